@@ -1,0 +1,71 @@
+// What every blur pass shares. Positions are in pixels of the output, with centres at +0.5.
+
+layout(push_constant) uniform BlurConstants {
+    mat4 previous_clip_from_clip;
+    ivec2 size_px;
+    ivec2 tile_count;
+    vec2 px_from_velocity;
+    int margin_px;
+    int guard_px;
+    int tile_px;
+    int samples;
+    float shutter_frames;
+    float tap_spacing;
+    float nearness_from_depth;
+    float reach_px;
+    int has_history;
+    int has_hidden_layer;
+};
+
+layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
+layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
+layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
+
+// An offset shorter than this is no motion.
+const float STILL_PX = 0.02;
+
+float length_squared(vec2 v) {
+    return dot(v, v);
+}
+
+// By its bits, as compilers may fold isnan() away.
+bool is_finite(float value) {
+    return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u;
+}
+
+// The nearest pixel that the inputs have drawn.
+ivec2 pixel_at(vec2 position) {
+    return clamp(ivec2(floor(position)), ivec2(-guard_px), size_px + guard_px - 1);
+}
+
+bool is_drawn(vec2 position) {
+    return all(greaterThanEqual(position, vec2(-guard_px))) && all(lessThan(position, vec2(size_px + guard_px)));
+}
+
+vec4 fetch(sampler2D image, ivec2 pixel) {
+    return texelFetch(image, pixel + margin_px, 0);
+}
+
+vec3 colour_between_pixels(vec2 position) {
+    // Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
+    vec2 drawn = clamp(position, vec2(0.502 - guard_px), vec2(size_px + guard_px) - 0.502);
+    return textureLod(colour_image, (drawn + margin_px) / vec2(size_px + 2 * margin_px), 0.0).rgb;
+}
+
+vec2 finite_or_zero(vec2 v) {
+    return is_finite(length_squared(v)) ? v : vec2(0.0);
+}
+
+// Current minus previous position over one frame.
+vec2 velocity_px_at(sampler2D image, ivec2 pixel) {
+    return finite_or_zero(fetch(image, pixel).xy * px_from_velocity);
+}
+
+// A sum of taps keeps its weight in alpha. A NaN or infinite tap is left out, so that it cannot spread.
+void add_tap(inout vec4 sum, vec3 colour, float weight) {
+    sum += is_finite(colour.r + colour.g + colour.b) ? vec4(colour * weight, weight) : vec4(0.0);
+}
+
+vec4 mean_with_own_alpha(vec4 sum, vec4 own) {
+    return sum.a > 0.0 ? vec4(sum.rgb / sum.a, own.a) : own;
+}

@@ -1,0 +1,21 @@
+#version 450
+// Object blur: the larger of this frame's and the last frame's velocity, and equal taps along it.
+#include "blur/common.glsl"
+
+layout(binding = BIND_HISTORY) uniform sampler2D previous_velocity_image;
+layout(location = 0) out vec4 result;
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    vec2 current = velocity_px_at(velocity_image, pixel);
+    vec2 previous = has_history != 0 ? velocity_px_at(previous_velocity_image, pixel) : vec2(0.0);
+    // The previous velocity blurs the place that an object has just left.
+    vec2 streak_px = (length_squared(previous) > length_squared(current) ? previous : current) * shutter_frames;
+    int taps = length(streak_px) > STILL_PX ? samples : 0;
+
+    vec4 sum = vec4(0.0);
+    for (int i = 0; i < taps; i++) {
+        add_tap(sum, colour_between_pixels(gl_FragCoord.xy + streak_px * i / samples), 1.0);
+    }
+    result = mean_with_own_alpha(sum, fetch(colour_image, pixel));
+}

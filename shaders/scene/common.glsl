@@ -1,0 +1,53 @@
+// What every geometry pass shares. All positions are in view space: the host subtracts the camera in double
+// precision, so a scene far from the origin is as steady as one beside it.
+
+// Instant 0 is the frame's own. VELOCITY adds the previous frame. PATHS adds half-way to the shutter's opening,
+// the opening, half-way to its closing, and the closing.
+#if defined(PATHS)
+const int INSTANTS = MAX_INSTANTS;
+#elif defined(VELOCITY)
+const int INSTANTS = 2;
+#else
+const int INSTANTS = 1;
+#endif
+
+layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
+    // Covers the picture and its margin.
+    mat4 clip_from_view;
+    // The sky is seen in perspective even by an orthographic camera.
+    mat4 sky_clip_from_view;
+    mat4 world_from_view;
+    // Rotations only: they move the sky.
+    mat4 instant_from_view[MAX_INSTANTS];
+    // With alpha 1, this colour replaces the sky.
+    vec4 background;
+    // Distance is (x * depth + y) / (z * depth + w).
+    vec4 depth_terms;
+    vec2 viewport_px;
+    vec2 picture_px;
+};
+
+layout(push_constant) uniform DrawConstants {
+    // Rows of the pose buffer: for each instance or joint, a 3x4 view_from_mesh for each instant.
+    uint first_pose_row;
+    // Two rows for each morph target in use: its index, then its weight at each instant.
+    uint first_morph_row;
+    uint morph_count;
+    uint influences_per_vertex;
+    uint first_vertex;
+    uint vertex_count;
+    // Sprites only.
+    float shutter_frames;
+    float longest_step_uv;
+    float stretch;
+};
+
+layout(set = 0, binding = BIND_POSES, std430) readonly buffer Poses {
+    vec4 pose_rows[];
+};
+
+// Multiply as `vec4(position, 1.0) * matrix`.
+mat3x4 view_from_mesh_at(uint owner, int instant) {
+    uint row = first_pose_row + 3u * (owner * INSTANTS + instant);
+    return mat3x4(pose_rows[row], pose_rows[row + 1u], pose_rows[row + 2u]);
+}

@@ -1,0 +1,89 @@
+#version 450
+// Shades a mesh and writes its motion, into as many targets as the pass has.
+#include "scene/common.glsl"
+#include "scene/daylight.glsl"
+#include "scene/material.glsl"
+#include "scene/targets.glsl"
+
+layout(constant_id = 0) const bool LIT = false;
+// One bit for each map that the material has.
+layout(constant_id = 1) const int MAPS = 0;
+layout(constant_id = 2) const int COVER = COVER_ALL;
+
+layout(location = 0) in vec3 view_normal;
+layout(location = 1) in vec4 uv_sets;
+layout(location = 2) in vec4 vertex_colour;
+layout(location = 3) in vec3 view_positions[INSTANTS];
+
+const float SOLID_ALPHA = 0.98;
+// A translucent mover at least this dense owns the pixel's motion; otherwise what shows through it does.
+const float DENSE_ALPHA = 0.5;
+
+vec4 map_or_white(sampler2D image, int map) {
+    return (MAPS >> map & 1) != 0 ? texture(image, uv_of(map, uv_sets)) : vec4(1.0);
+}
+
+vec3 unit_or_zero(vec3 v) {
+    v /= max(max(abs(v.x), abs(v.y)), max(abs(v.z), 1e-30));
+    return v * inversesqrt(dot(v, v) + 1e-30);
+}
+
+// Flat where the mesh has no normals. Tangents come from the derivatives of position and uv.
+vec3 shading_normal() {
+    vec3 across = dFdx(view_positions[0]), down = dFdy(view_positions[0]);
+    vec3 facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
+    vec3 normal = view_normal == vec3(0.0) ? facet : unit_or_zero(view_normal) * (gl_FrontFacing ? 1.0 : -1.0);
+    if ((MAPS >> MAP_NORMAL & 1) != 0) {
+        vec2 uv = uv_of(MAP_NORMAL, uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
+        float handedness = sign(uv_across.x * uv_down.y - uv_down.x * uv_across.y);
+        vec3 along_u = (across * uv_down.y - down * uv_across.y) * handedness;
+        vec3 against_v = (across * uv_down.x - down * uv_across.x) * handedness;
+        vec3 tilt = (texture(normal_map, uv).xyz * 2.0 - 1.0) * vec3(normal_scale, normal_scale, 1.0);
+        normal = unit_or_zero(tilt.x * unit_or_zero(along_u - normal * dot(normal, along_u)) +
+                              tilt.y * unit_or_zero(against_v - normal * dot(normal, against_v)) + tilt.z * normal);
+    }
+    return normal;
+}
+
+vec3 shade(vec3 base) {
+    vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
+    if (!LIT) {
+        return base + emitted;
+    }
+    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
+    float occlusion = mix(1.0, map_or_white(occlusion_map, MAP_OCCLUSION).r, occlusion_strength);
+    bool orthographic = clip_from_view[3][3] != 0.0;
+    vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_positions[0]);
+    mat3 to_world = mat3(world_from_view);
+    return emitted + lit(base, finish.x, finish.y, occlusion, to_world * shading_normal(), to_world * to_eye);
+}
+
+bool is_covered(float alpha, bool moves) {
+    switch (COVER) {
+        case COVER_CUTOUT: return alpha >= alpha_cutoff;
+        case COVER_SOLID_PART: return alpha >= SOLID_ALPHA;
+        case COVER_TRANSLUCENT_PART: return alpha < SOLID_ALPHA;
+        case COVER_TRANSLUCENT_MOVER: return alpha >= DENSE_ALPHA && moves;
+        default: return true;
+    }
+}
+
+void main() {
+    // Everything that needs derivatives comes before any discard.
+    vec4 base = base_colour_factor * vertex_colour * map_or_white(base_colour_map, MAP_BASE_COLOUR);
+#ifdef COLOUR
+    vec3 colour = shade(base.rgb);
+    const float LARGEST_HALF = 65000.0;
+    colour = mix(vec3(0.0), min(colour, LARGEST_HALF), greaterThan(colour, vec3(0.0)));
+    colour_target = vec4(colour, 1.0) * (COVER == COVER_TRANSLUCENT_PART ? clamp(base.a, 0.0, 1.0) : 1.0);
+#endif
+    vec4 clip[INSTANTS];
+    for (int instant = 0; instant < INSTANTS; instant++) {
+        clip[instant] = clip_from_view * vec4(view_positions[instant], 1.0);
+    }
+    bool moves = write_motion(clip);
+    // Folded away for opaque materials, which so keep their early depth test.
+    if (COVER != COVER_ALL && !is_covered(base.a, moves)) {
+        discard;
+    }
+}

@@ -1,0 +1,17 @@
+#version 450
+// Adds one picture to a running sum, `supersample` squared pixels into each. Alpha counts them.
+
+layout(push_constant) uniform AccumulateConstants {
+    int margin_px;
+    int supersample;
+};
+layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
+layout(location = 0) out vec4 sum;
+
+void main() {
+    ivec2 first = ivec2(gl_FragCoord.xy) * supersample + margin_px;
+    sum = vec4(0.0);
+    for (int i = 0; i < supersample * supersample; i++) {
+        sum += vec4(texelFetch(colour_image, first + ivec2(i % supersample, i / supersample), 0).rgb, 1.0);
+    }
+}

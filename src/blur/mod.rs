@@ -1,0 +1,209 @@
+//! The blur: images in, image out, recorded into a command buffer that someone else submits.
+
+mod camera;
+mod layered;
+mod object;
+mod pass;
+mod reconstruct;
+mod settings;
+#[cfg(all(test, feature = "scenes"))]
+mod tests;
+mod tiles;
+
+use std::sync::Arc;
+
+use ash::vk;
+use glam::UVec2;
+
+use self::pass::{BlurConstants, Passes};
+pub use self::settings::{BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Paths, VelocityUnit};
+use crate::error::{Error, Result, check_range};
+use crate::gpu::commands::Commands;
+use crate::gpu::descriptors::Descriptors;
+use crate::gpu::device::Device;
+use crate::gpu::memory::{Buffer, Image};
+use crate::gpu::screen::ScreenPasses;
+use crate::gpu::shaders::COPY_FRAG;
+use crate::shared::BIND_COLOUR;
+
+/// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path_px` for [`Paths`].
+pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
+
+/// What a [`HiddenLayer`]'s paths are cleared to.
+pub const NO_SURFACE: f32 = 60000.0;
+
+/// What the running filter keeps on the GPU, each part made when first needed.
+#[derive(Default)]
+struct Storage {
+    tiles: Option<Buffer>,
+    motion: Option<Image>,
+    history: Option<Image>,
+}
+
+/// What may be reused or freed once a frame has finished.
+struct Slot {
+    frame_number: Option<u64>,
+    descriptors: Descriptors,
+    retired: Vec<Storage>,
+}
+
+/// Motion blur for one view of your renderer. It submits nothing and waits for nothing.
+///
+/// Drop it once the frames that it recorded have finished, and before the device.
+pub struct Blur {
+    device: Arc<Device>,
+    screen: ScreenPasses,
+    slots: Vec<Slot>,
+    storage: Storage,
+    /// The filter, size and margin that `storage` was made for.
+    stored_for: Option<(Filter, UVec2, u32)>,
+    has_history: bool,
+    size: UVec2,
+    output_format: vk::Format,
+    conventions: Conventions,
+}
+
+impl Blur {
+    /// Makes the blur. A filter's pipelines and images are made the first time that it is recorded.
+    ///
+    /// # Safety
+    /// The handles in `desc` are valid, belong together, and outlive the blur.
+    pub unsafe fn new(desc: &BlurDesc<'_>) -> Result<Self> {
+        check_range("frames in flight", desc.frames_in_flight, 1, 64)?;
+        let allocator = desc.allocator.clone();
+        // SAFETY: the caller's promise.
+        let device = Arc::new(unsafe {
+            Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names)
+        }?);
+        if !device.supports(desc.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+            return Err(Error::Unsupported(format!("the device cannot draw and blend to {:?}", desc.output_format)));
+        }
+        let slot = |_| Slot { frame_number: None, descriptors: Descriptors::new(&device), retired: Vec::new() };
+        let mut blur = Self {
+            screen: ScreenPasses::new(&device)?,
+            slots: (0..desc.frames_in_flight).map(slot).collect(),
+            storage: Storage::default(),
+            stored_for: None,
+            has_history: false,
+            size: UVec2::ZERO,
+            output_format: desc.output_format,
+            conventions: desc.conventions,
+            device,
+        };
+        blur.resize(desc.size).map(|()| blur)
+    }
+
+    /// Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
+    pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
+        check_range("the width", size[0], 1, self.device.max_side())?;
+        check_range("the height", size[1], 1, self.device.max_side())?;
+        self.size = size.into();
+        Ok(())
+    }
+
+    /// Forgets the previous frame. Call it before the first frame of a new shot, and give that frame velocity
+    /// that is not measured across the cut.
+    pub fn camera_cut(&mut self) {
+        self.has_history = false;
+    }
+
+    /// GPU memory that the blur holds now.
+    pub fn memory_bytes(&self) -> u64 {
+        self.device.memory_bytes()
+    }
+
+    /// Records the blur, between two full memory barriers. It changes the bound pipelines, descriptor sets, push
+    /// constants, viewport and scissor.
+    ///
+    /// `frame_number` goes up by one each frame; calls within one frame share a number.
+    ///
+    /// # Safety
+    /// - `command_buffer` is recording, outside a render pass, for a queue with graphics and compute; it is
+    ///   submitted once, in order, and always to the same queue.
+    /// - The images are as [`Inputs`] describes, and live until the frame has finished.
+    /// - Frames up to `frame_number - frames_in_flight` have finished.
+    pub unsafe fn record(
+        &mut self,
+        command_buffer: vk::CommandBuffer,
+        frame_number: u64,
+        inputs: &Inputs,
+        settings: &BlurSettings,
+    ) -> Result<()> {
+        // SAFETY: the same promises.
+        unsafe { self.record_marked(command_buffer, frame_number, inputs, settings, &mut |_| {}) }
+    }
+
+    /// As [`record`](Self::record), and calls `mark` with each pass's name just before it, outside any render
+    /// pass, for timestamps and debug labels.
+    ///
+    /// # Safety
+    /// As for [`record`](Self::record).
+    pub unsafe fn record_marked(
+        &mut self,
+        command_buffer: vk::CommandBuffer,
+        frame_number: u64,
+        inputs: &Inputs,
+        settings: &BlurSettings,
+        mark: &mut dyn FnMut(&'static str),
+    ) -> Result<()> {
+        settings.check()?;
+        check_inputs(inputs, settings.filter)?;
+        let slot_count = self.slots.len() as u64;
+        let slot = &mut self.slots[(frame_number % slot_count) as usize];
+        if slot.frame_number.replace(frame_number) != Some(frame_number) {
+            slot.descriptors.reset()?;
+            slot.retired.clear();
+        }
+        let purpose = Some((settings.filter, self.size, inputs.margin));
+        if std::mem::replace(&mut self.stored_for, purpose) != purpose {
+            slot.retired.push(std::mem::take(&mut self.storage));
+            self.has_history = false;
+        }
+
+        let commands = Commands { device: &self.device, raw: command_buffer };
+        let mut passes = Passes {
+            device: &self.device,
+            commands,
+            screen: &mut self.screen,
+            descriptors: &mut slot.descriptors,
+            mark,
+            constants: BlurConstants::new(self.size, inputs, settings, self.conventions, self.has_history),
+            output: inputs.output,
+            output_format: self.output_format,
+        };
+        commands.barrier();
+        match settings.filter {
+            Filter::Off => {
+                let colour = [(BIND_COLOUR, passes.screen.nearest(inputs.colour))];
+                passes.draw_output("copy", &COPY_FRAG, &colour)?;
+            }
+            Filter::Camera => camera::record(&mut passes, inputs, settings, self.conventions)?,
+            Filter::Object => object::record(&mut passes, inputs, &mut self.storage)?,
+            Filter::Reconstruct => reconstruct::record(&mut passes, inputs, settings, &mut self.storage)?,
+            Filter::Layered => layered::record(&mut passes, inputs, settings, &mut self.storage)?,
+        }
+        commands.barrier();
+        self.has_history = true;
+        Ok(())
+    }
+}
+
+fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
+    let given = |view: vk::ImageView| view != vk::ImageView::null();
+    let paths_given = |paths: Paths| given(paths.before) && given(paths.after);
+    let hidden_whole = |layer: HiddenLayer| given(layer.colour) && given(layer.depth) && paths_given(layer.paths);
+    let needs = [
+        ("colour", given(inputs.colour)),
+        ("an output that is not the colour input", given(inputs.output) && inputs.output != inputs.colour),
+        ("depth", given(inputs.depth) || matches!(filter, Filter::Off | Filter::Object)),
+        ("velocity", given(inputs.velocity) || !matches!(filter, Filter::Object | Filter::Reconstruct)),
+        ("a previous_velocity that is not null, or none", inputs.previous_velocity.is_none_or(given)),
+        ("previous_clip_from_clip", inputs.previous_clip_from_clip.is_some() || filter != Filter::Camera),
+        ("paths", inputs.paths.is_some_and(paths_given) || filter != Filter::Layered),
+        ("every image of its hidden layer", inputs.hidden.is_none_or(hidden_whole)),
+    ];
+    match needs.iter().find(|(_, met)| !met) {
+        Some((need, _)) => Err(Error::Invalid(format!("the {filter:?} filter needs {need}"))),
+        None => check_range("the margin", inputs.margin, 0, 8192),
+    }
+}

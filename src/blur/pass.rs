@@ -1,0 +1,145 @@
+//! What a filter records its passes through.
+
+use std::sync::Arc;
+
+use ash::vk;
+use glam::{IVec2, Mat4, UVec2, Vec2};
+
+use super::settings::{BlurSettings, Conventions, Inputs, VelocityUnit};
+use crate::error::Result;
+use crate::gpu::commands::{Commands, Load, Target};
+use crate::gpu::descriptors::{Descriptors, Resource};
+use crate::gpu::device::Device;
+use crate::gpu::memory::{Image, rect};
+use crate::gpu::pipeline::Blend;
+use crate::gpu::screen::{ScreenDraw, ScreenPasses};
+use crate::gpu::shaders::{Shader, shader_struct};
+
+shader_struct! {
+    struct BlurConstants in CAMERA_FRAG {
+        previous_clip_from_clip: Mat4,
+        size_px: IVec2,
+        tile_count: UVec2,
+        px_from_velocity: Vec2,
+        margin_px: u32,
+        /// How much of the margin has been drawn and may be read.
+        guard_px: u32,
+        tile_px: u32,
+        samples: u32,
+        shutter_frames: f32,
+        /// In frames of motion for `camera`; in pixels for the tiled filters.
+        tap_spacing: f32,
+        nearness_from_depth: f32,
+        /// The furthest that a tiled filter moves anything, each way.
+        reach_px: f32,
+        has_history: u32,
+        has_hidden_layer: u32,
+    }
+}
+
+impl BlurConstants {
+    pub fn new(
+        size: UVec2,
+        inputs: &Inputs,
+        settings: &BlurSettings,
+        conventions: Conventions,
+        has_history: bool,
+    ) -> Self {
+        let sign = |negative: bool| if negative { -1.0 } else { 1.0 };
+        let unit_px = match conventions.velocity_unit {
+            VelocityUnit::Pixels => Vec2::ONE,
+            VelocityUnit::Uv => size.as_vec2(),
+            VelocityUnit::Ndc => size.as_vec2() / 2.0,
+        };
+        Self {
+            size_px: size.as_ivec2(),
+            px_from_velocity: unit_px
+                * Vec2::new(1.0, sign(conventions.velocity_y_up))
+                * sign(conventions.velocity_points_back),
+            margin_px: inputs.margin,
+            samples: settings.samples(),
+            shutter_frames: settings.shutter_degrees / 360.0,
+            nearness_from_depth: sign(!conventions.reversed_depth),
+            has_history: has_history.into(),
+            ..Self::default()
+        }
+    }
+}
+
+pub struct Passes<'a> {
+    pub device: &'a Arc<Device>,
+    pub commands: Commands<'a>,
+    pub screen: &'a mut ScreenPasses,
+    pub descriptors: &'a mut Descriptors,
+    pub mark: &'a mut dyn FnMut(&'static str),
+    pub constants: BlurConstants,
+    pub output: vk::ImageView,
+    pub output_format: vk::Format,
+}
+
+impl Passes<'_> {
+    pub fn size(&self) -> UVec2 {
+        self.constants.size_px.as_uvec2()
+    }
+
+    pub fn output_target(&self) -> Target {
+        Target::foreign(self.output, self.output_format, Load::Discard)
+    }
+
+    pub fn set(&mut self, resources: &[(u32, Resource)]) -> Result<vk::DescriptorSet> {
+        self.descriptors.set(&self.screen.set_layout, resources)
+    }
+
+    /// The image in `place`, which is made and cleared if it is not there yet.
+    pub fn stored<'i>(
+        &self,
+        place: &'i mut Option<Image>,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+    ) -> Result<&'i Image> {
+        match place {
+            Some(image) => Ok(image),
+            None => {
+                let image = place.insert(Image::target(self.device, name, size, format)?);
+                self.commands.render(&[Target::new(image, Load::Clear(0.0))], rect(UVec2::ZERO, size), || Ok(()))?;
+                Ok(image)
+            }
+        }
+    }
+
+    pub fn draw_output(
+        &mut self,
+        name: &'static str,
+        shader: &'static Shader,
+        resources: &[(u32, Resource)],
+    ) -> Result<()> {
+        self.draw(name, shader, resources, self.output_target(), self.size())
+    }
+
+    pub fn draw_image(
+        &mut self,
+        name: &'static str,
+        shader: &'static Shader,
+        resources: &[(u32, Resource)],
+        image: &Image,
+    ) -> Result<()> {
+        self.draw(name, shader, resources, Target::new(image, Load::Discard), image.size)
+    }
+
+    fn draw(
+        &mut self,
+        name: &'static str,
+        shader: &'static Shader,
+        resources: &[(u32, Resource)],
+        target: Target,
+        size: UVec2,
+    ) -> Result<()> {
+        (self.mark)(name);
+        let (inputs, area) = (self.set(resources)?, rect(UVec2::ZERO, size));
+        self.screen.draw(
+            self.commands,
+            &ScreenDraw { shader, inputs, constants: &self.constants, target, area, blend: Blend::Replace },
+        )
+    }
+}

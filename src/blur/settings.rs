@@ -1,0 +1,233 @@
+//! What a caller tells the blur: once, and each frame.
+
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+use gpu_allocator::vulkan::Allocator;
+
+use crate::error::{Result, check_range};
+
+/// The device and picture that a [`Blur`](super::Blur) is made for.
+#[non_exhaustive]
+pub struct BlurDesc<'a> {
+    /// The instance that `physical_device` belongs to.
+    pub instance: &'a ash::Instance,
+    /// The device that `device` was opened on.
+    pub physical_device: vk::PhysicalDevice,
+    /// Has dynamic rendering and synchronization2 enabled, as Vulkan 1.3 features or as extensions.
+    pub device: &'a ash::Device,
+    /// Width and height of the output.
+    pub size: [u32; 2],
+    /// Any colour-attachment format that shaders write floats to. Default: `R16G16B16A16_SFLOAT`.
+    pub output_format: vk::Format,
+    /// How many frames may be unfinished at once, counting the one being recorded. Default: 3.
+    pub frames_in_flight: u32,
+    /// How to read velocity and depth.
+    pub conventions: Conventions,
+    /// Where the blur's own images come from. Default: an allocator of its own.
+    pub allocator: Option<Arc<Mutex<Allocator>>>,
+    /// Names the blur's objects for debuggers; needs `VK_EXT_debug_utils`. Default: off.
+    pub debug_names: bool,
+}
+
+impl<'a> BlurDesc<'a> {
+    /// The defaults, for an output of `size` pixels.
+    pub fn new(
+        instance: &'a ash::Instance,
+        physical_device: vk::PhysicalDevice,
+        device: &'a ash::Device,
+        size: [u32; 2],
+    ) -> Self {
+        Self {
+            instance,
+            physical_device,
+            device,
+            size,
+            output_format: vk::Format::R16G16B16A16_SFLOAT,
+            frames_in_flight: 3,
+            conventions: Conventions::default(),
+            allocator: None,
+            debug_names: false,
+        }
+    }
+}
+
+/// What a velocity of 1 means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VelocityUnit {
+    /// One pixel.
+    Pixels,
+    /// The picture's whole width or height, as [`VELOCITY_GLSL`](super::VELOCITY_GLSL) gives it.
+    #[default]
+    Uv,
+    /// Half of the picture's width or height.
+    Ndc,
+}
+
+/// How a renderer stores velocity and depth. The default is current minus previous position in uv with y down,
+/// and depth that grows with distance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// The unit of velocity, which covers one frame.
+    pub velocity_unit: VelocityUnit,
+    /// Velocity is previous minus current position.
+    pub velocity_points_back: bool,
+    /// Velocity's y is positive up the picture.
+    pub velocity_y_up: bool,
+    /// In [`Inputs::previous_clip_from_clip`], y is positive up the picture, as with a negative viewport height.
+    pub clip_y_up: bool,
+    /// Nearer is larger. Only depth's order is used, so a finite or infinite far plane needs no flag.
+    pub reversed_depth: bool,
+}
+
+/// The ways of blurring a finished picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// Copies colour to the output.
+    Off,
+    /// Blurs by the camera's motion alone. Reads depth and [`Inputs::previous_clip_from_clip`].
+    Camera,
+    /// Trails each pixel along the larger of its current and previous velocity. Reads velocity.
+    Object,
+    /// Finds what is in front of each pixel at each instant. Reads depth and velocity.
+    #[default]
+    Reconstruct,
+    /// The same search on true paths and a hidden layer. Reads depth, [`Inputs::paths`] and [`Inputs::hidden`].
+    Layered,
+}
+
+/// How to blur one frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BlurSettings {
+    /// Which filter runs.
+    pub filter: Filter,
+    /// 360 × the exposure ÷ the time that velocity covers. To hold the exposure as the frame rate changes, work
+    /// it out each frame; it may pass 360. `Layered` ignores it: its paths already span the exposure. Default: 180.
+    pub shutter_degrees: f32,
+    /// Taps for `Camera` and `Object`; the usual most for `Reconstruct` and `Layered`. From 1 to 256.
+    pub samples: Option<u32>,
+    /// `Camera` only: taps on each side of the centre, from 1 to 128. Default: half of `samples`.
+    pub taps_each_way: Option<u32>,
+    /// `Camera` only: the gap between taps, in frames of motion. Default: the taps span the shutter.
+    pub separation: Option<f32>,
+    /// `Reconstruct` and `Layered` only: tints uniform tiles green and complex tiles red.
+    pub show_tiles: bool,
+}
+
+impl Default for BlurSettings {
+    fn default() -> Self {
+        Self {
+            filter: Filter::default(),
+            shutter_degrees: 180.0,
+            samples: None,
+            taps_each_way: None,
+            separation: None,
+            show_tiles: false,
+        }
+    }
+}
+
+impl BlurSettings {
+    pub(crate) fn check(&self) -> Result<()> {
+        check_range("the shutter angle", self.shutter_degrees, 0.0, 1e6)?;
+        check_range("samples", self.samples(), 1, 256)?;
+        check_range("taps each way", self.taps_each_way.unwrap_or(1), 1, 128)?;
+        check_range("separation", self.separation.unwrap_or(0.0), 0.0, 16.0)
+    }
+
+    pub(crate) fn samples(&self) -> u32 {
+        self.samples.unwrap_or(match self.filter {
+            Filter::Off | Filter::Camera | Filter::Object => 12,
+            Filter::Reconstruct => 16,
+            Filter::Layered => 32,
+        })
+    }
+}
+
+/// A surface's offsets through the exposure, in two `R16G16B16A16_SFLOAT` images that `vblur_path_px` in
+/// [`VELOCITY_GLSL`](super::VELOCITY_GLSL) fills.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Paths {
+    /// From the frame's instant back to the shutter's opening.
+    pub before: vk::ImageView,
+    /// From the frame's instant on to the shutter's closing.
+    pub after: vk::ImageView,
+}
+
+impl Paths {
+    /// Both halves of the path.
+    pub fn new(before: vk::ImageView, after: vk::ImageView) -> Self {
+        Self { before, after }
+    }
+}
+
+/// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct HiddenLayer {
+    /// Their linear colour.
+    pub colour: vk::ImageView,
+    /// Their depth.
+    pub depth: vk::ImageView,
+    /// Their paths; [`NO_SURFACE`](super::NO_SURFACE) wherever the pass drew nothing.
+    pub paths: Paths,
+}
+
+impl HiddenLayer {
+    /// The targets of the second pass.
+    pub fn new(colour: vk::ImageView, depth: vk::ImageView, paths: Paths) -> Self {
+        Self { colour, depth, paths }
+    }
+}
+
+/// One frame's images: single-sampled 2D views, all inputs of one size.
+///
+/// Inputs have `SAMPLED` usage and are in `SHADER_READ_ONLY_OPTIMAL`. The output is another image, with
+/// `COLOR_ATTACHMENT` usage, in `COLOR_ATTACHMENT_OPTIMAL`. All stay in those layouts. An input that the filter
+/// does not read may be null.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Inputs {
+    /// Linear colour, in a format that can be filtered linearly. Alpha passes through unchanged.
+    pub colour: vk::ImageView,
+    /// Depth from 0 to 1 in the first channel.
+    pub depth: vk::ImageView,
+    /// Velocity in the first two channels.
+    pub velocity: vk::ImageView,
+    /// Where the result goes.
+    pub output: vk::ImageView,
+    /// `Object` only: the last frame's velocity, from a renderer that swaps two targets. Without it the blur
+    /// keeps a copy.
+    pub previous_velocity: Option<vk::ImageView>,
+    /// `Camera` needs this: the previous view-projection times the inverse of the current one, by columns.
+    pub previous_clip_from_clip: Option<[[f32; 4]; 4]>,
+    /// `Layered` needs these.
+    pub paths: Option<Paths>,
+    /// `Layered` shows this where movers uncover it.
+    pub hidden: Option<HiddenLayer>,
+    /// Pixels by which the inputs extend beyond the output on every side. `Layered` reads them as a guard band;
+    /// the other filters skip them.
+    pub margin: u32,
+}
+
+impl Inputs {
+    /// The four images that most filters need.
+    pub fn new(colour: vk::ImageView, depth: vk::ImageView, velocity: vk::ImageView, output: vk::ImageView) -> Self {
+        Self {
+            colour,
+            depth,
+            velocity,
+            output,
+            previous_velocity: None,
+            previous_clip_from_clip: None,
+            paths: None,
+            hidden: None,
+            margin: 0,
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The passes that `reconstruct` and `layered` share: spread movers over the tiles that they cross, sort the
+//! tiles into classes, and draw each class with the cheapest shader that is right for it.
+
+use ash::vk::{self, PipelineBindPoint as BindPoint};
+use glam::UVec2;
+use gpu_allocator::MemoryLocation;
+
+use super::pass::Passes;
+use crate::error::Result;
+use crate::gpu::descriptors::Resource;
+use crate::gpu::memory::{Buffer, rect};
+use crate::gpu::pipeline::{Blend, Graphics, Specialization};
+use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
+use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_STILL, TILE_UNIFORM};
+
+pub struct TiledFilter {
+    pub spread: &'static Shader,
+    pub uniform: &'static Shader,
+    pub complex: &'static Shader,
+    /// The gap between taps in a picture of `BASE_SIDE_PX`.
+    pub tap_spacing_px: f32,
+}
+
+shader_struct! {
+    /// Only its size matters to the host.
+    struct Tile in CLASSIFY_COMP {
+        seeds: [[u32; 4]; 4 * SLICES_PER_SIDE as usize],
+        longest_offset_px: u32,
+        contrast: u32,
+        has_edge: u32,
+        farthest_nearness: f32,
+        kind: u32,
+        taps: u32,
+        padding_a: u32,
+        padding_b: u32,
+    }
+}
+
+/// The longer side up to which taps keep their spacing. Beyond it tiles, reach and spacing all grow with the
+/// picture, so the cost of a pixel stays the same.
+const BASE_SIDE_PX: u32 = 640;
+/// `spread.comp` numbers a tile's pixels in six bits each way.
+const LARGEST_TILE_PX: u32 = 64;
+
+pub fn record(
+    passes: &mut Passes<'_>,
+    filter: &TiledFilter,
+    mut resources: Vec<(u32, Resource)>,
+    show_tiles: bool,
+    stored: &mut Option<Buffer>,
+) -> Result<()> {
+    let size = passes.size();
+    let side = size.max_element();
+    let tile_px = (8 * side.div_ceil(BASE_SIDE_PX * 3 / 2)).min(LARGEST_TILE_PX);
+    let tile_count = size.map(|side| side.div_ceil(tile_px));
+    let constants = &mut passes.constants;
+    (constants.tile_px, constants.tile_count) = (tile_px, tile_count);
+    constants.reach_px = (side as f32 / 4.0).max(16.0);
+    constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0);
+
+    let tiles = match stored {
+        Some(buffer) => buffer,
+        None => {
+            let bytes = u64::from(tile_count.element_product()) * size_of::<Tile>() as u64;
+            let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
+            stored.insert(Buffer::new(passes.device, "tiles", bytes, usage, MemoryLocation::GpuOnly)?)
+        }
+    };
+    resources.push((BIND_TILES, Resource::Storage(tiles.whole())));
+    let set = passes.set(&resources)?;
+
+    (passes.mark)("tiles");
+    passes.commands.zero(tiles);
+    let has_hidden_layer = passes.constants.has_hidden_layer;
+    let with_guard = tile_count + 2 * passes.constants.guard_px.div_ceil(tile_px);
+    for layer in 0..=has_hidden_layer {
+        dispatch(passes, filter.spread, [layer, has_hidden_layer, 0, 0], set, with_guard)?;
+    }
+    dispatch(passes, &CLASSIFY_COMP, [0; 4], set, tile_count)?;
+
+    (passes.mark)("gather");
+    let mut classes = vec![
+        (TILE_STILL, &COPY_FRAG, Blend::Replace),
+        (TILE_UNIFORM, filter.uniform, Blend::Replace),
+        (TILE_COMPLEX, filter.complex, Blend::Replace),
+    ];
+    if show_tiles {
+        classes.extend([TILE_UNIFORM, TILE_COMPLEX].map(|kind| (kind, &TINT_FRAG, Blend::Over)));
+    }
+    let (commands, target) = (passes.commands, passes.output_target());
+    let pipelines = &mut passes.screen.pipelines;
+    commands.render(&[target], rect(UVec2::ZERO, size), || {
+        commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
+        for (kind, shader, blend) in classes {
+            let mut desc = Graphics::new(&TILE_VERT, shader, vec![(target.format, blend)]);
+            desc.specialization = [kind, has_hidden_layer, 0, 0];
+            commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.graphics(&desc)?);
+            commands.push(pipelines, &passes.constants);
+            commands.draw(6 * tile_count.element_product());
+        }
+        Ok(())
+    })
+}
+
+fn dispatch(
+    passes: &mut Passes<'_>,
+    shader: &'static Shader,
+    specialization: Specialization,
+    set: vk::DescriptorSet,
+    tiles: UVec2,
+) -> Result<()> {
+    let (commands, pipelines) = (passes.commands, &mut passes.screen.pipelines);
+    commands.bind_pipeline(BindPoint::COMPUTE, pipelines.compute(shader, specialization)?);
+    commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
+    commands.push(pipelines, &passes.constants);
+    commands.dispatch(tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE)));
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! `vblur info`.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use ash::vk;
+
+use crate::Validation;
+use crate::gpu::context::adapters;
+use crate::gpu::instance::{Instance, has_validation_layer, layer_names};
+use crate::scene::builtin;
+use crate::scene::camera::Lens;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb")]
+pub struct Arguments {
+    /// A built-in scene, or a .gltf or .glb file
+    scene: Option<PathBuf>,
+    /// List devices under the Khronos validation layer, to check that it runs
+    #[arg(long)]
+    pub validate: bool,
+}
+
+pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
+    super::print(&args.scene.as_deref().map_or_else(|| describe_machine(validation), describe_scene)?)
+}
+
+fn describe_machine(validation: Option<Validation>) -> Result<String> {
+    let instance = Instance::new(&[], validation.as_ref())?;
+    let mut text = String::from("Devices\n");
+    for (index, adapter) in adapters(&instance, None)?.iter().enumerate() {
+        let (major, minor) = (vk::api_version_major(adapter.api_version), vk::api_version_minor(adapter.api_version));
+        let lacks = adapter.lacks.map_or(String::new(), |need| format!("; unusable, as it lacks {need}"));
+        writeln!(text, "  {index}  {} ({:?}, Vulkan {major}.{minor}{lacks})", adapter.name, adapter.kind)?;
+    }
+    writeln!(text, "Layers")?;
+    layer_names()?.iter().try_for_each(|name| writeln!(text, "  {name}"))?;
+    if !has_validation_layer() {
+        writeln!(text, "  (no validation layer: --validate needs vulkan-validationlayers or the Vulkan SDK)")?;
+    }
+    writeln!(text, "Built-in scenes")?;
+    builtin::ALL.iter().try_for_each(|scene| writeln!(text, "  {:<10}{}", scene.name, scene.about))?;
+    Ok(text)
+}
+
+fn describe_scene(name: &Path) -> Result<String> {
+    let scene = super::load_scene(name)?.0;
+    let mut text = format!(
+        "{} nodes, {} triangles, {} images, {} skins\nClips\n",
+        scene.nodes.len(),
+        scene.triangle_count(),
+        scene.images.len(),
+        scene.skins.len()
+    );
+    for (index, clip) in scene.clips.iter().enumerate() {
+        writeln!(text, "  {index}  {:?}: {:.3} s, {} channels", clip.name, clip.duration, clip.channels.len())?;
+    }
+    if scene.clips.is_empty() {
+        writeln!(text, "  none")?;
+    }
+    writeln!(text, "Cameras")?;
+    for (index, camera) in scene.cameras.iter().enumerate() {
+        let lens = match camera.lens {
+            Lens::Perspective { vertical_fov, .. } => {
+                format!("perspective, {:.1} degrees high", vertical_fov.to_degrees())
+            }
+            Lens::Orthographic { half_height, .. } => format!("orthographic, {:.3} high", 2.0 * half_height),
+        };
+        writeln!(text, "  {index}  {:?}: {lens}", camera.name)?;
+    }
+    if scene.cameras.is_empty() {
+        writeln!(text, "  none: the model is framed over its whole animation")?;
+    }
+    Ok(text)
+}

@@ -1,0 +1,141 @@
+//! The command line: one module a subcommand.
+
+mod bench;
+mod compare;
+mod info;
+mod options;
+mod render;
+mod window;
+
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::{Error, Scene, Validation};
+
+const EXAMPLES: &str = "\
+Examples:
+  vblur                                          open the demo; Tab toggles camera and object blur
+  vblur model.glb --animation Run                open your own file
+  vblur render chase --frame 15 --out chase.png
+  vblur render model.glb --frames 0..60 --out run.gif --size 640x360
+  vblur compare orbits --out comparison          every method against the reference
+  vblur bench swarm --method layered --json
+
+Exit codes: 0 done, 1 failed, 2 wrong usage.";
+
+/// Motion blur in raw Vulkan: see it, compare methods, and render your own glTF with it
+#[derive(Parser)]
+#[command(name = "vblur", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    window: window::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write frames, a video or velocity; needs no display
+    Render(render::Arguments),
+    /// Render one frame by every method, and measure each against the reference
+    Compare(compare::Arguments),
+    /// Time one method
+    Bench(bench::Arguments),
+    /// List devices, layers and built-in scenes; or a scene's clips and cameras
+    Info(info::Arguments),
+    /// Print a completion script for your shell
+    #[command(after_help = "Example:\n  vblur completions bash > ~/.local/share/bash-completion/completions/vblur")]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the program on this process's arguments.
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    if log::set_logger(&Messages).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
+    let outcome = match cli.command {
+        None => validated(cli.window.options.validate, |validation| window::run(&cli.window, validation)),
+        Some(Command::Render(args)) => validated(args.options.validate, |validation| render::run(&args, validation)),
+        Some(Command::Compare(args)) => validated(args.options.validate, |validation| compare::run(&args, validation)),
+        Some(Command::Bench(args)) => validated(args.options.validate, |validation| bench::run(&args, validation)),
+        Some(Command::Info(args)) => validated(args.validate, |validation| info::run(&args, validation)),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "vblur", &mut script);
+            exit_code(print(&String::from_utf8_lossy(&script)))
+        }
+    };
+    outcome.into()
+}
+
+/// Runs a command, and afterwards, when all its Vulkan objects are gone, reports what the layer found.
+fn validated(asked: bool, command: impl FnOnce(Option<Validation>) -> Result<()>) -> u8 {
+    let validation = Validation::default();
+    let unasked = || cfg!(debug_assertions) && crate::gpu::instance::has_validation_layer();
+    let code = exit_code(command((asked || unasked()).then(|| validation.clone())));
+    if validation.has_run() && (asked || validation.errors() + validation.warnings() > 0) {
+        log::info!("{validation}");
+    }
+    if code == 0 && validation.errors() > 0 { 1 } else { code }
+}
+
+fn exit_code(outcome: Result<()>) -> u8 {
+    let Err(error) = outcome else { return 0 };
+    log::error!("{error:#}");
+    if matches!(error.downcast_ref(), Some(Error::Invalid(_))) { 2 } else { 1 }
+}
+
+fn wrong_usage(message: String) -> anyhow::Error {
+    Error::Invalid(message).into()
+}
+
+/// To standard output. A reader that has stopped listening, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("could not write to standard output"),
+    }
+}
+
+fn load_scene(name: &Path) -> Result<Scene> {
+    let scene = Scene::named(name)?;
+    scene.warnings().iter().for_each(|warning| log::warn!("{}: {warning}", name.display()));
+    Ok(scene)
+}
+
+/// Turns Ctrl-C into a flag, so that the file being written can be finished.
+fn watch_for_interrupt() -> Result<&'static AtomicBool> {
+    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).context("could not listen for Ctrl-C")?;
+    Ok(&INTERRUPTED)
+}
+
+/// Our own log messages, on standard error.
+struct Messages;
+
+impl log::Log for Messages {
+    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+        metadata.target().starts_with("vblur")
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        let prefix = match record.level() {
+            log::Level::Error => "error: ",
+            log::Level::Warn => "warning: ",
+            _ => "",
+        };
+        if self.enabled(record.metadata()) {
+            // Names from a file must not be able to send the terminal commands.
+            let text = record.args().to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+            let _ = writeln!(std::io::stderr(), "{prefix}{text}");
+        }
+    }
+
+    fn flush(&self) {}
+}

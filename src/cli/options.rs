@@ -1,0 +1,155 @@
+//! The options that the window and all rendering subcommands share.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use glam::{DVec3, UVec2};
+
+use crate::render::settings::{SpriteEffect, View};
+use crate::scene::camera::Eye;
+use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, Validation};
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Options {
+    /// How to blur [default: layered; in the window, object]
+    #[arg(long, value_parser = one_of(&Method::ALL), help_heading = "Blur")]
+    pub method: Option<Method>,
+    /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds
+    #[arg(long, value_name = "DEGREES", default_value_t = 180.0, help_heading = "Blur")]
+    shutter: f64,
+    /// Taps for a filter; sub-frames for reference [default: 12; reconstruct 16, layered 32, reference 64]
+    #[arg(long, value_name = "N", help_heading = "Blur")]
+    samples: Option<u32>,
+    /// layered: parts of the exposure to draw and filter separately
+    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Blur")]
+    steps: u32,
+    /// Scales the camera's part of the motion; 0 removes it
+    #[arg(long, value_name = "SCALE", default_value_t = 1.0, help_heading = "Blur")]
+    camera_motion: f64,
+    /// Scales the objects' part of the motion; 0 removes it
+    #[arg(long, value_name = "SCALE", default_value_t = 1.0, help_heading = "Blur")]
+    object_motion: f64,
+    /// object, reconstruct: draw colour and velocity in two passes instead of one with two targets
+    #[arg(long, help_heading = "Blur")]
+    two_pass: bool,
+    /// camera: taps on each side of the centre [default: half of --samples]
+    #[arg(long, value_name = "N", help_heading = "Blur")]
+    taps_each_way: Option<u32>,
+    /// camera: the gap between taps, in frames of motion [default: the taps span the shutter]
+    #[arg(long, value_name = "FRAMES", help_heading = "Blur")]
+    separation: Option<f32>,
+    /// stretch: what is done to sprites
+    #[arg(long, value_name = "EFFECT", value_parser = one_of(&SpriteEffect::ALL), default_value = "both", help_heading = "Blur")]
+    sprite_effect: SpriteEffect,
+    /// stretch: the longest step between taps, in uv
+    #[arg(long, value_name = "UV", default_value_t = 0.01, help_heading = "Blur")]
+    sprite_step: f32,
+
+    /// Width and height in pixels
+    #[arg(long, value_name = "WxH", value_parser = parse_size, default_value = "1280x720", help_heading = "Picture")]
+    size: UVec2,
+    /// Frames a second: frame K shows time K / fps
+    #[arg(long, default_value_t = 30.0, help_heading = "Picture")]
+    fps: f64,
+    /// Anti-alias by rendering N times wider and taller
+    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Picture")]
+    supersample: u32,
+    /// Show a buffer instead of the result
+    #[arg(long, value_parser = one_of(&View::ALL), default_value = "result", help_heading = "Picture")]
+    view: View,
+    /// An sRGB colour in place of the sky
+    #[arg(long, value_name = "RRGGBB", value_parser = parse_colour, help_heading = "Picture")]
+    background: Option<[u8; 3]>,
+    /// Play one clip [default: all that do not overlap]
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
+    animation: Option<String>,
+    /// Look through this camera; `auto` frames the model [default: the first]
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
+    camera: Option<String>,
+    /// Hold the camera here instead; yaw and pitch are in degrees
+    #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, allow_hyphen_values = true, help_heading = "Picture")]
+    pub eye: Option<Eye>,
+
+    /// The Vulkan device; `vblur info` lists them [default: the most capable]
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Vulkan")]
+    device: Option<String>,
+    /// Run under the Khronos validation layer, and fail on any error
+    #[arg(long, help_heading = "Vulkan")]
+    pub validate: bool,
+}
+
+impl Options {
+    pub fn settings(&self, default_method: Method) -> Result<RenderSettings> {
+        let settings = RenderSettings {
+            method: self.method.unwrap_or(default_method),
+            size: self.size.into(),
+            fps: self.fps,
+            shutter_degrees: self.shutter,
+            samples: self.samples,
+            steps: self.steps,
+            supersample: self.supersample,
+            camera_motion: self.camera_motion,
+            object_motion: self.object_motion,
+            background: self.background,
+            two_pass: self.two_pass,
+            taps_each_way: self.taps_each_way,
+            separation: self.separation,
+            sprite_effect: self.sprite_effect,
+            sprite_step_uv: self.sprite_step,
+            view: self.view,
+        };
+        Ok(settings.check().map(|()| settings)?)
+    }
+
+    pub fn renderer_options(&self, validation: Option<Validation>) -> RendererOptions {
+        RendererOptions {
+            device: self.device.clone(),
+            animation: self.animation.clone(),
+            camera: self.camera.clone(),
+            validation,
+        }
+    }
+
+    /// Loads a scene and opens a renderer on it.
+    pub fn renderer(&self, name: &Path, settings: &RenderSettings, validation: Option<Validation>) -> Result<Renderer> {
+        let scene = super::load_scene(name)?;
+        let opened =
+            settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &self.renderer_options(validation)));
+        Ok(opened.map_err(|error| match error {
+            Error::Invalid(reason) => Error::Invalid(format!("{}: {reason}", name.display())),
+            other => other,
+        })?)
+    }
+}
+
+pub fn one_of<T: Copy + Display + Send + Sync + 'static>(choices: &'static [T]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(T::to_string))
+        .try_map(|name| choices.iter().copied().find(|choice| choice.to_string() == name).ok_or("not a choice"))
+}
+
+fn parse_size(text: &str) -> Result<UVec2, &'static str> {
+    let sides = text
+        .split_once(['x', 'X'])
+        .and_then(|(width, height)| Some(UVec2::new(width.parse().ok()?, height.parse().ok()?)));
+    sides.filter(|sides| sides.min_element() > 0).ok_or("give a width and a height of at least 1, such as 1280x720")
+}
+
+fn parse_colour(text: &str) -> Result<[u8; 3], &'static str> {
+    let digits = text.strip_prefix('#').unwrap_or(text);
+    let value = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 6 && !digits.starts_with('+'));
+    let [_, red, green, blue] = value.ok_or("give six hexadecimal digits, such as 203040")?.to_be_bytes();
+    Ok([red, green, blue])
+}
+
+fn parse_eye(text: &str) -> Result<Eye, &'static str> {
+    let numbers: Option<Vec<f64>> =
+        text.split(',').map(|part| part.trim().parse().ok().filter(|n: &f64| n.is_finite())).collect();
+    match numbers.as_deref() {
+        Some(&[x, y, z, yaw, pitch]) => Ok(Eye::from_angles(DVec3::new(x, y, z), yaw.to_radians(), pitch.to_radians())),
+        _ => Err("give five numbers, such as 0,2,10,0,-15"),
+    }
+}

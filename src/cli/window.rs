@@ -1,0 +1,43 @@
+//! `vblur [SCENE]`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::options::{Options, one_of};
+use crate::viewer::{self, Launch};
+use crate::{Method, Validation};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// orbits, corridor, chase, sprites, swarm, or a .gltf or .glb file
+    #[arg(default_value = "orbits")]
+    scene: PathBuf,
+    /// Close the window after this many frames
+    #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u64).range(1..))]
+    exit_after: Option<u64>,
+    /// Start paused on this frame
+    #[arg(long, value_name = "K")]
+    frame: Option<u32>,
+    /// Show a second method to the right of a draggable split
+    #[arg(long, value_name = "METHOD", value_parser = one_of(&Method::ALL))]
+    split: Option<Method>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
+    let settings = args.options.settings(Method::Object)?;
+    let scene = super::load_scene(&args.scene)?;
+    settings.check_for(&scene.0)?;
+    viewer::run(Launch {
+        scene,
+        name: args.scene.clone(),
+        settings,
+        options: args.options.renderer_options(validation),
+        eye: args.options.eye,
+        paused_at: args.frame,
+        split: args.split,
+        exit_after: args.exit_after,
+    })
+}

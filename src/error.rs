@@ -1,0 +1,85 @@
+//! The crate's one error type.
+
+use std::path::PathBuf;
+
+use ash::vk;
+
+/// Why an operation failed. Its text names the cause and, where there is one, the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A Vulkan call failed.
+    #[error("could not {action}: {}", explain(*.code))]
+    #[non_exhaustive]
+    Vulkan {
+        /// What was being done.
+        action: &'static str,
+        /// What Vulkan answered.
+        code: vk::Result,
+    },
+    /// This machine lacks a driver, layer or capability.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A setting or input is out of range or missing.
+    #[error("{0}")]
+    Invalid(String),
+    /// A file could not be read or understood.
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+}
+
+/// A result whose error is this crate's.
+pub type Result<T> = std::result::Result<T, Error>;
+
+fn explain(code: vk::Result) -> String {
+    match code {
+        vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
+            "out of memory; try a smaller size, less supersampling or a lighter scene".into()
+        }
+        vk::Result::ERROR_DEVICE_LOST => {
+            "the device was lost (driver reset or time-out); try a smaller size or fewer samples".into()
+        }
+        vk::Result::ERROR_INCOMPATIBLE_DRIVER => {
+            "no Vulkan driver found; install your GPU's, or mesa-vulkan-drivers to render on the CPU".into()
+        }
+        other => format!("{other} ({other:?})"),
+    }
+}
+
+/// Names the action that a Vulkan result belongs to.
+pub(crate) trait During<T> {
+    fn during(self, action: &'static str) -> Result<T>;
+}
+
+impl<T> During<T> for std::result::Result<T, vk::Result> {
+    fn during(self, action: &'static str) -> Result<T> {
+        self.map_err(|code| Error::Vulkan { action, code })
+    }
+}
+
+/// Checks a setting against its range; NaN is in no range.
+pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(name: &str, value: T, low: T, high: T) -> Result<()> {
+    if value >= low && value <= high {
+        Ok(())
+    } else {
+        Err(Error::Invalid(format!("{name} is {value}; it must be from {low} to {high}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn device_loss_and_exhaustion_say_what_to_do() {
+        let text = |code| Err::<(), _>(code).during("submit a frame").unwrap_err().to_string();
+        assert!(text(vk::Result::ERROR_DEVICE_LOST).starts_with("could not submit a frame: the device was lost"));
+        assert!(text(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).contains("try a smaller size"));
+    }
+}

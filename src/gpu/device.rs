@@ -1,0 +1,170 @@
+//! A logical device, ours or an embedder's, and the handles that are destroyed through it.
+
+use std::any::Any;
+use std::ffi::{CStr, CString, c_void};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::{ext, khr, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
+
+use crate::error::{During, Error, Result};
+
+pub struct Device {
+    pub raw: ash::Device,
+    pub instance: ash::Instance,
+    pub physical: vk::PhysicalDevice,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub rendering: khr::dynamic_rendering::DeviceFn,
+    pub synchronization: khr::synchronization2::DeviceFn,
+    pub debug: Option<ext::debug_utils::Device>,
+    pub allocator: Arc<Mutex<Allocator>>,
+    /// Bytes in the images and buffers made through this handle.
+    pub allocated_bytes: AtomicU64,
+    /// Destroys `raw` if it is ours. Last, so that the allocator goes first.
+    pub owner: Option<Box<dyn Any + Send + Sync>>,
+}
+
+impl Device {
+    /// # Safety
+    /// `raw` was made from `physical` and `instance`, with dynamic rendering and synchronization2, and all three
+    /// outlive the result. `debug_names` needs `VK_EXT_debug_utils` on the instance.
+    pub unsafe fn wrap(
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+        raw: &ash::Device,
+        allocator: Option<Arc<Mutex<Allocator>>>,
+        debug_names: bool,
+    ) -> Result<Self> {
+        // A 1.2 device has these commands under their KHR names, a 1.3 device under the core ones.
+        let find = |name: &CStr| -> *const c_void {
+            let core = CString::new(name.to_string_lossy().trim_end_matches("KHR")).unwrap_or_default();
+            // SAFETY: the handles are live, and both names end in NUL.
+            let lookup = |name: &CStr| unsafe { instance.get_device_proc_addr(raw.handle(), name.as_ptr()) };
+            lookup(name).or_else(|| lookup(&core)).map_or(std::ptr::null(), |function| function as *const c_void)
+        };
+        if find(c"vkCmdBeginRenderingKHR").is_null() || find(c"vkCmdPipelineBarrier2KHR").is_null() {
+            return Err(Error::Unsupported("the device must enable dynamic rendering and synchronization2".into()));
+        }
+        let allocator = match allocator {
+            Some(theirs) => theirs,
+            None => Arc::new(Mutex::new(new_allocator(instance, physical, raw)?)),
+        };
+        Ok(Self {
+            raw: raw.clone(),
+            instance: instance.clone(),
+            physical,
+            // SAFETY: `physical` belongs to `instance`.
+            limits: unsafe { instance.get_physical_device_properties(physical) }.limits,
+            rendering: khr::dynamic_rendering::DeviceFn::load(find),
+            synchronization: khr::synchronization2::DeviceFn::load(find),
+            debug: debug_names.then(|| ext::debug_utils::Device::new(instance, raw)),
+            allocator,
+            allocated_bytes: AtomicU64::new(0),
+            owner: None,
+        })
+    }
+
+    pub fn lock_allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn memory_bytes(&self) -> u64 {
+        self.allocated_bytes.load(Ordering::Relaxed)
+    }
+
+    pub fn supports(&self, format: vk::Format, features: vk::FormatFeatureFlags) -> bool {
+        // SAFETY: `physical` belongs to `instance`.
+        let properties = unsafe { self.instance.get_physical_device_format_properties(self.physical, format) };
+        properties.optimal_tiling_features.contains(features)
+    }
+
+    /// The longest side of an image that can be both drawn to and sampled.
+    pub fn max_side(&self) -> u32 {
+        let limits = &self.limits;
+        limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height)
+    }
+
+    /// Takes ownership of what a `vkCreate*` call returned, and names it for debuggers.
+    pub fn own<T: Destroy>(
+        self: &Arc<Self>,
+        name: &str,
+        created: std::result::Result<T, vk::Result>,
+    ) -> Result<Owned<T>> {
+        let raw = created.during(T::ACTION)?;
+        if let (Some(debug), Ok(name)) = (&self.debug, CString::new(name)) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(raw).object_name(&name);
+            // SAFETY: the object was just made on this device. A name that fails to stick harms nothing.
+            let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        }
+        Ok(Owned { raw, device: self.clone() })
+    }
+}
+
+fn new_allocator(
+    instance: &ash::Instance,
+    physical_device: vk::PhysicalDevice,
+    raw: &ash::Device,
+) -> Result<Allocator> {
+    const BLOCK_BYTES: u64 = 32 << 20;
+    Allocator::new(&AllocatorCreateDesc {
+        instance: instance.clone(),
+        device: raw.clone(),
+        physical_device,
+        debug_settings: Default::default(),
+        buffer_device_address: false,
+        allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
+    })
+    .map_err(|error| Error::Unsupported(format!("could not set up GPU memory: {error}")))
+}
+
+pub trait Destroy: vk::Handle + Copy {
+    const ACTION: &'static str;
+
+    /// # Safety
+    /// The handle belongs to `device`, is idle, and is not used again.
+    unsafe fn destroy(self, device: &ash::Device);
+}
+
+macro_rules! destroyed_by {
+    ($($handle:ident: $destroy:ident, $noun:literal;)*) => {$(
+        impl Destroy for vk::$handle {
+            const ACTION: &'static str = concat!("create ", $noun);
+
+            unsafe fn destroy(self, device: &ash::Device) {
+                // SAFETY: the caller's promise.
+                unsafe { device.$destroy(self, None) }
+            }
+        }
+    )*};
+}
+
+destroyed_by! {
+    Buffer: destroy_buffer, "a buffer";
+    CommandPool: destroy_command_pool, "a command pool";
+    DescriptorPool: destroy_descriptor_pool, "a descriptor pool";
+    DescriptorSetLayout: destroy_descriptor_set_layout, "a descriptor set layout";
+    Fence: destroy_fence, "a fence";
+    Image: destroy_image, "an image";
+    ImageView: destroy_image_view, "an image view";
+    Pipeline: destroy_pipeline, "a pipeline";
+    PipelineLayout: destroy_pipeline_layout, "a pipeline layout";
+    QueryPool: destroy_query_pool, "a query pool";
+    Sampler: destroy_sampler, "a sampler";
+    Semaphore: destroy_semaphore, "a semaphore";
+    ShaderModule: destroy_shader_module, "a shader module";
+}
+
+/// The one owner of a Vulkan handle.
+pub struct Owned<T: Destroy> {
+    pub raw: T,
+    device: Arc<Device>,
+}
+
+impl<T: Destroy> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // SAFETY: this is the only owner, and owners are dropped after the frames that used them have finished.
+        unsafe { self.raw.destroy(&self.device.raw) }
+    }
+}

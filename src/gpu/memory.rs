@@ -1,0 +1,189 @@
+//! Images and buffers with their memory.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ash::vk;
+use glam::UVec2;
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
+use gpu_allocator::{AllocationError, MemoryLocation};
+
+use super::device::{Device, Owned};
+use crate::error::{During, Error, Result};
+
+/// gpu-allocator gives host-visible locations coherent memory only, so nothing needs flushing.
+struct Memory {
+    device: Arc<Device>,
+    allocation: Allocation,
+}
+
+impl Memory {
+    fn new(
+        device: &Arc<Device>,
+        name: &str,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Self> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
+        let allocation = device.lock_allocator().allocate(&desc).map_err(|error| match error {
+            AllocationError::OutOfMemory => {
+                Error::Vulkan { action: "allocate GPU memory", code: vk::Result::ERROR_OUT_OF_DEVICE_MEMORY }
+            }
+            other => Error::Unsupported(format!("could not allocate GPU memory for {name}: {other}")),
+        })?;
+        device.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
+        Ok(Self { device: device.clone(), allocation })
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        self.device.allocated_bytes.fetch_sub(self.allocation.size(), Ordering::Relaxed);
+        if let Err(error) = self.device.lock_allocator().free(std::mem::take(&mut self.allocation)) {
+            log::warn!("could not free GPU memory: {error}");
+        }
+    }
+}
+
+pub struct Buffer {
+    pub handle: Owned<vk::Buffer>,
+    pub size: u64,
+    memory: Memory,
+}
+
+impl Buffer {
+    pub fn new(
+        device: &Arc<Device>,
+        name: &str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+        location: MemoryLocation,
+    ) -> Result<Self> {
+        let size = size.max(16);
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        // SAFETY: the size is not zero, and the memory is allocated to this buffer's own requirements.
+        unsafe {
+            let handle = device.own(name, device.raw.create_buffer(&info, None))?;
+            let memory =
+                Memory::new(device, name, device.raw.get_buffer_memory_requirements(handle.raw), location, true)?;
+            let allocation = &memory.allocation;
+            device
+                .raw
+                .bind_buffer_memory(handle.raw, allocation.memory(), allocation.offset())
+                .during("bind a buffer")?;
+            Ok(Self { handle, size, memory })
+        }
+    }
+
+    /// The contents of a host-visible buffer; empty for any other.
+    pub fn mapped(&mut self) -> &mut [u8] {
+        self.memory.allocation.mapped_slice_mut().unwrap_or_default()
+    }
+
+    pub fn whole(&self) -> vk::DescriptorBufferInfo {
+        vk::DescriptorBufferInfo { buffer: self.handle.raw, offset: 0, range: self.size }
+    }
+}
+
+/// A 2D image. Between passes it rests in `SHADER_READ_ONLY_OPTIMAL`, so no layout needs tracking.
+pub struct Image {
+    view: Owned<vk::ImageView>,
+    pub handle: Owned<vk::Image>,
+    _memory: Memory,
+    pub format: vk::Format,
+    pub size: UVec2,
+}
+
+impl Image {
+    /// An image that passes draw to and read.
+    pub fn target(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<Self> {
+        use vk::{FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
+        let (usage, feature) = if aspect(format) == vk::ImageAspectFlags::DEPTH {
+            (Usage::DEPTH_STENCIL_ATTACHMENT, Feature::DEPTH_STENCIL_ATTACHMENT)
+        } else {
+            (Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC, Feature::COLOR_ATTACHMENT)
+        };
+        if !device.supports(format, feature | Feature::SAMPLED_IMAGE) {
+            return Err(Error::Unsupported(format!("the device cannot draw to {format:?}, which {name} needs")));
+        }
+        Self::new(device, name, size, format, usage, 1)
+    }
+
+    pub fn new(
+        device: &Arc<Device>,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+        usage: vk::ImageUsageFlags,
+        levels: u32,
+    ) -> Result<Self> {
+        let limit = device.max_side();
+        if size.min_element() == 0 || size.max_element() > limit {
+            let (width, height) = size.into();
+            return Err(Error::Invalid(format!(
+                "{name} would be {width}x{height} pixels; this device takes sides from 1 to {limit}"
+            )));
+        }
+        let info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(format)
+            .extent(extent(size).into())
+            .mip_levels(levels)
+            .array_layers(1)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(usage | vk::ImageUsageFlags::SAMPLED);
+        // SAFETY: the size is within the device's limits, and the memory fits this image's own requirements.
+        unsafe {
+            let handle = device.own(name, device.raw.create_image(&info, None))?;
+            let requirements = device.raw.get_image_memory_requirements(handle.raw);
+            let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;
+            let allocation = &memory.allocation;
+            device
+                .raw
+                .bind_image_memory(handle.raw, allocation.memory(), allocation.offset())
+                .during("bind an image")?;
+            let view = new_view(device, name, handle.raw, format)?;
+            Ok(Self { view, handle, _memory: memory, format, size })
+        }
+    }
+
+    pub fn view(&self) -> vk::ImageView {
+        self.view.raw
+    }
+}
+
+pub fn new_view(
+    device: &Arc<Device>,
+    name: &str,
+    image: vk::Image,
+    format: vk::Format,
+) -> Result<Owned<vk::ImageView>> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(image)
+        .view_type(vk::ImageViewType::TYPE_2D)
+        .format(format)
+        .subresource_range(all_levels(format));
+    // SAFETY: callers pass a live, bound 2D image of this format.
+    device.own(name, unsafe { device.raw.create_image_view(&info, None) })
+}
+
+fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
+    if format == vk::Format::D32_SFLOAT { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
+}
+
+pub fn all_levels(format: vk::Format) -> vk::ImageSubresourceRange {
+    vk::ImageSubresourceRange::default()
+        .aspect_mask(aspect(format))
+        .level_count(vk::REMAINING_MIP_LEVELS)
+        .layer_count(1)
+}
+
+pub fn extent(size: UVec2) -> vk::Extent2D {
+    vk::Extent2D { width: size.x, height: size.y }
+}
+
+pub fn rect(origin: UVec2, size: UVec2) -> vk::Rect2D {
+    vk::Rect2D { offset: vk::Offset2D { x: origin.x as i32, y: origin.y as i32 }, extent: extent(size) }
+}

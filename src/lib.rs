@@ -1,0 +1,62 @@
+//! Motion blur for raw Vulkan.
+//!
+//! - [`Blur`] records blur passes into a command buffer of your own `ash` renderer. It is all that is left with
+//!   `default-features = false`.
+//! - `Scene` and `Renderer` (feature `scenes`) turn an animated glTF file into blurred frames and velocity, as
+//!   arrays, with no window.
+//!
+//! ```no_run
+//! # fn frame(
+//! #     instance: &ash::Instance, physical: ash::vk::PhysicalDevice, device: &ash::Device,
+//! #     commands: ash::vk::CommandBuffer, [colour, depth, velocity, output]: [ash::vk::ImageView; 4], frame_number: u64,
+//! # ) -> vblur::Result<()> {
+//! use vblur::{Blur, BlurDesc, BlurSettings, Inputs};
+//!
+//! // Once.
+//! let mut desc = BlurDesc::new(instance, physical, device, [1920, 1080]);
+//! desc.conventions.reversed_depth = true;
+//! let mut blur = unsafe { Blur::new(&desc) }?;
+//!
+//! // Each frame, after the geometry pass.
+//! let inputs = Inputs::new(colour, depth, velocity, output);
+//! unsafe { blur.record(commands, frame_number, &inputs, &BlurSettings::default()) }?;
+//! # Ok(()) }
+//! ```
+
+// The program uses everything, and its build is where dead code is caught.
+#![cfg_attr(not(feature = "app"), allow(dead_code))]
+
+mod blur;
+mod error;
+mod gpu;
+mod shared;
+
+#[cfg(feature = "scenes")]
+mod render;
+#[cfg(feature = "scenes")]
+mod scene;
+#[cfg(feature = "scenes")]
+mod shell;
+
+#[cfg(feature = "app")]
+mod cli;
+#[cfg(feature = "app")]
+mod output;
+#[cfg(feature = "app")]
+mod viewer;
+
+pub use self::blur::{
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, NO_SURFACE, Paths, VELOCITY_GLSL,
+    VelocityUnit,
+};
+/// The `vblur` program's entry point; not part of the library's API.
+#[cfg(feature = "app")]
+#[doc(hidden)]
+pub use self::cli::run as run_program;
+pub use self::error::{Error, Result};
+#[cfg(feature = "scenes")]
+pub use self::{
+    gpu::validation::Validation,
+    render::{Method, Picture, RenderSettings, Renderer, RendererOptions},
+    scene::Scene,
+};

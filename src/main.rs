@@ -1,0 +1,5 @@
+//! The `vblur` program.
+
+fn main() -> std::process::ExitCode {
+    vblur::run_program()
+}

@@ -1,0 +1,160 @@
+//! GIF by ourselves; MP4 and WebM through ffmpeg. Frames are written as they come, so memory stays flat.
+
+use std::fs::File;
+use std::io::{BufWriter, ErrorKind, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::pending::{PendingFile, cannot_write};
+use super::{Srgb, extension};
+
+pub const VIDEO_EXTENSIONS: [&str; 3] = ["gif", "mp4", "webm"];
+
+/// Players slow down any GIF frame that is shorter than 2/100 s.
+const FASTEST_GIF_FPS: f64 = 50.0;
+
+enum Encoder {
+    Gif(gif::Encoder<BufWriter<File>>),
+    Ffmpeg(Ffmpeg),
+}
+
+pub struct Video {
+    // Before `pending`, so that an abandoned ffmpeg has stopped when its file is removed.
+    encoder: Encoder,
+    pending: PendingFile,
+    path: PathBuf,
+    fps: f64,
+    frames: u32,
+    gif_centiseconds: f64,
+}
+
+impl Video {
+    pub fn new(path: &Path, size: [u32; 2], fps: f64) -> Result<Self> {
+        let pending = PendingFile::new(path)?;
+        let start = || -> Result<Encoder> {
+            if extension(path) != "gif" {
+                return Ffmpeg::start(&extension(path), pending.temporary_path(), size, fps).map(Encoder::Ffmpeg);
+            }
+            if fps > FASTEST_GIF_FPS {
+                log::warn!("a GIF plays at most {FASTEST_GIF_FPS} frames a second, so some frames are left out");
+            }
+            let mut encoder = gif::Encoder::new(
+                BufWriter::new(pending.file().try_clone()?),
+                size[0].try_into()?,
+                size[1].try_into()?,
+                &[],
+            )?;
+            encoder.set_repeat(gif::Repeat::Infinite)?;
+            Ok(Encoder::Gif(encoder))
+        };
+        let encoder = start().with_context(|| cannot_write(path))?;
+        Ok(Self { encoder, pending, path: path.to_owned(), fps, frames: 0, gif_centiseconds: 0.0 })
+    }
+
+    pub fn push(&mut self, picture: &Srgb) -> Result<()> {
+        self.frames += 1;
+        let bytes = picture.pixels.as_flattened();
+        match &mut self.encoder {
+            Encoder::Ffmpeg(ffmpeg) => ffmpeg.push(bytes),
+            Encoder::Gif(encoder) => {
+                // Delays are whole hundredths; taking each from the running total keeps the overall speed.
+                let delay = (f64::from(self.frames) * 100.0 / self.fps).round() - self.gif_centiseconds;
+                if delay < 2.0 && self.frames > 1 {
+                    return Ok(());
+                }
+                let mut frame = gif::Frame::from_rgb_speed(picture.width as u16, picture.height as u16, bytes, 10);
+                frame.delay = delay.max(2.0) as u16;
+                self.gif_centiseconds += f64::from(frame.delay);
+                encoder.write_frame(&frame).map_err(anyhow::Error::from)
+            }
+        }
+        .with_context(|| cannot_write(&self.path))
+    }
+
+    /// With no frames there is no file.
+    pub fn finish(self) -> Result<()> {
+        if self.frames == 0 {
+            return Ok(());
+        }
+        match self.encoder {
+            Encoder::Gif(encoder) => {
+                encoder.into_inner().map_err(anyhow::Error::from).and_then(|mut file| Ok(file.flush()?))
+            }
+            Encoder::Ffmpeg(mut ffmpeg) => ffmpeg.wait(),
+        }
+        .with_context(|| cannot_write(&self.path))?;
+        self.pending.finish()
+    }
+}
+
+struct Ffmpeg {
+    child: Child,
+    messages: File,
+}
+
+impl Ffmpeg {
+    fn start(container: &str, output: &Path, [width, height]: [u32; 2], fps: f64) -> Result<Self> {
+        let messages = tempfile::tempfile()?;
+        let codec = if container == "mp4" {
+            "-c:v libx264 -crf 16 -movflags +faststart"
+        } else {
+            "-c:v libvpx-vp9 -crf 22 -b:v 0"
+        };
+        let options = format!(
+            "-v error -y -f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {fps} -i - \
+             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 \
+             -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
+        );
+        // The prefix keeps a name with a colon or a dash from being read as a protocol or an option.
+        let mut destination = std::ffi::OsString::from("file:");
+        destination.push(output);
+        let mut command = Command::new("ffmpeg");
+        command
+            .args(options.split(' '))
+            .arg(destination)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(messages.try_clone()?);
+        // In a group of its own it does not see Ctrl-C, and so can finish the frames that it has.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x200);
+        match command.spawn() {
+            Ok(child) => Ok(Self { child, messages }),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                bail!(
+                    ".{container} needs ffmpeg, which is not on the PATH; install it, or write a .gif or numbered .png files"
+                )
+            }
+            Err(error) => Err(error).context("ffmpeg did not start"),
+        }
+    }
+
+    fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = self.child.stdin.as_mut().is_some_and(|pipe| pipe.write_all(bytes).is_ok());
+        if written { Ok(()) } else { self.wait().and(Err(anyhow!("ffmpeg stopped early"))) }
+    }
+
+    fn wait(&mut self) -> Result<()> {
+        let status = self.child.wait()?;
+        let mut said = String::new();
+        self.messages.rewind()?;
+        self.messages.read_to_string(&mut said)?;
+        // Some versions exit with success after failing to write the end of the file.
+        if !status.success() || said.contains("No space left") {
+            bail!("ffmpeg failed ({status}): {}", said.trim());
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Ffmpeg {
+    fn drop(&mut self) {
+        // Both do nothing if it has already finished.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

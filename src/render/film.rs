@@ -1,0 +1,275 @@
+//! The frame function. A film is one picture being made: its targets, its blur, and how far it has got.
+
+use ash::vk::{self, ImageLayout};
+use glam::DMat4;
+
+use super::compose;
+use super::geometry::{GeometryPass, Output};
+use super::placement::Placement;
+use super::settings::{Method, RenderSettings, Shot, SpriteEffect};
+use super::studio::Rig;
+use super::targets::Targets;
+use crate::blur::{Blur, HiddenLayer, Inputs};
+use crate::error::Result;
+use crate::gpu::commands::{Load, Target};
+use crate::gpu::descriptors::Resource;
+use crate::gpu::frames::Frame;
+use crate::gpu::memory::all_levels;
+use crate::scene::stage::Span;
+use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH_AFTER, BIND_FRONT_PATH_BEFORE};
+
+#[derive(Default)]
+pub struct Progress {
+    subject: Option<(Shot, RenderSettings)>,
+    pub parts_done: u32,
+    /// The frame that the blur's history is of.
+    remembered: Option<Span>,
+    /// Whether the frame drawn last could use the one before it.
+    pub had_history: bool,
+}
+
+pub struct Film {
+    pub targets: Targets,
+    pub blur: Blur,
+    pub progress: Progress,
+}
+
+impl Film {
+    /// Draws up to `most_parts` more of the picture, and says whether it is finished. Nothing is drawn twice.
+    pub fn develop(
+        &mut self,
+        frame: &mut Frame<'_>,
+        rig: &mut Rig,
+        shot: &Shot,
+        settings: &RenderSettings,
+        most_parts: u32,
+    ) -> Result<bool> {
+        if self.progress.subject.replace((*shot, *settings)) != Some((*shot, *settings)) {
+            self.progress.parts_done = 0;
+        }
+        let (first, count) = (self.progress.parts_done, settings.parts());
+        let last = count.min(first.saturating_add(most_parts));
+        let mut exposure = Exposure {
+            frame,
+            rig,
+            film: self,
+            settings,
+            span: shot.span(0, settings),
+            shutter_frames: shot.shutter_frames(settings),
+        };
+        for part in first..last {
+            exposure.catch_up_history(shot)?;
+            exposure.draw_part(spread_evenly(part, count), count)?;
+            compose::accumulate(exposure.frame, &mut exposure.rig.screen, &exposure.film.targets, part == 0)?;
+        }
+        if first < last {
+            compose::average(frame, &mut rig.screen, &self.targets)?;
+        }
+        self.progress.parts_done = last;
+        Ok(last == count)
+    }
+
+    /// The next `develop` starts again, even on the same frame.
+    pub fn forget_picture(&mut self) {
+        self.progress.subject = None;
+    }
+}
+
+/// Visits every part once, in an order whose every beginning covers the exposure, so a reference refines evenly.
+fn spread_evenly(turn: u32, count: u32) -> u32 {
+    let shares_no_factor =
+        |stride: &u32| (2..=*stride).all(|factor| !stride.is_multiple_of(factor) || !count.is_multiple_of(factor));
+    let stride = ((f64::from(count) * 0.382).round() as u32..)
+        .find(|stride| *stride > 0 && shares_no_factor(stride))
+        .unwrap_or(1);
+    (count / 2 + turn * stride) % count
+}
+
+struct Exposure<'a, 'frame> {
+    frame: &'a mut Frame<'frame>,
+    rig: &'a mut Rig,
+    film: &'a mut Film,
+    settings: &'a RenderSettings,
+    span: Span,
+    shutter_frames: f64,
+}
+
+impl Exposure<'_, '_> {
+    /// One part of the exposure, from geometry to blur. Instants are in frames from the frame's own.
+    fn draw_part(&mut self, part: u32, parts: u32) -> Result<()> {
+        let length = self.shutter_frames / f64::from(parts);
+        let middle = (f64::from(part) + 0.5) * length - self.shutter_frames / 2.0;
+        let mut has_hidden_layer = false;
+        match self.settings.method {
+            Method::Off | Method::Camera => self.draw_colour(Output::Colour, 0.0)?,
+            Method::Object | Method::Reconstruct => self.draw_colour_and_velocity()?,
+            Method::Stretch => self.draw_sprites()?,
+            Method::Layered => {
+                has_hidden_layer = self.draw_layers([0.0, -0.25, -0.5, 0.25, 0.5].map(|at| middle + at * length))?
+            }
+            Method::Reference => return self.draw_colour(Output::Colour, middle),
+        }
+        self.blur(has_hidden_layer)
+    }
+
+    /// Makes the blur's history that of the previous frame, drawing that frame unless it was the last one drawn.
+    /// A frame rendered alone so equals the same frame in a sequence.
+    fn catch_up_history(&mut self, shot: &Shot) -> Result<()> {
+        if !matches!(self.settings.method, Method::Object | Method::Reconstruct) {
+            return Ok(());
+        }
+        let (now, previous) = (self.span, shot.span(1, self.settings));
+        let follows = now.now != now.previous && !self.rig.stage.is_cut(&now);
+        let remembered = self.film.progress.remembered.replace(now);
+        self.film.progress.had_history = follows;
+        if !follows || remembered != Some(previous) {
+            self.film.blur.camera_cut();
+        }
+        if follows && remembered != Some(previous) {
+            // With the shutter closed the filter has next to nothing to do.
+            Exposure {
+                span: previous,
+                shutter_frames: 0.0,
+                frame: self.frame,
+                rig: self.rig,
+                film: self.film,
+                settings: self.settings,
+            }
+            .draw_part(0, 1)?;
+        }
+        Ok(())
+    }
+
+    fn draw_colour(&mut self, output: Output, instant: f64) -> Result<()> {
+        let placement = self.place(&[instant])?;
+        self.geometry(output, &placement, &self.film.targets.front.targets(false), &[])
+    }
+
+    fn draw_colour_and_velocity(&mut self) -> Result<()> {
+        self.film.targets.velocity.rotate_left(1);
+        let placement = self.place(&[0.0, -1.0])?;
+        let Targets { front, velocity, .. } = &self.film.targets;
+        let [colour, velocity] = [&front.colour, &velocity[0]].map(|image| Target::new(image, Load::Discard));
+        let depth = front.cleared_depth();
+        if self.settings.two_pass {
+            self.draw_colour(Output::Colour, 0.0)?;
+            self.geometry(Output::Velocity, &placement, &[velocity, depth], &[])
+        } else {
+            self.geometry(Output::ColourAndVelocity, &placement, &[colour, velocity, depth], &[])
+        }
+    }
+
+    fn draw_sprites(&mut self) -> Result<()> {
+        self.draw_colour(Output::Backdrop, 0.0)?;
+        let placement = self.place(&[0.0, -1.0])?;
+        let has = |effect: SpriteEffect| f32::from([effect, SpriteEffect::Both].contains(&self.settings.sprite_effect));
+        let output = Output::Sprites {
+            shutter_frames: self.shutter_frames as f32,
+            longest_step_uv: has(SpriteEffect::Blur) * self.settings.sprite_step_uv,
+            stretch: has(SpriteEffect::Stretch),
+        };
+        let front = &self.film.targets.front;
+        self.geometry(
+            output,
+            &placement,
+            &[&front.colour, &front.depth].map(|image| Target::new(image, Load::Keep)),
+            &[],
+        )
+    }
+
+    /// Says whether the hidden layer was needed.
+    fn draw_layers(&mut self, instants: [f64; 5]) -> Result<bool> {
+        let placement = self.place(&instants)?;
+        self.geometry(Output::Front, &placement, &self.film.targets.front.targets(false), &[])?;
+        let Targets { front, hidden: Some(hidden), .. } = &self.film.targets else { return Ok(false) };
+        if placement.has_parallax {
+            let peel = [
+                (BIND_FRONT_DEPTH, &front.depth),
+                (BIND_FRONT_PATH_BEFORE, &front.paths[0]),
+                (BIND_FRONT_PATH_AFTER, &front.paths[1]),
+            ];
+            let peel = peel.map(|(binding, image)| (binding, self.rig.screen.nearest(image.view())));
+            self.geometry(Output::Hidden, &placement, &hidden.targets(true), &peel)?;
+        }
+        Ok(placement.has_parallax)
+    }
+
+    /// Through the library's public interface, as any other renderer would.
+    fn blur(&mut self, has_hidden_layer: bool) -> Result<()> {
+        let previous_clip_from_clip = self.previous_clip_from_clip();
+        let Film { targets, blur, .. } = &mut *self.film;
+        let output = targets.part.as_ref().unwrap_or(&targets.picture);
+        let velocity = |age: usize| targets.velocity.get(age).map(|image| image.view());
+        let mut inputs = Inputs::new(
+            targets.front.colour.view(),
+            targets.front.depth.view(),
+            velocity(0).unwrap_or_default(),
+            output.view(),
+        );
+        inputs.previous_velocity = velocity(1);
+        inputs.previous_clip_from_clip = Some(previous_clip_from_clip.as_mat4().to_cols_array_2d());
+        inputs.paths = targets.front.paths();
+        let hidden = targets.hidden.as_ref().filter(|_| has_hidden_layer);
+        inputs.hidden =
+            hidden.and_then(|layer| Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths()?)));
+        inputs.margin = targets.canvas.margin;
+
+        let (commands, number, settings) =
+            (self.frame.commands, self.frame.number, self.settings.blur(self.shutter_frames));
+        let change_layout = |from: vk::ImageLayout, to: vk::ImageLayout| {
+            commands.transition(output.handle.raw, all_levels(output.format), from, to)
+        };
+        change_layout(ImageLayout::UNDEFINED, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
+        // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
+        unsafe { blur.record_marked(commands.raw, number, &inputs, &settings, &mut |name| self.frame.pass(name)) }?;
+        change_layout(ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::SHADER_READ_ONLY_OPTIMAL);
+        Ok(())
+    }
+
+    fn previous_clip_from_clip(&self) -> DMat4 {
+        let (stage, aspect) = (&self.rig.stage, self.film.targets.canvas.aspect());
+        let [now, previous] = [0.0, -1.0].map(|frames| stage.eye(&self.span, frames, aspect).view_from_world());
+        let clip_from_view = stage.lens().clip_from_view(aspect);
+        if now == previous {
+            DMat4::IDENTITY
+        } else {
+            clip_from_view * DMat4::from(previous * now.inverse()) * clip_from_view.inverse()
+        }
+    }
+
+    fn place(&mut self, instants: &[f64]) -> Result<Placement> {
+        Placement::new(
+            self.frame.uploads,
+            &self.rig.stage,
+            &self.span,
+            instants,
+            self.film.targets.canvas,
+            self.settings,
+        )
+    }
+
+    fn geometry(
+        &mut self,
+        output: Output,
+        placement: &Placement,
+        targets: &[Target],
+        front: &[(u32, Resource)],
+    ) -> Result<()> {
+        let Rig { geometry, assets, stage, .. } = &mut *self.rig;
+        let canvas = self.film.targets.canvas;
+        geometry
+            .draw(self.frame, &GeometryPass { output, scene: stage.data(), assets, placement, canvas, targets, front })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_part_is_drawn_exactly_once() {
+        for count in (1..200).chain([4096]) {
+            let mut parts: Vec<u32> = (0..count).map(|turn| super::spread_evenly(turn, count)).collect();
+            parts.sort();
+            assert_eq!(parts, (0..count).collect::<Vec<_>>());
+        }
+    }
+}

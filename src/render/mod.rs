@@ -1,0 +1,16 @@
+//! From a scene to a picture: the geometry passes, then the blur.
+
+mod assets;
+#[cfg(feature = "app")]
+pub mod bench;
+mod compose;
+mod film;
+mod geometry;
+mod headless;
+mod placement;
+pub mod settings;
+pub mod studio;
+mod targets;
+
+pub use self::headless::{Picture, Renderer, RendererOptions};
+pub use self::settings::{Method, RenderSettings};

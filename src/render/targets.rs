@@ -1,0 +1,145 @@
+//! The images that one method draws into at one size.
+
+use std::sync::Arc;
+
+use ash::vk::{self, Format};
+use glam::UVec2;
+
+use super::placement::Canvas;
+use super::settings::{Method, RenderSettings, View};
+use crate::blur::{NO_SURFACE, Paths};
+use crate::error::{Error, Result};
+use crate::gpu::commands::{Load, Target};
+use crate::gpu::device::Device;
+use crate::gpu::memory::Image;
+
+pub const COLOUR_FORMAT: Format = Format::R16G16B16A16_SFLOAT;
+
+/// What decides which targets exist.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Plan {
+    size: UVec2,
+    supersample: u32,
+    velocity_targets: usize,
+    layers: bool,
+    blurs: bool,
+    sums: bool,
+    inspects: bool,
+}
+
+impl Plan {
+    pub fn new(settings: &RenderSettings) -> Self {
+        let method = settings.method;
+        Self {
+            size: settings.size.into(),
+            supersample: settings.supersample,
+            velocity_targets: match method {
+                Method::Object => 2,
+                Method::Reconstruct => 1,
+                _ => 0,
+            },
+            layers: method == Method::Layered,
+            blurs: method != Method::Reference,
+            sums: settings.parts() > 1 || settings.supersample > 1 || method == Method::Reference,
+            inspects: !matches!(settings.view, View::Result | View::Sharp | View::Tiles),
+        }
+    }
+}
+
+/// What one geometry pass writes.
+pub struct Layer {
+    pub colour: Image,
+    pub depth: Image,
+    /// Before and after the frame's instant; empty unless `layered`.
+    pub paths: Vec<Image>,
+}
+
+impl Layer {
+    fn new(device: &Arc<Device>, name: &str, size: UVec2, with_paths: bool) -> Result<Self> {
+        let image = |part: &str, format: Format| Image::target(device, &format!("{name} {part}"), size, format);
+        let paths =
+            ["path before", "path after"].into_iter().filter(|_| with_paths).map(|part| image(part, COLOUR_FORMAT));
+        Ok(Self {
+            colour: image("colour", COLOUR_FORMAT)?,
+            depth: image("depth", Format::D32_SFLOAT)?,
+            paths: paths.collect::<Result<_>>()?,
+        })
+    }
+
+    /// Colour, paths if any, and depth. The sky fills whatever meshes leave of the front layer.
+    pub fn targets(&self, is_hidden: bool) -> Vec<Target> {
+        let (colour, path) =
+            if is_hidden { (Load::Clear(0.0), Load::Clear(NO_SURFACE)) } else { (Load::Discard, Load::Discard) };
+        let paths = self.paths.iter().map(|image| Target::new(image, path));
+        [Target::new(&self.colour, colour)].into_iter().chain(paths).chain([self.cleared_depth()]).collect()
+    }
+
+    pub fn cleared_depth(&self) -> Target {
+        Target::new(&self.depth, Load::Clear(0.0))
+    }
+
+    pub fn paths(&self) -> Option<Paths> {
+        Some(Paths::new(self.paths.first()?.view(), self.paths.last()?.view()))
+    }
+}
+
+pub struct Targets {
+    pub plan: Plan,
+    pub canvas: Canvas,
+    pub front: Layer,
+    pub hidden: Option<Layer>,
+    /// This frame's first. `object` has a second, and the two swap each frame.
+    pub velocity: Vec<Image>,
+    /// One part of the exposure, blurred, on its way into `sum`.
+    pub part: Option<Image>,
+    pub sum: Option<Image>,
+    pub picture: Image,
+    /// The picture as a view shows it.
+    pub inspected: Option<Image>,
+}
+
+impl Targets {
+    pub fn new(device: &Arc<Device>, settings: &RenderSettings) -> Result<Self> {
+        let (plan, canvas) = (Plan::new(settings), checked_canvas(device, settings)?);
+        let optional = |wanted: bool, name: &str, size: UVec2, format: Format| {
+            wanted.then(|| Image::target(device, name, size, format)).transpose()
+        };
+        let velocity =
+            (0..plan.velocity_targets).map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
+        let sum_format = Format::R32G32B32A32_SFLOAT;
+        if plan.sums && !device.supports(sum_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+            return Err(Error::Unsupported(
+                "this device cannot blend 32-bit floats, which reference, steps and supersampling need".into(),
+            ));
+        }
+        Ok(Self {
+            plan,
+            canvas,
+            front: Layer::new(device, "front", canvas.size(), plan.layers)?,
+            hidden: plan.layers.then(|| Layer::new(device, "hidden", canvas.size(), true)).transpose()?,
+            velocity: velocity.collect::<Result<_>>()?,
+            part: optional(plan.sums && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
+            sum: optional(plan.sums, "sum", plan.size, sum_format)?,
+            picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
+            inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
+        })
+    }
+
+    pub fn shown(&self) -> &Image {
+        self.inspected.as_ref().unwrap_or(&self.picture)
+    }
+}
+
+pub fn checked_canvas(device: &Device, settings: &RenderSettings) -> Result<Canvas> {
+    /// Twice 8K. Beyond it the targets alone would take over 10 GB.
+    const MOST_PIXELS: u64 = 1 << 26;
+    let canvas = Canvas::new(UVec2::from(settings.size) * settings.supersample);
+    let longest = device.max_side() * 32 / 35 - 1;
+    if canvas.picture.max_element() > longest || canvas.picture.as_u64vec2().element_product() > MOST_PIXELS {
+        let (width, height) = canvas.picture.into();
+        return Err(Error::Invalid(format!(
+            "a size of {width}x{height} (supersampling included) is too large: this device takes sides up to {longest}, and at most 8192x8192 pixels in all"
+        )));
+    }
+    Ok(canvas)
+}

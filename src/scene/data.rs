@@ -1,0 +1,214 @@
+//! What a scene is made of. Every index in here has been checked by whoever built it.
+
+use glam::{DAffine3, DQuat, DVec3, UVec2, Vec3, Vec4};
+
+use super::animation::Clip;
+use super::camera::Camera;
+use crate::shared::MAP_COUNT;
+
+#[derive(Default)]
+pub struct SceneData {
+    pub nodes: Vec<Node>,
+    /// Every node, parents before their children.
+    pub order: Vec<usize>,
+    pub primitives: Vec<Primitive>,
+    pub materials: Vec<Material>,
+    pub images: Vec<Pixels>,
+    pub skins: Vec<Skin>,
+    pub cameras: Vec<Camera>,
+    pub clips: Vec<Clip>,
+    /// How far away the action is, for scenes whose ground runs to the horizon.
+    pub focus_distance: Option<f64>,
+    pub warnings: Vec<String>,
+}
+
+impl SceneData {
+    pub fn has_sprites(&self) -> bool {
+        self.materials.iter().any(|material| material.is_sprite)
+    }
+
+    /// Triangles drawn in one pass, instances counted.
+    pub fn triangle_count(&self) -> usize {
+        let of_node = |node: &Node| {
+            let triangles =
+                self.primitives[node.primitives.clone()].iter().filter(|p| p.topology == Topology::Triangles);
+            triangles.map(|primitive| primitive.indices.len() / 3).sum::<usize>() * node.copies().len()
+        };
+        self.nodes.iter().map(of_node).sum()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Transform {
+    pub translation: DVec3,
+    pub rotation: DQuat,
+    pub scale: DVec3,
+}
+
+impl Default for Transform {
+    fn default() -> Self {
+        Self { translation: DVec3::ZERO, rotation: DQuat::IDENTITY, scale: DVec3::ONE }
+    }
+}
+
+impl Transform {
+    pub fn affine(&self) -> DAffine3 {
+        DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
+    }
+}
+
+#[derive(Default)]
+pub struct Node {
+    pub parent: Option<usize>,
+    pub rest: Transform,
+    /// Replaces `rest`, as it may shear or collapse. Such a node is not animated.
+    pub matrix: Option<DAffine3>,
+    /// Empty for a node that draws nothing.
+    pub primitives: std::ops::Range<usize>,
+    pub skin: Option<usize>,
+    pub morph_weights: Vec<f32>,
+    pub instances: Vec<DAffine3>,
+}
+
+impl Node {
+    /// Where the mesh is drawn, relative to the node.
+    pub fn copies(&self) -> &[DAffine3] {
+        if self.instances.is_empty() { &[DAffine3::IDENTITY] } else { &self.instances }
+    }
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+pub struct Vertex {
+    pub position: [f32; 3],
+    /// Zero asks for flat shading.
+    pub normal: [f32; 3],
+    pub uv_sets: [f32; 4],
+    pub colour: [f32; 4],
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Topology {
+    Points,
+    Lines,
+    #[default]
+    Triangles,
+}
+
+#[derive(Default)]
+pub struct Primitive {
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+    pub topology: Topology,
+    pub material: usize,
+    pub has_normals: bool,
+    pub influences_per_vertex: usize,
+    /// Joint and weight, vertex by vertex; a vertex's weights sum to 1.
+    pub influences: Vec<[f32; 2]>,
+    /// One more than the highest joint that has any weight.
+    pub joints_used: usize,
+    /// Position and normal deltas: target by target, then vertex by vertex.
+    pub morph_deltas: Vec<[[f32; 3]; 2]>,
+}
+
+impl Primitive {
+    pub fn morph_target_count(&self) -> usize {
+        self.morph_deltas.len() / self.vertices.len().max(1)
+    }
+
+    pub fn deforms(&self) -> bool {
+        !self.influences.is_empty() || !self.morph_deltas.is_empty()
+    }
+}
+
+pub struct Skin {
+    /// Each joint's node, and its inverse bind matrix.
+    pub joints: Vec<(usize, DAffine3)>,
+}
+
+/// 8-bit RGBA, row by row.
+pub struct Pixels {
+    pub size: UVec2,
+    pub rgba: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    #[default]
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Interpolate {
+    Nearest,
+    #[default]
+    Linear,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Sampling {
+    pub magnify: Interpolate,
+    pub minify: Interpolate,
+    pub mipmaps: Option<Interpolate>,
+    pub wrap: [Wrap; 2],
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        let linear = Interpolate::Linear;
+        Self { magnify: linear, minify: linear, mipmaps: Some(linear), wrap: [Wrap::Repeat; 2] }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Map {
+    pub image: usize,
+    pub sampling: Sampling,
+    pub second_uv_set: bool,
+    pub transform: glam::Affine2,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Alpha {
+    Opaque,
+    Mask { cutoff: f32 },
+    Blend,
+}
+
+#[derive(Clone)]
+pub struct Material {
+    pub base_colour: Vec4,
+    pub emissive: Vec3,
+    pub metallic: f32,
+    pub roughness: f32,
+    pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    /// Indexed by the `MAP_` constants.
+    pub maps: [Option<Map>; MAP_COUNT as usize],
+    pub alpha: Alpha,
+    pub double_sided: bool,
+    pub unlit: bool,
+    /// Drawn on the square from -1 to 1, with a transparent margin: `stretch` can blur it.
+    pub is_sprite: bool,
+}
+
+impl Default for Material {
+    /// A matte white; glTF's own default, a rough metal, is set by the loader.
+    fn default() -> Self {
+        Self {
+            base_colour: Vec4::ONE,
+            emissive: Vec3::ZERO,
+            metallic: 0.0,
+            roughness: 0.8,
+            normal_scale: 1.0,
+            occlusion_strength: 1.0,
+            maps: [None; MAP_COUNT as usize],
+            alpha: Alpha::Opaque,
+            double_sided: false,
+            unlit: false,
+            is_sprite: false,
+        }
+    }
+}

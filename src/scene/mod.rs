@@ -1,0 +1,56 @@
+//! Scenes as plain data, and their animation. Nothing here knows of Vulkan.
+
+pub mod animation;
+pub mod builtin;
+pub mod camera;
+pub mod data;
+mod framing;
+mod gltf;
+pub mod stage;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use self::data::SceneData;
+use crate::error::{Error, Result};
+
+/// Meshes, materials, cameras and animation clips. Cheap to clone.
+#[derive(Clone)]
+pub struct Scene(pub(crate) Arc<SceneData>);
+
+impl Scene {
+    /// Loads a `.gltf` or `.glb` file, with the buffers and images beside it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let data = gltf::load(path).map_err(|reason| Error::File { path: path.to_owned(), reason })?;
+        Ok(Self(Arc::new(data)))
+    }
+
+    /// Makes `orbits`, `corridor`, `chase`, `sprites` or `swarm`.
+    pub fn builtin(name: &str) -> Result<Self> {
+        let found = builtin::ALL.iter().find(|scene| scene.name == name).ok_or_else(|| {
+            Error::Invalid(format!("there is no built-in scene {name:?}; there are {}", builtin::names()))
+        })?;
+        Ok(Self(Arc::new((found.build)())))
+    }
+
+    /// What the loader had to leave out, such as a missing texture or an unknown optional extension.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// A built-in name, or else a path.
+    pub(crate) fn named(name: &Path) -> Result<Self> {
+        match name.to_str() {
+            Some(text) if builtin::ALL.iter().any(|scene| scene.name == text) => Self::builtin(text),
+            _ if name.extension().is_none() && !name.exists() => Err(Error::File {
+                path: name.to_owned(),
+                reason: format!(
+                    "no such file or built-in scene; give a .gltf or .glb file, or one of {}",
+                    builtin::names()
+                ),
+            }),
+            _ => Self::open(name),
+        }
+    }
+}

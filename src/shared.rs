@@ -1,0 +1,64 @@
+// Constants that host and shaders share. build.rs includes this file and hands each one to GLSL as a macro.
+
+macro_rules! shared_constants {
+    ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
+        $($(#[$doc])* #[allow(dead_code)] pub(crate) const $name: u32 = $value;)*
+        #[allow(dead_code)]
+        pub(crate) const SHARED_CONSTANTS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
+    };
+}
+
+shared_constants! {
+    // Bindings of the passes that work on whole pictures.
+    BIND_COLOUR = 0;
+    BIND_DEPTH = 1;
+    BIND_VELOCITY = 2;
+    BIND_HISTORY = 3;
+    BIND_PATH_BEFORE = 4;
+    BIND_PATH_AFTER = 5;
+    BIND_HIDDEN_COLOUR = 6;
+    BIND_HIDDEN_DEPTH = 7;
+    BIND_HIDDEN_PATH_BEFORE = 8;
+    BIND_HIDDEN_PATH_AFTER = 9;
+    BIND_SECOND_COLOUR = 10;
+    /// The one buffer; every binding before it is an image.
+    BIND_TILES = 11;
+
+    // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
+    BIND_VIEW = 0;
+    BIND_POSES = 1;
+    BIND_CLOUDS = 2;
+    BIND_FRONT_DEPTH = 3;
+    BIND_FRONT_PATH_BEFORE = 4;
+    BIND_FRONT_PATH_AFTER = 5;
+    MAP_BASE_COLOUR = 0;
+    MAP_METALLIC_ROUGHNESS = 1;
+    MAP_NORMAL = 2;
+    MAP_OCCLUSION = 3;
+    MAP_EMISSIVE = 4;
+    MAP_COUNT = 5;
+    BIND_MATERIAL = MAP_COUNT;
+
+    /// The most instants that one geometry pass places a vertex at: the frame's own and four on its path.
+    MAX_INSTANTS = 5;
+
+    // Which fragments of a material a draw keeps.
+    COVER_ALL = 0;
+    COVER_CUTOUT = 1;
+    COVER_SOLID_PART = 2;
+    COVER_TRANSLUCENT_PART = 3;
+    COVER_TRANSLUCENT_MOVER = 4;
+
+    /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
+    SLICES_PER_SIDE = 4;
+    TILE_GROUP_SIDE = 8;
+    TILE_STILL = 0;
+    TILE_UNIFORM = 1;
+    TILE_COMPLEX = 2;
+
+    VIEW_VELOCITY = 0;
+    VIEW_PREVIOUS_VELOCITY = 1;
+    VIEW_TAKEN = 2;
+    VIEW_DEPTH = 3;
+    VIEW_ERROR = 4;
+}

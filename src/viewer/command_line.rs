@@ -1,0 +1,50 @@
+//! The `vblur render` command for what the window shows.
+
+use std::fmt::Display;
+
+use super::controls::Controls;
+use crate::RenderSettings;
+use crate::shell::{not_an_option, quoted};
+
+pub fn command_line(controls: &Controls) -> String {
+    let Controls { selection, settings, playback, .. } = controls;
+    let default = RenderSettings::default();
+    let mut words = vec!["vblur render".to_owned(), quoted(&not_an_option(&selection.scene))];
+    let mut option = |name: &str, value: Option<String>| {
+        // With `=`, a value that starts with a dash is not taken for an option.
+        words.extend(
+            value.map(|value| format!("--{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, quoted(&value))),
+        );
+    };
+    fn changed<T: PartialEq + Display>(value: T, default: T) -> Option<String> {
+        (value != default).then(|| value.to_string())
+    }
+    option("method", Some(settings.method.to_string()));
+    option("frame", Some(playback.frame(settings.fps).to_string()));
+    option("size", Some(format!("{}x{}", settings.size[0], settings.size[1])));
+    option("fps", changed(settings.fps, default.fps));
+    option("shutter", changed(settings.shutter_degrees, default.shutter_degrees));
+    option("samples", settings.samples.map(|samples| samples.to_string()));
+    option("steps", changed(settings.steps, default.steps));
+    option("supersample", changed(settings.supersample, default.supersample));
+    // For one frame, a change of speed is a change of motion.
+    option("camera-motion", changed(settings.camera_motion * playback.camera_speed, 1.0));
+    option("object-motion", changed(settings.object_motion * playback.object_speed, 1.0));
+    option("taps-each-way", settings.taps_each_way.map(|taps| taps.to_string()));
+    option("separation", settings.separation.map(|separation| separation.to_string()));
+    option("sprite-effect", changed(settings.sprite_effect, default.sprite_effect));
+    option("sprite-step", changed(settings.sprite_step_uv, default.sprite_step_uv));
+    option("view", changed(settings.view, default.view));
+    option("background", settings.background.map(|[red, green, blue]| format!("{red:02x}{green:02x}{blue:02x}")));
+    option("animation", selection.animation.clone());
+    option("camera", selection.camera.clone());
+    option(
+        "eye",
+        playback.now().eye.map(|eye| {
+            let ((yaw, pitch), [x, y, z]) = (eye.angles(), eye.position.to_array());
+            format!("{x:.6},{y:.6},{z:.6},{:.3},{:.3}", yaw.to_degrees(), pitch.to_degrees())
+        }),
+    );
+    words.extend(settings.two_pass.then(|| "--two-pass".to_owned()));
+    words.join(" ") + " --out frame.png"
+}

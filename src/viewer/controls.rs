@@ -1,0 +1,108 @@
+//! Everything that keys and the panel can change.
+
+use std::path::PathBuf;
+
+use super::Launch;
+use super::flight::Steering;
+use super::playback::Playback;
+use crate::render::settings::View;
+use crate::{Method, RenderSettings};
+
+/// What is on stage.
+#[derive(Clone, PartialEq)]
+pub struct Selection {
+    pub scene: PathBuf,
+    pub animation: Option<String>,
+    pub camera: Option<String>,
+}
+
+impl Selection {
+    pub fn of_scene(scene: PathBuf) -> Self {
+        Self { scene, animation: None, camera: None }
+    }
+
+    pub fn short_name(&self) -> String {
+        self.scene.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ")
+    }
+}
+
+/// What needs the GPU or the disk, and so waits for the start of the next frame.
+pub enum Request {
+    Select(Selection),
+    Open(PathBuf),
+    Screenshot,
+}
+
+pub struct Notice {
+    pub text: String,
+    pub is_error: bool,
+}
+
+pub struct Controls {
+    pub selection: Selection,
+    /// Its size is the picture area's, before the render scale.
+    pub settings: RenderSettings,
+    pub playback: Playback,
+    pub steering: Steering,
+    pub split_shown: bool,
+    pub split_method: Method,
+    /// From 0 at the left to 1 at the right.
+    pub split_at: f32,
+    pub frame_rate_cap: Option<f64>,
+    pub full_resolution: bool,
+    pub panel_shown: bool,
+    pub typed_path: String,
+    pub notice: Option<Notice>,
+    pub requests: Vec<Request>,
+}
+
+impl Controls {
+    pub fn new(launch: &Launch) -> Self {
+        let (animation, camera) = (launch.options.animation.clone(), launch.options.camera.clone());
+        Self {
+            selection: Selection { scene: launch.name.clone(), animation, camera },
+            settings: launch.settings,
+            playback: Playback::new(launch.paused_at, launch.settings.fps, launch.eye),
+            steering: Steering::default(),
+            split_shown: launch.split.is_some(),
+            split_method: launch.split.unwrap_or(Method::Layered),
+            split_at: 0.5,
+            frame_rate_cap: None,
+            full_resolution: false,
+            panel_shown: true,
+            typed_path: String::new(),
+            notice: None,
+            requests: Vec::new(),
+        }
+    }
+
+    pub fn set_method(&mut self, method: Method) {
+        self.settings = self.settings.with_method(method);
+    }
+
+    pub fn toggle_camera_and_object(&mut self) {
+        self.set_method(if self.settings.method == Method::Camera { Method::Object } else { Method::Camera });
+    }
+
+    pub fn next_view(&mut self) {
+        let mut later = View::ALL.into_iter().skip_while(|&view| view != self.settings.view).skip(1);
+        self.settings.view = later.next().unwrap_or(View::Result);
+    }
+
+    /// The left side's settings, then the right's if there is a split.
+    pub fn sides(&self) -> Vec<RenderSettings> {
+        let right = self.split_shown.then(|| self.settings.with_method(self.split_method));
+        [self.settings].into_iter().chain(right).collect()
+    }
+
+    /// Shows the outcome of a request in the window, and on the terminal.
+    pub fn report(&mut self, outcome: anyhow::Result<Option<String>>) {
+        self.notice = match outcome {
+            Ok(text) => text.inspect(|text| log::info!("{text}")).map(|text| Notice { text, is_error: false }),
+            Err(error) => {
+                log::error!("{error:#}");
+                Some(Notice { text: format!("{error:#}"), is_error: true })
+            }
+        };
+    }
+}

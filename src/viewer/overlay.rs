@@ -1,0 +1,108 @@
+//! egui, joined to winit and to Vulkan.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use ash::vk;
+use egui_ash_renderer::allocator::GpuAllocator;
+use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer};
+use glam::UVec2;
+use winit::event::WindowEvent;
+use winit::window::Window;
+
+use crate::error::{During, Error};
+use crate::gpu::commands::Commands;
+use crate::gpu::device::Owned;
+use crate::gpu::frames::{FRAMES_IN_FLIGHT, Frames};
+use crate::gpu::memory::extent;
+use crate::gpu::swapchain::encodes_srgb;
+
+pub struct Overlay {
+    renderer: Renderer<GpuAllocator>,
+    /// For texture uploads. It also keeps the device alive for `renderer`, which is dropped first.
+    pool: Owned<vk::CommandPool>,
+    input: egui_winit::State,
+    shapes: Vec<egui::ClippedPrimitive>,
+    pub pixels_per_point: f32,
+    /// How soon egui wants another frame, for its own animations.
+    pub repaint_after: Duration,
+}
+
+impl Overlay {
+    pub fn new(window: &Arc<Window>, frames: &Frames, format: vk::Format) -> Result<Self> {
+        let device = frames.device();
+        let mode = DynamicRendering {
+            color_attachment_format: format,
+            depth_attachment_format: None,
+            stencil_attachment_format: None,
+        };
+        let options = Options {
+            in_flight_frames: FRAMES_IN_FLIGHT,
+            srgb_framebuffer: encodes_srgb(format),
+            ..Options::default()
+        };
+        let renderer = Renderer::with_gpu_allocator(
+            device.allocator.clone(),
+            device.raw.clone(),
+            RenderMode::DynamicRendering(mode),
+            options,
+        );
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(frames.context.queue_family);
+        let context = egui::Context::default();
+        context.set_theme(egui::Theme::Dark);
+        let (scale, largest) = (window.scale_factor() as f32, device.max_side() as usize);
+        Ok(Self {
+            renderer: renderer.context("could not set up the panel")?,
+            // SAFETY: `info` names the device's own queue family.
+            pool: device.own("panel uploads", unsafe { device.raw.create_command_pool(&info, None) })?,
+            input: egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(largest)),
+            shapes: Vec::new(),
+            pixels_per_point: scale,
+            repaint_after: Duration::ZERO,
+        })
+    }
+
+    pub fn is_typing(&self) -> bool {
+        self.input.egui_ctx().egui_wants_keyboard_input()
+    }
+
+    pub fn handle(&mut self, window: &Window, event: &WindowEvent) {
+        let _ = self.input.on_window_event(window, event);
+    }
+
+    /// Lays the interface out for this frame.
+    pub fn update(&mut self, window: &Window, frames: &mut Frames, build: impl FnMut(&mut egui::Ui)) -> Result<()> {
+        let context = self.input.egui_ctx().clone();
+        let mut output = context.run_ui(self.input.take_egui_input(window), build);
+        let (set, free) =
+            (std::mem::take(&mut output.textures_delta.set), std::mem::take(&mut output.textures_delta.free));
+        self.input.handle_platform_output(window, output.platform_output);
+        self.repaint_after =
+            output.viewport_output.values().map(|viewport| viewport.repaint_delay).min().unwrap_or(Duration::MAX);
+        (self.shapes, self.pixels_per_point) =
+            (context.tessellate(output.shapes, output.pixels_per_point), output.pixels_per_point);
+        if set.is_empty() && free.is_empty() {
+            return Ok(());
+        }
+        // Only when a new glyph is first needed. Frames in flight may be reading the font texture.
+        frames.finish()?;
+        for (id, changes) in &set {
+            for change in changes {
+                self.renderer
+                    .set_texture(frames.context.queue, self.pool.raw, *id, change)
+                    .context("could not upload the panel's font")?;
+            }
+        }
+        free.into_iter().try_for_each(|id| self.renderer.free_texture(id)).context("could not free a panel texture")?;
+        // SAFETY: the uploads were waited for.
+        Ok(unsafe { frames.device().raw.reset_command_pool(self.pool.raw, Default::default()) }
+            .during("reset a command pool")?)
+    }
+
+    /// Inside a render pass over the whole window.
+    pub fn draw(&mut self, commands: Commands<'_>, size: UVec2) -> crate::Result<()> {
+        let drawn = self.renderer.cmd_draw(commands.raw, extent(size), self.pixels_per_point, &self.shapes);
+        drawn.map_err(|error| Error::Unsupported(format!("could not draw the panel: {error}")))
+    }
+}

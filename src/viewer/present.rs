@@ -1,0 +1,64 @@
+//! From the lanes' pictures to the window, or to a screenshot.
+
+use std::path::PathBuf;
+
+use ash::vk;
+use glam::{UVec2, Vec2};
+
+use crate::gpu::commands::{Load, Target};
+use crate::gpu::frames::Frame;
+use crate::gpu::memory::{Image, rect};
+use crate::gpu::pipeline::Blend;
+use crate::gpu::screen::ScreenDraw;
+use crate::gpu::shaders::{PRESENT_FRAG, shader_struct};
+use crate::output::still::write_png;
+use crate::render::studio::{Lane, Studio};
+use crate::shared::{BIND_COLOUR, BIND_SECOND_COLOUR};
+use crate::{Picture, Renderer, Result};
+
+shader_struct! {
+    struct PresentConstants in PRESENT_FRAG {
+        origin_px: Vec2,
+        size_px: Vec2,
+        split: f32,
+        encode_srgb: u32,
+    }
+}
+
+pub struct Placing {
+    pub origin: UVec2,
+    pub size: UVec2,
+    /// Where the second lane takes over, if it is shown.
+    pub split: Option<f32>,
+    pub encode_srgb: bool,
+}
+
+pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target, placing: &Placing) -> Result<()> {
+    let (left, right) = (studio.shown(Lane::Main)?, studio.shown(placing.split.map_or(Lane::Main, |_| Lane::Second))?);
+    let screen = &studio.rig.screen;
+    let resources = [(BIND_COLOUR, screen.linear(left.view())), (BIND_SECOND_COLOUR, screen.linear(right.view()))];
+    let inputs = frame.descriptors.set(&screen.set_layout, &resources)?;
+    let constants = &PresentConstants {
+        origin_px: placing.origin.as_vec2(),
+        size_px: placing.size.as_vec2(),
+        split: placing.split.unwrap_or(1.0),
+        encode_srgb: placing.encode_srgb.into(),
+    };
+    let area = rect(placing.origin, placing.size);
+    studio.rig.screen.draw(
+        frame.commands,
+        &ScreenDraw { shader: &PRESENT_FRAG, inputs, constants, target, area, blend: Blend::Replace },
+    )
+}
+
+/// Saves the picture area as last drawn, under the first free name in the current folder.
+pub fn screenshot(renderer: &mut Renderer, size: UVec2, split: Option<f32>) -> anyhow::Result<PathBuf> {
+    let Renderer { frames, studio } = renderer;
+    let image = Image::target(frames.device(), "screenshot", size, vk::Format::R16G16B16A16_SFLOAT)?;
+    let placing = Placing { origin: UVec2::ZERO, size, split, encode_srgb: false };
+    frames.run(|frame| draw_pictures(frame, studio, Target::new(&image, Load::Discard), &placing))?;
+    let mut names = (1..=u32::MAX).map(|number| PathBuf::from(format!("vblur-{number:04}.png")));
+    let path = names.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+    write_png(&path, &Picture::download(frames, &image)?.to_srgb8())?;
+    Ok(path)
+}

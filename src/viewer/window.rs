@@ -1,0 +1,336 @@
+//! The open window, and one frame of it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result};
+use ash::vk::{self, ImageLayout};
+use glam::{UVec2, Vec2};
+use winit::event::WindowEvent;
+use winit::event_loop::ActiveEventLoop;
+use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+use winit::window::Window;
+
+use super::controls::{Controls, Request, Selection};
+use super::flight::Steering;
+use super::input::Keyboard;
+use super::overlay::Overlay;
+use super::pacing::Pacing;
+use super::panel::{self, Readings};
+use super::present::{self, Placing};
+use super::{Launch, picture_area};
+use crate::error::During;
+use crate::gpu::commands::{Load, Target};
+use crate::gpu::context::Context;
+use crate::gpu::instance::Instance;
+use crate::gpu::memory::{all_levels, rect};
+use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
+use crate::gpu::timer::PassTimes;
+use crate::render::settings::View;
+use crate::render::studio::Lane;
+use crate::scene::stage::Stage;
+use crate::{Method, RenderSettings, Renderer, Scene, Validation};
+
+const LANES: [Lane; 2] = [Lane::Main, Lane::Second];
+/// Sub-frames of the reference in each frame shown.
+const PARTS_PER_FRAME: u32 = 8;
+
+/// Fields are dropped in order: the renderer waits for the GPU, and the window outlives its surface.
+pub struct Viewer {
+    renderer: Renderer,
+    overlay: Overlay,
+    swapchain: Swapchain,
+    window: Arc<Window>,
+    controls: Controls,
+    keyboard: Keyboard,
+    pacing: Pacing,
+    validation: Option<Validation>,
+    /// From the last frame that drew the scene; a paused one only presents.
+    times: PassTimes,
+    /// How far ahead a flown camera is looking.
+    focus: f64,
+    title: String,
+    last_frame: Instant,
+    /// `None` while there is nothing new to show.
+    next_frame: Option<Instant>,
+    frames_left: Option<u64>,
+}
+
+impl Viewer {
+    pub fn new(events: &ActiveEventLoop, launch: Launch) -> Result<Self> {
+        let options = &launch.options;
+        let stage = Stage::new(&launch.scene, options.animation.as_deref(), options.camera.as_deref())?;
+        let size = winit::dpi::LogicalSize::<u32>::from(launch.settings.size);
+        let attributes = Window::default_attributes().with_title("vblur").with_inner_size(size);
+        let window = Arc::new(events.create_window(attributes).context("could not open a window")?);
+        let (display, handle) = (window.display_handle()?.as_raw(), window.window_handle()?.as_raw());
+        let extensions =
+            ash_window::enumerate_required_extensions(display).during("find this display's Vulkan extensions")?;
+        let instance = Instance::new(extensions, options.validation.as_ref())?;
+        // SAFETY: the instance has the display's extensions, and the window is dropped after the swapchain.
+        let surface = unsafe { Surface::new(&instance, display, handle) }?;
+        let context = Context::new(
+            &instance,
+            options.device.as_deref(),
+            Some(&|physical, family| surface.can_present(physical, family)),
+        )?;
+        let is_cpu = context.adapter.kind == vk::PhysicalDeviceType::CPU;
+        if is_cpu {
+            log::info!(
+                "{} is a CPU device: the render scale drops as needed to keep 10 frames a second",
+                context.adapter.name
+            );
+        }
+        let swapchain = Swapchain::new(&context.device, surface)?;
+        let mut renderer = Renderer::on(context, stage)?;
+        renderer.studio.prepare(&mut renderer.frames, Lane::Main, &launch.settings)?;
+        Ok(Self {
+            overlay: Overlay::new(&window, &renderer.frames, swapchain.format.format)?,
+            renderer,
+            swapchain,
+            window,
+            controls: Controls::new(&launch),
+            keyboard: Keyboard::default(),
+            pacing: Pacing::new(is_cpu),
+            validation: launch.options.validation,
+            times: PassTimes::default(),
+            focus: 0.0,
+            title: String::new(),
+            last_frame: Instant::now(),
+            next_frame: Some(Instant::now()),
+            frames_left: launch.exit_after,
+        })
+    }
+
+    /// False when the window should close.
+    pub fn handle(&mut self, event: &WindowEvent) -> Result<bool> {
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(false),
+            WindowEvent::RedrawRequested => return self.redraw().map(|()| self.frames_left != Some(0)),
+            WindowEvent::DroppedFile(path) => self.controls.requests.push(Request::Open(path.clone())),
+            // Keys that were already down when focus arrived, as in Alt-Tab, are not commands.
+            WindowEvent::KeyboardInput { event, is_synthetic, .. } if !self.overlay.is_typing() => {
+                if !is_synthetic {
+                    self.keyboard.handle(event, &mut self.controls);
+                }
+            }
+            WindowEvent::Focused(false) | WindowEvent::KeyboardInput { .. } => {
+                self.keyboard.release_all();
+                self.overlay.handle(&self.window, event);
+            }
+            _ => self.overlay.handle(&self.window, event),
+        }
+        self.next_frame = Some(self.earliest_frame());
+        Ok(!self.keyboard.wants_to_quit)
+    }
+
+    pub fn request_frame_or_wake_time(&self) -> Option<Instant> {
+        let due = self.next_frame?;
+        if due > Instant::now() {
+            return Some(due);
+        }
+        self.window.request_redraw();
+        None
+    }
+
+    fn earliest_frame(&self) -> Instant {
+        self.last_frame + self.controls.frame_rate_cap.map_or(Duration::ZERO, |cap| Duration::from_secs_f64(1.0 / cap))
+    }
+
+    fn redraw(&mut self) -> Result<()> {
+        let window_size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
+        if self.window.is_minimized() == Some(true) || !self.swapchain.fit(window_size)? {
+            self.next_frame = Some(Instant::now() + Duration::from_millis(200));
+            return Ok(());
+        }
+        let (start, was_paused) = (Instant::now(), self.controls.playback.paused);
+        let seconds = start.duration_since(std::mem::replace(&mut self.last_frame, start)).as_secs_f64();
+        let placing = self.lay_out()?;
+        self.advance(if was_paused { seconds.min(0.1) } else { seconds }, placing.size);
+        let had_requests = self.change_stage();
+        let finished = self.draw(&placing)?;
+        if self.controls.requests.drain(..).count() > 0 {
+            let saved = present::screenshot(&mut self.renderer, placing.size, placing.split);
+            self.controls.report(saved.map(|path| Some(format!("saved {}", path.display()))));
+        }
+
+        let paused = self.controls.playback.paused;
+        if !paused || self.pacing.frame_ms == 0.0 {
+            self.pacing.record(start.elapsed().as_secs_f64() * 1e3, !paused && !self.controls.full_resolution);
+        }
+        self.update_title();
+        let busy = !paused
+            || !finished
+            || had_requests
+            || self.frames_left.is_some()
+            || self.keyboard.direction() != glam::DVec3::ZERO;
+        let rest = if busy { Duration::ZERO } else { self.overlay.repaint_after.min(Duration::from_millis(500)) };
+        self.next_frame = Some(self.earliest_frame().max(start + rest));
+        Ok(())
+    }
+
+    fn scale(&self) -> f64 {
+        if self.controls.full_resolution { 1.0 } else { self.pacing.scale }
+    }
+
+    fn rendered_size(&self) -> UVec2 {
+        (UVec2::from(self.controls.settings.size).as_dvec2() * self.scale()).round().as_uvec2().max(UVec2::ONE)
+    }
+
+    /// Runs the interface, and finds what it leaves of the window for the picture.
+    fn lay_out(&mut self) -> Result<Placing> {
+        let rendered_size = self.rendered_size();
+        let Renderer { frames, studio } = &mut self.renderer;
+        if frames.times.0.iter().any(|(name, _)| *name == "geometry") {
+            self.times = frames.times.clone();
+        }
+        let device = frames.context.adapter.name.clone();
+        let readings = Readings {
+            stage: &studio.rig.stage,
+            device: &device,
+            times: &self.times,
+            pacing: &self.pacing,
+            validation: self.validation.as_ref(),
+            parts_done: studio.parts_done(Lane::Main),
+        };
+        let mut area = egui::Rect::ZERO;
+        self.overlay.update(&self.window, frames, |ui| {
+            if self.controls.panel_shown {
+                panel::show(ui, &mut self.controls, &readings);
+            }
+            area = picture_area::show(ui, &mut self.controls, readings.stage.data(), rendered_size);
+        })?;
+        let whole = self.swapchain.size;
+        let origin = (Vec2::new(area.left(), 0.0) * self.overlay.pixels_per_point).as_uvec2().min(whole - 1);
+        self.controls.settings.size = (whole - origin).into();
+        let split = self.controls.split_shown.then_some(self.controls.split_at);
+        Ok(Placing { origin, size: whole - origin, split, encode_srgb: !encodes_srgb(self.swapchain.format.format) })
+    }
+
+    /// Moves the clock and the camera on.
+    fn advance(&mut self, seconds: f64, size: UVec2) {
+        let (controls, stage) = (&mut self.controls, &self.renderer.studio.rig.stage);
+        let steering = Steering { direction: self.keyboard.direction(), ..std::mem::take(&mut controls.steering) };
+        let mut eye = controls.playback.now().eye;
+        if steering != Steering::default() {
+            let from = stage.eye(
+                &controls.playback.shot.span(0, &controls.settings),
+                0.0,
+                f64::from(size.x) / f64::from(size.y),
+            );
+            let focus = if eye.is_none() || self.focus == 0.0 { stage.focus_distance(from) } else { self.focus };
+            let (steered, focus) = steering.apply(from, focus, seconds);
+            (eye, self.focus) = (Some(steered), focus);
+        }
+        controls.playback.advance(seconds, eye);
+    }
+
+    /// Carries out the requests for another scene, clip or camera, and leaves those for a screenshot.
+    fn change_stage(&mut self) -> bool {
+        let requests = std::mem::take(&mut self.controls.requests);
+        let any = !requests.is_empty();
+        for request in requests {
+            let outcome = match request {
+                Request::Open(path) => Scene::named(&path)
+                    .map_err(Into::into)
+                    .and_then(|scene| self.select(&scene, Selection::of_scene(path))),
+                Request::Select(selection) => self.select(&self.renderer.studio.rig.stage.scene.clone(), selection),
+                Request::Screenshot => {
+                    self.controls.requests.push(request);
+                    continue;
+                }
+            };
+            self.controls.report(outcome);
+        }
+        any
+    }
+
+    /// Returns the scene's warnings, if it has any.
+    fn select(&mut self, scene: &Scene, selection: Selection) -> Result<Option<String>> {
+        let stage = Stage::new(scene, selection.animation.as_deref(), selection.camera.as_deref())?;
+        let Renderer { frames, studio } = &mut self.renderer;
+        studio.set_stage(frames, stage).with_context(|| selection.scene.display().to_string())?;
+        let (playback, fps) = (&mut self.controls.playback, self.controls.settings.fps);
+        playback.hold_camera(None);
+        if !playback.paused {
+            playback.seek(0, fps);
+        }
+        self.controls.selection = selection;
+        self.last_frame = Instant::now();
+        Ok((!scene.warnings().is_empty()).then(|| scene.warnings().join("\n")))
+    }
+
+    /// Draws and presents. Says whether the pictures are finished.
+    fn draw(&mut self, placing: &Placing) -> Result<bool> {
+        let size = self.rendered_size().into();
+        let Renderer { frames, studio } = &mut self.renderer;
+        let mut sides = self.controls.sides();
+        for (lane, side) in LANES.into_iter().zip(&mut sides) {
+            side.size = size;
+            // The picture area says why; see `picture_area::show`.
+            if side.check_for(studio.rig.stage.data()).is_err() {
+                *side = RenderSettings { view: View::Result, ..side.with_method(Method::Off) };
+            }
+            studio.prepare(frames, lane, side)?;
+        }
+        let Some(image) = self.swapchain.acquire(frames)? else { return Ok(false) };
+        let (format, whole) = (self.swapchain.format.format, self.swapchain.size);
+        let finished = frames.submit(Some(image.presentation), |frame| {
+            let mut finished = true;
+            for (lane, side) in LANES.into_iter().zip(&sides) {
+                finished &= studio.draw(frame, lane, &self.controls.playback.shot, side, PARTS_PER_FRAME)?;
+            }
+            frame.pass("present");
+            let commands = frame.commands;
+            commands.transition(
+                image.image,
+                all_levels(format),
+                ImageLayout::UNDEFINED,
+                ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
+            );
+            commands.render(
+                &[Target::foreign(image.view, format, Load::Clear(0.0))],
+                rect(UVec2::ZERO, whole),
+                || Ok(()),
+            )?;
+            commands.barrier();
+            present::draw_pictures(frame, studio, Target::foreign(image.view, format, Load::Discard), placing)?;
+            frame.pass("panel");
+            commands.barrier();
+            commands.render(&[Target::foreign(image.view, format, Load::Keep)], rect(UVec2::ZERO, whole), || {
+                self.overlay.draw(commands, whole)
+            })?;
+            commands.transition(
+                image.image,
+                all_levels(format),
+                ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
+                ImageLayout::PRESENT_SRC_KHR,
+            );
+            Ok(finished)
+        })?;
+        self.window.pre_present_notify();
+        self.swapchain.present(frames.context.queue, image)?;
+        self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
+        Ok(finished)
+    }
+
+    fn update_title(&mut self) {
+        let methods: Vec<String> = self.controls.sides().iter().map(|side| side.method.to_string()).collect();
+        let mut title = format!(
+            "vblur - {} - {} - {:.0} ms",
+            self.controls.selection.short_name(),
+            methods.join(" | "),
+            self.pacing.frame_ms
+        );
+        if self.scale() < 1.0 {
+            title += &format!(" - render scale {:.0}%", self.scale() * 100.0);
+        }
+        if self.controls.playback.paused {
+            title += " - paused";
+        }
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+    }
+}
