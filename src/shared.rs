@@ -13,14 +13,15 @@ shared_constants! {
     BIND_COLOUR = 0;
     BIND_DEPTH = 1;
     BIND_VELOCITY = 2;
-    BIND_HISTORY = 3;
+    BIND_PREVIOUS_VELOCITY = 3;
     BIND_PATH_BEFORE = 4;
     BIND_PATH_AFTER = 5;
     BIND_HIDDEN_COLOUR = 6;
     BIND_HIDDEN_DEPTH = 7;
     BIND_HIDDEN_PATH_BEFORE = 8;
     BIND_HIDDEN_PATH_AFTER = 9;
-    BIND_SECOND_COLOUR = 10;
+    BIND_PREVIOUS_COLOUR = 10;
+    BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
     /// The one buffer; every binding before it is an image.
     BIND_TILES = 11;
 
@@ -38,6 +39,11 @@ shared_constants! {
     MAP_EMISSIVE = 4;
     MAP_COUNT = 5;
     BIND_MATERIAL = MAP_COUNT;
+    // What a draw asks of the mesh shaders, in the bits above those that say which maps it has.
+    DRAW_LIT = 1 << MAP_COUNT;
+    DRAW_DEFORMS = 2 << MAP_COUNT;
+    DRAW_MOVES = 4 << MAP_COUNT;
+    DRAW_SWEEPS_TEXTURE = 8 << MAP_COUNT;
 
     /// The most instants that one geometry pass places a vertex at: the frame's own and four on its path.
     MAX_INSTANTS = 5;
@@ -50,11 +56,16 @@ shared_constants! {
     COVER_TRANSLUCENT_MOVER = 4;
 
     /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
-    SLICES_PER_SIDE = 4;
+    SLICES_PER_SIDE = 2;
     TILE_GROUP_SIDE = 8;
+    // A tile's class is its kind, plus `TILE_SLOW` where its taps blend between pixels.
     TILE_STILL = 0;
-    TILE_UNIFORM = 1;
-    TILE_COMPLEX = 2;
+    TILE_SLOW = 1;
+    TILE_UNIFORM = 2;
+    TILE_COMPLEX = 4;
+    /// Complex, with movers in the hidden layer too.
+    TILE_LAYERED = 6;
+    TILE_CLASSES = 8;
 
     VIEW_VELOCITY = 0;
     VIEW_PREVIOUS_VELOCITY = 1;

@@ -1,23 +1,26 @@
 #version 450
-// One invocation a tile: decides its class and its taps, and tidies its seeds.
+// One invocation a tile: decides its taps and its class, tidies its seeds, and joins its class's draw.
 #define TILE_ACCESS
 #include "blur/common.glsl"
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 
+// In tap spacings, the longest streak that counts as slow.
+const float SLOW_STREAK = 8.0;
+// Contrast beyond black to white.
+const float GLINT = 1.1;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
 
-uvec4 distinct_seeds(uvec4 keys) {
-    uvec4 by_x = uvec4(keys.x, ~keys.y, keys.z << 16 | keys.z >> 16, ~(keys.w << 16 | keys.w >> 16));
+uvec4 distinct_seeds(uvec4 extremes) {
+    uvec4 seeds = uvec4(extremes.x, ~extremes.y, swap_axes(extremes.z), swap_axes(~extremes.w));
     uvec4 list = uvec4(0u);
     for (int i = 0; i < 4; i++) {
-        vec2 seed = (vec2(by_x[i] >> 16, by_x[i] & 0xffffu) - 32768.0) / 32766.0;
-        bool is_new = keys.x != 0u && packSnorm2x16(seed) != 0u;
+        bool is_new = extremes.x != 0u;
         for (int j = 0; j < 3; j++) {
-            is_new = is_new && !(list[j] != 0u && are_alike(unpackSnorm2x16(list[j]) * reach_px, seed * reach_px));
+            is_new = is_new && !(list[j] != 0u && are_alike(seed_pace(list[j]), seed_pace(seeds[i])));
         }
-        list = is_new ? uvec4(packSnorm2x16(seed), list.xyz) : list;
+        list = is_new ? uvec4(seeds[i], list.xyz) : list;
     }
     return list;
 }
@@ -25,8 +28,8 @@ uvec4 distinct_seeds(uvec4 keys) {
 // Taps follow the streak's length. A tap that lands on something much brighter than white shows as grain, so
 // there they also follow contrast.
 uint tap_count(float streak_px, float contrast) {
-    float taps = clamp(streak_px / tap_spacing, min(streak_px + 1.0, 6.0), samples);
-    return uint(ceil(max(taps, min(taps * (contrast - 1.0), min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT)))));
+    float taps = min(max(streak_px / tap_spacing, min(streak_px + 1.0, 6.0)), samples);
+    return uint(ceil(max(taps, min(taps * contrast / GLINT, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT)))));
 }
 
 void main() {
@@ -35,12 +38,22 @@ void main() {
         return;
     }
     int index = tile_index(tile);
-    float longest_offset_px = uintBitsToFloat(tiles[index].longest_offset_px);
-    uint kind = longest_offset_px == 0.0 ? TILE_STILL : tiles[index].has_edge != 0u ? TILE_COMPLEX : TILE_UNIFORM;
-    tiles[index].kind = kind;
-    tiles[index].taps = tap_count(2.0 * longest_offset_px, uintBitsToFloat(tiles[index].contrast));
-    int slots = kind != TILE_COMPLEX ? 0 : has_hidden_layer != 0 ? 2 * SLICES : SLICES;
+    float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px), contrast = uintBitsToFloat(tiles[index].contrast);
+    uint edges = tiles[index].has_edge;
+    uint kind = (edges & HIDDEN_EDGE) != 0u ? TILE_LAYERED : edges != 0u ? TILE_COMPLEX : TILE_UNIFORM;
+    // At an edge, blending a glint with its neighbours would lose some of its light.
+    bool blends = contrast > GLINT ? kind == TILE_UNIFORM : streak_px < SLOW_STREAK * tap_spacing;
+    uint tile_class = streak_px == 0.0 ? TILE_STILL : kind | (blends ? TILE_SLOW : 0);
+    tiles[index].taps = tap_count(streak_px, contrast);
+
+    int slots = kind == TILE_LAYERED ? 2 * SLICES : kind == TILE_COMPLEX ? SLICES : 0;
     for (int slot = 0; slot < slots; slot++) {
         tiles[index].seeds[slot] = distinct_seeds(tiles[index].seeds[slot]);
+    }
+    // Tiles do not overlap, so their order in the list changes nothing.
+    uint place = atomicAdd(draws[tile_class].x, 6u) / 6u;
+    tiles[place].listed[tile_class] = tile.y << 16 | tile.x;
+    if (place == 0u) {
+        draws[tile_class].y = 1u;
     }
 }

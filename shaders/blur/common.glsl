@@ -11,7 +11,7 @@ layout(push_constant) uniform BlurConstants {
     int samples;
     float shutter_frames;
     float tap_spacing;
-    float nearness_from_depth;
+    uint depth_flip;
     float reach_px;
     int has_history;
     int has_hidden_layer;
@@ -23,6 +23,8 @@ layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
 
 // An offset shorter than this is no motion.
 const float STILL_PX = 0.02;
+// In radians a frame. A path that bends more than this has bounced.
+const float SHARPEST_TURN = 2.0;
 
 float length_squared(vec2 v) {
     return dot(v, v);

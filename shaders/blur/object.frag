@@ -2,7 +2,7 @@
 // Object blur: the larger of this frame's and the last frame's velocity, and equal taps along it.
 #include "blur/common.glsl"
 
-layout(binding = BIND_HISTORY) uniform sampler2D previous_velocity_image;
+layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
 layout(location = 0) out vec4 result;
 
 void main() {

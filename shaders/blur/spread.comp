@@ -1,16 +1,16 @@
 #version 450
 // One invocation a tile: finds its movers, and tells every tile that they will cross, and when.
-// All writes are atomic maxima, so the result does not depend on the order.
+// All writes are atomic maxima, so the result does not depend on their order.
 #define TILE_ACCESS
 #include "blur/surface.glsl"
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 layout(constant_id = 0) const int LAYER = 0;
-layout(constant_id = 1) const bool MARKS_DEPTH = false;
+layout(constant_id = 1) const bool HAS_HIDDEN_LAYER = false;
 
 // Neighbours whose paths end further apart than this are not one smooth motion.
-const float EDGE_PX = 0.35;
+const float EDGE_PX = 0.5;
 
 ivec2 first_pixel;
 ivec2 last_pixel;
@@ -20,96 +20,94 @@ struct Summary {
     uvec4 extremes;
     bool has_edge;
     float contrast;
-    float nearest;
+    uint nearest;
 };
 
-bool has_mover() {
+// The offsets at the shutter's opening and closing.
+vec4 ends_at(ivec2 pixel) {
+    Surface before = surface_at(LAYER, BEFORE, pixel, 0.0), after = surface_at(LAYER, AFTER, pixel, 0.0);
+    return vec4(before.start + before.bend, after.start + after.bend);
+}
+
+bool moves(vec4 ends) {
+    return dot(ends, ends) > 2.0 * STILL_PX * STILL_PX;
+}
+
+// All that a still tile costs. For the front of two layers it also finds how far back the tile goes.
+bool has_mover(out uint farthest) {
+    const bool WANTS_DEPTH = HAS_HIDDEN_LAYER && LAYER == FRONT;
     bool found = false;
-    for (int y = first_pixel.y; y <= last_pixel.y && !found; y++) {
-        for (int x = first_pixel.x; x <= last_pixel.x; x++) {
-            found = is_moving(surface_at(LAYER, AFTER, ivec2(x, y))) || found;
-#ifdef LAYERED
-            found = is_moving(surface_at(LAYER, BEFORE, ivec2(x, y))) || found;
-#endif
+    farthest = NEAREST;
+    for (int y = first_pixel.y; y <= last_pixel.y && (WANTS_DEPTH || !found); y++) {
+        for (int x = first_pixel.x; x <= last_pixel.x; x += 2) {
+            ivec2 pixel = ivec2(x, y), next = ivec2(min(x + 1, last_pixel.x), y);
+            bool either = any(bvec2(moves(ends_at(pixel)), moves(ends_at(next))));
+            found = found || either;
+            farthest = WANTS_DEPTH ? min(farthest, nearness_at(FRONT, (y & 1) == 0 ? pixel : next)) : 0u;
         }
     }
     return found;
 }
 
-float farthest_nearness() {
-    float farthest = -NOTHING;
-    for (int y = first_pixel.y; y <= last_pixel.y; y++) {
-        for (int x = first_pixel.x; x <= last_pixel.x; x++) {
-            farthest = min(farthest, nearness_at(FRONT, ivec2(x, y)));
-        }
-    }
-    return farthest;
-}
-
 // Looks one pixel beyond the tile, to see edges that lie on its border.
 Summary summarise(bool wanted) {
-    Summary summary = Summary(uvec4(0u), false, 0.0, NOTHING);
     ivec2 low = pixel_at(vec2(first_pixel - 1)), high = wanted ? pixel_at(vec2(last_pixel + 1)) : low - 1;
-    float darkest = 1e30, brightest = 0.0;
-    vec4 left = vec4(0.0), above = vec4(0.0);
+    uvec4 extremes = uvec4(0u);
+    uint nearest = 0u;
+    float darkest = 1e30, brightest = 0.0, sharpest = 0.0;
+    vec4 above = ends_at(low);
     for (int y = low.y; y <= high.y; y++) {
+        // An edge that no row sees is level, so the first column sees it.
+        vec4 neighbour = above;
+        above = ends_at(ivec2(low.x, y));
         for (int x = low.x; x <= high.x; x++) {
-            ivec2 pixel = ivec2(x, y);
-            Surface before = surface_at(LAYER, BEFORE, pixel), after = surface_at(LAYER, AFTER, pixel);
-            vec4 ends = vec4(pace(before, 1.0), pace(after, 1.0));
-            // An edge that no row sees is level, so the first column sees it.
-            vec4 change = ends - (x > low.x ? left : y > low.y ? above : ends);
-            summary.has_edge = dot(change, change) > 2.0 * EDGE_PX * EDGE_PX || summary.has_edge;
-            left = ends;
-            above = x == low.x ? ends : above;
+            ivec2 pixel = ivec2(x, y), place = pixel - low;
+            vec4 ends = ends_at(pixel), change = ends - neighbour;
+            sharpest = max(sharpest, dot(change, change));
+            neighbour = ends;
 
             vec3 colour = colour_at(LAYER, pixel);
             float level = is_finite(colour.r + colour.g + colour.b) ? max(colour.r, max(colour.g, colour.b)) : 0.0;
             darkest = min(darkest, level);
-            bool inside = pixel == clamp(pixel, first_pixel, last_pixel);
-            if (inside && (is_moving(before) || is_moving(after))) {
-                vec2 streak = (ends.zw - ends.xy) / reach_px;
-                uvec4 distances = uvec4(vec4(streak.x, -streak.x, streak.y, -streak.y) * 65536.0 + 262144.0);
-                ivec2 place = pixel - first_pixel;
-                summary.extremes = max(summary.extremes, distances << 12 | uint(place.y << 6 | place.x));
-                brightest = max(brightest, level);
-                summary.nearest = LAYER == HIDDEN ? max(summary.nearest, nearness_at(LAYER, pixel)) : -NOTHING;
-            }
+            vec2 streak = clamp((ends.zw - ends.xy) * (16384.0 / reach_px), -65535.0, 65535.0);
+            uvec4 keys = uvec4(ivec4(streak, -streak) + 65536) << 14 | uint(place.y << 7 | place.x);
+            bool moving = moves(ends);
+            extremes = max(extremes, moving ? keys : uvec4(0u));
+            brightest = max(brightest, moving ? level : 0.0);
+            nearest = LAYER == HIDDEN ? max(nearest, nearness_at(LAYER, pixel) * uint(moving)) : 0u;
         }
     }
-    summary.contrast = max(brightest - darkest, 0.0);
-    return summary;
+    return Summary(extremes, sharpest > 2.0 * EDGE_PX * EDGE_PX, max(brightest - darkest, 0.0), nearest);
 }
 
-void spread(Surface mover, int side, Summary summary) {
+void tell_tile(int index, int slot, uint seed, float longest_offset_px, Summary summary) {
+    // A hidden mover that is behind everything in a tile shows only through gaps that open there, and those have
+    // brought edges of their own.
+    bool comes_out = LAYER == FRONT || summary.nearest > tiles[index].farthest_nearness;
+    if (comes_out || (tiles[index].has_edge & FRONT_EDGE) != 0u) {
+        atomicMax(tiles[index].seeds[slot].x, seed);
+        atomicMax(tiles[index].seeds[slot].y, ~seed);
+        atomicMax(tiles[index].seeds[slot].z, swap_axes(seed));
+        atomicMax(tiles[index].seeds[slot].w, ~swap_axes(seed));
+        atomicMax(tiles[index].longest_offset_px, floatBitsToUint(longest_offset_px));
+        atomicMax(tiles[index].contrast, floatBitsToUint(summary.contrast));
+        atomicOr(tiles[index].has_edge, LAYER == FRONT ? FRONT_EDGE * uint(summary.has_edge) : HIDDEN_EDGE);
+        if (LAYER == HIDDEN) {
+            atomicMax(tiles[index].nearest_hidden_mover, summary.nearest);
+        }
+    }
+}
+
+void spread(Surface mover, float turn, int side, Summary summary) {
     for (int slice = 0; slice < SLICES_PER_SIDE; slice++) {
         float s0 = float(slice) / SLICES_PER_SIDE, s1 = float(slice + 1) / SLICES_PER_SIDE;
         vec2 from = pace(mover, s0) * s0, to = pace(mover, s1) * s1;
-        ivec2 low = max(ivec2(floor((first_pixel + min(from, to)) / tile_px)), 0);
-        ivec2 high = min(ivec2(floor((last_pixel + 0.99 + max(from, to)) / tile_px)), tile_count - 1);
-
-        uvec2 seed = uvec2(pace(mover, 0.5 * (s0 + s1)) / reach_px * 32766.0 + 32768.5);
-        uint by_x = seed.x << 16 | seed.y, by_y = seed.y << 16 | seed.x;
-        uint offset_bits = floatBitsToUint(max(length(to) / s1, STILL_PX));
-        int slot = seed_index(LAYER, side, slice);
+        ivec2 low = max(ivec2(floor((first_pixel + 0.5 + min(from, to)) / tile_px)), 0);
+        ivec2 high = min(ivec2(floor((last_pixel + 0.5 + max(from, to)) / tile_px)), tile_count - 1);
+        uint seed = pack_seed(pace(mover, 0.5 * (s0 + s1)), turn);
         for (int y = low.y; y <= high.y; y++) {
             for (int x = low.x; x <= high.x; x++) {
-                int index = tile_index(ivec2(x, y));
-                // A hidden mover that is behind everything in a tile shows only through gaps that open there, and
-                // those have brought their own edges.
-                bool may_show = LAYER == FRONT || summary.nearest > tiles[index].farthest_nearness;
-                if (may_show || (tiles[index].has_edge & 1u) != 0u) {
-                    atomicMax(tiles[index].seeds[slot].x, by_x);
-                    atomicMax(tiles[index].seeds[slot].y, ~by_x);
-                    atomicMax(tiles[index].seeds[slot].z, by_y);
-                    atomicMax(tiles[index].seeds[slot].w, ~by_y);
-                    atomicMax(tiles[index].longest_offset_px, offset_bits);
-                    atomicMax(tiles[index].contrast, floatBitsToUint(summary.contrast));
-                }
-                if (may_show && (summary.has_edge || LAYER == HIDDEN)) {
-                    // The hidden pass tests bit 0 only, which it never sets, so its order cannot matter.
-                    atomicOr(tiles[index].has_edge, LAYER == FRONT ? 1u : 2u);
-                }
+                tell_tile(tile_index(ivec2(x, y)), seed_slot(LAYER, side, slice), seed, max(length(to) / s1, STILL_PX), summary);
             }
         }
     }
@@ -122,24 +120,28 @@ void main() {
     if (any(greaterThan(first_pixel, last_pixel))) {
         return;
     }
-    if (LAYER == FRONT && MARKS_DEPTH && tile == clamp(tile, ivec2(0), tile_count - 1)) {
-        tiles[tile_index(tile)].farthest_nearness = farthest_nearness();
+    uint farthest;
+    Summary summary = summarise(has_mover(farthest));
+    if (LAYER == FRONT && tile == clamp(tile, ivec2(0), tile_count - 1)) {
+        tiles[tile_index(tile)].farthest_nearness = farthest;
     }
 
-    Summary summary = summarise(has_mover());
+    // Each extreme is spread, and takes with it those that are like it.
+    uvec4 left = summary.extremes;
     vec2 streaks[4];
-    for (int i = 0; i < 4 && summary.extremes.x != 0u; i++) {
-        uint place = summary.extremes[i];
-        ivec2 pixel = first_pixel + ivec2(place & 63u, place >> 6 & 63u);
-        Surface before = surface_at(LAYER, BEFORE, pixel), after = surface_at(LAYER, AFTER, pixel);
-        streaks[i] = 0.5 * (pace(after, 1.0) - pace(before, 1.0));
-        bool is_new = true;
+    for (int i = 0; i < 4; i++) {
+        vec4 ends = ends_at(pixel_at(vec2(first_pixel - 1)) + ivec2(left[i] & 127u, left[i] >> 7 & 127u));
+        streaks[i] = 0.5 * (ends.zw - ends.xy);
         for (int j = 0; j < i; j++) {
-            is_new = is_new && !are_alike(streaks[j], streaks[i]);
+            left[i] = left[j] != 0u && are_alike(streaks[j], streaks[i]) ? 0u : left[i];
         }
-        if (is_new) {
-            spread(before, BEFORE, summary);
-            spread(after, AFTER, summary);
-        }
+    }
+    while (left != uvec4(0u)) {
+        uint key = max(max(left.x, left.y), max(left.z, left.w));
+        left = mix(left, uvec4(0u), equal(left, uvec4(key)));
+        ivec2 pixel = pixel_at(vec2(first_pixel - 1)) + ivec2(key & 127u, key >> 7 & 127u);
+        float turn = turn_at(pixel);
+        spread(surface_at(LAYER, BEFORE, pixel, turn), turn, BEFORE, summary);
+        spread(surface_at(LAYER, AFTER, pixel, turn), turn, AFTER, summary);
     }
 }

@@ -1,9 +1,10 @@
 #version 450
-// Shows a tile's class: uniform in green, complex in red.
+// Shows a tile's class: uniform in green, complex in red, complex with hidden movers in blue.
 
-layout(constant_id = 0) const uint KIND = 0u;
+layout(constant_id = 0) const uint CLASS = 0u;
 layout(location = 0) out vec4 tint;
 
 void main() {
-    tint = KIND == TILE_COMPLEX ? vec4(0.5, 0.02, 0.02, 0.6) : KIND == TILE_UNIFORM ? vec4(0.02, 0.3, 0.04, 0.6) : vec4(0.0);
+    uint kind = CLASS & ~uint(TILE_SLOW);
+    tint = vec4(kind == TILE_UNIFORM ? vec3(0.02, 0.3, 0.04) : kind == TILE_COMPLEX ? vec3(0.5, 0.02, 0.02) : vec3(0.03, 0.06, 0.55), 0.6);
 }

@@ -11,18 +11,18 @@ const int INSTANTS = 2;
 const int INSTANTS = 1;
 #endif
 
+// One bit for each map that the material has, and the DRAW_ bits.
+layout(constant_id = 0) const int FEATURES = 0;
+const bool MOVES = (FEATURES & DRAW_MOVES) != 0;
+
 layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
     // Covers the picture and its margin.
     mat4 clip_from_view;
-    // The sky is seen in perspective even by an orthographic camera.
-    mat4 sky_clip_from_view;
     mat4 world_from_view;
-    // Rotations only: they move the sky.
-    mat4 instant_from_view[MAX_INSTANTS];
+    // For directions, at each instant. The sky is seen in perspective even by an orthographic camera.
+    mat4 sky_clip_from_view[MAX_INSTANTS];
     // With alpha 1, this colour replaces the sky.
     vec4 background;
-    // Distance is (x * depth + y) / (z * depth + w).
-    vec4 depth_terms;
     vec2 viewport_px;
     vec2 picture_px;
 };

@@ -6,6 +6,8 @@ layout(set = 1, binding = BIND_MATERIAL) uniform MaterialUniforms {
     float roughness_factor;
     float normal_scale;
     float occlusion_strength;
+    vec2 base_colour_texels;
+    vec2 padding;
     // For each map, two rows of a 2x3 transform. The first row's w says which uv set it applies to.
     vec4 uv_rows[2 * MAP_COUNT];
 };

@@ -5,22 +5,22 @@
 #include "scene/material.glsl"
 #include "scene/targets.glsl"
 
-layout(constant_id = 0) const bool LIT = false;
-// One bit for each map that the material has.
-layout(constant_id = 1) const int MAPS = 0;
-layout(constant_id = 2) const int COVER = COVER_ALL;
+layout(constant_id = 1) const int COVER = COVER_ALL;
 
 layout(location = 0) in vec3 view_normal;
 layout(location = 1) in vec4 uv_sets;
 layout(location = 2) in vec4 vertex_colour;
-layout(location = 3) in vec3 view_positions[INSTANTS];
+layout(location = 3) in vec3 view_position;
+#if defined(VELOCITY) || defined(PATHS)
+layout(location = 4) in vec3 clip_positions[INSTANTS];
+#endif
 
 const float SOLID_ALPHA = 0.98;
 // A translucent mover at least this dense owns the pixel's motion; otherwise what shows through it does.
 const float DENSE_ALPHA = 0.5;
 
 vec4 map_or_white(sampler2D image, int map) {
-    return (MAPS >> map & 1) != 0 ? texture(image, uv_of(map, uv_sets)) : vec4(1.0);
+    return (FEATURES >> map & 1) != 0 ? texture(image, uv_of(map, uv_sets)) : vec4(1.0);
 }
 
 vec3 unit_or_zero(vec3 v) {
@@ -30,10 +30,10 @@ vec3 unit_or_zero(vec3 v) {
 
 // Flat where the mesh has no normals. Tangents come from the derivatives of position and uv.
 vec3 shading_normal() {
-    vec3 across = dFdx(view_positions[0]), down = dFdy(view_positions[0]);
+    vec3 across = dFdx(view_position), down = dFdy(view_position);
     vec3 facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
     vec3 normal = view_normal == vec3(0.0) ? facet : unit_or_zero(view_normal) * (gl_FrontFacing ? 1.0 : -1.0);
-    if ((MAPS >> MAP_NORMAL & 1) != 0) {
+    if ((FEATURES >> MAP_NORMAL & 1) != 0) {
         vec2 uv = uv_of(MAP_NORMAL, uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
         float handedness = sign(uv_across.x * uv_down.y - uv_down.x * uv_across.y);
         vec3 along_u = (across * uv_down.y - down * uv_across.y) * handedness;
@@ -47,13 +47,13 @@ vec3 shading_normal() {
 
 vec3 shade(vec3 base) {
     vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
-    if (!LIT) {
+    if ((FEATURES & DRAW_LIT) == 0) {
         return base + emitted;
     }
     vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
     float occlusion = mix(1.0, map_or_white(occlusion_map, MAP_OCCLUSION).r, occlusion_strength);
     bool orthographic = clip_from_view[3][3] != 0.0;
-    vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_positions[0]);
+    vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_position);
     mat3 to_world = mat3(world_from_view);
     return emitted + lit(base, finish.x, finish.y, occlusion, to_world * shading_normal(), to_world * to_eye);
 }
@@ -68,22 +68,38 @@ bool is_covered(float alpha, bool moves) {
     }
 }
 
+// A texture with no mipmaps aliases, and a filter that sees one sample a pixel cannot undo that. But during the
+// exposure the pixel sweeps over the surface: this averages the part of the sweep that lies within the pixel.
+vec4 swept_base_colour(vec2 travel_px) {
+    const int MOST_TAPS = 6;
+    vec2 uv = uv_of(MAP_BASE_COLOUR, uv_sets), sweep_px = clamp(travel_px, -1.0, 1.0);
+    vec2 sweep_uv = dFdx(uv) * sweep_px.x + dFdy(uv) * sweep_px.y;
+    int taps = clamp(int(length(sweep_uv * base_colour_texels) + 0.5), 1, MOST_TAPS);
+    vec4 sum = vec4(0.0);
+    for (int i = 0; i < taps; i++) {
+        sum += textureLod(base_colour_map, uv + sweep_uv * ((i + 0.5) / taps - 0.5), 0.0);
+    }
+    return sum / taps;
+}
+
 void main() {
-    // Everything that needs derivatives comes before any discard.
-    vec4 base = base_colour_factor * vertex_colour * map_or_white(base_colour_map, MAP_BASE_COLOUR);
+    vec4 clip[INSTANTS];
+#if defined(VELOCITY) || defined(PATHS)
+    for (int instant = 0; instant < INSTANTS; instant++) {
+        clip[instant] = clip_positions[instant].xyzz;
+    }
+#endif
+    vec2 travel_px = write_motion(clip);
+    bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
+    vec4 base = base_colour_factor * vertex_colour * (sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR));
 #ifdef COLOUR
     vec3 colour = shade(base.rgb);
     const float LARGEST_HALF = 65000.0;
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), greaterThan(colour, vec3(0.0)));
     colour_target = vec4(colour, 1.0) * (COVER == COVER_TRANSLUCENT_PART ? clamp(base.a, 0.0, 1.0) : 1.0);
 #endif
-    vec4 clip[INSTANTS];
-    for (int instant = 0; instant < INSTANTS; instant++) {
-        clip[instant] = clip_from_view * vec4(view_positions[instant], 1.0);
-    }
-    bool moves = write_motion(clip);
-    // Folded away for opaque materials, which so keep their early depth test.
-    if (COVER != COVER_ALL && !is_covered(base.a, moves)) {
+    // Last, as derivatives are undefined after it. Opaque materials fold it away and keep their early depth test.
+    if ((COVER != COVER_ALL && !is_covered(base.a, travel_px != vec2(0.0))) || !belongs_to_layer()) {
         discard;
     }
 }

@@ -2,7 +2,7 @@
 // Places a vertex at every instant: morph targets, then the skin or the instance's own matrix.
 #include "scene/common.glsl"
 
-layout(constant_id = 3) const bool DEFORMS = false;
+const bool DEFORMS = (FEATURES & DRAW_DEFORMS) != 0;
 
 // For each vertex its (joint, weight) pairs; then for each morph target and vertex, position and normal deltas.
 layout(set = 2, binding = 0, std430) readonly buffer Deformation {
@@ -17,7 +17,11 @@ layout(location = 3) in vec4 colour;
 layout(location = 0) out vec3 view_normal;
 layout(location = 1) out vec4 out_uv_sets;
 layout(location = 2) out vec4 out_colour;
-layout(location = 3) out vec3 view_positions[INSTANTS];
+layout(location = 3) out vec3 view_position;
+#if defined(VELOCITY) || defined(PATHS)
+// Clip x, y and w, undivided.
+layout(location = 4) out vec3 clip_positions[INSTANTS];
+#endif
 // Every variant must give the same depth, for the passes that draw a scene twice.
 invariant gl_Position;
 
@@ -55,15 +59,20 @@ void place(int instant) {
     if (DEFORMS) {
         deform(instant, mesh_position, mesh_normal, view_from_mesh);
     }
-    view_positions[instant] = vec4(mesh_position, 1.0) * view_from_mesh;
+    vec3 placed = vec4(mesh_position, 1.0) * view_from_mesh;
+    vec4 clip = clip_from_view * vec4(placed, 1.0);
+#if defined(VELOCITY) || defined(PATHS)
+    clip_positions[instant] = clip.xyw;
+#endif
     if (instant == 0) {
+        view_position = placed;
         view_normal = transform_normal(mat3(view_from_mesh), mesh_normal);
-        gl_Position = clip_from_view * vec4(view_positions[0], 1.0);
+        gl_Position = clip;
     }
 }
 
 void main() {
-    for (int instant = 0; instant < INSTANTS; instant++) {
+    for (int instant = 0; instant < (MOVES ? INSTANTS : 1); instant++) {
         place(instant);
     }
     out_uv_sets = uv_sets;

@@ -15,14 +15,17 @@ vec3 sky_colour(vec3 direction) {
 
 void main() {
     vec2 ndc = gl_FragCoord.xy / viewport_px * 2.0 - 1.0;
-    vec4 direction = vec4(ndc.x / sky_clip_from_view[0][0], ndc.y / sky_clip_from_view[1][1], -1.0, 0.0);
+    vec4 direction = vec4(ndc.x / sky_clip_from_view[0][0][0], ndc.y / sky_clip_from_view[0][1][1], -1.0, 0.0);
 #ifdef COLOUR
     vec3 sky = sky_colour(normalize((world_from_view * direction).xyz));
     colour_target = vec4(background.a > 0.0 ? background.rgb : sky, 1.0);
 #endif
     vec4 clip[INSTANTS];
     for (int instant = 0; instant < INSTANTS; instant++) {
-        clip[instant] = sky_clip_from_view * (instant_from_view[instant] * direction);
+        clip[instant] = sky_clip_from_view[instant] * direction;
     }
     write_motion(clip);
+    if (!belongs_to_layer()) {
+        discard;
+    }
 }

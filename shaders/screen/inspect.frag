@@ -16,7 +16,7 @@ layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
 layout(binding = BIND_SECOND_COLOUR) uniform sampler2D truth_image;
 layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
 layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
-layout(binding = BIND_HISTORY) uniform sampler2D previous_velocity_image;
+layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
 layout(location = 0) out vec4 shown;
 
 // The Middlebury wheel (Baker et al. 2011): red to the right, yellow down, cyan-blue left, violet up; white at rest.

@@ -1,6 +1,7 @@
 //! The blur: images in, image out, recorded into a command buffer that someone else submits.
 
 mod camera;
+mod history;
 mod layered;
 mod object;
 mod pass;
@@ -15,13 +16,14 @@ use std::sync::Arc;
 use ash::vk;
 use glam::UVec2;
 
+use self::history::History;
 use self::pass::{BlurConstants, Passes};
 pub use self::settings::{BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Paths, VelocityUnit};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
 use crate::gpu::descriptors::Descriptors;
 use crate::gpu::device::Device;
-use crate::gpu::memory::{Buffer, Image};
+use crate::gpu::memory::Buffer;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::COPY_FRAG;
 use crate::shared::BIND_COLOUR;
@@ -33,11 +35,20 @@ pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
 pub const NO_SURFACE: f32 = 60000.0;
 
 /// What the running filter keeps on the GPU, each part made when first needed.
-#[derive(Default)]
 struct Storage {
     tiles: Option<Buffer>,
-    motion: Option<Image>,
-    history: Option<Image>,
+    colour: History,
+    velocity: History,
+}
+
+impl Default for Storage {
+    fn default() -> Self {
+        Self {
+            tiles: None,
+            colour: History::new("keep colour", vk::Format::R16G16B16A16_SFLOAT),
+            velocity: History::new("keep velocity", vk::Format::R16G16_SFLOAT),
+        }
+    }
 }
 
 /// What may be reused or freed once a frame has finished.
@@ -197,7 +208,7 @@ fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
         ("an output that is not the colour input", given(inputs.output) && inputs.output != inputs.colour),
         ("depth", given(inputs.depth) || matches!(filter, Filter::Off | Filter::Object)),
         ("velocity", given(inputs.velocity) || !matches!(filter, Filter::Object | Filter::Reconstruct)),
-        ("a previous_velocity that is not null, or none", inputs.previous_velocity.is_none_or(given)),
+        ("previous images that are not null, or none", [inputs.previous_colour, inputs.previous_velocity].into_iter().flatten().all(given)),
         ("previous_clip_from_clip", inputs.previous_clip_from_clip.is_some() || filter != Filter::Camera),
         ("paths", inputs.paths.is_some_and(paths_given) || filter != Filter::Layered),
         ("every image of its hidden layer", inputs.hidden.is_none_or(hidden_whole)),

@@ -29,7 +29,8 @@ shader_struct! {
         shutter_frames: f32,
         /// In frames of motion for `camera`; in pixels for the tiled filters.
         tap_spacing: f32,
-        nearness_from_depth: f32,
+        /// The bits of depth to invert, so that nearer is larger.
+        depth_flip: u32,
         /// The furthest that a tiled filter moves anything, each way.
         reach_px: f32,
         has_history: u32,
@@ -59,7 +60,7 @@ impl BlurConstants {
             margin_px: inputs.margin,
             samples: settings.samples(),
             shutter_frames: settings.shutter_degrees / 360.0,
-            nearness_from_depth: sign(!conventions.reversed_depth),
+            depth_flip: if conventions.reversed_depth { 0 } else { u32::MAX >> 2 },
             has_history: has_history.into(),
             ..Self::default()
         }
@@ -88,24 +89,6 @@ impl Passes<'_> {
 
     pub fn set(&mut self, resources: &[(u32, Resource)]) -> Result<vk::DescriptorSet> {
         self.descriptors.set(&self.screen.set_layout, resources)
-    }
-
-    /// The image in `place`, which is made and cleared if it is not there yet.
-    pub fn stored<'i>(
-        &self,
-        place: &'i mut Option<Image>,
-        name: &str,
-        size: UVec2,
-        format: vk::Format,
-    ) -> Result<&'i Image> {
-        match place {
-            Some(image) => Ok(image),
-            None => {
-                let image = place.insert(Image::target(self.device, name, size, format)?);
-                self.commands.render(&[Target::new(image, Load::Clear(0.0))], rect(UVec2::ZERO, size), || Ok(()))?;
-                Ok(image)
-            }
-        }
     }
 
     pub fn draw_output(

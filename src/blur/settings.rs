@@ -114,7 +114,7 @@ pub struct BlurSettings {
     pub taps_each_way: Option<u32>,
     /// `Camera` only: the gap between taps, in frames of motion. Default: the taps span the shutter.
     pub separation: Option<f32>,
-    /// `Reconstruct` and `Layered` only: tints uniform tiles green and complex tiles red.
+    /// `Reconstruct` and `Layered` only: tints tiles by class.
     pub show_tiles: bool,
 }
 
@@ -142,8 +142,8 @@ impl BlurSettings {
     pub(crate) fn samples(&self) -> u32 {
         self.samples.unwrap_or(match self.filter {
             Filter::Off | Filter::Camera | Filter::Object => 12,
-            Filter::Reconstruct => 16,
-            Filter::Layered => 32,
+            Filter::Reconstruct => 12,
+            Filter::Layered => 24,
         })
     }
 }
@@ -201,8 +201,10 @@ pub struct Inputs {
     pub velocity: vk::ImageView,
     /// Where the result goes.
     pub output: vk::ImageView,
-    /// `Object` only: the last frame's velocity, from a renderer that swaps two targets. Without it the blur
-    /// keeps a copy.
+    /// `Reconstruct` reads the last frame's colour, as it was before blurring. A renderer that swaps two targets
+    /// can give it here; otherwise the blur keeps a copy. It is not touched on the first frame or after a cut.
+    pub previous_colour: Option<vk::ImageView>,
+    /// The same for velocity, which `Object` reads too.
     pub previous_velocity: Option<vk::ImageView>,
     /// `Camera` needs this: the previous view-projection times the inverse of the current one, by columns.
     pub previous_clip_from_clip: Option<[[f32; 4]; 4]>,
@@ -223,7 +225,7 @@ impl Inputs {
             depth,
             velocity,
             output,
-            previous_velocity: None,
+            previous_colour: None, previous_velocity: None,
             previous_clip_from_clip: None,
             paths: None,
             hidden: None,

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics, Specialization};
-use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
-use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_STILL, TILE_UNIFORM};
+use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TILE_TAPS_VERT, TILE_SEEDS_VERT, TINT_FRAG, shader_struct};
+use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_STILL, TILE_UNIFORM, TILE_SLOW, TILE_LAYERED, TILE_CLASSES};
 
 pub struct TiledFilter {
     pub spread: &'static Shader,
@@ -28,18 +28,21 @@ shader_struct! {
         longest_offset_px: u32,
         contrast: u32,
         has_edge: u32,
-        farthest_nearness: f32,
-        kind: u32,
+        farthest_nearness: u32,
+        nearest_hidden_mover: u32,
         taps: u32,
-        padding_a: u32,
-        padding_b: u32,
+        listed: [u32; TILE_CLASSES as usize],
     }
 }
+
+/// A shader's array of structs is strided to their alignment, here a `uvec4`'s.
+const TILE_BYTES: u64 = size_of::<Tile>().next_multiple_of(16) as u64;
+const DRAW_BYTES: u64 = size_of::<vk::DrawIndirectCommand>() as u64;
 
 /// The longer side up to which taps keep their spacing. Beyond it tiles, reach and spacing all grow with the
 /// picture, so the cost of a pixel stays the same.
 const BASE_SIDE_PX: u32 = 640;
-/// `spread.comp` numbers a tile's pixels in six bits each way.
+/// `spread.comp` numbers the pixels in and round a tile in seven bits each way.
 const LARGEST_TILE_PX: u32 = 64;
 
 pub fn record(
@@ -61,8 +64,8 @@ pub fn record(
     let tiles = match stored {
         Some(buffer) => buffer,
         None => {
-            let bytes = u64::from(tile_count.element_product()) * size_of::<Tile>() as u64;
-            let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
+            let bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(tile_count.element_product()) * TILE_BYTES;
+            let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::INDIRECT_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
             stored.insert(Buffer::new(passes.device, "tiles", bytes, usage, MemoryLocation::GpuOnly)?)
         }
     };
@@ -74,29 +77,29 @@ pub fn record(
     let has_hidden_layer = passes.constants.has_hidden_layer;
     let with_guard = tile_count + 2 * passes.constants.guard_px.div_ceil(tile_px);
     for layer in 0..=has_hidden_layer {
-        dispatch(passes, filter.spread, [layer, has_hidden_layer, 0, 0], set, with_guard)?;
+        dispatch(passes, filter.spread, [layer, has_hidden_layer], set, with_guard)?;
     }
-    dispatch(passes, &CLASSIFY_COMP, [0; 4], set, tile_count)?;
+    dispatch(passes, &CLASSIFY_COMP, [0; 2], set, tile_count)?;
 
     (passes.mark)("gather");
-    let mut classes = vec![
-        (TILE_STILL, &COPY_FRAG, Blend::Replace),
-        (TILE_UNIFORM, filter.uniform, Blend::Replace),
-        (TILE_COMPLEX, filter.complex, Blend::Replace),
-    ];
-    if show_tiles {
-        classes.extend([TILE_UNIFORM, TILE_COMPLEX].map(|kind| (kind, &TINT_FRAG, Blend::Over)));
+    let kinds = [(TILE_UNIFORM, &TILE_TAPS_VERT, filter.uniform), (TILE_COMPLEX, &TILE_SEEDS_VERT, filter.complex), (TILE_LAYERED, &TILE_SEEDS_VERT, filter.complex)];
+    let mut draws = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG, Blend::Replace)];
+    for (kind, vertex, fragment) in kinds.into_iter().filter(|&(kind, ..)| kind != TILE_LAYERED || has_hidden_layer != 0) {
+        for class in [kind, kind | TILE_SLOW] {
+            draws.push((class, vertex, fragment, Blend::Replace));
+            draws.extend(show_tiles.then_some((class, &TILE_VERT, &TINT_FRAG, Blend::Over)));
+        }
     }
     let (commands, target) = (passes.commands, passes.output_target());
     let pipelines = &mut passes.screen.pipelines;
     commands.render(&[target], rect(UVec2::ZERO, size), || {
         commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
-        for (kind, shader, blend) in classes {
-            let mut desc = Graphics::new(&TILE_VERT, shader, vec![(target.format, blend)]);
-            desc.specialization = [kind, has_hidden_layer, 0, 0];
+        for (class, vertex, fragment, blend) in draws {
+            let mut desc = Graphics::new(vertex, fragment, vec![(target.format, blend)]);
+            desc.specialization = [class, has_hidden_layer];
             commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.graphics(&desc)?);
             commands.push(pipelines, &passes.constants);
-            commands.draw(6 * tile_count.element_product());
+            commands.draw_indirect(tiles, u64::from(class) * DRAW_BYTES);
         }
         Ok(())
     })

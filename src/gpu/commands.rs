@@ -169,6 +169,20 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_draw(self.raw, vertices, 1, 0, 0) }
     }
 
+    pub fn draw_indirect(self, buffer: &Buffer, offset: u64) {
+        // SAFETY: as for `draw`; callers made the buffer for this use, with one command at `offset`.
+        unsafe { self.device.raw.cmd_draw_indirect(self.raw, buffer.handle.raw, offset, 1, 0) }
+    }
+
+    /// Inside a render pass: sets these parts of its depth target to the far plane.
+    pub fn clear_depth(self, areas: &[vk::Rect2D]) {
+        let depth = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::DEPTH);
+        for &rect in areas {
+            // SAFETY: callers' areas lie within the pass's, and are not empty.
+            unsafe { self.device.raw.cmd_clear_attachments(self.raw, &[depth], &[vk::ClearRect { rect, base_array_layer: 0, layer_count: 1 }]) }
+        }
+    }
+
     pub fn draw_indexed(self, indices: Range<u32>, first_vertex: u32, instances: u32) {
         let count = indices.len() as u32;
         // SAFETY: as for `draw`; the loader has checked every index against its vertices.

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
-use glam::{UVec2, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 
 use super::geometry::SetLayouts;
 use crate::error::{Error, Result};
@@ -28,12 +28,14 @@ shader_struct! {
         roughness_factor: f32,
         normal_scale: f32,
         occlusion_strength: f32,
+        base_colour_texels: Vec2,
+        padding: Vec2,
         uv_rows: [[Vec4; 2]; MAP_COUNT as usize],
     }
 }
 
 impl MaterialUniforms {
-    fn new(material: &Material) -> Self {
+    fn new(material: &Material, images: &[Pixels]) -> Self {
         let rows = material.maps.map(|map| {
             map.map_or([Vec4::ZERO; 2], |map| {
                 let matrix = glam::Mat3::from(map.transform);
@@ -48,6 +50,8 @@ impl MaterialUniforms {
             roughness_factor: material.roughness,
             normal_scale: material.normal_scale,
             occlusion_strength: material.occlusion_strength,
+            base_colour_texels: material.maps[MAP_BASE_COLOUR as usize].map_or(Vec2::ONE, |map| images[map.image].size.as_vec2()),
+            padding: Vec2::ZERO,
             uv_rows: rows,
         }
     }
@@ -77,7 +81,7 @@ impl Assets {
 
         let mut uniforms = Vec::new();
         for material in &scene.materials {
-            uniforms.extend_from_slice(bytemuck::bytes_of(&MaterialUniforms::new(material)));
+            uniforms.extend_from_slice(bytemuck::bytes_of(&MaterialUniforms::new(material, &scene.images)));
             uniforms.resize(uniforms.len().next_multiple_of(Uploads::ALIGNMENT as usize), 0);
         }
         let uniforms = upload_buffer(frames, "materials", Usage::UNIFORM_BUFFER, &[&uniforms])?;

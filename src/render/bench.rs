@@ -79,7 +79,7 @@ impl Renderer {
     ) -> Result<(f64, PassTimes)> {
         let Self { frames, studio } = self;
         studio.prepare(frames, lane, settings)?;
-        let keeps_history = matches!(settings.method, Method::Object | Method::Reconstruct);
+        let keeps_history = settings.method.looks_back();
         let mut measured = (0.0, PassTimes::default());
         for frame in frame.saturating_sub(keeps_history.into())..=frame {
             studio.forget_pictures();

@@ -3,7 +3,6 @@
 use glam::{IVec2, UVec2, Vec4};
 
 use super::film::Film;
-use super::placement::depth_terms;
 use super::settings::{RenderSettings, Shot, View};
 use super::studio::Rig;
 use super::targets::Targets;
@@ -14,8 +13,9 @@ use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::{ScreenDraw, ScreenPasses};
 use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, INSPECT_FRAG, Shader, shader_struct};
+use crate::scene::camera::Lens;
 use crate::shared::{
-    BIND_COLOUR, BIND_DEPTH, BIND_HISTORY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
+    BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_VELOCITY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
     VIEW_PREVIOUS_VELOCITY, VIEW_TAKEN, VIEW_VELOCITY,
 };
 
@@ -78,6 +78,12 @@ pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targe
     draw(frame, screen, &AVERAGE_FRAG, &[(BIND_COLOUR, sum)], &0u32, (&targets.picture, Load::Discard))
 }
 
+/// Distance from the camera is (x * depth + y) / (z * depth + w).
+fn depth_terms(lens: Lens) -> Vec4 {
+    let view_from_clip = lens.clip_from_view(1.0).inverse().as_mat4();
+    Vec4::new(-view_from_clip.z_axis.z, -view_from_clip.w_axis.z, view_from_clip.z_axis.w, view_from_clip.w_axis.w)
+}
+
 /// Draws the view, for those that need a pass of their own. `truth` is given for the error view.
 pub fn inspect(
     frame: &mut Frame<'_>,
@@ -114,7 +120,7 @@ pub fn inspect(
         (BIND_SECOND_COLOUR, truth.unwrap_or(spare)),
         (BIND_DEPTH, &targets.front.depth),
         (BIND_VELOCITY, targets.velocity.first().unwrap_or(spare)),
-        (BIND_HISTORY, targets.velocity.get(1).filter(|_| film.progress.had_history).unwrap_or(spare)),
+        (BIND_PREVIOUS_VELOCITY, targets.velocity.get(1).filter(|_| film.progress.had_history).unwrap_or(spare)),
     ];
     draw(frame, &mut rig.screen, &INSPECT_FRAG, &images, &constants, (output, Load::Discard))
 }

@@ -9,7 +9,7 @@ use super::placement::Placement;
 use super::settings::{Method, RenderSettings, Shot, SpriteEffect};
 use super::studio::Rig;
 use super::targets::Targets;
-use crate::blur::{Blur, HiddenLayer, Inputs};
+use crate::blur::{Blur, BlurSettings, Filter, HiddenLayer, Inputs};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::descriptors::Resource;
@@ -99,23 +99,20 @@ impl Exposure<'_, '_> {
     fn draw_part(&mut self, part: u32, parts: u32) -> Result<()> {
         let length = self.shutter_frames / f64::from(parts);
         let middle = (f64::from(part) + 0.5) * length - self.shutter_frames / 2.0;
-        let mut has_hidden_layer = false;
         match self.settings.method {
             Method::Off | Method::Camera => self.draw_colour(Output::Colour, 0.0)?,
             Method::Object | Method::Reconstruct => self.draw_colour_and_velocity()?,
             Method::Stretch => self.draw_sprites()?,
-            Method::Layered => {
-                has_hidden_layer = self.draw_layers([0.0, -0.25, -0.5, 0.25, 0.5].map(|at| middle + at * length))?
-            }
+            Method::Layered => return self.draw_layers_and_blur([0.0, -0.25, -0.5, 0.25, 0.5].map(|at| middle + at * length)),
             Method::Reference => return self.draw_colour(Output::Colour, middle),
         }
-        self.blur(has_hidden_layer)
+        self.blur(self.settings.method.filter(), false)
     }
 
     /// Makes the blur's history that of the previous frame, drawing that frame unless it was the last one drawn.
     /// A frame rendered alone so equals the same frame in a sequence.
     fn catch_up_history(&mut self, shot: &Shot) -> Result<()> {
-        if !matches!(self.settings.method, Method::Object | Method::Reconstruct) {
+        if !self.settings.method.looks_back() {
             return Ok(());
         }
         let (now, previous) = (self.span, shot.span(1, self.settings));
@@ -146,7 +143,7 @@ impl Exposure<'_, '_> {
     }
 
     fn draw_colour_and_velocity(&mut self) -> Result<()> {
-        self.film.targets.velocity.rotate_left(1);
+        self.film.targets.swap_history();
         let placement = self.place(&[0.0, -1.0])?;
         let Targets { front, velocity, .. } = &self.film.targets;
         let [colour, velocity] = [&front.colour, &velocity[0]].map(|image| Target::new(image, Load::Discard));
@@ -177,25 +174,24 @@ impl Exposure<'_, '_> {
         )
     }
 
-    /// Says whether the hidden layer was needed.
-    fn draw_layers(&mut self, instants: [f64; 5]) -> Result<bool> {
+    fn draw_layers_and_blur(&mut self, instants: [f64; 5]) -> Result<()> {
         let placement = self.place(&instants)?;
+        if !placement.anything_moves() {
+            self.draw_colour(Output::Colour, instants[0])?;
+            return self.blur(Filter::Off, false);
+        }
         self.geometry(Output::Front, &placement, &self.film.targets.front.targets(false), &[])?;
-        let Targets { front, hidden: Some(hidden), .. } = &self.film.targets else { return Ok(false) };
-        if placement.has_parallax {
-            let peel = [
-                (BIND_FRONT_DEPTH, &front.depth),
-                (BIND_FRONT_PATH_BEFORE, &front.paths[0]),
-                (BIND_FRONT_PATH_AFTER, &front.paths[1]),
-            ];
+        let (Targets { front, hidden, .. }, has_parallax) = (&self.film.targets, !placement.parallax.is_empty());
+        if let Some(hidden) = hidden.as_ref().filter(|_| has_parallax) {
+            let peel = [(BIND_FRONT_DEPTH, &front.depth), (BIND_FRONT_PATH_BEFORE, &front.paths[0]), (BIND_FRONT_PATH_AFTER, &front.paths[1])];
             let peel = peel.map(|(binding, image)| (binding, self.rig.screen.nearest(image.view())));
             self.geometry(Output::Hidden, &placement, &hidden.targets(true), &peel)?;
         }
-        Ok(placement.has_parallax)
+        self.blur(Filter::Layered, has_parallax)
     }
 
     /// Through the library's public interface, as any other renderer would.
-    fn blur(&mut self, has_hidden_layer: bool) -> Result<()> {
+    fn blur(&mut self, filter: Filter, has_hidden_layer: bool) -> Result<()> {
         let previous_clip_from_clip = self.previous_clip_from_clip();
         let Film { targets, blur, .. } = &mut *self.film;
         let output = targets.part.as_ref().unwrap_or(&targets.picture);
@@ -206,6 +202,7 @@ impl Exposure<'_, '_> {
             velocity(0).unwrap_or_default(),
             output.view(),
         );
+        inputs.previous_colour = targets.previous_colour.as_ref().map(|image| image.view());
         inputs.previous_velocity = velocity(1);
         inputs.previous_clip_from_clip = Some(previous_clip_from_clip.as_mat4().to_cols_array_2d());
         inputs.paths = targets.front.paths();
@@ -215,7 +212,7 @@ impl Exposure<'_, '_> {
         inputs.margin = targets.canvas.margin;
 
         let (commands, number, settings) =
-            (self.frame.commands, self.frame.number, self.settings.blur(self.shutter_frames));
+            (self.frame.commands, self.frame.number, BlurSettings { filter, ..self.settings.blur(self.shutter_frames) });
         let change_layout = |from: vk::ImageLayout, to: vk::ImageLayout| {
             commands.transition(output.handle.raw, all_levels(output.format), from, to)
         };

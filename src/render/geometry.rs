@@ -19,7 +19,7 @@ use crate::gpu::shaders::{self, Shader, shader_struct};
 use crate::scene::data::{Alpha, Material, SceneData, Topology, Vertex};
 use crate::shared::{
     BIND_CLOUDS, BIND_FRONT_PATH_AFTER, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT,
-    COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, MAP_COUNT,
+    COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, MAP_COUNT, MAP_BASE_COLOUR, DRAW_LIT, DRAW_DEFORMS, DRAW_MOVES, DRAW_SWEEPS_TEXTURE
 };
 
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -160,6 +160,10 @@ impl Geometry {
             if matches!(pass.output, Output::Front | Output::Hidden) { whole } else { picture },
             || {
                 commands.viewport(whole);
+                if pass.output == Output::Hidden {
+                    // The rest stays at the near plane, so the depth test spares it all shading.
+                    commands.clear_depth(&pass.placement.parallax);
+                }
                 commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
                 commands.bind_geometry(&pass.assets.vertices, &pass.assets.indices);
                 for cover in [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART] {
@@ -169,6 +173,7 @@ impl Geometry {
                 if let Some(sky) = sky {
                     let mut desc = Graphics::new(&shaders::FULLSCREEN_VERT, sky, blends(pass, COVER_ALL));
                     desc.depth = Depth::Test;
+                    desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.camera_turns);
                     commands.bind_pipeline(GRAPHICS, self.pipelines.graphics(&desc)?);
                     commands.draw(3);
                 }
@@ -230,11 +235,19 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
     let (_, vertex, fragment, _) = pass.output.shaders();
     // Points and lines have no facets to take a normal from.
     let lit = !material.unlit && (primitive.has_normals || primitive.topology == Topology::Triangles);
-    let maps = (0..).zip(material.maps).map(|(slot, map): (u32, _)| u32::from(map.is_some()) << slot).sum();
+    let aliases = material.maps[MAP_BASE_COLOUR as usize].is_some_and(|map| map.sampling.mipmaps.is_none() && map.sampling.minify == map.sampling.magnify);
+    let maps = (0..).zip(material.maps).map(|(slot, map): (u32, _)| (1 << slot, map.is_some()));
+    let asks = [
+        (DRAW_LIT, lit),
+        (DRAW_DEFORMS, primitive.deforms()),
+        (DRAW_MOVES, batch.moves),
+        (DRAW_SWEEPS_TEXTURE, batch.moves && aliases && pass.output == Output::Front),
+    ];
+    let features = maps.chain(asks).filter(|(_, wanted)| *wanted).map(|(bit, _)| bit).sum();
     Graphics {
         vertex,
         fragment,
-        specialization: [lit.into(), maps, cover, primitive.deforms().into()],
+        specialization: [features, cover],
         targets: blends(pass, cover),
         depth: if cover == COVER_TRANSLUCENT_PART { Depth::Test } else { Depth::TestAndWrite },
         vertex_layout: Some(if matches!(pass.output, Output::Sprites { .. }) { SPRITE_VERTEX } else { MESH_VERTEX }),

@@ -11,6 +11,7 @@ mod placement;
 pub mod settings;
 pub mod studio;
 mod targets;
+mod uncover;
 
 pub use self::headless::{Picture, Renderer, RendererOptions};
 pub use self::settings::{Method, RenderSettings};

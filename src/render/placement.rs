@@ -4,22 +4,22 @@ use ash::vk;
 use glam::{DAffine3, DMat4, DVec3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::settings::RenderSettings;
+use super::uncover::Coverage;
 use crate::error::Result;
 use crate::gpu::frames::Uploads;
+use crate::gpu::memory::rect;
 use crate::gpu::shaders::shader_struct;
 use crate::scene::camera::{Eye, Lens};
-use crate::scene::data::{Alpha, SceneData};
+use crate::scene::data::{Alpha, Primitive};
 use crate::scene::stage::{Pose, Span, Stage};
 use crate::shared::MAX_INSTANTS;
 
 shader_struct! {
     struct ViewUniforms in SKY_COLOUR_FRAG {
         clip_from_view: Mat4,
-        sky_clip_from_view: Mat4,
         world_from_view: Mat4,
-        instant_from_view: [Mat4; MAX_INSTANTS as usize],
+        sky_clip_from_view: [Mat4; MAX_INSTANTS as usize],
         background: Vec4,
-        depth_terms: Vec4,
         viewport_px: Vec2,
         picture_px: Vec2,
     }
@@ -46,22 +46,18 @@ impl Canvas {
         f64::from(self.picture.x) / f64::from(self.picture.y)
     }
 
-    fn clip_from_view(self, lens: Lens) -> Mat4 {
+    fn clip_from_view(self, lens: Lens) -> DMat4 {
         let shrink = self.picture.as_dvec2() / self.size().as_dvec2();
-        (DMat4::from_scale(shrink.extend(1.0)) * lens.clip_from_view(self.aspect())).as_mat4()
+        DMat4::from_scale(shrink.extend(1.0)) * lens.clip_from_view(self.aspect())
     }
-}
-
-/// Distance from the camera is (x * depth + y) / (z * depth + w).
-pub fn depth_terms(lens: Lens) -> Vec4 {
-    let view_from_clip = lens.clip_from_view(1.0).inverse().as_mat4();
-    Vec4::new(-view_from_clip.z_axis.z, -view_from_clip.w_axis.z, view_from_clip.z_axis.w, view_from_clip.w_axis.w)
 }
 
 /// One draw call: instances of one primitive.
 pub struct Batch {
     pub primitive: usize,
     pub mirrored: bool,
+    /// Whether any instance moves on screen.
+    pub moves: bool,
     pub instances: u32,
     pub first_pose_row: u32,
     pub first_morph_row: u32,
@@ -73,8 +69,9 @@ pub struct Placement {
     pub poses: vk::DescriptorBufferInfo,
     /// Solid ones first; then blended ones, from back to front.
     pub batches: Vec<Batch>,
-    /// Whether anything slides past anything else. If not, nothing hidden can be uncovered.
-    pub has_parallax: bool,
+    pub camera_turns: bool,
+    /// Where something slides past something else, so that a hidden surface may be uncovered.
+    pub parallax: Vec<vk::Rect2D>,
 }
 
 struct Item {
@@ -98,75 +95,69 @@ impl Placement {
     ) -> Result<Self> {
         let poses: Vec<Pose> = instants.iter().map(|&frames| stage.pose(span, frames)).collect();
         let eyes: Vec<Eye> = instants.iter().map(|&frames| stage.eye(span, frames, canvas.aspect())).collect();
-        let mut rows = Rows {
-            scene: stage.data(),
-            poses: &poses,
-            views: eyes.iter().map(|eye| eye.view_from_world()).collect(),
-            rows: Vec::new(),
-            objects_move: false,
-        };
+        let views: Vec<DAffine3> = eyes.iter().map(|eye| eye.view_from_world()).collect();
+        let camera_turns = eyes.iter().any(|eye| eye.rotation != eyes[0].rotation);
+        // Turning on the spot uncovers nothing in perspective.
+        let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position) || (camera_turns && matches!(stage.lens(), Lens::Orthographic { .. }));
+        let mut rows = Rows { stage, poses: &poses, views: &views, rows: Vec::new() };
+        let mut movers = Coverage::new(canvas.clip_from_view(stage.lens()));
 
         let mut batches: Vec<Batch> = Vec::new();
-        for item in sorted_items(stage.data(), &poses[0], rows.views[0]) {
-            let rigid = !stage.data().primitives[item.primitive].deforms();
-            let first_pose_row = rows.push_matrices(&item);
-            match batches
-                .last_mut()
-                .filter(|last| rigid && (last.primitive, last.mirrored) == (item.primitive, item.mirrored))
-            {
-                Some(last) => last.instances += 1,
-                None => {
-                    let (first_morph_row, morph_count) = rows.push_morph_weights(&item);
-                    batches.push(Batch {
-                        primitive: item.primitive,
-                        mirrored: item.mirrored,
-                        instances: 1,
-                        first_pose_row,
-                        first_morph_row,
-                        morph_count,
-                    });
-                }
+        for item in sorted_items(stage, &poses[0], views[0]) {
+            let (primitive, mirrored, first_pose_row) = (item.primitive, item.mirrored, rows.rows.len() as u32);
+            let by_joints = rows.push_matrices(&item);
+            let first_morph_row = rows.rows.len() as u32;
+            let morphs = rows.push_morph_weights(&item);
+            let (morph_count, moves) = ((rows.rows.len() as u32 - first_morph_row) / 2, by_joints.on_screen || morphs);
+            if (by_joints.in_world || morphs) && !camera_slides && instants.len() == MAX_INSTANTS as usize {
+                movers.add(rows.hull(&item));
+            }
+            let rigid = !stage.data().primitives[primitive].deforms();
+            match batches.last_mut().filter(|last| rigid && (last.primitive, last.mirrored) == (primitive, mirrored)) {
+                Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || moves),
+                None => batches.push(Batch { primitive, mirrored, moves, instances: 1, first_pose_row, first_morph_row, morph_count }),
             }
         }
-        let turning_is_flat = matches!(stage.lens(), Lens::Perspective { .. });
-        let camera_slides =
-            eyes.iter().any(|eye| eye.position != eyes[0].position || (!turning_is_flat && *eye != eyes[0]));
         Ok(Self {
             view: uploads.write(bytemuck::bytes_of(&view_uniforms(stage.lens(), &eyes, canvas, settings)))?,
             poses: uploads.write(bytemuck::cast_slice(&rows.rows))?,
             batches,
-            has_parallax: rows.objects_move || camera_slides,
+            camera_turns,
+            parallax: if camera_slides { vec![rect(UVec2::ZERO, canvas.size())] } else { movers.areas(canvas.size()) },
         })
+    }
+
+    pub fn anything_moves(&self) -> bool {
+        self.camera_turns || self.batches.iter().any(|batch| batch.moves)
     }
 }
 
 fn view_uniforms(lens: Lens, eyes: &[Eye], canvas: Canvas, settings: &RenderSettings) -> ViewUniforms {
-    let mut instant_from_view = [Mat4::IDENTITY; MAX_INSTANTS as usize];
-    for (matrix, eye) in instant_from_view.iter_mut().zip(eyes) {
-        *matrix = DMat4::from_quat(eye.rotation.inverse() * eyes[0].rotation).as_mat4();
+    let mut sky_clip_from_view = [Mat4::IDENTITY; MAX_INSTANTS as usize];
+    for (matrix, eye) in sky_clip_from_view.iter_mut().zip(eyes) {
+        let turn = DMat4::from_quat(eye.rotation.inverse() * eyes[0].rotation);
+        *matrix = (canvas.clip_from_view(lens.for_sky()) * turn).as_mat4();
     }
     let linear = |byte: u8| match f32::from(byte) / 255.0 {
         dark @ ..=0.04045 => dark / 12.92,
         light => ((light + 0.055) / 1.055).powf(2.4),
     };
     ViewUniforms {
-        clip_from_view: canvas.clip_from_view(lens),
-        sky_clip_from_view: canvas.clip_from_view(lens.for_sky()),
+        clip_from_view: canvas.clip_from_view(lens).as_mat4(),
         world_from_view: DMat4::from_quat(eyes[0].rotation).as_mat4(),
-        instant_from_view,
+        sky_clip_from_view,
         background: settings.background.map_or(Vec4::ZERO, |srgb| Vec3::from(srgb.map(linear)).extend(1.0)),
-        depth_terms: depth_terms(lens),
         viewport_px: canvas.size().as_vec2(),
         picture_px: canvas.picture.as_vec2(),
     }
 }
 
-fn sorted_items(scene: &SceneData, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
-    let mut items = Vec::new();
+fn sorted_items(stage: &Stage, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
+    let (scene, mut items) = (stage.data(), Vec::new());
     for (node, source) in scene.nodes.iter().enumerate() {
         for (primitive, mesh) in source.primitives.clone().map(|index| (index, &scene.primitives[index])) {
             let blended = scene.materials[mesh.material].alpha == Alpha::Blend;
-            let centre = if blended { rough_centre(&mesh.vertices) } else { DVec3::ZERO };
+            let centre = stage.extents[primitive].bounds.centre();
             let world_from_node = pose.world_from_mesh(scene, node, mesh, 0);
             items.extend(source.copies().iter().map(|&copy| {
                 let world_from_mesh = world_from_node * copy;
@@ -182,52 +173,67 @@ fn sorted_items(scene: &SceneData, pose: &Pose, view_from_world: DAffine3) -> Ve
     items
 }
 
-fn rough_centre(vertices: &[crate::scene::data::Vertex]) -> DVec3 {
-    let some = vertices.iter().step_by(vertices.len().div_ceil(64).max(1));
-    some.clone().map(|vertex| Vec3::from(vertex.position).as_dvec3()).sum::<DVec3>() / some.len() as f64
-}
-
 /// The pose buffer, laid out as `shaders/scene/common.glsl` describes.
 struct Rows<'a> {
-    scene: &'a SceneData,
+    stage: &'a Stage,
     poses: &'a [Pose],
-    views: Vec<DAffine3>,
+    views: &'a [DAffine3],
     rows: Vec<Vec4>,
-    objects_move: bool,
+}
+
+#[derive(Default)]
+struct Movement {
+    in_world: bool,
+    on_screen: bool,
 }
 
 impl Rows<'_> {
-    /// Returns the first row.
-    fn push_matrices(&mut self, item: &Item) -> u32 {
-        let (first, primitive) = (self.rows.len() as u32, &self.scene.primitives[item.primitive]);
-        for joint in 0..primitive.joints_used.max(1) {
+    fn primitive(&self, item: &Item) -> &Primitive {
+        &self.stage.data().primitives[item.primitive]
+    }
+
+    fn world_from_mesh(&self, item: &Item, instant: usize, joint: usize) -> DAffine3 {
+        self.poses[instant].world_from_mesh(self.stage.data(), item.node, self.primitive(item), joint) * item.copy
+    }
+
+    fn push_matrices(&mut self, item: &Item) -> Movement {
+        let mut movement = Movement::default();
+        for joint in 0..self.primitive(item).joints_used.max(1) {
             let mut drawn = None;
-            for (pose, view_from_world) in self.poses.iter().zip(&self.views) {
-                let world_from_mesh = pose.world_from_mesh(self.scene, item.node, primitive, joint);
-                self.objects_move |= *drawn.get_or_insert(world_from_mesh) != world_from_mesh;
-                let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh * item.copy).as_mat4();
+            for (instant, view_from_world) in self.views.iter().enumerate() {
+                let world_from_mesh = self.world_from_mesh(item, instant, joint);
+                let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh).as_mat4();
+                let first = drawn.get_or_insert((world_from_mesh, view_from_mesh));
+                movement.in_world |= first.0 != world_from_mesh;
+                movement.on_screen |= first.1 != view_from_mesh;
                 self.rows.extend([0, 1, 2].map(|row| view_from_mesh.row(row)));
             }
         }
-        first
+        movement
     }
 
-    /// Returns the first row, and how many targets have any weight.
-    fn push_morph_weights(&mut self, item: &Item) -> (u32, u32) {
-        let first = self.rows.len() as u32;
-        for target in 0..self.scene.primitives[item.primitive].morph_target_count() {
+    /// Adds the targets that have any weight, and says whether a weight changes.
+    fn push_morph_weights(&mut self, item: &Item) -> bool {
+        let mut changes = false;
+        for target in 0..self.primitive(item).morph_target_count() {
             let mut entry = [0.0; 8];
             entry[0] = target as f32;
             let weights = &mut entry[1..=self.poses.len()];
-            weights
-                .iter_mut()
-                .zip(self.poses)
-                .for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
-            self.objects_move |= weights.iter().any(|&weight| weight != weights[0]);
+            weights.iter_mut().zip(self.poses).for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
+            changes |= weights.iter().any(|&weight| weight != weights[0]);
             if weights.iter().any(|&weight| weight != 0.0) {
                 self.rows.extend(entry.chunks(4).map(Vec4::from_slice));
             }
         }
-        (first, (self.rows.len() as u32 - first) / 2)
+        changes
+    }
+
+    /// View-space points whose convex hull holds the item as drawn.
+    fn hull(&self, item: &Item) -> impl Iterator<Item = DVec3> {
+        let bounds = self.stage.extents[item.primitive].morphed(&self.poses[0].morph_weights[item.node]);
+        (0..self.primitive(item).joints_used.max(1)).flat_map(move |joint| {
+            let view_from_mesh = self.views[0] * self.world_from_mesh(item, 0, joint);
+            bounds.corners().map(move |corner| view_from_mesh.transform_point3(corner))
+        })
     }
 }

@@ -46,6 +46,11 @@ impl Method {
         }
     }
 
+    /// Whether it has velocity targets, and reads the previous frame's.
+    pub(super) fn looks_back(self) -> bool {
+        matches!(self, Self::Object | Self::Reconstruct)
+    }
+
     pub(super) fn filter(self) -> Filter {
         match self {
             Self::Off | Self::Stretch | Self::Reference => Filter::Off,
@@ -98,7 +103,7 @@ impl View {
             Self::Error => {
                 Some("Error against the reference: black none, red 8%, yellow 17%, white 25% or more.".into())
             }
-            Self::Tiles => Some("Tiles: untinted are still, green uniform, red complex.".into()),
+            Self::Tiles => Some("Tiles: untinted are still, green uniform, red complex, blue complex with hidden movers.".into()),
         }
     }
 }

@@ -20,7 +20,8 @@ pub const COLOUR_FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 pub struct Plan {
     size: UVec2,
     supersample: u32,
-    velocity_targets: usize,
+    velocity: bool,
+    previous_colour: bool,
     layers: bool,
     blurs: bool,
     sums: bool,
@@ -33,11 +34,8 @@ impl Plan {
         Self {
             size: settings.size.into(),
             supersample: settings.supersample,
-            velocity_targets: match method {
-                Method::Object => 2,
-                Method::Reconstruct => 1,
-                _ => 0,
-            },
+            velocity: method.looks_back(),
+ previous_colour: method == Method::Reconstruct,
             layers: method == Method::Layered,
             blurs: method != Method::Reference,
             sums: settings.parts() > 1 || settings.supersample > 1 || method == Method::Reference,
@@ -71,7 +69,7 @@ impl Layer {
         let (colour, path) =
             if is_hidden { (Load::Clear(0.0), Load::Clear(NO_SURFACE)) } else { (Load::Discard, Load::Discard) };
         let paths = self.paths.iter().map(|image| Target::new(image, path));
-        [Target::new(&self.colour, colour)].into_iter().chain(paths).chain([self.cleared_depth()]).collect()
+        [Target::new(&self.colour, colour)].into_iter().chain(paths).chain([Target::new(&self.depth, Load::Clear(is_hidden.into()))]).collect()
     }
 
     pub fn cleared_depth(&self) -> Target {
@@ -88,7 +86,9 @@ pub struct Targets {
     pub canvas: Canvas,
     pub front: Layer,
     pub hidden: Option<Layer>,
-    /// This frame's first. `object` has a second, and the two swap each frame.
+    /// For `reconstruct`; it swaps with the front colour each frame.
+    pub previous_colour: Option<Image>,
+    /// This frame's and the last frame's, which swap each frame; or none.
     pub velocity: Vec<Image>,
     /// One part of the exposure, blurred, on its way into `sum`.
     pub part: Option<Image>,
@@ -105,7 +105,7 @@ impl Targets {
             wanted.then(|| Image::target(device, name, size, format)).transpose()
         };
         let velocity =
-            (0..plan.velocity_targets).map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
+            (0..if plan.velocity { 2 } else { 0 }).map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
         let sum_format = Format::R32G32B32A32_SFLOAT;
         if plan.sums && !device.supports(sum_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
             return Err(Error::Unsupported(
@@ -117,12 +117,21 @@ impl Targets {
             canvas,
             front: Layer::new(device, "front", canvas.size(), plan.layers)?,
             hidden: plan.layers.then(|| Layer::new(device, "hidden", canvas.size(), true)).transpose()?,
+            previous_colour: optional(plan.previous_colour, "front colour", canvas.size(), COLOUR_FORMAT)?,
             velocity: velocity.collect::<Result<_>>()?,
             part: optional(plan.sums && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
             sum: optional(plan.sums, "sum", plan.size, sum_format)?,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
         })
+    }
+
+    /// What was drawn last becomes the previous frame.
+    pub fn swap_history(&mut self) {
+        self.velocity.reverse();
+        if let Some(previous) = &mut self.previous_colour {
+            std::mem::swap(previous, &mut self.front.colour);
+        }
     }
 
     pub fn shown(&self) -> &Image {

@@ -1,4 +1,4 @@
-//! A camera for a scene that has none: one that keeps the model in view through its whole animation.
+//! How far things reach, and the camera that keeps a model in view through its whole animation.
 
 use glam::{BVec3, DAffine3, DVec3, Vec3};
 
@@ -18,6 +18,26 @@ pub struct Bounds {
     high: DVec3,
 }
 
+/// How far a primitive reaches in its own space.
+pub struct Extent {
+    pub bounds: Bounds,
+    /// The furthest that each morph target moves a vertex along each axis.
+    morph_reach: Vec<Vec3>,
+}
+
+impl Extent {
+    pub fn of(primitive: &Primitive) -> Self {
+        let points = primitive.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3());
+        let reach = |deltas: &[[[f32; 3]; 2]]| deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max);
+        Self { bounds: points.fold(Bounds::EMPTY, Bounds::with), morph_reach: primitive.morph_deltas.chunks(primitive.vertices.len().max(1)).map(reach).collect() }
+    }
+
+    pub fn morphed(&self, weights: &[f32]) -> Bounds {
+        let reach: DVec3 = self.morph_reach.iter().zip(weights).map(|(reach, weight)| (reach * weight.abs()).as_dvec3()).sum();
+        Bounds { low: self.bounds.low - reach, high: self.bounds.high + reach }
+    }
+}
+
 impl Default for Bounds {
     fn default() -> Self {
         Self { low: DVec3::NEG_ONE, high: DVec3::ONE }
@@ -31,21 +51,17 @@ impl Bounds {
         if point.is_finite() { Self { low: self.low.min(point), high: self.high.max(point) } } else { self }
     }
 
-    fn corners(self) -> impl Iterator<Item = DVec3> {
+    pub fn corners(self) -> impl Iterator<Item = DVec3> {
         (0..8).map(move |bits: u32| {
             DVec3::select(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), self.high, self.low)
         })
     }
 
-    pub fn of(scene: &SceneData, poses: impl Iterator<Item = Pose>) -> Self {
-        let at_rest = |primitive: &Primitive| {
-            primitive.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3()).fold(Self::EMPTY, Self::with)
-        };
-        let boxes: Vec<Self> = scene.primitives.iter().map(at_rest).collect();
+    pub fn of(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Self {
         let mut bounds = Self::EMPTY;
         for pose in poses {
             for (index, node) in scene.nodes.iter().enumerate() {
-                for (primitive, own_box) in node.primitives.clone().map(|i| (&scene.primitives[i], boxes[i])) {
+                for (primitive, own_box) in node.primitives.clone().map(|i| (&scene.primitives[i], extents[i].bounds)) {
                     for copy in node.copies() {
                         bounds = if primitive.deforms() {
                             deformed_points(scene, &pose, index, primitive, *copy).fold(bounds, Self::with)

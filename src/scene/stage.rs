@@ -8,7 +8,7 @@ use super::Scene;
 use super::animation::{Channel, Clip, Property, unit_rotation};
 use super::camera::{Eye, Lens};
 use super::data::{Primitive, SceneData};
-use super::framing::Bounds;
+use super::framing::{Bounds, Extent};
 use crate::error::{Error, Result};
 
 /// The `--camera` that frames the model, whatever cameras the file has.
@@ -51,7 +51,6 @@ impl Pose {
     }
 }
 
-#[derive(Clone)]
 pub struct Stage {
     pub scene: Scene,
     /// Clip and channel of everything that plays.
@@ -61,6 +60,8 @@ pub struct Stage {
     camera_tracks: Vec<(usize, usize)>,
     camera: Option<usize>,
     bounds: Bounds,
+    /// One for each primitive.
+    pub extents: Vec<Extent>,
 }
 
 impl Stage {
@@ -87,12 +88,12 @@ impl Stage {
             |&(clip, channel): &(usize, usize)| in_chain.contains(&data.clips[clip].channels[channel].node);
         let camera_tracks = tracks.iter().copied().filter(moves_camera).collect();
         let mut stage =
-            Self { scene: scene.clone(), tracks, camera_chain, camera_tracks, camera, bounds: Bounds::default() };
+            Self { scene: scene.clone(), tracks, camera_chain, camera_tracks, camera, bounds: Bounds::default(), extents: data.primitives.iter().map(Extent::of).collect() };
         // A scene with its own camera needs only a rough size.
         let samples: u32 = if camera.is_none() && stage.duration() > 0.0 { 96 } else { 0 };
         let pose_at =
             |sample: u32| stage.pose_near(0.0, stage.duration() * f64::from(sample) / f64::from(samples.max(1)), 0.0);
-        stage.bounds = Bounds::of(data, (0..=samples).map(pose_at));
+        stage.bounds = Bounds::of(data, &stage.extents, (0..=samples).map(pose_at));
         Ok(stage)
     }
 
