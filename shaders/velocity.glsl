@@ -3,9 +3,6 @@
 // Hand each clip position from the vertex shader to the fragment shader undivided. Dividing by w per vertex goes
 // wrong on large triangles, and behind the camera.
 
-// Clear a hidden layer's path images to this: it marks the pixels with nothing hidden in them.
-const float VBLUR_NO_SURFACE = 60000.0;
-
 // How far a point lies, in uv (x right, y down), from where it is now. Finite and rightly directed even when
 // `clip_then` is behind the camera.
 vec2 vblur_offset_uv(vec4 clip_now, vec4 clip_then) {
@@ -24,8 +21,13 @@ vec2 vblur_velocity_uv(vec4 clip_now, vec4 clip_previous) {
     return vec2(0.0) - vblur_offset_uv(clip_now, clip_previous);
 }
 
-// Half of a point's path through the exposure, for an RGBA16F target: its offsets in pixels half-way to the
-// shutter's opening (or closing), and at it.
-vec4 vblur_path_px(vec4 clip_now, vec4 clip_half_way, vec4 clip_end, vec2 viewport_px) {
-    return vec4(vblur_offset_uv(clip_now, clip_half_way), vblur_offset_uv(clip_now, clip_end)) * viewport_px.xyxy;
+// A point's path through the exposure, for an RGBA32UI target: its offsets in pixels, as half floats, at the four
+// instants named. It is never zero, which so can mark the pixels of a hidden layer that hold nothing.
+uvec4 vblur_path(vec4 clip_now, vec4 clip_open, vec4 clip_half_open, vec4 clip_half_closed, vec4 clip_closed, vec2 viewport_px) {
+    const float LONGEST_PX = 60000.0;
+    vec4 before = vec4(vblur_offset_uv(clip_now, clip_half_open), vblur_offset_uv(clip_now, clip_open));
+    vec4 after = vec4(vblur_offset_uv(clip_now, clip_half_closed), vblur_offset_uv(clip_now, clip_closed));
+    before = clamp(before * viewport_px.xyxy, -LONGEST_PX, LONGEST_PX);
+    after = clamp(after * viewport_px.xyxy, -LONGEST_PX, LONGEST_PX);
+    return uvec4(packHalf2x16(before.xy) | 1u, packHalf2x16(before.zw), packHalf2x16(after.xy) | 1u, packHalf2x16(after.zw));
 }

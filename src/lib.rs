@@ -46,7 +46,7 @@ mod output;
 mod viewer;
 
 pub use self::blur::{
-    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, NO_SURFACE, Paths, VELOCITY_GLSL,
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs,  VELOCITY_GLSL,
     VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.

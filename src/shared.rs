@@ -14,24 +14,21 @@ shared_constants! {
     BIND_DEPTH = 1;
     BIND_VELOCITY = 2;
     BIND_PREVIOUS_VELOCITY = 3;
-    BIND_PATH_BEFORE = 4;
-    BIND_PATH_AFTER = 5;
-    BIND_HIDDEN_COLOUR = 6;
-    BIND_HIDDEN_DEPTH = 7;
-    BIND_HIDDEN_PATH_BEFORE = 8;
-    BIND_HIDDEN_PATH_AFTER = 9;
-    BIND_PREVIOUS_COLOUR = 10;
+    BIND_PATH = 4;
+    BIND_HIDDEN_COLOUR = 5;
+    BIND_HIDDEN_DEPTH = 6;
+    BIND_HIDDEN_PATH = 7;
+    BIND_PREVIOUS_COLOUR = 8;
     BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
     /// The one buffer; every binding before it is an image.
-    BIND_TILES = 11;
+    BIND_TILES = 9;
 
     // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
     BIND_VIEW = 0;
     BIND_POSES = 1;
     BIND_CLOUDS = 2;
     BIND_FRONT_DEPTH = 3;
-    BIND_FRONT_PATH_BEFORE = 4;
-    BIND_FRONT_PATH_AFTER = 5;
+    BIND_FRONT_PATH = 4;
     MAP_BASE_COLOUR = 0;
     MAP_METALLIC_ROUGHNESS = 1;
     MAP_NORMAL = 2;
@@ -65,7 +62,9 @@ shared_constants! {
     TILE_COMPLEX = 4;
     /// Complex, with movers in the hidden layer too.
     TILE_LAYERED = 6;
-    TILE_CLASSES = 8;
+    /// Uniform, with taps that fall outside the picture and into the previous frame's.
+    TILE_BORDER = 8;
+    TILE_CLASSES = 10;
 
     VIEW_VELOCITY = 0;
     VIEW_PREVIOUS_VELOCITY = 1;

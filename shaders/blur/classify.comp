@@ -27,8 +27,8 @@ uvec4 distinct_seeds(uvec4 extremes) {
 
 // Taps follow the streak's length. A tap that lands on something much brighter than white shows as grain, so
 // there they also follow contrast.
-uint tap_count(float streak_px, float contrast) {
-    float taps = min(max(streak_px / tap_spacing, min(streak_px + 1.0, 6.0)), samples);
+uint tap_count(float streak_px, float contrast, int most) {
+    float taps = min(max(streak_px / tap_spacing, min(streak_px + 1.0, 6.0)), most);
     return uint(ceil(max(taps, min(taps * contrast / GLINT, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT)))));
 }
 
@@ -39,12 +39,17 @@ void main() {
     }
     int index = tile_index(tile);
     float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px), contrast = uintBitsToFloat(tiles[index].contrast);
-    uint edges = tiles[index].has_edge;
-    uint kind = (edges & HIDDEN_EDGE) != 0u ? TILE_LAYERED : edges != 0u ? TILE_COMPLEX : TILE_UNIFORM;
+    uint contested = tiles[index].contested;
+    uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
     // At an edge, blending a glint with its neighbours would lose some of its light.
     bool blends = contrast > GLINT ? kind == TILE_UNIFORM : streak_px < SLOW_STREAK * tap_spacing;
+    // A uniform tile's taps are cheap enough to take more of.
+    tiles[index].taps = tap_count(streak_px, contrast, kind == TILE_UNIFORM ? samples + 8 : samples);
+    ivec2 room_px = min(tile * tile_px, size_px - (tile + 1) * tile_px);
+    vec2 reach = abs(seed_pace(tiles[index].seeds[SLICES - 1].x));
+    bool looks_outside = has_history != 0 && any(lessThan(vec2(room_px) + 1.0, reach));
+    kind = kind == TILE_UNIFORM && looks_outside ? TILE_BORDER : kind;
     uint tile_class = streak_px == 0.0 ? TILE_STILL : kind | (blends ? TILE_SLOW : 0);
-    tiles[index].taps = tap_count(streak_px, contrast);
 
     int slots = kind == TILE_LAYERED ? 2 * SLICES : kind == TILE_COMPLEX ? SLICES : 0;
     for (int slot = 0; slot < slots; slot++) {

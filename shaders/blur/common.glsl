@@ -37,7 +37,7 @@ bool is_finite(float value) {
 
 // The nearest pixel that the inputs have drawn.
 ivec2 pixel_at(vec2 position) {
-    return clamp(ivec2(floor(position)), ivec2(-guard_px), size_px + guard_px - 1);
+    return clamp(ivec2(position + margin_px), ivec2(margin_px - guard_px), size_px + margin_px + guard_px - 1) - margin_px;
 }
 
 bool is_drawn(vec2 position) {

@@ -2,24 +2,26 @@
 // A tile where motions meet. Each tap is an instant, and asks: which surface is in front here, now?
 //
 // A surface is here at s if it set off from `centre - pace * s`. The pixel's own pace and the tile's seeds are
-// guesses at that pace. A guess is followed to its source: if the surface there has that pace it is a hit, and
-// if it nearly has, that surface's pace is tried next. The nearest hit gives the tap its colour.
+// guesses at that pace. A guess is followed to its source, and is a hit if the surface there has that pace. The
+// nearest hit gives the tap its colour. Taps go in runs, which share the work of setting up each guess.
 #include "blur/taps.glsl"
 #include "blur/seeds.glsl"
 
 layout(constant_id = 1) const bool HAS_HIDDEN_LAYER = false;
-const bool HAS_HIDDEN_MOVERS = (CLASS & ~uint(TILE_SLOW)) == TILE_LAYERED;
 
+// Taps; the longest offset as float bits; the nearest hidden mover; the contested slices.
+layout(location = 0) flat in uvec4 tile;
 layout(location = 1) flat in uvec4 seeds[2 * SLICES];
 
-// A hit may be off by this much, and by this share of its offset.
+const int RUN = 3;
+// A hit may be off by this many pixels, and by this share of its pace.
 const float HIT_PX = 0.6;
-const float HIT_SHARE = 0.1;
+const float HIT_SHARE = 0.15;
+// A miss this close is probably the right surface, turning or growing: its pace is tried instead.
 const float RETRY_SHARE = 0.7;
-const int RETRIES = 2;
 
-// Scores order all that a search sees: hits by nearness, and below them misses by distance. When nothing is here
-// a mover has uncovered something unseen, and the farthest surface nearby is the best stand-in.
+// Scores order what a search finds: hits by nearness, and below them misses by distance. When nothing is here a
+// mover has uncovered something unseen, and the farthest surface nearby is the best stand-in.
 const uint HIT = NEAREST + 1u;
 
 struct Find {
@@ -35,101 +37,134 @@ struct Backdrop {
 
 Backdrop find_backdrop(ivec2 pixel) {
 #ifdef LAYERED
-    Surface before = surface_at(HIDDEN, BEFORE, pixel, 0.0), after = surface_at(HIDDEN, AFTER, pixel, 0.0);
-    bool known = HAS_HIDDEN_LAYER && after.exists && !is_moving(before) && !is_moving(after);
+    Path before = raw_path_at(HIDDEN, BEFORE, pixel, 0.0), after = raw_path_at(HIDDEN, AFTER, pixel, 0.0);
+    bool known = HAS_HIDDEN_LAYER && exists(after) && !is_moving(before) && !is_moving(after);
     return Backdrop(known ? HIT + nearness_at(HIDDEN, pixel) : 0u, colour_at(HIDDEN, pixel));
 #else
     // The previous frame shows it, if the mover had not yet arrived.
-    vec2 previous = velocity_px_at(previous_velocity_image, pixel), change = velocity_px_at(velocity_image, pixel) - previous;
+    vec2 previous = velocity_px_at(previous_velocity_image, pixel);
+    vec2 change = velocity_px_at(velocity_image, pixel) - previous;
     bool known = has_history != 0 && length_squared(previous * shutter_frames) < 4.0 && length_squared(change) > 2.0;
     return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(gl_FragCoord.xy - previous)).rgb);
 #endif
 }
 
-// The pixel's own pace, then the seeds that it does not already stand for; the last is in `spare`.
-struct Guesses {
-    uvec4 first;
-    uint spare;
+// A run of taps: their side, the first one's s, and the step to the next.
+struct Run {
+    int side;
+    float s;
+    float step;
 };
 
-Guesses list_guesses(int layer, int side, int slice, Surface own, float turn) {
-    uvec4 offered = seeds[seed_slot(layer, side, 0)];
-    for (int i = 1; i < SLICES_PER_SIDE; i++) {
-        offered = slice == i ? seeds[seed_slot(layer, side, i)] : offered;
+// A slice's seeds, up to a zero, without those that the pixel's own path already stands for.
+uvec4 other_seeds(int layer, int slice, Path own, float s) {
+    uvec4 offered = seeds[layer * SLICES], others = uvec4(0u);
+    for (int i = 1; i < SLICES; i++) {
+        offered = slice == i ? seeds[layer * SLICES + i] : offered;
     }
-    vec2 own_pace = pace(own, (slice + 0.5) / SLICES_PER_SIDE);
-    uvec4 others = uvec4(0u);
     for (int i = 0; i < 4; i++) {
-        bool is_own = is_moving(own) && are_alike(own_pace, seed_pace(offered[i]));
-        others = offered[i] == 0u || is_own ? others : uvec4(offered[i], others.xyz);
+        bool is_new = offered[i] != 0u && !(is_moving(own) && are_alike(pace(own, s), seed_pace(offered[i])));
+        others = is_new ? uvec4(offered[i], others.xyz) : others;
     }
-    return is_moving(own) ? Guesses(uvec4(pack_seed(own_pace, turn), others.xyz), others.w) : Guesses(others, 0u);
+    return others;
+}
+
+// Follows one guess through a run. If it nearly hit, says so, and leaves the path that it met in `guess`.
+bool follow(int layer, Run run, inout Path guess, float turn, bool is_own, uint own_nearness, inout Find best[RUN]) {
+    vec2 centre = gl_FragCoord.xy, sources[RUN], telling = centre;
+    bool hits[RUN], nearly = false;
+    Path followed = guess;
+    for (int i = 0; i < RUN; i++) {
+        float s = run.s + i * run.step;
+        vec2 expected = pace(followed, s), tried = centre - expected * s;
+        Path met = raw_path_at(layer, run.side, pixel_at(tried), turn);
+        vec2 actual = pace(met, s);
+        float miss = exists(met) ? length_squared(actual - expected) : 1e30, size = length_squared(expected);
+        hits[i] = (miss - HIT_SHARE * HIT_SHARE * size) * s * s < HIT_PX * HIT_PX;
+        sources[i] = hits[i] ? centre - actual * s : tried;
+        // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
+        telling = hits[i] != is_own ? tried : telling;
+        bool close = !hits[i] && miss < RETRY_SHARE * RETRY_SHARE * size;
+        guess = close ? met : guess;
+        nearly = nearly || close;
+    }
+    uint nearness = nearness_at(layer, pixel_at(telling));
+    uint hit_score = HIT + (is_own ? own_nearness : nearness);
+    uint miss_score = is_own && layer == FRONT ? NEAREST - nearness : 0u;
+    for (int i = 0; i < RUN; i++) {
+        uint score = hits[i] ? hit_score : miss_score;
+        best[i] = Find(max(score, best[i].score), score > best[i].score ? sources[i] : best[i].source);
+    }
+    return nearly;
 }
 
 // One loop over all guesses and their retries, so that neighbouring pixels need not wait for each other at each.
-void search(int layer, int side, float s, Guesses guesses, inout Find best) {
-    vec2 guess = seed_pace(guesses.first.x);
-    int retries = RETRIES;
-    while (guesses.first.x != 0u) {
-        vec2 source = gl_FragCoord.xy - guess * s;
-        ivec2 pixel = pixel_at(source);
-        Surface surface = surface_at(layer, side, pixel, seed_turn(guesses.first.x));
-        uint nearness = nearness_at(layer, pixel);
-        vec2 actual = pace(surface, s);
-        float miss = length_squared(actual - guess), size = length_squared(guess);
-        bool hit = (miss - HIT_SHARE * HIT_SHARE * size) * s * s < HIT_PX * HIT_PX;
-
-        uint score = !surface.exists ? 0u : hit ? HIT + nearness : NEAREST - nearness;
-        best.source = score > best.score ? gl_FragCoord.xy - (hit ? actual : guess) * s : best.source;
-        best.score = max(best.score, score);
-
-        bool retry = !hit && retries > 0 && miss < RETRY_SHARE * RETRY_SHARE * size;
-        retries = retry ? retries - 1 : RETRIES;
-        guesses.first = retry ? guesses.first : uvec4(guesses.first.yzw, guesses.spare);
-        guesses.spare = retry ? guesses.spare : 0u;
-        guess = retry ? actual : seed_pace(guesses.first.x);
+// A still surface can only be hit at its own pixel, so it is never searched for.
+void search(int layer, Run run, Path own, float turn, uint own_nearness, uvec4 others, inout Find best[RUN]) {
+    Path guess = own;
+    bool is_own = is_moving(own), is_retry = false;
+    while (is_own || is_retry || others.x != 0u) {
+        if (!is_own && !is_retry) {
+            guess = Path(seed_pace(others.x), vec2(0.0));
+            turn = seed_turn(others.x);
+            others = uvec4(others.yzw, 0u);
+        }
+        bool nearly = follow(layer, run, guess, turn, is_own, own_nearness, best);
+        is_retry = nearly && !is_retry;
+        is_own = false;
     }
 }
 
-// Says whether anything but the pixel's own still surface was seen.
-bool gather_side(int side, float turn, Backdrop backdrop, inout vec4 sum) {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
-    Surface own = surface_at(FRONT, side, pixel, turn), own_hidden = surface_at(HIDDEN, side, pixel, turn);
-    // A still surface can only be hit at its own pixel, so it is never searched for.
-    uint own_nearness = nearness_at(FRONT, pixel);
-    Find start = Find(is_moving(own) ? NEAREST - own_nearness : HIT + own_nearness, gl_FragCoord.xy);
-    uint highest = start.score;
-
-    int taps_per_slice = (int(tile.x) + SLICES - 1) / SLICES;
-    float step = 1.0 / (taps_per_slice * SLICES_PER_SIDE), s = tap_phase(side) * step;
-    for (int slice = 0; slice < SLICES_PER_SIDE; slice++) {
-        Guesses in_front = list_guesses(FRONT, side, slice, own, turn);
-        Guesses in_hidden = list_guesses(HIDDEN, side, slice, own_hidden, turn);
-        for (int i = 0; i < taps_per_slice; i++, s += step) {
-            Find front = start;
-            search(FRONT, side, s, in_front, front);
-            vec3 colour = backdrop.score > front.score ? backdrop.colour : tap_colour(front.source);
-            if (HAS_HIDDEN_MOVERS) {
-                uint to_beat = max(front.score, backdrop.score);
-                Find hidden = Find(to_beat, gl_FragCoord.xy);
-                Guesses needed = Guesses(to_beat < HIT + tile.z ? in_hidden.first : uvec4(0u), in_hidden.spare);
-                search(HIDDEN, side, s, needed, hidden);
-                colour = hidden.score > to_beat ? colour_at(HIDDEN, pixel_at(hidden.source)) : colour;
-                highest = max(highest, hidden.score);
-            }
-            highest = max(highest, front.score);
-            add_tap(sum, colour, 1.0);
-        }
-    }
-    return is_moving(own) || highest > start.score;
+// The first tap of a slice. The two sides mirror each other, so taps are evenly spaced across the middle too.
+Run first_run(int slice, float step, float phase) {
+    int side = slice / SLICES_PER_SIDE;
+    return Run(side, float(slice % SLICES_PER_SIDE) / SLICES_PER_SIDE + (side == BEFORE ? 1.0 - phase : phase) * step, step);
 }
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
+    vec4 own_colour = fetch(colour_image, pixel), sum = vec4(0.0);
     float turn = turn_at(pixel);
+    Path before = path_at(FRONT, BEFORE, pixel, turn), after = path_at(FRONT, AFTER, pixel, turn);
+    bool moves = is_moving(before) || is_moving(after);
+    int runs_per_slice = int(ceil(tile.x / float(SLICES * RUN) - 0.01)), taps_per_slice = runs_per_slice * RUN;
+    float step = 1.0 / (taps_per_slice * SLICES_PER_SIDE), phase = tap_phase(uintBitsToFloat(tile.y) * step);
+    const uint ALL_SLICES = (1u << SLICES) - 1u;
+    uint contested = (tile.w | tile.w >> SLICES) & ALL_SLICES, clear = ALL_SLICES & ~contested;
+
+    // Until an edge arrives, the pixel's own surface is all there is.
+    add_tap(sum, own_colour.rgb, moves ? 0.0 : bitCount(clear) * taps_per_slice);
+    for (uint left = moves ? clear : 0u; left != 0u; left &= left - 1u) {
+        Run run = first_run(findLSB(left), step, phase);
+        Path own = run.side == BEFORE ? before : after;
+        for (int i = 0; i < taps_per_slice; i++, run.s += step) {
+            add_tap(sum, tap_colour(gl_FragCoord.xy - pace(own, run.s) * run.s), 1.0);
+        }
+    }
+
     Backdrop backdrop = find_backdrop(pixel);
-    vec4 sum = vec4(0.0);
-    bool changes_before = gather_side(BEFORE, turn, backdrop, sum), changes_after = gather_side(AFTER, turn, backdrop, sum);
+    uint own_nearness = nearness_at(FRONT, pixel), hidden_nearness = nearness_at(HIDDEN, pixel), highest = 0u;
+    for (uint left = contested; left != 0u; left &= left - 1u) {
+        int slice = findLSB(left);
+        Run run = first_run(slice, step, phase);
+        Path own = run.side == BEFORE ? before : after, own_hidden = path_at(HIDDEN, run.side, pixel, turn);
+        float middle = (slice % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
+        uvec4 in_front = other_seeds(FRONT, slice, own, middle), in_hidden = other_seeds(HIDDEN, slice, own_hidden, middle);
+        Find start = Find(is_moving(own) ? NEAREST - own_nearness : HIT + own_nearness, gl_FragCoord.xy);
+        for (int i = 0; i < runs_per_slice; i++, run.s += RUN * step) {
+            Find front[RUN] = Find[](start, start, start), hidden[RUN] = front;
+            search(FRONT, run, own, turn, own_nearness, in_front, front);
+            if (KIND == TILE_LAYERED && min(front[0].score, min(front[1].score, front[2].score)) < HIT + tile.z) {
+                search(HIDDEN, run, own_hidden, turn, hidden_nearness, in_hidden, hidden);
+            }
+            for (int tap = 0; tap < RUN; tap++) {
+                vec3 colour = backdrop.score > front[tap].score ? backdrop.colour : tap_colour(front[tap].source);
+                bool from_hidden = KIND == TILE_LAYERED && hidden[tap].score > max(front[tap].score, backdrop.score);
+                add_tap(sum, from_hidden ? colour_at(HIDDEN, pixel_at(hidden[tap].source)) : colour, 1.0);
+                highest = max(highest, max(front[tap].score, hidden[tap].score));
+            }
+        }
+    }
     // A pixel that nothing reaches keeps its exact value.
-    result = mean_with_own_alpha(changes_before || changes_after ? sum : vec4(0.0), fetch(colour_image, pixel));
+    result = mean_with_own_alpha(moves || highest > HIT + own_nearness ? sum : vec4(0.0), own_colour);
 }

@@ -25,7 +25,7 @@ struct Summary {
 
 // The offsets at the shutter's opening and closing.
 vec4 ends_at(ivec2 pixel) {
-    Surface before = surface_at(LAYER, BEFORE, pixel, 0.0), after = surface_at(LAYER, AFTER, pixel, 0.0);
+    Path before = path_at(LAYER, BEFORE, pixel, 0.0), after = path_at(LAYER, AFTER, pixel, 0.0);
     return vec4(before.start + before.bend, after.start + after.bend);
 }
 
@@ -63,7 +63,9 @@ Summary summarise(bool wanted) {
         for (int x = low.x; x <= high.x; x++) {
             ivec2 pixel = ivec2(x, y), place = pixel - low;
             vec4 ends = ends_at(pixel), change = ends - neighbour;
-            sharpest = max(sharpest, dot(change, change));
+            bool moving = moves(ends);
+            // The outline of a mover is an edge however slowly it goes, so that what is still stays exact.
+            sharpest = max(sharpest, moving == moves(neighbour) ? dot(change, change) : 1e30);
             neighbour = ends;
 
             vec3 colour = colour_at(LAYER, pixel);
@@ -71,7 +73,6 @@ Summary summarise(bool wanted) {
             darkest = min(darkest, level);
             vec2 streak = clamp((ends.zw - ends.xy) * (16384.0 / reach_px), -65535.0, 65535.0);
             uvec4 keys = uvec4(ivec4(streak, -streak) + 65536) << 14 | uint(place.y << 7 | place.x);
-            bool moving = moves(ends);
             extremes = max(extremes, moving ? keys : uvec4(0u));
             brightest = max(brightest, moving ? level : 0.0);
             nearest = LAYER == HIDDEN ? max(nearest, nearness_at(LAYER, pixel) * uint(moving)) : 0u;
@@ -80,25 +81,27 @@ Summary summarise(bool wanted) {
     return Summary(extremes, sharpest > 2.0 * EDGE_PX * EDGE_PX, max(brightest - darkest, 0.0), nearest);
 }
 
-void tell_tile(int index, int slot, uint seed, float longest_offset_px, Summary summary) {
+void tell_tile(int index, uint slot, uint seed, float longest_offset_px, Summary summary) {
     // A hidden mover that is behind everything in a tile shows only through gaps that open there, and those have
     // brought edges of their own.
     bool comes_out = LAYER == FRONT || summary.nearest > tiles[index].farthest_nearness;
-    if (comes_out || (tiles[index].has_edge & FRONT_EDGE) != 0u) {
+    if (comes_out || (tiles[index].contested >> slot % SLICES & 1u) != 0u) {
         atomicMax(tiles[index].seeds[slot].x, seed);
         atomicMax(tiles[index].seeds[slot].y, ~seed);
         atomicMax(tiles[index].seeds[slot].z, swap_axes(seed));
         atomicMax(tiles[index].seeds[slot].w, ~swap_axes(seed));
         atomicMax(tiles[index].longest_offset_px, floatBitsToUint(longest_offset_px));
         atomicMax(tiles[index].contrast, floatBitsToUint(summary.contrast));
-        atomicOr(tiles[index].has_edge, LAYER == FRONT ? FRONT_EDGE * uint(summary.has_edge) : HIDDEN_EDGE);
+        // Once an edge has passed, another surface may be here for the rest of that side.
+        uint from_now_on = (1u << (slot / SLICES_PER_SIDE + 1) * SLICES_PER_SIDE) - (1u << slot);
+        atomicOr(tiles[index].contested, summary.has_edge || LAYER == HIDDEN ? from_now_on : 0u);
         if (LAYER == HIDDEN) {
             atomicMax(tiles[index].nearest_hidden_mover, summary.nearest);
         }
     }
 }
 
-void spread(Surface mover, float turn, int side, Summary summary) {
+void spread(Path mover, float turn, int side, Summary summary) {
     for (int slice = 0; slice < SLICES_PER_SIDE; slice++) {
         float s0 = float(slice) / SLICES_PER_SIDE, s1 = float(slice + 1) / SLICES_PER_SIDE;
         vec2 from = pace(mover, s0) * s0, to = pace(mover, s1) * s1;
@@ -141,7 +144,7 @@ void main() {
         left = mix(left, uvec4(0u), equal(left, uvec4(key)));
         ivec2 pixel = pixel_at(vec2(first_pixel - 1)) + ivec2(key & 127u, key >> 7 & 127u);
         float turn = turn_at(pixel);
-        spread(surface_at(LAYER, BEFORE, pixel, turn), turn, BEFORE, summary);
-        spread(surface_at(LAYER, AFTER, pixel, turn), turn, AFTER, summary);
+        spread(path_at(LAYER, BEFORE, pixel, turn), turn, BEFORE, summary);
+        spread(path_at(LAYER, AFTER, pixel, turn), turn, AFTER, summary);
     }
 }

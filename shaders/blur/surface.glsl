@@ -8,40 +8,33 @@ const int BEFORE = 0;
 const int AFTER = 1;
 
 // The offset at s is (start + bend * s) * s.
-struct Surface {
+struct Path {
     vec2 start;
     vec2 bend;
-    bool exists;
 };
 
-#ifdef LAYERED
-#include "velocity.glsl"
+// No guess matches it.
+const Path NO_SURFACE = Path(vec2(1e15), vec2(0.0));
 
-layout(binding = BIND_PATH_BEFORE) uniform sampler2D path_before_image;
-layout(binding = BIND_PATH_AFTER) uniform sampler2D path_after_image;
+#ifdef LAYERED
+
+layout(binding = BIND_PATH) uniform usampler2D path_image;
 layout(binding = BIND_HIDDEN_COLOUR) uniform sampler2D hidden_colour_image;
 layout(binding = BIND_HIDDEN_DEPTH) uniform sampler2D hidden_depth_image;
-layout(binding = BIND_HIDDEN_PATH_BEFORE) uniform sampler2D hidden_path_before_image;
-layout(binding = BIND_HIDDEN_PATH_AFTER) uniform sampler2D hidden_path_after_image;
+layout(binding = BIND_HIDDEN_PATH) uniform usampler2D hidden_path_image;
 
 // Paths hold their own bends.
 float turn_at(ivec2 pixel) {
     return 0.0;
 }
 
-// `layer` and `side` are constants at every call, so one fetch remains.
-Surface surface_at(int layer, int side, ivec2 pixel, float turn) {
-    vec4 path;
-    if (layer == FRONT) {
-        path = side == BEFORE ? fetch(path_before_image, pixel) : fetch(path_after_image, pixel);
-    } else {
-        path = side == BEFORE ? fetch(hidden_path_before_image, pixel) : fetch(hidden_path_after_image, pixel);
-    }
-    // NaN fails this too.
-    bool known = dot(path, path) < 2.0 * VBLUR_NO_SURFACE * VBLUR_NO_SURFACE;
-    path = known ? path : vec4(0.0);
+// `layer` is a constant at every call, so one fetch remains.
+Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
+    uvec4 both = layer == FRONT ? texelFetch(path_image, pixel + margin_px, 0) : texelFetch(hidden_path_image, pixel + margin_px, 0);
+    uvec2 bits = side == BEFORE ? both.xy : both.zw;
+    vec2 half_way = unpackHalf2x16(bits.x), end = unpackHalf2x16(bits.y);
     // The parabola through both offsets.
-    return Surface(4.0 * path.xy - path.zw, 2.0 * path.zw - 4.0 * path.xy, known || layer == FRONT);
+    return layer == HIDDEN && bits.x == 0u ? NO_SURFACE : Path(4.0 * half_way - end, 2.0 * end - 4.0 * half_way);
 }
 
 float depth_at(int layer, ivec2 pixel) {
@@ -73,12 +66,12 @@ vec2 quarter_turned(vec2 v) {
 }
 
 // A rigid body turns all of a piece, so a search can hand in one `turn` rather than look up each pixel's.
-Surface surface_at(int layer, int side, ivec2 pixel, float turn) {
-    float half_exposure = 0.5 * shutter_frames;
-    vec2 chord = velocity_px_at(velocity_image, pixel) * half_exposure;
+Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
+    float frames = (side == BEFORE ? -0.5 : 0.5) * shutter_frames;
+    vec2 chord = fetch(velocity_image, pixel).xy * (px_from_velocity * frames);
     // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
     vec2 tangent = chord * (1.0 - turn * turn / 12.0) + quarter_turned(chord) * (0.5 * turn);
-    return Surface(side == BEFORE ? -tangent : tangent, quarter_turned(tangent) * (0.5 * turn * half_exposure), true);
+    return Path(tangent, quarter_turned(tangent) * (0.5 * turn * frames));
 }
 
 float depth_at(int layer, ivec2 pixel) {
@@ -98,12 +91,22 @@ uint nearness_at(int layer, ivec2 pixel) {
     return floatBitsToUint(depth_at(layer, pixel)) & NEAREST ^ depth_flip;
 }
 
-// The offset at s, divided by s. Capped, which bounds the cost of anything however fast.
-vec2 pace(Surface surface, float s) {
-    vec2 pace = surface.start + surface.bend * s;
-    return pace * min(1.0, reach_px * inversesqrt(length_squared(pace) + 1e-12));
+bool exists(Path path) {
+    return path.start.x != NO_SURFACE.start.x;
 }
 
-bool is_moving(Surface surface) {
-    return length_squared(surface.start) + length_squared(surface.bend) > STILL_PX * STILL_PX;
+// With NaN, infinity and the lack of a surface all taken as rest.
+Path path_at(int layer, int side, ivec2 pixel, float turn) {
+    Path path = raw_path_at(layer, side, pixel, turn);
+    return length_squared(path.start) + length_squared(path.bend) < 1e29 ? path : Path(vec2(0.0), vec2(0.0));
+}
+
+// The offset at s, divided by s. Capped, which bounds the cost of anything however fast.
+vec2 pace(Path path, float s) {
+    vec2 pace = path.start + path.bend * s;
+    return pace * (reach_px / max(reach_px, max(abs(pace.x), abs(pace.y))));
+}
+
+bool is_moving(Path path) {
+    return length_squared(path.start) + length_squared(path.bend) > STILL_PX * STILL_PX;
 }

@@ -3,16 +3,15 @@
 
 layout(constant_id = 0) const uint CLASS = 0u;
 const bool IS_SLOW = (CLASS & TILE_SLOW) != 0u;
+const uint KIND = CLASS & ~uint(TILE_SLOW);
 
-// Taps, their gap in pixels as float bits, and the nearest hidden mover.
-layout(location = 0) flat in uvec3 tile;
 layout(location = 0) out vec4 result;
 
 // Where in its interval each tap falls. Interleaved gradient noise (Jimenez 2014) turns ghost copies into fine
 // grain; it is fixed to the screen, so it does not flicker. Taps that nearly touch need none.
-float tap_phase(int side) {
+float tap_phase(float gap_px) {
     float noise = fract(52.9829189 * fract(dot(floor(gl_FragCoord.xy), vec2(0.06711056, 0.00583715))));
-    return 0.5 + (side == BEFORE ? 0.5 - noise : noise - 0.5) * clamp(uintBitsToFloat(tile.y) - 1.0, 0.0, 1.0);
+    return 0.5 + (noise - 0.5) * clamp(gap_px - 1.0, 0.0, 1.0);
 }
 
 // A short streak needs colour from between pixels; over a long one the rounding averages out. The blend is

@@ -1,10 +1,6 @@
 // What reaches each tile of the picture during the exposure.
 #include "blur/seeds.glsl"
 
-// `has_edge` bits.
-const uint FRONT_EDGE = 1u;
-const uint HIDDEN_EDGE = 2u;
-
 struct Tile {
     // For each layer and slice of time, up to four movers that cross the tile then. spread.comp leaves the
     // extremes in x and y; classify.comp turns them into a list that ends at a zero.
@@ -12,8 +8,8 @@ struct Tile {
     // Float bits, which for positive values sort as the floats do.
     uint longest_offset_px;
     uint contrast;
-    // Whether an edge between two motions crosses the tile.
-    uint has_edge;
+    // A bit for each slot of `seeds`: by then an edge between two motions has crossed, or a hidden mover may show.
+    uint contested;
     uint farthest_nearness;
     uint nearest_hidden_mover;
     uint taps;

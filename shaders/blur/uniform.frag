@@ -2,39 +2,35 @@
 // A tile that one smooth motion covers: nothing hides anything, so colour taps are enough.
 #include "blur/taps.glsl"
 
-// How much a tap counts that falls outside the picture and takes the colour at its border.
-const float BORDER_WEIGHT = 0.4;
+// Taps, and the longest offset as float bits.
+layout(location = 0) flat in uvec2 tile;
+// For each side, the pace at its start and how that has changed by its end.
+layout(location = 1) in vec4 paces[2];
 
-void gather_side(int side, Surface own, float turn, inout vec4 sum) {
-    vec2 centre = gl_FragCoord.xy, start = pace(own, 0.0);
-    // What is here at the end of the side set off elsewhere, where the motion is a little different.
-    vec2 end = pace(surface_at(FRONT, side, pixel_at(centre - pace(own, 1.0)), turn), 1.0);
-    float step = 1.0 / (int(tile.x + 1u) / 2), s = tap_phase(side) * step;
-    vec2 source = centre - mix(start, end, s) * s;
-    while (s < 1.0 && is_drawn(source)) {
-        add_tap(sum, tap_colour(source), 1.0);
-        s += step;
-        source = centre - mix(start, end, s) * s;
-    }
-    // The rest of the side comes from beyond the border. What has just left the picture is in the previous frame.
-    vec3 border = colour_at(FRONT, pixel_at(source));
+void add_source(inout vec4 sum, vec2 source) {
 #ifndef LAYERED
-    vec2 velocity_px = velocity_px_at(velocity_image, pixel_at(source));
-    while (s < 1.0 && has_history != 0 && is_drawn(source - velocity_px)) {
-        add_tap(sum, fetch(previous_colour_image, pixel_at(source - velocity_px)).rgb, 1.0);
-        s += step;
-        source = centre - mix(start, end, s) * s;
+    // What has just left the picture is still in the previous frame. What has yet to enter it is unknown, and the
+    // colour at the border counts for a little.
+    if (KIND == TILE_BORDER) {
+        vec2 then = source - paces[AFTER].xy * (2.0 / shutter_frames);
+        bool inside = is_drawn(source), remembered = !inside && has_history != 0 && is_drawn(then);
+        vec3 colour = remembered ? fetch(previous_colour_image, pixel_at(then)).rgb : tap_colour(source);
+        add_tap(sum, colour, inside || remembered ? 1.0 : 0.4);
+        return;
     }
 #endif
-    add_tap(sum, border, BORDER_WEIGHT * max(ceil((1.0 - s) / step), 0.0));
+    add_tap(sum, tap_colour(source), 1.0);
 }
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
-    float turn = turn_at(pixel);
-    Surface before = surface_at(FRONT, BEFORE, pixel, turn), after = surface_at(FRONT, AFTER, pixel, turn);
+    int taps_per_side = int(tile.x + 1u >> 1);
+    float step = 1.0 / taps_per_side, phase = tap_phase(uintBitsToFloat(tile.y) * step);
     vec4 sum = vec4(0.0);
-    gather_side(BEFORE, before, turn, sum);
-    gather_side(AFTER, after, turn, sum);
-    result = mean_with_own_alpha(is_moving(before) || is_moving(after) ? sum : vec4(0.0), fetch(colour_image, pixel));
+    for (int i = 0; i < taps_per_side; i++) {
+        float before = (i + 1.0 - phase) * step, after = (i + phase) * step;
+        add_source(sum, gl_FragCoord.xy - (paces[BEFORE].xy + paces[BEFORE].zw * before) * before);
+        add_source(sum, gl_FragCoord.xy - (paces[AFTER].xy + paces[AFTER].zw * after) * after);
+    }
+    bool moves = paces[BEFORE] != vec4(0.0) || paces[AFTER] != vec4(0.0);
+    result = mean_with_own_alpha(moves ? sum : vec4(0.0), fetch(colour_image, ivec2(gl_FragCoord.xy)));
 }

@@ -1,8 +1,8 @@
 // What every geometry pass shares. All positions are in view space: the host subtracts the camera in double
 // precision, so a scene far from the origin is as steady as one beside it.
 
-// Instant 0 is the frame's own. VELOCITY adds the previous frame. PATHS adds half-way to the shutter's opening,
-// the opening, half-way to its closing, and the closing.
+// Instant 0 is the frame's own. VELOCITY adds the previous frame. PATHS adds the shutter's opening, half-way
+// from there, half-way to its closing, and the closing.
 #if defined(PATHS)
 const int INSTANTS = MAX_INSTANTS;
 #elif defined(VELOCITY)

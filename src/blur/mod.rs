@@ -18,7 +18,7 @@ use glam::UVec2;
 
 use self::history::History;
 use self::pass::{BlurConstants, Passes};
-pub use self::settings::{BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Paths, VelocityUnit};
+pub use self::settings::{BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, VelocityUnit};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
 use crate::gpu::descriptors::Descriptors;
@@ -28,11 +28,8 @@ use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::COPY_FRAG;
 use crate::shared::BIND_COLOUR;
 
-/// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path_px` for [`Paths`].
+/// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path` for [`Inputs::paths`].
 pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
-
-/// What a [`HiddenLayer`]'s paths are cleared to.
-pub const NO_SURFACE: f32 = 60000.0;
 
 /// What the running filter keeps on the GPU, each part made when first needed.
 struct Storage {
@@ -201,8 +198,7 @@ impl Blur {
 
 fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
     let given = |view: vk::ImageView| view != vk::ImageView::null();
-    let paths_given = |paths: Paths| given(paths.before) && given(paths.after);
-    let hidden_whole = |layer: HiddenLayer| given(layer.colour) && given(layer.depth) && paths_given(layer.paths);
+    let hidden_whole = |layer: HiddenLayer| given(layer.colour) && given(layer.depth) && given(layer.paths);
     let needs = [
         ("colour", given(inputs.colour)),
         ("an output that is not the colour input", given(inputs.output) && inputs.output != inputs.colour),
@@ -210,7 +206,7 @@ fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
         ("velocity", given(inputs.velocity) || !matches!(filter, Filter::Object | Filter::Reconstruct)),
         ("previous images that are not null, or none", [inputs.previous_colour, inputs.previous_velocity].into_iter().flatten().all(given)),
         ("previous_clip_from_clip", inputs.previous_clip_from_clip.is_some() || filter != Filter::Camera),
-        ("paths", inputs.paths.is_some_and(paths_given) || filter != Filter::Layered),
+        ("paths", inputs.paths.is_some_and(given) || filter != Filter::Layered),
         ("every image of its hidden layer", inputs.hidden.is_none_or(hidden_whole)),
     ];
     match needs.iter().find(|(_, met)| !met) {

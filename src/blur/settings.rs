@@ -148,24 +148,6 @@ impl BlurSettings {
     }
 }
 
-/// A surface's offsets through the exposure, in two `R16G16B16A16_SFLOAT` images that `vblur_path_px` in
-/// [`VELOCITY_GLSL`](super::VELOCITY_GLSL) fills.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Paths {
-    /// From the frame's instant back to the shutter's opening.
-    pub before: vk::ImageView,
-    /// From the frame's instant on to the shutter's closing.
-    pub after: vk::ImageView,
-}
-
-impl Paths {
-    /// Both halves of the path.
-    pub fn new(before: vk::ImageView, after: vk::ImageView) -> Self {
-        Self { before, after }
-    }
-}
-
 /// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -174,13 +156,13 @@ pub struct HiddenLayer {
     pub colour: vk::ImageView,
     /// Their depth.
     pub depth: vk::ImageView,
-    /// Their paths; [`NO_SURFACE`](super::NO_SURFACE) wherever the pass drew nothing.
-    pub paths: Paths,
+    /// Their paths; zero wherever the pass drew nothing.
+    pub paths: vk::ImageView,
 }
 
 impl HiddenLayer {
     /// The targets of the second pass.
-    pub fn new(colour: vk::ImageView, depth: vk::ImageView, paths: Paths) -> Self {
+    pub fn new(colour: vk::ImageView, depth: vk::ImageView, paths: vk::ImageView) -> Self {
         Self { colour, depth, paths }
     }
 }
@@ -208,8 +190,9 @@ pub struct Inputs {
     pub previous_velocity: Option<vk::ImageView>,
     /// `Camera` needs this: the previous view-projection times the inverse of the current one, by columns.
     pub previous_clip_from_clip: Option<[[f32; 4]; 4]>,
-    /// `Layered` needs these.
-    pub paths: Option<Paths>,
+    /// `Layered` needs this: an `R32G32B32A32_UINT` image that `vblur_path` in
+    /// [`VELOCITY_GLSL`](super::VELOCITY_GLSL) has filled.
+    pub paths: Option<vk::ImageView>,
     /// `Layered` shows this where movers uncover it.
     pub hidden: Option<HiddenLayer>,
     /// Pixels by which the inputs extend beyond the output on every side. `Layered` reads them as a guard band;

@@ -10,13 +10,13 @@ use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics, Specialization};
-use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TILE_TAPS_VERT, TILE_SEEDS_VERT, TINT_FRAG, shader_struct};
-use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_STILL, TILE_UNIFORM, TILE_SLOW, TILE_LAYERED, TILE_CLASSES};
+use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
+use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_GROUP_SIDE, TILE_STILL, TILE_SLOW, TILE_LAYERED, TILE_CLASSES};
 
 pub struct TiledFilter {
     pub spread: &'static Shader,
-    pub uniform: &'static Shader,
-    pub complex: &'static Shader,
+    /// The kinds of moving tile that it makes, each with its vertex and fragment shader.
+    pub kinds: [(u32, &'static Shader, &'static Shader); 3],
     /// The gap between taps in a picture of `BASE_SIDE_PX`.
     pub tap_spacing_px: f32,
 }
@@ -27,7 +27,7 @@ shader_struct! {
         seeds: [[u32; 4]; 4 * SLICES_PER_SIDE as usize],
         longest_offset_px: u32,
         contrast: u32,
-        has_edge: u32,
+        contested: u32,
         farthest_nearness: u32,
         nearest_hidden_mover: u32,
         taps: u32,
@@ -82,9 +82,8 @@ pub fn record(
     dispatch(passes, &CLASSIFY_COMP, [0; 2], set, tile_count)?;
 
     (passes.mark)("gather");
-    let kinds = [(TILE_UNIFORM, &TILE_TAPS_VERT, filter.uniform), (TILE_COMPLEX, &TILE_SEEDS_VERT, filter.complex), (TILE_LAYERED, &TILE_SEEDS_VERT, filter.complex)];
     let mut draws = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG, Blend::Replace)];
-    for (kind, vertex, fragment) in kinds.into_iter().filter(|&(kind, ..)| kind != TILE_LAYERED || has_hidden_layer != 0) {
+    for &(kind, vertex, fragment) in filter.kinds.iter().filter(|kind| kind.0 != TILE_LAYERED || has_hidden_layer != 0) {
         for class in [kind, kind | TILE_SLOW] {
             draws.push((class, vertex, fragment, Blend::Replace));
             draws.extend(show_tiles.then_some((class, &TILE_VERT, &TINT_FRAG, Blend::Over)));

@@ -16,7 +16,7 @@ use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::all_levels;
 use crate::scene::stage::Span;
-use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH_AFTER, BIND_FRONT_PATH_BEFORE};
+use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 
 #[derive(Default)]
 pub struct Progress {
@@ -103,7 +103,7 @@ impl Exposure<'_, '_> {
             Method::Off | Method::Camera => self.draw_colour(Output::Colour, 0.0)?,
             Method::Object | Method::Reconstruct => self.draw_colour_and_velocity()?,
             Method::Stretch => self.draw_sprites()?,
-            Method::Layered => return self.draw_layers_and_blur([0.0, -0.25, -0.5, 0.25, 0.5].map(|at| middle + at * length)),
+            Method::Layered => return self.draw_layers_and_blur([0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length)),
             Method::Reference => return self.draw_colour(Output::Colour, middle),
         }
         self.blur(self.settings.method.filter(), false)
@@ -139,20 +139,19 @@ impl Exposure<'_, '_> {
 
     fn draw_colour(&mut self, output: Output, instant: f64) -> Result<()> {
         let placement = self.place(&[instant])?;
-        self.geometry(output, &placement, &self.film.targets.front.targets(false), &[])
+        self.geometry(output, &placement, &self.film.targets.front.targets(None), &[])
     }
 
     fn draw_colour_and_velocity(&mut self) -> Result<()> {
         self.film.targets.swap_history();
         let placement = self.place(&[0.0, -1.0])?;
         let Targets { front, velocity, .. } = &self.film.targets;
-        let [colour, velocity] = [&front.colour, &velocity[0]].map(|image| Target::new(image, Load::Discard));
-        let depth = front.cleared_depth();
+        let targets = front.targets(velocity.first());
         if self.settings.two_pass {
             self.draw_colour(Output::Colour, 0.0)?;
-            self.geometry(Output::Velocity, &placement, &[velocity, depth], &[])
+            self.geometry(Output::Velocity, &placement, &targets[1..], &[])
         } else {
-            self.geometry(Output::ColourAndVelocity, &placement, &[colour, velocity, depth], &[])
+            self.geometry(Output::ColourAndVelocity, &placement, &targets, &[])
         }
     }
 
@@ -180,12 +179,13 @@ impl Exposure<'_, '_> {
             self.draw_colour(Output::Colour, instants[0])?;
             return self.blur(Filter::Off, false);
         }
-        self.geometry(Output::Front, &placement, &self.film.targets.front.targets(false), &[])?;
+        let front = &self.film.targets.front;
+        self.geometry(Output::Front, &placement, &front.targets(front.paths.as_ref()), &[])?;
         let (Targets { front, hidden, .. }, has_parallax) = (&self.film.targets, !placement.parallax.is_empty());
-        if let Some(hidden) = hidden.as_ref().filter(|_| has_parallax) {
-            let peel = [(BIND_FRONT_DEPTH, &front.depth), (BIND_FRONT_PATH_BEFORE, &front.paths[0]), (BIND_FRONT_PATH_AFTER, &front.paths[1])];
+        if let (Some(hidden), Some(paths), true) = (hidden, &front.paths, has_parallax) {
+            let peel = [(BIND_FRONT_DEPTH, &front.depth), (BIND_FRONT_PATH, paths)];
             let peel = peel.map(|(binding, image)| (binding, self.rig.screen.nearest(image.view())));
-            self.geometry(Output::Hidden, &placement, &hidden.targets(true), &peel)?;
+            self.geometry(Output::Hidden, &placement, &hidden.hidden_targets(), &peel)?;
         }
         self.blur(Filter::Layered, has_parallax)
     }
@@ -205,10 +205,10 @@ impl Exposure<'_, '_> {
         inputs.previous_colour = targets.previous_colour.as_ref().map(|image| image.view());
         inputs.previous_velocity = velocity(1);
         inputs.previous_clip_from_clip = Some(previous_clip_from_clip.as_mat4().to_cols_array_2d());
-        inputs.paths = targets.front.paths();
+        inputs.paths = targets.front.paths.as_ref().map(|image| image.view());
         let hidden = targets.hidden.as_ref().filter(|_| has_hidden_layer);
         inputs.hidden =
-            hidden.and_then(|layer| Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths()?)));
+            hidden.and_then(|layer| Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths.as_ref()?.view())));
         inputs.margin = targets.canvas.margin;
 
         let (commands, number, settings) =

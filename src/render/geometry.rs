@@ -18,7 +18,7 @@ use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, VertexLayout};
 use crate::gpu::shaders::{self, Shader, shader_struct};
 use crate::scene::data::{Alpha, Material, SceneData, Topology, Vertex};
 use crate::shared::{
-    BIND_CLOUDS, BIND_FRONT_PATH_AFTER, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT,
+    BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT,
     COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, MAP_COUNT, MAP_BASE_COLOUR, DRAW_LIT, DRAW_DEFORMS, DRAW_MOVES, DRAW_SWEEPS_TEXTURE
 };
 
@@ -128,7 +128,7 @@ pub struct Geometry {
 
 impl Geometry {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let images = (BIND_CLOUDS..=BIND_FRONT_PATH_AFTER).map(|binding| (binding, IMAGE));
+        let images = (BIND_CLOUDS..=BIND_FRONT_PATH).map(|binding| (binding, IMAGE));
         let maps = (0..MAP_COUNT).map(|binding| (binding, IMAGE));
         let layouts = SetLayouts {
             pass: set_layout(device, "geometry pass", images.chain([(BIND_VIEW, UNIFORM), (BIND_POSES, STORAGE)]))?,

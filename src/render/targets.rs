@@ -7,7 +7,6 @@ use glam::UVec2;
 
 use super::placement::Canvas;
 use super::settings::{Method, RenderSettings, View};
-use crate::blur::{NO_SURFACE, Paths};
 use crate::error::{Error, Result};
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::device::Device;
@@ -48,36 +47,27 @@ impl Plan {
 pub struct Layer {
     pub colour: Image,
     pub depth: Image,
-    /// Before and after the frame's instant; empty unless `layered`.
-    pub paths: Vec<Image>,
+    /// Only for `layered`.
+    pub paths: Option<Image>,
 }
 
 impl Layer {
     fn new(device: &Arc<Device>, name: &str, size: UVec2, with_paths: bool) -> Result<Self> {
         let image = |part: &str, format: Format| Image::target(device, &format!("{name} {part}"), size, format);
-        let paths =
-            ["path before", "path after"].into_iter().filter(|_| with_paths).map(|part| image(part, COLOUR_FORMAT));
-        Ok(Self {
-            colour: image("colour", COLOUR_FORMAT)?,
-            depth: image("depth", Format::D32_SFLOAT)?,
-            paths: paths.collect::<Result<_>>()?,
-        })
+        let paths = with_paths.then(|| image("paths", Format::R32G32B32A32_UINT)).transpose()?;
+        Ok(Self { colour: image("colour", COLOUR_FORMAT)?, depth: image("depth", Format::D32_SFLOAT)?, paths })
     }
 
-    /// Colour, paths if any, and depth. The sky fills whatever meshes leave of the front layer.
-    pub fn targets(&self, is_hidden: bool) -> Vec<Target> {
-        let (colour, path) =
-            if is_hidden { (Load::Clear(0.0), Load::Clear(NO_SURFACE)) } else { (Load::Discard, Load::Discard) };
-        let paths = self.paths.iter().map(|image| Target::new(image, path));
-        [Target::new(&self.colour, colour)].into_iter().chain(paths).chain([Target::new(&self.depth, Load::Clear(is_hidden.into()))]).collect()
+    /// Colour, motion if any, and depth. Nothing needs clearing but depth, as the sky fills what meshes leave.
+    pub fn targets(&self, motion: Option<&Image>) -> Vec<Target> {
+        let colours = [&self.colour].into_iter().chain(motion).map(|image| Target::new(image, Load::Discard));
+        colours.chain([Target::new(&self.depth, Load::Clear(0.0))]).collect()
     }
 
-    pub fn cleared_depth(&self) -> Target {
-        Target::new(&self.depth, Load::Clear(0.0))
-    }
-
-    pub fn paths(&self) -> Option<Paths> {
-        Some(Paths::new(self.paths.first()?.view(), self.paths.last()?.view()))
+    /// The same for a hidden layer, which starts empty and with its depth test shut.
+    pub fn hidden_targets(&self) -> Vec<Target> {
+        let paths = self.paths.iter().map(|image| Target::new(image, Load::Clear(0.0)));
+        [Target::new(&self.colour, Load::Discard)].into_iter().chain(paths).chain([Target::new(&self.depth, Load::Clear(1.0))]).collect()
     }
 }
 

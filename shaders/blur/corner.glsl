@@ -1,0 +1,17 @@
+// Two triangles for each tile of one class. Each class has a pipeline of its own, and so pays for no other's
+// branches or registers.
+#define TILE_ACCESS readonly
+#include "blur/tiles.glsl"
+
+layout(constant_id = 0) const uint CLASS = 0u;
+
+// Sets gl_Position. Returns the tile's index, and its own pixel nearest to this corner.
+int place_corner(out ivec2 pixel) {
+    uint listed = tiles[gl_VertexIndex / 6].listed[CLASS];
+    int vertex = gl_VertexIndex % 6;
+    ivec2 tile = ivec2(listed & 0xffffu, listed >> 16), corner = ivec2(0x32 >> vertex & 1, 0x2c >> vertex & 1);
+    ivec2 position = min((tile + corner) * tile_px, size_px);
+    gl_Position = vec4(vec2(position) / size_px * 2.0 - 1.0, 0.0, 1.0);
+    pixel = position - corner;
+    return tile_index(tile);
+}

@@ -1,0 +1,23 @@
+#version 450
+// Motion is smooth across a uniform tile, so the paths of its taps are found at its corners and interpolated.
+#include "blur/surface.glsl"
+#include "blur/corner.glsl"
+
+layout(location = 0) flat out uvec2 tile;
+layout(location = 1) out vec4 paces[2];
+
+void main() {
+    ivec2 pixel;
+    int index = place_corner(pixel);
+    tile = uvec2(tiles[index].taps, tiles[index].longest_offset_px);
+    float turn = turn_at(pixel);
+    for (int side = BEFORE; side <= AFTER; side++) {
+        Path own = path_at(FRONT, side, pixel, turn);
+        // What is here at the end of the side set off elsewhere, where the motion is a little different.
+        vec2 end = pace(own, 1.0);
+        for (int i = 0; i < 2; i++) {
+            end = pace(path_at(FRONT, side, pixel_at(pixel + 0.5 - end), turn), 1.0);
+        }
+        paces[side] = vec4(pace(own, 0.0), end - pace(own, 0.0));
+    }
+}
