@@ -46,8 +46,7 @@ mod output;
 mod viewer;
 
 pub use self::blur::{
-    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs,  VELOCITY_GLSL,
-    VelocityUnit,
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, VELOCITY_GLSL, VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.
 #[cfg(feature = "app")]

@@ -6,7 +6,7 @@
 layout(location = 0) out vec4 result;
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    ivec2 pixel = ivec2(CENTRE);
     vec4 clip = vec4(gl_FragCoord.xy / size_px * 2.0 - 1.0, fetch(depth_image, pixel).r, 1.0);
     vec2 direction_px = vblur_velocity_uv(clip, previous_clip_from_clip * clip) * size_px;
     vec2 step_px = direction_px * tap_spacing;
@@ -14,7 +14,7 @@ void main() {
 
     vec4 sum = vec4(0.0);
     for (int i = -taps_each_way; i <= taps_each_way; i++) {
-        add_tap(sum, colour_between_pixels(gl_FragCoord.xy + step_px * i), 1.0);
+        add_tap(sum, colour_between_pixels(CENTRE + step_px * i), 1.0);
     }
     result = mean_with_own_alpha(sum, fetch(colour_image, pixel));
 }

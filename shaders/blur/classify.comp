@@ -5,9 +5,11 @@
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
+// In quarters: how much further apart taps are where each needs a search.
+layout(constant_id = 0) const uint SEARCH_SPACING = 4u;
 
 // In tap spacings, the longest streak that counts as slow.
-const float SLOW_STREAK = 8.0;
+const float SLOW_STREAK = 5.0;
 // Contrast beyond black to white.
 const float GLINT = 1.1;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
@@ -27,9 +29,36 @@ uvec4 distinct_seeds(uvec4 extremes) {
 
 // Taps follow the streak's length. A tap that lands on something much brighter than white shows as grain, so
 // there they also follow contrast.
-uint tap_count(float streak_px, float contrast, int most) {
-    float taps = min(max(streak_px / tap_spacing, min(streak_px + 1.0, 6.0)), most);
-    return uint(ceil(max(taps, min(taps * contrast / GLINT, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT)))));
+uint tap_count(float streak_px, float contrast, float spacing, int most) {
+    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 6.0)), most);
+    float for_a_glint = min(taps * contrast * contrast, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
+    return uint(ceil(contrast > GLINT ? max(taps, for_a_glint) : taps));
+}
+
+// Tiles do not overlap, so their order in a list changes nothing.
+void join_draw(uint tile_class, ivec2 tile) {
+    uint place = atomicAdd(draws[tile_class].x, 6u) / 6u;
+    tiles[place].listed[tile_class] = tile.y << 16 | tile.x;
+    if (place == 0u) {
+        draws[tile_class].y = 1u;
+    }
+}
+
+// Whether a uniform tile's surface leaves the picture before the shutter closes.
+bool flows_out(ivec2 tile) {
+    vec2 offset_px = seed_pace(tiles[tile_index(tile)].seeds[SLICES - 1].x);
+    vec2 low = tile * tile_px + offset_px, high = min(tile * tile_px + tile_px, size_px) + offset_px;
+    return any(lessThan(low, vec2(-1.0))) || any(greaterThan(high, size_px + 1.0));
+}
+
+bool starts_block_with_still_tile(ivec2 tile) {
+    bool found = false;
+    int count = tile % STILL_BLOCK_TILES == ivec2(0) ? STILL_BLOCK_TILES * STILL_BLOCK_TILES : 0;
+    for (int i = 0; i < count; i++) {
+        ivec2 other = min(tile + ivec2(i % STILL_BLOCK_TILES, i / STILL_BLOCK_TILES), tile_count - 1);
+        found = found || tiles[tile_index(other)].longest_offset_px == 0u;
+    }
+    return found;
 }
 
 void main() {
@@ -43,22 +72,18 @@ void main() {
     uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
     // At an edge, blending a glint with its neighbours would lose some of its light.
     bool blends = contrast > GLINT ? kind == TILE_UNIFORM : streak_px < SLOW_STREAK * tap_spacing;
-    // A uniform tile's taps are cheap enough to take more of.
-    tiles[index].taps = tap_count(streak_px, contrast, kind == TILE_UNIFORM ? samples + 8 : samples);
-    ivec2 room_px = min(tile * tile_px, size_px - (tile + 1) * tile_px);
-    vec2 reach = abs(seed_pace(tiles[index].seeds[SLICES - 1].x));
-    bool looks_outside = has_history != 0 && any(lessThan(vec2(room_px) + 1.0, reach));
-    kind = kind == TILE_UNIFORM && looks_outside ? TILE_BORDER : kind;
-    uint tile_class = streak_px == 0.0 ? TILE_STILL : kind | (blends ? TILE_SLOW : 0);
+    tiles[index].taps = kind == TILE_UNIFORM ? tap_count(streak_px, contrast, tap_spacing, samples + samples / 3)
+                                             : tap_count(streak_px, contrast, tap_spacing * SEARCH_SPACING / 4.0, samples);
 
     int slots = kind == TILE_LAYERED ? 2 * SLICES : kind == TILE_COMPLEX ? SLICES : 0;
     for (int slot = 0; slot < slots; slot++) {
         tiles[index].seeds[slot] = distinct_seeds(tiles[index].seeds[slot]);
     }
-    // Tiles do not overlap, so their order in the list changes nothing.
-    uint place = atomicAdd(draws[tile_class].x, 6u) / 6u;
-    tiles[place].listed[tile_class] = tile.y << 16 | tile.x;
-    if (place == 0u) {
-        draws[tile_class].y = 1u;
+    kind = kind == TILE_UNIFORM && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
+    if (streak_px > 0.0) {
+        join_draw(kind | (blends ? TILE_SLOW : 0), tile);
+    }
+    if (starts_block_with_still_tile(tile)) {
+        join_draw(TILE_STILL, tile);
     }
 }

@@ -1,4 +1,4 @@
-// What every blur pass shares. Positions are in pixels of the output, with centres at +0.5.
+// What every blur pass shares. Positions are in pixels of the inputs, margin included, with centres at +0.5.
 
 layout(push_constant) uniform BlurConstants {
     mat4 previous_clip_from_clip;
@@ -14,12 +14,19 @@ layout(push_constant) uniform BlurConstants {
     uint depth_flip;
     float reach_px;
     int has_history;
-    int has_hidden_layer;
+    float alike_share;
 };
 
 layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
 layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
 layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
+
+// The first and last pixel that the inputs have drawn. Worked out once, as not every compiler would.
+ivec2 first_drawn = ivec2(margin_px - guard_px);
+ivec2 last_drawn = size_px + margin_px + guard_px - 1;
+vec2 uv_from_px = 1.0 / vec2(size_px + 2 * margin_px);
+
+#define CENTRE (gl_FragCoord.xy + margin_px)
 
 // An offset shorter than this is no motion.
 const float STILL_PX = 0.02;
@@ -37,21 +44,20 @@ bool is_finite(float value) {
 
 // The nearest pixel that the inputs have drawn.
 ivec2 pixel_at(vec2 position) {
-    return clamp(ivec2(position + margin_px), ivec2(margin_px - guard_px), size_px + margin_px + guard_px - 1) - margin_px;
+    return clamp(ivec2(position), first_drawn, last_drawn);
 }
 
 bool is_drawn(vec2 position) {
-    return all(greaterThanEqual(position, vec2(-guard_px))) && all(lessThan(position, vec2(size_px + guard_px)));
+    return ivec2(floor(position)) == pixel_at(position);
 }
 
 vec4 fetch(sampler2D image, ivec2 pixel) {
-    return texelFetch(image, pixel + margin_px, 0);
+    return texelFetch(image, pixel, 0);
 }
 
 vec3 colour_between_pixels(vec2 position) {
     // Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
-    vec2 drawn = clamp(position, vec2(0.502 - guard_px), vec2(size_px + guard_px) - 0.502);
-    return textureLod(colour_image, (drawn + margin_px) / vec2(size_px + 2 * margin_px), 0.0).rgb;
+    return textureLod(colour_image, clamp(position, first_drawn + 0.502, last_drawn + 0.498) * uv_from_px, 0.0).rgb;
 }
 
 vec2 finite_or_zero(vec2 v) {

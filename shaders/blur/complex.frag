@@ -13,12 +13,23 @@ layout(constant_id = 1) const bool HAS_HIDDEN_LAYER = false;
 layout(location = 0) flat in uvec4 tile;
 layout(location = 1) flat in uvec4 seeds[2 * SLICES];
 
+#ifdef LAYERED
 const int RUN = 3;
-// A hit may be off by this many pixels, and by this share of its pace.
+#else
+const int RUN = 2;
+#endif
+
+// A hit may be off by this many pixels, and by a share of its pace.
 const float HIT_PX = 0.6;
 const float HIT_SHARE = 0.15;
-// A miss this close is probably the right surface, turning or growing: its pace is tried instead.
+// A miss this close is probably the right surface, turning or growing. `layered` then follows that surface's own
+// path instead. `reconstruct` saves the second search by allowing more to anything that is known to turn.
 const float RETRY_SHARE = 0.7;
+#ifdef LAYERED
+const bool RETRIES = true;
+#else
+const bool RETRIES = false;
+#endif
 
 // Scores order what a search finds: hits by nearness, and below them misses by distance. When nothing is here a
 // mover has uncovered something unseen, and the farthest surface nearby is the best stand-in.
@@ -45,7 +56,7 @@ Backdrop find_backdrop(ivec2 pixel) {
     vec2 previous = velocity_px_at(previous_velocity_image, pixel);
     vec2 change = velocity_px_at(velocity_image, pixel) - previous;
     bool known = has_history != 0 && length_squared(previous * shutter_frames) < 4.0 && length_squared(change) > 2.0;
-    return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(gl_FragCoord.xy - previous)).rgb);
+    return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(centre - previous)).rgb);
 #endif
 }
 
@@ -71,20 +82,21 @@ uvec4 other_seeds(int layer, int slice, Path own, float s) {
 
 // Follows one guess through a run. If it nearly hit, says so, and leaves the path that it met in `guess`.
 bool follow(int layer, Run run, inout Path guess, float turn, bool is_own, uint own_nearness, inout Find best[RUN]) {
-    vec2 centre = gl_FragCoord.xy, sources[RUN], telling = centre;
+    vec2 sources[RUN], telling = centre;
     bool hits[RUN], nearly = false;
     Path followed = guess;
+    float share = RETRIES ? HIT_SHARE : 1.5 * HIT_SHARE + abs(turn) * shutter_frames * 0.5;
     for (int i = 0; i < RUN; i++) {
         float s = run.s + i * run.step;
         vec2 expected = pace(followed, s), tried = centre - expected * s;
         Path met = raw_path_at(layer, run.side, pixel_at(tried), turn);
-        vec2 actual = pace(met, s);
-        float miss = exists(met) ? length_squared(actual - expected) : 1e30, size = length_squared(expected);
-        hits[i] = (miss - HIT_SHARE * HIT_SHARE * size) * s * s < HIT_PX * HIT_PX;
+        vec2 actual = pace(met, s) * cap(pace(met, s));
+        float miss = layer == FRONT || exists(met) ? length_squared(actual - expected) : 1e30, size = length_squared(expected);
+        hits[i] = (miss - share * share * size) * s * s < HIT_PX * HIT_PX;
         sources[i] = hits[i] ? centre - actual * s : tried;
         // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
         telling = hits[i] != is_own ? tried : telling;
-        bool close = !hits[i] && miss < RETRY_SHARE * RETRY_SHARE * size;
+        bool close = RETRIES && !hits[i] && miss < RETRY_SHARE * RETRY_SHARE * size;
         guess = close ? met : guess;
         nearly = nearly || close;
     }
@@ -101,7 +113,8 @@ bool follow(int layer, Run run, inout Path guess, float turn, bool is_own, uint 
 // One loop over all guesses and their retries, so that neighbouring pixels need not wait for each other at each.
 // A still surface can only be hit at its own pixel, so it is never searched for.
 void search(int layer, Run run, Path own, float turn, uint own_nearness, uvec4 others, inout Find best[RUN]) {
-    Path guess = own;
+    // Where a body turns, what arrives here comes round the other way from what leaves.
+    Path guess = Path(own.start, RETRIES ? own.bend : -own.bend);
     bool is_own = is_moving(own), is_retry = false;
     while (is_own || is_retry || others.x != 0u) {
         if (!is_own && !is_retry) {
@@ -122,7 +135,7 @@ Run first_run(int slice, float step, float phase) {
 }
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    ivec2 pixel = ivec2(centre);
     vec4 own_colour = fetch(colour_image, pixel), sum = vec4(0.0);
     float turn = turn_at(pixel);
     Path before = path_at(FRONT, BEFORE, pixel, turn), after = path_at(FRONT, AFTER, pixel, turn);
@@ -138,7 +151,7 @@ void main() {
         Run run = first_run(findLSB(left), step, phase);
         Path own = run.side == BEFORE ? before : after;
         for (int i = 0; i < taps_per_slice; i++, run.s += step) {
-            add_tap(sum, tap_colour(gl_FragCoord.xy - pace(own, run.s) * run.s), 1.0);
+            add_tap(sum, tap_colour(centre - pace(own, run.s) * run.s), 1.0);
         }
     }
 
@@ -150,11 +163,14 @@ void main() {
         Path own = run.side == BEFORE ? before : after, own_hidden = path_at(HIDDEN, run.side, pixel, turn);
         float middle = (slice % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
         uvec4 in_front = other_seeds(FRONT, slice, own, middle), in_hidden = other_seeds(HIDDEN, slice, own_hidden, middle);
-        Find start = Find(is_moving(own) ? NEAREST - own_nearness : HIT + own_nearness, gl_FragCoord.xy);
+        Find start = Find(is_moving(own) ? NEAREST - own_nearness : HIT + own_nearness, centre);
         for (int i = 0; i < runs_per_slice; i++, run.s += RUN * step) {
-            Find front[RUN] = Find[](start, start, start), hidden[RUN] = front;
+            Find front[RUN], hidden[RUN];
+            for (int tap = 0; tap < RUN; tap++) {
+                front[tap] = hidden[tap] = start;
+            }
             search(FRONT, run, own, turn, own_nearness, in_front, front);
-            if (KIND == TILE_LAYERED && min(front[0].score, min(front[1].score, front[2].score)) < HIT + tile.z) {
+            if (KIND == TILE_LAYERED && min(front[0].score, min(front[1].score, front[RUN - 1].score)) < HIT + tile.z) {
                 search(HIDDEN, run, own_hidden, turn, hidden_nearness, in_hidden, hidden);
             }
             for (int tap = 0; tap < RUN; tap++) {

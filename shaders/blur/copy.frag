@@ -5,5 +5,5 @@
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = fetch(colour_image, ivec2(gl_FragCoord.xy));
+    result = fetch(colour_image, ivec2(CENTRE));
 }

@@ -6,7 +6,7 @@ layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_ima
 layout(location = 0) out vec4 result;
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    ivec2 pixel = ivec2(CENTRE);
     vec2 current = velocity_px_at(velocity_image, pixel);
     vec2 previous = has_history != 0 ? velocity_px_at(previous_velocity_image, pixel) : vec2(0.0);
     // The previous velocity blurs the place that an object has just left.
@@ -15,7 +15,7 @@ void main() {
 
     vec4 sum = vec4(0.0);
     for (int i = 0; i < taps; i++) {
-        add_tap(sum, colour_between_pixels(gl_FragCoord.xy + streak_px * i / samples), 1.0);
+        add_tap(sum, colour_between_pixels(CENTRE + streak_px * i / samples), 1.0);
     }
     result = mean_with_own_alpha(sum, fetch(colour_image, pixel));
 }

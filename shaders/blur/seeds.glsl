@@ -26,5 +26,5 @@ uint swap_axes(uint seed) {
 
 // Whether a search from one pace would also find the surface that has the other.
 bool are_alike(vec2 a, vec2 b) {
-    return length_squared(a - b) < 0.25 + 0.01 * length_squared(a);
+    return length_squared(a - b) < 0.25 + alike_share * alike_share * length_squared(a);
 }

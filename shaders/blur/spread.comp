@@ -25,8 +25,8 @@ struct Summary {
 
 // The offsets at the shutter's opening and closing.
 vec4 ends_at(ivec2 pixel) {
-    Path before = path_at(LAYER, BEFORE, pixel, 0.0), after = path_at(LAYER, AFTER, pixel, 0.0);
-    return vec4(before.start + before.bend, after.start + after.bend);
+    vec4 ends = vec4(pace(raw_path_at(LAYER, BEFORE, pixel, 0.0), 1.0), pace(raw_path_at(LAYER, AFTER, pixel, 0.0), 1.0));
+    return dot(ends, ends) < 1e29 ? ends : vec4(0.0);
 }
 
 bool moves(vec4 ends) {
@@ -105,8 +105,8 @@ void spread(Path mover, float turn, int side, Summary summary) {
     for (int slice = 0; slice < SLICES_PER_SIDE; slice++) {
         float s0 = float(slice) / SLICES_PER_SIDE, s1 = float(slice + 1) / SLICES_PER_SIDE;
         vec2 from = pace(mover, s0) * s0, to = pace(mover, s1) * s1;
-        ivec2 low = max(ivec2(floor((first_pixel + 0.5 + min(from, to)) / tile_px)), 0);
-        ivec2 high = min(ivec2(floor((last_pixel + 0.5 + max(from, to)) / tile_px)), tile_count - 1);
+        ivec2 low = max(ivec2(floor((first_pixel - margin_px + 0.5 + min(from, to)) / tile_px)), 0);
+        ivec2 high = min(ivec2(floor((last_pixel - margin_px + 0.5 + max(from, to)) / tile_px)), tile_count - 1);
         uint seed = pack_seed(pace(mover, 0.5 * (s0 + s1)), turn);
         for (int y = low.y; y <= high.y; y++) {
             for (int x = low.x; x <= high.x; x++) {
@@ -118,8 +118,8 @@ void spread(Path mover, float turn, int side, Summary summary) {
 
 void main() {
     ivec2 tile = ivec2(gl_GlobalInvocationID.xy) - (guard_px + tile_px - 1) / tile_px;
-    first_pixel = max(tile * tile_px, -guard_px);
-    last_pixel = min(tile * tile_px + tile_px, size_px + guard_px) - 1;
+    first_pixel = max(tile * tile_px + margin_px, first_drawn);
+    last_pixel = min(tile * tile_px + margin_px + tile_px - 1, last_drawn);
     if (any(greaterThan(first_pixel, last_pixel))) {
         return;
     }

@@ -30,7 +30,7 @@ float turn_at(ivec2 pixel) {
 
 // `layer` is a constant at every call, so one fetch remains.
 Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
-    uvec4 both = layer == FRONT ? texelFetch(path_image, pixel + margin_px, 0) : texelFetch(hidden_path_image, pixel + margin_px, 0);
+    uvec4 both = layer == FRONT ? texelFetch(path_image, pixel, 0) : texelFetch(hidden_path_image, pixel, 0);
     uvec2 bits = side == BEFORE ? both.xy : both.zw;
     vec2 half_way = unpackHalf2x16(bits.x), end = unpackHalf2x16(bits.y);
     // The parabola through both offsets.
@@ -95,16 +95,22 @@ bool exists(Path path) {
     return path.start.x != NO_SURFACE.start.x;
 }
 
-// With NaN, infinity and the lack of a surface all taken as rest.
-Path path_at(int layer, int side, ivec2 pixel, float turn) {
-    Path path = raw_path_at(layer, side, pixel, turn);
-    return length_squared(path.start) + length_squared(path.bend) < 1e29 ? path : Path(vec2(0.0), vec2(0.0));
+// What shortens a pace to the filter's reach, which bounds the cost of anything however fast.
+float cap(vec2 pace) {
+    return reach_px / max(reach_px, max(abs(pace.x), abs(pace.y)));
 }
 
-// The offset at s, divided by s. Capped, which bounds the cost of anything however fast.
+// The offset at s, divided by s.
 vec2 pace(Path path, float s) {
-    vec2 pace = path.start + path.bend * s;
-    return pace * (reach_px / max(reach_px, max(abs(pace.x), abs(pace.y))));
+    return path.start + path.bend * s;
+}
+
+// Capped, and with NaN, infinity and the lack of a surface all taken as rest.
+Path path_at(int layer, int side, ivec2 pixel, float turn) {
+    Path path = raw_path_at(layer, side, pixel, turn);
+    float scale = cap(max(abs(pace(path, 0.0)), abs(pace(path, 1.0))));
+    bool sound = length_squared(path.start) + length_squared(path.bend) < 1e29;
+    return sound ? Path(path.start * scale, path.bend * scale) : Path(vec2(0.0), vec2(0.0));
 }
 
 bool is_moving(Path path) {

@@ -1,6 +1,9 @@
 // What reaches each tile of the picture during the exposure.
 #include "blur/seeds.glsl"
 
+// Still tiles are copied first, in square blocks of this many, and any others among them are drawn over that.
+const int STILL_BLOCK_TILES = 4;
+
 struct Tile {
     // For each layer and slice of time, up to four movers that cross the tile then. spread.comp leaves the
     // extremes in x and y; classify.comp turns them into a list that ends at a zero.

@@ -7,19 +7,16 @@ layout(location = 0) flat in uvec2 tile;
 // For each side, the pace at its start and how that has changed by its end.
 layout(location = 1) in vec4 paces[2];
 
-void add_source(inout vec4 sum, vec2 source) {
+vec3 colour_from(vec4 paces_of_side, float s) {
+    vec2 source = centre - (paces_of_side.xy + paces_of_side.zw * s) * s;
 #ifndef LAYERED
-    // What has just left the picture is still in the previous frame. What has yet to enter it is unknown, and the
-    // colour at the border counts for a little.
-    if (KIND == TILE_BORDER) {
-        vec2 then = source - paces[AFTER].xy * (2.0 / shutter_frames);
-        bool inside = is_drawn(source), remembered = !inside && has_history != 0 && is_drawn(then);
-        vec3 colour = remembered ? fetch(previous_colour_image, pixel_at(then)).rgb : tap_colour(source);
-        add_tap(sum, colour, inside || remembered ? 1.0 : 0.4);
-        return;
+    // What has just left the picture is still in the previous frame. Elsewhere the border's colour stands in.
+    vec2 then = source - paces[AFTER].xy * (2.0 / shutter_frames);
+    if (KIND == TILE_BORDER && !is_drawn(source) && is_drawn(then)) {
+        return fetch(previous_colour_image, pixel_at(then)).rgb;
     }
 #endif
-    add_tap(sum, tap_colour(source), 1.0);
+    return tap_colour(source);
 }
 
 void main() {
@@ -27,10 +24,9 @@ void main() {
     float step = 1.0 / taps_per_side, phase = tap_phase(uintBitsToFloat(tile.y) * step);
     vec4 sum = vec4(0.0);
     for (int i = 0; i < taps_per_side; i++) {
-        float before = (i + 1.0 - phase) * step, after = (i + phase) * step;
-        add_source(sum, gl_FragCoord.xy - (paces[BEFORE].xy + paces[BEFORE].zw * before) * before);
-        add_source(sum, gl_FragCoord.xy - (paces[AFTER].xy + paces[AFTER].zw * after) * after);
+        add_tap(sum, colour_from(paces[BEFORE], (i + 1.0 - phase) * step), 1.0);
+        add_tap(sum, colour_from(paces[AFTER], (i + phase) * step), 1.0);
     }
     bool moves = paces[BEFORE] != vec4(0.0) || paces[AFTER] != vec4(0.0);
-    result = mean_with_own_alpha(moves ? sum : vec4(0.0), fetch(colour_image, ivec2(gl_FragCoord.xy)));
+    result = mean_with_own_alpha(moves ? sum : vec4(0.0), fetch(colour_image, ivec2(centre)));
 }

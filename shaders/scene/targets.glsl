@@ -36,12 +36,13 @@ vec2 write_motion(vec4 clip[INSTANTS]) {
 // with it is never uncovered, so it may not hide what is. Call this after write_motion.
 bool belongs_to_layer() {
 #ifdef HIDDEN
-    const float SLIP_PX = 0.4;
+    const float SLIP_PX = 0.4, SLIP_SHARE = 0.1;
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     uvec4 front_path = texelFetch(front_path_image, pixel, 0);
-    vec4 slip = vec4(unpackHalf2x16(path_target.y) - unpackHalf2x16(front_path.y), unpackHalf2x16(path_target.w) - unpackHalf2x16(front_path.w));
+    vec4 ends = vec4(unpackHalf2x16(path_target.y), unpackHalf2x16(path_target.w));
+    vec4 slip = ends - vec4(unpackHalf2x16(front_path.y), unpackHalf2x16(front_path.w));
     float front_depth = texelFetch(front_depth_image, pixel, 0).r;
-    return gl_FragCoord.z < front_depth * 0.999 && dot(slip, slip) > SLIP_PX * SLIP_PX;
+    return gl_FragCoord.z < front_depth * 0.999 && dot(slip, slip) > SLIP_PX * SLIP_PX + SLIP_SHARE * SLIP_SHARE * dot(ends, ends);
 #else
     return true;
 #endif

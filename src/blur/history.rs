@@ -22,7 +22,12 @@ impl History {
 
     /// The view to read as the previous frame's. With none to be had, shaders are told to ignore history, and
     /// get `current` to fill the binding.
-    pub fn previous(&self, passes: &mut Passes<'_>, given: Option<vk::ImageView>, current: vk::ImageView) -> vk::ImageView {
+    pub fn previous(
+        &self,
+        passes: &mut Passes<'_>,
+        given: Option<vk::ImageView>,
+        current: vk::ImageView,
+    ) -> vk::ImageView {
         let kept = self.copy.as_ref().filter(|_| self.is_fresh).map(Image::view);
         let previous = given.or(kept).filter(|_| passes.constants.has_history != 0);
         passes.constants.has_history &= u32::from(previous.is_some());
@@ -30,7 +35,12 @@ impl History {
     }
 
     /// Copies this frame's input, unless the caller keeps it.
-    pub fn keep(&mut self, passes: &mut Passes<'_>, given: Option<vk::ImageView>, current: vk::ImageView) -> Result<()> {
+    pub fn keep(
+        &mut self,
+        passes: &mut Passes<'_>,
+        given: Option<vk::ImageView>,
+        current: vk::ImageView,
+    ) -> Result<()> {
         self.is_fresh = given.is_none();
         if given.is_some() {
             return Ok(());

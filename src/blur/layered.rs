@@ -5,34 +5,34 @@ use super::pass::Passes;
 use super::settings::{BlurSettings, HiddenLayer, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::{Error, Result};
-use crate::gpu::shaders::{COMPLEX_VERT, LAYERED_UNIFORM_VERT, LAYERED_COMPLEX_FRAG, LAYERED_SPREAD_COMP, LAYERED_UNIFORM_FRAG};
-use crate::shared::{TILE_UNIFORM, TILE_COMPLEX, TILE_LAYERED, 
-    BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH,  BIND_HIDDEN_PATH,
-     BIND_PATH,
-};
+use crate::gpu::shaders::{LAYERED_COMPLEX_FRAG, LAYERED_SPREAD_COMP, LAYERED_UNIFORM_FRAG, LAYERED_UNIFORM_VERT};
+use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
 static FILTER: TiledFilter = TiledFilter {
     spread: &LAYERED_SPREAD_COMP,
-    kinds: [(TILE_UNIFORM, &LAYERED_UNIFORM_VERT, &LAYERED_UNIFORM_FRAG), (TILE_COMPLEX, &COMPLEX_VERT, &LAYERED_COMPLEX_FRAG), (TILE_LAYERED, &COMPLEX_VERT, &LAYERED_COMPLEX_FRAG)],
+    uniform_vertex: &LAYERED_UNIFORM_VERT,
+    uniform: &LAYERED_UNIFORM_FRAG,
+    complex: &LAYERED_COMPLEX_FRAG,
+    search_spacing_px: 1.6,
+    alike_share: 0.1,
     tap_spacing_px: 1.25,
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
     let paths = inputs.paths.ok_or_else(|| Error::Invalid("the Layered filter needs paths".into()))?;
-    // Without a hidden layer its bindings are never read, but must still hold something.
-    let hidden = inputs.hidden.unwrap_or(HiddenLayer::new(inputs.colour, inputs.depth, paths));
     passes.constants.has_history = 0;
     passes.constants.guard_px = inputs.margin;
-    passes.constants.has_hidden_layer = inputs.hidden.is_some().into();
-
     let screen = &passes.screen;
-    let resources = vec![
+    let mut resources = vec![
         (BIND_COLOUR, screen.linear(inputs.colour)),
         (BIND_DEPTH, screen.nearest(inputs.depth)),
         (BIND_PATH, screen.nearest(paths)),
-        (BIND_HIDDEN_COLOUR, screen.nearest(hidden.colour)),
-        (BIND_HIDDEN_DEPTH, screen.nearest(hidden.depth)),
-        (BIND_HIDDEN_PATH, screen.nearest(hidden.paths)),
     ];
-    tiles::record(passes, &FILTER, resources, settings.show_tiles, &mut storage.tiles)
+    // Without a hidden layer its bindings are never read, but must still hold images of the right kind.
+    let hidden = inputs.hidden.unwrap_or(HiddenLayer::new(inputs.colour, inputs.depth, paths));
+    resources.extend(
+        [(BIND_HIDDEN_COLOUR, hidden.colour), (BIND_HIDDEN_DEPTH, hidden.depth), (BIND_HIDDEN_PATH, hidden.paths)]
+            .map(|(binding, view)| (binding, screen.nearest(view))),
+    );
+    tiles::record(passes, &FILTER, resources, inputs.hidden.is_some(), settings.show_tiles, &mut storage.tiles)
 }

@@ -204,7 +204,10 @@ fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
         ("an output that is not the colour input", given(inputs.output) && inputs.output != inputs.colour),
         ("depth", given(inputs.depth) || matches!(filter, Filter::Off | Filter::Object)),
         ("velocity", given(inputs.velocity) || !matches!(filter, Filter::Object | Filter::Reconstruct)),
-        ("previous images that are not null, or none", [inputs.previous_colour, inputs.previous_velocity].into_iter().flatten().all(given)),
+        (
+            "previous images that are not null, or none",
+            [inputs.previous_colour, inputs.previous_velocity].into_iter().flatten().all(given),
+        ),
         ("previous_clip_from_clip", inputs.previous_clip_from_clip.is_some() || filter != Filter::Camera),
         ("paths", inputs.paths.is_some_and(given) || filter != Filter::Layered),
         ("every image of its hidden layer", inputs.hidden.is_none_or(hidden_whole)),

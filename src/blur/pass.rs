@@ -34,7 +34,8 @@ shader_struct! {
         /// The furthest that a tiled filter moves anything, each way.
         reach_px: f32,
         has_history: u32,
-        has_hidden_layer: u32,
+        /// Two paces that differ by less than this share need only one search.
+        alike_share: f32,
     }
 }
 

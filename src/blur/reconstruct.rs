@@ -1,17 +1,23 @@
 //! `reconstruct`: the tiled search on what any engine has. The previous frame supplies what velocity lacks: how
-//! paths bend, and some of what movers hide or the screen's border cuts off.
+//! paths bend, and some of what movers hide or the picture's border cuts off.
 
 use super::Storage;
 use super::pass::Passes;
 use super::settings::{BlurSettings, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::Result;
-use crate::gpu::shaders::{COMPLEX_VERT, RECONSTRUCT_UNIFORM_VERT, RECONSTRUCT_COMPLEX_FRAG, RECONSTRUCT_SPREAD_COMP, RECONSTRUCT_UNIFORM_FRAG};
-use crate::shared::{TILE_UNIFORM, TILE_COMPLEX, TILE_BORDER, BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
+use crate::gpu::shaders::{
+    RECONSTRUCT_COMPLEX_FRAG, RECONSTRUCT_SPREAD_COMP, RECONSTRUCT_UNIFORM_FRAG, RECONSTRUCT_UNIFORM_VERT,
+};
+use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
 
 static FILTER: TiledFilter = TiledFilter {
     spread: &RECONSTRUCT_SPREAD_COMP,
-    kinds: [(TILE_UNIFORM, &RECONSTRUCT_UNIFORM_VERT, &RECONSTRUCT_UNIFORM_FRAG), (TILE_COMPLEX, &COMPLEX_VERT, &RECONSTRUCT_COMPLEX_FRAG), (TILE_BORDER, &RECONSTRUCT_UNIFORM_VERT, &RECONSTRUCT_UNIFORM_FRAG)],
+    uniform_vertex: &RECONSTRUCT_UNIFORM_VERT,
+    uniform: &RECONSTRUCT_UNIFORM_FRAG,
+    complex: &RECONSTRUCT_COMPLEX_FRAG,
+    search_spacing_px: 6.0,
+    alike_share: 0.2,
     tap_spacing_px: 2.0,
 };
 
@@ -26,7 +32,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         (BIND_PREVIOUS_COLOUR, screen.nearest(previous_colour)),
         (BIND_PREVIOUS_VELOCITY, screen.nearest(previous_velocity)),
     ];
-    tiles::record(passes, &FILTER, resources, settings.show_tiles, &mut storage.tiles)?;
+    tiles::record(passes, &FILTER, resources, false, settings.show_tiles, &mut storage.tiles)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;
     storage.velocity.keep(passes, inputs.previous_velocity, inputs.velocity)
 }

@@ -142,7 +142,7 @@ impl BlurSettings {
     pub(crate) fn samples(&self) -> u32 {
         self.samples.unwrap_or(match self.filter {
             Filter::Off | Filter::Camera | Filter::Object => 12,
-            Filter::Reconstruct => 12,
+            Filter::Reconstruct => 16,
             Filter::Layered => 24,
         })
     }
@@ -208,7 +208,8 @@ impl Inputs {
             depth,
             velocity,
             output,
-            previous_colour: None, previous_velocity: None,
+            previous_colour: None,
+            previous_velocity: None,
             previous_clip_from_clip: None,
             paths: None,
             hidden: None,

@@ -10,15 +10,22 @@ use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics, Specialization};
-use crate::gpu::shaders::{CLASSIFY_COMP, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
-use crate::shared::{BIND_TILES, SLICES_PER_SIDE, TILE_GROUP_SIDE, TILE_STILL, TILE_SLOW, TILE_LAYERED, TILE_CLASSES};
+use crate::gpu::shaders::{CLASSIFY_COMP, COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
+use crate::shared::{
+    BIND_TILES, SLICES_PER_SIDE, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SLOW,
+    TILE_STILL, TILE_UNIFORM,
+};
 
 pub struct TiledFilter {
     pub spread: &'static Shader,
-    /// The kinds of moving tile that it makes, each with its vertex and fragment shader.
-    pub kinds: [(u32, &'static Shader, &'static Shader); 3],
+    pub uniform_vertex: &'static Shader,
+    pub uniform: &'static Shader,
+    pub complex: &'static Shader,
     /// The gap between taps in a picture of `BASE_SIDE_PX`.
     pub tap_spacing_px: f32,
+    /// The same where each tap needs a search.
+    pub search_spacing_px: f32,
+    pub alike_share: f32,
 }
 
 shader_struct! {
@@ -49,6 +56,7 @@ pub fn record(
     passes: &mut Passes<'_>,
     filter: &TiledFilter,
     mut resources: Vec<(u32, Resource)>,
+    has_hidden_layer: bool,
     show_tiles: bool,
     stored: &mut Option<Buffer>,
 ) -> Result<()> {
@@ -58,6 +66,7 @@ pub fn record(
     let tile_count = size.map(|side| side.div_ceil(tile_px));
     let constants = &mut passes.constants;
     (constants.tile_px, constants.tile_count) = (tile_px, tile_count);
+    constants.alike_share = filter.alike_share;
     constants.reach_px = (side as f32 / 4.0).max(16.0);
     constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0);
 
@@ -65,7 +74,9 @@ pub fn record(
         Some(buffer) => buffer,
         None => {
             let bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(tile_count.element_product()) * TILE_BYTES;
-            let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::INDIRECT_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
+            let usage = vk::BufferUsageFlags::STORAGE_BUFFER
+                | vk::BufferUsageFlags::INDIRECT_BUFFER
+                | vk::BufferUsageFlags::TRANSFER_DST;
             stored.insert(Buffer::new(passes.device, "tiles", bytes, usage, MemoryLocation::GpuOnly)?)
         }
     };
@@ -74,16 +85,28 @@ pub fn record(
 
     (passes.mark)("tiles");
     passes.commands.zero(tiles);
-    let has_hidden_layer = passes.constants.has_hidden_layer;
+    let has_hidden_layer = u32::from(has_hidden_layer);
     let with_guard = tile_count + 2 * passes.constants.guard_px.div_ceil(tile_px);
     for layer in 0..=has_hidden_layer {
         dispatch(passes, filter.spread, [layer, has_hidden_layer], set, with_guard)?;
     }
-    dispatch(passes, &CLASSIFY_COMP, [0; 2], set, tile_count)?;
+    let search_spacing = (4.0 * filter.search_spacing_px / filter.tap_spacing_px) as u32;
+    dispatch(passes, &CLASSIFY_COMP, [search_spacing, 0], set, tile_count)?;
 
     (passes.mark)("gather");
     let mut draws = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG, Blend::Replace)];
-    for &(kind, vertex, fragment) in filter.kinds.iter().filter(|kind| kind.0 != TILE_LAYERED || has_hidden_layer != 0) {
+    let occurs = |kind: u32| match kind {
+        TILE_LAYERED => has_hidden_layer != 0,
+        TILE_BORDER => passes.constants.has_history != 0,
+        _ => true,
+    };
+    let kinds = [
+        (TILE_UNIFORM, filter.uniform_vertex, filter.uniform),
+        (TILE_COMPLEX, &COMPLEX_VERT, filter.complex),
+        (TILE_LAYERED, &COMPLEX_VERT, filter.complex),
+        (TILE_BORDER, filter.uniform_vertex, filter.uniform),
+    ];
+    for (kind, vertex, fragment) in kinds.into_iter().filter(|kind| occurs(kind.0)) {
         for class in [kind, kind | TILE_SLOW] {
             draws.push((class, vertex, fragment, Blend::Replace));
             draws.extend(show_tiles.then_some((class, &TILE_VERT, &TINT_FRAG, Blend::Over)));

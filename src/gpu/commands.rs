@@ -179,7 +179,13 @@ impl Commands<'_> {
         let depth = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::DEPTH);
         for &rect in areas {
             // SAFETY: callers' areas lie within the pass's, and are not empty.
-            unsafe { self.device.raw.cmd_clear_attachments(self.raw, &[depth], &[vk::ClearRect { rect, base_array_layer: 0, layer_count: 1 }]) }
+            unsafe {
+                self.device.raw.cmd_clear_attachments(
+                    self.raw,
+                    &[depth],
+                    &[vk::ClearRect { rect, base_array_layer: 0, layer_count: 1 }],
+                )
+            }
         }
     }
 

@@ -50,7 +50,8 @@ impl MaterialUniforms {
             roughness_factor: material.roughness,
             normal_scale: material.normal_scale,
             occlusion_strength: material.occlusion_strength,
-            base_colour_texels: material.maps[MAP_BASE_COLOUR as usize].map_or(Vec2::ONE, |map| images[map.image].size.as_vec2()),
+            base_colour_texels: material.maps[MAP_BASE_COLOUR as usize]
+                .map_or(Vec2::ONE, |map| images[map.image].size.as_vec2()),
             padding: Vec2::ZERO,
             uv_rows: rows,
         }

@@ -103,7 +103,9 @@ impl Exposure<'_, '_> {
             Method::Off | Method::Camera => self.draw_colour(Output::Colour, 0.0)?,
             Method::Object | Method::Reconstruct => self.draw_colour_and_velocity()?,
             Method::Stretch => self.draw_sprites()?,
-            Method::Layered => return self.draw_layers_and_blur([0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length)),
+            Method::Layered => {
+                return self.draw_layers_and_blur([0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length));
+            }
             Method::Reference => return self.draw_colour(Output::Colour, middle),
         }
         self.blur(self.settings.method.filter(), false)
@@ -207,12 +209,16 @@ impl Exposure<'_, '_> {
         inputs.previous_clip_from_clip = Some(previous_clip_from_clip.as_mat4().to_cols_array_2d());
         inputs.paths = targets.front.paths.as_ref().map(|image| image.view());
         let hidden = targets.hidden.as_ref().filter(|_| has_hidden_layer);
-        inputs.hidden =
-            hidden.and_then(|layer| Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths.as_ref()?.view())));
+        inputs.hidden = hidden.and_then(|layer| {
+            Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths.as_ref()?.view()))
+        });
         inputs.margin = targets.canvas.margin;
 
-        let (commands, number, settings) =
-            (self.frame.commands, self.frame.number, BlurSettings { filter, ..self.settings.blur(self.shutter_frames) });
+        let (commands, number, settings) = (
+            self.frame.commands,
+            self.frame.number,
+            BlurSettings { filter, ..self.settings.blur(self.shutter_frames) },
+        );
         let change_layout = |from: vk::ImageLayout, to: vk::ImageLayout| {
             commands.transition(output.handle.raw, all_levels(output.format), from, to)
         };

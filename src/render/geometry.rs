@@ -18,8 +18,9 @@ use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, VertexLayout};
 use crate::gpu::shaders::{self, Shader, shader_struct};
 use crate::scene::data::{Alpha, Material, SceneData, Topology, Vertex};
 use crate::shared::{
-    BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT,
-    COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, MAP_COUNT, MAP_BASE_COLOUR, DRAW_LIT, DRAW_DEFORMS, DRAW_MOVES, DRAW_SWEEPS_TEXTURE
+    BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART,
+    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE,
+    MAP_BASE_COLOUR, MAP_COUNT,
 };
 
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -235,7 +236,8 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
     let (_, vertex, fragment, _) = pass.output.shaders();
     // Points and lines have no facets to take a normal from.
     let lit = !material.unlit && (primitive.has_normals || primitive.topology == Topology::Triangles);
-    let aliases = material.maps[MAP_BASE_COLOUR as usize].is_some_and(|map| map.sampling.mipmaps.is_none() && map.sampling.minify == map.sampling.magnify);
+    let aliases = material.maps[MAP_BASE_COLOUR as usize]
+        .is_some_and(|map| map.sampling.mipmaps.is_none() && map.sampling.minify == map.sampling.magnify);
     let maps = (0..).zip(material.maps).map(|(slot, map): (u32, _)| (1 << slot, map.is_some()));
     let asks = [
         (DRAW_LIT, lit),

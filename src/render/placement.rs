@@ -98,7 +98,8 @@ impl Placement {
         let views: Vec<DAffine3> = eyes.iter().map(|eye| eye.view_from_world()).collect();
         let camera_turns = eyes.iter().any(|eye| eye.rotation != eyes[0].rotation);
         // Turning on the spot uncovers nothing in perspective.
-        let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position) || (camera_turns && matches!(stage.lens(), Lens::Orthographic { .. }));
+        let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position)
+            || (camera_turns && matches!(stage.lens(), Lens::Orthographic { .. }));
         let mut rows = Rows { stage, poses: &poses, views: &views, rows: Vec::new() };
         let mut movers = Coverage::new(canvas.clip_from_view(stage.lens()));
 
@@ -115,7 +116,15 @@ impl Placement {
             let rigid = !stage.data().primitives[primitive].deforms();
             match batches.last_mut().filter(|last| rigid && (last.primitive, last.mirrored) == (primitive, mirrored)) {
                 Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || moves),
-                None => batches.push(Batch { primitive, mirrored, moves, instances: 1, first_pose_row, first_morph_row, morph_count }),
+                None => batches.push(Batch {
+                    primitive,
+                    mirrored,
+                    moves,
+                    instances: 1,
+                    first_pose_row,
+                    first_morph_row,
+                    morph_count,
+                }),
             }
         }
         Ok(Self {
@@ -219,7 +228,10 @@ impl Rows<'_> {
             let mut entry = [0.0; 8];
             entry[0] = target as f32;
             let weights = &mut entry[1..=self.poses.len()];
-            weights.iter_mut().zip(self.poses).for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
+            weights
+                .iter_mut()
+                .zip(self.poses)
+                .for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
             changes |= weights.iter().any(|&weight| weight != weights[0]);
             if weights.iter().any(|&weight| weight != 0.0) {
                 self.rows.extend(entry.chunks(4).map(Vec4::from_slice));

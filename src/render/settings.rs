@@ -103,7 +103,9 @@ impl View {
             Self::Error => {
                 Some("Error against the reference: black none, red 8%, yellow 17%, white 25% or more.".into())
             }
-            Self::Tiles => Some("Tiles: untinted are still, green uniform, red complex, blue complex with hidden movers.".into()),
+            Self::Tiles => {
+                Some("Tiles: untinted are still, green uniform, red complex, blue complex with hidden movers.".into())
+            }
         }
     }
 }

@@ -34,7 +34,7 @@ impl Plan {
             size: settings.size.into(),
             supersample: settings.supersample,
             velocity: method.looks_back(),
- previous_colour: method == Method::Reconstruct,
+            previous_colour: method == Method::Reconstruct,
             layers: method == Method::Layered,
             blurs: method != Method::Reference,
             sums: settings.parts() > 1 || settings.supersample > 1 || method == Method::Reference,
@@ -67,7 +67,11 @@ impl Layer {
     /// The same for a hidden layer, which starts empty and with its depth test shut.
     pub fn hidden_targets(&self) -> Vec<Target> {
         let paths = self.paths.iter().map(|image| Target::new(image, Load::Clear(0.0)));
-        [Target::new(&self.colour, Load::Discard)].into_iter().chain(paths).chain([Target::new(&self.depth, Load::Clear(1.0))]).collect()
+        [Target::new(&self.colour, Load::Discard)]
+            .into_iter()
+            .chain(paths)
+            .chain([Target::new(&self.depth, Load::Clear(1.0))])
+            .collect()
     }
 }
 
@@ -94,8 +98,8 @@ impl Targets {
         let optional = |wanted: bool, name: &str, size: UVec2, format: Format| {
             wanted.then(|| Image::target(device, name, size, format)).transpose()
         };
-        let velocity =
-            (0..if plan.velocity { 2 } else { 0 }).map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
+        let velocity = (0..if plan.velocity { 2 } else { 0 })
+            .map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
         let sum_format = Format::R32G32B32A32_SFLOAT;
         if plan.sums && !device.supports(sum_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
             return Err(Error::Unsupported(

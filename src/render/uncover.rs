@@ -45,7 +45,8 @@ impl Coverage {
                 let first = bits.trailing_zeros();
                 let end = first + (bits >> first).trailing_ones();
                 bits &= u64::MAX << end;
-                let (from, to) = (UVec2::new(first, y) * size / CELLS, (UVec2::new(end, y + 1) * size + CELLS - 1) / CELLS);
+                let (from, to) =
+                    (UVec2::new(first, y) * size / CELLS, (UVec2::new(end, y + 1) * size + CELLS - 1) / CELLS);
                 areas.push(rect(from, to - from));
             }
         }

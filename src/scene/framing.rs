@@ -28,12 +28,18 @@ pub struct Extent {
 impl Extent {
     pub fn of(primitive: &Primitive) -> Self {
         let points = primitive.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3());
-        let reach = |deltas: &[[[f32; 3]; 2]]| deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max);
-        Self { bounds: points.fold(Bounds::EMPTY, Bounds::with), morph_reach: primitive.morph_deltas.chunks(primitive.vertices.len().max(1)).map(reach).collect() }
+        let reach = |deltas: &[[[f32; 3]; 2]]| {
+            deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max)
+        };
+        Self {
+            bounds: points.fold(Bounds::EMPTY, Bounds::with),
+            morph_reach: primitive.morph_deltas.chunks(primitive.vertices.len().max(1)).map(reach).collect(),
+        }
     }
 
     pub fn morphed(&self, weights: &[f32]) -> Bounds {
-        let reach: DVec3 = self.morph_reach.iter().zip(weights).map(|(reach, weight)| (reach * weight.abs()).as_dvec3()).sum();
+        let reach: DVec3 =
+            self.morph_reach.iter().zip(weights).map(|(reach, weight)| (reach * weight.abs()).as_dvec3()).sum();
         Bounds { low: self.bounds.low - reach, high: self.bounds.high + reach }
     }
 }

@@ -87,8 +87,15 @@ impl Stage {
         let moves_camera =
             |&(clip, channel): &(usize, usize)| in_chain.contains(&data.clips[clip].channels[channel].node);
         let camera_tracks = tracks.iter().copied().filter(moves_camera).collect();
-        let mut stage =
-            Self { scene: scene.clone(), tracks, camera_chain, camera_tracks, camera, bounds: Bounds::default(), extents: data.primitives.iter().map(Extent::of).collect() };
+        let mut stage = Self {
+            scene: scene.clone(),
+            tracks,
+            camera_chain,
+            camera_tracks,
+            camera,
+            bounds: Bounds::default(),
+            extents: data.primitives.iter().map(Extent::of).collect(),
+        };
         // A scene with its own camera needs only a rough size.
         let samples: u32 = if camera.is_none() && stage.duration() > 0.0 { 96 } else { 0 };
         let pose_at =

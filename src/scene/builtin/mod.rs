@@ -22,7 +22,7 @@ pub const ALL: [Builtin; 5] = [
     Builtin { name: "corridor", about: "a flight through a still colonnade", build: corridor::build },
     Builtin { name: "chase", about: "the camera tracks a car with spinning wheels", build: chase::build },
     Builtin { name: "sprites", about: "bouncing balls, a spinner and a sprite at rest", build: sprites::build },
-    Builtin { name: "swarm", about: "thousands of movers, over half a million triangles", build: swarm::build },
+    Builtin { name: "swarm", about: "thousands of movers, over a million triangles", build: swarm::build },
 ];
 
 pub fn names() -> String {
