@@ -1,6 +1,6 @@
 // The one lighting rig: a sun, and a sky that is both backdrop and ambient light. Directions are in world space.
 
-const vec3 TO_SUN = normalize(vec3(0.45, 0.75, 0.5));
+const vec3 TO_SUN = normalize(vec3(0.3, 0.8, 0.62));
 const vec3 SUN = vec3(1.0, 0.93, 0.8) * 0.72;
 const vec3 ZENITH = vec3(0.09, 0.25, 0.66);
 const vec3 HORIZON = vec3(0.6, 0.69, 0.8);

@@ -1,1 +1,222 @@
+//! The public interface on made-up images: a striped box that moves before a still background.
 
+use ash::vk::{self, Format, ImageLayout};
+use glam::{Mat4, UVec2, Vec2, Vec3};
+use half::f16;
+
+use super::*;
+use crate::Validation;
+use crate::gpu::frames::Frames;
+use crate::gpu::frames::tests::validated_frames;
+use crate::gpu::memory::{Image, all_levels};
+use crate::gpu::transfer::{download, upload_image};
+
+const FILTERS: [Filter; 4] = [Filter::Camera, Filter::Object, Filter::Reconstruct, Filter::Layered];
+const PIXELS: Conventions = Conventions {
+    velocity_unit: VelocityUnit::Pixels,
+    velocity_points_back: false,
+    velocity_y_up: false,
+    clip_y_up: false,
+    reversed_depth: false,
+};
+
+#[derive(Clone, Copy)]
+struct Shot {
+    size: UVec2,
+    velocity_px: Vec2,
+    conventions: Conventions,
+    /// Put in one pixel's colour and another's motion.
+    poison: Option<f32>,
+}
+
+const SHOT: Shot =
+    Shot { size: UVec2::new(128, 64), velocity_px: Vec2::new(16.0, 8.0), conventions: PIXELS, poison: None };
+const POISONED_COLOUR: UVec2 = UVec2::new(60, 30);
+
+struct Rig {
+    frames: Frames,
+    blur: Blur,
+    /// Nothing here waits for a frame before the next is recorded, so inputs stay alive to the end.
+    images: Vec<Image>,
+}
+
+fn with_rig(conventions: Conventions, test: impl FnOnce(&mut Rig)) {
+    let validation = Validation::default();
+    let frames = validated_frames(&validation);
+    let device = frames.device();
+    let mut desc = BlurDesc::new(&device.instance, device.physical, &device.raw, [1, 1]);
+    (desc.conventions, desc.frames_in_flight) = (conventions, 2);
+    // SAFETY: `keep_alive` outlives the rig.
+    let (blur, keep_alive) = (unsafe { Blur::new(&desc) }.unwrap(), device.clone());
+    test(&mut Rig { frames, blur, images: Vec::new() });
+    drop(keep_alive);
+    assert_eq!(validation.errors() + validation.warnings(), 0);
+}
+
+impl Rig {
+    fn image<T: bytemuck::Pod>(&mut self, size: UVec2, format: Format, texel: impl Fn(UVec2) -> T) -> vk::ImageView {
+        let texels: Vec<T> = (0..size.element_product()).map(|i| texel(UVec2::new(i % size.x, i / size.x))).collect();
+        self.images
+            .push(upload_image(&mut self.frames, "input", size, format, false, bytemuck::cast_slice(&texels)).unwrap());
+        self.images.last().unwrap().view()
+    }
+
+    fn inputs(&mut self, shot: Shot) -> (Inputs, Image) {
+        let Shot { size, velocity_px, conventions, poison } = shot;
+        let in_box = |at: UVec2| (40..80).contains(&at.x) && (20..44).contains(&at.y);
+        let poisoned = |at: UVec2, place: UVec2, value: f32| poison.filter(|_| at == place).unwrap_or(value);
+        let motion =
+            |at: UVec2| if in_box(at) { velocity_px * poisoned(at, UVec2::new(50, 25), 1.0) } else { Vec2::ZERO };
+        let sign = |negative: bool| if negative { -1.0 } else { 1.0 };
+        let unit = match conventions.velocity_unit {
+            VelocityUnit::Pixels => Vec2::ONE,
+            VelocityUnit::Uv => 1.0 / size.as_vec2(),
+            VelocityUnit::Ndc => 2.0 / size.as_vec2(),
+        } * Vec2::new(1.0, sign(conventions.velocity_y_up))
+            * sign(conventions.velocity_points_back);
+
+        let colour = self.image(size, Format::R16G16B16A16_SFLOAT, |at| {
+            let stripe = ((at.x / 3 + at.y / 5) % 2) as f32;
+            [poisoned(at, POISONED_COLOUR, f32::from(in_box(at))), stripe, 0.25, (at.x % 4) as f32 / 4.0]
+                .map(f16::from_f32)
+        });
+        let depth =
+            self.image(
+                size,
+                Format::R32_SFLOAT,
+                |at| if in_box(at) == conventions.reversed_depth { 0.75f32 } else { 0.25 },
+            );
+        let velocity = self.image(size, Format::R16G16_SFLOAT, |at| (motion(at) * unit).to_array().map(f16::from_f32));
+        let paths = self.image(size, Format::R32G32B32A32_UINT, |at| {
+            [-0.125, -0.25, 0.125, 0.25].map(|frames| (motion(at) * frames).to_array().map(f16::from_f32))
+        });
+        let output = Image::target(self.frames.device(), "output", size, Format::R16G16B16A16_SFLOAT).unwrap();
+        let mut inputs = Inputs::new(colour, depth, velocity, output.view());
+        let shift = -2.0 * velocity_px / size.as_vec2() * Vec2::new(1.0, sign(conventions.clip_y_up));
+        inputs.previous_clip_from_clip = Some(Mat4::from_translation(Vec3::from((shift, 0.0))).to_cols_array_2d());
+        inputs.paths = Some(paths);
+        (inputs, output)
+    }
+
+    fn submit(&mut self, filter: Filter, inputs: &Inputs, output: &Image) -> Result<()> {
+        self.blur.resize(output.size.into())?;
+        self.frames.submit(None, |frame| {
+            let change = |from, to| frame.commands.transition(output.handle.raw, all_levels(output.format), from, to);
+            change(ImageLayout::UNDEFINED, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
+            // SAFETY: the images are as `Inputs` asks, and `Frames` has waited for the older frames.
+            let recorded = unsafe {
+                self.blur.record(
+                    frame.commands.raw,
+                    frame.number,
+                    inputs,
+                    &BlurSettings { filter, ..BlurSettings::default() },
+                )
+            };
+            change(ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::SHADER_READ_ONLY_OPTIMAL);
+            recorded
+        })
+    }
+
+    fn run(&mut self, filter: Filter, shot: Shot) -> Vec<[f32; 4]> {
+        let (inputs, output) = self.inputs(shot);
+        self.submit(filter, &inputs, &output).unwrap();
+        download(&mut self.frames, &output).unwrap().as_chunks().0.to_vec()
+    }
+}
+
+#[test]
+fn every_convention_gives_the_same_picture_and_alpha_passes_through() {
+    let mut expected = Vec::new();
+    with_rig(PIXELS, |rig| {
+        let sharp = rig.run(Filter::Off, SHOT);
+        expected = FILTERS.map(|filter| rig.run(filter, SHOT)).into();
+        for picture in &expected {
+            assert!(picture.iter().zip(&sharp).all(|(blurred, sharp)| blurred[3] == sharp[3]));
+            assert!(picture.iter().zip(&sharp).filter(|(blurred, sharp)| blurred != sharp).count() > 500);
+        }
+    });
+    for conventions in [
+        Conventions { velocity_unit: VelocityUnit::Uv, reversed_depth: true, ..PIXELS },
+        Conventions { velocity_unit: VelocityUnit::Ndc, velocity_y_up: true, clip_y_up: true, ..PIXELS },
+        Conventions { velocity_points_back: true, ..PIXELS },
+    ] {
+        with_rig(conventions, |rig| {
+            for (filter, expected) in FILTERS.into_iter().zip(&expected) {
+                assert!(
+                    rig.run(filter, Shot { conventions, ..SHOT }) == *expected,
+                    "{filter:?} differs with {conventions:?}"
+                );
+            }
+        });
+    }
+}
+
+#[test]
+fn one_nan_or_infinite_pixel_does_not_spread() {
+    with_rig(PIXELS, |rig| {
+        for (filter, poison) in
+            FILTERS.into_iter().flat_map(|filter| [f32::NAN, f32::INFINITY].map(|poison| (filter, poison)))
+        {
+            // The second frame has the first in its history.
+            for _ in 0..2 {
+                let picture = rig.run(filter, Shot { poison: Some(poison), ..SHOT });
+                let spoiled =
+                    (0..).zip(picture).filter(|(_, pixel)| !pixel.iter().all(|channel| (0.0..=1.0).contains(channel)));
+                let elsewhere =
+                    spoiled.filter(|(index, _)| *index != POISONED_COLOUR.y * SHOT.size.x + POISONED_COLOUR.x).count();
+                assert_eq!(elsewhere, 0, "{filter:?} spreads {poison}");
+            }
+        }
+    });
+}
+
+#[test]
+fn the_blur_keeps_its_own_history_until_a_cut_or_a_resize() {
+    with_rig(PIXELS, |rig| {
+        let still = Shot { velocity_px: Vec2::ZERO, ..SHOT };
+        let wider = Shot { size: SHOT.size + 1, ..still };
+        let (sharp, sharp_wider) = (rig.run(Filter::Off, still), rig.run(Filter::Off, wider));
+        let trail = rig.run(Filter::Object, SHOT);
+        assert!(rig.run(Filter::Object, still) == trail, "the previous velocity should win");
+        rig.run(Filter::Object, SHOT);
+        rig.blur.camera_cut();
+        assert!(rig.run(Filter::Object, still) == sharp);
+        rig.run(Filter::Object, SHOT);
+        assert!(rig.run(Filter::Object, wider) == sharp_wider);
+    });
+}
+
+#[test]
+fn resizes_and_switches_with_frames_in_flight_are_valid_and_leave_memory_flat() {
+    with_rig(PIXELS, |rig| {
+        let sizes = [UVec2::new(128, 64), UVec2::new(1, 1), UVec2::new(17, 9)];
+        let shots = sizes.map(|size| rig.inputs(Shot { size, ..SHOT }));
+        let mut memory = Vec::new();
+        for frame in 0..48 {
+            let (inputs, output) = &shots[frame % 3];
+            rig.submit(FILTERS[frame % 4], inputs, output).unwrap();
+            memory.push(rig.blur.memory_bytes());
+        }
+        rig.frames.finish().unwrap();
+        assert!(memory.iter().any(|&bytes| bytes > 0));
+        assert_eq!(memory[12..24], memory[36..]);
+    });
+}
+
+#[test]
+fn a_missing_input_is_named() {
+    with_rig(PIXELS, |rig| {
+        let (whole, output) = rig.inputs(SHOT);
+        let null = vk::ImageView::null();
+        for (filter, inputs, name) in [
+            (Filter::Camera, Inputs { previous_clip_from_clip: None, ..whole }, "previous_clip_from_clip"),
+            (Filter::Object, Inputs { velocity: null, ..whole }, "velocity"),
+            (Filter::Reconstruct, Inputs { depth: null, ..whole }, "depth"),
+            (Filter::Layered, Inputs { paths: None, ..whole }, "paths"),
+        ] {
+            assert!(rig.submit(filter, &inputs, &output).unwrap_err().to_string().ends_with(name));
+        }
+        rig.frames.finish().unwrap();
+        assert!(rig.blur.resize([0, 4]).is_err());
+    });
+}

@@ -57,13 +57,17 @@ pub struct Frame<'a> {
     pub uploads: &'a mut Uploads,
     /// Counts up by one for each frame.
     pub number: u64,
+    /// While set, passes are counted into the one that was named last.
+    pub merges_passes: bool,
     timer: &'a mut Timer,
 }
 
 impl Frame<'_> {
     /// Names and times what is recorded from here to the next call.
     pub fn pass(&mut self, name: &'static str) {
-        self.timer.pass(self.commands, name);
+        if !self.merges_passes {
+            self.timer.pass(self.commands, name);
+        }
     }
 }
 
@@ -165,7 +169,8 @@ impl Frames {
         slot.timer.begin(commands);
         let Slot { descriptors, uploads, timer, .. } = slot;
         // A frame that fails half-way is still submitted, so that images end up as their owners believe.
-        let recorded = record(&mut Frame { commands, descriptors, uploads, timer, number: self.number });
+        let recorded =
+            record(&mut Frame { commands, descriptors, uploads, timer, number: self.number, merges_passes: false });
         slot.timer.end(commands);
 
         let (acquired, drawn): (Vec<_>, Vec<_>) = presentation.iter().map(|pair| (pair.acquired, pair.drawn)).unzip();

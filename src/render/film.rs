@@ -125,6 +125,8 @@ impl Exposure<'_, '_> {
             self.film.blur.camera_cut();
         }
         if follows && remembered != Some(previous) {
+            self.frame.pass("previous frame");
+            self.frame.merges_passes = true;
             // With the shutter closed the filter has next to nothing to do.
             Exposure {
                 span: previous,
@@ -135,6 +137,7 @@ impl Exposure<'_, '_> {
                 settings: self.settings,
             }
             .draw_part(0, 1)?;
+            self.frame.merges_passes = false;
         }
         Ok(())
     }

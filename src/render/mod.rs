@@ -9,6 +9,8 @@ mod geometry;
 mod headless;
 mod placement;
 pub mod settings;
+#[cfg(test)]
+mod sprite_tests;
 pub mod studio;
 mod targets;
 mod uncover;

@@ -104,7 +104,7 @@ impl Bounds {
     /// From the front, right and above; further round for a model that is long from front to back.
     pub fn eye(self, aspect: f64) -> Eye {
         let size = self.high - self.low;
-        let mut eye = Eye::from_angles(self.centre(), if size.z > 1.5 * size.x { 1.05 } else { 0.5 }, -0.26);
+        let mut eye = Eye::from_angles(self.centre(), if size.z > 1.5 * size.x { 1.05 } else { 0.5 }, -0.33);
         let slope = (VERTICAL_FOV / 2.0).tan() * FILL;
         let distance_needed = |corner: DVec3| {
             let seen = eye.view_from_world().transform_point3(corner);

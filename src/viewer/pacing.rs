@@ -1,9 +1,9 @@
 //! Frame times, and the render scale that keeps a CPU device usable.
 
 /// Room to spare below the 100 ms of ten frames a second.
-const SLOWEST_MS: f64 = 85.0;
-const AIM_MS: f64 = 68.0;
-const EASY_MS: f64 = 48.0;
+const SLOWEST_MS: f64 = 88.0;
+const AIM_MS: f64 = 74.0;
+const EASY_MS: f64 = 60.0;
 const SMALLEST_SCALE: f64 = 0.1;
 
 pub struct Pacing {

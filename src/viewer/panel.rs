@@ -12,7 +12,7 @@ use crate::scene::builtin;
 use crate::scene::stage::{FRAMING_CAMERA, Stage};
 use crate::{Method, RenderSettings, Validation};
 
-const WIDTH: f32 = 270.0;
+const WIDTH: f32 = 280.0;
 
 /// What the panel shows but cannot change.
 pub struct Readings<'a> {
@@ -26,10 +26,11 @@ pub struct Readings<'a> {
 
 pub fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
     egui::Panel::left("panel").exact_size(WIDTH).resizable(false).show(ui, |ui| {
+        ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
         egui::ScrollArea::vertical().show(ui, |ui| {
             ui.spacing_mut().slider_width = 96.0;
             ui.spacing_mut().combo_width = 150.0;
-            ui.set_max_width(WIDTH - 20.0);
+            ui.set_max_width(WIDTH - 28.0);
             section(ui, "Scene", |ui| scene(ui, controls, readings.stage));
             section(ui, "Method", |ui| method(ui, controls, readings));
             section(ui, "Time", |ui| time(ui, controls, readings.stage));

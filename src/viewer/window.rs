@@ -47,6 +47,8 @@ pub struct Viewer {
     validation: Option<Validation>,
     /// From the last frame that drew the scene; a paused one only presents.
     times: PassTimes,
+    /// The methods that `times` is of.
+    timed_methods: Vec<Method>,
     /// How far ahead a flown camera is looking.
     focus: f64,
     title: String,
@@ -94,6 +96,7 @@ impl Viewer {
             pacing: Pacing::new(is_cpu),
             validation: launch.options.validation,
             times: PassTimes::default(),
+            timed_methods: Vec::new(),
             focus: 0.0,
             title: String::new(),
             last_frame: Instant::now(),
@@ -311,7 +314,13 @@ impl Viewer {
         self.window.pre_present_notify();
         self.swapchain.present(frames.context.queue, image)?;
         self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
-        Ok(finished)
+        // A method's first frame includes building its pipelines, so a paused one is drawn again for true times.
+        let methods: Vec<Method> = sides.iter().map(|side| side.method).collect();
+        let is_first = std::mem::replace(&mut self.timed_methods, methods) != self.timed_methods;
+        if is_first {
+            studio.forget_pictures();
+        }
+        Ok(finished && !is_first)
     }
 
     fn update_title(&mut self) {

@@ -1,0 +1,14 @@
+//! Tests through the public library and the program. All rendering runs under the validation layer, and any
+//! message from it fails the test.
+
+mod bad_files;
+mod classics;
+mod command_line;
+mod files;
+mod hard_motion;
+mod looks;
+mod outputs;
+mod quality;
+mod support;
+mod velocity;
+mod window;

@@ -1,0 +1,142 @@
+//! Files that `vblur render` writes: their contents, and that they appear whole or not at all.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use tempfile::{TempDir, tempdir};
+
+use crate::support::*;
+
+fn folder_with_box() -> TempDir {
+    let (folder, mut model) = (tempdir().unwrap(), Model::flat());
+    let mover = model.patch(WHITE, [0.0; 3], [30.0; 2]);
+    let glow = serde_json::json!({ "KHR_materials_emissive_strength": { "emissiveStrength": 4 } });
+    *model.material(mover) = serde_json::json!({ "pbrMetallicRoughness": { "baseColorFactor": [0, 0, 0, 1] }, "emissiveFactor": [1.0, 0.125, 0.0], "extensions": glow });
+    model.slide(mover, [6.0, -2.0, 0.0]);
+    fs::write(folder.path().join("box.glb"), model.glb()).unwrap();
+    folder
+}
+
+fn middle_of_exr(path: &Path) -> [f32; 3] {
+    let image = exr::prelude::read_first_rgba_layer_from_file(
+        path,
+        |_, _| [0.0; 3],
+        |middle, at, (red, green, blue, _): (f32, f32, f32, f32)| {
+            if (at.x(), at.y()) == (128, 72) {
+                *middle = [red, green, blue];
+            }
+        },
+    );
+    image.unwrap().layer_data.channel_data.pixels.map(|value| (value * 20.0).round() / 20.0)
+}
+
+/// Decodes the whole file, and fails on any damage.
+fn video_frames(path: &Path) -> usize {
+    let decode = Command::new("ffmpeg")
+        .args(["-v", "error", "-xerror", "-i"])
+        .arg(path)
+        .args(["-vsync", "0", "-s", "2x2", "-pix_fmt", "gray", "-f", "rawvideo", "-"])
+        .output();
+    let output = decode.expect("this test needs ffmpeg");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout.len() / 4
+}
+
+#[test]
+fn png_is_clamped_srgb_exr_is_linear_and_velocity_is_in_pixels() {
+    let folder = folder_with_box();
+    succeed(folder.path(), "render box.glb --size 256x144 --frames 14..16 --out seq/%04d.PNG --velocity seq/%d.flo");
+    assert_eq!(files_in(&folder.path().join("seq")), ["0014.PNG", "0015.PNG", "14.flo", "15.flo"]);
+    assert_eq!(read_png(folder.path().join("seq/0015.PNG"))[72 * 256 + 128], [255, 188, 0]);
+    let flo = fs::read(folder.path().join("seq/15.flo")).unwrap();
+    let words = flo.as_chunks::<4>().0;
+    assert_eq!(
+        (f32::from_le_bytes(words[0]), u32::from_le_bytes(words[1]), u32::from_le_bytes(words[2])),
+        (202_021.25, 256, 144)
+    );
+    assert_eq!(words.len(), 3 + 2 * 256 * 144);
+    assert_eq!([3, 4].map(|word| f32::from_le_bytes(words[word + 2 * (72 * 256 + 128)]).round()), [6.0, 2.0]);
+
+    succeed(folder.path(), "render box.glb --size 256x144 --frame 15 --out a.exr --velocity v.exr");
+    assert_eq!(
+        [middle_of_exr(&folder.path().join("a.exr")), middle_of_exr(&folder.path().join("v.exr"))],
+        [[4.0, 0.5, 0.0], [6.0, 2.0, 0.0]]
+    );
+}
+
+#[test]
+fn videos_hold_every_frame_whatever_their_name() {
+    let folder = folder_with_box();
+    for name in ["a.gif", "-x:$(y)%d.mp4", "b.webm"] {
+        succeed(folder.path(), &format!("render box.glb --size 65x37 --frames 10..17 --out={name}"));
+        assert_eq!(video_frames(&folder.path().join(name)), 7, "{name}");
+    }
+}
+
+#[test]
+fn without_ffmpeg_gif_works_and_mp4_says_why_not() {
+    let folder = folder_with_box();
+    let without = |name: &str| {
+        run(vblur(folder.path(), &format!("render box.glb --size 32x18 --frames 0..2 --out {name}"))
+            .env("PATH", folder.path()))
+    };
+    assert_eq!(without("a.gif").code, Some(0));
+    without("a.mp4").expect_failure(1, &["a.mp4", "needs ffmpeg"]);
+    assert_eq!(files_in(folder.path()), ["a.gif", "box.glb"]);
+}
+
+#[test]
+fn ctrl_c_keeps_the_finished_frames_and_leaves_nothing_broken() {
+    for name in ["%04d.png", "a.gif", "a.mp4"] {
+        let folder = folder_with_box();
+        let mut command = vblur(
+            folder.path(),
+            &format!("render box.glb --size 64x36 --frames 0..100000 --out out/{name} --velocity flow/%d.flo"),
+        );
+        // A terminal sends Ctrl-C to the whole process group.
+        let child =
+            std::os::unix::process::CommandExt::process_group(&mut command, 0).stderr(Stdio::piped()).spawn().unwrap();
+        wait_until("three frames are done", || folder.path().join("flow/2.flo").exists());
+        assert!(
+            Command::new("bash").args(["-c", &format!("kill -INT -- -{}", child.id())]).status().unwrap().success()
+        );
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("interrupted"));
+
+        let (out, finished) = (folder.path().join("out"), files_in(&folder.path().join("flow")).len());
+        let frames: usize = files_in(&out)
+            .iter()
+            .map(|file| {
+                if name.ends_with("png") {
+                    read_png(out.join(file)).len() / (64 * 36)
+                } else {
+                    video_frames(&out.join(file))
+                }
+            })
+            .sum();
+        assert_eq!(frames, finished, "{name}");
+    }
+}
+
+#[test]
+fn an_unwritable_place_or_a_full_disk_is_named_and_the_old_file_survives() {
+    let folder = tempdir().unwrap();
+    fs::create_dir(folder.path().join("folder.png")).unwrap();
+    for name in ["a.png", "a.exr", "a.gif", "a.mp4"] {
+        fs::write(folder.path().join(name), "old").unwrap();
+        // A limit on file size fails a write just as a full disk does.
+        let arguments = ["render", "corridor", "--method", "off", "--size", "640x360", "--out", name];
+        let limited = ["-c", "trap '' XFSZ; ulimit -f 4; exec \"$@\"", "sh", PROGRAM];
+        run(Command::new("sh")
+            .args(limited)
+            .args(arguments)
+            .env("MESA_SHADER_CACHE_DISABLE", "true")
+            .current_dir(&folder))
+        .expect_failure(1, &["could not write", name]);
+        assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"old");
+    }
+    run(&mut vblur(folder.path(), "render orbits --out folder.png")).expect_failure(1, &["folder.png", "not a file"]);
+    run(&mut vblur(folder.path(), "render orbits --out a.png/b.png")).expect_failure(1, &["a.png/b.png", "folder"]);
+    assert_eq!(files_in(folder.path()), ["a.exr", "a.gif", "a.mp4", "a.png", "folder.png"]);
+}

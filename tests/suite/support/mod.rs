@@ -1,0 +1,123 @@
+mod model;
+mod program;
+
+use glam::{Vec2, Vec3};
+use vblur::{Method, Picture, RenderSettings, Renderer, RendererOptions, Scene, Validation};
+
+pub use self::model::*;
+pub use self::program::*;
+
+/// The size that `Model::flat` maps one unit to one pixel at.
+pub const SIZE: [u32; 2] = [256, 144];
+pub const FRAME: u32 = 15;
+pub const TILED: [Method; 2] = [Method::Reconstruct, Method::Layered];
+/// Those that see objects move.
+pub const OBJECT_METHODS: [Method; 4] = [Method::Object, Method::Reconstruct, Method::Layered, Method::Reference];
+pub const BLURS: [Method; 5] =
+    [Method::Camera, Method::Object, Method::Reconstruct, Method::Layered, Method::Reference];
+
+pub type Linear = Picture<[f32; 3]>;
+
+/// A renderer under validation, with the settings that it is being used at.
+pub struct Lab {
+    renderer: Option<Renderer>,
+    validation: Validation,
+    pub settings: RenderSettings,
+}
+
+impl Lab {
+    pub fn new(scene: &Scene) -> Self {
+        Self::with(scene, |_| {})
+    }
+
+    pub fn with(scene: &Scene, change: impl FnOnce(&mut RendererOptions)) -> Self {
+        let _ = log::set_logger(&Stderr).map(|()| log::set_max_level(log::LevelFilter::Warn));
+        let (validation, mut options, mut settings) =
+            (Validation::default(), RendererOptions::default(), RenderSettings::default());
+        options.validation = Some(validation.clone());
+        change(&mut options);
+        (settings.size, settings.background) = (SIZE, Some([0; 3]));
+        let renderer = Renderer::new(scene, &options).unwrap_or_else(|error| panic!("{error}"));
+        Self { renderer: Some(renderer), validation, settings }
+    }
+
+    pub fn render(&mut self, method: Method, frame: u32) -> Linear {
+        self.settings.method = method;
+        self.renderer.as_mut().unwrap().render(frame, &self.settings).unwrap()
+    }
+
+    pub fn velocity(&mut self, frame: u32) -> Picture<[f32; 2]> {
+        self.renderer.as_mut().unwrap().velocity(frame, &self.settings).unwrap()
+    }
+
+    /// The largest change that a method makes to the sharp frame.
+    pub fn smear(&mut self, method: Method, frame: u32) -> f32 {
+        largest_difference(&self.render(method, frame), &self.render(Method::Off, frame), |_| true)
+    }
+}
+
+impl Drop for Lab {
+    fn drop(&mut self) {
+        self.renderer = None;
+        if !std::thread::panicking() {
+            assert_eq!(self.validation.to_string(), "validation: 0 errors, 0 warnings");
+        }
+    }
+}
+
+struct Stderr;
+
+impl log::Log for Stderr {
+    fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        eprintln!("{}", record.args());
+    }
+
+    fn flush(&self) {}
+}
+
+/// Each pixel with its centre, from the middle of the picture, x right and y down.
+pub fn placed<T: Copy>(picture: &Picture<T>) -> impl Iterator<Item = (Vec2, T)> {
+    let middle = Vec2::new(picture.width as f32, picture.height as f32) / 2.0;
+    (0..).zip(&picture.pixels).map(move |(i, &pixel)| {
+        (Vec2::new((i % picture.width) as f32, (i / picture.width) as f32) + 0.5 - middle, pixel)
+    })
+}
+
+/// The pixel at a place measured as `placed` does, or the nearest on the border.
+pub fn at<T: Copy>(picture: &Picture<T>, x: f32, y: f32) -> T {
+    let index = |place: f32, side: u32| ((place + side as f32 / 2.0) as u32).min(side - 1);
+    picture.pixels[(index(y, picture.height) * picture.width + index(x, picture.width)) as usize]
+}
+
+pub fn largest_difference(a: &Linear, b: &Linear, within: impl Fn(Vec2) -> bool) -> f32 {
+    assert!(a.pixels.as_flattened().iter().all(|channel| channel.is_finite()));
+    let pairs = placed(a).zip(&b.pixels).filter(|((place, _), _)| within(*place));
+    pairs
+        .map(|((_, a), b)| (Vec3::from(a) - Vec3::from(*b)).abs().max_element())
+        .reduce(f32::max)
+        .expect("no pixel was compared")
+}
+
+pub fn psnr(a: &[[u8; 3]], b: &[[u8; 3]]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    let squares: f64 =
+        a.as_flattened().iter().zip(b.as_flattened()).map(|(&a, &b)| f64::from(a.abs_diff(b)).powi(2)).sum();
+    -10.0 * (squares / (3 * a.len()) as f64 / 255f64.powi(2) + 1e-10).log10()
+}
+
+pub fn read_png(path: impl AsRef<std::path::Path>) -> Vec<[u8; 3]> {
+    image::open(path).unwrap().to_rgb8().into_raw().as_chunks().0.to_vec()
+}
+
+/// Seeded numbers from 0 to 1.
+pub fn random(seed: u64) -> impl FnMut() -> f32 {
+    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    move || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 40) as f32 / (1 << 24) as f32
+    }
+}

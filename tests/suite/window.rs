@@ -1,0 +1,219 @@
+//! A real window on a private X server, driven by xdotool.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use tempfile::TempDir;
+
+use crate::support::*;
+
+/// Stops a process when the test ends, however it ends.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // Asked politely, Xvfb removes its socket.
+        if self.0.try_wait().is_ok_and(|status| status.is_none()) {
+            let _ = Command::new("bash").args(["-c", &format!("kill {}", self.0.id())]).status();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+struct Desktop {
+    program: Running,
+    _server: Running,
+    display: String,
+    window: String,
+    folder: TempDir,
+}
+
+impl Desktop {
+    /// The folder holds `box.glb`, a red box that moves, and `bad.glb`.
+    fn open(arguments: &str) -> Self {
+        let (folder, mut model) = (tempfile::tempdir().unwrap(), Model::flat());
+        let mover = model.patch(RED, [0.0; 3], [20.0; 2]);
+        model.slide(mover, [12.0, 0.0, 0.0]);
+        fs::write(folder.path().join("box.glb"), model.glb()).unwrap();
+        fs::write(folder.path().join("bad.glb"), &model.glb()[..99]).unwrap();
+
+        let xvfb = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-noreset", "-screen", "0", "1024x768x24"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn();
+        let (mut server, mut number) = (Running(xvfb.expect("this test needs Xvfb")), String::new());
+        BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
+        let (display, log) = (format!(":{}", number.trim()), File::create(folder.path().join("log")).unwrap());
+        let program = Running(
+            vblur(folder.path(), arguments).arg("--validate").env("DISPLAY", &display).stderr(log).spawn().unwrap(),
+        );
+        let mut desktop = Self { program, _server: server, display, window: String::new(), folder };
+        wait_until("the window has drawn a frame", || {
+            desktop.window = desktop.xdotool("search --name vblur.-");
+            !desktop.window.is_empty()
+        });
+        desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
+        desktop
+    }
+
+    fn xdotool(&self, arguments: &str) -> String {
+        let output = Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display).output();
+        String::from_utf8_lossy(&output.expect("this test needs xdotool").stdout).trim().into()
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.folder.path().join("log")).unwrap()
+    }
+
+    #[track_caller]
+    fn wait_for_title(&self, words: &str) {
+        wait_until(words, || self.xdotool(&format!("getwindowname {}", self.window)).contains(words));
+    }
+
+    fn resize(&self, width: u32, height: u32) {
+        self.xdotool(&format!("windowsize {} {width} {height}", self.window));
+    }
+
+    fn screenshot(&self) -> Vec<[u8; 3]> {
+        let path = self.folder.path().join("vblur-0001.png");
+        self.xdotool("key p");
+        wait_until("the screenshot is saved", || path.exists());
+        let pixels = read_png(&path);
+        fs::remove_file(path).unwrap();
+        pixels
+    }
+
+    /// What `vblur render` gives for the frame that the window starts paused on.
+    fn rendered(&self, options: &str) -> Vec<[u8; 3]> {
+        succeed(self.folder.path(), &format!("render box.glb --frame 15 --out expected.png {options}"));
+        read_png(self.folder.path().join("expected.png"))
+    }
+
+    #[track_caller]
+    fn wait_for_picture(&self, expected: &[[u8; 3]]) {
+        wait_until("the picture is as expected", || {
+            Some(self.screenshot()).is_some_and(|shown| shown.len() == expected.len() && psnr(&shown, expected) > 60.0)
+        });
+    }
+
+    fn resident_kb(&self) -> f64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.program.0.id())).unwrap();
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok()).unwrap()
+    }
+
+    fn expect_clean_exit(mut self) {
+        wait_until("the program has ended", || self.program.0.try_wait().unwrap().is_some());
+        assert!(
+            self.program.0.wait().unwrap().success() && self.log().ends_with("validation: 0 errors, 0 warnings\n"),
+            "{}",
+            self.log()
+        );
+    }
+}
+
+#[test]
+fn toggle_pause_resize_hide_and_quit() {
+    let desktop = Desktop::open("--size 480x270");
+    desktop.wait_for_title("orbits - object");
+    for (key, title) in [("Tab", "- camera -"), ("Tab", "- object -"), ("5", "- reconstruct -"), ("space", "paused")] {
+        desktop.xdotool(&format!("key {key}"));
+        desktop.wait_for_title(title);
+    }
+    let frozen = desktop.screenshot();
+    assert!(desktop.screenshot() == frozen);
+    desktop.xdotool("key 1");
+    desktop.wait_for_title("- off -");
+    assert!(desktop.screenshot() != frozen, "a paused frame should keep its blur");
+
+    desktop.xdotool("key h space");
+    desktop.resize(700, 401);
+    wait_until("the picture fills the window", || desktop.screenshot().len() == 700 * 401);
+    desktop.xdotool(&format!("windowunmap --sync {0} windowmap --sync {0} windowfocus --sync {0}", desktop.window));
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
+#[test]
+fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() {
+    let desktop = Desktop::open("box.glb --frame 15 --size 256x144");
+    desktop.xdotool("key h");
+    let [object, reference, layered] =
+        ["object", "reference", "layered"].map(|method| desktop.rendered(&format!("--size 256x144 --method {method}")));
+    desktop.wait_for_picture(&object);
+    desktop.xdotool("key 7");
+    desktop.wait_for_picture(&reference);
+
+    desktop.xdotool("key 3 x");
+    let split_at = |split: usize| -> Vec<_> {
+        (0..object.len()).map(|i| if i % 256 < split { object[i] } else { layered[i] }).collect()
+    };
+    desktop.wait_for_picture(&split_at(128));
+    desktop.xdotool("mousemove 128 100 sleep 0.5 mousedown 1 sleep 0.5 mousemove 64 100 sleep 0.5 mouseup 1");
+    desktop.wait_for_picture(&split_at(64));
+
+    desktop.xdotool("key x keydown d");
+    wait_until("the camera has moved", || {
+        Some(desktop.screenshot()).is_some_and(|shown| shown[72 * 256 + 128] != object[72 * 256 + 128])
+    });
+    desktop.xdotool("keyup d key r");
+    desktop.wait_for_picture(&object);
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
+#[test]
+fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
+    let desktop = Desktop::open("orbits --frame 15 --size 640x600");
+    let open =
+        |name: &str| desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}\n"));
+    open("bad.glb");
+    wait_until("the error is shown", || desktop.log().contains("bad.glb: the file is truncated"));
+    desktop.wait_for_title("orbits");
+    open("box.glb");
+    desktop.wait_for_title("box.glb");
+    desktop.wait_for_picture(&desktop.rendered("--size 360x600 --method object"));
+
+    // The command that the panel copies renders the same picture.
+    desktop.xdotool("mousemove 160 555 sleep 0.5 click 1");
+    wait_until("the command is copied", || desktop.log().contains("copied: vblur "));
+    let log = desktop.log();
+    succeed(desktop.folder.path(), log.split("copied: vblur ").nth(1).unwrap().lines().next().unwrap());
+    desktop.wait_for_picture(&read_png(desktop.folder.path().join("frame.png")));
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
+#[test]
+fn two_hundred_resizes_and_switches_leave_no_message_and_flat_memory() {
+    let desktop = Desktop::open("box.glb --size 320x200");
+    desktop.xdotool("key h");
+    let (mut next, mut memory) = (random(5), Vec::new());
+    for round in 0..200 {
+        desktop.resize(1 + (next() * 300.0) as u32, 1 + (next() * 200.0) as u32);
+        desktop.xdotool(&format!("key {}", 1 + (next() * 7.0) as u32));
+        // Waits for a frame at this size.
+        desktop.screenshot();
+        memory.extend((round % 100 == 99).then(|| desktop.resident_kb()));
+    }
+    assert!(memory[1] < memory[0] * 1.1, "{memory:?} kB");
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
+#[test]
+fn two_thousand_frames_leave_no_message_and_flat_memory() {
+    let mut desktop = Desktop::open("box.glb --size 320x100 --method reconstruct --exit-after 2000");
+    let mut memory = Vec::new();
+    // Until it is collected, a process that has ended keeps its entry but reports no memory.
+    let status = format!("/proc/{}/statm", desktop.program.0.id());
+    while desktop.program.0.try_wait().unwrap().is_none() {
+        memory.extend(fs::read_to_string(&status).ok().and_then(|pages| pages.split(' ').nth(1)?.parse::<f64>().ok()));
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    let (early, late) = memory.split_at(memory.len() / 2);
+    let peak = |pages: &[f64]| pages.iter().copied().fold(0.0, f64::max);
+    assert!(peak(late) < peak(early) * 1.03, "{} then {} pages", peak(early), peak(late));
+    desktop.expect_clean_exit();
+}
