@@ -55,9 +55,9 @@ shared_constants! {
     /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
     SLICES_PER_SIDE = 2;
     TILE_GROUP_SIDE = 8;
-    // A tile's class is its kind, plus `TILE_SLOW` where its taps blend between pixels.
+    // A tile's class is its kind, plus `TILE_BLENDS` where its taps blend between pixels.
     TILE_STILL = 0;
-    TILE_SLOW = 1;
+    TILE_BLENDS = 1;
     TILE_UNIFORM = 2;
     TILE_COMPLEX = 4;
     /// Complex, with movers in the hidden layer too.

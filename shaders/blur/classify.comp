@@ -5,11 +5,12 @@
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
-// In quarters: how much further apart taps are where each needs a search.
-layout(constant_id = 0) const uint SEARCH_SPACING = 4u;
+// How much further apart taps are where each needs a search.
+layout(constant_id = 0) const float SEARCH_SPACING = 1.0;
+layout(constant_id = 1) const bool ALWAYS_BLENDS_UNIFORM = false;
 
-// In tap spacings, the longest streak that counts as slow.
-const float SLOW_STREAK = 5.0;
+// The longest streak that counts as slow; more in a large picture.
+const float SLOW_STREAK_PX = 10.0;
 // Contrast beyond black to white.
 const float GLINT = 1.1;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
@@ -29,8 +30,8 @@ uvec4 distinct_seeds(uvec4 extremes) {
 
 // Taps follow the streak's length. A tap that lands on something much brighter than white shows as grain, so
 // there they also follow contrast.
-uint tap_count(float streak_px, float contrast, float spacing, int most) {
-    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 6.0)), most);
+uint tap_count(float streak_px, float contrast, float spacing) {
+    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 4.0)), samples);
     float for_a_glint = min(taps * contrast * contrast, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
     return uint(ceil(contrast > GLINT ? max(taps, for_a_glint) : taps));
 }
@@ -70,10 +71,11 @@ void main() {
     float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px), contrast = uintBitsToFloat(tiles[index].contrast);
     uint contested = tiles[index].contested;
     uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
-    // At an edge, blending a glint with its neighbours would lose some of its light.
-    bool blends = contrast > GLINT ? kind == TILE_UNIFORM : streak_px < SLOW_STREAK * tap_spacing;
-    tiles[index].taps = kind == TILE_UNIFORM ? tap_count(streak_px, contrast, tap_spacing, samples + samples / 3)
-                                             : tap_count(streak_px, contrast, tap_spacing * SEARCH_SPACING / 4.0, samples);
+    // A short streak needs colour from between pixels; over a long one the rounding averages out. At an edge,
+    // blending a glint with its neighbours would lose some of its light.
+    bool is_slow = streak_px < max(SLOW_STREAK_PX, reach_px / 16.0), is_uniform = kind == TILE_UNIFORM;
+    bool blends = is_uniform ? is_slow || ALWAYS_BLENDS_UNIFORM || contrast > GLINT : is_slow && contrast <= GLINT;
+    tiles[index].taps = tap_count(streak_px, contrast, tap_spacing * (is_uniform ? 1.0 : SEARCH_SPACING));
 
     int slots = kind == TILE_LAYERED ? 2 * SLICES : kind == TILE_COMPLEX ? SLICES : 0;
     for (int slot = 0; slot < slots; slot++) {
@@ -81,7 +83,7 @@ void main() {
     }
     kind = kind == TILE_UNIFORM && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
     if (streak_px > 0.0) {
-        join_draw(kind | (blends ? TILE_SLOW : 0), tile);
+        join_draw(kind | (blends ? TILE_BLENDS : 0), tile);
     }
     if (starts_block_with_still_tile(tile)) {
         join_draw(TILE_STILL, tile);

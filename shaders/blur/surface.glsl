@@ -55,10 +55,11 @@ layout(binding = BIND_PREVIOUS_COLOUR) uniform sampler2D previous_colour_image;
 float turn_at(ivec2 pixel) {
     vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
     vec2 previous = velocity_px_at(previous_velocity_image, pixel_at(origin));
-    float speed_ratio_squared = length_squared(previous) / length_squared(current);
-    float turn = atan(previous.x * current.y - previous.y * current.x, dot(previous, current));
-    bool same_point = has_history != 0 && is_drawn(origin) && speed_ratio_squared > 0.6 && speed_ratio_squared < 1.67;
-    return same_point && abs(turn) < SHARPEST_TURN ? turn : 0.0;
+    float now = length_squared(current), before = length_squared(previous);
+    // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
+    float turn = 2.0 * (previous.x * current.y - previous.y * current.x) / (sqrt(now * before) + dot(previous, current));
+    bool same_point = has_history != 0 && is_drawn(origin) && before > 0.6 * now && now > 0.6 * before;
+    return same_point && abs(turn) < 1.4 * SHARPEST_TURN ? turn * inversesqrt(1.0 + turn * turn / 6.6) : 0.0;
 }
 
 vec2 quarter_turned(vec2 v) {

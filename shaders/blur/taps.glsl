@@ -2,8 +2,7 @@
 #include "blur/surface.glsl"
 
 layout(constant_id = 0) const uint CLASS = 0u;
-const bool IS_SLOW = (CLASS & TILE_SLOW) != 0u;
-const uint KIND = CLASS & ~uint(TILE_SLOW);
+const uint KIND = CLASS & ~uint(TILE_BLENDS);
 
 layout(location = 0) out vec4 result;
 
@@ -16,10 +15,9 @@ float tap_phase(float gap_px) {
     return 0.5 + (noise - 0.5) * clamp(0.5 * gap_px - 1.0, 0.0, 1.0);
 }
 
-// A short streak needs colour from between pixels; over a long one the rounding averages out. The blend is
-// steeper than bilinear, which would add a blur of its own.
+// The blend is steeper than bilinear, which would add a blur of its own.
 vec3 tap_colour(vec2 source) {
-    if (!IS_SLOW) {
+    if ((CLASS & TILE_BLENDS) == 0u) {
         return colour_at(FRONT, pixel_at(source));
     }
     vec2 corner = floor(source - 0.5) + 0.5;

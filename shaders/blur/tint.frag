@@ -5,6 +5,6 @@ layout(constant_id = 0) const uint CLASS = 0u;
 layout(location = 0) out vec4 tint;
 
 void main() {
-    uint kind = CLASS & ~uint(TILE_SLOW);
+    uint kind = CLASS & ~uint(TILE_BLENDS);
     tint = vec4(kind == TILE_LAYERED ? vec3(0.03, 0.06, 0.55) : kind == TILE_COMPLEX ? vec3(0.5, 0.02, 0.02) : vec3(0.02, 0.3, 0.04), 0.6);
 }

@@ -20,13 +20,15 @@ vec3 colour_from(vec4 paces_of_side, float s) {
 }
 
 void main() {
-    int taps_per_side = int(tile.x + 1u >> 1);
-    float step = 1.0 / taps_per_side, phase = tap_phase(uintBitsToFloat(tile.y) * step);
-    vec4 sum = vec4(0.0);
+    // The pixel itself is the middle tap.
+    int taps_per_side = max(int(tile.x >> 1), 1);
+    float step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(uintBitsToFloat(tile.y) * step);
+    vec4 own = fetch(colour_image, ivec2(centre)), sum = vec4(0.0);
+    add_tap(sum, own.rgb, 1.0);
     for (int i = 0; i < taps_per_side; i++) {
-        add_tap(sum, colour_from(paces[BEFORE], (i + 1.0 - phase) * step), 1.0);
-        add_tap(sum, colour_from(paces[AFTER], (i + phase) * step), 1.0);
+        add_tap(sum, colour_from(paces[BEFORE], (i + 1.5 - phase) * step), 1.0);
+        add_tap(sum, colour_from(paces[AFTER], (i + 0.5 + phase) * step), 1.0);
     }
     bool moves = paces[BEFORE] != vec4(0.0) || paces[AFTER] != vec4(0.0);
-    result = mean_with_own_alpha(moves ? sum : vec4(0.0), fetch(colour_image, ivec2(centre)));
+    result = mean_with_own_alpha(moves ? sum : vec4(0.0), own);
 }

@@ -15,7 +15,8 @@ static FILTER: TiledFilter = TiledFilter {
     complex: &LAYERED_COMPLEX_FRAG,
     search_spacing_px: 1.6,
     alike_share: 0.1,
-    tap_spacing_px: 1.25,
+    tap_spacing_px: 1.8,
+    always_blends_uniform: true,
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {

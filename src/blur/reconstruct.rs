@@ -18,7 +18,8 @@ static FILTER: TiledFilter = TiledFilter {
     complex: &RECONSTRUCT_COMPLEX_FRAG,
     search_spacing_px: 6.0,
     alike_share: 0.2,
-    tap_spacing_px: 2.0,
+    tap_spacing_px: 2.3,
+    always_blends_uniform: false,
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {

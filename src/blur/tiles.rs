@@ -12,7 +12,7 @@ use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics, Specialization};
 use crate::gpu::shaders::{CLASSIFY_COMP, COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
 use crate::shared::{
-    BIND_TILES, SLICES_PER_SIDE, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SLOW,
+    BIND_TILES, SLICES_PER_SIDE, TILE_BLENDS, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED,
     TILE_STILL, TILE_UNIFORM,
 };
 
@@ -25,6 +25,8 @@ pub struct TiledFilter {
     pub tap_spacing_px: f32,
     /// The same where each tap needs a search.
     pub search_spacing_px: f32,
+    /// Whether uniform tiles blend between pixels however long their streaks are.
+    pub always_blends_uniform: bool,
     pub alike_share: f32,
 }
 
@@ -90,28 +92,23 @@ pub fn record(
     for layer in 0..=has_hidden_layer {
         dispatch(passes, filter.spread, [layer, has_hidden_layer], set, with_guard)?;
     }
-    let search_spacing = (4.0 * filter.search_spacing_px / filter.tap_spacing_px) as u32;
-    dispatch(passes, &CLASSIFY_COMP, [search_spacing, 0], set, tile_count)?;
+    let search_spacing = (filter.search_spacing_px / filter.tap_spacing_px).to_bits();
+    dispatch(passes, &CLASSIFY_COMP, [search_spacing, filter.always_blends_uniform.into()], set, tile_count)?;
 
     (passes.mark)("gather");
-    let mut draws = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG, Blend::Replace)];
-    let occurs = |kind: u32| match kind {
-        TILE_LAYERED => has_hidden_layer != 0,
-        TILE_BORDER => passes.constants.has_history != 0,
-        _ => true,
-    };
-    let kinds = [
-        (TILE_UNIFORM, filter.uniform_vertex, filter.uniform),
-        (TILE_COMPLEX, &COMPLEX_VERT, filter.complex),
-        (TILE_LAYERED, &COMPLEX_VERT, filter.complex),
-        (TILE_BORDER, filter.uniform_vertex, filter.uniform),
-    ];
-    for (kind, vertex, fragment) in kinds.into_iter().filter(|kind| occurs(kind.0)) {
-        for class in [kind, kind | TILE_SLOW] {
-            draws.push((class, vertex, fragment, Blend::Replace));
-            draws.extend(show_tiles.then_some((class, &TILE_VERT, &TINT_FRAG, Blend::Over)));
-        }
-    }
+    let mut kinds =
+        vec![(TILE_UNIFORM, filter.uniform_vertex, filter.uniform), (TILE_COMPLEX, &COMPLEX_VERT, filter.complex)];
+    kinds.extend((has_hidden_layer != 0).then_some((TILE_LAYERED, &COMPLEX_VERT, filter.complex)));
+    kinds.extend((passes.constants.has_history != 0).then_some((TILE_BORDER, filter.uniform_vertex, filter.uniform)));
+    let mut classes = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG)];
+    classes.extend(
+        kinds
+            .into_iter()
+            .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_BLENDS].map(|class| (class, vertex, fragment))),
+    );
+    let tints =
+        classes.iter().skip(1).filter(|_| show_tiles).map(|class| (class.0, &TILE_VERT, &TINT_FRAG, Blend::Over));
+    let draws = classes.iter().map(|&(class, vertex, fragment)| (class, vertex, fragment, Blend::Replace)).chain(tints);
     let (commands, target) = (passes.commands, passes.output_target());
     let pipelines = &mut passes.screen.pipelines;
     commands.render(&[target], rect(UVec2::ZERO, size), || {

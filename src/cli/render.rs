@@ -89,13 +89,18 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
 
     let bar = if frames.len() > 1 { ProgressBar::new(frames.len() as u64) } else { ProgressBar::hidden() };
     bar.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?);
-    let wanted = frames.clone().take_while(|_| !interrupted.load(Ordering::Relaxed));
-    let outcome = { wanted }.try_for_each(|frame| job.write_frame(&mut renderer, frame).map(|()| bar.inc(1)));
+    let mut written = 0;
+    let outcome = frames.clone().take_while(|_| !interrupted.load(Ordering::Relaxed)).try_for_each(|frame| {
+        job.write_frame(&mut renderer, frame)?;
+        written += 1;
+        bar.inc(1);
+        anyhow::Ok(())
+    });
     bar.finish_and_clear();
     let finished = job.video.map_or(Ok(()), Video::finish);
     outcome.and(finished)?;
-    if bar.position() < frames.len() as u64 {
-        bail!("interrupted; {} of {} frames were finished and kept", bar.position(), frames.len());
+    if written < frames.len() {
+        bail!("interrupted; {written} of {} frames were finished and kept", frames.len());
     }
     if args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off {
         log::info!("note: this is frame 0, which has no motion to blur; try --frame 15");

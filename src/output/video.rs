@@ -143,8 +143,8 @@ impl Ffmpeg {
         let mut said = String::new();
         self.messages.rewind()?;
         self.messages.read_to_string(&mut said)?;
-        // Some versions exit with success after failing to write the end of the file.
-        if !status.success() || said.contains("No space left") {
+        // It is told to print only errors, and some versions exit with success after failing to end the file.
+        if !status.success() || !said.trim().is_empty() {
             bail!("ffmpeg failed ({status}): {}", said.trim());
         }
         Ok(())

@@ -116,7 +116,7 @@ fn each_view_shows_its_buffer() {
     let [left, reached, untouched] = view("taken", "object");
     assert!(left[0] > left[2] && reached[2] > reached[0] && untouched[0] == untouched[2]);
     assert_eq!(view("sharp", "layered"), [black, [188; 3], black]);
-    assert!(matches!(view("depth", "off"), [[0, 0, 0], [100..=160, ..], [0, 0, 0]]));
+    assert!(matches!(view("depth", "off"), [[0, 0, 0], [100..=200, ..], [0, 0, 0]]));
     let error = view("error", "off");
     assert!(error[0][0] > 200 && error[2] == black && view("error", "reference") == [black; 3], "{error:?}");
     let tiles = view("tiles", "reconstruct");

@@ -39,7 +39,9 @@ fn assert_colour(picture: &Linear, [x, y]: [f32; 2], expected: [f32; 3]) {
 fn any_container_name_uri_and_encoding() {
     let (folder, (model, _)) = (tempfile::tempdir().unwrap(), red_square());
     fs::create_dir(folder.path().join("sub")).unwrap();
-    ["sub/a b ❤.bin", "100%25.bin"].into_iter().for_each(|name| fs::write(folder.path().join(name), &model.binary).unwrap());
+    ["sub/a b ❤.bin", "100%25.bin"]
+        .into_iter()
+        .for_each(|name| fs::write(folder.path().join(name), &model.binary).unwrap());
     let embedded = model.gltf(&data_uri(&model.binary));
     let utf16 =
         format!("\u{feff}{}", String::from_utf8_lossy(&embedded)).encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -156,7 +158,9 @@ fn texture_transforms_second_uv_sets_and_vertex_colours() {
     assert_colour(&shown(&|model| placing(model, json!({ "offset": [0.5, 0] }))), [-16.0, 16.0], GREEN);
     // A quarter turn takes u from v.
     let turned = shown(&|model| placing(model, json!({ "rotation": std::f32::consts::FRAC_PI_2 })));
-    [([16.0, -16.0], RED), ([-16.0, 16.0], GREEN)].into_iter().for_each(|(place, colour)| assert_colour(&turned, place, colour));
+    [([16.0, -16.0], RED), ([-16.0, 16.0], GREEN)]
+        .into_iter()
+        .for_each(|(place, colour)| assert_colour(&turned, place, colour));
     let second_set = shown(&|model| {
         model.primitive(node)["attributes"]["TEXCOORD_1"] = model.floats(&[0.75; 8], 2).into();
         model.material(node)["pbrMetallicRoughness"]["baseColorTexture"]["texCoord"] = 1.into();

@@ -104,8 +104,10 @@ fn what_does_not_move_on_screen_stays_sharp_even_100_km_out() {
             let mut lab = model.lab();
             for method in OBJECT_METHODS {
                 let (blurred, sharp) = (lab.render(method, FRAME), lab.render(Method::Off, FRAME));
-                let [still, moving] =
-                    [true, false].map(|left| largest_difference(&blurred, &sharp, |place| (place.x < 40.0) == left));
+                // The sky behind turns with the camera, so only the meshes' own pixels are still.
+                let is_still = |place: Vec2| place.x < 40.0 && at(&sharp, place.x, place.y) != [0.0; 3];
+                let still = largest_difference(&blurred, &sharp, is_still);
+                let moving = largest_difference(&blurred, &sharp, |place| place.x > 40.0);
                 assert!(
                     still < 0.002 && moving > 0.05,
                     "{method} at {distance} m, carried {carried}: {still}, {moving}"

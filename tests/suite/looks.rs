@@ -34,7 +34,8 @@ fn local(value: impl Fn(f32, f32) -> f32, place: Vec2) -> f32 {
 fn a_streak_has_no_tile_edges_and_little_grain() {
     for per_frame in [Vec2::new(37.0, 23.0), Vec2::new(-12.0, 90.0), Vec2::new(110.0, 0.0)] {
         let (half, mut lab) = (Vec2::new(21.0, 13.0), white_box(Vec2::new(21.0, 13.0), per_frame));
-        for (method, most_grain) in [(Method::Reconstruct, 0.05), (Method::Layered, 0.025)] {
+        // Stratified taps leave 0.41 of one tap's weight: these allow for 8 taps, and for 18.
+        for (method, most_grain) in [(Method::Reconstruct, 0.06), (Method::Layered, 0.025)] {
             let picture = lab.render(method, FRAME);
             let mut errors = picture.clone();
             errors.pixels = placed(&picture)

@@ -102,7 +102,8 @@ fn ctrl_c_keeps_the_finished_frames_and_leaves_nothing_broken() {
             Command::new("bash").args(["-c", &format!("kill -INT -- -{}", child.id())]).status().unwrap().success()
         );
         let output = child.wait_with_output().unwrap();
-        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("interrupted"));
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && said.contains("interrupted"), "{name}, {}: {said}", output.status);
 
         let (out, finished) = (folder.path().join("out"), files_in(&folder.path().join("flow")).len());
         let frames: usize = files_in(&out)

@@ -166,8 +166,10 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
 #[test]
 fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
     let desktop = Desktop::open("orbits --frame 15 --size 640x600");
-    let open =
-        |name: &str| desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}\n"));
+    let open = |name: &str| {
+        desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}"));
+        desktop.xdotool("key Return");
+    };
     open("bad.glb");
     wait_until("the error is shown", || desktop.log().contains("bad.glb: the file is truncated"));
     desktop.wait_for_title("orbits");

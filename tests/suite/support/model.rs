@@ -87,7 +87,12 @@ impl Model {
     }
 
     pub fn floats(&mut self, values: &[f32], width: usize) -> usize {
-        self.accessor(values, 5126, width)
+        let accessor = self.accessor(values, 5126, width);
+        for (name, pick) in [("min", f32::min as fn(f32, f32) -> f32), ("max", f32::max)] {
+            let of_column = |column: usize| values.iter().skip(column).step_by(width).copied().reduce(pick);
+            self.json["accessors"][accessor][name] = json!((0..width).map(of_column).collect::<Vec<_>>());
+        }
+        accessor
     }
 
     pub fn colour(&mut self, [red, green, blue]: [f32; 3]) -> usize {
