@@ -93,7 +93,8 @@ bool follow(int layer, Run run, inout Path guess, float turn, bool is_own, uint 
         vec2 actual = pace(met, s) * cap(pace(met, s));
         float miss = layer == FRONT || exists(met) ? length_squared(actual - expected) : 1e30, size = length_squared(expected);
         hits[i] = (miss - share * share * size) * s * s < HIT_PX * HIT_PX;
-        sources[i] = hits[i] ? centre - actual * s : tried;
+        // The hidden layer has holes, which a corrected source might fall into.
+        sources[i] = hits[i] && layer == FRONT ? centre - actual * s : tried;
         // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
         telling = hits[i] != is_own ? tried : telling;
         bool close = RETRIES && !hits[i] && miss < RETRY_SHARE * RETRY_SHARE * size;

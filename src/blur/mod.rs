@@ -83,8 +83,8 @@ impl Blur {
         let device = Arc::new(unsafe {
             Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names)
         }?);
-        if !device.supports(desc.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
-            return Err(Error::Unsupported(format!("the device cannot draw and blend to {:?}", desc.output_format)));
+        if !device.supports(desc.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
+            return Err(Error::Unsupported(format!("the device cannot draw to {:?}", desc.output_format)));
         }
         let slot = |_| Slot { frame_number: None, descriptors: Descriptors::new(&device), retired: Vec::new() };
         let mut blur = Self {
@@ -156,6 +156,14 @@ impl Blur {
     ) -> Result<()> {
         settings.check()?;
         check_inputs(inputs, settings.filter)?;
+        if settings.show_tiles
+            && !self.device.supports(self.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
+        {
+            return Err(Error::Unsupported(format!(
+                "showing tiles needs blending, which {:?} lacks here",
+                self.output_format
+            )));
+        }
         let slot_count = self.slots.len() as u64;
         let slot = &mut self.slots[(frame_number % slot_count) as usize];
         if slot.frame_number.replace(frame_number) != Some(frame_number) {

@@ -19,7 +19,7 @@ use crate::gpu::validation::Validation;
 use crate::scene::Scene;
 use crate::scene::stage::Stage;
 
-/// Sub-frames in one submission: few enough for a driver's watchdog, and for their poses to fit in memory.
+/// Sub-frames or steps in one submission: few enough for a driver's watchdog, and for their poses to fit in memory.
 pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
 
 /// What stays the same for a [`Renderer`]'s life. Start from the default and change fields.

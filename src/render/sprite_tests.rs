@@ -58,9 +58,9 @@ fn a_turned_sprite_keeps_its_light_and_spreads_along_its_screen_motion() {
         let (light, _) = moments(&states[0], along);
         let growth =
             |state: usize, direction: Vec2| moments(&states[state], direction).1 - moments(&states[0], direction).1;
-        for state in 1..4 {
+        for (state, picture) in states.iter().enumerate().skip(1) {
             assert!(
-                (moments(&states[state], along).0 / light - 1.0).abs() < 0.01,
+                (moments(picture, along).0 / light - 1.0).abs() < 0.01,
                 "state {state} of node {node} changes the light"
             );
             assert!(

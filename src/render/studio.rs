@@ -112,8 +112,6 @@ impl Studio {
         most_parts: u32,
     ) -> Result<bool> {
         let mut develop = |lane: Lane, settings: &RenderSettings| {
-            // Only the reference may be shown unfinished: its parts are sub-frames, any few of which make a picture.
-            let most_parts = if settings.method == Method::Reference { most_parts } else { u32::MAX };
             self.films.get_mut(&lane).ok_or_else(not_prepared)?.develop(
                 frame,
                 &mut self.rig,

@@ -66,12 +66,8 @@ impl Layer {
 
     /// The same for a hidden layer, which starts empty and with its depth test shut.
     pub fn hidden_targets(&self) -> Vec<Target> {
-        let paths = self.paths.iter().map(|image| Target::new(image, Load::Clear(0.0)));
-        [Target::new(&self.colour, Load::Discard)]
-            .into_iter()
-            .chain(paths)
-            .chain([Target::new(&self.depth, Load::Clear(1.0))])
-            .collect()
+        let colours = [&self.colour].into_iter().chain(&self.paths).map(|image| Target::new(image, Load::Clear(0.0)));
+        colours.chain([Target::new(&self.depth, Load::Clear(1.0))]).collect()
     }
 }
 

@@ -10,7 +10,9 @@ use crate::scene::data::SceneData;
 pub fn show(ui: &mut Ui, controls: &mut Controls, scene: &SceneData, rendered_size: UVec2) -> Rect {
     let area = ui.available_rect_before_wrap();
     let mouse = ui.interact(area, ui.id().with("picture"), Sense::drag());
-    let dragged = DVec2::new(mouse.drag_delta().x.into(), mouse.drag_delta().y.into());
+    // On the frame of the press, the delta still holds the way to where the button went down.
+    let delta = if mouse.drag_started() { egui::Vec2::ZERO } else { mouse.drag_delta() };
+    let dragged = DVec2::new(delta.x.into(), delta.y.into());
     if mouse.dragged_by(PointerButton::Primary) {
         controls.steering.orbit += dragged;
     } else {

@@ -1,0 +1,141 @@
+#!/usr/bin/env python3
+"""Prints the tables of docs/figures.md. Run it through scripts/figures."""
+
+import argparse
+import base64
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import geometric_mean, mean, median
+
+import numpy as np
+from measure import DATA, ROOT, SCENES, VBLUR, bench, output_of, psnr, render, score
+
+TILED = ["reconstruct", "layered"]
+BEVY = ROOT / "benches/bevy/target/release/bevy-peer"
+BEVY_OPTIONS = "--fps 30 --shutter 180 --samples 8"
+
+
+def table(header: list[str], rows: Iterable[list[object]], digits: int = 1) -> None:
+    for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
+        print("|", " | ".join(f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
+    print(flush=True)
+
+
+def with_mean(rows: list[list[object]]) -> list[list[object]]:
+    return [*rows, ["**mean**", *(mean(column) for column in list(zip(*rows))[1:])]]
+
+
+def quality() -> None:
+    methods = ["camera", "object", *TILED, "layered --steps 4", "reference"]
+    peers = [line.split("\t") for line in (DATA / "peers.tsv").read_text().splitlines()[1:]]
+    rows = [[name, *map(float, theirs), *(score(name, f"--method {m}") for m in methods)] for name, *theirs in peers]
+    table(["scene", "no blur", "Bevy", "Blender", *(f"`{method}`" for method in methods)], with_mean(rows))
+
+
+def others(bevy: Path) -> None:
+    """On the scenes that the test suite generates and leaves in the build folder."""
+    rows = []
+    for path in sorted((ROOT / "target/tmp").glob("*.glb")):
+        truth, sharp, *ours = (render(path, f"--size 640x360 --method {m}") for m in ["reference", "off", *TILED])
+        theirs = render(path, f"--size 640x360 {BEVY_OPTIONS}", [bevy])
+        rows.append([path.stem, *(psnr(picture, truth) for picture in [sharp, theirs, *ours])])
+    if not rows:
+        raise SystemExit("run scripts/test first: it makes these scenes")
+    table(["scene", "no blur", "Bevy", "`reconstruct`", "`layered`"], with_mean(rows))
+
+
+def speed(bevy: Path) -> None:
+    def one_round(scene: str, frame: int) -> list[float]:
+        with tempfile.TemporaryDirectory() as folder:
+            options = f"--size 1280x720 --frame 15 {BEVY_OPTIONS} --bench 10".split()
+            theirs = json.loads(output_of(bevy, SCENES[scene], *options, "--out", Path(folder) / "a.png"))["blur_ms"]
+        ours = [bench(SCENES[scene], f"--method {method} --frame {frame}", 9)["blur_ms"] for method in TILED]
+        return [theirs, *(ms / theirs for ms in ours)]
+
+    def row(label: str, scene: str, frame: int) -> list[object]:
+        theirs, *ratios = (median(column) for column in zip(*(one_round(scene, frame) for _ in range(3))))
+        return [label, round(theirs), *ratios]
+
+    rows = [row(scene, scene, 15) for scene in ["pan", "slide", "chase"]]
+    rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
+    table(["scene", "Bevy, ms", "`reconstruct`", "`layered`"], [*rows, row("nothing moving", "slide", 0)], 2)
+
+
+def swarm() -> None:
+    truth = render("swarm", "--method reference --samples 256")
+    methods = ["layered", *(f"reference --samples {count}" for count in [4, 8, 10, 12])]
+    times = [bench("swarm", f"--method {method}", 3)["frame_ms"] for method in methods]
+    scores = [psnr(render("swarm", f"--method {method}"), truth) for method in methods]
+    rows = [[f"`{method}`", db, ms / times[0]] for method, db, ms in zip(methods, scores, times)]
+    table(["method", "dB", "frame time ÷ `layered`'s"], rows)
+
+
+def pixels() -> None:
+    def costs(size: str) -> list[float]:
+        width, height = map(int, size.split("x"))
+        return [bench(SCENES["chase"], f"--method {m} --size {size}")["blur_ms"] / (width * height) for m in TILED]
+
+    sizes = {size: costs(size) for size in ["640x360", "1280x720", "1920x1080", "3840x2160"]}
+    rows = [[size, *(a / b for a, b in zip(own, sizes["640x360"]))] for size, own in sizes.items()]
+    table(["size", "`reconstruct`", "`layered`"], rows, 2)
+    off, *ours = (bench(SCENES["chase"], f"--method {m} --size 1920x1080", 1)["gpu_memory_bytes"] for m in ["off", *TILED])
+    table(["", "`reconstruct`", "`layered`"], [["MB beyond `off` at 1920x1080", *((b - off) / 1e6 for b in ours)]])
+
+
+def write_load(path: Path, triangles: int, nodes: int) -> None:
+    """Nodes that each draw the same scatter of small triangles, under one sliding parent."""
+    random = np.random.default_rng(1)
+    corners = (random.random((triangles, 1, 3)) + 0.01 * random.random((triangles, 3, 3))).astype("<f4").tobytes()
+    data = np.array([0, 1000, 0, 0, 0, 1, 0, 0], "<f4").tobytes() + corners
+    accessors = [(0, 2, "SCALAR"), (8, 2, "VEC3"), (32, 3 * triangles, "VEC3")]
+    channel = {"sampler": 0, "target": {"node": nodes, "path": "translation"}}
+    document = {
+        "asset": {"version": "2.0"},
+        "buffers": [{"byteLength": len(data), "uri": "data:;base64," + base64.b64encode(data).decode()}],
+        "bufferViews": [{"buffer": 0, "byteLength": len(data)}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "byteOffset": o, "count": n, "type": t} for o, n, t in accessors],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 2}}]}],
+        "nodes": [{"mesh": 0, "translation": random.random(3).tolist()} for _ in range(nodes)] + [{"children": list(range(nodes))}],
+        "animations": [{"samplers": [{"input": 0, "output": 1}], "channels": [channel]}],
+    }
+    path.write_text(json.dumps(document))
+
+
+def growth() -> None:
+    def cost(triangles: int, nodes: int, frames: int) -> np.ndarray:
+        with tempfile.TemporaryDirectory() as folder:
+            write_load(Path(folder) / "load.gltf", triangles, nodes)
+            start = time.perf_counter()
+            arguments = f"render load.gltf --size 320x180 --frames 1..={frames} --out out.gif".split()
+            _, status, usage = os.wait4(subprocess.Popen([VBLUR, *arguments], cwd=folder).pid, 0)
+            if status != 0:
+                raise SystemExit("vblur failed on the generated scene")
+            return np.array([time.perf_counter() - start, usage.ru_maxrss])
+
+    loads = {"200,000 triangles": ((200_000, 1, 5), 0), "10,000 nodes": ((4, 10_000, 5), 1), "100 frames": ((1000, 1, 100), 2)}
+    cost(1000, 1, 2)  # Fills the driver's shader cache.
+    tenfold = {name: [count * (10 if i == which else 1) for i, count in enumerate(usual)] for name, (usual, which) in loads.items()}
+    table(["ten times", "time", "peak memory"], ([name, *map(float, cost(*tenfold[name]) / cost(*loads[name][0]))] for name in loads))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
+    parser.add_argument("tables", nargs="+", choices=["quality", "others", "speed", "swarm", "pixels", "growth"])
+    arguments = parser.parse_args()
+    for name in arguments.tables:
+        if name not in ("others", "speed"):
+            {"quality": quality, "swarm": swarm, "pixels": pixels, "growth": growth}[name]()
+        elif arguments.bevy.exists():
+            {"others": others, "speed": speed}[name](arguments.bevy)
+        else:
+            raise SystemExit("build Bevy first: cargo build --release --manifest-path benches/bevy/Cargo.toml")
+
+
+if __name__ == "__main__":
+    main()

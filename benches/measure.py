@@ -1,0 +1,45 @@
+"""Runs the release build of vblur, for the other scripts here."""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parent.parent
+VBLUR = ROOT / "target/release/vblur"
+DATA = ROOT / "tests/data"
+SCENES = {path.stem: path for path in sorted((DATA / "scenes").glob("*.glb"))}
+
+
+def output_of(*command: object) -> str:
+    ran = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if ran.returncode != 0:
+        raise SystemExit(f"{command[0]} failed: {ran.stderr.strip()}")
+    return ran.stdout
+
+
+def render(scene: object, options: str, program: list[object] | None = None) -> Image.Image:
+    """Frame 15."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "frame.png"
+        output_of(*(program or [VBLUR, "render"]), scene, "--frame", 15, *options.split(), "--out", path)
+        return Image.open(path).convert("RGB")
+
+
+def bench(scene: object, options: str, runs: int = 5) -> dict[str, Any]:
+    return json.loads(output_of(VBLUR, "bench", scene, "--json", "--runs", runs, *options.split()))
+
+
+def psnr(picture: Image.Image, truth: Image.Image) -> float:
+    error = (np.asarray(picture, float) - np.asarray(truth, float)) / 255
+    return float(-10 * np.log10((error**2).mean() + 1e-10))
+
+
+def score(scene: str, options: str) -> float:
+    """PSNR against the path-traced truth."""
+    truth = Image.open(DATA / "truth" / f"{scene}.png").convert("RGB")
+    return psnr(render(SCENES[scene], f"--size 640x360 {options}"), truth)

@@ -1,0 +1,92 @@
+#!/usr/bin/env python3
+"""Makes every picture in docs/images. Run it through scripts/pictures, which gives it a display."""
+
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import geometric_mean, mean
+
+import matplotlib
+from measure import ROOT, SCENES, VBLUR, bench, output_of, render, score
+from PIL import Image, ImageDraw, ImageFont, ImageGrab
+
+matplotlib.use("Agg")
+from matplotlib import pyplot  # noqa: E402
+
+IMAGES = ROOT / "docs/images"
+Box = tuple[int, int, int, int]
+
+
+def save(picture: Image.Image, name: str) -> None:
+    picture.convert("RGB").save(IMAGES / f"{name}.webp", quality=92)
+
+
+def strip(name: str, scene: object, crop: Box, cells: dict[str, str], size: str = "1280x720", zoom: int = 1) -> None:
+    """The same part of one frame under different options, side by side."""
+    width, height = (crop[2] - crop[0]) * zoom, (crop[3] - crop[1]) * zoom
+    sheet = Image.new("RGB", (len(cells) * (width + 4) - 4, height + 28), (24, 25, 28))
+    for place, (label, options) in enumerate(cells.items()):
+        part = render(scene, f"--size {size} {options}").crop(crop).resize((width, height), Image.Resampling.NEAREST)
+        sheet.paste(part, (place * (width + 4), 28))
+        ImageDraw.Draw(sheet).text((place * (width + 4) + 6, 4), label, font=ImageFont.load_default(17))
+    save(sheet, name)
+
+
+def methods(*names: str) -> dict[str, str]:
+    return {name: f"--method {name}" for name in names}
+
+
+def window() -> None:
+    arguments = "orbits --frame 15 --method camera --split layered --size 1280x800".split()
+    with subprocess.Popen([VBLUR, *arguments], env={**os.environ, "WAYLAND_DISPLAY": ""}) as program:
+        time.sleep(12)
+        save(ImageGrab.grab((0, 0, 1280, 800)), "window")
+        program.terminate()
+
+
+def plot() -> None:
+    def point(options: str) -> tuple[float, float]:
+        times = [[bench(SCENES[s], f"--size 640x360 --method {m}", 3)["frame_ms"] for m in (options, "off")] for s in SCENES]
+        return geometric_mean(own / off for own, off in times), mean(score(s, f"--method {options}") for s in SCENES)
+
+    series = {name: {"": name} for name in ["off", "camera", "object", "reconstruct"]}
+    series["layered"] = {f"{n} step{'s' * (n > 1)}": f"layered --steps {n}" for n in [1, 2, 4]}
+    series["reference"] = {f"{n} sub-frames": f"reference --samples {n}" for n in [2, 4, 8, 16, 64]}
+    figure, axes = pyplot.subplots(figsize=(8, 4.8), layout="constrained")
+    for name, variants in series.items():
+        points = {label: point(options) for label, options in variants.items()}
+        axes.plot(*zip(*points.values()), "o-", label=name)
+        for label, place in points.items():
+            above = name != "reference"
+            axes.annotate(label or name, place, xytext=(-4, 6) if above else (4, -12), textcoords="offset points", fontsize=8, ha="center" if above else "left")
+    for peer, db in [("Bevy", 31.8), ("Blender", 32.9)]:
+        axes.axhline(db, color="grey", linestyle=":", linewidth=1)
+        axes.text(1.005, db, peer, transform=axes.get_yaxis_transform(), fontsize=8, va="center", color="grey")
+    axes.set(xscale="log", xlabel="frame time ÷ the sharp frame's (CPU driver, light scenes, 640x360)", ylabel="mean PSNR, dB")
+    axes.margins(0.12)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.legend(loc="upper left")
+    figure.savefig(IMAGES / "quality-cost.png", dpi=110)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        output_of(VBLUR, "compare", "chase", "--size", "960x540", "--shutter", 270, "--out", folder)
+        save(Image.open(Path(folder) / "sheet.png"), "compare")
+    output_of(VBLUR, "render", "orbits", *"--size 480x200 --fps 25 --frames 1..26 --supersample 2 --shutter 270 --camera still".split(), "--out", IMAGES / "orbits.gif")
+    strip("camera", "chase", (330, 200, 730, 560), methods("camera", "reference"))
+    strip("object", SCENES["slide"], (430, 160, 850, 580), methods("object", "reference"))
+    strip("stretch", "sprites", (430, 180, 730, 460), {e: f"--method stretch --shutter 360 --sprite-effect {e}" for e in ["plain", "blur", "stretch", "both"]})
+    strip("reconstruct", SCENES["cross"], (230, 100, 430, 280), methods("reconstruct", "reference"), "640x360", 2)
+    strip("layered", SCENES["chase"], (420, 60, 620, 320), methods("layered", "layered --steps 4", "reference"), "640x360", 2)
+    strip("reference", "swarm", (440, 160, 740, 400), methods("reference --samples 4", "reference"))
+    strip("views", "orbits", (0, 0, 560, 315), {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]}, "560x315")
+    window()
+    plot()
+
+
+if __name__ == "__main__":
+    main()
