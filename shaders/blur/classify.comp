@@ -52,12 +52,17 @@ bool flows_out(ivec2 tile) {
     return any(lessThan(low, vec2(-1.0))) || any(greaterThan(high, size_px + 1.0));
 }
 
+// Nothing can enter a tile at rest without an edge crossing it.
+bool is_still(int index) {
+    return (tiles[index].has_mover | tiles[index].contested) == 0u;
+}
+
 bool starts_block_with_still_tile(ivec2 tile) {
     bool found = false;
     int count = tile % STILL_BLOCK_TILES == ivec2(0) ? STILL_BLOCK_TILES * STILL_BLOCK_TILES : 0;
     for (int i = 0; i < count; i++) {
         ivec2 other = min(tile + ivec2(i % STILL_BLOCK_TILES, i / STILL_BLOCK_TILES), tile_count - 1);
-        found = found || tiles[tile_index(other)].longest_offset_px == 0u;
+        found = found || is_still(tile_index(other));
     }
     return found;
 }
@@ -82,7 +87,7 @@ void main() {
         tiles[index].seeds[slot] = distinct_seeds(tiles[index].seeds[slot]);
     }
     kind = kind == TILE_UNIFORM && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
-    if (streak_px > 0.0) {
+    if (!is_still(index)) {
         join_draw(kind | (blends ? TILE_BLENDS : 0), tile);
     }
     if (starts_block_with_still_tile(tile)) {

@@ -18,7 +18,8 @@ ivec2 last_pixel;
 struct Summary {
     // The movers that streak furthest right, left, down and up: the distance above the pixel's place in the tile.
     uvec4 extremes;
-    bool has_edge;
+    // The lowest x and y of the pixels on either side of an edge, then the highest; empty if there is none.
+    vec4 edges;
     float contrast;
     uint nearest;
 };
@@ -49,24 +50,32 @@ bool has_mover(out uint farthest) {
     return found;
 }
 
+// The outline of a mover is an edge however slowly it goes, so that what is still stays exact.
+bool is_edge(vec4 a, vec4 b) {
+    return any(bvec2(dot(a - b, a - b) > 2.0 * EDGE_PX * EDGE_PX, moves(a) != moves(b)));
+}
+
+vec4 widened(vec4 box, bool wanted, vec2 low, vec2 high) {
+    return wanted ? vec4(min(box.xy, low), max(box.zw, high)) : box;
+}
+
 // Looks one pixel beyond the tile, to see edges that lie on its border.
 Summary summarise(bool wanted) {
     ivec2 low = pixel_at(vec2(first_pixel - 1)), high = wanted ? pixel_at(vec2(last_pixel + 1)) : low - 1;
     uvec4 extremes = uvec4(0u);
     uint nearest = 0u;
-    float darkest = 1e30, brightest = 0.0, sharpest = 0.0;
-    vec4 above = ends_at(low);
+    float darkest = 1e30, brightest = 0.0;
+    vec4 edges = vec4(1e9, 1e9, -1e9, -1e9), first_above = ends_at(low), last_above = ends_at(ivec2(max(high.x, low.x), low.y));
     for (int y = low.y; y <= high.y; y++) {
-        // An edge that no row sees is level, so the first column sees it.
-        vec4 neighbour = above;
-        above = ends_at(ivec2(low.x, y));
+        vec4 first = ends_at(ivec2(low.x, y)), left = first;
+        int first_edge = high.x + 1, last_edge = -1;
         for (int x = low.x; x <= high.x; x++) {
             ivec2 pixel = ivec2(x, y), place = pixel - low;
-            vec4 ends = ends_at(pixel), change = ends - neighbour;
-            bool moving = moves(ends);
-            // The outline of a mover is an edge however slowly it goes, so that what is still stays exact.
-            sharpest = max(sharpest, moving == moves(neighbour) ? dot(change, change) : 1e30);
-            neighbour = ends;
+            vec4 ends = ends_at(pixel);
+            bool moving = moves(ends), edge = is_edge(ends, left);
+            first_edge = edge ? min(first_edge, x) : first_edge;
+            last_edge = edge ? x : last_edge;
+            left = ends;
 
             vec3 colour = colour_at(LAYER, pixel);
             float level = is_finite(colour.r + colour.g + colour.b) ? max(colour.r, max(colour.g, colour.b)) : 0.0;
@@ -77,11 +86,17 @@ Summary summarise(bool wanted) {
             brightest = max(brightest, moving ? level : 0.0);
             nearest = LAYER == HIDDEN ? max(nearest, nearness_at(LAYER, pixel) * uint(moving)) : 0u;
         }
+        // Rows cannot see a level edge, but it ends either at one that they do see or at the first or last column.
+        edges = widened(edges, last_edge >= 0, vec2(first_edge - 1, y - 1), vec2(last_edge, y + 1));
+        edges = widened(edges, is_edge(first, first_above), vec2(low.x, y - 1), vec2(low.x, y));
+        edges = widened(edges, is_edge(left, last_above), vec2(high.x, y - 1), vec2(high.x, y));
+        first_above = first;
+        last_above = left;
     }
-    return Summary(extremes, sharpest > 2.0 * EDGE_PX * EDGE_PX, max(brightest - darkest, 0.0), nearest);
+    return Summary(extremes, edges, max(brightest - darkest, 0.0), nearest);
 }
 
-void tell_tile(int index, uint slot, uint seed, float longest_offset_px, Summary summary) {
+void tell_tile(int index, uint slot, uint seed, float longest_offset_px, bool edge_crosses, Summary summary) {
     // A hidden mover that is behind everything in a tile shows only through gaps that open there, and those have
     // brought edges of their own.
     bool comes_out = LAYER == FRONT || summary.nearest > tiles[index].farthest_nearness;
@@ -94,7 +109,7 @@ void tell_tile(int index, uint slot, uint seed, float longest_offset_px, Summary
         atomicMax(tiles[index].contrast, floatBitsToUint(summary.contrast));
         // Once an edge has passed, another surface may be here for the rest of that side.
         uint from_now_on = (1u << (slot / SLICES_PER_SIDE + 1) * SLICES_PER_SIDE) - (1u << slot);
-        atomicOr(tiles[index].contested, summary.has_edge || LAYER == HIDDEN ? from_now_on : 0u);
+        atomicOr(tiles[index].contested, edge_crosses || LAYER == HIDDEN ? from_now_on : 0u);
         if (LAYER == HIDDEN) {
             atomicMax(tiles[index].nearest_hidden_mover, summary.nearest);
         }
@@ -105,12 +120,16 @@ void spread(Path mover, float turn, int side, Summary summary) {
     for (int slice = 0; slice < SLICES_PER_SIDE; slice++) {
         float s0 = float(slice) / SLICES_PER_SIDE, s1 = float(slice + 1) / SLICES_PER_SIDE;
         vec2 from = pace(mover, s0) * s0, to = pace(mover, s1) * s1;
-        ivec2 low = max(ivec2(floor((first_pixel - margin_px + 0.5 + min(from, to)) / tile_px)), 0);
-        ivec2 high = min(ivec2(floor((last_pixel - margin_px + 0.5 + max(from, to)) / tile_px)), tile_count - 1);
+        vec4 sweep = vec4(min(from, to), max(from, to)) + (0.5 - margin_px);
+        ivec4 crossed = ivec4(floor((vec4(first_pixel, last_pixel) + sweep) / tile_px));
+        vec4 edges = vec4(max(summary.edges.xy, first_pixel), min(summary.edges.zw, last_pixel));
+        // The edge's own pace may differ a little from this mover's.
+        vec4 crossed_by_edge = floor((edges + sweep + vec4(-1.0, -1.0, 1.0, 1.0) * alike_share * 0.5 * length(to)) / tile_px);
         uint seed = pack_seed(pace(mover, 0.5 * (s0 + s1)), turn);
-        for (int y = low.y; y <= high.y; y++) {
-            for (int x = low.x; x <= high.x; x++) {
-                tell_tile(tile_index(ivec2(x, y)), seed_slot(LAYER, side, slice), seed, max(length(to) / s1, STILL_PX), summary);
+        for (int y = max(crossed.y, 0); y <= min(crossed.w, tile_count.y - 1); y++) {
+            for (int x = max(crossed.x, 0); x <= min(crossed.z, tile_count.x - 1); x++) {
+                bool edge_crosses = all(lessThanEqual(vec4(crossed_by_edge.xy, x, y), vec4(x, y, crossed_by_edge.zw)));
+                tell_tile(tile_index(ivec2(x, y)), seed_slot(LAYER, side, slice), seed, max(length(to) / s1, STILL_PX), edge_crosses, summary);
             }
         }
     }
@@ -124,9 +143,11 @@ void main() {
         return;
     }
     uint farthest;
-    Summary summary = summarise(has_mover(farthest));
+    bool any_mover = has_mover(farthest);
+    Summary summary = summarise(any_mover);
     if (LAYER == FRONT && tile == clamp(tile, ivec2(0), tile_count - 1)) {
         tiles[tile_index(tile)].farthest_nearness = farthest;
+        tiles[tile_index(tile)].has_mover = uint(any_mover);
     }
 
     // Each extreme is spread, and takes with it those that are like it.

@@ -13,6 +13,7 @@ struct Tile {
     uint contrast;
     // A bit for each slot of `seeds`: by then an edge between two motions has crossed, or a hidden mover may show.
     uint contested;
+    uint has_mover;
     uint farthest_nearness;
     uint nearest_hidden_mover;
     uint taps;

@@ -143,7 +143,7 @@ impl BlurSettings {
         self.samples.unwrap_or(match self.filter {
             Filter::Off | Filter::Camera | Filter::Object => 12,
             Filter::Reconstruct => 16,
-            Filter::Layered => 24,
+            Filter::Layered => 36,
         })
     }
 }

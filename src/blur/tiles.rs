@@ -37,6 +37,7 @@ shader_struct! {
         longest_offset_px: u32,
         contrast: u32,
         contested: u32,
+        has_mover: u32,
         farthest_nearness: u32,
         nearest_hidden_mover: u32,
         taps: u32,

@@ -21,7 +21,7 @@ pub struct Options {
     /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds
     #[arg(long, value_name = "DEGREES", default_value_t = 180.0, help_heading = "Blur")]
     shutter: f64,
-    /// Taps for a filter; sub-frames for reference [default: 12; reconstruct 16, layered 24, reference 64]
+    /// Taps for a filter; sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
     /// layered: parts of the exposure to draw and filter separately
