@@ -83,7 +83,9 @@ def pixels() -> None:
     sizes = {size: costs(size) for size in ["640x360", "1280x720", "1920x1080", "3840x2160"]}
     rows = [[size, *(a / b for a, b in zip(own, sizes["640x360"]))] for size, own in sizes.items()]
     table(["size", "`reconstruct`", "`layered`"], rows, 2)
-    off, *ours = (bench(SCENES["chase"], f"--method {m} --size 1920x1080", 1)["gpu_memory_bytes"] for m in ["off", *TILED])
+    off, *ours = (
+        bench(SCENES["chase"], f"--method {m} --size 1920x1080", 1)["gpu_memory_bytes"] for m in ["off", *TILED]
+    )
     table(["", "`reconstruct`", "`layered`"], [["MB beyond `off` at 1920x1080", *((b - off) / 1e6 for b in ours)]])
 
 
@@ -98,9 +100,12 @@ def write_load(path: Path, triangles: int, nodes: int) -> None:
         "asset": {"version": "2.0"},
         "buffers": [{"byteLength": len(data), "uri": "data:;base64," + base64.b64encode(data).decode()}],
         "bufferViews": [{"buffer": 0, "byteLength": len(data)}],
-        "accessors": [{"bufferView": 0, "componentType": 5126, "byteOffset": o, "count": n, "type": t} for o, n, t in accessors],
+        "accessors": [
+            {"bufferView": 0, "componentType": 5126, "byteOffset": o, "count": n, "type": t} for o, n, t in accessors
+        ],
         "meshes": [{"primitives": [{"attributes": {"POSITION": 2}}]}],
-        "nodes": [{"mesh": 0, "translation": random.random(3).tolist()} for _ in range(nodes)] + [{"children": list(range(nodes))}],
+        "nodes": [{"mesh": 0, "translation": random.random(3).tolist()} for _ in range(nodes)]
+        + [{"children": list(range(nodes))}],
         "animations": [{"samplers": [{"input": 0, "output": 1}], "channels": [channel]}],
     }
     path.write_text(json.dumps(document))
@@ -117,10 +122,20 @@ def growth() -> None:
                 raise SystemExit("vblur failed on the generated scene")
             return np.array([time.perf_counter() - start, usage.ru_maxrss])
 
-    loads = {"200,000 triangles": ((200_000, 1, 5), 0), "10,000 nodes": ((4, 10_000, 5), 1), "100 frames": ((1000, 1, 100), 2)}
+    loads = {
+        "200,000 triangles": ((200_000, 1, 5), 0),
+        "10,000 nodes": ((4, 10_000, 5), 1),
+        "100 frames": ((1000, 1, 100), 2),
+    }
     cost(1000, 1, 2)  # Fills the driver's shader cache.
-    tenfold = {name: [count * (10 if i == which else 1) for i, count in enumerate(usual)] for name, (usual, which) in loads.items()}
-    table(["ten times", "time", "peak memory"], ([name, *map(float, cost(*tenfold[name]) / cost(*loads[name][0]))] for name in loads))
+    tenfold = {
+        name: [count * (10 if i == which else 1) for i, count in enumerate(usual)]
+        for name, (usual, which) in loads.items()
+    }
+    table(
+        ["ten times", "time", "peak memory"],
+        ([name, *map(float, cost(*tenfold[name]) / cost(*loads[name][0]))] for name in loads),
+    )
 
 
 def main() -> None:

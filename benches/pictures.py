@@ -48,7 +48,9 @@ def window() -> None:
 
 def plot() -> None:
     def point(options: str) -> tuple[float, float]:
-        times = [[bench(SCENES[s], f"--size 640x360 --method {m}", 3)["frame_ms"] for m in (options, "off")] for s in SCENES]
+        times = [
+            [bench(SCENES[s], f"--size 640x360 --method {m}", 3)["frame_ms"] for m in (options, "off")] for s in SCENES
+        ]
         return geometric_mean(own / off for own, off in times), mean(score(s, f"--method {options}") for s in SCENES)
 
     series = {name: {"": name} for name in ["off", "camera", "object", "reconstruct"]}
@@ -60,11 +62,22 @@ def plot() -> None:
         axes.plot(*zip(*points.values()), "o-", label=name)
         for label, place in points.items():
             above = name != "reference"
-            axes.annotate(label or name, place, xytext=(-4, 6) if above else (4, -12), textcoords="offset points", fontsize=8, ha="center" if above else "left")
+            axes.annotate(
+                label or name,
+                place,
+                xytext=(-4, 6) if above else (4, -12),
+                textcoords="offset points",
+                fontsize=8,
+                ha="center" if above else "left",
+            )
     for peer, db in [("Bevy", 31.8), ("Blender", 32.9)]:
         axes.axhline(db, color="grey", linestyle=":", linewidth=1)
         axes.text(1.005, db, peer, transform=axes.get_yaxis_transform(), fontsize=8, va="center", color="grey")
-    axes.set(xscale="log", xlabel="frame time ÷ the sharp frame's (CPU driver, light scenes, 640x360)", ylabel="mean PSNR, dB")
+    axes.set(
+        xscale="log",
+        xlabel="frame time ÷ the sharp frame's (CPU driver, light scenes, 640x360)",
+        ylabel="mean PSNR, dB",
+    )
     axes.margins(0.12)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.legend(loc="upper left")
@@ -76,14 +89,39 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         output_of(VBLUR, "compare", "chase", "--size", "960x540", "--shutter", 270, "--out", folder)
         save(Image.open(Path(folder) / "sheet.png"), "compare")
-    output_of(VBLUR, "render", "orbits", *"--size 480x200 --fps 25 --frames 1..26 --supersample 2 --shutter 270 --camera still".split(), "--out", IMAGES / "orbits.gif")
-    strip("camera", "chase", (330, 200, 730, 560), methods("camera", "reference"))
+    output_of(
+        VBLUR,
+        "render",
+        "orbits",
+        *"--size 480x200 --fps 25 --frames 1..26 --supersample 2 --shutter 270 --camera still".split(),
+        "--out",
+        IMAGES / "orbits.gif",
+    )
+    strip("camera", "chase", (440, 210, 1020, 570), methods("camera", "reference"))
     strip("object", SCENES["slide"], (430, 160, 850, 580), methods("object", "reference"))
-    strip("stretch", "sprites", (430, 180, 730, 460), {e: f"--method stretch --shutter 360 --sprite-effect {e}" for e in ["plain", "blur", "stretch", "both"]})
+    strip(
+        "stretch",
+        "sprites",
+        (430, 180, 730, 460),
+        {e: f"--method stretch --shutter 360 --sprite-effect {e}" for e in ["plain", "blur", "stretch", "both"]},
+    )
     strip("reconstruct", SCENES["cross"], (230, 100, 430, 280), methods("reconstruct", "reference"), "640x360", 2)
-    strip("layered", SCENES["chase"], (420, 60, 620, 320), methods("layered", "layered --steps 4", "reference"), "640x360", 2)
+    strip(
+        "layered",
+        SCENES["chase"],
+        (420, 60, 620, 320),
+        methods("layered", "layered --steps 4", "reference"),
+        "640x360",
+        2,
+    )
     strip("reference", "swarm", (440, 160, 740, 400), methods("reference --samples 4", "reference"))
-    strip("views", "orbits", (0, 0, 560, 315), {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]}, "560x315")
+    strip(
+        "views",
+        "orbits",
+        (0, 0, 560, 315),
+        {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]},
+        "560x315",
+    )
     window()
     plot()
 

@@ -23,11 +23,13 @@ vec2 vblur_velocity_uv(vec4 clip_now, vec4 clip_previous) {
 
 // A point's path through the exposure, for an RGBA32UI target: its offsets in pixels, as half floats, at the four
 // instants named. It is never zero, which so can mark the pixels of a hidden layer that hold nothing.
-uvec4 vblur_path(vec4 clip_now, vec4 clip_open, vec4 clip_half_open, vec4 clip_half_closed, vec4 clip_closed, vec2 viewport_px) {
+uvec4 vblur_path(vec4 clip_now, vec4 clip_open, vec4 clip_half_open, vec4 clip_half_closed, vec4 clip_closed,
+                 vec2 viewport_px) {
     const float LONGEST_PX = 60000.0;
     vec4 before = vec4(vblur_offset_uv(clip_now, clip_half_open), vblur_offset_uv(clip_now, clip_open));
     vec4 after = vec4(vblur_offset_uv(clip_now, clip_half_closed), vblur_offset_uv(clip_now, clip_closed));
     before = clamp(before * viewport_px.xyxy, -LONGEST_PX, LONGEST_PX);
     after = clamp(after * viewport_px.xyxy, -LONGEST_PX, LONGEST_PX);
-    return uvec4(packHalf2x16(before.xy) | 1u, packHalf2x16(before.zw), packHalf2x16(after.xy) | 1u, packHalf2x16(after.zw));
+    return uvec4(packHalf2x16(before.xy) | 1u, packHalf2x16(before.zw),
+                 packHalf2x16(after.xy) | 1u, packHalf2x16(after.zw));
 }

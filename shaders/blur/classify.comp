@@ -73,7 +73,8 @@ void main() {
         return;
     }
     int index = tile_index(tile);
-    float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px), contrast = uintBitsToFloat(tiles[index].contrast);
+    float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px);
+    float contrast = uintBitsToFloat(tiles[index].contrast);
     uint contested = tiles[index].contested;
     uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
     // A short streak needs colour from between pixels; over a long one the rounding averages out. At an edge,

@@ -26,7 +26,8 @@ struct Summary {
 
 // The offsets at the shutter's opening and closing.
 vec4 ends_at(ivec2 pixel) {
-    vec4 ends = vec4(pace(raw_path_at(LAYER, BEFORE, pixel, 0.0), 1.0), pace(raw_path_at(LAYER, AFTER, pixel, 0.0), 1.0));
+    vec4 ends = vec4(pace(raw_path_at(LAYER, BEFORE, pixel, 0.0), 1.0),
+                     pace(raw_path_at(LAYER, AFTER, pixel, 0.0), 1.0));
     return dot(ends, ends) < 1e29 ? ends : vec4(0.0);
 }
 
@@ -65,7 +66,8 @@ Summary summarise(bool wanted) {
     uvec4 extremes = uvec4(0u);
     uint nearest = 0u;
     float darkest = 1e30, brightest = 0.0;
-    vec4 edges = vec4(1e9, 1e9, -1e9, -1e9), first_above = ends_at(low), last_above = ends_at(ivec2(max(high.x, low.x), low.y));
+    vec4 edges = vec4(1e9, 1e9, -1e9, -1e9);
+    vec4 first_above = ends_at(low), last_above = ends_at(ivec2(max(high.x, low.x), low.y));
     for (int y = low.y; y <= high.y; y++) {
         vec4 first = ends_at(ivec2(low.x, y)), left = first;
         int first_edge = high.x + 1, last_edge = -1;
@@ -124,12 +126,14 @@ void spread(Path mover, float turn, int side, Summary summary) {
         ivec4 crossed = ivec4(floor((vec4(first_pixel, last_pixel) + sweep) / tile_px));
         vec4 edges = vec4(max(summary.edges.xy, first_pixel), min(summary.edges.zw, last_pixel));
         // The edge's own pace may differ a little from this mover's.
-        vec4 crossed_by_edge = floor((edges + sweep + vec4(-1.0, -1.0, 1.0, 1.0) * alike_share * 0.5 * length(to)) / tile_px);
-        uint seed = pack_seed(pace(mover, 0.5 * (s0 + s1)), turn);
+        vec4 slack = vec4(-0.5, -0.5, 0.5, 0.5) * alike_share * length(to);
+        vec4 crossed_by_edge = floor((edges + sweep + slack) / tile_px);
+        uint seed = pack_seed(pace(mover, 0.5 * (s0 + s1)), turn), slot = seed_slot(LAYER, side, slice);
+        float longest_px = max(length(to) / s1, STILL_PX);
         for (int y = max(crossed.y, 0); y <= min(crossed.w, tile_count.y - 1); y++) {
             for (int x = max(crossed.x, 0); x <= min(crossed.z, tile_count.x - 1); x++) {
                 bool edge_crosses = all(lessThanEqual(vec4(crossed_by_edge.xy, x, y), vec4(x, y, crossed_by_edge.zw)));
-                tell_tile(tile_index(ivec2(x, y)), seed_slot(LAYER, side, slice), seed, max(length(to) / s1, STILL_PX), edge_crosses, summary);
+                tell_tile(tile_index(ivec2(x, y)), slot, seed, longest_px, edge_crosses, summary);
             }
         }
     }

@@ -57,7 +57,7 @@ float turn_at(ivec2 pixel) {
     vec2 previous = velocity_px_at(previous_velocity_image, pixel_at(origin));
     float now = length_squared(current), before = length_squared(previous);
     // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
-    float turn = 2.0 * (previous.x * current.y - previous.y * current.x) / (sqrt(now * before) + dot(previous, current));
+    float turn = 2.0 * determinant(mat2(previous, current)) / (sqrt(now * before) + dot(previous, current));
     bool same_point = has_history != 0 && is_drawn(origin) && before > 0.6 * now && now > 0.6 * before;
     return same_point && abs(turn) < 1.4 * SHARPEST_TURN ? turn * inversesqrt(1.0 + turn * turn / 6.6) : 0.0;
 }

@@ -6,5 +6,6 @@ layout(location = 0) out vec4 tint;
 
 void main() {
     uint kind = CLASS & ~uint(TILE_BLENDS);
-    tint = vec4(kind == TILE_LAYERED ? vec3(0.03, 0.06, 0.55) : kind == TILE_COMPLEX ? vec3(0.5, 0.02, 0.02) : vec3(0.02, 0.3, 0.04), 0.6);
+    const vec3 GREEN = vec3(0.02, 0.3, 0.04), RED = vec3(0.5, 0.02, 0.02), BLUE = vec3(0.03, 0.06, 0.55);
+    tint = vec4(kind == TILE_LAYERED ? BLUE : kind == TILE_COMPLEX ? RED : GREEN, 0.6);
 }

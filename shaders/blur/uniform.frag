@@ -2,10 +2,10 @@
 // A tile that one smooth motion covers: nothing hides anything, so colour taps are enough.
 #include "blur/taps.glsl"
 
-// Taps, and the longest offset as float bits.
-layout(location = 0) flat in uvec2 tile;
+layout(location = 0) flat in uint taps;
+layout(location = 1) flat in float longest_offset_px;
 // For each side, the pace at its start and how that has changed by its end.
-layout(location = 1) in vec4 paces[2];
+layout(location = 2) in vec4 paces[2];
 
 vec3 colour_from(vec4 paces_of_side, float s) {
     vec2 source = centre - (paces_of_side.xy + paces_of_side.zw * s) * s;
@@ -21,8 +21,8 @@ vec3 colour_from(vec4 paces_of_side, float s) {
 
 void main() {
     // The pixel itself is the middle tap.
-    int taps_per_side = max(int(tile.x >> 1), 1);
-    float step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(uintBitsToFloat(tile.y) * step);
+    int taps_per_side = max(int(taps >> 1), 1);
+    float step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(longest_offset_px * step);
     vec4 own = fetch(colour_image, ivec2(centre)), sum = vec4(0.0);
     add_tap(sum, own.rgb, 1.0);
     for (int i = 0; i < taps_per_side; i++) {

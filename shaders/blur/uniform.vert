@@ -3,13 +3,15 @@
 #include "blur/surface.glsl"
 #include "blur/corner.glsl"
 
-layout(location = 0) flat out uvec2 tile;
-layout(location = 1) out vec4 paces[2];
+layout(location = 0) flat out uint taps;
+layout(location = 1) flat out float longest_offset_px;
+layout(location = 2) out vec4 paces[2];
 
 void main() {
     ivec2 pixel;
     int index = place_corner(pixel);
-    tile = uvec2(tiles[index].taps, tiles[index].longest_offset_px);
+    taps = tiles[index].taps;
+    longest_offset_px = uintBitsToFloat(tiles[index].longest_offset_px);
     float turn = turn_at(pixel);
     for (int side = BEFORE; side <= AFTER; side++) {
         Path own = path_at(FRONT, side, pixel, turn);

@@ -31,5 +31,6 @@ vec3 lit(vec3 base, float metallic, float roughness, float occlusion, vec3 norma
     vec3 fresnel = mix(reflectance, max(reflectance, 1.0 - roughness), grazing * grazing * (1.0 - facing_eye));
     vec3 ambient = sky_irradiance(normal);
     vec3 mirrored = mix(sky_radiance(reflect(-to_eye, normal)), ambient, roughness);
-    return SUN * facing_sun * (diffuse + reflectance * highlight) + occlusion * (diffuse * ambient + fresnel * mirrored);
+    return SUN * facing_sun * (diffuse + reflectance * highlight) +
+           occlusion * (diffuse * ambient + fresnel * mirrored);
 }

@@ -50,7 +50,8 @@ vec3 shade(vec3 base) {
     if ((FEATURES & DRAW_LIT) == 0) {
         return base + emitted;
     }
-    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
+    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg;
+    finish *= vec2(metallic_factor, roughness_factor);
     float occlusion = mix(1.0, map_or_white(occlusion_map, MAP_OCCLUSION).r, occlusion_strength);
     bool orthographic = clip_from_view[3][3] != 0.0;
     vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_position);
@@ -91,7 +92,8 @@ void main() {
 #endif
     vec2 travel_px = write_motion(clip);
     bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
-    vec4 base = base_colour_factor * vertex_colour * (sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR));
+    vec4 base = sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR);
+    base *= base_colour_factor * vertex_colour;
 #ifdef COLOUR
     vec3 colour = shade(base.rgb);
     const float LARGEST_HALF = 65000.0;

@@ -42,7 +42,8 @@ bool belongs_to_layer() {
     vec4 ends = vec4(unpackHalf2x16(path_target.y), unpackHalf2x16(path_target.w));
     vec4 slip = ends - vec4(unpackHalf2x16(front_path.y), unpackHalf2x16(front_path.w));
     float front_depth = texelFetch(front_depth_image, pixel, 0).r;
-    return gl_FragCoord.z < front_depth * 0.999 && dot(slip, slip) > SLIP_PX * SLIP_PX + SLIP_SHARE * SLIP_SHARE * dot(ends, ends);
+    return gl_FragCoord.z < front_depth * 0.999 &&
+           dot(slip, slip) > SLIP_PX * SLIP_PX + SLIP_SHARE * SLIP_SHARE * dot(ends, ends);
 #else
     return true;
 #endif

@@ -22,7 +22,8 @@ layout(location = 0) out vec4 shown;
 // The Middlebury wheel (Baker et al. 2011): red to the right, yellow down, cyan-blue left, violet up; white at rest.
 vec3 flow_colour(vec2 flow) {
     const float STOPS[7] = float[](0.0, 15.0, 21.0, 25.0, 36.0, 49.0, 55.0);
-    const vec3 HUES[7] = vec3[](vec3(1, 0, 0), vec3(1, 1, 0), vec3(0, 1, 0), vec3(0, 1, 1), vec3(0, 0, 1), vec3(1, 0, 1), vec3(1, 0, 0));
+    const vec3 HUES[7] = vec3[](vec3(1, 0, 0), vec3(1, 1, 0), vec3(0, 1, 0), vec3(0, 1, 1),
+                                vec3(0, 0, 1), vec3(1, 0, 1), vec3(1, 0, 0));
     float speed = length(flow);
     float place = speed > 0.0 ? fract(atan(flow.y, flow.x) / 6.2831853) * 55.0 : 0.0;
     vec3 hue = HUES[0];
@@ -46,7 +47,8 @@ vec3 heat(float level) {
 
 vec3 srgb_shown(ivec2 pixel) {
     if (view == VIEW_ERROR) {
-        vec3 error = srgb_from_linear(texelFetch(colour_image, pixel, 0).rgb) - srgb_from_linear(texelFetch(truth_image, pixel, 0).rgb);
+        vec3 error = srgb_from_linear(texelFetch(colour_image, pixel, 0).rgb) -
+                     srgb_from_linear(texelFetch(truth_image, pixel, 0).rgb);
         return heat(4.0 * sqrt(dot(error, error) / 3.0));
     }
     ivec2 texel = pixel * supersample + supersample / 2 + margin_px;
@@ -60,7 +62,8 @@ vec3 srgb_shown(ivec2 pixel) {
     if (view == VIEW_TAKEN) {
         float grey = 0.35 + 0.65 * srgb_from_linear(texelFetch(colour_image, texel, 0).rgb).g;
         bool still = max(length(current), length(previous)) < 0.02;
-        return grey * (still ? vec3(0.6) : dot(previous, previous) > dot(current, current) ? vec3(1.0, 0.55, 0.1) : vec3(0.2, 0.55, 1.0));
+        bool previous_wins = dot(previous, previous) > dot(current, current);
+        return grey * (still ? vec3(0.6) : previous_wins ? vec3(1.0, 0.55, 0.1) : vec3(0.2, 0.55, 1.0));
     }
     return flow_with_legend(view == VIEW_VELOCITY ? current : previous);
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail};
+use quantette::deps::palette::cast;
 
 use super::pending::{PendingFile, cannot_write};
 use super::{Srgb, extension};
@@ -55,16 +56,15 @@ impl Video {
 
     pub fn push(&mut self, picture: &Srgb) -> Result<()> {
         self.frames += 1;
-        let bytes = picture.pixels.as_flattened();
         match &mut self.encoder {
-            Encoder::Ffmpeg(ffmpeg) => ffmpeg.push(bytes),
+            Encoder::Ffmpeg(ffmpeg) => ffmpeg.push(picture.pixels.as_flattened()),
             Encoder::Gif(encoder) => {
                 // Delays are whole hundredths; taking each from the running total keeps the overall speed.
                 let delay = (f64::from(self.frames) * 100.0 / self.fps).round() - self.gif_centiseconds;
                 if delay < 2.0 && self.frames > 1 {
                     return Ok(());
                 }
-                let mut frame = gif::Frame::from_rgb_speed(picture.width as u16, picture.height as u16, bytes, 10);
+                let mut frame = gif_frame(picture)?;
                 frame.delay = delay.max(2.0) as u16;
                 self.gif_centiseconds += f64::from(frame.delay);
                 encoder.write_frame(&frame).map_err(anyhow::Error::from)
@@ -87,6 +87,21 @@ impl Video {
         .with_context(|| cannot_write(&self.path))?;
         self.pending.finish()
     }
+}
+
+/// With a palette of its own, by Wu's method, which unlike the gif crate's keeps small saturated things saturated.
+fn gif_frame(picture: &Srgb) -> Result<gif::Frame<'static>> {
+    let pixels = quantette::ImageRef::new(picture.width, picture.height, cast::from_array_slice(&picture.pixels));
+    let pixels = pixels.map_err(|error| anyhow!("{error}"))?;
+    let (palette, indices) =
+        quantette::Pipeline::new().ditherer(None).input_image(pixels).output_srgb8_indexed_image().into_parts();
+    Ok(gif::Frame::from_palette_pixels(
+        picture.width as u16,
+        picture.height as u16,
+        indices,
+        cast::into_component_vec(palette),
+        None,
+    ))
 }
 
 struct Ffmpeg {

@@ -49,6 +49,8 @@ pub struct Viewer {
     times: PassTimes,
     /// The methods that `times` is of.
     timed_methods: Vec<Method>,
+    /// Whether the next frame draws the same picture again, to time it.
+    retimes: bool,
     /// How far ahead a flown camera is looking.
     focus: f64,
     title: String,
@@ -97,6 +99,7 @@ impl Viewer {
             validation: launch.options.validation,
             times: PassTimes::default(),
             timed_methods: Vec::new(),
+            retimes: false,
             focus: 0.0,
             title: String::new(),
             last_frame: Instant::now(),
@@ -151,6 +154,7 @@ impl Viewer {
         let placing = self.lay_out()?;
         self.advance(if was_paused { seconds.min(0.1) } else { seconds }, placing.size);
         let had_requests = self.change_stage();
+        let was_timing = self.retimes;
         let finished = self.draw(&placing)?;
         if self.controls.requests.drain(..).count() > 0 {
             let saved = present::screenshot(&mut self.renderer, placing.size, placing.split);
@@ -158,8 +162,11 @@ impl Viewer {
         }
 
         let paused = self.controls.playback.paused;
-        if !paused || self.pacing.frame_ms == 0.0 {
-            self.pacing.record(start.elapsed().as_secs_f64() * 1e3, !paused && !self.controls.full_resolution);
+        let ms = start.elapsed().as_secs_f64() * 1e3;
+        if !paused {
+            self.pacing.record(ms, !self.controls.full_resolution);
+        } else if was_timing {
+            self.pacing.frame_ms = ms;
         }
         self.update_title();
         let busy = !paused
@@ -316,11 +323,11 @@ impl Viewer {
         self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
         // A method's first frame includes building its pipelines, so a paused one is drawn again for true times.
         let methods: Vec<Method> = sides.iter().map(|side| side.method).collect();
-        let is_first = std::mem::replace(&mut self.timed_methods, methods) != self.timed_methods;
-        if is_first {
+        self.retimes = std::mem::replace(&mut self.timed_methods, methods) != self.timed_methods;
+        if self.retimes {
             studio.forget_pictures();
         }
-        Ok(finished && !is_first)
+        Ok(finished && !self.retimes)
     }
 
     fn update_title(&mut self) {

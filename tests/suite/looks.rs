@@ -81,6 +81,20 @@ fn a_sharp_foreground_gets_no_halo_and_gives_none() {
 }
 
 #[test]
+fn a_mover_stays_solid_where_it_passes_behind_a_bar() {
+    let mut model = Model::flat();
+    model.patch(GREEN, [0.0, 0.0, 10.0], [5.0, 90.0]);
+    let mover = model.patch(RED, [-20.0, 0.0, 0.0], [50.0, 30.0]);
+    model.slide(mover, [50.0, 0.0, 0.0]);
+    let mut lab = model.lab();
+    for method in TILED {
+        let picture = lab.render(method, FRAME);
+        let beside = [-7.0, 7.0].map(|x| at(&picture, x, 0.0));
+        assert!(beside.iter().all(|pixel| pixel[0] > 0.99), "{method} gives {beside:?}");
+    }
+}
+
+#[test]
 fn still_pixels_that_no_mover_reaches_equal_off_exactly() {
     let mut model = Model::flat();
     model.spotted_square(1, [0.0, 0.0, -50.0], [300.0, 200.0]);

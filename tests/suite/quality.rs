@@ -55,7 +55,7 @@ fn reconstruct_is_no_worse_than_either_peer() {
 
 #[test]
 fn layered_is_3_db_above_both_peers() {
-    assert_scores(&against_truth(Method::Layered, 1), 43.0, |score| score.ours >= score.better_peer + 3.0);
+    assert_scores(&against_truth(Method::Layered, 1), 44.0, |score| score.ours >= score.better_peer + 3.0);
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn other_scenes() -> Vec<(&'static str, Model)> {
 fn the_figures_hold_on_other_kinds_of_motion() {
     let (mut reconstruct, mut layered) = (Vec::new(), Vec::new());
     for (scene, mut model) in other_scenes() {
-        // Left in the build folder, with a scene list for loaders that need one, for the benchmarks to run peers on.
+        // Left in the build folder for `scripts/figures others`, with the scene list that Bevy needs.
         let nodes = model.json["nodes"].as_array().unwrap();
         let is_root = |index: &usize| {
             nodes
