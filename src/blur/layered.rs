@@ -35,5 +35,5 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         [(BIND_HIDDEN_COLOUR, hidden.colour), (BIND_HIDDEN_DEPTH, hidden.depth), (BIND_HIDDEN_PATH, hidden.paths)]
             .map(|(binding, view)| (binding, screen.nearest(view))),
     );
-    tiles::record(passes, &FILTER, resources, inputs.hidden.is_some(), settings.show_tiles, &mut storage.tiles)
+    tiles::record(passes, &FILTER, resources, inputs.hidden.is_some(), settings, &mut storage.tiles)
 }

@@ -33,7 +33,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         (BIND_PREVIOUS_COLOUR, screen.nearest(previous_colour)),
         (BIND_PREVIOUS_VELOCITY, screen.nearest(previous_velocity)),
     ];
-    tiles::record(passes, &FILTER, resources, false, settings.show_tiles, &mut storage.tiles)?;
+    tiles::record(passes, &FILTER, resources, false, settings, &mut storage.tiles)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;
     storage.velocity.keep(passes, inputs.previous_velocity, inputs.velocity)
 }

@@ -108,7 +108,7 @@ pub struct BlurSettings {
     /// 360 × the exposure ÷ the time that velocity covers. To hold the exposure as the frame rate changes, work
     /// it out each frame; it may pass 360. `Layered` ignores it: its paths already span the exposure. Default: 180.
     pub shutter_degrees: f32,
-    /// Taps for `Camera` and `Object`; the usual most for `Reconstruct` and `Layered`. From 1 to 256.
+    /// Taps, from 1 to 256. `Reconstruct` and `Layered` take this many on long streaks, and fewer on short ones.
     pub samples: Option<u32>,
     /// `Camera` only: taps on each side of the centre, from 1 to 128. Default: half of `samples`.
     pub taps_each_way: Option<u32>,
@@ -140,11 +140,15 @@ impl BlurSettings {
     }
 
     pub(crate) fn samples(&self) -> u32 {
-        self.samples.unwrap_or(match self.filter {
+        self.samples.unwrap_or(self.default_samples())
+    }
+
+    pub(super) fn default_samples(&self) -> u32 {
+        match self.filter {
             Filter::Off | Filter::Camera | Filter::Object => 12,
             Filter::Reconstruct => 16,
             Filter::Layered => 36,
-        })
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use glam::UVec2;
 use gpu_allocator::MemoryLocation;
 
 use super::pass::Passes;
+use super::settings::BlurSettings;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
@@ -21,12 +22,13 @@ pub struct TiledFilter {
     pub uniform_vertex: &'static Shader,
     pub uniform: &'static Shader,
     pub complex: &'static Shader,
-    /// The gap between taps in a picture of `BASE_SIDE_PX`.
+    /// The gap between taps in a picture of `BASE_SIDE_PX`, at the default samples.
     pub tap_spacing_px: f32,
     /// The same where each tap needs a search.
     pub search_spacing_px: f32,
     /// Whether uniform tiles blend between pixels however long their streaks are.
     pub always_blends_uniform: bool,
+    /// Two paces that differ by less than this share need only one search.
     pub alike_share: f32,
 }
 
@@ -60,7 +62,7 @@ pub fn record(
     filter: &TiledFilter,
     mut resources: Vec<(u32, Resource)>,
     has_hidden_layer: bool,
-    show_tiles: bool,
+    settings: &BlurSettings,
     stored: &mut Option<Buffer>,
 ) -> Result<()> {
     let size = passes.size();
@@ -71,7 +73,8 @@ pub fn record(
     (constants.tile_px, constants.tile_count) = (tile_px, tile_count);
     constants.alike_share = filter.alike_share;
     constants.reach_px = (side as f32 / 4.0).max(16.0);
-    constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0);
+    let density = settings.samples() as f32 / settings.default_samples() as f32;
+    constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0) / density;
 
     let tiles = match stored {
         Some(buffer) => buffer,
@@ -107,8 +110,11 @@ pub fn record(
             .into_iter()
             .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_BLENDS].map(|class| (class, vertex, fragment))),
     );
-    let tints =
-        classes.iter().skip(1).filter(|_| show_tiles).map(|class| (class.0, &TILE_VERT, &TINT_FRAG, Blend::Over));
+    let tints = classes
+        .iter()
+        .skip(1)
+        .filter(|_| settings.show_tiles)
+        .map(|class| (class.0, &TILE_VERT, &TINT_FRAG, Blend::Over));
     let draws = classes.iter().map(|&(class, vertex, fragment)| (class, vertex, fragment, Blend::Replace)).chain(tints);
     let (commands, target) = (passes.commands, passes.output_target());
     let pipelines = &mut passes.screen.pipelines;

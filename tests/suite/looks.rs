@@ -53,6 +53,20 @@ fn a_streak_has_no_tile_edges_and_little_grain() {
 }
 
 #[test]
+fn more_samples_give_less_grain() {
+    let (half, per_frame) = (Vec2::splat(20.0), Vec2::X * 90.0);
+    let mut lab = white_box(half, per_frame);
+    for method in TILED {
+        let [usual, more] = [None, Some(128)].map(|samples| {
+            lab.settings.samples = samples;
+            let picture = lab.render(method, FRAME);
+            mean(placed(&picture).map(|(place, pixel)| (pixel[0] - coverage(place, half, per_frame)).powi(2))).sqrt()
+        });
+        assert!(more < 0.6 * usual, "{method}: {usual} then {more}");
+    }
+}
+
+#[test]
 fn a_thin_fast_bar_leaves_a_level_streak_and_no_ghost_copies() {
     let mut lab = white_box(Vec2::new(1.0, 50.0), Vec2::X * 200.0);
     for method in TILED {
