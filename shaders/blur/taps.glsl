@@ -9,10 +9,13 @@ layout(location = 0) out vec4 result;
 vec2 centre = CENTRE;
 
 // Where in its interval each tap falls. Interleaved gradient noise (Jimenez 2014) turns ghost copies into fine
-// grain; it is fixed to the screen, so it does not flicker. Taps that nearly touch need none.
+// grain; it is fixed to the screen, so it does not flicker. Taps that nearly touch need none. A thin mover shows
+// copies sooner than a texture does.
 float tap_phase(float gap_px) {
     float noise = fract(52.9829189 * fract(dot(floor(gl_FragCoord.xy), vec2(0.06711056, 0.00583715))));
-    return 0.5 + (noise - 0.5) * clamp(0.5 * gap_px - 1.0, 0.0, 1.0);
+    bool has_edges = KIND == TILE_COMPLEX || KIND == TILE_LAYERED;
+    float amount = clamp(has_edges ? 2.0 * gap_px - 3.0 : 0.5 * gap_px - 1.0, 0.0, 1.0);
+    return 0.5 + (noise - 0.5) * amount;
 }
 
 // The blend is steeper than bilinear, which would add a blur of its own.

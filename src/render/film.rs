@@ -22,8 +22,8 @@ use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 pub struct Progress {
     subject: Option<(Shot, RenderSettings)>,
     pub parts_done: u32,
-    /// The frame that the blur's history is of.
-    remembered: Option<Span>,
+    /// The frame that the blur's history is of, and its background.
+    remembered: Option<(Span, Option<[u8; 3]>)>,
     /// Whether the frame drawn last could use the one before it.
     pub had_history: bool,
 }
@@ -119,12 +119,13 @@ impl Exposure<'_, '_> {
         }
         let (now, previous) = (self.span, shot.span(1, self.settings));
         let follows = now.now != now.previous && !self.rig.stage.is_cut(&now);
-        let remembered = self.film.progress.remembered.replace(now);
+        let background = self.settings.background;
+        let is_remembered = self.film.progress.remembered.replace((now, background)) == Some((previous, background));
         self.film.progress.had_history = follows;
-        if !follows || remembered != Some(previous) {
+        if !follows || !is_remembered {
             self.film.blur.camera_cut();
         }
-        if follows && remembered != Some(previous) {
+        if follows && !is_remembered {
             self.frame.pass("previous frame");
             self.frame.merges_passes = true;
             // With the shutter closed the filter has next to nothing to do.

@@ -155,8 +155,8 @@ impl Viewer {
         self.advance(if was_paused { seconds.min(0.1) } else { seconds }, placing.size);
         let had_requests = self.change_stage();
         let was_timing = self.retimes;
-        let finished = self.draw(&placing)?;
-        if self.controls.requests.drain(..).count() > 0 {
+        let drawn = self.draw(&placing)?;
+        if drawn.is_some() && self.controls.requests.drain(..).count() > 0 {
             let saved = present::screenshot(&mut self.renderer, placing.size, placing.split);
             self.controls.report(saved.map(|path| Some(format!("saved {}", path.display()))));
         }
@@ -170,7 +170,7 @@ impl Viewer {
         }
         self.update_title();
         let busy = !paused
-            || !finished
+            || drawn != Some(true)
             || had_requests
             || self.frames_left.is_some()
             || self.keyboard.direction() != glam::DVec3::ZERO;
@@ -270,8 +270,8 @@ impl Viewer {
         Ok((!scene.warnings().is_empty()).then(|| scene.warnings().join("\n")))
     }
 
-    /// Draws and presents. Says whether the pictures are finished.
-    fn draw(&mut self, placing: &Placing) -> Result<bool> {
+    /// Draws and presents. Says whether the pictures are finished; `None` if the window had no image to give.
+    fn draw(&mut self, placing: &Placing) -> Result<Option<bool>> {
         let size = self.rendered_size().into();
         let Renderer { frames, studio } = &mut self.renderer;
         let mut sides = self.controls.sides();
@@ -283,7 +283,7 @@ impl Viewer {
             }
             studio.prepare(frames, lane, side)?;
         }
-        let Some(image) = self.swapchain.acquire(frames)? else { return Ok(false) };
+        let Some(image) = self.swapchain.acquire(frames)? else { return Ok(None) };
         let (format, whole) = (self.swapchain.format.format, self.swapchain.size);
         let finished = frames.submit(Some(image.presentation), |frame| {
             let mut finished = true;
@@ -327,7 +327,7 @@ impl Viewer {
         if self.retimes {
             studio.forget_pictures();
         }
-        Ok(finished && !self.retimes)
+        Ok(Some(finished && !self.retimes))
     }
 
     fn update_title(&mut self) {

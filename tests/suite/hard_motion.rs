@@ -58,14 +58,19 @@ fn a_clip_that_wraps_round_leaves_no_streak() {
 }
 
 #[test]
-fn a_resize_changes_nothing_but_the_size() {
-    let (mut model, near) = wall_and_box();
-    model.slide(near, [0.4, 0.0, 0.0]);
+fn a_resize_or_a_new_background_leaves_no_trace() {
+    let mut model = Model::deep();
+    let mover = model.spotted_square(2, [0.0, 0.0, -4.0], [0.6; 2]);
+    model.slide(mover, [0.4, 0.0, 0.0]);
     for method in OBJECT_METHODS {
         let mut resized = model.lab();
         resized.settings.size = [99, 131];
         resized.render(method, FRAME - 1);
         resized.settings.size = SIZE;
+        assert!(resized.render(method, FRAME) == model.lab().render(method, FRAME), "{method}");
+        resized.settings.background = Some([255; 3]);
+        resized.render(method, FRAME - 1);
+        resized.settings.background = Some([0; 3]);
         assert!(resized.render(method, FRAME) == model.lab().render(method, FRAME), "{method}");
     }
 }
@@ -225,11 +230,14 @@ fn one_exposure_gives_the_same_streak_at_30_and_144_frames_a_second() {
     slow.settings.shutter_degrees = 360.0 * 30.0 / 200.0;
     (fast.settings.fps, fast.settings.shutter_degrees) = (144.0, 360.0 * 144.0 / 200.0);
     for method in BLURS {
-        assert!(largest_difference(&slow.render(method, 15), &fast.render(method, 72), |_| true) < 0.09, "{method}");
-        let ramp = placed(&fast.render(method, 72))
-            .filter(|(place, pixel)| place.y == 0.5 && (0.01..0.99).contains(&pixel[0]))
-            .count();
-        assert!((26..=34).contains(&ramp), "{method} has ramps of {ramp} px in all, not 30");
+        // One tap that rounds the other way changes a pixel a good deal, so this compares the pictures whole.
+        let [at_30, at_144] = [slow.render(method, 15), fast.render(method, 72)].map(|picture| picture.to_srgb8());
+        assert!(psnr(&at_30.pixels, &at_144.pixels) > 45.0, "{method}");
+        // Over a straight ramp from 0 to 1, this sums to the ramp's length.
+        let picture = fast.render(method, 72);
+        let row = placed(&picture).filter(|(place, _)| place.y == 0.5);
+        let ramps: f32 = row.map(|(_, [level, ..])| 6.0 * level * (1.0 - level)).sum();
+        assert!((ramps / 30.0 - 1.0).abs() < 0.1, "{method} has ramps of {ramps} px in all, not 30");
     }
 }
 

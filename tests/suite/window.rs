@@ -30,13 +30,13 @@ struct Desktop {
 }
 
 impl Desktop {
-    /// The folder holds `box.glb`, a red box that moves, and `bad.glb`.
+    /// The folder holds `box.glb`, a red box that moves, and `cut.glb`.
     fn open(arguments: &str) -> Self {
         let (folder, mut model) = (tempfile::tempdir().unwrap(), Model::flat());
         let mover = model.patch(RED, [0.0; 3], [20.0; 2]);
         model.slide(mover, [12.0, 0.0, 0.0]);
         fs::write(folder.path().join("box.glb"), model.glb()).unwrap();
-        fs::write(folder.path().join("bad.glb"), &model.glb()[..99]).unwrap();
+        fs::write(folder.path().join("cut.glb"), &model.glb()[..99]).unwrap();
 
         let xvfb = Command::new("Xvfb")
             .args(["-displayfd", "1", "-noreset", "-screen", "0", "1024x768x24"])
@@ -67,9 +67,13 @@ impl Desktop {
         fs::read_to_string(self.folder.path().join("log")).unwrap()
     }
 
+    fn title(&self) -> String {
+        self.xdotool(&format!("getwindowname {}", self.window))
+    }
+
     #[track_caller]
     fn wait_for_title(&self, words: &str) {
-        wait_until(words, || self.xdotool(&format!("getwindowname {}", self.window)).contains(words));
+        wait_until(words, || self.title().contains(words));
     }
 
     fn resize(&self, width: u32, height: u32) {
@@ -150,7 +154,11 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
         (0..object.len()).map(|i| if i % 256 < split { object[i] } else { layered[i] }).collect()
     };
     desktop.wait_for_picture(&split_at(128));
-    desktop.xdotool("mousemove 128 100 sleep 0.5 mousedown 1 sleep 0.5 mousemove 64 100 sleep 0.5 mouseup 1");
+    for step in ["mousemove 128 100", "mousedown 1", "mousemove 64 100", "mouseup 1"] {
+        desktop.xdotool(step);
+        // Gives each step a frame of its own.
+        desktop.screenshot();
+    }
     desktop.wait_for_picture(&split_at(64));
 
     desktop.xdotool("key x keydown d");
@@ -166,15 +174,18 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
 #[test]
 fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
     let desktop = Desktop::open("orbits --frame 15 --size 640x600");
-    let open = |name: &str| {
-        desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}"));
-        desktop.xdotool("key Return");
+    // Keys that arrive before the field has focus are commands, so the names use none that matter, and it retries.
+    fs::copy(desktop.folder.path().join("box.glb"), desktop.folder.path().join("job.glb")).unwrap();
+    let open_until = |name: &str, opened: &dyn Fn() -> bool| {
+        wait_until(name, || {
+            desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}"));
+            desktop.xdotool("key Return sleep 1");
+            opened()
+        });
     };
-    open("bad.glb");
-    wait_until("the error is shown", || desktop.log().contains("bad.glb: the file is truncated"));
-    desktop.wait_for_title("orbits");
-    open("box.glb");
-    desktop.wait_for_title("box.glb");
+    open_until("cut.glb", &|| desktop.log().contains("error: cut.glb: the file is truncated"));
+    assert!(desktop.title().contains("orbits"));
+    open_until("job.glb", &|| desktop.title().contains("job.glb"));
     desktop.wait_for_picture(&desktop.rendered("--size 360x600 --method object"));
 
     // The command that the panel copies renders the same picture.
