@@ -1,6 +1,6 @@
 #version 450
 // One invocation a tile: finds its movers, and tells every tile that they will cross, and when.
-// All writes are atomic maxima, so the result does not depend on their order.
+// Writes to other tiles are atomic maxima and ORs, so the result does not depend on their order.
 #define TILE_ACCESS
 #include "blur/surface.glsl"
 #include "blur/tiles.glsl"
@@ -98,6 +98,10 @@ Summary summarise(bool wanted) {
     return Summary(extremes, edges, max(brightest - darkest, 0.0), nearest);
 }
 
+ivec2 pixel_of(uint extreme) {
+    return pixel_at(vec2(first_pixel - 1)) + ivec2(extreme & 127u, extreme >> 7 & 127u);
+}
+
 void tell_tile(int index, uint slot, uint seed, float longest_offset_px, bool edge_crosses, Summary summary) {
     // A hidden mover that is behind everything in a tile shows only through gaps that open there, and those have
     // brought edges of their own.
@@ -158,7 +162,7 @@ void main() {
     uvec4 left = summary.extremes;
     vec2 streaks[4];
     for (int i = 0; i < 4; i++) {
-        vec4 ends = ends_at(pixel_at(vec2(first_pixel - 1)) + ivec2(left[i] & 127u, left[i] >> 7 & 127u));
+        vec4 ends = ends_at(pixel_of(left[i]));
         streaks[i] = 0.5 * (ends.zw - ends.xy);
         for (int j = 0; j < i; j++) {
             left[i] = left[j] != 0u && are_alike(streaks[j], streaks[i]) ? 0u : left[i];
@@ -167,7 +171,7 @@ void main() {
     while (left != uvec4(0u)) {
         uint key = max(max(left.x, left.y), max(left.z, left.w));
         left = mix(left, uvec4(0u), equal(left, uvec4(key)));
-        ivec2 pixel = pixel_at(vec2(first_pixel - 1)) + ivec2(key & 127u, key >> 7 & 127u);
+        ivec2 pixel = pixel_of(key);
         float turn = turn_at(pixel);
         spread(path_at(LAYER, BEFORE, pixel, turn), turn, BEFORE, summary);
         spread(path_at(LAYER, AFTER, pixel, turn), turn, AFTER, summary);

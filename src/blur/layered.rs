@@ -21,6 +21,7 @@ static FILTER: TiledFilter = TiledFilter {
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
     let paths = inputs.paths.ok_or_else(|| Error::Invalid("the Layered filter needs paths".into()))?;
+    // The guard band does what `TILE_BORDER` would need the previous frame for.
     passes.constants.has_history = 0;
     passes.constants.guard_px = inputs.margin;
     let screen = &passes.screen;

@@ -110,6 +110,8 @@ pub fn record(
             .into_iter()
             .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_BLENDS].map(|class| (class, vertex, fragment))),
     );
+    // No tile falls in this class then, so its pipeline is not built.
+    classes.retain(|class| class.0 != TILE_UNIFORM || !filter.always_blends_uniform);
     let tints = classes
         .iter()
         .skip(1)

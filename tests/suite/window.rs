@@ -102,9 +102,10 @@ impl Desktop {
         });
     }
 
-    fn resident_kb(&self) -> f64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.program.0.id())).unwrap();
-        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok()).unwrap()
+    /// `None` once the program has ended.
+    fn resident_kb(&self) -> Option<f64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.program.0.id())).ok()?;
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok())
     }
 
     fn expect_clean_exit(mut self) {
@@ -208,7 +209,7 @@ fn two_hundred_resizes_and_switches_leave_no_message_and_flat_memory() {
         desktop.xdotool(&format!("key {}", 1 + (next() * 7.0) as u32));
         // Waits for a frame at this size.
         desktop.screenshot();
-        memory.extend((round % 100 == 99).then(|| desktop.resident_kb()));
+        memory.extend((round % 100 == 99).then(|| desktop.resident_kb().unwrap()));
     }
     assert!(memory[1] < memory[0] * 1.1, "{memory:?} kB");
     desktop.xdotool("key Escape");
@@ -219,14 +220,12 @@ fn two_hundred_resizes_and_switches_leave_no_message_and_flat_memory() {
 fn two_thousand_frames_leave_no_message_and_flat_memory() {
     let mut desktop = Desktop::open("box.glb --size 320x100 --method reconstruct --exit-after 2000");
     let mut memory = Vec::new();
-    // Until it is collected, a process that has ended keeps its entry but reports no memory.
-    let status = format!("/proc/{}/statm", desktop.program.0.id());
     while desktop.program.0.try_wait().unwrap().is_none() {
-        memory.extend(fs::read_to_string(&status).ok().and_then(|pages| pages.split(' ').nth(1)?.parse::<f64>().ok()));
+        memory.extend(desktop.resident_kb());
         std::thread::sleep(std::time::Duration::from_millis(100));
     }
     let (early, late) = memory.split_at(memory.len() / 2);
-    let peak = |pages: &[f64]| pages.iter().copied().fold(0.0, f64::max);
-    assert!(peak(late) < peak(early) * 1.03, "{} then {} pages", peak(early), peak(late));
+    let peak = |sizes: &[f64]| sizes.iter().copied().fold(0.0, f64::max);
+    assert!(peak(late) < peak(early) * 1.03, "{} then {} kB", peak(early), peak(late));
     desktop.expect_clean_exit();
 }
