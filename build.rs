@@ -29,6 +29,8 @@ const SHADERS: &[(&str, &str, &[&str])] = &[
     ("RECONSTRUCT_SPREAD_COMP", "blur/spread.comp", &[]),
     ("RECONSTRUCT_UNIFORM_FRAG", "blur/uniform.frag", &[]),
     ("RECONSTRUCT_COMPLEX_FRAG", "blur/complex.frag", &[]),
+    ("RECONSTRUCT_EDGES_FRAG", "blur/edges.frag", &[]),
+    ("LAYERED_EDGES_FRAG", "blur/edges.frag", &["LAYERED"]),
     ("LAYERED_SPREAD_COMP", "blur/spread.comp", &["LAYERED"]),
     ("LAYERED_UNIFORM_FRAG", "blur/uniform.frag", &["LAYERED"]),
     ("LAYERED_COMPLEX_FRAG", "blur/complex.frag", &["LAYERED"]),

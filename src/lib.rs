@@ -37,16 +37,21 @@ mod render;
 mod scene;
 #[cfg(feature = "scenes")]
 mod shell;
+#[cfg(feature = "scenes")]
+mod srgb;
 
 #[cfg(feature = "app")]
 mod cli;
+#[cfg(feature = "app")]
+mod footage;
 #[cfg(feature = "app")]
 mod output;
 #[cfg(feature = "app")]
 mod viewer;
 
 pub use self::blur::{
-    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, VELOCITY_GLSL, VelocityUnit,
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, ShutterPosition, VELOCITY_GLSL,
+    VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.
 #[cfg(feature = "app")]

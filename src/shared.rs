@@ -20,8 +20,9 @@ shared_constants! {
     BIND_HIDDEN_PATH = 7;
     BIND_PREVIOUS_COLOUR = 8;
     BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
+    BIND_EDGE = 9;
     /// The one buffer; every binding before it is an image.
-    BIND_TILES = 9;
+    BIND_TILES = 10;
 
     // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
     BIND_VIEW = 0;

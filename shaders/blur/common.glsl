@@ -1,7 +1,9 @@
 // What every blur pass shares. Positions are in pixels of the inputs, margin included, with centres at +0.5.
 
 layout(push_constant) uniform BlurConstants {
-    mat4 previous_clip_from_clip;
+    mat3x4 previous_clip_from_clip;
+    vec2 side_ends_frames;
+    vec2 spare;
     ivec2 size_px;
     ivec2 tile_count;
     vec2 px_from_velocity;
@@ -16,6 +18,8 @@ layout(push_constant) uniform BlurConstants {
     int has_history;
     float alike_share;
 };
+
+layout(constant_id = 2) const bool BLURS_ALPHA = false;
 
 layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
 layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
@@ -55,9 +59,9 @@ vec4 fetch(sampler2D image, ivec2 pixel) {
     return texelFetch(image, pixel, 0);
 }
 
-vec3 colour_between_pixels(vec2 position) {
+vec4 colour_between_pixels(vec2 position) {
     // Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
-    return textureLod(colour_image, clamp(position, first_drawn + 0.502, last_drawn + 0.498) * uv_from_px, 0.0).rgb;
+    return textureLod(colour_image, clamp(position, first_drawn + 0.502, last_drawn + 0.498) * uv_from_px, 0.0);
 }
 
 vec2 finite_or_zero(vec2 v) {
@@ -69,11 +73,21 @@ vec2 velocity_px_at(sampler2D image, ivec2 pixel) {
     return finite_or_zero(fetch(image, pixel).xy * px_from_velocity);
 }
 
-// A sum of taps keeps its weight in alpha. A NaN or infinite tap is left out, so that it cannot spread.
-void add_tap(inout vec4 sum, vec3 colour, float weight) {
-    sum += is_finite(colour.r + colour.g + colour.b) ? vec4(colour * weight, weight) : vec4(0.0);
+struct Sum {
+    vec4 colour;
+    float weight;
+};
+
+const Sum NO_TAPS = Sum(vec4(0.0), 0.0);
+
+// A NaN or infinite tap is left out, so that it cannot spread.
+void add_tap(inout Sum sum, vec4 colour, float weight) {
+    bool is_sound = is_finite(colour.r + colour.g + colour.b + (BLURS_ALPHA ? colour.a : 0.0));
+    sum.colour += is_sound ? colour * weight : vec4(0.0);
+    sum.weight += is_sound ? weight : 0.0;
 }
 
-vec4 mean_with_own_alpha(vec4 sum, vec4 own) {
-    return sum.a > 0.0 ? vec4(sum.rgb / sum.a, own.a) : own;
+// A pixel with no taps keeps its exact value.
+vec4 mean_or_own(Sum sum, vec4 own) {
+    return sum.weight > 0.0 ? vec4(sum.colour.rgb / sum.weight, BLURS_ALPHA ? sum.colour.a / sum.weight : own.a) : own;
 }

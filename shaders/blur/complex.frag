@@ -16,7 +16,7 @@ layout(location = 4) flat in uvec4 seeds[2 * SLICES];
 // What lies still behind a mover in this pixel. With a score of 0 nothing is known.
 struct Backdrop {
     uint score;
-    vec3 colour;
+    vec4 colour;
 };
 
 Backdrop find_backdrop(ivec2 pixel) {
@@ -29,7 +29,7 @@ Backdrop find_backdrop(ivec2 pixel) {
     vec2 previous = velocity_px_at(previous_velocity_image, pixel);
     vec2 change = velocity_px_at(velocity_image, pixel) - previous;
     bool known = has_history != 0 && length_squared(previous * shutter_frames) < 4.0 && length_squared(change) > 2.0;
-    return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(centre - previous)).rgb);
+    return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(centre - previous)));
 #endif
 }
 
@@ -55,7 +55,7 @@ Run first_run(int slice, float step, float phase) {
 
 // Adds a slice's taps, and says whether any saw something nearer than the pixel's own surface.
 bool search_slice(int slice, Run run, int runs, Path own, float turn, uint nearness, Backdrop backdrop,
-                  inout vec4 sum) {
+                  inout Sum sum) {
     Path own_hidden = path_at(HIDDEN, run.side, ivec2(centre), turn);
     uint hidden_nearness = nearness_at(HIDDEN, ivec2(centre)), highest = 0u;
     float middle = (slice % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
@@ -73,7 +73,7 @@ bool search_slice(int slice, Run run, int runs, Path own, float turn, uint nearn
             search(HIDDEN, run, own_hidden, turn, hidden_nearness, hidden_seeds, hidden);
         }
         for (int tap = 0; tap < RUN; tap++) {
-            vec3 colour = backdrop.score > front[tap].score ? backdrop.colour : tap_colour(front[tap].source);
+            vec4 colour = backdrop.score > front[tap].score ? backdrop.colour : tap_colour(front[tap].source);
             bool from_hidden = KIND == TILE_LAYERED && hidden[tap].score > max(front[tap].score, backdrop.score);
             add_tap(sum, from_hidden ? colour_at(HIDDEN, pixel_at(hidden[tap].source)) : colour, 1.0);
             highest = max(highest, max(front[tap].score, hidden[tap].score));
@@ -84,7 +84,8 @@ bool search_slice(int slice, Run run, int runs, Path own, float turn, uint nearn
 
 void main() {
     ivec2 pixel = ivec2(centre);
-    vec4 own_colour = fetch(colour_image, pixel), sum = vec4(0.0);
+    vec4 own_colour = fetch(colour_image, pixel);
+    Sum sum = NO_TAPS;
     float turn = turn_at(pixel);
     Path before = path_at(FRONT, BEFORE, pixel, turn), after = path_at(FRONT, AFTER, pixel, turn);
     bool changes = is_moving(before) || is_moving(after);
@@ -93,7 +94,7 @@ void main() {
 
     // Until an edge arrives, the pixel's own surface is all there is.
     uint clear_slices = ~contested_slices & (1u << SLICES) - 1u;
-    add_tap(sum, own_colour.rgb, changes ? 0.0 : bitCount(clear_slices) * taps_per_slice);
+    add_tap(sum, own_colour, changes ? 0.0 : bitCount(clear_slices) * taps_per_slice);
     for (uint left = changes ? clear_slices : 0u; left != 0u; left &= left - 1u) {
         Run run = first_run(findLSB(left), step, phase);
         Path own = run.side == BEFORE ? before : after;
@@ -111,5 +112,5 @@ void main() {
         changes = changes || is_reached;
     }
     // A pixel that nothing reaches keeps its exact value.
-    result = mean_with_own_alpha(changes ? sum : vec4(0.0), own_colour);
+    result = mean_or_own(changes ? sum : NO_TAPS, own_colour);
 }

@@ -11,11 +11,13 @@ void main() {
     vec2 previous = has_history != 0 ? velocity_px_at(previous_velocity_image, pixel) : vec2(0.0);
     // The previous velocity blurs the place that an object has just left.
     vec2 streak_px = (length_squared(previous) > length_squared(current) ? previous : current) * shutter_frames;
+    // It trails, unless the whole exposure lies after the frame.
+    streak_px *= side_ends_frames.x > 0.0 ? -1.0 : 1.0;
     int taps = length(streak_px) > STILL_PX ? samples : 0;
 
-    vec4 sum = vec4(0.0);
+    Sum sum = NO_TAPS;
     for (int i = 0; i < taps; i++) {
         add_tap(sum, colour_between_pixels(CENTRE + streak_px * i / samples), 1.0);
     }
-    result = mean_with_own_alpha(sum, fetch(colour_image, pixel));
+    result = mean_or_own(sum, fetch(colour_image, pixel));
 }

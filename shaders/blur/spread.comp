@@ -24,11 +24,9 @@ struct Summary {
     uint nearest;
 };
 
-// The offsets at the shutter's opening and closing.
-vec4 ends_at(ivec2 pixel) {
-    vec4 ends = vec4(pace(raw_path_at(LAYER, BEFORE, pixel, 0.0), 1.0),
-                     pace(raw_path_at(LAYER, AFTER, pixel, 0.0), 1.0));
-    return dot(ends, ends) < 1e29 ? ends : vec4(0.0);
+// One vector for a mover's direction and speed, whether its two sides oppose, as usual, or run the same way.
+vec2 streak_of(vec4 ends) {
+    return 0.5 * (dot(ends.xy, ends.zw) > 0.0 ? ends.zw + ends.xy : ends.zw - ends.xy);
 }
 
 bool moves(vec4 ends) {
@@ -43,7 +41,7 @@ bool has_mover(out uint farthest) {
     for (int y = first_pixel.y; y <= last_pixel.y && (WANTS_DEPTH || !found); y++) {
         for (int x = first_pixel.x; x <= last_pixel.x; x += 2) {
             ivec2 pixel = ivec2(x, y), next = ivec2(min(x + 1, last_pixel.x), y);
-            bool either = any(bvec2(moves(ends_at(pixel)), moves(ends_at(next))));
+            bool either = any(bvec2(moves(ends_at(LAYER, pixel)), moves(ends_at(LAYER, next))));
             found = found || either;
             farthest = WANTS_DEPTH ? min(farthest, nearness_at(FRONT, (y & 1) == 0 ? pixel : next)) : 0u;
         }
@@ -67,22 +65,22 @@ Summary summarise(bool wanted) {
     uint nearest = 0u;
     float darkest = 1e30, brightest = 0.0;
     vec4 edges = vec4(1e9, 1e9, -1e9, -1e9);
-    vec4 first_above = ends_at(low), last_above = ends_at(ivec2(max(high.x, low.x), low.y));
+    vec4 first_above = ends_at(LAYER, low), last_above = ends_at(LAYER, ivec2(max(high.x, low.x), low.y));
     for (int y = low.y; y <= high.y; y++) {
-        vec4 first = ends_at(ivec2(low.x, y)), left = first;
+        vec4 first = ends_at(LAYER, ivec2(low.x, y)), left = first;
         int first_edge = high.x + 1, last_edge = -1;
         for (int x = low.x; x <= high.x; x++) {
             ivec2 pixel = ivec2(x, y), place = pixel - low;
-            vec4 ends = ends_at(pixel);
+            vec4 ends = ends_at(LAYER, pixel);
             bool moving = moves(ends), edge = is_edge(ends, left);
             first_edge = edge ? min(first_edge, x) : first_edge;
             last_edge = edge ? x : last_edge;
             left = ends;
 
-            vec3 colour = colour_at(LAYER, pixel);
+            vec3 colour = colour_at(LAYER, pixel).rgb;
             float level = is_finite(colour.r + colour.g + colour.b) ? max(colour.r, max(colour.g, colour.b)) : 0.0;
             darkest = min(darkest, level);
-            vec2 streak = clamp((ends.zw - ends.xy) * (16384.0 / reach_px), -65535.0, 65535.0);
+            vec2 streak = clamp(streak_of(ends) * (32768.0 / reach_px), -65535.0, 65535.0);
             uvec4 keys = uvec4(ivec4(streak, -streak) + 65536) << 14 | uint(place.y << 7 | place.x);
             extremes = max(extremes, moving ? keys : uvec4(0u));
             brightest = max(brightest, moving ? level : 0.0);
@@ -162,8 +160,8 @@ void main() {
     uvec4 left = summary.extremes;
     vec2 streaks[4];
     for (int i = 0; i < 4; i++) {
-        vec4 ends = ends_at(pixel_of(left[i]));
-        streaks[i] = 0.5 * (ends.zw - ends.xy);
+        vec4 ends = ends_at(LAYER, pixel_of(left[i]));
+        streaks[i] = streak_of(ends);
         for (int j = 0; j < i; j++) {
             left[i] = left[j] != 0u && are_alike(streaks[j], streaks[i]) ? 0u : left[i];
         }

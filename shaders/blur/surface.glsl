@@ -41,8 +41,8 @@ float depth_at(int layer, ivec2 pixel) {
     return (layer == FRONT ? fetch(depth_image, pixel) : fetch(hidden_depth_image, pixel)).r;
 }
 
-vec3 colour_at(int layer, ivec2 pixel) {
-    return (layer == FRONT ? fetch(colour_image, pixel) : fetch(hidden_colour_image, pixel)).rgb;
+vec4 colour_at(int layer, ivec2 pixel) {
+    return (layer == FRONT ? fetch(colour_image, pixel) : fetch(hidden_colour_image, pixel));
 }
 
 #else
@@ -68,7 +68,7 @@ vec2 quarter_turned(vec2 v) {
 
 // A rigid body turns all of a piece, so a search can hand in one `turn` rather than look up each pixel's.
 Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
-    float frames = (side == BEFORE ? -0.5 : 0.5) * shutter_frames;
+    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y;
     vec2 chord = fetch(velocity_image, pixel).xy * (px_from_velocity * frames);
     // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
     vec2 tangent = chord * (1.0 - turn * turn / 12.0) + quarter_turned(chord) * (0.5 * turn);
@@ -79,8 +79,8 @@ float depth_at(int layer, ivec2 pixel) {
     return fetch(depth_image, pixel).r;
 }
 
-vec3 colour_at(int layer, ivec2 pixel) {
-    return fetch(colour_image, pixel).rgb;
+vec4 colour_at(int layer, ivec2 pixel) {
+    return fetch(colour_image, pixel);
 }
 
 #endif
@@ -104,6 +104,13 @@ float cap(vec2 pace) {
 // The offset at s, divided by s.
 vec2 pace(Path path, float s) {
     return path.start + path.bend * s;
+}
+
+// The offsets at the shutter's opening and closing.
+vec4 ends_at(int layer, ivec2 pixel) {
+    vec4 ends = vec4(pace(raw_path_at(layer, BEFORE, pixel, 0.0), 1.0),
+                     pace(raw_path_at(layer, AFTER, pixel, 0.0), 1.0));
+    return dot(ends, ends) < 1e29 ? ends : vec4(0.0);
 }
 
 // Capped, and with NaN, infinity and the lack of a surface all taken as rest.

@@ -19,7 +19,7 @@ float tap_phase(float gap_px) {
 }
 
 // The blend is steeper than bilinear, which would add a blur of its own.
-vec3 tap_colour(vec2 source) {
+vec4 tap_colour(vec2 source) {
     if ((CLASS & TILE_BLENDS) == 0u) {
         return colour_at(FRONT, pixel_at(source));
     }

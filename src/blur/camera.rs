@@ -19,7 +19,7 @@ pub fn record(
     let taps_each_way = settings.taps_each_way.unwrap_or((settings.samples() / 2).max(1));
 
     let constants = &mut passes.constants;
-    constants.previous_clip_from_clip = flip * reprojection * flip;
+    constants.previous_clip_from_clip = [0, 1, 3].map(|row| (flip * reprojection * flip).row(row));
     constants.samples = taps_each_way;
     constants.tap_spacing = settings.separation.unwrap_or(constants.shutter_frames / (2 * taps_each_way) as f32);
     let resources =

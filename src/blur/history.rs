@@ -45,9 +45,7 @@ impl History {
         if given.is_some() {
             return Ok(());
         }
-        let size = passes.size() + 2 * passes.constants.margin_px;
-        let copy = self.copy.take().map_or_else(|| Image::target(passes.device, self.name, size, self.format), Ok)?;
-        let source = [(BIND_COLOUR, passes.screen.nearest(current))];
-        passes.draw_image(self.name, &KEEP_FRAG, &source, self.copy.insert(copy))
+        let copy = passes.input_sized(&mut self.copy, self.name, self.format)?;
+        passes.draw_images(self.name, &KEEP_FRAG, &[(BIND_COLOUR, passes.screen.nearest(current))], &[copy])
     }
 }

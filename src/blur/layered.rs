@@ -1,11 +1,15 @@
 //! `layered`: the tiled search on true paths, with a hidden layer and a guard band. It needs no history.
 
+use ash::vk;
+
 use super::Storage;
 use super::pass::Passes;
 use super::settings::{BlurSettings, HiddenLayer, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::{Error, Result};
-use crate::gpu::shaders::{LAYERED_COMPLEX_FRAG, LAYERED_SPREAD_COMP, LAYERED_UNIFORM_FRAG, LAYERED_UNIFORM_VERT};
+use crate::gpu::shaders::{
+    LAYERED_COMPLEX_FRAG, LAYERED_EDGES_FRAG, LAYERED_SPREAD_COMP, LAYERED_UNIFORM_FRAG, LAYERED_UNIFORM_VERT,
+};
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
 static FILTER: TiledFilter = TiledFilter {
@@ -36,5 +40,8 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         [(BIND_HIDDEN_COLOUR, hidden.colour), (BIND_HIDDEN_DEPTH, hidden.depth), (BIND_HIDDEN_PATH, hidden.paths)]
             .map(|(binding, view)| (binding, screen.nearest(view))),
     );
+    if settings.antialiased {
+        storage.edges.widen(passes, &LAYERED_EDGES_FRAG, (BIND_PATH, vk::Format::R32G32B32A32_UINT), &mut resources)?;
+    }
     tiles::record(passes, &FILTER, resources, inputs.hidden.is_some(), settings, &mut storage.tiles)
 }

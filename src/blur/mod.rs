@@ -1,6 +1,7 @@
 //! The blur: images in, image out, recorded into a command buffer that someone else submits.
 
 mod camera;
+mod edges;
 mod history;
 mod layered;
 mod object;
@@ -16,9 +17,12 @@ use std::sync::Arc;
 use ash::vk;
 use glam::UVec2;
 
+use self::edges::Edges;
 use self::history::History;
 use self::pass::{BlurConstants, Passes};
-pub use self::settings::{BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, VelocityUnit};
+pub use self::settings::{
+    BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, ShutterPosition, VelocityUnit,
+};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
 use crate::gpu::descriptors::Descriptors;
@@ -36,12 +40,14 @@ struct Storage {
     tiles: Option<Buffer>,
     colour: History,
     velocity: History,
+    edges: Edges,
 }
 
 impl Default for Storage {
     fn default() -> Self {
         Self {
             tiles: None,
+            edges: Edges::default(),
             colour: History::new("keep colour", vk::Format::R16G16B16A16_SFLOAT),
             velocity: History::new("keep velocity", vk::Format::R16G16_SFLOAT),
         }
@@ -63,8 +69,8 @@ pub struct Blur {
     screen: ScreenPasses,
     slots: Vec<Slot>,
     storage: Storage,
-    /// The filter, size and margin that `storage` was made for.
-    stored_for: Option<(Filter, UVec2, u32)>,
+    /// The filter, size, margin and kind of edges that `storage` was made for.
+    stored_for: Option<(Filter, UVec2, u32, bool)>,
     has_history: bool,
     size: UVec2,
     output_format: vk::Format,
@@ -170,7 +176,7 @@ impl Blur {
             slot.descriptors.reset()?;
             slot.retired.clear();
         }
-        let purpose = Some((settings.filter, self.size, inputs.margin));
+        let purpose = Some((settings.filter, self.size, inputs.margin, settings.antialiased));
         if std::mem::replace(&mut self.stored_for, purpose) != purpose {
             slot.retired.push(std::mem::take(&mut self.storage));
             self.has_history = false;
@@ -184,6 +190,7 @@ impl Blur {
             descriptors: &mut slot.descriptors,
             mark,
             constants: BlurConstants::new(self.size, inputs, settings, self.conventions, self.has_history),
+            blurs_alpha: settings.blurs_alpha,
             output: inputs.output,
             output_format: self.output_format,
         };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use glam::{IVec2, Mat4, UVec2, Vec2};
+use glam::{IVec2, UVec2, Vec2, Vec4};
 
 use super::settings::{BlurSettings, Conventions, Inputs, VelocityUnit};
 use crate::error::Result;
@@ -11,13 +11,16 @@ use crate::gpu::commands::{Commands, Load, Target};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Device;
 use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::Blend;
+use crate::gpu::pipeline::{Blend, Specialization};
 use crate::gpu::screen::{ScreenDraw, ScreenPasses};
 use crate::gpu::shaders::{Shader, shader_struct};
 
 shader_struct! {
     struct BlurConstants in CAMERA_FRAG {
-        previous_clip_from_clip: Mat4,
+        /// Its rows for x, y and w.
+        previous_clip_from_clip: [Vec4; 3],
+        side_ends_frames: Vec2,
+        spare: Vec2,
         size_px: IVec2,
         tile_count: UVec2,
         px_from_velocity: Vec2,
@@ -60,6 +63,7 @@ impl BlurConstants {
                 * sign(conventions.velocity_points_back),
             margin_px: inputs.margin,
             samples: settings.samples(),
+            side_ends_frames: settings.side_ends_frames(),
             shutter_frames: settings.shutter_degrees / 360.0,
             depth_flip: if conventions.reversed_depth { 0 } else { u32::MAX >> 2 },
             has_history: has_history.into(),
@@ -75,6 +79,7 @@ pub struct Passes<'a> {
     pub descriptors: &'a mut Descriptors,
     pub mark: &'a mut dyn FnMut(&'static str),
     pub constants: BlurConstants,
+    pub blurs_alpha: bool,
     pub output: vk::ImageView,
     pub output_format: vk::Format,
 }
@@ -92,23 +97,37 @@ impl Passes<'_> {
         self.descriptors.set(&self.screen.set_layout, resources)
     }
 
+    /// Every blur shader takes these two constants of its own, and then whether alpha blurs.
+    pub fn specialization(&self, own: [u32; 2]) -> Specialization {
+        [own[0], own[1], self.blurs_alpha.into()]
+    }
+
     pub fn draw_output(
         &mut self,
         name: &'static str,
         shader: &'static Shader,
         resources: &[(u32, Resource)],
     ) -> Result<()> {
-        self.draw(name, shader, resources, self.output_target(), self.size())
+        self.draw(name, shader, resources, &[self.output_target()], self.size())
     }
 
-    pub fn draw_image(
+    /// The images are all of one size.
+    pub fn draw_images(
         &mut self,
         name: &'static str,
         shader: &'static Shader,
         resources: &[(u32, Resource)],
-        image: &Image,
+        images: &[&Image],
     ) -> Result<()> {
-        self.draw(name, shader, resources, Target::new(image, Load::Discard), image.size)
+        let targets: Vec<Target> = images.iter().map(|image| Target::new(image, Load::Discard)).collect();
+        self.draw(name, shader, resources, &targets, images[0].size)
+    }
+
+    /// An image as large as the inputs, made the first time that it is needed.
+    pub fn input_sized<'i>(&self, stored: &'i mut Option<Image>, name: &str, format: vk::Format) -> Result<&'i Image> {
+        let size = self.size() + 2 * self.constants.margin_px;
+        let image = stored.take().map_or_else(|| Image::target(self.device, name, size, format), Ok)?;
+        Ok(stored.insert(image))
     }
 
     fn draw(
@@ -116,14 +135,13 @@ impl Passes<'_> {
         name: &'static str,
         shader: &'static Shader,
         resources: &[(u32, Resource)],
-        target: Target,
+        targets: &[Target],
         size: UVec2,
     ) -> Result<()> {
         (self.mark)(name);
-        let (inputs, area) = (self.set(resources)?, rect(UVec2::ZERO, size));
-        self.screen.draw(
-            self.commands,
-            &ScreenDraw { shader, inputs, constants: &self.constants, target, area, blend: Blend::Replace },
-        )
+        let (inputs, area, specialization) =
+            (self.set(resources)?, rect(UVec2::ZERO, size), self.specialization([0; 2]));
+        let (constants, blend) = (&self.constants, Blend::Replace);
+        self.screen.draw(self.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area, blend })
     }
 }

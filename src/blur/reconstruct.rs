@@ -1,13 +1,16 @@
 //! `reconstruct`: the tiled search on what any engine has. The previous frame supplies what velocity lacks: how
 //! paths bend, and some of what movers hide or the picture's border cuts off.
 
+use ash::vk;
+
 use super::Storage;
 use super::pass::Passes;
 use super::settings::{BlurSettings, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::Result;
 use crate::gpu::shaders::{
-    RECONSTRUCT_COMPLEX_FRAG, RECONSTRUCT_SPREAD_COMP, RECONSTRUCT_UNIFORM_FRAG, RECONSTRUCT_UNIFORM_VERT,
+    RECONSTRUCT_COMPLEX_FRAG, RECONSTRUCT_EDGES_FRAG, RECONSTRUCT_SPREAD_COMP, RECONSTRUCT_UNIFORM_FRAG,
+    RECONSTRUCT_UNIFORM_VERT,
 };
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
 
@@ -24,16 +27,22 @@ static FILTER: TiledFilter = TiledFilter {
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
     let previous_colour = storage.colour.previous(passes, inputs.previous_colour, inputs.colour);
-    let previous_velocity = storage.velocity.previous(passes, inputs.previous_velocity, inputs.velocity);
+    // The previous frame's edges were mixed too, so it is its widened velocity that says where movers were.
+    let given_velocity = if settings.antialiased { storage.edges.turn_over() } else { inputs.previous_velocity };
+    let previous_velocity = storage.velocity.previous(passes, given_velocity, inputs.velocity);
     let screen = &passes.screen;
-    let resources = vec![
+    let mut resources = vec![
         (BIND_COLOUR, screen.linear(inputs.colour)),
         (BIND_DEPTH, screen.nearest(inputs.depth)),
         (BIND_VELOCITY, screen.nearest(inputs.velocity)),
         (BIND_PREVIOUS_COLOUR, screen.nearest(previous_colour)),
         (BIND_PREVIOUS_VELOCITY, screen.nearest(previous_velocity)),
     ];
+    if settings.antialiased {
+        let motion = (BIND_VELOCITY, vk::Format::R16G16_SFLOAT);
+        storage.edges.widen(passes, &RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
+    }
     tiles::record(passes, &FILTER, resources, false, settings, &mut storage.tiles)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;
-    storage.velocity.keep(passes, inputs.previous_velocity, inputs.velocity)
+    if settings.antialiased { Ok(()) } else { storage.velocity.keep(passes, inputs.previous_velocity, inputs.velocity) }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
+use glam::Vec2;
 use gpu_allocator::vulkan::Allocator;
 
 use crate::error::{Result, check_range};
@@ -99,6 +100,30 @@ pub enum Filter {
     Layered,
 }
 
+/// Where in the exposure the frame's own instant lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShutterPosition {
+    /// The shutter opens on the frame, so streaks run ahead of things.
+    Start,
+    /// Streaks run equally far each way.
+    #[default]
+    Centre,
+    /// The shutter closes on the frame, so streaks trail behind things.
+    End,
+}
+
+impl ShutterPosition {
+    /// From the frame's instant to the middle of the exposure, in exposures.
+    pub(crate) fn middle(self) -> f32 {
+        match self {
+            Self::Start => 0.5,
+            Self::Centre => 0.0,
+            Self::End => -0.5,
+        }
+    }
+}
+
 /// How to blur one frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -116,6 +141,13 @@ pub struct BlurSettings {
     pub separation: Option<f32>,
     /// `Reconstruct` and `Layered` only: tints tiles by class.
     pub show_tiles: bool,
+    /// `Layered` ignores it, as it does the angle. `Object` trails at `Centre` too, as its source does.
+    pub shutter_position: ShutterPosition,
+    /// Blurs alpha together with colour, which must then be premultiplied. Default: alpha passes through.
+    pub blurs_alpha: bool,
+    /// `Reconstruct` and `Layered` only: a pixel on an edge may hold colour from both sides, as it does after any
+    /// anti-aliasing. Turning this off for colour with one sample a pixel saves a pass. Default: on.
+    pub antialiased: bool,
 }
 
 impl Default for BlurSettings {
@@ -127,6 +159,9 @@ impl Default for BlurSettings {
             taps_each_way: None,
             separation: None,
             show_tiles: false,
+            shutter_position: ShutterPosition::Centre,
+            blurs_alpha: false,
+            antialiased: true,
         }
     }
 }
@@ -137,6 +172,14 @@ impl BlurSettings {
         check_range("samples", self.samples(), 1, 256)?;
         check_range("taps each way", self.taps_each_way.unwrap_or(1), 1, 128)?;
         check_range("separation", self.separation.unwrap_or(0.0), 0.0, 16.0)
+    }
+
+    /// The exposure is taken as two sides that each run from the frame's instant; these are their ends, in frames.
+    /// When the shutter opens or closes on the frame, both run the same way.
+    pub(crate) fn side_ends_frames(&self) -> Vec2 {
+        let middle = self.shutter_position.middle();
+        let exposures = if middle == 0.0 { Vec2::new(-0.5, 0.5) } else { Vec2::splat(2.0 * middle) };
+        exposures * self.shutter_degrees / 360.0
     }
 
     pub(crate) fn samples(&self) -> u32 {
@@ -179,7 +222,8 @@ impl HiddenLayer {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Inputs {
-    /// Linear colour, in a format that can be filtered linearly. Alpha passes through unchanged.
+    /// Linear colour, in a format that can be filtered linearly. Alpha passes through unchanged, unless
+    /// [`BlurSettings::blurs_alpha`] is set.
     pub colour: vk::ImageView,
     /// Depth from 0 to 1 in the first channel.
     pub depth: vk::ImageView,

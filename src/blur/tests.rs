@@ -120,7 +120,7 @@ impl Rig {
     fn run(&mut self, filter: Filter, shot: Shot) -> Vec<[f32; 4]> {
         let (inputs, output) = self.inputs(shot);
         self.submit(filter, &inputs, &output).unwrap();
-        download(&mut self.frames, &output).unwrap().as_chunks().0.to_vec()
+        download(&mut self.frames, &output).unwrap()
     }
 }
 

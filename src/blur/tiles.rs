@@ -10,7 +10,7 @@ use super::settings::BlurSettings;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
-use crate::gpu::pipeline::{Blend, Graphics, Specialization};
+use crate::gpu::pipeline::{Blend, Graphics};
 use crate::gpu::shaders::{CLASSIFY_COMP, COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
 use crate::shared::{
     BIND_TILES, SLICES_PER_SIDE, TILE_BLENDS, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED,
@@ -124,7 +124,7 @@ pub fn record(
         commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
         for (class, vertex, fragment, blend) in draws {
             let mut desc = Graphics::new(vertex, fragment, vec![(target.format, blend)]);
-            desc.specialization = [class, has_hidden_layer];
+            desc.specialization = [class, has_hidden_layer, passes.blurs_alpha.into()];
             commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.graphics(&desc)?);
             commands.push(pipelines, &passes.constants);
             commands.draw_indirect(tiles, u64::from(class) * DRAW_BYTES);
@@ -136,10 +136,11 @@ pub fn record(
 fn dispatch(
     passes: &mut Passes<'_>,
     shader: &'static Shader,
-    specialization: Specialization,
+    own_constants: [u32; 2],
     set: vk::DescriptorSet,
     tiles: UVec2,
 ) -> Result<()> {
+    let specialization = passes.specialization(own_constants);
     let (commands, pipelines) = (passes.commands, &mut passes.screen.pipelines);
     commands.bind_pipeline(BindPoint::COMPUTE, pipelines.compute(shader, specialization)?);
     commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);

@@ -7,23 +7,31 @@ use anyhow::Result;
 use ash::vk;
 
 use crate::Validation;
+use crate::footage::file::EXTENSIONS;
 use crate::gpu::context::adapters;
 use crate::gpu::instance::{Instance, has_validation_layer, layer_names};
+use crate::output::extension;
 use crate::scene::builtin;
 use crate::scene::camera::Lens;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb")]
+#[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb\n  vblur info shot/0015.exr")]
 pub struct Arguments {
-    /// A built-in scene, or a .gltf or .glb file
+    /// A built-in scene, a .gltf or .glb file, or frames for `apply`
     scene: Option<PathBuf>,
     /// List devices under the Khronos validation layer, to check that it runs
     #[arg(long)]
     pub validate: bool,
+    #[command(flatten)]
+    footage: super::footage::Options,
 }
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    super::print(&args.scene.as_deref().map_or_else(|| describe_machine(validation), describe_scene)?)
+    super::print(&match &args.scene {
+        None => describe_machine(validation)?,
+        Some(path) if EXTENSIONS.contains(&&*extension(path)) => args.footage.describe(path)?,
+        Some(name) => describe_scene(name)?,
+    })
 }
 
 fn describe_machine(validation: Option<Validation>) -> Result<String> {

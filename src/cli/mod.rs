@@ -1,7 +1,10 @@
 //! The command line: one module a subcommand.
 
+mod apply;
 mod bench;
 mod compare;
+mod footage;
+mod frames;
 mod info;
 mod options;
 mod render;
@@ -11,9 +14,11 @@ use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
+use indicatif::ProgressBar;
 
 use crate::{Error, Scene, Validation};
 
@@ -23,6 +28,7 @@ Examples:
   vblur model.glb --animation Run                open your own file
   vblur render chase --frame 15 --out chase.png
   vblur render model.glb --frames 0..60 --out run.gif --size 640x360
+  vblur apply 'shot/%04d.exr' --out shot.mp4     blur frames from Blender
   vblur compare orbits --out comparison          every method against the reference
   vblur bench swarm --method layered --json
 
@@ -42,11 +48,13 @@ struct Cli {
 enum Command {
     /// Write frames, a video or velocity; needs no display
     Render(render::Arguments),
+    /// Blur another renderer's frames, from their vector and depth passes
+    Apply(apply::Arguments),
     /// Render one frame by every method, and measure each against the reference
     Compare(compare::Arguments),
     /// Time one method
     Bench(bench::Arguments),
-    /// List devices, layers and built-in scenes; or a scene's clips and cameras
+    /// List devices, layers and built-in scenes; a scene's clips and cameras; or a frame's passes
     Info(info::Arguments),
     /// Print a completion script for your shell
     #[command(after_help = "Example:\n  vblur completions bash > ~/.local/share/bash-completion/completions/vblur")]
@@ -62,6 +70,7 @@ pub fn run() -> ExitCode {
     let outcome = match cli.command {
         None => validated(cli.window.options.validate, |validation| window::run(&cli.window, validation)),
         Some(Command::Render(args)) => validated(args.options.validate, |validation| render::run(&args, validation)),
+        Some(Command::Apply(args)) => validated(args.validate, |validation| apply::run(&args, validation)),
         Some(Command::Compare(args)) => validated(args.options.validate, |validation| compare::run(&args, validation)),
         Some(Command::Bench(args)) => validated(args.options.validate, |validation| bench::run(&args, validation)),
         Some(Command::Info(args)) => validated(args.validate, |validation| info::run(&args, validation)),
@@ -97,7 +106,7 @@ fn wrong_usage(message: String) -> anyhow::Error {
 
 /// To standard output. A reader that has stopped listening, as `head` does, is no failure.
 fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+    match writeln!(std::io::stdout(), "{}", printable(text.trim_end())) {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
         other => other.context("could not write to standard output"),
     }
@@ -116,6 +125,18 @@ fn watch_for_interrupt() -> Result<&'static AtomicBool> {
     Ok(&INTERRUPTED)
 }
 
+/// The progress bar that is showing, which messages must not be written into.
+static PROGRESS: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn log_above(bar: Option<ProgressBar>) {
+    *PROGRESS.lock().unwrap_or_else(PoisonError::into_inner) = bar;
+}
+
+/// Names from a file must not be able to send the terminal commands.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
 /// Our own log messages, on standard error.
 struct Messages;
 
@@ -131,9 +152,12 @@ impl log::Log for Messages {
             _ => "",
         };
         if self.enabled(record.metadata()) {
-            // Names from a file must not be able to send the terminal commands.
-            let text = record.args().to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
-            let _ = writeln!(std::io::stderr(), "{prefix}{text}");
+            let write = || drop(writeln!(std::io::stderr(), "{prefix}{}", printable(&record.args().to_string())));
+            PROGRESS
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .as_ref()
+                .map_or_else(write, |bar| bar.suspend(write));
         }
     }
 

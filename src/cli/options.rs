@@ -5,12 +5,12 @@ use std::path::Path;
 
 use anyhow::Result;
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::{DVec3, UVec2};
 
 use crate::render::settings::{SpriteEffect, View};
 use crate::scene::camera::Eye;
-use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, Validation};
+use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, ShutterPosition, Validation};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -21,6 +21,9 @@ pub struct Options {
     /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds
     #[arg(long, value_name = "DEGREES", default_value_t = 180.0, help_heading = "Blur")]
     shutter: f64,
+    /// Where in the exposure the frame's instant lies
+    #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
+    shutter_position: ShutterPosition,
     /// Taps for a filter; sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
@@ -89,6 +92,7 @@ impl Options {
             size: self.size.into(),
             fps: self.fps,
             shutter_degrees: self.shutter,
+            shutter_position: self.shutter_position,
             samples: self.samples,
             steps: self.steps,
             supersample: self.supersample,
@@ -129,6 +133,15 @@ impl Options {
 pub fn one_of<T: Copy + Display + Send + Sync + 'static>(choices: &'static [T]) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(T::to_string))
         .try_map(|name| choices.iter().copied().find(|choice| choice.to_string() == name).ok_or("not a choice"))
+}
+
+pub fn shutter_position() -> impl TypedValueParser<Value = ShutterPosition> {
+    let names = [PossibleValue::new("start"), PossibleValue::new("centre").alias("center"), PossibleValue::new("end")];
+    PossibleValuesParser::new(names).map(|name| match &*name {
+        "start" => ShutterPosition::Start,
+        "end" => ShutterPosition::End,
+        _ => ShutterPosition::Centre,
+    })
 }
 
 fn parse_size(text: &str) -> Result<UVec2, &'static str> {

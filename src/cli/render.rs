@@ -1,12 +1,11 @@
 //! `vblur render`.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
+use anyhow::Result;
 
+use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
 use super::options::Options;
 use super::wrong_usage;
 use crate::output::pattern::Pattern;
@@ -42,36 +41,16 @@ pub struct Arguments {
     pub options: Options,
 }
 
-fn parse_frames(text: &str) -> Result<Range<u32>, &'static str> {
-    let range = text.split_once("..").and_then(|(first, end)| {
-        let last = end.strip_prefix('=');
-        Some(first.parse().ok()?..last.unwrap_or(end).parse::<u32>().ok()?.checked_add(last.is_some().into())?)
-    });
-    range.filter(|range| !range.is_empty()).ok_or("give a range that holds at least one frame, such as 0..30")
-}
-
-/// Checks a destination's kind and numbering.
-fn pattern(flag: &str, path: &Path, kinds: &[&str], frames: &Range<u32>) -> Result<Pattern> {
-    let (pattern, kind) = (Pattern::new(path), extension(path));
-    if !kinds.contains(&&*kind) {
-        return Err(wrong_usage(format!("{flag} {} must end in .{}", path.display(), kinds.join(", ."))));
-    }
-    if frames.len() > 1 && !pattern.is_numbered() && !VIDEO_EXTENSIONS.contains(&&*kind) {
-        return Err(wrong_usage(format!(
-            "{flag} {} needs a place for the frame number, such as 'frames/%04d.{kind}'",
-            path.display()
-        )));
-    }
-    Ok(pattern)
-}
-
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let settings = args.options.settings(Method::Layered)?;
     let first = args.frame.unwrap_or(0).min(u32::MAX - 1);
     let frames = args.frames.clone().unwrap_or(first..first + 1);
-    let pictures = pattern("--out", &args.out, &[&["png", "exr"][..], &VIDEO_EXTENSIONS].concat(), &frames)?;
-    let flows =
-        args.velocity.as_deref().map(|path| pattern("--velocity", path, &["flo", "exr"], &frames)).transpose()?;
+    let pictures = destination("--out", Pattern::new(&args.out), &PICTURE_KINDS, frames.len())?;
+    let flows = args
+        .velocity
+        .as_deref()
+        .map(|path| destination("--velocity", Pattern::new(path), &["flo", "exr"], frames.len()))
+        .transpose()?;
     if flows.as_ref().is_some_and(|flows| {
         std::path::absolute(flows.path(frames.start)).ok() == std::path::absolute(pictures.path(frames.start)).ok()
     }) {
@@ -87,21 +66,8 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let video = is_video.then(|| Video::new(&args.out, settings.size, settings.fps)).transpose()?;
     let mut job = Job { args, settings, pictures, flows, video };
 
-    let bar = if frames.len() > 1 { ProgressBar::new(frames.len() as u64) } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?);
-    let mut written = 0;
-    let outcome = frames.clone().take_while(|_| !interrupted.load(Ordering::Relaxed)).try_for_each(|frame| {
-        job.write_frame(&mut renderer, frame)?;
-        written += 1;
-        bar.inc(1);
-        anyhow::Ok(())
-    });
-    bar.finish_and_clear();
-    let finished = job.video.map_or(Ok(()), Video::finish);
-    outcome.and(finished)?;
-    if written < frames.len() {
-        bail!("interrupted; {written} of {} frames were finished and kept", frames.len());
-    }
+    let outcome = frames::for_each(frames, interrupted, |frame| job.write_frame(&mut renderer, frame));
+    frames::finish(outcome, job.video)?;
     if args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off {
         log::info!("note: this is frame 0, which has no motion to blur; try --frame 15");
     }

@@ -94,6 +94,15 @@ impl Commands<'_> {
         self.depend(&vk::DependencyInfo::default().image_memory_barriers(&[layout_change(image, levels, from, to)]));
     }
 
+    /// Runs `draw` with the image emptied and in `COLOR_ATTACHMENT_OPTIMAL`, for code that leaves layouts to us.
+    pub fn lend(self, image: &Image, draw: impl FnOnce() -> Result<()>) -> Result<()> {
+        let change = |from: Layout, to: Layout| self.transition(image.handle.raw, all_levels(image.format), from, to);
+        change(Layout::UNDEFINED, Layout::COLOR_ATTACHMENT_OPTIMAL);
+        let drawn = draw();
+        change(Layout::COLOR_ATTACHMENT_OPTIMAL, Layout::SHADER_READ_ONLY_OPTIMAL);
+        drawn
+    }
+
     fn depend(self, info: &vk::DependencyInfo<'_>) {
         // SAFETY: the buffer is recording, and callers are outside a render pass.
         unsafe { (self.device.synchronization.cmd_pipeline_barrier2_khr)(self.raw, info) }

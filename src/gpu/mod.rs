@@ -14,6 +14,8 @@ pub mod context;
 #[cfg(feature = "scenes")]
 pub mod frames;
 #[cfg(feature = "scenes")]
+pub mod inspect;
+#[cfg(feature = "scenes")]
 pub mod instance;
 #[cfg(feature = "app")]
 pub mod swapchain;

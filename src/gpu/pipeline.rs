@@ -12,8 +12,8 @@ use crate::error::Result;
 /// What every device offers.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
-/// Values for `constant_id` 0 and 1.
-pub type Specialization = [u32; 2];
+/// Values for `constant_id` 0, 1 and 2.
+pub type Specialization = [u32; 3];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Blend {
@@ -54,7 +54,7 @@ impl Graphics {
         Self {
             vertex,
             fragment,
-            specialization: [0; 2],
+            specialization: [0; 3],
             targets,
             depth: Depth::Unused,
             vertex_layout: None,
@@ -169,7 +169,7 @@ fn specialization_info(values: &Specialization) -> vk::SpecializationInfo<'_> {
     const fn entry(constant_id: u32) -> vk::SpecializationMapEntry {
         vk::SpecializationMapEntry { constant_id, offset: 4 * constant_id, size: 4 }
     }
-    static ENTRIES: [vk::SpecializationMapEntry; 2] = [entry(0), entry(1)];
+    static ENTRIES: [vk::SpecializationMapEntry; 3] = [entry(0), entry(1), entry(2)];
     vk::SpecializationInfo::default().map_entries(&ENTRIES).data(bytemuck::bytes_of(values))
 }
 

@@ -7,7 +7,7 @@ use ash::vk;
 use super::commands::{Commands, Target};
 use super::descriptors::{self, IMAGE, Resource, STORAGE, SetLayout};
 use super::device::{Device, Owned};
-use super::pipeline::{Blend, Graphics, Pipelines};
+use super::pipeline::{Blend, Graphics, Pipelines, Specialization};
 use super::shaders::{FULLSCREEN_VERT, Shader};
 use crate::error::Result;
 use crate::shared::BIND_TILES;
@@ -19,12 +19,13 @@ pub struct ScreenPasses {
     linear: Owned<vk::Sampler>,
 }
 
-/// One fragment shader run over an area of one target.
+/// One fragment shader run over an area of its targets.
 pub struct ScreenDraw<'a, Constants> {
     pub shader: &'static Shader,
+    pub specialization: Specialization,
     pub inputs: vk::DescriptorSet,
     pub constants: &'a Constants,
-    pub target: Target,
+    pub targets: &'a [Target],
     pub area: vk::Rect2D,
     pub blend: Blend,
 }
@@ -58,10 +59,32 @@ impl ScreenPasses {
         Resource::Image(view, self.linear.raw)
     }
 
+    /// Draws over the whole of `output`; adds to it if it is kept.
+    #[cfg(feature = "scenes")]
+    pub fn draw_whole(
+        &mut self,
+        frame: &mut super::frames::Frame<'_>,
+        shader: &'static Shader,
+        images: &[(u32, vk::ImageView)],
+        constants: &impl bytemuck::Pod,
+        (output, load): (&super::memory::Image, super::commands::Load),
+    ) -> Result<()> {
+        let resources: Vec<_> = images.iter().map(|&(binding, view)| (binding, self.nearest(view))).collect();
+        let inputs = frame.descriptors.set(&self.set_layout, &resources)?;
+        let blend = if load == super::commands::Load::Keep { Blend::Add } else { Blend::Replace };
+        let (targets, area) = (&[Target::new(output, load)], super::memory::rect(glam::UVec2::ZERO, output.size));
+        self.draw(
+            frame.commands,
+            &ScreenDraw { shader, specialization: [0; 3], inputs, constants, targets, area, blend },
+        )
+    }
+
     pub fn draw<C: bytemuck::Pod>(&mut self, commands: Commands<'_>, draw: &ScreenDraw<'_, C>) -> Result<()> {
-        let desc = Graphics::new(&FULLSCREEN_VERT, draw.shader, vec![(draw.target.format, draw.blend)]);
+        let targets = draw.targets.iter().map(|target| (target.format, draw.blend)).collect();
+        let desc =
+            Graphics { specialization: draw.specialization, ..Graphics::new(&FULLSCREEN_VERT, draw.shader, targets) };
         let pipeline = self.pipelines.graphics(&desc)?;
-        commands.render(&[draw.target], draw.area, || {
+        commands.render(draw.targets, draw.area, || {
             commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline);
             commands.bind_set(vk::PipelineBindPoint::GRAPHICS, &self.pipelines, 0, draw.inputs);
             commands.push(&self.pipelines, draw.constants);

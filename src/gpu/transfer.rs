@@ -11,14 +11,10 @@ use super::frames::Frames;
 use super::memory::{Buffer, Image, all_levels, extent};
 use crate::error::Result;
 
-fn staged(frames: &Frames, parts: &[&[u8]]) -> Result<Buffer> {
-    let (usage, size) = (vk::BufferUsageFlags::TRANSFER_SRC, parts.iter().map(|part| part.len() as u64).sum());
-    let mut buffer = Buffer::new(frames.device(), "staging", size, usage, MemoryLocation::CpuToGpu)?;
-    let mut offset = 0;
-    for part in parts {
-        buffer.mapped()[offset..][..part.len()].copy_from_slice(part);
-        offset += part.len();
-    }
+fn staged(frames: &Frames, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<Buffer> {
+    let usage = vk::BufferUsageFlags::TRANSFER_SRC;
+    let mut buffer = Buffer::new(frames.device(), "staging", length as u64, usage, MemoryLocation::CpuToGpu)?;
+    fill(&mut buffer.mapped()[..length]);
     Ok(buffer)
 }
 
@@ -32,7 +28,13 @@ fn whole(image: &Image) -> [vk::BufferImageCopy; 1] {
 
 /// A buffer that holds `parts` end to end.
 pub fn upload_buffer(frames: &mut Frames, name: &str, usage: vk::BufferUsageFlags, parts: &[&[u8]]) -> Result<Buffer> {
-    let staging = staged(frames, parts)?;
+    let staging = staged(frames, parts.iter().map(|part| part.len()).sum(), |mut rest| {
+        for part in parts {
+            let (filled, after) = rest.split_at_mut(part.len());
+            filled.copy_from_slice(part);
+            rest = after;
+        }
+    })?;
     let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
     let buffer = Buffer::new(frames.device(), name, staging.size, usage, MemoryLocation::GpuOnly)?;
     frames.run(|frame| {
@@ -54,10 +56,23 @@ pub fn upload_image(
     mipmaps: bool,
     bytes: &[u8],
 ) -> Result<Image> {
+    upload_image_with(frames, name, size, format, mipmaps, bytes.len(), |staging| staging.copy_from_slice(bytes))
+}
+
+/// The same, for `length` bytes that `fill` writes in place.
+pub fn upload_image_with(
+    frames: &mut Frames,
+    name: &str,
+    size: UVec2,
+    format: vk::Format,
+    mipmaps: bool,
+    length: usize,
+    fill: impl FnOnce(&mut [u8]),
+) -> Result<Image> {
     let levels = if mipmaps { size.max_element().max(1).ilog2() + 1 } else { 1 };
     let usage = vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::TRANSFER_SRC;
     let image = Image::new(frames.device(), name, size, format, usage, levels)?;
-    let staging = staged(frames, &[bytes])?;
+    let staging = staged(frames, length, fill)?;
     frames.run(|frame| {
         let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(format));
         let (writing, reading) = (Layout::TRANSFER_DST_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
@@ -94,12 +109,13 @@ fn shrink_level(commands: Commands<'_>, image: &Image, level: u32) {
     unsafe { commands.device.raw.cmd_blit_image(commands.raw, raw, from, raw, to, &[blit], vk::Filter::LINEAR) }
 }
 
-/// The channels of an `R16G16B16A16_SFLOAT` or `R32G32_SFLOAT` image, row by row.
-pub fn download(frames: &mut Frames, image: &Image) -> Result<Vec<f32>> {
-    const TEXEL_BYTES: usize = 8;
+/// The texels of a float image, row by row. `Texel` is as many `f32` as the image has channels.
+pub fn download<Texel: bytemuck::Pod>(frames: &mut Frames, image: &Image) -> Result<Vec<Texel>> {
     let halves = image.format == vk::Format::R16G16B16A16_SFLOAT;
-    assert!(halves || image.format == vk::Format::R32G32_SFLOAT, "no download of {:?}", image.format);
-    let length = image.size.x as usize * image.size.y as usize * TEXEL_BYTES;
+    let channels = if image.format == vk::Format::R32G32_SFLOAT { 2 } else { 4 };
+    assert_eq!(size_of::<Texel>(), 4 * channels, "no such download of {:?}", image.format);
+    let mut texels: Vec<Texel> = bytemuck::zeroed_vec(image.size.x as usize * image.size.y as usize);
+    let length = texels.len() * channels * if halves { 2 } else { 4 };
     let usage = vk::BufferUsageFlags::TRANSFER_DST;
     let mut buffer = Buffer::new(frames.device(), "download", length as u64, usage, MemoryLocation::GpuToCpu)?;
     frames.run(|frame| {
@@ -115,5 +131,10 @@ pub fn download(frames: &mut Frames, image: &Image) -> Result<Vec<f32>> {
         Ok(())
     })?;
     let bytes = &buffer.mapped()[..length];
-    Ok(if halves { bytemuck::cast_slice::<u8, f16>(bytes).to_f32_vec() } else { bytemuck::cast_slice(bytes).to_vec() })
+    if halves {
+        bytemuck::cast_slice::<u8, f16>(bytes).convert_to_f32_slice(bytemuck::cast_slice_mut(&mut texels));
+    } else {
+        bytemuck::cast_slice_mut(&mut texels).copy_from_slice(bytes);
+    }
+    Ok(texels)
 }

@@ -1,5 +1,6 @@
 //! Files that pictures go into, and measures of their error.
 
+pub mod footage;
 pub mod labels;
 pub mod metrics;
 pub mod pattern;

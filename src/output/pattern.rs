@@ -25,6 +25,43 @@ impl Pattern {
         Self { path: path.to_owned(), numbered: path.to_str().and_then(split) }
     }
 
+    /// Also takes a run of `#` in the last part of the name, as Blender and Nuke do.
+    pub fn with_hashes(path: &Path) -> Self {
+        let split = |text: &str| {
+            let (before, after) =
+                text.rsplit_once('#').filter(|(_, after)| !after.contains(std::path::is_separator))?;
+            let stem = before.trim_end_matches('#');
+            Some((stem.to_owned(), before.len() - stem.len() + 1, after.to_owned()))
+        };
+        let plain = Self::new(path);
+        Self { numbered: plain.numbered.or_else(|| path.to_str().and_then(split)), ..plain }
+    }
+
+    /// One file, whatever its name holds.
+    pub fn literal(path: &Path) -> Self {
+        Self { path: path.to_owned(), numbered: None }
+    }
+
+    pub fn as_written(&self) -> &Path {
+        &self.path
+    }
+
+    /// The frames whose files exist, in order. The number may be in a folder's name.
+    pub fn existing_frames(&self) -> std::io::Result<Vec<u32>> {
+        let Some((before, _, after)) = &self.numbered else { return Ok(Vec::new()) };
+        let (folder, prefix) = before.split_at(before.rfind(std::path::is_separator).map_or(0, |at| at + 1));
+        let suffix = after.split(std::path::is_separator).next().unwrap_or_default();
+        let mut frames = Vec::new();
+        for entry in std::fs::read_dir(if folder.is_empty() { "." } else { folder })? {
+            let name = entry?.file_name();
+            let number = name.to_str().and_then(|name| name.strip_prefix(prefix)?.strip_suffix(suffix)?.parse().ok());
+            frames.extend(number.filter(|&number| self.path(number).exists()));
+        }
+        frames.sort_unstable();
+        frames.dedup();
+        Ok(frames)
+    }
+
     pub fn is_numbered(&self) -> bool {
         self.numbered.is_some()
     }

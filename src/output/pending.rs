@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
@@ -17,11 +17,24 @@ pub fn cannot_write(path: &Path) -> String {
     format!("could not write {}", path.display())
 }
 
+/// The file that writing to `path` would replace: through links, and through folders that are yet to be made.
+pub fn resolved(path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        if part == Component::ParentDir {
+            resolved.pop();
+        } else {
+            resolved.push(part);
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
+    }
+    resolved
+}
+
 impl PendingFile {
     pub fn new(path: &Path) -> Result<Self> {
         let open = || -> Result<Self> {
-            // Writes through a link rather than replacing it.
-            let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            let destination = resolved(path);
             match destination.metadata() {
                 Ok(existing) if !existing.is_file() => bail!("something that is not a file has that name"),
                 Ok(existing) if existing.permissions().readonly() => bail!("the file there is read-only"),

@@ -8,12 +8,15 @@ use exr::prelude::{Encoding, SpecificChannels, Vec2, WritableImage};
 use image::ImageEncoder;
 
 use super::pending::{cannot_write, write_whole};
-use super::{Flow, Linear, Srgb};
+use super::{Flow, Linear};
+use crate::Picture;
 
-pub fn write_png(path: &Path, picture: &Srgb) -> Result<()> {
+/// Three channels, or four with alpha.
+pub fn write_png<const CHANNELS: usize>(path: &Path, picture: &Picture<[u8; CHANNELS]>) -> Result<()> {
+    let kind = if CHANNELS == 4 { image::ExtendedColorType::Rgba8 } else { image::ExtendedColorType::Rgb8 };
     let mut bytes = Vec::new();
     image::codecs::png::PngEncoder::new(&mut bytes)
-        .write_image(picture.pixels.as_flattened(), picture.width, picture.height, image::ExtendedColorType::Rgb8)
+        .write_image(picture.pixels.as_flattened(), picture.width, picture.height, kind)
         .with_context(|| cannot_write(path))?;
     write_whole(path, &bytes)
 }

@@ -1,18 +1,18 @@
 //! The passes after the blur: summing parts into a picture, and showing a buffer in its place.
 
-use glam::{IVec2, UVec2, Vec4};
+use glam::Vec4;
 
 use super::film::Film;
 use super::settings::{RenderSettings, Shot, View};
 use super::studio::Rig;
 use super::targets::Targets;
 use crate::error::Result;
-use crate::gpu::commands::{Load, Target};
+use crate::gpu::commands::Load;
 use crate::gpu::frames::Frame;
-use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::Blend;
-use crate::gpu::screen::{ScreenDraw, ScreenPasses};
-use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, INSPECT_FRAG, Shader, shader_struct};
+use crate::gpu::inspect::{InspectConstants, full_speed_px};
+use crate::gpu::memory::Image;
+use crate::gpu::screen::ScreenPasses;
+use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, INSPECT_FRAG, shader_struct};
 use crate::scene::camera::Lens;
 use crate::shared::{
     BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_VELOCITY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
@@ -26,35 +26,6 @@ shader_struct! {
     }
 }
 
-shader_struct! {
-    struct InspectConstants in INSPECT_FRAG {
-        size_px: IVec2,
-        margin_px: u32,
-        supersample: u32,
-        depth_terms: Vec4,
-        full_speed_px: f32,
-        middle_distance: f32,
-        view: u32,
-        has_previous: u32,
-    }
-}
-
-/// Draws over the whole of `output`; adds to it if it is kept.
-fn draw(
-    frame: &mut Frame<'_>,
-    screen: &mut ScreenPasses,
-    shader: &'static Shader,
-    images: &[(u32, &Image)],
-    constants: &impl bytemuck::Pod,
-    (output, load): (&Image, Load),
-) -> Result<()> {
-    let resources: Vec<_> = images.iter().map(|(binding, image)| (*binding, screen.nearest(image.view()))).collect();
-    let inputs = frame.descriptors.set(&screen.set_layout, &resources)?;
-    let blend = if load == Load::Keep { Blend::Add } else { Blend::Replace };
-    let (target, area) = (Target::new(output, load), rect(UVec2::ZERO, output.size));
-    screen.draw(frame.commands, &ScreenDraw { shader, inputs, constants, target, area, blend })
-}
-
 /// Adds the part just drawn to the sum, for a picture that has one.
 pub fn accumulate(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets, is_first: bool) -> Result<()> {
     let Some(sum) = &targets.sum else { return Ok(()) };
@@ -62,11 +33,10 @@ pub fn accumulate(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Ta
     let (part, margin_px) =
         targets.part.as_ref().map_or((&targets.front.colour, targets.canvas.margin), |part| (part, 0));
     let constants = AccumulateConstants { margin_px, supersample: targets.canvas.picture.x / sum.size.x };
-    draw(
+    screen.draw_whole(
         frame,
-        screen,
         &ACCUMULATE_FRAG,
-        &[(BIND_COLOUR, part)],
+        &[(BIND_COLOUR, part.view())],
         &constants,
         (sum, if is_first { Load::Discard } else { Load::Keep }),
     )
@@ -75,10 +45,9 @@ pub fn accumulate(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Ta
 pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets) -> Result<()> {
     let Some(sum) = &targets.sum else { return Ok(()) };
     frame.pass("average");
-    draw(frame, screen, &AVERAGE_FRAG, &[(BIND_COLOUR, sum)], &0u32, (&targets.picture, Load::Discard))
+    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &0u32, (&targets.picture, Load::Discard))
 }
 
-/// Distance from the camera is (x * depth + y) / (z * depth + w).
 fn depth_terms(lens: Lens) -> Vec4 {
     let view_from_clip = lens.clip_from_view(1.0).inverse().as_mat4();
     Vec4::new(-view_from_clip.z_axis.z, -view_from_clip.w_axis.z, view_from_clip.z_axis.w, view_from_clip.w_axis.w)
@@ -102,7 +71,7 @@ pub fn inspect(
         margin_px: targets.canvas.margin,
         supersample: settings.supersample,
         depth_terms: depth_terms(rig.stage.lens()),
-        full_speed_px: View::full_speed_px(output.size),
+        full_speed_px: full_speed_px(output.size),
         middle_distance: rig.stage.focus_distance(eye) as f32,
         view: match settings.view {
             View::Velocity => VIEW_VELOCITY,
@@ -122,5 +91,11 @@ pub fn inspect(
         (BIND_VELOCITY, targets.velocity.first().unwrap_or(spare)),
         (BIND_PREVIOUS_VELOCITY, targets.velocity.get(1).filter(|_| film.progress.had_history).unwrap_or(spare)),
     ];
-    draw(frame, &mut rig.screen, &INSPECT_FRAG, &images, &constants, (output, Load::Discard))
+    rig.screen.draw_whole(
+        frame,
+        &INSPECT_FRAG,
+        &images.map(|(binding, image)| (binding, image.view())),
+        &constants,
+        (output, Load::Discard),
+    )
 }

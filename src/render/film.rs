@@ -1,6 +1,5 @@
 //! The frame function. A film is one picture being made: its targets, its blur, and how far it has got.
 
-use ash::vk::{self, ImageLayout};
 use glam::DMat4;
 
 use super::compose;
@@ -14,7 +13,6 @@ use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::Frame;
-use crate::gpu::memory::all_levels;
 use crate::scene::stage::Span;
 use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 
@@ -98,7 +96,7 @@ impl Exposure<'_, '_> {
     /// One part of the exposure, from geometry to blur. Instants are in frames from the frame's own.
     fn draw_part(&mut self, part: u32, parts: u32) -> Result<()> {
         let length = self.shutter_frames / f64::from(parts);
-        let middle = (f64::from(part) + 0.5) * length - self.shutter_frames / 2.0;
+        let middle = (f64::from(part) + 0.5) * length - self.shutter_frames / 2.0 + self.middle_of_exposure();
         match self.settings.method {
             Method::Off | Method::Camera => self.draw_colour(Output::Colour, 0.0)?,
             Method::Object | Method::Reconstruct => self.draw_colour_and_velocity()?,
@@ -109,6 +107,10 @@ impl Exposure<'_, '_> {
             Method::Reference => return self.draw_colour(Output::Colour, middle),
         }
         self.blur(self.settings.method.filter(), false)
+    }
+
+    fn middle_of_exposure(&self) -> f64 {
+        f64::from(self.settings.shutter_position.middle()) * self.shutter_frames
     }
 
     /// Makes the blur's history that of the previous frame, drawing that frame unless it was the last one drawn.
@@ -162,8 +164,9 @@ impl Exposure<'_, '_> {
     }
 
     fn draw_sprites(&mut self) -> Result<()> {
-        self.draw_colour(Output::Backdrop, 0.0)?;
-        let placement = self.place(&[0.0, -1.0])?;
+        let middle = self.middle_of_exposure();
+        self.draw_colour(Output::Backdrop, middle)?;
+        let placement = self.place(&[middle, middle - 1.0])?;
         let has = |effect: SpriteEffect| f32::from([effect, SpriteEffect::Both].contains(&self.settings.sprite_effect));
         let output = Output::Sprites {
             shutter_frames: self.shutter_frames as f32,
@@ -223,14 +226,10 @@ impl Exposure<'_, '_> {
             self.frame.number,
             BlurSettings { filter, ..self.settings.blur(self.shutter_frames) },
         );
-        let change_layout = |from: vk::ImageLayout, to: vk::ImageLayout| {
-            commands.transition(output.handle.raw, all_levels(output.format), from, to)
-        };
-        change_layout(ImageLayout::UNDEFINED, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
         // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
-        unsafe { blur.record_marked(commands.raw, number, &inputs, &settings, &mut |name| self.frame.pass(name)) }?;
-        change_layout(ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::SHADER_READ_ONLY_OPTIMAL);
-        Ok(())
+        commands.lend(output, || unsafe {
+            blur.record_marked(commands.raw, number, &inputs, &settings, &mut |name| self.frame.pass(name))
+        })
     }
 
     fn previous_clip_from_clip(&self) -> DMat4 {

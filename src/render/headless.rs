@@ -51,10 +51,7 @@ pub struct Picture<Pixel> {
 impl Picture<[f32; 3]> {
     /// Clamped and sRGB-encoded, as an 8-bit file holds it.
     pub fn to_srgb8(&self) -> Picture<[u8; 3]> {
-        let encode = |linear: f32| {
-            let encoded = if linear <= 0.0031308 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-            (encoded * 255.0).round() as u8
-        };
+        let encode = |linear: f32| (crate::srgb::encode(linear) * 255.0).round() as u8;
         Picture {
             width: self.width,
             height: self.height,
@@ -63,7 +60,7 @@ impl Picture<[f32; 3]> {
     }
 
     pub(crate) fn download(frames: &mut Frames, image: &Image) -> Result<Self> {
-        let pixels = download(frames, image)?.as_chunks::<4>().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
+        let pixels = download(frames, image)?.into_iter().map(|[r, g, b, _]: [f32; 4]| [r, g, b]).collect();
         Ok(Self { width: image.size.x, height: image.size.y, pixels })
     }
 }
@@ -130,9 +127,9 @@ impl Renderer {
                 },
             )
         })?;
-        let uv = download(&mut self.frames, &velocity)?;
+        let uv: Vec<[f32; 2]> = download(&mut self.frames, &velocity)?;
         let (UVec2 { x: width, y: height }, margin) = (canvas.picture, canvas.margin as usize);
-        let rows = uv.as_chunks::<2>().0.chunks(canvas.size().x as usize).skip(margin).take(height as usize);
+        let rows = uv.chunks(canvas.size().x as usize).skip(margin).take(height as usize);
         let pixels =
             rows.flat_map(|row| &row[margin..][..width as usize]).map(|[u, v]| [u * width as f32, v * height as f32]);
         Ok(Picture { width, height, pixels: pixels.collect() })

@@ -147,10 +147,7 @@ fn view_uniforms(lens: Lens, eyes: &[Eye], canvas: Canvas, settings: &RenderSett
         let turn = DMat4::from_quat(eye.rotation.inverse() * eyes[0].rotation);
         *matrix = (canvas.clip_from_view(lens.for_sky()) * turn).as_mat4();
     }
-    let linear = |byte: u8| match f32::from(byte) / 255.0 {
-        dark @ ..=0.04045 => dark / 12.92,
-        light => ((light + 0.055) / 1.055).powf(2.4),
-    };
+    let linear = |byte: u8| crate::srgb::decode(f32::from(byte) / 255.0);
     ViewUniforms {
         clip_from_view: canvas.clip_from_view(lens).as_mat4(),
         world_from_view: DMat4::from_quat(eyes[0].rotation).as_mat4(),

@@ -2,8 +2,9 @@
 
 use glam::UVec2;
 
-use crate::blur::{BlurSettings, Filter};
+use crate::blur::{BlurSettings, Filter, ShutterPosition};
 use crate::error::{Error, Result, check_range};
+use crate::gpu::inspect::full_speed_px;
 use crate::scene::camera::Eye;
 use crate::scene::data::SceneData;
 use crate::scene::stage::{Moment, Span};
@@ -51,7 +52,7 @@ impl Method {
         matches!(self, Self::Object | Self::Reconstruct)
     }
 
-    pub(super) fn filter(self) -> Filter {
+    pub(crate) fn filter(self) -> Filter {
         match self {
             Self::Off | Self::Stretch | Self::Reference => Filter::Off,
             Self::Camera => Filter::Camera,
@@ -86,9 +87,11 @@ impl View {
         Self::Tiles,
     ];
 
-    /// The speed that the rim of the flow wheel stands for, in pixels a frame.
-    pub fn full_speed_px(size: UVec2) -> f32 {
-        (size.max_element() as f32 / 20.0).round().max(1.0)
+    pub fn check_for(self, method: Method) -> Result<()> {
+        if self == Self::Tiles && !matches!(method, Method::Reconstruct | Method::Layered) {
+            return Err(Error::Invalid(format!("{method} has no tiles to view; use reconstruct or layered")));
+        }
+        Ok(())
     }
 
     pub fn legend(self, size: UVec2) -> Option<String> {
@@ -96,7 +99,7 @@ impl View {
             Self::Result | Self::Sharp => None,
             Self::Velocity | Self::PreviousVelocity => Some(format!(
                 "Hue is direction, as on the wheel. White is still; the rim is {} px a frame.",
-                Self::full_speed_px(size)
+                full_speed_px(size)
             )),
             Self::Taken => Some("Blue: this frame's velocity was taken. Orange: the last frame's. Grey: still.".into()),
             Self::Depth => Some("White is near; black is far.".into()),
@@ -134,6 +137,7 @@ macro_rules! spelled {
 
 spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
 spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles");
+spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
 spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");
 
 /// How to render a frame. Start from the default and change fields.
@@ -146,8 +150,10 @@ pub struct RenderSettings {
     pub size: [u32; 2],
     /// Frame k shows time k / fps. Default: 30.
     pub fps: f64,
-    /// The exposure lasts this / 360 / fps seconds, centred on the frame. Default: 180.
+    /// The exposure lasts this / 360 / fps seconds. Default: 180.
     pub shutter_degrees: f64,
+    /// Where in the exposure the frame's instant lies. Default: the centre.
+    pub shutter_position: ShutterPosition,
     /// Taps for a filter, up to 256; sub-frames for the reference, up to 4096. Default: each method's own.
     pub samples: Option<u32>,
     /// Parts of the exposure that `Layered` draws and filters separately, up to 64. Default: 1.
@@ -175,6 +181,7 @@ impl Default for RenderSettings {
             size: [1280, 720],
             fps: 30.0,
             shutter_degrees: 180.0,
+            shutter_position: ShutterPosition::Centre,
             samples: None,
             steps: 1,
             supersample: 1,
@@ -202,9 +209,7 @@ impl RenderSettings {
         check_range("camera motion", self.camera_motion, 0.0, 16.0)?;
         check_range("object motion", self.object_motion, 0.0, 16.0)?;
         check_range("the sprite step", self.sprite_step_uv, 0.0, 0.05)?;
-        if self.view == View::Tiles && !matches!(self.method, Method::Reconstruct | Method::Layered) {
-            return Err(Error::Invalid(format!("{} has no tiles to view; use reconstruct or layered", self.method)));
-        }
+        self.view.check_for(self.method)?;
         self.blur(0.0).check()
     }
 
@@ -247,6 +252,10 @@ impl RenderSettings {
             taps_each_way: self.taps_each_way,
             separation: self.separation,
             show_tiles: self.view == View::Tiles,
+            shutter_position: self.shutter_position,
+            // Each pixel is one sample, of one surface.
+            antialiased: false,
+            blurs_alpha: false,
         }
     }
 }

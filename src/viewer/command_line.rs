@@ -24,6 +24,7 @@ pub fn command_line(controls: &Controls) -> String {
     option("size", Some(format!("{}x{}", settings.size[0], settings.size[1])));
     option("fps", changed(settings.fps, default.fps));
     option("shutter", changed(settings.shutter_degrees, default.shutter_degrees));
+    option("shutter-position", changed(settings.shutter_position, default.shutter_position));
     option("samples", settings.samples.map(|samples| samples.to_string()));
     option("steps", changed(settings.steps, default.steps));
     option("supersample", changed(settings.supersample, default.supersample));

@@ -47,7 +47,15 @@ pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target,
     let area = rect(placing.origin, placing.size);
     studio.rig.screen.draw(
         frame.commands,
-        &ScreenDraw { shader: &PRESENT_FRAG, inputs, constants, target, area, blend: Blend::Replace },
+        &ScreenDraw {
+            shader: &PRESENT_FRAG,
+            specialization: [0; 3],
+            inputs,
+            constants,
+            targets: &[target],
+            area,
+            blend: Blend::Replace,
+        },
     )
 }
 

@@ -1,0 +1,77 @@
+//! What the subcommands that write frames share: ranges, destinations, progress and Ctrl-C.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::wrong_usage;
+use crate::output::extension;
+use crate::output::pattern::Pattern;
+use crate::output::video::{VIDEO_EXTENSIONS, Video};
+
+pub const PICTURE_KINDS: [&str; 5] = ["png", "exr", VIDEO_EXTENSIONS[0], VIDEO_EXTENSIONS[1], VIDEO_EXTENSIONS[2]];
+
+pub fn parse_frames(text: &str) -> Result<Range<u32>, &'static str> {
+    let range = text.split_once("..").and_then(|(first, end)| {
+        let last = end.strip_prefix('=');
+        Some(first.parse().ok()?..last.unwrap_or(end).parse::<u32>().ok()?.checked_add(last.is_some().into())?)
+    });
+    range.filter(|range| !range.is_empty()).ok_or("give a range that holds at least one frame, such as 0..30")
+}
+
+/// Checks a destination's kind and numbering.
+pub fn destination(flag: &str, pattern: Pattern, kinds: &[&str], frame_count: usize) -> Result<Pattern> {
+    let (path, kind) = (pattern.as_written(), extension(pattern.as_written()));
+    if !kinds.contains(&&*kind) {
+        return Err(wrong_usage(format!("{flag} {} must end in .{}", path.display(), kinds.join(", ."))));
+    }
+    if frame_count > 1 && !pattern.is_numbered() && !VIDEO_EXTENSIONS.contains(&&*kind) {
+        return Err(wrong_usage(format!(
+            "{flag} {} needs a place for the frame number, such as 'frames/%04d.{kind}'",
+            path.display()
+        )));
+    }
+    Ok(pattern)
+}
+
+/// How far a run got, and why it stopped.
+pub struct Outcome {
+    wanted: usize,
+    written: usize,
+    result: Result<()>,
+}
+
+/// Writes frames behind a progress bar, until one fails or Ctrl-C comes.
+pub fn for_each(
+    frames: impl ExactSizeIterator<Item = u32>,
+    interrupted: &AtomicBool,
+    mut write: impl FnMut(u32) -> Result<()>,
+) -> Outcome {
+    let (wanted, mut written) = (frames.len(), 0);
+    let bar = if wanted > 1 { ProgressBar::new(wanted as u64) } else { ProgressBar::hidden() };
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left") {
+        bar.set_style(style);
+    }
+    super::log_above(Some(bar.clone()));
+    let result = frames.take_while(|_| !interrupted.load(Ordering::Relaxed)).try_for_each(|frame| {
+        write(frame)?;
+        written += 1;
+        bar.inc(1);
+        Ok(())
+    });
+    super::log_above(None);
+    bar.finish_and_clear();
+    Outcome { wanted, written, result }
+}
+
+/// Closes the video on the frames that it has, whatever happened.
+pub fn finish(Outcome { wanted, written, result }: Outcome, video: Option<Video>) -> Result<()> {
+    let finished = video.map_or(Ok(()), Video::finish);
+    result.and(finished)?;
+    if written < wanted {
+        bail!("interrupted; {written} of {wanted} frames were finished and kept");
+    }
+    Ok(())
+}

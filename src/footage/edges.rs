@@ -1,0 +1,106 @@
+//! Where two surfaces meet. Cycles averages their vectors there, which gives a motion that neither has.
+
+use glam::{IVec2, Vec4};
+
+use super::frame::Layer;
+use super::grid::{AROUND, Grid, Window};
+
+/// How far a pixel filter spreads a surface's colour.
+pub const FRINGE_PX: i32 = 2;
+/// Between neighbours on one surface. Half a turn a frame gives 2.
+const STEEPEST_PX: f32 = 2.5;
+
+pub fn length(motion: Vec4) -> f32 {
+    motion.abs().max_element()
+}
+
+pub fn moves_differently(a: Vec4, b: Vec4) -> bool {
+    length(a - b) > 0.5 + 0.03 * length(a)
+}
+
+/// From 0 for equal depths to 1 for one against the sky.
+pub fn depth_gap(a: f32, b: f32) -> f32 {
+    (a - b).abs() / a.max(b).max(f32::MIN_POSITIVE)
+}
+
+/// Whether motion and depth run on evenly from this pixel through the two that are one and two steps away.
+pub fn runs_on(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
+    let (second, third) = (pixel + step, pixel + 2 * step);
+    if !layer.window().contains(third) {
+        return false;
+    }
+    let (a, b, c) = (layer.motion[pixel], layer.motion[second], layer.motion[third]);
+    let (slope, bend) = (length(b - c), length(a - 2.0 * b + c));
+    let (x, y, z) = (layer.nearness[pixel], layer.nearness[second], layer.nearness[third]);
+    // The share of the length allows for half floats.
+    slope < STEEPEST_PX * length(step.as_vec2().extend(0.0).extend(0.0))
+        && bend < 0.05 + 0.003 * length(a) + 0.3 * slope
+        && (x - 2.0 * y + z).abs() <= 0.02 * x.max(y) + 0.5 * (y - z).abs()
+}
+
+fn is_pure(layer: &Layer, pixel: IVec2) -> bool {
+    [IVec2::X, IVec2::Y].into_iter().all(|step| runs_on(layer, pixel, step) || runs_on(layer, pixel, -step))
+}
+
+/// Gives each mixed pixel the vectors of the surface that its depth belongs to.
+pub fn snap_vectors(layer: &mut Layer) {
+    let pure = Grid::from_fn(layer.window(), |pixel| is_pure(layer, pixel));
+    let snapped = layer.window().search(|pixel| (!pure[pixel]).then(|| (pixel, own_motion(layer, &pure, pixel))));
+    snapped.into_iter().for_each(|(pixel, motion)| layer.motion.set(pixel, motion));
+}
+
+fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
+    let mixed = layer.motion[pixel];
+    let near = |radius: i32| Window::round(pixel, radius).intersection(layer.window()).pixels();
+    let gap = |other: IVec2| depth_gap(layer.nearness[pixel], layer.nearness[other]);
+    let longest = near(FRINGE_PX).map(|other| length(layer.motion[other] - mixed)).fold(1e-6, f32::max);
+    // Depth decides. Where surfaces touch it cannot, and the larger share of the mix does.
+    let unlikeness = |other: IVec2| {
+        30.0 * gap(other)
+            + length(layer.motion[other] - mixed) / longest
+            + 0.05 * (other - pixel).length_squared() as f32
+    };
+    let likest = near(FRINGE_PX).filter(|&other| pure[other]).map(|other| (unlikeness(other), other));
+    let Some((_, likest)) = likest.min_by(|a, b| a.0.total_cmp(&b.0)) else { return mixed };
+    if gap(likest) < 0.03 {
+        // Carried on along its slope, as the rim of a spinning body is faster than what lies within.
+        let step = likest - pixel;
+        let slope =
+            if runs_on(layer, likest, step) { layer.motion[likest] - layer.motion[likest + step] } else { Vec4::ZERO };
+        let motion = layer.motion[likest] + slope;
+        return if motion.abs_diff_eq(Vec4::ZERO, 0.02) { Vec4::ZERO } else { motion };
+    }
+    // A surface too thin to have a pure pixel. Its least mixed one is the most unlike what is round it.
+    let own_surface = near(1).filter(|&other| gap(other) < 0.5 * gap(likest)).map(|other| layer.motion[other]);
+    let distance = |motion: &Vec4| length(*motion - layer.motion[likest]);
+    own_surface.max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(mixed)
+}
+
+/// Whether the surface at `front` slides over one with this motion and nearness.
+pub fn slides_over(layer: &Layer, front: IVec2, motion: Vec4, nearness: f32) -> bool {
+    layer.nearness[front] > 1.002 * nearness && moves_differently(layer.motion[front], motion)
+}
+
+/// The pixels beside a silhouette, on its far side.
+pub fn fringe(layer: &Layer) -> Grid<bool> {
+    let window = layer.window();
+    let is_behind = |front: IVec2, back: IVec2| slides_over(layer, front, layer.motion[back], layer.nearness[back]);
+    let silhouette = window.search(|pixel| {
+        let ends_here = |&step: &IVec2| {
+            window.contains(pixel + step) && is_behind(pixel, pixel + step) && !runs_on(layer, pixel + step, -step)
+        };
+        AROUND[..4].iter().any(ends_here).then_some(pixel)
+    });
+    let mut fringe = Grid::zeroed(window);
+    for front in silhouette {
+        let near = Window::round(front, FRINGE_PX).intersection(window).pixels();
+        let is_across_edge = |back: IVec2| {
+            let reach = (back - front).abs().max_element() as f32;
+            is_behind(front, back)
+                && (depth_gap(layer.nearness[front], layer.nearness[back]) > 0.02
+                    || length(layer.motion[front] - layer.motion[back]) > STEEPEST_PX * reach)
+        };
+        near.filter(|&back| is_across_edge(back)).for_each(|back| fringe.set(back, true));
+    }
+    fringe
+}

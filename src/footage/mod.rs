@@ -1,0 +1,20 @@
+//! Another renderer's colour, depth and vectors: reading them, preparing them for the blur, and running it.
+//!
+//! `sources` chooses channels, `frame` cleans them, `prepare` makes what a filter reads, and `filter` runs it.
+
+pub mod channels;
+pub mod check;
+mod edges;
+pub mod file;
+pub mod filter;
+pub mod frame;
+pub mod grid;
+mod guess;
+mod neighbours;
+mod openexr;
+mod paths;
+mod prepare;
+pub mod sequence;
+pub mod sources;
+mod unseen;
+pub mod vectors;

@@ -1,0 +1,60 @@
+//! A frame and the two beside it, and whether those show the same shot.
+
+use glam::{Vec3, Vec4};
+
+use super::frame::Frame;
+use super::grid::nearest_pixel;
+use super::vectors::Side;
+
+/// Two colours further apart than this, by `mismatch`, are not one surface under one light.
+pub const MOST_MISMATCH: f32 = 0.25;
+
+/// The difference between two colours as a share of the brighter, with differences in the dark forgiven.
+pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
+    let brightest = a.truncate().abs().max(b.truncate().abs()).max_element();
+    ((a - b).truncate().abs().dot(Vec3::splat(1.0 / 3.0)) / (brightest + 0.02)).max((a.w - b.w).abs())
+}
+
+pub struct Shot<'a> {
+    pub frame: &'a Frame,
+    /// Those neighbours that were seen to go on from this frame: no cut or flash lies between.
+    neighbours: [Option<&'a Frame>; 2],
+    /// A side whose vectors were measured across a cut.
+    pub leaps: Option<Side>,
+}
+
+impl<'a> Shot<'a> {
+    pub fn new(frame: &'a Frame, beside: [Option<&'a Frame>; 2]) -> Self {
+        let neighbours = Side::BOTH.map(|side| beside[side as usize].filter(|other| goes_on(frame, side, other)));
+        let pace = |side: Side| -> f32 {
+            frame.layer.window().scatter(2000).map(|pixel| side.of(frame.layer.motion[pixel]).length() / 2000.0).sum()
+        };
+        let leaps = |side: &Side| {
+            let is_cut = beside[*side as usize].is_some() && neighbours[*side as usize].is_none();
+            is_cut && pace(*side) > 3.0 * pace(side.other()) + 1.0
+        };
+        Self { frame, neighbours, leaps: Side::BOTH.into_iter().find(leaps) }
+    }
+
+    pub fn neighbour(&self, side: Side) -> Option<&'a Frame> {
+        self.neighbours[side as usize]
+    }
+}
+
+/// Whether most of the frame is found in `other` where its vectors say, looking as it does here.
+fn goes_on(frame: &Frame, side: Side, other: &Frame) -> bool {
+    let (own, theirs) = (&frame.layer, &other.layer);
+    let (mut same, mut count) = (0, 0);
+    // Empty pixels are alike in any two frames.
+    for pixel in own.window().scatter(8000).filter(|&pixel| own.colour[pixel] != Vec4::ZERO) {
+        let offset_px = side.of(own.motion[pixel]);
+        let position = pixel.as_vec2() + offset_px;
+        same += usize::from(
+            theirs.window().contains(nearest_pixel(position))
+                && other.points_back(nearest_pixel(position), side.other(), offset_px)
+                && mismatch(own.colour[pixel], theirs.colour.bilinear(position)) < 0.5 * MOST_MISMATCH,
+        );
+        count += 1;
+    }
+    5 * same > 2 * count
+}

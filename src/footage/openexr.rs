@@ -1,0 +1,206 @@
+//! Reads just the channels that are wanted from an OpenEXR file, and trusts none of its sizes.
+
+use std::fs::File;
+use std::io::{BufReader, ErrorKind, Seek};
+use std::sync::Mutex;
+
+use exr::block::UncompressedBlock;
+use exr::block::reader::Reader;
+use exr::meta::attribute::{AttributeValue, IntegerBounds, SampleType, Text};
+use exr::meta::header::Header;
+use exr::meta::{BlockDescription, MetaData};
+use glam::{IVec2, Vec4};
+use half::f16;
+use half::slice::HalfFloatSliceExt;
+use rayon::prelude::*;
+
+use super::channels::Channel;
+use super::file::{CUT_SHORT, Reason, check_size};
+use super::grid::{Grid, Window};
+
+pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
+/// One block is unpacked whole, with all its part's channels.
+const MOST_BLOCK_BYTES: usize = 1 << 29;
+const MOST_CHANNELS: usize = 4096;
+/// Keeps sums of positions and vectors exact, and far from overflowing.
+const FARTHEST_WINDOW_PX: u32 = 1 << 20;
+
+pub struct ExrFile(Reader<BufReader<File>>);
+
+fn explain(error: exr::error::Error) -> Reason {
+    use exr::error::Error;
+    match error {
+        Error::NotSupported(what) => format!(
+            "it uses a feature of OpenEXR that vblur cannot read ({what}); save it as plain RGB with ZIP, PIZ or DWA"
+        ),
+        Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_SHORT.into(),
+        Error::Invalid(what) if what.contains("missing bytes") => CUT_SHORT.into(),
+        Error::Io(error) => format!("it cannot be read: {error}"),
+        other => damaged(other),
+    }
+}
+
+fn damaged(how: impl std::fmt::Display) -> Reason {
+    format!("it is a damaged EXR ({how}); render or copy it again")
+}
+
+fn window(bounds: IntegerBounds) -> Window {
+    let first = IVec2::new(bounds.position.x(), bounds.position.y());
+    Window { first, end: first + IVec2::new(bounds.size.x() as i32, bounds.size.y() as i32) }
+}
+
+/// EXR holds bytes, which programs now fill with UTF-8.
+fn text(text: &Text) -> String {
+    String::from_utf8_lossy(text.bytes()).into_owned()
+}
+
+fn check(meta: &MetaData, file_bytes: u64) -> Result<(), Reason> {
+    for header in &meta.headers {
+        if header.deep {
+            return Err("it is a deep EXR, with many samples in a pixel; flatten it, or render ordinary passes".into());
+        }
+        let windows = [header.shared_attributes.display_window, header.data_window()];
+        for bounds in windows {
+            check_size(bounds.size.x() as u64, bounds.size.y() as u64)?;
+            if bounds.position.x().unsigned_abs().max(bounds.position.y().unsigned_abs()) > FARTHEST_WINDOW_PX {
+                return Err(damaged("a window lies over a million pixels from the origin"));
+            }
+        }
+        let both = window(windows[0]).union(window(windows[1])).size();
+        check_size(both.x.into(), both.y.into())?;
+        let block = header.max_block_pixel_size();
+        let block_bytes = block.x().saturating_mul(block.y()).saturating_mul(header.channels.bytes_per_pixel);
+        if block_bytes > MOST_BLOCK_BYTES {
+            let kind = if header.blocks == BlockDescription::ScanLines { "block of lines" } else { "tile" };
+            return Err(format!(
+                "its header claims {block_bytes} bytes in one {kind}; save it with fewer channels a part"
+            ));
+        }
+    }
+    if meta.headers.iter().map(|header| header.channels.list.len()).sum::<usize>() > MOST_CHANNELS {
+        return Err(format!("it has over {MOST_CHANNELS} channels; save the passes that the blur needs by themselves"));
+    }
+    // Each block has an entry in a table, and a position and length of its own.
+    let least_bytes: u64 = meta.headers.iter().map(|header| 16 * header.chunk_count as u64).sum();
+    if least_bytes > file_bytes { Err(CUT_SHORT.into()) } else { Ok(()) }
+}
+
+impl ExrFile {
+    pub fn open(mut reader: BufReader<File>, file_bytes: u64) -> Result<Self, Reason> {
+        // Our checks come before the crate's, as they can say more of the cause.
+        check(&MetaData::read_from_buffered(&mut reader, false).map_err(explain)?, file_bytes)?;
+        reader.rewind().map_err(|error| explain(error.into()))?;
+        Reader::read_from_buffered(reader, false).map(Self).map_err(explain)
+    }
+
+    pub fn display(&self) -> Window {
+        window(self.0.headers()[0].shared_attributes.display_window)
+    }
+
+    pub fn header(&self, channel: &Channel) -> &Header {
+        &self.0.headers()[channel.address.0]
+    }
+
+    pub fn storage(&self, channel: &Channel) -> String {
+        let header = self.header(channel);
+        let precision = match header.channels.list[channel.address.1].sample_type {
+            SampleType::F16 => "half",
+            SampleType::F32 => "float",
+            SampleType::U32 => "integer",
+        };
+        let data = Some(window(header.data_window())).filter(|data| *data != self.display());
+        format!("{precision}, {}{}", header.compression, data.map_or(String::new(), |data| format!(", data {data}")))
+    }
+
+    pub fn is_blenders(&self) -> bool {
+        let says_so = |(name, value): (&Text, &AttributeValue)| {
+            name == "BlenderMultiChannel"
+                || matches!(value, AttributeValue::Text(by) if name == "Software" && by.bytes().starts_with(b"Blender"))
+        };
+        self.0.headers().iter().any(|header| header.own_attributes.other.iter().any(says_so))
+    }
+
+    pub fn channels(&self) -> Vec<Channel> {
+        let (headers, mut channels) = (self.0.headers(), Vec::new());
+        for (part, header) in headers.iter().enumerate() {
+            let own = &header.own_attributes;
+            let name = own.layer_name.as_ref().filter(|_| headers.len() > 1).map(text).unwrap_or_default();
+            let view = own.view_name.as_ref().map(text);
+            let views: Vec<String> = own.multi_view_names.iter().flatten().map(text).collect();
+            for (index, channel) in header.channels.list.iter().enumerate() {
+                channels.push(Channel::new((part, index), &text(&channel.name), &name, view.as_deref(), &views));
+            }
+        }
+        channels
+    }
+
+    pub fn decode(self, groups: &[Vec<Channel>]) -> Result<Vec<Grid<Vec4>>, Reason> {
+        let meta = self.0.meta_data().clone();
+        let wanted = |part: usize| groups.iter().flatten().any(|channel| channel.address.0 == part);
+        let chunks = self.0.filter_chunks(false, |_, _, block| wanted(block.layer) && block.level == (0, 0).into());
+        // Still packed, so a file that is cut short fails before the pictures' memory is taken.
+        let chunks = chunks.map_err(explain)?.collect::<Result<Vec<_>, _>>().map_err(explain)?;
+        let extent = |group: &Vec<Channel>| {
+            let windows = group.iter().map(|channel| window(meta.headers[channel.address.0].data_window()));
+            windows.reduce(Window::union).unwrap_or(Window::of_size(glam::UVec2::ONE))
+        };
+        groups
+            .iter()
+            .map(|group| extent(group).size())
+            .try_for_each(|size| check_size(size.x.into(), size.y.into()))?;
+        let mut grids: Vec<Grid<Vec4>> = groups.iter().map(|group| Grid::zeroed(extent(group))).collect();
+        let rows: Vec<(Window, Vec<Mutex<&mut [Vec4]>>)> = grids
+            .iter_mut()
+            .map(|grid| (grid.window, grid.values.chunks_mut(grid.window.size().x as usize).map(Mutex::new).collect()))
+            .collect();
+        let unpack = |chunk: exr::block::chunk::Chunk| {
+            let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(explain)?;
+            let header = &meta.headers[block.index.layer];
+            if block.index.level != (0, 0).into()
+                || block.data.len() != block.index.pixel_size.area() * header.channels.bytes_per_pixel
+            {
+                return Err(damaged("a block has the wrong size"));
+            }
+            copy_block(&block, header, groups, &rows);
+            Ok((block.index.layer, block.index.pixel_position.y(), block.index.pixel_position.x()))
+        };
+        let mut places = chunks.into_par_iter().map(unpack).collect::<Result<Vec<_>, Reason>>()?;
+        places.sort_unstable();
+        if places.windows(2).any(|pair| pair[0] == pair[1]) || places.iter().any(|place| !wanted(place.0)) {
+            return Err(damaged("a block is missing"));
+        }
+        drop(rows);
+        Ok(grids)
+    }
+}
+
+fn copy_block(
+    block: &UncompressedBlock,
+    header: &Header,
+    groups: &[Vec<Channel>],
+    rows: &[(Window, Vec<Mutex<&mut [Vec4]>>)],
+) {
+    let mut samples = vec![0.0; block.index.pixel_size.x()];
+    for line in block.lines(&header.channels) {
+        let (address, place) = ((block.index.layer, line.location.channel), line.location.position);
+        let first = window(header.data_window()).first + IVec2::new(place.x() as i32, place.y() as i32);
+        for (group, (window, rows)) in groups.iter().zip(rows) {
+            for lane in (0..group.len()).filter(|&lane| group[lane].address == address) {
+                read_samples(line.value, header.channels.list[address.1].sample_type, &mut samples);
+                let start = (first - window.first).as_uvec2();
+                let mut row = rows[start.y as usize].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+                row[start.x as usize..].iter_mut().zip(&samples).for_each(|(pixel, &sample)| pixel[lane] = sample);
+            }
+        }
+    }
+}
+
+/// Unpacked blocks are in the machine's own byte order.
+fn read_samples(bytes: &[u8], kind: SampleType, samples: &mut [f32]) {
+    let words = bytes.as_chunks::<4>().0.iter().zip(samples.iter_mut());
+    match kind {
+        SampleType::F32 => words.for_each(|(word, sample)| *sample = f32::from_ne_bytes(*word)),
+        SampleType::U32 => words.for_each(|(word, sample)| *sample = u32::from_ne_bytes(*word) as f32),
+        SampleType::F16 => bytemuck::pod_collect_to_vec::<u8, f16>(bytes).convert_to_f32_slice(samples),
+    }
+}

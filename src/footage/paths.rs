@@ -1,0 +1,94 @@
+//! The way that a point goes between frames, from where it is in each.
+
+use glam::{IVec2, Vec2, Vec4};
+
+use super::edges::runs_on;
+use super::frame::Layer;
+use super::grid::nearest_pixel;
+use super::neighbours::Shot;
+use super::vectors::Side;
+
+/// A path whose second difference is less than this is as good as straight.
+const STRAIGHT_PX: f32 = 1.0;
+/// What the bend at a neighbour counts for near the frame, as in the cubic through four places.
+const OUTER_SHARE: f32 = 0.42;
+
+#[derive(Clone, Copy)]
+pub struct Path {
+    /// Half of the way from the previous frame's place to the next's.
+    pace: Vec2,
+    /// The second difference of the three places.
+    bend: Vec2,
+    /// Radians a frame by which the surface turns on screen.
+    spin: f32,
+    /// For each side, what the frame beyond the neighbour adds to the bend.
+    extra_bend: [Vec2; 2],
+}
+
+impl Path {
+    /// The parabola through the three places.
+    pub fn through(motion: Vec4) -> Self {
+        let (previous, next) = (Side::Previous.of(motion), Side::Next.of(motion));
+        Self { pace: (next - previous) / 2.0, bend: next + previous, spin: 0.0, extra_bend: [Vec2::ZERO; 2] }
+    }
+
+    pub fn at(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Self {
+        let mut path = Self::through(layer.motion[pixel]);
+        if path.bend.length_squared() > STRAIGHT_PX * STRAIGHT_PX {
+            path.spin = spin(layer, pixel);
+        }
+        // Where a path bends more than it advances, the frames are too far apart to tell any more of it.
+        let jerkiness = (path.bend.length_squared() / (path.pace.length_squared() + 1.0)).powi(2);
+        for side in Side::BOTH {
+            let Some(outer_bend) = bend_at_neighbour(shot, side, pixel, layer.motion[pixel]) else { continue };
+            let turned = Vec2::from_angle(if side == Side::Next { path.spin } else { -path.spin }).rotate(path.bend);
+            path.extra_bend[side as usize] = (outer_bend - turned) * OUTER_SHARE / (1.0 + jerkiness);
+        }
+        path
+    }
+
+    /// A body that travels steadily and spins steadily takes its points through the three places on this
+    /// curve. Without spin it is the parabola.
+    pub fn offset_px(&self, frames: f32) -> Vec2 {
+        let (t, spin) = (frames, self.spin);
+        let (along, across) = if spin.abs() < 0.05 {
+            (t * t / 2.0, 0.0)
+        } else {
+            let scale = 0.5 / (1.0 - spin.cos());
+            ((1.0 - (spin * t).cos()) * scale, (t * spin.sin() - (spin * t).sin()) * scale)
+        };
+        let within = t.abs().min(1.0);
+        let extra = self.extra_bend[usize::from(t > 0.0)] * (within * (within - 1.0) / 2.0);
+        self.pace * t + self.bend * along + self.bend.perp() * across + extra
+    }
+}
+
+/// The second difference of the same point's path, a frame away.
+fn bend_at_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, motion: Vec4) -> Option<Vec2> {
+    let neighbour = shot.neighbour(side).filter(|neighbour| neighbour.mirrored_side.is_none())?;
+    let there = nearest_pixel(pixel.as_vec2() + side.of(motion));
+    let bend = Path::through(neighbour.layer.motion.get(there)?).bend;
+    neighbour.points_back(there, side.other(), side.of(motion)).then_some(bend)
+}
+
+/// From how the vectors change across the surface, so one frame is enough.
+fn spin(layer: &Layer, pixel: IVec2) -> f32 {
+    // Long steps first: half floats are coarse.
+    let slope = |axis: IVec2| {
+        let step = [3, -3, 1, -1].into_iter().find(|&step| runs_on(layer, pixel, axis * step))?;
+        Some((layer.motion[pixel + axis * 2 * step] - layer.motion[pixel]) / (2 * step) as f32)
+    };
+    let (by_x, by_y) = match (slope(IVec2::X), slope(IVec2::Y)) {
+        (Some(by_x), Some(by_y)) => (by_x, by_y),
+        // On a rigid body one slope gives the other.
+        (Some(by_x), None) => (by_x, Vec4::new(-by_x.y, by_x.x, -by_x.w, by_x.z)),
+        (None, Some(by_y)) => (Vec4::new(by_y.y, -by_y.x, by_y.w, -by_y.z), by_y),
+        (None, None) => return 0.0,
+    };
+    let turn = |side: Side| {
+        let (by_x, by_y) = (side.of(by_x), side.of(by_y));
+        (by_x.y - by_y.x).atan2(2.0 + by_x.x + by_y.y)
+    };
+    let (before, after) = (-turn(Side::Previous), turn(Side::Next));
+    if before * after > 0.0 { before.abs().min(after.abs()).copysign(after) } else { 0.0 }
+}

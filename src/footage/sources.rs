@@ -1,0 +1,153 @@
+//! From the user's wishes to one frame's passes, as the files hold them.
+
+use std::path::{Path, PathBuf};
+
+use exr::meta::attribute::SampleType;
+use exr::meta::header::Header;
+use glam::{Vec2, Vec4};
+
+use super::channels::{Channel, Choice, layers};
+use super::file::InputFile;
+use super::grid::{Grid, Window};
+use super::vectors::{Convention, Direction};
+use crate::error::Result;
+
+/// What the user has said of the files. Whatever is left out is taken from their names.
+#[derive(Clone, Default)]
+pub struct Wishes {
+    pub layer: Option<String>,
+    /// For colour, vectors and depth: a pass, or channels with commas between.
+    pub names: [Option<String>; 3],
+    pub direction: Option<Direction>,
+    pub y_up: Option<bool>,
+    pub scale: Option<Vec2>,
+    pub offset: f32,
+    pub inverse_depth: bool,
+}
+
+/// The files that hold one frame's colour, vectors and depth; often all the same.
+pub type FramePaths = [PathBuf; 3];
+pub const COLOUR: usize = 0;
+pub const VECTORS: usize = 1;
+pub const DEPTH: usize = 2;
+
+/// What the output takes over from the input's colour.
+#[derive(Clone)]
+pub struct Format {
+    pub display: Window,
+    pub data: Window,
+    /// Of the EXR part that held the colour.
+    pub header: Option<Header>,
+    pub is_float: bool,
+}
+
+impl Format {
+    pub fn fps(&self) -> Option<f64> {
+        let (frames, seconds) = self.header.as_ref()?.own_attributes.frames_per_second?;
+        Some(f64::from(frames) / f64::from(seconds)).filter(|fps| (0.01..=100_000.0).contains(fps))
+    }
+}
+
+/// One frame's files, open, with their channels chosen.
+pub struct Sources {
+    files: Vec<InputFile>,
+    /// For colour, vectors and depth: the file, and its channels. Depth may have none.
+    pub uses: [(usize, Vec<Channel>); 3],
+    pub convention: Convention,
+    pub pairs_oppose: bool,
+    pub layer: String,
+    pub other_layers: Vec<String>,
+}
+
+/// The values of each use, and what is needed to read them.
+pub struct Passes {
+    pub format: Format,
+    /// Linear and premultiplied.
+    pub colour: Grid<Vec4>,
+    pub vectors: Grid<Vec4>,
+    /// In x.
+    pub depth: Option<Grid<Vec4>>,
+}
+
+impl Sources {
+    pub fn open(paths: &FramePaths, wishes: &Wishes) -> Result<Self> {
+        let (mut files, mut file_of): (Vec<InputFile>, _) = (Vec::new(), [0; 3]);
+        for (path, index) in paths.iter().zip(&mut file_of) {
+            *index = files.iter().position(|file| file.path == *path).unwrap_or(files.len());
+            files.extend((*index == files.len()).then(|| InputFile::open(path)).transpose()?);
+        }
+        let main = &files[0];
+        if let Some(other) = files.iter().find(|file| file.display.size() != main.display.size()) {
+            return Err(other.error(sizes_differ(other.display, &main.path, main.display)));
+        }
+        // A file of one pass has no layers to pick among.
+        let choice = |file: &'_ InputFile| -> Option<String> {
+            wishes.layer.clone().filter(|_| file.path == main.path || layers(&file.channels).len() > 1)
+        };
+        let choices = files
+            .iter()
+            .map(|file| Choice::new(&file.channels, choice(file).as_deref()).map_err(|reason| file.error(reason)));
+        let choices = choices.collect::<Result<Vec<_>>>()?;
+        let wish = |role: usize| wishes.names[role].as_deref();
+        let fail = |role: usize| {
+            let file = &files[file_of[role]];
+            move |reason: String| file.error(reason)
+        };
+        let (vector_file, has_own_file) = (&files[file_of[VECTORS]], file_of.map(|index| index != 0));
+        let colour = choices[0].colour(wish(COLOUR), has_own_file[VECTORS]).map_err(fail(COLOUR))?;
+        let vectors =
+            choices[file_of[VECTORS]].vectors(wish(VECTORS), has_own_file[VECTORS], vector_file.is_blenders());
+        let vectors = vectors.map_err(fail(VECTORS))?;
+        let depth = choices[file_of[DEPTH]].depth(wish(DEPTH), has_own_file[DEPTH]).map_err(fail(DEPTH))?;
+
+        let convention = Convention {
+            direction: wishes.direction.or(vectors.direction).unwrap_or(Direction::FromPrevious),
+            y_up: wishes.y_up.unwrap_or(!vector_file.is_flo()),
+            scale: wishes.scale.unwrap_or(Vec2::ONE),
+            offset: wishes.offset,
+        };
+        let (layer, pairs_oppose) = (choices[0].layer.to_owned(), vectors.pairs_oppose);
+        let other_layers = layers(&main.channels).into_iter().filter(|other| *other != layer).map(Into::into).collect();
+        let channels = [colour, vectors.channels, depth.into_iter().collect()];
+        let uses =
+            [COLOUR, VECTORS, DEPTH].map(|role| (file_of[role], channels[role].iter().copied().cloned().collect()));
+        Ok(Self { files, uses, convention, pairs_oppose, layer, other_layers })
+    }
+
+    pub fn file(&self, role: usize) -> &InputFile {
+        &self.files[self.uses[role].0]
+    }
+
+    pub fn decode(self) -> Result<Passes> {
+        let (main, colour_channels) = (self.file(COLOUR), &self.uses[COLOUR].1);
+        let (display, is_png, has_alpha) = (main.display, main.is_png(), colour_channels.len() == 4);
+        let header = main.header(&colour_channels[0]).cloned();
+        let is_float = header
+            .as_ref()
+            .is_some_and(|header| header.channels.list[colour_channels[0].address.1].sample_type != SampleType::F16);
+        let mut grids: [Option<Grid<Vec4>>; 3] = [None, None, None];
+        for (index, file) in self.files.into_iter().enumerate() {
+            let roles: Vec<usize> =
+                (0..3).filter(|&role| self.uses[role].0 == index && !self.uses[role].1.is_empty()).collect();
+            let groups: Vec<Vec<Channel>> = roles.iter().map(|&role| self.uses[role].1.clone()).collect();
+            let shift = display.first - file.display.first;
+            for (role, mut grid) in roles.into_iter().zip(file.decode(&groups)?) {
+                grid.window = Window { first: grid.window.first + shift, end: grid.window.end + shift };
+                grids[role] = Some(grid);
+            }
+        }
+        let [Some(mut colour), Some(vectors), depth] = grids else { unreachable!("`open` chose channels for both") };
+        if is_png || !has_alpha {
+            colour.update(|_, pixel| {
+                let alpha = if has_alpha { pixel.w } else { 1.0 };
+                let linear = if is_png { pixel.truncate().map(crate::srgb::decode) * alpha } else { pixel.truncate() };
+                *pixel = linear.extend(alpha);
+            });
+        }
+        Ok(Passes { format: Format { display, data: colour.window, header, is_float }, colour, vectors, depth })
+    }
+}
+
+pub fn sizes_differ(own: Window, other_path: &Path, other: Window) -> String {
+    format!("it is {own}, but {} is {other}; render every frame and pass at one size", other_path.display())
+}

@@ -1,0 +1,235 @@
+//! What the frame does not show but the exposure does: what lies behind movers, and beyond the border.
+//!
+//! Visible surfaces are grown into those places a pixel at a time. First they grow as far as a neighbouring frame
+//! shows them going on, and take its colour; then they spread their own colour over what is left. Nothing is
+//! taken from a neighbour that does not join up with something seen in this frame, so nothing can become a ghost.
+
+use glam::{IVec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::edges::{FRINGE_PX, depth_gap, length, moves_differently, slides_over};
+use super::frame::Layer;
+use super::grid::{AROUND, Grid, Window, nearest_pixel};
+use super::neighbours::{MOST_MISMATCH, Shot, mismatch};
+use super::vectors::Side;
+
+/// A surface as a neighbouring frame shows it.
+#[derive(Clone, Copy)]
+struct Sighting {
+    nearness: f32,
+    /// How it compared where both frames saw it: this frame's light over the neighbour's, and the mismatch.
+    gain: Vec3,
+    mismatch: f32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pixel: IVec2,
+    pub colour: Vec4,
+    pub motion: Vec4,
+    pub nearness: f32,
+    /// The depth gap between pixels that is usual on this surface.
+    roughness: f32,
+    /// From where it was last visible.
+    steps: u32,
+    sightings: [Option<Sighting>; 2],
+}
+
+pub struct Grown {
+    cells: Vec<Cell>,
+    /// For each pixel, its cell's place counted from 1.
+    places: Grid<u32>,
+}
+
+impl Grown {
+    fn cell(&self, pixel: IVec2) -> Option<&Cell> {
+        self.cells.get(self.places.get(pixel)?.wrapping_sub(1) as usize)
+    }
+
+    /// The surface that grew into this pixel.
+    pub fn at(&self, pixel: IVec2) -> Option<&Cell> {
+        self.cell(pixel).filter(|cell| cell.steps > 0)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.last().is_none_or(|cell| cell.steps == 0)
+    }
+
+    fn add(&mut self, cells: Vec<Cell>) {
+        for cell in cells {
+            self.cells.push(cell);
+            self.places.set(cell.pixel, self.cells.len() as u32);
+        }
+    }
+
+    /// In waves, each of which reads only the earlier ones, so the result does not depend on threads.
+    fn grow(
+        &mut self,
+        may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync),
+        child: impl Fn(IVec2, &[&Cell]) -> Option<Cell> + Sync,
+    ) {
+        let (mut wave, mut asked) = (0..self.cells.len(), Grid::<u32>::zeroed(self.places.window));
+        while !wave.is_empty() {
+            let mut free = Vec::new();
+            for pixel in self.cells[wave.clone()].iter().flat_map(|cell| AROUND.map(|step| cell.pixel + step)) {
+                if self.places.get(pixel) == Some(0) && asked[pixel] != wave.end as u32 {
+                    asked.set(pixel, wave.end as u32);
+                    free.push(pixel);
+                }
+            }
+            let children = free.par_iter().with_min_len(256).map_init(Vec::new, |parents, &pixel| {
+                parents.clear();
+                let beside = AROUND.iter().filter_map(|&step| self.cell(pixel + step));
+                parents.extend(beside.filter(|parent| may_enter(parent, pixel)));
+                child(pixel, parents)
+            });
+            self.add(children.flatten_iter().collect());
+            wave = wave.end..self.cells.len();
+        }
+    }
+}
+
+/// The surfaces behind movers, as far in as `reach_frames` of motion can uncover.
+pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
+    let fringe = &shot.frame.fringe;
+    let is_seed =
+        |pixel: IVec2| !fringe[pixel] && AROUND[..4].iter().any(|&step| fringe.get(pixel + step) == Some(true));
+    let mut grown = Grown { cells: Vec::new(), places: Grid::zeroed(front.window()) };
+    let seeds = fringe.window.search(|pixel| {
+        // A mover's own rim is beside its fringe too, but has nothing to grow behind.
+        let leads_on = |&step: &IVec2| {
+            let next = pixel + step;
+            fringe.get(next) == Some(true) && !slides_over(front, pixel, front.motion[next], front.nearness[next])
+        };
+        (is_seed(pixel) && AROUND[..4].iter().any(leads_on)).then(|| seed(shot, front, pixel))
+    });
+    grown.add(seeds);
+    let may_enter = |cell: &Cell, pixel: IVec2| {
+        let slip_px = length(front.motion[pixel] - cell.motion) * reach_frames;
+        let is_own_fringe = fringe.get(pixel) == Some(true) && !moves_differently(front.motion[pixel], cell.motion);
+        (is_own_fringe && cell.steps <= 2 * FRINGE_PX as u32)
+            || (slides_over(front, pixel, cell.motion, cell.nearness)
+                && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
+    };
+    grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
+    grown.grow(&may_enter, spread);
+    grown
+}
+
+/// The frame with a margin round it, of what the neighbours show there or else of the border's own pixels.
+pub fn with_margin(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) -> Layer {
+    let (picture, window) = (inner.window(), inner.window().grown(margin));
+    let mut grown = Grown { cells: Vec::new(), places: Grid::zeroed(window) };
+    grown.add(picture.border().map(|pixel| seed(shot, inner, pixel)).collect());
+    let may_enter = |cell: &Cell, pixel: IVec2| {
+        !picture.contains(pixel) && (cell.steps as f32) < length(cell.motion) * reach_frames + 1.0
+    };
+    grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
+    grown.grow(&may_enter, spread);
+    Layer {
+        colour: Grid::from_fn(window, |pixel| {
+            grown.at(pixel).map_or_else(|| inner.colour.clamped(pixel), |cell| cell.colour)
+        }),
+        motion: Grid::from_fn(window, |pixel| {
+            grown.at(pixel).map_or_else(|| inner.motion.clamped(pixel), |cell| cell.motion)
+        }),
+        nearness: Grid::from_fn(window, |pixel| {
+            grown.at(pixel).map_or_else(|| inner.nearness.clamped(pixel), |cell| cell.nearness)
+        }),
+    }
+}
+
+/// A visible pixel, compared with the neighbours over the patch of its surface that lies round it.
+fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
+    let (motion, nearness, fringe) = (layer.motion[pixel], layer.nearness[pixel], &shot.frame.fringe);
+    let patch = Window::round(pixel, 1).intersection(fringe.window).pixels().filter(|&other| {
+        other == pixel || (!fringe[other] && length(layer.motion[other] - motion) < 4.0 + 0.03 * length(motion))
+    });
+    let roughness = patch.clone().map(|other| depth_gap(layer.nearness[other], nearness)).fold(0.0, f32::max);
+    let sighting = |side: Side| {
+        let neighbour = shot.neighbour(side)?;
+        let place = |from: IVec2| from.as_vec2() + side.of(layer.motion[from]);
+        let there = nearest_pixel(place(pixel));
+        let is_visible = neighbour.fringe.get(there) == Some(false)
+            && neighbour.points_back(there, side.other(), side.of(motion))
+            && depth_gap(neighbour.layer.nearness[there], nearness) < 0.2 + roughness;
+        is_visible.then(|| {
+            let count = patch.clone().count() as f32;
+            let own = patch.clone().map(|other| layer.colour[other] / count).sum::<Vec4>();
+            let theirs = patch.clone().map(|other| neighbour.layer.colour.bilinear(place(other)) / count).sum::<Vec4>();
+            let gain = (own.truncate().abs() + 0.02) / (theirs.truncate().abs() + 0.02);
+            let gain = gain.clamp(Vec3::splat(0.5), Vec3::splat(2.0));
+            Sighting { nearness: neighbour.layer.nearness[there], gain, mismatch: mismatch(own, theirs) }
+        })
+    };
+    Cell {
+        pixel,
+        colour: layer.colour[pixel],
+        motion,
+        nearness,
+        roughness,
+        steps: 0,
+        sightings: Side::BOTH.map(sighting),
+    }
+}
+
+fn is_kin(a: &Cell, b: &Cell) -> bool {
+    length(a.motion - b.motion) < 4.0 + 0.03 * length(a.motion)
+}
+
+/// One step on from `parent`, with the mean colour of the parents that move as it does.
+fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
+    let kin = parents.iter().filter(|other| is_kin(parent, other));
+    let count = kin.clone().count() as f32;
+    let colour = kin.map(|other| other.colour / count).sum();
+    Cell { pixel, colour, steps: parent.steps + 1, sightings: [None; 2], ..*parent }
+}
+
+fn spread(pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
+    parents.iter().min_by_key(|parent| parent.steps).map(|parent| child_of(parent, pixel, parents))
+}
+
+/// Where the neighbour on this side shows `parent`'s surface going on into `pixel`, if it does.
+fn goes_on(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<IVec2> {
+    let (neighbour, seen) = (shot.neighbour(side)?, parent.sightings[side as usize]?);
+    let there = nearest_pixel(pixel.as_vec2() + side.of(parent.motion));
+    (neighbour.fringe.get(there) == Some(false)
+        && neighbour.points_back(there, side.other(), side.of(parent.motion))
+        && depth_gap(neighbour.layer.nearness[there], seen.nearness) < 0.02 + 2.0 * parent.roughness)
+        .then_some(there)
+}
+
+fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
+    let is_seen = |parent: &&&Cell| Side::BOTH.into_iter().any(|side| goes_on(shot, side, parent, pixel).is_some());
+    let parent = parents.iter().find(is_seen)?;
+    let mut cell = child_of(parent, pixel, parents);
+    let (spread_colour, mut best_doubt) = (cell.colour, f32::INFINITY);
+    for side in Side::BOTH {
+        let witnesses =
+            parents.iter().filter(|other| is_kin(parent, other) && other.sightings[side as usize].is_some());
+        let found = witnesses.clone().find_map(|witness| Some((witness, goes_on(shot, side, witness, pixel)?)));
+        let (Some((witness, there)), Some(neighbour)) = (found, shot.neighbour(side)) else { continue };
+        let seen = witnesses.filter_map(|witness| witness.sightings[side as usize]);
+        let count = seen.clone().count() as f32;
+        let sighting = Sighting {
+            nearness: neighbour.layer.nearness[there],
+            gain: seen.clone().map(|seen| seen.gain / count).sum(),
+            mismatch: seen.map(|seen| seen.mismatch / count).sum(),
+        };
+        cell.sightings[side as usize] = Some(sighting);
+        let mut motion = witness.motion;
+        if neighbour.mirrored_side != Some(side.other()) {
+            let change = -side.other().of(neighbour.layer.motion[there]) - side.of(motion);
+            motion += side.motion(change, -change);
+        }
+        let colour = neighbour.layer.colour.bilinear(pixel.as_vec2() + side.of(motion)) * sighting.gain.extend(1.0);
+        // Where the two neighbours differ, something came or went; the one that fits in is the likelier.
+        let doubt = sighting.mismatch + mismatch(colour, spread_colour);
+        if sighting.mismatch < MOST_MISMATCH && doubt < best_doubt {
+            let step = witness.sightings[side as usize].map_or(1.0, |before| sighting.nearness / before.nearness);
+            cell.nearness = witness.nearness * if step.is_normal() { step } else { 1.0 };
+            (cell.colour, cell.motion, best_doubt) = (colour, motion, doubt);
+        }
+    }
+    Some(cell)
+}

@@ -1,0 +1,78 @@
+//! What the numbers in a vector pass mean.
+
+use glam::{Vec2, Vec4, Vec4Swizzles};
+
+/// One of a frame's two neighbours.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Previous,
+    Next,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Previous, Self::Next];
+
+    pub fn other(self) -> Self {
+        if self == Self::Previous { Self::Next } else { Self::Previous }
+    }
+
+    /// This side's half of a pixel's motion.
+    pub fn of(self, motion: Vec4) -> Vec2 {
+        if self == Self::Previous { motion.xy() } else { motion.zw() }
+    }
+
+    /// The motion that has `own` on this side.
+    pub fn motion(self, own: Vec2, other: Vec2) -> Vec4 {
+        if self == Self::Previous { (own, other) } else { (other, own) }.into()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    ToPrevious,
+    FromPrevious,
+    ToNext,
+    FromNext,
+}
+
+impl Direction {
+    pub const ALL: [Self; 4] = [Self::ToPrevious, Self::FromPrevious, Self::ToNext, Self::FromNext];
+
+    pub fn side(self) -> Side {
+        if matches!(self, Self::ToPrevious | Self::FromPrevious) { Side::Previous } else { Side::Next }
+    }
+
+    fn sign(self) -> f32 {
+        if matches!(self, Self::ToPrevious | Self::ToNext) { 1.0 } else { -1.0 }
+    }
+}
+
+impl std::fmt::Display for Direction {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(["to-previous", "from-previous", "to-next", "from-next"][*self as usize])
+    }
+}
+
+/// Pixels a frame are (stored - offset) × scale.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Convention {
+    pub direction: Direction,
+    pub y_up: bool,
+    pub scale: Vec2,
+    pub offset: f32,
+}
+
+impl Convention {
+    fn px_per_unit(self) -> Vec2 {
+        self.scale * Vec2::new(1.0, if self.y_up { -1.0 } else { 1.0 }) * self.direction.sign()
+    }
+
+    /// The way to where the point is in the frame on `direction`'s side, y down.
+    pub fn decode(self, stored: Vec2) -> Vec2 {
+        (stored - self.offset) * self.px_per_unit()
+    }
+
+    pub fn encode(self, offset_px: Vec2) -> Vec2 {
+        offset_px / self.px_per_unit() + self.offset
+    }
+}
