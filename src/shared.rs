@@ -20,9 +20,8 @@ shared_constants! {
     BIND_HIDDEN_PATH = 7;
     BIND_PREVIOUS_COLOUR = 8;
     BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
-    BIND_EDGE = 9;
     /// The one buffer; every binding before it is an image.
-    BIND_TILES = 10;
+    BIND_TILES = 9;
 
     // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
     BIND_VIEW = 0;
@@ -53,12 +52,21 @@ shared_constants! {
     COVER_TRANSLUCENT_PART = 3;
     COVER_TRANSLUCENT_MOVER = 4;
 
+    // Specialization constants of the blur's shaders. The first is each one's own.
+    SPEC_OWN = 0;
+    SPEC_HAS_HIDDEN_LAYER = 1;
+    SPEC_BLURS_ALPHA = 2;
+    SPEC_SHARES_TILES = 3;
+    SPEC_COUNT = 4;
+
     /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
     SLICES_PER_SIDE = 2;
     TILE_GROUP_SIDE = 8;
-    // A tile's class is its kind, plus `TILE_BLENDS` where its taps blend between pixels.
+    MOVERS_PER_TILE = 4;
+    SEEDS_PER_SLOT = 4;
+    // A tile's class is its kind, plus `TILE_SHORT` where its streaks are short.
     TILE_STILL = 0;
-    TILE_BLENDS = 1;
+    TILE_SHORT = 1;
     TILE_UNIFORM = 2;
     TILE_COMPLEX = 4;
     /// Complex, with movers in the hidden layer too.

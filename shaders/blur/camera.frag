@@ -16,7 +16,7 @@ void main() {
 
     Sum sum = NO_TAPS;
     for (int i = -taps_each_way; i <= taps_each_way; i++) {
-        add_tap(sum, colour_between_pixels(middle + step_px * i), 1.0);
+        add_tap(sum, colour_between_pixels(colour_image, middle + step_px * i), 1.0);
     }
     result = mean_or_own(sum, fetch(colour_image, pixel));
 }

@@ -16,10 +16,11 @@ layout(push_constant) uniform BlurConstants {
     uint depth_flip;
     float reach_px;
     int has_history;
-    float alike_share;
+    int guard_tiles;
 };
 
-layout(constant_id = 2) const bool BLURS_ALPHA = false;
+layout(constant_id = SPEC_BLURS_ALPHA) const bool BLURS_ALPHA = false;
+layout(constant_id = SPEC_HAS_HIDDEN_LAYER) const bool HAS_HIDDEN_LAYER = false;
 
 layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
 layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
@@ -41,7 +42,14 @@ float length_squared(vec2 v) {
     return dot(v, v);
 }
 
-// By its bits, as compilers may fold isnan() away.
+// Compilers may assume that there is no NaN, so whatever might be one is tested by its bits.
+const float HUGE = 1e29;
+
+// For a value that is not negative. NaN is below nothing.
+bool is_below(float value, float limit) {
+    return floatBitsToUint(value) < floatBitsToUint(limit);
+}
+
 bool is_finite(float value) {
     return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u;
 }
@@ -59,9 +67,13 @@ vec4 fetch(sampler2D image, ivec2 pixel) {
     return texelFetch(image, pixel, 0);
 }
 
-vec4 colour_between_pixels(vec2 position) {
-    // Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
-    return textureLod(colour_image, clamp(position, first_drawn + 0.502, last_drawn + 0.498) * uv_from_px, 0.0);
+// Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
+vec2 within_drawn(vec2 position) {
+    return clamp(position, first_drawn + 0.502, last_drawn + 0.498);
+}
+
+vec4 colour_between_pixels(sampler2D image, vec2 position) {
+    return textureLod(image, within_drawn(position) * uv_from_px, 0.0);
 }
 
 vec2 finite_or_zero(vec2 v) {

@@ -1,116 +1,124 @@
 #version 450
 // A tile where motions meet. Each tap is an instant, and takes the colour of what the search finds in front.
+#define TILE_ACCESS readonly
 #include "blur/taps.glsl"
-#include "blur/seeds.glsl"
-#include "blur/search.glsl"
+#include "blur/tiles.glsl"
 
-layout(constant_id = 1) const bool HAS_HIDDEN_LAYER = false;
-
-// As in tiles.glsl.
+// As in complex.vert.
 layout(location = 0) flat in uint taps;
 layout(location = 1) flat in float longest_offset_px;
 layout(location = 2) flat in uint nearest_hidden_mover;
 layout(location = 3) flat in uint contested_slices;
-layout(location = 4) flat in uvec4 seeds[2 * SLICES];
+layout(location = 4) flat in uint seed_counts;
+layout(location = 5) flat in int index;
+layout(location = 6) in vec2 place_px;
 
-// What lies still behind a mover in this pixel. With a score of 0 nothing is known.
-struct Backdrop {
-    uint score;
-    vec4 colour;
-};
+#include "blur/search.glsl"
 
-Backdrop find_backdrop(ivec2 pixel) {
-#ifdef LAYERED
-    Path before = raw_path_at(HIDDEN, BEFORE, pixel, 0.0), after = raw_path_at(HIDDEN, AFTER, pixel, 0.0);
-    bool known = HAS_HIDDEN_LAYER && exists(after) && !is_moving(before) && !is_moving(after);
-    return Backdrop(known ? HIT + nearness_at(HIDDEN, pixel) : 0u, colour_at(HIDDEN, pixel));
-#else
-    // The previous frame shows it, if the mover had not yet arrived.
-    vec2 previous = velocity_px_at(previous_velocity_image, pixel);
-    vec2 change = velocity_px_at(velocity_image, pixel) - previous;
-    bool known = has_history != 0 && length_squared(previous * shutter_frames) < 4.0 && length_squared(change) > 2.0;
-    return Backdrop(known ? HIT : 0u, fetch(previous_colour_image, pixel_at(centre - previous)));
+#ifndef JA
+#define JA 2.0
 #endif
-}
+#ifndef JB
+#define JB 3.0
+#endif
 
-// A slice's seeds, up to a zero, without those that the pixel's own path already stands for.
-uvec4 other_seeds(int layer, int slice, Path own, float s) {
-    uvec4 offered = seeds[layer * SLICES], others = uvec4(0u);
-    for (int i = 1; i < SLICES; i++) {
-        offered = slice == i ? seeds[layer * SLICES + i] : offered;
-    }
-    for (int i = 0; i < 4; i++) {
-        bool is_new = offered[i] != 0u && !(is_moving(own) && are_alike(pace(own, s), seed_pace(offered[i])));
-        others = is_new ? uvec4(offered[i], others.xyz) : others;
-    }
-    return others;
-}
+const float SHARP_PX = 0.1;
 
-// The first tap of a slice. The two sides mirror each other, so taps are evenly spaced across the middle too.
-Run first_run(int slice, float step, float phase) {
-    int side = slice / SLICES_PER_SIDE;
+int runs_per_slice = (int(taps) + SLICES * RUN - 1) / (SLICES * RUN);
+float step = 1.0 / (runs_per_slice * RUN * SLICES_PER_SIDE);
+// A thin mover shows copies sooner than a texture does.
+float phase = tap_phase(JA * longest_offset_px * step - JB);
+
+// The two sides mirror each other, so taps are evenly spaced across the middle too.
+Run run_at(uint slices_left, int place) {
+    int slice = findLSB(slices_left);
     float start = float(slice % SLICES_PER_SIDE) / SLICES_PER_SIDE;
-    return Run(side, start + (side == BEFORE ? 1.0 - phase : phase) * step, step);
+    return Run(slice, start + (place * RUN + (slice < SLICES_PER_SIDE ? 1.0 - phase : phase)) * step, step);
 }
 
-// Adds a slice's taps, and says whether any saw something nearer than the pixel's own surface.
-bool search_slice(int slice, Run run, int runs, Path own, float turn, uint nearness, Backdrop backdrop,
-                  inout Sum sum) {
-    Path own_hidden = path_at(HIDDEN, run.side, ivec2(centre), turn);
-    uint hidden_nearness = nearness_at(HIDDEN, ivec2(centre)), highest = 0u;
-    float middle = (slice % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
-    uvec4 front_seeds = other_seeds(FRONT, slice, own, middle);
-    uvec4 hidden_seeds = other_seeds(HIDDEN, slice, own_hidden, middle);
-    Find start = Find(is_moving(own) ? NEAREST - nearness : HIT + nearness, centre);
-    for (int i = 0; i < runs; i++, run.s += RUN * run.step) {
-        Find front[RUN], hidden[RUN];
-        for (int tap = 0; tap < RUN; tap++) {
-            front[tap] = hidden[tap] = start;
-        }
-        search(FRONT, run, own, turn, nearness, front_seeds, front);
-        uint weakest = min(front[0].score, min(front[1].score, front[RUN - 1].score));
-        if (KIND == TILE_LAYERED && weakest < HIT + nearest_hidden_mover) {
-            search(HIDDEN, run, own_hidden, turn, hidden_nearness, hidden_seeds, hidden);
-        }
-        for (int tap = 0; tap < RUN; tap++) {
-            vec4 colour = backdrop.score > front[tap].score ? backdrop.colour : tap_colour(front[tap].source);
-            bool from_hidden = KIND == TILE_LAYERED && hidden[tap].score > max(front[tap].score, backdrop.score);
-            add_tap(sum, from_hidden ? colour_at(HIDDEN, pixel_at(hidden[tap].source)) : colour, 1.0);
-            highest = max(highest, max(front[tap].score, hidden[tap].score));
-        }
+// Steps on to the next run, and says whether there is one.
+bool advance(inout uint slices_left, inout int place) {
+    place = place + 1 == runs_per_slice ? 0 : place + 1;
+    slices_left &= place == 0 ? slices_left - 1u : ~0u;
+    return slices_left != 0u;
+}
+
+// A short streak needs colour from between pixels, but none from a sharp surface that lies beside the source.
+vec4 front_colour(vec2 source) {
+    if (!IS_SHORT) {
+        return colour_at(FRONT, pixel_at(source));
     }
-    return highest > HIT + nearness;
+    vec2 middle = floor(source) + 0.5;
+    vec4 beside = ends_at(FRONT, pixel_at(middle + sign(source - middle)));
+    return blended_colour(dot(beside, beside) > 2.0 * SHARP_PX * SHARP_PX ? source : middle);
+}
+
+// Until an edge arrives, the pixel's own surface is all there is.
+void add_clear_slices(Path before, Path after, bool moves, inout Sum sum) {
+    uint slices = ~contested_slices & (1u << SLICES) - 1u;
+    // All the taps of a still pixel are the same, so one run can count for them.
+    float weight = slices == 0u ? 0.0 : moves ? 1.0 : bitCount(slices) * runs_per_slice;
+    int place = 0;
+    do {
+        Run run = run_at(slices, place);
+        Path path = side_of(run) == BEFORE ? before : after;
+        for (int i = 0; i < RUN; i++) {
+            float s = run.s + i * step;
+            add_tap(sum, front_colour(centre - pace(path, s) * s), weight);
+        }
+    } while (advance(slices, place) && moves);
+}
+
+vec4 colour_found(Find find) {
+    vec2 source = source_position(find.source);
+    return KIND == TILE_LAYERED && source_layer(find.source) == HIDDEN ? colour_at(HIDDEN, pixel_at(source)) : front_colour(source);
 }
 
 void main() {
+#ifdef NOC
+result=vec4(0);return;
+#endif
+#ifdef NOS
+if(IS_SHORT){result=vec4(0);return;}
+#endif
+#ifdef NOL
+if(KIND==TILE_LAYERED){result=vec4(0);return;}
+#endif
     ivec2 pixel = ivec2(centre);
-    vec4 own_colour = fetch(colour_image, pixel);
-    Sum sum = NO_TAPS;
     float turn = turn_at(pixel);
+    Backdrop backdrop = backdrop_at(pixel);
     Path before = path_at(FRONT, BEFORE, pixel, turn), after = path_at(FRONT, AFTER, pixel, turn);
     bool changes = is_moving(before) || is_moving(after);
-    int runs_per_slice = (int(taps) + SLICES * RUN - 1) / (SLICES * RUN), taps_per_slice = runs_per_slice * RUN;
-    float step = 1.0 / (taps_per_slice * SLICES_PER_SIDE), phase = tap_phase(longest_offset_px * step);
+    Sum sum = NO_TAPS;
+    add_clear_slices(before, after, changes, sum);
 
-    // Until an edge arrives, the pixel's own surface is all there is.
-    uint clear_slices = ~contested_slices & (1u << SLICES) - 1u;
-    add_tap(sum, own_colour, changes ? 0.0 : bitCount(clear_slices) * taps_per_slice);
-    for (uint left = changes ? clear_slices : 0u; left != 0u; left &= left - 1u) {
-        Run run = first_run(findLSB(left), step, phase);
-        Path own = run.side == BEFORE ? before : after;
-        for (int i = 0; i < taps_per_slice; i++, run.s += step) {
-            add_tap(sum, tap_colour(centre - pace(own, run.s) * run.s), 1.0);
+    uint nearness = nearness_at(FRONT, pixel), slices = contested_slices;
+    float backdrop_taps = 0.0;
+    int place = 0;
+    do {
+        Run run = run_at(slices, place);
+        Own own = Own(side_of(run) == BEFORE ? before : after, turn, nearness);
+        Find best[LONGEST_RUN];
+        for (int i = 0; i < RUN; i++) {
+            best[i] = Find(is_moving(own.path) ? LIKELY : FOUND + nearness, 0u);
         }
-    }
+        search(FRONT, run, own, best);
+        uint weakest = ~0u;
+        for (int i = 0; i < RUN; i++) {
+            weakest = min(weakest, best[i].score);
+        }
+        if (KIND == TILE_LAYERED && weakest < FOUND + nearest_hidden_mover) {
+            search(HIDDEN, run, own, best);
+        }
+        for (int i = 0; i < RUN; i++) {
+            bool shows_backdrop = backdrop.score > best[i].score;
+            add_tap(sum, colour_found(best[i]), float(!shows_backdrop));
+            backdrop_taps += float(shows_backdrop);
+            changes = changes || best[i].source != 0u;
+        }
+    } while (advance(slices, place));
 
-    Backdrop backdrop = find_backdrop(pixel);
-    uint nearness = nearness_at(FRONT, pixel);
-    for (uint left = contested_slices; left != 0u; left &= left - 1u) {
-        Run run = first_run(findLSB(left), step, phase);
-        Path own = run.side == BEFORE ? before : after;
-        bool is_reached = search_slice(findLSB(left), run, runs_per_slice, own, turn, nearness, backdrop, sum);
-        changes = changes || is_reached;
-    }
+    add_tap(sum, backdrop_colour(backdrop), backdrop_taps);
     // A pixel that nothing reaches keeps its exact value.
-    result = mean_or_own(changes ? sum : NO_TAPS, own_colour);
+    result = mean_or_own(changes ? sum : NO_TAPS, colour_at(FRONT, pixel));
 }

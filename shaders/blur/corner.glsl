@@ -3,15 +3,15 @@
 #define TILE_ACCESS readonly
 #include "blur/tiles.glsl"
 
-layout(constant_id = 0) const uint CLASS = 0u;
+layout(constant_id = SPEC_OWN) const uint CLASS = 0u;
 
-// Sets gl_Position. Returns the tile's index, and its own pixel nearest to this corner.
-int place_corner(out ivec2 pixel) {
+// Sets gl_Position. Returns the tile, and its own pixel nearest to this corner.
+ivec2 place_corner(out ivec2 pixel) {
     uint listed = tiles[gl_VertexIndex / 6].listed[CLASS];
     int vertex = gl_VertexIndex % 6;
     ivec2 tile = ivec2(listed & 0xffffu, listed >> 16), corner = ivec2(0x32 >> vertex & 1, 0x2c >> vertex & 1);
     ivec2 position = min((tile + corner * (CLASS == TILE_STILL ? STILL_BLOCK_TILES : 1)) * tile_px, size_px);
     gl_Position = vec4(vec2(position) / size_px * 2.0 - 1.0, 0.0, 1.0);
     pixel = position - corner + margin_px;
-    return tile_index(tile);
+    return tile;
 }

@@ -3,22 +3,16 @@
 // beside it, which would stay behind as an outline. Such a pixel is given the nearer surface's depth and motion.
 #include "blur/surface.glsl"
 
-#ifdef LAYERED
-layout(location = 0) out uvec4 motion_target;
-#define MOTION_AT(pixel) texelFetch(path_image, pixel, 0)
-#else
-layout(location = 0) out vec2 motion_target;
-#define MOTION_AT(pixel) fetch(velocity_image, pixel).xy
-#endif
+layout(location = 0) out MotionTexel motion_target;
 layout(location = 1) out float depth_target;
-layout(location = 2) out vec4 mix_target;
 
-#ifndef K1
-#define K1 0.02
-#endif
-#ifndef K2
-#define K2 0.2
-#endif
+// The least share of the nearer colour that counts. A surface that is slower than what is behind it needs more, as
+// the rest of the pixel would stay as sharp as it does.
+const float LEAST_SHARE = 0.08;
+const float LEAST_SHARE_IF_SLOWER = 0.2;
+// A pixel filter's tail reaches a second pixel. There only something bright shows, by adding to the pixel's light.
+const float MOST_SHARE_IN_TAIL = 0.12;
+const float LEAST_GAIN_IN_TAIL = 0.3;
 
 ivec2 pixel = ivec2(gl_FragCoord.xy);
 
@@ -26,37 +20,47 @@ ivec2 beside(ivec2 offset) {
     return clamp(pixel + offset, first_drawn, last_drawn);
 }
 
-vec4 ends_of(ivec2 at) {
-    return ends_at(FRONT, at);
+// How much nearer the nearest of the four pixels at this distance is, and which way that lies.
+uint find_nearer(int distance_px, uint own_nearness, out ivec2 way) {
+    const ivec2 WAYS[4] = ivec2[](ivec2(-1, 0), ivec2(1, 0), ivec2(0, -1), ivec2(0, 1));
+    uint nearest = own_nearness;
+    way = ivec2(0);
+    for (int i = 0; i < 4; i++) {
+        uint nearness = nearness_at(FRONT, beside(WAYS[i] * distance_px));
+        way = nearness > nearest ? WAYS[i] : way;
+        nearest = max(nearest, nearness);
+    }
+    return nearest - own_nearness;
 }
 
 void main() {
-    uint own_nearness = nearness_at(FRONT, beside(ivec2(0)));
-    ivec2 owner = beside(ivec2(0));
-    mix_target = vec4(0.0);
-    vec4 own_ends = ends_of(owner);
-    for (int distance = 2; distance >= 1; distance--) {
-        uint nearest = own_nearness;
-        ivec2 way = ivec2(0);
-        for (int i = 0; i < 4; i++) {
-            ivec2 step = i < 2 ? ivec2(2 * i - 1, 0) : ivec2(0, 2 * i - 5);
-            uint nearness = nearness_at(FRONT, beside(step * distance));
-            way = nearness > nearest ? step : way;
-            nearest = max(nearest, nearness);
-        }
-        ivec2 front = beside(way * distance);
-        vec4 slip = ends_of(front) - own_ends;
-        vec4 own_slope = ends_of(beside(-way)) - own_ends;
-        if (dot(slip, slip) > 0.1 + 4.0 * distance * distance * dot(own_slope, own_slope) || dot(slip, slip) > 4.0 * distance * distance) {
-            vec4 own = colour_at(FRONT, pixel), back = colour_at(FRONT, beside(-way));
-            ivec2 inner = beside(way * (distance + 1));
-            vec4 inner_slip = ends_of(inner) - own_ends;
-            vec4 span = colour_at(FRONT, dot(inner_slip, inner_slip) > 0.25 * dot(slip, slip) ? inner : front) - back;
-            float share = dot(own - back, span) / (dot(span, span) + 1e-6);
-            bool is_mixed = distance == 1 ? share > K1 : share < 0.1 && share * length(span) > K2 * (length(back) + 0.05);
-            owner = is_mixed ? front : owner;
-        }
+    ivec2 own = beside(ivec2(0)), near_way, far_way;
+    uint nearness = nearness_at(FRONT, own);
+    bool touches = find_nearer(1, nearness, near_way) > find_nearer(2, nearness, far_way) / 4u;
+    int distance_px = touches ? 1 : 2;
+    ivec2 way = touches ? near_way : far_way;
+    ivec2 front = beside(way * distance_px), back = beside(-way);
+
+    // An edge is a change of motion well beyond the slope of this pixel's own surface.
+    vec4 ends = ends_at(FRONT, own), slip = ends_at(FRONT, front) - ends, slope = ends_at(FRONT, back) - ends;
+    bool is_edge = dot(slip, slip) > 0.1 + 4.0 * distance_px * distance_px * min(dot(slope, slope), 1.0);
+
+    // What sets this pixel apart from the next one out, against what sets the nearer surface apart.
+    vec4 behind = colour_at(FRONT, back), change = colour_at(FRONT, own) - behind;
+    vec4 span = colour_at(FRONT, front) - behind;
+    float share = dot(change.rgb, span.rgb) / (dot(span.rgb, span.rgb) + 1e-6), contrast = length(span.rgb);
+    bool is_mixed;
+    if (length(ends + slip) < 0.5 * length(ends)) {
+        is_mixed = touches && share > LEAST_SHARE_IF_SLOWER;
+    } else if (touches) {
+        // The rim's own colour may be unlike what lies within, so a change of any hue counts.
+        is_mixed = length(change.rgb) > LEAST_SHARE * contrast;
+    } else {
+        is_mixed = share < MOST_SHARE_IN_TAIL && share * contrast > LEAST_GAIN_IN_TAIL * (length(behind.rgb) + 0.05);
     }
-    motion_target = MOTION_AT(owner);
+    is_mixed = is_mixed || (BLURS_ALPHA && change.a * span.a > 0.0);
+
+    ivec2 owner = is_edge && is_finite(share) && is_mixed ? front : own;
+    motion_target = motion_texel(FRONT, owner);
     depth_target = depth_at(FRONT, owner);
 }

@@ -17,7 +17,7 @@ void main() {
 
     Sum sum = NO_TAPS;
     for (int i = 0; i < taps; i++) {
-        add_tap(sum, colour_between_pixels(CENTRE + streak_px * i / samples), 1.0);
+        add_tap(sum, colour_between_pixels(colour_image, CENTRE + streak_px * i / samples), 1.0);
     }
     result = mean_or_own(sum, fetch(colour_image, pixel));
 }

@@ -1,97 +1,110 @@
 // The search: which surface is in front at this pixel, at this instant?
 //
-// A surface is here at s if it set off from `centre - pace * s`. The pixel's own pace and the tile's seeds are
+// A surface is here at s if it set off from `centre - pace * s`. The tile's seeds and the pixel's own pace are
 // guesses at that pace. A guess is followed to its source, and is a hit if the surface there has that pace. The
 // nearest hit wins. Instants go in runs, which share the work of setting up each guess.
 
-// A hit may be off by this many pixels, and by a share of its pace.
-const float HIT_PX = 0.6;
-const float HIT_SHARE = 0.15;
-// A miss this close is probably the right surface, turning or growing. `layered` then follows that surface's own
-// path instead. `reconstruct` saves the second search by allowing more to anything that is known to turn.
-const float RETRY_SHARE = 0.7;
-
-#ifdef LAYERED
-const int RUN = 3;
-const bool RETRIES = true;
-#else
-const int RUN = 2;
-const bool RETRIES = false;
+#ifndef RUNL
+#define RUNL 4
 #endif
+#ifndef HITPX
+#define HITPX 0.6
+#endif
+const int RUN = IS_SHORT ? 2 : RUNL;
+const int LONGEST_RUN = RUNL;
+// A hit may be off by this many pixels, besides its share of the pace.
+const float HIT_PX = HITPX;
 
-// Scores order what a search finds: hits by nearness, and below them misses by distance. When nothing is here a
-// mover has uncovered something unseen, and the farthest surface nearby is the best stand-in.
-const uint HIT = NEAREST + 1u;
-
-struct Find {
-    uint score;
-    vec2 source;
-};
-
-// A run of taps: their side, the first one's s, and the step to the next.
+// A run of taps: their slice, the first one's s, and the step to the next.
 struct Run {
-    int side;
+    int slice;
     float s;
     float step;
 };
 
-// Follows one guess through a run. If it nearly hit, says so, and leaves the path that it met in `guess`.
-bool follow(int layer, Run run, inout Path guess, float turn, bool is_own, uint own_nearness, inout Find best[RUN]) {
-    vec2 sources[RUN], depth_source = centre;
-    bool hits[RUN], nearly = false, mover_beyond = false;
-    Path followed = guess;
-    float share = RETRIES ? HIT_SHARE : 1.5 * HIT_SHARE + abs(turn) * shutter_frames * 0.5;
-    for (int i = 0; i < RUN; i++) {
-        float s = run.s + i * run.step;
-        vec2 expected = pace(followed, s), tried = centre - expected * s;
-        Path met = raw_path_at(layer, run.side, pixel_at(tried), turn);
-        vec2 actual = pace(met, s) * cap(pace(met, s));
-        float miss = layer == FRONT || exists(met) ? length_squared(actual - expected) : 1e30;
-        float size = length_squared(expected);
-        hits[i] = (miss - share * share * size) * s * s < HIT_PX * HIT_PX;
-        // The hidden layer has holes, which a corrected source might fall into.
-        sources[i] = hits[i] && layer == FRONT ? centre - actual * s : tried;
-        // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
-        depth_source = hits[i] != is_own ? tried : depth_source;
-        mover_beyond = hits[i] ? mover_beyond : is_moving(met);
-        bool close = RETRIES && !hits[i] && miss < RETRY_SHARE * RETRY_SHARE * size;
-        guess = close ? met : guess;
-        nearly = nearly || close;
-    }
-    uint nearness = nearness_at(layer, pixel_at(depth_source));
-    uint hit_score = HIT + (is_own ? own_nearness : nearness);
-    uint miss_score = is_own && layer == FRONT ? NEAREST - nearness : 0u;
-#ifndef LAYERED
-    // Two stand-ins are likelier than what the previous frame shows. Another mover just beyond the edge probably
-    // goes on behind this one. And if the edge is of something nearer, this one goes on behind that, and
-    // keeps its own colour.
-    bool occluded = is_own && nearness > own_nearness;
-    miss_score = occluded || (is_own && mover_beyond) ? HIT : miss_score;
-    for (int i = 0; i < RUN; i++) {
-        sources[i] = occluded && !hits[i] ? centre : sources[i];
-    }
-#endif
-    for (int i = 0; i < RUN; i++) {
-        uint score = hits[i] ? hit_score : miss_score;
-        best[i] = Find(max(score, best[i].score), score > best[i].score ? sources[i] : best[i].source);
-    }
-    return nearly;
+int side_of(Run run) {
+    return run.slice / SLICES_PER_SIDE;
 }
 
-// One loop over all guesses and their retries, so that neighbouring pixels need not wait for each other at each.
-// A still surface can only be hit at its own pixel, so it is never searched for.
-void search(int layer, Run run, Path own, float turn, uint own_nearness, uvec4 others, inout Find best[RUN]) {
-    // Where a body turns, what arrives here comes round the other way from what leaves.
-    Path guess = Path(own.start, RETRIES ? own.bend : -own.bend);
-    bool is_own = is_moving(own), is_retry = false;
-    while (is_own || is_retry || others.x != 0u) {
-        if (!is_own && !is_retry) {
-            guess = Path(seed_pace(others.x), vec2(0.0));
-            turn = seed_turn(others.x);
-            others = uvec4(others.yzw, 0u);
-        }
-        bool nearly = follow(layer, run, guess, turn, is_own, own_nearness, best);
-        is_retry = nearly && !is_retry;
-        is_own = false;
+// The best that a tap has found.
+struct Find {
+    uint score;
+    uint source;
+};
+
+// A source is a layer and an offset from the pixel; the pixel itself is 0. Short streaks keep fractions.
+const float SOURCE_STEPS = IS_SHORT ? 16.0 : 1.0;
+
+uint pack_source(int layer, vec2 offset_px) {
+    ivec2 steps = ivec2(roundEven(offset_px * SOURCE_STEPS));
+    return steps.y << 17 | layer << 16 | steps.x & 0xffff;
+}
+
+int source_layer(uint source) {
+    return int(source >> 16 & 1u);
+}
+
+vec2 source_position(uint source) {
+    return centre + vec2(int(source << 16) >> 16, int(source) >> 17) / SOURCE_STEPS;
+}
+
+// The pixel's own surface.
+struct Own {
+    Path path;
+    float turn;
+    uint nearness;
+};
+
+// Follows one guess through a run. Where the pixel's own guess misses, its surface has left, and the guess leaves
+// a stand-in for what that uncovers.
+void follow(int layer, Run run, vec2 guess, float turn, bool is_own, uint own_nearness, inout Find best[LONGEST_RUN]) {
+    uint sources[LONGEST_RUN];
+    bool hits[LONGEST_RUN];
+    ivec2 depth_pixel = ivec2(centre);
+    float leeway = HIT_SHARE * HIT_SHARE * length_squared(guess);
+    for (int i = 0; i < RUN; i++) {
+        float s = run.s + i * run.step;
+        ivec2 tried = pixel_at(centre - guess * s);
+        vec2 met = pace(raw_path_at(layer, side_of(run), tried, turn), s);
+        bool exists = layer == FRONT || met.x < 1e14;
+        met *= cap(met);
+        hits[i] = exists && is_below(length_squared(met - guess) * s * s, HIT_PX * HIT_PX + leeway * s * s);
+        // The hidden layer has holes, which a corrected source might fall into.
+        sources[i] = pack_source(layer, (hits[i] && layer == FRONT ? met : guess) * -s);
+        // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
+        depth_pixel = hits[i] != is_own ? tried : depth_pixel;
     }
+    uint nearness = nearness_at(layer, depth_pixel), score = FOUND + (is_own ? own_nearness : nearness);
+    // If what lies beyond the edge is nearer, this surface goes on behind it, and stays the likely one.
+    bool leaves_stand_in = is_own && nearness <= own_nearness;
+    for (int i = 0; i < RUN; i++) {
+        bool wins = hits[i] ? score > best[i].score : leaves_stand_in && best[i].score == LIKELY;
+        best[i] = wins ? Find(hits[i] ? score : STAND_IN, sources[i]) : best[i];
+    }
+}
+
+// Follows each of the tile's seeds. The first that is like the pixel's own pace gives way to that, which otherwise
+// comes last. A still surface can only be hit at its own pixel, so it is never searched for.
+void search(int layer, Run run, Own own, inout Find best[LONGEST_RUN]) {
+    int slot = layer * SLICES + run.slice, count = int(seed_counts >> 4 * slot & 15u), place = 0;
+    float middle = run.s + 0.5 * (RUN - 1) * run.step;
+    vec2 own_pace = pace(own.path, middle);
+    bool own_is_left = layer == FRONT && is_moving(own.path);
+    do {
+#ifdef NOSSBO
+Seed seed = unpack_seed(uvec2(index*77777+place, index));
+#else
+        Seed seed = unpack_seed(tiles[index].seeds[slot * SEEDS_PER_SLOT + min(place, SEEDS_PER_SLOT - 1)]);
+#endif
+        bool is_seed = place < count;
+        vec2 guess = seed.pace + seed.slope * place_px;
+        // What arrives here set off from elsewhere on the same surface, where the pace is a little different.
+        vec2 own_guess = own_pace - seed.slope * own_pace * middle;
+        bool is_own = own_is_left && (!is_seed || are_alike(own_guess, guess));
+        guess = is_own ? is_seed ? own_guess : own_pace : guess;
+        if (is_seed || is_own) {
+            follow(layer, run, guess, is_own ? own.turn : seed.turn, is_own, own.nearness, best);
+        }
+        own_is_left = own_is_left && !is_own;
+    } while (++place < count || own_is_left);
 }

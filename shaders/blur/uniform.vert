@@ -9,7 +9,7 @@ layout(location = 2) out vec4 paces[2];
 
 void main() {
     ivec2 pixel;
-    int index = place_corner(pixel);
+    int index = tile_index(place_corner(pixel));
     taps = tiles[index].taps;
     longest_offset_px = uintBitsToFloat(tiles[index].longest_offset_px);
     float turn = turn_at(pixel);

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::Image;
 use crate::gpu::shaders::Shader;
-use crate::shared::{BIND_DEPTH, BIND_EDGE};
+use crate::shared::BIND_DEPTH;
 
 #[derive(Default)]
 pub struct Edges {
@@ -16,7 +16,6 @@ pub struct Edges {
     /// For a filter that looks back.
     previous_motion: Option<Image>,
     depth: Option<Image>,
-    mix: Option<Image>,
 }
 
 impl Edges {
@@ -37,10 +36,9 @@ impl Edges {
         let images = [
             passes.input_sized(&mut self.motion, "widened motion", motion_format)?,
             passes.input_sized(&mut self.depth, "widened depth", vk::Format::R32_SFLOAT)?,
-            passes.input_sized(&mut self.mix, "edge mix", vk::Format::R8G8B8A8_UNORM)?,
         ];
         passes.draw_images("edges", shader, resources, &images)?;
-        for (binding, image) in [motion_binding, BIND_DEPTH, BIND_EDGE].into_iter().zip(images) {
+        for (binding, image) in [motion_binding, BIND_DEPTH].into_iter().zip(images) {
             resources.retain(|resource| resource.0 != binding);
             resources.push((binding, passes.screen.nearest(image.view())));
         }

@@ -7,18 +7,16 @@ use super::pass::Passes;
 use super::settings::{BlurSettings, HiddenLayer, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::{Error, Result};
-use crate::gpu::shaders::{
-    LAYERED_COMPLEX_FRAG, LAYERED_EDGES_FRAG, LAYERED_SPREAD_COMP, LAYERED_UNIFORM_FRAG, LAYERED_UNIFORM_VERT,
-};
+use crate::gpu::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
 static FILTER: TiledFilter = TiledFilter {
-    spread: &LAYERED_SPREAD_COMP,
-    uniform_vertex: &LAYERED_UNIFORM_VERT,
-    uniform: &LAYERED_UNIFORM_FRAG,
-    complex: &LAYERED_COMPLEX_FRAG,
-    search_spacing_px: 1.6,
-    alike_share: 0.1,
+    spread: &shaders::LAYERED_SPREAD_COMP,
+    seeds: &shaders::LAYERED_SEEDS_COMP,
+    classify: &shaders::LAYERED_CLASSIFY_COMP,
+    uniform_vertex: &shaders::LAYERED_UNIFORM_VERT,
+    uniform: &shaders::LAYERED_UNIFORM_FRAG,
+    complex: &shaders::LAYERED_COMPLEX_FRAG,
     tap_spacing_px: 1.8,
     always_blends_uniform: true,
 };
@@ -41,7 +39,12 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
             .map(|(binding, view)| (binding, screen.nearest(view))),
     );
     if settings.antialiased {
-        storage.edges.widen(passes, &LAYERED_EDGES_FRAG, (BIND_PATH, vk::Format::R32G32B32A32_UINT), &mut resources)?;
+        storage.edges.widen(
+            passes,
+            &shaders::LAYERED_EDGES_FRAG,
+            (BIND_PATH, vk::Format::R32G32B32A32_UINT),
+            &mut resources,
+        )?;
     }
-    tiles::record(passes, &FILTER, resources, inputs.hidden.is_some(), settings, &mut storage.tiles)
+    tiles::record(passes, &FILTER, resources, settings, &mut storage.tiles)
 }

@@ -28,9 +28,10 @@ use crate::gpu::commands::Commands;
 use crate::gpu::descriptors::Descriptors;
 use crate::gpu::device::Device;
 use crate::gpu::memory::Buffer;
+use crate::gpu::pipeline::Specialization;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::COPY_FRAG;
-use crate::shared::BIND_COLOUR;
+use crate::shared::{BIND_COLOUR, SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES};
 
 /// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path` for [`Inputs::paths`].
 pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
@@ -72,6 +73,8 @@ pub struct Blur {
     /// The filter, size, margin and kind of edges that `storage` was made for.
     stored_for: Option<(Filter, UVec2, u32, bool)>,
     has_history: bool,
+    /// Whether a whole workgroup searches each tile, as suits a GPU.
+    shares_tiles: bool,
     size: UVec2,
     output_format: vk::Format,
     conventions: Conventions,
@@ -99,6 +102,7 @@ impl Blur {
             storage: Storage::default(),
             stored_for: None,
             has_history: false,
+            shares_tiles: !device.is_cpu,
             size: UVec2::ZERO,
             output_format: desc.output_format,
             conventions: desc.conventions,
@@ -182,6 +186,11 @@ impl Blur {
             self.has_history = false;
         }
 
+        let mut switches = Specialization::default();
+        switches[SPEC_HAS_HIDDEN_LAYER as usize] =
+            (settings.filter == Filter::Layered && inputs.hidden.is_some()).into();
+        switches[SPEC_BLURS_ALPHA as usize] = settings.blurs_alpha.into();
+        switches[SPEC_SHARES_TILES as usize] = self.shares_tiles.into();
         let commands = Commands { device: &self.device, raw: command_buffer };
         let mut passes = Passes {
             device: &self.device,
@@ -190,7 +199,7 @@ impl Blur {
             descriptors: &mut slot.descriptors,
             mark,
             constants: BlurConstants::new(self.size, inputs, settings, self.conventions, self.has_history),
-            blurs_alpha: settings.blurs_alpha,
+            switches,
             output: inputs.output,
             output_format: self.output_format,
         };

@@ -14,6 +14,7 @@ use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::{Blend, Specialization};
 use crate::gpu::screen::{ScreenDraw, ScreenPasses};
 use crate::gpu::shaders::{Shader, shader_struct};
+use crate::shared::SPEC_OWN;
 
 shader_struct! {
     struct BlurConstants in CAMERA_FRAG {
@@ -37,8 +38,7 @@ shader_struct! {
         /// The furthest that a tiled filter moves anything, each way.
         reach_px: f32,
         has_history: u32,
-        /// Two paces that differ by less than this share need only one search.
-        alike_share: f32,
+        guard_tiles: u32,
     }
 }
 
@@ -79,7 +79,8 @@ pub struct Passes<'a> {
     pub descriptors: &'a mut Descriptors,
     pub mark: &'a mut dyn FnMut(&'static str),
     pub constants: BlurConstants,
-    pub blurs_alpha: bool,
+    /// The specialization constants that all of this frame's shaders share.
+    pub switches: Specialization,
     pub output: vk::ImageView,
     pub output_format: vk::Format,
 }
@@ -97,9 +98,10 @@ impl Passes<'_> {
         self.descriptors.set(&self.screen.set_layout, resources)
     }
 
-    /// Every blur shader takes these two constants of its own, and then whether alpha blurs.
-    pub fn specialization(&self, own: [u32; 2]) -> Specialization {
-        [own[0], own[1], self.blurs_alpha.into()]
+    pub fn specialization(&self, own: u32) -> Specialization {
+        let mut values = self.switches;
+        values[SPEC_OWN as usize] = own;
+        values
     }
 
     pub fn draw_output(
@@ -139,8 +141,7 @@ impl Passes<'_> {
         size: UVec2,
     ) -> Result<()> {
         (self.mark)(name);
-        let (inputs, area, specialization) =
-            (self.set(resources)?, rect(UVec2::ZERO, size), self.specialization([0; 2]));
+        let (inputs, area, specialization) = (self.set(resources)?, rect(UVec2::ZERO, size), self.specialization(0));
         let (constants, blend) = (&self.constants, Blend::Replace);
         self.screen.draw(self.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area, blend })
     }

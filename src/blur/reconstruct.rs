@@ -8,19 +8,16 @@ use super::pass::Passes;
 use super::settings::{BlurSettings, Inputs};
 use super::tiles::{self, TiledFilter};
 use crate::error::Result;
-use crate::gpu::shaders::{
-    RECONSTRUCT_COMPLEX_FRAG, RECONSTRUCT_EDGES_FRAG, RECONSTRUCT_SPREAD_COMP, RECONSTRUCT_UNIFORM_FRAG,
-    RECONSTRUCT_UNIFORM_VERT,
-};
+use crate::gpu::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
 
 static FILTER: TiledFilter = TiledFilter {
-    spread: &RECONSTRUCT_SPREAD_COMP,
-    uniform_vertex: &RECONSTRUCT_UNIFORM_VERT,
-    uniform: &RECONSTRUCT_UNIFORM_FRAG,
-    complex: &RECONSTRUCT_COMPLEX_FRAG,
-    search_spacing_px: 6.0,
-    alike_share: 0.2,
+    spread: &shaders::RECONSTRUCT_SPREAD_COMP,
+    seeds: &shaders::RECONSTRUCT_SEEDS_COMP,
+    classify: &shaders::RECONSTRUCT_CLASSIFY_COMP,
+    uniform_vertex: &shaders::RECONSTRUCT_UNIFORM_VERT,
+    uniform: &shaders::RECONSTRUCT_UNIFORM_FRAG,
+    complex: &shaders::RECONSTRUCT_COMPLEX_FRAG,
     tap_spacing_px: 2.3,
     always_blends_uniform: false,
 };
@@ -35,14 +32,14 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         (BIND_COLOUR, screen.linear(inputs.colour)),
         (BIND_DEPTH, screen.nearest(inputs.depth)),
         (BIND_VELOCITY, screen.nearest(inputs.velocity)),
-        (BIND_PREVIOUS_COLOUR, screen.nearest(previous_colour)),
+        (BIND_PREVIOUS_COLOUR, screen.linear(previous_colour)),
         (BIND_PREVIOUS_VELOCITY, screen.nearest(previous_velocity)),
     ];
     if settings.antialiased {
         let motion = (BIND_VELOCITY, vk::Format::R16G16_SFLOAT);
-        storage.edges.widen(passes, &RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
+        storage.edges.widen(passes, &shaders::RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
     }
-    tiles::record(passes, &FILTER, resources, false, settings, &mut storage.tiles)?;
+    tiles::record(passes, &FILTER, resources, settings, &mut storage.tiles)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;
     if settings.antialiased { Ok(()) } else { storage.velocity.keep(passes, inputs.previous_velocity, inputs.velocity) }
 }

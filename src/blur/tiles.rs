@@ -2,7 +2,7 @@
 //! tiles into classes, and draw each class with the cheapest shader that is right for it.
 
 use ash::vk::{self, PipelineBindPoint as BindPoint};
-use glam::UVec2;
+use glam::{UVec2, UVec3};
 use gpu_allocator::MemoryLocation;
 
 use super::pass::Passes;
@@ -11,31 +11,34 @@ use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics};
-use crate::gpu::shaders::{CLASSIFY_COMP, COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
+use crate::gpu::shaders::{COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
 use crate::shared::{
-    BIND_TILES, SLICES_PER_SIDE, TILE_BLENDS, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED,
-    TILE_STILL, TILE_UNIFORM,
+    BIND_TILES, MOVERS_PER_TILE, SEEDS_PER_SLOT, SLICES_PER_SIDE, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES,
+    TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL, TILE_UNIFORM,
 };
 
 pub struct TiledFilter {
     pub spread: &'static Shader,
+    pub seeds: &'static Shader,
+    pub classify: &'static Shader,
     pub uniform_vertex: &'static Shader,
     pub uniform: &'static Shader,
     pub complex: &'static Shader,
     /// The gap between taps in a picture of `BASE_SIDE_PX`, at the default samples.
     pub tap_spacing_px: f32,
-    /// The same where each tap needs a search.
-    pub search_spacing_px: f32,
     /// Whether uniform tiles blend between pixels however long their streaks are.
     pub always_blends_uniform: bool,
-    /// Two paces that differ by less than this share need only one search.
-    pub alike_share: f32,
 }
+
+const SLICES: u32 = 2 * SLICES_PER_SIDE;
 
 shader_struct! {
     /// Only its size matters to the host.
-    struct Tile in CLASSIFY_COMP {
-        seeds: [[u32; 4]; 4 * SLICES_PER_SIDE as usize],
+    struct Tile in LAYERED_CLASSIFY_COMP {
+        offers: [[u32; SEEDS_PER_SLOT as usize]; 2 * SLICES as usize],
+        seeds: [[[u32; 2]; SEEDS_PER_SLOT as usize]; 2 * SLICES as usize],
+        seed_counts: [u32; 2],
+        movers: [u32; 2 * MOVERS_PER_TILE as usize],
         longest_offset_px: u32,
         contrast: u32,
         contested: u32,
@@ -47,8 +50,8 @@ shader_struct! {
     }
 }
 
-/// A shader's array of structs is strided to their alignment, here a `uvec4`'s.
-const TILE_BYTES: u64 = size_of::<Tile>().next_multiple_of(16) as u64;
+/// A shader's array of structs is strided to their alignment, here a `uvec2`'s.
+const TILE_BYTES: u64 = size_of::<Tile>().next_multiple_of(8) as u64 + 512; // TEMPORARY2
 const DRAW_BYTES: u64 = size_of::<vk::DrawIndirectCommand>() as u64;
 
 /// The longer side up to which taps keep their spacing. Beyond it tiles, reach and spacing all grow with the
@@ -61,7 +64,6 @@ pub fn record(
     passes: &mut Passes<'_>,
     filter: &TiledFilter,
     mut resources: Vec<(u32, Resource)>,
-    has_hidden_layer: bool,
     settings: &BlurSettings,
     stored: &mut Option<Buffer>,
 ) -> Result<()> {
@@ -71,15 +73,17 @@ pub fn record(
     let tile_count = size.map(|side| side.div_ceil(tile_px));
     let constants = &mut passes.constants;
     (constants.tile_px, constants.tile_count) = (tile_px, tile_count);
-    constants.alike_share = filter.alike_share;
     constants.reach_px = (side as f32 / 4.0).max(16.0);
+    constants.guard_px = constants.guard_px.min(constants.reach_px as u32);
+    constants.guard_tiles = constants.guard_px.div_ceil(tile_px);
+    let with_guard = tile_count + 2 * constants.guard_tiles;
     let density = settings.samples() as f32 / settings.default_samples() as f32;
     constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0) / density;
 
     let tiles = match stored {
         Some(buffer) => buffer,
         None => {
-            let bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(tile_count.element_product()) * TILE_BYTES;
+            let bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(with_guard.element_product()) * TILE_BYTES;
             let usage = vk::BufferUsageFlags::STORAGE_BUFFER
                 | vk::BufferUsageFlags::INDIRECT_BUFFER
                 | vk::BufferUsageFlags::TRANSFER_DST;
@@ -91,13 +95,19 @@ pub fn record(
 
     (passes.mark)("tiles");
     passes.commands.zero(tiles);
-    let has_hidden_layer = u32::from(has_hidden_layer);
-    let with_guard = tile_count + 2 * passes.constants.guard_px.div_ceil(tile_px);
+    let has_hidden_layer = passes.switches[SPEC_HAS_HIDDEN_LAYER as usize];
+    let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
+    let spread_groups = if passes.switches[SPEC_SHARES_TILES as usize] != 0 { with_guard } else { groups(with_guard) };
     for layer in 0..=has_hidden_layer {
-        dispatch(passes, filter.spread, [layer, has_hidden_layer], set, with_guard)?;
+        dispatch(passes, filter.spread, layer, set, spread_groups.extend(1))?;
+        passes.commands.barrier();
     }
-    let search_spacing = (filter.search_spacing_px / filter.tap_spacing_px).to_bits();
-    dispatch(passes, &CLASSIFY_COMP, [search_spacing, filter.always_blends_uniform.into()], set, tile_count)?;
+    for layer in 0..=has_hidden_layer {
+        dispatch(passes, filter.seeds, layer, set, groups(tile_count).extend(SLICES))?;
+    }
+    passes.commands.barrier();
+    dispatch(passes, filter.classify, 0, set, groups(tile_count).extend(1))?;
+    passes.commands.barrier();
 
     (passes.mark)("gather");
     let mut kinds =
@@ -108,7 +118,7 @@ pub fn record(
     classes.extend(
         kinds
             .into_iter()
-            .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_BLENDS].map(|class| (class, vertex, fragment))),
+            .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_SHORT].map(|class| (class, vertex, fragment))),
     );
     // No tile falls in this class then, so its pipeline is not built.
     classes.retain(|class| class.0 != TILE_UNIFORM || !filter.always_blends_uniform);
@@ -123,8 +133,10 @@ pub fn record(
     commands.render(&[target], rect(UVec2::ZERO, size), || {
         commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
         for (class, vertex, fragment, blend) in draws {
+            let (mut specialization, own) = (passes.switches, crate::shared::SPEC_OWN as usize);
+            specialization[own] = class;
             let mut desc = Graphics::new(vertex, fragment, vec![(target.format, blend)]);
-            desc.specialization = [class, has_hidden_layer, passes.blurs_alpha.into()];
+            desc.specialization = specialization;
             commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.graphics(&desc)?);
             commands.push(pipelines, &passes.constants);
             commands.draw_indirect(tiles, u64::from(class) * DRAW_BYTES);
@@ -136,15 +148,15 @@ pub fn record(
 fn dispatch(
     passes: &mut Passes<'_>,
     shader: &'static Shader,
-    own_constants: [u32; 2],
+    layer: u32,
     set: vk::DescriptorSet,
-    tiles: UVec2,
+    groups: UVec3,
 ) -> Result<()> {
-    let specialization = passes.specialization(own_constants);
+    let specialization = passes.specialization(layer);
     let (commands, pipelines) = (passes.commands, &mut passes.screen.pipelines);
     commands.bind_pipeline(BindPoint::COMPUTE, pipelines.compute(shader, specialization)?);
     commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
     commands.push(pipelines, &passes.constants);
-    commands.dispatch(tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE)));
+    commands.dispatch(groups);
     Ok(())
 }

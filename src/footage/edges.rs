@@ -9,13 +9,14 @@ use super::grid::{AROUND, Grid, Window};
 pub const FRINGE_PX: i32 = 2;
 /// Between neighbours on one surface. Half a turn a frame gives 2.
 const STEEPEST_PX: f32 = 2.5;
+const SAME_DEPTH: f32 = 0.03;
 
 pub fn length(motion: Vec4) -> f32 {
     motion.abs().max_element()
 }
 
 pub fn moves_differently(a: Vec4, b: Vec4) -> bool {
-    length(a - b) > 0.5 + 0.03 * length(a)
+    length(a - b) > 0.5 + 0.12 * length(a)
 }
 
 /// From 0 for equal depths to 1 for one against the sky.
@@ -62,13 +63,20 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     };
     let likest = near(FRINGE_PX).filter(|&other| pure[other]).map(|other| (unlikeness(other), other));
     let Some((_, likest)) = likest.min_by(|a, b| a.0.total_cmp(&b.0)) else { return mixed };
-    if gap(likest) < 0.03 {
+    if gap(likest) < SAME_DEPTH {
         // Carried on along its slope, as the rim of a spinning body is faster than what lies within.
         let step = likest - pixel;
         let slope =
             if runs_on(layer, likest, step) { layer.motion[likest] - layer.motion[likest + step] } else { Vec4::ZERO };
         let motion = layer.motion[likest] + slope;
         return if motion.abs_diff_eq(Vec4::ZERO, 0.02) { Vec4::ZERO } else { motion };
+    }
+    // A sliver of something larger, beside something nearer.
+    let is_sliver = near(1).any(|other| gap(other) > SAME_DEPTH && layer.nearness[other] > layer.nearness[pixel]);
+    let further = (FRINGE_PX + 1..=12).flat_map(|reach| AROUND.map(|step| pixel + step * reach));
+    let mut further = further.filter(|&other| pure.get(other) == Some(true) && gap(other) < 0.3 * SAME_DEPTH);
+    if let Some(other) = further.next().filter(|_| is_sliver) {
+        return layer.motion[other];
     }
     // A surface too thin to have a pure pixel. Its least mixed one is the most unlike what is round it.
     let own_surface = near(1).filter(|&other| gap(other) < 0.5 * gap(likest)).map(|other| layer.motion[other]);

@@ -112,7 +112,7 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
     grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
-    grown.grow(&may_enter, spread);
+    grown.grow(&may_enter, |pixel, parents| spread(shot, pixel, parents));
     grown
 }
 
@@ -125,17 +125,21 @@ pub fn with_margin(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f3
         !picture.contains(pixel) && (cell.steps as f32) < length(cell.motion) * reach_frames + 1.0
     };
     grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
-    grown.grow(&may_enter, spread);
+    grown.grow(&may_enter, |pixel, parents| spread(shot, pixel, parents));
+    let surface = |pixel: IVec2| match grown.at(pixel) {
+        Some(cell) => (cell.colour, cell.motion, cell.nearness),
+        None => {
+            let nearest = picture.nearest(pixel);
+            let (motion, nearness) = (inner.motion[nearest], inner.nearness[nearest]);
+            let is_gone = is_seen_to_end(shot, pixel, motion, nearness);
+            if is_gone { (inner.colour[nearest], Vec4::ZERO, 0.0) } else { (inner.colour[nearest], motion, nearness) }
+        }
+    };
+    let framed = |pixel: IVec2| picture.contains(pixel);
     Layer {
-        colour: Grid::from_fn(window, |pixel| {
-            grown.at(pixel).map_or_else(|| inner.colour.clamped(pixel), |cell| cell.colour)
-        }),
-        motion: Grid::from_fn(window, |pixel| {
-            grown.at(pixel).map_or_else(|| inner.motion.clamped(pixel), |cell| cell.motion)
-        }),
-        nearness: Grid::from_fn(window, |pixel| {
-            grown.at(pixel).map_or_else(|| inner.nearness.clamped(pixel), |cell| cell.nearness)
-        }),
+        colour: Grid::from_fn(window, |pixel| if framed(pixel) { inner.colour[pixel] } else { surface(pixel).0 }),
+        motion: Grid::from_fn(window, |pixel| if framed(pixel) { inner.motion[pixel] } else { surface(pixel).1 }),
+        nearness: Grid::from_fn(window, |pixel| if framed(pixel) { inner.nearness[pixel] } else { surface(pixel).2 }),
     }
 }
 
@@ -185,8 +189,21 @@ fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
     Cell { pixel, colour, steps: parent.steps + 1, sightings: [None; 2], ..*parent }
 }
 
-fn spread(pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
-    parents.iter().min_by_key(|parent| parent.steps).map(|parent| child_of(parent, pixel, parents))
+/// Whether a neighbour sees something farther where this surface would be, had it gone on to `pixel`.
+fn is_seen_to_end(shot: &Shot<'_>, pixel: IVec2, motion: Vec4, nearness: f32) -> bool {
+    Side::BOTH.into_iter().any(|side| {
+        let there = nearest_pixel(pixel.as_vec2() + side.of(motion));
+        shot.neighbour(side).is_some_and(|neighbour| {
+            neighbour.fringe.get(there) == Some(false)
+                && neighbour.layer.nearness[there] < 0.9 * nearness
+                && !neighbour.points_back(there, side.other(), side.of(motion))
+        })
+    })
+}
+
+fn spread(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
+    let going_on = parents.iter().filter(|parent| !is_seen_to_end(shot, pixel, parent.motion, parent.nearness));
+    going_on.min_by_key(|parent| parent.steps).map(|parent| child_of(parent, pixel, parents))
 }
 
 /// Where the neighbour on this side shows `parent`'s surface going on into `pixel`, if it does.

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use ash::vk::{self, ImageLayout as Layout};
-use glam::UVec2;
+use glam::UVec3;
 
 use super::device::Device;
 use super::memory::{Buffer, Image, all_levels};
@@ -204,10 +204,9 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_draw_indexed(self.raw, count, instances, indices.start, first_vertex as i32, 0) }
     }
 
-    pub fn dispatch(self, groups: UVec2) {
+    pub fn dispatch(self, groups: UVec3) {
         // SAFETY: callers are outside a render pass, with a pipeline and its set bound.
-        unsafe { self.device.raw.cmd_dispatch(self.raw, groups.x, groups.y, 1) }
-        self.barrier();
+        unsafe { self.device.raw.cmd_dispatch(self.raw, groups.x, groups.y, groups.z) }
     }
 
     pub fn zero(self, buffer: &Buffer) {

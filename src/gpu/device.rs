@@ -16,6 +16,8 @@ pub struct Device {
     pub instance: ash::Instance,
     pub physical: vk::PhysicalDevice,
     pub limits: vk::PhysicalDeviceLimits,
+    /// A driver that runs on the CPU, where few long threads beat many short ones.
+    pub is_cpu: bool,
     pub rendering: khr::dynamic_rendering::DeviceFn,
     pub synchronization: khr::synchronization2::DeviceFn,
     pub debug: Option<ext::debug_utils::Device>,
@@ -51,12 +53,14 @@ impl Device {
             Some(theirs) => theirs,
             None => Arc::new(Mutex::new(new_allocator(instance, physical, raw)?)),
         };
+        // SAFETY: `physical` belongs to `instance`.
+        let properties = unsafe { instance.get_physical_device_properties(physical) };
         Ok(Self {
             raw: raw.clone(),
             instance: instance.clone(),
             physical,
-            // SAFETY: `physical` belongs to `instance`.
-            limits: unsafe { instance.get_physical_device_properties(physical) }.limits,
+            limits: properties.limits,
+            is_cpu: properties.device_type == vk::PhysicalDeviceType::CPU,
             rendering: khr::dynamic_rendering::DeviceFn::load(find),
             synchronization: khr::synchronization2::DeviceFn::load(find),
             debug: debug_names.then(|| ext::debug_utils::Device::new(instance, raw)),

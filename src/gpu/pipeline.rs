@@ -8,12 +8,13 @@ use ash::vk;
 use super::device::{Device, Owned};
 use super::shaders::Shader;
 use crate::error::Result;
+use crate::shared::SPEC_COUNT;
 
 /// What every device offers.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
-/// Values for `constant_id` 0, 1 and 2.
-pub type Specialization = [u32; 3];
+/// The value of each `constant_id`.
+pub type Specialization = [u32; SPEC_COUNT as usize];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Blend {
@@ -54,7 +55,7 @@ impl Graphics {
         Self {
             vertex,
             fragment,
-            specialization: [0; 3],
+            specialization: Specialization::default(),
             targets,
             depth: Depth::Unused,
             vertex_layout: None,
@@ -169,7 +170,7 @@ fn specialization_info(values: &Specialization) -> vk::SpecializationInfo<'_> {
     const fn entry(constant_id: u32) -> vk::SpecializationMapEntry {
         vk::SpecializationMapEntry { constant_id, offset: 4 * constant_id, size: 4 }
     }
-    static ENTRIES: [vk::SpecializationMapEntry; 3] = [entry(0), entry(1), entry(2)];
+    static ENTRIES: [vk::SpecializationMapEntry; SPEC_COUNT as usize] = [entry(0), entry(1), entry(2), entry(3)];
     vk::SpecializationInfo::default().map_entries(&ENTRIES).data(bytemuck::bytes_of(values))
 }
 

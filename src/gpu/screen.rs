@@ -75,7 +75,7 @@ impl ScreenPasses {
         let (targets, area) = (&[Target::new(output, load)], super::memory::rect(glam::UVec2::ZERO, output.size));
         self.draw(
             frame.commands,
-            &ScreenDraw { shader, specialization: [0; 3], inputs, constants, targets, area, blend },
+            &ScreenDraw { shader, specialization: Default::default(), inputs, constants, targets, area, blend },
         )
     }
 

@@ -49,7 +49,7 @@ pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target,
         frame.commands,
         &ScreenDraw {
             shader: &PRESENT_FRAG,
-            specialization: [0; 3],
+            specialization: Default::default(),
             inputs,
             constants,
             targets: &[target],

@@ -1,0 +1,122 @@
+// `reconstruct`: there is one layer, and one velocity. The previous frame shows how paths bend, and some of what
+// movers hide or the border cuts off; each use of it first checks that it shows the same surface.
+
+layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
+layout(binding = BIND_PREVIOUS_COLOUR) uniform sampler2D previous_colour_image;
+
+#ifndef R_HIT
+#define R_HIT 0.3
+#endif
+#ifndef R_ALIKE
+#define R_ALIKE 0.1
+#endif
+#ifndef R_LOOK
+#define R_LOOK 0.25
+#endif
+// The share of its pace by which a guess may miss, and within which two guesses need only one search.
+const float HIT_SHARE = R_HIT;
+const float ALIKE_SHARE = R_ALIKE;
+
+#define MotionTexel vec2
+
+MotionTexel motion_texel(int layer, ivec2 pixel) {
+    return fetch(velocity_image, pixel).xy;
+}
+
+float depth_at(int layer, ivec2 pixel) {
+    return fetch(depth_image, pixel).r;
+}
+
+vec4 colour_at(int layer, ivec2 pixel) {
+    return fetch(colour_image, pixel);
+}
+
+vec2 quarter_turned(vec2 v) {
+    return vec2(-v.y, v.x);
+}
+
+// Whether two velocities a frame apart may be one point's: it keeps its speed, and does not bounce.
+bool is_steady(vec2 previous, vec2 current) {
+    float now = length_squared(current), before = length_squared(previous);
+    return before > 0.6 * now && now > 0.6 * before && dot(previous, current) > cos(SHARPEST_TURN) * sqrt(now * before);
+}
+
+bool look_alike(vec4 a, vec4 b) {
+    vec3 change = abs(a.rgb - b.rgb), brighter = max(abs(a.rgb), abs(b.rgb));
+    return is_below(change.r + change.g + change.b, R_LOOK * (brighter.r + brighter.g + brighter.b) + 0.01);
+}
+
+// Of the four pixels round a place, the one nearest to this speed: a point on a rim may round to the wrong side.
+vec2 previous_velocity_near(vec2 place, float speed_squared) {
+    vec2 uv = within_drawn(place) * uv_from_px;
+    vec4 x = textureGather(previous_velocity_image, uv, 0) * px_from_velocity.x;
+    vec4 y = textureGather(previous_velocity_image, uv, 1) * px_from_velocity.y;
+    vec2 best = vec2(0.0);
+    float least = speed_squared;
+    for (int i = 0; i < 4; i++) {
+        float gap = abs(x[i] * x[i] + y[i] * y[i] - speed_squared);
+        best = is_below(gap, least) ? vec2(x[i], y[i]) : best;
+        least = is_below(gap, least) ? gap : least;
+    }
+    return best;
+}
+
+// Radians a frame by which the path bends, from where the same point was heading a frame ago.
+float turn_at(ivec2 pixel) {
+    vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
+    vec2 previous = previous_velocity_near(origin, length_squared(current));
+    // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
+    float cosine_term = sqrt(length_squared(current) * length_squared(previous)) + dot(previous, current);
+    float turn = 2.0 * determinant(mat2(previous, current)) / max(cosine_term, 1e-6);
+    bool is_same_point = has_history != 0 && is_drawn(origin) && is_steady(previous, current);
+    return is_same_point ? turn * inversesqrt(1.0 + turn * turn / 6.6) : 0.0;
+}
+
+// A rigid body turns all of a piece, so a search can hand in one `turn` rather than look up each pixel's.
+Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
+    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y;
+    vec2 chord = motion_texel(layer, pixel) * (px_from_velocity * frames);
+    // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
+    vec2 tangent = chord * (1.0 - turn * turn / 12.0) + quarter_turned(chord) * (0.5 * turn);
+    return Path(tangent, quarter_turned(tangent) * (0.5 * turn * frames));
+}
+
+vec4 raw_ends_at(int layer, ivec2 pixel) {
+    return motion_texel(layer, pixel).xyxy * (px_from_velocity.xyxy * side_ends_frames.xxyy);
+}
+
+// Whether the surface in this pixel looks as it did a frame ago: no flash or cut lies between.
+bool looks_as_before(ivec2 pixel) {
+    vec2 origin = pixel + 0.5 - velocity_px_at(velocity_image, pixel);
+    return look_alike(colour_between_pixels(previous_colour_image, origin), colour_at(FRONT, pixel));
+}
+
+// The previous frame shows it if it is nearly still, and the mover had not yet arrived.
+Backdrop backdrop_at(ivec2 pixel) {
+    vec2 own = velocity_px_at(velocity_image, pixel), behind = velocity_px_at(previous_velocity_image, pixel);
+    bool is_slow = length_squared(behind * shutter_frames) < 4.0 && length_squared(own - behind) > 2.0;
+    // A mover that starts from rest would be its own backdrop.
+    vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, length_squared(own));
+    bool was_moving = length_squared(earlier - behind) > 2.0 || !is_drawn(origin);
+    // What the mover will reach within a frame was in sight then and is now, so it can vouch for the light.
+    bool looks_same = looks_as_before(pixel_at(pixel + 0.5 + own - behind));
+    looks_same = looks_as_before(pixel_at(pixel + 0.5 + 0.5 * (own - behind))) || looks_same;
+    bool is_known = has_history != 0 && is_slow && was_moving && looks_same;
+    return Backdrop(is_known ? LIKELY : STAND_IN, pixel_at(pixel + 0.5 - behind));
+}
+
+vec4 backdrop_colour(Backdrop backdrop) {
+    return fetch(previous_colour_image, backdrop.pixel);
+}
+
+bool trusts_beyond_border(ivec2 pixel) {
+    return looks_as_before(pixel);
+}
+
+// What has just left the picture is still in the previous frame, unless something else was in front of it there.
+bool find_beyond_border(vec2 source, vec2 pace, out vec4 colour) {
+    vec2 velocity = pace / side_ends_frames.y, then = source - velocity;
+    vec2 earlier = velocity_px_at(previous_velocity_image, pixel_at(then));
+    colour = fetch(previous_colour_image, pixel_at(then));
+    return !is_drawn(source) && is_drawn(then) && length_squared(earlier - velocity) < 0.1 * length_squared(velocity);
+}
