@@ -47,6 +47,8 @@ mod footage;
 #[cfg(feature = "app")]
 mod output;
 #[cfg(feature = "app")]
+mod pages;
+#[cfg(feature = "app")]
 mod viewer;
 
 pub use self::blur::{

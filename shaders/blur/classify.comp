@@ -6,6 +6,9 @@
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 
+#ifndef GL
+#define GL 0.5
+#endif
 #ifndef SLOW
 #define SLOW 10.0
 #endif
@@ -48,7 +51,7 @@ const float MOST_TAPS_FOR_A_GLINT = 256.0;
 // there they also follow contrast.
 uint tap_count(float streak_px, float contrast, float spacing) {
     float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 4.0)), samples);
-    float for_a_glint = min(taps * contrast * contrast, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
+    float for_a_glint = min(taps * contrast * GL, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
     return uint(ceil(contrast > GLINT ? max(taps, for_a_glint) : taps));
 }
 

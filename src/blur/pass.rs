@@ -98,6 +98,10 @@ impl Passes<'_> {
         self.descriptors.set(&self.screen.set_layout, resources)
     }
 
+    pub fn is_on(&self, switch: u32) -> bool {
+        self.switches[switch as usize] != 0
+    }
+
     pub fn specialization(&self, own: u32) -> Specialization {
         let mut values = self.switches;
         values[SPEC_OWN as usize] = own;

@@ -10,7 +10,7 @@ use super::settings::BlurSettings;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
-use crate::gpu::pipeline::{Blend, Graphics};
+use crate::gpu::pipeline::{Blend, Graphics, Recipe};
 use crate::gpu::shaders::{COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
 use crate::shared::{
     BIND_TILES, MOVERS_PER_TILE, SEEDS_PER_SLOT, SLICES_PER_SIDE, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES,
@@ -51,7 +51,7 @@ shader_struct! {
 }
 
 /// A shader's array of structs is strided to their alignment, here a `uvec2`'s.
-const TILE_BYTES: u64 = size_of::<Tile>().next_multiple_of(8) as u64 + 512; // TEMPORARY2
+const TILE_BYTES: u64 = size_of::<Tile>().next_multiple_of(8) as u64;
 const DRAW_BYTES: u64 = size_of::<vk::DrawIndirectCommand>() as u64;
 
 /// The longer side up to which taps keep their spacing. Beyond it tiles, reach and spacing all grow with the
@@ -93,51 +93,29 @@ pub fn record(
     resources.push((BIND_TILES, Resource::Storage(tiles.whole())));
     let set = passes.set(&resources)?;
 
-    (passes.mark)("tiles");
-    passes.commands.zero(tiles);
-    let has_hidden_layer = passes.switches[SPEC_HAS_HIDDEN_LAYER as usize];
-    let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
-    let spread_groups = if passes.switches[SPEC_SHARES_TILES as usize] != 0 { with_guard } else { groups(with_guard) };
-    for layer in 0..=has_hidden_layer {
-        dispatch(passes, filter.spread, layer, set, spread_groups.extend(1))?;
-        passes.commands.barrier();
-    }
-    for layer in 0..=has_hidden_layer {
-        dispatch(passes, filter.seeds, layer, set, groups(tile_count).extend(SLICES))?;
-    }
-    passes.commands.barrier();
-    dispatch(passes, filter.classify, 0, set, groups(tile_count).extend(1))?;
-    passes.commands.barrier();
+    let (dispatches, draws) = (dispatches(passes, filter), draws(passes, filter, settings));
+    let recipes = dispatches.iter().flatten().map(|(recipe, _)| recipe).chain(draws.iter().map(|(recipe, _)| recipe));
+    passes.screen.pipelines.build_all(recipes)?;
 
-    (passes.mark)("gather");
-    let mut kinds =
-        vec![(TILE_UNIFORM, filter.uniform_vertex, filter.uniform), (TILE_COMPLEX, &COMPLEX_VERT, filter.complex)];
-    kinds.extend((has_hidden_layer != 0).then_some((TILE_LAYERED, &COMPLEX_VERT, filter.complex)));
-    kinds.extend((passes.constants.has_history != 0).then_some((TILE_BORDER, filter.uniform_vertex, filter.uniform)));
-    let mut classes = vec![(TILE_STILL, &TILE_VERT, &COPY_FRAG)];
-    classes.extend(
-        kinds
-            .into_iter()
-            .flat_map(|(kind, vertex, fragment)| [kind, kind | TILE_SHORT].map(|class| (class, vertex, fragment))),
-    );
-    // No tile falls in this class then, so its pipeline is not built.
-    classes.retain(|class| class.0 != TILE_UNIFORM || !filter.always_blends_uniform);
-    let tints = classes
-        .iter()
-        .skip(1)
-        .filter(|_| settings.show_tiles)
-        .map(|class| (class.0, &TILE_VERT, &TINT_FRAG, Blend::Over));
-    let draws = classes.iter().map(|&(class, vertex, fragment)| (class, vertex, fragment, Blend::Replace)).chain(tints);
     let (commands, target) = (passes.commands, passes.output_target());
     let pipelines = &mut passes.screen.pipelines;
+    (passes.mark)("tiles");
+    commands.zero(tiles);
+    commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
+    commands.push(pipelines, &passes.constants);
+    for step in dispatches {
+        for (recipe, groups) in step {
+            commands.bind_pipeline(BindPoint::COMPUTE, pipelines.get(&recipe)?);
+            commands.dispatch(groups);
+        }
+        commands.barrier();
+    }
+
+    (passes.mark)("gather");
     commands.render(&[target], rect(UVec2::ZERO, size), || {
         commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
-        for (class, vertex, fragment, blend) in draws {
-            let (mut specialization, own) = (passes.switches, crate::shared::SPEC_OWN as usize);
-            specialization[own] = class;
-            let mut desc = Graphics::new(vertex, fragment, vec![(target.format, blend)]);
-            desc.specialization = specialization;
-            commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.graphics(&desc)?);
+        for (recipe, class) in draws {
+            commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.get(&recipe)?);
             commands.push(pipelines, &passes.constants);
             commands.draw_indirect(tiles, u64::from(class) * DRAW_BYTES);
         }
@@ -145,18 +123,39 @@ pub fn record(
     })
 }
 
-fn dispatch(
-    passes: &mut Passes<'_>,
-    shader: &'static Shader,
-    layer: u32,
-    set: vk::DescriptorSet,
-    groups: UVec3,
-) -> Result<()> {
-    let specialization = passes.specialization(layer);
-    let (commands, pipelines) = (passes.commands, &mut passes.screen.pipelines);
-    commands.bind_pipeline(BindPoint::COMPUTE, pipelines.compute(shader, specialization)?);
-    commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
-    commands.push(pipelines, &passes.constants);
-    commands.dispatch(groups);
-    Ok(())
+/// Each pipeline with its workgroups, in steps that each read what the steps before wrote.
+fn dispatches(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Vec<(Recipe, UVec3)>> {
+    let tile_count = passes.constants.tile_count;
+    let with_guard = tile_count + 2 * passes.constants.guard_tiles;
+    let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
+    let spread_groups = if passes.is_on(SPEC_SHARES_TILES) { with_guard } else { groups(with_guard) };
+    let recipe = |shader: &'static Shader, layer: u32| Recipe::Compute(shader, passes.specialization(layer));
+    let layers = 0..=u32::from(passes.is_on(SPEC_HAS_HIDDEN_LAYER));
+    let spreads = layers.clone().map(|layer| vec![(recipe(filter.spread, layer), spread_groups.extend(1))]);
+    let seeds = layers.map(|layer| (recipe(filter.seeds, layer), groups(tile_count).extend(SLICES)));
+    spreads.chain([seeds.collect(), vec![(recipe(filter.classify, 0), groups(tile_count).extend(1))]]).collect()
+}
+
+/// Each pipeline with the class of tiles that it draws. Still tiles come first, as others are drawn over them.
+fn draws(passes: &Passes<'_>, filter: &TiledFilter, settings: &BlurSettings) -> Vec<(Recipe, u32)> {
+    let (uniform, complex) = ((filter.uniform_vertex, filter.uniform), (&COMPLEX_VERT, filter.complex));
+    let kinds = [
+        (TILE_UNIFORM, uniform, true),
+        (TILE_BORDER, uniform, passes.constants.has_history != 0),
+        (TILE_COMPLEX, complex, true),
+        (TILE_LAYERED, complex, passes.is_on(SPEC_HAS_HIDDEN_LAYER)),
+    ];
+    let classes = (kinds.into_iter().filter(|(.., can_occur)| *can_occur))
+        .flat_map(|(kind, shaders, _)| [kind, kind | TILE_SHORT].map(|class| (class, shaders)))
+        .filter(|(class, _)| *class != TILE_UNIFORM || !filter.always_blends_uniform);
+    let draw = |class: u32, (vertex, fragment): (&'static Shader, &'static Shader), blend: Blend| {
+        let desc = Graphics::new(vertex, fragment, vec![(passes.output_format, blend)]);
+        (Recipe::Graphics(Graphics { specialization: passes.specialization(class), ..desc }), class)
+    };
+    let mut draws = vec![draw(TILE_STILL, (&TILE_VERT, &COPY_FRAG), Blend::Replace)];
+    draws.extend(classes.clone().map(|(class, shaders)| draw(class, shaders, Blend::Replace)));
+    if settings.show_tiles {
+        draws.extend(classes.map(|(class, _)| draw(class, (&TILE_VERT, &TINT_FRAG), Blend::Over)));
+    }
+    draws
 }

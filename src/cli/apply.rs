@@ -68,7 +68,7 @@ pub struct Arguments {
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
-    /// Taps on a long streak [default: layered 64, reconstruct 16, object 12]
+    /// Taps on a long streak [default: layered 36, reconstruct 16, object 12]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
 
@@ -91,8 +91,7 @@ impl Arguments {
             filter: if self.view == View::Sharp { Filter::Off } else { self.method.filter() },
             shutter_degrees: self.shutter,
             shutter_position: self.shutter_position,
-            // Nobody is waiting for the next frame, so grain is not worth the time that it saves.
-            samples: self.samples.or((self.method == Method::Layered).then_some(64)),
+            samples: self.samples,
             show_tiles: self.view == View::Tiles,
             blurs_alpha: true,
             ..BlurSettings::default()
@@ -136,11 +135,18 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     // An unwritable destination should fail now, not after a slow frame.
     PendingFile::new(&path_of(chosen[0]))?;
     let mut sequence = Sequence::new(found, args.footage.wishes());
-    let mut filters = Filters::new(args.device.as_deref(), validation.as_ref())?;
-    let (mut advice, mut video) = (Advice::default(), None);
+    let (mut advice, mut video, mut opened) = (Advice::default(), None, None::<(bool, Filters)>);
     let outcome = frames::for_each(chosen.iter().copied(), interrupted, |number| {
         let around = sequence.go_to(number)?;
         advice.give(args, &around, chosen.last() == Some(&number))?;
+        // Halves are quicker, and hold all that an 8-bit or half-float output can.
+        let keeps_floats = around.frame.format.is_float && extension(&args.out) == "exr";
+        let (_, filters) = match opened.take().filter(|(has_floats, _)| *has_floats == keeps_floats) {
+            Some(fitting) => opened.insert(fitting),
+            None => {
+                opened.insert((keeps_floats, Filters::new(args.device.as_deref(), validation.as_ref(), keeps_floats)?))
+            }
+        };
         let picture = match args.view {
             View::Velocity => filters.velocity_view(&around)?,
             View::Depth => filters.depth_view(&around)?,

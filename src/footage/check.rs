@@ -4,7 +4,7 @@ use glam::{IVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
 use super::frame::Frame;
-use super::grid::nearest_pixel;
+use super::grid::{Grid, nearest_pixel};
 use super::neighbours::mismatch;
 use super::sequence::Neighbourhood;
 use super::vectors::{Convention, Direction, Side};
@@ -12,8 +12,10 @@ use super::vectors::{Convention, Direction, Side};
 const SAMPLES: usize = 600;
 /// One wrong match says no more than another.
 const WORST_MISMATCH: f32 = 0.3;
-/// A convention wins by having less than this share of another's error.
+/// A convention fits better than another by having less than these shares of its error.
+const EXACTLY: f32 = 0.3;
 const CLEARLY: f32 = 0.6;
+const FAIRLY: f32 = 0.85;
 
 #[derive(Debug, PartialEq)]
 pub enum Verdict {
@@ -31,38 +33,61 @@ struct Sample {
     stored: Vec2,
 }
 
-struct Trial<'a> {
-    around: &'a Neighbourhood<'a>,
+/// Samples of one frame, and the colour of the frame on one side of it.
+struct Pair<'a> {
     samples: Vec<Sample>,
+    side: Side,
+    other: &'a Grid<Vec4>,
+}
+
+struct Trial<'a> {
+    frame: &'a Frame,
+    /// From the frame to each neighbour, then from each neighbour back.
+    pairs: Vec<Pair<'a>>,
+    /// Counts every pair, not only the one that the vectors claim to span.
+    pools: bool,
 }
 
 pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     let (frame, given) = (around.frame, around.frame.convention);
-    let trial = Trial { around, samples: samples(frame) };
+    let beside = || Side::BOTH.into_iter().filter_map(|side| Some((side, around.beside[side as usize]?)));
+    let pairs = beside().map(|(side, other)| Pair { samples: samples(frame), side, other: &other.layer.colour });
+    let mut trial = Trial { frame, pairs: pairs.filter(Pair::has_enough).collect(), pools: false };
     let unmoved = trial.error(Convention { scale: Vec2::ZERO, ..given });
-    if trial.samples.len() < 16 || around.beside.iter().all(Option::is_none) || unmoved < 0.01 {
+    if trial.pairs.is_empty() || unmoved < 0.01 {
         return Verdict::Unclear;
     }
-    let (own, (least, best)) = (trial.error(given), trial.best(given));
-    let offsets = |convention: Convention| trial.samples.iter().map(move |sample| trial_offset(convention, sample));
-    let apart: f32 = offsets(given).zip(offsets(best)).map(|(a, b)| a.distance(b)).sum();
-    let length: f32 = offsets(best).map(Vec2::length).sum();
-    let is_other_reading =
-        apart > 0.1 * length + 0.5 * trial.samples.len() as f32 || best.direction.side() != given.direction.side();
-    if least < CLEARLY * own.min(unmoved) && is_other_reading {
-        Verdict::WouldFit(best)
+    let own = trial.error(given);
+    let nudges = [Vec2::splat(0.85), Vec2::splat(1.15), Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
+    let mut nudged = nudges.into_iter().map(|nudge| trial.error(Convention { scale: given.scale * nudge, ..given }));
+    if own < CLEARLY * unmoved && nudged.all(|error| error > 0.95 * own) {
+        return Verdict::Fits;
+    }
+    let (least, best) = trial.best(given);
+    let apart = trial.share_apart(given, best);
+    // Shading and spin hide much of a match, so a wholly different reading needs less proof than a near one.
+    let is_better = least < own.min(unmoved) * if apart > 0.5 { FAIRLY } else { CLEARLY };
+    if is_better && (apart > 0.1 || best.direction.side() != given.direction.side()) {
+        if least < EXACTLY * unmoved {
+            return Verdict::WouldFit(best);
+        }
+        // Vectors that give a speed at one instant fit no pair exactly, and all pairs together say more.
+        let back = beside().map(|(side, other)| Pair {
+            samples: samples(other),
+            side: side.other(),
+            other: &frame.layer.colour,
+        });
+        trial.pairs.extend(back.filter(Pair::has_enough));
+        trial.pools = true;
+        let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format.display.size().as_vec2() };
+        Verdict::WouldFit(trial.with_best_scale(Convention { scale: unit, ..best }).1)
     } else if own < CLEARLY * unmoved {
         Verdict::Fits
-    } else if unmoved > 0.2 * WORST_MISMATCH && least > 0.85 * unmoved {
+    } else if unmoved > 0.2 * WORST_MISMATCH && least > 0.9 * unmoved {
         Verdict::NothingFits
     } else {
         Verdict::Unclear
     }
-}
-
-/// Towards the next frame, were the motion steady.
-fn trial_offset(convention: Convention, sample: &Sample) -> Vec2 {
-    convention.decode(sample.stored) * if convention.direction.side() == Side::Next { 1.0 } else { -1.0 }
 }
 
 fn stored_at(frame: &Frame, pixel: IVec2) -> Vec2 {
@@ -98,29 +123,54 @@ fn rest_value(frame: &Frame) -> f32 {
     if is_grey { stored.iter().find(is_still).map_or(0.5, |value| value.x) } else { 0.0 }
 }
 
-impl Trial<'_> {
-    /// The mean mismatch between the samples and where this convention puts them in a neighbour.
+impl Pair<'_> {
+    fn has_enough(&self) -> bool {
+        self.samples.len() >= 16
+    }
+
+    /// Where this convention puts a sample in the other frame; by steady motion, if it speaks of the other side.
+    fn offset_px(&self, convention: Convention, sample: &Sample) -> Vec2 {
+        convention.decode(sample.stored) * if convention.direction.side() == self.side { 1.0 } else { -1.0 }
+    }
+
     fn error(&self, convention: Convention) -> f32 {
-        let side = convention.direction.side();
-        let found = [(side, 1.0), (side.other(), -1.0)].into_iter().find_map(|(side, sign)| {
-            self.around.beside[side as usize].map(|neighbour| (&neighbour.layer.colour, sign))
-        });
-        let Some((neighbour, sign)) = found else { return WORST_MISMATCH };
         let (mut sum, mut count) = (0.0, 0);
         for sample in &self.samples {
-            let position = sample.pixel.as_vec2() + sign * convention.decode(sample.stored);
-            if neighbour.window.contains(nearest_pixel(position)) {
-                sum += mismatch(sample.colour, neighbour.bilinear(position)).min(WORST_MISMATCH);
+            let position = sample.pixel.as_vec2() + self.offset_px(convention, sample);
+            if self.other.window.contains(nearest_pixel(position)) {
+                sum += mismatch(sample.colour, self.other.bilinear(position)).min(WORST_MISMATCH);
                 count += 1;
             }
         }
         if 2 * count > self.samples.len() { sum / count as f32 } else { WORST_MISMATCH }
     }
+}
+
+impl Trial<'_> {
+    /// The mean mismatch between the samples and where this convention puts them.
+    fn error(&self, convention: Convention) -> f32 {
+        if self.pools {
+            return self.pairs.iter().map(|pair| pair.error(convention)).sum::<f32>() / self.pairs.len() as f32;
+        }
+        let spanned = self.pairs.iter().min_by_key(|pair| pair.side != convention.direction.side());
+        spanned.map_or(WORST_MISMATCH, |pair| pair.error(convention))
+    }
+
+    fn mean(&self, value: impl Fn(&Pair<'_>, &Sample) -> f32) -> f32 {
+        let pair = &self.pairs[0];
+        pair.samples.iter().map(|sample| value(pair, sample)).sum::<f32>() / pair.samples.len() as f32
+    }
+
+    /// How far two conventions put the samples apart, beyond rounding, as a share of how far the second moves them.
+    fn share_apart(&self, a: Convention, b: Convention) -> f32 {
+        let apart_px = self.mean(|pair, sample| pair.offset_px(a, sample).distance(pair.offset_px(b, sample)));
+        (apart_px - 0.5) / self.mean(|pair, sample| pair.offset_px(b, sample).length()).max(1.0)
+    }
 
     /// Of the conventions that fit about equally, the one that changes least.
     fn best(&self, given: Convention) -> (f32, Convention) {
-        let size = self.around.frame.format.display.size().as_vec2();
-        let mut offsets = vec![given.offset, rest_value(self.around.frame)];
+        let size = self.frame.format.display.size().as_vec2();
+        let mut offsets = vec![given.offset, rest_value(self.frame)];
         offsets.dedup();
         let mut kinds = Vec::new();
         for (direction, y_up) in
@@ -130,42 +180,40 @@ impl Trial<'_> {
                 kinds.push(Convention { direction, y_up, scale, offset });
             }
         }
-        let handicapped = |&(error, found): &(f32, Convention)| {
+        // Vectors in shares of the picture span about all of it or half of it, and no other scale is that large.
+        let is_of_picture = |found: &Convention| (0.2..5.0).contains(&(found.scale.x / size.x));
+        let handicapped = |(error, found): &(f32, Convention)| {
             let changes = [
                 found.direction != given.direction,
                 found.direction.side() != given.direction.side(),
                 found.y_up != given.y_up,
                 found.offset != given.offset,
-                found.scale.x != found.scale.y && !(0.4..2.5).contains(&(found.scale.x / size.x)),
-                found.scale.x == found.scale.y && found.scale.x > 0.4 * size.min_element(),
+                found.scale.x == found.scale.y && is_of_picture(found) && found.offset == 0.0,
             ];
-            (error + 0.002) * 1.1f32.powi(changes.into_iter().filter(|&changed| changed).count() as i32)
+            (error + 0.002) * 1.15f32.powi(changes.into_iter().filter(|&changed| changed).count() as i32)
         };
-        let fitted: Vec<(f32, Convention)> =
-            kinds.into_par_iter().map(|kind| self.with_best_scale(kind, size)).collect();
-        fitted.into_iter().min_by(|a, b| handicapped(a).total_cmp(&handicapped(b))).unwrap_or((WORST_MISMATCH, given))
+        let fitted: Vec<(f32, Convention)> = kinds.into_par_iter().map(|kind| self.with_best_scale(kind)).collect();
+        let plausible = fitted.into_iter().filter(|(_, found)| found.scale.x == found.scale.y || is_of_picture(found));
+        plausible.min_by(|a, b| handicapped(a).total_cmp(&handicapped(b))).unwrap_or((WORST_MISMATCH, given))
     }
 
     /// Tries mean lengths from a pixel to a third of the picture, then narrows down, then rounds if it can.
-    fn with_best_scale(&self, kind: Convention, size: Vec2) -> (f32, Convention) {
+    fn with_best_scale(&self, kind: Convention) -> (f32, Convention) {
         const RUNG: f32 = 1.08;
         let scaled = |factor: f32| Convention { scale: kind.scale * factor, ..kind };
         let least = |factors: &mut dyn Iterator<Item = f32>| {
             let tried = factors.map(|factor| (self.error(scaled(factor)), factor));
             tried.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((WORST_MISMATCH, 1.0))
         };
-        let total_px: f32 = self.samples.iter().map(|sample| kind.decode(sample.stored).length()).sum();
-        let one_px = self.samples.len() as f32 / total_px.max(1e-12);
-        let rungs = (size.max_element() / 3.0).log(RUNG) as i32;
+        let one_px = self.mean(|_, sample| kind.decode(sample.stored).length()).max(1e-12).recip();
+        let rungs = (self.frame.format.display.size().max_element() as f32 / 3.0).log(RUNG) as i32;
         let (_, rough) = least(&mut (0..=rungs).map(|rung| one_px * RUNG.powi(rung)));
         let (error, fine) = least(&mut (-10..=10).map(|step| rough * RUNG.powf(step as f32 / 10.0)));
-        let rounded = |digits: i32| {
-            let unit = 10f64.powi(fine.log10().floor() as i32 + 1 - digits);
-            ((f64::from(fine) / unit).round() * unit) as f32
-        };
+        let decade = 10f64.powi(fine.log10().floor() as i32);
+        let rounded = |step: f64| ((f64::from(fine) / (step * decade)).round() * step * decade) as f32;
         let is_as_good =
-            |factor: &f32| (factor / fine - 1.0).abs() < 0.04 && self.error(scaled(*factor)) < 1.15 * error + 0.002;
-        let factor = [1, 2].map(rounded).into_iter().find(is_as_good).unwrap_or(rounded(3));
+            |factor: &f32| (factor / fine - 1.0).abs() < 0.1 && self.error(scaled(*factor)) < 1.15 * error + 0.002;
+        let factor = [0.5, 0.1].map(rounded).into_iter().find(is_as_good).unwrap_or(rounded(0.01));
         (self.error(scaled(factor)), scaled(factor))
     }
 }

@@ -1,6 +1,7 @@
 //! Where two surfaces meet. Cycles averages their vectors there, which gives a motion that neither has.
 
 use glam::{IVec2, Vec4};
+use rayon::prelude::*;
 
 use super::frame::Layer;
 use super::grid::{AROUND, Grid, Window};
@@ -34,20 +35,37 @@ pub fn runs_on(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
     let (slope, bend) = (length(b - c), length(a - 2.0 * b + c));
     let (x, y, z) = (layer.nearness[pixel], layer.nearness[second], layer.nearness[third]);
     // The share of the length allows for half floats.
-    slope < STEEPEST_PX * length(step.as_vec2().extend(0.0).extend(0.0))
+    slope < STEEPEST_PX * step.abs().max_element() as f32
         && bend < 0.05 + 0.003 * length(a) + 0.3 * slope
         && (x - 2.0 * y + z).abs() <= 0.02 * x.max(y) + 0.5 * (y - z).abs()
 }
 
-fn is_pure(layer: &Layer, pixel: IVec2) -> bool {
-    [IVec2::X, IVec2::Y].into_iter().all(|step| runs_on(layer, pixel, step) || runs_on(layer, pixel, -step))
+/// Whether the pixel lies midway between those on either side of it, as nearly all do. This test is the quick one.
+fn is_flat(layer: &Layer, pixel: IVec2) -> bool {
+    if !layer.window().grown(-1).contains(pixel) {
+        return false;
+    }
+    let (motion, nearness, at) = (&layer.motion.values, &layer.nearness.values, layer.window().offset(pixel));
+    let leeway = motion[at].abs() * 0.003 + 0.05;
+    [1, layer.window().size().x as usize].into_iter().all(|step| {
+        let (before, after) = (motion[at] - motion[at - step], motion[at + step] - motion[at]);
+        ((after - before).abs().cmplt(leeway) & after.abs().cmplt(Vec4::splat(STEEPEST_PX))).all()
+            && (nearness[at - step] - 2.0 * nearness[at] + nearness[at + step]).abs() <= 0.01 * nearness[at]
+    })
 }
 
-/// Gives each mixed pixel the vectors of the surface that its depth belongs to.
-pub fn snap_vectors(layer: &mut Layer) {
-    let pure = Grid::from_fn(layer.window(), |pixel| is_pure(layer, pixel));
-    let snapped = layer.window().search(|pixel| (!pure[pixel]).then(|| (pixel, own_motion(layer, &pure, pixel))));
-    snapped.into_iter().for_each(|(pixel, motion)| layer.motion.set(pixel, motion));
+/// Gives each mixed pixel the vectors of the surface that its depth belongs to. Returns the pixels near any edge.
+pub fn snap_vectors(layer: &mut Layer) -> Vec<IVec2> {
+    let uneven = layer.window().search(|pixel| (!is_flat(layer, pixel)).then_some(pixel));
+    let is_pure = |pixel: IVec2| {
+        [IVec2::X, IVec2::Y].into_iter().all(|step| runs_on(layer, pixel, step) || runs_on(layer, pixel, -step))
+    };
+    let mixed: Vec<IVec2> = uneven.par_iter().copied().filter(|&pixel| !is_pure(pixel)).collect();
+    let mut pure = Grid::from_fn(layer.window(), |_| true);
+    mixed.iter().for_each(|&pixel| pure.set(pixel, false));
+    let snapped: Vec<Vec4> = mixed.par_iter().map(|&pixel| own_motion(layer, &pure, pixel)).collect();
+    mixed.into_iter().zip(snapped).for_each(|(pixel, motion)| layer.motion.set(pixel, motion));
+    uneven
 }
 
 fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
@@ -89,16 +107,15 @@ pub fn slides_over(layer: &Layer, front: IVec2, motion: Vec4, nearness: f32) -> 
     layer.nearness[front] > 1.002 * nearness && moves_differently(layer.motion[front], motion)
 }
 
-/// The pixels beside a silhouette, on its far side.
-pub fn fringe(layer: &Layer) -> Grid<bool> {
+/// The pixels beside a silhouette, on its far side. Only `uneven` pixels can be on one.
+pub fn fringe(layer: &Layer, uneven: &[IVec2]) -> Grid<bool> {
     let window = layer.window();
     let is_behind = |front: IVec2, back: IVec2| slides_over(layer, front, layer.motion[back], layer.nearness[back]);
-    let silhouette = window.search(|pixel| {
-        let ends_here = |&step: &IVec2| {
-            window.contains(pixel + step) && is_behind(pixel, pixel + step) && !runs_on(layer, pixel + step, -step)
-        };
-        AROUND[..4].iter().any(ends_here).then_some(pixel)
-    });
+    let ends_at = |pixel: IVec2, step: IVec2| {
+        window.contains(pixel + step) && is_behind(pixel, pixel + step) && !runs_on(layer, pixel + step, -step)
+    };
+    let silhouette: Vec<IVec2> =
+        uneven.par_iter().copied().filter(|&pixel| AROUND[..4].iter().any(|&step| ends_at(pixel, step))).collect();
     let mut fringe = Grid::zeroed(window);
     for front in silhouette {
         let near = Window::round(front, FRINGE_PX).intersection(window).pixels();

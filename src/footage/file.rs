@@ -5,11 +5,11 @@ use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use exr::meta::header::Header;
-use glam::{UVec2, Vec4};
+use glam::UVec2;
 use image::{DynamicImage, ImageDecoder};
 
 use super::channels::Channel;
-use super::grid::{Grid, Window};
+use super::grid::Window;
 use super::openexr::{ExrFile, MAGIC as EXR_MAGIC};
 use crate::error::{Error, Result};
 
@@ -31,6 +31,27 @@ pub fn check_size(width: u64, height: u64) -> std::result::Result<(), Reason> {
         ));
     }
     Ok(())
+}
+
+/// Channels to decode, and room for them: a lane for each, or more, in every pixel of their extent.
+pub struct Group<'a> {
+    pub channels: &'a [Channel],
+    pub window: Window,
+    pub values: &'a mut [f32],
+}
+
+impl Group<'_> {
+    pub fn lanes(&self) -> usize {
+        self.values.len() / self.window.area()
+    }
+
+    /// From a function of a pixel's place and a channel's.
+    fn fill(&mut self, value: impl Fn(usize, usize) -> f32) {
+        let lanes = self.lanes();
+        for (index, pixel) in self.values.chunks_exact_mut(lanes).enumerate() {
+            pixel.iter_mut().zip(self.channels).for_each(|(lane, channel)| *lane = value(index, channel.address.1));
+        }
+    }
 }
 
 enum Contents {
@@ -115,30 +136,28 @@ impl InputFile {
         matches!(self.contents, Contents::Flo(_))
     }
 
-    /// Decodes the file once, into a grid for each group of up to four channels. Values are as stored; a PNG's
-    /// run from 0 to 1.
-    pub fn decode(self, groups: &[Vec<Channel>]) -> Result<Vec<Grid<Vec4>>> {
+    /// Where these channels have data.
+    pub fn extent(&self, channels: &[Channel]) -> Result<Window> {
+        let Contents::Exr(file) = &self.contents else { return Ok(self.display) };
+        file.extent(channels).map_err(|reason| self.error(reason))
+    }
+
+    /// Decodes the file once, for all the groups. Values are as stored; a PNG's run from 0 to 1.
+    pub fn decode(self, groups: &mut [Group<'_>]) -> Result<()> {
         let window = self.display;
-        let pick = |value: &(dyn Fn(usize, usize) -> f32 + Sync)| -> Vec<Grid<Vec4>> {
-            let grid = |group: &Vec<Channel>| {
-                Grid::from_fn(window, |pixel| {
-                    let index = pixel.y as usize * window.size().x as usize + pixel.x as usize;
-                    let lane = |lane: usize| group.get(lane).map_or(0.0, |channel| value(index, channel.address.1));
-                    Vec4::from(std::array::from_fn::<_, 4, _>(lane))
-                })
-            };
-            groups.iter().map(grid).collect()
-        };
         match self.contents {
             Contents::Exr(file) => file.decode(groups),
             Contents::Png(decoder) => DynamicImage::from_decoder(*decoder).map_err(damaged_png).map(|image| {
                 let samples = image.into_rgba16().into_raw();
-                pick(&|pixel, channel| f32::from(samples[4 * pixel + channel]) / 65535.0)
+                groups
+                    .iter_mut()
+                    .for_each(|group| group.fill(|pixel, channel| f32::from(samples[4 * pixel + channel]) / 65535.0))
             }),
             Contents::Flo(mut reader) => {
                 let mut samples = vec![[0u8; 4]; 2 * window.area()];
                 let read = reader.read_exact(samples.as_flattened_mut()).map_err(|_| CUT_SHORT.to_owned());
-                read.map(|()| pick(&|pixel, channel| f32::from_le_bytes(samples[2 * pixel + channel])))
+                let value = |pixel: usize, channel: usize| f32::from_le_bytes(samples[2 * pixel + channel]);
+                read.map(|()| groups.iter_mut().for_each(|group| group.fill(value)))
             }
         }
         .map_err(|reason| Error::File { path: self.path, reason })

@@ -71,21 +71,22 @@ impl Frame {
         let (colour, motion, has_depth) = (colour.reframed(window), motion.reframed(window), depth.is_some());
         let nearness = match depth {
             Some(mut depth) => {
-                mended_pixels += mend(&mut depth, |depth| !depth.x.is_nan(), first);
-                Grid::from_fn(window, |pixel| depth.get(pixel).map_or(0.0, |z| nearness(z.x, wishes.inverse_depth)))
+                mended_pixels += mend(&mut depth, |depth| !depth.is_nan(), first);
+                depth.update(|_, stored| *stored = nearness(*stored, wishes.inverse_depth));
+                depth.reframed(window)
             }
             None => Grid::zeroed(window),
         };
         let moves = motion.values.par_iter().any(|&motion| motion != Vec4::ZERO);
         let mut layer = Layer { colour, motion, nearness };
-        edges::snap_vectors(&mut layer);
+        let uneven = edges::snap_vectors(&mut layer);
         if !has_depth {
             layer.nearness = guess::nearness(&layer);
         }
         Ok(Self {
             paths: paths.clone(),
             format,
-            fringe: edges::fringe(&layer),
+            fringe: edges::fringe(&layer, &uneven),
             layer,
             convention,
             mirrored_side: (!is_two_way).then_some(side.other()),
@@ -131,12 +132,19 @@ fn mean(values: &[Vec4]) -> Vec4 {
 }
 
 /// A mean of vectors or depths would belong to no surface.
-fn first(values: &[Vec4]) -> Vec4 {
+fn first<T: Copy + Default>(values: &[T]) -> T {
     values.first().copied().unwrap_or_default()
 }
 
 /// Replaces each unsound value from the sound ones round it, and counts them.
-fn mend(grid: &mut Grid<Vec4>, is_sound: impl Fn(Vec4) -> bool + Sync, combine: fn(&[Vec4]) -> Vec4) -> usize {
+fn mend<T: Copy + Send + Sync>(
+    grid: &mut Grid<T>,
+    is_sound: impl Fn(T) -> bool + Sync,
+    combine: fn(&[T]) -> T,
+) -> usize {
+    if grid.values.par_chunks(1 << 16).all(|values| values.iter().all(|&value| is_sound(value))) {
+        return 0;
+    }
     let mended = grid.window.search(|pixel| {
         let around = || AROUND.iter().filter_map(|&step| grid.get(pixel + step)).filter(|&value| is_sound(value));
         (!is_sound(grid[pixel])).then(|| (pixel, combine(&around().collect::<Vec<_>>())))

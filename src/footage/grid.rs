@@ -45,6 +45,10 @@ impl Window {
         Self { first: self.first - margin, end: self.end + margin }
     }
 
+    pub fn moved(self, step: IVec2) -> Self {
+        Self { first: self.first + step, end: self.end + step }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self { first: self.first.min(other.first), end: self.end.max(other.end) }
     }
@@ -55,6 +59,12 @@ impl Window {
 
     pub fn contains(self, pixel: IVec2) -> bool {
         pixel.x >= self.first.x && pixel.y >= self.first.y && pixel.x < self.end.x && pixel.y < self.end.y
+    }
+
+    /// A pixel's place, counting row by row.
+    pub fn offset(self, pixel: IVec2) -> usize {
+        let place = pixel - self.first;
+        place.y as usize * (self.end.x - self.first.x) as usize + place.x as usize
     }
 
     pub fn nearest(self, pixel: IVec2) -> IVec2 {
@@ -96,9 +106,15 @@ impl std::fmt::Display for Window {
     }
 }
 
+/// Without the call that `f32::floor` is on a plain x86-64. Nothing that far out is in a window.
+fn floor(position: Vec2) -> IVec2 {
+    let whole = position.clamp(Vec2::splat(-1e8), Vec2::splat(1e8)).as_ivec2();
+    whole - IVec2::from(whole.as_vec2().cmpgt(position))
+}
+
 /// The pixel nearest to a position; pixels' centres are at whole numbers.
 pub fn nearest_pixel(position: Vec2) -> IVec2 {
-    (position + 0.5).floor().as_ivec2()
+    floor(position + 0.5)
 }
 
 #[derive(Clone)]
@@ -112,7 +128,9 @@ impl<T: Copy + Send + Sync> Grid<T> {
     where
         T: bytemuck::Zeroable,
     {
-        Self { window, values: bytemuck::zeroed_vec(window.area()) }
+        let mut values = bytemuck::zeroed_vec(window.area());
+        crate::pages::prefer_huge(&mut values);
+        Self { window, values }
     }
 
     pub fn from_fn(window: Window, value: impl Fn(IVec2) -> T + Sync) -> Self
@@ -131,11 +149,6 @@ impl<T: Copy + Send + Sync> Grid<T> {
         });
     }
 
-    fn offset(&self, pixel: IVec2) -> usize {
-        let (place, width) = (pixel - self.window.first, self.window.end.x - self.window.first.x);
-        place.y as usize * width as usize + place.x as usize
-    }
-
     pub fn get(&self, pixel: IVec2) -> Option<T> {
         self.window.contains(pixel).then(|| self[pixel])
     }
@@ -145,7 +158,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
     }
 
     pub fn set(&mut self, pixel: IVec2, value: T) {
-        let offset = self.offset(pixel);
+        let offset = self.window.offset(pixel);
         self.values[offset] = value;
     }
 
@@ -166,14 +179,14 @@ impl<T: Copy + Send + Sync> Index<IVec2> for Grid<T> {
 
     fn index(&self, pixel: IVec2) -> &T {
         debug_assert!(self.window.contains(pixel));
-        &self.values[self.offset(pixel)]
+        &self.values[self.window.offset(pixel)]
     }
 }
 
 impl Grid<Vec4> {
     pub fn bilinear(&self, position: Vec2) -> Vec4 {
-        let corner = position.floor();
-        let (share, corner) = (position - corner, corner.as_ivec2());
+        let corner = floor(position);
+        let share = position - corner.as_vec2();
         let at = |x: i32, y: i32| self.clamped(corner + IVec2::new(x, y));
         at(0, 0).lerp(at(1, 0), share.x).lerp(at(0, 1).lerp(at(1, 1), share.x), share.y)
     }

@@ -16,5 +16,8 @@ mod paths;
 mod prepare;
 pub mod sequence;
 pub mod sources;
+#[cfg(test)]
+mod tests;
 mod unseen;
+mod upload;
 pub mod vectors;

@@ -9,14 +9,14 @@ use exr::block::reader::Reader;
 use exr::meta::attribute::{AttributeValue, IntegerBounds, SampleType, Text};
 use exr::meta::header::Header;
 use exr::meta::{BlockDescription, MetaData};
-use glam::{IVec2, Vec4};
+use glam::IVec2;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
 use super::channels::Channel;
-use super::file::{CUT_SHORT, Reason, check_size};
-use super::grid::{Grid, Window};
+use super::file::{CUT_SHORT, Group, Reason, check_size};
+use super::grid::Window;
 
 pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 /// One block is unpacked whole, with all its part's channels.
@@ -134,25 +134,21 @@ impl ExrFile {
         channels
     }
 
-    pub fn decode(self, groups: &[Vec<Channel>]) -> Result<Vec<Grid<Vec4>>, Reason> {
+    /// The extent of these channels' data.
+    pub fn extent(&self, channels: &[Channel]) -> Result<Window, Reason> {
+        let windows = channels.iter().map(|channel| window(self.header(channel).data_window()));
+        let extent = windows.reduce(Window::union).unwrap_or(self.display());
+        check_size(extent.size().x.into(), extent.size().y.into()).map(|()| extent)
+    }
+
+    pub fn decode(self, groups: &mut [Group<'_>]) -> Result<(), Reason> {
         let meta = self.0.meta_data().clone();
-        let wanted = |part: usize| groups.iter().flatten().any(|channel| channel.address.0 == part);
+        let parts: Vec<usize> =
+            groups.iter().flat_map(|group| group.channels).map(|channel| channel.address.0).collect();
+        let wanted = |part: usize| parts.contains(&part);
         let chunks = self.0.filter_chunks(false, |_, _, block| wanted(block.layer) && block.level == (0, 0).into());
-        // Still packed, so a file that is cut short fails before the pictures' memory is taken.
         let chunks = chunks.map_err(explain)?.collect::<Result<Vec<_>, _>>().map_err(explain)?;
-        let extent = |group: &Vec<Channel>| {
-            let windows = group.iter().map(|channel| window(meta.headers[channel.address.0].data_window()));
-            windows.reduce(Window::union).unwrap_or(Window::of_size(glam::UVec2::ONE))
-        };
-        groups
-            .iter()
-            .map(|group| extent(group).size())
-            .try_for_each(|size| check_size(size.x.into(), size.y.into()))?;
-        let mut grids: Vec<Grid<Vec4>> = groups.iter().map(|group| Grid::zeroed(extent(group))).collect();
-        let rows: Vec<(Window, Vec<Mutex<&mut [Vec4]>>)> = grids
-            .iter_mut()
-            .map(|grid| (grid.window, grid.values.chunks_mut(grid.window.size().x as usize).map(Mutex::new).collect()))
-            .collect();
+        let rows: Vec<Rows<'_>> = groups.iter_mut().map(Rows::new).collect();
         let unpack = |chunk: exr::block::chunk::Chunk| {
             let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(explain)?;
             let header = &meta.headers[block.index.layer];
@@ -161,7 +157,7 @@ impl ExrFile {
             {
                 return Err(damaged("a block has the wrong size"));
             }
-            copy_block(&block, header, groups, &rows);
+            copy_block(&block, header, &rows);
             Ok((block.index.layer, block.index.pixel_position.y(), block.index.pixel_position.x()))
         };
         let mut places = chunks.into_par_iter().map(unpack).collect::<Result<Vec<_>, Reason>>()?;
@@ -169,27 +165,42 @@ impl ExrFile {
         if places.windows(2).any(|pair| pair[0] == pair[1]) || places.iter().any(|place| !wanted(place.0)) {
             return Err(damaged("a block is missing"));
         }
-        drop(rows);
-        Ok(grids)
+        Ok(())
     }
 }
 
-fn copy_block(
-    block: &UncompressedBlock,
-    header: &Header,
-    groups: &[Vec<Channel>],
-    rows: &[(Window, Vec<Mutex<&mut [Vec4]>>)],
-) {
+/// A group's values, for threads that each fill a few rows.
+struct Rows<'a> {
+    channels: &'a [Channel],
+    window: Window,
+    lanes: usize,
+    rows: Vec<Mutex<&'a mut [f32]>>,
+}
+
+impl<'a> Rows<'a> {
+    fn new(group: &'a mut Group<'_>) -> Self {
+        let (channels, window, lanes) = (group.channels, group.window, group.lanes());
+        Self {
+            channels,
+            window,
+            lanes,
+            rows: group.values.chunks_mut(window.size().x as usize * lanes).map(Mutex::new).collect(),
+        }
+    }
+}
+
+fn copy_block(block: &UncompressedBlock, header: &Header, groups: &[Rows<'_>]) {
     let mut samples = vec![0.0; block.index.pixel_size.x()];
     for line in block.lines(&header.channels) {
         let (address, place) = ((block.index.layer, line.location.channel), line.location.position);
         let first = window(header.data_window()).first + IVec2::new(place.x() as i32, place.y() as i32);
-        for (group, (window, rows)) in groups.iter().zip(rows) {
-            for lane in (0..group.len()).filter(|&lane| group[lane].address == address) {
+        for group in groups {
+            for lane in (0..group.channels.len()).filter(|&lane| group.channels[lane].address == address) {
                 read_samples(line.value, header.channels.list[address.1].sample_type, &mut samples);
-                let start = (first - window.first).as_uvec2();
-                let mut row = rows[start.y as usize].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-                row[start.x as usize..].iter_mut().zip(&samples).for_each(|(pixel, &sample)| pixel[lane] = sample);
+                let start = (first - group.window.first).as_uvec2();
+                let mut row = group.rows[start.y as usize].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+                let pixels = row[start.x as usize * group.lanes..].chunks_exact_mut(group.lanes);
+                pixels.zip(&samples).for_each(|(pixel, &sample)| pixel[lane] = sample);
             }
         }
     }

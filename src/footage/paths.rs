@@ -8,8 +8,9 @@ use super::grid::nearest_pixel;
 use super::neighbours::Shot;
 use super::vectors::Side;
 
-/// A path whose second difference is less than this is as good as straight.
-const STRAIGHT_PX: f32 = 1.0;
+/// A path that bends by less than this, and this share of its pace, is steady and needs no closer look.
+const STRAIGHT_PX: f32 = 0.5;
+const STRAIGHT_SHARE: f32 = 0.1;
 /// What the bend at a neighbour counts for near the frame, as in the cubic through four places.
 const OUTER_SHARE: f32 = 0.42;
 
@@ -34,14 +35,16 @@ impl Path {
 
     pub fn at(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Self {
         let mut path = Self::through(layer.motion[pixel]);
-        if path.bend.length_squared() > STRAIGHT_PX * STRAIGHT_PX {
-            path.spin = spin(layer, pixel);
+        if path.bend.length_squared() < STRAIGHT_PX.powi(2) + STRAIGHT_SHARE.powi(2) * path.pace.length_squared() {
+            return path;
         }
+        path.spin = spin(layer, pixel);
         // Where a path bends more than it advances, the frames are too far apart to tell any more of it.
         let jerkiness = (path.bend.length_squared() / (path.pace.length_squared() + 1.0)).powi(2);
+        let turn = if path.spin == 0.0 { Vec2::X } else { Vec2::from_angle(path.spin) };
         for side in Side::BOTH {
             let Some(outer_bend) = bend_at_neighbour(shot, side, pixel, layer.motion[pixel]) else { continue };
-            let turned = Vec2::from_angle(if side == Side::Next { path.spin } else { -path.spin }).rotate(path.bend);
+            let turned = if side == Side::Next { turn } else { Vec2::new(turn.x, -turn.y) }.rotate(path.bend);
             path.extra_bend[side as usize] = (outer_bend - turned) * OUTER_SHARE / (1.0 + jerkiness);
         }
         path
@@ -49,17 +52,21 @@ impl Path {
 
     /// A body that travels steadily and spins steadily takes its points through the three places on this
     /// curve. Without spin it is the parabola.
-    pub fn offset_px(&self, frames: f32) -> Vec2 {
+    /// Takes four instants, in frames, and gives x and y for each.
+    pub fn offsets_px(&self, frames: Vec4) -> [Vec4; 2] {
         let (t, spin) = (frames, self.spin);
         let (along, across) = if spin.abs() < 0.05 {
-            (t * t / 2.0, 0.0)
+            (t * t / 2.0, Vec4::ZERO)
         } else {
             let scale = 0.5 / (1.0 - spin.cos());
-            ((1.0 - (spin * t).cos()) * scale, (t * spin.sin() - (spin * t).sin()) * scale)
+            ((1.0 - (spin * t).map(f32::cos)) * scale, (t * spin.sin() - (spin * t).map(f32::sin)) * scale)
         };
-        let within = t.abs().min(1.0);
-        let extra = self.extra_bend[usize::from(t > 0.0)] * (within * (within - 1.0) / 2.0);
-        self.pace * t + self.bend * along + self.bend.perp() * across + extra
+        let within = t.abs().min(Vec4::ONE);
+        [0, 1].map(|axis| {
+            let [before, after] = self.extra_bend.map(|bend| Vec4::splat(bend[axis]));
+            let extra = Vec4::select(t.cmpgt(Vec4::ZERO), after, before) * within * (within - 1.0) / 2.0;
+            self.pace[axis] * t + self.bend[axis] * along + self.bend.perp()[axis] * across + extra
+        })
     }
 }
 

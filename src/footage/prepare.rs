@@ -1,57 +1,69 @@
-//! What `layered` reads, made from a frame and its neighbours: paths, a margin, and a hidden layer.
+//! What `layered` reads, made from a frame and its neighbours: the visible layer with a margin round it, and its paths.
 
 use std::borrow::Cow;
 
-use glam::{IVec2, Vec2, Vec4};
+use glam::{IVec2, Vec2, Vec2Swizzles, Vec4};
 use half::f16;
+use half::slice::HalfFloatSliceExt;
 
 use super::frame::Layer;
-use super::grid::{Grid, nearest_pixel};
+use super::grid::{Grid, Window, nearest_pixel};
 use super::neighbours::Shot;
 use super::paths::Path;
-use super::unseen::{self, Grown};
+use super::unseen::{self, Grown, Surface};
 use super::vectors::Side;
 use crate::BlurSettings;
 
 /// One texel of `Inputs::paths`.
 pub type PackedPath = [u32; 4];
 
-pub struct Layers<'a> {
-    pub front: Cow<'a, Layer>,
-    pub margin: u32,
-    pub hidden: Grown,
-    /// The frames from the frame's own instant at which each side of the exposure ends.
-    ends: [f32; 2],
+/// The offsets of a path at the instants that `Layered` wants, packed as `vblur_path` packs them.
+pub fn pack(path: Path, settings: &BlurSettings) -> PackedPath {
+    let instants = settings.side_ends_frames().xxyy() * Vec4::new(0.5, 1.0, 0.5, 1.0);
+    let [x, y] = path.offsets_px(instants).map(|offsets_px| offsets_px.clamp(Vec4::splat(-6e4), Vec4::splat(6e4)));
+    let mut halves = [f16::ZERO; 8];
+    halves.convert_from_f32_slice(&[x.x, y.x, x.y, y.y, x.z, y.z, x.w, y.w]);
+    let [a, b, c, d]: PackedPath = bytemuck::cast(halves);
+    [a | 1, b, c | 1, d]
 }
 
-impl<'a> Layers<'a> {
-    pub fn new(shot: &Shot<'a>, settings: &BlurSettings) -> Self {
-        let ends = settings.side_ends_frames().to_array();
-        let reach_frames = ends[0].abs();
-        let mut front = with_true_motion(shot);
-        let margin = margin(&front, reach_frames);
-        if margin > 0 {
-            front = Cow::Owned(unseen::with_margin(shot, &front, margin as i32, reach_frames));
+/// The visible layer, in the picture and in a margin round it.
+pub struct Front<'a> {
+    shot: &'a Shot<'a>,
+    picture: &'a Layer,
+    pub margin: u32,
+    beyond: Grown,
+}
+
+impl<'a> Front<'a> {
+    pub fn new(shot: &'a Shot<'a>, picture: &'a Layer, reach_frames: f32) -> Self {
+        let margin = margin(picture, reach_frames);
+        Self { shot, picture, margin, beyond: unseen::beyond(shot, picture, margin as i32, reach_frames) }
+    }
+
+    pub fn window(&self) -> Window {
+        self.picture.window().grown(self.margin as i32)
+    }
+
+    fn outside(&self, pixel: IVec2) -> Surface {
+        let grown = self.beyond.at(pixel).copied();
+        grown.unwrap_or_else(|| unseen::carried_out(self.shot, self.picture, pixel))
+    }
+
+    pub fn colour(&self, pixel: IVec2) -> Vec4 {
+        self.picture.colour.get(pixel).unwrap_or_else(|| self.outside(pixel).colour)
+    }
+
+    pub fn nearness(&self, pixel: IVec2) -> f32 {
+        self.picture.nearness.get(pixel).unwrap_or_else(|| self.outside(pixel).nearness)
+    }
+
+    pub fn path(&self, pixel: IVec2) -> Path {
+        if self.picture.window().contains(pixel) {
+            Path::at(self.shot, self.picture, pixel)
+        } else {
+            Path::through(self.outside(pixel).motion)
         }
-        Self { hidden: unseen::behind(shot, &front, reach_frames), front, margin, ends }
-    }
-
-    pub fn front_path(&self, shot: &Shot<'_>, pixel: IVec2) -> PackedPath {
-        self.packed(Path::at(shot, &self.front, pixel))
-    }
-
-    pub fn hidden_path(&self, pixel: IVec2) -> PackedPath {
-        self.hidden.at(pixel).map_or([0; 4], |cell| self.packed(Path::through(cell.motion)))
-    }
-
-    /// As `vblur_path` does.
-    fn packed(&self, path: Path) -> PackedPath {
-        let word = |frames: f32| {
-            let offset_px = path.offset_px(frames).clamp(Vec2::splat(-6e4), Vec2::splat(6e4));
-            u32::from(f16::from_f32(offset_px.x).to_bits()) | u32::from(f16::from_f32(offset_px.y).to_bits()) << 16
-        };
-        let [first, second] = self.ends;
-        [word(first / 2.0) | 1, word(first), word(second / 2.0) | 1, word(second)]
     }
 }
 

@@ -7,7 +7,7 @@ use exr::meta::header::Header;
 use glam::{Vec2, Vec4};
 
 use super::channels::{Channel, Choice, layers};
-use super::file::InputFile;
+use super::file::{Group, InputFile};
 use super::grid::{Grid, Window};
 use super::vectors::{Convention, Direction};
 use crate::error::Result;
@@ -65,8 +65,7 @@ pub struct Passes {
     /// Linear and premultiplied.
     pub colour: Grid<Vec4>,
     pub vectors: Grid<Vec4>,
-    /// In x.
-    pub depth: Option<Grid<Vec4>>,
+    pub depth: Option<Grid<f32>>,
 }
 
 impl Sources {
@@ -125,18 +124,19 @@ impl Sources {
         let is_float = header
             .as_ref()
             .is_some_and(|header| header.channels.list[colour_channels[0].address.1].sample_type != SampleType::F16);
-        let mut grids: [Option<Grid<Vec4>>; 3] = [None, None, None];
+        let extent = |role: usize| self.file(role).extent(&self.uses[role].1);
+        let (mut colour, mut vectors) = (Grid::<Vec4>::zeroed(extent(COLOUR)?), Grid::<Vec4>::zeroed(extent(VECTORS)?));
+        let mut depth = (!self.uses[DEPTH].1.is_empty()).then(|| extent(DEPTH).map(Grid::zeroed)).transpose()?;
+        // Separate files need only be of one size.
+        let [vectors_shift, depth_shift] = [VECTORS, DEPTH].map(|role| display.first - self.file(role).display.first);
+        let mut groups = vec![group(&self.uses[COLOUR], &mut colour), group(&self.uses[VECTORS], &mut vectors)];
+        groups.extend(depth.as_mut().map(|depth| group(&self.uses[DEPTH], depth)));
         for (index, file) in self.files.into_iter().enumerate() {
-            let roles: Vec<usize> =
-                (0..3).filter(|&role| self.uses[role].0 == index && !self.uses[role].1.is_empty()).collect();
-            let groups: Vec<Vec<Channel>> = roles.iter().map(|&role| self.uses[role].1.clone()).collect();
-            let shift = display.first - file.display.first;
-            for (role, mut grid) in roles.into_iter().zip(file.decode(&groups)?) {
-                grid.window = Window { first: grid.window.first + shift, end: grid.window.end + shift };
-                grids[role] = Some(grid);
-            }
+            let own = groups.extract_if(.., |(in_file, _)| *in_file == index);
+            file.decode(&mut own.map(|(_, group)| group).collect::<Vec<_>>())?;
         }
-        let [Some(mut colour), Some(vectors), depth] = grids else { unreachable!("`open` chose channels for both") };
+        vectors.window = vectors.window.moved(vectors_shift);
+        depth.iter_mut().for_each(|depth| depth.window = depth.window.moved(depth_shift));
         if is_png || !has_alpha {
             colour.update(|_, pixel| {
                 let alpha = if has_alpha { pixel.w } else { 1.0 };
@@ -146,6 +146,13 @@ impl Sources {
         }
         Ok(Passes { format: Format { display, data: colour.window, header, is_float }, colour, vectors, depth })
     }
+}
+
+fn group<'a, T: bytemuck::Pod>(
+    (file, channels): &'a (usize, Vec<Channel>),
+    grid: &'a mut Grid<T>,
+) -> (usize, Group<'a>) {
+    (*file, Group { channels, window: grid.window, values: bytemuck::cast_slice_mut(&mut grid.values) })
 }
 
 pub fn sizes_differ(own: Window, other_path: &Path, other: Window) -> String {

@@ -23,11 +23,22 @@ struct Sighting {
 }
 
 #[derive(Clone, Copy)]
-pub struct Cell {
-    pixel: IVec2,
+pub struct Surface {
     pub colour: Vec4,
     pub motion: Vec4,
     pub nearness: f32,
+}
+
+impl Surface {
+    fn at(layer: &Layer, pixel: IVec2) -> Self {
+        Self { colour: layer.colour[pixel], motion: layer.motion[pixel], nearness: layer.nearness[pixel] }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    pixel: IVec2,
+    surface: Surface,
     /// The depth gap between pixels that is usual on this surface.
     roughness: f32,
     /// From where it was last visible.
@@ -42,17 +53,25 @@ pub struct Grown {
 }
 
 impl Grown {
+    fn new(window: Window) -> Self {
+        // Room that is never touched costs nothing, and moving the cells would.
+        let mut cells = Vec::with_capacity(window.area() / 3);
+        crate::pages::prefer_huge(cells.spare_capacity_mut());
+        Self { cells, places: Grid::from_fn(window, |_| 0) }
+    }
+
     fn cell(&self, pixel: IVec2) -> Option<&Cell> {
         self.cells.get(self.places.get(pixel)?.wrapping_sub(1) as usize)
     }
 
     /// The surface that grew into this pixel.
-    pub fn at(&self, pixel: IVec2) -> Option<&Cell> {
-        self.cell(pixel).filter(|cell| cell.steps > 0)
+    pub fn at(&self, pixel: IVec2) -> Option<&Surface> {
+        self.cell(pixel).filter(|cell| cell.steps > 0).map(|cell| &cell.surface)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.cells.last().is_none_or(|cell| cell.steps == 0)
+    /// Every pixel that a surface grew into.
+    pub fn surfaces(&self) -> impl Iterator<Item = (IVec2, &Surface)> {
+        self.cells.iter().filter(|cell| cell.steps > 0).map(|cell| (cell.pixel, &cell.surface))
     }
 
     fn add(&mut self, cells: Vec<Cell>) {
@@ -68,12 +87,14 @@ impl Grown {
         may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync),
         child: impl Fn(IVec2, &[&Cell]) -> Option<Cell> + Sync,
     ) {
-        let (mut wave, mut asked) = (0..self.cells.len(), Grid::<u32>::zeroed(self.places.window));
+        let (mut wave, mut asked) = (0..self.cells.len(), Grid::from_fn(self.places.window, |_| 0));
+        let mut number: u16 = 0;
         while !wave.is_empty() {
             let mut free = Vec::new();
+            number = number.wrapping_add(1);
             for pixel in self.cells[wave.clone()].iter().flat_map(|cell| AROUND.map(|step| cell.pixel + step)) {
-                if self.places.get(pixel) == Some(0) && asked[pixel] != wave.end as u32 {
-                    asked.set(pixel, wave.end as u32);
+                if self.places.get(pixel) == Some(0) && asked[pixel] != number {
+                    asked.set(pixel, number);
                     free.push(pixel);
                 }
             }
@@ -92,23 +113,25 @@ impl Grown {
 /// The surfaces behind movers, as far in as `reach_frames` of motion can uncover.
 pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     let fringe = &shot.frame.fringe;
-    let is_seed =
-        |pixel: IVec2| !fringe[pixel] && AROUND[..4].iter().any(|&step| fringe.get(pixel + step) == Some(true));
-    let mut grown = Grown { cells: Vec::new(), places: Grid::zeroed(front.window()) };
-    let seeds = fringe.window.search(|pixel| {
-        // A mover's own rim is beside its fringe too, but has nothing to grow behind.
-        let leads_on = |&step: &IVec2| {
-            let next = pixel + step;
-            fringe.get(next) == Some(true) && !slides_over(front, pixel, front.motion[next], front.nearness[next])
-        };
-        (is_seed(pixel) && AROUND[..4].iter().any(leads_on)).then(|| seed(shot, front, pixel))
-    });
+    let mut grown = Grown::new(front.window());
+    let in_fringe = fringe.window.search(|pixel| fringe[pixel].then_some(pixel));
+    // A mover's own rim is beside its fringe too, but has nothing to grow behind.
+    let leads_into = |pixel: IVec2, next: IVec2| {
+        fringe.get(pixel) == Some(false) && !slides_over(front, pixel, front.motion[next], front.nearness[next])
+    };
+    let beside = in_fringe.into_iter().flat_map(|next| AROUND[..4].iter().map(move |&step| (next + step, next)));
+    let mut starts: Vec<IVec2> =
+        beside.filter(|&(pixel, next)| leads_into(pixel, next)).map(|(pixel, _)| pixel).collect();
+    starts.sort_unstable_by_key(|pixel| (pixel.y, pixel.x));
+    starts.dedup();
+    let seeds = starts.into_par_iter().map(|pixel| seed(shot, front, pixel)).collect();
     grown.add(seeds);
     let may_enter = |cell: &Cell, pixel: IVec2| {
-        let slip_px = length(front.motion[pixel] - cell.motion) * reach_frames;
-        let is_own_fringe = fringe.get(pixel) == Some(true) && !moves_differently(front.motion[pixel], cell.motion);
+        let slip_px = length(front.motion[pixel] - cell.surface.motion) * reach_frames;
+        let is_own_fringe =
+            fringe.get(pixel) == Some(true) && !moves_differently(front.motion[pixel], cell.surface.motion);
         (is_own_fringe && cell.steps <= 2 * FRINGE_PX as u32)
-            || (slides_over(front, pixel, cell.motion, cell.nearness)
+            || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
     grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
@@ -116,31 +139,24 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     grown
 }
 
-/// The frame with a margin round it, of what the neighbours show there or else of the border's own pixels.
-pub fn with_margin(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) -> Layer {
+/// What is in a margin round the picture, as far out as `reach_frames` of motion can bring it in.
+pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) -> Grown {
     let (picture, window) = (inner.window(), inner.window().grown(margin));
-    let mut grown = Grown { cells: Vec::new(), places: Grid::zeroed(window) };
+    let mut grown = Grown::new(window);
     grown.add(picture.border().map(|pixel| seed(shot, inner, pixel)).collect());
     let may_enter = |cell: &Cell, pixel: IVec2| {
-        !picture.contains(pixel) && (cell.steps as f32) < length(cell.motion) * reach_frames + 1.0
+        !picture.contains(pixel) && (cell.steps as f32) < length(cell.surface.motion) * reach_frames + 1.0
     };
     grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
     grown.grow(&may_enter, |pixel, parents| spread(shot, pixel, parents));
-    let surface = |pixel: IVec2| match grown.at(pixel) {
-        Some(cell) => (cell.colour, cell.motion, cell.nearness),
-        None => {
-            let nearest = picture.nearest(pixel);
-            let (motion, nearness) = (inner.motion[nearest], inner.nearness[nearest]);
-            let is_gone = is_seen_to_end(shot, pixel, motion, nearness);
-            if is_gone { (inner.colour[nearest], Vec4::ZERO, 0.0) } else { (inner.colour[nearest], motion, nearness) }
-        }
-    };
-    let framed = |pixel: IVec2| picture.contains(pixel);
-    Layer {
-        colour: Grid::from_fn(window, |pixel| if framed(pixel) { inner.colour[pixel] } else { surface(pixel).0 }),
-        motion: Grid::from_fn(window, |pixel| if framed(pixel) { inner.motion[pixel] } else { surface(pixel).1 }),
-        nearness: Grid::from_fn(window, |pixel| if framed(pixel) { inner.nearness[pixel] } else { surface(pixel).2 }),
-    }
+    grown
+}
+
+/// For the rest of the margin: the nearest pixel of the border, or a still sky if that is seen not to go on.
+pub fn carried_out(shot: &Shot<'_>, inner: &Layer, pixel: IVec2) -> Surface {
+    let border = Surface::at(inner, inner.window().nearest(pixel));
+    let is_gone = is_seen_to_end(shot, pixel, border.motion, border.nearness);
+    if is_gone { Surface { motion: Vec4::ZERO, nearness: 0.0, ..border } } else { border }
 }
 
 /// A visible pixel, compared with the neighbours over the patch of its surface that lies round it.
@@ -166,27 +182,25 @@ fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
             Sighting { nearness: neighbour.layer.nearness[there], gain, mismatch: mismatch(own, theirs) }
         })
     };
-    Cell {
-        pixel,
-        colour: layer.colour[pixel],
-        motion,
-        nearness,
-        roughness,
-        steps: 0,
-        sightings: Side::BOTH.map(sighting),
-    }
+    Cell { pixel, surface: Surface::at(layer, pixel), roughness, steps: 0, sightings: Side::BOTH.map(sighting) }
 }
 
 fn is_kin(a: &Cell, b: &Cell) -> bool {
-    length(a.motion - b.motion) < 4.0 + 0.03 * length(a.motion)
+    length(a.surface.motion - b.surface.motion) < 4.0 + 0.03 * length(a.surface.motion)
 }
 
 /// One step on from `parent`, with the mean colour of the parents that move as it does.
 fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
     let kin = parents.iter().filter(|other| is_kin(parent, other));
     let count = kin.clone().count() as f32;
-    let colour = kin.map(|other| other.colour / count).sum();
-    Cell { pixel, colour, steps: parent.steps + 1, sightings: [None; 2], ..*parent }
+    let colour = kin.map(|other| other.surface.colour / count).sum();
+    Cell {
+        pixel,
+        surface: Surface { colour, ..parent.surface },
+        steps: parent.steps + 1,
+        sightings: [None; 2],
+        ..*parent
+    }
 }
 
 /// Whether a neighbour sees something farther where this surface would be, had it gone on to `pixel`.
@@ -202,16 +216,17 @@ fn is_seen_to_end(shot: &Shot<'_>, pixel: IVec2, motion: Vec4, nearness: f32) ->
 }
 
 fn spread(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
-    let going_on = parents.iter().filter(|parent| !is_seen_to_end(shot, pixel, parent.motion, parent.nearness));
+    let going_on =
+        parents.iter().filter(|parent| !is_seen_to_end(shot, pixel, parent.surface.motion, parent.surface.nearness));
     going_on.min_by_key(|parent| parent.steps).map(|parent| child_of(parent, pixel, parents))
 }
 
 /// Where the neighbour on this side shows `parent`'s surface going on into `pixel`, if it does.
 fn goes_on(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<IVec2> {
     let (neighbour, seen) = (shot.neighbour(side)?, parent.sightings[side as usize]?);
-    let there = nearest_pixel(pixel.as_vec2() + side.of(parent.motion));
+    let there = nearest_pixel(pixel.as_vec2() + side.of(parent.surface.motion));
     (neighbour.fringe.get(there) == Some(false)
-        && neighbour.points_back(there, side.other(), side.of(parent.motion))
+        && neighbour.points_back(there, side.other(), side.of(parent.surface.motion))
         && depth_gap(neighbour.layer.nearness[there], seen.nearness) < 0.02 + 2.0 * parent.roughness)
         .then_some(there)
 }
@@ -220,7 +235,7 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
     let is_seen = |parent: &&&Cell| Side::BOTH.into_iter().any(|side| goes_on(shot, side, parent, pixel).is_some());
     let parent = parents.iter().find(is_seen)?;
     let mut cell = child_of(parent, pixel, parents);
-    let (spread_colour, mut best_doubt) = (cell.colour, f32::INFINITY);
+    let (spread_colour, mut best_doubt) = (cell.surface.colour, f32::INFINITY);
     for side in Side::BOTH {
         let witnesses =
             parents.iter().filter(|other| is_kin(parent, other) && other.sightings[side as usize].is_some());
@@ -234,7 +249,7 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
             mismatch: seen.map(|seen| seen.mismatch / count).sum(),
         };
         cell.sightings[side as usize] = Some(sighting);
-        let mut motion = witness.motion;
+        let mut motion = witness.surface.motion;
         if neighbour.mirrored_side != Some(side.other()) {
             let change = -side.other().of(neighbour.layer.motion[there]) - side.of(motion);
             motion += side.motion(change, -change);
@@ -244,8 +259,8 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
         let doubt = sighting.mismatch + mismatch(colour, spread_colour);
         if sighting.mismatch < MOST_MISMATCH && doubt < best_doubt {
             let step = witness.sightings[side as usize].map_or(1.0, |before| sighting.nearness / before.nearness);
-            cell.nearness = witness.nearness * if step.is_normal() { step } else { 1.0 };
-            (cell.colour, cell.motion, best_doubt) = (colour, motion, doubt);
+            cell.surface.nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
+            (cell.surface.colour, cell.surface.motion, best_doubt) = (colour, motion, doubt);
         }
     }
     Some(cell)

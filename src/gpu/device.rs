@@ -21,6 +21,7 @@ pub struct Device {
     pub rendering: khr::dynamic_rendering::DeviceFn,
     pub synchronization: khr::synchronization2::DeviceFn,
     pub debug: Option<ext::debug_utils::Device>,
+    pub pipeline_cache: vk::PipelineCache,
     pub allocator: Arc<Mutex<Allocator>>,
     /// Bytes in the images and buffers made through this handle.
     pub allocated_bytes: AtomicU64,
@@ -64,6 +65,7 @@ impl Device {
             rendering: khr::dynamic_rendering::DeviceFn::load(find),
             synchronization: khr::synchronization2::DeviceFn::load(find),
             debug: debug_names.then(|| ext::debug_utils::Device::new(instance, raw)),
+            pipeline_cache: vk::PipelineCache::null(),
             allocator,
             allocated_bytes: AtomicU64::new(0),
             owner: None,

@@ -27,12 +27,15 @@ impl Memory {
     ) -> Result<Self> {
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
-        let allocation = device.lock_allocator().allocate(&desc).map_err(|error| match error {
+        #[cfg_attr(not(feature = "app"), expect(unused_mut))]
+        let mut allocation = device.lock_allocator().allocate(&desc).map_err(|error| match error {
             AllocationError::OutOfMemory => {
                 Error::Vulkan { action: "allocate GPU memory", code: vk::Result::ERROR_OUT_OF_DEVICE_MEMORY }
             }
             other => Error::Unsupported(format!("could not allocate GPU memory for {name}: {other}")),
         })?;
+        #[cfg(feature = "app")]
+        allocation.mapped_slice_mut().filter(|_| device.is_cpu).into_iter().for_each(crate::pages::prefer_huge);
         device.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
         Ok(Self { device: device.clone(), allocation })
     }
@@ -94,6 +97,7 @@ pub struct Image {
     _memory: Memory,
     pub format: vk::Format,
     pub size: UVec2,
+    pub levels: u32,
 }
 
 impl Image {
@@ -111,7 +115,13 @@ impl Image {
         Self::new(device, name, size, format, usage, 1)
     }
 
-    pub fn new(
+    /// An image that is filled from the host.
+    pub fn for_upload(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format, levels: u32) -> Result<Self> {
+        let usage = vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::TRANSFER_SRC;
+        Self::new(device, name, size, format, usage, levels)
+    }
+
+    fn new(
         device: &Arc<Device>,
         name: &str,
         size: UVec2,
@@ -145,7 +155,7 @@ impl Image {
                 .bind_image_memory(handle.raw, allocation.memory(), allocation.offset())
                 .during("bind an image")?;
             let view = new_view(device, name, handle.raw, format)?;
-            Ok(Self { view, handle, _memory: memory, format, size })
+            Ok(Self { view, handle, _memory: memory, format, size, levels })
         }
     }
 

@@ -1,7 +1,8 @@
 //! Pipelines that share one layout, each made the first time that it is asked for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+use std::thread;
 
 use ash::vk;
 
@@ -66,11 +67,16 @@ impl Graphics {
     }
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Recipe {
+    Graphics(Graphics),
+    Compute(&'static Shader, Specialization),
+}
+
 pub struct Pipelines {
     device: Arc<Device>,
     pub layout: Owned<vk::PipelineLayout>,
-    graphics: HashMap<Graphics, Owned<vk::Pipeline>>,
-    compute: HashMap<(&'static Shader, Specialization), Owned<vk::Pipeline>>,
+    built: HashMap<Recipe, Owned<vk::Pipeline>>,
 }
 
 impl Pipelines {
@@ -79,27 +85,50 @@ impl Pipelines {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(&push);
         // SAFETY: the set layouts are live.
         let layout = device.own(name, unsafe { device.raw.create_pipeline_layout(&info, None) })?;
-        Ok(Self { device: device.clone(), layout, graphics: HashMap::new(), compute: HashMap::new() })
+        Ok(Self { device: device.clone(), layout, built: HashMap::new() })
     }
 
     pub fn graphics(&mut self, desc: &Graphics) -> Result<vk::Pipeline> {
-        if !self.graphics.contains_key(desc) {
-            self.graphics.insert(desc.clone(), self.new_graphics(desc)?);
-        }
-        Ok(self.graphics[desc].raw)
+        self.get(&Recipe::Graphics(desc.clone()))
     }
 
-    pub fn compute(&mut self, shader: &'static Shader, specialization: Specialization) -> Result<vk::Pipeline> {
-        let key = (shader, specialization);
-        if !self.compute.contains_key(&key) {
-            let (module, constants) = (self.module(shader)?, specialization_info(&specialization));
-            let stage = stage(vk::ShaderStageFlags::COMPUTE, &module, &constants);
-            let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(self.layout.raw);
-            // SAFETY: the module and the layout are live.
-            let made = unsafe { self.device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) };
-            self.compute.insert(key, self.device.own(shader.name, made.map(|all| all[0]).map_err(|(_, code)| code))?);
+    pub fn get(&mut self, recipe: &Recipe) -> Result<vk::Pipeline> {
+        if !self.built.contains_key(recipe) {
+            self.built.insert(recipe.clone(), self.build(recipe)?);
         }
-        Ok(self.compute[&key].raw)
+        Ok(self.built[recipe].raw)
+    }
+
+    /// Builds those that are missing side by side, which shortens the pause on a filter's first frame.
+    pub fn build_all<'a>(&mut self, recipes: impl IntoIterator<Item = &'a Recipe>) -> Result<()> {
+        let missing: HashSet<&Recipe> = recipes.into_iter().filter(|recipe| !self.built.contains_key(recipe)).collect();
+        let this = &*self;
+        let built: Vec<Result<(Recipe, Owned<vk::Pipeline>)>> = thread::scope(|scope| {
+            let start = |&recipe: &&'a Recipe| {
+                thread::Builder::new().spawn_scoped(scope, move || Ok((recipe.clone(), this.build(recipe)?)))
+            };
+            // One that gets no thread is built when it is asked for.
+            let threads: Vec<_> = missing.iter().flat_map(start).collect();
+            threads.into_iter().flat_map(thread::ScopedJoinHandle::join).collect()
+        });
+        self.built.extend(built.into_iter().collect::<Result<Vec<_>>>()?);
+        Ok(())
+    }
+
+    fn build(&self, recipe: &Recipe) -> Result<Owned<vk::Pipeline>> {
+        match recipe {
+            Recipe::Graphics(desc) => self.new_graphics(desc),
+            Recipe::Compute(shader, specialization) => self.new_compute(shader, specialization),
+        }
+    }
+
+    fn new_compute(&self, shader: &Shader, specialization: &Specialization) -> Result<Owned<vk::Pipeline>> {
+        let (module, constants) = (self.module(shader)?, specialization_info(specialization));
+        let stage = stage(vk::ShaderStageFlags::COMPUTE, &module, &constants);
+        let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(self.layout.raw);
+        // SAFETY: the module and the layout are live, and a cache may be used from any thread.
+        let made = unsafe { self.device.raw.create_compute_pipelines(self.device.pipeline_cache, &[info], None) };
+        self.device.own(shader.name, made.map(|all| all[0]).map_err(|(_, code)| code))
     }
 
     fn module(&self, shader: &Shader) -> Result<Owned<vk::ShaderModule>> {
@@ -161,7 +190,7 @@ impl Pipelines {
             .layout(self.layout.raw)
             .push_next(&mut rendering);
         // SAFETY: `info` borrows only the locals above.
-        let made = unsafe { self.device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
+        let made = unsafe { self.device.raw.create_graphics_pipelines(self.device.pipeline_cache, &[info], None) };
         self.device.own(desc.fragment.name, made.map(|all| all[0]).map_err(|(_, code)| code))
     }
 }

@@ -11,11 +11,24 @@ use super::frames::Frames;
 use super::memory::{Buffer, Image, all_levels, extent};
 use crate::error::Result;
 
-fn staged(frames: &Frames, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<Buffer> {
-    let usage = vk::BufferUsageFlags::TRANSFER_SRC;
-    let mut buffer = Buffer::new(frames.device(), "staging", length as u64, usage, MemoryLocation::CpuToGpu)?;
-    fill(&mut buffer.mapped()[..length]);
-    Ok(buffer)
+/// Host-visible memory for copies in one direction, kept from one to the next: mapping it anew is slow.
+#[derive(Default)]
+pub struct Staging(Option<Buffer>);
+
+impl Staging {
+    fn with_room(&mut self, frames: &Frames, length: usize, location: MemoryLocation) -> Result<&mut Buffer> {
+        let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+        let kept = self.0.take().filter(|buffer| buffer.size >= length as u64);
+        let buffer =
+            kept.map_or_else(|| Buffer::new(frames.device(), "staging", length as u64, usage, location), Ok)?;
+        Ok(self.0.insert(buffer))
+    }
+
+    fn filled(&mut self, frames: &Frames, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<&Buffer> {
+        let buffer = self.with_room(frames, length, MemoryLocation::CpuToGpu)?;
+        fill(&mut buffer.mapped()[..length]);
+        Ok(buffer)
+    }
 }
 
 fn layers(level: u32) -> vk::ImageSubresourceLayers {
@@ -28,7 +41,8 @@ fn whole(image: &Image) -> [vk::BufferImageCopy; 1] {
 
 /// A buffer that holds `parts` end to end.
 pub fn upload_buffer(frames: &mut Frames, name: &str, usage: vk::BufferUsageFlags, parts: &[&[u8]]) -> Result<Buffer> {
-    let staging = staged(frames, parts.iter().map(|part| part.len()).sum(), |mut rest| {
+    let mut staging = Staging::default();
+    let staging = staging.filled(frames, parts.iter().map(|part| part.len()).sum(), |mut rest| {
         for part in parts {
             let (filled, after) = rest.split_at_mut(part.len());
             filled.copy_from_slice(part);
@@ -56,41 +70,38 @@ pub fn upload_image(
     mipmaps: bool,
     bytes: &[u8],
 ) -> Result<Image> {
-    upload_image_with(frames, name, size, format, mipmaps, bytes.len(), |staging| staging.copy_from_slice(bytes))
+    let levels = if mipmaps { size.max_element().max(1).ilog2() + 1 } else { 1 };
+    let image = Image::for_upload(frames.device(), name, size, format, levels)?;
+    fill_image(frames, &mut Staging::default(), &image, bytes.len(), |staged| staged.copy_from_slice(bytes))?;
+    Ok(image)
 }
 
-/// The same, for `length` bytes that `fill` writes in place.
-pub fn upload_image_with(
+/// Replaces all of an image with `length` bytes that `fill` writes in place.
+pub fn fill_image(
     frames: &mut Frames,
-    name: &str,
-    size: UVec2,
-    format: vk::Format,
-    mipmaps: bool,
+    staging: &mut Staging,
+    image: &Image,
     length: usize,
     fill: impl FnOnce(&mut [u8]),
-) -> Result<Image> {
-    let levels = if mipmaps { size.max_element().max(1).ilog2() + 1 } else { 1 };
-    let usage = vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::TRANSFER_SRC;
-    let image = Image::new(frames.device(), name, size, format, usage, levels)?;
-    let staging = staged(frames, length, fill)?;
+) -> Result<()> {
+    let (staging, levels, format) = (staging.filled(frames, length, fill)?, image.levels, image.format);
     frames.run(|frame| {
         let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(format));
         let (writing, reading) = (Layout::TRANSFER_DST_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
         commands.transition(raw, all, Layout::UNDEFINED, writing);
         // SAFETY: the staging buffer holds one whole level.
         unsafe {
-            commands.device.raw.cmd_copy_buffer_to_image(commands.raw, staging.handle.raw, raw, writing, &whole(&image))
+            commands.device.raw.cmd_copy_buffer_to_image(commands.raw, staging.handle.raw, raw, writing, &whole(image))
         };
         for level in 0..levels {
             commands.transition(raw, all.base_mip_level(level).level_count(1), writing, reading);
             if level + 1 < levels {
-                shrink_level(commands, &image, level);
+                shrink_level(commands, image, level);
             }
         }
         commands.transition(raw, all, reading, Layout::SHADER_READ_ONLY_OPTIMAL);
         Ok(())
-    })?;
-    Ok(image)
+    })
 }
 
 fn shrink_level(commands: Commands<'_>, image: &Image, level: u32) {
@@ -111,13 +122,16 @@ fn shrink_level(commands: Commands<'_>, image: &Image, level: u32) {
 
 /// The texels of a float image, row by row. `Texel` is as many `f32` as the image has channels.
 pub fn download<Texel: bytemuck::Pod>(frames: &mut Frames, image: &Image) -> Result<Vec<Texel>> {
+    let mut texels = bytemuck::zeroed_vec(image.size.x as usize * image.size.y as usize);
+    download_into(frames, &mut Staging::default(), image, bytemuck::cast_slice_mut(&mut texels)).map(|()| texels)
+}
+
+pub fn download_into(frames: &mut Frames, staging: &mut Staging, image: &Image, values: &mut [f32]) -> Result<()> {
     let halves = image.format == vk::Format::R16G16B16A16_SFLOAT;
     let channels = if image.format == vk::Format::R32G32_SFLOAT { 2 } else { 4 };
-    assert_eq!(size_of::<Texel>(), 4 * channels, "no such download of {:?}", image.format);
-    let mut texels: Vec<Texel> = bytemuck::zeroed_vec(image.size.x as usize * image.size.y as usize);
-    let length = texels.len() * channels * if halves { 2 } else { 4 };
-    let usage = vk::BufferUsageFlags::TRANSFER_DST;
-    let mut buffer = Buffer::new(frames.device(), "download", length as u64, usage, MemoryLocation::GpuToCpu)?;
+    assert_eq!(values.len(), image.size.x as usize * image.size.y as usize * channels, "of {:?}", image.format);
+    let length = values.len() * if halves { 2 } else { 4 };
+    let buffer = staging.with_room(frames, length, MemoryLocation::GpuToCpu)?;
     frames.run(|frame| {
         let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(image.format));
         let (resting, reading) = (Layout::SHADER_READ_ONLY_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
@@ -132,9 +146,9 @@ pub fn download<Texel: bytemuck::Pod>(frames: &mut Frames, image: &Image) -> Res
     })?;
     let bytes = &buffer.mapped()[..length];
     if halves {
-        bytemuck::cast_slice::<u8, f16>(bytes).convert_to_f32_slice(bytemuck::cast_slice_mut(&mut texels));
+        bytemuck::cast_slice::<u8, f16>(bytes).convert_to_f32_slice(values);
     } else {
-        bytemuck::cast_slice_mut(&mut texels).copy_from_slice(bytes);
+        bytemuck::cast_slice_mut(values).copy_from_slice(bytes);
     }
-    Ok(texels)
+    Ok(())
 }

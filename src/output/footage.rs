@@ -4,14 +4,16 @@ use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::writer::ChunksWriter;
-use exr::block::{BlockIndex, UncompressedBlock, enumerate_ordered_header_block_indices};
 use exr::compression::Compression;
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, IntegerBounds, LineOrder, SampleType, Text};
 use exr::meta::header::{Header, LayerAttributes};
 use glam::{IVec2, Vec4};
 use half::f16;
+use half::vec::HalfFloatVecExt;
+use libdeflater::{CompressionLvl, Compressor};
 use rayon::prelude::*;
 
 use super::Srgb;
@@ -19,6 +21,9 @@ use super::pending::{cannot_write, write_whole};
 use crate::footage::grid::{Grid, Window};
 use crate::footage::sources::Format;
 use crate::{Picture, srgb};
+
+/// As `Compression::ZIP16` has it.
+const BLOCK_ROWS: i32 = 16;
 
 fn encoded<Pixel: bytemuck::Pod + Send + Sync>(
     picture: &Grid<Vec4>,
@@ -29,37 +34,39 @@ fn encoded<Pixel: bytemuck::Pod + Send + Sync>(
     Picture { width: display.size().x, height: display.size().y, pixels }
 }
 
-fn byte(value: f32) -> u8 {
-    (value * 255.0).round() as u8
-}
-
 /// Over black, for a video.
 pub fn opaque(picture: &Grid<Vec4>, display: Window) -> Srgb {
-    encoded(picture, display, |pixel| pixel.truncate().to_array().map(|linear| byte(srgb::encode(linear))))
+    encoded(picture, display, |pixel| pixel.truncate().to_array().map(srgb::to_byte))
 }
 
 /// With straight alpha, as PNG has it.
 pub fn with_alpha(picture: &Grid<Vec4>, display: Window) -> Picture<[u8; 4]> {
     encoded(picture, display, |pixel| {
         let straight = if pixel.w > 0.0 { pixel.truncate() / pixel.w.min(1.0) } else { pixel.truncate() };
-        straight.map(srgb::encode).extend(pixel.w).to_array().map(byte)
+        let [red, green, blue] = straight.to_array().map(srgb::to_byte);
+        [red, green, blue, (pixel.w * 255.0 + 0.5) as u8]
     })
 }
 
 /// With the input's precision, windows and attributes. The data window grows only to hold streaks that leave it.
 pub fn write_exr(path: &Path, picture: &Grid<Vec4>, format: &Format) -> Result<()> {
     let left_out = |pixel: IVec2| !format.data.contains(pixel) && picture[pixel] != Vec4::ZERO;
-    let streaks = picture.window.search(|pixel| left_out(pixel).then(|| Window::round(pixel, 0)));
+    let room = if picture.window == format.data { Window::of_size(glam::UVec2::ZERO) } else { picture.window };
+    let streaks = room.search(|pixel| left_out(pixel).then(|| Window::round(pixel, 0)));
     let data = streaks.into_iter().fold(format.data, Window::union);
     let mut bytes = Cursor::new(Vec::new());
-    exr::block::write(&mut bytes, [header(format, data)].into_iter().collect(), false, |meta, writer| {
-        let blocks: Vec<(usize, BlockIndex)> = enumerate_ordered_header_block_indices(&meta.headers).collect();
-        let pack = |&(_, index): &(usize, BlockIndex)| {
-            block(picture, data, index, format.is_float).compress_to_chunk(&meta.headers)
+    exr::block::write(&mut bytes, [header(format, data)].into_iter().collect(), false, |_, writer| {
+        let first_rows: Vec<i32> = (data.first.y..data.end.y).step_by(BLOCK_ROWS as usize).collect();
+        let pack = |&y_coordinate: &i32| {
+            let rows =
+                Window { first: data.first.with_y(y_coordinate), end: data.end.with_y(y_coordinate + BLOCK_ROWS) };
+            let compressed_pixels_le = zip(samples(picture, rows.intersection(data), format.is_float));
+            let block = CompressedScanLineBlock { y_coordinate, compressed_pixels_le };
+            Chunk { layer_index: 0, compressed_block: CompressedBlock::ScanLine(block) }
         };
         // Packed on all cores but written in order, so that the same picture gives the same bytes.
-        let chunks: Vec<_> = blocks.par_iter().map(pack).collect();
-        blocks.iter().zip(chunks).try_for_each(|((place, _), chunk)| writer.write_chunk(*place, chunk?))
+        let chunks: Vec<Chunk> = first_rows.par_iter().map(pack).collect();
+        chunks.into_iter().enumerate().try_for_each(|(place, chunk)| writer.write_chunk(place, chunk))
     })
     .with_context(|| cannot_write(path))?;
     write_whole(path, bytes.get_ref())
@@ -96,17 +103,28 @@ fn header(format: &Format, data: Window) -> Header {
     header.with_display_window(bounds(format.display))
 }
 
-fn block(picture: &Grid<Vec4>, data: Window, index: BlockIndex, is_float: bool) -> UncompressedBlock {
-    let mut bytes = Vec::with_capacity(index.pixel_size.area() * 16);
-    let first_row = data.first.y + index.pixel_position.y() as i32;
-    for (y, lane) in (first_row..).take(index.pixel_size.y()).flat_map(|y| [3, 2, 1, 0].map(|lane| (y, lane))) {
-        for value in (data.first.x..data.end.x).map(|x| picture.get(IVec2::new(x, y)).unwrap_or_default()[lane]) {
-            if is_float {
-                bytes.extend(value.to_ne_bytes());
-            } else {
-                bytes.extend(f16::from_f32(value).clamp(f16::MIN, f16::MAX).to_ne_bytes());
-            }
-        }
+/// Row by row, and within a row channel by channel.
+fn samples(picture: &Grid<Vec4>, rows: Window, is_float: bool) -> Vec<u8> {
+    let mut values = Vec::with_capacity(4 * rows.area());
+    for (y, lane) in (rows.first.y..rows.end.y).flat_map(|y| [3, 2, 1, 0].map(|lane| (y, lane))) {
+        values.extend((rows.first.x..rows.end.x).map(|x| picture.get(IVec2::new(x, y)).unwrap_or_default()[lane]));
     }
-    UncompressedBlock { index, data: bytes }
+    if is_float {
+        return values.into_iter().map(f32::to_le_bytes).collect::<Vec<_>>().into_flattened();
+    }
+    values.iter_mut().for_each(|value| *value = value.clamp(f16::MIN.into(), f16::MAX.into()));
+    Vec::from_f32_slice(&values).into_iter().map(f16::to_le_bytes).collect::<Vec<_>>().into_flattened()
+}
+
+/// OpenEXR's ZIP: even bytes then odd, each as its difference from the last, deflated. The exr crate's own deflate
+/// would take as long as the blur.
+fn zip(bytes: Vec<u8>) -> Vec<u8> {
+    let pairs = bytes.as_chunks::<2>().0;
+    let sorted: Vec<u8> =
+        [128].into_iter().chain(pairs.iter().map(|pair| pair[0])).chain(pairs.iter().map(|pair| pair[1])).collect();
+    let differences: Vec<u8> = sorted.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]).wrapping_add(128)).collect();
+    // A block that would not shrink is stored as it is.
+    let mut packed = vec![0; bytes.len() - 1];
+    let length = Compressor::new(CompressionLvl::new(1).unwrap_or_default()).zlib_compress(&differences, &mut packed);
+    length.map_or(bytes, |length| packed[..length].to_vec())
 }

@@ -51,11 +51,10 @@ pub struct Picture<Pixel> {
 impl Picture<[f32; 3]> {
     /// Clamped and sRGB-encoded, as an 8-bit file holds it.
     pub fn to_srgb8(&self) -> Picture<[u8; 3]> {
-        let encode = |linear: f32| (crate::srgb::encode(linear) * 255.0).round() as u8;
         Picture {
             width: self.width,
             height: self.height,
-            pixels: self.pixels.iter().map(|pixel| pixel.map(encode)).collect(),
+            pixels: self.pixels.iter().map(|pixel| pixel.map(crate::srgb::to_byte)).collect(),
         }
     }
 

@@ -5,6 +5,8 @@ mod bad_files;
 mod classics;
 mod command_line;
 mod files;
+mod footage_files;
+mod footage_pictures;
 mod hard_motion;
 mod looks;
 mod outputs;

@@ -1,3 +1,4 @@
+pub mod footage;
 mod model;
 mod program;
 

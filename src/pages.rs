@@ -1,0 +1,16 @@
+//! Large pictures in host memory. Touching one for the first time in small pages costs as much as filling it.
+
+#[cfg(target_os = "linux")]
+pub fn prefer_huge<T>(values: &mut [T]) {
+    const HUGE_PAGE_BYTES: usize = 2 << 20;
+    let start = values.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE_BYTES);
+    let length = size_of_val(values).saturating_sub(skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
+    if length > 0 {
+        // SAFETY: the range lies within `values`, and the advice changes no contents. A refusal harms nothing.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn prefer_huge<T>(_: &mut [T]) {}
