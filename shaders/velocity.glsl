@@ -11,9 +11,10 @@ vec2 vblur_offset_uv(vec4 clip_now, vec4 clip_then) {
     vec2 heading = clip_then.xy - clip_now.xy / clip_now.w * clip_then.w;
     const float LONGEST_NDC = 8.0;
     float w = max(clip_then.w, max(abs(heading.x), abs(heading.y)) / LONGEST_NDC);
-    vec2 offset_uv = w > 0.0 ? 0.5 * heading / w : vec2(0.0);
-    // What is left by rounding is not motion. NaN fails the comparison too.
-    return dot(offset_uv, offset_uv) > 1e-12 ? offset_uv : vec2(0.0);
+    vec2 offset_uv = 0.5 * heading / max(w, 1e-30);
+    // Neither what is left by rounding nor NaN is motion. By its bits, as fast math assumes that there is no NaN.
+    uint size = floatBitsToUint(dot(offset_uv, offset_uv));
+    return size > floatBitsToUint(1e-12) && size < floatBitsToUint(1e30) ? offset_uv : vec2(0.0);
 }
 
 // Current minus previous position in uv, for an RG16F target.

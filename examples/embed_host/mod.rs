@@ -1,10 +1,11 @@
 //! A stand-in for your renderer, in plain ash. It knows nothing of vblur. Its "geometry pass" clears a rectangle
 //! in the colour, velocity and depth targets, so it needs no shaders.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
+use ash::khr;
 use ash::vk::{self, ImageAspectFlags as Aspect, ImageLayout as Layout, ImageUsageFlags as Usage};
 use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
@@ -64,16 +65,28 @@ pub struct Host {
     entry: ash::Entry,
 }
 
+fn offers(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
 fn new_instance(entry: &ash::Entry, validate: bool) -> Outcome<(ash::Instance, Option<vk::DebugUtilsMessengerEXT>)> {
     let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
     let mut info = vk::InstanceCreateInfo::default().application_info(&application);
     let layers = [c"VK_LAYER_KHRONOS_validation".as_ptr()];
-    let extensions = [ash::ext::debug_utils::NAME.as_ptr(), ash::ext::validation_features::NAME.as_ptr()];
+    let mut extensions = Vec::new();
+    // MoltenVK is listed only for those who ask.
+    // SAFETY: takes no handles.
+    if offers(&unsafe { entry.enumerate_instance_extension_properties(None) }?, khr::portability_enumeration::NAME) {
+        extensions.push(khr::portability_enumeration::NAME.as_ptr());
+        info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+    }
     let mut features = vk::ValidationFeaturesEXT::default()
         .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
     if validate {
-        info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions).push_next(&mut features);
+        extensions.extend([ash::ext::debug_utils::NAME.as_ptr(), ash::ext::validation_features::NAME.as_ptr()]);
+        info = info.enabled_layer_names(&layers).push_next(&mut features);
     }
+    info = info.enabled_extension_names(&extensions);
     let listen = vk::DebugUtilsMessengerCreateInfoEXT::default()
         .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR | vk::DebugUtilsMessageSeverityFlagsEXT::WARNING)
         .message_type(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION | vk::DebugUtilsMessageTypeFlagsEXT::PERFORMANCE)
@@ -103,7 +116,15 @@ impl Host {
             // The only two features that the blur needs.
             let mut features =
                 vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
-            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut features);
+            let is_subset = offers(
+                &instance.enumerate_device_extension_properties(physical_device)?,
+                khr::portability_subset::NAME,
+            );
+            let extensions = Vec::from_iter(is_subset.then_some(khr::portability_subset::NAME.as_ptr()));
+            let info = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_extension_names(&extensions)
+                .push_next(&mut features);
             let device = instance.create_device(physical_device, &info, None)?;
             let allocator = Allocator::new(&AllocatorCreateDesc {
                 instance: instance.clone(),

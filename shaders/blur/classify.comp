@@ -5,54 +5,30 @@
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
-
-#ifndef GL
-#define GL 0.5
-#endif
-#ifndef SLOW
-#define SLOW 10.0
-#endif
-#ifndef FULLC
-#define FULLC 0.3
-#endif
-#ifndef MINC
-#define MINC 0.4
-#endif
-#ifndef SHORT
-#define SHORT 8u
-#endif
-#ifdef LAYERED
-#ifndef LSS
-#define LSS 1.0
-#endif
-#ifndef LUS
-#define LUS 1.0
-#endif
-const float SEARCH_SPACING = LSS, UNIFORM_SPACING = LUS;
-const bool ALWAYS_BLENDS = true;
-#else
-#ifndef RSS
-#define RSS 0.7
-#endif
-#ifndef RUS
-#define RUS 1.0
-#endif
-const float SEARCH_SPACING = RSS, UNIFORM_SPACING = RUS;
-const bool ALWAYS_BLENDS = false;
-#endif
+layout(constant_id = SPEC_OWN) const bool ALWAYS_BLENDS_UNIFORM = false;
 
 // The longest streak that counts as slow; more in a large picture.
-const float SLOW_STREAK_PX = SLOW;
-// Contrast beyond black to white.
+const float SLOW_STREAK_PX = 10.0;
+// Contrasts, where black to white is 1: too little for rounding to show, enough to need every tap, and beyond white.
+const float FLAT = 0.1;
+const float DETAILED = 0.5;
 const float GLINT = 1.1;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
 
-// Taps follow the streak's length. A tap that lands on something much brighter than white shows as grain, so
-// there they also follow contrast.
-uint tap_count(float streak_px, float contrast, float spacing) {
-    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 4.0)), samples);
-    float for_a_glint = min(taps * contrast * GL, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
-    return uint(ceil(contrast > GLINT ? max(taps, for_a_glint) : taps));
+// Taps follow the streak's length, and where nothing hides anything, how much there is to see. A tap that lands on
+// something much brighter than white shows as grain, so there they rise with contrast.
+uint tap_count(float streak_px, float contrast, bool is_uniform) {
+    float spacing = tap_spacing * (is_uniform ? 1.0 : SEARCH_SPACING);
+    float detail = is_uniform ? clamp(sqrt(contrast / DETAILED), 0.4, 1.0) : 1.0;
+    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 4.0)) * detail, samples);
+    float for_a_glint = min(0.5 * contrast * taps, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
+    return uint(ceil(max(taps, for_a_glint)));
+}
+
+// A short streak needs colour from between pixels; over a long one the rounding averages out.
+bool blends_uniform(float streak_px, float contrast) {
+    bool is_slow = streak_px < max(SLOW_STREAK_PX, reach_px / 16.0) && (contrast > FLAT || streak_px < 2.0);
+    return is_slow || contrast > GLINT || ALWAYS_BLENDS_UNIFORM;
 }
 
 // Tiles do not overlap, so their order in a list changes nothing.
@@ -64,10 +40,9 @@ void join_draw(uint tile_class, ivec2 tile) {
     }
 }
 
-// Whether a uniform tile's taps fall outside the picture on the side where it is leaving.
+// Whether a uniform tile's taps before the frame's instant look beyond the border that its surface is leaving by.
 bool flows_out(ivec2 tile) {
-    vec2 offset_px = ends_at(FRONT, pixel_at(tile_centre(tile))).xy * -sign(side_ends_frames.x);
-    offset_px *= float(side_ends_frames.x < 0.0);
+    vec2 offset_px = ends_at(FRONT, pixel_at(tile_centre(tile))).xy * float(side_ends_frames.x < 0.0);
     vec2 low = tile * tile_px - offset_px, high = min(tile * tile_px + tile_px, size_px) - offset_px;
     return any(lessThan(low, vec2(-1.0))) || any(greaterThan(high, size_px + 1.0));
 }
@@ -98,14 +73,10 @@ void main() {
     uint contested = tiles[index].contested;
     uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
     bool is_uniform = kind == TILE_UNIFORM;
-    // Where there is little to see, few taps show it.
-    float detail = clamp(sqrt(contrast / FULLC), MINC, 1.0);
-    uint taps = tap_count(streak_px, contrast, tap_spacing * (is_uniform ? UNIFORM_SPACING / detail : SEARCH_SPACING));
+    uint taps = tap_count(streak_px, contrast, is_uniform);
     tiles[index].taps = taps;
 
-    // A short streak needs colour from between pixels; over a long one the rounding averages out.
-    bool is_slow = streak_px < max(SLOW_STREAK_PX, SLOW * reach_px / 160.0);
-    bool is_short = is_uniform ? is_slow || ALWAYS_BLENDS || contrast > GLINT : taps <= SHORT;
+    bool is_short = is_uniform ? blends_uniform(streak_px, contrast) : taps <= 2 * RUN && streak_px < 2 * tile_px;
     kind = is_uniform && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
     if (!is_still(index)) {
         join_draw(kind | (is_short ? TILE_SHORT : 0), tile);

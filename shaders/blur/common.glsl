@@ -3,7 +3,7 @@
 layout(push_constant) uniform BlurConstants {
     mat3x4 previous_clip_from_clip;
     vec2 side_ends_frames;
-    vec2 spare;
+    vec2 uv_from_px;
     ivec2 size_px;
     ivec2 tile_count;
     vec2 px_from_velocity;
@@ -29,7 +29,6 @@ layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
 // The first and last pixel that the inputs have drawn. Worked out once, as not every compiler would.
 ivec2 first_drawn = ivec2(margin_px - guard_px);
 ivec2 last_drawn = size_px + margin_px + guard_px - 1;
-vec2 uv_from_px = 1.0 / vec2(size_px + 2 * margin_px);
 
 #define CENTRE (gl_FragCoord.xy + margin_px)
 

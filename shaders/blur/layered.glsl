@@ -5,23 +5,20 @@ layout(binding = BIND_HIDDEN_COLOUR) uniform sampler2D hidden_colour_image;
 layout(binding = BIND_HIDDEN_DEPTH) uniform sampler2D hidden_depth_image;
 layout(binding = BIND_HIDDEN_PATH) uniform usampler2D hidden_path_image;
 
-#ifndef L_HIT
-#define L_HIT 0.3
-#endif
-#ifndef L_ALIKE
-#define L_ALIKE 0.08
-#endif
 // The share of its pace by which a guess may miss, and within which two guesses need only one search.
-const float HIT_SHARE = L_HIT;
-const float ALIKE_SHARE = L_ALIKE;
-
-// No guess matches it.
-const Path NO_SURFACE = Path(vec2(1e15), vec2(0.0));
+const float HIT_SHARE = 0.3;
+const float ALIKE_SHARE = 0.1;
+// The gap between taps that need a search, against that between plain ones.
+const float SEARCH_SPACING = 1.0;
 
 #define MotionTexel uvec4
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {
     return layer == FRONT ? texelFetch(path_image, pixel, 0) : texelFetch(hidden_path_image, pixel, 0);
+}
+
+bool has_surface(int layer, MotionTexel both) {
+    return layer == FRONT || both.x != 0u;
 }
 
 float depth_at(int layer, ivec2 pixel) {
@@ -33,16 +30,20 @@ vec4 colour_at(int layer, ivec2 pixel) {
 }
 
 // Paths hold their own bends.
-float turn_at(ivec2 pixel) {
-    return 0.0;
+Trend trend_at(ivec2 pixel) {
+    return NO_TREND;
 }
 
-Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
-    uvec4 both = motion_texel(layer, pixel);
+Path raw_path_of(int layer, int side, MotionTexel both, Trend trend) {
     uvec2 bits = side == BEFORE ? both.xy : both.zw;
     vec2 half_way = unpackHalf2x16(bits.x), end = unpackHalf2x16(bits.y);
     // The parabola through both offsets.
-    return layer == HIDDEN && bits.x == 0u ? NO_SURFACE : Path(4.0 * half_way - end, 2.0 * end - 4.0 * half_way);
+    return Path(4.0 * half_way - end, 2.0 * end - 4.0 * half_way);
+}
+
+vec2 raw_pace_of(int layer, int side, MotionTexel both, Trend trend, float s) {
+    uvec2 bits = side == BEFORE ? both.xy : both.zw;
+    return unpackHalf2x16(bits.x) * (4.0 - 4.0 * s) + unpackHalf2x16(bits.y) * (2.0 * s - 1.0);
 }
 
 vec4 raw_ends_at(int layer, ivec2 pixel) {
@@ -52,12 +53,12 @@ vec4 raw_ends_at(int layer, ivec2 pixel) {
 
 Backdrop backdrop_at(ivec2 pixel) {
     vec4 ends = raw_ends_at(HIDDEN, pixel);
-    bool is_known = motion_texel(HIDDEN, pixel).x != 0u && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
-    return Backdrop(HAS_HIDDEN_LAYER && is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : STAND_IN, pixel);
+    bool is_known = has_surface(HIDDEN, motion_texel(HIDDEN, pixel)) && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
+    return Backdrop(HAS_HIDDEN_LAYER && is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : STAND_IN, 0u);
 }
 
-vec4 backdrop_colour(Backdrop backdrop) {
-    return colour_at(HIDDEN, backdrop.pixel);
+vec4 backdrop_colour(ivec2 pixel, Backdrop backdrop) {
+    return colour_at(HIDDEN, pixel);
 }
 
 // The guard band holds what is beyond the border.

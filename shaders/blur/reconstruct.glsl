@@ -4,23 +4,27 @@
 layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
 layout(binding = BIND_PREVIOUS_COLOUR) uniform sampler2D previous_colour_image;
 
-#ifndef R_HIT
-#define R_HIT 0.3
-#endif
-#ifndef R_ALIKE
-#define R_ALIKE 0.1
-#endif
-#ifndef R_LOOK
-#define R_LOOK 0.25
-#endif
 // The share of its pace by which a guess may miss, and within which two guesses need only one search.
-const float HIT_SHARE = R_HIT;
-const float ALIKE_SHARE = R_ALIKE;
+const float HIT_SHARE = 0.3;
+const float ALIKE_SHARE = 0.15;
+// The gap between taps that need a search, against that between plain ones.
+const float SEARCH_SPACING = 0.72;
+
+// Two colours that differ by more than this share are not one surface under one light.
+const float MOST_CHANGE = 0.25;
+// A jolt is this many times the last frame's speed, or this many times a share of the reach if that is more.
+const float JOLT_RATIO = 2.3;
+const float JOLT_FLOOR = 0.11;
+const float JOLT_FADE = 0.25;
 
 #define MotionTexel vec2
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {
     return fetch(velocity_image, pixel).xy;
+}
+
+bool has_surface(int layer, MotionTexel velocity) {
+    return true;
 }
 
 float depth_at(int layer, ivec2 pixel) {
@@ -35,6 +39,11 @@ vec2 quarter_turned(vec2 v) {
     return vec2(-v.y, v.x);
 }
 
+// The product of two complex numbers.
+vec2 turned(vec2 v, vec2 by) {
+    return v * by.x + quarter_turned(v) * by.y;
+}
+
 // Whether two velocities a frame apart may be one point's: it keeps its speed, and does not bounce.
 bool is_steady(vec2 previous, vec2 current) {
     float now = length_squared(current), before = length_squared(previous);
@@ -43,7 +52,7 @@ bool is_steady(vec2 previous, vec2 current) {
 
 bool look_alike(vec4 a, vec4 b) {
     vec3 change = abs(a.rgb - b.rgb), brighter = max(abs(a.rgb), abs(b.rgb));
-    return is_below(change.r + change.g + change.b, R_LOOK * (brighter.r + brighter.g + brighter.b) + 0.01);
+    return is_below(change.r + change.g + change.b, MOST_CHANGE * (brighter.r + brighter.g + brighter.b) + 0.01);
 }
 
 // Of the four pixels round a place, the one nearest to this speed: a point on a rim may round to the wrong side.
@@ -61,34 +70,44 @@ vec2 previous_velocity_near(vec2 place, float speed_squared) {
     return best;
 }
 
-// Radians a frame by which the path bends, from where the same point was heading a frame ago.
-float turn_at(ivec2 pixel) {
+// From how the same point was moving a frame ago.
+Trend trend_at(ivec2 pixel) {
     vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
     vec2 previous = previous_velocity_near(origin, length_squared(current));
+    float now = length(current), before = length(previous);
+    bool is_known = has_history != 0 && is_drawn(origin) && before > STILL_PX;
     // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
-    float cosine_term = sqrt(length_squared(current) * length_squared(previous)) + dot(previous, current);
-    float turn = 2.0 * determinant(mat2(previous, current)) / max(cosine_term, 1e-6);
-    bool is_same_point = has_history != 0 && is_drawn(origin) && is_steady(previous, current);
-    return is_same_point ? turn * inversesqrt(1.0 + turn * turn / 6.6) : 0.0;
+    float turn = 2.0 * determinant(mat2(previous, current)) / max(now * before + dot(previous, current), 1e-6);
+    turn *= inversesqrt(1.0 + turn * turn / 6.6);
+    // After a great leap in speed, things stop short about as often as they speed up further, and too long a streak
+    // is the worse error.
+    float jolt = clamp((now / max(before, JOLT_FLOOR * reach_px) - JOLT_RATIO) * 2.0, 0.0, 1.0);
+    return is_known ? Trend(is_steady(previous, current) ? turn : 0.0, JOLT_FADE * jolt) : NO_TREND;
 }
 
-// A rigid body turns all of a piece, so a search can hand in one `turn` rather than look up each pixel's.
-Path raw_path_at(int layer, int side, ivec2 pixel, float turn) {
-    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y;
-    vec2 chord = motion_texel(layer, pixel) * (px_from_velocity * frames);
+// A rigid body turns all of a piece, so a search can hand in one trend rather than look up each pixel's.
+Path raw_path_of(int layer, int side, MotionTexel velocity, Trend trend) {
+    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y, turn = trend.turn;
     // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
-    vec2 tangent = chord * (1.0 - turn * turn / 12.0) + quarter_turned(chord) * (0.5 * turn);
-    return Path(tangent, quarter_turned(tangent) * (0.5 * turn * frames));
+    vec2 to_tangent = vec2(1.0 - turn * turn / 12.0, 0.5 * turn) * (frames * (1.0 - trend.fade));
+    vec2 to_bend = quarter_turned(to_tangent) * (0.5 * turn * frames);
+    return Path(turned(velocity * px_from_velocity, to_tangent), turned(velocity * px_from_velocity, to_bend));
+}
+
+// The same at one s, with all that does not depend on the texel done first, as a search shares that.
+vec2 raw_pace_of(int layer, int side, MotionTexel velocity, Trend trend, float s) {
+    vec2 to_pace = pace(raw_path_of(layer, side, vec2(1.0 / px_from_velocity.x, 0.0), trend), s);
+    return turned(velocity * px_from_velocity, to_pace);
 }
 
 vec4 raw_ends_at(int layer, ivec2 pixel) {
-    return motion_texel(layer, pixel).xyxy * (px_from_velocity.xyxy * side_ends_frames.xxyy);
+    return (motion_texel(layer, pixel) * px_from_velocity).xyxy * side_ends_frames.xxyy;
 }
 
-// Whether the surface in this pixel looks as it did a frame ago: no flash or cut lies between.
-bool looks_as_before(ivec2 pixel) {
-    vec2 origin = pixel + 0.5 - velocity_px_at(velocity_image, pixel);
-    return look_alike(colour_between_pixels(previous_colour_image, origin), colour_at(FRONT, pixel));
+// Whether a surface with this velocity is in the pixel and looks as it did: no flash or cut lies between.
+bool looks_as_before(vec2 position, vec2 velocity) {
+    vec4 now = colour_at(FRONT, pixel_at(position));
+    return look_alike(fetch(previous_colour_image, pixel_at(vec2(pixel_at(position)) + 0.5 - velocity)), now);
 }
 
 // The previous frame shows it if it is nearly still, and the mover had not yet arrived.
@@ -99,18 +118,19 @@ Backdrop backdrop_at(ivec2 pixel) {
     vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, length_squared(own));
     bool was_moving = length_squared(earlier - behind) > 2.0 || !is_drawn(origin);
     // What the mover will reach within a frame was in sight then and is now, so it can vouch for the light.
-    bool looks_same = looks_as_before(pixel_at(pixel + 0.5 + own - behind));
-    looks_same = looks_as_before(pixel_at(pixel + 0.5 + 0.5 * (own - behind))) || looks_same;
+    bool looks_same = looks_as_before(pixel + 0.5 + own - behind, behind);
+    looks_same = looks_as_before(pixel + 0.5 + 0.5 * (own - behind), behind) || looks_same;
     bool is_known = has_history != 0 && is_slow && was_moving && looks_same;
-    return Backdrop(is_known ? LIKELY : STAND_IN, pixel_at(pixel + 0.5 - behind));
+    return Backdrop(is_known ? LIKELY : STAND_IN, packHalf2x16(behind));
 }
 
-vec4 backdrop_colour(Backdrop backdrop) {
-    return fetch(previous_colour_image, backdrop.pixel);
+vec4 backdrop_colour(ivec2 pixel, Backdrop backdrop) {
+    return fetch(previous_colour_image, pixel_at(pixel + 0.5 - unpackHalf2x16(backdrop.shift)));
 }
 
 bool trusts_beyond_border(ivec2 pixel) {
-    return looks_as_before(pixel);
+    vec2 origin = pixel + 0.5 - velocity_px_at(velocity_image, pixel);
+    return look_alike(colour_between_pixels(previous_colour_image, origin), colour_at(FRONT, pixel));
 }
 
 // What has just left the picture is still in the previous frame, unless something else was in front of it there.

@@ -4,18 +4,12 @@
 // guesses at that pace. A guess is followed to its source, and is a hit if the surface there has that pace. The
 // nearest hit wins. Instants go in runs, which share the work of setting up each guess.
 
-#ifndef RUNL
-#define RUNL 4
-#endif
-#ifndef HITPX
-#define HITPX 0.6
-#endif
-const int RUN = IS_SHORT ? 2 : RUNL;
-const int LONGEST_RUN = RUNL;
 // A hit may be off by this many pixels, besides its share of the pace.
-const float HIT_PX = HITPX;
+const float HIT_PX = 0.6;
+// A hit that is off by more than this is moved to where its surface really set off.
+const float CORRECTED_PX = 0.3;
 
-// A run of taps: their slice, the first one's s, and the step to the next.
+// A run of taps: the slice whose seeds they use, the first one's s, and the step to the next.
 struct Run {
     int slice;
     float s;
@@ -24,6 +18,10 @@ struct Run {
 
 int side_of(Run run) {
     return run.slice / SLICES_PER_SIDE;
+}
+
+float middle_of(Run run) {
+    return run.s + 0.5 * (RUN - 1) * run.step;
 }
 
 // The best that a tap has found.
@@ -36,7 +34,7 @@ struct Find {
 const float SOURCE_STEPS = IS_SHORT ? 16.0 : 1.0;
 
 uint pack_source(int layer, vec2 offset_px) {
-    ivec2 steps = ivec2(roundEven(offset_px * SOURCE_STEPS));
+    ivec2 steps = ivec2(floor(offset_px * SOURCE_STEPS + (IS_SHORT ? 0.0 : 0.5)));
     return steps.y << 17 | layer << 16 | steps.x & 0xffff;
 }
 
@@ -44,37 +42,45 @@ int source_layer(uint source) {
     return int(source >> 16 & 1u);
 }
 
-vec2 source_position(uint source) {
-    return centre + vec2(int(source << 16) >> 16, int(source) >> 17) / SOURCE_STEPS;
+vec2 source_offset_px(uint source) {
+    return vec2(int(source << 16) >> 16, int(source) >> 17) / SOURCE_STEPS;
 }
 
-// The pixel's own surface.
+// Rounds as `pack_source` does, so that the pixel which was tested is the one that gives its colour.
+ivec2 pixel_offset_by(vec2 offset_px) {
+    return clamp(ivec2(gl_FragCoord.xy) + margin_px + ivec2(floor(offset_px + 0.5)), first_drawn, last_drawn);
+}
+
+// The pixel's own surface, in the middle of a run.
 struct Own {
-    Path path;
-    float turn;
+    vec2 pace;
+    bool moves;
+    Trend trend;
     uint nearness;
 };
 
 // Follows one guess through a run. Where the pixel's own guess misses, its surface has left, and the guess leaves
 // a stand-in for what that uncovers.
-void follow(int layer, Run run, vec2 guess, float turn, bool is_own, uint own_nearness, inout Find best[LONGEST_RUN]) {
-    uint sources[LONGEST_RUN];
-    bool hits[LONGEST_RUN];
-    ivec2 depth_pixel = ivec2(centre);
+void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, uint own_nearness, inout Find best[RUN]) {
+    uint sources[RUN];
+    float depth_s = 0.0;
+    bool hits[RUN];
     float leeway = HIT_SHARE * HIT_SHARE * length_squared(guess);
     for (int i = 0; i < RUN; i++) {
         float s = run.s + i * run.step;
-        ivec2 tried = pixel_at(centre - guess * s);
-        vec2 met = pace(raw_path_at(layer, side_of(run), tried, turn), s);
-        bool exists = layer == FRONT || met.x < 1e14;
+        MotionTexel texel = motion_texel(layer, pixel_offset_by(guess * -s));
+        vec2 met = raw_pace_of(layer, side_of(run), texel, trend, middle_of(run));
         met *= cap(met);
-        hits[i] = exists && is_below(length_squared(met - guess) * s * s, HIT_PX * HIT_PX + leeway * s * s);
-        // The hidden layer has holes, which a corrected source might fall into.
-        sources[i] = pack_source(layer, (hits[i] && layer == FRONT ? met : guess) * -s);
+        float miss = length_squared(met - guess) * s * s;
+        hits[i] = has_surface(layer, texel) && is_below(miss, HIT_PX * HIT_PX + leeway * s * s);
+        // A corrected source may fall on another surface, or into one of the hidden layer's holes.
+        bool corrects = layer == FRONT && hits[i] && miss > CORRECTED_PX * CORRECTED_PX;
+        sources[i] = pack_source(layer, (corrects ? met : guess) * -s);
         // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
-        depth_pixel = hits[i] != is_own ? tried : depth_pixel;
+        depth_s = hits[i] != is_own ? s : depth_s;
     }
-    uint nearness = nearness_at(layer, depth_pixel), score = FOUND + (is_own ? own_nearness : nearness);
+    uint nearness = nearness_at(layer, pixel_offset_by(guess * -depth_s));
+    uint score = FOUND + (is_own ? own_nearness : nearness);
     // If what lies beyond the edge is nearer, this surface goes on behind it, and stays the likely one.
     bool leaves_stand_in = is_own && nearness <= own_nearness;
     for (int i = 0; i < RUN; i++) {
@@ -85,26 +91,21 @@ void follow(int layer, Run run, vec2 guess, float turn, bool is_own, uint own_ne
 
 // Follows each of the tile's seeds. The first that is like the pixel's own pace gives way to that, which otherwise
 // comes last. A still surface can only be hit at its own pixel, so it is never searched for.
-void search(int layer, Run run, Own own, inout Find best[LONGEST_RUN]) {
+void search(int layer, Run run, Own own, inout Find best[RUN]) {
     int slot = layer * SLICES + run.slice, count = int(seed_counts >> 4 * slot & 15u), place = 0;
-    float middle = run.s + 0.5 * (RUN - 1) * run.step;
-    vec2 own_pace = pace(own.path, middle);
-    bool own_is_left = layer == FRONT && is_moving(own.path);
+    bool own_is_left = layer == FRONT && own.moves;
     do {
-#ifdef NOSSBO
-Seed seed = unpack_seed(uvec2(index*77777+place, index));
-#else
         Seed seed = unpack_seed(tiles[index].seeds[slot * SEEDS_PER_SLOT + min(place, SEEDS_PER_SLOT - 1)]);
-#endif
         bool is_seed = place < count;
         vec2 guess = seed.pace + seed.slope * place_px;
         // What arrives here set off from elsewhere on the same surface, where the pace is a little different.
-        vec2 own_guess = own_pace - seed.slope * own_pace * middle;
+        vec2 own_guess = own.pace - seed.slope * own.pace * middle_of(run);
         bool is_own = own_is_left && (!is_seed || are_alike(own_guess, guess));
-        guess = is_own ? is_seed ? own_guess : own_pace : guess;
+        guess = is_own ? is_seed ? own_guess : own.pace : guess;
         if (is_seed || is_own) {
-            follow(layer, run, guess, is_own ? own.turn : seed.turn, is_own, own.nearness, best);
+            follow(layer, run, guess, is_own ? own.trend : seed.trend, is_own, own.nearness, best);
         }
         own_is_left = own_is_left && !is_own;
     } while (++place < count || own_is_left);
+
 }

@@ -4,54 +4,52 @@
 #define TILE_ACCESS
 #include "blur/surface.glsl"
 #include "blur/tiles.glsl"
+#include "blur/seed.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 layout(constant_id = SPEC_OWN) const int LAYER = 0;
 
-#ifndef BASE
-#define BASE 3
-#endif
-#ifndef SLOPE
-#define SLOPE 1.0
-#endif
 // Far enough for half floats to show a slope.
-const int BASELINE_PX = BASE;
+const int BASELINE_PX = 3;
 
 int side = int(gl_WorkGroupID.z) / SLICES_PER_SIDE;
 float s = (gl_WorkGroupID.z % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
 
 // How the pace changes along an axis. A mover's pixel is often on its rim, so the gentler side is the true one.
-vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, float turn) {
+vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, Trend trend) {
     vec2 slopes[2];
     for (int i = 0; i < 2; i++) {
         int step = (2 * i - 1) * BASELINE_PX;
         vec2 place = pixel + axis * step + 0.5;
-        Path path = path_at(LAYER, side, pixel_at(place), turn);
+        Path path = path_at(LAYER, side, pixel_at(place), trend);
         slopes[i] = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
     }
     vec2 gentler = dot(abs(slopes[0]), vec2(1.0)) < dot(abs(slopes[1]), vec2(1.0)) ? slopes[0] : slopes[1];
-    return max(abs(gentler.x), abs(gentler.y)) < 0.7 * STEEPEST_SLOPE ? gentler * SLOPE : vec2(0.0);
+    return max(abs(gentler.x), abs(gentler.y)) < 0.7 * STEEPEST_SLOPE ? gentler : vec2(0.0);
 }
 
 Seed seed_from(uint offer, vec2 centre) {
     uint mover = offer & 0xfffffu;
     uint bits = tiles[mover / MOVERS_PER_TILE].movers[LAYER * MOVERS_PER_TILE + mover % MOVERS_PER_TILE];
     ivec2 pixel = pixel_at(vec2(bits & 0xffffu, bits >> 16));
-    float turn = turn_at(pixel);
-    vec2 own = pace(path_at(LAYER, side, pixel, turn), s);
-    mat2 slope = mat2(slope_along(ivec2(1, 0), pixel, own, turn), slope_along(ivec2(0, 1), pixel, own, turn));
+    Trend trend = trend_at(pixel);
+    vec2 own = pace(path_at(LAYER, side, pixel, trend), s);
+    mat2 slope = mat2(slope_along(ivec2(1, 0), pixel, own, trend), slope_along(ivec2(0, 1), pixel, own, trend));
     // That slope is over where the surface is now, and the search needs it over where the surface is at s.
     mat2 stretch = mat2(1.0) + slope * s;
     slope = determinant(stretch) > 0.3 ? slope * inverse(stretch) : mat2(0.0);
     vec2 guess = own + slope * (centre - (pixel + 0.5 + own * s));
-    return Seed(guess * cap(guess), slope, turn);
+    return Seed(guess * cap(guess), slope, trend);
 }
 
 void main() {
     ivec2 tile = ivec2(gl_GlobalInvocationID.xy);
     int slice = int(gl_WorkGroupID.z), slot = LAYER * SLICES + slice, index = tile_index(min(tile, tile_count - 1));
     uint contested = tiles[index].contested;
-    if (any(greaterThanEqual(tile, tile_count)) || ((contested | contested >> SLICES) >> slice & 1u) == 0u) {
+    // Short streaks search the last slice of each side, contested or not.
+    bool is_needed = slice % SLICES_PER_SIDE == SLICES_PER_SIDE - 1 ? contested != 0u
+                                                                    : ((contested | contested >> SLICES) >> slice & 1u) != 0u;
+    if (any(greaterThanEqual(tile, tile_count)) || !is_needed) {
         return;
     }
     vec2 kept[SEEDS_PER_SLOT];

@@ -12,8 +12,9 @@ layout(constant_id = SPEC_OWN) const int LAYER = 0;
 layout(constant_id = SPEC_SHARES_TILES) const bool SHARES_TILE = true;
 const int STRIDE = SHARES_TILE ? TILE_GROUP_SIDE : 1;
 
-// Neighbours whose paths end further apart than this are not one smooth motion.
+// Neighbours whose paths end further apart than this, and this share of their length, are not one smooth motion.
 const float EDGE_PX = 0.5;
+const float EDGE_SHARE = 0.12;
 
 ivec2 lane = SHARES_TILE ? ivec2(gl_LocalInvocationID.xy) : ivec2(0);
 // The tile's own pixels, and those with a border of one, to see the edges that lie between tiles.
@@ -35,7 +36,7 @@ uvec4 over_tile(uvec4 found, int place) {
 
 // The outline of a mover is an edge however slowly it goes, so that what is still stays exact.
 bool is_edge(vec4 a, vec4 b) {
-    return any(bvec2(dot(a - b, a - b) > 2.0 * EDGE_PX * EDGE_PX, moves(a) != moves(b)));
+    return any(bvec2(dot(a - b, a - b) > 2.0 * EDGE_PX * EDGE_PX + EDGE_SHARE * EDGE_SHARE * dot(a, a), moves(a) != moves(b)));
 }
 
 // The box round the pixels on either side of any edge, from `low`: lowest x and y, then highest; or an empty one.
@@ -142,19 +143,29 @@ uint offer(vec2 pace, int direction, uint mover) {
     return uint(clamp(share, -1.0, 1.0) * 2046.0 + 2048.5) << 20 | mover;
 }
 
-void tell_tile(int index, int slot, vec2 pace, uint mover, float longest_offset_px, bool edge_crosses, News news) {
+// The columns, then the rows, of a tile's cells that a box covers; 0 if it misses the tile.
+uint cells_within(vec4 box, ivec2 tile) {
+    ivec4 range = ivec4(clamp(box - tile.xyxy * tile_px, 0.0, tile_px) / CELL_PX + vec4(0, 0, 0.999, 0.999));
+    ivec2 bits = max((ivec2(1) << range.zw) - (ivec2(1) << range.xy), 0);
+    return min(bits.x, bits.y) == 0 || any(greaterThanEqual(box.xy, (tile + 1) * tile_px)) ? 0u : bits.x | bits.y << CELLS_PER_SIDE;
+}
+
+void tell_tile(int index, int slice, vec2 pace, uint mover, float longest_offset_px, uint edge_cells, News news) {
     // A hidden mover that is behind everything in a tile shows only through gaps that open there, and those have
     // brought edges of their own.
     bool comes_out = LAYER == FRONT || news.nearest > tiles[index].farthest_nearness;
-    if (comes_out || (tiles[index].contested >> slot % SLICES & 1u) != 0u) {
+    if (comes_out || (tiles[index].contested >> slice & 1u) != 0u) {
+        int slot = LAYER * SLICES + slice;
         for (int direction = 0; direction < SEEDS_PER_SLOT; direction++) {
             atomicMax(tiles[index].offers[slot * SEEDS_PER_SLOT + direction], offer(pace, direction, mover));
         }
         atomicMax(tiles[index].longest_offset_px, floatBitsToUint(longest_offset_px));
         atomicMax(tiles[index].contrast, floatBitsToUint(news.contrast));
         // Once an edge has passed, another surface may be here for the rest of that side.
-        uint from_now_on = (1u << (slot / SLICES_PER_SIDE + 1) * SLICES_PER_SIDE) - (1u << slot);
-        atomicOr(tiles[index].contested, edge_crosses || LAYER == HIDDEN ? from_now_on : 0u);
+        int slices_left = SLICES_PER_SIDE - slice % SLICES_PER_SIDE;
+        atomicOr(tiles[index].contested, edge_cells != 0u || LAYER == HIDDEN ? (1u << slices_left) - 1u << slot : 0u);
+        uint cells = LAYER == FRONT ? edge_cells : comes_out ? 0xffu : 0u;
+        atomicOr(tiles[index].contested_cells, cells * (0x01010101u >> 32 - 8 * slices_left) << 8 * slice);
         if (LAYER == HIDDEN) {
             atomicMax(tiles[index].nearest_hidden_mover, news.nearest);
         }
@@ -164,15 +175,15 @@ void tell_tile(int index, int slot, vec2 pace, uint mover, float longest_offset_
 // Tells the tiles that this one would cross in one slice, were all of it to move as `pixel` does.
 void spread(ivec2 pixel, uint mover, int slice, News news) {
     int side = slice / SLICES_PER_SIDE;
-    Path path = path_at(LAYER, side, pixel, turn_at(pixel));
+    Path path = path_at(LAYER, side, pixel, trend_at(pixel));
     float s0 = float(slice % SLICES_PER_SIDE) / SLICES_PER_SIDE, s1 = s0 + 1.0 / SLICES_PER_SIDE;
     vec2 from = pace(path, s0) * s0, to = pace(path, s1) * s1;
     vec4 sweep = vec4(min(from, to), max(from, to)) + (0.5 - margin_px);
     ivec4 crossed = ivec4(floor((vec4(first_pixel, last_pixel) + sweep) / tile_px));
     // The edge's own pace may differ a little from this mover's.
-    vec4 slack = vec4(-0.5, -0.5, 0.5, 0.5) * ALIKE_SHARE * length(to);
+    vec4 slack = vec4(-0.12, -0.12, 0.12, 0.12) * length(to);
     vec4 edges = vec4(max(news.edges.xy + low, first_pixel), min(news.edges.zw + low, last_pixel));
-    vec4 crossed_by_edge = floor((edges + sweep + slack) / tile_px);
+    vec4 crossed_by_edge = edges + sweep + slack;
 
     // A workgroup's rows take a slice each, or share one; its columns share the tiles crossed.
     const int SHARERS = SHARES_TILE ? STRIDE * STRIDE / SLICES : 1;
@@ -181,10 +192,10 @@ void spread(ivec2 pixel, uint mover, int slice, News news) {
     do {
         int row = int((place + 0.5) / max(size.x, 1));
         ivec2 tile = first + ivec2(place - row * size.x, row);
-        bool edge_crosses = all(lessThanEqual(vec4(crossed_by_edge.xy, tile), vec4(tile, crossed_by_edge.zw)));
+        uint edge_cells = news.edges.z >= 0 ? cells_within(crossed_by_edge, tile) : 0u;
         if (place < count) {
-            tell_tile(tile_index(tile), LAYER * SLICES + slice, pace(path, 0.5 * (s0 + s1)), mover,
-                      max(length(to) / s1, STILL_PX), edge_crosses && news.edges.z >= 0, news);
+            tell_tile(tile_index(tile), slice, pace(path, 0.5 * (s0 + s1)), mover,
+                      max(length(to) / s1, STILL_PX), edge_cells, news);
         }
         place += SHARERS;
     } while (place < count);

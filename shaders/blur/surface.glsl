@@ -13,6 +13,15 @@ struct Path {
     vec2 bend;
 };
 
+// What a single velocity does not say of a path: the radians a frame by which it bends, and the share of its speed
+// that is not expected to last.
+struct Trend {
+    float turn;
+    float fade;
+};
+
+const Trend NO_TREND = Trend(0.0, 0.0);
+
 // What a tap may show, from least to most trusted: a stand-in for what nothing shows; a surface that is only
 // likely; and above those every surface that was found, by its nearness.
 const uint STAND_IN = 0u;
@@ -22,7 +31,8 @@ const uint FOUND = 2u;
 // A surface that lies still behind a pixel's own. With the score of a stand-in, none is known.
 struct Backdrop {
     uint score;
-    ivec2 pixel;
+    // How far it has moved since it was seen, as two halves.
+    uint shift;
 };
 
 vec2 pace(Path path, float s) {
@@ -51,11 +61,15 @@ float cap(vec2 pace) {
 }
 
 // Capped, and with NaN, infinity and the lack of a surface all taken as rest.
-Path path_at(int layer, int side, ivec2 pixel, float turn) {
-    Path path = raw_path_at(layer, side, pixel, turn);
+Path path_of(int layer, int side, MotionTexel texel, Trend trend) {
+    Path path = raw_path_of(layer, side, texel, trend);
     float scale = cap(max(abs(pace(path, 0.0)), abs(pace(path, 1.0))));
     bool is_sound = is_below(length_squared(path.start) + length_squared(path.bend), HUGE);
     return is_sound ? Path(path.start * scale, path.bend * scale) : Path(vec2(0.0), vec2(0.0));
+}
+
+Path path_at(int layer, int side, ivec2 pixel, Trend trend) {
+    return path_of(layer, side, motion_texel(layer, pixel), trend);
 }
 
 bool is_moving(Path path) {

@@ -7,8 +7,6 @@ const bool IS_SHORT = (CLASS & TILE_SHORT) != 0u;
 
 layout(location = 0) out vec4 result;
 
-vec2 centre = CENTRE;
-
 // Where in its interval each tap falls. Interleaved gradient noise (Jimenez 2014) turns ghost copies into fine
 // grain; it is fixed to the screen, so it does not flicker. Taps that nearly touch need none.
 float tap_phase(float jitter) {
@@ -16,11 +14,8 @@ float tap_phase(float jitter) {
     return 0.5 + (noise - 0.5) * clamp(jitter, 0.0, 1.0);
 }
 
-#ifndef STEEP
-#define STEEP 1.4
-#endif
 // The blend is steeper than bilinear, which would add a blur of its own.
 vec4 blended_colour(vec2 source) {
     vec2 corner = floor(source - 0.5) + 0.5;
-    return colour_between_pixels(colour_image, corner + clamp((source - corner - 0.5) * STEEP + 0.5, 0.0, 1.0));
+    return colour_between_pixels(colour_image, corner + clamp((source - corner - 0.5) * 1.4 + 0.5, 0.0, 1.0));
 }

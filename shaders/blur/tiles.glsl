@@ -5,6 +5,12 @@ const int STILL_BLOCK_TILES = 4;
 
 // A slot is one slice of time in one layer.
 const int SLICES = 2 * SLICES_PER_SIDE;
+// A tile has up to this many cells each way. They are whole blocks of 4x4 pixels, so that pixels which are shaded
+// together loop together; lavapipe 22 gets nested loops wrong otherwise.
+const int CELLS_PER_SIDE = 4;
+#define CELL_PX (4 * ((tile_px + 15) / 16))
+// Taps that are searched together.
+const int RUN = 4;
 
 struct Tile {
     // For each slot, the movers that cross this tile furthest in each direction; see `offer` in spread.comp.
@@ -19,6 +25,8 @@ struct Tile {
     uint contrast;
     // A bit for each slot: by then an edge between two motions has crossed, or a hidden mover may show.
     uint contested;
+    // The same more finely: a byte for each slice, with a bit for each column of cells and then for each row.
+    uint contested_cells;
     uint has_mover;
     uint farthest_nearness;
     uint nearest_hidden_mover;
@@ -44,26 +52,4 @@ vec2 tile_centre(ivec2 tile) {
 
 int slot_of(int layer, int side, int slice) {
     return layer * SLICES + side * SLICES_PER_SIDE + slice;
-}
-
-// A guess at a mover's pace, for every pixel of a tile in the middle of one slice.
-struct Seed {
-    vec2 pace;
-    // How the pace changes from the tile's centre outwards, so that one seed serves a whole wheel.
-    mat2 slope;
-    float turn;
-};
-
-const float STEEPEST_SLOPE = 1.0;
-
-uvec2 pack_seed(Seed seed) {
-    uvec3 bits = uvec3(vec3(seed.pace / reach_px * 2046.0 + 2048.5, seed.turn / SHARPEST_TURN * 127.0 + 128.5));
-    uvec4 slope = uvec4(clamp(vec4(seed.slope[0], seed.slope[1]) / STEEPEST_SLOPE, -1.0, 1.0) * 127.0 + 128.5);
-    return uvec2(bits.x << 20 | bits.y << 8 | min(bits.z, 255u), slope.x | slope.y << 8 | slope.z << 16 | slope.w << 24);
-}
-
-Seed unpack_seed(uvec2 bits) {
-    vec4 slope = (ivec4(uvec4(bits.y) >> uvec4(0, 8, 16, 24) & 0xffu) - 128) * (STEEPEST_SLOPE / 127.0);
-    return Seed(vec2(ivec2(bits.x >> 20, bits.x >> 8 & 0xfffu) - 2048) * (reach_px / 2046.0), mat2(slope),
-                (int(bits.x & 0xffu) - 128) * (SHARPEST_TURN / 127.0));
 }

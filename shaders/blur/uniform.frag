@@ -8,7 +8,7 @@ layout(location = 1) flat in float longest_offset_px;
 layout(location = 2) in vec4 paces[2];
 
 vec4 colour_from(int side, float s, bool looks_back) {
-    vec2 source = centre - (paces[side].xy + paces[side].zw * s) * s;
+    vec2 source = CENTRE - (paces[side].xy + paces[side].zw * s) * s;
     vec4 earlier, colour = IS_SHORT ? blended_colour(source) : colour_at(FRONT, pixel_at(source));
     // Where the previous frame cannot say what is beyond the border, the border's own colour stands in.
     bool is_found = KIND == TILE_BORDER && find_beyond_border(source, paces[AFTER].xy, earlier);
@@ -16,14 +16,11 @@ vec4 colour_from(int side, float s, bool looks_back) {
 }
 
 void main() {
-#ifdef NOU
-result=vec4(0);return;
-#endif
     // The pixel itself is the middle tap.
     int taps_per_side = max(int(taps >> 1), 1), i = 0;
     float step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(0.5 * longest_offset_px * step - 1.0);
-    bool looks_back = KIND == TILE_BORDER && trusts_beyond_border(ivec2(centre));
-    vec4 own = colour_at(FRONT, ivec2(centre));
+    bool looks_back = KIND == TILE_BORDER && trusts_beyond_border(ivec2(CENTRE));
+    vec4 own = colour_at(FRONT, ivec2(CENTRE));
     Sum sum = NO_TAPS;
     add_tap(sum, own, 1.0);
     do {

@@ -12,13 +12,13 @@ void main() {
     int index = tile_index(place_corner(pixel));
     taps = tiles[index].taps;
     longest_offset_px = uintBitsToFloat(tiles[index].longest_offset_px);
-    float turn = turn_at(pixel);
+    Trend trend = trend_at(pixel);
     for (int side = BEFORE; side <= AFTER; side++) {
-        Path own = path_at(FRONT, side, pixel, turn);
+        Path own = path_at(FRONT, side, pixel, trend);
         // What is here at the end of the side set off elsewhere, where the motion is a little different.
         vec2 end = pace(own, 1.0);
         for (int i = 0; i < 2; i++) {
-            end = pace(path_at(FRONT, side, pixel_at(pixel + 0.5 - end), turn), 1.0);
+            end = pace(path_at(FRONT, side, pixel_at(pixel + 0.5 - end), trend), 1.0);
         }
         paces[side] = vec4(pace(own, 0.0), end - pace(own, 0.0));
     }

@@ -97,7 +97,9 @@ void main() {
 #ifdef COLOUR
     vec3 colour = shade(base.rgb);
     const float LARGEST_HALF = 65000.0;
-    colour = mix(vec3(0.0), min(colour, LARGEST_HALF), greaterThan(colour, vec3(0.0)));
+    // By their bits, negative numbers and NaN lie above infinity, whatever the compiler assumes of NaN.
+    bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
+    colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
     colour_target = vec4(colour, 1.0) * (COVER == COVER_TRANSLUCENT_PART ? clamp(base.a, 0.0, 1.0) : 1.0);
 #endif
     // Last, as derivatives are undefined after it. Opaque materials fold it away and keep their early depth test.

@@ -4,13 +4,15 @@
 layout(push_constant) uniform AccumulateConstants {
     int margin_px;
     int supersample;
+    int has_earlier;
 };
 layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
+layout(binding = BIND_SECOND_COLOUR) uniform sampler2D earlier_sum_image;
 layout(location = 0) out vec4 sum;
 
 void main() {
     ivec2 first = ivec2(gl_FragCoord.xy) * supersample + margin_px;
-    sum = vec4(0.0);
+    sum = has_earlier != 0 ? texelFetch(earlier_sum_image, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
     for (int i = 0; i < supersample * supersample; i++) {
         sum += vec4(texelFetch(colour_image, first + ivec2(i % supersample, i / supersample), 0).rgb, 1.0);
     }

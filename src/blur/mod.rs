@@ -31,6 +31,7 @@ use crate::gpu::memory::Buffer;
 use crate::gpu::pipeline::Specialization;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::COPY_FRAG;
+use crate::gpu::sync::Use;
 use crate::shared::{BIND_COLOUR, SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES};
 
 /// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path` for [`Inputs::paths`].
@@ -73,6 +74,7 @@ pub struct Blur {
     /// The filter, size, margin and kind of edges that `storage` was made for.
     stored_for: Option<(Filter, UVec2, u32, bool)>,
     has_history: bool,
+    outer_barriers: bool,
     /// Whether a whole workgroup searches each tile, as suits a GPU.
     shares_tiles: bool,
     size: UVec2,
@@ -89,9 +91,10 @@ impl Blur {
         check_range("frames in flight", desc.frames_in_flight, 1, 64)?;
         let allocator = desc.allocator.clone();
         // SAFETY: the caller's promise.
-        let device = Arc::new(unsafe {
-            Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names)
-        }?);
+        let mut device =
+            unsafe { Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names) }?;
+        device.pipeline_cache = desc.pipeline_cache;
+        let device = Arc::new(device);
         if !device.supports(desc.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
             return Err(Error::Unsupported(format!("the device cannot draw to {:?}", desc.output_format)));
         }
@@ -102,6 +105,7 @@ impl Blur {
             storage: Storage::default(),
             stored_for: None,
             has_history: false,
+            outer_barriers: desc.outer_barriers,
             shares_tiles: !device.is_cpu,
             size: UVec2::ZERO,
             output_format: desc.output_format,
@@ -130,7 +134,7 @@ impl Blur {
         self.device.memory_bytes()
     }
 
-    /// Records the blur, between two full memory barriers. It changes the bound pipelines, descriptor sets, push
+    /// Records the blur; see [`BlurDesc::outer_barriers`] for its order among your own work. It changes the bound pipelines, descriptor sets, push
     /// constants, viewport and scissor.
     ///
     /// `frame_number` goes up by one each frame; calls within one frame share a number.
@@ -203,7 +207,10 @@ impl Blur {
             output: inputs.output,
             output_format: self.output_format,
         };
-        commands.barrier();
+        let own_uses = Use::SAMPLED.and(Use::COLOUR_TARGET);
+        if self.outer_barriers {
+            commands.barrier(Use::UNKNOWN, own_uses);
+        }
         match settings.filter {
             Filter::Off => {
                 let colour = [(BIND_COLOUR, passes.screen.nearest(inputs.colour))];
@@ -214,7 +221,9 @@ impl Blur {
             Filter::Reconstruct => reconstruct::record(&mut passes, inputs, settings, &mut self.storage)?,
             Filter::Layered => layered::record(&mut passes, inputs, settings, &mut self.storage)?,
         }
-        commands.barrier();
+        if self.outer_barriers {
+            commands.barrier(own_uses, Use::UNKNOWN);
+        }
         self.has_history = true;
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::gpu::commands::{Commands, Load, Target};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Device;
 use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::{Blend, Specialization};
+use crate::gpu::pipeline::Specialization;
 use crate::gpu::screen::{ScreenDraw, ScreenPasses};
 use crate::gpu::shaders::{Shader, shader_struct};
 use crate::shared::SPEC_OWN;
@@ -21,7 +21,7 @@ shader_struct! {
         /// Its rows for x, y and w.
         previous_clip_from_clip: [Vec4; 3],
         side_ends_frames: Vec2,
-        spare: Vec2,
+        uv_from_px: Vec2,
         size_px: IVec2,
         tile_count: UVec2,
         px_from_velocity: Vec2,
@@ -64,6 +64,7 @@ impl BlurConstants {
             margin_px: inputs.margin,
             samples: settings.samples(),
             side_ends_frames: settings.side_ends_frames(),
+            uv_from_px: (size + 2 * inputs.margin).as_vec2().recip(),
             shutter_frames: settings.shutter_degrees / 360.0,
             depth_flip: if conventions.reversed_depth { 0 } else { u32::MAX >> 2 },
             has_history: has_history.into(),
@@ -146,7 +147,7 @@ impl Passes<'_> {
     ) -> Result<()> {
         (self.mark)(name);
         let (inputs, area, specialization) = (self.set(resources)?, rect(UVec2::ZERO, size), self.specialization(0));
-        let (constants, blend) = (&self.constants, Blend::Replace);
-        self.screen.draw(self.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area, blend })
+        let constants = &self.constants;
+        self.screen.draw(self.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }
 }

@@ -18,7 +18,7 @@ static FILTER: TiledFilter = TiledFilter {
     uniform_vertex: &shaders::RECONSTRUCT_UNIFORM_VERT,
     uniform: &shaders::RECONSTRUCT_UNIFORM_FRAG,
     complex: &shaders::RECONSTRUCT_COMPLEX_FRAG,
-    tap_spacing_px: 2.3,
+    tap_spacing_px: 2.2,
     always_blends_uniform: false,
 };
 

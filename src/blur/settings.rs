@@ -29,6 +29,13 @@ pub struct BlurDesc<'a> {
     pub allocator: Option<Arc<Mutex<Allocator>>>,
     /// Names the blur's objects for debuggers; needs `VK_EXT_debug_utils`. Default: off.
     pub debug_names: bool,
+    /// Your cache, for the blur's pipelines. They are built on several threads, so it must not have been made
+    /// `EXTERNALLY_SYNCHRONIZED`. Default: none.
+    pub pipeline_cache: vk::PipelineCache,
+    /// The blur waits for all earlier work, and all later work waits for it. Turn this off if your own barriers make
+    /// the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
+    /// Default: on.
+    pub outer_barriers: bool,
 }
 
 impl<'a> BlurDesc<'a> {
@@ -49,6 +56,24 @@ impl<'a> BlurDesc<'a> {
             conventions: Conventions::default(),
             allocator: None,
             debug_names: false,
+            pipeline_cache: vk::PipelineCache::null(),
+            outer_barriers: true,
+        }
+    }
+}
+
+#[cfg(feature = "scenes")]
+impl<'a> BlurDesc<'a> {
+    /// For this crate's own renderers, which have reversed depth and make their own barriers.
+    pub(crate) fn on_own(device: &'a crate::gpu::device::Device) -> Self {
+        Self {
+            frames_in_flight: crate::gpu::frames::FRAMES_IN_FLIGHT as u32,
+            conventions: Conventions { reversed_depth: true, ..Conventions::default() },
+            allocator: Some(device.allocator.clone()),
+            debug_names: device.debug.is_some(),
+            pipeline_cache: device.pipeline_cache,
+            outer_barriers: false,
+            ..Self::new(&device.instance, device.physical, &device.raw, [1, 1])
         }
     }
 }

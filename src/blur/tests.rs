@@ -1,6 +1,6 @@
 //! The public interface on made-up images: a striped box that moves before a still background.
 
-use ash::vk::{self, Format, ImageLayout};
+use ash::vk::{self, Format};
 use glam::{Mat4, UVec2, Vec2, Vec3};
 use half::f16;
 
@@ -8,8 +8,8 @@ use super::*;
 use crate::Validation;
 use crate::gpu::frames::Frames;
 use crate::gpu::frames::tests::validated_frames;
-use crate::gpu::memory::{Image, all_levels};
-use crate::gpu::transfer::{download, upload_image};
+use crate::gpu::memory::Image;
+use crate::gpu::transfer::{Batch, download};
 
 const FILTERS: [Filter; 4] = [Filter::Camera, Filter::Object, Filter::Reconstruct, Filter::Layered];
 const PIXELS: Conventions = Conventions {
@@ -36,6 +36,7 @@ const POISONED_COLOUR: UVec2 = UVec2::new(60, 30);
 struct Rig {
     frames: Frames,
     blur: Blur,
+    settings: BlurSettings,
     /// Nothing here waits for a frame before the next is recorded, so inputs stay alive to the end.
     images: Vec<Image>,
 }
@@ -48,7 +49,7 @@ fn with_rig(conventions: Conventions, test: impl FnOnce(&mut Rig)) {
     (desc.conventions, desc.frames_in_flight) = (conventions, 2);
     // SAFETY: `keep_alive` outlives the rig.
     let (blur, keep_alive) = (unsafe { Blur::new(&desc) }.unwrap(), device.clone());
-    test(&mut Rig { frames, blur, images: Vec::new() });
+    test(&mut Rig { frames, blur, settings: BlurSettings::default(), images: Vec::new() });
     drop(keep_alive);
     assert_eq!(validation.errors() + validation.warnings(), 0);
 }
@@ -56,8 +57,9 @@ fn with_rig(conventions: Conventions, test: impl FnOnce(&mut Rig)) {
 impl Rig {
     fn image<T: bytemuck::Pod>(&mut self, size: UVec2, format: Format, texel: impl Fn(UVec2) -> T) -> vk::ImageView {
         let texels: Vec<T> = (0..size.element_product()).map(|i| texel(UVec2::new(i % size.x, i / size.x))).collect();
-        self.images
-            .push(upload_image(&mut self.frames, "input", size, format, false, bytemuck::cast_slice(&texels)).unwrap());
+        let mut batch = Batch::new(&mut self.frames);
+        self.images.push(batch.image("input", size, format, false, bytemuck::cast_slice(&texels)).unwrap());
+        batch.finish().unwrap();
         self.images.last().unwrap().view()
     }
 
@@ -100,20 +102,12 @@ impl Rig {
 
     fn submit(&mut self, filter: Filter, inputs: &Inputs, output: &Image) -> Result<()> {
         self.blur.resize(output.size.into())?;
+        let settings = BlurSettings { filter, ..self.settings };
         self.frames.submit(None, |frame| {
-            let change = |from, to| frame.commands.transition(output.handle.raw, all_levels(output.format), from, to);
-            change(ImageLayout::UNDEFINED, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
             // SAFETY: the images are as `Inputs` asks, and `Frames` has waited for the older frames.
-            let recorded = unsafe {
-                self.blur.record(
-                    frame.commands.raw,
-                    frame.number,
-                    inputs,
-                    &BlurSettings { filter, ..BlurSettings::default() },
-                )
-            };
-            change(ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::SHADER_READ_ONLY_OPTIMAL);
-            recorded
+            frame
+                .commands
+                .lend(output, || unsafe { self.blur.record(frame.commands.raw, frame.number, inputs, &settings) })
         })
     }
 
@@ -218,5 +212,74 @@ fn a_missing_input_is_named() {
         }
         rig.frames.finish().unwrap();
         assert!(rig.blur.resize([0, 4]).is_err());
+    });
+}
+
+#[test]
+fn a_workgroup_a_tile_gives_the_same_picture_as_a_thread_a_tile() {
+    with_rig(PIXELS, |rig| {
+        for size in [UVec2::new(131, 67), UVec2::new(1000, 50), UVec2::new(2000, 45)] {
+            let (mut inputs, output) = rig.inputs(Shot { size, ..SHOT });
+            // A patchwork of motions and depths, with a slope in each patch.
+            let patch = |at: UVec2| ((at.x + at.y / 2) / 13 * 7 + at.y / 11 * 5) % 6;
+            let motion =
+                |at: UVec2| Vec2::from_angle(patch(at) as f32) * (patch(at) as f32 * (6.0 + 0.05 * at.y as f32));
+            let path = |motion: Vec2| {
+                [-0.125, -0.25, 0.125, 0.25].map(|frames| (motion * frames).to_array().map(f16::from_f32))
+            };
+            inputs.velocity = rig.image(size, Format::R32G32_SFLOAT, motion);
+            inputs.paths = Some(rig.image(size, Format::R32G32B32A32_UINT, |at| path(motion(at))));
+            let (hidden_depth, hidden_paths) =
+                (inputs.depth, rig.image(size, Format::R32G32B32A32_UINT, |at| path(motion(at + 29))));
+            inputs.depth = rig.image(size, Format::R32_SFLOAT, |at| patch(at) as f32 / 8.0);
+            inputs.hidden = Some(HiddenLayer::new(inputs.colour, hidden_depth, hidden_paths));
+            for filter in [Filter::Reconstruct, Filter::Layered] {
+                let [shared, alone] = [true, false].map(|shares_tiles| {
+                    rig.blur.shares_tiles = shares_tiles;
+                    rig.blur.camera_cut();
+                    rig.submit(filter, &inputs, &output).unwrap();
+                    download::<[f32; 4]>(&mut rig.frames, &output).unwrap()
+                });
+                assert!(shared.iter().any(|pixel| pixel[1] > 0.2 && pixel[1] < 0.8));
+                assert!(shared == alone, "{filter:?} at {size}");
+            }
+        }
+    });
+}
+
+#[test]
+fn alpha_blurs_as_colour_does_when_asked_to() {
+    with_rig(PIXELS, |rig| {
+        rig.settings.blurs_alpha = true;
+        let (mut inputs, output) = rig.inputs(SHOT);
+        inputs.colour =
+            rig.image(SHOT.size, Format::R16G16B16A16_SFLOAT, |at| [f16::from_f32((at.x / 4 % 2) as f32); 4]);
+        for filter in FILTERS {
+            rig.submit(filter, &inputs, &output).unwrap();
+            let picture: Vec<[f32; 4]> = download(&mut rig.frames, &output).unwrap();
+            assert!(
+                picture.iter().all(|pixel| pixel[3] == pixel[0]) && picture.iter().any(|pixel| pixel[3].fract() > 0.0)
+            );
+        }
+    });
+}
+
+#[test]
+fn by_default_the_mixed_pixel_beside_a_mover_leaves_with_it() {
+    with_rig(PIXELS, |rig| {
+        let (mut inputs, output) = rig.inputs(Shot { velocity_px: Vec2::X * 40.0, ..SHOT });
+        let cover = |at: UVec2| {
+            f32::from((20..44).contains(&at.y)) * if at.x == 80 { 0.4 } else { (40..80).contains(&at.x).into() }
+        };
+        inputs.colour = rig.image(SHOT.size, Format::R16G16B16A16_SFLOAT, |at| [f16::from_f32(cover(at)); 4]);
+        for (filter, antialiased) in
+            [Filter::Reconstruct, Filter::Layered].into_iter().flat_map(|filter| [(filter, true), (filter, false)])
+        {
+            rig.settings.antialiased = antialiased;
+            rig.submit(filter, &inputs, &output).unwrap();
+            let row = &download::<[f32; 4]>(&mut rig.frames, &output).unwrap()[32 * 128..];
+            let bump = row[80][0] - (row[79][0] + row[81][0]) / 2.0;
+            assert!(if antialiased { bump.abs() < 0.05 } else { bump > 0.15 }, "{filter:?}, {antialiased}: {bump}");
+        }
     });
 }

@@ -7,11 +7,12 @@ use gpu_allocator::MemoryLocation;
 
 use super::pass::Passes;
 use super::settings::BlurSettings;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::{Buffer, rect};
 use crate::gpu::pipeline::{Blend, Graphics, Recipe};
 use crate::gpu::shaders::{COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
+use crate::gpu::sync::Use;
 use crate::shared::{
     BIND_TILES, MOVERS_PER_TILE, SEEDS_PER_SLOT, SLICES_PER_SIDE, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES,
     TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL, TILE_UNIFORM,
@@ -42,6 +43,7 @@ shader_struct! {
         longest_offset_px: u32,
         contrast: u32,
         contested: u32,
+        contested_cells: u32,
         has_mover: u32,
         farthest_nearness: u32,
         nearest_hidden_mover: u32,
@@ -59,6 +61,8 @@ const DRAW_BYTES: u64 = size_of::<vk::DrawIndirectCommand>() as u64;
 const BASE_SIDE_PX: u32 = 640;
 /// `spread.comp` numbers the pixels in and round a tile in seven bits each way.
 const LARGEST_TILE_PX: u32 = 64;
+/// And it numbers the movers of all tiles in twenty.
+const MOST_TILES: u32 = (1 << 20) / MOVERS_PER_TILE;
 
 pub fn record(
     passes: &mut Passes<'_>,
@@ -80,6 +84,10 @@ pub fn record(
     let density = settings.samples() as f32 / settings.default_samples() as f32;
     constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0) / density;
 
+    if with_guard.element_product() > MOST_TILES {
+        return Err(Error::Invalid(format!("a size of {}x{} is more than the tiled filters take", size.x, size.y)));
+    }
+
     let tiles = match stored {
         Some(buffer) => buffer,
         None => {
@@ -94,21 +102,20 @@ pub fn record(
     let set = passes.set(&resources)?;
 
     let (dispatches, draws) = (dispatches(passes, filter), draws(passes, filter, settings));
-    let recipes = dispatches.iter().flatten().map(|(recipe, _)| recipe).chain(draws.iter().map(|(recipe, _)| recipe));
+    let recipes = dispatches.iter().map(|(recipe, _)| recipe).chain(draws.iter().map(|(recipe, _)| recipe));
     passes.screen.pipelines.build_all(recipes)?;
 
     let (commands, target) = (passes.commands, passes.output_target());
     let pipelines = &mut passes.screen.pipelines;
     (passes.mark)("tiles");
-    commands.zero(tiles);
+    commands.zero(tiles, Use::COMPUTED.and(Use::DRAWN_FROM), Use::COMPUTED);
     commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
     commands.push(pipelines, &passes.constants);
-    for step in dispatches {
-        for (recipe, groups) in step {
-            commands.bind_pipeline(BindPoint::COMPUTE, pipelines.get(&recipe)?);
-            commands.dispatch(groups);
-        }
-        commands.barrier();
+    let last = dispatches.len() - 1;
+    for (index, (recipe, groups)) in dispatches.into_iter().enumerate() {
+        commands.bind_pipeline(BindPoint::COMPUTE, pipelines.get(&recipe)?);
+        commands.dispatch(groups);
+        commands.barrier(Use::COMPUTED, if index == last { Use::DRAWN_FROM } else { Use::COMPUTED });
     }
 
     (passes.mark)("gather");
@@ -123,17 +130,20 @@ pub fn record(
     })
 }
 
-/// Each pipeline with its workgroups, in steps that each read what the steps before wrote.
-fn dispatches(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Vec<(Recipe, UVec3)>> {
+/// Each pipeline with its workgroups, in order.
+fn dispatches(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<(Recipe, UVec3)> {
     let tile_count = passes.constants.tile_count;
     let with_guard = tile_count + 2 * passes.constants.guard_tiles;
     let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
     let spread_groups = if passes.is_on(SPEC_SHARES_TILES) { with_guard } else { groups(with_guard) };
-    let recipe = |shader: &'static Shader, layer: u32| Recipe::Compute(shader, passes.specialization(layer));
+    let recipe = |shader: &'static Shader, own: u32| Recipe::Compute(shader, passes.specialization(own));
     let layers = 0..=u32::from(passes.is_on(SPEC_HAS_HIDDEN_LAYER));
-    let spreads = layers.clone().map(|layer| vec![(recipe(filter.spread, layer), spread_groups.extend(1))]);
+    let spreads = layers.clone().map(|layer| (recipe(filter.spread, layer), spread_groups.extend(1)));
     let seeds = layers.map(|layer| (recipe(filter.seeds, layer), groups(tile_count).extend(SLICES)));
-    spreads.chain([seeds.collect(), vec![(recipe(filter.classify, 0), groups(tile_count).extend(1))]]).collect()
+    spreads
+        .chain(seeds)
+        .chain([(recipe(filter.classify, filter.always_blends_uniform.into()), groups(tile_count).extend(1))])
+        .collect()
 }
 
 /// Each pipeline with the class of tiles that it draws. Still tiles come first, as others are drawn over them.

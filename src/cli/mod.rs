@@ -11,7 +11,7 @@ mod render;
 mod window;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -67,6 +67,9 @@ pub fn run() -> ExitCode {
     if log::set_logger(&Messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
+    if let Some(folder) = cache_folder() {
+        crate::gpu::cache::FOLDER.get_or_init(|| folder.join("vblur"));
+    }
     let outcome = match cli.command {
         None => validated(cli.window.options.validate, |validation| window::run(&cli.window, validation)),
         Some(Command::Render(args)) => validated(args.options.validate, |validation| render::run(&args, validation)),
@@ -81,6 +84,13 @@ pub fn run() -> ExitCode {
         }
     };
     outcome.into()
+}
+
+/// Where this system keeps what programs can make again.
+fn cache_folder() -> Option<PathBuf> {
+    let named = |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|folder| folder.is_absolute());
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    named("XDG_CACHE_HOME").or_else(|| named("LOCALAPPDATA")).or_else(|| Some(named("HOME")?.join(in_home)))
 }
 
 /// Runs a command, and afterwards, when all its Vulkan objects are gone, reports what the layer found.

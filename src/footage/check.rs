@@ -63,7 +63,12 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     if own < CLEARLY * unmoved && nudged.all(|error| error > 0.95 * own) {
         return Verdict::Fits;
     }
-    let (least, best) = trial.best(given);
+    let (mut least, mut best) = trial.best(given);
+    // Only an exact fit can tell which of the two neighbours steady vectors speak of.
+    if least >= EXACTLY * unmoved && best.direction.side() != given.direction.side() {
+        best.direction = best.direction.on_other_side();
+        least = trial.error(best);
+    }
     let apart = trial.share_apart(given, best);
     // Shading and spin hide much of a match, so a wholly different reading needs less proof than a near one.
     let is_better = least < own.min(unmoved) * if apart > 0.5 { FAIRLY } else { CLEARLY };

@@ -10,7 +10,7 @@ use image::{DynamicImage, ImageDecoder};
 
 use super::channels::Channel;
 use super::grid::Window;
-use super::openexr::{ExrFile, MAGIC as EXR_MAGIC};
+use super::openexr::{DEEP, DEEP_FLAG, ExrFile, MAGIC as EXR_MAGIC};
 use crate::error::{Error, Result};
 
 pub const EXTENSIONS: [&str; 3] = ["exr", "png", "flo"];
@@ -101,6 +101,9 @@ impl InputFile {
             let names = &["R", "G", "B", "A"][..3 + usize::from(decoder.color_type().has_alpha())];
             (named(names), Window::of_size(size), Contents::Png(decoder.into()))
         } else if words[0] == EXR_MAGIC {
+            if u32::from_le_bytes(words[1]) & DEEP_FLAG != 0 {
+                return Err(DEEP.into());
+            }
             reader.seek_relative(-12).map_err(cannot_read)?;
             let file = ExrFile::open(reader, length)?;
             (file.channels(), file.display(), Contents::Exr(file.into()))

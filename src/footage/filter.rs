@@ -13,9 +13,8 @@ use super::unseen::{self, Grown};
 use super::upload::{Uploader, depth, halves};
 use super::vectors::Side;
 use crate::error::{Error, Result};
-use crate::gpu::commands::Load;
 use crate::gpu::context::Context;
-use crate::gpu::frames::{FRAMES_IN_FLIGHT, Frames};
+use crate::gpu::frames::Frames;
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::instance::Instance;
 use crate::gpu::memory::Image;
@@ -41,17 +40,13 @@ impl Filters {
         use vk::FormatFeatureFlags as Feature;
         let frames = Frames::new(Context::new(&Instance::new(&[], validation)?, device, None)?)?;
         let device = frames.device();
-        let mut desc = BlurDesc::new(&device.instance, device.physical, &device.raw, [1, 1]);
+        let mut desc = BlurDesc::on_own(device);
         if keeps_floats
             && device.supports(FLOATS, Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::COLOR_ATTACHMENT_BLEND)
         {
             desc.output_format = FLOATS;
         }
-        desc.frames_in_flight = FRAMES_IN_FLIGHT as u32;
         desc.conventions.velocity_unit = VelocityUnit::Pixels;
-        desc.conventions.reversed_depth = true;
-        desc.allocator = Some(device.allocator.clone());
-        desc.debug_names = device.debug.is_some();
         // SAFETY: `screen` keeps the device alive, and is dropped after the blur.
         let (blur, colour_format) = (unsafe { Blur::new(&desc) }?, desc.output_format);
         let screen = ScreenPasses::new(device)?;
@@ -180,9 +175,7 @@ impl Filters {
             ..InspectConstants::default()
         };
         let Self { uploader, screen, .. } = self;
-        uploader
-            .frames
-            .run(|frame| screen.draw_whole(frame, &INSPECT_FRAG, &images, &constants, (&output, Load::Discard)))?;
+        uploader.frames.run(|frame| screen.draw_whole(frame, &INSPECT_FRAG, &images, &constants, &output))?;
         self.finish(window, &output)
     }
 

@@ -19,6 +19,9 @@ use super::file::{CUT_SHORT, Group, Reason, check_size};
 use super::grid::Window;
 
 pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
+/// In the word after the magic number.
+pub const DEEP_FLAG: u32 = 0x800;
+pub const DEEP: &str = "it is a deep EXR, with many samples in a pixel; flatten it, or render ordinary passes";
 /// One block is unpacked whole, with all its part's channels.
 const MOST_BLOCK_BYTES: usize = 1 << 29;
 const MOST_CHANNELS: usize = 4096;
@@ -57,7 +60,7 @@ fn text(text: &Text) -> String {
 fn check(meta: &MetaData, file_bytes: u64) -> Result<(), Reason> {
     for header in &meta.headers {
         if header.deep {
-            return Err("it is a deep EXR, with many samples in a pixel; flatten it, or render ordinary passes".into());
+            return Err(DEEP.into());
         }
         let windows = [header.shared_attributes.display_window, header.data_window()];
         for bounds in windows {

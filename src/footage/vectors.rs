@@ -42,6 +42,11 @@ impl Direction {
         if matches!(self, Self::ToPrevious | Self::FromPrevious) { Side::Previous } else { Side::Next }
     }
 
+    /// The one that is the same for steady motion.
+    pub fn on_other_side(self) -> Self {
+        Self::ALL[3 - self as usize]
+    }
+
     fn sign(self) -> f32 {
         if matches!(self, Self::ToPrevious | Self::ToNext) { 1.0 } else { -1.0 }
     }

@@ -1,20 +1,15 @@
-//! Recording. Every barrier in the crate is made here, and each waits for all earlier work: the passes form a
-//! chain, so there is nothing to overlap, and what is right on one driver is right on all.
+//! Recording. Every barrier in the crate is made here, from the uses in `sync`.
 
 use std::ops::Range;
 
-use ash::vk::{self, ImageLayout as Layout};
+use ash::vk;
 use glam::UVec3;
 
 use super::device::Device;
 use super::memory::{Buffer, Image, all_levels};
 use super::pipeline::Pipelines;
+use super::sync::Use;
 use crate::error::Result;
-
-const ALL_STAGES: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::ALL_COMMANDS;
-const WRITES: vk::AccessFlags2 = vk::AccessFlags2::MEMORY_WRITE;
-const READS_AND_WRITES: vk::AccessFlags2 =
-    vk::AccessFlags2::from_raw(vk::AccessFlags2::MEMORY_READ.as_raw() | WRITES.as_raw());
 
 /// What a pass finds in an attachment.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,26 +25,32 @@ pub struct Target {
     pub view: vk::ImageView,
     pub format: vk::Format,
     pub load: Load,
+    /// Off for depth that nothing reads afterwards, which a tiling GPU then never writes to memory.
+    pub is_stored: bool,
     /// `None` where someone else looks after the layout.
     image: Option<vk::Image>,
 }
 
 impl Target {
     pub fn new(image: &Image, load: Load) -> Self {
-        Self { view: image.view(), format: image.format, load, image: Some(image.handle.raw) }
+        Self { view: image.view(), format: image.format, load, is_stored: true, image: Some(image.handle.raw) }
     }
 
     /// A view that is in `COLOR_ATTACHMENT_OPTIMAL` and stays so.
     pub fn foreign(view: vk::ImageView, format: vk::Format, load: Load) -> Self {
-        Self { view, format, load, image: None }
+        Self { view, format, load, is_stored: true, image: None }
+    }
+
+    pub fn stored_if(self, is_stored: bool) -> Self {
+        Self { is_stored, ..self }
     }
 
     fn is_depth(&self) -> bool {
         self.format == vk::Format::D32_SFLOAT
     }
 
-    fn layout(&self) -> Layout {
-        if self.is_depth() { Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL } else { Layout::COLOR_ATTACHMENT_OPTIMAL }
+    fn usage(&self) -> Use {
+        if self.is_depth() { Use::DEPTH_TARGET } else { Use::COLOUR_TARGET }
     }
 
     fn attachment(&self) -> vk::RenderingAttachmentInfo<'static> {
@@ -65,9 +66,9 @@ impl Target {
         };
         vk::RenderingAttachmentInfo::default()
             .image_view(self.view)
-            .image_layout(self.layout())
+            .image_layout(self.usage().layout)
             .load_op(load_op)
-            .store_op(vk::AttachmentStoreOp::STORE)
+            .store_op(if self.is_stored { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE })
             .clear_value(clear_value)
     }
 }
@@ -80,26 +81,26 @@ pub struct Commands<'a> {
 }
 
 impl Commands<'_> {
-    /// Orders everything before against everything after, the host's reads included.
-    pub fn barrier(self) {
-        let barrier = vk::MemoryBarrier2::default()
-            .src_stage_mask(ALL_STAGES)
-            .src_access_mask(WRITES)
-            .dst_stage_mask(ALL_STAGES | vk::PipelineStageFlags2::HOST)
-            .dst_access_mask(READS_AND_WRITES);
-        self.depend(&vk::DependencyInfo::default().memory_barriers(&[barrier]));
+    pub fn barrier(self, from: Use, to: Use) {
+        self.depend(&vk::DependencyInfo::default().memory_barriers(&[from.memory_barrier(to)]));
     }
 
-    pub fn transition(self, image: vk::Image, levels: vk::ImageSubresourceRange, from: Layout, to: Layout) {
-        self.depend(&vk::DependencyInfo::default().image_memory_barriers(&[layout_change(image, levels, from, to)]));
+    pub fn transition(self, image: vk::Image, levels: vk::ImageSubresourceRange, from: Use, to: Use) {
+        self.transitions(&[from.image_barrier(to, image, levels)]);
+    }
+
+    pub fn transitions(self, barriers: &[vk::ImageMemoryBarrier2<'_>]) {
+        if !barriers.is_empty() {
+            self.depend(&vk::DependencyInfo::default().image_memory_barriers(barriers));
+        }
     }
 
     /// Runs `draw` with the image emptied and in `COLOR_ATTACHMENT_OPTIMAL`, for code that leaves layouts to us.
     pub fn lend(self, image: &Image, draw: impl FnOnce() -> Result<()>) -> Result<()> {
-        let change = |from: Layout, to: Layout| self.transition(image.handle.raw, all_levels(image.format), from, to);
-        change(Layout::UNDEFINED, Layout::COLOR_ATTACHMENT_OPTIMAL);
+        let change = |from: Use, to: Use| self.transition(image.handle.raw, all_levels(image.format), from, to);
+        change(Use::SAMPLED.discarded(), Use::COLOUR_TARGET);
         let drawn = draw();
-        change(Layout::COLOR_ATTACHMENT_OPTIMAL, Layout::SHADER_READ_ONLY_OPTIMAL);
+        change(Use::COLOUR_TARGET, Use::SAMPLED);
         drawn
     }
 
@@ -110,17 +111,15 @@ impl Commands<'_> {
 
     /// Runs `draw` in a render pass over `area`, and leaves our own targets ready to be sampled.
     pub fn render(self, targets: &[Target], area: vk::Rect2D, draw: impl FnOnce() -> Result<()>) -> Result<()> {
-        let change_layouts = |change: &dyn Fn(&Target) -> (Layout, Layout)| {
+        let change_uses = |change: &dyn Fn(&Target) -> (Use, Use)| {
             let barrier = |target: &Target| {
                 let (from, to) = change(target);
-                Some(layout_change(target.image?, all_levels(target.format), from, to))
+                Some(from.image_barrier(to, target.image?, all_levels(target.format)))
             };
-            let barriers: Vec<_> = targets.iter().filter_map(barrier).collect();
-            self.depend(&vk::DependencyInfo::default().image_memory_barriers(&barriers));
+            self.transitions(&targets.iter().filter_map(barrier).collect::<Vec<_>>());
         };
-        let resting = Layout::SHADER_READ_ONLY_OPTIMAL;
-        change_layouts(&|target| {
-            (if target.load == Load::Keep { resting } else { Layout::UNDEFINED }, target.layout())
+        change_uses(&|target| {
+            (if target.load == Load::Keep { Use::SAMPLED } else { Use::SAMPLED.discarded() }, target.usage())
         });
         let colours: Vec<_> = targets.iter().filter(|target| !target.is_depth()).map(Target::attachment).collect();
         let depth = targets.iter().find(|target| target.is_depth()).map(Target::attachment);
@@ -137,7 +136,7 @@ impl Commands<'_> {
         let drawn = draw();
         // SAFETY: ends the pass begun above.
         unsafe { (self.device.rendering.cmd_end_rendering_khr)(self.raw) };
-        change_layouts(&|target| (target.layout(), resting));
+        change_uses(&|target| (target.usage(), Use::SAMPLED));
         drawn
     }
 
@@ -209,29 +208,11 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_dispatch(self.raw, groups.x, groups.y, groups.z) }
     }
 
-    pub fn zero(self, buffer: &Buffer) {
-        self.barrier();
+    /// Between its use by the last frame and by this one.
+    pub fn zero(self, buffer: &Buffer, last: Use, next: Use) {
+        self.barrier(last, Use::COPY_TARGET);
         // SAFETY: callers made the buffer a transfer destination.
         unsafe { self.device.raw.cmd_fill_buffer(self.raw, buffer.handle.raw, 0, vk::WHOLE_SIZE, 0) }
-        self.barrier();
+        self.barrier(Use::COPY_TARGET, next);
     }
-}
-
-fn layout_change(
-    image: vk::Image,
-    levels: vk::ImageSubresourceRange,
-    from: Layout,
-    to: Layout,
-) -> vk::ImageMemoryBarrier2<'static> {
-    vk::ImageMemoryBarrier2::default()
-        .src_stage_mask(ALL_STAGES)
-        .src_access_mask(WRITES)
-        .dst_stage_mask(ALL_STAGES)
-        .dst_access_mask(READS_AND_WRITES)
-        .old_layout(from)
-        .new_layout(to)
-        .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-        .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-        .image(image)
-        .subresource_range(levels)
 }

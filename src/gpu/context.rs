@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ash::{khr, vk};
 
+use super::cache::PipelineCache;
 use super::device::Device;
 use super::instance::{Instance, has_extension};
 use crate::error::{During, Error, Result};
@@ -152,8 +153,10 @@ impl Context {
         unsafe {
             let raw = instance.raw.create_device(adapter.physical, &info, None).during("open the device")?;
             let owner = DeviceOwner(raw.clone(), instance.clone());
+            let cache = PipelineCache::new(&raw, &instance.raw.get_physical_device_properties(adapter.physical))?;
             let mut device = Device::wrap(&instance.raw, adapter.physical, &raw, None, instance.has_debug_utils)?;
-            device.owner = Some(Box::new(owner));
+            device.pipeline_cache = cache.raw;
+            device.owner = Some(Box::new((cache, owner)));
             Ok(Self { device: Arc::new(device), queue: raw.get_device_queue(queue_family, 0), queue_family, adapter })
         }
     }

@@ -60,9 +60,16 @@ pub struct Frame<'a> {
     /// While set, passes are counted into the one that was named last.
     pub merges_passes: bool,
     timer: &'a mut Timer,
+    presenting: vk::CommandBuffer,
 }
 
 impl Frame<'_> {
+    /// Only what is recorded from here on waits for the window's image.
+    pub fn start_presenting(&mut self) {
+        self.timer.close_label(self.commands);
+        self.commands.raw = self.presenting;
+    }
+
     /// Names and times what is recorded from here to the next call.
     pub fn pass(&mut self, name: &'static str) {
         if !self.merges_passes {
@@ -80,7 +87,8 @@ pub struct Presentation {
 
 struct Slot {
     pool: Owned<vk::CommandPool>,
-    buffer: vk::CommandBuffer,
+    /// For the frame, and for presenting it.
+    buffers: Vec<vk::CommandBuffer>,
     fence: Owned<vk::Fence>,
     in_flight: bool,
     descriptors: Descriptors,
@@ -104,9 +112,9 @@ impl Frames {
             // SAFETY: the infos are plain data, and the buffer is freed with its pool.
             unsafe {
                 let pool = device.own("frame", device.raw.create_command_pool(&pool_info, None))?;
-                let info = vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(1);
+                let info = vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(2);
                 Ok(Slot {
-                    buffer: device.raw.allocate_command_buffers(&info).during("allocate a command buffer")?[0],
+                    buffers: device.raw.allocate_command_buffers(&info).during("allocate command buffers")?,
                     pool,
                     fence: device.own("frame", device.raw.create_fence(&Default::default(), None))?,
                     in_flight: false,
@@ -160,30 +168,37 @@ impl Frames {
         slot.descriptors.reset()?;
         slot.uploads.reset();
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        let buffers = &slot.buffers[..1 + usize::from(presentation.is_some())];
         // SAFETY: the slot's last frame has finished.
         unsafe {
             device.raw.reset_command_pool(slot.pool.raw, Default::default()).during("reset a frame")?;
-            device.raw.begin_command_buffer(slot.buffer, &begin).during("begin a frame")?;
+            buffers
+                .iter()
+                .try_for_each(|&buffer| device.raw.begin_command_buffer(buffer, &begin))
+                .during("begin a frame")?;
         }
-        let commands = Commands { device, raw: slot.buffer };
+        let [commands, last] = [0, buffers.len() - 1].map(|index| Commands { device, raw: buffers[index] });
         slot.timer.begin(commands);
-        let Slot { descriptors, uploads, timer, .. } = slot;
+        let (descriptors, uploads, timer) = (&mut slot.descriptors, &mut slot.uploads, &mut slot.timer);
+        let (number, presenting) = (self.number, last.raw);
         // A frame that fails half-way is still submitted, so that images end up as their owners believe.
-        let recorded =
-            record(&mut Frame { commands, descriptors, uploads, timer, number: self.number, merges_passes: false });
-        slot.timer.end(commands);
+        let mut frame = Frame { commands, descriptors, uploads, timer, number, presenting, merges_passes: false };
+        let recorded = record(&mut frame);
+        frame.start_presenting();
+        slot.timer.end(last);
 
-        let (acquired, drawn): (Vec<_>, Vec<_>) = presentation.iter().map(|pair| (pair.acquired, pair.drawn)).unzip();
-        let (stages, buffers) = (vec![vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT; acquired.len()], [slot.buffer]);
-        let info = vk::SubmitInfo::default()
-            .wait_semaphores(&acquired)
-            .wait_dst_stage_mask(&stages)
-            .command_buffers(&buffers)
-            .signal_semaphores(&drawn);
+        let mut batches = vec![vk::SubmitInfo::default().command_buffers(&buffers[..1])];
+        batches.extend(presentation.as_ref().map(|semaphores| {
+            vk::SubmitInfo::default()
+                .wait_semaphores(std::slice::from_ref(&semaphores.acquired))
+                .wait_dst_stage_mask(&[vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT])
+                .command_buffers(&buffers[1..])
+                .signal_semaphores(std::slice::from_ref(&semaphores.drawn))
+        }));
         // SAFETY: the fence is unsignalled, and only this thread uses the queue.
         unsafe {
-            device.raw.end_command_buffer(slot.buffer).during("end a frame")?;
-            device.raw.queue_submit(self.context.queue, &[info], slot.fence.raw).during("submit a frame")?;
+            buffers.iter().try_for_each(|&buffer| device.raw.end_command_buffer(buffer)).during("end a frame")?;
+            device.raw.queue_submit(self.context.queue, &batches, slot.fence.raw).during("submit a frame")?;
         }
         slot.in_flight = true;
         self.number += 1;
@@ -210,6 +225,7 @@ impl Drop for Frames {
 pub mod tests {
     use super::*;
     use crate::gpu::instance::Instance;
+    use crate::gpu::sync::Use;
     use crate::gpu::validation::Validation;
 
     pub fn validated_frames(validation: &Validation) -> Frames {
@@ -226,7 +242,7 @@ pub mod tests {
                 // SAFETY: the buffer is live and its memory bound; the misuse is one that drivers survive.
                 unsafe { frame.commands.device.raw.cmd_fill_buffer(frame.commands.raw, buffer.handle.raw, 0, 64, 0) };
                 if with_barrier {
-                    frame.commands.barrier();
+                    frame.commands.barrier(Use::COPY_TARGET, Use::COPY_TARGET);
                 }
             }
             Ok(())

@@ -1,6 +1,8 @@
 //! The Vulkan instance, with the validation layer when asked for.
 
-use std::ffi::{CStr, c_char};
+use std::env::var_os;
+use std::ffi::{CStr, OsString, c_char};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ash::{ext, khr, vk};
@@ -18,11 +20,35 @@ pub struct Instance {
     pub entry: ash::Entry,
 }
 
+/// macOS does not search the folders that the Vulkan SDK and Homebrew install their loader in.
+fn macos_loaders(sdk: Option<OsString>, homebrew: Option<OsString>) -> impl Iterator<Item = PathBuf> {
+    let prefixes = [sdk, Some("/usr/local".into()), homebrew, Some("/opt/homebrew".into())];
+    prefixes.into_iter().flatten().map(|prefix| Path::new(&prefix).join("lib/libvulkan.1.dylib"))
+}
+
 fn load() -> Result<ash::Entry> {
+    let mut elsewhere =
+        macos_loaders(var_os("VULKAN_SDK"), var_os("HOMEBREW_PREFIX")).filter(|_| cfg!(target_os = "macos"));
     // SAFETY: the system's Vulkan loader is trusted to be one.
-    unsafe { ash::Entry::load() }.map_err(|error| {
+    let entry = unsafe {
+        ash::Entry::load().or_else(|error| elsewhere.find_map(|path| ash::Entry::load_from(path).ok()).ok_or(error))
+    };
+    entry.map_err(|error| {
         Error::Unsupported(format!("no Vulkan loader found ({error}); install libvulkan1 or the Vulkan SDK"))
     })
+}
+
+/// A switch of the validation layer, turned on.
+fn layer_setting(name: &'static CStr) -> vk::LayerSettingEXT<'static> {
+    static ON: vk::Bool32 = vk::TRUE;
+    let named = vk::LayerSettingEXT::default().layer_name(VALIDATION_LAYER).setting_name(name);
+    // ash's setter would count bytes, not values.
+    vk::LayerSettingEXT {
+        ty: vk::LayerSettingTypeEXT::BOOL32,
+        value_count: 1,
+        p_values: (&raw const ON).cast(),
+        ..named
+    }
 }
 
 pub fn has_extension(available: &[vk::ExtensionProperties], name: &CStr) -> bool {
@@ -74,11 +100,22 @@ impl Instance {
         let layers = [VALIDATION_LAYER.as_ptr()];
         let mut features = vk::ValidationFeaturesEXT::default()
             .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
+        // Without the second, a newer layer does not look at what shaders read and write.
+        let switches = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(layer_setting);
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&switches);
         // Chained here, a messenger also hears of objects that are still alive when the instance goes.
         let mut messenger_info = validation.map(Validation::messenger_info);
         if let Some(messenger_info) = &mut messenger_info {
-            extensions.push(ext::validation_features::NAME.as_ptr());
-            info = info.enabled_layer_names(&layers).push_next(&mut features).push_next(messenger_info);
+            // SAFETY: takes no handles.
+            let offered = unsafe { entry.enumerate_instance_extension_properties(Some(VALIDATION_LAYER)) };
+            info = info.enabled_layer_names(&layers).push_next(messenger_info);
+            if has_extension(&offered.unwrap_or_default(), ext::layer_settings::NAME) {
+                extensions.push(ext::layer_settings::NAME.as_ptr());
+                info = info.push_next(&mut settings);
+            } else {
+                extensions.push(ext::validation_features::NAME.as_ptr());
+                info = info.push_next(&mut features);
+            }
         }
         // SAFETY: `info` borrows only locals and static names.
         let raw = match unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) } {
@@ -109,5 +146,15 @@ impl Drop for Instance {
             }
             self.raw.destroy_instance(None);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn on_macos_the_sdk_is_tried_first_and_both_homes_of_homebrew_after() {
+        let folders: Vec<_> =
+            super::macos_loaders(Some("/sdk".into()), None).map(|path| path.parent().unwrap().to_owned()).collect();
+        assert_eq!(folders, ["/sdk/lib", "/usr/local/lib", "/opt/homebrew/lib"].map(std::path::PathBuf::from));
     }
 }

@@ -8,7 +8,10 @@ pub mod memory;
 pub mod pipeline;
 pub mod screen;
 pub mod shaders;
+pub mod sync;
 
+#[cfg(feature = "scenes")]
+pub mod cache;
 #[cfg(feature = "scenes")]
 pub mod context;
 #[cfg(feature = "scenes")]

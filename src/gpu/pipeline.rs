@@ -22,7 +22,6 @@ pub enum Blend {
     Replace,
     /// Premultiplied "over".
     Over,
-    Add,
     /// Leaves the attachment as it is.
     Keep,
 }
@@ -221,7 +220,6 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
         Blend::Replace => return state,
         Blend::Keep => return state.color_write_mask(vk::ColorComponentFlags::empty()),
         Blend::Over => vk::BlendFactor::ONE_MINUS_SRC_ALPHA,
-        Blend::Add => vk::BlendFactor::ONE,
     };
     state
         .blend_enable(true)

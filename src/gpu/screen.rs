@@ -27,7 +27,6 @@ pub struct ScreenDraw<'a, Constants> {
     pub constants: &'a Constants,
     pub targets: &'a [Target],
     pub area: vk::Rect2D,
-    pub blend: Blend,
 }
 
 impl ScreenPasses {
@@ -59,7 +58,7 @@ impl ScreenPasses {
         Resource::Image(view, self.linear.raw)
     }
 
-    /// Draws over the whole of `output`; adds to it if it is kept.
+    /// Draws over the whole of `output`.
     #[cfg(feature = "scenes")]
     pub fn draw_whole(
         &mut self,
@@ -67,29 +66,34 @@ impl ScreenPasses {
         shader: &'static Shader,
         images: &[(u32, vk::ImageView)],
         constants: &impl bytemuck::Pod,
-        (output, load): (&super::memory::Image, super::commands::Load),
+        output: &super::memory::Image,
     ) -> Result<()> {
         let resources: Vec<_> = images.iter().map(|&(binding, view)| (binding, self.nearest(view))).collect();
-        let inputs = frame.descriptors.set(&self.set_layout, &resources)?;
-        let blend = if load == super::commands::Load::Keep { Blend::Add } else { Blend::Replace };
-        let (targets, area) = (&[Target::new(output, load)], super::memory::rect(glam::UVec2::ZERO, output.size));
-        self.draw(
-            frame.commands,
-            &ScreenDraw { shader, specialization: Default::default(), inputs, constants, targets, area, blend },
-        )
+        let (inputs, specialization) =
+            (frame.descriptors.set(&self.set_layout, &resources)?, Specialization::default());
+        let targets = &[Target::new(output, super::commands::Load::Discard)];
+        let area = super::memory::rect(glam::UVec2::ZERO, output.size);
+        self.draw(frame.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }
 
+    /// In a render pass of its own.
     pub fn draw<C: bytemuck::Pod>(&mut self, commands: Commands<'_>, draw: &ScreenDraw<'_, C>) -> Result<()> {
-        let targets = draw.targets.iter().map(|target| (target.format, draw.blend)).collect();
+        commands.render(draw.targets, draw.area, || self.draw_within_pass(commands, draw))
+    }
+
+    pub fn draw_within_pass<C: bytemuck::Pod>(
+        &mut self,
+        commands: Commands<'_>,
+        draw: &ScreenDraw<'_, C>,
+    ) -> Result<()> {
+        let targets = draw.targets.iter().map(|target| (target.format, Blend::Replace)).collect();
         let desc =
             Graphics { specialization: draw.specialization, ..Graphics::new(&FULLSCREEN_VERT, draw.shader, targets) };
-        let pipeline = self.pipelines.graphics(&desc)?;
-        commands.render(draw.targets, draw.area, || {
-            commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline);
-            commands.bind_set(vk::PipelineBindPoint::GRAPHICS, &self.pipelines, 0, draw.inputs);
-            commands.push(&self.pipelines, draw.constants);
-            commands.draw(3);
-            Ok(())
-        })
+        commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, self.pipelines.graphics(&desc)?);
+        commands.viewport(draw.area);
+        commands.bind_set(vk::PipelineBindPoint::GRAPHICS, &self.pipelines, 0, draw.inputs);
+        commands.push(&self.pipelines, draw.constants);
+        commands.draw(3);
+        Ok(())
     }
 }

@@ -65,6 +65,8 @@ pub struct Swapchain {
     acquired: Vec<Owned<vk::Semaphore>>,
     window_size: UVec2,
     stale: bool,
+    /// The compositor turns each image. Drivers call that suboptimal, which no rebuilding would change.
+    is_turned: bool,
     pub format: vk::SurfaceFormatKHR,
     pub size: UVec2,
     surface: Surface,
@@ -98,6 +100,12 @@ fn choose_size(capabilities: &vk::SurfaceCapabilitiesKHR, window_size: UVec2) ->
     }
 }
 
+/// Nothing here draws turned, so on a rotated screen the compositor must do the turning.
+fn choose_transform(capabilities: &vk::SurfaceCapabilitiesKHR) -> vk::SurfaceTransformFlagsKHR {
+    let identity = vk::SurfaceTransformFlagsKHR::IDENTITY;
+    if capabilities.supported_transforms.contains(identity) { identity } else { capabilities.current_transform }
+}
+
 impl Swapchain {
     pub fn new(device: &Arc<Device>, surface: Surface) -> Result<Self> {
         // SAFETY: the device was chosen for this surface.
@@ -111,6 +119,7 @@ impl Swapchain {
             acquired: (0..FRAMES_IN_FLIGHT).map(|_| semaphore(device, "acquired")).collect::<Result<_>>()?,
             window_size: UVec2::ZERO,
             stale: true,
+            is_turned: false,
             format: format.ok_or_else(|| Error::Unsupported("the window offers no pixel format".into()))?,
             size: UVec2::ZERO,
             surface,
@@ -143,6 +152,7 @@ impl Swapchain {
         if self.size.min_element() == 0 {
             return Ok(());
         }
+        self.is_turned = choose_transform(&capabilities) != capabilities.current_transform;
         let most_images = if capabilities.max_image_count == 0 { u32::MAX } else { capabilities.max_image_count };
         // The lowest bit is `OPAQUE` where that is offered.
         let alpha = 1 << capabilities.supported_composite_alpha.as_raw().trailing_zeros();
@@ -154,7 +164,7 @@ impl Swapchain {
             .image_extent(extent(self.size))
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
-            .pre_transform(capabilities.current_transform)
+            .pre_transform(choose_transform(&capabilities))
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
             .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true)
@@ -188,7 +198,7 @@ impl Swapchain {
             other => other.during("get an image from the window")?,
         };
         // A suboptimal image has signalled its semaphore, so it is still drawn and presented.
-        self.stale |= suboptimal;
+        self.stale |= suboptimal && !self.is_turned;
         let Entry { image, view, drawn } = &self.entries[index as usize];
         Ok(Some(Acquired {
             image: *image,
@@ -204,7 +214,7 @@ impl Swapchain {
         // SAFETY: a submitted frame signals `drawn` and leaves the image in the present layout.
         self.stale |= match unsafe { self.api.queue_present(queue, &info) } {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => true,
-            other => other.during("present a frame")?,
+            other => other.during("present a frame")? && !self.is_turned,
         };
         Ok(())
     }
@@ -236,6 +246,14 @@ mod tests {
         assert_eq!(pick(&[deep, srgb, plain]), Some((plain, false)));
         assert_eq!(pick(&[deep, srgb]), Some((srgb, true)));
         assert_eq!(pick(&[deep]), Some((deep, false)));
+    }
+
+    #[test]
+    fn a_rotated_screen_is_drawn_upright_where_it_can_be() {
+        use vk::SurfaceTransformFlagsKHR as Turn;
+        let turned = vk::SurfaceCapabilitiesKHR::default().current_transform(Turn::ROTATE_90);
+        assert_eq!(choose_transform(&turned.supported_transforms(Turn::ROTATE_90 | Turn::IDENTITY)), Turn::IDENTITY);
+        assert_eq!(choose_transform(&turned.supported_transforms(Turn::ROTATE_90)), Turn::ROTATE_90);
     }
 
     #[test]

@@ -7,6 +7,7 @@ use ash::vk;
 
 use super::commands::Commands;
 use super::device::{Device, Owned};
+use super::sync::Use;
 use crate::error::{During, Result};
 
 /// Later passes are counted into the last one that fitted.
@@ -29,6 +30,7 @@ pub struct Timer {
     /// `None` where the queue has no timestamps.
     pool: Option<Owned<vk::QueryPool>>,
     valid_bits: u32,
+    has_label: bool,
     names: Vec<&'static str>,
 }
 
@@ -37,7 +39,7 @@ impl Timer {
         let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(MAX_PASSES + 1);
         // SAFETY: `info` is plain data.
         let create = || device.own("pass times", unsafe { device.raw.create_query_pool(&info, None) });
-        Ok(Self { pool: (valid_bits > 0).then(create).transpose()?, valid_bits, names: Vec::new() })
+        Ok(Self { pool: (valid_bits > 0).then(create).transpose()?, valid_bits, has_label: false, names: Vec::new() })
     }
 
     pub fn begin(&mut self, commands: Commands<'_>) {
@@ -56,6 +58,7 @@ impl Timer {
         self.end(commands);
         self.names.push(name);
         if let (Some(debug), Ok(name)) = (&commands.device.debug, CString::new(name)) {
+            self.has_label = true;
             // SAFETY: the buffer is recording, and `end` closes the label.
             unsafe {
                 debug.cmd_begin_debug_utils_label(commands.raw, &vk::DebugUtilsLabelEXT::default().label_name(&name))
@@ -63,13 +66,19 @@ impl Timer {
         }
     }
 
-    pub fn end(&self, commands: Commands<'_>) {
+    /// Vulkan lets a label run on into another command buffer, but Mesa 22 crashes on that.
+    pub fn close_label(&mut self, commands: Commands<'_>) {
+        if let Some(debug) = commands.device.debug.as_ref().filter(|_| std::mem::take(&mut self.has_label)) {
+            // SAFETY: a label is open in this buffer.
+            unsafe { debug.cmd_end_debug_utils_label(commands.raw) };
+        }
+    }
+
+    pub fn end(&mut self, commands: Commands<'_>) {
+        self.close_label(commands);
         let query = self.names.len() as u32;
-        // SAFETY: a label is open once a pass has a name; each query is reset by `begin` and written once.
+        // SAFETY: each query is reset by `begin` and written once.
         unsafe {
-            if let Some(debug) = commands.device.debug.as_ref().filter(|_| query > 0) {
-                debug.cmd_end_debug_utils_label(commands.raw);
-            }
             if let Some(pool) = &self.pool {
                 commands.device.raw.cmd_write_timestamp(
                     commands.raw,
@@ -77,8 +86,10 @@ impl Timer {
                     pool.raw,
                     query,
                 );
-                // A driver that batches work would otherwise stamp the time after the next pass.
-                commands.barrier();
+                // lavapipe batches work up to any barrier, and would otherwise stamp the time after the next pass.
+                if commands.device.is_cpu {
+                    commands.barrier(Use::NOTHING, Use::NOTHING);
+                }
             }
         }
     }

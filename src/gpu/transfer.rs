@@ -1,6 +1,6 @@
-//! Copies between host and device. Each call waits until its copy is done.
+//! Copies between host and device.
 
-use ash::vk::{self, ImageLayout as Layout};
+use ash::vk;
 use glam::UVec2;
 use gpu_allocator::MemoryLocation;
 use half::f16;
@@ -9,6 +9,7 @@ use half::slice::HalfFloatSliceExt;
 use super::commands::Commands;
 use super::frames::Frames;
 use super::memory::{Buffer, Image, all_levels, extent};
+use super::sync::Use;
 use crate::error::Result;
 
 /// Host-visible memory for copies in one direction, kept from one to the next: mapping it anew is slow.
@@ -35,48 +36,96 @@ fn layers(level: u32) -> vk::ImageSubresourceLayers {
     vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).mip_level(level).layer_count(1)
 }
 
-fn whole(image: &Image) -> [vk::BufferImageCopy; 1] {
-    [vk::BufferImageCopy::default().image_subresource(layers(0)).image_extent(extent(image.size).into())]
+fn whole(size: UVec2) -> [vk::BufferImageCopy; 1] {
+    [vk::BufferImageCopy::default().image_subresource(layers(0)).image_extent(extent(size).into())]
 }
 
-/// A buffer that holds `parts` end to end.
-pub fn upload_buffer(frames: &mut Frames, name: &str, usage: vk::BufferUsageFlags, parts: &[&[u8]]) -> Result<Buffer> {
-    let mut staging = Staging::default();
-    let staging = staging.filled(frames, parts.iter().map(|part| part.len()).sum(), |mut rest| {
-        for part in parts {
-            let (filled, after) = rest.split_at_mut(part.len());
-            filled.copy_from_slice(part);
-            rest = after;
-        }
-    })?;
-    let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
-    let buffer = Buffer::new(frames.device(), name, staging.size, usage, MemoryLocation::GpuOnly)?;
-    frames.run(|frame| {
-        let (commands, region) = (frame.commands, vk::BufferCopy::default().size(buffer.size));
-        // SAFETY: both buffers have this size and these usages.
-        unsafe { commands.device.raw.cmd_copy_buffer(commands.raw, staging.handle.raw, buffer.handle.raw, &[region]) };
-        commands.barrier();
-        Ok(())
-    })?;
-    Ok(buffer)
+/// Uploads that share submissions, as waiting for each by itself is slow on a GPU. What it returns is filled once
+/// `finish` has been called, and must live until then.
+pub struct Batch<'a> {
+    pub frames: &'a mut Frames,
+    copies: Vec<(Staging, Destination)>,
+    staged_bytes: usize,
 }
 
-/// `bytes` holds the whole image, tightly packed. Mipmaps need a format that can be blitted, as RGBA8 always can.
-pub fn upload_image(
-    frames: &mut Frames,
-    name: &str,
+enum Destination {
+    Buffer(vk::Buffer),
+    Image(Mipmapped),
+}
+
+/// All that a copy needs to know of an image.
+#[derive(Clone, Copy)]
+struct Mipmapped {
+    raw: vk::Image,
     size: UVec2,
-    format: vk::Format,
-    mipmaps: bool,
-    bytes: &[u8],
-) -> Result<Image> {
-    let levels = if mipmaps { size.max_element().max(1).ilog2() + 1 } else { 1 };
-    let image = Image::for_upload(frames.device(), name, size, format, levels)?;
-    fill_image(frames, &mut Staging::default(), &image, bytes.len(), |staged| staged.copy_from_slice(bytes))?;
-    Ok(image)
+    levels: u32,
 }
 
-/// Replaces all of an image with `length` bytes that `fill` writes in place.
+impl Mipmapped {
+    fn of(image: &Image) -> Self {
+        Self { raw: image.handle.raw, size: image.size, levels: image.levels }
+    }
+}
+
+impl<'a> Batch<'a> {
+    const MOST_STAGED_BYTES: usize = 64 << 20;
+
+    pub fn new(frames: &'a mut Frames) -> Self {
+        Self { frames, copies: Vec::new(), staged_bytes: 0 }
+    }
+
+    /// A buffer that holds `parts` end to end.
+    pub fn buffer(&mut self, name: &str, usage: vk::BufferUsageFlags, parts: &[&[u8]]) -> Result<Buffer> {
+        let (usage, length) =
+            (usage | vk::BufferUsageFlags::TRANSFER_DST, parts.iter().map(|part| part.len() as u64).sum());
+        let buffer = Buffer::new(self.frames.device(), name, length, usage, MemoryLocation::GpuOnly)?;
+        self.add(parts, Destination::Buffer(buffer.handle.raw)).map(|()| buffer)
+    }
+
+    /// `bytes` holds the whole image, tightly packed. Mipmaps need a format that can be blitted, as RGBA8 always can.
+    pub fn image(&mut self, name: &str, size: UVec2, format: vk::Format, mipmaps: bool, bytes: &[u8]) -> Result<Image> {
+        let levels = if mipmaps { size.max_element().max(1).ilog2() + 1 } else { 1 };
+        let image = Image::for_upload(self.frames.device(), name, size, format, levels)?;
+        self.add(&[bytes], Destination::Image(Mipmapped::of(&image))).map(|()| image)
+    }
+
+    fn add(&mut self, parts: &[&[u8]], destination: Destination) -> Result<()> {
+        let (mut staging, length) = (Staging::default(), parts.iter().map(|part| part.len()).sum());
+        staging.filled(self.frames, length, |mut rest| {
+            for part in parts {
+                let (filled, after) = rest.split_at_mut(part.len());
+                filled.copy_from_slice(part);
+                rest = after;
+            }
+        })?;
+        self.copies.push((staging, destination));
+        self.staged_bytes += length;
+        if self.staged_bytes > Self::MOST_STAGED_BYTES { self.finish() } else { Ok(()) }
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        let copies = std::mem::take(&mut self.copies);
+        self.staged_bytes = 0;
+        self.frames.run(|frame| {
+            let (commands, mut images) = (frame.commands, Vec::new());
+            for (staged, destination) in copies.iter().filter_map(|(staging, to)| Some((staging.0.as_ref()?, to))) {
+                match *destination {
+                    Destination::Image(image) => images.push((staged, image)),
+                    // SAFETY: both buffers were made with this size, for these uses.
+                    Destination::Buffer(buffer) => unsafe {
+                        let region = vk::BufferCopy::default().size(staged.size);
+                        commands.device.raw.cmd_copy_buffer(commands.raw, staged.handle.raw, buffer, &[region])
+                    },
+                }
+            }
+            commands.barrier(Use::COPY_TARGET, Use::GEOMETRY);
+            copy_to_images(commands, &images);
+            Ok(())
+        })
+    }
+}
+
+/// Replaces all of an image with `length` bytes that `fill` writes in place, and waits.
 pub fn fill_image(
     frames: &mut Frames,
     staging: &mut Staging,
@@ -84,27 +133,37 @@ pub fn fill_image(
     length: usize,
     fill: impl FnOnce(&mut [u8]),
 ) -> Result<()> {
-    let (staging, levels, format) = (staging.filled(frames, length, fill)?, image.levels, image.format);
+    let staged = staging.filled(frames, length, fill)?;
     frames.run(|frame| {
-        let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(format));
-        let (writing, reading) = (Layout::TRANSFER_DST_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
-        commands.transition(raw, all, Layout::UNDEFINED, writing);
-        // SAFETY: the staging buffer holds one whole level.
-        unsafe {
-            commands.device.raw.cmd_copy_buffer_to_image(commands.raw, staging.handle.raw, raw, writing, &whole(image))
-        };
-        for level in 0..levels {
-            commands.transition(raw, all.base_mip_level(level).level_count(1), writing, reading);
-            if level + 1 < levels {
-                shrink_level(commands, image, level);
-            }
-        }
-        commands.transition(raw, all, reading, Layout::SHADER_READ_ONLY_OPTIMAL);
+        copy_to_images(frame.commands, &[(staged, Mipmapped::of(image))]);
         Ok(())
     })
 }
 
-fn shrink_level(commands: Commands<'_>, image: &Image, level: u32) {
+/// Level by level through all the images, so that they share their barriers.
+fn copy_to_images(commands: Commands<'_>, copies: &[(&Buffer, Mipmapped)]) {
+    let all = all_levels(vk::Format::R8G8B8A8_UNORM);
+    let having = |level: u32| copies.iter().map(|(_, image)| image).filter(move |image| image.levels > level);
+    let change = |levels: vk::ImageSubresourceRange, from: Use, to: Use| {
+        let barriers = having(levels.base_mip_level).map(|image| from.image_barrier(to, image.raw, levels));
+        commands.transitions(&barriers.collect::<Vec<_>>());
+    };
+    change(all, Use::SAMPLED.discarded(), Use::COPY_TARGET);
+    for (staged, image) in copies {
+        let (from, layout) = (staged.handle.raw, Use::COPY_TARGET.layout);
+        // SAFETY: the staging buffer holds one whole level.
+        unsafe {
+            commands.device.raw.cmd_copy_buffer_to_image(commands.raw, from, image.raw, layout, &whole(image.size))
+        };
+    }
+    for level in (0..).take_while(|&level| having(level).next().is_some()) {
+        change(all.base_mip_level(level).level_count(1), Use::COPY_TARGET, Use::COPY_SOURCE);
+        having(level + 1).for_each(|image| shrink_level(commands, image, level));
+    }
+    change(all, Use::COPY_SOURCE, Use::SAMPLED);
+}
+
+fn shrink_level(commands: Commands<'_>, image: &Mipmapped, level: u32) {
     let corners = |level: u32| {
         let size = (image.size >> level).max(UVec2::ONE).as_ivec2();
         [vk::Offset3D::default(), vk::Offset3D { x: size.x, y: size.y, z: 1 }]
@@ -115,7 +174,7 @@ fn shrink_level(commands: Commands<'_>, image: &Image, level: u32) {
         dst_subresource: layers(level + 1),
         dst_offsets: corners(level + 1),
     };
-    let (raw, from, to) = (image.handle.raw, Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL);
+    let (raw, from, to) = (image.raw, Use::COPY_SOURCE.layout, Use::COPY_TARGET.layout);
     // SAFETY: both levels exist and are in these layouts.
     unsafe { commands.device.raw.cmd_blit_image(commands.raw, raw, from, raw, to, &[blit], vk::Filter::LINEAR) }
 }
@@ -134,14 +193,20 @@ pub fn download_into(frames: &mut Frames, staging: &mut Staging, image: &Image, 
     let buffer = staging.with_room(frames, length, MemoryLocation::GpuToCpu)?;
     frames.run(|frame| {
         let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(image.format));
-        let (resting, reading) = (Layout::SHADER_READ_ONLY_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL);
+        let (resting, reading) = (Use::SAMPLED, Use::COPY_SOURCE);
         commands.transition(raw, all, resting, reading);
         // SAFETY: the buffer is as large as the image.
         unsafe {
-            commands.device.raw.cmd_copy_image_to_buffer(commands.raw, raw, reading, buffer.handle.raw, &whole(image))
+            commands.device.raw.cmd_copy_image_to_buffer(
+                commands.raw,
+                raw,
+                reading.layout,
+                buffer.handle.raw,
+                &whole(image.size),
+            )
         };
         commands.transition(raw, all, reading, resting);
-        commands.barrier();
+        commands.barrier(Use::COPY_TARGET, Use::READ_BACK);
         Ok(())
     })?;
     let bytes = &buffer.mapped()[..length];

@@ -14,7 +14,7 @@ use crate::gpu::device::Owned;
 use crate::gpu::frames::{Frames, Uploads};
 use crate::gpu::memory::{Buffer, Image};
 use crate::gpu::shaders::shader_struct;
-use crate::gpu::transfer::{upload_buffer, upload_image};
+use crate::gpu::transfer::Batch;
 use crate::scene::builtin::textures;
 use crate::scene::data::{Alpha, Interpolate, Material, Pixels, Primitive, Sampling, SceneData, Wrap};
 use crate::shared::{BIND_MATERIAL, MAP_BASE_COLOUR, MAP_COUNT, MAP_EMISSIVE};
@@ -79,15 +79,16 @@ pub struct Assets {
 impl Assets {
     pub fn new(frames: &mut Frames, layouts: &SetLayouts, scene: &SceneData) -> Result<Self> {
         let (mut descriptors, mut textures) = (Descriptors::new(frames.device()), Textures::default());
+        let batch = &mut Batch::new(frames);
 
         let mut uniforms = Vec::new();
         for material in &scene.materials {
             uniforms.extend_from_slice(bytemuck::bytes_of(&MaterialUniforms::new(material, &scene.images)));
             uniforms.resize(uniforms.len().next_multiple_of(Uploads::ALIGNMENT as usize), 0);
         }
-        let uniforms = upload_buffer(frames, "materials", Usage::UNIFORM_BUFFER, &[&uniforms])?;
+        let uniforms = batch.buffer("materials", Usage::UNIFORM_BUFFER, &[&uniforms])?;
         let white = Pixels { size: UVec2::ONE, rgba: vec![255; 4] };
-        let white = textures.get(frames, Source::White, &white, false, Sampling::default())?;
+        let white = textures.get(batch, Source::White, &white, false, Sampling::default())?;
         let mut materials = Vec::new();
         for (index, material) in (0..).zip(&scene.materials) {
             let own = uniforms.whole().offset(index * Uploads::ALIGNMENT).range(size_of::<MaterialUniforms>() as u64);
@@ -95,21 +96,21 @@ impl Assets {
             for (slot, map) in (0..).zip(material.maps) {
                 let is_colour = slot == MAP_BASE_COLOUR || slot == MAP_EMISSIVE;
                 let texture = map.map(|map| {
-                    textures.get(frames, Source::Scene(map.image), &scene.images[map.image], is_colour, map.sampling)
+                    textures.get(batch, Source::Scene(map.image), &scene.images[map.image], is_colour, map.sampling)
                 });
                 resources.push((slot, texture.unwrap_or(Ok(white))?));
             }
             materials.push(descriptors.set(&layouts.material, &resources)?);
         }
 
-        let nothing = upload_buffer(frames, "no deformation", Usage::STORAGE_BUFFER, &[])?;
+        let nothing = batch.buffer("no deformation", Usage::STORAGE_BUFFER, &[])?;
         let rigid = descriptors.set(&layouts.mesh, &[(0, Resource::Storage(nothing.whole()))])?;
         let mut buffers = vec![uniforms, nothing];
         let (mut meshes, mut first_vertex, mut first_index) = (Vec::new(), 0, 0);
         for primitive in &scene.primitives {
             let mut deformation = rigid;
             if primitive.deforms() {
-                let buffer = upload_deformation(frames, primitive)?;
+                let buffer = upload_deformation(batch, primitive)?;
                 deformation = descriptors.set(&layouts.mesh, &[(0, Resource::Storage(buffer.whole()))])?;
                 buffers.push(buffer);
             }
@@ -120,18 +121,13 @@ impl Assets {
         }
 
         let all = |part: fn(&Primitive) -> &[u8]| -> Vec<&[u8]> { scene.primitives.iter().map(part).collect() };
-        Ok(Self {
-            vertices: upload_buffer(
-                frames,
-                "vertices",
-                Usage::VERTEX_BUFFER,
-                &all(|p| bytemuck::cast_slice(&p.vertices)),
-            )?,
-            indices: upload_buffer(frames, "indices", Usage::INDEX_BUFFER, &all(|p| bytemuck::cast_slice(&p.indices)))?,
+        let assets = Self {
+            vertices: batch.buffer("vertices", Usage::VERTEX_BUFFER, &all(|p| bytemuck::cast_slice(&p.vertices)))?,
+            indices: batch.buffer("indices", Usage::INDEX_BUFFER, &all(|p| bytemuck::cast_slice(&p.indices)))?,
             meshes,
             materials,
             clouds: textures.get(
-                frames,
+                batch,
                 Source::Clouds,
                 &textures::clouds(),
                 false,
@@ -140,14 +136,16 @@ impl Assets {
             _descriptors: descriptors,
             _buffers: buffers,
             _textures: textures,
-        })
+        };
+        batch.finish().map(|()| assets)
     }
 }
 
-fn upload_deformation(frames: &mut Frames, primitive: &Primitive) -> Result<Buffer> {
+fn upload_deformation(batch: &mut Batch<'_>, primitive: &Primitive) -> Result<Buffer> {
     let parts: [&[u8]; 2] =
         [bytemuck::cast_slice(&primitive.influences), bytemuck::cast_slice(&primitive.morph_deltas)];
-    let (bytes, limit) = (parts[0].len() + parts[1].len(), frames.device().limits.max_storage_buffer_range as usize);
+    let (bytes, limit) =
+        (parts[0].len() + parts[1].len(), batch.frames.device().limits.max_storage_buffer_range as usize);
     if bytes > limit {
         return Err(Error::Unsupported(format!(
             "a mesh has {} MiB of skin weights and morph targets; this device takes {} MiB a mesh",
@@ -155,7 +153,7 @@ fn upload_deformation(frames: &mut Frames, primitive: &Primitive) -> Result<Buff
             limit >> 20
         )));
     }
-    upload_buffer(frames, "deformation", Usage::STORAGE_BUFFER, &parts)
+    batch.buffer("deformation", Usage::STORAGE_BUFFER, &parts)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -175,7 +173,7 @@ struct Textures {
 impl Textures {
     fn get(
         &mut self,
-        frames: &mut Frames,
+        batch: &mut Batch<'_>,
         source: Source,
         pixels: &Pixels,
         is_colour: bool,
@@ -185,13 +183,11 @@ impl Textures {
         let format = if is_colour { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM };
         let image = match self.images.entry((source, is_colour, mipmaps)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                new.insert(upload_image(frames, "a texture", pixels.size, format, mipmaps, &pixels.rgba)?)
-            }
+            Entry::Vacant(new) => new.insert(batch.image("a texture", pixels.size, format, mipmaps, &pixels.rgba)?),
         };
         let sampler = match self.samplers.entry(sampling) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(new_sampler(frames, sampling)?),
+            Entry::Vacant(new) => new.insert(new_sampler(batch.frames, sampling)?),
         };
         Ok(Resource::Image(image.view(), sampler.raw))
     }

@@ -7,7 +7,6 @@ use super::settings::{RenderSettings, Shot, View};
 use super::studio::Rig;
 use super::targets::Targets;
 use crate::error::Result;
-use crate::gpu::commands::Load;
 use crate::gpu::frames::Frame;
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::memory::Image;
@@ -23,29 +22,34 @@ shader_struct! {
     struct AccumulateConstants in ACCUMULATE_FRAG {
         margin_px: u32,
         supersample: u32,
+        has_earlier: u32,
     }
 }
 
-/// Adds the part just drawn to the sum, for a picture that has one.
-pub fn accumulate(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets, is_first: bool) -> Result<()> {
-    let Some(sum) = &targets.sum else { return Ok(()) };
+/// Adds the part just drawn to the sum, for a picture that has one. Not every device can blend 32-bit floats, so
+/// each part reads one sum and writes the other.
+pub fn accumulate(
+    frame: &mut Frame<'_>,
+    screen: &mut ScreenPasses,
+    targets: &mut Targets,
+    is_first: bool,
+) -> Result<()> {
+    targets.sums.reverse();
+    let Some(sum) = targets.sums.first() else { return Ok(()) };
     frame.pass("accumulate");
     let (part, margin_px) =
         targets.part.as_ref().map_or((&targets.front.colour, targets.canvas.margin), |part| (part, 0));
-    let constants = AccumulateConstants { margin_px, supersample: targets.canvas.picture.x / sum.size.x };
-    screen.draw_whole(
-        frame,
-        &ACCUMULATE_FRAG,
-        &[(BIND_COLOUR, part.view())],
-        &constants,
-        (sum, if is_first { Load::Discard } else { Load::Keep }),
-    )
+    let earlier = targets.sums.get(1).filter(|_| !is_first);
+    let supersample = targets.canvas.picture.x / sum.size.x;
+    let constants = AccumulateConstants { margin_px, supersample, has_earlier: earlier.is_some().into() };
+    let images = [(BIND_COLOUR, part.view()), (BIND_SECOND_COLOUR, earlier.unwrap_or(part).view())];
+    screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, sum)
 }
 
 pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets) -> Result<()> {
-    let Some(sum) = &targets.sum else { return Ok(()) };
+    let Some(sum) = targets.sums.first() else { return Ok(()) };
     frame.pass("average");
-    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &0u32, (&targets.picture, Load::Discard))
+    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &0u32, &targets.picture)
 }
 
 fn depth_terms(lens: Lens) -> Vec4 {
@@ -96,6 +100,6 @@ pub fn inspect(
         &INSPECT_FRAG,
         &images.map(|(binding, image)| (binding, image.view())),
         &constants,
-        (output, Load::Discard),
+        output,
     )
 }

@@ -58,7 +58,7 @@ impl Film {
         for part in first..last {
             exposure.catch_up_history(shot)?;
             exposure.draw_part(spread_evenly(part, count), count)?;
-            compose::accumulate(exposure.frame, &mut exposure.rig.screen, &exposure.film.targets, part == 0)?;
+            compose::accumulate(exposure.frame, &mut exposure.rig.screen, &mut exposure.film.targets, part == 0)?;
         }
         if first < last {
             compose::average(frame, &mut rig.screen, &self.targets)?;
@@ -147,14 +147,13 @@ impl Exposure<'_, '_> {
 
     fn draw_colour(&mut self, output: Output, instant: f64) -> Result<()> {
         let placement = self.place(&[instant])?;
-        self.geometry(output, &placement, &self.film.targets.front.targets(None), &[])
+        self.geometry(output, &placement, &self.film.targets.front_targets(None), &[])
     }
 
     fn draw_colour_and_velocity(&mut self) -> Result<()> {
         self.film.targets.swap_history();
         let placement = self.place(&[0.0, -1.0])?;
-        let Targets { front, velocity, .. } = &self.film.targets;
-        let targets = front.targets(velocity.first());
+        let targets = self.film.targets.front_targets(self.film.targets.velocity.first());
         if self.settings.two_pass {
             self.draw_colour(Output::Colour, 0.0)?;
             self.geometry(Output::Velocity, &placement, &targets[1..], &[])
@@ -177,7 +176,7 @@ impl Exposure<'_, '_> {
         self.geometry(
             output,
             &placement,
-            &[&front.colour, &front.depth].map(|image| Target::new(image, Load::Keep)),
+            &[Target::new(&front.colour, Load::Keep), Target::new(&front.depth, Load::Keep).stored_if(false)],
             &[],
         )
     }
@@ -188,8 +187,8 @@ impl Exposure<'_, '_> {
             self.draw_colour(Output::Colour, instants[0])?;
             return self.blur(Filter::Off, false);
         }
-        let front = &self.film.targets.front;
-        self.geometry(Output::Front, &placement, &front.targets(front.paths.as_ref()), &[])?;
+        let targets = self.film.targets.front_targets(self.film.targets.front.paths.as_ref());
+        self.geometry(Output::Front, &placement, &targets, &[])?;
         let (Targets { front, hidden, .. }, has_parallax) = (&self.film.targets, !placement.parallax.is_empty());
         if let (Some(hidden), Some(paths), true) = (hidden, &front.paths, has_parallax) {
             let peel = [(BIND_FRONT_DEPTH, &front.depth), (BIND_FRONT_PATH, paths)];

@@ -155,33 +155,32 @@ impl Geometry {
         let set = frame.descriptors.set(&self.layouts.pass, &[&own, pass.front].concat())?;
         let whole = rect(UVec2::ZERO, pass.canvas.size());
         let picture = rect(UVec2::splat(pass.canvas.margin), pass.canvas.picture);
+        // A blend between pixels cannot keep within a picture that is one pixel across.
+        let draws_margin =
+            matches!(pass.output, Output::Front | Output::Hidden) || pass.canvas.picture.min_element() == 1;
         let commands = frame.commands;
-        commands.render(
-            pass.targets,
-            if matches!(pass.output, Output::Front | Output::Hidden) { whole } else { picture },
-            || {
-                commands.viewport(whole);
-                if pass.output == Output::Hidden {
-                    // The rest stays at the near plane, so the depth test spares it all shading.
-                    commands.clear_depth(&pass.placement.parallax);
-                }
-                commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
-                commands.bind_geometry(&pass.assets.vertices, &pass.assets.indices);
-                for cover in [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART] {
-                    self.draw_meshes(commands, pass, cover)?;
-                }
-                // After the solid things, so that it is shaded only where it shows.
-                if let Some(sky) = sky {
-                    let mut desc = Graphics::new(&shaders::FULLSCREEN_VERT, sky, blends(pass, COVER_ALL));
-                    desc.depth = Depth::Test;
-                    desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.camera_turns);
-                    commands.bind_pipeline(GRAPHICS, self.pipelines.graphics(&desc)?);
-                    commands.draw(3);
-                }
-                self.draw_meshes(commands, pass, COVER_TRANSLUCENT_PART)?;
-                self.draw_meshes(commands, pass, COVER_TRANSLUCENT_MOVER)
-            },
-        )
+        commands.render(pass.targets, if draws_margin { whole } else { picture }, || {
+            commands.viewport(whole);
+            if pass.output == Output::Hidden {
+                // The rest stays at the near plane, so the depth test spares it all shading.
+                commands.clear_depth(&pass.placement.parallax);
+            }
+            commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
+            commands.bind_geometry(&pass.assets.vertices, &pass.assets.indices);
+            for cover in [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART] {
+                self.draw_meshes(commands, pass, cover)?;
+            }
+            // After the solid things, so that it is shaded only where it shows.
+            if let Some(sky) = sky {
+                let mut desc = Graphics::new(&shaders::FULLSCREEN_VERT, sky, blends(pass, COVER_ALL));
+                desc.depth = Depth::Test;
+                desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.camera_turns);
+                commands.bind_pipeline(GRAPHICS, self.pipelines.graphics(&desc)?);
+                commands.draw(3);
+            }
+            self.draw_meshes(commands, pass, COVER_TRANSLUCENT_PART)?;
+            self.draw_meshes(commands, pass, COVER_TRANSLUCENT_MOVER)
+        })
     }
 
     fn draw_meshes(&mut self, commands: Commands<'_>, pass: &GeometryPass<'_>, cover: u32) -> Result<()> {

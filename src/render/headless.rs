@@ -112,7 +112,8 @@ impl Renderer {
         self.frames.run(|frame| {
             let placement =
                 &Placement::new(frame.uploads, stage, &shot.span(0, settings), &[0.0, -1.0], canvas, settings)?;
-            let targets = &[Target::new(&velocity, Load::Discard), Target::new(&depth, Load::Clear(0.0))];
+            let targets =
+                &[Target::new(&velocity, Load::Discard), Target::new(&depth, Load::Clear(0.0)).stored_if(false)];
             geometry.draw(
                 frame,
                 &GeometryPass {

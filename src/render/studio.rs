@@ -12,7 +12,7 @@ use super::targets::{COLOUR_FORMAT, Plan, Targets};
 use crate::blur::{Blur, BlurDesc};
 use crate::error::{Error, Result};
 use crate::gpu::device::Device;
-use crate::gpu::frames::{FRAMES_IN_FLIGHT, Frame, Frames};
+use crate::gpu::frames::{Frame, Frames};
 use crate::gpu::memory::Image;
 use crate::gpu::screen::ScreenPasses;
 use crate::scene::stage::Stage;
@@ -146,12 +146,7 @@ impl Studio {
 }
 
 fn new_blur(device: &Device) -> Result<Blur> {
-    let mut desc = BlurDesc::new(&device.instance, device.physical, &device.raw, [1, 1]);
-    desc.output_format = COLOUR_FORMAT;
-    desc.frames_in_flight = FRAMES_IN_FLIGHT as u32;
-    desc.conventions.reversed_depth = true;
-    desc.allocator = Some(device.allocator.clone());
-    desc.debug_names = device.debug.is_some();
+    let desc = BlurDesc { output_format: COLOUR_FORMAT, ..BlurDesc::on_own(device) };
     // SAFETY: `Studio` declares its rig, which keeps the device alive, to be dropped after its films.
     unsafe { Blur::new(&desc) }
 }

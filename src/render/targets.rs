@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, Format};
+use ash::vk::Format;
 use glam::UVec2;
 
 use super::placement::Canvas;
@@ -23,7 +23,8 @@ pub struct Plan {
     previous_colour: bool,
     layers: bool,
     blurs: bool,
-    sums: bool,
+    sums: u32,
+    reads_depth: bool,
     inspects: bool,
 }
 
@@ -37,7 +38,13 @@ impl Plan {
             previous_colour: method == Method::Reconstruct,
             layers: method == Method::Layered,
             blurs: method != Method::Reference,
-            sums: settings.parts() > 1 || settings.supersample > 1 || method == Method::Reference,
+            sums: if settings.parts() > 1 {
+                2
+            } else {
+                u32::from(settings.supersample > 1 || method == Method::Reference)
+            },
+            reads_depth: !matches!(method, Method::Off | Method::Object | Method::Reference)
+                || settings.view == View::Depth,
             inspects: !matches!(settings.view, View::Result | View::Sharp | View::Tiles),
         }
     }
@@ -58,13 +65,7 @@ impl Layer {
         Ok(Self { colour: image("colour", COLOUR_FORMAT)?, depth: image("depth", Format::D32_SFLOAT)?, paths })
     }
 
-    /// Colour, motion if any, and depth. Nothing needs clearing but depth, as the sky fills what meshes leave.
-    pub fn targets(&self, motion: Option<&Image>) -> Vec<Target> {
-        let colours = [&self.colour].into_iter().chain(motion).map(|image| Target::new(image, Load::Discard));
-        colours.chain([Target::new(&self.depth, Load::Clear(0.0))]).collect()
-    }
-
-    /// The same for a hidden layer, which starts empty and with its depth test shut.
+    /// For a hidden layer, which starts empty and with its depth test shut.
     pub fn hidden_targets(&self) -> Vec<Target> {
         let colours = [&self.colour].into_iter().chain(&self.paths).map(|image| Target::new(image, Load::Clear(0.0)));
         colours.chain([Target::new(&self.depth, Load::Clear(1.0))]).collect()
@@ -80,9 +81,10 @@ pub struct Targets {
     pub previous_colour: Option<Image>,
     /// This frame's and the last frame's, which swap each frame; or none.
     pub velocity: Vec<Image>,
-    /// One part of the exposure, blurred, on its way into `sum`.
+    /// One part of the exposure, blurred, on its way into the sum.
     pub part: Option<Image>,
-    pub sum: Option<Image>,
+    /// The latest first; or none.
+    pub sums: Vec<Image>,
     pub picture: Image,
     /// The picture as a view shows it.
     pub inspected: Option<Image>,
@@ -96,12 +98,7 @@ impl Targets {
         };
         let velocity = (0..if plan.velocity { 2 } else { 0 })
             .map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
-        let sum_format = Format::R32G32B32A32_SFLOAT;
-        if plan.sums && !device.supports(sum_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
-            return Err(Error::Unsupported(
-                "this device cannot blend 32-bit floats, which reference, steps and supersampling need".into(),
-            ));
-        }
+        let sums = (0..plan.sums).map(|_| Image::target(device, "sum", plan.size, Format::R32G32B32A32_SFLOAT));
         Ok(Self {
             plan,
             canvas,
@@ -109,11 +106,17 @@ impl Targets {
             hidden: plan.layers.then(|| Layer::new(device, "hidden", canvas.size(), true)).transpose()?,
             previous_colour: optional(plan.previous_colour, "front colour", canvas.size(), COLOUR_FORMAT)?,
             velocity: velocity.collect::<Result<_>>()?,
-            part: optional(plan.sums && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
-            sum: optional(plan.sums, "sum", plan.size, sum_format)?,
+            part: optional(plan.sums > 0 && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
+            sums: sums.collect::<Result<_>>()?,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
         })
+    }
+
+    /// Colour, motion if any, and depth. Nothing needs clearing but depth, as the sky fills what meshes leave.
+    pub fn front_targets(&self, motion: Option<&Image>) -> Vec<Target> {
+        let colours = [&self.front.colour].into_iter().chain(motion).map(|image| Target::new(image, Load::Discard));
+        colours.chain([Target::new(&self.front.depth, Load::Clear(0.0)).stored_if(self.plan.reads_depth)]).collect()
     }
 
     /// What was drawn last becomes the previous frame.

@@ -1,11 +1,13 @@
 //! egui, joined to winit and to Vulkan.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ash::vk;
-use egui_ash_renderer::allocator::GpuAllocator;
+use egui::epaint::ImageDelta;
+use egui_ash_renderer::allocator::DefaultAllocator;
 use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer};
 use glam::UVec2;
 use winit::event::WindowEvent;
@@ -19,9 +21,11 @@ use crate::gpu::memory::extent;
 use crate::gpu::swapchain::encodes_srgb;
 
 pub struct Overlay {
-    renderer: Renderer<GpuAllocator>,
+    renderer: Renderer<DefaultAllocator>,
     /// For texture uploads. It also keeps the device alive for `renderer`, which is dropped first.
     pool: Owned<vk::CommandPool>,
+    /// The renderer discards the rest of a texture when it updates a part, so it is only ever given whole ones.
+    textures: HashMap<egui::TextureId, ImageDelta>,
     input: egui_winit::State,
     shapes: Vec<egui::ClippedPrimitive>,
     pub pixels_per_point: f32,
@@ -42,8 +46,10 @@ impl Overlay {
             srgb_framebuffer: encodes_srgb(format),
             ..Options::default()
         };
-        let renderer = Renderer::with_gpu_allocator(
-            device.allocator.clone(),
+        // Not our allocator: the crate would put its tiled images among linear ones there.
+        let renderer = Renderer::with_default_allocator(
+            &device.instance,
+            device.physical,
             device.raw.clone(),
             RenderMode::DynamicRendering(mode),
             options,
@@ -57,6 +63,7 @@ impl Overlay {
             // SAFETY: `info` names the device's own queue family.
             pool: device.own("panel uploads", unsafe { device.raw.create_command_pool(&info, None) })?,
             input: egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(largest)),
+            textures: HashMap::new(),
             shapes: Vec::new(),
             pixels_per_point: scale,
             repaint_after: Duration::ZERO,
@@ -87,13 +94,14 @@ impl Overlay {
         }
         // Only when a new glyph is first needed. Frames in flight may be reading the font texture.
         frames.finish()?;
-        for (id, changes) in &set {
-            for change in changes {
-                self.renderer
-                    .set_texture(frames.context.queue, self.pool.raw, *id, change)
-                    .context("could not upload the panel's font")?;
-            }
+        for (id, changes) in set {
+            let whole =
+                changes.into_iter().fold(self.textures.remove(&id), patched).context("a texture has no start")?;
+            let uploaded = self.renderer.set_texture(frames.context.queue, self.pool.raw, id, &whole);
+            uploaded.context("could not upload the panel's font")?;
+            self.textures.insert(id, whole);
         }
+        self.textures.retain(|id, _| !free.contains(id));
         free.into_iter().try_for_each(|id| self.renderer.free_texture(id)).context("could not free a panel texture")?;
         // SAFETY: the uploads were waited for.
         Ok(unsafe { frames.device().raw.reset_command_pool(self.pool.raw, Default::default()) }
@@ -104,5 +112,35 @@ impl Overlay {
     pub fn draw(&mut self, commands: Commands<'_>, size: UVec2) -> crate::Result<()> {
         let drawn = self.renderer.cmd_draw(commands.raw, extent(size), self.pixels_per_point, &self.shapes);
         drawn.map_err(|error| Error::Unsupported(format!("could not draw the panel: {error}")))
+    }
+}
+
+/// A whole texture with a change made to it.
+fn patched(whole: Option<ImageDelta>, change: ImageDelta) -> Option<ImageDelta> {
+    let Some([left, top]) = change.pos else { return Some(change) };
+    let mut whole = whole?;
+    let (egui::ImageData::Color(image), egui::ImageData::Color(patch)) = (&mut whole.image, &change.image);
+    let image = Arc::make_mut(image);
+    let rows = image.pixels.chunks_mut(image.size[0].max(1)).skip(top);
+    for (row, new) in rows.zip(patch.pixels.chunks(patch.width().max(1))) {
+        row.iter_mut().skip(left).zip(new).for_each(|(pixel, new)| *pixel = *new);
+    }
+    Some(whole)
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Color32, ColorImage};
+
+    use super::*;
+
+    #[test]
+    fn a_new_glyph_is_uploaded_with_all_the_old_ones() {
+        let filled = |size: [usize; 2], level: u8| ColorImage::filled(size, Color32::from_gray(level));
+        let whole = patched(None, ImageDelta::full(filled([3, 2], 1), Default::default()));
+        let whole = patched(whole, ImageDelta::partial([1, 1], filled([2, 1], 7), Default::default())).unwrap();
+        let egui::ImageData::Color(image) = &whole.image;
+        assert!(whole.is_whole());
+        assert_eq!(image.pixels, [1, 1, 1, 1, 7, 7].map(Color32::from_gray));
     }
 }

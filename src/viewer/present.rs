@@ -8,7 +8,6 @@ use glam::{UVec2, Vec2};
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenDraw;
 use crate::gpu::shaders::{PRESENT_FRAG, shader_struct};
 use crate::output::still::write_png;
@@ -33,6 +32,7 @@ pub struct Placing {
     pub encode_srgb: bool,
 }
 
+/// Inside a render pass over `target`.
 pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target, placing: &Placing) -> Result<()> {
     let (left, right) = (studio.shown(Lane::Main)?, studio.shown(placing.split.map_or(Lane::Main, |_| Lane::Second))?);
     let screen = &studio.rig.screen;
@@ -45,7 +45,7 @@ pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target,
         encode_srgb: placing.encode_srgb.into(),
     };
     let area = rect(placing.origin, placing.size);
-    studio.rig.screen.draw(
+    studio.rig.screen.draw_within_pass(
         frame.commands,
         &ScreenDraw {
             shader: &PRESENT_FRAG,
@@ -54,7 +54,6 @@ pub fn draw_pictures(frame: &mut Frame<'_>, studio: &mut Studio, target: Target,
             constants,
             targets: &[target],
             area,
-            blend: Blend::Replace,
         },
     )
 }
@@ -64,7 +63,8 @@ pub fn screenshot(renderer: &mut Renderer, size: UVec2, split: Option<f32>) -> a
     let Renderer { frames, studio } = renderer;
     let image = Image::target(frames.device(), "screenshot", size, vk::Format::R16G16B16A16_SFLOAT)?;
     let placing = Placing { origin: UVec2::ZERO, size, split, encode_srgb: false };
-    frames.run(|frame| draw_pictures(frame, studio, Target::new(&image, Load::Discard), &placing))?;
+    let (target, area) = (Target::new(&image, Load::Discard), rect(UVec2::ZERO, size));
+    frames.run(|frame| frame.commands.render(&[target], area, || draw_pictures(frame, studio, target, &placing)))?;
     let mut names = (1..=u32::MAX).map(|number| PathBuf::from(format!("vblur-{number:04}.png")));
     let path = names.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
     write_png(&path, &Picture::download(frames, &image)?.to_srgb8())?;

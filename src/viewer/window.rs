@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result};
-use ash::vk::{self, ImageLayout};
+use ash::vk;
 use glam::{UVec2, Vec2};
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
@@ -25,6 +25,7 @@ use crate::gpu::context::Context;
 use crate::gpu::instance::Instance;
 use crate::gpu::memory::{all_levels, rect};
 use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
+use crate::gpu::sync::Use;
 use crate::gpu::timer::PassTimes;
 use crate::render::settings::View;
 use crate::render::studio::Lane;
@@ -290,32 +291,15 @@ impl Viewer {
             for (lane, side) in LANES.into_iter().zip(&sides) {
                 finished &= studio.draw(frame, lane, &self.controls.playback.shot, side, PARTS_PER_FRAME)?;
             }
+            frame.start_presenting();
             frame.pass("present");
-            let commands = frame.commands;
-            commands.transition(
-                image.image,
-                all_levels(format),
-                ImageLayout::UNDEFINED,
-                ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
-            );
-            commands.render(
-                &[Target::foreign(image.view, format, Load::Clear(0.0))],
-                rect(UVec2::ZERO, whole),
-                || Ok(()),
-            )?;
-            commands.barrier();
-            present::draw_pictures(frame, studio, Target::foreign(image.view, format, Load::Discard), placing)?;
-            frame.pass("panel");
-            commands.barrier();
-            commands.render(&[Target::foreign(image.view, format, Load::Keep)], rect(UVec2::ZERO, whole), || {
+            let (commands, target) = (frame.commands, Target::foreign(image.view, format, Load::Clear(0.0)));
+            commands.transition(image.image, all_levels(format), Use::PRESENTED.discarded(), Use::COLOUR_TARGET);
+            commands.render(&[target], rect(UVec2::ZERO, whole), || {
+                present::draw_pictures(frame, studio, target, placing)?;
                 self.overlay.draw(commands, whole)
             })?;
-            commands.transition(
-                image.image,
-                all_levels(format),
-                ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
-                ImageLayout::PRESENT_SRC_KHR,
-            );
+            commands.transition(image.image, all_levels(format), Use::COLOUR_TARGET, Use::PRESENTED);
             Ok(finished)
         })?;
         self.window.pre_present_notify();

@@ -42,7 +42,7 @@ fn exact_pass_blur(next_px: Vec2) -> Vec<Vec4> {
         let cover = |instant: i32| {
             let t = (instant as f32 + 0.5) / 128.0 - 0.25;
             let offset = (next_px - previous_px) * t / 2.0 + (next_px + previous_px) * t * t / 2.0;
-            ((half - (centre - offset).abs()) / 1.2 + 0.5).clamp(Vec2::ZERO, Vec2::ONE).element_product() / 64.0
+            ((half - (centre - offset).abs()) / 1.5 + 0.5).clamp(Vec2::ZERO, Vec2::ONE).element_product() / 64.0
         };
         0.1 + 0.9 * (0..64).map(cover).sum::<f32>()
     };

@@ -258,3 +258,44 @@ fn odd_sizes_work() {
         }
     }
 }
+
+#[test]
+fn a_mesh_that_the_camera_carries_is_not_copied_to_the_border() {
+    for (x, speed) in [(-100.0, 30.0), (100.0, -30.0)] {
+        let mut model = Model::flat();
+        let wall = model.spotted_square(1, [0.0, 0.0, -50.0], [900.0, 200.0]);
+        model.material(wall)["pbrMetallicRoughness"]["baseColorFactor"] = json!([0, 1, 1, 1]);
+        let carried = model.patch(RED, [x, 0.0, 0.0], [6.0, 30.0]);
+        [CAMERA, carried].into_iter().for_each(|node| model.slide(node, [speed, 0.0, 0.0]));
+        let mut lab = model.lab();
+        for method in TILED {
+            for (place, pixel) in placed(&lab.render(method, FRAME)) {
+                assert!((place.x - x).abs() < 6.0 || pixel[0] == 0.0, "{method} gives {pixel:?} at {place}");
+            }
+        }
+    }
+}
+
+/// A white box on black, at these places along x on frames 13 to 16.
+fn keyed_box(places: [f32; 4]) -> Lab {
+    let mut model = Model::flat();
+    let mover = model.patch(WHITE, [0.0; 3], [30.0, 20.0]);
+    let values = [places[0], places[0], places[1], places[2], places[3], places[3]].map(|x| [x, 0.0, 0.0]);
+    model.keys(
+        mover,
+        "translation",
+        "LINEAR",
+        &[0.0, 13.0, 14.0, 15.0, 16.0, 30.0].map(|frame| frame / 30.0),
+        values.as_flattened(),
+    );
+    model.lab()
+}
+
+#[test]
+fn a_start_from_rest_or_an_exact_reversal_blurs_as_steady_motion_does() {
+    let steady = keyed_box([-48.0, -24.0, 0.0, 24.0]).render(Method::Reconstruct, FRAME);
+    for places in [[-24.0, -24.0, 0.0, 24.0], [0.0, -24.0, 0.0, 24.0]] {
+        let change = largest_difference(&keyed_box(places).render(Method::Reconstruct, FRAME), &steady, |_| true);
+        assert!(change < 0.01, "{places:?}: {change}");
+    }
+}

@@ -34,8 +34,8 @@ fn local(value: impl Fn(f32, f32) -> f32, place: Vec2) -> f32 {
 fn a_streak_has_no_tile_edges_and_little_grain() {
     for per_frame in [Vec2::new(37.0, 23.0), Vec2::new(-12.0, 90.0), Vec2::new(110.0, 0.0)] {
         let (half, mut lab) = (Vec2::new(21.0, 13.0), white_box(Vec2::new(21.0, 13.0), per_frame));
-        // Stratified taps leave 0.41 of one tap's weight: these allow for 8 taps, and for 18.
-        for (method, most_grain) in [(Method::Reconstruct, 0.06), (Method::Layered, 0.025)] {
+        // Stratified taps leave 0.41 of one tap's weight: these allow for 16 taps, and for 18.
+        for (method, most_grain) in [(Method::Reconstruct, 0.03), (Method::Layered, 0.025)] {
             let picture = lab.render(method, FRAME);
             let mut errors = picture.clone();
             errors.pixels = placed(&picture)
@@ -80,16 +80,23 @@ fn a_thin_fast_bar_leaves_a_level_streak_and_no_ghost_copies() {
 
 #[test]
 fn a_sharp_foreground_gets_no_halo_and_gives_none() {
+    [[50.0, 20.0, 0.0], [5.0, 2.0, 0.0], [0.9, -1.3, 0.0], [11.0, 0.7, 0.0]].into_iter().for_each(assert_no_halo);
+}
+
+fn assert_no_halo(per_frame: [f32; 3]) {
     let mut model = Model::flat();
     let behind = model.spotted_square(1, [0.0, 0.0, -50.0], [300.0, 200.0]);
     model.material(behind)["pbrMetallicRoughness"]["baseColorFactor"] = json!([0, 1, 1, 1]);
-    model.slide(behind, [50.0, 20.0, 0.0]);
+    model.slide(behind, per_frame);
     model.patch(RED, [0.0; 3], [19.0, 27.0]);
     let mut lab = model.lab();
     for method in TILED {
         for (place, pixel) in placed(&lab.render(method, FRAME)) {
             let inside = place.x.abs() < 19.0 && place.y.abs() < 27.0;
-            assert!(if inside { pixel == RED } else { pixel[0] < 0.02 }, "{method} gives {pixel:?} at {place}");
+            assert!(
+                if inside { pixel == RED } else { pixel[0] < 0.02 },
+                "{method} gives {pixel:?} at {place}, {per_frame:?}"
+            );
         }
     }
 }
@@ -196,5 +203,52 @@ fn reach_scales_with_resolution_and_is_bounded() {
         (long.settings.size, two_screens.settings.size) = (size, size);
         assert!((width_lit(&mut long, method) - 116.0 / 256.0).abs() < 0.02, "{method} at {size:?}");
         assert!((width_lit(&mut two_screens, method) - (0.5 + 16.0 / 256.0)).abs() < 0.02, "{method} at {size:?}");
+    }
+}
+
+#[test]
+fn a_fast_wheel_keeps_a_round_rim() {
+    for radians_per_frame in [0.6, 1.5] {
+        let mut model = Model::flat();
+        let hub = model.push("nodes", json!({}));
+        for spoke in 0..5 {
+            let spoke_node = model.patch(WHITE, [0.0; 3], [60.0, 5.0]);
+            model.turn(spoke_node, glam::Quat::from_rotation_z(spoke as f32 * std::f32::consts::PI / 5.0));
+            model.adopt(hub, spoke_node);
+        }
+        model.spin(hub, [0.0, 0.0, radians_per_frame]);
+        let mut lab = model.lab();
+        let truth = lab.render(Method::Reference, FRAME);
+        for method in TILED {
+            let picture = lab.render(method, FRAME);
+            let beyond = largest_difference(&picture, &truth, |place| place.length() > 62.5);
+            let error = |x: f32, y: f32| at(&picture, x, y)[0] - at(&truth, x, y)[0];
+            let worst = placed(&picture).map(|(place, _)| local(error, place).abs()).fold(0.0, f32::max);
+            assert!(
+                beyond == 0.0 && worst < 0.13,
+                "{method} at {radians_per_frame}: {beyond} beyond, patches of {worst}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_shutter_may_open_or_close_on_the_frame() {
+    use vblur::ShutterPosition::{End, Start};
+    let (half, per_frame) = (Vec2::new(21.0, 13.0), Vec2::new(44.0, 12.0));
+    let mut model = Model::flat();
+    model.patch([0.0; 3], [0.0, 0.0, -50.0], [900.0; 2]);
+    model.patch(WHITE, [0.0; 3], half.into());
+    model.slide(CAMERA, [-per_frame.x, per_frame.y, 0.0]);
+    let mut lab = model.lab();
+    for (method, (position, middle)) in
+        BLURS.into_iter().flat_map(|method| [(Start, 0.25), (End, -0.25)].map(|at| (method, at)))
+    {
+        lab.settings.shutter_position = position;
+        let picture = lab.render(method, FRAME);
+        let errors =
+            placed(&picture).map(|(place, pixel)| pixel[0] - coverage(place - per_frame * middle, half, per_frame));
+        let error = mean(errors.map(|error| error * error)).sqrt();
+        assert!(error < 0.015, "{method} at {position:?}: {error}");
     }
 }

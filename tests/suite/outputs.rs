@@ -141,3 +141,19 @@ fn an_unwritable_place_or_a_full_disk_is_named_and_the_old_file_survives() {
     run(&mut vblur(folder.path(), "render orbits --out a.png/b.png")).expect_failure(1, &["a.png/b.png", "folder"]);
     assert_eq!(files_in(folder.path()), ["a.exr", "a.gif", "a.mp4", "a.png", "folder.png"]);
 }
+
+#[test]
+fn the_pipeline_cache_is_kept_and_a_damaged_one_is_replaced() {
+    let folder = tempdir().unwrap();
+    let render = || {
+        let mut command = vblur(folder.path(), "render orbits --method off --size 16x9 --out a.png --validate");
+        assert_eq!(run(command.env("XDG_CACHE_HOME", folder.path())).code, Some(0));
+    };
+    render();
+    let cache = folder.path().join("vblur").join(&files_in(&folder.path().join("vblur"))[0]);
+    let mut damaged = fs::read(&cache).unwrap();
+    damaged[8] ^= 0xff;
+    fs::write(&cache, &damaged).unwrap();
+    render();
+    assert_ne!(fs::read(&cache).unwrap()[8], damaged[8]);
+}

@@ -50,12 +50,12 @@ fn reference_reaches_50_db_everywhere() {
 
 #[test]
 fn reconstruct_is_no_worse_than_either_peer() {
-    assert_scores(&against_truth(Method::Reconstruct, 1), 36.5, |score| score.ours >= score.better_peer);
+    assert_scores(&against_truth(Method::Reconstruct, 1), 37.6, |score| score.ours >= score.better_peer);
 }
 
 #[test]
 fn layered_is_3_db_above_both_peers() {
-    assert_scores(&against_truth(Method::Layered, 1), 44.0, |score| score.ours >= score.better_peer + 3.0);
+    assert_scores(&against_truth(Method::Layered, 1), 44.6, |score| score.ours >= score.better_peer + 3.0);
 }
 
 #[test]

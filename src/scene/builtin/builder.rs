@@ -70,7 +70,7 @@ impl Builder {
     pub fn ground(&mut self, pixels: Pixels, half_width: f64, tile_width: f64) {
         let material =
             self.textured(paint(Vec3::ONE, 0.9), pixels, Vec2::splat((2.0 * half_width / tile_width) as f32));
-        let mesh = self.mesh(shapes::floor(), material);
+        let mesh = self.mesh(shapes::ground(), material);
         self.place(None, mesh, at(0.0, 0.0, 0.0).sized(half_width, 1.0, half_width));
     }
 

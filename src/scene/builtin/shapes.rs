@@ -50,6 +50,17 @@ pub fn floor() -> Primitive {
     with_face(Primitive::default(), Vec3::ZERO, Vec3::X, Vec3::NEG_Z)
 }
 
+/// The floor in cells that shrink towards the middle. One huge triangle, once clipped, has too rough a depth on
+/// some drivers for anything to lie just above it.
+pub fn ground() -> Primitive {
+    let cubed = |uv: Vec2| (2.0 * uv - 1.0).map(|place| place.powi(3));
+    let mut mesh = with_grid(Primitive::default(), 16, 16, |uv| (Vec3::new(cubed(uv).x, 0.0, cubed(uv).y), Vec3::Y));
+    for Vertex { position: [x, _, z], uv_sets, .. } in &mut mesh.vertices {
+        *uv_sets = [(*x + 1.0) / 2.0, (*z + 1.0) / 2.0, 0.0, 0.0];
+    }
+    mesh
+}
+
 pub fn cube() -> Primitive {
     [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Y, Vec3::NEG_Z].into_iter().fold(
         Primitive::default(),
