@@ -10,10 +10,12 @@ import tempfile
 import time
 from collections.abc import Iterable
 from pathlib import Path
-from statistics import geometric_mean, mean, median
+from statistics import geometric_mean, mean
 
 import numpy as np
-from measure import DATA, ROOT, SCENES, VBLUR, bench, output_of, psnr, render, score
+import OpenEXR
+from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, psnr, render, score
+from PIL import Image
 
 TILED = ["reconstruct", "layered"]
 BEVY = ROOT / "benches/bevy/target/release/bevy-peer"
@@ -52,18 +54,70 @@ def others(bevy: Path) -> None:
 def speed(bevy: Path) -> None:
     def one_round(scene: str, frame: int) -> list[float]:
         with tempfile.TemporaryDirectory() as folder:
-            options = f"--size 1280x720 --frame 15 {BEVY_OPTIONS} --bench 10".split()
+            options = f"--size 1280x720 --frame 15 {BEVY_OPTIONS} --bench 6".split()
             theirs = json.loads(output_of(bevy, SCENES[scene], *options, "--out", Path(folder) / "a.png"))["blur_ms"]
-        ours = [bench(SCENES[scene], f"--method {method} --frame {frame}", 9)["blur_ms"] for method in TILED]
-        return [theirs, *(ms / theirs for ms in ours)]
+        return [theirs, *(bench(SCENES[scene], f"--method {method} --frame {frame}")["blur_ms"] for method in TILED)]
 
     def row(label: str, scene: str, frame: int) -> list[object]:
-        theirs, *ratios = (median(column) for column in zip(*(one_round(scene, frame) for _ in range(3))))
-        return [label, round(theirs), *ratios]
+        theirs, *ours = (min(column) for column in zip(*(one_round(scene, frame) for _ in range(3))))
+        return [label, round(theirs), *(ms / theirs for ms in ours)]
 
-    rows = [row(scene, scene, 15) for scene in ["pan", "slide", "chase"]]
+    rows = [row(scene, scene, 15) for scene in SCENES]
     rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
     table(["scene", "Bevy, ms", "`reconstruct`", "`layered`"], [*rows, row("nothing moving", "slide", 0)], 2)
+
+
+def shots(folder: Path) -> None:
+    rows = []
+    for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
+        options = ["--view sharp", "--method reconstruct", ""]
+        sharp, *ours = (apply(shot / "%04d.exr", f"--frame 15 {option}") for option in options)
+        pictures = [sharp, Image.open(shot / "blender.png"), ours[0], apply(shot / "0015.exr", ""), ours[1]]
+        truth = over_green(Image.open(shot / "truth.png"))
+        rows.append([shot.name, *(psnr(over_green(picture), truth) for picture in pictures)])
+    table(["shot", "no blur", "Blender", "`reconstruct`", "`layered`, one file", "`layered`"], with_mean(rows))
+
+
+def over_green(picture: Image.Image) -> np.ndarray:
+    """Mixed in linear light, so that alpha counts."""
+    rgba = np.asarray(picture.convert("RGBA"), float) / 255
+    colour, alpha = rgba[..., :3], rgba[..., 3:]
+    linear = np.where(colour <= 0.04045, colour / 12.92, ((colour + 0.055) / 1.055) ** 2.4)
+    mixed = linear * alpha + np.array([0.03, 0.12, 0.05]) * (1 - alpha)
+    return 255 * np.where(mixed <= 0.0031308, 12.92 * mixed, 1.055 * mixed ** (1 / 2.4) - 0.055)
+
+
+def enlarge(source: Path, destination: Path) -> None:
+    """Three times as wide and as tall."""
+    channels = {}
+    for part in OpenEXR.File(str(source), separate_channels=True).parts:
+        for name, channel in part.channels.items():
+            pixels = channel.pixels.repeat(3, 0).repeat(3, 1)
+            channels[name] = pixels * 3 if ".Vector." in name else pixels
+    OpenEXR.File({"compression": OpenEXR.ZIP_COMPRESSION}, channels).write(str(destination))
+
+
+def footage(folder: Path) -> None:
+    def seconds(*arguments: object) -> float:
+        start = time.perf_counter()
+        output_of(VBLUR, "apply", *arguments)
+        return time.perf_counter() - start
+
+    rows = []
+    for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
+        with tempfile.TemporaryDirectory() as name:
+            large = Path(name)
+            for file in shot.glob("*.exr"):
+                enlarge(file, large / file.name)
+            inputs = [[large / "%04d.exr", "--frame", 15], [large / "0015.exr"]]
+            rounds = [
+                [bench("chase", "--size 1920x1080", 3)["frame_ms"] / 1e3]
+                + [seconds(*given, "--out", large / "out.exr") for given in inputs]
+                for _ in range(3)
+            ]
+        frame, *ours = (min(column) for column in zip(*rounds))
+        rows.append([shot.name, ours[0], *(taken / frame for taken in ours)])
+    table(["shot", "seconds", "÷ `chase`'s frame", "one file ÷ `chase`'s frame"], rows)
 
 
 def swarm() -> None:
@@ -141,13 +195,19 @@ def growth() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
-    parser.add_argument("tables", nargs="+", choices=["quality", "others", "speed", "swarm", "pixels", "growth"])
+    parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
+    plain = [quality, swarm, pixels, growth]
+    with_bevy, with_shots = [others, speed], [shots, footage]
+    tables = {function.__name__: function for function in plain + with_bevy + with_shots}
+    parser.add_argument("tables", nargs="+", choices=tables)
     arguments = parser.parse_args()
-    for name in arguments.tables:
-        if name not in ("others", "speed"):
-            {"quality": quality, "swarm": swarm, "pixels": pixels, "growth": growth}[name]()
+    for function in (tables[name] for name in arguments.tables):
+        if function in plain:
+            function()
+        elif function in with_shots:
+            function(arguments.shots)
         elif arguments.bevy.exists():
-            {"others": others, "speed": speed}[name](arguments.bevy)
+            function(arguments.bevy)
         else:
             raise SystemExit("build Bevy first: cargo build --release --manifest-path benches/bevy/Cargo.toml")
 

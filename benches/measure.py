@@ -30,11 +30,18 @@ def render(scene: object, options: str, program: list[object] | None = None) -> 
         return Image.open(path).convert("RGB")
 
 
+def apply(frames: Path, options: str) -> Image.Image:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "frame.png"
+        output_of(VBLUR, "apply", frames, *options.split(), "--out", path)
+        return Image.open(path).copy()
+
+
 def bench(scene: object, options: str, runs: int = 5) -> dict[str, Any]:
     return json.loads(output_of(VBLUR, "bench", scene, "--json", "--runs", runs, *options.split()))
 
 
-def psnr(picture: Image.Image, truth: Image.Image) -> float:
+def psnr(picture: Image.Image | np.ndarray, truth: Image.Image | np.ndarray) -> float:
     error = (np.asarray(picture, float) - np.asarray(truth, float)) / 255
     return float(-10 * np.log10((error**2).mean() + 1e-10))
 

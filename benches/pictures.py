@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 
 import matplotlib
-from measure import ROOT, SCENES, VBLUR, bench, output_of, render, score
+from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, render, score
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
 matplotlib.use("Agg")
@@ -23,15 +23,29 @@ def save(picture: Image.Image, name: str) -> None:
     picture.convert("RGB").save(IMAGES / f"{name}.webp", quality=92)
 
 
-def strip(name: str, scene: object, crop: Box, cells: dict[str, str], size: str = "1280x720", zoom: int = 1) -> None:
-    """The same part of one frame under different options, side by side."""
+def side_by_side(name: str, crop: Box, pictures: dict[str, Image.Image], zoom: int) -> None:
     width, height = (crop[2] - crop[0]) * zoom, (crop[3] - crop[1]) * zoom
-    sheet = Image.new("RGB", (len(cells) * (width + 4) - 4, height + 28), (24, 25, 28))
-    for place, (label, options) in enumerate(cells.items()):
-        part = render(scene, f"--size {size} {options}").crop(crop).resize((width, height), Image.Resampling.NEAREST)
-        sheet.paste(part, (place * (width + 4), 28))
+    sheet = Image.new("RGB", (len(pictures) * (width + 4) - 4, height + 28), (24, 25, 28))
+    for place, (label, picture) in enumerate(pictures.items()):
+        sheet.paste(picture.crop(crop).resize((width, height), Image.Resampling.NEAREST), (place * (width + 4), 28))
         ImageDraw.Draw(sheet).text((place * (width + 4) + 6, 4), label, font=ImageFont.load_default(17))
     save(sheet, name)
+
+
+def strip(name: str, scene: object, crop: Box, cells: dict[str, str], size: str = "1280x720", zoom: int = 1) -> None:
+    """The same part of one frame under different options."""
+    side_by_side(name, crop, {label: render(scene, f"--size {size} {cells[label]}") for label in cells}, zoom)
+
+
+def before_and_after() -> None:
+    shot = DATA / "shots/fan"
+    pictures = {
+        "the sharp frame": apply(shot / "0015.exr", "--view sharp"),
+        "Blender's Vector Blur": Image.open(shot / "blender.png"),
+        "vblur apply": apply(shot / "%04d.exr", "--frame 15"),
+        "path-traced": Image.open(shot / "truth.png"),
+    }
+    side_by_side("apply", (385, 140, 585, 355), pictures, 2)
 
 
 def methods(*names: str) -> dict[str, str]:
@@ -122,6 +136,7 @@ def main() -> None:
         {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]},
         "560x315",
     )
+    before_and_after()
     window()
     plot()
 

@@ -39,20 +39,21 @@ bool advance(inout uint parts_left, inout int place) {
     return parts_left != 0u;
 }
 
-// A short streak needs colour from between pixels, but none from a sharp surface that lies beside the source.
-vec4 front_colour(vec2 offset_px) {
+// A short streak needs colour from between two pixels, but none from a sharp surface that lies beside the source.
+vec4 front_colour(vec2 offset_px, bool may_blend) {
     if (!IS_SHORT) {
         return colour_at(FRONT, pixel_offset_by(offset_px));
     }
-    vec2 whole_px = floor(offset_px + 0.5);
-    vec4 beside = ends_at(FRONT, pixel_offset_by(whole_px + sign(offset_px - whole_px)));
-    return blended_colour(CENTRE + (dot(beside, beside) > 2.0 * SHARP_PX * SHARP_PX ? offset_px : whole_px));
+    vec2 whole_px = floor(offset_px + 0.5), rest_px = offset_px - whole_px;
+    rest_px *= abs(rest_px.x) > abs(rest_px.y) ? vec2(1.0, 0.0) : vec2(0.0, 1.0);
+    vec4 beside = ends_at(FRONT, pixel_offset_by(whole_px + sign(rest_px)));
+    return blended_colour(CENTRE + whole_px + rest_px * float(may_blend && dot(beside, beside) > 2.0 * SHARP_PX * SHARP_PX));
 }
 
 vec4 colour_found(Find find) {
     vec2 offset_px = source_offset_px(find.source);
     bool is_hidden = KIND == TILE_LAYERED && source_layer(find.source) == HIDDEN;
-    return is_hidden ? colour_at(HIDDEN, pixel_offset_by(offset_px)) : front_colour(offset_px);
+    return is_hidden ? colour_at(HIDDEN, pixel_offset_by(offset_px)) : front_colour(offset_px, find.score >= FOUND);
 }
 
 // Those by which an edge has crossed this pixel's cell. The search loop runs at least once, so where there is none
@@ -73,7 +74,7 @@ void add_clear_parts(uint parts, MotionTexel motion, Trend trend, bool moves, in
         Path path = path_of(FRONT, side_of(run), motion, trend);
         for (int i = 0; i < RUN; i++) {
             float s = run.s + i * step;
-            add_tap(sum, front_colour(pace(path, s) * -s), weight);
+            add_tap(sum, colour_at(FRONT, pixel_offset_by(pace(path, s) * -s)), weight);
         }
     } while (advance(parts, place) && moves);
 }

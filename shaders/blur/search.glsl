@@ -91,7 +91,7 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, uint own_n
 
 // Follows each of the tile's seeds. The first that is like the pixel's own pace gives way to that, which otherwise
 // comes last. A still surface can only be hit at its own pixel, so it is never searched for.
-void search(int layer, Run run, Own own, inout Find best[RUN]) {
+void search(int layer, Run run, inout Own own, inout Find best[RUN]) {
     int slot = layer * SLICES + run.slice, count = int(seed_counts >> 4 * slot & 15u), place = 0;
     bool own_is_left = layer == FRONT && own.moves;
     do {
@@ -101,7 +101,9 @@ void search(int layer, Run run, Own own, inout Find best[RUN]) {
         // What arrives here set off from elsewhere on the same surface, where the pace is a little different.
         vec2 own_guess = own.pace - seed.slope * own.pace * middle_of(run);
         bool is_own = own_is_left && (!is_seed || are_alike(own_guess, guess));
-        guess = is_own ? is_seed ? own_guess : own.pace : guess;
+        own.pace = is_own && is_seed ? own_guess : own.pace;
+        // Where the pixel's surface goes behind another, the hidden layer must be asked at the very same pixels.
+        guess = is_own || (layer == HIDDEN && own.moves && are_alike(own.pace, guess)) ? own.pace : guess;
         if (is_seed || is_own) {
             follow(layer, run, guess, is_own ? own.trend : seed.trend, is_own, own.nearness, best);
         }

@@ -45,12 +45,12 @@ ivec4 find_edges(out bool has_mover) {
     const int FAR = 255;
     ivec4 box = ivec4(0);
     bool moving = false;
-    int rows = high.y - low.y + 1, line = lane.y, steps = (tile_px + 2 + STRIDE) / STRIDE & ~1;
-    steps = SHARES_TILE ? steps + 2 : steps;
+    // Each invocation takes an even number of a line's steps; any beyond its end stay on the last pixel.
+    int rows = high.y - low.y + 1, line = lane.y, steps = (tile_px / STRIDE + 2) & ~1;
     do {
         ivec2 along = line < rows ? ivec2(1, 0) : ivec2(0, 1);
         ivec2 start = line < rows ? ivec2(low.x, low.y + line) : ivec2(line == rows ? low.x : high.x, low.y);
-        int step = lane.x * (steps - 1), end = step + steps, first = FAR, last = -1;
+        int step = lane.x * steps, end = step + steps, first = FAR, last = -1;
         vec4 before = ends_at(FRONT, min(start + along * step, high));
         moving = moving || moves(before);
         step++;
@@ -63,7 +63,7 @@ ivec4 find_edges(out bool has_mover) {
                 moving = moving || moves(ends);
                 before = ends;
             }
-        } while (step < end - 1);
+        } while (step < end);
         ivec2 across = line < rows ? ivec2(0, 1) : ivec2(0), from = start - low;
         box = last < 0 ? box : max(box, ivec4(FAR - (from + along * first - across), from + along * last + across + 1));
         line += STRIDE;

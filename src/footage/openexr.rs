@@ -36,6 +36,9 @@ fn explain(error: exr::error::Error) -> Reason {
         Error::NotSupported(what) => format!(
             "it uses a feature of OpenEXR that vblur cannot read ({what}); save it as plain RGB with ZIP, PIZ or DWA"
         ),
+        Error::Invalid(what) if what.contains("compression attribute") => {
+            explain(Error::unsupported("its compression"))
+        }
         Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_SHORT.into(),
         Error::Invalid(what) if what.contains("missing bytes") => CUT_SHORT.into(),
         Error::Io(error) => format!("it cannot be read: {error}"),

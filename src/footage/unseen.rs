@@ -81,18 +81,43 @@ impl Grown {
         }
     }
 
+    fn fill(&mut self, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
+        self.grow(0..self.cells.len(), may_enter, |pixel, parents| sighted(shot, pixel, parents));
+        let is_rim = |cell: &Cell| {
+            AROUND
+                .iter()
+                .any(|&step| self.places.get(cell.pixel + step) == Some(0) && may_enter(cell, cell.pixel + step))
+        };
+        // Where a sighting stopped, the neighbour shows something else, whose edge may have tinted the last pixel.
+        let untinted = |cell: &Cell| {
+            let beside = AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
+            let inner: Vec<&Cell> =
+                beside.filter(|other| is_kin(cell, other) && (other.steps == 0 || !is_rim(other))).collect();
+            if cell.steps == 0 || inner.is_empty() {
+                cell.surface.colour
+            } else {
+                child_of(cell, cell.pixel, &inner).surface.colour
+            }
+        };
+        let on_rim = self.cells.par_iter().enumerate().filter(|(_, cell)| is_rim(cell));
+        let rim: Vec<(usize, Vec4)> = on_rim.map(|(place, cell)| (place, untinted(cell))).collect();
+        rim.iter().for_each(|&(place, colour)| self.cells[place].surface.colour = colour);
+        self.grow(rim.into_iter().map(|(place, _)| place), may_enter, |pixel, parents| spread(shot, pixel, parents));
+    }
+
     /// In waves, each of which reads only the earlier ones, so the result does not depend on threads.
     fn grow(
         &mut self,
+        first_wave: impl Iterator<Item = usize>,
         may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync),
         child: impl Fn(IVec2, &[&Cell]) -> Option<Cell> + Sync,
     ) {
-        let (mut wave, mut asked) = (0..self.cells.len(), Grid::from_fn(self.places.window, |_| 0));
+        let (mut wave, mut asked) = (Vec::from_iter(first_wave), Grid::from_fn(self.places.window, |_| 0));
         let mut number: u16 = 0;
         while !wave.is_empty() {
             let mut free = Vec::new();
             number = number.wrapping_add(1);
-            for pixel in self.cells[wave.clone()].iter().flat_map(|cell| AROUND.map(|step| cell.pixel + step)) {
+            for pixel in wave.iter().flat_map(|&place| AROUND.map(|step| self.cells[place].pixel + step)) {
                 if self.places.get(pixel) == Some(0) && asked[pixel] != number {
                     asked.set(pixel, number);
                     free.push(pixel);
@@ -104,8 +129,9 @@ impl Grown {
                 parents.extend(beside.filter(|parent| may_enter(parent, pixel)));
                 child(pixel, parents)
             });
-            self.add(children.flatten_iter().collect());
-            wave = wave.end..self.cells.len();
+            let (first_child, children) = (self.cells.len(), children.flatten_iter().collect());
+            self.add(children);
+            wave = (first_child..self.cells.len()).collect();
         }
     }
 }
@@ -134,8 +160,7 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
             || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
-    grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
-    grown.grow(&may_enter, |pixel, parents| spread(shot, pixel, parents));
+    grown.fill(shot, &may_enter);
     grown
 }
 
@@ -147,8 +172,7 @@ pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) ->
     let may_enter = |cell: &Cell, pixel: IVec2| {
         !picture.contains(pixel) && (cell.steps as f32) < length(cell.surface.motion) * reach_frames + 1.0
     };
-    grown.grow(&may_enter, |pixel, parents| sighted(shot, pixel, parents));
-    grown.grow(&may_enter, |pixel, parents| spread(shot, pixel, parents));
+    grown.fill(shot, &may_enter);
     grown
 }
 

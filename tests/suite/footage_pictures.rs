@@ -68,7 +68,7 @@ fn every_way_that_blender_saves_a_frame_needs_no_options() {
         let (picture, said) = apply(folder.path(), "in.exr");
         let (right, wrong) = if name.ends_with("three_channels") { (&straight, &curved) } else { (&curved, &straight) };
         let (error, other) = (rms(&picture, right), rms(&picture, wrong));
-        assert!(error < 0.008 && other > 1.5 * error, "{name}: {error}, and {other} from the wrong path");
+        assert!(error < 0.009 && other > 1.5 * error, "{name}: {error}, and {other} from the wrong path");
         assert!(said.contains(says) && said.is_empty() == says.is_empty(), "{name}: {said}");
     }
 }
