@@ -84,7 +84,7 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, uint own_n
     // If what lies beyond the edge is nearer, this surface goes on behind it, and stays the likely one.
     bool leaves_stand_in = is_own && nearness <= own_nearness;
     for (int i = 0; i < RUN; i++) {
-        bool wins = hits[i] ? score > best[i].score : leaves_stand_in && best[i].score == LIKELY;
+        bool wins = hits[i] ? score >= best[i].score : leaves_stand_in && best[i].score == LIKELY;
         best[i] = wins ? Find(hits[i] ? score : STAND_IN, sources[i]) : best[i];
     }
 }
@@ -109,5 +109,4 @@ void search(int layer, Run run, inout Own own, inout Find best[RUN]) {
         }
         own_is_left = own_is_left && !is_own;
     } while (++place < count || own_is_left);
-
 }

@@ -15,17 +15,21 @@ const int BASELINE_PX = 3;
 int side = int(gl_WorkGroupID.z) / SLICES_PER_SIDE;
 float s = (gl_WorkGroupID.z % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
 
+vec2 slope_to(ivec2 pixel, ivec2 axis, int step, vec2 own, Trend trend) {
+    vec2 place = pixel + axis * step + 0.5;
+    Path path = path_at(LAYER, side, pixel_at(place), trend);
+    return is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
+}
+
 // How the pace changes along an axis. A mover's pixel is often on its rim, so the gentler side is the true one.
 vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, Trend trend) {
-    vec2 slopes[2];
-    for (int i = 0; i < 2; i++) {
-        int step = (2 * i - 1) * BASELINE_PX;
-        vec2 place = pixel + axis * step + 0.5;
-        Path path = path_at(LAYER, side, pixel_at(place), trend);
-        slopes[i] = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
-    }
-    vec2 gentler = dot(abs(slopes[0]), vec2(1.0)) < dot(abs(slopes[1]), vec2(1.0)) ? slopes[0] : slopes[1];
-    return max(abs(gentler.x), abs(gentler.y)) < 0.7 * STEEPEST_SLOPE ? gentler : vec2(0.0);
+    vec2 back = slope_to(pixel, axis, -BASELINE_PX, own, trend), on = slope_to(pixel, axis, BASELINE_PX, own, trend);
+    int way = dot(abs(back), vec2(1.0)) < dot(abs(on), vec2(1.0)) ? -1 : 1;
+    vec2 gentler = way < 0 ? back : on;
+    // A step to another surface is no slope: the very next pixel has all of it, or none.
+    vec2 doubt = abs(slope_to(pixel, axis, way, own, trend) - gentler);
+    float steepness = max(abs(gentler.x), abs(gentler.y));
+    return steepness < 0.7 * STEEPEST_SLOPE && max(doubt.x, doubt.y) < 0.6 * steepness ? gentler : vec2(0.0);
 }
 
 Seed seed_from(uint offer, vec2 centre) {

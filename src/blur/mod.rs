@@ -134,8 +134,8 @@ impl Blur {
         self.device.memory_bytes()
     }
 
-    /// Records the blur; see [`BlurDesc::outer_barriers`] for its order among your own work. It changes the bound pipelines, descriptor sets, push
-    /// constants, viewport and scissor.
+    /// Records the blur; see [`BlurDesc::outer_barriers`] for its order among your own work. It changes the bound
+    /// pipelines, descriptor sets, push constants, viewport and scissor.
     ///
     /// `frame_number` goes up by one each frame; calls within one frame share a number.
     ///

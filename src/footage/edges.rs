@@ -96,10 +96,16 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     if let Some(other) = further.next().filter(|_| is_sliver) {
         return layer.motion[other];
     }
-    // A surface too thin to have a pure pixel. Its least mixed one is the most unlike what is round it.
-    let own_surface = near(1).filter(|&other| gap(other) < 0.5 * gap(likest)).map(|other| layer.motion[other]);
+    // A surface too thin to have a pure pixel. Mixed ones all differ, so a vector that several share is its own;
+    // otherwise the least mixed is the most unlike what is round it.
+    let own_surface =
+        |radius: i32| near(radius).filter(|&other| gap(other) < 0.5 * gap(likest)).map(|other| layer.motion[other]);
+    let sharers = |motion: &Vec4| {
+        own_surface(FRINGE_PX).filter(|other| length(*other - *motion) < 0.02 * length(*motion)).count()
+    };
+    let shared = own_surface(FRINGE_PX).max_by_key(sharers).filter(|motion| sharers(motion) >= 4);
     let distance = |motion: &Vec4| length(*motion - layer.motion[likest]);
-    own_surface.max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(mixed)
+    shared.or_else(|| own_surface(1).max_by(|a, b| distance(a).total_cmp(&distance(b)))).unwrap_or(mixed)
 }
 
 /// Whether the surface at `front` slides over one with this motion and nearness.

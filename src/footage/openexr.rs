@@ -37,7 +37,7 @@ fn explain(error: exr::error::Error) -> Reason {
             "it uses a feature of OpenEXR that vblur cannot read ({what}); save it as plain RGB with ZIP, PIZ or DWA"
         ),
         Error::Invalid(what) if what.contains("compression attribute") => {
-            explain(Error::unsupported("its compression"))
+            explain(Error::NotSupported("its compression".into()))
         }
         Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_SHORT.into(),
         Error::Invalid(what) if what.contains("missing bytes") => CUT_SHORT.into(),

@@ -103,6 +103,20 @@ impl Grown {
         let rim: Vec<(usize, Vec4)> = on_rim.map(|(place, cell)| (place, untinted(cell))).collect();
         rim.iter().for_each(|&(place, colour)| self.cells[place].surface.colour = colour);
         self.grow(rim.into_iter().map(|(place, _)| place), may_enter, |pixel, parents| spread(shot, pixel, parents));
+        self.remove_specks();
+    }
+
+    /// Where two surfaces grew into each other, a pixel that is nearly alone goes over to those round it.
+    fn remove_specks(&mut self) {
+        let outvoted = |cell: &Cell| {
+            let beside = || AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
+            let strangers = || beside().filter(|other| !is_kin(cell, other));
+            let stranger = strangers().nth(4).filter(|_| cell.steps > 0)?;
+            Some(child_of(stranger, cell.pixel, &strangers().collect::<Vec<_>>()))
+        };
+        let changed: Vec<(usize, Cell)> =
+            self.cells.par_iter().enumerate().filter_map(|(place, cell)| Some((place, outvoted(cell)?))).collect();
+        changed.into_iter().for_each(|(place, cell)| self.cells[place] = cell);
     }
 
     /// In waves, each of which reads only the earlier ones, so the result does not depend on threads.
@@ -283,8 +297,11 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
         let doubt = sighting.mismatch + mismatch(colour, spread_colour);
         if sighting.mismatch < MOST_MISMATCH && doubt < best_doubt {
             let step = witness.sightings[side as usize].map_or(1.0, |before| sighting.nearness / before.nearness);
-            cell.surface.nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
-            (cell.surface.colour, cell.surface.motion, best_doubt) = (colour, motion, doubt);
+            let nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
+            // Trust fades, so that no seam shows where it ends.
+            let trust = (2.0 - 2.0 * sighting.mismatch / MOST_MISMATCH).min(1.0);
+            (cell.surface, best_doubt) =
+                (Surface { colour: spread_colour.lerp(colour, trust), motion, nearness }, doubt);
         }
     }
     Some(cell)
