@@ -283,3 +283,23 @@ fn by_default_the_mixed_pixel_beside_a_mover_leaves_with_it() {
         }
     });
 }
+
+#[test]
+fn a_step_between_thin_movers_is_not_taken_for_a_slope() {
+    with_rig(PIXELS, |rig| {
+        rig.settings.antialiased = false;
+        let (mut inputs, output) = rig.inputs(SHOT);
+        // White bars, one row each, that end at the same place. Every other one is faster.
+        let speed = |at: UVec2| if at.x < 64 { [24.0f32, 44.0][at.y as usize % 2] } else { 0.0 };
+        inputs.colour = rig.image(SHOT.size, Format::R16G16B16A16_SFLOAT, |at| [f16::from(u8::from(at.x < 64)); 4]);
+        inputs.velocity = rig.image(SHOT.size, Format::R32G32_SFLOAT, |at| Vec2::X * speed(at));
+        inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |at| if at.x < 64 { 0.25f32 } else { 0.75 });
+        rig.submit(Filter::Reconstruct, &inputs, &output).unwrap();
+        let picture: Vec<[f32; 4]> = download(&mut rig.frames, &output).unwrap();
+        for (x, y) in (64..80).flat_map(|x| (8..56).map(move |y| (x, y))) {
+            let expected = (0.5 - (x as f32 + 0.5 - 64.0) / (0.5 * speed(UVec2::new(0, y)))).max(0.0);
+            let level = picture[(y * 128 + x) as usize][0];
+            assert!((level - expected).abs() < 0.12, "{level} at {x},{y}, not {expected}");
+        }
+    });
+}

@@ -135,3 +135,23 @@ pub fn fringe(layer: &Layer, uneven: &[IVec2]) -> Grid<bool> {
     }
     fringe
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_surface_two_pixels_wide_gets_the_vector_that_its_pixels_share() {
+        let window = Window::of_size(glam::UVec2::splat(16));
+        // The pole's second column is mixed with the faster surface on its right, by a different share in each row.
+        let (speed, nearness) = (
+            |at: IVec2| [0.0, 20.0, 26.0 + (at.y * 7 % 11) as f32, 40.0][(at.x - 6).clamp(0, 3) as usize],
+            |at: IVec2| [0.1, 0.5, 0.5, 0.05][(at.x - 6).clamp(0, 3) as usize],
+        );
+        let motion = Grid::from_fn(window, |at| Vec4::new(-1.0, 0.0, 1.0, 0.0) * speed(at));
+        let mut layer = Layer { colour: Grid::zeroed(window), motion, nearness: Grid::from_fn(window, nearness) };
+        snap_vectors(&mut layer);
+        let row: Vec<f32> = (6..10).map(|x| layer.motion[IVec2::new(x, 8)].z).collect();
+        assert_eq!(row, [0.0, 20.0, 20.0, 40.0]);
+    }
+}
