@@ -61,7 +61,7 @@ struct Own {
 
 // Follows one guess through a run. Where the pixel's own guess misses, its surface has left, and the guess leaves
 // a stand-in for what that uncovers.
-void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, uint own_nearness, inout Find best[RUN]) {
+void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, inout Find best[RUN]) {
     uint sources[RUN];
     float depth_s = 0.0;
     bool hits[RUN];
@@ -80,11 +80,13 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, uint own_n
         depth_s = hits[i] != is_own ? s : depth_s;
     }
     uint nearness = nearness_at(layer, pixel_offset_by(guess * -depth_s));
-    uint score = FOUND + (is_own ? own_nearness : nearness);
+    uint score = FOUND + (is_own ? own.nearness : nearness);
+    // At equal depths, as in a 2D scene, a mover is in front of what is still. A near hit may be the still one's.
+    score += uint(!own.moves && length_squared(guess) * depth_s * depth_s > 4.0 * HIT_PX * HIT_PX);
     // If what lies beyond the edge is nearer, this surface goes on behind it, and stays the likely one.
-    bool leaves_stand_in = is_own && nearness <= own_nearness;
+    bool leaves_stand_in = is_own && nearness <= own.nearness;
     for (int i = 0; i < RUN; i++) {
-        bool wins = hits[i] ? score >= best[i].score : leaves_stand_in && best[i].score == LIKELY;
+        bool wins = hits[i] ? score > best[i].score : leaves_stand_in && best[i].score == LIKELY;
         best[i] = wins ? Find(hits[i] ? score : STAND_IN, sources[i]) : best[i];
     }
 }
@@ -105,7 +107,7 @@ void search(int layer, Run run, inout Own own, inout Find best[RUN]) {
         // Where the pixel's surface goes behind another, the hidden layer must be asked at the very same pixels.
         guess = is_own || (layer == HIDDEN && own.moves && are_alike(own.pace, guess)) ? own.pace : guess;
         if (is_seed || is_own) {
-            follow(layer, run, guess, is_own ? own.trend : seed.trend, is_own, own.nearness, best);
+            follow(layer, run, guess, is_own ? own.trend : seed.trend, is_own, own, best);
         }
         own_is_left = own_is_left && !is_own;
     } while (++place < count || own_is_left);

@@ -303,3 +303,16 @@ fn a_step_between_thin_movers_is_not_taken_for_a_slope() {
         }
     });
 }
+
+#[test]
+fn at_equal_depths_a_mover_is_in_front() {
+    with_rig(PIXELS, |rig| {
+        let (mut inputs, output) = rig.inputs(Shot { velocity_px: Vec2::X * 40.0, ..SHOT });
+        inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |_| 0.5f32);
+        for filter in [Filter::Reconstruct, Filter::Layered] {
+            rig.submit(filter, &inputs, &output).unwrap();
+            let level = download::<[f32; 4]>(&mut rig.frames, &output).unwrap()[32 * 128 + 84][0];
+            assert!((level - 0.275).abs() < 0.07, "{filter:?}: {level}");
+        }
+    });
+}
