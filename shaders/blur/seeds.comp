@@ -15,19 +15,23 @@ const int BASELINE_PX = 3;
 int side = int(gl_WorkGroupID.z) / SLICES_PER_SIDE;
 float s = (gl_WorkGroupID.z % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
 
-vec2 slope_to(ivec2 pixel, ivec2 axis, int step, vec2 own, Trend trend) {
-    vec2 place = pixel + axis * step + 0.5;
-    Path path = path_at(LAYER, side, pixel_at(place), trend);
-    return is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
-}
-
 // How the pace changes along an axis. A mover's pixel is often on its rim, so the gentler side is the true one.
+// A loop, as SwiftShader takes minutes to compile this written out.
 vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, Trend trend) {
-    vec2 back = slope_to(pixel, axis, -BASELINE_PX, own, trend), on = slope_to(pixel, axis, BASELINE_PX, own, trend);
-    int way = dot(abs(back), vec2(1.0)) < dot(abs(on), vec2(1.0)) ? -1 : 1;
-    vec2 gentler = way < 0 ? back : on;
+    vec2 gentler = vec2(HUGE), slope;
+    int way = 1;
+    // Both sides, and then the very next pixel on the gentler one.
+    for (int i = 0; i < 3; i++) {
+        int step = i < 2 ? (2 * i - 1) * BASELINE_PX : way;
+        vec2 place = pixel + axis * step + 0.5;
+        Path path = path_at(LAYER, side, pixel_at(place), trend);
+        slope = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
+        bool is_gentler = i < 2 && dot(abs(slope), vec2(1.0)) <= dot(abs(gentler), vec2(1.0));
+        gentler = is_gentler ? slope : gentler;
+        way = is_gentler ? sign(step) : way;
+    }
     // A step to another surface is no slope: the very next pixel has all of it, or none.
-    vec2 doubt = abs(slope_to(pixel, axis, way, own, trend) - gentler);
+    vec2 doubt = abs(slope - gentler);
     float steepness = max(abs(gentler.x), abs(gentler.y));
     return steepness < 0.7 * STEEPEST_SLOPE && max(doubt.x, doubt.y) < 0.6 * steepness ? gentler : vec2(0.0);
 }
