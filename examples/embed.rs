@@ -10,6 +10,19 @@ use std::sync::Arc;
 use embed_host::{FRAMES_IN_FLIGHT, Host, Outcome, SIZE};
 use vblur::{Blur, BlurDesc, BlurSettings, Filter, Inputs, VelocityUnit};
 
+/// Holds the blur, and waits for the GPU before it goes, however a function returns.
+struct Finishing<'a> {
+    blur: Blur,
+    device: &'a ash::Device,
+}
+
+impl Drop for Finishing<'_> {
+    fn drop(&mut self) {
+        // SAFETY: only this thread uses the queue. A device that is lost has nothing left running.
+        let _ = unsafe { self.device.device_wait_idle() };
+    }
+}
+
 /// Renders a few frames, and returns the brightness along the middle row of the last.
 fn blurred_row(host: &Host) -> Outcome<Vec<f32>> {
     // Once.
@@ -18,8 +31,8 @@ fn blurred_row(host: &Host) -> Outcome<Vec<f32>> {
     desc.frames_in_flight = FRAMES_IN_FLIGHT;
     desc.conventions.velocity_unit = VelocityUnit::Pixels;
     desc.allocator = Some(Arc::clone(&host.allocator));
-    // SAFETY: the host's handles outlive the blur.
-    let mut blur = unsafe { Blur::new(&desc) }?;
+    // SAFETY: the host's handles outlive the blur, and its device has the two features.
+    let Finishing { blur, .. } = &mut Finishing { blur: unsafe { Blur::new(&desc) }?, device: &host.device };
 
     let mut settings = BlurSettings::default();
     settings.filter = Filter::Reconstruct;
@@ -33,7 +46,6 @@ fn blurred_row(host: &Host) -> Outcome<Vec<f32>> {
         unsafe { blur.record(commands, frame_number, &inputs, &settings) }?;
         host.submit_frame(frame_number)?;
     }
-    // This waits for the device, so the blur may be dropped afterwards.
     host.middle_row()
 }
 

@@ -52,8 +52,8 @@ mod pages;
 mod viewer;
 
 pub use self::blur::{
-    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, ShutterPosition, VELOCITY_GLSL,
-    VelocityUnit,
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Layouts, ShutterPosition, VELOCITY_GLSL,
+    VelocityCoverage, VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.
 #[cfg(feature = "app")]

@@ -20,6 +20,7 @@ shared_constants! {
     BIND_HIDDEN_PATH = 7;
     BIND_PREVIOUS_COLOUR = 8;
     BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
+    BIND_MASK = BIND_PREVIOUS_COLOUR;
     /// The one buffer; every binding before it is an image.
     BIND_TILES = 9;
 
@@ -57,7 +58,14 @@ shared_constants! {
     SPEC_HAS_HIDDEN_LAYER = 1;
     SPEC_BLURS_ALPHA = 2;
     SPEC_SHARES_TILES = 3;
-    SPEC_COUNT = 4;
+    SPEC_REVERSED_DEPTH = 4;
+    SPEC_COUNT = 5;
+
+    // Which motion a velocity image holds.
+    COVERS_EVERYTHING = 0;
+    COVERS_MOVERS = 1;
+    COVERS_OWN_MOTION = 2;
+    COVERS_NOTHING = 3;
 
     /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
     SLICES_PER_SIDE = 2;

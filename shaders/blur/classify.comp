@@ -27,7 +27,7 @@ uint tap_count(float streak_px, float contrast, bool is_uniform) {
 
 // A short streak needs colour from between pixels; over a long one the rounding averages out.
 bool blends_uniform(float streak_px, float contrast) {
-    bool is_slow = streak_px < max(SLOW_STREAK_PX, reach_px / 16.0) && (contrast > FLAT || streak_px < 2.0);
+    bool is_slow = streak_px < max(SLOW_STREAK_PX, LONGER_SIDE_PX / 64.0) && (contrast > FLAT || streak_px < 2.0);
     return is_slow || contrast > GLINT || ALWAYS_BLENDS_UNIFORM;
 }
 
@@ -43,8 +43,8 @@ void join_draw(uint tile_class, ivec2 tile) {
 // Whether a uniform tile's taps before the frame's instant look beyond the border that its surface is leaving by.
 bool flows_out(ivec2 tile) {
     vec2 offset_px = ends_at(FRONT, pixel_at(tile_centre(tile))).xy * float(side_ends_frames.x < 0.0);
-    vec2 low = tile * tile_px - offset_px, high = min(tile * tile_px + tile_px, size_px) - offset_px;
-    return any(lessThan(low, vec2(-1.0))) || any(greaterThan(high, size_px + 1.0));
+    vec2 low = max(tile * tile_px, corner_px) - offset_px, high = min(tile * tile_px + tile_px, end_px) - offset_px;
+    return any(lessThan(low, corner_px - 1.0)) || any(greaterThan(high, end_px + 1.0));
 }
 
 // Nothing can enter a tile at rest without an edge crossing it.

@@ -1,19 +1,19 @@
 // What every blur pass shares. Positions are in pixels of the inputs, margin included, with centres at +0.5.
+#include "blur/numbers.glsl"
 
 layout(push_constant) uniform BlurConstants {
     mat3x4 previous_clip_from_clip;
     vec2 side_ends_frames;
     vec2 uv_from_px;
-    ivec2 size_px;
+    ivec2 corner_px;
+    ivec2 end_px;
     ivec2 tile_count;
     vec2 px_from_velocity;
     int margin_px;
     int guard_px;
     int tile_px;
     int samples;
-    float shutter_frames;
     float tap_spacing;
-    uint depth_flip;
     float reach_px;
     int has_history;
     int guard_tiles;
@@ -27,31 +27,18 @@ layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
 layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
 
 // The first and last pixel that the inputs have drawn. Worked out once, as not every compiler would.
-ivec2 first_drawn = ivec2(margin_px - guard_px);
-ivec2 last_drawn = size_px + margin_px + guard_px - 1;
+ivec2 first_drawn = corner_px + margin_px - guard_px;
+ivec2 last_drawn = end_px + margin_px + guard_px - 1;
 
 #define CENTRE (gl_FragCoord.xy + margin_px)
+#define SIZE_PX (end_px - corner_px)
+#define LONGER_SIDE_PX max(SIZE_PX.x, SIZE_PX.y)
+#define SHUTTER_FRAMES max(abs(side_ends_frames.x), side_ends_frames.y - side_ends_frames.x)
 
 // An offset shorter than this is no motion.
 const float STILL_PX = 0.02;
 // In radians a frame. A path that bends more than this has bounced.
 const float SHARPEST_TURN = 2.0;
-
-float length_squared(vec2 v) {
-    return dot(v, v);
-}
-
-// Compilers may assume that there is no NaN, so whatever might be one is tested by its bits.
-const float HUGE = 1e29;
-
-// For a value that is not negative. NaN is below nothing.
-bool is_below(float value, float limit) {
-    return floatBitsToUint(value) < floatBitsToUint(limit);
-}
-
-bool is_finite(float value) {
-    return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u;
-}
 
 // The nearest pixel that the inputs have drawn.
 ivec2 pixel_at(vec2 position) {
@@ -60,10 +47,6 @@ ivec2 pixel_at(vec2 position) {
 
 bool is_drawn(vec2 position) {
     return ivec2(floor(position)) == pixel_at(position);
-}
-
-vec4 fetch(sampler2D image, ivec2 pixel) {
-    return texelFetch(image, pixel, 0);
 }
 
 // Just inside the last centres, so that rounding never gives weight to a pixel that was not drawn.
@@ -82,6 +65,11 @@ vec2 finite_or_zero(vec2 v) {
 // Current minus previous position over one frame.
 vec2 velocity_px_at(sampler2D image, ivec2 pixel) {
     return finite_or_zero(fetch(image, pixel).xy * px_from_velocity);
+}
+
+// What shortens an offset to the filter's reach.
+float cap(vec2 offset_px) {
+    return min(reach_px * inversesqrt(length_squared(offset_px) + 1e-12), 1.0);
 }
 
 struct Sum {

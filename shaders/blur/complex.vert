@@ -24,5 +24,5 @@ void main() {
     contested_cells = tiles[index].contested_cells;
     seed_counts = tiles[index].seed_counts[0] | tiles[index].seed_counts[1] << 4 * SLICES;
     nearest_hidden_mover = tiles[index].nearest_hidden_mover;
-    place_px = (gl_Position.xy + 1.0) * 0.5 * size_px + margin_px - tile_centre(tile);
+    place_px = (gl_Position.xy + 1.0) * 0.5 * end_px + margin_px - tile_centre(tile);
 }

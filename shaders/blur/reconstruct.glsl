@@ -12,9 +12,9 @@ const float SEARCH_SPACING = 0.72;
 
 // Two colours that differ by more than this share are not one surface under one light.
 const float MOST_CHANGE = 0.25;
-// A jolt is this many times the last frame's speed, or this many times a share of the reach if that is more.
+// A jolt is this many times the last frame's speed, or this many times a share of the picture if that is more.
 const float JOLT_RATIO = 2.3;
-const float JOLT_FLOOR = 0.11;
+const float JOLT_FLOOR = 0.0275;
 const float JOLT_FADE = 0.25;
 
 #define MotionTexel vec2
@@ -81,22 +81,26 @@ Trend trend_at(ivec2 pixel) {
     turn *= inversesqrt(1.0 + turn * turn / 6.6);
     // After a great leap in speed, things stop short about as often as they speed up further, and too long a streak
     // is the worse error.
-    float jolt = clamp((now / max(before, JOLT_FLOOR * reach_px) - JOLT_RATIO) * 2.0, 0.0, 1.0);
+    float jolt = clamp((now / max(before, JOLT_FLOOR * LONGER_SIDE_PX) - JOLT_RATIO) * 2.0, 0.0, 1.0);
     return is_known ? Trend(is_steady(previous, current) ? turn : 0.0, JOLT_FADE * jolt) : NO_TREND;
 }
 
 // A rigid body turns all of a piece, so a search can hand in one trend rather than look up each pixel's.
-Path raw_path_of(int layer, int side, MotionTexel velocity, Trend trend) {
+Path path_from(int side, vec2 velocity_px, Trend trend) {
     float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y, turn = trend.turn;
     // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
     vec2 to_tangent = vec2(1.0 - turn * turn / 12.0, 0.5 * turn) * (frames * (1.0 - trend.fade));
     vec2 to_bend = quarter_turned(to_tangent) * (0.5 * turn * frames);
-    return Path(turned(velocity * px_from_velocity, to_tangent), turned(velocity * px_from_velocity, to_bend));
+    return Path(turned(velocity_px, to_tangent), turned(velocity_px, to_bend));
+}
+
+Path raw_path_of(int layer, int side, MotionTexel velocity, Trend trend) {
+    return path_from(side, velocity * px_from_velocity, trend);
 }
 
 // The same at one s, with all that does not depend on the texel done first, as a search shares that.
 vec2 raw_pace_of(int layer, int side, MotionTexel velocity, Trend trend, float s) {
-    vec2 to_pace = pace(raw_path_of(layer, side, vec2(1.0 / px_from_velocity.x, 0.0), trend), s);
+    vec2 to_pace = pace(path_from(side, vec2(1.0, 0.0), trend), s);
     return turned(velocity * px_from_velocity, to_pace);
 }
 
@@ -113,7 +117,7 @@ bool looks_as_before(vec2 position, vec2 velocity) {
 // The previous frame shows it if it is nearly still, and the mover had not yet arrived.
 Backdrop backdrop_at(ivec2 pixel) {
     vec2 own = velocity_px_at(velocity_image, pixel), behind = velocity_px_at(previous_velocity_image, pixel);
-    bool is_slow = length_squared(behind * shutter_frames) < 4.0 && length_squared(own - behind) > 2.0;
+    bool is_slow = length_squared(behind * SHUTTER_FRAMES) < 4.0 && length_squared(own - behind) > 2.0;
     // A mover that starts from rest would be its own backdrop.
     vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, length_squared(own));
     bool was_moving = length_squared(earlier - behind) > 2.0 || !is_drawn(origin);

@@ -2,6 +2,8 @@
 // a distance s from 0 to 1 into that side. A pace is the offset at s, divided by s.
 #include "blur/common.glsl"
 
+layout(constant_id = SPEC_REVERSED_DEPTH) const bool REVERSED_DEPTH = false;
+
 const int FRONT = 0;
 const int HIDDEN = 1;
 const int BEFORE = 0;
@@ -41,7 +43,7 @@ vec2 pace(Path path, float s) {
 
 // Larger is nearer, in 30 bits. Only depth's order is used, so any mapping will do.
 uint nearness_of(float depth) {
-    return floatBitsToUint(depth) & 0x3fffffffu ^ depth_flip;
+    return floatBitsToUint(depth) & 0x3fffffffu ^ (REVERSED_DEPTH ? 0u : 0x3fffffffu);
 }
 
 // All that differs between the two filters. Each file has the same functions; `layer` is a constant at every call.
@@ -55,15 +57,10 @@ uint nearness_at(int layer, ivec2 pixel) {
     return nearness_of(depth_at(layer, pixel));
 }
 
-// What shortens a pace to the filter's reach, which bounds the cost of anything however fast.
-float cap(vec2 pace) {
-    return reach_px / max(reach_px, max(abs(pace.x), abs(pace.y)));
-}
-
-// Capped, and with NaN, infinity and the lack of a surface all taken as rest.
+// Capped, which bounds the cost of anything however fast. NaN, infinity and the lack of a surface are all rest.
 Path path_of(int layer, int side, MotionTexel texel, Trend trend) {
     Path path = raw_path_of(layer, side, texel, trend);
-    float scale = cap(max(abs(pace(path, 0.0)), abs(pace(path, 1.0))));
+    float scale = min(cap(pace(path, 0.0)), cap(pace(path, 1.0)));
     bool is_sound = is_below(length_squared(path.start) + length_squared(path.bend), HUGE);
     return is_sound ? Path(path.start * scale, path.bend * scale) : Path(vec2(0.0), vec2(0.0));
 }

@@ -41,7 +41,7 @@ layout(binding = BIND_TILES, std430) TILE_ACCESS buffer Tiles {
     Tile tiles[];
 };
 
-// Tiles are counted from the picture's corner, and those of the guard band lie round them.
+// Tiles are counted from the output's corner, and those of the guard band lie round them.
 int tile_index(ivec2 tile) {
     return (tile.y + guard_tiles) * (tile_count.x + 2 * guard_tiles) + tile.x + guard_tiles;
 }

@@ -2,11 +2,13 @@
 
 use ash::vk;
 
-use super::Storage;
+use super::edges;
+use super::inputs::{HiddenLayer, Inputs};
 use super::pass::Passes;
-use super::settings::{BlurSettings, HiddenLayer, Inputs};
+use super::settings::BlurSettings;
+use super::storage::Storage;
 use super::tiles::{self, TiledFilter};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gpu::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
@@ -22,7 +24,7 @@ static FILTER: TiledFilter = TiledFilter {
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
-    let paths = inputs.paths.ok_or_else(|| Error::Invalid("the Layered filter needs paths".into()))?;
+    let paths = inputs.paths.unwrap_or_default();
     // The guard band does what `TILE_BORDER` would need the previous frame for.
     passes.constants.has_history = 0;
     passes.constants.guard_px = inputs.margin;
@@ -39,12 +41,8 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
             .map(|(binding, view)| (binding, screen.nearest(view))),
     );
     if settings.antialiased {
-        storage.edges.widen(
-            passes,
-            &shaders::LAYERED_EDGES_FRAG,
-            (BIND_PATH, vk::Format::R32G32B32A32_UINT),
-            &mut resources,
-        )?;
+        let motion = (BIND_PATH, vk::Format::R32G32B32A32_UINT);
+        edges::widen(passes, &mut storage.widened, &shaders::LAYERED_EDGES_FRAG, motion, &mut resources)?;
     }
     tiles::record(passes, &FILTER, resources, settings, &mut storage.tiles)
 }

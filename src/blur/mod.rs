@@ -1,13 +1,19 @@
 //! The blur: images in, image out, recorded into a command buffer that someone else submits.
 
+mod adapt;
 mod camera;
+mod desc;
 mod edges;
+mod frame;
 mod history;
+mod inputs;
 mod layered;
 mod object;
 mod pass;
 mod reconstruct;
+mod redrawn;
 mod settings;
+mod storage;
 #[cfg(all(test, feature = "scenes"))]
 mod tests;
 mod tiles;
@@ -17,44 +23,20 @@ use std::sync::Arc;
 use ash::vk;
 use glam::UVec2;
 
-use self::edges::Edges;
-use self::history::History;
-use self::pass::{BlurConstants, Passes};
-pub use self::settings::{
-    BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, ShutterPosition, VelocityUnit,
-};
+pub use self::desc::{BlurDesc, Conventions, VelocityCoverage, VelocityUnit};
+pub use self::inputs::{HiddenLayer, Inputs, Layouts};
+use self::pass::{Needs, Passes, Recording, Setup, Work};
+pub use self::settings::{BlurSettings, Filter, ShutterPosition};
+use self::storage::Storage;
 use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
 use crate::gpu::descriptors::Descriptors;
 use crate::gpu::device::Device;
-use crate::gpu::memory::Buffer;
-use crate::gpu::pipeline::Specialization;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders::COPY_FRAG;
 use crate::gpu::sync::Use;
-use crate::shared::{BIND_COLOUR, SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES};
 
 /// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path` for [`Inputs::paths`].
 pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
-
-/// What the running filter keeps on the GPU, each part made when first needed.
-struct Storage {
-    tiles: Option<Buffer>,
-    colour: History,
-    velocity: History,
-    edges: Edges,
-}
-
-impl Default for Storage {
-    fn default() -> Self {
-        Self {
-            tiles: None,
-            edges: Edges::default(),
-            colour: History::new("keep colour", vk::Format::R16G16B16A16_SFLOAT),
-            velocity: History::new("keep velocity", vk::Format::R16G16_SFLOAT),
-        }
-    }
-}
 
 /// What may be reused or freed once a frame has finished.
 struct Slot {
@@ -65,73 +47,113 @@ struct Slot {
 
 /// Motion blur for one view of your renderer. It submits nothing and waits for nothing.
 ///
-/// Drop it once the frames that it recorded have finished, and before the device.
+/// Dropping it frees what its frames use, so they must have finished by then.
 pub struct Blur {
-    device: Arc<Device>,
     screen: ScreenPasses,
     slots: Vec<Slot>,
     storage: Storage,
     /// The filter, size, margin and kind of edges that `storage` was made for.
     stored_for: Option<(Filter, UVec2, u32, bool)>,
-    has_history: bool,
+    /// What the previous frame's jitter is measured in.
+    previous_render_size: Option<UVec2>,
     outer_barriers: bool,
-    /// Whether a whole workgroup searches each tile, as suits a GPU.
-    shares_tiles: bool,
-    size: UVec2,
-    output_format: vk::Format,
-    conventions: Conventions,
+    setup: Setup,
 }
 
 impl Blur {
-    /// Makes the blur. A filter's pipelines and images are made the first time that it is recorded.
+    /// Makes the blur, which takes no GPU memory yet. A filter's images are made the first time that it is recorded,
+    /// and its pipelines too, unless [`build_pipelines`](Self::build_pipelines) came first.
     ///
     /// # Safety
-    /// The handles in `desc` are valid, belong together, and outlive the blur.
+    /// - The handles in `desc` are valid, belong together, and outlive the blur.
+    /// - The device was made with `dynamicRendering` and `synchronization2` enabled.
     pub unsafe fn new(desc: &BlurDesc<'_>) -> Result<Self> {
         check_range("frames in flight", desc.frames_in_flight, 1, 64)?;
-        let allocator = desc.allocator.clone();
+        let (allocator, output_format) = (desc.allocator.clone(), desc.output_format);
+        // Vulkan has no query for a format's kind of numbers, but every name says it.
+        if !["NORM", "SRGB", "FLOAT"].iter().any(|kind| format!("{output_format:?}").contains(kind)) {
+            return Err(Error::Invalid(format!(
+                "the output format is {output_format:?}; it must be a float, UNORM, SNORM or SRGB one"
+            )));
+        }
         // SAFETY: the caller's promise.
         let mut device =
             unsafe { Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names) }?;
         device.pipeline_cache = desc.pipeline_cache;
         let device = Arc::new(device);
-        if !device.supports(desc.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
-            return Err(Error::Unsupported(format!("the device cannot draw to {:?}", desc.output_format)));
+        if !device.supports(output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
+            return Err(Error::Unsupported(format!("the device cannot draw to {output_format:?}")));
         }
         let slot = |_| Slot { frame_number: None, descriptors: Descriptors::new(&device), retired: Vec::new() };
+        let shares_tiles = !device.is_cpu;
         let mut blur = Self {
             screen: ScreenPasses::new(&device)?,
             slots: (0..desc.frames_in_flight).map(slot).collect(),
             storage: Storage::default(),
             stored_for: None,
-            has_history: false,
+            previous_render_size: None,
             outer_barriers: desc.outer_barriers,
-            shares_tiles: !device.is_cpu,
-            size: UVec2::ZERO,
-            output_format: desc.output_format,
-            conventions: desc.conventions,
-            device,
+            setup: Setup { device, size: UVec2::ZERO, output_format, conventions: desc.conventions, shares_tiles },
         };
         blur.resize(desc.size).map(|()| blur)
     }
 
     /// Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
-        check_range("the width", size[0], 1, self.device.max_side())?;
-        check_range("the height", size[1], 1, self.device.max_side())?;
-        self.size = size.into();
+        check_range("the width", size[0], 1, self.setup.device.max_side())?;
+        check_range("the height", size[1], 1, self.setup.device.max_side())?;
+        self.setup.size = size.into();
         Ok(())
     }
 
     /// Forgets the previous frame. Call it before the first frame of a new shot, and give that frame velocity
     /// that is not measured across the cut.
     pub fn camera_cut(&mut self) {
-        self.has_history = false;
+        self.storage.before = None;
     }
 
     /// GPU memory that the blur holds now.
     pub fn memory_bytes(&self) -> u64 {
-        self.device.memory_bytes()
+        self.setup.device.memory_bytes()
+    }
+
+    /// The GPU memory that the blur will hold, at its present size, once it has recorded such frames. The views in
+    /// `inputs` may be null: it matters only which options are set. An allocator rounds this up to its blocks.
+    pub fn memory_needed(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<u64> {
+        self.rehearse(inputs, settings).map(|needs| needs.image_bytes + needs.tile_bytes)
+    }
+
+    /// Builds, side by side, every pipeline that such frames use, so that none of them pauses. The views in `inputs`
+    /// may be null here too.
+    pub fn build_pipelines(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
+        let needs = self.rehearse(inputs, settings)?;
+        self.screen.pipelines.build_all(&needs.pipelines)
+    }
+
+    /// Goes through a first frame and one with history, without making or recording anything.
+    fn rehearse(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<Needs> {
+        self.check(inputs, settings)?;
+        let (mut needs, mut storage) = (Needs::default(), Storage::default());
+        for _ in 0..2 {
+            let mut passes = Passes::new(&self.setup, &mut self.screen, Work::Rehearse(&mut needs), inputs, settings);
+            frame::record(&mut passes, settings, &mut storage, self.setup.size)?;
+            if let Some(before) = storage.before.as_mut().filter(|_| inputs.picture_rect.is_some()) {
+                // A rectangle that is given may change.
+                before.picture.size += 1;
+            }
+        }
+        Ok(needs)
+    }
+
+    fn check(&self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
+        let Setup { device, size, output_format, .. } = &self.setup;
+        settings.check()?;
+        if settings.show_tiles && !device.supports(*output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+            return Err(Error::Unsupported(format!(
+                "showing tiles needs blending, which {output_format:?} lacks here"
+            )));
+        }
+        inputs.check_numbers(*size, device.max_side())
     }
 
     /// Records the blur; see [`BlurDesc::outer_barriers`] for its order among your own work. It changes the bound
@@ -142,8 +164,10 @@ impl Blur {
     /// # Safety
     /// - `command_buffer` is recording, outside a render pass, for a queue with graphics and compute; it is
     ///   submitted once, in order, and always to the same queue.
-    /// - The images are as [`Inputs`] describes, and live until the frame has finished.
+    /// - The images are as [`Inputs`] describes, hold its rectangles, and live until the frame has finished.
+    /// - The output has the format [`BlurDesc::output_format`], and covers the blur's size.
     /// - Frames up to `frame_number - frames_in_flight` have finished.
+    /// - The GPU finishes this frame before the blur is dropped, on every path, errors and panics included.
     pub unsafe fn record(
         &mut self,
         command_buffer: vk::CommandBuffer,
@@ -168,85 +192,34 @@ impl Blur {
         settings: &BlurSettings,
         mark: &mut dyn FnMut(&'static str),
     ) -> Result<()> {
-        settings.check()?;
-        check_inputs(inputs, settings.filter)?;
-        if settings.show_tiles
-            && !self.device.supports(self.output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
-        {
-            return Err(Error::Unsupported(format!(
-                "showing tiles needs blending, which {:?} lacks here",
-                self.output_format
-            )));
-        }
+        self.check(inputs, settings)?;
+        inputs.check_images(settings, self.setup.conventions)?;
         let slot_count = self.slots.len() as u64;
         let slot = &mut self.slots[(frame_number % slot_count) as usize];
         if slot.frame_number.replace(frame_number) != Some(frame_number) {
             slot.descriptors.reset()?;
             slot.retired.clear();
         }
-        let purpose = Some((settings.filter, self.size, inputs.margin, settings.antialiased));
+        let purpose = Some((settings.filter, self.setup.size, inputs.margin, settings.antialiased));
         if std::mem::replace(&mut self.stored_for, purpose) != purpose {
             slot.retired.push(std::mem::take(&mut self.storage));
-            self.has_history = false;
         }
+        let render_size = inputs.render(self.setup.size).size;
+        let previous_render_size = self.previous_render_size.replace(render_size).unwrap_or(render_size);
 
-        let mut switches = Specialization::default();
-        switches[SPEC_HAS_HIDDEN_LAYER as usize] =
-            (settings.filter == Filter::Layered && inputs.hidden.is_some()).into();
-        switches[SPEC_BLURS_ALPHA as usize] = settings.blurs_alpha.into();
-        switches[SPEC_SHARES_TILES as usize] = self.shares_tiles.into();
-        let commands = Commands { device: &self.device, raw: command_buffer };
-        let mut passes = Passes {
-            device: &self.device,
-            commands,
-            screen: &mut self.screen,
-            descriptors: &mut slot.descriptors,
-            mark,
-            constants: BlurConstants::new(self.size, inputs, settings, self.conventions, self.has_history),
-            switches,
-            output: inputs.output,
-            output_format: self.output_format,
-        };
+        let commands = Commands { device: &self.setup.device, raw: command_buffer };
+        let work = Work::Record(Recording { commands, descriptors: &mut slot.descriptors, mark });
+        let mut passes = Passes::new(&self.setup, &mut self.screen, work, inputs, settings);
         let own_uses = Use::SAMPLED.and(Use::COLOUR_TARGET);
         if self.outer_barriers {
             commands.barrier(Use::UNKNOWN, own_uses);
         }
-        match settings.filter {
-            Filter::Off => {
-                let colour = [(BIND_COLOUR, passes.screen.nearest(inputs.colour))];
-                passes.draw_output("copy", &COPY_FRAG, &colour)?;
-            }
-            Filter::Camera => camera::record(&mut passes, inputs, settings, self.conventions)?,
-            Filter::Object => object::record(&mut passes, inputs, &mut self.storage)?,
-            Filter::Reconstruct => reconstruct::record(&mut passes, inputs, settings, &mut self.storage)?,
-            Filter::Layered => layered::record(&mut passes, inputs, settings, &mut self.storage)?,
-        }
+        // A frame that fails may never be submitted, so the next must not look back at it.
+        frame::record(&mut passes, settings, &mut self.storage, previous_render_size)
+            .inspect_err(|_| self.storage.before = None)?;
         if self.outer_barriers {
             commands.barrier(own_uses, Use::UNKNOWN);
         }
-        self.has_history = true;
         Ok(())
-    }
-}
-
-fn check_inputs(inputs: &Inputs, filter: Filter) -> Result<()> {
-    let given = |view: vk::ImageView| view != vk::ImageView::null();
-    let hidden_whole = |layer: HiddenLayer| given(layer.colour) && given(layer.depth) && given(layer.paths);
-    let needs = [
-        ("colour", given(inputs.colour)),
-        ("an output that is not the colour input", given(inputs.output) && inputs.output != inputs.colour),
-        ("depth", given(inputs.depth) || matches!(filter, Filter::Off | Filter::Object)),
-        ("velocity", given(inputs.velocity) || !matches!(filter, Filter::Object | Filter::Reconstruct)),
-        (
-            "previous images that are not null, or none",
-            [inputs.previous_colour, inputs.previous_velocity].into_iter().flatten().all(given),
-        ),
-        ("previous_clip_from_clip", inputs.previous_clip_from_clip.is_some() || filter != Filter::Camera),
-        ("paths", inputs.paths.is_some_and(given) || filter != Filter::Layered),
-        ("every image of its hidden layer", inputs.hidden.is_none_or(hidden_whole)),
-    ];
-    match needs.iter().find(|(_, met)| !met) {
-        Some((need, _)) => Err(Error::Invalid(format!("the {filter:?} filter needs {need}"))),
-        None => check_range("the margin", inputs.margin, 0, 8192),
     }
 }

@@ -1,20 +1,22 @@
-//! What a filter records its passes through.
+//! What a filter records its passes through. A rehearsal goes the same way, and only notes what they would need.
 
 use std::sync::Arc;
 
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2, Vec4};
 
-use super::settings::{BlurSettings, Conventions, Inputs, VelocityUnit};
+use super::desc::Conventions;
+use super::inputs::{Area, Inputs};
+use super::settings::{BlurSettings, Filter};
 use crate::error::Result;
 use crate::gpu::commands::{Commands, Load, Target};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Device;
-use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::Specialization;
-use crate::gpu::screen::{ScreenDraw, ScreenPasses};
+use crate::gpu::memory::Image;
+use crate::gpu::pipeline::{Recipe, Specialization};
+use crate::gpu::screen::{ScreenDraw, ScreenPasses, covering_pipeline};
 use crate::gpu::shaders::{Shader, shader_struct};
-use crate::shared::SPEC_OWN;
+use crate::shared::{SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES};
 
 shader_struct! {
     struct BlurConstants in CAMERA_FRAG {
@@ -22,7 +24,9 @@ shader_struct! {
         previous_clip_from_clip: [Vec4; 3],
         side_ends_frames: Vec2,
         uv_from_px: Vec2,
-        size_px: IVec2,
+        /// Where in the output the picture starts and ends.
+        corner_px: IVec2,
+        end_px: IVec2,
         tile_count: UVec2,
         px_from_velocity: Vec2,
         margin_px: u32,
@@ -30,73 +34,117 @@ shader_struct! {
         guard_px: u32,
         tile_px: u32,
         samples: u32,
-        shutter_frames: f32,
         /// In frames of motion for `camera`; in pixels for the tiled filters.
         tap_spacing: f32,
-        /// The bits of depth to invert, so that nearer is larger.
-        depth_flip: u32,
-        /// The furthest that a tiled filter moves anything, each way.
+        /// The longest streak; for the tiled filters, the longest side of one.
         reach_px: f32,
         has_history: u32,
         guard_tiles: u32,
     }
 }
 
-impl BlurConstants {
-    pub fn new(
-        size: UVec2,
-        inputs: &Inputs,
-        settings: &BlurSettings,
-        conventions: Conventions,
-        has_history: bool,
-    ) -> Self {
-        let sign = |negative: bool| if negative { -1.0 } else { 1.0 };
-        let unit_px = match conventions.velocity_unit {
-            VelocityUnit::Pixels => Vec2::ONE,
-            VelocityUnit::Uv => size.as_vec2(),
-            VelocityUnit::Ndc => size.as_vec2() / 2.0,
-        };
-        Self {
-            size_px: size.as_ivec2(),
-            px_from_velocity: unit_px
-                * Vec2::new(1.0, sign(conventions.velocity_y_up))
-                * sign(conventions.velocity_points_back),
-            margin_px: inputs.margin,
-            samples: settings.samples(),
-            side_ends_frames: settings.side_ends_frames(),
-            uv_from_px: (size + 2 * inputs.margin).as_vec2().recip(),
-            shutter_frames: settings.shutter_degrees / 360.0,
-            depth_flip: if conventions.reversed_depth { 0 } else { u32::MAX >> 2 },
-            has_history: has_history.into(),
-            ..Self::default()
+/// What stays the same from frame to frame.
+pub struct Setup {
+    pub device: Arc<Device>,
+    pub size: UVec2,
+    pub output_format: vk::Format,
+    pub conventions: Conventions,
+    /// Whether a whole workgroup searches each tile, as suits a GPU.
+    pub shares_tiles: bool,
+}
+
+pub struct Recording<'a> {
+    pub commands: Commands<'a>,
+    pub descriptors: &'a mut Descriptors,
+    pub mark: &'a mut dyn FnMut(&'static str),
+}
+
+impl Recording<'_> {
+    /// The caller's own images are described in the caller's layouts.
+    pub fn set(
+        &mut self,
+        screen: &ScreenPasses,
+        given: &Inputs,
+        resources: &[(u32, Resource)],
+    ) -> Result<vk::DescriptorSet> {
+        let mut resources = resources.to_vec();
+        for (_, resource) in &mut resources {
+            if let Resource::Image(image) = resource {
+                image.image_layout = given.layout_of(image.image_view).unwrap_or(image.image_layout);
+            }
         }
+        self.descriptors.set(&screen.set_layout, &resources)
     }
+}
+
+#[derive(Default)]
+pub struct Needs {
+    pub pipelines: Vec<Recipe>,
+    pub image_bytes: u64,
+    pub tile_bytes: u64,
+}
+
+pub enum Work<'a> {
+    Record(Recording<'a>),
+    Rehearse(&'a mut Needs),
+}
+
+/// One of the blur's own images, as large as the colour input. In a rehearsal it has been counted, but not made.
+pub struct OwnImage {
+    pub target: Target,
+    _image: Option<Image>,
+}
+
+/// Which shader a pass runs, and on what.
+pub struct Pass<'a> {
+    pub name: &'static str,
+    pub shader: &'static Shader,
+    pub resources: &'a [(u32, Resource)],
 }
 
 pub struct Passes<'a> {
-    pub device: &'a Arc<Device>,
-    pub commands: Commands<'a>,
+    pub setup: &'a Setup,
     pub screen: &'a mut ScreenPasses,
-    pub descriptors: &'a mut Descriptors,
-    pub mark: &'a mut dyn FnMut(&'static str),
+    pub work: Work<'a>,
+    /// The inputs as the caller gave them.
+    pub given: &'a Inputs,
+    pub picture: Area,
     pub constants: BlurConstants,
     /// The specialization constants that all of this frame's shaders share.
-    pub switches: Specialization,
-    pub output: vk::ImageView,
-    pub output_format: vk::Format,
+    switches: Specialization,
 }
 
-impl Passes<'_> {
-    pub fn size(&self) -> UVec2 {
-        self.constants.size_px.as_uvec2()
+impl<'a> Passes<'a> {
+    pub fn new(
+        setup: &'a Setup,
+        screen: &'a mut ScreenPasses,
+        work: Work<'a>,
+        given: &'a Inputs,
+        settings: &BlurSettings,
+    ) -> Self {
+        let picture = given.picture(setup.size);
+        let constants = BlurConstants {
+            corner_px: picture.corner.as_ivec2(),
+            end_px: picture.end().as_ivec2(),
+            px_from_velocity: setup.conventions.px_from_velocity(picture.size) * Vec2::from(given.velocity_scale),
+            margin_px: given.margin,
+            samples: settings.samples(),
+            side_ends_frames: settings.side_ends_frames(),
+            uv_from_px: (setup.size + 2 * given.margin).as_vec2().recip(),
+            reach_px: settings.longest_streak_px(),
+            ..BlurConstants::default()
+        };
+        let mut switches = Specialization::default();
+        switches[SPEC_HAS_HIDDEN_LAYER as usize] =
+            (settings.filter == Filter::Layered && given.hidden.is_some()).into();
+        switches[SPEC_BLURS_ALPHA as usize] = settings.blurs_alpha.into();
+        switches[SPEC_SHARES_TILES as usize] = setup.shares_tiles.into();
+        switches[SPEC_REVERSED_DEPTH as usize] = setup.conventions.reversed_depth.into();
+        Self { setup, screen, work, given, picture, constants, switches }
     }
 
     pub fn output_target(&self) -> Target {
-        Target::foreign(self.output, self.output_format, Load::Discard)
-    }
-
-    pub fn set(&mut self, resources: &[(u32, Resource)]) -> Result<vk::DescriptorSet> {
-        self.descriptors.set(&self.screen.set_layout, resources)
+        Target::foreign(self.given.output, self.setup.output_format, Load::Discard).left_in(self.given.layouts.output)
     }
 
     pub fn is_on(&self, switch: u32) -> bool {
@@ -109,45 +157,53 @@ impl Passes<'_> {
         values
     }
 
-    pub fn draw_output(
-        &mut self,
-        name: &'static str,
-        shader: &'static Shader,
-        resources: &[(u32, Resource)],
-    ) -> Result<()> {
-        self.draw(name, shader, resources, &[self.output_target()], self.size())
+    /// Makes the image the first time that it is needed.
+    pub fn own_image(&mut self, stored: &mut Option<OwnImage>, name: &str, format: vk::Format) -> Result<Target> {
+        if let Some(made) = stored {
+            return Ok(made.target);
+        }
+        let (device, size) = (&self.setup.device, self.setup.size + 2 * self.given.margin);
+        let made = if let Work::Rehearse(needs) = &mut self.work {
+            needs.image_bytes += Image::target_bytes(device, name, size, format)?;
+            OwnImage { target: Target::foreign(vk::ImageView::null(), format, Load::Discard), _image: None }
+        } else {
+            let image = Image::target(device, name, size, format)?;
+            OwnImage { target: Target::new(&image, Load::Discard), _image: Some(image) }
+        };
+        Ok(stored.insert(made).target)
     }
 
-    /// The images are all of one size.
-    pub fn draw_images(
-        &mut self,
-        name: &'static str,
-        shader: &'static Shader,
-        resources: &[(u32, Resource)],
-        images: &[&Image],
-    ) -> Result<()> {
-        let targets: Vec<Target> = images.iter().map(|image| Target::new(image, Load::Discard)).collect();
-        self.draw(name, shader, resources, &targets, images[0].size)
+    pub fn draw_output(&mut self, pass: &Pass<'_>, own_switch: bool) -> Result<()> {
+        let (constants, specialization) = (self.constants, self.specialization(own_switch.into()));
+        self.draw(pass, specialization, &constants, &[self.output_target()], self.picture)
     }
 
-    /// An image as large as the inputs, made the first time that it is needed.
-    pub fn input_sized<'i>(&self, stored: &'i mut Option<Image>, name: &str, format: vk::Format) -> Result<&'i Image> {
-        let size = self.size() + 2 * self.constants.margin_px;
-        let image = stored.take().map_or_else(|| Image::target(self.device, name, size, format), Ok)?;
-        Ok(stored.insert(image))
+    /// Over the picture and its margin.
+    pub fn draw_own(&mut self, pass: &Pass<'_>, constants: &impl bytemuck::Pod, targets: &[Target]) -> Result<()> {
+        let area = Area { size: self.picture.size + 2 * self.given.margin, ..self.picture };
+        self.draw(pass, self.switches, constants, targets, area)
     }
 
     fn draw(
         &mut self,
-        name: &'static str,
-        shader: &'static Shader,
-        resources: &[(u32, Resource)],
+        pass: &Pass<'_>,
+        specialization: Specialization,
+        constants: &impl bytemuck::Pod,
         targets: &[Target],
-        size: UVec2,
+        area: Area,
     ) -> Result<()> {
-        (self.mark)(name);
-        let (inputs, area, specialization) = (self.set(resources)?, rect(UVec2::ZERO, size), self.specialization(0));
-        let constants = &self.constants;
-        self.screen.draw(self.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
+        let (shader, area) = (pass.shader, area.rect());
+        match &mut self.work {
+            Work::Rehearse(needs) => {
+                needs.pipelines.push(Recipe::Graphics(covering_pipeline(shader, specialization, targets)));
+                Ok(())
+            }
+            Work::Record(recording) => {
+                (recording.mark)(pass.name);
+                let inputs = recording.set(self.screen, self.given, pass.resources)?;
+                let draw = ScreenDraw { shader, specialization, inputs, constants, targets, area };
+                self.screen.draw(recording.commands, &draw)
+            }
+        }
     }
 }

@@ -3,9 +3,11 @@
 
 use ash::vk;
 
-use super::Storage;
+use super::edges;
+use super::inputs::Inputs;
 use super::pass::Passes;
-use super::settings::{BlurSettings, Inputs};
+use super::settings::BlurSettings;
+use super::storage::Storage;
 use super::tiles::{self, TiledFilter};
 use crate::error::Result;
 use crate::gpu::shaders;
@@ -23,10 +25,10 @@ static FILTER: TiledFilter = TiledFilter {
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
-    let previous_colour = storage.colour.previous(passes, inputs.previous_colour, inputs.colour);
+    let previous_colour = storage.colour.previous(passes, storage.before, inputs.previous_colour, inputs.colour)?;
     // The previous frame's edges were mixed too, so it is its widened velocity that says where movers were.
-    let given_velocity = if settings.antialiased { storage.edges.turn_over() } else { inputs.previous_velocity };
-    let previous_velocity = storage.velocity.previous(passes, given_velocity, inputs.velocity);
+    let given_velocity = if settings.antialiased { storage.widened.turn_over() } else { inputs.previous_velocity };
+    let previous_velocity = storage.velocity.previous(passes, storage.before, given_velocity, inputs.velocity)?;
     let screen = &passes.screen;
     let mut resources = vec![
         (BIND_COLOUR, screen.linear(inputs.colour)),
@@ -37,7 +39,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
     ];
     if settings.antialiased {
         let motion = (BIND_VELOCITY, vk::Format::R16G16_SFLOAT);
-        storage.edges.widen(passes, &shaders::RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
+        edges::widen(passes, &mut storage.widened, &shaders::RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
     }
     tiles::record(passes, &FILTER, resources, settings, &mut storage.tiles)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;

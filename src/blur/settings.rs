@@ -1,112 +1,8 @@
-//! What a caller tells the blur: once, and each frame.
+//! How to blur a frame.
 
-use std::sync::{Arc, Mutex};
-
-use ash::vk;
 use glam::Vec2;
-use gpu_allocator::vulkan::Allocator;
 
-use crate::error::{Result, check_range};
-
-/// The device and picture that a [`Blur`](super::Blur) is made for.
-#[non_exhaustive]
-pub struct BlurDesc<'a> {
-    /// The instance that `physical_device` belongs to.
-    pub instance: &'a ash::Instance,
-    /// The device that `device` was opened on.
-    pub physical_device: vk::PhysicalDevice,
-    /// Has dynamic rendering and synchronization2 enabled, as Vulkan 1.3 features or as extensions.
-    pub device: &'a ash::Device,
-    /// Width and height of the output.
-    pub size: [u32; 2],
-    /// Any colour-attachment format that shaders write floats to. Default: `R16G16B16A16_SFLOAT`.
-    pub output_format: vk::Format,
-    /// How many frames may be unfinished at once, counting the one being recorded. Default: 3.
-    pub frames_in_flight: u32,
-    /// How to read velocity and depth.
-    pub conventions: Conventions,
-    /// Where the blur's own images come from. Default: an allocator of its own.
-    pub allocator: Option<Arc<Mutex<Allocator>>>,
-    /// Names the blur's objects for debuggers; needs `VK_EXT_debug_utils`. Default: off.
-    pub debug_names: bool,
-    /// Your cache, for the blur's pipelines. They are built on several threads, so it must not have been made
-    /// `EXTERNALLY_SYNCHRONIZED`. Default: none.
-    pub pipeline_cache: vk::PipelineCache,
-    /// The blur waits for all earlier work, and all later work waits for it. Turn this off if your own barriers make
-    /// the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
-    /// Default: on.
-    pub outer_barriers: bool,
-}
-
-impl<'a> BlurDesc<'a> {
-    /// The defaults, for an output of `size` pixels.
-    pub fn new(
-        instance: &'a ash::Instance,
-        physical_device: vk::PhysicalDevice,
-        device: &'a ash::Device,
-        size: [u32; 2],
-    ) -> Self {
-        Self {
-            instance,
-            physical_device,
-            device,
-            size,
-            output_format: vk::Format::R16G16B16A16_SFLOAT,
-            frames_in_flight: 3,
-            conventions: Conventions::default(),
-            allocator: None,
-            debug_names: false,
-            pipeline_cache: vk::PipelineCache::null(),
-            outer_barriers: true,
-        }
-    }
-}
-
-#[cfg(feature = "scenes")]
-impl<'a> BlurDesc<'a> {
-    /// For this crate's own renderers, which have reversed depth and make their own barriers.
-    pub(crate) fn on_own(device: &'a crate::gpu::device::Device) -> Self {
-        Self {
-            frames_in_flight: crate::gpu::frames::FRAMES_IN_FLIGHT as u32,
-            conventions: Conventions { reversed_depth: true, ..Conventions::default() },
-            allocator: Some(device.allocator.clone()),
-            debug_names: device.debug.is_some(),
-            pipeline_cache: device.pipeline_cache,
-            outer_barriers: false,
-            ..Self::new(&device.instance, device.physical, &device.raw, [1, 1])
-        }
-    }
-}
-
-/// What a velocity of 1 means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum VelocityUnit {
-    /// One pixel.
-    Pixels,
-    /// The picture's whole width or height, as [`VELOCITY_GLSL`](super::VELOCITY_GLSL) gives it.
-    #[default]
-    Uv,
-    /// Half of the picture's width or height.
-    Ndc,
-}
-
-/// How a renderer stores velocity and depth. The default is current minus previous position in uv with y down,
-/// and depth that grows with distance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Conventions {
-    /// The unit of velocity, which covers one frame.
-    pub velocity_unit: VelocityUnit,
-    /// Velocity is previous minus current position.
-    pub velocity_points_back: bool,
-    /// Velocity's y is positive up the picture.
-    pub velocity_y_up: bool,
-    /// In [`Inputs::previous_clip_from_clip`], y is positive up the picture, as with a negative viewport height.
-    pub clip_y_up: bool,
-    /// Nearer is larger. Only depth's order is used, so a finite or infinite far plane needs no flag.
-    pub reversed_depth: bool,
-}
+use crate::error::{Error, Result, check_range};
 
 /// The ways of blurring a finished picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -114,14 +10,14 @@ pub struct Conventions {
 pub enum Filter {
     /// Copies colour to the output.
     Off,
-    /// Blurs by the camera's motion alone. Reads depth and [`Inputs::previous_clip_from_clip`].
+    /// Blurs by the camera's motion alone. Reads depth and [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
     Camera,
     /// Trails each pixel along the larger of its current and previous velocity. Reads velocity.
     Object,
     /// Finds what is in front of each pixel at each instant. Reads depth and velocity.
     #[default]
     Reconstruct,
-    /// The same search on true paths and a hidden layer. Reads depth, [`Inputs::paths`] and [`Inputs::hidden`].
+    /// The same search on true paths and a hidden layer. Reads depth, [`Inputs::paths`](super::Inputs::paths) and [`Inputs::hidden`](super::Inputs::hidden).
     Layered,
 }
 
@@ -173,6 +69,15 @@ pub struct BlurSettings {
     /// `Reconstruct` and `Layered` only: a pixel on an edge may hold colour from both sides, as it does after any
     /// anti-aliasing. Turning this off for colour with one sample a pixel saves a pass. Default: on.
     pub antialiased: bool,
+    /// Scales the part of the motion that the camera causes, from 0 to 16. `Layered` takes only 1, as it does for
+    /// the next. Default: 1.
+    pub camera_amount: f32,
+    /// Scales the rest. Amounts that differ need depth and
+    /// [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip). Default: 1.
+    pub object_amount: f32,
+    /// Longer streaks are shortened to this many pixels of the output; at least 1. `Reconstruct` and `Layered` stop
+    /// at half the picture's longer side in any case.
+    pub longest_streak_px: Option<f32>,
 }
 
 impl Default for BlurSettings {
@@ -187,6 +92,9 @@ impl Default for BlurSettings {
             shutter_position: ShutterPosition::Centre,
             blurs_alpha: false,
             antialiased: true,
+            camera_amount: 1.0,
+            object_amount: 1.0,
+            longest_streak_px: None,
         }
     }
 }
@@ -196,7 +104,23 @@ impl BlurSettings {
         check_range("the shutter angle", self.shutter_degrees, 0.0, 1e6)?;
         check_range("samples", self.samples(), 1, 256)?;
         check_range("taps each way", self.taps_each_way.unwrap_or(1), 1, 128)?;
+        check_range("the camera amount", self.camera_amount, 0.0, 16.0)?;
+        check_range("the object amount", self.object_amount, 0.0, 16.0)?;
+        check_range("the longest streak", self.longest_streak_px.unwrap_or(1.0), 1.0, f32::INFINITY)?;
+        if self.filter == Filter::Layered && self.weighs_motion() {
+            let cure = "scale the motion where you write its paths";
+            return Err(Error::Invalid(format!("the Layered filter takes no camera or object amount; {cure}")));
+        }
         check_range("separation", self.separation.unwrap_or(0.0), 0.0, 16.0)
+    }
+
+    pub(super) fn weighs_motion(&self) -> bool {
+        self.camera_amount != 1.0 || (self.object_amount != 1.0 && self.filter != Filter::Camera)
+    }
+
+    pub(super) fn longest_streak_px(&self) -> f32 {
+        const NO_LIMIT: f32 = 1e9;
+        self.longest_streak_px.unwrap_or(NO_LIMIT).min(NO_LIMIT)
     }
 
     /// The exposure is taken as two sides that each run from the frame's instant; these are their ends, in frames.
@@ -216,77 +140,6 @@ impl BlurSettings {
             Filter::Off | Filter::Camera | Filter::Object => 12,
             Filter::Reconstruct => 16,
             Filter::Layered => 36,
-        }
-    }
-}
-
-/// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct HiddenLayer {
-    /// Their linear colour.
-    pub colour: vk::ImageView,
-    /// Their depth.
-    pub depth: vk::ImageView,
-    /// Their paths; zero wherever the pass drew nothing.
-    pub paths: vk::ImageView,
-}
-
-impl HiddenLayer {
-    /// The targets of the second pass.
-    pub fn new(colour: vk::ImageView, depth: vk::ImageView, paths: vk::ImageView) -> Self {
-        Self { colour, depth, paths }
-    }
-}
-
-/// One frame's images: single-sampled 2D views, all inputs of one size.
-///
-/// Inputs have `SAMPLED` usage and are in `SHADER_READ_ONLY_OPTIMAL`. The output is another image, with
-/// `COLOR_ATTACHMENT` usage, in `COLOR_ATTACHMENT_OPTIMAL`. All stay in those layouts. An input that the filter
-/// does not read may be null.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Inputs {
-    /// Linear colour, in a format that can be filtered linearly. Alpha passes through unchanged, unless
-    /// [`BlurSettings::blurs_alpha`] is set.
-    pub colour: vk::ImageView,
-    /// Depth from 0 to 1 in the first channel.
-    pub depth: vk::ImageView,
-    /// Velocity in the first two channels.
-    pub velocity: vk::ImageView,
-    /// Where the result goes.
-    pub output: vk::ImageView,
-    /// `Reconstruct` reads the last frame's colour, as it was before blurring. A renderer that swaps two targets
-    /// can give it here; otherwise the blur keeps a copy. It is not touched on the first frame or after a cut.
-    pub previous_colour: Option<vk::ImageView>,
-    /// The same for velocity, which `Object` reads too.
-    pub previous_velocity: Option<vk::ImageView>,
-    /// `Camera` needs this: the previous view-projection times the inverse of the current one, by columns.
-    pub previous_clip_from_clip: Option<[[f32; 4]; 4]>,
-    /// `Layered` needs this: an `R32G32B32A32_UINT` image that `vblur_path` in
-    /// [`VELOCITY_GLSL`](super::VELOCITY_GLSL) has filled.
-    pub paths: Option<vk::ImageView>,
-    /// `Layered` shows this where movers uncover it.
-    pub hidden: Option<HiddenLayer>,
-    /// Pixels by which the inputs extend beyond the output on every side. `Layered` reads them as a guard band;
-    /// the other filters skip them.
-    pub margin: u32,
-}
-
-impl Inputs {
-    /// The four images that most filters need.
-    pub fn new(colour: vk::ImageView, depth: vk::ImageView, velocity: vk::ImageView, output: vk::ImageView) -> Self {
-        Self {
-            colour,
-            depth,
-            velocity,
-            output,
-            previous_colour: None,
-            previous_velocity: None,
-            previous_clip_from_clip: None,
-            paths: None,
-            hidden: None,
-            margin: 0,
         }
     }
 }

@@ -5,11 +5,12 @@ use ash::vk::{self, PipelineBindPoint as BindPoint};
 use glam::{UVec2, UVec3};
 use gpu_allocator::MemoryLocation;
 
-use super::pass::Passes;
-use super::settings::BlurSettings;
+use super::inputs::Area;
+use super::pass::{Passes, Work};
+use super::settings::{BlurSettings, Filter, ShutterPosition};
 use crate::error::{Error, Result};
 use crate::gpu::descriptors::Resource;
-use crate::gpu::memory::{Buffer, rect};
+use crate::gpu::memory::Buffer;
 use crate::gpu::pipeline::{Blend, Graphics, Recipe};
 use crate::gpu::shaders::{COMPLEX_VERT, COPY_FRAG, Shader, TILE_VERT, TINT_FRAG, shader_struct};
 use crate::gpu::sync::Use;
@@ -71,43 +72,31 @@ pub fn record(
     settings: &BlurSettings,
     stored: &mut Option<Buffer>,
 ) -> Result<()> {
-    let size = passes.size();
-    let side = size.max_element();
-    let tile_px = (8 * side.div_ceil(BASE_SIDE_PX * 3 / 2)).min(LARGEST_TILE_PX);
-    let tile_count = size.map(|side| side.div_ceil(tile_px));
-    let constants = &mut passes.constants;
-    (constants.tile_px, constants.tile_count) = (tile_px, tile_count);
-    constants.reach_px = (side as f32 / 4.0).max(16.0);
-    constants.guard_px = constants.guard_px.min(constants.reach_px as u32);
-    constants.guard_tiles = constants.guard_px.div_ceil(tile_px);
-    let with_guard = tile_count + 2 * constants.guard_tiles;
-    let density = settings.samples() as f32 / settings.default_samples() as f32;
-    constants.tap_spacing = filter.tap_spacing_px * (side as f32 / BASE_SIDE_PX as f32).max(1.0) / density;
-
-    if with_guard.element_product() > MOST_TILES {
-        return Err(Error::Invalid(format!("a size of {}x{} is more than the tiled filters take", size.x, size.y)));
-    }
-
-    let tiles = match stored {
-        Some(buffer) => buffer,
-        None => {
-            let bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(with_guard.element_product()) * TILE_BYTES;
-            let usage = vk::BufferUsageFlags::STORAGE_BUFFER
-                | vk::BufferUsageFlags::INDIRECT_BUFFER
-                | vk::BufferUsageFlags::TRANSFER_DST;
-            stored.insert(Buffer::new(passes.device, "tiles", bytes, usage, MemoryLocation::GpuOnly)?)
+    let (device, bytes) = (&passes.setup.device, lay_out(passes, filter, settings)?);
+    let usage = vk::BufferUsageFlags::STORAGE_BUFFER
+        | vk::BufferUsageFlags::INDIRECT_BUFFER
+        | vk::BufferUsageFlags::TRANSFER_DST;
+    let (dispatches, draws, target) =
+        (dispatches(passes, filter), draws(passes, filter, settings), passes.output_target());
+    let recipes = dispatches.iter().map(|(recipe, _)| recipe).chain(draws.iter().map(|(recipe, _)| recipe));
+    let recording = match &mut passes.work {
+        Work::Record(recording) => recording,
+        Work::Rehearse(needs) => {
+            needs.pipelines.extend(recipes.cloned());
+            needs.tile_bytes = Buffer::unbound(device, "tiles", bytes, usage)?.1.size;
+            return Ok(());
         }
     };
-    resources.push((BIND_TILES, Resource::Storage(tiles.whole())));
-    let set = passes.set(&resources)?;
-
-    let (dispatches, draws) = (dispatches(passes, filter), draws(passes, filter, settings));
-    let recipes = dispatches.iter().map(|(recipe, _)| recipe).chain(draws.iter().map(|(recipe, _)| recipe));
     passes.screen.pipelines.build_all(recipes)?;
+    let tiles = match stored {
+        Some(buffer) => buffer,
+        None => stored.insert(Buffer::new(device, "tiles", bytes, usage, MemoryLocation::GpuOnly)?),
+    };
+    resources.push((BIND_TILES, Resource::Storage(tiles.whole())));
+    let set = recording.set(passes.screen, passes.given, &resources)?;
 
-    let (commands, target) = (passes.commands, passes.output_target());
-    let pipelines = &mut passes.screen.pipelines;
-    (passes.mark)("tiles");
+    let (commands, pipelines) = (recording.commands, &mut passes.screen.pipelines);
+    (recording.mark)("tiles");
     commands.zero(tiles, Use::COMPUTED.and(Use::DRAWN_FROM), Use::COMPUTED);
     commands.bind_set(BindPoint::COMPUTE, pipelines, 0, set);
     commands.push(pipelines, &passes.constants);
@@ -118,8 +107,9 @@ pub fn record(
         commands.barrier(Use::COMPUTED, if index == last { Use::DRAWN_FROM } else { Use::COMPUTED });
     }
 
-    (passes.mark)("gather");
-    commands.render(&[target], rect(UVec2::ZERO, size), || {
+    (recording.mark)("gather");
+    commands.render(&[target], passes.picture.rect(), || {
+        commands.viewport(Area::whole(passes.picture.end()).rect());
         commands.bind_set(BindPoint::GRAPHICS, pipelines, 0, set);
         for (recipe, class) in draws {
             commands.bind_pipeline(BindPoint::GRAPHICS, pipelines.get(&recipe)?);
@@ -128,6 +118,28 @@ pub fn record(
         }
         Ok(())
     })
+}
+
+/// Fills in the constants that are about tiles, and returns the bytes that they take. That and their size follow from
+/// the blur's own size, so a picture may change its rectangle freely.
+fn lay_out(passes: &mut Passes<'_>, filter: &TiledFilter, settings: &BlurSettings) -> Result<u64> {
+    let (size, side, constants) = (passes.setup.size, passes.picture.size.max_element() as f32, &mut passes.constants);
+    let tile_px = (8 * size.max_element().div_ceil(BASE_SIDE_PX * 3 / 2)).min(LARGEST_TILE_PX);
+    let count = |size: UVec2| size.map(|side| side.div_ceil(tile_px));
+    (constants.tile_px, constants.tile_count) = (tile_px, count(passes.picture.end()));
+    let furthest_px = (side / 4.0).max(16.0);
+    let is_centred = settings.filter == Filter::Layered || settings.shutter_position == ShutterPosition::Centre;
+    constants.reach_px = furthest_px.min(settings.longest_streak_px() * if is_centred { 0.5 } else { 1.0 });
+    constants.guard_px = constants.guard_px.min(furthest_px as u32);
+    constants.guard_tiles = constants.guard_px.div_ceil(tile_px);
+    let density = settings.samples() as f32 / settings.default_samples() as f32;
+    constants.tap_spacing = filter.tap_spacing_px * (side / BASE_SIDE_PX as f32).max(1.0) / density;
+
+    let most_tiles = (count(size) + 2 * constants.guard_tiles).element_product();
+    if most_tiles > MOST_TILES {
+        return Err(Error::Invalid(format!("a size of {}x{} is more than the tiled filters take", size.x, size.y)));
+    }
+    Ok(u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(most_tiles) * TILE_BYTES)
 }
 
 /// Each pipeline with its workgroups, in order.
@@ -159,7 +171,7 @@ fn draws(passes: &Passes<'_>, filter: &TiledFilter, settings: &BlurSettings) -> 
         .flat_map(|(kind, shaders, _)| [kind, kind | TILE_SHORT].map(|class| (class, shaders)))
         .filter(|(class, _)| *class != TILE_UNIFORM || !filter.always_blends_uniform);
     let draw = |class: u32, (vertex, fragment): (&'static Shader, &'static Shader), blend: Blend| {
-        let desc = Graphics::new(vertex, fragment, vec![(passes.output_format, blend)]);
+        let desc = Graphics::new(vertex, fragment, vec![(passes.setup.output_format, blend)]);
         (Recipe::Graphics(Graphics { specialization: passes.specialization(class), ..desc }), class)
     };
     let mut draws = vec![draw(TILE_STILL, (&TILE_VERT, &COPY_FRAG), Blend::Replace)];

@@ -27,18 +27,29 @@ pub struct Target {
     pub load: Load,
     /// Off for depth that nothing reads afterwards, which a tiling GPU then never writes to memory.
     pub is_stored: bool,
-    /// `None` where someone else looks after the layout.
-    image: Option<vk::Image>,
+    owner: Owner,
+}
+
+/// Who looks after an attachment's layout.
+#[derive(Clone, Copy)]
+enum Owner {
+    Us(vk::Image),
+    Caller(vk::ImageLayout),
 }
 
 impl Target {
     pub fn new(image: &Image, load: Load) -> Self {
-        Self { view: image.view(), format: image.format, load, is_stored: true, image: Some(image.handle.raw) }
+        Self { view: image.view(), format: image.format, load, is_stored: true, owner: Owner::Us(image.handle.raw) }
     }
 
     /// A view that is in `COLOR_ATTACHMENT_OPTIMAL` and stays so.
     pub fn foreign(view: vk::ImageView, format: vk::Format, load: Load) -> Self {
-        Self { view, format, load, is_stored: true, image: None }
+        Self { view, format, load, is_stored: true, owner: Owner::Caller(Use::COLOUR_TARGET.layout) }
+    }
+
+    /// For a foreign view that stays in another layout.
+    pub fn left_in(self, layout: vk::ImageLayout) -> Self {
+        Self { owner: Owner::Caller(layout), ..self }
     }
 
     pub fn stored_if(self, is_stored: bool) -> Self {
@@ -66,7 +77,7 @@ impl Target {
         };
         vk::RenderingAttachmentInfo::default()
             .image_view(self.view)
-            .image_layout(self.usage().layout)
+            .image_layout(if let Owner::Caller(layout) = self.owner { layout } else { self.usage().layout })
             .load_op(load_op)
             .store_op(if self.is_stored { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE })
             .clear_value(clear_value)
@@ -114,7 +125,8 @@ impl Commands<'_> {
         let change_uses = |change: &dyn Fn(&Target) -> (Use, Use)| {
             let barrier = |target: &Target| {
                 let (from, to) = change(target);
-                Some(from.image_barrier(to, target.image?, all_levels(target.format)))
+                let Owner::Us(image) = target.owner else { return None };
+                Some(from.image_barrier(to, image, all_levels(target.format)))
             };
             self.transitions(&targets.iter().filter_map(barrier).collect::<Vec<_>>());
         };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::device::{Device, Owned};
+use super::sync::Use;
 use crate::error::{During, Result};
 use crate::shared::BIND_TILES;
 
@@ -18,9 +19,16 @@ const MOST_PER_SET: [(vk::DescriptorType, u32); 3] = [(IMAGE, BIND_TILES), (UNIF
 
 #[derive(Clone, Copy)]
 pub enum Resource {
-    Image(vk::ImageView, vk::Sampler),
+    Image(vk::DescriptorImageInfo),
     Uniform(vk::DescriptorBufferInfo),
     Storage(vk::DescriptorBufferInfo),
+}
+
+impl Resource {
+    /// In the layout that our own images rest in.
+    pub fn image(image_view: vk::ImageView, sampler: vk::Sampler) -> Self {
+        Self::Image(vk::DescriptorImageInfo { sampler, image_view, image_layout: Use::SAMPLED.layout })
+    }
 }
 
 pub struct SetLayout {
@@ -90,11 +98,7 @@ impl Descriptors {
             let apply =
                 |write: vk::WriteDescriptorSet<'_>| unsafe { self.device.raw.update_descriptor_sets(&[write], &[]) };
             match resource {
-                Resource::Image(image_view, sampler) => {
-                    let image_layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
-                    let image = vk::DescriptorImageInfo { sampler, image_view, image_layout };
-                    apply(write.descriptor_type(IMAGE).image_info(&[image]));
-                }
+                Resource::Image(image) => apply(write.descriptor_type(IMAGE).image_info(&[image])),
                 Resource::Uniform(buffer) => apply(write.descriptor_type(UNIFORM).buffer_info(&[buffer])),
                 Resource::Storage(buffer) => apply(write.descriptor_type(STORAGE).buffer_info(&[buffer])),
             }

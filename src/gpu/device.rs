@@ -32,7 +32,7 @@ pub struct Device {
 impl Device {
     /// # Safety
     /// `raw` was made from `physical` and `instance`, with dynamic rendering and synchronization2, and all three
-    /// outlive the result. `debug_names` needs `VK_EXT_debug_utils` on the instance.
+    /// outlive the result.
     pub unsafe fn wrap(
         instance: &ash::Instance,
         physical: vk::PhysicalDevice,
@@ -47,15 +47,25 @@ impl Device {
             let lookup = |name: &CStr| unsafe { instance.get_device_proc_addr(raw.handle(), name.as_ptr()) };
             lookup(name).or_else(|| lookup(&core)).map_or(std::ptr::null(), |function| function as *const c_void)
         };
-        if find(c"vkCmdBeginRenderingKHR").is_null() || find(c"vkCmdPipelineBarrier2KHR").is_null() {
-            return Err(Error::Unsupported("the device must enable dynamic rendering and synchronization2".into()));
+        // SAFETY: `physical` belongs to `instance`.
+        let properties = unsafe { instance.get_physical_device_properties(physical) };
+        if properties.api_version < vk::API_VERSION_1_2 {
+            return Err(Error::Unsupported("the device is older than Vulkan 1.2".into()));
+        }
+        // This only keeps a missing command from being called. Vulkan cannot be asked which features were enabled.
+        let commands = [
+            (c"vkCmdBeginRenderingKHR", "Vulkan 1.3 or VK_KHR_dynamic_rendering", true),
+            (c"vkCmdEndRenderingKHR", "Vulkan 1.3 or VK_KHR_dynamic_rendering", true),
+            (c"vkCmdPipelineBarrier2KHR", "Vulkan 1.3 or VK_KHR_synchronization2", true),
+            (c"vkSetDebugUtilsObjectNameEXT", "VK_EXT_debug_utils, for debug names", debug_names),
+        ];
+        if let Some((name, source, _)) = commands.iter().find(|(name, _, needed)| *needed && find(name).is_null()) {
+            return Err(Error::Unsupported(format!("the device has no {}; it needs {source}", name.to_string_lossy())));
         }
         let allocator = match allocator {
             Some(theirs) => theirs,
             None => Arc::new(Mutex::new(new_allocator(instance, physical, raw)?)),
         };
-        // SAFETY: `physical` belongs to `instance`.
-        let properties = unsafe { instance.get_physical_device_properties(physical) };
         Ok(Self {
             raw: raw.clone(),
             instance: instance.clone(),

@@ -65,18 +65,32 @@ impl Buffer {
         location: MemoryLocation,
     ) -> Result<Self> {
         let size = size.max(16);
-        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
-        // SAFETY: the size is not zero, and the memory is allocated to this buffer's own requirements.
+        let (handle, requirements) = Self::unbound(device, name, size, usage)?;
+        let memory = Memory::new(device, name, requirements, location, true)?;
+        // SAFETY: the memory is allocated to this buffer's own requirements.
         unsafe {
-            let handle = device.own(name, device.raw.create_buffer(&info, None))?;
-            let memory =
-                Memory::new(device, name, device.raw.get_buffer_memory_requirements(handle.raw), location, true)?;
             let allocation = &memory.allocation;
             device
                 .raw
                 .bind_buffer_memory(handle.raw, allocation.memory(), allocation.offset())
                 .during("bind a buffer")?;
             Ok(Self { handle, size, memory })
+        }
+    }
+
+    /// With no memory yet, and what it will need. `size` is not zero.
+    pub fn unbound(
+        device: &Arc<Device>,
+        name: &str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+    ) -> Result<(Owned<vk::Buffer>, vk::MemoryRequirements)> {
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        // SAFETY: `info` is plain data, and the buffer asked about is the one just made.
+        unsafe {
+            let handle = device.own(name, device.raw.create_buffer(&info, None))?;
+            let requirements = device.raw.get_buffer_memory_requirements(handle.raw);
+            Ok((handle, requirements))
         }
     }
 
@@ -103,6 +117,15 @@ pub struct Image {
 impl Image {
     /// An image that passes draw to and read.
     pub fn target(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<Self> {
+        Self::new(device, name, size, format, Self::target_usage(device, name, format)?, 1)
+    }
+
+    /// The memory that [`target`](Self::target) would take.
+    pub fn target_bytes(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<u64> {
+        Ok(Self::unbound(device, name, size, format, Self::target_usage(device, name, format)?, 1)?.1.size)
+    }
+
+    fn target_usage(device: &Device, name: &str, format: vk::Format) -> Result<vk::ImageUsageFlags> {
         use vk::{FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
         let (usage, feature) = if aspect(format) == vk::ImageAspectFlags::DEPTH {
             (Usage::DEPTH_STENCIL_ATTACHMENT, Feature::DEPTH_STENCIL_ATTACHMENT)
@@ -112,7 +135,7 @@ impl Image {
         if !device.supports(format, feature | Feature::SAMPLED_IMAGE) {
             return Err(Error::Unsupported(format!("the device cannot draw to {format:?}, which {name} needs")));
         }
-        Self::new(device, name, size, format, usage, 1)
+        Ok(usage)
     }
 
     /// An image that is filled from the host.
@@ -129,6 +152,24 @@ impl Image {
         usage: vk::ImageUsageFlags,
         levels: u32,
     ) -> Result<Self> {
+        let (handle, requirements) = Self::unbound(device, name, size, format, usage, levels)?;
+        let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;
+        let allocation = &memory.allocation;
+        // SAFETY: the memory fits this image's own requirements.
+        unsafe { device.raw.bind_image_memory(handle.raw, allocation.memory(), allocation.offset()) }
+            .during("bind an image")?;
+        let view = new_view(device, name, handle.raw, format)?;
+        Ok(Self { view, handle, _memory: memory, format, size, levels })
+    }
+
+    fn unbound(
+        device: &Arc<Device>,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+        usage: vk::ImageUsageFlags,
+        levels: u32,
+    ) -> Result<(Owned<vk::Image>, vk::MemoryRequirements)> {
         let limit = device.max_side();
         if size.min_element() == 0 || size.max_element() > limit {
             let (width, height) = size.into();
@@ -144,18 +185,11 @@ impl Image {
             .array_layers(1)
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(usage | vk::ImageUsageFlags::SAMPLED);
-        // SAFETY: the size is within the device's limits, and the memory fits this image's own requirements.
+        // SAFETY: the size is within the device's limits.
         unsafe {
             let handle = device.own(name, device.raw.create_image(&info, None))?;
             let requirements = device.raw.get_image_memory_requirements(handle.raw);
-            let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;
-            let allocation = &memory.allocation;
-            device
-                .raw
-                .bind_image_memory(handle.raw, allocation.memory(), allocation.offset())
-                .during("bind an image")?;
-            let view = new_view(device, name, handle.raw, format)?;
-            Ok(Self { view, handle, _memory: memory, format, size, levels })
+            Ok((handle, requirements))
         }
     }
 

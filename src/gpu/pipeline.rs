@@ -114,6 +114,11 @@ impl Pipelines {
         Ok(())
     }
 
+    #[cfg(all(test, feature = "scenes"))]
+    pub fn count(&self) -> usize {
+        self.built.len()
+    }
+
     fn build(&self, recipe: &Recipe) -> Result<Owned<vk::Pipeline>> {
         match recipe {
             Recipe::Graphics(desc) => self.new_graphics(desc),
@@ -198,7 +203,8 @@ fn specialization_info(values: &Specialization) -> vk::SpecializationInfo<'_> {
     const fn entry(constant_id: u32) -> vk::SpecializationMapEntry {
         vk::SpecializationMapEntry { constant_id, offset: 4 * constant_id, size: 4 }
     }
-    static ENTRIES: [vk::SpecializationMapEntry; SPEC_COUNT as usize] = [entry(0), entry(1), entry(2), entry(3)];
+    static ENTRIES: [vk::SpecializationMapEntry; SPEC_COUNT as usize] =
+        [entry(0), entry(1), entry(2), entry(3), entry(4)];
     vk::SpecializationInfo::default().map_entries(&ENTRIES).data(bytemuck::bytes_of(values))
 }
 

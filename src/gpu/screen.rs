@@ -29,6 +29,11 @@ pub struct ScreenDraw<'a, Constants> {
     pub area: vk::Rect2D,
 }
 
+pub fn covering_pipeline(shader: &'static Shader, specialization: Specialization, targets: &[Target]) -> Graphics {
+    let targets = targets.iter().map(|target| (target.format, Blend::Replace)).collect();
+    Graphics { specialization, ..Graphics::new(&FULLSCREEN_VERT, shader, targets) }
+}
+
 impl ScreenPasses {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let bindings = (0..BIND_TILES).map(|binding| (binding, IMAGE)).chain([(BIND_TILES, STORAGE)]);
@@ -51,11 +56,11 @@ impl ScreenPasses {
     }
 
     pub fn nearest(&self, view: vk::ImageView) -> Resource {
-        Resource::Image(view, self.nearest.raw)
+        Resource::image(view, self.nearest.raw)
     }
 
     pub fn linear(&self, view: vk::ImageView) -> Resource {
-        Resource::Image(view, self.linear.raw)
+        Resource::image(view, self.linear.raw)
     }
 
     /// Draws over the whole of `output`.
@@ -86,9 +91,7 @@ impl ScreenPasses {
         commands: Commands<'_>,
         draw: &ScreenDraw<'_, C>,
     ) -> Result<()> {
-        let targets = draw.targets.iter().map(|target| (target.format, Blend::Replace)).collect();
-        let desc =
-            Graphics { specialization: draw.specialization, ..Graphics::new(&FULLSCREEN_VERT, draw.shader, targets) };
+        let desc = covering_pipeline(draw.shader, draw.specialization, draw.targets);
         commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, self.pipelines.graphics(&desc)?);
         commands.viewport(draw.area);
         commands.bind_set(vk::PipelineBindPoint::GRAPHICS, &self.pipelines, 0, draw.inputs);

@@ -81,3 +81,18 @@ impl Shader {
         offsets
     }
 }
+
+#[cfg(all(test, feature = "shaderc"))]
+#[test]
+fn the_checked_in_spirv_was_made_from_these_sources() {
+    let read = |name: &str| std::fs::read(format!("shaders/spirv/{name}")).unwrap_or_default();
+    let checked_in = String::from_utf8(read("checksums.txt")).unwrap();
+    for fresh in include_str!(concat!(env!("OUT_DIR"), "/checksums.txt")).lines() {
+        let [name, sources, _] = fresh.split(' ').collect::<Vec<_>>()[..] else { panic!("{fresh}") };
+        let expected = format!("{name} {sources} {:08x}", crc32fast::hash(&read(&format!("{name}.spv"))));
+        assert!(
+            checked_in.lines().any(|line| line == expected),
+            "shaders/spirv/{name}.spv is stale; run scripts/spirv"
+        );
+    }
+}

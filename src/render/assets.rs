@@ -189,7 +189,7 @@ impl Textures {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(new_sampler(batch.frames, sampling)?),
         };
-        Ok(Resource::Image(image.view(), sampler.raw))
+        Ok(Resource::image(image.view(), sampler.raw))
     }
 }
 

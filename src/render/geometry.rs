@@ -248,7 +248,7 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
     Graphics {
         vertex,
         fragment,
-        specialization: [features, cover, 0, 0],
+        specialization: [features, cover, 0, 0, 0],
         targets: blends(pass, cover),
         depth: if cover == COVER_TRANSLUCENT_PART { Depth::Test } else { Depth::TestAndWrite },
         vertex_layout: Some(if matches!(pass.output, Output::Sprites { .. }) { SPRITE_VERTEX } else { MESH_VERTEX }),

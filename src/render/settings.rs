@@ -256,6 +256,7 @@ impl RenderSettings {
             // Each pixel is one sample, of one surface.
             antialiased: false,
             blurs_alpha: false,
+            ..BlurSettings::default()
         }
     }
 }

@@ -1,5 +1,8 @@
 //! The public interface on made-up images: a striped box that moves before a still background.
 
+mod engines;
+mod world;
+
 use ash::vk::{self, Format};
 use glam::{Mat4, UVec2, Vec2, Vec3};
 use half::f16;
@@ -18,6 +21,7 @@ const PIXELS: Conventions = Conventions {
     velocity_y_up: false,
     clip_y_up: false,
     reversed_depth: false,
+    velocity_coverage: VelocityCoverage::Everything,
 };
 
 #[derive(Clone, Copy)]
@@ -39,6 +43,8 @@ struct Rig {
     settings: BlurSettings,
     /// Nothing here waits for a frame before the next is recorded, so inputs stay alive to the end.
     images: Vec<Image>,
+    /// Of the images that `world` draws.
+    image_size: UVec2,
 }
 
 fn with_rig(conventions: Conventions, test: impl FnOnce(&mut Rig)) {
@@ -49,7 +55,7 @@ fn with_rig(conventions: Conventions, test: impl FnOnce(&mut Rig)) {
     (desc.conventions, desc.frames_in_flight) = (conventions, 2);
     // SAFETY: `keep_alive` outlives the rig.
     let (blur, keep_alive) = (unsafe { Blur::new(&desc) }.unwrap(), device.clone());
-    test(&mut Rig { frames, blur, settings: BlurSettings::default(), images: Vec::new() });
+    test(&mut Rig { frames, blur, settings: BlurSettings::default(), images: Vec::new(), image_size: world::SIZE });
     drop(keep_alive);
     assert_eq!(validation.errors() + validation.warnings(), 0);
 }
@@ -235,7 +241,7 @@ fn a_workgroup_a_tile_gives_the_same_picture_as_a_thread_a_tile() {
             inputs.hidden = Some(HiddenLayer::new(inputs.colour, hidden_depth, hidden_paths));
             for filter in [Filter::Reconstruct, Filter::Layered] {
                 let [shared, alone] = [true, false].map(|shares_tiles| {
-                    rig.blur.shares_tiles = shares_tiles;
+                    rig.blur.setup.shares_tiles = shares_tiles;
                     rig.blur.camera_cut();
                     rig.submit(filter, &inputs, &output).unwrap();
                     download::<[f32; 4]>(&mut rig.frames, &output).unwrap()

@@ -1,0 +1,316 @@
+//! What a C caller fills in, and what it means in Rust. Enums are plain integers, as C may put any value in one.
+
+use ash::vk::{self, Handle};
+use blur::{
+    BlurDesc, BlurSettings, Error, Filter, HiddenLayer, Inputs, Layouts, Result, ShutterPosition, VelocityCoverage,
+    VelocityUnit,
+};
+
+use crate::growable::Growable;
+use crate::vulkan::{
+    PFN_vkGetInstanceProcAddr, VkBool32, VkDevice, VkFormat, VkImageLayout, VkImageView, VkInstance, VkPhysicalDevice,
+    VkPipelineCache, VkRect2D,
+};
+
+/// What a velocity of 1 means.
+pub type VblurVelocityUnit = u32;
+/// The picture's whole width or height.
+pub const VBLUR_VELOCITY_UNIT_UV: VblurVelocityUnit = 0;
+/// One pixel of the velocity image.
+pub const VBLUR_VELOCITY_UNIT_PIXELS: VblurVelocityUnit = 1;
+/// Half of the picture's width or height.
+pub const VBLUR_VELOCITY_UNIT_NDC: VblurVelocityUnit = 2;
+
+/// Which motion the velocity image holds. What it lacks is rebuilt from depth and previous_clip_from_clip.
+pub type VblurVelocityCoverage = u32;
+pub const VBLUR_VELOCITY_COVERAGE_EVERYTHING: VblurVelocityCoverage = 0;
+/// The whole motion of moving objects, and unwritten_velocity elsewhere.
+pub const VBLUR_VELOCITY_COVERAGE_MOVERS: VblurVelocityCoverage = 1;
+/// Only what moving objects add to the camera's motion, and unwritten_velocity elsewhere.
+pub const VBLUR_VELOCITY_COVERAGE_OWN_MOTION: VblurVelocityCoverage = 2;
+
+pub type VblurFilter = u32;
+/// Copies colour to the output.
+pub const VBLUR_FILTER_OFF: VblurFilter = 0;
+/// The camera's motion alone. Reads depth and previous_clip_from_clip.
+pub const VBLUR_FILTER_CAMERA: VblurFilter = 1;
+/// Along the larger of current and previous velocity. Reads velocity.
+pub const VBLUR_FILTER_OBJECT: VblurFilter = 2;
+/// Finds what is in front of each pixel at each instant. Reads depth and velocity.
+pub const VBLUR_FILTER_RECONSTRUCT: VblurFilter = 3;
+/// The same search on true paths and a hidden layer. Reads depth and paths.
+pub const VBLUR_FILTER_LAYERED: VblurFilter = 4;
+
+/// Where in the exposure the frame's own instant lies.
+pub type VblurShutterPosition = u32;
+pub const VBLUR_SHUTTER_POSITION_CENTRE: VblurShutterPosition = 0;
+/// Streaks run ahead of things.
+pub const VBLUR_SHUTTER_POSITION_START: VblurShutterPosition = 1;
+/// Streaks trail behind things.
+pub const VBLUR_SHUTTER_POSITION_END: VblurShutterPosition = 2;
+
+/// The device and picture that a blur is made for.
+#[repr(C)]
+pub struct VblurDesc {
+    pub struct_size: usize,
+    /// The blur finds every Vulkan function through this, and links to no loader.
+    pub get_instance_proc_addr: PFN_vkGetInstanceProcAddr,
+    pub instance: VkInstance,
+    pub physical_device: VkPhysicalDevice,
+    /// Vulkan 1.2 or later, made with dynamicRendering and synchronization2 enabled.
+    pub device: VkDevice,
+    /// Optional. Pipelines are built on several threads, so it must not be EXTERNALLY_SYNCHRONIZED.
+    pub pipeline_cache: VkPipelineCache,
+    /// Of the colour input and the output.
+    pub width: u32,
+    pub height: u32,
+    /// Any colour-attachment format but an integer one. Default: R16G16B16A16_SFLOAT.
+    pub output_format: VkFormat,
+    /// How many frames may be unfinished at once, counting the one being recorded. Default: 3.
+    pub frames_in_flight: u32,
+    /// Default: UV.
+    pub velocity_unit: VblurVelocityUnit,
+    /// Default: EVERYTHING.
+    pub velocity_coverage: VblurVelocityCoverage,
+    /// Velocity is previous minus current position.
+    pub velocity_points_back: VkBool32,
+    /// Velocity's y is positive up the picture.
+    pub velocity_y_up: VkBool32,
+    /// In previous_clip_from_clip, y is positive up the picture, as with a negative viewport height.
+    pub clip_y_up: VkBool32,
+    /// Nearer is larger.
+    pub reversed_depth: VkBool32,
+    /// Names the blur's objects for debuggers; needs VK_EXT_debug_utils.
+    pub debug_names: VkBool32,
+    /// The blur waits for all earlier work, and all later work waits for it. Default: on. Without it, your barriers
+    /// make the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
+    pub outer_barriers: VkBool32,
+}
+
+/// One frame's images: single-sampled 2D views, which stay in their layouts. One that is not read may be null.
+#[repr(C)]
+pub struct VblurInputs {
+    pub struct_size: usize,
+    /// Optional: 16 floats by columns, the previous view-projection times the inverse of the current, without jitter.
+    pub previous_clip_from_clip: *const f32,
+    /// Of the blur's size. It reads as linear, as an _SRGB view does, and can be filtered linearly.
+    pub colour: VkImageView,
+    pub depth: VkImageView,
+    pub velocity: VkImageView,
+    /// A colour attachment other than the input, of output_format, that covers the blur's size.
+    pub output: VkImageView,
+    /// Optional: from 0 for a surface's whole blur to 1 for none.
+    pub sharp_mask: VkImageView,
+    /// Optional: the last frame's inputs, which saves the blur copying them.
+    pub previous_colour: VkImageView,
+    pub previous_velocity: VkImageView,
+    /// For LAYERED: R32G32B32A32_UINT, filled by vblur_path in velocity.glsl.
+    pub paths: VkImageView,
+    /// For LAYERED, optional: the surfaces just behind the visible ones.
+    pub hidden_colour: VkImageView,
+    pub hidden_depth: VkImageView,
+    pub hidden_paths: VkImageView,
+    /// The part of depth, velocity, mask, paths and hidden layer that was drawn, where colour has been upscaled. It may
+    /// change every frame. Default: all zero, for the same pixels as colour.
+    pub render_rect: VkRect2D,
+    /// The part of colour and output that holds the picture. It may change too. Default: all zero, for the whole.
+    pub picture_rect: VkRect2D,
+    /// For velocity that includes jitter: how far that moves the picture right and down, in render pixels.
+    pub jitter_px: [f32; 2],
+    pub previous_jitter_px: [f32; 2],
+    /// Multiplies stored velocity. Default: 1.
+    pub velocity_scale: [f32; 2],
+    /// What velocity is cleared to. Default: 0.
+    pub unwritten_velocity: [f32; 2],
+    /// SHADER_READ_ONLY_OPTIMAL (the default), READ_ONLY_OPTIMAL or GENERAL. Previous and hidden images share these.
+    pub colour_layout: VkImageLayout,
+    /// The same, or any in which depth is read-only.
+    pub depth_layout: VkImageLayout,
+    /// Of paths too.
+    pub velocity_layout: VkImageLayout,
+    pub sharp_mask_layout: VkImageLayout,
+    /// COLOR_ATTACHMENT_OPTIMAL (the default), ATTACHMENT_OPTIMAL or GENERAL.
+    pub output_layout: VkImageLayout,
+    /// Pixels by which the inputs extend beyond the output on every side; LAYERED's guard band.
+    pub margin: u32,
+}
+
+/// How to blur one frame.
+#[repr(C)]
+pub struct VblurSettings {
+    pub struct_size: usize,
+    /// Default: RECONSTRUCT.
+    pub filter: VblurFilter,
+    /// 360 times the exposure, over the time that velocity covers. Default: 180.
+    pub shutter_degrees: f32,
+    /// Default: CENTRE.
+    pub shutter_position: VblurShutterPosition,
+    /// Up to 256. Default: 0, for the filter's own choice.
+    pub samples: u32,
+    /// These scale the camera's part of the motion and the rest, from 0 to 16. Default: 1.
+    pub camera_amount: f32,
+    pub object_amount: f32,
+    /// In pixels of the output. Default: 0, for no limit but the filter's own.
+    pub longest_streak_px: f32,
+    /// A pixel on an edge may hold colour from both sides, as after any anti-aliasing. Default: on.
+    pub antialiased: VkBool32,
+    /// Blurs alpha with colour, which must be premultiplied. Default: alpha passes through.
+    pub blurs_alpha: VkBool32,
+    /// Tints tiles by class.
+    pub show_tiles: VkBool32,
+    /// For CAMERA: taps on each side, and the gap between them in frames. Default: 0, to follow samples and shutter.
+    pub taps_each_way: u32,
+    pub separation: f32,
+}
+
+macro_rules! growable {
+    ($($name:ident: first had $words:literal words and $bytes:literal bytes, ends in $last:ident;)*) => {$(
+        // SAFETY: its fields are integers, floats, handles and optional pointers, and its end is checked below.
+        unsafe impl Growable for $name {
+            const NAME: &'static str = stringify!($name);
+            const LEAST_SIZE: usize = $words * size_of::<usize>() + $bytes;
+        }
+        const _: () = assert!(std::mem::offset_of!($name, $last) + 4 == size_of::<$name>());
+    )*};
+}
+
+growable! {
+    VblurDesc: first had 5 words and 56 bytes, ends in outer_barriers;
+    VblurInputs: first had 2 words and 176 bytes, ends in margin;
+    VblurSettings: first had 1 words and 48 bytes, ends in separation;
+}
+
+/// `values` is in the order of the C constants.
+fn one_of<T: Copy>(name: &str, value: u32, values: &[T]) -> Result<T> {
+    let found = values.get(value as usize).copied();
+    found.ok_or_else(|| Error::Invalid(format!("{name} is {value}, which is none of its constants")))
+}
+
+impl Default for VblurDesc {
+    fn default() -> Self {
+        Self {
+            output_format: vk::Format::R16G16B16A16_SFLOAT,
+            frames_in_flight: 3,
+            outer_barriers: vk::TRUE,
+            // SAFETY: a `Growable` takes any bits.
+            ..unsafe { std::mem::zeroed() }
+        }
+    }
+}
+
+impl VblurDesc {
+    pub(crate) fn in_rust<'a>(&self, instance: &'a ash::Instance, device: &'a ash::Device) -> Result<BlurDesc<'a>> {
+        let mut desc = BlurDesc::new(instance, self.physical_device, device, [self.width, self.height]);
+        desc.output_format = self.output_format;
+        desc.frames_in_flight = self.frames_in_flight;
+        desc.pipeline_cache = self.pipeline_cache;
+        desc.debug_names = self.debug_names != 0;
+        desc.outer_barriers = self.outer_barriers != 0;
+        let units = [VelocityUnit::Uv, VelocityUnit::Pixels, VelocityUnit::Ndc];
+        let coverages = [VelocityCoverage::Everything, VelocityCoverage::Movers, VelocityCoverage::OwnMotion];
+        let conventions = &mut desc.conventions;
+        conventions.velocity_unit = one_of("velocity_unit", self.velocity_unit, &units)?;
+        conventions.velocity_coverage = one_of("velocity_coverage", self.velocity_coverage, &coverages)?;
+        conventions.velocity_points_back = self.velocity_points_back != 0;
+        conventions.velocity_y_up = self.velocity_y_up != 0;
+        conventions.clip_y_up = self.clip_y_up != 0;
+        conventions.reversed_depth = self.reversed_depth != 0;
+        Ok(desc)
+    }
+}
+
+impl Default for VblurInputs {
+    fn default() -> Self {
+        let layouts = Layouts::default();
+        Self {
+            velocity_scale: [1.0; 2],
+            colour_layout: layouts.colour,
+            depth_layout: layouts.depth,
+            velocity_layout: layouts.velocity,
+            sharp_mask_layout: layouts.sharp_mask,
+            output_layout: layouts.output,
+            // SAFETY: a `Growable` takes any bits.
+            ..unsafe { std::mem::zeroed() }
+        }
+    }
+}
+
+impl VblurInputs {
+    /// # Safety
+    /// The matrix is null or has 16 floats.
+    pub(crate) unsafe fn in_rust(&self) -> Inputs {
+        let view = |view: vk::ImageView| (!view.is_null()).then_some(view);
+        let rect = |rect: vk::Rect2D| (rect != vk::Rect2D::default()).then_some(rect);
+        let mut inputs = Inputs::new(self.colour, self.depth, self.velocity, self.output);
+        // SAFETY: the caller's promise.
+        inputs.previous_clip_from_clip =
+            unsafe { self.previous_clip_from_clip.cast::<[[f32; 4]; 4]>().as_ref() }.copied();
+        inputs.sharp_mask = view(self.sharp_mask);
+        inputs.previous_colour = view(self.previous_colour);
+        inputs.previous_velocity = view(self.previous_velocity);
+        inputs.paths = view(self.paths);
+        let has_hidden = [self.hidden_colour, self.hidden_depth, self.hidden_paths].iter().any(|view| !view.is_null());
+        inputs.hidden = has_hidden.then(|| HiddenLayer::new(self.hidden_colour, self.hidden_depth, self.hidden_paths));
+        inputs.render_rect = rect(self.render_rect);
+        inputs.picture_rect = rect(self.picture_rect);
+        inputs.jitter_px = self.jitter_px;
+        inputs.previous_jitter_px = self.previous_jitter_px;
+        inputs.velocity_scale = self.velocity_scale;
+        inputs.unwritten_velocity = self.unwritten_velocity;
+        inputs.layouts.colour = self.colour_layout;
+        inputs.layouts.depth = self.depth_layout;
+        inputs.layouts.velocity = self.velocity_layout;
+        inputs.layouts.sharp_mask = self.sharp_mask_layout;
+        inputs.layouts.output = self.output_layout;
+        inputs.margin = self.margin;
+        inputs
+    }
+}
+
+impl Default for VblurSettings {
+    fn default() -> Self {
+        let settings = BlurSettings::default();
+        Self {
+            filter: VBLUR_FILTER_RECONSTRUCT,
+            shutter_degrees: settings.shutter_degrees,
+            camera_amount: settings.camera_amount,
+            object_amount: settings.object_amount,
+            antialiased: settings.antialiased.into(),
+            // SAFETY: a `Growable` takes any bits.
+            ..unsafe { std::mem::zeroed() }
+        }
+    }
+}
+
+impl VblurSettings {
+    pub(crate) fn in_rust(&self) -> Result<BlurSettings> {
+        fn unless_zero<T: Default + PartialEq>(value: T) -> Option<T> {
+            (value != T::default()).then_some(value)
+        }
+        let filters = [Filter::Off, Filter::Camera, Filter::Object, Filter::Reconstruct, Filter::Layered];
+        let positions = [ShutterPosition::Centre, ShutterPosition::Start, ShutterPosition::End];
+        let mut settings = BlurSettings::default();
+        settings.filter = one_of("filter", self.filter, &filters)?;
+        settings.shutter_degrees = self.shutter_degrees;
+        settings.shutter_position = one_of("shutter_position", self.shutter_position, &positions)?;
+        settings.samples = unless_zero(self.samples);
+        settings.camera_amount = self.camera_amount;
+        settings.object_amount = self.object_amount;
+        settings.longest_streak_px = unless_zero(self.longest_streak_px);
+        settings.antialiased = self.antialiased != 0;
+        settings.blurs_alpha = self.blurs_alpha != 0;
+        settings.show_tiles = self.show_tiles != 0;
+        settings.taps_each_way = unless_zero(self.taps_each_way);
+        settings.separation = unless_zero(self.separation);
+        Ok(settings)
+    }
+}
+
+#[test]
+fn the_defaults_are_those_of_the_rust_library() {
+    assert_eq!(VblurSettings::default().in_rust().unwrap(), BlurSettings::default());
+    let null = vk::ImageView::null();
+    // SAFETY: the matrix is null.
+    let inputs = unsafe { VblurInputs::default().in_rust() };
+    assert_eq!(format!("{inputs:?}"), format!("{:?}", Inputs::new(null, null, null, null)));
+}

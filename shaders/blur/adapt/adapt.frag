@@ -1,0 +1,90 @@
+#version 450
+// Turns an engine's depth and motion into what the filters take: one of each for every pixel of the colour.
+#include "blur/adapt/common.glsl"
+
+// Both files have the same functions.
+#ifdef LAYERED
+#include "blur/adapt/paths.glsl"
+#else
+#include "blur/adapt/velocity.glsl"
+#endif
+
+layout(binding = BIND_MASK) uniform sampler2D mask_image;
+layout(location = 0) out MotionTexel motion_target;
+layout(location = 1) out float depth_target;
+
+// How much being the nearest texel counts, where the most unlike colours count 1.
+const float NEARNESS_WEIGHT = 0.3;
+
+struct Surface {
+    Motion motion;
+    float depth;
+    float blur_share;
+};
+
+Surface surface_at(ivec2 texel) {
+    float depth = fetch(depth_image, render_corner + texel).r;
+    float mask = has_mask != 0u ? fetch(mask_image, render_corner + texel).r : 0.0;
+    float blur_share = is_finite(mask) ? 1.0 - clamp(mask, 0.0, 1.0) : 1.0;
+    return Surface(motion_at(texel, depth) * blur_share, depth, blur_share);
+}
+
+// Something still is never blended with a mover, so that it stays exact.
+bool move_alike(Motion a, Motion b) {
+    float leeway_px = 0.75 * picture_size.x / render_size.x;
+    bool both_or_neither = size_squared(a) > 1e-6 == size_squared(b) > 1e-6;
+    return both_or_neither && size_squared(a - b) < leeway_px * leeway_px + 0.015 * size_squared(a);
+}
+
+// From 0 to 1: how unlike this pixel the picture is where a texel's centre shows.
+float unlikeness(ivec2 texel) {
+    vec2 place = picture_corner + clamp(uv_of(texel) * picture_size, vec2(0.502), picture_size - 0.502);
+    vec3 own = fetch(colour_image, ivec2(gl_FragCoord.xy)).rgb;
+    vec3 there = textureLod(colour_image, place / textureSize(colour_image, 0), 0.0).rgb;
+    float share = length(own - there) / (length(own) + length(there) + 1e-4);
+    return is_finite(share) ? share : 1.0;
+}
+
+// The colour has finer edges than the motion. Of the four texels round the pixel, the one that looks most like it
+// says which surface it shows, and those on that surface are blended.
+Surface resampled() {
+    vec2 place = place_in_render() - 0.5, rest = fract(place);
+    Surface surfaces[4];
+    ivec2 texels[4];
+    float weights[4];
+    bool has_edge = false;
+    for (int i = 0; i < 4; i++) {
+        ivec2 corner = ivec2(i & 1, i >> 1);
+        vec2 shares = mix(1.0 - rest, rest, vec2(corner));
+        texels[i] = clamp(ivec2(floor(place)) + corner, ivec2(0), render_size - 1);
+        surfaces[i] = surface_at(texels[i]);
+        weights[i] = shares.x * shares.y + 1e-4;
+        has_edge = has_edge || !move_alike(surfaces[0].motion, surfaces[i].motion);
+    }
+
+    Surface own = surfaces[0];
+    float best = -HUGE;
+    for (int i = 0; i < 4; i++) {
+        float score = NEARNESS_WEIGHT * weights[i] - (has_edge ? unlikeness(texels[i]) : 0.0);
+        if (score > best) {
+            own = surfaces[i];
+            best = score;
+        }
+    }
+
+    Motion change = Motion(0.0);
+    float weight = 0.0;
+    for (int i = 0; i < 4; i++) {
+        float share = move_alike(own.motion, surfaces[i].motion) ? weights[i] : 0.0;
+        change += (surfaces[i].motion - own.motion) * share;
+        weight += share;
+    }
+    own.motion += change / weight;
+    return own;
+}
+
+void main() {
+    Surface surface = render_size == picture_size ? surface_at(ivec2(gl_FragCoord.xy) - picture_corner) : resampled();
+    motion_target = texel_of(surface.motion, surface.blur_share);
+    depth_target = surface.depth;
+}

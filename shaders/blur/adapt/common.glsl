@@ -1,0 +1,33 @@
+// What the adapting passes share. A texel is a place in the render rectangle; a pixel is one in the colour image.
+#include "blur/numbers.glsl"
+
+layout(push_constant) uniform AdaptConstants {
+    mat3x4 previous_clip_from_clip;
+    ivec2 render_corner;
+    ivec2 render_size;
+    ivec2 picture_corner;
+    ivec2 picture_size;
+    vec2 px_from_stored;
+    vec2 jitter_texels;
+    vec2 jitter_motion_px;
+    vec2 unwritten_velocity;
+    float camera_amount;
+    float object_amount;
+    uint coverage;
+    uint has_mask;
+};
+
+layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
+layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
+
+const float LARGEST_HALF = 65504.0;
+
+// Where in the picture a texel's centre shows, from 0 to 1.
+vec2 uv_of(ivec2 texel) {
+    return (texel + 0.5 - jitter_texels) / render_size;
+}
+
+// Where this pixel's centre is among the texels.
+vec2 place_in_render() {
+    return (gl_FragCoord.xy - picture_corner) / picture_size * render_size + jitter_texels;
+}

@@ -1,0 +1,21 @@
+// Small helpers that need no inputs.
+
+float length_squared(vec2 v) {
+    return dot(v, v);
+}
+
+// Compilers may assume that there is no NaN, so whatever might be one is tested by its bits.
+const float HUGE = 1e29;
+
+// For a value that is not negative. NaN is below nothing.
+bool is_below(float value, float limit) {
+    return floatBitsToUint(value) < floatBitsToUint(limit);
+}
+
+bool is_finite(float value) {
+    return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u;
+}
+
+vec4 fetch(sampler2D image, ivec2 pixel) {
+    return texelFetch(image, pixel, 0);
+}

@@ -1,0 +1,32 @@
+//! What the running filter keeps from frame to frame. Each part is made when first needed.
+
+use super::adapt::Adapter;
+use super::history::{History, Kept, Reading};
+use super::redrawn::Redrawn;
+use crate::gpu::memory::Buffer;
+
+pub struct Storage {
+    pub tiles: Option<Buffer>,
+    pub colour: History,
+    pub velocity: History,
+    pub widened: Redrawn,
+    pub adapter: Adapter,
+    /// `None` when there is no previous frame to look back at.
+    pub before: Option<Reading>,
+    /// Whether that frame's motion was adapted, and whether it was weighed.
+    pub treated_before: (bool, bool),
+}
+
+impl Default for Storage {
+    fn default() -> Self {
+        Self {
+            tiles: None,
+            colour: History::new(Kept::Colour),
+            velocity: History::new(Kept::Velocity),
+            widened: Redrawn::default(),
+            adapter: Adapter::default(),
+            before: None,
+            treated_before: (false, false),
+        }
+    }
+}
