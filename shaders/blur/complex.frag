@@ -83,7 +83,7 @@ void main() {
     ivec2 pixel = ivec2(CENTRE);
     MotionTexel motion = motion_texel(FRONT, pixel);
     Trend trend = trend_at(pixel);
-    Backdrop backdrop = backdrop_at(pixel);
+    uint backdrop = backdrop_score(pixel);
     uint nearness = nearness_at(FRONT, pixel);
     bool changes = moves(ends_at(FRONT, pixel));
     Sum sum = NO_TAPS;
@@ -109,14 +109,15 @@ void main() {
             search(HIDDEN, run, own, best);
         }
         for (int i = 0; i < RUN; i++) {
-            bool shows_backdrop = backdrop.score > best[i].score;
+            bool shows_backdrop = backdrop > best[i].score;
             add_tap(sum, colour_found(best[i]), float(!shows_backdrop));
             backdrop_taps += float(shows_backdrop);
             changes = changes || best[i].source != 0u;
         }
     } while (advance(parts, place));
 
-    add_tap(sum, backdrop_colour(pixel, backdrop), backdrop_taps);
+    // The pixel is found again, so that a compiler keeps none of the backdrop in registers through the search.
+    add_tap(sum, backdrop_colour(pixel_offset_by(vec2(0.0))), backdrop_taps);
     // A pixel that nothing reaches keeps its exact value.
     result = mean_or_own(changes ? sum : NO_TAPS, colour_at(FRONT, pixel));
 }

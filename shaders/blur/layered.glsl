@@ -51,13 +51,14 @@ vec4 raw_ends_at(int layer, ivec2 pixel) {
     return vec4(unpackHalf2x16(both.y), unpackHalf2x16(both.w));
 }
 
-Backdrop backdrop_at(ivec2 pixel) {
+// The backdrop is what lies still behind a pixel's own surface.
+uint backdrop_score(ivec2 pixel) {
     vec4 ends = raw_ends_at(HIDDEN, pixel);
     bool is_known = has_surface(HIDDEN, motion_texel(HIDDEN, pixel)) && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
-    return Backdrop(HAS_HIDDEN_LAYER && is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : STAND_IN, 0u);
+    return HAS_HIDDEN_LAYER && is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : STAND_IN;
 }
 
-vec4 backdrop_colour(ivec2 pixel, Backdrop backdrop) {
+vec4 backdrop_colour(ivec2 pixel) {
     return colour_at(HIDDEN, pixel);
 }
 

@@ -114,8 +114,9 @@ bool looks_as_before(vec2 position, vec2 velocity) {
     return look_alike(fetch(previous_colour_image, pixel_at(vec2(pixel_at(position)) + 0.5 - velocity)), now);
 }
 
-// The previous frame shows it if it is nearly still, and the mover had not yet arrived.
-Backdrop backdrop_at(ivec2 pixel) {
+// The backdrop is what lies still behind a pixel's own surface. The previous frame shows it if the mover had not
+// yet arrived.
+uint backdrop_score(ivec2 pixel) {
     vec2 own = velocity_px_at(velocity_image, pixel), behind = velocity_px_at(previous_velocity_image, pixel);
     bool is_slow = length_squared(behind * SHUTTER_FRAMES) < 4.0 && length_squared(own - behind) > 2.0;
     // A mover that starts from rest would be its own backdrop.
@@ -125,11 +126,11 @@ Backdrop backdrop_at(ivec2 pixel) {
     bool looks_same = looks_as_before(pixel + 0.5 + own - behind, behind);
     looks_same = looks_as_before(pixel + 0.5 + 0.5 * (own - behind), behind) || looks_same;
     bool is_known = has_history != 0 && is_slow && was_moving && looks_same;
-    return Backdrop(is_known ? LIKELY : STAND_IN, packHalf2x16(behind));
+    return is_known ? LIKELY : STAND_IN;
 }
 
-vec4 backdrop_colour(ivec2 pixel, Backdrop backdrop) {
-    return fetch(previous_colour_image, pixel_at(pixel + 0.5 - unpackHalf2x16(backdrop.shift)));
+vec4 backdrop_colour(ivec2 pixel) {
+    return fetch(previous_colour_image, pixel_at(pixel + 0.5 - velocity_px_at(previous_velocity_image, pixel)));
 }
 
 bool trusts_beyond_border(ivec2 pixel) {

@@ -66,11 +66,13 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
     float depth_s = 0.0;
     bool hits[RUN];
     float leeway = HIT_SHARE * HIT_SHARE * length_squared(guess);
+    // A pace that is met is capped along the guess, which needs no square root for each tap.
+    float furthest = reach_px * length(guess) + 1e-6;
     for (int i = 0; i < RUN; i++) {
         float s = run.s + i * run.step;
         MotionTexel texel = motion_texel(layer, pixel_offset_by(guess * -s));
         vec2 met = raw_pace_of(layer, side_of(run), texel, trend, middle_of(run));
-        met *= cap(met);
+        met *= furthest / max(dot(met, guess), furthest);
         float miss = length_squared(met - guess) * s * s;
         hits[i] = has_surface(layer, texel) && is_below(miss, HIT_PX * HIT_PX + leeway * s * s);
         // A corrected source may fall on another surface, or into one of the hidden layer's holes.

@@ -30,13 +30,6 @@ const uint STAND_IN = 0u;
 const uint LIKELY = 1u;
 const uint FOUND = 2u;
 
-// A surface that lies still behind a pixel's own. With the score of a stand-in, none is known.
-struct Backdrop {
-    uint score;
-    // How far it has moved since it was seen, as two halves.
-    uint shift;
-};
-
 vec2 pace(Path path, float s) {
     return path.start + path.bend * s;
 }
