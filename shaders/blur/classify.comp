@@ -9,9 +9,11 @@ layout(constant_id = SPEC_OWN) const bool ALWAYS_BLENDS_UNIFORM = false;
 
 // The longest streak that counts as slow; more in a large picture.
 const float SLOW_STREAK_PX = 10.0;
-// Contrasts, where black to white is 1: too little for rounding to show, enough to need every tap, and beyond white.
+// Contrasts, where black to white is 1: too little for rounding to show, enough to need every tap, nearly
+// all there is, and beyond white.
 const float FLAT = 0.1;
 const float DETAILED = 0.5;
+const float STARK = 0.9;
 const float GLINT = 1.1;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
 
@@ -74,9 +76,11 @@ void main() {
     uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
     bool is_uniform = kind == TILE_UNIFORM;
     uint taps = tap_count(streak_px, contrast, is_uniform);
-    tiles[index].taps = taps;
-
     bool is_short = is_uniform ? blends_uniform(streak_px, contrast) : taps <= 2 * RUN && streak_px < 2 * tile_px;
+    // Across a stark edge, the few taps of a short streak show as bands.
+    bool would_band = is_short && !is_uniform && contrast > STARK && streak_px > 2.0 * tap_spacing;
+    tiles[index].taps = would_band ? max(taps, min(LEAST_STARK_TAPS, samples)) : taps;
+
     kind = is_uniform && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
     if (!is_still(index)) {
         join_draw(kind | (is_short ? TILE_SHORT : 0), tile);

@@ -10,6 +10,7 @@ const float HIT_SHARE = 0.3;
 const float ALIKE_SHARE = 0.1;
 // The gap between taps that need a search, against that between plain ones.
 const float SEARCH_SPACING = 1.0;
+const uint LEAST_STARK_TAPS = 24u;
 
 #define MotionTexel uvec4
 

@@ -9,6 +9,7 @@ const float HIT_SHARE = 0.3;
 const float ALIKE_SHARE = 0.15;
 // The gap between taps that need a search, against that between plain ones.
 const float SEARCH_SPACING = 0.72;
+const uint LEAST_STARK_TAPS = 8u;
 
 // Two colours that differ by more than this share are not one surface under one light.
 const float MOST_CHANGE = 0.25;
