@@ -40,6 +40,7 @@ const BLUR_SHADERS: &[Shader] = &[
 const RENDERER_SHADERS: &[Shader] = &[
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
+    ("VEIL_FRAG", "screen/veil.frag", &[]),
     ("INSPECT_FRAG", "screen/inspect.frag", &[]),
     ("PRESENT_FRAG", "screen/present.frag", &[]),
     ("SPRITE_VERT", "scene/sprite.vert", &["VELOCITY"]),

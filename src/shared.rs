@@ -35,13 +35,15 @@ shared_constants! {
     MAP_NORMAL = 2;
     MAP_OCCLUSION = 3;
     MAP_EMISSIVE = 4;
-    MAP_COUNT = 5;
+    MAP_TRANSMISSION = 5;
+    MAP_COUNT = 6;
     BIND_MATERIAL = MAP_COUNT;
     // What a draw asks of the mesh shaders, in the bits above those that say which maps it has.
     DRAW_LIT = 1 << MAP_COUNT;
     DRAW_DEFORMS = 2 << MAP_COUNT;
     DRAW_MOVES = 4 << MAP_COUNT;
     DRAW_SWEEPS_TEXTURE = 8 << MAP_COUNT;
+    DRAW_TRANSMITS = 16 << MAP_COUNT;
 
     /// The most instants that one geometry pass places a vertex at: the frame's own and four on its path.
     MAX_INSTANTS = 5;
@@ -52,6 +54,10 @@ shared_constants! {
     COVER_SOLID_PART = 2;
     COVER_TRANSLUCENT_PART = 3;
     COVER_TRANSLUCENT_MOVER = 4;
+    /// The translucent part again, as what it lets through in each channel.
+    COVER_TINT = 5;
+    /// All that shows at all, for the motion of a veil.
+    COVER_VISIBLE = 6;
 
     // Specialization constants of the blur's shaders. The first is each one's own.
     SPEC_OWN = 0;

@@ -21,6 +21,8 @@ layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
     mat4 world_from_view;
     // For directions, at each instant. The sky is seen in perspective even by an orthographic camera.
     mat4 sky_clip_from_view[MAX_INSTANTS];
+    // In x, how much the lens magnifies at each instant, against the first.
+    vec4 zooms[MAX_INSTANTS];
     // With alpha 1, this colour replaces the sky.
     vec4 background;
     vec2 viewport_px;

@@ -17,7 +17,7 @@ vec3 sky_irradiance(vec3 normal) {
 }
 
 // Lambert plus GGX for the sun; the sky's reflection fades to its irradiance with roughness.
-vec3 lit(vec3 base, float metallic, float roughness, float occlusion, vec3 normal, vec3 to_eye) {
+vec3 lit(vec3 base, float metallic, float roughness, float transmission, float occlusion, vec3 normal, vec3 to_eye) {
     vec3 half_way = normalize(TO_SUN + to_eye);
     float facing_sun = max(dot(normal, TO_SUN), 0.0), facing_eye = max(dot(normal, to_eye), 1e-3);
     float facing_half = max(dot(normal, half_way), 0.0);
@@ -26,7 +26,7 @@ vec3 lit(vec3 base, float metallic, float roughness, float occlusion, vec3 norma
     float visibility = 0.5 / mix(2.0 * facing_sun * facing_eye, facing_sun + facing_eye, alpha);
     float highlight = alpha * alpha / (spread * spread) * visibility;
 
-    vec3 reflectance = mix(vec3(0.04), base, metallic), diffuse = base * (1.0 - metallic);
+    vec3 reflectance = mix(vec3(0.04), base, metallic), diffuse = base * (1.0 - metallic) * (1.0 - transmission);
     float grazing = (1.0 - facing_eye) * (1.0 - facing_eye);
     vec3 fresnel = mix(reflectance, max(reflectance, 1.0 - roughness), grazing * grazing * (1.0 - facing_eye));
     vec3 ambient = sky_irradiance(normal);

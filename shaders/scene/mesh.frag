@@ -6,6 +6,7 @@
 #include "scene/targets.glsl"
 
 layout(constant_id = 1) const int COVER = COVER_ALL;
+const bool TRANSMITS = (FEATURES & DRAW_TRANSMITS) != 0;
 
 layout(location = 0) in vec3 view_normal;
 layout(location = 1) in vec4 uv_sets;
@@ -18,6 +19,9 @@ layout(location = 4) in vec3 clip_positions[INSTANTS];
 const float SOLID_ALPHA = 0.98;
 // A translucent mover at least this dense owns the pixel's motion; otherwise what shows through it does.
 const float DENSE_ALPHA = 0.5;
+const float VISIBLE_ALPHA = 0.002;
+// What glass does not reflect, seen square on.
+const float UNREFLECTED = 0.96;
 
 vec4 map_or_white(sampler2D image, int map) {
     return (FEATURES >> map & 1) != 0 ? texture(image, uv_of(map, uv_sets)) : vec4(1.0);
@@ -45,26 +49,27 @@ vec3 shading_normal() {
     return normal;
 }
 
-vec3 shade(vec3 base) {
+vec3 shade(vec3 base, vec2 finish, float transmission) {
     vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
     if ((FEATURES & DRAW_LIT) == 0) {
         return base + emitted;
     }
-    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg;
-    finish *= vec2(metallic_factor, roughness_factor);
     float occlusion = mix(1.0, map_or_white(occlusion_map, MAP_OCCLUSION).r, occlusion_strength);
     bool orthographic = clip_from_view[3][3] != 0.0;
     vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_position);
     mat3 to_world = mat3(world_from_view);
-    return emitted + lit(base, finish.x, finish.y, occlusion, to_world * shading_normal(), to_world * to_eye);
+    vec3 normal = to_world * shading_normal();
+    return emitted + lit(base, finish.x, finish.y, transmission, occlusion, normal, to_world * to_eye);
 }
 
-bool is_covered(float alpha, bool moves) {
+bool is_covered(float coverage, float alpha, bool moves) {
     switch (COVER) {
         case COVER_CUTOUT: return alpha >= alpha_cutoff;
         case COVER_SOLID_PART: return alpha >= SOLID_ALPHA;
+        case COVER_TINT:
         case COVER_TRANSLUCENT_PART: return alpha < SOLID_ALPHA;
         case COVER_TRANSLUCENT_MOVER: return alpha >= DENSE_ALPHA && moves;
+        case COVER_VISIBLE: return coverage >= VISIBLE_ALPHA;
         default: return true;
     }
 }
@@ -94,16 +99,26 @@ void main() {
     bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
     vec4 base = sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR);
     base *= base_colour_factor * vertex_colour;
+    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
+    // Coverage is how much of the pixel the surface fills. Glass lets light through even where it does.
+    float coverage = TRANSMITS && is_blended == 0u ? step(alpha_cutoff, base.a) : clamp(base.a, 0.0, 1.0);
+    float transmission = TRANSMITS ? transmission_factor * map_or_white(transmission_map, MAP_TRANSMISSION).r : 0.0;
+    float passing = transmission * (1.0 - finish.x), alpha = TRANSMITS ? coverage * (1.0 - passing) : base.a;
 #ifdef COLOUR
-    vec3 colour = shade(base.rgb);
+    vec3 colour = shade(base.rgb, finish, transmission);
     const float LARGEST_HALF = 65000.0;
     // By their bits, negative numbers and NaN lie above infinity, whatever the compiler assumes of NaN.
     bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
-    colour_target = vec4(colour, 1.0) * (COVER == COVER_TRANSLUCENT_PART ? clamp(base.a, 0.0, 1.0) : 1.0);
+    // Glass only adds its own light here, as its tint has been drawn just before.
+    colour_target = COVER == COVER_TRANSLUCENT_PART ? vec4(colour, TRANSMITS ? 0.0 : 1.0) * coverage : vec4(colour, 1.0);
+    if (COVER == COVER_TINT) {
+        vec3 through = mix(vec3(1.0), passing * UNREFLECTED * clamp(base.rgb, 0.0, 1.0), coverage);
+        colour_target = vec4(through, 1.0 - dot(through, vec3(1.0 / 3.0)));
+    }
 #endif
     // Last, as derivatives are undefined after it. Opaque materials fold it away and keep their early depth test.
-    if ((COVER != COVER_ALL && !is_covered(base.a, travel_px != vec2(0.0))) || !belongs_to_layer()) {
+    if ((COVER != COVER_ALL && !is_covered(coverage, alpha, travel_px != vec2(0.0))) || !belongs_to_layer()) {
         discard;
     }
 }

@@ -62,7 +62,7 @@ void place(int instant) {
     vec3 placed = vec4(mesh_position, 1.0) * view_from_mesh;
     vec4 clip = clip_from_view * vec4(placed, 1.0);
 #if defined(VELOCITY) || defined(PATHS)
-    clip_positions[instant] = clip.xyw;
+    clip_positions[instant] = vec3(clip.xy * zooms[instant].x, clip.w);
 #endif
     if (instant == 0) {
         view_position = placed;

@@ -9,7 +9,7 @@ use glam::Vec4;
 
 use super::footage::options_for;
 use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
-use super::options::{one_of, shutter_position};
+use super::options::{one_of, parse_fps, shutter_position};
 use super::wrong_usage;
 use crate::error::check_range;
 use crate::footage::channels::quoted_list;
@@ -50,7 +50,7 @@ pub struct Arguments {
     #[arg(long, value_name = "A..B", value_parser = parse_frames)]
     frames: Option<Range<u32>>,
     /// A video's frames a second [default: the files' own, or else 24]
-    #[arg(long)]
+    #[arg(long, value_parser = parse_fps)]
     fps: Option<f64>,
     /// Show a buffer instead of the result
     #[arg(long, value_parser = one_of(&VIEWS), default_value = "result")]

@@ -33,6 +33,12 @@ pub fn destination(flag: &str, pattern: Pattern, kinds: &[&str], frame_count: us
             path.display()
         )));
     }
+    if pattern.is_numbered() && VIDEO_EXTENSIONS.contains(&&*kind) {
+        log::warn!(
+            "{flag} {} is one video, so no frame number goes into its name; .png gives a file a frame",
+            path.display()
+        );
+    }
     Ok(pattern)
 }
 
@@ -66,9 +72,9 @@ pub fn for_each(
     Outcome { wanted, written, result }
 }
 
-/// Closes the video on the frames that it has, whatever happened.
-pub fn finish(Outcome { wanted, written, result }: Outcome, video: Option<Video>) -> Result<()> {
-    let finished = video.map_or(Ok(()), Video::finish);
+/// Closes the videos on the frames that they have, whatever happened.
+pub fn finish(Outcome { wanted, written, result }: Outcome, videos: impl IntoIterator<Item = Video>) -> Result<()> {
+    let finished = videos.into_iter().map(Video::finish).fold(Ok(()), Result::and);
     result.and(finished)?;
     if written < wanted {
         bail!("interrupted; {written} of {wanted} frames were finished and kept");

@@ -13,12 +13,20 @@ use crate::gpu::instance::{Instance, has_validation_layer, layer_names};
 use crate::output::extension;
 use crate::scene::builtin;
 use crate::scene::camera::Lens;
+use crate::scene::stage::Stage;
+use crate::scene::timeline::Timeline;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb\n  vblur info shot/0015.exr")]
 pub struct Arguments {
     /// A built-in scene, a .gltf or .glb file, or frames for `apply`
     scene: Option<PathBuf>,
+    /// For a scene: the frames a second to count frames at
+    #[arg(long, value_parser = super::options::parse_fps, default_value = "30")]
+    fps: f64,
+    /// For a scene: the clip to describe [default: those that would play]
+    #[arg(long, value_name = "NAME|INDEX")]
+    animation: Option<String>,
     /// List devices under the Khronos validation layer, to check that it runs
     #[arg(long)]
     pub validate: bool,
@@ -30,7 +38,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     super::print(&match &args.scene {
         None => describe_machine(validation)?,
         Some(path) if EXTENSIONS.contains(&&*extension(path)) => args.footage.describe(path)?,
-        Some(name) => describe_scene(name)?,
+        Some(name) => describe_scene(name, args)?,
     })
 }
 
@@ -52,8 +60,10 @@ fn describe_machine(validation: Option<Validation>) -> Result<String> {
     Ok(text)
 }
 
-fn describe_scene(name: &Path) -> Result<String> {
-    let scene = super::load_scene(name)?.0;
+fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
+    crate::error::check_range("fps", args.fps, 0.01, 100_000.0)?;
+    let stage = Stage::new(&super::load_scene(name)?, args.animation.as_deref(), None, true)?;
+    let scene = stage.data();
     let mut text = format!(
         "{} nodes, {} triangles, {} images, {} skins\nClips\n",
         scene.nodes.len(),
@@ -62,10 +72,21 @@ fn describe_scene(name: &Path) -> Result<String> {
         scene.skins.len()
     );
     for (index, clip) in scene.clips.iter().enumerate() {
-        writeln!(text, "  {index}  {:?}: {:.3} s, {} channels", clip.name, clip.duration, clip.channels.len())?;
+        let still = if clip.moves { "" } else { ", still" };
+        let plays = if stage.timeline.playing.binary_search(&index).is_ok() { "; plays" } else { "" };
+        writeln!(
+            text,
+            "  {index}  {:?}: {:.3} s, {} channels{still}{plays}",
+            clip.name,
+            clip.duration,
+            clip.channels.len()
+        )?;
     }
     if scene.clips.is_empty() {
         writeln!(text, "  none")?;
+    }
+    if stage.timeline.end > 0.0 {
+        describe_timeline(&stage, args.fps, &mut text)?;
     }
     writeln!(text, "Cameras")?;
     for (index, camera) in scene.cameras.iter().enumerate() {
@@ -75,10 +96,23 @@ fn describe_scene(name: &Path) -> Result<String> {
             }
             Lens::Orthographic { half_height, .. } => format!("orthographic, {:.3} high", 2.0 * half_height),
         };
-        writeln!(text, "  {index}  {:?}: {lens}", camera.name)?;
+        let has_own_name = !camera.node_name.is_empty() && camera.node_name != camera.name;
+        let node = if has_own_name { format!(", on the node {:?}", camera.node_name) } else { String::new() };
+        writeln!(text, "  {index}  {:?}: {lens}{node}", camera.name)?;
     }
     if scene.cameras.is_empty() {
         writeln!(text, "  none: the model is framed over its whole animation")?;
     }
     Ok(text)
+}
+
+fn describe_timeline(stage: &Stage, fps: f64, text: &mut String) -> std::fmt::Result {
+    let (frames, cuts) = (stage.timeline.all_frames(fps), stage.guessed_cuts());
+    writeln!(text, "At {} frames a second", (fps * 1e3).round() / 1e3)?;
+    writeln!(text, "  --frames all is {frames:?}{}", if stage.timeline.loops { ", a loop" } else { "" })?;
+    stage.late_note(0, fps).iter().try_for_each(|late| writeln!(text, "  {late}"))?;
+    for &seconds in &cuts {
+        writeln!(text, "  a cut at frame {} ({seconds:.3} s)", Timeline::frame_from(seconds, fps))?;
+    }
+    writeln!(text, "  {}", if cuts.is_empty() { "no cuts found" } else { "--no-guess-cuts blurs across them" })
 }

@@ -55,8 +55,8 @@ pub struct Options {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", value_parser = parse_size, default_value = "1280x720", help_heading = "Picture")]
     size: UVec2,
-    /// Frames a second: frame K shows time K / fps
-    #[arg(long, default_value_t = 30.0, help_heading = "Picture")]
+    /// Frames a second, such as 24 or 30000/1001: frame K shows time K / fps
+    #[arg(long, value_parser = parse_fps, default_value = "30", help_heading = "Picture")]
     fps: f64,
     /// Anti-alias by rendering N times wider and taller
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Picture")]
@@ -67,12 +67,15 @@ pub struct Options {
     /// An sRGB colour in place of the sky
     #[arg(long, value_name = "RRGGBB", value_parser = parse_colour, help_heading = "Picture")]
     background: Option<[u8; 3]>,
-    /// Play one clip [default: all that do not overlap]
+    /// Play one clip [default: one take of each thing that is animated]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     animation: Option<String>,
-    /// Look through this camera; `auto` frames the model [default: the first]
+    /// Look through this camera, or this node's; `auto` frames the model [default: the first]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     camera: Option<String>,
+    /// Blur even a lone jump between two keys, which is otherwise taken for a cut
+    #[arg(long, help_heading = "Picture")]
+    no_guess_cuts: bool,
     /// Hold the camera here instead; yaw and pitch are in degrees
     #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, allow_hyphen_values = true, help_heading = "Picture")]
     pub eye: Option<Eye>,
@@ -114,6 +117,7 @@ impl Options {
             device: self.device.clone(),
             animation: self.animation.clone(),
             camera: self.camera.clone(),
+            no_guess_cuts: self.no_guess_cuts,
             validation,
         }
     }
@@ -123,10 +127,14 @@ impl Options {
         let scene = super::load_scene(name)?;
         let opened =
             settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &self.renderer_options(validation)));
-        Ok(opened.map_err(|error| match error {
+        let renderer = opened.map_err(|error| match error {
             Error::Invalid(reason) => Error::Invalid(format!("{}: {reason}", name.display())),
             other => other,
-        })?)
+        })?;
+        if let Some(note) = renderer.studio.rig.stage.choice_note().filter(|_| self.animation.is_none()) {
+            log::info!("note: {}: {note}", name.display());
+        }
+        Ok(renderer)
     }
 }
 
@@ -142,6 +150,15 @@ pub fn shutter_position() -> impl TypedValueParser<Value = ShutterPosition> {
         "end" => ShutterPosition::End,
         _ => ShutterPosition::Centre,
     })
+}
+
+pub fn parse_fps(text: &str) -> Result<f64, &'static str> {
+    let (frames, seconds) = text.split_once('/').unwrap_or((text, "1"));
+    let [frames, seconds] = [frames, seconds].map(|number| number.trim().parse::<f64>().ok());
+    frames
+        .zip(seconds)
+        .map(|(frames, seconds)| frames / seconds)
+        .ok_or("give a number or a fraction, such as 24 or 30000/1001")
 }
 
 fn parse_size(text: &str) -> Result<UVec2, &'static str> {

@@ -1,7 +1,7 @@
 //! `vblur render`.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -9,91 +9,191 @@ use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
 use super::options::Options;
 use super::wrong_usage;
 use crate::output::pattern::Pattern;
-use crate::output::pending::PendingFile;
+use crate::output::pending::{PendingFile, resolved};
 use crate::output::video::{VIDEO_EXTENSIONS, Video};
 use crate::output::{Linear, Srgb, extension, labels, still};
-use crate::render::settings::Shot;
+use crate::render::settings::{Shot, View};
+use crate::render::studio::Lane;
 use crate::{Method, RenderSettings, Renderer, Validation};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vblur render orbits --frame 15 --out orbits.png
-  vblur render model.glb --animation Run --frames 0..30 --out 'run/%04d.png'
+  vblur render model.glb --animation Run --frames all --out run.gif
   vblur render model.glb --frames 0..120 --out run.mp4 --supersample 2
-  vblur render chase --frame 15 --out chase.exr --velocity chase.flo")]
+  vblur render chase --frames 0..30 --out 'blur/%04d.png' --sharp 'sharp/%04d.png' --flow 'flow/%04d.flo'")]
 pub struct Arguments {
     /// A built-in scene, or a .gltf or .glb file
     scene: PathBuf,
     /// A .png, .exr, .gif, .mp4 or .webm file; %04d stands for the frame
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// The frame to render; frame 0 has no motion [default: 0]
+    /// The frame to render; frame 0 moves only in a loop [default: 0]
     #[arg(long, value_name = "K", conflicts_with = "frames")]
     frame: Option<u32>,
-    /// Frames from A up to but not including B; A..=B includes it
-    #[arg(long, value_name = "A..B", value_parser = parse_frames)]
-    frames: Option<Range<u32>>,
-    /// Also write velocity in pixels a frame, to a .flo or .exr file
+    /// Frames from A up to but not including B; A..=B includes it; `all` is the whole animation, once round
+    #[arg(long, value_name = "A..B|all", value_parser = parse_wanted)]
+    frames: Option<Wanted>,
+    /// Also write the frames without blur, in any of the same formats
+    #[arg(long, value_name = "FILE")]
+    sharp: Option<PathBuf>,
+    /// Also write distance along the camera's axis, to an .exr file
+    #[arg(long, value_name = "FILE")]
+    depth: Option<PathBuf>,
+    /// Also write forward flow, the pixels from each frame to the next, to a .flo or .exr file
+    #[arg(long, value_name = "FILE")]
+    flow: Option<PathBuf>,
+    /// Also write velocity, the pixels from the previous frame to each, to a .flo or .exr file
     #[arg(long, value_name = "FILE")]
     velocity: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
 }
 
+#[derive(Clone)]
+enum Wanted {
+    All,
+    Range(Range<u32>),
+}
+
+fn parse_wanted(text: &str) -> Result<Wanted, String> {
+    if text == "all" {
+        Ok(Wanted::All)
+    } else {
+        parse_frames(text).map(Wanted::Range).map_err(|cure| format!("{cure}, or all"))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Content {
+    Blurred,
+    Sharp,
+    Depth,
+    Flow,
+    Velocity,
+}
+
+/// One kind of file that the run writes.
+struct Sink {
+    flag: &'static str,
+    content: Content,
+    pattern: Pattern,
+    video: Option<Video>,
+}
+
+impl Arguments {
+    fn sinks(&self, frame_count: usize) -> Result<Vec<Sink>> {
+        const MOTION_KINDS: &[&str] = &["flo", "exr"];
+        let asked: [(&str, Option<&PathBuf>, Content, &[&str]); 5] = [
+            ("--out", Some(&self.out), Content::Blurred, &PICTURE_KINDS),
+            ("--sharp", self.sharp.as_ref(), Content::Sharp, &PICTURE_KINDS),
+            ("--depth", self.depth.as_ref(), Content::Depth, &["exr"]),
+            ("--flow", self.flow.as_ref(), Content::Flow, MOTION_KINDS),
+            ("--velocity", self.velocity.as_ref(), Content::Velocity, MOTION_KINDS),
+        ];
+        let sink = |(flag, path, content, kinds): (&'static str, Option<&PathBuf>, Content, &[&str])| {
+            Some(destination(flag, Pattern::new(path?), kinds, frame_count).map(|pattern| Sink {
+                flag,
+                content,
+                pattern,
+                video: None,
+            }))
+        };
+        asked.into_iter().filter_map(sink).collect()
+    }
+}
+
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let settings = args.options.settings(Method::Layered)?;
     let first = args.frame.unwrap_or(0).min(u32::MAX - 1);
-    let frames = args.frames.clone().unwrap_or(first..first + 1);
-    let pictures = destination("--out", Pattern::new(&args.out), &PICTURE_KINDS, frames.len())?;
-    let flows = args
-        .velocity
-        .as_deref()
-        .map(|path| destination("--velocity", Pattern::new(path), &["flo", "exr"], frames.len()))
-        .transpose()?;
-    if flows.as_ref().is_some_and(|flows| {
-        std::path::absolute(flows.path(frames.start)).ok() == std::path::absolute(pictures.path(frames.start)).ok()
-    }) {
-        return Err(wrong_usage("--out and --velocity name the same file".into()));
-    }
+    let asked = match args.frames.clone() {
+        Some(Wanted::All) => None,
+        Some(Wanted::Range(range)) => Some(range),
+        None => Some(first..first + 1),
+    };
+    let mut sinks = args.sinks(asked.as_ref().map_or(usize::MAX, Range::len))?;
     let mut renderer = args.options.renderer(&args.scene, &settings, validation)?;
+    let stage = &renderer.studio.rig.stage;
+    let frames = asked.unwrap_or_else(|| stage.timeline.all_frames(settings.fps));
+    refuse_shared_files(&sinks, &frames)?;
+
+    let is_one_frame_video = frames.len() == 1 && is_video(&args.out) && stage.timeline.end > 0.0;
+    let is_unblurred =
+        args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off && !stage.timeline.loops;
+    let late = stage.late_note(frames.start, settings.fps).filter(|_| !matches!(args.frames, Some(Wanted::All)));
+    let note = match late {
+        Some(late) => Some(late),
+        None if is_one_frame_video => Some("this video has one frame; --frames all renders the whole animation".into()),
+        None => is_unblurred.then(|| "this is frame 0, which has no motion to blur; try --frame 15".into()),
+    };
+
     let interrupted = super::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
-    for pattern in flows.iter().chain([&pictures]) {
-        PendingFile::new(&pattern.path(frames.start))?;
+    for sink in &mut sinks {
+        let path = sink.path(frames.start);
+        PendingFile::new(&path)?;
+        sink.video = is_video(&path).then(|| Video::new(&path, settings.size, settings.fps)).transpose()?;
     }
-    let is_video = VIDEO_EXTENSIONS.contains(&&*extension(&args.out));
-    let video = is_video.then(|| Video::new(&args.out, settings.size, settings.fps)).transpose()?;
-    let mut job = Job { args, settings, pictures, flows, video };
+    note.into_iter().for_each(|note| log::info!("note: {note}"));
+    let outcome = frames::for_each(frames, interrupted, |frame| {
+        let shots = [frame, frame.saturating_add(1)].map(|frame| Shot::at_frame(frame, settings.fps, args.options.eye));
+        sinks.iter_mut().try_for_each(|sink| sink.write(&mut renderer, frame, &shots, &settings))
+    });
+    frames::finish(outcome, sinks.into_iter().filter_map(|sink| sink.video))
+}
 
-    let outcome = frames::for_each(frames, interrupted, |frame| job.write_frame(&mut renderer, frame));
-    frames::finish(outcome, job.video)?;
-    if args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off {
-        log::info!("note: this is frame 0, which has no motion to blur; try --frame 15");
+fn is_video(path: &Path) -> bool {
+    VIDEO_EXTENSIONS.contains(&&*extension(path))
+}
+
+/// Patterns that differ in their padding agree on long numbers, so both ends of the range are tried.
+fn refuse_shared_files(sinks: &[Sink], frames: &Range<u32>) -> Result<()> {
+    for (index, sink) in sinks.iter().enumerate() {
+        let shares = |other: &&Sink| {
+            [frames.start, frames.end - 1]
+                .iter()
+                .any(|&frame| resolved(&other.path(frame)) == resolved(&sink.path(frame)))
+        };
+        if let Some(other) = sinks[..index].iter().find(shares) {
+            return Err(wrong_usage(format!("{} and {} name the same file", other.flag, sink.flag)));
+        }
     }
     Ok(())
 }
 
-struct Job<'a> {
-    args: &'a Arguments,
-    settings: RenderSettings,
-    pictures: Pattern,
-    flows: Option<Pattern>,
-    video: Option<Video>,
-}
-
-impl Job<'_> {
-    fn write_frame(&mut self, renderer: &mut Renderer, frame: u32) -> Result<()> {
-        let shot = Shot::at_frame(frame, self.settings.fps, self.args.options.eye);
-        let (picture, path) = (renderer.render_shot(&shot, &self.settings)?, self.pictures.path(frame));
-        match &mut self.video {
-            Some(video) => video.push(&with_legend(&picture, &self.settings)?)?,
-            None if extension(&path) == "exr" => still::write_exr(&path, &picture)?,
-            None => still::write_png(&path, &with_legend(&picture, &self.settings)?)?,
+impl Sink {
+    fn path(&self, frame: u32) -> PathBuf {
+        if is_video(self.pattern.as_written()) {
+            self.pattern.as_written().to_owned()
+        } else {
+            self.pattern.path(frame)
         }
-        let Some(path) = self.flows.as_ref().map(|flows| flows.path(frame)) else { return Ok(()) };
-        let flow = renderer.velocity_of_shot(&shot, &self.settings)?;
-        if extension(&path) == "exr" { still::write_flow_exr(&path, &flow) } else { still::write_flo(&path, &flow) }
+    }
+
+    fn write(
+        &mut self,
+        renderer: &mut Renderer,
+        frame: u32,
+        [shot, next]: &[Shot; 2],
+        settings: &RenderSettings,
+    ) -> Result<()> {
+        let path = self.path(frame);
+        let (lane, settings) = match self.content {
+            Content::Blurred => (Lane::Main, *settings),
+            Content::Sharp => {
+                (Lane::Second, RenderSettings { view: View::Result, ..settings.with_method(Method::Off) })
+            }
+            Content::Depth => return still::write_depth_exr(&path, &renderer.depth(shot, settings)?),
+            Content::Flow => return still::write_motion(&path, &renderer.flow(shot, next, settings)?),
+            Content::Velocity => return still::write_motion(&path, &renderer.velocity_of_shot(shot, settings)?),
+        };
+        let picture = renderer.render_in(lane, shot, &settings)?;
+        match &mut self.video {
+            Some(video) => video.push(&with_legend(&picture, &settings)?),
+            None if extension(&path) == "exr" => still::write_exr(&path, &picture),
+            None => still::write_png(&path, &with_legend(&picture, &settings)?),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use glam::UVec3;
 
 use super::device::Device;
 use super::memory::{Buffer, Image, all_levels};
-use super::pipeline::Pipelines;
+use super::pipeline::{Blend, Pipelines};
 use super::sync::Use;
 use crate::error::Result;
 
@@ -27,6 +27,8 @@ pub struct Target {
     pub load: Load,
     /// Off for depth that nothing reads afterwards, which a tiling GPU then never writes to memory.
     pub is_stored: bool,
+    /// How a pass over the whole picture writes it.
+    pub blend: Blend,
     owner: Owner,
 }
 
@@ -39,17 +41,35 @@ enum Owner {
 
 impl Target {
     pub fn new(image: &Image, load: Load) -> Self {
-        Self { view: image.view(), format: image.format, load, is_stored: true, owner: Owner::Us(image.handle.raw) }
+        Self {
+            view: image.view(),
+            format: image.format,
+            load,
+            is_stored: true,
+            blend: Blend::Replace,
+            owner: Owner::Us(image.handle.raw),
+        }
     }
 
     /// A view that is in `COLOR_ATTACHMENT_OPTIMAL` and stays so.
     pub fn foreign(view: vk::ImageView, format: vk::Format, load: Load) -> Self {
-        Self { view, format, load, is_stored: true, owner: Owner::Caller(Use::COLOUR_TARGET.layout) }
+        Self {
+            view,
+            format,
+            load,
+            is_stored: true,
+            blend: Blend::Replace,
+            owner: Owner::Caller(Use::COLOUR_TARGET.layout),
+        }
     }
 
     /// For a foreign view that stays in another layout.
     pub fn left_in(self, layout: vk::ImageLayout) -> Self {
         Self { owner: Owner::Caller(layout), ..self }
+    }
+
+    pub fn blended(self, blend: Blend) -> Self {
+        Self { blend, ..self }
     }
 
     pub fn stored_if(self, is_stored: bool) -> Self {
@@ -176,11 +196,15 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_push_constants(self.raw, layout, vk::ShaderStageFlags::ALL, 0, bytes) }
     }
 
-    pub fn bind_geometry(self, vertices: &Buffer, indices: &Buffer) {
-        // SAFETY: the buffers were made for these uses.
+    pub fn bind_vertices(self, vertices: &Buffer) {
+        // SAFETY: the buffer was made for this use.
+        unsafe { self.device.raw.cmd_bind_vertex_buffers(self.raw, 0, &[vertices.handle.raw], &[0]) }
+    }
+
+    pub fn bind_indices(self, indices: vk::DescriptorBufferInfo) {
+        // SAFETY: the buffer was made for this use.
         unsafe {
-            self.device.raw.cmd_bind_vertex_buffers(self.raw, 0, &[vertices.handle.raw], &[0]);
-            self.device.raw.cmd_bind_index_buffer(self.raw, indices.handle.raw, 0, vk::IndexType::UINT32);
+            self.device.raw.cmd_bind_index_buffer(self.raw, indices.buffer, indices.offset, vk::IndexType::UINT32)
         }
     }
 

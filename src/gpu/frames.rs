@@ -32,7 +32,9 @@ impl Uploads {
         let index = match self.chunks.iter().position(|(buffer, used)| used + range <= buffer.size) {
             Some(index) => index,
             None => {
-                let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
+                let usage = vk::BufferUsageFlags::UNIFORM_BUFFER
+                    | vk::BufferUsageFlags::STORAGE_BUFFER
+                    | vk::BufferUsageFlags::INDEX_BUFFER;
                 let size = range.next_power_of_two().max(Self::CHUNK_BYTES);
                 self.chunks.push((Buffer::new(&self.device, "uploads", size, usage, MemoryLocation::CpuToGpu)?, 0));
                 self.chunks.len() - 1

@@ -108,7 +108,7 @@ impl Buffer {
 pub struct Image {
     view: Owned<vk::ImageView>,
     pub handle: Owned<vk::Image>,
-    _memory: Memory,
+    memory: Memory,
     pub format: vk::Format,
     pub size: UVec2,
     pub levels: u32,
@@ -159,7 +159,7 @@ impl Image {
         unsafe { device.raw.bind_image_memory(handle.raw, allocation.memory(), allocation.offset()) }
             .during("bind an image")?;
         let view = new_view(device, name, handle.raw, format)?;
-        Ok(Self { view, handle, _memory: memory, format, size, levels })
+        Ok(Self { view, handle, memory, format, size, levels })
     }
 
     fn unbound(
@@ -191,6 +191,10 @@ impl Image {
             let requirements = device.raw.get_image_memory_requirements(handle.raw);
             Ok((handle, requirements))
         }
+    }
+
+    pub fn device(&self) -> &Arc<Device> {
+        &self.memory.device
     }
 
     pub fn view(&self) -> vk::ImageView {

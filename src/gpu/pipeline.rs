@@ -22,6 +22,8 @@ pub enum Blend {
     Replace,
     /// Premultiplied "over".
     Over,
+    /// Multiplies colour; alpha is as for `Over`.
+    Tint,
     /// Leaves the attachment as it is.
     Keep,
 }
@@ -222,15 +224,17 @@ fn stage<'a>(
 
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
     let state = vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA);
-    let destination = match blend {
+    let (one, rest) = (vk::BlendFactor::ONE, vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
+    let (source, destination) = match blend {
         Blend::Replace => return state,
         Blend::Keep => return state.color_write_mask(vk::ColorComponentFlags::empty()),
-        Blend::Over => vk::BlendFactor::ONE_MINUS_SRC_ALPHA,
+        Blend::Over => (one, rest),
+        Blend::Tint => (vk::BlendFactor::ZERO, vk::BlendFactor::SRC_COLOR),
     };
     state
         .blend_enable(true)
-        .src_color_blend_factor(vk::BlendFactor::ONE)
-        .src_alpha_blend_factor(vk::BlendFactor::ONE)
+        .src_color_blend_factor(source)
+        .src_alpha_blend_factor(one)
         .dst_color_blend_factor(destination)
-        .dst_alpha_blend_factor(destination)
+        .dst_alpha_blend_factor(rest)
 }

@@ -7,7 +7,7 @@ use ash::vk;
 use super::commands::{Commands, Target};
 use super::descriptors::{self, IMAGE, Resource, STORAGE, SetLayout};
 use super::device::{Device, Owned};
-use super::pipeline::{Blend, Graphics, Pipelines, Specialization};
+use super::pipeline::{Graphics, Pipelines, Specialization};
 use super::shaders::{FULLSCREEN_VERT, Shader};
 use crate::error::Result;
 use crate::shared::BIND_TILES;
@@ -30,7 +30,7 @@ pub struct ScreenDraw<'a, Constants> {
 }
 
 pub fn covering_pipeline(shader: &'static Shader, specialization: Specialization, targets: &[Target]) -> Graphics {
-    let targets = targets.iter().map(|target| (target.format, Blend::Replace)).collect();
+    let targets = targets.iter().map(|target| (target.format, target.blend)).collect();
     Graphics { specialization, ..Graphics::new(&FULLSCREEN_VERT, shader, targets) }
 }
 
@@ -73,11 +73,23 @@ impl ScreenPasses {
         constants: &impl bytemuck::Pod,
         output: &super::memory::Image,
     ) -> Result<()> {
+        let target = Target::new(output, super::commands::Load::Discard);
+        self.draw_onto(frame, shader, images, constants, (target, output.size))
+    }
+
+    #[cfg(feature = "scenes")]
+    pub fn draw_onto(
+        &mut self,
+        frame: &mut super::frames::Frame<'_>,
+        shader: &'static Shader,
+        images: &[(u32, vk::ImageView)],
+        constants: &impl bytemuck::Pod,
+        (target, size): (Target, glam::UVec2),
+    ) -> Result<()> {
         let resources: Vec<_> = images.iter().map(|&(binding, view)| (binding, self.nearest(view))).collect();
         let (inputs, specialization) =
             (frame.descriptors.set(&self.set_layout, &resources)?, Specialization::default());
-        let targets = &[Target::new(output, super::commands::Load::Discard)];
-        let area = super::memory::rect(glam::UVec2::ZERO, output.size);
+        let (targets, area) = (&[target], super::memory::rect(glam::UVec2::ZERO, size));
         self.draw(frame.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }
 

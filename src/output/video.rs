@@ -117,9 +117,11 @@ impl Ffmpeg {
         } else {
             "-c:v libvpx-vp9 -crf 22 -b:v 0"
         };
+        // Newer versions take a stream's colour tags from its frames, and older ones from the options.
+        const TAGS: &str = "setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=bt709:range=tv";
         let options = format!(
             "-v error -y -f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {fps} -i - \
-             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 \
+             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,{TAGS} -pix_fmt yuv420p -colorspace bt709 \
              -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
         );
         // The prefix keeps a name with a colon or a dash from being read as a protocol or an option.

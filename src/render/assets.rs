@@ -11,7 +11,7 @@ use super::geometry::SetLayouts;
 use crate::error::{Error, Result};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Owned;
-use crate::gpu::frames::{Frames, Uploads};
+use crate::gpu::frames::{Frame, Frames, Uploads};
 use crate::gpu::memory::{Buffer, Image};
 use crate::gpu::shaders::shader_struct;
 use crate::gpu::transfer::Batch;
@@ -29,7 +29,8 @@ shader_struct! {
         normal_scale: f32,
         occlusion_strength: f32,
         base_colour_texels: Vec2,
-        padding: Vec2,
+        transmission_factor: f32,
+        is_blended: u32,
         uv_rows: [[Vec4; 2]; MAP_COUNT as usize],
     }
 }
@@ -38,13 +39,13 @@ impl MaterialUniforms {
     fn new(material: &Material, images: &[Pixels]) -> Self {
         let rows = material.maps.map(|map| {
             map.map_or([Vec4::ZERO; 2], |map| {
-                let matrix = glam::Mat3::from(map.transform);
+                let matrix = glam::Mat3::from(map.transform());
                 [matrix.row(0).extend(map.second_uv_set.into()), matrix.row(1).extend(0.0)]
             })
         });
         Self {
             base_colour_factor: material.base_colour,
-            emissive_factor: material.emissive.into(),
+            emissive_factor: (material.emissive * if material.unlit { 0.0 } else { material.emissive_strength }).into(),
             alpha_cutoff: if let Alpha::Mask { cutoff } = material.alpha { cutoff } else { 0.0 },
             metallic_factor: material.metallic,
             roughness_factor: material.roughness,
@@ -52,7 +53,8 @@ impl MaterialUniforms {
             occlusion_strength: material.occlusion_strength,
             base_colour_texels: material.maps[MAP_BASE_COLOUR as usize]
                 .map_or(Vec2::ONE, |map| images[map.image].size.as_vec2()),
-            padding: Vec2::ZERO,
+            transmission_factor: material.transmission,
+            is_blended: (material.alpha == Alpha::Blend).into(),
             uv_rows: rows,
         }
     }
@@ -70,6 +72,8 @@ pub struct Assets {
     /// One for each of the scene's primitives.
     pub meshes: Vec<Mesh>,
     pub materials: Vec<vk::DescriptorSet>,
+    /// Each material's textures.
+    maps: Vec<Vec<(u32, Resource)>>,
     pub clouds: Resource,
     _descriptors: Descriptors,
     _buffers: Vec<Buffer>,
@@ -89,7 +93,7 @@ impl Assets {
         let uniforms = batch.buffer("materials", Usage::UNIFORM_BUFFER, &[&uniforms])?;
         let white = Pixels { size: UVec2::ONE, rgba: vec![255; 4] };
         let white = textures.get(batch, Source::White, &white, false, Sampling::default())?;
-        let mut materials = Vec::new();
+        let (mut materials, mut maps) = (Vec::new(), Vec::new());
         for (index, material) in (0..).zip(&scene.materials) {
             let own = uniforms.whole().offset(index * Uploads::ALIGNMENT).range(size_of::<MaterialUniforms>() as u64);
             let mut resources = vec![(BIND_MATERIAL, Resource::Uniform(own))];
@@ -101,6 +105,7 @@ impl Assets {
                 resources.push((slot, texture.unwrap_or(Ok(white))?));
             }
             materials.push(descriptors.set(&layouts.material, &resources)?);
+            maps.push(resources.split_off(1));
         }
 
         let nothing = batch.buffer("no deformation", Usage::STORAGE_BUFFER, &[])?;
@@ -126,6 +131,7 @@ impl Assets {
             indices: batch.buffer("indices", Usage::INDEX_BUFFER, &all(|p| bytemuck::cast_slice(&p.indices)))?,
             meshes,
             materials,
+            maps,
             clouds: textures.get(
                 batch,
                 Source::Clouds,
@@ -138,6 +144,20 @@ impl Assets {
             _textures: textures,
         };
         batch.finish().map(|()| assets)
+    }
+
+    /// For this frame only: one of the scene's materials, as animation has changed it.
+    pub fn animated_material(
+        &self,
+        frame: &mut Frame<'_>,
+        layouts: &SetLayouts,
+        scene: &SceneData,
+        (&index, material): (&usize, &Material),
+    ) -> Result<vk::DescriptorSet> {
+        let uniforms = frame.uploads.write(bytemuck::bytes_of(&MaterialUniforms::new(material, &scene.images)))?;
+        frame
+            .descriptors
+            .set(&layouts.material, &[&[(BIND_MATERIAL, Resource::Uniform(uniforms))], &*self.maps[index]].concat())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The passes after the blur: summing parts into a picture, and showing a buffer in its place.
+//! The passes after the blur: laying veils on, summing parts into a picture, and showing a buffer in its place.
 
 use glam::Vec4;
 
@@ -7,11 +7,13 @@ use super::settings::{RenderSettings, Shot, View};
 use super::studio::Rig;
 use super::targets::Targets;
 use crate::error::Result;
+use crate::gpu::commands::{Load, Target};
 use crate::gpu::frames::Frame;
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::memory::Image;
+use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, INSPECT_FRAG, shader_struct};
+use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, INSPECT_FRAG, VEIL_FRAG, shader_struct};
 use crate::scene::camera::Lens;
 use crate::shared::{
     BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_VELOCITY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
@@ -52,7 +54,21 @@ pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targe
     screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &0u32, &targets.picture)
 }
 
-fn depth_terms(lens: Lens) -> Vec4 {
+pub fn lay_on(
+    frame: &mut Frame<'_>,
+    screen: &mut ScreenPasses,
+    veil: &Image,
+    picture: &Image,
+    blend: Blend,
+    has_alpha: bool,
+) -> Result<()> {
+    frame.pass("veil");
+    let target = Target::new(picture, Load::Keep).blended(blend);
+    screen.draw_onto(frame, &VEIL_FRAG, &[(BIND_COLOUR, veil.view())], &f32::from(has_alpha), (target, picture.size))
+}
+
+/// A depth d lies at a distance of (x d + y) / (z d + w).
+pub fn depth_terms(lens: Lens) -> Vec4 {
     let view_from_clip = lens.clip_from_view(1.0).inverse().as_mat4();
     Vec4::new(-view_from_clip.z_axis.z, -view_from_clip.w_axis.z, view_from_clip.z_axis.w, view_from_clip.w_axis.w)
 }
@@ -69,12 +85,13 @@ pub fn inspect(
     let targets = &film.targets;
     let Some(output) = &targets.inspected else { return Ok(()) };
     frame.pass("view");
-    let eye = rig.stage.eye(&shot.span(0, settings), 0.0, targets.canvas.aspect());
+    let (span, aspect) = (shot.span(0, settings), targets.canvas.aspect());
+    let eye = rig.stage.eye(&span, 0.0, aspect);
     let constants = InspectConstants {
         size_px: output.size.as_ivec2(),
         margin_px: targets.canvas.margin,
         supersample: settings.supersample,
-        depth_terms: depth_terms(rig.stage.lens()),
+        depth_terms: depth_terms(rig.stage.lens(&span, 0.0, aspect)),
         full_speed_px: full_speed_px(output.size),
         middle_distance: rig.stage.focus_distance(eye) as f32,
         view: match settings.view {

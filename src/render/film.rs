@@ -1,5 +1,6 @@
 //! The frame function. A film is one picture being made: its targets, its blur, and how far it has got.
 
+use ash::vk;
 use glam::DMat4;
 
 use super::compose;
@@ -7,12 +8,14 @@ use super::geometry::{GeometryPass, Output};
 use super::placement::Placement;
 use super::settings::{Method, RenderSettings, Shot, SpriteEffect};
 use super::studio::Rig;
-use super::targets::Targets;
+use super::targets::{COLOUR_FORMAT, Targets};
 use crate::blur::{Blur, BlurSettings, Filter, HiddenLayer, Inputs};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::Frame;
+use crate::gpu::memory::Image;
+use crate::gpu::pipeline::Blend;
 use crate::scene::stage::Span;
 use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 
@@ -195,20 +198,60 @@ impl Exposure<'_, '_> {
             let peel = peel.map(|(binding, image)| (binding, self.rig.screen.nearest(image.view())));
             self.geometry(Output::Hidden, &placement, &hidden.hidden_targets(), &peel)?;
         }
-        self.blur(Filter::Layered, has_parallax)
+        self.blur(Filter::Layered, has_parallax)?;
+        (0..placement.veil_count).try_for_each(|veil| self.draw_veil(&placement, veil))
     }
 
-    /// Through the library's public interface, as any other renderer would.
-    fn blur(&mut self, filter: Filter, has_hidden_layer: bool) -> Result<()> {
-        let previous_clip_from_clip = self.previous_clip_from_clip();
+    /// Into the layers' colour targets, which are free by now. Their depth and paths stay, so solid things hide the
+    /// veil as they move.
+    fn draw_veil(&mut self, placement: &Placement, veil: u32) -> Result<()> {
+        let (scene, targets) = (self.rig.stage.data(), &mut self.film.targets);
+        let mut own = placement.batches.iter().filter(|batch| batch.veil == Some(veil));
+        let tints = own.any(|batch| placement.pose.material(scene, scene.primitives[batch.primitive].material).tints());
+        if targets.veil.is_none() {
+            targets.veil =
+                Some(Image::target(targets.picture.device(), "veil", targets.canvas.picture, COLOUR_FORMAT)?);
+        }
+        let Targets { front, hidden: Some(hidden), .. } = &self.film.targets else { return Ok(()) };
+        let [light, tint] =
+            [(front, 0.0), (hidden, 1.0)].map(|(layer, empty)| Target::new(&layer.colour, Load::Clear(empty)));
+        let kept: Vec<Target> =
+            front.paths.iter().chain([&front.depth]).map(|image| Target::new(image, Load::Keep)).collect();
+        if tints {
+            self.geometry(Output::VeilTint(veil), placement, &[tint, kept[1]], &[])?;
+        }
+        self.geometry(Output::Veil(veil), placement, &[light, kept[0], kept[1]], &[])?;
+        if tints {
+            self.blur_and_lay_on(tint.view, Blend::Tint, false)?;
+        }
+        self.blur_and_lay_on(light.view, Blend::Over, !tints)
+    }
+
+    fn blur_and_lay_on(&mut self, colour: vk::ImageView, blend: Blend, has_alpha: bool) -> Result<()> {
+        let inputs = Inputs { colour, ..self.inputs(false) };
+        let settings =
+            BlurSettings { blurs_alpha: has_alpha, show_tiles: false, ..self.settings.blur(self.shutter_frames) };
         let Film { targets, blur, .. } = &mut *self.film;
-        let output = targets.part.as_ref().unwrap_or(&targets.picture);
+        let Some(veil) = &targets.veil else { return Ok(()) };
+        record_blur(self.frame, blur, inputs, &settings, veil)?;
+        compose::lay_on(self.frame, &mut self.rig.screen, veil, targets.blurred(), blend, has_alpha)
+    }
+
+    fn blur(&mut self, filter: Filter, has_hidden_layer: bool) -> Result<()> {
+        let (inputs, settings) =
+            (self.inputs(has_hidden_layer), BlurSettings { filter, ..self.settings.blur(self.shutter_frames) });
+        record_blur(self.frame, &mut self.film.blur, inputs, &settings, self.film.targets.blurred())
+    }
+
+    /// All but the output.
+    fn inputs(&self, has_hidden_layer: bool) -> Inputs {
+        let (previous_clip_from_clip, targets) = (self.previous_clip_from_clip(), &self.film.targets);
         let velocity = |age: usize| targets.velocity.get(age).map(|image| image.view());
         let mut inputs = Inputs::new(
             targets.front.colour.view(),
             targets.front.depth.view(),
             velocity(0).unwrap_or_default(),
-            output.view(),
+            vk::ImageView::null(),
         );
         inputs.previous_colour = targets.previous_colour.as_ref().map(|image| image.view());
         inputs.previous_velocity = velocity(1);
@@ -219,38 +262,24 @@ impl Exposure<'_, '_> {
             Some(HiddenLayer::new(layer.colour.view(), layer.depth.view(), layer.paths.as_ref()?.view()))
         });
         inputs.margin = targets.canvas.margin;
-
-        let (commands, number, settings) = (
-            self.frame.commands,
-            self.frame.number,
-            BlurSettings { filter, ..self.settings.blur(self.shutter_frames) },
-        );
-        // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
-        commands.lend(output, || unsafe {
-            blur.record_marked(commands.raw, number, &inputs, &settings, &mut |name| self.frame.pass(name))
-        })
+        inputs
     }
 
     fn previous_clip_from_clip(&self) -> DMat4 {
         let (stage, aspect) = (&self.rig.stage, self.film.targets.canvas.aspect());
         let [now, previous] = [0.0, -1.0].map(|frames| stage.eye(&self.span, frames, aspect).view_from_world());
-        let clip_from_view = stage.lens().clip_from_view(aspect);
-        if now == previous {
+        let [lens_now, lens_before] =
+            [0.0, -1.0].map(|frames| stage.lens(&self.span, frames, aspect).clip_from_view(aspect));
+        if (now, lens_now) == (previous, lens_before) {
             DMat4::IDENTITY
         } else {
-            clip_from_view * DMat4::from(previous * now.inverse()) * clip_from_view.inverse()
+            lens_before * DMat4::from(previous * now.inverse()) * lens_now.inverse()
         }
     }
 
     fn place(&mut self, instants: &[f64]) -> Result<Placement> {
-        Placement::new(
-            self.frame.uploads,
-            &self.rig.stage,
-            &self.span,
-            instants,
-            self.film.targets.canvas,
-            self.settings,
-        )
+        let instants: Vec<_> = instants.iter().map(|&frames| (self.span, frames)).collect();
+        Placement::new(self.frame.uploads, &self.rig.stage, &instants, self.film.targets.canvas, self.settings)
     }
 
     fn geometry(
@@ -265,6 +294,21 @@ impl Exposure<'_, '_> {
         geometry
             .draw(self.frame, &GeometryPass { output, scene: stage.data(), assets, placement, canvas, targets, front })
     }
+}
+
+/// Through the library's public interface, as any other renderer would.
+fn record_blur(
+    frame: &mut Frame<'_>,
+    blur: &mut Blur,
+    inputs: Inputs,
+    settings: &BlurSettings,
+    output: &Image,
+) -> Result<()> {
+    let (commands, number, inputs) = (frame.commands, frame.number, Inputs { output: output.view(), ..inputs });
+    // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
+    commands.lend(output, || unsafe {
+        blur.record_marked(commands.raw, number, &inputs, settings, &mut |name| frame.pass(name))
+    })
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The geometry passes. They all draw the same meshes and sky, and differ in what they write.
 
+use std::collections::HashMap;
 use std::mem::offset_of;
 use std::sync::Arc;
 
@@ -7,7 +8,8 @@ use ash::vk::{self, Format};
 use glam::UVec2;
 
 use super::assets::Assets;
-use super::placement::{Batch, Canvas, Placement};
+use super::items::Batch;
+use super::placement::{Canvas, Placement};
 use crate::error::Result;
 use crate::gpu::commands::{Commands, Target};
 use crate::gpu::descriptors::{IMAGE, Resource, STORAGE, SetLayout, UNIFORM, set_layout};
@@ -19,8 +21,8 @@ use crate::gpu::shaders::{self, Shader, shader_struct};
 use crate::scene::data::{Alpha, Material, SceneData, Topology, Vertex};
 use crate::shared::{
     BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART,
-    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE,
-    MAP_BASE_COLOUR, MAP_COUNT,
+    COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES,
+    DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS, MAP_BASE_COLOUR, MAP_COUNT,
 };
 
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -59,6 +61,10 @@ pub enum Output {
     Front,
     /// The same for what lies just behind the front layer.
     Hidden,
+    /// One veil's light and alpha, and its paths and depth over those that are there.
+    Veil(u32),
+    /// What that veil lets through.
+    VeilTint(u32),
     Sprites {
         shutter_frames: f32,
         longest_step_uv: f32,
@@ -78,28 +84,36 @@ impl Output {
             Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
             Self::Front => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
             Self::Hidden => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
+            Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
+            Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
             Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
         }
     }
 
-    fn draws(self, material: &Material, cover: u32) -> bool {
+    fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {
         let wanted = match self {
             Self::Sprites { .. } => return material.is_sprite && cover == COVER_TRANSLUCENT_PART,
+            Self::VeilTint(veil) => return batch.veil == Some(veil) && cover == COVER_TINT,
+            Self::Veil(veil) => {
+                batch.veil == Some(veil) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
+            }
+            _ if cover == COVER_VISIBLE => false,
+            _ if batch.veil.is_some() => cover == COVER_SOLID_PART,
             Self::Backdrop if material.is_sprite => false,
             Self::Colour | Self::Backdrop => cover != COVER_TRANSLUCENT_MOVER,
-            Self::Velocity => cover != COVER_TRANSLUCENT_PART,
+            Self::Velocity => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
             _ => true,
         };
         // Maps and vertex colours can only lower alpha, so a faint material has no dense part to draw.
-        let may_be_dense = material.base_colour.w >= 0.5;
+        let may_be_dense = material.base_colour.w >= 0.5 || material.alpha != Alpha::Blend;
         wanted
-            && match material.alpha {
-                Alpha::Opaque => cover == COVER_ALL,
-                Alpha::Mask { .. } => cover == COVER_CUTOUT,
-                Alpha::Blend => {
-                    cover == COVER_TRANSLUCENT_PART
-                        || (may_be_dense && [COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover))
+            && match cover {
+                COVER_ALL | COVER_CUTOUT => {
+                    !material.is_translucent() && (material.alpha == Alpha::Opaque) == (cover == COVER_ALL)
                 }
+                COVER_SOLID_PART | COVER_TRANSLUCENT_MOVER => material.is_translucent() && may_be_dense,
+                COVER_TINT => material.transmission > 0.0,
+                _ => material.is_translucent(),
             }
     }
 }
@@ -121,6 +135,15 @@ pub struct GeometryPass<'a> {
     /// For `Hidden`: the front layer's depth and paths.
     pub front: &'a [(u32, Resource)],
 }
+
+impl GeometryPass<'_> {
+    fn material(&self, batch: &Batch) -> &Material {
+        self.placement.pose.material(self.scene, self.scene.primitives[batch.primitive].material)
+    }
+}
+
+/// The descriptor sets of the materials that are animated.
+type Animated = HashMap<usize, vk::DescriptorSet>;
 
 pub struct Geometry {
     pub layouts: SetLayouts,
@@ -153,11 +176,16 @@ impl Geometry {
             (BIND_CLOUDS, pass.assets.clouds),
         ];
         let set = frame.descriptors.set(&self.layouts.pass, &[&own, pass.front].concat())?;
+        let mut animated = Animated::new();
+        for material in &pass.placement.pose.materials {
+            animated.insert(*material.0, pass.assets.animated_material(frame, &self.layouts, pass.scene, material)?);
+        }
         let whole = rect(UVec2::ZERO, pass.canvas.size());
         let picture = rect(UVec2::splat(pass.canvas.margin), pass.canvas.picture);
         // A blend between pixels cannot keep within a picture that is one pixel across.
         let draws_margin =
-            matches!(pass.output, Output::Front | Output::Hidden) || pass.canvas.picture.min_element() == 1;
+            matches!(pass.output, Output::Front | Output::Hidden | Output::Veil(_) | Output::VeilTint(_))
+                || pass.canvas.picture.min_element() == 1;
         let commands = frame.commands;
         commands.render(pass.targets, if draws_margin { whole } else { picture }, || {
             commands.viewport(whole);
@@ -166,37 +194,56 @@ impl Geometry {
                 commands.clear_depth(&pass.placement.parallax);
             }
             commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
-            commands.bind_geometry(&pass.assets.vertices, &pass.assets.indices);
+            commands.bind_vertices(&pass.assets.vertices);
             for cover in [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART] {
-                self.draw_meshes(commands, pass, cover)?;
+                self.draw_meshes(commands, pass, &animated, &[cover])?;
             }
             // After the solid things, so that it is shaded only where it shows.
             if let Some(sky) = sky {
                 let mut desc = Graphics::new(&shaders::FULLSCREEN_VERT, sky, blends(pass, COVER_ALL));
                 desc.depth = Depth::Test;
-                desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.camera_turns);
+                desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.sky_moves);
                 commands.bind_pipeline(GRAPHICS, self.pipelines.graphics(&desc)?);
                 commands.draw(3);
             }
-            self.draw_meshes(commands, pass, COVER_TRANSLUCENT_PART)?;
-            self.draw_meshes(commands, pass, COVER_TRANSLUCENT_MOVER)
+            self.draw_meshes(commands, pass, &animated, &[COVER_TINT, COVER_TRANSLUCENT_PART])?;
+            self.draw_meshes(commands, pass, &animated, &[COVER_TRANSLUCENT_MOVER, COVER_VISIBLE])
         })
     }
 
-    fn draw_meshes(&mut self, commands: Commands<'_>, pass: &GeometryPass<'_>, cover: u32) -> Result<()> {
+    fn draw_meshes(
+        &mut self,
+        commands: Commands<'_>,
+        pass: &GeometryPass<'_>,
+        animated: &Animated,
+        covers: &[u32],
+    ) -> Result<()> {
+        let mut is_sorted = None;
         let mut bound = (vk::Pipeline::null(), [vk::DescriptorSet::null(); 2]);
-        for batch in &pass.placement.batches {
+        for (batch, &cover) in
+            pass.placement.batches.iter().flat_map(|batch| covers.iter().map(move |cover| (batch, cover)))
+        {
             let (primitive, mesh) = (&pass.scene.primitives[batch.primitive], &pass.assets.meshes[batch.primitive]);
-            if !pass.output.draws(&pass.scene.materials[primitive.material], cover) {
+            if !pass.output.draws(batch, pass.material(batch), cover) {
                 continue;
             }
             let state = (
                 self.pipelines.graphics(&describe(pass, batch, cover))?,
-                [pass.assets.materials[primitive.material], mesh.deformation],
+                [
+                    *animated.get(&primitive.material).unwrap_or(&pass.assets.materials[primitive.material]),
+                    mesh.deformation,
+                ],
             );
             if std::mem::replace(&mut bound, state) != state {
                 commands.bind_pipeline(GRAPHICS, state.0);
                 (1..).zip(state.1).for_each(|(index, set)| commands.bind_set(GRAPHICS, &self.pipelines, index, set));
+            }
+            if is_sorted.replace(batch.sorted.is_some()) != Some(batch.sorted.is_some()) {
+                commands.bind_indices(if batch.sorted.is_some() {
+                    pass.placement.sorted_indices
+                } else {
+                    pass.assets.indices.whole()
+                });
             }
             let mut constants = DrawConstants {
                 first_pose_row: batch.first_pose_row,
@@ -211,19 +258,24 @@ impl Geometry {
                 constants = DrawConstants { shutter_frames, longest_step_uv, stretch, ..constants };
             }
             commands.push(&self.pipelines, &constants);
-            commands.draw_indexed(mesh.indices.clone(), mesh.first_vertex, batch.instances);
+            commands.draw_indexed(
+                batch.sorted.as_ref().unwrap_or(&mesh.indices).clone(),
+                mesh.first_vertex,
+                batch.instances,
+            );
         }
         Ok(())
     }
 }
 
 /// A translucent surface adds its colour but leaves motion and depth to what shows through it, unless it is a
-/// dense mover, which then takes them in a draw of its own.
+/// dense mover or in a veil, and then takes them in a draw of its own.
 fn blends(pass: &GeometryPass<'_>, cover: u32) -> Vec<(Format, Blend)> {
     let colours = pass.targets.iter().filter(|target| target.format != Format::D32_SFLOAT).enumerate();
     let blend = |index: usize| match (cover, index == 0 && pass.output != Output::Velocity) {
         (COVER_TRANSLUCENT_PART, true) => Blend::Over,
-        (COVER_TRANSLUCENT_PART, false) | (COVER_TRANSLUCENT_MOVER, true) => Blend::Keep,
+        (COVER_TINT, true) => Blend::Tint,
+        (COVER_TRANSLUCENT_PART | COVER_TINT, false) | (COVER_TRANSLUCENT_MOVER | COVER_VISIBLE, true) => Blend::Keep,
         _ => Blend::Replace,
     };
     colours.map(|(index, target)| (target.format, blend(index))).collect()
@@ -231,7 +283,7 @@ fn blends(pass: &GeometryPass<'_>, cover: u32) -> Vec<(Format, Blend)> {
 
 fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
     let primitive = &pass.scene.primitives[batch.primitive];
-    let material = &pass.scene.materials[primitive.material];
+    let material = pass.material(batch);
     let (_, vertex, fragment, _) = pass.output.shaders();
     // Points and lines have no facets to take a normal from.
     let lit = !material.unlit && (primitive.has_normals || primitive.topology == Topology::Triangles);
@@ -242,7 +294,8 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
         (DRAW_LIT, lit),
         (DRAW_DEFORMS, primitive.deforms()),
         (DRAW_MOVES, batch.moves),
-        (DRAW_SWEEPS_TEXTURE, batch.moves && aliases && pass.output == Output::Front),
+        (DRAW_TRANSMITS, material.transmission > 0.0),
+        (DRAW_SWEEPS_TEXTURE, batch.moves && aliases && matches!(pass.output, Output::Front | Output::Veil(_))),
     ];
     let features = maps.chain(asks).filter(|(_, wanted)| *wanted).map(|(bit, _)| bit).sum();
     Graphics {
@@ -250,7 +303,7 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
         fragment,
         specialization: [features, cover, 0, 0, 0],
         targets: blends(pass, cover),
-        depth: if cover == COVER_TRANSLUCENT_PART { Depth::Test } else { Depth::TestAndWrite },
+        depth: if [COVER_TRANSLUCENT_PART, COVER_TINT].contains(&cover) { Depth::Test } else { Depth::TestAndWrite },
         vertex_layout: Some(if matches!(pass.output, Output::Sprites { .. }) { SPRITE_VERTEX } else { MESH_VERTEX }),
         topology: match primitive.topology {
             Topology::Points => vk::PrimitiveTopology::POINT_LIST,

@@ -1,15 +1,8 @@
 //! Rendering to arrays, with no window.
 
-use ash::vk::Format;
-use glam::UVec2;
-
-use super::geometry::{GeometryPass, Output};
-use super::placement::Placement;
 use super::settings::{RenderSettings, Shot};
-use super::studio::{Lane, Rig, Studio};
-use super::targets::checked_canvas;
+use super::studio::{Lane, Studio};
 use crate::error::Result;
-use crate::gpu::commands::{Load, Target};
 use crate::gpu::context::Context;
 use crate::gpu::frames::Frames;
 use crate::gpu::instance::Instance;
@@ -28,12 +21,20 @@ pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
 pub struct RendererOptions {
     /// A device's index, or part of its name. Default: the most capable one.
     pub device: Option<String>,
-    /// A clip's name or index. Default: all clips that do not overlap.
+    /// A clip's name or index. Default: one take of each thing that is animated.
     pub animation: Option<String>,
-    /// A camera's name or index, or `auto` to frame the model. Default: the first, or else `auto`.
+    /// A camera's name, its node's, or its index; or `auto` to frame the model. Default: the first, or else `auto`.
     pub camera: Option<String>,
+    /// Blurs even a lone jump between two keys a frame apart, which is otherwise taken for a cut.
+    pub no_guess_cuts: bool,
     /// Turns on the Khronos layer with synchronization validation, and counts its messages here.
     pub validation: Option<Validation>,
+}
+
+impl RendererOptions {
+    pub(crate) fn stage(&self, scene: &Scene) -> Result<Stage> {
+        Stage::new(scene, self.animation.as_deref(), self.camera.as_deref(), !self.no_guess_cuts)
+    }
 }
 
 /// Pixels row by row from the top left.
@@ -73,7 +74,7 @@ pub struct Renderer {
 impl Renderer {
     /// Opens a device and uploads the scene.
     pub fn new(scene: &Scene, options: &RendererOptions) -> Result<Self> {
-        let stage = Stage::new(scene, options.animation.as_deref(), options.camera.as_deref())?;
+        let stage = options.stage(scene)?;
         let instance = Instance::new(&[], options.validation.as_ref())?;
         Self::on(Context::new(&instance, options.device.as_deref(), None)?, stage)
     }
@@ -84,7 +85,7 @@ impl Renderer {
         Ok(Self { frames, studio })
     }
 
-    /// A frame in linear RGB. It is the same whatever was rendered before. Frame 0 has no motion.
+    /// A frame in linear RGB. It is the same whatever was rendered before. Frame 0 moves only in a loop.
     pub fn render(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
         self.render_shot(&Shot::at_frame(frame, settings.fps, None), settings)
     }
@@ -95,43 +96,18 @@ impl Renderer {
     }
 
     pub(crate) fn render_shot(&mut self, shot: &Shot, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
-        let Self { frames, studio } = self;
-        studio.prepare(frames, Lane::Main, settings)?;
-        while !frames.submit(None, |frame| studio.draw(frame, Lane::Main, shot, settings, PARTS_PER_SUBMISSION))? {}
-        Picture::download(frames, studio.shown(Lane::Main)?)
+        self.render_in(Lane::Main, shot, settings)
     }
 
-    /// A pass of its own, so that every method has velocity, at the output's size and in full precision.
-    pub(crate) fn velocity_of_shot(&mut self, shot: &Shot, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
-        settings.check()?;
-        let device = self.frames.device();
-        let canvas = checked_canvas(device, &RenderSettings { supersample: 1, ..*settings })?;
-        let velocity = Image::target(device, "exported velocity", canvas.size(), Format::R32G32_SFLOAT)?;
-        let depth = Image::target(device, "exported velocity's depth", canvas.size(), Format::D32_SFLOAT)?;
-        let Rig { stage, assets, geometry, .. } = &mut self.studio.rig;
-        self.frames.run(|frame| {
-            let placement =
-                &Placement::new(frame.uploads, stage, &shot.span(0, settings), &[0.0, -1.0], canvas, settings)?;
-            let targets =
-                &[Target::new(&velocity, Load::Discard), Target::new(&depth, Load::Clear(0.0)).stored_if(false)];
-            geometry.draw(
-                frame,
-                &GeometryPass {
-                    output: Output::Velocity,
-                    scene: stage.data(),
-                    assets,
-                    placement,
-                    canvas,
-                    targets,
-                    front: &[],
-                },
-            )
-        })?;
-        let uv: Vec<[f32; 2]> = download(&mut self.frames, &velocity)?;
-        let (UVec2 { x: width, y: height }, margin) = (canvas.picture, canvas.margin as usize);
-        let rows = uv.chunks(canvas.size().x as usize).skip(margin).take(height as usize);
-        let pixels =
-            rows.flat_map(|row| &row[margin..][..width as usize]).map(|[u, v]| [u * width as f32, v * height as f32]);
-        Ok(Picture { width, height, pixels: pixels.collect() })
+    pub(crate) fn render_in(
+        &mut self,
+        lane: Lane,
+        shot: &Shot,
+        settings: &RenderSettings,
+    ) -> Result<Picture<[f32; 3]>> {
+        let Self { frames, studio } = self;
+        studio.prepare(frames, lane, settings)?;
+        while !frames.submit(None, |frame| studio.draw(frame, lane, shot, settings, PARTS_PER_SUBMISSION))? {}
+        Picture::download(frames, studio.shown(lane)?)
     }
 }

@@ -1,17 +1,20 @@
 //! Where everything is at each instant of a geometry pass: matrices for the GPU, and the draws that use them.
 
 use ash::vk;
-use glam::{DAffine3, DMat4, DVec3, Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{DAffine3, DMat4, Mat4, UVec2, Vec2, Vec3, Vec4};
 
+use super::items::{Batch, Rows, sorted_items};
 use super::settings::RenderSettings;
+use super::sorting::Sorter;
 use super::uncover::Coverage;
+use super::veils::Veils;
 use crate::error::Result;
 use crate::gpu::frames::Uploads;
 use crate::gpu::memory::rect;
 use crate::gpu::shaders::shader_struct;
+use crate::scene::Pose;
 use crate::scene::camera::{Eye, Lens};
-use crate::scene::data::{Alpha, Primitive};
-use crate::scene::stage::{Pose, Span, Stage};
+use crate::scene::stage::{Span, Stage};
 use crate::shared::MAX_INSTANTS;
 
 shader_struct! {
@@ -19,6 +22,7 @@ shader_struct! {
         clip_from_view: Mat4,
         world_from_view: Mat4,
         sky_clip_from_view: [Mat4; MAX_INSTANTS as usize],
+        zooms: [Vec4; MAX_INSTANTS as usize],
         background: Vec4,
         viewport_px: Vec2,
         picture_px: Vec2,
@@ -52,197 +56,126 @@ impl Canvas {
     }
 }
 
-/// One draw call: instances of one primitive.
-pub struct Batch {
-    pub primitive: usize,
-    pub mirrored: bool,
-    /// Whether any instance moves on screen.
-    pub moves: bool,
-    pub instances: u32,
-    pub first_pose_row: u32,
-    pub first_morph_row: u32,
-    pub morph_count: u32,
-}
-
 pub struct Placement {
     pub view: vk::DescriptorBufferInfo,
     pub poses: vk::DescriptorBufferInfo,
-    /// Solid ones first; then blended ones, from back to front.
+    pub sorted_indices: vk::DescriptorBufferInfo,
+    /// Solid ones first; then translucent ones, from back to front.
     pub batches: Vec<Batch>,
-    pub camera_turns: bool,
+    /// The one that is drawn.
+    pub pose: Pose,
+    pub veil_count: u32,
+    /// The camera turns or zooms.
+    pub sky_moves: bool,
     /// Where something slides past something else, so that a hidden surface may be uncovered.
     pub parallax: Vec<vk::Rect2D>,
 }
 
-struct Item {
-    node: usize,
-    primitive: usize,
-    copy: DAffine3,
-    mirrored: bool,
-    /// `Some` for blended items.
-    view_z: Option<f64>,
-}
+/// A time, in frames from a span's own.
+pub type Instant = (Span, f64);
 
 impl Placement {
-    /// `instants` are in frames from the span's own; the first is the one that is drawn.
+    /// The first of the `instants` is the one that is drawn.
     pub fn new(
         uploads: &mut Uploads,
         stage: &Stage,
-        span: &Span,
-        instants: &[f64],
+        instants: &[Instant],
         canvas: Canvas,
         settings: &RenderSettings,
     ) -> Result<Self> {
-        let poses: Vec<Pose> = instants.iter().map(|&frames| stage.pose(span, frames)).collect();
-        let eyes: Vec<Eye> = instants.iter().map(|&frames| stage.eye(span, frames, canvas.aspect())).collect();
+        let mut poses: Vec<Pose> = instants.iter().map(|(span, frames)| stage.pose(span, *frames)).collect();
+        let eyes: Vec<Eye> = instants.iter().map(|(span, frames)| stage.eye(span, *frames, canvas.aspect())).collect();
+        let lenses: Vec<Lens> =
+            instants.iter().map(|(span, frames)| stage.lens(span, *frames, canvas.aspect())).collect();
         let views: Vec<DAffine3> = eyes.iter().map(|eye| eye.view_from_world()).collect();
         let camera_turns = eyes.iter().any(|eye| eye.rotation != eyes[0].rotation);
+        let zooms = lenses.iter().any(|&lens| zoom(lens, lenses[0]) != 1.0);
         // Turning on the spot uncovers nothing in perspective.
         let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position)
-            || (camera_turns && matches!(stage.lens(), Lens::Orthographic { .. }));
+            || (camera_turns && matches!(lenses[0], Lens::Orthographic { .. }));
+        let (items, clip_from_view) = (sorted_items(stage, &poses[0], views[0]), canvas.clip_from_view(lenses[0]));
         let mut rows = Rows { stage, poses: &poses, views: &views, rows: Vec::new() };
-        let mut movers = Coverage::new(canvas.clip_from_view(stage.lens()));
+        let has_paths = instants.len() == MAX_INSTANTS as usize;
+        let may_veil = has_paths && items.iter().any(|item| rows.may_be_veiled(item));
+        let (mut movers, mut veils, mut sorter) =
+            (Coverage::new(clip_from_view), Veils::new(clip_from_view, canvas.size()), Sorter::default());
 
-        let mut batches: Vec<Batch> = Vec::new();
-        for item in sorted_items(stage, &poses[0], views[0]) {
-            let (primitive, mirrored, first_pose_row) = (item.primitive, item.mirrored, rows.rows.len() as u32);
-            let by_joints = rows.push_matrices(&item);
-            let first_morph_row = rows.rows.len() as u32;
-            let morphs = rows.push_morph_weights(&item);
-            let (morph_count, moves) = ((rows.rows.len() as u32 - first_morph_row) / 2, by_joints.on_screen || morphs);
-            if (by_joints.in_world || morphs) && !camera_slides && instants.len() == MAX_INSTANTS as usize {
-                movers.add(rows.hull(&item));
+        let (mut batches, mut own): (Vec<Batch>, Vec<Batch>) = Default::default();
+        // The translucent primitives of a mesh go together.
+        for group in
+            items.chunk_by(|a, b| a.view_z.and(b.view_z).is_some() && (a.node, a.instance) == (b.node, b.instance))
+        {
+            let mut group_moves = false;
+            for item in group {
+                let (batch, moves_in_world) = rows.push(item, zooms);
+                if moves_in_world && !camera_slides && has_paths {
+                    movers.add(rows.hull(item, 0));
+                }
+                group_moves |= moves_in_world;
+                own.push(batch);
             }
-            let rigid = !stage.data().primitives[primitive].deforms();
-            match batches.last_mut().filter(|last| rigid && (last.primitive, last.mirrored) == (primitive, mirrored)) {
-                Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || moves),
-                None => batches.push(Batch {
-                    primitive,
-                    mirrored,
-                    moves,
-                    instances: 1,
-                    first_pose_row,
-                    first_morph_row,
-                    morph_count,
-                }),
+            let is_veiled = may_veil && group.iter().any(|item| rows.may_be_veiled(item));
+            if may_veil && group_moves && !camera_slides {
+                veils.add_mover(&rows.sweep(group));
+            }
+            let veil = is_veiled.then(|| veils.assign(&rows.sweep(group), group_moves || camera_slides)).flatten();
+            own.iter_mut().for_each(|batch| batch.veil = veil);
+            match rows.parts_to_sort(group, &sorter) {
+                Some(parts) => {
+                    let runs = sorter.sort(&parts).into_iter();
+                    batches.extend(runs.map(|(part, run)| Batch { sorted: Some(run), ..own[part].clone() }));
+                    own.clear();
+                }
+                None => own.drain(..).for_each(|batch| merge(&mut batches, batch, stage)),
             }
         }
         Ok(Self {
-            view: uploads.write(bytemuck::bytes_of(&view_uniforms(stage.lens(), &eyes, canvas, settings)))?,
+            view: uploads.write(bytemuck::bytes_of(&view_uniforms(&lenses, &eyes, canvas, settings)))?,
             poses: uploads.write(bytemuck::cast_slice(&rows.rows))?,
+            sorted_indices: uploads.write(bytemuck::cast_slice(&sorter.indices))?,
             batches,
-            camera_turns,
+            pose: poses.swap_remove(0),
+            veil_count: veils.count,
+            sky_moves: camera_turns || zooms,
             parallax: if camera_slides { vec![rect(UVec2::ZERO, canvas.size())] } else { movers.areas(canvas.size()) },
         })
     }
 
     pub fn anything_moves(&self) -> bool {
-        self.camera_turns || self.batches.iter().any(|batch| batch.moves)
+        self.sky_moves || self.batches.iter().any(|batch| batch.moves)
     }
 }
 
-fn view_uniforms(lens: Lens, eyes: &[Eye], canvas: Canvas, settings: &RenderSettings) -> ViewUniforms {
-    let mut sky_clip_from_view = [Mat4::IDENTITY; MAX_INSTANTS as usize];
-    for (matrix, eye) in sky_clip_from_view.iter_mut().zip(eyes) {
+/// Rigid copies of one primitive that follow each other are one draw.
+fn merge(batches: &mut Vec<Batch>, batch: Batch, stage: &Stage) {
+    let kind = |batch: &Batch| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
+    let is_rigid = !stage.data().primitives[batch.primitive].deforms();
+    match batches.last_mut().filter(|last| is_rigid && kind(last) == kind(&batch)) {
+        Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || batch.moves),
+        None => batches.push(batch),
+    }
+}
+
+fn zoom(lens: Lens, first: Lens) -> f32 {
+    (lens.clip_from_view(1.0).x_axis.x / first.clip_from_view(1.0).x_axis.x) as f32
+}
+
+fn view_uniforms(lenses: &[Lens], eyes: &[Eye], canvas: Canvas, settings: &RenderSettings) -> ViewUniforms {
+    let (mut sky_clip_from_view, mut zooms) =
+        ([Mat4::IDENTITY; MAX_INSTANTS as usize], [Vec4::ONE; MAX_INSTANTS as usize]);
+    for (instant, (eye, lens)) in eyes.iter().zip(lenses).enumerate() {
         let turn = DMat4::from_quat(eye.rotation.inverse() * eyes[0].rotation);
-        *matrix = (canvas.clip_from_view(lens.for_sky()) * turn).as_mat4();
+        sky_clip_from_view[instant] = (canvas.clip_from_view(lens.for_sky()) * turn).as_mat4();
+        zooms[instant].x = zoom(*lens, lenses[0]);
     }
     let linear = |byte: u8| crate::srgb::decode(f32::from(byte) / 255.0);
     ViewUniforms {
-        clip_from_view: canvas.clip_from_view(lens).as_mat4(),
+        clip_from_view: canvas.clip_from_view(lenses[0]).as_mat4(),
         world_from_view: DMat4::from_quat(eyes[0].rotation).as_mat4(),
         sky_clip_from_view,
+        zooms,
         background: settings.background.map_or(Vec4::ZERO, |srgb| Vec3::from(srgb.map(linear)).extend(1.0)),
         viewport_px: canvas.size().as_vec2(),
         picture_px: canvas.picture.as_vec2(),
-    }
-}
-
-fn sorted_items(stage: &Stage, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
-    let (scene, mut items) = (stage.data(), Vec::new());
-    for (node, source) in scene.nodes.iter().enumerate() {
-        for (primitive, mesh) in source.primitives.clone().map(|index| (index, &scene.primitives[index])) {
-            let blended = scene.materials[mesh.material].alpha == Alpha::Blend;
-            let centre = stage.extents[primitive].bounds.centre();
-            let world_from_node = pose.world_from_mesh(scene, node, mesh, 0);
-            items.extend(source.copies().iter().map(|&copy| {
-                let world_from_mesh = world_from_node * copy;
-                let view_z = blended.then(|| (view_from_world * world_from_mesh).transform_point3(centre).z);
-                Item { node, primitive, copy, mirrored: world_from_mesh.matrix3.determinant() < 0.0, view_z }
-            }));
-        }
-    }
-    items.sort_by(|a, b| match (a.view_z, b.view_z) {
-        (Some(a), Some(b)) => a.total_cmp(&b),
-        _ => (a.view_z.is_some(), a.primitive, a.mirrored).cmp(&(b.view_z.is_some(), b.primitive, b.mirrored)),
-    });
-    items
-}
-
-/// The pose buffer, laid out as `shaders/scene/common.glsl` describes.
-struct Rows<'a> {
-    stage: &'a Stage,
-    poses: &'a [Pose],
-    views: &'a [DAffine3],
-    rows: Vec<Vec4>,
-}
-
-#[derive(Default)]
-struct Movement {
-    in_world: bool,
-    on_screen: bool,
-}
-
-impl Rows<'_> {
-    fn primitive(&self, item: &Item) -> &Primitive {
-        &self.stage.data().primitives[item.primitive]
-    }
-
-    fn world_from_mesh(&self, item: &Item, instant: usize, joint: usize) -> DAffine3 {
-        self.poses[instant].world_from_mesh(self.stage.data(), item.node, self.primitive(item), joint) * item.copy
-    }
-
-    fn push_matrices(&mut self, item: &Item) -> Movement {
-        let mut movement = Movement::default();
-        for joint in 0..self.primitive(item).joints_used.max(1) {
-            let mut drawn = None;
-            for (instant, view_from_world) in self.views.iter().enumerate() {
-                let world_from_mesh = self.world_from_mesh(item, instant, joint);
-                let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh).as_mat4();
-                let first = drawn.get_or_insert((world_from_mesh, view_from_mesh));
-                movement.in_world |= first.0 != world_from_mesh;
-                movement.on_screen |= first.1 != view_from_mesh;
-                self.rows.extend([0, 1, 2].map(|row| view_from_mesh.row(row)));
-            }
-        }
-        movement
-    }
-
-    /// Adds the targets that have any weight, and says whether a weight changes.
-    fn push_morph_weights(&mut self, item: &Item) -> bool {
-        let mut changes = false;
-        for target in 0..self.primitive(item).morph_target_count() {
-            let mut entry = [0.0; 8];
-            entry[0] = target as f32;
-            let weights = &mut entry[1..=self.poses.len()];
-            weights
-                .iter_mut()
-                .zip(self.poses)
-                .for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
-            changes |= weights.iter().any(|&weight| weight != weights[0]);
-            if weights.iter().any(|&weight| weight != 0.0) {
-                self.rows.extend(entry.chunks(4).map(Vec4::from_slice));
-            }
-        }
-        changes
-    }
-
-    /// View-space points whose convex hull holds the item as drawn.
-    fn hull(&self, item: &Item) -> impl Iterator<Item = DVec3> {
-        let bounds = self.stage.extents[item.primitive].morphed(&self.poses[0].morph_weights[item.node]);
-        (0..self.primitive(item).joints_used.max(1)).flat_map(move |joint| {
-            let view_from_mesh = self.views[0] * self.world_from_mesh(item, 0, joint);
-            bounds.corners().map(move |corner| view_from_mesh.transform_point3(corner))
-        })
     }
 }

@@ -270,9 +270,8 @@ pub struct Shot {
 }
 
 impl Shot {
-    /// Nothing comes before frame 0, so it has no motion.
     pub fn at_frame(frame: u32, fps: f64, eye: Option<Eye>) -> Self {
-        let seconds = |age: u32| f64::from(frame.saturating_sub(age)) / fps;
+        let seconds = |age: u32| (f64::from(frame) - f64::from(age)) / fps;
         let moment = |age: u32| Moment { object_seconds: seconds(age), camera_seconds: seconds(age), eye };
         Self { moments: [0, 1, 2].map(moment), frame_seconds: 1.0 / fps }
     }
@@ -280,7 +279,13 @@ impl Shot {
     /// This frame (age 0) or the previous one (age 1).
     pub fn span(&self, age: usize, settings: &RenderSettings) -> Span {
         let (object_motion, camera_motion) = (settings.object_motion, settings.camera_motion);
-        Span { now: self.moments[age], previous: self.moments[age + 1], object_motion, camera_motion }
+        Span {
+            now: self.moments[age],
+            previous: self.moments[age + 1],
+            object_motion,
+            camera_motion,
+            fps: settings.fps,
+        }
     }
 
     /// The exposure in frames. The exposure is fixed by the settings, so this grows as frames come faster.

@@ -85,6 +85,8 @@ pub struct Targets {
     pub part: Option<Image>,
     /// The latest first; or none.
     pub sums: Vec<Image>,
+    /// A veil, blurred. It is made when a scene first has one.
+    pub veil: Option<Image>,
     pub picture: Image,
     /// The picture as a view shows it.
     pub inspected: Option<Image>,
@@ -108,6 +110,7 @@ impl Targets {
             velocity: velocity.collect::<Result<_>>()?,
             part: optional(plan.sums > 0 && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
             sums: sums.collect::<Result<_>>()?,
+            veil: None,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
         })
@@ -125,6 +128,11 @@ impl Targets {
         if let Some(previous) = &mut self.previous_colour {
             std::mem::swap(previous, &mut self.front.colour);
         }
+    }
+
+    /// Where the blur of one part of the exposure goes.
+    pub fn blurred(&self) -> &Image {
+        self.part.as_ref().unwrap_or(&self.picture)
     }
 
     pub fn shown(&self) -> &Image {

@@ -5,7 +5,23 @@ use glam::{DMat4, DVec2, DVec3, UVec2};
 
 use crate::gpu::memory::rect;
 
-const CELLS: UVec2 = UVec2::new(48, 27);
+pub const CELLS: UVec2 = UVec2::new(48, 27);
+
+/// The first cell of the rectangle round these view-space points, and the one past its last. It is all of them if the
+/// points reach behind the camera.
+pub fn cells_round(clip_from_view: DMat4, points: impl Iterator<Item = DVec3>) -> (UVec2, UVec2) {
+    let (mut low, mut high, mut any_behind) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
+    for clip in points.map(|point| clip_from_view * point.extend(1.0)) {
+        let uv = DVec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5;
+        any_behind |= clip.w <= 0.0;
+        (low, high) = if clip.w > 0.0 { (low.min(uv), high.max(uv)) } else { (low, high) };
+    }
+    if any_behind && low.is_finite() {
+        (low, high) = (DVec2::ZERO, DVec2::ONE);
+    }
+    let cell = |place: DVec2| place.as_uvec2().min(CELLS);
+    (cell((low * CELLS.as_dvec2()).floor()), cell((high * CELLS.as_dvec2()).floor() + 1.0))
+}
 
 /// A coarse grid over the targets.
 pub struct Coverage {
@@ -19,19 +35,8 @@ impl Coverage {
         Self { clip_from_view, rows: [0; CELLS.y as usize] }
     }
 
-    /// Marks the rectangle round these view-space points; everything, if they reach behind the camera.
     pub fn add(&mut self, points: impl Iterator<Item = DVec3>) {
-        let (mut low, mut high, mut any_behind) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
-        for clip in points.map(|point| self.clip_from_view * point.extend(1.0)) {
-            let uv = DVec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5;
-            any_behind |= clip.w <= 0.0;
-            (low, high) = if clip.w > 0.0 { (low.min(uv), high.max(uv)) } else { (low, high) };
-        }
-        if any_behind && low.is_finite() {
-            (low, high) = (DVec2::ZERO, DVec2::ONE);
-        }
-        let cell = |place: DVec2| place.as_uvec2().min(CELLS);
-        let (first, end) = (cell((low * CELLS.as_dvec2()).floor()), cell((high * CELLS.as_dvec2()).floor() + 1.0));
+        let (first, end) = cells_round(self.clip_from_view, points);
         for row in (first.y..end.y).filter(|_| first.x < end.x) {
             self.rows[row as usize] |= (1 << end.x) - (1 << first.x);
         }

@@ -1,13 +1,51 @@
-//! Keyframes, and the rule that a jump is not motion.
+//! Keyframes.
 
 use glam::DQuat;
 
+/// What a channel drives: of a node, a camera or a material.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Property {
     Translation,
     Rotation,
     Scale,
     MorphWeights,
+    MorphWeight(usize),
+    Visible,
+    Lens(LensField),
+    Material(MaterialField),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum LensField {
+    VerticalFov,
+    Aspect,
+    HalfWidth,
+    HalfHeight,
+    Near,
+    Far,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum MaterialField {
+    BaseColour,
+    Emissive,
+    EmissiveStrength,
+    Metallic,
+    Roughness,
+    AlphaCutoff,
+    NormalScale,
+    OcclusionStrength,
+    Transmission,
+    /// These three have the map's slot.
+    MapOffset(u32),
+    MapRotation(u32),
+    MapScale(u32),
+}
+
+impl Property {
+    pub fn is_transform(self) -> bool {
+        matches!(self, Self::Translation | Self::Rotation | Self::Scale)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,105 +59,88 @@ pub struct Clip {
     pub name: String,
     pub channels: Vec<Channel>,
     pub duration: f64,
+    pub moves: bool,
 }
 
 impl Clip {
     pub fn new(name: String, channels: Vec<Channel>) -> Self {
         let duration = channels.iter().filter_map(|channel| channel.times.last()).fold(0.0, |a: f32, &b| a.max(b));
-        Self { name, channels, duration: duration.into() }
-    }
-
-    /// How many times the clip has been played through, and the time within it. The end belongs to the lap that
-    /// it ends, so a one-second clip shows its last key at one second.
-    fn lap_and_time(&self, seconds: f64) -> (f64, f64) {
-        // Key times are single precision, and frame times are not.
-        const SLACK: f64 = 1e-6;
-        if self.duration <= 0.0 {
-            return (0.0, 0.0);
-        }
-        let lap = ((seconds / self.duration * (1.0 - SLACK)).ceil() - 1.0).max(0.0);
-        (lap, (seconds - lap * self.duration).clamp(0.0, self.duration))
-    }
-
-    /// Whether the channel snaps back to its start between two frames.
-    pub fn restarts(&self, channel: &Channel, previous: f64, now: f64) -> bool {
-        !channel.loops_smoothly && self.lap_and_time(previous).0 != self.lap_and_time(now).0
-    }
-
-    /// Whether the channel jumps, at a step or a cut, between two frames.
-    pub fn jumps(&self, channel: &Channel, previous: f64, now: f64) -> bool {
-        channel.stretch_at(self.lap_and_time(previous).1) != channel.stretch_at(self.lap_and_time(now).1)
-    }
-
-    /// The clip time for `offset` seconds from the frame at `now`. It never lies across a jump from that frame;
-    /// and a channel that has just restarted holds still for a frame, as everything does on frame 0.
-    pub fn time_near(&self, channel: &Channel, previous: f64, now: f64, offset: f64) -> f64 {
-        let time = self.lap_and_time(now).1;
-        if channel.interpolation == Interpolation::Step || self.restarts(channel, previous, now) {
-            time
-        } else if channel.loops_smoothly && channel.jumps.is_empty() {
-            self.lap_and_time(now + offset).1
-        } else {
-            let stretch = channel.stretch_at(time);
-            let start = stretch.checked_sub(1).map_or(0.0, |jump| channel.jumps[jump].1);
-            let end = channel.jumps.get(stretch).map_or(self.duration, |jump| jump.0);
-            (time + offset).max(start).min(end)
-        }
+        let moves = channels.iter().any(|channel| channel.first_change().is_some());
+        Self { name, channels, duration: duration.into(), moves }
     }
 }
 
 pub struct Channel {
-    pub node: usize,
+    /// The index of the node, camera or material.
+    pub subject: usize,
     pub property: Property,
-    interpolation: Interpolation,
-    times: Vec<f32>,
+    pub interpolation: Interpolation,
+    pub times: Vec<f32>,
     /// `width` numbers a key; a cubic spline has an in-tangent before each and an out-tangent after.
     values: Vec<f32>,
     width: usize,
-    loops_smoothly: bool,
-    /// The last time before each jump, and the first after it.
-    jumps: Vec<(f64, f64)>,
 }
 
 impl Channel {
     /// `times` is not empty and never falls; `values` holds a whole number of values for each.
     pub fn new(
-        node: usize,
+        subject: usize,
         property: Property,
         interpolation: Interpolation,
         times: Vec<f32>,
         values: Vec<f32>,
     ) -> Self {
         let width = values.len() / times.len() / if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
-        let mut channel =
-            Self { node, property, interpolation, times, values, width, loops_smoothly: false, jumps: Vec::new() };
-        channel.loops_smoothly = channel.same_value(0, channel.times.len() - 1);
-        let jump = |key: usize| {
-            (f64::from(channel.times[key - 1].min(channel.times[key].next_down())), channel.times[key].into())
+        Self { subject, property, interpolation, times, values, width }
+    }
+
+    pub fn last_key(&self) -> usize {
+        self.times.len() - 1
+    }
+
+    pub fn value(&self, key: usize) -> &[f32] {
+        self.part(key, 1)
+    }
+
+    /// Between two keys' values, and 0 for what is only rounding. For a rotation it is about half the angle.
+    pub fn distance(&self, a: usize, b: usize) -> f64 {
+        let pairs = || self.value(a).iter().zip(self.value(b)).map(|(&a, &b)| (f64::from(a), f64::from(b)));
+        let with = |sign: f64| {
+            let is_same = pairs().all(|(a, b)| (a - sign * b).abs() <= 1e-5 + 1e-6 * a.abs());
+            if is_same { 0.0 } else { pairs().map(|(a, b)| (a - sign * b).powi(2)).sum::<f64>().sqrt() }
         };
-        channel.jumps = (1..channel.times.len()).filter(|&key| channel.jumps_to(key)).map(jump).collect();
-        channel
+        if self.property == Property::Rotation { with(1.0).min(with(-1.0)) } else { with(1.0) }
     }
 
-    /// Exporters write a cut in a smooth channel as two keys that all but share a time.
-    fn jumps_to(&self, key: usize) -> bool {
-        const INSTANT_SECONDS: f32 = 1.1e-3;
-        let gap = |key: usize| (1..self.times.len()).contains(&key).then(|| self.times[key] - self.times[key - 1]);
-        let own = gap(key).unwrap_or_default();
-        let sudden =
-            own < INSTANT_SECONDS && [key - 1, key + 1].into_iter().filter_map(gap).all(|other| other >= 8.0 * own);
-        (sudden || self.interpolation == Interpolation::Step) && !self.same_value(key - 1, key)
+    /// The furthest that any key is from the first.
+    pub fn range(&self) -> f64 {
+        (1..self.times.len()).map(|key| self.distance(0, key)).fold(0.0, f64::max)
     }
 
-    fn same_value(&self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.part(a, 1), self.part(b, 1));
-        let matches = |sign: f32| a.iter().zip(b).all(|(a, b)| (a - sign * b).abs() <= 1e-5 + 1e-6 * a.abs());
-        matches(1.0) || (self.property == Property::Rotation && matches(-1.0))
+    /// When its value first starts to change, if it ever does.
+    pub fn first_change(&self) -> Option<f64> {
+        let bends = |key: usize| self.part(key - 1, 2).iter().chain(self.part(key, 0)).any(|slope| slope.abs() > 1e-4);
+        let changes = |&key: &usize| {
+            self.distance(0, key) > 0.0 || (self.interpolation == Interpolation::CubicSpline && bends(key))
+        };
+        let key = (1..self.times.len()).find(changes)?;
+        Some(self.times[key - usize::from(self.interpolation != Interpolation::Step)].into())
     }
 
-    /// How many jumps lie at or before `time`.
-    fn stretch_at(&self, time: f64) -> usize {
-        self.jumps.partition_point(|jump| jump.1 as f32 <= time as f32)
+    /// Moves a sampled value on by what `laps` of a loop that does not quite close would add up to.
+    pub fn carry_on(&self, laps: f64, value: &mut [f64]) {
+        let (first, last) = (self.value(0), self.value(self.last_key()));
+        if laps == 0.0 || self.distance(0, self.last_key()) == 0.0 {
+            return;
+        }
+        if self.property == Property::Rotation {
+            let [first, last] = [first, last].map(|key| unit_rotation(glam::Quat::from_slice(key).as_dquat()));
+            let gap = last * first.inverse();
+            let gap = if gap.w < 0.0 { -gap } else { gap };
+            (DQuat::from_scaled_axis(gap.to_scaled_axis() * laps) * DQuat::from_slice(value)).write_to_slice(value);
+        } else {
+            value.iter_mut().zip(first.iter().zip(last)).for_each(|(value, (a, b))| *value += laps * f64::from(b - a));
+        }
     }
 
     /// A key's in-tangent (0), value (1) or out-tangent (2).
@@ -155,54 +176,4 @@ impl Channel {
 /// Files hold rotations that are a little off unit length, or even zero.
 pub fn unit_rotation(rotation: DQuat) -> DQuat {
     if rotation.length_squared() > 1e-20 { rotation.normalize() } else { DQuat::IDENTITY }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn clip(interpolation: Interpolation, times: &[f32], values: &[f32]) -> Clip {
-        Clip::new(
-            String::new(),
-            vec![Channel::new(0, Property::MorphWeights, interpolation, times.into(), values.into())],
-        )
-    }
-
-    fn value(clip: &Clip, previous: f64, now: f64, offset: f64) -> f64 {
-        let mut value = Vec::new();
-        clip.channels[0].sample(clip.time_near(&clip.channels[0], previous, now, offset), &mut value);
-        (value[0] * 1e4).round() / 1e4
-    }
-
-    #[test]
-    fn a_cubic_spline_reproduces_a_cubic() {
-        // t cubed, whose slope is 0 at t = 0 and 12 at t = 2.
-        let cubed = clip(Interpolation::CubicSpline, &[0.0, 2.0], &[0.0, 0.0, 0.0, 12.0, 8.0, 12.0]);
-        assert_eq!([0.5, 1.0, 1.5].map(|t| value(&cubed, t, t, 0.0)), [0.125, 1.0, 3.375]);
-    }
-
-    #[test]
-    fn a_step_lands_on_its_frame_and_holds_through_the_exposure() {
-        let steps = clip(Interpolation::Step, &[0.0, 0.1, 1.0], &[1.0, 2.0, 2.0]);
-        assert_eq!(value(&steps, 2.0 / 30.0, 3.0 / 30.0, -0.05), 2.0);
-        assert_eq!(value(&steps, 1.0 / 30.0, 2.0 / 30.0, 0.05), 1.0);
-    }
-
-    #[test]
-    fn two_keys_at_one_time_are_a_cut() {
-        for second in [0.5, 0.5001] {
-            let cut = clip(Interpolation::Linear, &[0.0, 0.5, second, 1.0], &[0.0, 1.0, 50.0, 50.0]);
-            assert_eq!(value(&cut, 0.48, 0.51, -0.03), 50.0);
-            assert_eq!(value(&cut, 0.46, 0.49, 0.03), 1.0);
-        }
-    }
-
-    #[test]
-    fn only_a_seamless_loop_moves_across_its_end() {
-        let ramp = clip(Interpolation::Linear, &[0.0, 1.0], &[0.0, 1.0]);
-        assert_eq!([value(&ramp, 0.9, 1.0, 0.0), value(&ramp, 0.9, 1.0, 0.05)], [1.0, 1.0]);
-        assert_eq!([value(&ramp, 0.95, 1.05, 0.0), value(&ramp, 0.95, 1.05, -0.1)], [0.05, 0.05]);
-        let there_and_back = clip(Interpolation::Linear, &[0.0, 0.5, 1.0], &[0.0, 1.0, 0.0]);
-        assert_eq!(value(&there_and_back, 0.95, 1.05, -0.15), 0.2);
-    }
 }

@@ -25,6 +25,39 @@ impl Lens {
         DMat4::from_cols(DVec4::X * scale / aspect, DVec4::Y * -scale, z_column, w_column)
     }
 
+    /// This many times as tall.
+    fn opened(self, times: f64) -> Self {
+        match self {
+            Self::Perspective { vertical_fov, near, far } => {
+                Self::Perspective { vertical_fov: 2.0 * ((vertical_fov / 2.0).tan() * times).atan(), near, far }
+            }
+            Self::Orthographic { half_height, near, far } => {
+                Self::Orthographic { half_height: half_height * times, near, far }
+            }
+        }
+    }
+
+    pub fn is_sound(self) -> bool {
+        match self {
+            Self::Perspective { vertical_fov, near, far } => {
+                vertical_fov > 0.0
+                    && vertical_fov < std::f64::consts::PI
+                    && near > 0.0
+                    && near < far.unwrap_or(f64::INFINITY)
+            }
+            Self::Orthographic { half_height, near, far } => {
+                half_height > 0.0 && near < far && (half_height + near + far).is_finite()
+            }
+        }
+    }
+
+    /// Opened until a picture of `aspect` holds all the width that the camera's own aspect has.
+    pub fn fitted(self, own_aspect: Option<f64>, aspect: f64) -> Self {
+        // Exporters round 16:9.
+        let times = own_aspect.map(|own| own / aspect).filter(|times| (1.002..1e6).contains(times));
+        times.map_or(self, |times| self.opened(times))
+    }
+
     /// The lens through which the sky is seen.
     pub fn for_sky(self) -> Self {
         match self {
@@ -36,8 +69,14 @@ impl Lens {
 
 pub struct Camera {
     pub name: String,
+    /// The name that a modelling program shows.
+    pub node_name: String,
     pub node: usize,
     pub lens: Lens,
+    /// Width over height, if the file says.
+    pub aspect: Option<f64>,
+    /// Its index in the file, which is what channels name.
+    pub source: usize,
 }
 
 /// Where a camera is and which way it faces; it looks down its own -z.

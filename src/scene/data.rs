@@ -1,10 +1,10 @@
 //! What a scene is made of. Every index in here has been checked by whoever built it.
 
-use glam::{DAffine3, DQuat, DVec3, UVec2, Vec3, Vec4};
+use glam::{Affine2, DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::animation::Clip;
 use super::camera::Camera;
-use crate::shared::MAP_COUNT;
+use crate::shared::{MAP_BASE_COLOUR, MAP_COUNT};
 
 #[derive(Default)]
 pub struct SceneData {
@@ -68,6 +68,8 @@ pub struct Node {
     pub skin: Option<usize>,
     pub morph_weights: Vec<f32>,
     pub instances: Vec<DAffine3>,
+    /// With all that is below it.
+    pub is_hidden: bool,
 }
 
 impl Node {
@@ -167,7 +169,17 @@ pub struct Map {
     pub image: usize,
     pub sampling: Sampling,
     pub second_uv_set: bool,
-    pub transform: glam::Affine2,
+    pub offset: Vec2,
+    /// In radians, anticlockwise as seen.
+    pub rotation: f32,
+    pub scale: Vec2,
+}
+
+impl Map {
+    pub fn transform(&self) -> Affine2 {
+        // v points down.
+        Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -181,6 +193,9 @@ pub enum Alpha {
 pub struct Material {
     pub base_colour: Vec4,
     pub emissive: Vec3,
+    pub emissive_strength: f32,
+    /// The share of its diffuse light that comes through from behind instead.
+    pub transmission: f32,
     pub metallic: f32,
     pub roughness: f32,
     pub normal_scale: f32,
@@ -192,6 +207,21 @@ pub struct Material {
     pub unlit: bool,
     /// Drawn on the square from -1 to 1, with a transparent margin: `stretch` can blur it.
     pub is_sprite: bool,
+    /// A soft mark on a surface, which may as well be blurred with that.
+    pub is_decal: bool,
+}
+
+impl Material {
+    pub fn is_translucent(&self) -> bool {
+        self.alpha == Alpha::Blend || self.transmission > 0.0
+    }
+
+    /// Whether what shows through it changes hue.
+    pub fn tints(&self) -> bool {
+        let colour = self.base_colour.truncate();
+        let is_coloured = colour.min_element() < colour.max_element() || self.maps[MAP_BASE_COLOUR as usize].is_some();
+        self.transmission > 0.0 && is_coloured
+    }
 }
 
 impl Default for Material {
@@ -200,6 +230,8 @@ impl Default for Material {
         Self {
             base_colour: Vec4::ONE,
             emissive: Vec3::ZERO,
+            emissive_strength: 1.0,
+            transmission: 0.0,
             metallic: 0.0,
             roughness: 0.8,
             normal_scale: 1.0,
@@ -209,6 +241,7 @@ impl Default for Material {
             double_sided: false,
             unlit: false,
             is_sprite: false,
+            is_decal: false,
         }
     }
 }

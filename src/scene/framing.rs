@@ -1,10 +1,10 @@
-//! How far things reach, and the camera that keeps a model in view through its whole animation.
+//! How far things reach, and the camera that keeps a scene's subject in view through its whole animation.
 
-use glam::{BVec3, DAffine3, DVec3, Vec3};
+use glam::{BVec3, DVec3, Vec3};
 
 use super::camera::{Eye, Lens};
-use super::data::{Primitive, SceneData};
-use super::stage::Pose;
+use super::data::{Primitive, SceneData, Topology};
+use super::pose::Pose;
 
 const VERTICAL_FOV: f64 = 0.7;
 /// How much of the picture's half-height or half-width the model may fill.
@@ -23,6 +23,10 @@ pub struct Extent {
     pub bounds: Bounds,
     /// The furthest that each morph target moves a vertex along each axis.
     morph_reach: Vec<Vec3>,
+    /// All of it lies in one plane, so none of it can hide the rest.
+    pub is_planar: bool,
+    /// It is a room or a dome, to be seen from within.
+    faces_inward: bool,
 }
 
 impl Extent {
@@ -31,8 +35,21 @@ impl Extent {
         let reach = |deltas: &[[[f32; 3]; 2]]| {
             deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max)
         };
+        let bounds = points.clone().fold(Bounds::EMPTY, Bounds::with);
+        let corner = |index: u32| Vec3::from(primitive.vertices[index as usize].position).as_dvec3() - bounds.centre();
+        let indices =
+            if primitive.topology == Topology::Triangles { primitive.indices.as_chunks::<3>().0 } else { &[] };
+        let triangles = indices.iter().map(|triangle| triangle.map(corner));
+        let volume: f64 = triangles.clone().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
+        let plane =
+            triangles.filter_map(|[a, b, c]| Some((a + bounds.centre(), (b - a).cross(c - a).try_normalize()?))).next();
+        let is_on = |(origin, normal): (DVec3, DVec3)| {
+            points.clone().all(|point| normal.dot(point - origin).abs() < 1e-4 * bounds.radius())
+        };
         Self {
-            bounds: points.fold(Bounds::EMPTY, Bounds::with),
+            bounds,
+            is_planar: plane.is_none_or(|plane| !primitive.deforms() && is_on(plane)),
+            faces_inward: volume < -0.2 * (bounds.high - bounds.low).element_product(),
             morph_reach: primitive.morph_deltas.chunks(primitive.vertices.len().max(1)).map(reach).collect(),
         }
     }
@@ -63,25 +80,44 @@ impl Bounds {
         })
     }
 
-    pub fn of(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Self {
-        let mut bounds = Self::EMPTY;
+    fn union(self, other: Self) -> Self {
+        self.with(other.low).with(other.high)
+    }
+
+    /// Round all that the poses show, but for scenery and strays.
+    pub fn of_subject(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Self {
+        let mut pieces: Vec<Option<Piece>> = Vec::new();
         for pose in poses {
-            for (index, node) in scene.nodes.iter().enumerate() {
-                for (primitive, own_box) in node.primitives.clone().map(|i| (&scene.primitives[i], extents[i].bounds)) {
-                    for copy in node.copies() {
-                        bounds = if primitive.deforms() {
-                            deformed_points(scene, &pose, index, primitive, *copy).fold(bounds, Self::with)
-                        } else {
-                            let world_from_mesh = pose.world_from_node[index] * *copy;
-                            own_box
-                                .corners()
-                                .map(|corner| world_from_mesh.transform_point3(corner))
-                                .fold(bounds, Self::with)
-                        };
-                    }
+            let drawn = scene.nodes.iter().enumerate().flat_map(|(index, node)| {
+                node.primitives
+                    .clone()
+                    .flat_map(move |primitive| node.copies().iter().map(move |copy| (index, primitive, *copy)))
+            });
+            for (place, (node, index, copy)) in drawn.enumerate() {
+                let (primitive, extent) = (&scene.primitives[index], &extents[index]);
+                let bounds = if primitive.deforms() {
+                    let count = primitive.vertices.len();
+                    let sampled = (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1));
+                    sampled.map(pose.vertex_placer(scene, node, primitive, copy)).fold(Self::EMPTY, Self::with)
+                } else {
+                    let world_from_mesh = pose.world_from_node[node] * copy;
+                    extent
+                        .bounds
+                        .corners()
+                        .map(|corner| world_from_mesh.transform_point3(corner))
+                        .fold(Self::EMPTY, Self::with)
+                };
+                pieces.resize(pieces.len().max(place + 1), None);
+                let is_point = bounds.radius() == 0.0 && extent.bounds.radius() > 0.0;
+                if !pose.is_hidden[node] && bounds.radius().is_finite() && !is_point {
+                    let faces_inward = extent.faces_inward;
+                    let piece =
+                        pieces[place].get_or_insert(Piece { first: bounds, swept: bounds, radius: 0.0, faces_inward });
+                    (piece.swept, piece.radius) = (piece.swept.union(bounds), piece.radius.max(bounds.radius()));
                 }
             }
         }
+        let bounds = without_scenery(pieces.into_iter().flatten().collect());
         match bounds.radius() {
             radius if !radius.is_finite() => Self::default(),
             0.0 => bounds.with(bounds.low - 1.0).with(bounds.high + 1.0),
@@ -115,27 +151,85 @@ impl Bounds {
     }
 }
 
-fn deformed_points<'a>(
-    scene: &SceneData,
-    pose: &'a Pose,
-    node: usize,
-    primitive: &'a Primitive,
-    copy: DAffine3,
-) -> impl Iterator<Item = DVec3> + 'a {
-    let joints: Vec<DAffine3> = (0..primitive.joints_used.max(1))
-        .map(|joint| pose.world_from_mesh(scene, node, primitive, joint) * copy)
-        .collect();
-    let (count, per_vertex) = (primitive.vertices.len(), primitive.influences_per_vertex);
-    (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1)).map(move |vertex| {
-        let deltas = primitive.morph_deltas.iter().skip(vertex).step_by(count);
-        let morphed: Vec3 =
-            deltas.zip(&pose.morph_weights[node]).map(|(delta, weight)| Vec3::from(delta[0]) * *weight).sum();
-        let position = (Vec3::from(primitive.vertices[vertex].position) + morphed).as_dvec3();
-        let influences: &[[f32; 2]] =
-            if per_vertex == 0 { &[[0.0, 1.0]] } else { &primitive.influences[vertex * per_vertex..][..per_vertex] };
-        influences
-            .iter()
-            .map(|&[joint, weight]| joints[joint as usize].transform_point3(position) * f64::from(weight))
-            .sum()
-    })
+/// One drawn primitive, through the animation.
+#[derive(Clone, Copy)]
+struct Piece {
+    first: Bounds,
+    swept: Bounds,
+    /// The largest that it gets.
+    radius: f64,
+    faces_inward: bool,
+}
+
+impl Piece {
+    fn travel(&self) -> f64 {
+        self.swept.radius() - self.radius
+    }
+
+    fn is_still(&self) -> bool {
+        self.travel() <= 0.01 * self.radius
+    }
+
+    fn thin_axes(&self) -> BVec3 {
+        (self.swept.high - self.swept.low).cmplt(DVec3::splat(0.1 * self.radius))
+    }
+}
+
+/// Leaves out the largest pieces if they are floors, walls or domes that dwarf the rest.
+fn without_scenery(mut pieces: Vec<Piece>) -> Bounds {
+    const MOST_SCENERY: usize = 8;
+    pieces.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    let is_scenery = |piece: &&Piece| piece.is_still() && (piece.faces_inward || piece.thin_axes().any());
+    let candidates =
+        pieces.iter().take(MOST_SCENERY.min(pieces.len().saturating_sub(1))).take_while(is_scenery).count();
+    let (mut subject, mut first) = (without_strays(&pieces), 0);
+    for count in 1..=candidates {
+        let (scenery, rest) = (&pieces[first..count], &pieces[count..]);
+        let bounds = without_strays(rest);
+        // An upright card by itself may be the subject, with something small pinned to it.
+        let is_set = scenery.iter().any(|piece| piece.faces_inward || piece.thin_axes().y);
+        let times = pieces[count - 1].radius / bounds.radius();
+        let is_backdrop = times > 8.0 && first == 0 && !rest.iter().all(Piece::is_still);
+        let around = scenery.iter().map(|piece| piece.swept).fold(Bounds::EMPTY, Bounds::union);
+        let is_within = bounds.centre().distance(around.centre()) < around.radius();
+        if is_within && ((is_set && times > 2.5) || is_backdrop) {
+            (subject, first) = (bounds, count);
+        }
+    }
+    subject
+}
+
+/// Grows outwards from the heart of the scene, and leaves out what would shrink all that by far.
+fn without_strays(pieces: &[Piece]) -> Bounds {
+    const FAR: f64 = 3.0;
+    let weight = |piece: &Piece| piece.radius * piece.radius + f64::MIN_POSITIVE;
+    let total: f64 = pieces.iter().map(weight).sum();
+    let median = |axis: usize| {
+        let mut places: Vec<(f64, f64)> =
+            pieces.iter().map(|piece| (piece.first.centre()[axis], weight(piece))).collect();
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut below = 0.0;
+        let middle = places.into_iter().find(|(_, weight)| {
+            below += weight;
+            below >= 0.5 * total
+        });
+        middle.map_or(0.0, |(place, _)| place)
+    };
+    let heart = DVec3::from_array([0, 1, 2].map(median));
+    let mut outwards: Vec<(f64, &Piece)> =
+        pieces.iter().map(|piece| (piece.swept.with(heart).radius(), piece)).collect();
+    outwards.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let (mut bounds, mut held) = (Bounds::EMPTY, 0.0);
+    for (_, piece) in outwards {
+        let is_far = |other: Bounds| bounds.union(other).radius() > FAR * bounds.radius();
+        let (share, travel) = (weight(piece) / held, piece.travel() / bounds.radius());
+        let is_minor = share < 0.02 || (share < 0.3 && travel > FAR) || (share < 2.0 && travel > 10.0 * FAR);
+        if held < 0.1 * total || !is_minor || !is_far(piece.swept) {
+            (bounds, held) = (bounds.union(piece.swept), held + weight(piece));
+        } else if !is_far(piece.first) {
+            bounds = bounds.union(piece.first);
+        }
+    }
+    bounds
 }

@@ -3,15 +3,21 @@
 pub mod animation;
 pub mod builtin;
 pub mod camera;
+mod cuts;
 pub mod data;
 mod framing;
 mod gltf;
+mod notes;
+mod pose;
 pub mod stage;
+mod takes;
+pub mod timeline;
 
 use std::path::Path;
 use std::sync::Arc;
 
 use self::data::SceneData;
+pub use self::pose::Pose;
 use crate::error::{Error, Result};
 
 /// Meshes, materials, cameras and animation clips. Cheap to clone.

@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
-use glam::{DAffine3, DQuat, DVec3};
-
-use super::Scene;
-use super::animation::{Channel, Clip, Property, unit_rotation};
-use super::camera::{Eye, Lens};
-use super::data::{Primitive, SceneData};
+use super::animation::{Channel, Property};
+use super::camera::{Camera, Eye, Lens};
+use super::data::SceneData;
 use super::framing::{Bounds, Extent};
+use super::pose::{Pose, lens_with};
+use super::timeline::{Clock, Timeline, Track};
+use super::{Scene, takes};
 use crate::error::{Error, Result};
 
 /// The `--camera` that frames the model, whatever cameras the file has.
@@ -30,34 +30,24 @@ pub struct Span {
     pub previous: Moment,
     pub object_motion: f64,
     pub camera_motion: f64,
+    pub fps: f64,
 }
 
-#[derive(PartialEq)]
-pub struct Pose {
-    pub world_from_node: Vec<DAffine3>,
-    pub morph_weights: Vec<Vec<f32>>,
-}
+impl Span {
+    fn object_clock(&self) -> Clock {
+        Clock { previous: self.previous.object_seconds, now: self.now.object_seconds, fps: self.fps }
+    }
 
-impl Pose {
-    /// The transform of one joint of a primitive; an unskinned primitive has the one joint.
-    pub fn world_from_mesh(&self, scene: &SceneData, node: usize, primitive: &Primitive, joint: usize) -> DAffine3 {
-        match scene.nodes[node].skin.filter(|_| primitive.influences_per_vertex > 0) {
-            Some(skin) => {
-                let (joint_node, inverse_bind) = scene.skins[skin].joints[joint];
-                self.world_from_node[joint_node] * inverse_bind
-            }
-            None => self.world_from_node[node],
-        }
+    fn camera_clock(&self) -> Clock {
+        Clock { previous: self.previous.camera_seconds, now: self.now.camera_seconds, fps: self.fps }
     }
 }
 
 pub struct Stage {
     pub scene: Scene,
-    /// Clip and channel of everything that plays.
-    tracks: Vec<(usize, usize)>,
-    /// The camera's node and its ancestors, root first, and the tracks that move them.
-    camera_chain: Vec<usize>,
-    camera_tracks: Vec<(usize, usize)>,
+    pub timeline: Timeline,
+    /// Those of the timeline's tracks that move the camera or change its lens.
+    camera_tracks: Vec<usize>,
     camera: Option<usize>,
     bounds: Bounds,
     /// One for each primitive.
@@ -65,56 +55,52 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn new(scene: &Scene, animation: Option<&str>, camera: Option<&str>) -> Result<Self> {
+    pub fn new(scene: &Scene, animation: Option<&str>, camera: Option<&str>, guesses_cuts: bool) -> Result<Self> {
         let data = &*scene.0;
-        let tracks = match animation {
+        let playing = match animation {
             Some(wish) => {
-                let clip = find("animation", wish, data.clips.iter().map(|clip| &*clip.name))?;
-                (0..data.clips[clip].channels.len()).map(|channel| (clip, channel)).collect()
+                vec![find("animation", wish, &Vec::from_iter(data.clips.iter().map(|clip| [&*clip.name; 2])))?]
             }
-            None => tracks_that_play_together(data),
+            None => takes::chosen(data),
         };
+        let camera_names: Vec<[&str; 2]> =
+            data.cameras.iter().map(|camera| [&*camera.name, &*camera.node_name]).collect();
         let camera = match camera {
-            Some(FRAMING_CAMERA) if data.cameras.iter().all(|camera| camera.name != FRAMING_CAMERA) => None,
-            Some(wish) => Some(find("camera", wish, data.cameras.iter().map(|camera| &*camera.name))?),
+            Some(FRAMING_CAMERA) if camera_names.iter().all(|names| names[0] != FRAMING_CAMERA) => None,
+            Some(wish) => Some(find("camera", wish, &camera_names)?),
             None => (!data.cameras.is_empty()).then_some(0),
         };
-        let camera_node = camera.map(|camera| data.cameras[camera].node);
-        let mut camera_chain: Vec<usize> =
-            std::iter::successors(camera_node, |&node| data.nodes[node].parent).collect();
-        camera_chain.reverse();
-        let in_chain: HashSet<usize> = camera_chain.iter().copied().collect();
-        let moves_camera =
-            |&(clip, channel): &(usize, usize)| in_chain.contains(&data.clips[clip].channels[channel].node);
-        let camera_tracks = tracks.iter().copied().filter(moves_camera).collect();
+        let (timeline, chosen) =
+            (Timeline::new(&data.clips, playing, guesses_cuts), camera.map(|camera| &data.cameras[camera]));
+        let chain: HashSet<usize> =
+            std::iter::successors(chosen.map(|camera| camera.node), |&node| data.nodes[node].parent).collect();
+        let moves_camera = |channel: &Channel| match channel.property {
+            Property::Lens(_) => chosen.is_some_and(|camera| camera.source == channel.subject),
+            property => property.is_transform() && chain.contains(&channel.subject),
+        };
+        let tracks = 0..timeline.tracks.len();
         let mut stage = Self {
             scene: scene.clone(),
-            tracks,
-            camera_chain,
-            camera_tracks,
+            camera_tracks: tracks.filter(|&track| moves_camera(timeline.tracks[track].channel(&data.clips))).collect(),
+            timeline,
             camera,
             bounds: Bounds::default(),
             extents: data.primitives.iter().map(Extent::of).collect(),
         };
         // A scene with its own camera needs only a rough size.
-        let samples: u32 = if camera.is_none() && stage.duration() > 0.0 { 96 } else { 0 };
-        let pose_at =
-            |sample: u32| stage.pose_near(0.0, stage.duration() * f64::from(sample) / f64::from(samples.max(1)), 0.0);
-        stage.bounds = Bounds::of(data, &stage.extents, (0..=samples).map(pose_at));
+        let samples: u32 = if camera.is_none() && stage.timeline.end > 0.0 { 96 } else { 0 };
+        let (start, end) = (stage.timeline.late_start().unwrap_or(0.0), stage.timeline.end);
+        let pose_at = |sample: u32| {
+            let now = start + (end - start) * f64::from(sample) / f64::from(samples.max(1));
+            // At so many frames a second, no time is moved to fall on one.
+            stage.pose_of(stage.tracks(), Clock { previous: now, now, fps: 1e9 }, 0.0)
+        };
+        stage.bounds = Bounds::of_subject(data, &stage.extents, (0..=samples).map(pose_at));
         Ok(stage)
     }
 
     pub fn data(&self) -> &SceneData {
         &self.scene.0
-    }
-
-    /// The length of the longest clip that plays.
-    pub fn duration(&self) -> f64 {
-        self.channels(&self.tracks).map(|(clip, _)| clip.duration).fold(0.0, f64::max)
-    }
-
-    pub fn lens(&self) -> Lens {
-        self.camera.map_or_else(|| self.bounds.lens(), |camera| self.data().cameras[camera].lens)
     }
 
     /// How far in front of `eye` the action is.
@@ -125,21 +111,18 @@ impl Stage {
 
     /// Whether the previous frame belongs to another shot, so that nothing of it may be used.
     pub fn is_cut(&self, span: &Span) -> bool {
-        let (now, previous) = (span.now, span.previous);
-        let camera_jumps = self.channels(&self.camera_tracks).any(|(clip, channel)| {
-            let (previous, now) = (previous.camera_seconds, now.camera_seconds);
-            clip.jumps(channel, previous, now) || clip.restarts(channel, previous, now)
-        });
-        (camera_jumps && now.eye.is_none())
-            || self
-                .channels(&self.tracks)
-                .any(|(clip, channel)| clip.restarts(channel, previous.object_seconds, now.object_seconds))
+        let (timeline, objects, camera) = (&self.timeline, span.object_clock(), span.camera_clock());
+        let camera_jumps = self
+            .camera_tracks()
+            .any(|(channel, track)| timeline.jumps(channel, track, camera) || timeline.restarts(track, camera));
+        (camera_jumps && span.now.eye.is_none())
+            || timeline.begins(objects)
+            || timeline.tracks.iter().any(|track| timeline.restarts(track, objects))
     }
 
     /// The objects at `frames` from the span's frame; -1 is the previous frame.
     pub fn pose(&self, span: &Span, frames: f64) -> Pose {
-        let (previous, now) = (span.previous.object_seconds, span.now.object_seconds);
-        self.pose_near(previous, now, frames * span.object_motion * (now - previous))
+        self.pose_of(self.tracks(), span.object_clock(), frames * span.object_motion)
     }
 
     /// The camera at `frames` from the span's frame.
@@ -148,81 +131,59 @@ impl Stage {
         if let Some(flown) = span.now.eye {
             return flown.extrapolated(span.previous.eye.unwrap_or(flown), frames);
         }
-        if self.camera.is_none() {
-            return self.bounds.eye(aspect);
-        }
-        let (previous, now) = (span.previous.camera_seconds, span.now.camera_seconds);
-        let (locals, _) = self.animate(&self.camera_tracks, previous, now, frames * (now - previous));
-        Eye::from_node(self.camera_chain.iter().fold(DAffine3::IDENTITY, |world, &node| world * locals[node]))
+        let Some(camera) = self.camera() else { return self.bounds.eye(aspect) };
+        Eye::from_node(self.pose_of(self.camera_tracks(), span.camera_clock(), frames).world_from_node[camera.node])
     }
 
-    fn pose_near(&self, previous: f64, now: f64, offset: f64) -> Pose {
-        let (mut world_from_node, morph_weights) = self.animate(&self.tracks, previous, now, offset);
-        for &node in &self.data().order {
-            if let Some(parent) = self.data().nodes[node].parent {
-                world_from_node[node] = world_from_node[parent] * world_from_node[node];
-            }
-        }
-        Pose { world_from_node, morph_weights }
+    /// And its lens, for a picture of this shape.
+    pub fn lens(&self, span: &Span, frames: f64, aspect: f64) -> Lens {
+        let Some(camera) = self.camera() else { return self.bounds.lens() };
+        let (clock, mut value) = (span.camera_clock(), Vec::new());
+        let changes = self.camera_tracks().filter_map(|(channel, track)| {
+            let Property::Lens(field) = channel.property else { return None };
+            self.timeline.sample(
+                channel,
+                track,
+                clock,
+                frames * span.camera_motion * (clock.now - clock.previous),
+                &mut value,
+            );
+            Some((field, value[0]))
+        });
+        lens_with(camera, changes, aspect)
     }
 
-    /// Each node's transform relative to its parent, and its morph weights.
-    fn animate(
-        &self,
-        tracks: &[(usize, usize)],
-        previous: f64,
-        now: f64,
-        offset: f64,
-    ) -> (Vec<DAffine3>, Vec<Vec<f32>>) {
-        let nodes = &self.data().nodes;
-        let mut transforms: Vec<_> = nodes.iter().map(|node| node.rest).collect();
-        let mut weights: Vec<_> = nodes.iter().map(|node| node.morph_weights.clone()).collect();
-        let mut value = Vec::new();
-        for (clip, channel) in self.channels(tracks) {
-            channel.sample(clip.time_near(channel, previous, now, offset), &mut value);
-            let transform = &mut transforms[channel.node];
-            match channel.property {
-                Property::Translation => transform.translation = DVec3::from_slice(&value),
-                Property::Rotation => transform.rotation = unit_rotation(DQuat::from_slice(&value)),
-                Property::Scale => transform.scale = DVec3::from_slice(&value),
-                Property::MorphWeights => weights[channel.node] = value.iter().map(|&weight| weight as f32).collect(),
-            }
-        }
-        (
-            nodes
-                .iter()
-                .zip(transforms)
-                .map(|(node, transform)| node.matrix.unwrap_or_else(|| transform.affine()))
-                .collect(),
-            weights,
-        )
+    fn camera(&self) -> Option<&Camera> {
+        self.camera.map(|camera| &self.data().cameras[camera])
     }
 
-    fn channels<'a>(&'a self, tracks: &'a [(usize, usize)]) -> impl Iterator<Item = (&'a Clip, &'a Channel)> {
-        tracks.iter().map(|&(clip, channel)| (&self.data().clips[clip], &self.data().clips[clip].channels[channel]))
+    fn pose_of<'a>(&self, tracks: impl Iterator<Item = (&'a Channel, &'a Track)>, clock: Clock, frames: f64) -> Pose {
+        let offset = frames * (clock.now - clock.previous);
+        Pose::new(self.data(), tracks, |channel, track, value| {
+            self.timeline.sample(channel, track, clock, offset, value)
+        })
+    }
+
+    fn tracks(&self) -> impl Iterator<Item = (&Channel, &Track)> {
+        self.timeline.tracks.iter().map(|track| (track.channel(&self.data().clips), track))
+    }
+
+    fn camera_tracks(&self) -> impl Iterator<Item = (&Channel, &Track)> {
+        let tracks = self.camera_tracks.iter().map(|&track| &self.timeline.tracks[track]);
+        tracks.map(|track| (track.channel(&self.data().clips), track))
     }
 }
 
-/// Where clips overlap the first wins. One that overlaps on a skeleton is another take of the same character and
-/// is left out whole, as the rest of it would only distort the first.
-fn tracks_that_play_together(scene: &SceneData) -> Vec<(usize, usize)> {
-    let joints: HashSet<usize> = scene.skins.iter().flat_map(|skin| &skin.joints).map(|joint| joint.0).collect();
-    let (mut driven, mut tracks) = (HashSet::new(), Vec::new());
-    for (index, clip) in scene.clips.iter().enumerate() {
-        let key = |channel: &Channel| (channel.node, channel.property);
-        if !clip.channels.iter().any(|channel| joints.contains(&channel.node) && driven.contains(&key(channel))) {
-            let free = clip.channels.iter().enumerate().filter(|(_, channel)| driven.insert(key(channel)));
-            tracks.extend(free.map(|(channel, _)| (index, channel)));
-        }
-    }
-    tracks
-}
-
-fn find<'a>(kind: &str, wish: &str, names: impl Iterator<Item = &'a str>) -> Result<usize> {
-    let names: Vec<&str> = names.collect();
+/// By its first name, its index, or its second name.
+fn find(kind: &str, wish: &str, names: &[[&str; 2]]) -> Result<usize> {
+    let by_name = |which: usize| names.iter().position(|names| names[which] == wish);
     let by_index = || wish.parse().ok().filter(|&index: &usize| index < names.len());
-    names.iter().position(|&name| name == wish).or_else(by_index).ok_or_else(|| {
-        let choices: Vec<String> = names.iter().enumerate().map(|(index, name)| format!("{index} {name:?}")).collect();
+    by_name(0).or_else(by_index).or_else(|| by_name(1)).ok_or_else(|| {
+        let describe = |(index, &[first, second]): (usize, &[&str; 2])| match second {
+            second if second.is_empty() || second == first => format!("{index} {first:?}"),
+            second => format!("{index} {first:?} or {second:?}"),
+        };
+        let choices: Vec<String> = names.iter().enumerate().map(describe).collect();
         let choices = if choices.is_empty() { "none".into() } else { choices.join(", ") };
         Error::Invalid(format!("there is no {kind} {wish:?}; the scene has {choices}"))
     })

@@ -47,5 +47,6 @@ pub fn command_line(controls: &Controls) -> String {
         }),
     );
     words.extend(settings.two_pass.then(|| "--two-pass".to_owned()));
+    words.extend((!controls.guesses_cuts).then(|| "--no-guess-cuts".to_owned()));
     words.join(" ") + " --out frame.png"
 }

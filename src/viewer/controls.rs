@@ -40,6 +40,7 @@ pub struct Notice {
 
 pub struct Controls {
     pub selection: Selection,
+    pub guesses_cuts: bool,
     /// Its size is the picture area's, before the render scale.
     pub settings: RenderSettings,
     pub playback: Playback,
@@ -60,6 +61,7 @@ impl Controls {
     pub fn new(launch: &Launch) -> Self {
         let (animation, camera) = (launch.options.animation.clone(), launch.options.camera.clone());
         Self {
+            guesses_cuts: !launch.options.no_guess_cuts,
             selection: Selection { scene: launch.name.clone(), animation, camera },
             settings: launch.settings,
             playback: Playback::new(launch.paused_at, launch.settings.fps, launch.eye),

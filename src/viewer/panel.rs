@@ -91,7 +91,7 @@ fn scene(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
     let mut wanted: Selection = controls.selection.clone();
     let clips: Vec<&str> = stage.data().clips.iter().map(|clip| &*clip.name).collect();
     let cameras: Vec<&str> = stage.data().cameras.iter().map(|camera| &*camera.name).chain([FRAMING_CAMERA]).collect();
-    named_choice(ui, "clip", &mut wanted.animation, "all that fit together", &clips);
+    named_choice(ui, "clip", &mut wanted.animation, "one take of each", &clips);
     named_choice(ui, "camera", &mut wanted.camera, "first", &cameras);
     if wanted != controls.selection {
         controls.requests.push(Request::Select(wanted));
@@ -184,7 +184,7 @@ fn time(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
             }
         }
     });
-    let last = (stage.duration() * fps).ceil() as u32;
+    let last = (stage.timeline.end * fps).ceil() as u32;
     let mut frame =
         playback.frame(fps).checked_sub(1).and_then(|frame| frame.checked_rem(last)).map_or(0, |frame| frame + 1);
     if ui.add_enabled(last > 0, slider(&mut frame, 0, last, "frame")).changed() {

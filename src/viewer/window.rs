@@ -64,7 +64,12 @@ pub struct Viewer {
 impl Viewer {
     pub fn new(events: &ActiveEventLoop, launch: Launch) -> Result<Self> {
         let options = &launch.options;
-        let stage = Stage::new(&launch.scene, options.animation.as_deref(), options.camera.as_deref())?;
+        let stage = options.stage(&launch.scene)?;
+        let notes = [
+            stage.choice_note().filter(|_| options.animation.is_none()),
+            stage.late_note(launch.paused_at.unwrap_or(0), launch.settings.fps),
+        ];
+        notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
         let size = winit::dpi::LogicalSize::<u32>::from(launch.settings.size);
         let attributes = Window::default_attributes().with_title("vblur").with_inner_size(size);
         let window = Arc::new(events.create_window(attributes).context("could not open a window")?);
@@ -258,7 +263,8 @@ impl Viewer {
 
     /// Returns the scene's warnings, if it has any.
     fn select(&mut self, scene: &Scene, selection: Selection) -> Result<Option<String>> {
-        let stage = Stage::new(scene, selection.animation.as_deref(), selection.camera.as_deref())?;
+        let stage =
+            Stage::new(scene, selection.animation.as_deref(), selection.camera.as_deref(), self.controls.guesses_cuts)?;
         let Renderer { frames, studio } = &mut self.renderer;
         studio.set_stage(frames, stage).with_context(|| selection.scene.display().to_string())?;
         let (playback, fps) = (&mut self.controls.playback, self.controls.settings.fps);

@@ -30,6 +30,11 @@ fn rich_model() -> Model {
         json!({ "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": places } } });
     model.keys(joint, "rotation", "LINEAR", &[0.0, 1.0], &[0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0]);
     model.keys(node, "weights", "CUBICSPLINE", &[0.0, 1.0], &[0.0, 0.0, 1.0, 1.0, 1.0, 0.0]);
+    model.point_at("/cameras/0/perspective/yfov", &[0.8, 0.5]);
+    model.point_at("/materials/0/pbrMetallicRoughness/baseColorFactor", &[1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.5]);
+    model.point_at("/nodes/1/weights/0", &[0.0, 1.0]);
+    model.json["nodes"][node]["extensions"]["KHR_node_visibility"] = json!({ "visible": true });
+    model.json["materials"][0]["extensions"] = json!({ "KHR_materials_transmission": { "transmissionFactor": 0.5 } });
     model.json["scenes"] = json!([{ "nodes": [CAMERA, node] }]);
     model
 }
@@ -46,6 +51,24 @@ fn with_image_size(side: u32) -> Vec<u8> {
     let frame = jpeg.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap();
     jpeg[frame + 5..frame + 9].copy_from_slice([(side as u16).to_be_bytes(); 2].as_flattened());
     changed(|model| model.json["images"][0] = json!({ "uri": data_uri(&jpeg) }))
+}
+
+fn with_ktx2(name: &str, change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = compressed(&format!("{name}.ktx2"));
+    change(&mut bytes);
+    changed(|model| model.json["images"][0] = json!({ "bufferView": model.view(&bytes) }))
+}
+
+/// The sample, with its first primitive's Draco data changed.
+fn draco_with(change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut model = Model::from_glb(&compressed("draco.glb"));
+    let place = "/meshes/0/primitives/0/extensions/KHR_draco_mesh_compression/bufferView";
+    let view = &model.json["bufferViews"][model.json.pointer(place).unwrap().as_u64().unwrap() as usize];
+    let [offset, length] = ["byteOffset", "byteLength"].map(|field| view[field].as_u64().unwrap() as usize);
+    let mut data = model.binary[offset..][..length].to_vec();
+    change(&mut data);
+    *model.json.pointer_mut(place).unwrap() = model.view(&data).into();
+    model.glb()
 }
 
 #[test]
@@ -65,11 +88,18 @@ fn each_fault_is_named_under_a_4_gb_memory_cap() {
         (whole.gltf("."), "not a regular file"),
         (changed(|model| model.json["asset"]["version"] = "1.0".into()), "only glTF 2"),
         (changed(|model| model.json["extensionsRequired"] = json!(["ACME_sparkle"])), "ACME_sparkle"),
+        (draco_with(|data| data.truncate(40)), "Draco data cannot be decoded"),
+        // Billions of faces, in the sequential layout.
         (
-            changed(|model| model.json["extensionsRequired"] = json!(["KHR_draco_mesh_compression"])),
-            "cli copy 'bad file.glb'",
+            draco_with(|data| {
+                *data = b"DRACO\x02\x02\x01\x00\x00\x00\xff\xff\xff\xff\x07\xff\xff\xff\xff\x07\x01".into()
+            }),
+            "Draco",
         ),
-        (changed(|model| model.json["extensionsRequired"] = json!(["KHR_texture_basisu"])), "cli ktxdecompress"),
+        (
+            with_ktx2("uastc", |bytes| bytes[20..28].copy_from_slice(&[0x80, 0x3e, 0, 0, 0x80, 0x3e, 0, 0])),
+            "far beyond",
+        ),
         (
             changed(|model| model.primitive(MESH_NODE)["indices"] = model.accessor(&[0u16, 1, 4], 5123, 1).into()),
             "index 4 is out of range",
@@ -88,7 +118,6 @@ fn each_fault_is_named_under_a_4_gb_memory_cap() {
         (changed(|model| model.json["accessors"][0]["count"] = 4_000_000_000u64.into()), "runs beyond"),
         (changed(|model| model.json["accessors"][0] = unbacked), "far beyond"),
         (changed(|model| model.json["accessors"][0]["count"] = "many".into()), "accessors[0].count"),
-        (changed(|model| model.json["cameras"][0]["perspective"]["yfov"] = 0.into()), "yfov"),
         (with_image_size(60000), "image 0"),
         (with_image_size(16000), "far beyond"),
     ];
@@ -186,14 +215,43 @@ fn mutated_json() {
 
 #[test]
 fn mutated_and_truncated_bytes() {
-    let whole = rich_model().glb();
+    mutate_bytes(rich_model().glb(), 0, 25);
+}
+
+#[test]
+fn mutated_draco_data() {
+    let whole = compressed("draco.glb");
+    let start = whole.windows(5).position(|magic| magic == b"DRACO").unwrap();
+    mutate_bytes(whole, start, 200);
+}
+
+#[test]
+fn a_mutated_ktx2_texture_is_read_or_left_out() {
+    let (mut next, mut counts) = (random(12), [0; 2]);
+    for name in ["etc1s", "uastc"].repeat(1500) {
+        let file = with_ktx2(name, |bytes| {
+            for _ in 0..2 {
+                let place = (next() * bytes.len() as f32) as usize;
+                bytes[place] = [0, 255, (next() * 256.0) as u8][(next() * 3.0) as usize];
+            }
+        });
+        match open_bytes(&file) {
+            Ok(scene) => counts[scene.warnings().len()] += 1,
+            Err(error) => assert!(error.to_string().contains("its size"), "{error}"),
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 300), "{counts:?}");
+}
+
+/// The first `kept` bytes stay as they are.
+fn mutate_bytes(whole: Vec<u8>, kept: usize, render_every: u32) {
     let edits =
         (prop::collection::vec((any::<Index>(), any::<u8>()), 1..3), prop::option::weighted(0.1, any::<Index>()));
     let mutate = move |(edits, cut): (Vec<(Index, u8)>, Option<Index>)| {
         let mut bytes = whole.clone();
-        edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+        edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes[kept..]) = byte);
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(whole.len())));
         bytes
     };
-    survives(4000, 25, edits.prop_map(mutate));
+    survives(4000, render_every, edits.prop_map(mutate));
 }

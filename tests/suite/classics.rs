@@ -89,12 +89,17 @@ fn camera_leaves_a_mover_sharp_and_object_leaves_a_tracked_one_sharp() {
 fn frame_zero_a_still_scene_a_closed_shutter_and_no_motion_all_equal_off() {
     let mut still = Model::deep();
     still.spotted_square(1, [0.0, 0.0, -9.0], [3.0; 2]);
+    // Unlike the built-in scenes, this does not loop.
+    let mut starting = still.clone();
+    starting.slide(CAMERA, [0.2, 0.0, 0.0]);
+    let mut starting = starting.lab();
     let (mut still, mut moving) = (still.lab(), Lab::new(&Scene::builtin("orbits").unwrap()));
     moving.settings.background = None;
     for method in BLURS {
         let usual = moving.settings;
         moving.settings.samples = Some(8);
-        assert_eq!((still.smear(method, FRAME), moving.smear(method, 0)), (0.0, 0.0), "{method}");
+        assert_eq!((still.smear(method, FRAME), starting.smear(method, 0)), (0.0, 0.0), "{method}");
+        assert!(starting.smear(method, 1) > 0.05 && moving.smear(method, 0) > 0.05, "{method}");
         assert!(moving.smear(method, FRAME) > 0.05, "{method}");
         moving.settings.shutter_degrees = 0.0;
         assert_eq!(moving.smear(method, FRAME), 0.0, "{method}");

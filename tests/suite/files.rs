@@ -29,12 +29,6 @@ fn assert_red_square(scene: &Scene) {
     assert_eq!(wrong, 0);
 }
 
-#[track_caller]
-fn assert_colour(picture: &Linear, [x, y]: [f32; 2], expected: [f32; 3]) {
-    let got = at(picture, x, y);
-    assert!(glam::Vec3::from(got).abs_diff_eq(expected.into(), 0.015), "{got:?} at {x}, {y} is not {expected:?}");
-}
-
 #[test]
 fn any_container_name_uri_and_encoding() {
     let (folder, (model, _)) = (tempfile::tempdir().unwrap(), red_square());

@@ -4,13 +4,16 @@
 mod bad_files;
 mod classics;
 mod command_line;
+mod exporters;
 mod files;
 mod footage_files;
 mod footage_pictures;
 mod hard_motion;
 mod looks;
 mod outputs;
+mod playing;
 mod quality;
 mod support;
+mod translucent;
 mod velocity;
 mod window;

@@ -66,6 +66,18 @@ fn png_is_clamped_srgb_exr_is_linear_and_velocity_is_in_pixels() {
 }
 
 #[test]
+fn videos_are_tagged_as_srgb_and_keep_a_fractional_rate() {
+    let folder = folder_with_box();
+    for name in ["a.mp4", "a.webm"] {
+        succeed(folder.path(), &format!("render box.glb --size 64x36 --frames 0..3 --fps 30000/1001 --out {name}"));
+        let fields = "stream=color_space,color_transfer,color_primaries,r_frame_rate";
+        let probed =
+            run(Command::new("ffprobe").args(["-show_entries", fields, "-of", "csv", name]).current_dir(&folder));
+        assert!(probed.stdout.starts_with("stream,bt709,iec61966-2-1,bt709,30000/1001"), "{}", probed.stdout);
+    }
+}
+
+#[test]
 fn videos_hold_every_frame_whatever_their_name() {
     let folder = folder_with_box();
     for name in ["a.gif", "-x:$(y)%d.mp4", "b.webm"] {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{Affine2, DQuat, DVec3, Vec2, Vec3, Vec4};
+use glam::{DQuat, DVec3, Vec2, Vec3, Vec4};
 
 use super::{shapes, textures};
 use crate::scene::animation::{Channel, Clip, Interpolation, Property};
@@ -53,10 +53,10 @@ impl Builder {
     }
 
     pub fn textured(&mut self, mut material: Material, pixels: Pixels, repeats: Vec2) -> Material {
-        let (image, transform) = (self.scene.images.len(), Affine2::from_scale(repeats));
+        let (image, sampling) = (self.scene.images.len(), Sampling::default());
         self.scene.images.push(pixels);
         material.maps[MAP_BASE_COLOUR as usize] =
-            Some(Map { image, sampling: Sampling::default(), second_uv_set: false, transform });
+            Some(Map { image, sampling, second_uv_set: false, offset: Vec2::ZERO, rotation: 0.0, scale: repeats });
         material
     }
 
@@ -76,8 +76,13 @@ impl Builder {
 
     /// A soft dark patch to lay on the ground beneath something.
     pub fn shadow(&mut self) -> usize {
-        let material =
-            Material { base_colour: Vec4::W * 0.49, alpha: Alpha::Blend, unlit: true, ..Material::default() };
+        let material = Material {
+            base_colour: Vec4::W * 0.49,
+            alpha: Alpha::Blend,
+            unlit: true,
+            is_decal: true,
+            ..Material::default()
+        };
         let material = self.textured(material, textures::soft_disc(), Vec2::ONE);
         self.mesh(shapes::floor(), material)
     }
@@ -96,7 +101,14 @@ impl Builder {
     pub fn camera(&mut self, name: &str, parent: Option<usize>, position: DVec3, target: DVec3, lens: Lens) -> usize {
         let rotation = Eye::looking_at(position, target).rotation;
         let node = self.group(parent, Transform { translation: position, rotation, scale: DVec3::ONE });
-        self.scene.cameras.push(Camera { name: name.into(), node, lens });
+        self.scene.cameras.push(Camera {
+            name: name.into(),
+            node_name: String::new(),
+            node,
+            lens,
+            aspect: None,
+            source: 0,
+        });
         node
     }
 

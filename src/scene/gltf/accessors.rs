@@ -20,9 +20,9 @@ const MOST_BYTES: usize = 3 << 30;
 
 pub struct Accessors<'a> {
     document: &'a Document,
-    /// `None` stands in for a compressed view's absent fallback.
-    buffers: Vec<Option<Cow<'a, [u8]>>>,
-    decompressed_views: HashMap<usize, Vec<u8>>,
+    /// The fault of a buffer or a view counts only when something reads it.
+    buffers: Vec<Outcome<Cow<'a, [u8]>>>,
+    decompressed_views: HashMap<usize, Outcome<Vec<u8>>>,
     bytes_left: Cell<usize>,
 }
 
@@ -30,22 +30,50 @@ fn size(value: impl Into<Option<USize64>>) -> usize {
     value.into().map_or(0, |value| value.0.try_into().unwrap_or(usize::MAX))
 }
 
+fn buffer<'a>(
+    document: &Document,
+    i: usize,
+    binary_chunk: Option<&'a [u8]>,
+    warnings: &mut Vec<String>,
+) -> Outcome<Cow<'a, [u8]>> {
+    let source = document.buffers.get(i)?;
+    let data = match &source.uri {
+        // Such as a compressed view's fallback.
+        None => Cow::Borrowed(binary_chunk.filter(|_| i == 0).ok_or_else(|| format!("buffer {i} has no data"))?),
+        Some(uri) => Cow::Owned(match within("buffer", i, locate(uri, &document.path, warnings))? {
+            Location::Embedded(bytes) => bytes,
+            Location::File(path) => read_file(&path).map_err(|why| format!("buffer {i}, {path:?}: {why}"))?,
+        }),
+    };
+    let (length, declared) = (data.len(), size(source.byte_length));
+    if length < declared {
+        Err(format!("buffer {i} is truncated: it has {length} bytes of {declared}"))
+    } else {
+        Ok(data)
+    }
+}
+
+/// Scales an integer that stands for a share; `largest` is the most that its type holds.
+pub fn normalised(number: f64, largest: f64) -> f32 {
+    (number / largest).max(-1.0) as f32
+}
+
+/// Anything that is not a whole number from zero up comes out too large to pass a range check.
+pub fn whole(number: f64) -> u32 {
+    if number >= 0.0 && number.fract() == 0.0 { number as u32 } else { u32::MAX }
+}
+
 impl<'a> Accessors<'a> {
-    pub fn new(document: &'a Document, binary_chunk: Option<&'a [u8]>, file_bytes: usize) -> Outcome<Self> {
+    pub fn new(
+        document: &'a Document,
+        binary_chunk: Option<&'a [u8]>,
+        file_bytes: usize,
+        warnings: &mut Vec<String>,
+    ) -> Outcome<Self> {
         let (mut buffers, mut input_bytes) = (Vec::new(), file_bytes);
-        for (i, buffer) in document.root.buffers.iter().enumerate() {
-            let data = match &buffer.uri {
-                None => binary_chunk.filter(|_| i == 0).map(Cow::Borrowed),
-                Some(uri) => Some(Cow::Owned(match within("buffer", i, locate(uri, &document.path))? {
-                    Location::Embedded(bytes) => bytes,
-                    Location::File(path) => read_file(&path).map_err(|why| format!("buffer {i}, {path:?}: {why}"))?,
-                })),
-            };
-            let (length, declared) = (data.as_ref().map_or(0, |data| data.len()), size(buffer.byte_length));
-            if data.is_some() && length < declared {
-                return Err(format!("buffer {i} is truncated: it has {length} bytes of {declared}"));
-            }
-            input_bytes += length;
+        for i in 0..document.buffers.count() {
+            let data = buffer(document, i, binary_chunk, warnings);
+            input_bytes += data.as_ref().map_or(0, |data| data.len());
             if input_bytes > MOST_BYTES {
                 return Err("the file's buffers are beyond the limit of 3 GiB".into());
             }
@@ -53,16 +81,20 @@ impl<'a> Accessors<'a> {
         }
         let bytes_left = Cell::new((FREE_BYTES + input_bytes.saturating_mul(BYTES_PER_FILE_BYTE)).min(MOST_BYTES));
         let mut accessors = Self { document, buffers, decompressed_views: HashMap::new(), bytes_left };
-        for view in 0..document.root.buffer_views.len() {
+        for view in 0..document.views.count() {
             let extensions = &document.json["bufferViews"][view]["extensions"];
             if let Some(packed) =
                 extensions.get("EXT_meshopt_compression").or(extensions.get("KHR_meshopt_compression"))
             {
-                let bytes = within("buffer view", view, accessors.decompress(packed))?;
+                let bytes = within("buffer view", view, accessors.decompress(packed));
                 accessors.decompressed_views.insert(view, bytes);
             }
         }
         Ok(accessors)
+    }
+
+    pub fn bytes_left(&self) -> usize {
+        self.bytes_left.get()
     }
 
     /// Claims memory for `count` items before they are allocated.
@@ -75,16 +107,15 @@ impl<'a> Accessors<'a> {
     }
 
     fn range(&self, buffer: usize, offset: usize, length: usize) -> Outcome<&[u8]> {
-        let data =
-            item(&self.buffers, buffer, "buffer")?.as_deref().ok_or_else(|| format!("buffer {buffer} has no data"))?;
+        let data = item(&self.buffers, buffer, "buffer")?.as_ref()?;
         let range = data.get(offset..offset.saturating_add(length));
         range.ok_or_else(|| format!("{length} bytes at {offset} run beyond the {} of buffer {buffer}", data.len()))
     }
 
     pub fn view(&self, index: usize) -> Outcome<&[u8]> {
-        let view = item(&self.document.root.buffer_views, index, "buffer view")?;
+        let view = self.document.views.get(index)?;
         match self.decompressed_views.get(&index) {
-            Some(bytes) => Ok(bytes),
+            Some(bytes) => Ok(bytes.as_ref()?),
             None => within(
                 "buffer view",
                 index,
@@ -144,21 +175,16 @@ impl<'a> Accessors<'a> {
                 ComponentType::U16 if normalized => 65535.0,
                 _ => return number as f32,
             };
-            (number / largest).max(-1.0) as f32
+            normalised(number, largest)
         })
     }
 
-    /// Anything that is not a whole number from zero up comes out too large to pass a range check.
     pub fn integers(&self, index: usize, width: usize) -> Outcome<Vec<u32>> {
-        self.read(
-            index,
-            width,
-            |_, number| if number >= 0.0 && number.fract() == 0.0 { number as u32 } else { u32::MAX },
-        )
+        self.read(index, width, |_, number| whole(number))
     }
 
     pub fn accessor(&self, index: usize) -> Outcome<&Accessor> {
-        item(&self.document.root.accessors, index, "accessor")
+        self.document.accessors.get(index)
     }
 
     pub fn width(&self, index: usize) -> Outcome<usize> {
@@ -233,7 +259,10 @@ impl<'a> Accessors<'a> {
         count: usize,
     ) -> Outcome<impl Iterator<Item = f64>> {
         let (bytes, item_bytes) = (self.view(view)?, width * kind.size());
-        let stride = self.document.root.buffer_views[view]
+        let stride = self
+            .document
+            .views
+            .get(view)?
             .byte_stride
             .map(|stride| stride.0)
             .filter(|&stride| stride != 0)

@@ -3,30 +3,49 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use gltf::json::Root;
+use gltf::json;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Outcome;
-use crate::shell::quoted;
+use super::{Outcome, extensions, item};
 
-const SUPPORTED_EXTENSIONS: &[&str] = &[
-    "EXT_mesh_gpu_instancing",
-    "EXT_meshopt_compression",
-    "EXT_texture_webp",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_meshopt_compression",
-    "KHR_texture_transform",
-];
+/// One of the file's lists. Each item is parsed by itself, so that a bad one fails only what uses it.
+pub struct Parts<T> {
+    kind: &'static str,
+    items: Vec<Outcome<T>>,
+}
 
-pub const DRACO: &str = "KHR_draco_mesh_compression";
-const KTX2: &str = "KHR_texture_basisu";
+impl<T: DeserializeOwned> Parts<T> {
+    fn parse(json: &Value, list: &str, kind: &'static str) -> Self {
+        let parse = |(i, item): (usize, &Value)| {
+            serde_path_to_error::deserialize(item).map_err(|error| match error.path().iter().next() {
+                Some(_) => format!("invalid glTF: {list}[{i}].{error}"),
+                None => format!("invalid glTF: {list}[{i}]: {}", error.inner()),
+            })
+        };
+        Self { kind, items: each(&json[list]).enumerate().map(parse).collect() }
+    }
+
+    pub fn get(&self, index: usize) -> Outcome<&T> {
+        item(&self.items, index, self.kind)?.as_ref().map_err(String::clone)
+    }
+
+    pub fn count(&self) -> usize {
+        self.items.len()
+    }
+}
 
 pub struct Document {
-    pub root: Root,
-    /// The same JSON untyped, for extensions.
+    pub accessors: Parts<json::Accessor>,
+    pub buffers: Parts<json::Buffer>,
+    pub views: Parts<json::buffer::View>,
+    pub images: Parts<json::Image>,
+    pub samplers: Parts<json::texture::Sampler>,
+    pub materials: Parts<json::Material>,
+    pub meshes: Parts<json::Mesh>,
+    pub skins: Parts<json::Skin>,
+    pub nodes: Vec<json::Node>,
+    /// The whole file untyped, for the rest.
     pub json: Value,
     pub path: PathBuf,
 }
@@ -44,10 +63,28 @@ impl Document {
             Some(version) => return Err(format!("this is glTF {version:?}; only glTF 2 can be read")),
             None => return Err("not a glTF file: it has no asset.version".into()),
         }
-        check_extensions(&json, path, warnings)?;
-        fill_in_what_the_schema_crate_insists_on(&mut json, warnings);
-        let root = serde_path_to_error::deserialize(&json).map_err(|error| format!("invalid glTF: {error}"))?;
-        Ok((Self { root, json, path: path.to_owned() }, binary_chunk))
+        extensions::check(&json, warnings)?;
+        make_whole_numbers_integers(&mut json);
+        add_missing_attributes(&mut json);
+        let document = Self {
+            accessors: Parts::parse(&json, "accessors", "accessor"),
+            buffers: Parts::parse(&json, "buffers", "buffer"),
+            views: Parts::parse(&json, "bufferViews", "buffer view"),
+            images: Parts::parse(&json, "images", "image"),
+            samplers: Parts::parse(&json, "samplers", "sampler"),
+            materials: Parts::parse(&json, "materials", "material"),
+            meshes: Parts::parse(&json, "meshes", "mesh"),
+            skins: Parts::parse(&json, "skins", "skin"),
+            nodes: Parts::parse(&json, "nodes", "node").items.into_iter().collect::<Outcome<_>>()?,
+            json,
+            path: path.to_owned(),
+        };
+        Ok((document, binary_chunk))
+    }
+
+    /// One item of a list, untyped.
+    pub fn untyped(&self, list: &str, index: usize, kind: &str) -> Outcome<&Value> {
+        item(self.json[list].as_array().map_or(&[][..], Vec::as_slice), index, kind)
     }
 }
 
@@ -92,49 +129,39 @@ fn decode_text(bytes: &[u8]) -> Outcome<Cow<'_, str>> {
     }
 }
 
-fn check_extensions(json: &Value, path: &Path, warnings: &mut Vec<String>) -> Outcome<()> {
-    let unknown = |list: &str| -> Vec<&str> {
-        let names = json[list].as_array().into_iter().flatten().filter_map(Value::as_str);
-        names.filter(|name| !SUPPORTED_EXTENSIONS.contains(name)).collect()
-    };
-    if let Some(name) = unknown("extensionsRequired").first() {
-        return Err(refusal(name, path));
+/// glTF lets an integer be written as 6.0 or 6e0. The parser has limited how deep this goes.
+fn make_whole_numbers_integers(json: &mut Value) {
+    match json {
+        Value::Array(items) => items.iter_mut().for_each(make_whole_numbers_integers),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole_numbers_integers),
+        Value::Number(number) if number.is_f64() => {
+            if let Some(whole) = number.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15) {
+                *number = (whole as i64).into();
+            }
+        }
+        _ => {}
     }
-    warnings.extend(unknown("extensionsUsed").iter().map(|name| format!("the optional extension {name:?} is ignored")));
-    Ok(())
 }
 
-pub fn refusal(extension: &str, path: &Path) -> String {
-    let subcommand = match extension {
-        DRACO => "copy",
-        KTX2 => "ktxdecompress",
-        _ => return format!("the file requires the extension {extension:?}, which is not supported"),
-    };
-    let file = quoted(&crate::shell::not_an_option(path));
-    format!(
-        "the file requires {extension}, which is not supported; convert it with: npx @gltf-transform/cli {subcommand} {file} plain.glb"
-    )
-}
-
-fn fill_in_what_the_schema_crate_insists_on(json: &mut Value, warnings: &mut Vec<String>) {
-    fn each<'a>(json: &'a mut Value, list: &str) -> impl Iterator<Item = &'a mut Value> {
-        json.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten()
-    }
-    for scene in each(json, "scenes").filter_map(Value::as_object_mut) {
-        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
-    }
-    for channels in each(json, "animations").filter_map(|clip| clip.get_mut("channels")?.as_array_mut()) {
-        let before = channels.len();
-        channels.retain(|channel| !channel["target"]["node"].is_null());
-        if channels.len() < before {
-            warnings.push("animation channels that drive no node are ignored".into());
+/// A primitive with none is merely empty, but the schema crate would refuse its whole mesh.
+fn add_missing_attributes(json: &mut Value) {
+    let meshes = json.get_mut("meshes").and_then(Value::as_array_mut).into_iter().flatten();
+    for mesh in meshes.filter_map(Value::as_object_mut) {
+        let primitives = mesh.entry("primitives").or_insert(Value::Array(Vec::new())).as_array_mut();
+        for primitive in primitives.into_iter().flatten().filter_map(Value::as_object_mut) {
+            primitive.entry("attributes").or_insert(Value::Object(Default::default()));
         }
     }
 }
 
+/// The items of an array; none for anything else.
+pub fn each(json: &Value) -> std::slice::Iter<'_, Value> {
+    json.as_array().map_or(&[][..], Vec::as_slice).iter()
+}
+
 /// An array of `N` numbers from an extension, or the default when it is absent or malformed.
 pub fn numbers<const N: usize>(json: &Value, default: [f32; N]) -> [f32; N] {
-    let listed: Vec<f32> = json.as_array().into_iter().flatten().filter_map(Value::as_f64).map(|n| n as f32).collect();
+    let listed: Vec<f32> = each(json).filter_map(Value::as_f64).map(|n| n as f32).collect();
     listed.try_into().unwrap_or(default)
 }
 

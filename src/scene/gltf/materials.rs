@@ -1,6 +1,5 @@
 //! Materials, textures and samplers.
 
-use glam::Affine2;
 use gltf::json::material::AlphaMode;
 use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf::json::validation::Checked::{self, Valid};
@@ -9,29 +8,47 @@ use serde_json::Value;
 use super::accessors::Accessors;
 use super::document::{Document, index, number, numbers};
 use super::images::Images;
-use super::{Outcome, check_finite, item, within};
+use super::tree::Tree;
+use super::{Outcome, check_finite, unless_spare, within};
 use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
-use crate::shared::{MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION};
+use crate::shared::{
+    MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_TRANSMISSION,
+};
+
+/// Where in a material each map is. Where two have a slot, the later wins.
+pub const MAP_PATHS: [(u32, &str); 7] = [
+    (MAP_BASE_COLOUR, "pbrMetallicRoughness/baseColorTexture"),
+    (MAP_BASE_COLOUR, "extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture"),
+    (MAP_METALLIC_ROUGHNESS, "pbrMetallicRoughness/metallicRoughnessTexture"),
+    (MAP_NORMAL, "normalTexture"),
+    (MAP_OCCLUSION, "occlusionTexture"),
+    (MAP_EMISSIVE, "emissiveTexture"),
+    (MAP_TRANSMISSION, "extensions/KHR_materials_transmission/transmissionTexture"),
+];
 
 /// Loads the file's materials, then adds the default one.
-pub fn load(document: &Document, accessors: &Accessors<'_>, scene: &mut SceneData) -> Outcome<()> {
+pub fn load(document: &Document, accessors: &Accessors<'_>, tree: &Tree, scene: &mut SceneData) -> Outcome<()> {
     let mut images = Images::new(document, accessors);
-    for i in 0..document.root.materials.len() {
-        let material = within("material", i, material(document, i, &mut images, scene))?;
-        scene.materials.push(material);
+    for i in 0..document.materials.count() {
+        let material = within("material", i, material(document, i, &mut images, scene));
+        let material = unless_spare(tree.materials.contains(&i), material, &mut scene.warnings)?;
+        scene.materials.push(material.unwrap_or_default());
     }
     scene.materials.push(Material { metallic: 1.0, roughness: 1.0, ..Material::default() });
     Ok(())
 }
 
 fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut SceneData) -> Outcome<Material> {
-    let (source, json) = (&document.root.materials[i], &document.json["materials"][i]);
+    let (source, json) = (document.materials.get(i)?, &document.json["materials"][i]);
     let (pbr, extensions) = (&source.pbr_metallic_roughness, &json["extensions"]);
     let emissive_strength = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
     let unlit = extensions.get("KHR_materials_unlit").is_some();
     let mut material = Material {
         base_colour: pbr.base_color_factor.0.into(),
-        emissive: glam::Vec3::from(source.emissive_factor.0) * if unlit { 0.0 } else { emissive_strength },
+        emissive: source.emissive_factor.0.into(),
+        emissive_strength,
+        transmission: number(&extensions["KHR_materials_transmission"]["transmissionFactor"], 0.0).clamp(0.0, 1.0)
+            * f32::from(!unlit),
         metallic: pbr.metallic_factor.0.clamp(0.0, 1.0),
         roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
         normal_scale: number(&json["normalTexture"]["scale"], 1.0),
@@ -45,36 +62,42 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
         unlit,
         ..Material::default()
     };
-    let mut textures = vec![
-        (MAP_BASE_COLOUR, &json["pbrMetallicRoughness"]["baseColorTexture"]),
-        (MAP_METALLIC_ROUGHNESS, &json["pbrMetallicRoughness"]["metallicRoughnessTexture"]),
-        (MAP_NORMAL, &json["normalTexture"]),
-        (MAP_OCCLUSION, &json["occlusionTexture"]),
-        (MAP_EMISSIVE, &json["emissiveTexture"]),
-    ];
     // Older exports keep their colour here. It is shown as a non-metal.
     if let Some(glossy) = extensions.get("KHR_materials_pbrSpecularGlossiness") {
         material.base_colour = numbers(&glossy["diffuseFactor"], [1.0; 4]).into();
         material.metallic = 0.0;
         material.roughness = (1.0 - number(&glossy["glossinessFactor"], 1.0)).clamp(0.3, 1.0);
-        textures[0].1 = &glossy["diffuseTexture"];
     }
-    textures.truncate(if unlit { 1 } else { textures.len() });
-    for (slot, info) in textures {
-        material.maps[slot as usize] = map(document, info, images, scene)?;
+    for (slot, path) in MAP_PATHS.into_iter().filter(|(slot, _)| !unlit || *slot == MAP_BASE_COLOUR) {
+        if let Some(info) = json.pointer(&format!("/{path}")) {
+            material.maps[slot as usize] = map(document, info, images, scene)?;
+        }
     }
-    check_finite(&[material.base_colour.element_sum(), material.emissive.element_sum()], "its colour")?;
+    check_finite(
+        &[material.base_colour.element_sum(), material.emissive.element_sum() * emissive_strength],
+        "its colour",
+    )?;
     Ok(material)
 }
 
 fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut SceneData) -> Outcome<Option<Map>> {
     let Some(i) = index(&info["index"]) else { return Ok(None) };
-    let (texture, json) = (item(&document.root.textures, i, "texture")?, &document.json["textures"][i]);
-    let sources = [&json["extensions"]["EXT_texture_webp"]["source"], &json["source"]].map(index);
-    if sources == [None; 2] {
-        scene.warnings.push(format!("texture {i} is left out: it has no PNG, JPEG or WebP image"));
+    let Some(json) = unless_spare(false, document.untyped("textures", i, "texture"), &mut scene.warnings)? else {
+        return Ok(None);
+    };
+    // The best first. An extension that is not known may still hold an image that can be read.
+    let extensions = json["extensions"].as_object().into_iter().flatten();
+    let (preferred, others): (Vec<_>, Vec<_>) = extensions.partition(|(name, _)| *name == "EXT_texture_webp");
+    let holders = preferred
+        .into_iter()
+        .map(|(_, holder)| holder)
+        .chain([json])
+        .chain(others.into_iter().map(|(_, holder)| holder));
+    let sources: Vec<usize> = holders.filter_map(|holder| index(&holder["source"])).collect();
+    if sources.is_empty() {
+        scene.warnings.push(format!("texture {i} is left out: it has no image"));
     }
-    let mut found = sources.into_iter().flatten().filter_map(|source| images.get(source, scene).transpose());
+    let mut found = sources.into_iter().filter_map(|source| images.get(source, scene).transpose());
     let Some(image) = found.next().transpose()? else { return Ok(None) };
 
     let placing = &info["extensions"]["KHR_texture_transform"];
@@ -82,19 +105,16 @@ fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut S
     if uv_set > 1 {
         scene.warnings.push(format!("texture {i} asks for UV set {uv_set}; only two are read, so it gets the second"));
     }
-    let (scale, offset) = (numbers(&placing["scale"], [1.0; 2]), numbers(&placing["offset"], [0.0; 2]));
-    // The angle is anticlockwise as seen, and v points down.
-    let transform =
-        Affine2::from_scale_angle_translation(scale.into(), -number(&placing["rotation"], 0.0), offset.into());
-    check_finite(&transform.to_cols_array(), "its texture transform")?;
-    let sampler =
-        texture.sampler.map(|sampler| item(&document.root.samplers, sampler.value(), "sampler")).transpose()?;
-    Ok(Some(Map {
+    let sampler = index(&json["sampler"]).map(|sampler| document.samplers.get(sampler)).transpose();
+    let map = Map {
         image,
-        sampling: sampler.map_or_else(Sampling::default, sampling),
+        sampling: unless_spare(false, sampler, &mut scene.warnings)?.flatten().map_or_else(Sampling::default, sampling),
         second_uv_set: uv_set > 0,
-        transform,
-    }))
+        offset: numbers(&placing["offset"], [0.0; 2]).into(),
+        rotation: number(&placing["rotation"], 0.0),
+        scale: numbers(&placing["scale"], [1.0; 2]).into(),
+    };
+    check_finite(&map.transform().to_cols_array(), "its texture transform").map(|()| Some(map))
 }
 
 fn sampling(sampler: &Sampler) -> Sampling {

@@ -5,44 +5,67 @@ use std::ops::Range;
 use gltf::json::mesh::{self, Mode, Semantic};
 use gltf::json::validation::Checked::Valid;
 
-use super::accessors::Accessors;
-use super::document::{DRACO, Document, refusal};
-use super::{Outcome, item, within};
+use super::accessors::{Accessors, whole};
+use super::document::Document;
+use super::draco::Draco;
+use super::tree::Tree;
+use super::{Outcome, check_finite, unless_spare, within};
 use crate::scene::data::{Primitive, SceneData, Topology, Vertex};
 
 /// Returns each mesh's place in the scene's primitives.
-pub fn load(document: &Document, accessors: &Accessors<'_>, scene: &mut SceneData) -> Outcome<Vec<Range<usize>>> {
+pub fn load(
+    document: &Document,
+    accessors: &Accessors<'_>,
+    tree: &Tree,
+    scene: &mut SceneData,
+) -> Outcome<Vec<Range<usize>>> {
     let mut ranges = Vec::new();
-    for (i, mesh) in document.root.meshes.iter().enumerate() {
-        let first = scene.primitives.len();
-        for (j, source) in mesh.primitives.iter().enumerate() {
-            let reader = Reader { accessors, source };
-            let Some(positions) = reader.attribute(Semantic::Positions) else {
-                scene.warnings.push(format!("mesh {i} has a primitive without positions, which is left out"));
-                continue;
-            };
-            let compressed = document.json["meshes"][i]["primitives"][j]["extensions"].get(DRACO).is_some();
-            if compressed && accessors.accessor(positions)?.buffer_view.is_none() {
-                return Err(refusal(DRACO, &document.path));
-            }
-            let mut primitive = within("mesh", i, reader.primitive(positions))?;
-            let materials = &document.root.materials;
-            primitive.material = match source.material {
-                Some(material) => {
-                    within("mesh", i, item(materials, material.value(), "material")).map(|_| material.value())?
-                }
-                None => materials.len(),
-            };
-            scene.primitives.extend((!primitive.indices.is_empty()).then_some(primitive));
-        }
+    for i in 0..document.meshes.count() {
+        let (first, primitives) =
+            (scene.primitives.len(), within("mesh", i, mesh(document, i, accessors, &mut scene.warnings)));
+        scene
+            .primitives
+            .extend(unless_spare(tree.meshes.contains(&i), primitives, &mut scene.warnings)?.into_iter().flatten());
         ranges.push(first..scene.primitives.len());
     }
     Ok(ranges)
 }
 
+fn mesh(
+    document: &Document,
+    i: usize,
+    accessors: &Accessors<'_>,
+    warnings: &mut Vec<String>,
+) -> Outcome<Vec<Primitive>> {
+    let mut primitives = Vec::new();
+    for (j, source) in document.meshes.get(i)?.primitives.iter().enumerate() {
+        let mut reader = Reader { accessors, source, draco: None };
+        let has_items = |accessor: &usize| document.json["accessors"][*accessor]["count"] != 0;
+        let has_indices = source.indices.is_none_or(|indices| has_items(&indices.value()));
+        let Some(positions) =
+            reader.attribute(&Semantic::Positions).filter(|positions| has_items(positions) && has_indices)
+        else {
+            warnings.push(format!("mesh {i} has an empty primitive, which is left out"));
+            continue;
+        };
+        // A plain copy, where the file has one too, is exact.
+        let compression = document.json["meshes"][i]["primitives"][j]["extensions"].get("KHR_draco_mesh_compression");
+        let has_plain_copy = accessors.accessor(positions)?.buffer_view.is_some();
+        reader.draco =
+            compression.filter(|_| !has_plain_copy).map(|extension| Draco::decode(extension, accessors)).transpose()?;
+        let material =
+            source.material.map(|material| document.materials.get(material.value()).map(|_| material.value()));
+        let primitive =
+            Primitive { material: material.transpose()?.unwrap_or(document.materials.count()), ..reader.primitive()? };
+        primitives.extend((!primitive.indices.is_empty()).then_some(primitive));
+    }
+    Ok(primitives)
+}
+
 struct Reader<'a> {
     accessors: &'a Accessors<'a>,
     source: &'a mesh::Primitive,
+    draco: Option<Draco<'a>>,
 }
 
 /// Passes on the values of an attribute that has one item for each vertex.
@@ -55,14 +78,37 @@ fn per_vertex<T>(values: Vec<T>, width: usize, vertex_count: usize, what: &str) 
 }
 
 impl Reader<'_> {
-    fn attribute(&self, semantic: Semantic) -> Option<usize> {
-        self.source.attributes.get(&Valid(semantic)).map(|accessor| accessor.value())
+    fn attribute(&self, semantic: &Semantic) -> Option<usize> {
+        self.source.attributes.get(&Valid(semantic.clone())).map(|accessor| accessor.value())
     }
 
-    fn primitive(&self, positions: usize) -> Outcome<Primitive> {
-        let vertices = self.vertices(positions)?;
+    /// Empty for an attribute that the primitive lacks.
+    fn numbers(&self, semantic: &Semantic, width: usize) -> Outcome<Vec<f32>> {
+        let Some(accessor) = self.attribute(semantic) else { return Ok(Vec::new()) };
+        // Joints are indices, whatever the file says.
+        let are_shares = self.accessors.accessor(accessor)?.normalized && !matches!(semantic, Semantic::Joints(_));
+        match self
+            .draco
+            .as_ref()
+            .and_then(|draco| draco.numbers(&semantic.to_string(), width, are_shares, self.accessors))
+        {
+            Some(decoded) => decoded,
+            None if matches!(semantic, Semantic::Joints(_)) => {
+                Ok(self.accessors.integers(accessor, width)?.into_iter().map(|joint| joint as f32).collect())
+            }
+            None => self.accessors.any_floats(accessor, width),
+        }
+    }
+
+    fn finite(&self, semantic: &Semantic, width: usize) -> Outcome<Vec<f32>> {
+        self.numbers(semantic, width)
+            .and_then(|numbers| check_finite(&numbers, &semantic.to_string()).map(|()| numbers))
+    }
+
+    fn primitive(&self) -> Outcome<Primitive> {
+        let vertices = self.vertices()?;
         let (topology, indices) = self.indices(vertices.len())?;
-        let has_normals = self.attribute(Semantic::Normals).is_some();
+        let has_normals = self.attribute(&Semantic::Normals).is_some();
         let morph_deltas = self.morph_deltas(vertices.len(), has_normals)?;
         let mut primitive =
             Primitive { vertices, indices, topology, has_normals, morph_deltas, ..Primitive::default() };
@@ -70,8 +116,8 @@ impl Reader<'_> {
         Ok(primitive)
     }
 
-    fn vertices(&self, positions: usize) -> Outcome<Vec<Vertex>> {
-        let positions = self.accessors.floats(positions, 3, "POSITION")?;
+    fn vertices(&self) -> Outcome<Vec<Vertex>> {
+        let positions = self.finite(&Semantic::Positions, 3)?;
         let count = positions.len() / 3;
         self.accessors.spend(count, size_of::<Vertex>())?;
         let plain = |&position: &[f32; 3]| Vertex { position, normal: [0.0; 3], uv_sets: [0.0; 4], colour: [1.0; 4] };
@@ -79,9 +125,9 @@ impl Reader<'_> {
         let mut fill =
             |semantic: Semantic, widths: Range<usize>, field: fn(&mut Vertex) -> &mut [f32]| -> Outcome<()> {
                 let name = semantic.to_string();
-                let Some(accessor) = self.attribute(semantic) else { return Ok(()) };
+                let Some(accessor) = self.attribute(&semantic) else { return Ok(()) };
                 let width = self.accessors.width(accessor)?.clamp(widths.start, widths.end - 1);
-                let values = per_vertex(self.accessors.any_floats(accessor, width)?, width, count, &name)?;
+                let values = per_vertex(self.numbers(&semantic, width)?, width, count, &name)?;
                 // Exporters leave NaN in the normals and UVs of degenerate triangles; the default does no harm there.
                 for (vertex, value) in vertices.iter_mut().zip(values.chunks(width)) {
                     if value.iter().all(|number| number.is_finite()) {
@@ -99,26 +145,29 @@ impl Reader<'_> {
 
     /// Strips, fans and loops become lists, which every device can draw.
     fn indices(&self, vertex_count: usize) -> Outcome<(Topology, Vec<u32>)> {
-        let order = match self.source.indices {
-            Some(accessor) => self.accessors.integers(accessor.value(), 1)?,
-            None => (0..vertex_count as u32).collect(),
+        let faces = self.draco.as_ref().map(Draco::indices).filter(|faces| !faces.is_empty());
+        let mode = if faces.is_some() { Valid(Mode::Triangles) } else { self.source.mode };
+        let order = match (faces, self.source.indices.filter(|_| self.draco.is_none())) {
+            (Some(faces), _) => faces,
+            (None, Some(accessor)) => self.accessors.integers(accessor.value(), 1)?,
+            (None, None) => (0..vertex_count as u32).collect(),
         };
         if let Some(index) = order.iter().find(|&&index| index as usize >= vertex_count) {
             return Err(format!("index {index} is out of range for {vertex_count} vertices"));
         }
-        let Valid(mode) = self.source.mode else { return Err("its primitive mode is unknown".into()) };
+        let Valid(mode) = mode else { return Err("its primitive mode is unknown".into()) };
         let is_list = matches!(mode, Mode::Points | Mode::Lines | Mode::Triangles);
         self.accessors.spend(order.len(), if is_list { 0 } else { 12 })?;
-        let whole = |corners: usize| order[..order.len() / corners * corners].to_vec();
+        let listed = |corners: usize| order[..order.len() / corners * corners].to_vec();
         let strip = |(i, v): (usize, &[u32])| if i % 2 == 0 { [v[0], v[1], v[2]] } else { [v[0], v[2], v[1]] };
         Ok(match mode {
-            Mode::Points => (Topology::Points, whole(1)),
-            Mode::Lines => (Topology::Lines, whole(2)),
+            Mode::Points => (Topology::Points, listed(1)),
+            Mode::Lines => (Topology::Lines, listed(2)),
             Mode::LineStrip => (Topology::Lines, order.windows(2).flatten().copied().collect()),
             Mode::LineLoop => {
                 (Topology::Lines, order.iter().zip(order.iter().cycle().skip(1)).flat_map(|(&a, &b)| [a, b]).collect())
             }
-            Mode::Triangles => (Topology::Triangles, whole(3)),
+            Mode::Triangles => (Topology::Triangles, listed(3)),
             Mode::TriangleStrip => (Topology::Triangles, order.windows(3).enumerate().flat_map(strip).collect()),
             Mode::TriangleFan => {
                 (Topology::Triangles, order.windows(2).skip(1).flat_map(|v| [v[0], v[1], order[0]]).collect())
@@ -148,17 +197,17 @@ impl Reader<'_> {
     fn add_influences(&self, primitive: &mut Primitive) -> Outcome<()> {
         let count = primitive.vertices.len();
         let mut sets = Vec::new();
-        for (joints, weights) in
-            (0..).map_while(|set| self.attribute(Semantic::Joints(set)).zip(self.attribute(Semantic::Weights(set))))
+        let pairs = (0..).map(|set| [Semantic::Joints(set), Semantic::Weights(set)]);
+        for [joints, weights] in pairs.take_while(|pair| pair.iter().all(|semantic| self.attribute(semantic).is_some()))
         {
-            let joints = per_vertex(self.accessors.integers(joints, 4)?, 4, count, "JOINTS")?;
-            sets.push((joints, per_vertex(self.accessors.floats(weights, 4, "WEIGHTS")?, 4, count, "WEIGHTS")?));
+            let joints = per_vertex(self.numbers(&joints, 4)?, 4, count, "JOINTS")?;
+            sets.push((joints, per_vertex(self.finite(&weights, 4)?, 4, count, "WEIGHTS")?));
         }
         self.accessors.spend(count * sets.len(), size_of::<[[f32; 2]; 4]>())?;
         primitive.influences_per_vertex = 4 * sets.len();
         for vertex in (0..count).filter(|_| !sets.is_empty()) {
             let own = sets.iter().flat_map(|(joints, weights)| {
-                (4 * vertex..4 * vertex + 4).map(|i| (joints[i], f64::from(weights[i].max(0.0))))
+                (4 * vertex..4 * vertex + 4).map(|i| (whole(joints[i].into()), f64::from(weights[i].max(0.0))))
             });
             let total: f64 = own.clone().map(|(_, weight)| weight).sum();
             for (slot, (joint, weight)) in own.enumerate() {

@@ -30,24 +30,46 @@ pub fn read_file(path: &Path) -> Outcome<Vec<u8>> {
     std::fs::read(path).map_err(failed)
 }
 
-pub fn locate(uri: &str, document: &Path) -> Outcome<Location> {
+/// Only a path relative to the document is followed. Where that fails, the file's name is looked for beside it.
+pub fn locate(uri: &str, document: &Path, warnings: &mut Vec<String>) -> Outcome<Location> {
     if uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:")) {
         return decode_data(uri).map(Location::Embedded);
     }
     let folder = document.parent().unwrap_or(Path::new(""));
-    let decoded = relative_path(uri, &percent_encoding::percent_decode_str(uri).decode_utf8_lossy(), folder)?;
     // Some exporters do not encode, so a name may really hold a percent sign.
-    let literal = relative_path(uri, uri, folder)?;
-    Ok(Location::File(if !decoded.exists() && literal.exists() { literal } else { decoded }))
+    let spellings =
+        [&*percent_encoding::percent_decode_str(uri).decode_utf8_lossy(), uri].map(|text| text.replace('\\', "/"));
+    // A colon before any slash is a scheme or a drive letter.
+    let is_absolute =
+        |text: &String| text.starts_with('/') || text.split('/').next().is_some_and(|first| first.contains(':'));
+    let is_relative = !spellings.iter().any(is_absolute);
+    let as_written = spellings.iter().filter(|_| is_relative).find_map(|text| in_any_case(folder, text));
+    if let Some(path) = as_written {
+        return Ok(Location::File(path));
+    }
+    let names = spellings.iter().filter_map(|text| text.rsplit(['/', ':']).next());
+    match names.filter_map(|name| in_any_case(folder, name)).find(|path| path.is_file()) {
+        Some(path) => {
+            warnings.push(format!("{path:?} is read in the place of {uri:?}"));
+            Ok(Location::File(path))
+        }
+        None if is_relative => Ok(Location::File(folder.join(&spellings[0]))),
+        None => {
+            Err(format!("{uri:?} is an absolute or network URI, which is never opened; put the file beside the model"))
+        }
+    }
 }
 
-fn relative_path(uri: &str, text: &str, folder: &Path) -> Outcome<PathBuf> {
-    let text = text.replace('\\', "/");
-    // A colon before any slash is a scheme or a drive letter.
-    if text.starts_with('/') || text.split('/').next().is_some_and(|first| first.contains(':')) {
-        return Err(format!("{uri:?} is an absolute or network URI; only paths relative to the file are read"));
-    }
-    Ok(folder.join(text))
+/// Files made on Windows and macOS often differ in letter case from the names that they give.
+fn in_any_case(folder: &Path, relative: &str) -> Option<PathBuf> {
+    relative.split('/').try_fold(folder.to_owned(), |path, part| {
+        if path.join(part).exists() {
+            return Some(path.join(part));
+        }
+        let (entries, wanted) = (Path::new(".").join(&path).read_dir().ok()?, part.to_lowercase());
+        let names = entries.flatten().map(|entry| entry.file_name());
+        names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.join(name))
+    })
 }
 
 fn decode_data(uri: &str) -> Outcome<Vec<u8>> {

@@ -103,6 +103,20 @@ pub fn largest_difference(a: &Linear, b: &Linear, within: impl Fn(Vec2) -> bool)
         .expect("no pixel was compared")
 }
 
+#[track_caller]
+pub fn assert_colour(picture: &Linear, [x, y]: [f32; 2], expected: [f32; 3]) {
+    let got = at(picture, x, y);
+    assert!(Vec3::from(got).abs_diff_eq(expected.into(), 0.015), "{got:?} at {x}, {y} is not {expected:?}");
+}
+
+/// The box round the pixels in which a channel shows, measured as `placed` does: least x and y, then most.
+pub fn extent(picture: &Linear, channel: usize) -> [f32; 4] {
+    let shown = placed(picture).filter(|(_, pixel)| pixel[channel] > 0.02).map(|(place, _)| place);
+    let (low, high) =
+        shown.fold((Vec2::MAX, Vec2::MIN), |(low, high), place| (low.min(place - 0.5), high.max(place + 0.5)));
+    [low.x, low.y, high.x, high.y]
+}
+
 pub fn psnr(a: &[[u8; 3]], b: &[[u8; 3]]) -> f64 {
     assert_eq!(a.len(), b.len());
     let squares: f64 =

@@ -40,6 +40,13 @@ impl Model {
         Self { json: json!({ "asset": { "version": "2.0" } }), binary: Vec::new() }
     }
 
+    pub fn from_glb(bytes: &[u8]) -> Self {
+        let end = 20 + u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+        let mut json: Value = serde_json::from_slice(&bytes[20..end]).unwrap();
+        json["buffers"].take();
+        Self { json, binary: bytes[end + 8..].to_vec() }
+    }
+
     /// An orthographic camera: a unit is a pixel, with y up.
     pub fn flat() -> Self {
         let half = SIZE[1] / 2;
@@ -200,13 +207,29 @@ impl Model {
             "weights" => 1,
             _ => 3,
         };
+        self.channel(json!({ "node": node, "path": path }), width, interpolation, times, values);
+    }
+
+    /// One second from the first half of the values to the second, through `KHR_animation_pointer`.
+    pub fn point_at(&mut self, pointer: &str, values: &[f32]) {
+        let target = json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } });
+        self.channel(target, values.len() / 2, "LINEAR", &[0.0, 1.0], values);
+    }
+
+    pub fn channel(&mut self, target: Value, width: usize, interpolation: &str, times: &[f32], values: &[f32]) {
         let sampler = json!({ "input": self.floats(times, 1), "output": self.floats(values, width), "interpolation": interpolation });
         if self.json["animations"].is_null() {
             self.push("animations", json!({}));
         }
         let clip = self.json["animations"].as_array_mut().unwrap().last_mut().unwrap();
         let sampler = append(&mut clip["samplers"], sampler);
-        append(&mut clip["channels"], json!({ "sampler": sampler, "target": { "node": node, "path": path } }));
+        append(&mut clip["channels"], json!({ "sampler": sampler, "target": target }));
+    }
+
+    /// A key on each of frames 0 to 30, as Blender bakes them.
+    pub fn bake<const WIDTH: usize>(&mut self, node: usize, path: &str, value: impl Fn(f32) -> [f32; WIDTH]) {
+        let times: Vec<f32> = (0..=30).map(|frame| frame as f32 / 30.0).collect();
+        self.keys(node, path, "LINEAR", &times, &Vec::from_iter((0..=30).flat_map(|frame| value(frame as f32))));
     }
 
     /// One second of keys from a function of the frames since `FRAME`.
@@ -265,6 +288,10 @@ impl Model {
     pub fn lab(&self) -> super::Lab {
         super::Lab::new(&self.scene())
     }
+}
+
+pub fn compressed(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/data/compressed/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 pub fn open_bytes(bytes: &[u8]) -> vblur::Result<Scene> {

@@ -1,0 +1,187 @@
+//! What a geometry pass draws, one copy of one primitive at a time, and the matrices that place each.
+
+use std::ops::Range;
+
+use glam::{DAffine3, DMat4, DVec3, Vec4};
+
+use super::sorting::{Part, Sorter};
+use super::veils::Sweep;
+use crate::scene::Pose;
+use crate::scene::data::{Primitive, Topology};
+use crate::scene::stage::Stage;
+
+/// One draw call: instances of one primitive.
+#[derive(Clone)]
+pub struct Batch {
+    pub primitive: usize,
+    pub mirrored: bool,
+    /// Whether any instance moves on screen.
+    pub moves: bool,
+    pub instances: u32,
+    pub first_pose_row: u32,
+    pub first_morph_row: u32,
+    pub morph_count: u32,
+    /// Its place in the placement's `sorted_indices`, if it is drawn from there.
+    pub sorted: Option<Range<u32>>,
+    /// The veil that its translucent part goes in.
+    pub veil: Option<u32>,
+}
+
+pub struct Item {
+    pub node: usize,
+    primitive: usize,
+    /// Which of the node's copies it is, and where that lies.
+    pub instance: usize,
+    copy: DAffine3,
+    mirrored: bool,
+    /// `Some` for translucent items, and the same for all those of one mesh.
+    pub view_z: Option<f64>,
+}
+
+/// Solid ones first; then translucent ones, from back to front.
+pub fn sorted_items(stage: &Stage, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
+    let (scene, mut items) = (stage.data(), Vec::new());
+    for (node, source) in scene.nodes.iter().enumerate().filter(|(node, _)| !pose.is_hidden[*node]) {
+        for (instance, &copy) in source.copies().iter().enumerate() {
+            let first = items.len();
+            for (primitive, mesh) in source.primitives.clone().map(|index| (index, &scene.primitives[index])) {
+                let world_from_mesh = pose.world_from_mesh(scene, node, mesh, 0) * copy;
+                let centre_z =
+                    || (view_from_world * world_from_mesh).transform_point3(stage.extents[primitive].bounds.centre()).z;
+                let view_z = pose.material(scene, mesh.material).is_translucent().then(centre_z);
+                items.push(Item {
+                    node,
+                    primitive,
+                    instance,
+                    copy,
+                    mirrored: world_from_mesh.matrix3.determinant() < 0.0,
+                    view_z,
+                });
+            }
+            let depths = items[first..].iter().filter_map(|item| item.view_z);
+            let mean = depths.clone().sum::<f64>() / depths.count() as f64;
+            items[first..].iter_mut().for_each(|item| item.view_z = item.view_z.map(|_| mean));
+        }
+    }
+    items.sort_by(|a, b| match (a.view_z, b.view_z) {
+        (Some(a), Some(b)) => a.total_cmp(&b),
+        _ => (a.view_z.is_some(), a.primitive, a.mirrored).cmp(&(b.view_z.is_some(), b.primitive, b.mirrored)),
+    });
+    items
+}
+
+/// The pose buffer, laid out as `shaders/scene/common.glsl` describes.
+pub struct Rows<'a> {
+    pub stage: &'a Stage,
+    pub poses: &'a [Pose],
+    pub views: &'a [DAffine3],
+    pub rows: Vec<Vec4>,
+}
+
+#[derive(Default)]
+struct Movement {
+    in_world: bool,
+    on_screen: bool,
+}
+
+impl<'a> Rows<'a> {
+    fn primitive(&self, item: &Item) -> &'a Primitive {
+        &self.stage.data().primitives[item.primitive]
+    }
+
+    fn world_from_mesh(&self, item: &Item, instant: usize, joint: usize) -> DAffine3 {
+        self.poses[instant].world_from_mesh(self.stage.data(), item.node, self.primitive(item), joint) * item.copy
+    }
+
+    /// Returns the item's draw, and whether it moves in the world.
+    pub fn push(&mut self, item: &Item, zooms: bool) -> (Batch, bool) {
+        let first_pose_row = self.rows.len() as u32;
+        let by_joints = self.push_matrices(item);
+        let first_morph_row = self.rows.len() as u32;
+        let morphs = self.push_morph_weights(item);
+        let batch = Batch {
+            primitive: item.primitive,
+            mirrored: item.mirrored,
+            moves: by_joints.on_screen || morphs || zooms,
+            instances: 1,
+            first_pose_row,
+            first_morph_row,
+            morph_count: (self.rows.len() as u32 - first_morph_row) / 2,
+            sorted: None,
+            veil: None,
+        };
+        (batch, by_joints.in_world || morphs)
+    }
+
+    fn push_matrices(&mut self, item: &Item) -> Movement {
+        let mut movement = Movement::default();
+        for joint in 0..self.primitive(item).joints_used.max(1) {
+            let mut drawn = None;
+            for (instant, view_from_world) in self.views.iter().enumerate() {
+                let world_from_mesh = self.world_from_mesh(item, instant, joint);
+                let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh).as_mat4();
+                let first = drawn.get_or_insert((world_from_mesh, view_from_mesh));
+                movement.in_world |= first.0 != world_from_mesh;
+                movement.on_screen |= first.1 != view_from_mesh;
+                self.rows.extend([0, 1, 2].map(|row| view_from_mesh.row(row)));
+            }
+        }
+        movement
+    }
+
+    /// Adds the targets that have any weight, and says whether a weight changes.
+    fn push_morph_weights(&mut self, item: &Item) -> bool {
+        let mut changes = false;
+        for target in 0..self.primitive(item).morph_target_count() {
+            let mut entry = [0.0; 8];
+            entry[0] = target as f32;
+            let weights = &mut entry[1..=self.poses.len()];
+            weights
+                .iter_mut()
+                .zip(self.poses)
+                .for_each(|(weight, pose)| *weight = pose.morph_weights[item.node][target]);
+            changes |= weights.iter().any(|&weight| weight != weights[0]);
+            if weights.iter().any(|&weight| weight != 0.0) {
+                self.rows.extend(entry.chunks(4).map(Vec4::from_slice));
+            }
+        }
+        changes
+    }
+
+    /// View-space points whose convex hull holds the item.
+    pub fn hull(&self, item: &Item, instant: usize) -> impl Iterator<Item = DVec3> {
+        let bounds = self.stage.extents[item.primitive].morphed(&self.poses[instant].morph_weights[item.node]);
+        (0..self.primitive(item).joints_used.max(1)).flat_map(move |joint| {
+            let view_from_mesh = self.views[instant] * self.world_from_mesh(item, instant, joint);
+            bounds.corners().map(move |corner| view_from_mesh.transform_point3(corner))
+        })
+    }
+
+    pub fn sweep(&self, group: &[Item]) -> Sweep {
+        [1, self.poses.len() - 1].map(|instant| group.iter().flat_map(|item| self.hull(item, instant)).collect())
+    }
+
+    pub fn may_be_veiled(&self, item: &Item) -> bool {
+        item.view_z.is_some() && !self.stage.data().materials[self.primitive(item).material].is_decal
+    }
+
+    /// `None` if the order of its triangles cannot matter, or there is no room to sort them.
+    pub fn parts_to_sort(&self, group: &[Item], sorter: &Sorter) -> Option<Vec<Part<'a>>> {
+        let overlaps =
+            group[0].view_z.is_some() && (group.len() > 1 || !self.stage.extents[group[0].primitive].is_planar);
+        let primitives = || group.iter().map(|item| self.primitive(item));
+        let can_sort = || {
+            primitives().all(|primitive| primitive.topology == Topology::Triangles)
+                && sorter.has_room_for(
+                    primitives().map(|primitive| primitive.indices.len().max(primitive.vertices.len())).sum(),
+                )
+        };
+        let part = |(item, primitive): (&Item, &'a Primitive)| {
+            let place = self.poses[0].vertex_placer(self.stage.data(), item.node, primitive, item.copy);
+            let depths =
+                (0..primitive.vertices.len()).map(|vertex| self.views[0].transform_point3(place(vertex)).z as f32);
+            (&*primitive.indices, depths.collect())
+        };
+        (overlaps && can_sort()).then(|| group.iter().zip(primitives()).map(part).collect())
+    }
+}

@@ -1,0 +1,76 @@
+//! Veils. A pixel has one motion, so `layered` draws a translucent surface that moves against what is behind it in a
+//! picture of its own, blurs that, and lays it over the rest. This decides which surfaces go in which veil.
+
+use glam::{DMat4, DVec2, DVec3, UVec2, Vec4Swizzles};
+
+use super::uncover::{CELLS, cells_round};
+
+/// Each costs a run of the filter. Any more share the last.
+const MOST_VEILS: u32 = 3;
+
+/// Corresponding view-space points round something, as the shutter opens and as it closes.
+pub type Sweep = [Vec<DVec3>; 2];
+
+pub struct Veils {
+    clip_from_view: DMat4,
+    size_px: DVec2,
+    /// For each cell, how far away the farthest mover in it reaches.
+    farthest_mover: Vec<f64>,
+    /// For each cell, the motion of what the latest veil has there.
+    motions: Vec<Option<DVec3>>,
+    pub count: u32,
+}
+
+impl Veils {
+    pub fn new(clip_from_view: DMat4, size: UVec2) -> Self {
+        let cells = CELLS.element_product() as usize;
+        Self {
+            clip_from_view,
+            size_px: size.as_dvec2(),
+            farthest_mover: vec![0.0; cells],
+            motions: vec![None; cells],
+            count: 0,
+        }
+    }
+
+    fn cells(&self, sweep: &Sweep) -> impl Iterator<Item = usize> + Clone + use<> {
+        let (first, end) = cells_round(self.clip_from_view, sweep.iter().flatten().copied());
+        (first.y..end.y).flat_map(move |y| (first.x..end.x).map(move |x| (y * CELLS.x + x) as usize))
+    }
+
+    pub fn add_mover(&mut self, sweep: &Sweep) {
+        let farthest = sweep.iter().flatten().map(|point| -point.z).fold(0.0, f64::max);
+        self.cells(sweep).for_each(|cell| self.farthest_mover[cell] = self.farthest_mover[cell].max(farthest));
+    }
+
+    /// Takes translucent things from back to front, after all solid movers. `slides` says that this one moves against
+    /// the scenery. `None` leaves it to be blurred with what is behind it.
+    pub fn assign(&mut self, sweep: &Sweep, slides: bool) -> Option<u32> {
+        let (cells, motion) = (self.cells(sweep), self.motion(sweep));
+        let nearest = sweep.iter().flatten().map(|point| -point.z).fold(f64::INFINITY, f64::min).max(0.0);
+        if !cells.clone().any(|cell| slides || self.farthest_mover[cell] > nearest) {
+            return None;
+        }
+        let differs = |other: DVec3| other.distance(motion) > 1.0 + 0.15 * motion.length();
+        let crosses = cells.clone().any(|cell| self.motions[cell].is_some_and(differs));
+        if self.count == 0 || (crosses && self.count < MOST_VEILS) {
+            self.motions.fill(None);
+            self.count += 1;
+        }
+        for cell in cells {
+            // Whatever is in front of a veil must be laid on after it.
+            (self.motions[cell], self.farthest_mover[cell]) = (Some(motion), f64::INFINITY);
+        }
+        Some(self.count - 1)
+    }
+
+    /// In pixels: how far the points go on average, and their mean speed, which tells a spin from rest.
+    fn motion(&self, [opening, closing]: &Sweep) -> DVec3 {
+        let on_screen = |point: &DVec3| {
+            let clip = self.clip_from_view * point.extend(1.0);
+            clip.xy() / clip.w.max(1e-9) * 0.5 * self.size_px
+        };
+        let steps = opening.iter().zip(closing).map(|(from, to)| on_screen(to) - on_screen(from));
+        steps.map(|step| step.extend(step.length())).sum::<DVec3>() / opening.len().max(1) as f64
+    }
+}

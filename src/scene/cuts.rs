@@ -1,0 +1,99 @@
+//! Which changes between two keys are jumps, and so no motion.
+
+use super::animation::{Channel, Interpolation, Property};
+
+/// Exporters write a cut in a smooth channel as two keys that all but share a time.
+const INSTANT_SECONDS: f32 = 1.1e-3;
+/// Baked keys are a frame apart, at 12 frames a second or more.
+pub const LONGEST_FRAME_SECONDS: f32 = 0.085;
+/// A baked cut is this many times faster than the two intervals on each side of it.
+const LONE_RATIO: f64 = 10.0;
+/// Less will do at an instant when another channel has a cut.
+const ACCOMPANIED_RATIO: f64 = 3.0;
+/// From rest to rest, less than this share of the channel's range may be its quantisation.
+const LEAST_SHARE: f64 = 0.02;
+/// About two degrees.
+const LEAST_TURN: f64 = 0.017;
+
+#[derive(Clone, Copy)]
+pub struct Jump {
+    /// The last time before it, and the first after.
+    pub before: f64,
+    pub after: f64,
+    pub is_guessed: bool,
+}
+
+/// For each channel, its jumps in order.
+pub fn find(channels: &[&Channel], guesses: bool) -> Vec<Vec<Jump>> {
+    let mut lone: Vec<f32> = Vec::new();
+    for channel in channels.iter().filter(|_| guesses) {
+        let range = channel.range();
+        lone.extend((1..channel.times.len()).filter(|&key| is_lone(channel, key, range)).map(|key| channel.times[key]));
+    }
+    lone.sort_by(f32::total_cmp);
+    let of_channel = |channel: &&Channel| {
+        let jump_to = |key: usize| {
+            let time = channel.times[key];
+            let is_stated = is_stated(channel, key);
+            let is_guessed = !is_stated
+                && lone.binary_search_by(|other| other.total_cmp(&time)).is_ok()
+                && stands_out(channel, key, ACCOMPANIED_RATIO);
+            let before = channel.times[key - 1].min(time.next_down()).into();
+            (is_stated || is_guessed).then_some(Jump { before, after: time.into(), is_guessed })
+        };
+        (1..channel.times.len()).filter_map(jump_to).collect()
+    };
+    channels.iter().map(of_channel).collect()
+}
+
+/// The time from the key before, for a key that has one.
+fn gap(channel: &Channel, key: usize) -> Option<f32> {
+    (1..channel.times.len()).contains(&key).then(|| channel.times[key] - channel.times[key - 1])
+}
+
+fn speed(channel: &Channel, key: usize) -> Option<f64> {
+    gap(channel, key).map(|gap| channel.distance(key - 1, key) / f64::from(gap.max(1e-6)))
+}
+
+fn is_stated(channel: &Channel, key: usize) -> bool {
+    let own = gap(channel, key).unwrap_or_default();
+    let is_sudden = own < INSTANT_SECONDS
+        && [key - 1, key + 1].into_iter().filter_map(|other| gap(channel, other)).all(|other| other >= 8.0 * own);
+    (is_sudden || channel.interpolation == Interpolation::Step) && channel.distance(key - 1, key) > 0.0
+}
+
+/// The speed of the fastest of the two intervals on each side, if there are any.
+fn speed_around(channel: &Channel, key: usize) -> Option<f64> {
+    [key.wrapping_sub(2), key - 1, key + 1, key + 2]
+        .into_iter()
+        .filter_map(|other| speed(channel, other))
+        .reduce(f64::max)
+}
+
+fn stands_out(channel: &Channel, key: usize, ratio: f64) -> bool {
+    let may_cut = channel.interpolation != Interpolation::Step && !matches!(channel.property, Property::Material(_));
+    let is_faster =
+        || speed_around(channel, key).zip(speed(channel, key)).is_some_and(|(around, own)| own > ratio * around);
+    may_cut && gap(channel, key) < Some(LONGEST_FRAME_SECONDS) && (is_faster() || toggles(channel, key))
+}
+
+/// A scale that leaps to or from nothing is a switch, even if the next switch follows at once. One that grows on is not.
+fn toggles(channel: &Channel, key: usize) -> bool {
+    let size = |key: usize| channel.value(key).iter().fold(0.0, |largest: f32, part| largest.max(part.abs()));
+    let is_off = |key: usize, on: usize| size(key) < 2e-3 * size(on);
+    let switches = |off: usize, on: usize, beyond: usize| {
+        let settles = || is_off(beyond, on) || channel.distance(on, beyond) * LONE_RATIO < channel.distance(on, off);
+        is_off(off, on) && beyond <= channel.last_key() && settles()
+    };
+    channel.property == Property::Scale
+        && (switches(key - 1, key, key + 1) || switches(key, key - 1, key.wrapping_sub(2)))
+}
+
+fn is_lone(channel: &Channel, key: usize, range: f64) -> bool {
+    let distance = channel.distance(key - 1, key);
+    let is_large = || {
+        (distance > LEAST_SHARE * range || speed_around(channel, key) > Some(0.0))
+            && (channel.property != Property::Rotation || distance > LEAST_TURN)
+    };
+    distance > 0.0 && stands_out(channel, key, LONE_RATIO) && is_large()
+}

@@ -1,0 +1,78 @@
+//! Primitives compressed by `KHR_draco_mesh_compression`.
+
+use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointAttribute};
+use serde_json::Value;
+
+use super::accessors::{Accessors, normalised};
+use super::document::index;
+use super::{Outcome, guarded};
+
+/// What the decoder's tables take for each face and each point, generously.
+const WORKING_BYTES: usize = 128;
+
+pub struct Draco<'a> {
+    mesh: Mesh,
+    /// From an attribute's name to its id in the mesh.
+    ids: &'a Value,
+}
+
+impl<'a> Draco<'a> {
+    pub fn decode(extension: &'a Value, accessors: &Accessors<'_>) -> Outcome<Self> {
+        let bytes = accessors.view(index(&extension["bufferView"]).ok_or("its Draco data has no buffer view")?)?;
+        let (most_bytes, most_items) = (accessors.bytes_left() as u64, (accessors.bytes_left() / WORKING_BYTES) as u64);
+        let limits = DecodeLimits::default()
+            .with_max_points(most_items)
+            .with_max_faces(most_items)
+            .with_max_decoded_bytes(most_bytes / 2);
+        let mesh = guarded(|| {
+            let mut mesh = Mesh::new();
+            let decoded = MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes).with_limits(limits), &mut mesh);
+            decoded.map(|()| mesh).map_err(|error| error.to_string())
+        })
+        .map_err(|reason| format!("its Draco data cannot be decoded: {reason}"))?;
+        accessors.spend(mesh.num_faces(), size_of::<[u32; 3]>())?;
+        Ok(Self { mesh, ids: &extension["attributes"] })
+    }
+
+    /// Triangles, whatever the primitive's mode; empty for a cloud of points.
+    pub fn indices(&self) -> Vec<u32> {
+        self.mesh.faces().iter().flatten().map(|point| point.0).collect()
+    }
+
+    /// `None` for an attribute that was left uncompressed.
+    fn attribute(&self, name: &str) -> Option<Outcome<&PointAttribute>> {
+        let id = index(&self.ids[name])?;
+        let found = id.try_into().ok().and_then(|id| self.mesh.attribute_by_unique_id(id));
+        Some(found.ok_or_else(|| format!("its Draco data has no attribute {id}, for {name}")))
+    }
+
+    /// `width` numbers for each point. If `are_shares`, integers are scaled as normalised ones.
+    pub fn numbers(
+        &self,
+        name: &str,
+        width: usize,
+        are_shares: bool,
+        accessors: &Accessors<'_>,
+    ) -> Option<Outcome<Vec<f32>>> {
+        let read = |attribute: &PointAttribute| {
+            if usize::from(attribute.num_components()) != width {
+                return Err(format!(
+                    "its Draco {name} has {} components where {width} are needed",
+                    attribute.num_components()
+                ));
+            }
+            accessors.spend(self.mesh.num_points(), width * size_of::<f32>())?;
+            let mut numbers = guarded(|| Ok(attribute.read_f32s(self.mesh.num_points(), width)))?;
+            let largest = match attribute.data_type() {
+                DataType::Int8 if are_shares => 127.0,
+                DataType::Uint8 if are_shares => 255.0,
+                DataType::Int16 if are_shares => 32767.0,
+                DataType::Uint16 if are_shares => 65535.0,
+                _ => return Ok(numbers),
+            };
+            numbers.iter_mut().for_each(|number| *number = normalised((*number).into(), largest));
+            Ok(numbers)
+        };
+        self.attribute(name).map(|attribute| attribute.and_then(read))
+    }
+}

@@ -1,0 +1,88 @@
+//! What a channel's target names, as a path of the core format or as a pointer of `KHR_animation_pointer`.
+
+use serde_json::Value;
+
+use super::document::index;
+use super::materials::MAP_PATHS;
+use crate::scene::animation::{LensField, MaterialField, Property};
+
+/// Whose index a target has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum List {
+    Nodes,
+    Meshes,
+    Cameras,
+    Materials,
+}
+
+/// The target as a pointer.
+pub fn spelled(target: &Value) -> String {
+    match (index(&target["node"]), target["extensions"]["KHR_animation_pointer"]["pointer"].as_str()) {
+        (_, Some(pointer)) => pointer.into(),
+        (Some(node), None) => format!("/nodes/{node}/{}", target["path"].as_str().unwrap_or_default()),
+        (None, None) => String::new(),
+    }
+}
+
+/// With the numbers in an item of its values. `None` for what cannot be animated here.
+pub fn parse(pointer: &str) -> Option<(List, usize, Property, usize)> {
+    let (list, rest) = pointer.strip_prefix('/')?.split_once('/')?;
+    let (subject, path) = rest.split_once('/')?;
+    let (list, (property, width)) = match list {
+        "nodes" => (List::Nodes, of_node(path)?),
+        "meshes" if path.starts_with("weights") => (List::Meshes, of_node(path)?),
+        "cameras" => (List::Cameras, (Property::Lens(of_camera(path)?), 1)),
+        "materials" => (List::Materials, of_material(path).map(|(field, width)| (Property::Material(field), width))?),
+        _ => return None,
+    };
+    Some((list, subject.parse().ok()?, property, width))
+}
+
+fn of_node(path: &str) -> Option<(Property, usize)> {
+    Some(match path {
+        "translation" => (Property::Translation, 3),
+        "rotation" => (Property::Rotation, 4),
+        "scale" => (Property::Scale, 3),
+        "weights" => (Property::MorphWeights, 1),
+        "extensions/KHR_node_visibility/visible" => (Property::Visible, 1),
+        _ => (Property::MorphWeight(path.strip_prefix("weights/")?.parse().ok()?), 1),
+    })
+}
+
+fn of_camera(path: &str) -> Option<LensField> {
+    Some(match path {
+        "perspective/yfov" => LensField::VerticalFov,
+        "perspective/aspectRatio" => LensField::Aspect,
+        "orthographic/xmag" => LensField::HalfWidth,
+        "orthographic/ymag" => LensField::HalfHeight,
+        "perspective/znear" | "orthographic/znear" => LensField::Near,
+        "perspective/zfar" | "orthographic/zfar" => LensField::Far,
+        _ => return None,
+    })
+}
+
+fn of_material(path: &str) -> Option<(MaterialField, usize)> {
+    if let Some((map, part)) = path.split_once("/extensions/KHR_texture_transform/") {
+        let slot = MAP_PATHS.iter().find(|(_, path)| *path == map)?.0;
+        return match part {
+            "offset" => Some((MaterialField::MapOffset(slot), 2)),
+            "rotation" => Some((MaterialField::MapRotation(slot), 1)),
+            "scale" => Some((MaterialField::MapScale(slot), 2)),
+            _ => None,
+        };
+    }
+    Some(match path {
+        "pbrMetallicRoughness/baseColorFactor" | "extensions/KHR_materials_pbrSpecularGlossiness/diffuseFactor" => {
+            (MaterialField::BaseColour, 4)
+        }
+        "pbrMetallicRoughness/metallicFactor" => (MaterialField::Metallic, 1),
+        "pbrMetallicRoughness/roughnessFactor" => (MaterialField::Roughness, 1),
+        "emissiveFactor" => (MaterialField::Emissive, 3),
+        "alphaCutoff" => (MaterialField::AlphaCutoff, 1),
+        "normalTexture/scale" => (MaterialField::NormalScale, 1),
+        "occlusionTexture/strength" => (MaterialField::OcclusionStrength, 1),
+        "extensions/KHR_materials_emissive_strength/emissiveStrength" => (MaterialField::EmissiveStrength, 1),
+        "extensions/KHR_materials_transmission/transmissionFactor" => (MaterialField::Transmission, 1),
+        _ => return None,
+    })
+}

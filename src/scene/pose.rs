@@ -1,0 +1,153 @@
+//! All that animation can change, at one instant.
+
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec4};
+
+use super::animation::{Channel, LensField, MaterialField, Property, unit_rotation};
+use super::camera::{Camera, Lens};
+use super::data::{Alpha, Material, Primitive, SceneData, Transform};
+
+pub struct Pose {
+    pub world_from_node: Vec<DAffine3>,
+    pub morph_weights: Vec<Vec<f32>>,
+    pub is_hidden: Vec<bool>,
+    /// Those that are animated.
+    pub materials: std::collections::BTreeMap<usize, Material>,
+}
+
+impl Pose {
+    /// `sample` gives each channel's value.
+    pub fn new<'a, Track>(
+        scene: &SceneData,
+        tracks: impl Iterator<Item = (&'a Channel, Track)>,
+        sample: impl Fn(&Channel, Track, &mut Vec<f64>),
+    ) -> Self {
+        let nodes = &scene.nodes;
+        let mut transforms: Vec<Transform> = nodes.iter().map(|node| node.rest).collect();
+        let mut pose = Self {
+            world_from_node: Vec::new(),
+            morph_weights: nodes.iter().map(|node| node.morph_weights.clone()).collect(),
+            is_hidden: nodes.iter().map(|node| node.is_hidden).collect(),
+            materials: Default::default(),
+        };
+        let mut value = Vec::new();
+        for (channel, track) in tracks {
+            sample(channel, track, &mut value);
+            let subject = channel.subject;
+            match channel.property {
+                Property::Translation => transforms[subject].translation = DVec3::from_slice(&value),
+                Property::Rotation => transforms[subject].rotation = unit_rotation(DQuat::from_slice(&value)),
+                Property::Scale => transforms[subject].scale = DVec3::from_slice(&value),
+                Property::MorphWeights => {
+                    pose.morph_weights[subject] = value.iter().map(|&weight| weight as f32).collect()
+                }
+                Property::MorphWeight(target) => pose.morph_weights[subject][target] = value[0] as f32,
+                Property::Visible => pose.is_hidden[subject] = value[0] == 0.0,
+                Property::Material(field) => {
+                    let material = pose.materials.entry(subject).or_insert_with(|| scene.materials[subject].clone());
+                    set_material(material, field, &value);
+                }
+                Property::Lens(_) => {}
+            }
+        }
+        let locals =
+            nodes.iter().zip(transforms).map(|(node, transform)| node.matrix.unwrap_or_else(|| transform.affine()));
+        pose.world_from_node = locals.collect();
+        for &node in &scene.order {
+            if let Some(parent) = nodes[node].parent {
+                pose.world_from_node[node] = pose.world_from_node[parent] * pose.world_from_node[node];
+                pose.is_hidden[node] |= pose.is_hidden[parent];
+            }
+        }
+        pose
+    }
+
+    /// The transform of one joint of a primitive; an unskinned primitive has the one joint.
+    pub fn world_from_mesh(&self, scene: &SceneData, node: usize, primitive: &Primitive, joint: usize) -> DAffine3 {
+        match scene.nodes[node].skin.filter(|_| primitive.influences_per_vertex > 0) {
+            Some(skin) => {
+                let (joint_node, inverse_bind) = scene.skins[skin].joints[joint];
+                self.world_from_node[joint_node] * inverse_bind
+            }
+            None => self.world_from_node[node],
+        }
+    }
+
+    /// What places any vertex of one copy of a primitive in the world, as `mesh.vert` does.
+    pub fn vertex_placer<'a>(
+        &'a self,
+        scene: &SceneData,
+        node: usize,
+        primitive: &'a Primitive,
+        copy: DAffine3,
+    ) -> impl Fn(usize) -> DVec3 + use<'a> {
+        let joints: Vec<DAffine3> = (0..primitive.joints_used.max(1))
+            .map(|joint| self.world_from_mesh(scene, node, primitive, joint) * copy)
+            .collect();
+        let (count, per_vertex) = (primitive.vertices.len(), primitive.influences_per_vertex);
+        move |vertex: usize| {
+            let deltas = primitive.morph_deltas.iter().skip(vertex).step_by(count);
+            let morphed: Vec3 =
+                deltas.zip(&self.morph_weights[node]).map(|(delta, weight)| Vec3::from(delta[0]) * *weight).sum();
+            let position = (Vec3::from(primitive.vertices[vertex].position) + morphed).as_dvec3();
+            let influences: &[[f32; 2]] = if per_vertex == 0 {
+                &[[0.0, 1.0]]
+            } else {
+                &primitive.influences[vertex * per_vertex..][..per_vertex]
+            };
+            influences
+                .iter()
+                .map(|&[joint, weight]| joints[joint as usize].transform_point3(position) * f64::from(weight))
+                .sum()
+        }
+    }
+
+    pub fn material<'a>(&'a self, scene: &'a SceneData, index: usize) -> &'a Material {
+        self.materials.get(&index).unwrap_or(&scene.materials[index])
+    }
+}
+
+fn set_material(material: &mut Material, field: MaterialField, value: &[f64]) {
+    let values = Vec4::from_array(std::array::from_fn(|index| value.get(index).map_or(0.0, |&number| number as f32)));
+    let (number, pair) = (values.x, Vec2::new(values.x, values.y));
+    let maps = &mut material.maps;
+    match field {
+        MaterialField::BaseColour => material.base_colour = values,
+        MaterialField::Emissive => material.emissive = values.truncate(),
+        MaterialField::EmissiveStrength => material.emissive_strength = number,
+        MaterialField::Metallic => material.metallic = number.clamp(0.0, 1.0),
+        MaterialField::Roughness => material.roughness = number.clamp(0.0, 1.0),
+        MaterialField::Transmission => material.transmission = number.clamp(0.0, 1.0),
+        MaterialField::NormalScale => material.normal_scale = number,
+        MaterialField::OcclusionStrength => material.occlusion_strength = number,
+        MaterialField::AlphaCutoff => {
+            if let Alpha::Mask { cutoff } = &mut material.alpha {
+                *cutoff = number;
+            }
+        }
+        MaterialField::MapOffset(slot) => maps[slot as usize].iter_mut().for_each(|map| map.offset = pair),
+        MaterialField::MapRotation(slot) => maps[slot as usize].iter_mut().for_each(|map| map.rotation = number),
+        MaterialField::MapScale(slot) => maps[slot as usize].iter_mut().for_each(|map| map.scale = pair),
+    }
+}
+
+/// A camera's lens with these fields changed, fitted to a picture. Values that make no lens are passed over.
+pub fn lens_with(camera: &Camera, changes: impl Iterator<Item = (LensField, f64)>, aspect: f64) -> Lens {
+    let (mut lens, mut own_aspect, mut half_width) = (camera.lens, camera.aspect, None);
+    for (field, value) in changes {
+        match (field, &mut lens) {
+            (LensField::Aspect, _) => own_aspect = Some(value),
+            (LensField::HalfWidth, _) => half_width = Some(value.abs()),
+            (LensField::VerticalFov, Lens::Perspective { vertical_fov, .. }) => *vertical_fov = value,
+            (LensField::HalfHeight, Lens::Orthographic { half_height, .. }) => *half_height = value.abs(),
+            (LensField::Near, Lens::Perspective { near, .. } | Lens::Orthographic { near, .. }) => *near = value,
+            (LensField::Far, Lens::Perspective { far, .. }) => *far = Some(value),
+            (LensField::Far, Lens::Orthographic { far, .. }) => *far = value,
+            _ => {}
+        }
+    }
+    let lens = if lens.is_sound() { lens } else { camera.lens };
+    if let (Some(half_width), Lens::Orthographic { half_height, .. }) = (half_width, lens) {
+        own_aspect = Some(half_width / half_height);
+    }
+    lens.fitted(own_aspect, aspect)
+}
