@@ -296,7 +296,7 @@ fn a_step_between_thin_movers_is_not_taken_for_a_slope() {
         rig.settings.antialiased = false;
         let (mut inputs, output) = rig.inputs(SHOT);
         // White bars, one row each, that end at the same place. Every other one is faster.
-        let speed = |at: UVec2| if at.x < 64 { [24.0f32, 44.0][at.y as usize % 2] } else { 0.0 };
+        let speed = |at: UVec2| if at.x < 64 { [16.0f32, 24.0][at.y as usize % 2] } else { 0.0 };
         inputs.colour = rig.image(SHOT.size, Format::R16G16B16A16_SFLOAT, |at| [f16::from(u8::from(at.x < 64)); 4]);
         inputs.velocity = rig.image(SHOT.size, Format::R32G32_SFLOAT, |at| Vec2::X * speed(at));
         inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |at| if at.x < 64 { 0.25f32 } else { 0.75 });
