@@ -6,6 +6,8 @@
 
 // A hit may be off by this many pixels, besides its share of the pace.
 const float HIT_PX = 0.6;
+// A near miss is off by up to this many times the square of that share.
+const float NEARLY = 3.0;
 // A hit that is off by more than this is moved to where its surface really set off.
 const float CORRECTED_PX = 0.3;
 
@@ -64,7 +66,7 @@ struct Own {
 void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, inout Find best[RUN]) {
     uint sources[RUN];
     float depth_s = 0.0;
-    bool hits[RUN];
+    bool hits[RUN], nearly_hits[RUN];
     float leeway = HIT_SHARE * HIT_SHARE * length_squared(guess);
     // A pace that is met is capped along the guess, which needs no square root for each tap.
     float furthest = reach_px * length(guess) + 1e-6;
@@ -75,6 +77,7 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
         met *= furthest / max(dot(met, guess), furthest);
         float miss = length_squared(met - guess) * s * s;
         hits[i] = has_surface(layer, texel) && is_below(miss, HIT_PX * HIT_PX + leeway * s * s);
+        nearly_hits[i] = HAS_HIDDEN_LAYER && is_below(miss, NEARLY * leeway * s * s);
         // A corrected source may fall on another surface, or into one of the hidden layer's holes.
         bool corrects = layer == FRONT && hits[i] && miss > CORRECTED_PX * CORRECTED_PX;
         sources[i] = pack_source(layer, (corrects ? met : guess) * -s);
@@ -89,7 +92,9 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
     bool leaves_stand_in = is_own && nearness <= own.nearness;
     for (int i = 0; i < RUN; i++) {
         bool wins = hits[i] ? score > best[i].score : leaves_stand_in && best[i].score == LIKELY;
-        best[i] = wins ? Find(hits[i] ? score : STAND_IN, sources[i]) : best[i];
+        // A stand-in that moves much as this surface does is really there, in front of what the hidden layer holds.
+        uint stand_in_score = nearly_hits[i] ? FOUND + nearness + 1u : STAND_IN;
+        best[i] = wins ? Find(hits[i] ? score : stand_in_score, sources[i]) : best[i];
     }
 }
 

@@ -44,6 +44,16 @@ fn the_sharp_frame_is_the_one_that_other_renderers_draw() {
 }
 
 #[test]
+fn no_sky_shows_between_two_pillars_that_overlap_at_different_speeds() {
+    let mut lab = Lab::new(&Scene::open("tests/data/scenes/chase.glb").unwrap());
+    lab.settings.size = [640, 360];
+    let (ours, truth) = (lab.render(Method::Layered, FRAME).to_srgb8().pixels, read_png("tests/data/truth/chase.png"));
+    for pixel in (115..150).flat_map(|y| (552..562).map(move |x| y * 640 + x)) {
+        assert!(ours[pixel][2].abs_diff(truth[pixel][2]) < 30, "{:?} is not {:?}", ours[pixel], truth[pixel]);
+    }
+}
+
+#[test]
 fn reference_reaches_50_db_everywhere() {
     assert_scores(&against_truth(Method::Reference, 1), 50.0, |score| score.ours >= 50.0);
 }
