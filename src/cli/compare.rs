@@ -10,8 +10,9 @@ use serde_json::json;
 use super::options::Options;
 use crate::output::pending::{PendingFile, write_whole};
 use crate::output::{Srgb, labels, metrics, still};
-use crate::render::bench::Cost;
-use crate::render::settings::{Shot, View};
+use crate::render::headless::bench::Cost;
+use crate::render::settings::View;
+use crate::render::time::FrameTime;
 use crate::{Method, RenderSettings, Validation};
 
 #[derive(clap::Args)]
@@ -60,10 +61,10 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let mut renderer = args.options.renderer(&args.scene, &base, validation)?;
     let interrupted = super::watch_for_interrupt()?;
     PendingFile::new(&args.out.join("compare.json"))?;
-    let (eye, has_sprites) = (args.options.eye, renderer.studio.rig.stage.data().has_sprites());
-    let shot = Shot::at_frame(args.frame, base.fps, eye);
+    let (eye, has_sprites) = (args.options.eye, renderer.scene.animator.data().has_sprites());
+    let time = FrameTime::at_frame(args.frame, base.fps, eye);
     let reference = RenderSettings { method: Method::Reference, samples: Some(args.reference_samples), ..base };
-    let truth = renderer.render_shot(&shot, &reference)?.to_srgb8();
+    let truth = renderer.render_at(&time, &reference)?.to_srgb8();
 
     let (mut rows, mut frames, mut errors): (Vec<Row>, Vec<(String, Srgb)>, Vec<_>) = Default::default();
     for method in Method::ALL.into_iter().filter(|&method| method != Method::Stretch || has_sprites) {
@@ -72,11 +73,8 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         }
         let (settings, runs) =
             if method == Method::Reference { (reference, 1) } else { (RenderSettings { method, ..base }, 3) };
-        let picture = if method == Method::Reference {
-            truth.clone()
-        } else {
-            renderer.render_shot(&shot, &settings)?.to_srgb8()
-        };
+        let picture =
+            if method == Method::Reference { truth.clone() } else { renderer.render_at(&time, &settings)?.to_srgb8() };
         let (flip, error_map) = metrics::flip(&picture, &truth);
         still::write_png(&args.out.join(format!("{method}.png")), &picture)?;
         still::write_png(&args.out.join(format!("{method}-error.png")), &error_map)?;

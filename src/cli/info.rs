@@ -11,13 +11,13 @@ use crate::footage::file::EXTENSIONS;
 use crate::gpu::context::adapters;
 use crate::gpu::instance::{Instance, has_validation_layer, layer_names};
 use crate::output::extension;
+use crate::scene::animator::Animator;
 use crate::scene::builtin;
 use crate::scene::camera::Lens;
-use crate::scene::stage::Stage;
 use crate::scene::timeline::Timeline;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb\n  vblur info shot/0015.exr")]
+#[command(after_help = "Examples:\n  vblur info\n  vblur info model.glb\n  vblur info time/0015.exr")]
 pub struct Arguments {
     /// A built-in scene, a .gltf or .glb file, or frames for `apply`
     scene: Option<PathBuf>,
@@ -62,8 +62,8 @@ fn describe_machine(validation: Option<Validation>) -> Result<String> {
 
 fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
     crate::error::check_range("fps", args.fps, 0.01, 100_000.0)?;
-    let stage = Stage::new(&super::load_scene(name)?, args.animation.as_deref(), None, true)?;
-    let scene = stage.data();
+    let animator = Animator::new(&super::load_scene(name)?, args.animation.as_deref(), None, true)?;
+    let scene = animator.data();
     let mut text = format!(
         "{} nodes, {} triangles, {} images, {} skins\nClips\n",
         scene.nodes.len(),
@@ -73,7 +73,7 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
     );
     for (index, clip) in scene.clips.iter().enumerate() {
         let still = if clip.moves { "" } else { ", still" };
-        let plays = if stage.timeline.playing.binary_search(&index).is_ok() { "; plays" } else { "" };
+        let plays = if animator.timeline.playing.binary_search(&index).is_ok() { "; plays" } else { "" };
         writeln!(
             text,
             "  {index}  {:?}: {:.3} s, {} channels{still}{plays}",
@@ -85,8 +85,8 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
     if scene.clips.is_empty() {
         writeln!(text, "  none")?;
     }
-    if stage.timeline.end > 0.0 {
-        describe_timeline(&stage, args.fps, &mut text)?;
+    if animator.timeline.end > 0.0 {
+        describe_timeline(&animator, args.fps, &mut text)?;
     }
     writeln!(text, "Cameras")?;
     for (index, camera) in scene.cameras.iter().enumerate() {
@@ -106,11 +106,11 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
     Ok(text)
 }
 
-fn describe_timeline(stage: &Stage, fps: f64, text: &mut String) -> std::fmt::Result {
-    let (frames, cuts) = (stage.timeline.all_frames(fps), stage.guessed_cuts());
+fn describe_timeline(animator: &Animator, fps: f64, text: &mut String) -> std::fmt::Result {
+    let (frames, cuts) = (animator.timeline.all_frames(fps), animator.guessed_cuts());
     writeln!(text, "At {} frames a second", (fps * 1e3).round() / 1e3)?;
-    writeln!(text, "  --frames all is {frames:?}{}", if stage.timeline.loops { ", a loop" } else { "" })?;
-    stage.late_note(0, fps).iter().try_for_each(|late| writeln!(text, "  {late}"))?;
+    writeln!(text, "  --frames all is {frames:?}{}", if animator.timeline.loops { ", a loop" } else { "" })?;
+    animator.late_note(0, fps).iter().try_for_each(|late| writeln!(text, "  {late}"))?;
     for &seconds in &cuts {
         writeln!(text, "  a cut at frame {} ({seconds:.3} s)", Timeline::frame_from(seconds, fps))?;
     }

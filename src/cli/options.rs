@@ -131,7 +131,7 @@ impl Options {
             Error::Invalid(reason) => Error::Invalid(format!("{}: {reason}", name.display())),
             other => other,
         })?;
-        if let Some(note) = renderer.studio.rig.stage.choice_note().filter(|_| self.animation.is_none()) {
+        if let Some(note) = renderer.scene.animator.choice_note().filter(|_| self.animation.is_none()) {
             log::info!("note: {}: {note}", name.display());
         }
         Ok(renderer)

@@ -12,8 +12,9 @@ use crate::output::pattern::Pattern;
 use crate::output::pending::{PendingFile, resolved};
 use crate::output::video::{VIDEO_EXTENSIONS, Video};
 use crate::output::{Linear, Srgb, extension, labels, still};
-use crate::render::settings::{Shot, View};
-use crate::render::studio::Lane;
+use crate::render::settings::View;
+use crate::render::time::FrameTime;
+use crate::render::viewports::ViewportId;
 use crate::{Method, RenderSettings, Renderer, Validation};
 
 #[derive(clap::Args)]
@@ -114,14 +115,14 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     };
     let mut sinks = args.sinks(asked.as_ref().map_or(usize::MAX, Range::len))?;
     let mut renderer = args.options.renderer(&args.scene, &settings, validation)?;
-    let stage = &renderer.studio.rig.stage;
-    let frames = asked.unwrap_or_else(|| stage.timeline.all_frames(settings.fps));
+    let animator = &renderer.scene.animator;
+    let frames = asked.unwrap_or_else(|| animator.timeline.all_frames(settings.fps));
     refuse_shared_files(&sinks, &frames)?;
 
-    let is_one_frame_video = frames.len() == 1 && is_video(&args.out) && stage.timeline.end > 0.0;
+    let is_one_frame_video = frames.len() == 1 && is_video(&args.out) && animator.timeline.end > 0.0;
     let is_unblurred =
-        args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off && !stage.timeline.loops;
-    let late = stage.late_note(frames.start, settings.fps).filter(|_| !matches!(args.frames, Some(Wanted::All)));
+        args.frame.is_none() && args.frames.is_none() && settings.method != Method::Off && !animator.timeline.loops;
+    let late = animator.late_note(frames.start, settings.fps).filter(|_| !matches!(args.frames, Some(Wanted::All)));
     let note = match late {
         Some(late) => Some(late),
         None if is_one_frame_video => Some("this video has one frame; --frames all renders the whole animation".into()),
@@ -137,8 +138,9 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     }
     note.into_iter().for_each(|note| log::info!("note: {note}"));
     let outcome = frames::for_each(frames, interrupted, |frame| {
-        let shots = [frame, frame.saturating_add(1)].map(|frame| Shot::at_frame(frame, settings.fps, args.options.eye));
-        sinks.iter_mut().try_for_each(|sink| sink.write(&mut renderer, frame, &shots, &settings))
+        let times =
+            [frame, frame.saturating_add(1)].map(|frame| FrameTime::at_frame(frame, settings.fps, args.options.eye));
+        sinks.iter_mut().try_for_each(|sink| sink.write(&mut renderer, frame, &times, &settings))
     });
     frames::finish(outcome, sinks.into_iter().filter_map(|sink| sink.video))
 }
@@ -175,20 +177,20 @@ impl Sink {
         &mut self,
         renderer: &mut Renderer,
         frame: u32,
-        [shot, next]: &[Shot; 2],
+        [time, next]: &[FrameTime; 2],
         settings: &RenderSettings,
     ) -> Result<()> {
         let path = self.path(frame);
-        let (lane, settings) = match self.content {
-            Content::Blurred => (Lane::Main, *settings),
+        let (id, settings) = match self.content {
+            Content::Blurred => (ViewportId::Main, *settings),
             Content::Sharp => {
-                (Lane::Second, RenderSettings { view: View::Result, ..settings.with_method(Method::Off) })
+                (ViewportId::Second, RenderSettings { view: View::Result, ..settings.with_method(Method::Off) })
             }
-            Content::Depth => return still::write_depth_exr(&path, &renderer.depth(shot, settings)?),
-            Content::Flow => return still::write_motion(&path, &renderer.flow(shot, next, settings)?),
-            Content::Velocity => return still::write_motion(&path, &renderer.velocity_of_shot(shot, settings)?),
+            Content::Depth => return still::write_depth_exr(&path, &renderer.depth(time, settings)?),
+            Content::Flow => return still::write_motion(&path, &renderer.flow(time, next, settings)?),
+            Content::Velocity => return still::write_motion(&path, &renderer.velocity_at(time, settings)?),
         };
-        let picture = renderer.render_in(lane, shot, &settings)?;
+        let picture = renderer.render_in(id, time, &settings)?;
         match &mut self.video {
             Some(video) => video.push(&with_legend(&picture, &settings)?),
             None if extension(&path) == "exr" => still::write_exr(&path, &picture),

@@ -3,8 +3,8 @@
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
-use super::frame::Layer;
 use super::grid::{AROUND, Grid, Window};
+use super::layer::Layer;
 
 /// How far a pixel filter spreads a surface's colour.
 pub const FRINGE_PX: i32 = 2;

@@ -9,51 +9,12 @@ use glam::UVec2;
 use image::{DynamicImage, ImageDecoder};
 
 use super::channels::Channel;
+use super::decoding::{CUT_SHORT, Group, Reason, check_size};
 use super::grid::Window;
 use super::openexr::{DEEP, DEEP_FLAG, ExrFile, MAGIC as EXR_MAGIC};
 use crate::error::{Error, Result};
 
 pub const EXTENSIONS: [&str; 3] = ["exr", "png", "flo"];
-/// As for rendering.
-const MOST_PIXELS: u64 = 1 << 26;
-const LONGEST_SIDE: u64 = 1 << 15;
-pub const CUT_SHORT: &str = "it is cut short; wait until it has been written, or render or copy it again";
-
-/// What is wrong with a file, without its name.
-pub type Reason = String;
-
-/// Decides from a header alone, before any memory is taken.
-pub fn check_size(width: u64, height: u64) -> std::result::Result<(), Reason> {
-    if width.min(height) == 0 || width.max(height) > LONGEST_SIDE || width * height > MOST_PIXELS {
-        return Err(format!(
-            "its header claims {width}x{height} pixels, and vblur takes at most 8192x8192 in all. If that size is \
-             true, crop or shrink the frames; if not, the file is damaged, so render or copy it again"
-        ));
-    }
-    Ok(())
-}
-
-/// Channels to decode, and room for them: a lane for each, or more, in every pixel of their extent.
-pub struct Group<'a> {
-    pub channels: &'a [Channel],
-    pub window: Window,
-    pub values: &'a mut [f32],
-}
-
-impl Group<'_> {
-    pub fn lanes(&self) -> usize {
-        self.values.len() / self.window.area()
-    }
-
-    /// From a function of a pixel's place and a channel's.
-    fn fill(&mut self, value: impl Fn(usize, usize) -> f32) {
-        let lanes = self.lanes();
-        for (index, pixel) in self.values.chunks_exact_mut(lanes).enumerate() {
-            pixel.iter_mut().zip(self.channels).for_each(|(lane, channel)| *lane = value(index, channel.address.1));
-        }
-    }
-}
-
 enum Contents {
     Exr(Box<ExrFile>),
     Png(Box<image::codecs::png::PngDecoder<BufReader<File>>>),

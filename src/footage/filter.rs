@@ -3,8 +3,8 @@
 use ash::vk::{self, Format};
 use glam::{IVec2, UVec2, Vec2, Vec4};
 
-use super::frame::Layer;
 use super::grid::{Grid, Window};
+use super::layer::Layer;
 use super::neighbours::Shot;
 use super::paths::Path;
 use super::prepare::{Front, pack, with_true_motion};

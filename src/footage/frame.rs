@@ -4,6 +4,7 @@ use glam::{IVec2, Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::grid::{AROUND, Grid, Window};
+use super::layer::{Layer, NEAREST};
 use super::sources::{COLOUR, Format, FramePaths, Passes, Sources, VECTORS, Wishes};
 use super::vectors::{Convention, Side};
 use super::{edges, guess};
@@ -11,26 +12,6 @@ use crate::error::Result;
 
 /// Flow files mark what is unknown with huge values, and renderers give them to points behind the camera.
 const LONGEST_VECTOR_PX: f32 = 6e4;
-/// No surface is nearer; the sky is at 0.
-pub const NEAREST: f32 = 1e6;
-
-/// Colour, motion and depth in one window.
-#[derive(Clone)]
-pub struct Layer {
-    /// Linear and premultiplied.
-    pub colour: Grid<Vec4>,
-    /// The way to where the point is in the previous frame, then in the next; in pixels, y down.
-    pub motion: Grid<Vec4>,
-    /// One over distance, which changes evenly across a flat surface.
-    pub nearness: Grid<f32>,
-}
-
-impl Layer {
-    pub fn window(&self) -> Window {
-        self.colour.window
-    }
-}
-
 pub struct Frame {
     pub paths: FramePaths,
     pub format: Format,

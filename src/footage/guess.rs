@@ -3,8 +3,8 @@
 use glam::{IVec2, Mat3, Vec3, Vec4};
 
 use super::edges::length;
-use super::frame::Layer;
 use super::grid::Grid;
+use super::layer::Layer;
 
 pub fn nearness(layer: &Layer) -> Grid<f32> {
     let window = layer.window();

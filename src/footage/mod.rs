@@ -4,12 +4,14 @@
 
 pub mod channels;
 pub mod check;
+mod decoding;
 mod edges;
 pub mod file;
 pub mod filter;
 pub mod frame;
 pub mod grid;
 mod guess;
+mod layer;
 mod neighbours;
 mod openexr;
 mod paths;

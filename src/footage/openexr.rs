@@ -15,7 +15,7 @@ use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
 use super::channels::Channel;
-use super::file::{CUT_SHORT, Group, Reason, check_size};
+use super::decoding::{CUT_SHORT, Group, Reason, check_size};
 use super::grid::Window;
 
 pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];

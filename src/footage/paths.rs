@@ -3,8 +3,8 @@
 use glam::{IVec2, Vec2, Vec4};
 
 use super::edges::runs_on;
-use super::frame::Layer;
 use super::grid::nearest_pixel;
+use super::layer::Layer;
 use super::neighbours::Shot;
 use super::vectors::Side;
 

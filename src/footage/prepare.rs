@@ -6,8 +6,8 @@ use glam::{IVec2, Vec2, Vec2Swizzles, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::frame::Layer;
 use super::grid::{Grid, Window, nearest_pixel};
+use super::layer::Layer;
 use super::neighbours::Shot;
 use super::paths::Path;
 use super::unseen::{self, Grown, Surface};

@@ -7,7 +7,8 @@ use exr::meta::header::Header;
 use glam::{Vec2, Vec4};
 
 use super::channels::{Channel, Choice, layers};
-use super::file::{Group, InputFile};
+use super::decoding::Group;
+use super::file::InputFile;
 use super::grid::{Grid, Window};
 use super::vectors::{Convention, Direction};
 use crate::error::Result;

@@ -8,8 +8,8 @@ use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::edges::{FRINGE_PX, depth_gap, length, moves_differently, slides_over};
-use super::frame::Layer;
 use super::grid::{AROUND, Grid, Window, nearest_pixel};
+use super::layer::Layer;
 use super::neighbours::{MOST_MISMATCH, Shot, mismatch};
 use super::vectors::Side;
 

@@ -6,8 +6,8 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
-use super::frame::NEAREST;
 use super::grid::Window;
+use super::layer::NEAREST;
 use crate::error::Result;
 use crate::gpu::frames::Frames;
 use crate::gpu::memory::Image;

@@ -1,23 +1,16 @@
-//! From a scene to a picture: the geometry passes, then the blur.
+//! From a scene to a picture. Start reading at `frame`.
 
-mod assets;
-#[cfg(feature = "app")]
-pub mod bench;
-mod compose;
-mod exports;
-mod film;
+mod draws;
+mod frame;
 mod geometry;
-mod headless;
-mod items;
-mod placement;
+pub mod gpu_scene;
+pub mod headless;
 pub mod settings;
-mod sorting;
-#[cfg(test)]
-mod sprite_tests;
-pub mod studio;
+mod size;
 mod targets;
-mod uncover;
-mod veils;
+pub mod time;
+mod viewport;
+pub mod viewports;
 
 pub use self::headless::{Picture, Renderer, RendererOptions};
 pub use self::settings::{Method, RenderSettings};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ash::vk::Format;
 use glam::UVec2;
 
-use super::placement::Canvas;
 use super::settings::{Method, RenderSettings, View};
-use crate::error::{Error, Result};
+use super::size::TargetSize;
+use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::device::Device;
 use crate::gpu::memory::Image;
@@ -74,7 +74,7 @@ impl Layer {
 
 pub struct Targets {
     pub plan: Plan,
-    pub canvas: Canvas,
+    pub size: TargetSize,
     pub front: Layer,
     pub hidden: Option<Layer>,
     /// For `reconstruct`; it swaps with the front colour each frame.
@@ -94,21 +94,21 @@ pub struct Targets {
 
 impl Targets {
     pub fn new(device: &Arc<Device>, settings: &RenderSettings) -> Result<Self> {
-        let (plan, canvas) = (Plan::new(settings), checked_canvas(device, settings)?);
+        let (plan, size) = (Plan::new(settings), TargetSize::new(device, settings)?);
         let optional = |wanted: bool, name: &str, size: UVec2, format: Format| {
             wanted.then(|| Image::target(device, name, size, format)).transpose()
         };
         let velocity = (0..if plan.velocity { 2 } else { 0 })
-            .map(|_| Image::target(device, "velocity", canvas.size(), Format::R16G16_SFLOAT));
+            .map(|_| Image::target(device, "velocity", size.whole(), Format::R16G16_SFLOAT));
         let sums = (0..plan.sums).map(|_| Image::target(device, "sum", plan.size, Format::R32G32B32A32_SFLOAT));
         Ok(Self {
             plan,
-            canvas,
-            front: Layer::new(device, "front", canvas.size(), plan.layers)?,
-            hidden: plan.layers.then(|| Layer::new(device, "hidden", canvas.size(), true)).transpose()?,
-            previous_colour: optional(plan.previous_colour, "front colour", canvas.size(), COLOUR_FORMAT)?,
+            size,
+            front: Layer::new(device, "front", size.whole(), plan.layers)?,
+            hidden: plan.layers.then(|| Layer::new(device, "hidden", size.whole(), true)).transpose()?,
+            previous_colour: optional(plan.previous_colour, "front colour", size.whole(), COLOUR_FORMAT)?,
             velocity: velocity.collect::<Result<_>>()?,
-            part: optional(plan.sums > 0 && plan.blurs, "blurred part", canvas.picture, COLOUR_FORMAT)?,
+            part: optional(plan.sums > 0 && plan.blurs, "blurred part", size.picture, COLOUR_FORMAT)?,
             sums: sums.collect::<Result<_>>()?,
             veil: None,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
@@ -116,10 +116,10 @@ impl Targets {
         })
     }
 
-    /// Colour, motion if any, and depth. Nothing needs clearing but depth, as the sky fills what meshes leave.
-    pub fn front_targets(&self, motion: Option<&Image>) -> Vec<Target> {
-        let colours = [&self.front.colour].into_iter().chain(motion).map(|image| Target::new(image, Load::Discard));
-        colours.chain([Target::new(&self.front.depth, Load::Clear(0.0)).stored_if(self.plan.reads_depth)]).collect()
+    /// Colour and depth. Only depth needs clearing, as the sky fills what meshes leave.
+    pub fn front_targets(&self) -> [Target; 2] {
+        let depth = Target::new(&self.front.depth, Load::Clear(0.0)).stored_if(self.plan.reads_depth);
+        [Target::new(&self.front.colour, Load::Discard), depth]
     }
 
     /// What was drawn last becomes the previous frame.
@@ -138,18 +138,4 @@ impl Targets {
     pub fn shown(&self) -> &Image {
         self.inspected.as_ref().unwrap_or(&self.picture)
     }
-}
-
-pub fn checked_canvas(device: &Device, settings: &RenderSettings) -> Result<Canvas> {
-    /// Twice 8K. Beyond it the targets alone would take over 10 GB.
-    const MOST_PIXELS: u64 = 1 << 26;
-    let canvas = Canvas::new(UVec2::from(settings.size) * settings.supersample);
-    let longest = device.max_side() * 32 / 35 - 1;
-    if canvas.picture.max_element() > longest || canvas.picture.as_u64vec2().element_product() > MOST_PIXELS {
-        let (width, height) = canvas.picture.into();
-        return Err(Error::Invalid(format!(
-            "a size of {width}x{height} (supersampling included) is too large: this device takes sides up to {longest}, and at most 8192x8192 pixels in all"
-        )));
-    }
-    Ok(canvas)
 }

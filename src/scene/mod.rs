@@ -1,6 +1,7 @@
 //! Scenes as plain data, and their animation. Nothing here knows of Vulkan.
 
 pub mod animation;
+pub mod animator;
 pub mod builtin;
 pub mod camera;
 mod cuts;
@@ -9,7 +10,6 @@ mod framing;
 mod gltf;
 mod notes;
 mod pose;
-pub mod stage;
 mod takes;
 pub mod timeline;
 

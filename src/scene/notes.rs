@@ -1,11 +1,11 @@
 //! What a user should hear of how a scene will play.
 
-use super::stage::Stage;
+use super::animator::Animator;
 
 /// Enough to recognise a list by.
 const MOST_NAMES: usize = 8;
 
-impl Stage {
+impl Animator {
     fn clip_names(&self, clips: &[usize]) -> String {
         let name = |&clip: &usize| match &*self.data().clips[clip].name {
             "" => clip.to_string(),

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Launch;
 use super::flight::Steering;
+use super::launch::Launch;
 use super::playback::Playback;
 use crate::render::settings::View;
 use crate::{Method, RenderSettings};
 
-/// What is on stage.
+/// What is shown.
 #[derive(Clone, PartialEq)]
 pub struct Selection {
     pub scene: PathBuf,

@@ -4,6 +4,7 @@ mod command_line;
 mod controls;
 mod flight;
 mod input;
+mod launch;
 mod overlay;
 mod pacing;
 mod panel;
@@ -12,28 +13,14 @@ mod playback;
 mod present;
 mod window;
 
-use std::path::PathBuf;
-
 use anyhow::{Context, Result, anyhow};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
+pub use self::launch::Launch;
 use self::window::Viewer;
-use crate::scene::camera::Eye;
-use crate::{Method, RenderSettings, RendererOptions, Scene};
-
-pub struct Launch {
-    pub scene: Scene,
-    pub name: PathBuf,
-    pub settings: RenderSettings,
-    pub options: RendererOptions,
-    pub eye: Option<Eye>,
-    pub paused_at: Option<u32>,
-    pub split: Option<Method>,
-    pub exit_after: Option<u64>,
-}
 
 pub fn run(launch: Launch) -> Result<()> {
     let events = EventLoop::new().map_err(|error| {

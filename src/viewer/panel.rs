@@ -8,15 +8,15 @@ use super::input::HELP;
 use super::pacing::Pacing;
 use crate::gpu::timer::PassTimes;
 use crate::render::settings::{SpriteEffect, View};
+use crate::scene::animator::{Animator, FRAMING_CAMERA};
 use crate::scene::builtin;
-use crate::scene::stage::{FRAMING_CAMERA, Stage};
 use crate::{Method, RenderSettings, Validation};
 
 const WIDTH: f32 = 280.0;
 
 /// What the panel shows but cannot change.
 pub struct Readings<'a> {
-    pub stage: &'a Stage,
+    pub animator: &'a Animator,
     pub device: &'a str,
     pub times: &'a PassTimes,
     pub pacing: &'a Pacing,
@@ -31,9 +31,9 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
             ui.spacing_mut().slider_width = 96.0;
             ui.spacing_mut().combo_width = 150.0;
             ui.set_max_width(WIDTH - 28.0);
-            section(ui, "Scene", |ui| scene(ui, controls, readings.stage));
+            section(ui, "Scene", |ui| scene(ui, controls, readings.animator));
             section(ui, "Method", |ui| method(ui, controls, readings));
-            section(ui, "Time", |ui| time(ui, controls, readings.stage));
+            section(ui, "Time", |ui| time(ui, controls, readings.animator));
             section(ui, "View", |ui| view(ui, controls));
             section(ui, "Cost", |ui| cost(ui, controls, readings));
             section(ui, "Keys", |ui| table(ui, "keys", HELP.map(|(keys, effect)| (keys, effect.to_owned()))));
@@ -76,7 +76,7 @@ fn named_choice(ui: &mut Ui, label: &str, value: &mut Option<String>, default: &
     });
 }
 
-fn scene(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
+fn scene(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
     ComboBox::from_label("scene").truncate().selected_text(controls.selection.short_name()).show_ui(ui, |ui| {
         for scene in builtin::ALL {
             if ui
@@ -89,8 +89,9 @@ fn scene(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
         }
     });
     let mut wanted: Selection = controls.selection.clone();
-    let clips: Vec<&str> = stage.data().clips.iter().map(|clip| &*clip.name).collect();
-    let cameras: Vec<&str> = stage.data().cameras.iter().map(|camera| &*camera.name).chain([FRAMING_CAMERA]).collect();
+    let clips: Vec<&str> = animator.data().clips.iter().map(|clip| &*clip.name).collect();
+    let cameras: Vec<&str> =
+        animator.data().cameras.iter().map(|camera| &*camera.name).chain([FRAMING_CAMERA]).collect();
     named_choice(ui, "clip", &mut wanted.animation, "one take of each", &clips);
     named_choice(ui, "camera", &mut wanted.camera, "first", &cameras);
     if wanted != controls.selection {
@@ -172,7 +173,7 @@ fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, parts_done: u32) {
     }
 }
 
-fn time(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
+fn time(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
     let (playback, fps) = (&mut controls.playback, controls.settings.fps);
     ui.horizontal(|ui| {
         if ui.button(if playback.paused { "Play" } else { "Pause" }).clicked() {
@@ -184,7 +185,7 @@ fn time(ui: &mut Ui, controls: &mut Controls, stage: &Stage) {
             }
         }
     });
-    let last = (stage.timeline.end * fps).ceil() as u32;
+    let last = (animator.timeline.end * fps).ceil() as u32;
     let mut frame =
         playback.frame(fps).checked_sub(1).and_then(|frame| frame.checked_rem(last)).map_or(0, |frame| frame + 1);
     if ui.add_enabled(last > 0, slider(&mut frame, 0, last, "frame")).changed() {

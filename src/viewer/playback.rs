@@ -1,8 +1,8 @@
 //! The window's clock.
 
-use crate::render::settings::Shot;
+use crate::render::time::FrameTime;
+use crate::scene::animator::Moment;
 use crate::scene::camera::Eye;
-use crate::scene::stage::Moment;
 
 /// A longer gap is a stall, such as a dragged window, and the animation does not try to catch up.
 const LONGEST_FRAME_SECONDS: f64 = 0.5;
@@ -10,7 +10,7 @@ const SHORTEST_FRAME_SECONDS: f64 = 1e-4;
 
 pub struct Playback {
     /// The last three frames. Pausing leaves it alone, so the blur freezes with the picture.
-    pub shot: Shot,
+    pub time: FrameTime,
     pub paused: bool,
     pub object_speed: f64,
     pub camera_speed: f64,
@@ -19,7 +19,7 @@ pub struct Playback {
 impl Playback {
     pub fn new(paused_at: Option<u32>, fps: f64, eye: Option<Eye>) -> Self {
         Self {
-            shot: Shot::at_frame(paused_at.unwrap_or(0), fps, eye),
+            time: FrameTime::at_frame(paused_at.unwrap_or(0), fps, eye),
             paused: paused_at.is_some(),
             object_speed: 1.0,
             camera_speed: 1.0,
@@ -27,7 +27,7 @@ impl Playback {
     }
 
     pub fn now(&self) -> Moment {
-        self.shot.moments[0]
+        self.time.moments[0]
     }
 
     pub fn frame(&self, fps: f64) -> u32 {
@@ -43,25 +43,25 @@ impl Playback {
             return;
         }
         let (frame_seconds, [now, previous, _]) =
-            (seconds.clamp(SHORTEST_FRAME_SECONDS, LONGEST_FRAME_SECONDS), self.shot.moments);
+            (seconds.clamp(SHORTEST_FRAME_SECONDS, LONGEST_FRAME_SECONDS), self.time.moments);
         let next = Moment {
             object_seconds: now.object_seconds + frame_seconds * self.object_speed,
             camera_seconds: now.camera_seconds + frame_seconds * self.camera_speed,
             eye,
         };
-        self.shot = Shot { moments: [next, now, previous], frame_seconds };
+        self.time = FrameTime { moments: [next, now, previous], frame_seconds };
     }
 
     /// Puts the camera somewhere as if it had always been there, so that the jump is not motion.
     pub fn hold_camera(&mut self, eye: Option<Eye>) {
-        self.shot.moments.iter_mut().for_each(|moment| moment.eye = eye);
+        self.time.moments.iter_mut().for_each(|moment| moment.eye = eye);
     }
 
     /// Goes to a frame, as `vblur render` would show it at the present speeds.
     pub fn seek(&mut self, frame: u32, fps: f64) {
-        self.shot = Shot::at_frame(frame, fps, self.now().eye);
+        self.time = FrameTime::at_frame(frame, fps, self.now().eye);
         let now = self.now().object_seconds;
-        for moment in &mut self.shot.moments[1..] {
+        for moment in &mut self.time.moments[1..] {
             moment.object_seconds = now - (now - moment.object_seconds) * self.object_speed;
             moment.camera_seconds = now - (now - moment.camera_seconds) * self.camera_speed;
         }
@@ -85,8 +85,8 @@ mod tests {
             (0..3).for_each(|_| playback.advance(1.0 / rate, None));
             playback.paused = true;
             playback.advance(0.3, None);
-            let [now, previous, _] = playback.shot.moments.map(|moment| moment.object_seconds);
-            let exposure = (now - previous) * playback.shot.shutter_frames(&RenderSettings::default());
+            let [now, previous, _] = playback.time.moments.map(|moment| moment.object_seconds);
+            let exposure = (now - previous) * playback.time.shutter_frames(&RenderSettings::default());
             assert!((exposure - 1.0 / 60.0).abs() < 1e-12, "{exposure} s at {rate} frames a second");
         }
     }

@@ -14,11 +14,12 @@ use winit::window::Window;
 use super::controls::{Controls, Request, Selection};
 use super::flight::Steering;
 use super::input::Keyboard;
+use super::launch::Launch;
 use super::overlay::Overlay;
 use super::pacing::Pacing;
 use super::panel::{self, Readings};
+use super::picture_area;
 use super::present::{self, Placing};
-use super::{Launch, picture_area};
 use crate::error::During;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::context::Context;
@@ -28,11 +29,11 @@ use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
 use crate::gpu::sync::Use;
 use crate::gpu::timer::PassTimes;
 use crate::render::settings::View;
-use crate::render::studio::Lane;
-use crate::scene::stage::Stage;
+use crate::render::viewports::ViewportId;
+use crate::scene::animator::Animator;
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
 
-const LANES: [Lane; 2] = [Lane::Main, Lane::Second];
+const SIDES: [ViewportId; 2] = [ViewportId::Main, ViewportId::Second];
 /// Sub-frames of the reference in each frame shown.
 const PARTS_PER_FRAME: u32 = 8;
 
@@ -64,10 +65,10 @@ pub struct Viewer {
 impl Viewer {
     pub fn new(events: &ActiveEventLoop, launch: Launch) -> Result<Self> {
         let options = &launch.options;
-        let stage = options.stage(&launch.scene)?;
+        let animator = options.animator(&launch.scene)?;
         let notes = [
-            stage.choice_note().filter(|_| options.animation.is_none()),
-            stage.late_note(launch.paused_at.unwrap_or(0), launch.settings.fps),
+            animator.choice_note().filter(|_| options.animation.is_none()),
+            animator.late_note(launch.paused_at.unwrap_or(0), launch.settings.fps),
         ];
         notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
         let size = winit::dpi::LogicalSize::<u32>::from(launch.settings.size);
@@ -92,8 +93,8 @@ impl Viewer {
             );
         }
         let swapchain = Swapchain::new(&context.device, surface)?;
-        let mut renderer = Renderer::on(context, stage)?;
-        renderer.studio.prepare(&mut renderer.frames, Lane::Main, &launch.settings)?;
+        let mut renderer = Renderer::on(context, animator)?;
+        renderer.viewports.prepare(&mut renderer.frames, &mut renderer.scene, ViewportId::Main, &launch.settings)?;
         Ok(Self {
             overlay: Overlay::new(&window, &renderer.frames, swapchain.format.format)?,
             renderer,
@@ -159,7 +160,7 @@ impl Viewer {
         let seconds = start.duration_since(std::mem::replace(&mut self.last_frame, start)).as_secs_f64();
         let placing = self.lay_out()?;
         self.advance(if was_paused { seconds.min(0.1) } else { seconds }, placing.size);
-        let had_requests = self.change_stage();
+        let had_requests = self.change_scene();
         let was_timing = self.retimes;
         let drawn = self.draw(&placing)?;
         if drawn.is_some() && self.controls.requests.drain(..).count() > 0 {
@@ -196,25 +197,25 @@ impl Viewer {
     /// Runs the interface, and finds what it leaves of the window for the picture.
     fn lay_out(&mut self) -> Result<Placing> {
         let rendered_size = self.rendered_size();
-        let Renderer { frames, studio } = &mut self.renderer;
+        let Renderer { frames, viewports, scene } = &mut self.renderer;
         if frames.times.0.iter().any(|(name, _)| *name == "geometry") {
             self.times = frames.times.clone();
         }
         let device = frames.context.adapter.name.clone();
         let readings = Readings {
-            stage: &studio.rig.stage,
+            animator: &scene.animator,
             device: &device,
             times: &self.times,
             pacing: &self.pacing,
             validation: self.validation.as_ref(),
-            parts_done: studio.parts_done(Lane::Main),
+            parts_done: viewports.parts_done(ViewportId::Main),
         };
         let mut area = egui::Rect::ZERO;
         self.overlay.update(&self.window, frames, |ui| {
             if self.controls.panel_shown {
                 panel::show(ui, &mut self.controls, &readings);
             }
-            area = picture_area::show(ui, &mut self.controls, readings.stage.data(), rendered_size);
+            area = picture_area::show(ui, &mut self.controls, readings.animator.data(), rendered_size);
         })?;
         let whole = self.swapchain.size;
         let origin = (Vec2::new(area.left(), 0.0) * self.overlay.pixels_per_point).as_uvec2().min(whole - 1);
@@ -225,16 +226,16 @@ impl Viewer {
 
     /// Moves the clock and the camera on.
     fn advance(&mut self, seconds: f64, size: UVec2) {
-        let (controls, stage) = (&mut self.controls, &self.renderer.studio.rig.stage);
+        let (controls, animator) = (&mut self.controls, &self.renderer.scene.animator);
         let steering = Steering { direction: self.keyboard.direction(), ..std::mem::take(&mut controls.steering) };
         let mut eye = controls.playback.now().eye;
         if steering != Steering::default() {
-            let from = stage.eye(
-                &controls.playback.shot.span(0, &controls.settings),
+            let from = animator.eye(
+                &controls.playback.time.span(0, &controls.settings),
                 0.0,
                 f64::from(size.x) / f64::from(size.y),
             );
-            let focus = if eye.is_none() || self.focus == 0.0 { stage.focus_distance(from) } else { self.focus };
+            let focus = if eye.is_none() || self.focus == 0.0 { animator.focus_distance(from) } else { self.focus };
             let (steered, focus) = steering.apply(from, focus, seconds);
             (eye, self.focus) = (Some(steered), focus);
         }
@@ -242,7 +243,7 @@ impl Viewer {
     }
 
     /// Carries out the requests for another scene, clip or camera, and leaves those for a screenshot.
-    fn change_stage(&mut self) -> bool {
+    fn change_scene(&mut self) -> bool {
         let requests = std::mem::take(&mut self.controls.requests);
         let any = !requests.is_empty();
         for request in requests {
@@ -250,7 +251,7 @@ impl Viewer {
                 Request::Open(path) => Scene::named(&path)
                     .map_err(Into::into)
                     .and_then(|scene| self.select(&scene, Selection::of_scene(path))),
-                Request::Select(selection) => self.select(&self.renderer.studio.rig.stage.scene.clone(), selection),
+                Request::Select(selection) => self.select(&self.renderer.scene.animator.scene.clone(), selection),
                 Request::Screenshot => {
                     self.controls.requests.push(request);
                     continue;
@@ -263,10 +264,15 @@ impl Viewer {
 
     /// Returns the scene's warnings, if it has any.
     fn select(&mut self, scene: &Scene, selection: Selection) -> Result<Option<String>> {
-        let stage =
-            Stage::new(scene, selection.animation.as_deref(), selection.camera.as_deref(), self.controls.guesses_cuts)?;
-        let Renderer { frames, studio } = &mut self.renderer;
-        studio.set_stage(frames, stage).with_context(|| selection.scene.display().to_string())?;
+        let animator = Animator::new(
+            scene,
+            selection.animation.as_deref(),
+            selection.camera.as_deref(),
+            self.controls.guesses_cuts,
+        )?;
+        let Renderer { frames, viewports, scene: shown } = &mut self.renderer;
+        shown.set_animator(frames, animator).with_context(|| selection.scene.display().to_string())?;
+        viewports.forget_history();
         let (playback, fps) = (&mut self.controls.playback, self.controls.settings.fps);
         playback.hold_camera(None);
         if !playback.paused {
@@ -280,29 +286,29 @@ impl Viewer {
     /// Draws and presents. Says whether the pictures are finished; `None` if the window had no image to give.
     fn draw(&mut self, placing: &Placing) -> Result<Option<bool>> {
         let size = self.rendered_size().into();
-        let Renderer { frames, studio } = &mut self.renderer;
+        let Renderer { frames, viewports, scene } = &mut self.renderer;
         let mut sides = self.controls.sides();
-        for (lane, side) in LANES.into_iter().zip(&mut sides) {
+        for (id, side) in SIDES.into_iter().zip(&mut sides) {
             side.size = size;
             // The picture area says why; see `picture_area::show`.
-            if side.check_for(studio.rig.stage.data()).is_err() {
+            if side.check_for(scene.animator.data()).is_err() {
                 *side = RenderSettings { view: View::Result, ..side.with_method(Method::Off) };
             }
-            studio.prepare(frames, lane, side)?;
+            viewports.prepare(frames, scene, id, side)?;
         }
         let Some(image) = self.swapchain.acquire(frames)? else { return Ok(None) };
         let (format, whole) = (self.swapchain.format.format, self.swapchain.size);
         let finished = frames.submit(Some(image.presentation), |frame| {
             let mut finished = true;
-            for (lane, side) in LANES.into_iter().zip(&sides) {
-                finished &= studio.draw(frame, lane, &self.controls.playback.shot, side, PARTS_PER_FRAME)?;
+            for (id, side) in SIDES.into_iter().zip(&sides) {
+                finished &= viewports.draw(frame, scene, id, &self.controls.playback.time, side, PARTS_PER_FRAME)?;
             }
             frame.start_presenting();
             frame.pass("present");
             let (commands, target) = (frame.commands, Target::foreign(image.view, format, Load::Clear(0.0)));
             commands.transition(image.image, all_levels(format), Use::PRESENTED.discarded(), Use::COLOUR_TARGET);
             commands.render(&[target], rect(UVec2::ZERO, whole), || {
-                present::draw_pictures(frame, studio, target, placing)?;
+                present::draw_pictures(frame, viewports, scene, target, placing)?;
                 self.overlay.draw(commands, whole)
             })?;
             commands.transition(image.image, all_levels(format), Use::COLOUR_TARGET, Use::PRESENTED);
@@ -315,7 +321,7 @@ impl Viewer {
         let methods: Vec<Method> = sides.iter().map(|side| side.method).collect();
         self.retimes = std::mem::replace(&mut self.timed_methods, methods) != self.timed_methods;
         if self.retimes {
-            studio.forget_pictures();
+            viewports.forget_pictures();
         }
         Ok(Some(finished && !self.retimes))
     }

@@ -9,8 +9,8 @@ use gltf::json::validation::{Checked, USize64};
 use serde_json::Value;
 
 use super::document::{Document, index};
+use super::outcome::{Outcome, check_finite, item, within};
 use super::resources::{Location, locate, read_file};
-use super::{Outcome, check_finite, item, within};
 
 /// Decoded geometry and animation may take this, plus a multiple of the file's size, up to a ceiling. Counts
 /// that no data backs so fail before anything is allocated.
@@ -53,8 +53,15 @@ fn buffer<'a>(
     }
 }
 
-/// Scales an integer that stands for a share; `largest` is the most that its type holds.
-pub fn normalised(number: f64, largest: f64) -> f32 {
+/// Scales an integer that stands for a share.
+pub fn normalised(number: f64, kind: ComponentType) -> f32 {
+    let largest = match kind {
+        ComponentType::I8 => 127.0,
+        ComponentType::U8 => 255.0,
+        ComponentType::I16 => 32767.0,
+        ComponentType::U16 => 65535.0,
+        _ => return number as f32,
+    };
     (number / largest).max(-1.0) as f32
 }
 
@@ -167,16 +174,7 @@ impl<'a> Accessors<'a> {
 
     pub fn any_floats(&self, index: usize, width: usize) -> Outcome<Vec<f32>> {
         let normalized = self.accessor(index)?.normalized;
-        self.read(index, width, |kind, number| {
-            let largest = match kind {
-                ComponentType::I8 if normalized => 127.0,
-                ComponentType::U8 if normalized => 255.0,
-                ComponentType::I16 if normalized => 32767.0,
-                ComponentType::U16 if normalized => 65535.0,
-                _ => return number as f32,
-            };
-            normalised(number, largest)
-        })
+        self.read(index, width, |kind, number| if normalized { normalised(number, kind) } else { number as f32 })
     }
 
     pub fn integers(&self, index: usize, width: usize) -> Outcome<Vec<u32>> {

@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::accessors::Accessors;
 use super::document::{Document, each, index};
+use super::outcome::{Outcome, unless_spare, within};
 use super::pointers::{self, List};
 use super::tree::Tree;
-use super::{Outcome, unless_spare, within};
 use crate::scene::animation::{Channel, Clip, Interpolation, Property, unit_rotation};
 use crate::scene::data::{SceneData, Transform};
 

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::document::Document;
+use super::outcome::{Outcome, within};
 use super::tree::Tree;
-use super::{Outcome, within};
 use crate::scene::camera::{Camera, Lens};
 use crate::scene::data::SceneData;
 

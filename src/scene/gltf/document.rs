@@ -7,7 +7,8 @@ use gltf::json;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Outcome, extensions, item};
+use super::extensions;
+use super::outcome::{Outcome, item};
 
 /// One of the file's lists. Each item is parsed by itself, so that a bad one fails only what uses it.
 pub struct Parts<T> {

@@ -1,11 +1,12 @@
 //! Primitives compressed by `KHR_draco_mesh_compression`.
 
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointAttribute};
+use gltf::json::accessor::ComponentType;
 use serde_json::Value;
 
 use super::accessors::{Accessors, normalised};
 use super::document::index;
-use super::{Outcome, guarded};
+use super::outcome::{Outcome, guarded};
 
 /// What the decoder's tables take for each face and each point, generously.
 const WORKING_BYTES: usize = 128;
@@ -63,14 +64,14 @@ impl<'a> Draco<'a> {
             }
             accessors.spend(self.mesh.num_points(), width * size_of::<f32>())?;
             let mut numbers = guarded(|| Ok(attribute.read_f32s(self.mesh.num_points(), width)))?;
-            let largest = match attribute.data_type() {
-                DataType::Int8 if are_shares => 127.0,
-                DataType::Uint8 if are_shares => 255.0,
-                DataType::Int16 if are_shares => 32767.0,
-                DataType::Uint16 if are_shares => 65535.0,
+            let kind = match attribute.data_type() {
+                DataType::Int8 if are_shares => ComponentType::I8,
+                DataType::Uint8 if are_shares => ComponentType::U8,
+                DataType::Int16 if are_shares => ComponentType::I16,
+                DataType::Uint16 if are_shares => ComponentType::U16,
                 _ => return Ok(numbers),
             };
-            numbers.iter_mut().for_each(|number| *number = normalised((*number).into(), largest));
+            numbers.iter_mut().for_each(|number| *number = normalised((*number).into(), kind));
             Ok(numbers)
         };
         self.attribute(name).map(|attribute| attribute.and_then(read))

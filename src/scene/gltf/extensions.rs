@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Outcome;
+use super::outcome::Outcome;
 
 const SUPPORTED: &[&str] = &[
     "EXT_mesh_gpu_instancing",

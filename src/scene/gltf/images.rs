@@ -10,8 +10,8 @@ use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use super::accessors::Accessors;
 use super::document::Document;
+use super::outcome::{Outcome, guarded, within};
 use super::resources::{Location, locate, read_file};
-use super::{Outcome, guarded, within};
 use crate::scene::data::{Pixels, SceneData};
 
 const LONGEST_SIDE: u32 = 16384;

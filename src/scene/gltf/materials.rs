@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::accessors::Accessors;
 use super::document::{Document, index, number, numbers};
 use super::images::Images;
+use super::outcome::{Outcome, check_finite, unless_spare, within};
 use super::tree::Tree;
-use super::{Outcome, check_finite, unless_spare, within};
 use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
 use crate::shared::{
     MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_TRANSMISSION,

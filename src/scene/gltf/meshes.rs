@@ -8,8 +8,8 @@ use gltf::json::validation::Checked::Valid;
 use super::accessors::{Accessors, whole};
 use super::document::Document;
 use super::draco::Draco;
+use super::outcome::{Outcome, check_finite, unless_spare, within};
 use super::tree::Tree;
-use super::{Outcome, check_finite, unless_spare, within};
 use crate::scene::data::{Primitive, SceneData, Topology, Vertex};
 
 /// Returns each mesh's place in the scene's primitives.

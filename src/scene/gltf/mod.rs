@@ -11,6 +11,7 @@ mod images;
 mod materials;
 mod meshes;
 mod nodes;
+mod outcome;
 mod pointers;
 mod resources;
 mod tree;
@@ -19,11 +20,9 @@ use std::path::Path;
 
 use self::accessors::Accessors;
 use self::document::Document;
+use self::outcome::Outcome;
 use self::tree::Tree;
 use super::data::SceneData;
-
-/// A failure is its reason; the caller adds the file's name.
-type Outcome<T> = Result<T, String>;
 
 pub fn load(path: &Path) -> Outcome<SceneData> {
     let bytes = resources::read_file(path)?;
@@ -42,33 +41,4 @@ pub fn load(path: &Path) -> Outcome<SceneData> {
     let mut seen = std::collections::HashSet::new();
     scene.warnings.retain(|warning| seen.insert(warning.clone()));
     Ok(scene)
-}
-
-fn item<'a, T>(items: &'a [T], index: usize, kind: &str) -> Outcome<&'a T> {
-    items.get(index).ok_or_else(|| format!("{kind} {index} is out of range: the file has {}", items.len()))
-}
-
-/// Says where in the file a failure lies.
-fn within<T>(kind: &str, index: usize, outcome: Outcome<T>) -> Outcome<T> {
-    outcome.map_err(|reason| format!("{kind} {index}: {reason}"))
-}
-
-/// A fault in a part that the picture does not need costs only a warning.
-fn unless_spare<T>(is_needed: bool, outcome: Outcome<T>, warnings: &mut Vec<String>) -> Outcome<Option<T>> {
-    match outcome {
-        Err(reason) if !is_needed => {
-            warnings.push(format!("{reason}; it is left out"));
-            Ok(None)
-        }
-        other => other.map(Some),
-    }
-}
-
-/// For decoders that are too young to be trusted never to panic.
-fn guarded<T>(decode: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("its data is corrupt".into()))
-}
-
-fn check_finite(numbers: &[f32], what: &str) -> Outcome<()> {
-    if numbers.iter().all(|number| number.is_finite()) { Ok(()) } else { Err(format!("{what} holds NaN or infinity")) }
 }

@@ -7,8 +7,8 @@ use gltf::json;
 
 use super::accessors::Accessors;
 use super::document::{Document, index};
+use super::outcome::{Outcome, check_finite, item, unless_spare, within};
 use super::tree::Tree;
-use super::{Outcome, check_finite, item, unless_spare, within};
 use crate::scene::animation::unit_rotation;
 use crate::scene::data::{Node, SceneData, Skin, Transform};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
-use super::Outcome;
+use super::outcome::Outcome;
 
 const LARGEST_FILE_BYTES: u64 = 2 << 30;
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use gltf::json;
 
 use super::document::{Document, each, index};
-use super::{Outcome, item, within};
+use super::outcome::{Outcome, item, within};
 
 pub struct Tree {
     pub parents: Vec<Option<usize>>,

@@ -43,7 +43,7 @@ impl Span {
     }
 }
 
-pub struct Stage {
+pub struct Animator {
     pub scene: Scene,
     pub timeline: Timeline,
     /// Those of the timeline's tracks that move the camera or change its lens.
@@ -54,7 +54,7 @@ pub struct Stage {
     pub extents: Vec<Extent>,
 }
 
-impl Stage {
+impl Animator {
     pub fn new(scene: &Scene, animation: Option<&str>, camera: Option<&str>, guesses_cuts: bool) -> Result<Self> {
         let data = &*scene.0;
         let playing = match animation {
@@ -79,7 +79,7 @@ impl Stage {
             property => property.is_transform() && chain.contains(&channel.subject),
         };
         let tracks = 0..timeline.tracks.len();
-        let mut stage = Self {
+        let mut animator = Self {
             scene: scene.clone(),
             camera_tracks: tracks.filter(|&track| moves_camera(timeline.tracks[track].channel(&data.clips))).collect(),
             timeline,
@@ -88,15 +88,15 @@ impl Stage {
             extents: data.primitives.iter().map(Extent::of).collect(),
         };
         // A scene with its own camera needs only a rough size.
-        let samples: u32 = if camera.is_none() && stage.timeline.end > 0.0 { 96 } else { 0 };
-        let (start, end) = (stage.timeline.late_start().unwrap_or(0.0), stage.timeline.end);
+        let samples: u32 = if camera.is_none() && animator.timeline.end > 0.0 { 96 } else { 0 };
+        let (start, end) = (animator.timeline.late_start().unwrap_or(0.0), animator.timeline.end);
         let pose_at = |sample: u32| {
             let now = start + (end - start) * f64::from(sample) / f64::from(samples.max(1));
             // At so many frames a second, no time is moved to fall on one.
-            stage.pose_of(stage.tracks(), Clock { previous: now, now, fps: 1e9 }, 0.0)
+            animator.pose_of(animator.tracks(), Clock { previous: now, now, fps: 1e9 }, 0.0)
         };
-        stage.bounds = Bounds::of_subject(data, &stage.extents, (0..=samples).map(pose_at));
-        Ok(stage)
+        animator.bounds = Bounds::of_subject(data, &animator.extents, (0..=samples).map(pose_at));
+        Ok(animator)
     }
 
     pub fn data(&self) -> &SceneData {

@@ -7,7 +7,7 @@ use std::ops::Range;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use glam::{UVec2, Vec2, Vec4};
 
-use super::geometry::SetLayouts;
+use super::layouts::SetLayouts;
 use crate::error::{Error, Result};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Owned;

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use super::headless::{PARTS_PER_SUBMISSION, Renderer};
-use super::settings::{Method, RenderSettings, Shot};
-use super::studio::Lane;
+use super::renderer::{PARTS_PER_SUBMISSION, Renderer};
 use crate::error::Result;
 use crate::gpu::timer::PassTimes;
+use crate::render::settings::{Method, RenderSettings};
+use crate::render::time::FrameTime;
+use crate::render::viewports::ViewportId;
 use crate::scene::camera::Eye;
 
 /// Medians over the runs.
@@ -40,14 +41,14 @@ impl Renderer {
     ) -> Result<Cost> {
         let off = settings.with_method(Method::Off);
         // The first runs build pipelines.
-        self.time_frame(Lane::Main, frame, eye, settings)?;
-        let gpu_memory_bytes = self.frames.device().memory_bytes() + self.studio.blur_memory_bytes();
-        self.time_frame(Lane::Second, frame, eye, &off)?;
+        self.time_frame(ViewportId::Main, frame, eye, settings)?;
+        let gpu_memory_bytes = self.frames.device().memory_bytes() + self.viewports.blur_memory_bytes();
+        self.time_frame(ViewportId::Second, frame, eye, &off)?;
 
         let mut samples = Vec::new();
         for _ in 0..runs.max(1) {
-            let (_, baseline) = self.time_frame(Lane::Second, frame, eye, &off)?;
-            let (frame_ms, passes) = self.time_frame(Lane::Main, frame, eye, settings)?;
+            let (_, baseline) = self.time_frame(ViewportId::Second, frame, eye, &off)?;
+            let (frame_ms, passes) = self.time_frame(ViewportId::Main, frame, eye, settings)?;
             samples.push((frame_ms, passes, baseline));
         }
         let mut cost = Cost {
@@ -72,21 +73,21 @@ impl Renderer {
     /// Draws the frame as a sequence would, straight after the one before.
     fn time_frame(
         &mut self,
-        lane: Lane,
+        id: ViewportId,
         frame: u32,
         eye: Option<Eye>,
         settings: &RenderSettings,
     ) -> Result<(f64, PassTimes)> {
-        let Self { frames, studio } = self;
-        studio.prepare(frames, lane, settings)?;
+        let Self { frames, viewports, scene } = self;
+        viewports.prepare(frames, scene, id, settings)?;
         let keeps_history = settings.method.looks_back();
         let mut measured = (0.0, PassTimes::default());
         for frame in frame.saturating_sub(keeps_history.into())..=frame {
-            studio.forget_pictures();
-            let (shot, start, mut passes, mut done) =
-                (Shot::at_frame(frame, settings.fps, eye), Instant::now(), PassTimes::default(), false);
+            viewports.forget_pictures();
+            let (time, start, mut passes, mut done) =
+                (FrameTime::at_frame(frame, settings.fps, eye), Instant::now(), PassTimes::default(), false);
             while !done {
-                done = frames.run(|frame| studio.draw(frame, lane, &shot, settings, PARTS_PER_SUBMISSION))?;
+                done = frames.run(|frame| viewports.draw(frame, scene, id, &time, settings, PARTS_PER_SUBMISSION))?;
                 frames.times.0.iter().for_each(|&(name, ms)| passes.add(name, ms));
             }
             measured = (start.elapsed().as_secs_f64() * 1e3, passes);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use super::settings::SpriteEffect;
+use crate::render::settings::SpriteEffect;
 use crate::{Method, Picture, RenderSettings, Renderer, RendererOptions, Scene, Validation};
 
 const RESTING: usize = 1;

@@ -1,5 +1,9 @@
 //! The geometry passes. They all draw the same meshes and sky, and differ in what they write.
 
+mod assets;
+mod kind;
+mod layouts;
+
 use std::collections::HashMap;
 use std::mem::offset_of;
 use std::sync::Arc;
@@ -7,22 +11,24 @@ use std::sync::Arc;
 use ash::vk::{self, Format};
 use glam::UVec2;
 
-use super::assets::Assets;
-use super::items::Batch;
-use super::placement::{Canvas, Placement};
+pub use self::assets::Assets;
+pub use self::kind::PassKind;
+use self::layouts::SetLayouts;
+use super::draws::{Batch, DrawList};
+use super::size::TargetSize;
 use crate::error::Result;
 use crate::gpu::commands::{Commands, Target};
-use crate::gpu::descriptors::{IMAGE, Resource, STORAGE, SetLayout, UNIFORM, set_layout};
+use crate::gpu::descriptors::Resource;
 use crate::gpu::device::Device;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::rect;
 use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, VertexLayout};
-use crate::gpu::shaders::{self, Shader, shader_struct};
-use crate::scene::data::{Alpha, Material, SceneData, Topology, Vertex};
+use crate::gpu::shaders::{self, shader_struct};
+use crate::scene::data::{Material, SceneData, Topology, Vertex};
 use crate::shared::{
-    BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART,
-    COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES,
-    DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS, MAP_BASE_COLOUR, MAP_COUNT,
+    BIND_CLOUDS, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART, COVER_TINT, COVER_TRANSLUCENT_MOVER,
+    COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS,
+    MAP_BASE_COLOUR,
 };
 
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -50,86 +56,12 @@ shader_struct! {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Output {
-    Colour,
-    /// Colour, with the sprites left for `Sprites`.
-    Backdrop,
-    ColourAndVelocity,
-    Velocity,
-    /// Colour and paths, guard band included.
-    Front,
-    /// The same for what lies just behind the front layer.
-    Hidden,
-    /// One veil's light and alpha, and its paths and depth over those that are there.
-    Veil(u32),
-    /// What that veil lets through.
-    VeilTint(u32),
-    Sprites {
-        shutter_frames: f32,
-        longest_step_uv: f32,
-        stretch: f32,
-    },
-}
-
-impl Output {
-    /// The name of the pass; the vertex and fragment shaders of a mesh; the sky's.
-    fn shaders(self) -> (&'static str, &'static Shader, &'static Shader, Option<&'static Shader>) {
-        use shaders::*;
-        match self {
-            Self::Colour | Self::Backdrop => ("geometry", &MESH_VERT, &MESH_COLOUR_FRAG, Some(&SKY_COLOUR_FRAG)),
-            Self::ColourAndVelocity => {
-                ("geometry", &MESH_VELOCITY_VERT, &MESH_COLOUR_VELOCITY_FRAG, Some(&SKY_COLOUR_VELOCITY_FRAG))
-            }
-            Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
-            Self::Front => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
-            Self::Hidden => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
-            Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
-            Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
-            Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
-        }
-    }
-
-    fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {
-        let wanted = match self {
-            Self::Sprites { .. } => return material.is_sprite && cover == COVER_TRANSLUCENT_PART,
-            Self::VeilTint(veil) => return batch.veil == Some(veil) && cover == COVER_TINT,
-            Self::Veil(veil) => {
-                batch.veil == Some(veil) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
-            }
-            _ if cover == COVER_VISIBLE => false,
-            _ if batch.veil.is_some() => cover == COVER_SOLID_PART,
-            Self::Backdrop if material.is_sprite => false,
-            Self::Colour | Self::Backdrop => cover != COVER_TRANSLUCENT_MOVER,
-            Self::Velocity => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
-            _ => true,
-        };
-        // Maps and vertex colours can only lower alpha, so a faint material has no dense part to draw.
-        let may_be_dense = material.base_colour.w >= 0.5 || material.alpha != Alpha::Blend;
-        wanted
-            && match cover {
-                COVER_ALL | COVER_CUTOUT => {
-                    !material.is_translucent() && (material.alpha == Alpha::Opaque) == (cover == COVER_ALL)
-                }
-                COVER_SOLID_PART | COVER_TRANSLUCENT_MOVER => material.is_translucent() && may_be_dense,
-                COVER_TINT => material.transmission > 0.0,
-                _ => material.is_translucent(),
-            }
-    }
-}
-
-pub struct SetLayouts {
-    pass: SetLayout,
-    pub material: SetLayout,
-    pub mesh: SetLayout,
-}
-
 pub struct GeometryPass<'a> {
-    pub output: Output,
+    pub kind: PassKind,
     pub scene: &'a SceneData,
     pub assets: &'a Assets,
-    pub placement: &'a Placement,
-    pub canvas: Canvas,
+    pub draws: &'a DrawList,
+    pub size: TargetSize,
     /// Colour if written, then motion, then depth.
     pub targets: &'a [Target],
     /// For `Hidden`: the front layer's depth and paths.
@@ -138,7 +70,7 @@ pub struct GeometryPass<'a> {
 
 impl GeometryPass<'_> {
     fn material(&self, batch: &Batch) -> &Material {
-        self.placement.pose.material(self.scene, self.scene.primitives[batch.primitive].material)
+        self.draws.pose.material(self.scene, self.scene.primitives[batch.primitive].material)
     }
 }
 
@@ -152,46 +84,35 @@ pub struct Geometry {
 
 impl Geometry {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let images = (BIND_CLOUDS..=BIND_FRONT_PATH).map(|binding| (binding, IMAGE));
-        let maps = (0..MAP_COUNT).map(|binding| (binding, IMAGE));
-        let layouts = SetLayouts {
-            pass: set_layout(device, "geometry pass", images.chain([(BIND_VIEW, UNIFORM), (BIND_POSES, STORAGE)]))?,
-            material: set_layout(device, "material", maps.chain([(BIND_MATERIAL, UNIFORM)]))?,
-            mesh: set_layout(device, "mesh", [(0, STORAGE)])?,
-        };
-        let pipelines = Pipelines::new(
-            device,
-            "geometry",
-            &[&layouts.pass, &layouts.material, &layouts.mesh].map(|set| set.handle.raw),
-        )?;
-        Ok(Self { layouts, pipelines })
+        let layouts = SetLayouts::new(device)?;
+        Ok(Self { pipelines: layouts.pipelines(device, "geometry")?, layouts })
     }
 
     pub fn draw(&mut self, frame: &mut Frame<'_>, pass: &GeometryPass<'_>) -> Result<()> {
-        let (name, .., sky) = pass.output.shaders();
+        let (name, .., sky) = pass.kind.shaders();
         frame.pass(name);
         let own = [
-            (BIND_VIEW, Resource::Uniform(pass.placement.view)),
-            (BIND_POSES, Resource::Storage(pass.placement.poses)),
+            (BIND_VIEW, Resource::Uniform(pass.draws.view)),
+            (BIND_POSES, Resource::Storage(pass.draws.poses)),
             (BIND_CLOUDS, pass.assets.clouds),
         ];
         let set = frame.descriptors.set(&self.layouts.pass, &[&own, pass.front].concat())?;
         let mut animated = Animated::new();
-        for material in &pass.placement.pose.materials {
+        for material in &pass.draws.pose.materials {
             animated.insert(*material.0, pass.assets.animated_material(frame, &self.layouts, pass.scene, material)?);
         }
-        let whole = rect(UVec2::ZERO, pass.canvas.size());
-        let picture = rect(UVec2::splat(pass.canvas.margin), pass.canvas.picture);
+        let whole = rect(UVec2::ZERO, pass.size.whole());
+        let picture = rect(UVec2::splat(pass.size.margin), pass.size.picture);
         // A blend between pixels cannot keep within a picture that is one pixel across.
         let draws_margin =
-            matches!(pass.output, Output::Front | Output::Hidden | Output::Veil(_) | Output::VeilTint(_))
-                || pass.canvas.picture.min_element() == 1;
+            matches!(pass.kind, PassKind::Front | PassKind::Hidden | PassKind::Veil(_) | PassKind::VeilTint(_))
+                || pass.size.picture.min_element() == 1;
         let commands = frame.commands;
         commands.render(pass.targets, if draws_margin { whole } else { picture }, || {
             commands.viewport(whole);
-            if pass.output == Output::Hidden {
+            if pass.kind == PassKind::Hidden {
                 // The rest stays at the near plane, so the depth test spares it all shading.
-                commands.clear_depth(&pass.placement.parallax);
+                commands.clear_depth(&pass.draws.parallax);
             }
             commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
             commands.bind_vertices(&pass.assets.vertices);
@@ -202,7 +123,7 @@ impl Geometry {
             if let Some(sky) = sky {
                 let mut desc = Graphics::new(&shaders::FULLSCREEN_VERT, sky, blends(pass, COVER_ALL));
                 desc.depth = Depth::Test;
-                desc.specialization[0] = DRAW_MOVES * u32::from(pass.placement.sky_moves);
+                desc.specialization[0] = DRAW_MOVES * u32::from(pass.draws.sky_moves);
                 commands.bind_pipeline(GRAPHICS, self.pipelines.graphics(&desc)?);
                 commands.draw(3);
             }
@@ -221,10 +142,10 @@ impl Geometry {
         let mut is_sorted = None;
         let mut bound = (vk::Pipeline::null(), [vk::DescriptorSet::null(); 2]);
         for (batch, &cover) in
-            pass.placement.batches.iter().flat_map(|batch| covers.iter().map(move |cover| (batch, cover)))
+            pass.draws.batches.iter().flat_map(|batch| covers.iter().map(move |cover| (batch, cover)))
         {
             let (primitive, mesh) = (&pass.scene.primitives[batch.primitive], &pass.assets.meshes[batch.primitive]);
-            if !pass.output.draws(batch, pass.material(batch), cover) {
+            if !pass.kind.draws(batch, pass.material(batch), cover) {
                 continue;
             }
             let state = (
@@ -240,7 +161,7 @@ impl Geometry {
             }
             if is_sorted.replace(batch.sorted.is_some()) != Some(batch.sorted.is_some()) {
                 commands.bind_indices(if batch.sorted.is_some() {
-                    pass.placement.sorted_indices
+                    pass.draws.sorted_indices
                 } else {
                     pass.assets.indices.whole()
                 });
@@ -254,7 +175,7 @@ impl Geometry {
                 vertex_count: primitive.vertices.len() as u32,
                 ..DrawConstants::default()
             };
-            if let Output::Sprites { shutter_frames, longest_step_uv, stretch } = pass.output {
+            if let PassKind::Sprites { shutter_frames, longest_step_uv, stretch } = pass.kind {
                 constants = DrawConstants { shutter_frames, longest_step_uv, stretch, ..constants };
             }
             commands.push(&self.pipelines, &constants);
@@ -272,7 +193,7 @@ impl Geometry {
 /// dense mover or in a veil, and then takes them in a draw of its own.
 fn blends(pass: &GeometryPass<'_>, cover: u32) -> Vec<(Format, Blend)> {
     let colours = pass.targets.iter().filter(|target| target.format != Format::D32_SFLOAT).enumerate();
-    let blend = |index: usize| match (cover, index == 0 && pass.output != Output::Velocity) {
+    let blend = |index: usize| match (cover, index == 0 && pass.kind != PassKind::Velocity) {
         (COVER_TRANSLUCENT_PART, true) => Blend::Over,
         (COVER_TINT, true) => Blend::Tint,
         (COVER_TRANSLUCENT_PART | COVER_TINT, false) | (COVER_TRANSLUCENT_MOVER | COVER_VISIBLE, true) => Blend::Keep,
@@ -284,7 +205,7 @@ fn blends(pass: &GeometryPass<'_>, cover: u32) -> Vec<(Format, Blend)> {
 fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
     let primitive = &pass.scene.primitives[batch.primitive];
     let material = pass.material(batch);
-    let (_, vertex, fragment, _) = pass.output.shaders();
+    let (_, vertex, fragment, _) = pass.kind.shaders();
     // Points and lines have no facets to take a normal from.
     let lit = !material.unlit && (primitive.has_normals || primitive.topology == Topology::Triangles);
     let aliases = material.maps[MAP_BASE_COLOUR as usize]
@@ -295,7 +216,7 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
         (DRAW_DEFORMS, primitive.deforms()),
         (DRAW_MOVES, batch.moves),
         (DRAW_TRANSMITS, material.transmission > 0.0),
-        (DRAW_SWEEPS_TEXTURE, batch.moves && aliases && matches!(pass.output, Output::Front | Output::Veil(_))),
+        (DRAW_SWEEPS_TEXTURE, batch.moves && aliases && matches!(pass.kind, PassKind::Front | PassKind::Veil(_))),
     ];
     let features = maps.chain(asks).filter(|(_, wanted)| *wanted).map(|(bit, _)| bit).sum();
     Graphics {
@@ -304,7 +225,7 @@ fn describe(pass: &GeometryPass<'_>, batch: &Batch, cover: u32) -> Graphics {
         specialization: [features, cover, 0, 0, 0],
         targets: blends(pass, cover),
         depth: if [COVER_TRANSLUCENT_PART, COVER_TINT].contains(&cover) { Depth::Test } else { Depth::TestAndWrite },
-        vertex_layout: Some(if matches!(pass.output, Output::Sprites { .. }) { SPRITE_VERTEX } else { MESH_VERTEX }),
+        vertex_layout: Some(if matches!(pass.kind, PassKind::Sprites { .. }) { SPRITE_VERTEX } else { MESH_VERTEX }),
         topology: match primitive.topology {
             Topology::Points => vk::PrimitiveTopology::POINT_LIST,
             Topology::Lines => vk::PrimitiveTopology::LINE_LIST,

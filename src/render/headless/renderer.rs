@@ -1,7 +1,5 @@
 //! Rendering to arrays, with no window.
 
-use super::settings::{RenderSettings, Shot};
-use super::studio::{Lane, Studio};
 use crate::error::Result;
 use crate::gpu::context::Context;
 use crate::gpu::frames::Frames;
@@ -9,8 +7,12 @@ use crate::gpu::instance::Instance;
 use crate::gpu::memory::Image;
 use crate::gpu::transfer::download;
 use crate::gpu::validation::Validation;
+use crate::render::gpu_scene::GpuScene;
+use crate::render::settings::RenderSettings;
+use crate::render::time::FrameTime;
+use crate::render::viewports::{ViewportId, Viewports};
 use crate::scene::Scene;
-use crate::scene::stage::Stage;
+use crate::scene::animator::Animator;
 
 /// Sub-frames or steps in one submission: few enough for a driver's watchdog, and for their poses to fit in memory.
 pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
@@ -32,8 +34,8 @@ pub struct RendererOptions {
 }
 
 impl RendererOptions {
-    pub(crate) fn stage(&self, scene: &Scene) -> Result<Stage> {
-        Stage::new(scene, self.animation.as_deref(), self.camera.as_deref(), !self.no_guess_cuts)
+    pub(crate) fn animator(&self, scene: &Scene) -> Result<Animator> {
+        Animator::new(scene, self.animation.as_deref(), self.camera.as_deref(), !self.no_guess_cuts)
     }
 }
 
@@ -68,46 +70,47 @@ impl Picture<[f32; 3]> {
 /// Renders one scene on a Vulkan device of its own.
 pub struct Renderer {
     pub(crate) frames: Frames,
-    pub(crate) studio: Studio,
+    pub(crate) viewports: Viewports,
+    pub(crate) scene: GpuScene,
 }
 
 impl Renderer {
     /// Opens a device and uploads the scene.
     pub fn new(scene: &Scene, options: &RendererOptions) -> Result<Self> {
-        let stage = options.stage(scene)?;
+        let animator = options.animator(scene)?;
         let instance = Instance::new(&[], options.validation.as_ref())?;
-        Self::on(Context::new(&instance, options.device.as_deref(), None)?, stage)
+        Self::on(Context::new(&instance, options.device.as_deref(), None)?, animator)
     }
 
-    pub(crate) fn on(context: Context, stage: Stage) -> Result<Self> {
+    pub(crate) fn on(context: Context, animator: Animator) -> Result<Self> {
         let mut frames = Frames::new(context)?;
-        let studio = Studio::new(&mut frames, stage)?;
-        Ok(Self { frames, studio })
+        let scene = GpuScene::new(&mut frames, animator)?;
+        Ok(Self { frames, viewports: Viewports::default(), scene })
     }
 
     /// A frame in linear RGB. It is the same whatever was rendered before. Frame 0 moves only in a loop.
     pub fn render(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
-        self.render_shot(&Shot::at_frame(frame, settings.fps, None), settings)
+        self.render_at(&FrameTime::at_frame(frame, settings.fps, None), settings)
     }
 
     /// Current minus previous position of what each pixel shows, in pixels a frame, x right and y down.
     pub fn velocity(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
-        self.velocity_of_shot(&Shot::at_frame(frame, settings.fps, None), settings)
+        self.velocity_at(&FrameTime::at_frame(frame, settings.fps, None), settings)
     }
 
-    pub(crate) fn render_shot(&mut self, shot: &Shot, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
-        self.render_in(Lane::Main, shot, settings)
+    pub(crate) fn render_at(&mut self, time: &FrameTime, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
+        self.render_in(ViewportId::Main, time, settings)
     }
 
     pub(crate) fn render_in(
         &mut self,
-        lane: Lane,
-        shot: &Shot,
+        id: ViewportId,
+        time: &FrameTime,
         settings: &RenderSettings,
     ) -> Result<Picture<[f32; 3]>> {
-        let Self { frames, studio } = self;
-        studio.prepare(frames, lane, settings)?;
-        while !frames.submit(None, |frame| studio.draw(frame, lane, shot, settings, PARTS_PER_SUBMISSION))? {}
-        Picture::download(frames, studio.shown(lane)?)
+        let Self { frames, viewports, scene } = self;
+        viewports.prepare(frames, scene, id, settings)?;
+        while !frames.submit(None, |frame| viewports.draw(frame, scene, id, time, settings, PARTS_PER_SUBMISSION))? {}
+        Picture::download(frames, viewports.shown(id)?)
     }
 }

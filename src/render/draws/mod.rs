@@ -1,62 +1,31 @@
-//! Where everything is at each instant of a geometry pass: matrices for the GPU, and the draws that use them.
+//! What a geometry pass draws, and where everything is at each of its instants. This is all host-side work.
+
+mod items;
+mod sorting;
+mod uncover;
+mod veils;
+mod view;
 
 use ash::vk;
-use glam::{DAffine3, DMat4, Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{DAffine3, UVec2};
 
-use super::items::{Batch, Rows, sorted_items};
+pub use self::items::Batch;
+use self::items::{Rows, sorted_items};
+use self::sorting::Sorter;
+use self::uncover::Coverage;
+use self::veils::Veils;
+use self::view::{view_uniforms, zoom};
 use super::settings::RenderSettings;
-use super::sorting::Sorter;
-use super::uncover::Coverage;
-use super::veils::Veils;
+use super::size::TargetSize;
 use crate::error::Result;
 use crate::gpu::frames::Uploads;
 use crate::gpu::memory::rect;
-use crate::gpu::shaders::shader_struct;
 use crate::scene::Pose;
+use crate::scene::animator::{Animator, Span};
 use crate::scene::camera::{Eye, Lens};
-use crate::scene::stage::{Span, Stage};
 use crate::shared::MAX_INSTANTS;
 
-shader_struct! {
-    struct ViewUniforms in SKY_COLOUR_FRAG {
-        clip_from_view: Mat4,
-        world_from_view: Mat4,
-        sky_clip_from_view: [Mat4; MAX_INSTANTS as usize],
-        zooms: [Vec4; MAX_INSTANTS as usize],
-        background: Vec4,
-        viewport_px: Vec2,
-        picture_px: Vec2,
-    }
-}
-
-/// The geometry targets: the picture, and a margin round it that `layered` draws as its guard band. Every method
-/// uses the same projection onto the same targets, so a still pixel gets the same bits from all of them.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Canvas {
-    pub picture: UVec2,
-    pub margin: u32,
-}
-
-impl Canvas {
-    pub fn new(picture: UVec2) -> Self {
-        Self { picture, margin: (picture.max_element() * 3).div_ceil(64) }
-    }
-
-    pub fn size(self) -> UVec2 {
-        self.picture + 2 * self.margin
-    }
-
-    pub fn aspect(self) -> f64 {
-        f64::from(self.picture.x) / f64::from(self.picture.y)
-    }
-
-    fn clip_from_view(self, lens: Lens) -> DMat4 {
-        let shrink = self.picture.as_dvec2() / self.size().as_dvec2();
-        DMat4::from_scale(shrink.extend(1.0)) * lens.clip_from_view(self.aspect())
-    }
-}
-
-pub struct Placement {
+pub struct DrawList {
     pub view: vk::DescriptorBufferInfo,
     pub poses: vk::DescriptorBufferInfo,
     pub sorted_indices: vk::DescriptorBufferInfo,
@@ -74,31 +43,31 @@ pub struct Placement {
 /// A time, in frames from a span's own.
 pub type Instant = (Span, f64);
 
-impl Placement {
+impl DrawList {
     /// The first of the `instants` is the one that is drawn.
     pub fn new(
         uploads: &mut Uploads,
-        stage: &Stage,
+        animator: &Animator,
         instants: &[Instant],
-        canvas: Canvas,
+        size: TargetSize,
         settings: &RenderSettings,
     ) -> Result<Self> {
-        let mut poses: Vec<Pose> = instants.iter().map(|(span, frames)| stage.pose(span, *frames)).collect();
-        let eyes: Vec<Eye> = instants.iter().map(|(span, frames)| stage.eye(span, *frames, canvas.aspect())).collect();
+        let mut poses: Vec<Pose> = instants.iter().map(|(span, frames)| animator.pose(span, *frames)).collect();
+        let eyes: Vec<Eye> = instants.iter().map(|(span, frames)| animator.eye(span, *frames, size.aspect())).collect();
         let lenses: Vec<Lens> =
-            instants.iter().map(|(span, frames)| stage.lens(span, *frames, canvas.aspect())).collect();
+            instants.iter().map(|(span, frames)| animator.lens(span, *frames, size.aspect())).collect();
         let views: Vec<DAffine3> = eyes.iter().map(|eye| eye.view_from_world()).collect();
         let camera_turns = eyes.iter().any(|eye| eye.rotation != eyes[0].rotation);
         let zooms = lenses.iter().any(|&lens| zoom(lens, lenses[0]) != 1.0);
         // Turning on the spot uncovers nothing in perspective.
         let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position)
             || (camera_turns && matches!(lenses[0], Lens::Orthographic { .. }));
-        let (items, clip_from_view) = (sorted_items(stage, &poses[0], views[0]), canvas.clip_from_view(lenses[0]));
-        let mut rows = Rows { stage, poses: &poses, views: &views, rows: Vec::new() };
+        let (items, clip_from_view) = (sorted_items(animator, &poses[0], views[0]), size.clip_from_view(lenses[0]));
+        let mut rows = Rows { animator, poses: &poses, views: &views, rows: Vec::new() };
         let has_paths = instants.len() == MAX_INSTANTS as usize;
         let may_veil = has_paths && items.iter().any(|item| rows.may_be_veiled(item));
         let (mut movers, mut veils, mut sorter) =
-            (Coverage::new(clip_from_view), Veils::new(clip_from_view, canvas.size()), Sorter::default());
+            (Coverage::new(clip_from_view), Veils::new(clip_from_view, size.whole()), Sorter::default());
 
         let (mut batches, mut own): (Vec<Batch>, Vec<Batch>) = Default::default();
         // The translucent primitives of a mesh go together.
@@ -126,18 +95,18 @@ impl Placement {
                     batches.extend(runs.map(|(part, run)| Batch { sorted: Some(run), ..own[part].clone() }));
                     own.clear();
                 }
-                None => own.drain(..).for_each(|batch| merge(&mut batches, batch, stage)),
+                None => own.drain(..).for_each(|batch| merge(&mut batches, batch, animator)),
             }
         }
         Ok(Self {
-            view: uploads.write(bytemuck::bytes_of(&view_uniforms(&lenses, &eyes, canvas, settings)))?,
+            view: uploads.write(bytemuck::bytes_of(&view_uniforms(&lenses, &eyes, size, settings)))?,
             poses: uploads.write(bytemuck::cast_slice(&rows.rows))?,
             sorted_indices: uploads.write(bytemuck::cast_slice(&sorter.indices))?,
             batches,
             pose: poses.swap_remove(0),
             veil_count: veils.count,
             sky_moves: camera_turns || zooms,
-            parallax: if camera_slides { vec![rect(UVec2::ZERO, canvas.size())] } else { movers.areas(canvas.size()) },
+            parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { movers.areas(size.whole()) },
         })
     }
 
@@ -147,35 +116,11 @@ impl Placement {
 }
 
 /// Rigid copies of one primitive that follow each other are one draw.
-fn merge(batches: &mut Vec<Batch>, batch: Batch, stage: &Stage) {
+fn merge(batches: &mut Vec<Batch>, batch: Batch, animator: &Animator) {
     let kind = |batch: &Batch| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
-    let is_rigid = !stage.data().primitives[batch.primitive].deforms();
+    let is_rigid = !animator.data().primitives[batch.primitive].deforms();
     match batches.last_mut().filter(|last| is_rigid && kind(last) == kind(&batch)) {
         Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || batch.moves),
         None => batches.push(batch),
-    }
-}
-
-fn zoom(lens: Lens, first: Lens) -> f32 {
-    (lens.clip_from_view(1.0).x_axis.x / first.clip_from_view(1.0).x_axis.x) as f32
-}
-
-fn view_uniforms(lenses: &[Lens], eyes: &[Eye], canvas: Canvas, settings: &RenderSettings) -> ViewUniforms {
-    let (mut sky_clip_from_view, mut zooms) =
-        ([Mat4::IDENTITY; MAX_INSTANTS as usize], [Vec4::ONE; MAX_INSTANTS as usize]);
-    for (instant, (eye, lens)) in eyes.iter().zip(lenses).enumerate() {
-        let turn = DMat4::from_quat(eye.rotation.inverse() * eyes[0].rotation);
-        sky_clip_from_view[instant] = (canvas.clip_from_view(lens.for_sky()) * turn).as_mat4();
-        zooms[instant].x = zoom(*lens, lenses[0]);
-    }
-    let linear = |byte: u8| crate::srgb::decode(f32::from(byte) / 255.0);
-    ViewUniforms {
-        clip_from_view: canvas.clip_from_view(lenses[0]).as_mat4(),
-        world_from_view: DMat4::from_quat(eyes[0].rotation).as_mat4(),
-        sky_clip_from_view,
-        zooms,
-        background: settings.background.map_or(Vec4::ZERO, |srgb| Vec3::from(srgb.map(linear)).extend(1.0)),
-        viewport_px: canvas.size().as_vec2(),
-        picture_px: canvas.picture.as_vec2(),
     }
 }

@@ -7,8 +7,8 @@ use glam::{DAffine3, DMat4, DVec3, Vec4};
 use super::sorting::{Part, Sorter};
 use super::veils::Sweep;
 use crate::scene::Pose;
+use crate::scene::animator::Animator;
 use crate::scene::data::{Primitive, Topology};
-use crate::scene::stage::Stage;
 
 /// One draw call: instances of one primitive.
 #[derive(Clone)]
@@ -21,7 +21,7 @@ pub struct Batch {
     pub first_pose_row: u32,
     pub first_morph_row: u32,
     pub morph_count: u32,
-    /// Its place in the placement's `sorted_indices`, if it is drawn from there.
+    /// Its place in the draw list's `sorted_indices`, if it is drawn from there.
     pub sorted: Option<Range<u32>>,
     /// The veil that its translucent part goes in.
     pub veil: Option<u32>,
@@ -39,15 +39,16 @@ pub struct Item {
 }
 
 /// Solid ones first; then translucent ones, from back to front.
-pub fn sorted_items(stage: &Stage, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
-    let (scene, mut items) = (stage.data(), Vec::new());
+pub fn sorted_items(animator: &Animator, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
+    let (scene, mut items) = (animator.data(), Vec::new());
     for (node, source) in scene.nodes.iter().enumerate().filter(|(node, _)| !pose.is_hidden[*node]) {
         for (instance, &copy) in source.copies().iter().enumerate() {
             let first = items.len();
             for (primitive, mesh) in source.primitives.clone().map(|index| (index, &scene.primitives[index])) {
                 let world_from_mesh = pose.world_from_mesh(scene, node, mesh, 0) * copy;
-                let centre_z =
-                    || (view_from_world * world_from_mesh).transform_point3(stage.extents[primitive].bounds.centre()).z;
+                let centre_z = || {
+                    (view_from_world * world_from_mesh).transform_point3(animator.extents[primitive].bounds.centre()).z
+                };
                 let view_z = pose.material(scene, mesh.material).is_translucent().then(centre_z);
                 items.push(Item {
                     node,
@@ -72,7 +73,7 @@ pub fn sorted_items(stage: &Stage, pose: &Pose, view_from_world: DAffine3) -> Ve
 
 /// The pose buffer, laid out as `shaders/scene/common.glsl` describes.
 pub struct Rows<'a> {
-    pub stage: &'a Stage,
+    pub animator: &'a Animator,
     pub poses: &'a [Pose],
     pub views: &'a [DAffine3],
     pub rows: Vec<Vec4>,
@@ -86,11 +87,11 @@ struct Movement {
 
 impl<'a> Rows<'a> {
     fn primitive(&self, item: &Item) -> &'a Primitive {
-        &self.stage.data().primitives[item.primitive]
+        &self.animator.data().primitives[item.primitive]
     }
 
     fn world_from_mesh(&self, item: &Item, instant: usize, joint: usize) -> DAffine3 {
-        self.poses[instant].world_from_mesh(self.stage.data(), item.node, self.primitive(item), joint) * item.copy
+        self.poses[instant].world_from_mesh(self.animator.data(), item.node, self.primitive(item), joint) * item.copy
     }
 
     /// Returns the item's draw, and whether it moves in the world.
@@ -150,7 +151,7 @@ impl<'a> Rows<'a> {
 
     /// View-space points whose convex hull holds the item.
     pub fn hull(&self, item: &Item, instant: usize) -> impl Iterator<Item = DVec3> {
-        let bounds = self.stage.extents[item.primitive].morphed(&self.poses[instant].morph_weights[item.node]);
+        let bounds = self.animator.extents[item.primitive].morphed(&self.poses[instant].morph_weights[item.node]);
         (0..self.primitive(item).joints_used.max(1)).flat_map(move |joint| {
             let view_from_mesh = self.views[instant] * self.world_from_mesh(item, instant, joint);
             bounds.corners().map(move |corner| view_from_mesh.transform_point3(corner))
@@ -162,13 +163,13 @@ impl<'a> Rows<'a> {
     }
 
     pub fn may_be_veiled(&self, item: &Item) -> bool {
-        item.view_z.is_some() && !self.stage.data().materials[self.primitive(item).material].is_decal
+        item.view_z.is_some() && !self.animator.data().materials[self.primitive(item).material].is_decal
     }
 
     /// `None` if the order of its triangles cannot matter, or there is no room to sort them.
     pub fn parts_to_sort(&self, group: &[Item], sorter: &Sorter) -> Option<Vec<Part<'a>>> {
         let overlaps =
-            group[0].view_z.is_some() && (group.len() > 1 || !self.stage.extents[group[0].primitive].is_planar);
+            group[0].view_z.is_some() && (group.len() > 1 || !self.animator.extents[group[0].primitive].is_planar);
         let primitives = || group.iter().map(|item| self.primitive(item));
         let can_sort = || {
             primitives().all(|primitive| primitive.topology == Topology::Triangles)
@@ -177,7 +178,7 @@ impl<'a> Rows<'a> {
                 )
         };
         let part = |(item, primitive): (&Item, &'a Primitive)| {
-            let place = self.poses[0].vertex_placer(self.stage.data(), item.node, primitive, item.copy);
+            let place = self.poses[0].vertex_placer(self.animator.data(), item.node, primitive, item.copy);
             let depths =
                 (0..primitive.vertices.len()).map(|vertex| self.views[0].transform_point3(place(vertex)).z as f32);
             (&*primitive.indices, depths.collect())

@@ -1,0 +1,77 @@
+//! `layered`: the front layer with its paths, the layer hidden behind it, and then each veil.
+
+use ash::vk;
+
+use super::compose;
+use super::passes::Passes;
+use crate::blur::{BlurSettings, Filter, HiddenLayer, Inputs};
+use crate::error::Result;
+use crate::gpu::commands::{Load, Target};
+use crate::gpu::memory::Image;
+use crate::gpu::pipeline::Blend;
+use crate::render::draws::DrawList;
+use crate::render::geometry::PassKind;
+use crate::render::targets::{COLOUR_FORMAT, Targets};
+use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
+
+/// The part of the exposure round `middle`. Both that and its length are in frames.
+pub fn draw(passes: &mut Passes<'_, '_>, middle: f64, length: f64) -> Result<()> {
+    let draws = passes.list_draws(&[0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length))?;
+    let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
+        passes.draw_colour(PassKind::Colour, middle)?;
+        return passes.blur(Filter::Off, passes.colour_and_depth());
+    };
+    let paths = Target::new(paths, Load::Discard);
+    passes.draw_colour_and_motion(PassKind::Front, &draws, paths)?;
+    let mut inputs = passes.colour_and_depth();
+    inputs.paths = Some(paths.view);
+    let hidden = draw_hidden_layer(passes, &draws, paths.view)?;
+    passes.blur(Filter::Layered, Inputs { hidden, ..inputs })?;
+    (0..draws.veil_count).try_for_each(|veil| draw_veil(passes, &draws, veil, inputs))
+}
+
+/// `None` if nothing can be uncovered.
+fn draw_hidden_layer(
+    passes: &mut Passes<'_, '_>,
+    draws: &DrawList,
+    front_paths: vk::ImageView,
+) -> Result<Option<HiddenLayer>> {
+    let Some(hidden) = passes.targets.hidden.as_ref().filter(|_| !draws.parallax.is_empty()) else { return Ok(None) };
+    let views =
+        hidden.paths.as_ref().map(|paths| HiddenLayer::new(hidden.colour.view(), hidden.depth.view(), paths.view()));
+    let front = [(BIND_FRONT_DEPTH, passes.targets.front.depth.view()), (BIND_FRONT_PATH, front_paths)];
+    let front = front.map(|(binding, view)| (binding, passes.scene.screen.nearest(view)));
+    passes.geometry(PassKind::Hidden, draws, &hidden.hidden_targets(), &front).map(|()| views)
+}
+
+/// Into the layers' colour targets, which are free by now. Their depth and paths stay, so solid things hide the
+/// veil as they move.
+fn draw_veil(passes: &mut Passes<'_, '_>, draws: &DrawList, veil: u32, inputs: Inputs) -> Result<()> {
+    let (scene, targets) = (passes.scene.animator.data(), &mut *passes.targets);
+    let mut own = draws.batches.iter().filter(|batch| batch.veil == Some(veil));
+    let tints = own.any(|batch| draws.pose.material(scene, scene.primitives[batch.primitive].material).tints());
+    if targets.veil.is_none() {
+        targets.veil = Some(Image::target(targets.picture.device(), "veil", targets.size.picture, COLOUR_FORMAT)?);
+    }
+    let Targets { front, hidden: Some(hidden), .. } = &*passes.targets else { return Ok(()) };
+    let [light, tint] =
+        [(front, 0.0), (hidden, 1.0)].map(|(layer, empty)| Target::new(&layer.colour, Load::Clear(empty)));
+    let kept: Vec<Target> =
+        front.paths.iter().chain([&front.depth]).map(|image| Target::new(image, Load::Keep)).collect();
+    if tints {
+        passes.geometry(PassKind::VeilTint(veil), draws, &[tint, kept[1]], &[])?;
+    }
+    passes.geometry(PassKind::Veil(veil), draws, &[light, kept[0], kept[1]], &[])?;
+    if tints {
+        blur_and_lay_on(passes, Inputs { colour: tint.view, ..inputs }, Blend::Tint, false)?;
+    }
+    blur_and_lay_on(passes, Inputs { colour: light.view, ..inputs }, Blend::Over, !tints)
+}
+
+fn blur_and_lay_on(passes: &mut Passes<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
+    let settings = BlurSettings { blurs_alpha: has_alpha, show_tiles: false, ..passes.blur_settings() };
+    let Passes { frame, scene, targets, blur, .. } = passes;
+    let Some(veil) = &targets.veil else { return Ok(()) };
+    super::passes::record_blur(frame, blur, inputs, &settings, veil)?;
+    compose::lay_on(frame, &mut scene.screen, veil, targets.blurred(), blend, has_alpha)
+}

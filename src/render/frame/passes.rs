@@ -1,0 +1,110 @@
+//! The steps that every method's frame is made of.
+
+use ash::vk;
+use glam::DMat4;
+
+use crate::blur::{Blur, BlurSettings, Filter, Inputs};
+use crate::error::Result;
+use crate::gpu::commands::Target;
+use crate::gpu::descriptors::Resource;
+use crate::gpu::frames::Frame;
+use crate::gpu::memory::Image;
+use crate::render::draws::DrawList;
+use crate::render::geometry::{GeometryPass, PassKind};
+use crate::render::gpu_scene::GpuScene;
+use crate::render::settings::RenderSettings;
+use crate::render::targets::Targets;
+use crate::scene::animator::Span;
+
+/// Records passes for one frame of one viewport. Instants are in frames from the frame's own.
+pub struct Passes<'a, 'frame> {
+    pub frame: &'a mut Frame<'frame>,
+    pub scene: &'a mut GpuScene,
+    pub targets: &'a mut Targets,
+    pub blur: &'a mut Blur,
+    pub settings: &'a RenderSettings,
+    pub span: Span,
+    pub shutter_frames: f64,
+}
+
+impl Passes<'_, '_> {
+    pub(super) fn middle_of_exposure(&self) -> f64 {
+        f64::from(self.settings.shutter_position.middle()) * self.shutter_frames
+    }
+
+    /// Poses the scene at each instant. The first is the one that is drawn.
+    pub(super) fn list_draws(&mut self, instants: &[f64]) -> Result<DrawList> {
+        let instants: Vec<_> = instants.iter().map(|&frames| (self.span, frames)).collect();
+        DrawList::new(self.frame.uploads, &self.scene.animator, &instants, self.targets.size, self.settings)
+    }
+
+    pub(super) fn draw_colour(&mut self, kind: PassKind, instant: f64) -> Result<()> {
+        let draws = self.list_draws(&[instant])?;
+        self.geometry(kind, &draws, &self.targets.front_targets(), &[])
+    }
+
+    /// In one pass with two targets, unless two passes are asked for.
+    pub(super) fn draw_colour_and_motion(&mut self, kind: PassKind, draws: &DrawList, motion: Target) -> Result<()> {
+        let [colour, depth] = self.targets.front_targets();
+        if self.settings.two_pass && kind == PassKind::ColourAndVelocity {
+            self.draw_colour(PassKind::Colour, 0.0)?;
+            self.geometry(PassKind::Velocity, draws, &[motion, depth], &[])
+        } else {
+            self.geometry(kind, draws, &[colour, motion, depth], &[])
+        }
+    }
+
+    pub(super) fn geometry(
+        &mut self,
+        kind: PassKind,
+        draws: &DrawList,
+        targets: &[Target],
+        front: &[(u32, Resource)],
+    ) -> Result<()> {
+        let (GpuScene { geometry, assets, animator, .. }, size) = (&mut *self.scene, self.targets.size);
+        geometry.draw(self.frame, &GeometryPass { kind, scene: animator.data(), assets, draws, size, targets, front })
+    }
+
+    /// The inputs that every filter gets.
+    pub(super) fn colour_and_depth(&self) -> Inputs {
+        let (front, none) = (&self.targets.front, vk::ImageView::null());
+        Inputs { margin: self.targets.size.margin, ..Inputs::new(front.colour.view(), front.depth.view(), none, none) }
+    }
+
+    pub(super) fn previous_clip_from_clip(&self) -> [[f32; 4]; 4] {
+        let (animator, aspect) = (&self.scene.animator, self.targets.size.aspect());
+        let [now, previous] = [0.0, -1.0].map(|frames| animator.eye(&self.span, frames, aspect).view_from_world());
+        let [lens_now, lens_before] =
+            [0.0, -1.0].map(|frames| animator.lens(&self.span, frames, aspect).clip_from_view(aspect));
+        let matrix = if (now, lens_now) == (previous, lens_before) {
+            DMat4::IDENTITY
+        } else {
+            lens_before * DMat4::from(previous * now.inverse()) * lens_now.inverse()
+        };
+        matrix.as_mat4().to_cols_array_2d()
+    }
+
+    pub(super) fn blur_settings(&self) -> BlurSettings {
+        self.settings.blur(self.shutter_frames)
+    }
+
+    pub(super) fn blur(&mut self, filter: Filter, inputs: Inputs) -> Result<()> {
+        let settings = BlurSettings { filter, ..self.blur_settings() };
+        record_blur(self.frame, self.blur, inputs, &settings, self.targets.blurred())
+    }
+}
+
+/// Through the library's public interface, as any other renderer would.
+pub(super) fn record_blur(
+    frame: &mut Frame<'_>,
+    blur: &mut Blur,
+    inputs: Inputs,
+    settings: &BlurSettings,
+    output: &Image,
+) -> Result<()> {
+    let (commands, number, inputs) = (frame.commands, frame.number, Inputs { output: output.view(), ..inputs });
+    // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
+    commands.lend(output, || unsafe {
+        blur.record_marked(commands.raw, number, &inputs, settings, &mut |name| frame.pass(name))
+    })
+}

@@ -1,0 +1,77 @@
+//! The kinds of geometry pass: what each writes, and which surfaces it draws.
+
+use crate::gpu::shaders::{self, Shader};
+use crate::render::draws::Batch;
+use crate::scene::data::{Alpha, Material};
+use crate::shared::{
+    COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART, COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART,
+    COVER_VISIBLE,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum PassKind {
+    Colour,
+    /// Colour, with the sprites left for `Sprites`.
+    Backdrop,
+    ColourAndVelocity,
+    Velocity,
+    /// Colour and paths, guard band included.
+    Front,
+    /// The same for what lies just behind the front layer.
+    Hidden,
+    /// One veil's light and alpha, and its paths and depth over those that are there.
+    Veil(u32),
+    /// What that veil lets through.
+    VeilTint(u32),
+    Sprites {
+        shutter_frames: f32,
+        longest_step_uv: f32,
+        stretch: f32,
+    },
+}
+
+impl PassKind {
+    /// The name of the pass; the vertex and fragment shaders of a mesh; the sky's.
+    pub(super) fn shaders(self) -> (&'static str, &'static Shader, &'static Shader, Option<&'static Shader>) {
+        use shaders::*;
+        match self {
+            Self::Colour | Self::Backdrop => ("geometry", &MESH_VERT, &MESH_COLOUR_FRAG, Some(&SKY_COLOUR_FRAG)),
+            Self::ColourAndVelocity => {
+                ("geometry", &MESH_VELOCITY_VERT, &MESH_COLOUR_VELOCITY_FRAG, Some(&SKY_COLOUR_VELOCITY_FRAG))
+            }
+            Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
+            Self::Front => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
+            Self::Hidden => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
+            Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
+            Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
+            Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
+        }
+    }
+
+    pub(super) fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {
+        let wanted = match self {
+            Self::Sprites { .. } => return material.is_sprite && cover == COVER_TRANSLUCENT_PART,
+            Self::VeilTint(veil) => return batch.veil == Some(veil) && cover == COVER_TINT,
+            Self::Veil(veil) => {
+                batch.veil == Some(veil) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
+            }
+            _ if cover == COVER_VISIBLE => false,
+            _ if batch.veil.is_some() => cover == COVER_SOLID_PART,
+            Self::Backdrop if material.is_sprite => false,
+            Self::Colour | Self::Backdrop => cover != COVER_TRANSLUCENT_MOVER,
+            Self::Velocity => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
+            _ => true,
+        };
+        // Maps and vertex colours can only lower alpha, so a faint material has no dense part to draw.
+        let may_be_dense = material.base_colour.w >= 0.5 || material.alpha != Alpha::Blend;
+        wanted
+            && match cover {
+                COVER_ALL | COVER_CUTOUT => {
+                    !material.is_translucent() && (material.alpha == Alpha::Opaque) == (cover == COVER_ALL)
+                }
+                COVER_SOLID_PART | COVER_TRANSLUCENT_MOVER => material.is_translucent() && may_be_dense,
+                COVER_TINT => material.transmission > 0.0,
+                _ => material.is_translucent(),
+            }
+    }
+}

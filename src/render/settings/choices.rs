@@ -1,0 +1,138 @@
+//! The settings that are one of a few named things.
+
+use glam::UVec2;
+
+use crate::blur::{Filter, ShutterPosition};
+use crate::error::{Error, Result};
+use crate::gpu::inspect::full_speed_px;
+
+/// The ways of rendering motion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// No blur.
+    Off,
+    /// From depth and the camera's motion; moving objects stay sharp.
+    Camera,
+    /// The DirectX 9 sample's trail along the larger of two frames' velocity.
+    Object,
+    /// Sprites blur their own texture and stretch their quads. Only for scenes with sprites.
+    Stretch,
+    /// A search for what is in front at each instant, on colour, depth and velocity.
+    Reconstruct,
+    /// The same search with true paths, a hidden layer and a guard band.
+    Layered,
+    /// The average of many sub-frames.
+    Reference,
+}
+
+impl Method {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Off, Self::Camera, Self::Object, Self::Stretch, Self::Reconstruct, Self::Layered, Self::Reference];
+
+    pub(crate) fn about(self) -> &'static str {
+        match self {
+            Self::Off => "No blur: the scene at one instant.",
+            Self::Camera => "Blurs by depth and the camera's motion. It cannot see objects move.",
+            Self::Object => "Trails each pixel along the larger of this frame's and the last frame's velocity.",
+            Self::Stretch => "Sprites smear their own texture and stretch their quads. No post-process.",
+            Self::Reconstruct => {
+                "Asks what is in front at each instant, from colour, depth, velocity and the last frame."
+            }
+            Self::Layered => "The same search with true paths, the layer hidden behind movers, and a guard band.",
+            Self::Reference => "Draws many instants of the exposure and averages them. Slow and right.",
+        }
+    }
+
+    /// Whether it has velocity targets, and reads the previous frame's.
+    pub(crate) fn looks_back(self) -> bool {
+        matches!(self, Self::Object | Self::Reconstruct)
+    }
+
+    pub(crate) fn filter(self) -> Filter {
+        match self {
+            Self::Off | Self::Stretch | Self::Reference => Filter::Off,
+            Self::Camera => Filter::Camera,
+            Self::Object => Filter::Object,
+            Self::Reconstruct => Filter::Reconstruct,
+            Self::Layered => Filter::Layered,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Result,
+    Sharp,
+    Velocity,
+    PreviousVelocity,
+    Taken,
+    Depth,
+    Error,
+    Tiles,
+}
+
+impl View {
+    pub const ALL: [Self; 8] = [
+        Self::Result,
+        Self::Sharp,
+        Self::Velocity,
+        Self::PreviousVelocity,
+        Self::Taken,
+        Self::Depth,
+        Self::Error,
+        Self::Tiles,
+    ];
+
+    pub fn check_for(self, method: Method) -> Result<()> {
+        if self == Self::Tiles && !matches!(method, Method::Reconstruct | Method::Layered) {
+            return Err(Error::Invalid(format!("{method} has no tiles to view; use reconstruct or layered")));
+        }
+        Ok(())
+    }
+
+    pub fn legend(self, size: UVec2) -> Option<String> {
+        match self {
+            Self::Result | Self::Sharp => None,
+            Self::Velocity | Self::PreviousVelocity => Some(format!(
+                "Hue is direction, as on the wheel. White is still; the rim is {} px a frame.",
+                full_speed_px(size)
+            )),
+            Self::Taken => Some("Blue: this frame's velocity was taken. Orange: the last frame's. Grey: still.".into()),
+            Self::Depth => Some("White is near; black is far.".into()),
+            Self::Error => {
+                Some("Error against the reference: black none, red 8%, yellow 17%, white 25% or more.".into())
+            }
+            Self::Tiles => {
+                Some("Tiles: untinted are still, green uniform, red complex, blue complex with hidden movers.".into())
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpriteEffect {
+    Plain,
+    Blur,
+    Stretch,
+    Both,
+}
+
+impl SpriteEffect {
+    pub const ALL: [Self; 4] = [Self::Plain, Self::Blur, Self::Stretch, Self::Both];
+}
+
+macro_rules! spelled {
+    ($type:ty: $($variant:ident $name:literal),*) => {
+        impl std::fmt::Display for $type {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.pad(match self { $(Self::$variant => $name),* })
+            }
+        }
+    };
+}
+
+spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
+spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles");
+spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
+spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");
