@@ -121,10 +121,10 @@ def footage(folder: Path) -> None:
 
 
 def swarm() -> None:
-    truth = render("swarm", "--method reference --samples 256")
+    truth = render("swarm", "--no-shadows --method reference --samples 256")
     methods = ["layered", *(f"reference --samples {count}" for count in [4, 8, 10, 12])]
-    times = [bench("swarm", f"--method {method}", 3)["frame_ms"] for method in methods]
-    scores = [psnr(render("swarm", f"--method {method}"), truth) for method in methods]
+    times = [bench("swarm", f"--no-shadows --method {method}", 3)["frame_ms"] for method in methods]
+    scores = [psnr(render("swarm", f"--no-shadows --method {method}"), truth) for method in methods]
     rows = [[f"`{method}`", db, ms / times[0]] for method, db, ms in zip(methods, scores, times)]
     table(["method", "dB", "frame time ÷ `layered`'s"], rows)
 

@@ -27,9 +27,11 @@ shared_constants! {
     // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
     BIND_VIEW = 0;
     BIND_POSES = 1;
-    BIND_CLOUDS = 2;
-    BIND_FRONT_DEPTH = 3;
-    BIND_FRONT_PATH = 4;
+    BIND_LIGHTS = 2;
+    BIND_CLOUDS = 3;
+    BIND_SHADOWS = 4;
+    BIND_FRONT_DEPTH = 5;
+    BIND_FRONT_PATH = 6;
     MAP_BASE_COLOUR = 0;
     MAP_METALLIC_ROUGHNESS = 1;
     MAP_NORMAL = 2;
@@ -44,6 +46,19 @@ shared_constants! {
     DRAW_MOVES = 4 << MAP_COUNT;
     DRAW_SWEEPS_TEXTURE = 8 << MAP_COUNT;
     DRAW_TRANSMITS = 16 << MAP_COUNT;
+    DRAW_CATCHES_SHADOWS = 32 << MAP_COUNT;
+
+    MAX_LIGHTS = 16;
+    // What a scene's lights ask of the mesh shaders.
+    LIGHTS_MANY = 1;
+    LIGHTS_DIRECTIONAL = 2;
+    LIGHTS_LAMPS = 4;
+    LIGHTS_SHADOWED = 8;
+    /// Texels round the part of a shadow map that is looked up, for its filter to reach into.
+    SHADOW_BORDER = 4;
+
+    /// Samples in a pixel of anti-aliased colour; every device has this many.
+    MULTISAMPLES = 4;
 
     /// The most instants that one geometry pass places a vertex at: the frame's own and four on its path.
     MAX_INSTANTS = 5;
@@ -58,6 +73,8 @@ shared_constants! {
     COVER_TINT = 5;
     /// All that shows at all, for the motion of a veil.
     COVER_VISIBLE = 6;
+    /// All that stops most of the light.
+    COVER_SHADOW = 7;
 
     // Specialization constants of the blur's shaders. The first is each one's own.
     SPEC_OWN = 0;
@@ -94,4 +111,12 @@ shared_constants! {
     VIEW_TAKEN = 2;
     VIEW_DEPTH = 3;
     VIEW_ERROR = 4;
+
+    TONE_MAP_NONE = 0;
+    TONE_MAP_NEUTRAL = 1;
+    TONE_MAP_AGX = 2;
+    // What becomes of alpha in an 8-bit picture.
+    ALPHA_DROPPED = 0;
+    ALPHA_STRAIGHT = 1;
+    ALPHA_CHEQUERED = 2;
 }

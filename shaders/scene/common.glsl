@@ -11,6 +11,8 @@ const int INSTANTS = 2;
 const int INSTANTS = 1;
 #endif
 
+const float LARGEST_HALF = 65000.0;
+
 // One bit for each map that the material has, and the DRAW_ bits.
 layout(constant_id = 0) const int FEATURES = 0;
 const bool MOVES = (FEATURES & DRAW_MOVES) != 0;
@@ -25,13 +27,26 @@ layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
     vec4 zooms[MAX_INSTANTS];
     // With alpha 1, this colour replaces the sky.
     vec4 background;
+    // The rest of the colours have the exposure in them. These two multiply the sky as it is seen, and as it lights.
+    vec3 sky_gain;
+    // Of the sky or the background: 0 where the picture's alpha is wanted.
+    float backdrop_alpha;
+    vec3 ambient_gain;
+    // Multiplies what is emissive or unlit.
+    float glow_gain;
+    vec4 to_sun;
+    vec4 sun_disc;
+    vec4 below_horizon;
     vec2 viewport_px;
     vec2 picture_px;
+    // How far `clip_from_view` moves the picture.
+    vec4 jitter_ndc;
 };
 
 layout(push_constant) uniform DrawConstants {
     // Rows of the pose buffer: for each instance or joint, a 3x4 view_from_mesh for each instant.
     uint first_pose_row;
+    uint instants_per_pose;
     // Two rows for each morph target in use: its index, then its weight at each instant.
     uint first_morph_row;
     uint morph_count;
@@ -50,6 +65,6 @@ layout(set = 0, binding = BIND_POSES, std430) readonly buffer Poses {
 
 // Multiply as `vec4(position, 1.0) * matrix`.
 mat3x4 view_from_mesh_at(uint owner, int instant) {
-    uint row = first_pose_row + 3u * (owner * INSTANTS + instant);
+    uint row = first_pose_row + 3u * (owner * instants_per_pose + instant);
     return mat3x4(pose_rows[row], pose_rows[row + 1u], pose_rows[row + 2u]);
 }

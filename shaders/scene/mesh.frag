@@ -1,19 +1,22 @@
 #version 450
 // Shades a mesh and writes its motion, into as many targets as the pass has.
 #include "scene/common.glsl"
-#include "scene/daylight.glsl"
 #include "scene/material.glsl"
+#include "scene/shading.glsl"
 #include "scene/targets.glsl"
 
 layout(constant_id = 1) const int COVER = COVER_ALL;
 const bool TRANSMITS = (FEATURES & DRAW_TRANSMITS) != 0;
 
-layout(location = 0) in vec3 view_normal;
-layout(location = 1) in vec4 uv_sets;
-layout(location = 2) in vec4 vertex_colour;
+// At a multisampled edge the pixel's centre may lie outside the triangle, where these would overshoot.
+layout(location = 0) centroid in vec3 view_normal;
+layout(location = 1) centroid in vec4 uv_sets;
+layout(location = 2) centroid in vec4 vertex_colour;
+// These two are for derivatives, which need the centres.
 layout(location = 3) in vec3 view_position;
+layout(location = 4) in vec4 centre_uv_sets;
 #if defined(VELOCITY) || defined(PATHS)
-layout(location = 4) in vec3 clip_positions[INSTANTS];
+layout(location = 5) in vec3 clip_positions[INSTANTS];
 #endif
 
 const float SOLID_ALPHA = 0.98;
@@ -33,16 +36,16 @@ vec3 unit_or_zero(vec3 v) {
 }
 
 // Flat where the mesh has no normals. Tangents come from the derivatives of position and uv.
-vec3 shading_normal() {
+vec3 shading_normal(out vec3 facet) {
     vec3 across = dFdx(view_position), down = dFdy(view_position);
-    vec3 facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
+    facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
     vec3 normal = view_normal == vec3(0.0) ? facet : unit_or_zero(view_normal) * (gl_FrontFacing ? 1.0 : -1.0);
     if ((FEATURES >> MAP_NORMAL & 1) != 0) {
-        vec2 uv = uv_of(MAP_NORMAL, uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
+        vec2 uv = uv_of(MAP_NORMAL, centre_uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
         float handedness = sign(uv_across.x * uv_down.y - uv_down.x * uv_across.y);
         vec3 along_u = (across * uv_down.y - down * uv_across.y) * handedness;
         vec3 against_v = (across * uv_down.x - down * uv_across.x) * handedness;
-        vec3 tilt = (texture(normal_map, uv).xyz * 2.0 - 1.0) * vec3(normal_scale, normal_scale, 1.0);
+        vec3 tilt = (map_or_white(normal_map, MAP_NORMAL).xyz * 2.0 - 1.0) * vec3(normal_scale, normal_scale, 1.0);
         normal = unit_or_zero(tilt.x * unit_or_zero(along_u - normal * dot(normal, along_u)) +
                               tilt.y * unit_or_zero(against_v - normal * dot(normal, against_v)) + tilt.z * normal);
     }
@@ -52,14 +55,17 @@ vec3 shading_normal() {
 vec3 shade(vec3 base, vec2 finish, float transmission) {
     vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
     if ((FEATURES & DRAW_LIT) == 0) {
-        return base + emitted;
+        return (base + emitted) * glow_gain;
     }
     float occlusion = mix(1.0, map_or_white(occlusion_map, MAP_OCCLUSION).r, occlusion_strength);
     bool orthographic = clip_from_view[3][3] != 0.0;
     vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_position);
     mat3 to_world = mat3(world_from_view);
-    vec3 normal = to_world * shading_normal();
-    return emitted + lit(base, finish.x, finish.y, transmission, occlusion, normal, to_world * to_eye);
+    vec3 facet, if_clear, normal = shading_normal(facet);
+    vec3 diffuse = base * (1.0 - finish.x) * (1.0 - transmission), reflectance = mix(vec3(0.04), base, finish.x);
+    Surface surface = Surface(to_world * view_position, to_world * facet, to_world * normal, to_world * to_eye, diffuse,
+                              reflectance, finish.y);
+    return emitted * glow_gain + direct_light(surface, if_clear) + occlusion * ambient_light(surface);
 }
 
 bool is_covered(float coverage, float alpha, bool moves) {
@@ -70,6 +76,7 @@ bool is_covered(float coverage, float alpha, bool moves) {
         case COVER_TRANSLUCENT_PART: return alpha < SOLID_ALPHA;
         case COVER_TRANSLUCENT_MOVER: return alpha >= DENSE_ALPHA && moves;
         case COVER_VISIBLE: return coverage >= VISIBLE_ALPHA;
+        case COVER_SHADOW: return alpha >= (TRANSMITS || is_blended != 0u ? DENSE_ALPHA : alpha_cutoff);
         default: return true;
     }
 }
@@ -106,7 +113,6 @@ void main() {
     float passing = transmission * (1.0 - finish.x), alpha = TRANSMITS ? coverage * (1.0 - passing) : base.a;
 #ifdef COLOUR
     vec3 colour = shade(base.rgb, finish, transmission);
-    const float LARGEST_HALF = 65000.0;
     // By their bits, negative numbers and NaN lie above infinity, whatever the compiler assumes of NaN.
     bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
@@ -116,9 +122,18 @@ void main() {
         vec3 through = mix(vec3(1.0), passing * UNREFLECTED * clamp(base.rgb, 0.0, 1.0), coverage);
         colour_target = vec4(through, 1.0 - dot(through, vec3(1.0 / 3.0)));
     }
+    if ((FEATURES & DRAW_CATCHES_SHADOWS) != 0) {
+        colour_target = caught_shadow(mat3(world_from_view) * view_position);
+    }
 #endif
+#ifdef SAMPLE_MASK
+    // A cut-out's edge takes as many samples as it covers of the pixel.
+    float inside = clamp((alpha - alpha_cutoff) / max(fwidth(alpha), 1e-6) + 0.5, 0.0, 1.0);
+    gl_SampleMask[0] = alpha_cutoff > 0.0 ? (1 << int(inside * MULTISAMPLES + 0.5)) - 1 : -1;
+#else
     // Last, as derivatives are undefined after it. Opaque materials fold it away and keep their early depth test.
     if ((COVER != COVER_ALL && !is_covered(coverage, alpha, travel_px != vec2(0.0))) || !belongs_to_layer()) {
         discard;
     }
+#endif
 }

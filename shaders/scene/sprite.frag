@@ -17,4 +17,5 @@ void main() {
         sum += vec4(tap.rgb * tap.a, tap.a);
     }
     premultiplied = sum / 21.0 * opacity;
+    premultiplied.rgb = min(premultiplied.rgb * glow_gain, LARGEST_HALF);
 }

@@ -1,5 +1,5 @@
 #version 450
-// Adds one picture to a running sum, `supersample` squared pixels into each. Alpha counts them.
+// Adds one picture to a running sum, `supersample` squared pixels into each.
 
 layout(push_constant) uniform AccumulateConstants {
     int margin_px;
@@ -14,6 +14,6 @@ void main() {
     ivec2 first = ivec2(gl_FragCoord.xy) * supersample + margin_px;
     sum = has_earlier != 0 ? texelFetch(earlier_sum_image, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
     for (int i = 0; i < supersample * supersample; i++) {
-        sum += vec4(texelFetch(colour_image, first + ivec2(i % supersample, i / supersample), 0).rgb, 1.0);
+        sum += texelFetch(colour_image, first + ivec2(i % supersample, i / supersample), 0);
     }
 }

@@ -1,19 +1,18 @@
 #version 450
-// Shows two pictures in an area of the window, one on each side of a split.
+// Stretches an encoded picture over an area of the window. On a CPU driver every instruction here shows in the frame rate.
 #include "screen/srgb.glsl"
+
+// The window's format applies the sRGB curve itself.
+layout(constant_id = 0) const bool DECODES = false;
 
 layout(push_constant) uniform PresentConstants {
     vec2 origin_px;
-    vec2 size_px;
-    float split;
-    int encode_srgb;
+    vec2 uv_from_px;
 };
-layout(binding = BIND_COLOUR) uniform sampler2D left_image;
-layout(binding = BIND_SECOND_COLOUR) uniform sampler2D right_image;
+layout(binding = BIND_COLOUR) uniform sampler2D encoded_image;
 layout(location = 0) out vec4 shown;
 
 void main() {
-    vec2 uv = (gl_FragCoord.xy - origin_px) / size_px;
-    vec3 colour = (uv.x < split ? textureLod(left_image, uv, 0.0) : textureLod(right_image, uv, 0.0)).rgb;
-    shown = vec4(encode_srgb != 0 ? srgb_from_linear(colour) : colour, 1.0);
+    shown = textureLod(encoded_image, (gl_FragCoord.xy - origin_px) * uv_from_px, 0.0);
+    shown.rgb = DECODES ? linear_from_srgb(shown.rgb) : shown.rgb;
 }

@@ -2,26 +2,27 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use glam::Vec4;
 
-use super::footage::options_for;
+use super::advice::Advice;
+use super::choice::one_of;
 use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
-use super::options::{one_of, parse_fps, shutter_position};
+use super::options::{parse_fps, shutter_position};
 use super::wrong_usage;
 use crate::error::check_range;
-use crate::footage::channels::quoted_list;
-use crate::footage::check::{Verdict, check};
-use crate::footage::filter::Filters;
+use crate::footage::filter::{Filtered, Filters};
 use crate::footage::grid::Grid;
-use crate::footage::sequence::{Neighbourhood, Sequence};
-use crate::footage::sources::{Format, FramePaths, VECTORS};
+use crate::footage::sequence::Sequence;
+use crate::footage::sources::{Format, FramePaths};
+use crate::output::encoded::Encoded;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
-use crate::output::video::{VIDEO_EXTENSIONS, Video};
-use crate::output::{extension, footage, labels, still};
+use crate::output::queue::WriteQueue;
+use crate::output::video::{Video, is_video};
+use crate::output::{extension, footage};
 use crate::render::settings::View;
 use crate::{BlurSettings, Filter, Method, ShutterPosition, Validation};
 
@@ -127,18 +128,18 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let found = args.footage.find_frames(&args.input, args.frame)?;
     let chosen = args.chosen(&found)?;
     let out = destination("--out", Pattern::with_hashes(&args.out), &PICTURE_KINDS, chosen.len())?;
-    let is_video = VIDEO_EXTENSIONS.contains(&&*extension(&args.out));
-    let path_of = |frame: u32| if is_video { args.out.clone() } else { out.path(frame) };
+    let path_of = |frame: u32| if is_video(&args.out) { args.out.clone() } else { out.path(frame) };
     refuse_to_overwrite(&found, chosen.iter().map(|&frame| path_of(frame)))?;
 
     let interrupted = super::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
     PendingFile::new(&path_of(chosen[0]))?;
     let mut sequence = Sequence::new(found, args.footage.wishes());
-    let (mut advice, mut video, mut opened) = (Advice::default(), None, None::<(bool, Filters)>);
+    let mut advice = Advice::new(args.footage.wishes().layer.is_none(), !args.allow_still && args.view == View::Result);
+    let (mut queue, mut opened) = (WriteQueue::default(), None::<(bool, Filters)>);
     let outcome = frames::for_each(chosen.iter().copied(), interrupted, |number| {
         let around = sequence.go_to(number)?;
-        advice.give(args, &around, chosen.last() == Some(&number))?;
+        advice.give(&around, chosen.last() == Some(&number))?;
         // Halves are quicker, and hold all that an 8-bit or half-float output can.
         let keeps_floats = around.frame.format.is_float && extension(&args.out) == "exr";
         let (_, filters) = match opened.take().filter(|(has_floats, _)| *has_floats == keeps_floats) {
@@ -152,9 +153,10 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
             View::Depth => filters.depth_view(&around)?,
             _ => filters.blur(&around, &settings)?,
         };
-        write(args, &path_of(number), &picture, &around.frame.format, &mut video)
+        write(args, path_of(number), (filters, &picture), &around.frame.format, &mut queue)
     });
-    frames::finish(outcome, video.filter(|_| !advice.refused_as_still))
+    // Dropped unfinished, a video leaves no file.
+    frames::finish(outcome, (!advice.refused_as_still).then_some(Ok(queue)))
 }
 
 fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {
@@ -168,97 +170,38 @@ fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Ite
     }
 }
 
+/// Downloads the picture as its file needs it, and leaves the rest to the queue.
 fn write(
     args: &Arguments,
-    path: &Path,
-    picture: &Grid<Vec4>,
+    path: PathBuf,
+    (filters, picture): (&mut Filters, &Filtered),
     format: &Format,
-    video: &mut Option<Video>,
+    queue: &mut WriteQueue,
 ) -> Result<()> {
-    let (kind, legend) = (extension(path), args.view.legend(format.display.size()));
-    let opaque = || -> Result<_> {
-        let mut opaque = footage::opaque(picture, format.display);
-        legend.iter().try_for_each(|legend| labels::caption(&mut opaque, legend))?;
-        Ok(opaque)
-    };
-    match &*kind {
-        "exr" => footage::write_exr(path, picture, format),
-        "png" if legend.is_none() => still::write_png(path, &footage::with_alpha(picture, format.display)),
-        "png" => still::write_png(path, &opaque()?),
-        _ => {
-            let fps = args.fps.or(format.fps()).unwrap_or(USUAL_FPS);
-            let open = video.take().map_or_else(|| Video::new(path, format.display.size().into(), fps), Ok)?;
-            video.insert(open).push(&opaque()?)
-        }
+    let (kind, size) = (extension(&path), format.display.size());
+    if kind == "exr" {
+        let (download, window, format) = (filters.download_floats(picture)?, picture.window, format.clone());
+        return queue.write_file(window.size().into(), move || {
+            let mut floats: Grid<Vec4> = Grid::zeroed(window);
+            download.copy_floats(bytemuck::cast_slice_mut(&mut floats.values));
+            footage::write_exr(&path, &floats, &format)
+        });
     }
-}
-
-/// What the user should know about the frames, each thing said once.
-#[derive(Default)]
-struct Advice {
-    has_begun: bool,
-    has_mended: bool,
-    has_seen_motion: bool,
-    refused_as_still: bool,
-    checks_made: u32,
-    checks_failed: u32,
-}
-
-impl Advice {
-    /// Frames with motion to check the vectors on, before giving up on a clear answer.
-    const MOST_CHECKS: u32 = 4;
-
-    fn give(&mut self, args: &Arguments, around: &Neighbourhood<'_>, is_last: bool) -> Result<()> {
-        let (frame, name) = (around.frame, around.frame.name());
-        let is_first = !std::mem::replace(&mut self.has_begun, true);
-        if is_first && args.footage.wishes().layer.is_none() && !frame.other_layers.is_empty() {
-            let others = quoted_list(frame.other_layers.iter().map(String::as_str));
-            log::info!("note: {name}: using the layer {:?}; --layer also takes {others}", frame.layer_name);
-        }
-        if is_first && !frame.has_depth {
-            log::warn!(
-                "{name}: it has no depth pass, so what is in front is guessed from the motion, and overlaps may be \
-                 wrong. In Blender, tick Z under View Layer > Passes > Data; otherwise give --depth"
-            );
-        }
-        if frame.mended_pixels > 0 && !std::mem::replace(&mut self.has_mended, true) {
-            log::warn!("{name}: {} NaN or infinite value(s) were filled in from beside them", frame.mended_pixels);
-        }
-        self.has_seen_motion |= around.beside.iter().flatten().chain([&frame]).any(|frame| frame.moves);
-        if !self.has_seen_motion && !args.allow_still && args.view == View::Result && (is_first || is_last) {
-            let problem = format!(
-                "{}: its vectors are all zero{}. Blender writes none while Render > Motion Blur is on: turn that off \
-                 and render again. If nothing does move, give --allow-still",
-                frame.paths[VECTORS].display(),
-                if is_first { "" } else { ", as were those of every frame before, which are written unblurred" }
-            );
-            self.refused_as_still = is_last;
-            if is_last { bail!(problem) } else { log::warn!("{problem}") }
-        }
-        if frame.moves && self.checks_made < Self::MOST_CHECKS {
-            self.check_vectors(around, is_last);
-        }
-        Ok(())
+    // A video shows it over black.
+    let legend = args.view.legend(size);
+    let has_alpha = kind == "png" && legend.is_none();
+    let download = filters.download_encoded(picture, format.display, has_alpha)?;
+    let encoded = move || Encoded::new(&download, has_alpha, legend.as_deref());
+    if kind == "png" {
+        return queue.write_file(size.into(), move || encoded()?.write_png(&path));
     }
-
-    fn check_vectors(&mut self, around: &Neighbourhood<'_>, is_last: bool) {
-        let (verdict, name) = (check(around), around.frame.paths[VECTORS].display());
-        self.checks_made += 1;
-        self.checks_failed += u32::from(verdict == Verdict::NothingFits);
-        match verdict {
-            Verdict::Fits => {}
-            Verdict::WouldFit(better) => log::warn!(
-                "{name}: the vectors disagree with how the picture moves between frames; they would fit with {}",
-                options_for(better, around.frame.convention)
-            ),
-            _ if self.checks_failed == self.checks_made && (is_last || self.checks_made == Self::MOST_CHECKS) => {
-                log::warn!(
-                    "{name}: the vectors disagree with how the picture moves between frames, at any scale or direction; \
-                 unless the frames are cuts, check that --vectors names the right pass"
-                )
-            }
-            _ => return,
-        }
-        self.checks_made = Self::MOST_CHECKS;
+    if !queue.is_for_video() {
+        *queue = WriteQueue::for_video(Video::new(
+            &path,
+            size.into(),
+            args.fps.or(format.fps()).unwrap_or(USUAL_FPS),
+            false,
+        )?);
     }
+    queue.add_to_video(encoded)
 }

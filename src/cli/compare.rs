@@ -8,12 +8,14 @@ use anyhow::{Result, bail};
 use serde_json::json;
 
 use super::options::Options;
+use crate::gpu::encode::{EncodedAlpha, Encoding};
 use crate::output::pending::{PendingFile, write_whole};
-use crate::output::{Srgb, labels, metrics, still};
+use crate::output::{Srgb, encoded, labels, metrics, still};
 use crate::render::headless::bench::Cost;
 use crate::render::settings::View;
 use crate::render::time::FrameTime;
-use crate::{Method, RenderSettings, Validation};
+use crate::render::viewports::ViewportId;
+use crate::{Method, RenderSettings, Renderer, Validation};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -64,7 +66,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let (eye, has_sprites) = (args.options.eye, renderer.scene.animator.data().has_sprites());
     let time = FrameTime::at_frame(args.frame, base.fps, eye);
     let reference = RenderSettings { method: Method::Reference, samples: Some(args.reference_samples), ..base };
-    let truth = renderer.render_at(&time, &reference)?.to_srgb8();
+    let truth = draw(&mut renderer, &time, &reference)?;
 
     let (mut rows, mut frames, mut errors): (Vec<Row>, Vec<(String, Srgb)>, Vec<_>) = Default::default();
     for method in Method::ALL.into_iter().filter(|&method| method != Method::Stretch || has_sprites) {
@@ -73,8 +75,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         }
         let (settings, runs) =
             if method == Method::Reference { (reference, 1) } else { (RenderSettings { method, ..base }, 3) };
-        let picture =
-            if method == Method::Reference { truth.clone() } else { renderer.render_at(&time, &settings)?.to_srgb8() };
+        let picture = if method == Method::Reference { truth.clone() } else { draw(&mut renderer, &time, &settings)? };
         let (flip, error_map) = metrics::flip(&picture, &truth);
         still::write_png(&args.out.join(format!("{method}.png")), &picture)?;
         still::write_png(&args.out.join(format!("{method}-error.png")), &error_map)?;
@@ -114,6 +115,13 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         writeln!(text, "stretch is left out: the scene has no sprites.")?;
     }
     super::print(&format!("{text}Timed on {device}. Pictures are in {}.", args.out.display()))
+}
+
+/// With no dither to count as error, and a transparent background as black.
+fn draw(renderer: &mut Renderer, time: &FrameTime, settings: &RenderSettings) -> Result<Srgb> {
+    let encoding = Encoding { alpha: EncodedAlpha::Dropped, dithers: false, ..settings.encoding() };
+    let pending = renderer.start(ViewportId::Main, time, settings, Some(&encoding))?;
+    Ok(encoded::opaque(&pending.wait(&mut renderer.frames)?))
 }
 
 fn table(rows: &[Row]) -> Result<String> {

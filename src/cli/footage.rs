@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use glam::Vec2;
 
-use super::options::one_of;
+use super::choice::one_of;
 use super::wrong_usage;
 use crate::footage::channels::{passes, quoted_list};
 use crate::footage::file::{EXTENSIONS, InputFile};

@@ -9,7 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::wrong_usage;
 use crate::output::extension;
 use crate::output::pattern::Pattern;
-use crate::output::video::{VIDEO_EXTENSIONS, Video};
+use crate::output::queue::WriteQueue;
+use crate::output::video::VIDEO_EXTENSIONS;
 
 pub const PICTURE_KINDS: [&str; 5] = ["png", "exr", VIDEO_EXTENSIONS[0], VIDEO_EXTENSIONS[1], VIDEO_EXTENSIONS[2]];
 
@@ -72,9 +73,12 @@ pub fn for_each(
     Outcome { wanted, written, result }
 }
 
-/// Closes the videos on the frames that they have, whatever happened.
-pub fn finish(Outcome { wanted, written, result }: Outcome, videos: impl IntoIterator<Item = Video>) -> Result<()> {
-    let finished = videos.into_iter().map(Video::finish).fold(Ok(()), Result::and);
+/// Finishes the frames that are queued, whatever happened.
+pub fn finish(
+    Outcome { wanted, written, result }: Outcome,
+    queues: impl IntoIterator<Item = Result<WriteQueue>>,
+) -> Result<()> {
+    let finished = queues.into_iter().map(|queue| queue?.finish()).fold(Ok(()), Result::and);
     result.and(finished)?;
     if written < wanted {
         bail!("interrupted; {written} of {wanted} frames were finished and kept");

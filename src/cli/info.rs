@@ -14,6 +14,7 @@ use crate::output::extension;
 use crate::scene::animator::Animator;
 use crate::scene::builtin;
 use crate::scene::camera::Lens;
+use crate::scene::light::LightKind;
 use crate::scene::timeline::Timeline;
 
 #[derive(clap::Args)]
@@ -88,6 +89,7 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
     if animator.timeline.end > 0.0 {
         describe_timeline(&animator, args.fps, &mut text)?;
     }
+    describe_lights(&animator, &mut text)?;
     writeln!(text, "Cameras")?;
     for (index, camera) in scene.cameras.iter().enumerate() {
         let lens = match camera.lens {
@@ -104,6 +106,23 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
         writeln!(text, "  none: the model is framed over its whole animation")?;
     }
     Ok(text)
+}
+
+fn describe_lights(animator: &Animator, text: &mut String) -> std::fmt::Result {
+    writeln!(text, "Lights")?;
+    let lights = &animator.data().lights;
+    if lights.is_empty() {
+        return writeln!(text, "  none: the built-in sun shines");
+    }
+    for light in lights {
+        let (kind, unit) = match light.kind {
+            LightKind::Directional => ("directional", "lux"),
+            LightKind::Point => ("point", "candela"),
+            LightKind::Spot => ("spot", "candela"),
+        };
+        writeln!(text, "  {kind}, {:.2} {unit}", light.intensity * light.colour.max_element())?;
+    }
+    writeln!(text, "  the automatic exposure is {:+.1} EV", animator.survey().light_gain.log2())
 }
 
 fn describe_timeline(animator: &Animator, fps: f64, text: &mut String) -> std::fmt::Result {

@@ -1,13 +1,17 @@
 //! The command line: one module a subcommand.
 
+mod advice;
 mod apply;
 mod bench;
+mod choice;
 mod compare;
 mod footage;
 mod frames;
 mod info;
+mod look;
 mod options;
 mod render;
+mod sink;
 mod window;
 
 use std::io::Write;
@@ -27,7 +31,7 @@ Examples:
   vblur                                          open the demo; Tab toggles camera and object blur
   vblur model.glb --animation Run                open your own file
   vblur render chase --frame 15 --out chase.png
-  vblur render model.glb --frames 0..60 --out run.gif --size 640x360
+  vblur render model.glb --studio --frames all --out run.mp4
   vblur apply 'shot/%04d.exr' --out shot.mp4     blur frames from Blender
   vblur compare orbits --out comparison          every method against the reference
   vblur bench swarm --method layered --json

@@ -1,6 +1,5 @@
 //! The options that the window and all rendering subcommands share.
 
-use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
@@ -8,7 +7,10 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::{DVec3, UVec2};
 
+use super::choice::one_of;
+use super::look::Look;
 use crate::render::settings::{SpriteEffect, View};
+use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
 use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, ShutterPosition, Validation};
 
@@ -64,13 +66,10 @@ pub struct Options {
     /// Show a buffer instead of the result
     #[arg(long, value_parser = one_of(&View::ALL), default_value = "result", help_heading = "Picture")]
     view: View,
-    /// An sRGB colour in place of the sky
-    #[arg(long, value_name = "RRGGBB", value_parser = parse_colour, help_heading = "Picture")]
-    background: Option<[u8; 3]>,
     /// Play one clip [default: one take of each thing that is animated]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     animation: Option<String>,
-    /// Look through this camera, or this node's; `auto` frames the model [default: the first]
+    /// Look through this camera, or this node's; `auto` and `close` frame the model [default: the first]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     camera: Option<String>,
     /// Blur even a lone jump between two keys, which is otherwise taken for a cut
@@ -79,6 +78,9 @@ pub struct Options {
     /// Hold the camera here instead; yaw and pitch are in degrees
     #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, allow_hyphen_values = true, help_heading = "Picture")]
     pub eye: Option<Eye>,
+
+    #[command(flatten)]
+    pub look: Look,
 
     /// The Vulkan device; `vblur info` lists them [default: the most capable]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Vulkan")]
@@ -101,13 +103,13 @@ impl Options {
             supersample: self.supersample,
             camera_motion: self.camera_motion,
             object_motion: self.object_motion,
-            background: self.background,
             two_pass: self.two_pass,
             taps_each_way: self.taps_each_way,
             separation: self.separation,
             sprite_effect: self.sprite_effect,
             sprite_step_uv: self.sprite_step,
             view: self.view,
+            ..self.look.settings()
         };
         Ok(settings.check().map(|()| settings)?)
     }
@@ -125,8 +127,9 @@ impl Options {
     /// Loads a scene and opens a renderer on it.
     pub fn renderer(&self, name: &Path, settings: &RenderSettings, validation: Option<Validation>) -> Result<Renderer> {
         let scene = super::load_scene(name)?;
-        let opened =
-            settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &self.renderer_options(validation)));
+        let mut options = self.renderer_options(validation);
+        options.camera = options.camera.or(default_camera(&scene, self.look.studio));
+        let opened = settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &options));
         let renderer = opened.map_err(|error| match error {
             Error::Invalid(reason) => Error::Invalid(format!("{}: {reason}", name.display())),
             other => other,
@@ -136,11 +139,6 @@ impl Options {
         }
         Ok(renderer)
     }
-}
-
-pub fn one_of<T: Copy + Display + Send + Sync + 'static>(choices: &'static [T]) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(T::to_string))
-        .try_map(|name| choices.iter().copied().find(|choice| choice.to_string() == name).ok_or("not a choice"))
 }
 
 pub fn shutter_position() -> impl TypedValueParser<Value = ShutterPosition> {
@@ -166,13 +164,6 @@ fn parse_size(text: &str) -> Result<UVec2, &'static str> {
         .split_once(['x', 'X'])
         .and_then(|(width, height)| Some(UVec2::new(width.parse().ok()?, height.parse().ok()?)));
     sides.filter(|sides| sides.min_element() > 0).ok_or("give a width and a height of at least 1, such as 1280x720")
-}
-
-fn parse_colour(text: &str) -> Result<[u8; 3], &'static str> {
-    let digits = text.strip_prefix('#').unwrap_or(text);
-    let value = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 6 && !digits.starts_with('+'));
-    let [_, red, green, blue] = value.ok_or("give six hexadecimal digits, such as 203040")?.to_be_bytes();
-    Ok([red, green, blue])
 }
 
 fn parse_eye(text: &str) -> Result<Eye, &'static str> {

@@ -1,28 +1,27 @@
 //! `vblur render`.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
 use super::options::Options;
+use super::sink::{Content, Sink};
 use super::wrong_usage;
 use crate::output::pattern::Pattern;
-use crate::output::pending::{PendingFile, resolved};
-use crate::output::video::{VIDEO_EXTENSIONS, Video};
-use crate::output::{Linear, Srgb, extension, labels, still};
-use crate::render::settings::View;
+use crate::output::pending::resolved;
+use crate::output::video::is_video;
 use crate::render::time::FrameTime;
-use crate::render::viewports::ViewportId;
-use crate::{Method, RenderSettings, Renderer, Validation};
+use crate::{Method, RenderSettings, Validation};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vblur render orbits --frame 15 --out orbits.png
   vblur render model.glb --animation Run --frames all --out run.gif
-  vblur render model.glb --frames 0..120 --out run.mp4 --supersample 2
+  vblur render model.glb --studio --frames all --out run.mp4
+  vblur render model.glb --studio --background transparent --frame 15 --out model.png
   vblur render chase --frames 0..30 --out 'blur/%04d.png' --sharp 'sharp/%04d.png' --flow 'flow/%04d.flo'")]
 pub struct Arguments {
     /// A built-in scene, or a .gltf or .glb file
@@ -66,25 +65,8 @@ fn parse_wanted(text: &str) -> Result<Wanted, String> {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Content {
-    Blurred,
-    Sharp,
-    Depth,
-    Flow,
-    Velocity,
-}
-
-/// One kind of file that the run writes.
-struct Sink {
-    flag: &'static str,
-    content: Content,
-    pattern: Pattern,
-    video: Option<Video>,
-}
-
 impl Arguments {
-    fn sinks(&self, frame_count: usize) -> Result<Vec<Sink>> {
+    fn sinks(&self, frame_count: usize, settings: &RenderSettings) -> Result<Vec<Sink>> {
         const MOTION_KINDS: &[&str] = &["flo", "exr"];
         let asked: [(&str, Option<&PathBuf>, Content, &[&str]); 5] = [
             ("--out", Some(&self.out), Content::Blurred, &PICTURE_KINDS),
@@ -94,12 +76,10 @@ impl Arguments {
             ("--velocity", self.velocity.as_ref(), Content::Velocity, MOTION_KINDS),
         ];
         let sink = |(flag, path, content, kinds): (&'static str, Option<&PathBuf>, Content, &[&str])| {
-            Some(destination(flag, Pattern::new(path?), kinds, frame_count).map(|pattern| Sink {
-                flag,
-                content,
-                pattern,
-                video: None,
-            }))
+            Some(
+                destination(flag, Pattern::new(path?), kinds, frame_count)
+                    .and_then(|pattern| Sink::new(flag, content, pattern, settings)),
+            )
         };
         asked.into_iter().filter_map(sink).collect()
     }
@@ -113,7 +93,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         Some(Wanted::Range(range)) => Some(range),
         None => Some(first..first + 1),
     };
-    let mut sinks = args.sinks(asked.as_ref().map_or(usize::MAX, Range::len))?;
+    let mut sinks = args.sinks(asked.as_ref().map_or(usize::MAX, Range::len), &settings)?;
     let mut renderer = args.options.renderer(&args.scene, &settings, validation)?;
     let animator = &renderer.scene.animator;
     let frames = asked.unwrap_or_else(|| animator.timeline.all_frames(settings.fps));
@@ -131,22 +111,15 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
 
     let interrupted = super::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
-    for sink in &mut sinks {
-        let path = sink.path(frames.start);
-        PendingFile::new(&path)?;
-        sink.video = is_video(&path).then(|| Video::new(&path, settings.size, settings.fps)).transpose()?;
-    }
+    sinks.iter_mut().try_for_each(|sink| sink.open(frames.start))?;
     note.into_iter().for_each(|note| log::info!("note: {note}"));
     let outcome = frames::for_each(frames, interrupted, |frame| {
         let times =
             [frame, frame.saturating_add(1)].map(|frame| FrameTime::at_frame(frame, settings.fps, args.options.eye));
-        sinks.iter_mut().try_for_each(|sink| sink.write(&mut renderer, frame, &times, &settings))
+        let mut surfaces = None;
+        sinks.iter_mut().try_for_each(|sink| sink.write(&mut renderer, frame, &times, &mut surfaces))
     });
-    frames::finish(outcome, sinks.into_iter().filter_map(|sink| sink.video))
-}
-
-fn is_video(path: &Path) -> bool {
-    VIDEO_EXTENSIONS.contains(&&*extension(path))
+    frames::finish(outcome, sinks.into_iter().map(|sink| sink.close(&mut renderer)))
 }
 
 /// Patterns that differ in their padding agree on long numbers, so both ends of the range are tried.
@@ -162,47 +135,4 @@ fn refuse_shared_files(sinks: &[Sink], frames: &Range<u32>) -> Result<()> {
         }
     }
     Ok(())
-}
-
-impl Sink {
-    fn path(&self, frame: u32) -> PathBuf {
-        if is_video(self.pattern.as_written()) {
-            self.pattern.as_written().to_owned()
-        } else {
-            self.pattern.path(frame)
-        }
-    }
-
-    fn write(
-        &mut self,
-        renderer: &mut Renderer,
-        frame: u32,
-        [time, next]: &[FrameTime; 2],
-        settings: &RenderSettings,
-    ) -> Result<()> {
-        let path = self.path(frame);
-        let (id, settings) = match self.content {
-            Content::Blurred => (ViewportId::Main, *settings),
-            Content::Sharp => {
-                (ViewportId::Second, RenderSettings { view: View::Result, ..settings.with_method(Method::Off) })
-            }
-            Content::Depth => return still::write_depth_exr(&path, &renderer.depth(time, settings)?),
-            Content::Flow => return still::write_motion(&path, &renderer.flow(time, next, settings)?),
-            Content::Velocity => return still::write_motion(&path, &renderer.velocity_at(time, settings)?),
-        };
-        let picture = renderer.render_in(id, time, &settings)?;
-        match &mut self.video {
-            Some(video) => video.push(&with_legend(&picture, &settings)?),
-            None if extension(&path) == "exr" => still::write_exr(&path, &picture),
-            None => still::write_png(&path, &with_legend(&picture, &settings)?),
-        }
-    }
-}
-
-fn with_legend(picture: &Linear, settings: &RenderSettings) -> Result<Srgb> {
-    let mut picture = picture.to_srgb8();
-    if let Some(legend) = settings.view.legend(settings.size.into()) {
-        labels::caption(&mut picture, &legend)?;
-    }
-    Ok(picture)
 }

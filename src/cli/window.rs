@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::options::{Options, one_of};
+use super::choice::one_of;
+use super::options::Options;
+use crate::scene::builtin;
 use crate::viewer::{self, Launch};
 use crate::{Method, Validation};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// orbits, corridor, chase, sprites, swarm, or a .gltf or .glb file
+    /// orbits, corridor, chase, night, sprites, swarm, or a .gltf or .glb file
     #[arg(default_value = "orbits")]
     scene: PathBuf,
     /// Close the window after this many frames
@@ -30,10 +32,15 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let settings = args.options.settings(Method::Object)?;
     let scene = super::load_scene(&args.scene)?;
     settings.check_for(&scene.0)?;
+    let scene_shows_both =
+        builtin::ALL.iter().any(|scene| args.scene.as_os_str() == scene.name) && !scene.0.has_sprites();
     viewer::run(Launch {
         scene,
         name: args.scene.clone(),
         settings,
+        studio_settings: args.options.look.with_studio(settings),
+        is_studio: args.options.look.studio,
+        opens_split: args.options.method.is_none() && args.frame.is_none() && args.split.is_none() && scene_shows_both,
         options: args.options.renderer_options(validation),
         eye: args.options.eye,
         paused_at: args.frame,

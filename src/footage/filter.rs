@@ -3,7 +3,7 @@
 use ash::vk::{self, Format};
 use glam::{IVec2, UVec2, Vec2, Vec4};
 
-use super::grid::{Grid, Window};
+use super::grid::Window;
 use super::layer::Layer;
 use super::neighbours::Shot;
 use super::paths::Path;
@@ -14,24 +14,31 @@ use super::upload::{Uploader, depth, halves};
 use super::vectors::Side;
 use crate::error::{Error, Result};
 use crate::gpu::context::Context;
+use crate::gpu::download::{Download, Downloads};
+use crate::gpu::encode::{ENCODED_FORMAT, EncodedAlpha, Encoding};
 use crate::gpu::frames::Frames;
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::instance::Instance;
 use crate::gpu::memory::Image;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::INSPECT_FRAG;
-use crate::gpu::transfer::{Staging, download_into};
 use crate::shared::{BIND_DEPTH, BIND_VELOCITY, VIEW_DEPTH, VIEW_VELOCITY};
 use crate::{Blur, BlurDesc, BlurSettings, Filter, HiddenLayer, Inputs, Validation, VelocityUnit};
 
 const FLOATS: Format = Format::R32G32B32A32_SFLOAT;
+
+/// A finished picture, still on the device.
+pub struct Filtered {
+    pub window: Window,
+    image: Image,
+}
 
 pub struct Filters {
     uploader: Uploader,
     blur: Blur,
     screen: ScreenPasses,
     colour_format: Format,
-    downloads: Staging,
+    downloads: Downloads,
 }
 
 impl Filters {
@@ -50,10 +57,10 @@ impl Filters {
         // SAFETY: `screen` keeps the device alive, and is dropped after the blur.
         let (blur, colour_format) = (unsafe { Blur::new(&desc) }?, desc.output_format);
         let screen = ScreenPasses::new(device)?;
-        Ok(Self { uploader: Uploader::new(frames), blur, screen, colour_format, downloads: Staging::default() })
+        Ok(Self { uploader: Uploader::new(frames), blur, screen, colour_format, downloads: Downloads::default() })
     }
 
-    pub fn blur(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Grid<Vec4>> {
+    pub fn blur(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
         let (shot, window) = (around.shot(), around.frame.layer.window());
         let (layer, output) = (with_true_motion(&shot), self.output(around, window.size())?);
         self.blur.resize(window.size().into())?;
@@ -63,7 +70,7 @@ impl Filters {
             _ => self.engine_inputs(&shot, &layer, settings, &output)?,
         };
         self.record(&inputs, settings, &output)?;
-        self.finish(window, &output)
+        Ok(self.finish(window, output))
     }
 
     fn layered_inputs(
@@ -147,15 +154,15 @@ impl Filters {
         })
     }
 
-    pub fn velocity_view(&mut self, around: &Neighbourhood<'_>) -> Result<Grid<Vec4>> {
+    pub fn velocity_view(&mut self, around: &Neighbourhood<'_>) -> Result<Filtered> {
         self.view(around, VIEW_VELOCITY)
     }
 
-    pub fn depth_view(&mut self, around: &Neighbourhood<'_>) -> Result<Grid<Vec4>> {
+    pub fn depth_view(&mut self, around: &Neighbourhood<'_>) -> Result<Filtered> {
         self.view(around, VIEW_DEPTH)
     }
 
-    fn view(&mut self, around: &Neighbourhood<'_>, view: u32) -> Result<Grid<Vec4>> {
+    fn view(&mut self, around: &Neighbourhood<'_>, view: u32) -> Result<Filtered> {
         let (layer, window) = (&around.frame.layer, around.frame.format.display);
         let output = self.output(around, window.size())?;
         let images = [
@@ -176,7 +183,7 @@ impl Filters {
         };
         let Self { uploader, screen, .. } = self;
         uploader.frames.run(|frame| screen.draw_whole(frame, &INSPECT_FRAG, &images, &constants, &output))?;
-        self.finish(window, &output)
+        Ok(self.finish(window, output))
     }
 
     fn output(&self, around: &Neighbourhood<'_>, size: UVec2) -> Result<Image> {
@@ -191,11 +198,23 @@ impl Filters {
         Image::target(device, "output", size, self.colour_format)
     }
 
-    fn finish(&mut self, window: Window, output: &Image) -> Result<Grid<Vec4>> {
+    fn finish(&mut self, window: Window, image: Image) -> Filtered {
         self.uploader.next_frame();
-        let mut picture = Grid::zeroed(window);
-        let values = bytemuck::cast_slice_mut(&mut picture.values);
-        download_into(&mut self.uploader.frames, &mut self.downloads, output, values).map(|()| picture)
+        Filtered { window, image }
+    }
+
+    pub fn download_floats(&mut self, picture: &Filtered) -> Result<Download> {
+        self.downloads.now(&mut self.uploader.frames, &picture.image)
+    }
+
+    /// The part in `display`, in eight bits.
+    pub fn download_encoded(&mut self, picture: &Filtered, display: Window, has_alpha: bool) -> Result<Download> {
+        let Self { uploader: Uploader { frames, .. }, screen, downloads, .. } = self;
+        let encoded = Image::target(frames.device(), "the encoded frame", display.size(), ENCODED_FORMAT)?;
+        let alpha = if has_alpha { EncodedAlpha::Straight } else { EncodedAlpha::Dropped };
+        let encoding = Encoding { alpha, corner_px: display.first - picture.window.first, ..Encoding::default() };
+        frames.run(|frame| encoding.record(frame, screen, &picture.image, &encoded))?;
+        downloads.now(frames, &encoded)
     }
 }
 

@@ -30,6 +30,7 @@ pub struct Target {
     /// How a pass over the whole picture writes it.
     pub blend: Blend,
     owner: Owner,
+    resolve: Option<(vk::Image, vk::ImageView)>,
 }
 
 /// Who looks after an attachment's layout.
@@ -41,14 +42,16 @@ enum Owner {
 
 impl Target {
     pub fn new(image: &Image, load: Load) -> Self {
-        Self {
-            view: image.view(),
-            format: image.format,
-            load,
-            is_stored: true,
-            blend: Blend::Replace,
-            owner: Owner::Us(image.handle.raw),
-        }
+        Self { owner: Owner::Us(image.handle.raw), ..Self::foreign(image.view(), image.format, load) }
+    }
+
+    /// A multisampled image, of which only the mean of each pixel is kept.
+    pub fn resolved_into(self, mean: &Image) -> Self {
+        Self { resolve: Some((mean.handle.raw, mean.view())), is_stored: false, ..self }
+    }
+
+    pub fn is_multisampled(&self) -> bool {
+        self.resolve.is_some()
     }
 
     /// A view that is in `COLOR_ATTACHMENT_OPTIMAL` and stays so.
@@ -60,6 +63,7 @@ impl Target {
             is_stored: true,
             blend: Blend::Replace,
             owner: Owner::Caller(Use::COLOUR_TARGET.layout),
+            resolve: None,
         }
     }
 
@@ -95,7 +99,13 @@ impl Target {
         } else {
             vk::ClearValue { color: vk::ClearColorValue { float32: [value; 4] } }
         };
-        vk::RenderingAttachmentInfo::default()
+        let resolving = self.resolve.map_or_else(Default::default, |(_, view)| {
+            vk::RenderingAttachmentInfo::default()
+                .resolve_mode(vk::ResolveModeFlags::AVERAGE)
+                .resolve_image_view(view)
+                .resolve_image_layout(Use::COLOUR_TARGET.layout)
+        });
+        resolving
             .image_view(self.view)
             .image_layout(if let Owner::Caller(layout) = self.owner { layout } else { self.usage().layout })
             .load_op(load_op)
@@ -143,12 +153,13 @@ impl Commands<'_> {
     /// Runs `draw` in a render pass over `area`, and leaves our own targets ready to be sampled.
     pub fn render(self, targets: &[Target], area: vk::Rect2D, draw: impl FnOnce() -> Result<()>) -> Result<()> {
         let change_uses = |change: &dyn Fn(&Target) -> (Use, Use)| {
-            let barrier = |target: &Target| {
-                let (from, to) = change(target);
-                let Owner::Us(image) = target.owner else { return None };
-                Some(from.image_barrier(to, image, all_levels(target.format)))
+            let barriers = |target: &Target| {
+                let ((from, to), levels) = (change(target), all_levels(target.format));
+                let own = if let Owner::Us(image) = target.owner { Some(image) } else { None };
+                let images = own.into_iter().chain(target.resolve.map(|(mean, _)| mean));
+                images.map(move |image| from.image_barrier(to, image, levels))
             };
-            self.transitions(&targets.iter().filter_map(barrier).collect::<Vec<_>>());
+            self.transitions(&targets.iter().flat_map(barriers).collect::<Vec<_>>());
         };
         change_uses(&|target| {
             (if target.load == Load::Keep { Use::SAMPLED } else { Use::SAMPLED.discarded() }, target.usage())
@@ -160,16 +171,19 @@ impl Commands<'_> {
             info = info.depth_attachment(depth);
         }
         // SAFETY: the attachments are in the layouts named, and cover `area`.
-        unsafe {
-            (self.device.rendering.cmd_begin_rendering_khr)(self.raw, &info);
-            self.device.raw.cmd_set_scissor(self.raw, 0, &[area]);
-        }
+        unsafe { (self.device.rendering.cmd_begin_rendering_khr)(self.raw, &info) };
+        self.scissor(area);
         self.viewport(area);
         let drawn = draw();
         // SAFETY: ends the pass begun above.
         unsafe { (self.device.rendering.cmd_end_rendering_khr)(self.raw) };
         change_uses(&|target| (target.usage(), Use::SAMPLED));
         drawn
+    }
+
+    pub fn scissor(self, area: vk::Rect2D) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.device.raw.cmd_set_scissor(self.raw, 0, &[area]) }
     }
 
     pub fn viewport(self, area: vk::Rect2D) {

@@ -14,8 +14,8 @@ pub const UNIFORM: vk::DescriptorType = vk::DescriptorType::UNIFORM_BUFFER;
 pub const STORAGE: vk::DescriptorType = vk::DescriptorType::STORAGE_BUFFER;
 
 const SETS_PER_POOL: u32 = 32;
-/// No set has more images than a screen pass's, nor more than one buffer of each kind.
-const MOST_PER_SET: [(vk::DescriptorType, u32); 3] = [(IMAGE, BIND_TILES), (UNIFORM, 1), (STORAGE, 1)];
+/// No set has more images than a screen pass's, nor more buffers than a geometry pass's.
+const MOST_PER_SET: [(vk::DescriptorType, u32); 3] = [(IMAGE, BIND_TILES), (UNIFORM, 2), (STORAGE, 1)];
 
 #[derive(Clone, Copy)]
 pub enum Resource {

@@ -54,6 +54,7 @@ impl Uploads {
 
 /// A frame being recorded.
 pub struct Frame<'a> {
+    pub device: &'a Arc<Device>,
     pub commands: Commands<'a>,
     pub descriptors: &'a mut Descriptors,
     pub uploads: &'a mut Uploads,
@@ -145,6 +146,12 @@ impl Frames {
         (0..FRAMES_IN_FLIGHT).try_for_each(|age| self.wait((self.number as usize + age) % FRAMES_IN_FLIGHT))
     }
 
+    /// Waits for one frame, and leaves later ones running.
+    pub fn wait_for(&mut self, number: u64) -> Result<()> {
+        let has_its_slot = number + FRAMES_IN_FLIGHT as u64 >= self.number;
+        if has_its_slot { self.wait(number as usize % FRAMES_IN_FLIGHT) } else { Ok(()) }
+    }
+
     fn wait(&mut self, index: usize) -> Result<()> {
         let (device, slot) = (&self.context.device, &mut self.slots[index]);
         if slot.in_flight {
@@ -184,7 +191,8 @@ impl Frames {
         let (descriptors, uploads, timer) = (&mut slot.descriptors, &mut slot.uploads, &mut slot.timer);
         let (number, presenting) = (self.number, last.raw);
         // A frame that fails half-way is still submitted, so that images end up as their owners believe.
-        let mut frame = Frame { commands, descriptors, uploads, timer, number, presenting, merges_passes: false };
+        let mut frame =
+            Frame { device, commands, descriptors, uploads, timer, number, presenting, merges_passes: false };
         let recorded = record(&mut frame);
         frame.start_presenting();
         slot.timer.end(last);

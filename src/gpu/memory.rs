@@ -10,6 +10,7 @@ use gpu_allocator::{AllocationError, MemoryLocation};
 
 use super::device::{Device, Owned};
 use crate::error::{During, Error, Result};
+use crate::shared::MULTISAMPLES;
 
 /// gpu-allocator gives host-visible locations coherent memory only, so nothing needs flushing.
 struct Memory {
@@ -99,6 +100,10 @@ impl Buffer {
         self.memory.allocation.mapped_slice_mut().unwrap_or_default()
     }
 
+    pub fn contents(&self) -> &[u8] {
+        self.memory.allocation.mapped_slice().unwrap_or_default()
+    }
+
     pub fn whole(&self) -> vk::DescriptorBufferInfo {
         vk::DescriptorBufferInfo { buffer: self.handle.raw, offset: 0, range: self.size }
     }
@@ -115,17 +120,29 @@ pub struct Image {
 }
 
 impl Image {
+    pub const MULTISAMPLED: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(MULTISAMPLES);
+
     /// An image that passes draw to and read.
     pub fn target(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<Self> {
-        Self::new(device, name, size, format, Self::target_usage(device, name, format)?, 1)
+        Self::new(device, name, Self::describe_target(device, name, size, format)?)
+    }
+
+    /// A target with several samples in each pixel.
+    pub fn multisampled(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<Self> {
+        Self::new(device, name, Self::describe_target(device, name, size, format)?.samples(Self::MULTISAMPLED))
     }
 
     /// The memory that [`target`](Self::target) would take.
     pub fn target_bytes(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format) -> Result<u64> {
-        Ok(Self::unbound(device, name, size, format, Self::target_usage(device, name, format)?, 1)?.1.size)
+        Ok(Self::unbound(device, name, Self::describe_target(device, name, size, format)?)?.1.size)
     }
 
-    fn target_usage(device: &Device, name: &str, format: vk::Format) -> Result<vk::ImageUsageFlags> {
+    fn describe_target(
+        device: &Device,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+    ) -> Result<vk::ImageCreateInfo<'static>> {
         use vk::{FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
         let (usage, feature) = if aspect(format) == vk::ImageAspectFlags::DEPTH {
             (Usage::DEPTH_STENCIL_ATTACHMENT, Feature::DEPTH_STENCIL_ATTACHMENT)
@@ -135,56 +152,38 @@ impl Image {
         if !device.supports(format, feature | Feature::SAMPLED_IMAGE) {
             return Err(Error::Unsupported(format!("the device cannot draw to {format:?}, which {name} needs")));
         }
-        Ok(usage)
+        Ok(describe(size, format, usage))
     }
 
     /// An image that is filled from the host.
     pub fn for_upload(device: &Arc<Device>, name: &str, size: UVec2, format: vk::Format, levels: u32) -> Result<Self> {
         let usage = vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::TRANSFER_SRC;
-        Self::new(device, name, size, format, usage, levels)
+        Self::new(device, name, describe(size, format, usage).mip_levels(levels))
     }
 
-    fn new(
-        device: &Arc<Device>,
-        name: &str,
-        size: UVec2,
-        format: vk::Format,
-        usage: vk::ImageUsageFlags,
-        levels: u32,
-    ) -> Result<Self> {
-        let (handle, requirements) = Self::unbound(device, name, size, format, usage, levels)?;
+    fn new(device: &Arc<Device>, name: &str, info: vk::ImageCreateInfo<'_>) -> Result<Self> {
+        let (handle, requirements) = Self::unbound(device, name, info)?;
         let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;
         let allocation = &memory.allocation;
         // SAFETY: the memory fits this image's own requirements.
         unsafe { device.raw.bind_image_memory(handle.raw, allocation.memory(), allocation.offset()) }
             .during("bind an image")?;
-        let view = new_view(device, name, handle.raw, format)?;
-        Ok(Self { view, handle, memory, format, size, levels })
+        let (view, size) =
+            (new_view(device, name, handle.raw, info.format)?, UVec2::new(info.extent.width, info.extent.height));
+        Ok(Self { view, handle, memory, format: info.format, size, levels: info.mip_levels })
     }
 
     fn unbound(
         device: &Arc<Device>,
         name: &str,
-        size: UVec2,
-        format: vk::Format,
-        usage: vk::ImageUsageFlags,
-        levels: u32,
+        info: vk::ImageCreateInfo<'_>,
     ) -> Result<(Owned<vk::Image>, vk::MemoryRequirements)> {
-        let limit = device.max_side();
-        if size.min_element() == 0 || size.max_element() > limit {
-            let (width, height) = size.into();
+        let (limit, vk::Extent3D { width, height, .. }) = (device.max_side(), info.extent);
+        if width.min(height) == 0 || width.max(height) > limit {
             return Err(Error::Invalid(format!(
                 "{name} would be {width}x{height} pixels; this device takes sides from 1 to {limit}"
             )));
         }
-        let info = vk::ImageCreateInfo::default()
-            .image_type(vk::ImageType::TYPE_2D)
-            .format(format)
-            .extent(extent(size).into())
-            .mip_levels(levels)
-            .array_layers(1)
-            .samples(vk::SampleCountFlags::TYPE_1)
-            .usage(usage | vk::ImageUsageFlags::SAMPLED);
         // SAFETY: the size is within the device's limits.
         unsafe {
             let handle = device.own(name, device.raw.create_image(&info, None))?;
@@ -200,6 +199,17 @@ impl Image {
     pub fn view(&self) -> vk::ImageView {
         self.view.raw
     }
+}
+
+fn describe(size: UVec2, format: vk::Format, usage: vk::ImageUsageFlags) -> vk::ImageCreateInfo<'static> {
+    vk::ImageCreateInfo::default()
+        .image_type(vk::ImageType::TYPE_2D)
+        .format(format)
+        .extent(extent(size).into())
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(vk::SampleCountFlags::TYPE_1)
+        .usage(usage | vk::ImageUsageFlags::SAMPLED)
 }
 
 pub fn new_view(

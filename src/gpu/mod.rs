@@ -15,6 +15,10 @@ pub mod cache;
 #[cfg(feature = "scenes")]
 pub mod context;
 #[cfg(feature = "scenes")]
+pub mod download;
+#[cfg(feature = "scenes")]
+pub mod encode;
+#[cfg(feature = "scenes")]
 pub mod frames;
 #[cfg(feature = "scenes")]
 pub mod inspect;

@@ -49,6 +49,7 @@ pub struct Graphics {
     pub topology: vk::PrimitiveTopology,
     pub cull: vk::CullModeFlags,
     pub front_face: vk::FrontFace,
+    pub samples: vk::SampleCountFlags,
 }
 
 impl Graphics {
@@ -64,6 +65,7 @@ impl Graphics {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             cull: vk::CullModeFlags::NONE,
             front_face: vk::FrontFace::COUNTER_CLOCKWISE,
+            samples: vk::SampleCountFlags::TYPE_1,
         }
     }
 }
@@ -167,8 +169,7 @@ impl Pipelines {
             .cull_mode(desc.cull)
             .front_face(desc.front_face)
             .line_width(1.0);
-        let samples =
-            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let samples = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(desc.samples);
         // Depth is reversed: 1 is near, and the sky lies at 0.
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(desc.depth != Depth::Unused)

@@ -1,10 +1,8 @@
-//! Copies between host and device.
+//! Copies from the host to the device.
 
 use ash::vk;
 use glam::UVec2;
 use gpu_allocator::MemoryLocation;
-use half::f16;
-use half::slice::HalfFloatSliceExt;
 
 use super::commands::Commands;
 use super::frames::Frames;
@@ -12,21 +10,17 @@ use super::memory::{Buffer, Image, all_levels, extent};
 use super::sync::Use;
 use crate::error::Result;
 
-/// Host-visible memory for copies in one direction, kept from one to the next: mapping it anew is slow.
+/// Host-visible memory for uploads, kept from one to the next: mapping it anew is slow.
 #[derive(Default)]
 pub struct Staging(Option<Buffer>);
 
 impl Staging {
-    fn with_room(&mut self, frames: &Frames, length: usize, location: MemoryLocation) -> Result<&mut Buffer> {
-        let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+    fn filled(&mut self, frames: &Frames, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<&Buffer> {
+        let (usage, location) = (vk::BufferUsageFlags::TRANSFER_SRC, MemoryLocation::CpuToGpu);
         let kept = self.0.take().filter(|buffer| buffer.size >= length as u64);
         let buffer =
             kept.map_or_else(|| Buffer::new(frames.device(), "staging", length as u64, usage, location), Ok)?;
-        Ok(self.0.insert(buffer))
-    }
-
-    fn filled(&mut self, frames: &Frames, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<&Buffer> {
-        let buffer = self.with_room(frames, length, MemoryLocation::CpuToGpu)?;
+        let buffer = self.0.insert(buffer);
         fill(&mut buffer.mapped()[..length]);
         Ok(buffer)
     }
@@ -36,7 +30,7 @@ fn layers(level: u32) -> vk::ImageSubresourceLayers {
     vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).mip_level(level).layer_count(1)
 }
 
-fn whole(size: UVec2) -> [vk::BufferImageCopy; 1] {
+pub(super) fn whole(size: UVec2) -> [vk::BufferImageCopy; 1] {
     [vk::BufferImageCopy::default().image_subresource(layers(0)).image_extent(extent(size).into())]
 }
 
@@ -177,43 +171,4 @@ fn shrink_level(commands: Commands<'_>, image: &Mipmapped, level: u32) {
     let (raw, from, to) = (image.raw, Use::COPY_SOURCE.layout, Use::COPY_TARGET.layout);
     // SAFETY: both levels exist and are in these layouts.
     unsafe { commands.device.raw.cmd_blit_image(commands.raw, raw, from, raw, to, &[blit], vk::Filter::LINEAR) }
-}
-
-/// The texels of a float image, row by row. `Texel` is as many `f32` as the image has channels.
-pub fn download<Texel: bytemuck::Pod>(frames: &mut Frames, image: &Image) -> Result<Vec<Texel>> {
-    let mut texels = bytemuck::zeroed_vec(image.size.x as usize * image.size.y as usize);
-    download_into(frames, &mut Staging::default(), image, bytemuck::cast_slice_mut(&mut texels)).map(|()| texels)
-}
-
-pub fn download_into(frames: &mut Frames, staging: &mut Staging, image: &Image, values: &mut [f32]) -> Result<()> {
-    let halves = image.format == vk::Format::R16G16B16A16_SFLOAT;
-    let channels = if image.format == vk::Format::R32G32_SFLOAT { 2 } else { 4 };
-    assert_eq!(values.len(), image.size.x as usize * image.size.y as usize * channels, "of {:?}", image.format);
-    let length = values.len() * if halves { 2 } else { 4 };
-    let buffer = staging.with_room(frames, length, MemoryLocation::GpuToCpu)?;
-    frames.run(|frame| {
-        let (commands, raw, all) = (frame.commands, image.handle.raw, all_levels(image.format));
-        let (resting, reading) = (Use::SAMPLED, Use::COPY_SOURCE);
-        commands.transition(raw, all, resting, reading);
-        // SAFETY: the buffer is as large as the image.
-        unsafe {
-            commands.device.raw.cmd_copy_image_to_buffer(
-                commands.raw,
-                raw,
-                reading.layout,
-                buffer.handle.raw,
-                &whole(image.size),
-            )
-        };
-        commands.transition(raw, all, reading, resting);
-        commands.barrier(Use::COPY_TARGET, Use::READ_BACK);
-        Ok(())
-    })?;
-    let bytes = &buffer.mapped()[..length];
-    if halves {
-        bytemuck::cast_slice::<u8, f16>(bytes).convert_to_f32_slice(values);
-    } else {
-        bytemuck::cast_slice_mut(values).copy_from_slice(bytes);
-    }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! A blurred frame of footage, in the forms that files take it.
+//! A blurred frame of footage, as an EXR file like the one that it came from.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -16,37 +16,12 @@ use half::vec::HalfFloatVecExt;
 use libdeflater::{CompressionLvl, Compressor};
 use rayon::prelude::*;
 
-use super::Srgb;
 use super::pending::{cannot_write, write_whole};
 use crate::footage::grid::{Grid, Window};
 use crate::footage::sources::Format;
-use crate::{Picture, srgb};
 
 /// As `Compression::ZIP16` has it.
 const BLOCK_ROWS: i32 = 16;
-
-fn encoded<Pixel: bytemuck::Pod + Send + Sync>(
-    picture: &Grid<Vec4>,
-    display: Window,
-    encode: impl Fn(Vec4) -> Pixel + Sync,
-) -> Picture<Pixel> {
-    let pixels = Grid::from_fn(display, |pixel| encode(picture.get(pixel).unwrap_or_default())).values;
-    Picture { width: display.size().x, height: display.size().y, pixels }
-}
-
-/// Over black, for a video.
-pub fn opaque(picture: &Grid<Vec4>, display: Window) -> Srgb {
-    encoded(picture, display, |pixel| pixel.truncate().to_array().map(srgb::to_byte))
-}
-
-/// With straight alpha, as PNG has it.
-pub fn with_alpha(picture: &Grid<Vec4>, display: Window) -> Picture<[u8; 4]> {
-    encoded(picture, display, |pixel| {
-        let straight = if pixel.w > 0.0 { pixel.truncate() / pixel.w.min(1.0) } else { pixel.truncate() };
-        let [red, green, blue] = straight.to_array().map(srgb::to_byte);
-        [red, green, blue, (pixel.w * 255.0 + 0.5) as u8]
-    })
-}
 
 /// With the input's precision, windows and attributes. The data window grows only to hold streaks that leave it.
 pub fn write_exr(path: &Path, picture: &Grid<Vec4>, format: &Format) -> Result<()> {

@@ -1,16 +1,17 @@
 //! Files that pictures go into, and measures of their error.
 
+pub mod encoded;
 pub mod footage;
 pub mod labels;
 pub mod metrics;
 pub mod pattern;
 pub mod pending;
+pub mod queue;
 pub mod still;
 pub mod video;
 
 use std::path::Path;
 
-pub type Linear = crate::Picture<[f32; 3]>;
 pub type Srgb = crate::Picture<[u8; 3]>;
 pub type Flow = crate::Picture<[f32; 2]>;
 

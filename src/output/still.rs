@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, WritableImage};
 
 use super::pending::{cannot_write, write_whole};
-use super::{Flow, Linear, extension};
+use super::{Flow, extension};
 use crate::Picture;
 
 /// Three channels, or four with alpha.
@@ -24,8 +24,9 @@ pub fn write_png<const CHANNELS: usize>(path: &Path, picture: &Picture<[u8; CHAN
     write_whole(path, &bytes)
 }
 
-pub fn write_exr(path: &Path, picture: &Linear) -> Result<()> {
-    let channels = ["R", "G", "B"].into_iter().enumerate();
+/// Red, green and blue; and alpha, premultiplied, if it is wanted.
+pub fn write_exr<const LANES: usize>(path: &Path, picture: &Picture<[f32; LANES]>, has_alpha: bool) -> Result<()> {
+    let channels = ["R", "G", "B", "A"].into_iter().enumerate().take(3 + usize::from(has_alpha));
     write_channels(
         path,
         picture,
@@ -58,7 +59,7 @@ pub fn write_motion(path: &Path, flow: &Flow) -> Result<()> {
 /// x in red and y in green.
 fn write_flow_exr(path: &Path, flow: &Flow) -> Result<()> {
     let pixels = flow.pixels.iter().map(|&[x, y]| [x, y, 0.0]).collect();
-    write_exr(path, &Linear { width: flow.width, height: flow.height, pixels })
+    write_exr(path, &Picture { width: flow.width, height: flow.height, pixels }, false)
 }
 
 fn write_flo(path: &Path, flow: &Flow) -> Result<()> {

@@ -8,10 +8,15 @@ use std::process::{Child, Command, Stdio};
 use anyhow::{Context, Result, anyhow, bail};
 use quantette::deps::palette::cast;
 
+use super::encoded::Encoded;
 use super::pending::{PendingFile, cannot_write};
 use super::{Srgb, extension};
 
 pub const VIDEO_EXTENSIONS: [&str; 3] = ["gif", "mp4", "webm"];
+
+pub fn is_video(path: &Path) -> bool {
+    VIDEO_EXTENSIONS.contains(&&*extension(path))
+}
 
 /// Players slow down any GIF frame that is shorter than 2/100 s.
 const FASTEST_GIF_FPS: f64 = 50.0;
@@ -32,11 +37,13 @@ pub struct Video {
 }
 
 impl Video {
-    pub fn new(path: &Path, size: [u32; 2], fps: f64) -> Result<Self> {
+    /// Only a WebM can have alpha.
+    pub fn new(path: &Path, size: [u32; 2], fps: f64, has_alpha: bool) -> Result<Self> {
         let pending = PendingFile::new(path)?;
         let start = || -> Result<Encoder> {
             if extension(path) != "gif" {
-                return Ffmpeg::start(&extension(path), pending.temporary_path(), size, fps).map(Encoder::Ffmpeg);
+                return Ffmpeg::start(&extension(path), pending.temporary_path(), size, fps, has_alpha)
+                    .map(Encoder::Ffmpeg);
             }
             if fps > FASTEST_GIF_FPS {
                 log::warn!("a GIF plays at most {FASTEST_GIF_FPS} frames a second, so some frames are left out");
@@ -54,11 +61,12 @@ impl Video {
         Ok(Self { encoder, pending, path: path.to_owned(), fps, frames: 0, gif_centiseconds: 0.0 })
     }
 
-    pub fn push(&mut self, picture: &Srgb) -> Result<()> {
+    pub fn push(&mut self, picture: &Encoded) -> Result<()> {
         self.frames += 1;
-        match &mut self.encoder {
-            Encoder::Ffmpeg(ffmpeg) => ffmpeg.push(picture.pixels.as_flattened()),
-            Encoder::Gif(encoder) => {
+        match (&mut self.encoder, picture) {
+            (Encoder::Ffmpeg(ffmpeg), _) => ffmpeg.push(picture.bytes()),
+            (Encoder::Gif(_), Encoded::WithAlpha(_)) => Err(anyhow!("a GIF cannot hold alpha")),
+            (Encoder::Gif(encoder), Encoded::Opaque(picture)) => {
                 // Delays are whole hundredths; taking each from the running total keeps the overall speed.
                 let delay = (f64::from(self.frames) * 100.0 / self.fps).round() - self.gif_centiseconds;
                 if delay < 2.0 && self.frames > 1 {
@@ -110,7 +118,7 @@ struct Ffmpeg {
 }
 
 impl Ffmpeg {
-    fn start(container: &str, output: &Path, [width, height]: [u32; 2], fps: f64) -> Result<Self> {
+    fn start(container: &str, output: &Path, [width, height]: [u32; 2], fps: f64, has_alpha: bool) -> Result<Self> {
         let messages = tempfile::tempfile()?;
         let codec = if container == "mp4" {
             "-c:v libx264 -crf 16 -movflags +faststart"
@@ -119,10 +127,11 @@ impl Ffmpeg {
         };
         // Newer versions take a stream's colour tags from its frames, and older ones from the options.
         const TAGS: &str = "setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=bt709:range=tv";
+        let (given, stored) = if has_alpha { ("rgba", "yuva420p") } else { ("rgb24", "yuv420p") };
         let options = format!(
-            "-v error -y -f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {fps} -i - \
-             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,{TAGS} -pix_fmt yuv420p -colorspace bt709 \
-             -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
+            "-v error -y -f rawvideo -pix_fmt {given} -s {width}x{height} -r {fps} -i - \
+             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=black@0,scale=out_color_matrix=bt709,format={stored},{TAGS} \
+             -pix_fmt {stored} -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
         );
         // The prefix keeps a name with a colon or a dash from being read as a protocol or an option.
         let mut destination = std::ffi::OsString::from("file:");

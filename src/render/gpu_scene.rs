@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::geometry::{Assets, Geometry};
+use super::light::Lights;
 use crate::error::Result;
 use crate::gpu::frames::Frames;
 use crate::gpu::screen::ScreenPasses;
@@ -12,6 +13,7 @@ pub struct GpuScene {
     pub animator: Animator,
     pub assets: Assets,
     pub geometry: Geometry,
+    pub lights: Lights,
     pub screen: ScreenPasses,
 }
 
@@ -19,7 +21,7 @@ impl GpuScene {
     pub fn new(frames: &mut Frames, animator: Animator) -> Result<Self> {
         let geometry = Geometry::new(frames.device())?;
         let assets = Assets::new(frames, &geometry.layouts, animator.data())?;
-        Ok(Self { animator, assets, geometry, screen: ScreenPasses::new(frames.device())? })
+        Ok(Self { animator, assets, geometry, lights: Lights::default(), screen: ScreenPasses::new(frames.device())? })
     }
 
     /// On failure the old one stays.
@@ -29,6 +31,7 @@ impl GpuScene {
             self.assets = Assets::new(frames, &self.geometry.layouts, animator.data())?;
         }
         self.animator = animator;
+        self.lights.forget_shadows();
         Ok(())
     }
 }

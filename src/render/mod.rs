@@ -1,10 +1,12 @@
 //! From a scene to a picture. Start reading at `frame`.
 
 mod draws;
+mod exposure;
 mod frame;
 mod geometry;
 pub mod gpu_scene;
 pub mod headless;
+mod light;
 pub mod settings;
 mod size;
 mod targets;

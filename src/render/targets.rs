@@ -22,9 +22,10 @@ pub struct Plan {
     velocity: bool,
     previous_colour: bool,
     layers: bool,
+    multisamples: bool,
     blurs: bool,
     sums: u32,
-    reads_depth: bool,
+    pub reads_depth: bool,
     inspects: bool,
 }
 
@@ -37,6 +38,7 @@ impl Plan {
             velocity: method.looks_back(),
             previous_colour: method == Method::Reconstruct,
             layers: method == Method::Layered,
+            multisamples: settings.antialias && method != Method::Reference,
             blurs: method != Method::Reference,
             sums: if settings.parts() > 1 {
                 2
@@ -45,7 +47,7 @@ impl Plan {
             },
             reads_depth: !matches!(method, Method::Off | Method::Object | Method::Reference)
                 || settings.view == View::Depth,
-            inspects: !matches!(settings.view, View::Result | View::Sharp | View::Tiles),
+            inspects: !settings.view.shows_picture(),
         }
     }
 }
@@ -65,6 +67,14 @@ impl Layer {
         Ok(Self { colour: image("colour", COLOUR_FORMAT)?, depth: image("depth", Format::D32_SFLOAT)?, paths })
     }
 
+    fn multisampled(device: &Arc<Device>, size: UVec2) -> Result<Self> {
+        Ok(Self {
+            colour: Image::multisampled(device, "multisampled colour", size, COLOUR_FORMAT)?,
+            depth: Image::multisampled(device, "multisampled depth", size, Format::D32_SFLOAT)?,
+            paths: None,
+        })
+    }
+
     /// For a hidden layer, which starts empty and with its depth test shut.
     pub fn hidden_targets(&self) -> Vec<Target> {
         let colours = [&self.colour].into_iter().chain(&self.paths).map(|image| Target::new(image, Load::Clear(0.0)));
@@ -77,6 +87,8 @@ pub struct Targets {
     pub size: TargetSize,
     pub front: Layer,
     pub hidden: Option<Layer>,
+    /// For anti-aliased colour.
+    pub multisampled: Option<Layer>,
     /// For `reconstruct`; it swaps with the front colour each frame.
     pub previous_colour: Option<Image>,
     /// This frame's and the last frame's, which swap each frame; or none.
@@ -90,6 +102,8 @@ pub struct Targets {
     pub picture: Image,
     /// The picture as a view shows it.
     pub inspected: Option<Image>,
+    /// What is shown, in eight bits. It is made when first asked for.
+    pub encoded: Option<Image>,
 }
 
 impl Targets {
@@ -106,11 +120,13 @@ impl Targets {
             size,
             front: Layer::new(device, "front", size.whole(), plan.layers)?,
             hidden: plan.layers.then(|| Layer::new(device, "hidden", size.whole(), true)).transpose()?,
+            multisampled: plan.multisamples.then(|| Layer::multisampled(device, size.whole())).transpose()?,
             previous_colour: optional(plan.previous_colour, "front colour", size.whole(), COLOUR_FORMAT)?,
             velocity: velocity.collect::<Result<_>>()?,
             part: optional(plan.sums > 0 && plan.blurs, "blurred part", size.picture, COLOUR_FORMAT)?,
             sums: sums.collect::<Result<_>>()?,
             veil: None,
+            encoded: None,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
         })
@@ -120,6 +136,15 @@ impl Targets {
     pub fn front_targets(&self) -> [Target; 2] {
         let depth = Target::new(&self.front.depth, Load::Clear(0.0)).stored_if(self.plan.reads_depth);
         [Target::new(&self.front.colour, Load::Discard), depth]
+    }
+
+    /// For a pass that writes colour alone. If it is anti-aliased, that leaves the front depth unwritten.
+    pub fn colour_targets(&self) -> [Target; 2] {
+        let Some(Layer { colour, depth, .. }) = &self.multisampled else { return self.front_targets() };
+        [
+            Target::new(colour, Load::Discard).resolved_into(&self.front.colour),
+            Target::new(depth, Load::Clear(0.0)).stored_if(false),
+        ]
     }
 
     /// What was drawn last becomes the previous frame.

@@ -2,6 +2,7 @@
 
 use super::frame::{self, Passes};
 use super::gpu_scene::GpuScene;
+use super::light::Lighting;
 use super::settings::RenderSettings;
 use super::targets::Targets;
 use super::time::FrameTime;
@@ -14,8 +15,8 @@ use crate::scene::animator::Span;
 pub struct Progress {
     subject: Option<(FrameTime, RenderSettings)>,
     pub parts_done: u32,
-    /// The frame that the blur's history is of, and its background.
-    remembered: Option<(Span, Option<[u8; 3]>)>,
+    /// The frame that the blur's history is of, and how it was drawn.
+    remembered: Option<(Span, RenderSettings)>,
     /// Whether the frame drawn last could use the one before it.
     pub had_history: bool,
 }
@@ -43,14 +44,15 @@ impl Viewport {
         let (first, count) = (progress.parts_done, settings.parts());
         let last = count.min(first.saturating_add(most_parts));
         let (span, shutter_frames) = (time.span(0, settings), time.shutter_frames(settings));
-        let passes = &mut Passes { frame, scene, targets, blur, settings, span, shutter_frames };
+        let passes =
+            &mut Passes { frame, scene, targets, blur, settings, span, shutter_frames, lighting: Lighting::default() };
         for turn in first..last {
             catch_up_history(passes, progress, time.span(1, settings))?;
             frame::draw_part(passes, spread_evenly(turn, count), count)?;
             frame::accumulate(passes.frame, &mut passes.scene.screen, passes.targets, turn == 0)?;
         }
         if first < last {
-            frame::average(frame, &mut scene.screen, targets)?;
+            frame::average(frame, &mut scene.screen, targets, last)?;
         }
         progress.parts_done = last;
         Ok(last == count)
@@ -68,9 +70,9 @@ fn catch_up_history(passes: &mut Passes<'_, '_>, progress: &mut Progress, previo
     if !passes.settings.method.looks_back() {
         return Ok(());
     }
-    let (now, background) = (passes.span, passes.settings.background);
+    let (now, settings) = (passes.span, *passes.settings);
     let follows = now.now != now.previous && !passes.scene.animator.is_cut(&now);
-    let is_remembered = progress.remembered.replace((now, background)) == Some((previous, background));
+    let is_remembered = progress.remembered.replace((now, settings)) == Some((previous, settings));
     progress.had_history = follows;
     if !follows || !is_remembered {
         passes.blur.camera_cut();
@@ -81,7 +83,16 @@ fn catch_up_history(passes: &mut Passes<'_, '_>, progress: &mut Progress, previo
         frame.merges_passes = true;
         // With the shutter closed the filter has next to nothing to do.
         frame::draw_part(
-            &mut Passes { frame, scene, targets, blur, settings, span: previous, shutter_frames: 0.0 },
+            &mut Passes {
+                frame,
+                scene,
+                targets,
+                blur,
+                settings,
+                span: previous,
+                shutter_frames: 0.0,
+                lighting: Lighting::default(),
+            },
             0,
             1,
         )?;

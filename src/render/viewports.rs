@@ -11,6 +11,7 @@ use super::viewport::{Progress, Viewport};
 use crate::blur::{Blur, BlurDesc};
 use crate::error::{Error, Result};
 use crate::gpu::device::Device;
+use crate::gpu::encode::{ENCODED_FORMAT, Encoding};
 use crate::gpu::frames::{Frame, Frames};
 use crate::gpu::memory::Image;
 
@@ -61,6 +62,7 @@ impl Viewports {
         if let Some(truth) = truth_for(settings) {
             self.prepare(frames, scene, ViewportId::Truth, &truth)?;
         }
+        scene.lights.prepare(frames, &scene.animator, settings)?;
         let settings = behind_view(settings);
         if self.0.get(&id).is_some_and(|viewport| viewport.targets.plan == Plan::new(&settings)) {
             return Ok(());
@@ -100,11 +102,33 @@ impl Viewports {
         Ok(self.0.get(&id).ok_or_else(not_prepared)?.targets.shown())
     }
 
+    /// Puts what a viewport shows into eight bits.
+    pub fn encode(
+        &mut self,
+        frame: &mut Frame<'_>,
+        scene: &mut GpuScene,
+        id: ViewportId,
+        encoding: &Encoding,
+    ) -> Result<&Image> {
+        let targets = &mut self.0.get_mut(&id).ok_or_else(not_prepared)?.targets;
+        let new = || Image::target(frame.device, "encoded", targets.picture.size, ENCODED_FORMAT);
+        let encoded = targets.encoded.take().map_or_else(new, Ok)?;
+        let recorded = encoding.record(frame, &mut scene.screen, targets.shown(), &encoded);
+        recorded.and(Ok(targets.encoded.insert(encoded)))
+    }
+
+    /// As `encode` left it.
+    pub fn encoded(&self, id: ViewportId) -> Result<&Image> {
+        self.0.get(&id).and_then(|viewport| viewport.targets.encoded.as_ref()).ok_or_else(not_prepared)
+    }
+
     pub fn parts_done(&self, id: ViewportId) -> u32 {
         self.0.get(&id).map_or(0, |viewport| viewport.progress.parts_done)
     }
 
-    pub fn forget_pictures(&mut self) {
+    /// So that the same frame can be timed again.
+    pub fn forget_pictures(&mut self, scene: &mut GpuScene) {
+        scene.lights.forget_shadows();
         self.0.values_mut().for_each(Viewport::forget_picture);
     }
 

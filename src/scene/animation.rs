@@ -2,7 +2,7 @@
 
 use glam::DQuat;
 
-/// What a channel drives: of a node, a camera or a material.
+/// What a channel drives: of a node, a camera, a material or a light.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Property {
     Translation,
@@ -13,6 +13,16 @@ pub enum Property {
     Visible,
     Lens(LensField),
     Material(MaterialField),
+    Light(LightField),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum LightField {
+    Colour,
+    Intensity,
+    Range,
+    InnerCone,
+    OuterCone,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -71,7 +81,7 @@ impl Clip {
 }
 
 pub struct Channel {
-    /// The index of the node, camera or material.
+    /// The index of the node, camera, material or light.
     pub subject: usize,
     pub property: Property,
     pub interpolation: Interpolation,

@@ -1,18 +1,32 @@
 //! A scene with its clips and camera chosen, which can be posed at any instant.
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
+
+use glam::{DAffine3, DVec3};
 
 use super::animation::{Channel, Property};
+use super::bounds::{Bounds, Extent};
 use super::camera::{Camera, Eye, Lens};
 use super::data::SceneData;
-use super::framing::{Bounds, Extent};
-use super::pose::{Pose, lens_with};
+use super::framing::{self, Outline};
+use super::pose::{Pose, lens_with, world_from_node};
+use super::survey::{self, Survey};
 use super::timeline::{Clock, Timeline, Track};
 use super::{Scene, takes};
 use crate::error::{Error, Result};
 
-/// The `--camera` that frames the model, whatever cameras the file has.
+/// The cameras that frame the model, whatever cameras the file has: by its box, and by its outline.
 pub const FRAMING_CAMERA: &str = "auto";
+pub const CLOSE_CAMERA: &str = "close";
+/// Instants at which an animation is looked at: for its reach, and for its lighting.
+const FRAMING_SAMPLES: u32 = 96;
+const SURVEY_SAMPLES: u32 = 23;
+
+/// The camera to ask for when none is named. `None` is the scene's first, or else the wide framing.
+pub fn default_camera(scene: &Scene, frames_closely: bool) -> Option<String> {
+    (frames_closely && scene.0.cameras.is_empty()).then(|| CLOSE_CAMERA.into())
+}
 
 /// When a frame is. Objects and camera have a clock each, so that either can be slowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,9 +63,13 @@ pub struct Animator {
     /// Those of the timeline's tracks that move the camera or change its lens.
     camera_tracks: Vec<usize>,
     camera: Option<usize>,
-    bounds: Bounds,
+    frames_closely: bool,
+    pub subject: Bounds,
     /// One for each primitive.
     pub extents: Vec<Extent>,
+    /// These two take time to make, and not every picture needs them.
+    survey: OnceLock<Survey>,
+    outline: OnceLock<Outline>,
 }
 
 impl Animator {
@@ -65,8 +83,10 @@ impl Animator {
         };
         let camera_names: Vec<[&str; 2]> =
             data.cameras.iter().map(|camera| [&*camera.name, &*camera.node_name]).collect();
+        let frames_closely = camera == Some(CLOSE_CAMERA);
         let camera = match camera {
             Some(FRAMING_CAMERA) if camera_names.iter().all(|names| names[0] != FRAMING_CAMERA) => None,
+            Some(CLOSE_CAMERA) if !camera_names.as_flattened().contains(&CLOSE_CAMERA) => None,
             Some(wish) => Some(find("camera", wish, &camera_names)?),
             None => (!data.cameras.is_empty()).then_some(0),
         };
@@ -84,19 +104,50 @@ impl Animator {
             camera_tracks: tracks.filter(|&track| moves_camera(timeline.tracks[track].channel(&data.clips))).collect(),
             timeline,
             camera,
-            bounds: Bounds::default(),
+            frames_closely,
+            subject: Bounds::default(),
+            survey: OnceLock::new(),
+            outline: OnceLock::new(),
             extents: data.primitives.iter().map(Extent::of).collect(),
         };
         // A scene with its own camera needs only a rough size.
-        let samples: u32 = if camera.is_none() && animator.timeline.end > 0.0 { 96 } else { 0 };
-        let (start, end) = (animator.timeline.late_start().unwrap_or(0.0), animator.timeline.end);
-        let pose_at = |sample: u32| {
-            let now = start + (end - start) * f64::from(sample) / f64::from(samples.max(1));
-            // At so many frames a second, no time is moved to fall on one.
-            animator.pose_of(animator.tracks(), Clock { previous: now, now, fps: 1e9 }, 0.0)
-        };
-        animator.bounds = Bounds::of_subject(data, &animator.extents, (0..=samples).map(pose_at));
+        let spans = animator.spans(if camera.is_none() { FRAMING_SAMPLES } else { 0 });
+        animator.subject = framing::subject(data, &animator.extents, spans.map(|span| animator.pose(&span, 0.0)));
         Ok(animator)
+    }
+
+    /// Instants that cut the animation into this many equal parts.
+    fn spans(&self, parts: u32) -> impl ExactSizeIterator<Item = Span> + Clone + use<> {
+        let (start, end) = (self.timeline.late_start().unwrap_or(0.0), self.timeline.end);
+        (0..if end > 0.0 { parts + 1 } else { 1 }).map(move |part| {
+            let seconds = start + (end - start) * f64::from(part) / f64::from(parts.max(1));
+            let now = Moment { object_seconds: seconds, camera_seconds: seconds, eye: None };
+            // At so many frames a second, no time is moved to fall on one.
+            Span { now, previous: now, object_motion: 0.0, camera_motion: 0.0, fps: 1e9 }
+        })
+    }
+
+    pub fn survey(&self) -> &Survey {
+        self.survey.get_or_init(|| {
+            let instant = |span: Span| {
+                (self.pose(&span, 0.0), self.eye(&span, 0.0, survey::ASPECT), self.lens(&span, 0.0, survey::ASPECT))
+            };
+            Survey::new(self.data(), &self.extents, self.spans(SURVEY_SAMPLES).map(instant))
+        })
+    }
+
+    fn outline(&self) -> &Outline {
+        let poses = self.spans(FRAMING_SAMPLES).map(|span| self.pose(&span, 0.0));
+        self.outline.get_or_init(|| Outline::new(self.data(), &self.extents, poses))
+    }
+
+    /// Where a square from -1 to 1 must go to lie under the subject; `None` if the scene has a floor of its own.
+    pub fn world_from_ground(&self) -> Option<DAffine3> {
+        let Outline { subject, lowest, has_floor, .. } = *self.outline();
+        // A little lower, to stay clear of a flat underside.
+        let centre = subject.centre().with_y(lowest - 1e-3 * subject.radius());
+        (!has_floor)
+            .then(|| DAffine3::from_translation(centre) * DAffine3::from_scale(DVec3::splat(12.0 * subject.radius())))
     }
 
     pub fn data(&self) -> &SceneData {
@@ -105,7 +156,7 @@ impl Animator {
 
     /// How far in front of `eye` the action is.
     pub fn focus_distance(&self, eye: Eye) -> f64 {
-        let to_centre = || eye.position.distance(self.bounds.centre()).max(0.1 * self.bounds.radius());
+        let to_centre = || eye.position.distance(self.subject.centre()).max(0.1 * self.subject.radius());
         self.data().focus_distance.unwrap_or_else(to_centre)
     }
 
@@ -122,7 +173,11 @@ impl Animator {
 
     /// The objects at `frames` from the span's frame; -1 is the previous frame.
     pub fn pose(&self, span: &Span, frames: f64) -> Pose {
-        self.pose_of(self.tracks(), span.object_clock(), frames * span.object_motion)
+        let clock = span.object_clock();
+        let offset = frames * span.object_motion * (clock.now - clock.previous);
+        Pose::new(self.data(), self.tracks(), |channel, track, value| {
+            self.timeline.sample(channel, track, clock, offset, value)
+        })
     }
 
     /// The camera at `frames` from the span's frame.
@@ -131,13 +186,22 @@ impl Animator {
         if let Some(flown) = span.now.eye {
             return flown.extrapolated(span.previous.eye.unwrap_or(flown), frames);
         }
-        let Some(camera) = self.camera() else { return self.bounds.eye(aspect) };
-        Eye::from_node(self.pose_of(self.camera_tracks(), span.camera_clock(), frames).world_from_node[camera.node])
+        let Some(camera) = self.camera() else {
+            return if self.frames_closely {
+                self.outline().close_eye(aspect)
+            } else {
+                framing::wide_eye(self.subject, aspect)
+            };
+        };
+        let (clock, tracks) = (span.camera_clock(), self.camera_tracks());
+        Eye::from_node(world_from_node(self.data(), camera.node, tracks, |channel, track, value| {
+            self.timeline.sample(channel, track, clock, frames * (clock.now - clock.previous), value)
+        }))
     }
 
     /// And its lens, for a picture of this shape.
     pub fn lens(&self, span: &Span, frames: f64, aspect: f64) -> Lens {
-        let Some(camera) = self.camera() else { return self.bounds.lens() };
+        let Some(camera) = self.camera() else { return framing::lens(self.subject) };
         let (clock, mut value) = (span.camera_clock(), Vec::new());
         let changes = self.camera_tracks().filter_map(|(channel, track)| {
             let Property::Lens(field) = channel.property else { return None };
@@ -155,13 +219,6 @@ impl Animator {
 
     fn camera(&self) -> Option<&Camera> {
         self.camera.map(|camera| &self.data().cameras[camera])
-    }
-
-    fn pose_of<'a>(&self, tracks: impl Iterator<Item = (&'a Channel, &'a Track)>, clock: Clock, frames: f64) -> Pose {
-        let offset = frames * (clock.now - clock.previous);
-        Pose::new(self.data(), tracks, |channel, track, value| {
-            self.timeline.sample(channel, track, clock, offset, value)
-        })
     }
 
     fn tracks(&self) -> impl Iterator<Item = (&Channel, &Track)> {

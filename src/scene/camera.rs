@@ -58,6 +58,14 @@ impl Lens {
         times.map_or(self, |times| self.opened(times))
     }
 
+    /// How much height the picture holds at this distance.
+    pub fn height_at(self, distance: f64) -> f64 {
+        match self {
+            Self::Perspective { vertical_fov, .. } => 2.0 * distance * (vertical_fov / 2.0).tan(),
+            Self::Orthographic { half_height, .. } => 2.0 * half_height,
+        }
+    }
+
     /// The lens through which the sky is seen.
     pub fn for_sky(self) -> Self {
         match self {

@@ -71,7 +71,8 @@ fn speed_around(channel: &Channel, key: usize) -> Option<f64> {
 }
 
 fn stands_out(channel: &Channel, key: usize, ratio: f64) -> bool {
-    let may_cut = channel.interpolation != Interpolation::Step && !matches!(channel.property, Property::Material(_));
+    let may_cut = channel.interpolation != Interpolation::Step
+        && !matches!(channel.property, Property::Material(_) | Property::Light(_));
     let is_faster =
         || speed_around(channel, key).zip(speed(channel, key)).is_some_and(|(around, own)| own > ratio * around);
     may_cut && gap(channel, key) < Some(LONGEST_FRAME_SECONDS) && (is_faster() || toggles(channel, key))

@@ -4,6 +4,7 @@ use glam::{Affine2, DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::animation::Clip;
 use super::camera::Camera;
+use super::light::Light;
 use crate::shared::{MAP_BASE_COLOUR, MAP_COUNT};
 
 #[derive(Default)]
@@ -16,6 +17,14 @@ pub struct SceneData {
     pub images: Vec<Pixels>,
     pub skins: Vec<Skin>,
     pub cameras: Vec<Camera>,
+    /// With none, the built-in sun shines.
+    pub lights: Vec<Light>,
+    /// In place of the one that would be measured, for a scene that is meant to be dark.
+    pub light_gain: Option<f64>,
+    /// Multiplies the sky, and the light that comes from it.
+    pub sky_tint: Option<Vec3>,
+    /// The primitive that catches shadows for `--ground`. No node draws it.
+    pub ground: usize,
     pub clips: Vec<Clip>,
     /// How far away the action is, for scenes whose ground runs to the horizon.
     pub focus_distance: Option<f64>,
@@ -27,12 +36,23 @@ impl SceneData {
         self.materials.iter().any(|material| material.is_sprite)
     }
 
-    /// Triangles drawn in one pass, instances counted.
+    /// Drawn in one pass, instances counted.
     pub fn triangle_count(&self) -> usize {
+        self.count(|primitive| if primitive.topology == Topology::Triangles { primitive.indices.len() / 3 } else { 0 })
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.count(|primitive| primitive.vertices.len())
+    }
+
+    /// Whether light and shadow can show on anything.
+    pub fn has_lit_surfaces(&self) -> bool {
+        self.count(|primitive| (!self.materials[primitive.material].unlit).into()) > 0
+    }
+
+    fn count(&self, each: impl Fn(&Primitive) -> usize) -> usize {
         let of_node = |node: &Node| {
-            let triangles =
-                self.primitives[node.primitives.clone()].iter().filter(|p| p.topology == Topology::Triangles);
-            triangles.map(|primitive| primitive.indices.len() / 3).sum::<usize>() * node.copies().len()
+            self.primitives[node.primitives.clone()].iter().map(&each).sum::<usize>() * node.copies().len()
         };
         self.nodes.iter().map(of_node).sum()
     }
@@ -207,13 +227,21 @@ pub struct Material {
     pub unlit: bool,
     /// Drawn on the square from -1 to 1, with a transparent margin: `stretch` can blur it.
     pub is_sprite: bool,
-    /// A soft mark on a surface, which may as well be blurred with that.
-    pub is_decal: bool,
+    /// It shows only the backdrop, darkened by the shadows that fall on it.
+    pub catches_shadows: bool,
 }
 
 impl Material {
     pub fn is_translucent(&self) -> bool {
         self.alpha == Alpha::Blend || self.transmission > 0.0
+    }
+
+    pub fn is_opaque(&self) -> bool {
+        self.alpha == Alpha::Opaque && !self.is_translucent()
+    }
+
+    pub fn glows(&self) -> bool {
+        self.unlit || self.emissive * self.emissive_strength != Vec3::ZERO
     }
 
     /// Whether what shows through it changes hue.
@@ -241,7 +269,7 @@ impl Default for Material {
             double_sided: false,
             unlit: false,
             is_sprite: false,
-            is_decal: false,
+            catches_shadows: false,
         }
     }
 }

@@ -1,159 +1,128 @@
-//! How far things reach, and the camera that keeps a scene's subject in view through its whole animation.
+//! The cameras that keep a scene's subject in view through its whole animation.
 
-use glam::{BVec3, DVec3, Vec3};
+use glam::{BVec3, DAffine3, DVec3};
 
+use super::bounds::{Bounds, Extent};
 use super::camera::{Eye, Lens};
-use super::data::{Primitive, SceneData, Topology};
+use super::data::SceneData;
+use super::pieces::pieces;
 use super::pose::Pose;
 
 const VERTICAL_FOV: f64 = 0.7;
 /// How much of the picture's half-height or half-width the model may fill.
 const FILL: f64 = 0.9;
-/// A deforming mesh is judged by about this many of its vertices.
-const SAMPLED_VERTICES: usize = 2000;
 
-#[derive(Clone, Copy)]
-pub struct Bounds {
-    low: DVec3,
-    high: DVec3,
-}
-
-/// How far a primitive reaches in its own space.
-pub struct Extent {
-    pub bounds: Bounds,
-    /// The furthest that each morph target moves a vertex along each axis.
-    morph_reach: Vec<Vec3>,
-    /// All of it lies in one plane, so none of it can hide the rest.
-    pub is_planar: bool,
-    /// It is a room or a dome, to be seen from within.
-    faces_inward: bool,
-}
-
-impl Extent {
-    pub fn of(primitive: &Primitive) -> Self {
-        let points = primitive.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3());
-        let reach = |deltas: &[[[f32; 3]; 2]]| {
-            deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max)
-        };
-        let bounds = points.clone().fold(Bounds::EMPTY, Bounds::with);
-        let corner = |index: u32| Vec3::from(primitive.vertices[index as usize].position).as_dvec3() - bounds.centre();
-        let indices =
-            if primitive.topology == Topology::Triangles { primitive.indices.as_chunks::<3>().0 } else { &[] };
-        let triangles = indices.iter().map(|triangle| triangle.map(corner));
-        let volume: f64 = triangles.clone().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
-        let plane =
-            triangles.filter_map(|[a, b, c]| Some((a + bounds.centre(), (b - a).cross(c - a).try_normalize()?))).next();
-        let is_on = |(origin, normal): (DVec3, DVec3)| {
-            points.clone().all(|point| normal.dot(point - origin).abs() < 1e-4 * bounds.radius())
-        };
-        Self {
-            bounds,
-            is_planar: plane.is_none_or(|plane| !primitive.deforms() && is_on(plane)),
-            faces_inward: volume < -0.2 * (bounds.high - bounds.low).element_product(),
-            morph_reach: primitive.morph_deltas.chunks(primitive.vertices.len().max(1)).map(reach).collect(),
+/// Round all that the poses show, but for scenery and strays.
+pub fn subject(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Bounds {
+    let mut tracked: Vec<Option<Tracked>> = Vec::new();
+    for pose in poses {
+        for piece in pieces(scene, extents, &pose) {
+            let (bounds, faces_inward) = (piece.bounds, extents[piece.primitive].faces_inward);
+            tracked.resize(tracked.len().max(piece.place + 1), None);
+            let own =
+                tracked[piece.place].get_or_insert(Tracked { first: bounds, swept: bounds, radius: 0.0, faces_inward });
+            (own.swept, own.radius) = (own.swept.union(bounds), own.radius.max(bounds.radius()));
         }
     }
-
-    pub fn morphed(&self, weights: &[f32]) -> Bounds {
-        let reach: DVec3 =
-            self.morph_reach.iter().zip(weights).map(|(reach, weight)| (reach * weight.abs()).as_dvec3()).sum();
-        Bounds { low: self.bounds.low - reach, high: self.bounds.high + reach }
+    let bounds = without_scenery(tracked.into_iter().flatten().collect());
+    match bounds.radius() {
+        radius if !radius.is_finite() => Bounds::default(),
+        0.0 => bounds.grown(1.0),
+        _ => bounds,
     }
 }
 
-impl Default for Bounds {
-    fn default() -> Self {
-        Self { low: DVec3::NEG_ONE, high: DVec3::ONE }
-    }
+pub fn lens(subject: Bounds) -> Lens {
+    Lens::Perspective { vertical_fov: VERTICAL_FOV, near: 0.01 * subject.radius(), far: None }
 }
 
-impl Bounds {
-    const EMPTY: Self = Self { low: DVec3::INFINITY, high: DVec3::NEG_INFINITY };
+/// At the subject's centre, and looking from the front, right and above; further round for a model that is long from
+/// front to back.
+fn heading(subject: Bounds) -> Eye {
+    let size = subject.size();
+    Eye::from_angles(subject.centre(), if size.z > 1.5 * size.x { 1.05 } else { 0.5 }, -0.33)
+}
 
-    fn with(self, point: DVec3) -> Self {
-        if point.is_finite() { Self { low: self.low.min(point), high: self.high.max(point) } } else { self }
-    }
+fn slope() -> f64 {
+    (VERTICAL_FOV / 2.0).tan() * FILL
+}
 
-    pub fn corners(self) -> impl Iterator<Item = DVec3> {
-        (0..8).map(move |bits: u32| {
-            DVec3::select(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), self.high, self.low)
-        })
-    }
+/// Holds the whole box round the subject.
+pub fn wide_eye(subject: Bounds, aspect: f64) -> Eye {
+    let mut eye = heading(subject);
+    let distance_needed = |corner: DVec3| {
+        let seen = eye.view_from_world().transform_point3(corner);
+        seen.z + (seen.x.abs() / aspect).max(seen.y.abs()) / slope()
+    };
+    eye.position -= eye.forward() * subject.corners().map(distance_needed).fold(1.05 * subject.radius(), f64::max);
+    eye
+}
 
-    fn union(self, other: Self) -> Self {
-        self.with(other.low).with(other.high)
-    }
+/// The room that the subject's own vertices take through the animation, which is less than its box.
+pub struct Outline {
+    pub subject: Bounds,
+    /// From front to back, as `heading` sees them.
+    slices: [Bounds; Self::SLICES],
+    pub lowest: f64,
+    /// The scene has a floor or a room of its own.
+    pub has_floor: bool,
+}
 
-    /// Round all that the poses show, but for scenery and strays.
-    pub fn of_subject(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Self {
-        let mut pieces: Vec<Option<Piece>> = Vec::new();
-        for pose in poses {
-            let drawn = scene.nodes.iter().enumerate().flat_map(|(index, node)| {
-                node.primitives
-                    .clone()
-                    .flat_map(move |primitive| node.copies().iter().map(move |copy| (index, primitive, *copy)))
-            });
-            for (place, (node, index, copy)) in drawn.enumerate() {
-                let (primitive, extent) = (&scene.primitives[index], &extents[index]);
-                let bounds = if primitive.deforms() {
-                    let count = primitive.vertices.len();
-                    let sampled = (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1));
-                    sampled.map(pose.vertex_placer(scene, node, primitive, copy)).fold(Self::EMPTY, Self::with)
-                } else {
-                    let world_from_mesh = pose.world_from_node[node] * copy;
-                    extent
-                        .bounds
-                        .corners()
-                        .map(|corner| world_from_mesh.transform_point3(corner))
-                        .fold(Self::EMPTY, Self::with)
-                };
-                pieces.resize(pieces.len().max(place + 1), None);
-                let is_point = bounds.radius() == 0.0 && extent.bounds.radius() > 0.0;
-                if !pose.is_hidden[node] && bounds.radius().is_finite() && !is_point {
-                    let faces_inward = extent.faces_inward;
-                    let piece =
-                        pieces[place].get_or_insert(Piece { first: bounds, swept: bounds, radius: 0.0, faces_inward });
-                    (piece.swept, piece.radius) = (piece.swept.union(bounds), piece.radius.max(bounds.radius()));
+impl Outline {
+    const SLICES: usize = 64;
+    const MOST_VERTICES: usize = 4_000_000;
+
+    pub fn new(scene: &SceneData, extents: &[Extent], poses: impl ExactSizeIterator<Item = Pose> + Clone) -> Self {
+        let subject = subject(scene, extents, poses.clone());
+        let (view_from_world, radius): (DAffine3, f64) = (heading(subject).view_from_world(), subject.radius());
+        let (room, step) =
+            (subject.grown(0.05 * radius), (scene.vertex_count() * poses.len()).div_ceil(Self::MOST_VERTICES).max(1));
+        let mut outline =
+            Self { subject, slices: [Bounds::EMPTY; Self::SLICES], lowest: f64::INFINITY, has_floor: false };
+        for (turn, pose) in poses.enumerate() {
+            for piece in pieces(scene, extents, &pose) {
+                let (size, primitive) = (piece.bounds.size(), &scene.primitives[piece.primitive]);
+                let is_level = extents[piece.primitive].faces_inward || size.y < 0.1 * size.x.min(size.z);
+                outline.has_floor |= is_level && size.x.min(size.z) > 1.5 * subject.size().x.max(subject.size().z);
+                // Each pose takes other vertices.
+                let sampled = ((turn + piece.place) % step..primitive.vertices.len()).step_by(step);
+                let points = sampled.map(pose.vertex_placer(scene, piece.node, primitive, piece.copy));
+                for point in points.filter(|&point| room.contains(point)) {
+                    let seen = view_from_world.transform_point3(point);
+                    let slice = (((0.5 + 0.5 * seen.z / radius) * Self::SLICES as f64) as usize).min(Self::SLICES - 1);
+                    (outline.slices[slice], outline.lowest) =
+                        (outline.slices[slice].with(seen), outline.lowest.min(point.y));
                 }
             }
         }
-        let bounds = without_scenery(pieces.into_iter().flatten().collect());
-        match bounds.radius() {
-            radius if !radius.is_finite() => Self::default(),
-            0.0 => bounds.with(bounds.low - 1.0).with(bounds.high + 1.0),
-            _ => bounds,
+        Self { lowest: if outline.lowest.is_finite() { outline.lowest } else { subject.low.y }, ..outline }
+    }
+
+    /// From the same side as `wide_eye`, as near as it can be, with the subject in the middle.
+    pub fn close_eye(&self, aspect: f64) -> Eye {
+        /// Leaves room for a streak and a shadow.
+        const ROOM: f64 = 0.88;
+        let corners = || self.slices.iter().flat_map(|slice| slice.corners()).filter(|corner| corner.is_finite());
+        let [across, up] = [(0, aspect), (1, 1.0)].map(|(axis, stretch): (usize, f64)| {
+            let slope = slope() * ROOM * stretch;
+            let [high, low] = [1.0, -1.0].map(|side| {
+                corners().map(|corner| side * corner[axis] + slope * corner.z).fold(f64::NEG_INFINITY, f64::max)
+            });
+            ((high - low) / 2.0, (high + low) / (2.0 * slope))
+        });
+        let clear = corners().map(|corner| corner.z).fold(0.0, f64::max) + 0.1 * self.subject.radius();
+        let (place, eye) = (DVec3::new(across.0, up.0, across.1.max(up.1).max(clear)), heading(self.subject));
+        if place.is_finite() {
+            Eye { position: eye.position + eye.rotation * place, ..eye }
+        } else {
+            wide_eye(self.subject, aspect)
         }
-    }
-
-    pub fn centre(self) -> DVec3 {
-        (self.low + self.high) / 2.0
-    }
-
-    pub fn radius(self) -> f64 {
-        self.low.distance(self.high) / 2.0
-    }
-
-    pub fn lens(self) -> Lens {
-        Lens::Perspective { vertical_fov: VERTICAL_FOV, near: 0.01 * self.radius(), far: None }
-    }
-
-    /// From the front, right and above; further round for a model that is long from front to back.
-    pub fn eye(self, aspect: f64) -> Eye {
-        let size = self.high - self.low;
-        let mut eye = Eye::from_angles(self.centre(), if size.z > 1.5 * size.x { 1.05 } else { 0.5 }, -0.33);
-        let slope = (VERTICAL_FOV / 2.0).tan() * FILL;
-        let distance_needed = |corner: DVec3| {
-            let seen = eye.view_from_world().transform_point3(corner);
-            seen.z + (seen.x.abs() / aspect).max(seen.y.abs()) / slope
-        };
-        eye.position -= eye.forward() * self.corners().map(distance_needed).fold(1.05 * self.radius(), f64::max);
-        eye
     }
 }
 
-/// One drawn primitive, through the animation.
+/// One piece, through the animation.
 #[derive(Clone, Copy)]
-struct Piece {
+struct Tracked {
     first: Bounds,
     swept: Bounds,
     /// The largest that it gets.
@@ -161,7 +130,7 @@ struct Piece {
     faces_inward: bool,
 }
 
-impl Piece {
+impl Tracked {
     fn travel(&self) -> f64 {
         self.swept.radius() - self.radius
     }
@@ -171,15 +140,15 @@ impl Piece {
     }
 
     fn thin_axes(&self) -> BVec3 {
-        (self.swept.high - self.swept.low).cmplt(DVec3::splat(0.1 * self.radius))
+        self.swept.size().cmplt(DVec3::splat(0.1 * self.radius))
     }
 }
 
 /// Leaves out the largest pieces if they are floors, walls or domes that dwarf the rest.
-fn without_scenery(mut pieces: Vec<Piece>) -> Bounds {
+fn without_scenery(mut pieces: Vec<Tracked>) -> Bounds {
     const MOST_SCENERY: usize = 8;
     pieces.sort_by(|a, b| b.radius.total_cmp(&a.radius));
-    let is_scenery = |piece: &&Piece| piece.is_still() && (piece.faces_inward || piece.thin_axes().any());
+    let is_scenery = |piece: &&Tracked| piece.is_still() && (piece.faces_inward || piece.thin_axes().any());
     let candidates =
         pieces.iter().take(MOST_SCENERY.min(pieces.len().saturating_sub(1))).take_while(is_scenery).count();
     let (mut subject, mut first) = (without_strays(&pieces), 0);
@@ -189,7 +158,7 @@ fn without_scenery(mut pieces: Vec<Piece>) -> Bounds {
         // An upright card by itself may be the subject, with something small pinned to it.
         let is_set = scenery.iter().any(|piece| piece.faces_inward || piece.thin_axes().y);
         let times = pieces[count - 1].radius / bounds.radius();
-        let is_backdrop = times > 8.0 && first == 0 && !rest.iter().all(Piece::is_still);
+        let is_backdrop = times > 8.0 && first == 0 && !rest.iter().all(Tracked::is_still);
         let around = scenery.iter().map(|piece| piece.swept).fold(Bounds::EMPTY, Bounds::union);
         let is_within = bounds.centre().distance(around.centre()) < around.radius();
         if is_within && ((is_set && times > 2.5) || is_backdrop) {
@@ -200,9 +169,9 @@ fn without_scenery(mut pieces: Vec<Piece>) -> Bounds {
 }
 
 /// Grows outwards from the heart of the scene, and leaves out what would shrink all that by far.
-fn without_strays(pieces: &[Piece]) -> Bounds {
+fn without_strays(pieces: &[Tracked]) -> Bounds {
     const FAR: f64 = 3.0;
-    let weight = |piece: &Piece| piece.radius * piece.radius + f64::MIN_POSITIVE;
+    let weight = |piece: &Tracked| piece.radius * piece.radius + f64::MIN_POSITIVE;
     let total: f64 = pieces.iter().map(weight).sum();
     let median = |axis: usize| {
         let mut places: Vec<(f64, f64)> =
@@ -216,7 +185,7 @@ fn without_strays(pieces: &[Piece]) -> Bounds {
         middle.map_or(0.0, |(place, _)| place)
     };
     let heart = DVec3::from_array([0, 1, 2].map(median));
-    let mut outwards: Vec<(f64, &Piece)> =
+    let mut outwards: Vec<(f64, &Tracked)> =
         pieces.iter().map(|piece| (piece.swept.with(heart).radius(), piece)).collect();
     outwards.sort_by(|a, b| a.0.total_cmp(&b.0));
 

@@ -2,25 +2,29 @@
 
 pub mod animation;
 pub mod animator;
+pub mod bounds;
 pub mod builtin;
 pub mod camera;
 mod cuts;
 pub mod data;
 mod framing;
 mod gltf;
+pub mod light;
 mod notes;
+pub mod pieces;
 mod pose;
+pub mod survey;
 mod takes;
 pub mod timeline;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use self::data::SceneData;
+use self::data::{Material, Primitive, SceneData};
 pub use self::pose::Pose;
 use crate::error::{Error, Result};
 
-/// Meshes, materials, cameras and animation clips. Cheap to clone.
+/// Meshes, materials, cameras, lights and animation clips. Cheap to clone.
 #[derive(Clone)]
 pub struct Scene(pub(crate) Arc<SceneData>);
 
@@ -29,20 +33,27 @@ impl Scene {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let data = gltf::load(path).map_err(|reason| Error::File { path: path.to_owned(), reason })?;
-        Ok(Self(Arc::new(data)))
+        Ok(Self::with_ground(data))
     }
 
-    /// Makes `orbits`, `corridor`, `chase`, `sprites` or `swarm`.
+    /// Makes `orbits`, `corridor`, `chase`, `night`, `sprites` or `swarm`.
     pub fn builtin(name: &str) -> Result<Self> {
         let found = builtin::ALL.iter().find(|scene| scene.name == name).ok_or_else(|| {
             Error::Invalid(format!("there is no built-in scene {name:?}; there are {}", builtin::names()))
         })?;
-        Ok(Self(Arc::new((found.build)())))
+        Ok(Self::with_ground((found.build)()))
     }
 
     /// What the loader had to leave out, such as a missing texture or an unknown optional extension.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
+    }
+
+    fn with_ground(mut data: SceneData) -> Self {
+        data.ground = data.primitives.len();
+        data.primitives.push(Primitive { material: data.materials.len(), ..builtin::shapes::ground() });
+        data.materials.push(Material { catches_shadows: true, ..Material::default() });
+        Self(Arc::new(data))
     }
 
     /// A built-in name, or else a path.

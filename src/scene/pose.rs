@@ -1,17 +1,21 @@
 //! All that animation can change, at one instant.
 
+use std::collections::{BTreeMap, HashMap};
+
 use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec4};
 
 use super::animation::{Channel, LensField, MaterialField, Property, unit_rotation};
 use super::camera::{Camera, Lens};
 use super::data::{Alpha, Material, Primitive, SceneData, Transform};
+use super::light::{Light, PlacedLight};
 
 pub struct Pose {
     pub world_from_node: Vec<DAffine3>,
     pub morph_weights: Vec<Vec<f32>>,
     pub is_hidden: Vec<bool>,
     /// Those that are animated.
-    pub materials: std::collections::BTreeMap<usize, Material>,
+    pub materials: BTreeMap<usize, Material>,
+    lights: Vec<Light>,
 }
 
 impl Pose {
@@ -28,15 +32,16 @@ impl Pose {
             morph_weights: nodes.iter().map(|node| node.morph_weights.clone()).collect(),
             is_hidden: nodes.iter().map(|node| node.is_hidden).collect(),
             materials: Default::default(),
+            lights: scene.lights.clone(),
         };
         let mut value = Vec::new();
         for (channel, track) in tracks {
             sample(channel, track, &mut value);
             let subject = channel.subject;
             match channel.property {
-                Property::Translation => transforms[subject].translation = DVec3::from_slice(&value),
-                Property::Rotation => transforms[subject].rotation = unit_rotation(DQuat::from_slice(&value)),
-                Property::Scale => transforms[subject].scale = DVec3::from_slice(&value),
+                Property::Translation | Property::Rotation | Property::Scale => {
+                    set_transform(&mut transforms[subject], channel.property, &value)
+                }
                 Property::MorphWeights => {
                     pose.morph_weights[subject] = value.iter().map(|&weight| weight as f32).collect()
                 }
@@ -44,7 +49,11 @@ impl Pose {
                 Property::Visible => pose.is_hidden[subject] = value[0] == 0.0,
                 Property::Material(field) => {
                     let material = pose.materials.entry(subject).or_insert_with(|| scene.materials[subject].clone());
-                    set_material(material, field, &value);
+                    set_material(material, field, padded(&value));
+                }
+                Property::Light(field) => {
+                    let own = pose.lights.iter_mut().filter(|light| light.source == subject);
+                    own.for_each(|light| light.set(field, padded(&value).truncate()));
                 }
                 Property::Lens(_) => {}
             }
@@ -101,13 +110,54 @@ impl Pose {
         }
     }
 
+    pub fn placed_lights(&self) -> Vec<PlacedLight> {
+        self.lights
+            .iter()
+            .map(|light| light.placed(self.world_from_node[light.node], self.is_hidden[light.node]))
+            .collect()
+    }
+
     pub fn material<'a>(&'a self, scene: &'a SceneData, index: usize) -> &'a Material {
         self.materials.get(&index).unwrap_or(&scene.materials[index])
     }
 }
 
-fn set_material(material: &mut Material, field: MaterialField, value: &[f64]) {
-    let values = Vec4::from_array(std::array::from_fn(|index| value.get(index).map_or(0.0, |&number| number as f32)));
+/// Places one node, without posing the rest.
+pub fn world_from_node<'a, Track>(
+    scene: &SceneData,
+    node: usize,
+    tracks: impl Iterator<Item = (&'a Channel, Track)>,
+    sample: impl Fn(&Channel, Track, &mut Vec<f64>),
+) -> DAffine3 {
+    let (mut moved, mut value) = (HashMap::new(), Vec::new());
+    for (channel, track) in tracks.filter(|(channel, _)| channel.property.is_transform()) {
+        sample(channel, track, &mut value);
+        set_transform(
+            moved.entry(channel.subject).or_insert(scene.nodes[channel.subject].rest),
+            channel.property,
+            &value,
+        );
+    }
+    let local = |node: usize| {
+        scene.nodes[node].matrix.unwrap_or_else(|| moved.get(&node).unwrap_or(&scene.nodes[node].rest).affine())
+    };
+    let chain: Vec<usize> = std::iter::successors(Some(node), |&node| scene.nodes[node].parent).collect();
+    chain.into_iter().rev().map(local).reduce(|parent, child| parent * child).unwrap_or_default()
+}
+
+fn set_transform(transform: &mut Transform, property: Property, value: &[f64]) {
+    match property {
+        Property::Translation => transform.translation = DVec3::from_slice(value),
+        Property::Rotation => transform.rotation = unit_rotation(DQuat::from_slice(value)),
+        _ => transform.scale = DVec3::from_slice(value),
+    }
+}
+
+fn padded(value: &[f64]) -> Vec4 {
+    Vec4::from_array(std::array::from_fn(|index| value.get(index).map_or(0.0, |&number| number as f32)))
+}
+
+fn set_material(material: &mut Material, field: MaterialField, values: Vec4) {
     let (number, pair) = (values.x, Vec2::new(values.x, values.y));
     let maps = &mut material.maps;
     match field {

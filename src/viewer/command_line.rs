@@ -36,7 +36,11 @@ pub fn command_line(controls: &Controls) -> String {
     option("sprite-effect", changed(settings.sprite_effect, default.sprite_effect));
     option("sprite-step", changed(settings.sprite_step_uv, default.sprite_step_uv));
     option("view", changed(settings.view, default.view));
-    option("background", settings.background.map(|[red, green, blue]| format!("{red:02x}{green:02x}{blue:02x}")));
+    let colour = settings.background.map(|[red, green, blue]| format!("{red:02x}{green:02x}{blue:02x}"));
+    option("background", if settings.transparent { Some("transparent".into()) } else { colour });
+    option("ambient", changed(settings.ambient, default.ambient));
+    option("exposure", settings.exposure.map(|stops| stops.to_string()));
+    option("tone-map", changed(settings.tone_map, default.tone_map));
     option("animation", selection.animation.clone());
     option("camera", selection.camera.clone());
     option(
@@ -46,7 +50,14 @@ pub fn command_line(controls: &Controls) -> String {
             format!("{x:.6},{y:.6},{z:.6},{:.3},{:.3}", yaw.to_degrees(), pitch.to_degrees())
         }),
     );
-    words.extend(settings.two_pass.then(|| "--two-pass".to_owned()));
-    words.extend((!controls.guesses_cuts).then(|| "--no-guess-cuts".to_owned()));
+    let switches = [
+        ("--two-pass", settings.two_pass),
+        ("--no-guess-cuts", !controls.guesses_cuts),
+        ("--antialias", settings.antialias),
+        ("--ground", settings.ground),
+        ("--no-shadows", !settings.shadows),
+        ("--no-scene-lights", !settings.scene_lights),
+    ];
+    words.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.to_owned()));
     words.join(" ") + " --out frame.png"
 }

@@ -17,10 +17,6 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn of_scene(scene: PathBuf) -> Self {
-        Self { scene, animation: None, camera: None }
-    }
-
     pub fn short_name(&self) -> String {
         self.scene.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ")
     }
@@ -33,6 +29,14 @@ pub enum Request {
     Screenshot,
 }
 
+/// The panel's pages.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tab {
+    Blur,
+    Time,
+    Look,
+}
+
 pub struct Notice {
     pub text: String,
     pub is_error: bool,
@@ -41,17 +45,22 @@ pub struct Notice {
 pub struct Controls {
     pub selection: Selection,
     pub guesses_cuts: bool,
+    /// A file with no camera opens in the close framing.
+    pub frames_closely: bool,
     /// Its size is the picture area's, before the render scale.
     pub settings: RenderSettings,
     pub playback: Playback,
     pub steering: Steering,
     pub split_shown: bool,
     pub split_method: Method,
+    /// The split is the one that the demo opens with, which ends when a method is picked.
+    pub is_opening_split: bool,
     /// From 0 at the left to 1 at the right.
     pub split_at: f32,
     pub frame_rate_cap: Option<f64>,
     pub full_resolution: bool,
     pub panel_shown: bool,
+    pub tab: Tab,
     pub typed_path: String,
     pub notice: Option<Notice>,
     pub requests: Vec<Request>,
@@ -62,16 +71,19 @@ impl Controls {
         let (animation, camera) = (launch.options.animation.clone(), launch.options.camera.clone());
         Self {
             guesses_cuts: !launch.options.no_guess_cuts,
+            frames_closely: launch.is_studio,
             selection: Selection { scene: launch.name.clone(), animation, camera },
             settings: launch.settings,
             playback: Playback::new(launch.paused_at, launch.settings.fps, launch.eye),
             steering: Steering::default(),
-            split_shown: launch.split.is_some(),
-            split_method: launch.split.unwrap_or(Method::Layered),
+            split_shown: launch.split.is_some() || launch.opens_split,
+            is_opening_split: launch.opens_split,
+            split_method: launch.split.unwrap_or(if launch.opens_split { Method::Camera } else { Method::Layered }),
             split_at: 0.5,
             frame_rate_cap: None,
             full_resolution: false,
             panel_shown: true,
+            tab: Tab::Blur,
             typed_path: String::new(),
             notice: None,
             requests: Vec::new(),
@@ -80,6 +92,15 @@ impl Controls {
 
     pub fn set_method(&mut self, method: Method) {
         self.settings = self.settings.with_method(method);
+        if std::mem::take(&mut self.is_opening_split) {
+            (self.split_shown, self.split_method) = (false, Method::Layered);
+        }
+    }
+
+    /// For a split that the user has taken over.
+    pub fn set_split(&mut self, is_shown: bool, method: Method) {
+        self.is_opening_split &= (is_shown, method) == (self.split_shown, self.split_method);
+        (self.split_shown, self.split_method) = (is_shown, method);
     }
 
     pub fn toggle_camera_and_object(&mut self) {

@@ -9,20 +9,15 @@ use winit::keyboard::{KeyCode, PhysicalKey};
 use super::controls::{Controls, Request};
 use crate::Method;
 
-pub const HELP: [(&str, &str); 13] = [
-    ("Tab", "camera or object blur"),
-    ("1 to 7", "pick a method"),
-    ("Space", "pause, blur frozen"),
-    ("Left, Right", "step a frame"),
-    ("V", "next view"),
-    ("X", "split"),
-    ("W A S D Q E", "fly"),
-    ("Drag", "circle; right button looks"),
-    ("Wheel", "move closer"),
-    ("R", "back to the scene's camera"),
-    ("P", "screenshot"),
-    ("H", "hide this panel"),
-    ("Esc", "quit"),
+/// Row by row.
+pub const HELP: [&[(&str, &str)]; 7] = [
+    &[("Tab", "camera or object blur")],
+    &[("1-7", "method"), ("X", "split"), ("V", "next view")],
+    &[("Space", "pause"), ("Left, Right", "step")],
+    &[("W A S D Q E", "fly"), ("Wheel", "closer")],
+    &[("Drag", "circle"), ("Right-drag", "look")],
+    &[("R", "back to the scene's camera")],
+    &[("P", "screenshot"), ("H", "hide panel"), ("Esc", "quit")],
 ];
 
 const METHOD_KEYS: [KeyCode; 7] = [
@@ -74,7 +69,7 @@ impl Keyboard {
             KeyCode::Tab => controls.toggle_camera_and_object(),
             KeyCode::Space => controls.playback.paused ^= true,
             KeyCode::KeyV => controls.next_view(),
-            KeyCode::KeyX => controls.split_shown ^= true,
+            KeyCode::KeyX => controls.set_split(!controls.split_shown, controls.split_method),
             KeyCode::KeyR => controls.playback.hold_camera(None),
             KeyCode::KeyP => controls.requests.push(Request::Screenshot),
             KeyCode::KeyH => controls.panel_shown ^= true,

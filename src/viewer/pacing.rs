@@ -1,14 +1,22 @@
 //! Frame times, and the render scale that keeps a CPU device usable.
 
-/// Room to spare below the 100 ms of ten frames a second.
-const SLOWEST_MS: f64 = 88.0;
-const AIM_MS: f64 = 74.0;
-const EASY_MS: f64 = 60.0;
-const SMALLEST_SCALE: f64 = 0.1;
+/// Below this, blur cannot be told from pixels; the frame rate falls instead.
+const SMALLEST_SCALE: f64 = 0.5;
+const SCALE_STEP: f64 = 0.125;
+/// What the part of a frame that scales may take.
+const BUDGET_MS: f64 = 70.0;
+/// Or this share of the part that does not, as less would hardly be noticed.
+const SHARE_OF_FIXED: f64 = 0.5;
+/// It may run this far over before the scale drops, so that noise does not move the scale to and fro.
+const LEEWAY: f64 = 1.35;
 
 pub struct Pacing {
     adapts: bool,
     recent_ms: Vec<f64>,
+    /// The scale and the frame time that were measured last, for the same work.
+    measured: Option<(f64, f64)>,
+    /// The part of a frame that no scale changes: vertices, the panel, presenting. Two scales' times tell it.
+    fixed_ms: f64,
     pub scale: f64,
     /// The median of the last few frames' work, without any wait for the frame-rate cap.
     pub frame_ms: f64,
@@ -16,7 +24,17 @@ pub struct Pacing {
 
 impl Pacing {
     pub fn new(adapts: bool) -> Self {
-        Self { adapts, recent_ms: Vec::new(), scale: 1.0, frame_ms: 0.0 }
+        Self { adapts, recent_ms: Vec::new(), measured: None, fixed_ms: 0.0, scale: 1.0, frame_ms: 0.0 }
+    }
+
+    /// For another scene, of which nothing is known.
+    pub fn start_again(&mut self) {
+        *self = Self { frame_ms: self.frame_ms, ..Self::new(self.adapts) };
+    }
+
+    /// For other settings, whose times cannot be set against the last.
+    pub fn work_changed(&mut self) {
+        (self.recent_ms, self.measured) = Default::default();
     }
 
     /// Takes the median of three frames, so that one spent building a pipeline changes nothing.
@@ -30,9 +48,24 @@ impl Pacing {
         }
         self.recent_ms.sort_by(f64::total_cmp);
         self.frame_ms = std::mem::take(&mut self.recent_ms)[1];
-        if self.adapts && may_rescale && !(EASY_MS..=SLOWEST_MS).contains(&self.frame_ms) {
-            let scale = self.scale * (AIM_MS / self.frame_ms).sqrt().min(1.25);
-            self.scale = ((scale * 50.0).floor() / 50.0).clamp(SMALLEST_SCALE, 1.0);
+        if self.adapts && may_rescale {
+            self.rescale();
+        }
+    }
+
+    fn rescale(&mut self) {
+        let (area, ms) = (self.scale.powi(2), self.frame_ms);
+        // A small change of scale tells less than noise does.
+        if let Some((scale, before_ms)) =
+            self.measured.filter(|(scale, _)| (scale - self.scale).abs() > 1.5 * SCALE_STEP)
+        {
+            self.fixed_ms = (ms - area * (ms - before_ms) / (area - scale.powi(2))).max(0.0);
+        }
+        self.fixed_ms = self.fixed_ms.min(ms);
+        self.measured = Some((self.scale, ms));
+        let room = BUDGET_MS.max(SHARE_OF_FIXED * self.fixed_ms) / (ms - self.fixed_ms).max(1.0);
+        if !(1.0 / LEEWAY..=1.0).contains(&room) {
+            self.scale = ((self.scale * room.sqrt() / SCALE_STEP).floor() * SCALE_STEP).clamp(SMALLEST_SCALE, 1.0);
         }
     }
 }
@@ -41,15 +74,32 @@ impl Pacing {
 mod tests {
     use super::*;
 
-    #[test]
-    fn a_slow_device_settles_above_ten_frames_a_second_and_recovers() {
-        let mut pacing = Pacing::new(true);
-        let run = |pacing: &mut Pacing, full_ms: f64| {
-            (0..60).for_each(|_| pacing.record(20.0 + full_ms * pacing.scale.powi(2), true))
+    /// The scales of the last 30 of 60 frames, with a tenth of noise in their times.
+    fn settled(pacing: &mut Pacing, fixed_ms: f64, full_ms: f64) -> Vec<f64> {
+        let frame = |frame: u32| {
+            pacing.record((fixed_ms + full_ms * pacing.scale.powi(2)) * (1.0 + 0.1 * f64::from(frame).sin()), true);
+            pacing.scale
         };
-        run(&mut pacing, 900.0);
-        assert!(pacing.frame_ms < 100.0 && pacing.scale > 0.2, "{} ms at {}", pacing.frame_ms, pacing.scale);
-        run(&mut pacing, 10.0);
-        assert_eq!(pacing.scale, 1.0);
+        let mut scales = Vec::from_iter((0..60).map(frame)).split_off(30);
+        scales.dedup();
+        scales
+    }
+
+    #[test]
+    fn the_scale_answers_only_to_the_time_that_it_changes_and_stops_at_a_half() {
+        for (fixed_ms, full_ms, scale) in
+            [(20.0, 5000.0, 0.5), (20.0, 160.0, 0.625), (20.0, 40.0, 1.0), (150.0, 40.0, 1.0), (900.0, 200.0, 1.0)]
+        {
+            assert_eq!(settled(&mut Pacing::new(true), fixed_ms, full_ms), [scale], "{fixed_ms} + {full_ms} ms");
+        }
+        assert_eq!(settled(&mut Pacing::new(false), 20.0, 5000.0), [1.0]);
+    }
+
+    #[test]
+    fn the_scale_recovers_when_the_work_gets_lighter() {
+        let mut pacing = Pacing::new(true);
+        assert_eq!(settled(&mut pacing, 20.0, 900.0), [0.5]);
+        pacing.work_changed();
+        assert_eq!(settled(&mut pacing, 20.0, 30.0), [1.0]);
     }
 }

@@ -4,6 +4,7 @@ use egui::{Align2, Color32, CursorIcon, PointerButton, Rect, RichText, Sense, St
 use glam::{DVec2, UVec2};
 
 use super::controls::Controls;
+use crate::Method;
 use crate::scene::data::SceneData;
 
 /// Returns the area, in points. `rendered_size` is that of the picture before it is scaled to fit.
@@ -49,7 +50,12 @@ fn split(ui: &mut Ui, controls: &mut Controls, area: Rect) {
     for (method, anchor, gap) in
         [(controls.settings.method, Align2::RIGHT_TOP, -12.0), (controls.split_method, Align2::LEFT_TOP, 12.0)]
     {
-        let text = painter.layout_no_wrap(method.to_string(), egui::FontId::proportional(16.0), Color32::WHITE);
+        let label = match method {
+            Method::Object if controls.is_opening_split => "object blur: all that moves".into(),
+            Method::Camera if controls.is_opening_split => "camera blur: only the camera's motion".into(),
+            _ => method.to_string(),
+        };
+        let text = painter.layout_no_wrap(label, egui::FontId::proportional(16.0), Color32::WHITE);
         let place = anchor.anchor_size(pos2(x + gap, area.top() + 10.0), text.size());
         painter.rect_filled(place.expand(4.0), 3.0, Color32::from_black_alpha(190));
         painter.galley(place.min, text, Color32::WHITE);

@@ -2,83 +2,77 @@
 
 use std::path::PathBuf;
 
-use ash::vk;
 use glam::{UVec2, Vec2};
 
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::encode::ENCODED_FORMAT;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, rect};
-use crate::gpu::screen::ScreenDraw;
+use crate::gpu::screen::{ScreenDraw, ScreenPasses};
 use crate::gpu::shaders::{PRESENT_FRAG, shader_struct};
+use crate::gpu::swapchain::encodes_srgb;
+use crate::output::encoded::opaque;
 use crate::output::still::write_png;
-use crate::render::gpu_scene::GpuScene;
 use crate::render::viewports::{ViewportId, Viewports};
-use crate::shared::{BIND_COLOUR, BIND_SECOND_COLOUR};
-use crate::{Picture, Renderer, Result};
+use crate::shared::BIND_COLOUR;
+use crate::{Renderer, Result};
+
+/// Left and right of the split.
+pub const SIDES: [ViewportId; 2] = [ViewportId::Main, ViewportId::Second];
 
 shader_struct! {
     struct PresentConstants in PRESENT_FRAG {
         origin_px: Vec2,
-        size_px: Vec2,
-        split: f32,
-        encode_srgb: u32,
+        uv_from_px: Vec2,
     }
 }
 
-pub struct Placing {
+/// Where in its target the picture goes.
+#[derive(Clone, Copy)]
+pub struct Area {
     pub origin: UVec2,
     pub size: UVec2,
-    /// Where the second viewport takes over, if it is shown.
+    /// Where the second side takes over, if it is shown.
     pub split: Option<f32>,
-    pub encode_srgb: bool,
 }
 
-/// Inside a render pass over `target`.
+/// Inside a render pass over `target`, once the sides have been encoded.
 pub fn draw_pictures(
     frame: &mut Frame<'_>,
     viewports: &Viewports,
-    scene: &mut GpuScene,
+    screen: &mut ScreenPasses,
     target: Target,
-    placing: &Placing,
+    Area { origin, size, split }: Area,
 ) -> Result<()> {
-    let (left, right) = (
-        viewports.shown(ViewportId::Main)?,
-        viewports.shown(placing.split.map_or(ViewportId::Main, |_| ViewportId::Second))?,
-    );
-    let screen = &scene.screen;
-    let resources = [(BIND_COLOUR, screen.linear(left.view())), (BIND_SECOND_COLOUR, screen.linear(right.view()))];
-    let inputs = frame.descriptors.set(&screen.set_layout, &resources)?;
-    let constants = &PresentConstants {
-        origin_px: placing.origin.as_vec2(),
-        size_px: placing.size.as_vec2(),
-        split: placing.split.unwrap_or(1.0),
-        encode_srgb: placing.encode_srgb.into(),
-    };
-    let area = rect(placing.origin, placing.size);
-    scene.screen.draw_within_pass(
-        frame.commands,
-        &ScreenDraw {
+    let edges = [0, (split.unwrap_or(1.0) * size.x as f32).round() as u32, size.x];
+    let constants = &PresentConstants { origin_px: origin.as_vec2(), uv_from_px: size.as_vec2().recip() };
+    for (id, edges) in SIDES.into_iter().zip(edges.windows(2)).filter(|(_, edges)| edges[0] < edges[1]) {
+        let image = viewports.encoded(id)?;
+        let picture = if image.size == size { screen.nearest(image.view()) } else { screen.linear(image.view()) };
+        let draw = ScreenDraw {
             shader: &PRESENT_FRAG,
-            specialization: Default::default(),
-            inputs,
+            specialization: [encodes_srgb(target.format).into(), 0, 0, 0, 0],
+            inputs: frame.descriptors.set(&screen.set_layout, &[(BIND_COLOUR, picture)])?,
             constants,
             targets: &[target],
-            area,
-        },
-    )
+            area: rect(origin + UVec2::X * edges[0], size.with_x(edges[1] - edges[0])),
+        };
+        screen.draw_within_pass(frame.commands, &draw)?;
+    }
+    Ok(())
 }
 
 /// Saves the picture area as last drawn, under the first free name in the current folder.
-pub fn screenshot(renderer: &mut Renderer, size: UVec2, split: Option<f32>) -> anyhow::Result<PathBuf> {
-    let Renderer { frames, viewports, scene } = renderer;
-    let image = Image::target(frames.device(), "screenshot", size, vk::Format::R16G16B16A16_SFLOAT)?;
-    let placing = Placing { origin: UVec2::ZERO, size, split, encode_srgb: false };
-    let (target, area) = (Target::new(&image, Load::Discard), rect(UVec2::ZERO, size));
+pub fn screenshot(renderer: &mut Renderer, area: Area) -> anyhow::Result<PathBuf> {
+    let Renderer { frames, viewports, scene, downloads } = renderer;
+    let image = Image::target(frames.device(), "screenshot", area.size, ENCODED_FORMAT)?;
+    let (target, area) = (Target::new(&image, Load::Discard), Area { origin: UVec2::ZERO, ..area });
     frames.run(|frame| {
-        frame.commands.render(&[target], area, || draw_pictures(frame, viewports, scene, target, &placing))
+        let whole = rect(UVec2::ZERO, area.size);
+        frame.commands.render(&[target], whole, || draw_pictures(frame, viewports, &mut scene.screen, target, area))
     })?;
     let mut names = (1..=u32::MAX).map(|number| PathBuf::from(format!("vblur-{number:04}.png")));
     let path = names.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
-    write_png(&path, &Picture::download(frames, &image)?.to_srgb8())?;
+    write_png(&path, &opaque(&downloads.now(frames, &image)?))?;
     Ok(path)
 }

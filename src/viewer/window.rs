@@ -19,10 +19,11 @@ use super::overlay::Overlay;
 use super::pacing::Pacing;
 use super::panel::{self, Readings};
 use super::picture_area;
-use super::present::{self, Placing};
+use super::present::{self, Area, SIDES};
 use crate::error::During;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::context::Context;
+use crate::gpu::encode::{EncodedAlpha, Encoding};
 use crate::gpu::instance::Instance;
 use crate::gpu::memory::{all_levels, rect};
 use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
@@ -30,10 +31,11 @@ use crate::gpu::sync::Use;
 use crate::gpu::timer::PassTimes;
 use crate::render::settings::View;
 use crate::render::viewports::ViewportId;
-use crate::scene::animator::Animator;
+use crate::scene::animator::{Animator, default_camera};
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
 
-const SIDES: [ViewportId; 2] = [ViewportId::Main, ViewportId::Second];
+/// While paused, the picture refines to full resolution once the camera has rested this long.
+const SETTLING: Duration = Duration::from_millis(250);
 /// Sub-frames of the reference in each frame shown.
 const PARTS_PER_FRAME: u32 = 8;
 
@@ -49,12 +51,13 @@ pub struct Viewer {
     validation: Option<Validation>,
     /// From the last frame that drew the scene; a paused one only presents.
     times: PassTimes,
-    /// The methods that `times` is of.
-    timed_methods: Vec<Method>,
+    /// The settings of each side when it was last drawn.
+    drawn_sides: Vec<RenderSettings>,
     /// Whether the next frame draws the same picture again, to time it.
     retimes: bool,
     /// How far ahead a flown camera is looking.
     focus: f64,
+    last_steered: Option<Instant>,
     title: String,
     last_frame: Instant,
     /// `None` while there is nothing new to show.
@@ -64,34 +67,34 @@ pub struct Viewer {
 
 impl Viewer {
     pub fn new(events: &ActiveEventLoop, launch: Launch) -> Result<Self> {
-        let options = &launch.options;
-        let animator = options.animator(&launch.scene)?;
-        let notes = [
-            animator.choice_note().filter(|_| options.animation.is_none()),
-            animator.late_note(launch.paused_at.unwrap_or(0), launch.settings.fps),
-        ];
-        notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
+        // A wrong name should fail before any window opens.
+        let animator = launch.options.animator(&launch.scene)?;
         let size = winit::dpi::LogicalSize::<u32>::from(launch.settings.size);
         let attributes = Window::default_attributes().with_title("vblur").with_inner_size(size);
         let window = Arc::new(events.create_window(attributes).context("could not open a window")?);
         let (display, handle) = (window.display_handle()?.as_raw(), window.window_handle()?.as_raw());
         let extensions =
             ash_window::enumerate_required_extensions(display).during("find this display's Vulkan extensions")?;
-        let instance = Instance::new(extensions, options.validation.as_ref())?;
+        let instance = Instance::new(extensions, launch.options.validation.as_ref())?;
         // SAFETY: the instance has the display's extensions, and the window is dropped after the swapchain.
         let surface = unsafe { Surface::new(&instance, display, handle) }?;
         let context = Context::new(
             &instance,
-            options.device.as_deref(),
+            launch.options.device.as_deref(),
             Some(&|physical, family| surface.can_present(physical, family)),
         )?;
         let is_cpu = context.adapter.kind == vk::PhysicalDeviceType::CPU;
         if is_cpu {
-            log::info!(
-                "{} is a CPU device: the render scale drops as needed to keep 10 frames a second",
-                context.adapter.name
-            );
+            log::info!("{} is a CPU device: while playing, the render scale may drop to 50%", context.adapter.name);
         }
+        let (named_camera, launch) = (launch.options.camera.clone(), launch.on_device(is_cpu));
+        let animator =
+            if launch.options.camera == named_camera { animator } else { launch.options.animator(&launch.scene)? };
+        let notes = [
+            animator.choice_note().filter(|_| launch.options.animation.is_none()),
+            animator.late_note(launch.paused_at.unwrap_or(0), launch.settings.fps),
+        ];
+        notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
         let swapchain = Swapchain::new(&context.device, surface)?;
         let mut renderer = Renderer::on(context, animator)?;
         renderer.viewports.prepare(&mut renderer.frames, &mut renderer.scene, ViewportId::Main, &launch.settings)?;
@@ -105,9 +108,10 @@ impl Viewer {
             pacing: Pacing::new(is_cpu),
             validation: launch.options.validation,
             times: PassTimes::default(),
-            timed_methods: Vec::new(),
+            drawn_sides: Vec::new(),
             retimes: false,
             focus: 0.0,
+            last_steered: None,
             title: String::new(),
             last_frame: Instant::now(),
             next_frame: Some(Instant::now()),
@@ -158,13 +162,14 @@ impl Viewer {
         }
         let (start, was_paused) = (Instant::now(), self.controls.playback.paused);
         let seconds = start.duration_since(std::mem::replace(&mut self.last_frame, start)).as_secs_f64();
-        let placing = self.lay_out()?;
-        self.advance(if was_paused { seconds.min(0.1) } else { seconds }, placing.size);
+        self.last_steered = self.last_steered.filter(|when| when.elapsed() < SETTLING);
+        let area = self.lay_out()?;
+        self.advance(if was_paused { seconds.min(0.1) } else { seconds }, area.size);
         let had_requests = self.change_scene();
         let was_timing = self.retimes;
-        let drawn = self.draw(&placing)?;
+        let drawn = self.draw(area)?;
         if drawn.is_some() && self.controls.requests.drain(..).count() > 0 {
-            let saved = present::screenshot(&mut self.renderer, placing.size, placing.split);
+            let saved = present::screenshot(&mut self.renderer, area);
             self.controls.report(saved.map(|path| Some(format!("saved {}", path.display()))));
         }
 
@@ -179,6 +184,7 @@ impl Viewer {
         let busy = !paused
             || drawn != Some(true)
             || had_requests
+            || self.last_steered.is_some()
             || self.frames_left.is_some()
             || self.keyboard.direction() != glam::DVec3::ZERO;
         let rest = if busy { Duration::ZERO } else { self.overlay.repaint_after.min(Duration::from_millis(500)) };
@@ -187,7 +193,8 @@ impl Viewer {
     }
 
     fn scale(&self) -> f64 {
-        if self.controls.full_resolution { 1.0 } else { self.pacing.scale }
+        let is_at_rest = self.controls.playback.paused && self.last_steered.is_none();
+        if self.controls.full_resolution || is_at_rest { 1.0 } else { self.pacing.scale }
     }
 
     fn rendered_size(&self) -> UVec2 {
@@ -195,9 +202,9 @@ impl Viewer {
     }
 
     /// Runs the interface, and finds what it leaves of the window for the picture.
-    fn lay_out(&mut self) -> Result<Placing> {
+    fn lay_out(&mut self) -> Result<Area> {
         let rendered_size = self.rendered_size();
-        let Renderer { frames, viewports, scene } = &mut self.renderer;
+        let Renderer { frames, viewports, scene, .. } = &mut self.renderer;
         if frames.times.0.iter().any(|(name, _)| *name == "geometry") {
             self.times = frames.times.clone();
         }
@@ -210,18 +217,18 @@ impl Viewer {
             validation: self.validation.as_ref(),
             parts_done: viewports.parts_done(ViewportId::Main),
         };
-        let mut area = egui::Rect::ZERO;
+        let mut left = 0.0;
         self.overlay.update(&self.window, frames, |ui| {
             if self.controls.panel_shown {
                 panel::show(ui, &mut self.controls, &readings);
             }
-            area = picture_area::show(ui, &mut self.controls, readings.animator.data(), rendered_size);
+            left = picture_area::show(ui, &mut self.controls, readings.animator.data(), rendered_size).left();
         })?;
         let whole = self.swapchain.size;
-        let origin = (Vec2::new(area.left(), 0.0) * self.overlay.pixels_per_point).as_uvec2().min(whole - 1);
+        let origin = (Vec2::new(left, 0.0) * self.overlay.pixels_per_point).as_uvec2().min(whole - 1);
         self.controls.settings.size = (whole - origin).into();
         let split = self.controls.split_shown.then_some(self.controls.split_at);
-        Ok(Placing { origin, size: whole - origin, split, encode_srgb: !encodes_srgb(self.swapchain.format.format) })
+        Ok(Area { origin, size: whole - origin, split })
     }
 
     /// Moves the clock and the camera on.
@@ -237,7 +244,7 @@ impl Viewer {
             );
             let focus = if eye.is_none() || self.focus == 0.0 { animator.focus_distance(from) } else { self.focus };
             let (steered, focus) = steering.apply(from, focus, seconds);
-            (eye, self.focus) = (Some(steered), focus);
+            (eye, self.focus, self.last_steered) = (Some(steered), focus, Some(Instant::now()));
         }
         controls.playback.advance(seconds, eye);
     }
@@ -248,9 +255,11 @@ impl Viewer {
         let any = !requests.is_empty();
         for request in requests {
             let outcome = match request {
-                Request::Open(path) => Scene::named(&path)
-                    .map_err(Into::into)
-                    .and_then(|scene| self.select(&scene, Selection::of_scene(path))),
+                Request::Open(path) => Scene::named(&path).map_err(Into::into).and_then(|scene| {
+                    let camera = default_camera(&scene, self.controls.frames_closely);
+                    self.select(&scene, Selection { scene: path, animation: None, camera })
+                        .inspect(|_| self.pacing.start_again())
+                }),
                 Request::Select(selection) => self.select(&self.renderer.scene.animator.scene.clone(), selection),
                 Request::Screenshot => {
                     self.controls.requests.push(request);
@@ -270,7 +279,7 @@ impl Viewer {
             selection.camera.as_deref(),
             self.controls.guesses_cuts,
         )?;
-        let Renderer { frames, viewports, scene: shown } = &mut self.renderer;
+        let Renderer { frames, viewports, scene: shown, .. } = &mut self.renderer;
         shown.set_animator(frames, animator).with_context(|| selection.scene.display().to_string())?;
         viewports.forget_history();
         let (playback, fps) = (&mut self.controls.playback, self.controls.settings.fps);
@@ -284,9 +293,9 @@ impl Viewer {
     }
 
     /// Draws and presents. Says whether the pictures are finished; `None` if the window had no image to give.
-    fn draw(&mut self, placing: &Placing) -> Result<Option<bool>> {
+    fn draw(&mut self, area: Area) -> Result<Option<bool>> {
         let size = self.rendered_size().into();
-        let Renderer { frames, viewports, scene } = &mut self.renderer;
+        let Renderer { frames, viewports, scene, .. } = &mut self.renderer;
         let mut sides = self.controls.sides();
         for (id, side) in SIDES.into_iter().zip(&mut sides) {
             side.size = size;
@@ -302,13 +311,17 @@ impl Viewer {
             let mut finished = true;
             for (id, side) in SIDES.into_iter().zip(&sides) {
                 finished &= viewports.draw(frame, scene, id, &self.controls.playback.time, side, PARTS_PER_FRAME)?;
+                let alpha = if side.transparent { EncodedAlpha::Chequered } else { EncodedAlpha::Dropped };
+                viewports.encode(frame, scene, id, &Encoding { alpha, ..side.encoding() })?;
             }
             frame.start_presenting();
             frame.pass("present");
-            let (commands, target) = (frame.commands, Target::foreign(image.view, format, Load::Clear(0.0)));
+            // Clearing is far cheaper for a CPU driver than drawing the panel's backdrop.
+            let grey = if encodes_srgb(format) { crate::srgb::decode(panel::GREY) } else { panel::GREY };
+            let (commands, target) = (frame.commands, Target::foreign(image.view, format, Load::Clear(grey)));
             commands.transition(image.image, all_levels(format), Use::PRESENTED.discarded(), Use::COLOUR_TARGET);
             commands.render(&[target], rect(UVec2::ZERO, whole), || {
-                present::draw_pictures(frame, viewports, scene, target, placing)?;
+                present::draw_pictures(frame, viewports, &mut scene.screen, target, area)?;
                 self.overlay.draw(commands, whole)
             })?;
             commands.transition(image.image, all_levels(format), Use::COLOUR_TARGET, Use::PRESENTED);
@@ -317,11 +330,14 @@ impl Viewer {
         self.window.pre_present_notify();
         self.swapchain.present(frames.context.queue, image)?;
         self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
+        let before = std::mem::replace(&mut self.drawn_sides, self.controls.sides());
+        if before != self.drawn_sides {
+            self.pacing.work_changed();
+        }
         // A method's first frame includes building its pipelines, so a paused one is drawn again for true times.
-        let methods: Vec<Method> = sides.iter().map(|side| side.method).collect();
-        self.retimes = std::mem::replace(&mut self.timed_methods, methods) != self.timed_methods;
+        self.retimes = !before.iter().map(|side| side.method).eq(sides.iter().map(|side| side.method));
         if self.retimes {
-            viewports.forget_pictures();
+            viewports.forget_pictures(scene);
         }
         Ok(Some(finished && !self.retimes))
     }

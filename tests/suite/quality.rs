@@ -184,6 +184,8 @@ fn the_figures_hold_on_other_kinds_of_motion() {
 fn on_the_swarm_layered_matches_nine_sub_frames() {
     let mut lab = Lab::new(&Scene::builtin("swarm").unwrap());
     (lab.settings.size, lab.settings.background) = ([1280, 720], None);
+    // The blur is what is measured, and no filter moves a shadow.
+    lab.settings.shadows = false;
     let (truth, layered) =
         (lab.render(Method::Reference, FRAME).to_srgb8(), lab.render(Method::Layered, FRAME).to_srgb8());
     lab.settings.samples = Some(9);

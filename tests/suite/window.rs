@@ -46,8 +46,18 @@ impl Desktop {
         let (mut server, mut number) = (Running(xvfb.expect("this test needs Xvfb")), String::new());
         BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
         let (display, log) = (format!(":{}", number.trim()), File::create(folder.path().join("log")).unwrap());
+        // A GPU would otherwise finish the picture as `--studio` does.
+        let finish = ["--no-antialias", "--no-ground", "--tone-map=none"]
+            .into_iter()
+            .filter(|_| !arguments.contains("--tone-map"));
         let program = Running(
-            vblur(folder.path(), arguments).arg("--validate").env("DISPLAY", &display).stderr(log).spawn().unwrap(),
+            vblur(folder.path(), arguments)
+                .args(finish)
+                .arg("--validate")
+                .env("DISPLAY", &display)
+                .stderr(log)
+                .spawn()
+                .unwrap(),
         );
         let mut desktop = Self { program, _server: server, display, window: String::new(), folder };
         wait_until("the window has drawn a frame", || {
@@ -121,7 +131,7 @@ impl Desktop {
 #[test]
 fn toggle_pause_resize_hide_and_quit() {
     let desktop = Desktop::open("--size 480x270");
-    desktop.wait_for_title("orbits - object");
+    desktop.wait_for_title("orbits - object | camera -");
     for (key, title) in [("Tab", "- camera -"), ("Tab", "- object -"), ("5", "- reconstruct -"), ("space", "paused")] {
         desktop.xdotool(&format!("key {key}"));
         desktop.wait_for_title(title);
@@ -173,13 +183,34 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
 }
 
 #[test]
+fn slow_frames_play_at_half_resolution_on_a_cpu_and_refine_when_paused() {
+    const OPTIONS: &str =
+        "--size 400x300 --method object --samples 256 --supersample 3 --tone-map agx --antialias --ground";
+    let desktop = Desktop::open(&format!("orbits {OPTIONS}"));
+    desktop.xdotool("key h");
+    if desktop.log().contains("is a CPU device") {
+        desktop.wait_for_title("render scale 50%");
+    }
+    desktop.xdotool("key Right");
+    desktop.wait_for_title("ms - paused");
+    // Back to frame 0, however far it has played.
+    wait_until("it is at the start", || {
+        desktop.xdotool("key --repeat 200 --delay 1 Left");
+        succeed(desktop.folder.path(), &format!("render orbits {OPTIONS} --out expected.png"));
+        desktop.screenshot() == read_png(desktop.folder.path().join("expected.png"))
+    });
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
+#[test]
 fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
     let desktop = Desktop::open("orbits --frame 15 --size 640x600");
     // Keys that arrive before the field has focus are commands, so the names use none that matter, and it retries.
     fs::copy(desktop.folder.path().join("box.glb"), desktop.folder.path().join("job.glb")).unwrap();
     let open_until = |name: &str, opened: &dyn Fn() -> bool| {
         wait_until(name, || {
-            desktop.xdotool(&format!("mousemove 100 95 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}"));
+            desktop.xdotool(&format!("mousemove 100 78 sleep 0.5 click 1 sleep 1 key ctrl+a type {name}"));
             desktop.xdotool("key Return sleep 1");
             opened()
         });
@@ -190,7 +221,7 @@ fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
     desktop.wait_for_picture(&desktop.rendered("--size 360x600 --method object"));
 
     // The command that the panel copies renders the same picture.
-    desktop.xdotool("mousemove 160 555 sleep 0.5 click 1");
+    desktop.xdotool("mousemove 160 100 sleep 0.5 click 1");
     wait_until("the command is copied", || desktop.log().contains("copied: vblur "));
     let log = desktop.log();
     succeed(desktop.folder.path(), log.split("copied: vblur ").nth(1).unwrap().lines().next().unwrap());

@@ -9,10 +9,11 @@ use half::f16;
 
 use super::*;
 use crate::Validation;
+use crate::gpu::download::download;
 use crate::gpu::frames::Frames;
 use crate::gpu::frames::tests::validated_frames;
 use crate::gpu::memory::Image;
-use crate::gpu::transfer::{Batch, download};
+use crate::gpu::transfer::Batch;
 
 const FILTERS: [Filter; 4] = [Filter::Camera, Filter::Object, Filter::Reconstruct, Filter::Layered];
 const PIXELS: Conventions = Conventions {

@@ -7,10 +7,10 @@ use half::f16;
 use super::Rig;
 use crate::blur::inputs::Area;
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::download::download;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, all_levels};
 use crate::gpu::sync::Use;
-use crate::gpu::transfer::download;
 use crate::*;
 
 pub type Pixels = Vec<[f32; 4]>;

@@ -8,10 +8,11 @@ use super::sorting::{Part, Sorter};
 use super::veils::Sweep;
 use crate::scene::Pose;
 use crate::scene::animator::Animator;
-use crate::scene::data::{Primitive, Topology};
+use crate::scene::data::{Primitive, SceneData, Topology};
+use crate::scene::pieces::Piece;
 
 /// One draw call: instances of one primitive.
-#[derive(Clone)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Batch {
     pub primitive: usize,
     pub mirrored: bool,
@@ -27,6 +28,23 @@ pub struct Batch {
     pub veil: Option<u32>,
 }
 
+impl Batch {
+    /// Rigid copies of one primitive whose matrices follow each other are one draw.
+    pub fn add_to(self, batches: &mut Vec<Self>, scene: &SceneData, instant_count: usize) {
+        let kind = |batch: &Self| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
+        let next_row = |batch: &Self| batch.first_pose_row + batch.instances * 3 * instant_count as u32;
+        let is_rigid = !scene.primitives[self.primitive].deforms();
+        match batches
+            .last_mut()
+            .filter(|last| is_rigid && kind(last) == kind(&self) && next_row(last) == self.first_pose_row)
+        {
+            Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || self.moves),
+            None => batches.push(self),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct Item {
     pub node: usize,
     primitive: usize,
@@ -36,6 +54,13 @@ pub struct Item {
     mirrored: bool,
     /// `Some` for translucent items, and the same for all those of one mesh.
     pub view_z: Option<f64>,
+}
+
+/// For a pass that neither sorts nor culls faces.
+impl From<&Piece> for Item {
+    fn from(&Piece { node, primitive, copy, .. }: &Piece) -> Self {
+        Self { node, primitive, instance: 0, copy, mirrored: false, view_z: None }
+    }
 }
 
 /// Solid ones first; then translucent ones, from back to front.
@@ -90,8 +115,18 @@ impl<'a> Rows<'a> {
         &self.animator.data().primitives[item.primitive]
     }
 
-    fn world_from_mesh(&self, item: &Item, instant: usize, joint: usize) -> DAffine3 {
-        self.poses[instant].world_from_mesh(self.animator.data(), item.node, self.primitive(item), joint) * item.copy
+    /// By instant.
+    fn world_from_mesh(&self, item: &Item, joint: usize) -> impl Fn(usize) -> DAffine3 + use<'a> {
+        let (poses, scene, primitive, Item { node, copy, .. }) =
+            (self.poses, self.animator.data(), self.primitive(item), *item);
+        move |instant: usize| poses[instant].world_from_mesh(scene, node, primitive, joint) * copy
+    }
+
+    /// The floor that catches shadows, which belongs to no node.
+    pub fn push_ground(&mut self, world_from_mesh: DAffine3, zooms: bool) -> Batch {
+        let first_pose_row = self.rows.len() as u32;
+        let moves = self.push_instants(|_| world_from_mesh).on_screen || zooms;
+        Batch { primitive: self.animator.data().ground, moves, instances: 1, first_pose_row, ..Batch::default() }
     }
 
     /// Returns the item's draw, and whether it moves in the world.
@@ -117,15 +152,22 @@ impl<'a> Rows<'a> {
     fn push_matrices(&mut self, item: &Item) -> Movement {
         let mut movement = Movement::default();
         for joint in 0..self.primitive(item).joints_used.max(1) {
-            let mut drawn = None;
-            for (instant, view_from_world) in self.views.iter().enumerate() {
-                let world_from_mesh = self.world_from_mesh(item, instant, joint);
-                let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh).as_mat4();
-                let first = drawn.get_or_insert((world_from_mesh, view_from_mesh));
-                movement.in_world |= first.0 != world_from_mesh;
-                movement.on_screen |= first.1 != view_from_mesh;
-                self.rows.extend([0, 1, 2].map(|row| view_from_mesh.row(row)));
-            }
+            let own = self.push_instants(self.world_from_mesh(item, joint));
+            movement.in_world |= own.in_world;
+            movement.on_screen |= own.on_screen;
+        }
+        movement
+    }
+
+    fn push_instants(&mut self, world_from_mesh: impl Fn(usize) -> DAffine3) -> Movement {
+        let (mut movement, mut drawn) = (Movement::default(), None);
+        for (instant, view_from_world) in self.views.iter().enumerate() {
+            let world_from_mesh = world_from_mesh(instant);
+            let view_from_mesh = DMat4::from(*view_from_world * world_from_mesh).as_mat4();
+            let first = drawn.get_or_insert((world_from_mesh, view_from_mesh));
+            movement.in_world |= first.0 != world_from_mesh;
+            movement.on_screen |= first.1 != view_from_mesh;
+            self.rows.extend([0, 1, 2].map(|row| view_from_mesh.row(row)));
         }
         movement
     }
@@ -153,17 +195,13 @@ impl<'a> Rows<'a> {
     pub fn hull(&self, item: &Item, instant: usize) -> impl Iterator<Item = DVec3> {
         let bounds = self.animator.extents[item.primitive].morphed(&self.poses[instant].morph_weights[item.node]);
         (0..self.primitive(item).joints_used.max(1)).flat_map(move |joint| {
-            let view_from_mesh = self.views[instant] * self.world_from_mesh(item, instant, joint);
+            let view_from_mesh = self.views[instant] * self.world_from_mesh(item, joint)(instant);
             bounds.corners().map(move |corner| view_from_mesh.transform_point3(corner))
         })
     }
 
     pub fn sweep(&self, group: &[Item]) -> Sweep {
         [1, self.poses.len() - 1].map(|instant| group.iter().flat_map(|item| self.hull(item, instant)).collect())
-    }
-
-    pub fn may_be_veiled(&self, item: &Item) -> bool {
-        item.view_z.is_some() && !self.animator.data().materials[self.primitive(item).material].is_decal
     }
 
     /// `None` if the order of its triangles cannot matter, or there is no room to sort them.

@@ -7,14 +7,16 @@ mod veils;
 mod view;
 
 use ash::vk;
-use glam::{DAffine3, UVec2};
+use glam::{DAffine3, DVec2, UVec2};
 
-pub use self::items::Batch;
-use self::items::{Rows, sorted_items};
+use self::items::sorted_items;
+pub use self::items::{Batch, Rows};
 use self::sorting::Sorter;
 use self::uncover::Coverage;
 use self::veils::Veils;
-use self::view::{view_uniforms, zoom};
+pub(crate) use self::view::ViewUniforms;
+use self::view::zoom;
+use super::exposure::Exposure;
 use super::settings::RenderSettings;
 use super::size::TargetSize;
 use crate::error::Result;
@@ -29,10 +31,12 @@ pub struct DrawList {
     pub view: vk::DescriptorBufferInfo,
     pub poses: vk::DescriptorBufferInfo,
     pub sorted_indices: vk::DescriptorBufferInfo,
-    /// Solid ones first; then translucent ones, from back to front.
+    /// The translucent ones are in order, from back to front.
     pub batches: Vec<Batch>,
-    /// The one that is drawn.
+    /// Those of the instant that is drawn.
     pub pose: Pose,
+    pub eye: Eye,
+    pub instant_count: u32,
     pub veil_count: u32,
     /// The camera turns or zooms.
     pub sky_moves: bool,
@@ -50,6 +54,7 @@ impl DrawList {
         animator: &Animator,
         instants: &[Instant],
         size: TargetSize,
+        jitter_px: DVec2,
         settings: &RenderSettings,
     ) -> Result<Self> {
         let mut poses: Vec<Pose> = instants.iter().map(|(span, frames)| animator.pose(span, *frames)).collect();
@@ -65,7 +70,7 @@ impl DrawList {
         let (items, clip_from_view) = (sorted_items(animator, &poses[0], views[0]), size.clip_from_view(lenses[0]));
         let mut rows = Rows { animator, poses: &poses, views: &views, rows: Vec::new() };
         let has_paths = instants.len() == MAX_INSTANTS as usize;
-        let may_veil = has_paths && items.iter().any(|item| rows.may_be_veiled(item));
+        let may_veil = has_paths && items.iter().any(|item| item.view_z.is_some());
         let (mut movers, mut veils, mut sorter) =
             (Coverage::new(clip_from_view), Veils::new(clip_from_view, size.whole()), Sorter::default());
 
@@ -83,7 +88,7 @@ impl DrawList {
                 group_moves |= moves_in_world;
                 own.push(batch);
             }
-            let is_veiled = may_veil && group.iter().any(|item| rows.may_be_veiled(item));
+            let is_veiled = may_veil && group.iter().any(|item| item.view_z.is_some());
             if may_veil && group_moves && !camera_slides {
                 veils.add_mover(&rows.sweep(group));
             }
@@ -95,15 +100,22 @@ impl DrawList {
                     batches.extend(runs.map(|(part, run)| Batch { sorted: Some(run), ..own[part].clone() }));
                     own.clear();
                 }
-                None => own.drain(..).for_each(|batch| merge(&mut batches, batch, animator)),
+                None => own.drain(..).for_each(|batch| batch.add_to(&mut batches, animator.data(), instants.len())),
             }
         }
+        // Last of the solid ones, to be shaded only where it shows.
+        let ground = settings.ground.then(|| animator.world_from_ground()).flatten();
+        batches.extend(ground.map(|world_from_mesh| rows.push_ground(world_from_mesh, zooms)));
+        let exposure = Exposure::new(animator, settings);
+        let view = ViewUniforms::new(&lenses, &eyes, size, jitter_px).with_sky(&exposure, settings, ground.is_some());
         Ok(Self {
-            view: uploads.write(bytemuck::bytes_of(&view_uniforms(&lenses, &eyes, size, settings)))?,
+            view: uploads.write(bytemuck::bytes_of(&view))?,
             poses: uploads.write(bytemuck::cast_slice(&rows.rows))?,
             sorted_indices: uploads.write(bytemuck::cast_slice(&sorter.indices))?,
             batches,
             pose: poses.swap_remove(0),
+            eye: eyes[0],
+            instant_count: instants.len() as u32,
             veil_count: veils.count,
             sky_moves: camera_turns || zooms,
             parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { movers.areas(size.whole()) },
@@ -112,15 +124,5 @@ impl DrawList {
 
     pub fn anything_moves(&self) -> bool {
         self.sky_moves || self.batches.iter().any(|batch| batch.moves)
-    }
-}
-
-/// Rigid copies of one primitive that follow each other are one draw.
-fn merge(batches: &mut Vec<Batch>, batch: Batch, animator: &Animator) {
-    let kind = |batch: &Batch| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
-    let is_rigid = !animator.data().primitives[batch.primitive].deforms();
-    match batches.last_mut().filter(|last| is_rigid && kind(last) == kind(&batch)) {
-        Some(last) => (last.instances, last.moves) = (last.instances + 1, last.moves || batch.moves),
-        None => batches.push(batch),
     }
 }

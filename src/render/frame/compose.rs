@@ -38,10 +38,11 @@ pub fn accumulate(
     screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, sum)
 }
 
-pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets) -> Result<()> {
+pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets, parts: u32) -> Result<()> {
     let Some(sum) = targets.sums.first() else { return Ok(()) };
     frame.pass("average");
-    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &0u32, &targets.picture)
+    let count = (parts * (targets.size.picture / sum.size).element_product()) as f32;
+    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &count, &targets.picture)
 }
 
 pub fn lay_on(
@@ -53,6 +54,7 @@ pub fn lay_on(
     has_alpha: bool,
 ) -> Result<()> {
     frame.pass("veil");
+    let alpha_terms = [has_alpha, blend == Blend::Tint].map(f32::from);
     let target = Target::new(picture, Load::Keep).blended(blend);
-    screen.draw_onto(frame, &VEIL_FRAG, &[(BIND_COLOUR, veil.view())], &f32::from(has_alpha), (target, picture.size))
+    screen.draw_onto(frame, &VEIL_FRAG, &[(BIND_COLOUR, veil.view())], &alpha_terms, (target, picture.size))
 }

@@ -18,11 +18,12 @@ use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 pub fn draw(passes: &mut Passes<'_, '_>, middle: f64, length: f64) -> Result<()> {
     let draws = passes.list_draws(&[0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length))?;
     let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
-        passes.draw_colour(PassKind::Colour, middle)?;
+        let still = passes.list_draws(&[middle])?;
+        passes.draw_colour(&still)?;
         return passes.blur(Filter::Off, passes.colour_and_depth());
     };
     let paths = Target::new(paths, Load::Discard);
-    passes.draw_colour_and_motion(PassKind::Front, &draws, paths)?;
+    passes.draw_colour_and_motion(&draws, paths)?;
     let mut inputs = passes.colour_and_depth();
     inputs.paths = Some(paths.view);
     let hidden = draw_hidden_layer(passes, &draws, paths.view)?;

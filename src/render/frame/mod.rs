@@ -9,10 +9,11 @@ mod sprite_tests;
 mod sprites;
 mod velocity_blur;
 
+use glam::DVec2;
+
 pub(crate) use self::compose::{AccumulateConstants, accumulate, average};
 pub use self::inspect::{depth_terms, inspect};
 pub use self::passes::Passes;
-use super::geometry::PassKind;
 use super::settings::Method;
 use crate::error::Result;
 
@@ -23,13 +24,25 @@ pub fn draw_part(passes: &mut Passes<'_, '_>, part: u32, parts: u32) -> Result<(
     match passes.settings.method {
         Method::Object | Method::Reconstruct => velocity_blur::draw(passes),
         Method::Off | Method::Camera => {
-            passes.draw_colour(PassKind::Colour, 0.0)?;
+            let draws = passes.list_draws(&[0.0])?;
+            passes.draw_colour(&draws)?;
             let mut inputs = passes.colour_and_depth();
             inputs.previous_clip_from_clip = Some(passes.previous_clip_from_clip());
             passes.blur(passes.settings.method.filter(), inputs)
         }
         Method::Stretch => sprites::draw(passes),
         Method::Layered => layered::draw(passes, middle, length),
-        Method::Reference => passes.draw_colour(PassKind::Colour, middle),
+        Method::Reference => {
+            let jitter_px = if passes.settings.antialias { jitter_px(part, parts) } else { DVec2::ZERO };
+            let draws = passes.list_jittered_draws(&[middle], jitter_px)?;
+            passes.draw_colour(&draws)
+        }
     }
+}
+
+/// Covers the pixel evenly, however many parts there are, and is centred on it. This is Roberts' R2 sequence.
+fn jitter_px(part: u32, parts: u32) -> DVec2 {
+    const STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
+    let place = STEP * (f64::from(part) - f64::from(parts - 1) / 2.0);
+    place - place.round()
 }

@@ -1,7 +1,7 @@
 //! The steps that every method's frame is made of.
 
 use ash::vk;
-use glam::DMat4;
+use glam::{DMat4, DVec2};
 
 use crate::blur::{Blur, BlurSettings, Filter, Inputs};
 use crate::error::Result;
@@ -10,9 +10,10 @@ use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::Image;
 use crate::render::draws::DrawList;
-use crate::render::geometry::{GeometryPass, PassKind};
+use crate::render::geometry::{Meshes, PassKind};
 use crate::render::gpu_scene::GpuScene;
-use crate::render::settings::RenderSettings;
+use crate::render::light::{Drawing, Lighting};
+use crate::render::settings::{Method, RenderSettings};
 use crate::render::targets::Targets;
 use crate::scene::animator::Span;
 
@@ -25,6 +26,8 @@ pub struct Passes<'a, 'frame> {
     pub settings: &'a RenderSettings,
     pub span: Span,
     pub shutter_frames: f64,
+    /// For the draws that were listed last.
+    pub lighting: Lighting,
 }
 
 impl Passes<'_, '_> {
@@ -32,28 +35,47 @@ impl Passes<'_, '_> {
         f64::from(self.settings.shutter_position.middle()) * self.shutter_frames
     }
 
-    /// Poses the scene at each instant. The first is the one that is drawn.
+    /// Poses the scene at each instant. The first is the one that is drawn, and the lights are placed for it.
     pub(super) fn list_draws(&mut self, instants: &[f64]) -> Result<DrawList> {
+        self.list_jittered_draws(instants, DVec2::ZERO)
+    }
+
+    pub(super) fn list_jittered_draws(&mut self, instants: &[f64], jitter_px: DVec2) -> Result<DrawList> {
         let instants: Vec<_> = instants.iter().map(|&frames| (self.span, frames)).collect();
-        DrawList::new(self.frame.uploads, &self.scene.animator, &instants, self.targets.size, self.settings)
+        let GpuScene { animator, assets, geometry, lights, screen } = &mut *self.scene;
+        let draws =
+            DrawList::new(self.frame.uploads, animator, &instants, self.targets.size, jitter_px, self.settings)?;
+        self.lighting =
+            lights.draw(self.frame, Drawing { animator, assets, geometry, screen }, &draws, self.settings)?;
+        Ok(draws)
     }
 
-    pub(super) fn draw_colour(&mut self, kind: PassKind, instant: f64) -> Result<()> {
-        let draws = self.list_draws(&[instant])?;
-        self.geometry(kind, &draws, &self.targets.front_targets(), &[])
+    /// With depth, if anything reads that.
+    pub(super) fn draw_colour(&mut self, draws: &DrawList) -> Result<()> {
+        self.geometry(PassKind::Colour, draws, &self.targets.colour_targets(), &[])?;
+        if self.targets.multisampled.is_some() && self.targets.plan.reads_depth {
+            self.geometry(PassKind::Depth, draws, &self.targets.front_targets()[1..], &[])?;
+        }
+        Ok(())
     }
 
-    /// In one pass with two targets, unless two passes are asked for.
-    pub(super) fn draw_colour_and_motion(&mut self, kind: PassKind, draws: &DrawList, motion: Target) -> Result<()> {
+    /// In one pass with two targets; or in two, if that is asked for or colour is multisampled. `motion` holds
+    /// velocity or paths.
+    pub(super) fn draw_colour_and_motion(&mut self, draws: &DrawList, motion: Target) -> Result<()> {
+        let (together, apart, wants_two) = match self.settings.method {
+            Method::Layered => (PassKind::ColourAndPaths, PassKind::Paths, false),
+            _ => (PassKind::ColourAndVelocity, PassKind::Velocity, self.settings.two_pass),
+        };
         let [colour, depth] = self.targets.front_targets();
-        if self.settings.two_pass && kind == PassKind::ColourAndVelocity {
-            self.draw_colour(PassKind::Colour, 0.0)?;
-            self.geometry(PassKind::Velocity, draws, &[motion, depth], &[])
+        if wants_two || self.targets.multisampled.is_some() {
+            self.geometry(PassKind::Colour, draws, &self.targets.colour_targets(), &[])?;
+            self.geometry(apart, draws, &[motion, depth], &[])
         } else {
-            self.geometry(kind, draws, &[colour, motion, depth], &[])
+            self.geometry(together, draws, &[colour, motion, depth], &[])
         }
     }
 
+    /// `front` is for the hidden layer's pass.
     pub(super) fn geometry(
         &mut self,
         kind: PassKind,
@@ -61,8 +83,11 @@ impl Passes<'_, '_> {
         targets: &[Target],
         front: &[(u32, Resource)],
     ) -> Result<()> {
-        let (GpuScene { geometry, assets, animator, .. }, size) = (&mut *self.scene, self.targets.size);
-        geometry.draw(self.frame, &GeometryPass { kind, scene: animator.data(), assets, draws, size, targets, front })
+        let (GpuScene { geometry, assets, animator, .. }, Lighting { resources, kinds }) =
+            (&mut *self.scene, &self.lighting);
+        let (scene, pose, instants_per_pose) = (animator.data(), &draws.pose, draws.instant_count);
+        let meshes = Meshes { kind, scene, assets, pose, instants_per_pose, lights: *kinds, targets };
+        geometry.draw(self.frame, &meshes, draws, self.targets.size, &[resources, front].concat())
     }
 
     /// The inputs that every filter gets.

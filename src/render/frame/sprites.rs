@@ -4,13 +4,18 @@ use super::passes::Passes;
 use crate::blur::Filter;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
+use crate::render::draws::Batch;
 use crate::render::geometry::PassKind;
 use crate::render::settings::SpriteEffect;
 
 pub fn draw(passes: &mut Passes<'_, '_>) -> Result<()> {
     let (middle, settings) = (passes.middle_of_exposure(), passes.settings);
-    passes.draw_colour(PassKind::Backdrop, middle)?;
-    let draws = passes.list_draws(&[middle, middle - 1.0])?;
+    let mut draws = passes.list_draws(&[middle, middle - 1.0])?;
+    let scene = passes.scene.animator.data();
+    let is_sprite = |batch: &Batch| scene.materials[scene.primitives[batch.primitive].material].is_sprite;
+    let sprites: Vec<Batch> = draws.batches.extract_if(.., |batch| is_sprite(batch)).collect();
+    passes.draw_colour(&draws)?;
+    draws.batches = sprites;
     let has = |effect: SpriteEffect| f32::from([effect, SpriteEffect::Both].contains(&settings.sprite_effect));
     let kind = PassKind::Sprites {
         shutter_frames: passes.shutter_frames as f32,

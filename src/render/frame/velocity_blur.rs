@@ -4,7 +4,6 @@
 use super::passes::Passes;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
-use crate::render::geometry::PassKind;
 
 /// In frames.
 const NOW: f64 = 0.0;
@@ -20,7 +19,7 @@ pub fn draw(passes: &mut Passes<'_, '_>) -> Result<()> {
     //    There are two velocity images, which swap each frame, so that the last frame's is kept.
     passes.targets.swap_history();
     let velocity = Target::new(&passes.targets.velocity[0], Load::Discard);
-    passes.draw_colour_and_motion(PassKind::ColourAndVelocity, &draws, velocity)?;
+    passes.draw_colour_and_motion(&draws, velocity)?;
 
     // 3. The larger velocity. shaders/blur/object.frag reads both images at its pixel and takes the longer vector,
     //    so the place that an object has just left is blurred too.

@@ -11,12 +11,13 @@ use crate::shared::{
 #[derive(Clone, Copy, PartialEq)]
 pub enum PassKind {
     Colour,
-    /// Colour, with the sprites left for `Sprites`.
-    Backdrop,
+    Depth,
+    /// The depth of what casts shadows, from a light.
+    Shadow,
     ColourAndVelocity,
     Velocity,
-    /// Colour and paths, guard band included.
-    Front,
+    Paths,
+    ColourAndPaths,
     /// The same for what lies just behind the front layer.
     Hidden,
     /// One veil's light and alpha, and its paths and depth over those that are there.
@@ -35,17 +36,24 @@ impl PassKind {
     pub(super) fn shaders(self) -> (&'static str, &'static Shader, &'static Shader, Option<&'static Shader>) {
         use shaders::*;
         match self {
-            Self::Colour | Self::Backdrop => ("geometry", &MESH_VERT, &MESH_COLOUR_FRAG, Some(&SKY_COLOUR_FRAG)),
+            Self::Colour => ("geometry", &MESH_VERT, &MESH_COLOUR_FRAG, Some(&SKY_COLOUR_FRAG)),
+            Self::Depth => ("depth", &MESH_VERT, &MESH_DEPTH_FRAG, None),
+            Self::Shadow => ("shadows", &MESH_VERT, &MESH_DEPTH_FRAG, None),
+            Self::Paths => ("paths", &MESH_PATHS_VERT, &MESH_PATHS_FRAG, Some(&SKY_PATHS_FRAG)),
             Self::ColourAndVelocity => {
                 ("geometry", &MESH_VELOCITY_VERT, &MESH_COLOUR_VELOCITY_FRAG, Some(&SKY_COLOUR_VELOCITY_FRAG))
             }
             Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
-            Self::Front => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
+            Self::ColourAndPaths => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
             Self::Hidden => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
             Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
             Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
             Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
         }
+    }
+
+    pub(super) fn writes_colour(self) -> bool {
+        !matches!(self, Self::Depth | Self::Shadow | Self::Velocity | Self::Paths)
     }
 
     pub(super) fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {
@@ -57,9 +65,9 @@ impl PassKind {
             }
             _ if cover == COVER_VISIBLE => false,
             _ if batch.veil.is_some() => cover == COVER_SOLID_PART,
-            Self::Backdrop if material.is_sprite => false,
-            Self::Colour | Self::Backdrop => cover != COVER_TRANSLUCENT_MOVER,
-            Self::Velocity => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
+            Self::Colour => cover != COVER_TRANSLUCENT_MOVER,
+            Self::Depth => [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART].contains(&cover),
+            Self::Velocity | Self::Paths => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
             _ => true,
         };
         // Maps and vertex colours can only lower alpha, so a faint material has no dense part to draw.

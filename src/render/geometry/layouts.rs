@@ -5,8 +5,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::gpu::descriptors::{IMAGE, STORAGE, SetLayout, UNIFORM, set_layout};
 use crate::gpu::device::Device;
-use crate::gpu::pipeline::Pipelines;
-use crate::shared::{BIND_CLOUDS, BIND_FRONT_PATH, BIND_MATERIAL, BIND_POSES, BIND_VIEW, MAP_COUNT};
+use crate::shared::{BIND_CLOUDS, BIND_FRONT_PATH, BIND_LIGHTS, BIND_MATERIAL, BIND_POSES, BIND_VIEW, MAP_COUNT};
 
 pub struct SetLayouts {
     pub pass: SetLayout,
@@ -19,13 +18,13 @@ impl SetLayouts {
         let images = (BIND_CLOUDS..=BIND_FRONT_PATH).map(|binding| (binding, IMAGE));
         let maps = (0..MAP_COUNT).map(|binding| (binding, IMAGE));
         Ok(Self {
-            pass: set_layout(device, "geometry pass", images.chain([(BIND_VIEW, UNIFORM), (BIND_POSES, STORAGE)]))?,
+            pass: set_layout(
+                device,
+                "geometry pass",
+                images.chain([(BIND_VIEW, UNIFORM), (BIND_LIGHTS, UNIFORM), (BIND_POSES, STORAGE)]),
+            )?,
             material: set_layout(device, "material", maps.chain([(BIND_MATERIAL, UNIFORM)]))?,
             mesh: set_layout(device, "mesh", [(0, STORAGE)])?,
         })
-    }
-
-    pub fn pipelines(&self, device: &Arc<Device>, name: &str) -> Result<Pipelines> {
-        Pipelines::new(device, name, &[&self.pass, &self.material, &self.mesh].map(|set| set.handle.raw))
     }
 }

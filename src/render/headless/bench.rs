@@ -78,12 +78,12 @@ impl Renderer {
         eye: Option<Eye>,
         settings: &RenderSettings,
     ) -> Result<(f64, PassTimes)> {
-        let Self { frames, viewports, scene } = self;
+        let Self { frames, viewports, scene, .. } = self;
         viewports.prepare(frames, scene, id, settings)?;
         let keeps_history = settings.method.looks_back();
         let mut measured = (0.0, PassTimes::default());
         for frame in frame.saturating_sub(keeps_history.into())..=frame {
-            viewports.forget_pictures();
+            viewports.forget_pictures(scene);
             let (time, start, mut passes, mut done) =
                 (FrameTime::at_frame(frame, settings.fps, eye), Instant::now(), PassTimes::default(), false);
             while !done {

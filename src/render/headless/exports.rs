@@ -2,59 +2,73 @@
 //! size and in full precision.
 
 use ash::vk::Format;
-use glam::{UVec2, Vec4};
+use glam::{DVec2, UVec2, Vec4};
 
 use super::renderer::{Picture, Renderer};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::memory::Image;
 use crate::gpu::shaders::ACCUMULATE_FRAG;
-use crate::gpu::transfer::download;
 use crate::render::draws::{DrawList, Instant};
 use crate::render::frame::{AccumulateConstants, depth_terms};
-use crate::render::geometry::{GeometryPass, PassKind};
+use crate::render::geometry::{Meshes, PassKind};
 use crate::render::gpu_scene::GpuScene;
 use crate::render::settings::RenderSettings;
 use crate::render::size::TargetSize;
 use crate::render::time::FrameTime;
 use crate::shared::BIND_COLOUR;
 
+/// The targets of that pass, once it has run.
+pub struct Surfaces {
+    size: TargetSize,
+    velocity: Image,
+    depth: Image,
+    /// Of the lens; see `depth_terms`.
+    depth_terms: Vec4,
+}
+
 impl Renderer {
-    pub(crate) fn velocity_at(&mut self, time: &FrameTime, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
+    /// Current minus previous position of what each pixel shows, in pixels a frame, x right and y down.
+    pub fn velocity(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
+        let surfaces = self.surfaces(&FrameTime::at_frame(frame, settings.fps, None), settings)?;
+        self.velocity_of(&surfaces)
+    }
+
+    pub(crate) fn surfaces(&mut self, time: &FrameTime, settings: &RenderSettings) -> Result<Surfaces> {
         let span = time.span(0, settings);
-        self.motion([(span, 0.0), (span, -1.0)], 1.0, settings)
+        self.draw_motion([(span, 0.0), (span, -1.0)], settings)
+    }
+
+    pub(crate) fn velocity_of(&mut self, surfaces: &Surfaces) -> Result<Picture<[f32; 2]>> {
+        self.motion_px(surfaces, 1.0)
     }
 
     /// The way from each pixel to where the next frame shows its point, even across a jump.
-    pub(crate) fn flow(
-        &mut self,
-        time: &FrameTime,
-        next: &FrameTime,
-        settings: &RenderSettings,
-    ) -> Result<Picture<[f32; 2]>> {
-        self.motion([time, next].map(|time| (time.span(0, settings), 0.0)), -1.0, settings)
+    pub(crate) fn flow(&mut self, times: &[FrameTime; 2], settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
+        let surfaces = self.draw_motion(times.map(|time| (time.span(0, settings), 0.0)), settings)?;
+        self.motion_px(&surfaces, -1.0)
     }
 
     /// Distance along the camera's axis; infinite for the sky.
-    pub(crate) fn depth(&mut self, time: &FrameTime, settings: &RenderSettings) -> Result<Picture<f32>> {
-        let span = time.span(0, settings);
-        let (size, _, depth) = self.draw_motion([(span, 0.0), (span, -1.0)], settings)?;
-        let cropped = Image::target(self.frames.device(), "exported depth", size.picture, Format::R32G32B32A32_SFLOAT)?;
-        let (GpuScene { screen, animator, .. }, images) = (&mut self.scene, [(BIND_COLOUR, depth.view())]);
+    pub(crate) fn depth_of(
+        &mut self,
+        &Surfaces { size, ref depth, depth_terms: terms, .. }: &Surfaces,
+    ) -> Result<Picture<f32>> {
+        let Self { frames, scene, downloads, .. } = self;
+        let cropped = Image::target(frames.device(), "exported depth", size.picture, Format::R32G32B32A32_SFLOAT)?;
         let constants = AccumulateConstants { margin_px: size.margin, supersample: 1, has_earlier: 0 };
-        self.frames.run(|frame| screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, &cropped))?;
-        let terms = depth_terms(animator.lens(&span, 0.0, size.aspect()));
+        let images = [(BIND_COLOUR, depth.view())];
+        frames.run(|frame| scene.screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, &cropped))?;
         let distance = |texel: Vec4| {
             if texel.x > 0.0 { (terms.x * texel.x + terms.y) / (terms.z * texel.x + terms.w) } else { f32::INFINITY }
         };
-        let pixels = download(&mut self.frames, &cropped)?.into_iter().map(distance).collect();
+        let pixels = downloads.now(frames, &cropped)?.texels().into_iter().map(distance).collect();
         Ok(Picture { width: size.picture.x, height: size.picture.y, pixels })
     }
 
-    /// The first instant's position minus the second's, times `sign`, in pixels.
-    fn motion(&mut self, instants: [Instant; 2], sign: f32, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
-        let (size, velocity, _) = self.draw_motion(instants, settings)?;
-        let uv: Vec<[f32; 2]> = download(&mut self.frames, &velocity)?;
+    /// The first instant's position minus the second's, times `sign`.
+    fn motion_px(&mut self, Surfaces { size, velocity, .. }: &Surfaces, sign: f32) -> Result<Picture<[f32; 2]>> {
+        let uv: Vec<[f32; 2]> = self.downloads.now(&mut self.frames, velocity)?.texels();
         let (UVec2 { x: width, y: height }, margin) = (size.picture, size.margin as usize);
         let rows = uv.chunks(size.whole().x as usize).skip(margin).take(height as usize);
         // Adding 0 turns -0 into 0.
@@ -66,8 +80,7 @@ impl Renderer {
         })
     }
 
-    /// Returns velocity and depth.
-    fn draw_motion(&mut self, instants: [Instant; 2], settings: &RenderSettings) -> Result<(TargetSize, Image, Image)> {
+    fn draw_motion(&mut self, instants: [Instant; 2], settings: &RenderSettings) -> Result<Surfaces> {
         settings.check()?;
         let device = self.frames.device();
         let size = TargetSize::new(device, &RenderSettings { supersample: 1, ..*settings })?;
@@ -75,11 +88,14 @@ impl Renderer {
         let depth = Image::target(device, "exported velocity's depth", size.whole(), Format::D32_SFLOAT)?;
         let GpuScene { animator, assets, geometry, .. } = &mut self.scene;
         self.frames.run(|frame| {
-            let draws = &DrawList::new(frame.uploads, animator, &instants, size, settings)?;
+            let draws = DrawList::new(frame.uploads, animator, &instants, size, DVec2::ZERO, settings)?;
             let targets = &[Target::new(&velocity, Load::Discard), Target::new(&depth, Load::Clear(0.0))];
-            let (kind, scene) = (PassKind::Velocity, animator.data());
-            geometry.draw(frame, &GeometryPass { kind, scene, assets, draws, size, targets, front: &[] })
+            let (kind, scene, pose) = (PassKind::Velocity, animator.data(), &draws.pose);
+            let meshes =
+                Meshes { kind, scene, assets, pose, instants_per_pose: draws.instant_count, lights: 0, targets };
+            geometry.draw(frame, &meshes, &draws, size, &[])
         })?;
-        Ok((size, velocity, depth))
+        let depth_terms = depth_terms(animator.lens(&instants[0].0, 0.0, size.aspect()));
+        Ok(Surfaces { size, velocity, depth, depth_terms })
     }
 }

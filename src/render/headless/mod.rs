@@ -5,4 +5,6 @@ pub mod bench;
 mod exports;
 mod renderer;
 
+#[cfg(feature = "app")]
+pub use self::exports::Surfaces;
 pub use self::renderer::{Picture, Renderer, RendererOptions};

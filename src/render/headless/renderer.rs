@@ -2,10 +2,10 @@
 
 use crate::error::Result;
 use crate::gpu::context::Context;
-use crate::gpu::frames::Frames;
+use crate::gpu::download::{Downloads, PendingDownload};
+use crate::gpu::encode::Encoding;
+use crate::gpu::frames::{Frame, Frames};
 use crate::gpu::instance::Instance;
-use crate::gpu::memory::Image;
-use crate::gpu::transfer::download;
 use crate::gpu::validation::Validation;
 use crate::render::gpu_scene::GpuScene;
 use crate::render::settings::RenderSettings;
@@ -25,7 +25,7 @@ pub struct RendererOptions {
     pub device: Option<String>,
     /// A clip's name or index. Default: one take of each thing that is animated.
     pub animation: Option<String>,
-    /// A camera's name, its node's, or its index; or `auto` to frame the model. Default: the first, or else `auto`.
+    /// A camera's name, its node's, or its index; or `auto` or `close` to frame the model. Default: the first, or else `auto`.
     pub camera: Option<String>,
     /// Blurs even a lone jump between two keys a frame apart, which is otherwise taken for a cut.
     pub no_guess_cuts: bool,
@@ -60,11 +60,6 @@ impl Picture<[f32; 3]> {
             pixels: self.pixels.iter().map(|pixel| pixel.map(crate::srgb::to_byte)).collect(),
         }
     }
-
-    pub(crate) fn download(frames: &mut Frames, image: &Image) -> Result<Self> {
-        let pixels = download(frames, image)?.into_iter().map(|[r, g, b, _]: [f32; 4]| [r, g, b]).collect();
-        Ok(Self { width: image.size.x, height: image.size.y, pixels })
-    }
 }
 
 /// Renders one scene on a Vulkan device of its own.
@@ -72,6 +67,7 @@ pub struct Renderer {
     pub(crate) frames: Frames,
     pub(crate) viewports: Viewports,
     pub(crate) scene: GpuScene,
+    pub(crate) downloads: Downloads,
 }
 
 impl Renderer {
@@ -85,32 +81,41 @@ impl Renderer {
     pub(crate) fn on(context: Context, animator: Animator) -> Result<Self> {
         let mut frames = Frames::new(context)?;
         let scene = GpuScene::new(&mut frames, animator)?;
-        Ok(Self { frames, viewports: Viewports::default(), scene })
+        Ok(Self { frames, viewports: Viewports::default(), scene, downloads: Downloads::default() })
     }
 
     /// A frame in linear RGB. It is the same whatever was rendered before. Frame 0 moves only in a loop.
     pub fn render(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
-        self.render_at(&FrameTime::at_frame(frame, settings.fps, None), settings)
+        let time = FrameTime::at_frame(frame, settings.fps, None);
+        let download = self.start(ViewportId::Main, &time, settings, None)?.wait(&mut self.frames)?;
+        let pixels = download.texels().into_iter().map(|[red, green, blue, _]: [f32; 4]| [red, green, blue]).collect();
+        Ok(Picture { width: download.size.x, height: download.size.y, pixels })
     }
 
-    /// Current minus previous position of what each pixel shows, in pixels a frame, x right and y down.
-    pub fn velocity(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
-        self.velocity_at(&FrameTime::at_frame(frame, settings.fps, None), settings)
-    }
-
-    pub(crate) fn render_at(&mut self, time: &FrameTime, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
-        self.render_in(ViewportId::Main, time, settings)
-    }
-
-    pub(crate) fn render_in(
+    /// Submits a picture and its download, in eight bits if there is an `encoding`, and does not wait for them.
+    pub(crate) fn start(
         &mut self,
         id: ViewportId,
         time: &FrameTime,
         settings: &RenderSettings,
-    ) -> Result<Picture<[f32; 3]>> {
-        let Self { frames, viewports, scene } = self;
+        encoding: Option<&Encoding>,
+    ) -> Result<PendingDownload> {
+        let Self { frames, viewports, scene, downloads } = self;
         viewports.prepare(frames, scene, id, settings)?;
-        while !frames.submit(None, |frame| viewports.draw(frame, scene, id, time, settings, PARTS_PER_SUBMISSION))? {}
-        Picture::download(frames, viewports.shown(id)?)
+        let mut draw_more = |frame: &mut Frame<'_>| {
+            if !viewports.draw(frame, scene, id, time, settings, PARTS_PER_SUBMISSION)? {
+                return Ok(None);
+            }
+            let image = match encoding {
+                Some(encoding) => viewports.encode(frame, scene, id, encoding)?,
+                None => viewports.shown(id)?,
+            };
+            downloads.record(frame, image).map(Some)
+        };
+        loop {
+            if let Some(download) = frames.submit(None, &mut draw_more)? {
+                return Ok(download);
+            }
+        }
     }
 }

@@ -4,6 +4,7 @@ use glam::UVec2;
 
 use crate::blur::{Filter, ShutterPosition};
 use crate::error::{Error, Result};
+use crate::gpu::encode::ToneMap;
 use crate::gpu::inspect::full_speed_px;
 
 /// The ways of rendering motion.
@@ -84,6 +85,11 @@ impl View {
         Self::Tiles,
     ];
 
+    /// As against a buffer, in false colours.
+    pub fn shows_picture(self) -> bool {
+        matches!(self, Self::Result | Self::Sharp | Self::Tiles)
+    }
+
     pub fn check_for(self, method: Method) -> Result<()> {
         if self == Self::Tiles && !matches!(method, Method::Reconstruct | Method::Layered) {
             return Err(Error::Invalid(format!("{method} has no tiles to view; use reconstruct or layered")));
@@ -135,4 +141,5 @@ macro_rules! spelled {
 spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
 spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles");
 spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
+spelled!(ToneMap: None "none", Neutral "neutral", Agx "agx");
 spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");

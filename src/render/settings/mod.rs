@@ -2,9 +2,12 @@
 
 mod choices;
 
+use glam::Vec3;
+
 pub use self::choices::{Method, SpriteEffect, View};
 use crate::blur::{BlurSettings, ShutterPosition};
 use crate::error::{Error, Result, check_range};
+use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
 use crate::scene::data::SceneData;
 
 /// How to render a frame. Start from the default and change fields.
@@ -33,6 +36,24 @@ pub struct RenderSettings {
     pub object_motion: f64,
     /// An sRGB colour in place of the sky.
     pub background: Option<[u8; 3]>,
+    /// Four samples of colour in each pixel; [`Method::Reference`] moves each sub-frame within the pixel instead.
+    /// Default: off.
+    pub antialias: bool,
+    /// Puts a floor that shows only shadows under a scene that has no floor. Default: off.
+    pub ground: bool,
+    /// Default: on.
+    pub shadows: bool,
+    /// A scene's own lights, if it has any, replace the built-in sun. Default: on.
+    pub scene_lights: bool,
+    /// Scales the light that comes from the sky; 0 removes it. Default: 1.
+    pub ambient: f64,
+    /// In stops: at 0 a radiance of 1 is a pixel value of 1. Default: 0, but with a scene's own lights brought to the
+    /// built-in sun's strength, by one factor for its whole animation.
+    pub exposure: Option<f64>,
+    /// Nothing in place of the sky, whatever `background` is.
+    pub(crate) transparent: bool,
+    /// For 8-bit pictures only.
+    pub(crate) tone_map: ToneMap,
     pub(crate) two_pass: bool,
     pub(crate) taps_each_way: Option<u32>,
     pub(crate) separation: Option<f32>,
@@ -55,6 +76,14 @@ impl Default for RenderSettings {
             camera_motion: 1.0,
             object_motion: 1.0,
             background: None,
+            antialias: false,
+            ground: false,
+            shadows: true,
+            scene_lights: true,
+            ambient: 1.0,
+            exposure: None,
+            transparent: false,
+            tone_map: ToneMap::None,
             two_pass: false,
             taps_each_way: None,
             separation: None,
@@ -75,6 +104,8 @@ impl RenderSettings {
         check_range("supersample", self.supersample, 1, 8)?;
         check_range("camera motion", self.camera_motion, 0.0, 16.0)?;
         check_range("object motion", self.object_motion, 0.0, 16.0)?;
+        check_range("ambient", self.ambient, 0.0, 1000.0)?;
+        check_range("the exposure", self.exposure.unwrap_or(0.0), -32.0, 32.0)?;
         check_range("the sprite step", self.sprite_step_uv, 0.0, 0.05)?;
         self.view.check_for(self.method)?;
         self.blur(0.0).check()
@@ -111,6 +142,28 @@ impl RenderSettings {
         Self { method, samples: self.samples.filter(|_| method == self.method), ..*self }
     }
 
+    /// What replaces the sky, in linear light.
+    pub(super) fn linear_background(&self) -> Option<Vec3> {
+        let linear = |byte: u8| crate::srgb::decode(f32::from(byte) / 255.0);
+        if self.transparent { Some(Vec3::ZERO) } else { self.background.map(|srgb| srgb.map(linear).into()) }
+    }
+
+    /// Whether the picture's alpha tells the scene from its background. A tone map needs that to spare the background.
+    pub(super) fn has_alpha(&self) -> bool {
+        self.transparent || (self.background.is_some() && self.tone_map != ToneMap::None)
+    }
+
+    pub(crate) fn encoding(&self) -> Encoding {
+        let tone_map = if self.view.shows_picture() { self.tone_map } else { ToneMap::None };
+        Encoding {
+            tone_map,
+            alpha: if self.transparent { EncodedAlpha::Straight } else { EncodedAlpha::Dropped },
+            dithers: tone_map != ToneMap::None,
+            background: self.linear_background().unwrap_or_default(),
+            ..Encoding::default()
+        }
+    }
+
     pub(super) fn blur(&self, shutter_frames: f64) -> BlurSettings {
         BlurSettings {
             filter: self.method.filter(),
@@ -120,9 +173,8 @@ impl RenderSettings {
             separation: self.separation,
             show_tiles: self.view == View::Tiles,
             shutter_position: self.shutter_position,
-            // Each pixel is one sample, of one surface.
-            antialiased: false,
-            blurs_alpha: false,
+            antialiased: self.antialias,
+            blurs_alpha: self.has_alpha(),
             ..BlurSettings::default()
         }
     }

@@ -2,12 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DQuat, DVec3, Vec2, Vec3, Vec4};
+use glam::{DQuat, DVec3, Vec2, Vec3};
 
-use super::{shapes, textures};
+use super::shapes;
 use crate::scene::animation::{Channel, Clip, Interpolation, Property};
 use crate::scene::camera::{Camera, Eye, Lens};
-use crate::scene::data::{Alpha, Map, Material, Node, Pixels, Primitive, Sampling, SceneData, Transform};
+use crate::scene::data::{Map, Material, Node, Pixels, Primitive, Sampling, SceneData, Transform};
+use crate::scene::light::{Light, LightKind};
 use crate::shared::MAP_BASE_COLOUR;
 
 pub const LENS: Lens = Lens::Perspective { vertical_fov: 0.8, near: 0.1, far: None };
@@ -74,17 +75,10 @@ impl Builder {
         self.place(None, mesh, at(0.0, 0.0, 0.0).sized(half_width, 1.0, half_width));
     }
 
-    /// A soft dark patch to lay on the ground beneath something.
-    pub fn shadow(&mut self) -> usize {
-        let material = Material {
-            base_colour: Vec4::W * 0.49,
-            alpha: Alpha::Blend,
-            unlit: true,
-            is_decal: true,
-            ..Material::default()
-        };
-        let material = self.textured(material, textures::soft_disc(), Vec2::ONE);
-        self.mesh(shapes::floor(), material)
+    /// A light that shines down its node's -z.
+    pub fn light(&mut self, parent: Option<usize>, rest: Transform, kind: LightKind, power: Vec3, cone: [f32; 2]) {
+        let node = self.group(parent, rest);
+        self.scene.lights.push(Light { kind, node, source: 0, colour: power, intensity: 1.0, range: 0.0, cone });
     }
 
     pub fn group(&mut self, parent: Option<usize>, rest: Transform) -> usize {

@@ -66,9 +66,7 @@ fn add_car(scene: &mut Builder, car: usize) {
     let tyre = scene.textured(paint(Vec3::ONE, 0.6), textures::wheel(), Vec2::ONE);
     let (hub, tread) =
         (scene.mesh(shapes::ring(40, 0.0), tyre), scene.mesh(shapes::column(40, 1.0), paint(Vec3::splat(0.02), 0.8)));
-    let shadow = scene.shadow();
 
-    scene.place(car, shadow, at(0.0, 0.04, 0.0).sized(1.9, 1.0, 3.2));
     scene.place(car, red, at(0.0, 0.82, 0.0).sized(0.82, 0.3, 2.05));
     scene.place(car, white, at(0.0, 0.95, 0.0).sized(0.83, 0.05, 2.0));
     scene.place(car, white, at(0.0, 1.12, -1.3).sized(0.16, 0.01, 0.74));

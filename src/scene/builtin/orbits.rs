@@ -12,7 +12,6 @@ pub fn build() -> SceneData {
     let mut scene = Builder::new(32.0, 10.0);
     let floor = textures::tiles(Vec3::new(0.86, 0.83, 0.76), Vec3::new(0.4, 0.46, 0.52), Vec3::new(0.16, 0.2, 0.27));
     scene.ground(floor, 600.0, 2.4);
-    let shadow = scene.shadow();
 
     let colours = [[0.92, 0.2, 0.16], [0.98, 0.68, 0.1], [0.1, 0.68, 0.5], [0.16, 0.42, 0.92]];
     for (index, colour) in (0..).zip(colours) {
@@ -27,7 +26,6 @@ pub fn build() -> SceneData {
                 ball,
                 at(radius, height, 0.0).sized(0.46, 0.46, 0.46).turned(DVec3::X, 0.5).round(turns),
             );
-            scene.place(Some(ring), shadow, at(radius, 0.01, 0.0).sized(0.65, 1.0, 0.65).round(turns));
         }
     }
 
@@ -38,7 +36,6 @@ pub fn build() -> SceneData {
     for turns in (0..18).map(|place| f64::from(place) / 18.0) {
         scene.place(None, pillar, at(14.0, 2.0, 0.0).sized(0.5, 2.0, 0.5).round(turns));
         scene.place(None, cap, at(14.0, 4.12, 0.0).sized(0.68, 0.12, 0.68).round(turns));
-        scene.place(None, shadow, at(14.0, 0.01, 0.0).sized(1.3, 1.0, 1.3).round(turns));
     }
 
     let crane = scene.group(None, at(0.0, 0.0, 0.0));

@@ -45,12 +45,7 @@ pub fn square() -> Primitive {
     with_face(Primitive::default(), Vec3::ZERO, Vec3::X, Vec3::Y)
 }
 
-/// Faces up.
-pub fn floor() -> Primitive {
-    with_face(Primitive::default(), Vec3::ZERO, Vec3::X, Vec3::NEG_Z)
-}
-
-/// The floor in cells that shrink towards the middle. One huge triangle, once clipped, has too rough a depth on
+/// A level square, in cells that shrink towards the middle. One huge triangle, once clipped, has too rough a depth on
 /// some drivers for anything to lie just above it.
 pub fn ground() -> Primitive {
     let cubed = |uv: Vec2| (2.0 * uv - 1.0).map(|place| place.powi(3));

@@ -41,10 +41,6 @@ pub fn clouds() -> Pixels {
     texture(512, |uv| Vec3::ONE.extend(0.9 * ramp(0.5, 0.8, noise(uv, 6, 6))))
 }
 
-pub fn soft_disc() -> Pixels {
-    texture(64, |uv| Vec3::ONE.extend(ramp(0.49, 0.2, uv.distance(Vec2::splat(0.5)))))
-}
-
 /// A two-by-two chequer of stone tiles, with a small diamond where they meet.
 pub fn tiles(light: Vec3, dark: Vec3, inlay: Vec3) -> Pixels {
     texture(256, |uv| {

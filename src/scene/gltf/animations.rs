@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::accessors::Accessors;
 use super::document::{Document, each, index};
+use super::lights;
 use super::outcome::{Outcome, unless_spare, within};
 use super::pointers::{self, List};
 use super::tree::Tree;
@@ -58,6 +59,7 @@ impl Reader<'_> {
             List::Meshes => self.document.meshes.count(),
             List::Cameras => each(&self.document.json["cameras"]).len(),
             List::Materials => self.document.materials.count(),
+            List::Lights => lights::sources(self.document).len(),
         };
         if item >= count {
             scene.warnings.push("an animation of something that the file does not have is ignored".into());

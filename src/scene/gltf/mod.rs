@@ -8,6 +8,7 @@ mod document;
 mod draco;
 mod extensions;
 mod images;
+mod lights;
 mod materials;
 mod meshes;
 mod nodes;
@@ -34,6 +35,7 @@ pub fn load(path: &Path) -> Outcome<SceneData> {
     let meshes = meshes::load(&document, &accessors, &tree, &mut scene)?;
     nodes::load(&document, &accessors, &tree, &meshes, &mut scene)?;
     cameras::load(&document, &tree, &mut scene);
+    lights::load(&document, &tree, &mut scene);
     animations::load(&document, &accessors, &tree, &mut scene)?;
     if scene.nodes.iter().all(|node| node.primitives.is_empty()) {
         scene.warnings.push("the scene has nothing to draw".into());

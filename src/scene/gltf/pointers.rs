@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::document::index;
 use super::materials::MAP_PATHS;
-use crate::scene::animation::{LensField, MaterialField, Property};
+use crate::scene::animation::{LensField, LightField, MaterialField, Property};
 
 /// Whose index a target has.
 #[derive(Clone, Copy, PartialEq)]
@@ -13,6 +13,7 @@ pub enum List {
     Meshes,
     Cameras,
     Materials,
+    Lights,
 }
 
 /// The target as a pointer.
@@ -26,6 +27,7 @@ pub fn spelled(target: &Value) -> String {
 
 /// With the numbers in an item of its values. `None` for what cannot be animated here.
 pub fn parse(pointer: &str) -> Option<(List, usize, Property, usize)> {
+    let pointer = pointer.strip_prefix("/extensions/KHR_lights_punctual").unwrap_or(pointer);
     let (list, rest) = pointer.strip_prefix('/')?.split_once('/')?;
     let (subject, path) = rest.split_once('/')?;
     let (list, (property, width)) = match list {
@@ -33,6 +35,7 @@ pub fn parse(pointer: &str) -> Option<(List, usize, Property, usize)> {
         "meshes" if path.starts_with("weights") => (List::Meshes, of_node(path)?),
         "cameras" => (List::Cameras, (Property::Lens(of_camera(path)?), 1)),
         "materials" => (List::Materials, of_material(path).map(|(field, width)| (Property::Material(field), width))?),
+        "lights" => (List::Lights, of_light(path).map(|(field, width)| (Property::Light(field), width))?),
         _ => return None,
     };
     Some((list, subject.parse().ok()?, property, width))
@@ -57,6 +60,17 @@ fn of_camera(path: &str) -> Option<LensField> {
         "orthographic/ymag" => LensField::HalfHeight,
         "perspective/znear" | "orthographic/znear" => LensField::Near,
         "perspective/zfar" | "orthographic/zfar" => LensField::Far,
+        _ => return None,
+    })
+}
+
+fn of_light(path: &str) -> Option<(LightField, usize)> {
+    Some(match path {
+        "color" => (LightField::Colour, 3),
+        "intensity" => (LightField::Intensity, 1),
+        "range" => (LightField::Range, 1),
+        "spot/innerConeAngle" => (LightField::InnerCone, 1),
+        "spot/outerConeAngle" => (LightField::OuterCone, 1),
         _ => return None,
     })
 }

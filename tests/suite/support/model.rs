@@ -116,6 +116,30 @@ impl Model {
         material
     }
 
+    /// Lit, and with next to no highlight.
+    pub fn matte(&mut self, [red, green, blue]: [f32; 3]) -> usize {
+        let finish = json!({ "baseColorFactor": [red, green, blue, 1], "metallicFactor": 0, "roughnessFactor": 1 });
+        self.push("materials", json!({ "pbrMetallicRoughness": finish }))
+    }
+
+    /// On a new node.
+    pub fn light(&mut self, light: Value, position: [f32; 3], direction: Vec3) -> usize {
+        let light = append(&mut self.json["extensions"]["KHR_lights_punctual"]["lights"], light);
+        let node = self.push(
+            "nodes",
+            json!({ "translation": position, "extensions": { "KHR_lights_punctual": { "light": light } } }),
+        );
+        self.turn(node, Quat::from_rotation_arc(Vec3::NEG_Z, direction.normalize()));
+        node
+    }
+
+    /// With only the model's own lights, at their own strength.
+    pub fn dark_lab(&self) -> super::Lab {
+        let mut lab = self.lab();
+        (lab.settings.ambient, lab.settings.exposure) = (0.0, Some(0.0));
+        lab
+    }
+
     /// Overlapping discs of all sizes, which give a blur detail at every scale.
     pub fn spotted(&mut self, seed: u64, side: u32, tint: [f32; 3]) -> usize {
         let (mut next, mut image) = (random(seed), image::RgbImage::from_pixel(side, side, image::Rgb([90; 3])));

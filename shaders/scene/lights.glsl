@@ -1,0 +1,51 @@
+// The scene's lights. Positions are measured from the camera, along the world's axes.
+
+// The LIGHTS_ bits.
+layout(constant_id = 2) const int LIGHTS = 0;
+
+struct Light {
+    // Exposed, and over pi.
+    vec3 colour;
+    float inverse_range_squared;
+    // With w = 1, where it is; with w = 0, the way to it.
+    vec4 place;
+    vec3 axis;
+    // Its shadow maps are tiles of the atlas: none, cascades if it is directional, or else one view or a cube's six.
+    float first_tile;
+    vec2 cone_terms;
+    float tile_count;
+    // The tangent of half a view's angle.
+    float spread;
+    // Into a space of the same scale, in which the light shines along +z. Multiply as `vec4(position, 1.0) * matrix`.
+    mat3x4 light_from_world;
+    // Cascade i spans -1 to 1 in position * scale[i] + offset[i].
+    vec4 cascade_scale;
+    vec4 cascade_offset_x;
+    vec4 cascade_offset_y;
+    // Stored depth is x * z + y if it is directional, and otherwise x / z. It is reversed, like the camera's.
+    vec4 depth_terms;
+};
+
+layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
+    Light lights[MAX_LIGHTS];
+    int light_count;
+    float tile_px;
+    vec2 atlas_tiles;
+};
+
+bool is_directional(Light light) {
+    return (LIGHTS & LIGHTS_LAMPS) == 0 || ((LIGHTS & LIGHTS_DIRECTIONAL) != 0 && light.place.w == 0.0);
+}
+
+// With nothing in the way. The fall-off with range and angle is the one that KHR_lights_punctual recommends.
+vec3 light_arriving(Light light, vec3 position, out vec3 to_light) {
+    to_light = light.place.xyz;
+    if (is_directional(light)) {
+        return light.colour;
+    }
+    float distance_squared = max(dot(to_light - position, to_light - position), 1e-12);
+    to_light = (to_light - position) * inversesqrt(distance_squared);
+    float reach = distance_squared * light.inverse_range_squared;
+    float in_cone = clamp(dot(-to_light, light.axis) * light.cone_terms.x + light.cone_terms.y, 0.0, 1.0);
+    return light.colour * (in_cone * in_cone * max(1.0 - reach * reach, 0.0) / distance_squared);
+}

@@ -1,0 +1,90 @@
+// How much of a light reaches a point. Each texel of a map is compared with the receiver's own plane at that texel, so
+// a flat surface never shadows itself, and little bias is needed.
+
+layout(set = 0, binding = BIND_SHADOWS) uniform sampler2D shadow_atlas;
+
+// In texels: how far a point is lifted off its surface, which keeps creases clean.
+const float LIFT = 0.8;
+// A surface that is nearly edge-on to the light counts as having this cosine.
+const float LEAST_COSINE = 0.12;
+// The share of a cascade's half-width over which it gives way to the next.
+const float CASCADE_FADE = 0.12;
+
+// A tent filter over 4 by 4 texels. `place` runs from -1 to 1 across the tile, and `slope` is the depth's along that.
+float unshadowed_share(float tile, vec2 place, float depth, vec2 slope) {
+    float row = floor((tile + 0.5) / atlas_tiles.x);
+    vec2 texel = clamp((0.5 + 0.5 * place) * tile_px - 0.5, 1.0, tile_px - 2.01), part = fract(texel);
+    vec2 uv_per_texel = 1.0 / (atlas_tiles * tile_px);
+    vec2 uv = (vec2(tile - row * atlas_tiles.x, row) * tile_px + floor(texel)) * uv_per_texel;
+    slope *= 2.0 / tile_px;
+    // Rasterisers snap vertices to as little as a sixteenth of a texel.
+    depth += 0.25 * (abs(slope.x) + abs(slope.y));
+
+    float sum = 0.0;
+    for (int block = 0; block < 4; block++) {
+        vec2 corner = vec2(block & 1, block >> 1) * 2.0;
+        vec4 stored = textureGather(shadow_atlas, uv + corner * uv_per_texel);
+        vec4 x = vec4(-1.0, 0.0, 0.0, -1.0) + corner.x - part.x, y = vec4(0.0, 0.0, -1.0, -1.0) + corner.y - part.y;
+        sum += dot((2.0 - abs(x)) * (2.0 - abs(y)), step(stored, max(depth + slope.x * x + slope.y * y, 0.0)));
+    }
+    return sum / 16.0;
+}
+
+// 1 less each of the values before it, multiplied up.
+vec4 left_over(vec4 taken) {
+    vec3 rest = 1.0 - taken.xyz;
+    return vec4(1.0, rest.x, rest.x * rest.y, rest.x * rest.y * rest.z);
+}
+
+// From the finest cascade that holds the point, and near its rim from the next one too.
+float directional_share(Light light, vec3 point, vec3 facet) {
+    vec4 x = point.x * light.cascade_scale + light.cascade_offset_x, y = point.y * light.cascade_scale + light.cascade_offset_y;
+    vec4 within = clamp((1.0 - 2.0 * SHADOW_BORDER / tile_px - max(abs(x), abs(y))) / CASCADE_FADE, 0.0, 1.0);
+    vec4 weights = within * left_over(within);
+    float shadow = 0.0;
+    do {
+        vec4 has_weight = step(1e-4, weights), chosen = has_weight * left_over(has_weight);
+        float half_width = 1.0 / max(dot(chosen, light.cascade_scale), 1e-20);
+        vec3 lift = (facet - vec3(0.0, 0.0, 1.0)) * LIFT * 2.0 / tile_px;
+        vec2 place = vec2(dot(chosen, x), dot(chosen, y)) + lift.xy;
+        float depth = (point.z + lift.z * half_width) * light.depth_terms.x + light.depth_terms.y;
+        vec2 slope = facet.xy / max(-facet.z, LEAST_COSINE) * half_width * light.depth_terms.x;
+        float tile = light.first_tile + dot(chosen, vec4(0.0, 1.0, 2.0, 3.0));
+        shadow += dot(chosen, weights) * (1.0 - unshadowed_share(tile, place, depth, slope));
+        weights *= has_weight - chosen;
+    } while (weights != vec4(0.0));
+    return 1.0 - shadow;
+}
+
+// Turns the axes so that a face of the cube looks along +z, as `cube_face` does on the host.
+vec3 on_face(vec3 v, int axis, float side) {
+    return (axis == 0 ? v.yzx : axis == 1 ? v.zxy : v) * vec3(1.0, 1.0, side);
+}
+
+float lamp_share(Light light, vec3 point, vec3 facet) {
+    float tile = light.first_tile;
+    if (light.tile_count > 1.0) {
+        vec3 size = abs(point);
+        int axis = size.x >= max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+        float side = on_face(point, axis, 1.0).z < 0.0 ? -1.0 : 1.0;
+        tile += 2 * axis + 0.5 - 0.5 * side;
+        point = on_face(point, axis, side);
+        facet = on_face(facet, axis, side);
+    }
+    float distance = max(length(point), 1e-20);
+    point += (facet - point / distance) * LIFT * 2.0 / tile_px * light.spread * point.z;
+    float nearness = 1.0 / max(point.z, 1e-20);
+    vec2 place = point.xy * nearness / light.spread;
+    vec2 slope = facet.xy * light.spread * light.depth_terms.x / min(dot(facet, point), -LEAST_COSINE * distance);
+    float share = unshadowed_share(tile, place, light.depth_terms.x * nearness, slope);
+    return max(abs(place.x), abs(place.y)) < 1.0 ? share : 1.0;
+}
+
+// `facet` is the normal of the triangle itself.
+float unshadowed(Light light, vec3 position, vec3 facet) {
+    if ((LIGHTS & LIGHTS_SHADOWED) == 0 || light.tile_count == 0.0) {
+        return 1.0;
+    }
+    vec3 point = vec4(position, 1.0) * light.light_from_world, turned = vec4(facet, 0.0) * light.light_from_world;
+    return is_directional(light) ? directional_share(light, point, turned) : lamp_share(light, point, turned);
+}

@@ -1,0 +1,85 @@
+//! The options for light, and for finishing the picture.
+
+use super::choice::one_of;
+use crate::RenderSettings;
+use crate::gpu::encode::ToneMap;
+
+#[derive(clap::Args)]
+pub struct Look {
+    /// Scales the light that comes from the sky; 0 removes it
+    #[arg(long, value_name = "X", default_value_t = 1.0, help_heading = "Light")]
+    ambient: f64,
+    /// In stops; at 0 a radiance of 1 is a pixel value of 1 [default: 0; automatic for a file with lights]
+    #[arg(long, value_name = "EV", allow_hyphen_values = true, help_heading = "Light")]
+    exposure: Option<f64>,
+    /// Cast no shadows
+    #[arg(long, help_heading = "Light")]
+    no_shadows: bool,
+    /// Use the built-in sun, even if the scene has lights of its own
+    #[arg(long, help_heading = "Light")]
+    no_scene_lights: bool,
+
+    /// To show a model: --antialias --ground --tone-map neutral, and --camera close if the file has no camera
+    #[arg(long, help_heading = "Finish")]
+    pub studio: bool,
+    /// Four samples of colour in each pixel; reference moves each sub-frame within the pixel instead
+    #[arg(long, overrides_with = "no_antialias", help_heading = "Finish")]
+    antialias: bool,
+    /// Leave anti-aliasing out of --studio, or of the window on a GPU
+    #[arg(long, help_heading = "Finish")]
+    no_antialias: bool,
+    /// Put a floor that shows only shadows under the model
+    #[arg(long, overrides_with = "no_ground", help_heading = "Finish")]
+    ground: bool,
+    /// Leave that floor out of --studio, or of the window on a GPU
+    #[arg(long, help_heading = "Finish")]
+    no_ground: bool,
+    /// Fits bright light into 8 bits after the blur, with dithering; .exr stays linear [default: none]
+    #[arg(long, value_name = "CURVE", value_parser = one_of(&ToneMap::ALL), help_heading = "Finish")]
+    tone_map: Option<ToneMap>,
+    /// An sRGB colour in place of the sky; `transparent` gives alpha in .png, .exr and .webm
+    #[arg(long, value_name = "RRGGBB|transparent", value_parser = parse_background, help_heading = "Finish")]
+    background: Option<Background>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Background {
+    Colour([u8; 3]),
+    Transparent,
+}
+
+impl Look {
+    /// The rest is at its default.
+    pub fn settings(&self) -> RenderSettings {
+        let plain = RenderSettings {
+            ambient: self.ambient,
+            exposure: self.exposure,
+            shadows: !self.no_shadows,
+            scene_lights: !self.no_scene_lights,
+            antialias: self.antialias,
+            ground: self.ground,
+            tone_map: self.tone_map.unwrap_or_default(),
+            background: if let Some(Background::Colour(colour)) = self.background { Some(colour) } else { None },
+            transparent: self.background == Some(Background::Transparent),
+            ..RenderSettings::default()
+        };
+        if self.studio { self.with_studio(plain) } else { plain }
+    }
+
+    /// What other options say stands.
+    pub fn with_studio(&self, settings: RenderSettings) -> RenderSettings {
+        let tone_map = self.tone_map.unwrap_or(ToneMap::Neutral);
+        RenderSettings { antialias: !self.no_antialias, ground: !self.no_ground, tone_map, ..settings }
+    }
+}
+
+fn parse_background(text: &str) -> Result<Background, &'static str> {
+    if text == "transparent" {
+        return Ok(Background::Transparent);
+    }
+    let digits = text.strip_prefix('#').unwrap_or(text);
+    let value = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 6 && !digits.starts_with('+'));
+    let [_, red, green, blue] =
+        value.ok_or("give six hexadecimal digits, such as 203040, or transparent")?.to_be_bytes();
+    Ok(Background::Colour([red, green, blue]))
+}

@@ -1,0 +1,73 @@
+//! What casts a shadow from each light.
+
+use glam::{DAffine3, DMat4, DVec3, Vec4};
+
+use crate::render::draws::{Batch, Rows};
+use crate::scene::Pose;
+use crate::scene::animator::Animator;
+use crate::scene::bounds::Bounds;
+use crate::scene::data::Topology;
+use crate::scene::light::PlacedLight;
+use crate::scene::pieces::{FloorLevel, Piece, pieces};
+
+pub struct Casters<'a> {
+    animator: &'a Animator,
+    pose: &'a Pose,
+    pieces: Vec<Piece>,
+    /// One for each piece.
+    batches: Vec<Batch>,
+    floor: FloorLevel,
+    /// Their pose buffer, measured from the origin given.
+    pub rows: Vec<Vec4>,
+}
+
+impl<'a> Casters<'a> {
+    pub fn new(animator: &'a Animator, pose: &'a Pose, origin: DVec3) -> Self {
+        let scene = animator.data();
+        let has_area = |piece: &Piece| scene.primitives[piece.primitive].topology == Topology::Triangles;
+        let mut pieces: Vec<Piece> = pieces(scene, &animator.extents, pose).filter(has_area).collect();
+        pieces.sort_by_key(|piece| piece.primitive);
+        let (poses, views) = (std::slice::from_ref(pose), &[DAffine3::from_translation(-origin)]);
+        let mut rows = Rows { animator, poses, views, rows: Vec::new() };
+        let batches = pieces.iter().map(|piece| rows.push(&piece.into(), false).0).collect();
+        Self { animator, pose, floor: FloorLevel::of(&pieces), pieces, batches, rows: rows.rows }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.pieces.iter().fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
+    }
+
+    pub fn bounds_above_floor(&self) -> Bounds {
+        self.floor.bounds_above(&self.pieces)
+    }
+
+    /// The draws for one of a light's maps.
+    pub fn within(&self, clip_from_world: DMat4, light: &PlacedLight, is_built_in: bool) -> Vec<Batch> {
+        let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
+        let sides = [w - x, w + x, w - y, w + y].map(|plane| plane / plane.truncate().length());
+        let mut batches = Vec::new();
+        for (piece, batch) in self.pieces.iter().zip(&self.batches) {
+            // With room for the vertices of a deforming mesh that its bounds passed over.
+            let (centre, reach) = (piece.bounds.centre().extend(1.0), 1.2 * piece.bounds.radius());
+            if sides.iter().all(|side| side.dot(centre) > -reach) && self.stops(piece, light, is_built_in) {
+                batch.clone().add_to(&mut batches, self.animator.data(), 1);
+            }
+        }
+        batches
+    }
+
+    /// Files are made for viewers that have no shadows. A bulb round its lamp, or a painted sky round the scene, is not
+    /// meant to put the light out; nor can a room know of the built-in sun.
+    fn stops(&self, piece: &Piece, light: &PlacedLight, is_built_in: bool) -> bool {
+        let scene = self.animator.data();
+        let material = self.pose.material(scene, scene.primitives[piece.primitive].material);
+        let (is_above, shuts_out) = match light.position {
+            Some(position) => (position.y > piece.bounds.high.y, material.glows() && piece.bounds.contains(position)),
+            None => (
+                light.direction.y < 0.0,
+                self.animator.extents[piece.primitive].faces_inward && (is_built_in || material.glows()),
+            ),
+        };
+        !(shuts_out || (is_above && self.floor.holds(piece)))
+    }
+}

@@ -1,0 +1,62 @@
+//! What a pose shows, one copy of one primitive at a time.
+
+use glam::DAffine3;
+
+use super::bounds::{Bounds, Extent};
+use super::data::SceneData;
+use super::pose::Pose;
+
+/// A deforming mesh is judged by about this many of its vertices.
+const SAMPLED_VERTICES: usize = 2000;
+
+#[derive(Clone, Copy)]
+pub struct Piece {
+    /// The same in every pose.
+    pub place: usize,
+    pub node: usize,
+    pub primitive: usize,
+    pub copy: DAffine3,
+    /// In the world.
+    pub bounds: Bounds,
+}
+
+/// All but those that are hidden, or scaled to nothing.
+pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -> impl Iterator<Item = Piece> + 'a {
+    let drawn = scene.nodes.iter().enumerate().flat_map(|(index, node)| {
+        node.primitives
+            .clone()
+            .flat_map(move |primitive| node.copies().iter().map(move |copy| (index, primitive, *copy)))
+    });
+    drawn.enumerate().filter(|(_, (node, ..))| !pose.is_hidden[*node]).filter_map(|(place, (node, index, copy))| {
+        let (primitive, own) = (&scene.primitives[index], extents[index].bounds);
+        let bounds = if primitive.deforms() {
+            let count = primitive.vertices.len();
+            let sampled = (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1));
+            Bounds::round(sampled.map(pose.vertex_placer(scene, node, primitive, copy)))
+        } else {
+            let world_from_mesh = pose.world_from_node[node] * copy;
+            Bounds::round(own.corners().map(|corner| world_from_mesh.transform_point3(corner)))
+        };
+        let is_point = bounds.radius() == 0.0 && own.radius() > 0.0;
+        (bounds.radius().is_finite() && !is_point).then_some(Piece { place, node, primitive: index, copy, bounds })
+    })
+}
+
+/// Tells floors from the rest. A floor is flat and has nothing beneath it, so a light above it needs no shadow of it.
+#[derive(Clone, Copy)]
+pub struct FloorLevel(f64);
+
+impl FloorLevel {
+    pub fn of(pieces: &[Piece]) -> Self {
+        Self(pieces.iter().map(|piece| piece.bounds.low.y).fold(f64::INFINITY, f64::min))
+    }
+
+    pub fn holds(self, piece: &Piece) -> bool {
+        piece.bounds.high.y - self.0 < 1e-3 * piece.bounds.radius()
+    }
+
+    /// Round all the pieces that are not floors.
+    pub fn bounds_above(self, pieces: &[Piece]) -> Bounds {
+        pieces.iter().filter(|piece| !self.holds(piece)).fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
+    }
+}

@@ -1,0 +1,89 @@
+//! What lighting needs to know of a whole animation, so that nothing about it changes from frame to frame.
+
+use glam::DVec3;
+
+use super::bounds::{Bounds, Extent};
+use super::camera::{Eye, Lens};
+use super::data::SceneData;
+use super::light::PlacedLight;
+use super::pieces::{FloorLevel, Piece, pieces};
+use super::pose::Pose;
+
+/// Whatever the picture's shape, so that size does not change the exposure.
+pub const ASPECT: f64 = 16.0 / 9.0;
+const RAYS_ACROSS: u32 = 24;
+const RAYS_DOWN: u32 = 14;
+/// Rays meet only this many pieces, the largest.
+const MOST_PIECES: usize = 1024;
+
+pub struct Survey {
+    /// Round everything but floors, through the animation.
+    pub casters: Bounds,
+    /// The most that those span at one instant.
+    pub widest: f64,
+    /// How far off the nearer things in view are, and how much height the picture holds there.
+    pub near_distance: f64,
+    pub near_height: f64,
+    /// What makes the scene's own lights as strong as the built-in sun, on the brighter things in view.
+    pub light_gain: f64,
+    /// Those lights, at each instant that was looked at.
+    pub lights: Vec<Vec<PlacedLight>>,
+}
+
+impl Survey {
+    pub fn new(scene: &SceneData, extents: &[Extent], instants: impl Iterator<Item = (Pose, Eye, Lens)>) -> Self {
+        let (mut casters, mut widest, mut lights) = (Bounds::EMPTY, 0.0, Vec::new());
+        let (mut distances, mut heights, mut illuminances) = (Vec::new(), Vec::new(), Vec::new());
+        for (pose, eye, lens) in instants {
+            let mut shown: Vec<Piece> = pieces(scene, extents, &pose).collect();
+            let above = FloorLevel::of(&shown).bounds_above(&shown);
+            if above.radius().is_finite() {
+                (casters, widest) = (casters.union(above), f64::max(widest, 2.0 * above.radius()));
+            }
+            shown.sort_by(|a, b| b.bounds.radius().total_cmp(&a.bounds.radius()));
+            shown.truncate(MOST_PIECES);
+            let (placed, mut points) = (pose.placed_lights(), visible_points(&shown, eye, lens));
+            if points.is_empty() {
+                points.extend(shown.iter().map(|piece| piece.bounds.centre()));
+            }
+            for point in points {
+                let distance = eye.position.distance(point);
+                distances.push(distance);
+                heights.push(lens.height_at(distance));
+                illuminances.push(placed.iter().map(|light| light.illuminance(point)).sum());
+            }
+            lights.push(placed);
+        }
+        let light_gain = ranked(illuminances, 0.9).map_or(1.0, |lux| f64::from(PlacedLight::SUNLIGHT) / lux);
+        Self {
+            casters,
+            widest,
+            near_distance: ranked(distances, 0.1).unwrap_or(1.0),
+            near_height: ranked(heights, 0.1).unwrap_or(1.0),
+            light_gain: scene.light_gain.unwrap_or(light_gain.clamp(1e-9, 1e9)),
+            lights,
+        }
+    }
+}
+
+/// Where a grid of rays through the picture first meets the pieces' boxes.
+fn visible_points(pieces: &[Piece], eye: Eye, lens: Lens) -> Vec<DVec3> {
+    let meet = |ray: u32| {
+        let share = |index: u32, count: u32| (f64::from(index) + 0.5) / f64::from(count) - 0.5;
+        let across =
+            DVec3::new(share(ray % RAYS_ACROSS, RAYS_ACROSS) * ASPECT, share(ray / RAYS_ACROSS, RAYS_DOWN), 0.0);
+        let [start, ahead] =
+            [0.0, 1.0].map(|distance| eye.rotation * (across * lens.height_at(distance) - DVec3::Z * distance));
+        let (origin, direction) = (eye.position + start, ahead - start);
+        let nearest = pieces.iter().filter_map(|piece| piece.bounds.hit(origin, direction)).reduce(f64::min)?;
+        Some(origin + direction * nearest)
+    };
+    (0..RAYS_ACROSS * RAYS_DOWN).filter_map(meet).collect()
+}
+
+/// The value that this share of the positive ones lie below.
+fn ranked(mut values: Vec<f64>, share: f64) -> Option<f64> {
+    values.retain(|value| value.is_finite() && *value > 0.0);
+    values.sort_by(f64::total_cmp);
+    values.get((values.len() as f64 * share) as usize).copied()
+}

@@ -1,0 +1,67 @@
+//! The panel's page for the method and its parameters.
+
+use egui::{RichText, Ui};
+
+use super::widgets::{choice, optional, slider};
+use crate::render::settings::{SpriteEffect, View};
+use crate::viewer::controls::Controls;
+use crate::{Method, RenderSettings};
+
+pub fn show(ui: &mut Ui, controls: &mut Controls, parts_done: u32) {
+    ui.horizontal_wrapped(|ui| {
+        for (key, option) in (1..).zip(Method::ALL) {
+            if ui.selectable_label(controls.settings.method == option, format!("{key}\u{a0}{option}")).clicked() {
+                controls.set_method(option);
+            }
+        }
+    });
+    ui.label(RichText::new(controls.settings.method.about()).italics());
+    let settings = &mut controls.settings;
+    ui.add(slider(&mut settings.shutter_degrees, 0.0, 720.0, "shutter").suffix("°").fixed_decimals(0));
+    own_parameters(ui, settings, parts_done);
+    ui.add(slider(&mut settings.camera_motion, 0.0, 4.0, "camera motion"));
+    ui.add(slider(&mut settings.object_motion, 0.0, 4.0, "object motion"));
+    choice(ui, "view", &mut settings.view, &View::ALL);
+    ui.horizontal(|ui| {
+        let (mut is_shown, mut method) = (controls.split_shown, controls.split_method);
+        ui.checkbox(&mut is_shown, "split against");
+        ui.spacing_mut().combo_width = 100.0;
+        choice(ui, "", &mut method, &Method::ALL);
+        controls.set_split(is_shown, method);
+    });
+}
+
+fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, parts_done: u32) {
+    let (samples, most) = (settings.samples(), settings.most_samples());
+    match settings.method {
+        Method::Off => {}
+        Method::Camera => {
+            let taps = settings.taps_each_way.unwrap_or((samples / 2).max(1));
+            let separation = settings.separation.unwrap_or(settings.shutter_degrees as f32 / 720.0 / taps as f32);
+            optional(ui, &mut settings.taps_each_way, taps, [1, 64], "taps each way");
+            optional(ui, &mut settings.separation, separation, [0.005, 1.0], "separation");
+            if settings.separation.is_some() && ui.button("Span the shutter").clicked() {
+                settings.separation = None;
+            }
+        }
+        Method::Stretch => {
+            ui.horizontal(|ui| {
+                SpriteEffect::ALL
+                    .map(|effect| ui.selectable_value(&mut settings.sprite_effect, effect, effect.to_string()))
+            });
+            ui.add(slider(&mut settings.sprite_step_uv, 0.0, 0.05, "longest step"));
+        }
+        Method::Object | Method::Reconstruct => {
+            optional(ui, &mut settings.samples, samples, [1, most], "samples");
+            ui.checkbox(&mut settings.two_pass, "two passes instead of MRT");
+        }
+        Method::Layered => {
+            optional(ui, &mut settings.samples, samples, [1, most], "samples");
+            ui.add(slider(&mut settings.steps, 1, 8, "steps"));
+        }
+        Method::Reference => {
+            optional(ui, &mut settings.samples, samples, [1, most], "samples");
+            ui.label(format!("{parts_done} of {samples} drawn; it refines while paused."));
+        }
+    }
+}
