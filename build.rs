@@ -41,6 +41,7 @@ const RENDERER_SHADERS: &[Shader] = &[
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
     ("VEIL_FRAG", "screen/veil.frag", &[]),
+    ("CONTACT_FRAG", "screen/contact.frag", &[]),
     ("ENCODE_FRAG", "screen/encode.frag", &[]),
     ("INSPECT_FRAG", "screen/inspect.frag", &[]),
     ("PRESENT_FRAG", "screen/present.frag", &[]),

@@ -15,6 +15,7 @@ from statistics import geometric_mean, mean
 import numpy as np
 import OpenEXR
 from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, psnr, render, score
+from model import write_windmill
 from PIL import Image
 
 TILED = ["reconstruct", "layered"]
@@ -37,6 +38,16 @@ def quality() -> None:
     peers = [line.split("\t") for line in (DATA / "peers.tsv").read_text().splitlines()[1:]]
     rows = [[name, *map(float, theirs), *(score(name, f"--method {m}") for m in methods)] for name, *theirs in peers]
     table(["scene", "no blur", "Bevy", "Blender", *(f"`{method}`" for method in methods)], with_mean(rows))
+
+
+def lit() -> None:
+    def row(scene: Path) -> list[object]:
+        truth = Image.open(scene.with_suffix(".png")).convert("RGB")
+        options = "--size 640x360 --ambient 0 --exposure 0 --background 000000 --method"
+        return [scene.stem, *(psnr(render(scene, f"{options} {method}"), truth) for method in methods)]
+
+    methods = ["off", "layered", "layered --steps 4", "reference"]
+    table(["scene", *(f"`{method}`" for method in methods)], map(row, sorted((DATA / "lit").glob("*.glb"))))
 
 
 def others(bevy: Path) -> None:
@@ -192,11 +203,28 @@ def growth() -> None:
     )
 
 
+def sequence() -> None:
+    def one_round(options: str, out: str) -> list[float]:
+        with tempfile.TemporaryDirectory() as folder:
+            model, options = Path(folder) / "mill.gltf", f"--size 1920x1080 --method off {options}"
+            write_windmill(model)
+            start = time.perf_counter()
+            output_of(VBLUR, "render", model, *options.split(), "--frames", "0..60", "--out", Path(folder) / out)
+            return [(time.perf_counter() - start) / 60 * 1e3, bench(model, options, 20)["frame_ms"]]
+
+    def row(options: str, out: str) -> list[object]:
+        written, drawn = (min(column) for column in zip(*(one_round(options, out) for _ in range(3))))
+        return [f"`{options} --out {out}`".replace("` ", "`"), written / drawn]
+
+    cases = [("", "%04d.png"), ("--studio", "%04d.png"), ("", "a.mp4")]
+    table(["options", "a frame's time ÷ `bench`'s"], (row(*case) for case in cases))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
-    plain = [quality, swarm, pixels, growth]
+    plain = [quality, lit, swarm, pixels, growth, sequence]
     with_bevy, with_shots = [others, speed], [shots, footage]
     tables = {function.__name__: function for function in plain + with_bevy + with_shots}
     parser.add_argument("tables", nargs="+", choices=tables)

@@ -10,6 +10,7 @@ from statistics import geometric_mean, mean
 
 import matplotlib
 from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, render, score
+from model import write_windmill
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
 matplotlib.use("Agg")
@@ -53,11 +54,24 @@ def methods(*names: str) -> dict[str, str]:
 
 
 def window() -> None:
-    arguments = "orbits --frame 15 --method camera --split layered --size 1280x800".split()
-    with subprocess.Popen([VBLUR, *arguments], env={**os.environ, "WAYLAND_DISPLAY": ""}) as program:
+    with subprocess.Popen([VBLUR], env={**os.environ, "WAYLAND_DISPLAY": ""}) as program:
         time.sleep(12)
-        save(ImageGrab.grab((0, 0, 1280, 800)), "window")
+        save(ImageGrab.grab((0, 0, 1280, 720)), "window")
         program.terminate()
+
+
+def showpieces() -> None:
+    finest = "--studio --supersample 2 --steps 4"
+    sheet = Image.new("RGB", (1804, 560), "white")
+    for place, scene in enumerate(["night", "chase"]):
+        sheet.paste(render(scene, f"--size 900x560 {finest}"), (904 * place, 0))
+    save(sheet, "scenes")
+    strip("night", "night", (100, 30, 640, 500), methods("off --studio", "layered --studio"), "1120x630")
+    tone_maps = {name: f"{finest} --tone-map {name}" for name in ["none", "neutral", "agx"]}
+    strip("tone-maps", "night", (100, 30, 540, 430), tone_maps, "960x540")
+    with tempfile.TemporaryDirectory() as folder:
+        write_windmill(Path(folder) / "mill.gltf")
+        strip("studio", Path(folder) / "mill.gltf", (0, 0, 720, 540), {"plain": "", "--studio": "--studio"}, "720x540")
 
 
 def plot() -> None:
@@ -101,13 +115,13 @@ def plot() -> None:
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
-        output_of(VBLUR, "compare", "chase", "--size", "960x540", "--shutter", 270, "--out", folder)
+        output_of(VBLUR, "compare", "chase", *"--size 960x540 --shutter 270 --studio".split(), "--out", folder)
         save(Image.open(Path(folder) / "sheet.png"), "compare")
     output_of(
         VBLUR,
         "render",
         "orbits",
-        *"--size 480x200 --fps 25 --frames 1..26 --supersample 2 --shutter 270 --camera still".split(),
+        *"--size 480x200 --fps 25 --frames 1..26 --studio --supersample 2 --steps 4 --shutter 270 --camera still".split(),
         "--out",
         IMAGES / "orbits.gif",
     )
@@ -136,6 +150,7 @@ def main() -> None:
         {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]},
         "560x315",
     )
+    showpieces()
     before_and_after()
     window()
     plot()

@@ -30,8 +30,9 @@ shared_constants! {
     BIND_LIGHTS = 2;
     BIND_CLOUDS = 3;
     BIND_SHADOWS = 4;
-    BIND_FRONT_DEPTH = 5;
-    BIND_FRONT_PATH = 6;
+    BIND_CONTACT = 5;
+    BIND_FRONT_DEPTH = 6;
+    BIND_FRONT_PATH = 7;
     MAP_BASE_COLOUR = 0;
     MAP_METALLIC_ROUGHNESS = 1;
     MAP_NORMAL = 2;

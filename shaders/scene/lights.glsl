@@ -10,7 +10,7 @@ struct Light {
     // With w = 1, where it is; with w = 0, the way to it.
     vec4 place;
     vec3 axis;
-    // Its shadow maps are tiles of the atlas: none, cascades if it is directional, or else one view or a cube's six.
+    // Its shadow maps are tiles of the atlas: cascades if it is directional, or else one view or a cube's six.
     float first_tile;
     vec2 cone_terms;
     float tile_count;
@@ -31,6 +31,8 @@ layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
     int light_count;
     float tile_px;
     vec2 atlas_tiles;
+    // A point of the ground lies at xz * z + xy in the contact map. With w = 0 there is none.
+    vec4 contact_terms;
 };
 
 bool is_directional(Light light) {

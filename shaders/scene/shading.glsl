@@ -3,6 +3,8 @@
 #include "scene/shadows.glsl"
 #include "scene/sky.glsl"
 
+layout(set = 0, binding = BIND_CONTACT) uniform sampler2D contact_image;
+
 struct Surface {
     // From the camera.
     vec3 position;
@@ -33,7 +35,8 @@ vec3 direct_light(Surface surface, out vec3 if_clear) {
     do {
         vec3 to_light, arriving = light_arriving(lights[index], surface.position, to_light);
         vec3 clear = arriving * reflected(surface, to_light);
-        if (clear.r + clear.g + clear.b > 0.0) {
+        // With one light the branch saves a GPU little, and it more than doubles this shader's time on lavapipe.
+        if ((LIGHTS & LIGHTS_MANY) == 0 || clear.r + clear.g + clear.b > 0.0) {
             if_clear += clear;
             sum += clear * unshadowed(lights[index], surface.position, surface.facet);
         }
@@ -50,11 +53,15 @@ vec3 ambient_light(Surface surface) {
     return (surface.diffuse * irradiance + fresnel * mirrored) * ambient_gain;
 }
 
-// The backdrop, dimmed by the share of its light that shadows take from a level floor.
+// The backdrop, dimmed by the share of its light that a level floor loses to shadows, from the lights and the sky.
 vec4 caught_shadow(vec3 position) {
     const vec3 UP = vec3(0.0, 1.0, 0.0);
     vec3 if_clear, direct = direct_light(Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0), if_clear);
-    vec3 lost = (if_clear - direct) / (if_clear + sky_irradiance(UP) * ambient_gain + 1e-4);
+    vec2 covered = textureLod(contact_image, position.xz * contact_terms.z + contact_terms.xy, 0.0).xy * contact_terms.w;
+    vec3 sky = sky_irradiance(UP) * ambient_gain;
+    // Grey, or the loss of the sky's blue would show as a brown stain.
+    float hidden_sky = (1.0 - (1.0 - 0.55 * covered.x) * (1.0 - 0.8 * covered.y)) * sky.g / (if_clear.g + sky.g + 1e-4);
+    vec3 lost = min((if_clear - direct) / (if_clear + sky + 1e-4) + hidden_sky, 1.0);
     vec4 behind = backdrop();
     return vec4(behind.rgb * (1.0 - lost), max(behind.a, dot(lost, vec3(1.0 / 3.0))));
 }

@@ -82,7 +82,7 @@ float lamp_share(Light light, vec3 point, vec3 facet) {
 
 // `facet` is the normal of the triangle itself.
 float unshadowed(Light light, vec3 position, vec3 facet) {
-    if ((LIGHTS & LIGHTS_SHADOWED) == 0 || light.tile_count == 0.0) {
+    if ((LIGHTS & LIGHTS_SHADOWED) == 0) {
         return 1.0;
     }
     vec3 point = vec4(position, 1.0) * light.light_from_world, turned = vec4(facet, 0.0) * light.light_from_world;

@@ -15,6 +15,7 @@ layout(location = FIRST_MOTION_TARGET) out uvec4 path_target;
 #endif
 
 #ifdef HIDDEN
+layout(constant_id = 3) const bool IS_ANTIALIASED = false;
 layout(set = 0, binding = BIND_FRONT_DEPTH) uniform sampler2D front_depth_image;
 layout(set = 0, binding = BIND_FRONT_PATH) uniform usampler2D front_path_image;
 #endif
@@ -32,12 +33,29 @@ vec2 write_motion(vec4 clip[INSTANTS]) {
 #endif
 }
 
+#ifdef HIDDEN
+// With anti-aliased colour the blur gives an edge's pixel to the nearer surface beside it. What that uncovers is then
+// the pixel's own surface, so the peel starts from the nearer one.
+ivec2 front_pixel() {
+    const ivec2 WAYS[4] = ivec2[](ivec2(-1, 0), ivec2(1, 0), ivec2(0, -1), ivec2(0, 1));
+    ivec2 own = ivec2(gl_FragCoord.xy), front = own;
+    float nearest = texelFetch(front_depth_image, own, 0).r;
+    for (int i = 0; i < (IS_ANTIALIASED ? 4 : 0); i++) {
+        ivec2 beside = clamp(own + WAYS[i], ivec2(0), ivec2(viewport_px) - 1);
+        float depth = texelFetch(front_depth_image, beside, 0).r;
+        front = depth > nearest ? beside : front;
+        nearest = max(nearest, depth);
+    }
+    return front;
+}
+#endif
+
 // The hidden layer is the nearest surface behind the front one that moves differently from it. One that moves
 // with it is never uncovered, so it may not hide what is. Call this after write_motion.
 bool belongs_to_layer() {
 #ifdef HIDDEN
     const float SLIP_PX = 0.4, SLIP_SHARE = 0.1;
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    ivec2 pixel = front_pixel();
     uvec4 front_path = texelFetch(front_path_image, pixel, 0);
     vec4 ends = vec4(unpackHalf2x16(path_target.y), unpackHalf2x16(path_target.w));
     vec4 slip = ends - vec4(unpackHalf2x16(front_path.y), unpackHalf2x16(front_path.w));

@@ -20,9 +20,9 @@ pub struct Options {
     /// How to blur [default: layered; in the window, object]
     #[arg(long, value_parser = one_of(&Method::ALL), help_heading = "Blur")]
     pub method: Option<Method>,
-    /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds
-    #[arg(long, value_name = "DEGREES", default_value_t = 180.0, help_heading = "Blur")]
-    shutter: f64,
+    /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds [default: 180]
+    #[arg(long, value_name = "DEGREES", help_heading = "Blur")]
+    pub shutter: Option<f64>,
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
@@ -96,7 +96,7 @@ impl Options {
             method: self.method.unwrap_or(default_method),
             size: self.size.into(),
             fps: self.fps,
-            shutter_degrees: self.shutter,
+            shutter_degrees: self.shutter.unwrap_or(RenderSettings::default().shutter_degrees),
             shutter_position: self.shutter_position,
             samples: self.samples,
             steps: self.steps,

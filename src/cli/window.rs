@@ -28,19 +28,25 @@ pub struct Arguments {
     pub options: Options,
 }
 
+/// The opening split's. Streaks twice the usual length tell the two sides apart at a glance.
+const DEMO_SHUTTER_DEGREES: f64 = 360.0;
+
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    let settings = args.options.settings(Method::Object)?;
+    let mut settings = args.options.settings(Method::Object)?;
     let scene = super::load_scene(&args.scene)?;
     settings.check_for(&scene.0)?;
-    let scene_shows_both =
-        builtin::ALL.iter().any(|scene| args.scene.as_os_str() == scene.name) && !scene.0.has_sprites();
+    let shows_both = builtin::ALL.iter().any(|scene| args.scene.as_os_str() == scene.name) && !scene.0.has_sprites();
+    let opens_split = shows_both && args.options.method.is_none() && args.frame.is_none() && args.split.is_none();
+    if opens_split {
+        settings.shutter_degrees = args.options.shutter.unwrap_or(DEMO_SHUTTER_DEGREES);
+    }
     viewer::run(Launch {
         scene,
         name: args.scene.clone(),
         settings,
         studio_settings: args.options.look.with_studio(settings),
         is_studio: args.options.look.studio,
-        opens_split: args.options.method.is_none() && args.frame.is_none() && args.split.is_none() && scene_shows_both,
+        opens_split,
         options: args.options.renderer_options(validation),
         eye: args.options.eye,
         paused_at: args.frame,

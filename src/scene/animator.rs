@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
 use super::animation::{Channel, Property};
 use super::bounds::{Bounds, Extent};
@@ -55,6 +55,13 @@ impl Span {
     fn camera_clock(&self) -> Clock {
         Clock { previous: self.previous.camera_seconds, now: self.now.camera_seconds, fps: self.fps }
     }
+}
+
+/// Where `--ground` lies.
+#[derive(Clone, Copy)]
+pub struct Ground {
+    pub centre: DVec3,
+    pub subject_radius: f64,
 }
 
 pub struct Animator {
@@ -141,13 +148,12 @@ impl Animator {
         self.outline.get_or_init(|| Outline::new(self.data(), &self.extents, poses))
     }
 
-    /// Where a square from -1 to 1 must go to lie under the subject; `None` if the scene has a floor of its own.
-    pub fn world_from_ground(&self) -> Option<DAffine3> {
+    /// `None` if the scene has a floor of its own.
+    pub fn ground(&self) -> Option<Ground> {
         let Outline { subject, lowest, has_floor, .. } = *self.outline();
         // A little lower, to stay clear of a flat underside.
         let centre = subject.centre().with_y(lowest - 1e-3 * subject.radius());
-        (!has_floor)
-            .then(|| DAffine3::from_translation(centre) * DAffine3::from_scale(DVec3::splat(12.0 * subject.radius())))
+        (!has_floor).then_some(Ground { centre, subject_radius: subject.radius() })
     }
 
     pub fn data(&self) -> &SceneData {

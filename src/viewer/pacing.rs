@@ -88,7 +88,7 @@ mod tests {
     #[test]
     fn the_scale_answers_only_to_the_time_that_it_changes_and_stops_at_a_half() {
         for (fixed_ms, full_ms, scale) in
-            [(20.0, 5000.0, 0.5), (20.0, 160.0, 0.625), (20.0, 40.0, 1.0), (150.0, 40.0, 1.0), (900.0, 200.0, 1.0)]
+            [(20.0, 5000.0, 0.5), (20.0, 130.0, 0.625), (20.0, 40.0, 1.0), (150.0, 40.0, 1.0), (900.0, 200.0, 1.0)]
         {
             assert_eq!(settled(&mut Pacing::new(true), fixed_ms, full_ms), [scale], "{fixed_ms} + {full_ms} ms");
         }

@@ -34,6 +34,8 @@ use crate::render::viewports::ViewportId;
 use crate::scene::animator::{Animator, default_camera};
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
 
+/// A slower device plays in slow motion. Velocity over a longer step would no longer tell which way things go.
+const LONGEST_STEP_SECONDS: f64 = 1.0 / 20.0;
 /// While paused, the picture refines to full resolution once the camera has rested this long.
 const SETTLING: Duration = Duration::from_millis(250);
 /// Sub-frames of the reference in each frame shown.
@@ -246,7 +248,13 @@ impl Viewer {
             let (steered, focus) = steering.apply(from, focus, seconds);
             (eye, self.focus, self.last_steered) = (Some(steered), focus, Some(Instant::now()));
         }
-        controls.playback.advance(seconds, eye);
+        // A cap asks to see slow frames as they are.
+        let longest = if controls.frame_rate_cap.is_some() {
+            f64::INFINITY
+        } else {
+            LONGEST_STEP_SECONDS.max(1.0 / controls.settings.fps)
+        };
+        controls.playback.advance(seconds.min(longest), eye);
     }
 
     /// Carries out the requests for another scene, clip or camera, and leaves those for a screenshot.

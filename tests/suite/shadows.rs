@@ -24,7 +24,7 @@ fn card_and_wall() -> (Model, usize) {
 
 /// How dark the wall is at these places along its middle.
 fn shade<const N: usize>(picture: &Linear, places: [f32; N]) -> [f32; N] {
-    places.map(|x| ((1.0 - at(picture, x, 0.0)[1]) * 20.0).round() / 20.0)
+    places.map(|x| ((1.0 - at(picture, x, 0.0)[1]) * 40.0).round() / 40.0)
 }
 
 #[test]
@@ -53,13 +53,17 @@ fn every_kind_of_light_throws_shadows_where_rays_do_in_any_direction() {
         let shadowed = lab.render(Method::Off, 0);
         lab.settings.shadows = false;
         let clear = lab.render(Method::Off, 0);
+        let on_wall = |place: Vec2| Vec3::new(place.x, -place.y, 0.0) / 2.0;
+        let is_bare =
+            |place: Vec2| cards.iter().all(|card| (on_wall(place) - *card).truncate().abs().max_element() > 9.5);
         let is_blocked = |place: Vec2| {
-            let point = Vec3::new(place.x, -place.y, 0.0) / 2.0;
+            let point = on_wall(place);
             let way = if kind == "directional" { lamp } else { lamp - point };
             cards.iter().any(|card| (point + way * card.z / way.z - *card).abs().max_element() < 9.0)
         };
         let mut counts = [0; 2];
-        for ((place, clear), shadowed) in placed(&clear).zip(&shadowed.pixels).filter(|((_, clear), _)| clear[0] > 0.02)
+        for ((place, clear), shadowed) in
+            placed(&clear).zip(&shadowed.pixels).filter(|((place, clear), _)| clear[0] > 0.02 && is_bare(*place))
         {
             let around = (0..25).map(|step| place + Vec2::new((step % 5 - 2) as f32, (step / 5 - 2) as f32) * 2.5);
             if around.into_iter().all(|other| is_blocked(other) == is_blocked(place)) {
@@ -152,7 +156,7 @@ fn reference_and_steps_move_a_shadow_through_the_exposure_and_the_filters_keep_i
     let mut lab = model.dark_lab();
     // The edge sweeps from 10 to 30.
     let places = [5.0, 14.5, 24.5, 35.0];
-    assert_eq!(shade(&lab.render(Method::Reference, FRAME), places), [1.0, 0.8, 0.3, 0.0]);
+    assert_eq!(shade(&lab.render(Method::Reference, FRAME), places), [1.0, 0.775, 0.275, 0.0]);
     for method in [Method::Object, Method::Reconstruct, Method::Layered] {
         assert_eq!(shade(&lab.render(method, FRAME), places), [1.0, 1.0, 0.0, 0.0], "{method}");
     }

@@ -30,10 +30,11 @@ struct Desktop {
 }
 
 impl Desktop {
-    /// The folder holds `box.glb`, a red box that moves, and `cut.glb`.
+    /// The folder holds `box.glb`, a red box that moves; `still.glb`; and `cut.glb`.
     fn open(arguments: &str) -> Self {
         let (folder, mut model) = (tempfile::tempdir().unwrap(), Model::flat());
         let mover = model.patch(RED, [0.0; 3], [20.0; 2]);
+        fs::write(folder.path().join("still.glb"), model.glb()).unwrap();
         model.slide(mover, [12.0, 0.0, 0.0]);
         fs::write(folder.path().join("box.glb"), model.glb()).unwrap();
         fs::write(folder.path().join("cut.glb"), &model.glb()[..99]).unwrap();
@@ -183,22 +184,19 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
 }
 
 #[test]
-fn slow_frames_play_at_half_resolution_on_a_cpu_and_refine_when_paused() {
-    const OPTIONS: &str =
-        "--size 400x300 --method object --samples 256 --supersample 3 --tone-map agx --antialias --ground";
-    let desktop = Desktop::open(&format!("orbits {OPTIONS}"));
+fn a_picture_that_plays_at_a_lower_scale_refines_when_paused() {
+    const OPTIONS: &str = "--size 400x300 --method off --supersample 6 --tone-map agx --antialias --no-ground";
+    let desktop = Desktop::open(&format!("still.glb {OPTIONS}"));
     desktop.xdotool("key h");
-    if desktop.log().contains("is a CPU device") {
-        desktop.wait_for_title("render scale 50%");
-    }
-    desktop.xdotool("key Right");
-    desktop.wait_for_title("ms - paused");
-    // Back to frame 0, however far it has played.
-    wait_until("it is at the start", || {
-        desktop.xdotool("key --repeat 200 --delay 1 Left");
-        succeed(desktop.folder.path(), &format!("render orbits {OPTIONS} --out expected.png"));
-        desktop.screenshot() == read_png(desktop.folder.path().join("expected.png"))
+    wait_until("the scale has dropped, or has no need to", || {
+        let title = desktop.title();
+        let ms = title.split(" - ").find_map(|part| part.strip_suffix(" ms")?.parse::<u32>().ok());
+        title.contains("render scale") || ms < Some(100) || !desktop.log().contains("is a CPU device")
     });
+    succeed(desktop.folder.path(), &format!("render still.glb {OPTIONS} --out expected.png"));
+    desktop.xdotool("key space");
+    desktop.wait_for_picture(&read_png(desktop.folder.path().join("expected.png")));
+    desktop.wait_for_title("ms - paused");
     desktop.xdotool("key Escape");
     desktop.expect_clean_exit();
 }

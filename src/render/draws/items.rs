@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat4, DVec3, Vec4};
 use super::sorting::{Part, Sorter};
 use super::veils::Sweep;
 use crate::scene::Pose;
-use crate::scene::animator::Animator;
+use crate::scene::animator::{Animator, Ground};
 use crate::scene::data::{Primitive, SceneData, Topology};
 use crate::scene::pieces::Piece;
 
@@ -123,7 +123,9 @@ impl<'a> Rows<'a> {
     }
 
     /// The floor that catches shadows, which belongs to no node.
-    pub fn push_ground(&mut self, world_from_mesh: DAffine3, zooms: bool) -> Batch {
+    pub fn push_ground(&mut self, ground: Ground, zooms: bool) -> Batch {
+        let size = DVec3::splat(12.0 * ground.subject_radius);
+        let world_from_mesh = DAffine3::from_translation(ground.centre) * DAffine3::from_scale(size);
         let first_pose_row = self.rows.len() as u32;
         let moves = self.push_instants(|_| world_from_mesh).on_screen || zooms;
         Batch { primitive: self.animator.data().ground, moves, instances: 1, first_pose_row, ..Batch::default() }

@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::gpu::frames::Uploads;
 use crate::gpu::memory::rect;
 use crate::scene::Pose;
-use crate::scene::animator::{Animator, Span};
+use crate::scene::animator::{Animator, Ground, Span};
 use crate::scene::camera::{Eye, Lens};
 use crate::shared::MAX_INSTANTS;
 
@@ -36,6 +36,7 @@ pub struct DrawList {
     /// Those of the instant that is drawn.
     pub pose: Pose,
     pub eye: Eye,
+    pub ground: Option<Ground>,
     pub instant_count: u32,
     pub veil_count: u32,
     /// The camera turns or zooms.
@@ -104,8 +105,8 @@ impl DrawList {
             }
         }
         // Last of the solid ones, to be shaded only where it shows.
-        let ground = settings.ground.then(|| animator.world_from_ground()).flatten();
-        batches.extend(ground.map(|world_from_mesh| rows.push_ground(world_from_mesh, zooms)));
+        let ground = settings.ground.then(|| animator.ground()).flatten();
+        batches.extend(ground.map(|ground| rows.push_ground(ground, zooms)));
         let exposure = Exposure::new(animator, settings);
         let view = ViewUniforms::new(&lenses, &eyes, size, jitter_px).with_sky(&exposure, settings, ground.is_some());
         Ok(Self {
@@ -115,6 +116,7 @@ impl DrawList {
             batches,
             pose: poses.swap_remove(0),
             eye: eyes[0],
+            ground,
             instant_count: instants.len() as u32,
             veil_count: veils.count,
             sky_moves: camera_turns || zooms,

@@ -42,7 +42,8 @@ fn draw_hidden_layer(
         hidden.paths.as_ref().map(|paths| HiddenLayer::new(hidden.colour.view(), hidden.depth.view(), paths.view()));
     let front = [(BIND_FRONT_DEPTH, passes.targets.front.depth.view()), (BIND_FRONT_PATH, front_paths)];
     let front = front.map(|(binding, view)| (binding, passes.scene.screen.nearest(view)));
-    passes.geometry(PassKind::Hidden, draws, &hidden.hidden_targets(), &front).map(|()| views)
+    let kind = PassKind::Hidden { is_antialiased: passes.settings.antialias };
+    passes.geometry(kind, draws, &hidden.hidden_targets(), &front).map(|()| views)
 }
 
 /// Into the layers' colour targets, which are free by now. Their depth and paths stay, so solid things hide the

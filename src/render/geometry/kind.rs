@@ -19,7 +19,9 @@ pub enum PassKind {
     Paths,
     ColourAndPaths,
     /// The same for what lies just behind the front layer.
-    Hidden,
+    Hidden {
+        is_antialiased: bool,
+    },
     /// One veil's light and alpha, and its paths and depth over those that are there.
     Veil(u32),
     /// What that veil lets through.
@@ -45,7 +47,7 @@ impl PassKind {
             }
             Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
             Self::ColourAndPaths => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
-            Self::Hidden => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
+            Self::Hidden { .. } => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
             Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
             Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
             Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),

@@ -10,7 +10,7 @@ use super::kind::PassKind;
 use crate::error::Result;
 use crate::gpu::commands::{Commands, Target};
 use crate::gpu::memory::Image;
-use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, VertexLayout};
+use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, Specialization, VertexLayout};
 use crate::gpu::shaders::{MESH_SMOOTH_CUTOUT_FRAG, Shader, shader_struct};
 use crate::render::draws::Batch;
 use crate::scene::Pose;
@@ -89,15 +89,18 @@ impl Meshes<'_> {
         }
     }
 
+    pub fn specialization(&self, features: u32, cover: u32) -> Specialization {
+        let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 { 0 } else { self.lights };
+        [features, cover, lights, (self.kind == PassKind::Hidden { is_antialiased: true }).into(), 0]
+    }
+
     fn mesh_pipeline(&self, batch: &Batch, cover: u32) -> Graphics {
         let (primitive, material) = (&self.scene.primitives[batch.primitive], self.material(batch));
         let (_, vertex, fragment, _) = self.kind.shaders();
         let is_smoothed = cover == COVER_CUTOUT && self.targets[0].is_multisampled();
-        let features = self.features(batch);
-        let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 { 0 } else { self.lights };
         let has_back = material.double_sided || self.kind == PassKind::Shadow;
         Graphics {
-            specialization: [features, cover, lights, 0, 0],
+            specialization: self.specialization(self.features(batch), cover),
             vertex_layout: Some(if matches!(self.kind, PassKind::Sprites { .. }) {
                 SPRITE_VERTEX
             } else {

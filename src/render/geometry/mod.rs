@@ -72,7 +72,7 @@ impl Geometry {
         };
         commands.render(meshes.targets, if draws_margin { whole } else { picture }, || {
             commands.viewport(whole);
-            if meshes.kind == PassKind::Hidden {
+            if matches!(meshes.kind, PassKind::Hidden { .. }) {
                 // The rest stays at the near plane, so the depth test spares it all shading.
                 commands.clear_depth(&draws.parallax);
             }
@@ -83,7 +83,7 @@ impl Geometry {
             }
             // After the solid things, so that it is shaded only where it shows.
             if let Some(sky) = sky {
-                let specialization = [DRAW_MOVES * u32::from(draws.sky_moves), 0, 0, 0, 0];
+                let specialization = meshes.specialization(DRAW_MOVES * u32::from(draws.sky_moves), COVER_ALL);
                 let desc = meshes.pipeline(&FULLSCREEN_VERT, sky, COVER_ALL);
                 recorder.bind_pipeline(&Graphics { specialization, depth: Depth::Test, ..desc })?;
                 commands.draw(3);

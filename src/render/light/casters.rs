@@ -1,6 +1,6 @@
 //! What casts a shadow from each light.
 
-use glam::{DAffine3, DMat4, DVec3, Vec4};
+use glam::{DAffine3, DMat4, DVec3, DVec4, Vec4};
 
 use crate::render::draws::{Batch, Rows};
 use crate::scene::Pose;
@@ -9,6 +9,9 @@ use crate::scene::bounds::Bounds;
 use crate::scene::data::Topology;
 use crate::scene::light::PlacedLight;
 use crate::scene::pieces::{FloorLevel, Piece, pieces};
+
+/// The share of a cascade that is clear of its fading rim, and of the reach of the next one's filter.
+const INNER_SHARE: f64 = 0.8;
 
 pub struct Casters<'a> {
     animator: &'a Animator,
@@ -41,15 +44,22 @@ impl<'a> Casters<'a> {
         self.floor.bounds_above(&self.pieces)
     }
 
-    /// The draws for one of a light's maps.
-    pub fn within(&self, clip_from_world: DMat4, light: &PlacedLight, is_built_in: bool) -> Vec<Batch> {
-        let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
-        let sides = [w - x, w + x, w - y, w + y].map(|plane| plane / plane.truncate().length());
+    /// The draws for one of a light's maps. What lies well inside a `finer` cascade is only ever looked up there.
+    pub fn within(
+        &self,
+        clip_from_world: DMat4,
+        finer: Option<DMat4>,
+        light: &PlacedLight,
+        is_built_in: bool,
+    ) -> Vec<Batch> {
+        let (outer, inner) = (sides(clip_from_world, 1.0), finer.map(|finer| sides(finer, INNER_SHARE)));
         let mut batches = Vec::new();
         for (piece, batch) in self.pieces.iter().zip(&self.batches) {
             // With room for the vertices of a deforming mesh that its bounds passed over.
             let (centre, reach) = (piece.bounds.centre().extend(1.0), 1.2 * piece.bounds.radius());
-            if sides.iter().all(|side| side.dot(centre) > -reach) && self.stops(piece, light, is_built_in) {
+            let is_in_view = outer.iter().all(|side| side.dot(centre) > -reach);
+            let is_in_finer = inner.is_some_and(|inner| inner.iter().all(|side| side.dot(centre) > reach));
+            if is_in_view && !is_in_finer && self.stops(piece, light, is_built_in) {
                 batch.clone().add_to(&mut batches, self.animator.data(), 1);
             }
         }
@@ -70,4 +80,10 @@ impl<'a> Casters<'a> {
         };
         !(shuts_out || (is_above && self.floor.holds(piece)))
     }
+}
+
+/// The four planes round this share of a view. Each gives the distance inwards.
+fn sides(clip_from_world: DMat4, share: f64) -> [DVec4; 4] {
+    let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
+    [-x, x, -y, y].map(|across| w * share + across).map(|plane| plane / plane.truncate().length())
 }

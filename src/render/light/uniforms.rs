@@ -33,11 +33,12 @@ shader_struct! {
         light_count: u32,
         tile_px: f32,
         atlas_tiles: Vec2,
+        contact_terms: Vec4,
     }
 }
 
 impl Light {
-    /// With no shadow.
+    /// Enough for a light that is off, or has nothing to cast a shadow.
     pub fn new(light: &PlacedLight, gain: f32, camera: DVec3) -> Self {
         Self {
             colour: (light.power * (gain / PI)).into(),
@@ -48,6 +49,7 @@ impl Light {
                 .as_vec4(),
             axis: light.direction.as_vec3().into(),
             cone_terms: light.cone_terms().map(|term| term as f32).into(),
+            spread: 1.0,
             ..Self::default()
         }
     }

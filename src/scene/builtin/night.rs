@@ -27,12 +27,12 @@ pub fn build() -> SceneData {
     add_roundabout(&mut scene);
     add_booths(&mut scene);
     let moon = at(0.0, 0.0, 0.0).turned(DVec3::X, -0.7).turned(DVec3::Y, -0.7);
-    scene.light(None, moon, LightKind::Directional, Vec3::new(0.07, 0.1, 0.2), [0.0; 2]);
+    scene.light(None, moon, LightKind::Directional, Vec3::new(0.22, 0.3, 0.5), [0.0; 2]);
 
     let (position, target) = (DVec3::new(0.5, 2.6, 12.5), DVec3::new(0.0, 3.5, 0.0));
     let camera = scene.camera("drifting", None, position, target, LENS);
     scene.travel(camera, 240, |phase| position + DVec3::X * 1.5 * (phase * 2.0 * TAU).sin());
-    SceneData { light_gain: Some(1.0), sky_tint: Some(Vec3::new(0.022, 0.024, 0.05)), ..scene.finish() }
+    SceneData { light_gain: Some(1.0), sky_tint: Some(Vec3::new(0.05, 0.045, 0.075)), ..scene.finish() }
 }
 
 fn bulb(scene: &mut Builder, glow: Vec3) -> usize {
@@ -42,17 +42,17 @@ fn bulb(scene: &mut Builder, glow: Vec3) -> usize {
 fn add_wheel(scene: &mut Builder) {
     let steel = scene.mesh(shapes::cube(), paint(Vec3::splat(0.7), 0.5));
     let bulbs = [AMBER, PINK, BLUE, TEAL, RED].map(|colour| bulb(scene, colour * 14.0));
-    let (rim_bulb, hub) = (bulb(scene, WARM * 30.0), bulb(scene, WARM * 3.0));
+    let (rim_bulb, hub) = (bulb(scene, WARM * 20.0), bulb(scene, WARM * 3.0));
     let stand = Some(scene.group(None, at(-3.2, WHEEL_RADIUS + 0.7, -1.5).turned(DVec3::Y, 0.3)));
     for side in [-1.0, 1.0] {
         scene.place(stand, steel, at(1.1 * side, -2.3, -0.4).sized(0.09, 2.6, 0.09).turned(DVec3::Z, 0.45 * side));
     }
     scene.place(stand, hub, at(0.0, 0.0, 0.0).sized(0.25, 0.25, 0.3));
-    scene.light(stand, at(0.0, -0.5, 1.6), LightKind::Point, PINK.lerp(WARM, 0.5) * 9.0, [0.0; 2]);
+    scene.light(stand, at(0.0, -0.8, 2.4), LightKind::Point, PINK.lerp(WARM, 0.6) * 22.0, [0.0; 2]);
 
     // It lies level in its own space, where `round` turns things.
     let wheel = scene.group(stand, at(0.0, 0.0, 0.0).turned(DVec3::X, FRAC_PI_2));
-    scene.spin(wheel, DVec3::Y, 36);
+    scene.spin(wheel, DVec3::Y, 60);
     for spoke in 0..SPOKES {
         let [turns, between] = [0.0, 0.5].map(|part| (f64::from(spoke) + part) / f64::from(SPOKES));
         let (half, side) = (WHEEL_RADIUS / 2.0, (TAU / 2.0 / f64::from(SPOKES)).sin_cos());
@@ -72,26 +72,22 @@ fn add_roundabout(scene: &mut Builder) {
         scene.textured(paint(Vec3::ONE, 0.7), textures::beach_ball(Vec3::new(0.85, 0.12, 0.1)), Vec2::new(2.0, 0.4));
     let (roof, post) =
         (scene.mesh(shapes::column(24, 0.0), stripes.clone()), scene.mesh(shapes::column(12, 1.0), stripes));
-    let (chain, lamp) = (scene.mesh(shapes::cube(), paint(Vec3::splat(0.5), 0.4)), bulb(scene, WARM * 20.0));
+    let (arm, lamp) = (scene.mesh(shapes::cube(), paint(Vec3::splat(0.5), 0.4)), bulb(scene, WARM * 20.0));
     let cars = [BLUE, AMBER, TEAL, PINK]
-        .map(|colour| (scene.mesh(shapes::sphere(16, 8), paint(colour * 0.8, 0.3)), bulb(scene, colour * 30.0)));
+        .map(|colour| (scene.mesh(shapes::sphere(16, 8), paint(colour * 0.8, 0.3)), bulb(scene, colour * 20.0)));
     let ride = scene.group(None, at(4.2, 0.0, 1.0));
-    scene.spin(ride, DVec3::Y, 32);
+    scene.spin(ride, DVec3::Y, 48);
     scene.place(Some(ride), post, at(0.0, 1.9, 0.0).sized(0.22, 1.9, 0.22));
     scene.place(Some(ride), roof, at(0.0, 4.3, 0.0).sized(2.0, 0.55, 2.0));
     for (place, (car, glow)) in (0..8).zip(cars.into_iter().cycle()) {
         let turns = f64::from(place) / 8.0;
         scene.place(Some(ride), lamp, at(2.0, 3.72, 0.0).sized(0.055, 0.055, 0.055).round(turns));
-        scene.place(
-            Some(ride),
-            chain,
-            at(2.2, 2.55, 0.0).sized(0.012, 1.28, 0.012).turned(DVec3::Z, 0.33).round(turns),
-        );
+        scene.place(Some(ride), arm, at(1.3, 0.95, 0.0).sized(1.3, 0.04, 0.07).turned(DVec3::Z, 0.17).round(turns));
         scene.place(Some(ride), car, at(2.65, 1.25, 0.0).sized(0.25, 0.22, 0.45).round(turns));
         scene.place(Some(ride), glow, at(2.93, 1.25, 0.0).sized(0.05, 0.05, 0.05).round(turns));
     }
-    let floodlight = at(2.2, 6.5, 6.5).turned(DVec3::X, -0.85).turned(DVec3::Y, -0.3);
-    scene.light(None, floodlight, LightKind::Spot, WARM * 110.0, [0.25, 0.62]);
+    let floodlight = at(2.2, 5.5, 7.5).turned(DVec3::X, -0.62).turned(DVec3::Y, -0.3);
+    scene.light(None, floodlight, LightKind::Spot, WARM * 150.0, [0.2, 0.55]);
 }
 
 /// A row of them, under a string of lamps that stay sharp.
