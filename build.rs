@@ -44,6 +44,7 @@ const RENDERER_SHADERS: &[Shader] = &[
     ("CONTACT_FRAG", "screen/contact.frag", &[]),
     ("ENCODE_FRAG", "screen/encode.frag", &[]),
     ("INSPECT_FRAG", "screen/inspect.frag", &[]),
+    ("PRESENT_VERT", "screen/present.vert", &[]),
     ("PRESENT_FRAG", "screen/present.frag", &[]),
     ("SPRITE_VERT", "scene/sprite.vert", &["VELOCITY"]),
     ("SPRITE_FRAG", "scene/sprite.frag", &["VELOCITY"]),

@@ -48,7 +48,7 @@ pub enum EncodedAlpha {
     Chequered = ALPHA_CHEQUERED,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Encoding {
     pub tone_map: ToneMap,
     pub alpha: EncodedAlpha,

@@ -8,6 +8,7 @@ use super::targets::Targets;
 use super::time::FrameTime;
 use crate::blur::Blur;
 use crate::error::Result;
+use crate::gpu::encode::Encoding;
 use crate::gpu::frames::Frame;
 use crate::scene::animator::Span;
 
@@ -19,6 +20,8 @@ pub struct Progress {
     remembered: Option<(Span, RenderSettings)>,
     /// Whether the frame drawn last could use the one before it.
     pub had_history: bool,
+    /// How the picture as it stands was encoded, if it has been.
+    pub encoded_as: Option<Encoding>,
 }
 
 pub struct Viewport {
@@ -54,6 +57,7 @@ impl Viewport {
         if first < last {
             frame::average(frame, &mut scene.screen, targets, last)?;
         }
+        progress.encoded_as.take_if(|_| first < last || targets.inspected.is_some());
         progress.parts_done = last;
         Ok(last == count)
     }

@@ -110,11 +110,16 @@ impl Viewports {
         id: ViewportId,
         encoding: &Encoding,
     ) -> Result<&Image> {
-        let targets = &mut self.0.get_mut(&id).ok_or_else(not_prepared)?.targets;
-        let new = || Image::target(frame.device, "encoded", targets.picture.size, ENCODED_FORMAT);
-        let encoded = targets.encoded.take().map_or_else(new, Ok)?;
-        let recorded = encoding.record(frame, &mut scene.screen, targets.shown(), &encoded);
-        recorded.and(Ok(targets.encoded.insert(encoded)))
+        let Viewport { targets, progress, .. } = self.0.get_mut(&id).ok_or_else(not_prepared)?;
+        if targets.encoded.is_none() {
+            targets.encoded = Some(Image::target(frame.device, "encoded", targets.picture.size, ENCODED_FORMAT)?);
+        }
+        let encoded = targets.encoded.as_ref().ok_or_else(not_prepared)?;
+        if progress.encoded_as != Some(*encoding) {
+            encoding.record(frame, &mut scene.screen, targets.shown(), encoded)?;
+            progress.encoded_as = Some(*encoding);
+        }
+        Ok(encoded)
     }
 
     /// As `encode` left it.

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use glam::{UVec2, Vec2};
+use ash::vk;
+use glam::UVec2;
 
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::encode::ENCODED_FORMAT;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, rect};
-use crate::gpu::screen::{ScreenDraw, ScreenPasses};
-use crate::gpu::shaders::{PRESENT_FRAG, shader_struct};
+use crate::gpu::pipeline::{Blend, Graphics};
+use crate::gpu::screen::ScreenPasses;
+use crate::gpu::shaders::{PRESENT_FRAG, PRESENT_VERT};
 use crate::gpu::swapchain::encodes_srgb;
 use crate::output::encoded::opaque;
 use crate::output::still::write_png;
@@ -19,13 +21,6 @@ use crate::{Renderer, Result};
 
 /// Left and right of the split.
 pub const SIDES: [ViewportId; 2] = [ViewportId::Main, ViewportId::Second];
-
-shader_struct! {
-    struct PresentConstants in PRESENT_FRAG {
-        origin_px: Vec2,
-        uv_from_px: Vec2,
-    }
-}
 
 /// Where in its target the picture goes.
 #[derive(Clone, Copy)]
@@ -45,19 +40,22 @@ pub fn draw_pictures(
     Area { origin, size, split }: Area,
 ) -> Result<()> {
     let edges = [0, (split.unwrap_or(1.0) * size.x as f32).round() as u32, size.x];
-    let constants = &PresentConstants { origin_px: origin.as_vec2(), uv_from_px: size.as_vec2().recip() };
+    let (commands, point) = (frame.commands, vk::PipelineBindPoint::GRAPHICS);
+    let mut pipeline = Graphics::new(&PRESENT_VERT, &PRESENT_FRAG, vec![(target.format, Blend::Replace)]);
+    pipeline.specialization[0] = encodes_srgb(target.format).into();
+    commands.bind_pipeline(point, screen.pipelines.graphics(&pipeline)?);
+    commands.viewport(rect(origin, size));
     for (id, edges) in SIDES.into_iter().zip(edges.windows(2)).filter(|(_, edges)| edges[0] < edges[1]) {
         let image = viewports.encoded(id)?;
         let picture = if image.size == size { screen.nearest(image.view()) } else { screen.linear(image.view()) };
-        let draw = ScreenDraw {
-            shader: &PRESENT_FRAG,
-            specialization: [encodes_srgb(target.format).into(), 0, 0, 0, 0],
-            inputs: frame.descriptors.set(&screen.set_layout, &[(BIND_COLOUR, picture)])?,
-            constants,
-            targets: &[target],
-            area: rect(origin + UVec2::X * edges[0], size.with_x(edges[1] - edges[0])),
-        };
-        screen.draw_within_pass(frame.commands, &draw)?;
+        commands.bind_set(
+            point,
+            &screen.pipelines,
+            0,
+            frame.descriptors.set(&screen.set_layout, &[(BIND_COLOUR, picture)])?,
+        );
+        commands.scissor(rect(origin + UVec2::X * edges[0], size.with_x(edges[1] - edges[0])));
+        commands.draw(3);
     }
     Ok(())
 }

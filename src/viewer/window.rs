@@ -35,7 +35,7 @@ use crate::scene::animator::{Animator, default_camera};
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
 
 /// A slower device plays in slow motion. Velocity over a longer step would no longer tell which way things go.
-const LONGEST_STEP_SECONDS: f64 = 1.0 / 20.0;
+const LONGEST_STEP_SECONDS: f64 = 1.0 / 30.0;
 /// While paused, the picture refines to full resolution once the camera has rested this long.
 const SETTLING: Duration = Duration::from_millis(250);
 /// Sub-frames of the reference in each frame shown.

@@ -77,6 +77,22 @@ fn an_anti_aliased_mover_leaves_no_outline_in_its_streak() {
 }
 
 #[test]
+fn no_backdrop_shows_along_the_anti_aliased_edge_of_one_mover_over_another() {
+    let mut model = Model::flat();
+    let (behind, front) =
+        (model.patch([0.02; 3], [0.0; 3], [90.0, 60.0]), model.patch([0.1; 3], [0.0, 0.0, 9.0], [25.0; 2]));
+    model.turn(front, Quat::from_rotation_z(0.2));
+    model.slide(front, [16.0, 12.0, 0.0]);
+    model.slide(behind, [-4.0, 0.0, 0.0]);
+    let mut lab = model.lab();
+    (lab.settings.antialias, lab.settings.background) = (true, Some([255; 3]));
+    let picture = lab.render(Method::Layered, FRAME);
+    let brightest =
+        placed(&picture).filter(|(place, _)| place.length() < 50.0).map(|(_, pixel)| pixel[0]).fold(0.0, f32::max);
+    assert!(brightest < 0.11, "{brightest}");
+}
+
+#[test]
 fn a_cut_out_is_anti_aliased_too_and_no_edge_reads_outside_its_part_of_a_texture() {
     let image = image::RgbaImage::from_fn(4, 4, |x, y| {
         image::Rgba([255, 255 * u8::from(x % 3 != 0), 0, 255 * u8::from(y < 2)])
