@@ -122,7 +122,7 @@ def footage(folder: Path) -> None:
                 enlarge(file, large / file.name)
             inputs = [[large / "%04d.exr", "--frame", 15], [large / "0015.exr"]]
             rounds = [
-                [bench("chase", "--size 1920x1080", 3)["frame_ms"] / 1e3]
+                [bench("chase", "--size 1920x1080 --no-shadows", 3)["frame_ms"] / 1e3]
                 + [seconds(*given, "--out", large / "out.exr") for given in inputs]
                 for _ in range(3)
             ]

@@ -51,7 +51,13 @@ def write_windmill(path: Path) -> None:
     sails = [part(sail, [red, blue][i % 2], scale=[1, 1, 0.12], rotation=about_z(i / 4 + 0.1)) for i in range(4)]
     hub = part([(0.07, -0.6), (0.07, 0), (0.14, 0), (0.1, 0.1), (0, 0.14)], cream, rotation=[0.7071, 0, 0, 0.7071])
     rotor = add("nodes", {"translation": [0, 2.05, 0.88], "children": [*sails, hub]})
-    keys = {"input": accessor(np.arange(9) / 12, "SCALAR"), "output": accessor([about_z(k / 8) for k in range(9)], "VEC4")}
-    gltf["animations"] = [{"samplers": [keys], "channels": [{"sampler": 0, "target": {"node": rotor, "path": "rotation"}}]}]
+    keys = {
+        "input": accessor(np.arange(9) / 12, "SCALAR"),
+        "output": accessor([about_z(k / 8) for k in range(9)], "VEC4"),
+    }
+    gltf["animations"] = [
+        {"samplers": [keys], "channels": [{"sampler": 0, "target": {"node": rotor, "path": "rotation"}}]}
+    ]
     gltf["buffers"] = [{"byteLength": len(data), "uri": "data:;base64," + base64.b64encode(data).decode()}]
-    path.write_text(json.dumps({**gltf, "asset": {"version": "2.0"}, "bufferViews": [{"buffer": 0, "byteLength": len(data)}]}))
+    gltf["bufferViews"] = [{"buffer": 0, "byteLength": len(data)}]
+    path.write_text(json.dumps({**gltf, "asset": {"version": "2.0"}}))

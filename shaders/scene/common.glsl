@@ -15,6 +15,8 @@ const float LARGEST_HALF = 65000.0;
 
 // One bit for each map that the material has, and the DRAW_ bits.
 layout(constant_id = 0) const int FEATURES = 0;
+// Colour is multisampled: in this pass, or for the hidden layer, in the one before.
+layout(constant_id = 3) const bool IS_ANTIALIASED = false;
 const bool MOVES = (FEATURES & DRAW_MOVES) != 0;
 
 layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {

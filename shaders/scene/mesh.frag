@@ -8,15 +8,14 @@
 layout(constant_id = 1) const int COVER = COVER_ALL;
 const bool TRANSMITS = (FEATURES & DRAW_TRANSMITS) != 0;
 
-// At a multisampled edge the pixel's centre may lie outside the triangle, where these would overshoot.
+// At a multisampled edge the pixel's centre may lie outside the triangle, where a normal would overshoot and sparkle.
+// The rest stay at the centre: lavapipe 22 misplaces a centroid in perspective, which only a direction survives.
 layout(location = 0) centroid in vec3 view_normal;
-layout(location = 1) centroid in vec4 uv_sets;
-layout(location = 2) centroid in vec4 vertex_colour;
-// These two are for derivatives, which need the centres.
+layout(location = 1) in vec4 uv_sets;
+layout(location = 2) in vec4 vertex_colour;
 layout(location = 3) in vec3 view_position;
-layout(location = 4) in vec4 centre_uv_sets;
 #if defined(VELOCITY) || defined(PATHS)
-layout(location = 5) in vec3 clip_positions[INSTANTS];
+layout(location = 4) in vec3 clip_positions[INSTANTS];
 #endif
 
 const float SOLID_ALPHA = 0.98;
@@ -41,11 +40,11 @@ vec3 shading_normal(out vec3 facet) {
     facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
     vec3 normal = view_normal == vec3(0.0) ? facet : unit_or_zero(view_normal) * (gl_FrontFacing ? 1.0 : -1.0);
     if ((FEATURES >> MAP_NORMAL & 1) != 0) {
-        vec2 uv = uv_of(MAP_NORMAL, centre_uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
+        vec2 uv = uv_of(MAP_NORMAL, uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
         float handedness = sign(uv_across.x * uv_down.y - uv_down.x * uv_across.y);
         vec3 along_u = (across * uv_down.y - down * uv_across.y) * handedness;
         vec3 against_v = (across * uv_down.x - down * uv_across.x) * handedness;
-        vec3 tilt = (map_or_white(normal_map, MAP_NORMAL).xyz * 2.0 - 1.0) * vec3(normal_scale, normal_scale, 1.0);
+        vec3 tilt = (texture(normal_map, uv).xyz * 2.0 - 1.0) * vec3(normal_scale, normal_scale, 1.0);
         normal = unit_or_zero(tilt.x * unit_or_zero(along_u - normal * dot(normal, along_u)) +
                               tilt.y * unit_or_zero(against_v - normal * dot(normal, against_v)) + tilt.z * normal);
     }
@@ -105,7 +104,7 @@ void main() {
     vec2 travel_px = write_motion(clip);
     bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
     vec4 base = sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR);
-    base *= base_colour_factor * vertex_colour;
+    base *= base_colour_factor * (IS_ANTIALIASED ? clamp(vertex_colour, 0.0, 1.0) : vertex_colour);
     vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
     // Coverage is how much of the pixel the surface fills. Glass lets light through even where it does.
     float coverage = TRANSMITS && is_blended == 0u ? step(alpha_cutoff, base.a) : clamp(base.a, 0.0, 1.0);

@@ -18,10 +18,9 @@ layout(location = 0) out vec3 view_normal;
 layout(location = 1) out vec4 out_uv_sets;
 layout(location = 2) out vec4 out_colour;
 layout(location = 3) out vec3 view_position;
-layout(location = 4) out vec4 centre_uv_sets;
 #if defined(VELOCITY) || defined(PATHS)
 // Clip x, y and w, undivided.
-layout(location = 5) out vec3 clip_positions[INSTANTS];
+layout(location = 4) out vec3 clip_positions[INSTANTS];
 #endif
 // Every variant must give the same depth, for the passes that draw a scene twice.
 invariant gl_Position;
@@ -76,7 +75,7 @@ void main() {
     for (int instant = 0; instant < (MOVES ? INSTANTS : 1); instant++) {
         place(instant);
     }
-    out_uv_sets = centre_uv_sets = uv_sets;
+    out_uv_sets = uv_sets;
     out_colour = colour;
     gl_PointSize = 1.0;
 }

@@ -18,7 +18,8 @@ struct Surface {
 
 // Lambert plus GGX, times the cosine.
 vec3 reflected(Surface surface, vec3 to_light) {
-    float facing_light = max(dot(surface.normal, to_light), 0.0), facing_eye = max(dot(surface.normal, surface.to_eye), 1e-3);
+    float facing_light = max(dot(surface.normal, to_light), 0.0);
+    float facing_eye = max(dot(surface.normal, surface.to_eye), 1e-3);
     float facing_half = max(dot(surface.normal, normalize(to_light + surface.to_eye)), 0.0);
     float alpha = max(surface.roughness * surface.roughness, 0.02);
     float spread = facing_half * facing_half * (alpha * alpha - 1.0) + 1.0;
@@ -47,7 +48,8 @@ vec3 direct_light(Surface surface, out vec3 if_clear) {
 // The sky's reflection fades to its irradiance with roughness.
 vec3 ambient_light(Surface surface) {
     float turned_away = 1.0 - max(dot(surface.normal, surface.to_eye), 1e-3), grazing = turned_away * turned_away;
-    vec3 fresnel = mix(surface.reflectance, max(surface.reflectance, 1.0 - surface.roughness), grazing * grazing * turned_away);
+    vec3 edge_on = max(surface.reflectance, 1.0 - surface.roughness);
+    vec3 fresnel = mix(surface.reflectance, edge_on, grazing * grazing * turned_away);
     vec3 irradiance = sky_irradiance(surface.normal);
     vec3 mirrored = mix(sky_radiance(reflect(-surface.to_eye, surface.normal)), irradiance, surface.roughness);
     return (surface.diffuse * irradiance + fresnel * mirrored) * ambient_gain;
@@ -59,9 +61,10 @@ vec4 caught_shadow(vec3 position) {
     vec3 if_clear, direct = direct_light(Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0), if_clear);
     vec2 covered = textureLod(contact_image, position.xz * contact_terms.z + contact_terms.xy, 0.0).xy * contact_terms.w;
     vec3 sky = sky_irradiance(UP) * ambient_gain;
-    // Grey, or the loss of the sky's blue would show as a brown stain.
-    float hidden_sky = (1.0 - (1.0 - 0.55 * covered.x) * (1.0 - 0.8 * covered.y)) * sky.g / (if_clear.g + sky.g + 1e-4);
-    vec3 lost = min((if_clear - direct) / (if_clear + sky + 1e-4) + hidden_sky, 1.0);
+    // The hidden sky dims all channels alike, or the loss of its blue would show as a brown stain.
+    float hidden_sky = 1.0 - (1.0 - 0.55 * covered.x) * (1.0 - 0.8 * covered.y);
+    vec3 lost = (if_clear - direct) / (if_clear + sky + 1e-4);
+    lost += (1.0 - lost) * hidden_sky * sky.g / (direct.g + sky.g + 1e-4);
     vec4 behind = backdrop();
     return vec4(behind.rgb * (1.0 - lost), max(behind.a, dot(lost, vec3(1.0 / 3.0))));
 }

@@ -38,7 +38,8 @@ vec4 left_over(vec4 taken) {
 
 // From the finest cascade that holds the point, and near its rim from the next one too.
 float directional_share(Light light, vec3 point, vec3 facet) {
-    vec4 x = point.x * light.cascade_scale + light.cascade_offset_x, y = point.y * light.cascade_scale + light.cascade_offset_y;
+    vec4 x = point.x * light.cascade_scale + light.cascade_offset_x;
+    vec4 y = point.y * light.cascade_scale + light.cascade_offset_y;
     vec4 within = clamp((1.0 - 2.0 * SHADOW_BORDER / tile_px - max(abs(x), abs(y))) / CASCADE_FADE, 0.0, 1.0);
     vec4 weights = within * left_over(within);
     float shadow = 0.0;

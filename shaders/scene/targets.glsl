@@ -15,7 +15,6 @@ layout(location = FIRST_MOTION_TARGET) out uvec4 path_target;
 #endif
 
 #ifdef HIDDEN
-layout(constant_id = 3) const bool IS_ANTIALIASED = false;
 layout(set = 0, binding = BIND_FRONT_DEPTH) uniform sampler2D front_depth_image;
 layout(set = 0, binding = BIND_FRONT_PATH) uniform usampler2D front_path_image;
 #endif

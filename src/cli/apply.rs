@@ -156,7 +156,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         write(args, path_of(number), (filters, &picture), &around.frame.format, &mut queue)
     });
     // Dropped unfinished, a video leaves no file.
-    frames::finish(outcome, (!advice.refused_as_still).then_some(Ok(queue)))
+    frames::finish(outcome, (!advice.refused_as_still).then(|| queue.finish()))
 }
 
 fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {

@@ -9,7 +9,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::wrong_usage;
 use crate::output::extension;
 use crate::output::pattern::Pattern;
-use crate::output::queue::WriteQueue;
 use crate::output::video::VIDEO_EXTENSIONS;
 
 pub const PICTURE_KINDS: [&str; 5] = ["png", "exr", VIDEO_EXTENSIONS[0], VIDEO_EXTENSIONS[1], VIDEO_EXTENSIONS[2]];
@@ -73,12 +72,12 @@ pub fn for_each(
     Outcome { wanted, written, result }
 }
 
-/// Finishes the frames that are queued, whatever happened.
+/// Goes through all of `closings`, whatever happened, and reports the first failure.
 pub fn finish(
     Outcome { wanted, written, result }: Outcome,
-    queues: impl IntoIterator<Item = Result<WriteQueue>>,
+    closings: impl IntoIterator<Item = Result<()>>,
 ) -> Result<()> {
-    let finished = queues.into_iter().map(|queue| queue?.finish()).fold(Ok(()), Result::and);
+    let finished = closings.into_iter().fold(Ok(()), Result::and);
     result.and(finished)?;
     if written < wanted {
         bail!("interrupted; {written} of {wanted} frames were finished and kept");

@@ -109,8 +109,10 @@ impl Sink {
         }
     }
 
-    pub fn close(mut self, renderer: &mut Renderer) -> Result<WriteQueue> {
-        self.queue_last(renderer).map(|()| self.queue)
+    /// Even if the last frame is lost, a video is closed on those before it.
+    pub fn close(mut self, renderer: &mut Renderer) -> Result<()> {
+        let queued = self.queue_last(renderer);
+        queued.and(self.queue.finish())
     }
 
     /// `None` for linear floats.

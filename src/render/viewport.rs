@@ -1,6 +1,6 @@
 //! One picture being made: its targets, its blur, and how far it has got.
 
-use super::frame::{self, Passes};
+use super::frame::{self, FramePasses};
 use super::gpu_scene::GpuScene;
 use super::light::Lighting;
 use super::settings::RenderSettings;
@@ -47,8 +47,16 @@ impl Viewport {
         let (first, count) = (progress.parts_done, settings.parts());
         let last = count.min(first.saturating_add(most_parts));
         let (span, shutter_frames) = (time.span(0, settings), time.shutter_frames(settings));
-        let passes =
-            &mut Passes { frame, scene, targets, blur, settings, span, shutter_frames, lighting: Lighting::default() };
+        let passes = &mut FramePasses {
+            frame,
+            scene,
+            targets,
+            blur,
+            settings,
+            span,
+            shutter_frames,
+            lighting: Lighting::default(),
+        };
         for turn in first..last {
             catch_up_history(passes, progress, time.span(1, settings))?;
             frame::draw_part(passes, spread_evenly(turn, count), count)?;
@@ -70,7 +78,7 @@ impl Viewport {
 
 /// Makes the blur's history that of the previous frame, drawing that frame unless it was the last one drawn.
 /// A frame rendered alone so equals the same frame in a sequence.
-fn catch_up_history(passes: &mut Passes<'_, '_>, progress: &mut Progress, previous: Span) -> Result<()> {
+fn catch_up_history(passes: &mut FramePasses<'_, '_>, progress: &mut Progress, previous: Span) -> Result<()> {
     if !passes.settings.method.looks_back() {
         return Ok(());
     }
@@ -82,12 +90,12 @@ fn catch_up_history(passes: &mut Passes<'_, '_>, progress: &mut Progress, previo
         passes.blur.camera_cut();
     }
     if follows && !is_remembered {
-        let Passes { frame, scene, targets, blur, settings, .. } = passes;
+        let FramePasses { frame, scene, targets, blur, settings, .. } = passes;
         frame.pass("previous frame");
         frame.merges_passes = true;
         // With the shutter closed the filter has next to nothing to do.
         frame::draw_part(
-            &mut Passes {
+            &mut FramePasses {
                 frame,
                 scene,
                 targets,

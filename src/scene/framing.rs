@@ -36,11 +36,17 @@ pub fn lens(subject: Bounds) -> Lens {
     Lens::Perspective { vertical_fov: VERTICAL_FOV, near: 0.01 * subject.radius(), far: None }
 }
 
-/// At the subject's centre, and looking from the front, right and above; further round for a model that is long from
-/// front to back.
-fn heading(subject: Bounds) -> Eye {
+/// In radians from the front. The built-in sun stands behind the wide camera, which would hide the shadows that the
+/// close one is meant to show.
+const WIDE_YAW: f64 = 0.5;
+const CLOSE_YAW: f64 = -0.4;
+/// For a model that is long from front to back.
+const LONG_YAW: f64 = 1.05;
+
+/// At the subject's centre, and looking from above.
+fn heading(subject: Bounds, yaw: f64) -> Eye {
     let size = subject.size();
-    Eye::from_angles(subject.centre(), if size.z > 1.5 * size.x { 1.05 } else { 0.5 }, -0.33)
+    Eye::from_angles(subject.centre(), if size.z > 1.5 * size.x { LONG_YAW } else { yaw }, -0.33)
 }
 
 fn slope() -> f64 {
@@ -49,7 +55,7 @@ fn slope() -> f64 {
 
 /// Holds the whole box round the subject.
 pub fn wide_eye(subject: Bounds, aspect: f64) -> Eye {
-    let mut eye = heading(subject);
+    let mut eye = heading(subject, WIDE_YAW);
     let distance_needed = |corner: DVec3| {
         let seen = eye.view_from_world().transform_point3(corner);
         seen.z + (seen.x.abs() / aspect).max(seen.y.abs()) / slope()
@@ -74,7 +80,8 @@ impl Outline {
 
     pub fn new(scene: &SceneData, extents: &[Extent], poses: impl ExactSizeIterator<Item = Pose> + Clone) -> Self {
         let subject = subject(scene, extents, poses.clone());
-        let (view_from_world, radius): (DAffine3, f64) = (heading(subject).view_from_world(), subject.radius());
+        let (view_from_world, radius): (DAffine3, f64) =
+            (heading(subject, CLOSE_YAW).view_from_world(), subject.radius());
         let (room, step) =
             (subject.grown(0.05 * radius), (scene.vertex_count() * poses.len()).div_ceil(Self::MOST_VERTICES).max(1));
         let mut outline =
@@ -98,7 +105,7 @@ impl Outline {
         Self { lowest: if outline.lowest.is_finite() { outline.lowest } else { subject.low.y }, ..outline }
     }
 
-    /// From the same side as `wide_eye`, as near as it can be, with the subject in the middle.
+    /// As near as it can be, with the subject in the middle.
     pub fn close_eye(&self, aspect: f64) -> Eye {
         /// Leaves room for a streak and a shadow.
         const ROOM: f64 = 0.88;
@@ -111,7 +118,8 @@ impl Outline {
             ((high - low) / 2.0, (high + low) / (2.0 * slope))
         });
         let clear = corners().map(|corner| corner.z).fold(0.0, f64::max) + 0.1 * self.subject.radius();
-        let (place, eye) = (DVec3::new(across.0, up.0, across.1.max(up.1).max(clear)), heading(self.subject));
+        let (place, eye) =
+            (DVec3::new(across.0, up.0, across.1.max(up.1).max(clear)), heading(self.subject, CLOSE_YAW));
         if place.is_finite() {
             Eye { position: eye.position + eye.rotation * place, ..eye }
         } else {

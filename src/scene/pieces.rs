@@ -42,6 +42,10 @@ pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -
     })
 }
 
+pub fn bounds_of<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Bounds {
+    pieces.fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
+}
+
 /// Tells floors from the rest. A floor is flat and has nothing beneath it, so a light above it needs no shadow of it.
 #[derive(Clone, Copy)]
 pub struct FloorLevel(f64);
@@ -55,8 +59,13 @@ impl FloorLevel {
         piece.bounds.high.y - self.0 < 1e-3 * piece.bounds.radius()
     }
 
+    /// With `--ground` at this height, which then is the floor.
+    pub fn down_to(self, height: f64) -> Self {
+        Self(self.0.min(height))
+    }
+
     /// Round all the pieces that are not floors.
     pub fn bounds_above(self, pieces: &[Piece]) -> Bounds {
-        pieces.iter().filter(|piece| !self.holds(piece)).fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
+        bounds_of(pieces.iter().filter(|piece| !self.holds(piece)))
     }
 }

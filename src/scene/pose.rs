@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec4};
+use glam::{DAffine3, DQuat, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 use super::animation::{Channel, LensField, MaterialField, Property, unit_rotation};
 use super::camera::{Camera, Lens};
@@ -103,10 +103,12 @@ impl Pose {
             } else {
                 &primitive.influences[vertex * per_vertex..][..per_vertex]
             };
-            influences
-                .iter()
-                .map(|&[joint, weight]| joints[joint as usize].transform_point3(position) * f64::from(weight))
-                .sum()
+            // The weights sum to 1 only in single precision, which is far off for a mesh that is far from the origin.
+            let weighed = |&[joint, weight]: &[f32; 2]| {
+                joints[joint as usize].transform_point3(position).extend(1.0) * f64::from(weight)
+            };
+            let sum: DVec4 = influences.iter().map(weighed).sum();
+            sum.truncate() / sum.w
         }
     }
 

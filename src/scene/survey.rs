@@ -6,7 +6,7 @@ use super::bounds::{Bounds, Extent};
 use super::camera::{Eye, Lens};
 use super::data::SceneData;
 use super::light::PlacedLight;
-use super::pieces::{FloorLevel, Piece, pieces};
+use super::pieces::{FloorLevel, Piece, bounds_of, pieces};
 use super::pose::Pose;
 
 /// Whatever the picture's shape, so that size does not change the exposure.
@@ -36,7 +36,9 @@ impl Survey {
         let (mut distances, mut heights, mut illuminances) = (Vec::new(), Vec::new(), Vec::new());
         for (pose, eye, lens) in instants {
             let mut shown: Vec<Piece> = pieces(scene, extents, &pose).collect();
-            let above = FloorLevel::of(&shown).bounds_above(&shown);
+            // If there are only floors, they may yet cast on `--ground`.
+            let above = Some(FloorLevel::of(&shown).bounds_above(&shown)).filter(|above| above.radius().is_finite());
+            let above = above.unwrap_or_else(|| bounds_of(shown.iter()));
             if above.radius().is_finite() {
                 (casters, widest) = (casters.union(above), f64::max(widest, 2.0 * above.radius()));
             }

@@ -32,3 +32,31 @@ impl Launch {
         self
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_gpu_starts_as_with_studio() {
+        for is_cpu in [true, false] {
+            let (settings, mut scene) = (RenderSettings::default(), Scene::builtin("sprites").unwrap());
+            std::sync::Arc::get_mut(&mut scene.0).unwrap().cameras.clear();
+            let launch = Launch {
+                scene,
+                name: PathBuf::new(),
+                settings,
+                studio_settings: RenderSettings { antialias: true, ..settings },
+                is_studio: false,
+                opens_split: false,
+                options: RendererOptions::default(),
+                eye: None,
+                paused_at: None,
+                split: None,
+                exit_after: None,
+            };
+            let Launch { settings, options, .. } = launch.on_device(is_cpu);
+            assert_eq!((settings.antialias, options.camera.as_deref()), (!is_cpu, (!is_cpu).then_some("close")));
+        }
+    }
+}

@@ -35,7 +35,11 @@ fn rich_model() -> Model {
     model.point_at("/nodes/1/weights/0", &[0.0, 1.0]);
     model.json["nodes"][node]["extensions"]["KHR_node_visibility"] = json!({ "visible": true });
     model.json["materials"][0]["extensions"] = json!({ "KHR_materials_transmission": { "transmissionFactor": 0.5 } });
-    model.json["scenes"] = json!([{ "nodes": [CAMERA, node] }]);
+    let cone = json!({ "innerConeAngle": 0.2, "outerConeAngle": 0.7 });
+    let spot = json!({ "type": "spot", "color": [1, 1, 1], "intensity": 9, "range": 9, "spot": cone });
+    let lamp = model.light(spot, [0.0, 1.0, 0.0], glam::Vec3::NEG_Z);
+    model.point_at("/extensions/KHR_lights_punctual/lights/0/intensity", &[9.0, 0.0]);
+    model.json["scenes"] = json!([{ "nodes": [CAMERA, node, lamp] }]);
     model
 }
 
@@ -159,7 +163,7 @@ fn survives(cases: u32, render_every: u32, files: impl Strategy<Value = Vec<u8>>
             }
             Ok(scene) if loaded.replace(loaded.get() + 1).is_multiple_of(render_every) => {
                 let mut lab = Lab::new(&scene);
-                lab.settings.size = [32, 18];
+                (lab.settings.size, lab.settings.ground) = ([32, 18], true);
                 prop_assert!(
                     lab.render(Method::Layered, FRAME).pixels.as_flattened().iter().all(|channel| channel.is_finite())
                 );

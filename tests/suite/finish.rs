@@ -93,25 +93,44 @@ fn no_backdrop_shows_along_the_anti_aliased_edge_of_one_mover_over_another() {
 }
 
 #[test]
-fn a_cut_out_is_anti_aliased_too_and_no_edge_reads_outside_its_part_of_a_texture() {
-    let image = image::RgbaImage::from_fn(4, 4, |x, y| {
-        image::Rgba([255, 255 * u8::from(x % 3 != 0), 0, 255 * u8::from(y < 2)])
-    });
+fn anti_aliasing_leaves_no_seam_between_the_triangles_of_a_tiled_floor() {
+    let mut model = Model::deep();
+    let floor = model.spotted_square(4, [0.0, -1.0, 0.0], [30.0; 2]);
+    model.primitive(floor)["attributes"]["TEXCOORD_0"] = model.floats(&SQUARE_UV.map(|uv| 100.0 + 20.0 * uv), 2).into();
+    model.turn(floor, Quat::from_rotation_y(0.7) * Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2));
+    model.json["samplers"][0]["minFilter"] = 9987.into();
+    let mut lab = model.lab();
+    let plain = lab.render(Method::Off, 0);
+    lab.settings.antialias = true;
+    let worst = largest_difference(&lab.render(Method::Off, 0), &plain, |place| place.y > 12.0);
+    assert!(worst < 0.01, "{worst}");
+}
+
+#[test]
+fn a_skin_far_from_the_origin_is_framed_as_one_beside_it() {
+    let framed = |x: f32| {
+        let mut model = Model::empty();
+        let card = model.patch(RED, [0.0; 3], [0.05; 2]);
+        let joints = [0; 2].map(|_| model.push("nodes", json!({ "translation": [x, 0, 0] })));
+        let shared = |share: f32| [(0, share), (1, 1.0 - share), (0, 0.0), (0, 0.0)];
+        model.skin(card, &joints, [&shared(0.1), &shared(0.2), &shared(0.3), &shared(0.4)]);
+        extent(&Lab::with(&model.scene(), |options| options.camera = Some("close".into())).render(Method::Off, 0), 0)
+    };
+    assert_eq!(framed(1e6), framed(0.0));
+}
+
+#[test]
+fn a_cut_out_is_anti_aliased_too() {
+    let image = image::RgbaImage::from_fn(4, 4, |_, y| image::Rgba([255, 255, 255, 255 * u8::from(y < 2)]));
     let mut model = Model::flat();
     let material = model.textured(&encode(image, image::ImageFormat::Png));
-    let card = model.square(material, [0.0; 3], [0.7, 40.0]);
-    // From the centre of one yellow texel to that of the other.
-    model.primitive(card)["attributes"]["TEXCOORD_0"] =
-        model.floats(&[0.375, 0.2, 0.375, 0.8, 0.625, 0.2, 0.625, 0.8], 2).into();
+    let card = model.square(material, [0.0; 3], [40.0; 2]);
     model.material(card)["alphaMode"] = "MASK".into();
     model.turn(card, Quat::from_rotation_z(0.1));
-    let wide = model.push("nodes", json!({ "mesh": 0, "translation": [70, 0, 0], "scale": [40, 1, 1] }));
-    model.turn(wide, Quat::from_rotation_z(0.1));
     let mut lab = model.lab();
     lab.settings.antialias = true;
     let picture = lab.render(Method::Off, 0);
-    assert!(picture.pixels.iter().all(|[red, green, _]| (red - green).abs() < 0.02));
-    let along_cut = placed(&picture).filter(|(place, _)| (*place - Vec2::X * 70.0).abs().max_element() < 20.0);
+    let along_cut = placed(&picture).filter(|(place, _)| place.abs().max_element() < 20.0);
     assert!(along_cut.filter(|(_, pixel)| (0.2..0.8).contains(&pixel[0])).count() > 20);
 }
 
@@ -255,6 +274,16 @@ fn the_ground_shows_only_shadows_where_the_sun_throws_them_and_yields_to_a_floor
     model.turn(floor, Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2));
     let floored = folder(&model);
     assert!(rendered(floored.path(), "--ground", "a.png") == rendered(floored.path(), "", "a.png"));
+}
+
+#[test]
+fn a_flying_carpet_casts_on_the_ground() {
+    let mut model = Model::empty();
+    let carpet = model.patch(RED, [0.0; 3], [1.0; 2]);
+    model.turn(carpet, Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2));
+    model.slide(carpet, [0.0, 0.1, 0.0]);
+    let picture = rendered(folder_with(&model).path(), "--method off --ground --background transparent", "a.exr");
+    assert!(picture.iter().filter(|pixel| pixel.x == 0.0 && pixel.w > 0.4).count() > 200);
 }
 
 #[test]

@@ -109,9 +109,9 @@ fn sixteen_lights_add_up_and_a_seventeenth_costs_the_weakest_and_a_warning() {
     let (mut model, mut next) = (wall(), random(3));
     let lamps: Vec<Vec3> =
         (0..16).map(|_| Vec3::new(next() * 200.0 - 100.0, next() * 100.0 - 50.0, 40.0 + next() * 40.0)).collect();
-    lamps
-        .iter()
-        .for_each(|&lamp| drop(model.light(json!({ "type": "point", "intensity": 900 }), lamp.into(), Vec3::X)));
+    for &lamp in &lamps {
+        model.light(json!({ "type": "point", "intensity": 900 }), lamp.into(), Vec3::X);
+    }
     let sum = |place| Vec3::splat(lamps.iter().map(|&lamp| lamp_radiance(place, lamp, 900.0)).sum());
     assert!(model.scene().warnings().is_empty());
     assert_radiance(&model.dark_lab().render(Method::Off, 0), sum);

@@ -169,3 +169,18 @@ fn the_pipeline_cache_is_kept_and_a_damaged_one_is_replaced() {
     render();
     assert_ne!(fs::read(&cache).unwrap()[8], damaged[8]);
 }
+
+#[test]
+fn a_frame_that_fails_in_the_background_fails_the_run_and_keeps_the_others_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    for blocked in [2, 19] {
+        let _ = std::fs::remove_dir_all(folder.path().join("out"));
+        std::fs::create_dir_all(folder.path().join(format!("out/{blocked}.png"))).unwrap();
+        let arguments = "render sprites --frames 0..20 --size 64x36 --out out/%d.png --sharp out/sharp.gif";
+        run(&mut vblur(folder.path(), arguments)).expect_failure(1, &[&format!("out/{blocked}.png")]);
+        let names = files_in(&folder.path().join("out"));
+        assert!(names.contains(&"sharp.gif".into()) && names.iter().all(|name| !name.ends_with(".part")), "{names:?}");
+        (0..blocked)
+            .for_each(|frame| assert_eq!(read_png(folder.path().join(format!("out/{frame}.png"))).len(), 64 * 36));
+    }
+}

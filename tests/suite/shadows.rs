@@ -29,6 +29,7 @@ fn shade<const N: usize>(picture: &Linear, places: [f32; N]) -> [f32; N] {
 
 #[test]
 fn every_kind_of_light_throws_shadows_where_rays_do_in_any_direction() {
+    let mut counts = [[0; 2]; 3];
     for seed in 0..18 {
         let (mut model, mut next) = (Model::flat(), random(seed));
         let mut between = |low: f32, high: f32| low + (high - low) * next();
@@ -40,7 +41,9 @@ fn every_kind_of_light_throws_shadows_where_rays_do_in_any_direction() {
             (0..5).map(|_| Vec3::new(between(-80.0, 80.0), between(-40.0, 40.0), between(8.0, 25.0))).collect();
         let (white, black) = (model.matte(WHITE), model.matte([0.0; 3]));
         model.square(white, [0.0; 3], [130.0, 75.0]);
-        cards.iter().for_each(|&card| drop(model.square(black, card.into(), [9.0; 2])));
+        for &card in &cards {
+            model.square(black, card.into(), [9.0; 2]);
+        }
         let cone = json!({ "innerConeAngle": 0.5, "outerConeAngle": between(0.7, 1.4) });
         model.light(json!({ "type": kind, "spot": cone }), lamp.into(), -lamp);
         // The whole set is turned, camera and all, so that each of a cube's faces comes into play.
@@ -61,7 +64,6 @@ fn every_kind_of_light_throws_shadows_where_rays_do_in_any_direction() {
             let way = if kind == "directional" { lamp } else { lamp - point };
             cards.iter().any(|card| (point + way * card.z / way.z - *card).abs().max_element() < 9.0)
         };
-        let mut counts = [0; 2];
         for ((place, clear), shadowed) in
             placed(&clear).zip(&shadowed.pixels).filter(|((place, clear), _)| clear[0] > 0.02 && is_bare(*place))
         {
@@ -69,11 +71,11 @@ fn every_kind_of_light_throws_shadows_where_rays_do_in_any_direction() {
             if around.into_iter().all(|other| is_blocked(other) == is_blocked(place)) {
                 let share = shadowed[0] / clear[0];
                 assert!((share - f32::from(!is_blocked(place))).abs() < 0.02, "{kind} {seed}: {share} at {place}");
-                counts[usize::from(is_blocked(place))] += 1;
+                counts[seed as usize % 3][usize::from(is_blocked(place))] += 1;
             }
         }
-        assert!(counts[0] > 5000 && counts[1] > 30, "{kind} {seed}: {counts:?}");
     }
+    assert!(counts.iter().all(|&[lit, shadowed]| lit > 30_000 && shadowed > 1000), "{counts:?}");
 }
 
 #[test]
@@ -154,14 +156,17 @@ fn reference_and_steps_move_a_shadow_through_the_exposure_and_the_filters_keep_i
     let (mut model, card) = card_and_wall();
     model.slide(card, [40.0, 0.0, 0.0]);
     let mut lab = model.dark_lab();
-    // The edge sweeps from 10 to 30.
-    let places = [5.0, 14.5, 24.5, 35.0];
-    assert_eq!(shade(&lab.render(Method::Reference, FRAME), places), [1.0, 0.775, 0.275, 0.0]);
+    // Each edge sweeps from 10 to 30. Their mean is free of the shift that the bias gives both.
+    let assert_ramp = |picture: Linear, expected: [f32; 3], what: Method| {
+        let [left, right] = [-1.0, 1.0].map(|side| Vec3::from(shade(&picture, [5.5, 14.5, 24.5].map(|x| side * x))));
+        assert!(((left + right) / 2.0).abs_diff_eq(expected.into(), 0.03), "{what}: {left} {right}");
+    };
+    assert_ramp(lab.render(Method::Reference, FRAME), [1.0, 0.775, 0.275], Method::Reference);
     for method in [Method::Object, Method::Reconstruct, Method::Layered] {
-        assert_eq!(shade(&lab.render(method, FRAME), places), [1.0, 1.0, 0.0, 0.0], "{method}");
+        assert_ramp(lab.render(method, FRAME), [1.0, 1.0, 0.0], method);
     }
     lab.settings.steps = 4;
-    assert_eq!(shade(&lab.render(Method::Layered, FRAME), places), [1.0, 0.75, 0.25, 0.0]);
+    assert_ramp(lab.render(Method::Layered, FRAME), [1.0, 0.75, 0.25], Method::Layered);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use super::compose;
-use super::passes::Passes;
+use super::passes::FramePasses;
 use crate::blur::{BlurSettings, Filter, HiddenLayer, Inputs};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
@@ -15,7 +15,7 @@ use crate::render::targets::{COLOUR_FORMAT, Targets};
 use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 
 /// The part of the exposure round `middle`. Both that and its length are in frames.
-pub fn draw(passes: &mut Passes<'_, '_>, middle: f64, length: f64) -> Result<()> {
+pub fn draw(passes: &mut FramePasses<'_, '_>, middle: f64, length: f64) -> Result<()> {
     let draws = passes.list_draws(&[0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length))?;
     let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
         let still = passes.list_draws(&[middle])?;
@@ -33,7 +33,7 @@ pub fn draw(passes: &mut Passes<'_, '_>, middle: f64, length: f64) -> Result<()>
 
 /// `None` if nothing can be uncovered.
 fn draw_hidden_layer(
-    passes: &mut Passes<'_, '_>,
+    passes: &mut FramePasses<'_, '_>,
     draws: &DrawList,
     front_paths: vk::ImageView,
 ) -> Result<Option<HiddenLayer>> {
@@ -48,7 +48,7 @@ fn draw_hidden_layer(
 
 /// Into the layers' colour targets, which are free by now. Their depth and paths stay, so solid things hide the
 /// veil as they move.
-fn draw_veil(passes: &mut Passes<'_, '_>, draws: &DrawList, veil: u32, inputs: Inputs) -> Result<()> {
+fn draw_veil(passes: &mut FramePasses<'_, '_>, draws: &DrawList, veil: u32, inputs: Inputs) -> Result<()> {
     let (scene, targets) = (passes.scene.animator.data(), &mut *passes.targets);
     let mut own = draws.batches.iter().filter(|batch| batch.veil == Some(veil));
     let tints = own.any(|batch| draws.pose.material(scene, scene.primitives[batch.primitive].material).tints());
@@ -70,9 +70,9 @@ fn draw_veil(passes: &mut Passes<'_, '_>, draws: &DrawList, veil: u32, inputs: I
     blur_and_lay_on(passes, Inputs { colour: light.view, ..inputs }, Blend::Over, !tints)
 }
 
-fn blur_and_lay_on(passes: &mut Passes<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
+fn blur_and_lay_on(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
     let settings = BlurSettings { blurs_alpha: has_alpha, show_tiles: false, ..passes.blur_settings() };
-    let Passes { frame, scene, targets, blur, .. } = passes;
+    let FramePasses { frame, scene, targets, blur, .. } = passes;
     let Some(veil) = &targets.veil else { return Ok(()) };
     super::passes::record_blur(frame, blur, inputs, &settings, veil)?;
     compose::lay_on(frame, &mut scene.screen, veil, targets.blurred(), blend, has_alpha)

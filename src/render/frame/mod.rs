@@ -13,12 +13,12 @@ use glam::DVec2;
 
 pub(crate) use self::compose::{AccumulateConstants, accumulate, average};
 pub use self::inspect::{depth_terms, inspect};
-pub use self::passes::Passes;
+pub use self::passes::FramePasses;
 use super::settings::Method;
 use crate::error::Result;
 
 /// One of the equal parts of the exposure, from geometry to blur. Only `layered` and `reference` have more than one.
-pub fn draw_part(passes: &mut Passes<'_, '_>, part: u32, parts: u32) -> Result<()> {
+pub fn draw_part(passes: &mut FramePasses<'_, '_>, part: u32, parts: u32) -> Result<()> {
     let length = passes.shutter_frames / f64::from(parts);
     let middle = (f64::from(part) + 0.5) * length - passes.shutter_frames / 2.0 + passes.middle_of_exposure();
     match passes.settings.method {

@@ -18,7 +18,7 @@ use crate::render::targets::Targets;
 use crate::scene::animator::Span;
 
 /// Records passes for one frame of one viewport. Instants are in frames from the frame's own.
-pub struct Passes<'a, 'frame> {
+pub struct FramePasses<'a, 'frame> {
     pub frame: &'a mut Frame<'frame>,
     pub scene: &'a mut GpuScene,
     pub targets: &'a mut Targets,
@@ -30,7 +30,7 @@ pub struct Passes<'a, 'frame> {
     pub lighting: Lighting,
 }
 
-impl Passes<'_, '_> {
+impl FramePasses<'_, '_> {
     pub(super) fn middle_of_exposure(&self) -> f64 {
         f64::from(self.settings.shutter_position.middle()) * self.shutter_frames
     }

@@ -1,6 +1,6 @@
 //! `stretch`: everything else sharp, and over it sprites that blur themselves.
 
-use super::passes::Passes;
+use super::passes::FramePasses;
 use crate::blur::Filter;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
@@ -8,7 +8,7 @@ use crate::render::draws::Batch;
 use crate::render::geometry::PassKind;
 use crate::render::settings::SpriteEffect;
 
-pub fn draw(passes: &mut Passes<'_, '_>) -> Result<()> {
+pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
     let (middle, settings) = (passes.middle_of_exposure(), passes.settings);
     let mut draws = passes.list_draws(&[middle, middle - 1.0])?;
     let scene = passes.scene.animator.data();

@@ -1,7 +1,7 @@
 //! Blur from a velocity target, as the DirectX 9 sample has it. This is the whole of `object`; `reconstruct` draws
 //! the same and only filters it differently.
 
-use super::passes::Passes;
+use super::passes::FramePasses;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 
@@ -9,7 +9,7 @@ use crate::gpu::commands::{Load, Target};
 const NOW: f64 = 0.0;
 const PREVIOUS_FRAME: f64 = -1.0;
 
-pub fn draw(passes: &mut Passes<'_, '_>) -> Result<()> {
+pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
     // 1. Two matrices. Every object and joint gets its transform now, and the one that it had a frame ago.
     //    `place` in shaders/scene/mesh.vert takes each vertex through both, to two clip positions.
     let draws = passes.list_draws(&[NOW, PREVIOUS_FRAME])?;

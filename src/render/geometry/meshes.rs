@@ -91,7 +91,9 @@ impl Meshes<'_> {
 
     pub fn specialization(&self, features: u32, cover: u32) -> Specialization {
         let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 { 0 } else { self.lights };
-        [features, cover, lights, (self.kind == PassKind::Hidden { is_antialiased: true }).into(), 0]
+        let is_antialiased =
+            self.targets[0].is_multisampled() || self.kind == PassKind::Hidden { is_antialiased: true };
+        [features, cover, lights, is_antialiased.into(), 0]
     }
 
     fn mesh_pipeline(&self, batch: &Batch, cover: u32) -> Graphics {

@@ -4,11 +4,11 @@ use glam::{DAffine3, DMat4, DVec3, DVec4, Vec4};
 
 use crate::render::draws::{Batch, Rows};
 use crate::scene::Pose;
-use crate::scene::animator::Animator;
+use crate::scene::animator::{Animator, Ground};
 use crate::scene::bounds::Bounds;
 use crate::scene::data::Topology;
 use crate::scene::light::PlacedLight;
-use crate::scene::pieces::{FloorLevel, Piece, pieces};
+use crate::scene::pieces::{FloorLevel, Piece, bounds_of, pieces};
 
 /// The share of a cascade that is clear of its fading rim, and of the reach of the next one's filter.
 const INNER_SHARE: f64 = 0.8;
@@ -25,7 +25,7 @@ pub struct Casters<'a> {
 }
 
 impl<'a> Casters<'a> {
-    pub fn new(animator: &'a Animator, pose: &'a Pose, origin: DVec3) -> Self {
+    pub fn new(animator: &'a Animator, pose: &'a Pose, origin: DVec3, ground: Option<Ground>) -> Self {
         let scene = animator.data();
         let has_area = |piece: &Piece| scene.primitives[piece.primitive].topology == Topology::Triangles;
         let mut pieces: Vec<Piece> = pieces(scene, &animator.extents, pose).filter(has_area).collect();
@@ -33,11 +33,12 @@ impl<'a> Casters<'a> {
         let (poses, views) = (std::slice::from_ref(pose), &[DAffine3::from_translation(-origin)]);
         let mut rows = Rows { animator, poses, views, rows: Vec::new() };
         let batches = pieces.iter().map(|piece| rows.push(&piece.into(), false).0).collect();
-        Self { animator, pose, floor: FloorLevel::of(&pieces), pieces, batches, rows: rows.rows }
+        let floor = FloorLevel::of(&pieces).down_to(ground.map_or(f64::INFINITY, |ground| ground.centre.y));
+        Self { animator, pose, floor, pieces, batches, rows: rows.rows }
     }
 
     pub fn bounds(&self) -> Bounds {
-        self.pieces.iter().fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
+        bounds_of(self.pieces.iter())
     }
 
     pub fn bounds_above_floor(&self) -> Bounds {

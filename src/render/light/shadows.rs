@@ -61,7 +61,7 @@ impl Shadows {
     ) -> Contents {
         let (plan, origin) = (&self.plan, animator.subject.centre());
         (uniforms.tile_px, uniforms.atlas_tiles) = (plan.tile_px as f32, plan.grid.as_vec2());
-        let casters = Casters::new(animator, pose, origin);
+        let casters = Casters::new(animator, pose, origin, *ground);
         let (all, above_floor) = (casters.bounds(), casters.bounds_above_floor());
         let fitting = Fitting { survey: animator.survey(), all, above_floor, eye: *eye, origin, tile_px: plan.tile_px };
         let view = |area: vk::Rect2D, clip_from_world: DMat4, finer: Option<DMat4>, light: &PlacedLight| ShadowView {
