@@ -61,6 +61,11 @@ struct Own {
     uint nearness;
 };
 
+// At equal depths, as in a 2D scene, a mover is in front of what is still. A near hit may be the still one's.
+uint score_of_hit(uint nearness, vec2 offset_px, Own own) {
+    return FOUND + nearness + uint(!own.moves && length_squared(offset_px) > 4.0 * HIT_PX * HIT_PX);
+}
+
 // Follows one guess through a run. Where the pixel's own guess misses, its surface has left, and the guess leaves
 // a stand-in for what that uncovers.
 void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, inout Find best[RUN]) {
@@ -72,7 +77,8 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
     float furthest = reach_px * length(guess) + 1e-6;
     for (int i = 0; i < RUN; i++) {
         float s = run.s + i * run.step;
-        MotionTexel texel = motion_texel(layer, pixel_offset_by(guess * -s));
+        ivec2 pixel = pixel_offset_by(guess * -s);
+        MotionTexel texel = motion_texel(layer, pixel);
         vec2 met = raw_pace_of(layer, side_of(run), texel, trend, middle_of(run));
         met *= furthest / max(dot(met, guess), furthest);
         float miss = length_squared(met - guess) * s * s;
@@ -83,11 +89,17 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
         sources[i] = pack_source(layer, (corrects ? met : guess) * -s);
         // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
         depth_s = hits[i] != is_own ? s : depth_s;
+        // But not in the hidden layer, where the first tap may hit the backdrop, and the last a mover.
+        if (layer == HIDDEN) {
+            uint score = score_of_hit(nearness_at(HIDDEN, pixel), guess * s, own);
+            best[i] = hits[i] && score > best[i].score ? Find(score, sources[i]) : best[i];
+        }
+    }
+    if (layer == HIDDEN) {
+        return;
     }
     uint nearness = nearness_at(layer, pixel_offset_by(guess * -depth_s));
-    uint score = FOUND + (is_own ? own.nearness : nearness);
-    // At equal depths, as in a 2D scene, a mover is in front of what is still. A near hit may be the still one's.
-    score += uint(!own.moves && length_squared(guess) * depth_s * depth_s > 4.0 * HIT_PX * HIT_PX);
+    uint score = score_of_hit(is_own ? own.nearness : nearness, guess * depth_s, own);
     // If what lies beyond the edge is nearer, this surface goes on behind it, and stays the likely one.
     bool leaves_stand_in = is_own && nearness <= own.nearness;
     for (int i = 0; i < RUN; i++) {

@@ -233,6 +233,28 @@ fn a_fast_wheel_keeps_a_round_rim() {
 }
 
 #[test]
+fn no_backdrop_shows_where_one_slow_mover_comes_out_from_behind_another() {
+    for (far_speed, near_speed) in [(2.5, -2.0), (3.5, -6.0), (6.0, -3.0), (14.0, -9.0)] {
+        let mut model = Model::flat();
+        model.patch(WHITE, [0.0, 0.0, -90.0], [900.0; 2]);
+        let far = model.patch([0.0; 3], [0.0, 0.0, -40.0], [70.0; 2]);
+        // Its hidden part is the nearer one.
+        model.turn(far, glam::Quat::from_rotation_y(0.3));
+        model.slide(far, [far_speed, 0.0, 0.0]);
+        let near = model.patch([0.0; 3], [-50.0, 0.0, 0.0], [50.0; 2]);
+        model.slide(near, [near_speed, 0.0, 0.0]);
+        let mut lab = model.lab();
+        for antialias in [false, true] {
+            lab.settings.antialias = antialias;
+            let picture = lab.render(Method::Layered, FRAME);
+            let inside = placed(&picture).filter(|(place, _)| place.abs().max_element() < 30.0);
+            let brightest = inside.map(|(_, pixel)| pixel[0]).fold(0.0, f32::max);
+            assert!(brightest < 0.01, "{brightest} at {far_speed} and {near_speed}, anti-aliased: {antialias}");
+        }
+    }
+}
+
+#[test]
 fn the_shutter_may_open_or_close_on_the_frame() {
     use vblur::ShutterPosition::{End, Start};
     let (half, per_frame) = (Vec2::new(21.0, 13.0), Vec2::new(44.0, 12.0));
