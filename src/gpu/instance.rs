@@ -120,6 +120,13 @@ impl Instance {
         // SAFETY: `info` borrows only locals and static names.
         let raw = match unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) } {
             Err(vk::Result::ERROR_LAYER_NOT_PRESENT) => return Err(no_layer()),
+            Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT)
+                if !window_extensions.is_empty() && has_extension(&available, khr::surface::NAME) =>
+            {
+                return Err(Error::Unsupported(
+                    "no installed Vulkan driver can draw to this kind of window; `vblur render` needs none".into(),
+                ));
+            }
             // Surface extensions come from drivers, so with no driver these are what is missed first.
             Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT) => Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER),
             other => other,
@@ -151,6 +158,12 @@ impl Drop for Instance {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_kind_of_window_that_the_driver_lacks_is_not_taken_for_a_missing_driver() {
+        let error = super::Instance::new(&[ash::khr::android_surface::NAME.as_ptr()], None).err().unwrap();
+        assert!(error.to_string().contains("this kind of window"), "{error}");
+    }
+
     #[test]
     fn on_macos_the_sdk_is_tried_first_and_both_homes_of_homebrew_after() {
         let folders: Vec<_> =
