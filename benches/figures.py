@@ -134,7 +134,8 @@ def footage(folder: Path) -> None:
 def swarm() -> None:
     truth = render("swarm", "--no-shadows --method reference --samples 256")
     methods = ["layered", *(f"reference --samples {count}" for count in [4, 8, 10, 12])]
-    times = [bench("swarm", f"--no-shadows --method {method}", 3)["frame_ms"] for method in methods]
+    rounds = [[bench("swarm", f"--no-shadows --method {m}", 3)["frame_ms"] for m in methods] for _ in range(3)]
+    times = [min(column) for column in zip(*rounds)]
     scores = [psnr(render("swarm", f"--no-shadows --method {method}"), truth) for method in methods]
     rows = [[f"`{method}`", db, ms / times[0]] for method, db, ms in zip(methods, scores, times)]
     table(["method", "dB", "frame time ÷ `layered`'s"], rows)
