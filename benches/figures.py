@@ -8,7 +8,7 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from statistics import geometric_mean, mean
 
@@ -31,6 +31,11 @@ def table(header: list[str], rows: Iterable[list[object]], digits: int = 1) -> N
 
 def with_mean(rows: list[list[object]]) -> list[list[object]]:
     return [*rows, ["**mean**", *(mean(column) for column in list(zip(*rows))[1:])]]
+
+
+def least_of_three(one_round: Callable[[], list[float]]) -> list[float]:
+    """Rounds interleave what is compared, so that a slow spell of the machine weighs on all of it alike."""
+    return [min(column) for column in zip(*(one_round() for _ in range(3)))]
 
 
 def quality() -> None:
@@ -70,7 +75,7 @@ def speed(bevy: Path) -> None:
         return [theirs, *(bench(SCENES[scene], f"--method {method} --frame {frame}")["blur_ms"] for method in TILED)]
 
     def row(label: str, scene: str, frame: int) -> list[object]:
-        theirs, *ours = (min(column) for column in zip(*(one_round(scene, frame) for _ in range(3))))
+        theirs, *ours = least_of_three(lambda: one_round(scene, frame))
         return [label, round(theirs), *(ms / theirs for ms in ours)]
 
     rows = [row(scene, scene, 15) for scene in SCENES]
@@ -121,12 +126,10 @@ def footage(folder: Path) -> None:
             for file in shot.glob("*.exr"):
                 enlarge(file, large / file.name)
             inputs = [[large / "%04d.exr", "--frame", 15], [large / "0015.exr"]]
-            rounds = [
-                [bench("chase", "--size 1920x1080 --no-shadows", 3)["frame_ms"] / 1e3]
+            frame, *ours = least_of_three(
+                lambda: [bench("chase", "--size 1920x1080 --no-shadows", 3)["frame_ms"] / 1e3]
                 + [seconds(*given, "--out", large / "out.exr") for given in inputs]
-                for _ in range(3)
-            ]
-        frame, *ours = (min(column) for column in zip(*rounds))
+            )
         rows.append([shot.name, ours[0], *(taken / frame for taken in ours)])
     table(["shot", "seconds", "÷ `chase`'s frame", "one file ÷ `chase`'s frame"], rows)
 
@@ -134,8 +137,7 @@ def footage(folder: Path) -> None:
 def swarm() -> None:
     truth = render("swarm", "--no-shadows --method reference --samples 256")
     methods = ["layered", *(f"reference --samples {count}" for count in [4, 8, 10, 12])]
-    rounds = [[bench("swarm", f"--no-shadows --method {m}", 3)["frame_ms"] for m in methods] for _ in range(3)]
-    times = [min(column) for column in zip(*rounds)]
+    times = least_of_three(lambda: [bench("swarm", f"--no-shadows --method {m}", 3)["frame_ms"] for m in methods])
     scores = [psnr(render("swarm", f"--no-shadows --method {method}"), truth) for method in methods]
     rows = [[f"`{method}`", db, ms / times[0]] for method, db, ms in zip(methods, scores, times)]
     table(["method", "dB", "frame time ÷ `layered`'s"], rows)
@@ -214,7 +216,7 @@ def sequence() -> None:
             return [(time.perf_counter() - start) / 60 * 1e3, bench(model, options, 20)["frame_ms"]]
 
     def row(options: str, out: str) -> list[object]:
-        written, drawn = (min(column) for column in zip(*(one_round(options, out) for _ in range(3))))
+        written, drawn = least_of_three(lambda: one_round(options, out))
         return [f"`{options} --out {out}`".replace("` ", "`"), written / drawn]
 
     cases = [("", "%04d.png"), ("--studio", "%04d.png"), ("", "a.mp4")]
