@@ -90,6 +90,7 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
         // One depth serves the run: a seed's where it hits, and for the pixel's own guess what lies beyond it.
         depth_s = hits[i] != is_own ? s : depth_s;
         // But not in the hidden layer, where the first tap may hit the backdrop, and the last a mover.
+        // Settling each tap here, not in the loop below, saves a GPU registers.
         if (layer == HIDDEN) {
             uint score = score_of_hit(nearness_at(HIDDEN, pixel), guess * s, own);
             best[i] = hits[i] && score > best[i].score ? Find(score, sources[i]) : best[i];

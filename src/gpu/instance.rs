@@ -124,7 +124,7 @@ impl Instance {
                 if !window_extensions.is_empty() && has_extension(&available, khr::surface::NAME) =>
             {
                 return Err(Error::Unsupported(
-                    "no installed Vulkan driver can draw to this kind of window; `vblur render` needs none".into(),
+                    "no installed Vulkan driver can draw to this kind of window; `vblur render` needs no window".into(),
                 ));
             }
             // Surface extensions come from drivers, so with no driver these are what is missed first.
