@@ -40,7 +40,7 @@ const BLUR_SHADERS: &[Shader] = &[
 const RENDERER_SHADERS: &[Shader] = &[
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
-    ("VEIL_FRAG", "screen/veil.frag", &[]),
+    ("TRANSLUCENT_LAYER_FRAG", "screen/translucent_layer.frag", &[]),
     ("CONTACT_FRAG", "screen/contact.frag", &[]),
     ("ENCODE_FRAG", "screen/encode.frag", &[]),
     ("INSPECT_FRAG", "screen/inspect.frag", &[]),

@@ -72,7 +72,7 @@ shared_constants! {
     COVER_TRANSLUCENT_MOVER = 4;
     /// The translucent part again, as what it lets through in each channel.
     COVER_TINT = 5;
-    /// All that shows at all, for the motion of a veil.
+    /// All that shows at all, for the motion of a translucent layer.
     COVER_VISIBLE = 6;
     /// All that stops most of the light.
     COVER_SHADOW = 7;

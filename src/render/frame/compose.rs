@@ -6,7 +6,7 @@ use crate::gpu::frames::Frame;
 use crate::gpu::memory::Image;
 use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, VEIL_FRAG, shader_struct};
+use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, TRANSLUCENT_LAYER_FRAG, shader_struct};
 use crate::render::targets::Targets;
 use crate::shared::{BIND_COLOUR, BIND_SECOND_COLOUR};
 
@@ -56,5 +56,5 @@ pub fn lay_on(
     frame.pass("veil");
     let alpha_terms = [has_alpha, blend == Blend::Tint].map(f32::from);
     let target = Target::new(picture, Load::Keep).blended(blend);
-    screen.draw_onto(frame, &VEIL_FRAG, &[(BIND_COLOUR, veil.view())], &alpha_terms, (target, picture.size))
+    screen.draw_onto(frame, &TRANSLUCENT_LAYER_FRAG, &[(BIND_COLOUR, veil.view())], &alpha_terms, (target, picture.size))
 }
