@@ -10,7 +10,7 @@ use std::sync::Arc;
 use embed_host::{FRAMES_IN_FLIGHT, Host, Outcome, SIZE};
 use vblur::{Blur, BlurDesc, BlurSettings, Filter, Inputs, VelocityUnit};
 
-/// Holds the blur, and waits for the GPU before it goes, however a function returns.
+/// Holds the blur, and waits for the GPU before dropping it, even on an early return or a panic.
 struct Finishing<'a> {
     blur: Blur,
     device: &'a ash::Device,

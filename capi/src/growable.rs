@@ -5,8 +5,8 @@ use blur::{Error, Result};
 use crate::outcome::null;
 
 /// # Safety
-/// The struct is `repr(C)`, starts with a `usize`, takes any bits, and has no padding at its end, where a later field
-/// would go unnoticed.
+/// The struct must be `repr(C)`, start with a `usize`, and be valid for any bit pattern. It must have no trailing
+/// padding, because a field added there later would not change its size.
 pub unsafe trait Growable: Default {
     const NAME: &'static str;
     /// Its size in the first release that had it.

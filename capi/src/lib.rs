@@ -1,6 +1,6 @@
 //! vblur's blur for C and C++. The comments on what is exported become those of `include/vblur.h`.
 
-// Each function says what it asks of its caller, in words meant for the header.
+// Each function states its safety requirements in prose that suits the C header, not under a `# Safety` heading.
 #![allow(clippy::missing_safety_doc)]
 
 mod growable;
@@ -15,24 +15,24 @@ use self::outcome::{VblurResult, guarded, null};
 use self::structs::{VblurDesc, VblurInputs, VblurSettings};
 use self::vulkan::VkCommandBuffer;
 
-/// Motion blur for one view of your renderer. It submits nothing and waits for nothing.
+/// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 pub struct VblurBlur(Blur);
 
-/// Sets the defaults. Give sizeof *desc.
+/// Fills desc with the defaults. Pass sizeof *desc as struct_size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_desc_init(desc: *mut VblurDesc, struct_size: usize) -> VblurResult {
     // SAFETY: the size is the struct's own.
     guarded(|| unsafe { growable::init(desc, struct_size) })
 }
 
-/// Sets the defaults. Give sizeof *inputs.
+/// Fills inputs with the defaults. Pass sizeof *inputs as struct_size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_inputs_init(inputs: *mut VblurInputs, struct_size: usize) -> VblurResult {
     // SAFETY: the size is the struct's own.
     guarded(|| unsafe { growable::init(inputs, struct_size) })
 }
 
-/// Sets the defaults. Give sizeof *settings.
+/// Fills settings with the defaults. Pass sizeof *settings as struct_size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_settings_init(settings: *mut VblurSettings, struct_size: usize) -> VblurResult {
     // SAFETY: the size is the struct's own.
@@ -63,7 +63,7 @@ pub unsafe extern "C" fn vblur_create(desc: *const VblurDesc, blur: *mut *mut Vb
     })
 }
 
-/// The GPU must have finished every frame that the blur recorded. Null is ignored.
+/// Destroys a blur. The GPU must have finished every frame that it recorded. Null is ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_destroy(blur: *mut VblurBlur) {
     guarded(|| {
@@ -98,9 +98,9 @@ unsafe fn with_frame(
 
 /// Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor.
 ///
-/// The command buffer is recording, outside a render pass, and is submitted once, in order, always to the same graphics
-/// and compute queue. frame_number goes up by one each frame, and frames up to frame_number - frames_in_flight have
-/// finished. The images live until this one has.
+/// The command buffer must be recording and outside a render pass. Submit it once, in order, and always to the same
+/// graphics and compute queue. frame_number must go up by one each frame, and frames up to
+/// frame_number - frames_in_flight must have finished. The images must live until this frame has finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_record(
     blur: *mut VblurBlur,
@@ -120,8 +120,8 @@ pub unsafe extern "C" fn vblur_record(
     }
 }
 
-/// Builds every pipeline that such frames use, so that none of them pauses. No image is touched, and only optional
-/// ones need be given.
+/// Builds every pipeline that these inputs and settings need, so that no frame stalls to build one. No image is
+/// accessed. Required images may be null, but set the optional ones that you will use.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_build_pipelines(
     blur: *mut VblurBlur,
@@ -132,7 +132,8 @@ pub unsafe extern "C" fn vblur_build_pipelines(
     unsafe { with_frame(blur, inputs, settings, Blur::build_pipelines) }
 }
 
-/// The GPU memory that the blur will hold once it has recorded such frames; inputs are as for vblur_build_pipelines.
+/// Gets the GPU memory that the blur will hold after recording frames with these inputs and settings. The inputs are as
+/// for vblur_build_pipelines.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_memory_needed(
     blur: *mut VblurBlur,
@@ -161,7 +162,7 @@ pub unsafe extern "C" fn vblur_memory_bytes(blur: *mut VblurBlur, bytes: *mut u6
     }
 }
 
-/// Images of the old size are freed once the frames in flight are done with them.
+/// Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_resize(blur: *mut VblurBlur, width: u32, height: u32) -> VblurResult {
     // SAFETY: the pointer is valid unless null.

@@ -12,19 +12,20 @@ pub type VblurResult = i32;
 pub const VBLUR_SUCCESS: VblurResult = 0;
 /// An argument is null, missing or out of range. Nothing was recorded.
 pub const VBLUR_ERROR_INVALID: VblurResult = -1;
-/// The device, or this release, lacks something.
+/// The device, or this version of the library, does not support something that was asked for.
 pub const VBLUR_ERROR_UNSUPPORTED: VblurResult = -2;
 pub const VBLUR_ERROR_OUT_OF_MEMORY: VblurResult = -3;
 /// Any other failure of a Vulkan call.
 pub const VBLUR_ERROR_VULKAN: VblurResult = -4;
-/// A fault in vblur. Do not submit the command buffer, and destroy the blur.
+/// A bug in vblur. Do not submit the command buffer, and destroy the blur.
 pub const VBLUR_ERROR_INTERNAL: VblurResult = -5;
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
 }
 
-/// Why the last call that failed on this thread did so. Never null; valid until the thread's next failure.
+/// Returns the message for the last failed call on this thread. It is never null, and is valid until the thread's next
+/// failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn vblur_error_message() -> *const c_char {
     MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
@@ -39,7 +40,7 @@ pub fn guarded(call: impl FnOnce() -> Result<()>) -> VblurResult {
             (VBLUR_ERROR_INTERNAL, format!("a fault in vblur: {}", text.unwrap_or("a panic")))
         }
     };
-    // A thread that is ending has nowhere to keep it.
+    // This fails only while the thread is exiting, when there is nowhere to store the message.
     let _ = MESSAGE.try_with(|message| message.replace(CString::new(text.replace('\0', " ")).unwrap_or_default()));
     code
 }

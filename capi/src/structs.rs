@@ -21,7 +21,7 @@ pub const VBLUR_VELOCITY_UNIT_PIXELS: VblurVelocityUnit = 1;
 /// Half of the picture's width or height.
 pub const VBLUR_VELOCITY_UNIT_NDC: VblurVelocityUnit = 2;
 
-/// Which motion the velocity image holds. What it lacks is rebuilt from depth and previous_clip_from_clip.
+/// Which motion the velocity image holds. Any that it lacks is reconstructed from depth and previous_clip_from_clip.
 pub type VblurVelocityCoverage = u32;
 pub const VBLUR_VELOCITY_COVERAGE_EVERYTHING: VblurVelocityCoverage = 0;
 /// The whole motion of moving objects, and unwritten_velocity elsewhere.
@@ -34,11 +34,11 @@ pub type VblurFilter = u32;
 pub const VBLUR_FILTER_OFF: VblurFilter = 0;
 /// The camera's motion alone. Reads depth and previous_clip_from_clip.
 pub const VBLUR_FILTER_CAMERA: VblurFilter = 1;
-/// Along the larger of current and previous velocity. Reads velocity.
+/// Smears each pixel along the longer of its current and previous velocity. Reads velocity.
 pub const VBLUR_FILTER_OBJECT: VblurFilter = 2;
-/// Finds what is in front of each pixel at each instant. Reads depth and velocity.
+/// Searches for the surface in front at each pixel, at each instant of the exposure. Reads depth and velocity.
 pub const VBLUR_FILTER_RECONSTRUCT: VblurFilter = 3;
-/// The same search on true paths and a hidden layer. Reads depth and paths.
+/// Like RECONSTRUCT, but follows true curved paths and can show a hidden layer. Reads depth and paths.
 pub const VBLUR_FILTER_LAYERED: VblurFilter = 4;
 
 /// Where in the exposure the frame's own instant lies.
@@ -61,7 +61,7 @@ pub struct VblurDesc {
     pub device: VkDevice,
     /// Optional. Pipelines are built on several threads, so it must not be EXTERNALLY_SYNCHRONIZED.
     pub pipeline_cache: VkPipelineCache,
-    /// Of the colour input and the output.
+    /// The size of the colour input and the output.
     pub width: u32,
     pub height: u32,
     /// Any colour-attachment format but an integer one. Default: R16G16B16A16_SFLOAT.
@@ -78,30 +78,34 @@ pub struct VblurDesc {
     pub velocity_y_up: VkBool32,
     /// In previous_clip_from_clip, y is positive up the picture, as with a negative viewport height.
     pub clip_y_up: VkBool32,
-    /// Nearer is larger.
+    /// Nearer surfaces have larger depth values.
     pub reversed_depth: VkBool32,
     /// Names the blur's objects for debuggers; needs VK_EXT_debug_utils.
     pub debug_names: VkBool32,
-    /// The blur waits for all earlier work, and all later work waits for it. Default: on. Without it, your barriers
-    /// make the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
+    /// Records barriers so that the blur waits for all earlier work, and all later work waits for the blur. Default:
+    /// on. If it is off, your own barriers must make the inputs readable by vertex, fragment and compute shaders, and
+    /// synchronise the output as a colour attachment.
     pub outer_barriers: VkBool32,
 }
 
-/// One frame's images: single-sampled 2D views, which stay in their layouts. One that is not read may be null.
+/// One frame's images, as single-sampled 2D views. The blur does not change their layouts. An image that the filter
+/// does not read may be null.
 #[repr(C)]
 pub struct VblurInputs {
     pub struct_size: usize,
-    /// Optional: 16 floats by columns, the previous view-projection times the inverse of the current, without jitter.
+    /// Optional: the previous view-projection matrix times the inverse of the current one, without jitter, as 16 floats
+    /// in column-major order.
     pub previous_clip_from_clip: *const f32,
-    /// Of the blur's size. It reads as linear, as an _SRGB view does, and can be filtered linearly.
+    /// It has the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
+    /// linear filtering.
     pub colour: VkImageView,
     pub depth: VkImageView,
     pub velocity: VkImageView,
-    /// A colour attachment other than the input, of output_format, that covers the blur's size.
+    /// A colour attachment in output_format that covers the blur's size. It must not be the colour input.
     pub output: VkImageView,
-    /// Optional: from 0 for a surface's whole blur to 1 for none.
+    /// Optional: a mask that keeps surfaces sharp, from 0 for full blur to 1 for no blur.
     pub sharp_mask: VkImageView,
-    /// Optional: the last frame's inputs, which saves the blur copying them.
+    /// Optional: the previous frame's colour and velocity. Without them, the blur keeps its own copies.
     pub previous_colour: VkImageView,
     pub previous_velocity: VkImageView,
     /// For LAYERED: R32G32B32A32_UINT, filled by vblur_path in velocity.glsl.
@@ -110,23 +114,24 @@ pub struct VblurInputs {
     pub hidden_colour: VkImageView,
     pub hidden_depth: VkImageView,
     pub hidden_paths: VkImageView,
-    /// The part of depth, velocity, mask, paths and hidden layer that was drawn, where colour has been upscaled. It may
-    /// change every frame. Default: all zero, for the same pixels as colour.
+    /// The region of depth, velocity, mask, paths and hidden layer that was drawn. Set it when colour has been
+    /// upscaled. It may change every frame. Default: all zero, which means the same pixels as colour.
     pub render_rect: VkRect2D,
-    /// The part of colour and output that holds the picture. It may change too. Default: all zero, for the whole.
+    /// The region of colour and output that holds the picture. It may change every frame. Default: all zero, which
+    /// means the blur's whole size.
     pub picture_rect: VkRect2D,
-    /// For velocity that includes jitter: how far that moves the picture right and down, in render pixels.
+    /// How far jitter shifts the picture right and down, in render pixels. Set it only if velocity includes the jitter.
     pub jitter_px: [f32; 2],
     pub previous_jitter_px: [f32; 2],
     /// Multiplies stored velocity. Default: 1.
     pub velocity_scale: [f32; 2],
-    /// What velocity is cleared to. Default: 0.
+    /// The value that the velocity image is cleared to; see VblurVelocityCoverage. Default: 0.
     pub unwritten_velocity: [f32; 2],
     /// SHADER_READ_ONLY_OPTIMAL (the default), READ_ONLY_OPTIMAL or GENERAL. Previous and hidden images share these.
     pub colour_layout: VkImageLayout,
-    /// The same, or any in which depth is read-only.
+    /// As for colour_layout, or any layout in which depth is read-only.
     pub depth_layout: VkImageLayout,
-    /// Of paths too.
+    /// As for colour_layout. It also applies to paths.
     pub velocity_layout: VkImageLayout,
     pub sharp_mask_layout: VkImageLayout,
     /// COLOR_ATTACHMENT_OPTIMAL (the default), ATTACHMENT_OPTIMAL or GENERAL.
@@ -141,24 +146,25 @@ pub struct VblurSettings {
     pub struct_size: usize,
     /// Default: RECONSTRUCT.
     pub filter: VblurFilter,
-    /// 360 times the exposure, over the time that velocity covers. Default: 180.
+    /// The shutter angle: 360 times the exposure time, divided by the frame time that velocity covers. Default: 180.
     pub shutter_degrees: f32,
     /// Default: CENTRE.
     pub shutter_position: VblurShutterPosition,
-    /// Up to 256. Default: 0, for the filter's own choice.
+    /// Taps per pixel, up to 256. Default: 0, which lets the filter choose.
     pub samples: u32,
-    /// These scale the camera's part of the motion and the rest, from 0 to 16. Default: 1.
+    /// These scale the camera's motion and the objects' own motion, from 0 to 16. Default: 1.
     pub camera_amount: f32,
     pub object_amount: f32,
-    /// In pixels of the output. Default: 0, for no limit but the filter's own.
+    /// The longest streak allowed, in output pixels. Default: 0, which leaves only the filter's own limit.
     pub longest_streak_px: f32,
-    /// A pixel on an edge may hold colour from both sides, as after any anti-aliasing. Default: on.
+    /// Tells the blur that edge pixels may mix the colours of two surfaces, as after any anti-aliasing. Default: on.
     pub antialiased: VkBool32,
     /// Blurs alpha with colour, which must be premultiplied. Default: alpha passes through.
     pub blurs_alpha: VkBool32,
-    /// Tints tiles by class.
+    /// A debug view that tints each screen tile by how its motion was classified.
     pub show_tiles: VkBool32,
-    /// For CAMERA: taps on each side, and the gap between them in frames. Default: 0, to follow samples and shutter.
+    /// For CAMERA: the taps on each side of the centre, and the gap between them in frames of motion. Default: 0, which
+    /// derives them from samples and shutter_degrees.
     pub taps_each_way: u32,
     pub separation: f32,
 }

@@ -18,7 +18,7 @@ pub type VkRect2D = vk::Rect2D;
 #[allow(non_camel_case_types)]
 pub type PFN_vkGetInstanceProcAddr = Option<vk::PFN_vkGetInstanceProcAddr>;
 
-/// Loads a table of Vulkan 1.0's functions. ash would put one that aborts in the place of any that is missing.
+/// Loads a table of Vulkan 1.0 functions, and fails if any is missing. ash would substitute a stub that aborts.
 fn whole_table<Table>(
     load: impl FnOnce(&mut dyn FnMut(&CStr) -> *const c_void) -> Table,
     find: impl Fn(&CStr) -> vk::PFN_vkVoidFunction,

@@ -56,7 +56,7 @@ pub struct Host {
     pub depth: Target,
     pub output: Target,
     readback: vk::Buffer,
-    /// The readback buffer's is last.
+    /// The readback buffer's allocation is the last one.
     memory: Vec<Allocation>,
     queue: vk::Queue,
     pool: vk::CommandPool,
@@ -74,7 +74,7 @@ fn new_instance(entry: &ash::Entry, validate: bool) -> Outcome<(ash::Instance, O
     let mut info = vk::InstanceCreateInfo::default().application_info(&application);
     let layers = [c"VK_LAYER_KHRONOS_validation".as_ptr()];
     let mut extensions = Vec::new();
-    // MoltenVK is listed only for those who ask.
+    // The loader lists MoltenVK only if portability enumeration is enabled.
     // SAFETY: takes no handles.
     if offers(&unsafe { entry.enumerate_instance_extension_properties(None) }?, khr::portability_enumeration::NAME) {
         extensions.push(khr::portability_enumeration::NAME.as_ptr());

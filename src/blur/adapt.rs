@@ -1,5 +1,5 @@
-//! Inputs as engines have them: at render size, jittered, lacking the camera's motion, or masked. One pass turns them
-//! into plain depth and motion, so that no filter need know.
+//! Adapts an engine's inputs, which may be at render resolution, jittered, masked or missing the camera's motion. One
+//! pass converts them to plain depth and motion, so that the filters need not handle these cases.
 
 use ash::vk::{self, Format};
 use glam::{IVec2, UVec2, Vec2, Vec4};
@@ -23,7 +23,7 @@ shader_struct! {
         render_size: IVec2,
         picture_corner: IVec2,
         picture_size: IVec2,
-        /// From stored velocity or paths to the picture's pixels.
+        /// Converts stored velocity or paths to pixels of the picture.
         px_from_stored: Vec2,
         jitter_texels: Vec2,
         /// The velocity that jitter alone gives.
@@ -66,9 +66,9 @@ impl Adapter {
             Filter::Layered => {
                 (&ADAPT_PATHS_FRAG, Format::R32G32B32A32_UINT, BIND_PATH, given.paths.unwrap_or_default())
             }
-            // It reads no velocity, and any image of the render size will do for one that is not used.
+            // `Camera` reads no velocity. Any image of the render size can fill the unused binding.
             Filter::Camera => (&ADAPT_VELOCITY_FRAG, Format::R16G16_SFLOAT, BIND_VELOCITY, given.depth),
-            // Its third channel masks the previous velocity.
+            // The third channel carries the sharp mask, which `Object` applies to the previous velocity.
             Filter::Object => (&ADAPT_VELOCITY_FRAG, Format::R16G16B16A16_SFLOAT, BIND_VELOCITY, given.velocity),
             Filter::Off | Filter::Reconstruct => {
                 (&ADAPT_VELOCITY_FRAG, Format::R16G16_SFLOAT, BIND_VELOCITY, given.velocity)
@@ -82,7 +82,7 @@ impl Adapter {
             (binding, screen.nearest(motion)),
             (BIND_MASK, screen.nearest(given.sharp_mask.unwrap_or(depth))),
         ];
-        // With `antialiased`, `Reconstruct` looks back at its widened velocity instead.
+        // With `antialiased`, `Reconstruct` takes its history from the velocity dilated at edges instead.
         let looks_back =
             settings.filter == Filter::Object || (settings.filter == Filter::Reconstruct && !settings.antialiased);
         let previous = if looks_back { self.front.turn_over() } else { None };
@@ -139,7 +139,8 @@ fn constants(passes: &Passes<'_>, settings: &BlurSettings, previous_render_size:
         jitter_texels: given.jitter_px.into(),
         jitter_motion_px: Vec2::from(given.jitter_px) * px_from_texels(render.size)
             - Vec2::from(given.previous_jitter_px) * px_from_texels(previous_render_size),
-        // The shader takes anything that is not a finite half float for unwritten, and must not meet one here.
+        // The shader already treats anything but a finite half float as unwritten, and must not be given NaN or
+        // infinity to compare with.
         unwritten_velocity: given.unwritten_velocity.map(|value| if value.abs() < 1e6 { value } else { 1e6 }).into(),
         camera_amount: settings.camera_amount,
         object_amount: if settings.filter == Filter::Camera { settings.camera_amount } else { settings.object_amount },

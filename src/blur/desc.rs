@@ -1,4 +1,4 @@
-//! What a caller tells the blur once.
+//! The parameters that a blur is created with.
 
 use std::sync::{Arc, Mutex};
 
@@ -13,8 +13,8 @@ pub struct BlurDesc<'a> {
     pub instance: &'a ash::Instance,
     /// The device that `device` was opened on.
     pub physical_device: vk::PhysicalDevice,
-    /// Has the features `dynamicRendering` and `synchronization2` enabled, from Vulkan 1.3 or their extensions.
-    /// Vulkan offers no way to check that; the validation layer does.
+    /// It must have the features `dynamicRendering` and `synchronization2` enabled, from Vulkan 1.3 or their
+    /// extensions. Vulkan gives the blur no way to check this, but the validation layer does check it.
     pub device: &'a ash::Device,
     /// Width and height of the colour input and the output.
     pub size: [u32; 2],
@@ -31,9 +31,9 @@ pub struct BlurDesc<'a> {
     /// Your cache, for the blur's pipelines. They are built on several threads, so it must not have been made
     /// `EXTERNALLY_SYNCHRONIZED`. Default: none.
     pub pipeline_cache: vk::PipelineCache,
-    /// The blur waits for all earlier work, and all later work waits for it. Turn this off if your own barriers make
-    /// the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
-    /// Default: on.
+    /// Records barriers so that the blur waits for all earlier work, and all later work waits for the blur. You can
+    /// turn this off if your own barriers make the inputs readable by vertex, fragment and compute shaders, and
+    /// synchronise the output as a colour attachment. Default: on.
     pub outer_barriers: bool,
 }
 
@@ -90,18 +90,19 @@ pub enum VelocityUnit {
     Ndc,
 }
 
-/// Which motion a velocity image holds. What it lacks is rebuilt from depth and
-/// [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip), which moves the sky too.
+/// Which motion the velocity image holds. Any motion that it lacks, including the sky's, is reconstructed from depth
+/// and [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum VelocityCoverage {
     /// The whole motion of every pixel.
     #[default]
     Everything,
-    /// The whole motion of moving objects, and
-    /// [`Inputs::unwritten_velocity`](super::Inputs::unwritten_velocity) elsewhere.
+    /// Moving objects hold their whole motion, including the camera's part. All other pixels hold
+    /// [`Inputs::unwritten_velocity`](super::Inputs::unwritten_velocity).
     Movers,
-    /// Only what moving objects add to the camera's motion, and the same value elsewhere.
+    /// Moving objects hold only their own motion, without the camera's part. All other pixels hold
+    /// [`Inputs::unwritten_velocity`](super::Inputs::unwritten_velocity).
     OwnMotion,
 }
 
@@ -110,22 +111,24 @@ pub enum VelocityCoverage {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Conventions {
-    /// The unit of velocity, which covers one frame.
+    /// The unit of velocity. Velocity is always the motion over one frame.
     pub velocity_unit: VelocityUnit,
     /// Velocity is previous minus current position.
     pub velocity_points_back: bool,
     /// Velocity's y is positive up the picture.
     pub velocity_y_up: bool,
-    /// In [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip), y is positive up the picture, as with a negative viewport height.
+    /// Clip-space y in [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip) points up, as it
+    /// does with a negative viewport height.
     pub clip_y_up: bool,
-    /// Nearer is larger. Only depth's order is used, so a finite or infinite far plane needs no flag.
+    /// Nearer surfaces have larger depth values. The blur uses only the order of depths, so it does not matter whether
+    /// the far plane is finite.
     pub reversed_depth: bool,
     /// Which motion the velocity image holds.
     pub velocity_coverage: VelocityCoverage,
 }
 
 impl Conventions {
-    /// What turns stored velocity into current minus previous position, for an image of `size`, in its pixels.
+    /// The factor that converts stored velocity to current minus previous position, in pixels of an image of `size`.
     pub(super) fn px_from_velocity(self, size: UVec2) -> Vec2 {
         let unit_px = match self.velocity_unit {
             VelocityUnit::Pixels => Vec2::ONE,
@@ -135,7 +138,7 @@ impl Conventions {
         unit_px * Vec2::new(1.0, sign(self.velocity_y_up)) * sign(self.velocity_points_back)
     }
 
-    /// The rows for x, y and w, in Vulkan's clip space.
+    /// Returns the matrix's x, y and w rows, converted to Vulkan's y-down clip space.
     pub(super) fn reprojection(self, previous_clip_from_clip: Option<&[[f32; 4]; 4]>) -> [Vec4; 3] {
         let flip = Mat4::from_scale(Vec3::new(1.0, sign(self.clip_y_up), 1.0));
         let given = previous_clip_from_clip.map_or(Mat4::IDENTITY, Mat4::from_cols_array_2d);

@@ -16,7 +16,7 @@ pub struct HiddenLayer {
     pub colour: vk::ImageView,
     /// Their depth.
     pub depth: vk::ImageView,
-    /// Their paths; zero wherever the pass drew nothing.
+    /// Their paths, as in [`Inputs::paths`]. The image must be zero wherever the pass drew nothing.
     pub paths: vk::ImageView,
 }
 
@@ -27,21 +27,21 @@ impl HiddenLayer {
     }
 }
 
-/// The layouts that a frame's images are in, and stay in.
+/// The layouts that a frame's images are in. The blur does not change them.
 ///
 /// An input may be in `SHADER_READ_ONLY_OPTIMAL`, the default, `READ_ONLY_OPTIMAL` or `GENERAL`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Layouts {
-    /// Of colour, previous colour and hidden colour.
+    /// The layout of colour, previous colour and hidden colour.
     pub colour: Layout,
-    /// Of depth and hidden depth, which may also be in any layout where depth is read-only.
+    /// The layout of depth and hidden depth. It may also be any layout in which depth is read-only.
     pub depth: Layout,
-    /// Of velocity, previous velocity and both layers' paths.
+    /// The layout of velocity, previous velocity, paths and hidden paths.
     pub velocity: Layout,
-    /// Of the mask.
+    /// The layout of [`Inputs::sharp_mask`].
     pub sharp_mask: Layout,
-    /// `COLOR_ATTACHMENT_OPTIMAL`, the default, `ATTACHMENT_OPTIMAL` or `GENERAL`.
+    /// The output's layout: `COLOR_ATTACHMENT_OPTIMAL` (the default), `ATTACHMENT_OPTIMAL` or `GENERAL`.
     pub output: Layout,
 }
 
@@ -84,15 +84,14 @@ impl Layouts {
 
 /// One frame's images: single-sampled 2D views, in [`layouts`](Self::layouts).
 ///
-/// Inputs have `SAMPLED` usage. They are of the blur's size, plus any [`margin`](Self::margin), but for those that
-/// [`render_rect`](Self::render_rect) places. The output is another image, with `COLOR_ATTACHMENT` usage. An input
-/// that the filter does not read may be null.
+/// Inputs need `SAMPLED` usage. They have the blur's size plus any [`margin`](Self::margin), except for those that
+/// [`render_rect`](Self::render_rect) applies to. The output must be a separate image with `COLOR_ATTACHMENT` usage. An
+/// input that the filter does not read may be null.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Inputs {
-    /// Colour that reads as linear, as an `_SRGB` view does, and can be filtered linearly.
-    /// Alpha passes through unchanged, unless
-    /// [`BlurSettings::blurs_alpha`] is set.
+    /// The colour to blur. Sampling it must give linear values, as an `_SRGB` view does, and its format must support
+    /// linear filtering. Alpha passes through unchanged, unless [`BlurSettings::blurs_alpha`] is set.
     pub colour: vk::ImageView,
     /// Depth from 0 to 1 in the first channel.
     pub depth: vk::ImageView,
@@ -100,39 +99,44 @@ pub struct Inputs {
     pub velocity: vk::ImageView,
     /// Where the result goes.
     pub output: vk::ImageView,
-    /// `Reconstruct` reads the last frame's colour, as it was before blurring. A renderer that swaps two targets
-    /// can give it here; otherwise the blur keeps a copy. It is not touched on the first frame or after a cut.
+    /// The previous frame's unblurred colour, which `Reconstruct` reads. If your renderer alternates between two
+    /// targets, pass the older one here; otherwise the blur keeps its own copy. It is not accessed on the first frame
+    /// or after a camera cut.
     pub previous_colour: Option<vk::ImageView>,
-    /// The same for velocity, which `Object` reads too. It is ignored whenever the blur redraws velocity itself.
+    /// The previous frame's velocity, which `Object` and `Reconstruct` read. It is optional in the same way as
+    /// `previous_colour`. It is ignored whenever the blur preprocesses velocity into an image of its own, for example
+    /// to remove jitter.
     pub previous_velocity: Option<vk::ImageView>,
-    /// The previous view-projection times the inverse of the current one, by columns, without jitter. `Camera`
-    /// needs it, as does anything else that tells the camera's motion from the rest.
+    /// The previous view-projection matrix times the inverse of the current one, column-major and without jitter.
+    /// `Camera` needs it, as does any option that separates camera motion from object motion.
     pub previous_clip_from_clip: Option<[[f32; 4]; 4]>,
-    /// `Layered` needs this: an `R32G32B32A32_UINT` image that `vblur_path` in
-    /// [`VELOCITY_GLSL`](super::VELOCITY_GLSL) has filled.
+    /// Each pixel's path across the screen during the exposure, which `Layered` requires. It is an `R32G32B32A32_UINT`
+    /// image filled by `vblur_path` in [`VELOCITY_GLSL`](super::VELOCITY_GLSL).
     pub paths: Option<vk::ImageView>,
-    /// `Layered` shows this where movers uncover it.
+    /// The surfaces that `Layered` shows where moving objects uncover what is behind them.
     pub hidden: Option<HiddenLayer>,
     /// Pixels by which the inputs extend beyond the output on every side. `Layered` reads them as a guard band;
     /// the other filters skip them.
     pub margin: u32,
-    /// The part of depth, velocity, mask, paths and hidden layer that was drawn, where they are at render size and
-    /// colour has been upscaled. It may change every frame. Default: the same pixels as colour.
+    /// The region of depth, velocity, mask, paths and hidden layer that was drawn. Set it when those are at render
+    /// resolution and colour has been upscaled. It may change every frame. Default: the same pixels as colour.
     pub render_rect: Option<vk::Rect2D>,
-    /// The part of colour and output that holds the picture, for a blur before the upscaler or one of several views.
-    /// It may change every frame. The rest of the output is left alone. Default: the blur's whole size.
+    /// The region of colour and output that holds the picture. Set it to blur before an upscaler, or to blur one of
+    /// several views in an image. It may change every frame. The rest of the output is left untouched. Default: the
+    /// blur's whole size.
     pub picture_rect: Option<vk::Rect2D>,
-    /// For velocity that includes the projection's jitter: how far that moves the picture right and down, in pixels
-    /// of the render rectangle.
+    /// How far the projection's jitter shifts the picture right and down, in pixels of the render rectangle. Set it
+    /// only if your velocity includes the jitter.
     pub jitter_px: [f32; 2],
     /// What `jitter_px` was in the previous frame.
     pub previous_jitter_px: [f32; 2],
-    /// Multiplies stored velocity, before [`Conventions`] read it. Default: 1.
+    /// Multiplies stored velocity before [`Conventions`] are applied. Default: 1.
     pub velocity_scale: [f32; 2],
-    /// The value that velocity is cleared to; see [`VelocityCoverage`]. Default: zero, which also catches a mover
-    /// that the camera follows exactly, so one that no motion has is better.
+    /// The value that the velocity image is cleared to, which marks pixels with no velocity of their own; see
+    /// [`VelocityCoverage`]. Default: zero. A value that real motion never produces is better, because an object that
+    /// the camera tracks exactly also has zero velocity, and would be mistaken for static scenery.
     pub unwritten_velocity: [f32; 2],
-    /// In its first channel, from 0 for a surface's whole blur to 1 for none.
+    /// A mask that keeps surfaces sharp. Its first channel runs from 0 for full blur to 1 for no blur.
     pub sharp_mask: Option<vk::ImageView>,
     /// The layouts that the images are in.
     pub layouts: Layouts,
@@ -189,12 +193,12 @@ impl Inputs {
         }
     }
 
-    /// In the output.
+    /// The region of the output that holds the picture.
     pub(super) fn picture(&self, blur_size: UVec2) -> Area {
         self.picture_rect.map_or(Area::whole(blur_size), Area::of)
     }
 
-    /// In depth and motion.
+    /// The region of the depth and motion images that holds the picture.
     pub(super) fn render(&self, blur_size: UVec2) -> Area {
         let picture = self.picture(blur_size);
         self.render_rect.map_or(Area { corner: picture.corner + self.margin, ..picture }, Area::of)
@@ -215,7 +219,7 @@ impl Inputs {
         kinds.into_iter().find(|(_, views)| views.contains(&Some(view))).map(|(layout, _)| layout)
     }
 
-    /// All but the images, which need not exist yet.
+    /// Validates everything except the image views, which need not exist yet.
     pub(super) fn check_numbers(&self, blur_size: UVec2, max_side: u32) -> Result<()> {
         check_range("the margin", self.margin, 0, 8192)?;
         if self.margin > 0 && self.render_rect.or(self.picture_rect).is_some() {

@@ -1,4 +1,4 @@
-//! The blur: images in, image out, recorded into a command buffer that someone else submits.
+//! The blur. It reads input images and writes an output image, in a command buffer that the caller submits.
 
 mod adapt;
 mod camera;
@@ -35,34 +35,35 @@ use crate::gpu::device::Device;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::sync::Use;
 
-/// GLSL for your own geometry pass: `vblur_velocity_uv` for a velocity target, `vblur_path` for [`Inputs::paths`].
+/// GLSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
+/// `vblur_path`, which computes the value for [`Inputs::paths`].
 pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
 
-/// What may be reused or freed once a frame has finished.
+/// The resources of one frame in flight, which can be reused or freed once that frame has finished.
 struct Slot {
     frame_number: Option<u64>,
     descriptors: Descriptors,
     retired: Vec<Storage>,
 }
 
-/// Motion blur for one view of your renderer. It submits nothing and waits for nothing.
+/// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 ///
-/// Dropping it frees what its frames use, so they must have finished by then.
+/// Dropping it frees resources that its recorded frames use, so the GPU must have finished them first.
 pub struct Blur {
     screen: ScreenPasses,
     slots: Vec<Slot>,
     storage: Storage,
-    /// The filter, size, margin and kind of edges that `storage` was made for.
+    /// The filter, size, margin and `antialiased` setting that `storage` was made for.
     stored_for: Option<(Filter, UVec2, u32, bool)>,
-    /// What the previous frame's jitter is measured in.
+    /// The previous frame's render size, needed because that frame's jitter is in pixels of that size.
     previous_render_size: Option<UVec2>,
     outer_barriers: bool,
     setup: Setup,
 }
 
 impl Blur {
-    /// Makes the blur, which takes no GPU memory yet. A filter's images are made the first time that it is recorded,
-    /// and its pipelines too, unless [`build_pipelines`](Self::build_pipelines) came first.
+    /// Creates the blur without allocating GPU memory. A filter's images are created the first time it is recorded. So
+    /// are its pipelines, unless you call [`build_pipelines`](Self::build_pipelines) first.
     ///
     /// # Safety
     /// - The handles in `desc` are valid, belong together, and outlive the blur.
@@ -70,7 +71,7 @@ impl Blur {
     pub unsafe fn new(desc: &BlurDesc<'_>) -> Result<Self> {
         check_range("frames in flight", desc.frames_in_flight, 1, 64)?;
         let (allocator, output_format) = (desc.allocator.clone(), desc.output_format);
-        // Vulkan has no query for a format's kind of numbers, but every name says it.
+        // Vulkan has no query for a format's numeric type, so it is read from the format's name.
         if !["NORM", "SRGB", "FLOAT"].iter().any(|kind| format!("{output_format:?}").contains(kind)) {
             return Err(Error::Invalid(format!(
                 "the output format is {output_format:?}; it must be a float, UNORM, SNORM or SRGB one"
@@ -117,20 +118,22 @@ impl Blur {
         self.setup.device.memory_bytes()
     }
 
-    /// The GPU memory that the blur will hold, at its present size, once it has recorded such frames. The views in
-    /// `inputs` may be null: it matters only which options are set. An allocator rounds this up to its blocks.
+    /// Returns the GPU memory that the blur will hold, at its current size, after recording frames with these inputs
+    /// and settings. The views in `inputs` may be null, as it matters only which options are set. An allocator rounds
+    /// the figure up to whole blocks.
     pub fn memory_needed(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<u64> {
         self.rehearse(inputs, settings).map(|needs| needs.image_bytes + needs.tile_bytes)
     }
 
-    /// Builds, side by side, every pipeline that such frames use, so that none of them pauses. The views in `inputs`
-    /// may be null here too.
+    /// Builds, in parallel, every pipeline that these inputs and settings need, so that no frame stalls to build one.
+    /// The views in `inputs` may be null.
     pub fn build_pipelines(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
         let needs = self.rehearse(inputs, settings)?;
         self.screen.pipelines.build_all(&needs.pipelines)
     }
 
-    /// Goes through a first frame and one with history, without making or recording anything.
+    /// Finds the resources needed, by a dry run of a first frame and of a frame with history. Nothing is allocated or
+    /// recorded.
     fn rehearse(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<Needs> {
         self.check(inputs, settings)?;
         let (mut needs, mut storage) = (Needs::default(), Storage::default());
@@ -138,7 +141,7 @@ impl Blur {
             let mut passes = Passes::new(&self.setup, &mut self.screen, Work::Rehearse(&mut needs), inputs, settings);
             frame::record(&mut passes, settings, &mut storage, self.setup.size)?;
             if let Some(before) = storage.before.as_mut().filter(|_| inputs.picture_rect.is_some()) {
-                // A rectangle that is given may change.
+                // `picture_rect` may change between frames, so include what such a change needs.
                 before.picture.size += 1;
             }
         }
@@ -156,8 +159,8 @@ impl Blur {
         inputs.check_numbers(*size, device.max_side())
     }
 
-    /// Records the blur; see [`BlurDesc::outer_barriers`] for its order among your own work. It changes the bound
-    /// pipelines, descriptor sets, push constants, viewport and scissor.
+    /// Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor. See
+    /// [`BlurDesc::outer_barriers`] for how it is synchronised with your own commands.
     ///
     /// `frame_number` goes up by one each frame; calls within one frame share a number.
     ///
@@ -179,8 +182,8 @@ impl Blur {
         unsafe { self.record_marked(command_buffer, frame_number, inputs, settings, &mut |_| {}) }
     }
 
-    /// As [`record`](Self::record), and calls `mark` with each pass's name just before it, outside any render
-    /// pass, for timestamps and debug labels.
+    /// Like [`record`](Self::record), but calls `mark` with each pass's name just before that pass, so that you can add
+    /// timestamps and debug labels. `mark` is always called outside a render pass.
     ///
     /// # Safety
     /// As for [`record`](Self::record).
@@ -214,7 +217,7 @@ impl Blur {
         if self.outer_barriers {
             commands.barrier(Use::UNKNOWN, own_uses);
         }
-        // A frame that fails may never be submitted, so the next must not look back at it.
+        // A frame that fails may never be submitted, so the next frame must not use it as history.
         frame::record(&mut passes, settings, &mut self.storage, previous_render_size)
             .inspect_err(|_| self.storage.before = None)?;
         if self.outer_barriers {

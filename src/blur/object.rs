@@ -1,4 +1,4 @@
-//! `object`: the DirectX 9 SDK's PixelMotionBlur, along the larger of this frame's and the last frame's velocity.
+//! `object`: the DirectX 9 SDK's PixelMotionBlur. It blurs along the longer of the current and previous velocity.
 
 use super::inputs::Inputs;
 use super::pass::{Pass, Passes};

@@ -12,12 +12,14 @@ pub enum Filter {
     Off,
     /// Blurs by the camera's motion alone. Reads depth and [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
     Camera,
-    /// Trails each pixel along the larger of its current and previous velocity. Reads velocity.
+    /// Smears each pixel along the longer of its current and previous velocity. Reads velocity.
     Object,
-    /// Finds what is in front of each pixel at each instant. Reads depth and velocity.
+    /// Searches for the surface that is in front at each pixel, at each instant of the exposure. Reads depth and
+    /// velocity.
     #[default]
     Reconstruct,
-    /// The same search on true paths and a hidden layer. Reads depth, [`Inputs::paths`](super::Inputs::paths) and [`Inputs::hidden`](super::Inputs::hidden).
+    /// Like `Reconstruct`, but follows each surface's true, curved path and can show the surfaces behind moving
+    /// objects. Reads depth, [`Inputs::paths`](super::Inputs::paths) and [`Inputs::hidden`](super::Inputs::hidden).
     Layered,
 }
 
@@ -35,7 +37,7 @@ pub enum ShutterPosition {
 }
 
 impl ShutterPosition {
-    /// From the frame's instant to the middle of the exposure, in exposures.
+    /// The offset from the frame's instant to the middle of the exposure, as a fraction of the exposure time.
     pub(crate) fn middle(self) -> f32 {
         match self {
             Self::Start => 0.5,
@@ -51,32 +53,36 @@ impl ShutterPosition {
 pub struct BlurSettings {
     /// Which filter runs.
     pub filter: Filter,
-    /// 360 × the exposure ÷ the time that velocity covers. To hold the exposure as the frame rate changes, work
-    /// it out each frame; it may pass 360. `Layered` ignores it: its paths already span the exposure. Default: 180.
+    /// The shutter angle: 360 × the exposure time ÷ the frame time that velocity covers. To keep the exposure time
+    /// constant as the frame rate varies, recompute it each frame; it may exceed 360. `Layered` ignores it, because its
+    /// paths already span the exposure. Default: 180.
     pub shutter_degrees: f32,
-    /// Taps, from 1 to 256. `Reconstruct` and `Layered` take this many on long streaks, and fewer on short ones.
+    /// Taps per pixel, from 1 to 256. `Reconstruct` and `Layered` take this many on long streaks, and fewer on short
+    /// ones. Default: 16 for `Reconstruct`, 36 for `Layered` and 12 for the others.
     pub samples: Option<u32>,
     /// `Camera` only: taps on each side of the centre, from 1 to 128. Default: half of `samples`.
     pub taps_each_way: Option<u32>,
     /// `Camera` only: the gap between taps, in frames of motion. Default: the taps span the shutter.
     pub separation: Option<f32>,
-    /// `Reconstruct` and `Layered` only: tints tiles by class.
+    /// `Reconstruct` and `Layered` only: a debug view that tints each screen tile by how its motion was classified.
     pub show_tiles: bool,
-    /// `Layered` ignores it, as it does the angle. `Object` trails at `Centre` too, as its source does.
+    /// Where the exposure lies relative to the frame. `Layered` ignores it, because its paths already span the
+    /// exposure. `Object` treats `Centre` like `End` and trails behind, as the DirectX 9 sample that it follows does.
+    /// Default: `Centre`.
     pub shutter_position: ShutterPosition,
     /// Blurs alpha together with colour, which must then be premultiplied. Default: alpha passes through.
     pub blurs_alpha: bool,
-    /// `Reconstruct` and `Layered` only: a pixel on an edge may hold colour from both sides, as it does after any
-    /// anti-aliasing. Turning this off for colour with one sample a pixel saves a pass. Default: on.
+    /// `Reconstruct` and `Layered` only: tells the blur that edge pixels may mix the colours of two surfaces, as they
+    /// do after any anti-aliasing. If your colour has one sample per pixel, turning this off saves a pass. Default: on.
     pub antialiased: bool,
-    /// Scales the part of the motion that the camera causes, from 0 to 16. `Layered` takes only 1, as it does for
-    /// the next. Default: 1.
+    /// Scales the part of the motion that the camera causes, from 0 to 16. `Layered` requires both this and
+    /// `object_amount` to be 1. Default: 1.
     pub camera_amount: f32,
-    /// Scales the rest. Amounts that differ need depth and
-    /// [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip). Default: 1.
+    /// Scales the objects' own motion, from 0 to 16. If it differs from `camera_amount`, the blur needs depth and
+    /// [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip) to separate the two. Default: 1.
     pub object_amount: f32,
-    /// Longer streaks are shortened to this many pixels of the output; at least 1. `Reconstruct` and `Layered` stop
-    /// at half the picture's longer side in any case.
+    /// The longest streak allowed, in output pixels; at least 1. Longer streaks are shortened to it. `Reconstruct` and
+    /// `Layered` also always limit streaks to half the picture's longer side.
     pub longest_streak_px: Option<f32>,
 }
 
@@ -123,8 +129,8 @@ impl BlurSettings {
         self.longest_streak_px.unwrap_or(NO_LIMIT).min(NO_LIMIT)
     }
 
-    /// The exposure is taken as two sides that each run from the frame's instant; these are their ends, in frames.
-    /// When the shutter opens or closes on the frame, both run the same way.
+    /// The filters split the exposure into two sides, which both start at the frame's instant. Returns the time at
+    /// which each ends, in frames. When the shutter opens or closes on the frame, both sides run in the same direction.
     pub(crate) fn side_ends_frames(&self) -> Vec2 {
         let middle = self.shutter_position.middle();
         let exposures = if middle == 0.0 { Vec2::new(-0.5, 0.5) } else { Vec2::splat(2.0 * middle) };

@@ -11,7 +11,7 @@ use crate::footage::sources::VECTORS;
 /// What the user should know about the frames, each thing said once.
 #[derive(Default)]
 pub struct Advice {
-    /// No layer was named.
+    /// The user named no layer, so a note may list the others.
     may_offer_layers: bool,
     needs_motion: bool,
     has_begun: bool,
@@ -23,7 +23,7 @@ pub struct Advice {
 }
 
 impl Advice {
-    /// Frames with motion to check the vectors on, before giving up on a clear answer.
+    /// The vectors are checked on at most this many frames with motion, if none gives a clear answer.
     const MOST_CHECKS: u32 = 4;
 
     pub fn new(may_offer_layers: bool, needs_motion: bool) -> Self {

@@ -20,7 +20,7 @@ pub struct Arguments {
     /// The frame to time
     #[arg(long, value_name = "K", default_value_t = 15)]
     frame: u32,
-    /// Times to draw it; the figures are medians
+    /// How many times to draw it; the figures are medians
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     runs: u32,
     /// Print one JSON object

@@ -9,7 +9,7 @@ pub struct Look {
     /// Scales the light that comes from the sky; 0 removes it
     #[arg(long, value_name = "X", default_value_t = 1.0, help_heading = "Light")]
     ambient: f64,
-    /// In stops; at 0 a radiance of 1 is a pixel value of 1 [default: 0; automatic for a file with lights]
+    /// Exposure in stops; at 0, radiance 1 gives pixel value 1 [default: 0; automatic for a file with lights]
     #[arg(long, value_name = "EV", allow_hyphen_values = true, help_heading = "Light")]
     exposure: Option<f64>,
     /// Cast no shadows
@@ -19,22 +19,22 @@ pub struct Look {
     #[arg(long, help_heading = "Light")]
     no_scene_lights: bool,
 
-    /// To show a model: --antialias --ground --tone-map neutral, and --camera close if the file has no camera
+    /// Preset for showing a model: --antialias --ground --tone-map neutral, and --camera close if it has no camera
     #[arg(long, help_heading = "Finish")]
     pub studio: bool,
-    /// Four samples of colour in each pixel; reference moves each sub-frame within the pixel instead
+    /// Use 4x MSAA for colour; the reference method jitters its sub-frames instead
     #[arg(long, overrides_with = "no_antialias", help_heading = "Finish")]
     antialias: bool,
-    /// Leave anti-aliasing out of --studio, or of the window on a GPU
+    /// Turn off the anti-aliasing that --studio, or the window on a GPU, turns on
     #[arg(long, help_heading = "Finish")]
     no_antialias: bool,
     /// Put a floor that shows only shadows under the model
     #[arg(long, overrides_with = "no_ground", help_heading = "Finish")]
     ground: bool,
-    /// Leave that floor out of --studio, or of the window on a GPU
+    /// Turn off the floor that --studio, or the window on a GPU, turns on
     #[arg(long, help_heading = "Finish")]
     no_ground: bool,
-    /// Fits bright light into 8 bits after the blur, with dithering; .exr stays linear [default: none]
+    /// Tone map and dither 8-bit output after the blur; .exr stays linear [default: none]
     #[arg(long, value_name = "CURVE", value_parser = one_of(&ToneMap::ALL), help_heading = "Finish")]
     tone_map: Option<ToneMap>,
     /// An sRGB colour in place of the sky; `transparent` gives alpha in .png, .exr and .webm
@@ -49,7 +49,7 @@ enum Background {
 }
 
 impl Look {
-    /// The rest is at its default.
+    /// Settings with these options applied, and defaults for everything else.
     pub fn settings(&self) -> RenderSettings {
         let plain = RenderSettings {
             ambient: self.ambient,
@@ -66,7 +66,7 @@ impl Look {
         if self.studio { self.with_studio(plain) } else { plain }
     }
 
-    /// What other options say stands.
+    /// Applies the `--studio` preset, except where another option overrides it.
     pub fn with_studio(&self, settings: RenderSettings) -> RenderSettings {
         let tone_map = self.tone_map.unwrap_or(ToneMap::Neutral);
         RenderSettings { antialias: !self.no_antialias, ground: !self.no_ground, tone_map, ..settings }

@@ -26,10 +26,10 @@ pub struct Options {
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
-    /// Taps for a filter; sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
+    /// Taps for a filter, or sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
-    /// layered: parts of the exposure to draw and filter separately
+    /// layered: split the exposure into N parts, each drawn and filtered separately
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Blur")]
     steps: u32,
     /// Scales the camera's part of the motion; 0 removes it
@@ -47,7 +47,7 @@ pub struct Options {
     /// camera: the gap between taps, in frames of motion [default: the taps span the shutter]
     #[arg(long, value_name = "FRAMES", help_heading = "Blur")]
     separation: Option<f32>,
-    /// stretch: what is done to sprites
+    /// stretch: whether to blur sprites' textures, stretch their quads, or both
     #[arg(long, value_name = "EFFECT", value_parser = one_of(&SpriteEffect::ALL), default_value = "both", help_heading = "Blur")]
     sprite_effect: SpriteEffect,
     /// stretch: the longest step between taps, in uv
@@ -66,16 +66,16 @@ pub struct Options {
     /// Show a buffer instead of the result
     #[arg(long, value_parser = one_of(&View::ALL), default_value = "result", help_heading = "Picture")]
     view: View,
-    /// Play one clip [default: one take of each thing that is animated]
+    /// Play only this clip [default: one clip for each animated object]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     animation: Option<String>,
-    /// Look through this camera, or this node's; `auto` and `close` frame the model [default: the first]
+    /// The camera, or the node that holds it; `auto` and `close` frame the model [default: the first]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     camera: Option<String>,
-    /// Blur even a lone jump between two keys, which is otherwise taken for a cut
+    /// Blur an isolated jump between two keyframes instead of treating it as a cut
     #[arg(long, help_heading = "Picture")]
     no_guess_cuts: bool,
-    /// Hold the camera here instead; yaw and pitch are in degrees
+    /// Use a fixed camera at this position instead of the scene's; yaw and pitch are in degrees
     #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, allow_hyphen_values = true, help_heading = "Picture")]
     pub eye: Option<Eye>,
 

@@ -1,5 +1,5 @@
-//! One kind of file that `vblur render` writes. Three frames overlap: one is drawn while the last comes back from the
-//! GPU and earlier ones are compressed.
+//! One kind of file that `vblur render` writes. Frames are pipelined: one is drawn while the previous one is read back
+//! and earlier ones are compressed.
 
 use std::path::PathBuf;
 
@@ -33,10 +33,10 @@ pub struct Sink {
     pub flag: &'static str,
     content: Content,
     pattern: Pattern,
-    /// Its extension.
+    /// The file extension.
     kind: String,
     settings: RenderSettings,
-    /// The frame that the GPU has been given last.
+    /// The frame most recently submitted to the GPU.
     drawing: Option<(u32, PendingDownload)>,
     queue: WriteQueue,
 }
@@ -109,7 +109,7 @@ impl Sink {
         }
     }
 
-    /// Even if the last frame is lost, a video is closed on those before it.
+    /// Finishes writing. Even if the last frame fails, a video is finalised with the frames before it.
     pub fn close(mut self, renderer: &mut Renderer) -> Result<()> {
         let queued = self.queue_last(renderer);
         queued.and(self.queue.finish())
@@ -118,7 +118,7 @@ impl Sink {
     /// `None` for linear floats.
     fn encoding(&self) -> Option<Encoding> {
         let encoding = self.settings.encoding();
-        // A GIF's palette is far coarser than the noise, which would only make it larger.
+        // GIFs are not dithered: the palette is far coarser than the noise, which would only make the file larger.
         (self.kind != "exr").then_some(Encoding { dithers: encoding.dithers && self.kind != "gif", ..encoding })
     }
 

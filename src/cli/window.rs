@@ -28,7 +28,7 @@ pub struct Arguments {
     pub options: Options,
 }
 
-/// The opening split's. Streaks twice the usual length tell the two sides apart at a glance.
+/// The shutter angle for the opening split. Streaks twice the usual length make the two sides easy to tell apart.
 const DEMO_SHUTTER_DEGREES: f64 = 360.0;
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {

@@ -36,7 +36,7 @@ impl Scene {
         Ok(Self::with_ground(data))
     }
 
-    /// Makes `orbits`, `corridor`, `chase`, `night`, `sprites` or `swarm`.
+    /// Builds a built-in scene: `orbits`, `corridor`, `chase`, `night`, `sprites` or `swarm`.
     pub fn builtin(name: &str) -> Result<Self> {
         let found = builtin::ALL.iter().find(|scene| scene.name == name).ok_or_else(|| {
             Error::Invalid(format!("there is no built-in scene {name:?}; there are {}", builtin::names()))
@@ -56,7 +56,7 @@ impl Scene {
         Self(Arc::new(data))
     }
 
-    /// A built-in name, or else a path.
+    /// Opens the built-in scene of this name, or else the file at this path.
     pub(crate) fn named(name: &Path) -> Result<Self> {
         match name.to_str() {
             Some(text) if builtin::ALL.iter().any(|scene| scene.name == text) => Self::builtin(text),

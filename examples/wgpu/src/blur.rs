@@ -1,4 +1,4 @@
-//! All that joins wgpu to vblur. Copy this file into your renderer.
+//! All the glue between wgpu and vblur. Copy this file into your renderer.
 
 use ash::{khr, vk};
 use vblur::{Blur, BlurDesc, BlurSettings, Conventions, Inputs};
@@ -10,7 +10,7 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 const NOT_VULKAN: &str = "vblur needs wgpu's Vulkan backend";
 const FRAMES_IN_FLIGHT: usize = 3;
 
-/// In the place of `Adapter::request_device`, which leaves out the two features that the blur needs.
+/// Use this instead of `Adapter::request_device`, which does not enable the two features that the blur needs.
 pub fn request_device(
     adapter: &wgpu::Adapter,
     desc: &wgpu::DeviceDescriptor<'_>,
@@ -40,8 +40,8 @@ pub fn request_device(
     }
 }
 
-/// One frame's views, each of a whole texture of one size. The inputs have `TEXTURE_BINDING` usage and have been drawn
-/// to; the output has `RENDER_ATTACHMENT`.
+/// One frame's views. Each covers a whole texture, and all have the same size. The inputs need `TEXTURE_BINDING` usage
+/// and must have been drawn to; the output needs `RENDER_ATTACHMENT`.
 #[derive(Clone)]
 pub struct Views {
     pub colour: wgpu::TextureView,
@@ -56,7 +56,7 @@ pub struct MotionBlur {
     /// wgpu does not know what raw commands use, so each frame's views are held here until it has finished.
     in_flight: [Option<(wgpu::SubmissionIndex, Views)>; FRAMES_IN_FLIGHT],
     output_format: wgpu::TextureFormat,
-    /// After the blur, so that it outlives it.
+    /// Declared after the blur, so that the device outlives it.
     device: wgpu::Device,
 }
 
@@ -99,8 +99,8 @@ impl MotionBlur {
             self.device.poll(wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None })?;
         }
 
-        // This leaves the output a colour attachment, and tells wgpu that it has contents. Otherwise wgpu would
-        // zero it before its first use, after the blur.
+        // This empty pass transitions the output to a colour attachment, and makes wgpu treat it as initialised.
+        // Otherwise wgpu would zero it before its next use, erasing the blur.
         let ops = wgpu::Operations::default();
         let attachment =
             wgpu::RenderPassColorAttachment { view: &views.output, depth_slice: None, resolve_target: None, ops };

@@ -1,4 +1,4 @@
-//! Draws a moving mesh in ordinary wgpu, blurs it with vblur, and holds the result against the exact answer.
+//! Draws a moving mesh in ordinary wgpu, blurs it with vblur, and compares the result with the exact answer.
 //!
 //!     cargo run -- --validate
 
@@ -59,7 +59,7 @@ impl log::Log for Complaints {
     fn log(&self, record: &log::Record<'_>) {
         let text = record.args().to_string();
         eprintln!("{text}");
-        // The rest is the loader's and wgpu's own remarks on the machine.
+        // Other warnings are remarks on the system from the loader and from wgpu, and do not count.
         let counts =
             record.level() == log::Level::Error || text.starts_with("VALIDATION") || text.starts_with("PERFORMANCE");
         self.0.fetch_add(counts.into(), Ordering::Relaxed);
@@ -68,7 +68,7 @@ impl log::Log for Complaints {
     fn flush(&self) {}
 }
 
-/// wgpu goes on quietly without the layer.
+/// wgpu silently carries on if the layer is missing, so check for it.
 fn has_validation_layer() -> Result<bool, Box<dyn Error>> {
     // SAFETY: the system's loader is trusted to be one.
     let layers = unsafe { ash::Entry::load()?.enumerate_instance_layer_properties() }?;
@@ -89,7 +89,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let shade = |level: &f32| [' ', '.', ':', '+', '*', '#'][(level * 5.0).round() as usize];
         println!("|{}|", row.iter().step_by(2).map(shade).collect::<String>());
     }
-    // In frame 0 the square is partly outside the picture, so only its middle is held to account there.
+    // In frame 0 the square is partly outside the picture, so the leftmost columns are not checked.
     let errors = pictures.iter().enumerate().flat_map(|(frame, picture)| {
         let counted = picture.iter().enumerate().filter(move |(pixel, _)| frame > 0 || pixel % SIZE[0] as usize > 16);
         counted.map(move |(pixel, level)| (level - exact(frame, pixel)).abs())

@@ -63,7 +63,8 @@ impl Scene {
             })
         };
         let matrices = buffer(&[0.0; 32], BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-        // Parsed here, as wgpu would label it WGSL in its SPIR-V, which older validation layers take for an error.
+        // The shader is parsed here because wgpu would otherwise mark its SPIR-V as coming from WGSL, which older
+        // validation layers report as an error.
         let parsed = wgpu::naga::front::wgsl::parse_str(include_str!("scene.wgsl")).expect("the shader is valid");
         let source = wgpu::ShaderSource::Naga(std::borrow::Cow::Owned(parsed));
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });

@@ -12,7 +12,7 @@ use crate::scene::camera::Eye;
 
 /// Medians over the runs.
 pub struct Cost {
-    /// The whole frame, waited for, with no readback.
+    /// Wall-clock time for the whole frame, including the wait for the GPU but no readback.
     pub frame_ms: f64,
     /// GPU time beyond what `off` spends; `None` on a device without timestamps.
     pub blur_ms: Option<f64>,

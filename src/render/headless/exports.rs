@@ -1,5 +1,5 @@
-//! Velocity, flow and depth as arrays. They come from a pass of their own, so every method has them, at the output's
-//! size and in full precision.
+//! Exports velocity, optical flow and depth as arrays. They come from a separate pass, so they are available with every
+//! method, at the output size and in full precision.
 
 use ash::vk::Format;
 use glam::{DVec2, UVec2, Vec4};
@@ -18,17 +18,18 @@ use crate::render::size::TargetSize;
 use crate::render::time::FrameTime;
 use crate::shared::BIND_COLOUR;
 
-/// The targets of that pass, once it has run.
+/// The export pass's targets, after it has run.
 pub struct Surfaces {
     size: TargetSize,
     velocity: Image,
     depth: Image,
-    /// Of the lens; see `depth_terms`.
+    /// The terms that linearise depth; see the function `depth_terms`.
     depth_terms: Vec4,
 }
 
 impl Renderer {
-    /// Current minus previous position of what each pixel shows, in pixels a frame, x right and y down.
+    /// Returns each pixel's velocity: its surface's current minus previous position, in pixels per frame, with x right
+    /// and y down.
     pub fn velocity(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
         let surfaces = self.surfaces(&FrameTime::at_frame(frame, settings.fps, None), settings)?;
         self.velocity_of(&surfaces)
@@ -43,7 +44,8 @@ impl Renderer {
         self.motion_px(surfaces, 1.0)
     }
 
-    /// The way from each pixel to where the next frame shows its point, even across a jump.
+    /// Returns forward optical flow: the offset from each pixel to where the next frame shows the same point, even
+    /// across a jump in the animation.
     pub(crate) fn flow(&mut self, times: &[FrameTime; 2], settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
         let surfaces = self.draw_motion(times.map(|time| (time.span(0, settings), 0.0)), settings)?;
         self.motion_px(&surfaces, -1.0)

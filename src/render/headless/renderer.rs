@@ -14,7 +14,8 @@ use crate::render::viewports::{ViewportId, Viewports};
 use crate::scene::Scene;
 use crate::scene::animator::Animator;
 
-/// Sub-frames or steps in one submission: few enough for a driver's watchdog, and for their poses to fit in memory.
+/// The most sub-frames or steps in one submission. More could trip a driver's watchdog, or need too much memory for
+/// their poses.
 pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
 
 /// What stays the same for a [`Renderer`]'s life. Start from the default and change fields.
@@ -23,11 +24,13 @@ pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
 pub struct RendererOptions {
     /// A device's index, or part of its name. Default: the most capable one.
     pub device: Option<String>,
-    /// A clip's name or index. Default: one take of each thing that is animated.
+    /// The name or index of the clip to play. Default: one clip for each animated object.
     pub animation: Option<String>,
-    /// A camera's name, its node's, or its index; or `auto` or `close` to frame the model. Default: the first, or else `auto`.
+    /// The camera to use: its name, its node's name or its index, or `auto` or `close` to frame the model
+    /// automatically. Default: the scene's first camera, or `auto` if it has none.
     pub camera: Option<String>,
-    /// Blurs even a lone jump between two keys a frame apart, which is otherwise taken for a cut.
+    /// Turns off cut detection. By default, an isolated jump between two keyframes one frame apart is treated as a cut
+    /// and is not blurred.
     pub no_guess_cuts: bool,
     /// Turns on the Khronos layer with synchronization validation, and counts its messages here.
     pub validation: Option<Validation>,
@@ -52,7 +55,7 @@ pub struct Picture<Pixel> {
 }
 
 impl Picture<[f32; 3]> {
-    /// Clamped and sRGB-encoded, as an 8-bit file holds it.
+    /// Clamps the picture and encodes it as 8-bit sRGB.
     pub fn to_srgb8(&self) -> Picture<[u8; 3]> {
         Picture {
             width: self.width,
@@ -84,7 +87,8 @@ impl Renderer {
         Ok(Self { frames, viewports: Viewports::default(), scene, downloads: Downloads::default() })
     }
 
-    /// A frame in linear RGB. It is the same whatever was rendered before. Frame 0 moves only in a loop.
+    /// Renders a frame in linear RGB. The result does not depend on what was rendered before. Frame 0 has motion only
+    /// if the animation loops.
     pub fn render(&mut self, frame: u32, settings: &RenderSettings) -> Result<Picture<[f32; 3]>> {
         let time = FrameTime::at_frame(frame, settings.fps, None);
         let download = self.start(ViewportId::Main, &time, settings, None)?.wait(&mut self.frames)?;
@@ -92,7 +96,7 @@ impl Renderer {
         Ok(Picture { width: download.size.x, height: download.size.y, pixels })
     }
 
-    /// Submits a picture and its download, in eight bits if there is an `encoding`, and does not wait for them.
+    /// Submits a picture and its readback without waiting for them. With an `encoding`, the readback is 8-bit.
     pub(crate) fn start(
         &mut self,
         id: ViewportId,

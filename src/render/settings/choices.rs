@@ -15,13 +15,14 @@ pub enum Method {
     Off,
     /// From depth and the camera's motion; moving objects stay sharp.
     Camera,
-    /// The DirectX 9 sample's trail along the larger of two frames' velocity.
+    /// Smears each pixel along the longer of its current and previous velocity, as the DirectX 9 sample does.
     Object,
     /// Sprites blur their own texture and stretch their quads. Only for scenes with sprites.
     Stretch,
-    /// A search for what is in front at each instant, on colour, depth and velocity.
+    /// Searches for the surface that is in front at each instant of the exposure, using colour, depth and velocity.
     Reconstruct,
-    /// The same search with true paths, a hidden layer and a guard band.
+    /// Like `Reconstruct`, but with true curved paths, the surfaces hidden behind moving objects, and a guard band
+    /// around the picture.
     Layered,
     /// The average of many sub-frames.
     Reference,
@@ -85,7 +86,7 @@ impl View {
         Self::Tiles,
     ];
 
-    /// As against a buffer, in false colours.
+    /// Whether it shows the rendered picture rather than a buffer in false colours.
     pub fn shows_picture(self) -> bool {
         matches!(self, Self::Result | Self::Sharp | Self::Tiles)
     }

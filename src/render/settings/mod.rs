@@ -20,13 +20,15 @@ pub struct RenderSettings {
     pub size: [u32; 2],
     /// Frame k shows time k / fps. Default: 30.
     pub fps: f64,
-    /// The exposure lasts this / 360 / fps seconds. Default: 180.
+    /// The shutter angle. The exposure lasts `shutter_degrees / 360 / fps` seconds. Default: 180.
     pub shutter_degrees: f64,
     /// Where in the exposure the frame's instant lies. Default: the centre.
     pub shutter_position: ShutterPosition,
-    /// Taps for a filter, up to 256; sub-frames for the reference, up to 4096. Default: each method's own.
+    /// The number of taps for a filter (up to 256), or of sub-frames for [`Method::Reference`] (up to 4096). Default:
+    /// it depends on the method.
     pub samples: Option<u32>,
-    /// Parts of the exposure that `Layered` draws and filters separately, up to 64. Default: 1.
+    /// Splits the exposure into this many parts, up to 64, which [`Method::Layered`] draws and filters separately.
+    /// Default: 1.
     pub steps: u32,
     /// Anti-aliases by rendering this many times wider and taller, up to 8. Default: 1.
     pub supersample: u32,
@@ -36,21 +38,21 @@ pub struct RenderSettings {
     pub object_motion: f64,
     /// An sRGB colour in place of the sky.
     pub background: Option<[u8; 3]>,
-    /// Four samples of colour in each pixel; [`Method::Reference`] moves each sub-frame within the pixel instead.
-    /// Default: off.
+    /// Turns on 4× MSAA for colour. [`Method::Reference`] jitters each sub-frame within the pixel instead. Default:
+    /// off.
     pub antialias: bool,
-    /// Puts a floor that shows only shadows under a scene that has no floor. Default: off.
+    /// Adds a shadow catcher, a floor that shows only shadows, under a scene that has no floor. Default: off.
     pub ground: bool,
-    /// Default: on.
+    /// Whether lights cast shadows. Default: on.
     pub shadows: bool,
     /// A scene's own lights, if it has any, replace the built-in sun. Default: on.
     pub scene_lights: bool,
     /// Scales the light that comes from the sky; 0 removes it. Default: 1.
     pub ambient: f64,
-    /// In stops: at 0 a radiance of 1 is a pixel value of 1. Default: 0, but with a scene's own lights brought to the
-    /// built-in sun's strength, by one factor for its whole animation.
+    /// The exposure in stops. At 0, a radiance of 1 gives a pixel value of 1. By default it is 0, except that a scene's
+    /// own lights are scaled to the strength of the built-in sun, by one factor for the whole animation.
     pub exposure: Option<f64>,
-    /// Nothing in place of the sky, whatever `background` is.
+    /// Makes the sky transparent, overriding `background`.
     pub(crate) transparent: bool,
     /// For 8-bit pictures only.
     pub(crate) tone_map: ToneMap,
@@ -148,7 +150,8 @@ impl RenderSettings {
         if self.transparent { Some(Vec3::ZERO) } else { self.background.map(|srgb| srgb.map(linear).into()) }
     }
 
-    /// Whether the picture's alpha tells the scene from its background. A tone map needs that to spare the background.
+    /// Whether alpha must separate the scene from its background. Tone mapping needs that to leave the background
+    /// alone.
     pub(super) fn has_alpha(&self) -> bool {
         self.transparent || (self.background.is_some() && self.tone_map != ToneMap::None)
     }
