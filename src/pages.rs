@@ -1,4 +1,5 @@
-//! Large pictures in host memory. Touching one for the first time in small pages costs as much as filling it.
+//! Requests huge pages for large pictures in host memory. With small pages, the first-touch page faults cost as much as
+//! filling the picture.
 
 #[cfg(target_os = "linux")]
 pub fn prefer_huge<T>(values: &mut [T]) {

@@ -1,8 +1,8 @@
 // What every geometry pass shares. All positions are in view space: the host subtracts the camera in double
 // precision, so a scene far from the origin is as steady as one beside it.
 
-// Instant 0 is the frame's own. VELOCITY adds the previous frame. PATHS adds the shutter's opening, half-way
-// from there, half-way to its closing, and the closing.
+// Instant 0 is the frame's own time. VELOCITY adds the previous frame. PATHS adds four instants: shutter open, halfway
+// from there to the frame, halfway from the frame to shutter close, and shutter close.
 #if defined(PATHS)
 const int INSTANTS = MAX_INSTANTS;
 #elif defined(VELOCITY)
@@ -15,7 +15,7 @@ const float LARGEST_HALF = 65000.0;
 
 // One bit for each map that the material has, and the DRAW_ bits.
 layout(constant_id = 0) const int FEATURES = 0;
-// Colour is multisampled: in this pass, or for the hidden layer, in the one before.
+// Whether colour is multisampled. For the hidden layer, this refers to the front layer's pass.
 layout(constant_id = 3) const bool IS_ANTIALIASED = false;
 const bool MOVES = (FEATURES & DRAW_MOVES) != 0;
 
@@ -25,13 +25,14 @@ layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
     mat4 world_from_view;
     // For directions, at each instant. The sky is seen in perspective even by an orthographic camera.
     mat4 sky_clip_from_view[MAX_INSTANTS];
-    // In x, how much the lens magnifies at each instant, against the first.
+    // x is the lens's magnification at each instant, relative to instant 0.
     vec4 zooms[MAX_INSTANTS];
     // With alpha 1, this colour replaces the sky.
     vec4 background;
-    // The rest of the colours have the exposure in them. These two multiply the sky as it is seen, and as it lights.
+    // The colours from here on include the exposure. sky_gain scales the visible sky, and ambient_gain the light from
+    // it.
     vec3 sky_gain;
-    // Of the sky or the background: 0 where the picture's alpha is wanted.
+    // The alpha of the sky or background. It is 0 when the picture needs an alpha channel.
     float backdrop_alpha;
     vec3 ambient_gain;
     // Multiplies what is emissive or unlit.

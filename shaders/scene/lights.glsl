@@ -4,25 +4,26 @@
 layout(constant_id = 2) const int LIGHTS = 0;
 
 struct Light {
-    // Exposed, and over pi.
+    // Multiplied by the exposure and divided by pi.
     vec3 colour;
     float inverse_range_squared;
-    // With w = 1, where it is; with w = 0, the way to it.
+    // The light's position if w = 1, or the direction towards it if w = 0.
     vec4 place;
     vec3 axis;
-    // Its shadow maps are tiles of the atlas: cascades if it is directional, or else one view or a cube's six.
+    // Its shadow maps are tiles of the atlas: cascades for a directional light, otherwise one map or six cube faces.
     float first_tile;
     vec2 cone_terms;
     float tile_count;
-    // The tangent of half a view's angle.
+    // The tangent of half the shadow map's field of view.
     float spread;
-    // Into a space of the same scale, in which the light shines along +z. Multiply as `vec4(position, 1.0) * matrix`.
+    // A rigid transform into light space, where the light shines along +z. Multiply as `vec4(position, 1.0) * matrix`.
     mat3x4 light_from_world;
     // Cascade i spans -1 to 1 in position * scale[i] + offset[i].
     vec4 cascade_scale;
     vec4 cascade_offset_x;
     vec4 cascade_offset_y;
-    // Stored depth is x * z + y if it is directional, and otherwise x / z. It is reversed, like the camera's.
+    // For light-space depth z, the map stores x * z + y for a directional light and x / z for others. Depth is
+    // reversed, like the camera's.
     vec4 depth_terms;
 };
 
@@ -31,7 +32,7 @@ layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
     int light_count;
     float tile_px;
     vec2 atlas_tiles;
-    // A point of the ground lies at xz * z + xy in the contact map. With w = 0 there is none.
+    // A ground point p has the uv p.xz * z + xy in the contact shadow map. If w is 0, there is no such map.
     vec4 contact_terms;
 };
 
@@ -39,7 +40,7 @@ bool is_directional(Light light) {
     return (LIGHTS & LIGHTS_LAMPS) == 0 || ((LIGHTS & LIGHTS_DIRECTIONAL) != 0 && light.place.w == 0.0);
 }
 
-// With nothing in the way. The fall-off with range and angle is the one that KHR_lights_punctual recommends.
+// The light arriving at a point, ignoring shadows. Range and cone fall-off are as KHR_lights_punctual recommends.
 vec3 light_arriving(Light light, vec3 position, out vec3 to_light) {
     to_light = light.place.xyz;
     if (is_directional(light)) {

@@ -8,8 +8,9 @@
 layout(constant_id = 1) const int COVER = COVER_ALL;
 const bool TRANSMITS = (FEATURES & DRAW_TRANSMITS) != 0;
 
-// At a multisampled edge the pixel's centre may lie outside the triangle, where a normal would overshoot and sparkle.
-// The rest stay at the centre: lavapipe 22 misplaces a centroid in perspective, which only a direction survives.
+// At a multisampled edge the pixel centre may lie outside the triangle, where an extrapolated normal would sparkle.
+// Only the normal uses centroid sampling: lavapipe 22 gets its perspective correction wrong, which a normalised
+// direction tolerates but the other inputs do not.
 layout(location = 0) centroid in vec3 view_normal;
 layout(location = 1) in vec4 uv_sets;
 layout(location = 2) in vec4 vertex_colour;
@@ -19,10 +20,10 @@ layout(location = 4) in vec3 clip_positions[INSTANTS];
 #endif
 
 const float SOLID_ALPHA = 0.98;
-// A translucent mover at least this dense owns the pixel's motion; otherwise what shows through it does.
+// A moving translucent surface with at least this alpha writes the pixel's motion. Below it, the surface behind does.
 const float DENSE_ALPHA = 0.5;
 const float VISIBLE_ALPHA = 0.002;
-// What glass does not reflect, seen square on.
+// The fraction of light that glass does not reflect at normal incidence.
 const float UNREFLECTED = 0.96;
 
 vec4 map_or_white(sampler2D image, int map) {
@@ -80,8 +81,8 @@ bool is_covered(float coverage, float alpha, bool moves) {
     }
 }
 
-// A texture with no mipmaps aliases, and a filter that sees one sample a pixel cannot undo that. But during the
-// exposure the pixel sweeps over the surface: this averages the part of the sweep that lies within the pixel.
+// A texture without mipmaps aliases, and a blur that sees one sample per pixel cannot undo that. During the exposure
+// the pixel sweeps across the surface, so this averages the texture along the part of that sweep within the pixel.
 vec4 swept_base_colour(vec2 travel_px) {
     const int MOST_TAPS = 6;
     vec2 uv = uv_of(MAP_BASE_COLOUR, uv_sets), sweep_px = clamp(travel_px, -1.0, 1.0);
@@ -112,10 +113,10 @@ void main() {
     float passing = transmission * (1.0 - finish.x), alpha = TRANSMITS ? coverage * (1.0 - passing) : base.a;
 #ifdef COLOUR
     vec3 colour = shade(base.rgb, finish, transmission);
-    // By their bits, negative numbers and NaN lie above infinity, whatever the compiler assumes of NaN.
+    // Reject negative values and NaN. As unsigned bits both compare above infinity, which holds even under fast math.
     bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
-    // Glass only adds its own light here, as its tint has been drawn just before.
+    // Glass only adds its own light here, because the draw just before has already tinted what is behind it.
     colour_target = COVER == COVER_TRANSLUCENT_PART ? vec4(colour, TRANSMITS ? 0.0 : 1.0) * coverage : vec4(colour, 1.0);
     if (COVER == COVER_TINT) {
         vec3 through = mix(vec3(1.0), passing * UNREFLECTED * clamp(base.rgb, 0.0, 1.0), coverage);
@@ -126,11 +127,12 @@ void main() {
     }
 #endif
 #ifdef SAMPLE_MASK
-    // A cut-out's edge takes as many samples as it covers of the pixel.
+    // Alpha to coverage: a cut-out's edge keeps samples in proportion to how much of the pixel it covers.
     float inside = clamp((alpha - alpha_cutoff) / max(fwidth(alpha), 1e-6) + 0.5, 0.0, 1.0);
     gl_SampleMask[0] = alpha_cutoff > 0.0 ? (1 << int(inside * MULTISAMPLES + 0.5)) - 1 : -1;
 #else
-    // Last, as derivatives are undefined after it. Opaque materials fold it away and keep their early depth test.
+    // Discard comes last, because derivatives are undefined after it. For opaque materials it compiles away, which
+    // preserves early depth testing.
     if ((COVER != COVER_ALL && !is_covered(coverage, alpha, travel_px != vec2(0.0))) || !belongs_to_layer()) {
         discard;
     }

@@ -45,7 +45,7 @@ void deform(int instant, inout vec3 mesh_position, inout vec3 mesh_normal, inout
     }
 }
 
-// By cofactors, which need no inverse and so survive a scale of zero.
+// Uses the cofactor matrix, which needs no inverse and so works with a scale of zero.
 vec3 transform_normal(mat3 rows, vec3 mesh_normal) {
     float largest = max(length(rows[0]), max(length(rows[1]), length(rows[2])));
     rows /= max(largest, 1e-18);

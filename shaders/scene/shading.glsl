@@ -1,4 +1,4 @@
-// What a surface gives back of the lights and the sky. Directions are along the world's axes.
+// The light that a surface reflects from the lights and the sky. Directions are in world space.
 #include "scene/lights.glsl"
 #include "scene/shadows.glsl"
 #include "scene/sky.glsl"
@@ -6,7 +6,7 @@
 layout(set = 0, binding = BIND_CONTACT) uniform sampler2D contact_image;
 
 struct Surface {
-    // From the camera.
+    // Relative to the camera.
     vec3 position;
     vec3 facet;
     vec3 normal;
@@ -28,7 +28,7 @@ vec3 reflected(Surface surface, vec3 to_light) {
     return facing_light * (surface.diffuse + surface.reflectance * highlight);
 }
 
-// Also gives what it would be with no shadows.
+// `if_clear` receives the same light without shadows.
 vec3 direct_light(Surface surface, out vec3 if_clear) {
     vec3 sum = vec3(0.0);
     if_clear = vec3(0.0);
@@ -55,13 +55,14 @@ vec3 ambient_light(Surface surface) {
     return (surface.diffuse * irradiance + fresnel * mirrored) * ambient_gain;
 }
 
-// The backdrop, dimmed by the share of its light that a level floor loses to shadows, from the lights and the sky.
+// The shadow catcher: the backdrop, darkened by the fraction of direct and sky light that shadows take from a level
+// floor.
 vec4 caught_shadow(vec3 position) {
     const vec3 UP = vec3(0.0, 1.0, 0.0);
     vec3 if_clear, direct = direct_light(Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0), if_clear);
     vec2 covered = textureLod(contact_image, position.xz * contact_terms.z + contact_terms.xy, 0.0).xy * contact_terms.w;
     vec3 sky = sky_irradiance(UP) * ambient_gain;
-    // The hidden sky dims all channels alike, or the loss of its blue would show as a brown stain.
+    // Sky occlusion dims all channels equally. Removing the sky's blue alone would leave a brown stain.
     float hidden_sky = 1.0 - (1.0 - 0.55 * covered.x) * (1.0 - 0.8 * covered.y);
     vec3 lost = (if_clear - direct) / (if_clear + sky + 1e-4);
     lost += (1.0 - lost) * hidden_sky * sky.g / (direct.g + sky.g + 1e-4);

@@ -3,21 +3,22 @@
 
 layout(set = 0, binding = BIND_SHADOWS) uniform sampler2D shadow_atlas;
 
-// In texels: how far a point is lifted off its surface, which keeps creases clean.
+// The normal offset in texels: how far a point is moved off its surface, to avoid shadow acne in creases.
 const float LIFT = 0.8;
 // A surface that is nearly edge-on to the light counts as having this cosine.
 const float LEAST_COSINE = 0.12;
-// The share of a cascade's half-width over which it gives way to the next.
+// The fraction of a cascade's half-width over which it fades into the next.
 const float CASCADE_FADE = 0.12;
 
-// A tent filter over 4 by 4 texels. `place` runs from -1 to 1 across the tile, and `slope` is the depth's along that.
+// PCF with a 4 by 4 tent filter. `place` runs from -1 to 1 across the tile, and `slope` is the gradient of depth with
+// respect to `place`.
 float unshadowed_share(float tile, vec2 place, float depth, vec2 slope) {
     float row = floor((tile + 0.5) / atlas_tiles.x);
     vec2 texel = clamp((0.5 + 0.5 * place) * tile_px - 0.5, 1.0, tile_px - 2.01), part = fract(texel);
     vec2 uv_per_texel = 1.0 / (atlas_tiles * tile_px);
     vec2 uv = (vec2(tile - row * atlas_tiles.x, row) * tile_px + floor(texel)) * uv_per_texel;
     slope *= 2.0 / tile_px;
-    // Rasterisers snap vertices to as little as a sixteenth of a texel.
+    // This bias covers vertex snapping, which may be as coarse as a sixteenth of a texel.
     depth += 0.25 * (abs(slope.x) + abs(slope.y));
 
     float sum = 0.0;
@@ -30,13 +31,13 @@ float unshadowed_share(float tile, vec2 place, float depth, vec2 slope) {
     return sum / 16.0;
 }
 
-// 1 less each of the values before it, multiplied up.
+// For each component, the product of (1 - taken) over all the components before it.
 vec4 left_over(vec4 taken) {
     vec3 rest = 1.0 - taken.xyz;
     return vec4(1.0, rest.x, rest.x * rest.y, rest.x * rest.y * rest.z);
 }
 
-// From the finest cascade that holds the point, and near its rim from the next one too.
+// Samples the finest cascade that contains the point, and blends with the next one near its border.
 float directional_share(Light light, vec3 point, vec3 facet) {
     vec4 x = point.x * light.cascade_scale + light.cascade_offset_x;
     vec4 y = point.y * light.cascade_scale + light.cascade_offset_y;

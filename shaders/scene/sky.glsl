@@ -11,18 +11,18 @@ vec3 sky_radiance(vec3 direction) {
     return direction.y > 0.0 ? mix(ZENITH, HORIZON, haze * haze) : mix(below_horizon.rgb, HORIZON, haze * haze * haze);
 }
 
-// Over pi, as all light here is: what a white, matte surface gives back.
+// Divided by pi, like all light here, so it equals the radiance that a white Lambertian surface reflects.
 vec3 sky_irradiance(vec3 normal) {
     return mix(vec3(0.2, 0.18, 0.16), vec3(0.32, 0.38, 0.48), 0.5 + 0.5 * normal.y);
 }
 
-// The way that this pixel looks, in view space.
+// This pixel's view ray, in view space.
 vec4 sky_direction() {
     vec2 ndc = gl_FragCoord.xy / viewport_px * 2.0 - 1.0 - jitter_ndc.xy;
     return vec4(ndc.x / sky_clip_from_view[0][0][0], ndc.y / sky_clip_from_view[0][1][1], -1.0, 0.0);
 }
 
-// What this pixel shows where there is nothing.
+// What this pixel shows where there is no geometry.
 vec4 backdrop() {
     vec3 direction = normalize((world_from_view * sky_direction()).xyz);
     vec2 on_cloud_deck = direction.xz / (abs(direction.y) + 0.18);

@@ -30,8 +30,8 @@ void main() {
     vec2 centre_px = px_of(vec2(0.0));
     mat2 px_from_quad = mat2(px_of(vec2(1.0, 0.0)) - centre_px, px_of(vec2(0.0, 1.0)) - centre_px);
 
-    // Each vertex moves along the motion by its share of the quad's extent that way: the leading one forward by
-    // the whole reach, the trailing one back, one square to the motion not at all.
+    // Each vertex moves along the motion in proportion to its position in that direction. The leading vertex moves
+    // forward by the full reach, the trailing one moves back as far, and one level with the centre stays put.
     vec2 reach_px = reach_px_of(vec2(0.0)) * stretch;
     vec2 along = reach_px * px_from_quad;
     float extent = abs(along.x) + abs(along.y);

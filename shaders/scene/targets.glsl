@@ -33,8 +33,8 @@ vec2 write_motion(vec4 clip[INSTANTS]) {
 }
 
 #ifdef HIDDEN
-// With anti-aliased colour the blur gives an edge's pixel to the nearer surface beside it. What that uncovers is then
-// the pixel's own surface, so the peel starts from the nearer one.
+// With anti-aliased colour, the blur assigns an edge pixel to the nearer surface next to it. The surface that gets
+// uncovered there is then the pixel's own, so depth peeling must start from the nearer neighbour.
 ivec2 front_pixel() {
     const ivec2 WAYS[4] = ivec2[](ivec2(-1, 0), ivec2(1, 0), ivec2(0, -1), ivec2(0, 1));
     ivec2 own = ivec2(gl_FragCoord.xy), front = own;
@@ -49,8 +49,8 @@ ivec2 front_pixel() {
 }
 #endif
 
-// The hidden layer is the nearest surface behind the front one that moves differently from it. One that moves
-// with it is never uncovered, so it may not hide what is. Call this after write_motion.
+// The hidden layer holds the nearest surface behind the front one that moves differently from it. A surface that moves
+// with the front one is never uncovered, so it must not occlude those that are. Call this after write_motion.
 bool belongs_to_layer() {
 #ifdef HIDDEN
     const float SLIP_PX = 0.4, SLIP_SHARE = 0.1;

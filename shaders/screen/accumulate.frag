@@ -1,5 +1,5 @@
 #version 450
-// Adds one picture to a running sum, `supersample` squared pixels into each.
+// Adds one picture to a running sum. Each pixel of the sum receives a block of `supersample` squared pixels.
 
 layout(push_constant) uniform AccumulateConstants {
     int margin_px;

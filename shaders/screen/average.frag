@@ -9,6 +9,6 @@ layout(location = 0) out vec4 mean;
 
 void main() {
     vec4 sum = texelFetch(sum_image, ivec2(gl_FragCoord.xy), 0);
-    // The nudge is far below a half float's precision. It keeps an exact mean exact where conversion truncates.
+    // The factor is far below half-float precision. It stops an exact mean from rounding down on devices that truncate.
     mean = sum / count * 1.000001;
 }

@@ -1,6 +1,6 @@
 #version 450
-// How much of the sky the ground loses to what stands on it: in x to what all but touches it, and in y, more widely,
-// to what is above. This is one direction of a Gaussian blur; the first reads depth, as seen from beneath.
+// The ground's sky occlusion: x is a tight shadow from what almost touches it, and y a wider one from what is higher
+// up. This is one pass of a separable Gaussian blur. The first pass reads the model's depth as seen from below.
 
 layout(push_constant) uniform ContactConstants {
     int is_second;
@@ -21,7 +21,7 @@ void main() {
         sum += weight * (is_second != 0 ? texel : vec2(fourth * fourth, squared));
         total += weight;
     }
-    // Nothing at the rim, which is what all the ground beyond it reads.
+    // Fade to zero at the border, because all the ground outside the map samples the border texels.
     ivec2 to_rim = min(pixel, last - pixel);
     covered = sum / total * smoothstep(0.0, 8.0, float(min(to_rim.x, to_rim.y)));
 }

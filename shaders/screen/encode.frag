@@ -10,7 +10,7 @@ layout(constant_id = 2) const bool DITHERS = false;
 layout(push_constant) uniform EncodeConstants {
     // What the picture shows where its alpha is 0. This is not tone mapped.
     vec4 background;
-    // The source's pixel at the output's first. Outside the source there is nothing.
+    // The source pixel that lands on the output's top left. Pixels outside the source are transparent black.
     ivec2 corner_px;
     ivec2 source_px;
 };
@@ -37,7 +37,7 @@ void main() {
     if (ALPHA != ALPHA_DROPPED) {
         colour = tone_mapped(alpha > 0.0 ? colour / alpha : colour);
     } else if (TONE_MAP != TONE_MAP_NONE) {
-        // Tinted glass takes light from the background, and so leaves less than none.
+        // Tinted glass absorbs background light, so the difference can be negative.
         vec3 own = max(colour - background.rgb * (1.0 - alpha), 0.0);
         colour += tone_mapped(own) - own;
     }

@@ -1,5 +1,6 @@
 #version 450
-// Stretches an encoded picture over the viewport. The render scale cannot shrink this pass, so it is one 8-bit read.
+// Stretches an encoded picture over the viewport. This pass always runs at full window resolution, so it is kept to one
+// 8-bit read.
 #include "screen/srgb.glsl"
 
 // The window's format applies the sRGB curve itself.

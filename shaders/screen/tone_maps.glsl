@@ -1,7 +1,7 @@
 // From unbounded linear light to the range of a display, still linear.
 
-// Khronos PBR Neutral: it takes away what a dielectric reflects, leaves the rest alone up to the knee, and from there
-// bends the brightest channel towards 1 and the hue towards white.
+// Khronos PBR Neutral. It subtracts a dielectric's base reflectance and leaves colour unchanged up to the knee. Above
+// that, it compresses the brightest channel towards 1 and desaturates towards white.
 vec3 neutral(vec3 colour) {
     const float REFLECTED = 0.04, KNEE = 0.8 - REFLECTED, HEADROOM = 1.0 - KNEE, WHITENING = 0.15;
     float toe = min(min(colour.r, colour.g), min(colour.b, 2.0 * REFLECTED));
@@ -11,8 +11,8 @@ vec3 neutral(vec3 colour) {
     return mix(vec3(bent), colour * (bent / brightest), 1.0 / (WHITENING * (brightest - bent) + 1.0));
 }
 
-// AgX, with the figures that Filament and three.js use for Blender's: an S-curve over 16.5 stops, on primaries drawn
-// in from Rec. 2020's, so that bright colours turn white. The curve is Benjamin Wrensch's polynomial fit.
+// AgX, with the constants that Filament and three.js use to match Blender: an S-curve over 16.5 stops, on primaries
+// inset from Rec. 2020 so that bright colours turn white. The curve is Benjamin Wrensch's polynomial fit.
 vec3 agx(vec3 colour) {
     const mat3 WIDE_FROM_SRGB = mat3(0.6274, 0.0691, 0.0164, 0.3293, 0.9195, 0.0880, 0.0433, 0.0113, 0.8956);
     const mat3 SRGB_FROM_WIDE = mat3(1.6605, -0.1246, -0.0182, -0.5876, 1.1329, -0.1006, -0.0728, -0.0083, 1.1187);

@@ -1,8 +1,8 @@
 #version 450
-// Hands a blurred veil to the blender.
+// Outputs a blurred translucent layer, to be blended over the picture.
 
 layout(push_constant) uniform VeilConstants {
-    // Alpha is the veil's own, times the first; and for a tint what it stops, times the second.
+    // Weights for the output alpha: x for the layer's own alpha, and y for the fraction of light that a tint absorbs.
     vec2 alpha_terms;
 };
 

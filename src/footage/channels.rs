@@ -24,9 +24,9 @@ const VECTOR_NAMES: &[(&str, Direction)] = &[
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
-    /// Its part, and its place in that part.
+    /// The index of its EXR part, and its index within that part.
     pub address: (usize, usize),
-    /// As a user would write it.
+    /// Its name, as a user would type it.
     pub name: String,
     /// The view layer, the stereo view, or both with a dot between.
     pub layer: String,
@@ -35,8 +35,9 @@ pub struct Channel {
 }
 
 impl Channel {
-    /// Names run `layer.pass.view.component`, and all but the last may be missing. `part` stands in for a
-    /// missing pass. `views` are a single-part file's, the first being the one that goes unnamed.
+    /// Parses a name of the form `layer.pass.view.component`, where only the component is required. If the pass is
+    /// missing, the name of the `part` is used. `views` lists a single-part file's views; the first is the default,
+    /// which channel names omit.
     pub fn new(address: (usize, usize), name: &str, part: &str, part_view: Option<&str>, views: &[String]) -> Self {
         let mut words: Vec<&str> = name.split('.').collect();
         let component = words.pop().unwrap_or_default().to_owned();
@@ -76,7 +77,8 @@ impl<'a> Pass<'a> {
         plain(&self.0[0].pass) == name
     }
 
-    /// As many of these components as it has in a row, if that is `least` or more.
+    /// Returns the channels named by the letters of `components`, stopping at the first that is missing. Returns `None`
+    /// if that gives fewer than `least`.
     fn take(&self, components: &str, least: usize) -> Option<Vec<&'a Channel>> {
         let is = |channel: &Channel, letter: char| {
             let component = channel.component.to_lowercase();
@@ -106,9 +108,9 @@ impl<'a> Pass<'a> {
 pub struct VectorChannels<'a> {
     /// One pair, or one for each neighbouring frame.
     pub channels: Vec<&'a Channel>,
-    /// What the first pair's name says of it.
+    /// The direction that the first pair's name implies.
     pub direction: Option<Direction>,
-    /// The second pair points the other way in time, as `backward` does beside `forward`. Blender's does not.
+    /// The second pair runs the opposite way in time, as with `forward` and `backward`. Blender's two pairs do not.
     pub pairs_oppose: bool,
 }
 
@@ -129,7 +131,7 @@ pub fn passes(channels: &[Channel]) -> Vec<Pass<'_>> {
     passes
 }
 
-/// The layers that have a picture: first those with vectors too, and of those Blender's default.
+/// The layers that have a colour pass. Those that also have vectors come first, and Blender's default layer wins ties.
 pub fn layers(channels: &[Channel]) -> Vec<&str> {
     let passes = passes(channels);
     let has = |layer: &str, test: &dyn Fn(&Choice<'_>) -> bool| test(&Choice { passes: passes.clone(), layer });
@@ -182,7 +184,7 @@ impl<'a> Choice<'a> {
         VECTOR_NAMES.iter().find_map(|(name, _)| self.called(name).find(|pass| pass.as_vectors().is_some()))
     }
 
-    /// A file that is given for one purpose needs no telling names.
+    /// In a file supplied for just this pass, an unnamed or lone pass is used whatever its name.
     fn only_pass(&self, is_own_file: bool) -> Option<&Pass<'a>> {
         self.called("").next().or(self.passes.first().filter(|_| self.passes.len() == 1)).filter(|_| is_own_file)
     }

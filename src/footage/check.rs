@@ -1,4 +1,4 @@
-//! Holds the vectors against how the picture really moves, and finds the convention that would fit.
+//! Checks the vectors against how the picture really moves between frames, and finds the convention that would fit.
 
 use glam::{IVec2, Vec2, Vec4};
 use rayon::prelude::*;
@@ -10,9 +10,9 @@ use super::sequence::Neighbourhood;
 use super::vectors::{Convention, Direction, Side};
 
 const SAMPLES: usize = 600;
-/// One wrong match says no more than another.
+/// Each sample's error is clamped to this, because one bad match is no more informative than another.
 const WORST_MISMATCH: f32 = 0.3;
-/// A convention fits better than another by having less than these shares of its error.
+/// Error ratios below which one convention counts as fitting better than another.
 const EXACTLY: f32 = 0.3;
 const CLEARLY: f32 = 0.6;
 const FAIRLY: f32 = 0.85;
@@ -21,7 +21,7 @@ const FAIRLY: f32 = 0.85;
 pub enum Verdict {
     Fits,
     WouldFit(Convention),
-    /// The picture moves, but in no way that the vectors could mean.
+    /// The picture moves, but no convention makes the vectors match it.
     NothingFits,
     /// There is too little motion or detail to tell.
     Unclear,
@@ -44,7 +44,7 @@ struct Trial<'a> {
     frame: &'a Frame,
     /// From the frame to each neighbour, then from each neighbour back.
     pairs: Vec<Pair<'a>>,
-    /// Counts every pair, not only the one that the vectors claim to span.
+    /// Averages the error over every pair of frames, not only the pair that the vectors claim to span.
     pools: bool,
 }
 
@@ -64,19 +64,20 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
         return Verdict::Fits;
     }
     let (mut least, mut best) = trial.best(given);
-    // Only an exact fit can tell which of the two neighbours steady vectors speak of.
+    // With steady motion, only an exact fit can tell whether the vectors refer to the previous frame or the next.
     if least >= EXACTLY * unmoved && best.direction.side() != given.direction.side() {
         best.direction = best.direction.on_other_side();
         least = trial.error(best);
     }
     let apart = trial.share_apart(given, best);
-    // Shading and spin hide much of a match, so a wholly different reading needs less proof than a near one.
+    // Shading and rotation spoil even a correct match, so a very different convention needs less evidence than a
+    // similar one.
     let is_better = least < own.min(unmoved) * if apart > 0.5 { FAIRLY } else { CLEARLY };
     if is_better && (apart > 0.1 || best.direction.side() != given.direction.side()) {
         if least < EXACTLY * unmoved {
             return Verdict::WouldFit(best);
         }
-        // Vectors that give a speed at one instant fit no pair exactly, and all pairs together say more.
+        // Instantaneous velocities fit no pair of frames exactly, so estimate the scale from all pairs together.
         let back = beside().map(|(side, other)| Pair {
             samples: samples(other),
             side: side.other(),
@@ -99,7 +100,7 @@ fn stored_at(frame: &Frame, pixel: IVec2) -> Vec2 {
     frame.convention.encode(frame.convention.direction.side().of(frame.layer.motion[pixel]))
 }
 
-/// Pixels that have vectors and are seen: half of them those with the most detail round them, half of any kind.
+/// Picks visible pixels that have motion. Half are those with the most detail around them, and half are arbitrary.
 fn samples(frame: &Frame) -> Vec<Sample> {
     let (layer, rest) = (&frame.layer, rest_value(frame));
     let counts = |&pixel: &IVec2| {
@@ -119,7 +120,8 @@ fn samples(frame: &Frame) -> Vec<Sample> {
     pixels.into_iter().take(SAMPLES).map(sample).collect()
 }
 
-/// Vectors that are never negative and lie round a half have been centred on grey. In an 8-bit file that is 128.
+/// The stored value that means no motion. Vectors that are never negative and cluster around 0.5 are biased to
+/// mid-grey, which is 128 in an 8-bit file.
 fn rest_value(frame: &Frame) -> f32 {
     let stored: Vec<Vec2> = frame.layer.window().scatter(2000).map(|pixel| stored_at(frame, pixel)).collect();
     let is_grey = stored.iter().all(|value| value.min_element() > -1e-4 && value.max_element() < 1.0001)
@@ -133,7 +135,8 @@ impl Pair<'_> {
         self.samples.len() >= 16
     }
 
-    /// Where this convention puts a sample in the other frame; by steady motion, if it speaks of the other side.
+    /// A sample's offset into the other frame under this convention. If the vectors refer to the opposite neighbour,
+    /// constant velocity is assumed.
     fn offset_px(&self, convention: Convention, sample: &Sample) -> Vec2 {
         convention.decode(sample.stored) * if convention.direction.side() == self.side { 1.0 } else { -1.0 }
     }
@@ -166,13 +169,14 @@ impl Trial<'_> {
         pair.samples.iter().map(|sample| value(pair, sample)).sum::<f32>() / pair.samples.len() as f32
     }
 
-    /// How far two conventions put the samples apart, beyond rounding, as a share of how far the second moves them.
+    /// How far apart two conventions put the samples, less rounding, as a fraction of how far `b` moves them.
     fn share_apart(&self, a: Convention, b: Convention) -> f32 {
         let apart_px = self.mean(|pair, sample| pair.offset_px(a, sample).distance(pair.offset_px(b, sample)));
         (apart_px - 0.5) / self.mean(|pair, sample| pair.offset_px(b, sample).length()).max(1.0)
     }
 
-    /// Of the conventions that fit about equally, the one that changes least.
+    /// Returns the best convention and its error. Among those that fit about equally, it prefers the closest to
+    /// `given`.
     fn best(&self, given: Convention) -> (f32, Convention) {
         let size = self.frame.format.display.size().as_vec2();
         let mut offsets = vec![given.offset, rest_value(self.frame)];
@@ -185,7 +189,8 @@ impl Trial<'_> {
                 kinds.push(Convention { direction, y_up, scale, offset });
             }
         }
-        // Vectors in shares of the picture span about all of it or half of it, and no other scale is that large.
+        // Normalised vectors have a scale of about the picture's size (uv) or half of it (NDC). No other unit is that
+        // large.
         let is_of_picture = |found: &Convention| (0.2..5.0).contains(&(found.scale.x / size.x));
         let handicapped = |(error, found): &(f32, Convention)| {
             let changes = [
@@ -202,7 +207,8 @@ impl Trial<'_> {
         plausible.min_by(|a, b| handicapped(a).total_cmp(&handicapped(b))).unwrap_or((WORST_MISMATCH, given))
     }
 
-    /// Tries mean lengths from a pixel to a third of the picture, then narrows down, then rounds if it can.
+    /// Searches for the scale. It tries mean vector lengths from one pixel to a third of the picture, refines the best,
+    /// and rounds it if that fits as well.
     fn with_best_scale(&self, kind: Convention) -> (f32, Convention) {
         const RUNG: f32 = 1.08;
         let scaled = |factor: f32| Convention { scale: kind.scale * factor, ..kind };

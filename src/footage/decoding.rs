@@ -3,7 +3,7 @@
 use super::channels::Channel;
 use super::grid::Window;
 
-/// As for rendering.
+/// The same limits as for rendering.
 const MOST_PIXELS: u64 = 1 << 26;
 const LONGEST_SIDE: u64 = 1 << 15;
 pub const CUT_SHORT: &str = "it is cut short; wait until it has been written, or render or copy it again";
@@ -11,7 +11,7 @@ pub const CUT_SHORT: &str = "it is cut short; wait until it has been written, or
 /// What is wrong with a file, without its name.
 pub type Reason = String;
 
-/// Decides from a header alone, before any memory is taken.
+/// Checks the size in a header, before any memory is allocated.
 pub fn check_size(width: u64, height: u64) -> std::result::Result<(), Reason> {
     if width.min(height) == 0 || width.max(height) > LONGEST_SIDE || width * height > MOST_PIXELS {
         return Err(format!(
@@ -22,7 +22,7 @@ pub fn check_size(width: u64, height: u64) -> std::result::Result<(), Reason> {
     Ok(())
 }
 
-/// Channels to decode, and room for them: a lane for each, or more, in every pixel of their extent.
+/// Channels to decode, and the buffer for them. Each pixel of `window` has at least one float for each channel.
 pub struct Group<'a> {
     pub channels: &'a [Channel],
     pub window: Window,
@@ -34,7 +34,7 @@ impl Group<'_> {
         self.values.len() / self.window.area()
     }
 
-    /// From a function of a pixel's place and a channel's.
+    /// Fills the buffer from a function of the pixel's index and the channel's index.
     pub fn fill(&mut self, value: impl Fn(usize, usize) -> f32) {
         let lanes = self.lanes();
         for (index, pixel) in self.values.chunks_exact_mut(lanes).enumerate() {

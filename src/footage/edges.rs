@@ -1,4 +1,5 @@
-//! Where two surfaces meet. Cycles averages their vectors there, which gives a motion that neither has.
+//! Repairs vectors at edges. Cycles averages the vectors of two surfaces where they meet, which gives a motion that
+//! neither has.
 
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use super::layer::Layer;
 
 /// How far a pixel filter spreads a surface's colour.
 pub const FRINGE_PX: i32 = 2;
-/// Between neighbours on one surface. Half a turn a frame gives 2.
+/// The largest change in motion between adjacent pixels of one surface. Half a turn per frame gives 2.
 const STEEPEST_PX: f32 = 2.5;
 const SAME_DEPTH: f32 = 0.03;
 
@@ -20,12 +21,12 @@ pub fn moves_differently(a: Vec4, b: Vec4) -> bool {
     length(a - b) > 0.5 + 0.12 * length(a)
 }
 
-/// From 0 for equal depths to 1 for one against the sky.
+/// The relative difference of two depths: 0 if they are equal, and 1 if one is the sky.
 pub fn depth_gap(a: f32, b: f32) -> f32 {
     (a - b).abs() / a.max(b).max(f32::MIN_POSITIVE)
 }
 
-/// Whether motion and depth run on evenly from this pixel through the two that are one and two steps away.
+/// Whether motion and depth continue smoothly from this pixel through the pixels one and two steps away.
 pub fn runs_on(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
     let (second, third) = (pixel + step, pixel + 2 * step);
     if !layer.window().contains(third) {
@@ -34,13 +35,13 @@ pub fn runs_on(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
     let (a, b, c) = (layer.motion[pixel], layer.motion[second], layer.motion[third]);
     let (slope, bend) = (length(b - c), length(a - 2.0 * b + c));
     let (x, y, z) = (layer.nearness[pixel], layer.nearness[second], layer.nearness[third]);
-    // The share of the length allows for half floats.
+    // The term proportional to the length allows for half-float rounding.
     slope < STEEPEST_PX * step.abs().max_element() as f32
         && bend < 0.05 + 0.003 * length(a) + 0.3 * slope
         && (x - 2.0 * y + z).abs() <= 0.02 * x.max(y) + 0.5 * (y - z).abs()
 }
 
-/// Whether the pixel lies midway between those on either side of it, as nearly all do. This test is the quick one.
+/// A quick test that the pixel's motion and depth lie midway between its neighbours', as they do for nearly all pixels.
 fn is_flat(layer: &Layer, pixel: IVec2) -> bool {
     if !layer.window().grown(-1).contains(pixel) {
         return false;
@@ -73,7 +74,8 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     let near = |radius: i32| Window::round(pixel, radius).intersection(layer.window()).pixels();
     let gap = |other: IVec2| depth_gap(layer.nearness[pixel], layer.nearness[other]);
     let longest = near(FRINGE_PX).map(|other| length(layer.motion[other] - mixed)).fold(1e-6, f32::max);
-    // Depth decides. Where surfaces touch it cannot, and the larger share of the mix does.
+    // Match mainly by depth. Where surfaces touch, depth cannot decide, so the one that dominates the mixed vector
+    // wins.
     let unlikeness = |other: IVec2| {
         30.0 * gap(other)
             + length(layer.motion[other] - mixed) / longest
@@ -82,22 +84,22 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     let likest = near(FRINGE_PX).filter(|&other| pure[other]).map(|other| (unlikeness(other), other));
     let Some((_, likest)) = likest.min_by(|a, b| a.0.total_cmp(&b.0)) else { return mixed };
     if gap(likest) < SAME_DEPTH {
-        // Carried on along its slope, as the rim of a spinning body is faster than what lies within.
+        // Extrapolate along the gradient, because the rim of a spinning body moves faster than its interior.
         let step = likest - pixel;
         let slope =
             if runs_on(layer, likest, step) { layer.motion[likest] - layer.motion[likest + step] } else { Vec4::ZERO };
         let motion = layer.motion[likest] + slope;
         return if motion.abs_diff_eq(Vec4::ZERO, 0.02) { Vec4::ZERO } else { motion };
     }
-    // A sliver of something larger, beside something nearer.
+    // Beside a nearer object, this may be a sliver of a larger surface, so look further out for that surface.
     let is_sliver = near(1).any(|other| gap(other) > SAME_DEPTH && layer.nearness[other] > layer.nearness[pixel]);
     let further = (FRINGE_PX + 1..=12).flat_map(|reach| AROUND.map(|step| pixel + step * reach));
     let mut further = further.filter(|&other| pure.get(other) == Some(true) && gap(other) < 0.3 * SAME_DEPTH);
     if let Some(other) = further.next().filter(|_| is_sliver) {
         return layer.motion[other];
     }
-    // A surface too thin to have a pure pixel. Mixed ones all differ, so a vector that several share is its own;
-    // otherwise the least mixed is the most unlike what is round it.
+    // The surface is too thin to have an unmixed pixel. Mixed vectors all differ, so one that several pixels share is
+    // the true one. Failing that, the vector least like the surroundings is the least mixed.
     let own_surface =
         |radius: i32| near(radius).filter(|&other| gap(other) < 0.5 * gap(likest)).map(|other| layer.motion[other]);
     let sharers = |motion: &Vec4| {
@@ -108,7 +110,7 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     shared.or_else(|| own_surface(1).max_by(|a, b| distance(a).total_cmp(&distance(b)))).unwrap_or(mixed)
 }
 
-/// Whether the surface at `front` slides over one with this motion and nearness.
+/// Whether the surface at `front` is nearer than one with this motion and nearness, and moves differently from it.
 pub fn slides_over(layer: &Layer, front: IVec2, motion: Vec4, nearness: f32) -> bool {
     layer.nearness[front] > 1.002 * nearness && moves_differently(layer.motion[front], motion)
 }

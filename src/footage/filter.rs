@@ -42,7 +42,7 @@ pub struct Filters {
 }
 
 impl Filters {
-    /// With `keeps_floats` colour stays in 32 bits, where the device can filter and blend that.
+    /// With `keeps_floats`, colour stays 32-bit if the device can filter and blend that format.
     pub fn new(device: Option<&str>, validation: Option<&Validation>, keeps_floats: bool) -> Result<Self> {
         use vk::FormatFeatureFlags as Feature;
         let frames = Frames::new(Context::new(&Instance::new(&[], validation)?, device, None)?)?;
@@ -81,7 +81,7 @@ impl Filters {
         output: &Image,
     ) -> Result<Inputs> {
         let reach_frames = settings.side_ends_frames().x.abs();
-        // Growing is mostly one thread's work, so the two layers are made side by side.
+        // Filling in unseen surfaces is mostly single-threaded, so the two layers are prepared in parallel.
         let (hidden, visible) = rayon::join(
             || unseen::behind(shot, layer, reach_frames),
             || {
@@ -111,7 +111,7 @@ impl Filters {
         Ok(HiddenLayer::new(colour?, self.uploader.some(window, depths)?, self.uploader.some(window, paths)?))
     }
 
-    /// Only what an engine has: this frame's backward vectors, and the frame before.
+    /// Uses only what a game engine would have: this frame's backward vectors, and the previous frame.
     fn engine_inputs(
         &mut self,
         shot: &Shot<'_>,
@@ -122,7 +122,7 @@ impl Filters {
         let mut inputs = self.upload_frame(layer, output)?;
         let previous = shot.neighbour(Side::Previous).filter(|previous| previous.layer.window() == layer.window());
         if let Some(previous) = previous.filter(|_| settings.filter != Filter::Off) {
-            // The blur gets its history as it would in an engine. With few taps that costs little.
+            // Blur the previous frame first, to build history as in an engine. With one tap that is cheap.
             let earlier = self.upload_frame(&previous.layer, output)?;
             self.record(&earlier, &BlurSettings { samples: Some(1), ..*settings }, output)?;
             (inputs.previous_colour, inputs.previous_velocity) = (Some(earlier.colour), Some(earlier.velocity));
@@ -188,7 +188,7 @@ impl Filters {
 
     fn output(&self, around: &Neighbourhood<'_>, size: UVec2) -> Result<Image> {
         let device = self.uploader.frames.device();
-        // With room for the widest margin.
+        // Leave room for the widest margin.
         let longest = device.max_side() * 8 / 9 - 16;
         if size.max_element() > longest {
             let reason =
@@ -207,7 +207,7 @@ impl Filters {
         self.downloads.now(&mut self.uploader.frames, &picture.image)
     }
 
-    /// The part in `display`, in eight bits.
+    /// Downloads the part of the picture inside `display`, encoded to eight bits.
     pub fn download_encoded(&mut self, picture: &Filtered, display: Window, has_alpha: bool) -> Result<Download> {
         let Self { uploader: Uploader { frames, .. }, screen, downloads, .. } = self;
         let encoded = Image::target(frames.device(), "the encoded frame", display.size(), ENCODED_FORMAT)?;

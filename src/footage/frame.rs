@@ -1,4 +1,4 @@
-//! One frame, clean and in one convention, whoever rendered it.
+//! One frame, cleaned up and converted to one convention, whichever renderer made it.
 
 use glam::{IVec2, Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
@@ -19,7 +19,7 @@ pub struct Frame {
     /// Pixels that may hold some colour of a nearer surface that moves differently.
     pub fringe: Grid<bool>,
     pub convention: Convention,
-    /// The side that the files have no vectors for. Its motion mirrors the other's.
+    /// The neighbour that the files have no vectors for. Motion towards it is the negated motion towards the other.
     pub mirrored_side: Option<Side>,
     pub has_depth: bool,
     pub moves: bool,
@@ -83,21 +83,22 @@ impl Frame {
         self.paths[COLOUR].display()
     }
 
-    /// Whether a pixel that `offset_px` brought here from the frame on `side` points back there.
+    /// Whether this pixel, reached by following `offset_px` from the frame on `side`, has a vector that leads back
+    /// there.
     pub fn points_back(&self, pixel: IVec2, side: Side, offset_px: Vec2) -> bool {
         let share = if self.mirrored_side.is_some() { 0.35 } else { 0.04 };
         (side.of(self.layer.motion[pixel]) + offset_px).length() < 1.5 + share * offset_px.length()
     }
 }
 
-/// Renderers mark an empty pixel with 0 or with something huge, and some measure along -z.
+/// Converts depth to inverse distance. Renderers mark an empty pixel with 0 or a huge value, and some store negative z.
 fn nearness(stored: f32, is_inverse: bool) -> f32 {
     let size = stored.abs();
     if is_inverse || size == 0.0 { size } else { size.recip() }.min(NEAREST)
 }
 
-/// Where the blur works. A data window may be the box round a cut-out, whose streaks leave it; or a crop of a
-/// solid picture, whose edge is then the border.
+/// The window that the blur works in. If the data window is the box around a cut-out, streaks leave it, so it is
+/// extended to the display window. If it is a crop of an opaque picture, its edge is the picture's border.
 fn canvas(format: &Format, colour: &Grid<Vec4>) -> Window {
     let cuts_display = |pixel: &IVec2| {
         let is_left_out = |beside: IVec2| format.display.contains(beside) && !format.data.contains(beside);
@@ -112,12 +113,12 @@ fn mean(values: &[Vec4]) -> Vec4 {
     values.iter().map(|&value| value / values.len() as f32).sum()
 }
 
-/// A mean of vectors or depths would belong to no surface.
+/// Picks one neighbour, because an average of vectors or depths would belong to no surface.
 fn first<T: Copy + Default>(values: &[T]) -> T {
     values.first().copied().unwrap_or_default()
 }
 
-/// Replaces each unsound value from the sound ones round it, and counts them.
+/// Replaces each invalid value using its valid neighbours, and returns how many there were.
 fn mend<T: Copy + Send + Sync>(
     grid: &mut Grid<T>,
     is_sound: impl Fn(T) -> bool + Sync,

@@ -5,7 +5,7 @@ use std::ops::Index;
 use glam::{IVec2, UVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
-/// The eight pixels round one; the four that share a side come first.
+/// The offsets of a pixel's eight neighbours. The four that share a side come first.
 pub const AROUND: [IVec2; 8] = [
     IVec2::new(-1, 0),
     IVec2::new(1, 0),
@@ -79,7 +79,7 @@ impl Window {
         (self.first.y..self.end.y).flat_map(move |y| self.row(y))
     }
 
-    /// What `find` gives for each pixel, in the pixels' order.
+    /// Runs `find` on every pixel in parallel, and returns its results in row order.
     pub fn search<T: Send>(self, find: impl Fn(IVec2) -> Option<T> + Sync) -> Vec<T> {
         (self.first.y..self.end.y).into_par_iter().flat_map_iter(|y| self.row(y).filter_map(&find)).collect()
     }
@@ -106,7 +106,8 @@ impl std::fmt::Display for Window {
     }
 }
 
-/// Without the call that `f32::floor` is on a plain x86-64. Nothing that far out is in a window.
+/// Avoids `f32::floor`, which is a library call on baseline x86-64. The clamp is harmless, as no window reaches that
+/// far.
 fn floor(position: Vec2) -> IVec2 {
     let whole = position.clamp(Vec2::splat(-1e8), Vec2::splat(1e8)).as_ivec2();
     whole - IVec2::from(whole.as_vec2().cmpgt(position))

@@ -1,4 +1,5 @@
-//! A stand-in for depth. The background mostly moves as one, so what strays from that motion is taken to be in front.
+//! Guesses depth when there is no depth pass. The background mostly moves as a whole, so whatever deviates from its
+//! motion is taken to be in front.
 
 use glam::{IVec2, Mat3, Vec3, Vec4};
 
@@ -23,7 +24,7 @@ fn on_plane(plane: &[Vec3; 4], terms: Vec3) -> Vec4 {
     plane.map(|coefficients| coefficients.dot(terms)).into()
 }
 
-/// Least squares, weighted again each round so that a minority has no say.
+/// Iteratively reweighted least squares, so that outliers do not affect the fit.
 fn fit_plane(samples: &[(Vec3, Vec4)]) -> [Vec3; 4] {
     let mut plane = [Vec3::ZERO; 4];
     for round in 0..24 {

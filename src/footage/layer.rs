@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::grid::{Grid, Window};
 
-/// No surface is nearer; the sky is at 0.
+/// The largest nearness allowed. The sky's is 0.
 pub const NEAREST: f32 = 1e6;
 
 /// Colour, motion and depth in one window.
@@ -12,9 +12,9 @@ pub const NEAREST: f32 = 1e6;
 pub struct Layer {
     /// Linear and premultiplied.
     pub colour: Grid<Vec4>,
-    /// The way to where the point is in the previous frame, then in the next; in pixels, y down.
+    /// The offsets to the point's position in the previous frame (xy) and the next frame (zw), in pixels with y down.
     pub motion: Grid<Vec4>,
-    /// One over distance, which changes evenly across a flat surface.
+    /// Inverse distance, which is linear in screen space across a flat surface.
     pub nearness: Grid<f32>,
 }
 

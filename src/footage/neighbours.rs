@@ -6,10 +6,10 @@ use super::frame::Frame;
 use super::grid::nearest_pixel;
 use super::vectors::Side;
 
-/// Two colours further apart than this, by `mismatch`, are not one surface under one light.
+/// Two colours whose `mismatch` exceeds this are not the same surface under the same light.
 pub const MOST_MISMATCH: f32 = 0.25;
 
-/// The difference between two colours as a share of the brighter, with differences in the dark forgiven.
+/// The difference between two colours relative to the brighter one, with some tolerance in the dark.
 pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
     let brightest = a.truncate().abs().max(b.truncate().abs()).max_element();
     ((a - b).truncate().abs().dot(Vec3::splat(1.0 / 3.0)) / (brightest + 0.02)).max((a.w - b.w).abs())
@@ -17,7 +17,7 @@ pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
 
 pub struct Shot<'a> {
     pub frame: &'a Frame,
-    /// Those neighbours that were seen to go on from this frame: no cut or flash lies between.
+    /// The neighbours that continue this frame's shot, with no cut or flash between.
     neighbours: [Option<&'a Frame>; 2],
     /// A side whose vectors were measured across a cut.
     pub leaps: Option<Side>,
@@ -41,11 +41,11 @@ impl<'a> Shot<'a> {
     }
 }
 
-/// Whether most of the frame is found in `other` where its vectors say, looking as it does here.
+/// Whether enough of the frame appears in `other`, with the same colour, where its vectors say that it should.
 fn goes_on(frame: &Frame, side: Side, other: &Frame) -> bool {
     let (own, theirs) = (&frame.layer, &other.layer);
     let (mut same, mut count) = (0, 0);
-    // Empty pixels are alike in any two frames.
+    // Skip empty pixels, which would match in any two frames.
     for pixel in own.window().scatter(8000).filter(|&pixel| own.colour[pixel] != Vec4::ZERO) {
         let offset_px = side.of(own.motion[pixel]);
         let position = pixel.as_vec2() + offset_px;

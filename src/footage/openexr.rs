@@ -19,10 +19,10 @@ use super::decoding::{CUT_SHORT, Group, Reason, check_size};
 use super::grid::Window;
 
 pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
-/// In the word after the magic number.
+/// A bit in the version field that follows the magic number.
 pub const DEEP_FLAG: u32 = 0x800;
 pub const DEEP: &str = "it is a deep EXR, with many samples in a pixel; flatten it, or render ordinary passes";
-/// One block is unpacked whole, with all its part's channels.
+/// This is limited because a block is decompressed whole, with all the channels of its part.
 const MOST_BLOCK_BYTES: usize = 1 << 29;
 const MOST_CHANNELS: usize = 4096;
 /// Keeps sums of positions and vectors exact, and far from overflowing.
@@ -55,7 +55,7 @@ fn window(bounds: IntegerBounds) -> Window {
     Window { first, end: first + IVec2::new(bounds.size.x() as i32, bounds.size.y() as i32) }
 }
 
-/// EXR holds bytes, which programs now fill with UTF-8.
+/// EXR strings are raw bytes, which current programs fill with UTF-8.
 fn text(text: &Text) -> String {
     String::from_utf8_lossy(text.bytes()).into_owned()
 }
@@ -93,7 +93,7 @@ fn check(meta: &MetaData, file_bytes: u64) -> Result<(), Reason> {
 
 impl ExrFile {
     pub fn open(mut reader: BufReader<File>, file_bytes: u64) -> Result<Self, Reason> {
-        // Our checks come before the crate's, as they can say more of the cause.
+        // Our checks run before the exr crate's, because they give more helpful messages.
         check(&MetaData::read_from_buffered(&mut reader, false).map_err(explain)?, file_bytes)?;
         reader.rewind().map_err(|error| explain(error.into()))?;
         Reader::read_from_buffered(reader, false).map(Self).map_err(explain)

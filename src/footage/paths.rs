@@ -1,4 +1,4 @@
-//! The way that a point goes between frames, from where it is in each.
+//! Interpolates a point's path on screen from its positions in neighbouring frames.
 
 use glam::{IVec2, Vec2, Vec4};
 
@@ -8,26 +8,27 @@ use super::layer::Layer;
 use super::neighbours::Shot;
 use super::vectors::Side;
 
-/// A path that bends by less than this, and this share of its pace, is steady and needs no closer look.
+/// A path counts as straight, and is not refined, if it bends by less than this many pixels combined with this fraction
+/// of its speed.
 const STRAIGHT_PX: f32 = 0.5;
 const STRAIGHT_SHARE: f32 = 0.1;
-/// What the bend at a neighbour counts for near the frame, as in the cubic through four places.
+/// The weight of the neighbouring frame's bend near this frame, chosen to match a cubic through four positions.
 const OUTER_SHARE: f32 = 0.42;
 
 #[derive(Clone, Copy)]
 pub struct Path {
-    /// Half of the way from the previous frame's place to the next's.
+    /// The central difference: half the offset from the previous frame's position to the next frame's.
     pace: Vec2,
-    /// The second difference of the three places.
+    /// The second difference of the three positions.
     bend: Vec2,
-    /// Radians a frame by which the surface turns on screen.
+    /// How fast the surface rotates on screen, in radians per frame.
     spin: f32,
-    /// For each side, what the frame beyond the neighbour adds to the bend.
+    /// For each side, the correction to the bend from the position two frames away.
     extra_bend: [Vec2; 2],
 }
 
 impl Path {
-    /// The parabola through the three places.
+    /// The parabola through the previous, current and next positions.
     pub fn through(motion: Vec4) -> Self {
         let (previous, next) = (Side::Previous.of(motion), Side::Next.of(motion));
         Self { pace: (next - previous) / 2.0, bend: next + previous, spin: 0.0, extra_bend: [Vec2::ZERO; 2] }
@@ -39,7 +40,8 @@ impl Path {
             return path;
         }
         path.spin = spin(layer, pixel);
-        // Where a path bends more than it advances, the frames are too far apart to tell any more of it.
+        // Where a path bends more than it advances, the frames are too far apart to refine it, so fade the correction
+        // out.
         let jerkiness = (path.bend.length_squared() / (path.pace.length_squared() + 1.0)).powi(2);
         let turn = if path.spin == 0.0 { Vec2::X } else { Vec2::from_angle(path.spin) };
         for side in Side::BOTH {
@@ -50,9 +52,8 @@ impl Path {
         path
     }
 
-    /// A body that travels steadily and spins steadily takes its points through the three places on this
-    /// curve. Without spin it is the parabola.
-    /// Takes four instants, in frames, and gives x and y for each.
+    /// Returns the x offsets and y offsets at four instants, given in frames. The curve is the one through the three
+    /// positions that a point follows on a body with constant velocity and spin. Without spin it is the parabola.
     pub fn offsets_px(&self, frames: Vec4) -> [Vec4; 2] {
         let (t, spin) = (frames, self.spin);
         let (along, across) = if spin.abs() < 0.05 {
@@ -70,7 +71,7 @@ impl Path {
     }
 }
 
-/// The second difference of the same point's path, a frame away.
+/// The second difference of the same point's path, measured in the neighbouring frame.
 fn bend_at_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, motion: Vec4) -> Option<Vec2> {
     let neighbour = shot.neighbour(side).filter(|neighbour| neighbour.mirrored_side.is_none())?;
     let there = nearest_pixel(pixel.as_vec2() + side.of(motion));
@@ -78,16 +79,16 @@ fn bend_at_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, motion: Vec4) ->
     neighbour.points_back(there, side.other(), side.of(motion)).then_some(bend)
 }
 
-/// From how the vectors change across the surface, so one frame is enough.
+/// Estimates the rotation on screen from the gradient of the vectors, so it needs only one frame.
 fn spin(layer: &Layer, pixel: IVec2) -> f32 {
-    // Long steps first: half floats are coarse.
+    // Try long steps first, because half floats are too coarse for short ones.
     let slope = |axis: IVec2| {
         let step = [3, -3, 1, -1].into_iter().find(|&step| runs_on(layer, pixel, axis * step))?;
         Some((layer.motion[pixel + axis * 2 * step] - layer.motion[pixel]) / (2 * step) as f32)
     };
     let (by_x, by_y) = match (slope(IVec2::X), slope(IVec2::Y)) {
         (Some(by_x), Some(by_y)) => (by_x, by_y),
-        // On a rigid body one slope gives the other.
+        // On a rigid body, the gradient along one axis determines the other.
         (Some(by_x), None) => (by_x, Vec4::new(-by_x.y, by_x.x, -by_x.w, by_x.z)),
         (None, Some(by_y)) => (Vec4::new(by_y.y, -by_y.x, by_y.w, -by_y.z), by_y),
         (None, None) => return 0.0,

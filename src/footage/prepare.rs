@@ -1,4 +1,5 @@
-//! What `layered` reads, made from a frame and its neighbours: the visible layer with a margin round it, and its paths.
+//! Prepares the inputs of `layered` from a frame and its neighbours: the visible layer with a margin around it, and its
+//! paths.
 
 use std::borrow::Cow;
 
@@ -27,7 +28,7 @@ pub fn pack(path: Path, settings: &BlurSettings) -> PackedPath {
     [a | 1, b, c | 1, d]
 }
 
-/// The visible layer, in the picture and in a margin round it.
+/// The visible layer, covering the picture and a margin around it.
 pub struct Front<'a> {
     shot: &'a Shot<'a>,
     picture: &'a Layer,
@@ -67,7 +68,7 @@ impl<'a> Front<'a> {
     }
 }
 
-/// The frame, with better vectors for a side that had none, or that leapt across a cut.
+/// The frame's layer, with estimated vectors for a side that had none or whose vectors span a cut.
 pub fn with_true_motion<'a>(shot: &Shot<'a>) -> Cow<'a, Layer> {
     let own = &shot.frame.layer;
     let unknown = shot.frame.mirrored_side.filter(|&side| shot.neighbour(side).is_some());
@@ -83,7 +84,8 @@ pub fn with_true_motion<'a>(shot: &Shot<'a>) -> Cow<'a, Layer> {
     })
 }
 
-/// The neighbour's vectors point back here, so the pixel whose vector ends on this one is where it goes.
+/// Finds this pixel's offset into the neighbour by inverting the neighbour's vectors: it looks for the pixel there
+/// whose vector ends on this one.
 fn found_in_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, steady_px: Vec2) -> Option<Vec2> {
     let neighbour = &shot.neighbour(side)?.layer;
     let mut offset_px = steady_px;
@@ -100,7 +102,7 @@ fn found_in_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, steady_px: Vec2
     None
 }
 
-/// Enough for what crosses the border, within bounds that keep the cost down.
+/// A margin wide enough for the motion that crosses the border, capped to keep the cost down.
 fn margin(layer: &Layer, reach_frames: f32) -> u32 {
     let window = layer.window();
     let crossing_px = |pixel: IVec2| {

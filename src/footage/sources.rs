@@ -1,4 +1,4 @@
-//! From the user's wishes to one frame's passes, as the files hold them.
+//! Opens one frame's files, chooses channels according to the user's options, and decodes the passes as stored.
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,7 @@ use super::grid::{Grid, Window};
 use super::vectors::{Convention, Direction};
 use crate::error::Result;
 
-/// What the user has said of the files. Whatever is left out is taken from their names.
+/// The user's options for reading the files. Anything left unset is inferred from the files and their channel names.
 #[derive(Clone, Default)]
 pub struct Wishes {
     pub layer: Option<String>,
@@ -32,12 +32,12 @@ pub const COLOUR: usize = 0;
 pub const VECTORS: usize = 1;
 pub const DEPTH: usize = 2;
 
-/// What the output takes over from the input's colour.
+/// The properties that the output inherits from the input's colour pass.
 #[derive(Clone)]
 pub struct Format {
     pub display: Window,
     pub data: Window,
-    /// Of the EXR part that held the colour.
+    /// The header of the EXR part that held the colour.
     pub header: Option<Header>,
     pub is_float: bool,
 }
@@ -60,7 +60,7 @@ pub struct Sources {
     pub other_layers: Vec<String>,
 }
 
-/// The values of each use, and what is needed to read them.
+/// The decoded colour, vectors and depth, with the colour's format.
 pub struct Passes {
     pub format: Format,
     /// Linear and premultiplied.
@@ -80,7 +80,7 @@ impl Sources {
         if let Some(other) = files.iter().find(|file| file.display.size() != main.display.size()) {
             return Err(other.error(sizes_differ(other.display, &main.path, main.display)));
         }
-        // A file of one pass has no layers to pick among.
+        // `--layer` does not apply to a separate pass file that has only one layer.
         let choice = |file: &'_ InputFile| -> Option<String> {
             wishes.layer.clone().filter(|_| file.path == main.path || layers(&file.channels).len() > 1)
         };
@@ -128,7 +128,7 @@ impl Sources {
         let extent = |role: usize| self.file(role).extent(&self.uses[role].1);
         let (mut colour, mut vectors) = (Grid::<Vec4>::zeroed(extent(COLOUR)?), Grid::<Vec4>::zeroed(extent(VECTORS)?));
         let mut depth = (!self.uses[DEPTH].1.is_empty()).then(|| extent(DEPTH).map(Grid::zeroed)).transpose()?;
-        // Separate files need only be of one size.
+        // Separate files need only match in size, so align their origins.
         let [vectors_shift, depth_shift] = [VECTORS, DEPTH].map(|role| display.first - self.file(role).display.first);
         let mut groups = vec![group(&self.uses[COLOUR], &mut colour), group(&self.uses[VECTORS], &mut vectors)];
         groups.extend(depth.as_mut().map(|depth| group(&self.uses[DEPTH], depth)));

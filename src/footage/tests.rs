@@ -22,7 +22,7 @@ fn all_in(path: &Path) -> FramePaths {
     [(); 3].map(|()| path.to_owned())
 }
 
-/// All that the host does with a frame, here with itself for both neighbours.
+/// Runs all the CPU-side preparation of a frame, using the frame itself as both neighbours.
 fn prepare(frame: &Frame) {
     let around = Neighbourhood { frame, beside: [Some(frame); 2] };
     check(&around);
@@ -87,7 +87,7 @@ fn each_file_is_decoded_once() {
     for number in 0..6 {
         let neighbours = sequence.go_to(number).unwrap().beside.map(|neighbour| neighbour.is_some());
         assert_eq!(neighbours, [number > 0, number < 5]);
-        // Whatever has been read is gone, so a second reading would fail.
+        // Delete the files already read, so that reading one again would fail.
         (0..=number + 1).for_each(|number| drop(std::fs::remove_file(path(number))));
     }
 }

@@ -1,8 +1,9 @@
-//! What the frame does not show but the exposure does: what lies behind movers, and beyond the border.
+//! Reconstructs what is visible during the exposure but not in the frame: surfaces behind moving objects, and beyond
+//! the border.
 //!
-//! Visible surfaces are grown into those places a pixel at a time. First they grow as far as a neighbouring frame
-//! shows them going on, and take its colour; then they spread their own colour over what is left. Nothing is
-//! taken from a neighbour that does not join up with something seen in this frame, so nothing can become a ghost.
+//! Visible surfaces are grown into those areas a pixel at a time. First they grow as far as a neighbouring frame shows
+//! them continuing, and take their colour from it. Then they spread their own colour over what is left. Colour is taken
+//! from a neighbour only where it connects to a surface in this frame, which prevents ghosting.
 
 use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -17,7 +18,7 @@ use super::vectors::Side;
 #[derive(Clone, Copy)]
 struct Sighting {
     nearness: f32,
-    /// How it compared where both frames saw it: this frame's light over the neighbour's, and the mismatch.
+    /// Measured where both frames show the surface: this frame's brightness over the neighbour's, and their mismatch.
     gain: Vec3,
     mismatch: f32,
 }
@@ -41,20 +42,20 @@ struct Cell {
     surface: Surface,
     /// The depth gap between pixels that is usual on this surface.
     roughness: f32,
-    /// From where it was last visible.
+    /// The number of growth steps from the pixel where the surface was last visible.
     steps: u32,
     sightings: [Option<Sighting>; 2],
 }
 
 pub struct Grown {
     cells: Vec<Cell>,
-    /// For each pixel, its cell's place counted from 1.
+    /// For each pixel, its index in `cells` plus 1, or 0 if it has no cell.
     places: Grid<u32>,
 }
 
 impl Grown {
     fn new(window: Window) -> Self {
-        // Room that is never touched costs nothing, and moving the cells would.
+        // Reserve generously: untouched pages cost nothing, while reallocating would copy the cells.
         let mut cells = Vec::with_capacity(window.area() / 3);
         crate::pages::prefer_huge(cells.spare_capacity_mut());
         Self { cells, places: Grid::from_fn(window, |_| 0) }
@@ -88,7 +89,8 @@ impl Grown {
                 .iter()
                 .any(|&step| self.places.get(cell.pixel + step) == Some(0) && may_enter(cell, cell.pixel + step))
         };
-        // Where a sighting stopped, the neighbour shows something else, whose edge may have tinted the last pixel.
+        // Where growth stopped, the neighbouring frame shows another surface, whose edge may have tinted the last
+        // pixel. Recolour that pixel from those further in.
         let untinted = |cell: &Cell| {
             let beside = AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
             let inner: Vec<&Cell> =
@@ -106,7 +108,7 @@ impl Grown {
         self.remove_specks();
     }
 
-    /// Where two surfaces grew into each other, a pixel that is nearly alone goes over to those round it.
+    /// Where two surfaces grew into each other, reassigns a nearly isolated pixel to the surface around it.
     fn remove_specks(&mut self) {
         let outvoted = |cell: &Cell| {
             let beside = || AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
@@ -119,7 +121,7 @@ impl Grown {
         changed.into_iter().for_each(|(place, cell)| self.cells[place] = cell);
     }
 
-    /// In waves, each of which reads only the earlier ones, so the result does not depend on threads.
+    /// Grows in waves. Each wave reads only earlier ones, so the result does not depend on thread scheduling.
     fn grow(
         &mut self,
         first_wave: impl Iterator<Item = usize>,
@@ -150,12 +152,12 @@ impl Grown {
     }
 }
 
-/// The surfaces behind movers, as far in as `reach_frames` of motion can uncover.
+/// The surfaces behind moving objects, as far in as `reach_frames` of motion can uncover.
 pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     let fringe = &shot.frame.fringe;
     let mut grown = Grown::new(front.window());
     let in_fringe = fringe.window.search(|pixel| fringe[pixel].then_some(pixel));
-    // A mover's own rim is beside its fringe too, but has nothing to grow behind.
+    // The moving object's own edge also touches the fringe, but must not seed growth behind itself.
     let leads_into = |pixel: IVec2, next: IVec2| {
         fringe.get(pixel) == Some(false) && !slides_over(front, pixel, front.motion[next], front.nearness[next])
     };
@@ -178,7 +180,7 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     grown
 }
 
-/// What is in a margin round the picture, as far out as `reach_frames` of motion can bring it in.
+/// The surfaces in a margin around the picture, as far out as `reach_frames` of motion can bring them into view.
 pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) -> Grown {
     let (picture, window) = (inner.window(), inner.window().grown(margin));
     let mut grown = Grown::new(window);
@@ -190,14 +192,15 @@ pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) ->
     grown
 }
 
-/// For the rest of the margin: the nearest pixel of the border, or a still sky if that is seen not to go on.
+/// Fills the rest of the margin with the nearest border pixel, or with static sky if a neighbouring frame shows that
+/// its surface ends.
 pub fn carried_out(shot: &Shot<'_>, inner: &Layer, pixel: IVec2) -> Surface {
     let border = Surface::at(inner, inner.window().nearest(pixel));
     let is_gone = is_seen_to_end(shot, pixel, border.motion, border.nearness);
     if is_gone { Surface { motion: Vec4::ZERO, nearness: 0.0, ..border } } else { border }
 }
 
-/// A visible pixel, compared with the neighbours over the patch of its surface that lies round it.
+/// Makes a starting cell at a visible pixel, comparing a small patch of its surface with the neighbouring frames.
 fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
     let (motion, nearness, fringe) = (layer.motion[pixel], layer.nearness[pixel], &shot.frame.fringe);
     let patch = Window::round(pixel, 1).intersection(fringe.window).pixels().filter(|&other| {
@@ -241,7 +244,7 @@ fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
     }
 }
 
-/// Whether a neighbour sees something farther where this surface would be, had it gone on to `pixel`.
+/// Whether a neighbouring frame shows something farther away where this surface would be if it extended to `pixel`.
 fn is_seen_to_end(shot: &Shot<'_>, pixel: IVec2, motion: Vec4, nearness: f32) -> bool {
     Side::BOTH.into_iter().any(|side| {
         let there = nearest_pixel(pixel.as_vec2() + side.of(motion));
@@ -259,7 +262,7 @@ fn spread(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
     going_on.min_by_key(|parent| parent.steps).map(|parent| child_of(parent, pixel, parents))
 }
 
-/// Where the neighbour on this side shows `parent`'s surface going on into `pixel`, if it does.
+/// If the neighbour on this side shows `parent`'s surface extending to `pixel`, returns that position in the neighbour.
 fn goes_on(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<IVec2> {
     let (neighbour, seen) = (shot.neighbour(side)?, parent.sightings[side as usize]?);
     let there = nearest_pixel(pixel.as_vec2() + side.of(parent.surface.motion));
@@ -293,12 +296,12 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
             motion += side.motion(change, -change);
         }
         let colour = neighbour.layer.colour.bilinear(pixel.as_vec2() + side.of(motion)) * sighting.gain.extend(1.0);
-        // Where the two neighbours differ, something came or went; the one that fits in is the likelier.
+        // If the two neighbours disagree, something appeared or vanished. Prefer the one that matches the surroundings.
         let doubt = sighting.mismatch + mismatch(colour, spread_colour);
         if sighting.mismatch < MOST_MISMATCH && doubt < best_doubt {
             let step = witness.sightings[side as usize].map_or(1.0, |before| sighting.nearness / before.nearness);
             let nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
-            // Trust fades, so that no seam shows where it ends.
+            // Fade the neighbour's colour out as the mismatch grows, so that no seam shows at the threshold.
             let trust = (2.0 - 2.0 * sighting.mismatch / MOST_MISMATCH).min(1.0);
             (cell.surface, best_doubt) =
                 (Surface { colour: spread_colour.lerp(colour, trust), motion, nearness }, doubt);

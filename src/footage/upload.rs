@@ -1,4 +1,4 @@
-//! Pictures on their way to the device, in images that are used again from frame to frame.
+//! Uploads pictures to the device, reusing images from frame to frame.
 
 use ash::vk::{self, Format};
 use glam::{IVec2, Vec4};
@@ -13,7 +13,7 @@ use crate::gpu::frames::Frames;
 use crate::gpu::memory::Image;
 use crate::gpu::transfer::{Staging, fill_image};
 
-/// A value as an image of some format holds it.
+/// A type with the memory layout of one texel of `FORMAT`.
 pub trait Texel: bytemuck::Pod {
     const FORMAT: Format;
 }
@@ -34,7 +34,7 @@ pub fn halves(colour: Vec4) -> [f16; 4] {
     halves
 }
 
-/// Reversed, and from 0 to 1.
+/// Converts nearness to reversed depth from 0 to 1.
 pub fn depth(nearness: f32) -> f32 {
     (nearness / NEAREST).min(1.0)
 }
@@ -42,7 +42,7 @@ pub fn depth(nearness: f32) -> f32 {
 pub struct Uploader {
     pub frames: Frames,
     staging: Staging,
-    /// What the frame in hand has uploaded, and what the last one did.
+    /// The images uploaded for the current frame, and those of the last frame, which can be reused.
     images: Vec<Image>,
     spare_images: Vec<Image>,
 }
@@ -67,7 +67,7 @@ impl Uploader {
         })
     }
 
-    /// With zeros everywhere else.
+    /// Uploads the given texels, with zeros everywhere else.
     pub fn some<T: Texel>(
         &mut self,
         window: Window,

@@ -21,7 +21,7 @@ impl Side {
         if self == Self::Previous { motion.xy() } else { motion.zw() }
     }
 
-    /// The motion that has `own` on this side.
+    /// Packs a pixel's motion from `own` for this side and `other` for the opposite side.
     pub fn motion(self, own: Vec2, other: Vec2) -> Vec4 {
         if self == Self::Previous { (own, other) } else { (other, own) }.into()
     }
@@ -42,7 +42,7 @@ impl Direction {
         if matches!(self, Self::ToPrevious | Self::FromPrevious) { Side::Previous } else { Side::Next }
     }
 
-    /// The one that is the same for steady motion.
+    /// The direction that refers to the other neighbour, and gives the same vectors at constant velocity.
     pub fn on_other_side(self) -> Self {
         Self::ALL[3 - self as usize]
     }
@@ -58,7 +58,7 @@ impl std::fmt::Display for Direction {
     }
 }
 
-/// Pixels a frame are (stored - offset) × scale.
+/// How stored vectors are interpreted. The motion in pixels per frame is (stored - offset) × scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Convention {
     pub direction: Direction,
@@ -72,7 +72,7 @@ impl Convention {
         self.scale * Vec2::new(1.0, if self.y_up { -1.0 } else { 1.0 }) * self.direction.sign()
     }
 
-    /// The way to where the point is in the frame on `direction`'s side, y down.
+    /// Returns the offset to the point's position in the frame on `direction`'s side, in pixels with y down.
     pub fn decode(self, stored: Vec2) -> Vec2 {
         (stored - self.offset) * self.px_per_unit()
     }

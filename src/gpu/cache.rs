@@ -1,4 +1,4 @@
-//! The pipeline cache. The program keeps it on disk between runs; the library writes no file unasked.
+//! The pipeline cache. The `vblur` program keeps it on disk between runs; the library writes no file unless asked.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::path::PathBuf;
@@ -40,7 +40,7 @@ impl PipelineCache {
         let name = format!("pipelines-{:x}-{:x}", properties.vendor_id, properties.device_id);
         let file = FOLDER.get().map(|folder| folder.join(name));
         let contents = file.as_ref().and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
-        // The header ends in the identity of the driver that wrote it.
+        // The header ends with the UUID of the driver that wrote it.
         let is_this_drivers = |data: &&[u8]| data.get(16..32) == Some(&properties.pipeline_cache_uuid);
         let stored = intact(&contents).filter(is_this_drivers).unwrap_or_default().to_vec();
         let info = vk::PipelineCacheCreateInfo::default().initial_data(&stored);

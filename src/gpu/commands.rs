@@ -11,7 +11,7 @@ use super::pipeline::{Blend, Pipelines};
 use super::sync::Use;
 use crate::error::Result;
 
-/// What a pass finds in an attachment.
+/// An attachment's load operation.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Load {
     Discard,
@@ -27,7 +27,7 @@ pub struct Target {
     pub load: Load,
     /// Off for depth that nothing reads afterwards, which a tiling GPU then never writes to memory.
     pub is_stored: bool,
-    /// How a pass over the whole picture writes it.
+    /// How a full-screen pass blends into it.
     pub blend: Blend,
     owner: Owner,
     resolve: Option<(vk::Image, vk::ImageView)>,
@@ -45,7 +45,7 @@ impl Target {
         Self { owner: Owner::Us(image.handle.raw), ..Self::foreign(image.view(), image.format, load) }
     }
 
-    /// A multisampled image, of which only the mean of each pixel is kept.
+    /// Resolves this multisampled target into `mean`, and discards its samples.
     pub fn resolved_into(self, mean: &Image) -> Self {
         Self { resolve: Some((mean.handle.raw, mean.view())), is_stored: false, ..self }
     }
@@ -136,7 +136,8 @@ impl Commands<'_> {
         }
     }
 
-    /// Runs `draw` with the image emptied and in `COLOR_ATTACHMENT_OPTIMAL`, for code that leaves layouts to us.
+    /// Discards the image's contents and runs `draw` with it in `COLOR_ATTACHMENT_OPTIMAL`, then makes it readable
+    /// again. This is for code that does no layout transitions itself.
     pub fn lend(self, image: &Image, draw: impl FnOnce() -> Result<()>) -> Result<()> {
         let change = |from: Use, to: Use| self.transition(image.handle.raw, all_levels(image.format), from, to);
         change(Use::SAMPLED.discarded(), Use::COLOUR_TARGET);
@@ -258,7 +259,7 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_dispatch(self.raw, groups.x, groups.y, groups.z) }
     }
 
-    /// Between its use by the last frame and by this one.
+    /// Zeroes the buffer, with barriers after its `last` use and before its `next`.
     pub fn zero(self, buffer: &Buffer, last: Use, next: Use) {
         self.barrier(last, Use::COPY_TARGET);
         // SAFETY: callers made the buffer a transfer destination.

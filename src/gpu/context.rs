@@ -88,7 +88,7 @@ fn describe(
     })
 }
 
-/// The device with this index or with this in its name; with no wish, the most capable one.
+/// Picks the device with this index, or with this text in its name. By default it picks the most capable one.
 fn choose<'a>(adapters: &'a [Adapter], wish: Option<&str>) -> Result<&'a Adapter> {
     use vk::PhysicalDeviceType as Kind;
     let rank = |adapter: &&Adapter| {

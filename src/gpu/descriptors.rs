@@ -25,7 +25,7 @@ pub enum Resource {
 }
 
 impl Resource {
-    /// In the layout that our own images rest in.
+    /// An image in `SHADER_READ_ONLY_OPTIMAL`, which our own images are in between passes.
     pub fn image(image_view: vk::ImageView, sampler: vk::Sampler) -> Self {
         Self::Image(vk::DescriptorImageInfo { sampler, image_view, image_layout: Use::SAMPLED.layout })
     }

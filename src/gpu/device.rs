@@ -25,7 +25,7 @@ pub struct Device {
     pub allocator: Arc<Mutex<Allocator>>,
     /// Bytes in the images and buffers made through this handle.
     pub allocated_bytes: AtomicU64,
-    /// Destroys `raw` if it is ours. Last, so that the allocator goes first.
+    /// Destroys `raw` if we created it. It is the last field, so that the allocator is dropped first.
     pub owner: Option<Box<dyn Any + Send + Sync>>,
 }
 

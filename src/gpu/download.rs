@@ -14,11 +14,11 @@ use super::sync::Use;
 use super::transfer::whole;
 use crate::error::Result;
 
-/// Buffers that finished downloads have given back: mapping one anew is slow. Its owner drops it after `Frames`.
+/// A pool of readback buffers, kept because mapping a new one is slow. Its owner must drop it after `Frames`.
 #[derive(Clone, Default)]
 pub struct Downloads(Arc<Mutex<Vec<Buffer>>>);
 
-/// One whose frame may not have finished.
+/// A download whose frame may not have finished.
 pub struct PendingDownload {
     download: Download,
     frame_number: u64,
@@ -64,7 +64,7 @@ impl Downloads {
         Ok(PendingDownload { download, frame_number: frame.number })
     }
 
-    /// In a frame of its own.
+    /// Downloads the image in a submission of its own, and waits for it.
     pub fn now(&self, frames: &mut Frames, image: &Image) -> Result<Download> {
         frames.run(|frame| self.record(frame, image))?.wait(frames)
     }
@@ -90,7 +90,7 @@ impl Download {
         self.buffer.as_ref().map_or(&[], |buffer| &buffer.contents()[..self.length()])
     }
 
-    /// Of a float image. `Texel` is as many `f32` as it has channels.
+    /// The texels of a float image. `Texel` must have one `f32` for each channel.
     pub fn texels<Texel: bytemuck::Pod>(&self) -> Vec<Texel> {
         let mut texels = bytemuck::zeroed_vec(self.size.x as usize * self.size.y as usize);
         self.copy_floats(bytemuck::cast_slice_mut(&mut texels));

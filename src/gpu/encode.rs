@@ -13,7 +13,7 @@ use crate::shared::{
     ALPHA_CHEQUERED, ALPHA_DROPPED, ALPHA_STRAIGHT, BIND_COLOUR, TONE_MAP_AGX, TONE_MAP_NEUTRAL, TONE_MAP_NONE,
 };
 
-/// The shader applies the curve, so that every device rounds alike.
+/// UNORM, because the shader applies the sRGB curve itself so that every device rounds the same way.
 pub const ENCODED_FORMAT: Format = Format::R8G8B8A8_UNORM;
 
 shader_struct! {
@@ -44,7 +44,7 @@ pub enum EncodedAlpha {
     Dropped = ALPHA_DROPPED,
     /// Not premultiplied, as PNG and WebM have it.
     Straight = ALPHA_STRAIGHT,
-    /// Shown by a chequer behind the picture.
+    /// The picture is composited over a chequerboard.
     Chequered = ALPHA_CHEQUERED,
 }
 
@@ -55,7 +55,7 @@ pub struct Encoding {
     pub dithers: bool,
     /// The linear colour that the source has where its alpha is 0, which the tone map leaves alone.
     pub background: Vec3,
-    /// The source's pixel that becomes the output's first.
+    /// The source pixel that lands on the output's top left.
     pub corner_px: IVec2,
 }
 

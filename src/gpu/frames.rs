@@ -23,7 +23,7 @@ pub struct Uploads {
 }
 
 impl Uploads {
-    /// The most that Vulkan lets a device ask of a uniform or storage buffer's offset.
+    /// The largest offset alignment that Vulkan lets a device require for uniform or storage buffers.
     pub const ALIGNMENT: u64 = 256;
     const CHUNK_BYTES: u64 = 1 << 18;
 
@@ -60,7 +60,7 @@ pub struct Frame<'a> {
     pub uploads: &'a mut Uploads,
     /// Counts up by one for each frame.
     pub number: u64,
-    /// While set, passes are counted into the one that was named last.
+    /// While this is set, new passes are timed as part of the last named one.
     pub merges_passes: bool,
     timer: &'a mut Timer,
     presenting: vk::CommandBuffer,
@@ -90,7 +90,7 @@ pub struct Presentation {
 
 struct Slot {
     pool: Owned<vk::CommandPool>,
-    /// For the frame, and for presenting it.
+    /// One command buffer for rendering the frame, and one for presenting it.
     buffers: Vec<vk::CommandBuffer>,
     fence: Owned<vk::Fence>,
     in_flight: bool,
@@ -103,7 +103,7 @@ pub struct Frames {
     slots: Vec<Slot>,
     number: u64,
     pub context: Context,
-    /// From the frame that was last seen to finish.
+    /// Pass times of the most recent frame known to have finished.
     pub times: PassTimes,
 }
 
@@ -190,7 +190,7 @@ impl Frames {
         slot.timer.begin(commands);
         let (descriptors, uploads, timer) = (&mut slot.descriptors, &mut slot.uploads, &mut slot.timer);
         let (number, presenting) = (self.number, last.raw);
-        // A frame that fails half-way is still submitted, so that images end up as their owners believe.
+        // A frame that fails halfway is still submitted, so that images end up in the layouts that their owners expect.
         let mut frame =
             Frame { device, commands, descriptors, uploads, timer, number, presenting, merges_passes: false };
         let recorded = record(&mut frame);

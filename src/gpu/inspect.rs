@@ -18,7 +18,7 @@ shader_struct! {
     }
 }
 
-/// The speed that the rim of the flow wheel stands for, in pixels a frame.
+/// The speed at the rim of the velocity colour wheel, in pixels per frame.
 pub fn full_speed_px(size: UVec2) -> f32 {
     (size.max_element() as f32 / 20.0).round().max(1.0)
 }

@@ -79,7 +79,7 @@ impl Buffer {
         }
     }
 
-    /// With no memory yet, and what it will need. `size` is not zero.
+    /// Creates a buffer with no memory bound, and returns its memory requirements. `size` must not be zero.
     pub fn unbound(
         device: &Arc<Device>,
         name: &str,

@@ -11,7 +11,7 @@ use super::shaders::Shader;
 use crate::error::Result;
 use crate::shared::SPEC_COUNT;
 
-/// What every device offers.
+/// The size that Vulkan guarantees on every device.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// The value of each `constant_id`.
@@ -53,7 +53,7 @@ pub struct Graphics {
 }
 
 impl Graphics {
-    /// Triangles that the vertex shader makes up, with no depth and no culling.
+    /// A pipeline with no vertex buffer, depth or culling, whose vertex shader generates its triangles.
     pub fn new(vertex: &'static Shader, fragment: &'static Shader, targets: Vec<(vk::Format, Blend)>) -> Self {
         Self {
             vertex,
@@ -102,7 +102,7 @@ impl Pipelines {
         Ok(self.built[recipe].raw)
     }
 
-    /// Builds those that are missing side by side, which shortens the pause on a filter's first frame.
+    /// Builds the missing pipelines in parallel, which shortens the stall on a filter's first frame.
     pub fn build_all<'a>(&mut self, recipes: impl IntoIterator<Item = &'a Recipe>) -> Result<()> {
         let missing: HashSet<&Recipe> = recipes.into_iter().filter(|recipe| !self.built.contains_key(recipe)).collect();
         let this = &*self;
@@ -110,7 +110,7 @@ impl Pipelines {
             let start = |&recipe: &&'a Recipe| {
                 thread::Builder::new().spawn_scoped(scope, move || Ok((recipe.clone(), this.build(recipe)?)))
             };
-            // One that gets no thread is built when it is asked for.
+            // If a thread cannot be started, its pipeline is built on first use instead.
             let threads: Vec<_> = missing.iter().flat_map(start).collect();
             threads.into_iter().flat_map(thread::ScopedJoinHandle::join).collect()
         });

@@ -1,4 +1,4 @@
-//! What all passes over whole pictures have in common: one layout, two samplers, a covering triangle.
+//! What all full-screen passes share: one pipeline layout, two samplers and a full-screen triangle.
 
 use std::sync::Arc;
 
@@ -93,7 +93,7 @@ impl ScreenPasses {
         self.draw(frame.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }
 
-    /// In a render pass of its own.
+    /// Draws in a render pass of its own.
     pub fn draw<C: bytemuck::Pod>(&mut self, commands: Commands<'_>, draw: &ScreenDraw<'_, C>) -> Result<()> {
         commands.render(draw.targets, draw.area, || self.draw_within_pass(commands, draw))
     }

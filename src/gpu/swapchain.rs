@@ -44,7 +44,8 @@ impl Drop for Surface {
 struct Entry {
     image: vk::Image,
     view: Owned<vk::ImageView>,
-    /// One for each image: only acquiring an image again proves that its last present has let go of this.
+    /// There is one per image, because only reacquiring an image proves that its last present is done with the
+    /// semaphore.
     drawn: Owned<vk::Semaphore>,
 }
 
@@ -65,7 +66,8 @@ pub struct Swapchain {
     acquired: Vec<Owned<vk::Semaphore>>,
     window_size: UVec2,
     stale: bool,
-    /// The compositor turns each image. Drivers call that suboptimal, which no rebuilding would change.
+    /// The compositor rotates each image. Drivers report that as suboptimal, but rebuilding the swapchain would not
+    /// help.
     is_turned: bool,
     pub format: vk::SurfaceFormatKHR,
     pub size: UVec2,
@@ -82,7 +84,7 @@ pub fn encodes_srgb(format: vk::Format) -> bool {
     [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB, vk::Format::A8B8G8R8_SRGB_PACK32].contains(&format)
 }
 
-/// A plain format comes first: every surface has one, and egui's text is designed to be blended in gamma space.
+/// Prefers a UNORM format: every surface has one, and egui's text is designed to be blended in gamma space.
 fn choose_format(offered: &[vk::SurfaceFormatKHR]) -> Option<vk::SurfaceFormatKHR> {
     offered.iter().copied().min_by_key(|offer| {
         let plain = [vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_UNORM].contains(&offer.format);
@@ -92,7 +94,7 @@ fn choose_format(offered: &[vk::SurfaceFormatKHR]) -> Option<vk::SurfaceFormatKH
 
 fn choose_size(capabilities: &vk::SurfaceCapabilitiesKHR, window_size: UVec2) -> UVec2 {
     let size = |extent: vk::Extent2D| UVec2::new(extent.width, extent.height);
-    // Wayland has no extent of its own: the window becomes what is presented.
+    // On Wayland the surface has no extent of its own: the window takes the size of the swapchain.
     if capabilities.current_extent.width == u32::MAX {
         window_size.max(size(capabilities.min_image_extent)).min(size(capabilities.max_image_extent))
     } else {
@@ -100,7 +102,7 @@ fn choose_size(capabilities: &vk::SurfaceCapabilitiesKHR, window_size: UVec2) ->
     }
 }
 
-/// Nothing here draws turned, so on a rotated screen the compositor must do the turning.
+/// vblur does not pre-rotate, so on a rotated screen the compositor must do the rotation.
 fn choose_transform(capabilities: &vk::SurfaceCapabilitiesKHR) -> vk::SurfaceTransformFlagsKHR {
     let identity = vk::SurfaceTransformFlagsKHR::IDENTITY;
     if capabilities.supported_transforms.contains(identity) { identity } else { capabilities.current_transform }

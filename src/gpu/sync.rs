@@ -26,7 +26,7 @@ impl Use {
     // Stages, reads, writes and layout.
     uses! {
         NOTHING: NONE, NONE, NONE, UNDEFINED;
-        /// Where every image rests between passes.
+        /// The state of every image between passes.
         SAMPLED: VERTEX_SHADER | FRAGMENT_SHADER | COMPUTE_SHADER, SHADER_READ, NONE, SHADER_READ_ONLY_OPTIMAL;
         COLOUR_TARGET: COLOR_ATTACHMENT_OUTPUT, COLOR_ATTACHMENT_READ, COLOR_ATTACHMENT_WRITE, COLOR_ATTACHMENT_OPTIMAL;
         DEPTH_TARGET: EARLY_FRAGMENT_TESTS | LATE_FRAGMENT_TESTS, DEPTH_STENCIL_ATTACHMENT_READ,
@@ -56,7 +56,7 @@ impl Use {
         }
     }
 
-    /// The same work to wait for, but with the image's contents given up.
+    /// The same stages and accesses, but with an undefined layout, so that the image's contents are discarded.
     pub fn discarded(self) -> Self {
         Self { layout: Layout::UNDEFINED, ..self }
     }

@@ -10,7 +10,7 @@ use super::device::{Device, Owned};
 use super::sync::Use;
 use crate::error::{During, Result};
 
-/// Later passes are counted into the last one that fitted.
+/// Passes beyond this limit are timed as part of the last one within it.
 const MAX_PASSES: u32 = 511;
 
 /// GPU milliseconds by pass name, in the order first run.
@@ -86,7 +86,8 @@ impl Timer {
                     pool.raw,
                     query,
                 );
-                // lavapipe batches work up to any barrier, and would otherwise stamp the time after the next pass.
+                // lavapipe batches work up to the next barrier, so without one it would take the timestamp after the
+                // next pass.
                 if commands.device.is_cpu {
                     commands.barrier(Use::NOTHING, Use::NOTHING);
                 }

@@ -10,7 +10,7 @@ use super::memory::{Buffer, Image, all_levels, extent};
 use super::sync::Use;
 use crate::error::Result;
 
-/// Host-visible memory for uploads, kept from one to the next: mapping it anew is slow.
+/// Host-visible memory that is reused between uploads, because mapping new memory is slow.
 #[derive(Default)]
 pub struct Staging(Option<Buffer>);
 
@@ -34,8 +34,8 @@ pub(super) fn whole(size: UVec2) -> [vk::BufferImageCopy; 1] {
     [vk::BufferImageCopy::default().image_subresource(layers(0)).image_extent(extent(size).into())]
 }
 
-/// Uploads that share submissions, as waiting for each by itself is slow on a GPU. What it returns is filled once
-/// `finish` has been called, and must live until then.
+/// Batches uploads into few submissions, because waiting for each one separately is slow on a GPU. The buffers and
+/// images that it returns are not sure to be filled until `finish` is called, and must live until then.
 pub struct Batch<'a> {
     pub frames: &'a mut Frames,
     copies: Vec<(Staging, Destination)>,
@@ -134,7 +134,7 @@ pub fn fill_image(
     })
 }
 
-/// Level by level through all the images, so that they share their barriers.
+/// Copies the images and generates their mipmaps. It goes level by level across all of them, to batch their barriers.
 fn copy_to_images(commands: Commands<'_>, copies: &[(&Buffer, Mipmapped)]) {
     let all = all_levels(vk::Format::R8G8B8A8_UNORM);
     let having = |level: u32| copies.iter().map(|(_, image)| image).filter(move |image| image.levels > level);

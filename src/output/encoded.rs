@@ -10,12 +10,12 @@ use crate::gpu::download::Download;
 
 pub enum Encoded {
     Opaque(Picture<[u8; 3]>),
-    /// It is straight, not premultiplied.
+    /// Alpha is straight, not premultiplied.
     WithAlpha(Picture<[u8; 4]>),
 }
 
 impl Encoded {
-    /// A view's legend is written along the bottom, and makes it opaque.
+    /// A `legend` is written along the bottom of the picture, which is then opaque.
     pub fn new(download: &Download, has_alpha: bool, legend: Option<&str>) -> Result<Self> {
         if has_alpha && legend.is_none() {
             let [width, height] = download.size.into();

@@ -20,10 +20,10 @@ use super::pending::{cannot_write, write_whole};
 use crate::footage::grid::{Grid, Window};
 use crate::footage::sources::Format;
 
-/// As `Compression::ZIP16` has it.
+/// The number of rows in a `Compression::ZIP16` block.
 const BLOCK_ROWS: i32 = 16;
 
-/// With the input's precision, windows and attributes. The data window grows only to hold streaks that leave it.
+/// Keeps the input's precision, windows and attributes. The data window grows only to hold streaks that leave it.
 pub fn write_exr(path: &Path, picture: &Grid<Vec4>, format: &Format) -> Result<()> {
     let left_out = |pixel: IVec2| !format.data.contains(pixel) && picture[pixel] != Vec4::ZERO;
     let room = if picture.window == format.data { Window::of_size(glam::UVec2::ZERO) } else { picture.window };
@@ -62,7 +62,7 @@ fn header(format: &Format, data: Window) -> Header {
         header.shared_attributes = input.shared_attributes.clone();
         header.own_attributes = input.own_attributes.clone();
     }
-    // These tell of channels and parts that the output does not have.
+    // These attributes describe channels and parts that the output does not have.
     let describes_others = |name: &Text| {
         name == "BlenderMultiChannel" || name == "dwaCompressionLevel" || name.bytes().starts_with(b"cryptomatte")
     };
@@ -91,8 +91,8 @@ fn samples(picture: &Grid<Vec4>, rows: Window, is_float: bool) -> Vec<u8> {
     Vec::from_f32_slice(&values).into_iter().map(f16::to_le_bytes).collect::<Vec<_>>().into_flattened()
 }
 
-/// OpenEXR's ZIP: even bytes then odd, each as its difference from the last, deflated. The exr crate's own deflate
-/// would take as long as the blur.
+/// OpenEXR's ZIP compression: even bytes then odd bytes, delta-encoded and deflated. It is done here because the exr
+/// crate's own deflate would take as long as the blur.
 fn zip(bytes: Vec<u8>) -> Vec<u8> {
     let pairs = bytes.as_chunks::<2>().0;
     let sorted: Vec<u8> =

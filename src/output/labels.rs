@@ -41,7 +41,7 @@ fn write(picture: &mut Srgb, text: &str, [left, top]: [u32; 2], height: u32, roo
     Ok(())
 }
 
-/// Along the bottom, clear of the flow wheel in the corner.
+/// Writes a caption along the bottom, leaving room for the velocity colour wheel in the corner.
 pub fn caption(picture: &mut Srgb, text: &str) -> Result<()> {
     let height = (picture.height / 26).max(16);
     let room = picture.width - picture.width.min(picture.height) / 4;

@@ -1,4 +1,4 @@
-//! Compresses and writes frames on other threads, while the next is drawn. Only a few are ever in hand.
+//! Compresses and writes frames on other threads while the next is drawn. Only a few frames are queued at a time.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,7 +10,7 @@ use super::encoded::Encoded;
 use super::video::Video;
 
 const MOST_THREADS: usize = 8;
-/// In all the frames in hand, unless one alone has more.
+/// The limit on the total pixels of all queued frames. A single larger frame is still allowed.
 const MOST_PIXELS: u64 = 1 << 23;
 
 /// For one sequence of files, or one video.
@@ -29,14 +29,14 @@ impl WriteQueue {
         self.video.is_some()
     }
 
-    /// Waits if enough are in hand, and fails if an earlier one did.
+    /// Blocks while the queue is full, and fails if an earlier write failed.
     pub fn write_file(&mut self, size: [u32; 2], write: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
         let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
         let fitting = MOST_PIXELS / (u64::from(size[0]) * u64::from(size[1])).max(1);
         self.start((fitting as usize).clamp(1, threads), write)
     }
 
-    /// One at a time, as they must stay in order.
+    /// Video frames are written one at a time, because they must stay in order.
     pub fn add_to_video(&mut self, frame: impl FnOnce() -> Result<Encoded> + Send + 'static) -> Result<()> {
         let video = self.video.clone().context("no video is open")?;
         self.start(1, move || video.lock().unwrap_or_else(PoisonError::into_inner).push(&frame()?))
@@ -53,7 +53,7 @@ impl WriteQueue {
         oldest.map(|job| job.join().map_err(|_| anyhow!("writing a frame failed"))?).fold(Ok(()), Result::and)
     }
 
-    /// Waits for every frame, and closes a video on those that it has, whatever happened.
+    /// Waits for every frame. Even after an error, a video is finalised with the frames that it has.
     pub fn finish(mut self) -> Result<()> {
         let written = self.wait_until(0);
         let video = self.video.take().and_then(Arc::into_inner).and_then(|video| video.into_inner().ok());
@@ -62,7 +62,7 @@ impl WriteQueue {
 }
 
 impl Drop for WriteQueue {
-    /// No file is left half written.
+    /// Waits for the writers, so that no file is left half written.
     fn drop(&mut self) {
         let _ = self.wait_until(0);
     }

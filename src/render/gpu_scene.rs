@@ -24,7 +24,7 @@ impl GpuScene {
         Ok(Self { animator, assets, geometry, lights: Lights::default(), screen: ScreenPasses::new(frames.device())? })
     }
 
-    /// On failure the old one stays.
+    /// If this fails, the old animator stays in place.
     pub fn set_animator(&mut self, frames: &mut Frames, animator: Animator) -> Result<()> {
         frames.finish()?;
         if !Arc::ptr_eq(&animator.scene.0, &self.animator.scene.0) {

@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 use crate::gpu::device::Device;
 use crate::scene::camera::Lens;
 
-/// The picture, and a margin round it that `layered` draws as its guard band. Every method uses the same projection
-/// onto the same targets, so a still pixel gets the same bits from all of them.
+/// The picture, plus a margin around it that `layered` draws as its guard band. Every method uses the same projection
+/// and target size, so a still pixel is bit-identical in all of them.
 #[derive(Clone, Copy, PartialEq)]
 pub struct TargetSize {
     pub picture: UVec2,

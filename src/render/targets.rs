@@ -14,7 +14,7 @@ use crate::gpu::memory::Image;
 
 pub const COLOUR_FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 
-/// What decides which targets exist.
+/// The settings that determine which targets exist.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Plan {
     size: UVec2,
@@ -75,7 +75,8 @@ impl Layer {
         })
     }
 
-    /// For a hidden layer, which starts empty and with its depth test shut.
+    /// The hidden layer's targets. It starts empty, with depth at the near plane so that the depth test rejects
+    /// everything.
     pub fn hidden_targets(&self) -> Vec<Target> {
         let colours = [&self.colour].into_iter().chain(&self.paths).map(|image| Target::new(image, Load::Clear(0.0)));
         colours.chain([Target::new(&self.depth, Load::Clear(1.0))]).collect()
@@ -93,14 +94,14 @@ pub struct Targets {
     pub previous_colour: Option<Image>,
     /// This frame's and the last frame's, which swap each frame; or none.
     pub velocity: Vec<Image>,
-    /// One part of the exposure, blurred, on its way into the sum.
+    /// One blurred part of the exposure, before it is added to the sum.
     pub part: Option<Image>,
-    /// The latest first; or none.
+    /// The running sums, newest first. Empty if nothing is averaged.
     pub sums: Vec<Image>,
-    /// A veil, blurred. It is made when a scene first has one.
+    /// A translucent layer after blurring. It is allocated when a scene first has one.
     pub veil: Option<Image>,
     pub picture: Image,
-    /// The picture as a view shows it.
+    /// The output of a debug view.
     pub inspected: Option<Image>,
     /// What is shown, in eight bits. It is made when first asked for.
     pub encoded: Option<Image>,

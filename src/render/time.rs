@@ -1,10 +1,10 @@
-//! When a frame is.
+//! A frame's place in time.
 
 use super::settings::RenderSettings;
 use crate::scene::animator::{Moment, Span};
 use crate::scene::camera::Eye;
 
-/// A frame's place in time: its moment and the two before, which is all that any method looks back on.
+/// The moments of a frame and of the two frames before it. No method looks further back.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrameTime {
     pub moments: [Moment; 3],
@@ -31,7 +31,7 @@ impl FrameTime {
         }
     }
 
-    /// The exposure in frames. The exposure is fixed by the settings, so this grows as frames come faster.
+    /// The exposure time in frames. The settings fix it in seconds, so it grows as the frame rate rises.
     pub fn shutter_frames(&self, settings: &RenderSettings) -> f64 {
         settings.shutter_degrees / 360.0 * (1.0 / settings.fps / self.frame_seconds)
     }

@@ -16,7 +16,7 @@ use crate::scene::animator::Span;
 pub struct Progress {
     subject: Option<(FrameTime, RenderSettings)>,
     pub parts_done: u32,
-    /// The frame that the blur's history is of, and how it was drawn.
+    /// The frame that the blur's history holds, and the settings that it was drawn with.
     remembered: Option<(Span, RenderSettings)>,
     /// Whether the frame drawn last could use the one before it.
     pub had_history: bool,
@@ -76,8 +76,8 @@ impl Viewport {
     }
 }
 
-/// Makes the blur's history that of the previous frame, drawing that frame unless it was the last one drawn.
-/// A frame rendered alone so equals the same frame in a sequence.
+/// Ensures that the blur's history holds the previous frame, by drawing that frame unless it was the last one drawn.
+/// This makes a frame rendered alone identical to the same frame in a sequence.
 fn catch_up_history(passes: &mut FramePasses<'_, '_>, progress: &mut Progress, previous: Span) -> Result<()> {
     if !passes.settings.method.looks_back() {
         return Ok(());
@@ -113,7 +113,8 @@ fn catch_up_history(passes: &mut FramePasses<'_, '_>, progress: &mut Progress, p
     Ok(())
 }
 
-/// Visits every part once, in an order whose every beginning covers the exposure, so a reference refines evenly.
+/// Orders the parts so that each comes once and every prefix is spread over the exposure. A partly drawn reference then
+/// refines evenly.
 fn spread_evenly(turn: u32, count: u32) -> u32 {
     let shares_no_factor =
         |stride: &u32| (2..=*stride).all(|factor| !stride.is_multiple_of(factor) || !count.is_multiple_of(factor));

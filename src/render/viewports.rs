@@ -27,7 +27,7 @@ pub enum ViewportId {
 #[derive(Default)]
 pub struct Viewports(BTreeMap<ViewportId, Viewport>);
 
-/// The settings that fill the buffers which a view shows.
+/// Returns the settings to render with, so that the buffer that the view shows gets filled.
 fn behind_view(settings: &RenderSettings) -> RenderSettings {
     match settings.view {
         View::Result | View::Error | View::Tiles => *settings,
@@ -68,7 +68,7 @@ impl Viewports {
             return Ok(());
         }
         frames.finish()?;
-        // The old targets go before the new are made; the blur stays, with its pipelines.
+        // Free the old targets before allocating new ones. The blur is kept, to keep its pipelines.
         let blur = self.0.remove(&id).map(|viewport| viewport.blur);
         let targets = Targets::new(frames.device(), &settings)?;
         let mut blur = blur.map_or_else(|| new_blur(frames.device()), Ok)?;
@@ -122,7 +122,7 @@ impl Viewports {
         Ok(encoded)
     }
 
-    /// As `encode` left it.
+    /// The image that `encode` last wrote.
     pub fn encoded(&self, id: ViewportId) -> Result<&Image> {
         self.0.get(&id).and_then(|viewport| viewport.targets.encoded.as_ref()).ok_or_else(not_prepared)
     }
@@ -131,18 +131,18 @@ impl Viewports {
         self.0.get(&id).map_or(0, |viewport| viewport.progress.parts_done)
     }
 
-    /// So that the same frame can be timed again.
+    /// Forces the next draw to start from scratch, so that the same frame can be timed again.
     pub fn forget_pictures(&mut self, scene: &mut GpuScene) {
         scene.lights.forget_shadows();
         self.0.values_mut().for_each(Viewport::forget_picture);
     }
 
-    /// For another scene, clip or camera, which is a cut.
+    /// Call this when the scene, clip or camera changes, as that is a cut.
     pub fn forget_history(&mut self) {
         self.0.values_mut().for_each(|viewport| viewport.progress = Progress::default());
     }
 
-    /// Bytes that the blurs hold, beyond those made through the renderer's own device handle.
+    /// The GPU memory that the blurs hold, which the renderer's own `Device` does not count.
     pub fn blur_memory_bytes(&self) -> u64 {
         self.0.values().map(|viewport| viewport.blur.memory_bytes()).sum()
     }

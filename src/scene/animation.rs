@@ -2,7 +2,7 @@
 
 use glam::DQuat;
 
-/// What a channel drives: of a node, a camera, a material or a light.
+/// The property of a node, camera, material or light that a channel animates.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Property {
     Translation,
@@ -46,7 +46,7 @@ pub enum MaterialField {
     NormalScale,
     OcclusionStrength,
     Transmission,
-    /// These three have the map's slot.
+    /// These three carry the texture's `MAP_` slot.
     MapOffset(u32),
     MapRotation(u32),
     MapScale(u32),
@@ -86,13 +86,14 @@ pub struct Channel {
     pub property: Property,
     pub interpolation: Interpolation,
     pub times: Vec<f32>,
-    /// `width` numbers a key; a cubic spline has an in-tangent before each and an out-tangent after.
+    /// `width` numbers for each key. A cubic spline also has an in-tangent before each value and an out-tangent after
+    /// it.
     values: Vec<f32>,
     width: usize,
 }
 
 impl Channel {
-    /// `times` is not empty and never falls; `values` holds a whole number of values for each.
+    /// `times` must be non-empty and ascending, and the length of `values` must be a multiple of its length.
     pub fn new(
         subject: usize,
         property: Property,
@@ -112,7 +113,8 @@ impl Channel {
         self.part(key, 1)
     }
 
-    /// Between two keys' values, and 0 for what is only rounding. For a rotation it is about half the angle.
+    /// The distance between two keys' values, or 0 if they differ only by rounding. For a rotation it is about half the
+    /// angle.
     pub fn distance(&self, a: usize, b: usize) -> f64 {
         let pairs = || self.value(a).iter().zip(self.value(b)).map(|(&a, &b)| (f64::from(a), f64::from(b)));
         let with = |sign: f64| {
@@ -137,7 +139,7 @@ impl Channel {
         Some(self.times[key - usize::from(self.interpolation != Interpolation::Step)].into())
     }
 
-    /// Moves a sampled value on by what `laps` of a loop that does not quite close would add up to.
+    /// Adds the drift that builds up over `laps` repeats of a loop whose last key does not quite match its first.
     pub fn carry_on(&self, laps: f64, value: &mut [f64]) {
         let (first, last) = (self.value(0), self.value(self.last_key()));
         if laps == 0.0 || self.distance(0, self.last_key()) == 0.0 {

@@ -16,10 +16,11 @@ use super::timeline::{Clock, Timeline, Track};
 use super::{Scene, takes};
 use crate::error::{Error, Result};
 
-/// The cameras that frame the model, whatever cameras the file has: by its box, and by its outline.
+/// The names of the two automatic cameras, which any scene can use. `auto` frames the model's bounding box, and `close`
+/// its outline.
 pub const FRAMING_CAMERA: &str = "auto";
 pub const CLOSE_CAMERA: &str = "close";
-/// Instants at which an animation is looked at: for its reach, and for its lighting.
+/// How finely the animation is sampled, to find its bounds and to survey its lighting.
 const FRAMING_SAMPLES: u32 = 96;
 const SURVEY_SAMPLES: u32 = 23;
 
@@ -28,7 +29,7 @@ pub fn default_camera(scene: &Scene, frames_closely: bool) -> Option<String> {
     (frames_closely && scene.0.cameras.is_empty()).then(|| CLOSE_CAMERA.into())
 }
 
-/// When a frame is. Objects and camera have a clock each, so that either can be slowed.
+/// A frame's time. Objects and camera have separate clocks, so that either can be slowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Moment {
     pub object_seconds: f64,
@@ -37,7 +38,7 @@ pub struct Moment {
     pub eye: Option<Eye>,
 }
 
-/// A frame and the one before, with how much of the motion between them counts.
+/// A frame and the one before it, with the scale factors for object and camera motion between them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Span {
     pub now: Moment,
@@ -67,14 +68,14 @@ pub struct Ground {
 pub struct Animator {
     pub scene: Scene,
     pub timeline: Timeline,
-    /// Those of the timeline's tracks that move the camera or change its lens.
+    /// Indices of the timeline's tracks that move the camera or change its lens.
     camera_tracks: Vec<usize>,
     camera: Option<usize>,
     frames_closely: bool,
     pub subject: Bounds,
     /// One for each primitive.
     pub extents: Vec<Extent>,
-    /// These two take time to make, and not every picture needs them.
+    /// These two are computed lazily, because they are slow and not every picture needs them.
     survey: OnceLock<Survey>,
     outline: OnceLock<Outline>,
 }
@@ -129,7 +130,7 @@ impl Animator {
         (0..if end > 0.0 { parts + 1 } else { 1 }).map(move |part| {
             let seconds = start + (end - start) * f64::from(part) / f64::from(parts.max(1));
             let now = Moment { object_seconds: seconds, camera_seconds: seconds, eye: None };
-            // At so many frames a second, no time is moved to fall on one.
+            // A huge frame rate stops the timeline from snapping times to frames.
             Span { now, previous: now, object_motion: 0.0, camera_motion: 0.0, fps: 1e9 }
         })
     }
@@ -177,7 +178,7 @@ impl Animator {
             || timeline.tracks.iter().any(|track| timeline.restarts(track, objects))
     }
 
-    /// The objects at `frames` from the span's frame; -1 is the previous frame.
+    /// Poses the objects at an offset of `frames` from the span's frame; -1 is the previous frame.
     pub fn pose(&self, span: &Span, frames: f64) -> Pose {
         let clock = span.object_clock();
         let offset = frames * span.object_motion * (clock.now - clock.previous);
@@ -205,7 +206,7 @@ impl Animator {
         }))
     }
 
-    /// And its lens, for a picture of this shape.
+    /// The camera's lens at `frames` from the span's frame, fitted to this aspect ratio.
     pub fn lens(&self, span: &Span, frames: f64, aspect: f64) -> Lens {
         let Some(camera) = self.camera() else { return framing::lens(self.subject) };
         let (clock, mut value) = (span.camera_clock(), Vec::new());
@@ -237,7 +238,7 @@ impl Animator {
     }
 }
 
-/// By its first name, its index, or its second name.
+/// Finds an item by its first name, then by its index, then by its second name.
 fn find(kind: &str, wish: &str, names: &[[&str; 2]]) -> Result<usize> {
     let by_name = |which: usize| names.iter().position(|names| names[which] == wish);
     let by_index = || wish.parse().ok().filter(|&index: &usize| index < names.len());

@@ -1,4 +1,4 @@
-//! How far things reach.
+//! Bounding boxes.
 
 use glam::{BVec3, DVec3, Vec3};
 
@@ -10,7 +10,7 @@ pub struct Bounds {
     pub high: DVec3,
 }
 
-/// How far a primitive reaches in its own space.
+/// A primitive's bounds and shape, in its own space.
 pub struct Extent {
     pub bounds: Bounds,
     /// The furthest that each morph target moves a vertex along each axis.
@@ -100,7 +100,7 @@ impl Bounds {
         self.low.distance(self.high) / 2.0
     }
 
-    /// How far along a ray it is first met; from within, that is on the way out.
+    /// The ray parameter of the first intersection. For a ray that starts inside, that is where it exits.
     pub fn hit(self, origin: DVec3, direction: DVec3) -> Option<f64> {
         let [a, b] = [self.low, self.high].map(|corner| (corner - origin) / direction);
         let (enters, leaves) = (a.min(b).max_element(), a.max(b).min_element());

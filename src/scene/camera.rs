@@ -25,7 +25,7 @@ impl Lens {
         DMat4::from_cols(DVec4::X * scale / aspect, DVec4::Y * -scale, z_column, w_column)
     }
 
-    /// This many times as tall.
+    /// Widens the view so that it covers `times` the height.
     fn opened(self, times: f64) -> Self {
         match self {
             Self::Perspective { vertical_fov, near, far } => {
@@ -51,14 +51,14 @@ impl Lens {
         }
     }
 
-    /// Opened until a picture of `aspect` holds all the width that the camera's own aspect has.
+    /// Widens the view, if needed, so that a picture of `aspect` shows the full width of the camera's own aspect ratio.
     pub fn fitted(self, own_aspect: Option<f64>, aspect: f64) -> Self {
-        // Exporters round 16:9.
+        // Ignore tiny differences, because exporters round ratios such as 16:9.
         let times = own_aspect.map(|own| own / aspect).filter(|times| (1.002..1e6).contains(times));
         times.map_or(self, |times| self.opened(times))
     }
 
-    /// How much height the picture holds at this distance.
+    /// The height of the view at this distance, in world units.
     pub fn height_at(self, distance: f64) -> f64 {
         match self {
             Self::Perspective { vertical_fov, .. } => 2.0 * distance * (vertical_fov / 2.0).tan(),
@@ -83,7 +83,7 @@ pub struct Camera {
     pub lens: Lens,
     /// Width over height, if the file says.
     pub aspect: Option<f64>,
-    /// Its index in the file, which is what channels name.
+    /// Its index in the file, by which animation channels refer to it.
     pub source: usize,
 }
 

@@ -1,18 +1,18 @@
-//! Which changes between two keys are jumps, and so no motion.
+//! Detects cuts: changes between two keys that are jumps rather than motion, and so must not be blurred.
 
 use super::animation::{Channel, Interpolation, Property};
 
-/// Exporters write a cut in a smooth channel as two keys that all but share a time.
+/// Exporters write a cut in an interpolated channel as two keys at almost the same time.
 const INSTANT_SECONDS: f32 = 1.1e-3;
 /// Baked keys are a frame apart, at 12 frames a second or more.
 pub const LONGEST_FRAME_SECONDS: f32 = 0.085;
 /// A baked cut is this many times faster than the two intervals on each side of it.
 const LONE_RATIO: f64 = 10.0;
-/// Less will do at an instant when another channel has a cut.
+/// This lower ratio is enough when another channel has a cut at the same time.
 const ACCOMPANIED_RATIO: f64 = 3.0;
-/// From rest to rest, less than this share of the channel's range may be its quantisation.
+/// A jump between two still stretches may be mere quantisation if it is under this fraction of the channel's range.
 const LEAST_SHARE: f64 = 0.02;
-/// About two degrees.
+/// The smallest rotation that can be a cut: about two degrees.
 const LEAST_TURN: f64 = 0.017;
 
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ fn is_stated(channel: &Channel, key: usize) -> bool {
     (is_sudden || channel.interpolation == Interpolation::Step) && channel.distance(key - 1, key) > 0.0
 }
 
-/// The speed of the fastest of the two intervals on each side, if there are any.
+/// The highest speed among the two intervals before this one and the two after, if there are any.
 fn speed_around(channel: &Channel, key: usize) -> Option<f64> {
     [key.wrapping_sub(2), key - 1, key + 1, key + 2]
         .into_iter()
@@ -78,7 +78,8 @@ fn stands_out(channel: &Channel, key: usize, ratio: f64) -> bool {
     may_cut && gap(channel, key) < Some(LONGEST_FRAME_SECONDS) && (is_faster() || toggles(channel, key))
 }
 
-/// A scale that leaps to or from nothing is a switch, even if the next switch follows at once. One that grows on is not.
+/// A scale that jumps to or from zero toggles visibility, even if it toggles back at the next key. A scale that keeps
+/// growing is motion.
 fn toggles(channel: &Channel, key: usize) -> bool {
     let size = |key: usize| channel.value(key).iter().fold(0.0, |largest: f32, part| largest.max(part.abs()));
     let is_off = |key: usize, on: usize| size(key) < 2e-3 * size(on);

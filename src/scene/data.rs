@@ -19,7 +19,7 @@ pub struct SceneData {
     pub cameras: Vec<Camera>,
     /// With none, the built-in sun shines.
     pub lights: Vec<Light>,
-    /// In place of the one that would be measured, for a scene that is meant to be dark.
+    /// Overrides the automatic exposure, for a scene that is meant to be dark.
     pub light_gain: Option<f64>,
     /// Multiplies the sky, and the light that comes from it.
     pub sky_tint: Option<Vec3>,
@@ -36,7 +36,7 @@ impl SceneData {
         self.materials.iter().any(|material| material.is_sprite)
     }
 
-    /// Drawn in one pass, instances counted.
+    /// The triangles drawn in one pass, counting every instance.
     pub fn triangle_count(&self) -> usize {
         self.count(|primitive| if primitive.topology == Topology::Triangles { primitive.indices.len() / 3 } else { 0 })
     }
@@ -81,14 +81,14 @@ impl Transform {
 pub struct Node {
     pub parent: Option<usize>,
     pub rest: Transform,
-    /// Replaces `rest`, as it may shear or collapse. Such a node is not animated.
+    /// Overrides `rest`, which cannot express a sheared or singular matrix. Such a node is not animated.
     pub matrix: Option<DAffine3>,
     /// Empty for a node that draws nothing.
     pub primitives: std::ops::Range<usize>,
     pub skin: Option<usize>,
     pub morph_weights: Vec<f32>,
     pub instances: Vec<DAffine3>,
-    /// With all that is below it.
+    /// Hides the node and all its descendants.
     pub is_hidden: bool,
 }
 
@@ -225,7 +225,7 @@ pub struct Material {
     pub alpha: Alpha,
     pub double_sided: bool,
     pub unlit: bool,
-    /// Drawn on the square from -1 to 1, with a transparent margin: `stretch` can blur it.
+    /// A square from -1 to 1 whose texture has a transparent margin, so that `stretch` can blur it.
     pub is_sprite: bool,
     /// It shows only the backdrop, darkened by the shadows that fall on it.
     pub catches_shadows: bool,

@@ -12,7 +12,7 @@ const VERTICAL_FOV: f64 = 0.7;
 /// How much of the picture's half-height or half-width the model may fill.
 const FILL: f64 = 0.9;
 
-/// Round all that the poses show, but for scenery and strays.
+/// The bounds of everything shown in these poses, except for scenery and distant outliers.
 pub fn subject(scene: &SceneData, extents: &[Extent], poses: impl Iterator<Item = Pose>) -> Bounds {
     let mut tracked: Vec<Option<Tracked>> = Vec::new();
     for pose in poses {
@@ -36,14 +36,14 @@ pub fn lens(subject: Bounds) -> Lens {
     Lens::Perspective { vertical_fov: VERTICAL_FOV, near: 0.01 * subject.radius(), far: None }
 }
 
-/// In radians from the front. The built-in sun stands behind the wide camera, which would hide the shadows that the
-/// close one is meant to show.
+/// Camera yaw from the front, in radians. The built-in sun is behind the wide camera, where objects hide their own
+/// shadows, so the close camera looks from the other side to show them.
 const WIDE_YAW: f64 = 0.5;
 const CLOSE_YAW: f64 = -0.4;
 /// For a model that is long from front to back.
 const LONG_YAW: f64 = 1.05;
 
-/// At the subject's centre, and looking from above.
+/// A camera at the subject's centre, pitched down. Callers move it back from there.
 fn heading(subject: Bounds, yaw: f64) -> Eye {
     let size = subject.size();
     Eye::from_angles(subject.centre(), if size.z > 1.5 * size.x { LONG_YAW } else { yaw }, -0.33)
@@ -53,7 +53,7 @@ fn slope() -> f64 {
     (VERTICAL_FOV / 2.0).tan() * FILL
 }
 
-/// Holds the whole box round the subject.
+/// A camera that fits the subject's whole bounding box in view.
 pub fn wide_eye(subject: Bounds, aspect: f64) -> Eye {
     let mut eye = heading(subject, WIDE_YAW);
     let distance_needed = |corner: DVec3| {
@@ -64,10 +64,10 @@ pub fn wide_eye(subject: Bounds, aspect: f64) -> Eye {
     eye
 }
 
-/// The room that the subject's own vertices take through the animation, which is less than its box.
+/// The space that the subject's vertices occupy over the animation, which is tighter than its bounding box.
 pub struct Outline {
     pub subject: Bounds,
-    /// From front to back, as `heading` sees them.
+    /// Their bounds in depth slices, in the view space of `heading`.
     slices: [Bounds; Self::SLICES],
     pub lowest: f64,
     /// The scene has a floor or a room of its own.
@@ -91,7 +91,7 @@ impl Outline {
                 let (size, primitive) = (piece.bounds.size(), &scene.primitives[piece.primitive]);
                 let is_level = extents[piece.primitive].faces_inward || size.y < 0.1 * size.x.min(size.z);
                 outline.has_floor |= is_level && size.x.min(size.z) > 1.5 * subject.size().x.max(subject.size().z);
-                // Each pose takes other vertices.
+                // Each pose samples a different subset of the vertices.
                 let sampled = ((turn + piece.place) % step..primitive.vertices.len()).step_by(step);
                 let points = sampled.map(pose.vertex_placer(scene, piece.node, primitive, piece.copy));
                 for point in points.filter(|&point| room.contains(point)) {
@@ -105,7 +105,7 @@ impl Outline {
         Self { lowest: if outline.lowest.is_finite() { outline.lowest } else { subject.low.y }, ..outline }
     }
 
-    /// As near as it can be, with the subject in the middle.
+    /// The closest camera that keeps the whole subject in view and centred.
     pub fn close_eye(&self, aspect: f64) -> Eye {
         /// Leaves room for a streak and a shadow.
         const ROOM: f64 = 0.88;
@@ -163,7 +163,7 @@ fn without_scenery(mut pieces: Vec<Tracked>) -> Bounds {
     for count in 1..=candidates {
         let (scenery, rest) = (&pieces[first..count], &pieces[count..]);
         let bounds = without_strays(rest);
-        // An upright card by itself may be the subject, with something small pinned to it.
+        // A lone upright plane may itself be the subject, with something small attached to it.
         let is_set = scenery.iter().any(|piece| piece.faces_inward || piece.thin_axes().y);
         let times = pieces[count - 1].radius / bounds.radius();
         let is_backdrop = times > 8.0 && first == 0 && !rest.iter().all(Tracked::is_still);
@@ -176,7 +176,7 @@ fn without_scenery(mut pieces: Vec<Tracked>) -> Bounds {
     subject
 }
 
-/// Grows outwards from the heart of the scene, and leaves out what would shrink all that by far.
+/// Grows the bounds outwards from the scene's weighted median, and skips minor pieces that would enlarge them greatly.
 fn without_strays(pieces: &[Tracked]) -> Bounds {
     const FAR: f64 = 3.0;
     let weight = |piece: &Tracked| piece.radius * piece.radius + f64::MIN_POSITIVE;

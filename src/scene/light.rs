@@ -17,12 +17,12 @@ pub enum LightKind {
 pub struct Light {
     pub kind: LightKind,
     pub node: usize,
-    /// Its index in the file, which is what channels name.
+    /// Its index in the file, by which animation channels refer to it.
     pub source: usize,
     pub colour: Vec3,
     /// Lux if it is directional, and otherwise candela.
     pub intensity: f32,
-    /// It fades to nothing at this distance; 0 for never.
+    /// The distance at which it fades to zero, or 0 for unlimited range.
     pub range: f32,
     /// In radians from a spot's axis: where it starts to fade, and where it ends.
     pub cone: [f32; 2],
@@ -39,7 +39,7 @@ impl Light {
         }
     }
 
-    /// Its node's scale changes nothing. Values are held to what makes sense, as a spline may overshoot.
+    /// Places the light in the world, ignoring its node's scale. Values are clamped, because a spline may overshoot.
     pub fn placed(&self, world_from_node: DAffine3, is_hidden: bool) -> PlacedLight {
         let (outer, position) = (self.cone[1].clamp(1e-3, FRAC_PI_2), world_from_node.translation);
         let is_on = !is_hidden && position.is_finite();
@@ -67,7 +67,7 @@ pub struct PlacedLight {
 }
 
 impl PlacedLight {
-    /// The built-in sun's, in lux.
+    /// The built-in sun's illuminance, in lux.
     pub const SUNLIGHT: f32 = 0.72 * PI;
 
     /// For a scene with no lights of its own.
@@ -81,7 +81,7 @@ impl PlacedLight {
         }
     }
 
-    /// The cosine of the angle off its axis, times the first of these plus the second, is the root of its share there.
+    /// Returns `[scale, offset]` for a spot light's fall-off, which is `saturate(cos(angle) * scale + offset)` squared.
     pub fn cone_terms(&self) -> [f64; 2] {
         self.cone.map_or([0.0, 1.0], |[inner, outer]| {
             let scale = 1.0 / (inner.cos() - outer.cos()).max(1e-3);
@@ -89,7 +89,7 @@ impl PlacedLight {
         })
     }
 
-    /// Lux in its strongest channel, on a surface that faces it, with nothing in the way.
+    /// The illuminance of its strongest channel in lux, on an unshadowed surface that faces it.
     pub fn illuminance(&self, point: DVec3) -> f64 {
         let share = self.position.map_or(1.0, |position| {
             let ([scale, offset], way) = (self.cone_terms(), point - position);

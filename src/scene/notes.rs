@@ -1,8 +1,8 @@
-//! What a user should hear of how a scene will play.
+//! Notes that tell the user how a scene will play.
 
 use super::animator::Animator;
 
-/// Enough to recognise a list by.
+/// Longer lists of clip names are cut short.
 const MOST_NAMES: usize = 8;
 
 impl Animator {
@@ -25,7 +25,7 @@ impl Animator {
         (count > 1).then(|| format!("playing {}{together}; --animation {choice}", self.clip_names(playing)))
     }
 
-    /// If motion starts late, and after `frame`.
+    /// A note for when the motion starts late and `frame` comes before it.
     pub fn late_note(&self, frame: u32, fps: f64) -> Option<String> {
         let seconds = self.timeline.late_start()?;
         let first = (seconds * fps).round();

@@ -6,12 +6,12 @@ use super::bounds::{Bounds, Extent};
 use super::data::SceneData;
 use super::pose::Pose;
 
-/// A deforming mesh is judged by about this many of its vertices.
+/// A deforming mesh's bounds are estimated from about this many of its vertices.
 const SAMPLED_VERTICES: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub struct Piece {
-    /// The same in every pose.
+    /// An index that identifies this piece in every pose.
     pub place: usize,
     pub node: usize,
     pub primitive: usize,
@@ -20,7 +20,7 @@ pub struct Piece {
     pub bounds: Bounds,
 }
 
-/// All but those that are hidden, or scaled to nothing.
+/// Returns every piece that is neither hidden nor scaled to zero.
 pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -> impl Iterator<Item = Piece> + 'a {
     let drawn = scene.nodes.iter().enumerate().flat_map(|(index, node)| {
         node.primitives
@@ -46,7 +46,7 @@ pub fn bounds_of<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Bounds {
     pieces.fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
 }
 
-/// Tells floors from the rest. A floor is flat and has nothing beneath it, so a light above it needs no shadow of it.
+/// Identifies floors. A floor is flat and has nothing beneath it, so it need not cast a shadow from a light above it.
 #[derive(Clone, Copy)]
 pub struct FloorLevel(f64);
 
@@ -59,12 +59,12 @@ impl FloorLevel {
         piece.bounds.high.y - self.0 < 1e-3 * piece.bounds.radius()
     }
 
-    /// With `--ground` at this height, which then is the floor.
+    /// Lowers the level to the height of `--ground`, which then counts as the floor.
     pub fn down_to(self, height: f64) -> Self {
         Self(self.0.min(height))
     }
 
-    /// Round all the pieces that are not floors.
+    /// The bounds of all the pieces that are not floors.
     pub fn bounds_above(self, pieces: &[Piece]) -> Bounds {
         bounds_of(pieces.iter().filter(|piece| !self.holds(piece)))
     }

@@ -13,7 +13,7 @@ pub struct Pose {
     pub world_from_node: Vec<DAffine3>,
     pub morph_weights: Vec<Vec<f32>>,
     pub is_hidden: Vec<bool>,
-    /// Those that are animated.
+    /// The animated materials only, by index.
     pub materials: BTreeMap<usize, Material>,
     lights: Vec<Light>,
 }
@@ -81,7 +81,7 @@ impl Pose {
         }
     }
 
-    /// What places any vertex of one copy of a primitive in the world, as `mesh.vert` does.
+    /// Returns a function from a vertex's index to its world position. It morphs and skins as `mesh.vert` does.
     pub fn vertex_placer<'a>(
         &'a self,
         scene: &SceneData,
@@ -103,7 +103,8 @@ impl Pose {
             } else {
                 &primitive.influences[vertex * per_vertex..][..per_vertex]
             };
-            // The weights sum to 1 only in single precision, which is far off for a mesh that is far from the origin.
+            // Renormalise in double precision. The weights sum to 1 only as `f32`, and that error is large for a mesh
+            // far from the origin.
             let weighed = |&[joint, weight]: &[f32; 2]| {
                 joints[joint as usize].transform_point3(position).extend(1.0) * f64::from(weight)
             };
@@ -182,7 +183,7 @@ fn set_material(material: &mut Material, field: MaterialField, values: Vec4) {
     }
 }
 
-/// A camera's lens with these fields changed, fitted to a picture. Values that make no lens are passed over.
+/// The camera's lens with these fields changed, fitted to the picture. Changes that make it invalid are ignored.
 pub fn lens_with(camera: &Camera, changes: impl Iterator<Item = (LensField, f64)>, aspect: f64) -> Lens {
     let (mut lens, mut own_aspect, mut half_width) = (camera.lens, camera.aspect, None);
     for (field, value) in changes {

@@ -1,4 +1,4 @@
-//! What lighting needs to know of a whole animation, so that nothing about it changes from frame to frame.
+//! Measures a whole animation once, so that exposure and shadow map layout stay constant from frame to frame.
 
 use glam::DVec3;
 
@@ -9,24 +9,25 @@ use super::light::PlacedLight;
 use super::pieces::{FloorLevel, Piece, bounds_of, pieces};
 use super::pose::Pose;
 
-/// Whatever the picture's shape, so that size does not change the exposure.
+/// The survey uses a fixed aspect ratio, so that the picture's size does not affect the exposure.
 pub const ASPECT: f64 = 16.0 / 9.0;
 const RAYS_ACROSS: u32 = 24;
 const RAYS_DOWN: u32 = 14;
-/// Rays meet only this many pieces, the largest.
+/// Rays are tested against only this many of the largest pieces.
 const MOST_PIECES: usize = 1024;
 
 pub struct Survey {
-    /// Round everything but floors, through the animation.
+    /// The bounds of everything except floors, over the whole animation.
     pub casters: Bounds,
-    /// The most that those span at one instant.
+    /// The casters' largest diameter at any one instant.
     pub widest: f64,
-    /// How far off the nearer things in view are, and how much height the picture holds there.
+    /// The distance to the nearer things in view, and the view's height at that distance.
     pub near_distance: f64,
     pub near_height: f64,
-    /// What makes the scene's own lights as strong as the built-in sun, on the brighter things in view.
+    /// The gain that makes the scene's own lights as strong as the built-in sun, measured on the brighter things in
+    /// view.
     pub light_gain: f64,
-    /// Those lights, at each instant that was looked at.
+    /// The scene's lights at each sampled instant.
     pub lights: Vec<Vec<PlacedLight>>,
 }
 
@@ -36,7 +37,7 @@ impl Survey {
         let (mut distances, mut heights, mut illuminances) = (Vec::new(), Vec::new(), Vec::new());
         for (pose, eye, lens) in instants {
             let mut shown: Vec<Piece> = pieces(scene, extents, &pose).collect();
-            // If there are only floors, they may yet cast on `--ground`.
+            // If there are only floors, they count as casters, because they can still shadow `--ground`.
             let above = Some(FloorLevel::of(&shown).bounds_above(&shown)).filter(|above| above.radius().is_finite());
             let above = above.unwrap_or_else(|| bounds_of(shown.iter()));
             if above.radius().is_finite() {
@@ -83,7 +84,7 @@ fn visible_points(pieces: &[Piece], eye: Eye, lens: Lens) -> Vec<DVec3> {
     (0..RAYS_ACROSS * RAYS_DOWN).filter_map(meet).collect()
 }
 
-/// The value that this share of the positive ones lie below.
+/// The `share` quantile of the positive values.
 fn ranked(mut values: Vec<f64>, share: f64) -> Option<f64> {
     values.retain(|value| value.is_finite() && *value > 0.0);
     values.sort_by(f64::total_cmp);

@@ -1,4 +1,5 @@
-//! Which clips play when none is named. Clips of different things are one shot; those of one figure are its takes.
+//! Chooses which clips play when none is named. Clips that animate different things play together. Clips that animate
+//! the same figure are alternative takes, and only one of them plays.
 
 use std::collections::HashMap;
 
@@ -6,21 +7,21 @@ use super::animation::{Clip, Property};
 use super::cuts::LONGEST_FRAME_SECONDS;
 use super::data::SceneData;
 
-/// What no two clips of one shot both drive.
+/// Something that a clip animates. Two clips with the same claim cannot play together.
 #[derive(PartialEq, Eq, Hash)]
 enum Claim {
     Value(usize, Property),
     Skin(usize),
 }
 
-/// One take of each figure: its first that moves, or else its first.
+/// Picks one clip for each figure: the first that has motion, or else the first.
 pub fn chosen(scene: &SceneData) -> Vec<usize> {
     let clips = &scene.clips;
     let mut skins_of: HashMap<usize, Vec<usize>> = HashMap::new();
     for (index, skin) in scene.skins.iter().enumerate() {
         skin.joints.iter().for_each(|joint| skins_of.entry(joint.0).or_default().push(index));
     }
-    // A forest, in which the takes of a figure share a root. Two takes need not overlap if a third overlaps both.
+    // Union-find groups the takes of each figure. Two clips that share nothing still join if a third overlaps both.
     let (mut links, mut claimed) = (Vec::from_iter(0..clips.len()), HashMap::new());
     for (index, clip) in clips.iter().enumerate() {
         for channel in &clip.channels {

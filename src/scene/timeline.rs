@@ -1,4 +1,4 @@
-//! The clips that play, on one clock: its laps, and the rule that a jump is not motion.
+//! Plays the chosen clips on one clock. It handles looping, and keeps jumps from being blurred as motion.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::animation::{Channel, Clip, Interpolation, Property};
 use super::cuts::{self, Jump, LONGEST_FRAME_SECONDS};
 
-/// Files round their times, even to milliseconds, so a time this close to a frame's is the frame's.
+/// Files round their key times, even to milliseconds, so a time this close to a frame counts as that frame.
 const SLACK_FRAMES: f64 = 0.03;
-/// Motion that starts later than this is worth a word.
+/// If motion starts later than this, the user is told.
 const LATE_SECONDS: f64 = 0.5;
-/// A channel closes if it ends within this share of its range from where it began.
+/// A channel closes, and so can loop, if its last value is within this fraction of its range from its first.
 const CLOSING_SHARE: f64 = 0.1;
 
 /// A frame's time, and the time of the one before.
@@ -24,7 +24,7 @@ pub struct Clock {
 pub struct Track {
     clip: usize,
     channel: usize,
-    /// It ends as it begins, or nearly, so it moves on through the end of a lap.
+    /// Its last value nearly or exactly matches its first, so its motion continues from one lap into the next.
     closes: bool,
     pub jumps: Vec<Jump>,
 }
@@ -41,15 +41,15 @@ impl Track {
 }
 
 pub struct Timeline {
-    /// The clips that play. The shorter ones hold their ends.
+    /// The clips that play. Shorter ones hold their last value.
     pub playing: Vec<usize>,
     pub tracks: Vec<Track>,
     /// A lap runs from `start` to `end`.
     start: f64,
     pub end: f64,
-    /// All of it closes, so it has been playing for ever, and frame 0 moves like any other.
+    /// The whole animation closes. It is treated as having always been playing, so frame 0 has motion like any other.
     pub loops: bool,
-    /// The end of a lap shows just what its start does.
+    /// The last key repeats the first, so the end of a lap is not a frame of its own.
     repeats_start: bool,
     first_key: f64,
     first_change: f64,
@@ -69,7 +69,7 @@ impl Timeline {
             .zip(closes.iter().copied())
             .filter(|(channel, _)| channel.first_change().is_some())
             .collect();
-        // Steps jump anyway, so they have a say only where there is nothing else.
+        // Step channels jump anyway, so they decide whether the animation loops only if no other channel moves.
         let is_stepped = |channel: &Channel| channel.interpolation == Interpolation::Step;
         let is_all_steps = moving.iter().all(|(channel, _)| is_stepped(channel));
         let deciding = || moving.iter().filter(|(channel, _)| is_all_steps || !is_stepped(channel));
@@ -78,7 +78,7 @@ impl Timeline {
             moving.iter().filter_map(|(channel, _)| time(channel)).reduce(f64::min).unwrap_or(0.0).max(0.0)
         };
         let first_key = earliest(|channel| Some(channel.times[0].into()));
-        // Captured cycles often end a key short of their start.
+        // Motion-captured cycles often end one key before they would repeat their first pose.
         let shortfall: f64 = deciding()
             .map(|(channel, _)| (2.0 * gap(channel) - step_at_seam(channel)) / channel.range().max(1e-9))
             .sum();
@@ -112,7 +112,7 @@ impl Timeline {
         (self.first_change > LATE_SECONDS).then_some(self.first_change)
     }
 
-    /// Once round, from the first key.
+    /// The frames of one full lap, from the first key.
     pub fn all_frames(&self, fps: f64) -> Range<u32> {
         let whole = |seconds: f64| (seconds * fps + SLACK_FRAMES) as u32;
         let first = if self.first_key > LATE_SECONDS { whole(self.first_key) } else { 0 };
@@ -124,7 +124,8 @@ impl Timeline {
         first.min(u32::MAX - 1)..end.max(first.saturating_add(1))
     }
 
-    /// In whole frames where it nearly is, so that every lap falls on its frames as the first does.
+    /// The length of a lap in seconds. If that is nearly a whole number of frames it is snapped, so that every lap
+    /// lines up with the frames in the same way.
     fn period(&self, fps: f64) -> f64 {
         let frames = (self.end - self.start) * fps;
         if frames > 0.5 && (frames - frames.round()).abs() < SLACK_FRAMES {
@@ -167,8 +168,8 @@ impl Timeline {
         stretch(clock.previous) != stretch(clock.now)
     }
 
-    /// The value at `offset` seconds from the frame. That never lies across a jump from the frame; and a track that
-    /// has just restarted holds still for a frame.
+    /// Samples the track at `offset` seconds from the frame. The time is clamped so that it never crosses a jump, and a
+    /// track that has just restarted holds still for that frame.
     pub fn sample(&self, channel: &Channel, track: &Track, clock: Clock, offset: f64, value: &mut Vec<f64>) {
         let ((lap, time), period) = (self.lap_and_time(clock.now, clock.fps), self.period(clock.fps));
         if channel.interpolation == Interpolation::Step || period <= 0.0 {
@@ -195,7 +196,7 @@ impl Timeline {
     }
 }
 
-/// How early a step counts as reached.
+/// How early a step key takes effect, to allow for rounded key times.
 fn lead(channel: &Channel, clock: Clock) -> f64 {
     if channel.interpolation == Interpolation::Step { SLACK_FRAMES / clock.fps } else { 0.0 }
 }
@@ -204,7 +205,7 @@ fn gap(channel: &Channel) -> f64 {
     channel.distance(0, channel.last_key())
 }
 
-/// How far it goes from one key to the next, at its two ends.
+/// The mean change over the channel's first and last key intervals.
 fn step_at_seam(channel: &Channel) -> f64 {
     let last = channel.last_key();
     0.5 * (channel.distance(0, last.min(1)) + channel.distance(last.saturating_sub(1), last))
@@ -223,7 +224,8 @@ fn closing(channels: &[&Channel]) -> Vec<bool> {
             widest.entry(channel.property).and_modify(|widest| *widest = widest.max(leeway)).or_insert(leeway);
         }
     }
-    // The widest of its kind serves all, as in a captured walk a finger may drift by its whole small range.
+    // All channels of a property share the largest tolerance among them. In a motion-captured walk, a finger may drift
+    // by the whole of its own small range.
     let leeway = |channel: &Channel| {
         widest.get(&channel.property).copied().filter(|_| channel.interpolation != Interpolation::Step)
     };

@@ -22,7 +22,7 @@ impl Selection {
     }
 }
 
-/// What needs the GPU or the disk, and so waits for the start of the next frame.
+/// An action that needs the GPU or the disk, and so is deferred to the start of the next frame.
 pub enum Request {
     Select(Selection),
     Open(PathBuf),
@@ -97,7 +97,7 @@ impl Controls {
         }
     }
 
-    /// For a split that the user has taken over.
+    /// Sets the split for the user. Once they change it, it no longer counts as the opening split.
     pub fn set_split(&mut self, is_shown: bool, method: Method) {
         self.is_opening_split &= (is_shown, method) == (self.split_shown, self.split_method);
         (self.split_shown, self.split_method) = (is_shown, method);

@@ -9,7 +9,7 @@ use winit::keyboard::{KeyCode, PhysicalKey};
 use super::controls::{Controls, Request};
 use crate::Method;
 
-/// Row by row.
+/// The key help that the panel shows, row by row.
 pub const HELP: [&[(&str, &str)]; 7] = [
     &[("Tab", "camera or object blur")],
     &[("1-7", "method"), ("X", "split"), ("V", "next view")],
@@ -50,7 +50,7 @@ impl Keyboard {
         FLIGHT_KEYS.iter().filter(|(key, _)| self.held.contains(key)).map(|(_, direction)| direction).sum()
     }
 
-    /// For when focus goes elsewhere, and the releases with it.
+    /// Call this when the window loses focus, because the key releases will not arrive.
     pub fn release_all(&mut self) {
         self.held.clear();
     }

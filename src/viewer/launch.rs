@@ -10,10 +10,10 @@ pub struct Launch {
     pub scene: Scene,
     pub name: PathBuf,
     pub settings: RenderSettings,
-    /// The same with `--studio`, which is the default on a GPU.
+    /// The same settings with `--studio`, which is the default on a GPU.
     pub studio_settings: RenderSettings,
     pub is_studio: bool,
-    /// Nothing has been asked for, so it shows object and camera blur side by side.
+    /// No method, frame or split was asked for, so the window opens with object and camera blur side by side.
     pub opens_split: bool,
     pub options: RendererOptions,
     pub eye: Option<Eye>,

@@ -24,7 +24,7 @@ use self::window::Viewer;
 
 pub fn run(launch: Launch) -> Result<()> {
     let events = EventLoop::new().map_err(|error| {
-        // winit's text starts with the place in its own source.
+        // winit's message starts with a location in its own source, which is no use to the user.
         let text = error.to_string();
         let cause = text.rsplit(": ").next().unwrap_or_default();
         anyhow!("no display to open a window on ({cause}); set DISPLAY or WAYLAND_DISPLAY, or use `vblur render`, which needs none")

@@ -24,7 +24,8 @@ pub struct Overlay {
     renderer: Renderer<DefaultAllocator>,
     /// For texture uploads. It also keeps the device alive for `renderer`, which is dropped first.
     pool: Owned<vk::CommandPool>,
-    /// The renderer discards the rest of a texture when it updates a part, so it is only ever given whole ones.
+    /// Full copies of the textures. The renderer discards the rest of a texture on a partial update, so it always gets
+    /// whole ones.
     textures: HashMap<egui::TextureId, ImageDelta>,
     input: egui_winit::State,
     shapes: Vec<egui::ClippedPrimitive>,
@@ -46,7 +47,8 @@ impl Overlay {
             srgb_framebuffer: encodes_srgb(format),
             ..Options::default()
         };
-        // Not our allocator: the crate would put its tiled images among linear ones there.
+        // It gets its own allocator, because in ours the crate would place optimal-tiling images among linear
+        // resources.
         let renderer = Renderer::with_default_allocator(
             &device.instance,
             device.physical,
@@ -92,7 +94,7 @@ impl Overlay {
         if set.is_empty() && free.is_empty() {
             return Ok(());
         }
-        // Only when a new glyph is first needed. Frames in flight may be reading the font texture.
+        // This happens only when a new glyph is needed. Wait, because frames in flight may be reading the font texture.
         frames.finish()?;
         for (id, changes) in set {
             let whole =
@@ -108,14 +110,14 @@ impl Overlay {
             .during("reset a command pool")?)
     }
 
-    /// Inside a render pass over the whole window.
+    /// Call this inside a render pass that covers the whole window.
     pub fn draw(&mut self, commands: Commands<'_>, size: UVec2) -> crate::Result<()> {
         let drawn = self.renderer.cmd_draw(commands.raw, extent(size), self.pixels_per_point, &self.shapes);
         drawn.map_err(|error| Error::Unsupported(format!("could not draw the panel: {error}")))
     }
 }
 
-/// A whole texture with a change made to it.
+/// Applies a full or partial update to a whole texture.
 fn patched(whole: Option<ImageDelta>, change: ImageDelta) -> Option<ImageDelta> {
     let Some([left, top]) = change.pos else { return Some(change) };
     let mut whole = whole?;

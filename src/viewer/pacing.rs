@@ -1,13 +1,13 @@
 //! Frame times, and the render scale that keeps a CPU device usable.
 
-/// Below this, blur cannot be told from pixels; the frame rate falls instead.
+/// Below this scale, blur cannot be told apart from low resolution, so the frame rate drops instead.
 const SMALLEST_SCALE: f64 = 0.5;
 const SCALE_STEP: f64 = 0.125;
-/// What the part of a frame that scales may take.
+/// The time budget for the part of a frame that depends on resolution.
 const BUDGET_MS: f64 = 70.0;
-/// Or this share of the part that does not, as less would hardly be noticed.
+/// The budget is at least this fraction of the fixed part, because saving more would hardly be noticed.
 const SHARE_OF_FIXED: f64 = 0.5;
-/// It may run this far over before the scale drops, so that noise does not move the scale to and fro.
+/// The time may exceed the budget by this factor before the scale drops, so that noise does not make it oscillate.
 const LEEWAY: f64 = 1.35;
 
 pub struct Pacing {
@@ -15,7 +15,8 @@ pub struct Pacing {
     recent_ms: Vec<f64>,
     /// The scale and the frame time that were measured last, for the same work.
     measured: Option<(f64, f64)>,
-    /// The part of a frame that no scale changes: vertices, the panel, presenting. Two scales' times tell it.
+    /// The part of a frame that does not depend on resolution: vertices, the panel and presenting. It is estimated from
+    /// the frame times at two scales.
     fixed_ms: f64,
     pub scale: f64,
     /// The median of the last few frames' work, without any wait for the frame-rate cap.
@@ -27,12 +28,12 @@ impl Pacing {
         Self { adapts, recent_ms: Vec::new(), measured: None, fixed_ms: 0.0, scale: 1.0, frame_ms: 0.0 }
     }
 
-    /// For another scene, of which nothing is known.
+    /// Resets the estimates, for a new scene.
     pub fn start_again(&mut self) {
         *self = Self { frame_ms: self.frame_ms, ..Self::new(self.adapts) };
     }
 
-    /// For other settings, whose times cannot be set against the last.
+    /// Call this when the settings change, because earlier times are then not comparable.
     pub fn work_changed(&mut self) {
         (self.recent_ms, self.measured) = Default::default();
     }
@@ -55,7 +56,7 @@ impl Pacing {
 
     fn rescale(&mut self) {
         let (area, ms) = (self.scale.powi(2), self.frame_ms);
-        // A small change of scale tells less than noise does.
+        // The effect of a small change of scale would be lost in noise.
         if let Some((scale, before_ms)) =
             self.measured.filter(|(scale, _)| (scale - self.scale).abs() > 1.5 * SCALE_STEP)
         {
@@ -74,7 +75,7 @@ impl Pacing {
 mod tests {
     use super::*;
 
-    /// The scales of the last 30 of 60 frames, with a tenth of noise in their times.
+    /// The distinct scales over the last 30 of 60 frames, with 10% noise in the frame times.
     fn settled(pacing: &mut Pacing, fixed_ms: f64, full_ms: f64) -> Vec<f64> {
         let frame = |frame: u32| {
             pacing.record((fixed_ms + full_ms * pacing.scale.powi(2)) * (1.0 + 0.1 * f64::from(frame).sin()), true);

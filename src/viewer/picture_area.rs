@@ -11,7 +11,7 @@ use crate::scene::data::SceneData;
 pub fn show(ui: &mut Ui, controls: &mut Controls, scene: &SceneData, rendered_size: UVec2) -> Rect {
     let area = ui.available_rect_before_wrap();
     let mouse = ui.interact(area, ui.id().with("picture"), Sense::drag());
-    // On the frame of the press, the delta still holds the way to where the button went down.
+    // On the frame of the press, the delta still includes the pointer's movement before the button went down.
     let delta = if mouse.drag_started() { egui::Vec2::ZERO } else { mouse.drag_delta() };
     let dragged = DVec2::new(delta.x.into(), delta.y.into());
     if mouse.dragged_by(PointerButton::Primary) {
@@ -62,14 +62,14 @@ fn split(ui: &mut Ui, controls: &mut Controls, area: Rect) {
     }
 }
 
-/// Says whether they were clicked, to be dismissed.
+/// Shows the messages, and returns whether the user clicked to dismiss them.
 fn messages(ui: &Ui, area: Rect, lines: &[(String, bool)]) -> bool {
     let corner =
         egui::Area::new("messages".into()).pivot(Align2::LEFT_BOTTOM).fixed_pos(area.left_bottom() + vec2(8.0, -8.0));
     let shown = corner.fade_in(false).sense(Sense::click()).show(ui.ctx(), |ui| {
         ui.style_mut().interaction.selectable_labels = false;
         egui::Frame::popup(ui.style()).show(ui, |ui| {
-            // Clear of the flow wheel.
+            // Leave room for the velocity colour wheel in the corner.
             ui.set_max_width((area.width() - 0.25 * area.size().min_elem() - 30.0).max(60.0));
             for (text, is_error) in lines {
                 ui.label(RichText::new(text).color(if *is_error {

@@ -31,7 +31,7 @@ pub struct Area {
     pub split: Option<f32>,
 }
 
-/// Inside a render pass over `target`, once the sides have been encoded.
+/// Call this inside a render pass on `target`, after both sides have been encoded.
 pub fn draw_pictures(
     frame: &mut Frame<'_>,
     viewports: &Viewports,

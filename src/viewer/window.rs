@@ -34,7 +34,8 @@ use crate::render::viewports::ViewportId;
 use crate::scene::animator::{Animator, default_camera};
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
 
-/// A slower device plays in slow motion. Velocity over a longer step would no longer tell which way things go.
+/// The longest animation step per frame; a slower device plays in slow motion. Over a longer step, velocity would no
+/// longer show which way things move.
 const LONGEST_STEP_SECONDS: f64 = 1.0 / 30.0;
 /// While paused, the picture refines to full resolution once the camera has rested this long.
 const SETTLING: Duration = Duration::from_millis(250);
@@ -51,7 +52,7 @@ pub struct Viewer {
     keyboard: Keyboard,
     pacing: Pacing,
     validation: Option<Validation>,
-    /// From the last frame that drew the scene; a paused one only presents.
+    /// Pass times from the last frame that drew the scene. A paused frame only presents.
     times: PassTimes,
     /// The settings of each side when it was last drawn.
     drawn_sides: Vec<RenderSettings>,
@@ -248,7 +249,7 @@ impl Viewer {
             let (steered, focus) = steering.apply(from, focus, seconds);
             (eye, self.focus, self.last_steered) = (Some(steered), focus, Some(Instant::now()));
         }
-        // A cap asks to see slow frames as they are.
+        // With a frame-rate cap the user wants to see real slow frames, so the step is not limited.
         let longest = if controls.frame_rate_cap.is_some() {
             f64::INFINITY
         } else {
@@ -307,7 +308,7 @@ impl Viewer {
         let mut sides = self.controls.sides();
         for (id, side) in SIDES.into_iter().zip(&mut sides) {
             side.size = size;
-            // The picture area says why; see `picture_area::show`.
+            // Fall back to no blur. `picture_area::show` tells the user why.
             if side.check_for(scene.animator.data()).is_err() {
                 *side = RenderSettings { view: View::Result, ..side.with_method(Method::Off) };
             }

@@ -22,14 +22,15 @@ pub struct Batch {
     pub first_pose_row: u32,
     pub first_morph_row: u32,
     pub morph_count: u32,
-    /// Its place in the draw list's `sorted_indices`, if it is drawn from there.
+    /// Its range in the draw list's `sorted_indices`, if its triangles were depth-sorted.
     pub sorted: Option<Range<u32>>,
-    /// The veil that its translucent part goes in.
+    /// The translucent layer that its translucent fragments are drawn into, if any.
     pub veil: Option<u32>,
 }
 
 impl Batch {
-    /// Rigid copies of one primitive whose matrices follow each other are one draw.
+    /// Appends this draw. It becomes another instance of the last one if both are rigid copies of one primitive, with
+    /// consecutive matrices.
     pub fn add_to(self, batches: &mut Vec<Self>, scene: &SceneData, instant_count: usize) {
         let kind = |batch: &Self| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
         let next_row = |batch: &Self| batch.first_pose_row + batch.instances * 3 * instant_count as u32;
@@ -48,11 +49,11 @@ impl Batch {
 pub struct Item {
     pub node: usize,
     primitive: usize,
-    /// Which of the node's copies it is, and where that lies.
+    /// Which of the node's instances this is, and that instance's transform.
     pub instance: usize,
     copy: DAffine3,
     mirrored: bool,
-    /// `Some` for translucent items, and the same for all those of one mesh.
+    /// The depth to sort by. Only translucent items have one, and all items of one mesh share it.
     pub view_z: Option<f64>,
 }
 
@@ -63,7 +64,7 @@ impl From<&Piece> for Item {
     }
 }
 
-/// Solid ones first; then translucent ones, from back to front.
+/// Returns the opaque items first, then the translucent ones from back to front.
 pub fn sorted_items(animator: &Animator, pose: &Pose, view_from_world: DAffine3) -> Vec<Item> {
     let (scene, mut items) = (animator.data(), Vec::new());
     for (node, source) in scene.nodes.iter().enumerate().filter(|(node, _)| !pose.is_hidden[*node]) {
@@ -115,7 +116,7 @@ impl<'a> Rows<'a> {
         &self.animator.data().primitives[item.primitive]
     }
 
-    /// By instant.
+    /// Returns the joint's transform as a function of the instant's index.
     fn world_from_mesh(&self, item: &Item, joint: usize) -> impl Fn(usize) -> DAffine3 + use<'a> {
         let (poses, scene, primitive, Item { node, copy, .. }) =
             (self.poses, self.animator.data(), self.primitive(item), *item);
@@ -206,7 +207,8 @@ impl<'a> Rows<'a> {
         [1, self.poses.len() - 1].map(|instant| group.iter().flat_map(|item| self.hull(item, instant)).collect())
     }
 
-    /// `None` if the order of its triangles cannot matter, or there is no room to sort them.
+    /// Returns the group's primitives for triangle sorting, or `None` if their order cannot matter or the sorter is
+    /// full.
     pub fn parts_to_sort(&self, group: &[Item], sorter: &Sorter) -> Option<Vec<Part<'a>>> {
         let overlaps =
             group[0].view_z.is_some() && (group.len() > 1 || !self.animator.extents[group[0].primitive].is_planar);

@@ -31,9 +31,9 @@ pub struct DrawList {
     pub view: vk::DescriptorBufferInfo,
     pub poses: vk::DescriptorBufferInfo,
     pub sorted_indices: vk::DescriptorBufferInfo,
-    /// The translucent ones are in order, from back to front.
+    /// The translucent batches are ordered from back to front.
     pub batches: Vec<Batch>,
-    /// Those of the instant that is drawn.
+    /// The pose and camera at the instant that is drawn.
     pub pose: Pose,
     pub eye: Eye,
     pub ground: Option<Ground>,
@@ -41,11 +41,11 @@ pub struct DrawList {
     pub veil_count: u32,
     /// The camera turns or zooms.
     pub sky_moves: bool,
-    /// Where something slides past something else, so that a hidden surface may be uncovered.
+    /// The screen areas where surfaces move relative to each other, so that a hidden one may be uncovered.
     pub parallax: Vec<vk::Rect2D>,
 }
 
-/// A time, in frames from a span's own.
+/// A time, given as an offset in frames from the span's current frame.
 pub type Instant = (Span, f64);
 
 impl DrawList {
@@ -65,7 +65,7 @@ impl DrawList {
         let views: Vec<DAffine3> = eyes.iter().map(|eye| eye.view_from_world()).collect();
         let camera_turns = eyes.iter().any(|eye| eye.rotation != eyes[0].rotation);
         let zooms = lenses.iter().any(|&lens| zoom(lens, lenses[0]) != 1.0);
-        // Turning on the spot uncovers nothing in perspective.
+        // A perspective camera that only rotates causes no parallax, so it uncovers nothing.
         let camera_slides = eyes.iter().any(|eye| eye.position != eyes[0].position)
             || (camera_turns && matches!(lenses[0], Lens::Orthographic { .. }));
         let (items, clip_from_view) = (sorted_items(animator, &poses[0], views[0]), size.clip_from_view(lenses[0]));
@@ -76,7 +76,7 @@ impl DrawList {
             (Coverage::new(clip_from_view), Veils::new(clip_from_view, size.whole()), Sorter::default());
 
         let (mut batches, mut own): (Vec<Batch>, Vec<Batch>) = Default::default();
-        // The translucent primitives of a mesh go together.
+        // The translucent primitives of one mesh are handled as a group.
         for group in
             items.chunk_by(|a, b| a.view_z.and(b.view_z).is_some() && (a.node, a.instance) == (b.node, b.instance))
         {
@@ -104,7 +104,7 @@ impl DrawList {
                 None => own.drain(..).for_each(|batch| batch.add_to(&mut batches, animator.data(), instants.len())),
             }
         }
-        // Last of the solid ones, to be shaded only where it shows.
+        // The ground is the last opaque draw, so that it is shaded only where it is visible.
         let ground = settings.ground.then(|| animator.ground()).flatten();
         batches.extend(ground.map(|ground| rows.push_ground(ground, zooms)));
         let exposure = Exposure::new(animator, settings);

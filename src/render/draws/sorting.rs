@@ -1,10 +1,10 @@
-//! The triangles of one translucent mesh, from back to front, as hair and leaves need.
+//! Sorts the triangles of one translucent mesh from back to front, as hair and leaves need.
 
 use std::ops::Range;
 
-/// Sorted in one geometry pass. Meshes beyond that are drawn in their own order.
+/// The most triangles sorted in one geometry pass. Meshes beyond the limit are drawn unsorted.
 const MOST_TRIANGLES: usize = 1 << 20;
-/// Draws for one mesh whose primitives interleave. With more, each primitive is drawn whole.
+/// The most draws for one mesh whose primitives interleave in depth. Beyond that, each primitive is one draw.
 const MOST_RUNS: usize = 4096;
 
 #[derive(Default)]

@@ -1,4 +1,5 @@
-//! Where the hidden layer is needed when the camera stays in one place: only where a mover is, in front or behind.
+//! Finds where the hidden layer is needed when the camera stays in one place. That is only where there is a moving
+//! object, whether it is in front or behind.
 
 use ash::vk;
 use glam::{DMat4, DVec2, DVec3, UVec2};
@@ -7,8 +8,8 @@ use crate::gpu::memory::rect;
 
 pub const CELLS: UVec2 = UVec2::new(48, 27);
 
-/// The first cell of the rectangle round these view-space points, and the one past its last. It is all of them if the
-/// points reach behind the camera.
+/// Returns the first cell, and the one past the last, of the screen rectangle around these view-space points. If the
+/// points straddle the camera plane, that is the whole grid.
 pub fn cells_round(clip_from_view: DMat4, points: impl Iterator<Item = DVec3>) -> (UVec2, UVec2) {
     let (mut low, mut high, mut any_behind) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
     for clip in points.map(|point| clip_from_view * point.extend(1.0)) {

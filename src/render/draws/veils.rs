@@ -1,22 +1,22 @@
-//! Veils. A pixel has one motion, so `layered` draws a translucent surface that moves against what is behind it in a
-//! picture of its own, blurs that, and lays it over the rest. This decides which surfaces go in which veil.
+//! Assigns surfaces to translucent layers. A pixel holds only one motion, so when a translucent surface moves relative
+//! to what is behind it, `layered` draws it into a separate image, blurs that, and composites it over the rest.
 
 use glam::{DMat4, DVec2, DVec3, UVec2, Vec4Swizzles};
 
 use super::uncover::{CELLS, cells_round};
 
-/// Each costs a run of the filter. Any more share the last.
+/// Each layer costs a run of the filter. Surfaces that would need more layers share the last one.
 const MOST_VEILS: u32 = 3;
 
-/// Corresponding view-space points round something, as the shutter opens and as it closes.
+/// An object's view-space hull points at shutter open, and the same points at shutter close.
 pub type Sweep = [Vec<DVec3>; 2];
 
 pub struct Veils {
     clip_from_view: DMat4,
     size_px: DVec2,
-    /// For each cell, how far away the farthest mover in it reaches.
+    /// For each cell, the greatest view distance that a moving object in it reaches.
     farthest_mover: Vec<f64>,
-    /// For each cell, the motion of what the latest veil has there.
+    /// For each cell, the motion of what the newest layer holds there.
     motions: Vec<Option<DVec3>>,
     pub count: u32,
 }
@@ -43,8 +43,8 @@ impl Veils {
         self.cells(sweep).for_each(|cell| self.farthest_mover[cell] = self.farthest_mover[cell].max(farthest));
     }
 
-    /// Takes translucent things from back to front, after all solid movers. `slides` says that this one moves against
-    /// the scenery. `None` leaves it to be blurred with what is behind it.
+    /// Picks a layer for a translucent object, or returns `None` to blur it with what is behind it. Call this from back
+    /// to front, after adding all opaque moving objects. `slides` means that the object moves relative to the scenery.
     pub fn assign(&mut self, sweep: &Sweep, slides: bool) -> Option<u32> {
         let (cells, motion) = (self.cells(sweep), self.motion(sweep));
         let nearest = sweep.iter().flatten().map(|point| -point.z).fold(f64::INFINITY, f64::min).max(0.0);
@@ -58,13 +58,14 @@ impl Veils {
             self.count += 1;
         }
         for cell in cells {
-            // Whatever is in front of a veil must be laid on after it.
+            // Anything translucent in front of a layer must be composited after it, so it needs a layer too.
             (self.motions[cell], self.farthest_mover[cell]) = (Some(motion), f64::INFINITY);
         }
         Some(self.count - 1)
     }
 
-    /// In pixels: how far the points go on average, and their mean speed, which tells a spin from rest.
+    /// Returns the points' mean displacement in xy and their mean speed in z, in pixels. The speed distinguishes a
+    /// spinning object from a still one.
     fn motion(&self, [opening, closing]: &Sweep) -> DVec3 {
         let on_screen = |point: &DVec3| {
             let clip = self.clip_from_view * point.extend(1.0);

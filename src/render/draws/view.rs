@@ -10,7 +10,7 @@ use crate::scene::camera::{Eye, Lens};
 use crate::scene::light::PlacedLight;
 use crate::shared::MAX_INSTANTS;
 
-/// The sky's lower half: dark, or as light as a studio's floor where shadows are to show on it.
+/// Colours for the sky below the horizon: dark by default, or as light as a studio floor so that shadows show on it.
 const VOID: Vec3 = Vec3::new(0.13, 0.13, 0.14);
 const FLOOR: Vec3 = Vec3::new(0.66, 0.645, 0.62);
 
@@ -39,7 +39,7 @@ pub fn zoom(lens: Lens, first: Lens) -> f32 {
 }
 
 impl ViewUniforms {
-    /// With the camera only.
+    /// Fills in the camera's fields only; `with_sky` adds the rest.
     pub fn new(lenses: &[Lens], eyes: &[Eye], size: TargetSize, jitter_px: DVec2) -> Self {
         let (mut sky_clip_from_view, mut zooms) =
             ([Mat4::IDENTITY; MAX_INSTANTS as usize], [Vec4::ONE; MAX_INSTANTS as usize]);

@@ -1,4 +1,4 @@
-//! The passes after the blur: laying veils on, and summing parts into a picture.
+//! The passes after the blur: compositing translucent layers, and averaging parts of the exposure into a picture.
 
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
@@ -18,8 +18,8 @@ shader_struct! {
     }
 }
 
-/// Adds the part just drawn to the sum, for a picture that has one. Not every device can blend 32-bit floats, so
-/// each part reads one sum and writes the other.
+/// Adds the part of the exposure just drawn to the running sum, if the picture uses one. Not every device can blend
+/// 32-bit floats, so two sum images alternate as source and target.
 pub fn accumulate(
     frame: &mut Frame<'_>,
     screen: &mut ScreenPasses,

@@ -17,13 +17,13 @@ use crate::shared::{
     VIEW_PREVIOUS_VELOCITY, VIEW_TAKEN, VIEW_VELOCITY,
 };
 
-/// A depth d lies at a distance of (x d + y) / (z d + w).
+/// Returns the terms that linearise depth: a depth d lies at a distance of (x d + y) / (z d + w).
 pub fn depth_terms(lens: Lens) -> Vec4 {
     let view_from_clip = lens.clip_from_view(1.0).inverse().as_mat4();
     Vec4::new(-view_from_clip.z_axis.z, -view_from_clip.w_axis.z, view_from_clip.z_axis.w, view_from_clip.w_axis.w)
 }
 
-/// Draws the view, for those that need a pass of their own. `truth` is given for the error view.
+/// Draws the selected debug view, if it needs a pass of its own. `truth` is the reference image for the error view.
 pub fn inspect(
     frame: &mut Frame<'_>,
     scene: &mut GpuScene,

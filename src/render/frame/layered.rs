@@ -1,4 +1,5 @@
-//! `layered`: the front layer with its paths, the layer hidden behind it, and then each veil.
+//! `layered`: draws and blurs the front layer with its paths and the hidden layer behind it, then each translucent
+//! layer.
 
 use ash::vk;
 
@@ -14,7 +15,7 @@ use crate::render::geometry::PassKind;
 use crate::render::targets::{COLOUR_FORMAT, Targets};
 use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 
-/// The part of the exposure round `middle`. Both that and its length are in frames.
+/// Draws the part of the exposure that is centred on `middle`. Both `middle` and `length` are in frames.
 pub fn draw(passes: &mut FramePasses<'_, '_>, middle: f64, length: f64) -> Result<()> {
     let draws = passes.list_draws(&[0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length))?;
     let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
@@ -46,8 +47,8 @@ fn draw_hidden_layer(
     passes.geometry(kind, draws, &hidden.hidden_targets(), &front).map(|()| views)
 }
 
-/// Into the layers' colour targets, which are free by now. Their depth and paths stay, so solid things hide the
-/// veil as they move.
+/// Draws, blurs and composites one translucent layer. It reuses the front and hidden colour targets, which are free by
+/// now. The front depth and paths are kept, so that opaque objects occlude the layer as they move.
 fn draw_veil(passes: &mut FramePasses<'_, '_>, draws: &DrawList, veil: u32, inputs: Inputs) -> Result<()> {
     let (scene, targets) = (passes.scene.animator.data(), &mut *passes.targets);
     let mut own = draws.batches.iter().filter(|batch| batch.veil == Some(veil));

@@ -17,7 +17,7 @@ pub use self::passes::FramePasses;
 use super::settings::Method;
 use crate::error::Result;
 
-/// One of the equal parts of the exposure, from geometry to blur. Only `layered` and `reference` have more than one.
+/// Draws and blurs one of `parts` equal slices of the exposure. Only `layered` and `reference` use more than one.
 pub fn draw_part(passes: &mut FramePasses<'_, '_>, part: u32, parts: u32) -> Result<()> {
     let length = passes.shutter_frames / f64::from(parts);
     let middle = (f64::from(part) + 0.5) * length - passes.shutter_frames / 2.0 + passes.middle_of_exposure();
@@ -40,7 +40,8 @@ pub fn draw_part(passes: &mut FramePasses<'_, '_>, part: u32, parts: u32) -> Res
     }
 }
 
-/// Covers the pixel evenly, however many parts there are, and is centred on it. This is Roberts' R2 sequence.
+/// A sub-pixel offset from Roberts' R2 sequence. For any number of parts, the offsets cover the pixel evenly and are
+/// centred on it.
 fn jitter_px(part: u32, parts: u32) -> DVec2 {
     const STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
     let place = STEP * (f64::from(part) - f64::from(parts - 1) / 2.0);

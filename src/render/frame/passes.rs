@@ -17,7 +17,7 @@ use crate::render::settings::{Method, RenderSettings};
 use crate::render::targets::Targets;
 use crate::scene::animator::Span;
 
-/// Records passes for one frame of one viewport. Instants are in frames from the frame's own.
+/// Records the passes for one frame of one viewport. Instants are offsets from the current frame, in frames.
 pub struct FramePasses<'a, 'frame> {
     pub frame: &'a mut Frame<'frame>,
     pub scene: &'a mut GpuScene,
@@ -26,7 +26,7 @@ pub struct FramePasses<'a, 'frame> {
     pub settings: &'a RenderSettings,
     pub span: Span,
     pub shutter_frames: f64,
-    /// For the draws that were listed last.
+    /// The lighting for the most recent draw list.
     pub lighting: Lighting,
 }
 
@@ -50,7 +50,7 @@ impl FramePasses<'_, '_> {
         Ok(draws)
     }
 
-    /// With depth, if anything reads that.
+    /// Draws colour, and also depth if a later pass reads it.
     pub(super) fn draw_colour(&mut self, draws: &DrawList) -> Result<()> {
         self.geometry(PassKind::Colour, draws, &self.targets.colour_targets(), &[])?;
         if self.targets.multisampled.is_some() && self.targets.plan.reads_depth {
@@ -59,8 +59,8 @@ impl FramePasses<'_, '_> {
         Ok(())
     }
 
-    /// In one pass with two targets; or in two, if that is asked for or colour is multisampled. `motion` holds
-    /// velocity or paths.
+    /// Draws colour and `motion`, which holds velocity or paths. This takes one pass with two targets, or two passes if
+    /// the settings ask for that or colour is multisampled.
     pub(super) fn draw_colour_and_motion(&mut self, draws: &DrawList, motion: Target) -> Result<()> {
         let (together, apart, wants_two) = match self.settings.method {
             Method::Layered => (PassKind::ColourAndPaths, PassKind::Paths, false),
@@ -75,7 +75,7 @@ impl FramePasses<'_, '_> {
         }
     }
 
-    /// `front` is for the hidden layer's pass.
+    /// `front` binds the front layer's depth and paths, which only the hidden layer's pass reads.
     pub(super) fn geometry(
         &mut self,
         kind: PassKind,
@@ -119,7 +119,7 @@ impl FramePasses<'_, '_> {
     }
 }
 
-/// Through the library's public interface, as any other renderer would.
+/// Records the blur through the library's public interface, as any other renderer would.
 pub(super) fn record_blur(
     frame: &mut Frame<'_>,
     blur: &mut Blur,

@@ -11,7 +11,7 @@ const RESTING: usize = 1;
 /// Turned by 0.7 and 1.4 radians in the picture's plane.
 const TURNED_BALLS: [usize; 2] = [4, 5];
 
-/// The sprite in each of the four states, plain first, and its velocity.
+/// Returns the sprite rendered with each of the four effects, plain first, and its velocity.
 fn states_of(node: usize) -> ([Picture<[f32; 3]>; 4], Vec2) {
     let mut scene = Scene::builtin("sprites").unwrap();
     let nodes = &mut Arc::get_mut(&mut scene.0).unwrap().nodes;

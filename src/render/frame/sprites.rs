@@ -1,4 +1,4 @@
-//! `stretch`: everything else sharp, and over it sprites that blur themselves.
+//! `stretch`: draws everything but sprites sharp, then draws the sprites, which blur themselves, on top.
 
 use super::passes::FramePasses;
 use crate::blur::Filter;

@@ -1,5 +1,5 @@
-//! Blur from a velocity target, as the DirectX 9 sample has it. This is the whole of `object`; `reconstruct` draws
-//! the same and only filters it differently.
+//! Blur from a velocity target, as in the DirectX 9 sample. This is all of `object`; `reconstruct` draws the same
+//! targets and only filters them differently.
 
 use super::passes::FramePasses;
 use crate::error::Result;
@@ -26,7 +26,7 @@ pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
     let mut inputs = passes.colour_and_depth();
     inputs.velocity = passes.targets.velocity[0].view();
     inputs.previous_velocity = Some(passes.targets.velocity[1].view());
-    // Only `reconstruct` has this.
+    // Only `reconstruct` keeps the previous colour.
     inputs.previous_colour = passes.targets.previous_colour.as_ref().map(|image| image.view());
 
     // 4. The blur. The same shader averages taps of colour along that vector, scaled by the shutter.

@@ -146,7 +146,7 @@ impl Assets {
         batch.finish().map(|()| assets)
     }
 
-    /// For this frame only: one of the scene's materials, as animation has changed it.
+    /// Makes a descriptor set, valid for this frame only, with a material's animated values.
     pub fn animated_material(
         &self,
         frame: &mut Frame<'_>,

@@ -18,13 +18,13 @@ pub enum PassKind {
     Velocity,
     Paths,
     ColourAndPaths,
-    /// The same for what lies just behind the front layer.
+    /// Colour and paths of the surfaces just behind the front layer.
     Hidden {
         is_antialiased: bool,
     },
-    /// One veil's light and alpha, and its paths and depth over those that are there.
+    /// One translucent layer's colour and alpha. Its paths and depth are drawn over the front layer's.
     Veil(u32),
-    /// What that veil lets through.
+    /// That layer's transmittance in each colour channel.
     VeilTint(u32),
     Sprites {
         shutter_frames: f32,
@@ -34,7 +34,7 @@ pub enum PassKind {
 }
 
 impl PassKind {
-    /// The name of the pass; the vertex and fragment shaders of a mesh; the sky's.
+    /// Returns the pass's name, the vertex and fragment shaders for meshes, and the sky's fragment shader.
     pub(super) fn shaders(self) -> (&'static str, &'static Shader, &'static Shader, Option<&'static Shader>) {
         use shaders::*;
         match self {
@@ -72,7 +72,8 @@ impl PassKind {
             Self::Velocity | Self::Paths => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
             _ => true,
         };
-        // Maps and vertex colours can only lower alpha, so a faint material has no dense part to draw.
+        // Textures and vertex colours can only lower alpha, so a blended material with alpha under 0.5 has no fragments
+        // opaque enough to write motion.
         let may_be_dense = material.base_colour.w >= 0.5 || material.alpha != Alpha::Blend;
         wanted
             && match cover {

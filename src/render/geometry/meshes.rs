@@ -64,8 +64,8 @@ impl Meshes<'_> {
         self.pose.material(self.scene, self.scene.primitives[batch.primitive].material)
     }
 
-    /// A translucent surface adds its colour but leaves motion and depth to what shows through it, unless it is a
-    /// dense mover or in a veil, and then takes them in a draw of its own.
+    /// A translucent surface blends its colour but leaves motion and depth to what is behind it. If it moves and is at
+    /// least half opaque, or is in a translucent layer, a separate draw writes its motion and depth.
     pub fn pipeline(&self, vertex: &'static Shader, fragment: &'static Shader, cover: u32) -> Graphics {
         let colours = self.targets.iter().filter(|target| target.format != Format::D32_SFLOAT).enumerate();
         let blend = |index: usize| match (cover, index == 0 && self.kind.writes_colour()) {
@@ -167,7 +167,7 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    /// `sorted_indices` are for a batch that has its own.
+    /// `sorted_indices` is used only if the batch's triangles were depth-sorted.
     pub fn draw(&mut self, batch: &Batch, cover: u32, sorted_indices: Option<vk::DescriptorBufferInfo>) -> Result<()> {
         self.bind_pipeline(&self.meshes.mesh_pipeline(batch, cover))?;
         let (commands, &Meshes { kind, scene, assets, instants_per_pose, .. }) = (self.commands, self.meshes);

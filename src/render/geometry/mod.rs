@@ -49,7 +49,8 @@ impl Geometry {
         Ok(Self { pipelines: Pipelines::new(device, "geometry", &sets)?, layouts })
     }
 
-    /// From the camera. `resources` are the lights and shadows, and for `Hidden` the front layer's depth and paths.
+    /// Draws from the camera. `resources` are the lights and shadows, plus the front layer's depth and paths for
+    /// `Hidden`.
     pub fn draw(
         &mut self,
         frame: &mut Frame<'_>,
@@ -62,7 +63,8 @@ impl Geometry {
         frame.pass(name);
         let set = self.pass_set(frame, meshes, [draws.view, draws.poses], resources)?;
         let (whole, picture) = (rect(UVec2::ZERO, size.whole()), rect(UVec2::splat(size.margin), size.picture));
-        // Paths need their guard band. And a blend between pixels cannot keep within a picture one pixel across.
+        // Passes with paths need the margin as a guard band. A picture one pixel across needs it too, because bilinear
+        // taps cannot stay inside it.
         let draws_margin = draws.instant_count == MAX_INSTANTS || size.picture.min_element() == 1;
         let (commands, recorder) = (frame.commands, &mut self.recorder(frame, meshes)?);
         let draw_covers = |recorder: &mut Recorder<'_>, covers: &[u32]| {
@@ -73,7 +75,7 @@ impl Geometry {
         commands.render(meshes.targets, if draws_margin { whole } else { picture }, || {
             commands.viewport(whole);
             if matches!(meshes.kind, PassKind::Hidden { .. }) {
-                // The rest stays at the near plane, so the depth test spares it all shading.
+                // Depth elsewhere stays at the near plane, so the depth test skips all shading there.
                 commands.clear_depth(&draws.parallax);
             }
             commands.bind_set(GRAPHICS, recorder.pipelines, 0, set);
@@ -81,7 +83,7 @@ impl Geometry {
             for cover in [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART] {
                 draw_covers(recorder, &[cover])?;
             }
-            // After the solid things, so that it is shaded only where it shows.
+            // The sky follows the opaque draws, so that it is shaded only where it is visible.
             if let Some(sky) = sky {
                 let specialization = meshes.specialization(DRAW_MOVES * u32::from(draws.sky_moves), COVER_ALL);
                 let desc = meshes.pipeline(&FULLSCREEN_VERT, sky, COVER_ALL);
@@ -93,7 +95,7 @@ impl Geometry {
         })
     }
 
-    /// From the lights, into an atlas of this size.
+    /// Draws from each light's view into a shadow atlas of this size.
     pub fn draw_shadows(
         &mut self,
         frame: &mut Frame<'_>,

@@ -1,4 +1,4 @@
-//! How the lights share one depth image. This holds for a whole animation, so no shadow changes its sharpness.
+//! The layout of the shadow atlas. It is fixed for the whole animation, so that no shadow changes resolution.
 
 use ash::vk;
 use glam::UVec2;
@@ -8,7 +8,7 @@ use crate::gpu::memory::rect;
 use crate::scene::light::PlacedLight;
 use crate::scene::survey::Survey;
 
-/// With more tiles than this, each is smaller.
+/// With more tiles than this, the tiles shrink to keep the total area about the same.
 const MOST_WHOLE_TILES: f64 = 6.0;
 
 #[derive(PartialEq)]
@@ -20,7 +20,7 @@ pub struct AtlasPlan {
 }
 
 impl AtlasPlan {
-    /// `instants` has the lights at each of several. `None` if nothing can cast a shadow.
+    /// `instants` lists the lights at several sampled times. Returns `None` if nothing can cast a shadow.
     pub fn new(survey: &Survey, instants: &[Vec<PlacedLight>], picture: UVec2, max_side: u32) -> Option<Self> {
         let tiles_of = |(index, light): (usize, &PlacedLight)| match light.position {
             None => cascade_widths(survey).len() as u32,

@@ -10,7 +10,8 @@ use crate::scene::data::Topology;
 use crate::scene::light::PlacedLight;
 use crate::scene::pieces::{FloorLevel, Piece, bounds_of, pieces};
 
-/// The share of a cascade that is clear of its fading rim, and of the reach of the next one's filter.
+/// The central fraction of a cascade that lies clear of its fade-out border, and beyond the reach of the next cascade's
+/// filter.
 const INNER_SHARE: f64 = 0.8;
 
 pub struct Casters<'a> {
@@ -20,7 +21,7 @@ pub struct Casters<'a> {
     /// One for each piece.
     batches: Vec<Batch>,
     floor: FloorLevel,
-    /// Their pose buffer, measured from the origin given.
+    /// The casters' pose buffer, relative to the `origin` given to `new`.
     pub rows: Vec<Vec4>,
 }
 
@@ -45,7 +46,8 @@ impl<'a> Casters<'a> {
         self.floor.bounds_above(&self.pieces)
     }
 
-    /// The draws for one of a light's maps. What lies well inside a `finer` cascade is only ever looked up there.
+    /// Returns the draws for one shadow map. Casters well inside the `finer` cascade are skipped, because their shadows
+    /// are only ever sampled from that cascade.
     pub fn within(
         &self,
         clip_from_world: DMat4,
@@ -56,7 +58,7 @@ impl<'a> Casters<'a> {
         let (outer, inner) = (sides(clip_from_world, 1.0), finer.map(|finer| sides(finer, INNER_SHARE)));
         let mut batches = Vec::new();
         for (piece, batch) in self.pieces.iter().zip(&self.batches) {
-            // With room for the vertices of a deforming mesh that its bounds passed over.
+            // The radius is padded because a deforming mesh's bounds come from only a sample of its vertices.
             let (centre, reach) = (piece.bounds.centre().extend(1.0), 1.2 * piece.bounds.radius());
             let is_in_view = outer.iter().all(|side| side.dot(centre) > -reach);
             let is_in_finer = inner.is_some_and(|inner| inner.iter().all(|side| side.dot(centre) > reach));
@@ -67,8 +69,9 @@ impl<'a> Casters<'a> {
         batches
     }
 
-    /// Files are made for viewers that have no shadows. A bulb round its lamp, or a painted sky round the scene, is not
-    /// meant to put the light out; nor can a room know of the built-in sun.
+    /// Whether the piece blocks this light. Most files are authored for viewers without shadows, so a glowing bulb
+    /// around its light, or a sky dome around the scene, must not block it. Nor may a room block the built-in sun,
+    /// which its author never saw.
     fn stops(&self, piece: &Piece, light: &PlacedLight, is_built_in: bool) -> bool {
         let scene = self.animator.data();
         let material = self.pose.material(scene, scene.primitives[piece.primitive].material);
@@ -83,7 +86,7 @@ impl<'a> Casters<'a> {
     }
 }
 
-/// The four planes round this share of a view. Each gives the distance inwards.
+/// Returns the four side planes around the central `share` of a view. Distances from them are positive inside.
 fn sides(clip_from_world: DMat4, share: f64) -> [DVec4; 4] {
     let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
     [-x, x, -y, y].map(|across| w * share + across).map(|plane| plane / plane.truncate().length())

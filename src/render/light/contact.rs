@@ -1,4 +1,4 @@
-//! The soft shadow that a model takes from the sky's light on `--ground`, which is what makes it stand there.
+//! The contact shadow for `--ground`: the soft shadow where the model blocks sky light, which makes it look grounded.
 
 use std::sync::Arc;
 
@@ -15,12 +15,12 @@ use crate::scene::animator::Ground;
 use crate::shared::BIND_COLOUR;
 
 const SIZE: UVec2 = UVec2::splat(128);
-/// These two are in the subject's radii.
+/// These two are multiples of the subject's radius.
 const HALF_WIDTH: f64 = 1.4;
 const HEIGHT: f64 = 0.8;
 
 pub struct ContactMap {
-    /// The model from beneath: 1 on the ground, and 0 at `HEIGHT`.
+    /// The model's depth seen from below: 1 at the ground and 0 at `HEIGHT`.
     pub depth: Image,
     half_blurred: Image,
     pub blurred: Image,

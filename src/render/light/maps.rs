@@ -1,4 +1,4 @@
-//! What each of a light's shadow maps looks at.
+//! Fits the view and projection of each of a light's shadow maps.
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Vec3Swizzles};
 
@@ -11,12 +11,12 @@ use crate::shared::SHADOW_BORDER;
 const MOST_CASCADES: i32 = 4;
 /// Each cascade is at most this many times as wide as the last.
 const WIDEST_STEP: f64 = 4.0;
-/// The share of a cascade's width that lies within its fading rim.
+/// The fraction of a cascade's width that lies inside its fade-out border.
 const CLEAR_SHARE: f64 = 0.85;
-/// In radians from its axis. A lamp that needs more gets a cube.
+/// The largest half-angle of a single shadow map, in radians. A point or spot light that needs more gets a cube map.
 const WIDEST_VIEW: f64 = 1.0;
 
-/// All in the light's own space, where it shines along +z, but for the first.
+/// One light's shadow maps. Apart from `light_from_world`, all is in light space, where the light shines along +z.
 #[derive(Default)]
 pub struct Maps {
     pub light_from_world: DAffine3,
@@ -28,7 +28,7 @@ pub struct Maps {
     pub depth_terms: DVec2,
 }
 
-/// The first has about a texel for each pixel of the nearer things. The last holds every caster, if it can.
+/// The first cascade has about one texel per screen pixel on nearby objects. The last covers every caster, if it can.
 pub fn cascade_widths(survey: &Survey) -> Vec<f64> {
     let (first, whole) = (3.5 * survey.near_height, 1.1 * survey.widest / CLEAR_SHARE);
     if whole < 1.5 * first {
@@ -43,7 +43,7 @@ pub fn needs_cube(light: &PlacedLight, casters: Bounds) -> bool {
     light.power != glam::Vec3::ZERO && narrowest_cone(light, casters).1 > WIDEST_VIEW
 }
 
-/// A spot's own, or the one round the casters: its axis and half its angle.
+/// Returns the axis and half-angle of the spot light's cone or of the cone around the casters, whichever is narrower.
 fn narrowest_cone(light: &PlacedLight, casters: Bounds) -> (DVec3, f64) {
     let way = casters.centre() - light.position.unwrap_or_default();
     let sine = 1.05 * casters.radius() / way.length();
@@ -72,7 +72,7 @@ fn cube_face(face: usize) -> DMat4 {
 /// One instant's casters and camera.
 pub struct Fitting<'a> {
     pub survey: &'a Survey,
-    /// Round all of them, and round those that are not floors.
+    /// The bounds of all casters, and of those that are not floors.
     pub all: Bounds,
     pub above_floor: Bounds,
     pub eye: Eye,
@@ -92,12 +92,12 @@ impl Fitting<'_> {
 
         let mut widths = cascade_widths(self.survey);
         if let Some(last) = widths.last_mut().filter(|last| **last > self.survey.widest) {
-            // Between the instants that were surveyed, things may have spread further.
+            // The casters may spread further than they did at any of the instants that the survey sampled.
             *last *= (casters.size().xy().max_element() / (CLEAR_SHARE * *last)).log2().ceil().clamp(0.0, 3.0).exp2();
         }
         let cascade = |&width: &f64| {
             let ahead = self.eye.position + self.eye.forward() * (self.survey.near_distance + 0.1 * width);
-            // No texels are spent beyond the casters.
+            // Keep the cascade over the casters, so that no texels are wasted beyond them.
             let slack = ((casters.size().xy() - CLEAR_SHARE * width) / 2.0).max(DVec2::ZERO);
             let middle = casters.centre().xy();
             let centre = middle + (light_from_world.transform_point3(ahead).xy() - middle).max(-slack).min(slack);
@@ -119,7 +119,8 @@ impl Fitting<'_> {
         }
     }
 
-    /// One view, or a cube's six. Depth is reversed and has no far plane, so the near one can be very near.
+    /// Fits one perspective map, or the six faces of a cube map. Depth is reversed with an infinite far plane, so the
+    /// near plane can be very close.
     pub fn lamp(&self, light: &PlacedLight, position: DVec3, tile_count: u32) -> Maps {
         let (axis, angle) = narrowest_cone(light, self.survey.casters.union(self.above_floor));
         let (light_from_world, tangent, faces): (DAffine3, f64, Vec<DMat4>) = match tile_count {

@@ -21,7 +21,7 @@ use crate::scene::animator::Animator;
 use crate::scene::light::PlacedLight;
 use crate::shared::{BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_LAMPS, LIGHTS_MANY, LIGHTS_SHADOWED};
 
-/// What a pass that shades needs.
+/// The lighting resources that a shading pass binds.
 #[derive(Default)]
 pub struct Lighting {
     pub resources: Vec<(u32, Resource)>,
@@ -45,7 +45,7 @@ impl Lights {
         let plan = plan.flatten();
         if plan.as_ref() != self.shadows.as_ref().map(|shadows| &shadows.plan) {
             frames.finish()?;
-            // The old atlas goes before the new is made.
+            // Free the old atlas before allocating the new one.
             self.shadows = None;
             self.shadows = plan.map(|plan| Shadows::new(frames, plan)).transpose()?;
         }

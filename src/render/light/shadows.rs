@@ -28,7 +28,7 @@ pub struct Drawing<'a> {
     pub screen: &'a mut ScreenPasses,
 }
 
-/// All that decides what the maps hold.
+/// Everything that determines the contents of the shadow maps.
 #[derive(PartialEq)]
 pub struct Contents {
     pose_rows: Vec<Vec4>,
@@ -40,7 +40,7 @@ pub struct Shadows {
     pub plan: AtlasPlan,
     atlas: Image,
     contact: ContactMap,
-    /// A split's second side, or a scene at rest, need not draw them again.
+    /// What the maps currently hold, so that a static scene or the second side of a split view can reuse them.
     pub drawn: Option<Contents>,
 }
 
@@ -50,7 +50,7 @@ impl Shadows {
         Ok(Self { plan, atlas, contact: ContactMap::new(frames.device())?, drawn: None })
     }
 
-    /// Aims every map, and tells the shaders where through `uniforms`.
+    /// Fits every shadow map, and writes its placement to `uniforms` for the shaders.
     pub fn aim(
         &self,
         animator: &Animator,

@@ -38,7 +38,7 @@ shader_struct! {
 }
 
 impl Light {
-    /// Enough for a light that is off, or has nothing to cast a shadow.
+    /// Makes a light without shadow maps, which is all that is needed if it is off or there are no casters.
     pub fn new(light: &PlacedLight, gain: f32, camera: DVec3) -> Self {
         Self {
             colour: (light.power * (gain / PI)).into(),
@@ -55,7 +55,7 @@ impl Light {
     }
 
     pub fn with_maps(self, maps: &Maps, first_tile: u32, camera: DVec3) -> Self {
-        /// No point lies within it.
+        /// Fills unused cascade slots; no point falls inside it.
         const NO_CASCADE: DVec3 = DVec3::new(0.0, 2.0, 2.0);
         let light_from_world = DMat4::from(maps.light_from_world * DAffine3::from_translation(camera)).as_mat4();
         let [cascade_scale, cascade_offset_x, cascade_offset_y] = [0, 1, 2].map(|term: usize| {

@@ -33,7 +33,7 @@ impl Transform {
         Self { rotation: DQuat::from_axis_angle(axis, radians) * self.rotation, ..self }
     }
 
-    /// Carried round the vertical axis by a fraction of a turn.
+    /// Rotates it about its parent's vertical axis by a fraction of a turn.
     pub(super) fn round(self, turns: f64) -> Self {
         let rotation = DQuat::from_rotation_y(turns * TAU);
         Self { translation: rotation * self.translation, rotation: rotation * self.rotation, ..self }

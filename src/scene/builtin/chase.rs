@@ -1,4 +1,4 @@
-//! `chase`: the camera rides beside a car on a round track, so the car is still on screen and the world is not.
+//! `chase`: the camera rides beside a car on a circular track, so the car is still on screen while the world moves.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 

@@ -1,4 +1,4 @@
-//! `corridor`: nothing moves but the camera. The corridor is a ring, so the flight has no end to cut back from.
+//! `corridor`: only the camera moves. The corridor is a ring, so the flight loops without a cut.
 
 use glam::{DVec3, Vec2, Vec3};
 

@@ -50,7 +50,7 @@ fn add_wheel(scene: &mut Builder) {
     scene.place(stand, hub, at(0.0, 0.0, 0.0).sized(0.25, 0.25, 0.3));
     scene.light(stand, at(0.0, -0.8, 2.4), LightKind::Point, PINK.lerp(WARM, 0.6) * 22.0, [0.0; 2]);
 
-    // It lies level in its own space, where `round` turns things.
+    // The wheel is built lying flat in its own space, because `orbited` rotates about the vertical axis.
     let wheel = scene.group(stand, at(0.0, 0.0, 0.0).turned(DVec3::X, FRAC_PI_2));
     scene.spin(wheel, DVec3::Y, 60);
     for spoke in 0..SPOKES {
@@ -90,7 +90,7 @@ fn add_roundabout(scene: &mut Builder) {
     scene.light(None, floodlight, LightKind::Spot, WARM * 150.0, [0.2, 0.55]);
 }
 
-/// A row of them, under a string of lamps that stay sharp.
+/// A row of booths, under a string of lamps that do not move and so stay sharp.
 fn add_booths(scene: &mut Builder) {
     let wall = scene.mesh(shapes::cube(), paint(Vec3::new(0.45, 0.3, 0.22), 0.9));
     let roof = scene.mesh(shapes::column(4, 0.0), paint(Vec3::new(0.5, 0.1, 0.1), 0.8));

@@ -45,8 +45,8 @@ pub fn square() -> Primitive {
     with_face(Primitive::default(), Vec3::ZERO, Vec3::X, Vec3::Y)
 }
 
-/// A level square, in cells that shrink towards the middle. One huge triangle, once clipped, has too rough a depth on
-/// some drivers for anything to lie just above it.
+/// A level square, in cells that shrink towards the middle. On some drivers a huge clipped triangle has such imprecise
+/// depth that anything just above it would z-fight.
 pub fn ground() -> Primitive {
     let cubed = |uv: Vec2| (2.0 * uv - 1.0).map(|place| place.powi(3));
     let mut mesh = with_grid(Primitive::default(), 16, 16, |uv| (Vec3::new(cubed(uv).x, 0.0, cubed(uv).y), Vec3::Y));
@@ -86,7 +86,7 @@ pub fn column(sides: u32, top_radius: f32) -> Primitive {
     with_grid(mesh, sides, 1, |uv| (outward(uv.x) * (1.0 - uv.y) - Vec3::Y, Vec3::NEG_Y))
 }
 
-/// A level band whose outer radius is 1. Its u runs round and its v outwards.
+/// A flat ring with an outer radius of 1. Its u runs around it and its v outwards.
 pub fn ring(sides: u32, inner_radius: f32) -> Primitive {
     with_grid(Primitive::default(), sides, 1, |uv| {
         (outward(uv.x) * (inner_radius + (1.0 - inner_radius) * uv.y), Vec3::Y)

@@ -1,4 +1,4 @@
-//! `sprites`: textured squares before an orthographic camera, for `stretch`.
+//! `sprites`: textured squares in front of an orthographic camera, for `stretch`.
 
 use glam::{DVec3, Vec2, Vec3};
 

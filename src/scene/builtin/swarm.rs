@@ -1,4 +1,4 @@
-//! `swarm`: thousands of instanced movers in a whirl, heavy enough that drawing the scene again is costly.
+//! `swarm`: thousands of instanced objects in a vortex, heavy enough that redrawing the scene is costly.
 
 use glam::{DVec3, Vec2, Vec3};
 

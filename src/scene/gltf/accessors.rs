@@ -12,15 +12,15 @@ use super::document::{Document, index};
 use super::outcome::{Outcome, check_finite, item, within};
 use super::resources::{Location, locate, read_file};
 
-/// Decoded geometry and animation may take this, plus a multiple of the file's size, up to a ceiling. Counts
-/// that no data backs so fail before anything is allocated.
+/// The memory budget for decoded geometry and animation is this, plus a multiple of the file's size, up to a ceiling. A
+/// huge count with no data behind it therefore fails before anything is allocated.
 const FREE_BYTES: usize = 512 << 20;
 const BYTES_PER_FILE_BYTE: usize = 256;
 const MOST_BYTES: usize = 3 << 30;
 
 pub struct Accessors<'a> {
     document: &'a Document,
-    /// The fault of a buffer or a view counts only when something reads it.
+    /// An error in a buffer or view is reported only if something reads it.
     buffers: Vec<Outcome<Cow<'a, [u8]>>>,
     decompressed_views: HashMap<usize, Outcome<Vec<u8>>>,
     bytes_left: Cell<usize>,
@@ -38,7 +38,7 @@ fn buffer<'a>(
 ) -> Outcome<Cow<'a, [u8]>> {
     let source = document.buffers.get(i)?;
     let data = match &source.uri {
-        // Such as a compressed view's fallback.
+        // The GLB's binary chunk, or a buffer with no data, such as a compressed view's fallback.
         None => Cow::Borrowed(binary_chunk.filter(|_| i == 0).ok_or_else(|| format!("buffer {i} has no data"))?),
         Some(uri) => Cow::Owned(match within("buffer", i, locate(uri, &document.path, warnings))? {
             Location::Embedded(bytes) => bytes,
@@ -53,7 +53,7 @@ fn buffer<'a>(
     }
 }
 
-/// Scales an integer that stands for a share.
+/// Converts a normalised integer to a float.
 pub fn normalised(number: f64, kind: ComponentType) -> f32 {
     let largest = match kind {
         ComponentType::I8 => 127.0,
@@ -65,7 +65,7 @@ pub fn normalised(number: f64, kind: ComponentType) -> f32 {
     (number / largest).max(-1.0) as f32
 }
 
-/// Anything that is not a whole number from zero up comes out too large to pass a range check.
+/// Converts to an index. A negative or fractional number becomes `u32::MAX`, which fails any range check.
 pub fn whole(number: f64) -> u32 {
     if number >= 0.0 && number.fract() == 0.0 { number as u32 } else { u32::MAX }
 }

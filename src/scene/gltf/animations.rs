@@ -11,7 +11,7 @@ use super::tree::Tree;
 use crate::scene::animation::{Channel, Clip, Interpolation, Property, unit_rotation};
 use crate::scene::data::{SceneData, Transform};
 
-/// A bad clip is left empty, so long as another is sound.
+/// An invalid clip is left empty with a warning, provided that at least one clip is valid.
 pub fn load(document: &Document, accessors: &Accessors<'_>, tree: &Tree, scene: &mut SceneData) -> Outcome<()> {
     let (reader, sources) = (Reader { document, accessors, tree }, each(&document.json["animations"]));
     let clips: Vec<Outcome<Vec<Channel>>> = sources.clone().map(|clip| reader.channels(clip, scene)).collect();
@@ -51,7 +51,8 @@ impl Reader<'_> {
         Ok(channels)
     }
 
-    /// A mesh's weights are those of every node that draws it and has none of its own.
+    /// Returns what a channel applies to. A mesh's morph weights apply to every node that draws it without its own
+    /// weights.
     fn subjects(&self, list: List, item: usize, property: Property, scene: &mut SceneData) -> Vec<usize> {
         let nodes = &self.document.nodes;
         let count = match list {

@@ -1,4 +1,4 @@
-//! Cameras. A bad one is mended where its meaning is plain, and otherwise left out.
+//! Cameras. An invalid one is repaired if its intent is clear, and otherwise left out.
 
 use serde_json::Value;
 
@@ -25,7 +25,7 @@ pub fn load(document: &Document, tree: &Tree, scene: &mut SceneData) {
     scene.cameras.sort_by_key(|camera| camera.source);
 }
 
-/// With its width over its height.
+/// Returns the lens, and its aspect ratio if the file gives one.
 fn lens(camera: &Value) -> Outcome<(Lens, Option<f64>)> {
     const USUAL_NEAR: f64 = 0.01;
     let is_orthographic = camera.get("perspective").is_none()

@@ -46,7 +46,7 @@ pub struct Document {
     pub meshes: Parts<json::Mesh>,
     pub skins: Parts<json::Skin>,
     pub nodes: Vec<json::Node>,
-    /// The whole file untyped, for the rest.
+    /// The whole file as untyped JSON, for everything not parsed above.
     pub json: Value,
     pub path: PathBuf,
 }
@@ -130,7 +130,7 @@ fn decode_text(bytes: &[u8]) -> Outcome<Cow<'_, str>> {
     }
 }
 
-/// glTF lets an integer be written as 6.0 or 6e0. The parser has limited how deep this goes.
+/// glTF allows an integer to be written as 6.0 or 6e0. The parser's nesting limit bounds this recursion.
 fn make_whole_numbers_integers(json: &mut Value) {
     match json {
         Value::Array(items) => items.iter_mut().for_each(make_whole_numbers_integers),
@@ -144,7 +144,7 @@ fn make_whole_numbers_integers(json: &mut Value) {
     }
 }
 
-/// A primitive with none is merely empty, but the schema crate would refuse its whole mesh.
+/// A primitive without attributes is merely empty, but the schema crate would reject its whole mesh.
 fn add_missing_attributes(json: &mut Value) {
     let meshes = json.get_mut("meshes").and_then(Value::as_array_mut).into_iter().flatten();
     for mesh in meshes.filter_map(Value::as_object_mut) {

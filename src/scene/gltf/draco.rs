@@ -8,7 +8,7 @@ use super::accessors::{Accessors, normalised};
 use super::document::index;
 use super::outcome::{Outcome, guarded};
 
-/// What the decoder's tables take for each face and each point, generously.
+/// A generous estimate of the decoder's working memory for each face and each point.
 const WORKING_BYTES: usize = 128;
 
 pub struct Draco<'a> {
@@ -47,7 +47,7 @@ impl<'a> Draco<'a> {
         Some(found.ok_or_else(|| format!("its Draco data has no attribute {id}, for {name}")))
     }
 
-    /// `width` numbers for each point. If `are_shares`, integers are scaled as normalised ones.
+    /// Returns `width` numbers for each point. If `is_normalised`, integers are converted as normalised ones.
     pub fn numbers(
         &self,
         name: &str,

@@ -22,7 +22,7 @@ const SUPPORTED: &[&str] = &[
     "KHR_texture_transform",
 ];
 
-/// How the names start, after their vendor, of those that leave shapes and motion as they are.
+/// Name prefixes, after the vendor's, of extensions that affect neither geometry nor motion.
 const COSMETIC: &[&str] = &[
     "audio",
     "environment",

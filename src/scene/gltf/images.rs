@@ -16,7 +16,8 @@ use crate::scene::data::{Pixels, SceneData};
 
 const LONGEST_SIDE: u32 = 16384;
 const MOST_PIXELS_IN_ALL: u64 = 1 << 30;
-/// An image may have this many pixels, and more in step with its encoded size; PNG cannot pack them tighter.
+/// An image may have this many pixels, plus `PIXELS_PER_BYTE` for each encoded byte. PNG cannot compress better than
+/// that.
 const FREE_PIXELS: u64 = 4096 * 4096;
 const PIXELS_PER_BYTE: u64 = 8300;
 
@@ -98,7 +99,7 @@ impl<'a> Images<'a> {
         })
     }
 
-    /// The largest level only, as mipmaps are made for every texture alike.
+    /// Decodes only the largest level, because mipmaps are generated for every texture anyway.
     fn transcode(&mut self, bytes: &[u8]) -> Result<Pixels, Fault> {
         let word = |at: usize| bytes.get(at..).and_then(|rest| rest.first_chunk().copied()).map(u32::from_le_bytes);
         let [Some(width), Some(height), Some(layers), Some(faces), Some(low), Some(high)] =
@@ -135,7 +136,7 @@ impl<'a> Images<'a> {
         } else if count > self.pixels_left {
             "the file's images are beyond the limit of 4 GiB decoded".into()
         } else if Vec::<u8>::new().try_reserve_exact((decoder_bytes + 4 * count) as usize).is_err() {
-            // A decoder would abort.
+            // Test the allocation here, because a decoder that runs out of memory aborts the process.
             "out of memory".into()
         } else {
             self.pixels_left -= count;

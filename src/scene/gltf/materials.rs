@@ -15,7 +15,7 @@ use crate::shared::{
     MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_TRANSMISSION,
 };
 
-/// Where in a material each map is. Where two have a slot, the later wins.
+/// The JSON path of each texture within a material. If two share a slot, the later one wins.
 pub const MAP_PATHS: [(u32, &str); 7] = [
     (MAP_BASE_COLOUR, "pbrMetallicRoughness/baseColorTexture"),
     (MAP_BASE_COLOUR, "extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture"),
@@ -85,7 +85,7 @@ fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut S
     let Some(json) = unless_spare(false, document.untyped("textures", i, "texture"), &mut scene.warnings)? else {
         return Ok(None);
     };
-    // The best first. An extension that is not known may still hold an image that can be read.
+    // Try the sources in order of preference. Even an unknown extension may point to a readable image.
     let extensions = json["extensions"].as_object().into_iter().flatten();
     let (preferred, others): (Vec<_>, Vec<_>) = extensions.partition(|(name, _)| *name == "EXT_texture_webp");
     let holders = preferred

@@ -48,7 +48,7 @@ fn mesh(
             warnings.push(format!("mesh {i} has an empty primitive, which is left out"));
             continue;
         };
-        // A plain copy, where the file has one too, is exact.
+        // Prefer an uncompressed copy if the file has one, because Draco is lossy.
         let compression = document.json["meshes"][i]["primitives"][j]["extensions"].get("KHR_draco_mesh_compression");
         let has_plain_copy = accessors.accessor(positions)?.buffer_view.is_some();
         reader.draco =
@@ -68,7 +68,7 @@ struct Reader<'a> {
     draco: Option<Draco<'a>>,
 }
 
-/// Passes on the values of an attribute that has one item for each vertex.
+/// Checks that an attribute has one item for each vertex, and returns its values.
 fn per_vertex<T>(values: Vec<T>, width: usize, vertex_count: usize, what: &str) -> Outcome<Vec<T>> {
     if values.len() == width * vertex_count {
         Ok(values)
@@ -85,7 +85,7 @@ impl Reader<'_> {
     /// Empty for an attribute that the primitive lacks.
     fn numbers(&self, semantic: &Semantic, width: usize) -> Outcome<Vec<f32>> {
         let Some(accessor) = self.attribute(semantic) else { return Ok(Vec::new()) };
-        // Joints are indices, whatever the file says.
+        // Joints are indices, even if the file marks them as normalised.
         let are_shares = self.accessors.accessor(accessor)?.normalized && !matches!(semantic, Semantic::Joints(_));
         match self
             .draco

@@ -12,8 +12,8 @@ use super::tree::Tree;
 use crate::scene::animation::unit_rotation;
 use crate::scene::data::{Node, SceneData, Skin, Transform};
 
-/// Instances, joints and morph weights in one frame. Their matrices fit the smallest storage buffer that a
-/// device may offer.
+/// The limit on instances, joints and morph weights in one frame. It keeps their matrices within the smallest storage
+/// buffer range that Vulkan guarantees.
 const MOST_TRANSFORMS: usize = 500_000;
 
 pub fn load(
@@ -72,7 +72,7 @@ fn transform(translation: &[f32], rotation: &[f32], scale: &[f32]) -> Transform 
     }
 }
 
-/// A node that is not shown is given no `meshes`.
+/// `meshes` is `None` for a node that is not shown.
 fn node(
     document: &Document,
     i: usize,

@@ -1,6 +1,6 @@
 //! Failures, and the checks that every part of the loader makes.
 
-/// A failure is its reason; the caller adds the file's name.
+/// The error is only a reason; the caller adds the file's name.
 pub type Outcome<T> = Result<T, String>;
 
 pub fn item<'a, T>(items: &'a [T], index: usize, kind: &str) -> Outcome<&'a T> {
@@ -12,7 +12,7 @@ pub fn within<T>(kind: &str, index: usize, outcome: Outcome<T>) -> Outcome<T> {
     outcome.map_err(|reason| format!("{kind} {index}: {reason}"))
 }
 
-/// A fault in a part that the picture does not need costs only a warning.
+/// Turns an error into a warning, unless the picture needs the part that failed.
 pub fn unless_spare<T>(is_needed: bool, outcome: Outcome<T>, warnings: &mut Vec<String>) -> Outcome<Option<T>> {
     match outcome {
         Err(reason) if !is_needed => {
@@ -23,7 +23,7 @@ pub fn unless_spare<T>(is_needed: bool, outcome: Outcome<T>, warnings: &mut Vec<
     }
 }
 
-/// For decoders that are too young to be trusted never to panic.
+/// Turns a panic into an error, for decoders that are not mature enough to be trusted with bad data.
 pub fn guarded<T>(decode: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("its data is corrupt".into()))
 }

@@ -1,4 +1,4 @@
-//! What a channel's target names, as a path of the core format or as a pointer of `KHR_animation_pointer`.
+//! Parses an animation channel's target, which is either a core glTF path or a `KHR_animation_pointer` pointer.
 
 use serde_json::Value;
 
@@ -6,7 +6,7 @@ use super::document::index;
 use super::materials::MAP_PATHS;
 use crate::scene::animation::{LensField, LightField, MaterialField, Property};
 
-/// Whose index a target has.
+/// The list in the file that a target's index refers to.
 #[derive(Clone, Copy, PartialEq)]
 pub enum List {
     Nodes,
@@ -25,7 +25,8 @@ pub fn spelled(target: &Value) -> String {
     }
 }
 
-/// With the numbers in an item of its values. `None` for what cannot be animated here.
+/// Returns the list, the index in it, the property, and the number of components in each value. Returns `None` for a
+/// property that vblur cannot animate.
 pub fn parse(pointer: &str) -> Option<(List, usize, Property, usize)> {
     let pointer = pointer.strip_prefix("/extensions/KHR_lights_punctual").unwrap_or(pointer);
     let (list, rest) = pointer.strip_prefix('/')?.split_once('/')?;

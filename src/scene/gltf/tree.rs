@@ -12,7 +12,7 @@ pub struct Tree {
     /// Every node, parents before their children.
     pub order: Vec<usize>,
     pub is_shown: Vec<bool>,
-    /// Those that shown nodes use.
+    /// The meshes, skins and materials that shown nodes use.
     pub meshes: HashSet<usize>,
     pub skins: HashSet<usize>,
     pub materials: HashSet<usize>,

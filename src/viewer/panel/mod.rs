@@ -19,7 +19,7 @@ use crate::scene::builtin;
 const WIDTH: f32 = 280.0;
 /// What the window is cleared to, in sRGB. The panel draws no backdrop of its own.
 pub const GREY: f32 = 27.0 / 255.0;
-/// In a lower window the key help scrolls with the rest.
+/// In a shorter window, the key help scrolls with the rest of the panel.
 const LEAST_HEIGHT_TO_PIN_KEYS: f32 = 480.0;
 
 /// What the panel shows but cannot change.
@@ -73,7 +73,7 @@ fn pages(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
     }
 }
 
-/// For rows of text alone.
+/// Tightens the spacing, for rows that hold only text.
 fn close_up_rows(ui: &mut Ui) {
     ui.spacing_mut().interact_size.y = 15.0;
     ui.spacing_mut().item_spacing = egui::vec2(4.0, 1.0);
