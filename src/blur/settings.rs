@@ -10,7 +10,8 @@ use crate::error::{Error, Result, check_range};
 pub enum Filter {
     /// Copies colour to the output.
     Off,
-    /// Blurs by the camera's motion alone. Reads depth and [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
+    /// Blurs by the camera's motion alone. Reads depth and
+    /// [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
     Camera,
     /// Smears each pixel along the longer of its current and previous velocity. Reads velocity.
     Object,

@@ -27,7 +27,7 @@ pub fn depth_gap(a: f32, b: f32) -> f32 {
 }
 
 /// Whether motion and depth continue smoothly from this pixel through the pixels one and two steps away.
-pub fn runs_on(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
+pub fn is_smooth_along(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
     let (second, third) = (pixel + step, pixel + 2 * step);
     if !layer.window().contains(third) {
         return false;
@@ -59,7 +59,9 @@ fn is_flat(layer: &Layer, pixel: IVec2) -> bool {
 pub fn snap_vectors(layer: &mut Layer) -> Vec<IVec2> {
     let uneven = layer.window().search(|pixel| (!is_flat(layer, pixel)).then_some(pixel));
     let is_pure = |pixel: IVec2| {
-        [IVec2::X, IVec2::Y].into_iter().all(|step| runs_on(layer, pixel, step) || runs_on(layer, pixel, -step))
+        [IVec2::X, IVec2::Y]
+            .into_iter()
+            .all(|step| is_smooth_along(layer, pixel, step) || is_smooth_along(layer, pixel, -step))
     };
     let mixed: Vec<IVec2> = uneven.par_iter().copied().filter(|&pixel| !is_pure(pixel)).collect();
     let mut pure = Grid::from_fn(layer.window(), |_| true);
@@ -71,7 +73,7 @@ pub fn snap_vectors(layer: &mut Layer) -> Vec<IVec2> {
 
 fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     let mixed = layer.motion[pixel];
-    let near = |radius: i32| Window::round(pixel, radius).intersection(layer.window()).pixels();
+    let near = |radius: i32| Window::around(pixel, radius).intersection(layer.window()).pixels();
     let gap = |other: IVec2| depth_gap(layer.nearness[pixel], layer.nearness[other]);
     let longest = near(FRINGE_PX).map(|other| length(layer.motion[other] - mixed)).fold(1e-6, f32::max);
     // Match mainly by depth. Where surfaces touch, depth cannot decide, so the one that dominates the mixed vector
@@ -86,8 +88,11 @@ fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
     if gap(likest) < SAME_DEPTH {
         // Extrapolate along the gradient, because the rim of a spinning body moves faster than its interior.
         let step = likest - pixel;
-        let slope =
-            if runs_on(layer, likest, step) { layer.motion[likest] - layer.motion[likest + step] } else { Vec4::ZERO };
+        let slope = if is_smooth_along(layer, likest, step) {
+            layer.motion[likest] - layer.motion[likest + step]
+        } else {
+            Vec4::ZERO
+        };
         let motion = layer.motion[likest] + slope;
         return if motion.abs_diff_eq(Vec4::ZERO, 0.02) { Vec4::ZERO } else { motion };
     }
@@ -120,13 +125,13 @@ pub fn fringe(layer: &Layer, uneven: &[IVec2]) -> Grid<bool> {
     let window = layer.window();
     let is_behind = |front: IVec2, back: IVec2| slides_over(layer, front, layer.motion[back], layer.nearness[back]);
     let ends_at = |pixel: IVec2, step: IVec2| {
-        window.contains(pixel + step) && is_behind(pixel, pixel + step) && !runs_on(layer, pixel + step, -step)
+        window.contains(pixel + step) && is_behind(pixel, pixel + step) && !is_smooth_along(layer, pixel + step, -step)
     };
     let silhouette: Vec<IVec2> =
         uneven.par_iter().copied().filter(|&pixel| AROUND[..4].iter().any(|&step| ends_at(pixel, step))).collect();
     let mut fringe = Grid::zeroed(window);
     for front in silhouette {
-        let near = Window::round(front, FRINGE_PX).intersection(window).pixels();
+        let near = Window::around(front, FRINGE_PX).intersection(window).pixels();
         let is_across_edge = |back: IVec2| {
             let reach = (back - front).abs().max_element() as f32;
             is_behind(front, back)

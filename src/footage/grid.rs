@@ -29,7 +29,7 @@ impl Window {
         Self { first: IVec2::ZERO, end: size.as_ivec2() }
     }
 
-    pub fn round(pixel: IVec2, radius: i32) -> Self {
+    pub fn around(pixel: IVec2, radius: i32) -> Self {
         Self { first: pixel - radius, end: pixel + radius + 1 }
     }
 

@@ -20,20 +20,20 @@ pub struct Shot<'a> {
     /// The neighbours that continue this frame's shot, with no cut or flash between.
     neighbours: [Option<&'a Frame>; 2],
     /// A side whose vectors were measured across a cut.
-    pub leaps: Option<Side>,
+    pub spans_cut: Option<Side>,
 }
 
 impl<'a> Shot<'a> {
     pub fn new(frame: &'a Frame, beside: [Option<&'a Frame>; 2]) -> Self {
-        let neighbours = Side::BOTH.map(|side| beside[side as usize].filter(|other| goes_on(frame, side, other)));
-        let pace = |side: Side| -> f32 {
+        let neighbours = Side::BOTH.map(|side| beside[side as usize].filter(|other| continues(frame, side, other)));
+        let mean_speed = |side: Side| -> f32 {
             frame.layer.window().scatter(2000).map(|pixel| side.of(frame.layer.motion[pixel]).length() / 2000.0).sum()
         };
-        let leaps = |side: &Side| {
+        let spans_cut = |side: &Side| {
             let is_cut = beside[*side as usize].is_some() && neighbours[*side as usize].is_none();
-            is_cut && pace(*side) > 3.0 * pace(side.other()) + 1.0
+            is_cut && mean_speed(*side) > 3.0 * mean_speed(side.other()) + 1.0
         };
-        Self { frame, neighbours, leaps: Side::BOTH.into_iter().find(leaps) }
+        Self { frame, neighbours, spans_cut: Side::BOTH.into_iter().find(spans_cut) }
     }
 
     pub fn neighbour(&self, side: Side) -> Option<&'a Frame> {
@@ -42,7 +42,7 @@ impl<'a> Shot<'a> {
 }
 
 /// Whether enough of the frame appears in `other`, with the same colour, where its vectors say that it should.
-fn goes_on(frame: &Frame, side: Side, other: &Frame) -> bool {
+fn continues(frame: &Frame, side: Side, other: &Frame) -> bool {
     let (own, theirs) = (&frame.layer, &other.layer);
     let (mut same, mut count) = (0, 0);
     // Skip empty pixels, which would match in any two frames.

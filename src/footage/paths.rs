@@ -2,7 +2,7 @@
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::edges::runs_on;
+use super::edges::is_smooth_along;
 use super::grid::nearest_pixel;
 use super::layer::Layer;
 use super::neighbours::Shot;
@@ -18,7 +18,7 @@ const OUTER_SHARE: f32 = 0.42;
 #[derive(Clone, Copy)]
 pub struct Path {
     /// The central difference: half the offset from the previous frame's position to the next frame's.
-    pace: Vec2,
+    velocity: Vec2,
     /// The second difference of the three positions.
     bend: Vec2,
     /// How fast the surface rotates on screen, in radians per frame.
@@ -31,18 +31,18 @@ impl Path {
     /// The parabola through the previous, current and next positions.
     pub fn through(motion: Vec4) -> Self {
         let (previous, next) = (Side::Previous.of(motion), Side::Next.of(motion));
-        Self { pace: (next - previous) / 2.0, bend: next + previous, spin: 0.0, extra_bend: [Vec2::ZERO; 2] }
+        Self { velocity: (next - previous) / 2.0, bend: next + previous, spin: 0.0, extra_bend: [Vec2::ZERO; 2] }
     }
 
     pub fn at(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Self {
         let mut path = Self::through(layer.motion[pixel]);
-        if path.bend.length_squared() < STRAIGHT_PX.powi(2) + STRAIGHT_SHARE.powi(2) * path.pace.length_squared() {
+        if path.bend.length_squared() < STRAIGHT_PX.powi(2) + STRAIGHT_SHARE.powi(2) * path.velocity.length_squared() {
             return path;
         }
         path.spin = spin(layer, pixel);
         // Where a path bends more than it advances, the frames are too far apart to refine it, so fade the correction
         // out.
-        let jerkiness = (path.bend.length_squared() / (path.pace.length_squared() + 1.0)).powi(2);
+        let jerkiness = (path.bend.length_squared() / (path.velocity.length_squared() + 1.0)).powi(2);
         let turn = if path.spin == 0.0 { Vec2::X } else { Vec2::from_angle(path.spin) };
         for side in Side::BOTH {
             let Some(outer_bend) = bend_at_neighbour(shot, side, pixel, layer.motion[pixel]) else { continue };
@@ -66,7 +66,7 @@ impl Path {
         [0, 1].map(|axis| {
             let [before, after] = self.extra_bend.map(|bend| Vec4::splat(bend[axis]));
             let extra = Vec4::select(t.cmpgt(Vec4::ZERO), after, before) * within * (within - 1.0) / 2.0;
-            self.pace[axis] * t + self.bend[axis] * along + self.bend.perp()[axis] * across + extra
+            self.velocity[axis] * t + self.bend[axis] * along + self.bend.perp()[axis] * across + extra
         })
     }
 }
@@ -83,7 +83,7 @@ fn bend_at_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, motion: Vec4) ->
 fn spin(layer: &Layer, pixel: IVec2) -> f32 {
     // Try long steps first, because half floats are too coarse for short ones.
     let slope = |axis: IVec2| {
-        let step = [3, -3, 1, -1].into_iter().find(|&step| runs_on(layer, pixel, axis * step))?;
+        let step = [3, -3, 1, -1].into_iter().find(|&step| is_smooth_along(layer, pixel, axis * step))?;
         Some((layer.motion[pixel + axis * 2 * step] - layer.motion[pixel]) / (2 * step) as f32)
     };
     let (by_x, by_y) = match (slope(IVec2::X), slope(IVec2::Y)) {

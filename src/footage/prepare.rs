@@ -72,7 +72,7 @@ impl<'a> Front<'a> {
 pub fn with_true_motion<'a>(shot: &Shot<'a>) -> Cow<'a, Layer> {
     let own = &shot.frame.layer;
     let unknown = shot.frame.mirrored_side.filter(|&side| shot.neighbour(side).is_some());
-    let Some(side) = shot.leaps.or(unknown) else { return Cow::Borrowed(own) };
+    let Some(side) = shot.spans_cut.or(unknown) else { return Cow::Borrowed(own) };
     let motion = |pixel: IVec2| -> Vec4 {
         let known = side.other().of(own.motion[pixel]);
         side.motion(found_in_neighbour(shot, side, pixel, -known).unwrap_or(-known), known)

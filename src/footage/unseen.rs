@@ -94,7 +94,7 @@ impl Grown {
         let untinted = |cell: &Cell| {
             let beside = AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
             let inner: Vec<&Cell> =
-                beside.filter(|other| is_kin(cell, other) && (other.steps == 0 || !is_rim(other))).collect();
+                beside.filter(|other| is_same_surface(cell, other) && (other.steps == 0 || !is_rim(other))).collect();
             if cell.steps == 0 || inner.is_empty() {
                 cell.surface.colour
             } else {
@@ -112,7 +112,7 @@ impl Grown {
     fn remove_specks(&mut self) {
         let outvoted = |cell: &Cell| {
             let beside = || AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
-            let strangers = || beside().filter(|other| !is_kin(cell, other));
+            let strangers = || beside().filter(|other| !is_same_surface(cell, other));
             let stranger = strangers().nth(4).filter(|_| cell.steps > 0)?;
             Some(child_of(stranger, cell.pixel, &strangers().collect::<Vec<_>>()))
         };
@@ -203,7 +203,7 @@ pub fn carried_out(shot: &Shot<'_>, inner: &Layer, pixel: IVec2) -> Surface {
 /// Makes a starting cell at a visible pixel, comparing a small patch of its surface with the neighbouring frames.
 fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
     let (motion, nearness, fringe) = (layer.motion[pixel], layer.nearness[pixel], &shot.frame.fringe);
-    let patch = Window::round(pixel, 1).intersection(fringe.window).pixels().filter(|&other| {
+    let patch = Window::around(pixel, 1).intersection(fringe.window).pixels().filter(|&other| {
         other == pixel || (!fringe[other] && length(layer.motion[other] - motion) < 4.0 + 0.03 * length(motion))
     });
     let roughness = patch.clone().map(|other| depth_gap(layer.nearness[other], nearness)).fold(0.0, f32::max);
@@ -226,13 +226,13 @@ fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
     Cell { pixel, surface: Surface::at(layer, pixel), roughness, steps: 0, sightings: Side::BOTH.map(sighting) }
 }
 
-fn is_kin(a: &Cell, b: &Cell) -> bool {
+fn is_same_surface(a: &Cell, b: &Cell) -> bool {
     length(a.surface.motion - b.surface.motion) < 4.0 + 0.03 * length(a.surface.motion)
 }
 
 /// One step on from `parent`, with the mean colour of the parents that move as it does.
 fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
-    let kin = parents.iter().filter(|other| is_kin(parent, other));
+    let kin = parents.iter().filter(|other| is_same_surface(parent, other));
     let count = kin.clone().count() as f32;
     let colour = kin.map(|other| other.surface.colour / count).sum();
     Cell {
@@ -263,7 +263,7 @@ fn spread(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
 }
 
 /// If the neighbour on this side shows `parent`'s surface extending to `pixel`, returns that position in the neighbour.
-fn goes_on(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<IVec2> {
+fn continues(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<IVec2> {
     let (neighbour, seen) = (shot.neighbour(side)?, parent.sightings[side as usize]?);
     let there = nearest_pixel(pixel.as_vec2() + side.of(parent.surface.motion));
     (neighbour.fringe.get(there) == Some(false)
@@ -273,14 +273,14 @@ fn goes_on(shot: &Shot<'_>, side: Side, parent: &Cell, pixel: IVec2) -> Option<I
 }
 
 fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
-    let is_seen = |parent: &&&Cell| Side::BOTH.into_iter().any(|side| goes_on(shot, side, parent, pixel).is_some());
+    let is_seen = |parent: &&&Cell| Side::BOTH.into_iter().any(|side| continues(shot, side, parent, pixel).is_some());
     let parent = parents.iter().find(is_seen)?;
     let mut cell = child_of(parent, pixel, parents);
     let (spread_colour, mut best_doubt) = (cell.surface.colour, f32::INFINITY);
     for side in Side::BOTH {
         let witnesses =
-            parents.iter().filter(|other| is_kin(parent, other) && other.sightings[side as usize].is_some());
-        let found = witnesses.clone().find_map(|witness| Some((witness, goes_on(shot, side, witness, pixel)?)));
+            parents.iter().filter(|other| is_same_surface(parent, other) && other.sightings[side as usize].is_some());
+        let found = witnesses.clone().find_map(|witness| Some((witness, continues(shot, side, witness, pixel)?)));
         let (Some((witness, there)), Some(neighbour)) = (found, shot.neighbour(side)) else { continue };
         let seen = witnesses.filter_map(|witness| witness.sightings[side as usize]);
         let count = seen.clone().count() as f32;

@@ -27,7 +27,7 @@ const BLOCK_ROWS: i32 = 16;
 pub fn write_exr(path: &Path, picture: &Grid<Vec4>, format: &Format) -> Result<()> {
     let left_out = |pixel: IVec2| !format.data.contains(pixel) && picture[pixel] != Vec4::ZERO;
     let room = if picture.window == format.data { Window::of_size(glam::UVec2::ZERO) } else { picture.window };
-    let streaks = room.search(|pixel| left_out(pixel).then(|| Window::round(pixel, 0)));
+    let streaks = room.search(|pixel| left_out(pixel).then(|| Window::around(pixel, 0)));
     let data = streaks.into_iter().fold(format.data, Window::union);
     let mut bytes = Cursor::new(Vec::new());
     exr::block::write(&mut bytes, [header(format, data)].into_iter().collect(), false, |_, writer| {

@@ -99,7 +99,7 @@ pub struct Targets {
     /// The running sums, newest first. Empty if nothing is averaged.
     pub sums: Vec<Image>,
     /// A translucent layer after blurring. It is allocated when a scene first has one.
-    pub veil: Option<Image>,
+    pub translucent_layer: Option<Image>,
     pub picture: Image,
     /// The output of a debug view.
     pub inspected: Option<Image>,
@@ -126,7 +126,7 @@ impl Targets {
             velocity: velocity.collect::<Result<_>>()?,
             part: optional(plan.sums > 0 && plan.blurs, "blurred part", size.picture, COLOUR_FORMAT)?,
             sums: sums.collect::<Result<_>>()?,
-            veil: None,
+            translucent_layer: None,
             encoded: None,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,

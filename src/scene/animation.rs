@@ -140,7 +140,7 @@ impl Channel {
     }
 
     /// Adds the drift that builds up over `laps` repeats of a loop whose last key does not quite match its first.
-    pub fn carry_on(&self, laps: f64, value: &mut [f64]) {
+    pub fn add_loop_drift(&self, laps: f64, value: &mut [f64]) {
         let (first, last) = (self.value(0), self.value(self.last_key()));
         if laps == 0.0 || self.distance(0, self.last_key()) == 0.0 {
             return;

@@ -27,7 +27,7 @@ impl Extent {
         let reach = |deltas: &[[[f32; 3]; 2]]| {
             deltas.iter().map(|delta| Vec3::from(delta[0]).abs()).fold(Vec3::ZERO, Vec3::max)
         };
-        let bounds = Bounds::round(points.clone());
+        let bounds = Bounds::around(points.clone());
         let corner = |index: u32| Vec3::from(primitive.vertices[index as usize].position).as_dvec3() - bounds.centre();
         let indices =
             if primitive.topology == Topology::Triangles { primitive.indices.as_chunks::<3>().0 } else { &[] };
@@ -62,7 +62,7 @@ impl Default for Bounds {
 impl Bounds {
     pub const EMPTY: Self = Self { low: DVec3::INFINITY, high: DVec3::NEG_INFINITY };
 
-    pub fn round(points: impl Iterator<Item = DVec3>) -> Self {
+    pub fn around(points: impl Iterator<Item = DVec3>) -> Self {
         points.fold(Self::EMPTY, Self::with)
     }
 

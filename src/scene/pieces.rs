@@ -32,10 +32,10 @@ pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -
         let bounds = if primitive.deforms() {
             let count = primitive.vertices.len();
             let sampled = (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1));
-            Bounds::round(sampled.map(pose.vertex_placer(scene, node, primitive, copy)))
+            Bounds::around(sampled.map(pose.vertex_placer(scene, node, primitive, copy)))
         } else {
             let world_from_mesh = pose.world_from_node[node] * copy;
-            Bounds::round(own.corners().map(|corner| world_from_mesh.transform_point3(corner)))
+            Bounds::around(own.corners().map(|corner| world_from_mesh.transform_point3(corner)))
         };
         let is_point = bounds.radius() == 0.0 && own.radius() > 0.0;
         (bounds.radius().is_finite() && !is_point).then_some(Piece { place, node, primitive: index, copy, bounds })

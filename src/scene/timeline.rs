@@ -192,7 +192,7 @@ impl Timeline {
         let is_in_lap = !track.closes || (self.start..=self.start + period).contains(&near);
         let laps = if is_in_lap { 0.0 } else { ((near - self.start) / period).floor() };
         channel.sample(near - laps * period, value);
-        channel.carry_on(laps, value);
+        channel.add_loop_drift(laps, value);
     }
 }
 

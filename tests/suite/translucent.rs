@@ -77,7 +77,7 @@ fn a_mover_of_any_alpha_has_the_exact_ramp() {
 }
 
 #[test]
-fn a_veil_and_what_is_behind_it_each_blur_by_their_own_motion() {
+fn a_translucent_layer_and_what_is_behind_it_each_blur_by_their_own_motion() {
     let cases: [fn(&mut Model, [usize; 2]); 5] = [
         |model, [front, _]| model.slide(front, [0.0, 30.0, 0.0]),
         |_, _| {},

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{DAffine3, DMat4, DVec3, Vec4};
 
 use super::sorting::{Part, Sorter};
-use super::veils::Sweep;
+use super::translucent_layers::Sweep;
 use crate::scene::Pose;
 use crate::scene::animator::{Animator, Ground};
 use crate::scene::data::{Primitive, SceneData, Topology};
@@ -25,14 +25,14 @@ pub struct Batch {
     /// Its range in the draw list's `sorted_indices`, if its triangles were depth-sorted.
     pub sorted: Option<Range<u32>>,
     /// The translucent layer that its translucent fragments are drawn into, if any.
-    pub veil: Option<u32>,
+    pub translucent_layer: Option<u32>,
 }
 
 impl Batch {
     /// Appends this draw. It becomes another instance of the last one if both are rigid copies of one primitive, with
     /// consecutive matrices.
     pub fn add_to(self, batches: &mut Vec<Self>, scene: &SceneData, instant_count: usize) {
-        let kind = |batch: &Self| (batch.primitive, batch.mirrored, batch.veil, batch.sorted.is_some());
+        let kind = |batch: &Self| (batch.primitive, batch.mirrored, batch.translucent_layer, batch.sorted.is_some());
         let next_row = |batch: &Self| batch.first_pose_row + batch.instances * 3 * instant_count as u32;
         let is_rigid = !scene.primitives[self.primitive].deforms();
         match batches
@@ -147,7 +147,7 @@ impl<'a> Rows<'a> {
             first_morph_row,
             morph_count: (self.rows.len() as u32 - first_morph_row) / 2,
             sorted: None,
-            veil: None,
+            translucent_layer: None,
         };
         (batch, by_joints.in_world || morphs)
     }

@@ -2,8 +2,8 @@
 
 mod items;
 mod sorting;
+mod translucent_layers;
 mod uncover;
-mod veils;
 mod view;
 
 use ash::vk;
@@ -12,8 +12,8 @@ use glam::{DAffine3, DVec2, UVec2};
 use self::items::sorted_items;
 pub use self::items::{Batch, Rows};
 use self::sorting::Sorter;
+use self::translucent_layers::TranslucentLayers;
 use self::uncover::Coverage;
-use self::veils::Veils;
 pub(crate) use self::view::ViewUniforms;
 use self::view::zoom;
 use super::exposure::Exposure;
@@ -38,7 +38,7 @@ pub struct DrawList {
     pub eye: Eye,
     pub ground: Option<Ground>,
     pub instant_count: u32,
-    pub veil_count: u32,
+    pub translucent_layer_count: u32,
     /// The camera turns or zooms.
     pub sky_moves: bool,
     /// The screen areas where surfaces move relative to each other, so that a hidden one may be uncovered.
@@ -71,9 +71,9 @@ impl DrawList {
         let (items, clip_from_view) = (sorted_items(animator, &poses[0], views[0]), size.clip_from_view(lenses[0]));
         let mut rows = Rows { animator, poses: &poses, views: &views, rows: Vec::new() };
         let has_paths = instants.len() == MAX_INSTANTS as usize;
-        let may_veil = has_paths && items.iter().any(|item| item.view_z.is_some());
-        let (mut movers, mut veils, mut sorter) =
-            (Coverage::new(clip_from_view), Veils::new(clip_from_view, size.whole()), Sorter::default());
+        let may_need_layers = has_paths && items.iter().any(|item| item.view_z.is_some());
+        let (mut movers, mut translucent_layers, mut sorter) =
+            (Coverage::new(clip_from_view), TranslucentLayers::new(clip_from_view, size.whole()), Sorter::default());
 
         let (mut batches, mut own): (Vec<Batch>, Vec<Batch>) = Default::default();
         // The translucent primitives of one mesh are handled as a group.
@@ -89,12 +89,14 @@ impl DrawList {
                 group_moves |= moves_in_world;
                 own.push(batch);
             }
-            let is_veiled = may_veil && group.iter().any(|item| item.view_z.is_some());
-            if may_veil && group_moves && !camera_slides {
-                veils.add_mover(&rows.sweep(group));
+            let may_need_own_layer = may_need_layers && group.iter().any(|item| item.view_z.is_some());
+            if may_need_layers && group_moves && !camera_slides {
+                translucent_layers.add_mover(&rows.sweep(group));
             }
-            let veil = is_veiled.then(|| veils.assign(&rows.sweep(group), group_moves || camera_slides)).flatten();
-            own.iter_mut().for_each(|batch| batch.veil = veil);
+            let translucent_layer = may_need_own_layer
+                .then(|| translucent_layers.assign(&rows.sweep(group), group_moves || camera_slides))
+                .flatten();
+            own.iter_mut().for_each(|batch| batch.translucent_layer = translucent_layer);
             match rows.parts_to_sort(group, &sorter) {
                 Some(parts) => {
                     let runs = sorter.sort(&parts).into_iter();
@@ -118,7 +120,7 @@ impl DrawList {
             eye: eyes[0],
             ground,
             instant_count: instants.len() as u32,
-            veil_count: veils.count,
+            translucent_layer_count: translucent_layers.count,
             sky_moves: camera_turns || zooms,
             parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { movers.areas(size.whole()) },
         })

@@ -10,7 +10,7 @@ pub const CELLS: UVec2 = UVec2::new(48, 27);
 
 /// Returns the first cell, and the one past the last, of the screen rectangle around these view-space points. If the
 /// points straddle the camera plane, that is the whole grid.
-pub fn cells_round(clip_from_view: DMat4, points: impl Iterator<Item = DVec3>) -> (UVec2, UVec2) {
+pub fn cells_around(clip_from_view: DMat4, points: impl Iterator<Item = DVec3>) -> (UVec2, UVec2) {
     let (mut low, mut high, mut any_behind) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
     for clip in points.map(|point| clip_from_view * point.extend(1.0)) {
         let uv = DVec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5;
@@ -37,7 +37,7 @@ impl Coverage {
     }
 
     pub fn add(&mut self, points: impl Iterator<Item = DVec3>) {
-        let (first, end) = cells_round(self.clip_from_view, points);
+        let (first, end) = cells_around(self.clip_from_view, points);
         for row in (first.y..end.y).filter(|_| first.x < end.x) {
             self.rows[row as usize] |= (1 << end.x) - (1 << first.x);
         }

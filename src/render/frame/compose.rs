@@ -45,10 +45,10 @@ pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targe
     screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &count, &targets.picture)
 }
 
-pub fn lay_on(
+pub fn composite(
     frame: &mut Frame<'_>,
     screen: &mut ScreenPasses,
-    veil: &Image,
+    translucent_layer: &Image,
     picture: &Image,
     blend: Blend,
     has_alpha: bool,
@@ -56,5 +56,11 @@ pub fn lay_on(
     frame.pass("veil");
     let alpha_terms = [has_alpha, blend == Blend::Tint].map(f32::from);
     let target = Target::new(picture, Load::Keep).blended(blend);
-    screen.draw_onto(frame, &TRANSLUCENT_LAYER_FRAG, &[(BIND_COLOUR, veil.view())], &alpha_terms, (target, picture.size))
+    screen.draw_onto(
+        frame,
+        &TRANSLUCENT_LAYER_FRAG,
+        &[(BIND_COLOUR, translucent_layer.view())],
+        &alpha_terms,
+        (target, picture.size),
+    )
 }

@@ -29,7 +29,8 @@ pub fn draw(passes: &mut FramePasses<'_, '_>, middle: f64, length: f64) -> Resul
     inputs.paths = Some(paths.view);
     let hidden = draw_hidden_layer(passes, &draws, paths.view)?;
     passes.blur(Filter::Layered, Inputs { hidden, ..inputs })?;
-    (0..draws.veil_count).try_for_each(|veil| draw_veil(passes, &draws, veil, inputs))
+    (0..draws.translucent_layer_count)
+        .try_for_each(|translucent_layer| draw_translucent_layer(passes, &draws, translucent_layer, inputs))
 }
 
 /// `None` if nothing can be uncovered.
@@ -49,12 +50,18 @@ fn draw_hidden_layer(
 
 /// Draws, blurs and composites one translucent layer. It reuses the front and hidden colour targets, which are free by
 /// now. The front depth and paths are kept, so that opaque objects occlude the layer as they move.
-fn draw_veil(passes: &mut FramePasses<'_, '_>, draws: &DrawList, veil: u32, inputs: Inputs) -> Result<()> {
+fn draw_translucent_layer(
+    passes: &mut FramePasses<'_, '_>,
+    draws: &DrawList,
+    translucent_layer: u32,
+    inputs: Inputs,
+) -> Result<()> {
     let (scene, targets) = (passes.scene.animator.data(), &mut *passes.targets);
-    let mut own = draws.batches.iter().filter(|batch| batch.veil == Some(veil));
+    let mut own = draws.batches.iter().filter(|batch| batch.translucent_layer == Some(translucent_layer));
     let tints = own.any(|batch| draws.pose.material(scene, scene.primitives[batch.primitive].material).tints());
-    if targets.veil.is_none() {
-        targets.veil = Some(Image::target(targets.picture.device(), "veil", targets.size.picture, COLOUR_FORMAT)?);
+    if targets.translucent_layer.is_none() {
+        targets.translucent_layer =
+            Some(Image::target(targets.picture.device(), "veil", targets.size.picture, COLOUR_FORMAT)?);
     }
     let Targets { front, hidden: Some(hidden), .. } = &*passes.targets else { return Ok(()) };
     let [light, tint] =
@@ -62,19 +69,19 @@ fn draw_veil(passes: &mut FramePasses<'_, '_>, draws: &DrawList, veil: u32, inpu
     let kept: Vec<Target> =
         front.paths.iter().chain([&front.depth]).map(|image| Target::new(image, Load::Keep)).collect();
     if tints {
-        passes.geometry(PassKind::VeilTint(veil), draws, &[tint, kept[1]], &[])?;
+        passes.geometry(PassKind::TranslucentLayerTint(translucent_layer), draws, &[tint, kept[1]], &[])?;
     }
-    passes.geometry(PassKind::Veil(veil), draws, &[light, kept[0], kept[1]], &[])?;
+    passes.geometry(PassKind::TranslucentLayer(translucent_layer), draws, &[light, kept[0], kept[1]], &[])?;
     if tints {
-        blur_and_lay_on(passes, Inputs { colour: tint.view, ..inputs }, Blend::Tint, false)?;
+        blur_and_composite(passes, Inputs { colour: tint.view, ..inputs }, Blend::Tint, false)?;
     }
-    blur_and_lay_on(passes, Inputs { colour: light.view, ..inputs }, Blend::Over, !tints)
+    blur_and_composite(passes, Inputs { colour: light.view, ..inputs }, Blend::Over, !tints)
 }
 
-fn blur_and_lay_on(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
+fn blur_and_composite(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
     let settings = BlurSettings { blurs_alpha: has_alpha, show_tiles: false, ..passes.blur_settings() };
     let FramePasses { frame, scene, targets, blur, .. } = passes;
-    let Some(veil) = &targets.veil else { return Ok(()) };
-    super::passes::record_blur(frame, blur, inputs, &settings, veil)?;
-    compose::lay_on(frame, &mut scene.screen, veil, targets.blurred(), blend, has_alpha)
+    let Some(translucent_layer) = &targets.translucent_layer else { return Ok(()) };
+    super::passes::record_blur(frame, blur, inputs, &settings, translucent_layer)?;
+    compose::composite(frame, &mut scene.screen, translucent_layer, targets.blurred(), blend, has_alpha)
 }

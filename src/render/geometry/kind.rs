@@ -23,9 +23,9 @@ pub enum PassKind {
         is_antialiased: bool,
     },
     /// One translucent layer's colour and alpha. Its paths and depth are drawn over the front layer's.
-    Veil(u32),
+    TranslucentLayer(u32),
     /// That layer's transmittance in each colour channel.
-    VeilTint(u32),
+    TranslucentLayerTint(u32),
     Sprites {
         shutter_frames: f32,
         longest_step_uv: f32,
@@ -48,8 +48,8 @@ impl PassKind {
             Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
             Self::ColourAndPaths => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
             Self::Hidden { .. } => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
-            Self::Veil(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
-            Self::VeilTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
+            Self::TranslucentLayer(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
+            Self::TranslucentLayerTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
             Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
         }
     }
@@ -61,12 +61,12 @@ impl PassKind {
     pub(super) fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {
         let wanted = match self {
             Self::Sprites { .. } => return material.is_sprite && cover == COVER_TRANSLUCENT_PART,
-            Self::VeilTint(veil) => return batch.veil == Some(veil) && cover == COVER_TINT,
-            Self::Veil(veil) => {
-                batch.veil == Some(veil) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
+            Self::TranslucentLayerTint(index) => return batch.translucent_layer == Some(index) && cover == COVER_TINT,
+            Self::TranslucentLayer(index) => {
+                batch.translucent_layer == Some(index) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
             }
             _ if cover == COVER_VISIBLE => false,
-            _ if batch.veil.is_some() => cover == COVER_SOLID_PART,
+            _ if batch.translucent_layer.is_some() => cover == COVER_SOLID_PART,
             Self::Colour => cover != COVER_TRANSLUCENT_MOVER,
             Self::Depth => [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART].contains(&cover),
             Self::Velocity | Self::Paths => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),

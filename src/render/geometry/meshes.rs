@@ -126,7 +126,8 @@ impl Meshes<'_> {
         let lit = !material.unlit && (primitive.has_normals || primitive.topology == Topology::Triangles);
         let aliases = material.maps[MAP_BASE_COLOUR as usize]
             .is_some_and(|map| map.sampling.mipmaps.is_none() && map.sampling.minify == map.sampling.magnify);
-        let sweeps = batch.moves && aliases && matches!(self.kind, PassKind::ColourAndPaths | PassKind::Veil(_));
+        let sweeps =
+            batch.moves && aliases && matches!(self.kind, PassKind::ColourAndPaths | PassKind::TranslucentLayer(_));
         let maps =
             (0..).zip(material.maps).map(|(slot, map): (u32, _)| (1 << slot, map.is_some() && (shades || has_alpha)));
         let asks = [

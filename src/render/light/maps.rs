@@ -47,10 +47,10 @@ pub fn needs_cube(light: &PlacedLight, casters: Bounds) -> bool {
 fn narrowest_cone(light: &PlacedLight, casters: Bounds) -> (DVec3, f64) {
     let way = casters.centre() - light.position.unwrap_or_default();
     let sine = 1.05 * casters.radius() / way.length();
-    let round_casters = if sine < 1.0 { sine.asin().max(1e-6) } else { std::f64::consts::PI };
+    let around_casters = if sine < 1.0 { sine.asin().max(1e-6) } else { std::f64::consts::PI };
     match light.cone {
-        Some([_, outer]) if outer < round_casters => (light.direction, outer),
-        _ => (way.normalize_or(DVec3::Z), round_casters),
+        Some([_, outer]) if outer < around_casters => (light.direction, outer),
+        _ => (way.normalize_or(DVec3::Z), around_casters),
     }
 }
 
@@ -86,7 +86,7 @@ impl Fitting<'_> {
     pub fn directional(&self, direction: DVec3) -> Maps {
         let light_from_world = looking_along(direction, self.origin);
         let seen =
-            |bounds: Bounds| Bounds::round(bounds.corners().map(|corner| light_from_world.transform_point3(corner)));
+            |bounds: Bounds| Bounds::around(bounds.corners().map(|corner| light_from_world.transform_point3(corner)));
         let (casters, deep) = (seen(self.above_floor), seen(self.all).grown(0.25 * self.all.radius() + 1e-9));
         let depth_terms = DVec2::new(-1.0, deep.high.z) / deep.size().z;
 

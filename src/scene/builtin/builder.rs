@@ -34,7 +34,7 @@ impl Transform {
     }
 
     /// Rotates it about its parent's vertical axis by a fraction of a turn.
-    pub(super) fn round(self, turns: f64) -> Self {
+    pub(super) fn orbited(self, turns: f64) -> Self {
         let rotation = DQuat::from_rotation_y(turns * TAU);
         Self { translation: rotation * self.translation, rotation: rotation * self.rotation, ..self }
     }

@@ -36,8 +36,8 @@ fn add_landscape(scene: &mut Builder) {
 
     let post = scene.mesh(shapes::cube(), paint(Vec3::splat(0.85), 0.6));
     for turns in (0..120).map(|place| f64::from(place) / 120.0) {
-        scene.place(None, post, at(inner - 0.8, 0.55, 0.0).sized(0.07, 0.55, 0.07).round(turns));
-        scene.place(None, post, at(inner - 0.8, 0.85, 0.0).sized(0.03, 0.06, 0.82).round(turns + 0.5 / 120.0));
+        scene.place(None, post, at(inner - 0.8, 0.55, 0.0).sized(0.07, 0.55, 0.07).orbited(turns));
+        scene.place(None, post, at(inner - 0.8, 0.85, 0.0).sized(0.03, 0.06, 0.82).orbited(turns + 0.5 / 120.0));
     }
     let trunk = scene.mesh(shapes::column(8, 0.8), paint(Vec3::new(0.16, 0.08, 0.04), 0.9));
     let needles = textures::mottled(Vec3::new(0.1, 0.33, 0.18), Vec3::new(0.28, 0.52, 0.24));
@@ -48,7 +48,7 @@ fn add_landscape(scene: &mut Builder) {
         let distance = if tree % 3 == 0 { outer + 6.0 + 14.0 * chance(0) } else { inner - 4.0 - 14.0 * chance(0) };
         let size = 0.7 + 0.6 * chance(1);
         let foot = scene
-            .group(None, at(distance, 0.0, 0.0).sized(size, size, size).round((f64::from(tree) + chance(2)) / 70.0));
+            .group(None, at(distance, 0.0, 0.0).sized(size, size, size).orbited((f64::from(tree) + chance(2)) / 70.0));
         scene.place(Some(foot), trunk, at(0.0, 0.6, 0.0).sized(0.16, 0.6, 0.16));
         scene.place(Some(foot), crown, at(0.0, 2.2, 0.0).sized(1.2, 1.1, 1.2));
         scene.place(Some(foot), crown, at(0.0, 3.3, 0.0).sized(0.85, 1.0, 0.85));

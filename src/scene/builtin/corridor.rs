@@ -31,19 +31,19 @@ pub fn build() -> SceneData {
     for bay in 0..BAYS {
         let [turns, between] = [0.0, 0.5].map(|part| (f64::from(bay) + part) / f64::from(BAYS));
         for side in [-1.0, 1.0] {
-            scene.place(None, column, at(RADIUS + 2.2 * side, 1.9, 0.0).sized(0.26, 1.7, 0.26).round(turns));
+            scene.place(None, column, at(RADIUS + 2.2 * side, 1.9, 0.0).sized(0.26, 1.7, 0.26).orbited(turns));
             for height in [0.1, 3.7] {
-                scene.place(None, block, at(RADIUS + 2.2 * side, height, 0.0).sized(0.36, 0.1, 0.36).round(turns));
+                scene.place(None, block, at(RADIUS + 2.2 * side, height, 0.0).sized(0.36, 0.1, 0.36).orbited(turns));
             }
-            scene.place(None, wall, at(RADIUS + 3.4 * side, 1.9, 0.0).sized(0.2, 1.9, 2.15).round(between));
+            scene.place(None, wall, at(RADIUS + 3.4 * side, 1.9, 0.0).sized(0.2, 1.9, 2.15).orbited(between));
             scene.place(
                 None,
                 banners[bay as usize % 3],
-                at(RADIUS + 3.15 * side, 2.3, 0.0).sized(0.03, 0.9, 0.5).round(between),
+                at(RADIUS + 3.15 * side, 2.3, 0.0).sized(0.03, 0.9, 0.5).orbited(between),
             );
-            scene.place(None, lamp, at(RADIUS + 1.85 * side, 2.7, 0.0).sized(0.1, 0.1, 0.1).round(turns));
+            scene.place(None, lamp, at(RADIUS + 1.85 * side, 2.7, 0.0).sized(0.1, 0.1, 0.1).orbited(turns));
         }
-        scene.place(None, beam, at(RADIUS, 3.95, 0.0).sized(3.7, 0.15, 0.16).round(turns));
+        scene.place(None, beam, at(RADIUS, 3.95, 0.0).sized(3.7, 0.15, 0.16).orbited(turns));
     }
 
     let flight = scene.group(None, at(0.0, 0.0, 0.0));

@@ -56,13 +56,13 @@ fn add_wheel(scene: &mut Builder) {
     for spoke in 0..SPOKES {
         let [turns, between] = [0.0, 0.5].map(|part| (f64::from(spoke) + part) / f64::from(SPOKES));
         let (half, side) = (WHEEL_RADIUS / 2.0, (TAU / 2.0 / f64::from(SPOKES)).sin_cos());
-        scene.place(Some(wheel), steel, at(half, 0.0, 0.0).sized(half, 0.025, 0.025).round(turns));
+        scene.place(Some(wheel), steel, at(half, 0.0, 0.0).sized(half, 0.025, 0.025).orbited(turns));
         let beam = at(WHEEL_RADIUS * side.1, 0.0, 0.0).sized(0.035, 0.035, WHEEL_RADIUS * side.0);
-        scene.place(Some(wheel), steel, beam.round(between));
-        scene.place(Some(wheel), rim_bulb, at(WHEEL_RADIUS, 0.1, 0.0).sized(0.065, 0.065, 0.065).round(turns));
+        scene.place(Some(wheel), steel, beam.orbited(between));
+        scene.place(Some(wheel), rim_bulb, at(WHEEL_RADIUS, 0.1, 0.0).sized(0.065, 0.065, 0.065).orbited(turns));
         for (ring, bulb) in (0..).zip(bulbs) {
             let radius = 0.9 + 0.55 * (f64::from(ring) + 0.5 * f64::from(spoke % 2));
-            scene.place(Some(wheel), bulb, at(radius, 0.1, 0.0).sized(0.05, 0.05, 0.05).round(turns));
+            scene.place(Some(wheel), bulb, at(radius, 0.1, 0.0).sized(0.05, 0.05, 0.05).orbited(turns));
         }
     }
 }
@@ -81,10 +81,10 @@ fn add_roundabout(scene: &mut Builder) {
     scene.place(Some(ride), roof, at(0.0, 4.3, 0.0).sized(2.0, 0.55, 2.0));
     for (place, (car, glow)) in (0..8).zip(cars.into_iter().cycle()) {
         let turns = f64::from(place) / 8.0;
-        scene.place(Some(ride), lamp, at(2.0, 3.72, 0.0).sized(0.055, 0.055, 0.055).round(turns));
-        scene.place(Some(ride), arm, at(1.3, 0.95, 0.0).sized(1.3, 0.04, 0.07).turned(DVec3::Z, 0.17).round(turns));
-        scene.place(Some(ride), car, at(2.65, 1.25, 0.0).sized(0.25, 0.22, 0.45).round(turns));
-        scene.place(Some(ride), glow, at(2.93, 1.25, 0.0).sized(0.05, 0.05, 0.05).round(turns));
+        scene.place(Some(ride), lamp, at(2.0, 3.72, 0.0).sized(0.055, 0.055, 0.055).orbited(turns));
+        scene.place(Some(ride), arm, at(1.3, 0.95, 0.0).sized(1.3, 0.04, 0.07).turned(DVec3::Z, 0.17).orbited(turns));
+        scene.place(Some(ride), car, at(2.65, 1.25, 0.0).sized(0.25, 0.22, 0.45).orbited(turns));
+        scene.place(Some(ride), glow, at(2.93, 1.25, 0.0).sized(0.05, 0.05, 0.05).orbited(turns));
     }
     let floodlight = at(2.2, 5.5, 7.5).turned(DVec3::X, -0.62).turned(DVec3::Y, -0.3);
     scene.light(None, floodlight, LightKind::Spot, WARM * 150.0, [0.2, 0.55]);

@@ -24,7 +24,7 @@ pub fn build() -> SceneData {
             scene.place(
                 Some(ring),
                 ball,
-                at(radius, height, 0.0).sized(0.46, 0.46, 0.46).turned(DVec3::X, 0.5).round(turns),
+                at(radius, height, 0.0).sized(0.46, 0.46, 0.46).turned(DVec3::X, 0.5).orbited(turns),
             );
         }
     }
@@ -34,8 +34,8 @@ pub fn build() -> SceneData {
     let pillar = scene.mesh(shapes::cube(), brick);
     let cap = scene.mesh(shapes::cube(), paint(Vec3::splat(0.75), 0.7));
     for turns in (0..18).map(|place| f64::from(place) / 18.0) {
-        scene.place(None, pillar, at(14.0, 2.0, 0.0).sized(0.5, 2.0, 0.5).round(turns));
-        scene.place(None, cap, at(14.0, 4.12, 0.0).sized(0.68, 0.12, 0.68).round(turns));
+        scene.place(None, pillar, at(14.0, 2.0, 0.0).sized(0.5, 2.0, 0.5).orbited(turns));
+        scene.place(None, cap, at(14.0, 4.12, 0.0).sized(0.68, 0.12, 0.68).orbited(turns));
     }
 
     let crane = scene.group(None, at(0.0, 0.0, 0.0));

@@ -30,7 +30,7 @@ pub fn build() -> SceneData {
         for mover in first..end {
             let chance = |salt: u32| f64::from(random(mover, salt));
             let (radius, size) = (0.8 + 0.3 * (f64::from(lane) + chance(0)), 0.04 + 0.035 * chance(1));
-            let place = at(radius, 0.3 * chance(2), 0.0).sized(size, size, 1.5 * size).round(chance(3));
+            let place = at(radius, 0.3 * chance(2), 0.0).sized(size, size, 1.5 * size).orbited(chance(3));
             scene.place(Some(whirl), bodies[(lane / 6) as usize], place);
         }
     }

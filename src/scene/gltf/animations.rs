@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::accessors::Accessors;
 use super::document::{Document, each, index};
 use super::lights;
-use super::outcome::{Outcome, unless_spare, within};
+use super::outcome::{Outcome, warn_unless_needed, within};
 use super::pointers::{self, List};
 use super::tree::Tree;
 use crate::scene::animation::{Channel, Clip, Interpolation, Property, unit_rotation};
@@ -17,7 +17,7 @@ pub fn load(document: &Document, accessors: &Accessors<'_>, tree: &Tree, scene: 
     let clips: Vec<Outcome<Vec<Channel>>> = sources.clone().map(|clip| reader.channels(clip, scene)).collect();
     let is_needed = clips.iter().all(Result::is_err);
     for (i, (source, channels)) in sources.zip(clips).enumerate() {
-        let channels = unless_spare(is_needed, within("animation", i, channels), &mut scene.warnings)?;
+        let channels = warn_unless_needed(is_needed, within("animation", i, channels), &mut scene.warnings)?;
         scene.clips.push(Clip::new(source["name"].as_str().unwrap_or_default().into(), channels.unwrap_or_default()));
     }
     Ok(())
@@ -42,7 +42,7 @@ impl Reader<'_> {
             for subject in self.subjects(list, item, property, scene) {
                 let channel = self.channel(sampler, subject, property, width, scene);
                 let is_needed = list != List::Nodes || self.tree.is_shown[subject];
-                channels.extend(unless_spare(is_needed, channel, &mut scene.warnings)?);
+                channels.extend(warn_unless_needed(is_needed, channel, &mut scene.warnings)?);
             }
         }
         // Where a clip drives one thing twice, the first wins.

@@ -52,7 +52,7 @@ impl<'a> Draco<'a> {
         &self,
         name: &str,
         width: usize,
-        are_shares: bool,
+        is_normalised: bool,
         accessors: &Accessors<'_>,
     ) -> Option<Outcome<Vec<f32>>> {
         let read = |attribute: &PointAttribute| {
@@ -65,10 +65,10 @@ impl<'a> Draco<'a> {
             accessors.spend(self.mesh.num_points(), width * size_of::<f32>())?;
             let mut numbers = guarded(|| Ok(attribute.read_f32s(self.mesh.num_points(), width)))?;
             let kind = match attribute.data_type() {
-                DataType::Int8 if are_shares => ComponentType::I8,
-                DataType::Uint8 if are_shares => ComponentType::U8,
-                DataType::Int16 if are_shares => ComponentType::I16,
-                DataType::Uint16 if are_shares => ComponentType::U16,
+                DataType::Int8 if is_normalised => ComponentType::I8,
+                DataType::Uint8 if is_normalised => ComponentType::U8,
+                DataType::Int16 if is_normalised => ComponentType::I16,
+                DataType::Uint16 if is_normalised => ComponentType::U16,
                 _ => return Ok(numbers),
             };
             numbers.iter_mut().for_each(|number| *number = normalised((*number).into(), kind));

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::accessors::Accessors;
 use super::document::{Document, index, number, numbers};
 use super::images::Images;
-use super::outcome::{Outcome, check_finite, unless_spare, within};
+use super::outcome::{Outcome, check_finite, warn_unless_needed, within};
 use super::tree::Tree;
 use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
 use crate::shared::{
@@ -31,7 +31,7 @@ pub fn load(document: &Document, accessors: &Accessors<'_>, tree: &Tree, scene: 
     let mut images = Images::new(document, accessors);
     for i in 0..document.materials.count() {
         let material = within("material", i, material(document, i, &mut images, scene));
-        let material = unless_spare(tree.materials.contains(&i), material, &mut scene.warnings)?;
+        let material = warn_unless_needed(tree.materials.contains(&i), material, &mut scene.warnings)?;
         scene.materials.push(material.unwrap_or_default());
     }
     scene.materials.push(Material { metallic: 1.0, roughness: 1.0, ..Material::default() });
@@ -82,7 +82,7 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
 
 fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut SceneData) -> Outcome<Option<Map>> {
     let Some(i) = index(&info["index"]) else { return Ok(None) };
-    let Some(json) = unless_spare(false, document.untyped("textures", i, "texture"), &mut scene.warnings)? else {
+    let Some(json) = warn_unless_needed(false, document.untyped("textures", i, "texture"), &mut scene.warnings)? else {
         return Ok(None);
     };
     // Try the sources in order of preference. Even an unknown extension may point to a readable image.
@@ -108,7 +108,9 @@ fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut S
     let sampler = index(&json["sampler"]).map(|sampler| document.samplers.get(sampler)).transpose();
     let map = Map {
         image,
-        sampling: unless_spare(false, sampler, &mut scene.warnings)?.flatten().map_or_else(Sampling::default, sampling),
+        sampling: warn_unless_needed(false, sampler, &mut scene.warnings)?
+            .flatten()
+            .map_or_else(Sampling::default, sampling),
         second_uv_set: uv_set > 0,
         offset: numbers(&placing["offset"], [0.0; 2]).into(),
         rotation: number(&placing["rotation"], 0.0),

@@ -8,7 +8,7 @@ use gltf::json::validation::Checked::Valid;
 use super::accessors::{Accessors, whole};
 use super::document::Document;
 use super::draco::Draco;
-use super::outcome::{Outcome, check_finite, unless_spare, within};
+use super::outcome::{Outcome, check_finite, warn_unless_needed, within};
 use super::tree::Tree;
 use crate::scene::data::{Primitive, SceneData, Topology, Vertex};
 
@@ -23,9 +23,9 @@ pub fn load(
     for i in 0..document.meshes.count() {
         let (first, primitives) =
             (scene.primitives.len(), within("mesh", i, mesh(document, i, accessors, &mut scene.warnings)));
-        scene
-            .primitives
-            .extend(unless_spare(tree.meshes.contains(&i), primitives, &mut scene.warnings)?.into_iter().flatten());
+        scene.primitives.extend(
+            warn_unless_needed(tree.meshes.contains(&i), primitives, &mut scene.warnings)?.into_iter().flatten(),
+        );
         ranges.push(first..scene.primitives.len());
     }
     Ok(ranges)
@@ -86,11 +86,11 @@ impl Reader<'_> {
     fn numbers(&self, semantic: &Semantic, width: usize) -> Outcome<Vec<f32>> {
         let Some(accessor) = self.attribute(semantic) else { return Ok(Vec::new()) };
         // Joints are indices, even if the file marks them as normalised.
-        let are_shares = self.accessors.accessor(accessor)?.normalized && !matches!(semantic, Semantic::Joints(_));
+        let is_normalised = self.accessors.accessor(accessor)?.normalized && !matches!(semantic, Semantic::Joints(_));
         match self
             .draco
             .as_ref()
-            .and_then(|draco| draco.numbers(&semantic.to_string(), width, are_shares, self.accessors))
+            .and_then(|draco| draco.numbers(&semantic.to_string(), width, is_normalised, self.accessors))
         {
             Some(decoded) => decoded,
             None if matches!(semantic, Semantic::Joints(_)) => {

@@ -7,7 +7,7 @@ use gltf::json;
 
 use super::accessors::Accessors;
 use super::document::{Document, index};
-use super::outcome::{Outcome, check_finite, item, unless_spare, within};
+use super::outcome::{Outcome, check_finite, item, warn_unless_needed, within};
 use super::tree::Tree;
 use crate::scene::animation::unit_rotation;
 use crate::scene::data::{Node, SceneData, Skin, Transform};
@@ -26,7 +26,7 @@ pub fn load(
     scene.order.clone_from(&tree.order);
     for i in 0..document.skins.count() {
         let skin = document.skins.get(i).and_then(|source| within("skin", i, skin(source, &document.nodes, accessors)));
-        let skin = unless_spare(tree.skins.contains(&i), skin, &mut scene.warnings)?;
+        let skin = warn_unless_needed(tree.skins.contains(&i), skin, &mut scene.warnings)?;
         scene.skins.push(skin.unwrap_or(Skin { joints: Vec::new() }));
     }
     let mut transforms = 0;

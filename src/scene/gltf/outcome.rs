@@ -13,7 +13,7 @@ pub fn within<T>(kind: &str, index: usize, outcome: Outcome<T>) -> Outcome<T> {
 }
 
 /// Turns an error into a warning, unless the picture needs the part that failed.
-pub fn unless_spare<T>(is_needed: bool, outcome: Outcome<T>, warnings: &mut Vec<String>) -> Outcome<Option<T>> {
+pub fn warn_unless_needed<T>(is_needed: bool, outcome: Outcome<T>, warnings: &mut Vec<String>) -> Outcome<Option<T>> {
     match outcome {
         Err(reason) if !is_needed => {
             warnings.push(format!("{reason}; it is left out"));

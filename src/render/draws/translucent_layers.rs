@@ -3,15 +3,15 @@
 
 use glam::{DMat4, DVec2, DVec3, UVec2, Vec4Swizzles};
 
-use super::uncover::{CELLS, cells_round};
+use super::uncover::{CELLS, cells_around};
 
 /// Each layer costs a run of the filter. Surfaces that would need more layers share the last one.
-const MOST_VEILS: u32 = 3;
+const MOST_TRANSLUCENT_LAYERS: u32 = 3;
 
 /// An object's view-space hull points at shutter open, and the same points at shutter close.
 pub type Sweep = [Vec<DVec3>; 2];
 
-pub struct Veils {
+pub struct TranslucentLayers {
     clip_from_view: DMat4,
     size_px: DVec2,
     /// For each cell, the greatest view distance that a moving object in it reaches.
@@ -21,7 +21,7 @@ pub struct Veils {
     pub count: u32,
 }
 
-impl Veils {
+impl TranslucentLayers {
     pub fn new(clip_from_view: DMat4, size: UVec2) -> Self {
         let cells = CELLS.element_product() as usize;
         Self {
@@ -34,7 +34,7 @@ impl Veils {
     }
 
     fn cells(&self, sweep: &Sweep) -> impl Iterator<Item = usize> + Clone + use<> {
-        let (first, end) = cells_round(self.clip_from_view, sweep.iter().flatten().copied());
+        let (first, end) = cells_around(self.clip_from_view, sweep.iter().flatten().copied());
         (first.y..end.y).flat_map(move |y| (first.x..end.x).map(move |x| (y * CELLS.x + x) as usize))
     }
 
@@ -53,7 +53,7 @@ impl Veils {
         }
         let differs = |other: DVec3| other.distance(motion) > 1.0 + 0.15 * motion.length();
         let crosses = cells.clone().any(|cell| self.motions[cell].is_some_and(differs));
-        if self.count == 0 || (crosses && self.count < MOST_VEILS) {
+        if self.count == 0 || (crosses && self.count < MOST_TRANSLUCENT_LAYERS) {
             self.motions.fill(None);
             self.count += 1;
         }
