@@ -1,15 +1,20 @@
-//! Writes a Rust file that embeds the SPIR-V: compiled from the GLSL in `shaders/` with the feature `shaderc`, and
-//! otherwise the blur's own, as checked in under `shaders/spirv/`.
+//! Writes a Rust file that embeds the SPIR-V. With the feature `shaderc` it is compiled from the GLSL in `shaders/`.
+//! Without it, the copy checked in under `shaders/spirv/` is used, and the build stops if that is out of date.
 
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+include!("src/shared.rs");
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
 /// The Rust constant, its source, and the macros that select the variant.
 type Shader = (&'static str, &'static str, &'static [&'static str]);
 
-const BLUR_SHADERS: &[Shader] = &[
+const SHADERS: &[Shader] = &[
+    // The blur.
     ("FULLSCREEN_VERT", "screen/fullscreen.vert", &[]),
     ("COPY_FRAG", "blur/copy.frag", &[]),
     ("CAMERA_FRAG", "blur/camera.frag", &[]),
@@ -35,9 +40,7 @@ const BLUR_SHADERS: &[Shader] = &[
     ("ADAPT_VELOCITY_FRAG", "blur/adapt/adapt.frag", &[]),
     ("ADAPT_PATHS_FRAG", "blur/adapt/adapt.frag", &["LAYERED"]),
     ("ADAPT_HIDDEN_FRAG", "blur/adapt/hidden.frag", &[]),
-];
-
-const RENDERER_SHADERS: &[Shader] = &[
+    // The renderer.
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
     ("TRANSLUCENT_LAYER_FRAG", "screen/translucent_layer.frag", &[]),
@@ -67,87 +70,105 @@ const RENDERER_SHADERS: &[Shader] = &[
     ("SKY_HIDDEN_FRAG", "scene/sky.frag", &["COLOUR", "PATHS", "HIDDEN"]),
 ];
 
-#[cfg(feature = "shaderc")]
-mod compile {
-    use std::cell::RefCell;
-
-    use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
-
-    use super::*;
-
-    include!("src/shared.rs");
-
-    /// Returns the SPIR-V, and all the text that it was made from.
-    fn compile(compiler: &Compiler, file: &str, macros: &[&str]) -> Result<(Vec<u8>, String), Box<dyn Error>> {
-        let text = RefCell::new(format!("{SHARED_CONSTANTS:?}{macros:?}"));
-        let read = |name: &str| {
-            fs::read_to_string(Path::new("shaders").join(name))
-                .inspect(|source| text.borrow_mut().extend(source.lines()))
-        };
-        let mut options = CompileOptions::new()?;
-        options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
-        options.set_warnings_as_errors();
-        options.set_include_callback(|name, _, _, _| {
-            Ok(ResolvedInclude {
-                resolved_name: name.to_owned(),
-                content: read(name).map_err(|error| error.to_string())?,
-            })
-        });
-        for (name, value) in SHARED_CONSTANTS {
-            options.add_macro_definition(name, Some(&value.to_string()));
-        }
-        for name in macros {
-            options.add_macro_definition(name, None);
-        }
-        let kind = match file.rsplit('.').next() {
-            Some("vert") => ShaderKind::Vertex,
-            Some("frag") => ShaderKind::Fragment,
-            _ => ShaderKind::Compute,
-        };
-        // Left unoptimised: drivers optimise anyway, and the names serve RenderDoc and the layout test.
-        let spirv = compiler.compile_into_spirv(&read(file)?, kind, file, "main", Some(&options))?;
-        Ok((spirv.as_binary().iter().flat_map(|word| word.to_le_bytes()).collect(), text.take()))
-    }
-
-    /// Also lists, in `checksums.txt`, each of the blur's shaders with a sum of its sources and one of its SPIR-V.
-    /// Versions of shaderc differ in their output, so it is the sources that tell whether a copy is stale.
-    pub fn all(shaders: &[Shader], out_dir: &Path) -> Result<(), Box<dyn Error>> {
-        println!("cargo::rerun-if-env-changed=VBLUR_COPY_SPIRV_TO");
-        let folders: Vec<PathBuf> =
-            env::var_os("VBLUR_COPY_SPIRV_TO").map(PathBuf::from).into_iter().chain([out_dir.into()]).collect();
-        let (compiler, mut checksums) = (Compiler::new()?, String::new());
-        for shader @ (name, file, macros) in shaders {
-            let (spirv, sources) = compile(&compiler, file, macros)?;
-            let is_blur = BLUR_SHADERS.contains(shader);
-            for folder in folders.iter().filter(|&folder| is_blur || folder == out_dir) {
-                fs::write(folder.join(format!("{name}.spv")), &spirv)?;
-            }
-            if is_blur {
-                writeln!(
-                    checksums,
-                    "{name} {:08x} {:08x}",
-                    crc32fast::hash(sources.as_bytes()),
-                    crc32fast::hash(&spirv)
-                )?;
-            }
-        }
-        Ok(folders.iter().try_for_each(|folder| fs::write(folder.join("checksums.txt"), &checksums))?)
-    }
+fn read_source(file: &str) -> Result<String, String> {
+    fs::read_to_string(Path::new("shaders").join(file)).map_err(|error| format!("shaders/{file}: {error}"))
 }
 
-fn build() -> Result<(), Box<dyn Error>> {
-    let out_dir = PathBuf::from(env::var("OUT_DIR")?);
-    let shaders = [BLUR_SHADERS, if cfg!(feature = "scenes") { RENDERER_SHADERS } else { &[] }].concat();
-    #[cfg(feature = "shaderc")]
-    compile::all(&shaders, &out_dir)?;
-    let (variable, folder) =
-        if cfg!(feature = "shaderc") { ("OUT_DIR", "") } else { ("CARGO_MANIFEST_DIR", "/shaders/spirv") };
-    let mut rust = String::new();
-    for (name, ..) in shaders {
-        let spirv = format!("include_bytes!(concat!(env!({variable:?}), \"{folder}/{name}.spv\"))");
+/// Adds a file and all that it includes. Line endings do not count, as git may change them.
+fn hash_source(file: &str, seen: &mut Vec<String>, hasher: &mut crc32fast::Hasher) -> Outcome<()> {
+    seen.push(file.to_owned());
+    for line in read_source(file)?.lines() {
+        hasher.update(line.as_bytes());
+        hasher.update(b"\n");
+        let included = line.trim().strip_prefix("#include").and_then(|rest| rest.split('"').nth(1));
+        if let Some(included) = included.filter(|&name| !seen.iter().any(|other| other == name)) {
+            hash_source(included, seen, hasher)?;
+        }
+    }
+    Ok(())
+}
+
+/// A shader's line in `checksums.txt`: its name, a sum of all that it is made from, and a sum of its SPIR-V.
+/// Staleness is judged from the sources because file times do not survive git, and versions of shaderc differ.
+fn checksum_line((name, file, macros): &Shader, spirv: &[u8]) -> Outcome<String> {
+    let mut sources = crc32fast::Hasher::new();
+    sources.update(format!("{SHARED_CONSTANTS:?}{macros:?}").as_bytes());
+    hash_source(file, &mut Vec::new(), &mut sources)?;
+    Ok(format!("{name} {:08x} {:08x}", sources.finalize(), crc32fast::hash(spirv)))
+}
+
+#[cfg(feature = "shaderc")]
+fn compile(compiler: &shaderc::Compiler, (_, file, macros): &Shader) -> Outcome<Vec<u8>> {
+    use shaderc::{CompileOptions, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+
+    let mut options = CompileOptions::new()?;
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
+    options.set_warnings_as_errors();
+    options.set_include_callback(|name, _, _, _| {
+        Ok(ResolvedInclude { resolved_name: name.to_owned(), content: read_source(name)? })
+    });
+    for (name, value) in SHARED_CONSTANTS {
+        options.add_macro_definition(name, Some(&value.to_string()));
+    }
+    for name in *macros {
+        options.add_macro_definition(name, None);
+    }
+    let kind = match file.rsplit('.').next() {
+        Some("vert") => ShaderKind::Vertex,
+        Some("frag") => ShaderKind::Fragment,
+        _ => ShaderKind::Compute,
+    };
+    // Left unoptimised: drivers optimise anyway, and the names serve RenderDoc and the layout test.
+    let spirv = compiler.compile_into_spirv(&read_source(file)?, kind, file, "main", Some(&options))?;
+    Ok(spirv.as_binary().iter().flat_map(|word| word.to_le_bytes()).collect())
+}
+
+/// Compiles into `out_dir`, and for `scripts/spirv` also into the folder that it names.
+#[cfg(feature = "shaderc")]
+fn provide_spirv(out_dir: &Path) -> Outcome<()> {
+    println!("cargo::rerun-if-env-changed=VBLUR_COPY_SPIRV_TO");
+    let folders: Vec<PathBuf> =
+        env::var_os("VBLUR_COPY_SPIRV_TO").map(PathBuf::from).into_iter().chain([out_dir.into()]).collect();
+    let write = |name: &str, bytes: &[u8]| folders.iter().try_for_each(|folder| fs::write(folder.join(name), bytes));
+    let (compiler, mut checksums) = (shaderc::Compiler::new()?, String::new());
+    for shader @ (name, ..) in SHADERS {
+        let spirv = compile(&compiler, shader)?;
+        write(&format!("{name}.spv"), &spirv)?;
+        writeln!(checksums, "{}", checksum_line(shader, &spirv)?)?;
+    }
+    Ok(write("checksums.txt", checksums.as_bytes())?)
+}
+
+/// Copies the checked-in SPIR-V into `out_dir`, once it is known to match its sources.
+#[cfg(not(feature = "shaderc"))]
+fn provide_spirv(out_dir: &Path) -> Outcome<()> {
+    let folder = Path::new("shaders/spirv");
+    let checksums = fs::read_to_string(folder.join("checksums.txt")).unwrap_or_default();
+    for shader @ (name, file, _) in SHADERS {
+        let spirv = fs::read(folder.join(format!("{name}.spv"))).unwrap_or_default();
+        let expected = checksum_line(shader, &spirv)?;
+        if !checksums.lines().any(|line| line == expected) {
+            return Err(format!(
+                "shaders/spirv/{name}.spv is out of date: shaders/{file}, a file that it includes or src/shared.rs \
+                 has changed. Run scripts/spirv to renew it, or build with `--features shaderc` to compile the GLSL."
+            )
+            .into());
+        }
+        fs::write(out_dir.join(format!("{name}.spv")), spirv)?;
+    }
+    Ok(())
+}
+
+fn build() -> Outcome<()> {
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
+    provide_spirv(&out_dir)?;
+    let listed: String = SHADERS.iter().map(|(name, ..)| format!("&{name}, ")).collect();
+    let mut rust = format!("#[cfg(test)]\nstatic ALL: &[&Shader] = &[{listed}];\n");
+    for (name, ..) in SHADERS {
+        let spirv = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}.spv\"))");
         writeln!(rust, "pub static {name}: Shader = Shader {{ name: {name:?}, spirv: {spirv} }};")?;
     }
-    Ok(fs::write(Path::join(&out_dir, "shaders.rs"), rust)?)
+    Ok(fs::write(out_dir.join("shaders.rs"), rust)?)
 }
 
 fn main() {

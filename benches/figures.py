@@ -55,32 +55,42 @@ def lit() -> None:
     table(["scene", *(f"`{method}`" for method in methods)], map(row, sorted((DATA / "lit").glob("*.glb"))))
 
 
-def others(bevy: Path) -> None:
-    """On the scenes that the test suite generates and leaves in the build folder."""
-    rows = []
-    for path in sorted((ROOT / "target/tmp").glob("*.glb")):
-        truth, sharp, *ours = (render(path, f"--size 640x360 --method {m}") for m in ["reference", "off", *TILED])
-        theirs = render(path, f"--size 640x360 {BEVY_OPTIONS}", [bevy])
-        rows.append([path.stem, *(psnr(picture, truth) for picture in [sharp, theirs, *ours])])
-    if not rows:
+def generated(folder: str) -> dict[str, Path]:
+    """Scenes that the test suite generates and leaves in the build folder."""
+    scenes = {path.stem: path for path in sorted((ROOT / "target/tmp" / folder).glob("*.glb"))}
+    if not scenes:
         raise SystemExit("run scripts/test first: it makes these scenes")
-    table(["scene", "no blur", "Bevy", "`reconstruct`", "`layered`"], with_mean(rows))
+    return scenes
+
+
+def against_reference(bevy: Path, path: Path) -> list[float]:
+    """The PSNR of no blur, Bevy and the two tiled filters."""
+    truth, sharp, *ours = (render(path, f"--size 640x360 --method {m}") for m in ["reference", "off", *TILED])
+    theirs = render(path, f"--size 640x360 {BEVY_OPTIONS}", [bevy])
+    return [psnr(picture, truth) for picture in [sharp, theirs, *ours]]
+
+
+def others(bevy: Path) -> None:
+    for folder in ["held_out", "camera_moves"]:
+        rows = [[name, *against_reference(bevy, path)] for name, path in generated(folder).items()]
+        table(["scene", "no blur", "Bevy", "`reconstruct`", "`layered`"], with_mean(rows))
 
 
 def speed(bevy: Path) -> None:
-    def one_round(scene: str, frame: int) -> list[float]:
+    def one_round(scene: Path, frame: int) -> list[float]:
         with tempfile.TemporaryDirectory() as folder:
             options = f"--size 1280x720 --frame 15 {BEVY_OPTIONS} --bench 6".split()
-            theirs = json.loads(output_of(bevy, SCENES[scene], *options, "--out", Path(folder) / "a.png"))["blur_ms"]
-        return [theirs, *(bench(SCENES[scene], f"--method {method} --frame {frame}")["blur_ms"] for method in TILED)]
+            theirs = json.loads(output_of(bevy, scene, *options, "--out", Path(folder) / "a.png"))["blur_ms"]
+        return [theirs, *(bench(scene, f"--method {method} --frame {frame}")["blur_ms"] for method in TILED)]
 
-    def row(label: str, scene: str, frame: int) -> list[object]:
+    def row(label: str, scene: Path, frame: int) -> list[object]:
         theirs, *ours = least_of_three(lambda: one_round(scene, frame))
         return [label, round(theirs), *(ms / theirs for ms in ours)]
 
-    rows = [row(scene, scene, 15) for scene in SCENES]
-    rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
-    table(["scene", "Bevy, ms", "`reconstruct`", "`layered`"], [*rows, row("nothing moving", "slide", 0)], 2)
+    for scenes, extra in [(generated("held_out"), []), (SCENES, [("nothing moving", SCENES["slide"], 0)])]:
+        rows = [row(name, path, 15) for name, path in scenes.items()]
+        rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
+        table(["scene", "Bevy, ms", "`reconstruct`", "`layered`"], [*rows, *(row(*case) for case in extra)], 2)
 
 
 def shots(folder: Path) -> None:

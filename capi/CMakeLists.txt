@@ -8,16 +8,20 @@ include(CMakePackageConfigHelpers)
 
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 set(VBLUR_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(VBLUR_CARGO_TARGET "" CACHE STRING "Rust's name for the target, if it is not cargo's default; for MinGW, say")
 if(CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(profile dev)
-  set(built "${VBLUR_CARGO_TARGET_DIR}/debug")
+  set(built "${VBLUR_CARGO_TARGET_DIR}/${VBLUR_CARGO_TARGET}/debug")
 else()
   set(profile release)
-  set(built "${VBLUR_CARGO_TARGET_DIR}/release")
+  set(built "${VBLUR_CARGO_TARGET_DIR}/${VBLUR_CARGO_TARGET}/release")
+endif()
+if(VBLUR_CARGO_TARGET)
+  set(target_option --target ${VBLUR_CARGO_TARGET})
 endif()
 add_custom_target(vblur_cargo ALL USES_TERMINAL VERBATIM
   COMMAND "${CARGO}" build --locked --profile ${profile} --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml"
-          --target-dir "${VBLUR_CARGO_TARGET_DIR}")
+          --target-dir "${VBLUR_CARGO_TARGET_DIR}" ${target_option})
 
 # What Rust's standard library needs of the system, for static linking.
 if(WIN32)

@@ -37,6 +37,14 @@ pub enum Error {
 /// A result whose error is this crate's.
 pub type Result<T> = std::result::Result<T, Error>;
 
+pub(crate) const HOW_TO_GET_VULKAN: &str = if cfg!(target_os = "macos") {
+    "install the Vulkan SDK, or run `brew install molten-vk vulkan-loader`"
+} else if cfg!(windows) {
+    "install the driver from your GPU's maker"
+} else {
+    "install libvulkan1 and your GPU's driver, or mesa-vulkan-drivers to render on the CPU"
+};
+
 fn explain(code: vk::Result) -> String {
     match code {
         vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
@@ -45,9 +53,7 @@ fn explain(code: vk::Result) -> String {
         vk::Result::ERROR_DEVICE_LOST => {
             "the device was lost (driver reset or time-out); try a smaller size or fewer samples".into()
         }
-        vk::Result::ERROR_INCOMPATIBLE_DRIVER => {
-            "no Vulkan driver found; install your GPU's, or mesa-vulkan-drivers to render on the CPU".into()
-        }
+        vk::Result::ERROR_INCOMPATIBLE_DRIVER => format!("no Vulkan driver found; {HOW_TO_GET_VULKAN}"),
         other => format!("{other} ({other:?})"),
     }
 }

@@ -36,8 +36,6 @@ mod render;
 #[cfg(feature = "scenes")]
 mod scene;
 #[cfg(feature = "scenes")]
-mod shell;
-#[cfg(feature = "scenes")]
 mod srgb;
 
 #[cfg(feature = "app")]
@@ -48,6 +46,8 @@ mod footage;
 mod output;
 #[cfg(feature = "app")]
 mod pages;
+#[cfg(feature = "app")]
+mod shell;
 #[cfg(feature = "app")]
 mod viewer;
 

@@ -1,15 +1,42 @@
-//! Users' text inside commands that we print or run.
+//! What differs between shells: how users' text is quoted in commands that we print, and which quotes reach us.
 
+use std::ffi::OsString;
 use std::path::Path;
 
-/// One word for a POSIX shell, whatever it holds.
-pub fn quoted(text: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
-    if !text.is_empty() && text.chars().all(is_plain) {
-        text.into()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
+/// A command line in which each word stays one word of plain text, whatever it holds.
+pub fn command(words: &[String]) -> String {
+    if cfg!(windows) { windows_command(words) } else { posix_command(words) }
+}
+
+fn is_plain(word: &str, punctuation: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || punctuation.contains(c))
+}
+
+fn posix_command(words: &[String]) -> String {
+    let quoted = |word: &String| {
+        if is_plain(word, "_-+=.,/:@%") { word.clone() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    words.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
+/// Uses double quotes, which cmd.exe and PowerShell both read. If either would expand something inside them, the
+/// command is for PowerShell alone, and starts with its call operator, which makes cmd.exe refuse the line.
+fn windows_command(words: &[String]) -> String {
+    let expands = |word: &String| word.contains(['%', '!', '$', '`', '"', '“', '”', '„']) || word.ends_with('\\');
+    let is_for_powershell = words.iter().any(expands);
+    let quoted = |word: &String| {
+        // PowerShell splits a bare word that starts with a dash at a dot or a colon.
+        if is_plain(word, if word.starts_with('-') { "-" } else { r"_-+./:\" }) {
+            word.clone()
+        } else if is_for_powershell {
+            let escaped = |c: char| std::iter::repeat_n(c, if "'‘’‚‛".contains(c) { 2 } else { 1 });
+            format!("'{}'", word.chars().flat_map(escaped).collect::<String>())
+        } else {
+            format!("\"{word}\"")
+        }
+    };
+    let line = words.iter().map(quoted).collect::<Vec<_>>().join(" ");
+    if is_for_powershell { format!("& {line}") } else { line }
 }
 
 /// A path spelled so that no program takes it for an option.
@@ -18,14 +45,37 @@ pub fn not_an_option(path: &Path) -> String {
     if text.starts_with('-') { format!("./{text}") } else { text.into() }
 }
 
-#[cfg(all(test, unix))]
+/// This process's arguments. cmd.exe passes single quotes on, so on Windows they are taken off a file's name.
+pub fn arguments() -> impl Iterator<Item = OsString> {
+    std::env::args_os().map(|argument| {
+        let inside = argument.to_str().and_then(|text| text.strip_prefix('\'')?.strip_suffix('\''));
+        let name = inside.filter(|name| cfg!(windows) && name.contains('.') && !Path::new(&argument).exists());
+        name.map(OsString::from).unwrap_or(argument)
+    })
+}
+
+#[cfg(test)]
 mod tests {
+    #[cfg(unix)]
     #[test]
-    fn a_shell_reads_back_exactly_what_was_quoted() {
+    fn a_posix_shell_reads_back_exactly_what_was_quoted() {
         for text in ["plain.glb", "", "it's $(here) `and` \"there\"; *\n❤"] {
-            let script = format!("printf %s {}", super::quoted(text));
+            let script = super::command(&["printf", "%s", text].map(String::from));
             let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
             assert_eq!(String::from_utf8(output.stdout).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn on_windows_nothing_is_left_for_either_shell_to_expand() {
+        for (text, expected) in [
+            (r"C:\art\fox.glb", r"vblur C:\art\fox.glb"),
+            (r"C:\my art\Tom & Jerry's.glb", r#"vblur "C:\my art\Tom & Jerry's.glb""#),
+            ("--eye=-1.5,2", r#"vblur "--eye=-1.5,2""#),
+            ("it's $(here)’.glb", "& vblur 'it''s $(here)’’.glb'"),
+            ("%PATH%.glb", "& vblur '%PATH%.glb'"),
+        ] {
+            assert_eq!(super::windows_command(&["vblur", text].map(String::from)), expected);
         }
     }
 }

@@ -10,7 +10,7 @@
 #include <stdint.h>
 #include <vulkan/vulkan.h>
 
-// Motion blur for one view of your renderer. It submits nothing and waits for nothing.
+// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 typedef struct VblurBlur VblurBlur;
 
 // After anything but VBLUR_SUCCESS, vblur_error_message() names the cause. Later releases may add codes.
@@ -19,7 +19,7 @@ typedef int32_t VblurResult;
 // What a velocity of 1 means.
 typedef uint32_t VblurVelocityUnit;
 
-// Which motion the velocity image holds. What it lacks is rebuilt from depth and previous_clip_from_clip.
+// Which motion the velocity image holds. Any that it lacks is reconstructed from depth and previous_clip_from_clip.
 typedef uint32_t VblurVelocityCoverage;
 
 // The device and picture that a blur is made for.
@@ -33,7 +33,7 @@ typedef struct VblurDesc {
     VkDevice device;
     // Optional. Pipelines are built on several threads, so it must not be EXTERNALLY_SYNCHRONIZED.
     VkPipelineCache pipeline_cache;
-    // Of the colour input and the output.
+    // The size of the colour input and the output.
     uint32_t width;
     uint32_t height;
     // Any colour-attachment format but an integer one. Default: R16G16B16A16_SFLOAT.
@@ -50,29 +50,33 @@ typedef struct VblurDesc {
     VkBool32 velocity_y_up;
     // In previous_clip_from_clip, y is positive up the picture, as with a negative viewport height.
     VkBool32 clip_y_up;
-    // Nearer is larger.
+    // Nearer surfaces have larger depth values.
     VkBool32 reversed_depth;
     // Names the blur's objects for debuggers; needs VK_EXT_debug_utils.
     VkBool32 debug_names;
-    // The blur waits for all earlier work, and all later work waits for it. Default: on. Without it, your barriers
-    // make the inputs readable by vertex, fragment and compute shaders, and order the output as a colour attachment.
+    // Records barriers so that the blur waits for all earlier work, and all later work waits for the blur. Default:
+    // on. If it is off, your own barriers must make the inputs readable by vertex, fragment and compute shaders, and
+    // synchronise the output as a colour attachment.
     VkBool32 outer_barriers;
 } VblurDesc;
 
-// One frame's images: single-sampled 2D views, which stay in their layouts. One that is not read may be null.
+// One frame's images, as single-sampled 2D views. The blur does not change their layouts. An image that the filter
+// does not read may be null.
 typedef struct VblurInputs {
     size_t struct_size;
-    // Optional: 16 floats by columns, the previous view-projection times the inverse of the current, without jitter.
+    // Optional: the previous view-projection matrix times the inverse of the current one, without jitter, as 16 floats
+    // in column-major order.
     const float *previous_clip_from_clip;
-    // Of the blur's size. It reads as linear, as an _SRGB view does, and can be filtered linearly.
+    // It has the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
+    // linear filtering.
     VkImageView colour;
     VkImageView depth;
     VkImageView velocity;
-    // A colour attachment other than the input, of output_format, that covers the blur's size.
+    // A colour attachment in output_format that covers the blur's size. It must not be the colour input.
     VkImageView output;
-    // Optional: from 0 for a surface's whole blur to 1 for none.
+    // Optional: a mask that keeps surfaces sharp, from 0 for full blur to 1 for no blur.
     VkImageView sharp_mask;
-    // Optional: the last frame's inputs, which saves the blur copying them.
+    // Optional: the previous frame's colour and velocity. Without them, the blur keeps its own copies.
     VkImageView previous_colour;
     VkImageView previous_velocity;
     // For LAYERED: R32G32B32A32_UINT, filled by vblur_path in velocity.glsl.
@@ -81,23 +85,24 @@ typedef struct VblurInputs {
     VkImageView hidden_colour;
     VkImageView hidden_depth;
     VkImageView hidden_paths;
-    // The part of depth, velocity, mask, paths and hidden layer that was drawn, where colour has been upscaled. It may
-    // change every frame. Default: all zero, for the same pixels as colour.
+    // The region of depth, velocity, mask, paths and hidden layer that was drawn. Set it when colour has been
+    // upscaled. It may change every frame. Default: all zero, which means the same pixels as colour.
     VkRect2D render_rect;
-    // The part of colour and output that holds the picture. It may change too. Default: all zero, for the whole.
+    // The region of colour and output that holds the picture. It may change every frame. Default: all zero, which
+    // means the blur's whole size.
     VkRect2D picture_rect;
-    // For velocity that includes jitter: how far that moves the picture right and down, in render pixels.
+    // How far jitter shifts the picture right and down, in render pixels. Set it only if velocity includes the jitter.
     float jitter_px[2];
     float previous_jitter_px[2];
     // Multiplies stored velocity. Default: 1.
     float velocity_scale[2];
-    // What velocity is cleared to. Default: 0.
+    // The value that the velocity image is cleared to; see VblurVelocityCoverage. Default: 0.
     float unwritten_velocity[2];
     // SHADER_READ_ONLY_OPTIMAL (the default), READ_ONLY_OPTIMAL or GENERAL. Previous and hidden images share these.
     VkImageLayout colour_layout;
-    // The same, or any in which depth is read-only.
+    // As for colour_layout, or any layout in which depth is read-only.
     VkImageLayout depth_layout;
-    // Of paths too.
+    // As for colour_layout. It also applies to paths.
     VkImageLayout velocity_layout;
     VkImageLayout sharp_mask_layout;
     // COLOR_ATTACHMENT_OPTIMAL (the default), ATTACHMENT_OPTIMAL or GENERAL.
@@ -116,24 +121,25 @@ typedef struct VblurSettings {
     size_t struct_size;
     // Default: RECONSTRUCT.
     VblurFilter filter;
-    // 360 times the exposure, over the time that velocity covers. Default: 180.
+    // The shutter angle: 360 times the exposure time, divided by the frame time that velocity covers. Default: 180.
     float shutter_degrees;
     // Default: CENTRE.
     VblurShutterPosition shutter_position;
-    // Up to 256. Default: 0, for the filter's own choice.
+    // Taps per pixel, up to 256. Default: 0, which lets the filter choose.
     uint32_t samples;
-    // These scale the camera's part of the motion and the rest, from 0 to 16. Default: 1.
+    // These scale the camera's motion and the objects' own motion, from 0 to 16. Default: 1.
     float camera_amount;
     float object_amount;
-    // In pixels of the output. Default: 0, for no limit but the filter's own.
+    // The longest streak allowed, in output pixels. Default: 0, which leaves only the filter's own limit.
     float longest_streak_px;
-    // A pixel on an edge may hold colour from both sides, as after any anti-aliasing. Default: on.
+    // Tells the blur that edge pixels may mix the colours of two surfaces, as after any anti-aliasing. Default: on.
     VkBool32 antialiased;
     // Blurs alpha with colour, which must be premultiplied. Default: alpha passes through.
     VkBool32 blurs_alpha;
-    // Tints tiles by class.
+    // A debug view that tints each screen tile by how its motion was classified.
     VkBool32 show_tiles;
-    // For CAMERA: taps on each side, and the gap between them in frames. Default: 0, to follow samples and shutter.
+    // For CAMERA: the taps on each side of the centre, and the gap between them in frames of motion. Default: 0, which
+    // derives them from samples and shutter_degrees.
     uint32_t taps_each_way;
     float separation;
 } VblurSettings;
@@ -143,7 +149,7 @@ typedef struct VblurSettings {
 // An argument is null, missing or out of range. Nothing was recorded.
 #define VBLUR_ERROR_INVALID -1
 
-// The device, or this release, lacks something.
+// The device, or this version of the library, does not support something that was asked for.
 #define VBLUR_ERROR_UNSUPPORTED -2
 
 #define VBLUR_ERROR_OUT_OF_MEMORY -3
@@ -151,7 +157,7 @@ typedef struct VblurSettings {
 // Any other failure of a Vulkan call.
 #define VBLUR_ERROR_VULKAN -4
 
-// A fault in vblur. Do not submit the command buffer, and destroy the blur.
+// A bug in vblur. Do not submit the command buffer, and destroy the blur.
 #define VBLUR_ERROR_INTERNAL -5
 
 // The picture's whole width or height.
@@ -177,13 +183,13 @@ typedef struct VblurSettings {
 // The camera's motion alone. Reads depth and previous_clip_from_clip.
 #define VBLUR_FILTER_CAMERA 1
 
-// Along the larger of current and previous velocity. Reads velocity.
+// Smears each pixel along the longer of its current and previous velocity. Reads velocity.
 #define VBLUR_FILTER_OBJECT 2
 
-// Finds what is in front of each pixel at each instant. Reads depth and velocity.
+// Searches for the surface in front at each pixel, at each instant of the exposure. Reads depth and velocity.
 #define VBLUR_FILTER_RECONSTRUCT 3
 
-// The same search on true paths and a hidden layer. Reads depth and paths.
+// Like RECONSTRUCT, but follows true curved paths and can show a hidden layer. Reads depth and paths.
 #define VBLUR_FILTER_LAYERED 4
 
 #define VBLUR_SHUTTER_POSITION_CENTRE 0
@@ -198,39 +204,40 @@ typedef struct VblurSettings {
 extern "C" {
 #endif // __cplusplus
 
-// Sets the defaults. Give sizeof *desc.
+// Fills desc with the defaults. Pass sizeof *desc as struct_size.
 VblurResult vblur_desc_init(struct VblurDesc *desc, size_t struct_size);
 
-// Sets the defaults. Give sizeof *inputs.
+// Fills inputs with the defaults. Pass sizeof *inputs as struct_size.
 VblurResult vblur_inputs_init(struct VblurInputs *inputs, size_t struct_size);
 
-// Sets the defaults. Give sizeof *settings.
+// Fills settings with the defaults. Pass sizeof *settings as struct_size.
 VblurResult vblur_settings_init(struct VblurSettings *settings, size_t struct_size);
 
 // Makes a blur, which takes no GPU memory yet; *blur is null on failure. The handles in desc must outlive it.
 VblurResult vblur_create(const struct VblurDesc *desc, struct VblurBlur **blur);
 
-// The GPU must have finished every frame that the blur recorded. Null is ignored.
+// Destroys a blur. The GPU must have finished every frame that it recorded. Null is ignored.
 void vblur_destroy(struct VblurBlur *blur);
 
 // Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor.
 //
-// The command buffer is recording, outside a render pass, and is submitted once, in order, always to the same graphics
-// and compute queue. frame_number goes up by one each frame, and frames up to frame_number - frames_in_flight have
-// finished. The images live until this one has.
+// The command buffer must be recording and outside a render pass. Submit it once, in order, and always to the same
+// graphics and compute queue. frame_number must go up by one each frame, and frames up to
+// frame_number - frames_in_flight must have finished. The images must live until this frame has finished.
 VblurResult vblur_record(struct VblurBlur *blur,
                          VkCommandBuffer command_buffer,
                          uint64_t frame_number,
                          const struct VblurInputs *inputs,
                          const struct VblurSettings *settings);
 
-// Builds every pipeline that such frames use, so that none of them pauses. No image is touched, and only optional
-// ones need be given.
+// Builds every pipeline that these inputs and settings need, so that no frame stalls to build one. No image is
+// accessed. Required images may be null, but set the optional ones that you will use.
 VblurResult vblur_build_pipelines(struct VblurBlur *blur,
                                   const struct VblurInputs *inputs,
                                   const struct VblurSettings *settings);
 
-// The GPU memory that the blur will hold once it has recorded such frames; inputs are as for vblur_build_pipelines.
+// Gets the GPU memory that the blur will hold after recording frames with these inputs and settings. The inputs are as
+// for vblur_build_pipelines.
 VblurResult vblur_memory_needed(struct VblurBlur *blur,
                                 const struct VblurInputs *inputs,
                                 const struct VblurSettings *settings,
@@ -239,13 +246,14 @@ VblurResult vblur_memory_needed(struct VblurBlur *blur,
 // The GPU memory that the blur holds now.
 VblurResult vblur_memory_bytes(struct VblurBlur *blur, uint64_t *bytes);
 
-// Images of the old size are freed once the frames in flight are done with them.
+// Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
 VblurResult vblur_resize(struct VblurBlur *blur, uint32_t width, uint32_t height);
 
 // Forgets the previous frame. Call it before the first frame of a new shot.
 VblurResult vblur_camera_cut(struct VblurBlur *blur);
 
-// Why the last call that failed on this thread did so. Never null; valid until the thread's next failure.
+// Returns the message for the last failed call on this thread. It is never null, and is valid until the thread's next
+// failure.
 const char *vblur_error_message(void);
 
 #ifdef __cplusplus

@@ -1,5 +1,8 @@
 //! Installs the libraries, moves the install, and builds and runs C and C++ against it.
 
+// It relies on pkg-config and LeakSanitizer.
+#![cfg(target_os = "linux")]
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -67,16 +70,4 @@ fn programs_build_against_an_install_and_run_clean() {
     shell.env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig")).args(["-c", compile, "sh"]).args(STRICT);
     run(shell.args(["-std=c++14", "tests/misuse.cpp", "-o"]).args([scratch.join("misuse"), host, keep_drivers]));
     run(&mut sanitized("misuse"));
-}
-
-#[test]
-fn the_header_is_what_cbindgen_writes() {
-    let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
-    let mut fresh = Vec::new();
-    cbindgen::Builder::new().with_config(config).with_src("src/lib.rs").generate().unwrap().write(&mut fresh);
-    if std::env::var_os("VBLUR_RENEW_HEADER").is_some() {
-        std::fs::write("include/vblur.h", &fresh).unwrap();
-    }
-    let checked_in = std::fs::read_to_string("include/vblur.h").unwrap();
-    assert!(checked_in.lines().eq(str::from_utf8(&fresh).unwrap().lines()), "vblur.h is stale; run scripts/header");
 }

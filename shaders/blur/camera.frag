@@ -9,9 +9,9 @@ layout(location = 0) out vec4 result;
 
 void main() {
     ivec2 pixel = ivec2(CENTRE);
-    vec4 clip = vec4((gl_FragCoord.xy - corner_px) / SIZE_PX * 2.0 - 1.0, fetch(depth_image, pixel).r, 1.0);
+    vec4 projected = vec4((gl_FragCoord.xy - corner_px) / SIZE_PX * 2.0 - 1.0, fetch(depth_image, pixel).r, 1.0);
     vec2 direction_px = IS_ADAPTED ? velocity_px_at(velocity_image, pixel)
-                                   : vblur_velocity_uv(clip, (clip * previous_clip_from_clip).xyzz) * SIZE_PX;
+                                   : vblur_velocity_uv(projected, (projected * previous_clip_from_clip).xyzz) * SIZE_PX;
     direction_px *= cap(direction_px * 2.0 * samples * tap_spacing);
     // Taps are centred on where the point was in the middle of the exposure.
     vec2 middle = CENTRE - direction_px * 0.25 * (side_ends_frames.x + side_ends_frames.y);

@@ -59,7 +59,7 @@ vec4 colour_between_pixels(sampler2D image, vec2 position) {
 }
 
 vec2 finite_or_zero(vec2 v) {
-    return is_finite(length_squared(v)) ? v : vec2(0.0);
+    return is_finite(squared_length(v)) ? v : vec2(0.0);
 }
 
 // Current minus previous position over one frame.
@@ -69,7 +69,7 @@ vec2 velocity_px_at(sampler2D image, ivec2 pixel) {
 
 // What shortens an offset to the filter's reach.
 float cap(vec2 offset_px) {
-    return min(reach_px * inversesqrt(length_squared(offset_px) + 1e-12), 1.0);
+    return min(reach_px * inversesqrt(squared_length(offset_px) + 1e-12), 1.0);
 }
 
 struct Sum {

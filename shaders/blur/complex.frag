@@ -7,7 +7,7 @@
 
 // As in complex.vert.
 layout(location = 0) flat in int runs_per_part;
-layout(location = 1) flat in float step;
+layout(location = 1) flat in float tap_step;
 layout(location = 2) flat in float gap_px;
 layout(location = 3) flat in uint contested_cells;
 layout(location = 4) flat in uint seed_counts;
@@ -29,7 +29,7 @@ float phase = tap_phase(2.0 * gap_px - 3.0);
 Run run_at(uint parts_left, int place) {
     int slice = findLSB(parts_left);
     float start = IS_SHORT ? 0.0 : float(slice % SLICES_PER_SIDE) / SLICES_PER_SIDE;
-    return Run(slice, start + (place * RUN + (slice < SLICES_PER_SIDE ? 1.0 - phase : phase)) * step, step);
+    return Run(slice, start + (place * RUN + (slice < SLICES_PER_SIDE ? 1.0 - phase : phase)) * tap_step, tap_step);
 }
 
 // Steps on to the next run, and says whether there is one.
@@ -73,7 +73,7 @@ void add_clear_parts(uint parts, MotionTexel motion, Trend trend, bool moves, in
         Run run = run_at(parts, place);
         Path path = path_of(FRONT, side_of(run), motion, trend);
         for (int i = 0; i < RUN; i++) {
-            float s = run.s + i * step;
+            float s = run.s + i * tap_step;
             add_tap(sum, colour_at(FRONT, pixel_offset_by(pace(path, s) * -s)), weight);
         }
     } while (advance(parts, place) && moves);

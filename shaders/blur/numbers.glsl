@@ -1,6 +1,6 @@
 // Small helpers that need no inputs.
 
-float length_squared(vec2 v) {
+float squared_length(vec2 v) {
     return dot(v, v);
 }
 

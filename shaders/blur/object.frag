@@ -13,7 +13,7 @@ void main() {
     vec2 previous = has_history != 0 ? velocity_px_at(previous_velocity_image, pixel) : vec2(0.0);
     previous *= IS_ADAPTED ? fetch(velocity_image, pixel).z : 1.0;
     // The previous velocity blurs the place that an object has just left.
-    vec2 streak_px = (length_squared(previous) > length_squared(current) ? previous : current) * SHUTTER_FRAMES;
+    vec2 streak_px = (squared_length(previous) > squared_length(current) ? previous : current) * SHUTTER_FRAMES;
     streak_px *= cap(streak_px);
     // It trails, unless the whole exposure lies after the frame.
     streak_px *= side_ends_frames.x > 0.0 ? -1.0 : 1.0;

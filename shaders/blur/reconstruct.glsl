@@ -47,7 +47,7 @@ vec2 turned(vec2 v, vec2 by) {
 
 // Whether two velocities a frame apart may be one point's: it keeps its speed, and does not bounce.
 bool is_steady(vec2 previous, vec2 current) {
-    float now = length_squared(current), before = length_squared(previous);
+    float now = squared_length(current), before = squared_length(previous);
     return before > 0.6 * now && now > 0.6 * before && dot(previous, current) > cos(SHARPEST_TURN) * sqrt(now * before);
 }
 
@@ -74,7 +74,7 @@ vec2 previous_velocity_near(vec2 place, float speed_squared) {
 // From how the same point was moving a frame ago.
 Trend trend_at(ivec2 pixel) {
     vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
-    vec2 previous = previous_velocity_near(origin, length_squared(current));
+    vec2 previous = previous_velocity_near(origin, squared_length(current));
     float now = length(current), before = length(previous);
     bool is_known = has_history != 0 && is_drawn(origin) && before > STILL_PX;
     // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
@@ -119,10 +119,10 @@ bool looks_as_before(vec2 position, vec2 velocity) {
 // yet arrived.
 uint backdrop_score(ivec2 pixel) {
     vec2 own = velocity_px_at(velocity_image, pixel), behind = velocity_px_at(previous_velocity_image, pixel);
-    bool is_slow = length_squared(behind * SHUTTER_FRAMES) < 4.0 && length_squared(own - behind) > 2.0;
+    bool is_slow = squared_length(behind * SHUTTER_FRAMES) < 4.0 && squared_length(own - behind) > 2.0;
     // A mover that starts from rest would be its own backdrop.
-    vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, length_squared(own));
-    bool was_moving = length_squared(earlier - behind) > 2.0 || !is_drawn(origin);
+    vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, squared_length(own));
+    bool was_moving = squared_length(earlier - behind) > 2.0 || !is_drawn(origin);
     // What the mover will reach within a frame was in sight then and is now, so it can vouch for the light.
     bool looks_same = looks_as_before(pixel + 0.5 + own - behind, behind);
     looks_same = looks_as_before(pixel + 0.5 + 0.5 * (own - behind), behind) || looks_same;
@@ -144,5 +144,5 @@ bool find_beyond_border(vec2 source, vec2 pace, out vec4 colour) {
     vec2 velocity = pace / side_ends_frames.y, then = source - velocity;
     vec2 earlier = velocity_px_at(previous_velocity_image, pixel_at(then));
     colour = fetch(previous_colour_image, pixel_at(then));
-    return !is_drawn(source) && is_drawn(then) && length_squared(earlier - velocity) < 0.1 * length_squared(velocity);
+    return !is_drawn(source) && is_drawn(then) && squared_length(earlier - velocity) < 0.1 * squared_length(velocity);
 }

@@ -15,7 +15,7 @@ const float CORRECTED_PX = 0.3;
 struct Run {
     int slice;
     float s;
-    float step;
+    float tap_step;
 };
 
 int side_of(Run run) {
@@ -23,7 +23,7 @@ int side_of(Run run) {
 }
 
 float middle_of(Run run) {
-    return run.s + 0.5 * (RUN - 1) * run.step;
+    return run.s + 0.5 * (RUN - 1) * run.tap_step;
 }
 
 // The best that a tap has found.
@@ -63,7 +63,7 @@ struct Own {
 
 // At equal depths, as in a 2D scene, a mover is in front of what is still. A near hit may be the still one's.
 uint score_of_hit(uint nearness, vec2 offset_px, Own own) {
-    return FOUND + nearness + uint(!own.moves && length_squared(offset_px) > 4.0 * HIT_PX * HIT_PX);
+    return FOUND + nearness + uint(!own.moves && squared_length(offset_px) > 4.0 * HIT_PX * HIT_PX);
 }
 
 // Follows one guess through a run. Where the pixel's own guess misses, its surface has left, and the guess leaves
@@ -72,16 +72,16 @@ void follow(int layer, Run run, vec2 guess, Trend trend, bool is_own, Own own, i
     uint sources[RUN];
     float depth_s = 0.0;
     bool hits[RUN], nearly_hits[RUN];
-    float leeway = HIT_SHARE * HIT_SHARE * length_squared(guess);
+    float leeway = HIT_SHARE * HIT_SHARE * squared_length(guess);
     // A pace that is met is capped along the guess, which needs no square root for each tap.
     float furthest = reach_px * length(guess) + 1e-6;
     for (int i = 0; i < RUN; i++) {
-        float s = run.s + i * run.step;
+        float s = run.s + i * run.tap_step;
         ivec2 pixel = pixel_offset_by(guess * -s);
         MotionTexel texel = motion_texel(layer, pixel);
         vec2 met = raw_pace_of(layer, side_of(run), texel, trend, middle_of(run));
         met *= furthest / max(dot(met, guess), furthest);
-        float miss = length_squared(met - guess) * s * s;
+        float miss = squared_length(met - guess) * s * s;
         hits[i] = has_surface(layer, texel) && is_below(miss, HIT_PX * HIT_PX + leeway * s * s);
         nearly_hits[i] = HAS_HIDDEN_LAYER && is_below(miss, NEARLY * leeway * s * s);
         // A corrected source may fall on another surface, or into one of the hidden layer's holes.

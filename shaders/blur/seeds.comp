@@ -22,13 +22,13 @@ vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, Trend trend) {
     int way = 1;
     // Both sides, and then the very next pixel on the gentler one.
     for (int i = 0; i < 3; i++) {
-        int step = i < 2 ? (2 * i - 1) * BASELINE_PX : way;
-        vec2 place = pixel + axis * step + 0.5;
+        int stride = i < 2 ? (2 * i - 1) * BASELINE_PX : way;
+        vec2 place = pixel + axis * stride + 0.5;
         Path path = path_at(LAYER, side, pixel_at(place), trend);
-        slope = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / step : vec2(HUGE);
+        slope = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / stride : vec2(HUGE);
         bool is_gentler = i < 2 && dot(abs(slope), vec2(1.0)) <= dot(abs(gentler), vec2(1.0));
         gentler = is_gentler ? slope : gentler;
-        way = is_gentler ? sign(step) : way;
+        way = is_gentler ? sign(stride) : way;
     }
     // A step to another surface is no slope: the very next pixel has all of it, or none.
     vec2 doubt = abs(slope - gentler);

@@ -46,28 +46,28 @@ ivec4 find_edges(out bool has_mover) {
     ivec4 box = ivec4(0);
     bool moving = false;
     // Each invocation takes an even number of a line's steps; any beyond its end stay on the last pixel.
-    int rows = high.y - low.y + 1, line = lane.y, steps = (tile_px / STRIDE + 2) & ~1;
+    int rows = high.y - low.y + 1, scan = lane.y, steps = (tile_px / STRIDE + 2) & ~1;
     do {
-        ivec2 along = line < rows ? ivec2(1, 0) : ivec2(0, 1);
-        ivec2 start = line < rows ? ivec2(low.x, low.y + line) : ivec2(line == rows ? low.x : high.x, low.y);
-        int step = lane.x * steps, end = step + steps, first = FAR, last = -1;
-        vec4 before = ends_at(FRONT, min(start + along * step, high));
+        ivec2 along = scan < rows ? ivec2(1, 0) : ivec2(0, 1);
+        ivec2 start = scan < rows ? ivec2(low.x, low.y + scan) : ivec2(scan == rows ? low.x : high.x, low.y);
+        int stride = lane.x * steps, end = stride + steps, first = FAR, last = -1;
+        vec4 before = ends_at(FRONT, min(start + along * stride, high));
         moving = moving || moves(before);
-        step++;
+        stride++;
         do {
-            for (int i = 0; i < 2; i++, step++) {
-                vec4 ends = ends_at(FRONT, min(start + along * step, high));
+            for (int i = 0; i < 2; i++, stride++) {
+                vec4 ends = ends_at(FRONT, min(start + along * stride, high));
                 bool edge = is_edge(ends, before);
-                first = edge ? min(first, step - 1) : first;
-                last = edge ? step : last;
+                first = edge ? min(first, stride - 1) : first;
+                last = edge ? stride : last;
                 moving = moving || moves(ends);
                 before = ends;
             }
-        } while (step < end);
-        ivec2 across = line < rows ? ivec2(0, 1) : ivec2(0), from = start - low;
+        } while (stride < end);
+        ivec2 across = scan < rows ? ivec2(0, 1) : ivec2(0), from = start - low;
         box = last < 0 ? box : max(box, ivec4(FAR - (from + along * first - across), from + along * last + across + 1));
-        line += STRIDE;
-    } while (line < rows + 2);
+        scan += STRIDE;
+    } while (scan < rows + 2);
     has_mover = over_tile(uvec4(moving), 0).x != 0u;
     box = ivec4(over_tile(uvec4(box), 1));
     return ivec4(FAR - box.xy, box.zw - 1);

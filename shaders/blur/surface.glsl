@@ -54,7 +54,7 @@ uint nearness_at(int layer, ivec2 pixel) {
 Path path_of(int layer, int side, MotionTexel texel, Trend trend) {
     Path path = raw_path_of(layer, side, texel, trend);
     float scale = min(cap(pace(path, 0.0)), cap(pace(path, 1.0)));
-    bool is_sound = is_below(length_squared(path.start) + length_squared(path.bend), HUGE);
+    bool is_sound = is_below(squared_length(path.start) + squared_length(path.bend), HUGE);
     return is_sound ? Path(path.start * scale, path.bend * scale) : Path(vec2(0.0), vec2(0.0));
 }
 
@@ -63,7 +63,7 @@ Path path_at(int layer, int side, ivec2 pixel, Trend trend) {
 }
 
 bool is_moving(Path path) {
-    return length_squared(path.start) + length_squared(path.bend) > STILL_PX * STILL_PX;
+    return squared_length(path.start) + squared_length(path.bend) > STILL_PX * STILL_PX;
 }
 
 // The offsets at the ends of both sides, without bends or cap: enough to tell one motion from another.
@@ -78,5 +78,5 @@ bool moves(vec4 ends) {
 
 // Whether a search from one pace would also find the surface that has the other.
 bool are_alike(vec2 a, vec2 b) {
-    return length_squared(a - b) < 0.25 + ALIKE_SHARE * ALIKE_SHARE * length_squared(a);
+    return squared_length(a - b) < 0.25 + ALIKE_SHARE * ALIKE_SHARE * squared_length(a);
 }

@@ -10,8 +10,8 @@ layout(location = 0) out vec4 result;
 // Where in its interval each tap falls. Interleaved gradient noise (Jimenez 2014) turns ghost copies into fine
 // grain; it is fixed to the screen, so it does not flicker. Taps that nearly touch need none.
 float tap_phase(float jitter) {
-    float noise = fract(52.9829189 * fract(dot(floor(gl_FragCoord.xy) - corner_px, vec2(0.06711056, 0.00583715))));
-    return 0.5 + (noise - 0.5) * clamp(jitter, 0.0, 1.0);
+    float dither = fract(52.9829189 * fract(dot(floor(gl_FragCoord.xy) - corner_px, vec2(0.06711056, 0.00583715))));
+    return 0.5 + (dither - 0.5) * clamp(jitter, 0.0, 1.0);
 }
 
 // The blend is steeper than bilinear, which would add a blur of its own.

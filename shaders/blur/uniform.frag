@@ -18,14 +18,14 @@ vec4 colour_from(int side, float s, bool looks_back) {
 void main() {
     // The pixel itself is the middle tap.
     int taps_per_side = max(int(taps >> 1), 1), i = 0;
-    float step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(0.5 * longest_offset_px * step - 1.0);
+    float tap_step = 1.0 / (taps_per_side + 0.5), phase = tap_phase(0.5 * longest_offset_px * tap_step - 1.0);
     bool looks_back = KIND == TILE_BORDER && trusts_beyond_border(ivec2(CENTRE));
     vec4 own = colour_at(FRONT, ivec2(CENTRE));
     Sum sum = NO_TAPS;
     add_tap(sum, own, 1.0);
     do {
-        add_tap(sum, colour_from(BEFORE, (i + 1.5 - phase) * step, looks_back), 1.0);
-        add_tap(sum, colour_from(AFTER, (i + 0.5 + phase) * step, looks_back), 1.0);
+        add_tap(sum, colour_from(BEFORE, (i + 1.5 - phase) * tap_step, looks_back), 1.0);
+        add_tap(sum, colour_from(AFTER, (i + 0.5 + phase) * tap_step, looks_back), 1.0);
     } while (++i < taps_per_side);
     bool moves = paces[BEFORE] != vec4(0.0) || paces[AFTER] != vec4(0.0);
     result = mean_or_own(moves ? sum : NO_TAPS, own);

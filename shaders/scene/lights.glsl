@@ -46,9 +46,9 @@ vec3 light_arriving(Light light, vec3 position, out vec3 to_light) {
     if (is_directional(light)) {
         return light.colour;
     }
-    float distance_squared = max(dot(to_light - position, to_light - position), 1e-12);
-    to_light = (to_light - position) * inversesqrt(distance_squared);
-    float reach = distance_squared * light.inverse_range_squared;
+    float squared_distance = max(dot(to_light - position, to_light - position), 1e-12);
+    to_light = (to_light - position) * inversesqrt(squared_distance);
+    float reach = squared_distance * light.inverse_range_squared;
     float in_cone = clamp(dot(-to_light, light.axis) * light.cone_terms.x + light.cone_terms.y, 0.0, 1.0);
-    return light.colour * (in_cone * in_cone * max(1.0 - reach * reach, 0.0) / distance_squared);
+    return light.colour * (in_cone * in_cone * max(1.0 - reach * reach, 0.0) / squared_distance);
 }

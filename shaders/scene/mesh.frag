@@ -96,13 +96,13 @@ vec4 swept_base_colour(vec2 travel_px) {
 }
 
 void main() {
-    vec4 clip[INSTANTS];
+    vec4 projected[INSTANTS];
 #if defined(VELOCITY) || defined(PATHS)
     for (int instant = 0; instant < INSTANTS; instant++) {
-        clip[instant] = clip_positions[instant].xyzz;
+        projected[instant] = clip_positions[instant].xyzz;
     }
 #endif
-    vec2 travel_px = write_motion(clip);
+    vec2 travel_px = write_motion(projected);
     bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
     vec4 base = sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR);
     base *= base_colour_factor * (IS_ANTIALIASED ? clamp(vertex_colour, 0.0, 1.0) : vertex_colour);

@@ -30,17 +30,18 @@ vec3 delta_at(uint index) {
 }
 
 void deform(int instant, inout vec3 mesh_position, inout vec3 mesh_normal, inout mat3x4 view_from_mesh) {
-    uint vertex = gl_VertexIndex - first_vertex;
+    uint vertex_index = gl_VertexIndex - first_vertex;
     for (uint i = 0u; i < morph_count; i++) {
         uint row = first_morph_row + 2u * i;
         float weight = pose_rows[row + (instant + 1) / 4][(instant + 1) % 4];
-        uint delta = 2u * influences_per_vertex * vertex_count + 6u * (uint(pose_rows[row].x) * vertex_count + vertex);
+        uint delta = 2u * influences_per_vertex * vertex_count +
+                     6u * (uint(pose_rows[row].x) * vertex_count + vertex_index);
         mesh_position += weight * delta_at(delta);
         mesh_normal += weight * delta_at(delta + 3u);
     }
     view_from_mesh *= influences_per_vertex > 0u ? 0.0 : 1.0;
     for (uint i = 0u; i < influences_per_vertex; i++) {
-        uint influence = 2u * (vertex * influences_per_vertex + i);
+        uint influence = 2u * (vertex_index * influences_per_vertex + i);
         view_from_mesh += deformation[influence + 1u] * view_from_mesh_at(uint(deformation[influence]), instant);
     }
 }
@@ -60,14 +61,14 @@ void place(int instant) {
         deform(instant, mesh_position, mesh_normal, view_from_mesh);
     }
     vec3 placed = vec4(mesh_position, 1.0) * view_from_mesh;
-    vec4 clip = clip_from_view * vec4(placed, 1.0);
+    vec4 projected = clip_from_view * vec4(placed, 1.0);
 #if defined(VELOCITY) || defined(PATHS)
-    clip_positions[instant] = vec3(clip.xy * zooms[instant].x, clip.w);
+    clip_positions[instant] = vec3(projected.xy * zooms[instant].x, projected.w);
 #endif
     if (instant == 0) {
         view_position = placed;
         view_normal = transform_normal(mat3(view_from_mesh), mesh_normal);
-        gl_Position = clip;
+        gl_Position = projected;
     }
 }
 

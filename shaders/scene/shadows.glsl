@@ -38,9 +38,9 @@ vec4 left_over(vec4 taken) {
 }
 
 // Samples the finest cascade that contains the point, and blends with the next one near its border.
-float directional_share(Light light, vec3 point, vec3 facet) {
-    vec4 x = point.x * light.cascade_scale + light.cascade_offset_x;
-    vec4 y = point.y * light.cascade_scale + light.cascade_offset_y;
+float directional_share(Light light, vec3 from_light, vec3 facet) {
+    vec4 x = from_light.x * light.cascade_scale + light.cascade_offset_x;
+    vec4 y = from_light.y * light.cascade_scale + light.cascade_offset_y;
     vec4 within = clamp((1.0 - 2.0 * SHADOW_BORDER / tile_px - max(abs(x), abs(y))) / CASCADE_FADE, 0.0, 1.0);
     vec4 weights = within * left_over(within);
     float shadow = 0.0;
@@ -49,7 +49,7 @@ float directional_share(Light light, vec3 point, vec3 facet) {
         float half_width = 1.0 / max(dot(chosen, light.cascade_scale), 1e-20);
         vec3 lift = (facet - vec3(0.0, 0.0, 1.0)) * LIFT * 2.0 / tile_px;
         vec2 place = vec2(dot(chosen, x), dot(chosen, y)) + lift.xy;
-        float depth = (point.z + lift.z * half_width) * light.depth_terms.x + light.depth_terms.y;
+        float depth = (from_light.z + lift.z * half_width) * light.depth_terms.x + light.depth_terms.y;
         vec2 slope = facet.xy / max(-facet.z, LEAST_COSINE) * half_width * light.depth_terms.x;
         float tile = light.first_tile + dot(chosen, vec4(0.0, 1.0, 2.0, 3.0));
         shadow += dot(chosen, weights) * (1.0 - unshadowed_share(tile, place, depth, slope));
@@ -63,21 +63,21 @@ vec3 on_face(vec3 v, int axis, float side) {
     return (axis == 0 ? v.yzx : axis == 1 ? v.zxy : v) * vec3(1.0, 1.0, side);
 }
 
-float lamp_share(Light light, vec3 point, vec3 facet) {
+float lamp_share(Light light, vec3 from_light, vec3 facet) {
     float tile = light.first_tile;
     if (light.tile_count > 1.0) {
-        vec3 size = abs(point);
+        vec3 size = abs(from_light);
         int axis = size.x >= max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-        float side = on_face(point, axis, 1.0).z < 0.0 ? -1.0 : 1.0;
+        float side = on_face(from_light, axis, 1.0).z < 0.0 ? -1.0 : 1.0;
         tile += 2 * axis + 0.5 - 0.5 * side;
-        point = on_face(point, axis, side);
+        from_light = on_face(from_light, axis, side);
         facet = on_face(facet, axis, side);
     }
-    float distance = max(length(point), 1e-20);
-    point += (facet - point / distance) * LIFT * 2.0 / tile_px * light.spread * point.z;
-    float nearness = 1.0 / max(point.z, 1e-20);
-    vec2 place = point.xy * nearness / light.spread;
-    vec2 slope = facet.xy * light.spread * light.depth_terms.x / min(dot(facet, point), -LEAST_COSINE * distance);
+    float range = max(length(from_light), 1e-20);
+    from_light += (facet - from_light / range) * LIFT * 2.0 / tile_px * light.spread * from_light.z;
+    float nearness = 1.0 / max(from_light.z, 1e-20);
+    vec2 place = from_light.xy * nearness / light.spread;
+    vec2 slope = facet.xy * light.spread * light.depth_terms.x / min(dot(facet, from_light), -LEAST_COSINE * range);
     float share = unshadowed_share(tile, place, light.depth_terms.x * nearness, slope);
     return max(abs(place.x), abs(place.y)) < 1.0 ? share : 1.0;
 }
@@ -87,6 +87,6 @@ float unshadowed(Light light, vec3 position, vec3 facet) {
     if ((LIGHTS & LIGHTS_SHADOWED) == 0) {
         return 1.0;
     }
-    vec3 point = vec4(position, 1.0) * light.light_from_world, turned = vec4(facet, 0.0) * light.light_from_world;
-    return is_directional(light) ? directional_share(light, point, turned) : lamp_share(light, point, turned);
+    vec3 from_light = vec4(position, 1.0) * light.light_from_world, turned = vec4(facet, 0.0) * light.light_from_world;
+    return is_directional(light) ? directional_share(light, from_light, turned) : lamp_share(light, from_light, turned);
 }

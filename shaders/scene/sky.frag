@@ -9,11 +9,11 @@ void main() {
     colour_target = backdrop();
 #endif
     vec4 direction = sky_direction();
-    vec4 clip[INSTANTS];
+    vec4 projected[INSTANTS];
     for (int instant = 0; instant < INSTANTS; instant++) {
-        clip[instant] = sky_clip_from_view[instant] * direction;
+        projected[instant] = sky_clip_from_view[instant] * direction;
     }
-    write_motion(clip);
+    write_motion(projected);
     if (!belongs_to_layer()) {
         discard;
     }

@@ -17,8 +17,8 @@ vec4 clip_at(vec2 corner, int instant) {
 }
 
 vec2 px_of(vec2 corner) {
-    vec4 clip = clip_at(corner, 0);
-    return 0.5 * clip.xy / clip.w * viewport_px;
+    vec4 projected = clip_at(corner, 0);
+    return 0.5 * projected.xy / projected.w * viewport_px;
 }
 
 // How far a point of the quad travels in half the exposure.

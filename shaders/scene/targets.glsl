@@ -20,12 +20,13 @@ layout(set = 0, binding = BIND_FRONT_PATH) uniform usampler2D front_path_image;
 #endif
 
 // Writes the motion, and returns how far it goes, in pixels.
-vec2 write_motion(vec4 clip[INSTANTS]) {
+vec2 write_motion(vec4 projected[INSTANTS]) {
 #if defined(VELOCITY)
-    velocity_target = MOVES ? vblur_velocity_uv(clip[0], clip[1]) * (viewport_px / picture_px) : vec2(0.0);
+    velocity_target = MOVES ? vblur_velocity_uv(projected[0], projected[1]) * (viewport_px / picture_px) : vec2(0.0);
     return velocity_target * picture_px;
 #elif defined(PATHS)
-    path_target = MOVES ? vblur_path(clip[0], clip[1], clip[2], clip[3], clip[4], viewport_px) : uvec4(1u, 0u, 1u, 0u);
+    path_target = MOVES ? vblur_path(projected[0], projected[1], projected[2], projected[3], projected[4], viewport_px)
+                        : uvec4(1u, 0u, 1u, 0u);
     return unpackHalf2x16(path_target.w) - unpackHalf2x16(path_target.y);
 #else
     return vec2(0.0);

@@ -22,7 +22,7 @@ vec3 tone_mapped(vec3 colour) {
 }
 
 // From -1 to 1 with a triangular spread, and the same in every frame.
-float noise(uvec2 pixel) {
+float dither_noise(uvec2 pixel) {
     uint bits = pixel.x * 0x9e3779b1u ^ pixel.y * 0x85ebca6bu;
     bits = (bits ^ bits >> 15) * 0x2c1b3c6du;
     bits = (bits ^ bits >> 13) * 0x297a2d39u;
@@ -45,7 +45,7 @@ void main() {
     vec3 levels = srgb_from_linear(colour) * 255.0;
     if (DITHERS && alpha > 0.0) {
         // Black and white stay pure.
-        levels += noise(uvec2(pixel)) * min(min(levels, 255.0 - levels), 1.0);
+        levels += dither_noise(uvec2(pixel)) * min(min(levels, 255.0 - levels), 1.0);
     }
     if (ALPHA == ALPHA_CHEQUERED) {
         levels = mix(vec3(((pixel.x ^ pixel.y) & 8) == 0 ? 104.0 : 136.0), levels, alpha);

@@ -41,8 +41,8 @@ vec3 flow_with_legend(vec2 velocity_px) {
     return rim <= 1.0 ? flow_colour(on_wheel) : rim < 1.05 ? vec3(0.1) : flow_colour(velocity_px / full_speed_px);
 }
 
-vec3 heat(float level) {
-    return clamp(vec3(3.0 * level, 3.0 * level - 1.0, 3.0 * level - 2.0), 0.0, 1.0);
+vec3 heat(float amount) {
+    return clamp(vec3(3.0 * amount, 3.0 * amount - 1.0, 3.0 * amount - 2.0), 0.0, 1.0);
 }
 
 vec3 srgb_shown(ivec2 pixel) {
@@ -54,8 +54,8 @@ vec3 srgb_shown(ivec2 pixel) {
     ivec2 texel = pixel * supersample + supersample / 2 + margin_px;
     if (view == VIEW_DEPTH) {
         float depth = texelFetch(depth_image, texel, 0).r;
-        float distance = (depth_terms.x * depth + depth_terms.y) / (depth_terms.z * depth + depth_terms.w);
-        return vec3(depth > 0.0 ? middle_distance / (middle_distance + abs(distance)) : 0.0);
+        float view_distance = (depth_terms.x * depth + depth_terms.y) / (depth_terms.z * depth + depth_terms.w);
+        return vec3(depth > 0.0 ? middle_distance / (middle_distance + abs(view_distance)) : 0.0);
     }
     vec2 current = texelFetch(velocity_image, texel, 0).xy * size_px;
     vec2 previous = has_previous != 0 ? texelFetch(previous_velocity_image, texel, 0).xy * size_px : vec2(0.0);

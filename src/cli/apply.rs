@@ -18,6 +18,7 @@ use crate::footage::grid::Grid;
 use crate::footage::sequence::Sequence;
 use crate::footage::sources::{Format, FramePaths};
 use crate::output::encoded::Encoded;
+use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
 use crate::output::queue::WriteQueue;
@@ -34,10 +35,10 @@ const USUAL_FPS: f64 = 24.0;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  vblur apply 'shot/%04d.exr' --out 'blurred/%04d.exr'
-  vblur apply 'shot/####.exr' --frames 10..60 --fps 25 --out shot.mp4
+  vblur apply \"shot/%04d.exr\" --out \"blurred/%04d.exr\"
+  vblur apply \"shot/####.exr\" --frames 10..60 --fps 25 --out shot.mp4
   vblur apply shot/0015.exr --shutter 180 --out a.png
-  vblur apply 'rgb/%04d.png' --vectors 'flow/%04d.flo' --depth 'z/%04d.exr' --out out.webm")]
+  vblur apply \"rgb/%04d.png\" --vectors \"flow/%04d.flo\" --depth \"z/%04d.exr\" --out out.webm")]
 pub struct Arguments {
     /// The sharp frames, with %04d or #### for their number; or one .exr or .png file, alone
     input: PathBuf,
@@ -160,8 +161,9 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
 }
 
 fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {
-    let inputs: HashSet<PathBuf> = inputs.values().flatten().filter_map(|path| path.canonicalize().ok()).collect();
-    match outputs.find(|path| inputs.contains(&crate::output::pending::resolved(path))) {
+    let inputs: HashSet<PathBuf> =
+        inputs.values().flatten().filter(|path| path.exists()).map(|path| identity(path)).collect();
+    match outputs.find(|path| inputs.contains(&identity(path))) {
         Some(path) => Err(wrong_usage(format!(
             "{} is one of the inputs, and would be lost; give --out another name or folder",
             path.display()

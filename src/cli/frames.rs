@@ -29,7 +29,7 @@ pub fn destination(flag: &str, pattern: Pattern, kinds: &[&str], frame_count: us
     }
     if frame_count > 1 && !pattern.is_numbered() && !VIDEO_EXTENSIONS.contains(&&*kind) {
         return Err(wrong_usage(format!(
-            "{flag} {} needs a place for the frame number, such as 'frames/%04d.{kind}'",
+            "{flag} {} needs a place for the frame number, such as \"frames/%04d.{kind}\"",
             path.display()
         )));
     }

@@ -32,7 +32,7 @@ Examples:
   vblur model.glb --animation Run                open your own file
   vblur render chase --frame 15 --out chase.png
   vblur render model.glb --studio --frames all --out run.mp4
-  vblur apply 'shot/%04d.exr' --out shot.mp4     blur frames from Blender
+  vblur apply \"shot/%04d.exr\" --out shot.mp4     blur frames from Blender
   vblur compare orbits --out comparison          every method against the reference
   vblur bench swarm --method layered --json
 
@@ -67,7 +67,13 @@ enum Command {
 
 /// Runs the program on this process's arguments.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    if cfg!(target_os = "macos") {
+        for (name, folder) in crate::gpu::loader::sdk_environment() {
+            // SAFETY: this is the first thing that the program does, so no other thread reads the environment.
+            unsafe { std::env::set_var(name, folder) };
+        }
+    }
+    let cli = Cli::parse_from(crate::shell::arguments());
     if log::set_logger(&Messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
@@ -90,7 +96,7 @@ pub fn run() -> ExitCode {
     outcome.into()
 }
 
-/// Where this system keeps what programs can make again.
+/// The folder for caches on this system.
 fn cache_folder() -> Option<PathBuf> {
     let named = |name: &str| std::env::var_os(name).map(PathBuf::from).filter(|folder| folder.is_absolute());
     let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
@@ -118,7 +124,7 @@ fn wrong_usage(message: String) -> anyhow::Error {
     Error::Invalid(message).into()
 }
 
-/// To standard output. A reader that has stopped listening, as `head` does, is no failure.
+/// Prints to standard output. A reader that has stopped listening, as `head` does, is no failure.
 fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", printable(text.trim_end())) {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
@@ -135,7 +141,17 @@ fn load_scene(name: &Path) -> Result<Scene> {
 /// Turns Ctrl-C into a flag, so that the file being written can be finished.
 fn watch_for_interrupt() -> Result<&'static AtomicBool> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+    // SAFETY: ignoring a signal runs no code of ours.
+    #[cfg(unix)]
+    let ignore_hangups = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    #[cfg(unix)]
+    let is_under_nohup = ignore_hangups() == libc::SIG_IGN;
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).context("could not listen for Ctrl-C")?;
+    // The handler takes over SIGHUP too, which would end a run that `nohup` was meant to keep going.
+    #[cfg(unix)]
+    if is_under_nohup {
+        ignore_hangups();
+    }
     Ok(&INTERRUPTED)
 }
 

@@ -9,8 +9,8 @@ use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
 use super::options::Options;
 use super::sink::{Content, Sink};
 use super::wrong_usage;
+use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
-use crate::output::pending::resolved;
 use crate::output::video::is_video;
 use crate::render::time::FrameTime;
 use crate::{Method, RenderSettings, Validation};
@@ -22,7 +22,7 @@ Examples:
   vblur render model.glb --animation Run --frames all --out run.gif
   vblur render model.glb --studio --frames all --out run.mp4
   vblur render model.glb --studio --background transparent --frame 15 --out model.png
-  vblur render chase --frames 0..30 --out 'blur/%04d.png' --sharp 'sharp/%04d.png' --flow 'flow/%04d.flo'")]
+  vblur render chase --frames 0..30 --out \"blur/%04d.png\" --sharp \"sharp/%04d.png\" --flow \"flow/%04d.flo\"")]
 pub struct Arguments {
     /// A built-in scene, or a .gltf or .glb file
     scene: PathBuf,
@@ -32,7 +32,7 @@ pub struct Arguments {
     /// The frame to render; frame 0 moves only in a loop [default: 0]
     #[arg(long, value_name = "K", conflicts_with = "frames")]
     frame: Option<u32>,
-    /// Frames from A up to but not including B; A..=B includes it; `all` is the whole animation, once round
+    /// Frames from A up to but not including B; A..=B includes it; `all` is the whole animation, played once
     #[arg(long, value_name = "A..B|all", value_parser = parse_wanted)]
     frames: Option<Wanted>,
     /// Also write the frames without blur, in any of the same formats
@@ -128,7 +128,7 @@ fn refuse_shared_files(sinks: &[Sink], frames: &Range<u32>) -> Result<()> {
         let shares = |other: &&Sink| {
             [frames.start, frames.end - 1]
                 .iter()
-                .any(|&frame| resolved(&other.path(frame)) == resolved(&sink.path(frame)))
+                .any(|&frame| identity(&other.path(frame)) == identity(&sink.path(frame)))
         };
         if let Some(other) = sinks[..index].iter().find(shares) {
             return Err(wrong_usage(format!("{} and {} name the same file", other.flag, sink.flag)));

@@ -1,12 +1,11 @@
 //! The Vulkan instance, with the validation layer when asked for.
 
-use std::env::var_os;
-use std::ffi::{CStr, OsString, c_char};
-use std::path::{Path, PathBuf};
+use std::ffi::{CStr, c_char};
 use std::sync::Arc;
 
 use ash::{ext, khr, vk};
 
+use super::loader::load;
 use super::validation::Validation;
 use crate::error::{During, Error, Result};
 
@@ -18,24 +17,6 @@ pub struct Instance {
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     _validation: Option<Validation>,
     pub entry: ash::Entry,
-}
-
-/// macOS does not search the folders that the Vulkan SDK and Homebrew install their loader in.
-fn macos_loaders(sdk: Option<OsString>, homebrew: Option<OsString>) -> impl Iterator<Item = PathBuf> {
-    let prefixes = [sdk, Some("/usr/local".into()), homebrew, Some("/opt/homebrew".into())];
-    prefixes.into_iter().flatten().map(|prefix| Path::new(&prefix).join("lib/libvulkan.1.dylib"))
-}
-
-fn load() -> Result<ash::Entry> {
-    let mut elsewhere =
-        macos_loaders(var_os("VULKAN_SDK"), var_os("HOMEBREW_PREFIX")).filter(|_| cfg!(target_os = "macos"));
-    // SAFETY: the system's Vulkan loader is trusted to be one.
-    let entry = unsafe {
-        ash::Entry::load().or_else(|error| elsewhere.find_map(|path| ash::Entry::load_from(path).ok()).ok_or(error))
-    };
-    entry.map_err(|error| {
-        Error::Unsupported(format!("no Vulkan loader found ({error}); install libvulkan1 or the Vulkan SDK"))
-    })
 }
 
 /// A switch of the validation layer, turned on.
@@ -74,11 +55,11 @@ impl Instance {
     pub fn new(window_extensions: &[*const c_char], validation: Option<&Validation>) -> Result<Arc<Self>> {
         let entry = load()?;
         let no_layer = || {
-            Error::Unsupported(
+            let package = if cfg!(target_os = "linux") { "vulkan-validationlayers or " } else { "" };
+            Error::Unsupported(format!(
                 "validation needs the layer VK_LAYER_KHRONOS_validation, which is not installed; \
-                 install vulkan-validationlayers or the Vulkan SDK"
-                    .into(),
-            )
+                 install {package}the Vulkan SDK"
+            ))
         };
         if validation.is_some() && !has_validation_layer() {
             return Err(no_layer());
@@ -92,7 +73,7 @@ impl Instance {
         }
         let application = vk::ApplicationInfo::default().application_name(c"vblur").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
-        // MoltenVK is listed only for those who ask.
+        // The loader hides MoltenVK unless portability drivers are asked for.
         if has_extension(&available, khr::portability_enumeration::NAME) {
             extensions.push(khr::portability_enumeration::NAME.as_ptr());
             info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
@@ -100,7 +81,7 @@ impl Instance {
         let layers = [VALIDATION_LAYER.as_ptr()];
         let mut features = vk::ValidationFeaturesEXT::default()
             .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
-        // Without the second, a newer layer does not look at what shaders read and write.
+        // Without the second switch, a newer layer does not look at what shaders read and write.
         let switches = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(layer_setting);
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&switches);
         // Chained here, a messenger also hears of objects that are still alive when the instance goes.
@@ -127,7 +108,7 @@ impl Instance {
                     "no installed Vulkan driver can draw to this kind of window; `vblur render` needs no window".into(),
                 ));
             }
-            // Surface extensions come from drivers, so with no driver these are what is missed first.
+            // Surface extensions come from drivers, so a missing driver first shows as a missing extension.
             Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT) => Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER),
             other => other,
         }
@@ -162,12 +143,5 @@ mod tests {
     fn a_kind_of_window_that_the_driver_lacks_is_not_taken_for_a_missing_driver() {
         let error = super::Instance::new(&[ash::khr::android_surface::NAME.as_ptr()], None).err().unwrap();
         assert!(error.to_string().contains("this kind of window"), "{error}");
-    }
-
-    #[test]
-    fn on_macos_the_sdk_is_tried_first_and_both_homes_of_homebrew_after() {
-        let folders: Vec<_> =
-            super::macos_loaders(Some("/sdk".into()), None).map(|path| path.parent().unwrap().to_owned()).collect();
-        assert_eq!(folders, ["/sdk/lib", "/usr/local/lib", "/opt/homebrew/lib"].map(std::path::PathBuf::from));
     }
 }

@@ -24,6 +24,8 @@ pub mod frames;
 pub mod inspect;
 #[cfg(feature = "scenes")]
 pub mod instance;
+#[cfg(feature = "scenes")]
+pub mod loader;
 #[cfg(feature = "app")]
 pub mod swapchain;
 #[cfg(feature = "scenes")]

@@ -1,11 +1,12 @@
 //! File names with a frame number in them.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// A name in which `%d` or `%04d` stands for the frame. Any other percent sign is plain text.
 pub struct Pattern {
     path: PathBuf,
-    /// The text before the number, its least digits, and the text after.
+    /// The text before the number, the width that it is padded to, and the text after it.
     numbered: Option<(String, usize, String)>,
 }
 
@@ -49,17 +50,23 @@ impl Pattern {
     /// The frames whose files exist, in order. The number may be in a folder's name.
     pub fn existing_frames(&self) -> std::io::Result<Vec<u32>> {
         let Some((before, _, after)) = &self.numbered else { return Ok(Vec::new()) };
-        let (folder, prefix) = before.split_at(before.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-        let suffix = after.split(std::path::is_separator).next().unwrap_or_default();
-        let mut frames = Vec::new();
-        for entry in std::fs::read_dir(if folder.is_empty() { "." } else { folder })? {
+        let numbered = PathBuf::from(format!("{before}0"));
+        let folder = numbered.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let is_digit = |letter: char| letter.is_ascii_digit();
+        let digits_before = &before[before.trim_end_matches(is_digit).len()..];
+        let digits_after = &after[..after.len() - after.trim_start_matches(is_digit).len()];
+        // Every number in a name is a candidate, and the file system decides. Only it knows whether letter case and
+        // Unicode composition matter.
+        let mut candidates = BTreeSet::<u32>::new();
+        for entry in std::fs::read_dir(folder)? {
             let name = entry?.file_name();
-            let number = name.to_str().and_then(|name| name.strip_prefix(prefix)?.strip_suffix(suffix)?.parse().ok());
-            frames.extend(number.filter(|&number| self.path(number).exists()));
+            candidates.extend(
+                name.to_string_lossy()
+                    .split(|letter| !is_digit(letter))
+                    .filter_map(|run| run.strip_prefix(digits_before)?.strip_suffix(digits_after)?.parse::<u32>().ok()),
+            );
         }
-        frames.sort_unstable();
-        frames.dedup();
-        Ok(frames)
+        Ok(candidates.into_iter().filter(|&number| self.path(number).exists()).collect())
     }
 
     pub fn is_numbered(&self) -> bool {
@@ -88,5 +95,17 @@ mod tests {
         ] {
             assert_eq!(Pattern::new(Path::new(pattern)).path(7), Path::new(expected));
         }
+    }
+
+    #[test]
+    fn frames_are_found_among_other_numbers_and_in_any_case_that_the_file_system_ignores() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["take20007_v3.exr", "take20012_v3.exr", "take20009_v4.exr", "take30008_v3.exr"] {
+            std::fs::write(folder.path().join(name), "").unwrap();
+        }
+        let frames = |name: &str| Pattern::with_hashes(&folder.path().join(name)).existing_frames().unwrap();
+        assert_eq!(frames("take2####_v3.exr"), [7, 12]);
+        let ignores_case = folder.path().join("TAKE20007_V3.EXR").exists();
+        assert_eq!(frames("TAKE2####_V3.EXR"), if ignores_case { &[7, 12][..] } else { &[] });
     }
 }

@@ -1,11 +1,11 @@
-//! GIF by ourselves; MP4 and WebM through ffmpeg. Frames are written as they come, so memory stays flat.
+//! Writes GIF directly, and MP4 and WebM through ffmpeg. Frames are written as they come, so memory stays flat.
 
 use std::fs::File;
 use std::io::{BufWriter, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use quantette::deps::palette::cast;
 
 use super::encoded::Encoded;
@@ -81,7 +81,7 @@ impl Video {
         .with_context(|| cannot_write(&self.path))
     }
 
-    /// With no frames there is no file.
+    /// A video with no frames leaves no file.
     pub fn finish(self) -> Result<()> {
         if self.frames == 0 {
             return Ok(());
@@ -90,14 +90,17 @@ impl Video {
             Encoder::Gif(encoder) => {
                 encoder.into_inner().map_err(anyhow::Error::from).and_then(|mut file| Ok(file.flush()?))
             }
-            Encoder::Ffmpeg(mut ffmpeg) => ffmpeg.wait(),
+            Encoder::Ffmpeg(mut ffmpeg) => ffmpeg.wait().and_then(|()| {
+                ensure!(self.pending.temporary_path().metadata()?.len() > 0, "ffmpeg wrote nothing");
+                Ok(())
+            }),
         }
         .with_context(|| cannot_write(&self.path))?;
         self.pending.finish()
     }
 }
 
-/// With a palette of its own, by Wu's method, which unlike the gif crate's keeps small saturated things saturated.
+/// Each frame gets its own palette by Wu's method. The gif crate's method would dull small saturated objects.
 fn gif_frame(picture: &Srgb) -> Result<gif::Frame<'static>> {
     let pixels = quantette::ImageRef::new(picture.width, picture.height, cast::from_array_slice(&picture.pixels));
     let pixels = pixels.map_err(|error| anyhow!("{error}"))?;
@@ -128,8 +131,9 @@ impl Ffmpeg {
         // Newer versions take a stream's colour tags from its frames, and older ones from the options.
         const TAGS: &str = "setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=bt709:range=tv";
         let (given, stored) = if has_alpha { ("rgba", "yuva420p") } else { ("rgb24", "yuv420p") };
+        // Without `-xerror`, some versions exit with success after failing to end the file.
         let options = format!(
-            "-v error -y -f rawvideo -pix_fmt {given} -s {width}x{height} -r {fps} -i - \
+            "-v error -xerror -y -f rawvideo -pix_fmt {given} -s {width}x{height} -r {fps} -i - \
              -vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=black@0,scale=out_color_matrix=bt709,format={stored},{TAGS} \
              -pix_fmt {stored} -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
         );
@@ -147,7 +151,10 @@ impl Ffmpeg {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         #[cfg(windows)]
-        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x200);
+        {
+            const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+            std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
+        }
         match command.spawn() {
             Ok(child) => Ok(Self { child, messages }),
             Err(error) if error.kind() == ErrorKind::NotFound => {
@@ -166,12 +173,16 @@ impl Ffmpeg {
 
     fn wait(&mut self) -> Result<()> {
         let status = self.child.wait()?;
-        let mut said = String::new();
+        let mut said = Vec::new();
         self.messages.rewind()?;
-        self.messages.read_to_string(&mut said)?;
-        // It is told to print only errors, and some versions exit with success after failing to end the file.
-        if !status.success() || !said.trim().is_empty() {
-            bail!("ffmpeg failed ({status}): {}", said.trim());
+        self.messages.read_to_end(&mut said)?;
+        // On Windows the text may be in a legacy code page, and its lines end in CR LF.
+        let said = String::from_utf8_lossy(&said).trim().replace('\r', "");
+        if !status.success() {
+            bail!("ffmpeg failed ({status}): {said}");
+        }
+        if !said.is_empty() {
+            log::warn!("ffmpeg said: {said}");
         }
         Ok(())
     }

@@ -4,17 +4,17 @@ use std::fmt::Display;
 
 use super::controls::Controls;
 use crate::RenderSettings;
-use crate::shell::{not_an_option, quoted};
+use crate::shell::{self, not_an_option};
 
 pub fn command_line(controls: &Controls) -> String {
     let Controls { selection, settings, playback, .. } = controls;
     let default = RenderSettings::default();
-    let mut words = vec!["vblur render".to_owned(), quoted(&not_an_option(&selection.scene))];
-    let mut option = |name: &str, value: Option<String>| {
+    let mut words = vec!["vblur".to_owned(), "render".to_owned(), not_an_option(&selection.scene)];
+    let mut option = |name: &str, value: Option<String>| match value {
         // With `=`, a value that starts with a dash is not taken for an option.
-        words.extend(
-            value.map(|value| format!("--{name}{}{}", if value.starts_with('-') { '=' } else { ' ' }, quoted(&value))),
-        );
+        Some(value) if value.starts_with('-') => words.push(format!("--{name}={value}")),
+        Some(value) => words.extend([format!("--{name}"), value]),
+        None => {}
     };
     fn changed<T: PartialEq + Display>(value: T, default: T) -> Option<String> {
         (value != default).then(|| value.to_string())
@@ -59,5 +59,6 @@ pub fn command_line(controls: &Controls) -> String {
         ("--no-scene-lights", !settings.scene_lights),
     ];
     words.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.to_owned()));
-    words.join(" ") + " --out frame.png"
+    words.extend(["--out", "frame.png"].map(String::from));
+    shell::command(&words)
 }

@@ -1,7 +1,5 @@
 //! Broken glTF gets a message, never a panic or a huge allocation.
 
-use std::process::Command;
-
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -127,9 +125,8 @@ fn each_fault_is_named_under_a_4_gb_memory_cap() {
     ];
     for (bytes, cause) in faults {
         std::fs::write(folder.path().join("bad file.glb"), bytes).unwrap();
-        let capped =
-            ["-c", "ulimit -v 4000000 && exec \"$@\"", "sh", PROGRAM, "render", "bad file.glb", "--out", "out.png"];
-        run(Command::new("sh").args(capped).current_dir(&folder)).expect_failure(1, &["bad file.glb", cause]);
+        run(vblur_in_limited_memory(folder.path()).args(["render", "bad file.glb", "--out", "out.png"]))
+            .expect_failure(1, &["bad file.glb", cause]);
         assert_eq!(files_in(folder.path()), ["bad file.glb"]);
     }
 }

@@ -33,11 +33,19 @@ fn wrong_usage_exits_with_2_and_says_what_to_do() {
 }
 
 #[test]
-fn a_missing_file_driver_layer_or_display_is_named() {
+fn a_missing_file_or_scene_is_named() {
     let folder = tempdir().unwrap();
-    let (empty, render) = (folder.path(), "render orbits --out a.png --validate");
+    let empty = folder.path();
     run(&mut vblur(empty, "render gone.glb --out a.png")).expect_failure(1, &["gone.glb", "no such file"]);
     run(&mut vblur(empty, "orbitz")).expect_failure(1, &["orbitz", "orbits, corridor"]);
+}
+
+/// Only on Linux can a display be absent, and does the loader obey these variables for every user.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_missing_driver_layer_or_display_is_named() {
+    let folder = tempdir().unwrap();
+    let (empty, render) = (folder.path(), "render orbits --out a.png --validate");
     run(&mut vblur(empty, "")).expect_failure(1, &["no display", "vblur render"]);
     run(vblur(empty, render).env("VK_LAYER_PATH", empty)).expect_failure(1, &["vulkan-validationlayers"]);
     let no_driver = empty.join("none.json");
@@ -49,10 +57,8 @@ fn a_missing_file_driver_layer_or_display_is_named() {
 fn info_lists_the_machine_or_a_scene_and_completions_know_the_flags() {
     let folder = tempdir().unwrap();
     let machine = succeed(folder.path(), "info").stdout;
-    assert!(
-        ["Devices\n  0  ", "VK_LAYER_KHRONOS_validation", "swarm"].iter().all(|words| machine.contains(words)),
-        "{machine}"
-    );
+    assert!(machine.contains("Devices\n  0  ") && machine.contains("swarm"), "{machine}");
+    assert_eq!(machine.contains("VK_LAYER_KHRONOS_validation"), can_validate(), "{machine}");
     let chase = run(&mut vblur(folder.path(), "info chase")).stdout;
     assert!(chase.contains("0  \"loop\": 15.000 s") && chase.contains("1  \"behind\""), "{chase}");
     let swarm = run(&mut vblur(folder.path(), "info swarm")).stdout;
@@ -135,7 +141,7 @@ fn bench_prints_its_fields_and_the_blurs_fit_their_memory() {
     };
     let off = bench("off");
     assert!(off["device"].is_string() && off["blur_ms"] == 0.0, "{off}");
-    for (method, pass, most_bytes) in [("reconstruct", "gather", 48e6), ("layered", "hidden layer", 160e6)] {
+    for (method, pass, most_bytes) in [("reconstruct", "gather", 48e6), ("layered", "hidden layer", 125e6)] {
         let report = bench(method);
         let bytes = report["gpu_memory_bytes"].as_f64().unwrap() - off["gpu_memory_bytes"].as_f64().unwrap();
         assert!(bytes > 1e6 && bytes <= most_bytes, "{method} takes {bytes} bytes");

@@ -115,6 +115,7 @@ fn a_file_is_found_beside_the_model_in_any_case_but_never_by_an_absolute_path() 
         ("D:\\Art\\Wood Grain.png", GREEN),
         ("file:///art/wood%20grain.png", GREEN),
         ("textures/wood grain.png", GREEN),
+        (&format!("./{}", elsewhere.join("wood grain.png").display()), GREEN),
         ("../elsewhere/Wood grain.png", RED),
     ] {
         model.json["images"][0] = json!({ "uri": uri });

@@ -269,6 +269,15 @@ fn the_ground_shows_only_shadows_where_the_sun_throws_them_and_yields_to_a_floor
     let on_white = rendered(alone.path(), "--method off --ground --background ffffff", "a.exr");
     assert!((0.2..0.5).contains(&on_white[index].y) && on_white[0] == Vec4::ONE, "{}", on_white[index]);
 
+    // On the sunny side of a box at rest there is only the contact shadow. It fades outwards, with no step.
+    let mut resting = Model::empty();
+    let red = resting.matte(RED);
+    resting.cube(red, [0.0; 3], 1.0);
+    let picture = rendered(folder(&resting).path(), "--method off --ground --background ffffff", "a.exr");
+    let contact: Vec<f32> = (88..110).map(|y| 1.0 - picture[y * 256 + 128].y).collect();
+    assert!(contact[0] > 0.1 && contact[4] > 0.02 && contact[21] < 0.001, "{contact:?}");
+    assert!(contact.windows(2).all(|pair| (0.0..0.08).contains(&(pair[0] - pair[1]))), "{contact:?}");
+
     let grey = model.matte([0.5; 3]);
     let floor = model.square(grey, [0.0, -1.5, 0.0], [20.0; 2]);
     model.turn(floor, Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2));

@@ -1,7 +1,6 @@
 //! The files that `apply` reads and writes, and what it says of bad ones.
 
 use std::path::Path;
-use std::process::Stdio;
 
 use exr::meta::attribute::{AttributeValue, Chromaticities, IntegerBounds, LineOrder};
 use exr::prelude::{Blocks, Compression, Encoding, FlatSamples, Image, ImageAttributes, WritableImage};
@@ -190,11 +189,14 @@ fn a_range_of_frames_becomes_a_video() {
 fn an_input_is_never_written_over() {
     let folder = tempdir().unwrap();
     shot().save(&folder.path().join("shot"), 14..=15);
+    // Each system's other name for the folder: a link, or another letter case.
+    #[cfg(unix)]
     std::os::unix::fs::symlink("shot", folder.path().join("link")).unwrap();
+    let through_alias = format!("shot/%04d.exr --out {}/%04d.exr", if cfg!(unix) { "link" } else { "SHOT" });
     let before = std::fs::read(folder.path().join("shot/0014.exr")).unwrap();
     for arguments in [
         "shot/%04d.exr --out shot/####.exr",
-        "shot/%04d.exr --out link/%04d.exr",
+        &through_alias,
         "shot/%04d.exr --frame 15 --out new/../shot/0014.exr",
         "shot/0015.exr --depth shot/0014.exr --out ./shot/0014.exr",
     ] {
@@ -213,21 +215,26 @@ fn link_frames(folder: &Path, count: u32) {
 #[test]
 fn ctrl_c_keeps_whole_frames_and_memory_stays_flat_until_then() {
     let folder = tempdir().unwrap();
-    link_frames(folder.path(), 5000);
-    let child = vblur(folder.path(), "apply in%d.exr --out out/%d.exr").stderr(Stdio::piped()).spawn().unwrap();
-    let peak_kb_at = |frame: u32| -> u64 {
+    // NTFS allows 1023 links to a file.
+    link_frames(folder.path(), 1000);
+    let child = spawn_in_group(&mut vblur(folder.path(), "apply in%d.exr --out out/%d.exr"));
+    // Memory is measured only on Linux, which shows it in a file.
+    let peak_kb_at = |frame: u32| -> Option<u64> {
         wait_until("a frame is written", || folder.path().join(format!("out/{frame}.exr")).exists());
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().replace("kB", "").trim().parse().unwrap()
+        cfg!(target_os = "linux").then(|| {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+            peak.replace("kB", "").trim().parse().unwrap()
+        })
     };
     let (early, late) = (peak_kb_at(20), peak_kb_at(120));
-    run(std::process::Command::new("kill").args(["-INT", &child.id().to_string()]));
+    interrupt(&child);
     let ended = child.wait_with_output().unwrap();
     // A hundred frames kept would be 57 MB.
-    assert!(late < early + 10_000, "{early} kB, then {late}");
+    assert!(late <= early.map(|kb| kb + 10_000), "{early:?} kB, then {late:?}");
     let written = files_in(&folder.path().join("out"));
     let said = String::from_utf8_lossy(&ended.stderr);
-    assert!(ended.status.code() == Some(1) && said.contains(&format!("{} of 5000 frames", written.len())), "{said}");
+    assert!(ended.status.code() == Some(1) && said.contains(&format!("{} of 1000 frames", written.len())), "{said}");
     written.iter().for_each(|name| assert_eq!(read_rgba(&folder.path().join("out").join(name)).len(), WIDTH * HEIGHT));
 }
 
@@ -315,9 +322,8 @@ fn bad_input_is_named_with_its_cause_and_cure() {
         ("0015.exr --vectors huge.flo", &["huge.flo", "60000x60000"]),
         ("short.png", &["short.png", "unfinished PNG"]),
     ] {
-        let script = format!("ulimit -v 4000000; exec \"$0\" apply {input} --out out/a.png");
-        let mut command = std::process::Command::new("sh");
-        run(command.args(["-c", &script, PROGRAM]).current_dir(folder.path())).expect_failure(1, words);
+        let arguments = format!("apply {input} --out out/a.png");
+        run(vblur_in_limited_memory(folder.path()).args(arguments.split(' '))).expect_failure(1, words);
     }
     assert!(files_in(&path("out")).is_empty());
     succeed(folder.path(), "apply already_blurred.exr --allow-still --out a.png");

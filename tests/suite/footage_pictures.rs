@@ -10,6 +10,7 @@ use crate::support::*;
 
 const TILED_NAMES: [&str; 2] = ["layered", "reconstruct"];
 const SEQUENCE: &str = "%04d.exr --frame 15";
+const SHOTS: &str = "Another renderer's frames";
 const TEAL: [f32; 3] = [0.0, 0.5, 0.5];
 
 fn data(name: &str) -> String {
@@ -19,17 +20,21 @@ fn data(name: &str) -> String {
 #[test]
 fn blenders_shots_come_out_well_ahead_of_its_own_vector_blur() {
     let folder = tempdir().unwrap();
-    for (shot, least) in [("fan", [40.5, 35.3, 38.0]), ("embers", [35.5, 32.0, 32.0])] {
-        let shot = Path::new("tests/data/shots").join(shot);
+    for name in ["fan", "embers"] {
+        let (shot, out) = (Path::new("tests/data/shots").join(name), folder.path().join("a.png"));
         let truth = read_png(shot.join("truth.png"));
         let blender = psnr(&read_png(shot.join("blender.png")), &truth);
-        for (input, least) in [SEQUENCE, "0015.exr", "####.exr --frame 15 --method reconstruct"].into_iter().zip(least)
-        {
-            let out = folder.path().join("a.png");
-            let ran = run(vblur(&shot, &format!("apply {input} --validate --out")).arg(&out));
+        assert_as_published(SHOTS, "Blender", &[(name, blender)]);
+        for (column, input) in [
+            ("no blur", "0015.exr --view sharp"),
+            ("layered", SEQUENCE),
+            ("layered, one file", "0015.exr"),
+            ("reconstruct", "####.exr --frame 15 --method reconstruct"),
+        ] {
+            assert_eq!(succeed_with(vblur(&shot, &format!("apply {input} --out")).arg(&out)).stderr, "");
             let ours = psnr(&read_png(&out), &truth);
-            assert_eq!(ran.stderr, "validation: 0 errors, 0 warnings\n");
-            assert!(ours >= least && ours >= blender + 3.5, "{shot:?} {input}: {ours:.1} dB, Blender {blender:.1}");
+            assert_as_published(SHOTS, column, &[(name, ours)]);
+            assert!(column == "no blur" || ours >= blender + 3.5, "{name} {input}: {ours:.1} dB");
         }
     }
 }

@@ -36,13 +36,15 @@ fn assert_radiance(picture: &Linear, expected: impl Fn(Vec2) -> Vec3) {
 
 #[test]
 fn both_lit_scenes_match_cycles() {
-    for (name, least_db) in [("sunlit", 31.0), ("lamps", 37.0)] {
+    for name in ["sunlit", "lamps"] {
         let (folder, data) = (tempfile::tempdir().unwrap(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/lit"));
         std::fs::copy(format!("{data}/{name}.glb"), folder.path().join("lit.glb")).unwrap();
-        let options = "--method reference --ambient 0 --exposure 0 --background 000000 --size 640x360";
-        succeed(folder.path(), &format!("render lit.glb --frame 15 {options} --out lit.png"));
-        let db = psnr(&read_png(folder.path().join("lit.png")), &read_png(format!("{data}/{name}.png")));
-        assert!(db >= least_db, "{name}: {db} dB");
+        let options = "--ambient 0 --exposure 0 --background 000000 --size 640x360";
+        for method in ["off", "layered", "layered --steps 4", "reference"] {
+            succeed(folder.path(), &format!("render lit.glb --frame 15 {options} --method {method} --out lit.png"));
+            let db = psnr(&read_png(folder.path().join("lit.png")), &read_png(format!("{data}/{name}.png")));
+            assert_as_published("Light and shadow", method, &[(name, db)]);
+        }
     }
 }
 
@@ -69,6 +71,17 @@ fn each_kind_of_light_has_its_own_units_and_fall_off_and_replaces_the_sun() {
         let share = (way(place).angle_between(-lamp).cos() - 0.6f32.cos()) / (0.3f32.cos() - 0.6f32.cos());
         plain(place) * share.clamp(0.0, 1.0).powi(2)
     });
+}
+
+/// Seen and lit head on, GGX peaks at 1 / (4 pi alpha^2), where alpha is the roughness squared.
+#[test]
+fn a_highlight_has_the_peak_that_ggx_gives() {
+    for roughness in [0.3f32, 0.6] {
+        let mut model = wall();
+        model.json["materials"][0] = json!({ "pbrMetallicRoughness": { "roughnessFactor": roughness } });
+        model.light(sun(1.0), [0.0; 3], Vec3::NEG_Z);
+        assert_radiance(&model.dark_lab().render(Method::Off, 0), |_| Vec3::splat(0.25 / PI / roughness.powi(4)));
+    }
 }
 
 #[test]

@@ -17,6 +17,8 @@ mod playing;
 mod quality;
 mod shadows;
 mod support;
+mod systems;
 mod translucent;
 mod velocity;
+#[cfg(target_os = "linux")]
 mod window;

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use tempfile::{TempDir, tempdir};
 
@@ -29,18 +29,6 @@ fn middle_of_exr(path: &Path) -> [f32; 3] {
         },
     );
     image.unwrap().layer_data.channel_data.pixels.map(|value| (value * 20.0).round() / 20.0)
-}
-
-/// Decodes the whole file, and fails on any damage.
-fn video_frames(path: &Path) -> usize {
-    let decode = Command::new("ffmpeg")
-        .args(["-v", "error", "-xerror", "-i"])
-        .arg(path)
-        .args(["-vsync", "0", "-s", "2x2", "-pix_fmt", "gray", "-f", "rawvideo", "-"])
-        .output();
-    let output = decode.expect("this test needs ffmpeg");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    output.stdout.len() / 4
 }
 
 #[test]
@@ -80,7 +68,8 @@ fn videos_are_tagged_as_srgb_and_keep_a_fractional_rate() {
 #[test]
 fn videos_hold_every_frame_whatever_their_name() {
     let folder = folder_with_box();
-    for name in ["a.gif", "-x:$(y)%d.mp4", "b.webm"] {
+    // Windows allows no colon in a name.
+    for name in ["a.gif", if cfg!(windows) { "-x&$(y)%d.mp4" } else { "-x:$(y)%d.mp4" }, "b.webm"] {
         succeed(folder.path(), &format!("render box.glb --size 65x37 --frames 10..17 --out={name}"));
         assert_eq!(video_frames(&folder.path().join(name)), 7, "{name}");
     }
@@ -89,9 +78,12 @@ fn videos_hold_every_frame_whatever_their_name() {
 #[test]
 fn without_ffmpeg_gif_works_and_mp4_says_why_not() {
     let folder = folder_with_box();
+    // The rest of the PATH stays, because Windows finds libraries on it.
+    let path = std::env::var_os("PATH").unwrap();
+    let has_ffmpeg = |folder: &Path| folder.join("ffmpeg").with_extension(std::env::consts::EXE_EXTENSION).exists();
+    let path = std::env::join_paths(std::env::split_paths(&path).filter(|folder| !has_ffmpeg(folder))).unwrap();
     let without = |name: &str| {
-        run(vblur(folder.path(), &format!("render box.glb --size 32x18 --frames 0..2 --out {name}"))
-            .env("PATH", folder.path()))
+        run(vblur(folder.path(), &format!("render box.glb --size 32x18 --frames 0..2 --out {name}")).env("PATH", &path))
     };
     assert_eq!(without("a.gif").code, Some(0));
     without("a.mp4").expect_failure(1, &["a.mp4", "needs ffmpeg"]);
@@ -106,13 +98,9 @@ fn ctrl_c_keeps_the_finished_frames_and_leaves_nothing_broken() {
             folder.path(),
             &format!("render box.glb --size 64x36 --frames 0..100000 --out out/{name} --velocity flow/%d.flo"),
         );
-        // A terminal sends Ctrl-C to the whole process group.
-        let child =
-            std::os::unix::process::CommandExt::process_group(&mut command, 0).stderr(Stdio::piped()).spawn().unwrap();
+        let child = spawn_in_group(&mut command);
         wait_until("three frames are done", || folder.path().join("flow/2.flo").exists());
-        assert!(
-            Command::new("bash").args(["-c", &format!("kill -INT -- -{}", child.id())]).status().unwrap().success()
-        );
+        interrupt(&child);
         let output = child.wait_with_output().unwrap();
         let said = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(1) && said.contains("interrupted"), "{name}, {}: {said}", output.status);
@@ -132,11 +120,11 @@ fn ctrl_c_keeps_the_finished_frames_and_leaves_nothing_broken() {
     }
 }
 
+#[cfg(unix)]
 #[test]
-fn an_unwritable_place_or_a_full_disk_is_named_and_the_old_file_survives() {
+fn a_full_disk_is_named_and_the_old_file_survives() {
     let folder = tempdir().unwrap();
-    fs::create_dir(folder.path().join("folder.png")).unwrap();
-    for name in ["a.png", "a.exr", "a.gif", "a.mp4"] {
+    for name in ["a.png", "a.exr", "a.gif", "a.mp4", "a.webm"] {
         fs::write(folder.path().join(name), "old").unwrap();
         // A limit on file size fails a write just as a full disk does.
         let arguments = ["render", "corridor", "--method", "off", "--size", "640x360", "--out", name];
@@ -149,17 +137,25 @@ fn an_unwritable_place_or_a_full_disk_is_named_and_the_old_file_survives() {
         .expect_failure(1, &["could not write", name]);
         assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"old");
     }
+    assert_eq!(files_in(folder.path()), ["a.exr", "a.gif", "a.mp4", "a.png", "a.webm"]);
+}
+
+#[test]
+fn an_unwritable_place_is_named() {
+    let folder = tempdir().unwrap();
+    fs::create_dir(folder.path().join("folder.png")).unwrap();
+    fs::write(folder.path().join("a.png"), "old").unwrap();
     run(&mut vblur(folder.path(), "render orbits --out folder.png")).expect_failure(1, &["folder.png", "not a file"]);
     run(&mut vblur(folder.path(), "render orbits --out a.png/b.png")).expect_failure(1, &["a.png/b.png", "folder"]);
-    assert_eq!(files_in(folder.path()), ["a.exr", "a.gif", "a.mp4", "a.png", "folder.png"]);
+    assert_eq!(files_in(folder.path()), ["a.png", "folder.png"]);
 }
 
 #[test]
 fn the_pipeline_cache_is_kept_and_a_damaged_one_is_replaced() {
     let folder = tempdir().unwrap();
     let render = || {
-        let mut command = vblur(folder.path(), "render orbits --method off --size 16x9 --out a.png --validate");
-        assert_eq!(run(command.env("XDG_CACHE_HOME", folder.path())).code, Some(0));
+        let mut command = vblur(folder.path(), "render orbits --method off --size 16x9 --out a.png");
+        succeed_with(command.env("XDG_CACHE_HOME", folder.path()));
     };
     render();
     let cache = folder.path().join("vblur").join(&files_in(&folder.path().join("vblur"))[0]);

@@ -184,15 +184,13 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
 }
 
 #[test]
-fn a_picture_that_plays_at_a_lower_scale_refines_when_paused() {
+fn a_heavy_picture_is_at_full_resolution_when_paused() {
     const OPTIONS: &str = "--size 400x300 --method off --supersample 6 --tone-map agx --antialias --no-ground";
     let desktop = Desktop::open(&format!("still.glb {OPTIONS}"));
     desktop.xdotool("key h");
-    wait_until("the scale has dropped, or has no need to", || {
-        let title = desktop.title();
-        let ms = title.split(" - ").find_map(|part| part.strip_suffix(" ms")?.parse::<u32>().ok());
-        title.contains("render scale") || ms < Some(100) || !desktop.log().contains("is a CPU device")
-    });
+    // Whether the scale drops depends on the machine's speed, so `viewer/pacing.rs` tests that with given times.
+    // Each screenshot waits for a frame, which gives it the chance to.
+    (0..4).for_each(|_| drop(desktop.screenshot()));
     succeed(desktop.folder.path(), &format!("render still.glb {OPTIONS} --out expected.png"));
     desktop.xdotool("key space");
     desktop.wait_for_picture(&read_png(desktop.folder.path().join("expected.png")));

@@ -7,7 +7,7 @@ layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
 #define MotionTexel vec4
 
 float size_squared(Motion velocity) {
-    return length_squared(velocity);
+    return squared_length(velocity);
 }
 
 // The clear value may have been rounded, or clamped to the largest half float.
@@ -18,8 +18,8 @@ bool is_written(vec2 stored) {
 }
 
 Motion motion_at(ivec2 texel, float depth) {
-    vec4 clip = vec4(uv_of(texel) * 2.0 - 1.0, depth, 1.0);
-    vec2 camera = vblur_velocity_uv(clip, (clip * previous_clip_from_clip).xyzz) * picture_size;
+    vec4 projected = vec4(uv_of(texel) * 2.0 - 1.0, depth, 1.0);
+    vec2 camera = vblur_velocity_uv(projected, (projected * previous_clip_from_clip).xyzz) * picture_size;
     vec2 stored = fetch(velocity_image, render_corner + texel).xy;
     bool lacks_camera = is_written(stored) ? coverage == COVERS_OWN_MOTION : coverage != COVERS_EVERYTHING;
     vec2 whole = is_written(stored) ? stored * px_from_stored - jitter_motion_px : vec2(0.0);

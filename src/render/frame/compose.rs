@@ -53,7 +53,7 @@ pub fn composite(
     blend: Blend,
     has_alpha: bool,
 ) -> Result<()> {
-    frame.pass("veil");
+    frame.pass("translucent");
     let alpha_terms = [has_alpha, blend == Blend::Tint].map(f32::from);
     let target = Target::new(picture, Load::Keep).blended(blend);
     screen.draw_onto(

@@ -61,7 +61,7 @@ fn draw_translucent_layer(
     let tints = own.any(|batch| draws.pose.material(scene, scene.primitives[batch.primitive].material).tints());
     if targets.translucent_layer.is_none() {
         targets.translucent_layer =
-            Some(Image::target(targets.picture.device(), "veil", targets.size.picture, COLOUR_FORMAT)?);
+            Some(Image::target(targets.picture.device(), "translucent", targets.size.picture, COLOUR_FORMAT)?);
     }
     let Targets { front, hidden: Some(hidden), .. } = &*passes.targets else { return Ok(()) };
     let [light, tint] =

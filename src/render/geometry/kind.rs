@@ -48,8 +48,8 @@ impl PassKind {
             Self::Velocity => ("velocity", &MESH_VELOCITY_VERT, &MESH_VELOCITY_FRAG, Some(&SKY_VELOCITY_FRAG)),
             Self::ColourAndPaths => ("geometry", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, Some(&SKY_FRONT_FRAG)),
             Self::Hidden { .. } => ("hidden layer", &MESH_PATHS_VERT, &MESH_HIDDEN_FRAG, Some(&SKY_HIDDEN_FRAG)),
-            Self::TranslucentLayer(_) => ("veil", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
-            Self::TranslucentLayerTint(_) => ("veil", &MESH_VERT, &MESH_COLOUR_FRAG, None),
+            Self::TranslucentLayer(_) => ("translucent", &MESH_PATHS_VERT, &MESH_FRONT_FRAG, None),
+            Self::TranslucentLayerTint(_) => ("translucent", &MESH_VERT, &MESH_COLOUR_FRAG, None),
             Self::Sprites { .. } => ("sprites", &SPRITE_VERT, &SPRITE_FRAG, None),
         }
     }

@@ -39,9 +39,10 @@ pub fn locate(uri: &str, document: &Path, warnings: &mut Vec<String>) -> Outcome
     // Some exporters do not encode, so a name may really hold a percent sign.
     let spellings =
         [&*percent_encoding::percent_decode_str(uri).decode_utf8_lossy(), uri].map(|text| text.replace('\\', "/"));
-    // A colon before any slash is a scheme or a drive letter.
+    // A colon before any slash is a scheme or a drive letter. On Windows, joining a later one also switches drive.
+    let checked_parts = if cfg!(windows) { usize::MAX } else { 1 };
     let is_absolute =
-        |text: &String| text.starts_with('/') || text.split('/').next().is_some_and(|first| first.contains(':'));
+        |text: &String| text.starts_with('/') || text.split('/').take(checked_parts).any(|part| part.contains(':'));
     let is_relative = !spellings.iter().any(is_absolute);
     let as_written = spellings.iter().filter(|_| is_relative).find_map(|text| in_any_case(folder, text));
     if let Some(path) = as_written {

@@ -160,7 +160,7 @@ pub fn read_rgba(path: &Path) -> Vec<Vec4> {
 /// Runs `apply` under validation, and returns its picture and what it said besides.
 pub fn apply(folder: &Path, arguments: &str) -> (Vec<Vec4>, String) {
     let said = succeed(folder, &format!("apply {arguments} --out out/result.exr")).stderr;
-    (read_rgba(&folder.join("out/result.exr")), said.replace("validation: 0 errors, 0 warnings\n", ""))
+    (read_rgba(&folder.join("out/result.exr")), said)
 }
 
 /// The largest difference in any channel.

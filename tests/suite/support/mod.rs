@@ -1,12 +1,17 @@
 pub mod footage;
 mod model;
 mod program;
+mod published;
+pub mod scenes;
+mod system;
 
 use glam::{Vec2, Vec3};
 use vblur::{Method, Picture, RenderSettings, Renderer, RendererOptions, Scene, Validation};
 
 pub use self::model::*;
 pub use self::program::*;
+pub use self::published::*;
+pub use self::system::*;
 
 /// The size that `Model::flat` maps one unit to one pixel at.
 pub const SIZE: [u32; 2] = [256, 144];
@@ -35,7 +40,7 @@ impl Lab {
         let _ = log::set_logger(&Stderr).map(|()| log::set_max_level(log::LevelFilter::Warn));
         let (validation, mut options, mut settings) =
             (Validation::default(), RendererOptions::default(), RenderSettings::default());
-        options.validation = Some(validation.clone());
+        options.validation = can_validate().then(|| validation.clone());
         change(&mut options);
         (settings.size, settings.background) = (SIZE, Some([0; 3]));
         let renderer = Renderer::new(scene, &options).unwrap_or_else(|error| panic!("{error}"));
@@ -109,7 +114,7 @@ pub fn assert_colour(picture: &Linear, [x, y]: [f32; 2], expected: [f32; 3]) {
     assert!(Vec3::from(got).abs_diff_eq(expected.into(), 0.015), "{got:?} at {x}, {y} is not {expected:?}");
 }
 
-/// The box round the pixels in which a channel shows, measured as `placed` does: least x and y, then most.
+/// The box around the pixels in which a channel shows, measured as `placed` does: least x and y, then most.
 pub fn extent(picture: &Linear, channel: usize) -> [f32; 4] {
     let shown = placed(picture).filter(|(_, pixel)| pixel[channel] > 0.02).map(|(place, _)| place);
     let (low, high) =

@@ -4,6 +4,8 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+use super::system::can_validate;
+
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_vblur");
 
 pub struct Run {
@@ -27,12 +29,15 @@ pub fn run(command: &mut Command) -> Run {
 
 /// Runs under validation, and expects a clean end.
 pub fn succeed(folder: &Path, arguments: &str) -> Run {
-    let ran = run(vblur(folder, arguments).arg("--validate"));
-    assert!(
-        ran.code == Some(0) && ran.stderr.ends_with("validation: 0 errors, 0 warnings\n"),
-        "{arguments}: {}",
-        ran.stderr
-    );
+    succeed_with(&mut vblur(folder, arguments))
+}
+
+/// The same for any command. The layer's summary is taken off the end of `stderr`.
+pub fn succeed_with(command: &mut Command) -> Run {
+    let mut ran = run(command.args(can_validate().then_some("--validate")));
+    let summary = if can_validate() { "validation: 0 errors, 0 warnings\n" } else { "" };
+    assert!(ran.code == Some(0) && ran.stderr.ends_with(summary), "{command:?}: {}", ran.stderr);
+    ran.stderr.truncate(ran.stderr.len() - summary.len());
     ran
 }
 
@@ -63,4 +68,16 @@ pub fn wait_until(what: &str, mut happened: impl FnMut() -> bool) {
         assert!(start.elapsed() < Duration::from_secs(120), "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
+}
+
+/// Decodes the whole file, and fails on any damage.
+pub fn video_frames(path: &Path) -> usize {
+    let decode = Command::new("ffmpeg")
+        .args(["-v", "error", "-xerror", "-i"])
+        .arg(path)
+        .args(["-fps_mode", "passthrough", "-s", "2x2", "-pix_fmt", "gray", "-f", "rawvideo", "-"])
+        .output();
+    let output = decode.expect("this test needs ffmpeg");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout.len() / 4
 }

@@ -1,0 +1,76 @@
+//! Reads names and offsets from SPIR-V, and checks that the shaders survive translation to other languages.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use super::{ALL, Shader};
+
+const OP_NAME: u32 = 5;
+const OP_MEMBER_NAME: u32 = 6;
+const OP_MEMBER_DECORATE: u32 = 72;
+const OFFSET: u32 = 35;
+
+fn text(words: &[u32]) -> String {
+    words.iter().flat_map(|word| word.to_le_bytes()).take_while(|&byte| byte != 0).map(char::from).collect()
+}
+
+impl Shader {
+    /// The operands of every instruction with this opcode.
+    fn operands(&self, opcode: u32) -> Vec<Vec<u32>> {
+        let words = self.words();
+        let (mut rest, mut found) = (&words[5..], Vec::new());
+        while let Some(first) = rest.first() {
+            let (instruction, tail) = rest.split_at((first >> 16) as usize);
+            found.extend((first & 0xffff == opcode).then(|| instruction[1..].to_vec()));
+            rest = tail;
+        }
+        found
+    }
+
+    /// Name and byte offset of each member of a struct that has an explicit layout.
+    pub fn field_offsets(&self, name: &str) -> Vec<(String, u32)> {
+        let ids: Vec<u32> = self.operands(OP_NAME).iter().filter(|op| text(&op[1..]) == name).map(|op| op[0]).collect();
+        let members = self.operands(OP_MEMBER_NAME);
+        let member_name = |key: &[u32]| text(&members.iter().find(|op| op[..2] == *key).unwrap()[2..]);
+        let offsets =
+            self.operands(OP_MEMBER_DECORATE).into_iter().filter(|op| ids.contains(&op[0]) && op[2] == OFFSET);
+        offsets.map(|op| (member_name(&op[..2]), op[3])).collect()
+    }
+
+    /// Every name that the GLSL declares. A function's is stored with its signature after it.
+    fn names(&self) -> BTreeSet<String> {
+        let names = self.operands(OP_NAME).into_iter().map(|op| text(&op[1..]));
+        let members = self.operands(OP_MEMBER_NAME).into_iter().map(|op| text(&op[2..]));
+        names.chain(members).map(|name| name.split('(').next().unwrap().to_owned()).collect()
+    }
+}
+
+/// Translates each shader as MoltenVK and engines do, with SPIRV-Cross. That renames only some of the names that
+/// clash with the other language's own, and which ones depends on its version, so none may clash at all.
+fn assert_translates(options: &str, own_names: &str) {
+    let own_names: BTreeSet<&str> =
+        own_names.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace).collect();
+    let mut clashes = BTreeSet::new();
+    for shader in ALL {
+        let path = format!("{}/{}.spv", env!("OUT_DIR"), shader.name);
+        let ran = Command::new("spirv-cross").arg(path).args(options.split(' ')).output();
+        let ran = ran.expect("this test needs spirv-cross, which the Vulkan SDK and scripts/test install");
+        assert!(ran.status.success(), "{}: {}", shader.name, String::from_utf8_lossy(&ran.stderr));
+        clashes.extend(shader.names().into_iter().filter(|name| own_names.contains(&**name)));
+    }
+    assert!(clashes.is_empty(), "rename these in shaders/, as `spirv-cross {options}` may keep them: {clashes:?}");
+}
+
+#[test]
+fn every_shader_translates_to_msl_and_uses_none_of_its_names() {
+    assert_translates("--msl --msl-version 20200", include_str!("../../../tests/data/names/msl.txt"));
+}
+
+#[test]
+fn every_shader_translates_to_hlsl_and_uses_none_of_its_names() {
+    // HLSL has no point size, which Vulkan requires for points; the last option lets it be dropped.
+    assert_translates(
+        "--hlsl --shader-model 60 --hlsl-enable-compat",
+        include_str!("../../../tests/data/names/hlsl.txt"),
+    );
+}
