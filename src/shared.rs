@@ -21,8 +21,10 @@ shared_constants! {
     BIND_PREVIOUS_COLOUR = 8;
     BIND_SECOND_COLOUR = BIND_PREVIOUS_COLOUR;
     BIND_MASK = BIND_PREVIOUS_COLOUR;
+    BIND_SPARSE = 9;
     /// The one buffer; every binding before it is an image.
-    BIND_TILES = 9;
+    BIND_TILES = 10;
+    BIND_LINEAR_SAMPLER = 11;
 
     // Bindings of the geometry passes: set 0 is the pass's, set 1 the material's, set 2 the mesh's.
     BIND_VIEW = 0;
@@ -55,7 +57,7 @@ shared_constants! {
     LIGHTS_DIRECTIONAL = 2;
     LIGHTS_LAMPS = 4;
     LIGHTS_SHADOWED = 8;
-    /// Texels round the part of a shadow map that is looked up, for its filter to reach into.
+    /// Texels around the part of a shadow map that is looked up, for its filter to reach into.
     SHADOW_BORDER = 4;
 
     /// Samples in a pixel of anti-aliased colour; every device has this many.
@@ -77,7 +79,7 @@ shared_constants! {
     /// All that stops most of the light.
     COVER_SHADOW = 7;
 
-    // Specialization constants of the blur's shaders. The first is each one's own.
+    // Specialization constants of the blur's shaders. Each shader gives the first a meaning of its own.
     SPEC_OWN = 0;
     SPEC_HAS_HIDDEN_LAYER = 1;
     SPEC_BLURS_ALPHA = 2;
@@ -91,17 +93,17 @@ shared_constants! {
     COVERS_OWN_MOTION = 2;
     COVERS_NOTHING = 3;
 
-    /// Parts that each half of the exposure is cut into; a tile knows what crosses it in each.
-    SLICES_PER_SIDE = 2;
     TILE_GROUP_SIDE = 8;
     MOVERS_PER_TILE = 4;
     SEEDS_PER_SLOT = 4;
+    /// The 32-bit words that a tile takes; `tiles.glsl` lays them out.
+    TILE_WORDS = 128;
     // A tile's class is its kind, plus `TILE_SHORT` where its streaks are short.
     TILE_STILL = 0;
     TILE_SHORT = 1;
     TILE_UNIFORM = 2;
     TILE_COMPLEX = 4;
-    /// Complex, with movers in the hidden layer too.
+    /// Complex, with moving surfaces in the hidden layer too.
     TILE_LAYERED = 6;
     /// Uniform, with taps that fall outside the picture and into the previous frame's.
     TILE_BORDER = 8;

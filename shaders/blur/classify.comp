@@ -1,44 +1,37 @@
 #version 450
-// One invocation a tile: decides its class and its taps, and joins its class's draw.
+// Pass 4 decides each tile's class and how many taps it takes, and adds it to its class's draw.
 #define TILE_ACCESS
-#include "blur/surface.glsl"
+#include "blur/motion.glsl"
 #include "blur/tiles.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
-layout(constant_id = SPEC_OWN) const bool ALWAYS_BLENDS_UNIFORM = false;
 
-// The longest streak that counts as slow; more in a large picture.
-const float SLOW_STREAK_PX = 10.0;
-// Contrasts, where black to white is 1: too little for rounding to show, enough to need every tap, nearly
-// all there is, and beyond white.
-const float FLAT = 0.1;
-const float DETAILED = 0.5;
-const float STARK = 0.9;
+// Streaks up to this long take their colour from between pixels.
+const float SHORT_STREAK_PX = 10.0;
+// Contrasts, where black to white is 1: nearly all there is, and something brighter than white.
+const float STARK = 0.7;
 const float GLINT = 1.1;
+// A cap on the cost of the longest streaks.
+const float MOST_TAPS_PER_SAMPLE = 1.5;
 const float MOST_TAPS_FOR_A_GLINT = 256.0;
 
-// Taps follow the streak's length, and where nothing hides anything, how much there is to see. A tap that lands on
-// something much brighter than white shows as grain, so there they rise with contrast.
-uint tap_count(float streak_px, float contrast, bool is_uniform) {
-    float spacing = tap_spacing * (is_uniform ? 1.0 : SEARCH_SPACING);
-    float detail = is_uniform ? clamp(sqrt(contrast / DETAILED), 0.4, 1.0) : 1.0;
-    float taps = min(max(streak_px / spacing, min(0.5 * streak_px + 1.5, 4.0)) * detail, samples);
-    float for_a_glint = min(0.5 * contrast * taps, min(4.0 * streak_px, MOST_TAPS_FOR_A_GLINT));
-    return uint(ceil(max(taps, for_a_glint)));
-}
-
-// A short streak needs colour from between pixels; over a long one the rounding averages out.
-bool blends_uniform(float streak_px, float contrast) {
-    bool is_slow = streak_px < max(SLOW_STREAK_PX, LONGER_SIDE_PX / 64.0) && (contrast > FLAT || streak_px < 2.0);
-    return is_slow || contrast > GLINT || ALWAYS_BLENDS_UNIFORM;
+// Enough taps that the resolve can fill the gaps between them. Something much brighter than white would show the
+// smallest unevenness in that, so there the taps close up.
+float tap_count(float streak_px, float contrast, bool is_short) {
+    float taps = streak_px / (WIDEST_GAP_PX * tap_spacing);
+    // Across a stark edge, the few taps of a short streak would show as bands.
+    taps = is_short && contrast > STARK ? max(taps, min(3.0 * streak_px, STARK_TAPS)) : taps;
+    taps = min(taps, MOST_TAPS_PER_SAMPLE * samples);
+    return contrast > GLINT ? max(taps, min(min(contrast * taps, 4.0 * streak_px), MOST_TAPS_FOR_A_GLINT)) : taps;
 }
 
 // Tiles do not overlap, so their order in a list changes nothing.
 void join_draw(uint tile_class, ivec2 tile) {
-    uint place = atomicAdd(draws[tile_class].x, 6u) / 6u;
-    tiles[place].listed[tile_class] = tile.y << 16 | tile.x;
+    const uint VERTEX_COUNT = 0u, INSTANCE_COUNT = 1u;
+    uint place = atomicAdd(words[4u * tile_class + VERTEX_COUNT], 6u) / 6u;
+    TILE(place, LISTED + tile_class) = pack_place(tile);
     if (place == 0u) {
-        draws[tile_class].y = 1u;
+        words[4u * tile_class + INSTANCE_COUNT] = 1u;
     }
 }
 
@@ -51,17 +44,18 @@ bool flows_out(ivec2 tile) {
 
 // Nothing can enter a tile at rest without an edge crossing it.
 bool is_still(int index) {
-    return (tiles[index].has_mover | tiles[index].contested) == 0u;
+    return (TILE(index, MOVERS) | TILE(index, CONTESTED)) == 0u;
 }
 
+// Whether this is the first tile of a block that has a still tile in it.
 bool starts_block_with_still_tile(ivec2 tile) {
+    const uint SIDE = uint(STILL_BLOCK_TILES);
+    uint i = 0u, count = uvec2(tile) % SIDE == uvec2(0u) ? SIDE * SIDE : 0u;
     bool found = false;
-    int i = 0, count = tile % STILL_BLOCK_TILES == ivec2(0) ? STILL_BLOCK_TILES * STILL_BLOCK_TILES : 0;
     do {
-        ivec2 other = min(tile + ivec2(i % STILL_BLOCK_TILES, i / STILL_BLOCK_TILES), tile_count - 1);
-        found = is_still(tile_index(other));
+        found = is_still(tile_index(min(tile + ivec2(i % SIDE, i / SIDE), tile_count - 1)));
     } while (++i < count && !found);
-    return found && count > 0;
+    return found && count > 0u;
 }
 
 void main() {
@@ -70,18 +64,18 @@ void main() {
         return;
     }
     int index = tile_index(tile);
-    float streak_px = 2.0 * uintBitsToFloat(tiles[index].longest_offset_px);
-    float contrast = uintBitsToFloat(tiles[index].contrast);
-    uint contested = tiles[index].contested;
-    uint kind = contested >> SLICES != 0u ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
-    bool is_uniform = kind == TILE_UNIFORM;
-    uint taps = tap_count(streak_px, contrast, is_uniform);
-    bool is_short = is_uniform ? blends_uniform(streak_px, contrast) : taps <= 2 * RUN && streak_px < 2 * tile_px;
-    // Across a stark edge, the few taps of a short streak show as bands.
-    bool would_band = is_short && !is_uniform && contrast > STARK && streak_px > 2.0 * tap_spacing;
-    tiles[index].taps = would_band ? max(taps, min(LEAST_STARK_TAPS, samples)) : taps;
+    uint contested = TILE(index, CONTESTED);
+    bool shows_hidden = contested >> slot_of(HIDDEN, BEFORE) != 0u;
+    uint kind = shows_hidden ? TILE_LAYERED : contested != 0u ? TILE_COMPLEX : TILE_UNIFORM;
+    kind = kind == TILE_UNIFORM && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
 
-    kind = is_uniform && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
+    float streak_px = 2.0 * uintBitsToFloat(TILE(index, LONGEST_OFFSET));
+    bool is_short = streak_px < SHORT_STREAK_PX * max(LONGER_SIDE_PX / 1280.0, 1.0);
+    float taps = tap_count(streak_px, uintBitsToFloat(TILE(index, CONTRAST)), is_short);
+    // Neighbouring tiles mostly round to the same count, and so take the same instants on both sides of their border.
+    float run = contested != 0u && !is_short ? LONG_RUN : SHORT_RUN;
+    TILE(index, TAPS_PER_SIDE) = uint(max(ceil(0.5 * taps / run), 1.0) * run);
+
     if (!is_still(index)) {
         join_draw(kind | (is_short ? TILE_SHORT : 0), tile);
     }

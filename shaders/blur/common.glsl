@@ -19,12 +19,14 @@ layout(push_constant) uniform BlurConstants {
     int guard_tiles;
 };
 
+// naga cannot translate an expression made only of specialization constants, so throughout these shaders each one is
+// copied to a variable first. Drivers still fold it away.
 layout(constant_id = SPEC_BLURS_ALPHA) const bool BLURS_ALPHA = false;
-layout(constant_id = SPEC_HAS_HIDDEN_LAYER) const bool HAS_HIDDEN_LAYER = false;
+bool blurs_alpha = BLURS_ALPHA;
 
-layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
-layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
-layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
+layout(binding = BIND_COLOUR) uniform texture2D colour_image;
+layout(binding = BIND_DEPTH) uniform texture2D depth_image;
+layout(binding = BIND_VELOCITY) uniform texture2D velocity_image;
 
 // The first and last pixel that the inputs have drawn. Worked out once, as not every compiler would.
 ivec2 first_drawn = corner_px + margin_px - guard_px;
@@ -37,8 +39,6 @@ ivec2 last_drawn = end_px + margin_px + guard_px - 1;
 
 // An offset shorter than this is no motion.
 const float STILL_PX = 0.02;
-// In radians a frame. A path that bends more than this has bounced.
-const float SHARPEST_TURN = 2.0;
 
 // The nearest pixel that the inputs have drawn.
 ivec2 pixel_at(vec2 position) {
@@ -54,8 +54,8 @@ vec2 within_drawn(vec2 position) {
     return clamp(position, first_drawn + 0.502, last_drawn + 0.498);
 }
 
-vec4 colour_between_pixels(sampler2D image, vec2 position) {
-    return textureLod(image, within_drawn(position) * uv_from_px, 0.0);
+vec4 colour_between_pixels(texture2D image, vec2 position) {
+    return textureLod(sampler2D(image, linear_sampler), within_drawn(position) * uv_from_px, 0.0);
 }
 
 vec2 finite_or_zero(vec2 v) {
@@ -63,7 +63,7 @@ vec2 finite_or_zero(vec2 v) {
 }
 
 // Current minus previous position over one frame.
-vec2 velocity_px_at(sampler2D image, ivec2 pixel) {
+vec2 velocity_px_at(texture2D image, ivec2 pixel) {
     return finite_or_zero(fetch(image, pixel).xy * px_from_velocity);
 }
 
@@ -81,12 +81,12 @@ const Sum NO_TAPS = Sum(vec4(0.0), 0.0);
 
 // A NaN or infinite tap is left out, so that it cannot spread.
 void add_tap(inout Sum sum, vec4 colour, float weight) {
-    bool is_sound = is_finite(colour.r + colour.g + colour.b + (BLURS_ALPHA ? colour.a : 0.0));
+    bool is_sound = is_finite(colour.r + colour.g + colour.b + (blurs_alpha ? colour.a : 0.0));
     sum.colour += is_sound ? colour * weight : vec4(0.0);
     sum.weight += is_sound ? weight : 0.0;
 }
 
 // A pixel with no taps keeps its exact value.
 vec4 mean_or_own(Sum sum, vec4 own) {
-    return sum.weight > 0.0 ? vec4(sum.colour.rgb / sum.weight, BLURS_ALPHA ? sum.colour.a / sum.weight : own.a) : own;
+    return sum.weight > 0.0 ? vec4(sum.colour.rgb / sum.weight, blurs_alpha ? sum.colour.a / sum.weight : own.a) : own;
 }

@@ -1,17 +1,29 @@
-// Two triangles for each tile of one class. Each class has a pipeline of its own, and so pays for no other's
-// branches or registers.
+// The vertex shaders draw two triangles for each tile of one class.
 #define TILE_ACCESS readonly
 #include "blur/tiles.glsl"
+#include "blur/class.glsl"
 
-layout(constant_id = SPEC_OWN) const uint CLASS = 0u;
-
-// Sets gl_Position. Returns the tile, and its own pixel nearest to this corner.
-ivec2 place_corner(out ivec2 pixel) {
-    uint listed = tiles[gl_VertexIndex / 6].listed[CLASS];
-    int nth = gl_VertexIndex % 6;
-    ivec2 tile = ivec2(listed & 0xffffu, listed >> 16), corner = ivec2(0x32 >> nth & 1, 0x2c >> nth & 1);
-    ivec2 position = min((tile + corner * (CLASS == TILE_STILL ? STILL_BLOCK_TILES : 1)) * tile_px, end_px);
+// Sets gl_Position. Returns the tile; `corner` is 0 or 1 each way, and `position` is in the output's pixels.
+ivec2 place_corner(out ivec2 position, out ivec2 corner) {
+    uint nth = uint(gl_VertexIndex) % 6u;
+    ivec2 tile = unpack_place(TILE(gl_VertexIndex / 6, LISTED + tile_class));
+    // Bit n of these is the x, or the y, of vertex n.
+    corner = ivec2(0x32u >> nth & 1u, 0x2cu >> nth & 1u);
+    position = min((tile + corner * (tile_class == TILE_STILL ? STILL_BLOCK_TILES : 1)) * tile_px, end_px);
     gl_Position = vec4(vec2(position) / end_px * 2.0 - 1.0, 0.0, 1.0);
-    pixel = max(position - corner, corner_px) + margin_px;
     return tile;
 }
+
+#ifndef HAS_NO_TAPS
+layout(location = 0) flat out int taps_per_side;
+// The widest gap between two of the tile's taps.
+layout(location = 1) flat out float widest_gap_px;
+// Only the starkest contrast shows the ripple that dithering removes. Elsewhere it would just add grain.
+layout(location = 7) flat out float dither_px;
+
+void describe_taps(ivec2 tile) {
+    taps_per_side = int(TILE(tile_index(tile), TAPS_PER_SIDE));
+    widest_gap_px = max(uintBitsToFloat(TILE(tile_index(tile), LONGEST_OFFSET)), STILL_PX) / taps_per_side;
+    dither_px = smoothstep(0.9, 1.0, uintBitsToFloat(TILE(tile_index(tile), CONTRAST)));
+}
+#endif

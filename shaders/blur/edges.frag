@@ -1,7 +1,7 @@
 #version 450
 // Anti-aliased edges. Depth and motion give a pixel to one surface, but its colour may hold some of a nearer one
 // beside it, which would stay behind as an outline. Such a pixel is given the nearer surface's depth and motion.
-#include "blur/surface.glsl"
+#include "blur/motion.glsl"
 
 layout(location = 0) out MotionTexel motion_target;
 layout(location = 1) out float depth_target;
@@ -58,7 +58,7 @@ void main() {
     } else {
         is_mixed = share < MOST_SHARE_IN_TAIL && share * contrast > LEAST_GAIN_IN_TAIL * (length(behind.rgb) + 0.05);
     }
-    is_mixed = is_mixed || (BLURS_ALPHA && change.a * span.a > 0.0);
+    is_mixed = is_mixed || (blurs_alpha && change.a * span.a > 0.0);
 
     ivec2 owner = is_edge && is_finite(share) && is_mixed ? front : own;
     motion_target = motion_texel(FRONT, owner);

@@ -1,6 +1,7 @@
 #version 450
 // Copies an input, margin and all, for a caller who does not keep the previous frame's. It also fits the previous
 // frame to a picture whose rectangle has changed.
+#include "blur/numbers.glsl"
 
 layout(push_constant) uniform KeepConstants {
     vec4 factor;
@@ -8,7 +9,7 @@ layout(push_constant) uniform KeepConstants {
     vec2 source_shift_px;
 };
 
-layout(binding = BIND_COLOUR) uniform sampler2D image;
+layout(binding = BIND_COLOUR) uniform texture2D image;
 layout(location = 0) out vec4 kept;
 
 void main() {

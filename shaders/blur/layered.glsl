@@ -1,16 +1,18 @@
-// `layered`: the renderer has written true paths, and the layer behind the visible one.
+// `layered`: the renderer has written true paths, and the layer that is hidden behind the visible one.
 
-layout(binding = BIND_PATH) uniform usampler2D path_image;
-layout(binding = BIND_HIDDEN_COLOUR) uniform sampler2D hidden_colour_image;
-layout(binding = BIND_HIDDEN_DEPTH) uniform sampler2D hidden_depth_image;
-layout(binding = BIND_HIDDEN_PATH) uniform usampler2D hidden_path_image;
+layout(binding = BIND_PATH) uniform utexture2D path_image;
+layout(binding = BIND_HIDDEN_COLOUR) uniform texture2D hidden_colour_image;
+layout(binding = BIND_HIDDEN_DEPTH) uniform texture2D hidden_depth_image;
+layout(binding = BIND_HIDDEN_PATH) uniform utexture2D hidden_path_image;
 
-// The share of its pace by which a guess may miss, and within which two guesses need only one search.
-const float HIT_SHARE = 0.3;
-const float ALIKE_SHARE = 0.1;
-// The gap between taps that need a search, against that between plain ones.
-const float SEARCH_SPACING = 1.0;
-const uint LEAST_STARK_TAPS = 24u;
+// The widest gap between sparse taps, in a picture 640 pixels wide.
+const float WIDEST_GAP_PX = 3.5;
+// The taps that a short streak may take where its contrast is stark.
+const float STARK_TAPS = 16.0;
+// Whether long streaks in uniform tiles also take their colour from between pixels.
+const bool ALWAYS_BLENDS = true;
+// How much steeper than bilinear the blend between two pixels is.
+const float BLEND_STEEPNESS = 1.4;
 
 #define MotionTexel uvec4
 
@@ -18,8 +20,8 @@ MotionTexel motion_texel(int layer, ivec2 pixel) {
     return layer == FRONT ? texelFetch(path_image, pixel, 0) : texelFetch(hidden_path_image, pixel, 0);
 }
 
-bool has_surface(int layer, MotionTexel both) {
-    return layer == FRONT || both.x != 0u;
+bool has_surface(int layer, MotionTexel offsets) {
+    return layer == FRONT || offsets.x != 0u;
 }
 
 float depth_at(int layer, ivec2 pixel) {
@@ -30,45 +32,43 @@ vec4 colour_at(int layer, ivec2 pixel) {
     return layer == FRONT ? fetch(colour_image, pixel) : fetch(hidden_colour_image, pixel);
 }
 
-// Paths hold their own bends.
-Trend trend_at(ivec2 pixel) {
-    return NO_TREND;
+// True paths need no estimate of how they turn.
+float turn_at(ivec2 pixel) {
+    return 0.0;
 }
 
-Path raw_path_of(int layer, int side, MotionTexel both, Trend trend) {
-    uvec2 bits = side == BEFORE ? both.xy : both.zw;
+// The parabola through a side's two stored offsets.
+Path raw_path_of(int side, MotionTexel offsets, float turn) {
+    uvec2 bits = side == BEFORE ? offsets.xy : offsets.zw;
     vec2 half_way = unpackHalf2x16(bits.x), end = unpackHalf2x16(bits.y);
-    // The parabola through both offsets.
     return Path(4.0 * half_way - end, 2.0 * end - 4.0 * half_way);
 }
 
-vec2 raw_pace_of(int layer, int side, MotionTexel both, Trend trend, float s) {
-    uvec2 bits = side == BEFORE ? both.xy : both.zw;
-    return unpackHalf2x16(bits.x) * (4.0 - 4.0 * s) + unpackHalf2x16(bits.y) * (2.0 * s - 1.0);
+vec4 raw_ends_of(MotionTexel offsets) {
+    return vec4(unpackHalf2x16(offsets.y), unpackHalf2x16(offsets.w));
 }
 
-vec4 raw_ends_at(int layer, ivec2 pixel) {
-    uvec4 both = motion_texel(layer, pixel);
-    return vec4(unpackHalf2x16(both.y), unpackHalf2x16(both.w));
-}
-
-// The backdrop is what lies still behind a pixel's own surface.
-uint backdrop_score(ivec2 pixel) {
-    vec4 ends = raw_ends_at(HIDDEN, pixel);
-    bool is_known = has_surface(HIDDEN, motion_texel(HIDDEN, pixel)) && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
-    return HAS_HIDDEN_LAYER && is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : STAND_IN;
+// The backdrop is a still surface directly behind the pixel's own. Returns FILLER if there is none.
+uint backdrop_score(ivec2 pixel, MotionTexel own) {
+    if (!has_hidden_layer) {
+        return FILLER;
+    }
+    MotionTexel hidden = motion_texel(HIDDEN, pixel);
+    vec4 ends = raw_ends_of(hidden);
+    bool is_known = has_surface(HIDDEN, hidden) && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
+    return is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : FILLER;
 }
 
 vec4 backdrop_colour(ivec2 pixel) {
     return colour_at(HIDDEN, pixel);
 }
 
-// The guard band holds what is beyond the border.
+// The guard band already holds what lies beyond the border.
 bool trusts_beyond_border(ivec2 pixel) {
     return false;
 }
 
-bool find_beyond_border(vec2 source, vec2 pace, out vec4 colour) {
+bool find_beyond_border(vec2 source, vec2 velocity, out vec4 colour) {
     colour = vec4(0.0);
     return false;
 }

@@ -1,5 +1,10 @@
 // Small helpers that need no inputs.
 
+// Images and samplers are separate, as WebGPU requires.
+#extension GL_EXT_samplerless_texture_functions : require
+#extension GL_EXT_control_flow_attributes : require
+layout(binding = BIND_LINEAR_SAMPLER) uniform sampler linear_sampler;
+
 float squared_length(vec2 v) {
     return dot(v, v);
 }
@@ -16,6 +21,6 @@ bool is_finite(float value) {
     return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u;
 }
 
-vec4 fetch(sampler2D image, ivec2 pixel) {
+vec4 fetch(texture2D image, ivec2 pixel) {
     return texelFetch(image, pixel, 0);
 }

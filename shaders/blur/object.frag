@@ -4,7 +4,7 @@
 
 // adapt.frag has put the share of its blur that the mask leaves each pixel beside its velocity.
 layout(constant_id = SPEC_OWN) const bool IS_ADAPTED = false;
-layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
+layout(binding = BIND_PREVIOUS_VELOCITY) uniform texture2D previous_velocity_image;
 layout(location = 0) out vec4 result;
 
 void main() {

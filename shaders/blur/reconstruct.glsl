@@ -1,22 +1,17 @@
-// `reconstruct`: there is one layer, and one velocity. The previous frame shows how paths bend, and some of what
-// movers hide or the border cuts off; each use of it first checks that it shows the same surface.
+// `reconstruct`: there is one layer, and one velocity for each pixel. The previous frame shows how paths turn, and
+// some of what moving objects hide or the border cuts off. Each use of it first checks that it shows the same surface.
 
-layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
-layout(binding = BIND_PREVIOUS_COLOUR) uniform sampler2D previous_colour_image;
+layout(binding = BIND_PREVIOUS_VELOCITY) uniform texture2D previous_velocity_image;
+layout(binding = BIND_PREVIOUS_COLOUR) uniform texture2D previous_colour_image;
 
-// The share of its pace by which a guess may miss, and within which two guesses need only one search.
-const float HIT_SHARE = 0.3;
-const float ALIKE_SHARE = 0.15;
-// The gap between taps that need a search, against that between plain ones.
-const float SEARCH_SPACING = 0.72;
-const uint LEAST_STARK_TAPS = 8u;
-
-// Two colours that differ by more than this share are not one surface under one light.
-const float MOST_CHANGE = 0.25;
-// A jolt is this many times the last frame's speed, or this many times a share of the picture if that is more.
-const float JOLT_RATIO = 2.3;
-const float JOLT_FLOOR = 0.0275;
-const float JOLT_FADE = 0.25;
+// The widest gap between sparse taps, in a picture 640 pixels wide.
+const float WIDEST_GAP_PX = 5.5;
+// The taps that a short streak may take where its contrast is stark.
+const float STARK_TAPS = 4.0;
+// Whether long streaks in uniform tiles also take their colour from between pixels.
+const bool ALWAYS_BLENDS = false;
+// How much steeper than bilinear the blend between two pixels is.
+const float BLEND_STEEPNESS = 1.0;
 
 #define MotionTexel vec2
 
@@ -40,94 +35,69 @@ vec2 quarter_turned(vec2 v) {
     return vec2(-v.y, v.x);
 }
 
-// The product of two complex numbers.
-vec2 turned(vec2 v, vec2 by) {
-    return v * by.x + quarter_turned(v) * by.y;
-}
-
-// Whether two velocities a frame apart may be one point's: it keeps its speed, and does not bounce.
-bool is_steady(vec2 previous, vec2 current) {
-    float now = squared_length(current), before = squared_length(previous);
-    return before > 0.6 * now && now > 0.6 * before && dot(previous, current) > cos(SHARPEST_TURN) * sqrt(now * before);
-}
-
-bool look_alike(vec4 a, vec4 b) {
-    vec3 change = abs(a.rgb - b.rgb), brighter = max(abs(a.rgb), abs(b.rgb));
-    return is_below(change.r + change.g + change.b, MOST_CHANGE * (brighter.r + brighter.g + brighter.b) + 0.01);
-}
-
-// Of the four pixels round a place, the one nearest to this speed: a point on a rim may round to the wrong side.
-vec2 previous_velocity_near(vec2 place, float speed_squared) {
-    vec2 uv = within_drawn(place) * uv_from_px;
-    vec4 x = textureGather(previous_velocity_image, uv, 0) * px_from_velocity.x;
-    vec4 y = textureGather(previous_velocity_image, uv, 1) * px_from_velocity.y;
+// A point on a silhouette may round to the wrong side of it. So of the four pixels around a place, this takes the one
+// whose speed is nearest to the given velocity's.
+vec2 previous_velocity_near(vec2 place, vec2 velocity) {
     vec2 best = vec2(0.0);
-    float least = speed_squared;
-    for (int i = 0; i < 4; i++) {
-        float gap = abs(x[i] * x[i] + y[i] * y[i] - speed_squared);
-        best = is_below(gap, least) ? vec2(x[i], y[i]) : best;
-        least = is_below(gap, least) ? gap : least;
+    float least = squared_length(velocity);
+    [[unroll]] for (int i = 0; i < 4; i++) {
+        vec2 other = fetch(previous_velocity_image, pixel_at(place + vec2(i & 1, i >> 1) - 0.5)).xy * px_from_velocity;
+        float difference = abs(squared_length(other) - squared_length(velocity));
+        best = is_below(difference, least) ? other : best;
+        least = is_below(difference, least) ? difference : least;
     }
     return best;
 }
 
-// From how the same point was moving a frame ago.
-Trend trend_at(ivec2 pixel) {
+// The radians by which a point's direction has turned since the previous frame. It is 0 unless the point kept its
+// speed and did not bounce.
+float turn_at(ivec2 pixel) {
     vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
-    vec2 previous = previous_velocity_near(origin, squared_length(current));
-    float now = length(current), before = length(previous);
-    bool is_known = has_history != 0 && is_drawn(origin) && before > STILL_PX;
-    // Twice the tangent of half the angle, then most of the way back to the angle: far cheaper than atan().
-    float turn = 2.0 * determinant(mat2(previous, current)) / max(now * before + dot(previous, current), 1e-6);
-    turn *= inversesqrt(1.0 + turn * turn / 6.6);
-    // After a great leap in speed, things stop short about as often as they speed up further, and too long a streak
-    // is the worse error.
-    float jolt = clamp((now / max(before, JOLT_FLOOR * LONGER_SIDE_PX) - JOLT_RATIO) * 2.0, 0.0, 1.0);
-    return is_known ? Trend(is_steady(previous, current) ? turn : 0.0, JOLT_FADE * jolt) : NO_TREND;
+    vec2 previous = previous_velocity_near(origin, current);
+    float turn = atan(previous.x * current.y - previous.y * current.x, dot(previous, current) + 1e-9);
+    bool keeps_speed = move_alike(vec2(length(current), 0.0), vec2(length(previous), 0.0), PREDICTED * 0.8);
+    return has_history != 0 && is_drawn(origin) && keeps_speed && abs(turn) < SHARPEST_TURN ? turn : 0.0;
 }
 
-// A rigid body turns all of a piece, so a search can hand in one trend rather than look up each pixel's.
-Path path_from(int side, vec2 velocity_px, Trend trend) {
-    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y, turn = trend.turn;
-    // The chord from the last frame lags the path by half the turn, and is shorter than the arc.
-    vec2 to_tangent = vec2(1.0 - turn * turn / 12.0, 0.5 * turn) * (frames * (1.0 - trend.fade));
-    vec2 to_bend = quarter_turned(to_tangent) * (0.5 * turn * frames);
-    return Path(turned(velocity_px, to_tangent), turned(velocity_px, to_bend));
+// An arc that goes on turning at the same rate.
+Path raw_path_of(int side, MotionTexel stored, float turn) {
+    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y;
+    // Velocity is the chord from the last frame. It lags the tangent by half the turn, and is shorter than the arc.
+    vec2 chord = stored * px_from_velocity;
+    vec2 tangent = chord * (frames * (1.0 - turn * turn / 12.0)) + quarter_turned(chord) * (frames * 0.5 * turn);
+    return Path(tangent, quarter_turned(tangent) * (0.5 * turn * frames));
 }
 
-Path raw_path_of(int layer, int side, MotionTexel velocity, Trend trend) {
-    return path_from(side, velocity * px_from_velocity, trend);
+vec4 raw_ends_of(MotionTexel stored) {
+    return (stored * px_from_velocity).xyxy * side_ends_frames.xxyy;
 }
 
-// The same at one s, with all that does not depend on the texel done first, as a search shares that.
-vec2 raw_pace_of(int layer, int side, MotionTexel velocity, Trend trend, float s) {
-    vec2 to_pace = pace(path_from(side, vec2(1.0, 0.0), trend), s);
-    return turned(velocity * px_from_velocity, to_pace);
+// Whether two colours could be one surface under one light.
+bool look_alike(vec4 a, vec4 b) {
+    const float MOST_CHANGE = 0.25;
+    vec3 change = abs(a.rgb - b.rgb), brighter = max(abs(a.rgb), abs(b.rgb));
+    return is_below(change.r + change.g + change.b, MOST_CHANGE * (brighter.r + brighter.g + brighter.b) + 0.01);
 }
 
-vec4 raw_ends_at(int layer, ivec2 pixel) {
-    return (motion_texel(layer, pixel) * px_from_velocity).xyxy * side_ends_frames.xxyy;
-}
-
-// Whether a surface with this velocity is in the pixel and looks as it did: no flash or cut lies between.
+// Whether the surface at a position, which has this velocity, looks as it did. If not, a flash or a cut lies between.
 bool looks_as_before(vec2 position, vec2 velocity) {
     vec4 now = colour_at(FRONT, pixel_at(position));
     return look_alike(fetch(previous_colour_image, pixel_at(vec2(pixel_at(position)) + 0.5 - velocity)), now);
 }
 
-// The backdrop is what lies still behind a pixel's own surface. The previous frame shows it if the mover had not
-// yet arrived.
-uint backdrop_score(ivec2 pixel) {
-    vec2 own = velocity_px_at(velocity_image, pixel), behind = velocity_px_at(previous_velocity_image, pixel);
-    bool is_slow = squared_length(behind * SHUTTER_FRAMES) < 4.0 && squared_length(own - behind) > 2.0;
-    // A mover that starts from rest would be its own backdrop.
-    vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, squared_length(own));
-    bool was_moving = squared_length(earlier - behind) > 2.0 || !is_drawn(origin);
-    // What the mover will reach within a frame was in sight then and is now, so it can vouch for the light.
+// The backdrop is a surface directly behind the pixel's own that is still, or nearly so. The previous frame shows it
+// if the moving object had not yet arrived. Returns FILLER if there is none.
+uint backdrop_score(ivec2 pixel, MotionTexel stored) {
+    const float LONGEST_STREAK_PX = 2.0;
+    vec2 own = finite_or_zero(stored * px_from_velocity), behind = velocity_px_at(previous_velocity_image, pixel);
+    bool is_slow = length(behind) * SHUTTER_FRAMES < LONGEST_STREAK_PX && !move_alike(own, behind, PREDICTED);
+    // An object that has just started from rest would be its own backdrop.
+    vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, own);
+    bool was_moving = !move_alike(earlier, behind, PREDICTED) || !is_drawn(origin);
+    // What lies just ahead of the object is in sight in both frames, so it shows whether the light has changed.
     bool looks_same = looks_as_before(pixel + 0.5 + own - behind, behind);
     looks_same = looks_as_before(pixel + 0.5 + 0.5 * (own - behind), behind) || looks_same;
-    bool is_known = has_history != 0 && is_slow && was_moving && looks_same;
-    return is_known ? LIKELY : STAND_IN;
+    return has_history != 0 && is_slow && was_moving && looks_same ? LIKELY : FILLER;
 }
 
 vec4 backdrop_colour(ivec2 pixel) {
@@ -140,9 +110,10 @@ bool trusts_beyond_border(ivec2 pixel) {
 }
 
 // What has just left the picture is still in the previous frame, unless something else was in front of it there.
-bool find_beyond_border(vec2 source, vec2 pace, out vec4 colour) {
-    vec2 velocity = pace / side_ends_frames.y, then = source - velocity;
+// `velocity` is that of the side after the frame's instant.
+bool find_beyond_border(vec2 source, vec2 velocity, out vec4 colour) {
+    vec2 per_frame = velocity / side_ends_frames.y, then = source - per_frame;
     vec2 earlier = velocity_px_at(previous_velocity_image, pixel_at(then));
     colour = fetch(previous_colour_image, pixel_at(then));
-    return !is_drawn(source) && is_drawn(then) && squared_length(earlier - velocity) < 0.1 * squared_length(velocity);
+    return !is_drawn(source) && is_drawn(then) && move_alike(per_frame, earlier, PREDICTED);
 }

@@ -1,32 +1,32 @@
-// A guess at a mover's pace, for every pixel of a tile in the middle of one slice.
+// A seed is a guess at where a moving surface comes from, for every pixel of a tile over one side of the exposure.
 struct Seed {
-    vec2 pace;
-    // How the pace changes from the tile's centre outwards, so that one seed serves a whole wheel.
+    // What is at the tile's centre at s set off from `centre - velocity_until(path, s) * s`.
+    Path path;
+    // How that velocity changes for each pixel away from the centre, so that one seed serves a whole wheel.
     mat2 slope;
-    Trend trend;
+    float turn;
+    uint nearness;
 };
 
-const float STEEPEST_SLOPE = 1.0;
+const float STEEPEST_SLOPE = 2.0;
 
-// A share from -1 to 1, as a signed field.
-uint field(float share, int first_bit, int bits) {
-    return bitfieldInsert(0u, uint(int(round(clamp(share, -1.0, 1.0) * ((1 << bits - 1) - 1)))), first_bit, bits);
+// The bend is stored as a share of this.
+float longest_bend(vec2 start) {
+    return 2.0 * (abs(start.x) + abs(start.y)) + 4.0;
 }
 
-float share_in(uint word, int first_bit, int bits) {
-    return (int(word << 32 - first_bit - bits) >> 32 - bits) * (1.0 / ((1 << bits - 1) - 1));
+uvec4 pack_seed(Seed seed) {
+    vec2 bend = seed.path.bend / longest_bend(seed.path.start);
+    return uvec4(packHalf2x16(seed.path.start), packSnorm4x8(vec4(bend, seed.turn / SHARPEST_TURN, 0.0)),
+                 packSnorm4x8(vec4(seed.slope[0], seed.slope[1]) / STEEPEST_SLOPE), seed.nearness);
 }
 
-uvec2 pack_seed(Seed seed) {
-    vec2 pace = seed.pace / reach_px;
-    vec4 slope = vec4(seed.slope[0], seed.slope[1]) / STEEPEST_SLOPE;
-    return uvec2(field(pace.x, 0, 12) | field(pace.y, 12, 12) | field(seed.trend.turn / SHARPEST_TURN, 24, 8),
-                 field(slope.x, 0, 7) | field(slope.y, 7, 7) | field(slope.z, 14, 7) | field(slope.w, 21, 7) |
-                     field(2.0 * seed.trend.fade, 28, 4));
+Seed unpack_seed(uvec4 bits) {
+    vec2 start = unpackHalf2x16(bits.x);
+    vec4 curve = unpackSnorm4x8(bits.y), slope = unpackSnorm4x8(bits.z) * STEEPEST_SLOPE;
+    return Seed(Path(start, curve.xy * longest_bend(start)), mat2(slope.xy, slope.zw), curve.z * SHARPEST_TURN, bits.w);
 }
 
-Seed unpack_seed(uvec2 words) {
-    vec4 slope = vec4(share_in(words.y, 0, 7), share_in(words.y, 7, 7), share_in(words.y, 14, 7), share_in(words.y, 21, 7));
-    return Seed(vec2(share_in(words.x, 0, 12), share_in(words.x, 12, 12)) * reach_px, mat2(slope * STEEPEST_SLOPE),
-                Trend(share_in(words.x, 24, 8) * SHARPEST_TURN, 0.5 * share_in(words.y, 28, 4)));
+int first_word_of_seed(int slot, int seed) {
+    return SEEDS + 4 * (slot * SEEDS_PER_SLOT + seed);
 }

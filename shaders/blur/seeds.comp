@@ -1,82 +1,111 @@
 #version 450
-// One invocation for each slice of each tile: turns the movers that were offered into guesses for this tile, and
-// keeps those that differ.
+// Pass 3 turns the movers that won a tile's rankings into seeds for that tile, and keeps those that differ. There is
+// one invocation for each side of each tile.
 #define TILE_ACCESS
-#include "blur/surface.glsl"
+#include "blur/motion.glsl"
 #include "blur/tiles.glsl"
+#include "blur/ranking.glsl"
 #include "blur/seed.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 layout(constant_id = SPEC_OWN) const int LAYER = 0;
+int layer = LAYER;
+int side = int(gl_WorkGroupID.z);
 
-// Far enough for half floats to show a slope.
-const int BASELINE_PX = 3;
+// A seed is fitted at these two times. Below, a vec4 holds a velocity at each.
+const float EARLY = 0.25, LATE = 0.75;
 
-int side = int(gl_WorkGroupID.z) / SLICES_PER_SIDE;
-float s = (gl_WorkGroupID.z % SLICES_PER_SIDE + 0.5) / SLICES_PER_SIDE;
-
-// How the pace changes along an axis. A mover's pixel is often on its rim, so the gentler side is the true one.
-// A loop, as SwiftShader takes minutes to compile this written out.
-vec2 slope_along(ivec2 axis, ivec2 pixel, vec2 own, Trend trend) {
-    vec2 gentler = vec2(HUGE), slope;
-    int way = 1;
-    // Both sides, and then the very next pixel on the gentler one.
-    for (int i = 0; i < 3; i++) {
-        int stride = i < 2 ? (2 * i - 1) * BASELINE_PX : way;
-        vec2 place = pixel + axis * stride + 0.5;
-        Path path = path_at(LAYER, side, pixel_at(place), trend);
-        slope = is_drawn(place) && is_moving(path) ? (pace(path, s) - own) / stride : vec2(HUGE);
-        bool is_gentler = i < 2 && dot(abs(slope), vec2(1.0)) <= dot(abs(gentler), vec2(1.0));
-        gentler = is_gentler ? slope : gentler;
-        way = is_gentler ? sign(stride) : way;
-    }
-    // A step to another surface is no slope: the very next pixel has all of it, or none.
-    vec2 doubt = abs(slope - gentler);
-    float steepness = max(abs(gentler.x), abs(gentler.y));
-    return steepness < 0.7 * STEEPEST_SLOPE && max(doubt.x, doubt.y) < 0.6 * steepness ? gentler : vec2(0.0);
+vec4 velocities_of(Path path) {
+    return vec4(velocity_until(path, EARLY), velocity_until(path, LATE));
 }
 
-Seed seed_from(uint offer, vec2 centre) {
-    uint mover = offer & 0xfffffu;
-    uint bits = tiles[mover / MOVERS_PER_TILE].movers[LAYER * MOVERS_PER_TILE + mover % MOVERS_PER_TILE];
-    ivec2 pixel = pixel_at(vec2(bits & 0xffffu, bits >> 16));
-    Trend trend = trend_at(pixel);
-    vec2 own = pace(path_at(LAYER, side, pixel, trend), s);
-    mat2 slope = mat2(slope_along(ivec2(1, 0), pixel, own, trend), slope_along(ivec2(0, 1), pixel, own, trend));
-    // That slope is over where the surface is now, and the search needs it over where the surface is at s.
+// How velocity changes for each pixel along an axis; zero where the surface is too small to tell.
+vec4 slope_along(ivec2 axis, ivec2 pixel, vec4 own, float turn) {
+    // Far enough for half floats to show a slope.
+    const int BASELINE_PX = 3;
+    vec4 gentler = vec4(HUGE), slope;
+    int way = 1;
+    // A mover is often on a silhouette, so this looks both ways and takes the gentler. Then it looks at the very next
+    // pixel on that side. It is a loop because SwiftShader takes minutes to compile it written out.
+    for (int i = 0; i < 3; i++) {
+        int reach = i < 2 ? (2 * i - 1) * BASELINE_PX : way;
+        vec2 place = pixel + axis * reach + 0.5;
+        vec4 there = velocities_of(path_at(layer, side, pixel_at(place), turn));
+        slope = is_drawn(place) && moves(there) ? (there - own) / reach : vec4(HUGE);
+        bool is_gentler = i < 2 && dot(abs(slope), vec4(1.0)) <= dot(abs(gentler), vec4(1.0));
+        gentler = is_gentler ? slope : gentler;
+        way = is_gentler ? sign(reach) : way;
+    }
+    // On a slope the next pixel has its share of the change. At a step to another surface it has all or none.
+    float steepness = dot(abs(gentler), vec4(0.5));
+    return steepness < STEEPEST_SLOPE && dot(abs(slope - gentler), vec4(0.5)) < 0.6 * steepness ? gentler : vec4(0.0);
+}
+
+// A measured slope is over where the surface is now. The search needs it over where the surface will be at s.
+mat2 slope_on_arrival(mat2 slope, float s) {
     mat2 stretch = mat2(1.0) + slope * s;
-    slope = determinant(stretch) > 0.3 ? slope * inverse(stretch) : mat2(0.0);
-    vec2 guess = own + slope * (centre - (pixel + 0.5 + own * s));
-    return Seed(guess * cap(guess), slope, trend);
+    float area = stretch[0].x * stretch[1].y - stretch[0].y * stretch[1].x;
+    mat2 inverted = mat2(stretch[1].y, -stretch[0].y, -stretch[1].x, stretch[0].x) * (area > 0.3 ? 1.0 / area : 0.0);
+    return slope * inverted;
+}
+
+Seed seed_from(uint candidate, vec2 centre) {
+    int mover = int(candidate & 0xfffffu);
+    uint place = TILE(mover / MOVERS_PER_TILE, MOVERS + layer * MOVERS_PER_TILE + (mover & MOVERS_PER_TILE - 1));
+    ivec2 pixel = pixel_at(vec2(unpack_place(place)));
+    float turn = turn_at(pixel);
+    vec4 own = velocities_of(path_at(layer, side, pixel, turn));
+    vec4 by_x = slope_along(ivec2(1, 0), pixel, own, turn), by_y = slope_along(ivec2(0, 1), pixel, own, turn);
+    mat2 early_slope = slope_on_arrival(mat2(by_x.xy, by_y.xy), EARLY);
+    mat2 late_slope = slope_on_arrival(mat2(by_x.zw, by_y.zw), LATE);
+    // The mover's own velocity, carried along the slope from where it will be to the tile's centre.
+    vec2 early = own.xy + early_slope * (centre - (pixel + 0.5 + own.xy * EARLY));
+    vec2 late = own.zw + late_slope * (centre - (pixel + 0.5 + own.zw * LATE));
+    early *= cap(early);
+    late *= cap(late);
+    vec2 bend = (late - early) / (LATE - EARLY);
+    return Seed(Path(early - bend * EARLY, bend), (early_slope + late_slope) * 0.5, turn, nearness_at(layer, pixel));
+}
+
+// The next ranking whose winner has not been seen before, or RANKINGS. Most tiles have one winner for all of them.
+int next_ranking(inout uint movers[RANKINGS], uint seen) {
+    int next = RANKINGS;
+    for (int i = RANKINGS - 1; i >= 0; i--) {
+        movers[i] = (movers[i] ^ seen) << 12 == 0u && seen != 0u ? 0u : movers[i];
+        next = movers[i] != 0u ? i : next;
+    }
+    return next;
 }
 
 void main() {
     ivec2 tile = ivec2(gl_GlobalInvocationID.xy);
-    int slice = int(gl_WorkGroupID.z), slot = LAYER * SLICES + slice, index = tile_index(min(tile, tile_count - 1));
-    uint contested = tiles[index].contested;
-    // Short streaks search the last slice of each side, contested or not.
-    bool is_needed = slice % SLICES_PER_SIDE == SLICES_PER_SIDE - 1 ? contested != 0u
-                                                                    : ((contested | contested >> SLICES) >> slice & 1u) != 0u;
-    if (any(greaterThanEqual(tile, tile_count)) || !is_needed) {
+    int slot = slot_of(layer, side), index = tile_index(min(tile, tile_count - 1));
+    if (any(greaterThanEqual(tile, tile_count)) || TILE(index, CONTESTED) == 0u) {
         return;
     }
-    vec2 kept[SEEDS_PER_SLOT];
-    for (int i = 0; i < SEEDS_PER_SLOT; i++) {
-        kept[i] = vec2(HUGE);
+    uint candidates[RANKINGS];
+    for (int i = 0; i < RANKINGS; i++) {
+        candidates[i] = TILE(index, CANDIDATES + slot * RANKINGS + i);
     }
-    int count = 0, direction = 0;
-    uint offer = tiles[index].offers[slot * SEEDS_PER_SLOT];
+    vec4 kept[SEEDS_PER_SLOT] = vec4[](vec4(HUGE), vec4(HUGE), vec4(HUGE), vec4(HUGE));
+    int count = 0, ranking = 0;
     do {
-        Seed seed = seed_from(offer, tile_centre(tile));
-        bool is_new = offer != 0u;
+        uint candidate = TILE(index, CANDIDATES + slot * RANKINGS + ranking);
+        Seed seed = seed_from(candidate, tile_centre(tile));
+        vec4 velocities = velocities_of(seed.path);
+        bool is_new = candidate != 0u;
         for (int i = 0; i < SEEDS_PER_SLOT; i++) {
-            is_new = is_new && !(i < count && are_alike(kept[i], seed.pace));
-            kept[i] = i == count ? seed.pace : kept[i];
+            is_new = is_new && !(i < count && move_alike(velocities, kept[i], share_to_drop(ranking)));
+            kept[i] = i == count ? velocities : kept[i];
         }
         if (is_new) {
-            tiles[index].seeds[slot * SEEDS_PER_SLOT + count++] = pack_seed(seed);
+            uvec4 bits = pack_seed(seed);
+            for (int i = 0; i < 4; i++) {
+                TILE(index, first_word_of_seed(slot, count) + i) = bits[i];
+            }
+            count++;
         }
-        offer = ++direction < SEEDS_PER_SLOT ? tiles[index].offers[slot * SEEDS_PER_SLOT + direction] : 0u;
-    } while (offer != 0u);
-    atomicOr(tiles[index].seed_counts[LAYER], uint(count) << 4 * slice);
+        ranking = next_ranking(candidates, candidate);
+    } while (ranking < RANKINGS && count < SEEDS_PER_SLOT);
+    atomicOr(TILE(index, SEED_COUNTS), uint(count) << 4 * slot);
 }

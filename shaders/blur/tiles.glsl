@@ -1,47 +1,53 @@
-// What reaches each tile of the picture during the exposure.
+// The tile buffer: what each tile holds, and what crosses it during the exposure.
+//
+// It is one array of words, because WebGPU allows no atomics on the members of nested structs. It starts with a
+// VkDrawIndirectCommand for each class of tile, and is zeroed before each frame.
+#define WORD_OF(index, field) (4 * TILE_CLASSES + (index) * TILE_WORDS + (field))
+layout(binding = BIND_TILES, std430) TILE_ACCESS buffer Tiles {
+#ifdef READS_ONLY_SEEDS
+    // A seed is four aligned words, and one load is much quicker than four.
+    uvec4 seed_words[];
+#else
+    uint words[];
+#define TILE(index, field) words[WORD_OF(index, field)]
+#endif
+};
 
-// Still tiles are copied first, in square blocks of this many, and any others among them are drawn over that.
+// A slot is one side of the exposure in one layer.
+const int SLOTS = 4;
+// Movers compete to be the fastest in each of four directions, and in each of four bands of speed.
+const int RANKINGS = 8;
+
+// Each field's first word. Floats are stored as bits, which for positive values sort as the floats do.
+// Written by scan.comp, about the tile's own pixels:
+const int MOVERS = 0;                                        // for each layer, the pixels that stand for its motions
+const int EDGE_BOX = MOVERS + 2 * MOVERS_PER_TILE;           // two corners of the box around its edges, or zeros
+const int OWN_CONTRAST = EDGE_BOX + 2;
+const int FARTHEST = OWN_CONTRAST + 1;                       // the nearness of the farthest visible surface
+const int OWN_NEAREST_HIDDEN = FARTHEST + 1;                 // and that of the nearest hidden one that moves
+// Written by spread.comp, about all that crosses the tile:
+const int CANDIDATES = OWN_NEAREST_HIDDEN + 1;               // for each slot, the winner of each ranking
+const int LONGEST_OFFSET = CANDIDATES + SLOTS * RANKINGS;
+const int CONTRAST = LONGEST_OFFSET + 1;
+const int NEAREST_HIDDEN = CONTRAST + 1;
+const int CONTESTED = NEAREST_HIDDEN + 1;                    // a bit for each slot in which motions meet here
+// Written by seeds.comp:
+const int SEEDS = (CONTESTED + 4) / 4 * 4;                   // for each slot, the packed seeds
+const int SEED_COUNTS = SEEDS + 4 * SLOTS * SEEDS_PER_SLOT;  // four bits for each slot
+// Written by classify.comp:
+const int TAPS_PER_SIDE = SEED_COUNTS + 1;
+const int LISTED = TAPS_PER_SIDE + 1;                        // entry n of each class's list of tiles lies in tile n
+// This array's size is negative, and so does not compile, if the fields outgrow a tile.
+const int FIELDS_FIT[LISTED + TILE_CLASSES <= TILE_WORDS ? 1 : -1] = {0};
+
+// Still tiles are copied in square blocks with this many a side.
 const int STILL_BLOCK_TILES = 4;
 
-// A slot is one slice of time in one layer.
-const int SLICES = 2 * SLICES_PER_SIDE;
-// A tile has up to this many cells each way. They are whole blocks of 4x4 pixels, so that pixels which are shaded
-// together loop together; lavapipe 22 gets nested loops wrong otherwise.
-const int CELLS_PER_SIDE = 4;
-#define CELL_PX (4 * ((tile_px + 15) / 16))
-// Taps that are searched together.
-const int RUN = 4;
+// The search follows this many taps at a time, where streaks are short and elsewhere.
+const int SHORT_RUN = 2;
+const int LONG_RUN = 4;
 
-struct Tile {
-    // For each slot, the movers that cross this tile furthest in each direction; see `offer` in spread.comp.
-    uint offers[2 * SLICES * SEEDS_PER_SLOT];
-    // The distinct ones among those, packed, and four bits for each slot that count them.
-    uvec2 seeds[2 * SLICES * SEEDS_PER_SLOT];
-    uint seed_counts[2];
-    // The pixels of this tile's own movers, for each layer.
-    uint movers[2 * MOVERS_PER_TILE];
-    // Float bits, which for positive values sort as the floats do.
-    uint longest_offset_px;
-    uint contrast;
-    // A bit for each slot: by then an edge between two motions has crossed, or a hidden mover may show.
-    uint contested;
-    // The same more finely: a byte for each slice, with a bit for each column of cells and then for each row.
-    uint contested_cells;
-    uint has_mover;
-    uint farthest_nearness;
-    uint nearest_hidden_mover;
-    uint taps;
-    // Not about this tile: place n of each class's list of tiles lies in tile n.
-    uint listed[TILE_CLASSES];
-};
-
-layout(binding = BIND_TILES, std430) TILE_ACCESS buffer Tiles {
-    // A VkDrawIndirectCommand for each class.
-    uvec4 draws[TILE_CLASSES];
-    Tile tiles[];
-};
-
-// Tiles are counted from the output's corner, and those of the guard band lie round them.
+// Tiles are counted from the output's corner. Those of the guard band lie around them.
 int tile_index(ivec2 tile) {
     return (tile.y + guard_tiles) * (tile_count.x + 2 * guard_tiles) + tile.x + guard_tiles;
 }
@@ -50,6 +56,21 @@ vec2 tile_centre(ivec2 tile) {
     return (tile + 0.5) * tile_px + margin_px;
 }
 
-int slot_of(int layer, int side, int slice) {
-    return layer * SLICES + side * SLICES_PER_SIDE + slice;
+// The first and the last pixel of a tile that the inputs have drawn.
+ivec4 tile_pixels(ivec2 tile) {
+    ivec2 first = tile * tile_px + margin_px;
+    return ivec4(max(first, first_drawn), min(first + tile_px - 1, last_drawn));
+}
+
+int slot_of(int layer, int side) {
+    return 2 * layer + side;
+}
+
+// A pixel or a tile in one word, which is never zero.
+uint pack_place(ivec2 place) {
+    return uint(place.y << 16 | place.x) + 1u;
+}
+
+ivec2 unpack_place(uint word) {
+    return ivec2((word - 1u) & 0xffffu, (word - 1u) >> 16);
 }

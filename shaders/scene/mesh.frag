@@ -95,6 +95,23 @@ vec4 swept_base_colour(vec2 travel_px) {
     return sum / taps;
 }
 
+// Tests a cut-out's alpha at each of Vulkan's standard sample positions. Alpha to coverage would take the same samples
+// for every surface, and so leave gaps where two edges overlap.
+int samples_inside_cutout() {
+    const vec2 POSITIONS[MULTISAMPLES] = vec2[](vec2(-2, -6), vec2(6, -2), vec2(-6, 2), vec2(2, 6));
+    vec2 uv = uv_of(MAP_BASE_COLOUR, uv_sets);
+    mat2 uv_from_px = mat2(dFdx(uv), dFdy(uv));
+    vec2 alpha_slope = vec2(dFdx(vertex_colour.a), dFdy(vertex_colour.a));
+    int mask = 0;
+    for (int i = 0; i < MULTISAMPLES; i++) {
+        vec2 offset_px = POSITIONS[i] / 16.0;
+        float alpha = base_colour_factor.a * clamp(vertex_colour.a + dot(alpha_slope, offset_px), 0.0, 1.0);
+        alpha *= (FEATURES >> MAP_BASE_COLOUR & 1) != 0 ? texture(base_colour_map, uv + uv_from_px * offset_px).a : 1.0;
+        mask |= int(alpha >= alpha_cutoff) << i;
+    }
+    return mask;
+}
+
 void main() {
     vec4 projected[INSTANTS];
 #if defined(VELOCITY) || defined(PATHS)
@@ -127,9 +144,7 @@ void main() {
     }
 #endif
 #ifdef SAMPLE_MASK
-    // Alpha to coverage: a cut-out's edge keeps samples in proportion to how much of the pixel it covers.
-    float inside = clamp((alpha - alpha_cutoff) / max(fwidth(alpha), 1e-6) + 0.5, 0.0, 1.0);
-    gl_SampleMask[0] = alpha_cutoff > 0.0 ? (1 << int(inside * MULTISAMPLES + 0.5)) - 1 : -1;
+    gl_SampleMask[0] = samples_inside_cutout();
 #else
     // Discard comes last, because derivatives are undefined after it. For opaque materials it compiles away, which
     // preserves early depth testing.

@@ -69,6 +69,11 @@ void place(int instant) {
         view_position = placed;
         view_normal = transform_normal(mat3(view_from_mesh), mesh_normal);
         gl_Position = projected;
+#ifdef PATHS
+        // The blur orders surfaces by their depth at one instant, so the ground would hide a foot that comes towards
+        // the camera. It can really hide nothing, and is moved well back.
+        gl_Position.z *= (FEATURES & DRAW_CATCHES_SHADOWS) != 0 ? 0.5 : 1.0;
+#endif
     }
 }
 

@@ -39,12 +39,15 @@ vec2 write_motion(vec4 projected[INSTANTS]) {
 ivec2 front_pixel() {
     const ivec2 WAYS[4] = ivec2[](ivec2(-1, 0), ivec2(1, 0), ivec2(0, -1), ivec2(0, 1));
     ivec2 own = ivec2(gl_FragCoord.xy), front = own;
-    float nearest = texelFetch(front_depth_image, own, 0).r;
+    float own_depth = texelFetch(front_depth_image, own, 0).r, nearest = own_depth, depths[4];
     for (int i = 0; i < (IS_ANTIALIASED ? 4 : 0); i++) {
-        ivec2 beside = clamp(own + WAYS[i], ivec2(0), ivec2(viewport_px) - 1);
-        float depth = texelFetch(front_depth_image, beside, 0).r;
-        front = depth > nearest ? beside : front;
-        nearest = max(nearest, depth);
+        depths[i] = texelFetch(front_depth_image, clamp(own + WAYS[i], ivec2(0), ivec2(viewport_px) - 1), 0).r;
+    }
+    for (int i = 0; i < (IS_ANTIALIASED ? 4 : 0); i++) {
+        // A neighbour that is nearer only by this surface's own slope is the same surface, which must not hide itself.
+        bool is_other = depths[i] - own_depth > 2.0 * (own_depth - depths[i ^ 1]);
+        front = is_other && depths[i] > nearest ? own + WAYS[i] : front;
+        nearest = is_other ? max(nearest, depths[i]) : nearest;
     }
     return front;
 }

@@ -77,7 +77,7 @@ impl Adapter {
         let depth = if given.depth == vk::ImageView::null() { motion } else { given.depth };
         let screen = &passes.screen;
         let resources = &[
-            (BIND_COLOUR, screen.linear(given.colour)),
+            (BIND_COLOUR, screen.nearest(given.colour)),
             (BIND_DEPTH, screen.nearest(depth)),
             (binding, screen.nearest(motion)),
             (BIND_MASK, screen.nearest(given.sharp_mask.unwrap_or(depth))),

@@ -15,6 +15,6 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
     constants.tap_spacing =
         settings.separation.unwrap_or(settings.shutter_degrees / 360.0 / (2 * taps_each_way) as f32);
     let (binding, motion) = if is_adapted { (BIND_VELOCITY, inputs.velocity) } else { (BIND_DEPTH, inputs.depth) };
-    let resources = &[(BIND_COLOUR, passes.screen.linear(inputs.colour)), (binding, passes.screen.nearest(motion))];
+    let resources = &[(BIND_COLOUR, passes.screen.nearest(inputs.colour)), (binding, passes.screen.nearest(motion))];
     passes.draw_output(&Pass { name: "camera blur", shader: &CAMERA_FRAG, resources }, is_adapted)
 }

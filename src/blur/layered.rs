@@ -13,14 +13,14 @@ use crate::gpu::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
 static FILTER: TiledFilter = TiledFilter {
+    scan: &shaders::LAYERED_SCAN_COMP,
     spread: &shaders::LAYERED_SPREAD_COMP,
     seeds: &shaders::LAYERED_SEEDS_COMP,
     classify: &shaders::LAYERED_CLASSIFY_COMP,
     uniform_vertex: &shaders::LAYERED_UNIFORM_VERT,
     uniform: &shaders::LAYERED_UNIFORM_FRAG,
-    complex: &shaders::LAYERED_COMPLEX_FRAG,
-    tap_spacing_px: 1.8,
-    always_blends_uniform: true,
+    search: &shaders::LAYERED_SEARCH_FRAG,
+    resolve: &shaders::LAYERED_RESOLVE_FRAG,
 };
 
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
@@ -30,7 +30,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
     passes.constants.guard_px = inputs.margin;
     let screen = &passes.screen;
     let mut resources = vec![
-        (BIND_COLOUR, screen.linear(inputs.colour)),
+        (BIND_COLOUR, screen.nearest(inputs.colour)),
         (BIND_DEPTH, screen.nearest(inputs.depth)),
         (BIND_PATH, screen.nearest(paths)),
     ];
@@ -44,5 +44,5 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
         let motion = (BIND_PATH, vk::Format::R32G32B32A32_UINT);
         edges::widen(passes, &mut storage.widened, &shaders::LAYERED_EDGES_FRAG, motion, &mut resources)?;
     }
-    tiles::record(passes, &FILTER, resources, settings, &mut storage.tiles)
+    tiles::record(passes, &FILTER, resources, settings, storage)
 }

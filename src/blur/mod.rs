@@ -86,7 +86,8 @@ impl Blur {
             return Err(Error::Unsupported(format!("the device cannot draw to {output_format:?}")));
         }
         let slot = |_| Slot { frame_number: None, descriptors: Descriptors::new(&device), retired: Vec::new() };
-        let shares_tiles = !device.is_cpu;
+        // Tests set this to run, on a CPU driver, the workgroup shape that GPUs use.
+        let shares_tiles = !device.is_cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some();
         let mut blur = Self {
             screen: ScreenPasses::new(&device)?,
             slots: (0..desc.frames_in_flight).map(slot).collect(),

@@ -11,7 +11,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, storage: &mut Storage, i
     let previous_velocity =
         storage.velocity.previous(passes, storage.before, inputs.previous_velocity, inputs.velocity)?;
     let resources = &[
-        (BIND_COLOUR, passes.screen.linear(inputs.colour)),
+        (BIND_COLOUR, passes.screen.nearest(inputs.colour)),
         (BIND_VELOCITY, passes.screen.nearest(inputs.velocity)),
         (BIND_PREVIOUS_VELOCITY, passes.screen.nearest(previous_velocity)),
     ];

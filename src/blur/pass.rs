@@ -34,7 +34,7 @@ shader_struct! {
         guard_px: u32,
         tile_px: u32,
         samples: u32,
-        /// In frames of motion for `camera`; in pixels for the tiled filters.
+        /// In frames of motion for `camera`. For the tiled filters, a multiple of their own default spacing.
         tap_spacing: f32,
         /// The longest streak; for the tiled filters, the longest side of one.
         reach_px: f32,
@@ -73,7 +73,7 @@ impl Recording<'_> {
                 image.image_layout = given.layout_of(image.image_view).unwrap_or(image.image_layout);
             }
         }
-        self.descriptors.set(&screen.set_layout, &resources)
+        screen.set(self.descriptors, &resources)
     }
 }
 
@@ -89,7 +89,7 @@ pub enum Work<'a> {
     Rehearse(&'a mut Needs),
 }
 
-/// One of the blur's own images, as large as the colour input. In a rehearsal it has been counted, but not made.
+/// One of the blur's own images. In a rehearsal it has been counted, but not made.
 pub struct OwnImage {
     pub target: Target,
     _image: Option<Image>,
@@ -157,12 +157,22 @@ impl<'a> Passes<'a> {
         values
     }
 
-    /// Makes the image the first time that it is needed.
+    /// An image as large as the colour input, made the first time that it is needed.
     pub fn own_image(&mut self, stored: &mut Option<OwnImage>, name: &str, format: vk::Format) -> Result<Target> {
+        self.own_image_of_size(stored, name, format, self.setup.size + 2 * self.given.margin)
+    }
+
+    pub fn own_image_of_size(
+        &mut self,
+        stored: &mut Option<OwnImage>,
+        name: &str,
+        format: vk::Format,
+        size: UVec2,
+    ) -> Result<Target> {
         if let Some(made) = stored {
             return Ok(made.target);
         }
-        let (device, size) = (&self.setup.device, self.setup.size + 2 * self.given.margin);
+        let device = &self.setup.device;
         let made = if let Work::Rehearse(needs) = &mut self.work {
             needs.image_bytes += Image::target_bytes(device, name, size, format)?;
             OwnImage { target: Target::foreign(vk::ImageView::null(), format, Load::Discard), _image: None }

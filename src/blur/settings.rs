@@ -58,8 +58,8 @@ pub struct BlurSettings {
     /// constant as the frame rate varies, recompute it each frame; it may exceed 360. `Layered` ignores it, because its
     /// paths already span the exposure. Default: 180.
     pub shutter_degrees: f32,
-    /// Taps per pixel, from 1 to 256. `Reconstruct` and `Layered` take this many on long streaks, and fewer on short
-    /// ones. Default: 16 for `Reconstruct`, 36 for `Layered` and 12 for the others.
+    /// Taps per pixel, from 1 to 256. `Reconstruct` and `Layered` take about this many on long streaks, and fewer on
+    /// short ones. Default: 16 for `Reconstruct`, 36 for `Layered` and 12 for the others.
     pub samples: Option<u32>,
     /// `Camera` only: taps on each side of the centre, from 1 to 128. Default: half of `samples`.
     pub taps_each_way: Option<u32>,

@@ -2,11 +2,15 @@
 
 use super::adapt::Adapter;
 use super::history::{History, Kept, Reading};
+use super::pass::OwnImage;
 use super::redrawn::Redrawn;
 use crate::gpu::memory::Buffer;
 
 pub struct Storage {
     pub tiles: Option<Buffer>,
+    /// What the sparse taps found, for the resolve to smooth.
+    /// It has a wider format where alpha is blurred, and a frame may ask for either.
+    pub sparse: [Option<OwnImage>; 2],
     pub colour: History,
     pub velocity: History,
     pub widened: Redrawn,
@@ -21,6 +25,7 @@ impl Default for Storage {
     fn default() -> Self {
         Self {
             tiles: None,
+            sparse: [None, None],
             colour: History::new(Kept::Colour),
             velocity: History::new(Kept::Velocity),
             widened: Redrawn::default(),

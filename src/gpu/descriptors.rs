@@ -10,16 +10,18 @@ use crate::error::{During, Result};
 use crate::shared::BIND_TILES;
 
 pub const IMAGE: vk::DescriptorType = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
+pub const SAMPLER: vk::DescriptorType = vk::DescriptorType::SAMPLER;
 pub const UNIFORM: vk::DescriptorType = vk::DescriptorType::UNIFORM_BUFFER;
 pub const STORAGE: vk::DescriptorType = vk::DescriptorType::STORAGE_BUFFER;
 
 const SETS_PER_POOL: u32 = 32;
 /// No set has more images than a screen pass's, nor more buffers than a geometry pass's.
-const MOST_PER_SET: [(vk::DescriptorType, u32); 3] = [(IMAGE, BIND_TILES), (UNIFORM, 2), (STORAGE, 1)];
+const MOST_PER_SET: [(vk::DescriptorType, u32); 4] = [(IMAGE, BIND_TILES), (SAMPLER, 1), (UNIFORM, 2), (STORAGE, 1)];
 
 #[derive(Clone, Copy)]
 pub enum Resource {
     Image(vk::DescriptorImageInfo),
+    Sampler(vk::Sampler),
     Uniform(vk::DescriptorBufferInfo),
     Storage(vk::DescriptorBufferInfo),
 }
@@ -99,6 +101,9 @@ impl Descriptors {
                 |write: vk::WriteDescriptorSet<'_>| unsafe { self.device.raw.update_descriptor_sets(&[write], &[]) };
             match resource {
                 Resource::Image(image) => apply(write.descriptor_type(IMAGE).image_info(&[image])),
+                Resource::Sampler(sampler) => apply(
+                    write.descriptor_type(SAMPLER).image_info(&[vk::DescriptorImageInfo::default().sampler(sampler)]),
+                ),
                 Resource::Uniform(buffer) => apply(write.descriptor_type(UNIFORM).buffer_info(&[buffer])),
                 Resource::Storage(buffer) => apply(write.descriptor_type(STORAGE).buffer_info(&[buffer])),
             }

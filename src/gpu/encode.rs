@@ -73,7 +73,7 @@ impl Encoding {
             corner_px: self.corner_px,
             source_px: source.size.as_ivec2(),
         };
-        let inputs = frame.descriptors.set(&screen.set_layout, &[(BIND_COLOUR, screen.nearest(source.view()))])?;
+        let inputs = screen.set(frame.descriptors, &[(BIND_COLOUR, screen.nearest(source.view()))])?;
         let specialization = [self.tone_map as u32, self.alpha as u32, self.dithers.into(), 0, 0];
         let (targets, area) = (&[Target::new(output, Load::Discard)], rect(glam::UVec2::ZERO, output.size));
         screen.draw(

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::commands::{Commands, Target};
-use super::descriptors::{self, IMAGE, Resource, STORAGE, SetLayout};
+use super::descriptors::{self, Descriptors, IMAGE, Resource, SAMPLER, STORAGE, SetLayout};
 use super::device::{Device, Owned};
 use super::pipeline::{Graphics, Pipelines, Specialization};
 use super::shaders::{FULLSCREEN_VERT, Shader};
 use crate::error::Result;
-use crate::shared::BIND_TILES;
+use crate::shared::{BIND_LINEAR_SAMPLER, BIND_TILES};
 
 pub struct ScreenPasses {
     pub pipelines: Pipelines,
-    pub set_layout: SetLayout,
+    set_layout: SetLayout,
     nearest: Owned<vk::Sampler>,
     linear: Owned<vk::Sampler>,
 }
@@ -36,7 +36,9 @@ pub fn covering_pipeline(shader: &'static Shader, specialization: Specialization
 
 impl ScreenPasses {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let bindings = (0..BIND_TILES).map(|binding| (binding, IMAGE)).chain([(BIND_TILES, STORAGE)]);
+        let bindings = (0..BIND_TILES)
+            .map(|binding| (binding, IMAGE))
+            .chain([(BIND_TILES, STORAGE), (BIND_LINEAR_SAMPLER, SAMPLER)]);
         let set_layout = descriptors::set_layout(device, "screen pass", bindings)?;
         let sampler = |name: &str, filter: vk::Filter| {
             let info = vk::SamplerCreateInfo::default()
@@ -63,6 +65,12 @@ impl ScreenPasses {
         Resource::image(view, self.linear.raw)
     }
 
+    /// A set with these resources, and the linear sampler that the blur's shaders pair with their images.
+    pub fn set(&self, descriptors: &mut Descriptors, resources: &[(u32, Resource)]) -> Result<vk::DescriptorSet> {
+        let sampler = (BIND_LINEAR_SAMPLER, Resource::Sampler(self.linear.raw));
+        descriptors.set(&self.set_layout, &[resources, &[sampler]].concat())
+    }
+
     /// Draws over the whole of `output`.
     #[cfg(feature = "scenes")]
     pub fn draw_whole(
@@ -87,8 +95,7 @@ impl ScreenPasses {
         (target, size): (Target, glam::UVec2),
     ) -> Result<()> {
         let resources: Vec<_> = images.iter().map(|&(binding, view)| (binding, self.nearest(view))).collect();
-        let (inputs, specialization) =
-            (frame.descriptors.set(&self.set_layout, &resources)?, Specialization::default());
+        let (inputs, specialization) = (self.set(frame.descriptors, &resources)?, Specialization::default());
         let (targets, area) = (&[target], super::memory::rect(glam::UVec2::ZERO, size));
         self.draw(frame.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }

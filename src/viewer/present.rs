@@ -48,12 +48,7 @@ pub fn draw_pictures(
     for (id, edges) in SIDES.into_iter().zip(edges.windows(2)).filter(|(_, edges)| edges[0] < edges[1]) {
         let image = viewports.encoded(id)?;
         let picture = if image.size == size { screen.nearest(image.view()) } else { screen.linear(image.view()) };
-        commands.bind_set(
-            point,
-            &screen.pipelines,
-            0,
-            frame.descriptors.set(&screen.set_layout, &[(BIND_COLOUR, picture)])?,
-        );
+        commands.bind_set(point, &screen.pipelines, 0, screen.set(frame.descriptors, &[(BIND_COLOUR, picture)])?);
         commands.scissor(rect(origin + UVec2::X * edges[0], size.with_x(edges[1] - edges[0])));
         commands.draw(3);
     }

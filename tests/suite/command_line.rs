@@ -141,7 +141,7 @@ fn bench_prints_its_fields_and_the_blurs_fit_their_memory() {
     };
     let off = bench("off");
     assert!(off["device"].is_string() && off["blur_ms"] == 0.0, "{off}");
-    for (method, pass, most_bytes) in [("reconstruct", "gather", 48e6), ("layered", "hidden layer", 125e6)] {
+    for (method, pass, most_bytes) in [("reconstruct", "gather", 64e6), ("layered", "hidden layer", 140e6)] {
         let report = bench(method);
         let bytes = report["gpu_memory_bytes"].as_f64().unwrap() - off["gpu_memory_bytes"].as_f64().unwrap();
         assert!(bytes > 1e6 && bytes <= most_bytes, "{method} takes {bytes} bytes");

@@ -240,6 +240,8 @@ fn views_and_samples_work_as_in_render() {
     assert!(velocity[wall].min_element() > 0.99 && velocity[mover].x > 0.5 && velocity[mover].y < 0.01);
     assert!(depth[mover].x > 2.0 * depth[wall].x);
     assert!(tiles[mover + 14].x > 1.5 * tiles[mover + 14].z && tiles[wall].x == tiles[wall].z);
-    let truth = shot.truth(-0.25, 0.25);
-    assert!(rms(&with("--samples 4"), &truth) > 1.5 * rms(&with("--samples 64"), &truth));
+    // The resolve hides most of a lack of samples, and on a shorter streak all of it.
+    let truth = shot.truth(-0.5, 0.5);
+    let [few, many] = [4, 64].map(|samples| rms(&with(&format!("--shutter 360 --samples {samples}")), &truth));
+    assert!(few > 1.2 * many, "{few} with 4 samples, and {many} with 64");
 }

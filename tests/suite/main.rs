@@ -22,3 +22,4 @@ mod translucent;
 mod velocity;
 #[cfg(target_os = "linux")]
 mod window;
+mod worst_spots;

@@ -9,7 +9,7 @@
 #include "blur/adapt/velocity.glsl"
 #endif
 
-layout(binding = BIND_MASK) uniform sampler2D mask_image;
+layout(binding = BIND_MASK) uniform texture2D mask_image;
 layout(location = 0) out MotionTexel motion_target;
 layout(location = 1) out float depth_target;
 
@@ -40,7 +40,7 @@ bool move_alike(Motion a, Motion b) {
 float unlikeness(ivec2 texel) {
     vec2 place = picture_corner + clamp(uv_of(texel) * picture_size, vec2(0.502), picture_size - 0.502);
     vec3 own = fetch(colour_image, ivec2(gl_FragCoord.xy)).rgb;
-    vec3 there = textureLod(colour_image, place / textureSize(colour_image, 0), 0.0).rgb;
+    vec3 there = textureLod(sampler2D(colour_image, linear_sampler), place / textureSize(colour_image, 0), 0.0).rgb;
     float share = length(own - there) / (length(own) + length(there) + 1e-4);
     return is_finite(share) ? share : 1.0;
 }

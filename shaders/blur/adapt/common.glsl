@@ -17,8 +17,8 @@ layout(push_constant) uniform AdaptConstants {
     uint has_mask;
 };
 
-layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
-layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
+layout(binding = BIND_COLOUR) uniform texture2D colour_image;
+layout(binding = BIND_DEPTH) uniform texture2D depth_image;
 
 const float LARGEST_HALF = 65504.0;
 

@@ -1,6 +1,6 @@
 // Paths, as `vblur_path` packs them, in the picture's pixels.
 
-layout(binding = BIND_PATH) uniform usampler2D path_image;
+layout(binding = BIND_PATH) uniform utexture2D path_image;
 
 #define Motion mat2x4
 #define MotionTexel uvec4
@@ -13,7 +13,8 @@ Motion motion_at(ivec2 texel, float depth) {
     uvec4 bits = texelFetch(path_image, render_corner + texel, 0);
     Motion path = Motion(vec4(unpackHalf2x16(bits.x), unpackHalf2x16(bits.y)) * px_from_stored.xyxy,
                          vec4(unpackHalf2x16(bits.z), unpackHalf2x16(bits.w)) * px_from_stored.xyxy);
-    return is_finite(size_squared(path)) ? path : Motion(0.0);
+    bool is_sound = is_finite(size_squared(path));
+    return Motion(is_sound ? path[0] : vec4(0.0), is_sound ? path[1] : vec4(0.0));
 }
 
 MotionTexel texel_of(Motion path, float blur_share) {

@@ -1,7 +1,7 @@
 // From velocity as an engine wrote it to the whole motion, in the picture's pixels a frame.
 #include "velocity.glsl"
 
-layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
+layout(binding = BIND_VELOCITY) uniform texture2D velocity_image;
 
 #define Motion vec2
 #define MotionTexel vec4

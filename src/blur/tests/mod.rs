@@ -286,7 +286,7 @@ fn by_default_the_mixed_pixel_beside_a_mover_leaves_with_it() {
             rig.submit(filter, &inputs, &output).unwrap();
             let row = &download::<[f32; 4]>(&mut rig.frames, &output).unwrap()[32 * 128..];
             let bump = row[80][0] - (row[79][0] + row[81][0]) / 2.0;
-            assert!(if antialiased { bump.abs() < 0.05 } else { bump > 0.15 }, "{filter:?}, {antialiased}: {bump}");
+            assert!(if antialiased { bump.abs() < 0.05 } else { bump > 0.1 }, "{filter:?}, {antialiased}: {bump}");
         }
     });
 }

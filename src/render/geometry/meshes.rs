@@ -132,7 +132,7 @@ impl Meshes<'_> {
             (0..).zip(material.maps).map(|(slot, map): (u32, _)| (1 << slot, map.is_some() && (shades || has_alpha)));
         let asks = [
             (DRAW_LIT, shades && lit && !material.catches_shadows),
-            (DRAW_CATCHES_SHADOWS, shades && material.catches_shadows),
+            (DRAW_CATCHES_SHADOWS, material.catches_shadows),
             (DRAW_DEFORMS, primitive.deforms()),
             (DRAW_MOVES, batch.moves),
             (DRAW_TRANSMITS, material.transmission > 0.0),

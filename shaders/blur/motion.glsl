@@ -1,0 +1,77 @@
+// How the surface in a pixel moves during the exposure.
+//
+// The exposure has two sides, before and after the frame's instant. Within a side, time is `s`, which runs from 0 at
+// the frame's instant to 1 at the shutter's opening or closing. Velocities here are in pixels per unit of s.
+#include "blur/common.glsl"
+#include "alike.glsl"
+
+layout(constant_id = SPEC_REVERSED_DEPTH) const bool REVERSED_DEPTH = false;
+layout(constant_id = SPEC_HAS_HIDDEN_LAYER) const bool HAS_HIDDEN_LAYER = false;
+bool reversed_depth = REVERSED_DEPTH, has_hidden_layer = HAS_HIDDEN_LAYER;
+
+const int FRONT = 0;
+const int HIDDEN = 1;
+const int BEFORE = 0;
+const int AFTER = 1;
+
+// In radians a frame. A path that turns more sharply than this has bounced.
+const float SHARPEST_TURN = 2.0;
+
+// A parabola over one side of the exposure.
+struct Path {
+    vec2 start;
+    vec2 bend;
+};
+
+// The mean velocity from 0 to s. The offset at s is this times s.
+vec2 velocity_until(Path path, float s) {
+    return path.start + path.bend * s;
+}
+
+// What a tap shows, from least to most trusted. FILLER is the nearest colour to hand where nothing is known. LIKELY is
+// a surface that is probably there. A surface that the search found scores FOUND plus its nearness.
+const uint FILLER = 0u;
+const uint LIKELY = 1u;
+const uint FOUND = 2u;
+
+// Larger is nearer, in 30 bits. Only the order of depths is used, so any mapping will do.
+uint nearness_of(float depth) {
+    return (floatBitsToUint(depth) & 0x3fffffffu) ^ (reversed_depth ? 0u : 0x3fffffffu);
+}
+
+// All that differs between the two filters. Both files define the same names.
+#ifdef LAYERED
+#include "blur/layered.glsl"
+#else
+#include "blur/reconstruct.glsl"
+#endif
+
+uint nearness_at(int layer, ivec2 pixel) {
+    return nearness_of(depth_at(layer, pixel));
+}
+
+// Capped in length, which bounds the cost of anything however fast. NaN, infinity and an empty pixel count as still.
+Path path_of(int side, MotionTexel texel, float turn) {
+    Path path = raw_path_of(side, texel, turn);
+    float scale = min(cap(velocity_until(path, 0.0)), cap(velocity_until(path, 1.0)));
+    bool is_sound = is_below(squared_length(path.start) + squared_length(path.bend), HUGE);
+    return Path(is_sound ? path.start * scale : vec2(0.0), is_sound ? path.bend * scale : vec2(0.0));
+}
+
+Path path_at(int layer, int side, ivec2 pixel, float turn) {
+    return path_of(side, motion_texel(layer, pixel), turn);
+}
+
+// The offsets at the shutter's opening and closing, without bends or cap: enough to tell one motion from another.
+vec4 ends_of(MotionTexel texel) {
+    vec4 ends = raw_ends_of(texel);
+    return is_below(dot(ends, ends), HUGE) ? ends : vec4(0.0);
+}
+
+vec4 ends_at(int layer, ivec2 pixel) {
+    return ends_of(motion_texel(layer, pixel));
+}
+
+bool moves(vec4 ends) {
+    return dot(ends, ends) > 2.0 * STILL_PX * STILL_PX;
+}

@@ -1,0 +1,66 @@
+#version 450
+// Pass 6 joins the sparse taps' copies into streaks, by averaging along the gap between two of them. Then it lays that
+// over whatever is still in the pixel, which therefore stays sharp.
+#include "blur/sparse.glsl"
+
+layout(binding = BIND_SPARSE) uniform utexture2D sparse_image;
+layout(location = 0) out vec4 result;
+
+Sparse own;
+vec4 colour;
+float coverage, total_weight;
+// The pixel whose still surface or backdrop shows through the streak.
+ivec2 still_pixel;
+bool knows_still, still_is_backdrop;
+
+void add_neighbour(ivec2 offset, float weight) {
+    ivec2 wanted = ivec2(gl_FragCoord.xy) + offset, pixel = clamp(wanted, corner_px, end_px - 1);
+    Sparse other = unpack_sparse(texelFetch(sparse_image, pixel, 0));
+    // A streak does not spread onto a surface in front of it, nor take colour from one.
+    weight *= float(pixel == wanted && other.is_shielded == own.is_shielded);
+    // Where neither pixel saw the streak, there is only a slower surface, which must not be blurred any more.
+    bool is_mixed = own.is_hit || other.is_hit;
+    colour += (is_mixed ? other.colour : own.colour) * weight;
+    coverage += (is_mixed ? other.coverage : own.coverage) * weight;
+    total_weight += weight;
+    // A pixel that does not know what is behind it borrows that from a neighbour which saw some of it. The
+    // farthest is taken, as a nearer one may be an anti-aliased edge.
+    bool lends = is_searched && own.surface_moves && !own.has_backdrop && is_mixed && weight > 0.0 && other.coverage < 1.0;
+    still_pixel = lends ? pixel : still_pixel;
+    still_is_backdrop = lends ? other.surface_moves : still_is_backdrop;
+    knows_still = knows_still || lends;
+}
+
+void main() {
+    own = unpack_sparse(texelFetch(sparse_image, ivec2(gl_FragCoord.xy), 0));
+    colour = own.colour;
+    coverage = own.coverage;
+    total_weight = 1.0;
+    still_pixel = ivec2(gl_FragCoord.xy);
+    still_is_backdrop = own.surface_moves;
+    knows_still = !own.surface_moves || (is_searched && own.has_backdrop);
+
+    // A box filter as long as the gap. Its taps are whole pixels apart along the gap's longer axis.
+    int taps_each_way = is_short ? 1 : 2;
+    float length_px = max(max(abs(own.gap_px.x), abs(own.gap_px.y)), 1e-3);
+    float stride = max(ceil(length_px / (2 * taps_each_way + 1) - 0.3), 1.0), reach = 0.5 * length_px / stride + 0.5;
+    vec2 direction = own.gap_px * (stride / length_px);
+    [[unroll]] for (int nth = 1; nth <= taps_each_way; nth++) {
+        ivec2 offset = ivec2(floor(direction * nth + 0.5));
+        // The last tap also stands for any of the gap that lies beyond it.
+        float weight = clamp(reach - nth, 0.0, nth == taps_each_way ? 2.0 : 1.0);
+        add_neighbour(offset, weight);
+        add_neighbour(-offset, weight);
+    }
+
+    vec4 sharp = colour_at(FRONT, ivec2(CENTRE)), still = sharp;
+    if (is_searched) {
+        ivec2 pixel = still_pixel + margin_px;
+        still = still_is_backdrop ? backdrop_colour(pixel) : colour_at(FRONT, pixel);
+    }
+    // Where nothing is known to lie behind a moving surface, the streak fills the pixel.
+    Sum sum = Sum(colour, coverage);
+    add_tap(sum, still, knows_still ? total_weight - coverage : 0.0);
+    // A pixel that nothing reaches keeps its exact value.
+    result = coverage > 0.0 || own.surface_moves ? mean_or_own(sum, sharp) : sharp;
+}
