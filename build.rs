@@ -24,6 +24,7 @@ const SHADERS: &[Shader] = &[
     ("RESOLVE_VERT", "blur/tile.vert", &[]),
     ("SEARCH_VERT", "blur/search.vert", &[]),
     ("TINT_FRAG", "blur/tint.frag", &[]),
+    ("FINDINGS_FRAG", "blur/findings.frag", &[]),
     ("RECONSTRUCT_EDGES_FRAG", "blur/edges.frag", &[]),
     ("RECONSTRUCT_SCAN_COMP", "blur/scan.comp", &[]),
     ("RECONSTRUCT_SPREAD_COMP", "blur/spread.comp", &[]),

@@ -76,6 +76,25 @@ def others(bevy: Path) -> None:
         table(["scene", "no blur", "Bevy", "`reconstruct`", "`layered`"], with_mean(rows))
 
 
+def flicker(bevy: Path) -> None:
+    """How the error against `reference` changes from one frame to the next."""
+
+    def row(name: str) -> list[object]:
+        def frames(options: str, program: list[object] | None = None) -> np.ndarray:
+            pictures = (render(SCENES[name], f"--size 640x360 {options}", program, frame) for frame in range(13, 18))
+            return np.stack([np.asarray(picture, float) for picture in pictures])
+
+        truth = frames("--method reference")
+        tried = [frames(BEVY_OPTIONS, [bevy]), *(frames(f"--method {method}") for method in TILED)]
+        squares = [(np.diff(sequence - truth, axis=0) ** 2).mean((0, 3)) for sequence in tried]
+        worst = [square[:352].reshape(22, 16, 40, 16).mean((1, 3)).max() for square in squares]
+        return [name, *(float(np.sqrt(value)) for value in [*(square.mean() for square in squares), *worst])]
+
+    methods = ["Bevy", *(f"`{method}`" for method in TILED)]
+    rows = [row(name) for name in ["chase", "cross", "drive", "fan", "pan", "slide"]]
+    table(["scene", *methods, *(f"{method}, worst" for method in methods)], with_mean(rows))
+
+
 def speed(bevy: Path) -> None:
     def one_round(scene: Path, frame: int) -> list[float]:
         with tempfile.TemporaryDirectory() as folder:
@@ -238,7 +257,7 @@ def main() -> None:
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
     plain = [quality, lit, swarm, pixels, growth, sequence]
-    with_bevy, with_shots = [others, speed], [shots, footage]
+    with_bevy, with_shots = [others, flicker, speed], [shots, footage]
     tables = {function.__name__: function for function in plain + with_bevy + with_shots}
     parser.add_argument("tables", nargs="+", choices=tables)
     arguments = parser.parse_args()

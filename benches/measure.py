@@ -22,11 +22,10 @@ def output_of(*command: object) -> str:
     return ran.stdout
 
 
-def render(scene: object, options: str, program: list[object] | None = None) -> Image.Image:
-    """Frame 15."""
+def render(scene: object, options: str, program: list[object] | None = None, frame: int = 15) -> Image.Image:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frame.png"
-        output_of(*(program or [VBLUR, "render"]), scene, "--frame", 15, *options.split(), "--out", path)
+        output_of(*(program or [VBLUR, "render"]), scene, "--frame", frame, *options.split(), "--out", path)
         return Image.open(path).convert("RGB")
 
 

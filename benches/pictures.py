@@ -49,6 +49,23 @@ def before_and_after() -> None:
     side_by_side("apply", (385, 140, 585, 355), pictures, 2)
 
 
+def passes() -> None:
+    """One frame after each pass of `reconstruct`, in two rows."""
+    views = {
+        "the sharp frame": "sharp",
+        "its velocity": "velocity",
+        "1. scan: movers and edges": "movers",
+        "2. spread: longest streak": "reach",
+        "3. seeds": "seeds",
+        "4. classify": "tiles",
+        "5. gather: sparse taps": "taps",
+        "6. resolve": "result",
+    }
+    cells = [(label, f"--method reconstruct --shutter 270 --view {view}") for label, view in views.items()]
+    for name, row in [("passes-1", cells[:4]), ("passes-2", cells[4:])]:
+        strip(name, SCENES["cross"], (480, 208, 800, 528), dict(row))
+
+
 def methods(*names: str) -> dict[str, str]:
     return {name: f"--method {name}" for name in names}
 
@@ -150,6 +167,7 @@ def main() -> None:
         {view: f"--view {view}" for view in ["velocity", "taken", "tiles"]},
         "560x315",
     )
+    passes()
     showpieces()
     before_and_after()
     window()

@@ -16,4 +16,6 @@ bool move_alike(vec2 a, vec2 b, float share) {
 // The share for two motions that were both measured, as in neighbouring pixels of one surface.
 const float MEASURED = 0.12;
 // The share where one is only predicted, from a tile's seed or from the previous frame.
-const float PREDICTED = 0.3;
+const float PREDICTED = 0.22;
+// The share for two parts of one body that lie some way apart.
+const float NEIGHBOURLY = 0.5;

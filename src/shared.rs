@@ -85,7 +85,15 @@ shared_constants! {
     SPEC_BLURS_ALPHA = 2;
     SPEC_SHARES_TILES = 3;
     SPEC_REVERSED_DEPTH = 4;
-    SPEC_COUNT = 5;
+    SPEC_SHOWN_PASS = 5;
+    SPEC_COUNT = 6;
+
+    // The pass of a tiled filter whose result is shown.
+    SHOWS_RESOLVE = 0;
+    SHOWS_SCAN = 1;
+    SHOWS_SPREAD = 2;
+    SHOWS_SEEDS = 3;
+    SHOWS_GATHER = 4;
 
     // Which motion a velocity image holds.
     COVERS_EVERYTHING = 0;

@@ -24,6 +24,6 @@ layout(location = 7) flat out float dither_px;
 void describe_taps(ivec2 tile) {
     taps_per_side = int(TILE(tile_index(tile), TAPS_PER_SIDE));
     widest_gap_px = max(uintBitsToFloat(TILE(tile_index(tile), LONGEST_OFFSET)), STILL_PX) / taps_per_side;
-    dither_px = smoothstep(0.9, 1.0, uintBitsToFloat(TILE(tile_index(tile), CONTRAST)));
+    dither_px = 0.6 * smoothstep(0.9, 1.0, uintBitsToFloat(TILE(tile_index(tile), CONTRAST)));
 }
 #endif

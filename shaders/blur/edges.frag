@@ -43,7 +43,9 @@ void main() {
 
     // An edge is a change of motion well beyond the slope of this pixel's own surface.
     vec4 ends = ends_at(FRONT, own), slip = ends_at(FRONT, front) - ends, slope = ends_at(FRONT, back) - ends;
-    bool is_edge = dot(slip, slip) > 0.1 + 4.0 * distance_px * distance_px * min(dot(slope, slope), 1.0);
+    vec4 by_slope = slope * (distance_px / max(length(slope), 1.0));
+    // In half pixels, since what is at stake is only part of a pixel.
+    bool is_edge = !move_alike(2.0 * by_slope, 2.0 * (by_slope + slip), 2.0);
 
     // What sets this pixel apart from the next one out, against what sets the nearer surface apart.
     vec4 behind = colour_at(FRONT, back), change = colour_at(FRONT, own) - behind;

@@ -13,6 +13,8 @@ const float STARK_TAPS = 16.0;
 const bool ALWAYS_BLENDS = true;
 // How much steeper than bilinear the blend between two pixels is.
 const float BLEND_STEEPNESS = 1.4;
+// How much the resolve smooths across a streak, against 1 along it.
+const float ACROSS_WEIGHT = 0.04;
 
 #define MotionTexel uvec4
 
@@ -48,15 +50,19 @@ vec4 raw_ends_of(MotionTexel offsets) {
     return vec4(unpackHalf2x16(offsets.y), unpackHalf2x16(offsets.w));
 }
 
-// The backdrop is a still surface directly behind the pixel's own. Returns FILLER if there is none.
+// The backdrop is a still surface directly behind the pixel's own. A slow one is probably still there
+// too, even where the search misses it, as at the rim of a turning body. Returns FILLER if there is none.
 uint backdrop_score(ivec2 pixel, MotionTexel own) {
+    const float SLOW_PX = 3.0;
     if (!has_hidden_layer) {
         return FILLER;
     }
     MotionTexel hidden = motion_texel(HIDDEN, pixel);
     vec4 ends = raw_ends_of(hidden);
-    bool is_known = has_surface(HIDDEN, hidden) && is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
-    return is_known ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : FILLER;
+    bool is_still = is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
+    bool is_slow = is_below(dot(ends, ends), 2.0 * SLOW_PX * SLOW_PX);
+    uint score = is_still ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : is_slow ? LIKELY : FILLER;
+    return has_surface(HIDDEN, hidden) ? score : FILLER;
 }
 
 vec4 backdrop_colour(ivec2 pixel) {

@@ -5,6 +5,8 @@
 #extension GL_EXT_control_flow_attributes : require
 layout(binding = BIND_LINEAR_SAMPLER) uniform sampler linear_sampler;
 
+const float LARGEST_HALF = 65504.0;
+
 float squared_length(vec2 v) {
     return dot(v, v);
 }

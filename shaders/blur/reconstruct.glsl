@@ -7,11 +7,13 @@ layout(binding = BIND_PREVIOUS_COLOUR) uniform texture2D previous_colour_image;
 // The widest gap between sparse taps, in a picture 640 pixels wide.
 const float WIDEST_GAP_PX = 5.5;
 // The taps that a short streak may take where its contrast is stark.
-const float STARK_TAPS = 4.0;
+const float STARK_TAPS = 8.0;
 // Whether long streaks in uniform tiles also take their colour from between pixels.
 const bool ALWAYS_BLENDS = false;
 // How much steeper than bilinear the blend between two pixels is.
 const float BLEND_STEEPNESS = 1.0;
+// How much the resolve smooths across a streak, against 1 along it.
+const float ACROSS_WEIGHT = 0.2;
 
 #define MotionTexel vec2
 
@@ -55,7 +57,7 @@ float turn_at(ivec2 pixel) {
     vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
     vec2 previous = previous_velocity_near(origin, current);
     float turn = atan(previous.x * current.y - previous.y * current.x, dot(previous, current) + 1e-9);
-    bool keeps_speed = move_alike(vec2(length(current), 0.0), vec2(length(previous), 0.0), PREDICTED * 0.8);
+    bool keeps_speed = move_alike(vec2(length(current), 0.0), vec2(length(previous), 0.0), MEASURED);
     return has_history != 0 && is_drawn(origin) && keeps_speed && abs(turn) < SHARPEST_TURN ? turn : 0.0;
 }
 

@@ -4,6 +4,8 @@
 #include "blur/sparse.glsl"
 
 layout(binding = BIND_SPARSE) uniform utexture2D sparse_image;
+layout(constant_id = SPEC_SHOWN_PASS) const int SHOWN_PASS = SHOWS_RESOLVE;
+int shown_pass = SHOWN_PASS;
 layout(location = 0) out vec4 result;
 
 Sparse own;
@@ -31,6 +33,20 @@ void add_neighbour(ivec2 offset, float weight) {
     knows_still = knows_still || lends;
 }
 
+// A hit or a miss is a hard choice, which can differ from one line of the streak to the next. So two pixels that both
+// made such choices trade some of their light, which loses none. A surface that only slides past keeps its fine lines.
+void trade_across(ivec2 offset, float share) {
+    ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) + offset, corner_px, end_px - 1);
+    Sparse other = unpack_sparse(texelFetch(sparse_image, pixel, 0));
+    share *= float(own.is_contested && other.is_contested);
+    // A difference of more than about one tap is the streak's true edge.
+    const float MOST_COVERAGE_TRADED = 0.1;
+    float difference = max(abs(other.coverage - own.coverage), abs(other.colour.a - own.colour.a));
+    share *= MOST_COVERAGE_TRADED / max(difference, MOST_COVERAGE_TRADED);
+    colour += (other.colour - own.colour) * share;
+    coverage += (other.coverage - own.coverage) * share;
+}
+
 void main() {
     own = unpack_sparse(texelFetch(sparse_image, ivec2(gl_FragCoord.xy), 0));
     colour = own.colour;
@@ -41,16 +57,24 @@ void main() {
     knows_still = !own.surface_moves || (is_searched && own.has_backdrop);
 
     // A box filter as long as the gap. Its taps are whole pixels apart along the gap's longer axis.
+    vec2 gap_px = own.gap_px * float(shown_pass != SHOWS_GATHER);
     int taps_each_way = is_short ? 1 : 2;
-    float length_px = max(max(abs(own.gap_px.x), abs(own.gap_px.y)), 1e-3);
+    float length_px = max(max(abs(gap_px.x), abs(gap_px.y)), 1e-3);
     float stride = max(ceil(length_px / (2 * taps_each_way + 1) - 0.3), 1.0), reach = 0.5 * length_px / stride + 0.5;
-    vec2 direction = own.gap_px * (stride / length_px);
+    vec2 direction = gap_px * (stride / length_px);
     [[unroll]] for (int nth = 1; nth <= taps_each_way; nth++) {
         ivec2 offset = ivec2(floor(direction * nth + 0.5));
         // The last tap also stands for any of the gap that lies beyond it.
         float weight = clamp(reach - nth, 0.0, nth == taps_each_way ? 2.0 : 1.0);
         add_neighbour(offset, weight);
         add_neighbour(-offset, weight);
+    }
+    if (is_searched && !is_short) {
+        ivec2 across = abs(gap_px.x) > abs(gap_px.y) ? ivec2(0, 1) : ivec2(1, 0);
+        // At a third, the three pixels count equally.
+        float share = min(ACROSS_WEIGHT * total_weight * min(length_px, 1.0), 1.0 / 3.0);
+        trade_across(across, share);
+        trade_across(-across, share);
     }
 
     vec4 sharp = colour_at(FRONT, ivec2(CENTRE)), still = sharp;

@@ -83,9 +83,17 @@ uint score_of_hit(uint nearness, vec2 offset_px) {
     return FOUND + nearness + uint(!own_moves && squared_length(offset_px) > 1.5);
 }
 
-// Follows a guess back from time s. Returns whether it hits, the offset to the source, whether it nearly hits, and
-// whether the surface that it met is faster than the guess.
-bool probe(int layer, Path guess, float turn, float s, out vec2 offset_px, out bool nearly, out bool is_faster) {
+// What a guess finds when it is followed back from one instant.
+struct Probe {
+    // From the pixel to the source.
+    vec2 offset_px;
+    bool hits;
+    // The surface there moves much as the guess does, as the next part of a turning body would.
+    bool nearly_hits;
+    bool meets_faster;
+};
+
+Probe probe(int layer, Path guess, float turn, float s) {
     // A hit that is off by more than this is moved to where its surface really set off.
     const float CORRECTED_PX = 0.3;
     vec2 guessed = velocity_until(guess, s);
@@ -93,30 +101,26 @@ bool probe(int layer, Path guess, float turn, float s, out vec2 offset_px, out b
     vec2 met = velocity_until(raw_path_of(side, texel, turn), s);
     met *= cap(met);
     bool hits = has_surface(layer, texel) && move_alike(guessed * s, met * s, PREDICTED);
-    nearly = has_hidden_layer && move_alike(guessed * s, met * s, 1.75 * PREDICTED);
-    is_faster = squared_length(met) > squared_length(guessed);
     // In the hidden layer a corrected source could fall into a hole.
     bool corrects = layer == FRONT && hits && squared_length((met - guessed) * s) > CORRECTED_PX * CORRECTED_PX;
-    offset_px = (corrects ? met : guessed) * -s;
-    return hits;
+    return Probe((corrects ? met : guessed) * -s, hits, has_hidden_layer && move_alike(guessed * s, met * s, NEIGHBOURLY),
+                 squared_length(met) > squared_length(guessed));
 }
 
 // Follows one guess through the run, in the front layer. Where the pixel's own guess misses, its surface has left,
 // and what the guess met instead is the filler for what that uncovers.
 void follow_in_front(Path guess, float turn, bool is_own) {
-    bool hits[LONG_RUN], nearly[LONG_RUN];
+    Probe probes[LONG_RUN];
     uint found[LONG_RUN];
     // One depth serves the run: a seed's where it hits, and for the pixel's own guess that of what it met instead.
     float depth_s = 0.0;
     [[unroll]] for (int i = 0; i < run_length; i++) {
-        vec2 offset_px;
         float s = first_s + i * spacing;
-        bool is_faster;
-        hits[i] = probe(FRONT, guess, turn, s, offset_px, nearly[i], is_faster);
+        probes[i] = probe(FRONT, guess, turn, s);
         // A filler that is faster than the pixel's surface has probably left too, and what is behind it is better.
-        bool looks_deeper = tile_kind == TILE_LAYERED && is_faster && !nearly[i];
-        found[i] = pack_source(looks_deeper ? HIDDEN : FRONT, offset_px);
-        depth_s = hits[i] != is_own ? s : depth_s;
+        bool looks_deeper = tile_kind == TILE_LAYERED && probes[i].meets_faster && !probes[i].nearly_hits;
+        found[i] = pack_source(looks_deeper ? HIDDEN : FRONT, probes[i].offset_px);
+        depth_s = probes[i].hits != is_own ? s : depth_s;
     }
     vec2 velocity = velocity_until(guess, depth_s);
     uint nearness = nearness_at(FRONT, pixel_offset_by(velocity * -depth_s));
@@ -124,12 +128,12 @@ void follow_in_front(Path guess, float turn, bool is_own) {
     // If what the guess met is nearer, the pixel's surface goes on behind it, and stays the likely one.
     bool leaves_filler = is_own && nearness <= own_nearness, covers = is_own;
     [[unroll]] for (int i = 0; i < run_length; i++) {
-        bool wins = hits[i] ? score > scores[i] : leaves_filler && scores[i] == LIKELY;
-        // A filler that moves much as the pixel's surface does is really there, in front of the hidden layer.
-        uint filler_score = nearly[i] ? FOUND + nearness + 1u : FILLER;
-        scores[i] = wins ? (hits[i] ? score : filler_score) : scores[i];
+        bool hits = probes[i].hits, wins = hits ? score > scores[i] : leaves_filler && scores[i] == LIKELY;
+        // A filler that nearly hits is really there, in front of the hidden layer.
+        uint filler_score = probes[i].nearly_hits ? FOUND + nearness + 1u : FILLER;
+        scores[i] = wins ? (hits ? score : filler_score) : scores[i];
         sources[i] = wins ? found[i] : sources[i];
-        covers = covers || (wins && hits[i]);
+        covers = covers || (wins && hits);
     }
     covers = covers && score >= FOUND + own_nearness;
     fastest_hit = faster(fastest_hit, covers ? velocity_until(guess, 0.5) : vec2(0.0));
@@ -138,12 +142,11 @@ void follow_in_front(Path guess, float turn, bool is_own) {
 // The same in the hidden layer. Each tap needs its own depth there, as one may hit a wall and the next a limb.
 void follow_in_hidden(Path guess) {
     [[unroll]] for (int i = 0; i < run_length; i++) {
-        vec2 offset_px;
-        bool nearly, is_faster, hits = probe(HIDDEN, guess, 0.0, first_s + i * spacing, offset_px, nearly, is_faster);
-        uint score = score_of_hit(nearness_at(HIDDEN, pixel_offset_by(offset_px)), offset_px);
-        bool wins = hits && score > scores[i];
+        Probe found = probe(HIDDEN, guess, 0.0, first_s + i * spacing);
+        uint score = score_of_hit(nearness_at(HIDDEN, pixel_offset_by(found.offset_px)), found.offset_px);
+        bool wins = found.hits && score > scores[i];
         scores[i] = wins ? score : scores[i];
-        sources[i] = wins ? pack_source(HIDDEN, offset_px) : sources[i];
+        sources[i] = wins ? pack_source(HIDDEN, found.offset_px) : sources[i];
     }
 }
 
@@ -161,11 +164,9 @@ Seed seed_here(int layer, int nth) {
 
 // Follows each seed. The first that is like the pixel's own motion is replaced by that, which is more exact; if none
 // is, the pixel's own motion comes last. A still surface can be hit only at its own pixel, so needs no search.
-// Returns the pixel's own guess.
-Path search_front() {
+void search_front() {
     int count = seed_count(FRONT), nth = 0;
     bool own_is_left = own_moves;
-    Path own_guess = Path(vec2(0.0), vec2(0.0));
     do {
         Seed seed = seed_here(FRONT, nth);
         bool is_seed = nth < count;
@@ -182,20 +183,15 @@ Path search_front() {
             fastest_in_front = faster(fastest_in_front, is_own || seed.nearness >= own_nearness ? velocity : vec2(0.0));
             fastest_of_all = max(fastest_of_all, squared_length(velocity));
         }
-        own_guess = Path(is_own ? own.start : own_guess.start, is_own ? own.bend : own_guess.bend);
         own_is_left = own_is_left && !is_own;
     } while (++nth < count || own_is_left);
-    return own_guess;
 }
 
-void search_hidden(Path own_guess) {
+void search_hidden() {
     int count = seed_count(HIDDEN), nth = 0;
     do {
-        Path seed = seed_here(HIDDEN, nth).path;
-        // Where the pixel's surface goes behind another, the hidden layer must be asked at the very same pixels.
-        bool is_own = own_moves && move_alike(velocity_until(own_guess, 0.5), velocity_until(seed, 0.5), MEASURED);
         if (nth < count) {
-            follow_in_hidden(Path(is_own ? own_guess.start : seed.start, is_own ? own_guess.bend : seed.bend));
+            follow_in_hidden(seed_here(HIDDEN, nth).path);
         }
     } while (++nth < count);
 }
@@ -205,13 +201,13 @@ void search_run() {
         scores[i] = own_moves ? LIKELY : FOUND + own_nearness;
         sources[i] = 0u;
     }
-    Path own_guess = search_front();
+    search_front();
     uint weakest = ~0u;
     [[unroll]] for (int i = 0; i < run_length; i++) {
         weakest = min(weakest, scores[i]);
     }
     if (tile_kind == TILE_LAYERED && weakest < FOUND + nearest_hidden) {
-        search_hidden(own_guess);
+        search_hidden();
         // Where the hidden layer is empty, a filler comes from the front after all.
         [[unroll]] for (int i = 0; i < run_length; i++) {
             bool has_hidden = has_surface(HIDDEN, motion_texel(HIDDEN, pixel_offset_by(offset_of(sources[i]))));
@@ -228,6 +224,7 @@ void main() {
     uint backdrop = own_moves ? backdrop_score(pixel, own_texel) : FILLER;
 
     Sum moving = NO_TAPS;
+    bool is_contested = false;
     // A side in which nothing moves here is not searched, and all its taps are still.
     float still_taps = taps_per_side * (1 - sides.y + sides.x);
     side = sides.x;
@@ -238,6 +235,7 @@ void main() {
             bool is_still = own_moves ? backdrop > scores[i] : sources[i] == 0u;
             add_tap(moving, colour_of(sources[i], scores[i]), float(!is_still));
             still_taps += float(is_still);
+            is_contested = is_contested || scores[i] != FOUND + own_nearness;
         }
         first_s += run_length * spacing;
         side += int(first_s > 1.0);
@@ -250,5 +248,5 @@ void main() {
     vec2 velocity = is_hit ? fastest_hit : fastest_in_front;
     bool is_shielded = fastest_of_all > 4.0 * squared_length(velocity);
     result = pack_sparse(Sparse(moving.colour * per_tap, moving.weight * per_tap, velocity * spacing, is_hit,
-                                is_shielded, own_moves, backdrop != FILLER));
+                                is_shielded, is_contested, own_moves, backdrop != FILLER));
 }

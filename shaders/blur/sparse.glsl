@@ -20,16 +20,17 @@ struct Sparse {
     bool is_hit;
     // Whether the pixel's surface is in front of something much faster, whose streak must not spread onto it.
     bool is_shielded;
+    // Whether any tap saw something other than the pixel's own surface.
+    bool is_contested;
     bool surface_moves;
     bool has_backdrop;
 };
 
 // Any usual number of taps divides this.
-const float COVERAGE_STEPS = 240.0;
+const float COVERAGE_STEPS = 96.0;
 const float GAP_STEPS = 7.0;
-const float LARGEST_HALF = 65504.0;
 
-// 64 bits: three half floats, whose lowest bits are flags; 8 bits of coverage; 7 of gap; and one more flag. Where
+// 64 bits: three half floats, whose lowest bits are flags; 7 bits of coverage; 7 of gap; and two more flags. Where
 // alpha is blurred the image is twice as wide, for alpha and for a scale that keeps the range of 32-bit floats.
 uvec4 pack_sparse(Sparse sparse) {
     vec3 size = abs(sparse.colour.rgb);
@@ -40,8 +41,9 @@ uvec4 pack_sparse(Sparse sparse) {
     uvec2 steps = uvec2(clamp(gap, -1.0, 1.0) * GAP_STEPS + vec2(GAP_STEPS + 0.5, 0.5));
     uint red_green = packHalf2x16(colour.rg) & 0xfffefffeu | uint(sparse.is_hit) | uint(sparse.is_shielded) << 16;
     uint blue = packHalf2x16(vec2(colour.b, 0.0)) & 0xfffeu | uint(sparse.has_backdrop);
-    uint rest = uint(sparse.coverage * COVERAGE_STEPS + 0.5) | steps.x << 8 | steps.y << 12 |
-                uint(sparse.surface_moves) << 15;
+    // The faintest trace of something bright still counts as coverage.
+    uint coverage = max(uint(sparse.coverage * COVERAGE_STEPS + 0.5), uint(sparse.coverage > 0.0));
+    uint rest = coverage | uint(sparse.is_contested) << 7 | steps.x << 8 | steps.y << 12 | uint(sparse.surface_moves) << 15;
     // Alpha is rounded as colour is, so that premultiplied colour never exceeds it.
     uint alpha = packHalf2x16(vec2(sparse.colour.a, 0.0)) & 0xfffeu;
     return uvec4(red_green, blue | rest << 16, alpha, floatBitsToUint(scale));
@@ -52,12 +54,12 @@ Sparse unpack_sparse(uvec4 bits) {
     uint rest = bits.y >> 16;
     vec2 gap = (vec2(int(rest >> 8 & 15u), int(rest >> 12 & 7u)) - vec2(GAP_STEPS, 0.0)) * (widest_gap_px / GAP_STEPS);
     return Sparse(blurs_alpha ? vec4(colour * uintBitsToFloat(bits.w), unpackHalf2x16(bits.z).x) : vec4(colour, 0.0),
-                  int(rest & 255u) / COVERAGE_STEPS, gap, (bits.x & 1u) != 0u, (bits.x >> 16 & 1u) != 0u,
-                  rest >> 15 != 0u, (bits.y & 1u) != 0u);
+                  int(rest & 127u) / COVERAGE_STEPS, gap, (bits.x & 1u) != 0u, (bits.x >> 16 & 1u) != 0u,
+                  (rest >> 7 & 1u) != 0u, rest >> 15 != 0u, (bits.y & 1u) != 0u);
 }
 
 // The time of a side's first tap. Taps read whole pixels, so the copies lie unevenly, by up to a pixel, and a thin
-// object's streak can ripple. Dithering the time by that much evens it out.
+// object's streak can ripple. Dithering the time by a little less evens it out.
 float first_tap_s(int side) {
     // Interleaved gradient noise (Jimenez 2014), fixed to the screen so that it does not flicker.
     vec2 pixel = floor(gl_FragCoord.xy) - corner_px;

@@ -27,5 +27,5 @@ void main() {
     bool is_blurred = (path_before != vec4(0.0) || path_after != vec4(0.0)) && sum.weight > 0.0;
     vec2 velocity = squared_length(path_after.xy) > squared_length(path_before.xy) ? path_after.xy : path_before.xy;
     vec4 colour = is_blurred ? sum.colour / sum.weight : vec4(0.0);
-    result = pack_sparse(Sparse(colour, float(is_blurred), velocity * spacing, true, false, is_blurred, false));
+    result = pack_sparse(Sparse(colour, float(is_blurred), velocity * spacing, true, false, false, is_blurred, false));
 }

@@ -1,4 +1,5 @@
 // The render targets of a geometry pass, and the motion that goes into them.
+#include "alike.glsl"
 #include "velocity.glsl"
 
 #ifdef COLOUR
@@ -57,14 +58,12 @@ ivec2 front_pixel() {
 // with the front one is never uncovered, so it must not occlude those that are. Call this after write_motion.
 bool belongs_to_layer() {
 #ifdef HIDDEN
-    const float SLIP_PX = 0.4, SLIP_SHARE = 0.1;
     ivec2 pixel = front_pixel();
     uvec4 front_path = texelFetch(front_path_image, pixel, 0);
     vec4 ends = vec4(unpackHalf2x16(path_target.y), unpackHalf2x16(path_target.w));
-    vec4 slip = ends - vec4(unpackHalf2x16(front_path.y), unpackHalf2x16(front_path.w));
+    vec4 front_ends = vec4(unpackHalf2x16(front_path.y), unpackHalf2x16(front_path.w));
     float front_depth = texelFetch(front_depth_image, pixel, 0).r;
-    return gl_FragCoord.z < front_depth * 0.999 &&
-           dot(slip, slip) > SLIP_PX * SLIP_PX + SLIP_SHARE * SLIP_SHARE * dot(ends, ends);
+    return gl_FragCoord.z < front_depth * 0.999 && !move_alike(ends, front_ends, MEASURED);
 #else
     return true;
 #endif

@@ -16,7 +16,9 @@ use crate::gpu::memory::Image;
 use crate::gpu::pipeline::{Recipe, Specialization};
 use crate::gpu::screen::{ScreenDraw, ScreenPasses, covering_pipeline};
 use crate::gpu::shaders::{Shader, shader_struct};
-use crate::shared::{SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES};
+use crate::shared::{
+    SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES, SPEC_SHOWN_PASS,
+};
 
 shader_struct! {
     struct BlurConstants in CAMERA_FRAG {
@@ -138,6 +140,7 @@ impl<'a> Passes<'a> {
         switches[SPEC_HAS_HIDDEN_LAYER as usize] =
             (settings.filter == Filter::Layered && given.hidden.is_some()).into();
         switches[SPEC_BLURS_ALPHA as usize] = settings.blurs_alpha.into();
+        switches[SPEC_SHOWN_PASS as usize] = settings.shown_pass;
         switches[SPEC_SHARES_TILES as usize] = setup.shares_tiles.into();
         switches[SPEC_REVERSED_DEPTH as usize] = setup.conventions.reversed_depth.into();
         Self { setup, screen, work, given, picture, constants, switches }

@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use crate::error::{Error, Result, check_range};
+use crate::shared::SHOWS_RESOLVE;
 
 /// The ways of blurring a finished picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,6 +86,8 @@ pub struct BlurSettings {
     /// The longest streak allowed, in output pixels; at least 1. Longer streaks are shortened to it. `Reconstruct` and
     /// `Layered` also always limit streaks to half the picture's longer side.
     pub longest_streak_px: Option<f32>,
+    /// For the program's views: one of the `SHOWS_` constants.
+    pub(crate) shown_pass: u32,
 }
 
 impl Default for BlurSettings {
@@ -102,6 +105,7 @@ impl Default for BlurSettings {
             camera_amount: 1.0,
             object_amount: 1.0,
             longest_streak_px: None,
+            shown_pass: SHOWS_RESOLVE,
         }
     }
 }

@@ -8,8 +8,8 @@ use crate::gpu::memory::Buffer;
 
 pub struct Storage {
     pub tiles: Option<Buffer>,
-    /// What the sparse taps found, for the resolve to smooth.
-    /// It has a wider format where alpha is blurred, and a frame may ask for either.
+    /// What the sparse taps found, for the resolve to smooth. It has a wider format where alpha is blurred, and a frame
+    /// may ask for either.
     pub sparse: [Option<OwnImage>; 2],
     pub colour: History,
     pub velocity: History,

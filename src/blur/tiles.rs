@@ -15,11 +15,12 @@ use crate::gpu::commands::{Load, Target};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::memory::Buffer;
 use crate::gpu::pipeline::{Blend, Graphics, Recipe};
-use crate::gpu::shaders::{COPY_FRAG, RESOLVE_VERT, SEARCH_VERT, Shader, TILE_VERT, TINT_FRAG};
+use crate::gpu::shaders::{COPY_FRAG, FINDINGS_FRAG, RESOLVE_VERT, SEARCH_VERT, Shader, TILE_VERT, TINT_FRAG};
 use crate::gpu::sync::Use;
 use crate::shared::{
-    BIND_SPARSE, BIND_TILES, MOVERS_PER_TILE, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES, TILE_BORDER, TILE_CLASSES,
-    TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL, TILE_UNIFORM, TILE_WORDS,
+    BIND_SPARSE, BIND_TILES, MOVERS_PER_TILE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD, SPEC_HAS_HIDDEN_LAYER,
+    SPEC_SHARES_TILES, TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL,
+    TILE_UNIFORM, TILE_WORDS,
 };
 
 /// One filter's variants of the shaders, in the order that they run.
@@ -188,11 +189,17 @@ fn resolves(passes: &Passes<'_>, filter: &TiledFilter, settings: &BlurSettings) 
         draw(passes, class, shaders, (passes.setup.output_format, blend))
     };
     let mut draws = vec![onto_output(TILE_STILL, [&TILE_VERT, &COPY_FRAG], Blend::Replace)];
-    draws.extend(
-        moving_classes(passes).map(|class| onto_output(class, [&RESOLVE_VERT, filter.resolve], Blend::Replace)),
-    );
+    let mut draw_moving_tiles = |shaders: [&'static Shader; 2], blend: Blend| {
+        draws.extend(moving_classes(passes).map(|class| onto_output(class, shaders, blend)));
+    };
+    if matches!(settings.shown_pass, SHOWS_SCAN | SHOWS_SPREAD | SHOWS_SEEDS) {
+        draw_moving_tiles([&TILE_VERT, &COPY_FRAG], Blend::Replace);
+        draw_moving_tiles([&TILE_VERT, &FINDINGS_FRAG], Blend::Over);
+    } else {
+        draw_moving_tiles([&RESOLVE_VERT, filter.resolve], Blend::Replace);
+    }
     if settings.show_tiles {
-        draws.extend(moving_classes(passes).map(|class| onto_output(class, [&TILE_VERT, &TINT_FRAG], Blend::Over)));
+        draw_moving_tiles([&TILE_VERT, &TINT_FRAG], Blend::Over);
     }
     draws
 }

@@ -74,7 +74,7 @@ impl Encoding {
             source_px: source.size.as_ivec2(),
         };
         let inputs = screen.set(frame.descriptors, &[(BIND_COLOUR, screen.nearest(source.view()))])?;
-        let specialization = [self.tone_map as u32, self.alpha as u32, self.dithers.into(), 0, 0];
+        let specialization = [self.tone_map as u32, self.alpha as u32, self.dithers.into(), 0, 0, 0];
         let (targets, area) = (&[Target::new(output, Load::Discard)], rect(glam::UVec2::ZERO, output.size));
         screen.draw(
             frame.commands,

@@ -30,7 +30,7 @@ pub struct Viewports(BTreeMap<ViewportId, Viewport>);
 /// Returns the settings to render with, so that the buffer that the view shows gets filled.
 fn behind_view(settings: &RenderSettings) -> RenderSettings {
     match settings.view {
-        View::Result | View::Error | View::Tiles => *settings,
+        View::Result | View::Error | View::Tiles | View::Movers | View::Reach | View::Seeds | View::Taps => *settings,
         View::Sharp => settings.with_method(Method::Off),
         View::Velocity | View::PreviousVelocity | View::Taken | View::Depth => settings.with_method(Method::Object),
     }

@@ -127,6 +127,11 @@ fn each_view_shows_its_buffer() {
     assert!(error[0][0] > 200 && error[2] == black && view("error", "reference") == [black; 3], "{error:?}");
     let tiles = view("tiles", "reconstruct");
     assert!(tiles[0][0] > tiles[0][1] + 50 && tiles[2] == black, "{tiles:?}");
+    let reach = view("reach", "reconstruct");
+    assert!(reach[0] != black && reach[2] == black, "{reach:?}");
+    for dimmed in ["movers", "seeds"].map(|name| view(name, "layered")) {
+        assert!(dimmed[1] != [188; 3] && dimmed[1] != black && dimmed[2] == black, "{dimmed:?}");
+    }
 }
 
 #[test]

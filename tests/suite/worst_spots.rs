@@ -72,9 +72,14 @@ fn false_detail_is_as_published() {
 
 #[test]
 fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
-    for (scene, frame, most) in
-        [("post", 10, 12.0), ("cape", 2, 8.0), ("cape", 16, 8.0), ("plumes", 10, 9.5), ("propeller", 10, 11.0)]
-    {
+    for (scene, frame, most) in [
+        ("post", 10, 12.0),
+        ("cape", 2, 8.0),
+        ("cape", 16, 8.0),
+        ("cape", 10, 11.0),
+        ("plumes", 10, 8.7),
+        ("propeller", 10, 11.0),
+    ] {
         let [ours, truth] = ["layered --steps 1", "reference"].map(|method| {
             rendered(
                 &format!("moving/{scene}.gltf"),

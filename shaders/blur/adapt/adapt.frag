@@ -1,5 +1,6 @@
 #version 450
 // Turns an engine's depth and motion into what the filters take: one of each for every pixel of the colour.
+#include "alike.glsl"
 #include "blur/adapt/common.glsl"
 
 // Both files have the same functions.
@@ -30,10 +31,10 @@ Surface surface_at(ivec2 texel) {
 }
 
 // Something still is never blended with a mover, so that it stays exact.
-bool move_alike(Motion a, Motion b) {
-    float leeway_px = 0.75 * picture_size.x / render_size.x;
+bool is_one_surface(Motion a, Motion b) {
+    float texels_per_px = float(render_size.x) / picture_size.x;
     bool both_or_neither = size_squared(a) > 1e-6 == size_squared(b) > 1e-6;
-    return both_or_neither && size_squared(a - b) < leeway_px * leeway_px + 0.015 * size_squared(a);
+    return both_or_neither && move_alike(offsets_of(a) * texels_per_px, offsets_of(b) * texels_per_px, MEASURED);
 }
 
 // From 0 to 1: how unlike this pixel the picture is where a texel's centre shows.
@@ -59,7 +60,7 @@ Surface resampled() {
         texels[i] = clamp(ivec2(floor(place)) + corner, ivec2(0), render_size - 1);
         surfaces[i] = surface_at(texels[i]);
         weights[i] = shares.x * shares.y + 1e-4;
-        has_edge = has_edge || !move_alike(surfaces[0].motion, surfaces[i].motion);
+        has_edge = has_edge || !is_one_surface(surfaces[0].motion, surfaces[i].motion);
     }
 
     Surface own = surfaces[0];
@@ -75,7 +76,7 @@ Surface resampled() {
     Motion change = Motion(0.0);
     float weight = 0.0;
     for (int i = 0; i < 4; i++) {
-        float share = move_alike(own.motion, surfaces[i].motion) ? weights[i] : 0.0;
+        float share = is_one_surface(own.motion, surfaces[i].motion) ? weights[i] : 0.0;
         change += (surfaces[i].motion - own.motion) * share;
         weight += share;
     }

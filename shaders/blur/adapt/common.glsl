@@ -20,7 +20,6 @@ layout(push_constant) uniform AdaptConstants {
 layout(binding = BIND_COLOUR) uniform texture2D colour_image;
 layout(binding = BIND_DEPTH) uniform texture2D depth_image;
 
-const float LARGEST_HALF = 65504.0;
 
 // Where in the picture a texel's centre shows, from 0 to 1.
 vec2 uv_of(ivec2 texel) {

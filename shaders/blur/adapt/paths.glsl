@@ -9,6 +9,10 @@ float size_squared(Motion path) {
     return dot(path[0], path[0]) + dot(path[1], path[1]);
 }
 
+vec4 offsets_of(Motion path) {
+    return vec4(path[0].zw, path[1].zw);
+}
+
 Motion motion_at(ivec2 texel, float depth) {
     uvec4 bits = texelFetch(path_image, render_corner + texel, 0);
     Motion path = Motion(vec4(unpackHalf2x16(bits.x), unpackHalf2x16(bits.y)) * px_from_stored.xyxy,

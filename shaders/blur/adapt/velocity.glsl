@@ -10,6 +10,10 @@ float size_squared(Motion velocity) {
     return squared_length(velocity);
 }
 
+vec4 offsets_of(Motion velocity) {
+    return vec4(velocity, 0.0, 0.0);
+}
+
 // The clear value may have been rounded, or clamped to the largest half float.
 bool is_written(vec2 stored) {
     bool is_sound = is_below(abs(stored.x), LARGEST_HALF) && is_below(abs(stored.y), LARGEST_HALF);

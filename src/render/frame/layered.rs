@@ -13,7 +13,7 @@ use crate::gpu::pipeline::Blend;
 use crate::render::draws::DrawList;
 use crate::render::geometry::PassKind;
 use crate::render::targets::{COLOUR_FORMAT, Targets};
-use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH};
+use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH, SHOWS_RESOLVE};
 
 /// Draws the part of the exposure that is centred on `middle`. Both `middle` and `length` are in frames.
 pub fn draw(passes: &mut FramePasses<'_, '_>, middle: f64, length: f64) -> Result<()> {
@@ -79,7 +79,8 @@ fn draw_translucent_layer(
 }
 
 fn blur_and_composite(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
-    let settings = BlurSettings { blurs_alpha: has_alpha, show_tiles: false, ..passes.blur_settings() };
+    let settings =
+        BlurSettings { blurs_alpha: has_alpha, show_tiles: false, shown_pass: SHOWS_RESOLVE, ..passes.blur_settings() };
     let FramePasses { frame, scene, targets, blur, .. } = passes;
     let Some(translucent_layer) = &targets.translucent_layer else { return Ok(()) };
     super::passes::record_blur(frame, blur, inputs, &settings, translucent_layer)?;

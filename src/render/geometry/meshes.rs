@@ -93,7 +93,7 @@ impl Meshes<'_> {
         let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 { 0 } else { self.lights };
         let is_antialiased =
             self.targets[0].is_multisampled() || self.kind == PassKind::Hidden { is_antialiased: true };
-        [features, cover, lights, is_antialiased.into(), 0]
+        [features, cover, lights, is_antialiased.into(), 0, 0]
     }
 
     fn mesh_pipeline(&self, batch: &Batch, cover: u32) -> Graphics {

@@ -6,6 +6,7 @@ use crate::blur::{Filter, ShutterPosition};
 use crate::error::{Error, Result};
 use crate::gpu::encode::ToneMap;
 use crate::gpu::inspect::full_speed_px;
+use crate::shared::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 
 /// The ways of rendering motion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,10 +73,14 @@ pub enum View {
     Depth,
     Error,
     Tiles,
+    Movers,
+    Reach,
+    Seeds,
+    Taps,
 }
 
 impl View {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 12] = [
         Self::Result,
         Self::Sharp,
         Self::Velocity,
@@ -84,15 +89,34 @@ impl View {
         Self::Depth,
         Self::Error,
         Self::Tiles,
+        Self::Movers,
+        Self::Reach,
+        Self::Seeds,
+        Self::Taps,
     ];
+
+    /// The pass of a tiled filter whose result it shows.
+    pub fn shown_pass(self) -> u32 {
+        match self {
+            Self::Movers => SHOWS_SCAN,
+            Self::Reach => SHOWS_SPREAD,
+            Self::Seeds => SHOWS_SEEDS,
+            Self::Taps => SHOWS_GATHER,
+            _ => SHOWS_RESOLVE,
+        }
+    }
+
+    fn needs_tiles(self) -> bool {
+        self == Self::Tiles || self.shown_pass() != SHOWS_RESOLVE
+    }
 
     /// Whether it shows the rendered picture rather than a buffer in false colours.
     pub fn shows_picture(self) -> bool {
-        matches!(self, Self::Result | Self::Sharp | Self::Tiles)
+        matches!(self, Self::Result | Self::Sharp) || self.needs_tiles()
     }
 
     pub fn check_for(self, method: Method) -> Result<()> {
-        if self == Self::Tiles && !matches!(method, Method::Reconstruct | Method::Layered) {
+        if self.needs_tiles() && !matches!(method, Method::Reconstruct | Method::Layered) {
             return Err(Error::Invalid(format!("{method} has no tiles to view; use reconstruct or layered")));
         }
         Ok(())
@@ -113,6 +137,12 @@ impl View {
             Self::Tiles => {
                 Some("Tiles: untinted are still, green uniform, red complex, blue complex with hidden movers.".into())
             }
+            Self::Movers => {
+                Some("Dots are the pixels that stand for a tile's motions; bright boxes hold edges.".into())
+            }
+            Self::Reach => Some("The longest streak that crosses each tile, from blue for short to yellow.".into()),
+            Self::Seeds => Some("The motions that each tile searches for: cyan before the frame, yellow after.".into()),
+            Self::Taps => Some("The sparse taps, before the resolve joins their copies into streaks.".into()),
         }
     }
 }
@@ -140,7 +170,7 @@ macro_rules! spelled {
 }
 
 spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
-spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles");
+spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles", Movers "movers", Reach "reach", Seeds "seeds", Taps "taps");
 spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
 spelled!(ToneMap: None "none", Neutral "neutral", Agx "agx");
 spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");

@@ -175,6 +175,7 @@ impl RenderSettings {
             taps_each_way: self.taps_each_way,
             separation: self.separation,
             show_tiles: self.view == View::Tiles,
+            shown_pass: self.view.shown_pass(),
             shutter_position: self.shutter_position,
             antialiased: self.antialias,
             blurs_alpha: self.has_alpha(),
