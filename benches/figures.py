@@ -14,7 +14,7 @@ from statistics import geometric_mean, mean
 
 import numpy as np
 import OpenEXR
-from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, psnr, render, score
+from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, finishes, output_of, psnr, render, score
 from model import write_windmill
 from PIL import Image
 
@@ -53,6 +53,13 @@ def lit() -> None:
 
     methods = ["off", "layered", "layered --steps 4", "reference"]
     table(["scene", *(f"`{method}`" for method in methods)], map(row, sorted((DATA / "lit").glob("*.glb"))))
+
+
+def steps() -> None:
+    options = ["--steps 1", "--steps 4", "--steps auto", "--method reference --samples 16"]
+    rows = [[name, *(worst for worst, _ in row), row[2][1] / row[3][1]] for name, row in finishes(options).items()]
+    labels = [f"`{own.removeprefix('--method ')}`" for own in options]
+    table(["scene", *labels, "`auto`'s time ÷ `reference`'s"], with_mean(rows))
 
 
 def generated(folder: str) -> dict[str, Path]:
@@ -256,7 +263,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
-    plain = [quality, lit, swarm, pixels, growth, sequence]
+    plain = [quality, lit, steps, swarm, pixels, growth, sequence]
     with_bevy, with_shots = [others, flicker, speed], [shots, footage]
     tables = {function.__name__: function for function in plain + with_bevy + with_shots}
     parser.add_argument("tables", nargs="+", choices=tables)

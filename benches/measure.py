@@ -45,6 +45,25 @@ def psnr(picture: Image.Image | np.ndarray, truth: Image.Image | np.ndarray) -> 
     return float(-10 * np.log10((error**2).mean() + 1e-10))
 
 
+def worst_patch(picture: Image.Image, truth: Image.Image) -> float:
+    """The RMS error of the worst 8x8 patch in 8-bit levels, at half size so that anti-aliasing counts little."""
+    ours, theirs = (np.asarray(image.reduce(2), float) for image in (picture, truth))
+    patches = np.lib.stride_tricks.sliding_window_view(((ours - theirs) ** 2).mean(2), (8, 8))
+    return float(np.sqrt(patches.mean((2, 3)).max()))
+
+
+def finishes(options: list[str]) -> dict[str, list[tuple[float, float]]]:
+    """For each hard scene under `--studio`, and each of the options: the worst patch, and the frame's time."""
+    cases = {path.stem: (path, 10) for path in sorted((DATA / "moving").glob("*.gltf"))}
+    results = {}
+    for name, (scene, frame) in (cases | {name: (name, 15) for name in ["chase", "orbits"]}).items():
+        given = [f"--studio --size 640x360 {own}" for own in ["--method reference --samples 128", *options]]
+        truth, *pictures = (render(scene, own, frame=frame) for own in given)
+        times = [bench(scene, f"{own} --frame {frame}", 3)["frame_ms"] for own in given[1:]]
+        results[name] = [(worst_patch(picture, truth), ms) for picture, ms in zip(pictures, times)]
+    return results
+
+
 def score(scene: str, options: str) -> float:
     """PSNR against the path-traced truth."""
     truth = Image.open(DATA / "truth" / f"{scene}.png").convert("RGB")

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 
 import matplotlib
-from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, output_of, render, score
+from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, finishes, output_of, render, score
 from model import write_windmill
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
@@ -78,12 +78,12 @@ def window() -> None:
 
 
 def showpieces() -> None:
-    finest = "--studio --supersample 2 --steps 4"
+    finest = "--studio --supersample 2"
     sheet = Image.new("RGB", (1804, 560), "white")
     for place, scene in enumerate(["night", "chase"]):
         sheet.paste(render(scene, f"--size 900x560 {finest}"), (904 * place, 0))
     save(sheet, "scenes")
-    strip("night", "night", (100, 30, 640, 500), methods("off --studio", "layered --studio"), "1120x630")
+    strip("night", "night", (100, 30, 640, 500), methods("off --studio", "layered --studio --steps 1"), "1120x630")
     tone_maps = {name: f"{finest} --tone-map {name}" for name in ["none", "neutral", "agx"]}
     strip("tone-maps", "night", (100, 30, 540, 430), tone_maps, "960x540")
     with tempfile.TemporaryDirectory() as folder:
@@ -129,6 +129,28 @@ def plot() -> None:
     figure.savefig(IMAGES / "quality-cost.png", dpi=110)
 
 
+def plot_worst_patches() -> None:
+    series = {
+        "layered": {f"{n} step{'s' * (n > 1)}": f"--steps {n}" for n in [1, 2, 4]},
+        "reference": {f"{n} sub-frames": f"--method reference --samples {n}" for n in [4, 8, 16, 32]},
+        "layered --steps auto": {"auto": "--steps auto"},
+    }
+    options = [own for variants in series.values() for own in variants.values()]
+    rows = finishes(options).values()
+    times = {own: geometric_mean(row[nth][1] / row[0][1] for row in rows) for nth, own in enumerate(options)}
+    errors = {own: mean(row[nth][0] for row in rows) for nth, own in enumerate(options)}
+    figure, axes = pyplot.subplots(figsize=(8, 4.8), layout="constrained")
+    for name, variants in series.items():
+        axes.plot([times[own] for own in variants.values()], [errors[own] for own in variants.values()], "o-", label=name)
+        for label, own in variants.items():
+            offset = (-22, -12) if label == "auto" else (5, 4)
+            axes.annotate(label, (times[own], errors[own]), xytext=offset, textcoords="offset points", fontsize=8)
+    axes.set(xlabel="frame time ÷ one step's (CPU driver, 640x360)", ylabel="worst patch, mean of nine scenes", ylim=0)
+    axes.margins(x=0.12)
+    axes.legend()
+    figure.savefig(IMAGES / "worst-patch-cost.png", dpi=110)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -138,7 +160,7 @@ def main() -> None:
         VBLUR,
         "render",
         "orbits",
-        *"--size 480x200 --fps 25 --frames 1..26 --studio --supersample 2 --steps 4 --shutter 270 --camera still".split(),
+        *"--size 480x200 --fps 25 --frames 1..26 --studio --supersample 2 --shutter 270 --camera still".split(),
         "--out",
         IMAGES / "orbits.gif",
     )
@@ -172,6 +194,7 @@ def main() -> None:
     before_and_after()
     window()
     plot()
+    plot_worst_patches()
 
 
 if __name__ == "__main__":

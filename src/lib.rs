@@ -63,6 +63,6 @@ pub use self::error::{Error, Result};
 #[cfg(feature = "scenes")]
 pub use self::{
     gpu::validation::Validation,
-    render::{Method, Picture, RenderSettings, Renderer, RendererOptions},
+    render::{Method, Picture, RenderSettings, Renderer, RendererOptions, ShutterCurve},
     scene::Scene,
 };

@@ -10,21 +10,23 @@ struct Seed {
 
 const float STEEPEST_SLOPE = 2.0;
 
-// The bend is stored as a share of this.
-float longest_bend(vec2 start) {
-    return 2.0 * (abs(start.x) + abs(start.y)) + 4.0;
+// A path is stored as its mean velocity over the first half, and its bend as a share of this. That holds a start from
+// rest as well as a stop.
+float longest_bend(vec2 mean) {
+    return 2.5 * (abs(mean.x) + abs(mean.y)) + 4.0;
 }
 
 uvec4 pack_seed(Seed seed) {
-    vec2 bend = seed.path.bend / longest_bend(seed.path.start);
-    return uvec4(packHalf2x16(seed.path.start), packSnorm4x8(vec4(bend, seed.turn / SHARPEST_TURN, 0.0)),
+    vec2 mean = velocity_until(seed.path, 0.5), bend = seed.path.bend / longest_bend(mean);
+    return uvec4(packHalf2x16(mean), packSnorm4x8(vec4(bend, seed.turn / SHARPEST_TURN, 0.0)),
                  packSnorm4x8(vec4(seed.slope[0], seed.slope[1]) / STEEPEST_SLOPE), seed.nearness);
 }
 
 Seed unpack_seed(uvec4 bits) {
-    vec2 start = unpackHalf2x16(bits.x);
+    vec2 mean = unpackHalf2x16(bits.x);
     vec4 curve = unpackSnorm4x8(bits.y), slope = unpackSnorm4x8(bits.z) * STEEPEST_SLOPE;
-    return Seed(Path(start, curve.xy * longest_bend(start)), mat2(slope.xy, slope.zw), curve.z * SHARPEST_TURN, bits.w);
+    vec2 bend = curve.xy * longest_bend(mean);
+    return Seed(Path(mean - 0.5 * bend, bend), mat2(slope.xy, slope.zw), curve.z * SHARPEST_TURN, bits.w);
 }
 
 int first_word_of_seed(int slot, int seed) {

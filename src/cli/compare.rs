@@ -54,7 +54,12 @@ fn note(method: Method) -> &'static str {
 }
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    let base = args.options.settings(Method::Layered)?;
+    let mut base = args.options.settings(Method::Layered)?;
+    // `--studio` alone must not replace the filter that is being compared.
+    base.auto_steps &= args.options.steps.is_some();
+    if let Some(feature) = base.true_shutter_feature() {
+        return Err(super::wrong_usage(format!("compare shows every method, and most have no {feature}")));
+    }
     if args.options.method.is_some() || base.view != View::Result {
         return Err(super::wrong_usage(
             "compare shows the result of every method; leave out --method and --view".into(),

@@ -12,7 +12,7 @@ use super::look::Look;
 use crate::render::settings::{SpriteEffect, View};
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
-use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, ShutterPosition, Validation};
+use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, ShutterCurve, ShutterPosition, Validation};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -26,12 +26,19 @@ pub struct Options {
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
+    /// layered, reference: how the shutter opens and closes
+    #[arg(long, value_name = "CURVE", value_parser = one_of(&ShutterCurve::ALL), default_value = "box", help_heading = "Blur")]
+    shutter_curve: ShutterCurve,
+    /// layered, reference: read the rows from top to bottom over this share of a frame's time, from 0 to 1
+    #[arg(long, value_name = "F", default_value_t = 0.0, help_heading = "Blur")]
+    rolling_shutter: f64,
     /// Taps for a filter, or sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
-    /// layered: split the exposure into N parts, each drawn and filtered separately
-    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Blur")]
-    steps: u32,
+    /// layered: split the exposure into N parts, each drawn and filtered separately; `auto` draws what each frame's
+    /// motion needs [default: 1; auto with --studio]
+    #[arg(long, value_name = "N|auto", value_parser = parse_steps, help_heading = "Blur")]
+    pub steps: Option<Steps>,
     /// Scales the camera's part of the motion; 0 removes it
     #[arg(long, value_name = "SCALE", default_value_t = 1.0, help_heading = "Blur")]
     camera_motion: f64,
@@ -90,6 +97,12 @@ pub struct Options {
     pub validate: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Steps {
+    Exactly(u32),
+    Auto,
+}
+
 impl Options {
     pub fn settings(&self, default_method: Method) -> Result<RenderSettings> {
         let settings = RenderSettings {
@@ -99,7 +112,10 @@ impl Options {
             shutter_degrees: self.shutter.unwrap_or(RenderSettings::default().shutter_degrees),
             shutter_position: self.shutter_position,
             samples: self.samples,
-            steps: self.steps,
+            shutter_curve: self.shutter_curve,
+            rolling_shutter: self.rolling_shutter,
+            steps: if let Some(Steps::Exactly(steps)) = self.steps { steps } else { 1 },
+            auto_steps: self.steps.map_or(self.look.studio, |steps| steps == Steps::Auto),
             supersample: self.supersample,
             camera_motion: self.camera_motion,
             object_motion: self.object_motion,
@@ -112,6 +128,11 @@ impl Options {
             ..self.look.settings()
         };
         Ok(settings.check().map(|()| settings)?)
+    }
+
+    /// `layered`, if a shutter was asked for that the simpler methods do not have.
+    pub fn method_for_shutter(&self) -> Option<Method> {
+        (self.rolling_shutter > 0.0 || self.shutter_curve != ShutterCurve::Box).then_some(Method::Layered)
     }
 
     pub fn renderer_options(&self, validation: Option<Validation>) -> RendererOptions {
@@ -157,6 +178,14 @@ pub fn parse_fps(text: &str) -> Result<f64, &'static str> {
         .zip(seconds)
         .map(|(frames, seconds)| frames / seconds)
         .ok_or("give a number or a fraction, such as 24 or 30000/1001")
+}
+
+fn parse_steps(text: &str) -> Result<Steps, &'static str> {
+    if text == "auto" {
+        Ok(Steps::Auto)
+    } else {
+        text.parse().map(Steps::Exactly).or(Err("give a whole number, or auto"))
+    }
 }
 
 fn parse_size(text: &str) -> Result<UVec2, &'static str> {

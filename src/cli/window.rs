@@ -32,11 +32,16 @@ pub struct Arguments {
 const DEMO_SHUTTER_DEGREES: f64 = 360.0;
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    let mut settings = args.options.settings(Method::Object)?;
+    let mut settings = args.options.settings(args.options.method_for_shutter().unwrap_or(Method::Object))?;
+    settings.auto_steps |= args.options.steps.is_none();
     let scene = super::load_scene(&args.scene)?;
     settings.check_for(&scene.0)?;
     let shows_both = builtin::ALL.iter().any(|scene| args.scene.as_os_str() == scene.name) && !scene.0.has_sprites();
-    let opens_split = shows_both && args.options.method.is_none() && args.frame.is_none() && args.split.is_none();
+    let opens_split = shows_both
+        && settings.method == Method::Object
+        && args.options.method.is_none()
+        && args.frame.is_none()
+        && args.split.is_none();
     if opens_split {
         settings.shutter_degrees = args.options.shutter.unwrap_or(DEMO_SHUTTER_DEGREES);
     }

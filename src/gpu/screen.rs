@@ -82,7 +82,7 @@ impl ScreenPasses {
         output: &super::memory::Image,
     ) -> Result<()> {
         let target = Target::new(output, super::commands::Load::Discard);
-        self.draw_onto(frame, shader, images, constants, (target, output.size))
+        self.draw_onto(frame, shader, images, constants, (target, super::memory::rect(glam::UVec2::ZERO, output.size)))
     }
 
     #[cfg(feature = "scenes")]
@@ -92,11 +92,11 @@ impl ScreenPasses {
         shader: &'static Shader,
         images: &[(u32, vk::ImageView)],
         constants: &impl bytemuck::Pod,
-        (target, size): (Target, glam::UVec2),
+        (target, area): (Target, vk::Rect2D),
     ) -> Result<()> {
         let resources: Vec<_> = images.iter().map(|&(binding, view)| (binding, self.nearest(view))).collect();
         let (inputs, specialization) = (self.set(frame.descriptors, &resources)?, Specialization::default());
-        let (targets, area) = (&[target], super::memory::rect(glam::UVec2::ZERO, size));
+        let targets = &[target];
         self.draw(frame.commands, &ScreenDraw { shader, specialization, inputs, constants, targets, area })
     }
 

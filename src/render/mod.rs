@@ -1,13 +1,17 @@
 //! From a scene to a picture. Start reading at `frame`.
 
+mod activity;
 mod draws;
 mod exposure;
 mod frame;
 mod geometry;
 pub mod gpu_scene;
 pub mod headless;
+mod jitter;
 mod light;
+mod schedule;
 pub mod settings;
+mod shutter;
 mod size;
 mod targets;
 pub mod time;
@@ -16,3 +20,4 @@ pub mod viewports;
 
 pub use self::headless::{Picture, Renderer, RendererOptions};
 pub use self::settings::{Method, RenderSettings};
+pub use self::shutter::ShutterCurve;

@@ -1,10 +1,12 @@
 //! The size of the geometry targets.
 
+use ash::vk;
 use glam::{DMat4, UVec2};
 
 use super::settings::RenderSettings;
 use crate::error::{Error, Result};
 use crate::gpu::device::Device;
+use crate::gpu::memory::rect;
 use crate::scene::camera::Lens;
 
 /// The picture, plus a margin around it that `layered` draws as its guard band. Every method uses the same projection
@@ -32,6 +34,12 @@ impl TargetSize {
 
     pub fn whole(self) -> UVec2 {
         self.picture + 2 * self.margin
+    }
+
+    /// Where in the targets an area of the output is drawn.
+    pub fn area_for(self, output: vk::Rect2D, supersample: u32) -> vk::Rect2D {
+        let corner = UVec2::new(output.offset.x as u32, output.offset.y as u32);
+        rect(corner * supersample + self.margin, UVec2::new(output.extent.width, output.extent.height) * supersample)
     }
 
     pub fn aspect(self) -> f64 {

@@ -31,21 +31,22 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(settings: &RenderSettings) -> Self {
-        let method = settings.method;
+        let (method, sub_frames) = (settings.method, settings.draws_sub_frames());
+        let may_have_base = sub_frames && (method != Method::Reference || settings.rolling_shutter > 0.0);
         Self {
             size: settings.size.into(),
             supersample: settings.supersample,
             velocity: method.looks_back(),
             previous_colour: method == Method::Reconstruct,
-            layers: method == Method::Layered,
-            multisamples: settings.antialias && method != Method::Reference,
-            blurs: method != Method::Reference,
-            sums: if settings.parts() > 1 {
+            layers: method == Method::Layered && !sub_frames,
+            multisamples: settings.antialias && (!sub_frames || may_have_base),
+            blurs: !sub_frames,
+            sums: if settings.parts() > 1 || may_have_base {
                 2
             } else {
-                u32::from(settings.supersample > 1 || method == Method::Reference)
+                u32::from(settings.supersample > 1 || sub_frames)
             },
-            reads_depth: !matches!(method, Method::Off | Method::Object | Method::Reference)
+            reads_depth: !(matches!(method, Method::Off | Method::Object) || sub_frames)
                 || settings.view == View::Depth,
             inspects: !settings.view.shows_picture(),
         }

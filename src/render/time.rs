@@ -1,6 +1,7 @@
 //! A frame's place in time.
 
 use super::settings::RenderSettings;
+use super::shutter::Shutter;
 use crate::scene::animator::{Moment, Span};
 use crate::scene::camera::Eye;
 
@@ -31,8 +32,8 @@ impl FrameTime {
         }
     }
 
-    /// The exposure time in frames. The settings fix it in seconds, so it grows as the frame rate rises.
-    pub fn shutter_frames(&self, settings: &RenderSettings) -> f64 {
-        settings.shutter_degrees / 360.0 * (1.0 / settings.fps / self.frame_seconds)
+    /// The settings fix the exposure in seconds, so in frames it grows as the frame rate rises.
+    pub fn shutter(&self, settings: &RenderSettings) -> Shutter {
+        settings.shutter(1.0 / settings.fps / self.frame_seconds)
     }
 }

@@ -1,9 +1,11 @@
 //! One picture being made: its targets, its blur, and how far it has got.
 
-use super::frame::{self, FramePasses};
+use super::frame::{self, FramePasses, Weights};
 use super::gpu_scene::GpuScene;
 use super::light::Lighting;
+use super::schedule::Schedule;
 use super::settings::RenderSettings;
+use super::shutter::Shutter;
 use super::targets::Targets;
 use super::time::FrameTime;
 use crate::blur::Blur;
@@ -15,13 +17,23 @@ use crate::scene::animator::Span;
 #[derive(Default)]
 pub struct Progress {
     subject: Option<(FrameTime, RenderSettings)>,
-    pub parts_done: u32,
+    schedule: Option<Schedule>,
+    /// How many of its drawings are done, and whether the running sum holds any.
+    done: u32,
+    has_sum: bool,
     /// The frame that the blur's history holds, and the settings that it was drawn with.
     remembered: Option<(Span, RenderSettings)>,
     /// Whether the frame drawn last could use the one before it.
     pub had_history: bool,
     /// How the picture as it stands was encoded, if it has been.
     pub encoded_as: Option<Encoding>,
+}
+
+impl Progress {
+    /// How many are done, and how many the picture takes.
+    pub fn drawings(&self) -> [u32; 2] {
+        [self.done, self.schedule.map_or(0, |schedule| schedule.drawings())]
+    }
 }
 
 pub struct Viewport {
@@ -41,32 +53,38 @@ impl Viewport {
         most_parts: u32,
     ) -> Result<bool> {
         let Self { targets, blur, progress } = self;
-        if progress.subject.replace((*time, *settings)) != Some((*time, *settings)) {
-            progress.parts_done = 0;
-        }
-        let (first, count) = (progress.parts_done, settings.parts());
-        let last = count.min(first.saturating_add(most_parts));
-        let (span, shutter_frames) = (time.span(0, settings), time.shutter_frames(settings));
-        let passes = &mut FramePasses {
-            frame,
-            scene,
-            targets,
-            blur,
-            settings,
-            span,
-            shutter_frames,
-            lighting: Lighting::default(),
+        let (span, shutter) = (time.span(0, settings), time.shutter(settings));
+        let is_same = progress.subject.replace((*time, *settings)) == Some((*time, *settings));
+        let schedule = match progress.schedule {
+            Some(schedule) if is_same => schedule,
+            _ => {
+                (progress.done, progress.has_sum) = (0, false);
+                *progress.schedule.insert(Schedule::new(&scene.animator, &span, shutter, settings))
+            }
         };
-        for turn in first..last {
-            catch_up_history(passes, progress, time.span(1, settings))?;
-            frame::draw_part(passes, spread_evenly(turn, count), count)?;
-            frame::accumulate(passes.frame, &mut passes.scene.screen, passes.targets, turn == 0)?;
+        let (first, count, rolls) = (progress.done, schedule.drawings(), shutter.readout > 0.0);
+        let last = if rolls && settings.is_draft { count } else { count.min(first.saturating_add(most_parts)) };
+        let lighting = Lighting::default();
+        let passes = &mut FramePasses { frame, scene, targets, blur, settings, span, shutter, lighting };
+        for drawing in first..last {
+            let Some(turn) = drawing.checked_sub(schedule.has_base.into()) else {
+                frame::draw_base(passes)?;
+                continue;
+            };
+            let part = spread_evenly(turn, schedule.parts);
+            if let Some(area) = schedule.area_of(part) {
+                catch_up_history(passes, progress, time.span(1, settings))?;
+                frame::draw_part(passes, &schedule, part, area)?;
+                frame::accumulate(passes, schedule.area(), Weights::of(&schedule, part), progress.has_sum)?;
+                progress.has_sum = true;
+            }
         }
-        if first < last {
-            frame::average(frame, &mut scene.screen, targets, last)?;
+        // The weights of a rolling shutter's rows add up to 1, once all of them are in.
+        if first < last && progress.has_sum && (!rolls || last == count) {
+            frame::average(passes, schedule.area(), if rolls { 1 } else { last - u32::from(schedule.has_base) })?;
         }
         progress.encoded_as.take_if(|_| first < last || targets.inspected.is_some());
-        progress.parts_done = last;
+        progress.done = last;
         Ok(last == count)
     }
 
@@ -90,24 +108,21 @@ fn catch_up_history(passes: &mut FramePasses<'_, '_>, progress: &mut Progress, p
         passes.blur.camera_cut();
     }
     if follows && !is_remembered {
-        let FramePasses { frame, scene, targets, blur, settings, .. } = passes;
+        let FramePasses { frame, scene, targets, blur, settings, shutter, .. } = passes;
         frame.pass("previous frame");
         frame.merges_passes = true;
         // With the shutter closed the filter has next to nothing to do.
-        frame::draw_part(
-            &mut FramePasses {
-                frame,
-                scene,
-                targets,
-                blur,
-                settings,
-                span: previous,
-                shutter_frames: 0.0,
-                lighting: Lighting::default(),
-            },
-            0,
-            1,
-        )?;
+        let (shutter, lighting) = (Shutter { length: 0.0, middle: 0.0, ..*shutter }, Lighting::default());
+        frame::velocity_blur::draw(&mut FramePasses {
+            frame,
+            scene,
+            targets,
+            blur,
+            settings,
+            span: previous,
+            shutter,
+            lighting,
+        })?;
         frame.merges_passes = false;
     }
     Ok(())

@@ -30,7 +30,10 @@ pub struct Viewports(BTreeMap<ViewportId, Viewport>);
 /// Returns the settings to render with, so that the buffer that the view shows gets filled.
 fn behind_view(settings: &RenderSettings) -> RenderSettings {
     match settings.view {
-        View::Result | View::Error | View::Tiles | View::Movers | View::Reach | View::Seeds | View::Taps => *settings,
+        View::Result | View::Error => *settings,
+        View::Tiles | View::Movers | View::Reach | View::Seeds | View::Taps => {
+            RenderSettings { auto_steps: false, rolling_shutter: 0.0, ..*settings }
+        }
         View::Sharp => settings.with_method(Method::Off),
         View::Velocity | View::PreviousVelocity | View::Taken | View::Depth => settings.with_method(Method::Object),
     }
@@ -127,8 +130,9 @@ impl Viewports {
         self.0.get(&id).and_then(|viewport| viewport.targets.encoded.as_ref()).ok_or_else(not_prepared)
     }
 
-    pub fn parts_done(&self, id: ViewportId) -> u32 {
-        self.0.get(&id).map_or(0, |viewport| viewport.progress.parts_done)
+    /// How many drawings of a viewport's picture are done, and how many it takes.
+    pub fn drawings(&self, id: ViewportId) -> [u32; 2] {
+        self.0.get(&id).map_or([0; 2], |viewport| viewport.progress.drawings())
     }
 
     /// Forces the next draw to start from scratch, so that the same frame can be timed again.

@@ -184,7 +184,7 @@ impl Default for Sampling {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Map {
     pub image: usize,
     pub sampling: Sampling,
@@ -209,7 +209,7 @@ pub enum Alpha {
     Blend,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Material {
     pub base_colour: Vec4,
     pub emissive: Vec3,

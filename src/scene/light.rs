@@ -54,7 +54,7 @@ impl Light {
 }
 
 /// A light in the world, at one instant.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct PlacedLight {
     /// `None` if it is directional.
     pub position: Option<DVec3>,

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::controls::Controls;
-use crate::RenderSettings;
 use crate::shell::{self, not_an_option};
+use crate::{Method, RenderSettings};
 
 pub fn command_line(controls: &Controls) -> String {
     let Controls { selection, settings, playback, .. } = controls;
@@ -26,7 +26,10 @@ pub fn command_line(controls: &Controls) -> String {
     option("shutter", changed(settings.shutter_degrees, default.shutter_degrees));
     option("shutter-position", changed(settings.shutter_position, default.shutter_position));
     option("samples", settings.samples.map(|samples| samples.to_string()));
-    option("steps", changed(settings.steps, default.steps));
+    option("shutter-curve", changed(settings.shutter_curve, default.shutter_curve));
+    option("rolling-shutter", changed(settings.rolling_shutter, default.rolling_shutter));
+    let is_auto = settings.auto_steps && settings.method == Method::Layered;
+    option("steps", if is_auto { Some("auto".into()) } else { changed(settings.steps, default.steps) });
     option("supersample", changed(settings.supersample, default.supersample));
     // For one frame, a change of speed is a change of motion.
     option("camera-motion", changed(settings.camera_motion * playback.camera_speed, 1.0));

@@ -115,7 +115,8 @@ impl Controls {
     /// The left side's settings, then the right's if there is a split.
     pub fn sides(&self) -> Vec<RenderSettings> {
         let right = self.split_shown.then(|| self.settings.with_method(self.split_method));
-        [self.settings].into_iter().chain(right).collect()
+        let is_draft = !self.playback.paused;
+        [self.settings].into_iter().chain(right).map(|side| RenderSettings { is_draft, ..side }).collect()
     }
 
     /// Shows the outcome of a request in the window, and on the terminal.

@@ -86,7 +86,7 @@ mod tests {
             playback.paused = true;
             playback.advance(0.3, None);
             let [now, previous, _] = playback.time.moments.map(|moment| moment.object_seconds);
-            let exposure = (now - previous) * playback.time.shutter_frames(&RenderSettings::default());
+            let exposure = (now - previous) * playback.time.shutter(&RenderSettings::default()).length;
             assert!((exposure - 1.0 / 60.0).abs() < 1e-12, "{exposure} s at {rate} frames a second");
         }
     }

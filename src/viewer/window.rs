@@ -218,7 +218,7 @@ impl Viewer {
             times: &self.times,
             pacing: &self.pacing,
             validation: self.validation.as_ref(),
-            parts_done: viewports.parts_done(ViewportId::Main),
+            drawings: viewports.drawings(ViewportId::Main),
         };
         let mut left = 0.0;
         self.overlay.update(&self.window, frames, |ui| {

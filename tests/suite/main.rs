@@ -1,6 +1,7 @@
 //! Tests through the public library and the program. All rendering runs under the validation layer, and any
 //! message from it fails the test.
 
+mod auto_steps;
 mod bad_files;
 mod classics;
 mod command_line;
@@ -16,6 +17,7 @@ mod outputs;
 mod playing;
 mod quality;
 mod shadows;
+mod shutter;
 mod support;
 mod systems;
 mod translucent;

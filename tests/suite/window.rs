@@ -155,8 +155,8 @@ fn toggle_pause_resize_hide_and_quit() {
 fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() {
     let desktop = Desktop::open("box.glb --frame 15 --size 256x144");
     desktop.xdotool("key h");
-    let [object, reference, layered] =
-        ["object", "reference", "layered"].map(|method| desktop.rendered(&format!("--size 256x144 --method {method}")));
+    let [object, reference, layered] = ["object", "reference", "layered --steps auto"]
+        .map(|method| desktop.rendered(&format!("--size 256x144 --method {method}")));
     desktop.wait_for_picture(&object);
     desktop.xdotool("key 7");
     desktop.wait_for_picture(&reference);

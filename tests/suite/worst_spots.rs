@@ -78,7 +78,7 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
         ("cape", 16, 8.0),
         ("cape", 10, 11.0),
         ("plumes", 10, 8.7),
-        ("propeller", 10, 11.0),
+        ("propeller", 10, 9.5),
     ] {
         let [ours, truth] = ["layered --steps 1", "reference"].map(|method| {
             rendered(
@@ -90,5 +90,17 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
         assert!(worst <= most, "{scene} at frame {frame}: {worst}");
         // Blades that fall into blocks show here, whatever their mean.
         assert!(scene != "propeller" || false_detail(&ours, &truth) < 1.0, "{}", false_detail(&ours, &truth));
+    }
+}
+
+#[test]
+fn automatic_steps_leave_the_worst_patches_that_are_published() {
+    let files = files_in(Path::new("tests/data/moving"));
+    let cases = files.iter().map(|file| (file.replace(".gltf", ""), format!("moving/{file}"), 10));
+    for (name, scene, frame) in cases.chain(["chase", "orbits"].map(|name| (name.into(), name.into(), 15))) {
+        let [ours, truth] = ["", "--method reference --samples 128"]
+            .map(|options| rendered(&scene, &format!("--studio --frame {frame} {options}")));
+        let (worst, published) = (worst_patch(&ours, &truth), published("Automatic steps", &name, "--steps auto"));
+        assert!((f64::from(worst) - published).abs() < 0.5, "{name}: {worst}");
     }
 }

@@ -43,6 +43,8 @@ pub struct DrawList {
     pub sky_moves: bool,
     /// The screen areas where surfaces move relative to each other, so that a hidden one may be uncovered.
     pub parallax: Vec<vk::Rect2D>,
+    /// The part of the targets that is drawn.
+    pub area: vk::Rect2D,
 }
 
 /// A time, given as an offset in frames from the span's current frame.
@@ -123,6 +125,13 @@ impl DrawList {
             translucent_layer_count: translucent_layers.count,
             sky_moves: camera_turns || zooms,
             parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { movers.areas(size.whole()) },
+            // Passes with paths need the margin as a guard band. A picture one pixel across needs it too, because
+            // bilinear taps cannot stay inside it.
+            area: if has_paths || size.picture.min_element() == 1 {
+                rect(UVec2::ZERO, size.whole())
+            } else {
+                rect(UVec2::splat(size.margin), size.picture)
+            },
         })
     }
 

@@ -1,13 +1,17 @@
 //! The passes after the blur: compositing translucent layers, and averaging parts of the exposure into a picture.
 
+use ash::vk;
+use glam::{UVec2, Vec2};
+
+use super::passes::FramePasses;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::frames::Frame;
-use crate::gpu::memory::Image;
+use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, TRANSLUCENT_LAYER_FRAG, shader_struct};
-use crate::render::targets::Targets;
+use crate::render::schedule::Schedule;
 use crate::shared::{BIND_COLOUR, BIND_SECOND_COLOUR};
 
 shader_struct! {
@@ -15,34 +19,55 @@ shader_struct! {
         margin_px: u32,
         supersample: u32,
         has_earlier: u32,
+        curve: u32,
+        part_times: Vec2,
+        row_delay: f32,
+        row_exposure: f32,
+    }
+}
+
+/// How much each row takes of one part of the exposure. By default every row takes all of it.
+#[derive(Default)]
+pub struct Weights(AccumulateConstants);
+
+impl Weights {
+    pub fn of(schedule: &Schedule, part: u32) -> Self {
+        let shutter = &schedule.shutter;
+        Self(AccumulateConstants {
+            curve: shutter.curve as u32,
+            part_times: schedule.shares(part).map(|share| (share * shutter.duration()) as f32).into(),
+            row_delay: (shutter.readout / f64::from(schedule.rows)) as f32,
+            row_exposure: shutter.length as f32,
+            ..AccumulateConstants::default()
+        })
     }
 }
 
 /// Adds the part of the exposure just drawn to the running sum, if the picture uses one. Not every device can blend
 /// 32-bit floats, so two sum images alternate as source and target.
-pub fn accumulate(
-    frame: &mut Frame<'_>,
-    screen: &mut ScreenPasses,
-    targets: &mut Targets,
-    is_first: bool,
-) -> Result<()> {
+pub fn accumulate(passes: &mut FramePasses<'_, '_>, area: vk::Rect2D, weights: Weights, has_sum: bool) -> Result<()> {
+    let FramePasses { frame, scene, targets, .. } = passes;
     targets.sums.reverse();
     let Some(sum) = targets.sums.first() else { return Ok(()) };
     frame.pass("accumulate");
     let (part, margin_px) =
         targets.part.as_ref().map_or((&targets.front.colour, targets.size.margin), |part| (part, 0));
-    let earlier = targets.sums.get(1).filter(|_| !is_first);
+    let earlier = targets.sums.get(1).filter(|_| has_sum);
     let supersample = targets.size.picture.x / sum.size.x;
-    let constants = AccumulateConstants { margin_px, supersample, has_earlier: earlier.is_some().into() };
+    let constants = AccumulateConstants { margin_px, supersample, has_earlier: earlier.is_some().into(), ..weights.0 };
     let images = [(BIND_COLOUR, part.view()), (BIND_SECOND_COLOUR, earlier.unwrap_or(part).view())];
-    screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, sum)
+    scene.screen.draw_onto(frame, &ACCUMULATE_FRAG, &images, &constants, (Target::new(sum, Load::Discard), area))
 }
 
-pub fn average(frame: &mut Frame<'_>, screen: &mut ScreenPasses, targets: &Targets, parts: u32) -> Result<()> {
+/// Writes the running sum, divided by its `weight`, into this area of the picture.
+pub fn average(passes: &mut FramePasses<'_, '_>, area: vk::Rect2D, weight: u32) -> Result<()> {
+    let FramePasses { frame, scene, targets, .. } = passes;
     let Some(sum) = targets.sums.first() else { return Ok(()) };
     frame.pass("average");
-    let count = (parts * (targets.size.picture / sum.size).element_product()) as f32;
-    screen.draw_whole(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &count, &targets.picture)
+    let count = (weight * (targets.size.picture / sum.size).element_product()) as f32;
+    let load = if area == rect(UVec2::ZERO, sum.size) { Load::Discard } else { Load::Keep };
+    let target = Target::new(&targets.picture, load);
+    scene.screen.draw_onto(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, sum.view())], &count, (target, area))
 }
 
 pub fn composite(
@@ -61,6 +86,6 @@ pub fn composite(
         &TRANSLUCENT_LAYER_FRAG,
         &[(BIND_COLOUR, translucent_layer.view())],
         &alpha_terms,
-        (target, picture.size),
+        (target, rect(UVec2::ZERO, picture.size)),
     )
 }

@@ -15,11 +15,13 @@ use crate::render::geometry::PassKind;
 use crate::render::targets::{COLOUR_FORMAT, Targets};
 use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH, SHOWS_RESOLVE};
 
-/// Draws the part of the exposure that is centred on `middle`. Both `middle` and `length` are in frames.
-pub fn draw(passes: &mut FramePasses<'_, '_>, middle: f64, length: f64) -> Result<()> {
-    let draws = passes.list_draws(&[0.0, -0.5, -0.25, 0.25, 0.5].map(|at| middle + at * length))?;
+/// Draws the part of the exposure that lies between two shares of its light. The filter weighs a path's instants
+/// equally, so spacing them evenly in light gives the shutter its curve.
+pub fn draw(passes: &mut FramePasses<'_, '_>, [from, to]: [f64; 2]) -> Result<()> {
+    let instants = [0.5, 0.0, 0.25, 0.75, 1.0].map(|share| passes.shutter.time_of(from + share * (to - from)));
+    let draws = passes.list_draws(&instants)?;
     let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
-        let still = passes.list_draws(&[middle])?;
+        let still = passes.list_draws(&instants[..1])?;
         passes.draw_colour(&still)?;
         return passes.blur(Filter::Off, passes.colour_and_depth());
     };

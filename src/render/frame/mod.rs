@@ -7,20 +7,23 @@ mod passes;
 #[cfg(test)]
 mod sprite_tests;
 mod sprites;
-mod velocity_blur;
+pub mod velocity_blur;
 
-use glam::DVec2;
+use ash::vk;
+use glam::{DVec2, UVec2};
 
-pub(crate) use self::compose::{AccumulateConstants, accumulate, average};
+pub(crate) use self::compose::{AccumulateConstants, Weights, accumulate, average};
 pub use self::inspect::{depth_terms, inspect};
 pub use self::passes::FramePasses;
+use super::geometry::PassKind;
+use super::schedule::Schedule;
 use super::settings::Method;
 use crate::error::Result;
+use crate::gpu::memory::rect;
 
-/// Draws and blurs one of `parts` equal slices of the exposure. Only `layered` and `reference` use more than one.
-pub fn draw_part(passes: &mut FramePasses<'_, '_>, part: u32, parts: u32) -> Result<()> {
-    let length = passes.shutter_frames / f64::from(parts);
-    let middle = (f64::from(part) + 0.5) * length - passes.shutter_frames / 2.0 + passes.middle_of_exposure();
+/// Draws and blurs one part of the exposure. Only `layered` and `reference` have more than one, and only their
+/// sub-frames keep to `area`.
+pub fn draw_part(passes: &mut FramePasses<'_, '_>, schedule: &Schedule, part: u32, area: vk::Rect2D) -> Result<()> {
     match passes.settings.method {
         Method::Object | Method::Reconstruct => velocity_blur::draw(passes),
         Method::Off | Method::Camera => {
@@ -31,19 +34,25 @@ pub fn draw_part(passes: &mut FramePasses<'_, '_>, part: u32, parts: u32) -> Res
             passes.blur(passes.settings.method.filter(), inputs)
         }
         Method::Stretch => sprites::draw(passes),
-        Method::Layered => layered::draw(passes, middle, length),
-        Method::Reference => {
-            let jitter_px = if passes.settings.antialias { jitter_px(part, parts) } else { DVec2::ZERO };
-            let draws = passes.list_jittered_draws(&[middle], jitter_px)?;
-            passes.draw_colour(&draws)
-        }
+        Method::Layered if !passes.settings.draws_sub_frames() => layered::draw(passes, schedule.shares(part)),
+        Method::Layered | Method::Reference => draw_sub_frame(passes, schedule, part, area),
     }
 }
 
-/// A sub-pixel offset from Roberts' R2 sequence. For any number of parts, the offsets cover the pixel evenly and are
-/// centred on it.
-fn jitter_px(part: u32, parts: u32) -> DVec2 {
-    const STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
-    let place = STEP * (f64::from(part) - f64::from(parts - 1) / 2.0);
-    place - place.round()
+/// Draws the middle of the exposure, sharp, into the whole picture.
+pub fn draw_base(passes: &mut FramePasses<'_, '_>) -> Result<()> {
+    let (draws, whole) = (passes.list_draws(&[passes.shutter.middle])?, rect(UVec2::ZERO, passes.settings.size.into()));
+    passes.draw_colour(&draws)?;
+    accumulate(passes, whole, Weights::default(), false)?;
+    average(passes, whole, 1)
+}
+
+fn draw_sub_frame(passes: &mut FramePasses<'_, '_>, schedule: &Schedule, part: u32, area: vk::Rect2D) -> Result<()> {
+    // Under a rolling shutter a row may see only one sub-frame, so jitter cannot anti-alias it.
+    let jitters = passes.settings.antialias && passes.shutter.readout == 0.0;
+    let jitter_px = if jitters { schedule.jitter.offset_px(part) } else { DVec2::ZERO };
+    let mut draws = passes.list_jittered_draws(&[schedule.time_of(part)], jitter_px)?;
+    draws.area = passes.targets.size.area_for(area, passes.settings.supersample);
+    let targets = if jitters { passes.targets.front_targets() } else { passes.targets.colour_targets() };
+    passes.geometry(PassKind::Colour, &draws, &targets, &[])
 }

@@ -14,6 +14,7 @@ use crate::render::geometry::{Meshes, PassKind};
 use crate::render::gpu_scene::GpuScene;
 use crate::render::light::{Drawing, Lighting};
 use crate::render::settings::{Method, RenderSettings};
+use crate::render::shutter::Shutter;
 use crate::render::targets::Targets;
 use crate::scene::animator::Span;
 
@@ -25,16 +26,12 @@ pub struct FramePasses<'a, 'frame> {
     pub blur: &'a mut Blur,
     pub settings: &'a RenderSettings,
     pub span: Span,
-    pub shutter_frames: f64,
+    pub shutter: Shutter,
     /// The lighting for the most recent draw list.
     pub lighting: Lighting,
 }
 
 impl FramePasses<'_, '_> {
-    pub(super) fn middle_of_exposure(&self) -> f64 {
-        f64::from(self.settings.shutter_position.middle()) * self.shutter_frames
-    }
-
     /// Poses the scene at each instant. The first is the one that is drawn, and the lights are placed for it.
     pub(super) fn list_draws(&mut self, instants: &[f64]) -> Result<DrawList> {
         self.list_jittered_draws(instants, DVec2::ZERO)
@@ -110,7 +107,7 @@ impl FramePasses<'_, '_> {
     }
 
     pub(super) fn blur_settings(&self) -> BlurSettings {
-        self.settings.blur(self.shutter_frames)
+        self.settings.blur(self.shutter.length)
     }
 
     pub(super) fn blur(&mut self, filter: Filter, inputs: Inputs) -> Result<()> {

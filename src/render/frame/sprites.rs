@@ -9,7 +9,7 @@ use crate::render::geometry::PassKind;
 use crate::render::settings::SpriteEffect;
 
 pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
-    let (middle, settings) = (passes.middle_of_exposure(), passes.settings);
+    let (middle, settings) = (passes.shutter.middle, passes.settings);
     let mut draws = passes.list_draws(&[middle, middle - 1.0])?;
     let scene = passes.scene.animator.data();
     let is_sprite = |batch: &Batch| scene.materials[scene.primitives[batch.primitive].material].is_sprite;
@@ -18,7 +18,7 @@ pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
     draws.batches = sprites;
     let has = |effect: SpriteEffect| f32::from([effect, SpriteEffect::Both].contains(&settings.sprite_effect));
     let kind = PassKind::Sprites {
-        shutter_frames: passes.shutter_frames as f32,
+        shutter_frames: passes.shutter.length as f32,
         longest_step_uv: has(SpriteEffect::Blur) * settings.sprite_step_uv,
         stretch: has(SpriteEffect::Stretch),
     };

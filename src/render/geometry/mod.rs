@@ -26,7 +26,7 @@ use crate::gpu::pipeline::{Depth, Graphics, Pipelines};
 use crate::gpu::shaders::FULLSCREEN_VERT;
 use crate::shared::{
     BIND_CLOUDS, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SHADOW, COVER_SOLID_PART, COVER_TINT,
-    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES, MAX_INSTANTS,
+    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES,
 };
 
 /// One tile of the shadow atlas.
@@ -62,18 +62,14 @@ impl Geometry {
         let (name, .., sky) = meshes.kind.shaders();
         frame.pass(name);
         let set = self.pass_set(frame, meshes, [draws.view, draws.poses], resources)?;
-        let (whole, picture) = (rect(UVec2::ZERO, size.whole()), rect(UVec2::splat(size.margin), size.picture));
-        // Passes with paths need the margin as a guard band. A picture one pixel across needs it too, because bilinear
-        // taps cannot stay inside it.
-        let draws_margin = draws.instant_count == MAX_INSTANTS || size.picture.min_element() == 1;
         let (commands, recorder) = (frame.commands, &mut self.recorder(frame, meshes)?);
         let draw_covers = |recorder: &mut Recorder<'_>, covers: &[u32]| {
             (draws.batches.iter().flat_map(|batch| covers.iter().map(move |&cover| (batch, cover))))
                 .filter(|&(batch, cover)| meshes.kind.draws(batch, meshes.material(batch), cover))
                 .try_for_each(|(batch, cover)| recorder.draw(batch, cover, Some(draws.sorted_indices)))
         };
-        commands.render(meshes.targets, if draws_margin { whole } else { picture }, || {
-            commands.viewport(whole);
+        commands.render(meshes.targets, draws.area, || {
+            commands.viewport(rect(UVec2::ZERO, size.whole()));
             if matches!(meshes.kind, PassKind::Hidden { .. }) {
                 // Depth elsewhere stays at the near plane, so the depth test skips all shading there.
                 commands.clear_depth(&draws.parallax);

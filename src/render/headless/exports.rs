@@ -58,7 +58,7 @@ impl Renderer {
     ) -> Result<Picture<f32>> {
         let Self { frames, scene, downloads, .. } = self;
         let cropped = Image::target(frames.device(), "exported depth", size.picture, Format::R32G32B32A32_SFLOAT)?;
-        let constants = AccumulateConstants { margin_px: size.margin, supersample: 1, has_earlier: 0 };
+        let constants = AccumulateConstants { margin_px: size.margin, supersample: 1, ..Default::default() };
         let images = [(BIND_COLOUR, depth.view())];
         frames.run(|frame| scene.screen.draw_whole(frame, &ACCUMULATE_FRAG, &images, &constants, &cropped))?;
         let distance = |texel: Vec4| {

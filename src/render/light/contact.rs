@@ -15,9 +15,11 @@ use crate::scene::animator::Ground;
 use crate::shared::BIND_COLOUR;
 
 const SIZE: UVec2 = UVec2::splat(128);
-/// These two are multiples of the subject's radius.
+/// These three are multiples of the subject's radius.
 const HALF_WIDTH: f64 = 1.4;
 const HEIGHT: f64 = 0.8;
+/// How far the blur in `contact.frag` spreads the shadow: 16 texels.
+pub const CONTACT_REACH: f64 = 16.0 * 2.0 * HALF_WIDTH / SIZE.x as f64;
 
 pub struct ContactMap {
     /// The model's depth seen from below: 1 at the ground and 0 at `HEIGHT`.

@@ -8,6 +8,7 @@ mod shadows;
 mod uniforms;
 
 use self::atlas::AtlasPlan;
+pub use self::contact::CONTACT_REACH;
 pub use self::shadows::Drawing;
 use self::shadows::Shadows;
 use self::uniforms::{Light, LightUniforms};

@@ -6,6 +6,7 @@ use crate::blur::{Filter, ShutterPosition};
 use crate::error::{Error, Result};
 use crate::gpu::encode::ToneMap;
 use crate::gpu::inspect::full_speed_px;
+use crate::render::ShutterCurve;
 use crate::shared::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 
 /// The ways of rendering motion.
@@ -45,6 +46,11 @@ impl Method {
             Self::Layered => "The same search with true paths, the layer hidden behind movers, and a guard band.",
             Self::Reference => "Draws many instants of the exposure and averages them. Slow and right.",
         }
+    }
+
+    /// Whether it can have a rolling shutter and a shutter curve.
+    pub(crate) fn has_true_shutter(self) -> bool {
+        matches!(self, Self::Layered | Self::Reference)
     }
 
     /// Whether it has velocity targets, and reads the previous frame's.
@@ -172,5 +178,6 @@ macro_rules! spelled {
 spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
 spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles", Movers "movers", Reach "reach", Seeds "seeds", Taps "taps");
 spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
+spelled!(ShutterCurve: Box "box", Triangle "triangle", Cosine "cosine");
 spelled!(ToneMap: None "none", Neutral "neutral", Agx "agx");
 spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");

@@ -5,6 +5,7 @@ mod choices;
 use glam::Vec3;
 
 pub use self::choices::{Method, SpriteEffect, View};
+use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, ShutterPosition};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
@@ -24,12 +25,22 @@ pub struct RenderSettings {
     pub shutter_degrees: f64,
     /// Where in the exposure the frame's instant lies. Default: the centre.
     pub shutter_position: ShutterPosition,
+    /// How the shutter opens and closes. Only [`Method::Layered`] and [`Method::Reference`] take another curve.
+    /// Default: [`ShutterCurve::Box`].
+    pub shutter_curve: ShutterCurve,
+    /// The share of a frame's time, from 0 to 1, over which rows are read from top to bottom. The middle row keeps its
+    /// timing. Only [`Method::Reference`] takes it, and [`Method::Layered`], which then draws as with `auto_steps`.
+    /// Default: 0.
+    pub rolling_shutter: f64,
     /// The number of taps for a filter (up to 256), or of sub-frames for [`Method::Reference`] (up to 4096). Default:
     /// it depends on the method.
     pub samples: Option<u32>,
     /// Splits the exposure into this many parts, up to 64, which [`Method::Layered`] draws and filters separately.
     /// Default: 1.
     pub steps: u32,
+    /// Makes [`Method::Layered`] draw as many sharp sub-frames as each frame's motion needs, and only where something
+    /// changes, instead of filtering. Shadows and highlights are then blurred rightly too. Default: off.
+    pub auto_steps: bool,
     /// Anti-aliases by rendering this many times wider and taller, up to 8. Default: 1.
     pub supersample: u32,
     /// Scales the camera's part of the motion; 0 removes it. Default: 1.
@@ -62,6 +73,8 @@ pub struct RenderSettings {
     pub(crate) sprite_effect: SpriteEffect,
     pub(crate) sprite_step_uv: f32,
     pub(crate) view: View,
+    /// The window is playing, so each frame must be drawn in one go.
+    pub(crate) is_draft: bool,
 }
 
 impl Default for RenderSettings {
@@ -72,8 +85,11 @@ impl Default for RenderSettings {
             fps: 30.0,
             shutter_degrees: 180.0,
             shutter_position: ShutterPosition::Centre,
+            shutter_curve: ShutterCurve::Box,
+            rolling_shutter: 0.0,
             samples: None,
             steps: 1,
+            auto_steps: false,
             supersample: 1,
             camera_motion: 1.0,
             object_motion: 1.0,
@@ -92,6 +108,7 @@ impl Default for RenderSettings {
             sprite_effect: SpriteEffect::Both,
             sprite_step_uv: 0.01,
             view: View::Result,
+            is_draft: false,
         }
     }
 }
@@ -109,6 +126,10 @@ impl RenderSettings {
         check_range("ambient", self.ambient, 0.0, 1000.0)?;
         check_range("the exposure", self.exposure.unwrap_or(0.0), -32.0, 32.0)?;
         check_range("the sprite step", self.sprite_step_uv, 0.0, 0.05)?;
+        check_range("the rolling shutter", self.rolling_shutter, 0.0, 1.0)?;
+        if let Some(feature) = self.true_shutter_feature().filter(|_| !self.method.has_true_shutter()) {
+            return Err(Error::Invalid(format!("{} has no {feature}; use layered or reference", self.method)));
+        }
         self.view.check_for(self.method)?;
         self.blur(0.0).check()
     }
@@ -130,7 +151,26 @@ impl RenderSettings {
         if self.method == Method::Reference { 4096 } else { 256 }
     }
 
-    /// How many pictures are averaged into the frame.
+    /// The name of a setting in use that not every method has.
+    pub(crate) fn true_shutter_feature(&self) -> Option<&'static str> {
+        let curve = (self.shutter_curve != ShutterCurve::Box).then_some("shutter curve");
+        (self.rolling_shutter > 0.0).then_some("rolling shutter").or(curve)
+    }
+
+    /// Whether the frame is an average of sharp drawings, with no filter.
+    pub(super) fn draws_sub_frames(&self) -> bool {
+        let chooses_count = self.rolling_shutter > 0.0 || (self.auto_steps && !self.is_draft);
+        self.method == Method::Reference || (self.method == Method::Layered && chooses_count)
+    }
+
+    /// `frames_per_period` is how many frames are shown in 1 / `fps` seconds, which in a window is not always 1.
+    pub(super) fn shutter(&self, frames_per_period: f64) -> Shutter {
+        let length = self.shutter_degrees / 360.0 * frames_per_period;
+        let middle = f64::from(self.shutter_position.middle()) * length;
+        Shutter { curve: self.shutter_curve, middle, length, readout: self.rolling_shutter * frames_per_period }
+    }
+
+    /// How many pictures the settings ask to have averaged into the frame.
     pub(crate) fn parts(&self) -> u32 {
         match self.method {
             Method::Reference => self.samples(),
@@ -139,9 +179,14 @@ impl RenderSettings {
         }
     }
 
-    /// The same frame by another method, with that method's default samples.
+    /// The same frame by another method, with that method's default samples, and a plain shutter if it has no other.
     pub(crate) fn with_method(&self, method: Method) -> Self {
-        Self { method, samples: self.samples.filter(|_| method == self.method), ..*self }
+        let changed = Self { method, samples: self.samples.filter(|_| method == self.method), ..*self };
+        if method.has_true_shutter() {
+            changed
+        } else {
+            Self { shutter_curve: ShutterCurve::Box, rolling_shutter: 0.0, ..changed }
+        }
     }
 
     /// What replaces the sky, in linear light.

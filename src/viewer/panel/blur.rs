@@ -5,9 +5,9 @@ use egui::{RichText, Ui};
 use super::widgets::{choice, optional, slider};
 use crate::render::settings::{SpriteEffect, View};
 use crate::viewer::controls::Controls;
-use crate::{Method, RenderSettings};
+use crate::{Method, RenderSettings, ShutterCurve};
 
-pub fn show(ui: &mut Ui, controls: &mut Controls, parts_done: u32) {
+pub fn show(ui: &mut Ui, controls: &mut Controls, drawings: [u32; 2]) {
     ui.horizontal_wrapped(|ui| {
         for (key, option) in (1..).zip(Method::ALL) {
             if ui.selectable_label(controls.settings.method == option, format!("{key}\u{a0}{option}")).clicked() {
@@ -18,7 +18,11 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, parts_done: u32) {
     ui.label(RichText::new(controls.settings.method.about()).italics());
     let settings = &mut controls.settings;
     ui.add(slider(&mut settings.shutter_degrees, 0.0, 720.0, "shutter").suffix("°").fixed_decimals(0));
-    own_parameters(ui, settings, parts_done);
+    if settings.method.has_true_shutter() {
+        choice(ui, "shutter curve", &mut settings.shutter_curve, &ShutterCurve::ALL);
+        ui.add(slider(&mut settings.rolling_shutter, 0.0, 1.0, "rolling shutter"));
+    }
+    own_parameters(ui, settings, drawings);
     ui.add(slider(&mut settings.camera_motion, 0.0, 4.0, "camera motion"));
     ui.add(slider(&mut settings.object_motion, 0.0, 4.0, "object motion"));
     choice(ui, "view", &mut settings.view, &View::ALL);
@@ -31,7 +35,7 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, parts_done: u32) {
     });
 }
 
-fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, parts_done: u32) {
+fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, [done, total]: [u32; 2]) {
     let (samples, most) = (settings.samples(), settings.most_samples());
     match settings.method {
         Method::Off => {}
@@ -58,10 +62,11 @@ fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, parts_done: u32) {
         Method::Layered => {
             optional(ui, &mut settings.samples, samples, [1, most], "samples");
             ui.add(slider(&mut settings.steps, 1, 8, "steps"));
+            ui.checkbox(&mut settings.auto_steps, "automatic steps while paused");
         }
         Method::Reference => {
             optional(ui, &mut settings.samples, samples, [1, most], "samples");
-            ui.label(format!("{parts_done} of {samples} drawn; it refines while paused."));
+            ui.label(format!("{done} of {total} drawn; it refines while paused."));
         }
     }
 }

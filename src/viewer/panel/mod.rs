@@ -29,7 +29,7 @@ pub struct Readings<'a> {
     pub times: &'a PassTimes,
     pub pacing: &'a Pacing,
     pub validation: Option<&'a Validation>,
-    pub parts_done: u32,
+    pub drawings: [u32; 2],
 }
 
 pub fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
@@ -67,7 +67,7 @@ fn pages(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
     });
     ui.add_space(2.0);
     match controls.tab {
-        Tab::Blur => blur::show(ui, controls, readings.parts_done),
+        Tab::Blur => blur::show(ui, controls, readings.drawings),
         Tab::Time => time(ui, controls, readings.animator),
         Tab::Look => look::show(ui, &mut controls.settings, readings.animator),
     }
