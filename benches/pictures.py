@@ -61,9 +61,9 @@ def passes() -> None:
         "5. gather: sparse taps": "taps",
         "6. resolve": "result",
     }
-    cells = [(label, f"--method reconstruct --shutter 270 --view {view}") for label, view in views.items()]
+    cells = [(label, f"--method reconstruct --view {view}") for label, view in views.items()]
     for name, row in [("passes-1", cells[:4]), ("passes-2", cells[4:])]:
-        strip(name, SCENES["cross"], (480, 208, 800, 528), dict(row))
+        strip(name, SCENES["limb"], (290, 30, 610, 350), dict(row))
 
 
 def methods(*names: str) -> dict[str, str]:
@@ -141,7 +141,7 @@ def plot_worst_patches() -> None:
     errors = {own: mean(row[nth][0] for row in rows) for nth, own in enumerate(options)}
     figure, axes = pyplot.subplots(figsize=(8, 4.8), layout="constrained")
     for name, variants in series.items():
-        axes.plot([times[own] for own in variants.values()], [errors[own] for own in variants.values()], "o-", label=name)
+        axes.plot(*zip(*((times[own], errors[own]) for own in variants.values())), "o-", label=name)
         for label, own in variants.items():
             offset = (-22, -12) if label == "auto" else (5, 4)
             axes.annotate(label, (times[own], errors[own]), xytext=offset, textcoords="offset points", fontsize=8)

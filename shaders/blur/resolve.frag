@@ -27,7 +27,8 @@ void add_neighbour(ivec2 offset, float weight) {
     total_weight += weight;
     // A pixel that does not know what is behind it borrows that from a neighbour which saw some of it. The
     // farthest is taken, as a nearer one may be an anti-aliased edge.
-    bool lends = is_searched && own.surface_moves && !own.has_backdrop && is_mixed && weight > 0.0 && other.coverage < 1.0;
+    bool lends = is_searched && own.surface_moves && !own.has_backdrop && is_mixed && weight > 0.0 &&
+                 other.coverage < 1.0;
     still_pixel = lends ? pixel : still_pixel;
     still_is_backdrop = lends ? other.surface_moves : still_is_backdrop;
     knows_still = knows_still || lends;

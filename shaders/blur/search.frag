@@ -103,8 +103,8 @@ Probe probe(int layer, Path guess, float turn, float s) {
     bool hits = has_surface(layer, texel) && move_alike(guessed * s, met * s, PREDICTED);
     // In the hidden layer a corrected source could fall into a hole.
     bool corrects = layer == FRONT && hits && squared_length((met - guessed) * s) > CORRECTED_PX * CORRECTED_PX;
-    return Probe((corrects ? met : guessed) * -s, hits, has_hidden_layer && move_alike(guessed * s, met * s, NEIGHBOURLY),
-                 squared_length(met) > squared_length(guessed));
+    bool nearly_hits = has_hidden_layer && move_alike(guessed * s, met * s, NEIGHBOURLY);
+    return Probe((corrects ? met : guessed) * -s, hits, nearly_hits, squared_length(met) > squared_length(guessed));
 }
 
 // Follows one guess through the run, in the front layer. Where the pixel's own guess misses, its surface has left,

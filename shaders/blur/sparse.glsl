@@ -43,7 +43,8 @@ uvec4 pack_sparse(Sparse sparse) {
     uint blue = packHalf2x16(vec2(colour.b, 0.0)) & 0xfffeu | uint(sparse.has_backdrop);
     // The faintest trace of something bright still counts as coverage.
     uint coverage = max(uint(sparse.coverage * COVERAGE_STEPS + 0.5), uint(sparse.coverage > 0.0));
-    uint rest = coverage | uint(sparse.is_contested) << 7 | steps.x << 8 | steps.y << 12 | uint(sparse.surface_moves) << 15;
+    uint rest = coverage | uint(sparse.is_contested) << 7 | steps.x << 8 | steps.y << 12 |
+                uint(sparse.surface_moves) << 15;
     // Alpha is rounded as colour is, so that premultiplied colour never exceeds it.
     uint alpha = packHalf2x16(vec2(sparse.colour.a, 0.0)) & 0xfffeu;
     return uvec4(red_green, blue | rest << 16, alpha, floatBitsToUint(scale));

@@ -19,7 +19,8 @@ pub struct Look {
     #[arg(long, help_heading = "Light")]
     no_scene_lights: bool,
 
-    /// Preset for showing a model: --antialias --ground --tone-map neutral --steps auto, and --camera close if it has no camera
+    /// Preset for showing a model: --antialias --ground --tone-map neutral --steps auto, and --camera close if it
+    /// has no camera
     #[arg(long, help_heading = "Finish")]
     pub studio: bool,
     /// Use 4x MSAA for colour; the reference method jitters its sub-frames instead

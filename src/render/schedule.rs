@@ -16,8 +16,6 @@ const UNSEEN_PX: f64 = 0.1;
 const LEAST_SUB_FRAMES: u32 = 15;
 /// If more of the picture than this changes, drawing all of it each time is cheaper than drawing a base first.
 const MOST_AREA_WITH_BASE: f64 = 0.8;
-/// A rolling shutter takes up to this many times as many sub-frames as each row needs.
-const MOST_FOR_ROLLING: f64 = 4.0;
 /// The sub-frames of a rolling shutter while the window plays.
 const DRAFT_SUB_FRAMES: u32 = 16;
 
@@ -47,6 +45,8 @@ impl Schedule {
             high: size,
             rows: size.y,
         };
+        // A slanted edge shows no stairs with a sub-frame for each row, or for each pixel that anything travels.
+        let mut smooth_slant = size.y;
         if settings.method == Method::Layered && settings.draws_sub_frames() {
             let Activity { travel_px, low, high } = Activity::measure(animator, span, &shutter, settings);
             if travel_px < UNSEEN_PX || !low.cmplt(high).all() {
@@ -58,11 +58,13 @@ impl Schedule {
                 (schedule.low, schedule.high) = (pixel(low, DVec2::floor), pixel(high, DVec2::ceil));
             }
             schedule.parts = sub_frames_for(travel_px).max(settings.steps);
+            smooth_slant = smooth_slant.min(travel_px.ceil() as u32);
             schedule.jitter = Jitter::lattice(schedule.parts);
         }
         if shutter.readout > 0.0 {
-            let factor = (shutter.duration() / shutter.length).min(MOST_FOR_ROLLING);
-            schedule.parts = (f64::from(schedule.parts) * factor).ceil() as u32;
+            // Each row sees only some of the sub-frames. The cap matters as the exposure goes to zero.
+            let for_each_row = (f64::from(schedule.parts) * shutter.duration() / shutter.length).ceil() as u32;
+            schedule.parts = for_each_row.min(smooth_slant.max(4 * schedule.parts));
             // No row is right until all its sub-frames are in, so the window shows the base meanwhile.
             schedule.has_base = true;
             if settings.is_draft {
