@@ -72,8 +72,8 @@ void main() {
     }
     if (is_searched && !is_short) {
         ivec2 across = abs(gap_px.x) > abs(gap_px.y) ? ivec2(0, 1) : ivec2(1, 0);
-        // At a third, the three pixels count equally.
-        float share = min(ACROSS_WEIGHT * total_weight * min(length_px, 1.0), 1.0 / 3.0);
+        // A quarter each way cancels lines that alternate. More would bring them back inverted.
+        float share = min(ACROSS_WEIGHT * total_weight * min(length_px, 1.0), 0.25);
         trade_across(across, share);
         trade_across(-across, share);
     }

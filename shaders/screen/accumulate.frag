@@ -19,8 +19,8 @@ layout(location = 0) out vec4 sum;
 float light_by(float time) {
     const float TURN = 6.2831853;
     float t = clamp((time - gl_FragCoord.y * row_delay) / max(row_exposure, 1e-9), 0.0, 1.0);
-    float triangle = t < 0.5 ? 2.0 * t * t : 1.0 - 2.0 * (1.0 - t) * (1.0 - t);
-    return curve == 0 ? t : curve == 1 ? triangle : t - sin(TURN * t) / TURN;
+    float ramped = t < 0.5 ? 2.0 * t * t : 1.0 - 2.0 * (1.0 - t) * (1.0 - t);
+    return curve == 0 ? t : curve == 1 ? ramped : t - sin(TURN * t) / TURN;
 }
 
 void main() {

@@ -299,8 +299,8 @@ fn a_flying_carpet_casts_on_the_ground() {
 fn studio_is_its_parts_gives_way_to_other_options_and_fills_the_picture() {
     let folder = folder_with(&hovering_box());
     let png = |options: &str| rendered(folder.path(), options, "a.png");
-    assert!(png("--studio") == png("--antialias --ground --tone-map neutral --camera close"));
-    assert!(png("--studio --no-antialias --no-ground --tone-map none --camera auto") == png(""));
+    assert!(png("--studio") == png("--antialias --ground --tone-map neutral --camera close --steps auto"));
+    assert!(png("--studio --no-antialias --no-ground --tone-map none --camera auto --steps 1") == png(""));
 
     succeed(
         folder.path(),
