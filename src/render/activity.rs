@@ -11,12 +11,10 @@ use crate::scene::Pose;
 use crate::scene::animator::{Animator, Ground, Span};
 use crate::scene::bounds::Bounds;
 use crate::scene::light::PlacedLight;
-use crate::scene::pieces::{Piece, bounds_of, pieces};
+use crate::scene::pieces::{Piece, bounds_of, pieces, sampled_vertices};
 
 /// Paths are measured through this many instants, so that a bend or a turn counts in full.
 const INSTANTS: u32 = 9;
-/// A deforming mesh is followed by about this many of its vertices.
-const FOLLOWED_VERTICES: usize = 2000;
 /// A change of colour or brightness has no path, and counts as much as this one.
 const CHANGE_OF_LIGHT_PX: f64 = 8.0;
 
@@ -58,12 +56,12 @@ struct Observer<'a> {
 impl Activity {
     pub fn measure(animator: &Animator, span: &Span, shutter: &Shutter, settings: &RenderSettings) -> Self {
         let size_px = glam::UVec2::from(settings.size).as_dvec2();
-        let (aspect, has_scene_lights) = (size_px.x / size_px.y, Exposure::new(animator, settings).has_scene_lights);
+        let (aspect, exposure) = (size_px.x / size_px.y, Exposure::new(animator, settings));
         let instant = |nth: u32| {
             let frames = shutter.time_within(f64::from(nth) / f64::from(INSTANTS - 1));
             let (pose, view) = (animator.pose(span, frames), animator.eye(span, frames, aspect).view_from_world());
             let clip_from_world = animator.lens(span, frames, aspect).clip_from_view(aspect) * DMat4::from(view);
-            let lights = if has_scene_lights { pose.placed_lights() } else { vec![PlacedLight::sun()] };
+            let lights = exposure.shining_lights(&pose);
             Instant { pose, clip_from_world, lights }
         };
         let instants: Vec<Instant> = (0..INSTANTS).map(instant).collect();
@@ -124,7 +122,7 @@ impl Observer<'_> {
         let mesh = &scene.primitives[primitive];
         if mesh.deforms() {
             let placers: Vec<_> = poses.map(|pose| pose.vertex_placer(scene, node, mesh, copy)).collect();
-            let followed = (0..mesh.vertices.len()).step_by(mesh.vertices.len().div_ceil(FOLLOWED_VERTICES).max(1));
+            let followed = sampled_vertices(mesh);
             return followed.map(|vertex| placers.iter().map(|place| Some(place(vertex))).collect()).collect();
         }
         let placed: Vec<_> = poses.map(|pose| pose.world_from_node[node] * copy).collect();

@@ -3,7 +3,9 @@
 use glam::Vec3;
 
 use super::settings::RenderSettings;
+use crate::scene::Pose;
 use crate::scene::animator::Animator;
+use crate::scene::light::PlacedLight;
 
 pub struct Exposure {
     /// The scene's own lights shine, and the built-in sun does not.
@@ -24,5 +26,10 @@ impl Exposure {
         // The sky keeps the same brightness relative to the scene's own lights as it has relative to the built-in sun.
         let sky = animator.data().sky_tint.unwrap_or(Vec3::ONE) * (lights / measured) as f32;
         Self { has_scene_lights, lights: lights as f32, glow: glow as f32, sky }
+    }
+
+    /// The scene's own lights in this pose, or else the built-in sun.
+    pub fn shining_lights(&self, pose: &Pose) -> Vec<PlacedLight> {
+        if self.has_scene_lights { pose.placed_lights() } else { vec![PlacedLight::sun()] }
     }
 }

@@ -3,11 +3,15 @@
 use glam::DAffine3;
 
 use super::bounds::{Bounds, Extent};
-use super::data::SceneData;
+use super::data::{Primitive, SceneData};
 use super::pose::Pose;
 
-/// A deforming mesh's bounds are estimated from about this many of its vertices.
-const SAMPLED_VERTICES: usize = 2000;
+/// The indices of the vertices that stand for a deforming mesh.
+pub fn sampled_vertices(primitive: &Primitive) -> impl Iterator<Item = usize> + use<> {
+    const MOST: usize = 2000;
+    let count = primitive.vertices.len();
+    (0..count).step_by(count.div_ceil(MOST).max(1))
+}
 
 #[derive(Clone, Copy)]
 pub struct Piece {
@@ -30,9 +34,7 @@ pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -
     drawn.enumerate().filter(|(_, (node, ..))| !pose.is_hidden[*node]).filter_map(|(place, (node, index, copy))| {
         let (primitive, own) = (&scene.primitives[index], extents[index].bounds);
         let bounds = if primitive.deforms() {
-            let count = primitive.vertices.len();
-            let sampled = (0..count).step_by(count.div_ceil(SAMPLED_VERTICES).max(1));
-            Bounds::around(sampled.map(pose.vertex_placer(scene, node, primitive, copy)))
+            Bounds::around(sampled_vertices(primitive).map(pose.vertex_placer(scene, node, primitive, copy)))
         } else {
             let world_from_mesh = pose.world_from_node[node] * copy;
             Bounds::around(own.corners().map(|corner| world_from_mesh.transform_point3(corner)))

@@ -66,7 +66,7 @@ impl Lights {
         settings: &RenderSettings,
     ) -> Result<Lighting> {
         let exposure = Exposure::new(drawing.animator, settings);
-        let placed = if exposure.has_scene_lights { draws.pose.placed_lights() } else { vec![PlacedLight::sun()] };
+        let placed = exposure.shining_lights(&draws.pose);
         let mut uniforms = LightUniforms { light_count: placed.len() as u32, ..Default::default() };
         for (light, placed) in uniforms.lights.iter_mut().zip(&placed) {
             *light = Light::new(placed, exposure.lights, draws.eye.position);
