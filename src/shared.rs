@@ -35,6 +35,9 @@ shared_constants! {
     BIND_CONTACT = 5;
     BIND_FRONT_DEPTH = 6;
     BIND_FRONT_PATH = 7;
+    BIND_BLURRED = BIND_FRONT_DEPTH;
+    BIND_HELD_SHADOWS = 8;
+    BIND_SWEPT_SHADOWS = 9;
     MAP_BASE_COLOUR = 0;
     MAP_METALLIC_ROUGHNESS = 1;
     MAP_NORMAL = 2;
@@ -50,6 +53,9 @@ shared_constants! {
     DRAW_SWEEPS_TEXTURE = 8 << MAP_COUNT;
     DRAW_TRANSMITS = 16 << MAP_COUNT;
     DRAW_CATCHES_SHADOWS = 32 << MAP_COUNT;
+    DRAW_SWEPT_SHADOWS = 64 << MAP_COUNT;
+    /// The surface is the floor, and tells `floor_shadows.frag` through alpha how much light it can lose.
+    DRAW_MARKS_FLOOR = 128 << MAP_COUNT;
 
     MAX_LIGHTS = 16;
     // What a scene's lights ask of the mesh shaders.
@@ -59,6 +65,8 @@ shared_constants! {
     LIGHTS_SHADOWED = 8;
     /// Texels around the part of a shadow map that is looked up, for its filter to reach into.
     SHADOW_BORDER = 4;
+    /// How many texels of a shadow map lie across one of a swept map.
+    SWEPT_TEXEL = 2;
 
     /// Samples in a pixel of anti-aliased colour; every device has this many.
     MULTISAMPLES = 4;

@@ -60,7 +60,8 @@ void main() {
     } else {
         is_mixed = share < MOST_SHARE_IN_TAIL && share * contrast > LEAST_GAIN_IN_TAIL * (length(behind.rgb) + 0.05);
     }
-    is_mixed = is_mixed || (blurs_alpha && change.a * span.a > 0.0);
+    // Only alpha from 0 up is coverage. Below that it is just a value to blur.
+    is_mixed = is_mixed || (blurs_alpha && behind.a >= 0.0 && change.a * span.a > 0.0);
 
     ivec2 owner = is_edge && is_finite(share) && is_mixed ? front : own;
     motion_target = motion_texel(FRONT, owner);

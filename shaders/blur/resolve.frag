@@ -42,7 +42,7 @@ void trade_across(ivec2 offset, float share) {
     share *= float(own.is_contested && other.is_contested);
     // A difference of more than about one tap is the streak's true edge.
     const float MOST_COVERAGE_TRADED = 0.1;
-    float difference = max(abs(other.coverage - own.coverage), abs(other.colour.a - own.colour.a));
+    float difference = max(abs(other.coverage - own.coverage), abs(max(other.colour.a, 0.0) - max(own.colour.a, 0.0)));
     share *= MOST_COVERAGE_TRADED / max(difference, MOST_COVERAGE_TRADED);
     colour += (other.colour - own.colour) * share;
     coverage += (other.coverage - own.coverage) * share;

@@ -42,6 +42,8 @@ layout(set = 0, binding = BIND_VIEW) uniform ViewUniforms {
     vec4 below_horizon;
     vec2 viewport_px;
     vec2 picture_px;
+    // For a swept shadow map: xy is what this view adds to a texel's coverage, and z rises from each view to the next.
+    vec4 swept_terms;
     // How far `clip_from_view` moves the picture.
     vec4 jitter_ndc;
 };

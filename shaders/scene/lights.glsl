@@ -34,6 +34,8 @@ layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
     vec2 atlas_tiles;
     // A ground point p has the uv p.xz * z + xy in the contact shadow map. If w is 0, there is no such map.
     vec4 contact_terms;
+    // Takes (x, y, 1, 0) to the point of the floor there. Only for `floor_shadows.frag`.
+    mat4 floor_from_ndc;
 };
 
 bool is_directional(Light light) {

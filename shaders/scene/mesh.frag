@@ -52,7 +52,8 @@ vec3 shading_normal(out vec3 facet) {
     return normal;
 }
 
-vec3 shade(vec3 base, vec2 finish, float transmission) {
+vec3 shade(vec3 base, vec2 finish, float transmission, out vec3 from_lights) {
+    from_lights = vec3(0.0);
     vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
     if ((FEATURES & DRAW_LIT) == 0) {
         return (base + emitted) * glow_gain;
@@ -65,7 +66,8 @@ vec3 shade(vec3 base, vec2 finish, float transmission) {
     vec3 diffuse = base * (1.0 - finish.x) * (1.0 - transmission), reflectance = mix(vec3(0.04), base, finish.x);
     Surface surface = Surface(to_world * view_position, to_world * facet, to_world * normal, to_world * to_eye, diffuse,
                               reflectance, finish.y);
-    return emitted * glow_gain + direct_light(surface, if_clear) + occlusion * ambient_light(surface);
+    from_lights = direct_light(surface, if_clear);
+    return emitted * glow_gain + from_lights + occlusion * ambient_light(surface);
 }
 
 bool is_covered(float coverage, float alpha, bool moves) {
@@ -129,7 +131,7 @@ void main() {
     float transmission = TRANSMITS ? transmission_factor * map_or_white(transmission_map, MAP_TRANSMISSION).r : 0.0;
     float passing = transmission * (1.0 - finish.x), alpha = TRANSMITS ? coverage * (1.0 - passing) : base.a;
 #ifdef COLOUR
-    vec3 colour = shade(base.rgb, finish, transmission);
+    vec3 from_lights, colour = shade(base.rgb, finish, transmission, from_lights);
     // Reject negative values and NaN. As unsigned bits both compare above infinity, which holds even under fast math.
     bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
@@ -137,11 +139,19 @@ void main() {
     colour_target = COVER == COVER_TRANSLUCENT_PART ? vec4(colour, TRANSMITS ? 0.0 : 1.0) * coverage : vec4(colour, 1.0);
     if (COVER == COVER_TINT) {
         vec3 through = mix(vec3(1.0), passing * UNREFLECTED * clamp(base.rgb, 0.0, 1.0), coverage);
-        colour_target = vec4(through, 1.0 - dot(through, vec3(1.0 / 3.0)));
+        colour_target = vec4(through, 1.0 - brightness(through));
     }
     if ((FEATURES & DRAW_CATCHES_SHADOWS) != 0) {
-        colour_target = caught_shadow(mat3(world_from_view) * view_position);
+        colour_target = caught_shadow(mat3(world_from_view) * view_position, from_lights);
     }
+    if ((FEATURES & DRAW_MARKS_FLOOR) != 0 && COVER != COVER_TRANSLUCENT_PART && COVER != COVER_TINT) {
+        colour_target.a = 1.0 - min(FLOOR_ALPHA_GAIN * brightness(from_lights), LARGEST_HALF);
+    }
+#endif
+#ifdef SWEPT_SHADOW
+    swept_target = vec4(swept_terms.xy, 0.0, swept_terms.x > 0.0 ? gl_FragCoord.z : 0.0);
+    // Only a view's first fragment in each texel passes the depth test.
+    gl_FragDepth = swept_terms.z;
 #endif
 #ifdef SAMPLE_MASK
     gl_SampleMask[0] = samples_inside_cutout();

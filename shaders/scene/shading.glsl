@@ -16,6 +16,21 @@ struct Surface {
     float roughness;
 };
 
+const vec3 UP = vec3(0.0, 1.0, 0.0);
+
+// A floor's alpha is 1 minus this times its direct light. The gain keeps a dim floor's light clear of the rounding in
+// that 1, which everything else needs for blending.
+const float FLOOR_ALPHA_GAIN = 256.0;
+
+// A white, matte floor.
+Surface level_floor(vec3 position) {
+    return Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0);
+}
+
+float brightness(vec3 colour) {
+    return dot(colour, vec3(1.0 / 3.0));
+}
+
 // Lambert plus GGX, times the cosine.
 vec3 reflected(Surface surface, vec3 to_light) {
     float facing_light = max(dot(surface.normal, to_light), 0.0);
@@ -56,10 +71,9 @@ vec3 ambient_light(Surface surface) {
 }
 
 // The shadow catcher: the backdrop, darkened by the fraction of direct and sky light that shadows take from a level
-// floor.
-vec4 caught_shadow(vec3 position) {
-    const vec3 UP = vec3(0.0, 1.0, 0.0);
-    vec3 if_clear, direct = direct_light(Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0), if_clear);
+// floor. `from_lights` receives the part of the colour that more shadows could still take.
+vec4 caught_shadow(vec3 position, out vec3 from_lights) {
+    vec3 if_clear, direct = direct_light(level_floor(position), if_clear);
     vec2 covered = textureLod(contact_image, position.xz * contact_terms.z + contact_terms.xy, 0.0).xy * contact_terms.w;
     vec3 sky = sky_irradiance(UP) * ambient_gain;
     // Sky occlusion dims all channels equally. Removing the sky's blue alone would leave a brown stain.
@@ -67,5 +81,6 @@ vec4 caught_shadow(vec3 position) {
     vec3 lost = (if_clear - direct) / (if_clear + sky + 1e-4);
     lost += (1.0 - lost) * hidden_sky * sky.g / (direct.g + sky.g + 1e-4);
     vec4 behind = backdrop();
-    return vec4(behind.rgb * (1.0 - lost), max(behind.a, dot(lost, vec3(1.0 / 3.0))));
+    from_lights = behind.rgb * direct / (if_clear + sky + 1e-4);
+    return vec4(behind.rgb * (1.0 - lost), max(behind.a, brightness(lost)));
 }

@@ -2,6 +2,12 @@
 // a flat surface never shadows itself, and little bias is needed.
 
 layout(set = 0, binding = BIND_SHADOWS) uniform sampler2D shadow_atlas;
+// While shadows move, a still surface reads these two instead. The first has the casters that do not move. In the
+// second, x is how much of the time the others cover a texel, and w the depth of the nearest of them. y is the
+// coverage by what the camera follows.
+layout(set = 0, binding = BIND_HELD_SHADOWS) uniform sampler2D held_atlas;
+layout(set = 0, binding = BIND_SWEPT_SHADOWS) uniform sampler2D swept_atlas;
+const bool IS_SWEPT = (FEATURES & DRAW_SWEPT_SHADOWS) != 0;
 
 // The normal offset in texels: how far a point is moved off its surface, to avoid shadow acne in creases.
 const float LIFT = 0.8;
@@ -12,11 +18,10 @@ const float CASCADE_FADE = 0.12;
 
 // PCF with a 4 by 4 tent filter. `place` runs from -1 to 1 across the tile, and `slope` is the gradient of depth with
 // respect to `place`.
-float unshadowed_share(float tile, vec2 place, float depth, vec2 slope) {
-    float row = floor((tile + 0.5) / atlas_tiles.x);
+float filtered_share(vec2 tile, vec2 place, float depth, vec2 slope) {
     vec2 texel = clamp((0.5 + 0.5 * place) * tile_px - 0.5, 1.0, tile_px - 2.01), part = fract(texel);
     vec2 uv_per_texel = 1.0 / (atlas_tiles * tile_px);
-    vec2 uv = (vec2(tile - row * atlas_tiles.x, row) * tile_px + floor(texel)) * uv_per_texel;
+    vec2 uv = (tile * tile_px + floor(texel)) * uv_per_texel;
     slope *= 2.0 / tile_px;
     // This bias covers vertex snapping, which may be as coarse as a sixteenth of a texel.
     depth += 0.25 * (abs(slope.x) + abs(slope.y));
@@ -24,11 +29,40 @@ float unshadowed_share(float tile, vec2 place, float depth, vec2 slope) {
     float sum = 0.0;
     for (int block = 0; block < 4; block++) {
         vec2 corner = vec2(block & 1, block >> 1) * 2.0;
-        vec4 stored = textureGather(shadow_atlas, uv + corner * uv_per_texel);
+        vec2 block_uv = uv + corner * uv_per_texel;
+        vec4 stored = IS_SWEPT ? textureGather(held_atlas, block_uv) : textureGather(shadow_atlas, block_uv);
         vec4 x = vec4(-1.0, 0.0, 0.0, -1.0) + corner.x - part.x, y = vec4(0.0, 0.0, -1.0, -1.0) + corner.y - part.y;
         sum += dot((2.0 - abs(x)) * (2.0 - abs(y)), step(stored, max(depth + slope.x * x + slope.y * y, 0.0)));
     }
     return sum / 16.0;
+}
+
+// Bilinear, over the texels whose casters are in front of the receiver's plane.
+float swept_coverage(vec2 tile, vec2 place, float depth, vec2 slope) {
+    float side_px = floor(tile_px / SWEPT_TEXEL);
+    vec2 texel = clamp((0.5 + 0.5 * place) * side_px - 0.5, 0.0, side_px - 1.01), part = fract(texel);
+    vec2 uv = (tile * side_px + floor(texel) + 1.0) / (atlas_tiles * side_px);
+    vec4 x = vec4(0.0, 1.0, 1.0, 0.0) - part.x, y = vec4(1.0, 1.0, 0.0, 0.0) - part.y;
+    vec4 weights = (1.0 - abs(x)) * (1.0 - abs(y));
+#ifdef FOLLOWED_SHADOWS
+    return dot(weights, textureGather(swept_atlas, uv, 1));
+#else
+    // The receiver is not in this map, so the bias can favour shadow. It covers the jitter and 16-bit rounding.
+    slope *= 2.0 / side_px;
+    vec4 plane = depth * 0.999 - abs(slope.x) - abs(slope.y) + slope.x * x + slope.y * y;
+    return dot(weights, textureGather(swept_atlas, uv, 0) * step(plane, textureGather(swept_atlas, uv, 3)));
+#endif
+}
+
+float unshadowed_share(float tile_index, vec2 place, float depth, vec2 slope) {
+    float row = floor((tile_index + 0.5) / atlas_tiles.x);
+    vec2 tile = vec2(tile_index - row * atlas_tiles.x, row);
+    float uncovered = IS_SWEPT ? max(1.0 - swept_coverage(tile, place, depth, slope), 0.0) : 1.0;
+#ifdef FOLLOWED_SHADOWS
+    return uncovered;
+#else
+    return uncovered * filtered_share(tile, place, depth, slope);
+#endif
 }
 
 // For each component, the product of (1 - taken) over all the components before it.

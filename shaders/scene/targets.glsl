@@ -9,7 +9,9 @@ const int FIRST_MOTION_TARGET = 1;
 const int FIRST_MOTION_TARGET = 0;
 #endif
 
-#if defined(VELOCITY)
+#if defined(SWEPT_SHADOW)
+layout(location = 0) out vec4 swept_target;
+#elif defined(VELOCITY)
 layout(location = FIRST_MOTION_TARGET) out vec2 velocity_target;
 #elif defined(PATHS)
 layout(location = FIRST_MOTION_TARGET) out uvec4 path_target;

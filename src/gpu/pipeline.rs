@@ -26,6 +26,8 @@ pub enum Blend {
     Tint,
     /// Leaves the attachment as it is.
     Keep,
+    /// Adds colours, and keeps the larger alpha.
+    SumAndMax,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,6 +35,8 @@ pub enum Depth {
     Unused,
     Test,
     TestAndWrite,
+    /// As `TestAndWrite`, but a fragment at the stored depth fails.
+    OncePerValue,
 }
 
 /// The stride of the one vertex buffer, and each attribute's format and offset.
@@ -173,8 +177,12 @@ impl Pipelines {
         // Depth is reversed: 1 is near, and the sky lies at 0.
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(desc.depth != Depth::Unused)
-            .depth_write_enable(desc.depth == Depth::TestAndWrite)
-            .depth_compare_op(vk::CompareOp::GREATER_OR_EQUAL);
+            .depth_write_enable(matches!(desc.depth, Depth::TestAndWrite | Depth::OncePerValue))
+            .depth_compare_op(if desc.depth == Depth::OncePerValue {
+                vk::CompareOp::GREATER
+            } else {
+                vk::CompareOp::GREATER_OR_EQUAL
+            });
         let (formats, blends): (Vec<_>, Vec<_>) =
             desc.targets.iter().map(|&(format, blend)| (format, blend_state(blend))).unzip();
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
@@ -229,6 +237,7 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
     let (source, destination) = match blend {
         Blend::Replace => return state,
         Blend::Keep => return state.color_write_mask(vk::ColorComponentFlags::empty()),
+        Blend::SumAndMax => (one, one),
         Blend::Over => (one, rest),
         Blend::Tint => (vk::BlendFactor::ZERO, vk::BlendFactor::SRC_COLOR),
     };
@@ -238,4 +247,5 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
         .src_alpha_blend_factor(one)
         .dst_color_blend_factor(destination)
         .dst_alpha_blend_factor(rest)
+        .alpha_blend_op(if blend == Blend::SumAndMax { vk::BlendOp::MAX } else { vk::BlendOp::ADD })
 }

@@ -59,8 +59,7 @@ impl Activity {
         let (aspect, exposure) = (size_px.x / size_px.y, Exposure::new(animator, settings));
         let instant = |nth: u32| {
             let frames = shutter.time_within(f64::from(nth) / f64::from(INSTANTS - 1));
-            let (pose, view) = (animator.pose(span, frames), animator.eye(span, frames, aspect).view_from_world());
-            let clip_from_world = animator.lens(span, frames, aspect).clip_from_view(aspect) * DMat4::from(view);
+            let (pose, clip_from_world) = (animator.pose(span, frames), animator.clip_from_world(span, frames, aspect));
             let lights = exposure.shining_lights(&pose);
             Instant { pose, clip_from_world, lights }
         };

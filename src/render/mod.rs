@@ -13,6 +13,7 @@ mod schedule;
 pub mod settings;
 mod shutter;
 mod size;
+mod sweep;
 mod targets;
 pub mod time;
 mod viewport;

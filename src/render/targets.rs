@@ -1,5 +1,6 @@
 //! The images that one method draws into at one size.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use ash::vk::Format;
@@ -99,8 +100,7 @@ pub struct Targets {
     pub part: Option<Image>,
     /// The running sums, newest first. Empty if nothing is averaged.
     pub sums: Vec<Image>,
-    /// A translucent layer after blurring. It is allocated when a scene first has one.
-    pub translucent_layer: Option<Image>,
+    spare: OnceCell<Image>,
     pub picture: Image,
     /// The output of a debug view.
     pub inspected: Option<Image>,
@@ -127,7 +127,7 @@ impl Targets {
             velocity: velocity.collect::<Result<_>>()?,
             part: optional(plan.sums > 0 && plan.blurs, "blurred part", size.picture, COLOUR_FORMAT)?,
             sums: sums.collect::<Result<_>>()?,
-            translucent_layer: None,
+            spare: OnceCell::new(),
             encoded: None,
             picture: Image::target(device, "picture", plan.size, COLOUR_FORMAT)?,
             inspected: optional(plan.inspects, "view", plan.size, COLOUR_FORMAT)?,
@@ -160,6 +160,15 @@ impl Targets {
     /// Where the blur of one part of the exposure goes.
     pub fn blurred(&self) -> &Image {
         self.part.as_ref().unwrap_or(&self.picture)
+    }
+
+    /// For a blur whose result another pass reads. It is allocated when a scene first needs it.
+    pub fn spare(&self) -> Result<&Image> {
+        if let Some(spare) = self.spare.get() {
+            return Ok(spare);
+        }
+        let spare = Image::target(self.picture.device(), "spare", self.size.picture, COLOUR_FORMAT)?;
+        Ok(self.spare.get_or_init(|| spare))
     }
 
     pub fn shown(&self) -> &Image {

@@ -206,6 +206,10 @@ impl Animator {
         }))
     }
 
+    pub fn clip_from_world(&self, span: &Span, frames: f64, aspect: f64) -> glam::DMat4 {
+        self.lens(span, frames, aspect).clip_from_view(aspect) * self.eye(span, frames, aspect).view_from_world()
+    }
+
     /// The camera's lens at `frames` from the span's frame, fitted to this aspect ratio.
     pub fn lens(&self, span: &Span, frames: f64, aspect: f64) -> Lens {
         let Some(camera) = self.camera() else { return framing::lens(self.subject) };

@@ -152,7 +152,7 @@ fn a_shadow_stays_put_as_the_camera_moves_through_a_scene_too_large_for_one_map(
 }
 
 #[test]
-fn reference_and_steps_move_a_shadow_through_the_exposure_and_the_filters_keep_it_sharp() {
+fn reference_and_layered_move_a_shadow_through_the_exposure_and_the_other_filters_keep_it_sharp() {
     let (mut model, card) = card_and_wall();
     model.slide(card, [40.0, 0.0, 0.0]);
     let mut lab = model.dark_lab();
@@ -162,11 +162,66 @@ fn reference_and_steps_move_a_shadow_through_the_exposure_and_the_filters_keep_i
         assert!(((left + right) / 2.0).abs_diff_eq(expected.into(), 0.03), "{what}: {left} {right}");
     };
     assert_ramp(lab.render(Method::Reference, FRAME), [1.0, 0.775, 0.275], Method::Reference);
-    for method in [Method::Object, Method::Reconstruct, Method::Layered] {
+    for method in [Method::Object, Method::Reconstruct] {
         assert_ramp(lab.render(method, FRAME), [1.0, 1.0, 0.0], method);
     }
-    lab.settings.steps = 4;
-    assert_ramp(lab.render(Method::Layered, FRAME), [1.0, 0.75, 0.25], Method::Layered);
+    for steps in [1, 4] {
+        lab.settings.steps = steps;
+        assert_ramp(lab.render(Method::Layered, FRAME), [1.0, 0.775, 0.275], Method::Layered);
+    }
+}
+
+#[test]
+fn a_swept_shadow_spares_what_is_in_front_of_its_caster_and_leaves_still_shadows_alone() {
+    let (mut model, card) = card_and_wall();
+    model.slide(card, [0.0, 40.0, 0.0]);
+    // The same rays pass this still patch first. Its own shadow lies within the card's.
+    let white = model.matte(WHITE);
+    model.square(white, [-100.0, 0.0, 100.0], [5.0; 2]);
+    model.square(white, [70.0, 40.0, 20.0], [8.0; 2]);
+    let mut lab = model.dark_lab();
+    let (sharp, blurred) = (lab.render(Method::Off, FRAME), lab.render(Method::Layered, FRAME));
+    assert_eq!(shade(&blurred, [-100.0, 0.0]), [0.0, 1.0]);
+    assert_eq!(largest_difference(&sharp, &blurred, |place| place.x > 50.0), 0.0);
+}
+
+/// A camera that looks down on a striped floor, and a card above the floor. Both slide, in px per frame.
+fn card_over_floor(kind: &str, camera_speed: f32, card_speed: f32) -> Lab {
+    let mut model = Model::flat();
+    let colours = [WHITE, [0.3, 0.5, 0.2], RED].map(|colour| model.matte(colour));
+    for stripe in -12..=12_i32 {
+        model.square(colours[stripe.rem_euclid(2) as usize], [stripe as f32 * 16.0, 0.0, 0.0], [8.0, 75.0]);
+    }
+    let card = model.square(colours[2], [-30.0, 0.0, 30.0], [20.0; 2]);
+    let intensity = if kind == "point" { 3e5 } else { 3.0 };
+    model.light(json!({ "type": kind, "intensity": intensity }), [-200.0, 0.0, 200.0], SLANT);
+    model.slide(0, [camera_speed, 0.0, 0.0]);
+    model.slide(card, [card_speed, 0.0, 0.0]);
+    let (count, set) = (model.json["nodes"].as_array().unwrap().len(), model.push("nodes", json!({})));
+    (0..count).for_each(|node| model.adopt(set, node));
+    model.turn(set, Quat::from_rotation_x(-PI / 2.0));
+    model.dark_lab()
+}
+
+#[test]
+fn the_shadow_of_what_the_camera_follows_is_not_smeared_with_the_floor() {
+    for (kind, card_speed) in [("directional", 40.0), ("directional", 28.0), ("point", 40.0)] {
+        let mut lab = card_over_floor(kind, 40.0, card_speed);
+        let [truth, ours] = [Method::Reference, Method::Layered].map(|method| lab.render(method, FRAME));
+        // Across the shadow's far edge, in runs that are wider than the maps' own softness.
+        for start in (0..48).step_by(6) {
+            let mean = |picture: &Linear| (start..start + 6).map(|x| at(picture, x as f32, 0.0)[1]).sum::<f32>() / 6.0;
+            assert!(
+                (mean(&ours) - mean(&truth)).abs() < 0.04,
+                "{kind}, {card_speed}, {start}: {} {}",
+                mean(&ours),
+                mean(&truth)
+            );
+        }
+        assert!(at(&truth, 5.0, 0.0)[1] < 0.01 && at(&truth, 45.0, 0.0)[1] > 0.3, "{kind}: no edge there");
+        // The card covers part of its own shadow, and must not be darkened by it.
+        assert!((at(&ours, -16.0, 0.0)[0] - at(&truth, -16.0, 0.0)[0]).abs() < 0.02, "{kind}");
+    }
 }
 
 #[test]

@@ -94,6 +94,16 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
 }
 
 #[test]
+fn one_step_moves_shadows_as_published() {
+    for name in ["hop", "tracked"] {
+        let [ours, truth] = ["--steps 1", "--method reference --samples 128"]
+            .map(|options| rendered(&format!("moving/{name}.gltf"), &format!("--studio --frame 10 {options}")));
+        let (worst, published) = (worst_patch(&ours, &truth), published("Automatic steps", name, "--steps 1"));
+        assert!((f64::from(worst) - published).abs() < 0.5, "{name}: {worst}");
+    }
+}
+
+#[test]
 fn automatic_steps_leave_the_worst_patches_that_are_published() {
     let files = files_in(Path::new("tests/data/moving"));
     let cases = files.iter().map(|file| (file.replace(".gltf", ""), format!("moving/{file}"), 10));

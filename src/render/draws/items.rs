@@ -26,13 +26,17 @@ pub struct Batch {
     pub sorted: Option<Range<u32>>,
     /// The translucent layer that its translucent fragments are drawn into, if any.
     pub translucent_layer: Option<u32>,
+    /// The `DRAW_` bits that say which shadows it receives.
+    pub shadow_features: u32,
 }
 
 impl Batch {
     /// Appends this draw. It becomes another instance of the last one if both are rigid copies of one primitive, with
     /// consecutive matrices.
     pub fn add_to(self, batches: &mut Vec<Self>, scene: &SceneData, instant_count: usize) {
-        let kind = |batch: &Self| (batch.primitive, batch.mirrored, batch.translucent_layer, batch.sorted.is_some());
+        let kind = |batch: &Self| {
+            (batch.primitive, batch.mirrored, batch.translucent_layer, batch.sorted.is_some(), batch.shadow_features)
+        };
         let next_row = |batch: &Self| batch.first_pose_row + batch.instances * 3 * instant_count as u32;
         let is_rigid = !scene.primitives[self.primitive].deforms();
         match batches
@@ -146,8 +150,7 @@ impl<'a> Rows<'a> {
             first_pose_row,
             first_morph_row,
             morph_count: (self.rows.len() as u32 - first_morph_row) / 2,
-            sorted: None,
-            translucent_layer: None,
+            ..Batch::default()
         };
         (batch, by_joints.in_world || morphs)
     }

@@ -19,6 +19,7 @@ use self::view::zoom;
 use super::exposure::Exposure;
 use super::settings::RenderSettings;
 use super::size::TargetSize;
+use super::sweep::Sweep;
 use crate::error::Result;
 use crate::gpu::frames::Uploads;
 use crate::gpu::memory::rect;
@@ -37,6 +38,7 @@ pub struct DrawList {
     pub pose: Pose,
     pub eye: Eye,
     pub ground: Option<Ground>,
+    pub sweep: Option<Sweep>,
     pub instant_count: u32,
     pub translucent_layer_count: u32,
     /// The camera turns or zooms.
@@ -58,6 +60,7 @@ impl DrawList {
         instants: &[Instant],
         size: TargetSize,
         jitter_px: DVec2,
+        sweep: Option<Sweep>,
         settings: &RenderSettings,
     ) -> Result<Self> {
         let mut poses: Vec<Pose> = instants.iter().map(|(span, frames)| animator.pose(span, *frames)).collect();
@@ -89,7 +92,8 @@ impl DrawList {
                     movers.add(rows.hull(item, 0));
                 }
                 group_moves |= moves_in_world;
-                own.push(batch);
+                let shadow_features = sweep.as_ref().map_or(0, |sweep| sweep.features_of(item.node, batch.primitive));
+                own.push(Batch { shadow_features, ..batch });
             }
             let may_need_own_layer = may_need_layers && group.iter().any(|item| item.view_z.is_some());
             if may_need_layers && group_moves && !camera_slides {
@@ -110,7 +114,8 @@ impl DrawList {
         }
         // The ground is the last opaque draw, so that it is shaded only where it is visible.
         let ground = settings.ground.then(|| animator.ground()).flatten();
-        batches.extend(ground.map(|ground| rows.push_ground(ground, zooms)));
+        let shadow_features = sweep.as_ref().map_or(0, Sweep::features_of_floor);
+        batches.extend(ground.map(|ground| Batch { shadow_features, ..rows.push_ground(ground, zooms) }));
         let exposure = Exposure::new(animator, settings);
         let view = ViewUniforms::new(&lenses, &eyes, size, jitter_px).with_sky(&exposure, settings, ground.is_some());
         Ok(Self {
@@ -121,6 +126,7 @@ impl DrawList {
             pose: poses.swap_remove(0),
             eye: eyes[0],
             ground,
+            sweep,
             instant_count: instants.len() as u32,
             translucent_layer_count: translucent_layers.count,
             sky_moves: camera_turns || zooms,

@@ -30,6 +30,7 @@ shader_struct! {
         below_horizon: Vec4,
         viewport_px: Vec2,
         picture_px: Vec2,
+        swept_terms: Vec4,
         jitter_ndc: Vec4,
     }
 }

@@ -2,24 +2,28 @@
 //! layer.
 
 use ash::vk;
+use glam::DVec2;
 
 use super::compose;
 use super::passes::FramePasses;
 use crate::blur::{BlurSettings, Filter, HiddenLayer, Inputs};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
-use crate::gpu::memory::Image;
 use crate::gpu::pipeline::Blend;
 use crate::render::draws::DrawList;
 use crate::render::geometry::PassKind;
-use crate::render::targets::{COLOUR_FORMAT, Targets};
-use crate::shared::{BIND_FRONT_DEPTH, BIND_FRONT_PATH, SHOWS_RESOLVE};
+use crate::render::gpu_scene::GpuScene;
+use crate::render::sweep::Sweep;
+use crate::render::targets::Targets;
+use crate::shared::{BIND_BLURRED, BIND_FRONT_DEPTH, BIND_FRONT_PATH, SHOWS_RESOLVE};
 
 /// Draws the part of the exposure that lies between two shares of its light. The filter weighs a path's instants
 /// equally, so spacing them evenly in light gives the shutter its curve.
 pub fn draw(passes: &mut FramePasses<'_, '_>, [from, to]: [f64; 2]) -> Result<()> {
-    let instants = [0.5, 0.0, 0.25, 0.75, 1.0].map(|share| passes.shutter.time_of(from + share * (to - from)));
-    let draws = passes.list_draws(&instants)?;
+    let time_of = |share: f64| passes.shutter.time_of(from + share * (to - from));
+    let instants = [0.5, 0.0, 0.25, 0.75, 1.0].map(time_of);
+    let sweep = Sweep::new(&passes.scene.animator, &passes.span, time_of, passes.settings);
+    let draws = passes.list_draws_with(&instants, DVec2::ZERO, sweep)?;
     let Some(paths) = passes.targets.front.paths.as_ref().filter(|_| draws.anything_moves()) else {
         let still = passes.list_draws(&instants[..1])?;
         passes.draw_colour(&still)?;
@@ -30,9 +34,25 @@ pub fn draw(passes: &mut FramePasses<'_, '_>, [from, to]: [f64; 2]) -> Result<()
     let mut inputs = passes.colour_and_depth();
     inputs.paths = Some(paths.view);
     let hidden = draw_hidden_layer(passes, &draws, paths.view)?;
-    passes.blur(Filter::Layered, Inputs { hidden, ..inputs })?;
+    let has_followed_shadows = draws.sweep.as_ref().is_some_and(|sweep| sweep.floor.is_some());
+    if has_followed_shadows {
+        blur_and_shade_floor(passes, &draws, Inputs { hidden, ..inputs })?;
+    } else {
+        passes.blur(Filter::Layered, Inputs { hidden, ..inputs })?;
+    }
     (0..draws.translucent_layer_count)
         .try_for_each(|translucent_layer| draw_translucent_layer(passes, &draws, translucent_layer, inputs))
+}
+
+/// Blurs the picture, and then lays on its floor the shadows of what the camera follows.
+fn blur_and_shade_floor(passes: &mut FramePasses<'_, '_>, draws: &DrawList, inputs: Inputs) -> Result<()> {
+    let settings = BlurSettings { blurs_alpha: true, ..passes.blur_settings() };
+    let FramePasses { frame, scene, targets, blur, lighting, .. } = passes;
+    let GpuScene { assets, geometry, screen, .. } = &mut **scene;
+    let spare = targets.spare()?;
+    super::passes::record_blur(frame, blur, inputs, &settings, spare)?;
+    let resources = [&lighting.resources[..], &[(BIND_BLURRED, screen.nearest(spare.view()))]].concat();
+    geometry.shade_floor(frame, assets, draws, (lighting.kinds, &resources), targets.blurred())
 }
 
 /// `None` if nothing can be uncovered.
@@ -58,13 +78,9 @@ fn draw_translucent_layer(
     translucent_layer: u32,
     inputs: Inputs,
 ) -> Result<()> {
-    let (scene, targets) = (passes.scene.animator.data(), &mut *passes.targets);
+    let scene = passes.scene.animator.data();
     let mut own = draws.batches.iter().filter(|batch| batch.translucent_layer == Some(translucent_layer));
     let tints = own.any(|batch| draws.pose.material(scene, scene.primitives[batch.primitive].material).tints());
-    if targets.translucent_layer.is_none() {
-        targets.translucent_layer =
-            Some(Image::target(targets.picture.device(), "translucent", targets.size.picture, COLOUR_FORMAT)?);
-    }
     let Targets { front, hidden: Some(hidden), .. } = &*passes.targets else { return Ok(()) };
     let [light, tint] =
         [(front, 0.0), (hidden, 1.0)].map(|(layer, empty)| Target::new(&layer.colour, Load::Clear(empty)));
@@ -84,7 +100,7 @@ fn blur_and_composite(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: B
     let settings =
         BlurSettings { blurs_alpha: has_alpha, show_tiles: false, shown_pass: SHOWS_RESOLVE, ..passes.blur_settings() };
     let FramePasses { frame, scene, targets, blur, .. } = passes;
-    let Some(translucent_layer) = &targets.translucent_layer else { return Ok(()) };
+    let translucent_layer = targets.spare()?;
     super::passes::record_blur(frame, blur, inputs, &settings, translucent_layer)?;
     compose::composite(frame, &mut scene.screen, translucent_layer, targets.blurred(), blend, has_alpha)
 }

@@ -51,7 +51,7 @@ fn draw_sub_frame(passes: &mut FramePasses<'_, '_>, schedule: &Schedule, part: u
     // Under a rolling shutter a row may see only one sub-frame, so jitter cannot anti-alias it.
     let jitters = passes.settings.antialias && passes.shutter.readout == 0.0;
     let jitter_px = if jitters { schedule.jitter.offset_px(part) } else { DVec2::ZERO };
-    let mut draws = passes.list_jittered_draws(&[schedule.time_of(part)], jitter_px)?;
+    let mut draws = passes.list_draws_with(&[schedule.time_of(part)], jitter_px, None)?;
     draws.area = passes.targets.size.area_for(area, passes.settings.supersample);
     let targets = if jitters { passes.targets.front_targets() } else { passes.targets.colour_targets() };
     passes.geometry(PassKind::Colour, &draws, &targets, &[])

@@ -15,6 +15,7 @@ use crate::render::gpu_scene::GpuScene;
 use crate::render::light::{Drawing, Lighting};
 use crate::render::settings::{Method, RenderSettings};
 use crate::render::shutter::Shutter;
+use crate::render::sweep::Sweep;
 use crate::render::targets::Targets;
 use crate::scene::animator::Span;
 
@@ -34,14 +35,19 @@ pub struct FramePasses<'a, 'frame> {
 impl FramePasses<'_, '_> {
     /// Poses the scene at each instant. The first is the one that is drawn, and the lights are placed for it.
     pub(super) fn list_draws(&mut self, instants: &[f64]) -> Result<DrawList> {
-        self.list_jittered_draws(instants, DVec2::ZERO)
+        self.list_draws_with(instants, DVec2::ZERO, None)
     }
 
-    pub(super) fn list_jittered_draws(&mut self, instants: &[f64], jitter_px: DVec2) -> Result<DrawList> {
+    pub(super) fn list_draws_with(
+        &mut self,
+        instants: &[f64],
+        jitter_px: DVec2,
+        sweep: Option<Sweep>,
+    ) -> Result<DrawList> {
         let instants: Vec<_> = instants.iter().map(|&frames| (self.span, frames)).collect();
         let GpuScene { animator, assets, geometry, lights, screen } = &mut *self.scene;
         let draws =
-            DrawList::new(self.frame.uploads, animator, &instants, self.targets.size, jitter_px, self.settings)?;
+            DrawList::new(self.frame.uploads, animator, &instants, self.targets.size, jitter_px, sweep, self.settings)?;
         self.lighting =
             lights.draw(self.frame, Drawing { animator, assets, geometry, screen }, &draws, self.settings)?;
         Ok(draws)

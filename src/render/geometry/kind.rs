@@ -14,6 +14,8 @@ pub enum PassKind {
     Depth,
     /// The depth of what casts shadows, from a light.
     Shadow,
+    /// How much of the time moving casters cover each texel, from a light.
+    SweptShadow,
     ColourAndVelocity,
     Velocity,
     Paths,
@@ -41,6 +43,7 @@ impl PassKind {
             Self::Colour => ("geometry", &MESH_VERT, &MESH_COLOUR_FRAG, Some(&SKY_COLOUR_FRAG)),
             Self::Depth => ("depth", &MESH_VERT, &MESH_DEPTH_FRAG, None),
             Self::Shadow => ("shadows", &MESH_VERT, &MESH_DEPTH_FRAG, None),
+            Self::SweptShadow => ("swept shadows", &MESH_VERT, &MESH_SWEPT_SHADOW_FRAG, None),
             Self::Paths => ("paths", &MESH_PATHS_VERT, &MESH_PATHS_FRAG, Some(&SKY_PATHS_FRAG)),
             Self::ColourAndVelocity => {
                 ("geometry", &MESH_VELOCITY_VERT, &MESH_COLOUR_VELOCITY_FRAG, Some(&SKY_COLOUR_VELOCITY_FRAG))
@@ -55,7 +58,7 @@ impl PassKind {
     }
 
     pub(super) fn writes_colour(self) -> bool {
-        !matches!(self, Self::Depth | Self::Shadow | Self::Velocity | Self::Paths)
+        !matches!(self, Self::Depth | Self::Shadow | Self::SweptShadow | Self::Velocity | Self::Paths)
     }
 
     pub(super) fn draws(self, batch: &Batch, material: &Material, cover: u32) -> bool {

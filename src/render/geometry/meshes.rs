@@ -17,7 +17,7 @@ use crate::scene::Pose;
 use crate::scene::data::{Material, SceneData, Topology, Vertex};
 use crate::shared::{
     COVER_CUTOUT, COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_CATCHES_SHADOWS,
-    DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS, MAP_BASE_COLOUR,
+    DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS, LIGHTS_SHADOWED, MAP_BASE_COLOUR,
 };
 
 pub const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -69,6 +69,7 @@ impl Meshes<'_> {
     pub fn pipeline(&self, vertex: &'static Shader, fragment: &'static Shader, cover: u32) -> Graphics {
         let colours = self.targets.iter().filter(|target| target.format != Format::D32_SFLOAT).enumerate();
         let blend = |index: usize| match (cover, index == 0 && self.kind.writes_colour()) {
+            _ if self.kind == PassKind::SweptShadow => Blend::SumAndMax,
             (COVER_TRANSLUCENT_PART, true) => Blend::Over,
             (COVER_TINT, true) => Blend::Tint,
             (COVER_TRANSLUCENT_PART | COVER_TINT, false) | (COVER_TRANSLUCENT_MOVER | COVER_VISIBLE, true) => {
@@ -81,6 +82,8 @@ impl Meshes<'_> {
         Graphics {
             depth: if [COVER_TRANSLUCENT_PART, COVER_TINT].contains(&cover) {
                 Depth::Test
+            } else if self.kind == PassKind::SweptShadow {
+                Depth::OncePerValue
             } else {
                 Depth::TestAndWrite
             },
@@ -100,7 +103,7 @@ impl Meshes<'_> {
         let (primitive, material) = (&self.scene.primitives[batch.primitive], self.material(batch));
         let (_, vertex, fragment, _) = self.kind.shaders();
         let is_smoothed = cover == COVER_CUTOUT && self.targets[0].is_multisampled();
-        let has_back = material.double_sided || self.kind == PassKind::Shadow;
+        let has_back = material.double_sided || matches!(self.kind, PassKind::Shadow | PassKind::SweptShadow);
         Graphics {
             specialization: self.specialization(self.features(batch), cover),
             vertex_layout: Some(if matches!(self.kind, PassKind::Sprites { .. }) {
@@ -137,6 +140,7 @@ impl Meshes<'_> {
             (DRAW_MOVES, batch.moves),
             (DRAW_TRANSMITS, material.transmission > 0.0),
             (DRAW_SWEEPS_TEXTURE, sweeps),
+            (batch.shadow_features, shades && self.lights & LIGHTS_SHADOWED != 0),
         ];
         maps.chain(asks).filter(|(_, wanted)| *wanted).map(|(bit, _)| bit).sum()
     }

@@ -8,7 +8,7 @@ mod meshes;
 use std::sync::Arc;
 
 use ash::vk;
-use glam::{Mat4, UVec2};
+use glam::{Mat4, UVec2, Vec2};
 
 pub use self::assets::Assets;
 pub use self::kind::PassKind;
@@ -18,15 +18,17 @@ use self::meshes::{Bound, GRAPHICS, Recorder};
 use super::draws::{Batch, DrawList, ViewUniforms};
 use super::size::TargetSize;
 use crate::error::Result;
+use crate::gpu::commands::{Load, Target};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::device::Device;
 use crate::gpu::frames::Frame;
-use crate::gpu::memory::rect;
+use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::{Depth, Graphics, Pipelines};
-use crate::gpu::shaders::FULLSCREEN_VERT;
+use crate::gpu::screen::covering_pipeline;
+use crate::gpu::shaders::{FLOOR_SHADOWS_FRAG, FULLSCREEN_VERT};
 use crate::shared::{
     BIND_CLOUDS, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SHADOW, COVER_SOLID_PART, COVER_TINT,
-    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES,
+    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES, DRAW_SWEPT_SHADOWS,
 };
 
 /// One tile of the shadow atlas.
@@ -35,6 +37,8 @@ pub struct ShadowView {
     pub area: vk::Rect2D,
     pub clip_from_view: Mat4,
     pub batches: Vec<Batch>,
+    /// What it adds to each texel of a swept map that it covers.
+    pub coverage: Vec2,
 }
 
 pub struct Geometry {
@@ -61,7 +65,7 @@ impl Geometry {
     ) -> Result<()> {
         let (name, .., sky) = meshes.kind.shaders();
         frame.pass(name);
-        let set = self.pass_set(frame, meshes, [draws.view, draws.poses], resources)?;
+        let set = self.pass_set(frame, meshes.assets, [draws.view, draws.poses], resources)?;
         let (commands, recorder) = (frame.commands, &mut self.recorder(frame, meshes)?);
         let draw_covers = |recorder: &mut Recorder<'_>, covers: &[u32]| {
             (draws.batches.iter().flat_map(|batch| covers.iter().map(move |&cover| (batch, cover))))
@@ -102,10 +106,14 @@ impl Geometry {
     ) -> Result<()> {
         frame.pass(meshes.kind.shaders().0);
         let mut sets = Vec::new();
-        for &ShadowView { clip_from_view, .. } in views {
-            let view =
-                frame.uploads.write(bytemuck::bytes_of(&ViewUniforms { clip_from_view, ..Default::default() }))?;
-            sets.push(self.pass_set(frame, meshes, [view, poses], &[])?);
+        for (nth, &ShadowView { clip_from_view, coverage, .. }) in (1..).zip(views) {
+            let swept_terms = coverage.extend(nth as f32 / views.len() as f32).extend(0.0);
+            let view = frame.uploads.write(bytemuck::bytes_of(&ViewUniforms {
+                clip_from_view,
+                swept_terms,
+                ..Default::default()
+            }))?;
+            sets.push(self.pass_set(frame, meshes.assets, [view, poses], &[])?);
         }
         let (commands, mut recorder) = (frame.commands, self.recorder(frame, meshes)?);
         commands.render(meshes.targets, rect(UVec2::ZERO, size), || {
@@ -126,17 +134,41 @@ impl Geometry {
         })
     }
 
+    /// Runs `floor_shadows.frag` over `picture`, with these `LIGHTS_` bits and resources.
+    pub fn shade_floor(
+        &mut self,
+        frame: &mut Frame<'_>,
+        assets: &Assets,
+        draws: &DrawList,
+        (lights, resources): (u32, &[(u32, Resource)]),
+        picture: &Image,
+    ) -> Result<()> {
+        frame.pass("floor shadows");
+        let set = self.pass_set(frame, assets, [draws.view, draws.poses], resources)?;
+        let (commands, area, targets) =
+            (frame.commands, rect(UVec2::ZERO, picture.size), &[Target::new(picture, Load::Discard)]);
+        let specialization = [DRAW_SWEPT_SHADOWS, COVER_ALL, lights, 0, 0, 0];
+        let pipeline = self.pipelines.graphics(&covering_pipeline(&FLOOR_SHADOWS_FRAG, specialization, targets))?;
+        commands.render(targets, area, || {
+            commands.viewport(area);
+            commands.bind_pipeline(GRAPHICS, pipeline);
+            commands.bind_set(GRAPHICS, &self.pipelines, 0, set);
+            commands.draw(3);
+            Ok(())
+        })
+    }
+
     fn pass_set(
         &self,
         frame: &mut Frame<'_>,
-        meshes: &Meshes<'_>,
+        assets: &Assets,
         [view, poses]: [vk::DescriptorBufferInfo; 2],
         more: &[(u32, Resource)],
     ) -> Result<vk::DescriptorSet> {
         let own = [
             (BIND_VIEW, Resource::Uniform(view)),
             (BIND_POSES, Resource::Storage(poses)),
-            (BIND_CLOUDS, meshes.assets.clouds),
+            (BIND_CLOUDS, assets.clouds),
         ];
         frame.descriptors.set(&self.layouts.pass, &[&own, more].concat())
     }

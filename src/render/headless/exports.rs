@@ -90,7 +90,7 @@ impl Renderer {
         let depth = Image::target(device, "exported velocity's depth", size.whole(), Format::D32_SFLOAT)?;
         let GpuScene { animator, assets, geometry, .. } = &mut self.scene;
         self.frames.run(|frame| {
-            let draws = DrawList::new(frame.uploads, animator, &instants, size, DVec2::ZERO, settings)?;
+            let draws = DrawList::new(frame.uploads, animator, &instants, size, DVec2::ZERO, None, settings)?;
             let targets = &[Target::new(&velocity, Load::Discard), Target::new(&depth, Load::Clear(0.0))];
             let (kind, scene, pose) = (PassKind::Velocity, animator.data(), &draws.pose);
             let meshes =

@@ -3,18 +3,23 @@
 mod atlas;
 mod casters;
 mod contact;
+mod drawing;
 mod maps;
 mod shadows;
+mod swept;
 mod uniforms;
+
+use glam::DMat4;
 
 use self::atlas::AtlasPlan;
 pub use self::contact::CONTACT_REACH;
-pub use self::shadows::Drawing;
+pub use self::drawing::Drawing;
 use self::shadows::Shadows;
 use self::uniforms::{Light, LightUniforms};
 use super::draws::DrawList;
 use super::exposure::Exposure;
 use super::settings::RenderSettings;
+use super::sweep::Sweep;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::{Frame, Frames};
@@ -61,7 +66,7 @@ impl Lights {
     pub fn draw(
         &mut self,
         frame: &mut Frame<'_>,
-        drawing: Drawing<'_>,
+        mut drawing: Drawing<'_>,
         draws: &DrawList,
         settings: &RenderSettings,
     ) -> Result<Lighting> {
@@ -73,8 +78,15 @@ impl Lights {
         }
         let mut resources = Vec::new();
         if let Some(shadows) = &mut self.shadows {
-            let contents = shadows.aim(drawing.animator, draws, &placed, !exposure.has_scene_lights, &mut uniforms);
-            resources = shadows.draw(frame, drawing, draws, contents)?;
+            let (contents, swept) =
+                shadows.aim(drawing.animator, draws, &placed, !exposure.has_scene_lights, &mut uniforms);
+            resources = shadows.draw(frame, &mut drawing, &draws.pose, contents)?;
+            if let Some(views) = &swept {
+                resources.extend(shadows.draw_swept(frame, &mut drawing, &draws.pose, views)?);
+            }
+        }
+        if let Some(floor_from_ndc) = draws.sweep.as_ref().and_then(Sweep::floor_from_ndc) {
+            uniforms.floor_from_ndc = (DMat4::from_translation(-draws.eye.position) * floor_from_ndc).as_mat4();
         }
         resources.push((BIND_LIGHTS, Resource::Uniform(frame.uploads.write(bytemuck::bytes_of(&uniforms))?)));
         let kinds = [

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use glam::{DAffine3, DMat4, DVec3, Vec2, Vec4};
+use glam::{DAffine3, DMat4, DVec3, Mat4, Vec2, Vec4};
 
 use super::maps::Maps;
 use crate::gpu::shaders::shader_struct;
@@ -34,6 +34,7 @@ shader_struct! {
         tile_px: f32,
         atlas_tiles: Vec2,
         contact_terms: Vec4,
+        floor_from_ndc: Mat4,
     }
 }
 
