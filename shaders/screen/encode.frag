@@ -6,8 +6,11 @@
 layout(constant_id = 0) const int TONE_MAP = TONE_MAP_NONE;
 layout(constant_id = 1) const int ALPHA = ALPHA_DROPPED;
 layout(constant_id = 2) const bool DITHERS = false;
+layout(constant_id = 3) const bool KEEPS_GLOW = false;
+layout(constant_id = 4) const bool IS_DEEP = false;
 
 layout(push_constant) uniform EncodeConstants {
+    mat4 srgb_from_source;
     // What the picture shows where its alpha is 0. This is not tone mapped.
     vec4 background;
     // The source pixel that lands on the output's top left. Pixels outside the source are transparent black.
@@ -33,7 +36,10 @@ void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy), wanted = pixel + corner_px, found = clamp(wanted, ivec2(0), source_px - 1);
     vec4 picture = wanted == found ? texelFetch(colour_image, found, 0) : vec4(0.0);
     float alpha = clamp(picture.a, 0.0, 1.0);
-    vec3 colour = picture.rgb;
+    vec3 colour = mat3(srgb_from_source) * picture.rgb;
+    if (KEEPS_GLOW) {
+        alpha = clamp(max(colour.r, max(colour.g, colour.b)), alpha, 1.0);
+    }
     if (ALPHA != ALPHA_DROPPED) {
         colour = tone_mapped(alpha > 0.0 ? colour / alpha : colour);
     } else if (TONE_MAP != TONE_MAP_NONE) {
@@ -50,5 +56,6 @@ void main() {
     if (ALPHA == ALPHA_CHEQUERED) {
         levels = mix(vec3(((pixel.x ^ pixel.y) & 8) == 0 ? 104.0 : 136.0), levels, alpha);
     }
-    encoded = floor(vec4(levels, ALPHA == ALPHA_STRAIGHT ? alpha * 255.0 : 255.0) + 0.5) / 255.0;
+    encoded = vec4(levels, ALPHA == ALPHA_STRAIGHT ? alpha * 255.0 : 255.0);
+    encoded = IS_DEEP ? floor(encoded * 257.0 + 0.5) : floor(encoded + 0.5) / 255.0;
 }

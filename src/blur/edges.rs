@@ -5,6 +5,7 @@ use ash::vk;
 
 use super::pass::{Pass, Passes};
 use super::redrawn::Redrawn;
+use super::settings::BlurSettings;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::shaders::Shader;
@@ -16,10 +17,15 @@ pub fn widen(
     widened: &mut Redrawn,
     shader: &'static Shader,
     (motion_binding, motion_format): (u32, vk::Format),
+    settings: &BlurSettings,
     resources: &mut Vec<(u32, Resource)>,
 ) -> Result<()> {
     let constants = passes.constants;
-    let views = widened.draw(passes, &Pass { name: "edges", shader, resources }, &constants, motion_format)?;
+    let views = if settings.keeps_weights {
+        widened.targets(passes, motion_format)?.map(|target| target.view)
+    } else {
+        widened.draw(passes, &Pass { name: "edges", shader, resources }, &constants, motion_format)?
+    };
     for (binding, view) in [motion_binding, BIND_DEPTH].into_iter().zip(views) {
         resources.retain(|resource| resource.0 != binding);
         resources.push((binding, passes.screen.nearest(view)));

@@ -22,7 +22,7 @@ pub fn record(
     let is_treated_alike =
         std::mem::replace(&mut storage.treated_before, (is_adapted, is_weighed)) == (is_adapted, is_weighed);
     // Weighed velocity does not lead back to where a point was, which is what `Reconstruct` looks back for.
-    if !is_treated_alike || (is_weighed && settings.filter == Filter::Reconstruct) {
+    if !is_treated_alike || ((is_weighed || settings.keeps_weights) && settings.filter == Filter::Reconstruct) {
         storage.before = None;
     }
     passes.constants.has_history = storage.before.is_some().into();

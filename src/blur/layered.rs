@@ -42,7 +42,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
     );
     if settings.antialiased {
         let motion = (BIND_PATH, vk::Format::R32G32B32A32_UINT);
-        edges::widen(passes, &mut storage.widened, &shaders::LAYERED_EDGES_FRAG, motion, &mut resources)?;
+        edges::widen(passes, &mut storage.widened, &shaders::LAYERED_EDGES_FRAG, motion, settings, &mut resources)?;
     }
     tiles::record(passes, &FILTER, resources, settings, storage)
 }

@@ -27,7 +27,11 @@ static FILTER: TiledFilter = TiledFilter {
 pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings, storage: &mut Storage) -> Result<()> {
     let previous_colour = storage.colour.previous(passes, storage.before, inputs.previous_colour, inputs.colour)?;
     // The previous frame's edges were mixed too, so it is its widened velocity that says where movers were.
-    let given_velocity = if settings.antialiased { storage.widened.turn_over() } else { inputs.previous_velocity };
+    let given_velocity = if settings.antialiased && !settings.keeps_weights {
+        storage.widened.turn_over()
+    } else {
+        inputs.previous_velocity
+    };
     let previous_velocity = storage.velocity.previous(passes, storage.before, given_velocity, inputs.velocity)?;
     let screen = &passes.screen;
     let mut resources = vec![
@@ -39,7 +43,7 @@ pub fn record(passes: &mut Passes<'_>, inputs: &Inputs, settings: &BlurSettings,
     ];
     if settings.antialiased {
         let motion = (BIND_VELOCITY, vk::Format::R16G16_SFLOAT);
-        edges::widen(passes, &mut storage.widened, &shaders::RECONSTRUCT_EDGES_FRAG, motion, &mut resources)?;
+        edges::widen(passes, &mut storage.widened, &shaders::RECONSTRUCT_EDGES_FRAG, motion, settings, &mut resources)?;
     }
     tiles::record(passes, &FILTER, resources, settings, storage)?;
     storage.colour.keep(passes, inputs.previous_colour, inputs.colour)?;

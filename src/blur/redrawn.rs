@@ -4,6 +4,7 @@ use ash::vk;
 
 use super::pass::{OwnImage, Pass, Passes};
 use crate::error::Result;
+use crate::gpu::commands::Target;
 
 #[derive(Default)]
 pub struct Redrawn {
@@ -28,10 +29,14 @@ impl Redrawn {
         constants: &impl bytemuck::Pod,
         motion_format: vk::Format,
     ) -> Result<[vk::ImageView; 2]> {
-        let targets = [
+        let targets = self.targets(passes, motion_format)?;
+        passes.draw_own(pass, constants, &targets).map(|()| targets.map(|target| target.view))
+    }
+
+    pub fn targets(&mut self, passes: &mut Passes<'_>, motion_format: vk::Format) -> Result<[Target; 2]> {
+        Ok([
             passes.own_image(&mut self.motion, "redrawn motion", motion_format)?,
             passes.own_image(&mut self.depth, "redrawn depth", vk::Format::R32_SFLOAT)?,
-        ];
-        passes.draw_own(pass, constants, &targets).map(|()| targets.map(|target| target.view))
+        ])
     }
 }

@@ -88,6 +88,9 @@ pub struct BlurSettings {
     pub longest_streak_px: Option<f32>,
     /// For the program's views: one of the `SHOWS_` constants.
     pub(crate) shown_pass: u32,
+    /// For the program's light passes: the inputs differ from the last call's only in colour, and the tiled filters
+    /// weigh them as they did then.
+    pub(crate) keeps_weights: bool,
 }
 
 impl Default for BlurSettings {
@@ -106,6 +109,7 @@ impl Default for BlurSettings {
             object_amount: 1.0,
             longest_streak_px: None,
             shown_pass: SHOWS_RESOLVE,
+            keeps_weights: false,
         }
     }
 }

@@ -88,15 +88,17 @@ pub fn record(
     let with_sparse = recording.set(passes.screen, passes.given, &resources)?;
 
     let (commands, pipelines) = (recording.commands, &mut passes.screen.pipelines);
-    (recording.mark)("tiles");
-    commands.zero(tiles, Use::COMPUTED.and(Use::DRAWN_FROM), Use::COMPUTED);
-    commands.bind_set(BindPoint::COMPUTE, pipelines, 0, inputs);
-    commands.push(pipelines, &passes.constants);
-    let last = dispatches.len() - 1;
-    for (index, (recipe, groups)) in dispatches.into_iter().enumerate() {
-        commands.bind_pipeline(BindPoint::COMPUTE, pipelines.get(&recipe)?);
-        commands.dispatch(groups);
-        commands.barrier(Use::COMPUTED, if index == last { Use::DRAWN_FROM } else { Use::COMPUTED });
+    if !settings.keeps_weights {
+        (recording.mark)("tiles");
+        commands.zero(tiles, Use::COMPUTED.and(Use::DRAWN_FROM), Use::COMPUTED);
+        commands.bind_set(BindPoint::COMPUTE, pipelines, 0, inputs);
+        commands.push(pipelines, &passes.constants);
+        let last = dispatches.len() - 1;
+        for (index, (recipe, groups)) in dispatches.into_iter().enumerate() {
+            commands.bind_pipeline(BindPoint::COMPUTE, pipelines.get(&recipe)?);
+            commands.dispatch(groups);
+            commands.barrier(Use::COMPUTED, if index == last { Use::DRAWN_FROM } else { Use::COMPUTED });
+        }
     }
 
     let mut draw_tiles = |name: &'static str, target: Target, set: vk::DescriptorSet, draws: Vec<Draw>| {

@@ -1,59 +1,63 @@
 //! `vblur apply`.
 
 use std::collections::{BTreeMap, HashSet};
-use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-use glam::Vec4;
+use anyhow::{Context, Result, bail};
 
 use super::advice::Advice;
 use super::choice::one_of;
-use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
-use super::options::{parse_fps, shutter_position};
+use super::footage_output::{self, Output};
+use super::frames::{self, PICTURE_KINDS, destination};
+use super::options::shutter_position;
+use super::sequences::{self, Span, parse_frame, parse_span};
 use super::wrong_usage;
 use crate::error::check_range;
-use crate::footage::filter::{Filtered, Filters};
-use crate::footage::grid::Grid;
+use crate::footage::filter::Filters;
+use crate::footage::read::others::Wanted;
+use crate::footage::read::sources::{FramePaths, Wishes};
 use crate::footage::sequence::Sequence;
-use crate::footage::sources::{Format, FramePaths};
-use crate::output::encoded::Encoded;
+use crate::output::extension;
 use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
-use crate::output::queue::WriteQueue;
-use crate::output::video::{Video, is_video};
-use crate::output::{extension, footage};
+use crate::output::video::is_video;
 use crate::render::settings::View;
+use crate::shared::{VIEW_DEPTH, VIEW_VELOCITY};
 use crate::{BlurSettings, Filter, Method, ShutterPosition, Validation};
 
 const METHODS: [Method; 4] = [Method::Layered, Method::Reconstruct, Method::Object, Method::Off];
 const VIEWS: [View; 5] = [View::Result, View::Sharp, View::Velocity, View::Depth, View::Tiles];
-/// Blender's own default.
-const USUAL_FPS: f64 = 24.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vblur apply \"shot/%04d.exr\" --out \"blurred/%04d.exr\"
   vblur apply \"shot/####.exr\" --frames 10..60 --fps 25 --out shot.mp4
+  vblur apply \"shot/####.exr\" --passes all --skip-existing --out \"blurred/####.exr\"
   vblur apply shot/0015.exr --shutter 180 --out a.png
   vblur apply \"rgb/%04d.png\" --vectors \"flow/%04d.flo\" --depth \"z/%04d.exr\" --out out.webm")]
 pub struct Arguments {
-    /// The sharp frames, with %04d or #### for their number; or one .exr or .png file, alone
+    /// The sharp frames, with ####, %04d, $F4, @@@@ or * for their number; or one file, alone
     input: PathBuf,
-    /// A .exr, .png, .gif, .mp4 or .webm file; %04d or #### stands for the frame
+    /// What a shell makes of a * that is not in quotes
+    #[arg(hide = true)]
+    more_inputs: Vec<PathBuf>,
+    /// A .exr, .png, .gif, .mp4 or .webm file, with the frame's number marked in the same ways
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// Only this frame; its neighbours are still read [default: every frame found]
-    #[arg(long, value_name = "K", conflicts_with = "frames")]
-    frame: Option<u32>,
-    /// Only frames from A up to but not including B; A..=B includes it
-    #[arg(long, value_name = "A..B", value_parser = parse_frames)]
-    frames: Option<Range<u32>>,
-    /// A video's frames a second [default: the files' own, or else 24]
-    #[arg(long, value_parser = parse_fps)]
-    fps: Option<f64>,
+    #[arg(long, value_name = "K", value_parser = parse_frame, conflicts_with = "frames", allow_hyphen_values = true)]
+    frame: Option<i64>,
+    /// Only frames from A up to but not including B; A..=B includes it, and A..Bx2 takes every second one
+    #[arg(long, value_name = "A..B", value_parser = parse_span, allow_hyphen_values = true)]
+    frames: Option<Span>,
+    /// Leave out the frames that are already written
+    #[arg(long)]
+    skip_existing: bool,
+    /// Also write these passes to an .exr: light is blurred as the beauty is, and data is copied
+    #[arg(long, value_name = "all|NAMES", value_delimiter = ',')]
+    passes: Vec<String>,
     /// Show a buffer instead of the result
     #[arg(long, value_parser = one_of(&VIEWS), default_value = "result")]
     view: View,
@@ -73,6 +77,9 @@ pub struct Arguments {
     /// Taps on a long streak [default: layered 36, reconstruct 16, object 12]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
+    /// Trust the passes alone: estimate no motion for the sky, hair, shadows or reflections, and do not correct depth
+    #[arg(long, help_heading = "Blur")]
+    no_estimates: bool,
 
     /// The Vulkan device; `vblur info` lists them [default: the most capable]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Vulkan")]
@@ -81,13 +88,14 @@ pub struct Arguments {
     #[arg(long, help_heading = "Vulkan")]
     pub validate: bool,
     #[command(flatten)]
+    display: footage_output::Options,
+    #[command(flatten)]
     footage: super::footage::Options,
 }
 
 impl Arguments {
     fn settings(&self) -> Result<BlurSettings> {
         check_range("the shutter angle", self.shutter, 0.0, 3600.0)?;
-        check_range("fps", self.fps.unwrap_or(USUAL_FPS), 0.01, 100_000.0)?;
         self.view.check_for(self.method)?;
         let settings = BlurSettings {
             filter: if self.view == View::Sharp { Filter::Off } else { self.method.filter() },
@@ -101,66 +109,91 @@ impl Arguments {
         Ok(settings.check().map(|()| settings)?)
     }
 
-    /// Those of the frames found that were asked for.
-    fn chosen(&self, found: &BTreeMap<u32, FramePaths>) -> Result<Vec<u32>> {
-        let is_wanted = |number: &u32| {
-            self.frame.is_none_or(|frame| frame == *number)
-                && self.frames.as_ref().is_none_or(|range| range.contains(number))
+    fn wishes(&self) -> Result<Wishes> {
+        let passes = match &self.passes[..] {
+            [] => Wanted::None,
+            _ if extension(&self.out) != "exr" || !matches!(self.view, View::Result | View::Sharp) => {
+                return Err(wrong_usage("--passes needs an .exr for --out, and no --view but result or sharp".into()));
+            }
+            [all] if all == "all" => Wanted::All,
+            names => Wanted::Named(names.iter().map(|name| name.trim().into()).collect()),
         };
-        let chosen: Vec<u32> = found.keys().copied().filter(is_wanted).collect();
-        let (Some(&first), Some(&last)) = (chosen.first(), chosen.last()) else {
-            let [first, last] = [found.keys().next(), found.keys().last()].map(|number| number.copied().unwrap_or(0));
-            bail!("{}: it has no such frame; those found run from {first} to {last}", self.input.display());
-        };
-        let span = self.frames.clone().unwrap_or(first..last.saturating_add(1));
-        if let Some(missing) = span.clone().find(|number| !found.contains_key(number)) {
-            let count = span.len() - chosen.len();
-            log::warn!(
-                "{}: {count} frame(s) are missing and left out, the first being {missing}",
-                self.input.display()
-            );
+        Ok(Wishes { passes, ..self.footage.wishes() })
+    }
+
+    fn check_input(&self) -> Result<()> {
+        let whole = sequences::whole_sequence_of(&self.input);
+        if !self.more_inputs.is_empty() {
+            let whole = whole.unwrap_or_else(|| "shot/####.exr".into());
+            return Err(wrong_usage(format!(
+                "give the frames as one name in quotes, such as {whole:?}, and not as a list"
+            )));
         }
-        Ok(chosen)
+        if let Some(whole) = whole.filter(|_| is_video(&self.out)) {
+            log::warn!("this video has one frame; for all of them, give {whole:?}");
+        }
+        Ok(())
     }
 }
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    let settings = args.settings()?;
+    let (settings, wishes) = (args.settings()?, args.wishes()?);
+    let mut output = Output::new(&args.display, args.view, &args.out)?;
+    args.check_input()?;
     let found = args.footage.find_frames(&args.input, args.frame)?;
-    let chosen = args.chosen(&found)?;
-    let out = destination("--out", Pattern::with_hashes(&args.out), &PICTURE_KINDS, chosen.len())?;
-    let path_of = |frame: u32| if is_video(&args.out) { args.out.clone() } else { out.path(frame) };
+    let mut chosen = sequences::choose(&args.input, &found, args.frame.map(Span::of_one).or(args.frames))?;
+    let out = destination("--out", Pattern::with_any_mark(&args.out), &PICTURE_KINDS, chosen.len())?;
+    let path_of = |frame: i64| if is_video(&args.out) { args.out.clone() } else { out.path(frame) };
     refuse_to_overwrite(&found, chosen.iter().map(|&frame| path_of(frame)))?;
+    let asked = chosen.len();
+    chosen.retain(|&frame| !(args.skip_existing && is_written(&path_of(frame))));
+    if chosen.len() < asked {
+        log::info!("note: {} of {asked} frames are already written", asked - chosen.len());
+    }
+    let Some(&first) = chosen.first() else { return Ok(()) };
 
     let interrupted = super::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
-    PendingFile::new(&path_of(chosen[0]))?;
-    let mut sequence = Sequence::new(found, args.footage.wishes());
-    let mut advice = Advice::new(args.footage.wishes().layer.is_none(), !args.allow_still && args.view == View::Result);
-    let (mut queue, mut opened) = (WriteQueue::default(), None::<(bool, Filters)>);
+    PendingFile::new(&path_of(first))?;
+    let needs_motion = !args.allow_still && args.view == View::Result;
+    let mut advice = Advice::new(needs_motion, extension(&args.out) == "exr", !args.no_estimates);
+    let (mut sequence, mut opened, mut skipped) = (Sequence::new(found, wishes), None::<(bool, Filters)>, Vec::new());
     let outcome = frames::for_each(chosen.iter().copied(), interrupted, |number| {
-        let around = sequence.go_to(number)?;
-        advice.give(&around, chosen.last() == Some(&number))?;
-        // Halves are quicker, and hold all that an 8-bit or half-float output can.
-        let keeps_floats = around.frame.format.is_float && extension(&args.out) == "exr";
-        let (_, filters) = match opened.take().filter(|(has_floats, _)| *has_floats == keeps_floats) {
-            Some(fitting) => opened.insert(fitting),
-            None => {
-                opened.insert((keeps_floats, Filters::new(args.device.as_deref(), validation.as_ref(), keeps_floats)?))
+        match sequence.go_to(number) {
+            Err(error) if asked > 1 => {
+                log::error!("frame {number} is left out: {error}");
+                skipped.push(number);
+                return Ok(());
             }
-        };
+            read => read?,
+        }
+        advice.give(&mut sequence, number, chosen.last() == Some(&number))?;
+        let around = sequence.around(number).context("the frame was not read")?;
+        let keeps_floats = output.needs_floats(around.frame);
+        let open = || Filters::new(args.device.as_deref(), validation.as_ref(), keeps_floats, !args.no_estimates);
+        let filters = opened.take().filter(|(has_floats, _)| *has_floats == keeps_floats);
+        let (_, filters) = opened.insert(filters.map_or_else(|| open().map(|filters| (keeps_floats, filters)), Ok)?);
         let picture = match args.view {
-            View::Velocity => filters.velocity_view(&around)?,
-            View::Depth => filters.depth_view(&around)?,
+            View::Velocity => filters.view(&around, &settings, VIEW_VELOCITY)?,
+            View::Depth => filters.view(&around, &settings, VIEW_DEPTH)?,
             _ => filters.blur(&around, &settings)?,
         };
-        write(args, path_of(number), (filters, &picture), &around.frame.format, &mut queue)
+        output.write(path_of(number), filters, picture, around.frame)
     });
     // Dropped unfinished, a video leaves no file.
-    frames::finish(outcome, (!advice.refused_as_still).then(|| queue.finish()))
+    frames::finish(outcome, (!advice.refused_as_still).then(|| output.queue.finish()))?;
+    if let Some(first) = skipped.first() {
+        bail!("{} of {asked} frames could not be read and are left out, the first being {first}", skipped.len());
+    }
+    Ok(())
 }
 
-fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {
+/// A render farm marks a frame that is still to come with an empty file.
+fn is_written(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+}
+
+fn refuse_to_overwrite(inputs: &BTreeMap<i64, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {
     let inputs: HashSet<PathBuf> =
         inputs.values().flatten().filter(|path| path.exists()).map(|path| identity(path)).collect();
     match outputs.find(|path| inputs.contains(&identity(path))) {
@@ -170,40 +203,4 @@ fn refuse_to_overwrite(inputs: &BTreeMap<u32, FramePaths>, mut outputs: impl Ite
         ))),
         None => Ok(()),
     }
-}
-
-/// Downloads the picture as its file needs it, and leaves the rest to the queue.
-fn write(
-    args: &Arguments,
-    path: PathBuf,
-    (filters, picture): (&mut Filters, &Filtered),
-    format: &Format,
-    queue: &mut WriteQueue,
-) -> Result<()> {
-    let (kind, size) = (extension(&path), format.display.size());
-    if kind == "exr" {
-        let (download, window, format) = (filters.download_floats(picture)?, picture.window, format.clone());
-        return queue.write_file(window.size().into(), move || {
-            let mut floats: Grid<Vec4> = Grid::zeroed(window);
-            download.copy_floats(bytemuck::cast_slice_mut(&mut floats.values));
-            footage::write_exr(&path, &floats, &format)
-        });
-    }
-    // A video shows it over black.
-    let legend = args.view.legend(size);
-    let has_alpha = kind == "png" && legend.is_none();
-    let download = filters.download_encoded(picture, format.display, has_alpha)?;
-    let encoded = move || Encoded::new(&download, has_alpha, legend.as_deref());
-    if kind == "png" {
-        return queue.write_file(size.into(), move || encoded()?.write_png(&path));
-    }
-    if !queue.is_for_video() {
-        *queue = WriteQueue::for_video(Video::new(
-            &path,
-            size.into(),
-            args.fps.or(format.fps()).unwrap_or(USUAL_FPS),
-            false,
-        )?);
-    }
-    queue.add_to_video(encoded)
 }

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, bail};
 use glam::Vec2;
 
 use super::choice::one_of;
-use super::wrong_usage;
-use crate::footage::channels::{passes, quoted_list};
-use crate::footage::file::{EXTENSIONS, InputFile};
-use crate::footage::sources::{COLOUR, DEPTH, FramePaths, Sources, VECTORS, Wishes};
+use super::{sequences, wrong_usage};
+use crate::footage::read::channels::{passes, quoted_list};
+use crate::footage::read::file::{EXTENSIONS, InputFile};
+use crate::footage::read::others::{Kind, labels};
+use crate::footage::read::sources::{COLOUR, DEPTH, FramePaths, Sources, VECTORS, Wishes};
 use crate::footage::vectors::{Convention, Direction};
 use crate::output::extension;
-use crate::output::pattern::Pattern;
 
 #[derive(clap::Args)]
 #[group(id = "footage")]
@@ -26,27 +26,33 @@ pub struct Options {
     /// The colour: a pass, or channels with commas between
     #[arg(long, alias = "color", value_name = "NAMES")]
     colour: Option<String>,
-    /// The vectors: a pass, channels, numbered files (.exr, .flo, .png), or FILES:NAMES
+    /// The vectors: a pass, channels, numbered files, or FILES:NAMES
     #[arg(long, value_name = "NAMES|FILES")]
     vectors: Option<String>,
-    /// The depth: a pass, a channel, numbered files (.exr, .png), or FILES:NAMES
+    /// The depth: a pass, a channel, numbered files, or FILES:NAMES
     #[arg(long, value_name = "NAMES|FILES")]
     depth: Option<String>,
     /// What a vector is multiplied by to give pixels a frame; or X,Y [default: 1]
     #[arg(long, value_name = "SCALE", value_parser = parse_scale, allow_hyphen_values = true)]
     vector_scale: Option<Vec2>,
-    /// The stored value that means no motion; it is taken off before scaling
-    #[arg(long, value_name = "VALUE", value_parser = parse_number, default_value = "0", allow_hyphen_values = true)]
-    vector_offset: f32,
+    /// The stored value that means no motion; it is taken off before scaling [default: 0]
+    #[arg(long, value_name = "VALUE", value_parser = parse_number, allow_hyphen_values = true)]
+    vector_offset: Option<f32>,
+    /// The vectors have y before x
+    #[arg(long)]
+    vector_swap: bool,
     /// Which frame vectors point to or from [default: by the pass's name]
     #[arg(long, value_name = "DIRECTION", value_parser = one_of(&Direction::ALL))]
     vector_direction: Option<Direction>,
-    /// Which way a positive y goes [default: up; in .flo files, down]
+    /// Which way a positive y goes [default: up; in .flo and .pfm files, down]
     #[arg(long, value_name = "WAY", value_parser = ["up", "down"])]
     vector_y: Option<String>,
     /// Depth is larger when nearer, as 1/z is
     #[arg(long)]
     inverse_depth: bool,
+    /// A depth of 0 is nearest, as in a clamped pass, and not the sky
+    #[arg(long, conflicts_with = "inverse_depth")]
+    zero_depth_is_near: bool,
 }
 
 fn parse_number(text: &str) -> Result<f32, &'static str> {
@@ -72,16 +78,6 @@ fn split_source(text: &str) -> (Option<&Path>, Option<&str>) {
     }
 }
 
-fn input_pattern(path: &Path) -> Pattern {
-    if path.exists() { Pattern::literal(path) } else { Pattern::with_hashes(path) }
-}
-
-/// The number that a file's name ends in.
-pub fn number_in_name(path: &Path) -> Option<u32> {
-    let stem = path.file_stem()?.to_str()?;
-    stem[stem.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..].parse().ok()
-}
-
 /// The options that give `wanted`, as far as it differs from `usual`.
 pub fn options_for(wanted: Convention, usual: Convention) -> String {
     let Vec2 { x, y } = wanted.scale;
@@ -90,9 +86,11 @@ pub fn options_for(wanted: Convention, usual: Convention) -> String {
         (wanted.offset != usual.offset, format!("offset {}", wanted.offset)),
         (wanted.direction != usual.direction, format!("direction {}", wanted.direction)),
         (wanted.y_up != usual.y_up, format!("y {}", if wanted.y_up { "up" } else { "down" })),
+        (wanted.swaps && !usual.swaps, "swap".into()),
     ];
     let differing = options.iter().filter(|(differs, _)| *differs);
-    differing.map(|(_, option)| format!("--vector-{option}")).collect::<Vec<_>>().join(" ")
+    let unswap = (usual.swaps && !wanted.swaps).then(|| "and without --vector-swap".into());
+    differing.map(|(_, option)| format!("--vector-{option}")).chain(unswap).collect::<Vec<_>>().join(" ")
 }
 
 impl Options {
@@ -110,35 +108,21 @@ impl Options {
             y_up: self.vector_y.as_ref().map(|way| way == "up"),
             scale: self.vector_scale,
             offset: self.vector_offset,
+            swaps: self.vector_swap,
             inverse_depth: self.inverse_depth,
+            zero_depth_is_near: self.zero_depth_is_near,
+            ..Wishes::default()
         }
     }
 
     /// The files of every frame there is. One file alone counts as the frame `lone`, or else the one in its name.
-    pub fn find_frames(&self, input: &Path, lone: Option<u32>) -> Result<BTreeMap<u32, FramePaths>> {
+    pub fn find_frames(&self, input: &Path, lone: Option<i64>) -> Result<BTreeMap<i64, FramePaths>> {
         if self.colour.as_deref().is_some_and(|names| split_source(names).0.is_some()) {
             return Err(wrong_usage(
                 "--colour names a pass or channels; the colour's files come first, with no flag".into(),
             ));
         }
-        let patterns = self.sources().map(|(files, _)| input_pattern(files.unwrap_or(input)));
-        let numbers = match patterns[COLOUR].existing_frames() {
-            _ if !patterns[COLOUR].is_numbered() => vec![lone.or_else(|| number_in_name(input)).unwrap_or(0)],
-            Ok(numbers) if !numbers.is_empty() => numbers,
-            Ok(_) => {
-                bail!("{}: no file has such a name; check the count of digits, as in %04d or ####", input.display())
-            }
-            Err(error) => bail!("{}: its folder cannot be read: {error}", input.display()),
-        };
-        if let Some(single) = patterns.iter().find(|pattern| numbers.len() > 1 && !pattern.is_numbered()) {
-            return Err(wrong_usage(format!(
-                "{} is one file, for {} frames; put %04d or #### where its number goes",
-                single.as_written().display(),
-                numbers.len()
-            )));
-        }
-        let paths = |number: u32| -> [PathBuf; 3] { patterns.each_ref().map(|pattern| pattern.path(number)) };
-        Ok(numbers.into_iter().map(|number| (number, paths(number))).collect())
+        sequences::find(self.sources().map(|(files, _)| files.unwrap_or(input)), lone)
     }
 
     /// For `info`: a frame's passes, and which would be used how.
@@ -157,7 +141,7 @@ impl Options {
             let components: Vec<&str> = pass.0.iter().map(|channel| &*channel.component).collect();
             let name = if pass.name().is_empty() { "(unnamed)" } else { pass.name() };
             write!(text, "  {name:<28} {:<10}", components.join(" "))?;
-            text.extend(file.storage(pass.0[0]));
+            text.extend(file.describe_storage(pass.0[0]));
             writeln!(
                 text,
                 "{}",
@@ -173,20 +157,20 @@ impl Options {
 
     fn describe_uses(&self, text: &mut String, sources: &Sources) -> std::fmt::Result {
         let names = |role: usize| {
-            let (file, channels) = &sources.uses[role];
+            let (file, channels) = &sources.chosen.uses[role];
             let names: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
             names.join(", ")
                 + &if *file == 0 { String::new() } else { format!(" in {}", sources.file(role).path.display()) }
         };
         writeln!(text, "`vblur apply` would use")?;
-        if !sources.other_layers.is_empty() {
-            let others = quoted_list(sources.other_layers.iter().map(String::as_str));
-            writeln!(text, "  layer    {:?}; --layer also takes {others}", sources.layer)?;
+        if !sources.chosen.other_layers.is_empty() {
+            let others = quoted_list(sources.chosen.other_layers.iter().map(String::as_str));
+            writeln!(text, "  layer    {:?}; --layer also takes {others}", sources.chosen.layer)?;
         }
-        let colour = if sources.file(COLOUR).is_png() { "sRGB" } else { "linear, premultiplied" };
+        let colour = sources.chosen.format.describe_colour();
         writeln!(text, "  colour   {}: {colour}", names(COLOUR))?;
-        let Convention { direction, y_up, scale, offset } = sources.convention;
-        let second_pair = if sources.uses[VECTORS].1.len() == 4 { ", then the other frame's" } else { "" };
+        let Convention { direction, y_up, scale, offset, .. } = sources.chosen.convention;
+        let second_pair = if sources.chosen.uses[VECTORS].1.len() == 4 { ", then the other frame's" } else { "" };
         let y = if y_up { "up" } else { "down" };
         writeln!(
             text,
@@ -195,7 +179,14 @@ impl Options {
             scale.x,
             scale.y
         )?;
-        match (sources.uses[DEPTH].1.is_empty(), self.inverse_depth) {
+        let others = &sources.chosen.left_out;
+        for (name, is_data) in [("blurs ", false), ("copies", true)] {
+            let listed = labels(others.iter().filter(|pass| (pass.kind == Kind::Data) == is_data));
+            if !listed.is_empty() {
+                writeln!(text, "  {name}   {listed}, with --passes all")?;
+            }
+        }
+        match (sources.chosen.uses[DEPTH].1.is_empty(), self.inverse_depth) {
             (true, _) => writeln!(text, "  depth    none, so what is in front would be guessed"),
             (_, inverse) => {
                 writeln!(text, "  depth    {}: larger is {}", names(DEPTH), if inverse { "nearer" } else { "farther" })

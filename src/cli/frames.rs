@@ -50,10 +50,10 @@ pub struct Outcome {
 }
 
 /// Writes frames behind a progress bar, until one fails or Ctrl-C comes.
-pub fn for_each(
-    frames: impl ExactSizeIterator<Item = u32>,
+pub fn for_each<Number>(
+    frames: impl ExactSizeIterator<Item = Number>,
     interrupted: &AtomicBool,
-    mut write: impl FnMut(u32) -> Result<()>,
+    mut write: impl FnMut(Number) -> Result<()>,
 ) -> Outcome {
     let (wanted, mut written) = (frames.len(), 0);
     let bar = if wanted > 1 { ProgressBar::new(wanted as u64) } else { ProgressBar::hidden() };

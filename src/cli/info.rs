@@ -7,7 +7,7 @@ use anyhow::Result;
 use ash::vk;
 
 use crate::Validation;
-use crate::footage::file::EXTENSIONS;
+use crate::footage::read::file::EXTENSIONS;
 use crate::gpu::context::adapters;
 use crate::gpu::instance::{Instance, has_validation_layer, layer_names};
 use crate::output::extension;

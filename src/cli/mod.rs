@@ -6,11 +6,13 @@ mod bench;
 mod choice;
 mod compare;
 mod footage;
+mod footage_output;
 mod frames;
 mod info;
 mod look;
 mod options;
 mod render;
+mod sequences;
 mod sink;
 mod window;
 

@@ -70,7 +70,7 @@ impl Sink {
         PendingFile::new(&path)?;
         if is_video(&path) {
             let has_alpha = settings.transparent && self.legend().is_none();
-            self.queue = WriteQueue::for_video(Video::new(&path, settings.size, settings.fps, has_alpha)?);
+            self.queue = WriteQueue::for_video(Video::new(&path, settings.size, settings.fps, has_alpha, 1.0)?);
         }
         Ok(())
     }
@@ -140,7 +140,7 @@ impl Sink {
         if self.queue.is_for_video() {
             self.queue.add_to_video(encoded)
         } else {
-            self.queue.write_file(size, move || encoded()?.write_png(&path))
+            self.queue.write_file(size, move || encoded()?.write_png(&path, 1.0))
         }
     }
 }

@@ -1,49 +1,65 @@
-//! Runs a frame through the blur, by the library's public interface, as any other renderer would.
+//! Runs a frame, and then its light passes, through the blur.
 
 use ash::vk::{self, Format};
-use glam::{IVec2, UVec2, Vec2, Vec4};
+use exr::meta::attribute::SampleType;
+use glam::{UVec2, Vec4};
 
-use super::grid::Window;
-use super::layer::Layer;
-use super::neighbours::Shot;
-use super::paths::Path;
-use super::prepare::{Front, pack, with_true_motion};
-use super::sequence::Neighbourhood;
-use super::unseen::{self, Grown};
-use super::upload::{Uploader, depth, halves};
+use super::estimate::Estimates;
+use super::frame::Frame;
+use super::grid::{Grid, Window};
+use super::layer::{Beside, Layer};
+use super::plane::Plane;
+use super::prepare::front::{Front, pack, with_true_motion};
+use super::prepare::grown::Grown;
+use super::prepare::neighbours::{Neighbourhood, Shot};
+use super::prepare::paths::Path;
+use super::prepare::unseen;
+use super::read::others::Kind;
+use super::upload::{FLOATS, Uploader, depth};
 use super::vectors::Side;
+use super::{lights, views};
 use crate::error::{Error, Result};
+use crate::gpu::commands::{Load, Target};
 use crate::gpu::context::Context;
 use crate::gpu::download::{Download, Downloads};
-use crate::gpu::encode::{ENCODED_FORMAT, EncodedAlpha, Encoding};
+use crate::gpu::encode::Encoding;
 use crate::gpu::frames::Frames;
-use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::instance::Instance;
-use crate::gpu::memory::Image;
+use crate::gpu::memory::{Image, rect};
+use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders::INSPECT_FRAG;
-use crate::shared::{BIND_DEPTH, BIND_VELOCITY, VIEW_DEPTH, VIEW_VELOCITY};
+use crate::gpu::shaders::AVERAGE_FRAG;
+use crate::shared::BIND_COLOUR;
 use crate::{Blur, BlurDesc, BlurSettings, Filter, HiddenLayer, Inputs, Validation, VelocityUnit};
-
-const FLOATS: Format = Format::R32G32B32A32_SFLOAT;
 
 /// A finished picture, still on the device.
 pub struct Filtered {
     pub window: Window,
     image: Image,
+    /// The channels of each of the frame's kept passes.
+    pub kept: Vec<Vec<Plane>>,
 }
 
 pub struct Filters {
     uploader: Uploader,
     blur: Blur,
     screen: ScreenPasses,
-    colour_format: Format,
     downloads: Downloads,
+    /// Whether `layered` estimates the motion that vectors lack.
+    estimates: bool,
 }
+
+/// What `layered` needs of surfaces that the frame does not show.
+type Unseen<'a> = (Front<'a>, Grown);
 
 impl Filters {
     /// With `keeps_floats`, colour stays 32-bit if the device can filter and blend that format.
-    pub fn new(device: Option<&str>, validation: Option<&Validation>, keeps_floats: bool) -> Result<Self> {
+    pub fn new(
+        device: Option<&str>,
+        validation: Option<&Validation>,
+        keeps_floats: bool,
+        estimates: bool,
+    ) -> Result<Self> {
         use vk::FormatFeatureFlags as Feature;
         let frames = Frames::new(Context::new(&Instance::new(&[], validation)?, device, None)?)?;
         let device = frames.device();
@@ -57,58 +73,131 @@ impl Filters {
         // SAFETY: `screen` keeps the device alive, and is dropped after the blur.
         let (blur, colour_format) = (unsafe { Blur::new(&desc) }?, desc.output_format);
         let screen = ScreenPasses::new(device)?;
-        Ok(Self { uploader: Uploader::new(frames), blur, screen, colour_format, downloads: Downloads::default() })
+        Ok(Self {
+            uploader: Uploader::new(frames, colour_format),
+            blur,
+            screen,
+            downloads: Downloads::default(),
+            estimates,
+        })
+    }
+
+    fn estimate<'a>(&self, around: &Neighbourhood<'a>, settings: &BlurSettings) -> Estimates<'a> {
+        if self.estimates && settings.filter == Filter::Layered {
+            Estimates::new(around, settings)
+        } else {
+            Estimates::none(around)
+        }
     }
 
     pub fn blur(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
-        let (shot, window) = (around.shot(), around.frame.layer.window());
-        let (layer, output) = (with_true_motion(&shot), self.output(around, window.size())?);
+        let (estimates, window) = (self.estimate(around, settings), around.frame.layer.window());
+        let shot = estimates.shot();
+        let (layer, image) = (with_true_motion(&shot), self.output(around.frame, window.size())?);
         self.blur.resize(window.size().into())?;
         self.blur.camera_cut();
-        let inputs = match settings.filter {
-            Filter::Layered => self.layered_inputs(&shot, &layer, settings, &output)?,
-            _ => self.engine_inputs(&shot, &layer, settings, &output)?,
+        let (inputs, unseen) = match settings.filter {
+            Filter::Layered => {
+                self.layered_inputs(&shot, &layer, settings).map(|(inputs, unseen)| (inputs, Some(unseen)))?
+            }
+            _ => (self.engine_inputs(&shot, &layer, settings, &image)?, None),
         };
-        self.record(&inputs, settings, &output)?;
-        Ok(self.finish(window, output))
+        self.record(&inputs, settings, &image, estimates.overlay.as_ref())?;
+
+        let (frame, mut kept, mut spare) = (around.frame, Vec::new(), None);
+        for (pass, planes) in frame.chosen.kept.iter().zip(&*frame.kept) {
+            let is_alpha = pass.kind == Kind::Matte && lights::is_beautys_alpha(frame, &planes[0]);
+            let blurred =
+                match (pass.kind != Kind::Data && !is_alpha).then(|| lights::as_picture(frame, pass)).flatten() {
+                    Some(mut colour) => {
+                        let beside =
+                            around.beside.map(|other| lights::as_picture(other.filter(|_| unseen.is_some())?, pass));
+                        let beside = beside.each_ref().map(Option::as_ref);
+                        let overlay = estimates.repeat_on(&mut colour, beside);
+                        let output = spare.take().map_or_else(|| self.output(frame, window.size()), Ok)?;
+                        let mark = self.uploader.mark();
+                        let inputs = self.recoloured(inputs, unseen.as_ref(), &colour, beside)?;
+                        self.record(
+                            &inputs,
+                            &BlurSettings { keeps_weights: true, ..*settings },
+                            &output,
+                            overlay.as_ref(),
+                        )?;
+                        self.uploader.release_since(mark);
+                        self.downloads.now(&mut self.uploader.frames, spare.insert(output))?
+                    }
+                    None if is_alpha => self.downloads.now(&mut self.uploader.frames, &image)?,
+                    None => {
+                        kept.push(planes.clone());
+                        continue;
+                    }
+                };
+            let (blurred, lanes) = (floats(&blurred, window), if pass.kind == Kind::Matte { 3..4 } else { 0..3 });
+            kept.push(
+                lanes
+                    .zip(planes)
+                    .map(|(lane, own)| Plane::of_lane(&blurred, lane, own.kind() == SampleType::F32))
+                    .collect(),
+            );
+        }
+        self.uploader.next_frame();
+        Ok(Filtered { window, image, kept })
     }
 
-    fn layered_inputs(
+    fn layered_inputs<'a>(
         &mut self,
-        shot: &Shot<'_>,
-        layer: &Layer,
+        shot: &'a Shot<'a>,
+        layer: &'a Layer,
         settings: &BlurSettings,
-        output: &Image,
-    ) -> Result<Inputs> {
-        let reach_frames = settings.side_ends_frames().x.abs();
+    ) -> Result<(Inputs, Unseen<'a>)> {
+        let (reach_frames, none, uploader) =
+            (settings.side_ends_frames().x.abs(), vk::ImageView::null(), &mut self.uploader);
         // Filling in unseen surfaces is mostly single-threaded, so the two layers are prepared in parallel.
         let (hidden, visible) = rayon::join(
             || unseen::behind(shot, layer, reach_frames),
             || {
                 let front = Front::new(shot, layer, reach_frames);
                 let window = front.window();
-                let colour = self.upload_colour(window, |pixel| front.colour(pixel))?;
-                let depth = self.uploader.every(window, |pixel| depth(front.nearness(pixel)))?;
-                let mut inputs = Inputs::new(colour, depth, vk::ImageView::null(), output.view());
-                inputs.paths = Some(self.uploader.every(window, |pixel| pack(front.path(pixel), settings))?);
+                let colour = uploader.every_colour(window, |pixel| front.colour(pixel))?;
+                let mut inputs =
+                    Inputs::new(colour, uploader.every(window, |pixel| depth(front.nearness(pixel)))?, none, none);
+                inputs.paths = Some(uploader.every(window, |pixel| pack(front.path(pixel), settings))?);
                 inputs.margin = front.margin;
-                Ok((inputs, window))
+                Ok((inputs, front))
             },
         );
-        let (mut inputs, window) = visible?;
-        inputs.hidden = hidden.surfaces().next().map(|_| self.upload_hidden(&hidden, window, settings)).transpose()?;
-        Ok(inputs)
+        let (mut inputs, front): (Inputs, Front<'_>) = visible?;
+        if hidden.surfaces().next().is_some() {
+            let window = front.window();
+            inputs.hidden = Some(HiddenLayer::new(
+                uploader.some_colours(window, hidden.surfaces().map(|(pixel, surface)| (pixel, surface.colour)))?,
+                uploader.some(window, hidden.surfaces().map(|(pixel, surface)| (pixel, depth(surface.nearness))))?,
+                uploader.some(
+                    window,
+                    hidden.surfaces().map(|(pixel, surface)| (pixel, pack(Path::through(surface.motion), settings))),
+                )?,
+            ));
+        }
+        Ok((inputs, (front, hidden)))
     }
 
-    fn upload_hidden(&mut self, hidden: &Grown, window: Window, settings: &BlurSettings) -> Result<HiddenLayer> {
-        let colours = hidden.surfaces().map(|(pixel, surface)| (pixel, surface.colour));
-        let depths = hidden.surfaces().map(|(pixel, surface)| (pixel, depth(surface.nearness)));
-        let paths = hidden.surfaces().map(|(pixel, surface)| (pixel, pack(Path::through(surface.motion), settings)));
-        let colour = match self.colour_format {
-            FLOATS => self.uploader.some(window, colours),
-            _ => self.uploader.some(window, colours.map(|(pixel, colour)| (pixel, halves(colour)))),
+    /// The same inputs, with a light pass in place of the beauty.
+    fn recoloured(
+        &mut self,
+        mut inputs: Inputs,
+        unseen: Option<&Unseen<'_>>,
+        colour: &Grid<Vec4>,
+        beside: Beside<'_>,
+    ) -> Result<Inputs> {
+        let Some((front, hidden)) = unseen else {
+            return Ok(Inputs { colour: self.uploader.every_colour(colour.window, |pixel| colour[pixel])?, ..inputs });
         };
-        Ok(HiddenLayer::new(colour?, self.uploader.some(window, depths)?, self.uploader.some(window, paths)?))
+        inputs.colour = self.uploader.every_colour(front.window(), front.recoloured(colour, beside))?;
+        if let Some(layer) = &mut inputs.hidden {
+            layer.colour =
+                self.uploader.some_colours(front.window(), hidden.grown_colours(&hidden.recoloured(colour, beside)))?;
+        }
+        Ok(inputs)
     }
 
     /// Uses only what a game engine would have: this frame's backward vectors, and the previous frame.
@@ -119,106 +208,96 @@ impl Filters {
         settings: &BlurSettings,
         output: &Image,
     ) -> Result<Inputs> {
-        let mut inputs = self.upload_frame(layer, output)?;
+        let mut inputs = self.upload_frame(layer)?;
+        // `Reconstruct` judges the previous frame by its colour, which would differ from one light pass to another.
+        let has_light_passes = shot.frame.chosen.kept.iter().any(|pass| pass.kind != Kind::Data);
+        let looks_back =
+            settings.filter == Filter::Object || (settings.filter == Filter::Reconstruct && !has_light_passes);
         let previous = shot.neighbour(Side::Previous).filter(|previous| previous.layer.window() == layer.window());
-        if let Some(previous) = previous.filter(|_| settings.filter != Filter::Off) {
+        if let Some(previous) = previous.filter(|_| looks_back) {
             // Blur the previous frame first, to build history as in an engine. With one tap that is cheap.
-            let earlier = self.upload_frame(&previous.layer, output)?;
-            self.record(&earlier, &BlurSettings { samples: Some(1), ..*settings }, output)?;
+            let earlier = self.upload_frame(&previous.layer)?;
+            self.record(&earlier, &BlurSettings { samples: Some(1), ..*settings }, output, None)?;
             (inputs.previous_colour, inputs.previous_velocity) = (Some(earlier.colour), Some(earlier.velocity));
         }
         Ok(inputs)
     }
 
-    fn upload_frame(&mut self, layer: &Layer, output: &Image) -> Result<Inputs> {
+    fn upload_frame(&mut self, layer: &Layer) -> Result<Inputs> {
         Ok(Inputs::new(
-            self.upload_colour(layer.window(), |pixel| layer.colour[pixel])?,
+            self.uploader.every_colour(layer.window(), |pixel| layer.colour[pixel])?,
             self.uploader.every(layer.window(), |pixel| depth(layer.nearness[pixel]))?,
-            self.uploader.every(layer.window(), |pixel| velocity_px(layer, pixel))?,
-            output.view(),
+            self.uploader.every(layer.window(), |pixel| layer.velocity_px(pixel))?,
+            vk::ImageView::null(),
         ))
     }
 
-    fn upload_colour(&mut self, window: Window, colour: impl Fn(IVec2) -> Vec4 + Sync) -> Result<vk::ImageView> {
-        match self.colour_format {
-            FLOATS => self.uploader.every(window, colour),
-            _ => self.uploader.every(window, |pixel| halves(colour(pixel))),
-        }
-    }
-
-    fn record(&mut self, inputs: &Inputs, settings: &BlurSettings, output: &Image) -> Result<()> {
-        let Self { uploader, blur, .. } = self;
+    /// Blurs into `output`, and adds the overlay.
+    fn record(
+        &mut self,
+        inputs: &Inputs,
+        settings: &BlurSettings,
+        output: &Image,
+        overlay: Option<&Grid<Vec4>>,
+    ) -> Result<()> {
+        let (Self { uploader, blur, screen, .. }, inputs) = (self, &Inputs { output: output.view(), ..*inputs });
+        let overlay =
+            overlay.map(|overlay| uploader.every_colour(overlay.window, |pixel| overlay[pixel])).transpose()?;
         uploader.frames.run(|frame| {
             // SAFETY: uploads leave the inputs readable, and every earlier frame has been waited for.
-            frame.commands.lend(output, || unsafe { blur.record(frame.commands.raw, frame.number, inputs, settings) })
+            frame
+                .commands
+                .lend(output, || unsafe { blur.record(frame.commands.raw, frame.number, inputs, settings) })?;
+            let target = (Target::new(output, Load::Keep).blended(Blend::Sum), rect(UVec2::ZERO, output.size));
+            overlay.map_or(Ok(()), |overlay| {
+                screen.draw_onto(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, overlay)], &1f32, target)
+            })
         })
     }
 
-    pub fn velocity_view(&mut self, around: &Neighbourhood<'_>) -> Result<Filtered> {
-        self.view(around, VIEW_VELOCITY)
+    /// `view` is one of the `VIEW_` constants.
+    pub fn view(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings, view: u32) -> Result<Filtered> {
+        let (estimates, window) = (self.estimate(around, settings), around.frame.format().display);
+        let image = self.output(around.frame, window.size())?;
+        views::draw((&mut self.uploader, &mut self.screen), &estimates.shot().frame.layer, window, view, &image)?;
+        self.uploader.next_frame();
+        Ok(Filtered { window, image, kept: Vec::new() })
     }
 
-    pub fn depth_view(&mut self, around: &Neighbourhood<'_>) -> Result<Filtered> {
-        self.view(around, VIEW_DEPTH)
-    }
-
-    fn view(&mut self, around: &Neighbourhood<'_>, view: u32) -> Result<Filtered> {
-        let (layer, window) = (&around.frame.layer, around.frame.format.display);
-        let output = self.output(around, window.size())?;
-        let images = [
-            (BIND_VELOCITY, self.uploader.every(window, |pixel| velocity_px(layer, pixel) / window.size().as_vec2())?),
-            (BIND_DEPTH, self.uploader.every(window, |pixel| layer.nearness.get(pixel).unwrap_or(0.0))?),
-        ];
-        let samples = layer.window().scatter(999).map(|pixel| layer.nearness[pixel]);
-        let mut not_sky: Vec<f32> = samples.filter(|&nearness| nearness > 1e-9).collect();
-        not_sky.sort_by(f32::total_cmp);
-        let constants = InspectConstants {
-            size_px: window.size().as_ivec2(),
-            supersample: 1,
-            depth_terms: Vec4::new(0.0, 1.0, 1.0, 0.0),
-            full_speed_px: full_speed_px(window.size()),
-            middle_distance: not_sky.get(not_sky.len() / 2).map_or(1.0, |nearness| nearness.recip()),
-            view,
-            ..InspectConstants::default()
-        };
-        let Self { uploader, screen, .. } = self;
-        uploader.frames.run(|frame| screen.draw_whole(frame, &INSPECT_FRAG, &images, &constants, &output))?;
-        Ok(self.finish(window, output))
-    }
-
-    fn output(&self, around: &Neighbourhood<'_>, size: UVec2) -> Result<Image> {
+    fn output(&self, frame: &Frame, size: UVec2) -> Result<Image> {
         let device = self.uploader.frames.device();
         // Leave room for the widest margin.
         let longest = device.max_side() * 8 / 9 - 16;
         if size.max_element() > longest {
             let reason =
                 format!("it is {}x{}, and this device takes sides up to {longest}; crop or shrink it", size.x, size.y);
-            return Err(Error::File { path: around.frame.paths[0].clone(), reason });
+            return Err(Error::File { path: frame.paths[0].clone(), reason });
         }
-        Image::target(device, "output", size, self.colour_format)
-    }
-
-    fn finish(&mut self, window: Window, image: Image) -> Filtered {
-        self.uploader.next_frame();
-        Filtered { window, image }
+        Image::target(device, "output", size, self.uploader.colour_format)
     }
 
     pub fn download_floats(&mut self, picture: &Filtered) -> Result<Download> {
         self.downloads.now(&mut self.uploader.frames, &picture.image)
     }
 
-    /// Downloads the part of the picture inside `display`, encoded to eight bits.
-    pub fn download_encoded(&mut self, picture: &Filtered, display: Window, has_alpha: bool) -> Result<Download> {
+    /// Downloads the part of the picture inside `display`, encoded for display in this format.
+    pub fn download_encoded(
+        &mut self,
+        picture: &Filtered,
+        display: Window,
+        encoding: Encoding,
+        format: Format,
+    ) -> Result<Download> {
         let Self { uploader: Uploader { frames, .. }, screen, downloads, .. } = self;
-        let encoded = Image::target(frames.device(), "the encoded frame", display.size(), ENCODED_FORMAT)?;
-        let alpha = if has_alpha { EncodedAlpha::Straight } else { EncodedAlpha::Dropped };
-        let encoding = Encoding { alpha, corner_px: display.first - picture.window.first, ..Encoding::default() };
+        let encoded = Image::target(frames.device(), "the encoded frame", display.size(), format)?;
+        let encoding = Encoding { corner_px: display.first - picture.window.first, ..encoding };
         frames.run(|frame| encoding.record(frame, screen, &picture.image, &encoded))?;
         downloads.now(frames, &encoded)
     }
 }
 
-/// Current minus previous position.
-fn velocity_px(layer: &Layer, pixel: IVec2) -> Vec2 {
-    layer.motion.get(pixel).map_or(Vec2::ZERO, |motion| -Side::Previous.of(motion))
+pub fn floats(download: &Download, window: Window) -> Grid<Vec4> {
+    let mut floats: Grid<Vec4> = Grid::zeroed(window);
+    download.copy_floats(bytemuck::cast_slice_mut(&mut floats.values));
+    floats
 }

@@ -41,6 +41,10 @@ impl Window {
         self.size().x as usize * self.size().y as usize
     }
 
+    pub fn centre(self) -> IVec2 {
+        self.first + (self.end - self.first) / 2
+    }
+
     pub fn grown(self, margin: i32) -> Self {
         Self { first: self.first - margin, end: self.end + margin }
     }

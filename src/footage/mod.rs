@@ -1,25 +1,22 @@
 //! Another renderer's colour, depth and vectors: reading them, preparing them for the blur, and running it.
 //!
-//! `sources` chooses channels, `frame` cleans them, `prepare` makes what a filter reads, and `filter` runs it.
+//! `read` chooses and decodes channels, `frame` cleans them, and `check` tests them against the neighbouring frames.
+//! `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads, and `filter` runs it.
 
-pub mod channels;
 pub mod check;
-mod decoding;
-mod edges;
-pub mod file;
+mod estimate;
 pub mod filter;
 pub mod frame;
 pub mod grid;
-mod guess;
 mod layer;
-mod neighbours;
-mod openexr;
-mod paths;
-mod prepare;
+mod lights;
+pub mod plane;
+pub mod prepare;
+pub mod read;
+mod repair;
 pub mod sequence;
-pub mod sources;
 #[cfg(test)]
 mod tests;
-mod unseen;
 mod upload;
 pub mod vectors;
+mod views;

@@ -5,62 +5,91 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::frame::Frame;
-use super::neighbours::Shot;
-use super::sources::{COLOUR, FramePaths, Wishes, sizes_differ};
+use super::prepare::neighbours::Neighbourhood;
+use super::read::others::Wanted;
+use super::read::sources::{COLOUR, FramePaths, VECTORS, Wishes, sizes_differ};
 use super::vectors::Side;
 use crate::error::{Error, Result};
 
 pub struct Sequence {
-    paths: BTreeMap<u32, FramePaths>,
+    paths: BTreeMap<i64, FramePaths>,
     wishes: Wishes,
-    loaded: BTreeMap<u32, Result<Frame>>,
+    loaded: BTreeMap<i64, Result<Frame>>,
 }
 
-/// A frame, and whichever of the two beside it exist and could be read.
-pub struct Neighbourhood<'a> {
-    pub frame: &'a Frame,
-    pub beside: [Option<&'a Frame>; 2],
-}
-
-impl<'a> Neighbourhood<'a> {
-    pub(super) fn shot(&self) -> Shot<'a> {
-        Shot::new(self.frame, self.beside)
-    }
+fn number_on(side: Side, number: i64) -> i64 {
+    if side == Side::Previous { number - 1 } else { number + 1 }
 }
 
 impl Sequence {
-    pub fn new(paths: BTreeMap<u32, FramePaths>, wishes: Wishes) -> Self {
+    pub fn new(paths: BTreeMap<i64, FramePaths>, wishes: Wishes) -> Self {
         Self { paths, wishes, loaded: BTreeMap::new() }
     }
 
-    pub fn go_to(&mut self, number: u32) -> Result<Neighbourhood<'_>> {
-        let numbers = [number.checked_sub(1), number.checked_add(1), Some(number)];
-        self.loaded.retain(|loaded, _| numbers.contains(&Some(*loaded)));
-        let missing: Vec<(&u32, &FramePaths)> = (numbers.iter().flatten())
-            .filter(|number| !self.loaded.contains_key(number))
-            .filter_map(|number| self.paths.get_key_value(number))
-            .collect();
-        let read: Vec<_> = missing.into_par_iter().map(|(&n, paths)| (n, Frame::read(paths, &self.wishes))).collect();
+    pub fn wishes(&self) -> &Wishes {
+        &self.wishes
+    }
+
+    /// Every frame is read again, in this way.
+    pub fn read_with(&mut self, wishes: Wishes) {
+        self.wishes = wishes;
+        self.loaded.clear();
+    }
+
+    /// Flow lies between frames, so the first or last frame may have none. It then borrows its neighbour's.
+    fn read(&self, number: i64, wishes: &Wishes) -> Result<Frame> {
+        let mut paths =
+            self.paths.get(&number).ok_or_else(|| Error::Invalid(format!("there is no frame {number}")))?.clone();
+        let beside = |side: Side| self.paths.get(&number_on(side, number));
+        let lacks_vectors = paths[VECTORS] != paths[COLOUR] && !paths[VECTORS].exists();
+        let lender = Side::BOTH.into_iter().filter(|side| lacks_vectors && beside(side.other()).is_none());
+        let lender = lender.filter_map(|side| Some((side, &beside(side)?[VECTORS]))).find(|(_, path)| path.exists());
+        lender.iter().for_each(|(_, path)| paths[VECTORS].clone_from(path));
+        Frame::read(&paths, wishes, lender.map(|(side, _)| side))
+    }
+
+    /// Reads the frame and its neighbours, and fails if the frame itself cannot be read.
+    pub fn go_to(&mut self, number: i64) -> Result<()> {
+        let numbers = number - 1..=number + 1;
+        self.loaded.retain(|loaded, _| numbers.contains(loaded));
+        let is_needed =
+            |other: &i64| (*other == number || self.paths.contains_key(other)) && !self.loaded.contains_key(other);
+        let needed: Vec<i64> = numbers.filter(is_needed).collect();
+        let read: Vec<_> = needed.into_par_iter().map(|number| (number, self.read(number, &self.wishes))).collect();
         self.loaded.extend(read);
 
-        if self.loaded.get(&number).is_some_and(Result::is_err) {
+        // A frame of another size than both its neighbours is the odd one out.
+        let size_of = |number: i64| Some(self.loaded.get(&number)?.as_ref().ok()?.format().display);
+        let (own, beside) = (size_of(number), Side::BOTH.map(|side| size_of(number_on(side, number))));
+        let odd = Side::BOTH.into_iter().find_map(|side| Some((number_on(side, number), beside[side as usize]?)));
+        if let Some((own, (other, size))) = own.zip(odd).filter(|_| !beside.contains(&own)) {
+            let reason = sizes_differ(size, &self.paths[&number][COLOUR], own);
+            return Err(Error::File { path: self.paths[&other][COLOUR].clone(), reason });
+        }
+        if own.is_none() {
             self.loaded.remove(&number).transpose()?;
         }
-        let Some(Ok(frame)) = self.loaded.get(&number) else {
-            return Err(Error::Invalid(format!("there is no frame {number}")));
-        };
-        let mut beside = [None; 2];
-        for side in Side::BOTH {
-            match numbers[side as usize].and_then(|number| self.loaded.get(&number)) {
-                Some(Ok(other)) if other.format.display != frame.format.display => {
-                    let reason = sizes_differ(other.format.display, &frame.paths[COLOUR], frame.format.display);
-                    return Err(Error::File { path: other.paths[COLOUR].clone(), reason });
-                }
-                Some(Ok(other)) => beside[side as usize] = Some(other),
-                Some(Err(error)) => log::warn!("frame {number} is blurred without its neighbour {error}"),
-                None => {}
-            }
-        }
-        Ok(Neighbourhood { frame, beside })
+        Ok(())
+    }
+
+    /// Returns `None` unless `go_to` has just read this frame.
+    pub fn around(&self, number: i64) -> Option<Neighbourhood<'_>> {
+        let loaded = |number: i64| self.loaded.get(&number)?.as_ref().ok();
+        let frame = loaded(number)?;
+        let fits = |other: &&Frame| other.format().display == frame.format().display;
+        Some(Neighbourhood { frame, beside: Side::BOTH.map(|side| loaded(number_on(side, number)).filter(fits)) })
+    }
+
+    /// Why each of the frame's neighbours could not be read.
+    pub fn faults_beside(&self, number: i64) -> impl Iterator<Item = &Error> {
+        Side::BOTH.into_iter().filter_map(move |side| self.loaded.get(&number_on(side, number))?.as_ref().err())
+    }
+
+    /// Whether any of a few frames, spread over the whole sequence, has a vector.
+    pub fn moves_anywhere(&self) -> bool {
+        const TRIES: usize = 6;
+        let wishes = Wishes { passes: Wanted::None, ..self.wishes.clone() };
+        let mut tried = self.paths.keys().rev().step_by(self.paths.len().div_ceil(TRIES).max(1));
+        tried.any(|&number| self.read(number, &wishes).is_ok_and(|frame| frame.moves))
     }
 }

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::check::check;
+use super::check::{depth, vectors};
+use super::estimate::Estimates;
 use super::frame::Frame;
-use super::prepare::{Front, pack, with_true_motion};
-use super::sequence::{Neighbourhood, Sequence};
-use super::sources::{FramePaths, Wishes};
-use super::unseen;
+use super::prepare::front::{Front, pack, with_true_motion};
+use super::prepare::neighbours::Neighbourhood;
+use super::prepare::unseen;
+use super::read::sources::{FramePaths, Wishes};
+use super::sequence::Sequence;
 use crate::BlurSettings;
 
 fn pass_file(name: &str) -> PathBuf {
@@ -25,8 +27,10 @@ fn all_in(path: &Path) -> FramePaths {
 /// Runs all the CPU-side preparation of a frame, using the frame itself as both neighbours.
 fn prepare(frame: &Frame) {
     let around = Neighbourhood { frame, beside: [Some(frame); 2] };
-    check(&around);
-    let shot = around.shot();
+    vectors::check(&around);
+    depth::check(&around.shot());
+    let estimates = Estimates::new(&around, &BlurSettings::default());
+    let shot = estimates.shot();
     let layer = with_true_motion(&shot);
     let (front, hidden) = (Front::new(&shot, &layer, 0.25), unseen::behind(&shot, &layer, 0.25));
     for pixel in front.window().pixels() {
@@ -63,7 +67,7 @@ fn a_mutated_file_is_read_or_refused_by_name() {
         changes.into_iter().for_each(|(place, byte)| bytes[place % length] = byte);
         bytes.truncate(cut.map_or(length, |cut| cut % length));
         std::fs::write(&path, bytes).unwrap();
-        match Frame::read(&paths, &Wishes::default()) {
+        match Frame::read(&paths, &Wishes { passes: super::read::others::Wanted::All, ..Wishes::default() }, None) {
             Ok(frame) if frame.layer.window().area() < 100_000 => {
                 read.set(read.get() + 1);
                 prepare(&frame);
@@ -80,12 +84,13 @@ fn a_mutated_file_is_read_or_refused_by_name() {
 #[test]
 fn each_file_is_decoded_once() {
     let folder = tempfile::tempdir().unwrap();
-    let path = |number: u32| folder.path().join(number.to_string());
-    let paths: BTreeMap<u32, FramePaths> = (0..6).map(|number| (number, all_in(&path(number)))).collect();
+    let path = |number: i64| folder.path().join(number.to_string());
+    let paths: BTreeMap<i64, FramePaths> = (0..6).map(|number| (number, all_in(&path(number)))).collect();
     paths.keys().for_each(|&number| assert!(std::fs::copy(pass_file("cycles.exr"), path(number)).is_ok()));
     let mut sequence = Sequence::new(paths, Wishes::default());
     for number in 0..6 {
-        let neighbours = sequence.go_to(number).unwrap().beside.map(|neighbour| neighbour.is_some());
+        sequence.go_to(number).unwrap();
+        let neighbours = sequence.around(number).unwrap().beside.map(|neighbour| neighbour.is_some());
         assert_eq!(neighbours, [number > 0, number < 5]);
         // Delete the files already read, so that reading one again would fail.
         (0..=number + 1).for_each(|number| drop(std::fs::remove_file(path(number))));

@@ -13,6 +13,8 @@ use crate::gpu::frames::Frames;
 use crate::gpu::memory::Image;
 use crate::gpu::transfer::{Staging, fill_image};
 
+pub const FLOATS: Format = Format::R32G32B32A32_SFLOAT;
+
 /// A type with the memory layout of one texel of `FORMAT`.
 pub trait Texel: bytemuck::Pod {
     const FORMAT: Format;
@@ -28,7 +30,7 @@ macro_rules! texels {
 
 texels!(f32: R32_SFLOAT, glam::Vec2: R32G32_SFLOAT, Vec4: R32G32B32A32_SFLOAT, [f16; 4]: R16G16B16A16_SFLOAT, [u32; 4]: R32G32B32A32_UINT);
 
-pub fn halves(colour: Vec4) -> [f16; 4] {
+fn halves(colour: Vec4) -> [f16; 4] {
     let (mut halves, largest) = ([f16::ZERO; 4], Vec4::splat(f16::MAX.into()));
     halves.convert_from_f32_slice(colour.clamp(-largest, largest).as_ref());
     halves
@@ -41,6 +43,7 @@ pub fn depth(nearness: f32) -> f32 {
 
 pub struct Uploader {
     pub frames: Frames,
+    pub colour_format: Format,
     staging: Staging,
     /// The images uploaded for the current frame, and those of the last frame, which can be reused.
     images: Vec<Image>,
@@ -48,13 +51,40 @@ pub struct Uploader {
 }
 
 impl Uploader {
-    pub fn new(frames: Frames) -> Self {
-        Self { frames, staging: Staging::default(), images: Vec::new(), spare_images: Vec::new() }
+    pub fn new(frames: Frames, colour_format: Format) -> Self {
+        Self { frames, colour_format, staging: Staging::default(), images: Vec::new(), spare_images: Vec::new() }
     }
 
     /// The views given out so far will not be used again.
     pub fn next_frame(&mut self) {
         self.spare_images = std::mem::take(&mut self.images);
+    }
+
+    pub fn mark(&self) -> usize {
+        self.images.len()
+    }
+
+    /// The views given out since the mark will not be used again.
+    pub fn release_since(&mut self, mark: usize) {
+        self.spare_images.extend(self.images.drain(mark..));
+    }
+
+    pub fn every_colour(&mut self, window: Window, colour: impl Fn(IVec2) -> Vec4 + Sync) -> Result<vk::ImageView> {
+        match self.colour_format {
+            FLOATS => self.every(window, colour),
+            _ => self.every(window, |pixel| halves(colour(pixel))),
+        }
+    }
+
+    pub fn some_colours(
+        &mut self,
+        window: Window,
+        colours: impl Iterator<Item = (IVec2, Vec4)>,
+    ) -> Result<vk::ImageView> {
+        match self.colour_format {
+            FLOATS => self.some(window, colours),
+            _ => self.some(window, colours.map(|(pixel, colour)| (pixel, halves(colour)))),
+        }
     }
 
     pub fn every<T: Texel>(&mut self, window: Window, texel: impl Fn(IVec2) -> T + Sync) -> Result<vk::ImageView> {

@@ -65,19 +65,25 @@ pub struct Convention {
     pub y_up: bool,
     pub scale: Vec2,
     pub offset: f32,
+    /// y is stored before x.
+    pub swaps: bool,
 }
 
 impl Convention {
+    fn ordered(self, pair: Vec2) -> Vec2 {
+        if self.swaps { Vec2::new(pair.y, pair.x) } else { pair }
+    }
+
     fn px_per_unit(self) -> Vec2 {
         self.scale * Vec2::new(1.0, if self.y_up { -1.0 } else { 1.0 }) * self.direction.sign()
     }
 
     /// Returns the offset to the point's position in the frame on `direction`'s side, in pixels with y down.
     pub fn decode(self, stored: Vec2) -> Vec2 {
-        (stored - self.offset) * self.px_per_unit()
+        (self.ordered(stored) - self.offset) * self.px_per_unit()
     }
 
     pub fn encode(self, offset_px: Vec2) -> Vec2 {
-        offset_px / self.px_per_unit() + self.offset
+        self.ordered(offset_px / self.px_per_unit() + self.offset)
     }
 }

@@ -1,7 +1,7 @@
-//! The last pass before a file or a window: tone map, sRGB curve, dither, and eight bits.
+//! The last pass before a file or a window: tone map, sRGB curve, dither, and rounding.
 
 use ash::vk::Format;
-use glam::{IVec2, Vec3, Vec4};
+use glam::{IVec2, Mat3, Mat4, Vec3, Vec4};
 
 use super::commands::{Load, Target};
 use super::frames::Frame;
@@ -15,9 +15,12 @@ use crate::shared::{
 
 /// UNORM, because the shader applies the sRGB curve itself so that every device rounds the same way.
 pub const ENCODED_FORMAT: Format = Format::R8G8B8A8_UNORM;
+/// For 16-bit files. It holds their levels as whole numbers, because not every device can draw to 16-bit UNORM.
+pub const DEEP_FORMAT: Format = Format::R32G32B32A32_SFLOAT;
 
 shader_struct! {
     struct EncodeConstants in ENCODE_FRAG {
+        srgb_from_source: Mat4,
         background: Vec4,
         corner_px: IVec2,
         source_px: IVec2,
@@ -53,6 +56,10 @@ pub struct Encoding {
     pub tone_map: ToneMap,
     pub alpha: EncodedAlpha,
     pub dithers: bool,
+    /// Straight alpha is raised where that is needed to hold the colour, as it is for fire that has no alpha.
+    pub keeps_glow: bool,
+    /// It changes the primaries and the exposure.
+    pub srgb_from_source: Mat3,
     /// The linear colour that the source has where its alpha is 0, which the tone map leaves alone.
     pub background: Vec3,
     /// The source pixel that lands on the output's top left.
@@ -69,12 +76,20 @@ impl Encoding {
     ) -> Result<()> {
         frame.pass("encode");
         let constants = &EncodeConstants {
+            srgb_from_source: Mat4::from_mat3(self.srgb_from_source),
             background: self.background.extend(0.0),
             corner_px: self.corner_px,
             source_px: source.size.as_ivec2(),
         };
         let inputs = screen.set(frame.descriptors, &[(BIND_COLOUR, screen.nearest(source.view()))])?;
-        let specialization = [self.tone_map as u32, self.alpha as u32, self.dithers.into(), 0, 0, 0];
+        let specialization = [
+            self.tone_map as u32,
+            self.alpha as u32,
+            self.dithers.into(),
+            self.keeps_glow.into(),
+            (output.format == DEEP_FORMAT).into(),
+            0,
+        ];
         let (targets, area) = (&[Target::new(output, Load::Discard)], rect(glam::UVec2::ZERO, output.size));
         screen.draw(
             frame.commands,

@@ -26,6 +26,7 @@ pub enum Blend {
     Tint,
     /// Leaves the attachment as it is.
     Keep,
+    Sum,
     /// Adds colours, and keeps the larger alpha.
     SumAndMax,
 }
@@ -237,7 +238,7 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
     let (source, destination) = match blend {
         Blend::Replace => return state,
         Blend::Keep => return state.color_write_mask(vk::ColorComponentFlags::empty()),
-        Blend::SumAndMax => (one, one),
+        Blend::Sum | Blend::SumAndMax => (one, one),
         Blend::Over => (one, rest),
         Blend::Tint => (vk::BlendFactor::ZERO, vk::BlendFactor::SRC_COLOR),
     };
@@ -246,6 +247,6 @@ fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
         .src_color_blend_factor(source)
         .src_alpha_blend_factor(one)
         .dst_color_blend_factor(destination)
-        .dst_alpha_blend_factor(rest)
+        .dst_alpha_blend_factor(if blend == Blend::Sum { one } else { rest })
         .alpha_blend_op(if blend == Blend::SumAndMax { vk::BlendOp::MAX } else { vk::BlendOp::ADD })
 }

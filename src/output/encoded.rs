@@ -1,4 +1,4 @@
-//! An 8-bit sRGB picture from the GPU, on its way into a file.
+//! An sRGB picture from the GPU, on its way into a file.
 
 use std::path::Path;
 
@@ -26,11 +26,12 @@ impl Encoded {
         Ok(Self::Opaque(picture))
     }
 
-    pub fn write_png(&self, path: &Path) -> Result<()> {
-        match self {
-            Self::Opaque(picture) => still::write_png(path, picture),
-            Self::WithAlpha(picture) => still::write_png(path, picture),
-        }
+    pub fn write_png(&self, path: &Path, pixel_aspect: f32) -> Result<()> {
+        let (size, channels) = match self {
+            Self::Opaque(picture) => ([picture.width, picture.height], 3),
+            Self::WithAlpha(picture) => ([picture.width, picture.height], 4),
+        };
+        still::write_png_samples(path, size, channels, self.bytes(), pixel_aspect)
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -39,6 +40,13 @@ impl Encoded {
             Self::WithAlpha(picture) => picture.pixels.as_flattened(),
         }
     }
+}
+
+/// For a download in `DEEP_FORMAT`.
+pub fn write_deep_png(path: &Path, download: &Download, pixel_aspect: f32) -> Result<()> {
+    let levels = download.texels::<[f32; 4]>().into_flattened();
+    let samples: Vec<u8> = levels.into_iter().flat_map(|level| (level as u16).to_be_bytes()).collect();
+    still::write_png_samples(path, download.size.into(), 4, &samples, pixel_aspect)
 }
 
 pub fn opaque(download: &Download) -> Picture<[u8; 3]> {

@@ -4,6 +4,7 @@ pub mod encoded;
 pub mod footage;
 pub mod labels;
 pub mod metrics;
+mod openexr;
 pub mod paths;
 pub mod pattern;
 pub mod pending;

@@ -1,25 +1,39 @@
 //! PNG, EXR and Middlebury flow files.
 
-use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, WritableImage};
 
 use super::pending::{cannot_write, write_whole};
-use super::{Flow, extension};
+use super::{Flow, extension, openexr};
 use crate::Picture;
+use crate::footage::grid::Window;
+use crate::footage::plane::Plane;
 
 /// Three channels, or four with alpha.
 pub fn write_png<const CHANNELS: usize>(path: &Path, picture: &Picture<[u8; CHANNELS]>) -> Result<()> {
+    write_png_samples(path, [picture.width, picture.height], CHANNELS, picture.pixels.as_flattened(), 1.0)
+}
+
+/// Samples have one byte each, or two with the high byte first.
+pub fn write_png_samples(
+    path: &Path,
+    [width, height]: [u32; 2],
+    channels: usize,
+    samples: &[u8],
+    pixel_aspect: f32,
+) -> Result<()> {
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, picture.width, picture.height);
-    encoder.set_color(if CHANNELS == 4 { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(if channels == 4 { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    let is_deep = samples.len() > width as usize * height as usize * channels;
+    encoder.set_depth(if is_deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
     encoder.set_compression(png::Compression::Fast);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    let encode = |mut writer: png::Writer<_>| {
-        writer.write_image_data(picture.pixels.as_flattened()).and_then(|()| writer.finish())
-    };
+    let density =
+        png::PixelDimensions { xppu: 10_000, yppu: (1e4 * pixel_aspect).round() as u32, unit: png::Unit::Unspecified };
+    encoder.set_pixel_dims((pixel_aspect != 1.0).then_some(density));
+    let encode = |mut writer: png::Writer<_>| writer.write_image_data(samples).and_then(|()| writer.finish());
     encoder.write_header().and_then(encode).with_context(|| cannot_write(path))?;
     write_whole(path, &bytes)
 }
@@ -43,13 +57,9 @@ fn write_channels<T>(
     picture: &Picture<T>,
     channels: impl Iterator<Item = (&'static str, Vec<f32>)>,
 ) -> Result<()> {
-    let channels =
-        AnyChannels::sort(channels.map(|(name, values)| AnyChannel::new(name, FlatSamples::F32(values))).collect());
-    let (size, mut bytes) = ((picture.width as usize, picture.height as usize), Cursor::new(Vec::new()));
-    // Scan lines in order, on one thread, so that the same picture gives the same bytes.
-    let image = exr::image::Image::from_encoded_channels(size, Encoding::SMALL_LOSSLESS, channels);
-    image.write().non_parallel().to_buffered(&mut bytes).with_context(|| cannot_write(path))?;
-    write_whole(path, bytes.get_ref())
+    let window = Window::of_size([picture.width, picture.height].into());
+    let planes = channels.map(|(name, values)| (name.to_owned(), Plane::of_floats(window, values.into_iter())));
+    openexr::write(path, planes.collect(), [window; 2], |_| {})
 }
 
 pub fn write_motion(path: &Path, flow: &Flow) -> Result<()> {

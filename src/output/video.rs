@@ -38,12 +38,17 @@ pub struct Video {
 
 impl Video {
     /// Only a WebM can have alpha.
-    pub fn new(path: &Path, size: [u32; 2], fps: f64, has_alpha: bool) -> Result<Self> {
+    pub fn new(path: &Path, size: [u32; 2], fps: f64, has_alpha: bool, pixel_aspect: f32) -> Result<Self> {
         let pending = PendingFile::new(path)?;
         let start = || -> Result<Encoder> {
             if extension(path) != "gif" {
-                return Ffmpeg::start(&extension(path), pending.temporary_path(), size, fps, has_alpha)
+                return Ffmpeg::start(&extension(path), pending.temporary_path(), size, fps, has_alpha, pixel_aspect)
                     .map(Encoder::Ffmpeg);
+            }
+            if pixel_aspect != 1.0 {
+                log::warn!(
+                    "a GIF has square pixels, so these frames will look squeezed; .mp4 and .webm keep their shape"
+                );
             }
             if fps > FASTEST_GIF_FPS {
                 log::warn!("a GIF plays at most {FASTEST_GIF_FPS} frames a second, so some frames are left out");
@@ -121,7 +126,14 @@ struct Ffmpeg {
 }
 
 impl Ffmpeg {
-    fn start(container: &str, output: &Path, [width, height]: [u32; 2], fps: f64, has_alpha: bool) -> Result<Self> {
+    fn start(
+        container: &str,
+        output: &Path,
+        [width, height]: [u32; 2],
+        fps: f64,
+        has_alpha: bool,
+        pixel_aspect: f32,
+    ) -> Result<Self> {
         let messages = tempfile::tempfile()?;
         let codec = if container == "mp4" {
             "-c:v libx264 -crf 16 -movflags +faststart"
@@ -131,10 +143,11 @@ impl Ffmpeg {
         // Newer versions take a stream's colour tags from its frames, and older ones from the options.
         const TAGS: &str = "setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=bt709:range=tv";
         let (given, stored) = if has_alpha { ("rgba", "yuva420p") } else { ("rgb24", "yuv420p") };
+        let shape = if pixel_aspect == 1.0 { String::new() } else { format!(",setsar={pixel_aspect}") };
         // Without `-xerror`, some versions exit with success after failing to end the file.
         let options = format!(
             "-v error -xerror -y -f rawvideo -pix_fmt {given} -s {width}x{height} -r {fps} -i - \
-             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=black@0,scale=out_color_matrix=bt709,format={stored},{TAGS} \
+             -vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=black@0,scale=out_color_matrix=bt709,format={stored},{TAGS}{shape} \
              -pix_fmt {stored} -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {codec} -f {container}"
         );
         // The prefix keeps a name with a colon or a dash from being read as a protocol or an option.

@@ -3,10 +3,10 @@
 use glam::{IVec2, Vec2, Vec4};
 
 use super::edges::is_smooth_along;
-use super::grid::nearest_pixel;
-use super::layer::Layer;
 use super::neighbours::Shot;
-use super::vectors::Side;
+use crate::footage::grid::nearest_pixel;
+use crate::footage::layer::Layer;
+use crate::footage::vectors::Side;
 
 /// A path counts as straight, and is not refined, if it bends by less than this many pixels combined with this fraction
 /// of its speed.
@@ -18,7 +18,7 @@ const OUTER_SHARE: f32 = 0.42;
 #[derive(Clone, Copy)]
 pub struct Path {
     /// The central difference: half the offset from the previous frame's position to the next frame's.
-    velocity: Vec2,
+    pub velocity: Vec2,
     /// The second difference of the three positions.
     bend: Vec2,
     /// How fast the surface rotates on screen, in radians per frame.

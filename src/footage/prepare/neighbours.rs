@@ -1,10 +1,10 @@
 //! A frame and the two beside it, and whether those show the same shot.
 
-use glam::{Vec3, Vec4};
+use glam::{IVec2, Vec3, Vec4};
 
-use super::frame::Frame;
-use super::grid::nearest_pixel;
-use super::vectors::Side;
+use crate::footage::frame::Frame;
+use crate::footage::grid::nearest_pixel;
+use crate::footage::vectors::Side;
 
 /// Two colours whose `mismatch` exceeds this are not the same surface under the same light.
 pub const MOST_MISMATCH: f32 = 0.25;
@@ -13,6 +13,28 @@ pub const MOST_MISMATCH: f32 = 0.25;
 pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
     let brightest = a.truncate().abs().max(b.truncate().abs()).max_element();
     ((a - b).truncate().abs().dot(Vec3::splat(1.0 / 3.0)) / (brightest + 0.02)).max((a.w - b.w).abs())
+}
+
+/// A frame, and whichever of the two beside it exist and could be read.
+pub struct Neighbourhood<'a> {
+    pub frame: &'a Frame,
+    pub beside: [Option<&'a Frame>; 2],
+}
+
+impl<'a> Neighbourhood<'a> {
+    pub fn shot(&self) -> Shot<'a> {
+        Shot::new(self.frame, self.beside)
+    }
+
+    /// Whether the frame has a neighbour, and looks the same as each that it has.
+    pub fn is_held(&self) -> bool {
+        let own = &self.frame.layer.colour;
+        let is_same = |other: &&Frame| {
+            let differs = |&pixel: &IVec2| mismatch(own[pixel], other.layer.colour.clamped(pixel)) > MOST_MISMATCH;
+            own.window.scatter(4000).filter(differs).count() < 4
+        };
+        self.beside.iter().any(Option::is_some) && self.beside.iter().flatten().all(is_same)
+    }
 }
 
 pub struct Shot<'a> {

@@ -7,13 +7,14 @@ use glam::{IVec2, Vec2, Vec2Swizzles, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::grid::{Grid, Window, nearest_pixel};
-use super::layer::Layer;
+use super::grown::{Grown, Surface};
 use super::neighbours::Shot;
 use super::paths::Path;
-use super::unseen::{self, Grown, Surface};
-use super::vectors::Side;
+use super::unseen;
 use crate::BlurSettings;
+use crate::footage::grid::{Grid, Window, nearest_pixel};
+use crate::footage::layer::{Beside, Layer};
+use crate::footage::vectors::Side;
 
 /// One texel of `Inputs::paths`.
 pub type PackedPath = [u32; 4];
@@ -51,15 +52,37 @@ impl<'a> Front<'a> {
         grown.unwrap_or_else(|| unseen::carried_out(self.shot, self.picture, pixel))
     }
 
+    /// A panorama's margin is its own other side.
+    fn wrapped(&self, pixel: IVec2) -> IVec2 {
+        let Window { first, end } = self.picture.window();
+        if self.shot.frame.wraps {
+            pixel.with_x(first.x + (pixel.x - first.x).rem_euclid(end.x - first.x))
+        } else {
+            pixel
+        }
+    }
+
+    /// What `colour` would be, had the frame and its neighbours held these.
+    pub fn recoloured(&self, own: &Grid<Vec4>, beside: Beside<'_>) -> impl Fn(IVec2) -> Vec4 + Sync {
+        let beyond = self.beyond.recoloured(own, beside);
+        move |pixel: IVec2| {
+            let pixel = self.wrapped(pixel);
+            own.get(pixel).or_else(|| self.beyond.colour_at(&beyond, pixel)).unwrap_or_else(|| own.clamped(pixel))
+        }
+    }
+
     pub fn colour(&self, pixel: IVec2) -> Vec4 {
+        let pixel = self.wrapped(pixel);
         self.picture.colour.get(pixel).unwrap_or_else(|| self.outside(pixel).colour)
     }
 
     pub fn nearness(&self, pixel: IVec2) -> f32 {
+        let pixel = self.wrapped(pixel);
         self.picture.nearness.get(pixel).unwrap_or_else(|| self.outside(pixel).nearness)
     }
 
     pub fn path(&self, pixel: IVec2) -> Path {
+        let pixel = self.wrapped(pixel);
         if self.picture.window().contains(pixel) {
             Path::at(self.shot, self.picture, pixel)
         } else {

@@ -4,8 +4,8 @@
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
-use super::grid::{AROUND, Grid, Window};
-use super::layer::Layer;
+use crate::footage::grid::{AROUND, Grid, Window};
+use crate::footage::layer::Layer;
 
 /// How far a pixel filter spreads a surface's colour.
 pub const FRINGE_PX: i32 = 2;
@@ -55,9 +55,14 @@ fn is_flat(layer: &Layer, pixel: IVec2) -> bool {
     })
 }
 
-/// Gives each mixed pixel the vectors of the surface that its depth belongs to. Returns the pixels near any edge.
-pub fn snap_vectors(layer: &mut Layer) -> Vec<IVec2> {
-    let uneven = layer.window().search(|pixel| (!is_flat(layer, pixel)).then_some(pixel));
+/// The pixels near any edge.
+pub fn uneven(layer: &Layer) -> Vec<IVec2> {
+    layer.window().search(|pixel| (!is_flat(layer, pixel)).then_some(pixel))
+}
+
+/// Gives each mixed pixel the vectors of the surface that its depth belongs to. Returns those pixels, with the vectors
+/// that they had.
+pub fn snap_vectors(layer: &mut Layer, uneven: &[IVec2]) -> Vec<(IVec2, Vec4)> {
     let is_pure = |pixel: IVec2| {
         [IVec2::X, IVec2::Y]
             .into_iter()
@@ -67,8 +72,9 @@ pub fn snap_vectors(layer: &mut Layer) -> Vec<IVec2> {
     let mut pure = Grid::from_fn(layer.window(), |_| true);
     mixed.iter().for_each(|&pixel| pure.set(pixel, false));
     let snapped: Vec<Vec4> = mixed.par_iter().map(|&pixel| own_motion(layer, &pure, pixel)).collect();
+    let stored = mixed.iter().map(|&pixel| (pixel, layer.motion[pixel])).collect();
     mixed.into_iter().zip(snapped).for_each(|(pixel, motion)| layer.motion.set(pixel, motion));
-    uneven
+    stored
 }
 
 fn own_motion(layer: &Layer, pure: &Grid<bool>, pixel: IVec2) -> Vec4 {
@@ -157,7 +163,8 @@ mod tests {
         );
         let motion = Grid::from_fn(window, |at| Vec4::new(-1.0, 0.0, 1.0, 0.0) * speed(at));
         let mut layer = Layer { colour: Grid::zeroed(window), motion, nearness: Grid::from_fn(window, nearness) };
-        snap_vectors(&mut layer);
+        let near_edges = uneven(&layer);
+        snap_vectors(&mut layer, &near_edges);
         let row: Vec<f32> = (6..10).map(|x| layer.motion[IVec2::new(x, 8)].z).collect();
         assert_eq!(row, [0.0, 20.0, 20.0, 40.0]);
     }

@@ -9,147 +9,18 @@ use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::edges::{FRINGE_PX, depth_gap, length, moves_differently, slides_over};
-use super::grid::{AROUND, Grid, Window, nearest_pixel};
-use super::layer::Layer;
+use super::grown::{Borrowed, Cell, Grown, Recipe, Sighting, Surface, child_of, is_same_surface};
 use super::neighbours::{MOST_MISMATCH, Shot, mismatch};
-use super::vectors::Side;
+use crate::footage::grid::{AROUND, Window, nearest_pixel};
+use crate::footage::layer::Layer;
+use crate::footage::vectors::Side;
 
-/// A surface as a neighbouring frame shows it.
-#[derive(Clone, Copy)]
-struct Sighting {
-    nearness: f32,
-    /// Measured where both frames show the surface: this frame's brightness over the neighbour's, and their mismatch.
-    gain: Vec3,
-    mismatch: f32,
-}
-
-#[derive(Clone, Copy)]
-pub struct Surface {
-    pub colour: Vec4,
-    pub motion: Vec4,
-    pub nearness: f32,
-}
-
-impl Surface {
-    fn at(layer: &Layer, pixel: IVec2) -> Self {
-        Self { colour: layer.colour[pixel], motion: layer.motion[pixel], nearness: layer.nearness[pixel] }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Cell {
-    pixel: IVec2,
-    surface: Surface,
-    /// The depth gap between pixels that is usual on this surface.
-    roughness: f32,
-    /// The number of growth steps from the pixel where the surface was last visible.
-    steps: u32,
-    sightings: [Option<Sighting>; 2],
-}
-
-pub struct Grown {
-    cells: Vec<Cell>,
-    /// For each pixel, its index in `cells` plus 1, or 0 if it has no cell.
-    places: Grid<u32>,
-}
-
-impl Grown {
-    fn new(window: Window) -> Self {
-        // Reserve generously: untouched pages cost nothing, while reallocating would copy the cells.
-        let mut cells = Vec::with_capacity(window.area() / 3);
-        crate::pages::prefer_huge(cells.spare_capacity_mut());
-        Self { cells, places: Grid::from_fn(window, |_| 0) }
-    }
-
-    fn cell(&self, pixel: IVec2) -> Option<&Cell> {
-        self.cells.get(self.places.get(pixel)?.wrapping_sub(1) as usize)
-    }
-
-    /// The surface that grew into this pixel.
-    pub fn at(&self, pixel: IVec2) -> Option<&Surface> {
-        self.cell(pixel).filter(|cell| cell.steps > 0).map(|cell| &cell.surface)
-    }
-
-    /// Every pixel that a surface grew into.
-    pub fn surfaces(&self) -> impl Iterator<Item = (IVec2, &Surface)> {
-        self.cells.iter().filter(|cell| cell.steps > 0).map(|cell| (cell.pixel, &cell.surface))
-    }
-
-    fn add(&mut self, cells: Vec<Cell>) {
-        for cell in cells {
-            self.cells.push(cell);
-            self.places.set(cell.pixel, self.cells.len() as u32);
-        }
-    }
-
-    fn fill(&mut self, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
-        self.grow(0..self.cells.len(), may_enter, |pixel, parents| sighted(shot, pixel, parents));
-        let is_rim = |cell: &Cell| {
-            AROUND
-                .iter()
-                .any(|&step| self.places.get(cell.pixel + step) == Some(0) && may_enter(cell, cell.pixel + step))
-        };
-        // Where growth stopped, the neighbouring frame shows another surface, whose edge may have tinted the last
-        // pixel. Recolour that pixel from those further in.
-        let untinted = |cell: &Cell| {
-            let beside = AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
-            let inner: Vec<&Cell> =
-                beside.filter(|other| is_same_surface(cell, other) && (other.steps == 0 || !is_rim(other))).collect();
-            if cell.steps == 0 || inner.is_empty() {
-                cell.surface.colour
-            } else {
-                child_of(cell, cell.pixel, &inner).surface.colour
-            }
-        };
-        let on_rim = self.cells.par_iter().enumerate().filter(|(_, cell)| is_rim(cell));
-        let rim: Vec<(usize, Vec4)> = on_rim.map(|(place, cell)| (place, untinted(cell))).collect();
-        rim.iter().for_each(|&(place, colour)| self.cells[place].surface.colour = colour);
-        self.grow(rim.into_iter().map(|(place, _)| place), may_enter, |pixel, parents| spread(shot, pixel, parents));
-        self.remove_specks();
-    }
-
-    /// Where two surfaces grew into each other, reassigns a nearly isolated pixel to the surface around it.
-    fn remove_specks(&mut self) {
-        let outvoted = |cell: &Cell| {
-            let beside = || AROUND.iter().filter_map(|&step| self.cell(cell.pixel + step));
-            let strangers = || beside().filter(|other| !is_same_surface(cell, other));
-            let stranger = strangers().nth(4).filter(|_| cell.steps > 0)?;
-            Some(child_of(stranger, cell.pixel, &strangers().collect::<Vec<_>>()))
-        };
-        let changed: Vec<(usize, Cell)> =
-            self.cells.par_iter().enumerate().filter_map(|(place, cell)| Some((place, outvoted(cell)?))).collect();
-        changed.into_iter().for_each(|(place, cell)| self.cells[place] = cell);
-    }
-
-    /// Grows in waves. Each wave reads only earlier ones, so the result does not depend on thread scheduling.
-    fn grow(
-        &mut self,
-        first_wave: impl Iterator<Item = usize>,
-        may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync),
-        child: impl Fn(IVec2, &[&Cell]) -> Option<Cell> + Sync,
-    ) {
-        let (mut wave, mut asked) = (Vec::from_iter(first_wave), Grid::from_fn(self.places.window, |_| 0));
-        let mut number: u16 = 0;
-        while !wave.is_empty() {
-            let mut free = Vec::new();
-            number = number.wrapping_add(1);
-            for pixel in wave.iter().flat_map(|&place| AROUND.map(|step| self.cells[place].pixel + step)) {
-                if self.places.get(pixel) == Some(0) && asked[pixel] != number {
-                    asked.set(pixel, number);
-                    free.push(pixel);
-                }
-            }
-            let children = free.par_iter().with_min_len(256).map_init(Vec::new, |parents, &pixel| {
-                parents.clear();
-                let beside = AROUND.iter().filter_map(|&step| self.cell(pixel + step));
-                parents.extend(beside.filter(|parent| may_enter(parent, pixel)));
-                child(pixel, parents)
-            });
-            let (first_child, children) = (self.cells.len(), children.flatten_iter().collect());
-            self.add(children);
-            wave = (first_child..self.cells.len()).collect();
-        }
-    }
+fn fill(grown: &mut Grown, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
+    grown.fill(
+        may_enter,
+        |pixel, parents| sighted(shot, pixel, parents),
+        |pixel, parents| spread(shot, pixel, parents),
+    );
 }
 
 /// The surfaces behind moving objects, as far in as `reach_frames` of motion can uncover.
@@ -176,7 +47,7 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
             || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
-    grown.fill(shot, &may_enter);
+    fill(&mut grown, shot, &may_enter);
     grown
 }
 
@@ -188,7 +59,7 @@ pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) ->
     let may_enter = |cell: &Cell, pixel: IVec2| {
         !picture.contains(pixel) && (cell.steps as f32) < length(cell.surface.motion) * reach_frames + 1.0
     };
-    grown.fill(shot, &may_enter);
+    fill(&mut grown, shot, &may_enter);
     grown
 }
 
@@ -223,24 +94,13 @@ fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
             Sighting { nearness: neighbour.layer.nearness[there], gain, mismatch: mismatch(own, theirs) }
         })
     };
-    Cell { pixel, surface: Surface::at(layer, pixel), roughness, steps: 0, sightings: Side::BOTH.map(sighting) }
-}
-
-fn is_same_surface(a: &Cell, b: &Cell) -> bool {
-    length(a.surface.motion - b.surface.motion) < 4.0 + 0.03 * length(a.surface.motion)
-}
-
-/// One step on from `parent`, with the mean colour of the parents that move as it does.
-fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
-    let kin = parents.iter().filter(|other| is_same_surface(parent, other));
-    let count = kin.clone().count() as f32;
-    let colour = kin.map(|other| other.surface.colour / count).sum();
     Cell {
         pixel,
-        surface: Surface { colour, ..parent.surface },
-        steps: parent.steps + 1,
-        sightings: [None; 2],
-        ..*parent
+        surface: Surface::at(layer, pixel),
+        roughness,
+        steps: 0,
+        sightings: Side::BOTH.map(sighting),
+        recipe: Recipe::default(),
     }
 }
 
@@ -295,7 +155,8 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
             let change = -side.other().of(neighbour.layer.motion[there]) - side.of(motion);
             motion += side.motion(change, -change);
         }
-        let colour = neighbour.layer.colour.bilinear(pixel.as_vec2() + side.of(motion)) * sighting.gain.extend(1.0);
+        let position = pixel.as_vec2() + side.of(motion);
+        let colour = neighbour.layer.colour.bilinear(position) * sighting.gain.extend(1.0);
         // If the two neighbours disagree, something appeared or vanished. Prefer the one that matches the surroundings.
         let doubt = sighting.mismatch + mismatch(colour, spread_colour);
         if sighting.mismatch < MOST_MISMATCH && doubt < best_doubt {
@@ -303,6 +164,7 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
             let nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
             // Fade the neighbour's colour out as the mismatch grows, so that no seam shows at the threshold.
             let trust = (2.0 - 2.0 * sighting.mismatch / MOST_MISMATCH).min(1.0);
+            cell.recipe.borrowed = Some(Borrowed { side, position, gain: sighting.gain, trust });
             (cell.surface, best_doubt) =
                 (Surface { colour: spread_colour.lerp(colour, trust), motion, nearness }, doubt);
         }

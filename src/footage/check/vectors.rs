@@ -3,11 +3,10 @@
 use glam::{IVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
-use super::frame::Frame;
-use super::grid::{Grid, nearest_pixel};
-use super::neighbours::mismatch;
-use super::sequence::Neighbourhood;
-use super::vectors::{Convention, Direction, Side};
+use crate::footage::frame::Frame;
+use crate::footage::grid::{Grid, nearest_pixel};
+use crate::footage::prepare::neighbours::{Neighbourhood, mismatch};
+use crate::footage::vectors::{Convention, Direction, Side};
 
 const SAMPLES: usize = 600;
 /// Each sample's error is clamped to this, because one bad match is no more informative than another.
@@ -49,7 +48,7 @@ struct Trial<'a> {
 }
 
 pub fn check(around: &Neighbourhood<'_>) -> Verdict {
-    let (frame, given) = (around.frame, around.frame.convention);
+    let (frame, given) = (around.frame, around.frame.chosen.convention);
     let beside = || Side::BOTH.into_iter().filter_map(|side| Some((side, around.beside[side as usize]?)));
     let pairs = beside().map(|(side, other)| Pair { samples: samples(frame), side, other: &other.layer.colour });
     let mut trial = Trial { frame, pairs: pairs.filter(Pair::has_enough).collect(), pools: false };
@@ -85,7 +84,7 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
         });
         trial.pairs.extend(back.filter(Pair::has_enough));
         trial.pools = true;
-        let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format.display.size().as_vec2() };
+        let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format().display.size().as_vec2() };
         Verdict::WouldFit(trial.with_best_scale(Convention { scale: unit, ..best }).1)
     } else if own < CLEARLY * unmoved {
         Verdict::Fits
@@ -96,8 +95,17 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     }
 }
 
+/// For a frame with no neighbour to check it against: a convention that would make its vectors usable, if they are not.
+pub fn likelier_convention(frame: &Frame) -> Option<Convention> {
+    let (given, size) = (frame.chosen.convention, frame.format().display.size().as_vec2());
+    let longest_px =
+        frame.layer.motion.values.par_iter().map(|motion| motion.abs().max_element()).reduce(|| 0.0, f32::max);
+    let is_unscaled = frame.moves && given.scale == Vec2::ONE && frame.mirrored_side.is_some() && longest_px <= 1.0;
+    is_unscaled.then(|| Convention { scale: size, offset: rest_value(frame), ..given })
+}
+
 fn stored_at(frame: &Frame, pixel: IVec2) -> Vec2 {
-    frame.convention.encode(frame.convention.direction.side().of(frame.layer.motion[pixel]))
+    frame.chosen.convention.encode(frame.chosen.convention.direction.side().of(frame.layer.motion[pixel]))
 }
 
 /// Picks visible pixels that have motion. Half are those with the most detail around them, and half are arbitrary.
@@ -107,7 +115,7 @@ fn samples(frame: &Frame) -> Vec<Sample> {
         let stored = stored_at(frame, pixel);
         layer.colour[pixel].w > 0.5
             && !frame.fringe[pixel]
-            && [rest, frame.convention.offset].iter().all(|&still| !stored.abs_diff_eq(Vec2::splat(still), 1e-7))
+            && [rest, frame.chosen.convention.offset].iter().all(|&still| !stored.abs_diff_eq(Vec2::splat(still), 1e-7))
     };
     let detail = |pixel: IVec2| -> f32 {
         let steps = [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y];
@@ -123,7 +131,8 @@ fn samples(frame: &Frame) -> Vec<Sample> {
 /// The stored value that means no motion. Vectors that are never negative and cluster around 0.5 are biased to
 /// mid-grey, which is 128 in an 8-bit file.
 fn rest_value(frame: &Frame) -> f32 {
-    let stored: Vec<Vec2> = frame.layer.window().scatter(2000).map(|pixel| stored_at(frame, pixel)).collect();
+    let covered = frame.layer.window().scatter(20_000).filter(|&pixel| frame.layer.colour[pixel].w > 0.99);
+    let stored: Vec<Vec2> = covered.take(2000).map(|pixel| stored_at(frame, pixel)).collect();
     let is_grey = stored.iter().all(|value| value.min_element() > -1e-4 && value.max_element() < 1.0001)
         && stored.iter().filter(|value| value.abs_diff_eq(Vec2::splat(0.5), 0.3)).count() > stored.len() / 2;
     let is_still = |value: &&Vec2| value.x == value.y && (value.x - 0.5).abs() < 0.003;
@@ -178,7 +187,7 @@ impl Trial<'_> {
     /// Returns the best convention and its error. Among those that fit about equally, it prefers the closest to
     /// `given`.
     fn best(&self, given: Convention) -> (f32, Convention) {
-        let size = self.frame.format.display.size().as_vec2();
+        let size = self.frame.format().display.size().as_vec2();
         let mut offsets = vec![given.offset, rest_value(self.frame)];
         offsets.dedup();
         let mut kinds = Vec::new();
@@ -186,7 +195,7 @@ impl Trial<'_> {
             Direction::ALL.into_iter().flat_map(|direction| [(direction, true), (direction, false)])
         {
             for (&offset, scale) in offsets.iter().flat_map(|offset| [(offset, Vec2::ONE), (offset, size)]) {
-                kinds.push(Convention { direction, y_up, scale, offset });
+                kinds.extend([false, true].map(|swaps| Convention { direction, y_up, scale, offset, swaps }));
             }
         }
         // Normalised vectors have a scale of about the picture's size (uv) or half of it (NDC). No other unit is that
@@ -198,6 +207,8 @@ impl Trial<'_> {
                 found.direction.side() != given.direction.side(),
                 found.y_up != given.y_up,
                 found.offset != given.offset,
+                found.swaps != given.swaps,
+                found.swaps,
                 found.scale.x == found.scale.y && is_of_picture(found) && found.offset == 0.0,
             ];
             (error + 0.002) * 1.15f32.powi(changes.into_iter().filter(|&changed| changed).count() as i32)
@@ -217,7 +228,7 @@ impl Trial<'_> {
             tried.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((WORST_MISMATCH, 1.0))
         };
         let one_px = self.mean(|_, sample| kind.decode(sample.stored).length()).max(1e-12).recip();
-        let rungs = (self.frame.format.display.size().max_element() as f32 / 3.0).log(RUNG) as i32;
+        let rungs = (self.frame.format().display.size().max_element() as f32 / 3.0).log(RUNG) as i32;
         let (_, rough) = least(&mut (0..=rungs).map(|rung| one_px * RUNG.powi(rung)));
         let (error, fine) = least(&mut (-10..=10).map(|step| rough * RUNG.powf(step as f32 / 10.0)));
         let decade = 10f64.powi(fine.log10().floor() as i32);

@@ -1,109 +1,8 @@
-//! Which of a file's channels are colour, vectors and depth, going by the names that renderers give them.
+//! Which of a file's channels are colour, vectors and depth.
 
-use super::vectors::Direction;
-
-const COLOUR_NAMES: &[&str] = &["", "combined", "image", "rgba", "rgb", "beauty", "colour", "color", "c", "finalimage"];
-const DEPTH_NAMES: &[&str] = &["depth", "z", "zdepth", "depthz", "pz", "scenedepth"];
-/// In order of preference, each with the way that it usually points.
-const VECTOR_NAMES: &[(&str, Direction)] = &[
-    ("vector", Direction::ToPrevious),
-    ("speed", Direction::ToPrevious),
-    ("forward", Direction::ToNext),
-    ("backward", Direction::ToPrevious),
-    ("flow", Direction::ToNext),
-    ("forwardflow", Direction::ToNext),
-    ("backwardflow", Direction::ToPrevious),
-    ("motion", Direction::FromPrevious),
-    ("motionvector", Direction::FromPrevious),
-    ("motionvectors", Direction::FromPrevious),
-    ("vectors", Direction::FromPrevious),
-    ("velocity", Direction::FromPrevious),
-    ("vrayvelocity", Direction::FromPrevious),
-    ("mv", Direction::FromPrevious),
-];
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Channel {
-    /// The index of its EXR part, and its index within that part.
-    pub address: (usize, usize),
-    /// Its name, as a user would type it.
-    pub name: String,
-    /// The view layer, the stereo view, or both with a dot between.
-    pub layer: String,
-    pub pass: String,
-    pub component: String,
-}
-
-impl Channel {
-    /// Parses a name of the form `layer.pass.view.component`, where only the component is required. If the pass is
-    /// missing, the name of the `part` is used. `views` lists a single-part file's views; the first is the default,
-    /// which channel names omit.
-    pub fn new(address: (usize, usize), name: &str, part: &str, part_view: Option<&str>, views: &[String]) -> Self {
-        let mut words: Vec<&str> = name.split('.').collect();
-        let component = words.pop().unwrap_or_default().to_owned();
-        let named_view = words.pop_if(|word| views.iter().any(|view| view == word) || Some(*word) == part_view);
-        let view = part_view.or(named_view).or(views.first().map(String::as_str)).unwrap_or_default();
-        let part = part.strip_suffix(view).map_or(part, |rest| rest.trim_end_matches(['.', '_']));
-        let takes_part_name = words.is_empty() && !COLOUR_NAMES.contains(&&*plain(part));
-        if takes_part_name {
-            words = part.split('.').collect();
-        }
-        let pass = words.pop().unwrap_or_default().to_owned();
-        words.extend((!view.is_empty()).then_some(view));
-        let name = if takes_part_name { format!("{part}.{name}") } else { name.to_owned() };
-        Self { address, name, layer: words.join("."), pass, component }
-    }
-}
-
-/// In lower case, without punctuation.
-fn plain(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The channels of one layer that share a name.
-#[derive(Clone)]
-pub struct Pass<'a>(pub Vec<&'a Channel>);
-
-impl<'a> Pass<'a> {
-    pub fn name(&self) -> &'a str {
-        self.0[0].name.rsplit_once('.').map_or("", |(stem, _)| stem)
-    }
-
-    pub fn layer(&self) -> &'a str {
-        &self.0[0].layer
-    }
-
-    fn is_called(&self, name: &str) -> bool {
-        plain(&self.0[0].pass) == name
-    }
-
-    /// Returns the channels named by the letters of `components`, stopping at the first that is missing. Returns `None`
-    /// if that gives fewer than `least`.
-    fn take(&self, components: &str, least: usize) -> Option<Vec<&'a Channel>> {
-        let is = |channel: &Channel, letter: char| {
-            let component = channel.component.to_lowercase();
-            component.starts_with(letter)
-                && (component.len() == 1 || ["red", "green", "blue", "alpha"].contains(&&*component))
-        };
-        let found = components.chars().map_while(|letter| self.0.iter().copied().find(|channel| is(channel, letter)));
-        Some(found.collect::<Vec<_>>()).filter(|found| found.len() >= least)
-    }
-
-    /// Red, green, blue and perhaps alpha. Luminance alone stands for all three.
-    fn as_colour(&self) -> Option<Vec<&'a Channel>> {
-        let grey = || Some(self.take("yyya", 3)?).filter(|grey| self.0.len() <= grey.len() - 2);
-        self.take("rgba", 3).or_else(grey)
-    }
-
-    fn as_vectors(&self) -> Option<Vec<&'a Channel>> {
-        ["xyzw", "uv", "rgba"].iter().find_map(|components| self.take(components, 2))
-    }
-
-    fn as_depth(&self) -> Option<Vec<&'a Channel>> {
-        let only = || (self.0.len() == 1).then(|| self.0.clone());
-        ["z", "v", "r", "y", "x"].iter().find_map(|component| self.take(component, 1)).or_else(only)
-    }
-}
+use super::channels::{Channel, Pass, passes, quoted_list};
+use super::names::{COLOUR_NAMES, DEPTH_NAMES, TWO_WAY_NAMES, VECTOR_NAMES, is_unreals, plain, usual_direction};
+use crate::footage::vectors::Direction;
 
 pub struct VectorChannels<'a> {
     /// One pair, or one for each neighbouring frame.
@@ -112,29 +11,24 @@ pub struct VectorChannels<'a> {
     pub direction: Option<Direction>,
     /// The second pair runs the opposite way in time, as with `forward` and `backward`. Blender's two pairs do not.
     pub pairs_oppose: bool,
+    /// Unreal's vectors are centred on 0.5, and span twice the picture.
+    pub are_unreals: bool,
 }
 
 /// One file's passes, narrowed to one layer.
 pub struct Choice<'a> {
     passes: Vec<Pass<'a>>,
     pub layer: &'a str,
-}
-
-pub fn passes(channels: &[Channel]) -> Vec<Pass<'_>> {
-    let mut passes: Vec<Pass<'_>> = Vec::new();
-    for channel in channels {
-        match passes.iter_mut().find(|pass| (pass.layer(), &pass.0[0].pass) == (&channel.layer, &channel.pass)) {
-            Some(pass) => pass.0.push(channel),
-            None => passes.push(Pass(vec![channel])),
-        }
-    }
-    passes
+    /// The layer that gives vectors and depth. A layer with no vectors, as Blender's compositor writes, borrows them.
+    pub data_layer: &'a str,
 }
 
 /// The layers that have a colour pass. Those that also have vectors come first, and Blender's default layer wins ties.
 pub fn layers(channels: &[Channel]) -> Vec<&str> {
     let passes = passes(channels);
-    let has = |layer: &str, test: &dyn Fn(&Choice<'_>) -> bool| test(&Choice { passes: passes.clone(), layer });
+    let has = |layer: &str, test: &dyn Fn(&Choice<'_>) -> bool| {
+        test(&Choice { passes: passes.clone(), layer, data_layer: layer })
+    };
     let mut layers: Vec<&str> = Vec::new();
     for layer in passes.iter().map(Pass::layer) {
         if !layers.contains(&layer) && has(layer, &|choice| choice.usual_colour().is_some()) {
@@ -143,15 +37,6 @@ pub fn layers(channels: &[Channel]) -> Vec<&str> {
     }
     layers.sort_by_key(|layer| (!has(layer, &|choice| choice.usual_vectors().is_some()), *layer != "ViewLayer"));
     layers
-}
-
-pub fn quoted_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST: usize = 24;
-    let mut names: Vec<String> = names.into_iter().take(MOST + 1).map(|name| format!("{name:?}")).collect();
-    if let Some(last) = names.get_mut(MOST) {
-        *last = "...".into();
-    }
-    names.join(", ")
 }
 
 impl<'a> Choice<'a> {
@@ -169,15 +54,41 @@ impl<'a> Choice<'a> {
                 })?
             }
         };
-        Ok(Self { passes: passes(channels), layer })
+        let with_data_from = |data_layer: &'a str| Self { passes: passes(channels), layer, data_layer };
+        // Another stereo view's vectors would not fit.
+        let view = |layer: &str| channels.iter().find(|channel| channel.layer == layer).map(|channel| &channel.view);
+        let lenders = [layer].into_iter().chain(known).filter(|other| view(other) == view(layer));
+        Ok(lenders.map(with_data_from).find(|choice| choice.usual_vectors().is_some()).unwrap_or(with_data_from(layer)))
+    }
+
+    fn called_in(&self, layer: &'a str, name: &str) -> impl Iterator<Item = &Pass<'a>> {
+        self.passes.iter().filter(move |pass| pass.layer() == layer && pass.is_called(name))
     }
 
     fn called(&self, name: &str) -> impl Iterator<Item = &Pass<'a>> {
-        self.passes.iter().filter(move |pass| pass.layer() == self.layer && pass.is_called(name))
+        self.called_in(self.data_layer, name)
+    }
+
+    /// RenderMan, among others, keeps the beauty's alpha apart from it.
+    fn with_alpha(&self, mut colour: Vec<&'a Channel>) -> Vec<&'a Channel> {
+        if colour.len() == 3 && COLOUR_NAMES.contains(&&*plain(&colour[0].pass)) {
+            let apart = ["", "a", "alpha"].into_iter().flat_map(|name| self.called_in(self.layer, name));
+            colour.extend(
+                apart
+                    .filter(|pass| pass.as_colour().is_none())
+                    .find_map(|pass| pass.take("a", 1))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        colour
     }
 
     fn usual_colour(&self) -> Option<Vec<&'a Channel>> {
-        COLOUR_NAMES.iter().find_map(|name| self.called(name).find_map(Pass::as_colour))
+        COLOUR_NAMES
+            .iter()
+            .find_map(|name| self.called_in(self.layer, name).find_map(Pass::as_colour))
+            .map(|colour| self.with_alpha(colour))
     }
 
     fn usual_vectors(&self) -> Option<&Pass<'a>> {
@@ -189,7 +100,7 @@ impl<'a> Choice<'a> {
         self.called("").next().or(self.passes.first().filter(|_| self.passes.len() == 1)).filter(|_| is_own_file)
     }
 
-    fn named_pass(&self, wish: &str) -> Option<&Pass<'a>> {
+    pub fn named_pass(&self, wish: &str) -> Option<&Pass<'a>> {
         let fits = |pass: &&Pass<'a>| pass.name() == wish || pass.0[0].pass.eq_ignore_ascii_case(wish);
         self.passes.iter().filter(fits).min_by_key(|pass| pass.layer() != self.layer)
     }
@@ -224,7 +135,7 @@ impl<'a> Choice<'a> {
                 format!("it has no colour pass by a usual name; name one with --colour. It has {}", self.pass_names())
             });
         };
-        let pass = self.named_pass(wish).and_then(Pass::as_colour);
+        let pass = self.named_pass(wish).and_then(Pass::as_colour).map(|colour| self.with_alpha(colour));
         pass.map_or_else(|| self.named_channels("--colour", wish, &[3, 4]), Ok)
     }
 
@@ -259,7 +170,7 @@ impl<'a> Choice<'a> {
             (None, Some(wish)) => {
                 let channels = self.named_channels("--vectors", wish, &[2, 4])?;
                 let direction = usual_direction(&channels[0].pass, is_blenders || channels.len() == 4);
-                return Ok(VectorChannels { channels, direction, pairs_oppose: false });
+                return Ok(VectorChannels { channels, direction, pairs_oppose: false, are_unreals: false });
             }
             (None, None) => {
                 return Err(format!(
@@ -274,17 +185,14 @@ impl<'a> Choice<'a> {
         let is_two_way = channels.len() == 4
             && (is_blenders || pass.is_called("vector") || channels[3].component.eq_ignore_ascii_case("w"));
         channels.truncate(if is_two_way { 4 } else { 2 });
-        let backward = self.called("backward").find_map(Pass::as_vectors);
-        let backward = backward.filter(|_| wish.is_none() && pass.is_called("forward") && !is_two_way);
+        let partner =
+            TWO_WAY_NAMES.iter().find(|[forward, _]| wish.is_none() && pass.is_called(forward) && !is_two_way);
+        let backward = partner.and_then(|[_, backward]| self.called(backward).find_map(Pass::as_vectors));
         channels.extend(backward.iter().flat_map(|backward| &backward[..2]));
         let direction = usual_direction(&channels[0].pass, is_blenders || is_two_way);
-        Ok(VectorChannels { channels, direction, pairs_oppose: backward.is_some() })
+        let are_unreals = is_unreals(&channels[0].pass);
+        Ok(VectorChannels { channels, direction, pairs_oppose: backward.is_some(), are_unreals })
     }
-}
-
-fn usual_direction(pass: &str, is_blenders: bool) -> Option<Direction> {
-    let by_name = VECTOR_NAMES.iter().find(|(name, _)| *name == plain(pass)).map(|(_, direction)| *direction);
-    is_blenders.then_some(Direction::ToPrevious).or(by_name)
 }
 
 #[cfg(test)]

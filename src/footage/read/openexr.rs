@@ -10,20 +10,19 @@ use exr::meta::attribute::{AttributeValue, IntegerBounds, SampleType, Text};
 use exr::meta::header::Header;
 use exr::meta::{BlockDescription, MetaData};
 use glam::IVec2;
-use half::f16;
-use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
 use super::channels::Channel;
-use super::decoding::{CUT_SHORT, Group, Reason, check_size};
-use super::grid::Window;
+use super::decoding::{CUT_SHORT, Reason, check_size};
+use crate::footage::grid::Window;
+use crate::footage::plane::Plane;
 
-pub const MAGIC: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
-/// A bit in the version field that follows the magic number.
-pub const DEEP_FLAG: u32 = 0x800;
+/// A bit in the second byte of the version field.
+pub const DEEP_FLAG: u8 = 8;
 pub const DEEP: &str = "it is a deep EXR, with many samples in a pixel; flatten it, or render ordinary passes";
 /// This is limited because a block is decompressed whole, with all the channels of its part.
 const MOST_BLOCK_BYTES: usize = 1 << 29;
+const MOST_DECODED_BYTES: u64 = 8 << 30;
 const MOST_CHANNELS: usize = 4096;
 /// Keeps sums of positions and vectors exact, and far from overflowing.
 const FARTHEST_WINDOW_PX: u32 = 1 << 20;
@@ -140,21 +139,24 @@ impl ExrFile {
         channels
     }
 
-    /// The extent of these channels' data.
-    pub fn extent(&self, channels: &[Channel]) -> Result<Window, Reason> {
-        let windows = channels.iter().map(|channel| window(self.header(channel).data_window()));
-        let extent = windows.reduce(Window::union).unwrap_or(self.display());
-        check_size(extent.size().x.into(), extent.size().y.into()).map(|()| extent)
-    }
-
-    pub fn decode(self, groups: &mut [Group<'_>]) -> Result<(), Reason> {
+    pub fn decode(self, channels: &[&Channel]) -> Result<Vec<Plane>, Reason> {
         let meta = self.0.meta_data().clone();
-        let parts: Vec<usize> =
-            groups.iter().flat_map(|group| group.channels).map(|channel| channel.address.0).collect();
-        let wanted = |part: usize| parts.contains(&part);
+        let shape = |channel: &&Channel| {
+            let header = &meta.headers[channel.address.0];
+            (window(header.data_window()), header.channels.list[channel.address.1].sample_type)
+        };
+        let extent = channels.iter().map(|channel| shape(channel).0).fold(self.display(), Window::union).size();
+        check_size(extent.x.into(), extent.y.into())?;
+        let bytes: u64 =
+            channels.iter().map(shape).map(|(data, kind)| (data.area() * kind.bytes_per_sample()) as u64).sum();
+        if bytes > MOST_DECODED_BYTES {
+            return Err(format!("its passes would take {} GB of memory; give --passes fewer", bytes >> 30));
+        }
+        let wanted = |part: usize| channels.iter().any(|channel| channel.address.0 == part);
         let chunks = self.0.filter_chunks(false, |_, _, block| wanted(block.layer) && block.level == (0, 0).into());
         let chunks = chunks.map_err(explain)?.collect::<Result<Vec<_>, _>>().map_err(explain)?;
-        let rows: Vec<Rows<'_>> = groups.iter_mut().map(Rows::new).collect();
+        let mut planes: Vec<Plane> = channels.iter().map(shape).map(|(data, kind)| Plane::zeroed(data, kind)).collect();
+        let rows: Vec<Rows<'_>> = channels.iter().zip(&mut planes).map(Rows::new).collect();
         let unpack = |chunk: exr::block::chunk::Chunk| {
             let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(explain)?;
             let header = &meta.headers[block.index.layer];
@@ -171,53 +173,32 @@ impl ExrFile {
         if places.windows(2).any(|pair| pair[0] == pair[1]) || places.iter().any(|place| !wanted(place.0)) {
             return Err(damaged("a block is missing"));
         }
-        Ok(())
+        drop(rows);
+        Ok(planes)
     }
 }
 
-/// A group's values, for threads that each fill a few rows.
+/// A channel's bytes, for threads that each fill a few rows.
 struct Rows<'a> {
-    channels: &'a [Channel],
-    window: Window,
-    lanes: usize,
-    rows: Vec<Mutex<&'a mut [f32]>>,
+    address: (usize, usize),
+    rows: Vec<Mutex<&'a mut [u8]>>,
 }
 
 impl<'a> Rows<'a> {
-    fn new(group: &'a mut Group<'_>) -> Self {
-        let (channels, window, lanes) = (group.channels, group.window, group.lanes());
-        Self {
-            channels,
-            window,
-            lanes,
-            rows: group.values.chunks_mut(window.size().x as usize * lanes).map(Mutex::new).collect(),
-        }
-    }
-}
-
-fn copy_block(block: &UncompressedBlock, header: &Header, groups: &[Rows<'_>]) {
-    let mut samples = vec![0.0; block.index.pixel_size.x()];
-    for line in block.lines(&header.channels) {
-        let (address, place) = ((block.index.layer, line.location.channel), line.location.position);
-        let first = window(header.data_window()).first + IVec2::new(place.x() as i32, place.y() as i32);
-        for group in groups {
-            for lane in (0..group.channels.len()).filter(|&lane| group.channels[lane].address == address) {
-                read_samples(line.value, header.channels.list[address.1].sample_type, &mut samples);
-                let start = (first - group.window.first).as_uvec2();
-                let mut row = group.rows[start.y as usize].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-                let pixels = row[start.x as usize * group.lanes..].chunks_exact_mut(group.lanes);
-                pixels.zip(&samples).for_each(|(pixel, &sample)| pixel[lane] = sample);
-            }
-        }
+    fn new((channel, plane): (&&Channel, &'a mut Plane)) -> Self {
+        let row_bytes = plane.window.size().x as usize * plane.kind().bytes_per_sample();
+        Self { address: channel.address, rows: plane.bytes_mut().chunks_mut(row_bytes).map(Mutex::new).collect() }
     }
 }
 
 /// Unpacked blocks are in the machine's own byte order.
-fn read_samples(bytes: &[u8], kind: SampleType, samples: &mut [f32]) {
-    let words = bytes.as_chunks::<4>().0.iter().zip(samples.iter_mut());
-    match kind {
-        SampleType::F32 => words.for_each(|(word, sample)| *sample = f32::from_ne_bytes(*word)),
-        SampleType::U32 => words.for_each(|(word, sample)| *sample = u32::from_ne_bytes(*word) as f32),
-        SampleType::F16 => bytemuck::pod_collect_to_vec::<u8, f16>(bytes).convert_to_f32_slice(samples),
+fn copy_block(block: &UncompressedBlock, header: &Header, channels: &[Rows<'_>]) {
+    for line in block.lines(&header.channels) {
+        let (address, place) = ((block.index.layer, line.location.channel), line.location.position);
+        let start = place.x() * header.channels.list[address.1].sample_type.bytes_per_sample();
+        for channel in channels.iter().filter(|channel| channel.address == address) {
+            let mut row = channel.rows[place.y()].lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+            row[start..][..line.value.len()].copy_from_slice(line.value);
+        }
     }
 }

@@ -4,8 +4,8 @@
 use glam::{IVec2, Mat3, Vec3, Vec4};
 
 use super::edges::length;
-use super::grid::Grid;
-use super::layer::Layer;
+use crate::footage::grid::Grid;
+use crate::footage::layer::Layer;
 
 pub fn nearness(layer: &Layer) -> Grid<f32> {
     let window = layer.window();

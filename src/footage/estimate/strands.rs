@@ -1,0 +1,78 @@
+//! Finds hair, wires and defocused edges. Cycles averages vectors over the pixel, so such a pixel has only a share of
+//! its vector, and no pixel near it has the whole.
+
+use std::collections::BTreeMap;
+
+use glam::{IVec2, Vec4};
+use rayon::prelude::*;
+
+use crate::footage::frame::Frame;
+use crate::footage::grid::{AROUND, Grid, Window};
+use crate::footage::prepare::edges::{length, moves_differently};
+
+/// An ordinary edge has both its surfaces, unmixed, within this distance.
+const EDGE_PX: i32 = 3;
+/// Strands in touching cells of this size belong together.
+const CELL_PX: i32 = 8;
+const LEAST_PIXELS: usize = 100;
+const MOST_GROUPS: usize = 16;
+
+/// Pixels, with their vectors as stored.
+pub type Strands = Vec<(IVec2, Vec4)>;
+
+pub fn find(frame: &Frame) -> Vec<Strands> {
+    let (layer, window) = (&frame.layer, frame.layer.window());
+    if !frame.has_depth || frame.mixed.len() < LEAST_PIXELS {
+        return Vec::new();
+    }
+    // For each pixel, its place in `mixed` plus 1.
+    let mut places: Grid<u32> = Grid::zeroed(window);
+    (1..).zip(&frame.mixed).for_each(|(place, &(pixel, _))| places.set(pixel, place));
+    let stored = |pixel: IVec2| {
+        frame.mixed.get(places[pixel].wrapping_sub(1) as usize).map_or(layer.motion[pixel], |mixed| mixed.1)
+    };
+    let near = |pixel: IVec2, radius: i32| Window::around(pixel, radius).intersection(window).pixels();
+    let is_rough = |&(pixel, own): &(IVec2, Vec4)| near(pixel, 1).any(|other| length(stored(other) - own) > 0.5);
+    let is_thin = |pixel: IVec2| {
+        let mut pure = near(pixel, EDGE_PX).filter(|&other| places[other] == 0).map(|other| layer.motion[other]);
+        pure.next().is_none_or(|first| !pure.any(|other| moves_differently(first, other)))
+    };
+    let rough: Vec<_> =
+        frame.mixed.par_iter().copied().filter(is_rough).map(|mixed| (mixed, is_thin(mixed.0))).collect();
+
+    let cell_of = |pixel: IVec2| <[i32; 2]>::from(pixel.div_euclid(IVec2::splat(CELL_PX)));
+    let mut thin_counts: BTreeMap<[i32; 2], usize> = BTreeMap::new();
+    rough
+        .iter()
+        .filter(|(_, is_thin)| *is_thin)
+        .for_each(|((pixel, _), _)| *thin_counts.entry(cell_of(*pixel)).or_default() += 1);
+    // A few thin pixels occur at any corner.
+    thin_counts.retain(|_, count| *count >= CELL_PX as usize);
+    let mut groups = Vec::new();
+    while let Some((first, mut count)) = thin_counts.pop_first() {
+        let (mut cells, mut done) = (vec![IVec2::from(first)], 0);
+        while let Some(&cell) = cells.get(done) {
+            for next in AROUND.map(|step| cell + step) {
+                let found = thin_counts.remove(next.as_ref());
+                count += found.unwrap_or(0);
+                cells.extend(found.map(|_| next));
+            }
+            done += 1;
+        }
+        groups.extend((count >= LEAST_PIXELS).then_some((count, cells)));
+    }
+    groups.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
+    groups.truncate(MOST_GROUPS);
+
+    // Each group also takes the mixed pixels in the cells beside its own, where it thins out or thickens.
+    let mut group_of: BTreeMap<[i32; 2], usize> = BTreeMap::new();
+    for (group, (_, cells)) in groups.iter().enumerate().rev() {
+        group_of
+            .extend(cells.iter().flat_map(|&cell| Window::around(cell, 1).pixels()).map(|cell| (cell.into(), group)));
+    }
+    let mut strands = vec![Strands::new(); groups.len()];
+    for &(pixel, stored) in &frame.mixed {
+        group_of.get(&cell_of(pixel)).into_iter().for_each(|&group| strands[group].push((pixel, stored)));
+    }
+    strands
+}

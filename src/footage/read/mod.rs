@@ -1,0 +1,16 @@
+//! Reading files. `file` opens one of any kind, `choice` picks its channels by their `names`, and `sources` decodes a
+//! frame's.
+
+pub mod channels;
+pub mod choice;
+mod colour_space;
+mod decoding;
+pub mod file;
+mod floats;
+pub mod format;
+mod names;
+mod openexr;
+pub mod others;
+mod raster;
+pub mod sources;
+mod tiff;
