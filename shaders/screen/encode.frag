@@ -10,12 +10,12 @@ layout(constant_id = 3) const bool KEEPS_GLOW = false;
 layout(constant_id = 4) const bool IS_DEEP = false;
 
 layout(push_constant) uniform EncodeConstants {
-    mat4 srgb_from_source;
     // What the picture shows where its alpha is 0. This is not tone mapped.
     vec4 background;
     // The source pixel that lands on the output's top left. Pixels outside the source are transparent black.
     ivec2 corner_px;
     ivec2 source_px;
+    vec4 gain;
 };
 layout(binding = BIND_COLOUR) uniform sampler2D colour_image;
 layout(location = 0) out vec4 encoded;
@@ -36,7 +36,7 @@ void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy), wanted = pixel + corner_px, found = clamp(wanted, ivec2(0), source_px - 1);
     vec4 picture = wanted == found ? texelFetch(colour_image, found, 0) : vec4(0.0);
     float alpha = clamp(picture.a, 0.0, 1.0);
-    vec3 colour = mat3(srgb_from_source) * picture.rgb;
+    vec3 colour = gain.rgb * picture.rgb;
     if (KEEPS_GLOW) {
         alpha = clamp(max(colour.r, max(colour.g, colour.b)), alpha, 1.0);
     }

@@ -118,7 +118,7 @@ impl Arguments {
             [all] if all == "all" => Wanted::All,
             names => Wanted::Named(names.iter().map(|name| name.trim().into()).collect()),
         };
-        Ok(Wishes { passes, ..self.footage.wishes() })
+        Ok(Wishes { passes, is_for_display: extension(&self.out) != "exr", ..self.footage.wishes() })
     }
 
     fn check_input(&self) -> Result<()> {
@@ -130,7 +130,7 @@ impl Arguments {
             )));
         }
         if let Some(whole) = whole.filter(|_| is_video(&self.out)) {
-            log::warn!("this video has one frame; for all of them, give {whole:?}");
+            log::warn!("this video has one frame; for all of them put #### for the number, as in {whole:?}");
         }
         Ok(())
     }

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use exr::meta::attribute::SampleType;
-use glam::Mat3;
 
 use super::choice::one_of;
 use super::options::parse_fps;
@@ -74,13 +73,13 @@ impl<'a> Output<'a> {
         if !self.view.shows_picture() {
             return Encoding { alpha, ..Encoding::default() };
         }
-        let (tone_map, gain) = (self.options.tone_map.unwrap_or_default(), self.options.exposure.unwrap_or(0.0).exp2());
+        let tone_map = self.options.tone_map.unwrap_or_default();
         Encoding {
             tone_map,
             alpha,
             dithers: tone_map != ToneMap::None && self.kind != "gif" && !self.is_deep(frame.format()),
             keeps_glow: has_alpha && frame.has_glow(),
-            srgb_from_source: frame.format().srgb_from_colour().unwrap_or(Mat3::IDENTITY) * gain,
+            exposure_stops: self.options.exposure.unwrap_or(0.0),
             ..Encoding::default()
         }
     }

@@ -27,7 +27,7 @@ pub struct Frame {
     pub kept: Arc<Vec<Vec<Plane>>>,
     /// Pixels that may hold some colour of a nearer surface that moves differently.
     pub fringe: Grid<bool>,
-    /// The pixels whose vectors were a mean of several surfaces', with those vectors.
+    /// The pixels whose vectors were a mean of several surfaces', with those vectors, in row order.
     pub mixed: Vec<(IVec2, Vec4)>,
     /// The neighbour that the files have no vectors for. Motion towards it is the negated motion towards the other.
     pub mirrored_side: Option<Side>,
@@ -103,6 +103,10 @@ impl Frame {
 
     pub fn format(&self) -> &Format {
         &self.chosen.format
+    }
+
+    pub fn is_mixed(&self, pixel: IVec2) -> bool {
+        self.mixed.binary_search_by_key(&(pixel.y, pixel.x), |(mixed, _)| (mixed.y, mixed.x)).is_ok()
     }
 
     /// Call this after changing motion or depth.

@@ -1,7 +1,7 @@
 //! The last pass before a file or a window: tone map, sRGB curve, dither, and rounding.
 
 use ash::vk::Format;
-use glam::{IVec2, Mat3, Mat4, Vec3, Vec4};
+use glam::{IVec2, Vec3, Vec4};
 
 use super::commands::{Load, Target};
 use super::frames::Frame;
@@ -20,10 +20,10 @@ pub const DEEP_FORMAT: Format = Format::R32G32B32A32_SFLOAT;
 
 shader_struct! {
     struct EncodeConstants in ENCODE_FRAG {
-        srgb_from_source: Mat4,
         background: Vec4,
         corner_px: IVec2,
         source_px: IVec2,
+        gain: Vec4,
     }
 }
 
@@ -58,8 +58,7 @@ pub struct Encoding {
     pub dithers: bool,
     /// Straight alpha is raised where that is needed to hold the colour, as it is for fire that has no alpha.
     pub keeps_glow: bool,
-    /// It changes the primaries and the exposure.
-    pub srgb_from_source: Mat3,
+    pub exposure_stops: f32,
     /// The linear colour that the source has where its alpha is 0, which the tone map leaves alone.
     pub background: Vec3,
     /// The source pixel that lands on the output's top left.
@@ -76,7 +75,7 @@ impl Encoding {
     ) -> Result<()> {
         frame.pass("encode");
         let constants = &EncodeConstants {
-            srgb_from_source: Mat4::from_mat3(self.srgb_from_source),
+            gain: Vec4::splat(self.exposure_stops.exp2()),
             background: self.background.extend(0.0),
             corner_px: self.corner_px,
             source_px: source.size.as_ivec2(),

@@ -52,6 +52,9 @@ fn covering(frame: &Frame, side: Side, other: &Frame, pixel: IVec2) -> Option<[f
     if other.points_back(there, side.other(), offset_px) {
         return None;
     }
+    if frame.is_mixed(pixel) || other.is_mixed(there) {
+        return None;
+    }
     // The cover must be in this frame too. Otherwise it has only appeared, or the vectors are wrong.
     let origin = nearest_pixel(there.as_vec2() + back_px);
     let looks_same = mismatch(frame.layer.colour.get(origin)?, other.layer.colour[there]) < MOST_MISMATCH;

@@ -4,7 +4,7 @@ use glam::{IVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
 use crate::footage::frame::Frame;
-use crate::footage::grid::{Grid, nearest_pixel};
+use crate::footage::grid::{Grid, Window, nearest_pixel};
 use crate::footage::prepare::neighbours::{Neighbourhood, mismatch};
 use crate::footage::vectors::{Convention, Direction, Side};
 
@@ -37,6 +37,8 @@ struct Pair<'a> {
     samples: Vec<Sample>,
     side: Side,
     other: &'a Grid<Vec4>,
+    /// It evens out a change in the whole picture's light.
+    gain: Vec4,
 }
 
 struct Trial<'a> {
@@ -50,8 +52,12 @@ struct Trial<'a> {
 pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     let (frame, given) = (around.frame, around.frame.chosen.convention);
     let beside = || Side::BOTH.into_iter().filter_map(|side| Some((side, around.beside[side as usize]?)));
-    let pairs = beside().map(|(side, other)| Pair { samples: samples(frame), side, other: &other.layer.colour });
+    let pairs = beside().map(|(side, other)| Pair::new(frame, side, other));
     let mut trial = Trial { frame, pairs: pairs.filter(Pair::has_enough).collect(), pools: false };
+    // What has just come into the picture says nothing of the frame before.
+    if trial.pairs.iter().any(|pair| pair.stays_inside(given)) {
+        trial.pairs.retain(|pair| pair.stays_inside(given));
+    }
     let unmoved = trial.error(Convention { scale: Vec2::ZERO, ..given });
     if trial.pairs.is_empty() || unmoved < 0.01 {
         return Verdict::Unclear;
@@ -77,18 +83,14 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
             return Verdict::WouldFit(best);
         }
         // Instantaneous velocities fit no pair of frames exactly, so estimate the scale from all pairs together.
-        let back = beside().map(|(side, other)| Pair {
-            samples: samples(other),
-            side: side.other(),
-            other: &frame.layer.colour,
-        });
+        let back = beside().map(|(side, other)| Pair::new(other, side.other(), frame));
         trial.pairs.extend(back.filter(Pair::has_enough));
         trial.pools = true;
         let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format().display.size().as_vec2() };
         Verdict::WouldFit(trial.with_best_scale(Convention { scale: unit, ..best }).1)
     } else if own < CLEARLY * unmoved {
         Verdict::Fits
-    } else if unmoved > 0.2 * WORST_MISMATCH && least > 0.9 * unmoved {
+    } else if least > 0.9 * unmoved && trial.pairs[0].shows_motion(frame) && !leads_back(around, &trial.pairs[0]) {
         Verdict::NothingFits
     } else {
         Verdict::Unclear
@@ -115,6 +117,7 @@ fn samples(frame: &Frame) -> Vec<Sample> {
         let stored = stored_at(frame, pixel);
         layer.colour[pixel].w > 0.5
             && !frame.fringe[pixel]
+            && !frame.is_mixed(pixel)
             && [rest, frame.chosen.convention.offset].iter().all(|&still| !stored.abs_diff_eq(Vec2::splat(still), 1e-7))
     };
     let detail = |pixel: IVec2| -> f32 {
@@ -139,7 +142,47 @@ fn rest_value(frame: &Frame) -> f32 {
     if is_grey { stored.iter().find(is_still).map_or(0.5, |value| value.x) } else { 0.0 }
 }
 
-impl Pair<'_> {
+/// Whether the vectors lead to vectors that lead back. Those of a spinning or glittering thing do, though its colours
+/// do not match.
+fn leads_back(around: &Neighbourhood<'_>, pair: &Pair<'_>) -> bool {
+    let agrees = |sample: &&Sample| {
+        let offset_px = pair.side.of(around.frame.layer.motion[sample.pixel]);
+        let there = nearest_pixel(sample.pixel.as_vec2() + offset_px);
+        let other = around.beside[pair.side as usize].filter(|other| other.layer.window().contains(there));
+        offset_px.length() > 4.0 && other.is_some_and(|other| other.points_back(there, pair.side.other(), offset_px))
+    };
+    3 * pair.samples.iter().filter(agrees).count() > pair.samples.len()
+}
+
+impl<'a> Pair<'a> {
+    fn new(frame: &Frame, side: Side, other: &'a Frame) -> Self {
+        let (own, other) = (&frame.layer.colour, &other.layer.colour);
+        let brightness = |colour: Vec4| colour.truncate().abs().element_sum() + 0.01;
+        let mut gains: Vec<f32> =
+            own.window.scatter(999).map(|pixel| brightness(own[pixel]) / brightness(other.clamped(pixel))).collect();
+        gains.sort_by(f32::total_cmp);
+        Self { samples: samples(frame), side, other, gain: Vec4::splat(gains[gains.len() / 2]).with_w(1.0) }
+    }
+
+    fn stays_inside(&self, convention: Convention) -> bool {
+        let lands = |sample: &&Sample| {
+            self.other.window.contains(nearest_pixel(sample.pixel.as_vec2() + self.offset_px(convention, sample)))
+        };
+        2 * self.samples.iter().filter(lands).count() > self.samples.len()
+    }
+
+    /// Whether the two frames differ even after noise has been averaged out.
+    fn shows_motion(&self, frame: &Frame) -> bool {
+        let mean = |colour: &Grid<Vec4>, pixel: IVec2| {
+            Window::around(pixel, 3).pixels().map(|near| colour.clamped(near) / 49.0).sum::<Vec4>()
+        };
+        let difference = |sample: &Sample| {
+            mismatch(mean(&frame.layer.colour, sample.pixel), self.gain * mean(self.other, sample.pixel))
+        };
+        self.samples.iter().map(|sample| difference(sample).min(WORST_MISMATCH)).sum::<f32>()
+            > 0.3 * WORST_MISMATCH * self.samples.len() as f32
+    }
+
     fn has_enough(&self) -> bool {
         self.samples.len() >= 16
     }
@@ -155,7 +198,7 @@ impl Pair<'_> {
         for sample in &self.samples {
             let position = sample.pixel.as_vec2() + self.offset_px(convention, sample);
             if self.other.window.contains(nearest_pixel(position)) {
-                sum += mismatch(sample.colour, self.other.bilinear(position)).min(WORST_MISMATCH);
+                sum += mismatch(sample.colour, self.gain * self.other.bilinear(position)).min(WORST_MISMATCH);
                 count += 1;
             }
         }

@@ -135,18 +135,38 @@ impl Small {
 
     /// How much of it a shift leaves unexplained. Where that cannot be told, it is most of it.
     fn cost(&self, kind: Kind, square: IVec2, evidence: f32, shift: IVec2) -> f32 {
-        let capped = |error: f32| if error.is_nan() { 0.7 * evidence } else { error.min(WORST) };
         let change_at = |side: usize, there: IVec2| self.changes[side].get(there).unwrap_or(Vec3::NAN);
+        // A strong change that is a little misplaced leaves a large error, so errors are judged against the change.
+        let judged = |error: f32, side: usize| match error {
+            _ if error.is_nan() => 0.6 * evidence,
+            _ if evidence == 0.0 => 0.5 * error.min(WORST),
+            _ => evidence * (error / mean_size(self.changes[side][square])).min(1.2),
+        };
         if kind == Kind::Shadow {
-            return capped(mean_size(self.changes[0][square] + change_at(1, square + shift)));
+            return judged(mean_size(self.changes[0][square] + change_at(1, square + shift)), 0);
         }
         let errors = [square - shift, square + shift].into_iter().enumerate().map(|(side, there)| {
             let change = change_at(side, there);
             // Something that was already there has not arrived there.
-            let lacking = (LEAST_CHANGE - mean_size(change)).max(0.0) / LEAST_CHANGE * evidence;
-            capped(mean_size(self.own[square] - self.own.clamped(there) + change) + lacking)
+            let lacking = (1.0 - mean_size(change) / LEAST_CHANGE).max(0.0);
+            judged(mean_size(self.own[square] - self.own.clamped(there) + change), side)
+                + 0.7 * lacking * evidence * f32::from(change.is_finite())
         });
         errors.sum::<f32>() / 2.0
+    }
+
+    /// A shadow changes the three colours in much the same proportions everywhere, and a reflection seldom does.
+    fn varies_in_hue(&self, cell: IVec2) -> bool {
+        let squares =
+            Window { first: (cell - 2) * CELL, end: (cell + 3) * CELL }.intersection(self.own.window).pixels();
+        let changed = squares.filter(|&square| self.evidence(Kind::Reflection, square) > 0.0);
+        let hues = changed
+            .flat_map(|square| self.changes.each_ref().map(|change| change[square]))
+            .filter(|change| change.is_finite());
+        let (sum, size) = hues.fold((Vec3::ZERO, 0.0), |(sum, size), change| {
+            (sum + change * change.element_sum().signum(), size + change.length())
+        });
+        sum.length() < 0.99 * size
     }
 
     /// A cell's evidence, and its cost for each shift. `None` if it has no evidence.
@@ -201,8 +221,9 @@ pub fn find(shot: &Shot<'_>) -> Option<Changes> {
     let shifts: Vec<IVec2> = Window::around(IVec2::ZERO, FARTHEST).pixels().filter(is_tried).collect();
     let [shadows, reflections] = [Kind::Shadow, Kind::Reflection].map(|kind| best_shifts(&small, kind, cells, &shifts));
     let choose = |((cell, shadow), reflection): ((IVec2, Option<Match>), Option<Match>)| {
-        // On a plain surface both fit, and a shadow is the gentler guess.
-        let is_reflection = reflection.is_some_and(|own| shadow.is_none_or(|other| own.0 < 0.7 * other.0));
+        // Over a plain surface both fit, and a shadow is then the gentler guess.
+        let beats = |own: f32, other: f32| own < 0.5 * other || (own < other + 0.2 && small.varies_in_hue(cell));
+        let is_reflection = reflection.is_some_and(|own| shadow.is_none_or(|other| beats(own.0, other.0)));
         let (kind, (_, evidence, shift)) =
             if is_reflection { (Kind::Reflection, reflection?) } else { (Kind::Shadow, shadow?) };
         (shift != IVec2::ZERO).then(|| Found { kind, cell, shift_px: (shift * square_px).as_vec2(), evidence })

@@ -66,12 +66,14 @@ impl<'a> Estimates<'a> {
 
         let shot = found.shot();
         let Some(changes) = changes::find(&shot) else { return found };
-        let (shadows, reflected) = (Shadows::new(&shot, &changes, exposure), reflections::find(&shot, &changes));
-        if let Some(shadows) = &shadows {
-            shadows.average(&mut found.frame.to_mut().layer.colour, colours_of(&found.beside));
-        }
+        let reflected = reflections::find(&shot, &changes);
         if !reflected.is_empty() {
             reflections::give_to(found.frame.to_mut(), &reflected);
+        }
+        // A reflection is a surface of its own by now, and so is not taken for a shadow as well.
+        let shadows = Shadows::new(&found.shot(), &changes, exposure);
+        if let Some(shadows) = &shadows {
+            shadows.average(&mut found.frame.to_mut().layer.colour, colours_of(&found.beside));
         }
         Self { shadows, ..found }
     }

@@ -15,6 +15,13 @@ const LEAST_MISMATCH: f32 = 0.04;
 /// A reflection is laid this much nearer than its surface, so that the filter moves it over that.
 const LIFT: f32 = 1.05;
 
+/// What is known of a pixel. One that is `PLAIN` matches a neighbour whether it moves or not, and one that has
+/// `CHANGED` matches neither way.
+const PLAIN: u8 = 0;
+const STAYS: u8 = 1;
+const MOVES: u8 = 2;
+const CHANGED: u8 = 3;
+
 /// The mismatch between a pixel and where a neighbour shows its surface `shift_px` further on.
 fn mismatch_at(shot: &Shot<'_>, side: Side, pixel: IVec2, shift_px: Vec2) -> Option<f32> {
     let (layer, other) = (&shot.frame.layer, shot.neighbour(side)?);
@@ -53,24 +60,46 @@ pub fn find(shot: &Shot<'_>, changes: &Changes) -> Vec<(IVec2, Vec4)> {
     let own = changes.found.par_iter().filter(|found| found.kind == Kind::Reflection);
     let shifts: Vec<_> = own.map(|found| (found, refined(shot, changes, found))).collect();
     let Some(field) = changes.field(&shifts, |_| 8.0 * changes.square_px as f32) else { return Vec::new() };
-    // The mismatch if the pixel stays on its surface, at best and on average, and if it moves.
+    // The mismatch with each neighbour if the pixel stays on its surface, and then if it moves.
     let mismatches = Grid::from_fn(field.window, |pixel| {
-        let Some(shift) = field.at(pixel) else { return Vec4::ZERO };
         let both = |shift: Vec4| {
             let [a, b] = Side::BOTH.map(|side| mismatch_at(shot, side, pixel, side.of(shift)));
-            a.or(b).zip(b.or(a))
+            a.or(b).zip(b.or(a)).map(Vec2::from)
         };
-        let found = both(Vec4::ZERO).zip(both(shift));
-        found.map_or(Vec4::ZERO, |(still, moved)| {
-            Vec4::new(still.0.min(still.1), (still.0 + still.1) / 2.0, (moved.0 + moved.1) / 2.0, 1.0)
-        })
+        field
+            .at(pixel)
+            .and_then(|shift| both(Vec4::ZERO).zip(both(shift)))
+            .map_or(Vec4::new(0.0, 0.0, 1.0, 1.0), Vec4::from)
     });
     let stride = (changes.square_px / 4).max(1);
+    let labels = Grid::from_fn(field.window, |pixel| {
+        let mean = Window::around(IVec2::ZERO, 1)
+            .pixels()
+            .map(|step| mismatches.clamped(pixel + step * stride) / 9.0)
+            .sum::<Vec4>();
+        let (still, moved) = (mean.x.min(mean.y), (mean.z + mean.w) / 2.0);
+        match still > LEAST_MISMATCH {
+            true if moved < 0.3 * (mean.x + mean.y) => MOVES,
+            true => CHANGED,
+            false if moved > 2.0 * LEAST_MISMATCH => STAYS,
+            false => PLAIN,
+        }
+    });
     field.window.search(|pixel| {
-        let shift = field.at(pixel)?;
-        let sum: Vec4 =
-            Window::around(IVec2::ZERO, 1).pixels().map(|step| mismatches.clamped(pixel + step * stride)).sum();
-        (sum.y > LEAST_MISMATCH * sum.w && sum.z < 0.5 * sum.y).then_some((pixel, shift))
+        let shift = field.at(pixel).filter(|_| labels[pixel] != STAYS)?;
+        let first_besides = |side: Side, passed: u8| {
+            let (step, count) =
+                (side.of(shift).normalize_or_zero() * stride as f32, 2 * side.of(shift).length() as i32 / stride);
+            let along = (0..=count).map(|nth| labels.get(nearest_pixel(pixel.as_vec2() + step * nth as f32)));
+            along.map(|label| label.unwrap_or(STAYS)).find(|&label| label != passed).unwrap_or(STAYS)
+        };
+        let moves = match labels[pixel] {
+            // The surface that a reflection is about to cover may be plain too, but has it on one side only.
+            PLAIN => Side::BOTH.into_iter().all(|side| first_besides(side, PLAIN) != STAYS),
+            // An outline changes shape as it goes, and so matches poorly.
+            _ => Side::BOTH.into_iter().any(|side| first_besides(side, CHANGED) == MOVES),
+        };
+        moves.then_some((pixel, shift))
     })
 }
 

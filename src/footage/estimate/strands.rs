@@ -71,8 +71,13 @@ pub fn find(frame: &Frame) -> Vec<Strands> {
             .extend(cells.iter().flat_map(|&cell| Window::around(cell, 1).pixels()).map(|cell| (cell.into(), group)));
     }
     let mut strands = vec![Strands::new(); groups.len()];
-    for &(pixel, stored) in &frame.mixed {
-        group_of.get(&cell_of(pixel)).into_iter().for_each(|&group| strands[group].push((pixel, stored)));
+    // In a soft edge, a pixel here and there happens to look unmixed.
+    let is_among_mixed =
+        |&pixel: &IVec2| places[pixel] != 0 || near(pixel, 2).filter(|&other| places[other] != 0).count() >= 10;
+    for (cell, group) in group_of {
+        let area =
+            Window { first: IVec2::from(cell) * CELL_PX, end: (IVec2::from(cell) + 1) * CELL_PX }.intersection(window);
+        strands[group].extend(area.pixels().filter(is_among_mixed).map(|pixel| (pixel, stored(pixel))));
     }
     strands
 }

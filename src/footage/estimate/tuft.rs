@@ -7,14 +7,17 @@ use super::fields::{Exposure, filled, seen_in, spread, streaked};
 use super::strands::Strands;
 use crate::footage::grid::{Grid, Window, nearest_pixel};
 use crate::footage::layer::{Beside, Layer, is_sky};
-use crate::footage::prepare::edges::length;
+use crate::footage::prepare::edges::{length, moves_differently};
 use crate::footage::prepare::neighbours::Shot;
 use crate::footage::vectors::Side;
 
 /// Less coverage than this counts as none.
 const BARE: f32 = 0.02;
+const RIM_PX: i32 = 4;
 /// Strands whose vectors agree less than this in direction are not one thing.
 const LEAST_AGREEMENT: f32 = 0.9;
+/// The depth misses at least this share of the coverage of true strands.
+const LEAST_MISSED: f32 = 0.25;
 /// The whole vector is averaged over this many depth samples that hit a strand.
 const HITS_NEEDED: f32 = 400.0;
 
@@ -50,8 +53,9 @@ struct Outline {
 impl Outline {
     fn of(layer: &Layer, strands: &Strands, stored: &Grid<Vec4>) -> Option<Self> {
         let is_pure = |pixel: &IVec2| stored.get(*pixel).is_some_and(|stored| stored.is_nan());
-        let beside =
-            strands.iter().flat_map(|&(pixel, _)| [IVec2::X, IVec2::Y].map(|step| [pixel + step, pixel - step]));
+        let beside = strands
+            .iter()
+            .flat_map(|&(pixel, _)| [3 * IVec2::X, 3 * IVec2::Y].map(|step| [pixel + step, pixel - step]));
         let pure: Vec<IVec2> = beside.flatten().filter(is_pure).collect();
         let middle = quantile(pure.iter().map(|&pixel| layer.nearness[pixel]).collect(), 0.5)?;
         let far = || pure.iter().filter(|&&pixel| layer.nearness[pixel] <= middle).map(|&pixel| layer.motion[pixel]);
@@ -78,7 +82,7 @@ impl Tuft {
         let layer = &shot.frame.layer;
         let core = strands
             .iter()
-            .map(|&(pixel, _)| Window::around(pixel, 4))
+            .map(|&(pixel, _)| Window::around(pixel, RIM_PX))
             .reduce(Window::union)?
             .intersection(layer.window());
         let mut stored = Grid::from_fn(core, |_| Vec4::NAN);
@@ -116,12 +120,24 @@ impl Tuft {
         let reach = (mean_whole + outline.back_motion).abs() * 1.3 * exposure.reach_frames();
         let reach_px = Side::Previous.of(reach).max(Side::Next.of(reach)).as_ivec2().min(IVec2::splat(1 << 15)) + 2;
         let window = Window { first: core.first - reach_px, end: core.end + reach_px }.intersection(layer.window());
-        let coverage = Grid::from_fn(window, |pixel| {
+        let mut coverage = Grid::from_fn(window, |pixel| {
             let share =
                 strand(pixel).map_or(0.0, |_| slip(pixel).dot(whole[pixel]) / (whole[pixel].length_squared() + 1e-6));
-            if share < BARE { 0.0 } else { share.min(1.0) }
+            let is_caught = strand(pixel).is_some() && moves_differently(layer.motion[pixel], back_motion[pixel]);
+            if share < BARE && !is_caught { 0.0 } else { share.clamp(BARE, 1.0) }
         });
-        let is_solid = Grid::from_fn(window, is_solid);
+        // Something a few pixels thick has a depth wherever it has much coverage, and the filter does better with it.
+        let total = |pixels: &mut dyn Iterator<Item = IVec2>| pixels.map(|pixel| coverage[pixel]).sum::<f32>();
+        let missed = total(&mut core.pixels().filter(|&pixel| !is_front(layer, &hits, pixel)));
+        if missed < LEAST_MISSED * total(&mut core.pixels()) {
+            return None;
+        }
+        // The solid's rim goes with the strands, or it would leave the filter a ragged edge.
+        let is_rim = |pixel: IVec2| {
+            core.contains(pixel) && Window::around(pixel, RIM_PX).pixels().any(|near| strand(near).is_some())
+        };
+        coverage.update(|pixel, coverage| *coverage = if is_solid(pixel) && is_rim(pixel) { 1.0 } else { *coverage });
+        let is_solid = Grid::from_fn(window, |pixel| is_solid(pixel) && coverage[pixel] == 0.0);
         let shows_back =
             |pixel: IVec2| f32::from(!is_solid[pixel] && (coverage[pixel] == 0.0 || !is_front(layer, &hits, pixel)));
         let back_nearness = spread(window, 1.0, |pixel| (Vec4::splat(layer.nearness[pixel]), shows_back(pixel)));
@@ -164,13 +180,24 @@ impl Tuft {
     /// A first guess comes from bare pixels and from the neighbours. Where the strands are thin, taking their usual
     /// colour out of the pixel is better.
     fn background(&self, colour: &Grid<Vec4>, beside: Beside<'_>) -> Grid<Vec4> {
+        let is_bare = |pixel: IVec2| self.coverage[pixel] == 0.0 && !self.is_solid[pixel];
+        let seen = |side: usize, pixel: IVec2| {
+            Some(beside[side]?.bilinear(Some(self.sightings[side][pixel]).filter(|place| place.is_finite())?))
+        };
+        // The strands' shadow has moved, so the neighbours' light differs.
+        let relightings = [0, 1].map(|side| {
+            let difference =
+                |pixel: IVec2| seen(side, pixel).filter(|_| is_bare(pixel)).map(|theirs| colour[pixel] - theirs);
+            spread(self.window, 2.0, |pixel| {
+                difference(pixel).map_or((Vec4::ZERO, 0.0), |difference| (difference, 1.0))
+            })
+        });
         let guess = spread(self.window, 1.0, |pixel| {
-            if self.coverage[pixel] == 0.0 && !self.is_solid[pixel] {
+            if is_bare(pixel) {
                 return (colour[pixel], 1.0);
             }
-            let places = beside.iter().zip(&self.sightings).filter(|(_, places)| places[pixel].is_finite());
-            let seen = places.filter_map(|(other, places)| Some(other.as_ref()?.bilinear(places[pixel])));
-            let (sum, count) = seen.fold((Vec4::ZERO, 0.0f32), |(sum, count), colour| (sum + colour, count + 1.0));
+            let relit = (0..2).filter_map(|side| Some(seen(side, pixel)? + relightings[side][pixel]));
+            let (sum, count) = relit.fold((Vec4::ZERO, 0.0f32), |(sum, count), colour| (sum + colour, count + 1.0));
             (sum / count.max(1.0), count)
         });
         let own_light = |pixel: IVec2| {

@@ -50,7 +50,7 @@ impl Format {
         Some(self.storage.pixel_aspect).filter(|aspect| (0.1..=10.0).contains(aspect)).unwrap_or(1.0)
     }
 
-    /// From the decoded colour to linear sRGB. The error is the name of a colour space that is not known.
+    /// From an EXR's colour to linear sRGB. The error is the name of a colour space that is not known.
     pub fn srgb_from_colour(&self) -> Result<Mat3, String> {
         self.header.as_ref().map_or(Ok(Mat3::IDENTITY), colour_space::of_exr)
     }
@@ -66,23 +66,24 @@ impl Format {
         }
     }
 
-    /// Makes stored colour linear and premultiplied. An EXR keeps its primaries, and other files get sRGB's.
-    pub(super) fn decode(&self, colour: &mut Grid<Vec4>, has_alpha: bool) {
+    /// Makes stored colour linear and premultiplied. It gets sRGB's primaries, unless it goes from EXR to EXR.
+    pub(super) fn decode(&self, colour: &mut Grid<Vec4>, has_alpha: bool, is_for_display: bool) {
         let Storage { curve, is_premultiplied, primaries, .. } = self.storage;
-        if curve == Curve::Linear && has_alpha {
+        let of_exr = self.srgb_from_colour().ok().filter(|_| is_for_display);
+        let matrix = primaries.and_then(colour_space::of_chromaticities).or(of_exr).unwrap_or(Mat3::IDENTITY);
+        if curve == Curve::Linear && has_alpha && matrix == Mat3::IDENTITY {
             return;
         }
-        let matrix = primaries.and_then(colour_space::of_chromaticities).unwrap_or(Mat3::IDENTITY);
         colour.update(|_, pixel| {
             let (stored, alpha) = (pixel.truncate(), if has_alpha { pixel.w } else { 1.0 });
             // The curve applies to straight colour. Glow, which has no alpha, is left whole.
             let divisor = if is_premultiplied && alpha > 0.0 { alpha } else { 1.0 };
             let linear = match curve {
-                Curve::Linear => stored,
-                Curve::Srgb => matrix * (stored / divisor).map(crate::srgb::decode),
-                Curve::Power(power) => matrix * (stored / divisor).powf(power),
+                Curve::Linear => stored / divisor,
+                Curve::Srgb => (stored / divisor).map(crate::srgb::decode),
+                Curve::Power(power) => (stored / divisor).powf(power),
             };
-            *pixel = (linear * if is_premultiplied { divisor } else { alpha }).extend(alpha);
+            *pixel = (matrix * linear * if is_premultiplied { divisor } else { alpha }).extend(alpha);
         });
     }
 }

@@ -22,6 +22,8 @@ pub struct Wishes {
     /// For colour, vectors and depth: a pass, or channels with commas between.
     pub names: [Option<String>; 3],
     pub passes: Wanted,
+    /// The colour is to be displayed, and so needs sRGB's primaries.
+    pub is_for_display: bool,
     pub direction: Option<Direction>,
     pub y_up: Option<bool>,
     pub scale: Option<Vec2>,
@@ -169,7 +171,7 @@ impl Sources {
             });
         }
         let depth = planes[DEPTH].first().map(|plane| Grid::from_fn(plane.window, |pixel| plane.at(pixel)));
-        chosen.format.decode(&mut colour, planes[COLOUR].len() == 4);
+        chosen.format.decode(&mut colour, planes[COLOUR].len() == 4, wishes.is_for_display);
         chosen.format.data = colour.window;
         let vectors = fitted(vectors, displays[VECTORS], displays[COLOUR]);
         let depth = depth.map(|depth| fitted(depth, displays[DEPTH], displays[COLOUR]));
