@@ -55,11 +55,11 @@ impl Shadows {
                         / lifted(others[side as usize].layer.colour.bilinear(place_in(side, pixel)?)),
                 )
             };
-            let is_known = field.at(pixel).is_some() && !shot.frame.fringe[pixel];
-            Side::BOTH.map(|side| is_known.then(|| ratio(side)).flatten().unwrap_or(Vec3::NAN))
+            Side::BOTH.map(|side| field.at(pixel).and_then(|_| ratio(side)).unwrap_or(Vec3::NAN))
         });
         let edit = |pixel: IVec2| {
-            let (own, shift_px) = (Some(ratios[pixel]).filter(|[a, b]| (a + b).is_finite())?, field.at(pixel)?.xy());
+            let (own, shift_px) =
+                (Some(ratios[pixel]).filter(|[a, b]| a.is_finite() || b.is_finite())?, field.at(pixel)?.xy());
             let taps = ((shift_px.length() * (exposure.close - exposure.open)) as usize).clamp(2, MOST_TAPS);
             let (inverse, dither) =
                 (own.map(Vec3::recip), (pixel.as_vec2().dot(Vec2::new(0.754_878, 0.569_840))).fract() - 0.5);
@@ -68,12 +68,19 @@ impl Shadows {
                 let [a, b] =
                     ratios.get(there).filter(|_| !moves_differently(layer.motion[there], layer.motion[pixel]))?;
                 let (a, b) = (a * inverse[0], b * inverse[1]);
+                // Near its caster, the ground is often hidden in one neighbour. The frame itself then has to show the edge.
+                let own = || lifted(layer.colour[there]) / lifted(layer.colour[pixel]);
+                let (a, b) = if a.is_finite() { (a, if b.is_finite() { b } else { own() }) } else { (own(), b) };
                 // The median of the two and 1.
-                (a + b).is_finite().then(|| a.min(b).max(a.max(b).min(Vec3::ONE)))
+                b.is_finite().then(|| a.min(b).max(a.max(b).min(Vec3::ONE)))
             };
             let gain = (0..taps).map(|nth| light_at(nth).unwrap_or(Vec3::ONE)).sum::<Vec3>() / taps as f32 - 1.0;
             // Light that is added is taken from a neighbour, because the frame's own pixel may be black.
-            let brightest = if own[0].element_sum() < own[1].element_sum() { Side::Previous } else { Side::Next };
+            let brightest = if own[1].is_nan() || own[0].element_sum() < own[1].element_sum() {
+                Side::Previous
+            } else {
+                Side::Next
+            };
             let lit_in = place_in(brightest, pixel)
                 .filter(|_| gain.element_sum() > 0.0 && own[brightest as usize].element_sum() < 2.0);
             let scale = if lit_in.is_some() { own[brightest as usize] } else { Vec3::ONE };
