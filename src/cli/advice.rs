@@ -7,7 +7,7 @@ use crate::footage::check::depth;
 use crate::footage::check::vectors::{Verdict, check, likelier_convention};
 use crate::footage::frame::Frame;
 use crate::footage::prepare::neighbours::Neighbourhood;
-use crate::footage::read::channels::quoted_list;
+use crate::footage::read::channels::{Channel, quoted_list};
 use crate::footage::read::others::labels;
 use crate::footage::read::sources::{DEPTH, VECTORS, Wishes};
 use crate::footage::sequence::Sequence;
@@ -80,10 +80,10 @@ impl Advice {
                  wrong. In Blender, tick Z under View Layer > Passes > Data; otherwise give --depth"
             );
         }
+        let used = || chosen.uses.iter().flat_map(|(_, channels)| channels);
         let is_used =
-            |name: &String| chosen.uses.iter().flat_map(|(_, channels)| channels).any(|used| used.name == *name);
-        let unused =
-            labels(chosen.left_out.iter().filter(|pass| !pass.channels.iter().any(|channel| is_used(&channel.name))));
+            |own: &Channel| used().any(|used| used.name == own.name || (used.pass == own.pass && !own.pass.is_empty()));
+        let unused = labels(chosen.left_out.iter().filter(|pass| !pass.channels.iter().any(is_used)));
         if self.writes_exr && !unused.is_empty() && chosen.kept.is_empty() {
             log::info!("note: {name}: only the beauty is written, not {unused}; --passes all keeps them");
         }

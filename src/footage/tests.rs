@@ -12,6 +12,7 @@ use super::frame::Frame;
 use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::neighbours::Neighbourhood;
 use super::prepare::unseen;
+use super::read::others::Wanted;
 use super::read::sources::{FramePaths, Wishes};
 use super::sequence::Sequence;
 use crate::BlurSettings;
@@ -54,12 +55,29 @@ fn a_mutated_file_is_read_or_refused_by_name() {
     samples.push((png.into_inner(), [path.clone(), pass_file("cycles.exr"), path.clone()]));
     samples.push((flow, [pass_file("cycles.exr"), path.clone(), pass_file("cycles.exr")]));
 
-    // Half of the changes fall in the headers, where most can go wrong.
-    let place = prop_oneof![0..1500usize, any::<usize>()];
+    let (opaque, mut tiff) = (image::DynamicImage::from(picture).into_rgb8(), std::io::Cursor::new(Vec::new()));
+    let mut encoder =
+        tiff::encoder::TiffEncoder::new(&mut tiff).unwrap().with_compression(tiff::encoder::Compression::Lzw);
+    encoder.write_image::<tiff::encoder::colortype::RGB8>(96, 64, &opaque).unwrap();
+    let encoded = |format| {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        opaque.write_to(&mut bytes, format).map(|()| bytes.into_inner()).unwrap()
+    };
+    let pfm = b"Pf\n96 64\n-1.0\n"
+        .iter()
+        .copied()
+        .chain((0..96 * 64).flat_map(|index| (index as f32).to_le_bytes()))
+        .collect();
+    for bytes in [tiff.into_inner(), encoded(image::ImageFormat::Jpeg), encoded(image::ImageFormat::Pnm), pfm] {
+        samples.push((bytes, [path.clone(), pass_file("cycles.exr"), path.clone()]));
+    }
+
+    // Most of the changes fall in the headers, where most can go wrong.
+    let place = prop_oneof![0..30usize, 0..1500usize, 0..1500usize, any::<usize>()];
     let byte = prop_oneof![Just(0), Just(0x7f), Just(0xff), any::<u8>()];
     let cut = prop::option::weighted(0.1, any::<usize>());
     let changes = (0..samples.len(), prop::collection::vec((place, byte), 1..4), cut);
-    let config = Config { cases: 1500, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() };
+    let config = Config { cases: 2000, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() };
     let read = std::cell::Cell::new(0);
     let outcome = TestRunner::new(config).run(&changes, |(sample, changes, cut)| {
         let (mut bytes, paths) = samples[sample].clone();
@@ -67,7 +85,7 @@ fn a_mutated_file_is_read_or_refused_by_name() {
         changes.into_iter().for_each(|(place, byte)| bytes[place % length] = byte);
         bytes.truncate(cut.map_or(length, |cut| cut % length));
         std::fs::write(&path, bytes).unwrap();
-        match Frame::read(&paths, &Wishes { passes: super::read::others::Wanted::All, ..Wishes::default() }, None) {
+        match Frame::read(&paths, &Wishes { passes: Wanted::All, ..Wishes::default() }, None) {
             Ok(frame) if frame.layer.window().area() < 100_000 => {
                 read.set(read.get() + 1);
                 prepare(&frame);
@@ -78,7 +96,7 @@ fn a_mutated_file_is_read_or_refused_by_name() {
         Ok(())
     });
     outcome.unwrap();
-    assert!((100..1400).contains(&read.get()), "{} were read", read.get());
+    assert!((150..1850).contains(&read.get()), "{} were read", read.get());
 }
 
 #[test]

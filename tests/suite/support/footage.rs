@@ -56,7 +56,7 @@ impl Card {
 #[derive(Clone)]
 pub struct Cards(pub Vec<Card>);
 
-fn centres() -> impl Iterator<Item = Vec2> {
+pub fn centres() -> impl Iterator<Item = Vec2> {
     (0..WIDTH * HEIGHT).map(|index| Vec2::new((index % WIDTH) as f32, (index / WIDTH) as f32) + 0.5)
 }
 
@@ -155,6 +155,41 @@ pub fn read_rgba(path: &Path) -> Vec<Vec4> {
     let value =
         |channel: usize, index: usize| layer.channel_data.list[channel].sample_data.value_by_flat_index(index).to_f32();
     (0..layer.size.area()).map(|index| [3, 2, 1, 0].map(|channel| value(channel, index)).into()).collect()
+}
+
+/// The channels of one pass, as the first lanes of each pixel.
+pub fn read_pass(path: &Path, name: &str, components: &str) -> Vec<Vec4> {
+    let (channels, mut pixels) = (open_exr(path).layer_data.channel_data.list, vec![Vec4::ZERO; WIDTH * HEIGHT]);
+    for (lane, letter) in components.chars().enumerate() {
+        let channel = channels.iter().find(|channel| channel.name == *format!("{name}.{letter}")).unwrap();
+        pixels.iter_mut().zip(channel.sample_data.values_as_f32()).for_each(|(pixel, value)| pixel[lane] = value);
+    }
+    pixels
+}
+
+/// Frames 14 to 16, with the beauty also split into two light passes that look nothing like it.
+pub fn save_with_lights(folder: &Path, frames: impl Fn(u32) -> Passes) {
+    for (frame, passes) in (14..=16).map(|frame| (frame, frames(frame))) {
+        let shares = centres().map(|place| if (place.x + 2.0 * place.y) % 14.0 < 7.0 { 0.95 } else { 0.1 });
+        let split: Vec<(Vec4, f32)> = passes.colour.iter().copied().zip(shares).collect();
+        let key = pass("ViewLayer.Key", "RGB", &split, |(colour, share)| colour * share);
+        let fill = pass("ViewLayer.Fill", "RGB", &split, |(colour, share)| colour * (1.0 - share));
+        save_exr(&folder.join(format!("{frame:04}.exr")), [passes.as_blender_saves().concat(), key, fill].concat());
+    }
+}
+
+/// For frames from `save_with_lights`, whose blurred beauty is known.
+pub fn assert_lights_add_up(folder: &Path, options: &str, beauty: &[Vec4]) {
+    succeed(folder, &format!("apply ####.exr --frame 15 --passes all {options} --out out/all.exr"));
+    let [own, key, fill] = ["Combined", "Key", "Fill"]
+        .map(|name| read_pass(&folder.join("out/all.exr"), &format!("ViewLayer.{name}"), "RGB"));
+    let sum: Vec<Vec4> = key.iter().zip(fill).map(|(key, fill)| key + fill).collect();
+    assert!(
+        rms(&own, beauty) == 0.0 && worst(&sum, &own) < 0.004,
+        "{options}: {} {}",
+        rms(&own, beauty),
+        worst(&sum, &own)
+    );
 }
 
 /// Runs `apply` under validation, and returns its picture and what it said besides.
