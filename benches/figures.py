@@ -130,6 +130,15 @@ def shots(folder: Path) -> None:
     table(["shot", "no blur", "Blender", "`reconstruct`", "`layered`, one file", "`layered`"], with_mean(rows))
 
 
+def estimates(folder: Path) -> None:
+    rows = []
+    for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
+        ours = (apply(shot / "%04d.exr", f"--frame 15 {option}") for option in ["--no-estimates", ""])
+        truth = over_green(Image.open(shot / "truth.png"))
+        rows.append([shot.name, *(psnr(over_green(one), truth) for one in [Image.open(shot / "blender.png"), *ours])])
+    table(["shot", "Blender", "`--no-estimates`", "`layered`"], rows)
+
+
 def over_green(picture: Image.Image) -> np.ndarray:
     """Mixed in linear light, so that alpha counts."""
     rgba = np.asarray(picture.convert("RGBA"), float) / 255
@@ -264,7 +273,7 @@ def main() -> None:
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
     plain = [quality, lit, steps, swarm, pixels, growth, sequence]
-    with_bevy, with_shots = [others, flicker, speed], [shots, footage]
+    with_bevy, with_shots = [others, flicker, speed], [shots, estimates, footage]
     tables = {function.__name__: function for function in plain + with_bevy + with_shots}
     parser.add_argument("tables", nargs="+", choices=tables)
     arguments = parser.parse_args()

@@ -179,6 +179,12 @@ impl Options {
             scale.x,
             scale.y
         )?;
+        match (sources.chosen.uses[DEPTH].1.is_empty(), self.inverse_depth) {
+            (true, _) => writeln!(text, "  depth    none, so what is in front would be guessed"),
+            (_, inverse) => {
+                writeln!(text, "  depth    {}: larger is {}", names(DEPTH), if inverse { "nearer" } else { "farther" })
+            }
+        }?;
         let others = &sources.chosen.left_out;
         for (name, is_data) in [("blurs ", false), ("copies", true)] {
             let listed = labels(others.iter().filter(|pass| (pass.kind == Kind::Data) == is_data));
@@ -186,11 +192,6 @@ impl Options {
                 writeln!(text, "  {name}   {listed}, with --passes all")?;
             }
         }
-        match (sources.chosen.uses[DEPTH].1.is_empty(), self.inverse_depth) {
-            (true, _) => writeln!(text, "  depth    none, so what is in front would be guessed"),
-            (_, inverse) => {
-                writeln!(text, "  depth    {}: larger is {}", names(DEPTH), if inverse { "nearer" } else { "farther" })
-            }
-        }
+        Ok(())
     }
 }

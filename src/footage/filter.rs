@@ -245,9 +245,8 @@ impl Filters {
             overlay.map(|overlay| uploader.every_colour(overlay.window, |pixel| overlay[pixel])).transpose()?;
         uploader.frames.run(|frame| {
             // SAFETY: uploads leave the inputs readable, and every earlier frame has been waited for.
-            frame
-                .commands
-                .lend(output, || unsafe { blur.record(frame.commands.raw, frame.number, inputs, settings) })?;
+            let record = || unsafe { blur.record(frame.commands.raw, frame.number, inputs, settings) };
+            frame.commands.lend(output, record)?;
             let target = (Target::new(output, Load::Keep).blended(Blend::Sum), rect(UVec2::ZERO, output.size));
             overlay.map_or(Ok(()), |overlay| {
                 screen.draw_onto(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, overlay)], &1f32, target)

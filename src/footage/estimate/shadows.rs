@@ -15,6 +15,7 @@ use crate::footage::prepare::paths::Path;
 use crate::footage::vectors::Side;
 
 const MOST_TAPS: usize = 24;
+const PROBES: usize = 4;
 /// A smaller change is noise, and the pixel keeps its exact value.
 const LEAST_GAIN: f32 = 0.01;
 
@@ -74,6 +75,12 @@ impl Shadows {
                 // The median of the two and 1.
                 b.is_finite().then(|| a.min(b).max(a.max(b).min(Vec3::ONE)))
             };
+            // Most pixels have no edge within reach, and a few taps tell.
+            let is_level =
+                |nth: usize| light_at(nth).is_none_or(|light| light.abs_diff_eq(Vec3::ONE, 3.0 * LEAST_GAIN));
+            if (0..taps).step_by(taps.div_ceil(PROBES)).chain([taps - 1]).all(is_level) {
+                return None;
+            }
             let gain = (0..taps).map(|nth| light_at(nth).unwrap_or(Vec3::ONE)).sum::<Vec3>() / taps as f32 - 1.0;
             // Light that is added is taken from a neighbour, because the frame's own pixel may be black.
             let brightest = if own[1].is_nan() || own[0].element_sum() < own[1].element_sum() {
