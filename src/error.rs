@@ -45,6 +45,10 @@ pub(crate) const HOW_TO_GET_VULKAN: &str = if cfg!(target_os = "macos") {
     "install libvulkan1 and your GPU's driver, or mesa-vulkan-drivers to render on the CPU"
 };
 
+#[cfg(feature = "scenes")]
+pub(crate) const LFS_POINTER: &str =
+    "it is a Git LFS pointer, and not the file itself; run `git lfs pull`, or download the file by itself";
+
 fn explain(code: vk::Result) -> String {
     match code {
         vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {

@@ -36,6 +36,8 @@ mod render;
 #[cfg(feature = "scenes")]
 mod scene;
 #[cfg(feature = "scenes")]
+mod spelling;
+#[cfg(feature = "scenes")]
 mod srgb;
 
 #[cfg(feature = "app")]

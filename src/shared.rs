@@ -38,13 +38,17 @@ shared_constants! {
     BIND_BLURRED = BIND_FRONT_DEPTH;
     BIND_HELD_SHADOWS = 8;
     BIND_SWEPT_SHADOWS = 9;
+    BIND_ENVIRONMENT = 10;
     MAP_BASE_COLOUR = 0;
     MAP_METALLIC_ROUGHNESS = 1;
     MAP_NORMAL = 2;
     MAP_OCCLUSION = 3;
     MAP_EMISSIVE = 4;
     MAP_TRANSMISSION = 5;
-    MAP_COUNT = 6;
+    MAP_SHEEN = 6;
+    MAP_CLEAR_COAT = 7;
+    /// With the pass's own images this makes 16, which is all that a device has to allow.
+    MAP_COUNT = 8;
     BIND_MATERIAL = MAP_COUNT;
     // What a draw asks of the mesh shaders, in the bits above those that say which maps it has.
     DRAW_LIT = 1 << MAP_COUNT;
@@ -56,6 +60,9 @@ shared_constants! {
     DRAW_SWEPT_SHADOWS = 64 << MAP_COUNT;
     /// The surface is the floor, and tells `floor_shadows.frag` through alpha how much light it can lose.
     DRAW_MARKS_FLOOR = 128 << MAP_COUNT;
+    DRAW_SHEEN = 256 << MAP_COUNT;
+    DRAW_CLEAR_COAT = 512 << MAP_COUNT;
+    DRAW_SPECULAR_GLOSSINESS = 1024 << MAP_COUNT;
 
     MAX_LIGHTS = 16;
     // What a scene's lights ask of the mesh shaders.
@@ -63,6 +70,10 @@ shared_constants! {
     LIGHTS_DIRECTIONAL = 2;
     LIGHTS_LAMPS = 4;
     LIGHTS_SHADOWED = 8;
+    LIGHTS_ENVIRONMENT = 16;
+    LIGHTS_ENVIRONMENT_SHOWN = 32;
+    ENVIRONMENT_BANDS = 8;
+    ENVIRONMENT_BAND_WIDTH = 256;
     /// Texels around the part of a shadow map that is looked up, for its filter to reach into.
     SHADOW_BORDER = 4;
     /// How many texels of a shadow map lie across one of a swept map.

@@ -1,7 +1,7 @@
 //! What differs between shells: how users' text is quoted in commands that we print, and which quotes reach us.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A command line in which each word stays one word of plain text, whatever it holds.
 pub fn command(words: &[String]) -> String {
@@ -45,6 +45,14 @@ pub fn not_an_option(path: &Path) -> String {
     if text.starts_with('-') { format!("./{text}") } else { text.into() }
 }
 
+/// A path as a shell would read it: without quotes around it, and with `~` for the home folder.
+pub fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim();
+    let bare = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let path = Path::new(bare.unwrap_or(text));
+    path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| path.into())
+}
+
 /// This process's arguments. cmd.exe passes single quotes on, so on Windows they are taken off a file's name.
 pub fn arguments() -> impl Iterator<Item = OsString> {
     std::env::args_os().map(|argument| {
@@ -56,6 +64,12 @@ pub fn arguments() -> impl Iterator<Item = OsString> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_typed_path_may_start_at_home_or_be_in_quotes() {
+        assert_eq!(super::typed_path(" \"~/my models/a.glb\" "), std::env::home_dir().unwrap().join("my models/a.glb"));
+        assert_eq!(super::typed_path("~a/it's.glb"), std::path::Path::new("~a/it's.glb"));
+    }
+
     #[cfg(unix)]
     #[test]
     fn a_posix_shell_reads_back_exactly_what_was_quoted() {

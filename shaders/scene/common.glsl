@@ -15,6 +15,8 @@ const float LARGEST_HALF = 65000.0;
 
 // One bit for each map that the material has, and the DRAW_ bits.
 layout(constant_id = 0) const int FEATURES = 0;
+// The LIGHTS_ bits.
+layout(constant_id = 2) const int LIGHTS = 0;
 // Whether colour is multisampled. For the hidden layer, this refers to the front layer's pass.
 layout(constant_id = 3) const bool IS_ANTIALIASED = false;
 const bool MOVES = (FEATURES & DRAW_MOVES) != 0;

@@ -1,8 +1,5 @@
 // The scene's lights. Positions are measured from the camera, along the world's axes.
 
-// The LIGHTS_ bits.
-layout(constant_id = 2) const int LIGHTS = 0;
-
 struct Light {
     // Multiplied by the exposure and divided by pi.
     vec3 colour;
@@ -36,6 +33,8 @@ layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
     vec4 contact_terms;
     // Takes (x, y, 1, 0) to the point of the floor there. Only for `floor_shadows.frag`.
     mat4 floor_from_ndc;
+    // The size of the sharp environment, and of its atlas.
+    vec4 environment_px;
 };
 
 bool is_directional(Light light) {

@@ -9,6 +9,11 @@ layout(set = 1, binding = BIND_MATERIAL) uniform MaterialUniforms {
     vec2 base_colour_texels;
     float transmission_factor;
     uint is_blended;
+    // Colour and roughness.
+    vec4 sheen_factors;
+    vec4 specular_factor;
+    // Strength and roughness.
+    vec4 coat_factors;
     // For each map, two rows of a 2x3 transform. The first row's w says which uv set it applies to.
     vec4 uv_rows[2 * MAP_COUNT];
 };
@@ -19,6 +24,8 @@ layout(set = 1, binding = MAP_NORMAL) uniform sampler2D normal_map;
 layout(set = 1, binding = MAP_OCCLUSION) uniform sampler2D occlusion_map;
 layout(set = 1, binding = MAP_EMISSIVE) uniform sampler2D emissive_map;
 layout(set = 1, binding = MAP_TRANSMISSION) uniform sampler2D transmission_map;
+layout(set = 1, binding = MAP_SHEEN) uniform sampler2D sheen_map;
+layout(set = 1, binding = MAP_CLEAR_COAT) uniform sampler2D coat_map;
 
 vec2 uv_of(int map, vec4 uv_sets) {
     vec3 uv = vec3(uv_rows[2 * map].w > 0.0 ? uv_sets.zw : uv_sets.xy, 1.0);

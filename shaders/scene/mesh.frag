@@ -36,10 +36,11 @@ vec3 unit_or_zero(vec3 v) {
 }
 
 // Flat where the mesh has no normals. Tangents come from the derivatives of position and uv.
-vec3 shading_normal(out vec3 facet) {
+vec3 shading_normal(out vec3 facet, out vec3 plain_normal) {
     vec3 across = dFdx(view_position), down = dFdy(view_position);
     facet = unit_or_zero(cross(unit_or_zero(down), unit_or_zero(across)));
     vec3 normal = view_normal == vec3(0.0) ? facet : unit_or_zero(view_normal) * (gl_FrontFacing ? 1.0 : -1.0);
+    plain_normal = normal;
     if ((FEATURES >> MAP_NORMAL & 1) != 0) {
         vec2 uv = uv_of(MAP_NORMAL, uv_sets), uv_across = dFdx(uv), uv_down = dFdy(uv);
         float handedness = sign(uv_across.x * uv_down.y - uv_down.x * uv_across.y);
@@ -52,7 +53,7 @@ vec3 shading_normal(out vec3 facet) {
     return normal;
 }
 
-vec3 shade(vec3 base, vec2 finish, float transmission, out vec3 from_lights) {
+vec3 shade(vec3 base, vec2 finish, vec4 finish_texel, float transmission, out vec3 from_lights) {
     from_lights = vec3(0.0);
     vec3 emitted = emissive_factor * map_or_white(emissive_map, MAP_EMISSIVE).rgb;
     if ((FEATURES & DRAW_LIT) == 0) {
@@ -62,10 +63,18 @@ vec3 shade(vec3 base, vec2 finish, float transmission, out vec3 from_lights) {
     bool orthographic = clip_from_view[3][3] != 0.0;
     vec3 to_eye = orthographic ? vec3(0.0, 0.0, 1.0) : unit_or_zero(-view_position);
     mat3 to_world = mat3(world_from_view);
-    vec3 facet, if_clear, normal = shading_normal(facet);
-    vec3 diffuse = base * (1.0 - finish.x) * (1.0 - transmission), reflectance = mix(vec3(0.04), base, finish.x);
-    Surface surface = Surface(to_world * view_position, to_world * facet, to_world * normal, to_world * to_eye, diffuse,
-                              reflectance, finish.y);
+    vec3 facet, plain_normal, if_clear, normal = shading_normal(facet, plain_normal);
+    vec3 diffuse = base * (1.0 - finish.x) * (1.0 - transmission), reflectance = mix(DIELECTRIC, base, finish.x);
+    if ((FEATURES & DRAW_SPECULAR_GLOSSINESS) != 0) {
+        // This older model's map has the specular colour, and glossiness in alpha.
+        reflectance = specular_factor.rgb * finish_texel.rgb;
+        diffuse *= 1.0 - max(reflectance.r, max(reflectance.g, reflectance.b));
+        finish.y = 1.0 - (1.0 - roughness_factor) * finish_texel.a;
+    }
+    vec4 sheen = sheen_factors * vec4(map_or_white(sheen_map, MAP_SHEEN).rgb, 1.0);
+    vec2 coat = coat_factors.xy * vec2(map_or_white(coat_map, MAP_CLEAR_COAT).r, 1.0);
+    Surface surface = Surface(to_world * view_position, to_world * facet, to_world * plain_normal, to_world * normal,
+                              to_world * to_eye, diffuse, reflectance, finish.y, sheen, coat);
     from_lights = direct_light(surface, if_clear);
     return emitted * glow_gain + from_lights + occlusion * ambient_light(surface);
 }
@@ -125,13 +134,14 @@ void main() {
     bool sweeps = (FEATURES & DRAW_SWEEPS_TEXTURE) != 0;
     vec4 base = sweeps ? swept_base_colour(travel_px) : map_or_white(base_colour_map, MAP_BASE_COLOUR);
     base *= base_colour_factor * (IS_ANTIALIASED ? clamp(vertex_colour, 0.0, 1.0) : vertex_colour);
-    vec2 finish = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS).bg * vec2(metallic_factor, roughness_factor);
+    vec4 finish_texel = map_or_white(metallic_roughness_map, MAP_METALLIC_ROUGHNESS);
+    vec2 finish = finish_texel.bg * vec2(metallic_factor, roughness_factor);
     // Coverage is how much of the pixel the surface fills. Glass lets light through even where it does.
     float coverage = TRANSMITS && is_blended == 0u ? step(alpha_cutoff, base.a) : clamp(base.a, 0.0, 1.0);
     float transmission = TRANSMITS ? transmission_factor * map_or_white(transmission_map, MAP_TRANSMISSION).r : 0.0;
     float passing = transmission * (1.0 - finish.x), alpha = TRANSMITS ? coverage * (1.0 - passing) : base.a;
 #ifdef COLOUR
-    vec3 from_lights, colour = shade(base.rgb, finish, transmission, from_lights);
+    vec3 from_lights, colour = shade(base.rgb, finish, finish_texel, transmission, from_lights);
     // Reject negative values and NaN. As unsigned bits both compare above infinity, which holds even under fast math.
     bvec3 is_light = lessThanEqual(floatBitsToUint(colour), uvec3(0x7f800000u));
     colour = mix(vec3(0.0), min(colour, LARGEST_HALF), is_light);
@@ -153,6 +163,10 @@ void main() {
     // Only a view's first fragment in each texel passes the depth test.
     gl_FragDepth = swept_terms.z;
 #endif
+    if (COVER == COVER_SHADOW && TRANSMITS) {
+        // Dark glass stops light as an opaque thing does.
+        alpha = coverage * (1.0 - passing * min(max(base.r, max(base.g, base.b)), 1.0));
+    }
 #ifdef SAMPLE_MASK
     gl_SampleMask[0] = samples_inside_cutout();
 #else

@@ -2,19 +2,9 @@
 #include "scene/lights.glsl"
 #include "scene/shadows.glsl"
 #include "scene/sky.glsl"
+#include "scene/surface.glsl"
 
 layout(set = 0, binding = BIND_CONTACT) uniform sampler2D contact_image;
-
-struct Surface {
-    // Relative to the camera.
-    vec3 position;
-    vec3 facet;
-    vec3 normal;
-    vec3 to_eye;
-    vec3 diffuse;
-    vec3 reflectance;
-    float roughness;
-};
 
 const vec3 UP = vec3(0.0, 1.0, 0.0);
 
@@ -24,23 +14,11 @@ const float FLOOR_ALPHA_GAIN = 256.0;
 
 // A white, matte floor.
 Surface level_floor(vec3 position) {
-    return Surface(position, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0);
+    return Surface(position, UP, UP, UP, UP, vec3(1.0), vec3(0.0), 1.0, vec4(0.0), vec2(0.0));
 }
 
 float brightness(vec3 colour) {
     return dot(colour, vec3(1.0 / 3.0));
-}
-
-// Lambert plus GGX, times the cosine.
-vec3 reflected(Surface surface, vec3 to_light) {
-    float facing_light = max(dot(surface.normal, to_light), 0.0);
-    float facing_eye = max(dot(surface.normal, surface.to_eye), 1e-3);
-    float facing_half = max(dot(surface.normal, normalize(to_light + surface.to_eye)), 0.0);
-    float alpha = max(surface.roughness * surface.roughness, 0.02);
-    float spread = facing_half * facing_half * (alpha * alpha - 1.0) + 1.0;
-    float visibility = 0.5 / mix(2.0 * facing_light * facing_eye, facing_light + facing_eye, alpha);
-    float highlight = alpha * alpha / (spread * spread) * visibility;
-    return facing_light * (surface.diffuse + surface.reflectance * highlight);
 }
 
 // `if_clear` receives the same light without shadows.
@@ -58,16 +36,6 @@ vec3 direct_light(Surface surface, out vec3 if_clear) {
         }
     } while ((LIGHTS & LIGHTS_MANY) != 0 && ++index < light_count);
     return sum;
-}
-
-// The sky's reflection fades to its irradiance with roughness.
-vec3 ambient_light(Surface surface) {
-    float turned_away = 1.0 - max(dot(surface.normal, surface.to_eye), 1e-3), grazing = turned_away * turned_away;
-    vec3 edge_on = max(surface.reflectance, 1.0 - surface.roughness);
-    vec3 fresnel = mix(surface.reflectance, edge_on, grazing * grazing * turned_away);
-    vec3 irradiance = sky_irradiance(surface.normal);
-    vec3 mirrored = mix(sky_radiance(reflect(-surface.to_eye, surface.normal)), irradiance, surface.roughness);
-    return (surface.diffuse * irradiance + fresnel * mirrored) * ambient_gain;
 }
 
 // The shadow catcher: the backdrop, darkened by the fraction of direct and sky light that shadows take from a level

@@ -1,6 +1,7 @@
 #version 450
 // The sky: infinitely far, so only the camera's turning moves it.
 #include "scene/common.glsl"
+#include "scene/lights.glsl"
 #include "scene/sky.glsl"
 #include "scene/targets.glsl"
 

@@ -1,4 +1,5 @@
 // The sky, which is both backdrop and ambient light. Directions are in world space.
+#include "scene/environment.glsl"
 
 layout(set = 0, binding = BIND_CLOUDS) uniform sampler2D cloud_image;
 
@@ -13,6 +14,9 @@ vec3 sky_radiance(vec3 direction) {
 
 // Divided by pi, like all light here, so it equals the radiance that a white Lambertian surface reflects.
 vec3 sky_irradiance(vec3 normal) {
+    if (HAS_ENVIRONMENT) {
+        return environment_irradiance(normal);
+    }
     return mix(vec3(0.2, 0.18, 0.16), vec3(0.32, 0.38, 0.48), 0.5 + 0.5 * normal.y);
 }
 
@@ -29,5 +33,8 @@ vec4 backdrop() {
     float cloud = textureLod(cloud_image, on_cloud_deck * 0.16, 0.0).a * smoothstep(0.0, 0.15, direction.y);
     float sun = smoothstep(0.9994, 0.9997, dot(direction, to_sun.xyz));
     vec3 sky = mix(sky_radiance(direction), vec3(0.92, 0.92, 0.94), cloud) * sky_gain + sun * sun_disc.rgb;
+    if ((LIGHTS & LIGHTS_ENVIRONMENT_SHOWN) != 0) {
+        sky = environment_at(panorama_uv(direction), 0.0) * sky_gain;
+    }
     return vec4(background.a > 0.0 ? background.rgb : min(sky, LARGEST_HALF), backdrop_alpha);
 }

@@ -11,6 +11,7 @@ use super::footage_output::{self, Output};
 use super::frames::{self, PICTURE_KINDS, destination};
 use super::options::shutter_position;
 use super::sequences::{self, Span, parse_frame, parse_span};
+use super::shutter::{self, Shutter};
 use super::wrong_usage;
 use crate::error::check_range;
 use crate::footage::filter::Filters;
@@ -44,7 +45,7 @@ pub struct Arguments {
     #[arg(hide = true)]
     more_inputs: Vec<PathBuf>,
     /// A .exr, .png, .gif, .mp4 or .webm file, with the frame's number marked in the same ways
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
     /// Only this frame; its neighbours are still read [default: every frame found]
     #[arg(long, value_name = "K", value_parser = parse_frame, conflicts_with = "frames", allow_hyphen_values = true)]
@@ -68,9 +69,9 @@ pub struct Arguments {
     /// How to blur
     #[arg(long, value_parser = one_of(&METHODS), default_value = "layered", help_heading = "Blur")]
     method: Method,
-    /// Shutter angle: the exposure lasts DEGREES / 360 frames; Blender's 0.5 is 180
-    #[arg(long, value_name = "DEGREES", default_value_t = 180.0, allow_negative_numbers = true, help_heading = "Blur")]
-    shutter: f32,
+    /// Shutter angle: the exposure lasts DEGREES / 360 frames; Blender's 0.5 is 180. Or a time, such as 1/48, with --fps
+    #[arg(long, value_name = "DEGREES", value_parser = shutter::parse, default_value = "180", allow_negative_numbers = true, help_heading = "Blur")]
+    shutter: Shutter,
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
@@ -95,11 +96,12 @@ pub struct Arguments {
 
 impl Arguments {
     fn settings(&self) -> Result<BlurSettings> {
-        check_range("the shutter angle", self.shutter, 0.0, 3600.0)?;
+        let shutter_degrees = self.shutter.degrees(self.display.fps)? as f32;
+        check_range("the shutter angle", shutter_degrees, 0.0, 3600.0)?;
         self.view.check_for(self.method)?;
         let settings = BlurSettings {
             filter: if self.view == View::Sharp { Filter::Off } else { self.method.filter() },
-            shutter_degrees: self.shutter,
+            shutter_degrees,
             shutter_position: self.shutter_position,
             samples: self.samples,
             show_tiles: self.view == View::Tiles,

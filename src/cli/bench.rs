@@ -32,6 +32,7 @@ pub struct Arguments {
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let settings = args.options.settings(Method::Layered)?;
+    args.options.warn_of_ignored(&settings);
     let mut renderer = args.options.renderer(&args.scene, &settings, validation)?;
     let cost = renderer.measure(args.frame, args.options.eye, &settings, args.runs)?;
     let device = &renderer.frames.context.adapter.name;

@@ -26,7 +26,7 @@ pub struct Arguments {
     /// A built-in scene, or a .gltf or .glb file
     scene: PathBuf,
     /// The folder for each method's frame and error map, sheet.png, errors.png and compare.json
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
     /// The frame to compare
     #[arg(long, value_name = "K", default_value_t = 15)]

@@ -34,7 +34,7 @@ pub struct Options {
     tone_map: Option<ToneMap>,
     /// A video's frames a second [default: the files' own, or else 24]
     #[arg(long, value_parser = parse_fps)]
-    fps: Option<f64>,
+    pub fps: Option<f64>,
 }
 
 pub struct Output<'a> {

@@ -103,7 +103,11 @@ fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
         writeln!(text, "  {index}  {:?}: {lens}{node}", camera.name)?;
     }
     if scene.cameras.is_empty() {
-        writeln!(text, "  none: the model is framed over its whole animation")?;
+        writeln!(
+            text,
+            "  none: the model is {}",
+            if animator.follows_model() { "followed" } else { "framed automatically" }
+        )?;
     }
     Ok(text)
 }

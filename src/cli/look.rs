@@ -1,12 +1,19 @@
 //! The options for light, and for finishing the picture.
 
+use std::path::PathBuf;
+
 use super::choice::one_of;
 use crate::RenderSettings;
 use crate::gpu::encode::ToneMap;
+use crate::render::environment::Panorama;
+use crate::render::settings::Surroundings;
 
 #[derive(clap::Args)]
 pub struct Look {
-    /// Scales the light that comes from the sky; 0 removes it
+    /// An equirectangular .hdr or .exr file that lights the scene and is its sky; or `studio`, or `sky` [default: sky]
+    #[arg(long, value_name = "FILE|studio", help_heading = "Light")]
+    environment: Option<PathBuf>,
+    /// Scales the light that comes from the sky or the environment; 0 removes it
     #[arg(long, value_name = "X", default_value_t = 1.0, help_heading = "Light")]
     ambient: f64,
     /// Exposure in stops; at 0, radiance 1 gives pixel value 1 [default: 0; automatic for a file with lights]
@@ -19,8 +26,8 @@ pub struct Look {
     #[arg(long, help_heading = "Light")]
     no_scene_lights: bool,
 
-    /// Preset for showing a model: --antialias --ground --tone-map neutral --steps auto, and --camera close if it
-    /// has no camera
+    /// Preset for showing a model: --antialias --ground --tone-map neutral --steps auto, the studio's light, and
+    /// --camera close if it has no camera
     #[arg(long, help_heading = "Finish")]
     pub studio: bool,
     /// Use 4x MSAA for colour; the reference method jitters its sub-frames instead
@@ -50,9 +57,24 @@ enum Background {
 }
 
 impl Look {
+    fn surroundings(&self) -> Option<Surroundings> {
+        Some(match self.environment.as_ref()?.to_str() {
+            Some("sky") => Surroundings::Sky,
+            Some("studio") => Surroundings::Studio,
+            _ => Surroundings::File,
+        })
+    }
+
+    /// The file that `--environment` names, if it names one, and what it holds.
+    pub fn panorama(&self) -> anyhow::Result<Option<(PathBuf, Panorama)>> {
+        let file = self.environment.clone().filter(|_| self.surroundings() == Some(Surroundings::File));
+        file.map(|file| super::environment::read(&file).map(|panorama| (file, panorama))).transpose()
+    }
+
     /// Settings with these options applied, and defaults for everything else.
     pub fn settings(&self) -> RenderSettings {
         let plain = RenderSettings {
+            surroundings: self.surroundings().unwrap_or(Surroundings::Sky),
             ambient: self.ambient,
             exposure: self.exposure,
             shadows: !self.no_shadows,
@@ -70,7 +92,8 @@ impl Look {
     /// Applies the `--studio` preset, except where another option overrides it.
     pub fn with_studio(&self, settings: RenderSettings) -> RenderSettings {
         let tone_map = self.tone_map.unwrap_or(ToneMap::Neutral);
-        RenderSettings { antialias: !self.no_antialias, ground: !self.no_ground, tone_map, ..settings }
+        let surroundings = self.surroundings().unwrap_or(Surroundings::StudioLight);
+        RenderSettings { surroundings, antialias: !self.no_antialias, ground: !self.no_ground, tone_map, ..settings }
     }
 }
 

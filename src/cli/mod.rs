@@ -5,6 +5,7 @@ mod apply;
 mod bench;
 mod choice;
 mod compare;
+mod environment;
 mod footage;
 mod footage_output;
 mod frames;
@@ -13,9 +14,11 @@ mod look;
 mod options;
 mod render;
 mod sequences;
+mod shutter;
 mod sink;
 mod window;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -75,7 +78,11 @@ pub fn run() -> ExitCode {
             unsafe { std::env::set_var(name, folder) };
         }
     }
-    let cli = Cli::parse_from(crate::shell::arguments());
+    let words: Vec<OsString> = crate::shell::arguments().collect();
+    if let Some(advice) = missing_subcommand(&words) {
+        Cli::command().error(clap::error::ErrorKind::InvalidSubcommand, printable(&advice)).exit();
+    }
+    let cli = Cli::parse_from(words);
     if log::set_logger(&Messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
@@ -96,6 +103,29 @@ pub fn run() -> ExitCode {
         }
     };
     outcome.into()
+}
+
+/// With no subcommand the first word is taken for a scene, so clap cannot tell that one was meant.
+fn missing_subcommand(words: &[OsString]) -> Option<String> {
+    let (command, first) = (Cli::command(), words.get(1)?.to_str()?);
+    let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
+    if names.contains(&first) {
+        return None;
+    }
+    let is_scene = first.starts_with('-')
+        || Path::new(first).exists()
+        || crate::scene::builtin::ALL.iter().any(|scene| scene.name == first);
+    let writes = words
+        .iter()
+        .filter_map(|word| word.to_str())
+        .any(|word| ["-o", "--out"].contains(&word.split('=').next().unwrap_or(word)));
+    match crate::spelling::closest(first, names).filter(|_| !is_scene) {
+        Some(meant) => Some(format!("there is no command {first:?}; did you mean `vblur {meant}`?")),
+        None => writes.then(|| {
+            "the window writes no files; start with `vblur render`, or `vblur apply` for another renderer's frames"
+                .into()
+        }),
+    }
 }
 
 /// The folder for caches on this system.

@@ -9,6 +9,9 @@ use glam::{DVec3, UVec2};
 
 use super::choice::one_of;
 use super::look::Look;
+use super::shutter::{self, Shutter};
+use crate::error::check_range;
+use crate::render::environment::Environment;
 use crate::render::settings::{SpriteEffect, View};
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
@@ -20,9 +23,9 @@ pub struct Options {
     /// How to blur [default: layered; in the window, object]
     #[arg(long, value_parser = one_of(&Method::ALL), help_heading = "Blur")]
     pub method: Option<Method>,
-    /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds [default: 180]
-    #[arg(long, value_name = "DEGREES", help_heading = "Blur")]
-    pub shutter: Option<f64>,
+    /// Shutter angle: the exposure lasts DEGREES / 360 / fps seconds. Or a time, such as 1/60 [default: 180]
+    #[arg(long, value_name = "DEGREES", value_parser = shutter::parse, help_heading = "Blur")]
+    pub shutter: Option<Shutter>,
     /// Where in the exposure the frame's instant lies
     #[arg(long, value_name = "POSITION", value_parser = shutter_position(), default_value = "centre", help_heading = "Blur")]
     shutter_position: ShutterPosition,
@@ -79,11 +82,14 @@ pub struct Options {
     /// The camera, or the node that holds it; `auto` and `close` frame the model [default: the first]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Picture")]
     camera: Option<String>,
+    /// Circle the model once in this many seconds, as a seamless loop
+    #[arg(long, value_name = "SECONDS", help_heading = "Picture")]
+    pub turntable: Option<f64>,
     /// Blur an isolated jump between two keyframes instead of treating it as a cut
     #[arg(long, help_heading = "Picture")]
     no_guess_cuts: bool,
     /// Use a fixed camera at this position instead of the scene's; yaw and pitch are in degrees
-    #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, allow_hyphen_values = true, help_heading = "Picture")]
+    #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parse_eye, conflicts_with = "turntable", allow_hyphen_values = true, help_heading = "Picture")]
     pub eye: Option<Eye>,
 
     #[command(flatten)]
@@ -109,7 +115,9 @@ impl Options {
             method: self.method.unwrap_or(default_method),
             size: self.size.into(),
             fps: self.fps,
-            shutter_degrees: self.shutter.unwrap_or(RenderSettings::default().shutter_degrees),
+            shutter_degrees: self
+                .shutter
+                .map_or(Ok(RenderSettings::default().shutter_degrees), |shutter| shutter.degrees(Some(self.fps)))?,
             shutter_position: self.shutter_position,
             samples: self.samples,
             shutter_curve: self.shutter_curve,
@@ -127,7 +135,32 @@ impl Options {
             view: self.view,
             ..self.look.settings()
         };
+        check_range("the turntable's seconds", self.turntable.unwrap_or(1.0), 0.01, 3600.0)?;
         Ok(settings.check().map(|()| settings)?)
+    }
+
+    /// For a command that runs one method.
+    pub fn warn_of_ignored(&self, settings: &RenderSettings) {
+        use Method::{Camera, Layered, Object, Reconstruct, Reference, Stretch};
+        let usual = RenderSettings::default();
+        let options: [(&str, bool, &[Method]); 7] = [
+            ("steps", self.steps.is_some_and(|steps| steps != Steps::Exactly(1)), &[Layered]),
+            ("samples", self.samples.is_some(), &[Camera, Object, Reconstruct, Layered, Reference]),
+            ("two-pass", self.two_pass, &[Object, Reconstruct]),
+            ("taps-each-way", self.taps_each_way.is_some(), &[Camera]),
+            ("separation", self.separation.is_some(), &[Camera]),
+            ("sprite-effect", self.sprite_effect != usual.sprite_effect, &[Stretch]),
+            ("sprite-step", self.sprite_step != usual.sprite_step_uv, &[Stretch]),
+        ];
+        for (name, _, methods) in
+            options.iter().filter(|(_, is_given, methods)| *is_given && !methods.contains(&settings.method))
+        {
+            let methods: Vec<String> = methods.iter().map(Method::to_string).collect();
+            log::warn!("{} ignores --{name}; it is for --method {}", settings.method, methods.join(" or "));
+        }
+        if self.samples.is_some() && settings.method == Layered && settings.auto_steps {
+            log::warn!("automatic steps ignore --samples; add --steps 1 for the filter, or --method reference");
+        }
     }
 
     /// `layered`, if a shutter was asked for that the simpler methods do not have.
@@ -142,19 +175,22 @@ impl Options {
             camera: self.camera.clone(),
             no_guess_cuts: self.no_guess_cuts,
             validation,
+            turntable: self.turntable,
         }
     }
 
     /// Loads a scene and opens a renderer on it.
     pub fn renderer(&self, name: &Path, settings: &RenderSettings, validation: Option<Validation>) -> Result<Renderer> {
-        let scene = super::load_scene(name)?;
+        let (scene, panorama) = (super::load_scene(name)?, self.look.panorama()?);
         let mut options = self.renderer_options(validation);
-        options.camera = options.camera.or(default_camera(&scene, self.look.studio));
+        options.camera = options.camera.or(default_camera(&scene, self.look.studio, self.turntable.is_some()));
         let opened = settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &options));
-        let renderer = opened.map_err(|error| match error {
+        let mut renderer = opened.map_err(|error| match error {
             Error::Invalid(reason) => Error::Invalid(format!("{}: {reason}", name.display())),
             other => other,
         })?;
+        renderer.scene.environments.file =
+            panorama.map(|(_, panorama)| Environment::new(&mut renderer.frames, &panorama)).transpose()?;
         if let Some(note) = renderer.scene.animator.choice_note().filter(|_| self.animation.is_none()) {
             log::info!("note: {}: {note}", name.display());
         }

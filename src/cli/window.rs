@@ -42,14 +42,15 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         && args.options.method.is_none()
         && args.frame.is_none()
         && args.split.is_none();
-    if opens_split {
-        settings.shutter_degrees = args.options.shutter.unwrap_or(DEMO_SHUTTER_DEGREES);
+    if opens_split && args.options.shutter.is_none() {
+        settings.shutter_degrees = DEMO_SHUTTER_DEGREES;
     }
     viewer::run(Launch {
         scene,
         name: args.scene.clone(),
         settings,
         studio_settings: args.options.look.with_studio(settings),
+        panorama: args.options.look.panorama()?,
         is_studio: args.options.look.studio,
         opens_split,
         options: args.options.renderer_options(validation),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::environment::Environments;
 use super::geometry::{Assets, Geometry};
 use super::light::Lights;
 use crate::error::Result;
@@ -14,6 +15,7 @@ pub struct GpuScene {
     pub assets: Assets,
     pub geometry: Geometry,
     pub lights: Lights,
+    pub environments: Environments,
     pub screen: ScreenPasses,
 }
 
@@ -21,7 +23,14 @@ impl GpuScene {
     pub fn new(frames: &mut Frames, animator: Animator) -> Result<Self> {
         let geometry = Geometry::new(frames.device())?;
         let assets = Assets::new(frames, &geometry.layouts, animator.data())?;
-        Ok(Self { animator, assets, geometry, lights: Lights::default(), screen: ScreenPasses::new(frames.device())? })
+        Ok(Self {
+            animator,
+            assets,
+            geometry,
+            lights: Lights::default(),
+            environments: Environments::default(),
+            screen: ScreenPasses::new(frames.device())?,
+        })
     }
 
     /// If this fails, the old animator stays in place.

@@ -2,6 +2,7 @@
 
 mod activity;
 mod draws;
+pub mod environment;
 mod exposure;
 mod frame;
 mod geometry;

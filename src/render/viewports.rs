@@ -65,6 +65,7 @@ impl Viewports {
         if let Some(truth) = truth_for(settings) {
             self.prepare(frames, scene, ViewportId::Truth, &truth)?;
         }
+        scene.environments.prepare(frames, settings.surroundings)?;
         scene.lights.prepare(frames, &scene.animator, settings)?;
         let settings = behind_view(settings);
         if self.0.get(&id).is_some_and(|viewport| viewport.targets.plan == Plan::new(&settings)) {

@@ -3,18 +3,21 @@
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 
 use super::animation::{Channel, Property};
 use super::bounds::{Bounds, Extent};
 use super::camera::{Camera, Eye, Lens};
+use super::cuts::Sizes;
 use super::data::SceneData;
+use super::flight::{self, Course};
 use super::framing::{self, Outline};
 use super::pose::{Pose, lens_with, world_from_node};
 use super::survey::{self, Survey};
 use super::timeline::{Clock, Timeline, Track};
 use super::{Scene, takes};
 use crate::error::{Error, Result};
+use crate::spelling::closest;
 
 /// The names of the two automatic cameras, which any scene can use. `auto` frames the model's bounding box, and `close`
 /// its outline.
@@ -25,8 +28,8 @@ const FRAMING_SAMPLES: u32 = 96;
 const SURVEY_SAMPLES: u32 = 23;
 
 /// The camera to ask for when none is named. `None` is the scene's first, or else the wide framing.
-pub fn default_camera(scene: &Scene, frames_closely: bool) -> Option<String> {
-    (frames_closely && scene.0.cameras.is_empty()).then(|| CLOSE_CAMERA.into())
+pub fn default_camera(scene: &Scene, frames_closely: bool, circles: bool) -> Option<String> {
+    (circles || (frames_closely && scene.0.cameras.is_empty())).then(|| CLOSE_CAMERA.into())
 }
 
 /// A frame's time. Objects and camera have separate clocks, so that either can be slowed.
@@ -72,7 +75,11 @@ pub struct Animator {
     camera_tracks: Vec<usize>,
     camera: Option<usize>,
     frames_closely: bool,
+    /// What the automatic cameras frame. With a course, it is where that starts.
     pub subject: Bounds,
+    course: Course,
+    /// The seconds in which the camera circles the subject.
+    pub turntable: Option<f64>,
     /// One for each primitive.
     pub extents: Vec<Extent>,
     /// These two are computed lazily, because they are slow and not every picture needs them.
@@ -98,8 +105,10 @@ impl Animator {
             Some(wish) => Some(find("camera", wish, &camera_names)?),
             None => (!data.cameras.is_empty()).then_some(0),
         };
+        let extents: Vec<Extent> = data.primitives.iter().map(Extent::of).collect();
+        let sizes = guesses_cuts.then(|| Sizes::of(data, &extents, || Pose::new(data, [].into_iter(), |_, (), _| {})));
         let (timeline, chosen) =
-            (Timeline::new(&data.clips, playing, guesses_cuts), camera.map(|camera| &data.cameras[camera]));
+            (Timeline::new(&data.clips, playing, sizes.as_ref()), camera.map(|camera| &data.cameras[camera]));
         let chain: HashSet<usize> =
             std::iter::successors(chosen.map(|camera| camera.node), |&node| data.nodes[node].parent).collect();
         let moves_camera = |channel: &Channel| match channel.property {
@@ -116,12 +125,51 @@ impl Animator {
             subject: Bounds::default(),
             survey: OnceLock::new(),
             outline: OnceLock::new(),
-            extents: data.primitives.iter().map(Extent::of).collect(),
+            course: Course::default(),
+            turntable: None,
+            extents,
         };
         // A scene with its own camera needs only a rough size.
         let spans = animator.spans(if camera.is_none() { FRAMING_SAMPLES } else { 0 });
-        animator.subject = framing::subject(data, &animator.extents, spans.map(|span| animator.pose(&span, 0.0)));
+        animator.subject =
+            framing::subject(data, &animator.extents, spans.clone().map(|span| animator.pose(&span, 0.0)));
+        let poses = spans.map(|span| animator.pose(&span, 0.0));
+        if let Some(found) =
+            flight::reframe((data, &animator.extents), poses, animator.subject, animator.timeline.loops)
+        {
+            (animator.subject, animator.course) = found;
+        }
         Ok(animator)
+    }
+
+    pub fn with_turntable(mut self, seconds: Option<f64>) -> Self {
+        // The turn has no beginning, so frame 0 moves like any other.
+        self.timeline.loops |= seconds.is_some() && self.timeline.end == 0.0;
+        Self { turntable: seconds, ..self }
+    }
+
+    /// The seconds of the turntable, or else of the animation.
+    pub fn duration(&self) -> f64 {
+        self.turntable.unwrap_or(self.timeline.end)
+    }
+
+    pub fn all_frames(&self, fps: f64) -> std::ops::Range<u32> {
+        self.turntable.map_or_else(|| self.timeline.all_frames(fps), |seconds| 0..turn_frames(seconds, fps) as u32)
+    }
+
+    pub fn follows_model(&self) -> bool {
+        !self.course.is_empty()
+    }
+
+    /// How far the automatic cameras have gone with the model, at `frames` from the span's frame.
+    fn followed(&self, span: &Span, frames: f64) -> DVec3 {
+        if self.course.is_empty() {
+            return DVec3::ZERO;
+        }
+        let (clock, start) = (span.object_clock(), self.timeline.late_start().unwrap_or(0.0));
+        let offset = if self.is_cut(span) { 0.0 } else { frames * (clock.now - clock.previous) };
+        let share = (self.timeline.time_in_lap(clock) + offset - start) / (self.timeline.end - start);
+        self.course.at(if self.timeline.loops { share } else { share.clamp(0.0, 1.0) })
     }
 
     /// Instants that cut the animation into this many equal parts.
@@ -145,8 +193,17 @@ impl Animator {
     }
 
     fn outline(&self) -> &Outline {
-        let poses = self.spans(FRAMING_SAMPLES).map(|span| self.pose(&span, 0.0));
-        self.outline.get_or_init(|| Outline::new(self.data(), &self.extents, poses))
+        let poses = self.spans(FRAMING_SAMPLES).map(|span| (self.pose(&span, 0.0), self.followed(&span, 0.0)));
+        // With the scene's own camera, `subject` holds only the first instant.
+        let whole = || framing::subject(self.data(), &self.extents, poses.clone().map(|(pose, _)| pose));
+        self.outline.get_or_init(|| {
+            Outline::new(
+                self.data(),
+                &self.extents,
+                poses.clone(),
+                if self.camera.is_none() { self.subject } else { whole() },
+            )
+        })
     }
 
     /// `None` if the scene has a floor of its own.
@@ -155,6 +212,11 @@ impl Animator {
         // A little lower, to stay clear of a flat underside.
         let centre = subject.centre().with_y(lowest - 1e-3 * subject.radius());
         (!has_floor).then_some(Ground { centre, subject_radius: subject.radius() })
+    }
+
+    /// As `ground`, but beneath a model that is followed.
+    pub fn ground_at(&self, span: &Span, frames: f64) -> Option<Ground> {
+        self.ground().map(|ground| Ground { centre: ground.centre + self.followed(span, frames).with_y(0.0), ..ground })
     }
 
     pub fn data(&self) -> &SceneData {
@@ -193,17 +255,26 @@ impl Animator {
         if let Some(flown) = span.now.eye {
             return flown.extrapolated(span.previous.eye.unwrap_or(flown), frames);
         }
-        let Some(camera) = self.camera() else {
-            return if self.frames_closely {
-                self.outline().close_eye(aspect)
-            } else {
-                framing::wide_eye(self.subject, aspect)
-            };
+        let clock = span.camera_clock();
+        let offset = frames * (clock.now - clock.previous);
+        let mut eye = match self.camera() {
+            Some(camera) => Eye::from_node(world_from_node(
+                self.data(),
+                camera.node,
+                self.camera_tracks(),
+                |channel, track, value| self.timeline.sample(channel, track, clock, offset, value),
+            )),
+            None if self.turntable.is_some() => self.outline().circling_eye(aspect),
+            None if self.frames_closely => self.outline().close_eye(aspect),
+            None => framing::wide_eye(self.subject, aspect),
         };
-        let (clock, tracks) = (span.camera_clock(), self.camera_tracks());
-        Eye::from_node(world_from_node(self.data(), camera.node, tracks, |channel, track, value| {
-            self.timeline.sample(channel, track, clock, frames * (clock.now - clock.previous), value)
-        }))
+        if let Some(seconds) = self.turntable {
+            let turns = (clock.now + offset) * clock.fps / turn_frames(seconds, clock.fps);
+            let (turn, axis) =
+                (DQuat::from_rotation_y(std::f64::consts::TAU * turns.rem_euclid(1.0)), self.subject.centre());
+            eye = Eye { position: axis + turn * (eye.position - axis), rotation: turn * eye.rotation };
+        }
+        Eye { position: eye.position + self.followed(span, frames), ..eye }
     }
 
     pub fn clip_from_world(&self, span: &Span, frames: f64, aspect: f64) -> glam::DMat4 {
@@ -242,17 +313,26 @@ impl Animator {
     }
 }
 
-/// Finds an item by its first name, then by its index, then by its second name.
+/// A turn takes a whole number of frames, so that it loops without a seam.
+fn turn_frames(seconds: f64, fps: f64) -> f64 {
+    (seconds * fps).round().max(1.0)
+}
+
+/// Finds an item by its first name, then by its index, then by its second name, and last in any letter case.
 fn find(kind: &str, wish: &str, names: &[[&str; 2]]) -> Result<usize> {
     let by_name = |which: usize| names.iter().position(|names| names[which] == wish);
     let by_index = || wish.parse().ok().filter(|&index: &usize| index < names.len());
-    by_name(0).or_else(by_index).or_else(|| by_name(1)).ok_or_else(|| {
+    let in_any_case =
+        || names.iter().position(|names| names.iter().any(|name| name.to_lowercase() == wish.to_lowercase()));
+    by_name(0).or_else(by_index).or_else(|| by_name(1)).or_else(in_any_case).ok_or_else(|| {
         let describe = |(index, &[first, second]): (usize, &[&str; 2])| match second {
             second if second.is_empty() || second == first => format!("{index} {first:?}"),
             second => format!("{index} {first:?} or {second:?}"),
         };
         let choices: Vec<String> = names.iter().enumerate().map(describe).collect();
         let choices = if choices.is_empty() { "none".into() } else { choices.join(", ") };
-        Error::Invalid(format!("there is no {kind} {wish:?}; the scene has {choices}"))
+        let meant = closest(wish, names.as_flattened().iter().copied())
+            .map_or(String::new(), |name| format!(" (did you mean {name:?}?)"));
+        Error::Invalid(format!("there is no {kind} {wish:?}{meant}; the scene has {choices}"))
     })
 }

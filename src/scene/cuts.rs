@@ -1,6 +1,11 @@
 //! Detects cuts: changes between two keys that are jumps rather than motion, and so must not be blurred.
 
 use super::animation::{Channel, Interpolation, Property};
+use super::bounds::Extent;
+use super::data::{Node, SceneData};
+use super::framing;
+use super::pieces::pieces;
+use super::pose::Pose;
 
 /// Exporters write a cut in an interpolated channel as two keys at almost the same time.
 const INSTANT_SECONDS: f32 = 1.1e-3;
@@ -14,6 +19,43 @@ const ACCOMPANIED_RATIO: f64 = 3.0;
 const LEAST_SHARE: f64 = 0.02;
 /// The smallest rotation that can be a cut: about two degrees.
 const LEAST_TURN: f64 = 0.017;
+/// Any other cut changes at least this share of the size of what it moves.
+const LEAST_CHANGE: f64 = 0.01;
+
+/// For each node, the size of what it carries, in the units of its own translation.
+#[derive(Default)]
+pub struct Sizes(Vec<f64>);
+
+impl Sizes {
+    /// A node that carries no mesh, such as a joint or a camera, has the size of the model.
+    pub fn of(scene: &SceneData, extents: &[Extent], rest: impl Fn() -> Pose) -> Self {
+        let (model, rest) = (framing::subject(scene, extents, [rest()].into_iter()).radius(), rest());
+        let mut radii = vec![0.0f64; scene.nodes.len()];
+        pieces(scene, extents, &rest)
+            .for_each(|piece| radii[piece.node] = radii[piece.node].max(piece.bounds.radius()));
+        for (node, parent) in scene.order.iter().rev().filter_map(|&node| Some((node, scene.nodes[node].parent?))) {
+            radii[parent] = radii[parent].max(radii[node]);
+        }
+        let size = |(node, radius): (&Node, f64)| {
+            let unit = node.parent.map(|parent| rest.world_from_node[parent].matrix3.determinant().abs().cbrt());
+            (if radius > 0.0 { radius.min(model) } else { model }) / unit.filter(|unit| unit.is_normal()).unwrap_or(1.0)
+        };
+        Self(scene.nodes.iter().zip(radii).map(size).collect())
+    }
+
+    /// Rounding noise in a channel at rest stands out from its neighbours too, but is smaller than this.
+    fn least_jump(&self, channel: &Channel) -> f64 {
+        let largest = || {
+            (0..=channel.last_key()).flat_map(|key| channel.value(key)).fold(0.0f32, |most, part| most.max(part.abs()))
+        };
+        match channel.property {
+            Property::Rotation => LEAST_TURN,
+            Property::Translation => LEAST_CHANGE * self.0.get(channel.subject).unwrap_or(&0.0),
+            Property::MorphWeights | Property::MorphWeight(_) => LEAST_CHANGE,
+            _ => LEAST_CHANGE * f64::from(largest()),
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Jump {
@@ -24,11 +66,13 @@ pub struct Jump {
 }
 
 /// For each channel, its jumps in order.
-pub fn find(channels: &[&Channel], guesses: bool) -> Vec<Vec<Jump>> {
+pub fn find(channels: &[&Channel], guesses: Option<&Sizes>) -> Vec<Vec<Jump>> {
     let mut lone: Vec<f32> = Vec::new();
-    for channel in channels.iter().filter(|_| guesses) {
-        let range = channel.range();
-        lone.extend((1..channel.times.len()).filter(|&key| is_lone(channel, key, range)).map(|key| channel.times[key]));
+    for (channel, sizes) in channels.iter().filter_map(|channel| Some((channel, guesses?))) {
+        let (range, least) = (channel.range(), sizes.least_jump(channel));
+        lone.extend(
+            (1..channel.times.len()).filter(|&key| is_lone(channel, key, range, least)).map(|key| channel.times[key]),
+        );
     }
     lone.sort_by(f32::total_cmp);
     let of_channel = |channel: &&Channel| {
@@ -91,11 +135,8 @@ fn toggles(channel: &Channel, key: usize) -> bool {
         && (switches(key - 1, key, key + 1) || switches(key, key - 1, key.wrapping_sub(2)))
 }
 
-fn is_lone(channel: &Channel, key: usize, range: f64) -> bool {
+fn is_lone(channel: &Channel, key: usize, range: f64, least: f64) -> bool {
     let distance = channel.distance(key - 1, key);
-    let is_large = || {
-        (distance > LEAST_SHARE * range || speed_around(channel, key) > Some(0.0))
-            && (channel.property != Property::Rotation || distance > LEAST_TURN)
-    };
-    distance > 0.0 && stands_out(channel, key, LONE_RATIO) && is_large()
+    let is_large = || distance > LEAST_SHARE * range || speed_around(channel, key) > Some(0.0);
+    distance > least && stands_out(channel, key, LONE_RATIO) && is_large()
 }

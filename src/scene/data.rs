@@ -218,6 +218,12 @@ pub struct Material {
     pub transmission: f32,
     pub metallic: f32,
     pub roughness: f32,
+    /// The reflectance of a specular-glossiness material, whose map takes the metallic-roughness map's place.
+    pub specular: Option<Vec3>,
+    /// Colour and roughness.
+    pub sheen: Vec4,
+    /// Strength and roughness.
+    pub clear_coat: Vec2,
     pub normal_scale: f32,
     pub occlusion_strength: f32,
     /// Indexed by the `MAP_` constants.
@@ -262,6 +268,9 @@ impl Default for Material {
             transmission: 0.0,
             metallic: 0.0,
             roughness: 0.8,
+            specular: None,
+            sheen: Vec4::ZERO,
+            clear_coat: Vec2::ZERO,
             normal_scale: 1.0,
             occlusion_strength: 1.0,
             maps: [None; MAP_COUNT as usize],

@@ -1,6 +1,6 @@
 //! The cameras that keep a scene's subject in view through its whole animation.
 
-use glam::{BVec3, DAffine3, DVec3};
+use glam::{BVec3, DAffine3, DQuat, DVec3};
 
 use super::bounds::{Bounds, Extent};
 use super::camera::{Eye, Lens};
@@ -69,6 +69,8 @@ pub struct Outline {
     pub subject: Bounds,
     /// Their bounds in depth slices, in the view space of `heading`.
     slices: [Bounds; Self::SLICES],
+    /// Their distances from the subject's upright axis (x) and heights above its centre (y), in level slices.
+    rings: [Bounds; Self::SLICES],
     pub lowest: f64,
     /// The scene has a floor or a room of its own.
     pub has_floor: bool,
@@ -78,15 +80,25 @@ impl Outline {
     const SLICES: usize = 64;
     const MOST_VERTICES: usize = 4_000_000;
 
-    pub fn new(scene: &SceneData, extents: &[Extent], poses: impl ExactSizeIterator<Item = Pose> + Clone) -> Self {
-        let subject = subject(scene, extents, poses.clone());
+    /// Each pose comes with how far the camera has followed the model by then.
+    pub fn new(
+        scene: &SceneData,
+        extents: &[Extent],
+        poses: impl ExactSizeIterator<Item = (Pose, DVec3)>,
+        subject: Bounds,
+    ) -> Self {
         let (view_from_world, radius): (DAffine3, f64) =
             (heading(subject, CLOSE_YAW).view_from_world(), subject.radius());
         let (room, step) =
             (subject.grown(0.05 * radius), (scene.vertex_count() * poses.len()).div_ceil(Self::MOST_VERTICES).max(1));
-        let mut outline =
-            Self { subject, slices: [Bounds::EMPTY; Self::SLICES], lowest: f64::INFINITY, has_floor: false };
-        for (turn, pose) in poses.enumerate() {
+        let mut outline = Self {
+            subject,
+            slices: [Bounds::EMPTY; Self::SLICES],
+            rings: [Bounds::EMPTY; Self::SLICES],
+            lowest: f64::INFINITY,
+            has_floor: false,
+        };
+        for (turn, (pose, followed)) in poses.enumerate() {
             for piece in pieces(scene, extents, &pose) {
                 let (size, primitive) = (piece.bounds.size(), &scene.primitives[piece.primitive]);
                 let is_level = extents[piece.primitive].faces_inward || size.y < 0.1 * size.x.min(size.z);
@@ -94,11 +106,15 @@ impl Outline {
                 // Each pose samples a different subset of the vertices.
                 let sampled = ((turn + piece.place) % step..primitive.vertices.len()).step_by(step);
                 let points = sampled.map(pose.vertex_placer(scene, piece.node, primitive, piece.copy));
-                for point in points.filter(|&point| room.contains(point)) {
+                for point in points.map(|point| point - followed).filter(|&point| room.contains(point)) {
+                    let from_axis = point - subject.centre();
+                    let ring = &mut outline.rings
+                        [(((0.5 + 0.5 * from_axis.y / radius) * Self::SLICES as f64) as usize).min(Self::SLICES - 1)];
+                    *ring = ring.with(DVec3::new(from_axis.with_y(0.0).length(), from_axis.y, 0.0));
                     let seen = view_from_world.transform_point3(point);
                     let slice = (((0.5 + 0.5 * seen.z / radius) * Self::SLICES as f64) as usize).min(Self::SLICES - 1);
                     (outline.slices[slice], outline.lowest) =
-                        (outline.slices[slice].with(seen), outline.lowest.min(point.y));
+                        (outline.slices[slice].with(seen), outline.lowest.min(point.y + followed.y));
                 }
             }
         }
@@ -107,9 +123,30 @@ impl Outline {
 
     /// The closest camera that keeps the whole subject in view and centred.
     pub fn close_eye(&self, aspect: f64) -> Eye {
+        self.eye_for(self.slices.iter().flat_map(|slice| slice.corners()), aspect)
+    }
+
+    /// The closest that keeps it in view from every side.
+    pub fn circling_eye(&self, aspect: f64) -> Eye {
+        const SIDES: u32 = 16;
+        let eye = heading(self.subject, CLOSE_YAW);
+        let (level, rims) = (
+            DQuat::from_rotation_x(-eye.angles().1),
+            self.rings.iter().flat_map(|ring| [ring.high, ring.high.with_y(ring.low.y)]),
+        );
+        let around = |rim: DVec3| {
+            (0..SIDES).map(move |side| {
+                level * DQuat::from_rotation_y(f64::from(side) * std::f64::consts::TAU / f64::from(SIDES)) * rim
+            })
+        };
+        self.eye_for(rims.flat_map(around), aspect)
+    }
+
+    /// The points are in the view space of `heading`.
+    fn eye_for(&self, points: impl Iterator<Item = DVec3> + Clone, aspect: f64) -> Eye {
         /// Leaves room for a streak and a shadow.
         const ROOM: f64 = 0.88;
-        let corners = || self.slices.iter().flat_map(|slice| slice.corners()).filter(|corner| corner.is_finite());
+        let corners = || points.clone().filter(|corner| corner.is_finite());
         let [across, up] = [(0, aspect), (1, 1.0)].map(|(axis, stretch): (usize, f64)| {
             let slope = slope() * ROOM * stretch;
             let [high, low] = [1.0, -1.0].map(|side| {

@@ -7,6 +7,7 @@ pub mod builtin;
 pub mod camera;
 mod cuts;
 pub mod data;
+mod flight;
 mod framing;
 mod gltf;
 pub mod light;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 use self::data::{Material, Primitive, SceneData};
 pub use self::pose::Pose;
 use crate::error::{Error, Result};
+use crate::spelling::closest;
 
 /// Meshes, materials, cameras, lights and animation clips. Cheap to clone.
 #[derive(Clone)]
@@ -62,10 +64,13 @@ impl Scene {
             Some(text) if builtin::ALL.iter().any(|scene| scene.name == text) => Self::builtin(text),
             _ if name.extension().is_none() && !name.exists() => Err(Error::File {
                 path: name.to_owned(),
-                reason: format!(
-                    "no such file or built-in scene; give a .gltf or .glb file, or one of {}",
-                    builtin::names()
-                ),
+                reason: match closest(&name.to_string_lossy(), builtin::ALL.iter().map(|scene| scene.name)) {
+                    Some(meant) => format!("no such file or built-in scene; did you mean {meant}?"),
+                    None => format!(
+                        "no such file or built-in scene; give a .gltf or .glb file, or one of {}",
+                        builtin::names()
+                    ),
+                },
             }),
             _ => Self::open(name),
         }

@@ -1,6 +1,10 @@
 //! Notes that tell the user how a scene will play.
 
-use super::animator::Animator;
+use glam::{DVec3, DVec4};
+
+use super::animator::{Animator, Span};
+use super::bounds::Bounds;
+use super::pieces::pieces;
 
 /// Longer lists of clip names are cut short.
 const MOST_NAMES: usize = 8;
@@ -35,6 +39,50 @@ impl Animator {
                 (fps * 1e3).round() / 1e3
             )
         })
+    }
+
+    /// A note for a turntable whose end will not meet its start, because the animation does not.
+    pub fn seam_note(&self) -> Option<String> {
+        let (seconds, lap) = (self.turntable?, self.timeline.end);
+        let laps = (seconds / lap).round().max(1.0);
+        let fitting = (laps * lap * 1e3).round() / 1e3;
+        (lap > 0.0 && (seconds - fitting).abs() > 0.02)
+            .then(|| format!("the animation will jump where the turn ends; --turntable {fitting} holds it whole"))
+    }
+
+    /// Why a frame shows next to nothing, if it does.
+    pub fn emptiness(&self, span: &Span, aspect: f64) -> Option<&'static str> {
+        /// As a share of the picture's height.
+        const SPECK: f64 = 0.03;
+        let (pose, clip_from_world) = (self.pose(span, 0.0), self.clip_from_world(span, 0.0, aspect));
+        let (mut seen, mut has_pieces, mut is_clipped) = (Bounds::EMPTY, false, false);
+        for piece in pieces(self.data(), &self.extents, &pose) {
+            let corners = || piece.bounds.corners().map(|corner| clip_from_world * corner.extend(1.0));
+            let is_beyond = |side: fn(DVec4) -> f64| corners().all(|corner| side(corner) > corner.w);
+            has_pieces = true;
+            if is_beyond(|clip| clip.x)
+                || is_beyond(|clip| -clip.x)
+                || is_beyond(|clip| clip.y)
+                || is_beyond(|clip| -clip.y)
+            {
+                continue;
+            }
+            if is_beyond(|clip| clip.z) || is_beyond(|clip| clip.w - clip.z) {
+                is_clipped |= corners().any(|corner| corner.w > 0.0);
+            } else if corners().any(|corner| corner.w <= 0.0) {
+                return None;
+            } else {
+                seen =
+                    seen.union(Bounds::around(corners().map(|clip| DVec3::new(clip.x * aspect, clip.y, 0.0) / clip.w)));
+            }
+        }
+        match seen.size().max_element() / 2.0 {
+            _ if !has_pieces => Some("all of the model is hidden or scaled to nothing; try another frame or clip"),
+            ..0.0 if is_clipped => Some("the model is beyond the camera's near or far plane; try --camera close"),
+            ..0.0 => Some("the model is out of the camera's view; try another frame, or --camera close"),
+            ..SPECK => Some("the model is a speck; try another frame, --camera close, or --eye"),
+            _ => None,
+        }
     }
 
     /// The times at which a jump is taken for a cut.

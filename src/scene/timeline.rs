@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::animation::{Channel, Clip, Interpolation, Property};
-use super::cuts::{self, Jump, LONGEST_FRAME_SECONDS};
+use super::cuts::{self, Jump, LONGEST_FRAME_SECONDS, Sizes};
 
 /// Files round their key times, even to milliseconds, so a time this close to a frame counts as that frame.
 const SLACK_FRAMES: f64 = 0.03;
@@ -56,7 +56,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(clips: &[Clip], playing: Vec<usize>, guesses_cuts: bool) -> Self {
+    pub fn new(clips: &[Clip], playing: Vec<usize>, guesses_cuts: Option<&Sizes>) -> Self {
         let places: Vec<(usize, usize)> = playing
             .iter()
             .flat_map(|&clip| (0..clips[clip].channels.len()).map(move |channel| (clip, channel)))
@@ -151,6 +151,11 @@ impl Timeline {
         (lap, self.start + (since_start - lap * period).clamp(0.0, period))
     }
 
+    /// The time within its lap.
+    pub fn time_in_lap(&self, clock: Clock) -> f64 {
+        self.lap_and_time(clock.now, clock.fps).1
+    }
+
     /// Whether nothing came before this frame.
     pub fn begins(&self, clock: Clock) -> bool {
         clock.previous < 0.0 && !self.loops
@@ -241,7 +246,7 @@ mod tests {
     fn played(interpolation: Interpolation, times: &[f32], values: &[f32]) -> Played {
         let channel = Channel::new(0, Property::MorphWeights, interpolation, times.into(), values.into());
         let clips = [Clip::new(String::new(), vec![channel])];
-        let timeline = Timeline::new(&clips, vec![0], true);
+        let timeline = Timeline::new(&clips, vec![0], Some(&Sizes::default()));
         Played(clips, timeline)
     }
 

@@ -3,10 +3,13 @@
 use std::fmt::Display;
 
 use super::controls::Controls;
+use crate::gpu::encode::ToneMap;
+use crate::render::settings::Surroundings;
+use crate::scene::animator::FRAMING_CAMERA;
 use crate::shell::{self, not_an_option};
 use crate::{Method, RenderSettings};
 
-pub fn command_line(controls: &Controls) -> String {
+pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     let Controls { selection, settings, playback, .. } = controls;
     let default = RenderSettings::default();
     let mut words = vec!["vblur".to_owned(), "render".to_owned(), not_an_option(&selection.scene)];
@@ -19,33 +22,65 @@ pub fn command_line(controls: &Controls) -> String {
     fn changed<T: PartialEq + Display>(value: T, default: T) -> Option<String> {
         (value != default).then(|| value.to_string())
     }
+    // Sliders leave noise in the last digits.
+    let tidy = |value: f64| (value * 1e9).round() / 1e9;
+    let is_for = |methods: &[Method]| methods.contains(&settings.method);
+    let is_auto = settings.auto_steps && is_for(&[Method::Layered]);
     option("method", Some(settings.method.to_string()));
     option("frame", Some(playback.frame(settings.fps).to_string()));
     option("size", Some(format!("{}x{}", settings.size[0], settings.size[1])));
     option("fps", changed(settings.fps, default.fps));
-    option("shutter", changed(settings.shutter_degrees, default.shutter_degrees));
+    option("shutter", changed(tidy(settings.shutter_degrees), default.shutter_degrees));
     option("shutter-position", changed(settings.shutter_position, default.shutter_position));
-    option("samples", settings.samples.map(|samples| samples.to_string()));
+    option("samples", settings.samples.filter(|_| !is_auto).map(|samples| samples.to_string()));
     option("shutter-curve", changed(settings.shutter_curve, default.shutter_curve));
-    option("rolling-shutter", changed(settings.rolling_shutter, default.rolling_shutter));
-    let is_auto = settings.auto_steps && settings.method == Method::Layered;
-    option("steps", if is_auto { Some("auto".into()) } else { changed(settings.steps, default.steps) });
+    option("rolling-shutter", changed(tidy(settings.rolling_shutter), default.rolling_shutter));
+    option(
+        "steps",
+        if is_auto {
+            Some("auto".into())
+        } else {
+            changed(settings.steps, default.steps).filter(|_| is_for(&[Method::Layered]))
+        },
+    );
     option("supersample", changed(settings.supersample, default.supersample));
     // For one frame, a change of speed is a change of motion.
-    option("camera-motion", changed(settings.camera_motion * playback.camera_speed, 1.0));
-    option("object-motion", changed(settings.object_motion * playback.object_speed, 1.0));
-    option("taps-each-way", settings.taps_each_way.map(|taps| taps.to_string()));
-    option("separation", settings.separation.map(|separation| separation.to_string()));
-    option("sprite-effect", changed(settings.sprite_effect, default.sprite_effect));
-    option("sprite-step", changed(settings.sprite_step_uv, default.sprite_step_uv));
+    option("camera-motion", changed(tidy(settings.camera_motion * playback.camera_speed), 1.0));
+    option("object-motion", changed(tidy(settings.object_motion * playback.object_speed), 1.0));
+    option("taps-each-way", settings.taps_each_way.filter(|_| is_for(&[Method::Camera])).map(|taps| taps.to_string()));
+    option(
+        "separation",
+        settings.separation.filter(|_| is_for(&[Method::Camera])).map(|separation| separation.to_string()),
+    );
+    option(
+        "sprite-effect",
+        changed(settings.sprite_effect, default.sprite_effect).filter(|_| is_for(&[Method::Stretch])),
+    );
+    option(
+        "sprite-step",
+        changed(settings.sprite_step_uv, default.sprite_step_uv).filter(|_| is_for(&[Method::Stretch])),
+    );
     option("view", changed(settings.view, default.view));
     let colour = settings.background.map(|[red, green, blue]| format!("{red:02x}{green:02x}{blue:02x}"));
     option("background", if settings.transparent { Some("transparent".into()) } else { colour });
-    option("ambient", changed(settings.ambient, default.ambient));
-    option("exposure", settings.exposure.map(|stops| stops.to_string()));
-    option("tone-map", changed(settings.tone_map, default.tone_map));
+    option("ambient", changed(tidy(settings.ambient), default.ambient));
+    option("exposure", settings.exposure.map(|stops| tidy(stops).to_string()));
+    // Only `--studio` gives the studio's light without its walls, and the rest of that preset may need undoing.
+    let is_studio = settings.surroundings == Surroundings::StudioLight;
+    option("tone-map", changed(settings.tone_map, if is_studio { ToneMap::Neutral } else { default.tone_map }));
+    option(
+        "steps",
+        Some("1".into()).filter(|_| is_studio && is_for(&[Method::Layered]) && !is_auto && settings.steps == 1),
+    );
+    let file =
+        controls.environment.as_deref().filter(|_| settings.surroundings == Surroundings::File).map(not_an_option);
+    option("environment", file.or((settings.surroundings == Surroundings::Studio).then(|| "studio".into())));
+    let circles = selection.turntable.filter(|_| playback.now().eye.is_none());
+    option("turntable", circles.map(|seconds| seconds.to_string()));
     option("animation", selection.animation.clone());
-    option("camera", selection.camera.clone());
+    // Those two options choose a camera, if none is named.
+    let first_camera = if has_cameras { circles.map(|_| "0") } else { is_studio.then_some(FRAMING_CAMERA) };
+    option("camera", selection.camera.clone().or(first_camera.map(Into::into)));
     option(
         "eye",
         playback.now().eye.map(|eye| {
@@ -54,10 +89,11 @@ pub fn command_line(controls: &Controls) -> String {
         }),
     );
     let switches = [
-        ("--two-pass", settings.two_pass),
+        ("--two-pass", settings.two_pass && settings.method.looks_back()),
         ("--no-guess-cuts", !controls.guesses_cuts),
-        ("--antialias", settings.antialias),
-        ("--ground", settings.ground),
+        ("--studio", is_studio),
+        (if is_studio { "--no-antialias" } else { "--antialias" }, settings.antialias != is_studio),
+        (if is_studio { "--no-ground" } else { "--ground" }, settings.ground != is_studio),
         ("--no-shadows", !settings.shadows),
         ("--no-scene-lights", !settings.scene_lights),
     ];

@@ -8,12 +8,19 @@ use super::playback::Playback;
 use crate::render::settings::View;
 use crate::{Method, RenderSettings};
 
+const OPENING_CAPTION: &str = "These two are the classic blurs. Press T for the best, layered, beside the truth.";
+const CAMERA_CAPTION: &str = "Camera blur sees only the camera's motion. Look for moving things that stay sharp, and for what the camera follows being smeared. Tab: object blur. T: the best.";
+const OBJECT_CAPTION: &str = "Object blur smears each pixel along its own velocity. Look for hard front edges and see-through trails. Tab: camera blur. T: the best.";
+const TRUTH_CAPTION: &str =
+    "Left: layered. Right: the truth, from many drawings. Pause with Space for it to refine, and drag the line.";
+
 /// What is shown.
 #[derive(Clone, PartialEq)]
 pub struct Selection {
     pub scene: PathBuf,
     pub animation: Option<String>,
     pub camera: Option<String>,
+    pub turntable: Option<f64>,
 }
 
 impl Selection {
@@ -44,6 +51,9 @@ pub struct Notice {
 
 pub struct Controls {
     pub selection: Selection,
+    pub environment: Option<PathBuf>,
+    /// What is shown, and what to look for.
+    pub caption: Option<&'static str>,
     pub guesses_cuts: bool,
     /// A file with no camera opens in the close framing.
     pub frames_closely: bool,
@@ -72,7 +82,9 @@ impl Controls {
         Self {
             guesses_cuts: !launch.options.no_guess_cuts,
             frames_closely: launch.is_studio,
-            selection: Selection { scene: launch.name.clone(), animation, camera },
+            selection: Selection { scene: launch.name.clone(), animation, camera, turntable: launch.options.turntable },
+            environment: launch.panorama.as_ref().map(|(path, _)| path.clone()),
+            caption: launch.opens_split.then_some(OPENING_CAPTION),
             settings: launch.settings,
             playback: Playback::new(launch.paused_at, launch.settings.fps, launch.eye),
             steering: Steering::default(),
@@ -91,7 +103,8 @@ impl Controls {
     }
 
     pub fn set_method(&mut self, method: Method) {
-        self.settings = self.settings.with_method(method);
+        (self.settings, self.caption) = (self.settings.with_method(method), None);
+        self.dismiss_error();
         if std::mem::take(&mut self.is_opening_split) {
             (self.split_shown, self.split_method) = (false, Method::Layered);
         }
@@ -99,12 +112,26 @@ impl Controls {
 
     /// Sets the split for the user. Once they change it, it no longer counts as the opening split.
     pub fn set_split(&mut self, is_shown: bool, method: Method) {
-        self.is_opening_split &= (is_shown, method) == (self.split_shown, self.split_method);
+        if (is_shown, method) != (self.split_shown, self.split_method) {
+            (self.is_opening_split, self.caption) = (false, None);
+        }
         (self.split_shown, self.split_method) = (is_shown, method);
     }
 
     pub fn toggle_camera_and_object(&mut self) {
         self.set_method(if self.settings.method == Method::Camera { Method::Object } else { Method::Camera });
+        self.caption = Some(if self.settings.method == Method::Camera { CAMERA_CAPTION } else { OBJECT_CAPTION });
+    }
+
+    pub fn show_best_against_truth(&mut self) {
+        self.set_method(Method::Layered);
+        self.set_split(true, Method::Reference);
+        (self.settings.view, self.caption) = (View::Result, Some(TRUTH_CAPTION));
+    }
+
+    /// The user has gone on to something else.
+    pub fn dismiss_error(&mut self) {
+        self.notice.take_if(|notice| notice.is_error);
     }
 
     pub fn next_view(&mut self) {

@@ -11,7 +11,7 @@ use crate::Method;
 
 /// The key help that the panel shows, row by row.
 pub const HELP: [&[(&str, &str)]; 7] = [
-    &[("Tab", "camera or object blur")],
+    &[("Tab", "camera or object"), ("T", "best and truth")],
     &[("1-7", "method"), ("X", "split"), ("V", "next view")],
     &[("Space", "pause"), ("Left, Right", "step")],
     &[("W A S D Q E", "fly"), ("Wheel", "closer")],
@@ -67,6 +67,7 @@ impl Keyboard {
             KeyCode::ArrowRight => controls.playback.step(1, controls.settings.fps),
             _ if event.repeat => {}
             KeyCode::Tab => controls.toggle_camera_and_object(),
+            KeyCode::KeyT => controls.show_best_against_truth(),
             KeyCode::Space => controls.playback.paused ^= true,
             KeyCode::KeyV => controls.next_view(),
             KeyCode::KeyX => controls.set_split(!controls.split_shown, controls.split_method),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::render::environment::Panorama;
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
 use crate::{Method, RenderSettings, RendererOptions, Scene};
@@ -13,6 +14,8 @@ pub struct Launch {
     /// The same settings with `--studio`, which is the default on a GPU.
     pub studio_settings: RenderSettings,
     pub is_studio: bool,
+    /// What `--environment` names, and holds.
+    pub panorama: Option<(PathBuf, Panorama)>,
     /// No method, frame or split was asked for, so the window opens with object and camera blur side by side.
     pub opens_split: bool,
     pub options: RendererOptions,
@@ -28,7 +31,8 @@ impl Launch {
         if !is_cpu {
             (self.settings, self.is_studio) = (self.studio_settings, true);
         }
-        self.options.camera = self.options.camera.or(default_camera(&self.scene, self.is_studio));
+        self.options.camera =
+            self.options.camera.or(default_camera(&self.scene, self.is_studio, self.options.turntable.is_some()));
         self
     }
 }
@@ -48,6 +52,7 @@ mod tests {
                 settings,
                 studio_settings: RenderSettings { antialias: true, ..settings },
                 is_studio: false,
+                panorama: None,
                 opens_split: false,
                 options: RendererOptions::default(),
                 eye: None,

@@ -76,6 +76,10 @@ impl Overlay {
         self.input.egui_ctx().egui_wants_keyboard_input()
     }
 
+    pub fn has_open_list(&self) -> bool {
+        egui::Popup::is_any_open(self.input.egui_ctx())
+    }
+
     pub fn handle(&mut self, window: &Window, event: &WindowEvent) {
         let _ = self.input.on_window_event(window, event);
     }

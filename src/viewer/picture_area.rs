@@ -31,8 +31,9 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, scene: &SceneData, rendered_si
         refusals.map(|reason| (format!("Shown with no blur: {reason}"), true)).collect();
     lines.extend(controls.notice.iter().map(|notice| (notice.text.clone(), notice.is_error)));
     lines.extend(controls.settings.view.legend(rendered_size).map(|legend| (legend, false)));
+    lines.extend(controls.caption.map(|caption| (caption.into(), false)));
     if !lines.is_empty() && messages(ui, area, &lines) {
-        controls.notice = None;
+        (controls.notice, controls.caption) = (None, None);
     }
     area
 }

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result};
 use ash::vk;
 use glam::{UVec2, Vec2};
-use winit::event::WindowEvent;
+use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
+use winit::keyboard::KeyCode;
 use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use winit::window::Window;
 
@@ -29,7 +30,9 @@ use crate::gpu::memory::{all_levels, rect};
 use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
 use crate::gpu::sync::Use;
 use crate::gpu::timer::PassTimes;
+use crate::render::environment::Environment;
 use crate::render::settings::View;
+use crate::render::time::FrameTime;
 use crate::render::viewports::ViewportId;
 use crate::scene::animator::{Animator, default_camera};
 use crate::{Method, RenderSettings, Renderer, Scene, Validation};
@@ -58,6 +61,10 @@ pub struct Viewer {
     drawn_sides: Vec<RenderSettings>,
     /// Whether the next frame draws the same picture again, to time it.
     retimes: bool,
+    /// The time and size of the picture drawn last.
+    drawn_frame: Option<(FrameTime, [u32; 2])>,
+    /// The time spent so far on a picture that is not finished.
+    unfinished_ms: Option<f64>,
     /// How far ahead a flown camera is looking.
     focus: f64,
     last_steered: Option<Instant>,
@@ -100,6 +107,8 @@ impl Viewer {
         notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
         let swapchain = Swapchain::new(&context.device, surface)?;
         let mut renderer = Renderer::on(context, animator)?;
+        let environment = |(_, panorama): &(_, _)| Environment::new(&mut renderer.frames, panorama);
+        renderer.scene.environments.file = launch.panorama.as_ref().map(environment).transpose()?;
         renderer.viewports.prepare(&mut renderer.frames, &mut renderer.scene, ViewportId::Main, &launch.settings)?;
         Ok(Self {
             overlay: Overlay::new(&window, &renderer.frames, swapchain.format.format)?,
@@ -113,6 +122,8 @@ impl Viewer {
             times: PassTimes::default(),
             drawn_sides: Vec::new(),
             retimes: false,
+            drawn_frame: None,
+            unfinished_ms: None,
             focus: 0.0,
             last_steered: None,
             title: String::new(),
@@ -129,7 +140,9 @@ impl Viewer {
             WindowEvent::RedrawRequested => return self.redraw().map(|()| self.frames_left != Some(0)),
             WindowEvent::DroppedFile(path) => self.controls.requests.push(Request::Open(path.clone())),
             // Keys that were already down when focus arrived, as in Alt-Tab, are not commands.
-            WindowEvent::KeyboardInput { event, is_synthetic, .. } if !self.overlay.is_typing() => {
+            WindowEvent::KeyboardInput { event, is_synthetic, .. }
+                if !self.overlay.is_typing() && !self.closes_list(event) =>
+            {
                 if !is_synthetic {
                     self.keyboard.handle(event, &mut self.controls);
                 }
@@ -142,6 +155,11 @@ impl Viewer {
         }
         self.next_frame = Some(self.earliest_frame());
         Ok(!self.keyboard.wants_to_quit)
+    }
+
+    /// Esc closes an open list, and only otherwise the window.
+    fn closes_list(&self, event: &KeyEvent) -> bool {
+        event.physical_key == KeyCode::Escape && self.overlay.has_open_list()
     }
 
     pub fn request_frame_or_wake_time(&self) -> Option<Instant> {
@@ -169,7 +187,6 @@ impl Viewer {
         let area = self.lay_out()?;
         self.advance(if was_paused { seconds.min(0.1) } else { seconds }, area.size);
         let had_requests = self.change_scene();
-        let was_timing = self.retimes;
         let drawn = self.draw(area)?;
         if drawn.is_some() && self.controls.requests.drain(..).count() > 0 {
             let saved = present::screenshot(&mut self.renderer, area);
@@ -177,11 +194,15 @@ impl Viewer {
         }
 
         let paused = self.controls.playback.paused;
+        if paused && self.unfinished_ms.is_some() {
+            self.renderer.frames.finish()?;
+        }
         let ms = start.elapsed().as_secs_f64() * 1e3;
+        self.unfinished_ms = self.unfinished_ms.map(|so_far| so_far + ms);
         if !paused {
             self.pacing.record(ms, !self.controls.full_resolution);
-        } else if was_timing {
-            self.pacing.frame_ms = ms;
+        } else if let Some(whole_ms) = self.unfinished_ms.take_if(|_| drawn == Some(true)) {
+            self.pacing.frame_ms = whole_ms;
         }
         self.update_title();
         let busy = !paused
@@ -265,8 +286,8 @@ impl Viewer {
         for request in requests {
             let outcome = match request {
                 Request::Open(path) => Scene::named(&path).map_err(Into::into).and_then(|scene| {
-                    let camera = default_camera(&scene, self.controls.frames_closely);
-                    self.select(&scene, Selection { scene: path, animation: None, camera })
+                    let camera = default_camera(&scene, self.controls.frames_closely, false);
+                    self.select(&scene, Selection { scene: path, animation: None, camera, turntable: None })
                         .inspect(|_| self.pacing.start_again())
                 }),
                 Request::Select(selection) => self.select(&self.renderer.scene.animator.scene.clone(), selection),
@@ -287,7 +308,8 @@ impl Viewer {
             selection.animation.as_deref(),
             selection.camera.as_deref(),
             self.controls.guesses_cuts,
-        )?;
+        )?
+        .with_turntable(selection.turntable);
         let Renderer { frames, viewports, scene: shown, .. } = &mut self.renderer;
         shown.set_animator(frames, animator).with_context(|| selection.scene.display().to_string())?;
         viewports.forget_history();
@@ -297,7 +319,7 @@ impl Viewer {
             playback.seek(0, fps);
         }
         self.controls.selection = selection;
-        self.last_frame = Instant::now();
+        (self.last_frame, self.drawn_frame) = (Instant::now(), None);
         Ok((!scene.warnings().is_empty()).then(|| scene.warnings().join("\n")))
     }
 
@@ -340,8 +362,12 @@ impl Viewer {
         self.swapchain.present(frames.context.queue, image)?;
         self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
         let before = std::mem::replace(&mut self.drawn_sides, self.controls.sides());
+        let frame = Some((self.controls.playback.time, size));
         if before != self.drawn_sides {
             self.pacing.work_changed();
+        }
+        if std::mem::replace(&mut self.drawn_frame, frame) != frame || before != self.drawn_sides || self.retimes {
+            self.unfinished_ms = Some(0.0);
         }
         // A method's first frame includes building its pipelines, so a paused one is drawn again for true times.
         self.retimes = !before.iter().map(|side| side.method).eq(sides.iter().map(|side| side.method));

@@ -86,6 +86,7 @@ fn read_header(path: &Path) -> std::result::Result<Contents, Reason> {
     let open = match *reader.fill_buf().map_err(cannot_read)?.first_chunk::<8>().ok_or(CUT_SHORT)? {
         [0x76, 0x2f, 0x31, 0x01, _, flags, ..] if flags & DEEP_FLAG != 0 => return Err(DEEP.into()),
         [0x76, 0x2f, 0x31, 0x01, ..] => return ExrFile::open(reader, length).map(|file| Contents::Exr(file.into())),
+        [b'v', b'e', b'r', b's', b'i', b'o', b'n', b' '] => return Err(crate::error::LFS_POINTER.into()),
         [0x89, b'P', b'N', b'G', ..] => raster::open_png,
         [0xff, 0xd8, 0xff, ..] => raster::open_jpeg,
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open,

@@ -11,6 +11,7 @@ pub mod format;
 mod names;
 mod openexr;
 pub mod others;
+pub mod picture;
 mod raster;
 pub mod sources;
 mod tiff;

@@ -113,7 +113,7 @@ impl DrawList {
             }
         }
         // The ground is the last opaque draw, so that it is shaded only where it is visible.
-        let ground = settings.ground.then(|| animator.ground()).flatten();
+        let ground = settings.ground.then(|| animator.ground_at(&instants[0].0, instants[0].1)).flatten();
         let shadow_features = sweep.as_ref().map_or(0, Sweep::features_of_floor);
         batches.extend(ground.map(|ground| Batch { shadow_features, ..rows.push_ground(ground, zooms) }));
         let exposure = Exposure::new(animator, settings);

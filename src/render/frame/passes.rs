@@ -45,11 +45,16 @@ impl FramePasses<'_, '_> {
         sweep: Option<Sweep>,
     ) -> Result<DrawList> {
         let instants: Vec<_> = instants.iter().map(|&frames| (self.span, frames)).collect();
-        let GpuScene { animator, assets, geometry, lights, screen } = &mut *self.scene;
+        let GpuScene { animator, assets, geometry, lights, environments, screen } = &mut *self.scene;
         let draws =
             DrawList::new(self.frame.uploads, animator, &instants, self.targets.size, jitter_px, sweep, self.settings)?;
-        self.lighting =
-            lights.draw(self.frame, Drawing { animator, assets, geometry, screen }, &draws, self.settings)?;
+        self.lighting = lights.draw(
+            self.frame,
+            Drawing { animator, assets, geometry, screen },
+            &draws,
+            environments.of(self.settings.surroundings),
+            self.settings,
+        )?;
         Ok(draws)
     }
 

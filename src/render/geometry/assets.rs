@@ -17,7 +17,7 @@ use crate::gpu::shaders::shader_struct;
 use crate::gpu::transfer::Batch;
 use crate::scene::builtin::textures;
 use crate::scene::data::{Alpha, Interpolate, Material, Pixels, Primitive, Sampling, SceneData, Wrap};
-use crate::shared::{BIND_MATERIAL, MAP_BASE_COLOUR, MAP_COUNT, MAP_EMISSIVE};
+use crate::shared::{BIND_MATERIAL, MAP_BASE_COLOUR, MAP_COUNT, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_SHEEN};
 
 shader_struct! {
     struct MaterialUniforms in MESH_COLOUR_FRAG {
@@ -31,6 +31,9 @@ shader_struct! {
         base_colour_texels: Vec2,
         transmission_factor: f32,
         is_blended: u32,
+        sheen_factors: Vec4,
+        specular_factor: Vec4,
+        coat_factors: Vec4,
         uv_rows: [[Vec4; 2]; MAP_COUNT as usize],
     }
 }
@@ -55,6 +58,9 @@ impl MaterialUniforms {
                 .map_or(Vec2::ONE, |map| images[map.image].size.as_vec2()),
             transmission_factor: material.transmission,
             is_blended: (material.alpha == Alpha::Blend).into(),
+            sheen_factors: material.sheen,
+            specular_factor: material.specular.unwrap_or_default().extend(0.0),
+            coat_factors: material.clear_coat.extend(0.0).extend(0.0),
             uv_rows: rows,
         }
     }
@@ -85,20 +91,22 @@ impl Assets {
         let (mut descriptors, mut textures) = (Descriptors::new(frames.device()), Textures::default());
         let batch = &mut Batch::new(frames);
 
-        let mut uniforms = Vec::new();
+        let (mut uniforms, stride) =
+            (Vec::new(), size_of::<MaterialUniforms>().next_multiple_of(Uploads::ALIGNMENT as usize));
         for material in &scene.materials {
             uniforms.extend_from_slice(bytemuck::bytes_of(&MaterialUniforms::new(material, &scene.images)));
-            uniforms.resize(uniforms.len().next_multiple_of(Uploads::ALIGNMENT as usize), 0);
+            uniforms.resize(uniforms.len().next_multiple_of(stride), 0);
         }
         let uniforms = batch.buffer("materials", Usage::UNIFORM_BUFFER, &[&uniforms])?;
         let white = Pixels { size: UVec2::ONE, rgba: vec![255; 4] };
         let white = textures.get(batch, Source::White, &white, false, Sampling::default())?;
         let (mut materials, mut maps) = (Vec::new(), Vec::new());
         for (index, material) in (0..).zip(&scene.materials) {
-            let own = uniforms.whole().offset(index * Uploads::ALIGNMENT).range(size_of::<MaterialUniforms>() as u64);
+            let own = uniforms.whole().offset(index * stride as u64).range(size_of::<MaterialUniforms>() as u64);
             let mut resources = vec![(BIND_MATERIAL, Resource::Uniform(own))];
             for (slot, map) in (0..).zip(material.maps) {
-                let is_colour = slot == MAP_BASE_COLOUR || slot == MAP_EMISSIVE;
+                let is_colour = [MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_SHEEN].contains(&slot)
+                    || (slot == MAP_METALLIC_ROUGHNESS && material.specular.is_some());
                 let texture = map.map(|map| {
                     textures.get(batch, Source::Scene(map.image), &scene.images[map.image], is_colour, map.sampling)
                 });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::gpu::descriptors::{IMAGE, STORAGE, SetLayout, UNIFORM, set_layout};
 use crate::gpu::device::Device;
-use crate::shared::{BIND_CLOUDS, BIND_LIGHTS, BIND_MATERIAL, BIND_POSES, BIND_SWEPT_SHADOWS, BIND_VIEW, MAP_COUNT};
+use crate::shared::{BIND_CLOUDS, BIND_ENVIRONMENT, BIND_LIGHTS, BIND_MATERIAL, BIND_POSES, BIND_VIEW, MAP_COUNT};
 
 pub struct SetLayouts {
     pub pass: SetLayout,
@@ -15,7 +15,7 @@ pub struct SetLayouts {
 
 impl SetLayouts {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let images = (BIND_CLOUDS..=BIND_SWEPT_SHADOWS).map(|binding| (binding, IMAGE));
+        let images = (BIND_CLOUDS..=BIND_ENVIRONMENT).map(|binding| (binding, IMAGE));
         let maps = (0..MAP_COUNT).map(|binding| (binding, IMAGE));
         Ok(Self {
             pass: set_layout(

@@ -17,7 +17,8 @@ use crate::scene::Pose;
 use crate::scene::data::{Material, SceneData, Topology, Vertex};
 use crate::shared::{
     COVER_CUTOUT, COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_CATCHES_SHADOWS,
-    DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SWEEPS_TEXTURE, DRAW_TRANSMITS, LIGHTS_SHADOWED, MAP_BASE_COLOUR,
+    DRAW_CLEAR_COAT, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SHEEN, DRAW_SPECULAR_GLOSSINESS, DRAW_SWEEPS_TEXTURE,
+    DRAW_TRANSMITS, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_SHADOWED, MAP_BASE_COLOUR,
 };
 
 pub const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -93,7 +94,11 @@ impl Meshes<'_> {
     }
 
     pub fn specialization(&self, features: u32, cover: u32) -> Specialization {
-        let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 { 0 } else { self.lights };
+        let lights = if features & (DRAW_LIT | DRAW_CATCHES_SHADOWS) == 0 {
+            self.lights & LIGHTS_ENVIRONMENT_SHOWN
+        } else {
+            self.lights
+        };
         let is_antialiased =
             self.targets[0].is_multisampled() || self.kind == PassKind::Hidden { is_antialiased: true };
         [features, cover, lights, is_antialiased.into(), 0, 0]
@@ -136,6 +141,9 @@ impl Meshes<'_> {
         let asks = [
             (DRAW_LIT, shades && lit && !material.catches_shadows),
             (DRAW_CATCHES_SHADOWS, material.catches_shadows),
+            (DRAW_SHEEN, shades && material.sheen.truncate() != glam::Vec3::ZERO),
+            (DRAW_CLEAR_COAT, shades && material.clear_coat.x > 0.0),
+            (DRAW_SPECULAR_GLOSSINESS, shades && material.specular.is_some()),
             (DRAW_DEFORMS, primitive.deforms()),
             (DRAW_MOVES, batch.moves),
             (DRAW_TRANSMITS, material.transmission > 0.0),

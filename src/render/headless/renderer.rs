@@ -34,11 +34,14 @@ pub struct RendererOptions {
     pub no_guess_cuts: bool,
     /// Turns on the Khronos layer with synchronization validation, and counts its messages here.
     pub validation: Option<Validation>,
+    /// The seconds in which the camera circles the model.
+    pub(crate) turntable: Option<f64>,
 }
 
 impl RendererOptions {
     pub(crate) fn animator(&self, scene: &Scene) -> Result<Animator> {
         Animator::new(scene, self.animation.as_deref(), self.camera.as_deref(), !self.no_guess_cuts)
+            .map(|animator| animator.with_turntable(self.turntable))
     }
 }
 

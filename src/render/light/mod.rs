@@ -17,15 +17,19 @@ pub use self::drawing::Drawing;
 use self::shadows::Shadows;
 use self::uniforms::{Light, LightUniforms};
 use super::draws::DrawList;
+use super::environment::Environment;
 use super::exposure::Exposure;
-use super::settings::RenderSettings;
+use super::settings::{RenderSettings, Surroundings};
 use super::sweep::Sweep;
 use crate::error::Result;
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::{Frame, Frames};
 use crate::scene::animator::Animator;
 use crate::scene::light::PlacedLight;
-use crate::shared::{BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_LAMPS, LIGHTS_MANY, LIGHTS_SHADOWED};
+use crate::shared::{
+    BIND_ENVIRONMENT, BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_ENVIRONMENT, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_LAMPS,
+    LIGHTS_MANY, LIGHTS_SHADOWED,
+};
 
 /// The lighting resources that a shading pass binds.
 #[derive(Default)]
@@ -68,6 +72,7 @@ impl Lights {
         frame: &mut Frame<'_>,
         mut drawing: Drawing<'_>,
         draws: &DrawList,
+        environment: Option<&Environment>,
         settings: &RenderSettings,
     ) -> Result<Lighting> {
         let exposure = Exposure::new(drawing.animator, settings);
@@ -88,11 +93,17 @@ impl Lights {
         if let Some(floor_from_ndc) = draws.sweep.as_ref().and_then(Sweep::floor_from_ndc) {
             uniforms.floor_from_ndc = (DMat4::from_translation(-draws.eye.position) * floor_from_ndc).as_mat4();
         }
+        if let Some(Environment { atlas, sharp_size }) = environment {
+            uniforms.environment_px = (sharp_size.as_vec2(), atlas.size.as_vec2()).into();
+            resources.push((BIND_ENVIRONMENT, drawing.screen.linear(atlas.view())));
+        }
         resources.push((BIND_LIGHTS, Resource::Uniform(frame.uploads.write(bytemuck::bytes_of(&uniforms))?)));
         let kinds = [
             (LIGHTS_MANY, placed.len() > 1),
             (LIGHTS_DIRECTIONAL, placed.iter().any(|light| light.position.is_none())),
             (LIGHTS_LAMPS, placed.iter().any(|light| light.position.is_some())),
+            (LIGHTS_ENVIRONMENT, environment.is_some()),
+            (LIGHTS_ENVIRONMENT_SHOWN, environment.is_some() && settings.surroundings != Surroundings::StudioLight),
             (LIGHTS_SHADOWED, self.shadows.is_some()),
         ];
         Ok(Lighting { resources, kinds: kinds.into_iter().filter(|(_, applies)| *applies).map(|(bit, _)| bit).sum() })

@@ -35,6 +35,7 @@ shader_struct! {
         atlas_tiles: Vec2,
         contact_terms: Vec4,
         floor_from_ndc: Mat4,
+        environment_px: Vec4,
     }
 }
 

@@ -69,6 +69,17 @@ impl Method {
     }
 }
 
+/// What lights the scene besides its lights, and what is seen behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surroundings {
+    Sky,
+    /// The built-in studio gives the light, and the sky stays behind the scene.
+    StudioLight,
+    Studio,
+    /// The panorama that the renderer was given, with no built-in sun.
+    File,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     Result,

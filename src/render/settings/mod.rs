@@ -4,7 +4,7 @@ mod choices;
 
 use glam::Vec3;
 
-pub use self::choices::{Method, SpriteEffect, View};
+pub use self::choices::{Method, SpriteEffect, Surroundings, View};
 use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, ShutterPosition};
 use crate::error::{Error, Result, check_range};
@@ -63,6 +63,7 @@ pub struct RenderSettings {
     /// The exposure in stops. At 0, a radiance of 1 gives a pixel value of 1. By default it is 0, except that a scene's
     /// own lights are scaled to the strength of the built-in sun, by one factor for the whole animation.
     pub exposure: Option<f64>,
+    pub(crate) surroundings: Surroundings,
     /// Makes the sky transparent, overriding `background`.
     pub(crate) transparent: bool,
     /// For 8-bit pictures only.
@@ -100,6 +101,7 @@ impl Default for RenderSettings {
             scene_lights: true,
             ambient: 1.0,
             exposure: None,
+            surroundings: Surroundings::Sky,
             transparent: false,
             tone_map: ToneMap::None,
             two_pass: false,

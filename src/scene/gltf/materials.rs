@@ -1,5 +1,6 @@
 //! Materials, textures and samplers.
 
+use glam::Vec3;
 use gltf::json::material::AlphaMode;
 use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf::json::validation::Checked::{self, Valid};
@@ -12,18 +13,22 @@ use super::outcome::{Outcome, check_finite, warn_unless_needed, within};
 use super::tree::Tree;
 use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
 use crate::shared::{
-    MAP_BASE_COLOUR, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_TRANSMISSION,
+    MAP_BASE_COLOUR, MAP_CLEAR_COAT, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_SHEEN,
+    MAP_TRANSMISSION,
 };
 
 /// The JSON path of each texture within a material. If two share a slot, the later one wins.
-pub const MAP_PATHS: [(u32, &str); 7] = [
+pub const MAP_PATHS: [(u32, &str); 10] = [
     (MAP_BASE_COLOUR, "pbrMetallicRoughness/baseColorTexture"),
     (MAP_BASE_COLOUR, "extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture"),
     (MAP_METALLIC_ROUGHNESS, "pbrMetallicRoughness/metallicRoughnessTexture"),
+    (MAP_METALLIC_ROUGHNESS, "extensions/KHR_materials_pbrSpecularGlossiness/specularGlossinessTexture"),
     (MAP_NORMAL, "normalTexture"),
     (MAP_OCCLUSION, "occlusionTexture"),
     (MAP_EMISSIVE, "emissiveTexture"),
     (MAP_TRANSMISSION, "extensions/KHR_materials_transmission/transmissionTexture"),
+    (MAP_SHEEN, "extensions/KHR_materials_sheen/sheenColorTexture"),
+    (MAP_CLEAR_COAT, "extensions/KHR_materials_clearcoat/clearcoatTexture"),
 ];
 
 /// Loads the file's materials, then adds the default one.
@@ -43,6 +48,7 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
     let (pbr, extensions) = (&source.pbr_metallic_roughness, &json["extensions"]);
     let emissive_strength = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
     let unlit = extensions.get("KHR_materials_unlit").is_some();
+    let (sheen, coat) = (&extensions["KHR_materials_sheen"], &extensions["KHR_materials_clearcoat"]);
     let mut material = Material {
         base_colour: pbr.base_color_factor.0.into(),
         emissive: source.emissive_factor.0.into(),
@@ -51,6 +57,11 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
             * f32::from(!unlit),
         metallic: pbr.metallic_factor.0.clamp(0.0, 1.0),
         roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
+        sheen: colour(&sheen["sheenColorFactor"], 0.0)
+            .extend(number(&sheen["sheenRoughnessFactor"], 0.0).clamp(0.0, 1.0)),
+        clear_coat: ["clearcoatFactor", "clearcoatRoughnessFactor"]
+            .map(|name| number(&coat[name], 0.0).clamp(0.0, 1.0))
+            .into(),
         normal_scale: number(&json["normalTexture"]["scale"], 1.0),
         occlusion_strength: number(&json["occlusionTexture"]["strength"], 1.0),
         alpha: match source.alpha_mode {
@@ -62,13 +73,20 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
         unlit,
         ..Material::default()
     };
-    // Older exports keep their colour here. It is shown as a non-metal.
+    // Older exports keep their colour here.
     if let Some(glossy) = extensions.get("KHR_materials_pbrSpecularGlossiness") {
         material.base_colour = numbers(&glossy["diffuseFactor"], [1.0; 4]).into();
         material.metallic = 0.0;
-        material.roughness = (1.0 - number(&glossy["glossinessFactor"], 1.0)).clamp(0.3, 1.0);
+        material.roughness = (1.0 - number(&glossy["glossinessFactor"], 1.0)).clamp(0.0, 1.0);
+        material.specular = Some(colour(&glossy["specularFactor"], 1.0));
     }
-    for (slot, path) in MAP_PATHS.into_iter().filter(|(slot, _)| !unlit || *slot == MAP_BASE_COLOUR) {
+    // Beside specular-glossiness, the metallic-roughness map is only a fallback.
+    let is_fallback = |path: &str| {
+        extensions.get("KHR_materials_pbrSpecularGlossiness").is_some() && path.ends_with("metallicRoughnessTexture")
+    };
+    for (slot, path) in
+        MAP_PATHS.into_iter().filter(|(slot, path)| (!unlit || *slot == MAP_BASE_COLOUR) && !is_fallback(path))
+    {
         if let Some(info) = json.pointer(&format!("/{path}")) {
             material.maps[slot as usize] = map(document, info, images, scene)?;
         }
@@ -78,6 +96,10 @@ fn material(document: &Document, i: usize, images: &mut Images<'_>, scene: &mut 
         "its colour",
     )?;
     Ok(material)
+}
+
+fn colour(json: &Value, default: f32) -> Vec3 {
+    Vec3::from(numbers(json, [default; 3])).clamp(Vec3::ZERO, Vec3::ONE)
 }
 
 fn map(document: &Document, info: &Value, images: &mut Images<'_>, scene: &mut SceneData) -> Outcome<Option<Map>> {

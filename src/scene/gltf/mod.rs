@@ -25,10 +25,25 @@ use self::outcome::Outcome;
 use self::tree::Tree;
 use super::data::SceneData;
 
+/// What to do with a model in another format, going by its name.
+fn other_format(path: &Path) -> Option<String> {
+    const IMPORTED: [&str; 12] =
+        ["fbx", "obj", "dae", "stl", "ply", "abc", "usd", "usda", "usdc", "usdz", "3ds", "x3d"];
+    let kind = path.extension()?.to_str()?.to_lowercase();
+    let cure = match &*kind {
+        "zip" => return Some("it is a zip archive; unpack it, and give the .gltf or .glb file inside".into()),
+        "blend" => "Open it in Blender",
+        _ if IMPORTED.contains(&&*kind) => "Import it into Blender",
+        _ => return None,
+    };
+    Some(format!("vblur reads .gltf and .glb files, not .{kind}. {cure}, and choose File > Export > glTF 2.0"))
+}
+
 pub fn load(path: &Path) -> Outcome<SceneData> {
     let bytes = resources::read_file(path)?;
     let mut scene = SceneData::default();
-    let (document, binary_chunk) = Document::parse(&bytes, path, &mut scene.warnings)?;
+    let (document, binary_chunk) =
+        Document::parse(&bytes, path, &mut scene.warnings).map_err(|reason| other_format(path).unwrap_or(reason))?;
     let accessors = Accessors::new(&document, binary_chunk, bytes.len(), &mut scene.warnings)?;
     let tree = Tree::new(&document)?;
     materials::load(&document, &accessors, &tree, &mut scene)?;

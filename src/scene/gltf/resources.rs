@@ -27,7 +27,8 @@ pub fn read_file(path: &Path) -> Outcome<Vec<u8>> {
     if metadata.len() > LARGEST_FILE_BYTES {
         return Err(format!("its {} bytes are beyond the limit of 2 GiB a file", metadata.len()));
     }
-    std::fs::read(path).map_err(failed)
+    let bytes = std::fs::read(path).map_err(failed)?;
+    if bytes.starts_with(b"version https://git-lfs") { Err(crate::error::LFS_POINTER.into()) } else { Ok(bytes) }
 }
 
 /// Only a path relative to the document is followed. Where that fails, the file's name is looked for beside it.

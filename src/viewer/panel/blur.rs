@@ -33,6 +33,9 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, drawings: [u32; 2]) {
         choice(ui, "", &mut method, &Method::ALL);
         controls.set_split(is_shown, method);
     });
+    if ui.button("The best against the truth").clicked() {
+        controls.show_best_against_truth();
+    }
 }
 
 fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, [done, total]: [u32; 2]) {

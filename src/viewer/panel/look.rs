@@ -5,9 +5,10 @@ use egui::Ui;
 use super::widgets::{choice, slider};
 use crate::RenderSettings;
 use crate::gpu::encode::ToneMap;
+use crate::render::settings::Surroundings;
 use crate::scene::animator::Animator;
 
-pub fn show(ui: &mut Ui, settings: &mut RenderSettings, animator: &Animator) {
+pub fn show(ui: &mut Ui, settings: &mut RenderSettings, animator: &Animator, has_panorama: bool) {
     let has_lights = !animator.data().lights.is_empty();
     ui.horizontal(|ui| {
         ui.checkbox(&mut settings.shadows, "shadows");
@@ -32,6 +33,13 @@ pub fn show(ui: &mut Ui, settings: &mut RenderSettings, animator: &Animator) {
     });
     ui.add(slider(&mut settings.supersample, 1, 3, "supersample"));
     ui.horizontal(|ui| background(ui, settings));
+    ui.horizontal(|ui| {
+        use Surroundings::{File, Sky, Studio, StudioLight};
+        let options = [(Sky, "sky light"), (StudioLight, "studio light"), (Studio, "studio"), (File, "file")];
+        for (option, name) in options.into_iter().filter(|(option, _)| has_panorama || *option != File) {
+            ui.selectable_value(&mut settings.surroundings, option, name);
+        }
+    });
 }
 
 fn background(ui: &mut Ui, settings: &mut RenderSettings) {

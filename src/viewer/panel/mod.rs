@@ -11,11 +11,12 @@ use super::command_line::command_line;
 use super::controls::{Controls, Request, Selection, Tab};
 use super::input::HELP;
 use super::pacing::Pacing;
-use crate::Validation;
 use crate::gpu::timer::PassTimes;
 use crate::scene::animator::{Animator, CLOSE_CAMERA, FRAMING_CAMERA};
 use crate::scene::builtin;
+use crate::{Validation, shell};
 
+const TURNTABLE_SECONDS: f64 = 4.0;
 const WIDTH: f32 = 280.0;
 /// What the window is cleared to, in sRGB. The panel draws no backdrop of its own.
 pub const GREY: f32 = 27.0 / 255.0;
@@ -47,7 +48,7 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
             ui.set_max_width(WIDTH - 28.0);
             ui.add_space(4.0);
             scene(ui, controls, readings.animator);
-            actions(ui, controls);
+            actions(ui, controls, readings.animator);
             ui.separator();
             pages(ui, controls, readings);
             ui.separator();
@@ -69,7 +70,7 @@ fn pages(ui: &mut Ui, controls: &mut Controls, readings: &Readings<'_>) {
     match controls.tab {
         Tab::Blur => blur::show(ui, controls, readings.drawings),
         Tab::Time => time(ui, controls, readings.animator),
-        Tab::Look => look::show(ui, &mut controls.settings, readings.animator),
+        Tab::Look => look::show(ui, &mut controls.settings, readings.animator, controls.environment.is_some()),
     }
 }
 
@@ -110,12 +111,22 @@ fn scene(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
         animator.data().cameras.iter().map(|camera| &*camera.name).chain([FRAMING_CAMERA, CLOSE_CAMERA]).collect();
     named_choice(ui, "clip", &mut wanted.animation, "one take of each", &clips);
     named_choice(ui, "camera", &mut wanted.camera, "first", &cameras);
+    if animator.timeline.end == 0.0 || wanted.turntable.is_some() {
+        let mut circles = wanted.turntable.is_some();
+        if ui.checkbox(&mut circles, "turntable: circle the model").changed() {
+            wanted.turntable = circles.then_some(TURNTABLE_SECONDS);
+        }
+    }
     if wanted != controls.selection {
         controls.requests.push(Request::Select(wanted));
     }
     let path = egui::TextEdit::singleline(&mut controls.typed_path).hint_text("drop a glTF file, or type its path");
-    if ui.add(path).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
-        controls.requests.push(Request::Open(controls.typed_path.trim().into()));
+    let path = ui.add(path);
+    if path.changed() {
+        controls.dismiss_error();
+    }
+    if path.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+        controls.requests.push(Request::Open(shell::typed_path(&controls.typed_path)));
     }
 }
 
@@ -131,7 +142,7 @@ fn time(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
             }
         }
     });
-    let last = (animator.timeline.end * fps).ceil() as u32;
+    let last = (animator.duration() * fps).ceil() as u32;
     let mut frame =
         playback.frame(fps).checked_sub(1).and_then(|frame| frame.checked_rem(last)).map_or(0, |frame| frame + 1);
     if ui.add_enabled(last > 0, slider(&mut frame, 0, last, "frame")).changed() {
@@ -149,13 +160,13 @@ fn time(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
     controls.frame_rate_cap = (cap < UNCAPPED).then_some(cap);
 }
 
-fn actions(ui: &mut Ui, controls: &mut Controls) {
+fn actions(ui: &mut Ui, controls: &mut Controls, animator: &Animator) {
     ui.horizontal(|ui| {
         if ui.button("Screenshot").clicked() {
             controls.requests.push(Request::Screenshot);
         }
         if ui.button("Copy as command line").clicked() {
-            let command = command_line(controls);
+            let command = command_line(controls, !animator.data().cameras.is_empty());
             ui.ctx().copy_text(command.clone());
             controls.report(Ok(Some(format!("copied: {command}"))));
         }
