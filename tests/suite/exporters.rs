@@ -51,7 +51,7 @@ fn a_fault_in_a_part_that_is_not_needed_costs_one_warning() {
     }
     let faults: [(fn(&mut Model), _); 12] = [
         (|model| model.json["extensionsRequired"] = json!(["EXT_lights_image_based"]), "EXT_lights_image_based"),
-        (|model| model.json["extensionsRequired"] = json!(["KHR_materials_sheen"]), "KHR_materials_sheen"),
+        (|model| model.json["extensionsRequired"] = json!(["KHR_materials_iridescence"]), "KHR_materials_iridescence"),
         (|model| with_texture(model, json!({ "uri": data_uri(b"DDS |") })), "cannot be decoded"),
         (|model| with_texture(model, json!({ "uri": "C:\\Models\\wood.png" })), "absolute or network"),
         (|model| with_texture(model, json!({ "bufferView": 99 })), "buffer view 99"),

@@ -299,8 +299,13 @@ fn a_flying_carpet_casts_on_the_ground() {
 fn studio_is_its_parts_gives_way_to_other_options_and_fills_the_picture() {
     let folder = folder_with(&hovering_box());
     let png = |options: &str| rendered(folder.path(), options, "a.png");
-    assert!(png("--studio") == png("--antialias --ground --tone-map neutral --camera close --steps auto"));
-    assert!(png("--studio --no-antialias --no-ground --tone-map none --camera auto --steps 1") == png(""));
+    let parts =
+        |more: &str| png(&format!("--antialias --ground --tone-map neutral --camera close --steps auto {more}"));
+    assert!(png("--studio --environment sky") == parts(""));
+    assert!(png("--studio --background 808080") == parts("--background 808080 --environment studio"));
+    assert!(
+        png("--studio --no-antialias --no-ground --tone-map none --camera auto --steps 1 --environment sky") == png("")
+    );
 
     succeed(
         folder.path(),

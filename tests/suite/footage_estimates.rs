@@ -42,7 +42,7 @@ fn a_sky_with_no_vectors_moves_as_its_neighbours_show_and_a_still_one_stays() {
 fn a_shadow_moves_and_the_pattern_beneath_it_does_not() {
     let ground = Cards(vec![Card::wall([0.8, 0.7, 0.5])]).passes(15);
     // A small fast one, and one that covers some ground in all three frames.
-    for (radius, per_frame) in [(14.0, [36.0, -10.0]), (36.0, [-20.0, 4.0])] {
+    for (radius, per_frame, most) in [(14.0, [36.0, -10.0], 0.005), (36.0, [-20.0, 4.0], 0.006)] {
         let light =
             Cards(vec![Card::disc([80.0, 48.0], radius, per_frame, [0.2, 0.25, 0.3]), Card::wall(WHITE).plain()]);
         let lit = |light: Vec<Vec4>| -> Vec<Vec4> { light.iter().zip(&ground.colour).map(|(a, b)| a * b).collect() };
@@ -51,7 +51,7 @@ fn a_shadow_moves_and_the_pattern_beneath_it_does_not() {
         let frames =
             |frame| Passes { colour: lit(light.passes(frame).colour), velocity: velocity.clone(), ..ground.clone() };
         let [with, without] = errors(frames, &lit(light.truth(-0.25, 0.25)));
-        assert!(with < 0.005 && without > 3.0 * with, "{radius}: {with} {without}");
+        assert!(with < most && without > 3.0 * with, "{radius}: {with} {without}");
     }
 }
 

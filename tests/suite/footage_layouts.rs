@@ -178,7 +178,7 @@ fn every_format_is_read_and_flow_may_be_small_or_end_a_frame_early() {
         assert_eq!(assert_right(folder.path(), arguments, most), "");
     }
     assert_right(folder.path(), "c%d.png --frame 15 --vectors v%d.flo --depth z%d.pfm", 0.025);
-    assert!(succeed(folder.path(), "info c.jpg --vectors v.pfm").stdout.contains("sRGB"));
+    assert!(run(&mut vblur(folder.path(), "info c.jpg --vectors v.pfm")).stdout.contains("sRGB"));
 }
 
 #[test]

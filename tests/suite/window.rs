@@ -133,7 +133,14 @@ impl Desktop {
 fn toggle_pause_resize_hide_and_quit() {
     let desktop = Desktop::open("--size 480x270");
     desktop.wait_for_title("orbits - object | camera -");
-    for (key, title) in [("Tab", "- camera -"), ("Tab", "- object -"), ("5", "- reconstruct -"), ("space", "paused")] {
+    for (key, title) in [
+        ("Tab", "- camera -"),
+        ("Tab", "- object -"),
+        ("t", "- layered | reference -"),
+        ("x", "- layered -"),
+        ("5", "- reconstruct -"),
+        ("space", "paused"),
+    ] {
         desktop.xdotool(&format!("key {key}"));
         desktop.wait_for_title(title);
     }
@@ -211,6 +218,8 @@ fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
             opened()
         });
     };
+    // Esc closes the list of scenes, and leaves the window open.
+    desktop.xdotool("mousemove 100 14 sleep 1 click 1 sleep 2 key Escape");
     open_until("cut.glb", &|| desktop.log().contains("error: cut.glb: the file is truncated"));
     assert!(desktop.title().contains("orbits"));
     open_until("job.glb", &|| desktop.title().contains("job.glb"));

@@ -171,7 +171,8 @@ impl<'a> Pair<'a> {
         2 * self.samples.iter().filter(lands).count() > self.samples.len()
     }
 
-    /// Whether the two frames differ even after noise has been averaged out.
+    /// Whether the two frames differ even after noise has been averaged out. Only the arbitrary samples
+    /// count, as the detailed ones gather along the edge of a moving shadow.
     fn shows_motion(&self, frame: &Frame) -> bool {
         let mean = |colour: &Grid<Vec4>, pixel: IVec2| {
             Window::around(pixel, 3).pixels().map(|near| colour.clamped(near) / 49.0).sum::<Vec4>()
@@ -179,8 +180,9 @@ impl<'a> Pair<'a> {
         let difference = |sample: &Sample| {
             mismatch(mean(&frame.layer.colour, sample.pixel), self.gain * mean(self.other, sample.pixel))
         };
-        self.samples.iter().map(|sample| difference(sample).min(WORST_MISMATCH)).sum::<f32>()
-            > 0.3 * WORST_MISMATCH * self.samples.len() as f32
+        let arbitrary = &self.samples[..self.samples.len().min(SAMPLES / 2)];
+        arbitrary.iter().map(|sample| difference(sample).min(WORST_MISMATCH)).sum::<f32>()
+            > 0.3 * WORST_MISMATCH * arbitrary.len() as f32
     }
 
     fn has_enough(&self) -> bool {
