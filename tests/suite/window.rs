@@ -219,7 +219,10 @@ fn a_bad_file_keeps_the_scene_and_a_scene_switch_is_not_motion() {
         });
     };
     // Esc closes the list of scenes, and leaves the window open.
-    desktop.xdotool("mousemove 100 14 sleep 1 click 1 sleep 2 key Escape");
+    for step in ["mousemove 100 14", "click 1", "mousemove 101 14", "key Escape"] {
+        desktop.xdotool(step);
+        desktop.screenshot();
+    }
     open_until("cut.glb", &|| desktop.log().contains("error: cut.glb: the file is truncated"));
     assert!(desktop.title().contains("orbits"));
     open_until("job.glb", &|| desktop.title().contains("job.glb"));
