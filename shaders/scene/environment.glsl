@@ -13,20 +13,20 @@ vec2 panorama_uv(vec3 direction) {
     return vec2(0.5 + atan(direction.x, 1e-9 - direction.z) / (2.0 * PI), acos(clamp(direction.y, -1.0, 1.0)) / PI);
 }
 
-// Level 0 is the sharp picture, and the bands follow.
-vec3 environment_at(vec2 uv, float level) {
-    vec2 size = level > 0.0 ? BAND_PX : environment_px.xy;
-    vec2 corner = level > 0.0 ? vec2((level - 1.0) * (BAND_PX.x + 2.0), 0.0) : vec2(0.0, BAND_PX.y);
+// Rung 0 is the sharp picture, and the bands follow.
+vec3 environment_at(vec2 uv, float rung) {
+    vec2 size = rung > 0.0 ? BAND_PX : environment_px.xy;
+    vec2 corner = rung > 0.0 ? vec2((rung - 1.0) * (BAND_PX.x + 2.0), 0.0) : vec2(0.0, BAND_PX.y);
     vec2 texel = vec2(1.0 + uv.x * size.x, clamp(uv.y * size.y, 0.5, size.y - 0.5));
     return textureLod(environment_atlas, (corner + texel) / environment_px.zw, 0.0).rgb;
 }
 
 vec3 environment_radiance(vec3 direction, float roughness) {
     vec2 uv = panorama_uv(direction);
-    float place = min(roughness, 0.999) * (ENVIRONMENT_BANDS - 1), level = floor(place);
+    float place = min(roughness, 0.999) * (ENVIRONMENT_BANDS - 1), rung = floor(place);
     // A lobe's width goes with the square of the roughness.
-    float share = (place * place - level * level) / (2.0 * level + 1.0);
-    return mix(environment_at(uv, level), environment_at(uv, level + 1.0), share);
+    float share = (place * place - rung * rung) / (2.0 * rung + 1.0);
+    return mix(environment_at(uv, rung), environment_at(uv, rung + 1.0), share);
 }
 
 vec3 environment_irradiance(vec3 normal) {

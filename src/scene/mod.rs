@@ -62,16 +62,15 @@ impl Scene {
     pub(crate) fn named(name: &Path) -> Result<Self> {
         match name.to_str() {
             Some(text) if builtin::ALL.iter().any(|scene| scene.name == text) => Self::builtin(text),
-            _ if name.extension().is_none() && !name.exists() => Err(Error::File {
-                path: name.to_owned(),
-                reason: match closest(&name.to_string_lossy(), builtin::ALL.iter().map(|scene| scene.name)) {
-                    Some(meant) => format!("no such file or built-in scene; did you mean {meant}?"),
-                    None => format!(
-                        "no such file or built-in scene; give a .gltf or .glb file, or one of {}",
-                        builtin::names()
-                    ),
-                },
-            }),
+            _ if name.extension().is_none() && !name.exists() => {
+                let meant = closest(&name.to_string_lossy(), builtin::ALL.iter().map(|scene| scene.name))
+                    .map_or(String::new(), |meant| format!(" (did you mean {meant}?)"));
+                let choices = format!("give a .gltf or .glb file, or one of {}", builtin::names());
+                Err(Error::File {
+                    path: name.to_owned(),
+                    reason: format!("no such file or built-in scene{meant}; {choices}"),
+                })
+            }
             _ => Self::open(name),
         }
     }

@@ -83,7 +83,7 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
         let [ours, truth] = ["layered --steps 1", "reference"].map(|method| {
             rendered(
                 &format!("moving/{scene}.gltf"),
-                &format!("--studio --no-shadows --frame {frame} --method {method}"),
+                &format!("--studio --environment sky --no-shadows --frame {frame} --method {method}"),
             )
         });
         let worst = worst_patch(&ours, &truth);
