@@ -25,6 +25,8 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     // Sliders leave noise in the last digits.
     let tidy = |value: f64| (value * 1e9).round() / 1e9;
     let is_for = |methods: &[Method]| methods.contains(&settings.method);
+    // Only `--studio` gives the studio's light without its walls, and the rest of that preset may need undoing.
+    let is_studio = settings.surroundings == Surroundings::StudioLight;
     let is_auto = settings.auto_steps && is_for(&[Method::Layered]);
     option("method", Some(settings.method.to_string()));
     option("frame", Some(playback.frame(settings.fps).to_string()));
@@ -35,14 +37,8 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     option("samples", settings.samples.filter(|_| !is_auto).map(|samples| samples.to_string()));
     option("shutter-curve", changed(settings.shutter_curve, default.shutter_curve));
     option("rolling-shutter", changed(tidy(settings.rolling_shutter), default.rolling_shutter));
-    option(
-        "steps",
-        if is_auto {
-            Some("auto".into())
-        } else {
-            changed(settings.steps, default.steps).filter(|_| is_for(&[Method::Layered]))
-        },
-    );
+    let names_steps = is_for(&[Method::Layered]) && (is_auto || is_studio || settings.steps != default.steps);
+    option("steps", names_steps.then(|| if is_auto { "auto".into() } else { settings.steps.to_string() }));
     option("supersample", changed(settings.supersample, default.supersample));
     // For one frame, a change of speed is a change of motion.
     option("camera-motion", changed(tidy(settings.camera_motion * playback.camera_speed), 1.0));
@@ -65,13 +61,7 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     option("background", if settings.transparent { Some("transparent".into()) } else { colour });
     option("ambient", changed(tidy(settings.ambient), default.ambient));
     option("exposure", settings.exposure.map(|stops| tidy(stops).to_string()));
-    // Only `--studio` gives the studio's light without its walls, and the rest of that preset may need undoing.
-    let is_studio = settings.surroundings == Surroundings::StudioLight;
     option("tone-map", changed(settings.tone_map, if is_studio { ToneMap::Neutral } else { default.tone_map }));
-    option(
-        "steps",
-        Some("1".into()).filter(|_| is_studio && is_for(&[Method::Layered]) && !is_auto && settings.steps == 1),
-    );
     let file =
         controls.environment.as_deref().filter(|_| settings.surroundings == Surroundings::File).map(not_an_option);
     option("environment", file.or((settings.surroundings == Surroundings::Studio).then(|| "studio".into())));

@@ -5,16 +5,9 @@ use std::process::Command;
 
 use glam::{Quat, Vec2, Vec3, Vec4};
 use serde_json::json;
-use tempfile::TempDir;
 use vblur::Method;
 
 use crate::support::*;
-
-fn folder_with(model: &Model) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.glb"), model.glb()).unwrap();
-    folder
-}
 
 /// Frame 15 of `a.glb`, as the file holds it; a PNG's levels run from 0 to 1.
 fn rendered(folder: &Path, options: &str, name: &str) -> Vec<Vec4> {

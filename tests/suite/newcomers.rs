@@ -5,17 +5,10 @@ use std::path::Path;
 
 use glam::Vec3;
 use serde_json::json;
-use tempfile::{TempDir, tempdir};
 
 use crate::support::*;
 
 const SMALL: &str = "--size 96x54 --background 000000";
-
-fn folder_with(model: &Model) -> TempDir {
-    let folder = tempdir().unwrap();
-    fs::write(folder.path().join("m.glb"), model.glb()).unwrap();
-    folder
-}
 
 fn red_cube() -> (Model, usize) {
     let mut model = Model::empty();
@@ -36,17 +29,17 @@ fn red_share(picture: &[[u8; 3]]) -> f32 {
 #[test]
 fn a_turntable_is_a_seamless_loop_and_a_still_model_is_told_of_it() {
     let (mut model, _) = red_cube();
-    let green = model.colour([0.0, 1.0, 0.0]);
+    let green = model.colour(GREEN);
     model.cube(green, [2.0, 0.0, 0.0], 0.5);
     let folder = folder_with(&model);
-    let said = succeed(folder.path(), &format!("render m.glb {SMALL} --frames all -o a.gif")).stderr;
+    let said = succeed(folder.path(), &format!("render a.glb {SMALL} --frames all -o a.gif")).stderr;
     assert!(said.contains("--turntable"), "{said}");
-    succeed(folder.path(), &format!("render m.glb {SMALL} --turntable 0.4 --frames all -o turn/##.png"));
+    succeed(folder.path(), &format!("render a.glb {SMALL} --turntable 0.4 --frames all -o turn/##.png"));
     assert_eq!(files_in(&folder.path().join("turn")), Vec::from_iter((0..12).map(|frame| format!("{frame:02}.png"))));
 
     let [first, half] = ["00", "06"].map(|frame| read_png(folder.path().join(format!("turn/{frame}.png"))));
-    let next_lap = picture(folder.path(), "m.glb --turntable 0.4 --frame 12");
-    let sharp = picture(folder.path(), "m.glb --turntable 0.4 --method off");
+    let next_lap = picture(folder.path(), "a.glb --turntable 0.4 --frame 12");
+    let sharp = picture(folder.path(), "a.glb --turntable 0.4 --method off");
     assert!(psnr(&first, &next_lap) > 50.0 && psnr(&first, &half) < 25.0 && psnr(&first, &sharp) < 35.0);
     for frame in files_in(&folder.path().join("turn")) {
         let shown = read_png(folder.path().join("turn").join(frame));
@@ -62,7 +55,7 @@ fn a_model_that_runs_off_is_followed_and_one_that_shatters_is_framed_where_it_be
     runner.bake(cube, "translation", |frame| [4.0 * frame, 0.0, 0.0]);
     let folder = folder_with(&runner);
     for options in ["--frame 0", "--frame 15 --camera close", "--frame 29"] {
-        let share = red_share(&picture(folder.path(), &format!("m.glb --method off {options}")));
+        let share = red_share(&picture(folder.path(), &format!("a.glb --method off {options}")));
         assert!(share > 0.1, "{options}: {share}");
     }
 
@@ -72,7 +65,7 @@ fn a_model_that_runs_off_is_followed_and_one_that_shatters_is_framed_where_it_be
         let letter = letters.cube(red, [0.0; 3], 1.0);
         letters.bake(letter, "translation", |frame| [x * (1.0 + frame), -0.2 * frame * frame, 0.0]);
     }
-    let share = red_share(&picture(folder_with(&letters).path(), "m.glb --method off --camera close"));
+    let share = red_share(&picture(folder_with(&letters).path(), "a.glb --method off --camera close"));
     assert!(share > 0.1, "{share}");
 }
 
@@ -86,7 +79,7 @@ fn a_picture_of_next_to_nothing_says_why() {
     ] {
         let mut model = Model::flat();
         model.patch(RED, position, [half; 2]);
-        let said = succeed(folder_with(&model).path(), &format!("render m.glb {SMALL} --method off -o a.png")).stderr;
+        let said = succeed(folder_with(&model).path(), &format!("render a.glb {SMALL} --method off -o a.png")).stderr;
         assert!(said.contains(reason) && said.contains("next to nothing") != reason.is_empty(), "{reason}: {said}");
     }
 }
@@ -97,7 +90,7 @@ fn rounding_noise_in_a_resting_channel_is_not_a_cut() {
         let (mut model, cube) = red_cube();
         model.bake(cube, "translation", |frame| Vec3::splat(if frame > 14.0 { jump } else { 0.0 }).into());
         model.bake(cube, "scale", |frame| [if frame > 20.0 { 1.000_001 } else { 1.0 }; 3]);
-        run(&mut vblur(folder_with(&model).path(), "info m.glb")).stdout
+        run(&mut vblur(folder_with(&model).path(), "info a.glb")).stdout
     };
     let [none, noise, real] = [0.0, 1e-4, 0.5].map(cuts);
     assert!(
@@ -113,16 +106,16 @@ fn a_slip_says_what_to_type() {
     model.json["animations"][0]["name"] = json!("Walking");
     let folder = folder_with(&model);
     ["a.fbx", "a.obj", "a.blend"].iter().for_each(|name| fs::write(folder.path().join(name), "model").unwrap());
-    fs::write(folder.path().join("a.glb"), "version https://git-lfs.github.com/spec/v1\noid sha256:0\n").unwrap();
+    fs::write(folder.path().join("lfs.glb"), "version https://git-lfs.github.com/spec/v1\noid sha256:0\n").unwrap();
     for (arguments, code, words) in [
-        ("rendr m.glb --out a.png", 2, "vblur render"),
-        ("m.glb -o a.png", 2, "vblur render"),
-        ("render m.glb -o a.png --animation Walkign", 2, "did you mean \"Walking\""),
-        ("render m.glb -o a.png --shutter fast", 2, "1/60"),
+        ("rendr a.glb --out a.png", 2, "vblur render"),
+        ("a.glb -o a.png", 2, "vblur render"),
+        ("render a.glb -o a.png --animation Walkign", 2, "did you mean \"Walking\""),
+        ("render a.glb -o a.png --shutter fast", 2, "1/60"),
         ("render a.fbx -o a.png", 1, "Export > glTF"),
         ("render a.obj -o a.png", 1, "Export > glTF"),
         ("render a.blend -o a.png", 1, "Export > glTF"),
-        ("render a.glb -o a.png", 1, "git lfs pull"),
+        ("render lfs.glb -o a.png", 1, "git lfs pull"),
     ] {
         run(&mut vblur(folder.path(), arguments)).expect_failure(code, &[words]);
     }
@@ -131,10 +124,10 @@ fn a_slip_says_what_to_type() {
         ("--method object --steps 4 -o a.png", "object ignores --steps"),
         ("--animation walking -o ####.png", "%04d"),
     ] {
-        let said = succeed(folder.path(), &format!("render m.glb --frame 15 {SMALL} {options}")).stderr;
+        let said = succeed(folder.path(), &format!("render a.glb --frame 15 {SMALL} {options}")).stderr;
         assert!(said.contains("warning") && said.contains(words), "{options}: {said}");
     }
     let [time, angle, usual] = ["--shutter 1/40", "--shutter 270", ""]
-        .map(|shutter| picture(folder.path(), &format!("m.glb --frame 15 {shutter}")));
+        .map(|shutter| picture(folder.path(), &format!("a.glb --frame 15 {shutter}")));
     assert!(time == angle && time != usual);
 }

@@ -318,6 +318,13 @@ pub fn compressed(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/data/compressed/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
+/// A new folder that holds the model as `a.glb`.
+pub fn folder_with(model: &Model) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.glb"), model.glb()).unwrap();
+    folder
+}
+
 pub fn open_bytes(bytes: &[u8]) -> vblur::Result<Scene> {
     let file = tempfile::NamedTempFile::with_suffix(".glb").unwrap();
     std::fs::write(&file, bytes).unwrap();
