@@ -7,46 +7,11 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 include!("src/shared.rs");
+include!("shaders/blur/list.rs");
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-/// The Rust constant, its source, and the macros that select the variant.
-type Shader = (&'static str, &'static str, &'static [&'static str]);
-
-const SHADERS: &[Shader] = &[
-    // The blur.
-    ("FULLSCREEN_VERT", "screen/fullscreen.vert", &[]),
-    ("COPY_FRAG", "blur/copy.frag", &[]),
-    ("CAMERA_FRAG", "blur/camera.frag", &[]),
-    ("OBJECT_FRAG", "blur/object.frag", &[]),
-    ("KEEP_FRAG", "blur/keep.frag", &[]),
-    ("TILE_VERT", "blur/tile.vert", &["HAS_NO_TAPS"]),
-    ("RESOLVE_VERT", "blur/tile.vert", &[]),
-    ("SEARCH_VERT", "blur/search.vert", &[]),
-    ("TINT_FRAG", "blur/tint.frag", &[]),
-    ("FINDINGS_FRAG", "blur/findings.frag", &[]),
-    ("RECONSTRUCT_EDGES_FRAG", "blur/edges.frag", &[]),
-    ("RECONSTRUCT_SCAN_COMP", "blur/scan.comp", &[]),
-    ("RECONSTRUCT_SPREAD_COMP", "blur/spread.comp", &[]),
-    ("RECONSTRUCT_SEEDS_COMP", "blur/seeds.comp", &[]),
-    ("RECONSTRUCT_CLASSIFY_COMP", "blur/classify.comp", &[]),
-    ("RECONSTRUCT_UNIFORM_VERT", "blur/uniform.vert", &[]),
-    ("RECONSTRUCT_UNIFORM_FRAG", "blur/uniform.frag", &[]),
-    ("RECONSTRUCT_SEARCH_FRAG", "blur/search.frag", &[]),
-    ("RECONSTRUCT_RESOLVE_FRAG", "blur/resolve.frag", &[]),
-    ("LAYERED_EDGES_FRAG", "blur/edges.frag", &["LAYERED"]),
-    ("LAYERED_SCAN_COMP", "blur/scan.comp", &["LAYERED"]),
-    ("LAYERED_SPREAD_COMP", "blur/spread.comp", &["LAYERED"]),
-    ("LAYERED_SEEDS_COMP", "blur/seeds.comp", &["LAYERED"]),
-    ("LAYERED_CLASSIFY_COMP", "blur/classify.comp", &["LAYERED"]),
-    ("LAYERED_UNIFORM_VERT", "blur/uniform.vert", &["LAYERED"]),
-    ("LAYERED_UNIFORM_FRAG", "blur/uniform.frag", &["LAYERED"]),
-    ("LAYERED_SEARCH_FRAG", "blur/search.frag", &["LAYERED"]),
-    ("LAYERED_RESOLVE_FRAG", "blur/resolve.frag", &["LAYERED"]),
-    ("ADAPT_VELOCITY_FRAG", "blur/adapt/adapt.frag", &[]),
-    ("ADAPT_PATHS_FRAG", "blur/adapt/adapt.frag", &["LAYERED"]),
-    ("ADAPT_HIDDEN_FRAG", "blur/adapt/hidden.frag", &[]),
-    // The renderer.
+const RENDERER_SHADERS: &[Shader] = &[
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
     ("TRANSLUCENT_LAYER_FRAG", "screen/translucent_layer.frag", &[]),
@@ -77,6 +42,10 @@ const SHADERS: &[Shader] = &[
     ("SKY_FRONT_FRAG", "scene/sky.frag", &["COLOUR", "PATHS"]),
     ("SKY_HIDDEN_FRAG", "scene/sky.frag", &["COLOUR", "PATHS", "HIDDEN"]),
 ];
+
+fn shaders() -> impl Iterator<Item = &'static Shader> {
+    BLUR_SHADERS.iter().chain(RENDERER_SHADERS)
+}
 
 fn read_source(file: &str) -> Result<String, String> {
     fs::read_to_string(Path::new("shaders").join(file)).map_err(|error| format!("shaders/{file}: {error}"))
@@ -110,7 +79,8 @@ fn compile(compiler: &shaderc::Compiler, (_, file, macros): &Shader) -> Outcome<
     use shaderc::{CompileOptions, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
 
     let mut options = CompileOptions::new()?;
-    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
+    // An engine's instance may be of Vulkan 1.1, which takes no newer SPIR-V than its own.
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
     options.set_warnings_as_errors();
     options.set_include_callback(|name, _, _, _| {
         Ok(ResolvedInclude { resolved_name: name.to_owned(), content: read_source(name)? })
@@ -139,7 +109,7 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
         env::var_os("VBLUR_COPY_SPIRV_TO").map(PathBuf::from).into_iter().chain([out_dir.into()]).collect();
     let write = |name: &str, bytes: &[u8]| folders.iter().try_for_each(|folder| fs::write(folder.join(name), bytes));
     let (compiler, mut checksums) = (shaderc::Compiler::new()?, String::new());
-    for shader @ (name, ..) in SHADERS {
+    for shader @ (name, ..) in shaders() {
         let spirv = compile(&compiler, shader)?;
         write(&format!("{name}.spv"), &spirv)?;
         writeln!(checksums, "{}", checksum_line(shader, &spirv)?)?;
@@ -152,13 +122,13 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
 fn provide_spirv(out_dir: &Path) -> Outcome<()> {
     let folder = Path::new("shaders/spirv");
     let checksums = fs::read_to_string(folder.join("checksums.txt")).unwrap_or_default();
-    for shader @ (name, file, _) in SHADERS {
+    for shader @ (name, file, _) in shaders() {
         let spirv = fs::read(folder.join(format!("{name}.spv"))).unwrap_or_default();
         let expected = checksum_line(shader, &spirv)?;
         if !checksums.lines().any(|line| line == expected) {
             return Err(format!(
                 "shaders/spirv/{name}.spv is out of date: shaders/{file}, a file that it includes or src/shared.rs \
-                 has changed. Run scripts/spirv to renew it, or build with `--features shaderc` to compile the GLSL."
+                 has changed. Run scripts/generate to renew it, or build with `--features shaderc` to compile the GLSL."
             )
             .into());
         }
@@ -170,9 +140,9 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
 fn build() -> Outcome<()> {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
     provide_spirv(&out_dir)?;
-    let listed: String = SHADERS.iter().map(|(name, ..)| format!("&{name}, ")).collect();
+    let listed: String = shaders().map(|(name, ..)| format!("&{name}, ")).collect();
     let mut rust = format!("#[cfg(test)]\nstatic ALL: &[&Shader] = &[{listed}];\n");
-    for (name, ..) in SHADERS {
+    for (name, ..) in shaders() {
         let spirv = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}.spv\"))");
         writeln!(rust, "pub static {name}: Shader = Shader {{ name: {name:?}, spirv: {spirv} }};")?;
     }

@@ -44,7 +44,8 @@ endif()
 install(PROGRAMS "${built}/${shared_file}" DESTINATION ${shared_folder})
 install(FILES "${built}/${static_file}" TYPE LIB)
 install(FILES include/vblur.h TYPE INCLUDE)
-install(FILES ../shaders/velocity.glsl ../LICENSE-MIT ../LICENSE-APACHE DESTINATION ${CMAKE_INSTALL_DATADIR}/vblur)
+install(FILES ../shaders/velocity.glsl ../shaders/velocity.hlsl ../LICENSE-MIT ../LICENSE-APACHE
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/vblur)
 
 # Both files find the rest from where they lie, so an install can be moved.
 file(RELATIVE_PATH include_from_pc "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")

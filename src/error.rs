@@ -9,13 +9,15 @@ use ash::vk;
 #[non_exhaustive]
 pub enum Error {
     /// A Vulkan call failed.
-    #[error("could not {action}: {}", explain(*.code))]
+    #[error("could not {action}{detail}: {}", explain(*.code))]
     #[non_exhaustive]
     Vulkan {
         /// What was being done.
         action: &'static str,
         /// What Vulkan answered.
         code: vk::Result,
+        /// More about the action, or nothing.
+        detail: String,
     },
     /// This machine lacks a driver, layer or capability.
     #[error("{0}")]
@@ -45,6 +47,13 @@ pub(crate) const HOW_TO_GET_VULKAN: &str = if cfg!(target_os = "macos") {
     "install libvulkan1 and your GPU's driver, or mesa-vulkan-drivers to render on the CPU"
 };
 
+/// Without `scenes` there is only the blur, which has no scene or supersampling to give up.
+const HOW_TO_SAVE_MEMORY: &str = if cfg!(feature = "scenes") {
+    "try a smaller size, less supersampling or a lighter scene"
+} else {
+    "try a smaller size, or free some; memory_needed says beforehand how much the blur takes"
+};
+
 #[cfg(feature = "scenes")]
 pub(crate) const LFS_POINTER: &str =
     "it is a Git LFS pointer, and not the file itself; run `git lfs pull`, or download the file by itself";
@@ -52,7 +61,7 @@ pub(crate) const LFS_POINTER: &str =
 fn explain(code: vk::Result) -> String {
     match code {
         vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
-            "out of memory; try a smaller size, less supersampling or a lighter scene".into()
+            format!("out of memory; {HOW_TO_SAVE_MEMORY}")
         }
         vk::Result::ERROR_DEVICE_LOST => {
             "the device was lost (driver reset or time-out); try a smaller size or fewer samples".into()
@@ -69,7 +78,7 @@ pub(crate) trait During<T> {
 
 impl<T> During<T> for std::result::Result<T, vk::Result> {
     fn during(self, action: &'static str) -> Result<T> {
-        self.map_err(|code| Error::Vulkan { action, code })
+        self.map_err(|code| Error::Vulkan { action, code, detail: String::new() })
     }
 }
 

@@ -53,9 +53,12 @@ mod shell;
 #[cfg(feature = "app")]
 mod viewer;
 
+/// The release of ash whose types the API takes.
+pub use ash;
+
 pub use self::blur::{
     Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Layouts, ShutterPosition, VELOCITY_GLSL,
-    VelocityCoverage, VelocityUnit,
+    VELOCITY_HLSL, VelocityCoverage, VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.
 #[cfg(feature = "app")]

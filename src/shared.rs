@@ -119,6 +119,27 @@ shared_constants! {
     COVERS_MOVERS = 1;
     COVERS_OWN_MOTION = 2;
     COVERS_NOTHING = 3;
+    COVERS_ALL_BUT_SKY = 4;
+    // The bits of the adapting pass's own specialization constant.
+    ADAPTS_MASK = 1;
+    ADAPTS_WITHOUT_DEPTH = 2;
+
+    /// The check looks at a grid with this many pixels a side.
+    CHECK_GRID = 96;
+    // Its trials, in order. Each leaves four sums for each row of the grid.
+    /// The pixels that have a velocity, how much they have changed, and how much the others have.
+    CHECK_CHANGE = 0;
+    /// The pixels that move no more than jitter would, and their velocity.
+    CHECK_DRIFT = 1;
+    /// The votes for the order of depths, and those against.
+    CHECK_DEPTH = 2;
+    /// The mismatch with velocity multiplied by a factor, and that factor.
+    CHECK_FIRST_FACTOR = 3;
+    CHECK_SCALES = 33;
+    /// The mismatch with a fraction of a pixel added to velocity, and that shift.
+    CHECK_FIRST_SHIFT = CHECK_FIRST_FACTOR + 4 * CHECK_SCALES;
+    CHECK_SHIFTS_A_SIDE = 7;
+    CHECK_TRIALS = CHECK_FIRST_SHIFT + CHECK_SHIFTS_A_SIDE * CHECK_SHIFTS_A_SIDE;
 
     TILE_GROUP_SIDE = 8;
     MOVERS_PER_TILE = 4;

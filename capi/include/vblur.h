@@ -1,4 +1,4 @@
-/* vblur: motion blur for Vulkan. Generated from capi/src by scripts/header; do not edit.
+/* vblur: motion blur for Vulkan. Generated from capi/src by scripts/generate; do not edit.
  *
  * Start each struct with its init function, then set what you need. Releases only add fields at the end, so a program
  * keeps working with later libraries. A blur is for one thread at a time. */
@@ -27,13 +27,14 @@ typedef struct VblurDesc {
     size_t struct_size;
     // The blur finds every Vulkan function through this, and links to no loader.
     PFN_vkGetInstanceProcAddr get_instance_proc_addr;
+    // Its apiVersion must be 1.1 or later. Below 1.3, the device needs the extensions of the two features named below.
     VkInstance instance;
     VkPhysicalDevice physical_device;
     // Vulkan 1.2 or later, made with dynamicRendering and synchronization2 enabled.
     VkDevice device;
     // Optional. Pipelines are built on several threads, so it must not be EXTERNALLY_SYNCHRONIZED.
     VkPipelineCache pipeline_cache;
-    // The size of the colour input and the output.
+    // The size of the picture. The colour input and the output may be larger.
     uint32_t width;
     uint32_t height;
     // Any colour-attachment format but an integer one. Default: R16G16B16A16_SFLOAT.
@@ -60,19 +61,19 @@ typedef struct VblurDesc {
     VkBool32 outer_barriers;
 } VblurDesc;
 
-// One frame's images, as single-sampled 2D views. The blur does not change their layouts. An image that the filter
-// does not read may be null.
+// One frame's images, as 2D views. The blur does not change their layouts. An image that the filter does not read may
+// be null.
 typedef struct VblurInputs {
     size_t struct_size;
     // Optional: the previous view-projection matrix times the inverse of the current one, without jitter, as 16 floats
     // in column-major order.
     const float *previous_clip_from_clip;
-    // It has the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
+    // It covers the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
     // linear filtering.
     VkImageView colour;
     VkImageView depth;
     VkImageView velocity;
-    // A colour attachment in output_format that covers the blur's size. It must not be the colour input.
+    // A colour attachment in output_format that covers the blur's size. It must not be colour or previous_colour.
     VkImageView output;
     // Optional: a mask that keeps surfaces sharp, from 0 for full blur to 1 for no blur.
     VkImageView sharp_mask;
@@ -109,6 +110,13 @@ typedef struct VblurInputs {
     VkImageLayout output_layout;
     // Pixels by which the inputs extend beyond the output on every side; LAYERED's guard band.
     uint32_t margin;
+    // The picture has no depth, as in a 2D game. What moves most is taken to be in front.
+    VkBool32 without_depth;
+    // These say that depth or velocity is multisampled. The blur takes each pixel's nearest sample.
+    VkBool32 multisampled_depth;
+    VkBool32 multisampled_velocity;
+    // Leave it zero.
+    uint32_t reserved;
 } VblurInputs;
 
 typedef uint32_t VblurFilter;
@@ -142,6 +150,10 @@ typedef struct VblurSettings {
     // derives them from samples and shutter_degrees.
     uint32_t taps_each_way;
     float separation;
+    // Draws the check view in place of the blur, and gathers the evidence for vblur_verdict.
+    VkBool32 show_check;
+    // Leave it zero.
+    uint32_t reserved;
 } VblurSettings;
 
 #define VBLUR_SUCCESS 0
@@ -177,6 +189,9 @@ typedef struct VblurSettings {
 // Only what moving objects add to the camera's motion, and unwritten_velocity elsewhere.
 #define VBLUR_VELOCITY_COVERAGE_OWN_MOTION 2
 
+// The whole motion of every pixel but the sky's, which is whatever lies on the far plane.
+#define VBLUR_VELOCITY_COVERAGE_ALL_BUT_SKY 3
+
 // Copies colour to the output.
 #define VBLUR_FILTER_OFF 0
 
@@ -204,6 +219,9 @@ typedef struct VblurSettings {
 extern "C" {
 #endif // __cplusplus
 
+// The library's version, such as "0.1.0". The text is never freed.
+const char *vblur_version(void);
+
 // Fills desc with the defaults. Pass sizeof *desc as struct_size.
 VblurResult vblur_desc_init(struct VblurDesc *desc, size_t struct_size);
 
@@ -222,8 +240,8 @@ void vblur_destroy(struct VblurBlur *blur);
 // Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor.
 //
 // The command buffer must be recording and outside a render pass. Submit it once, in order, and always to the same
-// graphics and compute queue. frame_number must go up by one each frame, and frames up to
-// frame_number - frames_in_flight must have finished. The images must live until this frame has finished.
+// graphics and compute queue. frame_number must differ from one frame to the next, and at most frames_in_flight frames
+// may be unfinished, counting this one. The images must live until this frame has finished.
 VblurResult vblur_record(struct VblurBlur *blur,
                          VkCommandBuffer command_buffer,
                          uint64_t frame_number,
@@ -245,6 +263,11 @@ VblurResult vblur_memory_needed(struct VblurBlur *blur,
 
 // The GPU memory that the blur holds now.
 VblurResult vblur_memory_bytes(struct VblurBlur *blur, uint64_t *bytes);
+
+// Writes, into text, whether the last few finished frames that had show_check on agree with their pictures. It starts
+// with "Right", "Wrong" or "No verdict yet", and names the cure for a fault. The text is cut to fit size bytes with
+// its NUL; 512 are enough.
+VblurResult vblur_verdict(struct VblurBlur *blur, char *text, size_t size);
 
 // Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
 VblurResult vblur_resize(struct VblurBlur *blur, uint32_t width, uint32_t height);

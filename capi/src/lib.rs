@@ -8,6 +8,8 @@ pub mod outcome;
 pub mod structs;
 mod vulkan;
 
+use std::ffi::c_char;
+
 use ash::vk::Handle;
 use blur::{Blur, BlurSettings, Inputs, Result};
 
@@ -17,6 +19,12 @@ use self::vulkan::VkCommandBuffer;
 
 /// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 pub struct VblurBlur(Blur);
+
+/// The library's version, such as "0.1.0". The text is never freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn vblur_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
 
 /// Fills desc with the defaults. Pass sizeof *desc as struct_size.
 #[unsafe(no_mangle)]
@@ -99,8 +107,8 @@ unsafe fn with_frame(
 /// Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor.
 ///
 /// The command buffer must be recording and outside a render pass. Submit it once, in order, and always to the same
-/// graphics and compute queue. frame_number must go up by one each frame, and frames up to
-/// frame_number - frames_in_flight must have finished. The images must live until this frame has finished.
+/// graphics and compute queue. frame_number must differ from one frame to the next, and at most frames_in_flight frames
+/// may be unfinished, counting this one. The images must live until this frame has finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vblur_record(
     blur: *mut VblurBlur,
@@ -157,6 +165,24 @@ pub unsafe extern "C" fn vblur_memory_bytes(blur: *mut VblurBlur, bytes: *mut u6
     unsafe {
         with_blur(blur, |blur| {
             *bytes.as_mut().ok_or_else(|| null("bytes"))? = blur.memory_bytes();
+            Ok(())
+        })
+    }
+}
+
+/// Writes, into text, whether the last few finished frames that had show_check on agree with their pictures. It starts
+/// with "Right", "Wrong" or "No verdict yet", and names the cure for a fault. The text is cut to fit size bytes with
+/// its NUL; 512 are enough.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vblur_verdict(blur: *mut VblurBlur, text: *mut c_char, size: usize) -> VblurResult {
+    // SAFETY: pointers are valid unless null, and no more than `size` bytes are written.
+    unsafe {
+        with_blur(blur, |blur| {
+            let room = size.checked_sub(1).filter(|_| !text.is_null()).ok_or_else(|| null("text, or its size,"))?;
+            let verdict = blur.verdict();
+            let length = verdict.len().min(room);
+            text.copy_from_nonoverlapping(verdict.as_ptr().cast(), length);
+            text.add(length).write(0);
             Ok(())
         })
     }

@@ -28,6 +28,8 @@ pub const VBLUR_VELOCITY_COVERAGE_EVERYTHING: VblurVelocityCoverage = 0;
 pub const VBLUR_VELOCITY_COVERAGE_MOVERS: VblurVelocityCoverage = 1;
 /// Only what moving objects add to the camera's motion, and unwritten_velocity elsewhere.
 pub const VBLUR_VELOCITY_COVERAGE_OWN_MOTION: VblurVelocityCoverage = 2;
+/// The whole motion of every pixel but the sky's, which is whatever lies on the far plane.
+pub const VBLUR_VELOCITY_COVERAGE_ALL_BUT_SKY: VblurVelocityCoverage = 3;
 
 pub type VblurFilter = u32;
 /// Copies colour to the output.
@@ -55,13 +57,14 @@ pub struct VblurDesc {
     pub struct_size: usize,
     /// The blur finds every Vulkan function through this, and links to no loader.
     pub get_instance_proc_addr: PFN_vkGetInstanceProcAddr,
+    /// Its apiVersion must be 1.1 or later. Below 1.3, the device needs the extensions of the two features named below.
     pub instance: VkInstance,
     pub physical_device: VkPhysicalDevice,
     /// Vulkan 1.2 or later, made with dynamicRendering and synchronization2 enabled.
     pub device: VkDevice,
     /// Optional. Pipelines are built on several threads, so it must not be EXTERNALLY_SYNCHRONIZED.
     pub pipeline_cache: VkPipelineCache,
-    /// The size of the colour input and the output.
+    /// The size of the picture. The colour input and the output may be larger.
     pub width: u32,
     pub height: u32,
     /// Any colour-attachment format but an integer one. Default: R16G16B16A16_SFLOAT.
@@ -88,20 +91,20 @@ pub struct VblurDesc {
     pub outer_barriers: VkBool32,
 }
 
-/// One frame's images, as single-sampled 2D views. The blur does not change their layouts. An image that the filter
-/// does not read may be null.
+/// One frame's images, as 2D views. The blur does not change their layouts. An image that the filter does not read may
+/// be null.
 #[repr(C)]
 pub struct VblurInputs {
     pub struct_size: usize,
     /// Optional: the previous view-projection matrix times the inverse of the current one, without jitter, as 16 floats
     /// in column-major order.
     pub previous_clip_from_clip: *const f32,
-    /// It has the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
+    /// It covers the blur's size. Sampling it must give linear values, as an _SRGB view does, and its format must support
     /// linear filtering.
     pub colour: VkImageView,
     pub depth: VkImageView,
     pub velocity: VkImageView,
-    /// A colour attachment in output_format that covers the blur's size. It must not be the colour input.
+    /// A colour attachment in output_format that covers the blur's size. It must not be colour or previous_colour.
     pub output: VkImageView,
     /// Optional: a mask that keeps surfaces sharp, from 0 for full blur to 1 for no blur.
     pub sharp_mask: VkImageView,
@@ -138,6 +141,13 @@ pub struct VblurInputs {
     pub output_layout: VkImageLayout,
     /// Pixels by which the inputs extend beyond the output on every side; LAYERED's guard band.
     pub margin: u32,
+    /// The picture has no depth, as in a 2D game. What moves most is taken to be in front.
+    pub without_depth: VkBool32,
+    /// These say that depth or velocity is multisampled. The blur takes each pixel's nearest sample.
+    pub multisampled_depth: VkBool32,
+    pub multisampled_velocity: VkBool32,
+    /// Leave it zero.
+    pub reserved: u32,
 }
 
 /// How to blur one frame.
@@ -167,6 +177,10 @@ pub struct VblurSettings {
     /// derives them from samples and shutter_degrees.
     pub taps_each_way: u32,
     pub separation: f32,
+    /// Draws the check view in place of the blur, and gathers the evidence for vblur_verdict.
+    pub show_check: VkBool32,
+    /// Leave it zero.
+    pub reserved: u32,
 }
 
 macro_rules! growable {
@@ -182,8 +196,8 @@ macro_rules! growable {
 
 growable! {
     VblurDesc: first had 5 words and 56 bytes, ends in outer_barriers;
-    VblurInputs: first had 2 words and 176 bytes, ends in margin;
-    VblurSettings: first had 1 words and 48 bytes, ends in separation;
+    VblurInputs: first had 2 words and 176 bytes, ends in reserved;
+    VblurSettings: first had 1 words and 48 bytes, ends in reserved;
 }
 
 /// `values` is in the order of the C constants.
@@ -213,7 +227,7 @@ impl VblurDesc {
         desc.debug_names = self.debug_names != 0;
         desc.outer_barriers = self.outer_barriers != 0;
         let units = [VelocityUnit::Uv, VelocityUnit::Pixels, VelocityUnit::Ndc];
-        let coverages = [VelocityCoverage::Everything, VelocityCoverage::Movers, VelocityCoverage::OwnMotion];
+        let coverages = [VelocityCoverage::Everything, VelocityCoverage::Movers, VelocityCoverage::OwnMotion, VelocityCoverage::AllButSky];
         let conventions = &mut desc.conventions;
         conventions.velocity_unit = one_of("velocity_unit", self.velocity_unit, &units)?;
         conventions.velocity_coverage = one_of("velocity_coverage", self.velocity_coverage, &coverages)?;
@@ -269,6 +283,9 @@ impl VblurInputs {
         inputs.layouts.sharp_mask = self.sharp_mask_layout;
         inputs.layouts.output = self.output_layout;
         inputs.margin = self.margin;
+        inputs.without_depth = self.without_depth != 0;
+        inputs.multisampled_depth = self.multisampled_depth != 0;
+        inputs.multisampled_velocity = self.multisampled_velocity != 0;
         inputs
     }
 }
@@ -305,6 +322,7 @@ impl VblurSettings {
         settings.longest_streak_px = unless_zero(self.longest_streak_px);
         settings.antialiased = self.antialiased != 0;
         settings.blurs_alpha = self.blurs_alpha != 0;
+        settings.show_check = self.show_check != 0;
         settings.show_tiles = self.show_tiles != 0;
         settings.taps_each_way = unless_zero(self.taps_each_way);
         settings.separation = unless_zero(self.separation);

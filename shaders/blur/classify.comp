@@ -42,11 +42,6 @@ bool flows_out(ivec2 tile) {
     return any(lessThan(low, corner_px - 1.0)) || any(greaterThan(high, end_px + 1.0));
 }
 
-// Nothing can enter a tile at rest without an edge crossing it.
-bool is_still(int index) {
-    return (TILE(index, MOVERS) | TILE(index, CONTESTED)) == 0u;
-}
-
 // Whether this is the first tile of a block that has a still tile in it.
 bool starts_block_with_still_tile(ivec2 tile) {
     const uint SIDE = uint(STILL_BLOCK_TILES);

@@ -4,7 +4,6 @@
 layout(push_constant) uniform BlurConstants {
     mat3x4 previous_clip_from_clip;
     vec2 side_ends_frames;
-    vec2 uv_from_px;
     ivec2 corner_px;
     ivec2 end_px;
     ivec2 tile_count;
@@ -17,6 +16,7 @@ layout(push_constant) uniform BlurConstants {
     float reach_px;
     int has_history;
     int guard_tiles;
+    vec2 padding;
 };
 
 // naga cannot translate an expression made only of specialization constants, so throughout these shaders each one is
@@ -54,7 +54,9 @@ vec2 within_drawn(vec2 position) {
     return clamp(position, first_drawn + 0.502, last_drawn + 0.498);
 }
 
+// An image may be larger than the picture, so only it can say what its coordinates are.
 vec4 colour_between_pixels(texture2D image, vec2 position) {
+    vec2 uv_from_px = 1.0 / textureSize(image, 0);
     return textureLod(sampler2D(image, linear_sampler), within_drawn(position) * uv_from_px, 0.0);
 }
 

@@ -1,7 +1,7 @@
 // The tile buffer: what each tile holds, and what crosses it during the exposure.
 //
 // It is one array of words, because WebGPU allows no atomics on the members of nested structs. It starts with a
-// VkDrawIndirectCommand for each class of tile, and is zeroed before each frame.
+// draw command for each class of tile, and is zeroed before each frame.
 #define WORD_OF(index, field) (4 * TILE_CLASSES + (index) * TILE_WORDS + (field))
 layout(binding = BIND_TILES, std430) TILE_ACCESS buffer Tiles {
 #ifdef READS_ONLY_SEEDS
@@ -61,6 +61,13 @@ ivec4 tile_pixels(ivec2 tile) {
     ivec2 first = tile * tile_px + margin_px;
     return ivec4(max(first, first_drawn), min(first + tile_px - 1, last_drawn));
 }
+
+#ifndef READS_ONLY_SEEDS
+// Nothing can enter a tile at rest without an edge crossing it.
+bool is_still(int index) {
+    return (TILE(index, MOVERS) | TILE(index, CONTESTED)) == 0u;
+}
+#endif
 
 int slot_of(int layer, int side) {
     return 2 * layer + side;

@@ -1,5 +1,6 @@
 #version 450
 // The views that show a buffer instead of the picture. Colours are designed in sRGB.
+#include "flow_colour.glsl"
 #include "screen/srgb.glsl"
 
 layout(push_constant) uniform InspectConstants {
@@ -18,20 +19,6 @@ layout(binding = BIND_DEPTH) uniform sampler2D depth_image;
 layout(binding = BIND_VELOCITY) uniform sampler2D velocity_image;
 layout(binding = BIND_PREVIOUS_VELOCITY) uniform sampler2D previous_velocity_image;
 layout(location = 0) out vec4 shown;
-
-// The Middlebury wheel (Baker et al. 2011): red to the right, yellow down, cyan-blue left, violet up; white at rest.
-vec3 flow_colour(vec2 flow) {
-    const float STOPS[7] = float[](0.0, 15.0, 21.0, 25.0, 36.0, 49.0, 55.0);
-    const vec3 HUES[7] = vec3[](vec3(1, 0, 0), vec3(1, 1, 0), vec3(0, 1, 0), vec3(0, 1, 1),
-                                vec3(0, 0, 1), vec3(1, 0, 1), vec3(1, 0, 0));
-    float speed = length(flow);
-    float place = speed > 0.0 ? fract(atan(flow.y, flow.x) / 6.2831853) * 55.0 : 0.0;
-    vec3 hue = HUES[0];
-    for (int i = 1; i < 7; i++) {
-        hue = mix(hue, HUES[i], clamp((place - STOPS[i - 1]) / (STOPS[i] - STOPS[i - 1]), 0.0, 1.0));
-    }
-    return speed <= 1.0 ? mix(vec3(1.0), hue, speed) : 0.75 * hue;
-}
 
 // The wheel itself stands in the bottom right corner as the legend.
 vec3 flow_with_legend(vec2 velocity_px) {

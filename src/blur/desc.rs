@@ -3,20 +3,22 @@
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 use gpu_allocator::vulkan::Allocator;
+
+use super::plan::conventions::Conventions;
 
 /// The device and picture that a [`Blur`](super::Blur) is made for.
 #[non_exhaustive]
 pub struct BlurDesc<'a> {
-    /// The instance that `physical_device` belongs to.
+    /// The instance that `physical_device` belongs to, of Vulkan 1.1 or later. Below 1.3, the device needs the two
+    /// features' extensions, even if it has Vulkan 1.3 itself.
     pub instance: &'a ash::Instance,
     /// The device that `device` was opened on.
     pub physical_device: vk::PhysicalDevice,
     /// It must have the features `dynamicRendering` and `synchronization2` enabled, from Vulkan 1.3 or their
     /// extensions. Vulkan gives the blur no way to check this, but the validation layer does check it.
     pub device: &'a ash::Device,
-    /// Width and height of the colour input and the output.
+    /// Width and height of the picture. The colour input and the output may be larger.
     pub size: [u32; 2],
     /// Any colour-attachment format but an integer one. Default: `R16G16B16A16_SFLOAT`.
     pub output_format: vk::Format,
@@ -24,7 +26,7 @@ pub struct BlurDesc<'a> {
     pub frames_in_flight: u32,
     /// How to read velocity and depth.
     pub conventions: Conventions,
-    /// Where the blur's own images come from. Default: an allocator of its own.
+    /// Where the blur's own images come from. Default: each gets device memory of its own, of just its size.
     pub allocator: Option<Arc<Mutex<Allocator>>>,
     /// Names the blur's objects for debuggers; needs `VK_EXT_debug_utils`. Default: off.
     pub debug_names: bool,
@@ -77,75 +79,14 @@ impl<'a> BlurDesc<'a> {
     }
 }
 
-/// What a velocity of 1 means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum VelocityUnit {
-    /// One pixel of the velocity image.
-    Pixels,
-    /// The picture's whole width or height, as [`VELOCITY_GLSL`](super::VELOCITY_GLSL) gives it.
-    #[default]
-    Uv,
-    /// Half of the picture's width or height.
-    Ndc,
-}
-
-/// Which motion the velocity image holds. Any motion that it lacks, including the sky's, is reconstructed from depth
-/// and [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum VelocityCoverage {
-    /// The whole motion of every pixel.
-    #[default]
-    Everything,
-    /// Moving objects hold their whole motion, including the camera's part. All other pixels hold
-    /// [`Inputs::unwritten_velocity`](super::Inputs::unwritten_velocity).
-    Movers,
-    /// Moving objects hold only their own motion, without the camera's part. All other pixels hold
-    /// [`Inputs::unwritten_velocity`](super::Inputs::unwritten_velocity).
-    OwnMotion,
-}
-
-/// How a renderer stores velocity and depth. The default is current minus previous position in uv with y down,
-/// and depth that grows with distance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Conventions {
-    /// The unit of velocity. Velocity is always the motion over one frame.
-    pub velocity_unit: VelocityUnit,
-    /// Velocity is previous minus current position.
-    pub velocity_points_back: bool,
-    /// Velocity's y is positive up the picture.
-    pub velocity_y_up: bool,
-    /// Clip-space y in [`Inputs::previous_clip_from_clip`](super::Inputs::previous_clip_from_clip) points up, as it
-    /// does with a negative viewport height.
-    pub clip_y_up: bool,
-    /// Nearer surfaces have larger depth values. The blur uses only the order of depths, so it does not matter whether
-    /// the far plane is finite.
-    pub reversed_depth: bool,
-    /// Which motion the velocity image holds.
-    pub velocity_coverage: VelocityCoverage,
-}
-
-impl Conventions {
-    /// The factor that converts stored velocity to current minus previous position, in pixels of an image of `size`.
-    pub(super) fn px_from_velocity(self, size: UVec2) -> Vec2 {
-        let unit_px = match self.velocity_unit {
-            VelocityUnit::Pixels => Vec2::ONE,
-            VelocityUnit::Uv => size.as_vec2(),
-            VelocityUnit::Ndc => size.as_vec2() / 2.0,
-        };
-        unit_px * Vec2::new(1.0, sign(self.velocity_y_up)) * sign(self.velocity_points_back)
+impl std::fmt::Debug for BlurDesc<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (formatter.debug_struct("BlurDesc"))
+            .field("device", &self.device.handle())
+            .field("size", &self.size)
+            .field("output_format", &self.output_format)
+            .field("frames_in_flight", &self.frames_in_flight)
+            .field("conventions", &self.conventions)
+            .finish_non_exhaustive()
     }
-
-    /// Returns the matrix's x, y and w rows, converted to Vulkan's y-down clip space.
-    pub(super) fn reprojection(self, previous_clip_from_clip: Option<&[[f32; 4]; 4]>) -> [Vec4; 3] {
-        let flip = Mat4::from_scale(Vec3::new(1.0, sign(self.clip_y_up), 1.0));
-        let given = previous_clip_from_clip.map_or(Mat4::IDENTITY, Mat4::from_cols_array_2d);
-        [0, 1, 3].map(|row| (flip * given * flip).row(row))
-    }
-}
-
-fn sign(is_negative: bool) -> f32 {
-    if is_negative { -1.0 } else { 1.0 }
 }

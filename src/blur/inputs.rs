@@ -1,11 +1,11 @@
 //! One frame's images, and where in them the picture lies.
 
-use ash::vk::{self, ImageLayout as Layout};
+use ash::vk::{self, Handle, ImageLayout as Layout};
 use glam::UVec2;
 
-use super::desc::{Conventions, VelocityCoverage};
-use super::settings::{BlurSettings, Filter};
-use crate::error::{Error, Result, check_range};
+use super::plan::given::{Area, Given, Input};
+use super::plan::settings::BlurSettings;
+use crate::error::{Error, Result};
 use crate::gpu::memory::rect;
 
 /// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
@@ -53,7 +53,7 @@ impl Default for Layouts {
 }
 
 impl Layouts {
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         const READABLE: [Layout; 6] = [
             Layout::SHADER_READ_ONLY_OPTIMAL,
             Layout::READ_ONLY_OPTIMAL,
@@ -82,9 +82,9 @@ impl Layouts {
     }
 }
 
-/// One frame's images: single-sampled 2D views, in [`layouts`](Self::layouts).
+/// One frame's images: 2D views, in [`layouts`](Self::layouts).
 ///
-/// Inputs need `SAMPLED` usage. They have the blur's size plus any [`margin`](Self::margin), except for those that
+/// Inputs need `SAMPLED` usage. They cover the blur's size plus any [`margin`](Self::margin), except for those that
 /// [`render_rect`](Self::render_rect) applies to. The output must be a separate image with `COLOR_ATTACHMENT` usage. An
 /// input that the filter does not read may be null.
 #[derive(Clone, Copy, Debug)]
@@ -130,40 +130,31 @@ pub struct Inputs {
     pub jitter_px: [f32; 2],
     /// What `jitter_px` was in the previous frame.
     pub previous_jitter_px: [f32; 2],
-    /// Multiplies stored velocity before [`Conventions`] are applied. Default: 1.
+    /// Multiplies stored velocity before [`Conventions`](super::Conventions) are applied. Default: 1.
     pub velocity_scale: [f32; 2],
     /// The value that the velocity image is cleared to, which marks pixels with no velocity of their own; see
-    /// [`VelocityCoverage`]. Default: zero. A value that real motion never produces is better, because an object that
-    /// the camera tracks exactly also has zero velocity, and would be mistaken for static scenery.
+    /// [`VelocityCoverage`](super::VelocityCoverage). Default: zero. A value that real motion never produces is better,
+    /// because an object that the camera tracks exactly also has zero velocity, and would be mistaken for scenery.
     pub unwritten_velocity: [f32; 2],
     /// A mask that keeps surfaces sharp. Its first channel runs from 0 for full blur to 1 for no blur.
     pub sharp_mask: Option<vk::ImageView>,
     /// The layouts that the images are in.
     pub layouts: Layouts,
-}
-
-/// A rectangle that has been checked.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Area {
-    pub corner: UVec2,
-    pub size: UVec2,
+    /// The picture has no depth, as in a 2D game. What moves most is taken to be in front, after the camera's motion
+    /// has been taken away if `previous_clip_from_clip` gives it. `Layered` always needs depth.
+    pub without_depth: bool,
+    /// `depth` is multisampled, and the blur takes each pixel's nearest sample. `Layered` does not allow this.
+    pub multisampled_depth: bool,
+    /// `velocity` is multisampled. The blur takes the sample that it takes of depth, or else the first.
+    pub multisampled_velocity: bool,
 }
 
 impl Area {
-    pub fn whole(size: UVec2) -> Self {
-        Self { corner: UVec2::ZERO, size }
-    }
-
-    fn of(rect: vk::Rect2D) -> Self {
-        let vk::Rect2D { offset, extent } = rect;
+    fn of(vk::Rect2D { offset, extent }: vk::Rect2D) -> Self {
         Self { corner: UVec2::new(offset.x as u32, offset.y as u32), size: UVec2::new(extent.width, extent.height) }
     }
 
-    pub fn end(self) -> UVec2 {
-        self.corner.saturating_add(self.size)
-    }
-
-    pub fn rect(self) -> vk::Rect2D {
+    pub(super) fn rect(self) -> vk::Rect2D {
         rect(self.corner, self.size)
     }
 }
@@ -190,90 +181,62 @@ impl Inputs {
             unwritten_velocity: [0.0; 2],
             sharp_mask: None,
             layouts: Layouts::default(),
+            without_depth: false,
+            multisampled_depth: false,
+            multisampled_velocity: false,
         }
     }
 
-    /// The region of the output that holds the picture.
-    pub(super) fn picture(&self, blur_size: UVec2) -> Area {
-        self.picture_rect.map_or(Area::whole(blur_size), Area::of)
-    }
-
-    /// The region of the depth and motion images that holds the picture.
-    pub(super) fn render(&self, blur_size: UVec2) -> Area {
-        let picture = self.picture(blur_size);
-        self.render_rect.map_or(Area { corner: picture.corner + self.margin, ..picture }, Area::of)
-    }
-
-    /// `None` for a view that is not one of these inputs.
-    pub(super) fn layout_of(&self, view: vk::ImageView) -> Option<Layout> {
+    /// Every image that is set, even to null, with its layout.
+    pub(super) fn images(&self) -> impl Iterator<Item = (Input, vk::ImageView, Layout)> + use<> {
+        let unless_null = |view: vk::ImageView| (!view.is_null()).then_some(view);
         let (layouts, hidden) = (self.layouts, self.hidden);
-        let kinds: [(Layout, &[Option<vk::ImageView>]); 4] = [
-            (layouts.colour, &[Some(self.colour), self.previous_colour, hidden.map(|layer| layer.colour)]),
-            (layouts.depth, &[Some(self.depth), hidden.map(|layer| layer.depth)]),
-            (
-                layouts.velocity,
-                &[Some(self.velocity), self.previous_velocity, self.paths, hidden.map(|layer| layer.paths)],
-            ),
-            (layouts.sharp_mask, &[self.sharp_mask]),
+        let images = [
+            (Input::Colour, unless_null(self.colour), layouts.colour),
+            (Input::Depth, unless_null(self.depth), layouts.depth),
+            (Input::Velocity, unless_null(self.velocity), layouts.velocity),
+            (Input::PreviousColour, self.previous_colour, layouts.colour),
+            (Input::PreviousVelocity, self.previous_velocity, layouts.velocity),
+            (Input::SharpMask, self.sharp_mask, layouts.sharp_mask),
+            (Input::Paths, self.paths.and_then(unless_null), layouts.velocity),
+            (Input::HiddenColour, hidden.map(|layer| layer.colour), layouts.colour),
+            (Input::HiddenDepth, hidden.map(|layer| layer.depth), layouts.depth),
+            (Input::HiddenPaths, hidden.map(|layer| layer.paths), layouts.velocity),
+            (Input::Output, unless_null(self.output), layouts.output),
         ];
-        kinds.into_iter().find(|(_, views)| views.contains(&Some(view))).map(|(layout, _)| layout)
+        images.into_iter().filter_map(|(input, view, layout)| Some((input, view?, layout)))
     }
 
-    /// Validates everything except the image views, which need not exist yet.
-    pub(super) fn check_numbers(&self, blur_size: UVec2, max_side: u32) -> Result<()> {
-        check_range("the margin", self.margin, 0, 8192)?;
-        if self.margin > 0 && self.render_rect.or(self.picture_rect).is_some() {
-            return Err(Error::Invalid("a margin cannot be combined with render_rect or picture_rect".into()));
+    pub(super) fn given(&self) -> Given {
+        Given {
+            images: self.images().map(|(input, ..)| input).collect(),
+            without_depth: self.without_depth,
+            multisampled_depth: self.multisampled_depth,
+            multisampled_velocity: self.multisampled_velocity,
+            previous_clip_from_clip: self.previous_clip_from_clip,
+            margin: self.margin,
+            render_rect: self.render_rect.map(Area::of),
+            picture_rect: self.picture_rect.map(Area::of),
+            jitter_px: self.jitter_px,
+            previous_jitter_px: self.previous_jitter_px,
+            velocity_scale: self.velocity_scale,
+            unwritten_velocity: self.unwritten_velocity,
         }
-        for (name, rect, limit) in
-            [("picture_rect", self.picture_rect, blur_size), ("render_rect", self.render_rect, UVec2::splat(max_side))]
-        {
-            let is_bad = |area: Area| area.size.min_element() == 0 || area.end().cmpgt(limit).any();
-            if let Some(vk::Rect2D { offset, extent }) = rect.filter(|&rect| is_bad(Area::of(rect))) {
-                return Err(Error::Invalid(format!(
-                    "{name} is {}x{} at {},{}; it must not be empty, and must lie within {}x{}",
-                    extent.width, extent.height, offset.x, offset.y, limit.x, limit.y
-                )));
-            }
-        }
-        for (name, values, limit) in [
-            ("jitter_px", self.jitter_px, 16.0),
-            ("previous_jitter_px", self.previous_jitter_px, 16.0),
-            ("velocity_scale", self.velocity_scale, 1e9),
-        ] {
-            values.into_iter().try_for_each(|value| check_range(name, value, -limit, limit))?;
-        }
-        self.layouts.check()
     }
 
-    pub(super) fn check_images(&self, settings: &BlurSettings, conventions: Conventions) -> Result<()> {
-        let filter = settings.filter;
-        let given = |view: vk::ImageView| view != vk::ImageView::null();
-        let hidden_whole = |layer: HiddenLayer| given(layer.colour) && given(layer.depth) && given(layer.paths);
-        let reads_velocity = matches!(filter, Filter::Object | Filter::Reconstruct);
-        let rebuilds_camera = reads_velocity
-            && (conventions.velocity_coverage != VelocityCoverage::Everything
-                || settings.camera_amount != settings.object_amount);
-        let (has_depth, has_matrix) = (given(self.depth), self.previous_clip_from_clip.is_some());
-        let needs = [
-            ("colour", given(self.colour)),
-            ("an output that is not the colour input", given(self.output) && self.output != self.colour),
-            ("depth", has_depth || matches!(filter, Filter::Off | Filter::Object)),
-            ("velocity", given(self.velocity) || !reads_velocity),
-            (
-                "previous images that are not null, or none",
-                [self.previous_colour, self.previous_velocity].into_iter().flatten().all(given),
-            ),
-            ("a mask that is not null, or none", self.sharp_mask.is_none_or(given)),
-            ("previous_clip_from_clip", has_matrix || filter != Filter::Camera),
-            (
-                "depth and previous_clip_from_clip to work out the camera's motion",
-                (has_depth && has_matrix) || !rebuilds_camera,
-            ),
-            ("paths", self.paths.is_some_and(given) || filter != Filter::Layered),
-            ("every image of its hidden layer", self.hidden.is_none_or(hidden_whole)),
-        ];
-        let missing = needs.iter().find(|(_, met)| !met);
-        missing.map_or(Ok(()), |(need, _)| Err(Error::Invalid(format!("the {filter:?} filter needs {need}"))))
+    pub(super) fn check_views(&self, settings: &BlurSettings) -> Result<()> {
+        for (input, view, _) in self.images() {
+            let need = match input {
+                _ if view == self.output && input.must_differ_from_output(settings) => {
+                    return Err(input.is_the_output());
+                }
+                _ if !view.is_null() => continue,
+                Input::SharpMask => "a mask that is not null, or none",
+                Input::PreviousColour | Input::PreviousVelocity => "previous images that are not null, or none",
+                _ => "every image of its hidden layer",
+            };
+            return Err(Error::Invalid(format!("the {:?} filter needs {need}", settings.filter)));
+        }
+        Ok(())
     }
 }

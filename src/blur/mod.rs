@@ -1,64 +1,70 @@
 //! The blur. It reads input images and writes an output image, in a command buffer that the caller submits.
 
-mod adapt;
-mod camera;
 mod desc;
-mod edges;
-mod frame;
-mod history;
+#[cfg(all(test, feature = "scenes"))]
+mod generated;
 mod inputs;
-mod layered;
-mod object;
-mod pass;
-mod reconstruct;
-mod redrawn;
-mod settings;
+mod plan;
+mod recording;
+mod slots;
 mod storage;
 #[cfg(all(test, feature = "scenes"))]
 mod tests;
-mod tiles;
 
 use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
 
-pub use self::desc::{BlurDesc, Conventions, VelocityCoverage, VelocityUnit};
+pub use self::desc::BlurDesc;
 pub use self::inputs::{HiddenLayer, Inputs, Layouts};
-use self::pass::{Needs, Passes, Recording, Setup, Work};
-pub use self::settings::{BlurSettings, Filter, ShutterPosition};
+pub use self::plan::conventions::{Conventions, VelocityCoverage, VelocityUnit};
+pub use self::plan::settings::{BlurSettings, Filter, ShutterPosition};
+use self::plan::steps::Plan;
+use self::plan::{Planner, Setup};
+use self::recording::{Recording, recipes};
+use self::slots::Slots;
 use self::storage::Storage;
 use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
-use crate::gpu::descriptors::Descriptors;
 use crate::gpu::device::Device;
+use crate::gpu::formats::holds_real_numbers;
 use crate::gpu::screen::ScreenPasses;
+use crate::gpu::shaders;
 use crate::gpu::sync::Use;
 
 /// GLSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
 /// `vblur_path`, which computes the value for [`Inputs::paths`].
 pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
 
-/// The resources of one frame in flight, which can be reused or freed once that frame has finished.
-struct Slot {
-    frame_number: Option<u64>,
-    descriptors: Descriptors,
-    retired: Vec<Storage>,
-}
+/// [`VELOCITY_GLSL`] in HLSL, for a clip space whose y points up.
+pub const VELOCITY_HLSL: &str = include_str!("../../shaders/velocity.hlsl");
+
+const CLIP_Y_UP: bool = false;
 
 /// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 ///
 /// Dropping it frees resources that its recorded frames use, so the GPU must have finished them first.
 pub struct Blur {
     screen: ScreenPasses,
-    slots: Vec<Slot>,
+    slots: Slots,
     storage: Storage,
-    /// The filter, size, margin and `antialiased` setting that `storage` was made for.
-    stored_for: Option<(Filter, UVec2, u32, bool)>,
-    /// The previous frame's render size, needed because that frame's jitter is in pixels of that size.
-    previous_render_size: Option<UVec2>,
-    outer_barriers: bool,
+    planner: Planner,
     setup: Setup,
+    output_format: vk::Format,
+    outer_barriers: bool,
+    device: Arc<Device>,
+}
+
+impl std::fmt::Debug for Blur {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (formatter.debug_struct("Blur"))
+            .field("size", &self.setup.size.to_array())
+            .field("output_format", &self.output_format)
+            .field("conventions", &self.setup.conventions)
+            .field("memory_bytes", &self.memory_bytes())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Blur {
@@ -71,8 +77,7 @@ impl Blur {
     pub unsafe fn new(desc: &BlurDesc<'_>) -> Result<Self> {
         check_range("frames in flight", desc.frames_in_flight, 1, 64)?;
         let (allocator, output_format) = (desc.allocator.clone(), desc.output_format);
-        // Vulkan has no query for a format's numeric type, so it is read from the format's name.
-        if !["NORM", "SRGB", "FLOAT"].iter().any(|kind| format!("{output_format:?}").contains(kind)) {
+        if !holds_real_numbers(output_format) {
             return Err(Error::Invalid(format!(
                 "the output format is {output_format:?}; it must be a float, UNORM, SNORM or SRGB one"
             )));
@@ -81,29 +86,35 @@ impl Blur {
         let mut device =
             unsafe { Device::wrap(desc.instance, desc.physical_device, desc.device, allocator, desc.debug_names) }?;
         device.pipeline_cache = desc.pipeline_cache;
+        device.dedicates_memory = desc.allocator.is_none();
         let device = Arc::new(device);
         if !device.supports(output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
             return Err(Error::Unsupported(format!("the device cannot draw to {output_format:?}")));
         }
-        let slot = |_| Slot { frame_number: None, descriptors: Descriptors::new(&device), retired: Vec::new() };
         // Tests set this to run, on a CPU driver, the workgroup shape that GPUs use.
         let shares_tiles = !device.is_cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some();
         let mut blur = Self {
             screen: ScreenPasses::new(&device)?,
-            slots: (0..desc.frames_in_flight).map(slot).collect(),
+            slots: Slots::new(&device, desc.frames_in_flight),
             storage: Storage::default(),
-            stored_for: None,
-            previous_render_size: None,
+            planner: Planner::default(),
+            setup: Setup {
+                size: UVec2::ZERO,
+                conventions: desc.conventions,
+                max_side: device.max_side(),
+                shares_tiles,
+            },
+            output_format,
             outer_barriers: desc.outer_barriers,
-            setup: Setup { device, size: UVec2::ZERO, output_format, conventions: desc.conventions, shares_tiles },
+            device,
         };
         blur.resize(desc.size).map(|()| blur)
     }
 
     /// Sets the output's size. Images of the old size are freed once the frames in flight are done with them.
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
-        check_range("the width", size[0], 1, self.setup.device.max_side())?;
-        check_range("the height", size[1], 1, self.setup.device.max_side())?;
+        check_range("the width", size[0], 1, self.setup.max_side)?;
+        check_range("the height", size[1], 1, self.setup.max_side)?;
         self.setup.size = size.into();
         Ok(())
     }
@@ -111,66 +122,62 @@ impl Blur {
     /// Forgets the previous frame. Call it before the first frame of a new shot, and give that frame velocity
     /// that is not measured across the cut.
     pub fn camera_cut(&mut self) {
-        self.storage.before = None;
+        self.planner.cut();
     }
 
     /// GPU memory that the blur holds now.
     pub fn memory_bytes(&self) -> u64 {
-        self.setup.device.memory_bytes()
+        self.device.memory_bytes()
     }
 
     /// Returns the GPU memory that the blur will hold, at its current size, after recording frames with these inputs
-    /// and settings. The views in `inputs` may be null, as it matters only which options are set. An allocator rounds
-    /// the figure up to whole blocks.
+    /// and settings. The views in `inputs` may be null, as it matters only which options are set. That is all that the
+    /// blur takes from the device. An allocator that you share with it may reserve more, in whole blocks.
     pub fn memory_needed(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<u64> {
-        self.rehearse(inputs, settings).map(|needs| needs.image_bytes + needs.tile_bytes)
+        let [_, later] = self.rehearse(inputs, settings)?;
+        Ok(Storage::bytes_for(&self.device, &later)? + self.slots.bytes_for(&self.device, &later)?)
     }
 
     /// Builds, in parallel, every pipeline that these inputs and settings need, so that no frame stalls to build one.
     /// The views in `inputs` may be null.
     pub fn build_pipelines(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
-        let needs = self.rehearse(inputs, settings)?;
-        self.screen.pipelines.build_all(&needs.pipelines)
+        let plans = self.rehearse(inputs, settings)?;
+        self.screen.pipelines.build_all(plans.map(|plan| recipes(&plan, self.output_format)).iter().flatten())
     }
 
-    /// Finds the resources needed, by a dry run of a first frame and of a frame with history. Nothing is allocated or
-    /// recorded.
-    fn rehearse(&mut self, inputs: &Inputs, settings: &BlurSettings) -> Result<Needs> {
+    /// Says in words whether the inputs of the last few frames that had [`BlurSettings::show_check`] on agree with
+    /// their pictures. It starts with `Right`, `Wrong` or `No verdict yet`. A wrong one names the fault (flipped y,
+    /// sign, scale, depth order or jitter) and the setting that cures it.
+    ///
+    /// The blur never waits, so a frame counts once `frames_in_flight` more have been recorded.
+    pub fn verdict(&self) -> String {
+        self.slots.evidence.verdict()
+    }
+
+    fn rehearse(&self, inputs: &Inputs, settings: &BlurSettings) -> Result<[Plan; 2]> {
         self.check(inputs, settings)?;
-        let (mut needs, mut storage) = (Needs::default(), Storage::default());
-        for _ in 0..2 {
-            let mut passes = Passes::new(&self.setup, &mut self.screen, Work::Rehearse(&mut needs), inputs, settings);
-            frame::record(&mut passes, settings, &mut storage, self.setup.size)?;
-            if let Some(before) = storage.before.as_mut().filter(|_| inputs.picture_rect.is_some()) {
-                // `picture_rect` may change between frames, so include what such a change needs.
-                before.picture.size += 1;
-            }
-        }
-        Ok(needs)
+        Planner::rehearse(&self.setup, &inputs.given(), settings)
     }
 
     fn check(&self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
-        let Setup { device, size, output_format, .. } = &self.setup;
-        settings.check()?;
-        if settings.show_tiles && !device.supports(*output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
-            return Err(Error::Unsupported(format!(
-                "showing tiles needs blending, which {output_format:?} lacks here"
-            )));
+        let format = self.output_format;
+        if settings.show_tiles && !self.device.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+            return Err(Error::Unsupported(format!("showing tiles needs blending, which {format:?} lacks here")));
         }
-        inputs.check_numbers(*size, device.max_side())
+        inputs.layouts.check()
     }
 
     /// Records the blur. It changes the bound pipelines, descriptor sets, push constants, viewport and scissor. See
     /// [`BlurDesc::outer_barriers`] for how it is synchronised with your own commands.
     ///
-    /// `frame_number` goes up by one each frame; calls within one frame share a number.
+    /// `frame_number` must differ from one frame to the next; calls within one frame share a number.
     ///
     /// # Safety
     /// - `command_buffer` is recording, outside a render pass, for a queue with graphics and compute; it is
     ///   submitted once, in order, and always to the same queue.
     /// - The images are as [`Inputs`] describes, hold its rectangles, and live until the frame has finished.
     /// - The output has the format [`BlurDesc::output_format`], and covers the blur's size.
-    /// - Frames up to `frame_number - frames_in_flight` have finished.
+    /// - At most `frames_in_flight` frames are unfinished, counting this one.
     /// - The GPU finishes this frame before the blur is dropped, on every path, errors and panics included.
     pub unsafe fn record(
         &mut self,
@@ -196,34 +203,36 @@ impl Blur {
         settings: &BlurSettings,
         mark: &mut dyn FnMut(&'static str),
     ) -> Result<()> {
+        let given = inputs.given();
         self.check(inputs, settings)?;
-        inputs.check_images(settings, self.setup.conventions)?;
-        let slot_count = self.slots.len() as u64;
-        let slot = &mut self.slots[(frame_number % slot_count) as usize];
-        if slot.frame_number.replace(frame_number) != Some(frame_number) {
-            slot.descriptors.reset()?;
-            slot.retired.clear();
-        }
-        let purpose = Some((settings.filter, self.setup.size, inputs.margin, settings.antialiased));
-        if std::mem::replace(&mut self.stored_for, purpose) != purpose {
+        settings.check()?;
+        given.check_images(settings, self.setup.conventions)?;
+        inputs.check_views(settings)?;
+        let slot = self.slots.of_frame(frame_number)?;
+        let plan = self.planner.plan(&self.setup, &given, settings)?;
+        if plan.starts_afresh {
             slot.retired.push(std::mem::take(&mut self.storage));
         }
-        let render_size = inputs.render(self.setup.size).size;
-        let previous_render_size = self.previous_render_size.replace(render_size).unwrap_or(render_size);
 
-        let commands = Commands { device: &self.setup.device, raw: command_buffer };
-        let work = Work::Record(Recording { commands, descriptors: &mut slot.descriptors, mark });
-        let mut passes = Passes::new(&self.setup, &mut self.screen, work, inputs, settings);
+        let (device, output_format) = (&self.device, self.output_format);
+        let commands = Commands { device, raw: command_buffer };
         let own_uses = Use::SAMPLED.and(Use::COLOUR_TARGET);
-        if self.outer_barriers {
-            commands.barrier(Use::UNKNOWN, own_uses);
-        }
+        let mut record = || -> Result<()> {
+            // Memory and pipelines come first, so that a lack of either leaves the command buffer as it was.
+            self.storage.provide(device, &plan)?;
+            slot.provide(device, &plan)?;
+            self.screen.pipelines.build_all(&recipes(&plan, output_format))?;
+            if self.outer_barriers {
+                commands.barrier(Use::UNKNOWN, own_uses);
+            }
+            let (screen, storage) = (&mut self.screen, &mut self.storage);
+            Recording { commands, screen, storage, slot, inputs, output_format, mark }.carry_out(&plan)?;
+            if self.outer_barriers {
+                commands.barrier(own_uses, Use::UNKNOWN);
+            }
+            Ok(())
+        };
         // A frame that fails may never be submitted, so the next frame must not use it as history.
-        frame::record(&mut passes, settings, &mut self.storage, previous_render_size)
-            .inspect_err(|_| self.storage.before = None)?;
-        if self.outer_barriers {
-            commands.barrier(own_uses, Use::UNKNOWN);
-        }
-        Ok(())
+        record().inspect_err(|_| self.planner.cut())
     }
 }

@@ -206,7 +206,11 @@ impl Commands<'_> {
     }
 
     pub fn push(self, pipelines: &Pipelines, constants: &impl bytemuck::Pod) {
-        let (layout, bytes) = (pipelines.layout.raw, bytemuck::bytes_of(constants));
+        self.push_bytes(pipelines, bytemuck::bytes_of(constants));
+    }
+
+    pub fn push_bytes(self, pipelines: &Pipelines, bytes: &[u8]) {
+        let layout = pipelines.layout.raw;
         // SAFETY: every layout has one range, for all stages, that holds any of our structs.
         unsafe { self.device.raw.cmd_push_constants(self.raw, layout, vk::ShaderStageFlags::ALL, 0, bytes) }
     }

@@ -34,7 +34,7 @@ pub fn adapters(instance: &Instance, can_present: Option<CanPresent<'_>>) -> Res
         other => other.during("list devices")?,
     };
     if found.is_empty() {
-        return Err(Error::Vulkan { action: "find a device", code: vk::Result::ERROR_INCOMPATIBLE_DRIVER });
+        return Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER).during("find a device");
     }
     found.into_iter().map(|physical| describe(&instance.raw, physical, can_present)).collect()
 }

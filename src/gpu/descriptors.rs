@@ -31,6 +31,13 @@ impl Resource {
     pub fn image(image_view: vk::ImageView, sampler: vk::Sampler) -> Self {
         Self::Image(vk::DescriptorImageInfo { sampler, image_view, image_layout: Use::SAMPLED.layout })
     }
+
+    pub fn in_layout(self, image_layout: vk::ImageLayout) -> Self {
+        match self {
+            Self::Image(image) => Self::Image(vk::DescriptorImageInfo { image_layout, ..image }),
+            other => other,
+        }
+    }
 }
 
 pub struct SetLayout {

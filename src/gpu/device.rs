@@ -23,6 +23,8 @@ pub struct Device {
     pub debug: Option<ext::debug_utils::Device>,
     pub pipeline_cache: vk::PipelineCache,
     pub allocator: Arc<Mutex<Allocator>>,
+    /// Whether each image and buffer has device memory of its own, which wastes none where there are only a few.
+    pub dedicates_memory: bool,
     /// Bytes in the images and buffers made through this handle.
     pub allocated_bytes: AtomicU64,
     /// Destroys `raw` if we created it. It is the last field, so that the allocator is dropped first.
@@ -54,9 +56,10 @@ impl Device {
         }
         // This only keeps a missing command from being called. Vulkan cannot be asked which features were enabled.
         let commands = [
-            (c"vkCmdBeginRenderingKHR", "Vulkan 1.3 or VK_KHR_dynamic_rendering", true),
-            (c"vkCmdEndRenderingKHR", "Vulkan 1.3 or VK_KHR_dynamic_rendering", true),
-            (c"vkCmdPipelineBarrier2KHR", "Vulkan 1.3 or VK_KHR_synchronization2", true),
+            (c"vkGetDeviceQueue2", "an instance whose apiVersion is 1.1 or later", true),
+            (c"vkCmdBeginRenderingKHR", "VK_KHR_dynamic_rendering, or Vulkan 1.3 in both instance and device", true),
+            (c"vkCmdEndRenderingKHR", "VK_KHR_dynamic_rendering, or Vulkan 1.3 in both instance and device", true),
+            (c"vkCmdPipelineBarrier2KHR", "VK_KHR_synchronization2, or Vulkan 1.3 in both instance and device", true),
             (c"vkSetDebugUtilsObjectNameEXT", "VK_EXT_debug_utils, for debug names", debug_names),
         ];
         if let Some((name, source, _)) = commands.iter().find(|(name, _, needed)| *needed && find(name).is_null()) {
@@ -77,6 +80,7 @@ impl Device {
             debug: debug_names.then(|| ext::debug_utils::Device::new(instance, raw)),
             pipeline_cache: vk::PipelineCache::null(),
             allocator,
+            dedicates_memory: false,
             allocated_bytes: AtomicU64::new(0),
             owner: None,
         })

@@ -24,14 +24,20 @@ impl Memory {
         name: &str,
         requirements: vk::MemoryRequirements,
         location: MemoryLocation,
-        linear: bool,
+        dedicated: AllocationScheme,
     ) -> Result<Self> {
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let linear = matches!(dedicated, AllocationScheme::DedicatedBuffer(_));
+        let allocation_scheme = if device.dedicates_memory { dedicated } else { AllocationScheme::GpuAllocatorManaged };
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
         #[cfg_attr(not(feature = "app"), expect(unused_mut))]
         let mut allocation = device.lock_allocator().allocate(&desc).map_err(|error| match error {
             AllocationError::OutOfMemory => {
-                Error::Vulkan { action: "allocate GPU memory", code: vk::Result::ERROR_OUT_OF_DEVICE_MEMORY }
+                let [wanted, held] = [requirements.size, device.memory_bytes()].map(|bytes| bytes as f64 / 1e6);
+                Error::Vulkan {
+                    action: "allocate GPU memory",
+                    code: vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
+                    detail: format!(" ({wanted:.1} MB for `{name}`, with {held:.1} MB held already)"),
+                }
             }
             other => Error::Unsupported(format!("could not allocate GPU memory for {name}: {other}")),
         })?;
@@ -67,7 +73,7 @@ impl Buffer {
     ) -> Result<Self> {
         let size = size.max(16);
         let (handle, requirements) = Self::unbound(device, name, size, usage)?;
-        let memory = Memory::new(device, name, requirements, location, true)?;
+        let memory = Memory::new(device, name, requirements, location, AllocationScheme::DedicatedBuffer(handle.raw))?;
         // SAFETY: the memory is allocated to this buffer's own requirements.
         unsafe {
             let allocation = &memory.allocation;
@@ -163,7 +169,8 @@ impl Image {
 
     fn new(device: &Arc<Device>, name: &str, info: vk::ImageCreateInfo<'_>) -> Result<Self> {
         let (handle, requirements) = Self::unbound(device, name, info)?;
-        let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;
+        let dedicated = AllocationScheme::DedicatedImage(handle.raw);
+        let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, dedicated)?;
         let allocation = &memory.allocation;
         // SAFETY: the memory fits this image's own requirements.
         unsafe { device.raw.bind_image_memory(handle.raw, allocation.memory(), allocation.offset()) }

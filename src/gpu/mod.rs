@@ -4,6 +4,7 @@
 pub mod commands;
 pub mod descriptors;
 pub mod device;
+pub mod formats;
 pub mod memory;
 pub mod pipeline;
 pub mod screen;

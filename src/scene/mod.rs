@@ -30,6 +30,12 @@ use crate::spelling::closest;
 #[derive(Clone)]
 pub struct Scene(pub(crate) Arc<SceneData>);
 
+impl std::fmt::Debug for Scene {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Scene").finish_non_exhaustive()
+    }
+}
+
 impl Scene {
     /// Loads a `.gltf` or `.glb` file, with the buffers and images beside it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {

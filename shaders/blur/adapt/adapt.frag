@@ -7,7 +7,7 @@
 #ifdef LAYERED
 #include "blur/adapt/paths.glsl"
 #else
-#include "blur/adapt/velocity.glsl"
+#include "blur/adapt/whole_motion.glsl"
 #endif
 
 layout(binding = BIND_MASK) uniform texture2D mask_image;
@@ -24,10 +24,12 @@ struct Surface {
 };
 
 Surface surface_at(ivec2 texel) {
-    float depth = fetch(depth_image, render_corner + texel).r;
-    float mask = has_mask != 0u ? fetch(mask_image, render_corner + texel).r : 0.0;
+    int nearest_sample = 0;
+    float depth = has_depth ? depth_at(texel, nearest_sample) : 0.0;
+    Motion motion = motion_at(texel, nearest_sample, depth);
+    float mask = has_mask ? fetch(mask_image, render_corner + texel).r : 0.0;
     float blur_share = is_finite(mask) ? 1.0 - clamp(mask, 0.0, 1.0) : 1.0;
-    return Surface(motion_at(texel, depth) * blur_share, depth, blur_share);
+    return Surface(motion * blur_share, depth, blur_share);
 }
 
 // Something still is never blended with a mover, so that it stays exact.

@@ -14,12 +14,15 @@ layout(push_constant) uniform AdaptConstants {
     float camera_amount;
     float object_amount;
     uint coverage;
-    uint has_mask;
+    float sky_depth;
 };
 
 layout(binding = BIND_COLOUR) uniform texture2D colour_image;
-layout(binding = BIND_DEPTH) uniform texture2D depth_image;
+#include "blur/adapt/samples.glsl"
 
+layout(constant_id = SPEC_OWN) const uint OPTIONS = 0u;
+uint options = OPTIONS;
+bool has_mask = (options & ADAPTS_MASK) != 0u, has_depth = (options & ADAPTS_WITHOUT_DEPTH) == 0u;
 
 // Where in the picture a texel's centre shows, from 0 to 1.
 vec2 uv_of(ivec2 texel) {

@@ -12,6 +12,7 @@ void main() {
     ivec2 texel = clamp(ivec2(place_in_render()), ivec2(0), render_size - 1);
     bool has_surface = texelFetch(path_image, render_corner + texel, 0).x != 0u;
     colour_target = fetch(colour_image, render_corner + texel);
-    depth_target = fetch(depth_image, render_corner + texel).r;
-    path_target = has_surface ? texel_of(motion_at(texel, 0.0), 1.0) : uvec4(0u);
+    float depth = fetch(depth_image, render_corner + texel).r;
+    depth_target = depth;
+    path_target = has_surface ? texel_of(motion_at(texel, 0, depth), 1.0) : uvec4(0u);
 }

@@ -13,7 +13,7 @@ vec4 offsets_of(Motion path) {
     return vec4(path[0].zw, path[1].zw);
 }
 
-Motion motion_at(ivec2 texel, float depth) {
+Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
     uvec4 bits = texelFetch(path_image, render_corner + texel, 0);
     Motion path = Motion(vec4(unpackHalf2x16(bits.x), unpackHalf2x16(bits.y)) * px_from_stored.xyxy,
                          vec4(unpackHalf2x16(bits.z), unpackHalf2x16(bits.w)) * px_from_stored.xyxy);

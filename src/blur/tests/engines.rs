@@ -6,7 +6,7 @@ use half::f16;
 
 use super::world::*;
 use super::{FILTERS, PIXELS, Rig, with_rig};
-use crate::blur::inputs::Area;
+use crate::blur::plan::given::Area;
 use crate::gpu::memory::Image;
 use crate::*;
 

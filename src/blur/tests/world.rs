@@ -5,7 +5,7 @@ use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 use half::f16;
 
 use super::Rig;
-use crate::blur::inputs::Area;
+use crate::blur::plan::given::Area;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::download::download;
 use crate::gpu::frames::Frame;
@@ -166,7 +166,8 @@ impl Rig {
     pub fn blurred_over(&mut self, filter: Filter, inputs: Inputs, output: &Image) -> Pixels {
         let inputs = Inputs { output: output.view(), ..inputs };
         self.blur.resize(output.size.into()).unwrap();
-        let given = self.images.iter().filter_map(|image| Some((image, inputs.layout_of(image.view())?)));
+        let layout_of = |image: &Image| Some(inputs.images().find(|(_, view, _)| *view == image.view())?.2);
+        let given = self.images.iter().filter_map(|image| Some((image, layout_of(image)?)));
         let changes: Vec<_> = given.chain([(output, inputs.layouts.output)]).collect();
         let record = |frame: &mut Frame<'_>| {
             let change = |is_back: bool| {

@@ -74,21 +74,3 @@ fn every_shader_translates_to_hlsl_and_uses_none_of_its_names() {
         include_str!("../../../tests/data/names/hlsl.txt"),
     );
 }
-
-/// The blur is meant to run in wgpu too. The only capabilities allowed beyond WebGPU's defaults are push constants
-/// and the packing of half floats, which WGSL itself has everywhere.
-#[test]
-fn naga_translates_every_shader_of_the_blur_to_wgsl() {
-    use naga::valid::{Capabilities, ValidationFlags, Validator};
-    let translate = |shader: &Shader| -> Result<String, Box<dyn std::error::Error>> {
-        let module = naga::front::spv::parse_u8_slice(shader.spirv, &Default::default())?;
-        let capabilities = Capabilities::IMMEDIATES | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
-        let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
-        Ok(naga::back::wgsl::write_string(&module, &info, naga::back::wgsl::WriterFlags::empty())?)
-    };
-    // build.rs lists the blur's shaders first.
-    let blur = ALL.iter().take_while(|shader| shader.name != "ACCUMULATE_FRAG");
-    let refusals: Vec<String> =
-        blur.filter_map(|shader| translate(shader).err().map(|error| format!("{}: {error:?}", shader.name))).collect();
-    assert!(refusals.is_empty(), "{refusals:#?}");
-}

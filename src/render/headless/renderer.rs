@@ -76,6 +76,12 @@ pub struct Renderer {
     pub(crate) downloads: Downloads,
 }
 
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Renderer").finish_non_exhaustive()
+    }
+}
+
 impl Renderer {
     /// Opens a device and uploads the scene.
     pub fn new(scene: &Scene, options: &RendererOptions) -> Result<Self> {

@@ -1,0 +1,49 @@
+extends RefCounted
+## Follows one view's camera from frame to frame. Godot gives the sky no velocity, nor under FSR 2 anything that stands
+## still, so the blur works theirs out from the camera.
+
+const Constants := preload("constants.gd")
+
+## A view that has not been drawn for more frames than this has lost track of its camera.
+const LONGEST_GAP_FRAMES: int = 2
+
+var _is_known: bool = false
+var _frame: int
+var _transform: Transform3D
+var _projection: Projection
+
+
+func cut() -> void:
+	_is_known = false
+
+
+## The motion since the last call, or null if there has been a cut.
+func advance(scene: RenderSceneData, layer: int) -> Constants.CameraMotion:
+	var transform := scene.get_cam_transform()
+	var projection := scene.get_view_projection(layer)
+	var motion: Constants.CameraMotion = null
+	if _is_known and Engine.get_frames_drawn() - _frame <= LONGEST_GAP_FRAMES:
+		motion = Constants.CameraMotion.new()
+		var previous := _with_centre_of(_projection, projection)
+		# Rounding must not blur a still picture.
+		if transform != _transform or projection != previous:
+			var previous_view_from_view := Projection(_transform.affine_inverse() * transform)
+			motion.previous_clip_from_clip = previous * previous_view_from_view * projection.inverse()
+		motion.sky_depth = 0.0 if _is_orthogonal(projection) else projection.z.z / projection.z.w
+	_is_known = true
+	_frame = Engine.get_frames_drawn()
+	_transform = transform
+	_projection = projection
+	return motion
+
+
+## TAA and FSR 2 jitter the projection's centre, and Godot does not say by how much. With one centre for both frames,
+## the jitter cancels.
+static func _with_centre_of(previous: Projection, current: Projection) -> Projection:
+	var column := 3 if _is_orthogonal(current) else 2
+	previous[column] = Vector4(current[column].x, current[column].y, previous[column].z, previous[column].w)
+	return previous
+
+
+static func _is_orthogonal(projection: Projection) -> bool:
+	return projection.z.w == 0.0

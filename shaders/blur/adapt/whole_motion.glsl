@@ -1,0 +1,51 @@
+// From velocity as an engine wrote it to the whole motion, in the picture's pixels a frame.
+#include "velocity.glsl"
+
+#define Motion vec2
+#define MotionTexel vec4
+
+float size_squared(Motion velocity) {
+    return squared_length(velocity);
+}
+
+vec4 offsets_of(Motion velocity) {
+    return vec4(velocity, 0.0, 0.0);
+}
+
+// The clear value may have been rounded, or clamped to the largest half float.
+bool is_written(vec2 stored) {
+    bool is_sound = is_below(abs(stored.x), LARGEST_HALF) && is_below(abs(stored.y), LARGEST_HALF);
+    bool differs = any(greaterThan(abs(stored - unwritten_velocity), 0.002 * abs(unwritten_velocity)));
+    return is_sound && differs;
+}
+
+// In a picture without depth, the more a surface moves of its own, the nearer it is taken to be.
+float guessed_depth(vec2 own_px) {
+    float farness = 1.0 / (1.0 + length(own_px));
+    return reversed_depth ? 1.0 - farness : farness;
+}
+
+// Where there is no depth, this also makes one up.
+Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
+    bool is_sky = has_depth && depth == (reversed_depth ? 0.0 : 1.0);
+    vec4 projected = vec4(uv_of(texel) * 2.0 - 1.0, is_sky ? sky_depth : depth, 1.0);
+    vec2 camera = vblur_velocity_uv(projected, (projected * previous_clip_from_clip).xyzz) * picture_size;
+    vec2 stored = stored_velocity_at(texel, nth_sample);
+    uint covered = coverage != COVERS_ALL_BUT_SKY ? coverage : is_sky ? COVERS_NOTHING : COVERS_EVERYTHING;
+    bool has_own = covered != COVERS_NOTHING && is_written(stored);
+    bool lacks_camera = has_own ? covered == COVERS_OWN_MOTION : covered != COVERS_EVERYTHING;
+    vec2 whole = has_own ? stored * px_from_stored - jitter_motion_px : vec2(0.0);
+    whole += lacks_camera ? camera : vec2(0.0);
+    depth = has_depth ? depth : guessed_depth(whole - camera);
+
+    // On what the camera follows, the two parts cancel, and taking away one must not let the other show.
+    vec2 weighed = whole * object_amount + camera * (camera_amount - object_amount);
+    float longest = min(length(whole) * max(camera_amount, object_amount), LARGEST_HALF), size = length(weighed);
+    // What rounding leaves of the jitter, or of the camera's part, is no motion.
+    bool moves = is_finite(size) && size > 0.01 + 0.004 * longest && longest > 0.01;
+    return moves ? weighed * min(longest / size, 1.0) : vec2(0.0);
+}
+
+MotionTexel texel_of(Motion velocity, float blur_share) {
+    return vec4(velocity, blur_share, 0.0);
+}

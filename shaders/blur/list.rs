@@ -1,0 +1,43 @@
+// The blur's shaders, for the build scripts of the main package and of `wgpu/` to include.
+
+/// The Rust constant, its source, and the macros that select the variant.
+type Shader = (&'static str, &'static str, &'static [&'static str]);
+
+const BLUR_SHADERS: &[Shader] = &[
+    ("FULLSCREEN_VERT", "screen/fullscreen.vert", &[]),
+    ("COPY_FRAG", "blur/copy.frag", &[]),
+    ("CAMERA_FRAG", "blur/camera.frag", &[]),
+    ("OBJECT_FRAG", "blur/object.frag", &[]),
+    ("KEEP_FRAG", "blur/keep.frag", &[]),
+    ("TILE_VERT", "blur/tile.vert", &["HAS_NO_TAPS"]),
+    ("RESOLVE_VERT", "blur/tile.vert", &[]),
+    ("SEARCH_VERT", "blur/search.vert", &[]),
+    ("TINT_FRAG", "blur/tint.frag", &[]),
+    ("FINDINGS_FRAG", "blur/findings.frag", &[]),
+    ("RECONSTRUCT_EDGES_FRAG", "blur/edges.frag", &[]),
+    ("RECONSTRUCT_SCAN_COMP", "blur/scan.comp", &[]),
+    ("RECONSTRUCT_SPREAD_COMP", "blur/spread.comp", &[]),
+    ("RECONSTRUCT_SEEDS_COMP", "blur/seeds.comp", &[]),
+    ("RECONSTRUCT_CLASSIFY_COMP", "blur/classify.comp", &[]),
+    ("RECONSTRUCT_UNIFORM_VERT", "blur/uniform.vert", &[]),
+    ("RECONSTRUCT_UNIFORM_FRAG", "blur/uniform.frag", &[]),
+    ("RECONSTRUCT_SEARCH_FRAG", "blur/search.frag", &[]),
+    ("RECONSTRUCT_RESOLVE_FRAG", "blur/resolve.frag", &[]),
+    ("LAYERED_EDGES_FRAG", "blur/edges.frag", &["LAYERED"]),
+    ("LAYERED_SCAN_COMP", "blur/scan.comp", &["LAYERED"]),
+    ("LAYERED_SPREAD_COMP", "blur/spread.comp", &["LAYERED"]),
+    ("LAYERED_SEEDS_COMP", "blur/seeds.comp", &["LAYERED"]),
+    ("LAYERED_CLASSIFY_COMP", "blur/classify.comp", &["LAYERED"]),
+    ("LAYERED_UNIFORM_VERT", "blur/uniform.vert", &["LAYERED"]),
+    ("LAYERED_UNIFORM_FRAG", "blur/uniform.frag", &["LAYERED"]),
+    ("LAYERED_SEARCH_FRAG", "blur/search.frag", &["LAYERED"]),
+    ("LAYERED_RESOLVE_FRAG", "blur/resolve.frag", &["LAYERED"]),
+    ("ADAPT_VELOCITY_FRAG", "blur/adapt/adapt.frag", &[]),
+    ("ADAPT_DEPTH_SAMPLES_FRAG", "blur/adapt/adapt.frag", &["MULTISAMPLED_DEPTH"]),
+    ("ADAPT_VELOCITY_SAMPLES_FRAG", "blur/adapt/adapt.frag", &["MULTISAMPLED_VELOCITY"]),
+    ("ADAPT_SAMPLES_FRAG", "blur/adapt/adapt.frag", &["MULTISAMPLED_DEPTH", "MULTISAMPLED_VELOCITY"]),
+    ("ADAPT_PATHS_FRAG", "blur/adapt/adapt.frag", &["LAYERED"]),
+    ("ADAPT_HIDDEN_FRAG", "blur/adapt/hidden.frag", &[]),
+    ("CHECK_TRIALS_COMP", "blur/check/trials.comp", &[]),
+    ("CHECK_VIEW_FRAG", "blur/check/view.frag", &[]),
+];

@@ -1,0 +1,14 @@
+//! `object`: the DirectX 9 SDK's PixelMotionBlur. It blurs along the longer of the current and previous velocity.
+
+use super::history::{History, Kept};
+use super::pass::{Pass, Passes, Sources};
+use super::shaders::OBJECT_FRAG;
+use crate::shared::{BIND_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
+
+pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, is_adapted: bool) {
+    let previous = history.previous(passes, Kept::Velocity, sources.previous_velocity, sources.velocity);
+    let images =
+        &[(BIND_COLOUR, sources.colour), (BIND_VELOCITY, sources.velocity), (BIND_PREVIOUS_VELOCITY, previous)];
+    passes.draw_output(&Pass { name: "object blur", shader: &OBJECT_FRAG, images, own: is_adapted.into() });
+    history.keep(passes, Kept::Velocity, sources.previous_velocity, sources.velocity);
+}
