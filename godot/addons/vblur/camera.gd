@@ -6,23 +6,30 @@ const Constants := preload("constants.gd")
 
 ## A view that has not been drawn for more frames than this has lost track of its camera.
 const LONGEST_GAP_FRAMES: int = 2
+## Godot keeps an object's velocity for one more frame after it has stopped, so a jump spoils two.
+const FRAMES_IN_A_CUT: int = 2
 
-var _is_known: bool = false
+var _frames_to_skip: int = 1
+var _was_paused: bool = false
 var _frame: int
 var _transform: Transform3D
 var _projection: Projection
 
 
 func cut() -> void:
-	_is_known = false
+	_frames_to_skip = FRAMES_IN_A_CUT
 
 
-## The motion since the last call, or null if there has been a cut.
+## The motion since the last call, or null if this frame's velocity cannot be trusted.
 func advance(scene: RenderSceneData, layer: int) -> Constants.CameraMotion:
 	var transform := scene.get_cam_transform()
 	var projection := scene.get_view_projection(layer)
+	var tree := Engine.get_main_loop() as SceneTree
+	var is_paused := tree != null and tree.paused
+	if is_paused and not _was_paused:
+		cut()
 	var motion: Constants.CameraMotion = null
-	if _is_known and Engine.get_frames_drawn() - _frame <= LONGEST_GAP_FRAMES:
+	if _frames_to_skip == 0 and Engine.get_frames_drawn() - _frame <= LONGEST_GAP_FRAMES:
 		motion = Constants.CameraMotion.new()
 		var previous := _with_centre_of(_projection, projection)
 		# Rounding must not blur a still picture.
@@ -30,7 +37,8 @@ func advance(scene: RenderSceneData, layer: int) -> Constants.CameraMotion:
 			var previous_view_from_view := Projection(_transform.affine_inverse() * transform)
 			motion.previous_clip_from_clip = previous * previous_view_from_view * projection.inverse()
 		motion.sky_depth = 0.0 if _is_orthogonal(projection) else projection.z.z / projection.z.w
-	_is_known = true
+	_frames_to_skip = maxi(_frames_to_skip - 1, 0)
+	_was_paused = is_paused
 	_frame = Engine.get_frames_drawn()
 	_transform = transform
 	_projection = projection

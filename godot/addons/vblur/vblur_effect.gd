@@ -54,15 +54,15 @@ func _init() -> void:
 		push_warning("vblur needs the Forward+ renderer, so there is no motion blur with this one.")
 
 
-## Call this in the frame in which the camera or a large object jumps. That frame is left sharp, because its velocity
-## is measured across the jump.
+## Call this in the frame in which the camera or a large object jumps. That frame and the next are left sharp,
+## because their velocity is measured across the jump.
 func camera_cut() -> void:
 	RenderingServer.call_on_render_thread(_cut_views)
 
 
 func _render_callback(_type: int, render_data: RenderData) -> void:
 	var buffers := render_data.get_render_scene_buffers() as RenderSceneBuffersRD
-	if not _can_run or buffers == null or buffers.get_internal_size()[buffers.get_internal_size().min_axis_index()] < 1:
+	if not _can_run or buffers == null or buffers.get_internal_size().x * buffers.get_internal_size().y == 0:
 		return
 	if _pipelines == null:
 		_pipelines = Pipelines.new()

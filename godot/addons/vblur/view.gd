@@ -23,6 +23,7 @@ var _owned: Dictionary[String, RID] = {}
 var _given: Dictionary[String, RID] = {}
 var _blocks: Dictionary
 var _blurs_alpha: bool
+var _has_new_draws: bool
 
 
 ## Frees the views that these viewports' buffers hold under a key.
@@ -148,11 +149,14 @@ func _compute(step: Dictionary) -> void:
 		_device.compute_list_set_push_constant(list, constants, constants.size())
 		_device.compute_list_dispatch(list, groups.x, groups.y, dispatch.layers)
 		_device.compute_list_end()
-	# Godot lets a draw list use a buffer in only one way, so the indirect draws get one of their own.
-	_device.buffer_copy(_owned["tiles"], _owned["draws"], 0, 0, DRAWS_BYTES)
+	_has_new_draws = true
 
 
 func _render(step: Dictionary) -> void:
+	# Godot lets a draw list use a buffer in only one way, so the indirect draws get one of their own.
+	if _has_new_draws and step.draws[0].has("indirect_at"):
+		_device.buffer_copy(_owned["tiles"], _owned["draws"], 0, 0, DRAWS_BYTES)
+		_has_new_draws = false
 	var uniforms := _uniforms(step)
 	var constants: PackedByteArray = _blocks[step.constants]
 	var targets: Array[RID] = []

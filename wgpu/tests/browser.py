@@ -1,0 +1,88 @@
+"""Drives the demo's page in Chromium, on its software WebGPU. scripts/web --test builds the page and runs this.
+
+It leaves its pictures beside the page.
+"""
+
+import base64
+import functools
+import http.server
+import io
+import os
+import shutil
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Page, sync_playwright
+
+CHROMIUM_FLAGS = ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader", "--disable-quic"]
+# A WebGPU canvas can be read only in the task that drew it.
+NEXT_PICTURE = """() => new Promise((resolve, reject) => {
+    const canvas = document.querySelector("canvas");
+    canvas.addEventListener("drawn", () => resolve(canvas.toDataURL()), { once: true });
+    setTimeout(() => reject(new Error("nothing is drawn: " + document.getElementById("status").textContent)), 300000);
+})"""
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+def picture(page: Page, folder: Path, method: str, shutter_degrees: int) -> np.ndarray:
+    page.select_option("#method", method)
+    page.fill("#shutter", str(shutter_degrees))
+    png = base64.b64decode(page.evaluate(NEXT_PICTURE).split(",")[1])
+    (folder / f"{method}-{shutter_degrees}.png").write_bytes(png)
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), dtype=float)
+
+
+def detail(image: np.ndarray) -> float:
+    return float(np.mean(np.diff(image, axis=1) ** 2))
+
+
+def drive(page: Page, folder: Path) -> None:
+    page.evaluate(NEXT_PICTURE)
+    page.check("#paused")
+    sharp = picture(page, folder, "off", 180)
+    assert detail(sharp) > 10, "the scene is not drawn"
+    for method in ["camera", "object", "reconstruct"]:
+        closed, half, whole = (picture(page, folder, method, degrees) for degrees in [0, 180, 360])
+        shares = [detail(image) / detail(sharp) for image in [half, whole]]
+        print(f"{method} leaves {shares[0]:.2f} of the detail at 180°, and {shares[1]:.2f} at 360°")
+        assert np.array_equal(closed, sharp), f"{method} blurs with a closed shutter"
+        assert shares[1] < 0.8 * shares[0] < 0.5, f"{method} does not blur as the slider says"
+        assert abs(whole.mean() - sharp.mean()) < 3, f"{method} changes the brightness"
+    page.uncheck("#paused")
+    picture(page, folder, "check", 180)
+    page.get_by_text("Right: velocity and depth agree").wait_for()
+    print(page.text_content("#status"))
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    if chromium is None:
+        sys.exit("This needs Chromium: put it on the PATH as chromium, or name it in CHROMIUM.")
+    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(QuietHandler, directory=folder))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    complaints: list[str] = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS).new_page()
+        page.set_default_timeout(300_000)
+        # WebGPU reports a shader or a call that it refuses as a warning.
+        page.on("console", lambda message: complaints.extend([message.text] * (message.type in ["warning", "error"])))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.goto(f"http://127.0.0.1:{server.server_port}")
+        try:
+            drive(page, folder)
+        finally:
+            print(*complaints[:5], sep="\n", end="")
+    assert not complaints, "the browser complained"
+    print("The page passes.")
+
+
+if __name__ == "__main__":
+    main()
