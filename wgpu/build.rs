@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -51,8 +51,8 @@ fn bindings(module: &Module, info: &ModuleInfo) -> Outcome<String> {
     Ok(source)
 }
 
-/// The Rust source of one `Shader`.
-fn translate(name: &str) -> Outcome<String> {
+/// Writes one shader's WGSL, and returns the Rust source of its `Shader`.
+fn translate(name: &str, out_dir: &Path) -> Outcome<String> {
     let spirv = fs::read(format!("{SPIRV_FOLDER}/{name}.spv"))?;
     let mut module = naga::front::spv::parse_u8_slice(&spirv, &Default::default())?;
     fit_to_webgpu(&mut module);
@@ -60,18 +60,20 @@ fn translate(name: &str) -> Outcome<String> {
     let capabilities = Capabilities::SHADER_FLOAT16_IN_FLOAT32;
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
     let wgsl = naga::back::wgsl::write_string(&module, &info, naga::back::wgsl::WriterFlags::empty())?;
+    fs::write(out_dir.join(format!("{name}.wgsl")), wgsl)?;
+    let wgsl = format!("include_str!(concat!(env!(\"OUT_DIR\"), \"/{name}.wgsl\"))");
     let overrides: Vec<u16> = module.overrides.iter().filter_map(|(_, constant)| constant.id).collect();
     let bindings = bindings(&module, &info)?;
-    Ok(format!("Shader {{ name: {name:?}, wgsl: {wgsl:?}, overrides: &{overrides:?}, bindings: &[{bindings}] }}"))
+    Ok(format!("Shader {{ name: {name:?}, wgsl: {wgsl}, overrides: &{overrides:?}, bindings: &[{bindings}] }}"))
 }
 
 fn main() -> Outcome<()> {
     println!("cargo::rerun-if-changed={SPIRV_FOLDER}");
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
     let mut rust = String::new();
     for (name, ..) in BLUR_SHADERS {
-        let shader = translate(name).map_err(|error| format!("{SPIRV_FOLDER}/{name}.spv: {error:?}"))?;
+        let shader = translate(name, &out_dir).map_err(|error| format!("{SPIRV_FOLDER}/{name}.spv: {error:?}"))?;
         writeln!(rust, "pub static {name}: Shader = {shader};")?;
     }
-    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
     Ok(fs::write(out_dir.join("shaders.rs"), rust)?)
 }

@@ -227,7 +227,12 @@ impl VblurDesc {
         desc.debug_names = self.debug_names != 0;
         desc.outer_barriers = self.outer_barriers != 0;
         let units = [VelocityUnit::Uv, VelocityUnit::Pixels, VelocityUnit::Ndc];
-        let coverages = [VelocityCoverage::Everything, VelocityCoverage::Movers, VelocityCoverage::OwnMotion, VelocityCoverage::AllButSky];
+        let coverages = [
+            VelocityCoverage::Everything,
+            VelocityCoverage::Movers,
+            VelocityCoverage::OwnMotion,
+            VelocityCoverage::AllButSky,
+        ];
         let conventions = &mut desc.conventions;
         conventions.velocity_unit = one_of("velocity_unit", self.velocity_unit, &units)?;
         conventions.velocity_coverage = one_of("velocity_coverage", self.velocity_coverage, &coverages)?;

@@ -68,6 +68,11 @@ fn programs_build_against_an_install_and_run_clean() {
     let compile = r#"eval "c++ \"\$@\" $(pkg-config --cflags --libs vblur vulkan)""#;
     let mut shell = Command::new("sh");
     shell.env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig")).args(["-c", compile, "sh"]).args(STRICT);
-    run(shell.args(["-std=c++14", "tests/misuse.cpp", "-o"]).args([scratch.join("misuse"), host, keep_drivers]));
-    run(&mut sanitized("misuse"));
+    run(shell.args(["-std=c++14", "tests/misuse.cpp", "-o"]).args([&scratch.join("misuse"), &host, &keep_drivers]));
+    assert_eq!(run(&mut sanitized("misuse")), env!("CARGO_PKG_VERSION"));
+
+    let mut compile = Command::new("cc");
+    compile.args(STRICT).arg("tests/old_instances.c").arg(keep_drivers).arg("-o").arg(scratch.join("old_instances"));
+    run(compile.arg("-I").arg(prefix.join("include")).arg("-L").arg(prefix.join("lib")).args(["-lvblur", "-lvulkan"]));
+    assert_eq!(run(&mut sanitized("old_instances")), "");
 }

@@ -23,14 +23,29 @@ static void expect(VblurResult result, VblurResult code, const char *words, cons
 }
 
 // A loader that lacks every function whose name starts so.
-static const char *withheld;
+static const char *withheld = "nothing";
 static PFN_vkGetDeviceProcAddr real_device_lookup;
 
 static bool is_withheld(const char *name) {
     return std::strncmp(name, withheld, std::strlen(withheld)) == 0;
 }
 
+// It also counts the memory taken from the device, and has only so much.
+static uint64_t taken_bytes = 0, most_bytes = UINT64_MAX;
+
+static VKAPI_ATTR VkResult VKAPI_CALL allocate(VkDevice device, const VkMemoryAllocateInfo *info,
+                                               const VkAllocationCallbacks *callbacks, VkDeviceMemory *memory) {
+    if (taken_bytes + info->allocationSize > most_bytes) {
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    taken_bytes += info->allocationSize;
+    return vkAllocateMemory(device, info, callbacks, memory);
+}
+
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_lookup(VkDevice device, const char *name) {
+    if (std::strcmp(name, "vkAllocateMemory") == 0) {
+        return reinterpret_cast<PFN_vkVoidFunction>(allocate);
+    }
     return is_withheld(name) ? nullptr : real_device_lookup(device, name);
 }
 
@@ -60,7 +75,7 @@ int main() {
     VblurBlur *blur;
     uint64_t needed = 0, held = 0;
     EXPECT(vblur_desc_init(nullptr, sizeof desc), INVALID, "VblurDesc is null");
-    EXPECT(vblur_inputs_init(&inputs, sizeof inputs - 8), INVALID, "not the size");
+    EXPECT(vblur_inputs_init(&inputs, sizeof inputs - 24), INVALID, "not the size");
     EXPECT(vblur_desc_init(&desc, sizeof desc), OK, "");
     EXPECT(vblur_inputs_init(&inputs, sizeof inputs), OK, "");
     EXPECT(vblur_settings_init(&settings, sizeof settings), OK, "");
@@ -91,7 +106,8 @@ int main() {
     }
     failures += blur != nullptr;
     vblur_destroy(nullptr);
-    EXPECT(vblur_create(&desc, &blur), OK, "");
+    withheld = "nothing";
+    EXPECT(vblur_create(WITH(desc, get_instance_proc_addr = instance_lookup), &blur), OK, "");
 
     inputs.colour = host.targets[COLOUR].view;
     inputs.depth = host.targets[DEPTH].view;
@@ -114,14 +130,39 @@ int main() {
     EXPECT(vblur_resize(nullptr, 1, 1), INVALID, "the blur is null");
     EXPECT(vblur_resize(blur, 1, 0), INVALID, "height");
     EXPECT(vblur_camera_cut(nullptr), INVALID, "the blur is null");
+    EXPECT(vblur_record(blur, commands, 0, WITH(inputs, previous_colour = inputs.output), &settings), INVALID, "previous_colour");
+    char verdict[11];
+    EXPECT(vblur_verdict(blur, nullptr, 9), INVALID, "text");
+    EXPECT(vblur_verdict(blur, verdict, 0), INVALID, "size");
+    EXPECT(vblur_verdict(blur, verdict, sizeof verdict), OK, "");
+    failures += std::strcmp(verdict, "No verdict") != 0;
+    settings.antialiased = VK_FALSE;
+    most_bytes = 0;
+    EXPECT(vblur_record(blur, commands, 0, &inputs, &settings), VBLUR_ERROR_OUT_OF_MEMORY, "MB for `sparse taps`");
+    EXPECT(vblur_record(blur, commands, 0, &inputs, &settings), VBLUR_ERROR_OUT_OF_MEMORY, "memory_needed");
+    most_bytes = UINT64_MAX;
 
     // None of that has harmed the blur or the command buffer.
-    settings.antialiased = VK_FALSE;
     EXPECT(vblur_memory_needed(blur, &inputs, &settings, &needed), OK, "");
     EXPECT(vblur_camera_cut(blur), OK, "");
     EXPECT(vblur_record(blur, commands, 0, &inputs, &settings), OK, "");
     EXPECT(vblur_memory_bytes(blur, &held), OK, "");
     host_submit_frame(&host, 0);
+    failures += taken_bytes != needed;
+
+    // The verdict comes through C too. This velocity is in pixels, and the blur was told uv.
+    for (uint64_t frame = 1; frame < 7; frame++) {
+        settings.show_check = frame < 4;
+        EXPECT(vblur_record(blur, host_begin_frame_and_draw(&host, frame % 4), frame, &inputs, &settings), OK, "");
+        host_submit_frame(&host, frame % 4);
+    }
+    char words[512];
+    EXPECT(vblur_verdict(blur, words, sizeof words), OK, "");
+    if (!std::strstr(words, "Wrong: scale")) {
+        std::fprintf(stderr, "%s\n", words);
+        failures++;
+    }
+    std::fputs(vblur_version(), stdout);
     vkDeviceWaitIdle(host.device);
     vblur_destroy(blur);
     host_destroy(&host);

@@ -184,7 +184,9 @@ void main() {
 
     int index = tile_index(tile);
     bool has_edge = true;
-    if (layer == FRONT) {
+    // WebGPU allows a barrier in a branch on a local copy of a constant, but not on a global one.
+    int own_layer = LAYER;
+    if (own_layer == FRONT) {
         ivec4 box;
         bool has_motion;
         uint farthest;
@@ -200,7 +202,7 @@ void main() {
     uvec4 by_direction, by_speed;
     uint nearest;
     rank_pixels(has_edge, by_direction, by_speed, nearest);
-    if (layer == HIDDEN) {
+    if (own_layer == HIDDEN) {
         // The front layer's first reduction is free here.
         nearest = max_over_tile(uvec4(nearest), 0).x;
     }

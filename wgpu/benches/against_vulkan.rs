@@ -37,7 +37,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         // SAFETY: the device came from `as_hal::request_device`.
         let mut theirs =
             unsafe { as_hal::MotionBlur::new(&gpu.adapter, &gpu.device, output.texture().format(), conventions) }?;
-        let mut ours = vblur_wgpu::Blur::new(&gpu.device, Default::default());
+        let mut ours = vblur_wgpu::Blur::new(&gpu.device, &gpu.queue, Default::default());
         let (mut times, mut least_db) = ([Vec::new(), Vec::new()], f32::INFINITY);
         for frame in 1..=FRAMES {
             let seconds = [frame, frame - 1].map(|frame| frame as f32 / 30.0);

@@ -17,6 +17,7 @@ use crate::wgpu;
 /// Motion blur for one view of your renderer. It only records passes, and never submits or waits.
 pub struct Blur {
     device: wgpu::Device,
+    queue: wgpu::Queue,
     conventions: Conventions,
     shares_tiles: bool,
     sampler: wgpu::Sampler,
@@ -33,14 +34,17 @@ impl std::fmt::Debug for Blur {
 }
 
 impl Blur {
+    /// The queue is used only to write constants.
+    ///
     /// A filter's textures are created the first time it is recorded, and again when the output's size changes. So are
     /// its pipelines, unless you call [`build_pipelines`](Self::build_pipelines) first.
-    pub fn new(device: &wgpu::Device, conventions: Conventions) -> Self {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, conventions: Conventions) -> Self {
         let linear = wgpu::FilterMode::Linear;
         let sampler = wgpu::SamplerDescriptor { mag_filter: linear, min_filter: linear, ..Default::default() };
         let is_cpu = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
         Self {
             device: device.clone(),
+            queue: queue.clone(),
             conventions,
             // Tests set this to run, on a CPU driver, the workgroup shape that GPUs use.
             shares_tiles: !is_cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some(),
@@ -78,8 +82,8 @@ impl Blur {
         let plan = self.planner.plan(&setup, &given, settings)?;
         self.storage.provide(&self.device, &plan);
         self.pipelines.build_all(&plan, inputs.output_format());
-        let Self { device, sampler, pipelines, storage, .. } = self;
-        Recording { device, sampler, pipelines, storage, inputs }.carry_out(&plan, encoder);
+        let Self { device, queue, sampler, pipelines, storage, .. } = self;
+        Recording { device, queue, sampler, pipelines, storage, inputs }.carry_out(&plan, encoder);
         if let Some(evidence) = self.storage.evidence.as_ref().filter(|_| plan.gathers_evidence()) {
             self.read_back(evidence, encoder);
         }

@@ -4,13 +4,13 @@
 //! ```no_run
 //! # use vblur_wgpu::wgpu;
 //! # fn frame(
-//! #     device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder,
+//! #     device: &wgpu::Device, queue: &wgpu::Queue, encoder: &mut wgpu::CommandEncoder,
 //! #     [colour, depth, velocity, output]: [wgpu::TextureView; 4],
 //! # ) -> vblur_wgpu::Result<()> {
 //! use vblur_wgpu::{Blur, BlurSettings, Conventions, Inputs};
 //!
 //! // Once.
-//! let mut blur = Blur::new(device, Conventions::default());
+//! let mut blur = Blur::new(device, queue, Conventions::default());
 //!
 //! // Each frame, after the geometry pass.
 //! blur.record(encoder, &Inputs::new(&colour, &depth, &velocity, &output), &BlurSettings::default())?;
@@ -18,6 +18,7 @@
 //! ```
 
 #![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
 
 /// The release of wgpu whose types the API takes.
 #[cfg(all(feature = "wgpu-31", not(feature = "wgpu-29")))]

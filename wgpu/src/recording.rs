@@ -5,13 +5,13 @@ use crate::pipelines::{Layout, Pipelines};
 use crate::plan::given::Area;
 use crate::plan::steps::{Bindings, Buffer, Compute, DRAW_BYTES, Image, Plan, Render, Step, Vertices};
 use crate::shaders::Binding;
-use crate::storage::Storage;
-use crate::wgpu::util::DeviceExt;
+use crate::storage::{Storage, new_buffer};
 use crate::wgpu::{self, BindingResource, TextureView};
 
 /// `storage` and `pipelines` have been provided for the plan, and `inputs` has been checked.
 pub struct Recording<'a> {
     pub device: &'a wgpu::Device,
+    pub queue: &'a wgpu::Queue,
     pub sampler: &'a wgpu::Sampler,
     pub pipelines: &'a Pipelines,
     pub storage: &'a mut Storage,
@@ -58,10 +58,11 @@ impl Recording<'_> {
             Buffer::Tiles => self.storage.tiles.clone(),
             Buffer::Evidence => self.storage.evidence.clone(),
         });
-        // A new buffer needs no queue, and keeps its values however many frames are recorded before a submit.
-        let (label, usage) = (Some("vblur constants"), wgpu::BufferUsages::UNIFORM);
-        let desc = wgpu::util::BufferInitDescriptor { label, contents: &bindings.constants, usage };
-        Resources { images: images.collect(), buffer, constants: self.device.create_buffer_init(&desc) }
+        // A new buffer keeps its values however many frames are recorded before a submit.
+        let constants =
+            new_buffer(self.device, "constants", bindings.constants.len() as u64, wgpu::BufferUsages::UNIFORM);
+        self.queue.write_buffer(&constants, 0, &bindings.constants);
+        Resources { images: images.collect(), buffer, constants }
     }
 
     fn bind_group(&self, layout: &Layout, resources: &Resources) -> wgpu::BindGroup {

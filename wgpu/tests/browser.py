@@ -1,6 +1,6 @@
 """Drives the demo's page in Chromium, on its software WebGPU. scripts/web --test builds the page and runs this.
 
-It leaves its pictures beside the page.
+It takes the page's folder, where it also leaves its pictures, and cargo's folder of build scripts' output.
 """
 
 import base64
@@ -17,13 +17,28 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
-CHROMIUM_FLAGS = ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader", "--disable-quic"]
+# Without the last three, the canvas has no software Vulkan to share its picture through, and the device is lost.
+CHROMIUM_FLAGS = [
+    "--enable-unsafe-webgpu",
+    "--use-webgpu-adapter=swiftshader",
+    "--enable-features=Vulkan",
+    "--use-vulkan=swiftshader",
+    "--use-angle=swiftshader",
+]
 # A WebGPU canvas can be read only in the task that drew it.
 NEXT_PICTURE = """() => new Promise((resolve, reject) => {
     const canvas = document.querySelector("canvas");
     canvas.addEventListener("drawn", () => resolve(canvas.toDataURL()), { once: true });
-    setTimeout(() => reject(new Error("nothing is drawn: " + document.getElementById("status").textContent)), 300000);
+    const fail = () => reject(new Error("nothing is drawn: " + document.getElementById("status").textContent));
+    canvas.addEventListener("failed", fail);
+    setTimeout(fail, 100000);
 })"""
+
+COMPILER_MESSAGES = """async (sources) => {
+    const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+    const infos = await Promise.all(sources.map((code) => device.createShaderModule({ code }).getCompilationInfo()));
+    return infos.flatMap((info) => info.messages.map((message) => message.message));
+}"""
 
 
 class QuietHandler(http.server.SimpleHTTPRequestHandler):
@@ -43,6 +58,15 @@ def detail(image: np.ndarray) -> float:
     return float(np.mean(np.diff(image, axis=1) ** 2))
 
 
+def compile_every_shader(page: Page, build: Path) -> None:
+    """Chromium's compiler is stricter than wgpu's, and the page does not use every shader."""
+    newest = max(build.glob("vblur-wgpu-*/out/shaders.rs"), key=lambda file: file.stat().st_mtime)
+    sources = [file.read_text() for file in newest.parent.glob("*.wgsl")]
+    messages = page.evaluate(COMPILER_MESSAGES, sources)
+    assert sources and not messages, messages
+    print(f"{len(sources)} shaders compile")
+
+
 def drive(page: Page, folder: Path) -> None:
     page.evaluate(NEXT_PICTURE)
     page.check("#paused")
@@ -50,10 +74,10 @@ def drive(page: Page, folder: Path) -> None:
     assert detail(sharp) > 10, "the scene is not drawn"
     for method in ["camera", "object", "reconstruct"]:
         closed, half, whole = (picture(page, folder, method, degrees) for degrees in [0, 180, 360])
-        shares = [detail(image) / detail(sharp) for image in [half, whole]]
-        print(f"{method} leaves {shares[0]:.2f} of the detail at 180°, and {shares[1]:.2f} at 360°")
+        share, growth = detail(half) / detail(sharp), np.abs(whole - sharp).mean() / np.abs(half - sharp).mean()
+        print(f"{method} leaves {share:.2f} of the detail at 180°, and changes {growth:.1f} times as much at 360°")
         assert np.array_equal(closed, sharp), f"{method} blurs with a closed shutter"
-        assert shares[1] < 0.8 * shares[0] < 0.5, f"{method} does not blur as the slider says"
+        assert share < 0.5 and growth > 1.5, f"{method} does not blur as the slider says"
         assert abs(whole.mean() - sharp.mean()) < 3, f"{method} changes the brightness"
     page.uncheck("#paused")
     picture(page, folder, "check", 180)
@@ -62,7 +86,7 @@ def drive(page: Page, folder: Path) -> None:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1])
+    folder, build = map(Path, sys.argv[1:])
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     if chromium is None:
         sys.exit("This needs Chromium: put it on the PATH as chromium, or name it in CHROMIUM.")
@@ -71,12 +95,13 @@ def main() -> None:
     complaints: list[str] = []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS).new_page()
-        page.set_default_timeout(300_000)
+        page.set_default_timeout(100_000)
         # WebGPU reports a shader or a call that it refuses as a warning.
         page.on("console", lambda message: complaints.extend([message.text] * (message.type in ["warning", "error"])))
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.goto(f"http://127.0.0.1:{server.server_port}")
         try:
+            compile_every_shader(page, build)
             drive(page, folder)
         finally:
             print(*complaints[:5], sep="\n", end="")

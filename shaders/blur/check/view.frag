@@ -9,8 +9,10 @@
 
 layout(location = 0) out vec4 result;
 
+// No speed is known to be the highest, so the colour only tends to the wheel's rim.
 vec3 velocity_panel(ivec2 pixel) {
-    return linear_from_srgb(flow_colour(velocity_px_at(velocity_image, pixel) / (0.03 * LONGER_SIDE_PX)));
+    vec2 velocity_px = velocity_px_at(velocity_image, pixel);
+    return linear_from_srgb(flow_colour(0.99 * velocity_px / (length(velocity_px) + 0.01 * LONGER_SIDE_PX)));
 }
 
 // What came from beyond the border has nothing to be compared with.

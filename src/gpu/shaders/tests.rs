@@ -74,3 +74,21 @@ fn every_shader_translates_to_hlsl_and_uses_none_of_its_names() {
         include_str!("../../../tests/data/names/hlsl.txt"),
     );
 }
+
+/// Includes are named from `shaders/`, but glslangValidator first looks beside the file that has them.
+#[test]
+fn no_include_can_be_taken_for_a_file_beside_its_includer() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders");
+    let (mut folders, mut includes) = (vec![root.clone()], 0);
+    while let Some(folder) = folders.pop() {
+        for path in std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
+            folders.extend(path.is_dir().then(|| path.clone()));
+            let source = std::fs::read_to_string(&path).unwrap_or_default();
+            for name in source.lines().filter_map(|line| line.strip_prefix("#include \"")?.strip_suffix('"')) {
+                assert!(folder == root || !folder.join(name).exists(), "{path:?} includes {name}");
+                includes += 1;
+            }
+        }
+    }
+    assert!(includes > 50);
+}

@@ -37,7 +37,8 @@ impl Demo {
         // The blur writes linear light, and a canvas can encode that only through a view.
         config.view_formats = vec![config.format.add_srgb_suffix()];
         surface.configure(&device, &config);
-        let (scene, blur) = (Scene::new(&device, size, MSAA_SAMPLES), Blur::new(&device, Conventions::default()));
+        let (scene, blur) =
+            (Scene::new(&device, size, MSAA_SAMPLES), Blur::new(&device, &queue, Conventions::default()));
         Ok(Self { device, queue, surface, config, scene, blur })
     }
 

@@ -18,6 +18,7 @@ fn for_javascript(error: Box<dyn std::error::Error>) -> JsError {
 #[wasm_bindgen]
 impl Page {
     pub async fn open(canvas: HtmlCanvasElement) -> Result<Page, JsError> {
+        console_error_panic_hook::set_once();
         let instance = wgpu::Instance::default();
         let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas.clone()))?;
         let demo = Demo::new(&instance, surface, [canvas.width(), canvas.height()]).await.map_err(for_javascript)?;

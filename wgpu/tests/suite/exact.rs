@@ -24,7 +24,7 @@ fn a_square_has_the_exact_ramps_with_any_depth_or_none() {
         let with_stencil = gpu.texture(&descriptor(SIZE, TextureFormat::Depth24PlusStencil8));
         let output = gpu.output(SIZE);
         for depth in [Some(&depth), Some(&with_stencil), None] {
-            let mut blur = Blur::new(&gpu.device, Conventions::default());
+            let mut blur = Blur::new(&gpu.device, &gpu.queue, Conventions::default());
             let picture = gpu.blurred(&mut blur, &Inputs::new(&colour, depth, &velocity, &output), &Default::default());
             for (pixel, level) in pixels(SIZE).zip(picture) {
                 let exact = (0..200).filter(|&nth| covers(pixel, (nth as f32 - 99.5) / 400.0)).count() as f32 / 200.0;
@@ -40,7 +40,7 @@ fn a_multisampled_scene_comes_close_to_the_mean_of_many_instants_and_a_still_one
     const FRAME: f32 = 1.0 / 30.0;
     with_gpu(|gpu| {
         let (scene, output) = (Scene::new(&gpu.device, SIZE.into(), 4), gpu.output(SIZE));
-        let mut blur = Blur::new(&gpu.device, Conventions::default());
+        let mut blur = Blur::new(&gpu.device, &gpu.queue, Conventions::default());
         let mut shoot = |filter: Filter, instants: &[[f32; 2]]| {
             let mut settings = BlurSettings::default();
             settings.filter = filter;

@@ -43,7 +43,7 @@ macro_rules! assert_equal_pictures {
         (inputs.sharp_mask, inputs.paths) = (views.sharp_mask.as_ref(), views.paths.as_ref());
         let (conventions, settings) =
             set_up!(vblur_wgpu, &mut inputs, |x, y, width, height| Some(vblur_wgpu::Rect { x, y, width, height }));
-        let mut ours = vblur_wgpu::Blur::new(&gpu.device, conventions);
+        let mut ours = vblur_wgpu::Blur::new(&gpu.device, &gpu.queue, conventions);
 
         for frame in 20..23 {
             let mut encoder = gpu.device.create_command_encoder(&Default::default());

@@ -3,6 +3,7 @@
 // The Vulkan library is reached through wgpu 31's own `as_hal`.
 #[cfg(not(feature = "wgpu-29"))]
 mod as_hal;
+mod backends;
 mod exact;
 mod gpu;
 #[cfg(not(feature = "wgpu-29"))]

@@ -33,7 +33,7 @@ fn the_verdict_on_a_real_scene_names_each_wrong_convention() {
         let (scene, output) = (Scene::new(&gpu.device, SIZE.into(), 4), gpu.output(SIZE));
         let mut wrong = Vec::new();
         for (filter, conventions, words) in cases {
-            let (mut blur, mut settings) = (Blur::new(&gpu.device, conventions), BlurSettings::default());
+            let (mut blur, mut settings) = (Blur::new(&gpu.device, &gpu.queue, conventions), BlurSettings::default());
             (settings.filter, settings.show_check) = (filter, true);
             assert!(blur.verdict().starts_with("No verdict yet"));
             for frame in 1..6 {
@@ -60,7 +60,7 @@ fn a_texture_that_cannot_work_is_refused_by_name() {
         let unbindable =
             gpu.texture(&wgpu::TextureDescriptor { usage: TextureUsages::RENDER_ATTACHMENT, ..halves.clone() });
         let (small, same_pixels) = (gpu.output(SIZE / 2), output.texture().create_view(&Default::default()));
-        let mut blur = Blur::new(&gpu.device, Conventions::default());
+        let mut blur = Blur::new(&gpu.device, &gpu.queue, Conventions::default());
         let whole = Inputs::new(&scene.colour, &scene.depth, &scene.velocity, &output);
         macro_rules! refuses {
             ($($field:ident = $value:expr => $words:literal,)*) => {$(
