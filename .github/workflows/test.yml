@@ -65,6 +65,7 @@ jobs:
 
       - run: cargo clippy --locked --all-targets -- -D warnings
       - run: cargo clippy --locked --all-targets --manifest-path capi/Cargo.toml -- -D warnings
+      - run: cargo clippy --locked --all-targets --manifest-path wgpu/Cargo.toml -- -D warnings
       # The tests whose answers are the same on every driver.
       - run: >-
           cargo test --locked --no-fail-fast -- bad_files:: classics:: command_line:: exporters:: files::

@@ -26,7 +26,9 @@ func _ready() -> void:
 		_add_box(self, Vector3(0.25, 2.0, 0.25), Transform3D(turn, turn * Vector3(4.6, 1.0, 0.0)), Color.WHITE_SMOKE)
 	for nth in 15 * 15:
 		var place := Vector3(nth % 15 - 7, -0.05, floori(nth / 15.0) - 7) * 2.0
-		_add_box(self, Vector3(2.0, 0.2, 2.0), Transform3D(Basis(), place), Color.DIM_GRAY if nth % 2 else Color.DARK_GRAY)
+		_add_box(
+			self, Vector3(2.0, 0.2, 2.0), Transform3D(Basis(), place), Color.DIM_GRAY if nth % 2 else Color.DARK_GRAY
+		)
 
 
 func _process(delta: float) -> void:

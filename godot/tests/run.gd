@@ -5,6 +5,7 @@ extends SceneTree
 const Constants := preload("res://addons/vblur/constants.gd")
 const Effect := preload("res://addons/vblur/vblur_effect.gd")
 const Expected := preload("generated/expected.gd")
+const Shot := preload("shot.gd")
 const Stage := preload("stage.gd")
 
 const MSAA := {msaa_3d = Viewport.MSAA_4X}
@@ -120,6 +121,26 @@ func test_every_way_of_rendering_comes_close_to_the_truth() -> void:
 			var part: String = Stage.PARTS.keys()[nth]
 			expect_like(stage.picture(), wanted, modes[mode][1][nth], mode + " " + part, Stage.PARTS[part])
 		stage.free()
+
+
+func test_path_traced_scenes_score_what_is_published() -> void:
+	var data := ProjectSettings.globalize_path("res://").path_join("../tests/data")
+	var names := DirAccess.get_files_at(data.path_join("scenes"))
+	var means := [0.0, 0.0]
+	for name in names:
+		var wanted := Image.load_from_file(data.path_join("truth").path_join(name.get_basename() + ".png"))
+		var shots: Array[Shot] = []
+		for effect: CompositorEffect in [null, Effect.new()]:
+			shots.append(Shot.new(data.path_join("scenes").path_join(name), wanted.get_size(), effect))
+			root.add_child(shots[-1])
+		await show([12, 12, 13, 14, 15])
+		for nth in shots.size():
+			means[nth] += psnr(shots[nth].picture(), Shot.as_floats(wanted)) / names.size()
+			shots[nth].free()
+	print("test   %.1f dB without the effect, and %.1f dB with it" % means)
+	var page := FileAccess.get_file_as_string(data.path_join("../../docs/figures.md"))
+	var published := page.get_slice("| Godot, with the add-on |", 1).get_slice("|", 0).to_float()
+	expect(absf(means[1] - published) < 0.5, "docs/figures.md says %.1f dB" % published)
 
 
 func test_a_still_scene_keeps_its_bits() -> void:

@@ -56,7 +56,7 @@ impl Device {
         }
         // This only keeps a missing command from being called. Vulkan cannot be asked which features were enabled.
         let commands = [
-            (c"vkGetDeviceQueue2", "an instance whose apiVersion is 1.1 or later", true),
+            (c"vkTrimCommandPool", "an instance whose apiVersion is 1.1 or later", true),
             (c"vkCmdBeginRenderingKHR", "VK_KHR_dynamic_rendering, or Vulkan 1.3 in both instance and device", true),
             (c"vkCmdEndRenderingKHR", "VK_KHR_dynamic_rendering, or Vulkan 1.3 in both instance and device", true),
             (c"vkCmdPipelineBarrier2KHR", "VK_KHR_synchronization2, or Vulkan 1.3 in both instance and device", true),

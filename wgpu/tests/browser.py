@@ -80,8 +80,9 @@ def drive(page: Page, folder: Path) -> None:
         assert share < 0.5 and growth > 1.5, f"{method} does not blur as the slider says"
         assert abs(whole.mean() - sharp.mean()) < 3, f"{method} changes the brightness"
     page.uncheck("#paused")
-    picture(page, folder, "check", 180)
+    page.select_option("#method", "check")
     page.get_by_text("Right: velocity and depth agree").wait_for()
+    picture(page, folder, "check", 180)
     print(page.text_content("#status"))
 
 

@@ -17,6 +17,8 @@ const Constants := preload("constants.gd")
 const Pipelines := preload("pipelines.gd")
 const View := preload("view.gd")
 
+static var _has_warned: bool = false
+
 ## How long the shutter is open: 360 is the whole of a frame, and 0 turns the blur off.
 @export_range(0.0, 720.0, 1.0, "or_greater", "degrees") var shutter_degrees: float = 180.0:
 	set(value):
@@ -36,8 +38,6 @@ const View := preload("view.gd")
 ## Blurs alpha too. Turn it on for a viewport with a transparent background.
 @export var blurs_alpha: bool = false
 @export var debug_view: DebugView = DebugView.OFF
-
-static var _has_warned: bool = false
 
 var _can_run: bool = RenderingServer.get_current_rendering_method() == "forward_plus"
 var _pipelines: Pipelines
@@ -63,6 +63,10 @@ func camera_cut() -> void:
 func _render_callback(_type: int, render_data: RenderData) -> void:
 	var buffers := render_data.get_render_scene_buffers() as RenderSceneBuffersRD
 	if not _can_run or buffers == null or buffers.get_internal_size().x * buffers.get_internal_size().y == 0:
+		return
+	# The inspector shows this as a choice, but the blur cannot do without it.
+	if not needs_motion_vectors:
+		needs_motion_vectors = true
 		return
 	if _pipelines == null:
 		_pipelines = Pipelines.new()

@@ -103,7 +103,9 @@ func _image(name: String) -> RID:
 		format.format = Passes.IMAGES[name]
 		format.width = _size.x
 		format.height = _size.y
-		format.usage_bits = RenderingDevice.TEXTURE_USAGE_SAMPLING_BIT | RenderingDevice.TEXTURE_USAGE_COLOR_ATTACHMENT_BIT
+		format.usage_bits = (
+			RenderingDevice.TEXTURE_USAGE_SAMPLING_BIT | RenderingDevice.TEXTURE_USAGE_COLOR_ATTACHMENT_BIT
+		)
 		_owned[name] = _device.texture_create(format, RDTextureView.new())
 		_device.set_resource_name(_owned[name], "vblur " + name)
 	return _owned[name]
@@ -123,7 +125,9 @@ func _uniforms(step: Dictionary) -> Array[RDUniform]:
 	for listed: Array in step.images:
 		uniforms[listed[0]] = _uniform(RenderingDevice.UNIFORM_TYPE_TEXTURE, listed[0], _image(listed[1]))
 	uniforms.append(_uniform(RenderingDevice.UNIFORM_TYPE_STORAGE_BUFFER, Passes.BIND_TILES, _owned["tiles"]))
-	uniforms.append(_uniform(RenderingDevice.UNIFORM_TYPE_SAMPLER, Passes.BIND_LINEAR_SAMPLER, _pipelines.linear_sampler))
+	uniforms.append(
+		_uniform(RenderingDevice.UNIFORM_TYPE_SAMPLER, Passes.BIND_LINEAR_SAMPLER, _pipelines.linear_sampler)
+	)
 	return uniforms
 
 
@@ -165,8 +169,12 @@ func _render(step: Dictionary) -> void:
 	var flags := RenderingDevice.DRAW_CLEAR_COLOR_ALL if step.clears else RenderingDevice.DRAW_IGNORE_COLOR_ALL
 	var list := _device.draw_list_begin(framebuffer, flags, PackedColorArray([Color(0.0, 0.0, 0.0, 0.0)]))
 	for each: Dictionary in step.draws:
-		_device.draw_list_bind_render_pipeline(list, _pipelines.for_draw(each, _blurs_alpha, framebuffer, targets.size()))
-		_device.draw_list_bind_uniform_set(list, UniformSetCacheRD.get_cache(_pipelines.shader(each.shaders), 0, uniforms), 0)
+		_device.draw_list_bind_render_pipeline(
+			list, _pipelines.for_draw(each, _blurs_alpha, framebuffer, targets.size())
+		)
+		_device.draw_list_bind_uniform_set(
+			list, UniformSetCacheRD.get_cache(_pipelines.shader(each.shaders), 0, uniforms), 0
+		)
 		_device.draw_list_set_push_constant(list, constants, constants.size())
 		if each.has("indirect_at"):
 			_device.draw_list_draw_indirect(list, false, _owned["draws"], each.indirect_at)

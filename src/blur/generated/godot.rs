@@ -223,11 +223,12 @@ fn expected_constants() -> String {
         + &constant("Settings, with the bytes that the library's plan has for them.", "CASES", cases.into())
 }
 
-pub fn files() -> [(&'static str, String); 3] {
+pub fn files() -> [(&'static str, String); 4] {
     let mut description = Description::default();
     [
         ("godot/addons/vblur/generated/passes.gd", passes(&mut description)),
         ("godot/addons/vblur/generated/spirv.gd", spirv(&description)),
+        ("godot/addons/vblur/LICENSE", include_str!("../../../LICENSE-MIT").into()),
         ("godot/tests/generated/expected.gd", expected_constants()),
     ]
 }

@@ -1,5 +1,8 @@
 //! A stand-in for your renderer, in ordinary wgpu. It draws colour, velocity and depth, with or without MSAA.
 
+// The package's tests also build this file on wgpu 29.
+#![allow(unexpected_cfgs)]
+
 use glam::{Mat4, Vec3};
 use vblur_wgpu::VELOCITY_WGSL;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};

@@ -9,6 +9,7 @@ use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureView};
 
 pub struct Gpu {
+    #[cfg_attr(feature = "wgpu-29", expect(dead_code))]
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
