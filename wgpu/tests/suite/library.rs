@@ -11,6 +11,11 @@ use crate::scene::Scene;
 
 const SIZE: UVec2 = UVec2::new(320, 180);
 
+fn library_blur(gpu: &Gpu, conventions: vblur::Conventions) -> MotionBlur {
+    // SAFETY: `with_scene` took the device from `as_hal::request_device`.
+    unsafe { MotionBlur::new(&gpu.adapter, &gpu.device, TextureFormat::Rgba16Float, conventions) }.unwrap()
+}
+
 /// The two crates have types of the same names, so the same statements set up both.
 macro_rules! assert_equal_pictures {
     ($gpu:expr, $scene:expr, $views:expr, $filter:ident, |$conventions:ident, $inputs:ident, $settings:ident, $rect:ident| $options:block) => {{
@@ -34,9 +39,7 @@ macro_rules! assert_equal_pictures {
         let null = vk::ImageView::null();
         let mut options = vblur::Inputs::new(null, null, null, null);
         let (conventions, their_settings) = set_up!(vblur, &mut options, vulkan_rect);
-        // SAFETY: the device came from `as_hal::request_device`.
-        let mut theirs =
-            unsafe { MotionBlur::new(&gpu.adapter, &gpu.device, TextureFormat::Rgba16Float, conventions) }.unwrap();
+        let mut theirs = library_blur(gpu, conventions);
 
         let output = gpu.output(SIZE);
         let mut inputs = vblur_wgpu::Inputs::new(&views.colour, &views.depth, &views.velocity, &output);
