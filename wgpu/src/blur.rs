@@ -7,7 +7,7 @@ use crate::inputs::{Inputs, size_of_view};
 use crate::pipelines::Pipelines;
 use crate::plan::conventions::Conventions;
 use crate::plan::given::Given;
-use crate::plan::settings::{BlurSettings, Filter};
+use crate::plan::settings::BlurSettings;
 use crate::plan::verdict::Evidence;
 use crate::plan::{Planner, Setup};
 use crate::recording::Recording;
@@ -18,6 +18,7 @@ use crate::wgpu;
 pub struct Blur {
     device: wgpu::Device,
     queue: wgpu::Queue,
+    backend: wgpu::Backend,
     conventions: Conventions,
     shares_tiles: bool,
     sampler: wgpu::Sampler,
@@ -41,13 +42,14 @@ impl Blur {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, conventions: Conventions) -> Self {
         let linear = wgpu::FilterMode::Linear;
         let sampler = wgpu::SamplerDescriptor { mag_filter: linear, min_filter: linear, ..Default::default() };
-        let is_cpu = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        let wgpu::AdapterInfo { backend, device_type, .. } = device.adapter_info();
         Self {
             device: device.clone(),
             queue: queue.clone(),
+            backend,
             conventions,
             // Tests set this to run, on a CPU driver, the workgroup shape that GPUs use.
-            shares_tiles: !is_cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some(),
+            shares_tiles: device_type != wgpu::DeviceType::Cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some(),
             sampler: device.create_sampler(&sampler),
             pipelines: Pipelines::new(device),
             storage: Storage::default(),
@@ -112,6 +114,9 @@ impl Blur {
     }
 
     fn checked(&self, inputs: &Inputs<'_>, settings: &BlurSettings) -> Result<(Setup, Given)> {
+        if self.backend == wgpu::Backend::Gl {
+            return Err(Error::Unsupported("the blur needs all of WebGPU, which wgpu's OpenGL backend lacks".into()));
+        }
         let (limits, features, given) = (self.device.limits(), self.device.features(), inputs.given());
         let (size, max_side) = (size_of_view(inputs.output), limits.max_texture_dimension_2d);
         let setup = Setup { size, conventions: self.conventions, max_side, shares_tiles: self.shares_tiles };
@@ -119,12 +124,6 @@ impl Blur {
         given.check_images(settings, self.conventions)?;
         inputs.check_views(&given, settings, features)?;
 
-        let computes = matches!(settings.filter, Filter::Reconstruct | Filter::Layered) || settings.show_check;
-        if computes && limits.max_compute_workgroups_per_dimension == 0 {
-            return Err(Error::Unsupported(
-                "the device has no compute shaders; use the Camera or Object filter".into(),
-            ));
-        }
         let format = inputs.output_format();
         let blends =
             format.guaranteed_format_features(features).flags.contains(wgpu::TextureFormatFeatureFlags::BLENDABLE);

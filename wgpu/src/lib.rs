@@ -1,5 +1,5 @@
-//! Motion blur for wgpu, on every backend that has compute shaders, the web's included. It needs no feature or limit
-//! beyond WebGPU's defaults.
+//! Motion blur for wgpu, on Vulkan, Metal, Direct3D 12 and the web. It needs no feature or limit beyond WebGPU's
+//! defaults.
 //!
 //! ```no_run
 //! # use vblur_wgpu::wgpu;

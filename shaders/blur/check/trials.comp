@@ -52,14 +52,16 @@ void main() {
         vec2 velocity_px = velocity_px_at(velocity_image, pixel);
         float moving = float(velocity_px != vec2(0.0));
         if (trial == CHECK_CHANGE) {
-            sums += vec4(moving, mismatch(pixel, vec2(0.0)) * vec2(moving, 1.0 - moving), 0.0);
+            float change = mismatch(pixel, vec2(0.0));
+            sums += vec4(moving * change, moving * change * change, moving, (1.0 - moving) * change);
         } else if (trial == CHECK_DRIFT) {
             sums += length(velocity_px) < JITTER_PX ? vec4(moving, velocity_px, 0.0) : vec4(0.0);
         } else if (trial == CHECK_DEPTH) {
             sums.xy += depth_vote(pixel, velocity_px);
         } else {
-            sums.x += moving * mismatch(pixel, velocity_px * factor + shift_px);
-            sums.yz = is_shift ? shift_px : factor;
+            float left = moving * mismatch(pixel, velocity_px * factor + shift_px);
+            sums.xy += vec2(left, left * left);
+            sums.zw = is_shift ? shift_px : factor;
         }
     }
     rows[trial * CHECK_GRID + row] = sums;

@@ -14,9 +14,13 @@ pub const EVIDENCE_BYTES: u64 = (CHECK_TRIALS * CHECK_GRID) as u64 * size_of::<V
 const FRAMES_KEPT: usize = 16;
 const GRID_PIXELS: f32 = (CHECK_GRID * CHECK_GRID) as f32;
 
-/// Whether one sum of mismatches is smaller than another by more than chance and rounding would make it.
-fn is_clearly_less(mismatch: f32, other: f32) -> bool {
-    mismatch + 0.25 < 0.7 * other
+/// The sum of the pixels' mismatches, and the sum of their squares.
+type Mismatch = Vec2;
+
+/// By more than chance and rounding would make it. The plain sum decides, as what is uncovered weighs less in it. But
+/// it favours whole pixels where edges are aliased, so the squares, which do not, have to agree.
+fn is_clearly_less(mismatch: Mismatch, other: Mismatch) -> bool {
+    mismatch.x + 0.25 < 0.7 * other.x && mismatch.y < other.y
 }
 
 /// One frame's sums for each trial.
@@ -29,8 +33,9 @@ impl Frame {
         if sums.x > 0.25 * GRID_PIXELS { sums.yz() / sums.x } else { Vec2::ZERO }
     }
 
-    fn mismatch_after_best_shift(&self) -> f32 {
-        self.0[CHECK_FIRST_SHIFT as usize..].iter().map(|trial| trial.x).fold(f32::INFINITY, f32::min)
+    fn mismatch_after_best_shift(&self) -> Mismatch {
+        let shifts = self.0[CHECK_FIRST_SHIFT as usize..].iter().map(|trial| trial.xy());
+        shifts.min_by(|a, b| a.x.total_cmp(&b.x)).unwrap_or(Vec2::INFINITY)
     }
 }
 
@@ -61,8 +66,8 @@ impl Evidence {
     }
 
     /// Each factor that was tried, with the mismatch that it left.
-    fn factors(&self, last: &Frame) -> Vec<(Vec2, f32)> {
-        let factor = |trial: u32| (last.0[trial as usize].yz() / CHECK_GRID as f32, self.total(trial).x);
+    fn factors(&self, last: &Frame) -> Vec<(Vec2, Mismatch)> {
+        let factor = |trial: u32| (last.0[trial as usize].zw() / CHECK_GRID as f32, self.total(trial).xy());
         (CHECK_FIRST_FACTOR..CHECK_FIRST_SHIFT).map(factor).collect()
     }
 
@@ -78,7 +83,8 @@ impl Evidence {
         let Some(last) = self.frames.back() else {
             return "No verdict yet: record more frames with show_check on.".into();
         };
-        let [moving, unexplained, change_at_rest, _] = self.total(CHECK_CHANGE).to_array();
+        let change = self.total(CHECK_CHANGE);
+        let (unexplained, moving, change_at_rest) = (change.xy(), change.z, change.w);
         if moving == 0.0 {
             return if change_at_rest > 0.0005 * GRID_PIXELS * self.frames.len() as f32 {
                 "Wrong: the picture changes, but velocity is zero everywhere. Check that it is written, and its unit."
@@ -91,12 +97,12 @@ impl Evidence {
         let factors = self.factors(last);
         let least_of = |accepts: &dyn Fn(Vec2) -> bool| {
             let accepted = factors.iter().filter(|(factor, _)| accepts(*factor));
-            accepted.copied().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Vec2::ONE, f32::INFINITY))
+            accepted.copied().min_by(|a, b| a.1.x.total_cmp(&b.1.x)).unwrap_or((Vec2::ONE, Vec2::INFINITY))
         };
         let mismatch_with = |wanted: Vec2| least_of(&|factor| (factor / wanted).abs_diff_eq(Vec2::ONE, 1e-3)).1;
         let (as_given, (best, least)) = (mismatch_with(Vec2::ONE), least_of(&|_| true));
-        let shifted: f32 = self.frames.iter().map(Frame::mismatch_after_best_shift).sum();
-        if self.trembles() || is_clearly_less(shifted, as_given.min(1.2 * least)) {
+        let shifted: Mismatch = self.frames.iter().map(Frame::mismatch_after_best_shift).sum();
+        if self.trembles() || (is_clearly_less(shifted, as_given) && is_clearly_less(shifted, 1.2 * least)) {
             return "Wrong: jitter. Velocity is off by a fraction of a pixel everywhere. If it includes the projection's \
                     jitter, set jitter_px and previous_jitter_px. If it is the colour that is jittered, blur after TAA."
                 .into();

@@ -95,6 +95,23 @@ fn the_verdict_names_reversed_depth_and_jitter_until_the_blur_is_told() {
 }
 
 #[test]
+fn hard_edges_that_move_by_fractions_of_a_pixel_raise_no_false_alarm() {
+    with_rig(PIXELS, |rig| {
+        for speed in [0.15, 0.25, 1.2, 5.15] {
+            let motion = Vec2::splat(speed);
+            let verdict = verdict_on(rig, World { disc: motion, ..WORLD }, |rig, world, inputs| {
+                inputs.velocity = rig.velocity(world, |_| motion);
+                inputs.colour = rig.rendered(world, Format::R8_UNORM, |place| {
+                    let square = ((place - motion * world.frame) / 13.37).floor();
+                    (square.element_sum().rem_euclid(2.0) * 255.0) as u8
+                });
+            });
+            assert!(!verdict.starts_with("Wrong"), "{speed}: {verdict}");
+        }
+    });
+}
+
+#[test]
 fn the_check_view_is_red_only_where_velocity_is_wrong_or_something_is_uncovered() {
     with_rig(PIXELS, |rig| {
         rig.settings.show_check = true;

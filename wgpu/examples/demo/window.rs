@@ -26,7 +26,8 @@ impl App {
     fn open(&mut self, events: &ActiveEventLoop) -> Outcome<()> {
         let window =
             Arc::new(events.create_window(Window::default_attributes().with_inner_size(LogicalSize::new(960, 540)))?);
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let display = Box::new(events.owned_display_handle());
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
         let surface = instance.create_surface(window.clone())?;
         let demo = pollster::block_on(Demo::new(&instance, surface, window.inner_size().into()))?;
         self.open = Some((window, demo));
