@@ -29,6 +29,7 @@
 mod blur;
 mod error;
 mod gpu;
+mod host;
 mod shared;
 
 #[cfg(feature = "scenes")]

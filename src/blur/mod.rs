@@ -30,7 +30,6 @@ use crate::gpu::commands::Commands;
 use crate::gpu::device::Device;
 use crate::gpu::formats::holds_real_numbers;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders;
 use crate::gpu::sync::Use;
 
 /// GLSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
@@ -39,8 +38,6 @@ pub const VELOCITY_GLSL: &str = include_str!("../../shaders/velocity.glsl");
 
 /// [`VELOCITY_GLSL`] in HLSL, for a clip space whose y points up.
 pub const VELOCITY_HLSL: &str = include_str!("../../shaders/velocity.hlsl");
-
-const CLIP_Y_UP: bool = false;
 
 /// Motion blur for one view of your renderer. It only records commands, and never submits or waits.
 ///

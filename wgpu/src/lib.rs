@@ -31,6 +31,7 @@ compile_error!("vblur-wgpu needs the feature `wgpu-31` or `wgpu-29`");
 
 mod blur;
 mod error;
+mod host;
 mod inputs;
 mod pipelines;
 mod recording;
@@ -52,5 +53,3 @@ pub use self::plan::settings::{BlurSettings, Filter, ShutterPosition};
 /// WGSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
 /// `vblur_path`, which computes the value for [`Inputs::paths`].
 pub const VELOCITY_WGSL: &str = include_str!("../../shaders/velocity.wgsl");
-
-const CLIP_Y_UP: bool = true;

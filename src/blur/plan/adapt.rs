@@ -8,8 +8,8 @@ use super::conventions::VelocityCoverage;
 use super::given::Input;
 use super::pass::{Pass, Passes, Sources};
 use super::settings::Filter;
-use super::shaders::{self, Shader, shader_struct};
 use super::steps::{Format, Image};
+use crate::host::shaders::{self, Shader, shader_struct};
 use crate::shared::{
     ADAPTS_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY,
     COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING, COVERS_OWN_MOTION,

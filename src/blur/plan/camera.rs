@@ -1,7 +1,7 @@
 //! `camera`: reprojects depth with the previous camera. It cannot see that an object moves.
 
 use super::pass::{Pass, Passes, Sources};
-use super::shaders::CAMERA_FRAG;
+use crate::host::shaders::CAMERA_FRAG;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_VELOCITY};
 
 pub fn plan(passes: &mut Passes<'_>, sources: &Sources, is_adapted: bool) {

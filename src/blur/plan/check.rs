@@ -4,9 +4,9 @@ use glam::UVec3;
 
 use super::history::History;
 use super::pass::{Pass, Passes, Sources};
-use super::shaders::{CHECK_TRIALS_COMP, CHECK_VIEW_FRAG};
 use super::steps::{Bindings, Buffer, Compute, ComputePipeline, Step};
 use super::{reconstruct, tiles};
+use crate::host::shaders::{CHECK_TRIALS_COMP, CHECK_VIEW_FRAG};
 use crate::shared::CHECK_TRIALS;
 
 pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History) {

@@ -60,7 +60,7 @@ impl Default for Conventions {
             velocity_unit: VelocityUnit::default(),
             velocity_points_back: false,
             velocity_y_up: false,
-            clip_y_up: super::CLIP_Y_UP,
+            clip_y_up: crate::host::CLIP_Y_UP,
             reversed_depth: false,
             velocity_coverage: VelocityCoverage::default(),
         }

@@ -2,8 +2,8 @@
 //! so that the colour leaves with it instead of staying behind as an outline.
 
 use super::pass::{Pass, Passes};
-use super::shaders::Shader;
 use super::steps::{Format, Image, OwnImage};
+use crate::host::shaders::Shader;
 use crate::shared::BIND_DEPTH;
 
 pub fn widened_motion(passes: &mut Passes<'_>, format: Format) -> OwnImage {

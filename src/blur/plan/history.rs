@@ -4,8 +4,8 @@ use glam::{Vec2, Vec4};
 
 use super::given::Area;
 use super::pass::{Pass, Passes};
-use super::shaders::{KEEP_FRAG, shader_struct};
 use super::steps::{Format, Image, OwnImage};
+use crate::host::shaders::{KEEP_FRAG, shader_struct};
 use crate::shared::BIND_COLOUR;
 
 shader_struct! {

@@ -1,9 +1,10 @@
 //! `layered`: the tiled search on true paths, with a hidden layer and a guard band. It needs no history.
 
+use super::edges;
 use super::pass::{Passes, Sources};
 use super::steps::Format;
 use super::tiles::{self, TiledFilter};
-use super::{edges, shaders};
+use crate::host::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_HIDDEN_COLOUR, BIND_HIDDEN_DEPTH, BIND_HIDDEN_PATH, BIND_PATH};
 
 static FILTER: TiledFilter = TiledFilter {

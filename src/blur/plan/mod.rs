@@ -28,8 +28,8 @@ pub use self::pass::Setup;
 use self::pass::{Pass, Passes, Sources};
 use self::settings::{BlurSettings, Filter};
 use self::steps::Plan;
-use super::{CLIP_Y_UP, shaders};
 use crate::error::Result;
+use crate::host::shaders;
 use crate::shared::BIND_COLOUR;
 
 /// What one view's blur remembers from frame to frame.

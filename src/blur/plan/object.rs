@@ -2,7 +2,7 @@
 
 use super::history::{History, Kept};
 use super::pass::{Pass, Passes, Sources};
-use super::shaders::OBJECT_FRAG;
+use crate::host::shaders::OBJECT_FRAG;
 use crate::shared::{BIND_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
 
 pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, is_adapted: bool) {

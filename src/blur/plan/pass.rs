@@ -5,8 +5,8 @@ use glam::{IVec2, UVec2, Vec2, Vec4};
 use super::conventions::Conventions;
 use super::given::{Area, Given, Input};
 use super::settings::{BlurSettings, Filter};
-use super::shaders::{FULLSCREEN_VERT, Shader, shader_struct};
 use super::steps::{Bindings, DrawPipeline, Format, Image, OwnImage, Plan, Render, Specialization, Step, Vertices};
+use crate::host::shaders::{FULLSCREEN_VERT, Shader, shader_struct};
 use crate::shared::{
     SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES, SPEC_SHOWN_PASS,
 };

@@ -1,11 +1,12 @@
 //! `reconstruct`: the tiled search on what any engine has. The previous frame supplies what velocity lacks: how
 //! paths bend, and some of what movers hide or the picture's border cuts off.
 
+use super::edges;
 use super::history::{History, Kept};
 use super::pass::{Passes, Sources};
 use super::steps::{Format, Image};
 use super::tiles::{self, TiledFilter};
-use super::{edges, shaders};
+use crate::host::shaders;
 use crate::shared::{BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_COLOUR, BIND_PREVIOUS_VELOCITY, BIND_VELOCITY};
 
 pub static FILTER: TiledFilter = TiledFilter {

@@ -3,7 +3,7 @@
 use glam::{UVec2, UVec3};
 
 use super::given::{Area, Input};
-use super::shaders::Shader;
+use crate::host::shaders::Shader;
 use crate::shared::SPEC_COUNT;
 
 /// The value of each `constant_id`.

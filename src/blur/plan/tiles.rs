@@ -7,11 +7,11 @@ use glam::{UVec2, UVec3};
 use super::given::{Area, Input};
 use super::pass::Passes;
 use super::settings::{Filter, ShutterPosition};
-use super::shaders::{COPY_FRAG, FINDINGS_FRAG, RESOLVE_VERT, SEARCH_VERT, Shader, TILE_VERT, TINT_FRAG};
 use super::steps::{
     Bindings, Buffer, Compute, ComputePipeline, DRAW_BYTES, DrawPipeline, Format, Image, Render, Step, Vertices,
 };
 use crate::error::{Error, Result};
+use crate::host::shaders::{COPY_FRAG, FINDINGS_FRAG, RESOLVE_VERT, SEARCH_VERT, Shader, TILE_VERT, TINT_FRAG};
 use crate::shared::{
     BIND_SPARSE, MOVERS_PER_TILE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES,
     TILE_BORDER, TILE_CLASSES, TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL, TILE_UNIFORM,

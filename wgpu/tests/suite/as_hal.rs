@@ -108,7 +108,7 @@ impl MotionBlur {
 
         // This empty pass transitions the output to a colour attachment, and makes wgpu treat it as initialised.
         // Otherwise wgpu would zero it before its next use, erasing the blur.
-        let ops = wgpu::Operations::default();
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
         let attachment =
             wgpu::RenderPassColorAttachment { view: &views.output, depth_slice: None, resolve_target: None, ops };
         drawn.begin_render_pass(&wgpu::RenderPassDescriptor {
