@@ -126,7 +126,7 @@ shared_constants! {
 
     /// The check looks at a grid with this many pixels a side.
     CHECK_GRID = 96;
-    // Its trials, in order. Each leaves four sums for each row of the grid. A mismatch takes two: its own, and its square's.
+    // Its trials, in order. Each leaves four sums for each row of the grid; a mismatch and its square take two.
     /// The mismatch of the pixels that have a velocity if that is ignored, their number, and the others' change.
     CHECK_CHANGE = 0;
     /// The pixels that move no more than jitter would, and their velocity.
