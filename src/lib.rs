@@ -30,6 +30,7 @@ mod blur;
 mod error;
 mod gpu;
 mod host;
+mod range;
 mod shared;
 
 #[cfg(feature = "scenes")]

@@ -25,12 +25,13 @@ use self::plan::{Planner, Setup};
 use self::recording::{Recording, recipes};
 use self::slots::Slots;
 use self::storage::Storage;
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result};
 use crate::gpu::commands::Commands;
 use crate::gpu::device::Device;
 use crate::gpu::formats::holds_real_numbers;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::sync::Use;
+use crate::range::check_range;
 
 /// GLSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
 /// `vblur_path`, which computes the value for [`Inputs::paths`].

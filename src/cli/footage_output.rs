@@ -7,7 +7,6 @@ use exr::meta::attribute::SampleType;
 
 use super::choice::one_of;
 use super::options::parse_fps;
-use crate::error::check_range;
 use crate::footage::filter::{Filtered, Filters, floats};
 use crate::footage::frame::Frame;
 use crate::footage::read::format::Format;
@@ -17,6 +16,7 @@ use crate::output::encoded::{Encoded, write_deep_png};
 use crate::output::queue::WriteQueue;
 use crate::output::video::Video;
 use crate::output::{extension, footage};
+use crate::range::check_range;
 use crate::render::settings::View;
 
 /// Blender's own default.

@@ -62,7 +62,7 @@ fn describe_machine(validation: Option<Validation>) -> Result<String> {
 }
 
 fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
-    crate::error::check_range("fps", args.fps, 0.01, 100_000.0)?;
+    crate::range::check_range("fps", args.fps, 0.01, 100_000.0)?;
     let animator = Animator::new(&super::load_scene(name)?, args.animation.as_deref(), None, true)?;
     let scene = animator.data();
     let mut text = format!(

@@ -10,7 +10,7 @@ use glam::{DVec3, UVec2};
 use super::choice::one_of;
 use super::look::Look;
 use super::shutter::{self, Shutter};
-use crate::error::check_range;
+use crate::range::check_range;
 use crate::render::environment::Environment;
 use crate::render::settings::{SpriteEffect, View};
 use crate::scene::animator::default_camera;

@@ -94,6 +94,10 @@ pub(crate) fn size_of_view(view: &TextureView) -> UVec2 {
     UVec2::new(view.texture().width(), view.texture().height())
 }
 
+fn is_multisampled(view: &TextureView) -> bool {
+    view.texture().sample_count() > 1
+}
+
 /// Different views of a texture with several layers or levels may be of different pixels.
 fn are_same_pixels(a: &TextureView, b: &TextureView) -> bool {
     let texture = a.texture();
@@ -152,7 +156,6 @@ impl<'a> Inputs<'a> {
     }
 
     pub(crate) fn given(&self) -> Given {
-        let is_multisampled = |view: &TextureView| view.texture().sample_count() > 1;
         Given {
             images: self.views().map(|(input, _)| input).collect(),
             without_depth: self.depth.is_none(),
@@ -217,14 +220,14 @@ impl<'a> Inputs<'a> {
         };
         // With multisampled velocity, the blur keeps a single-sampled one of its own as the previous one.
         let may_be_multisampled = matches!(input, Input::Depth | Input::Velocity)
-            || (input == Input::PreviousVelocity && self.given().multisampled_velocity);
+            || (input == Input::PreviousVelocity && self.velocity.is_some_and(is_multisampled));
         if !fits {
             Some(format!("is {format:?}; it must have {wanted}"))
         } else if format.remove_srgb_suffix() != texture.format().remove_srgb_suffix() {
             Some(format!("is {:?}, which cannot be viewed as {format:?}", texture.format()))
         } else if !texture.usage().contains(usage) {
             Some(format!("lacks {usage:?}"))
-        } else if texture.sample_count() > 1 && !may_be_multisampled {
+        } else if is_multisampled(view) && !may_be_multisampled {
             Some("is multisampled; resolve it first".into())
         } else {
             let words = || format!("is {}x{}; it must cover {}x{}", size.x, size.y, least_size.x, least_size.y);

@@ -41,6 +41,8 @@ mod storage;
 // The passes, their images and their sizes are the Vulkan library's.
 #[path = "../../src/blur/plan/mod.rs"]
 mod plan;
+#[path = "../../src/range.rs"]
+mod range;
 #[path = "../../src/shared.rs"]
 mod shared;
 

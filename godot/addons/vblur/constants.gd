@@ -21,6 +21,10 @@ class Settings:
 	## The first word of a key of Passes.FRAMES.
 	var view: String = "blur"
 
+	## Scaled velocity does not lead back to where a point was, so such a frame neither uses history nor is any.
+	func scales_motion() -> bool:
+		return camera_amount != 1.0 or object_amount != 1.0
+
 
 ## What the blur needs to know of the camera.
 class CameraMotion:
@@ -47,8 +51,6 @@ static func tile_bytes(size: Vector2i) -> int:
 static func blocks(size: Vector2i, settings: Settings, camera: CameraMotion, has_history: bool) -> Dictionary:
 	var side: float = maxi(size.x, size.y)
 	var density := settings.samples / DEFAULT_SAMPLES
-	# Scaled velocity does not lead back to where a point was.
-	var looks_back := has_history and settings.camera_amount == 1.0 and settings.object_amount == 1.0
 	var adapt := {
 		previous_clip_from_clip = camera.previous_clip_from_clip,
 		render_size = size,
@@ -70,7 +72,7 @@ static func blocks(size: Vector2i, settings: Settings, camera: CameraMotion, has
 		samples = settings.samples,
 		tap_spacing = maxf(side / BASE_SIDE_PX, 1.0) / (density * maxf(density, 1.0)),
 		reach_px = maxf(side / 4.0, 16.0),
-		has_history = int(looks_back),
+		has_history = int(has_history and not settings.scales_motion()),
 	}
 	return {
 		"AdaptConstants": _packed("AdaptConstants", adapt),

@@ -67,7 +67,7 @@ func draw(buffers: RenderSceneBuffersRD, scene: RenderSceneData, layer: int, set
 	if kind != _kind or buffers.get_internal_size() != _size:
 		_start_afresh(buffers.get_internal_size(), kind)
 	_blocks = Constants.blocks(_size, settings, motion, _has_history)
-	_has_history = settings.camera_amount == 1.0 and settings.object_amount == 1.0
+	_has_history = not settings.scales_motion()
 
 	for place: int in Passes.FRAMES[kind]:
 		var step: Dictionary = Passes.STEPS[place]

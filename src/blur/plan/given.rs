@@ -4,7 +4,8 @@ use glam::UVec2;
 
 use super::conventions::{Conventions, VelocityCoverage};
 use super::settings::{BlurSettings, Filter};
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result};
+use crate::range::check_range;
 
 /// An image of the caller's.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,8 @@
 
 use glam::Vec2;
 
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result};
+use crate::range::check_range;
 use crate::shared::SHOWS_RESOLVE;
 
 /// The ways of blurring a finished picture.

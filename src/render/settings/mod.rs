@@ -7,8 +7,9 @@ use glam::Vec3;
 pub use self::choices::{Method, SpriteEffect, Surroundings, View};
 use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, ShutterPosition};
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result};
 use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
+use crate::range::check_range;
 use crate::scene::data::SceneData;
 
 /// How to render a frame. Start from the default and change fields.
