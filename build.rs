@@ -6,12 +6,15 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-include!("src/shared.rs");
-include!("shaders/blur/list.rs");
+#[path = "src/gpu/constants.rs"]
+mod constants;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-const RENDERER_SHADERS: &[Shader] = &[
+/// A name, a source file, and the macros that select the variant.
+type Shader<Name = String> = (Name, &'static str, &'static [&'static str]);
+
+const RENDERER_SHADERS: &[Shader<&str>] = &[
     ("ACCUMULATE_FRAG", "screen/accumulate.frag", &[]),
     ("AVERAGE_FRAG", "screen/average.frag", &[]),
     ("TRANSLUCENT_LAYER_FRAG", "screen/translucent_layer.frag", &[]),
@@ -43,8 +46,13 @@ const RENDERER_SHADERS: &[Shader] = &[
     ("SKY_HIDDEN_FRAG", "scene/sky.frag", &["COLOUR", "PATHS", "HIDDEN"]),
 ];
 
-fn shaders() -> impl Iterator<Item = &'static Shader> {
-    BLUR_SHADERS.iter().chain(RENDERER_SHADERS)
+fn shaders() -> Vec<Shader> {
+    let planned = vblur_plan::Shader::ALL.iter().map(|shader| (shader.name(), shader.source().0, shader.source().1));
+    planned.chain(RENDERER_SHADERS.iter().map(|&(name, file, macros)| (name.into(), file, macros))).collect()
+}
+
+fn constants() -> Vec<(&'static str, u32)> {
+    [vblur_plan::constants::SHARED_CONSTANTS, constants::SHARED_CONSTANTS].concat()
 }
 
 fn read_source(file: &str) -> Result<String, String> {
@@ -69,7 +77,7 @@ fn hash_source(file: &str, seen: &mut Vec<String>, hasher: &mut crc32fast::Hashe
 /// Staleness is judged from the sources because file times do not survive git, and versions of shaderc differ.
 fn checksum_line((name, file, macros): &Shader, spirv: &[u8]) -> Outcome<String> {
     let mut sources = crc32fast::Hasher::new();
-    sources.update(format!("{SHARED_CONSTANTS:?}{macros:?}").as_bytes());
+    sources.update(format!("{:?}{macros:?}", constants()).as_bytes());
     hash_source(file, &mut Vec::new(), &mut sources)?;
     Ok(format!("{name} {:08x} {:08x}", sources.finalize(), crc32fast::hash(spirv)))
 }
@@ -85,7 +93,7 @@ fn compile(compiler: &shaderc::Compiler, (_, file, macros): &Shader) -> Outcome<
     options.set_include_callback(|name, _, _, _| {
         Ok(ResolvedInclude { resolved_name: name.to_owned(), content: read_source(name)? })
     });
-    for (name, value) in SHARED_CONSTANTS {
+    for (name, value) in constants() {
         options.add_macro_definition(name, Some(&value.to_string()));
     }
     for name in *macros {
@@ -109,7 +117,7 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
         env::var_os("VBLUR_COPY_SPIRV_TO").map(PathBuf::from).into_iter().chain([out_dir.into()]).collect();
     let write = |name: &str, bytes: &[u8]| folders.iter().try_for_each(|folder| fs::write(folder.join(name), bytes));
     let (compiler, mut checksums) = (shaderc::Compiler::new()?, String::new());
-    for shader @ (name, ..) in shaders() {
+    for shader @ (name, ..) in &shaders() {
         let spirv = compile(&compiler, shader)?;
         write(&format!("{name}.spv"), &spirv)?;
         writeln!(checksums, "{}", checksum_line(shader, &spirv)?)?;
@@ -122,12 +130,12 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
 fn provide_spirv(out_dir: &Path) -> Outcome<()> {
     let folder = Path::new("shaders/spirv");
     let checksums = fs::read_to_string(folder.join("checksums.txt")).unwrap_or_default();
-    for shader @ (name, file, _) in shaders() {
+    for shader @ (name, file, _) in &shaders() {
         let spirv = fs::read(folder.join(format!("{name}.spv"))).unwrap_or_default();
         let expected = checksum_line(shader, &spirv)?;
         if !checksums.lines().any(|line| line == expected) {
             return Err(format!(
-                "shaders/spirv/{name}.spv is out of date: shaders/{file}, a file that it includes or src/shared.rs \
+                "shaders/spirv/{name}.spv is out of date: shaders/{file}, a file that it includes or a shared constant \
                  has changed. Run scripts/generate to renew it, or build with `--features shaderc` to compile the GLSL."
             )
             .into());
@@ -140,8 +148,8 @@ fn provide_spirv(out_dir: &Path) -> Outcome<()> {
 fn build() -> Outcome<()> {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
     provide_spirv(&out_dir)?;
-    let listed: String = shaders().map(|(name, ..)| format!("&{name}, ")).collect();
-    let mut rust = format!("#[cfg(test)]\nstatic ALL: &[&Shader] = &[{listed}];\n");
+    let listed: String = shaders().iter().map(|(name, ..)| format!("&{name}, ")).collect();
+    let mut rust = format!("static ALL: &[&Shader] = &[{listed}];\n");
     for (name, ..) in shaders() {
         let spirv = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}.spv\"))");
         writeln!(rust, "pub static {name}: Shader = Shader {{ name: {name:?}, spirv: {spirv} }};")?;

@@ -1,6 +1,6 @@
 # Builds the libraries with cargo, and installs them with the header and the files that pkg-config and CMake look for.
 cmake_minimum_required(VERSION 3.21)
-file(STRINGS Cargo.toml version LIMIT_COUNT 1 REGEX "^version")
+file(STRINGS ../Cargo.toml version LIMIT_COUNT 1 REGEX "^version")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 project(vblur VERSION ${version} LANGUAGES C)
 include(GNUInstallDirs)
@@ -21,7 +21,7 @@ if(VBLUR_CARGO_TARGET)
 endif()
 add_custom_target(vblur_cargo ALL USES_TERMINAL VERBATIM
   COMMAND "${CARGO}" build --locked --profile ${profile} --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml"
-          --target-dir "${VBLUR_CARGO_TARGET_DIR}" ${target_option})
+          --config profile.release.lto=true --target-dir "${VBLUR_CARGO_TARGET_DIR}" ${target_option})
 
 # What Rust's standard library needs of the system, for static linking.
 if(WIN32)

@@ -39,6 +39,17 @@ pub enum Error {
 /// A result whose error is this crate's.
 pub type Result<T> = std::result::Result<T, Error>;
 
+impl Error {
+    /// Not `From`, which would put the plan's type in the API.
+    pub(crate) fn of_plan(error: vblur_plan::Error) -> Self {
+        Self::Invalid(error.to_string())
+    }
+}
+
+pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(name: &str, value: T, low: T, high: T) -> Result<()> {
+    vblur_plan::check_range(name, value, low, high).map_err(Error::of_plan)
+}
+
 pub(crate) const HOW_TO_GET_VULKAN: &str = if cfg!(target_os = "macos") {
     "install the Vulkan SDK, or run `brew install molten-vk vulkan-loader`"
 } else if cfg!(windows) {
@@ -47,14 +58,13 @@ pub(crate) const HOW_TO_GET_VULKAN: &str = if cfg!(target_os = "macos") {
     "install libvulkan1 and your GPU's driver, or mesa-vulkan-drivers to render on the CPU"
 };
 
-/// Without `scenes` there is only the blur, which has no scene or supersampling to give up.
+/// Without `scenes` there is no scene or supersampling to give up.
 const HOW_TO_SAVE_MEMORY: &str = if cfg!(feature = "scenes") {
     "try a smaller size, less supersampling or a lighter scene"
 } else {
     "try a smaller size, or free some; memory_needed says beforehand how much the blur takes"
 };
 
-#[cfg(feature = "scenes")]
 pub(crate) const LFS_POINTER: &str =
     "it is a Git LFS pointer, and not the file itself; run `git lfs pull`, or download the file by itself";
 

@@ -4,6 +4,7 @@
 //!   `default-features = false`.
 //! - `Scene` and `Renderer` (feature `scenes`) turn an animated glTF file into blurred frames and velocity, as
 //!   arrays, with no window.
+//! - `footage::apply` (feature `footage`) blurs another renderer's frames, from their files.
 //!
 //! ```no_run
 //! # fn frame(
@@ -24,34 +25,31 @@
 //! ```
 
 // The program uses everything, and its build is where dead code is caught.
-#![cfg_attr(not(feature = "app"), allow(dead_code))]
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_macros))]
+
+/// `Type { field: value, ..base }`, which Rust refuses for the plan's non-exhaustive structs.
+macro_rules! changed {
+    ($base:expr, $($field:ident = $value:expr),+) => {{
+        let mut changed = $base;
+        $(changed.$field = $value;)+
+        changed
+    }};
+}
 
 mod blur;
 mod error;
 mod gpu;
-mod host;
-mod range;
-mod shared;
 
+#[cfg(feature = "app")]
+mod cli;
+#[cfg(feature = "footage")]
+pub mod footage;
+#[cfg(feature = "app")]
+mod output;
 #[cfg(feature = "scenes")]
 mod render;
 #[cfg(feature = "scenes")]
 mod scene;
-#[cfg(feature = "scenes")]
-mod spelling;
-#[cfg(feature = "scenes")]
-mod srgb;
-
-#[cfg(feature = "app")]
-mod cli;
-#[cfg(feature = "app")]
-mod footage;
-#[cfg(feature = "app")]
-mod output;
-#[cfg(feature = "app")]
-mod pages;
-#[cfg(feature = "app")]
-mod shell;
 #[cfg(feature = "app")]
 mod viewer;
 
@@ -67,9 +65,10 @@ pub use self::blur::{
 #[doc(hidden)]
 pub use self::cli::run as run_program;
 pub use self::error::{Error, Result};
+#[cfg(feature = "own-device")]
+pub use self::gpu::validation::Validation;
 #[cfg(feature = "scenes")]
 pub use self::{
-    gpu::validation::Validation,
     render::{Method, Picture, RenderSettings, Renderer, RendererOptions, ShutterCurve},
     scene::Scene,
 };

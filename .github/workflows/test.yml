@@ -18,6 +18,8 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: scripts/test
+      - run: scripts/test older-wgpu
+      - run: scripts/test whole-package
       - run: scripts/package
         if: github.ref_type == 'tag'
       - uses: actions/upload-artifact@v4
@@ -44,6 +46,8 @@ jobs:
           brew install ffmpeg molten-vk spirv-cross vulkan-headers vulkan-loader vulkan-validationlayers
           # Homebrew's manifest names the layer without a folder.
           echo "DYLD_FALLBACK_LIBRARY_PATH=$(brew --prefix)/lib:/usr/lib" >>"$GITHUB_ENV"
+          # The runner's virtual GPU lacks Metal's argument buffers: KhronosGroup/MoltenVK#2373.
+          echo MVK_CONFIG_USE_METAL_ARGUMENT_BUFFERS=0 >>"$GITHUB_ENV"
 
       - if: runner.os == 'Windows'
         id: msys2
@@ -63,9 +67,7 @@ jobs:
           reg add HKLM\SOFTWARE\Khronos\Vulkan\Drivers /v $driver.FullName /t REG_DWORD /d 0 /f
           reg add HKLM\SOFTWARE\Khronos\Vulkan\ExplicitLayers /v $layer.FullName /t REG_DWORD /d 0 /f
 
-      - run: cargo clippy --locked --all-targets -- -D warnings
-      - run: cargo clippy --locked --all-targets --manifest-path capi/Cargo.toml -- -D warnings
-      - run: cargo clippy --locked --all-targets --manifest-path wgpu/Cargo.toml -- -D warnings
+      - run: cargo clippy --locked --workspace --all-targets -- -D warnings
       # The tests whose answers are the same on every driver.
       - run: >-
           cargo test --locked --no-fail-fast -- bad_files:: classics:: command_line:: exporters:: files::

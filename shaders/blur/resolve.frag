@@ -39,7 +39,7 @@ void add_neighbour(ivec2 offset, float weight) {
 void trade_across(ivec2 offset, float share) {
     ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) + offset, corner_px, end_px - 1);
     Sparse other = unpack_sparse(texelFetch(sparse_image, pixel, 0));
-    share *= float(own.is_contested && other.is_contested);
+    share *= float(own.saw_others && other.saw_others);
     // A difference of more than about one tap is the streak's true edge.
     const float MOST_COVERAGE_TRADED = 0.1;
     float difference = max(abs(other.coverage - own.coverage), abs(max(other.colour.a, 0.0) - max(own.colour.a, 0.0)));

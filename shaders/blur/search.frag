@@ -224,7 +224,7 @@ void main() {
     uint backdrop = own_moves ? backdrop_score(pixel, own_texel) : FILLER;
 
     Sum moving = NO_TAPS;
-    bool is_contested = false;
+    bool saw_others = false;
     // A side in which nothing moves here is not searched, and all its taps are still.
     float still_taps = taps_per_side * (1 - sides.y + sides.x);
     side = sides.x;
@@ -235,7 +235,7 @@ void main() {
             bool is_still = own_moves ? backdrop > scores[i] : sources[i] == 0u;
             add_tap(moving, colour_of(sources[i], scores[i]), float(!is_still));
             still_taps += float(is_still);
-            is_contested = is_contested || scores[i] != FOUND + own_nearness;
+            saw_others = saw_others || scores[i] != FOUND + own_nearness;
         }
         first_s += run_length * spacing;
         side += int(first_s > 1.0);
@@ -248,5 +248,5 @@ void main() {
     vec2 velocity = is_hit ? fastest_hit : fastest_in_front;
     bool is_shielded = fastest_of_all > 4.0 * squared_length(velocity);
     result = pack_sparse(Sparse(moving.colour * per_tap, moving.weight * per_tap, velocity * spacing, is_hit,
-                                is_shielded, is_contested, own_moves, backdrop != FILLER));
+                                is_shielded, saw_others, own_moves, backdrop != FILLER));
 }

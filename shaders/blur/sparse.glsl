@@ -21,7 +21,7 @@ struct Sparse {
     // Whether the pixel's surface is in front of something much faster, whose streak must not spread onto it.
     bool is_shielded;
     // Whether any tap saw something other than the pixel's own surface.
-    bool is_contested;
+    bool saw_others;
     bool surface_moves;
     bool has_backdrop;
 };
@@ -43,7 +43,7 @@ uvec4 pack_sparse(Sparse sparse) {
     uint blue = packHalf2x16(vec2(colour.b, 0.0)) & 0xfffeu | uint(sparse.has_backdrop);
     // The faintest trace of something bright still counts as coverage.
     uint coverage = max(uint(sparse.coverage * COVERAGE_STEPS + 0.5), uint(sparse.coverage > 0.0));
-    uint rest = coverage | uint(sparse.is_contested) << 7 | steps.x << 8 | steps.y << 12 |
+    uint rest = coverage | uint(sparse.saw_others) << 7 | steps.x << 8 | steps.y << 12 |
                 uint(sparse.surface_moves) << 15;
     // Alpha is rounded as colour is, so that premultiplied colour never exceeds it.
     uint alpha = packHalf2x16(vec2(sparse.colour.a, 0.0)) & 0xfffeu;

@@ -85,7 +85,7 @@ bool is_covered(float coverage, float alpha, bool moves) {
         case COVER_SOLID_PART: return alpha >= SOLID_ALPHA;
         case COVER_TINT:
         case COVER_TRANSLUCENT_PART: return alpha < SOLID_ALPHA;
-        case COVER_TRANSLUCENT_MOVER: return alpha >= DENSE_ALPHA && moves;
+        case COVER_DENSE_MOVING: return alpha >= DENSE_ALPHA && moves;
         case COVER_VISIBLE: return coverage >= VISIBLE_ALPHA;
         case COVER_SHADOW: return alpha >= (TRANSMITS || is_blended != 0u ? DENSE_ALPHA : alpha_cutoff);
         default: return true;

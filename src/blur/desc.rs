@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 use ash::vk;
 use gpu_allocator::vulkan::Allocator;
 
-use super::plan::conventions::Conventions;
+/// How a renderer stores velocity and depth. By default, clip space has y pointing down, as in Vulkan.
+pub type Conventions = vblur_plan::conventions::Conventions<false>;
 
 /// The device and picture that a [`Blur`](super::Blur) is made for.
 #[non_exhaustive]
@@ -63,13 +64,13 @@ impl<'a> BlurDesc<'a> {
     }
 }
 
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 impl<'a> BlurDesc<'a> {
     /// For this crate's own renderers, which have reversed depth and make their own barriers.
     pub(crate) fn on_own(device: &'a crate::gpu::device::Device) -> Self {
         Self {
             frames_in_flight: crate::gpu::frames::FRAMES_IN_FLIGHT as u32,
-            conventions: Conventions { reversed_depth: true, ..Conventions::default() },
+            conventions: changed!(Conventions::default(), reversed_depth = true),
             allocator: Some(device.allocator.clone()),
             debug_names: device.debug.is_some(),
             pipeline_cache: device.pipeline_cache,

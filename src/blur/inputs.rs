@@ -3,10 +3,9 @@
 use ash::vk::{self, Handle, ImageLayout as Layout};
 use glam::UVec2;
 
-use super::plan::given::{Area, Given, Input};
-use super::plan::settings::BlurSettings;
 use crate::error::{Error, Result};
-use crate::gpu::memory::rect;
+use vblur_plan::given::{Area, Given, Input};
+use vblur_plan::settings::BlurSettings;
 
 /// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
 #[derive(Clone, Copy, Debug)]
@@ -149,14 +148,8 @@ pub struct Inputs {
     pub multisampled_velocity: bool,
 }
 
-impl Area {
-    fn of(vk::Rect2D { offset, extent }: vk::Rect2D) -> Self {
-        Self { corner: UVec2::new(offset.x as u32, offset.y as u32), size: UVec2::new(extent.width, extent.height) }
-    }
-
-    pub(super) fn rect(self) -> vk::Rect2D {
-        rect(self.corner, self.size)
-    }
+fn area(vk::Rect2D { offset, extent }: vk::Rect2D) -> Area {
+    Area { corner: UVec2::new(offset.x as u32, offset.y as u32), size: UVec2::new(extent.width, extent.height) }
 }
 
 impl Inputs {
@@ -210,33 +203,33 @@ impl Inputs {
     pub(super) fn given(&self) -> Given {
         Given {
             images: self.images().map(|(input, ..)| input).collect(),
+            same_as_output: self
+                .images()
+                .filter(|(_, view, _)| *view == self.output)
+                .map(|(input, ..)| input)
+                .collect(),
             without_depth: self.without_depth,
             multisampled_depth: self.multisampled_depth,
             multisampled_velocity: self.multisampled_velocity,
             previous_clip_from_clip: self.previous_clip_from_clip,
             margin: self.margin,
-            render_rect: self.render_rect.map(Area::of),
-            picture_rect: self.picture_rect.map(Area::of),
+            render_rect: self.render_rect.map(area),
+            picture_rect: self.picture_rect.map(area),
             jitter_px: self.jitter_px,
             previous_jitter_px: self.previous_jitter_px,
             velocity_scale: self.velocity_scale,
             unwritten_velocity: self.unwritten_velocity,
+            ..Given::default()
         }
     }
 
     pub(super) fn check_views(&self, settings: &BlurSettings) -> Result<()> {
-        for (input, view, _) in self.images() {
-            let need = match input {
-                _ if view == self.output && input.must_differ_from_output(settings) => {
-                    return Err(input.is_the_output());
-                }
-                _ if !view.is_null() => continue,
-                Input::SharpMask => "a mask that is not null, or none",
-                Input::PreviousColour | Input::PreviousVelocity => "previous images that are not null, or none",
-                _ => "every image of its hidden layer",
-            };
-            return Err(Error::Invalid(format!("the {:?} filter needs {need}", settings.filter)));
-        }
-        Ok(())
+        let need = match self.images().find(|(_, view, _)| view.is_null()) {
+            None => return Ok(()),
+            Some((Input::SharpMask, ..)) => "a mask that is not null, or none",
+            Some((Input::PreviousColour | Input::PreviousVelocity, ..)) => "previous images that are not null, or none",
+            Some(_) => "every image of its hidden layer",
+        };
+        Err(Error::Invalid(format!("the {:?} filter needs {need}", settings.filter)))
     }
 }

@@ -1,10 +1,7 @@
 //! The blur. It reads input images and writes an output image, in a command buffer that the caller submits.
 
 mod desc;
-#[cfg(all(test, feature = "scenes"))]
-mod generated;
 mod inputs;
-mod plan;
 mod recording;
 mod slots;
 mod storage;
@@ -15,23 +12,23 @@ use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
+pub use vblur_plan::conventions::{VelocityCoverage, VelocityUnit};
+use vblur_plan::given::{Extras, Given};
+pub use vblur_plan::settings::{BlurSettings, Filter, ShutterPosition};
+use vblur_plan::steps::Plan;
+use vblur_plan::{Planner, Request, Setup};
 
-pub use self::desc::BlurDesc;
+pub use self::desc::{BlurDesc, Conventions};
 pub use self::inputs::{HiddenLayer, Inputs, Layouts};
-pub use self::plan::conventions::{Conventions, VelocityCoverage, VelocityUnit};
-pub use self::plan::settings::{BlurSettings, Filter, ShutterPosition};
-use self::plan::steps::Plan;
-use self::plan::{Planner, Setup};
 use self::recording::{Recording, recipes};
 use self::slots::Slots;
 use self::storage::Storage;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_range};
 use crate::gpu::commands::Commands;
 use crate::gpu::device::Device;
 use crate::gpu::formats::holds_real_numbers;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::sync::Use;
-use crate::range::check_range;
 
 /// GLSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
 /// `vblur_path`, which computes the value for [`Inputs::paths`].
@@ -89,19 +86,12 @@ impl Blur {
         if !device.supports(output_format, vk::FormatFeatureFlags::COLOR_ATTACHMENT) {
             return Err(Error::Unsupported(format!("the device cannot draw to {output_format:?}")));
         }
-        // Tests set this to run, on a CPU driver, the workgroup shape that GPUs use.
-        let shares_tiles = !device.is_cpu || std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some();
         let mut blur = Self {
             screen: ScreenPasses::new(&device)?,
             slots: Slots::new(&device, desc.frames_in_flight),
             storage: Storage::default(),
             planner: Planner::default(),
-            setup: Setup {
-                size: UVec2::ZERO,
-                conventions: desc.conventions,
-                max_side: device.max_side(),
-                shares_tiles,
-            },
+            setup: Setup::new(UVec2::ZERO, desc.conventions, device.max_side(), device.is_cpu),
             output_format,
             outer_barriers: desc.outer_barriers,
             device,
@@ -154,7 +144,7 @@ impl Blur {
 
     fn rehearse(&self, inputs: &Inputs, settings: &BlurSettings) -> Result<[Plan; 2]> {
         self.check(inputs, settings)?;
-        Planner::rehearse(&self.setup, &inputs.given(), settings)
+        Ok(Planner::rehearse(&Request::before_images(&self.setup, inputs.given(), settings).map_err(Error::of_plan)?))
     }
 
     fn check(&self, inputs: &Inputs, settings: &BlurSettings) -> Result<()> {
@@ -201,13 +191,26 @@ impl Blur {
         settings: &BlurSettings,
         mark: &mut dyn FnMut(&'static str),
     ) -> Result<()> {
-        let given = inputs.given();
+        // SAFETY: the same promises.
+        unsafe { self.record_with(command_buffer, frame_number, inputs, (settings, Extras::default()), mark) }
+    }
+
+    /// # Safety
+    /// As for [`record`](Self::record).
+    pub(crate) unsafe fn record_with(
+        &mut self,
+        command_buffer: vk::CommandBuffer,
+        frame_number: u64,
+        inputs: &Inputs,
+        (settings, extras): (&BlurSettings, Extras),
+        mark: &mut dyn FnMut(&'static str),
+    ) -> Result<()> {
         self.check(inputs, settings)?;
-        settings.check()?;
-        given.check_images(settings, self.setup.conventions)?;
+        let request =
+            Request::new(&self.setup, Given { extras, ..inputs.given() }, settings).map_err(Error::of_plan)?;
         inputs.check_views(settings)?;
         let slot = self.slots.of_frame(frame_number)?;
-        let plan = self.planner.plan(&self.setup, &given, settings)?;
+        let plan = self.planner.plan(&request);
         if plan.starts_afresh {
             slot.retired.push(std::mem::take(&mut self.storage));
         }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use gpu_allocator::MemoryLocation;
 
-use super::plan::steps::Plan;
-use super::plan::verdict::{EVIDENCE_BYTES, Evidence};
 use super::storage::{Storage, buffer_usage};
 use crate::error::{Error, Result};
 use crate::gpu::descriptors::Descriptors;
 use crate::gpu::device::Device;
 use crate::gpu::memory::Buffer;
+use vblur_plan::steps::Plan;
+use vblur_plan::verdict::{EVIDENCE_BYTES, Evidence};
 
 /// Far more than any frame has. More calls than this with one number mean that the number is stuck.
 const MOST_CALLS_IN_A_FRAME: u32 = 4096;

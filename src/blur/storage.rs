@@ -7,10 +7,10 @@ use std::sync::Arc;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use gpu_allocator::MemoryLocation;
 
-use super::plan::steps::{Format, OwnImage, Plan};
 use crate::error::Result;
 use crate::gpu::device::Device;
 use crate::gpu::memory::{Buffer, Image};
+use vblur_plan::steps::{Format, OwnImage, Plan};
 
 pub fn vulkan_format(format: Format) -> vk::Format {
     match format {

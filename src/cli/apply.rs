@@ -3,29 +3,25 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
-use super::advice::Advice;
 use super::choice::one_of;
 use super::footage_output::{self, Output};
 use super::frames::{self, PICTURE_KINDS, destination};
+use super::messages::wrong_usage;
 use super::options::shutter_position;
 use super::sequences::{self, Span, parse_frame, parse_span};
 use super::shutter::{self, Shutter};
-use super::wrong_usage;
-use crate::footage::filter::Filters;
+use crate::footage::options::Shown;
 use crate::footage::read::others::Wanted;
-use crate::footage::read::sources::{FramePaths, Wishes};
-use crate::footage::sequence::Sequence;
+use crate::footage::{self, FramePaths, Reading, Stage};
 use crate::output::extension;
 use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
 use crate::output::video::is_video;
-use crate::range::check_range;
 use crate::render::settings::View;
-use crate::shared::{VIEW_DEPTH, VIEW_VELOCITY};
-use crate::{BlurSettings, Filter, Method, ShutterPosition, Validation};
+use crate::{Method, ShutterPosition, Validation};
 
 const METHODS: [Method; 4] = [Method::Layered, Method::Reconstruct, Method::Object, Method::Off];
 const VIEWS: [View; 5] = [View::Result, View::Sharp, View::Velocity, View::Depth, View::Tiles];
@@ -95,23 +91,30 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn settings(&self) -> Result<BlurSettings> {
-        let shutter_degrees = self.shutter.degrees(self.display.fps)? as f32;
-        check_range("the shutter angle", shutter_degrees, 0.0, 3600.0)?;
+    fn options(&self, output: &Output<'_>, validation: Option<Validation>) -> Result<footage::Options> {
         self.view.check_for(self.method)?;
-        let settings = BlurSettings {
-            filter: if self.view == View::Sharp { Filter::Off } else { self.method.filter() },
-            shutter_degrees,
+        Ok(footage::Options {
+            filter: self.method.filter(),
+            shutter_degrees: self.shutter.degrees(self.display.fps)? as f32,
             shutter_position: self.shutter_position,
             samples: self.samples,
-            show_tiles: self.view == View::Tiles,
-            blurs_alpha: true,
-            ..BlurSettings::default()
-        };
-        Ok(settings.check().map(|()| settings)?)
+            no_estimates: self.no_estimates,
+            allow_still: self.allow_still,
+            reading: self.reading()?,
+            device: self.device.clone(),
+            validation,
+            shown: match self.view {
+                View::Sharp => Shown::Sharp,
+                View::Tiles => Shown::Tiles,
+                View::Velocity => Shown::Velocity,
+                View::Depth => Shown::Depth,
+                _ => Shown::Result,
+            },
+            display: output.display(),
+        })
     }
 
-    fn wishes(&self) -> Result<Wishes> {
+    fn reading(&self) -> Result<Reading> {
         let passes = match &self.passes[..] {
             [] => Wanted::None,
             _ if extension(&self.out) != "exr" || !matches!(self.view, View::Result | View::Sharp) => {
@@ -120,7 +123,7 @@ impl Arguments {
             [all] if all == "all" => Wanted::All,
             names => Wanted::Named(names.iter().map(|name| name.trim().into()).collect()),
         };
-        Ok(Wishes { passes, is_for_display: extension(&self.out) != "exr", ..self.footage.wishes() })
+        Ok(Reading { passes, ..self.footage.reading() })
     }
 
     fn check_input(&self) -> Result<()> {
@@ -139,8 +142,10 @@ impl Arguments {
 }
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    let (settings, wishes) = (args.settings()?, args.wishes()?);
     let mut output = Output::new(&args.display, args.view, &args.out)?;
+    let options = args.options(&output, validation)?;
+    // A wrong option should be named even when there is nothing to do.
+    options.blur_settings()?;
     args.check_input()?;
     let found = args.footage.find_frames(&args.input, args.frame)?;
     let mut chosen = sequences::choose(&args.input, &found, args.frame.map(Span::of_one).or(args.frames))?;
@@ -154,36 +159,26 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     }
     let Some(&first) = chosen.first() else { return Ok(()) };
 
-    let interrupted = super::watch_for_interrupt()?;
+    let interrupted = frames::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
     PendingFile::new(&path_of(first))?;
-    let needs_motion = !args.allow_still && args.view == View::Result;
-    let mut advice = Advice::new(needs_motion, extension(&args.out) == "exr", !args.no_estimates);
-    let (mut sequence, mut opened, mut skipped) = (Sequence::new(found, wishes), None::<(bool, Filters)>, Vec::new());
-    let outcome = frames::for_each(chosen.iter().copied(), interrupted, |number| {
-        match sequence.go_to(number) {
-            Err(error) if asked > 1 => {
-                log::error!("frame {number} is left out: {error}");
-                skipped.push(number);
-                return Ok(());
-            }
-            read => read?,
+    let (mut skipped, mut is_refused) = (Vec::new(), false);
+    let outcome = frames::for_each(footage::apply(found, chosen, &options)?, interrupted, |frame| {
+        for footage::Finding { is_warning, text } in frame.findings {
+            if is_warning { log::warn!("{text}") } else { log::info!("note: {text}") }
         }
-        advice.give(&mut sequence, number, chosen.last() == Some(&number))?;
-        let around = sequence.around(number).context("the frame was not read")?;
-        let keeps_floats = output.needs_floats(around.frame);
-        let open = || Filters::new(args.device.as_deref(), validation.as_ref(), keeps_floats, !args.no_estimates);
-        let filters = opened.take().filter(|(has_floats, _)| *has_floats == keeps_floats);
-        let (_, filters) = opened.insert(filters.map_or_else(|| open().map(|filters| (keeps_floats, filters)), Ok)?);
-        let picture = match args.view {
-            View::Velocity => filters.view(&around, &settings, VIEW_VELOCITY)?,
-            View::Depth => filters.view(&around, &settings, VIEW_DEPTH)?,
-            _ => filters.blur(&around, &settings)?,
-        };
-        output.write(path_of(number), filters, picture, around.frame)
+        is_refused = frame.stage == Stage::Review;
+        match frame.picture {
+            Err(error) if frame.stage == Stage::Reading && asked > 1 => {
+                log::error!("frame {} is left out: {error}", frame.number);
+                skipped.push(frame.number);
+                Ok(())
+            }
+            picture => output.write(path_of(frame.number), picture?),
+        }
     });
     // Dropped unfinished, a video leaves no file.
-    frames::finish(outcome, (!advice.refused_as_still).then(|| output.queue.finish()))?;
+    frames::finish(outcome, (!is_refused).then(|| output.queue.finish()))?;
     if let Some(first) = skipped.first() {
         bail!("{} of {asked} frames could not be read and are left out, the first being {first}", skipped.len());
     }

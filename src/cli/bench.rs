@@ -45,7 +45,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
             "passes": passes,
             "gpu_memory_bytes": cost.gpu_memory_bytes,
         });
-        return super::print(&report.to_string());
+        return super::messages::print(&report.to_string());
     }
     let [width, height] = settings.size;
     let mut text = format!("{} at {width}x{height} on {device}, medians of {} runs\n", settings.method, args.runs);
@@ -56,5 +56,5 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     }
     cost.passes.0.iter().try_for_each(|(name, ms)| writeln!(text, "  {name:<14}{ms:>10.2} ms"))?;
     writeln!(text, "{:<16}{:>10.1} MB", "GPU memory", cost.gpu_memory_bytes as f64 / 1e6)?;
-    super::print(&text)
+    super::messages::print(&text)
 }

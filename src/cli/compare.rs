@@ -58,15 +58,15 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     // `--studio` alone must not replace the filter that is being compared.
     base.auto_steps &= args.options.steps.is_some();
     if let Some(feature) = base.true_shutter_feature() {
-        return Err(super::wrong_usage(format!("compare shows every method, and most have no {feature}")));
+        return Err(super::messages::wrong_usage(format!("compare shows every method, and most have no {feature}")));
     }
     if args.options.method.is_some() || base.view != View::Result {
-        return Err(super::wrong_usage(
+        return Err(super::messages::wrong_usage(
             "compare shows the result of every method; leave out --method and --view".into(),
         ));
     }
     let mut renderer = args.options.renderer(&args.scene, &base, validation)?;
-    let interrupted = super::watch_for_interrupt()?;
+    let interrupted = super::frames::watch_for_interrupt()?;
     PendingFile::new(&args.out.join("compare.json"))?;
     let (eye, has_sprites) = (args.options.eye, renderer.scene.animator.data().has_sprites());
     let time = FrameTime::at_frame(args.frame, base.fps, eye);
@@ -119,7 +119,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     if !has_sprites {
         writeln!(text, "stretch is left out: the scene has no sprites.")?;
     }
-    super::print(&format!("{text}Timed on {device}. Pictures are in {}.", args.out.display()))
+    super::messages::print(&format!("{text}Timed on {device}. Pictures are in {}.", args.out.display()))
 }
 
 /// With no dither to count as error, and a transparent background as black.

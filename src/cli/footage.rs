@@ -8,11 +8,12 @@ use anyhow::{Result, bail};
 use glam::Vec2;
 
 use super::choice::one_of;
-use super::{sequences, wrong_usage};
+use super::messages::wrong_usage;
+use super::sequences;
 use crate::footage::read::channels::{passes, quoted_list};
 use crate::footage::read::file::{EXTENSIONS, InputFile};
 use crate::footage::read::others::{Kind, labels};
-use crate::footage::read::sources::{COLOUR, DEPTH, FramePaths, Sources, VECTORS, Wishes};
+use crate::footage::read::sources::{COLOUR, DEPTH, FramePaths, Reading, Sources, VECTORS};
 use crate::footage::vectors::{Convention, Direction};
 use crate::output::extension;
 
@@ -78,21 +79,6 @@ fn split_source(text: &str) -> (Option<&Path>, Option<&str>) {
     }
 }
 
-/// The options that give `wanted`, as far as it differs from `usual`.
-pub fn options_for(wanted: Convention, usual: Convention) -> String {
-    let Vec2 { x, y } = wanted.scale;
-    let options = [
-        (wanted.scale != usual.scale, if x == y { format!("scale {x}") } else { format!("scale {x},{y}") }),
-        (wanted.offset != usual.offset, format!("offset {}", wanted.offset)),
-        (wanted.direction != usual.direction, format!("direction {}", wanted.direction)),
-        (wanted.y_up != usual.y_up, format!("y {}", if wanted.y_up { "up" } else { "down" })),
-        (wanted.swaps && !usual.swaps, "swap".into()),
-    ];
-    let differing = options.iter().filter(|(differs, _)| *differs);
-    let unswap = (usual.swaps && !wanted.swaps).then(|| "and without --vector-swap".into());
-    differing.map(|(_, option)| format!("--vector-{option}")).chain(unswap).collect::<Vec<_>>().join(" ")
-}
-
 impl Options {
     fn sources(&self) -> [(Option<&Path>, Option<&str>); 3] {
         let [vectors, depth] =
@@ -100,18 +86,18 @@ impl Options {
         [(None, self.colour.as_deref()), vectors, depth]
     }
 
-    pub fn wishes(&self) -> Wishes {
-        Wishes {
+    pub fn reading(&self) -> Reading {
+        Reading {
             layer: self.layer.clone(),
             names: self.sources().map(|(_, names)| names.map(Into::into)),
             direction: self.vector_direction,
             y_up: self.vector_y.as_ref().map(|way| way == "up"),
-            scale: self.vector_scale,
+            scale: self.vector_scale.map(Into::into),
             offset: self.vector_offset,
             swaps: self.vector_swap,
             inverse_depth: self.inverse_depth,
             zero_depth_is_near: self.zero_depth_is_near,
-            ..Wishes::default()
+            ..Reading::default()
         }
     }
 
@@ -148,7 +134,7 @@ impl Options {
                 if pass.layer().is_empty() { String::new() } else { format!(", layer {:?}", pass.layer()) }
             )?;
         }
-        match Sources::open(paths, &self.wishes()) {
+        match Sources::open(paths, &self.reading()) {
             Ok(sources) => self.describe_uses(&mut text, &sources)?,
             Err(error) => writeln!(text, "`vblur apply` cannot use it\n  {error}")?,
         }

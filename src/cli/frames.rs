@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::wrong_usage;
+use super::messages::{log_above, wrong_usage};
 use crate::output::extension;
 use crate::output::pattern::Pattern;
 use crate::output::video::VIDEO_EXTENSIONS;
@@ -42,6 +42,23 @@ pub fn destination(flag: &str, pattern: Pattern, kinds: &[&str], frame_count: us
     Ok(pattern)
 }
 
+/// Turns Ctrl-C into a flag, so that the file being written can be finished.
+pub fn watch_for_interrupt() -> Result<&'static AtomicBool> {
+    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+    // SAFETY: ignoring a signal runs no code of ours.
+    #[cfg(unix)]
+    let ignore_hangups = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    #[cfg(unix)]
+    let is_under_nohup = ignore_hangups() == libc::SIG_IGN;
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).context("could not listen for Ctrl-C")?;
+    // The handler takes over SIGHUP too, which would end a run that `nohup` was meant to keep going.
+    #[cfg(unix)]
+    if is_under_nohup {
+        ignore_hangups();
+    }
+    Ok(&INTERRUPTED)
+}
+
 /// How far a run got, and why it stopped.
 pub struct Outcome {
     wanted: usize,
@@ -50,24 +67,26 @@ pub struct Outcome {
 }
 
 /// Writes frames behind a progress bar, until one fails or Ctrl-C comes.
-pub fn for_each<Number>(
-    frames: impl ExactSizeIterator<Item = Number>,
+pub fn for_each<Frame>(
+    mut frames: impl ExactSizeIterator<Item = Frame>,
     interrupted: &AtomicBool,
-    mut write: impl FnMut(Number) -> Result<()>,
+    mut write: impl FnMut(Frame) -> Result<()>,
 ) -> Outcome {
     let (wanted, mut written) = (frames.len(), 0);
     let bar = if wanted > 1 { ProgressBar::new(wanted as u64) } else { ProgressBar::hidden() };
     if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left") {
         bar.set_style(style);
     }
-    super::log_above(Some(bar.clone()));
-    let result = frames.take_while(|_| !interrupted.load(Ordering::Relaxed)).try_for_each(|frame| {
+    log_above(Some(bar.clone()));
+    // Asking for a frame may be what makes it, so the flag is read first.
+    let next = || if interrupted.load(Ordering::Relaxed) { None } else { frames.next() };
+    let result = std::iter::from_fn(next).try_for_each(|frame| {
         write(frame)?;
         written += 1;
         bar.inc(1);
         Ok(())
     });
-    super::log_above(None);
+    log_above(None);
     bar.finish_and_clear();
     Outcome { wanted, written, result }
 }

@@ -36,7 +36,7 @@ pub struct Arguments {
 }
 
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
-    super::print(&match &args.scene {
+    super::messages::print(&match &args.scene {
         None => describe_machine(validation)?,
         Some(path) if EXTENSIONS.contains(&&*extension(path)) => args.footage.describe(path)?,
         Some(name) => describe_scene(name, args)?,
@@ -62,8 +62,8 @@ fn describe_machine(validation: Option<Validation>) -> Result<String> {
 }
 
 fn describe_scene(name: &Path, args: &Arguments) -> Result<String> {
-    crate::range::check_range("fps", args.fps, 0.01, 100_000.0)?;
-    let animator = Animator::new(&super::load_scene(name)?, args.animation.as_deref(), None, true)?;
+    crate::error::check_range("fps", args.fps, 0.01, 100_000.0)?;
+    let animator = Animator::new(&super::options::load_scene(name)?, args.animation.as_deref(), None, true)?;
     let scene = animator.data();
     let mut text = format!(
         "{} nodes, {} triangles, {} images, {} skins\nClips\n",

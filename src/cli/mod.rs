@@ -1,6 +1,5 @@
 //! The command line: one module a subcommand.
 
-mod advice;
 mod apply;
 mod bench;
 mod choice;
@@ -11,6 +10,7 @@ mod footage_output;
 mod frames;
 mod info;
 mod look;
+mod messages;
 mod options;
 mod render;
 mod sequences;
@@ -19,17 +19,14 @@ mod sink;
 mod window;
 
 use std::ffi::OsString;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use indicatif::ProgressBar;
 
-use crate::{Error, Scene, Validation};
+use self::messages::{Messages, print, printable};
+use crate::{Error, Validation};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,7 +75,7 @@ pub fn run() -> ExitCode {
             unsafe { std::env::set_var(name, folder) };
         }
     }
-    let words: Vec<OsString> = crate::shell::arguments().collect();
+    let words: Vec<OsString> = crate::viewer::shell::arguments().collect();
     if let Some(advice) = missing_subcommand(&words) {
         Cli::command().error(clap::error::ErrorKind::InvalidSubcommand, printable(&advice)).exit();
     }
@@ -119,7 +116,7 @@ fn missing_subcommand(words: &[OsString]) -> Option<String> {
         .iter()
         .filter_map(|word| word.to_str())
         .any(|word| ["-o", "--out"].contains(&word.split('=').next().unwrap_or(word)));
-    match crate::spelling::closest(first, names).filter(|_| !is_scene) {
+    match crate::scene::spelling::closest(first, names).filter(|_| !is_scene) {
         Some(meant) => Some(format!("there is no command {first:?}; did you mean `vblur {meant}`?")),
         None => writes.then(|| {
             "the window writes no files; start with `vblur render`, or `vblur apply` for another renderer's frames"
@@ -150,78 +147,4 @@ fn exit_code(outcome: Result<()>) -> u8 {
     let Err(error) = outcome else { return 0 };
     log::error!("{error:#}");
     if matches!(error.downcast_ref(), Some(Error::Invalid(_))) { 2 } else { 1 }
-}
-
-fn wrong_usage(message: String) -> anyhow::Error {
-    Error::Invalid(message).into()
-}
-
-/// Prints to standard output. A reader that has stopped listening, as `head` does, is no failure.
-fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{}", printable(text.trim_end())) {
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
-        other => other.context("could not write to standard output"),
-    }
-}
-
-fn load_scene(name: &Path) -> Result<Scene> {
-    let scene = Scene::named(name)?;
-    scene.warnings().iter().for_each(|warning| log::warn!("{}: {warning}", name.display()));
-    Ok(scene)
-}
-
-/// Turns Ctrl-C into a flag, so that the file being written can be finished.
-fn watch_for_interrupt() -> Result<&'static AtomicBool> {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    // SAFETY: ignoring a signal runs no code of ours.
-    #[cfg(unix)]
-    let ignore_hangups = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
-    #[cfg(unix)]
-    let is_under_nohup = ignore_hangups() == libc::SIG_IGN;
-    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).context("could not listen for Ctrl-C")?;
-    // The handler takes over SIGHUP too, which would end a run that `nohup` was meant to keep going.
-    #[cfg(unix)]
-    if is_under_nohup {
-        ignore_hangups();
-    }
-    Ok(&INTERRUPTED)
-}
-
-/// The progress bar that is showing, which messages must not be written into.
-static PROGRESS: Mutex<Option<ProgressBar>> = Mutex::new(None);
-
-fn log_above(bar: Option<ProgressBar>) {
-    *PROGRESS.lock().unwrap_or_else(PoisonError::into_inner) = bar;
-}
-
-/// Names from a file must not be able to send the terminal commands.
-fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
-}
-
-/// Our own log messages, on standard error.
-struct Messages;
-
-impl log::Log for Messages {
-    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
-        metadata.target().starts_with("vblur")
-    }
-
-    fn log(&self, record: &log::Record<'_>) {
-        let prefix = match record.level() {
-            log::Level::Error => "error: ",
-            log::Level::Warn => "warning: ",
-            _ => "",
-        };
-        if self.enabled(record.metadata()) {
-            let write = || drop(writeln!(std::io::stderr(), "{prefix}{}", printable(&record.args().to_string())));
-            PROGRESS
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .as_ref()
-                .map_or_else(write, |bar| bar.suspend(write));
-        }
-    }
-
-    fn flush(&self) {}
 }

@@ -10,12 +10,14 @@ use glam::{DVec3, UVec2};
 use super::choice::one_of;
 use super::look::Look;
 use super::shutter::{self, Shutter};
-use crate::range::check_range;
+use crate::error::check_range;
 use crate::render::environment::Environment;
-use crate::render::settings::{SpriteEffect, View};
+use crate::render::settings::{Parameter, SpriteEffect, View};
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
-use crate::{Error, Method, RenderSettings, Renderer, RendererOptions, ShutterCurve, ShutterPosition, Validation};
+use crate::{
+    Error, Method, RenderSettings, Renderer, RendererOptions, Scene, ShutterCurve, ShutterPosition, Validation,
+};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -38,8 +40,8 @@ pub struct Options {
     /// Taps for a filter, or sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
-    /// layered: split the exposure into N parts, each drawn and filtered separately; `auto` draws what each frame's
-    /// motion needs [default: 1; auto with --studio]
+    /// layered: split the exposure into N parts, each drawn and filtered separately; `auto` uses no filter, and
+    /// averages as many sharp sub-frames as the motion needs [default: 1; auto with --studio]
     #[arg(long, value_name = "N|auto", value_parser = parse_steps, help_heading = "Blur")]
     pub steps: Option<Steps>,
     /// Scales the camera's part of the motion; 0 removes it
@@ -141,24 +143,22 @@ impl Options {
 
     /// For a command that runs one method.
     pub fn warn_of_ignored(&self, settings: &RenderSettings) {
-        use Method::{Camera, Layered, Object, Reconstruct, Reference, Stretch};
         let usual = RenderSettings::default();
-        let options: [(&str, bool, &[Method]); 7] = [
-            ("steps", self.steps.is_some_and(|steps| steps != Steps::Exactly(1)), &[Layered]),
-            ("samples", self.samples.is_some(), &[Camera, Object, Reconstruct, Layered, Reference]),
-            ("two-pass", self.two_pass, &[Object, Reconstruct]),
-            ("taps-each-way", self.taps_each_way.is_some(), &[Camera]),
-            ("separation", self.separation.is_some(), &[Camera]),
-            ("sprite-effect", self.sprite_effect != usual.sprite_effect, &[Stretch]),
-            ("sprite-step", self.sprite_step != usual.sprite_step_uv, &[Stretch]),
+        let options = [
+            ("steps", self.steps.is_some_and(|steps| steps != Steps::Exactly(1)), Parameter::Steps),
+            ("samples", self.samples.is_some(), Parameter::Samples),
+            ("two-pass", self.two_pass, Parameter::TwoPass),
+            ("taps-each-way", self.taps_each_way.is_some(), Parameter::CameraTaps),
+            ("separation", self.separation.is_some(), Parameter::CameraTaps),
+            ("sprite-effect", self.sprite_effect != usual.sprite_effect, Parameter::Sprites),
+            ("sprite-step", self.sprite_step != usual.sprite_step_uv, Parameter::Sprites),
         ];
-        for (name, _, methods) in
-            options.iter().filter(|(_, is_given, methods)| *is_given && !methods.contains(&settings.method))
-        {
-            let methods: Vec<String> = methods.iter().map(Method::to_string).collect();
+        for (name, _, parameter) in options.into_iter().filter(|&(_, is_given, it)| is_given && !settings.uses(it)) {
+            let methods = Method::ALL.iter().filter(|&&method| parameter.applies_to(method));
+            let methods: Vec<String> = methods.map(Method::to_string).collect();
             log::warn!("{} ignores --{name}; it is for --method {}", settings.method, methods.join(" or "));
         }
-        if self.samples.is_some() && settings.method == Layered && settings.auto_steps {
+        if self.samples.is_some() && settings.uses(Parameter::Steps) && settings.auto_steps {
             log::warn!("automatic steps ignore --samples; add --steps 1 for the filter, or --method reference");
         }
     }
@@ -181,7 +181,7 @@ impl Options {
 
     /// Loads a scene and opens a renderer on it.
     pub fn renderer(&self, name: &Path, settings: &RenderSettings, validation: Option<Validation>) -> Result<Renderer> {
-        let (scene, panorama) = (super::load_scene(name)?, self.look.panorama()?);
+        let (scene, panorama) = (load_scene(name)?, self.look.panorama()?);
         let mut options = self.renderer_options(validation);
         options.camera = options.camera.or(default_camera(&scene, self.look.studio, self.turntable.is_some()));
         let opened = settings.check_for(&scene.0).and_then(|()| Renderer::new(&scene, &options));
@@ -196,6 +196,12 @@ impl Options {
         }
         Ok(renderer)
     }
+}
+
+pub fn load_scene(name: &Path) -> Result<Scene> {
+    let scene = Scene::named(name)?;
+    scene.warnings().iter().for_each(|warning| log::warn!("{}: {warning}", name.display()));
+    Ok(scene)
 }
 
 pub fn shutter_position() -> impl TypedValueParser<Value = ShutterPosition> {

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::frames::{self, PICTURE_KINDS, destination, parse_frames};
+use super::messages::wrong_usage;
 use super::options::Options;
 use super::sink::{Content, Sink};
-use super::wrong_usage;
 use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
 use crate::output::video::is_video;
@@ -148,7 +148,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
 
     let note = note(args, animator, &settings, &frames);
 
-    let interrupted = super::watch_for_interrupt()?;
+    let interrupted = frames::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
     sinks.iter_mut().try_for_each(|sink| sink.open(frames.start))?;
     note.into_iter().for_each(|note| log::info!("note: {note}"));

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::wrong_usage;
+use super::messages::wrong_usage;
 use crate::footage::read::sources::{COLOUR, FramePaths};
 use crate::output::pattern::Pattern;
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::wrong_usage;
+use super::messages::wrong_usage;
 
 #[derive(Clone, Copy)]
 pub enum Shutter {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::wrong_usage;
+use super::messages::wrong_usage;
 use crate::gpu::download::PendingDownload;
 use crate::gpu::encode::Encoding;
 use crate::output::encoded::Encoded;

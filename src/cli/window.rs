@@ -34,7 +34,7 @@ const DEMO_SHUTTER_DEGREES: f64 = 360.0;
 pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let mut settings = args.options.settings(args.options.method_for_shutter().unwrap_or(Method::Object))?;
     settings.auto_steps |= args.options.steps.is_none();
-    let scene = super::load_scene(&args.scene)?;
+    let scene = super::options::load_scene(&args.scene)?;
     settings.check_for(&scene.0)?;
     let shows_both = builtin::ALL.iter().any(|scene| args.scene.as_os_str() == scene.name) && !scene.0.has_sprites();
     let opens_split = shows_both

@@ -3,11 +3,13 @@
 use ash::vk::{self, Format};
 use exr::meta::attribute::SampleType;
 use glam::{UVec2, Vec4};
+use vblur_plan::given::Extras;
 
 use super::estimate::Estimates;
 use super::frame::Frame;
 use super::grid::{Grid, Window};
 use super::layer::{Beside, Layer};
+use super::options::Options;
 use super::plane::Plane;
 use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::grown::Grown;
@@ -20,6 +22,7 @@ use super::vectors::Side;
 use super::{lights, views};
 use crate::error::{Error, Result};
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::BIND_COLOUR;
 use crate::gpu::context::Context;
 use crate::gpu::download::{Download, Downloads};
 use crate::gpu::encode::Encoding;
@@ -29,8 +32,7 @@ use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::AVERAGE_FRAG;
-use crate::shared::BIND_COLOUR;
-use crate::{Blur, BlurDesc, BlurSettings, Filter, HiddenLayer, Inputs, Validation, VelocityUnit};
+use crate::{Blur, BlurDesc, BlurSettings, Filter, HiddenLayer, Inputs, VelocityUnit};
 
 /// A finished picture, still on the device.
 pub struct Filtered {
@@ -47,6 +49,7 @@ pub struct Filters {
     downloads: Downloads,
     /// Whether `layered` estimates the motion that vectors lack.
     estimates: bool,
+    pub keeps_floats: bool,
 }
 
 /// What `layered` needs of surfaces that the frame does not show.
@@ -54,14 +57,10 @@ type Unseen<'a> = (Front<'a>, Grown);
 
 impl Filters {
     /// With `keeps_floats`, colour stays 32-bit if the device can filter and blend that format.
-    pub fn new(
-        device: Option<&str>,
-        validation: Option<&Validation>,
-        keeps_floats: bool,
-        estimates: bool,
-    ) -> Result<Self> {
+    pub fn new(options: &Options, keeps_floats: bool) -> Result<Self> {
         use vk::FormatFeatureFlags as Feature;
-        let frames = Frames::new(Context::new(&Instance::new(&[], validation)?, device, None)?)?;
+        let instance = Instance::new(&[], options.validation.as_ref())?;
+        let frames = Frames::new(Context::new(&instance, options.device.as_deref(), None)?)?;
         let device = frames.device();
         let mut desc = BlurDesc::on_own(device);
         if keeps_floats
@@ -78,7 +77,8 @@ impl Filters {
             blur,
             screen,
             downloads: Downloads::default(),
-            estimates,
+            estimates: !options.no_estimates,
+            keeps_floats,
         })
     }
 
@@ -102,7 +102,7 @@ impl Filters {
             }
             _ => (self.engine_inputs(&shot, &layer, settings, &image)?, None),
         };
-        self.record(&inputs, settings, &image, estimates.overlay.as_ref())?;
+        self.record(&inputs, (settings, Extras::default()), &image, estimates.overlay.as_ref())?;
 
         let (frame, mut kept, mut spare) = (around.frame, Vec::new(), None);
         for (pass, planes) in frame.chosen.kept.iter().zip(&*frame.kept) {
@@ -117,12 +117,8 @@ impl Filters {
                         let output = spare.take().map_or_else(|| self.output(frame, window.size()), Ok)?;
                         let mark = self.uploader.mark();
                         let inputs = self.recoloured(inputs, unseen.as_ref(), &colour, beside)?;
-                        self.record(
-                            &inputs,
-                            &BlurSettings { keeps_weights: true, ..*settings },
-                            &output,
-                            overlay.as_ref(),
-                        )?;
+                        let as_beauty = Extras { keeps_weights: true, ..Extras::default() };
+                        self.record(&inputs, (settings, as_beauty), &output, overlay.as_ref())?;
                         self.uploader.release_since(mark);
                         self.downloads.now(&mut self.uploader.frames, spare.insert(output))?
                     }
@@ -217,7 +213,7 @@ impl Filters {
         if let Some(previous) = previous.filter(|_| looks_back) {
             // Blur the previous frame first, to build history as in an engine. With one tap that is cheap.
             let earlier = self.upload_frame(&previous.layer)?;
-            self.record(&earlier, &BlurSettings { samples: Some(1), ..*settings }, output, None)?;
+            self.record(&earlier, (&changed!(*settings, samples = Some(1)), Extras::default()), output, None)?;
             (inputs.previous_colour, inputs.previous_velocity) = (Some(earlier.colour), Some(earlier.velocity));
         }
         Ok(inputs)
@@ -236,7 +232,7 @@ impl Filters {
     fn record(
         &mut self,
         inputs: &Inputs,
-        settings: &BlurSettings,
+        settings: (&BlurSettings, Extras),
         output: &Image,
         overlay: Option<&Grid<Vec4>>,
     ) -> Result<()> {
@@ -245,7 +241,8 @@ impl Filters {
             overlay.map(|overlay| uploader.every_colour(overlay.window, |pixel| overlay[pixel])).transpose()?;
         uploader.frames.run(|frame| {
             // SAFETY: uploads leave the inputs readable, and every earlier frame has been waited for.
-            let record = || unsafe { blur.record(frame.commands.raw, frame.number, inputs, settings) };
+            let record =
+                || unsafe { blur.record_with(frame.commands.raw, frame.number, inputs, settings, &mut |_| {}) };
             frame.commands.lend(output, record)?;
             let target = (Target::new(output, Load::Keep).blended(Blend::Sum), rect(UVec2::ZERO, output.size));
             overlay.map_or(Ok(()), |overlay| {

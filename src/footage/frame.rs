@@ -10,7 +10,7 @@ use super::layer::{Layer, NEAREST};
 use super::plane::Plane;
 use super::prepare::{edges, guess};
 use super::read::format::Format;
-use super::read::sources::{COLOUR, Chosen, FramePaths, Passes, Sources, VECTORS, Wishes};
+use super::read::sources::{COLOUR, Chosen, FramePaths, Passes, Reading, Sources, VECTORS};
 use super::repair::{carried, first, mean, mend, unwrap_panorama};
 use super::vectors::Side;
 use crate::error::Result;
@@ -41,9 +41,9 @@ pub struct Frame {
 
 impl Frame {
     /// `borrowed_from` says that the vectors in `paths` are a neighbour's, because this frame has none.
-    pub fn read(paths: &FramePaths, wishes: &Wishes, borrowed_from: Option<Side>) -> Result<Self> {
+    pub fn read(paths: &FramePaths, reading: &Reading, borrowed_from: Option<Side>) -> Result<Self> {
         let (chosen, Passes { mut colour, vectors: mut motion, depth, kept }) =
-            Sources::open(paths, wishes)?.decode()?;
+            Sources::open(paths, reading)?.decode()?;
         let Chosen { convention, pairs_oppose, .. } = chosen;
 
         // Blender fills the alpha of a three-channel socket with 1.
@@ -70,7 +70,7 @@ impl Frame {
         let nearness = match depth {
             Some(mut depth) => {
                 mended_pixels += mend(&mut depth, |depth| !depth.is_nan(), first);
-                depth.update(|_, stored| *stored = nearness(*stored, wishes));
+                depth.update(|_, stored| *stored = nearness(*stored, reading));
                 depth.reframed(window)
             }
             None => Grid::zeroed(window),
@@ -132,9 +132,9 @@ impl Frame {
 }
 
 /// Converts depth to inverse distance. Renderers mark an empty pixel with 0 or a huge value, and some store negative z.
-fn nearness(stored: f32, wishes: &Wishes) -> f32 {
+fn nearness(stored: f32, reading: &Reading) -> f32 {
     let size = stored.abs();
-    if wishes.inverse_depth || (size == 0.0 && !wishes.zero_depth_is_near) { size } else { size.recip() }.min(NEAREST)
+    if reading.inverse_depth || (size == 0.0 && !reading.zero_depth_is_near) { size } else { size.recip() }.min(NEAREST)
 }
 
 /// The window that the blur works in. If the data window is the box around a cut-out, streaks leave it, so it is

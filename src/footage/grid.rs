@@ -134,7 +134,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
         T: bytemuck::Zeroable,
     {
         let mut values = bytemuck::zeroed_vec(window.area());
-        crate::pages::prefer_huge(&mut values);
+        crate::gpu::pages::prefer_huge(&mut values);
         Self { window, values }
     }
 

@@ -1,22 +1,48 @@
-//! Another renderer's colour, depth and vectors: reading them, preparing them for the blur, and running it.
+//! Motion blur for another renderer's frames, from their vector and depth passes. It is what `vblur apply` runs.
 //!
-//! `read` chooses and decodes channels, `frame` cleans them, and `check` tests them against the neighbouring frames.
-//! `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads, and `filter` runs it.
+//! ```no_run
+//! # fn main() -> vblur::Result<()> {
+//! use vblur::footage::{self, Options};
+//!
+//! // Each of these files has colour, vectors and depth.
+//! let frames = (1..=48).map(|number| (number, [(); 3].map(|()| format!("shot/{number:04}.exr").into())));
+//! for outcome in footage::apply(frames, 10..20, &Options::default())? {
+//!     outcome.findings.iter().for_each(|finding| eprintln!("{}", finding.text));
+//!     let linear_rgba = outcome.picture?.pixels();
+//! }
+//! # Ok(()) }
+//! ```
 
-pub mod check;
+// `entry` shows the order. `read` chooses and decodes channels, and `frame` cleans them. `review` has `check` test them
+// against the neighbouring frames. `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads,
+// and `filter` runs it.
+mod check;
+mod entry;
 mod estimate;
-pub mod filter;
-pub mod frame;
-pub mod grid;
+mod filter;
+mod frame;
+pub(crate) mod grid;
 mod layer;
 mod lights;
-pub mod plane;
-pub mod prepare;
-pub mod read;
+pub(crate) mod options;
+mod picture;
+pub(crate) mod plane;
+mod prepare;
+pub(crate) mod read;
 mod repair;
-pub mod sequence;
+mod review;
+mod sequence;
 #[cfg(test)]
 mod tests;
 mod upload;
-pub mod vectors;
+pub(crate) mod vectors;
 mod views;
+
+#[cfg(feature = "app")]
+pub(crate) use self::entry::Stage;
+pub use self::entry::{Outcome, apply};
+pub use self::options::Options;
+pub use self::picture::Picture;
+pub use self::read::sources::{FramePaths, Reading};
+pub use self::review::Finding;
+pub use self::vectors::Direction;

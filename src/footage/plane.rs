@@ -23,7 +23,7 @@ impl Plane {
             SampleType::U32 => FlatSamples::U32(bytemuck::zeroed_vec(window.area())),
         };
         let mut plane = Self { window, samples };
-        crate::pages::prefer_huge(plane.bytes_mut());
+        crate::gpu::pages::prefer_huge(plane.bytes_mut());
         plane
     }
 

@@ -13,7 +13,7 @@ use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::neighbours::Neighbourhood;
 use super::prepare::unseen;
 use super::read::others::Wanted;
-use super::read::sources::{FramePaths, Wishes};
+use super::read::sources::{FramePaths, Reading};
 use super::sequence::Sequence;
 use crate::BlurSettings;
 
@@ -85,7 +85,7 @@ fn a_mutated_file_is_read_or_refused_by_name() {
         changes.into_iter().for_each(|(place, byte)| bytes[place % length] = byte);
         bytes.truncate(cut.map_or(length, |cut| cut % length));
         std::fs::write(&path, bytes).unwrap();
-        match Frame::read(&paths, &Wishes { passes: Wanted::All, ..Wishes::default() }, None) {
+        match Frame::read(&paths, &Reading { passes: Wanted::All, ..Reading::default() }, None) {
             Ok(frame) if frame.layer.window().area() < 100_000 => {
                 read.set(read.get() + 1);
                 prepare(&frame);
@@ -105,7 +105,7 @@ fn each_file_is_decoded_once() {
     let path = |number: i64| folder.path().join(number.to_string());
     let paths: BTreeMap<i64, FramePaths> = (0..6).map(|number| (number, all_in(&path(number)))).collect();
     paths.keys().for_each(|&number| assert!(std::fs::copy(pass_file("cycles.exr"), path(number)).is_ok()));
-    let mut sequence = Sequence::new(paths, Wishes::default());
+    let mut sequence = Sequence::new(paths, Reading::default());
     for number in 0..6 {
         sequence.go_to(number).unwrap();
         let neighbours = sequence.around(number).unwrap().beside.map(|neighbour| neighbour.is_some());

@@ -27,7 +27,9 @@ impl Side {
     }
 }
 
+/// Which frame a vector points to or from.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
 pub enum Direction {
     ToPrevious,
     FromPrevious,
@@ -36,14 +38,14 @@ pub enum Direction {
 }
 
 impl Direction {
-    pub const ALL: [Self; 4] = [Self::ToPrevious, Self::FromPrevious, Self::ToNext, Self::FromNext];
+    pub(crate) const ALL: [Self; 4] = [Self::ToPrevious, Self::FromPrevious, Self::ToNext, Self::FromNext];
 
-    pub fn side(self) -> Side {
+    pub(crate) fn side(self) -> Side {
         if matches!(self, Self::ToPrevious | Self::FromPrevious) { Side::Previous } else { Side::Next }
     }
 
     /// The direction that refers to the other neighbour, and gives the same vectors at constant velocity.
-    pub fn on_other_side(self) -> Self {
+    pub(crate) fn on_other_side(self) -> Self {
         Self::ALL[3 - self as usize]
     }
 

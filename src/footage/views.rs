@@ -6,11 +6,12 @@ use super::grid::Window;
 use super::layer::{Layer, is_sky};
 use super::upload::Uploader;
 use crate::error::Result;
+use crate::gpu::constants::{BIND_DEPTH, BIND_VELOCITY};
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::memory::Image;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::INSPECT_FRAG;
-use crate::shared::{BIND_DEPTH, BIND_VELOCITY};
+use crate::gpu::statistics::median;
 
 /// `view` is one of the `VIEW_` constants.
 pub fn draw(
@@ -25,14 +26,13 @@ pub fn draw(
         (BIND_DEPTH, uploader.every(window, |pixel| layer.nearness.get(pixel).unwrap_or(0.0))?),
     ];
     let samples = layer.window().scatter(999).map(|pixel| layer.nearness[pixel]);
-    let mut not_sky: Vec<f32> = samples.filter(|&nearness| !is_sky(nearness)).collect();
-    not_sky.sort_by(f32::total_cmp);
+    let middle_nearness = median(samples.filter(|&nearness| !is_sky(nearness)));
     let constants = InspectConstants {
         size_px: window.size().as_ivec2(),
         supersample: 1,
         depth_terms: Vec4::new(0.0, 1.0, 1.0, 0.0),
         full_speed_px: full_speed_px(window.size()),
-        middle_distance: not_sky.get(not_sky.len() / 2).map_or(1.0, |nearness| nearness.recip()),
+        middle_distance: middle_nearness.map_or(1.0, f32::recip),
         view,
         ..InspectConstants::default()
     };

@@ -263,11 +263,8 @@ impl Commands<'_> {
         unsafe { self.device.raw.cmd_dispatch(self.raw, groups.x, groups.y, groups.z) }
     }
 
-    /// Zeroes the buffer, with barriers after its `last` use and before its `next`.
-    pub fn zero(self, buffer: &Buffer, last: Use, next: Use) {
-        self.barrier(last, Use::COPY_TARGET);
+    pub fn zero(self, buffer: &Buffer) {
         // SAFETY: callers made the buffer a transfer destination.
         unsafe { self.device.raw.cmd_fill_buffer(self.raw, buffer.handle.raw, 0, vk::WHOLE_SIZE, 0) }
-        self.barrier(Use::COPY_TARGET, next);
     }
 }

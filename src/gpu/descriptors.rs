@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::constants::BIND_TILES;
 use super::device::{Device, Owned};
 use super::sync::Use;
 use crate::error::{During, Result};
-use crate::shared::BIND_TILES;
 
 pub const IMAGE: vk::DescriptorType = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
 pub const SAMPLER: vk::DescriptorType = vk::DescriptorType::SAMPLER;

@@ -4,14 +4,14 @@ use ash::vk::Format;
 use glam::{IVec2, Vec3, Vec4};
 
 use super::commands::{Load, Target};
+use super::constants::{
+    ALPHA_CHEQUERED, ALPHA_DROPPED, ALPHA_STRAIGHT, BIND_COLOUR, TONE_MAP_AGX, TONE_MAP_NEUTRAL, TONE_MAP_NONE,
+};
 use super::frames::Frame;
 use super::memory::{Image, rect};
 use super::screen::{ScreenDraw, ScreenPasses};
 use super::shaders::{ENCODE_FRAG, shader_struct};
 use crate::error::Result;
-use crate::shared::{
-    ALPHA_CHEQUERED, ALPHA_DROPPED, ALPHA_STRAIGHT, BIND_COLOUR, TONE_MAP_AGX, TONE_MAP_NEUTRAL, TONE_MAP_NONE,
-};
 
 /// UNORM, because the shader applies the sRGB curve itself so that every device rounds the same way.
 pub const ENCODED_FORMAT: Format = Format::R8G8B8A8_UNORM;

@@ -8,9 +8,9 @@ use glam::UVec2;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
 use gpu_allocator::{AllocationError, MemoryLocation};
 
+use super::constants::MULTISAMPLES;
 use super::device::{Device, Owned};
 use crate::error::{During, Error, Result};
-use crate::shared::MULTISAMPLES;
 
 /// gpu-allocator gives host-visible locations coherent memory only, so nothing needs flushing.
 struct Memory {
@@ -29,7 +29,7 @@ impl Memory {
         let linear = matches!(dedicated, AllocationScheme::DedicatedBuffer(_));
         let allocation_scheme = if device.dedicates_memory { dedicated } else { AllocationScheme::GpuAllocatorManaged };
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
-        #[cfg_attr(not(feature = "app"), expect(unused_mut))]
+        #[cfg_attr(not(feature = "footage"), expect(unused_mut))]
         let mut allocation = device.lock_allocator().allocate(&desc).map_err(|error| match error {
             AllocationError::OutOfMemory => {
                 let [wanted, held] = [requirements.size, device.memory_bytes()].map(|bytes| bytes as f64 / 1e6);
@@ -42,7 +42,7 @@ impl Memory {
             other => Error::Unsupported(format!("could not allocate GPU memory for {name}: {other}")),
         })?;
         #[cfg(feature = "app")]
-        allocation.mapped_slice_mut().filter(|_| device.is_cpu).into_iter().for_each(crate::pages::prefer_huge);
+        allocation.mapped_slice_mut().filter(|_| device.is_cpu).into_iter().for_each(super::pages::prefer_huge);
         device.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
         Ok(Self { device: device.clone(), allocation })
     }

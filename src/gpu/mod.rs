@@ -2,6 +2,7 @@
 //! first makes sure that the GPU has finished with it.
 
 pub mod commands;
+pub mod constants;
 pub mod descriptors;
 pub mod device;
 pub mod formats;
@@ -9,29 +10,33 @@ pub mod memory;
 pub mod pipeline;
 pub mod screen;
 pub mod shaders;
+pub mod srgb;
+pub mod statistics;
 pub mod sync;
 
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod cache;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod context;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod download;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod encode;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod frames;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod inspect;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod instance;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod loader;
+#[cfg(feature = "footage")]
+pub mod pages;
 #[cfg(feature = "app")]
 pub mod swapchain;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod timer;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod transfer;
-#[cfg(feature = "scenes")]
+#[cfg(feature = "own-device")]
 pub mod validation;

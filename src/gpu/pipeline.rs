@@ -5,17 +5,15 @@ use std::sync::Arc;
 use std::thread;
 
 use ash::vk;
+pub use vblur_plan::steps::Specialization;
 
+use super::constants::SPEC_COUNT;
 use super::device::{Device, Owned};
 use super::shaders::Shader;
 use crate::error::Result;
-use crate::shared::SPEC_COUNT;
 
 /// The size that Vulkan guarantees on every device.
 const PUSH_CONSTANT_BYTES: u32 = 128;
-
-/// The value of each `constant_id`.
-pub type Specialization = [u32; SPEC_COUNT as usize];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Blend {

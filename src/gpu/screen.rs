@@ -5,12 +5,12 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::commands::{Commands, Target};
+use super::constants::{BIND_LINEAR_SAMPLER, BIND_TILES};
 use super::descriptors::{self, Descriptors, IMAGE, Resource, SAMPLER, STORAGE, SetLayout};
 use super::device::{Device, Owned};
 use super::pipeline::{Graphics, Pipelines, Specialization};
 use super::shaders::{FULLSCREEN_VERT, Shader};
 use crate::error::Result;
-use crate::shared::{BIND_LINEAR_SAMPLER, BIND_TILES};
 
 pub struct ScreenPasses {
     pub pipelines: Pipelines,
@@ -72,7 +72,7 @@ impl ScreenPasses {
     }
 
     /// Draws over the whole of `output`.
-    #[cfg(feature = "scenes")]
+    #[cfg(feature = "own-device")]
     pub fn draw_whole(
         &mut self,
         frame: &mut super::frames::Frame<'_>,
@@ -85,7 +85,7 @@ impl ScreenPasses {
         self.draw_onto(frame, shader, images, constants, (target, super::memory::rect(glam::UVec2::ZERO, output.size)))
     }
 
-    #[cfg(feature = "scenes")]
+    #[cfg(feature = "own-device")]
     pub fn draw_onto(
         &mut self,
         frame: &mut super::frames::Frame<'_>,

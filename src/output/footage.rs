@@ -8,13 +8,15 @@ use exr::meta::header::Header;
 use glam::{IVec2, Vec4};
 
 use super::openexr;
-use crate::footage::grid::{Grid, Window};
+use crate::footage::Picture;
+use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
 use crate::footage::read::sources::{COLOUR, Chosen};
 
 /// Keeps the input's precision, windows and attributes. The data window grows only to hold streaks that leave it. With
 /// other passes in the file, the beauty keeps its own name too.
-pub fn write_exr(path: &Path, picture: &Grid<Vec4>, kept: Vec<Vec<Plane>>, chosen: &Chosen) -> Result<()> {
+pub fn write_exr(path: &Path, blurred: Picture) -> Result<()> {
+    let (picture, Picture { kept, chosen, .. }) = (&blurred.floats(), blurred);
     let (format, has_passes) = (&chosen.format, !kept.is_empty());
     let left_out = |pixel: IVec2| !format.data.contains(pixel) && picture[pixel] != Vec4::ZERO;
     let room = if picture.window == format.data { Window::of_size(glam::UVec2::ZERO) } else { picture.window };
@@ -31,7 +33,7 @@ pub fn write_exr(path: &Path, picture: &Grid<Vec4>, kept: Vec<Vec<Plane>>, chose
         names.into_iter().enumerate().map(|(lane, name)| (name, Plane::of_lane(picture, lane, format.is_float())));
     let other_names = chosen.kept.iter().flat_map(|pass| &pass.channels).map(|channel| channel.name.clone());
     let planes = beauty.chain(other_names.zip(kept.into_iter().flatten())).collect();
-    openexr::write(path, planes, [data, format.display], |header| inherit(header, chosen, has_passes))
+    openexr::write(path, planes, [data, format.display], |header| inherit(header, &chosen, has_passes))
 }
 
 fn inherit(header: &mut Header, chosen: &Chosen, has_passes: bool) {

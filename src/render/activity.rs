@@ -1,17 +1,17 @@
 //! How much of the picture changes during an exposure, and how far things move in it. It is judged from the poses
 //! alone, before anything is drawn.
 
-use glam::{DMat4, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
-use super::exposure::Exposure;
+use super::instant::Instant;
 use super::light::CONTACT_REACH;
 use super::settings::RenderSettings;
 use super::shutter::Shutter;
-use crate::scene::Pose;
 use crate::scene::animator::{Animator, Ground, Span};
 use crate::scene::bounds::Bounds;
+use crate::scene::floor::FloorLevel;
 use crate::scene::light::PlacedLight;
-use crate::scene::pieces::{Piece, bounds_of, pieces, sampled_vertices};
+use crate::scene::pieces::{Piece, pieces, sampled_vertices};
 
 /// Paths are measured through this many instants, so that a bend or a turn counts in full.
 const INSTANTS: u32 = 9;
@@ -27,20 +27,6 @@ pub struct Activity {
     pub high: DVec2,
 }
 
-struct Instant {
-    pose: Pose,
-    clip_from_world: DMat4,
-    lights: Vec<PlacedLight>,
-}
-
-impl Instant {
-    /// `None` behind the camera.
-    fn place_of(&self, point: DVec3) -> Option<DVec2> {
-        let clip = self.clip_from_world * point.extend(1.0);
-        Some(DVec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5).filter(|place| clip.w > 0.0 && place.is_finite())
-    }
-}
-
 /// Where a point is at each instant. It is `None` where that cannot be told.
 type Trail = Vec<Option<DVec3>>;
 
@@ -49,29 +35,23 @@ struct Observer<'a> {
     instants: Vec<Instant>,
     size_px: DVec2,
     ground: Option<Ground>,
-    /// The height of the lowest thing that can receive a shadow, or `None` without shadows.
-    floor: Option<f64>,
+    /// `None` without shadows.
+    floor: Option<FloorLevel>,
 }
 
 impl Activity {
     pub fn measure(animator: &Animator, span: &Span, shutter: &Shutter, settings: &RenderSettings) -> Self {
         let size_px = glam::UVec2::from(settings.size).as_dvec2();
-        let (aspect, exposure) = (size_px.x / size_px.y, Exposure::new(animator, settings));
-        let instant = |nth: u32| {
-            let frames = shutter.time_within(f64::from(nth) / f64::from(INSTANTS - 1));
-            let (pose, clip_from_world) = (animator.pose(span, frames), animator.clip_from_world(span, frames, aspect));
-            let lights = exposure.shining_lights(&pose);
-            Instant { pose, clip_from_world, lights }
-        };
-        let instants: Vec<Instant> = (0..INSTANTS).map(instant).collect();
+        let times = (0..INSTANTS).map(|nth| shutter.time_within(f64::from(nth) / f64::from(INSTANTS - 1)));
+        let instants: Vec<Instant> = times.map(|frames| Instant::at(frames, animator, span, settings)).collect();
         // A piece that grows from nothing is missing at first, so both ends and the middle are asked.
         let listed = instants.iter().step_by(INSTANTS as usize / 2);
         let mut all: Vec<Piece> = listed.flat_map(|at| pieces(animator.data(), &animator.extents, &at.pose)).collect();
         let ground = settings.ground.then(|| animator.ground()).flatten();
-        let lowest = bounds_of(all.iter()).low.y.min(ground.map_or(f64::INFINITY, |ground| ground.centre.y));
+        let floor = settings.shadows.then(|| FloorLevel::of(&all, ground.map(|ground| ground.centre.y)));
         all.sort_by_key(|piece| piece.place);
         all.dedup_by_key(|piece| piece.place);
-        Observer { animator, instants, size_px, ground, floor: settings.shadows.then_some(lowest) }.watch(&all)
+        Observer { animator, instants, size_px, ground, floor }.watch(&all)
     }
 
     fn reach_everywhere(&mut self) {
@@ -132,7 +112,7 @@ impl Observer<'_> {
     /// Where each light casts these points on the floor, and the rim of their contact shadow. Whatever else they shade
     /// lies between them and the floor.
     fn shadows_of(&self, trails: &[Trail]) -> Vec<Trail> {
-        let Some(floor) = self.floor else { return Vec::new() };
+        let Some(FloorLevel(floor)) = self.floor else { return Vec::new() };
         let cast = |point: DVec3, light: &PlacedLight| {
             let way = light.position.map_or(light.direction, |position| point - position);
             (way.y < 0.0).then(|| point + way * ((floor - point.y) / way.y))

@@ -8,6 +8,7 @@ mod frame;
 mod geometry;
 pub mod gpu_scene;
 pub mod headless;
+mod instant;
 mod jitter;
 mod light;
 mod schedule;

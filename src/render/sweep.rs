@@ -1,19 +1,18 @@
 //! How shadows move while `layered` takes one step of the exposure. It is judged from the poses, before anything is
 //! drawn. `light/swept.rs` draws them, and `docs/lighting.md` explains the method.
 
-use std::collections::HashSet;
+use glam::{DMat4, DVec3, UVec2};
 
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Vec4Swizzles};
-
-use super::exposure::Exposure;
+use super::instant::Instant;
 use super::settings::RenderSettings;
+use crate::gpu::constants::{DRAW_MARKS_FLOOR, DRAW_SWEPT_SHADOWS};
 use crate::scene::Pose;
 use crate::scene::animator::{Animator, Span};
 use crate::scene::bounds::Bounds;
 use crate::scene::data::SceneData;
+use crate::scene::floor::Floor;
 use crate::scene::light::PlacedLight;
-use crate::scene::pieces::{Piece, pieces};
-use crate::shared::{DRAW_MARKS_FLOOR, DRAW_SWEPT_SHADOWS};
+use crate::scene::pieces::pieces;
 
 /// The instants of a whole exposure. With fewer, a long sweep shows separate copies.
 const INSTANTS: u32 = 16;
@@ -30,28 +29,15 @@ pub enum Role {
     Followed,
 }
 
-pub struct Instant {
-    /// Nodes that do not move are hidden in it.
-    pub pose: Pose,
-    lights: Vec<PlacedLight>,
-    clip_from_world: DMat4,
-}
-
 pub struct Sweep {
     drawn: Instant,
-    /// Evenly spread over the step.
+    /// Evenly spread over the step. Nodes that do not move are hidden in them.
     pub instants: Vec<Instant>,
     /// These two have an entry for each node.
     moves: Vec<bool>,
     roles: Vec<Role>,
     /// Only if some node is followed.
     pub floor: Option<Floor>,
-}
-
-pub struct Floor {
-    height: f64,
-    /// Its nodes and primitives.
-    pieces: HashSet<(usize, usize)>,
 }
 
 impl Sweep {
@@ -66,17 +52,7 @@ impl Sweep {
         if !settings.shadows || !(settings.ground || scene.has_lit_surfaces()) {
             return None;
         }
-        let size_px = glam::UVec2::from(settings.size).as_dvec2();
-        let (aspect, exposure) = (size_px.x / size_px.y, Exposure::new(animator, settings));
-        let instant = |share: f64| {
-            let frames = time_of(share);
-            let pose = animator.pose(span, frames);
-            Instant {
-                lights: exposure.shining_lights(&pose),
-                pose,
-                clip_from_world: animator.clip_from_world(span, frames, aspect),
-            }
-        };
+        let instant = |share: f64| Instant::at(time_of(share), animator, span, settings);
         let (drawn, count) = (instant(0.5), (INSTANTS / settings.steps).max(LEAST_INSTANTS_PER_STEP));
         let mut instants: Vec<Instant> =
             (0..count).map(|nth| instant((f64::from(nth) + 0.5) / f64::from(count))).collect();
@@ -92,13 +68,13 @@ impl Sweep {
         let roles = moves.iter().map(|&moves| if moves { Role::Swept } else { Role::Held }).collect();
         let mut sweep = Self { drawn, instants, moves, roles, floor: None };
         if sweep.instants.iter().any(|at| at.clip_from_world != sweep.drawn.clip_from_world) {
-            sweep.find_followed(animator, settings, size_px);
+            sweep.find_followed(animator, settings);
         }
         Some(sweep)
     }
 
     /// A node is followed if it crosses the picture much more slowly than the floor beneath it does.
-    fn find_followed(&mut self, animator: &Animator, settings: &RenderSettings, size_px: DVec2) {
+    fn find_followed(&mut self, animator: &Animator, settings: &RenderSettings) {
         // The floor's share of each pixel goes through the blur as alpha, so the picture must not need its own.
         let floor = self.find_floor(animator, settings).filter(|_| !settings.has_alpha());
         let ends = [&self.instants[0], &self.instants[self.instants.len() - 1]];
@@ -110,8 +86,8 @@ impl Sweep {
             bounds
         });
         let travel_px = |points: [DVec3; 2]| {
-            let [from, to] = [0, 1].map(|end| ends[end].clip_from_world * points[end].extend(1.0));
-            (from.w > 0.0 && to.w > 0.0).then(|| ((to.xy() / to.w - from.xy() / from.w) * size_px / 2.0).length())
+            let [from, to] = [0, 1].map(|end| ends[end].place_of(points[end]));
+            Some(((to? - from?) * UVec2::from(settings.size).as_dvec2()).length())
         };
         let beneath =
             |bounds: Bounds| floor.as_ref().map_or(bounds.centre(), |floor| bounds.centre().with_y(floor.height));
@@ -126,20 +102,13 @@ impl Sweep {
         self.floor = floor.filter(|_| self.roles.contains(&Role::Followed));
     }
 
-    /// The floor is `--ground`, or else the top of the widest flat thing that stands still, with whatever lies level with
-    /// it. Returns `None` if there is none, or the camera sees it as a line.
+    /// Returns `None` if there is none, or the camera sees it as a line.
     fn find_floor(&self, animator: &Animator, settings: &RenderSettings) -> Option<Floor> {
-        let span = |piece: &Piece| piece.bounds.size().x.min(piece.bounds.size().z);
-        let is_flat = |piece: &Piece| !self.moves[piece.node] && piece.bounds.size().y < 0.1 * span(piece);
-        let flat: Vec<Piece> = pieces(animator.data(), &animator.extents, &self.drawn.pose).filter(is_flat).collect();
-        let widest = flat.iter().max_by(|a, b| span(a).total_cmp(&span(b))).map(|piece| piece.bounds.high.y);
-        let base = settings.ground.then(|| animator.ground()).flatten().map(|ground| ground.centre.y).or(widest)?;
-        let level =
-            flat.iter().filter(|piece| (piece.bounds.high.y - base).abs() < 0.01 * animator.survey().near_height);
-        // What the camera follows runs on the top layer, as a car does on a road across a field.
-        let height = level.clone().map(|piece| piece.bounds.high.y).fold(base, f64::max);
-        let floor = Floor { height, pieces: level.map(|piece| (piece.node, piece.primitive)).collect() };
-        (floor.clip_from_plane(&self.drawn).determinant().abs() > 1e-12).then_some(floor)
+        let still =
+            pieces(animator.data(), &animator.extents, &self.drawn.pose).filter(|piece| !self.moves[piece.node]);
+        let ground = settings.ground.then(|| animator.ground()).flatten().map(|ground| ground.centre.y);
+        Floor::among(still, ground, 0.01 * animator.survey().near_height)
+            .filter(|floor| floor.clip_from_plane(self.drawn.clip_from_world).determinant().abs() > 1e-12)
     }
 
     /// The `DRAW_` bits for a surface that receives shadows. One that moves keeps the shadows of its own instant,
@@ -178,27 +147,15 @@ impl Sweep {
         let floor = self.floor.as_ref()?;
         let source = light.position.map_or(-light.direction.extend(0.0), |position| position.extend(1.0));
         let basis = DMat4 { w_axis: source, ..floor.world_from_plane() };
-        let along_floor = floor.clip_from_plane(&self.drawn).inverse() * floor.clip_from_plane(at);
+        let along_floor =
+            floor.clip_from_plane(self.drawn.clip_from_world).inverse() * floor.clip_from_plane(at.clip_from_world);
         self.lights_floor(light).then(|| basis * DMat4::from_mat3(along_floor) * basis.inverse())
     }
 
     /// Takes (NDC x, NDC y, 1, 0) to the point of the floor that the picture shows there.
     pub fn floor_from_ndc(&self) -> Option<DMat4> {
         let floor = self.floor.as_ref()?;
-        Some(floor.world_from_plane() * DMat4::from_mat3(floor.clip_from_plane(&self.drawn).inverse()))
-    }
-}
-
-impl Floor {
-    /// The plane's points are (x, z, 1, 0).
-    fn world_from_plane(&self) -> DMat4 {
-        DMat4::from_cols(DVec4::X, DVec4::Z, DVec4::new(0.0, self.height, 0.0, 1.0), DVec4::ZERO)
-    }
-
-    /// Gives clip x, y and w.
-    fn clip_from_plane(&self, at: &Instant) -> DMat3 {
-        let whole = at.clip_from_world * self.world_from_plane();
-        DMat3::from_cols(whole.x_axis.xyw(), whole.y_axis.xyw(), whole.z_axis.xyw())
+        Some(floor.world_from_plane() * DMat4::from_mat3(floor.clip_from_plane(self.drawn.clip_from_world).inverse()))
     }
 }
 

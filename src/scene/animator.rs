@@ -13,11 +13,11 @@ use super::data::SceneData;
 use super::flight::{self, Course};
 use super::framing::{self, Outline};
 use super::pose::{Pose, lens_with, world_from_node};
+use super::spelling::closest;
 use super::survey::{self, Survey};
 use super::timeline::{Clock, Timeline, Track};
 use super::{Scene, takes};
 use crate::error::{Error, Result};
-use crate::spelling::closest;
 
 /// The names of the two automatic cameras, which any scene can use. `auto` frames the model's bounding box, and `close`
 /// its outline.

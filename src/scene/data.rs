@@ -5,7 +5,7 @@ use glam::{Affine2, DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4};
 use super::animation::Clip;
 use super::camera::Camera;
 use super::light::Light;
-use crate::shared::{MAP_BASE_COLOUR, MAP_COUNT};
+use crate::gpu::constants::{MAP_BASE_COLOUR, MAP_COUNT};
 
 #[derive(Default)]
 pub struct SceneData {

@@ -5,6 +5,7 @@ use glam::{BVec3, DAffine3, DQuat, DVec3};
 use super::bounds::{Bounds, Extent};
 use super::camera::{Eye, Lens};
 use super::data::SceneData;
+use super::floor;
 use super::pieces::pieces;
 use super::pose::Pose;
 
@@ -100,9 +101,9 @@ impl Outline {
         };
         for (turn, (pose, followed)) in poses.enumerate() {
             for piece in pieces(scene, extents, &pose) {
-                let (size, primitive) = (piece.bounds.size(), &scene.primitives[piece.primitive]);
-                let is_level = extents[piece.primitive].faces_inward || size.y < 0.1 * size.x.min(size.z);
-                outline.has_floor |= is_level && size.x.min(size.z) > 1.5 * subject.size().x.max(subject.size().z);
+                let primitive = &scene.primitives[piece.primitive];
+                let is_level = extents[piece.primitive].faces_inward || floor::is_flat(&piece);
+                outline.has_floor |= is_level && floor::width(&piece) > 1.5 * subject.size().x.max(subject.size().z);
                 // Each pose samples a different subset of the vertices.
                 let sampled = ((turn + piece.place) % step..primitive.vertices.len()).step_by(step);
                 let points = sampled.map(pose.vertex_placer(scene, piece.node, primitive, piece.copy));

@@ -8,12 +8,14 @@ pub mod camera;
 mod cuts;
 pub mod data;
 mod flight;
+pub mod floor;
 mod framing;
 mod gltf;
 pub mod light;
 mod notes;
 pub mod pieces;
 mod pose;
+pub mod spelling;
 pub mod survey;
 mod takes;
 pub mod timeline;
@@ -23,8 +25,8 @@ use std::sync::Arc;
 
 use self::data::{Material, Primitive, SceneData};
 pub use self::pose::Pose;
+use self::spelling::closest;
 use crate::error::{Error, Result};
-use crate::spelling::closest;
 
 /// Meshes, materials, cameras, lights and animation clips. Cheap to clone.
 #[derive(Clone)]

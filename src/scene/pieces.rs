@@ -47,27 +47,3 @@ pub fn pieces<'a>(scene: &'a SceneData, extents: &'a [Extent], pose: &'a Pose) -
 pub fn bounds_of<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Bounds {
     pieces.fold(Bounds::EMPTY, |all, piece| all.union(piece.bounds))
 }
-
-/// Identifies floors. A floor is flat and has nothing beneath it, so it need not cast a shadow from a light above it.
-#[derive(Clone, Copy)]
-pub struct FloorLevel(f64);
-
-impl FloorLevel {
-    pub fn of(pieces: &[Piece]) -> Self {
-        Self(pieces.iter().map(|piece| piece.bounds.low.y).fold(f64::INFINITY, f64::min))
-    }
-
-    pub fn holds(self, piece: &Piece) -> bool {
-        piece.bounds.high.y - self.0 < 1e-3 * piece.bounds.radius()
-    }
-
-    /// Lowers the level to the height of `--ground`, which then counts as the floor.
-    pub fn down_to(self, height: f64) -> Self {
-        Self(self.0.min(height))
-    }
-
-    /// The bounds of all the pieces that are not floors.
-    pub fn bounds_above(self, pieces: &[Piece]) -> Bounds {
-        bounds_of(pieces.iter().filter(|piece| !self.holds(piece)))
-    }
-}

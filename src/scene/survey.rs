@@ -5,8 +5,9 @@ use glam::DVec3;
 use super::bounds::{Bounds, Extent};
 use super::camera::{Eye, Lens};
 use super::data::SceneData;
+use super::floor::FloorLevel;
 use super::light::PlacedLight;
-use super::pieces::{FloorLevel, Piece, bounds_of, pieces};
+use super::pieces::{Piece, bounds_of, pieces};
 use super::pose::Pose;
 
 /// The survey uses a fixed aspect ratio, so that the picture's size does not affect the exposure.
@@ -38,7 +39,8 @@ impl Survey {
         for (pose, eye, lens) in instants {
             let mut shown: Vec<Piece> = pieces(scene, extents, &pose).collect();
             // If there are only floors, they count as casters, because they can still shadow `--ground`.
-            let above = Some(FloorLevel::of(&shown).bounds_above(&shown)).filter(|above| above.radius().is_finite());
+            let above =
+                Some(FloorLevel::of(&shown, None).bounds_above(&shown)).filter(|above| above.radius().is_finite());
             let above = above.unwrap_or_else(|| bounds_of(shown.iter()));
             if above.radius().is_finite() {
                 (casters, widest) = (casters.union(above), f64::max(widest, 2.0 * above.radius()));

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 
 use super::controls::Controls;
+use super::shell::{self, not_an_option};
+use crate::RenderSettings;
 use crate::gpu::encode::ToneMap;
-use crate::render::settings::Surroundings;
+use crate::render::settings::{Parameter, Surroundings};
 use crate::scene::animator::FRAMING_CAMERA;
-use crate::shell::{self, not_an_option};
-use crate::{Method, RenderSettings};
 
 pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     let Controls { selection, settings, playback, .. } = controls;
@@ -24,38 +24,35 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     }
     // Sliders leave noise in the last digits.
     let tidy = |value: f64| (value * 1e9).round() / 1e9;
-    let is_for = |methods: &[Method]| methods.contains(&settings.method);
     // Only `--studio` gives the studio's light without its walls, and the rest of that preset may need undoing.
     let is_studio = settings.surroundings == Surroundings::StudioLight;
-    let is_auto = settings.auto_steps && is_for(&[Method::Layered]);
+    let is_auto = settings.auto_steps && settings.uses(Parameter::Steps);
     option("method", Some(settings.method.to_string()));
     option("frame", Some(playback.frame(settings.fps).to_string()));
     option("size", Some(format!("{}x{}", settings.size[0], settings.size[1])));
     option("fps", changed(settings.fps, default.fps));
     option("shutter", changed(tidy(settings.shutter_degrees), default.shutter_degrees));
     option("shutter-position", changed(settings.shutter_position, default.shutter_position));
-    option("samples", settings.samples.filter(|_| !is_auto).map(|samples| samples.to_string()));
+    option(
+        "samples",
+        settings.samples.filter(|_| settings.uses(Parameter::Samples) && !is_auto).map(|samples| samples.to_string()),
+    );
     option("shutter-curve", changed(settings.shutter_curve, default.shutter_curve));
     option("rolling-shutter", changed(tidy(settings.rolling_shutter), default.rolling_shutter));
-    let names_steps = is_for(&[Method::Layered]) && (is_auto || is_studio || settings.steps != default.steps);
+    let names_steps = settings.uses(Parameter::Steps) && (is_auto || is_studio || settings.steps != default.steps);
     option("steps", names_steps.then(|| if is_auto { "auto".into() } else { settings.steps.to_string() }));
     option("supersample", changed(settings.supersample, default.supersample));
     // For one frame, a change of speed is a change of motion.
     option("camera-motion", changed(tidy(settings.camera_motion * playback.camera_speed), 1.0));
     option("object-motion", changed(tidy(settings.object_motion * playback.object_speed), 1.0));
-    option("taps-each-way", settings.taps_each_way.filter(|_| is_for(&[Method::Camera])).map(|taps| taps.to_string()));
-    option(
-        "separation",
-        settings.separation.filter(|_| is_for(&[Method::Camera])).map(|separation| separation.to_string()),
-    );
-    option(
-        "sprite-effect",
-        changed(settings.sprite_effect, default.sprite_effect).filter(|_| is_for(&[Method::Stretch])),
-    );
-    option(
-        "sprite-step",
-        changed(settings.sprite_step_uv, default.sprite_step_uv).filter(|_| is_for(&[Method::Stretch])),
-    );
+    if settings.uses(Parameter::CameraTaps) {
+        option("taps-each-way", settings.taps_each_way.map(|taps| taps.to_string()));
+        option("separation", settings.separation.map(|separation| separation.to_string()));
+    }
+    if settings.uses(Parameter::Sprites) {
+        option("sprite-effect", changed(settings.sprite_effect, default.sprite_effect));
+        option("sprite-step", changed(settings.sprite_step_uv, default.sprite_step_uv));
+    }
     option("view", changed(settings.view, default.view));
     let colour = settings.background.map(|[red, green, blue]| format!("{red:02x}{green:02x}{blue:02x}"));
     option("background", if settings.transparent { Some("transparent".into()) } else { colour });
@@ -79,7 +76,7 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
         }),
     );
     let switches = [
-        ("--two-pass", settings.two_pass && settings.method.looks_back()),
+        ("--two-pass", settings.two_pass && settings.uses(Parameter::TwoPass)),
         ("--no-guess-cuts", !controls.guesses_cuts),
         ("--studio", is_studio),
         (if is_studio { "--no-antialias" } else { "--antialias" }, settings.antialias != is_studio),

@@ -11,6 +11,7 @@ mod panel;
 mod picture_area;
 mod playback;
 mod present;
+pub mod shell;
 mod window;
 
 use anyhow::{Context, Result, anyhow};

@@ -1,5 +1,7 @@
 //! Frame times, and the render scale that keeps a CPU device usable.
 
+use crate::gpu::statistics::median;
+
 /// Below this scale, blur cannot be told apart from low resolution, so the frame rate drops instead.
 const SMALLEST_SCALE: f64 = 0.5;
 const SCALE_STEP: f64 = 0.125;
@@ -47,8 +49,7 @@ impl Pacing {
         if self.recent_ms.len() < 3 {
             return;
         }
-        self.recent_ms.sort_by(f64::total_cmp);
-        self.frame_ms = std::mem::take(&mut self.recent_ms)[1];
+        self.frame_ms = median(self.recent_ms.drain(..)).unwrap_or(ms);
         if self.adapts && may_rescale {
             self.rescale();
         }

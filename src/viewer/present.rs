@@ -6,6 +6,7 @@ use ash::vk;
 use glam::UVec2;
 
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::BIND_COLOUR;
 use crate::gpu::encode::ENCODED_FORMAT;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, rect};
@@ -16,7 +17,6 @@ use crate::gpu::swapchain::encodes_srgb;
 use crate::output::encoded::opaque;
 use crate::output::still::write_png;
 use crate::render::viewports::{ViewportId, Viewports};
-use crate::shared::BIND_COLOUR;
 use crate::{Renderer, Result};
 
 /// Left and right of the split.

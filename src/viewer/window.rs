@@ -310,9 +310,7 @@ impl Viewer {
             self.controls.guesses_cuts,
         )?
         .with_turntable(selection.turntable);
-        let Renderer { frames, viewports, scene: shown, .. } = &mut self.renderer;
-        shown.set_animator(frames, animator).with_context(|| selection.scene.display().to_string())?;
-        viewports.forget_history();
+        self.renderer.set_animator(animator).with_context(|| selection.scene.display().to_string())?;
         let (playback, fps) = (&mut self.controls.playback, self.controls.settings.fps);
         playback.hold_camera(None);
         if !playback.paused {
@@ -348,7 +346,7 @@ impl Viewer {
             frame.start_presenting();
             frame.pass("present");
             // Clearing is far cheaper for a CPU driver than drawing the panel's backdrop.
-            let grey = if encodes_srgb(format) { crate::srgb::decode(panel::GREY) } else { panel::GREY };
+            let grey = if encodes_srgb(format) { crate::gpu::srgb::decode(panel::GREY) } else { panel::GREY };
             let (commands, target) = (frame.commands, Target::foreign(image.view, format, Load::Clear(grey)));
             commands.transition(image.image, all_levels(format), Use::PRESENTED.discarded(), Use::COLOUR_TARGET);
             commands.render(&[target], rect(UVec2::ZERO, whole), || {

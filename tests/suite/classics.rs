@@ -117,7 +117,7 @@ fn a_frame_alone_equals_that_frame_in_a_sequence() {
         let mut lab = Lab::new(&scene);
         let in_sequence =
             (FRAME - 4..=FRAME).map(|frame| lab.render(method, frame)).fold(None, |_, picture| Some(picture));
-        assert!(in_sequence == Some(Lab::new(&scene).render(method, FRAME)), "{method}");
+        assert!(in_sequence == Some(Lab::fresh(&scene).render(method, FRAME)), "{method}");
     }
 }
 

@@ -67,11 +67,12 @@ fn a_resize_or_a_new_background_leaves_no_trace() {
         resized.settings.size = [99, 131];
         resized.render(method, FRAME - 1);
         resized.settings.size = SIZE;
-        assert!(resized.render(method, FRAME) == model.lab().render(method, FRAME), "{method}");
+        let alone = Lab::fresh(&model.scene()).render(method, FRAME);
+        assert!(resized.render(method, FRAME) == alone, "{method}");
         resized.settings.background = Some([255; 3]);
         resized.render(method, FRAME - 1);
         resized.settings.background = Some([0; 3]);
-        assert!(resized.render(method, FRAME) == model.lab().render(method, FRAME), "{method}");
+        assert!(resized.render(method, FRAME) == alone, "{method}");
     }
 }
 

@@ -99,9 +99,9 @@ fn assert_against_reference(heading: &str, folder: &str, scenes: Vec<(&str, Mode
         export(&mut model, folder, scene);
         let mut lab = model.lab();
         (lab.settings.size, lab.settings.background) = ([640, 360], None);
-        let truth = lab.render(Method::Reference, FRAME).to_srgb8();
+        let truth = stored_reference(scene, [640, 360], || lab.render(Method::Reference, FRAME).to_srgb8().pixels);
         for (column, (_, method)) in columns.iter_mut().zip(methods) {
-            column.push((scene, psnr(&lab.render(method, FRAME).to_srgb8().pixels, &truth.pixels)));
+            column.push((scene, psnr(&lab.render(method, FRAME).to_srgb8().pixels, &truth)));
         }
     }
     for (column, (name, _)) in columns.iter().zip(methods) {
@@ -137,8 +137,7 @@ fn the_swarm_scores_as_published() {
         lab.settings.samples = samples;
         lab.render(method, FRAME).to_srgb8().pixels
     };
-    // The published truth has 256 sub-frames; 64 are close enough, and four times as quick.
-    let truth = render(Method::Reference, None);
+    let truth = stored_reference("swarm", [1280, 720], || render(Method::Reference, Some(256)));
     let layered = psnr(&render(Method::Layered, None), &truth);
     assert_as_published("Quality against cost", "dB", &[("layered", layered)]);
     for count in [4, 8, 10, 12] {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use tempfile::tempdir;
+use vblur::Scene;
 
 use crate::support::*;
 
@@ -55,17 +56,28 @@ fn rendered(scene: &str, options: &str) -> Vec<[u8; 3]> {
     read_png(out)
 }
 
+fn reference(name: &str, scene: &str, options: &str) -> Vec<[u8; 3]> {
+    stored_reference(name, [WIDTH as u32, HEIGHT as u32], || rendered(scene, &format!("{options} --method reference")))
+}
+
+fn studio_reference(name: &str, scene: &str, frame: u32) -> Vec<[u8; 3]> {
+    reference(&format!("{name}-{frame}"), scene, &format!("--studio --frame {frame} --samples 128"))
+}
+
 #[test]
 fn false_detail_is_as_published() {
     let scenes = files_in(Path::new("tests/data/truth"));
-    for method in ["reconstruct", "layered"] {
+    for method in TILED {
         let score = |truth: &String| {
-            let scene = format!("scenes/{}", truth.replace(".png", ".glb"));
-            let ours = rendered(&scene, &format!("--frame 15 --method {method}"));
+            let mut lab =
+                Lab::new(&Scene::open(format!("tests/data/scenes/{}", truth.replace(".png", ".glb"))).unwrap());
+            (lab.settings.size, lab.settings.background) = ([WIDTH as u32, HEIGHT as u32], None);
+            let ours = lab.render(method, FRAME).to_srgb8().pixels;
             false_detail(&ours, &read_png(format!("tests/data/truth/{truth}")))
         };
         let mean = f64::from(scenes.iter().map(score).sum::<f32>()) / scenes.len() as f64;
-        let published = published("The worst spot", "false detail, mean of the path-traced scenes", method);
+        let published =
+            published("The worst spot", "false detail, mean of the path-traced scenes", &method.to_string());
         assert!((mean - published).abs() < 0.2, "{method}: {mean}");
     }
 }
@@ -80,12 +92,10 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
         ("plumes", 10, 8.7),
         ("propeller", 10, 9.5),
     ] {
-        let [ours, truth] = ["layered --steps 1", "reference"].map(|method| {
-            rendered(
-                &format!("moving/{scene}.gltf"),
-                &format!("--studio --environment sky --no-shadows --frame {frame} --method {method}"),
-            )
-        });
+        let (file, options) =
+            (format!("moving/{scene}.gltf"), format!("--studio --environment sky --no-shadows --frame {frame}"));
+        let ours = rendered(&file, &format!("{options} --steps 1"));
+        let truth = reference(&format!("{scene}-{frame}-no-shadows"), &file, &options);
         let worst = worst_patch(&ours, &truth);
         assert!(worst <= most, "{scene} at frame {frame}: {worst}");
         // Blades that fall into blocks show here, whatever their mean.
@@ -96,8 +106,8 @@ fn layered_has_no_bad_patch_on_scenes_that_once_broke_it() {
 #[test]
 fn one_step_moves_shadows_as_published() {
     for name in ["hop", "tracked"] {
-        let [ours, truth] = ["--steps 1", "--method reference --samples 128"]
-            .map(|options| rendered(&format!("moving/{name}.gltf"), &format!("--studio --frame 10 {options}")));
+        let scene = format!("moving/{name}.gltf");
+        let (ours, truth) = (rendered(&scene, "--studio --frame 10 --steps 1"), studio_reference(name, &scene, 10));
         let (worst, published) = (worst_patch(&ours, &truth), published("Automatic steps", name, "--steps 1"));
         assert!((f64::from(worst) - published).abs() < 0.5, "{name}: {worst}");
     }
@@ -108,8 +118,8 @@ fn automatic_steps_leave_the_worst_patches_that_are_published() {
     let files = files_in(Path::new("tests/data/moving"));
     let cases = files.iter().map(|file| (file.replace(".gltf", ""), format!("moving/{file}"), 10));
     for (name, scene, frame) in cases.chain(["chase", "orbits"].map(|name| (name.into(), name.into(), 15))) {
-        let [ours, truth] = ["", "--method reference --samples 128"]
-            .map(|options| rendered(&scene, &format!("--studio --frame {frame} {options}")));
+        let (ours, truth) =
+            (rendered(&scene, &format!("--studio --frame {frame}")), studio_reference(&name, &scene, frame));
         let (worst, published) = (worst_patch(&ours, &truth), published("Automatic steps", &name, "--steps auto"));
         assert!((f64::from(worst) - published).abs() < 0.5, "{name}: {worst}");
     }

@@ -1,6 +1,6 @@
 //! Times this package against the Vulkan library, on the same device and textures, in turns.
 //!
-//!     cargo bench
+//!     cargo bench -p vblur-wgpu
 
 #[path = "../tests/suite/as_hal.rs"]
 mod as_hal;

@@ -16,42 +16,28 @@
 //! blur.record(encoder, &Inputs::new(&colour, &depth, &velocity, &output), &BlurSettings::default())?;
 //! # Ok(()) }
 //! ```
+//!
+//! # Releases of wgpu
+//!
+//! The features `wgpu-29`, `wgpu-30` and `wgpu-31` each add a module with the whole API for that release: `v29`, `v30`
+//! and `v31`. The names at the top level are those of the newest release that is on. A library should name its module,
+//! because another crate in the same program may turn on a newer release.
 
 #![forbid(unsafe_code)]
-#![warn(missing_debug_implementations)]
+#![allow(clippy::duplicate_mod, reason = "`host` is compiled once for each release")]
 
-/// The release of wgpu whose types the API takes.
-#[cfg(all(feature = "wgpu-31", not(feature = "wgpu-29")))]
-pub use ::wgpu;
-/// The release of wgpu whose types the API takes.
-#[cfg(feature = "wgpu-29")]
-pub use ::wgpu_29 as wgpu;
-#[cfg(not(any(feature = "wgpu-29", feature = "wgpu-31")))]
-compile_error!("vblur-wgpu needs the feature `wgpu-31` or `wgpu-29`");
-
-mod blur;
-mod error;
-mod host;
-mod inputs;
-mod pipelines;
-mod recording;
+mod common;
 mod shaders;
-mod storage;
+#[cfg(feature = "wgpu-29")]
+pub mod v29;
+#[cfg(feature = "wgpu-30")]
+pub mod v30;
+#[cfg(feature = "wgpu-31")]
+pub mod v31;
 
-// The passes, their images and their sizes are the Vulkan library's.
-#[path = "../../src/blur/plan/mod.rs"]
-mod plan;
-#[path = "../../src/range.rs"]
-mod range;
-#[path = "../../src/shared.rs"]
-mod shared;
-
-pub use self::blur::Blur;
-pub use self::error::{Error, Result};
-pub use self::inputs::{HiddenLayer, Inputs, Rect};
-pub use self::plan::conventions::{Conventions, VelocityCoverage, VelocityUnit};
-pub use self::plan::settings::{BlurSettings, Filter, ShutterPosition};
-
-/// WGSL for your own geometry pass. It defines `vblur_velocity_uv`, which computes the value for a velocity target, and
-/// `vblur_path`, which computes the value for [`Inputs::paths`].
-pub const VELOCITY_WGSL: &str = include_str!("../../shaders/velocity.wgsl");
+cfg_select! {
+    feature = "wgpu-31" => { pub use self::v31::*; }
+    feature = "wgpu-30" => { pub use self::v30::*; }
+    feature = "wgpu-29" => { pub use self::v29::*; }
+    _ => { compile_error!("vblur-wgpu needs the feature `wgpu-31`, `wgpu-30` or `wgpu-29`"); }
+}

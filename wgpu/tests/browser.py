@@ -1,6 +1,6 @@
 """Drives the demo's page in Chromium, on its software WebGPU. scripts/web --test builds the page and runs this.
 
-It takes the page's folder, where it also leaves its pictures, and cargo's folder of build scripts' output.
+It takes the page's folder, where it also leaves its pictures.
 """
 
 import base64
@@ -40,6 +40,20 @@ COMPILER_MESSAGES = """async (sources) => {
     return infos.flatMap((info) => info.messages.map((message) => message.message));
 }"""
 
+COUNT_TEXTURES = """
+    window.liveTextures = new Set();
+    const { createTexture } = GPUDevice.prototype, { destroy } = GPUTexture.prototype;
+    GPUDevice.prototype.createTexture = function (desc) {
+        const texture = createTexture.call(this, desc);
+        liveTextures.add(texture);
+        return texture;
+    };
+    GPUTexture.prototype.destroy = function () {
+        liveTextures.delete(this);
+        destroy.call(this);
+    };
+"""
+
 
 class QuietHandler(http.server.SimpleHTTPRequestHandler):
     def log_message(self, *_: object) -> None:
@@ -58,10 +72,9 @@ def detail(image: np.ndarray) -> float:
     return float(np.mean(np.diff(image, axis=1) ** 2))
 
 
-def compile_every_shader(page: Page, build: Path) -> None:
+def compile_every_shader(page: Page) -> None:
     """Chromium's compiler is stricter than wgpu's, and the page does not use every shader."""
-    newest = max(build.glob("vblur-wgpu-*/out/shaders.rs"), key=lambda file: file.stat().st_mtime)
-    sources = [file.read_text() for file in newest.parent.glob("*.wgsl")]
+    sources = [file.read_text() for file in (Path(__file__).parent.parent / "src/generated").glob("*.wgsl")]
     messages = page.evaluate(COMPILER_MESSAGES, sources)
     assert sources and not messages, messages
     print(f"{len(sources)} shaders compile")
@@ -86,8 +99,20 @@ def drive(page: Page, folder: Path) -> None:
     print(page.text_content("#status"))
 
 
+def drag_the_edge(page: Page) -> None:
+    """Each new size replaces every texture, and the old ones must not be left to the garbage collector."""
+    page.select_option("#method", "reconstruct")
+    counts = []
+    for width in range(300, 320):
+        page.evaluate("(width) => { document.querySelector('canvas').width = width; }", width)
+        page.evaluate(NEXT_PICTURE)
+        counts.append(page.evaluate("liveTextures.size"))
+    print(f"from {min(counts)} to {max(counts)} textures live over {len(counts)} sizes")
+    assert 0 < max(counts[10:]) <= max(counts[:10]), counts
+
+
 def main() -> None:
-    folder, build = map(Path, sys.argv[1:])
+    folder = Path(sys.argv[1])
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     if chromium is None:
         sys.exit("This needs Chromium: put it on the PATH as chromium, or name it in CHROMIUM.")
@@ -100,10 +125,12 @@ def main() -> None:
         # WebGPU reports a shader or a call that it refuses as a warning.
         page.on("console", lambda message: complaints.extend([message.text] * (message.type in ["warning", "error"])))
         page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.add_init_script(COUNT_TEXTURES)
         page.goto(f"http://127.0.0.1:{server.server_port}")
         try:
-            compile_every_shader(page, build)
+            compile_every_shader(page)
             drive(page, folder)
+            drag_the_edge(page)
         finally:
             print(*complaints[:5], sep="\n", end="")
     assert not complaints, "the browser complained"

@@ -32,7 +32,7 @@ Surface surface_at(ivec2 texel) {
     return Surface(motion * blur_share, depth, blur_share);
 }
 
-// Something still is never blended with a mover, so that it stays exact.
+// Something still is never blended with what moves, so that it stays exact.
 bool is_one_surface(Motion a, Motion b) {
     float texels_per_px = float(render_size.x) / picture_size.x;
     bool both_or_neither = size_squared(a) > 1e-6 == size_squared(b) > 1e-6;

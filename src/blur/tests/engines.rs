@@ -5,14 +5,14 @@ use glam::{UVec2, Vec2};
 use half::f16;
 
 use super::world::*;
-use super::{FILTERS, PIXELS, Rig, with_rig};
-use crate::blur::plan::given::Area;
+use super::{FILTERS, Rig, in_pixels, with_rig};
 use crate::gpu::memory::Image;
 use crate::*;
+use vblur_plan::given::Area;
 
 #[test]
 fn depth_and_motion_at_render_size_blur_as_those_at_display_size_do() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (filter, world) in FILTERS.into_iter().flat_map(|filter| [(filter, WORLD), (filter, PANNING)]) {
             let plain = rig.plain(filter, world);
             for render in [area(0, 0, 128, 64), area(31, 7, 96, 48), area(5, 40, 64, 32)] {
@@ -25,7 +25,7 @@ fn depth_and_motion_at_render_size_blur_as_those_at_display_size_do() {
 
 #[test]
 fn a_picture_in_part_of_its_images_blurs_as_one_of_its_own_and_leaves_the_rest() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for filter in FILTERS {
             let [at_corner, elsewhere, off_grid] = [(0, 0), (32, 16), (37, 21)].map(|(x, y)| {
                 let (picture, mut last) = (area(x, y, 144, 72), Vec::new());
@@ -49,7 +49,7 @@ fn a_picture_in_part_of_its_images_blurs_as_one_of_its_own_and_leaves_the_rest()
 #[test]
 fn a_rectangle_that_changes_every_frame_keeps_history_and_memory() {
     let rects = [area(0, 0, 192, 96), area(8, 4, 120, 60), area(0, 0, 160, 80), area(16, 8, 144, 72)];
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (filter, moves_picture) in VELOCITY_FILTERS.into_iter().flat_map(|filter| [(filter, false), (filter, true)])
         {
             // `Object` shows its history when the disc stops.
@@ -60,7 +60,7 @@ fn a_rectangle_that_changes_every_frame_keeps_history_and_memory() {
                     let mut inputs =
                         rig.inputs_of(World { render, picture: if moves_picture { render } else { WHOLE }, ..world });
                     *if moves_picture { &mut inputs.picture_rect } else { &mut inputs.render_rect } =
-                        Some(render.rect());
+                        Some(rect(render));
                     if frame == 3 && filter == Filter::Object {
                         inputs.velocity_scale = [0.01; 2];
                     }
@@ -84,7 +84,7 @@ fn a_rectangle_that_changes_every_frame_keeps_history_and_memory() {
 fn jitter_in_the_velocity_leaves_a_still_scene_exact_and_a_moving_one_as_it_was() {
     let jitters = [Vec2::new(0.4375, -0.2778), Vec2::new(-0.375, 0.3889), Vec2::new(0.125, -0.0556)];
     let still = World { disc: Vec2::ZERO, ..WORLD };
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let sharp = rig.plain(Filter::Off, still);
         for filter in VELOCITY_FILTERS {
             for renders in [[WHOLE; 3], [area(0, 0, 150, 75), area(0, 0, 100, 50), area(0, 0, 128, 64)]] {
@@ -117,7 +117,7 @@ fn jitter_in_the_velocity_leaves_a_still_scene_exact_and_a_moving_one_as_it_was(
 
 #[test]
 fn a_velocity_scale_undoes_any_unit() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (filter, world) in VELOCITY_FILTERS
             .into_iter()
             .flat_map(|filter| [WHOLE, area(0, 0, 96, 48)].map(|render| (filter, World { render, ..PANNING })))
@@ -143,8 +143,8 @@ fn the_cameras_part_is_rebuilt_where_velocity_lacks_it() {
         (VelocityCoverage::OwnMotion, followed, 0.0),
     ] {
         let mut plain = Vec::new();
-        with_rig(PIXELS, |rig| plain = VELOCITY_FILTERS.map(|filter| rig.plain(filter, world)).into());
-        with_rig(Conventions { velocity_coverage, ..PIXELS }, |rig| {
+        with_rig(in_pixels(), |rig| plain = VELOCITY_FILTERS.map(|filter| rig.plain(filter, world)).into());
+        with_rig(changed!(in_pixels(), velocity_coverage = velocity_coverage), |rig| {
             for (filter, plain) in VELOCITY_FILTERS.into_iter().zip(plain) {
                 let rebuilt = rig.shot(filter, world, |rig, world, inputs| {
                     let written =
@@ -163,7 +163,7 @@ fn the_cameras_part_is_rebuilt_where_velocity_lacks_it() {
 fn camera_and_object_amounts_scale_their_own_parts_and_never_lengthen_a_streak() {
     // The disc is carried by the pan, and moves as far again by itself.
     let drifting = World { disc: 2.0 * PANNING.pan, ..PANNING };
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (world, amounts, disc, pan) in [
             (drifting, (0.0, 1.0), 1.0, 0.0),
             (drifting, (1.0, 0.0), 1.0, 1.0),
@@ -184,7 +184,7 @@ fn camera_and_object_amounts_scale_their_own_parts_and_never_lengthen_a_streak()
         }
         (rig.settings.camera_amount, rig.settings.object_amount) = (0.5, 3.0);
         let halved = rig.plain(Filter::Camera, PANNING);
-        rig.settings = BlurSettings { shutter_degrees: 90.0, ..BlurSettings::default() };
+        rig.settings = changed!(BlurSettings::default(), shutter_degrees = 90.0);
         assert_like(&halved, &rig.plain(Filter::Camera, PANNING), 60.0, Filter::Camera);
     });
 }
@@ -197,7 +197,7 @@ fn a_mask_keeps_its_surface_exact_or_shortens_its_streak() {
                 Some(rig.rendered(world, Format::R8_UNORM, |place| level * u8::from(world.on_disc(place))));
         }
     };
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let sharp = rig.plain(Filter::Off, PANNING);
         for filter in FILTERS {
             let picture = rig.shot(filter, PANNING, masked(255));
@@ -224,7 +224,7 @@ fn a_mask_keeps_its_surface_exact_or_shortens_its_streak() {
 fn a_longest_streak_shortens_only_what_is_longer() {
     // Streaks of 20 px, along a diagonal.
     let fast = World { disc: Vec2::new(31.3, 24.907), pan: Vec2::new(62.6, 49.814), ..WORLD };
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (filter, position) in FILTERS
             .into_iter()
             .map(|filter| (filter, ShutterPosition::Centre))
@@ -232,7 +232,8 @@ fn a_longest_streak_shortens_only_what_is_longer() {
         {
             let mut run = |world: World, longest_streak_px: Option<f32>| {
                 let world = if filter == Filter::Camera { world } else { World { pan: Vec2::ZERO, ..world } };
-                rig.settings = BlurSettings { longest_streak_px, shutter_position: position, ..rig.settings };
+                rig.settings =
+                    changed!(rig.settings, longest_streak_px = longest_streak_px, shutter_position = position);
                 rig.blur.camera_cut();
                 let mut inputs = rig.inputs_of(world);
                 if filter == Filter::Camera {
@@ -250,7 +251,7 @@ fn a_longest_streak_shortens_only_what_is_longer() {
 #[test]
 fn images_may_be_in_other_layouts() {
     let (general, read_only) = (Layout::GENERAL, Layout::READ_ONLY_OPTIMAL);
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for filter in FILTERS {
             let (output, mut inputs) = (rig.cleared_output(), rig.inputs_of(PANNING));
             for sharp_mask in [None, Some(rig.rendered(WORLD, Format::R8_UNORM, |_| 20u8))] {
@@ -283,18 +284,18 @@ fn images_may_be_in_other_layouts() {
 
 #[test]
 fn colour_may_be_8_bit_srgb_or_packed_floats() {
-    let srgb = |colour: [f32; 4]| u32::from_le_bytes(colour.map(crate::srgb::to_byte));
+    let srgb = |colour: [f32; 4]| u32::from_le_bytes(colour.map(crate::gpu::srgb::to_byte));
     let packed = |colour: [f32; 4]| {
         let [red, green, blue, _] = colour.map(|channel| u32::from(f16::from_f32(channel).to_bits()));
         (red + 8) >> 4 | (green + 8) >> 4 << 11 | (blue + 16) >> 5 << 22
     };
     let formats: [(Format, fn(_) -> _); 2] = [(Format::R8G8B8A8_SRGB, srgb), (Format::B10G11R11_UFLOAT_PACK32, packed)];
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let plain = FILTERS.map(|filter| rig.plain(filter, PANNING));
         let device = rig.frames.device().clone();
         for (output_format, encode) in formats {
             let desc =
-                BlurDesc { output_format, conventions: PIXELS, outer_barriers: true, ..BlurDesc::on_own(&device) };
+                BlurDesc { output_format, conventions: in_pixels(), outer_barriers: true, ..BlurDesc::on_own(&device) };
             // SAFETY: the rig's device outlives its blur, and no frame is in flight.
             rig.blur = unsafe { Blur::new(&desc) }.unwrap();
             let output = Image::target(&device, "output", SIZE, output_format).unwrap();
@@ -320,13 +321,13 @@ fn colour_may_be_8_bit_srgb_or_packed_floats() {
 #[test]
 fn pipelines_and_memory_are_known_before_any_image_exists() {
     let (small, null) = (area(8, 8, 100, 60), vk::ImageView::null());
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         rig.blur.resize(SIZE.into()).unwrap();
         let cases =
             [(WHOLE, WHOLE, false), (WHOLE, small, true), (small, small, true), (small, area(0, 0, 50, 30), false)];
         for (picture, render, antialiased) in cases {
             for filter in [Filter::Off].into_iter().chain(FILTERS) {
-                rig.settings = BlurSettings { filter, antialiased, ..rig.settings };
+                rig.settings = changed!(rig.settings, filter = filter, antialiased = antialiased);
                 let inputs = rig.inputs_of(World { picture, render, ..PANNING });
                 let no_images = Inputs { colour: null, depth: null, velocity: null, paths: None, ..inputs };
                 let needed = rig.blur.memory_needed(&no_images, &rig.settings).unwrap();
@@ -335,7 +336,7 @@ fn pipelines_and_memory_are_known_before_any_image_exists() {
                 for width in 90..94 {
                     rig.blurred(
                         filter,
-                        Inputs { picture_rect: inputs.picture_rect.map(|_| area(8, 8, width, 60).rect()), ..inputs },
+                        Inputs { picture_rect: inputs.picture_rect.map(|_| rect(area(8, 8, width, 60))), ..inputs },
                     );
                 }
                 assert_eq!((rig.blur.memory_bytes(), rig.blur.screen.pipelines.count()), (needed, built), "{filter:?}");
@@ -346,22 +347,22 @@ fn pipelines_and_memory_are_known_before_any_image_exists() {
 
 #[test]
 fn what_cannot_work_is_refused_by_name() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let (whole, output) = rig.inputs(super::SHOT);
-        let (usual, rect) = (BlurSettings::default(), Some(area(100, 0, 29, 64).rect()));
+        let (usual, some_rect) = (BlurSettings::default(), Some(rect(area(100, 0, 29, 64))));
         let layouts = Layouts { depth: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, ..Layouts::default() };
-        let weighed = BlurSettings { camera_amount: 0.5, ..usual };
+        let weighed = changed!(usual, camera_amount = 0.5);
         for (inputs, settings, words) in [
-            (Inputs { picture_rect: rect, ..whole }, usual, "picture_rect is 29x64 at 100,0"),
-            (Inputs { render_rect: Some(area(0, 0, 0, 9).rect()), ..whole }, usual, "render_rect is 0x9"),
-            (Inputs { render_rect: rect, margin: 4, ..whole }, usual, "margin"),
+            (Inputs { picture_rect: some_rect, ..whole }, usual, "picture_rect is 29x64 at 100,0"),
+            (Inputs { render_rect: Some(rect(area(0, 0, 0, 9))), ..whole }, usual, "render_rect is 0x9"),
+            (Inputs { render_rect: some_rect, margin: 4, ..whole }, usual, "margin"),
             (Inputs { jitter_px: [0.0, f32::NAN], ..whole }, usual, "jitter_px is NaN"),
             (Inputs { velocity_scale: [f32::INFINITY; 2], ..whole }, usual, "velocity_scale"),
             (Inputs { sharp_mask: Some(vk::ImageView::null()), ..whole }, usual, "mask"),
             (Inputs { layouts, ..whole }, usual, "the layout of depth"),
             (Inputs { previous_clip_from_clip: None, ..whole }, weighed, "previous_clip_from_clip"),
-            (whole, BlurSettings { filter: Filter::Layered, ..weighed }, "amount"),
-            (whole, BlurSettings { longest_streak_px: Some(0.0), ..usual }, "longest streak"),
+            (whole, changed!(weighed, filter = Filter::Layered), "amount"),
+            (whole, changed!(usual, longest_streak_px = Some(0.0)), "longest streak"),
         ] {
             rig.settings = settings;
             let message = rig.submit(settings.filter, &inputs, &output).unwrap_err().to_string();

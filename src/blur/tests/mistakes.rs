@@ -4,7 +4,7 @@ use ash::vk::{self, Format};
 use glam::{UVec2, Vec2};
 
 use super::world::*;
-use super::{FILTERS, PIXELS, Rig, SHOT, with_rig};
+use super::{FILTERS, Rig, SHOT, in_pixels, with_rig};
 use crate::gpu::frames::Frame;
 use crate::*;
 
@@ -24,7 +24,7 @@ const AT_REST: World = World { disc: Vec2::ZERO, ..WORLD };
 
 fn verdict_on(rig: &mut Rig, world: World, change: impl Fn(&mut Rig, World, &mut Inputs)) -> String {
     let device = rig.frames.device().clone();
-    let desc = BlurDesc { conventions: PIXELS, outer_barriers: true, ..BlurDesc::on_own(&device) };
+    let desc = BlurDesc { conventions: in_pixels(), outer_barriers: true, ..BlurDesc::on_own(&device) };
     // SAFETY: the rig's device outlives its blur, and no frame is in flight.
     rig.blur = unsafe { Blur::new(&desc) }.unwrap();
     rig.settings.show_check = true;
@@ -63,7 +63,7 @@ fn the_verdict_names_each_wrong_sign_and_scale() {
         (SLOW, Vec2::ZERO, &["Wrong", "velocity is zero"]),
         (AT_REST, Vec2::ONE, &["No verdict yet", "nothing moves"]),
     ];
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (world, scale, words) in cases {
             assert_says(verdict_on(rig, world, |_, _, inputs| inputs.velocity_scale = scale.into()), words);
         }
@@ -72,7 +72,7 @@ fn the_verdict_names_each_wrong_sign_and_scale() {
 
 #[test]
 fn the_verdict_names_reversed_depth_and_jitter_until_the_blur_is_told() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let reversed = verdict_on(rig, SLOW, |rig, world, inputs| {
             inputs.depth = rig.rendered(world, Format::R32_SFLOAT, |place| 1.0 - world.depth(place));
         });
@@ -96,7 +96,7 @@ fn the_verdict_names_reversed_depth_and_jitter_until_the_blur_is_told() {
 
 #[test]
 fn hard_edges_that_move_by_fractions_of_a_pixel_raise_no_false_alarm() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for speed in [0.15, 0.25, 1.2, 5.15] {
             let motion = Vec2::splat(speed);
             let verdict = verdict_on(rig, World { disc: motion, ..WORLD }, |rig, world, inputs| {
@@ -113,7 +113,7 @@ fn hard_edges_that_move_by_fractions_of_a_pixel_raise_no_false_alarm() {
 
 #[test]
 fn the_check_view_is_red_only_where_velocity_is_wrong_or_something_is_uncovered() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         rig.settings.show_check = true;
         let [right, flipped] = [1.0, -1.0].map(|y| {
             let panels = rig.shot(Filter::Reconstruct, SLOW, |_, _, inputs| inputs.velocity_scale = [1.0, y]);
@@ -127,7 +127,7 @@ fn the_check_view_is_red_only_where_velocity_is_wrong_or_something_is_uncovered(
 
 #[test]
 fn images_may_be_larger_than_the_blur() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for filter in FILTERS {
             let plain = rig.plain(filter, PANNING);
             rig.image_size = SIZE + UVec2::new(70, 33);
@@ -139,7 +139,7 @@ fn images_may_be_larger_than_the_blur() {
 
 #[test]
 fn the_output_cannot_be_the_previous_colour() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let (inputs, output) = rig.inputs(SHOT);
         let refusal =
             rig.submit(Filter::Reconstruct, &Inputs { previous_colour: Some(inputs.output), ..inputs }, &output);
@@ -150,14 +150,15 @@ fn the_output_cannot_be_the_previous_colour() {
 
 #[test]
 fn frame_numbers_may_go_round_but_not_stand_still() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let device = rig.frames.device().clone();
         // SAFETY: the rig's device outlives its blur.
         rig.blur =
             unsafe { Blur::new(&BlurDesc::new(&device.instance, device.physical, &device.raw, [1, 1])) }.unwrap();
         let shots = [UVec2::new(8, 8), UVec2::new(9, 8)].map(|size| rig.inputs(super::Shot { size, ..SHOT }));
         let mut record = |number: u64, filter: Filter, calls: u32| {
-            let ((inputs, output), settings) = (&shots[number as usize], BlurSettings { filter, ..Default::default() });
+            let ((inputs, output), settings) =
+                (&shots[number as usize], changed!(BlurSettings::default(), filter = filter));
             rig.blur.resize(output.size.into())?;
             let record = |frame: &mut Frame<'_>| {
                 // SAFETY: the images are as `Inputs` asks, and `run` waits for the frame.
@@ -175,7 +176,7 @@ fn frame_numbers_may_go_round_but_not_stand_still() {
 
 #[test]
 fn without_depth_what_moves_against_the_camera_is_in_front() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         // A sprite that the camera follows is slower on screen than the backdrop that it hides.
         for world in [WORLD, World { disc: Vec2::ZERO, ..PANNING }] {
             let flat = rig.shot(Filter::Reconstruct, world, |_, world, inputs| {
@@ -192,8 +193,8 @@ fn without_depth_what_moves_against_the_camera_is_in_front() {
 fn a_sky_without_velocity_takes_the_cameras_and_nothing_else_does() {
     let followed = World { disc: Vec2::ZERO, ..PANNING };
     let mut plain = Vec::new();
-    with_rig(PIXELS, |rig| plain = rig.plain(Filter::Reconstruct, followed));
-    with_rig(Conventions { velocity_coverage: VelocityCoverage::AllButSky, ..PIXELS }, |rig| {
+    with_rig(in_pixels(), |rig| plain = rig.plain(Filter::Reconstruct, followed));
+    with_rig(changed!(in_pixels(), velocity_coverage = VelocityCoverage::AllButSky), |rig| {
         let rebuilt = rig.shot(Filter::Reconstruct, followed, |rig, world, inputs| {
             inputs.velocity = rig.velocity(world, |_| Vec2::ZERO);
             inputs.depth = rig.rendered(world, Format::R32_SFLOAT, |place| 2.0 * world.depth(place));

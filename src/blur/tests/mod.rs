@@ -17,26 +17,20 @@ use crate::gpu::memory::Image;
 use crate::gpu::transfer::Batch;
 
 const FILTERS: [Filter; 4] = [Filter::Camera, Filter::Object, Filter::Reconstruct, Filter::Layered];
-const PIXELS: Conventions = Conventions {
-    velocity_unit: VelocityUnit::Pixels,
-    velocity_points_back: false,
-    velocity_y_up: false,
-    clip_y_up: false,
-    reversed_depth: false,
-    velocity_coverage: VelocityCoverage::Everything,
-};
+
+fn in_pixels() -> Conventions {
+    changed!(Conventions::default(), velocity_unit = VelocityUnit::Pixels)
+}
 
 #[derive(Clone, Copy)]
 struct Shot {
     size: UVec2,
     velocity_px: Vec2,
-    conventions: Conventions,
     /// Put in one pixel's colour and another's motion.
     poison: Option<f32>,
 }
 
-const SHOT: Shot =
-    Shot { size: UVec2::new(128, 64), velocity_px: Vec2::new(16.0, 8.0), conventions: PIXELS, poison: None };
+const SHOT: Shot = Shot { size: UVec2::new(128, 64), velocity_px: Vec2::new(16.0, 8.0), poison: None };
 const POISONED_COLOUR: UVec2 = UVec2::new(60, 30);
 
 struct Rig {
@@ -72,7 +66,7 @@ impl Rig {
     }
 
     fn inputs(&mut self, shot: Shot) -> (Inputs, Image) {
-        let Shot { size, velocity_px, conventions, poison } = shot;
+        let (Shot { size, velocity_px, poison }, conventions) = (shot, self.blur.setup.conventions);
         let in_box = |at: UVec2| (40..80).contains(&at.x) && (20..44).contains(&at.y);
         let poisoned = |at: UVec2, place: UVec2, value: f32| poison.filter(|_| at == place).unwrap_or(value);
         let motion =
@@ -82,6 +76,7 @@ impl Rig {
             VelocityUnit::Pixels => Vec2::ONE,
             VelocityUnit::Uv => 1.0 / size.as_vec2(),
             VelocityUnit::Ndc => 2.0 / size.as_vec2(),
+            other => unreachable!("{other:?}"),
         } * Vec2::new(1.0, sign(conventions.velocity_y_up))
             * sign(conventions.velocity_points_back);
 
@@ -110,7 +105,7 @@ impl Rig {
 
     fn submit(&mut self, filter: Filter, inputs: &Inputs, output: &Image) -> Result<()> {
         self.blur.resize(output.size.into())?;
-        let settings = BlurSettings { filter, ..self.settings };
+        let settings = changed!(self.settings, filter = filter);
         self.frames.submit(None, |frame| {
             // SAFETY: the images are as `Inputs` asks, and `Frames` has waited for the older frames.
             frame
@@ -129,7 +124,7 @@ impl Rig {
 #[test]
 fn every_convention_gives_the_same_picture_and_alpha_passes_through() {
     let mut expected = Vec::new();
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let sharp = rig.run(Filter::Off, SHOT);
         expected = FILTERS.map(|filter| rig.run(filter, SHOT)).into();
         for picture in &expected {
@@ -138,16 +133,13 @@ fn every_convention_gives_the_same_picture_and_alpha_passes_through() {
         }
     });
     for conventions in [
-        Conventions { velocity_unit: VelocityUnit::Uv, reversed_depth: true, ..PIXELS },
-        Conventions { velocity_unit: VelocityUnit::Ndc, velocity_y_up: true, clip_y_up: true, ..PIXELS },
-        Conventions { velocity_points_back: true, ..PIXELS },
+        changed!(in_pixels(), velocity_unit = VelocityUnit::Uv, reversed_depth = true),
+        changed!(in_pixels(), velocity_unit = VelocityUnit::Ndc, velocity_y_up = true, clip_y_up = true),
+        changed!(in_pixels(), velocity_points_back = true),
     ] {
         with_rig(conventions, |rig| {
             for (filter, expected) in FILTERS.into_iter().zip(&expected) {
-                assert!(
-                    rig.run(filter, Shot { conventions, ..SHOT }) == *expected,
-                    "{filter:?} differs with {conventions:?}"
-                );
+                assert!(rig.run(filter, SHOT) == *expected, "{filter:?} differs with {conventions:?}");
             }
         });
     }
@@ -155,7 +147,7 @@ fn every_convention_gives_the_same_picture_and_alpha_passes_through() {
 
 #[test]
 fn one_nan_or_infinite_pixel_does_not_spread() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for (filter, poison) in
             FILTERS.into_iter().flat_map(|filter| [f32::NAN, f32::INFINITY].map(|poison| (filter, poison)))
         {
@@ -174,7 +166,7 @@ fn one_nan_or_infinite_pixel_does_not_spread() {
 
 #[test]
 fn the_blur_keeps_its_own_history_until_a_cut_or_a_resize() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let still = Shot { velocity_px: Vec2::ZERO, ..SHOT };
         let wider = Shot { size: SHOT.size + 1, ..still };
         let (sharp, sharp_wider) = (rig.run(Filter::Off, still), rig.run(Filter::Off, wider));
@@ -190,7 +182,7 @@ fn the_blur_keeps_its_own_history_until_a_cut_or_a_resize() {
 
 #[test]
 fn resizes_and_switches_with_frames_in_flight_are_valid_and_leave_memory_flat() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let sizes = [UVec2::new(128, 64), UVec2::new(1, 1), UVec2::new(17, 9)];
         let shots = sizes.map(|size| rig.inputs(Shot { size, ..SHOT }));
         let mut memory = Vec::new();
@@ -207,7 +199,7 @@ fn resizes_and_switches_with_frames_in_flight_are_valid_and_leave_memory_flat() 
 
 #[test]
 fn a_missing_input_is_named() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let (whole, output) = rig.inputs(SHOT);
         let null = vk::ImageView::null();
         for (filter, inputs, name) in [
@@ -225,7 +217,7 @@ fn a_missing_input_is_named() {
 
 #[test]
 fn a_workgroup_a_tile_gives_the_same_picture_as_a_thread_a_tile() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         for size in [UVec2::new(131, 67), UVec2::new(1000, 50), UVec2::new(2000, 45)] {
             let (mut inputs, output) = rig.inputs(Shot { size, ..SHOT });
             // A patchwork of motions and depths, with a slope in each patch.
@@ -257,7 +249,7 @@ fn a_workgroup_a_tile_gives_the_same_picture_as_a_thread_a_tile() {
 
 #[test]
 fn alpha_blurs_as_colour_does_when_asked_to() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         rig.settings.blurs_alpha = true;
         let (mut inputs, output) = rig.inputs(SHOT);
         inputs.colour =
@@ -274,7 +266,7 @@ fn alpha_blurs_as_colour_does_when_asked_to() {
 
 #[test]
 fn by_default_the_mixed_pixel_beside_a_mover_leaves_with_it() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let (mut inputs, output) = rig.inputs(Shot { velocity_px: Vec2::X * 40.0, ..SHOT });
         let cover = |at: UVec2| {
             f32::from((20..44).contains(&at.y)) * if at.x == 80 { 0.4 } else { (40..80).contains(&at.x).into() }
@@ -294,7 +286,7 @@ fn by_default_the_mixed_pixel_beside_a_mover_leaves_with_it() {
 
 #[test]
 fn a_step_between_thin_movers_is_not_taken_for_a_slope() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         rig.settings.antialiased = false;
         let (mut inputs, output) = rig.inputs(SHOT);
         // White bars, one row each, that end at the same place. Every other one is faster.
@@ -314,7 +306,7 @@ fn a_step_between_thin_movers_is_not_taken_for_a_slope() {
 
 #[test]
 fn at_equal_depths_a_mover_is_in_front() {
-    with_rig(PIXELS, |rig| {
+    with_rig(in_pixels(), |rig| {
         let (mut inputs, output) = rig.inputs(Shot { velocity_px: Vec2::X * 40.0, ..SHOT });
         inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |_| 0.5f32);
         for filter in [Filter::Reconstruct, Filter::Layered] {

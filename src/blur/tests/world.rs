@@ -5,13 +5,13 @@ use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 use half::f16;
 
 use super::Rig;
-use crate::blur::plan::given::Area;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::download::download;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, all_levels};
 use crate::gpu::sync::Use;
 use crate::*;
+use vblur_plan::given::Area;
 
 pub type Pixels = Vec<[f32; 4]>;
 
@@ -41,6 +41,10 @@ pub const WORLD: World = World {
     jitter: Vec2::ZERO,
 };
 pub const PANNING: World = World { pan: Vec2::new(-16.75, 4.25), ..WORLD };
+
+pub fn rect(area: Area) -> vk::Rect2D {
+    crate::gpu::memory::rect(area.corner, area.size)
+}
 
 impl World {
     pub fn on_disc(&self, place: Vec2) -> bool {
@@ -129,8 +133,8 @@ impl Rig {
         let shift = Vec4::from((2.0 * world.pan / SIZE.as_vec2(), 0.0, 0.0));
         inputs.previous_clip_from_clip =
             Some(Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::Z + shift, Vec4::W - shift).to_cols_array_2d());
-        inputs.picture_rect = (world.picture != WHOLE).then(|| world.picture.rect());
-        inputs.render_rect = (world.render != world.picture).then(|| world.render.rect());
+        inputs.picture_rect = (world.picture != WHOLE).then(|| rect(world.picture));
+        inputs.render_rect = (world.render != world.picture).then(|| rect(world.render));
         inputs
     }
 
@@ -158,7 +162,7 @@ impl Rig {
     pub fn cleared_output(&mut self) -> Image {
         let output = Image::target(self.frames.device(), "output", SIZE, Format::R16G16B16A16_SFLOAT).unwrap();
         let cleared = [Target::new(&output, Load::Clear(7.0))];
-        self.frames.run(|frame| frame.commands.render(&cleared, WHOLE.rect(), || Ok(()))).unwrap();
+        self.frames.run(|frame| frame.commands.render(&cleared, rect(WHOLE), || Ok(()))).unwrap();
         output
     }
 
@@ -181,7 +185,7 @@ impl Rig {
             change(false);
             // SAFETY: the images are as `inputs` says, and `run` waits for the frame.
             unsafe {
-                self.blur.record(frame.commands.raw, frame.number, &inputs, &BlurSettings { filter, ..self.settings })
+                self.blur.record(frame.commands.raw, frame.number, &inputs, &changed!(self.settings, filter = filter))
             }
             .map(|()| change(true))
         };
@@ -194,7 +198,7 @@ impl Rig {
         let floats = Image::target(self.frames.device(), "floats", image.size, Format::R32G32B32A32_SFLOAT).unwrap();
         let device = self.frames.device().clone();
         let desc = BlurDesc { output_format: floats.format, ..BlurDesc::on_own(&device) };
-        let (null, off) = (vk::ImageView::null(), BlurSettings { filter: Filter::Off, ..BlurSettings::default() });
+        let (null, off) = (vk::ImageView::null(), changed!(BlurSettings::default(), filter = Filter::Off));
         let inputs = Inputs::new(image.view(), null, null, floats.view());
         // SAFETY: the device outlives the blur, and `run` waits for the frame.
         unsafe {

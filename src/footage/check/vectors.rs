@@ -7,6 +7,7 @@ use crate::footage::frame::Frame;
 use crate::footage::grid::{Grid, Window, nearest_pixel};
 use crate::footage::prepare::neighbours::{Neighbourhood, mismatch};
 use crate::footage::vectors::{Convention, Direction, Side};
+use crate::gpu::statistics::median;
 
 const SAMPLES: usize = 600;
 /// Each sample's error is clamped to this, because one bad match is no more informative than another.
@@ -158,10 +159,8 @@ impl<'a> Pair<'a> {
     fn new(frame: &Frame, side: Side, other: &'a Frame) -> Self {
         let (own, other) = (&frame.layer.colour, &other.layer.colour);
         let brightness = |colour: Vec4| colour.truncate().abs().element_sum() + 0.01;
-        let mut gains: Vec<f32> =
-            own.window.scatter(999).map(|pixel| brightness(own[pixel]) / brightness(other.clamped(pixel))).collect();
-        gains.sort_by(f32::total_cmp);
-        Self { samples: samples(frame), side, other, gain: Vec4::splat(gains[gains.len() / 2]).with_w(1.0) }
+        let gains = own.window.scatter(999).map(|pixel| brightness(own[pixel]) / brightness(other.clamped(pixel)));
+        Self { samples: samples(frame), side, other, gain: Vec4::splat(median(gains).unwrap_or(1.0)).with_w(1.0) }
     }
 
     fn stays_inside(&self, convention: Convention) -> bool {

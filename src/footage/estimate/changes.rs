@@ -12,6 +12,7 @@ use super::fields::{mean_size, seen_in, shrunk, spread};
 use crate::footage::grid::{Grid, Window};
 use crate::footage::prepare::neighbours::Shot;
 use crate::footage::vectors::Side;
+use crate::gpu::statistics::median;
 
 const SMALL_SIDE: u32 = 160;
 /// These two are in pixels of the small pictures.
@@ -115,10 +116,7 @@ impl Small {
             change.update(|square, theirs| *theirs = own[square] - *theirs);
             // A change of the whole picture's light is not motion.
             let usual = Vec3::from_array(std::array::from_fn(|lane| {
-                let mut values: Vec<f32> =
-                    change.values.iter().map(|change| change[lane]).filter(|value| value.is_finite()).collect();
-                values.sort_unstable_by(f32::total_cmp);
-                values.get(values.len() / 2).copied().unwrap_or(0.0)
+                median(change.values.iter().map(|change| change[lane]).filter(|value| value.is_finite())).unwrap_or(0.0)
             }));
             change.update(|_, change| *change -= usual);
             change

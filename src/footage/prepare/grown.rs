@@ -76,7 +76,7 @@ impl Grown {
     pub(super) fn new(window: Window) -> Self {
         // Reserve generously: untouched pages cost nothing, while reallocating would copy the cells.
         let mut cells = Vec::with_capacity(window.area() / 3);
-        crate::pages::prefer_huge(cells.spare_capacity_mut());
+        crate::gpu::pages::prefer_huge(cells.spare_capacity_mut());
         Self { cells, places: Grid::from_fn(window, |_| 0), revisions: Vec::new() }
     }
 

@@ -80,7 +80,7 @@ impl Format {
             let divisor = if is_premultiplied && alpha > 0.0 { alpha } else { 1.0 };
             let linear = match curve {
                 Curve::Linear => stored / divisor,
-                Curve::Srgb => (stored / divisor).map(crate::srgb::decode),
+                Curve::Srgb => (stored / divisor).map(crate::gpu::srgb::decode),
                 Curve::Power(power) => (stored / divisor).powf(power),
             };
             *pixel = (matrix * linear * if is_premultiplied { divisor } else { alpha }).extend(alpha);

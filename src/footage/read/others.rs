@@ -7,7 +7,7 @@ use super::choice::{Choice, layers};
 use super::file::InputFile;
 use super::names::holds_data;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Wanted {
     #[default]
     None,

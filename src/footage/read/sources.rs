@@ -15,23 +15,32 @@ use crate::footage::grid::{Grid, Window};
 use crate::footage::plane::{Plane, interleave};
 use crate::footage::vectors::{Convention, Direction};
 
-/// The user's options for reading the files. Anything left unset is inferred from the files and their channel names.
-#[derive(Clone, Default)]
-pub struct Wishes {
+/// How to read the files, as the options of `vblur apply` say it. What is left unset is inferred from the files and
+/// their channels' names.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The view layer or stereo view.
     pub layer: Option<String>,
     /// For colour, vectors and depth: a pass, or channels with commas between.
     pub names: [Option<String>; 3],
-    pub passes: Wanted,
-    /// The colour is to be displayed, and so needs sRGB's primaries.
-    pub is_for_display: bool,
+    /// Which frame the vectors point to or from.
     pub direction: Option<Direction>,
+    /// Whether a positive y goes up.
     pub y_up: Option<bool>,
-    pub scale: Option<Vec2>,
+    /// What a vector's x and y are multiplied by to give pixels a frame.
+    pub scale: Option<[f32; 2]>,
+    /// The stored value that means no motion.
     pub offset: Option<f32>,
+    /// The vectors have y before x.
     pub swaps: bool,
+    /// Depth is larger when nearer.
     pub inverse_depth: bool,
     /// A depth of 0 is as near as can be, and not the sky.
     pub zero_depth_is_near: bool,
+    pub(crate) passes: Wanted,
+    /// The colour is to be displayed, and so needs sRGB's primaries.
+    pub(crate) is_for_display: bool,
 }
 
 /// The files that hold one frame's colour, vectors and depth; often all the same.
@@ -63,7 +72,7 @@ pub struct Sources {
     pub chosen: Chosen,
     /// The vectors are 16-bit integers, and the user has not said how to scale them.
     may_be_kittis: bool,
-    wishes: Wishes,
+    reading: Reading,
 }
 
 pub struct Passes {
@@ -75,12 +84,12 @@ pub struct Passes {
     pub kept: Vec<Vec<Plane>>,
 }
 
-impl Wishes {
+impl Reading {
     fn over(&self, usual: Convention) -> Convention {
         Convention {
             direction: self.direction.unwrap_or(usual.direction),
             y_up: self.y_up.unwrap_or(usual.y_up),
-            scale: self.scale.unwrap_or(usual.scale),
+            scale: self.scale.map_or(usual.scale, Vec2::from),
             offset: self.offset.unwrap_or(usual.offset),
             swaps: self.swaps,
         }
@@ -88,7 +97,7 @@ impl Wishes {
 }
 
 impl Sources {
-    pub fn open(paths: &FramePaths, wishes: &Wishes) -> Result<Self> {
+    pub fn open(paths: &FramePaths, reading: &Reading) -> Result<Self> {
         let (mut files, mut file_of): (Vec<InputFile>, _) = (Vec::new(), [0; 3]);
         for (path, index) in paths.iter().zip(&mut file_of) {
             *index = files.iter().position(|file| file.path == *path).unwrap_or(files.len());
@@ -100,13 +109,13 @@ impl Sources {
         }
         // `--layer` does not apply to a separate pass file that has only one layer.
         let choice = |file: &'_ InputFile| -> Option<String> {
-            wishes.layer.clone().filter(|_| file.path == main.path || layers(&file.channels).len() > 1)
+            reading.layer.clone().filter(|_| file.path == main.path || layers(&file.channels).len() > 1)
         };
         let choices = files
             .iter()
             .map(|file| Choice::new(&file.channels, choice(file).as_deref()).map_err(|reason| file.error(reason)));
         let choices = choices.collect::<Result<Vec<_>>>()?;
-        let wish = |role: usize| wishes.names[role].as_deref();
+        let wish = |role: usize| reading.names[role].as_deref();
         let fail = |role: usize| {
             let file = &files[file_of[role]];
             move |reason: String| file.error(reason)
@@ -118,7 +127,7 @@ impl Sources {
         let vectors = vectors.map_err(fail(VECTORS))?;
         let depth = choices[file_of[DEPTH]].depth(wish(DEPTH), has_own_file[DEPTH]).map_err(fail(DEPTH))?;
         let (kept, left_out) =
-            wishes.passes.pick(others::of_layer(main, &choices[0], &colour)).map_err(fail(COLOUR))?;
+            reading.passes.pick(others::of_layer(main, &choices[0], &colour)).map_err(fail(COLOUR))?;
 
         let (size, storage) = (main.display.size().as_vec2(), vector_file.storage());
         let holds_flow = storage.is_some_and(|storage| storage.holds_flow);
@@ -140,11 +149,11 @@ impl Sources {
             (Format::new(main, colour[0]), [colour, vectors.channels, depth.into_iter().collect()]);
         let uses =
             [COLOUR, VECTORS, DEPTH].map(|role| (file_of[role], channels[role].iter().copied().cloned().collect()));
-        let convention = wishes.over(usual);
+        let convention = reading.over(usual);
         let chosen =
             Chosen { format, uses, convention, pairs_oppose, layer, other_layers, kept, left_out, kept_headers };
-        let may_be_kittis = storage.is_some_and(|storage| storage.bits == 16) && wishes.scale.is_none();
-        Ok(Self { files, chosen, may_be_kittis, wishes: wishes.clone() })
+        let may_be_kittis = storage.is_some_and(|storage| storage.bits == 16) && reading.scale.is_none();
+        Ok(Self { files, chosen, may_be_kittis, reading: reading.clone() })
     }
 
     pub fn file(&self, role: usize) -> &InputFile {
@@ -154,7 +163,7 @@ impl Sources {
     pub fn decode(self) -> Result<(Chosen, Passes)> {
         let displays = [COLOUR, VECTORS, DEPTH].map(|role| self.file(role).display);
         let blue = self.file(VECTORS).channels.get(2).filter(|_| self.may_be_kittis).cloned();
-        let Self { files, mut chosen, wishes, .. } = self;
+        let Self { files, mut chosen, reading, .. } = self;
         let own = chosen.uses.iter().map(|(file, channels)| (*file, &channels[..]));
         let kept = chosen.kept.iter().map(|other| (0, &other.channels[..]));
         let groups: Vec<_> = own.chain([(chosen.uses[VECTORS].0, blue.as_slice())]).chain(kept).collect();
@@ -165,13 +174,13 @@ impl Sources {
         let picture = |role: usize| interleave(&planes[role], extent(role).unwrap_or(displays[role]));
         let (mut colour, mut vectors) = (picture(COLOUR), picture(VECTORS));
         if let Some(valid) = planes[3].first().filter(|blue| marks_kittis_flow(blue, &vectors)) {
-            chosen.convention = wishes.over(Convention { scale: chosen.convention.scale * KITTI.scale, ..KITTI });
+            chosen.convention = reading.over(Convention { scale: chosen.convention.scale * KITTI.scale, ..KITTI });
             vectors.update(|pixel, stored| {
                 *stored = if valid.at(pixel) == 0.0 { Vec4::splat(KITTI.offset) } else { *stored }
             });
         }
         let depth = planes[DEPTH].first().map(|plane| Grid::from_fn(plane.window, |pixel| plane.at(pixel)));
-        chosen.format.decode(&mut colour, planes[COLOUR].len() == 4, wishes.is_for_display);
+        chosen.format.decode(&mut colour, planes[COLOUR].len() == 4, reading.is_for_display);
         chosen.format.data = colour.window;
         let vectors = fitted(vectors, displays[VECTORS], displays[COLOUR]);
         let depth = depth.map(|depth| fitted(depth, displays[DEPTH], displays[COLOUR]));

@@ -27,14 +27,15 @@ impl Shader {
         found
     }
 
-    /// Name and byte offset of each member of a struct that has an explicit layout.
-    pub fn field_offsets(&self, name: &str) -> Vec<(String, u32)> {
+    /// `fields` has the name and byte offset of each member.
+    pub fn assert_has_struct(&self, name: &str, fields: &[(&str, usize)]) {
         let ids: Vec<u32> = self.operands(OP_NAME).iter().filter(|op| text(&op[1..]) == name).map(|op| op[0]).collect();
         let members = self.operands(OP_MEMBER_NAME);
         let member_name = |key: &[u32]| text(&members.iter().find(|op| op[..2] == *key).unwrap()[2..]);
         let offsets =
             self.operands(OP_MEMBER_DECORATE).into_iter().filter(|op| ids.contains(&op[0]) && op[2] == OFFSET);
-        offsets.map(|op| (member_name(&op[..2]), op[3])).collect()
+        let found: Vec<_> = offsets.map(|op| (member_name(&op[..2]), op[3] as usize)).collect();
+        assert_eq!(found, Vec::from_iter(fields.iter().map(|&(field, at)| (field.to_owned(), at))), "{name}");
     }
 
     /// Every name that the GLSL declares. A function's is stored with its signature after it.
@@ -42,6 +43,13 @@ impl Shader {
         let names = self.operands(OP_NAME).into_iter().map(|op| text(&op[1..]));
         let members = self.operands(OP_MEMBER_NAME).into_iter().map(|op| text(&op[2..]));
         names.chain(members).map(|name| name.split('(').next().unwrap().to_owned()).collect()
+    }
+}
+
+#[test]
+fn the_plans_blocks_agree_on_field_offsets() {
+    for block in vblur_plan::BLOCKS {
+        Shader::of(block.shader).assert_has_struct(block.name, block.fields);
     }
 }
 

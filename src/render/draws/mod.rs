@@ -21,12 +21,12 @@ use super::settings::RenderSettings;
 use super::size::TargetSize;
 use super::sweep::Sweep;
 use crate::error::Result;
+use crate::gpu::constants::MAX_INSTANTS;
 use crate::gpu::frames::Uploads;
 use crate::gpu::memory::rect;
 use crate::scene::Pose;
 use crate::scene::animator::{Animator, Ground, Span};
 use crate::scene::camera::{Eye, Lens};
-use crate::shared::MAX_INSTANTS;
 
 pub struct DrawList {
     pub view: vk::DescriptorBufferInfo,
@@ -77,7 +77,7 @@ impl DrawList {
         let mut rows = Rows { animator, poses: &poses, views: &views, rows: Vec::new() };
         let has_paths = instants.len() == MAX_INSTANTS as usize;
         let may_need_layers = has_paths && items.iter().any(|item| item.view_z.is_some());
-        let (mut movers, mut translucent_layers, mut sorter) =
+        let (mut moving, mut translucent_layers, mut sorter) =
             (Coverage::new(clip_from_view), TranslucentLayers::new(clip_from_view, size.whole()), Sorter::default());
 
         let (mut batches, mut own): (Vec<Batch>, Vec<Batch>) = Default::default();
@@ -89,7 +89,7 @@ impl DrawList {
             for item in group {
                 let (batch, moves_in_world) = rows.push(item, zooms);
                 if moves_in_world && !camera_slides && has_paths {
-                    movers.add(rows.hull(item, 0));
+                    moving.add(rows.hull(item, 0));
                 }
                 group_moves |= moves_in_world;
                 let shadow_features = sweep.as_ref().map_or(0, |sweep| sweep.features_of(item.node, batch.primitive));
@@ -97,7 +97,7 @@ impl DrawList {
             }
             let may_need_own_layer = may_need_layers && group.iter().any(|item| item.view_z.is_some());
             if may_need_layers && group_moves && !camera_slides {
-                translucent_layers.add_mover(&rows.sweep(group));
+                translucent_layers.add_moving(&rows.sweep(group));
             }
             let translucent_layer = may_need_own_layer
                 .then(|| translucent_layers.assign(&rows.sweep(group), group_moves || camera_slides))
@@ -130,7 +130,7 @@ impl DrawList {
             instant_count: instants.len() as u32,
             translucent_layer_count: translucent_layers.count,
             sky_moves: camera_turns || zooms,
-            parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { movers.areas(size.whole()) },
+            parallax: if camera_slides { vec![rect(UVec2::ZERO, size.whole())] } else { moving.areas(size.whole()) },
             // Passes with paths need the margin as a guard band. A picture one pixel across needs it too, because
             // bilinear taps cannot stay inside it.
             area: if has_paths || size.picture.min_element() == 1 {

@@ -15,7 +15,7 @@ pub struct TranslucentLayers {
     clip_from_view: DMat4,
     size_px: DVec2,
     /// For each cell, the greatest view distance that a moving object in it reaches.
-    farthest_mover: Vec<f64>,
+    farthest_moving: Vec<f64>,
     /// For each cell, the motion of what the newest layer holds there.
     motions: Vec<Option<DVec3>>,
     pub count: u32,
@@ -27,7 +27,7 @@ impl TranslucentLayers {
         Self {
             clip_from_view,
             size_px: size.as_dvec2(),
-            farthest_mover: vec![0.0; cells],
+            farthest_moving: vec![0.0; cells],
             motions: vec![None; cells],
             count: 0,
         }
@@ -38,9 +38,9 @@ impl TranslucentLayers {
         (first.y..end.y).flat_map(move |y| (first.x..end.x).map(move |x| (y * CELLS.x + x) as usize))
     }
 
-    pub fn add_mover(&mut self, sweep: &Sweep) {
+    pub fn add_moving(&mut self, sweep: &Sweep) {
         let farthest = sweep.iter().flatten().map(|point| -point.z).fold(0.0, f64::max);
-        self.cells(sweep).for_each(|cell| self.farthest_mover[cell] = self.farthest_mover[cell].max(farthest));
+        self.cells(sweep).for_each(|cell| self.farthest_moving[cell] = self.farthest_moving[cell].max(farthest));
     }
 
     /// Picks a layer for a translucent object, or returns `None` to blur it with what is behind it. Call this from back
@@ -48,7 +48,7 @@ impl TranslucentLayers {
     pub fn assign(&mut self, sweep: &Sweep, slides: bool) -> Option<u32> {
         let (cells, motion) = (self.cells(sweep), self.motion(sweep));
         let nearest = sweep.iter().flatten().map(|point| -point.z).fold(f64::INFINITY, f64::min).max(0.0);
-        if !cells.clone().any(|cell| slides || self.farthest_mover[cell] > nearest) {
+        if !cells.clone().any(|cell| slides || self.farthest_moving[cell] > nearest) {
             return None;
         }
         let differs = |other: DVec3| other.distance(motion) > 1.0 + 0.15 * motion.length();
@@ -59,7 +59,7 @@ impl TranslucentLayers {
         }
         for cell in cells {
             // Anything translucent in front of a layer must be composited after it, so it needs a layer too.
-            (self.motions[cell], self.farthest_mover[cell]) = (Some(motion), f64::INFINITY);
+            (self.motions[cell], self.farthest_moving[cell]) = (Some(motion), f64::INFINITY);
         }
         Some(self.count - 1)
     }

@@ -2,13 +2,13 @@
 
 use glam::{DMat4, DVec2, Mat4, Vec2, Vec3, Vec4};
 
+use crate::gpu::constants::MAX_INSTANTS;
 use crate::gpu::shaders::shader_struct;
 use crate::render::exposure::Exposure;
 use crate::render::settings::RenderSettings;
 use crate::render::size::TargetSize;
 use crate::scene::camera::{Eye, Lens};
 use crate::scene::light::PlacedLight;
-use crate::shared::MAX_INSTANTS;
 
 /// Colours for the sky below the horizon: dark by default, or as light as a studio floor so that shadows show on it.
 const VOID: Vec3 = Vec3::new(0.13, 0.13, 0.14);

@@ -10,10 +10,10 @@ use half::f16;
 pub use self::panorama::Panorama;
 use super::settings::Surroundings;
 use crate::error::Result;
+use crate::gpu::constants::{ENVIRONMENT_BAND_WIDTH, ENVIRONMENT_BANDS};
 use crate::gpu::frames::Frames;
 use crate::gpu::memory::Image;
 use crate::gpu::transfer::Batch;
-use crate::shared::{ENVIRONMENT_BAND_WIDTH, ENVIRONMENT_BANDS};
 
 /// With its borders, this fits the smallest image that any device allows.
 const WIDEST: u32 = 4094;

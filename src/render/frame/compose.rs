@@ -6,13 +6,13 @@ use glam::{UVec2, Vec2};
 use super::passes::FramePasses;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::{BIND_COLOUR, BIND_SECOND_COLOUR};
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::Blend;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::{ACCUMULATE_FRAG, AVERAGE_FRAG, TRANSLUCENT_LAYER_FRAG, shader_struct};
 use crate::render::schedule::Schedule;
-use crate::shared::{BIND_COLOUR, BIND_SECOND_COLOUR};
 
 shader_struct! {
     struct AccumulateConstants in ACCUMULATE_FRAG {

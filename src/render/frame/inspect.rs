@@ -3,6 +3,10 @@
 use glam::Vec4;
 
 use crate::error::Result;
+use crate::gpu::constants::{
+    BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_VELOCITY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
+    VIEW_PREVIOUS_VELOCITY, VIEW_TAKEN, VIEW_VELOCITY,
+};
 use crate::gpu::frames::Frame;
 use crate::gpu::inspect::{InspectConstants, full_speed_px};
 use crate::gpu::memory::Image;
@@ -12,10 +16,6 @@ use crate::render::settings::{RenderSettings, View};
 use crate::render::targets::Targets;
 use crate::render::time::FrameTime;
 use crate::scene::camera::Lens;
-use crate::shared::{
-    BIND_COLOUR, BIND_DEPTH, BIND_PREVIOUS_VELOCITY, BIND_SECOND_COLOUR, BIND_VELOCITY, VIEW_DEPTH, VIEW_ERROR,
-    VIEW_PREVIOUS_VELOCITY, VIEW_TAKEN, VIEW_VELOCITY,
-};
 
 /// Returns the terms that linearise depth: a depth d lies at a distance of (x d + y) / (z d + w).
 pub fn depth_terms(lens: Lens) -> Vec4 {

@@ -6,16 +6,16 @@ use glam::DVec2;
 
 use super::compose;
 use super::passes::FramePasses;
-use crate::blur::{BlurSettings, Filter, HiddenLayer, Inputs};
+use crate::blur::{Filter, HiddenLayer, Inputs};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::{BIND_BLURRED, BIND_FRONT_DEPTH, BIND_FRONT_PATH};
 use crate::gpu::pipeline::Blend;
 use crate::render::draws::DrawList;
 use crate::render::geometry::PassKind;
 use crate::render::gpu_scene::GpuScene;
 use crate::render::sweep::Sweep;
 use crate::render::targets::Targets;
-use crate::shared::{BIND_BLURRED, BIND_FRONT_DEPTH, BIND_FRONT_PATH, SHOWS_RESOLVE};
 
 /// Draws the part of the exposure that lies between two shares of its light. The filter weighs a path's instants
 /// equally, so spacing them evenly in light gives the shutter its curve.
@@ -46,11 +46,11 @@ pub fn draw(passes: &mut FramePasses<'_, '_>, [from, to]: [f64; 2]) -> Result<()
 
 /// Blurs the picture, and then lays on its floor the shadows of what the camera follows.
 fn blur_and_shade_floor(passes: &mut FramePasses<'_, '_>, draws: &DrawList, inputs: Inputs) -> Result<()> {
-    let settings = BlurSettings { blurs_alpha: true, ..passes.blur_settings() };
+    let settings = (&changed!(passes.blur_settings(), blurs_alpha = true), passes.settings.view.extras());
     let FramePasses { frame, scene, targets, blur, lighting, .. } = passes;
     let GpuScene { assets, geometry, screen, .. } = &mut **scene;
     let spare = targets.spare()?;
-    super::passes::record_blur(frame, blur, inputs, &settings, spare)?;
+    super::passes::record_blur(frame, blur, inputs, settings, spare)?;
     let resources = [&lighting.resources[..], &[(BIND_BLURRED, screen.nearest(spare.view()))]].concat();
     geometry.shade_floor(frame, assets, draws, (lighting.kinds, &resources), targets.blurred())
 }
@@ -97,10 +97,9 @@ fn draw_translucent_layer(
 }
 
 fn blur_and_composite(passes: &mut FramePasses<'_, '_>, inputs: Inputs, blend: Blend, has_alpha: bool) -> Result<()> {
-    let settings =
-        BlurSettings { blurs_alpha: has_alpha, show_tiles: false, shown_pass: SHOWS_RESOLVE, ..passes.blur_settings() };
+    let settings = (&changed!(passes.blur_settings(), blurs_alpha = has_alpha, show_tiles = false), Default::default());
     let FramePasses { frame, scene, targets, blur, .. } = passes;
     let translucent_layer = targets.spare()?;
-    super::passes::record_blur(frame, blur, inputs, &settings, translucent_layer)?;
+    super::passes::record_blur(frame, blur, inputs, settings, translucent_layer)?;
     compose::composite(frame, &mut scene.screen, translucent_layer, targets.blurred(), blend, has_alpha)
 }

@@ -2,6 +2,7 @@
 
 use ash::vk;
 use glam::{DMat4, DVec2};
+use vblur_plan::given::Extras;
 
 use crate::blur::{Blur, BlurSettings, Filter, Inputs};
 use crate::error::Result;
@@ -122,22 +123,22 @@ impl FramePasses<'_, '_> {
     }
 
     pub(super) fn blur(&mut self, filter: Filter, inputs: Inputs) -> Result<()> {
-        let settings = BlurSettings { filter, ..self.blur_settings() };
-        record_blur(self.frame, self.blur, inputs, &settings, self.targets.blurred())
+        let settings = (&changed!(self.blur_settings(), filter = filter), self.settings.view.extras());
+        record_blur(self.frame, self.blur, inputs, settings, self.targets.blurred())
     }
 }
 
-/// Records the blur through the library's public interface, as any other renderer would.
+/// Records the blur as any other renderer would, but for the extras that its views need.
 pub(super) fn record_blur(
     frame: &mut Frame<'_>,
     blur: &mut Blur,
     inputs: Inputs,
-    settings: &BlurSettings,
+    settings: (&BlurSettings, Extras),
     output: &Image,
 ) -> Result<()> {
     let (commands, number, inputs) = (frame.commands, frame.number, Inputs { output: output.view(), ..inputs });
     // SAFETY: the geometry passes left the inputs readable, and `Frames` has waited for the older frames.
     commands.lend(output, || unsafe {
-        blur.record_marked(commands.raw, number, &inputs, settings, &mut |name| frame.pass(name))
+        blur.record_with(commands.raw, number, &inputs, settings, &mut |name| frame.pass(name))
     })
 }

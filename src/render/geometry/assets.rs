@@ -9,6 +9,9 @@ use glam::{UVec2, Vec2, Vec4};
 
 use super::layouts::SetLayouts;
 use crate::error::{Error, Result};
+use crate::gpu::constants::{
+    BIND_MATERIAL, MAP_BASE_COLOUR, MAP_COUNT, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_SHEEN,
+};
 use crate::gpu::descriptors::{Descriptors, Resource};
 use crate::gpu::device::Owned;
 use crate::gpu::frames::{Frame, Frames, Uploads};
@@ -17,7 +20,6 @@ use crate::gpu::shaders::shader_struct;
 use crate::gpu::transfer::Batch;
 use crate::scene::builtin::textures;
 use crate::scene::data::{Alpha, Interpolate, Material, Pixels, Primitive, Sampling, SceneData, Wrap};
-use crate::shared::{BIND_MATERIAL, MAP_BASE_COLOUR, MAP_COUNT, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_SHEEN};
 
 shader_struct! {
     struct MaterialUniforms in MESH_COLOUR_FRAG {
@@ -143,7 +145,7 @@ impl Assets {
             clouds: textures.get(
                 batch,
                 Source::Clouds,
-                &textures::clouds(),
+                &textures::CLOUDS,
                 false,
                 Sampling { mipmaps: None, ..Sampling::default() },
             )?,

@@ -1,12 +1,11 @@
 //! The kinds of geometry pass: what each writes, and which surfaces it draws.
 
+use crate::gpu::constants::{
+    COVER_ALL, COVER_CUTOUT, COVER_DENSE_MOVING, COVER_SOLID_PART, COVER_TINT, COVER_TRANSLUCENT_PART, COVER_VISIBLE,
+};
 use crate::gpu::shaders::{self, Shader};
 use crate::render::draws::Batch;
 use crate::scene::data::{Alpha, Material};
-use crate::shared::{
-    COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART, COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART,
-    COVER_VISIBLE,
-};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum PassKind {
@@ -66,11 +65,11 @@ impl PassKind {
             Self::Sprites { .. } => return material.is_sprite && cover == COVER_TRANSLUCENT_PART,
             Self::TranslucentLayerTint(index) => return batch.translucent_layer == Some(index) && cover == COVER_TINT,
             Self::TranslucentLayer(index) => {
-                batch.translucent_layer == Some(index) && ![COVER_SOLID_PART, COVER_TRANSLUCENT_MOVER].contains(&cover)
+                batch.translucent_layer == Some(index) && ![COVER_SOLID_PART, COVER_DENSE_MOVING].contains(&cover)
             }
             _ if cover == COVER_VISIBLE => false,
             _ if batch.translucent_layer.is_some() => cover == COVER_SOLID_PART,
-            Self::Colour => cover != COVER_TRANSLUCENT_MOVER,
+            Self::Colour => cover != COVER_DENSE_MOVING,
             Self::Depth => [COVER_ALL, COVER_CUTOUT, COVER_SOLID_PART].contains(&cover),
             Self::Velocity | Self::Paths => ![COVER_TINT, COVER_TRANSLUCENT_PART].contains(&cover),
             _ => true,
@@ -83,7 +82,7 @@ impl PassKind {
                 COVER_ALL | COVER_CUTOUT => {
                     !material.is_translucent() && (material.alpha == Alpha::Opaque) == (cover == COVER_ALL)
                 }
-                COVER_SOLID_PART | COVER_TRANSLUCENT_MOVER => material.is_translucent() && may_be_dense,
+                COVER_SOLID_PART | COVER_DENSE_MOVING => material.is_translucent() && may_be_dense,
                 COVER_TINT => material.transmission > 0.0,
                 _ => material.is_translucent(),
             }

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use crate::error::Result;
+use crate::gpu::constants::{
+    BIND_CLOUDS, BIND_ENVIRONMENT, BIND_LIGHTS, BIND_MATERIAL, BIND_POSES, BIND_VIEW, MAP_COUNT,
+};
 use crate::gpu::descriptors::{IMAGE, STORAGE, SetLayout, UNIFORM, set_layout};
 use crate::gpu::device::Device;
-use crate::shared::{BIND_CLOUDS, BIND_ENVIRONMENT, BIND_LIGHTS, BIND_MATERIAL, BIND_POSES, BIND_VIEW, MAP_COUNT};
 
 pub struct SetLayouts {
     pub pass: SetLayout,

@@ -9,17 +9,17 @@ use super::assets::Assets;
 use super::kind::PassKind;
 use crate::error::Result;
 use crate::gpu::commands::{Commands, Target};
+use crate::gpu::constants::{
+    COVER_CUTOUT, COVER_DENSE_MOVING, COVER_TINT, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_CATCHES_SHADOWS,
+    DRAW_CLEAR_COAT, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SHEEN, DRAW_SPECULAR_GLOSSINESS, DRAW_SWEEPS_TEXTURE,
+    DRAW_TRANSMITS, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_SHADOWED, MAP_BASE_COLOUR,
+};
 use crate::gpu::memory::Image;
 use crate::gpu::pipeline::{Blend, Depth, Graphics, Pipelines, Specialization, VertexLayout};
 use crate::gpu::shaders::{MESH_SMOOTH_CUTOUT_FRAG, Shader, shader_struct};
 use crate::render::draws::Batch;
 use crate::scene::Pose;
 use crate::scene::data::{Material, SceneData, Topology, Vertex};
-use crate::shared::{
-    COVER_CUTOUT, COVER_TINT, COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_CATCHES_SHADOWS,
-    DRAW_CLEAR_COAT, DRAW_DEFORMS, DRAW_LIT, DRAW_MOVES, DRAW_SHEEN, DRAW_SPECULAR_GLOSSINESS, DRAW_SWEEPS_TEXTURE,
-    DRAW_TRANSMITS, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_SHADOWED, MAP_BASE_COLOUR,
-};
 
 pub const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
 
@@ -73,9 +73,7 @@ impl Meshes<'_> {
             _ if self.kind == PassKind::SweptShadow => Blend::SumAndMax,
             (COVER_TRANSLUCENT_PART, true) => Blend::Over,
             (COVER_TINT, true) => Blend::Tint,
-            (COVER_TRANSLUCENT_PART | COVER_TINT, false) | (COVER_TRANSLUCENT_MOVER | COVER_VISIBLE, true) => {
-                Blend::Keep
-            }
+            (COVER_TRANSLUCENT_PART | COVER_TINT, false) | (COVER_DENSE_MOVING | COVER_VISIBLE, true) => Blend::Keep,
             _ => Blend::Replace,
         };
         let plain =

@@ -19,6 +19,10 @@ use super::draws::{Batch, DrawList, ViewUniforms};
 use super::size::TargetSize;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::{
+    BIND_CLOUDS, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_DENSE_MOVING, COVER_SHADOW, COVER_SOLID_PART,
+    COVER_TINT, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES, DRAW_SWEPT_SHADOWS,
+};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::device::Device;
 use crate::gpu::frames::Frame;
@@ -26,10 +30,6 @@ use crate::gpu::memory::{Image, rect};
 use crate::gpu::pipeline::{Depth, Graphics, Pipelines};
 use crate::gpu::screen::covering_pipeline;
 use crate::gpu::shaders::{FLOOR_SHADOWS_FRAG, FULLSCREEN_VERT};
-use crate::shared::{
-    BIND_CLOUDS, BIND_POSES, BIND_VIEW, COVER_ALL, COVER_CUTOUT, COVER_SHADOW, COVER_SOLID_PART, COVER_TINT,
-    COVER_TRANSLUCENT_MOVER, COVER_TRANSLUCENT_PART, COVER_VISIBLE, DRAW_MOVES, DRAW_SWEPT_SHADOWS,
-};
 
 /// One tile of the shadow atlas.
 #[derive(PartialEq)]
@@ -91,7 +91,7 @@ impl Geometry {
                 commands.draw(3);
             }
             draw_covers(recorder, &[COVER_TINT, COVER_TRANSLUCENT_PART])?;
-            draw_covers(recorder, &[COVER_TRANSLUCENT_MOVER, COVER_VISIBLE])
+            draw_covers(recorder, &[COVER_DENSE_MOVING, COVER_VISIBLE])
         })
     }
 

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::renderer::{PARTS_PER_SUBMISSION, Renderer};
 use crate::error::Result;
+use crate::gpu::statistics::median;
 use crate::gpu::timer::PassTimes;
 use crate::render::settings::{Method, RenderSettings};
 use crate::render::time::FrameTime;
@@ -18,12 +19,6 @@ pub struct Cost {
     pub blur_ms: Option<f64>,
     pub passes: PassTimes,
     pub gpu_memory_bytes: u64,
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
 fn time_of(times: &PassTimes, name: &str) -> f64 {
@@ -52,17 +47,17 @@ impl Renderer {
             samples.push((frame_ms, passes, baseline));
         }
         let mut cost = Cost {
-            frame_ms: median(samples.iter().map(|run| run.0)),
+            frame_ms: median(samples.iter().map(|run| run.0)).unwrap_or(0.0),
             blur_ms: None,
             passes: PassTimes::default(),
             gpu_memory_bytes,
         };
         for &(name, _) in &samples[0].1.0 {
-            let ms = median(samples.iter().map(|run| time_of(&run.1, name)));
+            let ms = median(samples.iter().map(|run| time_of(&run.1, name))).unwrap_or(0.0);
             let baseline = if settings.method == Method::Off {
                 ms
             } else {
-                median(samples.iter().map(|run| time_of(&run.2, name)))
+                median(samples.iter().map(|run| time_of(&run.2, name))).unwrap_or(0.0)
             };
             cost.passes.add(name, ms);
             *cost.blur_ms.get_or_insert(0.0) += (ms - baseline).max(0.0);

@@ -7,6 +7,7 @@ use glam::{DVec2, UVec2, Vec4};
 use super::renderer::{Picture, Renderer};
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
+use crate::gpu::constants::BIND_COLOUR;
 use crate::gpu::memory::Image;
 use crate::gpu::shaders::ACCUMULATE_FRAG;
 use crate::render::draws::{DrawList, Instant};
@@ -16,7 +17,6 @@ use crate::render::gpu_scene::GpuScene;
 use crate::render::settings::RenderSettings;
 use crate::render::size::TargetSize;
 use crate::render::time::FrameTime;
-use crate::shared::BIND_COLOUR;
 
 /// The export pass's targets, after it has run.
 pub struct Surfaces {

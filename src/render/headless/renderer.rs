@@ -18,7 +18,7 @@ use crate::scene::animator::Animator;
 /// their poses.
 pub(super) const PARTS_PER_SUBMISSION: u32 = 8;
 
-/// What stays the same for a [`Renderer`]'s life. Start from the default and change fields.
+/// The device of a [`Renderer`], and how it plays its scene. Start from the default and change fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RendererOptions {
@@ -63,12 +63,12 @@ impl Picture<[f32; 3]> {
         Picture {
             width: self.width,
             height: self.height,
-            pixels: self.pixels.iter().map(|pixel| pixel.map(crate::srgb::to_byte)).collect(),
+            pixels: self.pixels.iter().map(|pixel| pixel.map(crate::gpu::srgb::to_byte)).collect(),
         }
     }
 }
 
-/// Renders one scene on a Vulkan device of its own.
+/// Renders scenes on a Vulkan device of its own.
 pub struct Renderer {
     pub(crate) frames: Frames,
     pub(crate) viewports: Viewports,
@@ -94,6 +94,16 @@ impl Renderer {
         let mut frames = Frames::new(context)?;
         let scene = GpuScene::new(&mut frames, animator)?;
         Ok(Self { frames, viewports: Viewports::default(), scene, downloads: Downloads::default() })
+    }
+
+    /// Changes to another scene, clip or camera. That is much quicker than a new renderer, as the device and its
+    /// pipelines are kept; so `device` and `validation` in `options` are ignored. After an error the old scene stays.
+    pub fn set_scene(&mut self, scene: &Scene, options: &RendererOptions) -> Result<()> {
+        self.set_animator(options.animator(scene)?)
+    }
+
+    pub(crate) fn set_animator(&mut self, animator: Animator) -> Result<()> {
+        self.scene.set_animator(&mut self.frames, animator).map(|()| self.viewports.forget_history())
     }
 
     /// Renders a frame in linear RGB. The result does not depend on what was rendered before. Frame 0 has motion only

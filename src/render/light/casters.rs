@@ -9,8 +9,9 @@ use crate::scene::Pose;
 use crate::scene::animator::{Animator, Ground};
 use crate::scene::bounds::Bounds;
 use crate::scene::data::Topology;
+use crate::scene::floor::FloorLevel;
 use crate::scene::light::PlacedLight;
-use crate::scene::pieces::{FloorLevel, Piece, bounds_of, pieces};
+use crate::scene::pieces::{Piece, bounds_of, pieces};
 
 /// The central fraction of a cascade that lies clear of its fade-out border, and beyond the reach of the next cascade's
 /// filter.
@@ -45,7 +46,7 @@ impl<'a> Casters<'a> {
     pub fn new(animator: &'a Animator, pose: &'a Pose, ground: Option<Ground>, is_built_in: bool) -> Self {
         let (origin, mut rows) = (animator.subject.centre(), Vec::new());
         let (pieces, batches) = place(animator, pose, origin, &mut rows);
-        let floor = FloorLevel::of(&pieces).down_to(ground.map_or(f64::INFINITY, |ground| ground.centre.y));
+        let floor = FloorLevel::of(&pieces, ground.map(|ground| ground.centre.y));
         Self { animator, pose, floor, pieces, batches, origin, is_built_in, rows }
     }
 

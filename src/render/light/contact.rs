@@ -6,13 +6,13 @@ use ash::vk::Format;
 use glam::{DMat4, DVec3, DVec4, UVec2, Vec3Swizzles, Vec4};
 
 use crate::error::Result;
+use crate::gpu::constants::BIND_COLOUR;
 use crate::gpu::device::Device;
 use crate::gpu::frames::Frame;
 use crate::gpu::memory::Image;
 use crate::gpu::screen::ScreenPasses;
 use crate::gpu::shaders::CONTACT_FRAG;
 use crate::scene::animator::Ground;
-use crate::shared::BIND_COLOUR;
 
 const SIZE: UVec2 = UVec2::splat(128);
 /// These three are multiples of the subject's radius.

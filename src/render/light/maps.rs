@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Vec3Swizzles};
 
+use crate::gpu::constants::SHADOW_BORDER;
 use crate::scene::bounds::Bounds;
 use crate::scene::camera::Eye;
 use crate::scene::light::PlacedLight;
 use crate::scene::survey::Survey;
-use crate::shared::SHADOW_BORDER;
 
 const MOST_CASCADES: i32 = 4;
 /// Each cascade is at most this many times as wide as the last.

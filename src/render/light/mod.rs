@@ -22,14 +22,14 @@ use super::exposure::Exposure;
 use super::settings::{RenderSettings, Surroundings};
 use super::sweep::Sweep;
 use crate::error::Result;
+use crate::gpu::constants::{
+    BIND_ENVIRONMENT, BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_ENVIRONMENT, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_LAMPS,
+    LIGHTS_MANY, LIGHTS_SHADOWED,
+};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::{Frame, Frames};
 use crate::scene::animator::Animator;
 use crate::scene::light::PlacedLight;
-use crate::shared::{
-    BIND_ENVIRONMENT, BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_ENVIRONMENT, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_LAMPS,
-    LIGHTS_MANY, LIGHTS_SHADOWED,
-};
 
 /// The lighting resources that a shading pass binds.
 #[derive(Default)]

@@ -13,6 +13,7 @@ use super::maps::Fitting;
 use super::swept::{SweptCasters, SweptMaps, SweptViews};
 use super::uniforms::LightUniforms;
 use crate::error::Result;
+use crate::gpu::constants::{BIND_CONTACT, BIND_SHADOWS};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::{Frame, Frames};
 use crate::gpu::memory::{Image, rect};
@@ -22,7 +23,6 @@ use crate::scene::Pose;
 use crate::scene::animator::Animator;
 use crate::scene::bounds::Bounds;
 use crate::scene::light::PlacedLight;
-use crate::shared::{BIND_CONTACT, BIND_SHADOWS};
 
 /// Everything that determines the contents of the shadow maps.
 #[derive(PartialEq)]

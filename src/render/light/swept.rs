@@ -11,6 +11,7 @@ use super::atlas::AtlasPlan;
 use super::casters::{Casters, Tile};
 use super::drawing::{Drawing, cleared};
 use crate::error::Result;
+use crate::gpu::constants::{BIND_HELD_SHADOWS, BIND_SWEPT_SHADOWS, SWEPT_TEXEL};
 use crate::gpu::descriptors::Resource;
 use crate::gpu::device::Device;
 use crate::gpu::frames::Frame;
@@ -20,7 +21,6 @@ use crate::render::jitter::Jitter;
 use crate::render::sweep::{Role, Sweep};
 use crate::scene::Pose;
 use crate::scene::bounds::Bounds;
-use crate::shared::{BIND_HELD_SHADOWS, BIND_SWEPT_SHADOWS, SWEPT_TEXEL};
 
 pub struct SweptViews {
     pose_rows: Vec<Vec4>,

@@ -5,9 +5,9 @@ use std::f32::consts::PI;
 use glam::{DAffine3, DMat4, DVec3, Mat4, Vec2, Vec4};
 
 use super::maps::Maps;
+use crate::gpu::constants::MAX_LIGHTS;
 use crate::gpu::shaders::shader_struct;
 use crate::scene::light::PlacedLight;
-use crate::shared::MAX_LIGHTS;
 
 shader_struct! {
     struct Light in MESH_FRONT_FRAG {

@@ -1,13 +1,14 @@
 //! The settings that are one of a few named things.
 
 use glam::UVec2;
+use vblur_plan::given::Extras;
 
-use crate::blur::{Filter, ShutterPosition};
+use crate::blur::Filter;
 use crate::error::{Error, Result};
+use crate::gpu::constants::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 use crate::gpu::encode::ToneMap;
 use crate::gpu::inspect::full_speed_px;
 use crate::render::ShutterCurve;
-use crate::shared::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 
 /// The ways of rendering motion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,14 +44,9 @@ impl Method {
             Self::Reconstruct => {
                 "Asks what is in front at each instant, from colour, depth, velocity and the last frame."
             }
-            Self::Layered => "The same search with true paths, the layer hidden behind movers, and a guard band.",
+            Self::Layered => "The same search with true paths, the layer hidden behind what moves, and a guard band.",
             Self::Reference => "Draws many instants of the exposure and averages them. Slow and right.",
         }
-    }
-
-    /// Whether it can have a rolling shutter and a shutter curve.
-    pub(crate) fn has_true_shutter(self) -> bool {
-        matches!(self, Self::Layered | Self::Reference)
     }
 
     /// Whether it has velocity targets, and reads the previous frame's.
@@ -65,6 +61,33 @@ impl Method {
             Self::Object => Filter::Object,
             Self::Reconstruct => Filter::Reconstruct,
             Self::Layered => Filter::Layered,
+        }
+    }
+}
+
+/// The settings that only some methods use.
+#[derive(Clone, Copy)]
+pub enum Parameter {
+    Samples,
+    Steps,
+    TwoPass,
+    /// Taps each way, and their separation.
+    CameraTaps,
+    /// The sprite effect, and its step.
+    Sprites,
+    /// The shutter's curve, and a rolling shutter.
+    TrueShutter,
+}
+
+impl Parameter {
+    pub fn applies_to(self, method: Method) -> bool {
+        match self {
+            Self::Samples => !matches!(method, Method::Off | Method::Stretch),
+            Self::Steps => method == Method::Layered,
+            Self::TwoPass => method.looks_back(),
+            Self::CameraTaps => method == Method::Camera,
+            Self::Sprites => method == Method::Stretch,
+            Self::TrueShutter => matches!(method, Method::Layered | Method::Reference),
         }
     }
 }
@@ -112,19 +135,20 @@ impl View {
         Self::Taps,
     ];
 
-    /// The pass of a tiled filter whose result it shows.
-    pub fn shown_pass(self) -> u32 {
-        match self {
+    /// Has a tiled filter show the result of one of its passes.
+    pub fn extras(self) -> Extras {
+        let shown_pass = match self {
             Self::Movers => SHOWS_SCAN,
             Self::Reach => SHOWS_SPREAD,
             Self::Seeds => SHOWS_SEEDS,
             Self::Taps => SHOWS_GATHER,
             _ => SHOWS_RESOLVE,
-        }
+        };
+        Extras { shown_pass, ..Extras::default() }
     }
 
     fn needs_tiles(self) -> bool {
-        self == Self::Tiles || self.shown_pass() != SHOWS_RESOLVE
+        self == Self::Tiles || self.extras().shown_pass != SHOWS_RESOLVE
     }
 
     /// Whether it shows the rendered picture rather than a buffer in false colours.
@@ -188,7 +212,6 @@ macro_rules! spelled {
 
 spelled!(Method: Off "off", Camera "camera", Object "object", Stretch "stretch", Reconstruct "reconstruct", Layered "layered", Reference "reference");
 spelled!(View: Result "result", Sharp "sharp", Velocity "velocity", PreviousVelocity "previous-velocity", Taken "taken", Depth "depth", Error "error", Tiles "tiles", Movers "movers", Reach "reach", Seeds "seeds", Taps "taps");
-spelled!(ShutterPosition: Start "start", Centre "centre", End "end");
 spelled!(ShutterCurve: Box "box", Triangle "triangle", Cosine "cosine");
 spelled!(ToneMap: None "none", Neutral "neutral", Agx "agx");
 spelled!(SpriteEffect: Plain "plain", Blur "blur", Stretch "stretch", Both "both");

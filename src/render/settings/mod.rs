@@ -4,12 +4,11 @@ mod choices;
 
 use glam::Vec3;
 
-pub use self::choices::{Method, SpriteEffect, Surroundings, View};
+pub use self::choices::{Method, Parameter, SpriteEffect, Surroundings, View};
 use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, ShutterPosition};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_range};
 use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
-use crate::range::check_range;
 use crate::scene::data::SceneData;
 
 /// How to render a frame. Start from the default and change fields.
@@ -130,11 +129,11 @@ impl RenderSettings {
         check_range("the exposure", self.exposure.unwrap_or(0.0), -32.0, 32.0)?;
         check_range("the sprite step", self.sprite_step_uv, 0.0, 0.05)?;
         check_range("the rolling shutter", self.rolling_shutter, 0.0, 1.0)?;
-        if let Some(feature) = self.true_shutter_feature().filter(|_| !self.method.has_true_shutter()) {
+        if let Some(feature) = self.true_shutter_feature().filter(|_| !self.uses(Parameter::TrueShutter)) {
             return Err(Error::Invalid(format!("{} has no {feature}; use layered or reference", self.method)));
         }
         self.view.check_for(self.method)?;
-        self.blur(0.0).check()
+        self.blur(0.0).check().map_err(Error::of_plan)
     }
 
     pub(crate) fn check_for(&self, scene: &SceneData) -> Result<()> {
@@ -144,6 +143,10 @@ impl RenderSettings {
             ));
         }
         self.check()
+    }
+
+    pub(crate) fn uses(&self, parameter: Parameter) -> bool {
+        parameter.applies_to(self.method)
     }
 
     pub(crate) fn samples(&self) -> u32 {
@@ -185,7 +188,7 @@ impl RenderSettings {
     /// The same frame by another method, with that method's default samples, and a plain shutter if it has no other.
     pub(crate) fn with_method(&self, method: Method) -> Self {
         let changed = Self { method, samples: self.samples.filter(|_| method == self.method), ..*self };
-        if method.has_true_shutter() {
+        if changed.uses(Parameter::TrueShutter) {
             changed
         } else {
             Self { shutter_curve: ShutterCurve::Box, rolling_shutter: 0.0, ..changed }
@@ -194,7 +197,7 @@ impl RenderSettings {
 
     /// What replaces the sky, in linear light.
     pub(super) fn linear_background(&self) -> Option<Vec3> {
-        let linear = |byte: u8| crate::srgb::decode(f32::from(byte) / 255.0);
+        let linear = |byte: u8| crate::gpu::srgb::decode(f32::from(byte) / 255.0);
         if self.transparent { Some(Vec3::ZERO) } else { self.background.map(|srgb| srgb.map(linear).into()) }
     }
 
@@ -215,19 +218,18 @@ impl RenderSettings {
         }
     }
 
-    pub(super) fn blur(&self, shutter_frames: f64) -> BlurSettings {
-        BlurSettings {
-            filter: self.method.filter(),
-            shutter_degrees: (360.0 * shutter_frames).min(1e6) as f32,
-            samples: self.samples.filter(|_| self.method != Method::Reference),
-            taps_each_way: self.taps_each_way,
-            separation: self.separation,
-            show_tiles: self.view == View::Tiles,
-            shown_pass: self.view.shown_pass(),
-            shutter_position: self.shutter_position,
-            antialiased: self.antialias,
-            blurs_alpha: self.has_alpha(),
-            ..BlurSettings::default()
-        }
+    pub(crate) fn blur(&self, shutter_frames: f64) -> BlurSettings {
+        changed!(
+            BlurSettings::default(),
+            filter = self.method.filter(),
+            shutter_degrees = (360.0 * shutter_frames).min(1e6) as f32,
+            samples = self.samples.filter(|_| self.method != Method::Reference),
+            taps_each_way = self.taps_each_way,
+            separation = self.separation,
+            show_tiles = self.view == View::Tiles,
+            shutter_position = self.shutter_position,
+            antialiased = self.antialias,
+            blurs_alpha = self.has_alpha()
+        )
     }
 }

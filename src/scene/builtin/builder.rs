@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use glam::{DQuat, DVec3, Vec2, Vec3};
 
 use super::shapes;
+use crate::gpu::constants::MAP_BASE_COLOUR;
 use crate::scene::animation::{Channel, Clip, Interpolation, Property};
 use crate::scene::camera::{Camera, Eye, Lens};
 use crate::scene::data::{Map, Material, Node, Pixels, Primitive, Sampling, SceneData, Transform};
 use crate::scene::light::{Light, LightKind};
-use crate::shared::MAP_BASE_COLOUR;
 
 pub const LENS: Lens = Lens::Perspective { vertical_fov: 0.8, near: 0.1, far: None };
 

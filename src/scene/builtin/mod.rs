@@ -24,7 +24,7 @@ pub const ALL: [Builtin; 6] = [
     Builtin { name: "chase", about: "the camera tracks a car with spinning wheels", build: chase::build },
     Builtin { name: "night", about: "a fairground wheel, whose lamps draw streaks", build: night::build },
     Builtin { name: "sprites", about: "bouncing balls, a spinner and a sprite at rest", build: sprites::build },
-    Builtin { name: "swarm", about: "thousands of movers, over a million triangles", build: swarm::build },
+    Builtin { name: "swarm", about: "thousands of moving objects, over a million triangles", build: swarm::build },
 ];
 
 pub fn names() -> String {

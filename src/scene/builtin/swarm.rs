@@ -7,7 +7,7 @@ use super::textures::random;
 use super::{shapes, textures};
 use crate::scene::data::SceneData;
 
-const MOVERS: u32 = 2400;
+const OBJECTS: u32 = 2400;
 const LANES: u32 = 24;
 
 pub fn build() -> SceneData {
@@ -26,9 +26,9 @@ pub fn build() -> SceneData {
         let whirl = scene.group(Some(disc), at(0.0, 0.0, 0.0));
         scene.spin(whirl, DVec3::Y, 52 - lane as i32);
         // Outer lanes are longer, and hold more.
-        let (first, end) = (MOVERS * lane.pow(2) / LANES.pow(2), MOVERS * (lane + 1).pow(2) / LANES.pow(2));
-        for mover in first..end {
-            let chance = |salt: u32| f64::from(random(mover, salt));
+        let (first, end) = (OBJECTS * lane.pow(2) / LANES.pow(2), OBJECTS * (lane + 1).pow(2) / LANES.pow(2));
+        for object in first..end {
+            let chance = |salt: u32| f64::from(random(object, salt));
             let (radius, size) = (0.8 + 0.3 * (f64::from(lane) + chance(0)), 0.04 + 0.035 * chance(1));
             let place = at(radius, 0.3 * chance(2), 0.0).sized(size, size, 1.5 * size).orbited(chance(3));
             scene.place(Some(whirl), bodies[(lane / 6) as usize], place);

@@ -1,6 +1,7 @@
 //! Procedural textures. Colours here are sRGB; all but the sprites tile.
 
 use std::f32::consts::TAU;
+use std::sync::LazyLock;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
@@ -25,44 +26,58 @@ fn ramp(from: f32, to: f32, x: f32) -> f32 {
 }
 
 /// Value noise around 0.5, with `cells` across in its coarsest octave.
-fn noise(uv: Vec2, cells: u32, octaves: u32) -> f32 {
-    let octave = |level: u32| {
+fn noise(cells: u32, octaves: u32) -> impl Fn(Vec2) -> f32 {
+    let lattice = |level: u32| {
         let cells = cells << level;
-        let (cell, t) = ((uv * cells as f32).as_uvec2(), (uv * cells as f32).fract().map(|t| ramp(0.0, 1.0, t)));
-        let corner = |x: u32, y: u32| random((cell.x + x) % cells + 977 * level, (cell.y + y) % cells) - 0.5;
-        let row = |y: u32| corner(0, y) + (corner(1, y) - corner(0, y)) * t.x;
-        (row(0) + (row(1) - row(0)) * t.y) / (1 << level) as f32
+        let row = |y: u32| (0..=cells).map(move |x| random(x % cells + 977 * level, y % cells) - 0.5);
+        (cells, Vec::from_iter((0..=cells).flat_map(row)))
     };
-    0.5 + 0.6 * (0..octaves).map(octave).sum::<f32>()
+    let lattices = Vec::from_iter((0..octaves).map(lattice));
+    move |uv: Vec2| {
+        let mut sum = 0.0;
+        for (level, (cells, corners)) in lattices.iter().enumerate() {
+            let place = uv * *cells as f32;
+            let (cell, across) = (place.as_uvec2(), cells + 1);
+            let t = (place - cell.as_vec2()).map(|t| t * t * (3.0 - 2.0 * t));
+            let [top, bottom] = [cell.y, cell.y + 1].map(|y| &corners[(y * across + cell.x) as usize..][..2]);
+            let [top, bottom] = [top[0] + (top[1] - top[0]) * t.x, bottom[0] + (bottom[1] - bottom[0]) * t.x];
+            sum += (top + (bottom - top) * t.y) / (1 << level) as f32;
+        }
+        0.5 + 0.6 * sum
+    }
 }
 
-/// Cloud cover, in alpha.
-pub fn clouds() -> Pixels {
-    texture(512, |uv| Vec3::ONE.extend(0.9 * ramp(0.5, 0.8, noise(uv, 6, 6))))
-}
+/// Cloud cover, in alpha. Every scene needs it.
+pub static CLOUDS: LazyLock<Pixels> = LazyLock::new(|| {
+    let noise = noise(6, 6);
+    texture(512, |uv| Vec3::ONE.extend(0.9 * ramp(0.5, 0.8, noise(uv))))
+});
 
 /// A two-by-two chequer of stone tiles, with a small diamond where they meet.
 pub fn tiles(light: Vec3, dark: Vec3, inlay: Vec3) -> Pixels {
+    let noise = noise(8, 4);
     texture(256, |uv| {
         let to_joint = 0.5 - ((uv * 2.0).fract() - 0.5).abs();
-        let stone = if (uv.x < 0.5) == (uv.y < 0.5) { light } else { dark } * (0.85 + 0.3 * noise(uv, 8, 4));
+        let stone = if (uv.x < 0.5) == (uv.y < 0.5) { light } else { dark } * (0.85 + 0.3 * noise(uv));
         let jointed = stone * (0.55 + 0.45 * ramp(0.005, 0.02, to_joint.min_element()));
         inlay.lerp(jointed, ramp(0.13, 0.145, to_joint.element_sum())).extend(1.0)
     })
 }
 
 pub fn bricks(clay: Vec3) -> Pixels {
+    let noise = noise(16, 3);
     texture(256, |uv| {
         let course = (uv.y * 8.0).floor();
         let place = Vec2::new(uv.x * 4.0 + course * 0.5, uv.y * 8.0);
         let to_joint = (0.5 - (place.fract() - 0.5).abs()) * Vec2::new(2.0, 1.0);
-        let brick = clay * (0.65 + 0.3 * random(place.x as u32 % 4, course as u32) + 0.3 * noise(uv, 16, 3));
+        let brick = clay * (0.65 + 0.3 * random(place.x as u32 % 4, course as u32) + 0.3 * noise(uv));
         Vec3::splat(0.78).lerp(brick, ramp(0.04, 0.08, to_joint.min_element())).extend(1.0)
     })
 }
 
 pub fn mottled(a: Vec3, b: Vec3) -> Pixels {
-    texture(256, |uv| a.lerp(b, ramp(0.3, 0.7, noise(uv, 8, 5))).extend(1.0))
+    let noise = noise(8, 5);
+    texture(256, |uv| a.lerp(b, ramp(0.3, 0.7, noise(uv))).extend(1.0))
 }
 
 /// Segments of colour and white, with a dark belt.
@@ -75,13 +90,14 @@ pub fn beach_ball(colour: Vec3) -> Pixels {
 
 /// Runs along u: asphalt, a dashed centre line, and red and white kerbs.
 pub fn road() -> Pixels {
+    let noise = noise(32, 3);
     texture(256, |uv| {
         let (across, first_half) = ((uv.y - 0.5).abs(), (uv.x * 2.0).fract() < 0.5);
         let colour = match across {
             0.44.. if first_half => Vec3::new(0.82, 0.14, 0.12),
             0.44.. => Vec3::splat(0.93),
             ..0.012 if uv.x < 0.5 => Vec3::splat(0.93),
-            _ => Vec3::splat(0.2 + 0.28 * noise(uv, 32, 3)),
+            _ => Vec3::splat(0.2 + 0.28 * noise(uv)),
         };
         colour.extend(1.0)
     })

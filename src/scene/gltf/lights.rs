@@ -7,9 +7,9 @@ use serde_json::Value;
 use super::document::{Document, each, index, number, numbers};
 use super::outcome::{Outcome, check_finite, item, within};
 use super::tree::Tree;
+use crate::gpu::constants::MAX_LIGHTS;
 use crate::scene::data::SceneData;
 use crate::scene::light::{Light, LightKind};
-use crate::shared::MAX_LIGHTS;
 
 const EXTENSION: &str = "KHR_lights_punctual";
 

@@ -11,11 +11,11 @@ use super::document::{Document, index, number, numbers};
 use super::images::Images;
 use super::outcome::{Outcome, check_finite, warn_unless_needed, within};
 use super::tree::Tree;
-use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
-use crate::shared::{
+use crate::gpu::constants::{
     MAP_BASE_COLOUR, MAP_CLEAR_COAT, MAP_EMISSIVE, MAP_METALLIC_ROUGHNESS, MAP_NORMAL, MAP_OCCLUSION, MAP_SHEEN,
     MAP_TRANSMISSION,
 };
+use crate::scene::data::{Alpha, Interpolate, Map, Material, Sampling, SceneData, Wrap};
 
 /// The JSON path of each texture within a material. If two share a slot, the later one wins.
 pub const MAP_PATHS: [(u32, &str); 10] = [

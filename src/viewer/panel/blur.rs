@@ -3,7 +3,7 @@
 use egui::{RichText, Ui};
 
 use super::widgets::{choice, optional, slider};
-use crate::render::settings::{SpriteEffect, View};
+use crate::render::settings::{Parameter, SpriteEffect, View};
 use crate::viewer::controls::Controls;
 use crate::{Method, RenderSettings, ShutterCurve};
 
@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, drawings: [u32; 2]) {
     ui.label(RichText::new(controls.settings.method.about()).italics());
     let settings = &mut controls.settings;
     ui.add(slider(&mut settings.shutter_degrees, 0.0, 720.0, "shutter").suffix("°").fixed_decimals(0));
-    if settings.method.has_true_shutter() {
+    if settings.uses(Parameter::TrueShutter) {
         choice(ui, "shutter curve", &mut settings.shutter_curve, &ShutterCurve::ALL);
         ui.add(slider(&mut settings.rolling_shutter, 0.0, 1.0, "rolling shutter"));
     }
@@ -40,36 +40,31 @@ pub fn show(ui: &mut Ui, controls: &mut Controls, drawings: [u32; 2]) {
 
 fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, [done, total]: [u32; 2]) {
     let (samples, most) = (settings.samples(), settings.most_samples());
-    match settings.method {
-        Method::Off => {}
-        Method::Camera => {
-            let taps = settings.taps_each_way.unwrap_or((samples / 2).max(1));
-            let separation = settings.separation.unwrap_or(settings.shutter_degrees as f32 / 720.0 / taps as f32);
-            optional(ui, &mut settings.taps_each_way, taps, [1, 64], "taps each way");
-            optional(ui, &mut settings.separation, separation, [0.005, 1.0], "separation");
-            if settings.separation.is_some() && ui.button("Span the shutter").clicked() {
-                settings.separation = None;
-            }
+    if settings.uses(Parameter::CameraTaps) {
+        // These say all that samples would.
+        let (taps, separation) = settings.blur(settings.shutter_degrees / 360.0).camera_taps();
+        optional(ui, &mut settings.taps_each_way, taps, [1, 64], "taps each way");
+        optional(ui, &mut settings.separation, separation, [0.005, 1.0], "separation");
+        if settings.separation.is_some() && ui.button("Span the shutter").clicked() {
+            settings.separation = None;
         }
-        Method::Stretch => {
-            ui.horizontal(|ui| {
-                SpriteEffect::ALL
-                    .map(|effect| ui.selectable_value(&mut settings.sprite_effect, effect, effect.to_string()))
-            });
-            ui.add(slider(&mut settings.sprite_step_uv, 0.0, 0.05, "longest step"));
-        }
-        Method::Object | Method::Reconstruct => {
-            optional(ui, &mut settings.samples, samples, [1, most], "samples");
-            ui.checkbox(&mut settings.two_pass, "two passes instead of MRT");
-        }
-        Method::Layered => {
-            optional(ui, &mut settings.samples, samples, [1, most], "samples");
-            ui.add(slider(&mut settings.steps, 1, 8, "steps"));
-            ui.checkbox(&mut settings.auto_steps, "automatic steps while paused");
-        }
-        Method::Reference => {
-            optional(ui, &mut settings.samples, samples, [1, most], "samples");
-            ui.label(format!("{done} of {total} drawn; it refines while paused."));
-        }
+    } else if settings.uses(Parameter::Samples) {
+        optional(ui, &mut settings.samples, samples, [1, most], "samples");
+    }
+    if settings.uses(Parameter::Sprites) {
+        ui.horizontal(|ui| {
+            SpriteEffect::ALL.map(|effect| ui.selectable_value(&mut settings.sprite_effect, effect, effect.to_string()))
+        });
+        ui.add(slider(&mut settings.sprite_step_uv, 0.0, 0.05, "longest step"));
+    }
+    if settings.uses(Parameter::TwoPass) {
+        ui.checkbox(&mut settings.two_pass, "two passes instead of MRT");
+    }
+    if settings.uses(Parameter::Steps) {
+        ui.add(slider(&mut settings.steps, 1, 8, "steps"));
+        ui.checkbox(&mut settings.auto_steps, "automatic steps while paused");
+    }
+    if settings.method == Method::Reference {
+        ui.label(format!("{done} of {total} drawn; it refines while paused."));
     }
 }

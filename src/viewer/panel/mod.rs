@@ -11,10 +11,11 @@ use super::command_line::command_line;
 use super::controls::{Controls, Request, Selection, Tab};
 use super::input::HELP;
 use super::pacing::Pacing;
+use crate::Validation;
 use crate::gpu::timer::PassTimes;
 use crate::scene::animator::{Animator, CLOSE_CAMERA, FRAMING_CAMERA};
 use crate::scene::builtin;
-use crate::{Validation, shell};
+use crate::viewer::shell;
 
 const TURNTABLE_SECONDS: f64 = 4.0;
 const WIDTH: f32 = 280.0;

@@ -81,16 +81,15 @@ impl Cards {
 
     pub fn passes(&self, frame: u32) -> Passes {
         let frames = frame as f32 - 15.0;
-        let hits =
-            |centre: Vec2| (0..32).filter_map(move |sample| self.front(centre + within_pixel(sample, 32), frames));
-        let velocity = |centre: Vec2| {
-            hits(centre).map(|(card, _)| card.per_frame).sum::<Vec2>() / hits(centre).count().max(1) as f32
+        let pixel = |centre: Vec2| {
+            let hits =
+                Vec::from_iter((0..32).filter_map(|sample| self.front(centre + within_pixel(sample, 32), frames)));
+            let velocity = hits.iter().map(|(card, _)| card.per_frame).sum::<Vec2>() / hits.len().max(1) as f32;
+            (hits.iter().map(|(_, colour)| colour / 32.0).sum::<Vec4>(), velocity)
         };
-        Passes {
-            colour: centres().map(|centre| hits(centre).map(|(_, colour)| colour / 32.0).sum()).collect(),
-            depth: centres().map(|centre| self.front(centre, frames).map_or(1e10, |(card, _)| card.distance)).collect(),
-            velocity: centres().map(velocity).collect(),
-        }
+        let (colour, velocity) = centres().map(pixel).unzip();
+        let depth = centres().map(|centre| self.front(centre, frames).map_or(1e10, |(card, _)| card.distance));
+        Passes { colour, depth: depth.collect(), velocity }
     }
 
     /// Frame 15, exposed from `open` to `close` frames after it.

@@ -1,16 +1,20 @@
 pub mod footage;
+mod lab;
 mod model;
 mod program;
 mod published;
+mod references;
 pub mod scenes;
 mod system;
 
 use glam::{Vec2, Vec3};
-use vblur::{Method, Picture, RenderSettings, Renderer, RendererOptions, Scene, Validation};
+use vblur::{Method, Picture};
 
+pub use self::lab::*;
 pub use self::model::*;
 pub use self::program::*;
 pub use self::published::*;
+pub use self::references::*;
 pub use self::system::*;
 
 /// The size that `Model::flat` maps one unit to one pixel at.
@@ -23,67 +27,6 @@ pub const BLURS: [Method; 5] =
     [Method::Camera, Method::Object, Method::Reconstruct, Method::Layered, Method::Reference];
 
 pub type Linear = Picture<[f32; 3]>;
-
-/// A renderer under validation, with the settings that it is being used at.
-pub struct Lab {
-    renderer: Option<Renderer>,
-    validation: Validation,
-    pub settings: RenderSettings,
-}
-
-impl Lab {
-    pub fn new(scene: &Scene) -> Self {
-        Self::with(scene, |_| {})
-    }
-
-    pub fn with(scene: &Scene, change: impl FnOnce(&mut RendererOptions)) -> Self {
-        let _ = log::set_logger(&Stderr).map(|()| log::set_max_level(log::LevelFilter::Warn));
-        let (validation, mut options, mut settings) =
-            (Validation::default(), RendererOptions::default(), RenderSettings::default());
-        options.validation = can_validate().then(|| validation.clone());
-        change(&mut options);
-        (settings.size, settings.background) = (SIZE, Some([0; 3]));
-        let renderer = Renderer::new(scene, &options).unwrap_or_else(|error| panic!("{error}"));
-        Self { renderer: Some(renderer), validation, settings }
-    }
-
-    pub fn render(&mut self, method: Method, frame: u32) -> Linear {
-        self.settings.method = method;
-        self.renderer.as_mut().unwrap().render(frame, &self.settings).unwrap()
-    }
-
-    pub fn velocity(&mut self, frame: u32) -> Picture<[f32; 2]> {
-        self.renderer.as_mut().unwrap().velocity(frame, &self.settings).unwrap()
-    }
-
-    /// The largest change that a method makes to the sharp frame.
-    pub fn smear(&mut self, method: Method, frame: u32) -> f32 {
-        largest_difference(&self.render(method, frame), &self.render(Method::Off, frame), |_| true)
-    }
-}
-
-impl Drop for Lab {
-    fn drop(&mut self) {
-        self.renderer = None;
-        if !std::thread::panicking() {
-            assert_eq!(self.validation.to_string(), "validation: 0 errors, 0 warnings");
-        }
-    }
-}
-
-struct Stderr;
-
-impl log::Log for Stderr {
-    fn enabled(&self, _: &log::Metadata<'_>) -> bool {
-        true
-    }
-
-    fn log(&self, record: &log::Record<'_>) {
-        eprintln!("{}", record.args());
-    }
-
-    fn flush(&self) {}
-}
 
 /// Each pixel with its centre, from the middle of the picture, x right and y down.
 pub fn placed<T: Copy>(picture: &Picture<T>) -> impl Iterator<Item = (Vec2, T)> {

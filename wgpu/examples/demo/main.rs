@@ -1,6 +1,6 @@
 //! A scene with motion blur, in a window or on a web page. All that concerns vblur is in `Demo::draw`.
 //!
-//!     cargo run --release --example demo
+//!     cargo run --release -p vblur-wgpu --example demo
 
 mod scene;
 #[cfg(target_arch = "wasm32")]
@@ -77,7 +77,7 @@ impl Demo {
         if size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
             self.surface.configure(&self.device, &self.config);
-            self.scene = Scene::new(&self.device, size, MSAA_SAMPLES);
+            std::mem::replace(&mut self.scene, Scene::new(&self.device, size, MSAA_SAMPLES)).destroy();
         }
         match self.surface.get_current_texture() {
             Success(image) | Suboptimal(image) => Some(image),

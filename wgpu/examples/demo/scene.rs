@@ -1,6 +1,6 @@
 //! A stand-in for your renderer, in ordinary wgpu. It draws colour, velocity and depth, with or without MSAA.
 
-// The package's tests also build this file on wgpu 29.
+// The package's tests also build this file on older releases of wgpu.
 #![allow(unexpected_cfgs)]
 
 use glam::{Mat4, Vec3};
@@ -38,13 +38,20 @@ fn target(
         format,
         usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
-        #[cfg(not(feature = "wgpu-29"))]
+        #[cfg(any(feature = "wgpu-31", not(any(feature = "wgpu-29", feature = "wgpu-30"))))]
         texture_binding_view_dimension: None,
     });
     texture.create_view(&Default::default())
 }
 
 impl Scene {
+    /// A browser would keep the targets until it next collects garbage.
+    #[allow(dead_code, reason = "the tests share this file, and never resize")]
+    pub fn destroy(self) {
+        let targets = [self.colour, self.velocity, self.depth].into_iter().chain(self.multisampled_colour);
+        targets.for_each(|view| view.texture().destroy());
+    }
+
     pub fn new(device: &wgpu::Device, size: [u32; 2], samples: u32) -> Self {
         let source = wgpu::ShaderSource::Wgsl([VELOCITY_WGSL, include_str!("scene.wgsl")].concat().into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });

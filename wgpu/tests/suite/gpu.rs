@@ -9,7 +9,7 @@ use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureView};
 
 pub struct Gpu {
-    #[cfg_attr(feature = "wgpu-29", expect(dead_code))]
+    #[cfg_attr(not(feature = "wgpu-31"), expect(dead_code))]
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
@@ -75,7 +75,7 @@ pub fn descriptor(size: UVec2, format: TextureFormat) -> wgpu::TextureDescriptor
         format,
         usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC,
         view_formats: &[],
-        #[cfg(not(feature = "wgpu-29"))]
+        #[cfg(feature = "wgpu-31")]
         texture_binding_view_dimension: None,
     }
 }
@@ -128,7 +128,7 @@ impl Gpu {
             encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., drop);
         });
         let bytes = buffer.get_mapped_range(..);
-        #[cfg(not(feature = "wgpu-29"))]
+        #[cfg(any(feature = "wgpu-30", feature = "wgpu-31"))]
         let bytes = bytes.unwrap();
         bytes.to_vec()
     }

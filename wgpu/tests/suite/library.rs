@@ -59,8 +59,9 @@ macro_rules! assert_equal_pictures {
                     (given.colour, given.depth, given.velocity, given.output);
             };
             theirs.submit(&gpu.queue, encoder, views, &their_settings, set_options).unwrap();
-            let db = psnr(&gpu.blurred(&mut ours, &inputs, &settings), &gpu.read(&views.output));
-            assert!(db >= 60.0, "{db:.1} dB in frame {frame} of {} {}", stringify!($filter), stringify!($options));
+            let (ours, theirs) = (gpu.blurred(&mut ours, &inputs, &settings), gpu.read(&views.output));
+            let (db, name) = (psnr(&ours, &theirs), stringify!($filter $options));
+            assert!(ours == theirs, "they differ, at {db:.1} dB, in frame {frame} of {name}");
         }
         let blurred = gpu.read(&output);
         let sharp = gpu.blurred(&mut ours, &inputs, &{

@@ -87,3 +87,26 @@ fn a_texture_that_cannot_work_is_refused_by_name() {
         gpu.blurred(&mut blur, &whole, &Default::default());
     });
 }
+
+#[test]
+fn textures_outlive_a_resize_and_the_blur_itself_until_their_frames_are_submitted() {
+    with_gpu(|gpu| {
+        let (scene, mut blur) =
+            (Scene::new(&gpu.device, SIZE.into(), 1), Blur::new(&gpu.device, &gpu.queue, Default::default()));
+        let outputs = [SIZE, SIZE / 2, SIZE / 5, SIZE].map(|size| gpu.output(size));
+        let mut drawn = gpu.device.create_command_encoder(&Default::default());
+        scene.draw(&gpu.queue, &mut drawn, [1.0, 0.97]);
+        let mut frames = vec![drawn.finish()];
+        for (nth, output) in outputs.iter().enumerate() {
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            let inputs = Inputs::new(&scene.colour, &scene.depth, &scene.velocity, output);
+            blur.record(&mut encoder, &inputs, &Default::default()).unwrap();
+            // One frame is given up.
+            frames.extend((nth != 1).then(|| encoder.finish()));
+        }
+        drop(blur);
+        gpu.queue.submit(frames);
+        let [first, last] = [0, 3].map(|nth| gpu.read(&outputs[nth]));
+        assert!(first == last && first.iter().any(|pixel| pixel.x > 0.1));
+    });
+}

@@ -1,0 +1,156 @@
+//! Adapts an engine's inputs, which may be at render resolution, multisampled, jittered, masked, or missing
+//! depth or the camera's motion. One pass converts them to plain depth and motion, so that the filters need not
+//! handle these cases.
+
+use glam::{IVec2, UVec2, Vec2, Vec4};
+
+use crate::block::block;
+use crate::constants::{
+    ADAPTS_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY,
+    COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING, COVERS_OWN_MOTION,
+};
+use crate::conventions::VelocityCoverage;
+use crate::given::Input;
+use crate::pass::{Pass, Passes, Sources};
+use crate::settings::Filter;
+use crate::shaders::Shader;
+use crate::steps::{Format, Image};
+
+block! {
+    struct AdaptConstants in AdaptVelocityFrag {
+        previous_clip_from_clip: [Vec4; 3],
+        render_corner: IVec2,
+        render_size: IVec2,
+        picture_corner: IVec2,
+        picture_size: IVec2,
+        /// Converts stored velocity or paths to pixels of the picture.
+        px_from_stored: Vec2,
+        jitter_texels: Vec2,
+        /// The velocity that jitter alone gives.
+        jitter_motion_px: Vec2,
+        unwritten_velocity: Vec2,
+        camera_amount: f32,
+        object_amount: f32,
+        coverage: u32,
+        /// The depth at which the far plane's pixels are reprojected.
+        sky_depth: f32,
+    }
+}
+
+pub fn is_needed(passes: &Passes<'_>) -> bool {
+    let (given, settings) = (passes.given, passes.settings);
+    let for_any = given.render_rect.is_some() || given.has(Input::SharpMask) || settings.weighs_motion();
+    let for_depth = given.without_depth || given.multisampled_depth;
+    let for_velocity = passes.setup.conventions.velocity_coverage != VelocityCoverage::Everything
+        || [given.jitter_px, given.previous_jitter_px] != [[0.0; 2]; 2]
+        || given.multisampled_velocity;
+    match settings.filter {
+        Filter::Off => false,
+        Filter::Camera => for_any || for_depth || settings.show_check,
+        Filter::Object => for_any || for_velocity,
+        Filter::Reconstruct => for_any || for_depth || for_velocity,
+        Filter::Layered => for_any,
+    }
+}
+
+/// Puts the adapted images in the place of those in `sources`.
+pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size: UVec2) {
+    let (given, settings, constants) = (passes.given, passes.settings, constants(passes, previous_render_size));
+    let (format, given_motion) = match settings.filter {
+        Filter::Layered => (Format::Rgba32Uint, Some((BIND_PATH, sources.paths))),
+        Filter::Camera => (Format::Rg16Float, None),
+        // The third channel carries the sharp mask, which `Object` applies to the previous velocity.
+        Filter::Object => (Format::Rgba16Float, Some((BIND_VELOCITY, sources.velocity))),
+        Filter::Off | Filter::Reconstruct => (Format::Rg16Float, Some((BIND_VELOCITY, sources.velocity))),
+    };
+    // `Object` reads depth only to work out the camera's motion.
+    let skips_depth = settings.filter == Filter::Object
+        && constants.coverage == COVERS_EVERYTHING
+        && settings.camera_amount == settings.object_amount;
+    let has_depth = !given.without_depth && !skips_depth;
+    let has_mask = given.has(Input::SharpMask) && !settings.show_check;
+    let images = [
+        Some((BIND_COLOUR, sources.colour)),
+        has_depth.then_some((BIND_DEPTH, sources.depth)),
+        given_motion,
+        has_mask.then_some((BIND_MASK, Image::Given(Input::SharpMask))),
+    ];
+    let images = &images.into_iter().flatten().collect::<Vec<_>>();
+    let own = if has_depth { 0 } else { ADAPTS_WITHOUT_DEPTH } | if has_mask { ADAPTS_MASK } else { 0 };
+
+    let [motion, depth] =
+        [passes.own_image("adapted motion", format), passes.own_image("adapted depth", Format::R32Float)];
+    // With `antialiased`, `Reconstruct` takes its history from the velocity widened at edges instead.
+    let looks_back = settings.filter == Filter::Object
+        || (settings.filter == Filter::Reconstruct && !settings.antialiased)
+        || settings.show_check;
+    sources.previous_velocity = looks_back.then(|| passes.set_aside(motion, "previous adapted motion"));
+    passes.draw_own(
+        &Pass { name: "adapt", shader: shader(passes, has_depth), images, own },
+        &constants,
+        &[motion, depth],
+    );
+    passes.constants.px_from_velocity = Vec2::ONE;
+    [sources.velocity, sources.paths, sources.depth] = [motion, motion, depth].map(Image::Own);
+
+    if settings.filter == Filter::Layered && given.render_rect.is_some() {
+        sources.hidden = sources.hidden.map(|hidden| plan_hidden(passes, hidden, &constants));
+    }
+}
+
+fn shader(passes: &Passes<'_>, has_depth: bool) -> Shader {
+    let (given, filter) = (passes.given, passes.settings.filter);
+    match (given.multisampled_depth && has_depth, given.multisampled_velocity && filter != Filter::Camera) {
+        _ if filter == Filter::Layered => Shader::AdaptPathsFrag,
+        (false, false) => Shader::AdaptVelocityFrag,
+        (true, false) => Shader::AdaptDepthSamplesFrag,
+        (false, true) => Shader::AdaptVelocitySamplesFrag,
+        (true, true) => Shader::AdaptSamplesFrag,
+    }
+}
+
+fn plan_hidden(passes: &mut Passes<'_>, [colour, depth, paths]: [Image; 3], constants: &AdaptConstants) -> [Image; 3] {
+    let targets = [
+        passes.own_image("hidden colour", Format::Rgba16Float),
+        passes.own_image("hidden depth", Format::R32Float),
+        passes.own_image("hidden paths", Format::Rgba32Uint),
+    ];
+    let images = &[(BIND_COLOUR, colour), (BIND_DEPTH, depth), (BIND_PATH, paths)];
+    let pass = Pass { name: "adapt hidden", shader: Shader::AdaptHiddenFrag, images, own: 0 };
+    passes.draw_own(&pass, constants, &targets);
+    targets.map(Image::Own)
+}
+
+fn constants(passes: &Passes<'_>, previous_render_size: UVec2) -> AdaptConstants {
+    let (given, conventions, picture) = (passes.given, passes.setup.conventions, passes.picture);
+    let (settings, render) = (passes.settings, given.render(passes.setup.size));
+    let px_from_texels = |render_size: UVec2| picture.size.as_vec2() / render_size.as_vec2();
+    let texels_from_stored = match settings.filter {
+        Filter::Layered => Vec2::ONE,
+        _ => conventions.px_from_velocity(render.size) * Vec2::from(given.velocity_scale),
+    };
+    AdaptConstants {
+        previous_clip_from_clip: conventions.reprojection(given.previous_clip_from_clip.as_ref()),
+        render_corner: render.corner.as_ivec2(),
+        render_size: render.size.as_ivec2(),
+        picture_corner: (picture.corner + given.margin).as_ivec2(),
+        picture_size: picture.size.as_ivec2(),
+        px_from_stored: texels_from_stored * px_from_texels(render.size),
+        jitter_texels: given.jitter_px.into(),
+        jitter_motion_px: Vec2::from(given.jitter_px) * px_from_texels(render.size)
+            - Vec2::from(given.previous_jitter_px) * px_from_texels(previous_render_size),
+        // The shader already treats anything but a finite half float as unwritten, and must not be given NaN or
+        // infinity to compare with.
+        unwritten_velocity: given.unwritten_velocity.map(|value| if value.abs() < 1e6 { value } else { 1e6 }).into(),
+        camera_amount: settings.camera_amount,
+        object_amount: if settings.filter == Filter::Camera { settings.camera_amount } else { settings.object_amount },
+        coverage: match conventions.velocity_coverage {
+            _ if settings.filter == Filter::Camera => COVERS_NOTHING,
+            VelocityCoverage::Everything => COVERS_EVERYTHING,
+            VelocityCoverage::Movers => COVERS_MOVERS,
+            VelocityCoverage::OwnMotion => COVERS_OWN_MOTION,
+            VelocityCoverage::AllButSky => COVERS_ALL_BUT_SKY,
+        },
+        sky_depth: if conventions.reversed_depth { 0.0 } else { 1.0 },
+    }
+}

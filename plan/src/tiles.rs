@@ -1,0 +1,121 @@
+//! The passes that `reconstruct` and `layered` share. Compute passes find what crosses each tile and sort the tiles
+//! into classes. Each class then takes sparse taps with the cheapest shader that is right for it, and a last pass
+//! smooths those along the streaks.
+
+use glam::{UVec2, UVec3};
+
+use crate::constants::{
+    BIND_SPARSE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD, SPEC_HAS_HIDDEN_LAYER, SPEC_SHARES_TILES, TILE_BORDER,
+    TILE_COMPLEX, TILE_GROUP_SIDE, TILE_LAYERED, TILE_SHORT, TILE_STILL, TILE_UNIFORM,
+};
+use crate::given::{Area, Input};
+use crate::pass::Passes;
+use crate::shaders::Shader;
+use crate::steps::{Bindings, Buffer, Compute, ComputePipeline, DrawPipeline, Format, Image, Render, Step, Vertices};
+
+/// One filter's variants of the shaders, in the order that they run.
+pub struct TiledFilter {
+    pub scan: Shader,
+    pub spread: Shader,
+    pub seeds: Shader,
+    pub classify: Shader,
+    pub uniform_vertex: Shader,
+    pub uniform: Shader,
+    pub search: Shader,
+    pub resolve: Shader,
+}
+
+type Draw = (DrawPipeline, Vertices);
+
+pub fn plan(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Image)]) {
+    if !passes.given.extras.keeps_weights {
+        classify(passes, filter, images);
+    }
+    let format = if passes.settings.blurs_alpha { Format::Rgba32Uint } else { Format::Rg32Uint };
+    let sparse = Image::Own(passes.own_image_of_size("sparse taps", format, passes.setup.size));
+    let over_tiles = |name: &'static str, images: &[(u32, Image)], target: Image, draws: Vec<Draw>| Render {
+        name,
+        bindings: bindings(passes, images),
+        targets: vec![target],
+        clears: false,
+        area: passes.picture,
+        viewport: Area::whole(passes.picture.end()),
+        draws,
+    };
+    // The resolve reads a little way into still tiles, where nothing is drawn.
+    let gather = Render { clears: true, ..over_tiles("gather", images, sparse, gathers(passes, filter)) };
+    let with_sparse = [images, &[(BIND_SPARSE, sparse)]].concat();
+    let resolve = over_tiles("resolve", &with_sparse, Image::Given(Input::Output), resolves(passes, filter));
+    passes.plan.steps.extend([gather, resolve].map(Step::Render));
+}
+
+/// The compute passes, which fill the tile buffer.
+pub fn classify(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Image)]) {
+    let pass = Compute { name: "tiles", bindings: bindings(passes, images), dispatches: dispatches(passes, filter) };
+    passes.plan.steps.push(Step::Compute(pass));
+}
+
+fn bindings(passes: &Passes<'_>, images: &[(u32, Image)]) -> Bindings {
+    Bindings { buffer: Some(Buffer::Tiles), ..passes.bindings(images) }
+}
+
+/// Each compute pipeline with its workgroups, in order.
+fn dispatches(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<(ComputePipeline, UVec3)> {
+    const SIDES: u32 = 2;
+    let tile_count = passes.constants.tile_count;
+    let with_guard = tile_count + 2 * passes.constants.guard_tiles;
+    let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
+    let scan_groups = if passes.is_on(SPEC_SHARES_TILES) { with_guard } else { groups(with_guard) };
+    let pipeline = |shader: Shader, own: u32| ComputePipeline { shader, specialization: passes.specialization(own) };
+    let for_each_layer = [
+        (filter.scan, scan_groups.extend(1)),
+        (filter.spread, groups(with_guard).extend(SIDES)),
+        (filter.seeds, groups(tile_count).extend(SIDES)),
+    ];
+    let layers = 0..=u32::from(passes.is_on(SPEC_HAS_HIDDEN_LAYER));
+    (for_each_layer.into_iter())
+        .flat_map(|(shader, groups)| layers.clone().map(move |layer| (pipeline(shader, layer), groups)))
+        .chain([(pipeline(filter.classify, 0), groups(tile_count).extend(1))])
+        .collect()
+}
+
+/// The classes of moving tiles that can occur in this frame.
+fn moving_classes(passes: &Passes<'_>) -> impl Iterator<Item = u32> {
+    let kinds = [
+        (TILE_UNIFORM, true),
+        (TILE_BORDER, passes.constants.has_history != 0),
+        (TILE_COMPLEX, true),
+        (TILE_LAYERED, passes.is_on(SPEC_HAS_HIDDEN_LAYER)),
+    ];
+    kinds.into_iter().filter(|(_, can_occur)| *can_occur).flat_map(|(kind, _)| [kind, kind | TILE_SHORT])
+}
+
+fn draw(passes: &Passes<'_>, class: u32, [vertex, fragment]: [Shader; 2], blends: bool) -> Draw {
+    (DrawPipeline { vertex, fragment, specialization: passes.specialization(class), blends }, Vertices::OfClass(class))
+}
+
+fn gathers(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Draw> {
+    let shaders = |class: u32| match class & !TILE_SHORT {
+        TILE_UNIFORM | TILE_BORDER => [filter.uniform_vertex, filter.uniform],
+        _ => [Shader::SearchVert, filter.search],
+    };
+    moving_classes(passes).map(|class| draw(passes, class, shaders(class), false)).collect()
+}
+
+/// Still tiles come first, because they are copied in blocks that the others are drawn over.
+fn resolves(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Draw> {
+    let mut draws = vec![draw(passes, TILE_STILL, [Shader::TileVert, Shader::CopyFrag], false)];
+    let mut draw_moving_tiles = |shaders: [Shader; 2], blends: bool| {
+        draws.extend(moving_classes(passes).map(|class| draw(passes, class, shaders, blends)));
+    };
+    if matches!(passes.given.extras.shown_pass, SHOWS_SCAN | SHOWS_SPREAD | SHOWS_SEEDS) {
+        draw_moving_tiles([Shader::TileVert, Shader::CopyFrag], false);
+        draw_moving_tiles([Shader::TileVert, Shader::FindingsFrag], true);
+    } else {
+        draw_moving_tiles([Shader::ResolveVert, filter.resolve], false);
+    }
+    if passes.settings.show_tiles {
+        draw_moving_tiles([Shader::TileVert, Shader::TintFrag], true);
+    }
+    draws
+}

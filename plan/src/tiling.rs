@@ -1,0 +1,68 @@
+//! How the tiled filters divide the picture, and how far they reach.
+
+use glam::UVec2;
+
+use crate::constants::{MOVERS_PER_TILE, TILE_CLASSES, TILE_WORDS};
+use crate::error::{Error, Result};
+use crate::given::Given;
+use crate::settings::{BlurSettings, Filter, ShutterPosition};
+use crate::steps::DRAW_BYTES;
+
+const TILE_BYTES: u64 = 4 * TILE_WORDS as u64;
+
+/// The longer side up to which taps keep their spacing. Beyond it tiles, reach and spacing all grow with the
+/// picture, so the cost of a pixel stays the same.
+const BASE_SIDE_PX: u32 = 640;
+/// `scan.comp` has seven bits for each coordinate of a pixel in a tile or on its border.
+const LARGEST_TILE_PX: u32 = 64;
+/// `spread.comp` has twenty bits to number the movers of all tiles.
+const MOST_TILES: u32 = (1 << 20) / MOVERS_PER_TILE;
+
+/// The fields but the last go to those of `BlurConstants`.
+#[derive(Clone, Copy, Default)]
+pub struct Tiling {
+    pub tile_px: u32,
+    pub tile_count: UVec2,
+    pub guard_px: u32,
+    pub guard_tiles: u32,
+    pub reach_px: f32,
+    pub tap_spacing: f32,
+    pub buffer_bytes: u64,
+}
+
+impl Tiling {
+    /// The tile size and the buffer depend only on the blur's own size, so the picture's rectangle can change without
+    /// reallocating. The other filters have no tiles.
+    pub fn new(size: UVec2, given: &Given, settings: &BlurSettings) -> Result<Self> {
+        if !matches!(settings.filter, Filter::Reconstruct | Filter::Layered) && !settings.show_check {
+            return Ok(Self { reach_px: settings.longest_streak_px(), ..Self::default() });
+        }
+        let (picture, is_layered) = (given.picture(size), settings.filter == Filter::Layered);
+        let side = picture.size.max_element() as f32;
+        let tile_px = (8 * size.max_element().div_ceil(BASE_SIDE_PX * 3 / 2)).min(LARGEST_TILE_PX);
+        let count = |size: UVec2| size.map(|side| side.div_ceil(tile_px));
+        let furthest_px = (side / 4.0).max(16.0);
+        let is_centred = is_layered || settings.shutter_position == ShutterPosition::Centre;
+        let reach_px = furthest_px.min(settings.longest_streak_px() * if is_centred { 0.5 } else { 1.0 });
+        let guard_px = if is_layered { given.margin.min(furthest_px as u32) } else { 0 };
+        let guard_tiles = guard_px.div_ceil(tile_px);
+        let density = settings.samples() as f32 / settings.default_samples() as f32;
+        // The resolve helps less as taps close up, so above the default their number rises faster.
+        let tap_spacing = (side / BASE_SIDE_PX as f32).max(1.0) / (density * density.max(1.0));
+
+        let most_tiles = (count(size) + 2 * guard_tiles).element_product();
+        if most_tiles > MOST_TILES {
+            return Err(Error(format!("a size of {}x{} is more than the tiled filters take", size.x, size.y)));
+        }
+        let buffer_bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(most_tiles) * TILE_BYTES;
+        Ok(Self {
+            tile_px,
+            tile_count: count(picture.end()),
+            guard_px,
+            guard_tiles,
+            reach_px,
+            tap_spacing,
+            buffer_bytes,
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! What to do with the frames.
+
+use super::read::sources::Reading;
+use crate::error::{Error, Result, check_range};
+use crate::gpu::encode::ToneMap;
+use crate::{BlurSettings, Filter, ShutterPosition, Validation};
+
+/// How to blur footage. The fields are the options of `vblur apply`, with the same defaults.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Any filter but `Camera`. Default: `Layered`.
+    pub filter: Filter,
+    /// The shutter angle, up to 3600. Default: 180.
+    pub shutter_degrees: f32,
+    /// Where in the exposure the frame's instant lies.
+    pub shutter_position: ShutterPosition,
+    /// Taps on a long streak. Default: the filter's own.
+    pub samples: Option<u32>,
+    /// Trusts the passes alone: no motion is estimated, and depth is not corrected.
+    pub no_estimates: bool,
+    /// Goes on even if the picture changes and every vector is zero.
+    pub allow_still: bool,
+    /// How to read the files.
+    pub reading: Reading,
+    /// The Vulkan device's index, or part of its name. Default: the most capable.
+    pub device: Option<String>,
+    /// Runs under the validation layer, and counts its messages here.
+    pub validation: Option<Validation>,
+    pub(crate) shown: Shown,
+    /// Without it, pictures stay linear, in their own colour space.
+    pub(crate) display: Option<Display>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shown {
+    Result,
+    Sharp,
+    Tiles,
+    Velocity,
+    Depth,
+}
+
+/// Pictures are encoded as sRGB on the device.
+#[derive(Clone, Copy, Debug)]
+pub struct Display {
+    pub tone_map: ToneMap,
+    pub exposure_stops: f32,
+    /// Whether the file can hold alpha and 16 bits, as a PNG can.
+    pub is_lossless: bool,
+    /// Whether it has few colours, as a GIF has, so that dither would do harm.
+    pub has_palette: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            filter: Filter::Layered,
+            shutter_degrees: 180.0,
+            shutter_position: ShutterPosition::Centre,
+            samples: None,
+            no_estimates: false,
+            allow_still: false,
+            reading: Reading::default(),
+            device: None,
+            validation: None,
+            shown: Shown::Result,
+            display: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn blur_settings(&self) -> Result<BlurSettings> {
+        check_range("the shutter angle", self.shutter_degrees, 0.0, 3600.0)?;
+        if self.filter == Filter::Camera {
+            return Err(Error::Invalid("the Camera filter needs the camera's matrices, which footage lacks".into()));
+        }
+        let settings = changed!(
+            BlurSettings::default(),
+            filter = if self.shown == Shown::Sharp { Filter::Off } else { self.filter },
+            shutter_degrees = self.shutter_degrees,
+            shutter_position = self.shutter_position,
+            samples = self.samples,
+            show_tiles = self.shown == Shown::Tiles,
+            blurs_alpha = true
+        );
+        settings.check().map(|()| settings).map_err(Error::of_plan)
+    }
+}

@@ -1,0 +1,11 @@
+//! Carries plans out in wgpu. Each release's module compiles this folder against its own `wgpu`.
+
+mod blur;
+mod inputs;
+mod pipelines;
+mod recording;
+mod storage;
+
+pub use self::blur::Blur;
+pub use self::inputs::{HiddenLayer, Inputs};
+use super::{mapped_bytes, texture_descriptor, wgpu};
