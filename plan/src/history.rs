@@ -81,6 +81,12 @@ impl History {
         Image::Own(fitted)
     }
 
+    /// A copy that this frame did not renew is too old for the next, and its image may be gone.
+    pub fn end_frame(&mut self, passes: &Passes<'_>) {
+        self.before = Some(Reading { picture: passes.picture, px_from_velocity: passes.constants.px_from_velocity });
+        self.copies = self.copies.map(|copy| copy.filter(|image| passes.plan.images.contains(image)));
+    }
+
     /// Copies this frame's input, unless the caller keeps it.
     pub fn keep(&mut self, passes: &mut Passes<'_>, kept: Kept, given: Option<Image>, current: Image) {
         if given.is_none() {

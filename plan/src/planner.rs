@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use crate::constants::BIND_COLOUR;
-use crate::history::{History, Reading};
+use crate::history::History;
 use crate::pass::{Pass, Passes, Sources};
 use crate::request::Request;
 use crate::settings::Filter;
@@ -62,7 +62,7 @@ impl Planner {
             Filter::Reconstruct => reconstruct::plan(passes, &sources, history),
             Filter::Layered => layered::plan(passes, &sources),
         }
-        history.before = Some(Reading { picture: passes.picture, px_from_velocity: passes.constants.px_from_velocity });
+        history.end_frame(passes);
         std::mem::take(&mut passes.plan)
     }
 

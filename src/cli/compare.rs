@@ -22,6 +22,7 @@ use crate::{Method, RenderSettings, Renderer, Validation};
 Examples:
   vblur compare chase --out comparison
   vblur compare model.glb --frame 20 --size 640x360 --out comparison")]
+#[command(mut_args = hidden_if_refused)]
 pub struct Arguments {
     /// A built-in scene, or a .gltf or .glb file
     scene: PathBuf,
@@ -43,6 +44,11 @@ struct Row {
     psnr: f64,
     flip: f64,
     cost: Cost,
+}
+
+fn hidden_if_refused(option: clap::Arg) -> clap::Arg {
+    let is_refused = ["method", "view", "shutter_curve", "rolling_shutter"].contains(&option.get_id().as_str());
+    option.hide(is_refused)
 }
 
 fn note(method: Method) -> &'static str {

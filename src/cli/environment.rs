@@ -9,7 +9,8 @@ use image::codecs::hdr::HdrDecoder;
 use image::{DynamicImage, ImageDecoder};
 
 use crate::Error;
-use crate::footage::read::picture::{check_size, read_colour};
+use crate::footage::read::decoding::check_size;
+use crate::footage::read::picture::read_colour;
 use crate::output::extension;
 use crate::render::environment::Panorama;
 

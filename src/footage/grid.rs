@@ -33,6 +33,7 @@ impl Window {
         Self { first: pixel - radius, end: pixel + radius + 1 }
     }
 
+    #[inline]
     pub fn size(self) -> UVec2 {
         (self.end - self.first).max(IVec2::ZERO).as_uvec2()
     }
@@ -61,11 +62,13 @@ impl Window {
         Self { first: self.first.max(other.first), end: self.end.min(other.end) }
     }
 
+    #[inline]
     pub fn contains(self, pixel: IVec2) -> bool {
         pixel.x >= self.first.x && pixel.y >= self.first.y && pixel.x < self.end.x && pixel.y < self.end.y
     }
 
     /// A pixel's place, counting row by row.
+    #[inline]
     pub fn offset(self, pixel: IVec2) -> usize {
         let place = pixel - self.first;
         place.y as usize * (self.end.x - self.first.x) as usize + place.x as usize
@@ -112,12 +115,14 @@ impl std::fmt::Display for Window {
 
 /// Avoids `f32::floor`, which is a library call on baseline x86-64. The clamp is harmless, as no window reaches that
 /// far.
+#[inline]
 fn floor(position: Vec2) -> IVec2 {
     let whole = position.clamp(Vec2::splat(-1e8), Vec2::splat(1e8)).as_ivec2();
     whole - IVec2::from(whole.as_vec2().cmpgt(position))
 }
 
 /// The pixel nearest to a position; pixels' centres are at whole numbers.
+#[inline]
 pub fn nearest_pixel(position: Vec2) -> IVec2 {
     floor(position + 0.5)
 }
@@ -154,14 +159,17 @@ impl<T: Copy + Send + Sync> Grid<T> {
         });
     }
 
+    #[inline]
     pub fn get(&self, pixel: IVec2) -> Option<T> {
         self.window.contains(pixel).then(|| self[pixel])
     }
 
+    #[inline]
     pub fn clamped(&self, pixel: IVec2) -> T {
         self[self.window.nearest(pixel)]
     }
 
+    #[inline]
     pub fn set(&mut self, pixel: IVec2, value: T) {
         let offset = self.window.offset(pixel);
         self.values[offset] = value;
@@ -182,6 +190,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
 impl<T: Copy + Send + Sync> Index<IVec2> for Grid<T> {
     type Output = T;
 
+    #[inline]
     fn index(&self, pixel: IVec2) -> &T {
         debug_assert!(self.window.contains(pixel));
         &self.values[self.window.offset(pixel)]
@@ -189,6 +198,7 @@ impl<T: Copy + Send + Sync> Index<IVec2> for Grid<T> {
 }
 
 impl Grid<Vec4> {
+    #[inline]
     pub fn bilinear(&self, position: Vec2) -> Vec4 {
         let corner = floor(position);
         let share = position - corner.as_vec2();

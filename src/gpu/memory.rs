@@ -41,7 +41,7 @@ impl Memory {
             }
             other => Error::Unsupported(format!("could not allocate GPU memory for {name}: {other}")),
         })?;
-        #[cfg(feature = "app")]
+        #[cfg(feature = "footage")]
         allocation.mapped_slice_mut().filter(|_| device.is_cpu).into_iter().for_each(super::pages::prefer_huge);
         device.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
         Ok(Self { device: device.clone(), allocation })

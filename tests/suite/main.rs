@@ -11,6 +11,7 @@ mod finish;
 mod footage_estimates;
 mod footage_files;
 mod footage_layouts;
+mod footage_library;
 mod footage_passes;
 mod footage_pictures;
 mod hard_motion;

@@ -190,6 +190,40 @@ fn the_window_shows_what_render_writes_refines_the_reference_splits_and_flies() 
     desktop.expect_clean_exit();
 }
 
+/// The other tests compare the window with `render`, and would pass if both were wrong alike.
+#[test]
+fn each_method_gives_the_box_its_exact_ramps_in_the_window() {
+    let desktop = Desktop::open("box.glb --frame 15 --size 256x144 --shutter 720 --steps 1 --background 000000");
+    desktop.xdotool("key h");
+    // The box is 40 px wide, and travels 24 px in the exposure.
+    fn covered(x: f32, shifts: impl ExactSizeIterator<Item = f32>) -> f32 {
+        let count = shifts.len() as f32;
+        shifts.filter(|shift| (x + shift).abs() < 20.0).count() as f32 / count
+    }
+    let centred: fn(f32) -> f32 = |x| covered(x, (0..240).map(|nth| (nth as f32 - 119.5) / 10.0));
+    let trailing = |x| if x < -32.0 { 0.0 } else { covered(x, (0..12).map(|tap| 2.0 * tap as f32)) };
+    for (key, method, exact, most) in [
+        (3, "object", trailing as fn(f32) -> f32, 0.01),
+        (5, "reconstruct", centred, 0.05),
+        (6, "layered", centred, 0.03),
+        (7, "reference", centred, 0.02),
+    ] {
+        desktop.xdotool(&format!("key {key}"));
+        desktop.wait_for_title(&format!("- {method} -"));
+        let error = || {
+            let shown = desktop.screenshot();
+            let level = |x: usize| ((f32::from(shown[72 * 256 + x][0]) / 255.0 + 0.055) / 1.055).powf(2.4);
+            let errors = (0..256).map(|x| (level(x) - exact(x as f32 - 127.5)).abs());
+            if shown.len() == 256 * 144 { errors.fold(0.0, f32::max) } else { f32::INFINITY }
+        };
+        // The panel takes a frame to go, and the reference several to refine.
+        let errors = Vec::from_iter((0..20).map(|_| error()).take_while(|error| *error > most));
+        assert!(errors.len() < 20, "{method} is off by {errors:?}");
+    }
+    desktop.xdotool("key Escape");
+    desktop.expect_clean_exit();
+}
+
 #[test]
 fn a_heavy_picture_is_at_full_resolution_when_paused() {
     const OPTIONS: &str = "--size 400x300 --method off --supersample 6 --tone-map agx --antialias --no-ground";

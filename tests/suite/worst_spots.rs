@@ -76,8 +76,7 @@ fn false_detail_is_as_published() {
             false_detail(&ours, &read_png(format!("tests/data/truth/{truth}")))
         };
         let mean = f64::from(scenes.iter().map(score).sum::<f32>()) / scenes.len() as f64;
-        let published =
-            published("The worst spot", "false detail, mean of the path-traced scenes", &method.to_string());
+        let published = published("False detail", "false detail, mean of the path-traced scenes", &method.to_string());
         assert!((mean - published).abs() < 0.2, "{method}: {mean}");
     }
 }

@@ -5,6 +5,7 @@ use glam::{UVec2, Vec2};
 
 use super::world::*;
 use super::{FILTERS, Rig, SHOT, in_pixels, with_rig};
+use crate::blur::slots::Slots;
 use crate::gpu::frames::Frame;
 use crate::*;
 
@@ -23,10 +24,8 @@ const SLOW: World = World { disc: Vec2::new(9.25, 3.375), pan: Vec2::new(-6.75, 
 const AT_REST: World = World { disc: Vec2::ZERO, ..WORLD };
 
 fn verdict_on(rig: &mut Rig, world: World, change: impl Fn(&mut Rig, World, &mut Inputs)) -> String {
-    let device = rig.frames.device().clone();
-    let desc = BlurDesc { conventions: in_pixels(), outer_barriers: true, ..BlurDesc::on_own(&device) };
-    // SAFETY: the rig's device outlives its blur, and no frame is in flight.
-    rig.blur = unsafe { Blur::new(&desc) }.unwrap();
+    // As a new blur, but for its pipelines. No frame is in flight.
+    (rig.blur.slots, rig.blur.planner) = (Slots::new(&rig.blur.device, 2), Default::default());
     rig.settings.show_check = true;
     for world in (0..8).map(|frame| world.at_frame(frame)) {
         let mut inputs = rig.inputs_of(world);

@@ -10,6 +10,7 @@ use crate::footage::vectors::Side;
 pub const MOST_MISMATCH: f32 = 0.25;
 
 /// The difference between two colours relative to the brighter one, with some tolerance in the dark.
+#[inline]
 pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
     let brightest = a.truncate().abs().max(b.truncate().abs()).max_element();
     ((a - b).truncate().abs().dot(Vec3::splat(1.0 / 3.0)) / (brightest + 0.02)).max((a.w - b.w).abs())

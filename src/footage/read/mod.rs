@@ -4,7 +4,7 @@
 pub mod channels;
 pub mod choice;
 mod colour_space;
-mod decoding;
+pub mod decoding;
 pub mod file;
 mod floats;
 pub mod format;

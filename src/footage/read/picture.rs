@@ -5,7 +5,6 @@ use std::path::Path;
 use glam::Vec4;
 
 use super::choice::Choice;
-pub use super::decoding::check_size;
 use super::file::InputFile;
 use super::format::Format;
 use crate::error::Result;
