@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Prints the tables of docs/figures.md. Run it through scripts/figures."""
 
 import argparse
@@ -9,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean
 
@@ -24,7 +24,8 @@ BEVY_OPTIONS = "--fps 30 --shutter 180 --samples 8"
 
 
 def table(header: list[str], rows: Iterable[list[object]], digits: int = 1) -> None:
-    for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
+    lines: list[Iterable[object]] = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
+    for row in lines:
         print("|", " | ".join(f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
     print(flush=True)
 
@@ -164,17 +165,21 @@ def footage(folder: Path) -> None:
         output_of(VBLUR, "apply", *arguments)
         return time.perf_counter() - start
 
+    def one_round(large: Path) -> list[float]:
+        frame, out = bench("chase", "--size 1920x1080 --no-shadows", 3)["frame_ms"] / 1e3, large / "out.exr"
+        return [
+            frame,
+            seconds(large / "%04d.exr", "--frame", 15, "--out", out),
+            seconds(large / "0015.exr", "--out", out),
+        ]
+
     rows = []
     for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
         with tempfile.TemporaryDirectory() as name:
             large = Path(name)
             for file in shot.glob("*.exr"):
                 enlarge(file, large / file.name)
-            inputs = [[large / "%04d.exr", "--frame", 15], [large / "0015.exr"]]
-            frame, *ours = least_of_three(
-                lambda: [bench("chase", "--size 1920x1080 --no-shadows", 3)["frame_ms"] / 1e3]
-                + [seconds(*given, "--out", large / "out.exr") for given in inputs]
-            )
+            frame, *ours = least_of_three(partial(one_round, large))
         rows.append([shot.name, ours[0], *(taken / frame for taken in ours)])
     table(["shot", "seconds", "÷ `chase`'s frame", "one file ÷ `chase`'s frame"], rows)
 
@@ -274,7 +279,9 @@ def main() -> None:
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
     plain = [quality, lit, steps, swarm, pixels, growth, sequence]
     with_bevy, with_shots = [others, flicker, speed], [shots, estimates, footage]
-    tables = {function.__name__: function for function in plain + with_bevy + with_shots}
+    tables: dict[str, Callable[..., None]] = {
+        function.__name__: function for function in plain + with_bevy + with_shots
+    }
     parser.add_argument("tables", nargs="+", choices=tables)
     arguments = parser.parse_args()
     for function in (tables[name] for name in arguments.tables):

@@ -16,7 +16,7 @@ SCENES = {path.stem: path for path in sorted((DATA / "scenes").glob("*.glb"))}
 
 
 def output_of(*command: object) -> str:
-    ran = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    ran = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
     if ran.returncode != 0:
         raise SystemExit(f"{command[0]} failed: {ran.stderr.strip()}")
     return ran.stdout

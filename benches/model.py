@@ -2,6 +2,7 @@
 
 import base64
 import json
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 def turned(profile: list[tuple[float, float]], sides: int = 48) -> tuple[np.ndarray, np.ndarray]:
     """Positions and normals of the triangles that a profile of (radius, height), from the bottom up, sweeps round y."""
     corners = []
-    for (r0, y0), (r1, y1) in zip(profile, profile[1:]):
+    for (r0, y0), (r1, y1) in pairwise(profile):
         out, up = np.array([y1 - y0, r0 - r1]) / np.hypot(y1 - y0, r0 - r1)
         for side in range(sides):
             for step, r, y in [(0, r0, y0), (1, r0, y0), (0, r1, y1), (0, r1, y1), (1, r0, y0), (1, r1, y1)]:

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Makes every picture in docs/images. Run it through scripts/pictures, which gives it a display."""
 
 import os
@@ -14,7 +13,7 @@ from model import write_windmill
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
 matplotlib.use("Agg")
-from matplotlib import pyplot  # noqa: E402
+from matplotlib import pyplot
 
 IMAGES = ROOT / "docs/images"
 Box = tuple[int, int, int, int]

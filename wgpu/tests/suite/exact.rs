@@ -23,19 +23,19 @@ fn a_square_has_the_exact_ramps_with_any_depth_or_none() {
         let depth = gpu.filled(SIZE, TextureFormat::R32Float, |pixel| 0.75 - 0.5 * cover(pixel));
         let with_stencil = gpu.texture(&descriptor(SIZE, TextureFormat::Depth24PlusStencil8));
         let output = gpu.output(SIZE);
-        let cases = [Some(&depth), Some(&with_stencil), None].map(|depth| (depth, false, [0.0, 0.0]));
-        // By default the pixels around the square are taken to hold some of it, which this one's do not.
-        for (depth, antialiased, most) in cases.into_iter().chain([(Some(&depth), true, [0.12, 0.037])]) {
+        // By default this streak gets eight taps, so it may be off by most of an eighth. More taps must close in.
+        let cases = [Some(&depth), Some(&with_stencil), None].map(|depth| (depth, None, [0.115, 0.036]));
+        for (depth, samples, most) in cases.into_iter().chain([(Some(&depth), Some(64), [0.015, 0.003])]) {
             let (mut blur, mut settings) =
                 (Blur::new(&gpu.device, &gpu.queue, Conventions::default()), BlurSettings::default());
-            settings.antialiased = antialiased;
+            settings.samples = samples;
             let picture = gpu.blurred(&mut blur, &Inputs::new(&colour, depth, &velocity, &output), &settings);
             let exact =
                 |pixel| (0..200).filter(|&nth| covers(pixel, (nth as f32 - 99.5) / 400.0)).count() as f32 / 200.0;
             let errors = Vec::from_iter(pixels(SIZE).zip(picture).map(|(pixel, level)| (level.x - exact(pixel)).abs()));
             let on_ramps = pixels(SIZE).filter(|&pixel| exact(pixel).fract() > 0.0).count() as f32;
             let (worst, mean) = (errors.iter().copied().fold(0.0, f32::max), errors.iter().sum::<f32>() / on_ramps);
-            eprintln!("MEASURE {worst} {mean} {most:?}");
+            assert!(worst < most[0] && mean < most[1], "{samples:?}: off by {worst} at worst, and {mean} on average");
         }
     });
 }
