@@ -71,8 +71,13 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Checks the options too.
     pub(crate) fn blur_settings(&self) -> Result<BlurSettings> {
         check_range("the shutter angle", self.shutter_degrees, 0.0, 3600.0)?;
+        check_range("the vectors' offset", self.reading.offset.unwrap_or(0.0), -1e9, 1e9)?;
+        for scale in self.reading.scale.into_iter().flatten() {
+            check_range("the size of the vectors' scale", scale.abs(), 1e-9, 1e9)?;
+        }
         if self.filter == Filter::Camera {
             return Err(Error::Invalid("the Camera filter needs the camera's matrices, which footage lacks".into()));
         }

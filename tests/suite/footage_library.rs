@@ -33,6 +33,13 @@ fn it_gives_the_programs_pictures_and_findings_and_goes_on_after_a_bad_frame() {
     drop(picture);
     assert_eq!(validation.errors() + validation.warnings(), 0);
 
-    options.shutter_degrees = -1.0;
-    assert!(footage::apply(frames, [15], &options).err().unwrap().to_string().contains("the shutter angle"));
+    let refuses = |words: &str, change: fn(&mut Options)| {
+        let mut options = Options::default();
+        change(&mut options);
+        assert!(footage::apply(frames.clone(), [15], &options).err().unwrap().to_string().contains(words));
+    };
+    refuses("the shutter angle", |options| options.shutter_degrees = -1.0);
+    refuses("scale is 0", |options| options.reading.scale = Some([1.0, 0.0]));
+    refuses("offset is NaN", |options| options.reading.offset = Some(f32::NAN));
+    refuses("Camera", |options| options.filter = vblur::Filter::Camera);
 }
