@@ -134,10 +134,11 @@ def shots(folder: Path) -> None:
 def estimates(folder: Path) -> None:
     rows = []
     for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
-        ours = (apply(shot / "%04d.exr", f"--frame 15 {option}") for option in ["--no-estimates", ""])
+        options = ["--estimates none", "", "--estimates all"]
+        ours = (apply(shot / "%04d.exr", f"--frame 15 {option}") for option in options)
         truth = over_green(Image.open(shot / "truth.png"))
         rows.append([shot.name, *(psnr(over_green(one), truth) for one in [Image.open(shot / "blender.png"), *ours])])
-    table(["shot", "Blender", "`--no-estimates`", "`layered`"], rows)
+    table(["shot", "Blender", "`--estimates none`", "default", "`--estimates all`"], rows)
 
 
 def over_green(picture: Image.Image) -> np.ndarray:

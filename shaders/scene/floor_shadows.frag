@@ -12,8 +12,8 @@ layout(location = 0) out vec4 colour_target;
 void main() {
     vec4 blurred = texelFetch(blurred_image, ivec2(gl_FragCoord.xy), 0);
     vec4 on_floor = floor_from_ndc * vec4(gl_FragCoord.xy / picture_px * 2.0 - 1.0, 1.0, 0.0);
-    vec3 if_clear, direct = direct_light(level_floor(on_floor.xyz / max(on_floor.w, 1e-20)), if_clear);
-    vec3 all_light = if_clear + sky_irradiance(UP) * ambient_gain + 1e-4;
+    vec3 if_clear, direct = floor_light(on_floor.xyz / max(on_floor.w, 1e-20), if_clear);
+    vec3 all_light = if_clear + sky_irradiance(UP).rgb * ambient_gain + 1e-4;
     // This is 1 for a bare, matte floor, and 0 where the floor is covered or already in shadow.
     float floor_share = (1.0 - blurred.a) / FLOOR_ALPHA_GAIN / max(brightness(blurred.rgb * if_clear / all_light), 1e-4);
     vec3 kept = clamp(1.0 - floor_share * (if_clear - direct) / all_light, 0.0, 1.0);

@@ -35,6 +35,9 @@ layout(set = 0, binding = BIND_LIGHTS) uniform LightUniforms {
     mat4 floor_from_ndc;
     // The size of the sharp environment, and of its atlas.
     vec4 environment_px;
+    vec3 panoramas_sun_tint;
+    // The light that has that sun's shadow maps. Its own colour is not used.
+    int panoramas_sun_index;
 };
 
 bool is_directional(Light light) {

@@ -75,8 +75,9 @@ vec3 shade(vec3 base, vec2 finish, vec4 finish_texel, float transmission, out ve
     vec2 coat = coat_factors.xy * vec2(map_or_white(coat_map, MAP_CLEAR_COAT).r, 1.0);
     Surface surface = Surface(to_world * view_position, to_world * facet, to_world * plain_normal, to_world * normal,
                               to_world * to_eye, diffuse, reflectance, finish.y, sheen, coat);
-    from_lights = direct_light(surface, if_clear);
-    return emitted * glow_gain + from_lights + occlusion * ambient_light(surface);
+    vec3 from_sun, ambient = ambient_light(surface, from_sun);
+    from_lights = direct_light(surface, from_sun, if_clear);
+    return emitted * glow_gain + from_lights + occlusion * ambient;
 }
 
 bool is_covered(float coverage, float alpha, bool moves) {

@@ -12,12 +12,13 @@ vec3 sky_radiance(vec3 direction) {
     return direction.y > 0.0 ? mix(ZENITH, HORIZON, haze * haze) : mix(below_horizon.rgb, HORIZON, haze * haze * haze);
 }
 
-// Divided by pi, like all light here, so it equals the radiance that a white Lambertian surface reflects.
-vec3 sky_irradiance(vec3 normal) {
+// Divided by pi, like all light here, so it equals the radiance that a white Lambertian surface reflects. Alpha is
+// as in an environment.
+vec4 sky_irradiance(vec3 normal) {
     if (HAS_ENVIRONMENT) {
         return environment_irradiance(normal);
     }
-    return mix(vec3(0.2, 0.18, 0.16), vec3(0.32, 0.38, 0.48), 0.5 + 0.5 * normal.y);
+    return vec4(mix(vec3(0.2, 0.18, 0.16), vec3(0.32, 0.38, 0.48), 0.5 + 0.5 * normal.y), 0.0);
 }
 
 // This pixel's view ray, in view space.
@@ -34,7 +35,8 @@ vec4 backdrop() {
     float sun = smoothstep(0.9994, 0.9997, dot(direction, to_sun.xyz));
     vec3 sky = mix(sky_radiance(direction), vec3(0.92, 0.92, 0.94), cloud) * sky_gain + sun * sun_disc.rgb;
     if ((LIGHTS & LIGHTS_ENVIRONMENT_SHOWN) != 0) {
-        sky = environment_at(panorama_uv(direction), 0.0) * sky_gain;
+        vec4 shown = environment_mip(panorama_uv(direction), 0);
+        sky = (shown.rgb + sun_in(shown)) * sky_gain;
     }
     return vec4(background.a > 0.0 ? background.rgb : min(sky, LARGEST_HALF), backdrop_alpha);
 }

@@ -72,20 +72,24 @@ vec3 reflected(Surface surface, vec3 to_light) {
 }
 
 // What a mirror of this roughness shows. The sky has no filtered copies, so it fades to its irradiance.
-vec3 mirrored(vec3 normal, vec3 to_eye, float roughness, vec3 irradiance) {
+vec4 mirrored(vec3 normal, vec3 to_eye, float roughness, vec4 irradiance) {
     vec3 way = reflect(-to_eye, normal);
     if (!HAS_ENVIRONMENT) {
-        return mix(sky_radiance(way), irradiance, roughness);
+        return mix(vec4(sky_radiance(way), 0.0), irradiance, roughness);
     }
-    // A pixel sees all the directions that the mirror turns through across it, and a rough lobe leans to the normal.
-    float alpha = roughness * roughness, turn = 0.25 * length(fwidth(way));
-    return environment_radiance(normalize(mix(way, normal, 0.9 * alpha)), sqrt(length(vec2(alpha, turn))));
+    // A pixel sees all the directions that the mirror turns through across it, which widens a rough lobe. On polished
+    // metal mips do that instead: a lobe's long tail would put a speckled halo round a strong lamp.
+    const float FIRST_BANDS_ALPHA = 1.0 / ((ENVIRONMENT_BANDS - 1) * (ENVIRONMENT_BANDS - 1));
+    float alpha = roughness * roughness, pixel_radians = sqrt(length(dFdx(way)) * length(dFdy(way)));
+    float widening = 0.25 * length(fwidth(way)) * smoothstep(0.0, FIRST_BANDS_ALPHA, alpha);
+    // A rough lobe leans to the normal.
+    return environment_radiance(normalize(mix(way, normal, 0.9 * alpha)), sqrt(length(vec2(alpha, widening))), pixel_radians);
 }
 
-vec3 ambient_light(Surface surface) {
+// The light that the surface sends to the eye, given what it and its coat mirror.
+vec3 reflected_surroundings(Surface surface, vec3 irradiance, vec3 radiance, vec3 coat) {
     float facing_eye = facing_eye_of(surface), roughness = surface.roughness;
-    vec3 irradiance = sky_irradiance(surface.normal), base;
-    vec3 radiance = mirrored(surface.normal, surface.to_eye, roughness, irradiance);
+    vec3 base;
     if (HAS_ENVIRONMENT) {
         // The split sum's second half, by Karis's fit. Light that scatters again among the microfacets is added as
         // Fdez-Aguera does it, so that a white surface loses none.
@@ -98,6 +102,14 @@ vec3 ambient_light(Surface surface) {
         vec3 fresnel = mix(surface.reflectance, max(surface.reflectance, 1.0 - roughness), fifth_power(1.0 - facing_eye));
         base = surface.diffuse * irradiance + fresnel * radiance;
     }
-    vec3 coat = HAS_COAT ? mirrored(surface.plain_normal, surface.to_eye, surface.coat.y, irradiance) : vec3(0.0);
     return layered(surface, base, irradiance * sheen_albedo(surface), coat) * ambient_gain;
+}
+
+// A panorama's sun is left out, and goes to `from_sun`.
+vec3 ambient_light(Surface surface, out vec3 from_sun) {
+    vec4 irradiance = sky_irradiance(surface.normal);
+    vec4 radiance = mirrored(surface.normal, surface.to_eye, surface.roughness, irradiance);
+    vec4 coat = HAS_COAT ? mirrored(surface.plain_normal, surface.to_eye, surface.coat.y, irradiance) : vec4(0.0);
+    from_sun = HAS_PANORAMAS_SUN ? reflected_surroundings(surface, sun_in(irradiance), sun_in(radiance), sun_in(coat)) : vec3(0.0);
+    return reflected_surroundings(surface, irradiance.rgb, radiance.rgb, coat.rgb);
 }

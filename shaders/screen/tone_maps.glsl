@@ -11,15 +11,18 @@ vec3 neutral(vec3 colour) {
     return mix(vec3(bent), colour * (bent / brightest), 1.0 / (WHITENING * (brightest - bent) + 1.0));
 }
 
-// AgX, with the constants that Filament and three.js use to match Blender: an S-curve over 16.5 stops, on primaries
-// inset from Rec. 2020 so that bright colours turn white. The curve is Benjamin Wrensch's polynomial fit.
+// Blender's AgX: an S-curve over 16.5 stops, on primaries that are drawn in so that bright colours turn white. Blender
+// uses a table. These numbers are a least-squares fit to its output for random colours, which they miss by 0.3 levels
+// on average, and by up to 24 for a few pure, bright ones.
 vec3 agx(vec3 colour) {
-    const mat3 WIDE_FROM_SRGB = mat3(0.6274, 0.0691, 0.0164, 0.3293, 0.9195, 0.0880, 0.0433, 0.0113, 0.8956);
-    const mat3 SRGB_FROM_WIDE = mat3(1.6605, -0.1246, -0.0182, -0.5876, 1.1329, -0.1006, -0.0728, -0.0083, 1.1187);
-    const mat3 DRAW_IN = mat3(0.856627, 0.137319, 0.111898, 0.095121, 0.761242, 0.076799, 0.048252, 0.101439, 0.811302);
-    const mat3 LET_OUT = mat3(1.127101, -0.14133, -0.14133, -0.110607, 1.157824, -0.110607, -0.016494, -0.016494, 1.251936);
-    const float BLACK = 0.18 / 1024.0, STOPS = 16.5;
-    vec3 x = min(log2(max(DRAW_IN * WIDE_FROM_SRGB * colour / BLACK, 1.0)) / STOPS, 1.0);
-    vec3 curved = (((((15.5 * x - 40.14) * x + 31.96) * x - 6.868) * x + 0.4298) * x + 0.1191) * x - 0.00232;
-    return SRGB_FROM_WIDE * pow(max(LET_OUT * curved, 1e-9), vec3(2.2));
+    const mat3 DRAW_IN = mat3(0.5685, 0.1218, 0.0922, 0.3371, 0.758, 0.1877, 0.0944, 0.1202, 0.7201);
+    const mat3 LET_OUT = mat3(1.8514, -0.2346, -0.1785, -0.7063, 1.2828, -0.2674, -0.1451, -0.0482, 1.4459);
+    const float BLACK = 0.18 / 1024.0, STOPS = 16.5, SLOPE = 2.3843;
+    const vec2 PIVOT = vec2(0.6078, 0.4927);
+    // How far the toe and the shoulder would level off from the pivot, and how sharply they bend.
+    const vec2 LIMITS = vec2(0.5651, 0.7095), BENDS = vec2(1.531, 1.5106);
+    vec3 line = SLOPE * (min(log2(max(DRAW_IN * colour / BLACK, 1.0)) / STOPS, 1.0) - PIVOT.x);
+    vec3 limit = mix(LIMITS.xxx, LIMITS.yyy, step(0.0, line)), bend = mix(BENDS.xxx, BENDS.yyy, step(0.0, line));
+    vec3 curved = PIVOT.y + line / pow(1.0 + pow(max(abs(line) / limit, 1e-9), bend), 1.0 / bend);
+    return LET_OUT * pow(max(curved, 1e-9), vec3(2.4));
 }

@@ -1,30 +1,29 @@
 //! `vblur apply`.
 
-use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use super::choice::one_of;
-use super::footage_output::{self, Output};
+use super::footage_output::{self, Output, view_of};
 use super::frames::{self, PICTURE_KINDS, destination};
+use super::inputs::Inputs;
 use super::messages::wrong_usage;
 use super::options::shutter_position;
-use super::sequences::{self, Span, parse_frame, parse_span};
+use super::sequences::{self, Choice, Span, parse_frame, parse_span};
 use super::shutter::{self, Shutter};
 use crate::footage::options::Shown;
 use crate::footage::read::others::Wanted;
-use crate::footage::{self, FramePaths, Reading, Stage};
+use crate::footage::{self, Estimates, Reading, Stage};
 use crate::output::extension;
-use crate::output::paths::identity;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
 use crate::output::video::is_video;
-use crate::render::settings::View;
 use crate::{Method, ShutterPosition, Validation};
 
 const METHODS: [Method; 4] = [Method::Layered, Method::Reconstruct, Method::Object, Method::Off];
-const VIEWS: [View; 5] = [View::Result, View::Sharp, View::Velocity, View::Depth, View::Tiles];
+const VIEWS: [Shown; 6] = [Shown::Result, Shown::Sharp, Shown::Velocity, Shown::Depth, Shown::Tiles, Shown::Estimates];
+const ESTIMATES: [&str; 6] = ["sky", "strands", "shadows", "reflections", "all", "none"];
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -57,7 +56,7 @@ pub struct Arguments {
     passes: Vec<String>,
     /// Show a buffer instead of the result
     #[arg(long, value_parser = one_of(&VIEWS), default_value = "result")]
-    view: View,
+    view: Shown,
     /// Go on even if every vector is zero, as in a held shot
     #[arg(long)]
     allow_still: bool,
@@ -74,8 +73,11 @@ pub struct Arguments {
     /// Taps on a long streak [default: layered 36, reconstruct 16, object 12]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
-    /// Trust the passes alone: estimate no motion for the sky, hair, shadows or reflections, and do not correct depth
-    #[arg(long, help_heading = "Blur")]
+    /// layered: the motion to estimate where the vectors have none, with commas between [default: sky]
+    #[arg(long, value_name = "KINDS", value_parser = ESTIMATES, value_delimiter = ',', help_heading = "Blur")]
+    estimates: Vec<String>,
+    /// The same as --estimates none: trust the passes alone, and correct no fault in them
+    #[arg(long, conflicts_with = "estimates", help_heading = "Blur")]
     no_estimates: bool,
 
     /// The Vulkan device; `vblur info` lists them [default: the most capable]
@@ -92,32 +94,40 @@ pub struct Arguments {
 
 impl Arguments {
     fn options(&self, output: &Output<'_>, validation: Option<Validation>) -> Result<footage::Options> {
-        self.view.check_for(self.method)?;
+        view_of(self.view).map(|view| view.check_for(self.method)).transpose()?;
         Ok(footage::Options {
             filter: self.method.filter(),
             shutter_degrees: self.shutter.degrees(self.display.fps)? as f32,
             shutter_position: self.shutter_position,
             samples: self.samples,
-            no_estimates: self.no_estimates,
+            estimates: self.estimates()?,
             allow_still: self.allow_still,
             reading: self.reading()?,
             device: self.device.clone(),
             validation,
-            shown: match self.view {
-                View::Sharp => Shown::Sharp,
-                View::Tiles => Shown::Tiles,
-                View::Velocity => Shown::Velocity,
-                View::Depth => Shown::Depth,
-                _ => Shown::Result,
-            },
+            shown: self.view,
             display: output.display(),
         })
+    }
+
+    fn estimates(&self) -> Result<Estimates> {
+        let is_named = |name: &str| self.estimates.iter().any(|given| given == name);
+        let [sky, strands, shadows, reflections] =
+            [0, 1, 2, 3].map(|kind| is_named(ESTIMATES[kind]) || is_named("all"));
+        let named = Estimates { sky, strands, shadows, reflections };
+        if is_named("none") && named != Estimates::NONE {
+            return Err(wrong_usage("--estimates takes none alone, or else a list of the others".into()));
+        }
+        if self.method != Method::Layered && (named != Estimates::NONE || self.view == Shown::Estimates) {
+            log::warn!("{} makes no estimates; they are for --method layered", self.method);
+        }
+        Ok(if self.estimates.is_empty() && !self.no_estimates { Estimates::default() } else { named })
     }
 
     fn reading(&self) -> Result<Reading> {
         let passes = match &self.passes[..] {
             [] => Wanted::None,
-            _ if extension(&self.out) != "exr" || !matches!(self.view, View::Result | View::Sharp) => {
+            _ if extension(&self.out) != "exr" || !matches!(self.view, Shown::Result | Shown::Sharp) => {
                 return Err(wrong_usage("--passes needs an .exr for --out, and no --view but result or sharp".into()));
             }
             [all] if all == "all" => Wanted::All,
@@ -148,56 +158,52 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     options.blur_settings()?;
     args.check_input()?;
     let found = args.footage.find_frames(&args.input, args.frame)?;
-    let mut chosen = sequences::choose(&args.input, &found, args.frame.map(Span::of_one).or(args.frames))?;
+    let Choice { numbers: mut chosen, step, shortfall } =
+        sequences::choose(&args.input, &found, args.frame.map(Span::of_one).or(args.frames))?;
+    let shortfall = shortfall.map_or(Ok(()), |shortfall| Err(anyhow!(shortfall)));
+    output.hold = step.unsigned_abs();
     let out = destination("--out", Pattern::with_any_mark(&args.out), &PICTURE_KINDS, chosen.len())?;
     let path_of = |frame: i64| if is_video(&args.out) { args.out.clone() } else { out.path(frame) };
-    refuse_to_overwrite(&found, chosen.iter().map(|&frame| path_of(frame)))?;
+    let inputs = Inputs::new(found.values().flat_map(|paths| paths.by_role()).flatten());
+    inputs.refuse("--out", chosen.iter().map(|&frame| path_of(frame)))?;
     let asked = chosen.len();
     chosen.retain(|&frame| !(args.skip_existing && is_written(&path_of(frame))));
     if chosen.len() < asked {
         log::info!("note: {} of {asked} frames are already written", asked - chosen.len());
     }
-    let Some(&first) = chosen.first() else { return Ok(()) };
+    let Some(&first) = chosen.first() else { return shortfall };
 
     let interrupted = frames::watch_for_interrupt()?;
     // An unwritable destination should fail now, not after a slow frame.
     PendingFile::new(&path_of(first))?;
     let (mut skipped, mut is_refused) = (Vec::new(), false);
-    let outcome = frames::for_each(footage::apply(found, chosen, &options)?, interrupted, |frame| {
+    let outcome = frames::for_each(footage::apply(found.clone(), chosen, &options)?, interrupted, |frame| {
         for footage::Finding { is_warning, text } in frame.findings {
             if is_warning { log::warn!("{text}") } else { log::info!("note: {text}") }
         }
         is_refused = frame.stage == Stage::Review;
-        match frame.picture {
-            Err(error) if frame.stage == Stage::Reading && asked > 1 => {
-                log::error!("frame {} is left out: {error}", frame.number);
-                skipped.push(frame.number);
-                Ok(())
-            }
-            picture => output.write(path_of(frame.number), picture?),
-        }
+        let fault = match frame.picture {
+            Err(error) if frame.stage == Stage::Reading && asked > 1 => error.to_string(),
+            Err(error) => return Err(error.into()),
+            Ok(picture) => match output.objection_to(&picture) {
+                Some(reason) => format!("{}: {reason}", found[&frame.number].colour.display()),
+                None => return output.write(path_of(frame.number), picture),
+            },
+        };
+        log::error!("frame {} is left out: {fault}", frame.number);
+        skipped.push(frame.number);
+        Ok(())
     });
     // Dropped unfinished, a video leaves no file.
     frames::finish(outcome, (!is_refused).then(|| output.queue.finish()))?;
     if let Some(first) = skipped.first() {
+        shortfall.unwrap_or_else(|shortfall| log::error!("{shortfall}"));
         bail!("{} of {asked} frames could not be read and are left out, the first being {first}", skipped.len());
     }
-    Ok(())
+    shortfall
 }
 
 /// A render farm marks a frame that is still to come with an empty file.
 fn is_written(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
-}
-
-fn refuse_to_overwrite(inputs: &BTreeMap<i64, FramePaths>, mut outputs: impl Iterator<Item = PathBuf>) -> Result<()> {
-    let inputs: HashSet<PathBuf> =
-        inputs.values().flatten().filter(|path| path.exists()).map(|path| identity(path)).collect();
-    match outputs.find(|path| inputs.contains(&identity(path))) {
-        Some(path) => Err(wrong_usage(format!(
-            "{} is one of the inputs, and would be lost; give --out another name or folder",
-            path.display()
-        ))),
-        None => Ok(()),
-    }
 }

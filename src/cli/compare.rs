@@ -72,6 +72,9 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         ));
     }
     let mut renderer = args.options.renderer(&args.scene, &base, validation)?;
+    let pictures = Method::ALL.iter().flat_map(|method| [format!("{method}.png"), format!("{method}-error.png")]);
+    let names = pictures.chain(["sheet.png", "errors.png", "compare.json"].map(Into::into));
+    args.options.inputs(&renderer)?.refuse("--out", names.map(|name| args.out.join(name)))?;
     let interrupted = super::frames::watch_for_interrupt()?;
     PendingFile::new(&args.out.join("compare.json"))?;
     let (eye, has_sprites) = (args.options.eye, renderer.scene.animator.data().has_sprites());

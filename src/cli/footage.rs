@@ -13,7 +13,8 @@ use super::sequences;
 use crate::footage::read::channels::{passes, quoted_list};
 use crate::footage::read::file::{EXTENSIONS, InputFile};
 use crate::footage::read::others::{Kind, labels};
-use crate::footage::read::sources::{COLOUR, DEPTH, FramePaths, Reading, Sources, VECTORS};
+use crate::footage::read::reading::{COLOUR, DEPTH, FramePaths, Reading, SHARP_MASK, VECTORS, VECTORS_BACK};
+use crate::footage::read::sources::Sources;
 use crate::footage::vectors::{Convention, Direction};
 use crate::output::extension;
 
@@ -30,9 +31,15 @@ pub struct Options {
     /// The vectors: a pass, channels, numbered files, or FILES:NAMES
     #[arg(long, value_name = "NAMES|FILES")]
     vectors: Option<String>,
+    /// The vectors to the other neighbouring frame, such as backward flow; given in the same ways
+    #[arg(long, value_name = "NAMES|FILES")]
+    vectors_back: Option<String>,
     /// The depth: a pass, a channel, numbered files, or FILES:NAMES
     #[arg(long, value_name = "NAMES|FILES")]
     depth: Option<String>,
+    /// Keep the frame sharp where this matte is white: a pass, a channel, one file, numbered files, or FILES:NAMES
+    #[arg(long, value_name = "PASS|FILES")]
+    sharp_mask: Option<String>,
     /// What a vector is multiplied by to give pixels a frame; or X,Y [default: 1]
     #[arg(long, value_name = "SCALE", value_parser = parse_scale, allow_hyphen_values = true)]
     vector_scale: Option<Vec2>,
@@ -80,16 +87,15 @@ fn split_source(text: &str) -> (Option<&Path>, Option<&str>) {
 }
 
 impl Options {
-    fn sources(&self) -> [(Option<&Path>, Option<&str>); 3] {
-        let [vectors, depth] =
-            [&self.vectors, &self.depth].map(|text| text.as_deref().map_or((None, None), split_source));
-        [(None, self.colour.as_deref()), vectors, depth]
-    }
-
     pub fn reading(&self) -> Reading {
+        let names = |source: &Option<String>| source.as_deref().and_then(|text| split_source(text).1).map(Into::into);
         Reading {
             layer: self.layer.clone(),
-            names: self.sources().map(|(_, names)| names.map(Into::into)),
+            colour: self.colour.clone(),
+            vectors: names(&self.vectors),
+            depth: names(&self.depth),
+            vectors_back: names(&self.vectors_back),
+            sharp_mask: names(&self.sharp_mask),
             direction: self.vector_direction,
             y_up: self.vector_y.as_ref().map(|way| way == "up"),
             scale: self.vector_scale.map(Into::into),
@@ -108,7 +114,15 @@ impl Options {
                 "--colour names a pass or channels; the colour's files come first, with no flag".into(),
             ));
         }
-        sequences::find(self.sources().map(|(files, _)| files.unwrap_or(input)), lone)
+        let files = |source: &Option<String>| Some(split_source(source.as_deref()?).0.unwrap_or(input).to_owned());
+        let names = FramePaths {
+            colour: input.into(),
+            vectors: files(&self.vectors).unwrap_or_else(|| input.into()),
+            depth: files(&self.depth).unwrap_or_else(|| input.into()),
+            vectors_back: files(&self.vectors_back),
+            sharp_mask: files(&self.sharp_mask),
+        };
+        sequences::find(&names, lone)
     }
 
     /// For `info`: a frame's passes, and which would be used how.
@@ -117,7 +131,7 @@ impl Options {
         let (Some((first, paths)), Some(last)) = (frames.first_key_value(), frames.keys().last()) else {
             bail!("{}: there is no such file", input.display());
         };
-        let file = InputFile::open(&paths[COLOUR])?;
+        let file = InputFile::open(&paths.colour)?;
         let mut text = format!("{}: {}\n", file.path.display(), file.display);
         if frames.len() > 1 {
             writeln!(text, "{} frames, from {first} to {last}", frames.len())?;
@@ -155,16 +169,18 @@ impl Options {
         }
         let colour = sources.chosen.format.describe_colour();
         writeln!(text, "  colour   {}: {colour}", names(COLOUR))?;
-        let Convention { direction, y_up, scale, offset, .. } = sources.chosen.convention;
-        let second_pair = if sources.chosen.uses[VECTORS].1.len() == 4 { ", then the other frame's" } else { "" };
-        let y = if y_up { "up" } else { "down" };
-        writeln!(
-            text,
-            "  vectors  {}: {direction}{second_pair}; y {y}, scale {},{}, offset {offset}",
-            names(VECTORS),
-            scale.x,
-            scale.y
-        )?;
+        let conventions = [
+            ("vectors", VECTORS, Some(sources.chosen.convention)),
+            ("back   ", VECTORS_BACK, sources.chosen.back_convention),
+        ];
+        for (label, role, convention) in conventions {
+            let Some(Convention { direction, y_up, scale: Vec2 { x, y }, offset, .. }) = convention else { continue };
+            let way = if y_up { "up" } else { "down" };
+            writeln!(text, "  {label}  {}: {direction}; y {way}, scale {x},{y}, offset {offset}", names(role))?;
+        }
+        if self.sharp_mask.is_some() {
+            writeln!(text, "  mask     {}", names(SHARP_MASK))?;
+        }
         match (sources.chosen.uses[DEPTH].1.is_empty(), self.inverse_depth) {
             (true, _) => writeln!(text, "  depth    none, so what is in front would be guessed"),
             (_, inverse) => {

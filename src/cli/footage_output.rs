@@ -8,7 +8,8 @@ use super::choice::one_of;
 use super::options::parse_fps;
 use crate::error::check_range;
 use crate::footage::Picture;
-use crate::footage::options::Display;
+use crate::footage::options::{Display, Shown};
+use crate::footage::views::ESTIMATES_LEGEND;
 use crate::gpu::encode::ToneMap;
 use crate::output::encoded::{Encoded, write_deep_png};
 use crate::output::queue::WriteQueue;
@@ -36,21 +37,42 @@ pub struct Options {
 
 pub struct Output<'a> {
     options: &'a Options,
-    view: View,
+    shown: Shown,
     /// The file extension.
     kind: String,
     pub queue: WriteQueue,
+    /// How many of a video's frames each picture is shown for.
+    pub hold: u64,
+    video_size: Option<[u32; 2]>,
+}
+
+/// The same view of a rendered scene, if there is one.
+pub fn view_of(shown: Shown) -> Option<View> {
+    match shown {
+        Shown::Result => Some(View::Result),
+        Shown::Sharp => Some(View::Sharp),
+        Shown::Tiles => Some(View::Tiles),
+        Shown::Velocity => Some(View::Velocity),
+        Shown::Depth => Some(View::Depth),
+        Shown::Estimates => None,
+    }
+}
+
+impl std::fmt::Display for Shown {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(&view_of(*self).map_or("estimates".into(), |view| view.to_string()))
+    }
 }
 
 impl<'a> Output<'a> {
-    pub fn new(options: &'a Options, view: View, out: &Path) -> Result<Self> {
+    pub fn new(options: &'a Options, shown: Shown, out: &Path) -> Result<Self> {
         check_range("fps", options.fps.unwrap_or(USUAL_FPS), 0.01, 100_000.0)?;
         check_range("the exposure", options.exposure.unwrap_or(0.0), -32.0, 32.0)?;
         let kind = extension(out);
         if kind == "exr" && (options.exposure.is_some() || options.tone_map.is_some()) {
             log::warn!("--exposure and --tone-map do nothing to an .exr, which stays as it came");
         }
-        Ok(Self { options, view, kind, queue: WriteQueue::default() })
+        Ok(Self { options, shown, kind, queue: WriteQueue::default(), hold: 1, video_size: None })
     }
 
     pub fn display(&self) -> Option<Display> {
@@ -62,9 +84,16 @@ impl<'a> Output<'a> {
         })
     }
 
+    /// Why the picture cannot join the video, if it cannot.
+    pub fn objection_to(&self, picture: &Picture) -> Option<String> {
+        let ([width, height], [x, y]) = (picture.size(), self.video_size.filter(|&size| size != picture.size())?);
+        Some(format!("it is {width}x{height}, but the video is {x}x{y}; render every frame at one size"))
+    }
+
     pub fn write(&mut self, path: PathBuf, picture: Picture) -> Result<()> {
         let (size, format) = (picture.size(), &picture.chosen.format);
-        let (legend, pixel_aspect, own_fps) = (self.view.legend(size.into()), format.pixel_aspect(), format.fps());
+        let legend = view_of(self.shown).map_or(Some(ESTIMATES_LEGEND.into()), |view| view.legend(size.into()));
+        let (pixel_aspect, own_fps) = (format.pixel_aspect(), format.fps());
         if self.kind == "exr" {
             return self.queue.write_file(picture.download.size.into(), move || footage::write_exr(&path, picture));
         }
@@ -78,7 +107,8 @@ impl<'a> Output<'a> {
         if !self.queue.is_for_video() {
             let fps = self.options.fps.or(own_fps).unwrap_or(USUAL_FPS);
             self.queue = WriteQueue::for_video(Video::new(&path, size, fps, false, pixel_aspect)?);
+            self.video_size = Some(size);
         }
-        self.queue.add_to_video(encoded)
+        self.queue.add_to_video(self.hold, encoded)
     }
 }

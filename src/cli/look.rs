@@ -1,11 +1,16 @@
 //! The options for light, and for finishing the picture.
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 
+use anyhow::Result;
+
 use super::choice::one_of;
+use super::messages::wrong_usage;
 use crate::RenderSettings;
+use crate::error::check_range;
 use crate::gpu::encode::ToneMap;
-use crate::render::environment::Panorama;
+use crate::render::environment::PanoramaFile;
 use crate::render::settings::Surroundings;
 
 #[derive(clap::Args)]
@@ -13,6 +18,11 @@ pub struct Look {
     /// An equirectangular .hdr or .exr file that lights the scene and is its sky; or `studio`, or `sky` [default: sky]
     #[arg(long, value_name = "FILE|studio", help_heading = "Light")]
     environment: Option<PathBuf>,
+    /// Turn that file's panorama, anticlockwise as seen from above
+    #[arg(long, value_name = "DEGREES", default_value_t = 0.0, help_heading = "Light")]
+    environment_turn: f64,
+    #[arg(skip)]
+    panorama: OnceCell<PanoramaFile>,
     /// Scales the light that comes from the sky or the environment; 0 removes it
     #[arg(long, value_name = "X", default_value_t = 1.0, help_heading = "Light")]
     ambient: f64,
@@ -65,16 +75,26 @@ impl Look {
         })
     }
 
-    /// The file that `--environment` names, if it names one, and what it holds.
-    pub fn panorama(&self) -> anyhow::Result<Option<(PathBuf, Panorama)>> {
-        let file = self.environment.clone().filter(|_| self.surroundings() == Some(Surroundings::File));
-        file.map(|file| super::environment::read(&file).map(|panorama| (file, panorama))).transpose()
+    /// The file that `--environment` names, if it names one. It is read once.
+    pub fn panorama(&self) -> Result<Option<&PanoramaFile>> {
+        check_range("the environment's turn", self.environment_turn, -1e6, 1e6)?;
+        match self.environment.as_ref().filter(|_| self.surroundings() == Some(Surroundings::File)) {
+            Some(path) if self.panorama.get().is_none() => {
+                let file = super::environment::read(path, self.environment_turn)?;
+                Ok(Some(self.panorama.get_or_init(|| file)))
+            }
+            None if self.environment_turn != 0.0 => {
+                Err(wrong_usage("--environment-turn turns a panorama; name its file with --environment".into()))
+            }
+            _ => Ok(self.panorama.get()),
+        }
     }
 
     /// Settings with these options applied, and defaults for everything else.
-    pub fn settings(&self) -> RenderSettings {
+    pub fn settings(&self) -> Result<RenderSettings> {
         let plain = RenderSettings {
             surroundings: self.surroundings().unwrap_or(Surroundings::Sky),
+            panoramas_sun: self.panorama()?.and_then(|file| file.sun),
             ambient: self.ambient,
             exposure: self.exposure,
             shadows: !self.no_shadows,
@@ -86,7 +106,7 @@ impl Look {
             transparent: self.background == Some(Background::Transparent),
             ..RenderSettings::default()
         };
-        if self.studio { self.with_studio(plain) } else { plain }
+        Ok(if self.studio { self.with_studio(plain) } else { plain })
     }
 
     /// Applies the `--studio` preset, except where another option overrides it.

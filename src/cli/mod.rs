@@ -9,6 +9,7 @@ mod footage;
 mod footage_output;
 mod frames;
 mod info;
+mod inputs;
 mod look;
 mod messages;
 mod options;

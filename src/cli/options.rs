@@ -8,6 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::{DVec3, UVec2};
 
 use super::choice::one_of;
+use super::inputs::Inputs;
 use super::look::Look;
 use super::shutter::{self, Shutter};
 use crate::error::check_range;
@@ -135,7 +136,7 @@ impl Options {
             sprite_effect: self.sprite_effect,
             sprite_step_uv: self.sprite_step,
             view: self.view,
-            ..self.look.settings()
+            ..self.look.settings()?
         };
         check_range("the turntable's seconds", self.turntable.unwrap_or(1.0), 0.01, 3600.0)?;
         Ok(settings.check().map(|()| settings)?)
@@ -179,6 +180,12 @@ impl Options {
         }
     }
 
+    /// The files that `renderer` has read.
+    pub fn inputs(&self, renderer: &Renderer) -> Result<Inputs> {
+        let panorama = self.look.panorama()?.map(|file| &file.path);
+        Ok(Inputs::new(renderer.scene.animator.data().files.iter().chain(panorama)))
+    }
+
     /// Loads a scene and opens a renderer on it.
     pub fn renderer(&self, name: &Path, settings: &RenderSettings, validation: Option<Validation>) -> Result<Renderer> {
         let (scene, panorama) = (load_scene(name)?, self.look.panorama()?);
@@ -190,7 +197,7 @@ impl Options {
             other => other,
         })?;
         renderer.scene.environments.file =
-            panorama.map(|(_, panorama)| Environment::new(&mut renderer.frames, &panorama)).transpose()?;
+            panorama.map(|file| Environment::new(&mut renderer.frames, &file.panorama)).transpose()?;
         if let Some(note) = renderer.scene.animator.choice_note().filter(|_| self.animation.is_none()) {
             log::info!("note: {}: {note}", name.display());
         }

@@ -145,6 +145,8 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
     let animator = &renderer.scene.animator;
     let frames = asked.unwrap_or_else(|| animator.all_frames(settings.fps));
     refuse_shared_files(&sinks, &frames)?;
+    let inputs = args.options.inputs(&renderer)?;
+    sinks.iter().try_for_each(|sink| inputs.refuse(sink.flag, sink.files_to_replace(&frames)))?;
 
     let note = note(args, animator, &settings, &frames);
 

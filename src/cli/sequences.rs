@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, bail};
 
 use super::messages::wrong_usage;
-use crate::footage::read::sources::{COLOUR, FramePaths};
+use crate::footage::FramePaths;
 use crate::output::pattern::Pattern;
 
 /// Every `step`th frame from `first`, up to but not including `end`.
@@ -45,32 +45,34 @@ pub fn parse_span(text: &str) -> Result<Span, &'static str> {
     span.filter(|span| span.first < span.end && span.step > 0).ok_or(cure)
 }
 
-/// The number that a file's name ends in.
-fn number_in_name(path: &Path) -> Option<i64> {
-    let stem = path.file_stem()?.to_str()?;
-    parse_frame(&stem[stem.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..]).ok()
-}
-
-/// `names` are those of the colour, the vectors and the depth.
-pub fn find(names: [&Path; 3], lone: Option<i64>) -> Result<BTreeMap<i64, FramePaths>> {
-    let (patterns, input) = (names.map(Pattern::of_input), names[COLOUR]);
-    let numbers = match patterns[COLOUR].existing_frames() {
-        _ if !patterns[COLOUR].is_numbered() => vec![lone.or_else(|| number_in_name(input)).unwrap_or(0)],
+/// `names` has each pass's pattern. One mask may serve every frame.
+pub fn find(names: &FramePaths, lone: Option<i64>) -> Result<BTreeMap<i64, FramePaths>> {
+    let [colour, vectors, depth] = [&names.colour, &names.vectors, &names.depth].map(|name| Pattern::of_input(name));
+    let [back, mask] = [&names.vectors_back, &names.sharp_mask].map(|name| name.as_deref().map(Pattern::of_input));
+    let input = &names.colour;
+    let numbers = match colour.existing_frames() {
+        _ if !colour.is_numbered() => vec![lone.or_else(|| Some(Pattern::sequence_of(input)?.1)).unwrap_or(0)],
         Ok(numbers) if !numbers.is_empty() => numbers,
         Ok(_) => bail!("{}: no file has such a name; check the count of digits, as in %04d or ####", input.display()),
         Err(error) => bail!("{}: its folder cannot be read: {error}", input.display()),
     };
-    if let Some(single) = patterns.iter().find(|pattern| numbers.len() > 1 && !pattern.is_numbered()) {
+    if let Some(single) =
+        [&vectors, &depth].into_iter().chain(&back).find(|pattern| numbers.len() > 1 && !pattern.is_numbered())
+    {
         return Err(wrong_usage(format!(
             "{} is one file, for {} frames; put %04d or #### where its number goes",
             single.as_written().display(),
             numbers.len()
         )));
     }
-    Ok(numbers
-        .into_iter()
-        .map(|number| (number, patterns.each_ref().map(|pattern| pattern.input_path(number))))
-        .collect())
+    let paths = |number: i64| FramePaths {
+        colour: colour.input_path(number),
+        vectors: vectors.input_path(number),
+        depth: depth.input_path(number),
+        vectors_back: back.as_ref().map(|back| back.input_path(number)),
+        sharp_mask: mask.as_ref().map(|mask| mask.input_path(number)),
+    };
+    Ok(numbers.into_iter().map(|number| (number, paths(number))).collect())
 }
 
 /// The distance between the frames that were rendered, which is 2 if every second one was.
@@ -79,30 +81,42 @@ fn rendered_step(found: &BTreeMap<i64, FramePaths>) -> i64 {
     gaps().min().filter(|least| found.len() > 2 && gaps().all(|gap| gap % least == 0)).unwrap_or(1)
 }
 
-/// Those of the frames found that were asked for.
-pub fn choose(input: &Path, found: &BTreeMap<i64, FramePaths>, asked: Option<Span>) -> Result<Vec<i64>> {
+pub struct Choice {
+    /// Those of the frames found that were asked for.
+    pub numbers: Vec<i64>,
+    /// How far apart they are, gaps aside.
+    pub step: i64,
+    /// What a range that was asked for lacks.
+    pub shortfall: Option<String>,
+}
+
+pub fn choose(input: &Path, found: &BTreeMap<i64, FramePaths>, asked: Option<Span>) -> Result<Choice> {
     let [first, last] = [found.keys().next(), found.keys().last()].map(|number| number.copied().unwrap_or(0));
     let (step, span) = (rendered_step(found), asked.unwrap_or(Span { first, end: last + 1, step: 1 }));
     let chosen: Vec<i64> = found.keys().copied().filter(|&number| span.contains(number)).collect();
     if chosen.is_empty() {
         bail!("{}: it has no such frame; those found run from {first} to {last}", input.display());
     }
+    let common_step =
+        (1..=step).map(|times| span.step.saturating_mul(times)).find(|both| both % step == 0).unwrap_or(step);
     let expected =
-        Span { first: chosen[0] - (chosen[0] - span.first) / step * step, step: span.step.max(step), ..span };
+        Span { first: chosen[0] - (chosen[0] - span.first) / common_step * common_step, step: common_step, ..span };
     let mut numbers = (expected.first..expected.end).step_by(expected.step as usize);
-    if let Some(missing) = numbers.find(|number| !found.contains_key(number)) {
-        let count = ((expected.end - expected.first - 1) / expected.step + 1) as usize
-            - chosen.iter().filter(|&&number| expected.contains(number)).count();
-        log::warn!("{}: {count} frame(s) are missing and left out, the first being {missing}", input.display());
+    let mut shortfall = numbers.find(|number| !found.contains_key(number)).map(|missing| {
+        let count = ((expected.end - expected.first - 1) / expected.step + 1) as usize - chosen.len();
+        format!("{}: {count} frame(s) are missing and left out, the first being {missing}", input.display())
+    });
+    if let Some(gap) = shortfall.take_if(|_| asked.is_none()) {
+        log::warn!("{gap}");
     }
     if step > 1 {
         log::info!("note: {}: the frames are {step} apart, so each is blurred without its neighbours", input.display());
     }
-    Ok(chosen)
+    Ok(Choice { numbers: chosen, step: common_step, shortfall })
 }
 
 /// If one file was named and others of its sequence are beside it, returns the name for them all.
 pub fn whole_sequence_of(file: &Path) -> Option<String> {
-    let pattern = Pattern::sequence_of(file).filter(|_| file.is_file())?;
+    let (pattern, _) = Pattern::sequence_of(file).filter(|_| file.is_file())?;
     (pattern.existing_frames().ok()?.len() > 1).then(|| pattern.as_written().display().to_string())
 }

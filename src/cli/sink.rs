@@ -1,14 +1,17 @@
 //! One kind of file that `vblur render` writes. Frames are pipelined: one is drawn while the previous one is read back
 //! and earlier ones are compressed.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::messages::wrong_usage;
+use crate::footage::Direction;
 use crate::gpu::download::PendingDownload;
 use crate::gpu::encode::Encoding;
 use crate::output::encoded::Encoded;
+use crate::output::paths::resolved;
 use crate::output::pattern::Pattern;
 use crate::output::pending::PendingFile;
 use crate::output::queue::WriteQueue;
@@ -65,6 +68,13 @@ impl Sink {
         }
     }
 
+    /// It holds every file that these frames would replace, however many frames there are.
+    pub fn files_to_replace(&self, frames: &Range<u32>) -> Vec<PathBuf> {
+        let existing = Pattern::with_any_mark(&resolved(self.pattern.as_written())).existing_frames();
+        let existing = existing.unwrap_or_default().into_iter().filter_map(|frame| u32::try_from(frame).ok());
+        existing.filter(|frame| frames.contains(frame)).chain([frames.start]).map(|frame| self.path(frame)).collect()
+    }
+
     pub fn open(&mut self, first_frame: u32) -> Result<()> {
         let (path, settings) = (self.path(first_frame), &self.settings);
         PendingFile::new(&path)?;
@@ -94,7 +104,7 @@ impl Sink {
             }
             Content::Flow => {
                 let flow = renderer.flow(times, settings)?;
-                self.queue.write_file(settings.size, move || still::write_motion(&path, &flow))
+                self.queue.write_file(settings.size, move || still::write_motion(&path, &flow, Direction::ToNext))
             }
             Content::Depth | Content::Velocity => {
                 let drawn = surfaces.take().map_or_else(|| renderer.surfaces(&times[0], settings), Ok)?;
@@ -104,7 +114,8 @@ impl Sink {
                     return self.queue.write_file(settings.size, move || still::write_depth_exr(&path, &depth));
                 }
                 let velocity = renderer.velocity_of(drawn)?;
-                self.queue.write_file(settings.size, move || still::write_motion(&path, &velocity))
+                self.queue
+                    .write_file(settings.size, move || still::write_motion(&path, &velocity, Direction::FromPrevious))
             }
         }
     }
@@ -138,7 +149,7 @@ impl Sink {
         }
         let encoded = move || Encoded::new(&download, transparent, legend.as_deref());
         if self.queue.is_for_video() {
-            self.queue.add_to_video(encoded)
+            self.queue.add_to_video(1, encoded)
         } else {
             self.queue.write_file(size, move || encoded()?.write_png(&path, 1.0))
         }

@@ -50,7 +50,7 @@ pub fn run(args: &Arguments, validation: Option<Validation>) -> Result<()> {
         name: args.scene.clone(),
         settings,
         studio_settings: args.options.look.with_studio(settings),
-        panorama: args.options.look.panorama()?,
+        panorama: args.options.look.panorama()?.cloned(),
         is_studio: args.options.look.studio,
         opens_split,
         options: args.options.renderer_options(validation),

@@ -1,10 +1,11 @@
 //! The way in: each frame is read, reviewed, blurred and brought back from the device.
 
+use super::check::survey::survey;
 use super::filter::Filters;
-use super::options::{Options, Shown};
+use super::options::{Estimates, Options, Shown};
 use super::picture::{Picture, needs_floats};
 use super::prepare::neighbours::Neighbourhood;
-use super::read::sources::{FramePaths, Reading};
+use super::read::reading::{FramePaths, Reading};
 use super::review::{Finding, Review};
 use super::sequence::Sequence;
 use crate::BlurSettings;
@@ -33,24 +34,22 @@ pub enum Stage {
 }
 
 /// Blurs the `wanted` frames in turn, each as the iterator is asked for it. `frames` has the number and files of every
-/// frame that there is, because neighbours are read too.
+/// frame that there is, because neighbours are read too, and a few others to check how the files are read.
 pub fn apply(
     frames: impl IntoIterator<Item = (i64, FramePaths)>,
     wanted: impl IntoIterator<Item = i64>,
     options: &Options,
 ) -> Result<impl ExactSizeIterator<Item = Outcome>> {
     let (settings, wanted) = (options.blur_settings()?, Vec::from_iter(wanted));
-    let reading = Reading { is_for_display: options.display.is_some(), ..options.reading.clone() };
+    let reads_shading = options.estimates.shadows || options.estimates.reflections;
+    let reading = Reading { is_for_display: options.display.is_some(), reads_shading, ..options.reading.clone() };
     let mut sequence = Sequence::new(frames.into_iter().collect(), reading);
     let (mut review, mut filters, last) = (Review::new(options), None, wanted.last().copied());
+    survey(&mut sequence, options.estimates != Estimates::NONE).into_iter().for_each(|warning| review.warn(warning));
     Ok(wanted.into_iter().map(move |number| {
         let mut stage = Stage::Reading;
         let picture = sequence.go_to(number).and_then(|()| {
             review.look_at(&sequence, number, last == Some(number)).inspect_err(|_| stage = Stage::Review)?;
-            if let Some(better) = review.better_reading.take() {
-                sequence.read_with(better);
-                sequence.go_to(number)?;
-            }
             stage = Stage::Blur;
             blur(&sequence.around(number)?, &mut filters, &settings, options)
         });
@@ -71,6 +70,7 @@ fn blur(
     let filtered = match options.shown {
         Shown::Velocity => filters.view(around, settings, VIEW_VELOCITY)?,
         Shown::Depth => filters.view(around, settings, VIEW_DEPTH)?,
+        Shown::Estimates => filters.view_estimates(around, settings)?,
         _ => filters.blur(around, settings)?,
     };
     Picture::download(filters, filtered, around.frame, options)

@@ -5,11 +5,11 @@ use exr::meta::attribute::SampleType;
 use glam::{UVec2, Vec4};
 use vblur_plan::given::Extras;
 
-use super::estimate::Estimates;
+use super::estimate::Estimated;
 use super::frame::Frame;
 use super::grid::{Grid, Window};
 use super::layer::{Beside, Layer};
-use super::options::Options;
+use super::options::{Estimates, Options};
 use super::plane::Plane;
 use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::grown::Grown;
@@ -21,17 +21,13 @@ use super::upload::{FLOATS, Uploader, depth};
 use super::vectors::Side;
 use super::{lights, views};
 use crate::error::{Error, Result};
-use crate::gpu::commands::{Load, Target};
-use crate::gpu::constants::BIND_COLOUR;
 use crate::gpu::context::Context;
 use crate::gpu::download::{Download, Downloads};
 use crate::gpu::encode::Encoding;
 use crate::gpu::frames::Frames;
 use crate::gpu::instance::Instance;
-use crate::gpu::memory::{Image, rect};
-use crate::gpu::pipeline::Blend;
+use crate::gpu::memory::Image;
 use crate::gpu::screen::ScreenPasses;
-use crate::gpu::shaders::AVERAGE_FRAG;
 use crate::{Blur, BlurDesc, BlurSettings, Filter, HiddenLayer, Inputs, VelocityUnit};
 
 /// A finished picture, still on the device.
@@ -47,8 +43,7 @@ pub struct Filters {
     blur: Blur,
     screen: ScreenPasses,
     downloads: Downloads,
-    /// Whether `layered` estimates the motion that vectors lack.
-    estimates: bool,
+    estimates: Estimates,
     pub keeps_floats: bool,
 }
 
@@ -77,17 +72,17 @@ impl Filters {
             blur,
             screen,
             downloads: Downloads::default(),
-            estimates: !options.no_estimates,
+            estimates: options.estimates,
             keeps_floats,
         })
     }
 
-    fn estimate<'a>(&self, around: &Neighbourhood<'a>, settings: &BlurSettings) -> Estimates<'a> {
-        if self.estimates && settings.filter == Filter::Layered {
-            Estimates::new(around, settings)
-        } else {
-            Estimates::none(around)
-        }
+    fn estimate<'a>(&self, around: &Neighbourhood<'a>, settings: &BlurSettings) -> Estimated<'a> {
+        Estimated::new(
+            around,
+            if settings.filter == Filter::Layered { self.estimates } else { Estimates::NONE },
+            settings,
+        )
     }
 
     pub fn blur(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
@@ -102,9 +97,14 @@ impl Filters {
             }
             _ => (self.engine_inputs(&shot, &layer, settings, &image)?, None),
         };
-        self.record(&inputs, (settings, Extras::default()), &image, estimates.overlay.as_ref())?;
-
         let (frame, mut kept, mut spare) = (around.frame, Vec::new(), None);
+        let (inputs, mask) = (self.masked(inputs, frame)?, frame.sharp_mask.as_deref());
+        self.record(&inputs, (settings, Extras::default()), &image)?;
+        let is_unfinished = estimates.overlay.is_some() || mask.is_some();
+        let beauty = is_unfinished.then(|| self.fetch(&image, window)).transpose()?;
+        let sharp = mask.map(|mask| (mask, &frame.layer.colour));
+        let beauty = beauty.map(|blurred| finished(blurred, estimates.overlay.as_ref(), sharp));
+
         for (pass, planes) in frame.chosen.kept.iter().zip(&*frame.kept) {
             let is_alpha = pass.kind == Kind::Matte && lights::is_beautys_alpha(frame, &planes[0]);
             let blurred =
@@ -112,23 +112,23 @@ impl Filters {
                     Some(mut colour) => {
                         let beside =
                             around.beside.map(|other| lights::as_picture(other.filter(|_| unseen.is_some())?, pass));
-                        let beside = beside.each_ref().map(Option::as_ref);
+                        let (beside, sharp) = (beside.each_ref().map(Option::as_ref), mask.map(|_| colour.clone()));
                         let overlay = estimates.repeat_on(&mut colour, beside);
                         let output = spare.take().map_or_else(|| self.output(frame, window.size()), Ok)?;
                         let mark = self.uploader.mark();
                         let inputs = self.recoloured(inputs, unseen.as_ref(), &colour, beside)?;
                         let as_beauty = Extras { keeps_weights: true, ..Extras::default() };
-                        self.record(&inputs, (settings, as_beauty), &output, overlay.as_ref())?;
+                        self.record(&inputs, (settings, as_beauty), &output)?;
                         self.uploader.release_since(mark);
-                        self.downloads.now(&mut self.uploader.frames, spare.insert(output))?
+                        finished(self.fetch(spare.insert(output), window)?, overlay.as_ref(), mask.zip(sharp.as_ref()))
                     }
-                    None if is_alpha => self.downloads.now(&mut self.uploader.frames, &image)?,
+                    None if is_alpha => beauty.clone().map_or_else(|| self.fetch(&image, window), Ok)?,
                     None => {
                         kept.push(planes.clone());
                         continue;
                     }
                 };
-            let (blurred, lanes) = (floats(&blurred, window), if pass.kind == Kind::Matte { 3..4 } else { 0..3 });
+            let lanes = if pass.kind == Kind::Matte { 3..4 } else { 0..3 };
             kept.push(
                 lanes
                     .zip(planes)
@@ -136,6 +136,8 @@ impl Filters {
                     .collect(),
             );
         }
+        // This comes last, because it discards the weights that the passes use.
+        beauty.iter().try_for_each(|beauty| self.show(beauty, &image))?;
         self.uploader.next_frame();
         Ok(Filtered { window, image, kept })
     }
@@ -213,7 +215,7 @@ impl Filters {
         if let Some(previous) = previous.filter(|_| looks_back) {
             // Blur the previous frame first, to build history as in an engine. With one tap that is cheap.
             let earlier = self.upload_frame(&previous.layer)?;
-            self.record(&earlier, (&changed!(*settings, samples = Some(1)), Extras::default()), output, None)?;
+            self.record(&earlier, (&changed!(*settings, samples = Some(1)), Extras::default()), output)?;
             (inputs.previous_colour, inputs.previous_velocity) = (Some(earlier.colour), Some(earlier.velocity));
         }
         Ok(inputs)
@@ -228,27 +230,42 @@ impl Filters {
         ))
     }
 
-    /// Blurs into `output`, and adds the overlay.
-    fn record(
-        &mut self,
-        inputs: &Inputs,
-        settings: (&BlurSettings, Extras),
-        output: &Image,
-        overlay: Option<&Grid<Vec4>>,
-    ) -> Result<()> {
-        let (Self { uploader, blur, screen, .. }, inputs) = (self, &Inputs { output: output.view(), ..*inputs });
-        let overlay =
-            overlay.map(|overlay| uploader.every_colour(overlay.window, |pixel| overlay[pixel])).transpose()?;
+    /// With the frame's mask, so that no streak leaves what stays sharp.
+    fn masked(&mut self, inputs: Inputs, frame: &Frame) -> Result<Inputs> {
+        let window = frame.layer.window().grown(inputs.margin as i32);
+        let sharp_mask = frame.sharp_mask.as_ref().map(|mask| self.uploader.every(window, |pixel| mask.clamped(pixel)));
+        Ok(Inputs { sharp_mask: sharp_mask.transpose()?, ..inputs })
+    }
+
+    fn record(&mut self, inputs: &Inputs, settings: (&BlurSettings, Extras), output: &Image) -> Result<()> {
+        let (Self { uploader, blur, .. }, inputs) = (self, &Inputs { output: output.view(), ..*inputs });
         uploader.frames.run(|frame| {
             // SAFETY: uploads leave the inputs readable, and every earlier frame has been waited for.
             let record =
                 || unsafe { blur.record_with(frame.commands.raw, frame.number, inputs, settings, &mut |_| {}) };
-            frame.commands.lend(output, record)?;
-            let target = (Target::new(output, Load::Keep).blended(Blend::Sum), rect(UVec2::ZERO, output.size));
-            overlay.map_or(Ok(()), |overlay| {
-                screen.draw_onto(frame, &AVERAGE_FRAG, &[(BIND_COLOUR, overlay)], &1f32, target)
-            })
+            frame.commands.lend(output, record)
         })
+    }
+
+    fn fetch(&mut self, image: &Image, window: Window) -> Result<Grid<Vec4>> {
+        Ok(floats(&self.downloads.now(&mut self.uploader.frames, image)?, window))
+    }
+
+    /// Copies a picture into `output`.
+    fn show(&mut self, picture: &Grid<Vec4>, output: &Image) -> Result<()> {
+        let (colour, none) =
+            (self.uploader.every_colour(picture.window, |pixel| picture[pixel])?, vk::ImageView::null());
+        let copy = changed!(BlurSettings::default(), filter = Filter::Off, blurs_alpha = true);
+        self.blur.resize(picture.window.size().into())?;
+        self.record(&Inputs::new(colour, none, none, none), (&copy, Extras::default()), output)
+    }
+
+    pub fn view_estimates(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
+        let picture = views::estimates(&around.frame.layer.colour, &self.estimate(around, settings).acted);
+        let image = self.output(around.frame, picture.window.size())?;
+        self.show(&picture, &image)?;
+        self.uploader.next_frame();
+        Ok(Filtered { window: picture.window, image, kept: Vec::new() })
     }
 
     /// `view` is one of the `VIEW_` constants.
@@ -267,7 +284,7 @@ impl Filters {
         if size.max_element() > longest {
             let reason =
                 format!("it is {}x{}, and this device takes sides up to {longest}; crop or shrink it", size.x, size.y);
-            return Err(Error::File { path: frame.paths[0].clone(), reason });
+            return Err(Error::File { path: frame.paths.colour.clone(), reason });
         }
         Image::target(device, "output", size, self.uploader.colour_format)
     }
@@ -290,6 +307,21 @@ impl Filters {
         frames.run(|frame| encoding.record(frame, screen, &picture.image, &encoded))?;
         downloads.now(frames, &encoded)
     }
+}
+
+/// Adds the estimates' overlay to a blurred picture, and puts the sharp one back as far as its mask says.
+fn finished(
+    mut blurred: Grid<Vec4>,
+    overlay: Option<&Grid<Vec4>>,
+    sharp: Option<(&Grid<f32>, &Grid<Vec4>)>,
+) -> Grid<Vec4> {
+    blurred.update(|pixel, colour| {
+        *colour += overlay.map_or(Vec4::ZERO, |overlay| overlay[pixel]);
+        if let Some((mask, sharp)) = sharp {
+            *colour = *colour * (1.0 - mask[pixel]) + sharp[pixel] * mask[pixel];
+        }
+    });
+    blurred
 }
 
 pub fn floats(download: &Download, window: Window) -> Grid<Vec4> {

@@ -10,13 +10,11 @@ use super::layer::{Layer, NEAREST};
 use super::plane::Plane;
 use super::prepare::{edges, guess};
 use super::read::format::Format;
-use super::read::sources::{COLOUR, Chosen, FramePaths, Passes, Reading, Sources, VECTORS};
-use super::repair::{carried, first, mean, mend, unwrap_panorama};
-use super::vectors::Side;
+use super::read::reading::{FramePaths, Reading};
+use super::read::sources::{Chosen, Passes, Sources};
+use super::repair::{carried, fill_unknown, first, forget_misleading, mean, mend, unwrap_panorama};
+use super::vectors::{Convention, Side};
 use crate::error::Result;
-
-/// Flow files mark what is unknown with huge values, and renderers give them to points behind the camera.
-const LONGEST_VECTOR_PX: f32 = 6e4;
 
 #[derive(Clone)]
 pub struct Frame {
@@ -35,46 +33,49 @@ pub struct Frame {
     pub moves: bool,
     /// It is a panorama, whose left edge continues its right.
     pub wraps: bool,
-    /// Pixels that were NaN or infinite in some pass.
+    /// 1 where the frame is to stay sharp.
+    pub sharp_mask: Option<Arc<Grid<f32>>>,
+    /// The shares of the light that are emitted and glossy, if light passes tell.
+    shading: Option<Arc<Grid<Vec2>>>,
+    /// Pixels whose colour or depth was NaN or infinite, and those whose vectors were unknown.
     pub mended_pixels: usize,
+    pub unknown_vectors: usize,
+    /// The neighbour whose vectors it has, for want of its own.
+    pub borrowed_from: Option<Side>,
 }
 
 impl Frame {
-    /// `borrowed_from` says that the vectors in `paths` are a neighbour's, because this frame has none.
-    pub fn read(paths: &FramePaths, reading: &Reading, borrowed_from: Option<Side>) -> Result<Self> {
-        let (chosen, Passes { mut colour, vectors: mut motion, depth, kept }) =
+    /// With a `lender`, the vectors in `paths` are that neighbour's, because this frame has none.
+    pub fn read(paths: &FramePaths, reading: &Reading, lender: Option<(Side, &Self)>) -> Result<Self> {
+        let (chosen, Passes { mut colour, vectors: mut motion, mut depth, sharp_mask, shading, kept }) =
             Sources::open(paths, reading)?.decode()?;
-        let Chosen { convention, pairs_oppose, .. } = chosen;
-
-        // Blender fills the alpha of a three-channel socket with 1.
-        let is_two_way = chosen.uses[VECTORS].1.len() == 4 && !motion.values.par_iter().all(|stored| stored.w == 1.0);
+        let (convention, size_px) = (chosen.convention, chosen.format.display.size().as_vec2());
         let side = convention.direction.side();
         motion.update(|pixel, stored| {
             // An empty pixel is 0 in every pass, whatever value stands for no motion.
             if *stored == Vec4::ZERO && (convention.offset == 0.0 || colour.get(pixel) == Some(Vec4::ZERO)) {
                 return;
             }
-            let first = convention.decode(stored.xy());
-            let second = if is_two_way { convention.decode(stored.zw()) } else { first };
-            *stored = side.motion(first, if is_two_way && pairs_oppose { second } else { -second });
+            let first = offset_px(convention, stored.xy(), size_px);
+            *stored =
+                side.motion(first, chosen.back_convention.map_or(-first, |back| offset_px(back, stored.zw(), size_px)));
         });
         let mut mended_pixels = mend(&mut colour, |colour| colour.is_finite(), mean);
-        mended_pixels += mend(&mut motion, |motion| motion.abs().cmplt(Vec4::splat(LONGEST_VECTOR_PX)).all(), first);
+        if let Some(depth) = &mut depth {
+            mended_pixels += mend(depth, |depth| !depth.is_nan(), first);
+            depth.update(|_, stored| *stored = nearness(*stored, reading));
+        }
+        let unknown_vectors = fill_unknown(&mut motion, &colour, depth.as_ref());
         let wraps = unwrap_panorama(&mut motion);
-        if let Some(lender) = borrowed_from {
-            motion = carried(&motion, lender.other());
+        if let Some((side, lender)) = lender {
+            motion = carried(&motion, side.other());
+            forget_misleading(&mut motion, &colour, side, &lender.layer.colour);
+            fill_unknown(&mut motion, &colour, depth.as_ref());
         }
 
         let window = canvas(&chosen.format, &colour);
         let (colour, motion, has_depth) = (colour.reframed(window), motion.reframed(window), depth.is_some());
-        let nearness = match depth {
-            Some(mut depth) => {
-                mended_pixels += mend(&mut depth, |depth| !depth.is_nan(), first);
-                depth.update(|_, stored| *stored = nearness(*stored, reading));
-                depth.reframed(window)
-            }
-            None => Grid::zeroed(window),
-        };
+        let nearness = depth.map_or_else(|| Grid::zeroed(window), |depth| depth.reframed(window));
         let moves = motion.values.par_iter().any(|&motion| motion != Vec4::ZERO);
         let mut layer = Layer { colour, motion, nearness };
         let uneven = edges::uneven(&layer);
@@ -84,21 +85,25 @@ impl Frame {
         }
         Ok(Self {
             paths: paths.clone(),
+            mirrored_side: chosen.back_convention.is_none().then_some(side.other()),
             chosen,
             fringe: edges::fringe(&layer, &uneven),
             layer,
             kept: kept.into(),
             mixed,
-            mirrored_side: (!is_two_way).then_some(side.other()),
             has_depth,
             moves,
             wraps,
+            sharp_mask: sharp_mask.map(|mask| mask.reframed(window).into()),
+            shading: shading.map(|shares| shares.reframed(window).into()),
             mended_pixels,
+            unknown_vectors,
+            borrowed_from: lender.map(|(side, _)| side),
         })
     }
 
     pub fn name(&self) -> std::path::Display<'_> {
-        self.paths[COLOUR].display()
+        self.paths.colour.display()
     }
 
     pub fn format(&self) -> &Format {
@@ -107,6 +112,16 @@ impl Frame {
 
     pub fn is_mixed(&self, pixel: IVec2) -> bool {
         self.mixed.binary_search_by_key(&(pixel.y, pixel.x), |(mixed, _)| (mixed.y, mixed.x)).is_ok()
+    }
+
+    /// Whether a light pass shows that enough of the pixel's light is emitted to be taken for a change of shading.
+    pub fn emits(&self, pixel: IVec2) -> bool {
+        self.shading.as_ref().is_some_and(|shares| shares.clamped(pixel).x > 0.1)
+    }
+
+    /// A reflection can take the whole pixel with it only if most of the light is glossy.
+    pub fn may_reflect(&self, pixel: IVec2) -> bool {
+        !self.emits(pixel) && self.shading.as_ref().is_none_or(|shares| shares.clamped(pixel).y > 0.5)
     }
 
     /// Call this after changing motion or depth.
@@ -129,6 +144,15 @@ impl Frame {
         let share = if self.mirrored_side.is_some() { 0.35 } else { 0.04 };
         (side.of(self.layer.motion[pixel]) + offset_px).length() < 1.5 + share * offset_px.length()
     }
+}
+
+/// Engines clear their velocity to a marker such as (-1, -1) in uv, for pixels that no moving object writes. No true
+/// vector has equal components and crosses half the picture both ways. Larger markers mean that it is unknown.
+fn offset_px(convention: Convention, stored: Vec2, picture_px: Vec2) -> Vec2 {
+    let offset_px = convention.decode(stored);
+    let crossings = offset_px.abs() / picture_px;
+    let is_marker = stored.x == stored.y && crossings.min_element() >= 0.499 && crossings.max_element() < 16.0;
+    if is_marker { Vec2::ZERO } else { offset_px }
 }
 
 /// Converts depth to inverse distance. Renderers mark an empty pixel with 0 or a huge value, and some store negative z.

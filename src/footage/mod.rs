@@ -2,10 +2,10 @@
 //!
 //! ```no_run
 //! # fn main() -> vblur::Result<()> {
-//! use vblur::footage::{self, Options};
+//! use vblur::footage::{self, FramePaths, Options};
 //!
 //! // Each of these files has colour, vectors and depth.
-//! let frames = (1..=48).map(|number| (number, [(); 3].map(|()| format!("shot/{number:04}.exr").into())));
+//! let frames = (1..=48).map(|number| (number, FramePaths::all_in(format!("shot/{number:04}.exr"))));
 //! for outcome in footage::apply(frames, 10..20, &Options::default())? {
 //!     outcome.findings.iter().for_each(|finding| eprintln!("{}", finding.text));
 //!     let linear_rgba = outcome.picture?.pixels();
@@ -13,8 +13,8 @@
 //! # Ok(()) }
 //! ```
 
-// `entry` shows the order. `read` chooses and decodes channels, and `frame` cleans them. `review` has `check` test them
-// against the neighbouring frames. `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads,
+// `entry` shows the order. `read` chooses and decodes channels, and `frame` cleans them. `check` tests them against the
+// neighbouring frames, and `review` reports on them. `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads,
 // and `filter` runs it.
 mod check;
 mod entry;
@@ -36,13 +36,13 @@ mod sequence;
 mod tests;
 mod upload;
 pub(crate) mod vectors;
-mod views;
+pub(crate) mod views;
 
 #[cfg(feature = "app")]
 pub(crate) use self::entry::Stage;
 pub use self::entry::{Outcome, apply};
-pub use self::options::Options;
+pub use self::options::{Estimates, Options};
 pub use self::picture::Picture;
-pub use self::read::sources::{FramePaths, Reading};
+pub use self::read::reading::{FramePaths, Reading};
 pub use self::review::Finding;
 pub use self::vectors::Direction;

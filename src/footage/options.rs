@@ -1,6 +1,6 @@
 //! What to do with the frames.
 
-use super::read::sources::Reading;
+use super::read::reading::Reading;
 use crate::error::{Error, Result, check_range};
 use crate::gpu::encode::ToneMap;
 use crate::{BlurSettings, Filter, ShutterPosition, Validation};
@@ -17,8 +17,8 @@ pub struct Options {
     pub shutter_position: ShutterPosition,
     /// Taps on a long streak. Default: the filter's own.
     pub samples: Option<u32>,
-    /// Trusts the passes alone: no motion is estimated, and depth is not corrected.
-    pub no_estimates: bool,
+    /// The motion to estimate where the vectors have none. Only `Layered` does so.
+    pub estimates: Estimates,
     /// Goes on even if the picture changes and every vector is zero.
     pub allow_still: bool,
     /// How to read the files.
@@ -32,6 +32,33 @@ pub struct Options {
     pub(crate) display: Option<Display>,
 }
 
+/// Kinds of motion that a vector pass leaves out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimates {
+    /// A sky that has no vectors. Default: on.
+    pub sky: bool,
+    /// Hair, wires and defocused edges. Default: off.
+    pub strands: bool,
+    /// Shadows. Default: off.
+    pub shadows: bool,
+    /// Reflections. Default: off.
+    pub reflections: bool,
+}
+
+impl Estimates {
+    /// Every kind.
+    pub const ALL: Self = Self { sky: true, strands: true, shadows: true, reflections: true };
+    /// The passes alone are trusted: faults in them are reported, but not corrected.
+    pub const NONE: Self = Self { sky: false, strands: false, shadows: false, reflections: false };
+}
+
+impl Default for Estimates {
+    fn default() -> Self {
+        Self { sky: true, ..Self::NONE }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shown {
     Result,
@@ -39,6 +66,7 @@ pub enum Shown {
     Tiles,
     Velocity,
     Depth,
+    Estimates,
 }
 
 /// Pictures are encoded as sRGB on the device.
@@ -59,7 +87,7 @@ impl Default for Options {
             shutter_degrees: 180.0,
             shutter_position: ShutterPosition::Centre,
             samples: None,
-            no_estimates: false,
+            estimates: Estimates::default(),
             allow_still: false,
             reading: Reading::default(),
             device: None,

@@ -58,7 +58,7 @@ impl Picture {
     ) -> Result<Self> {
         let (has_alpha, is_deep) = (has_alpha(options), is_deep(frame, options));
         let encoding = options.display.map(|display| match options.shown {
-            Shown::Velocity | Shown::Depth => Encoding::default(),
+            Shown::Velocity | Shown::Depth | Shown::Estimates => Encoding::default(),
             _ => Encoding {
                 tone_map: display.tone_map,
                 alpha: if has_alpha { EncodedAlpha::Straight } else { EncodedAlpha::Dropped },

@@ -1,18 +1,18 @@
-//! Reviews the frames as they are read: says what is amiss, corrects the order of depth, and refuses a shot that has
-//! no vectors.
+//! Reviews the frames as they are read: says what is amiss, and refuses a shot that has no vectors.
 
 use glam::Vec2;
 
-use super::check::depth;
-use super::check::vectors::{Verdict, check, likelier_convention};
+use super::check::convention::{better_convention, likelier_convention};
+use super::check::fit::{self, Fit};
 use super::frame::Frame;
 use super::options::{Options, Shown};
 use super::prepare::neighbours::Neighbourhood;
 use super::read::channels::{Channel, quoted_list};
 use super::read::others::labels;
-use super::read::sources::{DEPTH, Reading, VECTORS};
+use super::read::reading::Reading;
 use super::sequence::Sequence;
-use super::vectors::Convention;
+use super::vectors::{Convention, Side};
+use crate::Filter;
 use crate::error::{Error, Result};
 
 /// Something that the user should know about the files.
@@ -28,29 +28,31 @@ pub struct Finding {
 #[derive(Default)]
 pub struct Review {
     pub findings: Vec<Finding>,
-    /// The way in which the frames should be read again.
-    pub better_reading: Option<Reading>,
     needs_motion: bool,
-    corrects_depth: bool,
+    /// The filter reads only the vectors to the previous frame.
+    looks_back: bool,
     has_begun: bool,
     has_mended: bool,
+    has_filled_in: bool,
     has_seen_motion: bool,
-    checks_made: u32,
-    checks_failed: u32,
-    /// Nothing more is to be learned of the depth, or the vectors are too wrong to learn it from.
-    is_done_with_depth: bool,
+    has_doubted_vectors: bool,
+    searches_made: u32,
 }
 
 impl Review {
-    /// The vectors are checked on at most this many frames with motion, if none gives a clear answer.
-    const MOST_CHECKS: u32 = 4;
+    /// Another convention is sought on at most this many frames with motion, as the search is slow.
+    const MOST_SEARCHES: u32 = 4;
 
     pub fn new(options: &Options) -> Self {
         let needs_motion = !options.allow_still && options.shown == Shown::Result;
-        Self { needs_motion, corrects_depth: !options.no_estimates, ..Self::default() }
+        Self {
+            needs_motion,
+            looks_back: matches!(options.filter, Filter::Reconstruct | Filter::Object),
+            ..Self::default()
+        }
     }
 
-    fn warn(&mut self, text: String) {
+    pub fn warn(&mut self, text: String) {
         self.findings.push(Finding { is_warning: true, text });
     }
 
@@ -61,26 +63,48 @@ impl Review {
     pub fn look_at(&mut self, sequence: &Sequence, number: i64, is_last: bool) -> Result<()> {
         let around = sequence.around(number)?;
         let (frame, is_first) = (around.frame, !std::mem::replace(&mut self.has_begun, true));
-        for error in sequence.faults_beside(number) {
+        for error in sequence.faults_beside(number, frame) {
             self.warn(format!("frame {number} is blurred without its neighbour {error}"));
         }
         if is_first {
             self.introduce(frame, sequence.reading());
         }
-        if frame.mended_pixels > 0 && !std::mem::replace(&mut self.has_mended, true) {
-            let (name, count) = (frame.name(), frame.mended_pixels);
-            self.warn(format!("{name}: {count} NaN or infinite value(s) were filled in from beside them"));
-        }
+        self.report_gaps(&around);
         self.has_seen_motion |= around.beside.iter().flatten().chain([&frame]).any(|frame| frame.moves);
         if !self.has_seen_motion && self.needs_motion && (is_first || is_last) && !around.is_held() {
             self.has_seen_motion = sequence.moves_anywhere();
             self.report_stillness(frame, is_first, is_last)?;
         }
-        if frame.moves && self.checks_made < Self::MOST_CHECKS {
-            self.check_vectors(&around, is_last);
+        if frame.moves && frame.borrowed_from.is_none() && !self.has_doubted_vectors {
+            let doubt = self.doubt_about_vectors(&around);
+            self.has_doubted_vectors = doubt.is_some();
+            doubt.into_iter().for_each(|doubt| self.warn(format!("{}: {doubt}", frame.paths.vectors.display())));
         }
-        self.better_reading = self.check_depth(&around, sequence.reading());
         Ok(())
+    }
+
+    fn report_gaps(&mut self, around: &Neighbourhood<'_>) {
+        let (frame, name) = (around.frame, around.frame.name());
+        let percent_unknown = 100 * frame.unknown_vectors / frame.layer.window().area();
+        let count = frame.mended_pixels + if percent_unknown == 0 { frame.unknown_vectors } else { 0 };
+        if count > 0 && !std::mem::replace(&mut self.has_mended, true) {
+            self.warn(format!(
+                "{name}: {count} NaN or infinite value(s), or vectors marked unknown, were filled in from beside them"
+            ));
+        }
+        if percent_unknown > 0 && !std::mem::replace(&mut self.has_filled_in, true) {
+            self.note(format!(
+                "{}: the flow is sparse; {percent_unknown}% of it is not valid, and is filled in from the same surface nearby",
+                frame.paths.vectors.display()
+            ));
+        }
+        if frame.borrowed_from.is_some() {
+            self.note(format!("{name}: this frame has no vectors of its own, so it takes its neighbour's"));
+        }
+        let is_at_rest = || frame.layer.motion.values.iter().all(|&motion| Side::Previous.of(motion) == Vec2::ZERO);
+        if self.looks_back && frame.moves && around.beside[Side::Previous as usize].is_none() && is_at_rest() {
+            self.warn(format!("{name}: its backward vectors are all zero, so it stays sharp; --method layered reads the forward ones too"));
+        }
     }
 
     fn introduce(&mut self, frame: &Frame, reading: &Reading) {
@@ -93,6 +117,13 @@ impl Review {
             self.warn(format!(
                 "{name}: it has no depth pass, so what is in front is guessed from the motion, and overlaps may be \
                  wrong. In Blender, tick Z under View Layer > Passes > Data; otherwise give --depth"
+            ));
+        }
+        if chosen.has_packed_depth {
+            self.note(format!(
+                "{}: the depth is not grey, so it is read as one number in three bytes. If it is in false colours, give \
+                 the depth itself",
+                frame.paths.depth.display()
             ));
         }
         let used = || chosen.uses.iter().flat_map(|(_, channels)| channels);
@@ -114,7 +145,7 @@ impl Review {
             return Ok(());
         }
         let (path, earlier) =
-            (frame.paths[VECTORS].clone(), ", as were those of every frame before, which are written unblurred");
+            (frame.paths.vectors.clone(), ", as were those of every frame before, which are written unblurred");
         let reason = format!(
             "its vectors are all zero{}. Blender writes none while Render > Motion Blur is on: turn that off and \
              render again. If nothing does move, give --allow-still",
@@ -128,58 +159,26 @@ impl Review {
         Ok(())
     }
 
-    /// Returns the way to read the frames again, if they should be.
-    fn check_depth(&mut self, around: &Neighbourhood<'_>, reading: &Reading) -> Option<Reading> {
-        if self.is_done_with_depth || !around.frame.has_depth {
-            return None;
+    fn doubt_about_vectors(&mut self, around: &Neighbourhood<'_>) -> Option<String> {
+        let (frame, fit) = (around.frame, fit::of(around));
+        let options = |better: Convention| options_for(better, frame.chosen.convention);
+        let searches = self.searches_made < Self::MOST_SEARCHES || fit == Fit::Bad;
+        self.searches_made = if fit == Fit::Good { Self::MOST_SEARCHES } else { self.searches_made.saturating_add(1) };
+        if let Some(better) = searches.then(|| better_convention(around)).flatten() {
+            let fault = "the vectors disagree with how the picture moves between frames";
+            return Some(format!("{fault}; they would fit with {}", options(better)));
         }
-        let (name, verdict) = (around.frame.paths[DEPTH].display(), depth::check(&around.shot()));
-        self.is_done_with_depth = verdict != depth::Verdict::Unclear;
-        let (problem, cure, better) = match verdict {
-            depth::Verdict::Reversed if reading.inverse_depth => {
-                self.warn(format!("{name}: what covers other things has the smaller depth; leave out --inverse-depth"));
-                return None;
-            }
-            depth::Verdict::Reversed => {
-                ("has the larger depth", "--inverse-depth", Reading { inverse_depth: true, ..reading.clone() })
-            }
-            depth::Verdict::ZeroIsNear if !reading.inverse_depth => {
-                ("has a depth of 0", "--zero-depth-is-near", Reading { zero_depth_is_near: true, ..reading.clone() })
-            }
-            _ => return None,
-        };
-        let done = if self.corrects_depth { "so the frames are read as with" } else { "which would fit with" };
-        self.warn(format!("{name}: what covers other things {problem}, {done} {cure}"));
-        self.corrects_depth.then_some(better)
-    }
-
-    fn check_vectors(&mut self, around: &Neighbourhood<'_>, is_last: bool) {
-        let (verdict, name) = (check(around), around.frame.paths[VECTORS].display());
-        self.checks_made += 1;
-        self.checks_failed += u32::from(verdict == Verdict::NothingFits);
-        match verdict {
-            Verdict::Fits => {}
-            Verdict::WouldFit(better) => self.warn(format!(
-                "{name}: the vectors disagree with how the picture moves between frames; they would fit with {}",
-                options_for(better, around.frame.chosen.convention)
-            )),
-            _ if around.beside.iter().all(Option::is_none) => match likelier_convention(around.frame) {
-                Some(better) => self.warn(format!(
-                    "{name}: no vector is over a pixel long, so there is next to no blur. If they are in picture widths and heights, give {}",
-                    options_for(better, around.frame.chosen.convention)
-                )),
-                None => return,
-            },
-            _ if self.checks_failed == self.checks_made && (is_last || self.checks_made == Self::MOST_CHECKS) => {
-                self.warn(format!(
-                    "{name}: the vectors disagree with how the picture moves between frames, at any scale or direction; \
-                 unless the frames are cuts, check that --vectors names the right pass"
-                ))
-            }
-            _ => return,
+        if fit == Fit::Bad {
+            return Some(
+                "the vectors disagree with how the picture moves between frames, and explain it no better than no motion, \
+                 at any scale or direction. Unless the frames are cuts, check that these are the right files and pass, \
+                 and that they hold the vectors' values and not a colour-wheel picture of them"
+                    .into(),
+            );
         }
-        self.checks_made = Self::MOST_CHECKS;
-        self.is_done_with_depth |= verdict != Verdict::Fits;
+        let better = likelier_convention(frame).filter(|_| around.beside.iter().all(Option::is_none))?;
+        let fault = "no vector is over a pixel long, so there is next to no blur";
+        Some(format!("{fault}. If they are in picture widths and heights, give {}", options(better)))
     }
 }
 

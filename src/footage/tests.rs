@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::check::{depth, vectors};
-use super::estimate::Estimates;
+use super::Estimates;
+use super::check::{convention, depth, fit};
+use super::estimate::Estimated;
 use super::frame::Frame;
 use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::neighbours::Neighbourhood;
 use super::prepare::unseen;
 use super::read::others::Wanted;
-use super::read::sources::{FramePaths, Reading};
+use super::read::reading::{FramePaths, Reading};
 use super::sequence::Sequence;
 use crate::BlurSettings;
 
@@ -22,15 +23,16 @@ fn pass_file(name: &str) -> PathBuf {
 }
 
 fn all_in(path: &Path) -> FramePaths {
-    [(); 3].map(|()| path.to_owned())
+    FramePaths::all_in(path)
 }
 
 /// Runs all the CPU-side preparation of a frame, using the frame itself as both neighbours.
 fn prepare(frame: &Frame) {
     let around = Neighbourhood { frame, beside: [Some(frame); 2] };
-    vectors::check(&around);
+    convention::better_convention(&around);
+    fit::of(&around);
     depth::check(&around.shot());
-    let estimates = Estimates::new(&around, &BlurSettings::default());
+    let estimates = Estimated::new(&around, Estimates::ALL, &BlurSettings::default());
     let shot = estimates.shot();
     let layer = with_true_motion(&shot);
     let (front, hidden) = (Front::new(&shot, &layer, 0.25), unseen::behind(&shot, &layer, 0.25));
@@ -52,8 +54,8 @@ fn a_mutated_file_is_read_or_refused_by_name() {
     let flow = flow.chain((0..2 * 96 * 64).map(|index| ((index / 50 % 9) as f32).to_le_bytes())).flatten().collect();
     let exrs = ["cycles.exr", "dwaa.exr", "piz.exr", "half_single_part.exr"];
     let mut samples = Vec::from(exrs.map(|name| (std::fs::read(pass_file(name)).unwrap(), all_in(&path))));
-    samples.push((png.into_inner(), [path.clone(), pass_file("cycles.exr"), path.clone()]));
-    samples.push((flow, [pass_file("cycles.exr"), path.clone(), pass_file("cycles.exr")]));
+    samples.push((png.into_inner(), FramePaths { vectors: pass_file("cycles.exr"), ..all_in(&path) }));
+    samples.push((flow, FramePaths { vectors: path.clone(), ..all_in(&pass_file("cycles.exr")) }));
 
     let (opaque, mut tiff) = (image::DynamicImage::from(picture).into_rgb8(), std::io::Cursor::new(Vec::new()));
     let mut encoder =
@@ -69,7 +71,7 @@ fn a_mutated_file_is_read_or_refused_by_name() {
         .chain((0..96 * 64).flat_map(|index| (index as f32).to_le_bytes()))
         .collect();
     for bytes in [tiff.into_inner(), encoded(image::ImageFormat::Jpeg), encoded(image::ImageFormat::Pnm), pfm] {
-        samples.push((bytes, [path.clone(), pass_file("cycles.exr"), path.clone()]));
+        samples.push((bytes, FramePaths { vectors: pass_file("cycles.exr"), ..all_in(&path) }));
     }
 
     // Most of the changes fall in the headers, where most can go wrong.

@@ -2,6 +2,9 @@
 
 use glam::{Vec2, Vec4, Vec4Swizzles};
 
+/// The EXR attribute in which `vblur render` names the `Direction` of its flow and velocity. Their y goes down.
+pub const DIRECTION_ATTRIBUTE: &str = "vblurVectorDirection";
+
 /// One of a frame's two neighbours.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
@@ -39,6 +42,15 @@ pub enum Direction {
 
 impl Direction {
     pub(crate) const ALL: [Self; 4] = [Self::ToPrevious, Self::FromPrevious, Self::ToNext, Self::FromNext];
+
+    pub(crate) fn to(side: Side) -> Self {
+        if side == Side::Previous { Self::ToPrevious } else { Self::ToNext }
+    }
+
+    /// The same frame, with the vectors the other way round.
+    pub(crate) fn negated(self) -> Self {
+        Self::ALL[self as usize ^ 1]
+    }
 
     pub(crate) fn side(self) -> Side {
         if matches!(self, Self::ToPrevious | Self::FromPrevious) { Side::Previous } else { Side::Next }

@@ -1,8 +1,9 @@
-//! Pictures of a frame's velocity and depth.
+//! Pictures of a frame's velocity and depth, and of where the estimates acted.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-use super::grid::Window;
+use super::estimate::Acted;
+use super::grid::{Grid, Window};
 use super::layer::{Layer, is_sky};
 use super::upload::Uploader;
 use crate::error::Result;
@@ -37,4 +38,27 @@ pub fn draw(
         ..InspectConstants::default()
     };
     uploader.frames.run(|frame| screen.draw_whole(frame, &INSPECT_FRAG, &images, &constants, output))
+}
+
+pub const ESTIMATES_LEGEND: &str = "Estimated: blue sky, orange strands, green shadows, pink reflections.";
+
+/// The frame in dim grey, tinted as `ESTIMATES_LEGEND` says.
+pub fn estimates(colour: &Grid<Vec4>, acted: &Acted) -> Grid<Vec4> {
+    let mut picture = Grid::from_fn(colour.window, |pixel| {
+        let light = colour[pixel].truncate().element_sum().max(0.0);
+        Vec3::splat(0.3 * light / (1.0 + light)).extend(1.0)
+    });
+    let Acted { sky, strands, shadows, reflections } = acted;
+    let tints = [
+        (sky, [0.0, 0.15, 0.7]),
+        (strands, [0.7, 0.2, 0.0]),
+        (shadows, [0.0, 0.5, 0.0]),
+        (reflections, [0.7, 0.0, 0.4]),
+    ];
+    for (pixels, tint) in tints {
+        pixels.iter().for_each(|&pixel| {
+            picture.set(pixel, (picture[pixel].truncate() + Vec3::from(tint)).min(Vec3::ONE).extend(1.0))
+        });
+    }
+    picture
 }

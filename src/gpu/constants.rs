@@ -54,8 +54,10 @@ vblur_plan::shared_constants! {
     LIGHTS_SHADOWED = 8;
     LIGHTS_ENVIRONMENT = 16;
     LIGHTS_ENVIRONMENT_SHOWN = 32;
+    LIGHTS_PANORAMAS_SUN = 64;
     ENVIRONMENT_BANDS = 8;
     ENVIRONMENT_BAND_WIDTH = 256;
+    ENVIRONMENT_LEAST_MIP_WIDTH = 16;
     /// Texels around the part of a shadow map that is looked up, for its filter to reach into.
     SHADOW_BORDER = 4;
     /// How many texels of a shadow map lie across one of a swept map.

@@ -26,12 +26,16 @@ impl Encoded {
         Ok(Self::Opaque(picture))
     }
 
+    pub fn size(&self) -> [u32; 2] {
+        match self {
+            Self::Opaque(picture) => [picture.width, picture.height],
+            Self::WithAlpha(picture) => [picture.width, picture.height],
+        }
+    }
+
     pub fn write_png(&self, path: &Path, pixel_aspect: f32) -> Result<()> {
-        let (size, channels) = match self {
-            Self::Opaque(picture) => ([picture.width, picture.height], 3),
-            Self::WithAlpha(picture) => ([picture.width, picture.height], 4),
-        };
-        still::write_png_samples(path, size, channels, self.bytes(), pixel_aspect)
+        let channels = if matches!(self, Self::Opaque(_)) { 3 } else { 4 };
+        still::write_png_samples(path, self.size(), channels, self.bytes(), pixel_aspect)
     }
 
     pub fn bytes(&self) -> &[u8] {

@@ -11,7 +11,8 @@ use super::openexr;
 use crate::footage::Picture;
 use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
-use crate::footage::read::sources::{COLOUR, Chosen};
+use crate::footage::read::reading::COLOUR;
+use crate::footage::read::sources::Chosen;
 
 /// Keeps the input's precision, windows and attributes. The data window grows only to hold streaks that leave it. With
 /// other passes in the file, the beauty keeps its own name too.

@@ -97,7 +97,7 @@ impl Pattern {
             for name in names.filter(|name| {
                 !name.starts_with('.') && name.starts_with(start) && name.ends_with(end.trim_start_matches('*'))
             }) {
-                sequences.extend(Self::sequence_of(&path.with_file_name(name)).map(|pattern| pattern.path));
+                sequences.extend(Self::sequence_of(&path.with_file_name(name)).map(|(pattern, _)| pattern.path));
             }
             let found =
                 |pattern: &PathBuf| Self::with_any_mark(pattern).existing_frames().map_or(0, |frames| frames.len());
@@ -106,12 +106,22 @@ impl Pattern {
         Self { path: path.to_owned(), ..Self::with_any_mark(&starred().unwrap_or_else(|| path.to_owned())) }
     }
 
-    /// The sequence that a file belongs to, going by the last number in its name.
-    pub fn sequence_of(file: &Path) -> Option<Self> {
+    /// The sequence that a file belongs to, and its frame, going by the last number in its name. A dash after a word is
+    /// part of the name, as in shot-0001.exr, unless there is a frame 0 without it.
+    pub fn sequence_of(file: &Path) -> Option<(Self, i64)> {
         let stem = file.with_extension("");
         let (text, digits) = (file.to_str()?, last_run(stem.to_str()?, is_digit)?);
-        let written = format!("{}{}{}", &text[..digits.start], "#".repeat(digits.len()), &text[digits.end..]);
-        Some(Self { path: written.into(), numbered: Some(Numbered::around(text, digits.clone(), digits.len(), false)) })
+        let (number, width) = (i64::from(text[digits.clone()].parse::<u32>().ok()?), digits.len());
+        let marked = |start: usize| Self {
+            path: format!("{}{}{}", &text[..start], "#".repeat(width), &text[digits.end..]).into(),
+            numbered: Some(Numbered::around(text, start..digits.end, width, false)),
+        };
+        let before_sign = text[..digits.start].strip_suffix('-').filter(|before| {
+            number > 0
+                && (!before.ends_with(|letter: char| letter.is_alphanumeric() || letter == ' ')
+                    || marked(before.len()).path(0).exists())
+        });
+        Some(before_sign.map_or_else(|| (marked(digits.start), number), |before| (marked(before.len()), -number)))
     }
 
     pub fn as_written(&self) -> &Path {
@@ -191,6 +201,18 @@ mod tests {
             ("$Fun#/a.png", 7, "$Fun#/a.png"),
         ] {
             assert_eq!(Pattern::with_any_mark(Path::new(pattern)).path(frame), Path::new(expected));
+        }
+    }
+
+    #[test]
+    fn a_dash_is_a_sign_unless_it_ends_a_word() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("walk0000.exr"), "").unwrap();
+        for (name, frame) in
+            [("-0001.exr", -1), ("a.-012.exr", -12), ("a_-3.exr", -3), ("shot-0001.exr", 1), ("walk-0002.exr", -2)]
+        {
+            let (pattern, number) = Pattern::sequence_of(&folder.path().join(name)).unwrap();
+            assert_eq!((number, pattern.path(number)), (frame, folder.path().join(name)));
         }
     }
 

@@ -36,10 +36,13 @@ impl WriteQueue {
         self.start((fitting as usize).clamp(1, threads), write)
     }
 
-    /// Video frames are written one at a time, because they must stay in order.
-    pub fn add_to_video(&mut self, frame: impl FnOnce() -> Result<Encoded> + Send + 'static) -> Result<()> {
+    /// Video frames are written one at a time, because they must stay in order. This one is shown `times` times.
+    pub fn add_to_video(&mut self, times: u64, frame: impl FnOnce() -> Result<Encoded> + Send + 'static) -> Result<()> {
         let video = self.video.clone().context("no video is open")?;
-        self.start(1, move || video.lock().unwrap_or_else(PoisonError::into_inner).push(&frame()?))
+        self.start(1, move || {
+            let (frame, mut video) = (frame()?, video.lock().unwrap_or_else(PoisonError::into_inner));
+            (0..times).try_for_each(|_| video.push(&frame))
+        })
     }
 
     fn start(&mut self, most: usize, job: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {

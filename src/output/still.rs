@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use exr::meta::attribute::AttributeValue;
+use exr::meta::header::Header;
 
 use super::pending::{cannot_write, write_whole};
 use super::{Flow, extension, openexr};
 use crate::Picture;
 use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
+use crate::footage::vectors::{DIRECTION_ATTRIBUTE, Direction};
 
 /// Three channels, or four with alpha.
 pub fn write_png<const CHANNELS: usize>(path: &Path, picture: &Picture<[u8; CHANNELS]>) -> Result<()> {
@@ -45,31 +48,35 @@ pub fn write_exr<const LANES: usize>(path: &Path, picture: &Picture<[f32; LANES]
         path,
         picture,
         channels.map(|(index, name)| (name, picture.pixels.iter().map(|pixel| pixel[index]).collect())),
+        |_| {},
     )
 }
 
 pub fn write_depth_exr(path: &Path, depth: &Picture<f32>) -> Result<()> {
-    write_channels(path, depth, [("Z", depth.pixels.clone())].into_iter())
+    write_channels(path, depth, [("Z", depth.pixels.clone())].into_iter(), |_| {})
 }
 
 fn write_channels<T>(
     path: &Path,
     picture: &Picture<T>,
     channels: impl Iterator<Item = (&'static str, Vec<f32>)>,
+    describe: impl FnOnce(&mut Header),
 ) -> Result<()> {
     let window = Window::of_size([picture.width, picture.height].into());
     let planes = channels.map(|(name, values)| (name.to_owned(), Plane::of_floats(window, values.into_iter())));
-    openexr::write(path, planes.collect(), [window; 2], |_| {})
+    openexr::write(path, planes.collect(), [window; 2], describe)
 }
 
-pub fn write_motion(path: &Path, flow: &Flow) -> Result<()> {
-    if extension(path) == "exr" { write_flow_exr(path, flow) } else { write_flo(path, flow) }
-}
-
-/// x in red and y in green.
-fn write_flow_exr(path: &Path, flow: &Flow) -> Result<()> {
-    let pixels = flow.pixels.iter().map(|&[x, y]| [x, y, 0.0]).collect();
-    write_exr(path, &Picture { width: flow.width, height: flow.height, pixels }, false)
+/// An EXR has x in red and y in green, and states the direction.
+pub fn write_motion(path: &Path, flow: &Flow, direction: Direction) -> Result<()> {
+    if extension(path) != "exr" {
+        return write_flo(path, flow);
+    }
+    let lane = |lane: usize| flow.pixels.iter().map(|pixel| pixel.get(lane).copied().unwrap_or(0.0)).collect();
+    write_channels(path, flow, ["R", "G", "B"].into_iter().zip((0..3).map(lane)), |header| {
+        let stated = AttributeValue::Text((*direction.to_string()).into());
+        header.own_attributes.other.insert(DIRECTION_ATTRIBUTE.into(), stated);
+    })
 }
 
 fn write_flo(path: &Path, flow: &Flow) -> Result<()> {

@@ -31,6 +31,7 @@ pub struct Video {
     encoder: Encoder,
     pending: PendingFile,
     path: PathBuf,
+    size: [u32; 2],
     fps: f64,
     frames: u32,
     gif_centiseconds: f64,
@@ -63,10 +64,12 @@ impl Video {
             Ok(Encoder::Gif(encoder))
         };
         let encoder = start().with_context(|| cannot_write(path))?;
-        Ok(Self { encoder, pending, path: path.to_owned(), fps, frames: 0, gif_centiseconds: 0.0 })
+        Ok(Self { encoder, pending, path: path.to_owned(), size, fps, frames: 0, gif_centiseconds: 0.0 })
     }
 
     pub fn push(&mut self, picture: &Encoded) -> Result<()> {
+        // The encoder would take the bytes as they come, and garble every later frame.
+        ensure!(picture.size() == self.size, "{}: a frame has another size than the video", cannot_write(&self.path));
         self.frames += 1;
         match (&mut self.encoder, picture) {
             (Encoder::Ffmpeg(ffmpeg), _) => ffmpeg.push(picture.bytes()),

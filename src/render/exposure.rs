@@ -2,7 +2,9 @@
 
 use glam::Vec3;
 
+use super::environment::Sun;
 use super::settings::{RenderSettings, Surroundings};
+use crate::gpu::constants::MAX_LIGHTS;
 use crate::scene::Pose;
 use crate::scene::animator::Animator;
 use crate::scene::light::PlacedLight;
@@ -10,8 +12,9 @@ use crate::scene::light::PlacedLight;
 pub struct Exposure {
     /// The scene's own lights shine, and the built-in sun does not.
     pub has_scene_lights: bool,
-    /// A panorama has its own sun, if any.
+    /// A panorama has its own sun, if any, and not the built-in one.
     has_sun: bool,
+    pub panoramas_sun: Option<Sun>,
     pub lights: f32,
     /// The gain for emissive and unlit surfaces.
     pub glow: f32,
@@ -28,12 +31,22 @@ impl Exposure {
         // The sky keeps the same brightness relative to the scene's own lights as it has relative to the built-in sun.
         let has_sun = settings.surroundings != Surroundings::File;
         let sky = animator.data().sky_tint.filter(|_| has_sun).unwrap_or(Vec3::ONE) * (lights / measured) as f32;
-        Self { has_scene_lights, has_sun, lights: lights as f32, glow: glow as f32, sky }
+        let panoramas_sun = settings.panoramas_sun.filter(|_| !has_sun);
+        Self { has_scene_lights, has_sun, panoramas_sun, lights: lights as f32, glow: glow as f32, sky }
     }
 
-    /// The scene's own lights in this pose, or else the built-in sun.
     pub fn shining_lights(&self, pose: &Pose) -> Vec<PlacedLight> {
-        let sun = PlacedLight { power: PlacedLight::sun().power * f32::from(self.has_sun), ..PlacedLight::sun() };
-        if self.has_scene_lights { pose.placed_lights() } else { vec![sun] }
+        self.beside(if self.has_scene_lights { pose.placed_lights() } else { Vec::new() })
+    }
+
+    /// The scene's own lights, or else the built-in sun. A panorama's sun comes last, and always has a place.
+    pub fn beside(&self, mut own: Vec<PlacedLight>) -> Vec<PlacedLight> {
+        if let Some(sun) = self.panoramas_sun {
+            own.truncate(MAX_LIGHTS as usize - 1);
+            own.push(PlacedLight { direction: -sun.towards.as_dvec3(), ..PlacedLight::sun() });
+        } else if own.is_empty() {
+            own.push(PlacedLight { power: PlacedLight::sun().power * f32::from(self.has_sun), ..PlacedLight::sun() });
+        }
+        own
     }
 }

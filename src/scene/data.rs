@@ -29,6 +29,8 @@ pub struct SceneData {
     /// How far away the action is, for scenes whose ground runs to the horizon.
     pub focus_distance: Option<f64>,
     pub warnings: Vec<String>,
+    /// The model's file, and those that it names, whether or not they are used.
+    pub files: Vec<std::path::PathBuf>,
 }
 
 impl SceneData {

@@ -59,9 +59,10 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
     option("ambient", changed(tidy(settings.ambient), default.ambient));
     option("exposure", settings.exposure.map(|stops| tidy(stops).to_string()));
     option("tone-map", changed(settings.tone_map, if is_studio { ToneMap::Neutral } else { default.tone_map }));
-    let file =
-        controls.environment.as_deref().filter(|_| settings.surroundings == Surroundings::File).map(not_an_option);
-    option("environment", file.or((settings.surroundings == Surroundings::Studio).then(|| "studio".into())));
+    let file = controls.environment.as_ref().filter(|_| settings.surroundings == Surroundings::File);
+    let studio = (settings.surroundings == Surroundings::Studio).then(|| "studio".into());
+    option("environment", file.map(|file| not_an_option(&file.path)).or(studio));
+    option("environment-turn", file.and_then(|file| changed(file.turn_degrees, 0.0)));
     let circles = selection.turntable.filter(|_| playback.now().eye.is_none());
     option("turntable", circles.map(|seconds| seconds.to_string()));
     option("animation", selection.animation.clone());

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::flight::Steering;
 use super::launch::Launch;
 use super::playback::Playback;
+use crate::render::environment::PanoramaFile;
 use crate::render::settings::View;
 use crate::{Method, RenderSettings};
 
@@ -51,7 +52,7 @@ pub struct Notice {
 
 pub struct Controls {
     pub selection: Selection,
-    pub environment: Option<PathBuf>,
+    pub environment: Option<PanoramaFile>,
     /// What is shown, and what to look for.
     pub caption: Option<&'static str>,
     pub guesses_cuts: bool,
@@ -83,7 +84,7 @@ impl Controls {
             guesses_cuts: !launch.options.no_guess_cuts,
             frames_closely: launch.is_studio,
             selection: Selection { scene: launch.name.clone(), animation, camera, turntable: launch.options.turntable },
-            environment: launch.panorama.as_ref().map(|(path, _)| path.clone()),
+            environment: launch.panorama.clone(),
             caption: launch.opens_split.then_some(OPENING_CAPTION),
             settings: launch.settings,
             playback: Playback::new(launch.paused_at, launch.settings.fps, launch.eye),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::render::environment::Panorama;
+use crate::render::environment::PanoramaFile;
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
 use crate::{Method, RenderSettings, RendererOptions, Scene};
@@ -14,8 +14,7 @@ pub struct Launch {
     /// The same settings with `--studio`, which is the default on a GPU.
     pub studio_settings: RenderSettings,
     pub is_studio: bool,
-    /// What `--environment` names, and holds.
-    pub panorama: Option<(PathBuf, Panorama)>,
+    pub panorama: Option<PanoramaFile>,
     /// No method, frame or split was asked for, so the window opens with object and camera blur side by side.
     pub opens_split: bool,
     pub options: RendererOptions,

@@ -30,7 +30,7 @@ use crate::gpu::memory::{all_levels, rect};
 use crate::gpu::swapchain::{Surface, Swapchain, encodes_srgb};
 use crate::gpu::sync::Use;
 use crate::gpu::timer::PassTimes;
-use crate::render::environment::Environment;
+use crate::render::environment::{Environment, PanoramaFile};
 use crate::render::settings::View;
 use crate::render::time::FrameTime;
 use crate::render::viewports::ViewportId;
@@ -107,7 +107,7 @@ impl Viewer {
         notes.into_iter().flatten().for_each(|note| log::info!("note: {note}"));
         let swapchain = Swapchain::new(&context.device, surface)?;
         let mut renderer = Renderer::on(context, animator)?;
-        let environment = |(_, panorama): &(_, _)| Environment::new(&mut renderer.frames, panorama);
+        let environment = |file: &PanoramaFile| Environment::new(&mut renderer.frames, &file.panorama);
         renderer.scene.environments.file = launch.panorama.as_ref().map(environment).transpose()?;
         renderer.viewports.prepare(&mut renderer.frames, &mut renderer.scene, ViewportId::Main, &launch.settings)?;
         Ok(Self {

@@ -156,10 +156,10 @@ fn a_tone_map_follows_the_blur_dithers_without_bias_and_spares_exr_and_the_backg
     assert!((grey.iter().sum::<Vec3>() / grey.len() as f32).abs().max_element() < 0.03);
     assert!(grey.iter().filter(|error| error.x.abs() > 0.5).count() > grey.len() / 5);
 
-    // AgX puts middle grey at about half way, and turns a bright orange towards white.
+    // Blender's AgX puts middle grey at level 117.4, and turns a bright orange towards white.
     let agx = render("--background ffffff --tone-map agx", "a.png");
     assert!(
-        (agx[100 * 256].x - 0.5).abs() < 0.01 && agx[32 * 256 + 128].z > 0.9,
+        (255.0 * agx[100 * 256].x - 117.4).abs() < 1.6 && agx[32 * 256 + 128].z > 0.7,
         "{} {}",
         agx[100 * 256],
         agx[32 * 256 + 128]

@@ -13,9 +13,9 @@ fn errors(frames: impl Fn(u32) -> Passes, truth: &[Vec4]) -> [f32; 2] {
     let folder = tempdir().unwrap();
     save_with_lights(folder.path(), frames);
     let without = apply(folder.path(), "####.exr --frame 15 --no-estimates").0;
-    let (with, said) = apply(folder.path(), "####.exr --frame 15");
+    let (with, said) = apply(folder.path(), "####.exr --frame 15 --estimates all");
     assert!(!said.contains("warning"), "{said}");
-    assert_lights_add_up(folder.path(), "", &with);
+    assert_lights_add_up(folder.path(), "--estimates all", &with);
     [with, without].map(|picture| rms(&picture, truth))
 }
 
@@ -55,8 +55,8 @@ fn a_shadow_moves_and_the_pattern_beneath_it_does_not() {
     }
 }
 
-#[test]
-fn a_reflection_moves_over_a_still_floor() {
+/// A ball, and two cards that stand for its reflection in a floor.
+fn over_a_mirror() -> Cards {
     let half = |x: f32, colour| Card {
         is_patterned: true,
         distance: 7.0,
@@ -64,10 +64,39 @@ fn a_reflection_moves_over_a_still_floor() {
         ..Card::square([x, 60.0], 0.0, [26.0, 4.0], colour)
     };
     let real = Card::disc([80.0, 14.0], 9.0, [26.0, -4.0], RED);
-    let shot = Cards(vec![real, half(71.0, [0.9, 0.2, 0.1]), half(89.0, [0.1, 0.8, 0.1]), Card::wall([0.1, 0.2, 0.4])]);
+    Cards(vec![real, half(71.0, [0.9, 0.2, 0.1]), half(89.0, [0.1, 0.8, 0.1]), Card::wall([0.1, 0.2, 0.4])])
+}
+
+#[test]
+fn a_reflection_moves_over_a_still_floor() {
+    let shot = over_a_mirror();
     let [with, without] =
         errors(|frame| without_vectors(shot.passes(frame), &[7.0, 20.0], 20.0), &shot.truth(-0.25, 0.25));
     assert!(with < 0.005 && without > 3.0 * with, "{with} {without}");
+}
+
+#[test]
+fn the_view_shows_a_reflection_only_if_it_is_asked_for_and_no_light_pass_rules_it_out() {
+    // The light pass holds this share of the beauty.
+    for (options, light, share, is_found) in [
+        ("--estimates reflections", "Specular", 1.0, true),
+        ("", "Specular", 1.0, false),
+        ("--estimates all", "Specular", 0.1, false),
+        ("--estimates all", "Emit", 1.0, false),
+    ] {
+        let folder = tempdir().unwrap();
+        for frame in 14..=16 {
+            let passes = without_vectors(over_a_mirror().passes(frame), &[7.0, 20.0], 20.0);
+            let light = pass(&format!("ViewLayer.{light}"), "RGB", &passes.colour, |colour| colour * share);
+            save_exr(&folder.path().join(format!("{frame}.exr")), [passes.as_blender_saves().concat(), light].concat());
+        }
+        let view = apply(folder.path(), &format!("%d.exr --frame 15 --view estimates {options}")).0;
+        let pink =
+            Vec::from_iter(centres().zip(view).filter(|(_, tint)| tint.z > tint.y + 0.3).map(|(place, _)| place));
+        let on_it = pink.iter().filter(|place| (*place - Vec2::new(80.0, 60.0)).abs().max_element() < 18.0).count();
+        let is_right = if is_found { on_it > 1100 && pink.len() < on_it + 300 } else { pink.is_empty() };
+        assert!(is_right, "{options} with {light}: {on_it} of {}", pink.len());
+    }
 }
 
 #[test]
@@ -86,9 +115,28 @@ fn strands_thinner_than_a_pixel_blur_without_their_background() {
     }
 }
 
+#[test]
+fn a_wall_behind_a_net_keeps_its_pattern_with_no_estimates() {
+    let wire = |nth: i32| Card {
+        half: Vec2::new(0.2, 36.0),
+        ..Card::square([30.5 + (4 * nth + nth / 2 * 2) as f32, 48.0], 0.0, [27.0, 0.0], [0.2, 0.5, 0.2])
+    };
+    let joint = |nth: i32| Card {
+        half: Vec2::new(1e3, 0.5),
+        distance: 20.0,
+        ..Card::square([80.0, 0.5 + 6.0 * nth as f32], 0.0, [0.0; 2], [0.02; 3])
+    };
+    let shot = Cards((0..20).map(wire).chain((0..16).map(joint)).chain([Card::wall([0.8, 0.5, 0.4])]).collect());
+    let (folder, truth) = (tempdir().unwrap(), shot.truth(-0.25, 0.25));
+    shot.save(folder.path(), 14..=16);
+    let [blurred, sharp] =
+        [apply(folder.path(), "####.exr --frame 15").0, shot.passes(15).colour].map(|p| rms(&p, &truth));
+    assert!(blurred < 0.67 * sharp, "{blurred} {sharp}");
+}
+
 fn assert_nothing_is_invented(name: &str, folder: &Path) {
     let [(with, said), (without, _)] =
-        ["", "--no-estimates"].map(|option| apply(folder, &format!("####.exr --frame 15 {option}")));
+        ["--estimates all", "--estimates none"].map(|option| apply(folder, &format!("####.exr --frame 15 {option}")));
     assert!(with == without && said.is_empty(), "{name} moves by {}: {said}", worst(&with, &without));
 }
 
@@ -117,6 +165,25 @@ fn noise_and_flickering_light_are_not_motion_and_raise_no_alarm() {
             passes.save(&folder.path().join(format!("{frame:04}.exr")));
         }
         assert_nothing_is_invented(name, folder.path());
+    }
+}
+
+#[test]
+fn a_shot_in_which_nothing_moves_keeps_its_bits_while_a_lamp_brightens() {
+    let (folder, mut next) = (tempdir().unwrap(), random(7));
+    let still = Cards(vec![Card::disc([60.0, 40.0], 20.0, [0.0; 2], RED), Card::wall([0.5, 0.6, 0.7])]).passes(15);
+    let frames = [14, 15, 16].map(|frame| {
+        let lit = |(place, colour): (Vec2, &Vec4)| colour * (1.0 + 0.01 * place.x * (frame - 14) as f32 + 0.3 * next());
+        let colour = Vec::from_iter(centres().zip(&still.colour).map(lit).map(|colour| colour.with_w(1.0)));
+        let passes = Passes { colour, ..still.clone() };
+        passes.save(&folder.path().join(format!("{frame}.exr")));
+        passes.colour
+    });
+    for options in ["", "--estimates all"] {
+        assert!(
+            apply(folder.path(), &format!("%d.exr --frame 15 --allow-still {options}")).0 == frames[1],
+            "{options}"
+        );
     }
 }
 

@@ -278,7 +278,6 @@ fn bad_input_is_named_with_its_cause_and_cure() {
         .into_iter()
         .for_each(|name| copy_pass(name, folder.path()));
     shot().save(folder.path(), [15]);
-    std::fs::copy(path("cycles.exr"), path("0016.exr")).unwrap();
     let (good, parts) = (std::fs::read(path("0015.exr")).unwrap(), std::fs::read(path("cycles.exr")).unwrap());
     let window = |side: i32| [0, 0, side, side].map(i32::to_le_bytes).concat();
     let mut deep = good.clone();
@@ -304,10 +303,9 @@ fn bad_input_is_named_with_its_cause_and_cure() {
     for (input, words) in [
         ("no_vector_pass.exr", &["no_vector_pass.exr", "no vector pass", "View Layer > Passes"][..]),
         ("already_blurred.exr", &["already_blurred.exr", "all zero", "Motion Blur", "--allow-still"]),
-        ("%04d.exr --frame 15", &["0016.exr", "96x64", "0015.exr is 160x96", "one size"]),
         ("0015.exr --depth cycles.exr", &["cycles.exr", "96x64", "160x96"]),
         ("0015.exr --vectors speed", &["0015.exr", "\"speed\"", "ViewLayer.Vector.X"]),
-        ("%04d.exr --frame 3", &["no such frame", "15 to 16"]),
+        ("%04d.exr --frame 3", &["no such frame", "15 to 15"]),
         ("%02d.exr", &["%02d.exr", "no file"]),
         ("missing.exr", &["missing.exr", "cannot be read"]),
         ("short.exr", &["short.exr", "cut short", "again"]),

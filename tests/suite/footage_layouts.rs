@@ -1,47 +1,15 @@
 //! Other programs' names, conventions and file formats, and sequences as a render farm leaves them.
 
-use std::path::Path;
-
 use glam::{Vec2, Vec4};
 use image::{ImageBuffer, Rgb};
 use tempfile::tempdir;
 
 use crate::support::footage::*;
+use crate::support::passing_card::*;
 use crate::support::*;
-
-const PICTURE: Vec2 = Vec2::new(WIDTH as f32, HEIGHT as f32);
-const UP: Vec2 = Vec2::new(1.0, -1.0);
 
 /// What a file holds for a true value.
 type Store<T> = fn(T) -> T;
-
-/// A card that passes behind a post.
-fn shot() -> Cards {
-    let mover = Card { is_patterned: true, ..Card::square([80.0, 48.0], 24.0, [18.0, 9.0], [0.9, 0.6, 0.1]) };
-    let post = Card {
-        half: Vec2::new(6.0, 60.0),
-        distance: 2.0,
-        ..Card::square([106.0, 48.0], 0.0, [0.0; 2], [0.1, 0.8, 0.1])
-    };
-    Cards(vec![post, mover, Card::wall([0.1, 0.3, 0.5])])
-}
-
-fn pair(value: Vec2) -> Vec4 {
-    (value, Vec2::ZERO).into()
-}
-
-fn save_as(folder: &Path, channels: impl Fn(&Passes) -> Vec<Channels>) {
-    (14..=16)
-        .for_each(|frame| save_exr(&folder.join(format!("{frame:04}.exr")), channels(&shot().passes(frame)).concat()));
-}
-
-/// Returns what was said.
-fn assert_right(folder: &Path, arguments: &str, most: f32) -> String {
-    let (picture, said) = apply(folder, arguments);
-    let error = rms(&picture, &shot().truth(-0.25, 0.25));
-    assert!(error < most, "{arguments}: {error}; {said}");
-    said
-}
 
 #[test]
 fn each_renderers_passes_are_found_by_name() {
@@ -128,12 +96,6 @@ fn advice_on_swapped_or_unscaled_vectors_works() {
     }
 }
 
-fn write_flo(path: &Path, size: [usize; 2], flow: impl Iterator<Item = Vec2>) {
-    let header = [*b"PIEH", (size[0] as u32).to_le_bytes(), (size[1] as u32).to_le_bytes()];
-    let values = flow.flat_map(|velocity| velocity.to_array().map(f32::to_le_bytes));
-    std::fs::write(path, header.into_iter().chain(values).flatten().collect::<Vec<_>>()).unwrap();
-}
-
 #[test]
 fn every_format_is_read_and_flow_may_be_small_or_end_a_frame_early() {
     let folder = tempdir().unwrap();
@@ -177,7 +139,7 @@ fn every_format_is_read_and_flow_may_be_small_or_end_a_frame_early() {
     ] {
         assert_eq!(assert_right(folder.path(), arguments, most), "");
     }
-    assert_right(folder.path(), "c%d.png --frame 15 --vectors v%d.flo --depth z%d.pfm", 0.025);
+    assert_right(folder.path(), "c%d.png --frame 15 --vectors v%d.flo --depth z%d.pfm", 0.02);
     assert!(run(&mut vblur(folder.path(), "info c.jpg --vectors v.pfm")).stdout.contains("sRGB"));
 }
 
@@ -191,7 +153,7 @@ fn frames_are_found_under_any_mark_below_zero_and_on_twos() {
         ("take2.$F4.exr", "$F4", &["-001", "-003", "0001", "0003"][..]),
         ("take2.@@@@.exr --frames -3..=1x4", "####", &["-0003", "0001"]),
         ("take2.*.exr --frame -1", "%d", &["-1"]),
-        ("*.exr --frames 0..5", "*", &["0001", "0003"]),
+        ("*.exr --frames 0..4", "*", &["0001", "0003"]),
     ]
     .into_iter()
     .enumerate()

@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 use tempfile::tempdir;
-use vblur::footage::{self, Options};
+use vblur::footage::{self, FramePaths, Options};
 
 use crate::support::footage::*;
 use crate::support::*;
@@ -20,7 +20,7 @@ fn it_gives_the_programs_pictures_and_findings_and_goes_on_after_a_bad_frame() {
 
     let mut options = Options::default();
     (options.shutter_degrees, options.validation) = (270.0, can_validate().then(|| validation.clone()));
-    let frames = [11, 14, 15, 16].map(|number| (number, [(); 3].map(|()| path(number))));
+    let frames = [11, 14, 15, 16].map(|number| (number, FramePaths::all_in(path(number))));
     let outcomes = Vec::from_iter(footage::apply(frames.clone(), [11, 99, 15], &options).unwrap());
     let [bad, missing, good] = outcomes.try_into().unwrap();
     assert!(bad.picture.unwrap_err().to_string().contains("0011.exr"));

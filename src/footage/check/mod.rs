@@ -1,4 +1,6 @@
 //! Checks of how a frame was read, against what its neighbours show.
 
+pub mod convention;
 pub mod depth;
-pub mod vectors;
+pub mod fit;
+pub mod survey;

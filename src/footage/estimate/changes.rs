@@ -8,23 +8,34 @@
 use glam::{IVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::fields::{mean_size, seen_in, shrunk, spread};
+use super::fields::{mean_size, shaded_in, shrunk, spread, square_px};
 use crate::footage::grid::{Grid, Window};
 use crate::footage::prepare::neighbours::Shot;
 use crate::footage::vectors::Side;
 use crate::gpu::statistics::median;
 
-const SMALL_SIDE: u32 = 160;
-/// These two are in pixels of the small pictures.
+/// The small pictures' pixels are called squares, and a picture is about 160 of them wide. A cell of this many squares
+/// a side has one shift.
 const CELL: i32 = 4;
+/// A cell is matched together with those up to this many cells away, because alone it seldom holds a corner.
+const SUPPORT_CELLS: i32 = 2;
+/// The longest shift that is tried, in squares a frame. The search's time grows with its square.
 const FARTHEST: i32 = 32;
-/// Differences of log colour: less than the first is no change, and none counts for more than the second.
+/// A smaller change of log colour, about 8%, is within a renderer's noise.
 const LEAST_CHANGE: f32 = 0.08;
-const WORST: f32 = 0.6;
-/// A shift must leave less than this share of the change unexplained.
-const MOST_LEFT: [f32; 2] = [0.55, 0.45];
-/// The change that a cell and those beside it must hold between them.
-const LEAST_EVIDENCE: f32 = 3.0;
+/// No square counts for more than this change of log colour, so that one glint does not decide a shift.
+const MOST_CHANGE: f32 = 0.6;
+/// The change that a match must rest on: that of five squares at their most. Less matches something by chance.
+const LEAST_EVIDENCE: f32 = 5.0 * MOST_CHANGE;
+/// A shift must explain over half of the change.
+const MOST_LEFT: f32 = 0.5;
+/// Each square of a shift's length counts as this share of the change left, so that of shifts that fit alike, as along
+/// a straight edge, the shortest wins.
+const LENGTH_COST: f32 = 0.003;
+/// Over a plain surface, a shadow and a reflection both fit. Within this share of the change, hue decides.
+const NEAR_TIE: f32 = 0.2;
+/// A shadow changes the three colours in one proportion: the mean cosine between its changes is above this.
+const ONE_HUE: f32 = 0.99;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -107,10 +118,7 @@ impl Small {
         let own = shrunk(window, square_px, |pixel| Some(layer.colour[pixel]));
         let changes = Side::BOTH.map(|side| {
             let other = neighbours[side as usize];
-            let seen = |pixel: IVec2| {
-                seen_in(other, side, pixel, layer.motion[pixel], layer.nearness[pixel])
-                    .filter(|_| !shot.frame.fringe[pixel])
-            };
+            let seen = |pixel: IVec2| shaded_in(shot, side, pixel).filter(|_| !shot.frame.fringe[pixel]);
             let mut change =
                 shrunk(window, square_px, |pixel| seen(pixel).map(|position| other.layer.colour.bilinear(position)));
             change.update(|square, theirs| *theirs = own[square] - *theirs);
@@ -128,35 +136,30 @@ impl Small {
     fn evidence(&self, kind: Kind, square: IVec2) -> f32 {
         let [before, after] = self.changes.each_ref().map(|change| mean_size(change[square]));
         let change = if kind == Kind::Shadow { before } else { before.min(after) };
-        if change > LEAST_CHANGE { change.min(WORST) } else { 0.0 }
+        if change > LEAST_CHANGE { change.min(MOST_CHANGE) } else { 0.0 }
     }
 
-    /// How much of it a shift leaves unexplained. Where that cannot be told, it is most of it.
-    fn cost(&self, kind: Kind, square: IVec2, evidence: f32, shift: IVec2) -> f32 {
+    /// The share of a square's change that a shift leaves unexplained. Where that cannot be told, it is all of it.
+    fn share_left(&self, kind: Kind, square: IVec2, shift: IVec2) -> f32 {
         let change_at = |side: usize, there: IVec2| self.changes[side].get(there).unwrap_or(Vec3::NAN);
-        // A strong change that is a little misplaced leaves a large error, so errors are judged against the change.
-        let judged = |error: f32, side: usize| match error {
-            _ if error.is_nan() => 0.6 * evidence,
-            _ if evidence == 0.0 => 0.5 * error.min(WORST),
-            _ => evidence * (error / mean_size(self.changes[side][square])).min(1.2),
-        };
+        // `min` turns NaN into 1.
+        let share = |error: Vec3, side: usize| (mean_size(error) / mean_size(self.changes[side][square])).min(1.0);
         if kind == Kind::Shadow {
-            return judged(mean_size(self.changes[0][square] + change_at(1, square + shift)), 0);
+            return share(self.changes[0][square] + change_at(1, square + shift), 0);
         }
-        let errors = [square - shift, square + shift].into_iter().enumerate().map(|(side, there)| {
+        let left_in = |side: usize, there: IVec2| {
             let change = change_at(side, there);
-            // Something that was already there has not arrived there.
-            let lacking = (1.0 - mean_size(change) / LEAST_CHANGE).max(0.0);
-            judged(mean_size(self.own[square] - self.own.clamped(there) + change), side)
-                + 0.7 * lacking * evidence * f32::from(change.is_finite())
-        });
-        errors.sum::<f32>() / 2.0
+            // A colour that this frame has there too has not arrived there.
+            let lacking = 1.0 - mean_size(change) / LEAST_CHANGE;
+            share(self.own[square] - self.own.clamped(there) + change, side).max(lacking)
+        };
+        (left_in(0, square - shift) + left_in(1, square + shift)) / 2.0
     }
 
-    /// A shadow changes the three colours in much the same proportions everywhere, and a reflection seldom does.
     fn varies_in_hue(&self, cell: IVec2) -> bool {
+        let cells = Window::around(cell, SUPPORT_CELLS);
         let squares =
-            Window { first: (cell - 2) * CELL, end: (cell + 3) * CELL }.intersection(self.own.window).pixels();
+            Window { first: cells.first * CELL, end: cells.end * CELL }.intersection(self.own.window).pixels();
         let changed = squares.filter(|&square| self.evidence(Kind::Reflection, square) > 0.0);
         let hues = changed
             .flat_map(|square| self.changes.each_ref().map(|change| change[square]))
@@ -164,46 +167,41 @@ impl Small {
         let (sum, size) = hues.fold((Vec3::ZERO, 0.0), |(sum, size), change| {
             (sum + change * change.element_sum().signum(), size + change.length())
         });
-        sum.length() < 0.99 * size
+        sum.length() < ONE_HUE * size
     }
 
     /// A cell's evidence, and its cost for each shift. `None` if it has no evidence.
     fn costs(&self, kind: Kind, cell: IVec2, shifts: &[IVec2]) -> Option<(f32, Vec<f32>)> {
         let squares = Window { first: cell * CELL, end: (cell + 1) * CELL }.intersection(self.own.window).pixels();
-        // That a shadow's change stops where it does is evidence too.
-        let counts = |&(square, evidence): &(IVec2, f32)| {
-            evidence > 0.0 || (kind == Kind::Shadow && self.changes[0][square].is_finite())
-        };
-        let squares: Vec<(IVec2, f32)> =
-            squares.map(|square| (square, self.evidence(kind, square))).filter(counts).collect();
-        let evidence: f32 = squares.iter().map(|(_, evidence)| evidence).sum();
+        let weighed = squares.map(|square| (square, self.evidence(kind, square)));
+        let squares = Vec::from_iter(weighed.filter(|&(_, evidence)| evidence > 0.0));
         let cost =
-            |&shift: &IVec2| squares.iter().map(|&(square, evidence)| self.cost(kind, square, evidence, shift)).sum();
-        (evidence > 3.0 * LEAST_CHANGE).then(|| (evidence, shifts.iter().map(cost).collect()))
+            |&shift: &IVec2| squares.iter().map(|&(at, evidence)| evidence * self.share_left(kind, at, shift)).sum();
+        let evidence = squares.iter().map(|(_, evidence)| evidence).sum();
+        (!squares.is_empty()).then(|| (evidence, shifts.iter().map(cost).collect()))
     }
 }
 
 /// The best shift for a cell: the share of its change that is left, its evidence, and the shift.
 type Match = (f32, f32, IVec2);
 
-/// Each cell is judged together with those around it, which count less the further they are.
 fn best_shifts(small: &Small, kind: Kind, cells: Window, shifts: &[IVec2]) -> Vec<Option<Match>> {
     let all: Vec<IVec2> = cells.pixels().collect();
     let costs: Vec<_> = all.par_iter().map(|&cell| small.costs(kind, cell, shifts)).collect();
     let best = |&cell: &IVec2| {
         let (own_evidence, _) = costs[cells.offset(cell)].as_ref()?;
         let (mut evidence, mut sums) = (0.0, vec![0.0; shifts.len()]);
-        for other in Window::around(cell, 3).intersection(cells).pixels() {
+        for other in Window::around(cell, SUPPORT_CELLS).intersection(cells).pixels() {
             let Some((more, costs)) = &costs[cells.offset(other)] else { continue };
-            let weight = [1.0, 1.0, 0.3, 0.15][(other - cell).abs().max_element() as usize];
-            evidence += weight * more;
-            sums.iter_mut().zip(costs).for_each(|(sum, cost)| *sum += weight * cost);
+            evidence += more;
+            sums.iter_mut().zip(costs).for_each(|(sum, cost)| *sum += cost);
         }
-        // Of shifts that fit alike, as along a straight edge, the shortest wins.
-        let left =
-            sums.iter().zip(shifts).map(|(sum, shift)| (sum / evidence + 0.003 * shift.as_vec2().length(), *shift));
+        let left = sums
+            .iter()
+            .zip(shifts)
+            .map(|(sum, &shift)| (sum / evidence + LENGTH_COST * shift.as_vec2().length(), shift));
         let (left, shift) = left.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (evidence > LEAST_EVIDENCE && left < MOST_LEFT[kind as usize]).then_some((left, *own_evidence, shift))
+        (evidence > LEAST_EVIDENCE && left < MOST_LEFT).then_some((left, *own_evidence, shift))
     };
     all.par_iter().map(best).collect()
 }
@@ -211,7 +209,7 @@ fn best_shifts(small: &Small, kind: Kind, cells: Window, shifts: &[IVec2]) -> Ve
 /// It takes both neighbours to tell motion from a change of light.
 pub fn find(shot: &Shot<'_>) -> Option<Changes> {
     let window = shot.frame.layer.window();
-    let square_px = (window.size().max_element() / SMALL_SIDE).max(2) as i32;
+    let square_px = square_px(shot.frame);
     let small = Small::new(shot, square_px).filter(|small| small.own.window.area() > 0)?;
     let cells = Window::of_size(small.own.window.size().map(|side| side.div_ceil(CELL as u32)));
     // Long shifts need not be as exact.
@@ -219,8 +217,7 @@ pub fn find(shot: &Shot<'_>) -> Option<Changes> {
     let shifts: Vec<IVec2> = Window::around(IVec2::ZERO, FARTHEST).pixels().filter(is_tried).collect();
     let [shadows, reflections] = [Kind::Shadow, Kind::Reflection].map(|kind| best_shifts(&small, kind, cells, &shifts));
     let choose = |((cell, shadow), reflection): ((IVec2, Option<Match>), Option<Match>)| {
-        // Over a plain surface both fit, and a shadow is then the gentler guess.
-        let beats = |own: f32, other: f32| own < 0.5 * other || (own < other + 0.2 && small.varies_in_hue(cell));
+        let beats = |own: f32, other: f32| own < other + if small.varies_in_hue(cell) { NEAR_TIE } else { -NEAR_TIE };
         let is_reflection = reflection.is_some_and(|own| shadow.is_none_or(|other| beats(own.0, other.0)));
         let (kind, (_, evidence, shift)) =
             if is_reflection { (Kind::Reflection, reflection?) } else { (Kind::Shadow, shadow?) };

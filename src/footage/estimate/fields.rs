@@ -6,6 +6,7 @@ use crate::BlurSettings;
 use crate::footage::frame::Frame;
 use crate::footage::grid::{Grid, Window, nearest_pixel};
 use crate::footage::prepare::edges::depth_gap;
+use crate::footage::prepare::neighbours::Shot;
 use crate::footage::prepare::paths::Path;
 use crate::footage::vectors::Side;
 
@@ -35,6 +36,12 @@ impl Exposure {
     }
 }
 
+/// Frames are compared as means over squares, so that noise counts for little, and the size of the picture for nothing.
+pub fn square_px(frame: &Frame) -> i32 {
+    const SQUARES_ACROSS: u32 = 160;
+    (frame.layer.window().size().max_element() / SQUARES_ACROSS).max(2) as i32
+}
+
 pub fn log_colour(colour: Vec4) -> Vec3 {
     (colour.truncate().max(Vec3::ZERO) + DARK).map(f32::ln)
 }
@@ -51,6 +58,13 @@ pub fn seen_in(other: &Frame, side: Side, pixel: IVec2, motion: Vec4, nearness: 
         && other.points_back(there, side.other(), side.of(motion))
         && depth_gap(other.layer.nearness[there], nearness) < 0.3;
     is_seen.then_some(position)
+}
+
+/// Where a neighbour shows the pixel's surface, unless that emits light, which no shadow or reflection changes.
+pub fn shaded_in(shot: &Shot<'_>, side: Side, pixel: IVec2) -> Option<Vec2> {
+    let (frame, other) = (shot.frame, shot.neighbour(side)?);
+    let place = seen_in(other, side, pixel, frame.layer.motion[pixel], frame.layer.nearness[pixel])?;
+    (!frame.emits(pixel) && !other.emits(nearest_pixel(place))).then_some(place)
 }
 
 /// The log of the mean colour in each square of `side` pixels. It is NaN where over a quarter of the square has none.

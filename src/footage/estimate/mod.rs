@@ -3,16 +3,19 @@
 //! can be treated alike and still add up.
 
 mod changes;
+mod coverage;
 mod fields;
 mod reflections;
+mod regions;
 mod shadows;
 mod sky;
 mod strands;
+mod trial;
 mod tuft;
 
 use std::borrow::Cow;
 
-use glam::Vec4;
+use glam::{IVec2, Vec4};
 
 use self::fields::Exposure;
 use self::shadows::Shadows;
@@ -20,62 +23,89 @@ use self::tuft::Tuft;
 use super::frame::Frame;
 use super::grid::Grid;
 use super::layer::Beside;
+use super::options::Estimates;
 use super::prepare::neighbours::{Neighbourhood, Shot};
 use super::vectors::Side;
 use crate::BlurSettings;
 
-pub struct Estimates<'a> {
+/// The pixels that each kind of estimate has changed.
+#[derive(Default)]
+pub struct Acted {
+    pub sky: Vec<IVec2>,
+    pub strands: Vec<IVec2>,
+    pub shadows: Vec<IVec2>,
+    pub reflections: Vec<IVec2>,
+}
+
+/// A frame and its neighbours, with the estimates made.
+pub struct Estimated<'a> {
     frame: Cow<'a, Frame>,
     beside: [Option<Cow<'a, Frame>>; 2],
     tufts: Vec<Tuft>,
     shadows: Option<Shadows>,
     /// What is added to the beauty after the filter.
     pub overlay: Option<Grid<Vec4>>,
+    pub acted: Acted,
 }
 
-impl<'a> Estimates<'a> {
-    pub fn none(around: &Neighbourhood<'a>) -> Self {
+impl<'a> Estimated<'a> {
+    pub fn new(around: &Neighbourhood<'a>, wanted: Estimates, settings: &BlurSettings) -> Self {
         let (frame, beside) = (Cow::Borrowed(around.frame), around.beside.map(|other| other.map(Cow::Borrowed)));
-        Self { frame, beside, tufts: Vec::new(), shadows: None, overlay: None }
+        let mut found =
+            Self { frame, beside, tufts: Vec::new(), shadows: None, overlay: None, acted: Acted::default() };
+        let (wanted, exposure) =
+            (if settings.shutter_degrees > 0.0 { wanted } else { Estimates::NONE }, Exposure::of(settings));
+        if wanted.sky {
+            found.move_sky(around);
+        }
+        if wanted.strands {
+            found.lift_strands(exposure);
+        }
+        if wanted.shadows || wanted.reflections {
+            found.move_shading(wanted, exposure);
+        }
+        found
     }
 
-    pub fn new(around: &Neighbourhood<'a>, settings: &BlurSettings) -> Self {
-        let (mut found, exposure) = (Self::none(around), Exposure::of(settings));
-        if settings.shutter_degrees == 0.0 {
-            return found;
+    fn move_sky(&mut self, around: &Neighbourhood<'_>) {
+        let Some(flow) = sky::find(around) else { return };
+        flow.give_to(self.frame.to_mut(), None);
+        for (side, other) in Side::BOTH.into_iter().zip(&mut self.beside) {
+            other.iter_mut().for_each(|other| flow.give_to(other.to_mut(), Some(side)));
         }
-        if let Some(flow) = sky::find(around) {
-            flow.give_to(found.frame.to_mut(), None);
-            for (side, other) in Side::BOTH.into_iter().zip(&mut found.beside) {
-                other.iter_mut().for_each(|other| flow.give_to(other.to_mut(), Some(side)));
-            }
-        }
-        let shot = found.shot();
-        let tufts: Vec<Tuft> =
-            strands::find(shot.frame).iter().filter_map(|found| Tuft::new(&shot, found, exposure)).collect();
-        if !tufts.is_empty() {
-            let Self { frame, beside, overlay, .. } = &mut found;
-            let (frame, beside) = (frame.to_mut(), colours_of(beside));
-            for tuft in &tufts {
-                tuft.lift_off(&mut frame.layer.colour, beside, overlay);
-                tuft.clear_from(&mut frame.layer);
-            }
-            frame.find_fringe_again();
-        }
-        found.tufts = tufts;
+        let (given, now) = (&around.frame.layer.motion, &self.frame.layer.motion);
+        self.acted.sky = now.window.search(|pixel| (now[pixel] != given[pixel]).then_some(pixel));
+    }
 
-        let shot = found.shot();
-        let Some(changes) = changes::find(&shot) else { return found };
-        let reflected = reflections::find(&shot, &changes);
+    fn lift_strands(&mut self, exposure: Exposure) {
+        let shot = self.shot();
+        self.tufts = strands::find(shot.frame).iter().filter_map(|found| Tuft::new(&shot, found, exposure)).collect();
+        if self.tufts.is_empty() {
+            return;
+        }
+        let (frame, beside) = (self.frame.to_mut(), colours_of(&self.beside));
+        for tuft in &self.tufts {
+            tuft.lift_off(&mut frame.layer.colour, beside, &mut self.overlay);
+            tuft.clear_from(&mut frame.layer);
+            self.acted.strands.extend(tuft.pixels());
+        }
+        frame.find_fringe_again();
+    }
+
+    fn move_shading(&mut self, wanted: Estimates, exposure: Exposure) {
+        let shot = self.shot();
+        let Some(changes) = changes::find(&shot) else { return };
+        let reflected = if wanted.reflections { reflections::find(&shot, &changes) } else { Vec::new() };
         if !reflected.is_empty() {
-            reflections::give_to(found.frame.to_mut(), &reflected);
+            reflections::give_to(self.frame.to_mut(), &reflected);
+            self.acted.reflections = reflected.into_iter().map(|(pixel, _)| pixel).collect();
         }
         // A reflection is a surface of its own by now, and so is not taken for a shadow as well.
-        let shadows = Shadows::new(&found.shot(), &changes, exposure);
-        if let Some(shadows) = &shadows {
-            shadows.average(&mut found.frame.to_mut().layer.colour, colours_of(&found.beside));
+        self.shadows = wanted.shadows.then(|| Shadows::new(&self.shot(), &changes, exposure)).flatten();
+        if let Some(shadows) = &self.shadows {
+            shadows.average(&mut self.frame.to_mut().layer.colour, colours_of(&self.beside));
+            self.acted.shadows = shadows.pixels().collect();
         }
-        Self { shadows, ..found }
     }
 
     pub fn shot(&self) -> Shot<'_> {

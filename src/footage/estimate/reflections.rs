@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::changes::{Changes, Found, Kind};
 use super::fields::seen_in;
+use super::trial;
 use crate::footage::frame::Frame;
 use crate::footage::grid::{AROUND, Grid, Window, nearest_pixel};
 use crate::footage::prepare::neighbours::{Shot, mismatch};
@@ -22,13 +23,17 @@ const STAYS: u8 = 1;
 const MOVES: u8 = 2;
 const CHANGED: u8 = 3;
 
-/// The mismatch between a pixel and where a neighbour shows its surface `shift_px` further on.
-fn mismatch_at(shot: &Shot<'_>, side: Side, pixel: IVec2, shift_px: Vec2) -> Option<f32> {
+/// A pixel's colour, and a neighbour's where it shows the pixel's surface `shift_px` further on.
+fn followed(shot: &Shot<'_>, side: Side, pixel: IVec2, shift_px: Vec2) -> Option<[Vec4; 2]> {
     let (layer, other) = (&shot.frame.layer, shot.neighbour(side)?);
     let onward = nearest_pixel(pixel.as_vec2() + shift_px);
     let seen = seen_in(other, side, onward, layer.motion[pixel], layer.nearness.get(onward)?)?;
     let position = seen + (pixel - onward).as_vec2() + shift_px;
-    Some(mismatch(layer.colour[pixel], other.layer.colour.bilinear(position)))
+    Some([layer.colour[pixel], other.layer.colour.bilinear(position)])
+}
+
+fn mismatch_at(shot: &Shot<'_>, side: Side, pixel: IVec2, shift_px: Vec2) -> Option<f32> {
+    followed(shot, side, pixel, shift_px).map(|[own, theirs]| mismatch(own, theirs))
 }
 
 /// The shifts to both neighbours, each to within half a pixel.
@@ -85,8 +90,8 @@ pub fn find(shot: &Shot<'_>, changes: &Changes) -> Vec<(IVec2, Vec4)> {
             false => PLAIN,
         }
     });
-    field.window.search(|pixel| {
-        let shift = field.at(pixel).filter(|_| labels[pixel] != STAYS)?;
+    let reflected = field.window.search(|pixel| {
+        let shift = field.at(pixel).filter(|_| labels[pixel] != STAYS && shot.frame.may_reflect(pixel))?;
         let first_besides = |side: Side, passed: u8| {
             let (step, count) =
                 (side.of(shift).normalize_or_zero() * stride as f32, 2 * side.of(shift).length() as i32 / stride);
@@ -100,7 +105,8 @@ pub fn find(shot: &Shot<'_>, changes: &Changes) -> Vec<(IVec2, Vec4)> {
             _ => Side::BOTH.into_iter().any(|side| first_besides(side, CHANGED) == MOVES),
         };
         moves.then_some((pixel, shift))
-    })
+    });
+    trial::passing(shot, reflected, |side, &(pixel, shift)| followed(shot, side, pixel, side.of(shift)))
 }
 
 pub fn give_to(frame: &mut Frame, reflected: &[(IVec2, Vec4)]) {

@@ -6,7 +6,8 @@
 use glam::{IVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::changes::{Changes, Found, Kind};
-use super::fields::{DARK, Exposure, seen_in};
+use super::fields::{DARK, Exposure, shaded_in};
+use super::trial;
 use crate::footage::grid::{Grid, nearest_pixel};
 use crate::footage::layer::Beside;
 use crate::footage::prepare::edges::moves_differently;
@@ -22,8 +23,20 @@ const LEAST_GAIN: f32 = 0.01;
 /// A pixel gains this much of its surface's colour in the frame that shows it best lit.
 struct Edit {
     pixel: IVec2,
+    /// The shadow's motion over the surface, in a frame.
+    shift_px: Vec2,
     lit_in: Option<(Side, Vec2)>,
     gain: Vec3,
+}
+
+impl trial::Claim for Edit {
+    fn pixel(&self) -> IVec2 {
+        self.pixel
+    }
+
+    fn slip_px(&self) -> f32 {
+        self.shift_px.length()
+    }
 }
 
 pub struct Shadows(Vec<Edit>);
@@ -46,17 +59,12 @@ impl Shadows {
         let field = changes.field(&shifts, |found| 1.0 + found.shift_px.length() * exposure.reach_frames())?;
 
         let lifted = |colour: Vec4| colour.truncate().max(Vec3::ZERO) + 0.2 * DARK;
-        let place_in = |side: Side, pixel: IVec2| {
-            seen_in(others[side as usize], side, pixel, layer.motion[pixel], layer.nearness[pixel])
-        };
+        let place_in = |side: Side, pixel: IVec2| shaded_in(shot, side, pixel);
+        let colour_in =
+            |side: Side, pixel: IVec2| Some(others[side as usize].layer.colour.bilinear(place_in(side, pixel)?));
+        let ratio = |side: Side, pixel: IVec2| Some(lifted(layer.colour.get(pixel)?) / lifted(colour_in(side, pixel)?));
         let ratios: Grid<[Vec3; 2]> = Grid::from_fn(field.window, |pixel| {
-            let ratio = |side: Side| {
-                Some(
-                    lifted(layer.colour[pixel])
-                        / lifted(others[side as usize].layer.colour.bilinear(place_in(side, pixel)?)),
-                )
-            };
-            Side::BOTH.map(|side| field.at(pixel).and_then(|_| ratio(side)).unwrap_or(Vec3::NAN))
+            Side::BOTH.map(|side| field.at(pixel).and_then(|_| ratio(side, pixel)).unwrap_or(Vec3::NAN))
         });
         let edit = |pixel: IVec2| {
             let (own, shift_px) =
@@ -91,17 +99,25 @@ impl Shadows {
             let lit_in = place_in(brightest, pixel)
                 .filter(|_| gain.element_sum() > 0.0 && own[brightest as usize].element_sum() < 2.0);
             let scale = if lit_in.is_some() { own[brightest as usize] } else { Vec3::ONE };
-            (gain.abs().max_element() > LEAST_GAIN).then(|| Edit {
-                pixel,
-                lit_in: lit_in.map(|place| (brightest, place)),
-                gain: gain * scale,
-            })
+            let edit = Edit { pixel, shift_px, lit_in: lit_in.map(|place| (brightest, place)), gain: gain * scale };
+            (gain.abs().max_element() > LEAST_GAIN).then_some(edit)
         };
-        Some(Self(field.window.search(edit)))
+        // What happens to a pixel's light in the next frame has just happened one shift further back, and likewise in
+        // reverse.
+        let predict = |side: Side, &Edit { pixel, shift_px, .. }: &Edit| {
+            let shift_px = shift_px * if side == Side::Next { 1.0 } else { -1.0 };
+            let change = ratio(side.other(), nearest_pixel(pixel.as_vec2() - shift_px))?;
+            Some([(lifted(layer.colour[pixel]) * change).extend(1.0), lifted(colour_in(side, pixel)?).extend(1.0)])
+        };
+        Some(Self(trial::passing(shot, field.window.search(edit), predict)))
+    }
+
+    pub fn pixels(&self) -> impl Iterator<Item = IVec2> {
+        self.0.iter().map(|edit| edit.pixel)
     }
 
     pub fn average(&self, colour: &mut Grid<Vec4>, beside: Beside<'_>) {
-        for &Edit { pixel, lit_in, gain } in &self.0 {
+        for &Edit { pixel, lit_in, gain, .. } in &self.0 {
             let lit = lit_in.and_then(|(side, place)| Some(beside[side as usize]?.bilinear(place)));
             colour.set(pixel, colour[pixel] + lit.unwrap_or(colour[pixel]) * gain.extend(0.0));
         }

@@ -7,6 +7,7 @@ use super::fields::shrunk;
 use crate::footage::frame::Frame;
 use crate::footage::grid::{Grid, Window};
 use crate::footage::layer::is_sky;
+use crate::footage::prepare::edges::length;
 use crate::footage::prepare::neighbours::Neighbourhood;
 use crate::footage::vectors::Side;
 
@@ -58,9 +59,18 @@ impl SkyFlow {
     }
 }
 
+/// A camera that turned would move most things, so a sky that changes while they rest is only an animated texture.
+fn has_still_camera(frame: &Frame) -> bool {
+    /// Cycles leaves rounding errors in the vectors of what rests.
+    const RESTING_PX: f32 = 0.005;
+    let layer = &frame.layer;
+    let solid = layer.window().scatter(MOST_SAMPLES).filter(|&pixel| !is_sky(layer.nearness[pixel]));
+    2 * solid.clone().filter(|&pixel| length(layer.motion[pixel]) < RESTING_PX).count() > solid.count()
+}
+
 pub fn find(around: &Neighbourhood<'_>) -> Option<SkyFlow> {
     let window = around.frame.layer.window();
-    if !around.frame.has_depth || window.size().min_element() < 32 {
+    if !around.frame.has_depth || window.size().min_element() < 32 || has_still_camera(around.frame) {
         return None;
     }
     let fit = |side: Side| align(around.frame, around.beside[side as usize]?, window);

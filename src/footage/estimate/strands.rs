@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
+use super::regions::{by_cell, touching};
 use crate::footage::frame::Frame;
-use crate::footage::grid::{AROUND, Grid, Window};
+use crate::footage::grid::{Grid, Window};
 use crate::footage::prepare::edges::{length, moves_differently};
 
 /// An ordinary edge has both its surfaces, unmixed, within this distance.
@@ -40,35 +41,21 @@ pub fn find(frame: &Frame) -> Vec<Strands> {
     let rough: Vec<_> =
         frame.mixed.par_iter().copied().filter(is_rough).map(|mixed| (mixed, is_thin(mixed.0))).collect();
 
-    let cell_of = |pixel: IVec2| <[i32; 2]>::from(pixel.div_euclid(IVec2::splat(CELL_PX)));
-    let mut thin_counts: BTreeMap<[i32; 2], usize> = BTreeMap::new();
-    rough
-        .iter()
-        .filter(|(_, is_thin)| *is_thin)
-        .for_each(|((pixel, _), _)| *thin_counts.entry(cell_of(*pixel)).or_default() += 1);
+    let thin = rough.into_iter().filter(|(_, is_thin)| *is_thin).map(|((pixel, _), _)| pixel);
+    let mut cells = by_cell(thin, CELL_PX, |&pixel| pixel);
     // A few thin pixels occur at any corner.
-    thin_counts.retain(|_, count| *count >= CELL_PX as usize);
-    let mut groups = Vec::new();
-    while let Some((first, mut count)) = thin_counts.pop_first() {
-        let (mut cells, mut done) = (vec![IVec2::from(first)], 0);
-        while let Some(&cell) = cells.get(done) {
-            for next in AROUND.map(|step| cell + step) {
-                let found = thin_counts.remove(next.as_ref());
-                count += found.unwrap_or(0);
-                cells.extend(found.map(|_| next));
-            }
-            done += 1;
-        }
-        groups.extend((count >= LEAST_PIXELS).then_some((count, cells)));
-    }
-    groups.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
+    cells.retain(|_, pixels| pixels.len() >= CELL_PX as usize);
+    let mut groups = touching(cells);
+    groups.retain(|pixels| pixels.len() >= LEAST_PIXELS);
+    groups.sort_by_key(|pixels| std::cmp::Reverse(pixels.len()));
     groups.truncate(MOST_GROUPS);
 
     // Each group also takes the mixed pixels in the cells beside its own, where it thins out or thickens.
     let mut group_of: BTreeMap<[i32; 2], usize> = BTreeMap::new();
-    for (group, (_, cells)) in groups.iter().enumerate().rev() {
+    for (group, pixels) in groups.iter().enumerate().rev() {
+        let cells = by_cell(pixels, CELL_PX, |pixel| **pixel).into_keys();
         group_of
-            .extend(cells.iter().flat_map(|&cell| Window::around(cell, 1).pixels()).map(|cell| (cell.into(), group)));
+            .extend(cells.flat_map(|cell| Window::around(cell.into(), 1).pixels()).map(|cell| (cell.into(), group)));
     }
     let mut strands = vec![Strands::new(); groups.len()];
     // In a soft edge, a pixel here and there happens to look unmixed.

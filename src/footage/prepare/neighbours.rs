@@ -5,6 +5,7 @@ use glam::{IVec2, Vec3, Vec4};
 use crate::footage::frame::Frame;
 use crate::footage::grid::nearest_pixel;
 use crate::footage::vectors::Side;
+use crate::gpu::statistics::median;
 
 /// Two colours whose `mismatch` exceeds this are not the same surface under the same light.
 pub const MOST_MISMATCH: f32 = 0.25;
@@ -16,6 +17,14 @@ pub fn mismatch(a: Vec4, b: Vec4) -> f32 {
     ((a - b).truncate().abs().dot(Vec3::splat(1.0 / 3.0)) / (brightest + 0.02)).max((a.w - b.w).abs())
 }
 
+/// What the other frame's colour is multiplied by to even out a change in the whole picture's light.
+pub fn light_ratio(frame: &Frame, other: &Frame) -> Vec4 {
+    let (own, other) = (&frame.layer.colour, &other.layer.colour);
+    let brightness = |colour: Vec4| colour.truncate().abs().element_sum() + 0.01;
+    let ratios = own.window.scatter(999).map(|pixel| brightness(own[pixel]) / brightness(other.clamped(pixel)));
+    Vec4::splat(median(ratios).unwrap_or(1.0)).with_w(1.0)
+}
+
 /// A frame, and whichever of the two beside it exist and could be read.
 pub struct Neighbourhood<'a> {
     pub frame: &'a Frame,
@@ -25,6 +34,10 @@ pub struct Neighbourhood<'a> {
 impl<'a> Neighbourhood<'a> {
     pub fn shot(&self) -> Shot<'a> {
         Shot::new(self.frame, self.beside)
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = (Side, &'a Frame)> + Clone {
+        Side::BOTH.into_iter().filter_map(|side| Some((side, self.beside[side as usize]?)))
     }
 
     /// Whether the frame has a neighbour, and looks the same as each that it has.

@@ -11,9 +11,14 @@ use rayon::prelude::*;
 use super::edges::{FRINGE_PX, depth_gap, length, moves_differently, slides_over};
 use super::grown::{Borrowed, Cell, Grown, Recipe, Sighting, Surface, child_of, is_same_surface};
 use super::neighbours::{MOST_MISMATCH, Shot, mismatch};
-use crate::footage::grid::{AROUND, Window, nearest_pixel};
+use crate::footage::frame::Frame;
+use crate::footage::grid::{AROUND, Grid, Window, nearest_pixel};
 use crate::footage::layer::Layer;
 use crate::footage::vectors::Side;
+
+/// A fringe pixel may belong to a surface whose depth differs by up to this share. It is wide, because a floor's depth
+/// changes quickly near the horizon.
+const OWN_DEPTH_GAP: f32 = 0.3;
 
 fn fill(grown: &mut Grown, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
     grown.fill(
@@ -25,30 +30,52 @@ fn fill(grown: &mut Grown, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -
 
 /// The surfaces behind moving objects, as far in as `reach_frames` of motion can uncover.
 pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
-    let fringe = &shot.frame.fringe;
     let mut grown = Grown::new(front.window());
-    let in_fringe = fringe.window.search(|pixel| fringe[pixel].then_some(pixel));
+    let in_fringe = front.window().search(|pixel| shot.frame.fringe[pixel].then_some(pixel));
+    let (gaps, in_fringe) = gaps_and_others(shot.frame, front, in_fringe);
+    let mut fringe = Grid::zeroed(front.window());
+    in_fringe.iter().for_each(|&pixel| fringe.set(pixel, true));
     // The moving object's own edge also touches the fringe, but must not seed growth behind itself.
     let leads_into = |pixel: IVec2, next: IVec2| {
         fringe.get(pixel) == Some(false) && !slides_over(front, pixel, front.motion[next], front.nearness[next])
     };
     let beside = in_fringe.into_iter().flat_map(|next| AROUND[..4].iter().map(move |&step| (next + step, next)));
     let mut starts: Vec<IVec2> =
-        beside.filter(|&(pixel, next)| leads_into(pixel, next)).map(|(pixel, _)| pixel).collect();
+        beside.filter(|&(pixel, next)| leads_into(pixel, next)).map(|(pixel, _)| pixel).chain(gaps).collect();
     starts.sort_unstable_by_key(|pixel| (pixel.y, pixel.x));
     starts.dedup();
     let seeds = starts.into_par_iter().map(|pixel| seed(shot, front, pixel)).collect();
     grown.add(seeds);
     let may_enter = |cell: &Cell, pixel: IVec2| {
         let slip_px = length(front.motion[pixel] - cell.surface.motion) * reach_frames;
-        let is_own_fringe =
-            fringe.get(pixel) == Some(true) && !moves_differently(front.motion[pixel], cell.surface.motion);
+        // In a pan, everything that stands still moves alike, so only depth tells one such surface from another.
+        let is_own_fringe = fringe.get(pixel) == Some(true)
+            && !moves_differently(front.motion[pixel], cell.surface.motion)
+            && depth_gap(front.nearness[pixel], cell.surface.nearness) < OWN_DEPTH_GAP;
         (is_own_fringe && cell.steps <= 2 * FRINGE_PX as u32)
             || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
     fill(&mut grown, shot, &may_enter);
     grown
+}
+
+/// Picks out of the fringe the gaps in a net, or between spokes or hairs. They keep their own colour, which is only a
+/// little tinted, because there are too few clear pixels near them to take a better one from.
+fn gaps_and_others(frame: &Frame, front: &Layer, in_fringe: Vec<IVec2>) -> (Vec<IVec2>, Vec<IVec2>) {
+    /// Beside one lone edge or wire, about half of the pixels this near are clear.
+    const REACH_PX: i32 = 3 * FRINGE_PX;
+    const LEAST_CLEAR_SHARE: f32 = 0.25;
+    let mut is_mixed: Grid<bool> = Grid::zeroed(front.window());
+    frame.mixed.iter().for_each(|&(pixel, _)| is_mixed.set(pixel, true));
+    in_fringe.into_par_iter().partition(|&pixel| {
+        let near = Window::around(pixel, REACH_PX).intersection(front.window());
+        let mut unmixed = near.pixels().filter(|&other| !is_mixed[other]);
+        let clear = unmixed.clone().filter(|&other| !frame.fringe[other]);
+        // Whatever has an unmixed pixel is thick enough to tint its fringe deeply.
+        !unmixed.any(|other| slides_over(front, other, front.motion[pixel], front.nearness[pixel]))
+            && (clear.count() as f32) < LEAST_CLEAR_SHARE * near.area() as f32
+    })
 }
 
 /// The surfaces in a margin around the picture, as far out as `reach_frames` of motion can bring them into view.

@@ -155,6 +155,17 @@ impl<'a> Choice<'a> {
         Ok(found.map(|found| found[0]))
     }
 
+    /// A mask's first channel, and then its alpha if it has both.
+    pub fn mask(&self, wish: Option<&str>) -> Result<Vec<&'a Channel>, String> {
+        let pass = wish.map_or_else(|| self.only_pass(true), |wish| self.named_pass(wish));
+        let found = pass.and_then(|pass| Some([pass.as_depth()?, pass.take("a", 1).unwrap_or_default()].concat()));
+        match (found, wish) {
+            (Some(found), _) => Ok(found),
+            (None, Some(wish)) => self.named_channels("--sharp-mask", wish, &[1]),
+            (None, None) => Err(format!("name its mask with --sharp-mask FILE:PASS. It has {}", self.pass_names())),
+        }
+    }
+
     pub fn vectors(
         &self,
         wish: Option<&str>,

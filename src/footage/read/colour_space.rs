@@ -72,13 +72,17 @@ fn srgb_from(primaries: Primaries) -> Mat3 {
     if is_near(&primaries, &REC709) {
         return Mat3::IDENTITY;
     }
-    let srgb_from_xyz = xyz_from(REC709).inverse();
+    let srgb_from_xyz = srgb_from_xyz();
     if is_near(&primaries[..3], &XYZ) {
         return srgb_from_xyz;
     }
     let cones = Mat3::from_cols_array(&[0.8951, -0.7502, 0.0389, 0.2664, 1.7135, -0.0685, -0.1614, 0.0367, 1.0296]);
     let gains = Mat3::from_diagonal((cones * white_xyz(D65)) / (cones * white_xyz(primaries[3])));
     srgb_from_xyz * cones.inverse() * gains * cones * xyz_from(primaries)
+}
+
+pub fn srgb_from_xyz() -> Mat3 {
+    xyz_from(REC709).inverse()
 }
 
 fn white_xyz([x, y]: [f32; 2]) -> Vec3 {

@@ -7,7 +7,7 @@ use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
 
 /// The same limits as for rendering.
-const MOST_PIXELS: u64 = 1 << 26;
+pub const MOST_PIXELS: u64 = 1 << 26;
 const LONGEST_SIDE: u64 = 1 << 15;
 pub const CUT_SHORT: &str = "it is cut short; wait until it has been written, or render or copy it again";
 
@@ -16,10 +16,16 @@ pub type Reason = String;
 
 /// Checks the size in a header, before any memory is allocated.
 pub fn check_size(width: u64, height: u64) -> Result<(), Reason> {
-    if width.min(height) == 0 || width.max(height) > LONGEST_SIDE || width * height > MOST_PIXELS {
+    check_size_within(width, height, MOST_PIXELS)
+}
+
+pub fn check_size_within(width: u64, height: u64, most_pixels: u64) -> Result<(), Reason> {
+    if width.min(height) == 0 || width.max(height) > LONGEST_SIDE || width * height > most_pixels {
+        let most_height = 1 << (most_pixels.ilog2() / 2);
         return Err(format!(
-            "its header claims {width}x{height} pixels, and vblur takes at most 8192x8192 in all. If that size is \
-             true, crop or shrink the frames; if not, the file is damaged, so render or copy it again"
+            "its header claims {width}x{height} pixels, and vblur takes at most {}x{most_height} in all. If that size \
+             is true, crop or shrink the picture; if not, the file is damaged, so render or copy it again",
+            most_pixels / most_height
         ));
     }
     Ok(())

@@ -4,15 +4,17 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
+use exr::meta::attribute::AttributeValue;
 use exr::meta::header::Header;
 
 use super::channels::Channel;
-use super::decoding::{CUT_SHORT, Raster, Reason, Storage};
+use super::decoding::{CUT_SHORT, MOST_PIXELS, Raster, Reason, Storage};
 use super::openexr::{DEEP, DEEP_FLAG, ExrFile};
 use super::{floats, raster, tiff};
 use crate::error::{Error, Result};
 use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
+use crate::footage::vectors::{DIRECTION_ATTRIBUTE, Direction};
 
 pub const EXTENSIONS: [&str; 11] = ["exr", "png", "jpg", "jpeg", "tif", "tiff", "ppm", "pgm", "pnm", "pfm", "flo"];
 
@@ -31,7 +33,12 @@ pub struct InputFile {
 
 impl InputFile {
     pub fn open(path: &Path) -> Result<Self> {
-        let contents = read_header(path).map_err(|reason| Error::File { path: path.into(), reason })?;
+        Self::open_within(path, MOST_PIXELS)
+    }
+
+    pub fn open_within(path: &Path, most_exr_pixels: u64) -> Result<Self> {
+        let contents =
+            read_header(path, most_exr_pixels).map_err(|reason| Error::File { path: path.into(), reason })?;
         let (channels, display) = match &contents {
             Contents::Exr(file) => (file.channels(), file.display()),
             Contents::Raster(raster) => {
@@ -60,6 +67,13 @@ impl InputFile {
         matches!(&self.contents, Contents::Exr(file) if file.is_blenders())
     }
 
+    /// That of the vectors in a file that `vblur render` wrote.
+    pub(super) fn stated_direction(&self) -> Option<Direction> {
+        let attributes = &self.header(self.channels.first()?)?.own_attributes.other;
+        let AttributeValue::Text(name) = attributes.get(DIRECTION_ATTRIBUTE.as_bytes())? else { return None };
+        Direction::ALL.into_iter().find(|direction| *name == *direction.to_string())
+    }
+
     /// For a file that is not an EXR.
     pub(super) fn storage(&self) -> Option<Storage> {
         if let Contents::Raster(raster) = &self.contents { Some(raster.storage) } else { None }
@@ -76,7 +90,7 @@ impl InputFile {
     }
 }
 
-fn read_header(path: &Path) -> std::result::Result<Contents, Reason> {
+fn read_header(path: &Path, most_exr_pixels: u64) -> std::result::Result<Contents, Reason> {
     let cannot_read = |error: std::io::Error| format!("it cannot be read: {error}");
     if !path.metadata().map_err(cannot_read)?.is_file() {
         return Err("it is not a file; name one frame, or the frames with %04d or #### for their number".into());
@@ -85,7 +99,9 @@ fn read_header(path: &Path) -> std::result::Result<Contents, Reason> {
     let length = reader.get_ref().metadata().map_err(cannot_read)?.len();
     let open = match *reader.fill_buf().map_err(cannot_read)?.first_chunk::<8>().ok_or(CUT_SHORT)? {
         [0x76, 0x2f, 0x31, 0x01, _, flags, ..] if flags & DEEP_FLAG != 0 => return Err(DEEP.into()),
-        [0x76, 0x2f, 0x31, 0x01, ..] => return ExrFile::open(reader, length).map(|file| Contents::Exr(file.into())),
+        [0x76, 0x2f, 0x31, 0x01, ..] => {
+            return ExrFile::open(reader, length, most_exr_pixels).map(|file| Contents::Exr(file.into()));
+        }
         [b'v', b'e', b'r', b's', b'i', b'o', b'n', b' '] => return Err(crate::error::LFS_POINTER.into()),
         [0x89, b'P', b'N', b'G', ..] => raster::open_png,
         [0xff, 0xd8, 0xff, ..] => raster::open_jpeg,

@@ -3,7 +3,7 @@
 
 pub mod channels;
 pub mod choice;
-mod colour_space;
+pub mod colour_space;
 pub mod decoding;
 pub mod file;
 mod floats;
@@ -11,7 +11,10 @@ pub mod format;
 mod names;
 mod openexr;
 pub mod others;
+mod packing;
 pub mod picture;
 mod raster;
+pub mod reading;
+mod shading;
 pub mod sources;
 mod tiff;

@@ -22,7 +22,7 @@ pub const VECTOR_NAMES: &[(&str, Direction)] = &[
     ("motionvectors", Direction::FromPrevious),
     ("vectors", Direction::FromPrevious),
     ("velocity", Direction::FromPrevious),
-    ("vrayvelocity", Direction::FromPrevious),
+    ("vrayvelocity", Direction::ToNext),
     ("mv", Direction::FromPrevious),
 ];
 /// Passes that point to the next frame, each with its partner that points to the previous one.
@@ -80,5 +80,6 @@ pub fn holds_data(pass: &str) -> bool {
 
 pub fn usual_direction(pass: &str, is_blenders: bool) -> Option<Direction> {
     let by_name = VECTOR_NAMES.iter().find(|(name, _)| *name == without_maker(pass)).map(|(_, direction)| *direction);
-    is_blenders.then_some(Direction::ToPrevious).or(by_name)
+    let by_maker = plain(pass).starts_with("vray").then_some(Direction::ToNext);
+    is_blenders.then_some(Direction::ToPrevious).or(by_maker).or(by_name)
 }

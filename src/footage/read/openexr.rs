@@ -13,7 +13,7 @@ use glam::IVec2;
 use rayon::prelude::*;
 
 use super::channels::Channel;
-use super::decoding::{CUT_SHORT, Reason, check_size};
+use super::decoding::{CUT_SHORT, Reason, check_size_within};
 use crate::footage::grid::Window;
 use crate::footage::plane::Plane;
 
@@ -27,7 +27,10 @@ const MOST_CHANNELS: usize = 4096;
 /// Keeps sums of positions and vectors exact, and far from overflowing.
 const FARTHEST_WINDOW_PX: u32 = 1 << 20;
 
-pub struct ExrFile(Reader<BufReader<File>>);
+pub struct ExrFile {
+    reader: Reader<BufReader<File>>,
+    most_pixels: u64,
+}
 
 fn explain(error: exr::error::Error) -> Reason {
     use exr::error::Error;
@@ -59,20 +62,20 @@ fn text(text: &Text) -> String {
     String::from_utf8_lossy(text.bytes()).into_owned()
 }
 
-fn check(meta: &MetaData, file_bytes: u64) -> Result<(), Reason> {
+fn check(meta: &MetaData, file_bytes: u64, most_pixels: u64) -> Result<(), Reason> {
     for header in &meta.headers {
         if header.deep {
             return Err(DEEP.into());
         }
         let windows = [header.shared_attributes.display_window, header.data_window()];
         for bounds in windows {
-            check_size(bounds.size.x() as u64, bounds.size.y() as u64)?;
+            check_size_within(bounds.size.x() as u64, bounds.size.y() as u64, most_pixels)?;
             if bounds.position.x().unsigned_abs().max(bounds.position.y().unsigned_abs()) > FARTHEST_WINDOW_PX {
                 return Err(damaged("a window lies over a million pixels from the origin"));
             }
         }
         let both = window(windows[0]).union(window(windows[1])).size();
-        check_size(both.x.into(), both.y.into())?;
+        check_size_within(both.x.into(), both.y.into(), most_pixels)?;
         let block = header.max_block_pixel_size();
         let block_bytes = block.x().saturating_mul(block.y()).saturating_mul(header.channels.bytes_per_pixel);
         if block_bytes > MOST_BLOCK_BYTES {
@@ -91,19 +94,19 @@ fn check(meta: &MetaData, file_bytes: u64) -> Result<(), Reason> {
 }
 
 impl ExrFile {
-    pub fn open(mut reader: BufReader<File>, file_bytes: u64) -> Result<Self, Reason> {
+    pub fn open(mut reader: BufReader<File>, file_bytes: u64, most_pixels: u64) -> Result<Self, Reason> {
         // Our checks run before the exr crate's, because they give more helpful messages.
-        check(&MetaData::read_from_buffered(&mut reader, false).map_err(explain)?, file_bytes)?;
+        check(&MetaData::read_from_buffered(&mut reader, false).map_err(explain)?, file_bytes, most_pixels)?;
         reader.rewind().map_err(|error| explain(error.into()))?;
-        Reader::read_from_buffered(reader, false).map(Self).map_err(explain)
+        Reader::read_from_buffered(reader, false).map(|reader| Self { reader, most_pixels }).map_err(explain)
     }
 
     pub fn display(&self) -> Window {
-        window(self.0.headers()[0].shared_attributes.display_window)
+        window(self.reader.headers()[0].shared_attributes.display_window)
     }
 
     pub fn header(&self, channel: &Channel) -> &Header {
-        &self.0.headers()[channel.address.0]
+        &self.reader.headers()[channel.address.0]
     }
 
     pub fn storage(&self, channel: &Channel) -> String {
@@ -122,11 +125,11 @@ impl ExrFile {
             name == "BlenderMultiChannel"
                 || matches!(value, AttributeValue::Text(by) if name == "Software" && by.bytes().starts_with(b"Blender"))
         };
-        self.0.headers().iter().any(|header| header.own_attributes.other.iter().any(says_so))
+        self.reader.headers().iter().any(|header| header.own_attributes.other.iter().any(says_so))
     }
 
     pub fn channels(&self) -> Vec<Channel> {
-        let (headers, mut channels) = (self.0.headers(), Vec::new());
+        let (headers, mut channels) = (self.reader.headers(), Vec::new());
         for (part, header) in headers.iter().enumerate() {
             let own = &header.own_attributes;
             let name = own.layer_name.as_ref().filter(|_| headers.len() > 1).map(text).unwrap_or_default();
@@ -140,20 +143,21 @@ impl ExrFile {
     }
 
     pub fn decode(self, channels: &[&Channel]) -> Result<Vec<Plane>, Reason> {
-        let meta = self.0.meta_data().clone();
+        let meta = self.reader.meta_data().clone();
         let shape = |channel: &&Channel| {
             let header = &meta.headers[channel.address.0];
             (window(header.data_window()), header.channels.list[channel.address.1].sample_type)
         };
         let extent = channels.iter().map(|channel| shape(channel).0).fold(self.display(), Window::union).size();
-        check_size(extent.x.into(), extent.y.into())?;
+        check_size_within(extent.x.into(), extent.y.into(), self.most_pixels)?;
         let bytes: u64 =
             channels.iter().map(shape).map(|(data, kind)| (data.area() * kind.bytes_per_sample()) as u64).sum();
         if bytes > MOST_DECODED_BYTES {
             return Err(format!("its passes would take {} GB of memory; give --passes fewer", bytes >> 30));
         }
         let wanted = |part: usize| channels.iter().any(|channel| channel.address.0 == part);
-        let chunks = self.0.filter_chunks(false, |_, _, block| wanted(block.layer) && block.level == (0, 0).into());
+        let chunks =
+            self.reader.filter_chunks(false, |_, _, block| wanted(block.layer) && block.level == (0, 0).into());
         let chunks = chunks.map_err(explain)?.collect::<Result<Vec<_>, _>>().map_err(explain)?;
         let mut planes: Vec<Plane> = channels.iter().map(shape).map(|(data, kind)| Plane::zeroed(data, kind)).collect();
         let rows: Vec<Rows<'_>> = channels.iter().zip(&mut planes).map(Rows::new).collect();

@@ -1,62 +1,34 @@
 //! Opens one frame's files, chooses channels according to the user's options, and decodes the passes as stored.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use exr::meta::header::Header;
-use glam::{IVec2, Vec2, Vec4};
+use glam::{IVec2, Vec2, Vec4, Vec4Swizzles};
 
 use super::channels::Channel;
-use super::choice::{Choice, layers};
+use super::choice::{Choice, VectorChannels, layers};
 use super::file::InputFile;
 use super::format::Format;
-use super::others::{self, Other, Wanted};
+use super::others::{self, Other};
+use super::packing::{self, KITTI_OFFSET, KITTI_SCALE};
+use super::reading::{COLOUR, DEPTH, FramePaths, ROLES, Reading, Remedy, SHARP_MASK, VECTORS, VECTORS_BACK};
+use super::shading;
 use crate::error::Result;
 use crate::footage::grid::{Grid, Window};
 use crate::footage::plane::{Plane, interleave};
 use crate::footage::vectors::{Convention, Direction};
 
-/// How to read the files, as the options of `vblur apply` say it. What is left unset is inferred from the files and
-/// their channels' names.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Reading {
-    /// The view layer or stereo view.
-    pub layer: Option<String>,
-    /// For colour, vectors and depth: a pass, or channels with commas between.
-    pub names: [Option<String>; 3],
-    /// Which frame the vectors point to or from.
-    pub direction: Option<Direction>,
-    /// Whether a positive y goes up.
-    pub y_up: Option<bool>,
-    /// What a vector's x and y are multiplied by to give pixels a frame.
-    pub scale: Option<[f32; 2]>,
-    /// The stored value that means no motion.
-    pub offset: Option<f32>,
-    /// The vectors have y before x.
-    pub swaps: bool,
-    /// Depth is larger when nearer.
-    pub inverse_depth: bool,
-    /// A depth of 0 is as near as can be, and not the sky.
-    pub zero_depth_is_near: bool,
-    pub(crate) passes: Wanted,
-    /// The colour is to be displayed, and so needs sRGB's primaries.
-    pub(crate) is_for_display: bool,
-}
-
-/// The files that hold one frame's colour, vectors and depth; often all the same.
-pub type FramePaths = [PathBuf; 3];
-pub const COLOUR: usize = 0;
-pub const VECTORS: usize = 1;
-pub const DEPTH: usize = 2;
-
 /// What was chosen in a frame's files.
 #[derive(Clone)]
 pub struct Chosen {
     pub format: Format,
-    /// For colour, vectors and depth: the file, and its channels. Depth may have none.
-    pub uses: [(usize, Vec<Channel>); 3],
+    /// For each role: the file, and its channels. Only colour and vectors always have some.
+    pub uses: [(usize, Vec<Channel>); 5],
     pub convention: Convention,
-    pub pairs_oppose: bool,
+    /// That of the vectors to the other frame, if there are any.
+    pub back_convention: Option<Convention>,
+    /// The depth was spread over three bytes.
+    pub has_packed_depth: bool,
     pub layer: String,
     pub other_layers: Vec<String>,
     /// The other passes that are wanted, and those that are not.
@@ -70,37 +42,41 @@ pub struct Chosen {
 pub struct Sources {
     files: Vec<InputFile>,
     pub chosen: Chosen,
-    /// The vectors are 16-bit integers, and the user has not said how to scale them.
-    may_be_kittis: bool,
     reading: Reading,
 }
 
 pub struct Passes {
     /// Linear and premultiplied.
     pub colour: Grid<Vec4>,
+    /// xy are the vectors, and zw those to the other frame. They are NaN where the file says that they are unknown.
     pub vectors: Grid<Vec4>,
     pub depth: Option<Grid<f32>>,
+    pub sharp_mask: Option<Grid<f32>>,
+    /// The shares of the light that are emitted and glossy.
+    pub shading: Option<Grid<Vec2>>,
     /// The channels of each kept pass.
     pub kept: Vec<Vec<Plane>>,
 }
 
-impl Reading {
-    fn over(&self, usual: Convention) -> Convention {
-        Convention {
-            direction: self.direction.unwrap_or(usual.direction),
-            y_up: self.y_up.unwrap_or(usual.y_up),
-            scale: self.scale.map_or(usual.scale, Vec2::from),
-            offset: self.offset.unwrap_or(usual.offset),
-            swaps: self.swaps,
-        }
+/// What a file and its channels' names say of their vectors, in a picture of this size.
+fn usual_convention(file: &InputFile, vectors: &VectorChannels<'_>, size: Vec2) -> Convention {
+    let holds_flow = file.storage().is_some_and(|storage| storage.holds_flow);
+    let by_kind = if holds_flow { Direction::ToNext } else { Direction::FromPrevious };
+    Convention {
+        direction: file.stated_direction().or(vectors.direction).unwrap_or(by_kind),
+        y_up: !holds_flow && file.stated_direction().is_none(),
+        scale: if vectors.are_unreals { 2.0 * size } else { size / file.display.size().as_vec2() },
+        offset: if vectors.are_unreals { 0.5 } else { 0.0 },
+        swaps: false,
     }
 }
 
 impl Sources {
     pub fn open(paths: &FramePaths, reading: &Reading) -> Result<Self> {
-        let (mut files, mut file_of): (Vec<InputFile>, _) = (Vec::new(), [0; 3]);
-        for (path, index) in paths.iter().zip(&mut file_of) {
-            *index = files.iter().position(|file| file.path == *path).unwrap_or(files.len());
+        let (mut files, mut file_of): (Vec<InputFile>, _) = (Vec::new(), [0; 5]);
+        for (path, index) in paths.by_role().into_iter().zip(&mut file_of) {
+            let Some(path) = path else { continue };
+            *index = files.iter().position(|file| file.path == path).unwrap_or(files.len());
             files.extend((*index == files.len()).then(|| InputFile::open(path)).transpose()?);
         }
         let main = &files[0];
@@ -115,92 +91,137 @@ impl Sources {
             .iter()
             .map(|file| Choice::new(&file.channels, choice(file).as_deref()).map_err(|reason| file.error(reason)));
         let choices = choices.collect::<Result<Vec<_>>>()?;
-        let wish = |role: usize| reading.names[role].as_deref();
-        let fail = |role: usize| {
-            let file = &files[file_of[role]];
-            move |reason: String| file.error(reason)
+        let (wishes, has_own_file) = (reading.names(), file_of.map(|index| index != 0));
+        let (file, choice) = (|role: usize| &files[file_of[role]], |role: usize| &choices[file_of[role]]);
+        let fail = |role: usize| move |reason: String| file(role).error(reason);
+        let vectors_in = |role: usize| {
+            choice(role).vectors(wishes[role], has_own_file[role], file(role).is_blenders()).map_err(fail(role))
         };
-        let (vector_file, has_own_file) = (&files[file_of[VECTORS]], file_of.map(|index| index != 0));
-        let colour = choices[0].colour(wish(COLOUR), has_own_file[VECTORS]).map_err(fail(COLOUR))?;
-        let vectors =
-            choices[file_of[VECTORS]].vectors(wish(VECTORS), has_own_file[VECTORS], vector_file.is_blenders());
-        let vectors = vectors.map_err(fail(VECTORS))?;
-        let depth = choices[file_of[DEPTH]].depth(wish(DEPTH), has_own_file[DEPTH]).map_err(fail(DEPTH))?;
+        let colour = choices[0].colour(wishes[COLOUR], has_own_file[VECTORS]).map_err(fail(COLOUR))?;
+        let (mut vectors, back) = (vectors_in(VECTORS)?, paths.vectors_back.as_ref().map(|_| vectors_in(VECTORS_BACK)));
+        let depth = choice(DEPTH).depth(wishes[DEPTH], has_own_file[DEPTH]).map_err(fail(DEPTH))?;
+        let mask = paths.sharp_mask.as_ref().map(|_| choice(SHARP_MASK).mask(wishes[SHARP_MASK]));
+        let (back, mask) = (back.transpose()?, mask.transpose().map_err(fail(SHARP_MASK))?);
         let (kept, left_out) =
             reading.passes.pick(others::of_layer(main, &choices[0], &colour)).map_err(fail(COLOUR))?;
 
-        let (size, storage) = (main.display.size().as_vec2(), vector_file.storage());
-        let holds_flow = storage.is_some_and(|storage| storage.holds_flow);
-        let usual = Convention {
-            direction: vectors.direction.unwrap_or(if holds_flow {
-                Direction::ToNext
-            } else {
-                Direction::FromPrevious
-            }),
-            y_up: !holds_flow,
-            scale: if vectors.are_unreals { 2.0 * size } else { size / vector_file.display.size().as_vec2() },
-            offset: if vectors.are_unreals { 0.5 } else { 0.0 },
-            swaps: false,
+        let size = main.display.size().as_vec2();
+        let convention = reading.over(usual_convention(file(VECTORS), &vectors, size));
+        let (side, second_pair) = (convention.direction.side(), vectors.channels.split_off(2));
+        let (back_channels, back_convention) = if let Some(back) = back {
+            let usual = usual_convention(file(VECTORS_BACK), &back, size);
+            let stated = file(VECTORS_BACK).stated_direction().or(back.direction);
+            let direction = stated.filter(|stated| stated.side() != side).unwrap_or(Direction::to(side.other()));
+            (back.channels[..2].to_vec(), Convention { direction, ..reading.over(usual) })
+        } else {
+            file_of[VECTORS_BACK] = file_of[VECTORS];
+            let direction = convention.direction.on_other_side();
+            let direction = if vectors.pairs_oppose { direction.negated() } else { direction };
+            (second_pair, Convention { direction, ..convention })
         };
-        let (layer, pairs_oppose) = (choices[0].layer.to_owned(), vectors.pairs_oppose);
+        let back_convention = (!back_channels.is_empty()).then_some(back_convention);
+
+        let layer = choices[0].layer.to_owned();
         let other_layers = layers(&main.channels).into_iter().filter(|other| *other != layer).map(Into::into).collect();
         let kept_headers = kept.iter().filter_map(|other| main.header(&other.channels[0]).cloned()).collect();
-        let (format, channels) =
-            (Format::new(main, colour[0]), [colour, vectors.channels, depth.into_iter().collect()]);
-        let uses =
-            [COLOUR, VECTORS, DEPTH].map(|role| (file_of[role], channels[role].iter().copied().cloned().collect()));
-        let convention = reading.over(usual);
-        let chosen =
-            Chosen { format, uses, convention, pairs_oppose, layer, other_layers, kept, left_out, kept_headers };
-        let may_be_kittis = storage.is_some_and(|storage| storage.bits == 16) && reading.scale.is_none();
-        Ok(Self { files, chosen, may_be_kittis, reading: reading.clone() })
+        let format = Format::new(main, colour[0]);
+        let channels = [colour, vectors.channels, depth.into_iter().collect(), back_channels, mask.unwrap_or_default()];
+        let uses = ROLES.map(|role| (file_of[role], channels[role].iter().copied().cloned().collect()));
+        let chosen = Chosen {
+            format,
+            uses,
+            convention,
+            back_convention,
+            has_packed_depth: false,
+            layer,
+            other_layers,
+            kept,
+            left_out,
+            kept_headers,
+        };
+        Ok(Self { files, chosen, reading: reading.clone() })
     }
 
     pub fn file(&self, role: usize) -> &InputFile {
         &self.files[self.chosen.uses[role].0]
     }
 
-    pub fn decode(self) -> Result<(Chosen, Passes)> {
-        let displays = [COLOUR, VECTORS, DEPTH].map(|role| self.file(role).display);
-        let blue = self.file(VECTORS).channels.get(2).filter(|_| self.may_be_kittis).cloned();
-        let Self { files, mut chosen, reading, .. } = self;
-        let own = chosen.uses.iter().map(|(file, channels)| (*file, &channels[..]));
-        let kept = chosen.kept.iter().map(|other| (0, &other.channels[..]));
-        let groups: Vec<_> = own.chain([(chosen.uses[VECTORS].0, blue.as_slice())]).chain(kept).collect();
-        let mut planes = decode_groups(files, &groups)?;
-        let kept = planes.split_off(4);
+    /// The further channels that would tell whether a pass in an ordinary picture is packed.
+    fn channels_beside(&self, role: usize) -> Vec<Channel> {
+        let (file, is_used) = (self.file(role), !self.chosen.uses[role].1.is_empty());
+        let further = match (role, file.storage().map(|storage| storage.bits)) {
+            (VECTORS | VECTORS_BACK, Some(16)) if is_used && self.reading.scale.is_none() => 2..3,
+            (DEPTH, Some(8)) if is_used && self.reading.depth.is_none() => 1..3,
+            _ => 0..0,
+        };
+        file.channels.get(further).unwrap_or_default().to_vec()
+    }
 
-        let extent = |role: usize| planes[role].iter().map(|plane| plane.window).reduce(Window::union);
-        let picture = |role: usize| interleave(&planes[role], extent(role).unwrap_or(displays[role]));
-        let (mut colour, mut vectors) = (picture(COLOUR), picture(VECTORS));
-        if let Some(valid) = planes[3].first().filter(|blue| marks_kittis_flow(blue, &vectors)) {
-            chosen.convention = reading.over(Convention { scale: chosen.convention.scale * KITTI.scale, ..KITTI });
-            vectors.update(|pixel, stored| {
-                *stored = if valid.at(pixel) == 0.0 { Vec4::splat(KITTI.offset) } else { *stored }
-            });
+    pub fn decode(mut self) -> Result<(Chosen, Passes)> {
+        let (displays, beside) =
+            (ROLES.map(|role| self.file(role).display), ROLES.map(|role| self.channels_beside(role)));
+        let (chosen, reading) = (&mut self.chosen, &self.reading);
+        let own = ROLES.map(|role| [&chosen.uses[role].1[..], &beside[role]].concat());
+        let lights = chosen.kept.iter().chain(&chosen.left_out).filter(|_| reading.reads_shading);
+        let (terms, lights): (Vec<_>, Vec<_>) = lights.filter_map(|pass| Some((shading::term_of(pass)?, pass))).unzip();
+        let kept = chosen.kept.iter().chain(lights).map(|other| (0, &other.channels[..]));
+        let groups: Vec<_> = ROLES.map(|role| (chosen.uses[role].0, &own[role][..])).into_iter().chain(kept).collect();
+        let mut planes = decode_groups(self.files, &groups)?;
+        let terms = Vec::from_iter(terms.into_iter().zip(planes.split_off(ROLES.len() + chosen.kept.len())));
+        let kept = planes.split_off(ROLES.len());
+
+        let picture = |role: usize, count: usize| {
+            let extent = planes[role].iter().map(|plane| plane.window).reduce(Window::union);
+            interleave(planes[role].iter().take(count), extent.unwrap_or(displays[role]))
+        };
+        let pair = |role: usize, convention: &mut Convention, direction: Direction| {
+            let mut pair = picture(role, 2);
+            if planes[role].get(2).is_some_and(|blue| packing::mark_kittis_gaps(&mut pair, blue)) {
+                let (scale, offset) = (convention.scale * KITTI_SCALE, KITTI_OFFSET);
+                *convention =
+                    Convention { direction, ..reading.over(Convention { y_up: false, scale, offset, ..*convention }) };
+            }
+            if reading.remedy == Some(Remedy::TurnRowsOver) {
+                let rows = displays[role].first.y + displays[role].end.y - 1;
+                pair =
+                    Grid::from_fn(displays[role], |pixel| pair.get(pixel.with_y(rows - pixel.y)).unwrap_or_default());
+            }
+            fitted(pair, displays[role], displays[COLOUR])
+        };
+        let mut vectors = pair(VECTORS, &mut chosen.convention, reading.direction.unwrap_or(Direction::ToNext));
+        // Blender fills the alpha of a three-channel socket with 1.
+        let is_filler = |fourth: &Plane| fourth.window.pixels().all(|pixel| fourth.at(pixel) == 1.0);
+        let shares_pass = reading.vectors_back.is_none() && chosen.uses[VECTORS_BACK].0 == chosen.uses[VECTORS].0;
+        if reading.remedy == Some(Remedy::IgnoreSecondPair)
+            || (shares_pass && planes[VECTORS_BACK].get(1).is_some_and(is_filler))
+        {
+            chosen.back_convention = None;
         }
-        let depth = planes[DEPTH].first().map(|plane| Grid::from_fn(plane.window, |pixel| plane.at(pixel)));
+        if let Some(convention) = &mut chosen.back_convention {
+            let back = pair(VECTORS_BACK, convention, Direction::to(chosen.convention.direction.side().other()));
+            vectors.update(|pixel, stored| [stored.z, stored.w] = back.get(pixel).unwrap_or_default().xy().into());
+            if reading.remedy == Some(Remedy::NegateBack) {
+                convention.direction = convention.direction.negated();
+            }
+        }
+
+        let packed = if let [red, green, blue] = &planes[DEPTH][..] {
+            packing::unpacked_depth([red, green, blue])
+        } else {
+            None
+        };
+        chosen.has_packed_depth = packed.is_some();
+        let depth =
+            packed.or_else(|| planes[DEPTH].first().map(|plane| Grid::from_fn(plane.window, |pixel| plane.at(pixel))));
+        let depth = depth.map(|depth| fitted(depth, displays[DEPTH], displays[COLOUR]));
+        let sharp_mask =
+            packing::mask(&planes[SHARP_MASK]).map(|mask| fitted(mask, displays[SHARP_MASK], displays[COLOUR]));
+        let mut colour = picture(COLOUR, 4);
+        let shading = shading::shares(&terms, &colour);
         chosen.format.decode(&mut colour, planes[COLOUR].len() == 4, reading.is_for_display);
         chosen.format.data = colour.window;
-        let vectors = fitted(vectors, displays[VECTORS], displays[COLOUR]);
-        let depth = depth.map(|depth| fitted(depth, displays[DEPTH], displays[COLOUR]));
-        Ok((chosen, Passes { colour, vectors, depth, kept }))
+        Ok((self.chosen, Passes { colour, vectors, depth, sharp_mask, shading, kept }))
     }
-}
-
-/// KITTI's flow is 64ths of a pixel, counted from 2^15.
-const KITTI: Convention = Convention {
-    direction: Direction::ToNext,
-    y_up: false,
-    scale: Vec2::splat(65535.0 / 64.0),
-    offset: 32768.0 / 65535.0,
-    swaps: false,
-};
-
-/// KITTI's blue is the integer 1 where the flow is known, and 0 elsewhere.
-fn marks_kittis_flow(blue: &Plane, vectors: &Grid<Vec4>) -> bool {
-    let levels = || vectors.window.scatter(2000).map(|pixel| (blue.at(pixel) * 65535.0).round());
-    levels().all(|level| level <= 1.0) && levels().any(|level| level == 1.0)
 }
 
 /// Decodes each file once. A group is the index of a file, and some of its channels.

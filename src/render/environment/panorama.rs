@@ -4,14 +4,15 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-/// Linear light, row by row. The top row is +y, the middle column is -z, and +x lies to the right of that.
+/// Linear light, row by row. The top row is +y, the middle column is -z, and +x lies to the right of that. Alpha
+/// holds the light of its `Sun`.
 #[derive(Clone)]
 pub struct Panorama {
     pub size: UVec2,
     pub texels: Vec<Vec4>,
 }
 
-fn direction(texel: UVec2, size: UVec2) -> Vec3 {
+pub(super) fn direction(texel: UVec2, size: UVec2) -> Vec3 {
     let uv = (texel.as_vec2() + 0.5) / size.as_vec2();
     let (around, down) = (Vec2::from_angle((uv.x - 0.5) * TAU), Vec2::from_angle(uv.y * PI));
     Vec3::new(down.y * around.y, down.x, -down.y * around.x)
@@ -36,7 +37,7 @@ impl Panorama {
     }
 
     pub(super) fn from_directions(size: UVec2, radiance: impl Fn(Vec3) -> Vec3) -> Self {
-        Self::from_texels(size, |texel| radiance(direction(texel, size)).extend(1.0))
+        Self::from_texels(size, |texel| radiance(direction(texel, size)).extend(0.0))
     }
 
     fn at(&self, x: i64, y: i64) -> Vec4 {
@@ -44,7 +45,19 @@ impl Panorama {
         self.texels[(y.clamp(0, size.y - 1) * size.x + x.rem_euclid(size.x)) as usize]
     }
 
-    pub(super) fn resized(&self, size: UVec2) -> Self {
+    /// Anticlockwise, as seen from above.
+    pub fn turned(self, degrees: f64) -> Self {
+        let shift = degrees.rem_euclid(360.0) / 360.0 * f64::from(self.size.x);
+        if shift == 0.0 {
+            return self;
+        }
+        Self::from_texels(self.size, |texel| {
+            let (x, y) = (i64::from(texel.x) + shift as i64, texel.y.into());
+            self.at(x, y).lerp(self.at(x + 1, y), shift.fract() as f32)
+        })
+    }
+
+    pub fn resized(&self, size: UVec2) -> Self {
         if size == self.size {
             return self.clone();
         }

@@ -24,12 +24,11 @@ use super::sweep::Sweep;
 use crate::error::Result;
 use crate::gpu::constants::{
     BIND_ENVIRONMENT, BIND_LIGHTS, LIGHTS_DIRECTIONAL, LIGHTS_ENVIRONMENT, LIGHTS_ENVIRONMENT_SHOWN, LIGHTS_LAMPS,
-    LIGHTS_MANY, LIGHTS_SHADOWED,
+    LIGHTS_MANY, LIGHTS_PANORAMAS_SUN, LIGHTS_SHADOWED,
 };
 use crate::gpu::descriptors::Resource;
 use crate::gpu::frames::{Frame, Frames};
 use crate::scene::animator::Animator;
-use crate::scene::light::PlacedLight;
 
 /// The lighting resources that a shading pass binds.
 #[derive(Default)]
@@ -48,9 +47,10 @@ impl Lights {
     /// It waits for the GPU only if the atlas changes.
     pub fn prepare(&mut self, frames: &mut Frames, animator: &Animator, settings: &RenderSettings) -> Result<()> {
         let plan = (settings.shadows && (settings.ground || animator.data().has_lit_surfaces())).then(|| {
-            let (survey, sun) = (animator.survey(), [vec![PlacedLight::sun()]]);
-            let instants = if Exposure::new(animator, settings).has_scene_lights { &survey.lights[..] } else { &sun };
-            AtlasPlan::new(survey, instants, settings.size.into(), frames.device().max_side())
+            let (survey, exposure) = (animator.survey(), Exposure::new(animator, settings));
+            let own = if exposure.has_scene_lights { survey.lights.clone() } else { vec![Vec::new()] };
+            let instants: Vec<_> = own.into_iter().map(|own| exposure.beside(own)).collect();
+            AtlasPlan::new(survey, &instants, settings.size.into(), frames.device().max_side())
         });
         let plan = plan.flatten();
         if plan.as_ref() != self.shadows.as_ref().map(|shadows| &shadows.plan) {
@@ -97,6 +97,9 @@ impl Lights {
             uniforms.environment_px = (sharp_size.as_vec2(), atlas.size.as_vec2()).into();
             resources.push((BIND_ENVIRONMENT, drawing.screen.linear(atlas.view())));
         }
+        if let Some(sun) = exposure.panoramas_sun {
+            (uniforms.panoramas_sun_tint, uniforms.panoramas_sun_index) = (sun.tint.into(), uniforms.light_count - 1);
+        }
         resources.push((BIND_LIGHTS, Resource::Uniform(frame.uploads.write(bytemuck::bytes_of(&uniforms))?)));
         let kinds = [
             (LIGHTS_MANY, placed.len() > 1),
@@ -104,6 +107,7 @@ impl Lights {
             (LIGHTS_LAMPS, placed.iter().any(|light| light.position.is_some())),
             (LIGHTS_ENVIRONMENT, environment.is_some()),
             (LIGHTS_ENVIRONMENT_SHOWN, environment.is_some() && settings.surroundings != Surroundings::StudioLight),
+            (LIGHTS_PANORAMAS_SUN, exposure.panoramas_sun.is_some()),
             (LIGHTS_SHADOWED, self.shadows.is_some()),
         ];
         Ok(Lighting { resources, kinds: kinds.into_iter().filter(|(_, applies)| *applies).map(|(bit, _)| bit).sum() })

@@ -36,6 +36,8 @@ shader_struct! {
         contact_terms: Vec4,
         floor_from_ndc: Mat4,
         environment_px: Vec4,
+        panoramas_sun_tint: [f32; 3],
+        panoramas_sun_index: u32,
     }
 }
 

@@ -5,6 +5,7 @@ mod choices;
 use glam::Vec3;
 
 pub use self::choices::{Method, Parameter, SpriteEffect, Surroundings, View};
+use super::environment::Sun;
 use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, ShutterPosition};
 use crate::error::{Error, Result, check_range};
@@ -64,6 +65,8 @@ pub struct RenderSettings {
     /// own lights are scaled to the strength of the built-in sun, by one factor for the whole animation.
     pub exposure: Option<f64>,
     pub(crate) surroundings: Surroundings,
+    /// The sun of the panorama that the renderer was given.
+    pub(crate) panoramas_sun: Option<Sun>,
     /// Makes the sky transparent, overriding `background`.
     pub(crate) transparent: bool,
     /// For 8-bit pictures only.
@@ -102,6 +105,7 @@ impl Default for RenderSettings {
             ambient: 1.0,
             exposure: None,
             surroundings: Surroundings::Sky,
+            panoramas_sun: None,
             transparent: false,
             tone_map: ToneMap::None,
             two_pass: false,

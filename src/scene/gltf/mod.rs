@@ -17,11 +17,12 @@ mod pointers;
 mod resources;
 mod tree;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::accessors::Accessors;
 use self::document::Document;
 use self::outcome::Outcome;
+use self::resources::Location;
 use self::tree::Tree;
 use super::data::SceneData;
 
@@ -39,12 +40,23 @@ fn other_format(path: &Path) -> Option<String> {
     Some(format!("vblur reads .gltf and .glb files, not .{kind}. {cure}, and choose File > Export > glTF 2.0"))
 }
 
+fn files_of(document: &Document) -> Vec<PathBuf> {
+    let items = ["buffers", "images"].into_iter().filter_map(|list| document.json[list].as_array()).flatten();
+    let uris = items.filter_map(|item| item["uri"].as_str());
+    let file = |uri: &str| match resources::locate(uri, &document.path, &mut Vec::new()) {
+        Ok(Location::File(path)) => Some(path),
+        _ => None,
+    };
+    uris.filter(|uri| !uri.starts_with("data:")).filter_map(file).chain([document.path.clone()]).collect()
+}
+
 pub fn load(path: &Path) -> Outcome<SceneData> {
     let bytes = resources::read_file(path)?;
     let mut scene = SceneData::default();
     let (document, binary_chunk) =
         Document::parse(&bytes, path, &mut scene.warnings).map_err(|reason| other_format(path).unwrap_or(reason))?;
     let accessors = Accessors::new(&document, binary_chunk, bytes.len(), &mut scene.warnings)?;
+    scene.files = files_of(&document);
     let tree = Tree::new(&document)?;
     materials::load(&document, &accessors, &tree, &mut scene)?;
     let meshes = meshes::load(&document, &accessors, &tree, &mut scene)?;

@@ -1,6 +1,8 @@
+pub mod balls;
 pub mod footage;
 mod lab;
 mod model;
+pub mod passing_card;
 mod program;
 mod published;
 mod references;

@@ -1,13 +1,13 @@
-//! Checks the vectors against how the picture really moves between frames, and finds the convention that would fit.
+//! Searches for a convention under which the vectors would fit the picture's motion better.
 
 use glam::{IVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
+use super::fit::Votes;
 use crate::footage::frame::Frame;
-use crate::footage::grid::{Grid, Window, nearest_pixel};
-use crate::footage::prepare::neighbours::{Neighbourhood, mismatch};
+use crate::footage::grid::{Grid, nearest_pixel};
+use crate::footage::prepare::neighbours::{Neighbourhood, light_ratio, mismatch};
 use crate::footage::vectors::{Convention, Direction, Side};
-use crate::gpu::statistics::median;
 
 const SAMPLES: usize = 600;
 /// Each sample's error is clamped to this, because one bad match is no more informative than another.
@@ -16,16 +16,6 @@ const WORST_MISMATCH: f32 = 0.3;
 const EXACTLY: f32 = 0.3;
 const CLEARLY: f32 = 0.6;
 const FAIRLY: f32 = 0.85;
-
-#[derive(Debug, PartialEq)]
-pub enum Verdict {
-    Fits,
-    WouldFit(Convention),
-    /// The picture moves, but no convention makes the vectors match it.
-    NothingFits,
-    /// There is too little motion or detail to tell.
-    Unclear,
-}
 
 struct Sample {
     pixel: IVec2,
@@ -50,10 +40,22 @@ struct Trial<'a> {
     pools: bool,
 }
 
-pub fn check(around: &Neighbourhood<'_>) -> Verdict {
+pub fn better_convention(around: &Neighbourhood<'_>) -> Option<Convention> {
+    let frame = around.frame;
+    // The search tries so many that one may fit noise or firelight by chance, so other pixels must bear it out.
+    search(around).filter(|found| {
+        around.pairs().any(|(side, other)| {
+            let sign = if found.direction.side() == side { 1.0 } else { -1.0 };
+            let offset_px = |pixel: IVec2| sign * found.decode(stored_at(frame, pixel));
+            Votes::between(frame, other, offset_px, |pixel| side.of(frame.layer.motion[pixel])).is_won()
+                && Votes::between(frame, other, offset_px, |_| Vec2::ZERO).is_won()
+        })
+    })
+}
+
+fn search(around: &Neighbourhood<'_>) -> Option<Convention> {
     let (frame, given) = (around.frame, around.frame.chosen.convention);
-    let beside = || Side::BOTH.into_iter().filter_map(|side| Some((side, around.beside[side as usize]?)));
-    let pairs = beside().map(|(side, other)| Pair::new(frame, side, other));
+    let pairs = around.pairs().map(|(side, other)| Pair::new(frame, side, other));
     let mut trial = Trial { frame, pairs: pairs.filter(Pair::has_enough).collect(), pools: false };
     // What has just come into the picture says nothing of the frame before.
     if trial.pairs.iter().any(|pair| pair.stays_inside(given)) {
@@ -61,13 +63,13 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     }
     let unmoved = trial.error(Convention { scale: Vec2::ZERO, ..given });
     if trial.pairs.is_empty() || unmoved < 0.01 {
-        return Verdict::Unclear;
+        return None;
     }
     let own = trial.error(given);
     let nudges = [Vec2::splat(0.85), Vec2::splat(1.15), Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let mut nudged = nudges.into_iter().map(|nudge| trial.error(Convention { scale: given.scale * nudge, ..given }));
     if own < CLEARLY * unmoved && nudged.all(|error| error > 0.95 * own) {
-        return Verdict::Fits;
+        return None;
     }
     let (mut least, mut best) = trial.best(given);
     // With steady motion, only an exact fit can tell whether the vectors refer to the previous frame or the next.
@@ -79,23 +81,18 @@ pub fn check(around: &Neighbourhood<'_>) -> Verdict {
     // Shading and rotation spoil even a correct match, so a very different convention needs less evidence than a
     // similar one.
     let is_better = least < own.min(unmoved) * if apart > 0.5 { FAIRLY } else { CLEARLY };
-    if is_better && (apart > 0.1 || best.direction.side() != given.direction.side()) {
-        if least < EXACTLY * unmoved {
-            return Verdict::WouldFit(best);
-        }
-        // Instantaneous velocities fit no pair of frames exactly, so estimate the scale from all pairs together.
-        let back = beside().map(|(side, other)| Pair::new(other, side.other(), frame));
-        trial.pairs.extend(back.filter(Pair::has_enough));
-        trial.pools = true;
-        let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format().display.size().as_vec2() };
-        Verdict::WouldFit(trial.with_best_scale(Convention { scale: unit, ..best }).1)
-    } else if own < CLEARLY * unmoved {
-        Verdict::Fits
-    } else if least > 0.9 * unmoved && trial.pairs[0].shows_motion(frame) && !leads_back(around, &trial.pairs[0]) {
-        Verdict::NothingFits
-    } else {
-        Verdict::Unclear
+    if !is_better || (apart <= 0.1 && best.direction.side() == given.direction.side()) {
+        return None;
     }
+    if least < EXACTLY * unmoved {
+        return Some(best);
+    }
+    // Instantaneous velocities fit no pair of frames exactly, so estimate the scale from all pairs together.
+    let back = around.pairs().map(|(side, other)| Pair::new(other, side.other(), frame));
+    trial.pairs.extend(back.filter(Pair::has_enough));
+    trial.pools = true;
+    let unit = if best.scale.x == best.scale.y { Vec2::ONE } else { frame.format().display.size().as_vec2() };
+    Some(trial.with_best_scale(Convention { scale: unit, ..best }).1)
 }
 
 /// For a frame with no neighbour to check it against: a convention that would make its vectors usable, if they are not.
@@ -143,24 +140,9 @@ fn rest_value(frame: &Frame) -> f32 {
     if is_grey { stored.iter().find(is_still).map_or(0.5, |value| value.x) } else { 0.0 }
 }
 
-/// Whether the vectors lead to vectors that lead back. Those of a spinning or glittering thing do, though its colours
-/// do not match.
-fn leads_back(around: &Neighbourhood<'_>, pair: &Pair<'_>) -> bool {
-    let agrees = |sample: &&Sample| {
-        let offset_px = pair.side.of(around.frame.layer.motion[sample.pixel]);
-        let there = nearest_pixel(sample.pixel.as_vec2() + offset_px);
-        let other = around.beside[pair.side as usize].filter(|other| other.layer.window().contains(there));
-        offset_px.length() > 4.0 && other.is_some_and(|other| other.points_back(there, pair.side.other(), offset_px))
-    };
-    3 * pair.samples.iter().filter(agrees).count() > pair.samples.len()
-}
-
 impl<'a> Pair<'a> {
     fn new(frame: &Frame, side: Side, other: &'a Frame) -> Self {
-        let (own, other) = (&frame.layer.colour, &other.layer.colour);
-        let brightness = |colour: Vec4| colour.truncate().abs().element_sum() + 0.01;
-        let gains = own.window.scatter(999).map(|pixel| brightness(own[pixel]) / brightness(other.clamped(pixel)));
-        Self { samples: samples(frame), side, other, gain: Vec4::splat(median(gains).unwrap_or(1.0)).with_w(1.0) }
+        Self { samples: samples(frame), side, other: &other.layer.colour, gain: light_ratio(frame, other) }
     }
 
     fn stays_inside(&self, convention: Convention) -> bool {
@@ -168,20 +150,6 @@ impl<'a> Pair<'a> {
             self.other.window.contains(nearest_pixel(sample.pixel.as_vec2() + self.offset_px(convention, sample)))
         };
         2 * self.samples.iter().filter(lands).count() > self.samples.len()
-    }
-
-    /// Whether the two frames differ even after noise has been averaged out. Only the arbitrary samples
-    /// count, as the detailed ones gather along the edge of a moving shadow.
-    fn shows_motion(&self, frame: &Frame) -> bool {
-        let mean = |colour: &Grid<Vec4>, pixel: IVec2| {
-            Window::around(pixel, 3).pixels().map(|near| colour.clamped(near) / 49.0).sum::<Vec4>()
-        };
-        let difference = |sample: &Sample| {
-            mismatch(mean(&frame.layer.colour, sample.pixel), self.gain * mean(self.other, sample.pixel))
-        };
-        let arbitrary = &self.samples[..self.samples.len().min(SAMPLES / 2)];
-        arbitrary.iter().map(|sample| difference(sample).min(WORST_MISMATCH)).sum::<f32>()
-            > 0.3 * WORST_MISMATCH * arbitrary.len() as f32
     }
 
     fn has_enough(&self) -> bool {
