@@ -95,7 +95,8 @@ pub fn choose(input: &Path, found: &BTreeMap<i64, FramePaths>, asked: Option<Spa
     let (step, span) = (rendered_step(found), asked.unwrap_or(Span { first, end: last + 1, step: 1 }));
     let chosen: Vec<i64> = found.keys().copied().filter(|&number| span.contains(number)).collect();
     if chosen.is_empty() {
-        bail!("{}: it has no such frame; those found run from {first} to {last}", input.display());
+        let apart = if step > 1 { format!(", {step} apart") } else { String::new() };
+        bail!("{}: it has no such frame; those found run from {first} to {last}{apart}", input.display());
     }
     let common_step =
         (1..=step).map(|times| span.step.saturating_mul(times)).find(|both| both % step == 0).unwrap_or(step);

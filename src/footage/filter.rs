@@ -113,7 +113,7 @@ impl Filters {
                         let beside =
                             around.beside.map(|other| lights::as_picture(other.filter(|_| unseen.is_some())?, pass));
                         let (beside, sharp) = (beside.each_ref().map(Option::as_ref), mask.map(|_| colour.clone()));
-                        let overlay = estimates.repeat_on(&mut colour, beside);
+                        let overlay = estimates.repeat_on(pass, &mut colour, beside);
                         let output = spare.take().map_or_else(|| self.output(frame, window.size()), Ok)?;
                         let mark = self.uploader.mark();
                         let inputs = self.recoloured(inputs, unseen.as_ref(), &colour, beside)?;

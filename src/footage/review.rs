@@ -146,10 +146,11 @@ impl Review {
         }
         let (path, earlier) =
             (frame.paths.vectors.clone(), ", as were those of every frame before, which are written unblurred");
+        let in_blender = " Blender writes none while Render > Motion Blur is on: turn that off and render again.";
         let reason = format!(
-            "its vectors are all zero{}. Blender writes none while Render > Motion Blur is on: turn that off and \
-             render again. If nothing does move, give --allow-still",
-            if is_first { "" } else { earlier }
+            "its vectors are all zero{}.{} If nothing does move, give --allow-still",
+            if is_first { "" } else { earlier },
+            if path.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("exr")) { in_blender } else { "" }
         );
         let problem = Error::File { path, reason };
         if is_last {

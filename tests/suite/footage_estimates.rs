@@ -55,6 +55,33 @@ fn a_shadow_moves_and_the_pattern_beneath_it_does_not() {
     }
 }
 
+#[test]
+fn a_shadow_leaves_no_trace_in_the_albedo_and_a_grey_pass_is_blurred_as_alpha_is() {
+    let (folder, ball) = (tempdir().unwrap(), Card::disc([80.0, 12.0], 8.0, [30.0, 0.0], RED));
+    let light = Cards(vec![Card::disc([80.0, 60.0], 14.0, [36.0, 0.0], [0.2; 3]), Card::wall(WHITE).plain()]);
+    let unlit = Cards(vec![ball, Card::wall([0.8, 0.7, 0.5])]);
+    for frame in 14..=16 {
+        let mut passes = unlit.passes(frame);
+        let albedo = pass("ViewLayer.Diffuse Color", "RGB", &passes.colour, |&colour| colour);
+        let matte = pass("ViewLayer.Ball", "X", &Cards(vec![ball]).passes(frame).colour, |own| Vec4::splat(own.w));
+        passes.colour.iter_mut().zip(light.passes(frame).colour).for_each(|(colour, light)| *colour *= light);
+        save_exr(
+            &folder.path().join(format!("{frame}.exr")),
+            [passes.as_blender_saves().concat(), albedo, matte].concat(),
+        );
+    }
+    succeed(folder.path(), "apply %d.exr --frame 15 --estimates shadows --passes all -o out.exr");
+    let read = |name: &str, letters| read_pass(&folder.path().join("out.exr"), &format!("ViewLayer.{name}"), letters);
+    let (ground, sharp) = (30 * WIDTH.., unlit.passes(15).colour);
+    let rgb = |pixels: &[Vec4]| Vec::from_iter(pixels.iter().map(|pixel| pixel.with_w(1.0)));
+    assert!(worst(&rgb(&read("Diffuse Color", "RGB")[ground.clone()]), &sharp[ground.clone()]) < 0.002);
+    // The shadow's leading edge has moved over this pixel.
+    assert!(read("Combined", "RGB")[60 * WIDTH + 97].x < 0.9 * sharp[60 * WIDTH + 97].x);
+    let coverage = Vec::from_iter(Cards(vec![ball]).truth(-0.25, 0.25).iter().map(|own| Vec4::X * own.w));
+    let error = rms(&Vec::from_iter(read("Ball", "X").iter().map(|own| Vec4::X * own.x)), &coverage);
+    assert!(error < 0.006, "{error}");
+}
+
 /// A ball, and two cards that stand for its reflection in a floor.
 fn over_a_mirror() -> Cards {
     let half = |x: f32, colour| Card {

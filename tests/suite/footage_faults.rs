@@ -25,6 +25,7 @@ fn flow_that_is_misnumbered_upside_down_or_negated_is_put_right() {
     let (folder, flow, truth) = (tempdir().unwrap(), |frame| shot.passes(frame).velocity, shot.truth(-0.25, 0.25));
     shot.save(folder.path(), 13..=17);
     save_flow(folder.path(), "right", flow);
+    save_flow(folder.path(), "blank", |_| vec![Vec2::ZERO; WIDTH * HEIGHT]);
     save_flow(folder.path(), "late", |frame| flow(frame - 1));
     save_flow(folder.path(), "early", |frame| flow(frame + 1));
     save_flow(folder.path(), "turned", |frame| flow(frame).chunks(WIDTH).rev().flatten().copied().collect());
@@ -33,11 +34,18 @@ fn flow_that_is_misnumbered_upside_down_or_negated_is_put_right() {
         ("early%d.flo", "early15.flo: the vectors are numbered one lower"),
         ("turned%d.flo", "turned15.flo: the picture of the vectors is upside down"),
         ("right%d.flo --vectors-back right%d.flo", "right15.flo: these vectors point the other way"),
+        ("right%d.flo --vectors-back blank%d.flo", "blank15.flo: the second pair of vectors does not lead"),
     ] {
         let (picture, said) = apply(folder.path(), &format!("####.exr --frame 15 --vectors {options}"));
         assert!(rms(&picture, &truth) < 0.008, "{options}: {}", rms(&picture, &truth));
         assert!(said.contains(fault) && said.matches("warning").count() == 1, "{options}: {said}");
     }
+    for frame in 13..=17 {
+        let inverse = pass("", "Z", &shot.passes(frame).depth, |depth| Vec4::splat(depth.recip()));
+        save_exr(&folder.path().join(format!("near{frame}.exr")), inverse);
+    }
+    let (picture, said) = apply(folder.path(), "####.exr --frame 15 --vectors late%d.flo --depth near%d.exr");
+    assert!(rms(&picture, &truth) < 0.008 && said.contains("one higher") && said.contains("--inverse-depth"), "{said}");
 }
 
 #[test]
@@ -62,8 +70,10 @@ fn vectors_that_explain_nothing_are_named_and_leave_the_depth_as_it_is() {
         let bytes: Vec<u8> = shot().passes(frame).velocity.iter().flat_map(hue).collect();
         let wheel = ImageBuffer::<Rgb<u8>, _>::from_raw(SIDES[0], SIDES[1], bytes).unwrap();
         wheel.save(folder.path().join(format!("wheel{frame}.png"))).unwrap();
+        let beauty = pass("", "RGB", &shot().passes(frame).colour, |&colour| colour);
+        save_exr(&folder.path().join(format!("beauty{frame}.exr")), beauty);
     }
-    for name in ["noise%d.flo", "swirl%d.flo", "wheel%d.png"] {
+    for name in ["noise%d.flo", "swirl%d.flo", "wheel%d.png", "beauty%d.exr"] {
         let said = apply(folder.path(), &format!("####.exr --frame 15 --vectors {name}")).1;
         let expected = format!("warning: {}: the vectors disagree", name.replace("%d", "15"));
         assert!(said.contains(&expected) && !said.contains("depth"), "{name}: {said}");
@@ -133,6 +143,23 @@ fn vblurs_own_files_need_no_options_and_a_frame_is_the_same_in_any_range() {
     assert!(flow == alone("f%d.flo") && alone("v%d.exr") == alone("v%d.flo --vector-direction from-previous"));
     let said = succeed(folder.path(), "apply s%d.exr --depth z%d.exr --vectors f%d.exr -o all/%d.exr").stderr;
     assert!(read_rgba(&folder.path().join("all/15.exr")) == flow && said.is_empty(), "{said}");
+}
+
+#[test]
+fn a_last_frame_is_not_judged_by_the_neighbour_that_its_vectors_lead_away_from() {
+    let folder = tempdir().unwrap();
+    let going = |per_frame| Cards(vec![Card { per_frame, ..Card::wall(WHITE) }]);
+    let (before, after) = (going(Vec2::new(12.0, 0.0)), going(Vec2::new(-9.0, 7.0)));
+    before.save(folder.path(), 14..=15);
+    for (frame, shot) in [(14, &before), (15, &after)] {
+        write_flo(
+            &folder.path().join(format!("v{frame}.flo")),
+            [WIDTH, HEIGHT],
+            shot.passes(frame).velocity.into_iter(),
+        );
+    }
+    let said = apply(folder.path(), "####.exr --frame 15 --vectors v%d.flo").1;
+    assert!(!said.contains("no better than no motion"), "{said}");
 }
 
 #[test]

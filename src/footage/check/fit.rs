@@ -1,6 +1,6 @@
 //! Whether vectors explain the neighbouring frames better than no motion does, or than other vectors do.
 
-use glam::{IVec2, Vec2, Vec4};
+use glam::{IVec2, Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use crate::footage::frame::Frame;
@@ -98,13 +98,26 @@ pub fn of(around: &Neighbourhood<'_>) -> Fit {
         let is_no_better = votes.wins <= votes.losses + votes.failures / 4;
         if is_no_better && votes.has_doubts() { !follows_geometry(frame, side, other) } else { leaves_picture(frame) }
     };
+    // Vectors say nothing of a neighbour that they do not lead to, if the motion changes.
+    let can_be_judged = around.pairs().any(|(side, _)| frame.mirrored_side != Some(side));
     if votes.iter().any(|votes| votes.is_won()) {
         Fit::Good
-    } else if !votes.is_empty() && votes.iter().zip(around.pairs()).all(is_bad) {
+    } else if is_the_picture(frame) || (can_be_judged && votes.iter().zip(around.pairs()).all(is_bad)) {
         Fit::Bad
     } else {
         Fit::Unclear
     }
+}
+
+/// The picture itself was given for the vectors. Those are too short for any vote to tell.
+fn is_the_picture(frame: &Frame) -> bool {
+    let (layer, convention) = (&frame.layer, frame.chosen.convention);
+    let lit = layer.window().scatter(SAMPLES).filter(|&pixel| layer.colour[pixel].xy().min_element() > 0.02);
+    let is_copy = |&pixel: &IVec2| {
+        let stored = convention.encode(convention.direction.side().of(layer.motion[pixel]));
+        stored.distance(layer.colour[pixel].xy()) < 0.1 * stored.length()
+    };
+    2 * lit.clone().filter(is_copy).count() > lit.count().max(LEAST_VOTES)
 }
 
 /// Nearly all that moves would leave the picture, in both directions.

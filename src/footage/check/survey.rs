@@ -16,13 +16,9 @@ use crate::footage::sequence::Sequence;
 pub fn survey(sequence: &mut Sequence, corrects: bool) -> Vec<String> {
     let mut warnings = Vec::new();
     for number in sequence.probes() {
-        let remedy = sequence.go_to(number).ok().and_then(|()| find_remedy(sequence, number));
-        if let Some((remedy, fault)) = remedy.filter(|_| warnings.is_empty()) {
-            warnings.push(if corrects { format!("{fault}, which is allowed for") } else { fault });
-            if !corrects {
-                break;
-            }
-            sequence.read_with(Reading { remedy: Some(remedy), ..sequence.reading().clone() });
+        warnings.extend(remedy_vectors(sequence, number, corrects));
+        if !corrects && !warnings.is_empty() {
+            break;
         }
         let Ok(around) = sequence.go_to(number).and_then(|()| sequence.around(number)) else { continue };
         // Wrong vectors would give a wrong idea of what covers what.
@@ -49,17 +45,31 @@ pub fn survey(sequence: &mut Sequence, corrects: bool) -> Vec<String> {
         warnings.push(format!("{name}: what covers other things {fault}, {done} {cure}"));
         if corrects {
             sequence.read_with(better);
+            // The wrong depth may have hidden a fault of the vectors.
+            warnings.extend(remedy_vectors(sequence, number, corrects));
         }
         break;
     }
     warnings
 }
 
+/// Returns the warning, if the vectors need a remedy and have none yet.
+fn remedy_vectors(sequence: &mut Sequence, number: i64, corrects: bool) -> Option<String> {
+    sequence.go_to(number).ok().filter(|()| sequence.reading().remedy.is_none())?;
+    let (remedy, fault) = find_remedy(sequence, number)?;
+    if !corrects {
+        return Some(fault);
+    }
+    sequence.read_with(Reading { remedy: Some(remedy), ..sequence.reading().clone() });
+    Some(format!("{fault}, which is allowed for"))
+}
+
 /// The remedy that wins by most, and the fault that it is for.
 fn find_remedy(sequence: &Sequence, number: i64) -> Option<(Remedy, String)> {
     let around = sequence.around(number).ok()?;
     let (frame, paths) = (around.frame, &around.frame.paths);
-    if !around.pairs().any(|(side, other)| Votes::against_no_motion(frame, side, other).has_doubts()) {
+    let has_doubts = around.pairs().any(|(side, other)| Votes::against_no_motion(frame, side, other).has_doubts());
+    if !has_doubts && !has_blank_side(&around) {
         return None;
     }
     let (are_apart, has_back) = (paths.vectors != paths.colour, paths.vectors_back.is_some());
@@ -89,13 +99,15 @@ fn find_remedy(sequence: &Sequence, number: i64) -> Option<(Remedy, String)> {
     let tried = candidates.into_iter().filter(|(applies, ..)| *applies).filter_map(|(_, remedy, fault)| {
         let reading = Reading { remedy: Some(remedy), passes: Wanted::None, ..sequence.reading().clone() };
         let cured = sequence.read(number, &reading).ok().filter(|cured| cured.borrowed_from.is_none())?;
-        Some((lead(&cured, &around)?, remedy, fault))
+        // The depth's order has not been checked yet, so either may be the true one.
+        let leads = [false, true].map(|is_reversed| lead(&cured, &around, is_reversed));
+        Some((leads.into_iter().max()??, remedy, fault))
     });
     tried.min_by_key(|(lead, ..)| std::cmp::Reverse(*lead)).map(|(_, remedy, fault)| (remedy, fault))
 }
 
 /// By how many votes the cured frame's vectors beat the frame's own, if they do so clearly, and beat no motion too.
-fn lead(cured: &Frame, around: &Neighbourhood<'_>) -> Option<usize> {
+fn lead(cured: &Frame, around: &Neighbourhood<'_>, is_reversed: bool) -> Option<usize> {
     /// One surface seldom comes nearer by this factor in a frame.
     const NEARER: f32 = 1.25;
     let (frame, mut total) = (around.frame, Votes::default());
@@ -104,7 +116,8 @@ fn lead(cured: &Frame, around: &Neighbourhood<'_>) -> Option<usize> {
         // Right vectors fail too where the neighbour hides the surface, so such pixels count for neither.
         let is_hidden = |pixel: IVec2, offset_px: Vec2| {
             let (near, there) = (frame.layer.nearness[pixel], nearest_pixel(pixel.as_vec2() + offset_px));
-            frame.has_depth && other.layer.nearness.clamped(there) > NEARER * near
+            let theirs = other.layer.nearness.clamped(there);
+            frame.has_depth && if is_reversed { near > NEARER * theirs } else { theirs > NEARER * near }
         };
         let seen = |pixel| {
             if is_hidden(pixel, own(pixel)) || is_hidden(pixel, rival(pixel)) { rival(pixel) } else { own(pixel) }
@@ -113,5 +126,13 @@ fn lead(cured: &Frame, around: &Neighbourhood<'_>) -> Option<usize> {
         total = Votes { wins: total.wins + wins, losses: total.losses + losses, failures: total.failures + failures };
     }
     let explains_both = around.pairs().all(|(side, other)| Votes::against_no_motion(cured, side, other).is_won());
-    (explains_both && total.is_won() && total.wins > 8 * total.losses).then(|| total.wins - total.losses)
+    // Where a side has no vectors at all, there is nothing to lose.
+    let is_clear = total.wins > 8 * total.losses || has_blank_side(around);
+    (explains_both && total.is_won() && is_clear).then(|| total.wins - total.losses)
+}
+
+/// The frame moves, but all its vectors to one neighbour are zero.
+fn has_blank_side(around: &Neighbourhood<'_>) -> bool {
+    let motions = &around.frame.layer.motion.values;
+    around.frame.moves && around.pairs().any(|(side, _)| motions.iter().all(|&motion| side.of(motion) == Vec2::ZERO))
 }

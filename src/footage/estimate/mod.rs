@@ -25,6 +25,8 @@ use super::grid::Grid;
 use super::layer::Beside;
 use super::options::Estimates;
 use super::prepare::neighbours::{Neighbourhood, Shot};
+use super::read::others::Other;
+use super::read::shading::is_albedo;
 use super::vectors::Side;
 use crate::BlurSettings;
 
@@ -113,10 +115,10 @@ impl<'a> Estimated<'a> {
     }
 
     /// Does to a light pass what was done to the beauty, and returns its overlay.
-    pub fn repeat_on(&self, colour: &mut Grid<Vec4>, beside: Beside<'_>) -> Option<Grid<Vec4>> {
+    pub fn repeat_on(&self, pass: &Other, colour: &mut Grid<Vec4>, beside: Beside<'_>) -> Option<Grid<Vec4>> {
         let mut overlay = None;
         self.tufts.iter().for_each(|tuft| tuft.lift_off(colour, beside, &mut overlay));
-        self.shadows.iter().for_each(|shadows| shadows.average(colour, beside));
+        self.shadows.iter().filter(|_| !is_albedo(pass)).for_each(|shadows| shadows.average(colour, beside));
         overlay
     }
 }

@@ -15,6 +15,6 @@ mod packing;
 pub mod picture;
 mod raster;
 pub mod reading;
-mod shading;
+pub mod shading;
 pub mod sources;
 mod tiff;

@@ -45,6 +45,8 @@ const DATA_WORDS: &[&str] = &[
     "sample",
     "disparity",
     "cputime",
+    "rendertime",
+    "majorant",
     "raycount",
     "tangent",
     "objectid",

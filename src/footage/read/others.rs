@@ -43,8 +43,15 @@ pub fn of_layer(file: &InputFile, choice: &Choice<'_>, beauty: &[&Channel]) -> V
         let mut rest = Pass(pass.0.into_iter().filter(|channel| !beauty.contains(channel)).collect());
         let Some(&first) = rest.0.first() else { continue };
         let (label, is_data) = (rest.label(), is_data(file, first));
-        for (kind, letters) in [(Kind::Light, "rgb"), (Kind::Matte, "a"), (Kind::Matte, "y")] {
-            let can_be = !is_data && (letters != "y" || rest.take("x", 1).is_none());
+        // Blender names a grey pass's one channel X, or V in the File Output node.
+        let is_lone = rest.0.len() == 1;
+        let mattes = ["a", "y", "x", "v"].map(|letter| (Kind::Matte, letter));
+        for (kind, letters) in [(Kind::Light, "rgb")].into_iter().chain(mattes) {
+            let can_be = match letters {
+                "x" | "v" => is_lone,
+                "y" => rest.take("x", 1).is_none(),
+                _ => true,
+            } && !is_data;
             if let Some(taken) = rest.take(letters, letters.len()).filter(|_| can_be) {
                 rest.0.retain(|channel| !taken.contains(channel));
                 others.push(Other { label: label.clone(), kind, channels: taken.into_iter().cloned().collect() });

@@ -29,6 +29,13 @@ pub fn term_of(pass: &Other) -> Option<Term> {
     term.or(WHOLE_GLOSSY_NAMES.contains(&&*name).then_some(Term::Glossy)).filter(|_| pass.kind == Kind::Light)
 }
 
+/// Whether the pass is a surface's own colour, on which no shadow falls.
+pub fn is_albedo(pass: &Other) -> bool {
+    const BLENDERS: [&str; 6] = ["diffcol", "glosscol", "transcol", "diffusecolor", "glossycolor", "transmissioncolor"];
+    let name = without_maker(&pass.channels[0].pass);
+    BLENDERS.contains(&&*name) || ["albedo", "basecolor", "filter"].iter().any(|word| name.contains(word))
+}
+
 /// x is the share of the light that is emitted, and y the share that is glossy, or 1 if no pass tells.
 pub fn shares(terms: &[(Term, Vec<Plane>)], beauty: &Grid<Vec4>) -> Option<Grid<Vec2>> {
     let sum = |wanted: Term, pixel: IVec2| {
