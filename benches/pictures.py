@@ -69,6 +69,11 @@ def methods(*names: str) -> dict[str, str]:
     return {name: f"--method {name}" for name in names}
 
 
+def wheels() -> None:
+    cells = methods("object", "reconstruct", "reference")
+    strip("wheels", DATA / "wheels/oblique.gltf", (90, 180, 560, 340), cells, "640x360")
+
+
 def window() -> None:
     with subprocess.Popen([VBLUR], env={**os.environ, "WAYLAND_DISPLAY": ""}) as program:
         time.sleep(12)
@@ -172,6 +177,7 @@ def main() -> None:
         {e: f"--method stretch --shutter 360 --sprite-effect {e}" for e in ["plain", "blur", "stretch", "both"]},
     )
     strip("reconstruct", SCENES["cross"], (230, 100, 430, 280), methods("reconstruct", "reference"), "640x360", 2)
+    wheels()
     strip(
         "layered",
         SCENES["chase"],

@@ -9,6 +9,7 @@ use crate::tiles::{self, TiledFilter};
 
 static FILTER: TiledFilter = TiledFilter {
     scan: Shader::LayeredScanComp,
+    turns: None,
     spread: Shader::LayeredSpreadComp,
     seeds: Shader::LayeredSeedsComp,
     classify: Shader::LayeredClassifyComp,

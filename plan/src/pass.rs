@@ -33,7 +33,9 @@ block! {
         reach_px: f32,
         has_history: u32,
         guard_tiles: u32,
-        padding: Vec2,
+        /// The factor by which the adapting pass has multiplied the objects' own motion.
+        object_amount: f32,
+        padding: f32,
     }
 }
 
@@ -102,6 +104,7 @@ impl<'a> Passes<'a> {
             guard_tiles: tiling.guard_tiles,
             reach_px: tiling.reach_px,
             tap_spacing: tiling.tap_spacing,
+            object_amount: settings.object_amount,
             ..BlurConstants::default()
         };
         let mut switches = Specialization::default();

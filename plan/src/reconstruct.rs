@@ -11,6 +11,7 @@ use crate::tiles::{self, TiledFilter};
 
 pub static FILTER: TiledFilter = TiledFilter {
     scan: Shader::ReconstructScanComp,
+    turns: Some(Shader::ReconstructTurnsComp),
     spread: Shader::ReconstructSpreadComp,
     seeds: Shader::ReconstructSeedsComp,
     classify: Shader::ReconstructClassifyComp,

@@ -29,6 +29,7 @@ shaders! {
     FindingsFrag = "blur/findings.frag";
     ReconstructEdgesFrag = "blur/edges.frag";
     ReconstructScanComp = "blur/scan.comp";
+    ReconstructTurnsComp = "blur/turns.comp";
     ReconstructSpreadComp = "blur/spread.comp";
     ReconstructSeedsComp = "blur/seeds.comp";
     ReconstructClassifyComp = "blur/classify.comp";

@@ -16,6 +16,8 @@ use crate::steps::{Bindings, Buffer, Compute, ComputePipeline, DrawPipeline, For
 /// One filter's variants of the shaders, in the order that they run.
 pub struct TiledFilter {
     pub scan: Shader,
+    /// It runs twice. True paths need none.
+    pub turns: Option<Shader>,
     pub spread: Shader,
     pub seeds: Shader,
     pub classify: Shader,
@@ -67,16 +69,19 @@ fn dispatches(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<(ComputePipeline
     let groups = |tiles: UVec2| tiles.map(|count| count.div_ceil(TILE_GROUP_SIDE));
     let scan_groups = if passes.is_on(SPEC_SHARES_TILES) { with_guard } else { groups(with_guard) };
     let pipeline = |shader: Shader, own: u32| ComputePipeline { shader, specialization: passes.specialization(own) };
-    let for_each_layer = [
-        (filter.scan, scan_groups.extend(1)),
-        (filter.spread, groups(with_guard).extend(SIDES)),
-        (filter.seeds, groups(tile_count).extend(SIDES)),
+    let layers = 1 + u32::from(passes.is_on(SPEC_HAS_HIDDEN_LAYER));
+    // Each shader, its workgroups, and how many times it runs. `SPEC_OWN` counts those.
+    let stages = [
+        (Some(filter.scan), scan_groups.extend(1), layers),
+        (filter.turns, groups(tile_count).extend(1), 2),
+        (Some(filter.spread), groups(with_guard).extend(SIDES), layers),
+        (Some(filter.seeds), groups(tile_count).extend(SIDES), layers),
+        (Some(filter.classify), groups(tile_count).extend(1), 1),
     ];
-    let layers = 0..=u32::from(passes.is_on(SPEC_HAS_HIDDEN_LAYER));
-    (for_each_layer.into_iter())
-        .flat_map(|(shader, groups)| layers.clone().map(move |layer| (pipeline(shader, layer), groups)))
-        .chain([(pipeline(filter.classify, 0), groups(tile_count).extend(1))])
-        .collect()
+    let runs = |(shader, groups, times): (Option<Shader>, UVec3, u32)| {
+        (0..times).filter_map(move |nth| Some((pipeline(shader?, nth), groups)))
+    };
+    stages.into_iter().flat_map(runs).collect()
 }
 
 /// The classes of moving tiles that can occur in this frame.

@@ -6,8 +6,11 @@
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
 
-// Streaks up to this long take their colour from between pixels.
+// Streaks up to this long take their colour from between pixels, as steps of whole pixels would show in them. The
+// limit is in pixels, so it does not shrink with a small picture. In a large one, whose taps lie further apart, it is
+// this share of the longer side.
 const float SHORT_STREAK_PX = 10.0;
+const float SHORT_STREAK_SHARE = 1.0 / 128.0;
 // Contrasts, where black to white is 1: nearly all there is, and something brighter than white.
 const float STARK = 0.7;
 const float GLINT = 1.1;
@@ -65,7 +68,7 @@ void main() {
     kind = kind == TILE_UNIFORM && has_history != 0 && flows_out(tile) ? TILE_BORDER : kind;
 
     float streak_px = 2.0 * uintBitsToFloat(TILE(index, LONGEST_OFFSET));
-    bool is_short = streak_px < SHORT_STREAK_PX * max(LONGER_SIDE_PX / 1280.0, 1.0);
+    bool is_short = streak_px < max(SHORT_STREAK_PX, SHORT_STREAK_SHARE * LONGER_SIDE_PX);
     float taps = tap_count(streak_px, uintBitsToFloat(TILE(index, CONTRAST)), is_short);
     // Neighbouring tiles mostly round to the same count, and so take the same instants on both sides of their border.
     float run = contested != 0u && !is_short ? LONG_RUN : SHORT_RUN;

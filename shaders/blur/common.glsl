@@ -16,7 +16,8 @@ layout(push_constant) uniform BlurConstants {
     float reach_px;
     int has_history;
     int guard_tiles;
-    vec2 padding;
+    float object_amount;
+    float padding;
 };
 
 // naga cannot translate an expression made only of specialization constants, so throughout these shaders each one is

@@ -5,8 +5,8 @@
 #include "blur/tiles.glsl"
 #include "blur/seed.glsl"
 
-layout(constant_id = SPEC_SHOWN_PASS) const int SHOWN_PASS = SHOWS_SCAN;
-int shown_pass = SHOWN_PASS;
+layout(constant_id = SPEC_SHOWN_PASS) const uint SHOWN_PASS = SHOWS_SCAN;
+uint shown_pass = SHOWN_PASS;
 layout(location = 0) out vec4 overlay;
 
 const vec4 DIMMED = vec4(0.0, 0.0, 0.0, 0.7), YELLOW = vec4(1.0, 0.8, 0.0, 1.0), CYAN = vec4(0.0, 0.8, 1.0, 1.0);

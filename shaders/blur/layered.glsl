@@ -16,6 +16,9 @@ const float BLEND_STEEPNESS = 1.4;
 // How much the resolve smooths across a streak, against 1 along it.
 const float ACROSS_WEIGHT = 0.04;
 
+// True paths need no estimate of how they turn.
+const bool HAS_TURNS = false;
+
 #define MotionTexel uvec4
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {
@@ -34,13 +37,8 @@ vec4 colour_at(int layer, ivec2 pixel) {
     return layer == FRONT ? fetch(colour_image, pixel) : fetch(hidden_colour_image, pixel);
 }
 
-// True paths need no estimate of how they turn.
-float turn_at(ivec2 pixel) {
-    return 0.0;
-}
-
 // The parabola through a side's two stored offsets.
-Path raw_path_of(int side, MotionTexel offsets, float turn) {
+Path raw_path_of(int side, MotionTexel offsets, Curve curve) {
     uvec2 bits = side == BEFORE ? offsets.xy : offsets.zw;
     vec2 half_way = unpackHalf2x16(bits.x), end = unpackHalf2x16(bits.y);
     return Path(4.0 * half_way - end, 2.0 * end - 4.0 * half_way);

@@ -26,3 +26,16 @@ bool is_finite(float value) {
 vec4 fetch(texture2D image, ivec2 pixel) {
     return texelFetch(image, pixel, 0);
 }
+
+// WGSL has no `inverse`.
+float determinant_of(mat2 m) {
+    return m[0].x * m[1].y - m[0].y * m[1].x;
+}
+
+mat2 adjugate_of(mat2 m) {
+    return mat2(m[1].y, -m[0].y, -m[1].x, m[0].x);
+}
+
+mat2 inverse_of(mat2 m) {
+    return adjugate_of(m) * (1.0 / determinant_of(m));
+}

@@ -16,6 +16,11 @@ void rank(vec2 velocity, out uvec4 by_direction, out uvec4 by_speed) {
     by_speed = uvec4(equal(uvec4(bits >> 23 & 3u), uvec4(0, 1, 2, 3))) * (bits >> 19 & 0xfffu | 1u);
 }
 
+// FXC, Direct3D's older compiler, copes badly with a vector that is indexed by a variable.
+uint component_of(uvec4 entries, int nth) {
+    return nth < 2 ? (nth == 0 ? entries.x : entries.y) : (nth == 2 ? entries.z : entries.w);
+}
+
 // How alike a ranking's winner must be to an earlier one to be dropped. A band's is kept only if a search for the
 // earlier one would not find it.
 float share_to_drop(int ranking) {

@@ -15,6 +15,8 @@ const float BLEND_STEEPNESS = 1.0;
 // How much the resolve smooths across a streak, against 1 along it.
 const float ACROSS_WEIGHT = 0.2;
 
+const bool HAS_TURNS = true;
+
 #define MotionTexel vec2
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {
@@ -33,10 +35,6 @@ vec4 colour_at(int layer, ivec2 pixel) {
     return fetch(colour_image, pixel);
 }
 
-vec2 quarter_turned(vec2 v) {
-    return vec2(-v.y, v.x);
-}
-
 // A point on a silhouette may round to the wrong side of it. So of the four pixels around a place, this takes the one
 // whose speed is nearest to the given velocity's.
 vec2 previous_velocity_near(vec2 place, vec2 velocity) {
@@ -51,23 +49,10 @@ vec2 previous_velocity_near(vec2 place, vec2 velocity) {
     return best;
 }
 
-// The radians by which a point's direction has turned since the previous frame. It is 0 unless the point kept its
-// speed and did not bounce.
-float turn_at(ivec2 pixel) {
-    vec2 current = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - current;
-    vec2 previous = previous_velocity_near(origin, current);
-    float turn = atan(previous.x * current.y - previous.y * current.x, dot(previous, current) + 1e-9);
-    bool keeps_speed = move_alike(vec2(length(current), 0.0), vec2(length(previous), 0.0), MEASURED);
-    return has_history != 0 && is_drawn(origin) && keeps_speed && abs(turn) < SHARPEST_TURN ? turn : 0.0;
-}
-
-// An arc that goes on turning at the same rate.
-Path raw_path_of(int side, MotionTexel stored, float turn) {
-    float frames = side == BEFORE ? side_ends_frames.x : side_ends_frames.y;
-    // Velocity is the chord from the last frame. It lags the tangent by half the turn, and is shorter than the arc.
-    vec2 chord = stored * px_from_velocity;
-    vec2 tangent = chord * (frames * (1.0 - turn * turn / 12.0)) + quarter_turned(chord) * (frames * 0.5 * turn);
-    return Path(tangent, quarter_turned(tangent) * (0.5 * turn * frames));
+Path raw_path_of(int side, MotionTexel stored, Curve curve) {
+    vec2 chord = stored * px_from_velocity - curve.drift_px, across = curve.across * chord;
+    return Path(chord * curve.along.x + across + curve.drift_px * frames_of(side),
+                chord * curve.along.y + across * curve.across_bend);
 }
 
 vec4 raw_ends_of(MotionTexel stored) {

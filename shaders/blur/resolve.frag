@@ -4,8 +4,8 @@
 #include "blur/sparse.glsl"
 
 layout(binding = BIND_SPARSE) uniform utexture2D sparse_image;
-layout(constant_id = SPEC_SHOWN_PASS) const int SHOWN_PASS = SHOWS_RESOLVE;
-int shown_pass = SHOWN_PASS;
+layout(constant_id = SPEC_SHOWN_PASS) const uint SHOWN_PASS = SHOWS_RESOLVE;
+uint shown_pass = SHOWN_PASS;
 layout(location = 0) out vec4 result;
 
 Sparse own;

@@ -10,9 +10,10 @@
 #include "blur/ranking.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
-layout(constant_id = SPEC_OWN) const int LAYER = 0;
+layout(constant_id = SPEC_OWN) const uint LAYER = 0u;
 layout(constant_id = SPEC_SHARES_TILES) const bool SHARES_TILE = true;
-int layer = LAYER;
+uint layer_number = LAYER;
+int layer = int(layer_number);
 bool shares_tile = SHARES_TILE;
 
 // This invocation's place among those that share its tile, and how many of them there are each way.
@@ -27,13 +28,13 @@ shared uint maxima[4 * REDUCTIONS];
 // The largest of what the tile's invocations have found. Each call has its own `reduction`.
 uvec4 max_over_tile(uvec4 found, int reduction) {
     if (SHARES_TILE) {
-        for (int i = 0; i < 4; i++) {
-            atomicMax(maxima[4 * reduction + i], found[i]);
-        }
+        int first = 4 * reduction;
+        atomicMax(maxima[first], found.x);
+        atomicMax(maxima[first + 1], found.y);
+        atomicMax(maxima[first + 2], found.z);
+        atomicMax(maxima[first + 3], found.w);
         barrier();
-        for (int i = 0; i < 4; i++) {
-            found[i] = maxima[4 * reduction + i];
-        }
+        found = uvec4(maxima[first], maxima[first + 1], maxima[first + 2], maxima[first + 3]);
     }
     return found;
 }
@@ -155,7 +156,7 @@ void store_movers(int index, uvec4 by_direction, uvec4 by_speed) {
     vec2 kept[MOVERS_PER_TILE] = vec2[](vec2(HUGE), vec2(HUGE), vec2(HUGE), vec2(HUGE));
     int count = 0, ranking = 0;
     do {
-        uint entry = ranking < 4 ? by_direction[ranking & 3] : by_speed[ranking & 3];
+        uint entry = component_of(ranking < 4 ? by_direction : by_speed, ranking & 3);
         vec2 streak = streak_of(ends_at(layer, pixel_of(entry)));
         bool is_new = entry >> 14 != 0u && count < MOVERS_PER_TILE;
         for (int i = 0; i < MOVERS_PER_TILE; i++) {
@@ -185,7 +186,7 @@ void main() {
     int index = tile_index(tile);
     bool has_edge = true;
     // WebGPU allows a barrier in a branch on a local copy of a constant, but not on a global one.
-    int own_layer = LAYER;
+    uint own_layer = LAYER;
     if (own_layer == FRONT) {
         ivec4 box;
         bool has_motion;

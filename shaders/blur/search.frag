@@ -9,6 +9,7 @@
 #include "blur/sparse.glsl"
 #include "blur/tiles.glsl"
 #include "blur/seed.glsl"
+#include "blur/turn.glsl"
 
 // As in search.vert.
 layout(location = 2) flat in int index;
@@ -93,12 +94,12 @@ struct Probe {
     bool meets_faster;
 };
 
-Probe probe(int layer, Path guess, float turn, float s) {
+Probe probe(int layer, Path guess, Curve curve, float s) {
     // A hit that is off by more than this is moved to where its surface really set off.
     const float CORRECTED_PX = 0.3;
     vec2 guessed = velocity_until(guess, s);
     MotionTexel texel = motion_texel(layer, pixel_offset_by(guessed * -s));
-    vec2 met = velocity_until(raw_path_of(side, texel, turn), s);
+    vec2 met = velocity_until(raw_path_of(side, texel, curve), s);
     met *= cap(met);
     bool hits = has_surface(layer, texel) && move_alike(guessed * s, met * s, PREDICTED);
     // In the hidden layer a corrected source could fall into a hole.
@@ -107,42 +108,63 @@ Probe probe(int layer, Path guess, float turn, float s) {
     return Probe((corrects ? met : guessed) * -s, hits, nearly_hits, squared_length(met) > squared_length(guessed));
 }
 
-// Follows one guess through the run, in the front layer. Where the pixel's own guess misses, its surface has left,
-// and what the guess met instead is the filler for what that uncovers.
-void follow_in_front(Path guess, float turn, bool is_own) {
+// A filler that is faster than the pixel's surface has probably left too, and what is behind it is better.
+uint source_of(Probe found) {
+    bool looks_deeper = tile_kind == TILE_LAYERED && found.meets_faster && !found.nearly_hits;
+    return pack_source(looks_deeper ? HIDDEN : FRONT, found.offset_px);
+}
+
+bool hidden_layer_has_own_surface(ivec2 pixel) {
+    MotionTexel hidden = motion_texel(HIDDEN, pixel);
+    bool is_alike = move_alike(ends_of(own_texel), ends_of(hidden), NEIGHBOURLY);
+    return has_hidden_layer && has_surface(HIDDEN, hidden) && is_alike;
+}
+
+// The pixel's own guess met another surface, of this nearness.
+uint score_of_own_miss(bool nearly_hits, uint nearness, bool is_in_hidden_layer) {
+    // If that is nearer, the pixel's surface probably goes on behind it. Where this is certain, no backdrop may show.
+    // What moves nearly as the pixel does keeps it out of the hidden layer.
+    uint if_nearer = is_in_hidden_layer || nearly_hits ? FOUND + own_nearness - 1u : LIKELY;
+    // Otherwise the surface has left, and what the guess met fills the gap. If that nearly hits, it is really there.
+    uint if_farther = nearly_hits ? FOUND + nearness + 1u : FILLER;
+    return nearness > own_nearness ? if_nearer : if_farther;
+}
+
+// Follows one guess through the run, in the front layer. A hit takes a tap if it is nearer than what the tap has. A
+// miss matters only for the pixel's own guess, and only in a tap that nothing has hit.
+void follow_in_front(Path guess, Curve curve, bool is_own) {
     Probe probes[LONG_RUN];
     uint found[LONG_RUN];
-    // One depth serves the run: a seed's where it hits, and for the pixel's own guess that of what it met instead.
-    float depth_s = 0.0;
+    // One pixel is examined for the whole run: for a seed where it hits, and for the pixel's own guess where it misses.
+    float examined_s = 0.0;
     [[unroll]] for (int i = 0; i < run_length; i++) {
         float s = first_s + i * spacing;
-        probes[i] = probe(FRONT, guess, turn, s);
-        // A filler that is faster than the pixel's surface has probably left too, and what is behind it is better.
-        bool looks_deeper = tile_kind == TILE_LAYERED && probes[i].meets_faster && !probes[i].nearly_hits;
-        found[i] = pack_source(looks_deeper ? HIDDEN : FRONT, probes[i].offset_px);
-        depth_s = probes[i].hits != is_own ? s : depth_s;
+        probes[i] = probe(FRONT, guess, curve, s);
+        found[i] = source_of(probes[i]);
+        examined_s = probes[i].hits != is_own ? s : examined_s;
     }
-    vec2 velocity = velocity_until(guess, depth_s);
-    uint nearness = nearness_at(FRONT, pixel_offset_by(velocity * -depth_s));
-    uint score = score_of_hit(is_own ? own_nearness : nearness, velocity * depth_s);
-    // If what the guess met is nearer, the pixel's surface goes on behind it, and stays the likely one.
-    bool leaves_filler = is_own && nearness <= own_nearness, covers = is_own;
+    vec2 offset_px = velocity_until(guess, examined_s) * -examined_s;
+    uint nearness = nearness_at(FRONT, pixel_offset_by(offset_px));
+    uint hit_score = score_of_hit(is_own ? own_nearness : nearness, offset_px);
+    bool is_in_hidden_layer = hidden_layer_has_own_surface(pixel_offset_by(offset_px));
+
+    bool covers = is_own;
     [[unroll]] for (int i = 0; i < run_length; i++) {
-        bool hits = probes[i].hits, wins = hits ? score > scores[i] : leaves_filler && scores[i] == LIKELY;
-        // A filler that nearly hits is really there, in front of the hidden layer.
-        uint filler_score = probes[i].nearly_hits ? FOUND + nearness + 1u : FILLER;
-        scores[i] = wins ? (hits ? score : filler_score) : scores[i];
-        sources[i] = wins ? found[i] : sources[i];
+        bool hits = probes[i].hits, wins = hits ? hit_score > scores[i] : is_own && scores[i] == LIKELY;
+        uint score = hits ? hit_score : score_of_own_miss(probes[i].nearly_hits, nearness, is_in_hidden_layer);
+        scores[i] = wins ? score : scores[i];
+        // A surface that goes on behind a nearer one keeps the pixel's own colour.
+        sources[i] = wins && (hits || nearness <= own_nearness) ? found[i] : sources[i];
         covers = covers || (wins && hits);
     }
-    covers = covers && score >= FOUND + own_nearness;
+    covers = covers && hit_score >= FOUND + own_nearness;
     fastest_hit = faster(fastest_hit, covers ? velocity_until(guess, 0.5) : vec2(0.0));
 }
 
 // The same in the hidden layer. Each tap needs its own depth there, as one may hit a wall and the next a limb.
 void follow_in_hidden(Path guess) {
     [[unroll]] for (int i = 0; i < run_length; i++) {
-        Probe found = probe(HIDDEN, guess, 0.0, first_s + i * spacing);
+        Probe found = probe(HIDDEN, guess, straight(side), first_s + i * spacing);
         uint score = score_of_hit(nearness_at(HIDDEN, pixel_offset_by(found.offset_px)), found.offset_px);
         bool wins = found.hits && score > scores[i];
         scores[i] = wins ? score : scores[i];
@@ -162,6 +184,14 @@ Seed seed_here(int layer, int nth) {
     return seed;
 }
 
+Curve curve_of_seed(int nth, bool is_seed) {
+    uvec4 bits = pack_curve(straight(side));
+    if (HAS_TURNS && (seed_counts & curves_bit(side, nth)) != 0u && is_seed) {
+        bits = seed_words[WORD_OF(index, first_word_of_seed(slot_of(FRONT, side), nth) + SEED_TO_CURVE) >> 2];
+    }
+    return unpack_curve(bits);
+}
+
 // Follows each seed. The first that is like the pixel's own motion is replaced by that, which is more exact; if none
 // is, the pixel's own motion comes last. A still surface can be hit only at its own pixel, so needs no search.
 void search_front() {
@@ -170,15 +200,15 @@ void search_front() {
     do {
         Seed seed = seed_here(FRONT, nth);
         bool is_seed = nth < count;
-        float turn = is_seed ? seed.turn : 0.0;
+        Curve curve = curve_of_seed(nth, is_seed);
         // What arrives here set off from elsewhere on the same surface, where the velocity is a little different.
-        Path own = path_of(side, own_texel, turn);
+        Path own = path_of(side, own_texel, curve);
         own.bend -= is_seed ? seed.slope * velocity_until(own, 0.5) : vec2(0.0);
         vec2 velocity = velocity_until(seed.path, 0.5);
         bool is_own = own_is_left && (!is_seed || move_alike(velocity_until(own, 0.5), velocity, MEASURED));
         Path guess = Path(is_own ? own.start : seed.path.start, is_own ? own.bend : seed.path.bend);
         if (is_seed || is_own) {
-            follow_in_front(guess, turn, is_own);
+            follow_in_front(guess, curve, is_own);
             velocity = velocity_until(guess, 0.5);
             fastest_in_front = faster(fastest_in_front, is_own || seed.nearness >= own_nearness ? velocity : vec2(0.0));
             fastest_of_all = max(fastest_of_all, squared_length(velocity));

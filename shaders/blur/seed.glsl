@@ -4,7 +4,6 @@ struct Seed {
     Path path;
     // How that velocity changes for each pixel away from the centre, so that one seed serves a whole wheel.
     mat2 slope;
-    float turn;
     uint nearness;
 };
 
@@ -18,15 +17,20 @@ float longest_bend(vec2 mean) {
 
 uvec4 pack_seed(Seed seed) {
     vec2 mean = velocity_until(seed.path, 0.5), bend = seed.path.bend / longest_bend(mean);
-    return uvec4(packHalf2x16(mean), packSnorm4x8(vec4(bend, seed.turn / SHARPEST_TURN, 0.0)),
+    return uvec4(packHalf2x16(mean), packSnorm2x16(bend),
                  packSnorm4x8(vec4(seed.slope[0], seed.slope[1]) / STEEPEST_SLOPE), seed.nearness);
 }
 
 Seed unpack_seed(uvec4 bits) {
     vec2 mean = unpackHalf2x16(bits.x);
-    vec4 curve = unpackSnorm4x8(bits.y), slope = unpackSnorm4x8(bits.z) * STEEPEST_SLOPE;
-    vec2 bend = curve.xy * longest_bend(mean);
-    return Seed(Path(mean - 0.5 * bend, bend), mat2(slope.xy, slope.zw), curve.z * SHARPEST_TURN, bits.w);
+    vec4 slope = unpackSnorm4x8(bits.z) * STEEPEST_SLOPE;
+    vec2 bend = unpackSnorm2x16(bits.y) * longest_bend(mean);
+    return Seed(Path(mean - 0.5 * bend, bend), mat2(slope.xy, slope.zw), bits.w);
+}
+
+// Its bit in SEED_COUNTS. Most seeds go straight, and the search then need not read their curves.
+uint curves_bit(int side, int seed) {
+    return 1u << 4 * SLOTS + side * SEEDS_PER_SLOT + seed;
 }
 
 int first_word_of_seed(int slot, int seed) {

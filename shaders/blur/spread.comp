@@ -5,10 +5,12 @@
 #include "blur/motion.glsl"
 #include "blur/tiles.glsl"
 #include "blur/ranking.glsl"
+#include "blur/turn.glsl"
 
 layout(local_size_x = TILE_GROUP_SIDE, local_size_y = TILE_GROUP_SIDE) in;
-layout(constant_id = SPEC_OWN) const int LAYER = 0;
-int layer = LAYER;
+layout(constant_id = SPEC_OWN) const uint LAYER = 0u;
+uint layer_number = LAYER;
+int layer = int(layer_number);
 int side = int(gl_WorkGroupID.z);
 
 // What a tile is told about one mover.
@@ -28,12 +30,12 @@ void tell_tile(int index, Arrival arrival, bool brings_edge) {
     if (can_show) {
         int slot = slot_of(layer, side), candidates = CANDIDATES + slot * RANKINGS;
         for (int i = 0; i < 4; i++) {
-            atomicMax(TILE(index, candidates + i), arrival.by_direction[i]);
+            atomicMax(TILE(index, candidates + i), component_of(arrival.by_direction, i));
         }
         // A mover is in only one band.
         uvec4 bands = arrival.by_speed >> 20;
         int band = bands.x != 0u ? 0 : bands.y != 0u ? 1 : bands.z != 0u ? 2 : 3;
-        atomicMax(TILE(index, candidates + 4 + band), arrival.by_speed[band]);
+        atomicMax(TILE(index, candidates + 4 + band), component_of(arrival.by_speed, band));
         atomicMax(TILE(index, LONGEST_OFFSET), floatBitsToUint(arrival.speed));
         atomicOr(TILE(index, CONTESTED), uint(brings_edge || layer == HIDDEN) << slot);
         if (layer == FRONT) {
@@ -70,7 +72,7 @@ void sweep(ivec2 tile, Path path, vec2 times, Arrival arrival) {
 
 void spread_mover(ivec2 tile, int mover, ivec2 pixel) {
     int index = tile_index(tile);
-    Path path = path_at(layer, side, pixel, turn_at(pixel));
+    Path path = path_at(layer, side, pixel, curve_of(turn_of_mover(index, mover), side));
     Arrival arrival;
     rank(velocity_until(path, 0.5), arrival.by_direction, arrival.by_speed);
     uint number = uint(index * MOVERS_PER_TILE + mover);

@@ -33,10 +33,14 @@ const int NEAREST_HIDDEN = CONTRAST + 1;
 const int CONTESTED = NEAREST_HIDDEN + 1;                    // a bit for each slot in which motions meet here
 // Written by seeds.comp:
 const int SEEDS = (CONTESTED + 4) / 4 * 4;                   // for each slot, the packed seeds
-const int SEED_COUNTS = SEEDS + 4 * SLOTS * SEEDS_PER_SLOT;  // four bits for each slot
+const int SEED_COUNTS = SEEDS + 4 * SLOTS * SEEDS_PER_SLOT;  // four bits for each slot; then see `curves_bit`
 // Written by classify.comp:
 const int TAPS_PER_SIDE = SEED_COUNTS + 1;
 const int LISTED = TAPS_PER_SIDE + 1;                        // entry n of each class's list of tiles lies in tile n
+// `reconstruct` has no hidden layer. Where that layer's candidates and seeds would be, it keeps each mover's turn, and
+// each seed's curve, which lies this many words after the seed.
+const int MOVER_TURNS = CANDIDATES + 2 * RANKINGS;
+const int SEED_TO_CURVE = 2 * 4 * SEEDS_PER_SLOT;
 // This array's size is negative, and so does not compile, if the fields outgrow a tile.
 const int FIELDS_FIT[LISTED + TILE_CLASSES <= TILE_WORDS ? 1 : -1] = {0};
 
@@ -63,6 +67,17 @@ ivec4 tile_pixels(ivec2 tile) {
 }
 
 #ifndef READS_ONLY_SEEDS
+uvec4 four_words(int index, int field) {
+    return uvec4(TILE(index, field), TILE(index, field + 1), TILE(index, field + 2), TILE(index, field + 3));
+}
+
+// A macro, because shaders that may only read the buffer include this file too.
+#define STORE_FOUR_WORDS(index, field, value) { \
+    uvec4 four = value; \
+    int first = WORD_OF(index, field); \
+    words[first] = four.x, words[first + 1] = four.y, words[first + 2] = four.z, words[first + 3] = four.w; \
+}
+
 // Nothing can enter a tile at rest without an edge crossing it.
 bool is_still(int index) {
     return (TILE(index, MOVERS) | TILE(index, CONTESTED)) == 0u;

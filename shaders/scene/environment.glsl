@@ -24,11 +24,11 @@ vec4 atlas_at(vec2 uv, vec2 corner_px, vec2 size_px) {
 }
 
 // Level 0 is the sharp picture.
-vec4 environment_mip(vec2 uv, int level) {
+vec4 environment_mip(vec2 uv, int mip) {
     ivec2 sharp_px = ivec2(environment_px.xy);
-    int before = max(level - 1, 0);
-    vec2 corner_px = vec2(sharp_px.x - (sharp_px.x >> before) + 2 * before, BAND_PX.y + (level > 0 ? sharp_px.y : 0));
-    return atlas_at(uv, corner_px, vec2(max(sharp_px >> level, 1)));
+    int before = max(mip - 1, 0);
+    vec2 corner_px = vec2(sharp_px.x - (sharp_px.x >> before) + 2 * before, BAND_PX.y + (mip > 0 ? sharp_px.y : 0));
+    return atlas_at(uv, corner_px, vec2(max(sharp_px >> mip, 1)));
 }
 
 vec4 environment_band(vec2 uv, float band) {
@@ -46,8 +46,8 @@ vec4 environment_radiance(vec3 direction, float roughness, float pixel_radians) 
     } else {
         // One level finer than the pixel, as bilinear filtering widens a texel to two.
         float last = floor(log2(max(environment_px.x / ENVIRONMENT_LEAST_MIP_WIDTH, 1.0)) + 1e-4);
-        float level = min(log2(max(pixel_radians * environment_px.x / (4.0 * PI), 1.0)), last);
-        sharper = mix(environment_mip(uv, int(level)), environment_mip(uv, int(ceil(level))), fract(level));
+        float mip = min(log2(max(pixel_radians * environment_px.x / (4.0 * PI), 1.0)), last);
+        sharper = mix(environment_mip(uv, int(mip)), environment_mip(uv, int(ceil(mip))), fract(mip));
     }
     // A lobe's width goes with the square of the roughness.
     return mix(sharper, environment_band(uv, rung), (place * place - rung * rung) / (2.0 * rung + 1.0));

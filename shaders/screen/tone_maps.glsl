@@ -21,8 +21,8 @@ vec3 agx(vec3 colour) {
     const vec2 PIVOT = vec2(0.6078, 0.4927);
     // How far the toe and the shoulder would level off from the pivot, and how sharply they bend.
     const vec2 LIMITS = vec2(0.5651, 0.7095), BENDS = vec2(1.531, 1.5106);
-    vec3 line = SLOPE * (min(log2(max(DRAW_IN * colour / BLACK, 1.0)) / STOPS, 1.0) - PIVOT.x);
-    vec3 limit = mix(LIMITS.xxx, LIMITS.yyy, step(0.0, line)), bend = mix(BENDS.xxx, BENDS.yyy, step(0.0, line));
-    vec3 curved = PIVOT.y + line / pow(1.0 + pow(max(abs(line) / limit, 1e-9), bend), 1.0 / bend);
+    vec3 straight = SLOPE * (min(log2(max(DRAW_IN * colour / BLACK, 1.0)) / STOPS, 1.0) - PIVOT.x);
+    vec3 limit = mix(LIMITS.xxx, LIMITS.yyy, step(0.0, straight)), bend = mix(BENDS.xxx, BENDS.yyy, step(0.0, straight));
+    vec3 curved = PIVOT.y + straight / pow(1.0 + pow(max(abs(straight) / limit, 1e-9), bend), 1.0 / bend);
     return LET_OUT * pow(max(curved, 1e-9), vec3(2.4));
 }

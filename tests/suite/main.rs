@@ -32,5 +32,6 @@ mod systems;
 mod translucent;
 mod velocity;
 #[cfg(target_os = "linux")]
+mod wheels;
 mod window;
 mod worst_spots;

@@ -72,6 +72,7 @@ static func blocks(size: Vector2i, settings: Settings, camera: CameraMotion, has
 		samples = settings.samples,
 		tap_spacing = maxf(side / BASE_SIDE_PX, 1.0) / (density * maxf(density, 1.0)),
 		reach_px = maxf(side / 4.0, 16.0),
+		object_amount = settings.object_amount,
 		has_history = int(has_history and not settings.scales_motion()),
 	}
 	return {

@@ -316,3 +316,24 @@ fn at_equal_depths_a_mover_is_in_front() {
         }
     });
 }
+
+#[test]
+fn only_the_order_of_depths_counts_whatever_their_size_or_sign() {
+    with_rig(in_pixels(), |rig| {
+        let (mut inputs, output) = rig.inputs(Shot { velocity_px: Vec2::X * 40.0, ..SHOT });
+        for filter in [Filter::Reconstruct, Filter::Layered] {
+            // The streak runs into a still post, which is at the first depth. All else is at the second.
+            let mut level = |[post, rest]: [f32; 2]| {
+                inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |at| if at.x >= 82 { post } else { rest });
+                rig.submit(filter, &inputs, &output).unwrap();
+                download::<[f32; 4]>(&mut rig.frames, &output).unwrap()[32 * 128 + 84][0]
+            };
+            let (hidden, shown) = (level([0.25, 0.5]), level([0.5, 0.25]));
+            assert!(shown > hidden + 0.15, "{filter:?}: {shown} {hidden}");
+            for [near, far] in [[1.0, 2.0], [1.5, 300.0], [-1.0, 0.5], [-5.0, -3.0], [0.0, 1e30], [7.0, f32::INFINITY]]
+            {
+                assert_eq!([level([near, far]), level([far, near])], [hidden, shown], "{filter:?}: {near} {far}");
+            }
+        }
+    });
+}

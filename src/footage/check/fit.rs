@@ -7,6 +7,7 @@ use crate::footage::frame::Frame;
 use crate::footage::grid::{AROUND, Window, nearest_pixel};
 use crate::footage::prepare::edges::{depth_gap, length};
 use crate::footage::prepare::neighbours::{MOST_MISMATCH, Neighbourhood, light_ratio, mismatch};
+use crate::footage::prepare::spin::{Course, course};
 use crate::footage::vectors::Side;
 
 const SAMPLES: usize = 12_000;
@@ -151,7 +152,13 @@ fn follows_geometry(frame: &Frame, side: Side, other: &Frame) -> bool {
         if other.layer.window().contains(there) && !frame.is_mixed(pixel) {
             let nearest = AROUND.iter().map(|&step| other.layer.nearness.clamped(there + step)).fold(0.0, f32::max);
             moving += 1;
-            returning += usize::from(other.points_back(there, side.other(), side.of(motion)));
+            // With vectors of one direction only, those of a spinning thing have turned since.
+            let turned = match other.mirrored_side.map(|_| course(layer, pixel, side)) {
+                Some(Course::Spins(step)) => step * side.of(motion),
+                _ => side.of(motion),
+            };
+            returning +=
+                usize::from([side.of(motion), turned].iter().any(|&own| other.points_back(there, side.other(), own)));
             vanished += usize::from(nearest < (1.0 - SURFACE_GAP) * nearness);
         }
     }

@@ -3,15 +3,18 @@
 
 use std::borrow::Cow;
 
-use glam::{IVec2, Vec2, Vec2Swizzles, Vec4};
+use glam::{IVec2, Mat2, Vec2, Vec2Swizzles, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
+use super::edges::depth_gap;
 use super::grown::{Grown, Surface};
 use super::neighbours::Shot;
 use super::paths::Path;
+use super::spin::{self, Course};
 use super::unseen;
 use crate::BlurSettings;
+use crate::footage::frame::Frame;
 use crate::footage::grid::{Grid, Window, nearest_pixel};
 use crate::footage::layer::{Beside, Layer};
 use crate::footage::vectors::Side;
@@ -93,12 +96,32 @@ impl<'a> Front<'a> {
 
 /// The frame's layer, with estimated vectors for a side that had none or whose vectors span a cut.
 pub fn with_true_motion<'a>(shot: &Shot<'a>) -> Cow<'a, Layer> {
+    /// The relative difference of depth that a point of a wheel may go through in a frame.
+    const ON_ONE_WHEEL: f32 = 0.2;
     let own = &shot.frame.layer;
-    let unknown = shot.frame.mirrored_side.filter(|&side| shot.neighbour(side).is_some());
-    let Some(side) = shot.spans_cut.or(unknown) else { return Cow::Borrowed(own) };
+    let Some(side) = shot.unknown_side() else { return Cow::Borrowed(own) };
     let motion = |pixel: IVec2| -> Vec4 {
         let known = side.other().of(own.motion[pixel]);
-        side.motion(found_in_neighbour(shot, side, pixel, -known).unwrap_or(-known), known)
+        let find = |start: Vec2, undone: Mat2| found_in_neighbour(shot, side, pixel, start, undone);
+        match spin::course(own, pixel, side.other()) {
+            Course::Straight { trust } => find(-known, Mat2::IDENTITY)
+                .filter(|found| found.distance(-known) <= 0.5 * known.length() + 1.0)
+                .map_or(side.motion(-known, known) * trust, |found| side.motion(found, known)),
+            Course::Spins(step) => {
+                let (undone, nearness) = (step.inverse(), own.nearness[pixel]);
+                let is_on_it = |found: &Vec2| {
+                    let there = pixel + nearest_pixel(*found);
+                    let is_near =
+                        |other: &Frame| depth_gap(other.layer.nearness.clamped(there), nearness) < ON_ONE_WHEEL;
+                    shot.neighbour(side).is_some_and(is_near) && there != pixel
+                };
+                // A wheel that travels is not where its spin alone would put it, but any part of it leads to the place.
+                let steady_px = -(undone * known);
+                let starts = [steady_px, -known, 0.5 * steady_px, Vec2::ZERO];
+                let found = starts.into_iter().find_map(|start| find(start, undone).filter(is_on_it));
+                side.motion(found.unwrap_or(steady_px), known)
+            }
+        }
     };
     Cow::Owned(Layer {
         motion: Grid::from_fn(own.window(), motion),
@@ -108,16 +131,13 @@ pub fn with_true_motion<'a>(shot: &Shot<'a>) -> Cow<'a, Layer> {
 }
 
 /// Finds this pixel's offset into the neighbour by inverting the neighbour's vectors: it looks for the pixel there
-/// whose vector ends on this one.
-fn found_in_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, steady_px: Vec2) -> Option<Vec2> {
+/// whose vector ends on this one. This is Newton's method, and `undone` is the inverse of the vectors' slope.
+fn found_in_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, mut offset_px: Vec2, undone: Mat2) -> Option<Vec2> {
     let neighbour = &shot.neighbour(side)?.layer;
-    let mut offset_px = steady_px;
     for _ in 0..4 {
         let there = nearest_pixel(pixel.as_vec2() + offset_px);
-        let better = -side.other().of(neighbour.motion.get(there)?);
-        if better.distance(steady_px) > 0.5 * steady_px.length() + 1.0 {
-            return None;
-        }
+        let from_pixel = (there - pixel).as_vec2();
+        let better = from_pixel - undone * (from_pixel + side.other().of(neighbour.motion.get(there)?));
         if std::mem::replace(&mut offset_px, better).distance(better) < 1.0 {
             return Some(better);
         }

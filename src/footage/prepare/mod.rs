@@ -6,4 +6,5 @@ pub mod grown;
 pub mod guess;
 pub mod neighbours;
 pub mod paths;
+pub mod spin;
 pub mod unseen;

@@ -72,6 +72,11 @@ impl<'a> Shot<'a> {
         Self { frame, neighbours, spans_cut: Side::BOTH.into_iter().find(spans_cut) }
     }
 
+    /// The side for which the frame's own vectors are missing or of no use.
+    pub fn unknown_side(&self) -> Option<Side> {
+        self.spans_cut.or(self.frame.mirrored_side)
+    }
+
     pub fn neighbour(&self, side: Side) -> Option<&'a Frame> {
         self.neighbours[side as usize]
     }

@@ -2,8 +2,8 @@
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::edges::is_smooth_along;
 use super::neighbours::Shot;
+use super::spin::Spin;
 use crate::footage::grid::nearest_pixel;
 use crate::footage::layer::Layer;
 use crate::footage::vectors::Side;
@@ -21,8 +21,7 @@ pub struct Path {
     pub velocity: Vec2,
     /// The second difference of the three positions.
     bend: Vec2,
-    /// How fast the surface rotates on screen, in radians per frame.
-    spin: f32,
+    spin: Option<Spin>,
     /// For each side, the correction to the bend from the position two frames away.
     extra_bend: [Vec2; 2],
 }
@@ -31,7 +30,7 @@ impl Path {
     /// The parabola through the previous, current and next positions.
     pub fn through(motion: Vec4) -> Self {
         let (previous, next) = (Side::Previous.of(motion), Side::Next.of(motion));
-        Self { velocity: (next - previous) / 2.0, bend: next + previous, spin: 0.0, extra_bend: [Vec2::ZERO; 2] }
+        Self { velocity: (next - previous) / 2.0, bend: next + previous, spin: None, extra_bend: [Vec2::ZERO; 2] }
     }
 
     pub fn at(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Self {
@@ -39,14 +38,16 @@ impl Path {
         if path.bend.length_squared() < STRAIGHT_PX.powi(2) + STRAIGHT_SHARE.powi(2) * path.velocity.length_squared() {
             return path;
         }
-        path.spin = spin(layer, pixel);
+        path.spin = Spin::at(&shot.frame.layer, pixel, shot.unknown_side());
         // Where a path bends more than it advances, the frames are too far apart to refine it, so fade the correction
         // out.
         let jerkiness = (path.bend.length_squared() / (path.velocity.length_squared() + 1.0)).powi(2);
-        let turn = if path.spin == 0.0 { Vec2::X } else { Vec2::from_angle(path.spin) };
+        let (along, across) = path.spin.map_or((path.bend, Vec2::ZERO), |Spin { angle, quarter_turn, .. }| {
+            (path.bend * angle.cos(), quarter_turn * path.bend * angle.sin())
+        });
         for side in Side::BOTH {
             let Some(outer_bend) = bend_at_neighbour(shot, side, pixel, layer.motion[pixel]) else { continue };
-            let turned = if side == Side::Next { turn } else { Vec2::new(turn.x, -turn.y) }.rotate(path.bend);
+            let turned = if side == Side::Next { along + across } else { along - across };
             path.extra_bend[side as usize] = (outer_bend - turned) * OUTER_SHARE / (1.0 + jerkiness);
         }
         path
@@ -55,18 +56,20 @@ impl Path {
     /// Returns the x offsets and y offsets at four instants, given in frames. The curve is the one through the three
     /// positions that a point follows on a body with constant velocity and spin. Without spin it is the parabola.
     pub fn offsets_px(&self, frames: Vec4) -> [Vec4; 2] {
-        let (t, spin) = (frames, self.spin);
-        let (along, across) = if spin.abs() < 0.05 {
-            (t * t / 2.0, Vec4::ZERO)
-        } else {
-            let scale = 0.5 / (1.0 - spin.cos());
-            ((1.0 - (spin * t).map(f32::cos)) * scale, (t * spin.sin() - (spin * t).map(f32::sin)) * scale)
+        let t = frames * self.spin.map_or(1.0, |spin| spin.trust);
+        let (along, across, turned) = match self.spin {
+            None => (t * t / 2.0, Vec4::ZERO, Vec2::ZERO),
+            Some(Spin { angle, quarter_turn, .. }) => {
+                let (scale, angles) = (0.5 / (1.0 - angle.cos()), angle * t);
+                let across = (t * angle.sin() - angles.map(f32::sin)) * scale;
+                ((1.0 - angles.map(f32::cos)) * scale, across, quarter_turn * self.bend)
+            }
         };
         let within = t.abs().min(Vec4::ONE);
         [0, 1].map(|axis| {
             let [before, after] = self.extra_bend.map(|bend| Vec4::splat(bend[axis]));
             let extra = Vec4::select(t.cmpgt(Vec4::ZERO), after, before) * within * (within - 1.0) / 2.0;
-            self.velocity[axis] * t + self.bend[axis] * along + self.bend.perp()[axis] * across + extra
+            self.velocity[axis] * t + self.bend[axis] * along + turned[axis] * across + extra
         })
     }
 }
@@ -77,26 +80,4 @@ fn bend_at_neighbour(shot: &Shot<'_>, side: Side, pixel: IVec2, motion: Vec4) ->
     let there = nearest_pixel(pixel.as_vec2() + side.of(motion));
     let bend = Path::through(neighbour.layer.motion.get(there)?).bend;
     neighbour.points_back(there, side.other(), side.of(motion)).then_some(bend)
-}
-
-/// Estimates the rotation on screen from the gradient of the vectors, so it needs only one frame.
-fn spin(layer: &Layer, pixel: IVec2) -> f32 {
-    // Try long steps first, because half floats are too coarse for short ones.
-    let slope = |axis: IVec2| {
-        let step = [3, -3, 1, -1].into_iter().find(|&step| is_smooth_along(layer, pixel, axis * step))?;
-        Some((layer.motion[pixel + axis * 2 * step] - layer.motion[pixel]) / (2 * step) as f32)
-    };
-    let (by_x, by_y) = match (slope(IVec2::X), slope(IVec2::Y)) {
-        (Some(by_x), Some(by_y)) => (by_x, by_y),
-        // On a rigid body, the gradient along one axis determines the other.
-        (Some(by_x), None) => (by_x, Vec4::new(-by_x.y, by_x.x, -by_x.w, by_x.z)),
-        (None, Some(by_y)) => (Vec4::new(by_y.y, -by_y.x, by_y.w, -by_y.z), by_y),
-        (None, None) => return 0.0,
-    };
-    let turn = |side: Side| {
-        let (by_x, by_y) = (side.of(by_x), side.of(by_y));
-        (by_x.y - by_y.x).atan2(2.0 + by_x.x + by_y.y)
-    };
-    let (before, after) = (-turn(Side::Previous), turn(Side::Next));
-    if before * after > 0.0 { before.abs().min(after.abs()).copysign(after) } else { 0.0 }
 }

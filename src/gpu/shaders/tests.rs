@@ -7,6 +7,8 @@ use super::{ALL, Shader};
 
 const OP_NAME: u32 = 5;
 const OP_MEMBER_NAME: u32 = 6;
+const OP_TYPE_INT: u32 = 21;
+const OP_SPEC_CONSTANT: u32 = 50;
 const OP_MEMBER_DECORATE: u32 = 72;
 const OFFSET: u32 = 35;
 
@@ -51,6 +53,20 @@ fn the_plans_blocks_agree_on_field_offsets() {
     for block in vblur_plan::BLOCKS {
         Shader::of(block.shader).assert_has_struct(block.name, block.fields);
     }
+}
+
+/// Godot's Direct3D 12 driver takes none.
+#[test]
+fn no_specialization_constant_of_the_blur_is_signed() {
+    let mut count = 0;
+    for shader in vblur_plan::Shader::ALL.iter().map(|&planned| Shader::of(planned)) {
+        let signed = Vec::from_iter(shader.operands(OP_TYPE_INT).into_iter().filter(|op| op[2] == 1).map(|op| op[0]));
+        for constant in shader.operands(OP_SPEC_CONSTANT) {
+            assert!(!signed.contains(&constant[0]), "{}", shader.name);
+            count += 1;
+        }
+    }
+    assert!(count > 10);
 }
 
 /// Translates each shader as MoltenVK and engines do, with SPIRV-Cross. That renames only some of the names that

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Evidence {
@@ -55,24 +56,37 @@ var<storage, read_write> unnamed_1: Evidence;
 var linear_sampler: sampler;
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e67 = (*depth);
-    let _e70 = reversed_depth;
-    return ((bitcast<u32>(_e67) & 1073741823u) ^ select(1073741823u, 0u, _e70));
+    var order: u32;
+    var local: u32;
+
+    let _e70 = (*depth);
+    let _e72 = (*depth);
+    order = (bitcast<u32>(_e70) ^ (bitcast<u32>((bitcast<i32>(_e72) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e79 = reversed_depth;
+    if _e79 {
+        let _e80 = order;
+        local = _e80;
+    } else {
+        let _e81 = order;
+        local = ~(_e81);
+    }
+    let _e83 = local;
+    return _e83;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e68 = (*pixel);
-    let _e69 = textureLoad(image, _e68, 0i);
-    return _e69;
+    let _e69 = (*pixel);
+    let _e70 = textureLoad(image, _e69, 0i);
+    return _e70;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param: vec2<i32>;
 
-    let _e69 = (*pixel_1);
-    param = _e69;
-    let _e70 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-    return _e70.x;
+    let _e70 = (*pixel_1);
+    param = _e70;
+    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+    return _e71.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> u32 {
@@ -80,30 +94,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: pt
     var param_2: vec2<i32>;
     var param_3: f32;
 
-    let _e71 = (*layer_1);
-    param_1 = _e71;
-    let _e72 = (*pixel_2);
-    param_2 = _e72;
-    let _e73 = depth_at_u0028_i1_u003b_vi2_u003b((&param_1), (&param_2));
-    param_3 = _e73;
-    let _e74 = nearness_of_u0028_f1_u003b((&param_3));
-    return _e74;
+    let _e72 = (*layer_1);
+    param_1 = _e72;
+    let _e73 = (*pixel_2);
+    param_2 = _e73;
+    let _e74 = depth_at_u0028_i1_u003b_vi2_u003b((&param_1), (&param_2));
+    param_3 = _e74;
+    let _e75 = nearness_of_u0028_f1_u003b((&param_3));
+    return _e75;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e70 = (*share);
     let _e71 = (*share);
-    let _e73 = (*a);
+    let _e72 = (*share);
     let _e74 = (*a);
-    allowed = (0.36f + ((_e70 * _e71) * dot(_e73, _e74)));
-    let _e78 = (*a);
-    let _e79 = (*b);
-    let _e81 = (*a);
-    let _e82 = (*b);
-    let _e86 = allowed;
-    return (bitcast<u32>(dot((_e78 - _e79), (_e81 - _e82))) < bitcast<u32>(_e86));
+    let _e75 = (*a);
+    allowed = (0.36f + ((_e71 * _e72) * dot(_e74, _e75)));
+    let _e79 = (*a);
+    let _e80 = (*b);
+    let _e82 = (*a);
+    let _e83 = (*b);
+    let _e87 = allowed;
+    return (bitcast<u32>(dot((_e79 - _e80), (_e82 - _e83))) < bitcast<u32>(_e87));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -111,68 +125,68 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_5: vec4<f32>;
     var param_6: f32;
 
-    let _e72 = (*a_1);
-    let _e76 = (*b_1);
-    param_4 = vec4<f32>(_e72.x, _e72.y, 0f, 0f);
-    param_5 = vec4<f32>(_e76.x, _e76.y, 0f, 0f);
-    let _e80 = (*share_1);
-    param_6 = _e80;
-    let _e81 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_4), (&param_5), (&param_6));
-    return _e81;
+    let _e73 = (*a_1);
+    let _e77 = (*b_1);
+    param_4 = vec4<f32>(_e73.x, _e73.y, 0f, 0f);
+    param_5 = vec4<f32>(_e77.x, _e77.y, 0f, 0f);
+    let _e81 = (*share_1);
+    param_6 = _e81;
+    let _e82 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_4), (&param_5), (&param_6));
+    return _e82;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e67 = (*position);
-    let _e69 = first_drawn;
-    let _e70 = last_drawn;
-    return clamp(vec2<i32>(_e67), _e69, _e70);
+    let _e68 = (*position);
+    let _e70 = first_drawn;
+    let _e71 = last_drawn;
+    return clamp(vec2<i32>(_e68), _e70, _e71);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
     var param_7: vec2<f32>;
 
-    let _e68 = (*position_1);
-    let _e71 = (*position_1);
-    param_7 = _e71;
-    let _e72 = pixel_at_u0028_vf2_u003b((&param_7));
-    return all((vec2<i32>(floor(_e68)) == _e72));
+    let _e69 = (*position_1);
+    let _e72 = (*position_1);
+    param_7 = _e72;
+    let _e73 = pixel_at_u0028_vf2_u003b((&param_7));
+    return all((vec2<i32>(floor(_e69)) == _e73));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e67 = (*value);
-    return ((bitcast<u32>(_e67) & 2139095040u) != 2139095040u);
+    let _e68 = (*value);
+    return ((bitcast<u32>(_e68) & 2139095040u) != 2139095040u);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e67 = (*v);
     let _e68 = (*v);
-    return dot(_e67, _e68);
+    let _e69 = (*v);
+    return dot(_e68, _e69);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_8: vec2<f32>;
     var param_9: f32;
 
-    let _e69 = (*v_1);
-    param_8 = _e69;
-    let _e70 = squared_length_u0028_vf2_u003b((&param_8));
-    param_9 = _e70;
-    let _e71 = is_finite_u0028_f1_u003b((&param_9));
-    let _e72 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e72, vec2(_e71));
+    let _e70 = (*v_1);
+    param_8 = _e70;
+    let _e71 = squared_length_u0028_vf2_u003b((&param_8));
+    param_9 = _e71;
+    let _e72 = is_finite_u0028_f1_u003b((&param_9));
+    let _e73 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e73, vec2(_e72));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_10: vec2<i32>;
     var param_11: vec2<f32>;
 
-    let _e70 = (*pixel_3);
-    param_10 = _e70;
-    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_10));
-    let _e74 = unnamed.px_from_velocity;
-    param_11 = (_e71.xy * _e74);
-    let _e76 = finite_or_zero_u0028_vf2_u003b((&param_11));
-    return _e76;
+    let _e71 = (*pixel_3);
+    param_10 = _e71;
+    let _e72 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_10));
+    let _e75 = unnamed.px_from_velocity;
+    param_11 = (_e72.xy * _e75);
+    let _e77 = finite_or_zero_u0028_vf2_u003b((&param_11));
+    return _e77;
 }
 
 fn depth_vote_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, velocity_px: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -197,106 +211,106 @@ fn depth_vote_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, veloc
     var other: u32;
     var param_25: i32;
     var param_26: vec2<i32>;
-    var local: vec2<f32>;
-    var phi_578_: bool;
-    var phi_591_: bool;
+    var local_1: vec2<f32>;
+    var phi_590_: bool;
+    var phi_603_: bool;
 
-    let _e90 = (*pixel_4);
-    let _e94 = (*velocity_px);
-    origin = ((vec2<f32>(_e90) + vec2(0.5f)) - _e94);
-    let _e96 = origin;
-    param_12 = _e96;
-    let _e97 = pixel_at_u0028_vf2_u003b((&param_12));
-    param_13 = _e97;
-    let _e98 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
-    shown_px = _e98;
-    let _e99 = origin;
-    let _e100 = shown_px;
-    param_14 = (_e99 + _e100);
-    let _e102 = pixel_at_u0028_vf2_u003b((&param_14));
-    coverer = _e102;
-    let _e103 = origin;
-    param_15 = _e103;
-    let _e104 = is_drawn_u0028_vf2_u003b((&param_15));
-    phi_578_ = _e104;
-    if _e104 {
-        let _e105 = (*velocity_px);
-        param_16 = _e105;
-        let _e106 = shown_px;
-        param_17 = _e106;
+    let _e91 = (*pixel_4);
+    let _e95 = (*velocity_px);
+    origin = ((vec2<f32>(_e91) + vec2(0.5f)) - _e95);
+    let _e97 = origin;
+    param_12 = _e97;
+    let _e98 = pixel_at_u0028_vf2_u003b((&param_12));
+    param_13 = _e98;
+    let _e99 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
+    shown_px = _e99;
+    let _e100 = origin;
+    let _e101 = shown_px;
+    param_14 = (_e100 + _e101);
+    let _e103 = pixel_at_u0028_vf2_u003b((&param_14));
+    coverer = _e103;
+    let _e104 = origin;
+    param_15 = _e104;
+    let _e105 = is_drawn_u0028_vf2_u003b((&param_15));
+    phi_590_ = _e105;
+    if _e105 {
+        let _e106 = (*velocity_px);
+        param_16 = _e106;
+        let _e107 = shown_px;
+        param_17 = _e107;
         param_18 = 0.5f;
-        let _e107 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-        phi_578_ = !(_e107);
+        let _e108 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
+        phi_590_ = !(_e108);
     }
-    let _e110 = phi_578_;
-    phi_591_ = _e110;
-    if _e110 {
-        let _e111 = coverer;
-        param_19 = _e111;
-        let _e112 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_19));
-        let _e113 = shown_px;
-        param_20 = _e113;
-        param_21 = _e112;
+    let _e111 = phi_590_;
+    phi_603_ = _e111;
+    if _e111 {
+        let _e112 = coverer;
+        param_19 = _e112;
+        let _e113 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_19));
+        let _e114 = shown_px;
+        param_20 = _e114;
+        param_21 = _e113;
         param_22 = 0.12f;
-        let _e114 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
-        phi_591_ = _e114;
+        let _e115 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
+        phi_603_ = _e115;
     }
-    let _e116 = phi_591_;
-    was_covered = _e116;
+    let _e117 = phi_603_;
+    was_covered = _e117;
     param_23 = 0i;
-    let _e117 = (*pixel_4);
-    param_24 = _e117;
-    let _e118 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-    own = _e118;
+    let _e118 = (*pixel_4);
+    param_24 = _e118;
+    let _e119 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    own = _e119;
     param_25 = 0i;
-    let _e119 = coverer;
-    param_26 = _e119;
-    let _e120 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
-    other = _e120;
-    let _e121 = was_covered;
-    if _e121 {
-        let _e122 = other;
-        let _e123 = own;
-        let _e126 = other;
-        let _e127 = own;
-        local = vec2<f32>(select(0f, 1f, (_e122 > _e123)), select(0f, 1f, (_e126 < _e127)));
+    let _e120 = coverer;
+    param_26 = _e120;
+    let _e121 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
+    other = _e121;
+    let _e122 = was_covered;
+    if _e122 {
+        let _e123 = other;
+        let _e124 = own;
+        let _e127 = other;
+        let _e128 = own;
+        local_1 = vec2<f32>(select(0f, 1f, (_e123 > _e124)), select(0f, 1f, (_e127 < _e128)));
     } else {
-        local = vec2<f32>(0f, 0f);
+        local_1 = vec2<f32>(0f, 0f);
     }
-    let _e131 = local;
-    return _e131;
+    let _e132 = local_1;
+    return _e132;
 }
 
 fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
     var light: vec3<f32>;
     var param_27: f32;
-    var local_1: vec3<f32>;
+    var local_2: vec3<f32>;
 
-    let _e71 = (*colour)[0u];
-    let _e73 = (*colour)[1u];
-    let _e76 = (*colour)[2u];
-    param_27 = ((_e71 + _e73) + _e76);
-    let _e78 = is_finite_u0028_f1_u003b((&param_27));
-    if _e78 {
-        let _e79 = (*colour);
-        local_1 = max(_e79, vec3(0f));
+    let _e72 = (*colour)[0u];
+    let _e74 = (*colour)[1u];
+    let _e77 = (*colour)[2u];
+    param_27 = ((_e72 + _e74) + _e77);
+    let _e79 = is_finite_u0028_f1_u003b((&param_27));
+    if _e79 {
+        let _e80 = (*colour);
+        local_2 = max(_e80, vec3(0f));
     } else {
-        local_1 = vec3<f32>(0f, 0f, 0f);
+        local_2 = vec3<f32>(0f, 0f, 0f);
     }
-    let _e82 = local_1;
-    light = _e82;
-    let _e83 = light;
+    let _e83 = local_2;
+    light = _e83;
     let _e84 = light;
-    return sqrt((_e83 / (vec3(1f) + _e84)));
+    let _e85 = light;
+    return sqrt((_e84 / (vec3(1f) + _e85)));
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_28: vec2<i32>;
 
-    let _e69 = (*pixel_5);
-    param_28 = _e69;
-    let _e70 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_28));
-    return _e70;
+    let _e70 = (*pixel_5);
+    param_28 = _e70;
+    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_28));
+    return _e71;
 }
 
 fn perceived_before_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -310,148 +324,148 @@ fn perceived_before_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec
     var param_30: vec2<i32>;
     var param_31: vec3<f32>;
 
-    let _e76 = (*position_2);
-    first = floor((_e76 - vec2(0.5f)));
-    let _e80 = (*position_2);
-    let _e83 = first;
-    rest = ((_e80 - vec2(0.5f)) - _e83);
+    let _e77 = (*position_2);
+    first = floor((_e77 - vec2(0.5f)));
+    let _e81 = (*position_2);
+    let _e84 = first;
+    rest = ((_e81 - vec2(0.5f)) - _e84);
     blend = vec3<f32>(0f, 0f, 0f);
     i = 0i;
     loop {
-        let _e85 = i;
-        if (_e85 < 4i) {
-            let _e87 = i;
-            let _e90 = i;
-            corner = vec2<f32>(f32((_e87 & 1i)), f32((_e90 >> bitcast<u32>(1i))));
-            let _e95 = rest;
-            let _e98 = rest;
-            let _e99 = corner;
-            shares = mix((vec2(1f) - _e95), _e98, _e99);
-            let _e102 = shares[0u];
-            let _e104 = shares[1u];
-            let _e106 = first;
-            let _e107 = corner;
-            param_29 = (_e106 + _e107);
-            let _e109 = pixel_at_u0028_vf2_u003b((&param_29));
-            param_30 = _e109;
-            let _e110 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_30));
-            param_31 = _e110.xyz;
-            let _e112 = perceived_u0028_vf3_u003b((&param_31));
-            let _e114 = blend;
-            blend = (_e114 + (_e112 * (_e102 * _e104)));
+        let _e86 = i;
+        if (_e86 < 4i) {
+            let _e88 = i;
+            let _e91 = i;
+            corner = vec2<f32>(f32((_e88 & 1i)), f32((_e91 >> bitcast<u32>(1i))));
+            let _e96 = rest;
+            let _e99 = rest;
+            let _e100 = corner;
+            shares = mix((vec2(1f) - _e96), _e99, _e100);
+            let _e103 = shares[0u];
+            let _e105 = shares[1u];
+            let _e107 = first;
+            let _e108 = corner;
+            param_29 = (_e107 + _e108);
+            let _e110 = pixel_at_u0028_vf2_u003b((&param_29));
+            param_30 = _e110;
+            let _e111 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_30));
+            param_31 = _e111.xyz;
+            let _e113 = perceived_u0028_vf3_u003b((&param_31));
+            let _e115 = blend;
+            blend = (_e115 + (_e113 * (_e103 * _e105)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e116 = i;
-            i = (_e116 + 1i);
+            let _e117 = i;
+            i = (_e117 + 1i);
         }
     }
-    let _e118 = blend;
-    return _e118;
+    let _e119 = blend;
+    return _e119;
 }
 
 fn within_drawn_u0028_vf2_u003b(position_3: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e67 = (*position_3);
-    let _e68 = first_drawn;
-    let _e72 = last_drawn;
-    return clamp(_e67, (vec2<f32>(_e68) + vec2(0.502f)), (vec2<f32>(_e72) + vec2(0.498f)));
+    let _e68 = (*position_3);
+    let _e69 = first_drawn;
+    let _e73 = last_drawn;
+    return clamp(_e68, (vec2<f32>(_e69) + vec2(0.502f)), (vec2<f32>(_e73) + vec2(0.498f)));
 }
 
 fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_6: ptr<function, vec2<i32>>, velocity_px_1: ptr<function, vec2<f32>>) -> f32 {
     var earlier: vec3<f32>;
     var param_32: vec2<f32>;
     var param_33: vec2<f32>;
-    var local_2: f32;
+    var local_3: f32;
     var param_34: i32;
     var param_35: vec2<i32>;
     var param_36: vec3<f32>;
 
-    let _e75 = (*pixel_6);
-    let _e79 = (*velocity_px_1);
-    param_32 = ((vec2<f32>(_e75) + vec2(0.5f)) - _e79);
-    let _e81 = within_drawn_u0028_vf2_u003b((&param_32));
-    param_33 = _e81;
-    let _e82 = perceived_before_u0028_vf2_u003b((&param_33));
-    earlier = _e82;
-    let _e84 = unnamed.has_history;
-    if (_e84 != 0i) {
-        let _e86 = earlier;
+    let _e76 = (*pixel_6);
+    let _e80 = (*velocity_px_1);
+    param_32 = ((vec2<f32>(_e76) + vec2(0.5f)) - _e80);
+    let _e82 = within_drawn_u0028_vf2_u003b((&param_32));
+    param_33 = _e82;
+    let _e83 = perceived_before_u0028_vf2_u003b((&param_33));
+    earlier = _e83;
+    let _e85 = unnamed.has_history;
+    if (_e85 != 0i) {
+        let _e87 = earlier;
         param_34 = 0i;
-        let _e87 = (*pixel_6);
-        param_35 = _e87;
-        let _e88 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
-        param_36 = _e88.xyz;
-        let _e90 = perceived_u0028_vf3_u003b((&param_36));
-        local_2 = distance(_e86, _e90);
+        let _e88 = (*pixel_6);
+        param_35 = _e88;
+        let _e89 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
+        param_36 = _e89.xyz;
+        let _e91 = perceived_u0028_vf3_u003b((&param_36));
+        local_3 = distance(_e87, _e91);
     } else {
-        local_2 = 0f;
+        local_3 = 0f;
     }
-    let _e92 = local_2;
-    return _e92;
+    let _e93 = local_3;
+    return _e93;
 }
 
 fn pixel_of_u0028_u1_u003b_u1_u003b(column: ptr<function, u32>, row: ptr<function, u32>) -> vec2<i32> {
     var place: vec2<f32>;
     var param_37: vec2<f32>;
 
-    let _e70 = (*column);
-    let _e72 = (*row);
-    let _e77 = (*row);
-    let _e79 = (*column);
-    place = (vec2<f32>((f32(_e70) + fract((f32(_e72) * 0.618f))), (f32(_e77) + fract((f32(_e79) * 0.618f)))) / vec2(96f));
-    let _e88 = unnamed.corner_px;
-    let _e90 = unnamed.margin_px;
-    let _e94 = place;
-    let _e96 = unnamed.end_px;
-    let _e98 = unnamed.corner_px;
-    param_37 = (vec2<f32>((_e88 + vec2(_e90))) + (_e94 * vec2<f32>((_e96 - _e98))));
-    let _e103 = pixel_at_u0028_vf2_u003b((&param_37));
-    return _e103;
+    let _e71 = (*column);
+    let _e73 = (*row);
+    let _e78 = (*row);
+    let _e80 = (*column);
+    place = (vec2<f32>((f32(_e71) + fract((f32(_e73) * 0.618f))), (f32(_e78) + fract((f32(_e80) * 0.618f)))) / vec2(96f));
+    let _e89 = unnamed.corner_px;
+    let _e91 = unnamed.margin_px;
+    let _e95 = place;
+    let _e97 = unnamed.end_px;
+    let _e99 = unnamed.corner_px;
+    param_37 = (vec2<f32>((_e89 + vec2(_e91))) + (_e95 * vec2<f32>((_e97 - _e99))));
+    let _e104 = pixel_at_u0028_vf2_u003b((&param_37));
+    return _e104;
 }
 
 fn shift_px_of_u0028_u1_u003b(nth: ptr<function, u32>) -> vec2<f32> {
-    let _e67 = (*nth);
-    let _e70 = (*nth);
-    return ((vec2<f32>(f32((_e67 % 7u)), f32((_e70 / 7u))) - vec2(3f)) * 0.25f);
+    let _e68 = (*nth);
+    let _e71 = (*nth);
+    return ((vec2<f32>(f32((_e68 % 7u)), f32((_e71 / 7u))) - vec2(3f)) * 0.25f);
 }
 
 fn factor_of_u0028_u1_u003b(nth_1: ptr<function, u32>) -> vec2<f32> {
     var scale: i32;
     var unit_px: vec2<f32>;
     var size: vec2<f32>;
-    var local_3: vec2<f32>;
     var local_4: vec2<f32>;
+    var local_5: vec2<f32>;
 
-    let _e72 = (*nth_1);
-    scale = bitcast<i32>((_e72 >> bitcast<u32>(2i)));
-    let _e77 = unnamed.end_px;
-    let _e79 = unnamed.corner_px;
-    let _e82 = scale;
-    unit_px = (vec2<f32>((_e77 - _e79)) * select(0.5f, 1f, (((_e82 - 29i) & 1i) == 0i)));
-    let _e88 = scale;
-    if (_e88 < 29i) {
-        let _e90 = scale;
-        local_3 = vec2(exp2((0.5f * f32((_e90 - 14i)))));
+    let _e73 = (*nth_1);
+    scale = bitcast<i32>((_e73 >> bitcast<u32>(2i)));
+    let _e78 = unnamed.end_px;
+    let _e80 = unnamed.corner_px;
+    let _e83 = scale;
+    unit_px = (vec2<f32>((_e78 - _e80)) * select(0.5f, 1f, (((_e83 - 29i) & 1i) == 0i)));
+    let _e89 = scale;
+    if (_e89 < 29i) {
+        let _e91 = scale;
+        local_4 = vec2(exp2((0.5f * f32((_e91 - 14i)))));
     } else {
-        let _e96 = scale;
-        if (_e96 < 31i) {
-            let _e98 = unit_px;
-            local_4 = _e98;
-        } else {
+        let _e97 = scale;
+        if (_e97 < 31i) {
             let _e99 = unit_px;
-            local_4 = (vec2(1f) / _e99);
+            local_5 = _e99;
+        } else {
+            let _e100 = unit_px;
+            local_5 = (vec2(1f) / _e100);
         }
-        let _e102 = local_4;
-        local_3 = _e102;
+        let _e103 = local_5;
+        local_4 = _e103;
     }
-    let _e103 = local_3;
-    size = _e103;
-    let _e104 = size;
-    let _e105 = (*nth_1);
-    let _e108 = (*nth_1);
-    return (_e104 * (vec2(1f) - (vec2<f32>(f32((_e105 & 1u)), f32(((_e108 >> bitcast<u32>(1i)) & 1u))) * 2f)));
+    let _e104 = local_4;
+    size = _e104;
+    let _e105 = size;
+    let _e106 = (*nth_1);
+    let _e109 = (*nth_1);
+    return (_e105 * (vec2(1f) - (vec2<f32>(f32((_e106 & 1u)), f32(((_e109 >> bitcast<u32>(1i)) & 1u))) * 2f)));
 }
 
 fn main_1() {
@@ -459,10 +473,10 @@ fn main_1() {
     var trial: u32;
     var is_shift: bool;
     var factor: vec2<f32>;
-    var local_5: vec2<f32>;
+    var local_6: vec2<f32>;
     var param_38: u32;
     var shift_px: vec2<f32>;
-    var local_6: vec2<f32>;
+    var local_7: vec2<f32>;
     var param_39: u32;
     var sums: vec4<f32>;
     var column_1: u32;
@@ -475,7 +489,7 @@ fn main_1() {
     var change: f32;
     var param_43: vec2<i32>;
     var param_44: vec2<f32>;
-    var local_7: vec4<f32>;
+    var local_8: vec4<f32>;
     var param_45: vec2<i32>;
     var param_46: vec2<f32>;
     var left: f32;
@@ -483,127 +497,127 @@ fn main_1() {
     var param_48: vec2<f32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e93 = unnamed.corner_px;
-    let _e95 = unnamed.margin_px;
-    let _e99 = unnamed.guard_px;
-    first_drawn = ((_e93 + vec2(_e95)) - vec2(_e99));
-    let _e103 = unnamed.end_px;
-    let _e105 = unnamed.margin_px;
-    let _e109 = unnamed.guard_px;
-    last_drawn = (((_e103 + vec2(_e105)) + vec2(_e109)) - vec2(1i));
+    let _e94 = unnamed.corner_px;
+    let _e96 = unnamed.margin_px;
+    let _e100 = unnamed.guard_px;
+    first_drawn = ((_e94 + vec2(_e96)) - vec2(_e100));
+    let _e104 = unnamed.end_px;
+    let _e106 = unnamed.margin_px;
+    let _e110 = unnamed.guard_px;
+    last_drawn = (((_e104 + vec2(_e106)) + vec2(_e110)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e115 = gl_LocalInvocationID_1[0u];
-    row_1 = _e115;
-    let _e117 = gl_WorkGroupID_1[0u];
-    trial = _e117;
-    let _e118 = trial;
-    is_shift = (_e118 >= 135u);
-    let _e120 = is_shift;
-    if _e120 {
-        local_5 = vec2<f32>(1f, 1f);
+    let _e116 = gl_LocalInvocationID_1[0u];
+    row_1 = _e116;
+    let _e118 = gl_WorkGroupID_1[0u];
+    trial = _e118;
+    let _e119 = trial;
+    is_shift = (_e119 >= 135u);
+    let _e121 = is_shift;
+    if _e121 {
+        local_6 = vec2<f32>(1f, 1f);
     } else {
-        let _e121 = trial;
-        param_38 = (max(_e121, 3u) - 3u);
-        let _e124 = factor_of_u0028_u1_u003b((&param_38));
-        local_5 = _e124;
+        let _e122 = trial;
+        param_38 = (max(_e122, 3u) - 3u);
+        let _e125 = factor_of_u0028_u1_u003b((&param_38));
+        local_6 = _e125;
     }
-    let _e125 = local_5;
-    factor = _e125;
-    let _e126 = is_shift;
-    if _e126 {
-        let _e127 = trial;
-        param_39 = (_e127 - 135u);
-        let _e129 = shift_px_of_u0028_u1_u003b((&param_39));
-        local_6 = _e129;
+    let _e126 = local_6;
+    factor = _e126;
+    let _e127 = is_shift;
+    if _e127 {
+        let _e128 = trial;
+        param_39 = (_e128 - 135u);
+        let _e130 = shift_px_of_u0028_u1_u003b((&param_39));
+        local_7 = _e130;
     } else {
-        local_6 = vec2<f32>(0f, 0f);
+        local_7 = vec2<f32>(0f, 0f);
     }
-    let _e130 = local_6;
-    shift_px = _e130;
+    let _e131 = local_7;
+    shift_px = _e131;
     sums = vec4<f32>(0f, 0f, 0f, 0f);
     column_1 = 0u;
     loop {
-        let _e131 = column_1;
-        if (_e131 < 96u) {
-            let _e133 = column_1;
-            param_40 = _e133;
-            let _e134 = row_1;
-            param_41 = _e134;
-            let _e135 = pixel_of_u0028_u1_u003b_u1_u003b((&param_40), (&param_41));
-            pixel_7 = _e135;
-            let _e136 = pixel_7;
-            param_42 = _e136;
-            let _e137 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_42));
-            velocity_px_2 = _e137;
-            let _e138 = velocity_px_2;
-            moving = select(0f, 1f, any((_e138 != vec2<f32>(0f, 0f))));
-            let _e142 = trial;
-            if (_e142 == 0u) {
-                let _e144 = pixel_7;
-                param_43 = _e144;
+        let _e132 = column_1;
+        if (_e132 < 96u) {
+            let _e134 = column_1;
+            param_40 = _e134;
+            let _e135 = row_1;
+            param_41 = _e135;
+            let _e136 = pixel_of_u0028_u1_u003b_u1_u003b((&param_40), (&param_41));
+            pixel_7 = _e136;
+            let _e137 = pixel_7;
+            param_42 = _e137;
+            let _e138 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_42));
+            velocity_px_2 = _e138;
+            let _e139 = velocity_px_2;
+            moving = select(0f, 1f, any((_e139 != vec2<f32>(0f, 0f))));
+            let _e143 = trial;
+            if (_e143 == 0u) {
+                let _e145 = pixel_7;
+                param_43 = _e145;
                 param_44 = vec2<f32>(0f, 0f);
-                let _e145 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_43), (&param_44));
-                change = _e145;
-                let _e146 = moving;
-                let _e147 = change;
-                let _e149 = moving;
-                let _e150 = change;
-                let _e152 = change;
-                let _e154 = moving;
+                let _e146 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_43), (&param_44));
+                change = _e146;
+                let _e147 = moving;
+                let _e148 = change;
+                let _e150 = moving;
+                let _e151 = change;
+                let _e153 = change;
                 let _e155 = moving;
-                let _e157 = change;
-                let _e160 = sums;
-                sums = (_e160 + vec4<f32>((_e146 * _e147), ((_e149 * _e150) * _e152), _e154, ((1f - _e155) * _e157)));
+                let _e156 = moving;
+                let _e158 = change;
+                let _e161 = sums;
+                sums = (_e161 + vec4<f32>((_e147 * _e148), ((_e150 * _e151) * _e153), _e155, ((1f - _e156) * _e158)));
             } else {
-                let _e162 = trial;
-                if (_e162 == 1u) {
-                    let _e164 = velocity_px_2;
-                    if (length(_e164) < 1.5f) {
-                        let _e167 = moving;
-                        let _e168 = velocity_px_2;
-                        local_7 = vec4<f32>(_e167, _e168.x, _e168.y, 0f);
+                let _e163 = trial;
+                if (_e163 == 1u) {
+                    let _e165 = velocity_px_2;
+                    if (length(_e165) < 1.5f) {
+                        let _e168 = moving;
+                        let _e169 = velocity_px_2;
+                        local_8 = vec4<f32>(_e168, _e169.x, _e169.y, 0f);
                     } else {
-                        local_7 = vec4<f32>(0f, 0f, 0f, 0f);
+                        local_8 = vec4<f32>(0f, 0f, 0f, 0f);
                     }
-                    let _e172 = local_7;
-                    let _e173 = sums;
-                    sums = (_e173 + _e172);
+                    let _e173 = local_8;
+                    let _e174 = sums;
+                    sums = (_e174 + _e173);
                 } else {
-                    let _e175 = trial;
-                    if (_e175 == 2u) {
-                        let _e177 = pixel_7;
-                        param_45 = _e177;
-                        let _e178 = velocity_px_2;
-                        param_46 = _e178;
-                        let _e179 = depth_vote_u0028_vi2_u003b_vf2_u003b((&param_45), (&param_46));
-                        let _e180 = sums;
-                        let _e182 = (_e180.xy + _e179);
-                        sums[0u] = _e182.x;
-                        sums[1u] = _e182.y;
+                    let _e176 = trial;
+                    if (_e176 == 2u) {
+                        let _e178 = pixel_7;
+                        param_45 = _e178;
+                        let _e179 = velocity_px_2;
+                        param_46 = _e179;
+                        let _e180 = depth_vote_u0028_vi2_u003b_vf2_u003b((&param_45), (&param_46));
+                        let _e181 = sums;
+                        let _e183 = (_e181.xy + _e180);
+                        sums[0u] = _e183.x;
+                        sums[1u] = _e183.y;
                     } else {
-                        let _e187 = moving;
-                        let _e188 = velocity_px_2;
-                        let _e189 = factor;
-                        let _e191 = shift_px;
-                        let _e193 = pixel_7;
-                        param_47 = _e193;
-                        param_48 = ((_e188 * _e189) + _e191);
-                        let _e194 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_47), (&param_48));
-                        left = (_e187 * _e194);
-                        let _e196 = left;
+                        let _e188 = moving;
+                        let _e189 = velocity_px_2;
+                        let _e190 = factor;
+                        let _e192 = shift_px;
+                        let _e194 = pixel_7;
+                        param_47 = _e194;
+                        param_48 = ((_e189 * _e190) + _e192);
+                        let _e195 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_47), (&param_48));
+                        left = (_e188 * _e195);
                         let _e197 = left;
                         let _e198 = left;
-                        let _e201 = sums;
-                        let _e203 = (_e201.xy + vec2<f32>(_e196, (_e197 * _e198)));
-                        sums[0u] = _e203.x;
-                        sums[1u] = _e203.y;
-                        let _e208 = is_shift;
-                        let _e209 = shift_px;
-                        let _e210 = factor;
-                        let _e212 = select(_e210, _e209, vec2(_e208));
-                        sums[2u] = _e212.x;
-                        sums[3u] = _e212.y;
+                        let _e199 = left;
+                        let _e202 = sums;
+                        let _e204 = (_e202.xy + vec2<f32>(_e197, (_e198 * _e199)));
+                        sums[0u] = _e204.x;
+                        sums[1u] = _e204.y;
+                        let _e209 = is_shift;
+                        let _e210 = shift_px;
+                        let _e211 = factor;
+                        let _e213 = select(_e211, _e210, vec2(_e209));
+                        sums[2u] = _e213.x;
+                        sums[3u] = _e213.y;
                     }
                 }
             }
@@ -612,14 +626,14 @@ fn main_1() {
             break;
         }
         continuing {
-            let _e217 = column_1;
-            column_1 = (_e217 + bitcast<u32>(1i));
+            let _e218 = column_1;
+            column_1 = (_e218 + bitcast<u32>(1i));
         }
     }
-    let _e220 = trial;
-    let _e222 = row_1;
-    let _e224 = sums;
-    unnamed_1.rows[((_e220 * 96u) + _e222)] = _e224;
+    let _e221 = trial;
+    let _e223 = row_1;
+    let _e225 = sums;
+    unnamed_1.rows[((_e221 * 96u) + _e223)] = _e225;
     return;
 }
 

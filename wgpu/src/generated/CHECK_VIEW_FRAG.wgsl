@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -57,33 +58,33 @@ var previous_velocity_image: texture_2d<f32>;
 fn tint_of_u0028_u1_u003b(kind: ptr<function, u32>) -> vec4<f32> {
     var local: vec3<f32>;
 
-    let _e110 = (*kind);
-    if (_e110 == 6u) {
+    let _e112 = (*kind);
+    if (_e112 == 6u) {
         local = vec3<f32>(0.03f, 0.06f, 0.55f);
     } else {
-        let _e112 = (*kind);
-        local = select(vec3<f32>(0.02f, 0.3f, 0.04f), vec3<f32>(0.5f, 0.02f, 0.02f), vec3((_e112 == 4u)));
+        let _e114 = (*kind);
+        local = select(vec3<f32>(0.02f, 0.3f, 0.04f), vec3<f32>(0.5f, 0.02f, 0.02f), vec3((_e114 == 4u)));
     }
-    let _e116 = local;
-    return vec4<f32>(_e116.x, _e116.y, _e116.z, 0.6f);
+    let _e118 = local;
+    return vec4<f32>(_e118.x, _e118.y, _e118.z, 0.6f);
 }
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e109 = (*index);
-    let _e115 = unnamed_1.words[((40i + (_e109 * 128i)) + 0i)];
-    let _e116 = (*index);
-    let _e122 = unnamed_1.words[((40i + (_e116 * 128i)) + 48i)];
-    return ((_e115 | _e122) == 0u);
+    let _e111 = (*index);
+    let _e117 = unnamed_1.words[((40i + (_e111 * 128i)) + 0i)];
+    let _e118 = (*index);
+    let _e124 = unnamed_1.words[((40i + (_e118 * 128i)) + 48i)];
+    return ((_e117 | _e124) == 0u);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e110 = (*tile)[1u];
-    let _e112 = unnamed.guard_tiles;
-    let _e116 = unnamed.tile_count[0u];
-    let _e118 = unnamed.guard_tiles;
-    let _e123 = (*tile)[0u];
-    let _e126 = unnamed.guard_tiles;
-    return ((((_e110 + _e112) * (_e116 + (2i * _e118))) + _e123) + _e126);
+    let _e112 = (*tile)[1u];
+    let _e114 = unnamed.guard_tiles;
+    let _e118 = unnamed.tile_count[0u];
+    let _e120 = unnamed.guard_tiles;
+    let _e125 = (*tile)[0u];
+    let _e128 = unnamed.guard_tiles;
+    return ((((_e112 + _e114) * (_e118 + (2i * _e120))) + _e125) + _e128);
 }
 
 fn tiles_panel_u0028_vi2_u003b_vf3_u003b(pixel: ptr<function, vec2<i32>>, grey: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -94,45 +95,45 @@ fn tiles_panel_u0028_vi2_u003b_vf3_u003b(pixel: ptr<function, vec2<i32>>, grey: 
     var local_1: vec4<f32>;
     var param_2: u32;
 
-    let _e116 = (*pixel);
-    let _e118 = unnamed.margin_px;
-    let _e122 = unnamed.tile_px;
-    param = ((_e116 - vec2(_e118)) / vec2(_e122));
-    let _e125 = tile_index_u0028_vi2_u003b((&param));
-    index_1 = _e125;
-    let _e126 = index_1;
-    param_1 = _e126;
-    let _e127 = is_still_u0028_i1_u003b((&param_1));
-    if _e127 {
+    let _e118 = (*pixel);
+    let _e120 = unnamed.margin_px;
+    let _e124 = unnamed.tile_px;
+    param = ((_e118 - vec2(_e120)) / vec2(_e124));
+    let _e127 = tile_index_u0028_vi2_u003b((&param));
+    index_1 = _e127;
+    let _e128 = index_1;
+    param_1 = _e128;
+    let _e129 = is_still_u0028_i1_u003b((&param_1));
+    if _e129 {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     } else {
-        let _e128 = index_1;
-        let _e134 = unnamed_1.words[((40i + (_e128 * 128i)) + 48i)];
-        param_2 = bitcast<u32>(select(2i, 4i, (_e134 != 0u)));
-        let _e138 = tint_of_u0028_u1_u003b((&param_2));
-        local_1 = _e138;
+        let _e130 = index_1;
+        let _e136 = unnamed_1.words[((40i + (_e130 * 128i)) + 48i)];
+        param_2 = bitcast<u32>(select(2i, 4i, (_e136 != 0u)));
+        let _e140 = tint_of_u0028_u1_u003b((&param_2));
+        local_1 = _e140;
     }
-    let _e139 = local_1;
-    tint = _e139;
-    let _e140 = (*grey);
-    let _e142 = tint[3u];
-    let _e145 = tint;
-    return ((_e140 * (1f - _e142)) + _e145.xyz);
+    let _e141 = local_1;
+    tint = _e141;
+    let _e142 = (*grey);
+    let _e144 = tint[3u];
+    let _e147 = tint;
+    return ((_e142 * (1f - _e144)) + _e147.xyz);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e110 = (*pixel_1);
-    let _e111 = textureLoad(image, _e110, 0i);
-    return _e111;
+    let _e112 = (*pixel_1);
+    let _e113 = textureLoad(image, _e112, 0i);
+    return _e113;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> f32 {
     var param_3: vec2<i32>;
 
-    let _e111 = (*pixel_2);
-    param_3 = _e111;
-    let _e112 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_3));
-    return _e112.x;
+    let _e113 = (*pixel_2);
+    param_3 = _e113;
+    let _e114 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_3));
+    return _e114.x;
 }
 
 fn depth_panel_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> vec3<f32> {
@@ -142,25 +143,25 @@ fn depth_panel_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> vec3<f32> {
     var local_2: f32;
 
     param_4 = 0i;
-    let _e113 = (*pixel_3);
-    param_5 = _e113;
-    let _e114 = depth_at_u0028_i1_u003b_vi2_u003b((&param_4), (&param_5));
-    depth = clamp(_e114, 0f, 1f);
-    let _e116 = reversed_depth;
-    if _e116 {
-        let _e117 = depth;
-        local_2 = _e117;
+    let _e115 = (*pixel_3);
+    param_5 = _e115;
+    let _e116 = depth_at_u0028_i1_u003b_vi2_u003b((&param_4), (&param_5));
+    depth = clamp(_e116, 0f, 1f);
+    let _e118 = reversed_depth;
+    if _e118 {
+        let _e119 = depth;
+        local_2 = _e119;
     } else {
-        let _e118 = depth;
-        local_2 = (1f - _e118);
+        let _e120 = depth;
+        local_2 = (1f - _e120);
     }
-    let _e120 = local_2;
-    return vec3(sqrt(_e120));
+    let _e122 = local_2;
+    return vec3(sqrt(_e122));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e109 = (*value);
-    return ((bitcast<u32>(_e109) & 2139095040u) != 2139095040u);
+    let _e111 = (*value);
+    return ((bitcast<u32>(_e111) & 2139095040u) != 2139095040u);
 }
 
 fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -168,38 +169,38 @@ fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
     var param_6: f32;
     var local_3: vec3<f32>;
 
-    let _e113 = (*colour)[0u];
-    let _e115 = (*colour)[1u];
-    let _e118 = (*colour)[2u];
-    param_6 = ((_e113 + _e115) + _e118);
-    let _e120 = is_finite_u0028_f1_u003b((&param_6));
-    if _e120 {
-        let _e121 = (*colour);
-        local_3 = max(_e121, vec3(0f));
+    let _e115 = (*colour)[0u];
+    let _e117 = (*colour)[1u];
+    let _e120 = (*colour)[2u];
+    param_6 = ((_e115 + _e117) + _e120);
+    let _e122 = is_finite_u0028_f1_u003b((&param_6));
+    if _e122 {
+        let _e123 = (*colour);
+        local_3 = max(_e123, vec3(0f));
     } else {
         local_3 = vec3<f32>(0f, 0f, 0f);
     }
-    let _e124 = local_3;
-    light = _e124;
-    let _e125 = light;
-    let _e126 = light;
-    return sqrt((_e125 / (vec3(1f) + _e126)));
+    let _e126 = local_3;
+    light = _e126;
+    let _e127 = light;
+    let _e128 = light;
+    return sqrt((_e127 / (vec3(1f) + _e128)));
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_7: vec2<i32>;
 
-    let _e111 = (*pixel_4);
-    param_7 = _e111;
-    let _e112 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
-    return _e112;
+    let _e113 = (*pixel_4);
+    param_7 = _e113;
+    let _e114 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
+    return _e114;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e109 = (*position);
-    let _e111 = first_drawn;
-    let _e112 = last_drawn;
-    return clamp(vec2<i32>(_e109), _e111, _e112);
+    let _e111 = (*position);
+    let _e113 = first_drawn;
+    let _e114 = last_drawn;
+    return clamp(vec2<i32>(_e111), _e113, _e114);
 }
 
 fn perceived_before_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -213,53 +214,53 @@ fn perceived_before_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec
     var param_9: vec2<i32>;
     var param_10: vec3<f32>;
 
-    let _e118 = (*position_1);
-    first = floor((_e118 - vec2(0.5f)));
-    let _e122 = (*position_1);
-    let _e125 = first;
-    rest = ((_e122 - vec2(0.5f)) - _e125);
+    let _e120 = (*position_1);
+    first = floor((_e120 - vec2(0.5f)));
+    let _e124 = (*position_1);
+    let _e127 = first;
+    rest = ((_e124 - vec2(0.5f)) - _e127);
     blend = vec3<f32>(0f, 0f, 0f);
     i = 0i;
     loop {
-        let _e127 = i;
-        if (_e127 < 4i) {
-            let _e129 = i;
-            let _e132 = i;
-            corner = vec2<f32>(f32((_e129 & 1i)), f32((_e132 >> bitcast<u32>(1i))));
-            let _e137 = rest;
-            let _e140 = rest;
-            let _e141 = corner;
-            shares = mix((vec2(1f) - _e137), _e140, _e141);
-            let _e144 = shares[0u];
-            let _e146 = shares[1u];
-            let _e148 = first;
-            let _e149 = corner;
-            param_8 = (_e148 + _e149);
-            let _e151 = pixel_at_u0028_vf2_u003b((&param_8));
-            param_9 = _e151;
-            let _e152 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_9));
-            param_10 = _e152.xyz;
-            let _e154 = perceived_u0028_vf3_u003b((&param_10));
-            let _e156 = blend;
-            blend = (_e156 + (_e154 * (_e144 * _e146)));
+        let _e129 = i;
+        if (_e129 < 4i) {
+            let _e131 = i;
+            let _e134 = i;
+            corner = vec2<f32>(f32((_e131 & 1i)), f32((_e134 >> bitcast<u32>(1i))));
+            let _e139 = rest;
+            let _e142 = rest;
+            let _e143 = corner;
+            shares = mix((vec2(1f) - _e139), _e142, _e143);
+            let _e146 = shares[0u];
+            let _e148 = shares[1u];
+            let _e150 = first;
+            let _e151 = corner;
+            param_8 = (_e150 + _e151);
+            let _e153 = pixel_at_u0028_vf2_u003b((&param_8));
+            param_9 = _e153;
+            let _e154 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_9));
+            param_10 = _e154.xyz;
+            let _e156 = perceived_u0028_vf3_u003b((&param_10));
+            let _e158 = blend;
+            blend = (_e158 + (_e156 * (_e146 * _e148)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e158 = i;
-            i = (_e158 + 1i);
+            let _e160 = i;
+            i = (_e160 + 1i);
         }
     }
-    let _e160 = blend;
-    return _e160;
+    let _e162 = blend;
+    return _e162;
 }
 
 fn within_drawn_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e109 = (*position_2);
-    let _e110 = first_drawn;
-    let _e114 = last_drawn;
-    return clamp(_e109, (vec2<f32>(_e110) + vec2(0.502f)), (vec2<f32>(_e114) + vec2(0.498f)));
+    let _e111 = (*position_2);
+    let _e112 = first_drawn;
+    let _e116 = last_drawn;
+    return clamp(_e111, (vec2<f32>(_e112) + vec2(0.502f)), (vec2<f32>(_e116) + vec2(0.498f)));
 }
 
 fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_5: ptr<function, vec2<i32>>, velocity_px: ptr<function, vec2<f32>>) -> f32 {
@@ -271,70 +272,70 @@ fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_5: ptr<function, vec2<i32>>, velocit
     var param_14: vec2<i32>;
     var param_15: vec3<f32>;
 
-    let _e117 = (*pixel_5);
-    let _e121 = (*velocity_px);
-    param_11 = ((vec2<f32>(_e117) + vec2(0.5f)) - _e121);
-    let _e123 = within_drawn_u0028_vf2_u003b((&param_11));
-    param_12 = _e123;
-    let _e124 = perceived_before_u0028_vf2_u003b((&param_12));
-    earlier = _e124;
-    let _e126 = unnamed.has_history;
-    if (_e126 != 0i) {
-        let _e128 = earlier;
+    let _e119 = (*pixel_5);
+    let _e123 = (*velocity_px);
+    param_11 = ((vec2<f32>(_e119) + vec2(0.5f)) - _e123);
+    let _e125 = within_drawn_u0028_vf2_u003b((&param_11));
+    param_12 = _e125;
+    let _e126 = perceived_before_u0028_vf2_u003b((&param_12));
+    earlier = _e126;
+    let _e128 = unnamed.has_history;
+    if (_e128 != 0i) {
+        let _e130 = earlier;
         param_13 = 0i;
-        let _e129 = (*pixel_5);
-        param_14 = _e129;
-        let _e130 = colour_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-        param_15 = _e130.xyz;
-        let _e132 = perceived_u0028_vf3_u003b((&param_15));
-        local_4 = distance(_e128, _e132);
+        let _e131 = (*pixel_5);
+        param_14 = _e131;
+        let _e132 = colour_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+        param_15 = _e132.xyz;
+        let _e134 = perceived_u0028_vf3_u003b((&param_15));
+        local_4 = distance(_e130, _e134);
     } else {
         local_4 = 0f;
     }
-    let _e134 = local_4;
-    return _e134;
+    let _e136 = local_4;
+    return _e136;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_3: ptr<function, vec2<f32>>) -> bool {
     var param_16: vec2<f32>;
 
-    let _e110 = (*position_3);
-    let _e113 = (*position_3);
-    param_16 = _e113;
-    let _e114 = pixel_at_u0028_vf2_u003b((&param_16));
-    return all((vec2<i32>(floor(_e110)) == _e114));
+    let _e112 = (*position_3);
+    let _e115 = (*position_3);
+    param_16 = _e115;
+    let _e116 = pixel_at_u0028_vf2_u003b((&param_16));
+    return all((vec2<i32>(floor(_e112)) == _e116));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e109 = (*v);
-    let _e110 = (*v);
-    return dot(_e109, _e110);
+    let _e111 = (*v);
+    let _e112 = (*v);
+    return dot(_e111, _e112);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_17: vec2<f32>;
     var param_18: f32;
 
-    let _e111 = (*v_1);
-    param_17 = _e111;
-    let _e112 = squared_length_u0028_vf2_u003b((&param_17));
-    param_18 = _e112;
-    let _e113 = is_finite_u0028_f1_u003b((&param_18));
-    let _e114 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e114, vec2(_e113));
+    let _e113 = (*v_1);
+    param_17 = _e113;
+    let _e114 = squared_length_u0028_vf2_u003b((&param_17));
+    param_18 = _e114;
+    let _e115 = is_finite_u0028_f1_u003b((&param_18));
+    let _e116 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e116, vec2(_e115));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_6: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_19: vec2<i32>;
     var param_20: vec2<f32>;
 
-    let _e112 = (*pixel_6);
-    param_19 = _e112;
-    let _e113 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_19));
-    let _e116 = unnamed.px_from_velocity;
-    param_20 = (_e113.xy * _e116);
-    let _e118 = finite_or_zero_u0028_vf2_u003b((&param_20));
-    return _e118;
+    let _e114 = (*pixel_6);
+    param_19 = _e114;
+    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_19));
+    let _e118 = unnamed.px_from_velocity;
+    param_20 = (_e115.xy * _e118);
+    let _e120 = finite_or_zero_u0028_vf2_u003b((&param_20));
+    return _e120;
 }
 
 fn mismatch_panel_u0028_vi2_u003b_vf3_u003b(pixel_7: ptr<function, vec2<i32>>, grey_1: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -346,36 +347,36 @@ fn mismatch_panel_u0028_vi2_u003b_vf3_u003b(pixel_7: ptr<function, vec2<i32>>, g
     var param_23: vec2<i32>;
     var param_24: vec2<f32>;
 
-    let _e117 = (*pixel_7);
-    param_21 = _e117;
-    let _e118 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_21));
-    velocity_px_1 = _e118;
     let _e119 = (*pixel_7);
-    let _e123 = velocity_px_1;
-    param_22 = ((vec2<f32>(_e119) + vec2(0.5f)) - _e123);
-    let _e125 = is_drawn_u0028_vf2_u003b((&param_22));
-    if _e125 {
-        let _e126 = (*pixel_7);
-        param_23 = _e126;
-        let _e127 = velocity_px_1;
-        param_24 = _e127;
-        let _e128 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_23), (&param_24));
-        local_5 = smoothstep(0.02f, 0.2f, _e128);
+    param_21 = _e119;
+    let _e120 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_21));
+    velocity_px_1 = _e120;
+    let _e121 = (*pixel_7);
+    let _e125 = velocity_px_1;
+    param_22 = ((vec2<f32>(_e121) + vec2(0.5f)) - _e125);
+    let _e127 = is_drawn_u0028_vf2_u003b((&param_22));
+    if _e127 {
+        let _e128 = (*pixel_7);
+        param_23 = _e128;
+        let _e129 = velocity_px_1;
+        param_24 = _e129;
+        let _e130 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_23), (&param_24));
+        local_5 = smoothstep(0.02f, 0.2f, _e130);
     } else {
         local_5 = 0f;
     }
-    let _e130 = local_5;
-    share = _e130;
-    let _e131 = (*grey_1);
-    let _e133 = share;
-    return mix((_e131 * 0.2f), vec3<f32>(1f, 0.02f, 0f), vec3(_e133));
+    let _e132 = local_5;
+    share = _e132;
+    let _e133 = (*grey_1);
+    let _e135 = share;
+    return mix((_e133 * 0.2f), vec3<f32>(1f, 0.02f, 0f), vec3(_e135));
 }
 
 fn linear_from_srgb_u0028_vf3_u003b(srgb: ptr<function, vec3<f32>>) -> vec3<f32> {
-    let _e109 = (*srgb);
-    let _e112 = (*srgb);
-    let _e118 = (*srgb);
-    return select((_e109 / vec3(12.92f)), pow(((_e112 + vec3(0.055f)) / vec3(1.055f)), vec3<f32>(2.4f, 2.4f, 2.4f)), (_e118 > vec3<f32>(0.04045f, 0.04045f, 0.04045f)));
+    let _e111 = (*srgb);
+    let _e114 = (*srgb);
+    let _e120 = (*srgb);
+    return select((_e111 / vec3(12.92f)), pow(((_e114 + vec3(0.055f)) / vec3(1.055f)), vec3<f32>(2.4f, 2.4f, 2.4f)), (_e120 > vec3<f32>(0.04045f, 0.04045f, 0.04045f)));
 }
 
 fn flow_colour_u0028_vf2_u003b(flow: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -390,58 +391,58 @@ fn flow_colour_u0028_vf2_u003b(flow: ptr<function, vec2<f32>>) -> vec3<f32> {
     var indexable_3: array<f32, 7>;
     var local_7: vec3<f32>;
 
-    let _e119 = (*flow);
-    speed = length(_e119);
-    let _e121 = speed;
-    if (_e121 > 0f) {
-        let _e124 = (*flow)[1u];
-        let _e126 = (*flow)[0u];
-        local_6 = (fract((atan2(_e124, _e126) / 6.2831855f)) * 55f);
+    let _e121 = (*flow);
+    speed = length(_e121);
+    let _e123 = speed;
+    if (_e123 > 0f) {
+        let _e126 = (*flow)[1u];
+        let _e128 = (*flow)[0u];
+        local_6 = (fract((atan2(_e126, _e128) / 6.2831855f)) * 55f);
     } else {
         local_6 = 0f;
     }
-    let _e131 = local_6;
-    place = _e131;
+    let _e133 = local_6;
+    place = _e133;
     hue = vec3<f32>(1f, 0f, 0f);
     i_1 = 1i;
     loop {
-        let _e132 = i_1;
-        if (_e132 < 7i) {
-            let _e134 = hue;
-            let _e135 = i_1;
+        let _e134 = i_1;
+        if (_e134 < 7i) {
+            let _e136 = hue;
+            let _e137 = i_1;
             indexable = array<vec3<f32>, 7>(vec3<f32>(1f, 0f, 0f), vec3<f32>(1f, 1f, 0f), vec3<f32>(0f, 1f, 0f), vec3<f32>(0f, 1f, 1f), vec3<f32>(0f, 0f, 1f), vec3<f32>(1f, 0f, 1f), vec3<f32>(1f, 0f, 0f));
-            let _e137 = indexable[_e135];
-            let _e138 = place;
-            let _e139 = i_1;
+            let _e139 = indexable[_e137];
+            let _e140 = place;
+            let _e141 = i_1;
             indexable_1 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e142 = indexable_1[(_e139 - 1i)];
-            let _e144 = i_1;
+            let _e144 = indexable_1[(_e141 - 1i)];
+            let _e146 = i_1;
             indexable_2 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e146 = indexable_2[_e144];
-            let _e147 = i_1;
+            let _e148 = indexable_2[_e146];
+            let _e149 = i_1;
             indexable_3 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e150 = indexable_3[(_e147 - 1i)];
-            hue = mix(_e134, _e137, vec3(clamp(((_e138 - _e142) / (_e146 - _e150)), 0f, 1f)));
+            let _e152 = indexable_3[(_e149 - 1i)];
+            hue = mix(_e136, _e139, vec3(clamp(((_e140 - _e144) / (_e148 - _e152)), 0f, 1f)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e156 = i_1;
-            i_1 = (_e156 + 1i);
+            let _e158 = i_1;
+            i_1 = (_e158 + 1i);
         }
     }
-    let _e158 = speed;
-    if (_e158 <= 1f) {
-        let _e160 = hue;
-        let _e161 = speed;
-        local_7 = mix(vec3<f32>(1f, 1f, 1f), _e160, vec3(_e161));
+    let _e160 = speed;
+    if (_e160 <= 1f) {
+        let _e162 = hue;
+        let _e163 = speed;
+        local_7 = mix(vec3<f32>(1f, 1f, 1f), _e162, vec3(_e163));
     } else {
-        let _e164 = hue;
-        local_7 = (_e164 * 0.75f);
+        let _e166 = hue;
+        local_7 = (_e166 * 0.75f);
     }
-    let _e166 = local_7;
-    return _e166;
+    let _e168 = local_7;
+    return _e168;
 }
 
 fn velocity_panel_u0028_vi2_u003b(pixel_8: ptr<function, vec2<i32>>) -> vec3<f32> {
@@ -450,21 +451,21 @@ fn velocity_panel_u0028_vi2_u003b(pixel_8: ptr<function, vec2<i32>>) -> vec3<f32
     var param_26: vec2<f32>;
     var param_27: vec3<f32>;
 
-    let _e113 = (*pixel_8);
-    param_25 = _e113;
-    let _e114 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_25));
-    velocity_px_2 = _e114;
-    let _e115 = velocity_px_2;
+    let _e115 = (*pixel_8);
+    param_25 = _e115;
+    let _e116 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_25));
+    velocity_px_2 = _e116;
     let _e117 = velocity_px_2;
-    let _e120 = unnamed.end_px;
-    let _e122 = unnamed.corner_px;
-    let _e126 = unnamed.end_px;
-    let _e128 = unnamed.corner_px;
-    param_26 = ((_e115 * 0.99f) / vec2((length(_e117) + (0.01f * f32(max((_e120 - _e122).x, (_e126 - _e128).y))))));
-    let _e137 = flow_colour_u0028_vf2_u003b((&param_26));
-    param_27 = _e137;
-    let _e138 = linear_from_srgb_u0028_vf3_u003b((&param_27));
-    return _e138;
+    let _e119 = velocity_px_2;
+    let _e122 = unnamed.end_px;
+    let _e124 = unnamed.corner_px;
+    let _e128 = unnamed.end_px;
+    let _e130 = unnamed.corner_px;
+    param_26 = ((_e117 * 0.99f) / vec2((length(_e119) + (0.01f * f32(max((_e122 - _e124).x, (_e128 - _e130).y))))));
+    let _e139 = flow_colour_u0028_vf2_u003b((&param_26));
+    param_27 = _e139;
+    let _e140 = linear_from_srgb_u0028_vf3_u003b((&param_27));
+    return _e140;
 }
 
 fn main_1() {
@@ -488,77 +489,77 @@ fn main_1() {
     var param_36: vec3<f32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e127 = unnamed.corner_px;
-    let _e129 = unnamed.margin_px;
-    let _e133 = unnamed.guard_px;
-    first_drawn = ((_e127 + vec2(_e129)) - vec2(_e133));
-    let _e137 = unnamed.end_px;
-    let _e139 = unnamed.margin_px;
-    let _e143 = unnamed.guard_px;
-    last_drawn = (((_e137 + vec2(_e139)) + vec2(_e143)) - vec2(1i));
+    let _e129 = unnamed.corner_px;
+    let _e131 = unnamed.margin_px;
+    let _e135 = unnamed.guard_px;
+    first_drawn = ((_e129 + vec2(_e131)) - vec2(_e135));
+    let _e139 = unnamed.end_px;
+    let _e141 = unnamed.margin_px;
+    let _e145 = unnamed.guard_px;
+    last_drawn = (((_e139 + vec2(_e141)) + vec2(_e145)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e148 = gl_FragCoord_1;
-    let _e152 = unnamed.corner_px;
-    doubled = (vec2(2i) * (vec2<i32>(_e148.xy) - _e152));
-    let _e156 = doubled;
-    let _e158 = unnamed.end_px;
-    let _e160 = unnamed.corner_px;
-    panel = select(vec2<i32>(0i, 0i), vec2<i32>(1i, 1i), (_e156 >= (_e158 - _e160)));
-    let _e164 = doubled;
-    let _e165 = panel;
-    let _e167 = unnamed.end_px;
-    let _e169 = unnamed.corner_px;
-    let _e174 = unnamed.corner_px;
-    let _e177 = unnamed.margin_px;
-    pixel_9 = (((_e164 - (_e165 * (_e167 - _e169))) + _e174) + vec2(_e177));
+    let _e150 = gl_FragCoord_1;
+    let _e154 = unnamed.corner_px;
+    doubled = (vec2(2i) * (vec2<i32>(_e150.xy) - _e154));
+    let _e158 = doubled;
+    let _e160 = unnamed.end_px;
+    let _e162 = unnamed.corner_px;
+    panel = select(vec2<i32>(0i, 0i), vec2<i32>(1i, 1i), (_e158 >= (_e160 - _e162)));
+    let _e166 = doubled;
+    let _e167 = panel;
+    let _e169 = unnamed.end_px;
+    let _e171 = unnamed.corner_px;
+    let _e176 = unnamed.corner_px;
+    let _e179 = unnamed.margin_px;
+    pixel_9 = (((_e166 - (_e167 * (_e169 - _e171))) + _e176) + vec2(_e179));
     param_28 = 0i;
-    let _e180 = pixel_9;
-    param_29 = _e180;
-    let _e181 = colour_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
-    param_30 = _e181.xyz;
-    let _e183 = perceived_u0028_vf3_u003b((&param_30));
-    seen = _e183;
-    let _e184 = seen;
-    let _e185 = seen;
-    grey_2 = vec3((dot(_e184, _e185) / 3f));
-    let _e190 = panel[0u];
-    if (_e190 == 0i) {
-        let _e192 = pixel_9;
-        param_31 = _e192;
-        let _e193 = velocity_panel_u0028_vi2_u003b((&param_31));
-        local_8 = _e193;
-    } else {
+    let _e182 = pixel_9;
+    param_29 = _e182;
+    let _e183 = colour_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
+    param_30 = _e183.xyz;
+    let _e185 = perceived_u0028_vf3_u003b((&param_30));
+    seen = _e185;
+    let _e186 = seen;
+    let _e187 = seen;
+    grey_2 = vec3((dot(_e186, _e187) / 3f));
+    let _e192 = panel[0u];
+    if (_e192 == 0i) {
         let _e194 = pixel_9;
-        param_32 = _e194;
-        let _e195 = grey_2;
-        param_33 = _e195;
-        let _e196 = mismatch_panel_u0028_vi2_u003b_vf3_u003b((&param_32), (&param_33));
-        local_8 = _e196;
-    }
-    let _e197 = local_8;
-    upper = _e197;
-    let _e199 = panel[0u];
-    if (_e199 == 0i) {
-        let _e201 = pixel_9;
-        param_34 = _e201;
-        let _e202 = depth_panel_u0028_vi2_u003b((&param_34));
-        local_9 = _e202;
+        param_31 = _e194;
+        let _e195 = velocity_panel_u0028_vi2_u003b((&param_31));
+        local_8 = _e195;
     } else {
-        let _e203 = pixel_9;
-        param_35 = _e203;
-        let _e204 = grey_2;
-        param_36 = _e204;
-        let _e205 = tiles_panel_u0028_vi2_u003b_vf3_u003b((&param_35), (&param_36));
-        local_9 = _e205;
+        let _e196 = pixel_9;
+        param_32 = _e196;
+        let _e197 = grey_2;
+        param_33 = _e197;
+        let _e198 = mismatch_panel_u0028_vi2_u003b_vf3_u003b((&param_32), (&param_33));
+        local_8 = _e198;
     }
-    let _e206 = local_9;
-    lower = _e206;
-    let _e208 = panel[1u];
-    let _e210 = upper;
-    let _e211 = lower;
-    let _e213 = select(_e211, _e210, vec3((_e208 == 0i)));
-    result = vec4<f32>(_e213.x, _e213.y, _e213.z, 1f);
+    let _e199 = local_8;
+    upper = _e199;
+    let _e201 = panel[0u];
+    if (_e201 == 0i) {
+        let _e203 = pixel_9;
+        param_34 = _e203;
+        let _e204 = depth_panel_u0028_vi2_u003b((&param_34));
+        local_9 = _e204;
+    } else {
+        let _e205 = pixel_9;
+        param_35 = _e205;
+        let _e206 = grey_2;
+        param_36 = _e206;
+        let _e207 = tiles_panel_u0028_vi2_u003b_vf3_u003b((&param_35), (&param_36));
+        local_9 = _e207;
+    }
+    let _e208 = local_9;
+    lower = _e208;
+    let _e210 = panel[1u];
+    let _e212 = upper;
+    let _e213 = lower;
+    let _e215 = select(_e213, _e212, vec3((_e210 == 0i)));
+    result = vec4<f32>(_e215.x, _e215.y, _e215.z, 1f);
     return;
 }
 

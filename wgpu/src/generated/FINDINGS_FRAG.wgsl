@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -29,7 +30,7 @@ struct Sum {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(5) override SHOWN_PASS: i32 = 1i;
+@id(5) override SHOWN_PASS: u32 = 1u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -38,7 +39,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
-var<private> shown_pass: i32;
+var<private> shown_pass: u32;
 @group(0) @binding(10) 
 var<storage> unnamed_1: Tiles;
 var<private> gl_FragCoord_1: vec4<f32>;
@@ -57,15 +58,15 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e78 = (*v);
-    let _e79 = (*v);
-    return dot(_e78, _e79);
+    let _e81 = (*v);
+    let _e82 = (*v);
+    return dot(_e81, _e82);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e79 = (*slot);
-    let _e81 = (*seed);
-    return (52i + (4i * ((_e79 * 4i) + _e81)));
+    let _e82 = (*slot);
+    let _e84 = (*seed);
+    return (52i + (4i * ((_e82 * 4i) + _e84)));
 }
 
 fn after_seeds_u0028_i1_u003b_vf2_u003b(index: ptr<function, i32>, from_centre_px: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -86,93 +87,93 @@ fn after_seeds_u0028_i1_u003b_vf2_u003b(index: ptr<function, i32>, from_centre_p
     shown = vec4<f32>(0f, 0f, 0f, 0.7f);
     i = 0i;
     loop {
-        let _e91 = i;
-        if (_e91 < 8i) {
-            let _e93 = i;
-            side = (_e93 / 4i);
-            let _e95 = i;
-            let _e96 = side;
-            nth = (_e95 - (_e96 * 4i));
+        let _e94 = i;
+        if (_e94 < 8i) {
+            let _e96 = i;
+            side = (_e96 / 4i);
+            let _e98 = i;
             let _e99 = side;
-            param = _e99;
-            let _e100 = nth;
-            param_1 = _e100;
-            let _e101 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-            word = _e101;
-            let _e102 = (*index);
-            let _e105 = word;
-            let _e109 = unnamed_1.words[((40i + (_e102 * 128i)) + _e105)];
-            arrow = unpack2x16float(_e109);
-            let _e112 = unnamed.tile_px;
-            let _e115 = arrow;
-            let _e118 = unnamed.tile_px;
-            let _e123 = arrow;
-            arrow = (_e123 * ((0.5f * f32(_e112)) / (length(_e115) + (0.25f * f32(_e118)))));
-            let _e125 = arrow;
-            let _e126 = (*from_centre_px);
-            let _e127 = arrow;
-            let _e129 = arrow;
-            param_2 = _e129;
-            let _e130 = squared_length_u0028_vf2_u003b((&param_2));
-            nearest = (_e125 * clamp((dot(_e126, _e127) / (_e130 + 0.000001f)), 0f, 1f));
-            let _e135 = nth;
-            let _e136 = (*index);
-            let _e142 = unnamed_1.words[((40i + (_e136 * 128i)) + 116i)];
-            let _e143 = side;
-            is_seed = (_e135 < bitcast<i32>(((_e142 >> bitcast<u32>((4i * _e143))) & 15u)));
-            let _e150 = is_seed;
-            phi_381_ = _e150;
-            if _e150 {
-                let _e151 = (*from_centre_px);
-                let _e152 = nearest;
-                phi_381_ = (distance(_e151, _e152) < 0.75f);
+            nth = (_e98 - (_e99 * 4i));
+            let _e102 = side;
+            param = _e102;
+            let _e103 = nth;
+            param_1 = _e103;
+            let _e104 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+            word = _e104;
+            let _e105 = (*index);
+            let _e108 = word;
+            let _e112 = unnamed_1.words[((40i + (_e105 * 128i)) + _e108)];
+            arrow = unpack2x16float(_e112);
+            let _e115 = unnamed.tile_px;
+            let _e118 = arrow;
+            let _e121 = unnamed.tile_px;
+            let _e126 = arrow;
+            arrow = (_e126 * ((0.5f * f32(_e115)) / (length(_e118) + (0.25f * f32(_e121)))));
+            let _e128 = arrow;
+            let _e129 = (*from_centre_px);
+            let _e130 = arrow;
+            let _e132 = arrow;
+            param_2 = _e132;
+            let _e133 = squared_length_u0028_vf2_u003b((&param_2));
+            nearest = (_e128 * clamp((dot(_e129, _e130) / (_e133 + 0.000001f)), 0f, 1f));
+            let _e138 = nth;
+            let _e139 = (*index);
+            let _e145 = unnamed_1.words[((40i + (_e139 * 128i)) + 116i)];
+            let _e146 = side;
+            is_seed = (_e138 < bitcast<i32>(((_e145 >> bitcast<u32>((4i * _e146))) & 15u)));
+            let _e153 = is_seed;
+            phi_381_ = _e153;
+            if _e153 {
+                let _e154 = (*from_centre_px);
+                let _e155 = nearest;
+                phi_381_ = (distance(_e154, _e155) < 0.75f);
             }
-            let _e156 = phi_381_;
-            if _e156 {
-                let _e157 = side;
-                local = select(vec4<f32>(1f, 0.8f, 0f, 1f), vec4<f32>(0f, 0.8f, 1f, 1f), vec4((_e157 == 0i)));
+            let _e159 = phi_381_;
+            if _e159 {
+                let _e160 = side;
+                local = select(vec4<f32>(1f, 0.8f, 0f, 1f), vec4<f32>(0f, 0.8f, 1f, 1f), vec4((_e160 == 0i)));
             } else {
-                let _e161 = shown;
-                local = _e161;
+                let _e164 = shown;
+                local = _e164;
             }
-            let _e162 = local;
-            shown = _e162;
+            let _e165 = local;
+            shown = _e165;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e163 = i;
-            i = (_e163 + 1i);
+            let _e166 = i;
+            i = (_e166 + 1i);
         }
     }
-    let _e165 = shown;
-    return _e165;
+    let _e168 = shown;
+    return _e168;
 }
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e78 = (*tile);
-    let _e83 = unnamed.tile_px;
-    let _e87 = unnamed.margin_px;
-    return (((vec2<f32>(_e78) + vec2(0.5f)) * f32(_e83)) + vec2(f32(_e87)));
+    let _e81 = (*tile);
+    let _e86 = unnamed.tile_px;
+    let _e90 = unnamed.margin_px;
+    return (((vec2<f32>(_e81) + vec2(0.5f)) * f32(_e86)) + vec2(f32(_e90)));
 }
 
 fn after_spread_u0028_i1_u003b(index_1: ptr<function, i32>) -> vec4<f32> {
     var share: f32;
 
-    let _e79 = (*index_1);
-    let _e85 = unnamed_1.words[((40i + (_e79 * 128i)) + 45i)];
-    let _e88 = unnamed.reach_px;
-    share = min((bitcast<f32>(_e85) / (0.2f * _e88)), 1f);
-    let _e92 = share;
-    let _e93 = share;
-    return (mix(vec4<f32>(0f, 0.01f, 0.3f, 1f), vec4<f32>(1f, 0.8f, 0f, 1f), vec4((_e92 * _e93))) * 0.85f);
+    let _e82 = (*index_1);
+    let _e88 = unnamed_1.words[((40i + (_e82 * 128i)) + 45i)];
+    let _e91 = unnamed.reach_px;
+    share = min((bitcast<f32>(_e88) / (0.2f * _e91)), 1f);
+    let _e95 = share;
+    let _e96 = share;
+    return (mix(vec4<f32>(0f, 0.01f, 0.3f, 1f), vec4<f32>(1f, 0.8f, 0f, 1f), vec4((_e95 * _e96))) * 0.85f);
 }
 
 fn unpack_place_u0028_u1_u003b(word_1: ptr<function, u32>) -> vec2<i32> {
-    let _e78 = (*word_1);
-    let _e82 = (*word_1);
-    return vec2<i32>(bitcast<i32>(((_e78 - 1u) & 65535u)), bitcast<i32>(((_e82 - 1u) >> bitcast<u32>(16i))));
+    let _e81 = (*word_1);
+    let _e85 = (*word_1);
+    return vec2<i32>(bitcast<i32>(((_e81 - 1u) & 65535u)), bitcast<i32>(((_e85 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn after_scan_u0028_i1_u003b_vi2_u003b(index_2: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -186,70 +187,70 @@ fn after_scan_u0028_i1_u003b_vi2_u003b(index_2: ptr<function, i32>, pixel: ptr<f
     var phi_212_: bool;
     var phi_254_: bool;
 
-    let _e86 = (*index_2);
-    let _e92 = unnamed_1.words[((40i + (_e86 * 128i)) + 8i)];
-    let _e93 = (*index_2);
-    let _e99 = unnamed_1.words[((40i + (_e93 * 128i)) + 9i)];
-    box = vec2<u32>(_e92, _e99);
-    let _e102 = box[0u];
-    let _e103 = (_e102 != 0u);
-    phi_212_ = _e103;
-    if _e103 {
-        let _e104 = (*pixel);
-        let _e105 = (*pixel);
-        let _e107 = box[0u];
-        param_3 = _e107;
-        let _e108 = unpack_place_u0028_u1_u003b((&param_3));
-        let _e110 = box[1u];
-        param_4 = _e110;
-        let _e111 = unpack_place_u0028_u1_u003b((&param_4));
-        phi_212_ = all((_e104 == clamp(_e105, _e108, _e111)));
+    let _e89 = (*index_2);
+    let _e95 = unnamed_1.words[((40i + (_e89 * 128i)) + 8i)];
+    let _e96 = (*index_2);
+    let _e102 = unnamed_1.words[((40i + (_e96 * 128i)) + 9i)];
+    box = vec2<u32>(_e95, _e102);
+    let _e105 = box[0u];
+    let _e106 = (_e105 != 0u);
+    phi_212_ = _e106;
+    if _e106 {
+        let _e107 = (*pixel);
+        let _e108 = (*pixel);
+        let _e110 = box[0u];
+        param_3 = _e110;
+        let _e111 = unpack_place_u0028_u1_u003b((&param_3));
+        let _e113 = box[1u];
+        param_4 = _e113;
+        let _e114 = unpack_place_u0028_u1_u003b((&param_4));
+        phi_212_ = all((_e107 == clamp(_e108, _e111, _e114)));
     }
-    let _e116 = phi_212_;
-    shown_1 = select(vec4<f32>(0f, 0f, 0f, 0.7f), vec4<f32>(0f, 0f, 0f, 0f), vec4(_e116));
+    let _e119 = phi_212_;
+    shown_1 = select(vec4<f32>(0f, 0f, 0f, 0.7f), vec4<f32>(0f, 0f, 0f, 0f), vec4(_e119));
     i_1 = 0i;
     loop {
-        let _e119 = i_1;
-        if (_e119 < 4i) {
-            let _e121 = (*index_2);
-            let _e124 = i_1;
-            let _e129 = unnamed_1.words[((40i + (_e121 * 128i)) + (0i + _e124))];
-            mover = _e129;
-            let _e130 = mover;
-            let _e131 = (_e130 != 0u);
-            phi_254_ = _e131;
-            if _e131 {
-                let _e132 = (*pixel);
-                let _e134 = mover;
-                param_5 = _e134;
-                let _e135 = unpack_place_u0028_u1_u003b((&param_5));
-                let _e139 = unnamed.tile_px;
-                phi_254_ = (distance(vec2<f32>(_e132), vec2<f32>(_e135)) < (0.12f * f32(_e139)));
+        let _e122 = i_1;
+        if (_e122 < 4i) {
+            let _e124 = (*index_2);
+            let _e127 = i_1;
+            let _e132 = unnamed_1.words[((40i + (_e124 * 128i)) + (0i + _e127))];
+            mover = _e132;
+            let _e133 = mover;
+            let _e134 = (_e133 != 0u);
+            phi_254_ = _e134;
+            if _e134 {
+                let _e135 = (*pixel);
+                let _e137 = mover;
+                param_5 = _e137;
+                let _e138 = unpack_place_u0028_u1_u003b((&param_5));
+                let _e142 = unnamed.tile_px;
+                phi_254_ = (distance(vec2<f32>(_e135), vec2<f32>(_e138)) < (0.12f * f32(_e142)));
             }
-            let _e144 = phi_254_;
-            let _e145 = shown_1;
-            shown_1 = select(_e145, vec4<f32>(1f, 0.8f, 0f, 1f), vec4(_e144));
+            let _e147 = phi_254_;
+            let _e148 = shown_1;
+            shown_1 = select(_e148, vec4<f32>(1f, 0.8f, 0f, 1f), vec4(_e147));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e148 = i_1;
-            i_1 = (_e148 + 1i);
+            let _e151 = i_1;
+            i_1 = (_e151 + 1i);
         }
     }
-    let _e150 = shown_1;
-    return _e150;
+    let _e153 = shown_1;
+    return _e153;
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e79 = (*tile_1)[1u];
-    let _e81 = unnamed.guard_tiles;
-    let _e85 = unnamed.tile_count[0u];
-    let _e87 = unnamed.guard_tiles;
-    let _e92 = (*tile_1)[0u];
-    let _e95 = unnamed.guard_tiles;
-    return ((((_e79 + _e81) * (_e85 + (2i * _e87))) + _e92) + _e95);
+    let _e82 = (*tile_1)[1u];
+    let _e84 = unnamed.guard_tiles;
+    let _e88 = unnamed.tile_count[0u];
+    let _e90 = unnamed.guard_tiles;
+    let _e95 = (*tile_1)[0u];
+    let _e98 = unnamed.guard_tiles;
+    return ((((_e82 + _e84) * (_e88 + (2i * _e90))) + _e95) + _e98);
 }
 
 fn main_1() {
@@ -266,57 +267,57 @@ fn main_1() {
     var param_12: vec2<f32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e89 = unnamed.corner_px;
-    let _e91 = unnamed.margin_px;
-    let _e95 = unnamed.guard_px;
-    first_drawn = ((_e89 + vec2(_e91)) - vec2(_e95));
-    let _e99 = unnamed.end_px;
-    let _e101 = unnamed.margin_px;
-    let _e105 = unnamed.guard_px;
-    last_drawn = (((_e99 + vec2(_e101)) + vec2(_e105)) - vec2(1i));
+    let _e92 = unnamed.corner_px;
+    let _e94 = unnamed.margin_px;
+    let _e98 = unnamed.guard_px;
+    first_drawn = ((_e92 + vec2(_e94)) - vec2(_e98));
+    let _e102 = unnamed.end_px;
+    let _e104 = unnamed.margin_px;
+    let _e108 = unnamed.guard_px;
+    last_drawn = (((_e102 + vec2(_e104)) + vec2(_e108)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     shown_pass = SHOWN_PASS;
-    let _e110 = gl_FragCoord_1;
-    let _e114 = unnamed.tile_px;
-    tile_2 = (vec2<i32>(_e110.xy) / vec2(_e114));
-    let _e117 = tile_2;
-    param_6 = _e117;
-    let _e118 = tile_index_u0028_vi2_u003b((&param_6));
-    index_3 = _e118;
-    let _e119 = shown_pass;
-    if (_e119 == 1i) {
-        let _e121 = gl_FragCoord_1;
-        let _e124 = unnamed.margin_px;
-        let _e129 = index_3;
-        param_7 = _e129;
-        param_8 = vec2<i32>((_e121.xy + vec2(f32(_e124))));
-        let _e130 = after_scan_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-        local_1 = _e130;
+    let _e113 = gl_FragCoord_1;
+    let _e117 = unnamed.tile_px;
+    tile_2 = (vec2<i32>(_e113.xy) / vec2(_e117));
+    let _e120 = tile_2;
+    param_6 = _e120;
+    let _e121 = tile_index_u0028_vi2_u003b((&param_6));
+    index_3 = _e121;
+    let _e122 = shown_pass;
+    if (_e122 == 1u) {
+        let _e124 = gl_FragCoord_1;
+        let _e127 = unnamed.margin_px;
+        let _e132 = index_3;
+        param_7 = _e132;
+        param_8 = vec2<i32>((_e124.xy + vec2(f32(_e127))));
+        let _e133 = after_scan_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+        local_1 = _e133;
     } else {
-        let _e131 = shown_pass;
-        if (_e131 == 2i) {
-            let _e133 = index_3;
-            param_9 = _e133;
-            let _e134 = after_spread_u0028_i1_u003b((&param_9));
-            local_2 = _e134;
+        let _e134 = shown_pass;
+        if (_e134 == 2u) {
+            let _e136 = index_3;
+            param_9 = _e136;
+            let _e137 = after_spread_u0028_i1_u003b((&param_9));
+            local_2 = _e137;
         } else {
-            let _e135 = gl_FragCoord_1;
-            let _e138 = unnamed.margin_px;
-            let _e142 = tile_2;
-            param_10 = _e142;
-            let _e143 = tile_centre_u0028_vi2_u003b((&param_10));
-            let _e145 = index_3;
-            param_11 = _e145;
-            param_12 = ((_e135.xy + vec2(f32(_e138))) - _e143);
-            let _e146 = after_seeds_u0028_i1_u003b_vf2_u003b((&param_11), (&param_12));
-            local_2 = _e146;
+            let _e138 = gl_FragCoord_1;
+            let _e141 = unnamed.margin_px;
+            let _e145 = tile_2;
+            param_10 = _e145;
+            let _e146 = tile_centre_u0028_vi2_u003b((&param_10));
+            let _e148 = index_3;
+            param_11 = _e148;
+            param_12 = ((_e138.xy + vec2(f32(_e141))) - _e146);
+            let _e149 = after_seeds_u0028_i1_u003b_vf2_u003b((&param_11), (&param_12));
+            local_2 = _e149;
         }
-        let _e147 = local_2;
-        local_1 = _e147;
+        let _e150 = local_2;
+        local_1 = _e150;
     }
-    let _e148 = local_1;
-    overlay = _e148;
+    let _e151 = local_1;
+    overlay = _e151;
     return;
 }
 

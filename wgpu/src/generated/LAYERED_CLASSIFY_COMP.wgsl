@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -62,21 +63,21 @@ var hidden_colour_image: texture_2d<f32>;
 var hidden_depth_image: texture_2d<f32>;
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e83 = (*index);
-    let _e89 = atomicLoad((&unnamed_1.words[((40i + (_e83 * 128i)) + 0i)]));
-    let _e90 = (*index);
-    let _e96 = atomicLoad((&unnamed_1.words[((40i + (_e90 * 128i)) + 48i)]));
-    return ((_e89 | _e96) == 0u);
+    let _e85 = (*index);
+    let _e91 = atomicLoad((&unnamed_1.words[((40i + (_e85 * 128i)) + 0i)]));
+    let _e92 = (*index);
+    let _e98 = atomicLoad((&unnamed_1.words[((40i + (_e92 * 128i)) + 48i)]));
+    return ((_e91 | _e98) == 0u);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e84 = (*tile)[1u];
-    let _e86 = unnamed.guard_tiles;
-    let _e90 = unnamed.tile_count[0u];
-    let _e92 = unnamed.guard_tiles;
-    let _e97 = (*tile)[0u];
-    let _e100 = unnamed.guard_tiles;
-    return ((((_e84 + _e86) * (_e90 + (2i * _e92))) + _e97) + _e100);
+    let _e86 = (*tile)[1u];
+    let _e88 = unnamed.guard_tiles;
+    let _e92 = unnamed.tile_count[0u];
+    let _e94 = unnamed.guard_tiles;
+    let _e99 = (*tile)[0u];
+    let _e102 = unnamed.guard_tiles;
+    return ((((_e86 + _e88) * (_e92 + (2i * _e94))) + _e99) + _e102);
 }
 
 fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> bool {
@@ -87,57 +88,57 @@ fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>
     var param_1: i32;
 
     i = 0u;
-    let _e88 = (*tile_1);
-    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e88) % vec2(4u)) == vec2<u32>(0u, 0u))));
+    let _e90 = (*tile_1);
+    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e90) % vec2(4u)) == vec2<u32>(0u, 0u))));
     found = false;
     loop {
-        let _e95 = (*tile_1);
-        let _e96 = i;
-        let _e99 = i;
-        let _e105 = unnamed.tile_count;
-        param = min((_e95 + vec2<i32>(bitcast<i32>((_e96 % 4u)), bitcast<i32>((_e99 / 4u)))), (_e105 - vec2(1i)));
-        let _e109 = tile_index_u0028_vi2_u003b((&param));
-        param_1 = _e109;
-        let _e110 = is_still_u0028_i1_u003b((&param_1));
-        found = _e110;
+        let _e97 = (*tile_1);
+        let _e98 = i;
+        let _e101 = i;
+        let _e107 = unnamed.tile_count;
+        param = min((_e97 + vec2<i32>(bitcast<i32>((_e98 % 4u)), bitcast<i32>((_e101 / 4u)))), (_e107 - vec2(1i)));
+        let _e111 = tile_index_u0028_vi2_u003b((&param));
+        param_1 = _e111;
+        let _e112 = is_still_u0028_i1_u003b((&param_1));
+        found = _e112;
         continue;
         continuing {
-            let _e111 = i;
-            let _e113 = (_e111 + bitcast<u32>(1i));
-            i = _e113;
-            let _e114 = count;
-            let _e116 = found;
-            break if !(((_e113 < _e114) && !(_e116)));
+            let _e113 = i;
+            let _e115 = (_e113 + bitcast<u32>(1i));
+            i = _e115;
+            let _e116 = count;
+            let _e118 = found;
+            break if !(((_e115 < _e116) && !(_e118)));
         }
     }
-    let _e120 = found;
-    let _e121 = count;
-    return (_e120 && (_e121 > 0u));
+    let _e122 = found;
+    let _e123 = count;
+    return (_e122 && (_e123 > 0u));
 }
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e84 = (*place)[1u];
-    let _e88 = (*place)[0u];
-    return (bitcast<u32>(((_e84 << bitcast<u32>(16i)) | _e88)) + 1u);
+    let _e86 = (*place)[1u];
+    let _e90 = (*place)[0u];
+    return (bitcast<u32>(((_e86 << bitcast<u32>(16i)) | _e90)) + 1u);
 }
 
 fn join_draw_u0028_u1_u003b_vi2_u003b(tile_class: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>) {
     var place_1: u32;
     var param_2: vec2<i32>;
 
-    let _e86 = (*tile_class);
-    let _e91 = atomicAdd((&unnamed_1.words[((4u * _e86) + 0u)]), 6u);
-    place_1 = (_e91 / 6u);
-    let _e93 = place_1;
-    let _e96 = (*tile_class);
-    let _e99 = (*tile_2);
-    param_2 = _e99;
-    let _e100 = pack_place_u0028_vi2_u003b((&param_2));
-    atomicStore((&unnamed_1.words[((40u + (_e93 * 128u)) + (118u + _e96))]), _e100);
-    let _e103 = place_1;
-    if (_e103 == 0u) {
-        let _e105 = (*tile_class);
-        atomicStore((&unnamed_1.words[((4u * _e105) + 1u)]), 1u);
+    let _e88 = (*tile_class);
+    let _e93 = atomicAdd((&unnamed_1.words[((4u * _e88) + 0u)]), 6u);
+    place_1 = (_e93 / 6u);
+    let _e95 = place_1;
+    let _e98 = (*tile_class);
+    let _e101 = (*tile_2);
+    param_2 = _e101;
+    let _e102 = pack_place_u0028_vi2_u003b((&param_2));
+    atomicStore((&unnamed_1.words[((40u + (_e95 * 128u)) + (118u + _e98))]), _e102);
+    let _e105 = place_1;
+    if (_e105 == 0u) {
+        let _e107 = (*tile_class);
+        atomicStore((&unnamed_1.words[((4u * _e107) + 1u)]), 1u);
     }
     return;
 }
@@ -147,51 +148,51 @@ fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b(streak_px: ptr<function, f32>, con
     var local: f32;
     var local_1: f32;
 
-    let _e88 = (*streak_px);
-    let _e90 = unnamed.tap_spacing;
-    taps = (_e88 / (3.5f * _e90));
-    let _e93 = (*is_short);
-    let _e94 = (*contrast);
-    if (_e93 && (_e94 > 0.7f)) {
-        let _e97 = taps;
-        let _e98 = (*streak_px);
-        local = max(_e97, min((3f * _e98), 16f));
+    let _e90 = (*streak_px);
+    let _e92 = unnamed.tap_spacing;
+    taps = (_e90 / (3.5f * _e92));
+    let _e95 = (*is_short);
+    let _e96 = (*contrast);
+    if (_e95 && (_e96 > 0.7f)) {
+        let _e99 = taps;
+        let _e100 = (*streak_px);
+        local = max(_e99, min((3f * _e100), 16f));
     } else {
-        let _e102 = taps;
-        local = _e102;
+        let _e104 = taps;
+        local = _e104;
     }
-    let _e103 = local;
-    taps = _e103;
-    let _e104 = taps;
-    let _e106 = unnamed.samples;
-    taps = min(_e104, (1.5f * f32(_e106)));
-    let _e110 = (*contrast);
-    if (_e110 > 1.1f) {
-        let _e112 = taps;
-        let _e113 = (*contrast);
+    let _e105 = local;
+    taps = _e105;
+    let _e106 = taps;
+    let _e108 = unnamed.samples;
+    taps = min(_e106, (1.5f * f32(_e108)));
+    let _e112 = (*contrast);
+    if (_e112 > 1.1f) {
         let _e114 = taps;
-        let _e116 = (*streak_px);
-        local_1 = max(_e112, min(min((_e113 * _e114), (4f * _e116)), 256f));
+        let _e115 = (*contrast);
+        let _e116 = taps;
+        let _e118 = (*streak_px);
+        local_1 = max(_e114, min(min((_e115 * _e116), (4f * _e118)), 256f));
     } else {
-        let _e121 = taps;
-        local_1 = _e121;
+        let _e123 = taps;
+        local_1 = _e123;
     }
-    let _e122 = local_1;
-    return _e122;
+    let _e124 = local_1;
+    return _e124;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e84 = (*value);
-    let _e86 = (*limit);
-    return (bitcast<u32>(_e84) < bitcast<u32>(_e86));
+    let _e86 = (*value);
+    let _e88 = (*limit);
+    return (bitcast<u32>(_e86) < bitcast<u32>(_e88));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e84 = (*offsets)[1u];
-    let _e85 = unpack2x16float(_e84);
-    let _e87 = (*offsets)[3u];
-    let _e88 = unpack2x16float(_e87);
-    return vec4<f32>(_e85.x, _e85.y, _e88.x, _e88.y);
+    let _e86 = (*offsets)[1u];
+    let _e87 = unpack2x16float(_e86);
+    let _e89 = (*offsets)[3u];
+    let _e90 = unpack2x16float(_e89);
+    return vec4<f32>(_e87.x, _e87.y, _e90.x, _e90.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -200,34 +201,34 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e87 = (*texel);
-    param_3 = _e87;
-    let _e88 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends = _e88;
-    let _e89 = ends;
-    let _e90 = ends;
-    param_4 = dot(_e89, _e90);
+    let _e89 = (*texel);
+    param_3 = _e89;
+    let _e90 = raw_ends_of_u0028_vu4_u003b((&param_3));
+    ends = _e90;
+    let _e91 = ends;
+    let _e92 = ends;
+    param_4 = dot(_e91, _e92);
     param_5 = 100000000000000000000000000000f;
-    let _e92 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e93 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e93, vec4(_e92));
+    let _e94 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e95 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e95, vec4(_e94));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_2: vec4<u32>;
 
-    let _e85 = (*layer);
-    if (_e85 == 0i) {
-        let _e87 = (*pixel);
-        let _e88 = textureLoad(path_image, _e87, 0i);
-        local_2 = _e88;
-    } else {
+    let _e87 = (*layer);
+    if (_e87 == 0i) {
         let _e89 = (*pixel);
-        let _e90 = textureLoad(hidden_path_image, _e89, 0i);
+        let _e90 = textureLoad(path_image, _e89, 0i);
         local_2 = _e90;
+    } else {
+        let _e91 = (*pixel);
+        let _e92 = textureLoad(hidden_path_image, _e91, 0i);
+        local_2 = _e92;
     }
-    let _e91 = local_2;
-    return _e91;
+    let _e93 = local_2;
+    return _e93;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -235,28 +236,28 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec4<u32>;
 
-    let _e87 = (*layer_1);
-    param_6 = _e87;
-    let _e88 = (*pixel_1);
-    param_7 = _e88;
-    let _e89 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e89;
-    let _e90 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e90;
+    let _e89 = (*layer_1);
+    param_6 = _e89;
+    let _e90 = (*pixel_1);
+    param_7 = _e90;
+    let _e91 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e91;
+    let _e92 = ends_of_u0028_vu4_u003b((&param_8));
+    return _e92;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e83 = (*position);
-    let _e85 = first_drawn;
-    let _e86 = last_drawn;
-    return clamp(vec2<i32>(_e83), _e85, _e86);
+    let _e85 = (*position);
+    let _e87 = first_drawn;
+    let _e88 = last_drawn;
+    return clamp(vec2<i32>(_e85), _e87, _e88);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e83 = (*tile_3);
-    let _e88 = unnamed.tile_px;
-    let _e92 = unnamed.margin_px;
-    return (((vec2<f32>(_e83) + vec2(0.5f)) * f32(_e88)) + vec2(f32(_e92)));
+    let _e85 = (*tile_3);
+    let _e90 = unnamed.tile_px;
+    let _e94 = unnamed.margin_px;
+    return (((vec2<f32>(_e85) + vec2(0.5f)) * f32(_e90)) + vec2(f32(_e94)));
 }
 
 fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
@@ -269,44 +270,44 @@ fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
     var high: vec2<f32>;
     var phi_439_: bool;
 
-    let _e90 = (*tile_4);
-    param_9 = _e90;
-    let _e91 = tile_centre_u0028_vi2_u003b((&param_9));
-    param_10 = _e91;
-    let _e92 = pixel_at_u0028_vf2_u003b((&param_10));
+    let _e92 = (*tile_4);
+    param_9 = _e92;
+    let _e93 = tile_centre_u0028_vi2_u003b((&param_9));
+    param_10 = _e93;
+    let _e94 = pixel_at_u0028_vf2_u003b((&param_10));
     param_11 = 0i;
-    param_12 = _e92;
-    let _e93 = ends_at_u0028_i1_u003b_vi2_u003b((&param_11), (&param_12));
-    let _e97 = unnamed.side_ends_frames[0u];
-    offset_px = (_e93.xy * select(0f, 1f, (_e97 < 0f)));
-    let _e101 = (*tile_4);
-    let _e103 = unnamed.tile_px;
-    let _e107 = unnamed.corner_px;
-    let _e110 = offset_px;
-    low = (vec2<f32>(max((_e101 * vec2(_e103)), _e107)) - _e110);
-    let _e112 = (*tile_4);
-    let _e114 = unnamed.tile_px;
-    let _e118 = unnamed.tile_px;
-    let _e122 = unnamed.end_px;
-    let _e125 = offset_px;
-    high = (vec2<f32>(min(((_e112 * vec2(_e114)) + vec2(_e118)), _e122)) - _e125);
-    let _e127 = low;
-    let _e129 = unnamed.corner_px;
-    let _e134 = any((_e127 < (vec2<f32>(_e129) - vec2(1f))));
-    phi_439_ = _e134;
-    if !(_e134) {
-        let _e136 = high;
-        let _e138 = unnamed.end_px;
-        phi_439_ = any((_e136 > (vec2<f32>(_e138) + vec2(1f))));
+    param_12 = _e94;
+    let _e95 = ends_at_u0028_i1_u003b_vi2_u003b((&param_11), (&param_12));
+    let _e99 = unnamed.side_ends_frames[0u];
+    offset_px = (_e95.xy * select(0f, 1f, (_e99 < 0f)));
+    let _e103 = (*tile_4);
+    let _e105 = unnamed.tile_px;
+    let _e109 = unnamed.corner_px;
+    let _e112 = offset_px;
+    low = (vec2<f32>(max((_e103 * vec2(_e105)), _e109)) - _e112);
+    let _e114 = (*tile_4);
+    let _e116 = unnamed.tile_px;
+    let _e120 = unnamed.tile_px;
+    let _e124 = unnamed.end_px;
+    let _e127 = offset_px;
+    high = (vec2<f32>(min(((_e114 * vec2(_e116)) + vec2(_e120)), _e124)) - _e127);
+    let _e129 = low;
+    let _e131 = unnamed.corner_px;
+    let _e136 = any((_e129 < (vec2<f32>(_e131) - vec2(1f))));
+    phi_439_ = _e136;
+    if !(_e136) {
+        let _e138 = high;
+        let _e140 = unnamed.end_px;
+        phi_439_ = any((_e138 > (vec2<f32>(_e140) + vec2(1f))));
     }
-    let _e145 = phi_439_;
-    return _e145;
+    let _e147 = phi_439_;
+    return _e147;
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e84 = (*layer_2);
-    let _e86 = (*side);
-    return ((2i * _e84) + _e86);
+    let _e86 = (*layer_2);
+    let _e88 = (*side);
+    return ((2i * _e86) + _e88);
 }
 
 fn main_1() {
@@ -337,106 +338,106 @@ fn main_1() {
     var phi_550_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e106 = unnamed.corner_px;
-    let _e108 = unnamed.margin_px;
-    let _e112 = unnamed.guard_px;
-    first_drawn = ((_e106 + vec2(_e108)) - vec2(_e112));
-    let _e116 = unnamed.end_px;
-    let _e118 = unnamed.margin_px;
-    let _e122 = unnamed.guard_px;
-    last_drawn = (((_e116 + vec2(_e118)) + vec2(_e122)) - vec2(1i));
+    let _e108 = unnamed.corner_px;
+    let _e110 = unnamed.margin_px;
+    let _e114 = unnamed.guard_px;
+    first_drawn = ((_e108 + vec2(_e110)) - vec2(_e114));
+    let _e118 = unnamed.end_px;
+    let _e120 = unnamed.margin_px;
+    let _e124 = unnamed.guard_px;
+    last_drawn = (((_e118 + vec2(_e120)) + vec2(_e124)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e127 = gl_GlobalInvocationID_1;
-    tile_5 = bitcast<vec2<i32>>(_e127.xy);
-    let _e130 = tile_5;
-    let _e132 = unnamed.tile_count;
-    if any((_e130 >= _e132)) {
+    let _e129 = gl_GlobalInvocationID_1;
+    tile_5 = bitcast<vec2<i32>>(_e129.xy);
+    let _e132 = tile_5;
+    let _e134 = unnamed.tile_count;
+    if any((_e132 >= _e134)) {
         return;
     }
-    let _e135 = tile_5;
-    param_13 = _e135;
-    let _e136 = tile_index_u0028_vi2_u003b((&param_13));
-    index_1 = _e136;
-    let _e137 = index_1;
-    let _e143 = atomicLoad((&unnamed_1.words[((40i + (_e137 * 128i)) + 48i)]));
-    contested = _e143;
-    let _e144 = contested;
+    let _e137 = tile_5;
+    param_13 = _e137;
+    let _e138 = tile_index_u0028_vi2_u003b((&param_13));
+    index_1 = _e138;
+    let _e139 = index_1;
+    let _e145 = atomicLoad((&unnamed_1.words[((40i + (_e139 * 128i)) + 48i)]));
+    contested = _e145;
+    let _e146 = contested;
     param_14 = 1i;
     param_15 = 0i;
-    let _e145 = slot_of_u0028_i1_u003b_i1_u003b((&param_14), (&param_15));
-    shows_hidden = ((_e144 >> bitcast<u32>(_e145)) != 0u);
-    let _e149 = shows_hidden;
-    if _e149 {
+    let _e147 = slot_of_u0028_i1_u003b_i1_u003b((&param_14), (&param_15));
+    shows_hidden = ((_e146 >> bitcast<u32>(_e147)) != 0u);
+    let _e151 = shows_hidden;
+    if _e151 {
         local_3 = 6i;
     } else {
-        let _e150 = contested;
-        local_3 = select(2i, 4i, (_e150 != 0u));
+        let _e152 = contested;
+        local_3 = select(2i, 4i, (_e152 != 0u));
     }
-    let _e153 = local_3;
-    kind = bitcast<u32>(_e153);
-    let _e155 = kind;
-    let _e156 = (_e155 == 2u);
-    phi_544_ = _e156;
-    if _e156 {
-        let _e158 = unnamed.has_history;
-        phi_544_ = (_e158 != 0i);
+    let _e155 = local_3;
+    kind = bitcast<u32>(_e155);
+    let _e157 = kind;
+    let _e158 = (_e157 == 2u);
+    phi_544_ = _e158;
+    if _e158 {
+        let _e160 = unnamed.has_history;
+        phi_544_ = (_e160 != 0i);
     }
-    let _e161 = phi_544_;
-    phi_550_ = _e161;
-    if _e161 {
-        let _e162 = tile_5;
-        param_16 = _e162;
-        let _e163 = flows_out_u0028_vi2_u003b((&param_16));
-        phi_550_ = _e163;
+    let _e163 = phi_544_;
+    phi_550_ = _e163;
+    if _e163 {
+        let _e164 = tile_5;
+        param_16 = _e164;
+        let _e165 = flows_out_u0028_vi2_u003b((&param_16));
+        phi_550_ = _e165;
     }
-    let _e165 = phi_550_;
-    let _e166 = kind;
-    kind = select(_e166, 8u, _e165);
-    let _e168 = index_1;
-    let _e174 = atomicLoad((&unnamed_1.words[((40i + (_e168 * 128i)) + 45i)]));
-    streak_px_1 = (2f * bitcast<f32>(_e174));
-    let _e177 = streak_px_1;
-    let _e179 = unnamed.end_px;
-    let _e181 = unnamed.corner_px;
-    let _e185 = unnamed.end_px;
-    let _e187 = unnamed.corner_px;
-    is_short_1 = (_e177 < (10f * max((f32(max((_e179 - _e181).x, (_e185 - _e187).y)) / 1280f), 1f)));
-    let _e196 = index_1;
-    let _e202 = atomicLoad((&unnamed_1.words[((40i + (_e196 * 128i)) + 46i)]));
-    let _e204 = streak_px_1;
-    param_17 = _e204;
-    param_18 = bitcast<f32>(_e202);
-    let _e205 = is_short_1;
-    param_19 = _e205;
-    let _e206 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
-    taps_1 = _e206;
-    let _e207 = contested;
-    let _e209 = is_short_1;
-    run = f32(select(2i, 4i, ((_e207 != 0u) && !(_e209))));
-    let _e214 = index_1;
-    let _e218 = taps_1;
-    let _e220 = run;
-    let _e224 = run;
-    atomicStore((&unnamed_1.words[((40i + (_e214 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e218) / _e220)), 1f) * _e224)));
-    let _e229 = index_1;
-    param_20 = _e229;
-    let _e230 = is_still_u0028_i1_u003b((&param_20));
-    if !(_e230) {
-        let _e232 = kind;
-        let _e233 = is_short_1;
-        param_21 = (_e232 | bitcast<u32>(select(0i, 1i, _e233)));
-        let _e237 = tile_5;
-        param_22 = _e237;
+    let _e167 = phi_550_;
+    let _e168 = kind;
+    kind = select(_e168, 8u, _e167);
+    let _e170 = index_1;
+    let _e176 = atomicLoad((&unnamed_1.words[((40i + (_e170 * 128i)) + 45i)]));
+    streak_px_1 = (2f * bitcast<f32>(_e176));
+    let _e179 = streak_px_1;
+    let _e181 = unnamed.end_px;
+    let _e183 = unnamed.corner_px;
+    let _e187 = unnamed.end_px;
+    let _e189 = unnamed.corner_px;
+    is_short_1 = (_e179 < max(10f, (0.0078125f * f32(max((_e181 - _e183).x, (_e187 - _e189).y)))));
+    let _e197 = index_1;
+    let _e203 = atomicLoad((&unnamed_1.words[((40i + (_e197 * 128i)) + 46i)]));
+    let _e205 = streak_px_1;
+    param_17 = _e205;
+    param_18 = bitcast<f32>(_e203);
+    let _e206 = is_short_1;
+    param_19 = _e206;
+    let _e207 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
+    taps_1 = _e207;
+    let _e208 = contested;
+    let _e210 = is_short_1;
+    run = f32(select(2i, 4i, ((_e208 != 0u) && !(_e210))));
+    let _e215 = index_1;
+    let _e219 = taps_1;
+    let _e221 = run;
+    let _e225 = run;
+    atomicStore((&unnamed_1.words[((40i + (_e215 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e219) / _e221)), 1f) * _e225)));
+    let _e230 = index_1;
+    param_20 = _e230;
+    let _e231 = is_still_u0028_i1_u003b((&param_20));
+    if !(_e231) {
+        let _e233 = kind;
+        let _e234 = is_short_1;
+        param_21 = (_e233 | bitcast<u32>(select(0i, 1i, _e234)));
+        let _e238 = tile_5;
+        param_22 = _e238;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_21), (&param_22));
     }
-    let _e238 = tile_5;
-    param_23 = _e238;
-    let _e239 = starts_block_with_still_tile_u0028_vi2_u003b((&param_23));
-    if _e239 {
+    let _e239 = tile_5;
+    param_23 = _e239;
+    let _e240 = starts_block_with_still_tile_u0028_vi2_u003b((&param_23));
+    if _e240 {
         param_24 = 0u;
-        let _e240 = tile_5;
-        param_25 = _e240;
+        let _e241 = tile_5;
+        param_25 = _e241;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_24), (&param_25));
     }
     return;

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Sum {
@@ -60,9 +61,9 @@ var linear_sampler: sampler;
 var velocity_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e66 = (*pixel);
-    let _e67 = textureLoad(image, _e66, 0i);
-    return _e67;
+    let _e68 = (*pixel);
+    let _e69 = textureLoad(image, _e68, 0i);
+    return _e69;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -70,42 +71,42 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fun
     var param: vec2<i32>;
     var param_1: vec2<i32>;
 
-    let _e69 = (*layer);
-    if (_e69 == 0i) {
-        let _e71 = (*pixel_1);
-        param = _e71;
-        let _e72 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-        local = _e72;
-    } else {
+    let _e71 = (*layer);
+    if (_e71 == 0i) {
         let _e73 = (*pixel_1);
-        param_1 = _e73;
-        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
+        param = _e73;
+        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
         local = _e74;
+    } else {
+        let _e75 = (*pixel_1);
+        param_1 = _e75;
+        let _e76 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
+        local = _e76;
     }
-    let _e76 = local[0u];
-    return _e76;
+    let _e78 = local[0u];
+    return _e78;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_1: vec4<u32>;
 
-    let _e67 = (*layer_1);
-    if (_e67 == 0i) {
-        let _e69 = (*pixel_2);
-        let _e70 = textureLoad(path_image, _e69, 0i);
-        local_1 = _e70;
-    } else {
+    let _e69 = (*layer_1);
+    if (_e69 == 0i) {
         let _e71 = (*pixel_2);
-        let _e72 = textureLoad(hidden_path_image, _e71, 0i);
+        let _e72 = textureLoad(path_image, _e71, 0i);
         local_1 = _e72;
+    } else {
+        let _e73 = (*pixel_2);
+        let _e74 = textureLoad(hidden_path_image, _e73, 0i);
+        local_1 = _e74;
     }
-    let _e73 = local_1;
-    return _e73;
+    let _e75 = local_1;
+    return _e75;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e65 = (*value);
-    return ((bitcast<u32>(_e65) & 2139095040u) != 2139095040u);
+    let _e67 = (*value);
+    return ((bitcast<u32>(_e67) & 2139095040u) != 2139095040u);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -113,50 +114,50 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<
     var param_2: vec2<i32>;
     var param_3: vec2<i32>;
 
-    let _e69 = (*layer_2);
-    if (_e69 == 0i) {
-        let _e71 = (*pixel_3);
-        param_2 = _e71;
-        let _e72 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-        local_2 = _e72;
-    } else {
+    let _e71 = (*layer_2);
+    if (_e71 == 0i) {
         let _e73 = (*pixel_3);
-        param_3 = _e73;
-        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
+        param_2 = _e73;
+        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
         local_2 = _e74;
+    } else {
+        let _e75 = (*pixel_3);
+        param_3 = _e75;
+        let _e76 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
+        local_2 = _e76;
     }
-    let _e75 = local_2;
-    return _e75;
+    let _e77 = local_2;
+    return _e77;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e68 = (*share);
-    let _e69 = (*share);
-    let _e71 = (*a);
-    let _e72 = (*a);
-    allowed = (0.36f + ((_e68 * _e69) * dot(_e71, _e72)));
-    let _e76 = (*a);
-    let _e77 = (*b);
-    let _e79 = (*a);
-    let _e80 = (*b);
-    let _e84 = allowed;
-    return (bitcast<u32>(dot((_e76 - _e77), (_e79 - _e80))) < bitcast<u32>(_e84));
+    let _e70 = (*share);
+    let _e71 = (*share);
+    let _e73 = (*a);
+    let _e74 = (*a);
+    allowed = (0.36f + ((_e70 * _e71) * dot(_e73, _e74)));
+    let _e78 = (*a);
+    let _e79 = (*b);
+    let _e81 = (*a);
+    let _e82 = (*b);
+    let _e86 = allowed;
+    return (bitcast<u32>(dot((_e78 - _e79), (_e81 - _e82))) < bitcast<u32>(_e86));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e66 = (*value_1);
-    let _e68 = (*limit);
-    return (bitcast<u32>(_e66) < bitcast<u32>(_e68));
+    let _e68 = (*value_1);
+    let _e70 = (*limit);
+    return (bitcast<u32>(_e68) < bitcast<u32>(_e70));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e66 = (*offsets)[1u];
-    let _e67 = unpack2x16float(_e66);
-    let _e69 = (*offsets)[3u];
-    let _e70 = unpack2x16float(_e69);
-    return vec4<f32>(_e67.x, _e67.y, _e70.x, _e70.y);
+    let _e68 = (*offsets)[1u];
+    let _e69 = unpack2x16float(_e68);
+    let _e71 = (*offsets)[3u];
+    let _e72 = unpack2x16float(_e71);
+    return vec4<f32>(_e69.x, _e69.y, _e72.x, _e72.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -165,17 +166,17 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_5: f32;
     var param_6: f32;
 
-    let _e69 = (*texel);
-    param_4 = _e69;
-    let _e70 = raw_ends_of_u0028_vu4_u003b((&param_4));
-    ends = _e70;
-    let _e71 = ends;
-    let _e72 = ends;
-    param_5 = dot(_e71, _e72);
+    let _e71 = (*texel);
+    param_4 = _e71;
+    let _e72 = raw_ends_of_u0028_vu4_u003b((&param_4));
+    ends = _e72;
+    let _e73 = ends;
+    let _e74 = ends;
+    param_5 = dot(_e73, _e74);
     param_6 = 100000000000000000000000000000f;
-    let _e74 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-    let _e75 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e75, vec4(_e74));
+    let _e76 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+    let _e77 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e77, vec4(_e76));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -183,20 +184,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec4<u32>;
 
-    let _e69 = (*layer_3);
-    param_7 = _e69;
-    let _e70 = (*pixel_4);
-    param_8 = _e70;
-    let _e71 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e71;
-    let _e72 = ends_of_u0028_vu4_u003b((&param_9));
-    return _e72;
+    let _e71 = (*layer_3);
+    param_7 = _e71;
+    let _e72 = (*pixel_4);
+    param_8 = _e72;
+    let _e73 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e73;
+    let _e74 = ends_of_u0028_vu4_u003b((&param_9));
+    return _e74;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e65 = (*depth);
-    let _e68 = reversed_depth;
-    return ((bitcast<u32>(_e65) & 1073741823u) ^ select(1073741823u, 0u, _e68));
+    var order: u32;
+    var local_3: u32;
+
+    let _e69 = (*depth);
+    let _e71 = (*depth);
+    order = (bitcast<u32>(_e69) ^ (bitcast<u32>((bitcast<i32>(_e71) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e78 = reversed_depth;
+    if _e78 {
+        let _e79 = order;
+        local_3 = _e79;
+    } else {
+        let _e80 = order;
+        local_3 = ~(_e80);
+    }
+    let _e82 = local_3;
+    return _e82;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -204,22 +218,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_11: vec2<i32>;
     var param_12: f32;
 
-    let _e69 = (*layer_4);
-    param_10 = _e69;
-    let _e70 = (*pixel_5);
-    param_11 = _e70;
-    let _e71 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
-    param_12 = _e71;
-    let _e72 = nearness_of_u0028_f1_u003b((&param_12));
-    return _e72;
+    let _e71 = (*layer_4);
+    param_10 = _e71;
+    let _e72 = (*pixel_5);
+    param_11 = _e72;
+    let _e73 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
+    param_12 = _e73;
+    let _e74 = nearness_of_u0028_f1_u003b((&param_12));
+    return _e74;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e65 = pixel_6;
-    let _e66 = (*offset);
-    let _e68 = first_drawn;
-    let _e69 = last_drawn;
-    return clamp((_e65 + _e66), _e68, _e69);
+    let _e67 = pixel_6;
+    let _e68 = (*offset);
+    let _e70 = first_drawn;
+    let _e71 = last_drawn;
+    return clamp((_e67 + _e68), _e70, _e71);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -230,54 +244,54 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var param_13: vec2<i32>;
     var param_14: i32;
     var param_15: vec2<i32>;
-    var local_3: vec2<i32>;
+    var local_4: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e76 = (*own_nearness);
-    nearest = _e76;
+    let _e78 = (*own_nearness);
+    nearest = _e78;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e77 = i;
-        if (_e77 < 4i) {
-            let _e79 = i;
+        let _e79 = i;
+        if (_e79 < 4i) {
+            let _e81 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e81 = indexable[_e79];
-            let _e82 = (*distance_px);
-            param_13 = (_e81 * vec2(_e82));
-            let _e85 = beside_u0028_vi2_u003b((&param_13));
+            let _e83 = indexable[_e81];
+            let _e84 = (*distance_px);
+            param_13 = (_e83 * vec2(_e84));
+            let _e87 = beside_u0028_vi2_u003b((&param_13));
             param_14 = 0i;
-            param_15 = _e85;
-            let _e86 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
-            nearness = _e86;
-            let _e87 = nearness;
-            let _e88 = nearest;
-            if (_e87 > _e88) {
-                let _e90 = i;
+            param_15 = _e87;
+            let _e88 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+            nearness = _e88;
+            let _e89 = nearness;
+            let _e90 = nearest;
+            if (_e89 > _e90) {
+                let _e92 = i;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e92 = indexable_1[_e90];
-                local_3 = _e92;
+                let _e94 = indexable_1[_e92];
+                local_4 = _e94;
             } else {
-                let _e93 = (*way);
-                local_3 = _e93;
+                let _e95 = (*way);
+                local_4 = _e95;
             }
-            let _e94 = local_3;
-            (*way) = _e94;
-            let _e95 = nearest;
-            let _e96 = nearness;
-            nearest = max(_e95, _e96);
+            let _e96 = local_4;
+            (*way) = _e96;
+            let _e97 = nearest;
+            let _e98 = nearness;
+            nearest = max(_e97, _e98);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e98 = i;
-            i = (_e98 + 1i);
+            let _e100 = i;
+            i = (_e100 + 1i);
         }
     }
-    let _e100 = nearest;
-    let _e101 = (*own_nearness);
-    return (_e100 - _e101);
+    let _e102 = nearest;
+    let _e103 = (*own_nearness);
+    return (_e102 - _e103);
 }
 
 fn main_1() {
@@ -333,185 +347,185 @@ fn main_1() {
     var param_44: vec2<i32>;
     var param_45: i32;
     var param_46: vec2<i32>;
-    var phi_533_: bool;
-    var phi_544_: bool;
-    var phi_553_: bool;
-    var phi_554_: bool;
-    var phi_562_: bool;
+    var phi_546_: bool;
+    var phi_557_: bool;
+    var phi_566_: bool;
+    var phi_567_: bool;
+    var phi_575_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e117 = unnamed.corner_px;
-    let _e119 = unnamed.margin_px;
-    let _e123 = unnamed.guard_px;
-    first_drawn = ((_e117 + vec2(_e119)) - vec2(_e123));
-    let _e127 = unnamed.end_px;
-    let _e129 = unnamed.margin_px;
-    let _e133 = unnamed.guard_px;
-    last_drawn = (((_e127 + vec2(_e129)) + vec2(_e133)) - vec2(1i));
+    let _e119 = unnamed.corner_px;
+    let _e121 = unnamed.margin_px;
+    let _e125 = unnamed.guard_px;
+    first_drawn = ((_e119 + vec2(_e121)) - vec2(_e125));
+    let _e129 = unnamed.end_px;
+    let _e131 = unnamed.margin_px;
+    let _e135 = unnamed.guard_px;
+    last_drawn = (((_e129 + vec2(_e131)) + vec2(_e135)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e138 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e138.xy);
+    let _e140 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e140.xy);
     param_16 = vec2<i32>(0i, 0i);
-    let _e141 = beside_u0028_vi2_u003b((&param_16));
-    own = _e141;
+    let _e143 = beside_u0028_vi2_u003b((&param_16));
+    own = _e143;
     param_17 = 0i;
-    let _e142 = own;
-    param_18 = _e142;
-    let _e143 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
-    nearness_1 = _e143;
+    let _e144 = own;
+    param_18 = _e144;
+    let _e145 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
+    nearness_1 = _e145;
     param_19 = 1i;
-    let _e144 = nearness_1;
-    param_20 = _e144;
-    let _e145 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
-    let _e146 = param_21;
-    near_way = _e146;
+    let _e146 = nearness_1;
+    param_20 = _e146;
+    let _e147 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
+    let _e148 = param_21;
+    near_way = _e148;
     param_22 = 2i;
-    let _e147 = nearness_1;
-    param_23 = _e147;
-    let _e148 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
-    let _e149 = param_24;
-    far_way = _e149;
-    touches = (_e145 > (_e148 / 4u));
-    let _e152 = touches;
-    distance_px_1 = select(2i, 1i, _e152);
+    let _e149 = nearness_1;
+    param_23 = _e149;
+    let _e150 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
+    let _e151 = param_24;
+    far_way = _e151;
+    touches = (_e147 > (_e150 / 4u));
     let _e154 = touches;
-    let _e155 = near_way;
-    let _e156 = far_way;
-    way_1 = select(_e156, _e155, vec2(_e154));
-    let _e159 = way_1;
-    let _e160 = distance_px_1;
-    param_25 = (_e159 * vec2(_e160));
-    let _e163 = beside_u0028_vi2_u003b((&param_25));
-    front = _e163;
-    let _e164 = way_1;
-    param_26 = -(_e164);
-    let _e166 = beside_u0028_vi2_u003b((&param_26));
-    back = _e166;
+    distance_px_1 = select(2i, 1i, _e154);
+    let _e156 = touches;
+    let _e157 = near_way;
+    let _e158 = far_way;
+    way_1 = select(_e158, _e157, vec2(_e156));
+    let _e161 = way_1;
+    let _e162 = distance_px_1;
+    param_25 = (_e161 * vec2(_e162));
+    let _e165 = beside_u0028_vi2_u003b((&param_25));
+    front = _e165;
+    let _e166 = way_1;
+    param_26 = -(_e166);
+    let _e168 = beside_u0028_vi2_u003b((&param_26));
+    back = _e168;
     param_27 = 0i;
-    let _e167 = own;
-    param_28 = _e167;
-    let _e168 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-    ends_1 = _e168;
+    let _e169 = own;
+    param_28 = _e169;
+    let _e170 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+    ends_1 = _e170;
     param_29 = 0i;
-    let _e169 = front;
-    param_30 = _e169;
-    let _e170 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
-    let _e171 = ends_1;
-    slip = (_e170 - _e171);
+    let _e171 = front;
+    param_30 = _e171;
+    let _e172 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
+    let _e173 = ends_1;
+    slip = (_e172 - _e173);
     param_31 = 0i;
-    let _e173 = back;
-    param_32 = _e173;
-    let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
-    let _e175 = ends_1;
-    slope = (_e174 - _e175);
-    let _e177 = slope;
-    let _e178 = distance_px_1;
-    let _e180 = slope;
-    by_slope = (_e177 * (f32(_e178) / max(length(_e180), 1f)));
-    let _e185 = by_slope;
+    let _e175 = back;
+    param_32 = _e175;
+    let _e176 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
+    let _e177 = ends_1;
+    slope = (_e176 - _e177);
+    let _e179 = slope;
+    let _e180 = distance_px_1;
+    let _e182 = slope;
+    by_slope = (_e179 * (f32(_e180) / max(length(_e182), 1f)));
     let _e187 = by_slope;
-    let _e188 = slip;
-    param_33 = (_e185 * 2f);
-    param_34 = ((_e187 + _e188) * 2f);
+    let _e189 = by_slope;
+    let _e190 = slip;
+    param_33 = (_e187 * 2f);
+    param_34 = ((_e189 + _e190) * 2f);
     param_35 = 2f;
-    let _e191 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
-    is_edge = !(_e191);
+    let _e193 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
+    is_edge = !(_e193);
     param_36 = 0i;
-    let _e193 = back;
-    param_37 = _e193;
-    let _e194 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
-    behind = _e194;
+    let _e195 = back;
+    param_37 = _e195;
+    let _e196 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
+    behind = _e196;
     param_38 = 0i;
-    let _e195 = own;
-    param_39 = _e195;
-    let _e196 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    let _e197 = behind;
-    change = (_e196 - _e197);
+    let _e197 = own;
+    param_39 = _e197;
+    let _e198 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
+    let _e199 = behind;
+    change = (_e198 - _e199);
     param_40 = 0i;
-    let _e199 = front;
-    param_41 = _e199;
-    let _e200 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
-    let _e201 = behind;
-    span = (_e200 - _e201);
-    let _e203 = change;
-    let _e205 = span;
-    let _e208 = span;
+    let _e201 = front;
+    param_41 = _e201;
+    let _e202 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
+    let _e203 = behind;
+    span = (_e202 - _e203);
+    let _e205 = change;
+    let _e207 = span;
     let _e210 = span;
-    share_1 = (dot(_e203.xyz, _e205.xyz) / (dot(_e208.xyz, _e210.xyz) + 0.000001f));
-    let _e215 = span;
-    contrast = length(_e215.xyz);
-    let _e218 = ends_1;
-    let _e219 = slip;
-    let _e222 = ends_1;
-    if (length((_e218 + _e219)) < (0.5f * length(_e222))) {
-        let _e226 = touches;
-        let _e227 = share_1;
-        is_mixed = (_e226 && (_e227 > 0.2f));
+    let _e212 = span;
+    share_1 = (dot(_e205.xyz, _e207.xyz) / (dot(_e210.xyz, _e212.xyz) + 0.000001f));
+    let _e217 = span;
+    contrast = length(_e217.xyz);
+    let _e220 = ends_1;
+    let _e221 = slip;
+    let _e224 = ends_1;
+    if (length((_e220 + _e221)) < (0.5f * length(_e224))) {
+        let _e228 = touches;
+        let _e229 = share_1;
+        is_mixed = (_e228 && (_e229 > 0.2f));
     } else {
-        let _e230 = touches;
-        if _e230 {
-            let _e231 = change;
-            let _e234 = contrast;
-            is_mixed = (length(_e231.xyz) > (0.08f * _e234));
+        let _e232 = touches;
+        if _e232 {
+            let _e233 = change;
+            let _e236 = contrast;
+            is_mixed = (length(_e233.xyz) > (0.08f * _e236));
         } else {
-            let _e237 = share_1;
-            let _e238 = (_e237 < 0.12f);
-            phi_533_ = _e238;
-            if _e238 {
-                let _e239 = share_1;
-                let _e240 = contrast;
-                let _e242 = behind;
-                phi_533_ = ((_e239 * _e240) > (0.3f * (length(_e242.xyz) + 0.05f)));
+            let _e239 = share_1;
+            let _e240 = (_e239 < 0.12f);
+            phi_546_ = _e240;
+            if _e240 {
+                let _e241 = share_1;
+                let _e242 = contrast;
+                let _e244 = behind;
+                phi_546_ = ((_e241 * _e242) > (0.3f * (length(_e244.xyz) + 0.05f)));
             }
-            let _e249 = phi_533_;
-            is_mixed = _e249;
+            let _e251 = phi_546_;
+            is_mixed = _e251;
         }
     }
-    let _e250 = is_mixed;
-    phi_554_ = _e250;
-    if !(_e250) {
-        let _e252 = blurs_alpha;
-        phi_544_ = _e252;
-        if _e252 {
-            let _e254 = behind[3u];
-            phi_544_ = (_e254 >= 0f);
+    let _e252 = is_mixed;
+    phi_567_ = _e252;
+    if !(_e252) {
+        let _e254 = blurs_alpha;
+        phi_557_ = _e254;
+        if _e254 {
+            let _e256 = behind[3u];
+            phi_557_ = (_e256 >= 0f);
         }
-        let _e257 = phi_544_;
-        phi_553_ = _e257;
-        if _e257 {
-            let _e259 = change[3u];
-            let _e261 = span[3u];
-            phi_553_ = ((_e259 * _e261) > 0f);
+        let _e259 = phi_557_;
+        phi_566_ = _e259;
+        if _e259 {
+            let _e261 = change[3u];
+            let _e263 = span[3u];
+            phi_566_ = ((_e261 * _e263) > 0f);
         }
-        let _e265 = phi_553_;
-        phi_554_ = _e265;
+        let _e267 = phi_566_;
+        phi_567_ = _e267;
     }
-    let _e267 = phi_554_;
-    is_mixed = _e267;
-    let _e268 = is_edge;
-    phi_562_ = _e268;
-    if _e268 {
-        let _e269 = share_1;
-        param_42 = _e269;
-        let _e270 = is_finite_u0028_f1_u003b((&param_42));
-        phi_562_ = _e270;
+    let _e269 = phi_567_;
+    is_mixed = _e269;
+    let _e270 = is_edge;
+    phi_575_ = _e270;
+    if _e270 {
+        let _e271 = share_1;
+        param_42 = _e271;
+        let _e272 = is_finite_u0028_f1_u003b((&param_42));
+        phi_575_ = _e272;
     }
-    let _e272 = phi_562_;
-    let _e273 = is_mixed;
-    let _e275 = front;
-    let _e276 = own;
-    owner = select(_e276, _e275, vec2((_e272 && _e273)));
+    let _e274 = phi_575_;
+    let _e275 = is_mixed;
+    let _e277 = front;
+    let _e278 = own;
+    owner = select(_e278, _e277, vec2((_e274 && _e275)));
     param_43 = 0i;
-    let _e279 = owner;
-    param_44 = _e279;
-    let _e280 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_43), (&param_44));
-    motion_target = _e280;
-    param_45 = 0i;
     let _e281 = owner;
-    param_46 = _e281;
-    let _e282 = depth_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-    depth_target = _e282;
+    param_44 = _e281;
+    let _e282 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_43), (&param_44));
+    motion_target = _e282;
+    param_45 = 0i;
+    let _e283 = owner;
+    param_46 = _e283;
+    let _e284 = depth_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
+    depth_target = _e284;
     return;
 }
 

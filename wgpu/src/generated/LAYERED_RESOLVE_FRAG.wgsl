@@ -30,14 +30,15 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
-@id(5) override SHOWN_PASS: i32 = 0i;
+@id(5) override SHOWN_PASS: u32 = 0u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -50,7 +51,7 @@ var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
 var<private> is_searched: bool;
-var<private> shown_pass: i32;
+var<private> shown_pass: u32;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
 @group(0) @binding(5) 
@@ -86,33 +87,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e92 = (*sum).weight;
-    if (_e92 > 0f) {
-        let _e95 = (*sum).colour;
-        let _e98 = (*sum).weight;
-        let _e100 = (_e95.xyz / vec3(_e98));
-        let _e101 = blurs_alpha;
-        if _e101 {
-            let _e104 = (*sum).colour[3u];
-            let _e106 = (*sum).weight;
-            local_1 = (_e104 / _e106);
+    let _e93 = (*sum).weight;
+    if (_e93 > 0f) {
+        let _e96 = (*sum).colour;
+        let _e99 = (*sum).weight;
+        let _e101 = (_e96.xyz / vec3(_e99));
+        let _e102 = blurs_alpha;
+        if _e102 {
+            let _e105 = (*sum).colour[3u];
+            let _e107 = (*sum).weight;
+            local_1 = (_e105 / _e107);
         } else {
-            let _e109 = (*own)[3u];
-            local_1 = _e109;
+            let _e110 = (*own)[3u];
+            local_1 = _e110;
         }
-        let _e110 = local_1;
-        local = vec4<f32>(_e100.x, _e100.y, _e100.z, _e110);
+        let _e111 = local_1;
+        local = vec4<f32>(_e101.x, _e101.y, _e101.z, _e111);
     } else {
-        let _e115 = (*own);
-        local = _e115;
+        let _e116 = (*own);
+        local = _e116;
     }
-    let _e116 = local;
-    return _e116;
+    let _e117 = local;
+    return _e117;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e88 = (*value);
-    return ((bitcast<u32>(_e88) & 2139095040u) != 2139095040u);
+    let _e89 = (*value);
+    return ((bitcast<u32>(_e89) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -121,42 +122,42 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e95 = (*colour)[0u];
-    let _e97 = (*colour)[1u];
-    let _e100 = (*colour)[2u];
-    let _e102 = blurs_alpha;
-    if _e102 {
-        let _e104 = (*colour)[3u];
-        local_2 = _e104;
+    let _e96 = (*colour)[0u];
+    let _e98 = (*colour)[1u];
+    let _e101 = (*colour)[2u];
+    let _e103 = blurs_alpha;
+    if _e103 {
+        let _e105 = (*colour)[3u];
+        local_2 = _e105;
     } else {
         local_2 = 0f;
     }
-    let _e105 = local_2;
-    param = (((_e95 + _e97) + _e100) + _e105);
-    let _e107 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e107;
-    let _e108 = is_sound;
-    if _e108 {
-        let _e109 = (*colour);
-        let _e110 = (*weight);
-        local_3 = (_e109 * _e110);
+    let _e106 = local_2;
+    param = (((_e96 + _e98) + _e101) + _e106);
+    let _e108 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e108;
+    let _e109 = is_sound;
+    if _e109 {
+        let _e110 = (*colour);
+        let _e111 = (*weight);
+        local_3 = (_e110 * _e111);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e112 = local_3;
-    let _e114 = (*sum_1).colour;
-    (*sum_1).colour = (_e114 + _e112);
-    let _e117 = is_sound;
-    let _e118 = (*weight);
-    let _e121 = (*sum_1).weight;
-    (*sum_1).weight = (_e121 + select(0f, _e118, _e117));
+    let _e113 = local_3;
+    let _e115 = (*sum_1).colour;
+    (*sum_1).colour = (_e115 + _e113);
+    let _e118 = is_sound;
+    let _e119 = (*weight);
+    let _e122 = (*sum_1).weight;
+    (*sum_1).weight = (_e122 + select(0f, _e119, _e118));
     return;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e89 = (*pixel);
-    let _e90 = textureLoad(image, _e89, 0i);
-    return _e90;
+    let _e90 = (*pixel);
+    let _e91 = textureLoad(image, _e90, 0i);
+    return _e91;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -164,20 +165,20 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fu
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e92 = (*layer);
-    if (_e92 == 0i) {
-        let _e94 = (*pixel_1);
-        param_1 = _e94;
-        let _e95 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-        local_4 = _e95;
+    let _e93 = (*layer);
+    if (_e93 == 0i) {
+        let _e95 = (*pixel_1);
+        param_1 = _e95;
+        let _e96 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+        local_4 = _e96;
     } else {
-        let _e96 = (*pixel_1);
-        param_2 = _e96;
-        let _e97 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
-        local_4 = _e97;
+        let _e97 = (*pixel_1);
+        param_2 = _e97;
+        let _e98 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
+        local_4 = _e98;
     }
-    let _e98 = local_4;
-    return _e98;
+    let _e99 = local_4;
+    return _e99;
 }
 
 fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -185,10 +186,10 @@ fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f3
     var param_4: vec2<i32>;
 
     param_3 = 1i;
-    let _e90 = (*pixel_2);
-    param_4 = _e90;
-    let _e91 = colour_at_u0028_i1_u003b_vi2_u003b((&param_3), (&param_4));
-    return _e91;
+    let _e91 = (*pixel_2);
+    param_4 = _e91;
+    let _e92 = colour_at_u0028_i1_u003b_vi2_u003b((&param_3), (&param_4));
+    return _e92;
 }
 
 fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
@@ -197,36 +198,36 @@ fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
     var gap: vec2<f32>;
     var local_5: vec4<f32>;
 
-    let _e93 = (*bits)[0u];
-    let _e95 = unpack2x16float((_e93 & 4294901758u));
-    let _e97 = (*bits)[1u];
-    colour_1 = vec3<f32>(_e95.x, _e95.y, unpack2x16float((_e97 & 65534u)).x);
-    let _e105 = (*bits)[1u];
-    rest = (_e105 >> bitcast<u32>(16i));
-    let _e108 = rest;
-    let _e114 = rest;
-    let _e122 = widest_gap_px_1;
-    gap = ((vec2<f32>(f32(bitcast<i32>(((_e108 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e114 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e122 / 7f));
-    let _e125 = blurs_alpha;
-    if _e125 {
-        let _e126 = colour_1;
-        let _e128 = (*bits)[3u];
-        let _e130 = (_e126 * bitcast<f32>(_e128));
-        let _e132 = (*bits)[2u];
-        local_5 = vec4<f32>(_e130.x, _e130.y, _e130.z, unpack2x16float(_e132).x);
+    let _e94 = (*bits)[0u];
+    let _e96 = unpack2x16float((_e94 & 4294901758u));
+    let _e98 = (*bits)[1u];
+    colour_1 = vec3<f32>(_e96.x, _e96.y, unpack2x16float((_e98 & 65534u)).x);
+    let _e106 = (*bits)[1u];
+    rest = (_e106 >> bitcast<u32>(16i));
+    let _e109 = rest;
+    let _e115 = rest;
+    let _e123 = widest_gap_px_1;
+    gap = ((vec2<f32>(f32(bitcast<i32>(((_e109 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e115 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e123 / 7f));
+    let _e126 = blurs_alpha;
+    if _e126 {
+        let _e127 = colour_1;
+        let _e129 = (*bits)[3u];
+        let _e131 = (_e127 * bitcast<f32>(_e129));
+        let _e133 = (*bits)[2u];
+        local_5 = vec4<f32>(_e131.x, _e131.y, _e131.z, unpack2x16float(_e133).x);
     } else {
-        let _e139 = colour_1;
-        local_5 = vec4<f32>(_e139.x, _e139.y, _e139.z, 0f);
+        let _e140 = colour_1;
+        local_5 = vec4<f32>(_e140.x, _e140.y, _e140.z, 0f);
     }
-    let _e144 = local_5;
-    let _e145 = rest;
-    let _e150 = gap;
-    let _e152 = (*bits)[0u];
-    let _e156 = (*bits)[0u];
-    let _e161 = rest;
-    let _e166 = rest;
-    let _e171 = (*bits)[1u];
-    return Sparse(_e144, (f32(bitcast<i32>((_e145 & 127u))) / 96f), _e150, ((_e152 & 1u) != 0u), (((_e156 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e161 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e166 >> bitcast<u32>(15i)) != 0u), ((_e171 & 1u) != 0u));
+    let _e145 = local_5;
+    let _e146 = rest;
+    let _e151 = gap;
+    let _e153 = (*bits)[0u];
+    let _e157 = (*bits)[0u];
+    let _e162 = rest;
+    let _e167 = rest;
+    let _e172 = (*bits)[1u];
+    return Sparse(_e145, (f32(bitcast<i32>((_e146 & 127u))) / 96f), _e151, ((_e153 & 1u) != 0u), (((_e157 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e162 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e167 >> bitcast<u32>(15i)) != 0u), ((_e172 & 1u) != 0u));
 }
 
 fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share: ptr<function, f32>) {
@@ -235,38 +236,38 @@ fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share
     var param_5: vec4<u32>;
     var difference: f32;
 
-    let _e93 = gl_FragCoord_1;
-    let _e96 = (*offset);
-    let _e99 = unnamed.corner_px;
-    let _e101 = unnamed.end_px;
-    pixel_3 = clamp((vec2<i32>(_e93.xy) + _e96), _e99, (_e101 - vec2(1i)));
-    let _e105 = pixel_3;
-    let _e106 = textureLoad(sparse_image, _e105, 0i);
-    param_5 = _e106;
-    let _e107 = unpack_sparse_u0028_vu4_u003b((&param_5));
-    other = _e107;
-    let _e109 = own_1.saw_others;
-    let _e111 = other.saw_others;
-    let _e114 = (*share);
-    (*share) = (_e114 * select(0f, 1f, (_e109 && _e111)));
-    let _e117 = other.coverage;
-    let _e119 = own_1.coverage;
-    let _e124 = other.colour[3u];
-    let _e128 = own_1.colour[3u];
-    difference = max(abs((_e117 - _e119)), abs((max(_e124, 0f) - max(_e128, 0f))));
-    let _e133 = difference;
-    let _e136 = (*share);
-    (*share) = (_e136 * (0.1f / max(_e133, 0.1f)));
-    let _e139 = other.colour;
-    let _e141 = own_1.colour;
-    let _e143 = (*share);
-    let _e145 = colour_2;
-    colour_2 = (_e145 + ((_e139 - _e141) * _e143));
-    let _e148 = other.coverage;
-    let _e150 = own_1.coverage;
-    let _e152 = (*share);
-    let _e154 = coverage;
-    coverage = (_e154 + ((_e148 - _e150) * _e152));
+    let _e94 = gl_FragCoord_1;
+    let _e97 = (*offset);
+    let _e100 = unnamed.corner_px;
+    let _e102 = unnamed.end_px;
+    pixel_3 = clamp((vec2<i32>(_e94.xy) + _e97), _e100, (_e102 - vec2(1i)));
+    let _e106 = pixel_3;
+    let _e107 = textureLoad(sparse_image, _e106, 0i);
+    param_5 = _e107;
+    let _e108 = unpack_sparse_u0028_vu4_u003b((&param_5));
+    other = _e108;
+    let _e110 = own_1.saw_others;
+    let _e112 = other.saw_others;
+    let _e115 = (*share);
+    (*share) = (_e115 * select(0f, 1f, (_e110 && _e112)));
+    let _e118 = other.coverage;
+    let _e120 = own_1.coverage;
+    let _e125 = other.colour[3u];
+    let _e129 = own_1.colour[3u];
+    difference = max(abs((_e118 - _e120)), abs((max(_e125, 0f) - max(_e129, 0f))));
+    let _e134 = difference;
+    let _e137 = (*share);
+    (*share) = (_e137 * (0.1f / max(_e134, 0.1f)));
+    let _e140 = other.colour;
+    let _e142 = own_1.colour;
+    let _e144 = (*share);
+    let _e146 = colour_2;
+    colour_2 = (_e146 + ((_e140 - _e142) * _e144));
+    let _e149 = other.coverage;
+    let _e151 = own_1.coverage;
+    let _e153 = (*share);
+    let _e155 = coverage;
+    coverage = (_e155 + ((_e149 - _e151) * _e153));
     return;
 }
 
@@ -280,100 +281,100 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     var local_7: f32;
     var lends: bool;
     var local_8: bool;
-    var phi_395_: bool;
-    var phi_452_: bool;
-    var phi_463_: bool;
+    var phi_394_: bool;
+    var phi_451_: bool;
+    var phi_462_: bool;
 
-    let _e98 = gl_FragCoord_1;
-    let _e101 = (*offset_1);
-    wanted = (vec2<i32>(_e98.xy) + _e101);
-    let _e103 = wanted;
-    let _e105 = unnamed.corner_px;
-    let _e107 = unnamed.end_px;
-    pixel_4 = clamp(_e103, _e105, (_e107 - vec2(1i)));
-    let _e111 = pixel_4;
-    let _e112 = textureLoad(sparse_image, _e111, 0i);
-    param_6 = _e112;
-    let _e113 = unpack_sparse_u0028_vu4_u003b((&param_6));
-    other_1 = _e113;
-    let _e114 = pixel_4;
-    let _e115 = wanted;
-    let _e117 = all((_e114 == _e115));
-    phi_395_ = _e117;
-    if _e117 {
-        let _e119 = other_1.is_shielded;
-        let _e121 = own_1.is_shielded;
-        phi_395_ = (_e119 == _e121);
+    let _e99 = gl_FragCoord_1;
+    let _e102 = (*offset_1);
+    wanted = (vec2<i32>(_e99.xy) + _e102);
+    let _e104 = wanted;
+    let _e106 = unnamed.corner_px;
+    let _e108 = unnamed.end_px;
+    pixel_4 = clamp(_e104, _e106, (_e108 - vec2(1i)));
+    let _e112 = pixel_4;
+    let _e113 = textureLoad(sparse_image, _e112, 0i);
+    param_6 = _e113;
+    let _e114 = unpack_sparse_u0028_vu4_u003b((&param_6));
+    other_1 = _e114;
+    let _e115 = pixel_4;
+    let _e116 = wanted;
+    let _e118 = all((_e115 == _e116));
+    phi_394_ = _e118;
+    if _e118 {
+        let _e120 = other_1.is_shielded;
+        let _e122 = own_1.is_shielded;
+        phi_394_ = (_e120 == _e122);
     }
-    let _e124 = phi_395_;
-    let _e126 = (*weight_1);
-    (*weight_1) = (_e126 * select(0f, 1f, _e124));
-    let _e129 = own_1.is_hit;
-    let _e131 = other_1.is_hit;
-    is_mixed = (_e129 || _e131);
-    let _e133 = is_mixed;
-    if _e133 {
-        let _e135 = other_1.colour;
-        local_6 = _e135;
+    let _e125 = phi_394_;
+    let _e127 = (*weight_1);
+    (*weight_1) = (_e127 * select(0f, 1f, _e125));
+    let _e130 = own_1.is_hit;
+    let _e132 = other_1.is_hit;
+    is_mixed = (_e130 || _e132);
+    let _e134 = is_mixed;
+    if _e134 {
+        let _e136 = other_1.colour;
+        local_6 = _e136;
     } else {
-        let _e137 = own_1.colour;
-        local_6 = _e137;
+        let _e138 = own_1.colour;
+        local_6 = _e138;
     }
-    let _e138 = local_6;
-    let _e139 = (*weight_1);
-    let _e141 = colour_2;
-    colour_2 = (_e141 + (_e138 * _e139));
-    let _e143 = is_mixed;
-    if _e143 {
-        let _e145 = other_1.coverage;
-        local_7 = _e145;
+    let _e139 = local_6;
+    let _e140 = (*weight_1);
+    let _e142 = colour_2;
+    colour_2 = (_e142 + (_e139 * _e140));
+    let _e144 = is_mixed;
+    if _e144 {
+        let _e146 = other_1.coverage;
+        local_7 = _e146;
     } else {
-        let _e147 = own_1.coverage;
-        local_7 = _e147;
+        let _e148 = own_1.coverage;
+        local_7 = _e148;
     }
-    let _e148 = local_7;
-    let _e149 = (*weight_1);
-    let _e151 = coverage;
-    coverage = (_e151 + (_e148 * _e149));
-    let _e153 = (*weight_1);
-    let _e154 = total_weight;
-    total_weight = (_e154 + _e153);
-    let _e156 = is_searched;
-    let _e158 = own_1.surface_moves;
-    let _e159 = (_e156 && _e158);
-    phi_452_ = _e159;
-    if _e159 {
-        let _e161 = own_1.has_backdrop;
-        phi_452_ = !(_e161);
+    let _e149 = local_7;
+    let _e150 = (*weight_1);
+    let _e152 = coverage;
+    coverage = (_e152 + (_e149 * _e150));
+    let _e154 = (*weight_1);
+    let _e155 = total_weight;
+    total_weight = (_e155 + _e154);
+    let _e157 = is_searched;
+    let _e159 = own_1.surface_moves;
+    let _e160 = (_e157 && _e159);
+    phi_451_ = _e160;
+    if _e160 {
+        let _e162 = own_1.has_backdrop;
+        phi_451_ = !(_e162);
     }
-    let _e164 = phi_452_;
-    let _e165 = is_mixed;
-    let _e167 = (*weight_1);
-    let _e169 = ((_e164 && _e165) && (_e167 > 0f));
-    phi_463_ = _e169;
-    if _e169 {
-        let _e171 = other_1.coverage;
-        phi_463_ = (_e171 < 1f);
+    let _e165 = phi_451_;
+    let _e166 = is_mixed;
+    let _e168 = (*weight_1);
+    let _e170 = ((_e165 && _e166) && (_e168 > 0f));
+    phi_462_ = _e170;
+    if _e170 {
+        let _e172 = other_1.coverage;
+        phi_462_ = (_e172 < 1f);
     }
-    let _e174 = phi_463_;
-    lends = _e174;
-    let _e175 = lends;
-    let _e176 = pixel_4;
-    let _e177 = still_pixel;
-    still_pixel = select(_e177, _e176, vec2(_e175));
-    let _e180 = lends;
-    if _e180 {
-        let _e182 = other_1.surface_moves;
-        local_8 = _e182;
-    } else {
-        let _e183 = still_is_backdrop;
+    let _e175 = phi_462_;
+    lends = _e175;
+    let _e176 = lends;
+    let _e177 = pixel_4;
+    let _e178 = still_pixel;
+    still_pixel = select(_e178, _e177, vec2(_e176));
+    let _e181 = lends;
+    if _e181 {
+        let _e183 = other_1.surface_moves;
         local_8 = _e183;
+    } else {
+        let _e184 = still_is_backdrop;
+        local_8 = _e184;
     }
-    let _e184 = local_8;
-    still_is_backdrop = _e184;
-    let _e185 = knows_still;
-    let _e186 = lends;
-    knows_still = (_e185 || _e186);
+    let _e185 = local_8;
+    still_is_backdrop = _e185;
+    let _e186 = knows_still;
+    let _e187 = lends;
+    knows_still = (_e186 || _e187);
     return;
 }
 
@@ -415,186 +416,186 @@ fn main_1() {
     var local_11: vec4<f32>;
     var param_24: Sum;
     var param_25: vec4<f32>;
-    var phi_578_: bool;
+    var phi_577_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e125 = unnamed.corner_px;
-    let _e127 = unnamed.margin_px;
-    let _e131 = unnamed.guard_px;
-    first_drawn = ((_e125 + vec2(_e127)) - vec2(_e131));
-    let _e135 = unnamed.end_px;
-    let _e137 = unnamed.margin_px;
-    let _e141 = unnamed.guard_px;
-    last_drawn = (((_e135 + vec2(_e137)) + vec2(_e141)) - vec2(1i));
+    let _e126 = unnamed.corner_px;
+    let _e128 = unnamed.margin_px;
+    let _e132 = unnamed.guard_px;
+    first_drawn = ((_e126 + vec2(_e128)) - vec2(_e132));
+    let _e136 = unnamed.end_px;
+    let _e138 = unnamed.margin_px;
+    let _e142 = unnamed.guard_px;
+    last_drawn = (((_e136 + vec2(_e138)) + vec2(_e142)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e146 = tile_class;
-    tile_kind = (_e146 & 4294967294u);
-    let _e148 = tile_class;
-    is_short = ((_e148 & 1u) != 0u);
-    let _e151 = tile_kind;
-    let _e153 = tile_kind;
-    is_searched = ((_e151 == 4u) || (_e153 == 6u));
+    let _e147 = tile_class;
+    tile_kind = (_e147 & 4294967294u);
+    let _e149 = tile_class;
+    is_short = ((_e149 & 1u) != 0u);
+    let _e152 = tile_kind;
+    let _e154 = tile_kind;
+    is_searched = ((_e152 == 4u) || (_e154 == 6u));
     shown_pass = SHOWN_PASS;
-    let _e156 = gl_FragCoord_1;
-    let _e159 = textureLoad(sparse_image, vec2<i32>(_e156.xy), 0i);
-    param_7 = _e159;
-    let _e160 = unpack_sparse_u0028_vu4_u003b((&param_7));
-    own_1 = _e160;
-    let _e162 = own_1.colour;
-    colour_2 = _e162;
-    let _e164 = own_1.coverage;
-    coverage = _e164;
+    let _e157 = gl_FragCoord_1;
+    let _e160 = textureLoad(sparse_image, vec2<i32>(_e157.xy), 0i);
+    param_7 = _e160;
+    let _e161 = unpack_sparse_u0028_vu4_u003b((&param_7));
+    own_1 = _e161;
+    let _e163 = own_1.colour;
+    colour_2 = _e163;
+    let _e165 = own_1.coverage;
+    coverage = _e165;
     total_weight = 1f;
-    let _e165 = gl_FragCoord_1;
-    still_pixel = vec2<i32>(_e165.xy);
-    let _e169 = own_1.surface_moves;
-    still_is_backdrop = _e169;
-    let _e171 = own_1.surface_moves;
-    let _e172 = !(_e171);
-    phi_578_ = _e172;
-    if !(_e172) {
-        let _e174 = is_searched;
-        let _e176 = own_1.has_backdrop;
-        phi_578_ = (_e174 && _e176);
+    let _e166 = gl_FragCoord_1;
+    still_pixel = vec2<i32>(_e166.xy);
+    let _e170 = own_1.surface_moves;
+    still_is_backdrop = _e170;
+    let _e172 = own_1.surface_moves;
+    let _e173 = !(_e172);
+    phi_577_ = _e173;
+    if !(_e173) {
+        let _e175 = is_searched;
+        let _e177 = own_1.has_backdrop;
+        phi_577_ = (_e175 && _e177);
     }
-    let _e179 = phi_578_;
-    knows_still = _e179;
-    let _e181 = own_1.gap_px;
-    let _e182 = shown_pass;
-    gap_px = (_e181 * select(0f, 1f, (_e182 != 4i)));
-    let _e186 = is_short;
-    taps_each_way = select(2i, 1i, _e186);
-    let _e189 = gap_px[0u];
-    let _e192 = gap_px[1u];
-    length_px = max(max(abs(_e189), abs(_e192)), 0.001f);
-    let _e196 = length_px;
-    let _e197 = taps_each_way;
-    stride = max(ceil(((_e196 / f32(((2i * _e197) + 1i))) - 0.3f)), 1f);
-    let _e205 = length_px;
-    let _e207 = stride;
-    reach = (((0.5f * _e205) / _e207) + 0.5f);
-    let _e210 = gap_px;
-    let _e211 = stride;
-    let _e212 = length_px;
-    direction = (_e210 * (_e211 / _e212));
+    let _e180 = phi_577_;
+    knows_still = _e180;
+    let _e182 = own_1.gap_px;
+    let _e183 = shown_pass;
+    gap_px = (_e182 * select(0f, 1f, (_e183 != 4u)));
+    let _e187 = is_short;
+    taps_each_way = select(2i, 1i, _e187);
+    let _e190 = gap_px[0u];
+    let _e193 = gap_px[1u];
+    length_px = max(max(abs(_e190), abs(_e193)), 0.001f);
+    let _e197 = length_px;
+    let _e198 = taps_each_way;
+    stride = max(ceil(((_e197 / f32(((2i * _e198) + 1i))) - 0.3f)), 1f);
+    let _e206 = length_px;
+    let _e208 = stride;
+    reach = (((0.5f * _e206) / _e208) + 0.5f);
+    let _e211 = gap_px;
+    let _e212 = stride;
+    let _e213 = length_px;
+    direction = (_e211 * (_e212 / _e213));
     nth = 1i;
     loop {
-        let _e215 = nth;
-        let _e216 = taps_each_way;
-        if (_e215 <= _e216) {
-            let _e218 = direction;
-            let _e219 = nth;
-            offset_2 = vec2<i32>(floor(((_e218 * f32(_e219)) + vec2(0.5f))));
-            let _e226 = reach;
-            let _e227 = nth;
-            let _e230 = nth;
-            let _e231 = taps_each_way;
-            weight_2 = clamp((_e226 - f32(_e227)), 0f, select(1f, 2f, (_e230 == _e231)));
-            let _e235 = offset_2;
-            param_8 = _e235;
-            let _e236 = weight_2;
-            param_9 = _e236;
+        let _e216 = nth;
+        let _e217 = taps_each_way;
+        if (_e216 <= _e217) {
+            let _e219 = direction;
+            let _e220 = nth;
+            offset_2 = vec2<i32>(floor(((_e219 * f32(_e220)) + vec2(0.5f))));
+            let _e227 = reach;
+            let _e228 = nth;
+            let _e231 = nth;
+            let _e232 = taps_each_way;
+            weight_2 = clamp((_e227 - f32(_e228)), 0f, select(1f, 2f, (_e231 == _e232)));
+            let _e236 = offset_2;
+            param_8 = _e236;
+            let _e237 = weight_2;
+            param_9 = _e237;
             add_neighbour_u0028_vi2_u003b_f1_u003b((&param_8), (&param_9));
-            let _e237 = offset_2;
-            param_10 = -(_e237);
-            let _e239 = weight_2;
-            param_11 = _e239;
+            let _e238 = offset_2;
+            param_10 = -(_e238);
+            let _e240 = weight_2;
+            param_11 = _e240;
             add_neighbour_u0028_vi2_u003b_f1_u003b((&param_10), (&param_11));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e240 = nth;
-            nth = (_e240 + 1i);
+            let _e241 = nth;
+            nth = (_e241 + 1i);
         }
     }
-    let _e242 = is_searched;
-    let _e243 = is_short;
-    if (_e242 && !(_e243)) {
-        let _e247 = gap_px[0u];
-        let _e250 = gap_px[1u];
-        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e247) > abs(_e250))));
-        let _e255 = total_weight;
-        let _e257 = length_px;
-        share_1 = min(((0.04f * _e255) * min(_e257, 1f)), 0.25f);
-        let _e261 = across;
-        param_12 = _e261;
-        let _e262 = share_1;
-        param_13 = _e262;
+    let _e243 = is_searched;
+    let _e244 = is_short;
+    if (_e243 && !(_e244)) {
+        let _e248 = gap_px[0u];
+        let _e251 = gap_px[1u];
+        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e248) > abs(_e251))));
+        let _e256 = total_weight;
+        let _e258 = length_px;
+        share_1 = min(((0.04f * _e256) * min(_e258, 1f)), 0.25f);
+        let _e262 = across;
+        param_12 = _e262;
+        let _e263 = share_1;
+        param_13 = _e263;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_12), (&param_13));
-        let _e263 = across;
-        param_14 = -(_e263);
-        let _e265 = share_1;
-        param_15 = _e265;
+        let _e264 = across;
+        param_14 = -(_e264);
+        let _e266 = share_1;
+        param_15 = _e266;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_14), (&param_15));
     }
-    let _e266 = gl_FragCoord_1;
-    let _e269 = unnamed.margin_px;
+    let _e267 = gl_FragCoord_1;
+    let _e270 = unnamed.margin_px;
     param_16 = 0i;
-    param_17 = vec2<i32>((_e266.xy + vec2(f32(_e269))));
-    let _e274 = colour_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    sharp = _e274;
-    let _e275 = sharp;
-    still = _e275;
-    let _e276 = is_searched;
-    if _e276 {
-        let _e277 = still_pixel;
-        let _e279 = unnamed.margin_px;
-        pixel_5 = (_e277 + vec2(_e279));
-        let _e282 = still_is_backdrop;
-        if _e282 {
-            let _e283 = pixel_5;
-            param_18 = _e283;
-            let _e284 = backdrop_colour_u0028_vi2_u003b((&param_18));
-            local_9 = _e284;
+    param_17 = vec2<i32>((_e267.xy + vec2(f32(_e270))));
+    let _e275 = colour_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    sharp = _e275;
+    let _e276 = sharp;
+    still = _e276;
+    let _e277 = is_searched;
+    if _e277 {
+        let _e278 = still_pixel;
+        let _e280 = unnamed.margin_px;
+        pixel_5 = (_e278 + vec2(_e280));
+        let _e283 = still_is_backdrop;
+        if _e283 {
+            let _e284 = pixel_5;
+            param_18 = _e284;
+            let _e285 = backdrop_colour_u0028_vi2_u003b((&param_18));
+            local_9 = _e285;
         } else {
             param_19 = 0i;
-            let _e285 = pixel_5;
-            param_20 = _e285;
-            let _e286 = colour_at_u0028_i1_u003b_vi2_u003b((&param_19), (&param_20));
-            local_9 = _e286;
+            let _e286 = pixel_5;
+            param_20 = _e286;
+            let _e287 = colour_at_u0028_i1_u003b_vi2_u003b((&param_19), (&param_20));
+            local_9 = _e287;
         }
-        let _e287 = local_9;
-        still = _e287;
+        let _e288 = local_9;
+        still = _e288;
     }
-    let _e288 = colour_2;
-    let _e289 = coverage;
-    sum_2 = Sum(_e288, _e289);
-    let _e291 = knows_still;
-    if _e291 {
-        let _e292 = total_weight;
-        let _e293 = coverage;
-        local_10 = (_e292 - _e293);
+    let _e289 = colour_2;
+    let _e290 = coverage;
+    sum_2 = Sum(_e289, _e290);
+    let _e292 = knows_still;
+    if _e292 {
+        let _e293 = total_weight;
+        let _e294 = coverage;
+        local_10 = (_e293 - _e294);
     } else {
         local_10 = 0f;
     }
-    let _e295 = sum_2;
-    param_21 = _e295;
-    let _e296 = still;
-    param_22 = _e296;
-    let _e297 = local_10;
-    param_23 = _e297;
+    let _e296 = sum_2;
+    param_21 = _e296;
+    let _e297 = still;
+    param_22 = _e297;
+    let _e298 = local_10;
+    param_23 = _e298;
     add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_21), (&param_22), (&param_23));
-    let _e298 = param_21;
-    sum_2 = _e298;
-    let _e299 = coverage;
-    let _e302 = own_1.surface_moves;
-    if ((_e299 > 0f) || _e302) {
-        let _e304 = sum_2;
-        param_24 = _e304;
-        let _e305 = sharp;
-        param_25 = _e305;
-        let _e306 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_24), (&param_25));
-        local_11 = _e306;
-    } else {
-        let _e307 = sharp;
+    let _e299 = param_21;
+    sum_2 = _e299;
+    let _e300 = coverage;
+    let _e303 = own_1.surface_moves;
+    if ((_e300 > 0f) || _e303) {
+        let _e305 = sum_2;
+        param_24 = _e305;
+        let _e306 = sharp;
+        param_25 = _e306;
+        let _e307 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_24), (&param_25));
         local_11 = _e307;
+    } else {
+        let _e308 = sharp;
+        local_11 = _e308;
     }
-    let _e308 = local_11;
-    result = _e308;
+    let _e309 = local_11;
+    result = _e309;
     return;
 }
 

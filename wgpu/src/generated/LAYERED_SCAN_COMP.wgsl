@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -29,7 +30,7 @@ struct Sum {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override LAYER: i32 = 0i;
+@id(0) override LAYER: u32 = 0u;
 @id(3) override SHARES_TILE: bool = true;
 
 var<private> blurs_alpha: bool;
@@ -39,6 +40,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> layer_number: u32;
 var<private> layer_4: i32;
 var<private> shares_tile: bool;
 var<private> lane: vec2<i32>;
@@ -70,25 +72,25 @@ var velocity_image: texture_2d<f32>;
 var hidden_colour_image: texture_2d<f32>;
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e113 = (*place)[1u];
-    let _e117 = (*place)[0u];
-    return (bitcast<u32>(((_e113 << bitcast<u32>(16i)) | _e117)) + 1u);
+    let _e116 = (*place)[1u];
+    let _e120 = (*place)[0u];
+    return (bitcast<u32>(((_e116 << bitcast<u32>(16i)) | _e120)) + 1u);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e115 = (*share);
-    let _e116 = (*share);
-    let _e118 = (*a);
-    let _e119 = (*a);
-    allowed = (0.36f + ((_e115 * _e116) * dot(_e118, _e119)));
-    let _e123 = (*a);
-    let _e124 = (*b);
+    let _e118 = (*share);
+    let _e119 = (*share);
+    let _e121 = (*a);
+    let _e122 = (*a);
+    allowed = (0.36f + ((_e118 * _e119) * dot(_e121, _e122)));
     let _e126 = (*a);
     let _e127 = (*b);
-    let _e131 = allowed;
-    return (bitcast<u32>(dot((_e123 - _e124), (_e126 - _e127))) < bitcast<u32>(_e131));
+    let _e129 = (*a);
+    let _e130 = (*b);
+    let _e134 = allowed;
+    return (bitcast<u32>(dot((_e126 - _e127), (_e129 - _e130))) < bitcast<u32>(_e134));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -96,51 +98,51 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e117 = (*a_1);
-    let _e121 = (*b_1);
-    param = vec4<f32>(_e117.x, _e117.y, 0f, 0f);
-    param_1 = vec4<f32>(_e121.x, _e121.y, 0f, 0f);
-    let _e125 = (*share_1);
-    param_2 = _e125;
-    let _e126 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e126;
+    let _e120 = (*a_1);
+    let _e124 = (*b_1);
+    param = vec4<f32>(_e120.x, _e120.y, 0f, 0f);
+    param_1 = vec4<f32>(_e124.x, _e124.y, 0f, 0f);
+    let _e128 = (*share_1);
+    param_2 = _e128;
+    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e129;
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e112 = (*ranking);
-    return select(0.22f, 0.12f, (_e112 < 4i));
+    let _e115 = (*ranking);
+    return select(0.22f, 0.12f, (_e115 < 4i));
 }
 
 fn streak_of_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> vec2<f32> {
     var local: vec2<f32>;
 
-    let _e113 = (*ends);
-    let _e115 = (*ends);
-    if (dot(_e113.xy, _e115.zw) > 0f) {
-        let _e119 = (*ends);
-        let _e121 = (*ends);
-        local = (_e119.zw + _e121.xy);
-    } else {
+    let _e116 = (*ends);
+    let _e118 = (*ends);
+    if (dot(_e116.xy, _e118.zw) > 0f) {
+        let _e122 = (*ends);
         let _e124 = (*ends);
-        let _e126 = (*ends);
-        local = (_e124.zw - _e126.xy);
+        local = (_e122.zw + _e124.xy);
+    } else {
+        let _e127 = (*ends);
+        let _e129 = (*ends);
+        local = (_e127.zw - _e129.xy);
     }
-    let _e129 = local;
-    return (_e129 * 0.5f);
+    let _e132 = local;
+    return (_e132 * 0.5f);
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e113 = (*value);
-    let _e115 = (*limit);
-    return (bitcast<u32>(_e113) < bitcast<u32>(_e115));
+    let _e116 = (*value);
+    let _e118 = (*limit);
+    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e113 = (*offsets)[1u];
-    let _e114 = unpack2x16float(_e113);
-    let _e116 = (*offsets)[3u];
+    let _e116 = (*offsets)[1u];
     let _e117 = unpack2x16float(_e116);
-    return vec4<f32>(_e114.x, _e114.y, _e117.x, _e117.y);
+    let _e119 = (*offsets)[3u];
+    let _e120 = unpack2x16float(_e119);
+    return vec4<f32>(_e117.x, _e117.y, _e120.x, _e120.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -149,34 +151,34 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e116 = (*texel);
-    param_3 = _e116;
-    let _e117 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends_1 = _e117;
-    let _e118 = ends_1;
-    let _e119 = ends_1;
-    param_4 = dot(_e118, _e119);
-    param_5 = 100000000000000000000000000000f;
-    let _e121 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e119 = (*texel);
+    param_3 = _e119;
+    let _e120 = raw_ends_of_u0028_vu4_u003b((&param_3));
+    ends_1 = _e120;
+    let _e121 = ends_1;
     let _e122 = ends_1;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e122, vec4(_e121));
+    param_4 = dot(_e121, _e122);
+    param_5 = 100000000000000000000000000000f;
+    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e125 = ends_1;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e125, vec4(_e124));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_1: vec4<u32>;
 
-    let _e114 = (*layer);
-    if (_e114 == 0i) {
-        let _e116 = (*pixel);
-        let _e117 = textureLoad(path_image, _e116, 0i);
-        local_1 = _e117;
+    let _e117 = (*layer);
+    if (_e117 == 0i) {
+        let _e119 = (*pixel);
+        let _e120 = textureLoad(path_image, _e119, 0i);
+        local_1 = _e120;
     } else {
-        let _e118 = (*pixel);
-        let _e119 = textureLoad(hidden_path_image, _e118, 0i);
-        local_1 = _e119;
+        let _e121 = (*pixel);
+        let _e122 = textureLoad(hidden_path_image, _e121, 0i);
+        local_1 = _e122;
     }
-    let _e120 = local_1;
-    return _e120;
+    let _e123 = local_1;
+    return _e123;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -184,21 +186,54 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec4<u32>;
 
-    let _e116 = (*layer_1);
-    param_6 = _e116;
-    let _e117 = (*pixel_1);
-    param_7 = _e117;
-    let _e118 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e118;
-    let _e119 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e119;
+    let _e119 = (*layer_1);
+    param_6 = _e119;
+    let _e120 = (*pixel_1);
+    param_7 = _e120;
+    let _e121 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e121;
+    let _e122 = ends_of_u0028_vu4_u003b((&param_8));
+    return _e122;
 }
 
 fn pixel_of_u0028_u1_u003b(entry: ptr<function, u32>) -> vec2<i32> {
-    let _e112 = low;
-    let _e113 = (*entry);
+    let _e115 = low;
     let _e116 = (*entry);
-    return (_e112 + vec2<i32>(bitcast<i32>((_e113 & 127u)), bitcast<i32>(((_e116 >> bitcast<u32>(7i)) & 127u))));
+    let _e119 = (*entry);
+    return (_e115 + vec2<i32>(bitcast<i32>((_e116 & 127u)), bitcast<i32>(((_e119 >> bitcast<u32>(7i)) & 127u))));
+}
+
+fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
+    var local_2: u32;
+    var local_3: u32;
+    var local_4: u32;
+
+    let _e119 = (*nth);
+    if (_e119 < 2i) {
+        let _e121 = (*nth);
+        if (_e121 == 0i) {
+            let _e124 = (*entries)[0u];
+            local_3 = _e124;
+        } else {
+            let _e126 = (*entries)[1u];
+            local_3 = _e126;
+        }
+        let _e127 = local_3;
+        local_2 = _e127;
+    } else {
+        let _e128 = (*nth);
+        if (_e128 == 2i) {
+            let _e131 = (*entries)[2u];
+            local_4 = _e131;
+        } else {
+            let _e133 = (*entries)[3u];
+            local_4 = _e133;
+        }
+        let _e134 = local_4;
+        local_2 = _e134;
+    }
+    let _e135 = local_2;
+    return _e135;
 }
 
 fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -206,478 +241,474 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var count: i32;
     var ranking_1: i32;
     var entry_1: u32;
-    var local_2: u32;
-    var streak: vec2<f32>;
-    var param_9: u32;
+    var param_9: vec4<u32>;
     var param_10: i32;
-    var param_11: vec2<i32>;
-    var param_12: vec4<f32>;
+    var streak: vec2<f32>;
+    var param_11: u32;
+    var param_12: i32;
+    var param_13: vec2<i32>;
+    var param_14: vec4<f32>;
     var is_new: bool;
     var i: i32;
-    var param_13: i32;
-    var param_14: vec2<f32>;
-    var param_15: vec2<f32>;
-    var param_16: f32;
-    var local_3: vec2<f32>;
-    var param_17: u32;
-    var param_18: vec2<i32>;
-    var phi_1342_: bool;
-    var phi_1344_: bool;
-    var phi_1395_: bool;
+    var param_15: i32;
+    var param_16: vec2<f32>;
+    var param_17: vec2<f32>;
+    var param_18: f32;
+    var local_5: vec2<f32>;
+    var param_19: u32;
+    var param_20: vec2<i32>;
+    var phi_1396_: bool;
+    var phi_1398_: bool;
+    var phi_1449_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
     ranking_1 = 0i;
     loop {
-        let _e133 = ranking_1;
-        if (_e133 < 4i) {
-            let _e135 = ranking_1;
-            let _e138 = (*by_direction)[(_e135 & 3i)];
-            local_2 = _e138;
-        } else {
-            let _e139 = ranking_1;
-            let _e142 = (*by_speed)[(_e139 & 3i)];
-            local_2 = _e142;
-        }
-        let _e143 = local_2;
-        entry_1 = _e143;
-        let _e144 = entry_1;
-        param_9 = _e144;
-        let _e145 = pixel_of_u0028_u1_u003b((&param_9));
-        let _e146 = layer_4;
-        param_10 = _e146;
-        param_11 = _e145;
-        let _e147 = ends_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
-        param_12 = _e147;
-        let _e148 = streak_of_u0028_vf4_u003b((&param_12));
-        streak = _e148;
-        let _e149 = entry_1;
-        let _e153 = count;
-        is_new = (((_e149 >> bitcast<u32>(14i)) != 0u) && (_e153 < 4i));
+        let _e137 = ranking_1;
+        let _e139 = (*by_direction);
+        let _e140 = (*by_speed);
+        let _e143 = ranking_1;
+        param_9 = select(_e140, _e139, vec4((_e137 < 4i)));
+        param_10 = (_e143 & 3i);
+        let _e145 = component_of_u0028_vu4_u003b_i1_u003b((&param_9), (&param_10));
+        entry_1 = _e145;
+        let _e146 = entry_1;
+        param_11 = _e146;
+        let _e147 = pixel_of_u0028_u1_u003b((&param_11));
+        let _e148 = layer_4;
+        param_12 = _e148;
+        param_13 = _e147;
+        let _e149 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        param_14 = _e149;
+        let _e150 = streak_of_u0028_vf4_u003b((&param_14));
+        streak = _e150;
+        let _e151 = entry_1;
+        let _e155 = count;
+        is_new = (((_e151 >> bitcast<u32>(14i)) != 0u) && (_e155 < 4i));
         i = 0i;
         loop {
-            let _e156 = i;
-            if (_e156 < 4i) {
-                let _e158 = is_new;
-                phi_1344_ = _e158;
-                if _e158 {
-                    let _e159 = i;
-                    let _e160 = count;
-                    let _e161 = (_e159 < _e160);
-                    phi_1342_ = _e161;
-                    if _e161 {
-                        let _e162 = i;
-                        let _e163 = ranking_1;
-                        param_13 = _e163;
-                        let _e164 = share_to_drop_u0028_i1_u003b((&param_13));
-                        let _e165 = streak;
-                        param_14 = _e165;
-                        let _e167 = kept[_e162];
-                        param_15 = _e167;
-                        param_16 = _e164;
-                        let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_14), (&param_15), (&param_16));
-                        phi_1342_ = _e168;
+            let _e158 = i;
+            if (_e158 < 4i) {
+                let _e160 = is_new;
+                phi_1398_ = _e160;
+                if _e160 {
+                    let _e161 = i;
+                    let _e162 = count;
+                    let _e163 = (_e161 < _e162);
+                    phi_1396_ = _e163;
+                    if _e163 {
+                        let _e164 = i;
+                        let _e165 = ranking_1;
+                        param_15 = _e165;
+                        let _e166 = share_to_drop_u0028_i1_u003b((&param_15));
+                        let _e167 = streak;
+                        param_16 = _e167;
+                        let _e169 = kept[_e164];
+                        param_17 = _e169;
+                        param_18 = _e166;
+                        let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
+                        phi_1396_ = _e170;
                     }
-                    let _e170 = phi_1342_;
-                    phi_1344_ = !(_e170);
+                    let _e172 = phi_1396_;
+                    phi_1398_ = !(_e172);
                 }
-                let _e173 = phi_1344_;
-                is_new = _e173;
-                let _e174 = i;
-                let _e175 = i;
-                let _e176 = count;
-                if (_e175 == _e176) {
-                    let _e178 = streak;
-                    local_3 = _e178;
+                let _e175 = phi_1398_;
+                is_new = _e175;
+                let _e176 = i;
+                let _e177 = i;
+                let _e178 = count;
+                if (_e177 == _e178) {
+                    let _e180 = streak;
+                    local_5 = _e180;
                 } else {
-                    let _e179 = i;
-                    let _e181 = kept[_e179];
-                    local_3 = _e181;
+                    let _e181 = i;
+                    let _e183 = kept[_e181];
+                    local_5 = _e183;
                 }
-                let _e182 = local_3;
-                kept[_e174] = _e182;
+                let _e184 = local_5;
+                kept[_e176] = _e184;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e184 = i;
-                i = (_e184 + 1i);
+                let _e186 = i;
+                i = (_e186 + 1i);
             }
         }
-        let _e186 = is_new;
-        if _e186 {
-            let _e187 = (*index);
-            let _e190 = layer_4;
-            let _e193 = count;
-            count = (_e193 + 1i);
-            let _e197 = entry_1;
-            param_17 = _e197;
-            let _e198 = pixel_of_u0028_u1_u003b((&param_17));
-            param_18 = _e198;
-            let _e199 = pack_place_u0028_vi2_u003b((&param_18));
-            unnamed_1.words[((40i + (_e187 * 128i)) + ((0i + (_e190 * 4i)) + _e193))] = _e199;
+        let _e188 = is_new;
+        if _e188 {
+            let _e189 = (*index);
+            let _e192 = layer_4;
+            let _e195 = count;
+            count = (_e195 + 1i);
+            let _e199 = entry_1;
+            param_19 = _e199;
+            let _e200 = pixel_of_u0028_u1_u003b((&param_19));
+            param_20 = _e200;
+            let _e201 = pack_place_u0028_vi2_u003b((&param_20));
+            unnamed_1.words[((40i + (_e189 * 128i)) + ((0i + (_e192 * 4i)) + _e195))] = _e201;
         }
         continue;
         continuing {
-            let _e202 = ranking_1;
-            let _e203 = (_e202 + 1i);
-            ranking_1 = _e203;
-            let _e204 = (_e203 < 8i);
-            phi_1395_ = _e204;
-            if _e204 {
-                let _e206 = (*by_direction)[0u];
-                phi_1395_ = (_e206 != 0u);
+            let _e204 = ranking_1;
+            let _e205 = (_e204 + 1i);
+            ranking_1 = _e205;
+            let _e206 = (_e205 < 8i);
+            phi_1449_ = _e206;
+            if _e206 {
+                let _e208 = (*by_direction)[0u];
+                phi_1449_ = (_e208 != 0u);
             }
-            let _e209 = phi_1395_;
-            break if !(_e209);
+            let _e211 = phi_1449_;
+            break if !(_e211);
         }
     }
     return;
 }
 
 fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduction: ptr<function, i32>) -> vec4<u32> {
-    var i_1: i32;
-    var i_2: i32;
+    var first: i32;
 
     if SHARES_TILE {
-        i_1 = 0i;
-        loop {
-            let _e115 = i_1;
-            if (_e115 < 4i) {
-                let _e117 = (*reduction);
-                let _e119 = i_1;
-                let _e122 = i_1;
-                let _e124 = (*found)[_e122];
-                let _e125 = atomicMax((&maxima[((4i * _e117) + _e119)]), _e124);
-                continue;
-            } else {
-                break;
-            }
-            continuing {
-                let _e126 = i_1;
-                i_1 = (_e126 + 1i);
-            }
-        }
+        let _e117 = (*reduction);
+        first = (4i * _e117);
+        let _e119 = first;
+        let _e122 = (*found)[0u];
+        let _e123 = atomicMax((&maxima[_e119]), _e122);
+        let _e124 = first;
+        let _e128 = (*found)[1u];
+        let _e129 = atomicMax((&maxima[(_e124 + 1i)]), _e128);
+        let _e130 = first;
+        let _e134 = (*found)[2u];
+        let _e135 = atomicMax((&maxima[(_e130 + 2i)]), _e134);
+        let _e136 = first;
+        let _e140 = (*found)[3u];
+        let _e141 = atomicMax((&maxima[(_e136 + 3i)]), _e140);
         workgroupBarrier();
-        i_2 = 0i;
-        loop {
-            let _e128 = i_2;
-            if (_e128 < 4i) {
-                let _e130 = i_2;
-                let _e131 = (*reduction);
-                let _e133 = i_2;
-                let _e136 = atomicLoad((&maxima[((4i * _e131) + _e133)]));
-                (*found)[_e130] = _e136;
-                continue;
-            } else {
-                break;
-            }
-            continuing {
-                let _e138 = i_2;
-                i_2 = (_e138 + 1i);
-            }
-        }
+        let _e142 = first;
+        let _e144 = atomicLoad((&maxima[_e142]));
+        let _e145 = first;
+        let _e148 = atomicLoad((&maxima[(_e145 + 1i)]));
+        let _e149 = first;
+        let _e152 = atomicLoad((&maxima[(_e149 + 2i)]));
+        let _e153 = first;
+        let _e156 = atomicLoad((&maxima[(_e153 + 3i)]));
+        (*found) = vec4<u32>(_e144, _e148, _e152, _e156);
     }
-    let _e140 = (*found);
-    return _e140;
+    let _e158 = (*found);
+    return _e158;
 }
 
-fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_2: ptr<function, vec2<i32>>, first: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
-    var local_4: vec2<i32>;
+fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_2: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
+    var local_6: vec2<i32>;
 
-    let _e116 = lanes;
-    let _e117 = (*spacing);
-    let _e120 = (*pixel_2)[0u];
-    (*pixel_2)[0u] = (_e120 + (_e116 * _e117));
-    let _e124 = (*pixel_2)[0u];
-    let _e126 = (*last)[0u];
-    if (_e124 > _e126) {
-        let _e129 = (*first)[0u];
-        let _e131 = lane[0u];
-        let _e132 = (*spacing);
-        let _e136 = (*pixel_2)[1u];
-        let _e137 = lanes;
-        let _e138 = (*spacing);
-        local_4 = vec2<i32>((_e129 + (_e131 * _e132)), (_e136 + (_e137 * _e138)));
+    let _e119 = lanes;
+    let _e120 = (*spacing);
+    let _e123 = (*pixel_2)[0u];
+    (*pixel_2)[0u] = (_e123 + (_e119 * _e120));
+    let _e127 = (*pixel_2)[0u];
+    let _e129 = (*last)[0u];
+    if (_e127 > _e129) {
+        let _e132 = (*first_1)[0u];
+        let _e134 = lane[0u];
+        let _e135 = (*spacing);
+        let _e139 = (*pixel_2)[1u];
+        let _e140 = lanes;
+        let _e141 = (*spacing);
+        local_6 = vec2<i32>((_e132 + (_e134 * _e135)), (_e139 + (_e140 * _e141)));
     } else {
-        let _e142 = (*pixel_2);
-        local_4 = _e142;
+        let _e145 = (*pixel_2);
+        local_6 = _e145;
     }
-    let _e143 = local_4;
-    (*pixel_2) = _e143;
-    let _e145 = (*pixel_2)[1u];
-    let _e147 = (*last)[1u];
-    return (_e145 <= _e147);
+    let _e146 = local_6;
+    (*pixel_2) = _e146;
+    let _e148 = (*pixel_2)[1u];
+    let _e150 = (*last)[1u];
+    return (_e148 <= _e150);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e112 = (*depth);
-    let _e115 = reversed_depth;
-    return ((bitcast<u32>(_e112) & 1073741823u) ^ select(1073741823u, 0u, _e115));
+    var order: u32;
+    var local_7: u32;
+
+    let _e117 = (*depth);
+    let _e119 = (*depth);
+    order = (bitcast<u32>(_e117) ^ (bitcast<u32>((bitcast<i32>(_e119) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e126 = reversed_depth;
+    if _e126 {
+        let _e127 = order;
+        local_7 = _e127;
+    } else {
+        let _e128 = order;
+        local_7 = ~(_e128);
+    }
+    let _e130 = local_7;
+    return _e130;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e113 = (*pixel_3);
-    let _e114 = textureLoad(image, _e113, 0i);
-    return _e114;
+    let _e116 = (*pixel_3);
+    let _e117 = textureLoad(image, _e116, 0i);
+    return _e117;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
-    var local_5: vec4<f32>;
-    var param_19: vec2<i32>;
-    var param_20: vec2<i32>;
+    var local_8: vec4<f32>;
+    var param_21: vec2<i32>;
+    var param_22: vec2<i32>;
 
-    let _e116 = (*layer_2);
-    if (_e116 == 0i) {
-        let _e118 = (*pixel_4);
-        param_19 = _e118;
-        let _e119 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_19));
-        local_5 = _e119;
+    let _e119 = (*layer_2);
+    if (_e119 == 0i) {
+        let _e121 = (*pixel_4);
+        param_21 = _e121;
+        let _e122 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_21));
+        local_8 = _e122;
     } else {
-        let _e120 = (*pixel_4);
-        param_20 = _e120;
-        let _e121 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_20));
-        local_5 = _e121;
+        let _e123 = (*pixel_4);
+        param_22 = _e123;
+        let _e124 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_22));
+        local_8 = _e124;
     }
-    let _e123 = local_5[0u];
-    return _e123;
+    let _e126 = local_8[0u];
+    return _e126;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
-    var param_21: i32;
-    var param_22: vec2<i32>;
-    var param_23: f32;
+    var param_23: i32;
+    var param_24: vec2<i32>;
+    var param_25: f32;
 
-    let _e116 = (*layer_3);
-    param_21 = _e116;
-    let _e117 = (*pixel_5);
-    param_22 = _e117;
-    let _e118 = depth_at_u0028_i1_u003b_vi2_u003b((&param_21), (&param_22));
-    param_23 = _e118;
-    let _e119 = nearness_of_u0028_f1_u003b((&param_23));
-    return _e119;
+    let _e119 = (*layer_3);
+    param_23 = _e119;
+    let _e120 = (*pixel_5);
+    param_24 = _e120;
+    let _e121 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    param_25 = _e121;
+    let _e122 = nearness_of_u0028_f1_u003b((&param_25));
+    return _e122;
 }
 
 fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    let _e112 = (*ends_2);
-    let _e113 = (*ends_2);
-    return (dot(_e112, _e113) > 0.0008f);
+    let _e115 = (*ends_2);
+    let _e116 = (*ends_2);
+    return (dot(_e115, _e116) > 0.0008f);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e112 = (*v);
-    let _e113 = (*v);
-    return dot(_e112, _e113);
+    let _e115 = (*v);
+    let _e116 = (*v);
+    return dot(_e115, _e116);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction_1: ptr<function, vec4<u32>>, by_speed_1: ptr<function, vec4<u32>>) {
     var share_2: vec2<f32>;
     var bits: u32;
-    var param_24: vec2<f32>;
+    var param_26: vec2<f32>;
 
-    let _e117 = (*velocity);
-    let _e119 = unnamed.reach_px;
-    share_2 = clamp((_e117 / vec2(_e119)), vec2(-1f), vec2(1f));
-    let _e125 = share_2;
-    let _e127 = share_2;
-    share_2 = (sign(_e125) * sqrt(abs(_e127)));
-    let _e131 = share_2;
-    let _e132 = share_2;
-    let _e133 = -(_e132);
-    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e131.x, _e131.y, _e133.x, _e133.y) * 2046f) + vec4(2048.5f)));
-    let _e143 = (*velocity);
-    param_24 = _e143;
-    let _e144 = squared_length_u0028_vf2_u003b((&param_24));
-    bits = bitcast<u32>(_e144);
-    let _e146 = bits;
-    let _e153 = bits;
-    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e146 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e153 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e120 = (*velocity);
+    let _e122 = unnamed.reach_px;
+    share_2 = clamp((_e120 / vec2(_e122)), vec2(-1f), vec2(1f));
+    let _e128 = share_2;
+    let _e130 = share_2;
+    share_2 = (sign(_e128) * sqrt(abs(_e130)));
+    let _e134 = share_2;
+    let _e135 = share_2;
+    let _e136 = -(_e135);
+    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e134.x, _e134.y, _e136.x, _e136.y) * 2046f) + vec4(2048.5f)));
+    let _e146 = (*velocity);
+    param_26 = _e146;
+    let _e147 = squared_length_u0028_vf2_u003b((&param_26));
+    bits = bitcast<u32>(_e147);
+    let _e149 = bits;
+    let _e156 = bits;
+    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e149 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e156 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<function, bool>, by_direction_2: ptr<function, vec4<u32>>, by_speed_2: ptr<function, vec4<u32>>, nearest: ptr<function, u32>) {
     var spacing_1: i32;
-    var first_1: vec2<i32>;
-    var local_6: vec2<i32>;
+    var first_2: vec2<i32>;
+    var local_9: vec2<i32>;
     var last_1: vec2<i32>;
     var pixel_6: vec2<i32>;
     var ends_3: vec4<f32>;
-    var param_25: i32;
-    var param_26: vec2<i32>;
-    var param_27: vec4<f32>;
+    var param_27: i32;
+    var param_28: vec2<i32>;
+    var param_29: vec4<f32>;
     var directions: vec4<u32>;
     var speeds: vec4<u32>;
-    var param_28: vec2<f32>;
-    var param_29: vec4<u32>;
-    var param_30: vec4<u32>;
+    var param_30: vec2<f32>;
+    var param_31: vec4<u32>;
+    var param_32: vec4<u32>;
     var place_1: u32;
     var counts: bool;
-    var param_31: vec4<f32>;
-    var local_7: vec4<u32>;
-    var local_8: vec4<u32>;
-    var local_9: u32;
-    var param_32: i32;
-    var param_33: vec2<i32>;
-    var param_34: vec2<i32>;
+    var param_33: vec4<f32>;
+    var local_10: vec4<u32>;
+    var local_11: vec4<u32>;
+    var local_12: u32;
+    var param_34: i32;
     var param_35: vec2<i32>;
     var param_36: vec2<i32>;
-    var param_37: i32;
-    var param_38: vec4<u32>;
+    var param_37: vec2<i32>;
+    var param_38: vec2<i32>;
     var param_39: i32;
     var param_40: vec4<u32>;
     var param_41: i32;
-    var phi_1203_: bool;
+    var param_42: vec4<u32>;
+    var param_43: i32;
+    var phi_1261_: bool;
 
-    let _e145 = layer_4;
-    spacing_1 = select(1i, 2i, (_e145 == 1i));
-    let _e148 = (*has_edge);
-    if _e148 {
-        let _e149 = low;
-        local_6 = _e149;
+    let _e148 = layer_4;
+    spacing_1 = select(1i, 2i, (_e148 == 1i));
+    let _e151 = (*has_edge);
+    if _e151 {
+        let _e152 = low;
+        local_9 = _e152;
     } else {
-        let _e150 = low;
-        let _e151 = high;
-        local_6 = ((_e150 + _e151) / vec2(2i));
+        let _e153 = low;
+        let _e154 = high;
+        local_9 = ((_e153 + _e154) / vec2(2i));
     }
-    let _e155 = local_6;
-    first_1 = _e155;
-    let _e156 = (*has_edge);
-    let _e157 = high;
-    let _e158 = first_1;
-    last_1 = select(_e158, _e157, vec2(_e156));
-    let _e161 = first_1;
-    let _e162 = lane;
-    let _e163 = spacing_1;
-    pixel_6 = (_e161 + (_e162 * vec2(_e163)));
+    let _e158 = local_9;
+    first_2 = _e158;
+    let _e159 = (*has_edge);
+    let _e160 = high;
+    let _e161 = first_2;
+    last_1 = select(_e161, _e160, vec2(_e159));
+    let _e164 = first_2;
+    let _e165 = lane;
+    let _e166 = spacing_1;
+    pixel_6 = (_e164 + (_e165 * vec2(_e166)));
     (*by_speed_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*by_direction_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*nearest) = 0u;
     loop {
-        let _e167 = pixel_6;
-        let _e168 = high;
-        let _e170 = layer_4;
-        param_25 = _e170;
-        param_26 = min(_e167, _e168);
-        let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
-        ends_3 = _e171;
-        let _e172 = ends_3;
-        param_27 = _e172;
-        let _e173 = streak_of_u0028_vf4_u003b((&param_27));
-        param_28 = _e173;
-        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_28), (&param_29), (&param_30));
-        let _e174 = param_29;
-        directions = _e174;
-        let _e175 = param_30;
-        speeds = _e175;
-        let _e177 = pixel_6[1u];
-        let _e179 = low[1u];
-        let _e184 = pixel_6[0u];
-        let _e186 = low[0u];
-        place_1 = bitcast<u32>((((_e177 - _e179) << bitcast<u32>(7i)) | (_e184 - _e186)));
-        let _e190 = ends_3;
-        param_31 = _e190;
-        let _e191 = moves_u0028_vf4_u003b((&param_31));
-        phi_1203_ = _e191;
-        if _e191 {
-            let _e192 = pixel_6;
-            let _e193 = last_1;
-            phi_1203_ = all((_e192 <= _e193));
+        let _e170 = pixel_6;
+        let _e171 = high;
+        let _e173 = layer_4;
+        param_27 = _e173;
+        param_28 = min(_e170, _e171);
+        let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+        ends_3 = _e174;
+        let _e175 = ends_3;
+        param_29 = _e175;
+        let _e176 = streak_of_u0028_vf4_u003b((&param_29));
+        param_30 = _e176;
+        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_30), (&param_31), (&param_32));
+        let _e177 = param_31;
+        directions = _e177;
+        let _e178 = param_32;
+        speeds = _e178;
+        let _e180 = pixel_6[1u];
+        let _e182 = low[1u];
+        let _e187 = pixel_6[0u];
+        let _e189 = low[0u];
+        place_1 = bitcast<u32>((((_e180 - _e182) << bitcast<u32>(7i)) | (_e187 - _e189)));
+        let _e193 = ends_3;
+        param_33 = _e193;
+        let _e194 = moves_u0028_vf4_u003b((&param_33));
+        phi_1261_ = _e194;
+        if _e194 {
+            let _e195 = pixel_6;
+            let _e196 = last_1;
+            phi_1261_ = all((_e195 <= _e196));
         }
-        let _e197 = phi_1203_;
-        counts = _e197;
-        let _e198 = (*by_direction_2);
-        let _e199 = counts;
-        if _e199 {
-            let _e200 = directions;
-            let _e204 = place_1;
-            local_7 = ((_e200 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e204));
+        let _e200 = phi_1261_;
+        counts = _e200;
+        let _e201 = (*by_direction_2);
+        let _e202 = counts;
+        if _e202 {
+            let _e203 = directions;
+            let _e207 = place_1;
+            local_10 = ((_e203 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e207));
         } else {
-            local_7 = vec4<u32>(0u, 0u, 0u, 0u);
+            local_10 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e207 = local_7;
-        (*by_direction_2) = max(_e198, _e207);
-        let _e209 = (*by_speed_2);
-        let _e210 = counts;
-        if _e210 {
-            let _e211 = speeds;
-            let _e215 = place_1;
-            local_8 = ((_e211 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e215));
+        let _e210 = local_10;
+        (*by_direction_2) = max(_e201, _e210);
+        let _e212 = (*by_speed_2);
+        let _e213 = counts;
+        if _e213 {
+            let _e214 = speeds;
+            let _e218 = place_1;
+            local_11 = ((_e214 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e218));
         } else {
-            local_8 = vec4<u32>(0u, 0u, 0u, 0u);
+            local_11 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e218 = local_8;
-        (*by_speed_2) = max(_e209, _e218);
-        let _e220 = layer_4;
-        if (_e220 == 1i) {
-            let _e222 = (*nearest);
-            let _e223 = counts;
-            if _e223 {
-                let _e224 = pixel_6;
-                let _e225 = high;
-                param_32 = 1i;
-                param_33 = min(_e224, _e225);
-                let _e227 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_32), (&param_33));
-                local_9 = _e227;
+        let _e221 = local_11;
+        (*by_speed_2) = max(_e212, _e221);
+        let _e223 = layer_4;
+        if (_e223 == 1i) {
+            let _e225 = (*nearest);
+            let _e226 = counts;
+            if _e226 {
+                let _e227 = pixel_6;
+                let _e228 = high;
+                param_34 = 1i;
+                param_35 = min(_e227, _e228);
+                let _e230 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
+                local_12 = _e230;
             } else {
-                local_9 = 0u;
+                local_12 = 0u;
             }
-            let _e228 = local_9;
-            (*nearest) = max(_e222, _e228);
+            let _e231 = local_12;
+            (*nearest) = max(_e225, _e231);
         }
         continue;
         continuing {
-            let _e230 = pixel_6;
-            param_34 = _e230;
-            let _e231 = first_1;
-            param_35 = _e231;
-            let _e232 = last_1;
-            param_36 = _e232;
-            let _e233 = spacing_1;
-            param_37 = _e233;
-            let _e234 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_34), (&param_35), (&param_36), (&param_37));
-            let _e235 = param_34;
-            pixel_6 = _e235;
-            break if !(_e234);
+            let _e233 = pixel_6;
+            param_36 = _e233;
+            let _e234 = first_2;
+            param_37 = _e234;
+            let _e235 = last_1;
+            param_38 = _e235;
+            let _e236 = spacing_1;
+            param_39 = _e236;
+            let _e237 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_36), (&param_37), (&param_38), (&param_39));
+            let _e238 = param_36;
+            pixel_6 = _e238;
+            break if !(_e237);
         }
     }
-    let _e237 = (*by_direction_2);
-    param_38 = _e237;
-    param_39 = 4i;
-    let _e238 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_38), (&param_39));
-    (*by_direction_2) = _e238;
-    let _e239 = (*by_speed_2);
-    param_40 = _e239;
-    param_41 = 5i;
-    let _e240 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
-    (*by_speed_2) = _e240;
+    let _e240 = (*by_direction_2);
+    param_40 = _e240;
+    param_41 = 4i;
+    let _e241 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
+    (*by_direction_2) = _e241;
+    let _e242 = (*by_speed_2);
+    param_42 = _e242;
+    param_43 = 5i;
+    let _e243 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
+    (*by_speed_2) = _e243;
     return;
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e112 = (*value_1);
-    return ((bitcast<u32>(_e112) & 2139095040u) != 2139095040u);
+    let _e115 = (*value_1);
+    return ((bitcast<u32>(_e115) & 2139095040u) != 2139095040u);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e112 = (*position);
-    let _e113 = first_drawn;
-    let _e117 = last_drawn;
-    return clamp(_e112, (vec2<f32>(_e113) + vec2(0.502f)), (vec2<f32>(_e117) + vec2(0.498f)));
+    let _e115 = (*position);
+    let _e116 = first_drawn;
+    let _e120 = last_drawn;
+    return clamp(_e115, (vec2<f32>(_e116) + vec2(0.502f)), (vec2<f32>(_e120) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
-    var param_42: vec2<f32>;
+    var param_44: vec2<f32>;
 
-    let _e115 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e115)));
-    let _e120 = (*position_1);
-    param_42 = _e120;
-    let _e121 = within_drawn_u0028_vf2_u003b((&param_42));
-    let _e122 = uv_from_px;
-    let _e124 = textureSampleLevel(image_1, linear_sampler, (_e121 * _e122), 0f);
-    return _e124;
+    let _e118 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e118)));
+    let _e123 = (*position_1);
+    param_44 = _e123;
+    let _e124 = within_drawn_u0028_vf2_u003b((&param_44));
+    let _e125 = uv_from_px;
+    let _e127 = textureSampleLevel(image_1, linear_sampler, (_e124 * _e125), 0f);
+    return _e127;
 }
 
 fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthest: ptr<function, u32>) -> f32 {
@@ -687,161 +718,161 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var brightest: vec3<f32>;
     var inverted_nearness: u32;
     var colour: vec3<f32>;
-    var param_43: vec2<f32>;
+    var param_45: vec2<f32>;
     var is_inside: bool;
     var counts_1: bool;
-    var param_44: f32;
-    var local_10: vec3<f32>;
-    var local_11: vec3<f32>;
-    var local_12: u32;
-    var param_45: i32;
-    var param_46: vec2<i32>;
-    var param_47: vec2<i32>;
+    var param_46: f32;
+    var local_13: vec3<f32>;
+    var local_14: vec3<f32>;
+    var local_15: u32;
+    var param_47: i32;
     var param_48: vec2<i32>;
     var param_49: vec2<i32>;
-    var param_50: i32;
-    var param_51: vec4<u32>;
+    var param_50: vec2<i32>;
+    var param_51: vec2<i32>;
     var param_52: i32;
-    var least: vec4<u32>;
     var param_53: vec4<u32>;
     var param_54: i32;
+    var least: vec4<u32>;
+    var param_55: vec4<u32>;
+    var param_56: i32;
     var range: vec3<f32>;
-    var phi_983_: bool;
+    var phi_1041_: bool;
 
-    let _e138 = (*is_wanted);
-    let _e139 = has_hidden_layer;
-    let _e141 = high;
-    let _e142 = low;
-    last_2 = select(_e142, _e141, vec2((_e138 || _e139)));
+    let _e141 = (*is_wanted);
+    let _e142 = has_hidden_layer;
+    let _e144 = high;
     let _e145 = low;
-    let _e146 = lane;
-    pixel_7 = (_e145 + (vec2(2i) * _e146));
+    last_2 = select(_e145, _e144, vec2((_e141 || _e142)));
+    let _e148 = low;
+    let _e149 = lane;
+    pixel_7 = (_e148 + (vec2(2i) * _e149));
     darkest = vec3<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     brightest = vec3<f32>(0f, 0f, 0f);
     inverted_nearness = 0u;
     loop {
-        let _e150 = pixel_7;
-        param_43 = (vec2<f32>(_e150) + vec2(1f));
-        let _e154 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_43));
-        colour = max(_e154.xyz, vec3(0f));
-        let _e158 = pixel_7;
-        let _e159 = last_2;
-        is_inside = all((_e158 <= _e159));
-        let _e162 = is_inside;
-        phi_983_ = _e162;
-        if _e162 {
-            let _e164 = colour[0u];
-            let _e166 = colour[1u];
-            let _e169 = colour[2u];
-            param_44 = ((_e164 + _e166) + _e169);
-            let _e171 = is_finite_u0028_f1_u003b((&param_44));
-            phi_983_ = _e171;
+        let _e153 = pixel_7;
+        param_45 = (vec2<f32>(_e153) + vec2(1f));
+        let _e157 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_45));
+        colour = max(_e157.xyz, vec3(0f));
+        let _e161 = pixel_7;
+        let _e162 = last_2;
+        is_inside = all((_e161 <= _e162));
+        let _e165 = is_inside;
+        phi_1041_ = _e165;
+        if _e165 {
+            let _e167 = colour[0u];
+            let _e169 = colour[1u];
+            let _e172 = colour[2u];
+            param_46 = ((_e167 + _e169) + _e172);
+            let _e174 = is_finite_u0028_f1_u003b((&param_46));
+            phi_1041_ = _e174;
         }
-        let _e173 = phi_983_;
-        counts_1 = _e173;
-        let _e174 = counts_1;
-        if _e174 {
-            let _e175 = darkest;
-            let _e176 = colour;
-            local_10 = min(_e175, _e176);
-        } else {
+        let _e176 = phi_1041_;
+        counts_1 = _e176;
+        let _e177 = counts_1;
+        if _e177 {
             let _e178 = darkest;
-            local_10 = _e178;
-        }
-        let _e179 = local_10;
-        darkest = _e179;
-        let _e180 = counts_1;
-        if _e180 {
-            let _e181 = brightest;
-            let _e182 = colour;
-            local_11 = max(_e181, _e182);
+            let _e179 = colour;
+            local_13 = min(_e178, _e179);
         } else {
-            let _e184 = brightest;
-            local_11 = _e184;
+            let _e181 = darkest;
+            local_13 = _e181;
         }
-        let _e185 = local_11;
-        brightest = _e185;
-        let _e186 = has_hidden_layer;
-        if _e186 {
-            let _e187 = inverted_nearness;
-            let _e188 = is_inside;
-            if _e188 {
-                let _e189 = pixel_7;
-                let _e192 = high;
-                param_45 = 0i;
-                param_46 = min((_e189 + vec2(1i)), _e192);
-                let _e194 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-                local_12 = ~(_e194);
+        let _e182 = local_13;
+        darkest = _e182;
+        let _e183 = counts_1;
+        if _e183 {
+            let _e184 = brightest;
+            let _e185 = colour;
+            local_14 = max(_e184, _e185);
+        } else {
+            let _e187 = brightest;
+            local_14 = _e187;
+        }
+        let _e188 = local_14;
+        brightest = _e188;
+        let _e189 = has_hidden_layer;
+        if _e189 {
+            let _e190 = inverted_nearness;
+            let _e191 = is_inside;
+            if _e191 {
+                let _e192 = pixel_7;
+                let _e195 = high;
+                param_47 = 0i;
+                param_48 = min((_e192 + vec2(1i)), _e195);
+                let _e197 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
+                local_15 = ~(_e197);
             } else {
-                local_12 = 0u;
+                local_15 = 0u;
             }
-            let _e196 = local_12;
-            inverted_nearness = max(_e187, _e196);
+            let _e199 = local_15;
+            inverted_nearness = max(_e190, _e199);
         }
         continue;
         continuing {
-            let _e198 = pixel_7;
-            param_47 = _e198;
-            let _e199 = low;
-            param_48 = _e199;
-            let _e200 = last_2;
-            param_49 = _e200;
-            param_50 = 2i;
-            let _e201 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_47), (&param_48), (&param_49), (&param_50));
-            let _e202 = param_47;
-            pixel_7 = _e202;
-            break if !(_e201);
+            let _e201 = pixel_7;
+            param_49 = _e201;
+            let _e202 = low;
+            param_50 = _e202;
+            let _e203 = last_2;
+            param_51 = _e203;
+            param_52 = 2i;
+            let _e204 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_49), (&param_50), (&param_51), (&param_52));
+            let _e205 = param_49;
+            pixel_7 = _e205;
+            break if !(_e204);
         }
     }
-    let _e204 = brightest;
-    let _e205 = bitcast<vec3<u32>>(_e204);
-    param_51 = vec4<u32>(_e205.x, _e205.y, _e205.z, 0u);
-    param_52 = 2i;
-    let _e210 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_51), (&param_52));
-    brightest = bitcast<vec3<f32>>(_e210.xyz);
-    let _e213 = darkest;
-    let _e215 = ~(bitcast<vec3<u32>>(_e213));
-    let _e216 = inverted_nearness;
-    param_53 = vec4<u32>(_e215.x, _e215.y, _e215.z, _e216);
-    param_54 = 3i;
-    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
-    least = ~(_e221);
-    let _e223 = least;
-    let _e226 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e223.xyz), _e226);
-    let _e229 = least[3u];
-    (*farthest) = _e229;
-    let _e230 = brightest;
-    let _e234 = darkest;
-    let _e239 = brightest;
-    let _e240 = darkest;
-    range = max((sqrt(min(_e230, vec3(1f))) - sqrt(min(_e234, vec3(1f)))), (_e239 - _e240));
-    let _e244 = range[0u];
-    let _e246 = range[1u];
-    let _e248 = range[2u];
-    return max(_e244, max(_e246, _e248));
+    let _e207 = brightest;
+    let _e208 = bitcast<vec3<u32>>(_e207);
+    param_53 = vec4<u32>(_e208.x, _e208.y, _e208.z, 0u);
+    param_54 = 2i;
+    let _e213 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
+    brightest = bitcast<vec3<f32>>(_e213.xyz);
+    let _e216 = darkest;
+    let _e218 = ~(bitcast<vec3<u32>>(_e216));
+    let _e219 = inverted_nearness;
+    param_55 = vec4<u32>(_e218.x, _e218.y, _e218.z, _e219);
+    param_56 = 3i;
+    let _e224 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
+    least = ~(_e224);
+    let _e226 = least;
+    let _e229 = brightest;
+    darkest = min(bitcast<vec3<f32>>(_e226.xyz), _e229);
+    let _e232 = least[3u];
+    (*farthest) = _e232;
+    let _e233 = brightest;
+    let _e237 = darkest;
+    let _e242 = brightest;
+    let _e243 = darkest;
+    range = max((sqrt(min(_e233, vec3(1f))) - sqrt(min(_e237, vec3(1f)))), (_e242 - _e243));
+    let _e247 = range[0u];
+    let _e249 = range[1u];
+    let _e251 = range[2u];
+    return max(_e247, max(_e249, _e251));
 }
 
 fn is_edge_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<function, vec4<f32>>) -> bool {
-    var param_55: vec4<f32>;
-    var param_56: vec4<f32>;
-    var param_57: f32;
+    var param_57: vec4<f32>;
     var param_58: vec4<f32>;
-    var param_59: vec4<f32>;
+    var param_59: f32;
+    var param_60: vec4<f32>;
+    var param_61: vec4<f32>;
 
-    let _e118 = (*a_2);
-    param_55 = _e118;
-    let _e119 = (*b_2);
-    param_56 = _e119;
-    param_57 = 0.12f;
-    let _e120 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_55), (&param_56), (&param_57));
-    let _e122 = (*a_2);
+    let _e121 = (*a_2);
+    param_57 = _e121;
+    let _e122 = (*b_2);
     param_58 = _e122;
-    let _e123 = moves_u0028_vf4_u003b((&param_58));
-    let _e124 = (*b_2);
-    param_59 = _e124;
-    let _e125 = moves_u0028_vf4_u003b((&param_59));
-    return any(vec2<bool>(!(_e120), (_e123 != _e125)));
+    param_59 = 0.12f;
+    let _e123 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_57), (&param_58), (&param_59));
+    let _e125 = (*a_2);
+    param_60 = _e125;
+    let _e126 = moves_u0028_vf4_u003b((&param_60));
+    let _e127 = (*b_2);
+    param_61 = _e127;
+    let _e128 = moves_u0028_vf4_u003b((&param_61));
+    return any(vec2<bool>(!(_e123), (_e126 != _e128)));
 }
 
 fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, has_motion: ptr<function, bool>) -> vec2<i32> {
@@ -850,110 +881,110 @@ fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>
     var end: i32;
     var span: vec2<i32>;
     var before: vec4<f32>;
-    var param_60: i32;
-    var param_61: vec2<i32>;
-    var param_62: vec4<f32>;
-    var i_3: i32;
+    var param_62: i32;
+    var param_63: vec2<i32>;
+    var param_64: vec4<f32>;
+    var i_1: i32;
     var ends_4: vec4<f32>;
-    var param_63: i32;
-    var param_64: vec2<i32>;
-    var param_65: vec4<f32>;
-    var param_66: vec4<f32>;
-    var local_13: vec2<i32>;
+    var param_65: i32;
+    var param_66: vec2<i32>;
     var param_67: vec4<f32>;
-    var phi_681_: bool;
-    var phi_732_: bool;
+    var param_68: vec4<f32>;
+    var local_16: vec2<i32>;
+    var param_69: vec4<f32>;
+    var phi_739_: bool;
+    var phi_790_: bool;
 
-    let _e131 = unnamed.tile_px;
-    let _e132 = lanes;
-    count_1 = (((_e131 / _e132) + 2i) & -2i);
-    let _e137 = lane[0u];
-    let _e138 = count_1;
-    at = (_e137 * _e138);
-    let _e140 = at;
+    let _e134 = unnamed.tile_px;
+    let _e135 = lanes;
+    count_1 = (((_e134 / _e135) + 2i) & -2i);
+    let _e140 = lane[0u];
     let _e141 = count_1;
-    end = (_e140 + _e141);
-    let _e143 = end;
-    span = vec2<i32>(_e143, -1i);
-    let _e145 = (*start);
-    let _e146 = (*direction);
-    let _e147 = at;
-    let _e151 = high;
-    param_60 = 0i;
-    param_61 = min((_e145 + (_e146 * vec2(_e147))), _e151);
-    let _e153 = ends_at_u0028_i1_u003b_vi2_u003b((&param_60), (&param_61));
-    before = _e153;
-    let _e154 = (*has_motion);
-    phi_681_ = _e154;
-    if !(_e154) {
-        let _e156 = before;
-        param_62 = _e156;
-        let _e157 = moves_u0028_vf4_u003b((&param_62));
-        phi_681_ = _e157;
+    at = (_e140 * _e141);
+    let _e143 = at;
+    let _e144 = count_1;
+    end = (_e143 + _e144);
+    let _e146 = end;
+    span = vec2<i32>(_e146, -1i);
+    let _e148 = (*start);
+    let _e149 = (*direction);
+    let _e150 = at;
+    let _e154 = high;
+    param_62 = 0i;
+    param_63 = min((_e148 + (_e149 * vec2(_e150))), _e154);
+    let _e156 = ends_at_u0028_i1_u003b_vi2_u003b((&param_62), (&param_63));
+    before = _e156;
+    let _e157 = (*has_motion);
+    phi_739_ = _e157;
+    if !(_e157) {
+        let _e159 = before;
+        param_64 = _e159;
+        let _e160 = moves_u0028_vf4_u003b((&param_64));
+        phi_739_ = _e160;
     }
-    let _e159 = phi_681_;
-    (*has_motion) = _e159;
+    let _e162 = phi_739_;
+    (*has_motion) = _e162;
     loop {
-        i_3 = 0i;
+        i_1 = 0i;
         loop {
-            let _e160 = i_3;
-            if (_e160 < 2i) {
-                let _e162 = (*start);
-                let _e163 = (*direction);
-                let _e164 = at;
-                let _e165 = (_e164 + 1i);
-                at = _e165;
-                let _e169 = high;
-                param_63 = 0i;
-                param_64 = min((_e162 + (_e163 * vec2(_e165))), _e169);
-                let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
-                ends_4 = _e171;
-                let _e172 = ends_4;
-                param_65 = _e172;
-                let _e173 = before;
-                param_66 = _e173;
-                let _e174 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_65), (&param_66));
-                if _e174 {
-                    let _e176 = span[0u];
-                    let _e177 = at;
+            let _e163 = i_1;
+            if (_e163 < 2i) {
+                let _e165 = (*start);
+                let _e166 = (*direction);
+                let _e167 = at;
+                let _e168 = (_e167 + 1i);
+                at = _e168;
+                let _e172 = high;
+                param_65 = 0i;
+                param_66 = min((_e165 + (_e166 * vec2(_e168))), _e172);
+                let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_65), (&param_66));
+                ends_4 = _e174;
+                let _e175 = ends_4;
+                param_67 = _e175;
+                let _e176 = before;
+                param_68 = _e176;
+                let _e177 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_67), (&param_68));
+                if _e177 {
+                    let _e179 = span[0u];
                     let _e180 = at;
-                    local_13 = vec2<i32>(min(_e176, (_e177 - 1i)), _e180);
+                    let _e183 = at;
+                    local_16 = vec2<i32>(min(_e179, (_e180 - 1i)), _e183);
                 } else {
-                    let _e182 = span;
-                    local_13 = _e182;
+                    let _e185 = span;
+                    local_16 = _e185;
                 }
-                let _e183 = local_13;
-                span = _e183;
-                let _e184 = (*has_motion);
-                phi_732_ = _e184;
-                if !(_e184) {
-                    let _e186 = ends_4;
-                    param_67 = _e186;
-                    let _e187 = moves_u0028_vf4_u003b((&param_67));
-                    phi_732_ = _e187;
+                let _e186 = local_16;
+                span = _e186;
+                let _e187 = (*has_motion);
+                phi_790_ = _e187;
+                if !(_e187) {
+                    let _e189 = ends_4;
+                    param_69 = _e189;
+                    let _e190 = moves_u0028_vf4_u003b((&param_69));
+                    phi_790_ = _e190;
                 }
-                let _e189 = phi_732_;
-                (*has_motion) = _e189;
-                let _e190 = ends_4;
-                before = _e190;
+                let _e192 = phi_790_;
+                (*has_motion) = _e192;
+                let _e193 = ends_4;
+                before = _e193;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e191 = i_3;
-                i_3 = (_e191 + 1i);
+                let _e194 = i_1;
+                i_1 = (_e194 + 1i);
             }
         }
         continue;
         continuing {
-            let _e193 = at;
-            let _e194 = end;
-            break if !((_e193 < _e194));
+            let _e196 = at;
+            let _e197 = end;
+            break if !((_e196 < _e197));
         }
     }
-    let _e197 = span;
-    return _e197;
+    let _e200 = span;
+    return _e200;
 }
 
 fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion_1: ptr<function, bool>) -> bool {
@@ -962,327 +993,329 @@ fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion
     var walk: i32;
     var is_row: bool;
     var start_1: vec2<i32>;
-    var local_14: vec2<i32>;
-    var local_15: i32;
+    var local_17: vec2<i32>;
+    var local_18: i32;
     var direction_1: vec2<i32>;
     var across: vec2<i32>;
     var span_1: vec2<i32>;
-    var param_68: vec2<i32>;
-    var param_69: vec2<i32>;
-    var param_70: bool;
-    var first_2: vec2<i32>;
+    var param_70: vec2<i32>;
+    var param_71: vec2<i32>;
+    var param_72: bool;
+    var first_3: vec2<i32>;
     var last_3: vec2<i32>;
-    var local_16: vec4<i32>;
-    var param_71: vec4<u32>;
-    var param_72: i32;
+    var local_19: vec4<i32>;
     var param_73: vec4<u32>;
     var param_74: i32;
+    var param_75: vec4<u32>;
+    var param_76: i32;
 
     extent = vec4<i32>(0i, 0i, 0i, 0i);
-    let _e134 = high[1u];
-    let _e136 = low[1u];
-    rows = ((_e134 - _e136) + 1i);
-    let _e140 = lane[1u];
-    walk = _e140;
+    let _e137 = high[1u];
+    let _e139 = low[1u];
+    rows = ((_e137 - _e139) + 1i);
+    let _e143 = lane[1u];
+    walk = _e143;
     (*has_motion_1) = false;
     loop {
-        let _e141 = walk;
-        let _e142 = rows;
-        is_row = (_e141 < _e142);
-        let _e144 = is_row;
-        if _e144 {
-            let _e145 = walk;
-            local_14 = vec2<i32>(0i, _e145);
+        let _e144 = walk;
+        let _e145 = rows;
+        is_row = (_e144 < _e145);
+        let _e147 = is_row;
+        if _e147 {
+            let _e148 = walk;
+            local_17 = vec2<i32>(0i, _e148);
         } else {
-            let _e147 = walk;
-            let _e148 = rows;
-            if (_e147 == _e148) {
-                local_15 = 0i;
+            let _e150 = walk;
+            let _e151 = rows;
+            if (_e150 == _e151) {
+                local_18 = 0i;
             } else {
-                let _e151 = high[0u];
-                let _e153 = low[0u];
-                local_15 = (_e151 - _e153);
+                let _e154 = high[0u];
+                let _e156 = low[0u];
+                local_18 = (_e154 - _e156);
             }
-            let _e155 = local_15;
-            local_14 = vec2<i32>(_e155, 0i);
+            let _e158 = local_18;
+            local_17 = vec2<i32>(_e158, 0i);
         }
-        let _e157 = local_14;
-        start_1 = _e157;
-        let _e158 = is_row;
-        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e158));
+        let _e160 = local_17;
+        start_1 = _e160;
         let _e161 = is_row;
-        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e161));
-        let _e164 = low;
-        let _e165 = start_1;
-        param_68 = (_e164 + _e165);
-        let _e167 = direction_1;
-        param_69 = _e167;
-        let _e168 = (*has_motion_1);
-        param_70 = _e168;
-        let _e169 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_68), (&param_69), (&param_70));
-        let _e170 = param_70;
-        (*has_motion_1) = _e170;
-        span_1 = _e169;
-        let _e171 = start_1;
-        let _e172 = direction_1;
-        let _e174 = span_1[0u];
-        let _e178 = across;
-        first_2 = ((_e171 + (_e172 * vec2(_e174))) - _e178);
-        let _e180 = start_1;
-        let _e181 = direction_1;
-        let _e183 = span_1[1u];
-        let _e187 = across;
-        last_3 = ((_e180 + (_e181 * vec2(_e183))) + _e187);
-        let _e190 = span_1[1u];
-        if (_e190 < 0i) {
-            let _e192 = extent;
-            local_16 = _e192;
+        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e161));
+        let _e164 = is_row;
+        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e164));
+        let _e167 = low;
+        let _e168 = start_1;
+        param_70 = (_e167 + _e168);
+        let _e170 = direction_1;
+        param_71 = _e170;
+        let _e171 = (*has_motion_1);
+        param_72 = _e171;
+        let _e172 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_70), (&param_71), (&param_72));
+        let _e173 = param_72;
+        (*has_motion_1) = _e173;
+        span_1 = _e172;
+        let _e174 = start_1;
+        let _e175 = direction_1;
+        let _e177 = span_1[0u];
+        let _e181 = across;
+        first_3 = ((_e174 + (_e175 * vec2(_e177))) - _e181);
+        let _e183 = start_1;
+        let _e184 = direction_1;
+        let _e186 = span_1[1u];
+        let _e190 = across;
+        last_3 = ((_e183 + (_e184 * vec2(_e186))) + _e190);
+        let _e193 = span_1[1u];
+        if (_e193 < 0i) {
+            let _e195 = extent;
+            local_19 = _e195;
         } else {
-            let _e193 = extent;
-            let _e194 = first_2;
-            let _e196 = (vec2(255i) - _e194);
-            let _e197 = last_3;
-            local_16 = max(_e193, vec4<i32>(_e196.x, _e196.y, _e197.x, _e197.y));
+            let _e196 = extent;
+            let _e197 = first_3;
+            let _e199 = (vec2(255i) - _e197);
+            let _e200 = last_3;
+            local_19 = max(_e196, vec4<i32>(_e199.x, _e199.y, _e200.x, _e200.y));
         }
-        let _e204 = local_16;
-        extent = _e204;
-        let _e205 = lanes;
-        let _e206 = walk;
-        walk = (_e206 + _e205);
+        let _e207 = local_19;
+        extent = _e207;
+        let _e208 = lanes;
+        let _e209 = walk;
+        walk = (_e209 + _e208);
         continue;
         continuing {
-            let _e208 = walk;
-            let _e209 = rows;
-            break if !((_e208 < (_e209 + 2i)));
+            let _e211 = walk;
+            let _e212 = rows;
+            break if !((_e211 < (_e212 + 2i)));
         }
     }
-    let _e213 = (*has_motion_1);
-    param_71 = vec4(select(0u, 1u, _e213));
-    param_72 = 0i;
-    let _e216 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_71), (&param_72));
-    (*has_motion_1) = (_e216.x != 0u);
-    let _e219 = extent;
-    param_73 = bitcast<vec4<u32>>(_e219);
-    param_74 = 1i;
-    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
-    extent = bitcast<vec4<i32>>(_e221);
-    let _e223 = extent;
-    let _e226 = (vec2(255i) - _e223.xy);
-    let _e227 = extent;
-    let _e228 = _e227.zw;
-    let _e234 = low;
-    (*box) = (vec4<i32>(_e226.x, _e226.y, _e228.x, _e228.y) + _e234.xyxy);
-    let _e238 = extent[0u];
-    return (_e238 != 0i);
+    let _e216 = (*has_motion_1);
+    param_73 = vec4(select(0u, 1u, _e216));
+    param_74 = 0i;
+    let _e219 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
+    (*has_motion_1) = (_e219.x != 0u);
+    let _e222 = extent;
+    param_75 = bitcast<vec4<u32>>(_e222);
+    param_76 = 1i;
+    let _e224 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_75), (&param_76));
+    extent = bitcast<vec4<i32>>(_e224);
+    let _e226 = extent;
+    let _e229 = (vec2(255i) - _e226.xy);
+    let _e230 = extent;
+    let _e231 = _e230.zw;
+    let _e237 = low;
+    (*box) = (vec4<i32>(_e229.x, _e229.y, _e231.x, _e231.y) + _e237.xyxy);
+    let _e241 = extent[0u];
+    return (_e241 != 0i);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e113 = (*tile)[1u];
-    let _e115 = unnamed.guard_tiles;
-    let _e119 = unnamed.tile_count[0u];
-    let _e121 = unnamed.guard_tiles;
-    let _e126 = (*tile)[0u];
-    let _e129 = unnamed.guard_tiles;
-    return ((((_e113 + _e115) * (_e119 + (2i * _e121))) + _e126) + _e129);
+    let _e116 = (*tile)[1u];
+    let _e118 = unnamed.guard_tiles;
+    let _e122 = unnamed.tile_count[0u];
+    let _e124 = unnamed.guard_tiles;
+    let _e129 = (*tile)[0u];
+    let _e132 = unnamed.guard_tiles;
+    return ((((_e116 + _e118) * (_e122 + (2i * _e124))) + _e129) + _e132);
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
-    var first_3: vec2<i32>;
+    var first_4: vec2<i32>;
 
-    let _e113 = (*tile_1);
-    let _e115 = unnamed.tile_px;
-    let _e119 = unnamed.margin_px;
-    first_3 = ((_e113 * vec2(_e115)) + vec2(_e119));
-    let _e122 = first_3;
-    let _e123 = first_drawn;
-    let _e124 = max(_e122, _e123);
-    let _e125 = first_3;
-    let _e127 = unnamed.tile_px;
-    let _e132 = last_drawn;
-    let _e133 = min(((_e125 + vec2(_e127)) - vec2(1i)), _e132);
-    return vec4<i32>(_e124.x, _e124.y, _e133.x, _e133.y);
+    let _e116 = (*tile_1);
+    let _e118 = unnamed.tile_px;
+    let _e122 = unnamed.margin_px;
+    first_4 = ((_e116 * vec2(_e118)) + vec2(_e122));
+    let _e125 = first_4;
+    let _e126 = first_drawn;
+    let _e127 = max(_e125, _e126);
+    let _e128 = first_4;
+    let _e130 = unnamed.tile_px;
+    let _e135 = last_drawn;
+    let _e136 = min(((_e128 + vec2(_e130)) - vec2(1i)), _e135);
+    return vec4<i32>(_e127.x, _e127.y, _e136.x, _e136.y);
 }
 
 fn main_1() {
-    var local_17: vec2<i32>;
+    var local_20: vec2<i32>;
     var tile_2: vec2<i32>;
-    var local_18: vec2<u32>;
+    var local_21: vec2<u32>;
     var pixels: vec4<i32>;
-    var param_75: vec2<i32>;
+    var param_77: vec2<i32>;
     var is_writer: bool;
     var index_1: i32;
-    var param_76: vec2<i32>;
+    var param_78: vec2<i32>;
     var has_edge_1: bool;
-    var own_layer: i32;
+    var own_layer: u32;
     var box_1: vec4<i32>;
     var has_motion_2: bool;
-    var param_77: vec4<i32>;
-    var param_78: bool;
+    var param_79: vec4<i32>;
+    var param_80: bool;
     var contrast: f32;
     var farthest_1: u32;
-    var param_79: bool;
-    var param_80: u32;
-    var local_19: u32;
-    var param_81: vec2<i32>;
-    var local_20: u32;
-    var param_82: vec2<i32>;
+    var param_81: bool;
+    var param_82: u32;
+    var local_22: u32;
+    var param_83: vec2<i32>;
+    var local_23: u32;
+    var param_84: vec2<i32>;
     var by_direction_3: vec4<u32>;
     var by_speed_3: vec4<u32>;
     var nearest_1: u32;
-    var param_83: bool;
-    var param_84: vec4<u32>;
-    var param_85: vec4<u32>;
-    var param_86: u32;
+    var param_85: bool;
+    var param_86: vec4<u32>;
     var param_87: vec4<u32>;
-    var param_88: i32;
-    var param_89: i32;
-    var param_90: vec4<u32>;
-    var param_91: vec4<u32>;
+    var param_88: u32;
+    var param_89: vec4<u32>;
+    var param_90: i32;
+    var param_91: i32;
+    var param_92: vec4<u32>;
+    var param_93: vec4<u32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e146 = unnamed.corner_px;
-    let _e148 = unnamed.margin_px;
-    let _e152 = unnamed.guard_px;
-    first_drawn = ((_e146 + vec2(_e148)) - vec2(_e152));
-    let _e156 = unnamed.end_px;
-    let _e158 = unnamed.margin_px;
-    let _e162 = unnamed.guard_px;
-    last_drawn = (((_e156 + vec2(_e158)) + vec2(_e162)) - vec2(1i));
+    let _e149 = unnamed.corner_px;
+    let _e151 = unnamed.margin_px;
+    let _e155 = unnamed.guard_px;
+    first_drawn = ((_e149 + vec2(_e151)) - vec2(_e155));
+    let _e159 = unnamed.end_px;
+    let _e161 = unnamed.margin_px;
+    let _e165 = unnamed.guard_px;
+    last_drawn = (((_e159 + vec2(_e161)) + vec2(_e165)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    layer_4 = LAYER;
+    layer_number = LAYER;
+    let _e170 = layer_number;
+    layer_4 = bitcast<i32>(_e170);
     shares_tile = SHARES_TILE;
-    let _e167 = shares_tile;
-    if _e167 {
-        let _e168 = gl_LocalInvocationID_1;
-        local_17 = bitcast<vec2<i32>>(_e168.xy);
-    } else {
-        local_17 = vec2<i32>(0i, 0i);
-    }
-    let _e171 = local_17;
-    lane = _e171;
     let _e172 = shares_tile;
-    lanes = select(1i, 8i, _e172);
-    let _e174 = shares_tile;
-    if _e174 {
-        let _e175 = gl_WorkGroupID_1;
-        local_18 = _e175.xy;
+    if _e172 {
+        let _e173 = gl_LocalInvocationID_1;
+        local_20 = bitcast<vec2<i32>>(_e173.xy);
     } else {
-        let _e177 = gl_GlobalInvocationID_1;
-        local_18 = _e177.xy;
+        local_20 = vec2<i32>(0i, 0i);
     }
-    let _e179 = local_18;
-    let _e182 = unnamed.guard_tiles;
-    tile_2 = (bitcast<vec2<i32>>(_e179) - vec2(_e182));
-    let _e185 = tile_2;
-    param_75 = _e185;
-    let _e186 = tile_pixels_u0028_vi2_u003b((&param_75));
-    pixels = _e186;
-    let _e187 = pixels;
-    let _e189 = pixels;
-    let _e193 = lane;
-    is_writer = (all((_e187.xy <= _e189.zw)) && all((_e193 == vec2<i32>(0i, 0i))));
-    let _e197 = pixels;
-    let _e201 = first_drawn;
-    let _e202 = last_drawn;
-    low = clamp((_e197.xy - vec2(1i)), _e201, _e202);
-    let _e204 = pixels;
-    let _e208 = low;
-    let _e209 = last_drawn;
-    high = clamp((_e204.zw + vec2(1i)), _e208, _e209);
+    let _e176 = local_20;
+    lane = _e176;
+    let _e177 = shares_tile;
+    lanes = select(1i, 8i, _e177);
+    let _e179 = shares_tile;
+    if _e179 {
+        let _e180 = gl_WorkGroupID_1;
+        local_21 = _e180.xy;
+    } else {
+        let _e182 = gl_GlobalInvocationID_1;
+        local_21 = _e182.xy;
+    }
+    let _e184 = local_21;
+    let _e187 = unnamed.guard_tiles;
+    tile_2 = (bitcast<vec2<i32>>(_e184) - vec2(_e187));
+    let _e190 = tile_2;
+    param_77 = _e190;
+    let _e191 = tile_pixels_u0028_vi2_u003b((&param_77));
+    pixels = _e191;
+    let _e192 = pixels;
+    let _e194 = pixels;
+    let _e198 = lane;
+    is_writer = (all((_e192.xy <= _e194.zw)) && all((_e198 == vec2<i32>(0i, 0i))));
+    let _e202 = pixels;
+    let _e206 = first_drawn;
+    let _e207 = last_drawn;
+    low = clamp((_e202.xy - vec2(1i)), _e206, _e207);
+    let _e209 = pixels;
+    let _e213 = low;
+    let _e214 = last_drawn;
+    high = clamp((_e209.zw + vec2(1i)), _e213, _e214);
     if SHARES_TILE {
-        let _e211 = gl_LocalInvocationIndex_1;
-        if (_e211 < 24u) {
-            let _e213 = gl_LocalInvocationIndex_1;
-            atomicStore((&maxima[_e213]), 0u);
+        let _e216 = gl_LocalInvocationIndex_1;
+        if (_e216 < 24u) {
+            let _e218 = gl_LocalInvocationIndex_1;
+            atomicStore((&maxima[_e218]), 0u);
         }
         workgroupBarrier();
     }
-    let _e215 = tile_2;
-    param_76 = _e215;
-    let _e216 = tile_index_u0028_vi2_u003b((&param_76));
-    index_1 = _e216;
+    let _e220 = tile_2;
+    param_78 = _e220;
+    let _e221 = tile_index_u0028_vi2_u003b((&param_78));
+    index_1 = _e221;
     has_edge_1 = true;
     own_layer = LAYER;
-    let _e217 = own_layer;
-    if (_e217 == 0i) {
-        let _e219 = find_edges_u0028_vi4_u003b_b1_u003b((&param_77), (&param_78));
-        let _e220 = param_77;
-        box_1 = _e220;
-        let _e221 = param_78;
-        has_motion_2 = _e221;
-        has_edge_1 = _e219;
-        let _e222 = has_motion_2;
-        param_79 = _e222;
-        let _e223 = find_contrast_u0028_b1_u003b_u1_u003b((&param_79), (&param_80));
-        let _e224 = param_80;
-        farthest_1 = _e224;
-        contrast = _e223;
-        let _e225 = is_writer;
-        if _e225 {
-            let _e226 = index_1;
-            let _e230 = has_edge_1;
-            if _e230 {
-                let _e231 = box_1;
-                let _e233 = pixels;
-                param_81 = max(_e231.xy, _e233.xy);
-                let _e236 = pack_place_u0028_vi2_u003b((&param_81));
-                local_19 = _e236;
+    let _e222 = own_layer;
+    if (_e222 == 0u) {
+        let _e224 = find_edges_u0028_vi4_u003b_b1_u003b((&param_79), (&param_80));
+        let _e225 = param_79;
+        box_1 = _e225;
+        let _e226 = param_80;
+        has_motion_2 = _e226;
+        has_edge_1 = _e224;
+        let _e227 = has_motion_2;
+        param_81 = _e227;
+        let _e228 = find_contrast_u0028_b1_u003b_u1_u003b((&param_81), (&param_82));
+        let _e229 = param_82;
+        farthest_1 = _e229;
+        contrast = _e228;
+        let _e230 = is_writer;
+        if _e230 {
+            let _e231 = index_1;
+            let _e235 = has_edge_1;
+            if _e235 {
+                let _e236 = box_1;
+                let _e238 = pixels;
+                param_83 = max(_e236.xy, _e238.xy);
+                let _e241 = pack_place_u0028_vi2_u003b((&param_83));
+                local_22 = _e241;
             } else {
-                local_19 = 0u;
+                local_22 = 0u;
             }
-            let _e237 = local_19;
-            unnamed_1.words[((40i + (_e226 * 128i)) + 8i)] = _e237;
-            let _e240 = index_1;
-            let _e244 = has_edge_1;
-            if _e244 {
-                let _e245 = box_1;
-                let _e247 = pixels;
-                param_82 = min(_e245.zw, _e247.zw);
-                let _e250 = pack_place_u0028_vi2_u003b((&param_82));
-                local_20 = _e250;
+            let _e242 = local_22;
+            unnamed_1.words[((40i + (_e231 * 128i)) + 8i)] = _e242;
+            let _e245 = index_1;
+            let _e249 = has_edge_1;
+            if _e249 {
+                let _e250 = box_1;
+                let _e252 = pixels;
+                param_84 = min(_e250.zw, _e252.zw);
+                let _e255 = pack_place_u0028_vi2_u003b((&param_84));
+                local_23 = _e255;
             } else {
-                local_20 = 0u;
+                local_23 = 0u;
             }
-            let _e251 = local_20;
-            unnamed_1.words[((40i + (_e240 * 128i)) + 9i)] = _e251;
-            let _e254 = index_1;
-            let _e258 = contrast;
-            unnamed_1.words[((40i + (_e254 * 128i)) + 10i)] = bitcast<u32>(_e258);
-            let _e262 = index_1;
-            let _e266 = farthest_1;
-            unnamed_1.words[((40i + (_e262 * 128i)) + 11i)] = _e266;
+            let _e256 = local_23;
+            unnamed_1.words[((40i + (_e245 * 128i)) + 9i)] = _e256;
+            let _e259 = index_1;
+            let _e263 = contrast;
+            unnamed_1.words[((40i + (_e259 * 128i)) + 10i)] = bitcast<u32>(_e263);
+            let _e267 = index_1;
+            let _e271 = farthest_1;
+            unnamed_1.words[((40i + (_e267 * 128i)) + 11i)] = _e271;
         }
     }
-    let _e269 = has_edge_1;
-    param_83 = _e269;
-    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_83), (&param_84), (&param_85), (&param_86));
-    let _e270 = param_84;
-    by_direction_3 = _e270;
-    let _e271 = param_85;
-    by_speed_3 = _e271;
-    let _e272 = param_86;
-    nearest_1 = _e272;
-    let _e273 = own_layer;
-    if (_e273 == 1i) {
-        let _e275 = nearest_1;
-        param_87 = vec4(_e275);
-        param_88 = 0i;
-        let _e277 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_87), (&param_88));
-        nearest_1 = _e277.x;
+    let _e274 = has_edge_1;
+    param_85 = _e274;
+    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_85), (&param_86), (&param_87), (&param_88));
+    let _e275 = param_86;
+    by_direction_3 = _e275;
+    let _e276 = param_87;
+    by_speed_3 = _e276;
+    let _e277 = param_88;
+    nearest_1 = _e277;
+    let _e278 = own_layer;
+    if (_e278 == 1u) {
+        let _e280 = nearest_1;
+        param_89 = vec4(_e280);
+        param_90 = 0i;
+        let _e282 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_89), (&param_90));
+        nearest_1 = _e282.x;
     }
-    let _e279 = is_writer;
-    if _e279 {
-        let _e280 = index_1;
-        let _e284 = nearest_1;
-        unnamed_1.words[((40i + (_e280 * 128i)) + 12i)] = _e284;
-        let _e287 = index_1;
-        param_89 = _e287;
-        let _e288 = by_direction_3;
-        param_90 = _e288;
-        let _e289 = by_speed_3;
-        param_91 = _e289;
-        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_89), (&param_90), (&param_91));
+    let _e284 = is_writer;
+    if _e284 {
+        let _e285 = index_1;
+        let _e289 = nearest_1;
+        unnamed_1.words[((40i + (_e285 * 128i)) + 12i)] = _e289;
+        let _e292 = index_1;
+        param_91 = _e292;
+        let _e293 = by_direction_3;
+        param_92 = _e293;
+        let _e294 = by_speed_3;
+        param_93 = _e294;
+        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_91), (&param_92), (&param_93));
     }
     return;
 }

@@ -9,6 +9,13 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
 struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
@@ -23,7 +30,6 @@ struct Sparse {
 struct Seed {
     path: Path,
     slope: mat2x2<f32>,
-    turn: f32,
     nearness: u32,
 }
 
@@ -49,11 +55,18 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
     seed_words: array<vec4<u32>>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
 }
 
 @id(2) override BLURS_ALPHA: bool = false;
@@ -97,9 +110,10 @@ var<private> widest_gap_px_1: f32;
 var<private> gl_FragCoord_1: vec4<f32>;
 var<private> dither_px_1: f32;
 var<private> own_moves: bool;
-var<private> side_4: i32;
-var<private> first_s: f32;
+var<private> side_7: i32;
+var<private> own_texel: vec4<u32>;
 var<private> own_nearness: u32;
+var<private> first_s: f32;
 var<private> scores: array<u32, 4>;
 var<private> sources: array<u32, 4>;
 var<private> seed_counts_1: u32;
@@ -107,7 +121,6 @@ var<private> seed_counts_1: u32;
 var<storage> unnamed_1: Tiles;
 var<private> index_1: i32;
 var<private> from_centre_px_1: vec2<f32>;
-var<private> own_texel: vec4<u32>;
 var<private> nearest_hidden_1: u32;
 var<private> sides_1: vec2<i32>;
 var<private> result: vec4<u32>;
@@ -127,63 +140,63 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e140 = (*sparse).colour;
-    size = abs(_e140.xyz);
-    let _e143 = blurs_alpha;
-    if _e143 {
-        let _e145 = size[0u];
-        let _e147 = size[1u];
-        let _e149 = size[2u];
-        local = max((max(_e145, max(_e147, _e149)) / 65504f), 1f);
+    let _e146 = (*sparse).colour;
+    size = abs(_e146.xyz);
+    let _e149 = blurs_alpha;
+    if _e149 {
+        let _e151 = size[0u];
+        let _e153 = size[1u];
+        let _e155 = size[2u];
+        local = max((max(_e151, max(_e153, _e155)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e154 = local;
-    scale = _e154;
-    let _e156 = (*sparse).colour;
-    let _e158 = scale;
-    colour = clamp((_e156.xyz / vec3(_e158)), vec3(-65504f), vec3(65504f));
-    let _e165 = (*sparse).gap_px;
-    let _e168 = (*sparse).gap_px[1u];
-    let _e172 = widest_gap_px_1;
-    gap = ((_e165 * select(1f, -1f, (_e168 < 0f))) / vec2(_e172));
-    let _e175 = gap;
-    steps = vec2<u32>(((clamp(_e175, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e182 = colour;
-    let _e187 = (*sparse).is_hit;
-    let _e191 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e182.xy) & 4294901758u) | select(0u, 1u, _e187)) | (select(0u, 1u, _e191) << bitcast<u32>(16i)));
-    let _e197 = colour[2u];
-    let _e202 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e197, 0f)) & 65534u) | select(0u, 1u, _e202));
-    let _e206 = (*sparse).coverage;
-    let _e211 = (*sparse).coverage;
-    coverage = max(u32(((_e206 * 96f) + 0.5f)), select(0u, 1u, (_e211 > 0f)));
-    let _e215 = coverage;
-    let _e217 = (*sparse).saw_others;
-    let _e223 = steps[0u];
-    let _e228 = steps[1u];
-    let _e233 = (*sparse).surface_moves;
-    rest = ((((_e215 | (select(0u, 1u, _e217) << bitcast<u32>(7i))) | (_e223 << bitcast<u32>(8i))) | (_e228 << bitcast<u32>(12i))) | (select(0u, 1u, _e233) << bitcast<u32>(15i)));
-    let _e240 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e240, 0f)) & 65534u);
-    let _e244 = red_green;
-    let _e245 = blue;
-    let _e246 = rest;
-    let _e250 = alpha;
-    let _e251 = scale;
-    return vec4<u32>(_e244, (_e245 | (_e246 << bitcast<u32>(16i))), _e250, bitcast<u32>(_e251));
+    let _e160 = local;
+    scale = _e160;
+    let _e162 = (*sparse).colour;
+    let _e164 = scale;
+    colour = clamp((_e162.xyz / vec3(_e164)), vec3(-65504f), vec3(65504f));
+    let _e171 = (*sparse).gap_px;
+    let _e174 = (*sparse).gap_px[1u];
+    let _e178 = widest_gap_px_1;
+    gap = ((_e171 * select(1f, -1f, (_e174 < 0f))) / vec2(_e178));
+    let _e181 = gap;
+    steps = vec2<u32>(((clamp(_e181, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e188 = colour;
+    let _e193 = (*sparse).is_hit;
+    let _e197 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e188.xy) & 4294901758u) | select(0u, 1u, _e193)) | (select(0u, 1u, _e197) << bitcast<u32>(16i)));
+    let _e203 = colour[2u];
+    let _e208 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e203, 0f)) & 65534u) | select(0u, 1u, _e208));
+    let _e212 = (*sparse).coverage;
+    let _e217 = (*sparse).coverage;
+    coverage = max(u32(((_e212 * 96f) + 0.5f)), select(0u, 1u, (_e217 > 0f)));
+    let _e221 = coverage;
+    let _e223 = (*sparse).saw_others;
+    let _e229 = steps[0u];
+    let _e234 = steps[1u];
+    let _e239 = (*sparse).surface_moves;
+    rest = ((((_e221 | (select(0u, 1u, _e223) << bitcast<u32>(7i))) | (_e229 << bitcast<u32>(8i))) | (_e234 << bitcast<u32>(12i))) | (select(0u, 1u, _e239) << bitcast<u32>(15i)));
+    let _e246 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e246, 0f)) & 65534u);
+    let _e250 = red_green;
+    let _e251 = blue;
+    let _e252 = rest;
+    let _e256 = alpha;
+    let _e257 = scale;
+    return vec4<u32>(_e250, (_e251 | (_e252 << bitcast<u32>(16i))), _e256, bitcast<u32>(_e257));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e128 = (*v);
-    let _e129 = (*v);
-    return dot(_e128, _e129);
+    let _e134 = (*v);
+    let _e135 = (*v);
+    return dot(_e134, _e135);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e128 = (*value);
-    return ((bitcast<u32>(_e128) & 2139095040u) != 2139095040u);
+    let _e134 = (*value);
+    return ((bitcast<u32>(_e134) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -192,85 +205,85 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e135 = (*colour_1)[0u];
-    let _e137 = (*colour_1)[1u];
-    let _e140 = (*colour_1)[2u];
-    let _e142 = blurs_alpha;
-    if _e142 {
-        let _e144 = (*colour_1)[3u];
-        local_1 = _e144;
+    let _e141 = (*colour_1)[0u];
+    let _e143 = (*colour_1)[1u];
+    let _e146 = (*colour_1)[2u];
+    let _e148 = blurs_alpha;
+    if _e148 {
+        let _e150 = (*colour_1)[3u];
+        local_1 = _e150;
     } else {
         local_1 = 0f;
     }
-    let _e145 = local_1;
-    param = (((_e135 + _e137) + _e140) + _e145);
-    let _e147 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e147;
-    let _e148 = is_sound;
-    if _e148 {
-        let _e149 = (*colour_1);
-        let _e150 = (*weight);
-        local_2 = (_e149 * _e150);
+    let _e151 = local_1;
+    param = (((_e141 + _e143) + _e146) + _e151);
+    let _e153 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e153;
+    let _e154 = is_sound;
+    if _e154 {
+        let _e155 = (*colour_1);
+        let _e156 = (*weight);
+        local_2 = (_e155 * _e156);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e152 = local_2;
-    let _e154 = (*sum).colour;
-    (*sum).colour = (_e154 + _e152);
-    let _e157 = is_sound;
-    let _e158 = (*weight);
-    let _e161 = (*sum).weight;
-    (*sum).weight = (_e161 + select(0f, _e158, _e157));
+    let _e158 = local_2;
+    let _e160 = (*sum).colour;
+    (*sum).colour = (_e160 + _e158);
+    let _e163 = is_sound;
+    let _e164 = (*weight);
+    let _e167 = (*sum).weight;
+    (*sum).weight = (_e167 + select(0f, _e164, _e163));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e128 = (*position);
-    let _e129 = first_drawn;
-    let _e133 = last_drawn;
-    return clamp(_e128, (vec2<f32>(_e129) + vec2(0.502f)), (vec2<f32>(_e133) + vec2(0.498f)));
+    let _e134 = (*position);
+    let _e135 = first_drawn;
+    let _e139 = last_drawn;
+    return clamp(_e134, (vec2<f32>(_e135) + vec2(0.502f)), (vec2<f32>(_e139) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e131 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e131)));
-    let _e136 = (*position_1);
-    param_1 = _e136;
-    let _e137 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e138 = uv_from_px;
-    let _e140 = textureSampleLevel(image, linear_sampler, (_e137 * _e138), 0f);
-    return _e140;
+    let _e137 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e137)));
+    let _e142 = (*position_1);
+    param_1 = _e142;
+    let _e143 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e144 = uv_from_px;
+    let _e146 = textureSampleLevel(image, linear_sampler, (_e143 * _e144), 0f);
+    return _e146;
 }
 
 fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32> {
     var corner: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e130 = (*source);
-    corner = (floor((_e130 - vec2(0.5f))) + vec2(0.5f));
-    let _e136 = corner;
-    let _e137 = (*source);
-    let _e138 = corner;
-    param_2 = (_e136 + clamp(((((_e137 - _e138) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f)));
-    let _e149 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
-    return _e149;
+    let _e136 = (*source);
+    corner = (floor((_e136 - vec2(0.5f))) + vec2(0.5f));
+    let _e142 = corner;
+    let _e143 = (*source);
+    let _e144 = corner;
+    param_2 = (_e142 + clamp(((((_e143 - _e144) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f)));
+    let _e155 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
+    return _e155;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e129 = (*value_1);
-    let _e131 = (*limit);
-    return (bitcast<u32>(_e129) < bitcast<u32>(_e131));
+    let _e135 = (*value_1);
+    let _e137 = (*limit);
+    return (bitcast<u32>(_e135) < bitcast<u32>(_e137));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e129 = (*offsets)[1u];
-    let _e130 = unpack2x16float(_e129);
-    let _e132 = (*offsets)[3u];
-    let _e133 = unpack2x16float(_e132);
-    return vec4<f32>(_e130.x, _e130.y, _e133.x, _e133.y);
+    let _e135 = (*offsets)[1u];
+    let _e136 = unpack2x16float(_e135);
+    let _e138 = (*offsets)[3u];
+    let _e139 = unpack2x16float(_e138);
+    return vec4<f32>(_e136.x, _e136.y, _e139.x, _e139.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -279,34 +292,34 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e132 = (*texel);
-    param_3 = _e132;
-    let _e133 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends = _e133;
-    let _e134 = ends;
-    let _e135 = ends;
-    param_4 = dot(_e134, _e135);
+    let _e138 = (*texel);
+    param_3 = _e138;
+    let _e139 = raw_ends_of_u0028_vu4_u003b((&param_3));
+    ends = _e139;
+    let _e140 = ends;
+    let _e141 = ends;
+    param_4 = dot(_e140, _e141);
     param_5 = 100000000000000000000000000000f;
-    let _e137 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e138 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e138, vec4(_e137));
+    let _e143 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e144 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e144, vec4(_e143));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_3: vec4<u32>;
 
-    let _e130 = (*layer);
-    if (_e130 == 0i) {
-        let _e132 = (*pixel);
-        let _e133 = textureLoad(path_image, _e132, 0i);
-        local_3 = _e133;
+    let _e136 = (*layer);
+    if (_e136 == 0i) {
+        let _e138 = (*pixel);
+        let _e139 = textureLoad(path_image, _e138, 0i);
+        local_3 = _e139;
     } else {
-        let _e134 = (*pixel);
-        let _e135 = textureLoad(hidden_path_image, _e134, 0i);
-        local_3 = _e135;
+        let _e140 = (*pixel);
+        let _e141 = textureLoad(hidden_path_image, _e140, 0i);
+        local_3 = _e141;
     }
-    let _e136 = local_3;
-    return _e136;
+    let _e142 = local_3;
+    return _e142;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -314,20 +327,20 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec4<u32>;
 
-    let _e132 = (*layer_1);
-    param_6 = _e132;
-    let _e133 = (*pixel_1);
-    param_7 = _e133;
-    let _e134 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e134;
-    let _e135 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e135;
+    let _e138 = (*layer_1);
+    param_6 = _e138;
+    let _e139 = (*pixel_1);
+    param_7 = _e139;
+    let _e140 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e140;
+    let _e141 = ends_of_u0028_vu4_u003b((&param_8));
+    return _e141;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e129 = (*pixel_2);
-    let _e130 = textureLoad(image_1, _e129, 0i);
-    return _e130;
+    let _e135 = (*pixel_2);
+    let _e136 = textureLoad(image_1, _e135, 0i);
+    return _e136;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -335,29 +348,29 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<
     var param_9: vec2<i32>;
     var param_10: vec2<i32>;
 
-    let _e132 = (*layer_2);
-    if (_e132 == 0i) {
-        let _e134 = (*pixel_3);
-        param_9 = _e134;
-        let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_9));
-        local_4 = _e135;
+    let _e138 = (*layer_2);
+    if (_e138 == 0i) {
+        let _e140 = (*pixel_3);
+        param_9 = _e140;
+        let _e141 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_9));
+        local_4 = _e141;
     } else {
-        let _e136 = (*pixel_3);
-        param_10 = _e136;
-        let _e137 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_10));
-        local_4 = _e137;
+        let _e142 = (*pixel_3);
+        param_10 = _e142;
+        let _e143 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_10));
+        local_4 = _e143;
     }
-    let _e138 = local_4;
-    return _e138;
+    let _e144 = local_4;
+    return _e144;
 }
 
 fn pixel_offset_by_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e128 = gl_FragCoord_1;
-    let _e132 = unnamed.margin_px;
-    let _e135 = (*offset_px);
-    let _e141 = first_drawn;
-    let _e142 = last_drawn;
-    return clamp(((vec2<i32>(_e128.xy) + vec2(_e132)) + vec2<i32>(floor((_e135 + vec2(0.5f))))), _e141, _e142);
+    let _e134 = gl_FragCoord_1;
+    let _e138 = unnamed.margin_px;
+    let _e141 = (*offset_px);
+    let _e147 = first_drawn;
+    let _e148 = last_drawn;
+    return clamp(((vec2<i32>(_e134.xy) + vec2(_e138)) + vec2<i32>(floor((_e141 + vec2(0.5f))))), _e147, _e148);
 }
 
 fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, may_blend: ptr<function, bool>) -> vec4<f32> {
@@ -371,59 +384,59 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     var param_15: i32;
     var param_16: vec2<i32>;
     var param_17: vec2<f32>;
-    var phi_1179_: bool;
+    var phi_1305_: bool;
 
-    let _e139 = is_short;
-    if !(_e139) {
-        let _e141 = (*offset_px_1);
-        param_11 = _e141;
-        let _e142 = pixel_offset_by_u0028_vf2_u003b((&param_11));
+    let _e145 = is_short;
+    if !(_e145) {
+        let _e147 = (*offset_px_1);
+        param_11 = _e147;
+        let _e148 = pixel_offset_by_u0028_vf2_u003b((&param_11));
         param_12 = 0i;
-        param_13 = _e142;
-        let _e143 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-        return _e143;
+        param_13 = _e148;
+        let _e149 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        return _e149;
     }
-    let _e144 = (*offset_px_1);
-    whole_px = floor((_e144 + vec2(0.5f)));
-    let _e148 = (*offset_px_1);
-    let _e149 = whole_px;
-    rest_px = (_e148 - _e149);
-    let _e152 = rest_px[0u];
-    let _e155 = rest_px[1u];
-    let _e160 = rest_px;
-    rest_px = (_e160 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e152) > abs(_e155)))));
-    let _e162 = whole_px;
-    let _e163 = rest_px;
-    param_14 = (_e162 + sign(_e163));
-    let _e166 = pixel_offset_by_u0028_vf2_u003b((&param_14));
+    let _e150 = (*offset_px_1);
+    whole_px = floor((_e150 + vec2(0.5f)));
+    let _e154 = (*offset_px_1);
+    let _e155 = whole_px;
+    rest_px = (_e154 - _e155);
+    let _e158 = rest_px[0u];
+    let _e161 = rest_px[1u];
+    let _e166 = rest_px;
+    rest_px = (_e166 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e158) > abs(_e161)))));
+    let _e168 = whole_px;
+    let _e169 = rest_px;
+    param_14 = (_e168 + sign(_e169));
+    let _e172 = pixel_offset_by_u0028_vf2_u003b((&param_14));
     param_15 = 0i;
-    param_16 = _e166;
-    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
-    beside = _e167;
-    let _e168 = (*may_blend);
-    phi_1179_ = _e168;
-    if _e168 {
-        let _e169 = beside;
-        let _e170 = beside;
-        phi_1179_ = (dot(_e169, _e170) > 0.02f);
+    param_16 = _e172;
+    let _e173 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
+    beside = _e173;
+    let _e174 = (*may_blend);
+    phi_1305_ = _e174;
+    if _e174 {
+        let _e175 = beside;
+        let _e176 = beside;
+        phi_1305_ = (dot(_e175, _e176) > 0.02f);
     }
-    let _e174 = phi_1179_;
-    (*may_blend) = _e174;
-    let _e175 = gl_FragCoord_1;
-    let _e178 = unnamed.margin_px;
-    let _e182 = whole_px;
-    let _e184 = rest_px;
-    let _e185 = (*may_blend);
-    param_17 = (((_e175.xy + vec2(f32(_e178))) + _e182) + (_e184 * select(0f, 1f, _e185)));
-    let _e189 = blended_colour_u0028_vf2_u003b((&param_17));
-    return _e189;
+    let _e180 = phi_1305_;
+    (*may_blend) = _e180;
+    let _e181 = gl_FragCoord_1;
+    let _e184 = unnamed.margin_px;
+    let _e188 = whole_px;
+    let _e190 = rest_px;
+    let _e191 = (*may_blend);
+    param_17 = (((_e181.xy + vec2(f32(_e184))) + _e188) + (_e190 * select(0f, 1f, _e191)));
+    let _e195 = blended_colour_u0028_vf2_u003b((&param_17));
+    return _e195;
 }
 
 fn offset_of_u0028_u1_u003b(source_1: ptr<function, u32>) -> vec2<f32> {
-    let _e128 = (*source_1);
-    let _e135 = (*source_1);
-    let _e141 = source_steps;
-    return (vec2<f32>(f32((bitcast<i32>((_e128 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e135) >> bitcast<u32>(17i)))) / vec2(_e141));
+    let _e134 = (*source_1);
+    let _e141 = (*source_1);
+    let _e147 = source_steps;
+    return (vec2<f32>(f32((bitcast<i32>((_e134 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e141) >> bitcast<u32>(17i)))) / vec2(_e147));
 }
 
 fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<function, u32>) -> vec4<f32> {
@@ -436,112 +449,125 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     var param_21: vec2<i32>;
     var param_22: vec2<f32>;
     var param_23: bool;
-    var phi_1211_: bool;
+    var phi_1337_: bool;
 
-    let _e138 = (*source_2);
-    param_18 = _e138;
-    let _e139 = offset_of_u0028_u1_u003b((&param_18));
-    offset_px_2 = _e139;
-    let _e140 = tile_kind;
-    let _e141 = (_e140 == 6u);
-    phi_1211_ = _e141;
-    if _e141 {
-        let _e142 = (*source_2);
-        phi_1211_ = (((_e142 >> bitcast<u32>(16i)) & 1u) != 0u);
+    let _e144 = (*source_2);
+    param_18 = _e144;
+    let _e145 = offset_of_u0028_u1_u003b((&param_18));
+    offset_px_2 = _e145;
+    let _e146 = tile_kind;
+    let _e147 = (_e146 == 6u);
+    phi_1337_ = _e147;
+    if _e147 {
+        let _e148 = (*source_2);
+        phi_1337_ = (((_e148 >> bitcast<u32>(16i)) & 1u) != 0u);
     }
-    let _e148 = phi_1211_;
-    is_hidden = _e148;
-    let _e149 = is_hidden;
-    if _e149 {
-        let _e150 = offset_px_2;
-        param_19 = _e150;
-        let _e151 = pixel_offset_by_u0028_vf2_u003b((&param_19));
+    let _e154 = phi_1337_;
+    is_hidden = _e154;
+    let _e155 = is_hidden;
+    if _e155 {
+        let _e156 = offset_px_2;
+        param_19 = _e156;
+        let _e157 = pixel_offset_by_u0028_vf2_u003b((&param_19));
         param_20 = 1i;
-        param_21 = _e151;
-        let _e152 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-        local_5 = _e152;
+        param_21 = _e157;
+        let _e158 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
+        local_5 = _e158;
     } else {
-        let _e153 = (*score);
-        let _e155 = offset_px_2;
-        param_22 = _e155;
-        param_23 = (_e153 >= 2u);
-        let _e156 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
-        local_5 = _e156;
+        let _e159 = (*score);
+        let _e161 = offset_px_2;
+        param_22 = _e161;
+        param_23 = (_e159 >= 2u);
+        let _e162 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
+        local_5 = _e162;
     }
-    let _e157 = local_5;
-    return _e157;
+    let _e163 = local_5;
+    return _e163;
 }
 
 fn pack_source_u0028_i1_u003b_vf2_u003b(layer_3: ptr<function, i32>, offset_px_3: ptr<function, vec2<f32>>) -> u32 {
     var steps_1: vec2<i32>;
 
-    let _e130 = (*offset_px_3);
-    let _e131 = source_steps;
-    let _e133 = is_short;
-    steps_1 = vec2<i32>(floor(((_e130 * _e131) + vec2(select(0.5f, 0f, _e133)))));
-    let _e140 = steps_1[1u];
-    let _e143 = (*layer_3);
-    let _e148 = steps_1[0u];
-    return bitcast<u32>((((_e140 << bitcast<u32>(17i)) | (_e143 << bitcast<u32>(16i))) | (_e148 & 65535i)));
+    let _e136 = (*offset_px_3);
+    let _e137 = source_steps;
+    let _e139 = is_short;
+    steps_1 = vec2<i32>(floor(((_e136 * _e137) + vec2(select(0.5f, 0f, _e139)))));
+    let _e146 = steps_1[1u];
+    let _e149 = (*layer_3);
+    let _e154 = steps_1[0u];
+    return bitcast<u32>((((_e146 << bitcast<u32>(17i)) | (_e149 << bitcast<u32>(16i))) | (_e154 & 65535i)));
 }
 
 fn has_surface_u0028_i1_u003b_vu4_u003b(layer_4: ptr<function, i32>, offsets_1: ptr<function, vec4<u32>>) -> bool {
-    var phi_526_: bool;
+    var phi_602_: bool;
 
-    let _e129 = (*layer_4);
-    let _e130 = (_e129 == 0i);
-    phi_526_ = _e130;
-    if !(_e130) {
-        let _e133 = (*offsets_1)[0u];
-        phi_526_ = (_e133 != 0u);
+    let _e135 = (*layer_4);
+    let _e136 = (_e135 == 0i);
+    phi_602_ = _e136;
+    if !(_e136) {
+        let _e139 = (*offsets_1)[0u];
+        phi_602_ = (_e139 != 0u);
     }
-    let _e136 = phi_526_;
-    return _e136;
+    let _e142 = phi_602_;
+    return _e142;
 }
 
 fn score_of_hit_u0028_u1_u003b_vf2_u003b(nearness: ptr<function, u32>, offset_px_4: ptr<function, vec2<f32>>) -> u32 {
     var param_24: vec2<f32>;
-    var phi_1244_: bool;
+    var phi_1370_: bool;
 
-    let _e130 = (*nearness);
-    let _e132 = own_moves;
-    let _e133 = !(_e132);
-    phi_1244_ = _e133;
-    if _e133 {
-        let _e134 = (*offset_px_4);
-        param_24 = _e134;
-        let _e135 = squared_length_u0028_vf2_u003b((&param_24));
-        phi_1244_ = (_e135 > 1.5f);
+    let _e136 = (*nearness);
+    let _e138 = own_moves;
+    let _e139 = !(_e138);
+    phi_1370_ = _e139;
+    if _e139 {
+        let _e140 = (*offset_px_4);
+        param_24 = _e140;
+        let _e141 = squared_length_u0028_vf2_u003b((&param_24));
+        phi_1370_ = (_e141 > 1.5f);
     }
-    let _e138 = phi_1244_;
-    return ((2u + _e130) + select(0u, 1u, _e138));
+    let _e144 = phi_1370_;
+    return ((2u + _e136) + select(0u, 1u, _e144));
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e128 = (*depth);
-    let _e131 = reversed_depth;
-    return ((bitcast<u32>(_e128) & 1073741823u) ^ select(1073741823u, 0u, _e131));
+    var order: u32;
+    var local_6: u32;
+
+    let _e136 = (*depth);
+    let _e138 = (*depth);
+    order = (bitcast<u32>(_e136) ^ (bitcast<u32>((bitcast<i32>(_e138) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e145 = reversed_depth;
+    if _e145 {
+        let _e146 = order;
+        local_6 = _e146;
+    } else {
+        let _e147 = order;
+        local_6 = ~(_e147);
+    }
+    let _e149 = local_6;
+    return _e149;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_5: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
-    var local_6: vec4<f32>;
+    var local_7: vec4<f32>;
     var param_25: vec2<i32>;
     var param_26: vec2<i32>;
 
-    let _e132 = (*layer_5);
-    if (_e132 == 0i) {
-        let _e134 = (*pixel_4);
-        param_25 = _e134;
-        let _e135 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
-        local_6 = _e135;
+    let _e138 = (*layer_5);
+    if (_e138 == 0i) {
+        let _e140 = (*pixel_4);
+        param_25 = _e140;
+        let _e141 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
+        local_7 = _e141;
     } else {
-        let _e136 = (*pixel_4);
-        param_26 = _e136;
-        let _e137 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_26));
-        local_6 = _e137;
+        let _e142 = (*pixel_4);
+        param_26 = _e142;
+        let _e143 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_26));
+        local_7 = _e143;
     }
-    let _e139 = local_6[0u];
-    return _e139;
+    let _e145 = local_7[0u];
+    return _e145;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -549,30 +575,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: pt
     var param_28: vec2<i32>;
     var param_29: f32;
 
-    let _e132 = (*layer_6);
-    param_27 = _e132;
-    let _e133 = (*pixel_5);
-    param_28 = _e133;
-    let _e134 = depth_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-    param_29 = _e134;
-    let _e135 = nearness_of_u0028_f1_u003b((&param_29));
-    return _e135;
+    let _e138 = (*layer_6);
+    param_27 = _e138;
+    let _e139 = (*pixel_5);
+    param_28 = _e139;
+    let _e140 = depth_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+    param_29 = _e140;
+    let _e141 = nearness_of_u0028_f1_u003b((&param_29));
+    return _e141;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e131 = (*share);
-    let _e132 = (*share);
-    let _e134 = (*a);
-    let _e135 = (*a);
-    allowed = (0.36f + ((_e131 * _e132) * dot(_e134, _e135)));
-    let _e139 = (*a);
-    let _e140 = (*b);
-    let _e142 = (*a);
-    let _e143 = (*b);
-    let _e147 = allowed;
-    return (bitcast<u32>(dot((_e139 - _e140), (_e142 - _e143))) < bitcast<u32>(_e147));
+    let _e137 = (*share);
+    let _e138 = (*share);
+    let _e140 = (*a);
+    let _e141 = (*a);
+    allowed = (0.36f + ((_e137 * _e138) * dot(_e140, _e141)));
+    let _e145 = (*a);
+    let _e146 = (*b);
+    let _e148 = (*a);
+    let _e149 = (*b);
+    let _e153 = allowed;
+    return (bitcast<u32>(dot((_e145 - _e146), (_e148 - _e149))) < bitcast<u32>(_e153));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -580,61 +606,61 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_31: vec4<f32>;
     var param_32: f32;
 
-    let _e133 = (*a_1);
-    let _e137 = (*b_1);
-    param_30 = vec4<f32>(_e133.x, _e133.y, 0f, 0f);
-    param_31 = vec4<f32>(_e137.x, _e137.y, 0f, 0f);
-    let _e141 = (*share_1);
-    param_32 = _e141;
-    let _e142 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_30), (&param_31), (&param_32));
-    return _e142;
+    let _e139 = (*a_1);
+    let _e143 = (*b_1);
+    param_30 = vec4<f32>(_e139.x, _e139.y, 0f, 0f);
+    param_31 = vec4<f32>(_e143.x, _e143.y, 0f, 0f);
+    let _e147 = (*share_1);
+    param_32 = _e147;
+    let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_30), (&param_31), (&param_32));
+    return _e148;
 }
 
 fn cap_u0028_vf2_u003b(offset_px_5: ptr<function, vec2<f32>>) -> f32 {
     var param_33: vec2<f32>;
 
-    let _e130 = unnamed.reach_px;
-    let _e131 = (*offset_px_5);
-    param_33 = _e131;
-    let _e132 = squared_length_u0028_vf2_u003b((&param_33));
-    return min((_e130 * inverseSqrt((_e132 + 0.000000000001f))), 1f);
+    let _e136 = unnamed.reach_px;
+    let _e137 = (*offset_px_5);
+    param_33 = _e137;
+    let _e138 = squared_length_u0028_vf2_u003b((&param_33));
+    return min((_e136 * inverseSqrt((_e138 + 0.000000000001f))), 1f);
 }
 
-fn raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side: ptr<function, i32>, offsets_2: ptr<function, vec4<u32>>, turn: ptr<function, f32>) -> Path {
+fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side: ptr<function, i32>, offsets_2: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
     var bits: vec2<u32>;
-    var local_7: vec2<u32>;
+    var local_8: vec2<u32>;
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e134 = (*side);
-    if (_e134 == 0i) {
-        let _e136 = (*offsets_2);
-        local_7 = _e136.xy;
+    let _e140 = (*side);
+    if (_e140 == 0i) {
+        let _e142 = (*offsets_2);
+        local_8 = _e142.xy;
     } else {
-        let _e138 = (*offsets_2);
-        local_7 = _e138.zw;
+        let _e144 = (*offsets_2);
+        local_8 = _e144.zw;
     }
-    let _e140 = local_7;
-    bits = _e140;
-    let _e142 = bits[0u];
-    half_way = unpack2x16float(_e142);
-    let _e145 = bits[1u];
-    end = unpack2x16float(_e145);
-    let _e147 = half_way;
-    let _e149 = end;
-    let _e151 = end;
+    let _e146 = local_8;
+    bits = _e146;
+    let _e148 = bits[0u];
+    half_way = unpack2x16float(_e148);
+    let _e151 = bits[1u];
+    end = unpack2x16float(_e151);
     let _e153 = half_way;
-    return Path(((_e147 * 4f) - _e149), ((_e151 * 2f) - (_e153 * 4f)));
+    let _e155 = end;
+    let _e157 = end;
+    let _e159 = half_way;
+    return Path(((_e153 * 4f) - _e155), ((_e157 * 2f) - (_e159 * 4f)));
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e130 = (*path).start;
-    let _e132 = (*path).bend;
-    let _e133 = (*s);
-    return (_e130 + (_e132 * _e133));
+    let _e136 = (*path).start;
+    let _e138 = (*path).bend;
+    let _e139 = (*s);
+    return (_e136 + (_e138 * _e139));
 }
 
-fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, turn_1: ptr<function, f32>, s_1: ptr<function, f32>) -> Probe {
+fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, curve_1: ptr<function, Curve>, s_1: ptr<function, f32>) -> Probe {
     var guessed: vec2<f32>;
     var param_34: Path;
     var param_35: f32;
@@ -645,7 +671,7 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1
     var met: vec2<f32>;
     var param_39: i32;
     var param_40: vec4<u32>;
-    var param_41: f32;
+    var param_41: Curve;
     var param_42: Path;
     var param_43: f32;
     var param_44: vec2<f32>;
@@ -663,840 +689,1041 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1
     var param_53: f32;
     var param_54: vec2<f32>;
     var param_55: vec2<f32>;
-    var phi_1303_: bool;
-    var phi_1320_: bool;
-    var phi_1335_: bool;
+    var phi_1429_: bool;
+    var phi_1446_: bool;
+    var phi_1461_: bool;
 
-    let _e159 = (*guess);
-    param_34 = _e159;
-    let _e160 = (*s_1);
-    param_35 = _e160;
-    let _e161 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
-    guessed = _e161;
-    let _e162 = guessed;
-    let _e163 = (*s_1);
-    param_36 = (_e162 * -(_e163));
-    let _e166 = pixel_offset_by_u0028_vf2_u003b((&param_36));
-    let _e167 = (*layer_7);
-    param_37 = _e167;
-    param_38 = _e166;
-    let _e168 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    texel_1 = _e168;
-    let _e169 = side_4;
-    param_39 = _e169;
-    let _e170 = texel_1;
-    param_40 = _e170;
-    let _e171 = (*turn_1);
-    param_41 = _e171;
-    let _e172 = raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_39), (&param_40), (&param_41));
-    param_42 = _e172;
-    let _e173 = (*s_1);
-    param_43 = _e173;
-    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
-    met = _e174;
-    let _e175 = met;
-    param_44 = _e175;
-    let _e176 = cap_u0028_vf2_u003b((&param_44));
-    let _e177 = met;
-    met = (_e177 * _e176);
-    let _e179 = (*layer_7);
-    param_45 = _e179;
-    let _e180 = texel_1;
-    param_46 = _e180;
-    let _e181 = has_surface_u0028_i1_u003b_vu4_u003b((&param_45), (&param_46));
-    phi_1303_ = _e181;
-    if _e181 {
-        let _e182 = guessed;
-        let _e183 = (*s_1);
-        let _e185 = met;
-        let _e186 = (*s_1);
-        param_47 = (_e182 * _e183);
-        param_48 = (_e185 * _e186);
+    let _e165 = (*guess);
+    param_34 = _e165;
+    let _e166 = (*s_1);
+    param_35 = _e166;
+    let _e167 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
+    guessed = _e167;
+    let _e168 = guessed;
+    let _e169 = (*s_1);
+    param_36 = (_e168 * -(_e169));
+    let _e172 = pixel_offset_by_u0028_vf2_u003b((&param_36));
+    let _e173 = (*layer_7);
+    param_37 = _e173;
+    param_38 = _e172;
+    let _e174 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    texel_1 = _e174;
+    let _e175 = side_7;
+    param_39 = _e175;
+    let _e176 = texel_1;
+    param_40 = _e176;
+    let _e177 = (*curve_1);
+    param_41 = _e177;
+    let _e178 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
+    param_42 = _e178;
+    let _e179 = (*s_1);
+    param_43 = _e179;
+    let _e180 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
+    met = _e180;
+    let _e181 = met;
+    param_44 = _e181;
+    let _e182 = cap_u0028_vf2_u003b((&param_44));
+    let _e183 = met;
+    met = (_e183 * _e182);
+    let _e185 = (*layer_7);
+    param_45 = _e185;
+    let _e186 = texel_1;
+    param_46 = _e186;
+    let _e187 = has_surface_u0028_i1_u003b_vu4_u003b((&param_45), (&param_46));
+    phi_1429_ = _e187;
+    if _e187 {
+        let _e188 = guessed;
+        let _e189 = (*s_1);
+        let _e191 = met;
+        let _e192 = (*s_1);
+        param_47 = (_e188 * _e189);
+        param_48 = (_e191 * _e192);
         param_49 = 0.22f;
-        let _e188 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-        phi_1303_ = _e188;
+        let _e194 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+        phi_1429_ = _e194;
     }
-    let _e190 = phi_1303_;
-    hits = _e190;
-    let _e191 = (*layer_7);
-    let _e193 = hits;
-    let _e194 = ((_e191 == 0i) && _e193);
-    phi_1320_ = _e194;
-    if _e194 {
-        let _e195 = met;
-        let _e196 = guessed;
-        let _e198 = (*s_1);
-        param_50 = ((_e195 - _e196) * _e198);
-        let _e200 = squared_length_u0028_vf2_u003b((&param_50));
-        phi_1320_ = (_e200 > 0.09f);
+    let _e196 = phi_1429_;
+    hits = _e196;
+    let _e197 = (*layer_7);
+    let _e199 = hits;
+    let _e200 = ((_e197 == 0i) && _e199);
+    phi_1446_ = _e200;
+    if _e200 {
+        let _e201 = met;
+        let _e202 = guessed;
+        let _e204 = (*s_1);
+        param_50 = ((_e201 - _e202) * _e204);
+        let _e206 = squared_length_u0028_vf2_u003b((&param_50));
+        phi_1446_ = (_e206 > 0.09f);
     }
-    let _e203 = phi_1320_;
-    corrects = _e203;
-    let _e204 = has_hidden_layer;
-    phi_1335_ = _e204;
-    if _e204 {
-        let _e205 = guessed;
-        let _e206 = (*s_1);
-        let _e208 = met;
-        let _e209 = (*s_1);
-        param_51 = (_e205 * _e206);
-        param_52 = (_e208 * _e209);
+    let _e209 = phi_1446_;
+    corrects = _e209;
+    let _e210 = has_hidden_layer;
+    phi_1461_ = _e210;
+    if _e210 {
+        let _e211 = guessed;
+        let _e212 = (*s_1);
+        let _e214 = met;
+        let _e215 = (*s_1);
+        param_51 = (_e211 * _e212);
+        param_52 = (_e214 * _e215);
         param_53 = 0.5f;
-        let _e211 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
-        phi_1335_ = _e211;
+        let _e217 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
+        phi_1461_ = _e217;
     }
-    let _e213 = phi_1335_;
-    nearly_hits = _e213;
-    let _e214 = corrects;
-    let _e215 = met;
-    let _e216 = guessed;
-    let _e219 = (*s_1);
-    let _e222 = hits;
-    let _e223 = nearly_hits;
-    let _e224 = met;
-    param_54 = _e224;
-    let _e225 = squared_length_u0028_vf2_u003b((&param_54));
-    let _e226 = guessed;
-    param_55 = _e226;
-    let _e227 = squared_length_u0028_vf2_u003b((&param_55));
-    return Probe((select(_e216, _e215, vec2(_e214)) * -(_e219)), _e222, _e223, (_e225 > _e227));
+    let _e219 = phi_1461_;
+    nearly_hits = _e219;
+    let _e220 = corrects;
+    let _e221 = met;
+    let _e222 = guessed;
+    let _e225 = (*s_1);
+    let _e228 = hits;
+    let _e229 = nearly_hits;
+    let _e230 = met;
+    param_54 = _e230;
+    let _e231 = squared_length_u0028_vf2_u003b((&param_54));
+    let _e232 = guessed;
+    param_55 = _e232;
+    let _e233 = squared_length_u0028_vf2_u003b((&param_55));
+    return Probe((select(_e222, _e221, vec2(_e220)) * -(_e225)), _e228, _e229, (_e231 > _e233));
+}
+
+fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
+    var local_9: f32;
+
+    let _e135 = (*side_1);
+    if (_e135 == 0i) {
+        let _e139 = unnamed.side_ends_frames[0u];
+        local_9 = _e139;
+    } else {
+        let _e142 = unnamed.side_ends_frames[1u];
+        local_9 = _e142;
+    }
+    let _e143 = local_9;
+    return _e143;
+}
+
+fn straight_u0028_i1_u003b(side_2: ptr<function, i32>) -> Curve {
+    var param_56: i32;
+
+    let _e135 = (*side_2);
+    param_56 = _e135;
+    let _e136 = frames_of_u0028_i1_u003b((&param_56));
+    return Curve(vec2<f32>(_e136, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
 }
 
 fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: ptr<function, Path>) {
     var i: i32;
     var found: Probe;
-    var param_56: i32;
-    var param_57: Path;
-    var param_58: f32;
-    var param_59: f32;
+    var param_57: i32;
+    var param_58: i32;
+    var param_59: Path;
+    var param_60: Curve;
+    var param_61: f32;
     var score_1: u32;
-    var param_60: vec2<f32>;
-    var param_61: i32;
-    var param_62: vec2<i32>;
-    var param_63: u32;
-    var param_64: vec2<f32>;
-    var wins: bool;
-    var local_8: u32;
-    var local_9: u32;
-    var param_65: i32;
+    var param_62: vec2<f32>;
+    var param_63: i32;
+    var param_64: vec2<i32>;
+    var param_65: u32;
     var param_66: vec2<f32>;
-    var phi_1617_: bool;
+    var wins: bool;
+    var local_10: u32;
+    var local_11: u32;
+    var param_67: i32;
+    var param_68: vec2<f32>;
+    var phi_1815_: bool;
 
     i = 0i;
     loop {
-        let _e145 = i;
-        let _e146 = run_length;
-        if (_e145 < _e146) {
-            let _e148 = first_s;
-            let _e149 = i;
-            let _e151 = spacing;
-            param_56 = 1i;
-            let _e154 = (*guess_1);
-            param_57 = _e154;
-            param_58 = 0f;
-            param_59 = (_e148 + (f32(_e149) * _e151));
-            let _e155 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b((&param_56), (&param_57), (&param_58), (&param_59));
-            found = _e155;
-            let _e157 = found.offset_px;
-            param_60 = _e157;
-            let _e158 = pixel_offset_by_u0028_vf2_u003b((&param_60));
-            param_61 = 1i;
-            param_62 = _e158;
-            let _e159 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_61), (&param_62));
-            param_63 = _e159;
-            let _e161 = found.offset_px;
-            param_64 = _e161;
-            let _e162 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_63), (&param_64));
-            score_1 = _e162;
-            let _e164 = found.hits;
-            phi_1617_ = _e164;
-            if _e164 {
-                let _e165 = score_1;
-                let _e166 = i;
-                let _e168 = scores[_e166];
-                phi_1617_ = (_e165 > _e168);
-            }
-            let _e171 = phi_1617_;
-            wins = _e171;
-            let _e172 = i;
-            let _e173 = wins;
+        let _e152 = i;
+        let _e153 = run_length;
+        if (_e152 < _e153) {
+            let _e155 = side_7;
+            param_57 = _e155;
+            let _e156 = straight_u0028_i1_u003b((&param_57));
+            let _e157 = first_s;
+            let _e158 = i;
+            let _e160 = spacing;
+            param_58 = 1i;
+            let _e163 = (*guess_1);
+            param_59 = _e163;
+            param_60 = _e156;
+            param_61 = (_e157 + (f32(_e158) * _e160));
+            let _e164 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
+            found = _e164;
+            let _e166 = found.offset_px;
+            param_62 = _e166;
+            let _e167 = pixel_offset_by_u0028_vf2_u003b((&param_62));
+            param_63 = 1i;
+            param_64 = _e167;
+            let _e168 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
+            param_65 = _e168;
+            let _e170 = found.offset_px;
+            param_66 = _e170;
+            let _e171 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
+            score_1 = _e171;
+            let _e173 = found.hits;
+            phi_1815_ = _e173;
             if _e173 {
                 let _e174 = score_1;
-                local_8 = _e174;
-            } else {
                 let _e175 = i;
                 let _e177 = scores[_e175];
-                local_8 = _e177;
+                phi_1815_ = (_e174 > _e177);
             }
-            let _e178 = local_8;
-            scores[_e172] = _e178;
-            let _e180 = i;
-            let _e181 = wins;
-            if _e181 {
-                param_65 = 1i;
-                let _e183 = found.offset_px;
-                param_66 = _e183;
-                let _e184 = pack_source_u0028_i1_u003b_vf2_u003b((&param_65), (&param_66));
-                local_9 = _e184;
+            let _e180 = phi_1815_;
+            wins = _e180;
+            let _e181 = i;
+            let _e182 = wins;
+            if _e182 {
+                let _e183 = score_1;
+                local_10 = _e183;
             } else {
-                let _e185 = i;
-                let _e187 = sources[_e185];
-                local_9 = _e187;
+                let _e184 = i;
+                let _e186 = scores[_e184];
+                local_10 = _e186;
             }
-            let _e188 = local_9;
-            sources[_e180] = _e188;
+            let _e187 = local_10;
+            scores[_e181] = _e187;
+            let _e189 = i;
+            let _e190 = wins;
+            if _e190 {
+                param_67 = 1i;
+                let _e192 = found.offset_px;
+                param_68 = _e192;
+                let _e193 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
+                local_11 = _e193;
+            } else {
+                let _e194 = i;
+                let _e196 = sources[_e194];
+                local_11 = _e196;
+            }
+            let _e197 = local_11;
+            sources[_e189] = _e197;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e190 = i;
-            i = (_e190 + 1i);
+            let _e199 = i;
+            i = (_e199 + 1i);
         }
     }
     return;
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e129 = (*mean)[0u];
-    let _e132 = (*mean)[1u];
-    return ((2.5f * (abs(_e129) + abs(_e132))) + 4f);
+    let _e135 = (*mean)[0u];
+    let _e138 = (*mean)[1u];
+    return ((2.5f * (abs(_e135) + abs(_e138))) + 4f);
 }
 
 fn unpack_seed_u0028_vu4_u003b(bits_1: ptr<function, vec4<u32>>) -> Seed {
     var mean_1: vec2<f32>;
-    var curve: vec4<f32>;
     var slope: vec4<f32>;
     var bend: vec2<f32>;
-    var param_67: vec2<f32>;
+    var param_69: vec2<f32>;
 
-    let _e134 = (*bits_1)[0u];
-    mean_1 = unpack2x16float(_e134);
-    let _e137 = (*bits_1)[1u];
-    curve = unpack4x8snorm(_e137);
-    let _e140 = (*bits_1)[2u];
-    slope = (unpack4x8snorm(_e140) * 2f);
-    let _e143 = curve;
-    let _e145 = mean_1;
-    param_67 = _e145;
-    let _e146 = longest_bend_u0028_vf2_u003b((&param_67));
-    bend = (_e143.xy * _e146);
+    let _e139 = (*bits_1)[0u];
+    mean_1 = unpack2x16float(_e139);
+    let _e142 = (*bits_1)[2u];
+    slope = (unpack4x8snorm(_e142) * 2f);
+    let _e146 = (*bits_1)[1u];
     let _e148 = mean_1;
-    let _e149 = bend;
+    param_69 = _e148;
+    let _e149 = longest_bend_u0028_vf2_u003b((&param_69));
+    bend = (unpack2x16snorm(_e146) * _e149);
+    let _e151 = mean_1;
     let _e152 = bend;
-    let _e154 = slope;
-    let _e155 = _e154.xy;
-    let _e156 = slope;
-    let _e157 = _e156.zw;
-    let _e166 = curve[2u];
+    let _e155 = bend;
+    let _e157 = slope;
+    let _e158 = _e157.xy;
+    let _e159 = slope;
+    let _e160 = _e159.zw;
     let _e169 = (*bits_1)[3u];
-    return Seed(Path((_e148 - (_e149 * 0.5f)), _e152), mat2x2<f32>(vec2<f32>(_e155.x, _e155.y), vec2<f32>(_e157.x, _e157.y)), (_e166 * 2f), _e169);
+    return Seed(Path((_e151 - (_e152 * 0.5f)), _e155), mat2x2<f32>(vec2<f32>(_e158.x, _e158.y), vec2<f32>(_e160.x, _e160.y)), _e169);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e129 = (*slot);
-    let _e131 = (*seed);
-    return (52i + (4i * ((_e129 * 4i) + _e131)));
+    let _e135 = (*slot);
+    let _e137 = (*seed);
+    return (52i + (4i * ((_e135 * 4i) + _e137)));
 }
 
-fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_1: ptr<function, i32>) -> i32 {
-    let _e129 = (*layer_8);
-    let _e131 = (*side_1);
-    return ((2i * _e129) + _e131);
+fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_3: ptr<function, i32>) -> i32 {
+    let _e135 = (*layer_8);
+    let _e137 = (*side_3);
+    return ((2i * _e135) + _e137);
 }
 
 fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<function, i32>) -> Seed {
     var word: i32;
-    var param_68: i32;
-    var param_69: i32;
     var param_70: i32;
     var param_71: i32;
+    var param_72: i32;
+    var param_73: i32;
     var seed_1: Seed;
-    var param_72: vec4<u32>;
+    var param_74: vec4<u32>;
 
-    let _e136 = (*layer_9);
-    param_68 = _e136;
-    let _e137 = side_4;
-    param_69 = _e137;
-    let _e138 = slot_of_u0028_i1_u003b_i1_u003b((&param_68), (&param_69));
-    let _e139 = (*nth);
-    param_70 = _e138;
-    param_71 = min(_e139, 3i);
-    let _e141 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
-    word = _e141;
-    let _e142 = index_1;
-    let _e145 = word;
-    let _e151 = unnamed_1.seed_words[(((40i + (_e142 * 128i)) + _e145) >> bitcast<u32>(2i))];
-    param_72 = _e151;
-    let _e152 = unpack_seed_u0028_vu4_u003b((&param_72));
-    seed_1 = _e152;
-    let _e154 = seed_1.slope;
-    let _e155 = from_centre_px_1;
-    let _e159 = seed_1.path.start;
-    seed_1.path.start = (_e159 + (_e154 * _e155));
-    let _e163 = seed_1;
-    return _e163;
+    let _e142 = (*layer_9);
+    param_70 = _e142;
+    let _e143 = side_7;
+    param_71 = _e143;
+    let _e144 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
+    let _e145 = (*nth);
+    param_72 = _e144;
+    param_73 = min(_e145, 3i);
+    let _e147 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
+    word = _e147;
+    let _e148 = index_1;
+    let _e151 = word;
+    let _e157 = unnamed_1.seed_words[(((40i + (_e148 * 128i)) + _e151) >> bitcast<u32>(2i))];
+    param_74 = _e157;
+    let _e158 = unpack_seed_u0028_vu4_u003b((&param_74));
+    seed_1 = _e158;
+    let _e160 = seed_1.slope;
+    let _e161 = from_centre_px_1;
+    let _e165 = seed_1.path.start;
+    seed_1.path.start = (_e165 + (_e160 * _e161));
+    let _e169 = seed_1;
+    return _e169;
 }
 
 fn seed_count_u0028_i1_u003b(layer_10: ptr<function, i32>) -> i32 {
-    var param_73: i32;
-    var param_74: i32;
+    var param_75: i32;
+    var param_76: i32;
 
-    let _e130 = seed_counts_1;
-    let _e131 = (*layer_10);
-    param_73 = _e131;
-    let _e132 = side_4;
-    param_74 = _e132;
-    let _e133 = slot_of_u0028_i1_u003b_i1_u003b((&param_73), (&param_74));
-    return bitcast<i32>(((_e130 >> bitcast<u32>((4i * _e133))) & 15u));
+    let _e136 = seed_counts_1;
+    let _e137 = (*layer_10);
+    param_75 = _e137;
+    let _e138 = side_7;
+    param_76 = _e138;
+    let _e139 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+    return bitcast<i32>(((_e136 >> bitcast<u32>((4i * _e139))) & 15u));
 }
 
 fn search_hidden_u0028_() {
     var count: i32;
-    var param_75: i32;
-    var nth_1: i32;
-    var param_76: i32;
     var param_77: i32;
-    var param_78: Path;
+    var nth_1: i32;
+    var param_78: i32;
+    var param_79: i32;
+    var param_80: Path;
 
-    param_75 = 1i;
-    let _e133 = seed_count_u0028_i1_u003b((&param_75));
-    count = _e133;
+    param_77 = 1i;
+    let _e139 = seed_count_u0028_i1_u003b((&param_77));
+    count = _e139;
     nth_1 = 0i;
     loop {
-        let _e134 = nth_1;
-        let _e135 = count;
-        if (_e134 < _e135) {
-            param_76 = 1i;
-            let _e137 = nth_1;
-            param_77 = _e137;
-            let _e138 = seed_here_u0028_i1_u003b_i1_u003b((&param_76), (&param_77));
-            param_78 = _e138.path;
-            follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_78));
+        let _e140 = nth_1;
+        let _e141 = count;
+        if (_e140 < _e141) {
+            param_78 = 1i;
+            let _e143 = nth_1;
+            param_79 = _e143;
+            let _e144 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
+            param_80 = _e144.path;
+            follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_80));
         }
         continue;
         continuing {
-            let _e140 = nth_1;
-            let _e141 = (_e140 + 1i);
-            nth_1 = _e141;
-            let _e142 = count;
-            break if !((_e141 < _e142));
+            let _e146 = nth_1;
+            let _e147 = (_e146 + 1i);
+            nth_1 = _e147;
+            let _e148 = count;
+            break if !((_e147 < _e148));
         }
     }
     return;
 }
 
 fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_79: vec2<f32>;
-    var param_80: vec2<f32>;
+    var param_81: vec2<f32>;
+    var param_82: vec2<f32>;
 
-    let _e131 = (*b_2);
-    param_79 = _e131;
-    let _e132 = squared_length_u0028_vf2_u003b((&param_79));
-    let _e133 = (*a_2);
-    param_80 = _e133;
-    let _e134 = squared_length_u0028_vf2_u003b((&param_80));
-    let _e136 = (*b_2);
-    let _e137 = (*a_2);
-    return select(_e137, _e136, vec2((_e132 > _e134)));
+    let _e137 = (*b_2);
+    param_81 = _e137;
+    let _e138 = squared_length_u0028_vf2_u003b((&param_81));
+    let _e139 = (*a_2);
+    param_82 = _e139;
+    let _e140 = squared_length_u0028_vf2_u003b((&param_82));
+    let _e142 = (*b_2);
+    let _e143 = (*a_2);
+    return select(_e143, _e142, vec2((_e138 > _e140)));
 }
 
-fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_b1_u003b(guess_2: ptr<function, Path>, turn_2: ptr<function, f32>, is_own: ptr<function, bool>) {
-    var depth_s: f32;
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, is_in_hidden_layer: ptr<function, bool>) -> u32 {
+    var if_nearer: u32;
+    var local_12: u32;
+    var if_farther: u32;
+    var local_13: u32;
+
+    let _e140 = (*is_in_hidden_layer);
+    let _e141 = (*nearly_hits_1);
+    if (_e140 || _e141) {
+        let _e143 = own_nearness;
+        local_12 = ((2u + _e143) - 1u);
+    } else {
+        local_12 = 1u;
+    }
+    let _e146 = local_12;
+    if_nearer = _e146;
+    let _e147 = (*nearly_hits_1);
+    if _e147 {
+        let _e148 = (*nearness_1);
+        local_13 = ((2u + _e148) + 1u);
+    } else {
+        local_13 = 0u;
+    }
+    let _e151 = local_13;
+    if_farther = _e151;
+    let _e152 = (*nearness_1);
+    let _e153 = own_nearness;
+    let _e155 = if_nearer;
+    let _e156 = if_farther;
+    return select(_e156, _e155, (_e152 > _e153));
+}
+
+fn hidden_layer_has_own_surface_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+    var hidden: vec4<u32>;
+    var param_83: i32;
+    var param_84: vec2<i32>;
+    var is_alike: bool;
+    var param_85: vec4<u32>;
+    var param_86: vec4<u32>;
+    var param_87: vec4<f32>;
+    var param_88: vec4<f32>;
+    var param_89: f32;
+    var param_90: i32;
+    var param_91: vec4<u32>;
+    var phi_1528_: bool;
+
+    param_83 = 1i;
+    let _e145 = (*pixel_6);
+    param_84 = _e145;
+    let _e146 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_83), (&param_84));
+    hidden = _e146;
+    let _e147 = own_texel;
+    param_85 = _e147;
+    let _e148 = ends_of_u0028_vu4_u003b((&param_85));
+    let _e149 = hidden;
+    param_86 = _e149;
+    let _e150 = ends_of_u0028_vu4_u003b((&param_86));
+    param_87 = _e148;
+    param_88 = _e150;
+    param_89 = 0.5f;
+    let _e151 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_87), (&param_88), (&param_89));
+    is_alike = _e151;
+    let _e152 = has_hidden_layer;
+    phi_1528_ = _e152;
+    if _e152 {
+        param_90 = 1i;
+        let _e153 = hidden;
+        param_91 = _e153;
+        let _e154 = has_surface_u0028_i1_u003b_vu4_u003b((&param_90), (&param_91));
+        phi_1528_ = _e154;
+    }
+    let _e156 = phi_1528_;
+    let _e157 = is_alike;
+    return (_e156 && _e157);
+}
+
+fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
+    var looks_deeper: bool;
+    var param_92: i32;
+    var param_93: vec2<f32>;
+    var phi_1493_: bool;
+
+    let _e137 = tile_kind;
+    let _e140 = (*found_1).meets_faster;
+    let _e141 = ((_e137 == 6u) && _e140);
+    phi_1493_ = _e141;
+    if _e141 {
+        let _e143 = (*found_1).nearly_hits;
+        phi_1493_ = !(_e143);
+    }
+    let _e146 = phi_1493_;
+    looks_deeper = _e146;
+    let _e147 = looks_deeper;
+    param_92 = select(0i, 1i, _e147);
+    let _e150 = (*found_1).offset_px;
+    param_93 = _e150;
+    let _e151 = pack_source_u0028_i1_u003b_vf2_u003b((&param_92), (&param_93));
+    return _e151;
+}
+
+fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b(guess_2: ptr<function, Path>, curve_2: ptr<function, Curve>, is_own: ptr<function, bool>) {
+    var examined_s: f32;
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_81: i32;
-    var param_82: Path;
-    var param_83: f32;
-    var param_84: f32;
-    var looks_deeper: bool;
-    var found_1: array<u32, 4>;
-    var param_85: i32;
-    var param_86: vec2<f32>;
-    var velocity: vec2<f32>;
-    var param_87: Path;
-    var param_88: f32;
-    var nearness_1: u32;
-    var param_89: vec2<f32>;
-    var param_90: i32;
-    var param_91: vec2<i32>;
-    var score_2: u32;
-    var param_92: u32;
-    var param_93: vec2<f32>;
-    var leaves_filler: bool;
+    var param_94: i32;
+    var param_95: Path;
+    var param_96: Curve;
+    var param_97: f32;
+    var found_2: array<u32, 4>;
+    var param_98: Probe;
+    var offset_px_6: vec2<f32>;
+    var param_99: Path;
+    var param_100: f32;
+    var nearness_2: u32;
+    var param_101: vec2<f32>;
+    var param_102: i32;
+    var param_103: vec2<i32>;
+    var hit_score: u32;
+    var param_104: u32;
+    var param_105: vec2<f32>;
+    var is_in_hidden_layer_1: bool;
+    var param_106: vec2<f32>;
+    var param_107: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
     var wins_1: bool;
-    var local_10: bool;
-    var filler_score: u32;
-    var local_11: u32;
-    var local_12: u32;
-    var local_13: u32;
-    var local_14: vec2<f32>;
-    var param_94: Path;
-    var param_95: f32;
-    var param_96: vec2<f32>;
-    var param_97: vec2<f32>;
-    var phi_1396_: bool;
-    var phi_1403_: bool;
-    var phi_1496_: bool;
-    var phi_1547_: bool;
-    var phi_1557_: bool;
+    var local_14: bool;
+    var score_2: u32;
+    var local_15: u32;
+    var param_108: bool;
+    var param_109: u32;
+    var param_110: bool;
+    var local_16: u32;
+    var local_17: u32;
+    var local_18: vec2<f32>;
+    var param_111: Path;
+    var param_112: f32;
+    var param_113: vec2<f32>;
+    var param_114: vec2<f32>;
+    var phi_1681_: bool;
+    var phi_1722_: bool;
+    var phi_1742_: bool;
+    var phi_1752_: bool;
 
-    depth_s = 0f;
+    examined_s = 0f;
     i_1 = 0i;
     loop {
-        let _e167 = i_1;
-        let _e168 = run_length;
-        if (_e167 < _e168) {
-            let _e170 = first_s;
-            let _e171 = i_1;
-            let _e173 = spacing;
-            s_2 = (_e170 + (f32(_e171) * _e173));
-            let _e176 = i_1;
-            param_81 = 0i;
-            let _e177 = (*guess_2);
-            param_82 = _e177;
-            let _e178 = (*turn_2);
-            param_83 = _e178;
-            let _e179 = s_2;
-            param_84 = _e179;
-            let _e180 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b((&param_81), (&param_82), (&param_83), (&param_84));
-            probes[_e176] = _e180;
-            let _e182 = tile_kind;
-            let _e183 = (_e182 == 6u);
-            phi_1396_ = _e183;
-            if _e183 {
-                let _e184 = i_1;
-                let _e187 = probes[_e184].meets_faster;
-                phi_1396_ = _e187;
-            }
-            let _e189 = phi_1396_;
-            phi_1403_ = _e189;
-            if _e189 {
-                let _e190 = i_1;
-                let _e193 = probes[_e190].nearly_hits;
-                phi_1403_ = !(_e193);
-            }
-            let _e196 = phi_1403_;
-            looks_deeper = _e196;
+        let _e176 = i_1;
+        let _e177 = run_length;
+        if (_e176 < _e177) {
+            let _e179 = first_s;
+            let _e180 = i_1;
+            let _e182 = spacing;
+            s_2 = (_e179 + (f32(_e180) * _e182));
+            let _e185 = i_1;
+            param_94 = 0i;
+            let _e186 = (*guess_2);
+            param_95 = _e186;
+            let _e187 = (*curve_2);
+            param_96 = _e187;
+            let _e188 = s_2;
+            param_97 = _e188;
+            let _e189 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_94), (&param_95), (&param_96), (&param_97));
+            probes[_e185] = _e189;
+            let _e191 = i_1;
+            let _e192 = i_1;
+            let _e194 = probes[_e192];
+            param_98 = _e194;
+            let _e195 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_98));
+            found_2[_e191] = _e195;
             let _e197 = i_1;
-            let _e198 = looks_deeper;
-            let _e200 = i_1;
-            param_85 = select(0i, 1i, _e198);
-            let _e203 = probes[_e200].offset_px;
-            param_86 = _e203;
-            let _e204 = pack_source_u0028_i1_u003b_vf2_u003b((&param_85), (&param_86));
-            found_1[_e197] = _e204;
-            let _e206 = i_1;
-            let _e209 = probes[_e206].hits;
-            let _e210 = (*is_own);
-            let _e212 = s_2;
-            let _e213 = depth_s;
-            depth_s = select(_e213, _e212, (_e209 != _e210));
+            let _e200 = probes[_e197].hits;
+            let _e201 = (*is_own);
+            let _e203 = s_2;
+            let _e204 = examined_s;
+            examined_s = select(_e204, _e203, (_e200 != _e201));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e215 = i_1;
-            i_1 = (_e215 + 1i);
+            let _e206 = i_1;
+            i_1 = (_e206 + 1i);
         }
     }
-    let _e217 = (*guess_2);
-    param_87 = _e217;
-    let _e218 = depth_s;
-    param_88 = _e218;
-    let _e219 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_87), (&param_88));
-    velocity = _e219;
-    let _e220 = velocity;
-    let _e221 = depth_s;
-    param_89 = (_e220 * -(_e221));
-    let _e224 = pixel_offset_by_u0028_vf2_u003b((&param_89));
-    param_90 = 0i;
-    param_91 = _e224;
-    let _e225 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_90), (&param_91));
-    nearness_1 = _e225;
+    let _e208 = (*guess_2);
+    param_99 = _e208;
+    let _e209 = examined_s;
+    param_100 = _e209;
+    let _e210 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100));
+    let _e211 = examined_s;
+    offset_px_6 = (_e210 * -(_e211));
+    let _e214 = offset_px_6;
+    param_101 = _e214;
+    let _e215 = pixel_offset_by_u0028_vf2_u003b((&param_101));
+    param_102 = 0i;
+    param_103 = _e215;
+    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_102), (&param_103));
+    nearness_2 = _e216;
+    let _e217 = (*is_own);
+    let _e218 = own_nearness;
+    let _e219 = nearness_2;
+    param_104 = select(_e219, _e218, _e217);
+    let _e221 = offset_px_6;
+    param_105 = _e221;
+    let _e222 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_104), (&param_105));
+    hit_score = _e222;
+    let _e223 = offset_px_6;
+    param_106 = _e223;
+    let _e224 = pixel_offset_by_u0028_vf2_u003b((&param_106));
+    param_107 = _e224;
+    let _e225 = hidden_layer_has_own_surface_u0028_vi2_u003b((&param_107));
+    is_in_hidden_layer_1 = _e225;
     let _e226 = (*is_own);
-    let _e227 = own_nearness;
-    let _e228 = nearness_1;
-    let _e230 = velocity;
-    let _e231 = depth_s;
-    param_92 = select(_e228, _e227, _e226);
-    param_93 = (_e230 * _e231);
-    let _e233 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_92), (&param_93));
-    score_2 = _e233;
-    let _e234 = (*is_own);
-    let _e235 = nearness_1;
-    let _e236 = own_nearness;
-    leaves_filler = (_e234 && (_e235 <= _e236));
-    let _e239 = (*is_own);
-    covers = _e239;
+    covers = _e226;
     i_2 = 0i;
     loop {
-        let _e240 = i_2;
-        let _e241 = run_length;
-        if (_e240 < _e241) {
-            let _e243 = i_2;
-            let _e246 = probes[_e243].hits;
-            hits_1 = _e246;
-            let _e247 = hits_1;
-            if _e247 {
-                let _e248 = score_2;
-                let _e249 = i_2;
-                let _e251 = scores[_e249];
-                local_10 = (_e248 > _e251);
+        let _e227 = i_2;
+        let _e228 = run_length;
+        if (_e227 < _e228) {
+            let _e230 = i_2;
+            let _e233 = probes[_e230].hits;
+            hits_1 = _e233;
+            let _e234 = hits_1;
+            if _e234 {
+                let _e235 = hit_score;
+                let _e236 = i_2;
+                let _e238 = scores[_e236];
+                local_14 = (_e235 > _e238);
             } else {
-                let _e253 = leaves_filler;
-                phi_1496_ = _e253;
-                if _e253 {
-                    let _e254 = i_2;
-                    let _e256 = scores[_e254];
-                    phi_1496_ = (_e256 == 1u);
+                let _e240 = (*is_own);
+                phi_1681_ = _e240;
+                if _e240 {
+                    let _e241 = i_2;
+                    let _e243 = scores[_e241];
+                    phi_1681_ = (_e243 == 1u);
                 }
-                let _e259 = phi_1496_;
-                local_10 = _e259;
+                let _e246 = phi_1681_;
+                local_14 = _e246;
             }
-            let _e260 = local_10;
-            wins_1 = _e260;
-            let _e261 = i_2;
-            let _e264 = probes[_e261].nearly_hits;
-            if _e264 {
-                let _e265 = nearness_1;
-                local_11 = ((2u + _e265) + 1u);
+            let _e247 = local_14;
+            wins_1 = _e247;
+            let _e248 = hits_1;
+            if _e248 {
+                let _e249 = hit_score;
+                local_15 = _e249;
             } else {
-                local_11 = 0u;
+                let _e250 = i_2;
+                let _e253 = probes[_e250].nearly_hits;
+                param_108 = _e253;
+                let _e254 = nearness_2;
+                param_109 = _e254;
+                let _e255 = is_in_hidden_layer_1;
+                param_110 = _e255;
+                let _e256 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_108), (&param_109), (&param_110));
+                local_15 = _e256;
             }
-            let _e268 = local_11;
-            filler_score = _e268;
-            let _e269 = i_2;
-            let _e270 = wins_1;
-            if _e270 {
-                let _e271 = hits_1;
-                let _e272 = score_2;
-                let _e273 = filler_score;
-                local_12 = select(_e273, _e272, _e271);
+            let _e257 = local_15;
+            score_2 = _e257;
+            let _e258 = i_2;
+            let _e259 = wins_1;
+            if _e259 {
+                let _e260 = score_2;
+                local_16 = _e260;
             } else {
+                let _e261 = i_2;
+                let _e263 = scores[_e261];
+                local_16 = _e263;
+            }
+            let _e264 = local_16;
+            scores[_e258] = _e264;
+            let _e266 = i_2;
+            let _e267 = wins_1;
+            phi_1722_ = _e267;
+            if _e267 {
+                let _e268 = hits_1;
+                let _e269 = nearness_2;
+                let _e270 = own_nearness;
+                phi_1722_ = (_e268 || (_e269 <= _e270));
+            }
+            let _e274 = phi_1722_;
+            if _e274 {
                 let _e275 = i_2;
-                let _e277 = scores[_e275];
-                local_12 = _e277;
-            }
-            let _e278 = local_12;
-            scores[_e269] = _e278;
-            let _e280 = i_2;
-            let _e281 = wins_1;
-            if _e281 {
-                let _e282 = i_2;
-                let _e284 = found_1[_e282];
-                local_13 = _e284;
+                let _e277 = found_2[_e275];
+                local_17 = _e277;
             } else {
-                let _e285 = i_2;
-                let _e287 = sources[_e285];
-                local_13 = _e287;
+                let _e278 = i_2;
+                let _e280 = sources[_e278];
+                local_17 = _e280;
             }
-            let _e288 = local_13;
-            sources[_e280] = _e288;
-            let _e290 = covers;
-            phi_1547_ = _e290;
-            if !(_e290) {
-                let _e292 = wins_1;
-                let _e293 = hits_1;
-                phi_1547_ = (_e292 && _e293);
+            let _e281 = local_17;
+            sources[_e266] = _e281;
+            let _e283 = covers;
+            phi_1742_ = _e283;
+            if !(_e283) {
+                let _e285 = wins_1;
+                let _e286 = hits_1;
+                phi_1742_ = (_e285 && _e286);
             }
-            let _e296 = phi_1547_;
-            covers = _e296;
+            let _e289 = phi_1742_;
+            covers = _e289;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e297 = i_2;
-            i_2 = (_e297 + 1i);
+            let _e290 = i_2;
+            i_2 = (_e290 + 1i);
         }
     }
+    let _e292 = covers;
+    phi_1752_ = _e292;
+    if _e292 {
+        let _e293 = hit_score;
+        let _e294 = own_nearness;
+        phi_1752_ = (_e293 >= (2u + _e294));
+    }
+    let _e298 = phi_1752_;
+    covers = _e298;
     let _e299 = covers;
-    phi_1557_ = _e299;
     if _e299 {
-        let _e300 = score_2;
-        let _e301 = own_nearness;
-        phi_1557_ = (_e300 >= (2u + _e301));
-    }
-    let _e305 = phi_1557_;
-    covers = _e305;
-    let _e306 = covers;
-    if _e306 {
-        let _e307 = (*guess_2);
-        param_94 = _e307;
-        param_95 = 0.5f;
-        let _e308 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_94), (&param_95));
-        local_14 = _e308;
+        let _e300 = (*guess_2);
+        param_111 = _e300;
+        param_112 = 0.5f;
+        let _e301 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_111), (&param_112));
+        local_18 = _e301;
     } else {
-        local_14 = vec2<f32>(0f, 0f);
+        local_18 = vec2<f32>(0f, 0f);
     }
-    let _e309 = fastest_hit;
-    param_96 = _e309;
-    let _e310 = local_14;
-    param_97 = _e310;
-    let _e311 = faster_u0028_vf2_u003b_vf2_u003b((&param_96), (&param_97));
-    fastest_hit = _e311;
+    let _e302 = fastest_hit;
+    param_113 = _e302;
+    let _e303 = local_18;
+    param_114 = _e303;
+    let _e304 = faster_u0028_vf2_u003b_vf2_u003b((&param_113), (&param_114));
+    fastest_hit = _e304;
     return;
 }
 
-fn path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side_2: ptr<function, i32>, texel_2: ptr<function, vec4<u32>>, turn_3: ptr<function, f32>) -> Path {
+fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec4<u32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_98: i32;
-    var param_99: vec4<u32>;
-    var param_100: f32;
+    var param_115: i32;
+    var param_116: vec4<u32>;
+    var param_117: Curve;
     var scale_1: f32;
-    var param_101: Path;
-    var param_102: f32;
-    var param_103: vec2<f32>;
-    var param_104: Path;
-    var param_105: f32;
-    var param_106: vec2<f32>;
+    var param_118: Path;
+    var param_119: f32;
+    var param_120: vec2<f32>;
+    var param_121: Path;
+    var param_122: f32;
+    var param_123: vec2<f32>;
     var is_sound_1: bool;
-    var param_107: vec2<f32>;
-    var param_108: vec2<f32>;
-    var param_109: f32;
-    var param_110: f32;
-    var local_15: vec2<f32>;
-    var local_16: vec2<f32>;
+    var param_124: vec2<f32>;
+    var param_125: vec2<f32>;
+    var param_126: f32;
+    var param_127: f32;
+    var local_19: vec2<f32>;
+    var local_20: vec2<f32>;
 
-    let _e148 = (*side_2);
-    param_98 = _e148;
-    let _e149 = (*texel_2);
-    param_99 = _e149;
-    let _e150 = (*turn_3);
-    param_100 = _e150;
-    let _e151 = raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_98), (&param_99), (&param_100));
-    path_1 = _e151;
-    let _e152 = path_1;
-    param_101 = _e152;
-    param_102 = 0f;
-    let _e153 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_101), (&param_102));
-    param_103 = _e153;
-    let _e154 = cap_u0028_vf2_u003b((&param_103));
-    let _e155 = path_1;
-    param_104 = _e155;
-    param_105 = 1f;
-    let _e156 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_104), (&param_105));
-    param_106 = _e156;
-    let _e157 = cap_u0028_vf2_u003b((&param_106));
-    scale_1 = min(_e154, _e157);
-    let _e160 = path_1.start;
-    param_107 = _e160;
-    let _e161 = squared_length_u0028_vf2_u003b((&param_107));
-    let _e163 = path_1.bend;
-    param_108 = _e163;
-    let _e164 = squared_length_u0028_vf2_u003b((&param_108));
-    param_109 = (_e161 + _e164);
-    param_110 = 100000000000000000000000000000f;
-    let _e166 = is_below_u0028_f1_u003b_f1_u003b((&param_109), (&param_110));
-    is_sound_1 = _e166;
-    let _e167 = is_sound_1;
-    if _e167 {
-        let _e169 = path_1.start;
-        let _e170 = scale_1;
-        local_15 = (_e169 * _e170);
-    } else {
-        local_15 = vec2<f32>(0f, 0f);
-    }
-    let _e172 = local_15;
+    let _e154 = (*side_4);
+    param_115 = _e154;
+    let _e155 = (*texel_2);
+    param_116 = _e155;
+    let _e156 = (*curve_3);
+    param_117 = _e156;
+    let _e157 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_115), (&param_116), (&param_117));
+    path_1 = _e157;
+    let _e158 = path_1;
+    param_118 = _e158;
+    param_119 = 0f;
+    let _e159 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
+    param_120 = _e159;
+    let _e160 = cap_u0028_vf2_u003b((&param_120));
+    let _e161 = path_1;
+    param_121 = _e161;
+    param_122 = 1f;
+    let _e162 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_121), (&param_122));
+    param_123 = _e162;
+    let _e163 = cap_u0028_vf2_u003b((&param_123));
+    scale_1 = min(_e160, _e163);
+    let _e166 = path_1.start;
+    param_124 = _e166;
+    let _e167 = squared_length_u0028_vf2_u003b((&param_124));
+    let _e169 = path_1.bend;
+    param_125 = _e169;
+    let _e170 = squared_length_u0028_vf2_u003b((&param_125));
+    param_126 = (_e167 + _e170);
+    param_127 = 100000000000000000000000000000f;
+    let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_126), (&param_127));
+    is_sound_1 = _e172;
     let _e173 = is_sound_1;
     if _e173 {
-        let _e175 = path_1.bend;
+        let _e175 = path_1.start;
         let _e176 = scale_1;
-        local_16 = (_e175 * _e176);
+        local_19 = (_e175 * _e176);
     } else {
-        local_16 = vec2<f32>(0f, 0f);
+        local_19 = vec2<f32>(0f, 0f);
     }
-    let _e178 = local_16;
-    return Path(_e172, _e178);
+    let _e178 = local_19;
+    let _e179 = is_sound_1;
+    if _e179 {
+        let _e181 = path_1.bend;
+        let _e182 = scale_1;
+        local_20 = (_e181 * _e182);
+    } else {
+        local_20 = vec2<f32>(0f, 0f);
+    }
+    let _e184 = local_20;
+    return Path(_e178, _e184);
+}
+
+fn unpack_curve_u0028_vu4_u003b(bits_2: ptr<function, vec4<u32>>) -> Curve {
+    var by_x: vec2<f32>;
+    var rest_1: vec2<f32>;
+
+    let _e137 = (*bits_2)[1u];
+    by_x = unpack2x16float(_e137);
+    let _e140 = (*bits_2)[2u];
+    rest_1 = unpack2x16float(_e140);
+    let _e143 = (*bits_2)[0u];
+    let _e145 = by_x;
+    let _e147 = rest_1[0u];
+    let _e149 = by_x[0u];
+    let _e157 = rest_1[1u];
+    let _e159 = (*bits_2)[3u];
+    return Curve(unpack2x16float(_e143), mat2x2<f32>(vec2<f32>(_e145.x, _e145.y), vec2<f32>(_e147, -(_e149))), _e157, unpack2x16float(_e159));
+}
+
+fn curves_bit_u0028_i1_u003b_i1_u003b(side_5: ptr<function, i32>, seed_2: ptr<function, i32>) -> u32 {
+    let _e135 = (*side_5);
+    let _e138 = (*seed_2);
+    return (1u << bitcast<u32>(((16i + (_e135 * 4i)) + _e138)));
+}
+
+fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
+    let _e135 = (*curve_4).along;
+    let _e139 = (*curve_4).across[0];
+    let _e144 = (*curve_4).across[1][0u];
+    let _e146 = (*curve_4).across_bend;
+    let _e150 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e135), pack2x16float(_e139), pack2x16float(vec2<f32>(_e144, _e146)), pack2x16float(_e150));
+}
+
+fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
+    var bits_3: vec4<u32>;
+    var param_128: i32;
+    var param_129: Curve;
+    var param_130: i32;
+    var param_131: i32;
+    var param_132: i32;
+    var param_133: i32;
+    var param_134: i32;
+    var param_135: i32;
+    var param_136: vec4<u32>;
+    var phi_1923_: bool;
+
+    let _e145 = side_7;
+    param_128 = _e145;
+    let _e146 = straight_u0028_i1_u003b((&param_128));
+    param_129 = _e146;
+    let _e147 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_129));
+    bits_3 = _e147;
+    phi_1923_ = false;
+    if false {
+        let _e148 = seed_counts_1;
+        let _e149 = side_7;
+        param_130 = _e149;
+        let _e150 = (*nth_2);
+        param_131 = _e150;
+        let _e151 = curves_bit_u0028_i1_u003b_i1_u003b((&param_130), (&param_131));
+        phi_1923_ = ((_e148 & _e151) != 0u);
+    }
+    let _e155 = phi_1923_;
+    let _e156 = (*is_seed);
+    if (_e155 && _e156) {
+        let _e158 = index_1;
+        param_132 = 0i;
+        let _e161 = side_7;
+        param_133 = _e161;
+        let _e162 = slot_of_u0028_i1_u003b_i1_u003b((&param_132), (&param_133));
+        param_134 = _e162;
+        let _e163 = (*nth_2);
+        param_135 = _e163;
+        let _e164 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_134), (&param_135));
+        let _e171 = unnamed_1.seed_words[(((40i + (_e158 * 128i)) + (_e164 + 32i)) >> bitcast<u32>(2i))];
+        bits_3 = _e171;
+    }
+    let _e172 = bits_3;
+    param_136 = _e172;
+    let _e173 = unpack_curve_u0028_vu4_u003b((&param_136));
+    return _e173;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_111: i32;
-    var nth_2: i32;
+    var param_137: i32;
+    var nth_3: i32;
     var own_is_left: bool;
-    var seed_2: Seed;
-    var param_112: i32;
-    var param_113: i32;
-    var is_seed: bool;
-    var turn_4: f32;
-    var local_17: f32;
+    var seed_3: Seed;
+    var param_138: i32;
+    var param_139: i32;
+    var is_seed_1: bool;
+    var curve_5: Curve;
+    var param_140: i32;
+    var param_141: bool;
     var own: Path;
-    var param_114: i32;
-    var param_115: vec4<u32>;
-    var param_116: f32;
-    var local_18: vec2<f32>;
-    var param_117: Path;
-    var param_118: f32;
-    var velocity_1: vec2<f32>;
-    var param_119: Path;
-    var param_120: f32;
+    var param_142: i32;
+    var param_143: vec4<u32>;
+    var param_144: Curve;
+    var local_21: vec2<f32>;
+    var param_145: Path;
+    var param_146: f32;
+    var velocity: vec2<f32>;
+    var param_147: Path;
+    var param_148: f32;
     var is_own_1: bool;
-    var param_121: Path;
-    var param_122: f32;
-    var param_123: vec2<f32>;
-    var param_124: vec2<f32>;
-    var param_125: f32;
+    var param_149: Path;
+    var param_150: f32;
+    var param_151: vec2<f32>;
+    var param_152: vec2<f32>;
+    var param_153: f32;
     var guess_3: Path;
-    var local_19: vec2<f32>;
-    var local_20: vec2<f32>;
-    var param_126: Path;
-    var param_127: f32;
-    var param_128: bool;
-    var param_129: Path;
-    var param_130: f32;
-    var param_131: vec2<f32>;
-    var param_132: vec2<f32>;
-    var param_133: vec2<f32>;
-    var phi_1788_: bool;
-    var phi_1789_: bool;
-    var phi_1836_: bool;
+    var local_22: vec2<f32>;
+    var local_23: vec2<f32>;
+    var param_154: Path;
+    var param_155: Curve;
+    var param_156: bool;
+    var param_157: Path;
+    var param_158: f32;
+    var param_159: vec2<f32>;
+    var param_160: vec2<f32>;
+    var param_161: vec2<f32>;
+    var phi_2025_: bool;
+    var phi_2026_: bool;
+    var phi_2073_: bool;
 
-    param_111 = 0i;
-    let _e164 = seed_count_u0028_i1_u003b((&param_111));
-    count_1 = _e164;
-    nth_2 = 0i;
-    let _e165 = own_moves;
-    own_is_left = _e165;
+    param_137 = 0i;
+    let _e171 = seed_count_u0028_i1_u003b((&param_137));
+    count_1 = _e171;
+    nth_3 = 0i;
+    let _e172 = own_moves;
+    own_is_left = _e172;
     loop {
-        param_112 = 0i;
-        let _e166 = nth_2;
-        param_113 = _e166;
-        let _e167 = seed_here_u0028_i1_u003b_i1_u003b((&param_112), (&param_113));
-        seed_2 = _e167;
-        let _e168 = nth_2;
-        let _e169 = count_1;
-        is_seed = (_e168 < _e169);
-        let _e171 = is_seed;
-        if _e171 {
-            let _e173 = seed_2.turn;
-            local_17 = _e173;
+        param_138 = 0i;
+        let _e173 = nth_3;
+        param_139 = _e173;
+        let _e174 = seed_here_u0028_i1_u003b_i1_u003b((&param_138), (&param_139));
+        seed_3 = _e174;
+        let _e175 = nth_3;
+        let _e176 = count_1;
+        is_seed_1 = (_e175 < _e176);
+        let _e178 = nth_3;
+        param_140 = _e178;
+        let _e179 = is_seed_1;
+        param_141 = _e179;
+        let _e180 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_140), (&param_141));
+        curve_5 = _e180;
+        let _e181 = side_7;
+        param_142 = _e181;
+        let _e182 = own_texel;
+        param_143 = _e182;
+        let _e183 = curve_5;
+        param_144 = _e183;
+        let _e184 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_142), (&param_143), (&param_144));
+        own = _e184;
+        let _e185 = is_seed_1;
+        if _e185 {
+            let _e187 = seed_3.slope;
+            let _e188 = own;
+            param_145 = _e188;
+            param_146 = 0.5f;
+            let _e189 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_145), (&param_146));
+            local_21 = (_e187 * _e189);
         } else {
-            local_17 = 0f;
+            local_21 = vec2<f32>(0f, 0f);
         }
-        let _e174 = local_17;
-        turn_4 = _e174;
-        let _e175 = side_4;
-        param_114 = _e175;
-        let _e176 = own_texel;
-        param_115 = _e176;
-        let _e177 = turn_4;
-        param_116 = _e177;
-        let _e178 = path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_114), (&param_115), (&param_116));
-        own = _e178;
-        let _e179 = is_seed;
-        if _e179 {
-            let _e181 = seed_2.slope;
-            let _e182 = own;
-            param_117 = _e182;
-            param_118 = 0.5f;
-            let _e183 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_117), (&param_118));
-            local_18 = (_e181 * _e183);
-        } else {
-            local_18 = vec2<f32>(0f, 0f);
-        }
-        let _e185 = local_18;
-        let _e187 = own.bend;
-        own.bend = (_e187 - _e185);
-        let _e191 = seed_2.path;
-        param_119 = _e191;
-        param_120 = 0.5f;
-        let _e192 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_119), (&param_120));
-        velocity_1 = _e192;
-        let _e193 = own_is_left;
-        phi_1789_ = _e193;
-        if _e193 {
-            let _e194 = is_seed;
-            let _e195 = !(_e194);
-            phi_1788_ = _e195;
-            if !(_e195) {
-                let _e197 = own;
-                param_121 = _e197;
-                param_122 = 0.5f;
-                let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_121), (&param_122));
-                param_123 = _e198;
-                let _e199 = velocity_1;
-                param_124 = _e199;
-                param_125 = 0.12f;
-                let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_123), (&param_124), (&param_125));
-                phi_1788_ = _e200;
+        let _e191 = local_21;
+        let _e193 = own.bend;
+        own.bend = (_e193 - _e191);
+        let _e197 = seed_3.path;
+        param_147 = _e197;
+        param_148 = 0.5f;
+        let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_147), (&param_148));
+        velocity = _e198;
+        let _e199 = own_is_left;
+        phi_2026_ = _e199;
+        if _e199 {
+            let _e200 = is_seed_1;
+            let _e201 = !(_e200);
+            phi_2025_ = _e201;
+            if !(_e201) {
+                let _e203 = own;
+                param_149 = _e203;
+                param_150 = 0.5f;
+                let _e204 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_149), (&param_150));
+                param_151 = _e204;
+                let _e205 = velocity;
+                param_152 = _e205;
+                param_153 = 0.12f;
+                let _e206 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_151), (&param_152), (&param_153));
+                phi_2025_ = _e206;
             }
-            let _e202 = phi_1788_;
-            phi_1789_ = _e202;
+            let _e208 = phi_2025_;
+            phi_2026_ = _e208;
         }
-        let _e204 = phi_1789_;
-        is_own_1 = _e204;
-        let _e205 = is_own_1;
-        if _e205 {
-            let _e207 = own.start;
-            local_19 = _e207;
+        let _e210 = phi_2026_;
+        is_own_1 = _e210;
+        let _e211 = is_own_1;
+        if _e211 {
+            let _e213 = own.start;
+            local_22 = _e213;
         } else {
-            let _e210 = seed_2.path.start;
-            local_19 = _e210;
+            let _e216 = seed_3.path.start;
+            local_22 = _e216;
         }
-        let _e211 = local_19;
-        let _e212 = is_own_1;
-        if _e212 {
-            let _e214 = own.bend;
-            local_20 = _e214;
+        let _e217 = local_22;
+        let _e218 = is_own_1;
+        if _e218 {
+            let _e220 = own.bend;
+            local_23 = _e220;
         } else {
-            let _e217 = seed_2.path.bend;
-            local_20 = _e217;
+            let _e223 = seed_3.path.bend;
+            local_23 = _e223;
         }
-        let _e218 = local_20;
-        guess_3 = Path(_e211, _e218);
-        let _e220 = is_seed;
-        let _e221 = is_own_1;
-        if (_e220 || _e221) {
-            let _e223 = guess_3;
-            param_126 = _e223;
-            let _e224 = turn_4;
-            param_127 = _e224;
-            let _e225 = is_own_1;
-            param_128 = _e225;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_b1_u003b((&param_126), (&param_127), (&param_128));
-            let _e226 = guess_3;
-            param_129 = _e226;
-            param_130 = 0.5f;
-            let _e227 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_129), (&param_130));
-            velocity_1 = _e227;
-            let _e228 = is_own_1;
-            phi_1836_ = _e228;
-            if !(_e228) {
-                let _e231 = seed_2.nearness;
-                let _e232 = own_nearness;
-                phi_1836_ = (_e231 >= _e232);
+        let _e224 = local_23;
+        guess_3 = Path(_e217, _e224);
+        let _e226 = is_seed_1;
+        let _e227 = is_own_1;
+        if (_e226 || _e227) {
+            let _e229 = guess_3;
+            param_154 = _e229;
+            let _e230 = curve_5;
+            param_155 = _e230;
+            let _e231 = is_own_1;
+            param_156 = _e231;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_154), (&param_155), (&param_156));
+            let _e232 = guess_3;
+            param_157 = _e232;
+            param_158 = 0.5f;
+            let _e233 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_157), (&param_158));
+            velocity = _e233;
+            let _e234 = is_own_1;
+            phi_2073_ = _e234;
+            if !(_e234) {
+                let _e237 = seed_3.nearness;
+                let _e238 = own_nearness;
+                phi_2073_ = (_e237 >= _e238);
             }
-            let _e235 = phi_1836_;
-            let _e236 = velocity_1;
-            let _e239 = fastest_in_front;
-            param_131 = _e239;
-            param_132 = select(vec2<f32>(0f, 0f), _e236, vec2(_e235));
-            let _e240 = faster_u0028_vf2_u003b_vf2_u003b((&param_131), (&param_132));
-            fastest_in_front = _e240;
-            let _e241 = fastest_of_all;
-            let _e242 = velocity_1;
-            param_133 = _e242;
-            let _e243 = squared_length_u0028_vf2_u003b((&param_133));
-            fastest_of_all = max(_e241, _e243);
+            let _e241 = phi_2073_;
+            let _e242 = velocity;
+            let _e245 = fastest_in_front;
+            param_159 = _e245;
+            param_160 = select(vec2<f32>(0f, 0f), _e242, vec2(_e241));
+            let _e246 = faster_u0028_vf2_u003b_vf2_u003b((&param_159), (&param_160));
+            fastest_in_front = _e246;
+            let _e247 = fastest_of_all;
+            let _e248 = velocity;
+            param_161 = _e248;
+            let _e249 = squared_length_u0028_vf2_u003b((&param_161));
+            fastest_of_all = max(_e247, _e249);
         }
-        let _e245 = own_is_left;
-        let _e246 = is_own_1;
-        own_is_left = (_e245 && !(_e246));
+        let _e251 = own_is_left;
+        let _e252 = is_own_1;
+        own_is_left = (_e251 && !(_e252));
         continue;
         continuing {
-            let _e249 = nth_2;
-            let _e250 = (_e249 + 1i);
-            nth_2 = _e250;
-            let _e251 = count_1;
-            let _e253 = own_is_left;
-            break if !(((_e250 < _e251) || _e253));
+            let _e255 = nth_3;
+            let _e256 = (_e255 + 1i);
+            nth_3 = _e256;
+            let _e257 = count_1;
+            let _e259 = own_is_left;
+            break if !(((_e256 < _e257) || _e259));
         }
     }
     return;
@@ -1504,457 +1731,457 @@ fn search_front_u0028_() {
 
 fn search_run_u0028_() {
     var i_3: i32;
-    var local_21: u32;
+    var local_24: u32;
     var weakest: u32;
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_134: u32;
-    var param_135: vec2<f32>;
-    var param_136: i32;
-    var param_137: vec2<i32>;
-    var param_138: i32;
-    var param_139: vec4<u32>;
-    var local_22: u32;
-    var param_140: i32;
-    var param_141: vec2<f32>;
-    var phi_1934_: bool;
+    var param_162: u32;
+    var param_163: vec2<f32>;
+    var param_164: i32;
+    var param_165: vec2<i32>;
+    var param_166: i32;
+    var param_167: vec4<u32>;
+    var local_25: u32;
+    var param_168: i32;
+    var param_169: vec2<f32>;
+    var phi_2171_: bool;
 
     i_3 = 0i;
     loop {
-        let _e142 = i_3;
-        let _e143 = run_length;
-        if (_e142 < _e143) {
-            let _e145 = i_3;
-            let _e146 = own_moves;
-            if _e146 {
-                local_21 = 1u;
-            } else {
-                let _e147 = own_nearness;
-                local_21 = (2u + _e147);
-            }
-            let _e149 = local_21;
-            scores[_e145] = _e149;
+        let _e148 = i_3;
+        let _e149 = run_length;
+        if (_e148 < _e149) {
             let _e151 = i_3;
-            sources[_e151] = 0u;
+            let _e152 = own_moves;
+            if _e152 {
+                local_24 = 1u;
+            } else {
+                let _e153 = own_nearness;
+                local_24 = (2u + _e153);
+            }
+            let _e155 = local_24;
+            scores[_e151] = _e155;
+            let _e157 = i_3;
+            sources[_e157] = 0u;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e153 = i_3;
-            i_3 = (_e153 + 1i);
+            let _e159 = i_3;
+            i_3 = (_e159 + 1i);
         }
     }
     search_front_u0028_();
     weakest = 4294967295u;
     i_4 = 0i;
     loop {
-        let _e155 = i_4;
-        let _e156 = run_length;
-        if (_e155 < _e156) {
-            let _e158 = weakest;
-            let _e159 = i_4;
-            let _e161 = scores[_e159];
-            weakest = min(_e158, _e161);
+        let _e161 = i_4;
+        let _e162 = run_length;
+        if (_e161 < _e162) {
+            let _e164 = weakest;
+            let _e165 = i_4;
+            let _e167 = scores[_e165];
+            weakest = min(_e164, _e167);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e163 = i_4;
-            i_4 = (_e163 + 1i);
+            let _e169 = i_4;
+            i_4 = (_e169 + 1i);
         }
     }
-    let _e165 = tile_kind;
-    let _e166 = (_e165 == 6u);
-    phi_1934_ = _e166;
-    if _e166 {
-        let _e167 = weakest;
-        let _e168 = nearest_hidden_1;
-        phi_1934_ = (_e167 < (2u + _e168));
-    }
-    let _e172 = phi_1934_;
+    let _e171 = tile_kind;
+    let _e172 = (_e171 == 6u);
+    phi_2171_ = _e172;
     if _e172 {
+        let _e173 = weakest;
+        let _e174 = nearest_hidden_1;
+        phi_2171_ = (_e173 < (2u + _e174));
+    }
+    let _e178 = phi_2171_;
+    if _e178 {
         search_hidden_u0028_();
         i_5 = 0i;
         loop {
-            let _e173 = i_5;
-            let _e174 = run_length;
-            if (_e173 < _e174) {
-                let _e176 = i_5;
-                let _e178 = sources[_e176];
-                param_134 = _e178;
-                let _e179 = offset_of_u0028_u1_u003b((&param_134));
-                param_135 = _e179;
-                let _e180 = pixel_offset_by_u0028_vf2_u003b((&param_135));
-                param_136 = 1i;
-                param_137 = _e180;
-                let _e181 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_136), (&param_137));
-                param_138 = 1i;
-                param_139 = _e181;
-                let _e182 = has_surface_u0028_i1_u003b_vu4_u003b((&param_138), (&param_139));
-                has_hidden = _e182;
-                let _e183 = i_5;
-                let _e184 = has_hidden;
-                if _e184 {
-                    local_22 = 4294967295u;
+            let _e179 = i_5;
+            let _e180 = run_length;
+            if (_e179 < _e180) {
+                let _e182 = i_5;
+                let _e184 = sources[_e182];
+                param_162 = _e184;
+                let _e185 = offset_of_u0028_u1_u003b((&param_162));
+                param_163 = _e185;
+                let _e186 = pixel_offset_by_u0028_vf2_u003b((&param_163));
+                param_164 = 1i;
+                param_165 = _e186;
+                let _e187 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_164), (&param_165));
+                param_166 = 1i;
+                param_167 = _e187;
+                let _e188 = has_surface_u0028_i1_u003b_vu4_u003b((&param_166), (&param_167));
+                has_hidden = _e188;
+                let _e189 = i_5;
+                let _e190 = has_hidden;
+                if _e190 {
+                    local_25 = 4294967295u;
                 } else {
-                    param_140 = 1i;
-                    param_141 = vec2<f32>(0f, 0f);
-                    let _e185 = pack_source_u0028_i1_u003b_vf2_u003b((&param_140), (&param_141));
-                    local_22 = ~(_e185);
+                    param_168 = 1i;
+                    param_169 = vec2<f32>(0f, 0f);
+                    let _e191 = pack_source_u0028_i1_u003b_vf2_u003b((&param_168), (&param_169));
+                    local_25 = ~(_e191);
                 }
-                let _e187 = local_22;
-                let _e189 = sources[_e183];
-                sources[_e183] = (_e189 & _e187);
+                let _e193 = local_25;
+                let _e195 = sources[_e189];
+                sources[_e189] = (_e195 & _e193);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e192 = i_5;
-                i_5 = (_e192 + 1i);
+                let _e198 = i_5;
+                i_5 = (_e198 + 1i);
             }
         }
     }
     return;
 }
 
-fn first_tap_s_u0028_i1_u003b(side_3: ptr<function, i32>) -> f32 {
-    var pixel_6: vec2<f32>;
+fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
+    var pixel_7: vec2<f32>;
     var dither: f32;
     var shift: f32;
-    var local_23: f32;
-    var local_24: f32;
+    var local_26: f32;
+    var local_27: f32;
 
-    let _e133 = gl_FragCoord_1;
-    let _e137 = unnamed.corner_px;
-    pixel_6 = (floor(_e133.xy) - vec2<f32>(_e137));
-    let _e140 = pixel_6;
-    dither = (fract((52.982918f * fract(dot(_e140, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e146 = is_short;
-    if _e146 {
-        local_23 = 0f;
+    let _e139 = gl_FragCoord_1;
+    let _e143 = unnamed.corner_px;
+    pixel_7 = (floor(_e139.xy) - vec2<f32>(_e143));
+    let _e146 = pixel_7;
+    dither = (fract((52.982918f * fract(dot(_e146, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e152 = is_short;
+    if _e152 {
+        local_26 = 0f;
     } else {
-        let _e147 = dither_px_1;
-        let _e148 = dither;
-        let _e150 = widest_gap_px_1;
-        local_23 = ((_e147 * _e148) / max(_e150, 1f));
+        let _e153 = dither_px_1;
+        let _e154 = dither;
+        let _e156 = widest_gap_px_1;
+        local_26 = ((_e153 * _e154) / max(_e156, 1f));
     }
-    let _e153 = local_23;
-    shift = _e153;
-    let _e154 = (*side_3);
-    if (_e154 == 0i) {
-        let _e156 = shift;
-        local_24 = -(_e156);
+    let _e159 = local_26;
+    shift = _e159;
+    let _e160 = (*side_6);
+    if (_e160 == 0i) {
+        let _e162 = shift;
+        local_27 = -(_e162);
     } else {
-        let _e158 = shift;
-        local_24 = _e158;
+        let _e164 = shift;
+        local_27 = _e164;
     }
-    let _e159 = local_24;
-    let _e161 = taps_per_side_1;
-    return ((0.5f + _e159) / f32(_e161));
+    let _e165 = local_27;
+    let _e167 = taps_per_side_1;
+    return ((0.5f + _e165) / f32(_e167));
 }
 
-fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_7: ptr<function, vec2<i32>>, own_1: ptr<function, vec4<u32>>) -> u32 {
-    var hidden: vec4<u32>;
-    var param_142: i32;
-    var param_143: vec2<i32>;
+fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_8: ptr<function, vec2<i32>>, own_1: ptr<function, vec4<u32>>) -> u32 {
+    var hidden_1: vec4<u32>;
+    var param_170: i32;
+    var param_171: vec2<i32>;
     var ends_1: vec4<f32>;
-    var param_144: vec4<u32>;
+    var param_172: vec4<u32>;
     var is_still: bool;
-    var param_145: f32;
-    var param_146: f32;
+    var param_173: f32;
+    var param_174: f32;
     var is_slow: bool;
-    var param_147: f32;
-    var param_148: f32;
+    var param_175: f32;
+    var param_176: f32;
     var score_3: u32;
-    var local_25: u32;
-    var param_149: i32;
-    var param_150: vec2<i32>;
-    var param_151: f32;
-    var param_152: i32;
-    var param_153: vec4<u32>;
+    var local_28: u32;
+    var param_177: i32;
+    var param_178: vec2<i32>;
+    var param_179: f32;
+    var param_180: i32;
+    var param_181: vec4<u32>;
 
-    let _e147 = has_hidden_layer;
-    if !(_e147) {
+    let _e153 = has_hidden_layer;
+    if !(_e153) {
         return 0u;
     }
-    param_142 = 1i;
-    let _e149 = (*pixel_7);
-    param_143 = _e149;
-    let _e150 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_142), (&param_143));
-    hidden = _e150;
-    let _e151 = hidden;
-    param_144 = _e151;
-    let _e152 = raw_ends_of_u0028_vu4_u003b((&param_144));
-    ends_1 = _e152;
-    let _e153 = ends_1;
-    let _e154 = ends_1;
-    param_145 = dot(_e153, _e154);
-    param_146 = 0.0008f;
-    let _e156 = is_below_u0028_f1_u003b_f1_u003b((&param_145), (&param_146));
-    is_still = _e156;
-    let _e157 = ends_1;
-    let _e158 = ends_1;
-    param_147 = dot(_e157, _e158);
-    param_148 = 18f;
-    let _e160 = is_below_u0028_f1_u003b_f1_u003b((&param_147), (&param_148));
-    is_slow = _e160;
-    let _e161 = is_still;
-    if _e161 {
-        param_149 = 1i;
-        let _e162 = (*pixel_7);
-        param_150 = _e162;
-        let _e163 = depth_at_u0028_i1_u003b_vi2_u003b((&param_149), (&param_150));
-        param_151 = _e163;
-        let _e164 = nearness_of_u0028_f1_u003b((&param_151));
-        local_25 = (2u + _e164);
+    param_170 = 1i;
+    let _e155 = (*pixel_8);
+    param_171 = _e155;
+    let _e156 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_170), (&param_171));
+    hidden_1 = _e156;
+    let _e157 = hidden_1;
+    param_172 = _e157;
+    let _e158 = raw_ends_of_u0028_vu4_u003b((&param_172));
+    ends_1 = _e158;
+    let _e159 = ends_1;
+    let _e160 = ends_1;
+    param_173 = dot(_e159, _e160);
+    param_174 = 0.0008f;
+    let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_173), (&param_174));
+    is_still = _e162;
+    let _e163 = ends_1;
+    let _e164 = ends_1;
+    param_175 = dot(_e163, _e164);
+    param_176 = 18f;
+    let _e166 = is_below_u0028_f1_u003b_f1_u003b((&param_175), (&param_176));
+    is_slow = _e166;
+    let _e167 = is_still;
+    if _e167 {
+        param_177 = 1i;
+        let _e168 = (*pixel_8);
+        param_178 = _e168;
+        let _e169 = depth_at_u0028_i1_u003b_vi2_u003b((&param_177), (&param_178));
+        param_179 = _e169;
+        let _e170 = nearness_of_u0028_f1_u003b((&param_179));
+        local_28 = (2u + _e170);
     } else {
-        let _e166 = is_slow;
-        local_25 = select(0u, 1u, _e166);
+        let _e172 = is_slow;
+        local_28 = select(0u, 1u, _e172);
     }
-    let _e168 = local_25;
-    score_3 = _e168;
-    param_152 = 1i;
-    let _e169 = hidden;
-    param_153 = _e169;
-    let _e170 = has_surface_u0028_i1_u003b_vu4_u003b((&param_152), (&param_153));
-    let _e171 = score_3;
-    return select(0u, _e171, _e170);
+    let _e174 = local_28;
+    score_3 = _e174;
+    param_180 = 1i;
+    let _e175 = hidden_1;
+    param_181 = _e175;
+    let _e176 = has_surface_u0028_i1_u003b_vu4_u003b((&param_180), (&param_181));
+    let _e177 = score_3;
+    return select(0u, _e177, _e176);
 }
 
 fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    let _e128 = (*ends_2);
-    let _e129 = (*ends_2);
-    return (dot(_e128, _e129) > 0.0008f);
+    let _e134 = (*ends_2);
+    let _e135 = (*ends_2);
+    return (dot(_e134, _e135) > 0.0008f);
 }
 
 fn main_1() {
-    var pixel_8: vec2<i32>;
-    var param_154: i32;
-    var param_155: vec2<i32>;
-    var param_156: i32;
-    var param_157: vec2<i32>;
-    var param_158: vec4<u32>;
-    var param_159: vec4<f32>;
+    var pixel_9: vec2<i32>;
+    var param_182: i32;
+    var param_183: vec2<i32>;
+    var param_184: i32;
+    var param_185: vec2<i32>;
+    var param_186: vec4<u32>;
+    var param_187: vec4<f32>;
     var backdrop: u32;
-    var local_26: u32;
-    var param_160: vec2<i32>;
-    var param_161: vec4<u32>;
+    var local_29: u32;
+    var param_188: vec2<i32>;
+    var param_189: vec4<u32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_162: i32;
+    var param_190: i32;
     var i_6: i32;
     var is_still_1: bool;
-    var local_27: bool;
-    var param_163: u32;
-    var param_164: u32;
-    var param_165: Sum;
-    var param_166: vec4<f32>;
-    var param_167: f32;
-    var local_28: f32;
-    var param_168: i32;
+    var local_30: bool;
+    var param_191: u32;
+    var param_192: u32;
+    var param_193: Sum;
+    var param_194: vec4<f32>;
+    var param_195: f32;
+    var local_31: f32;
+    var param_196: i32;
     var per_tap: f32;
     var is_hit: bool;
-    var param_169: vec2<f32>;
-    var param_170: vec2<f32>;
-    var velocity_2: vec2<f32>;
+    var param_197: vec2<f32>;
+    var param_198: vec2<f32>;
+    var velocity_1: vec2<f32>;
     var is_shielded: bool;
-    var param_171: vec2<f32>;
-    var param_172: Sparse;
-    var phi_2095_: bool;
+    var param_199: vec2<f32>;
+    var param_200: Sparse;
+    var phi_2331_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e161 = unnamed.corner_px;
-    let _e163 = unnamed.margin_px;
-    let _e167 = unnamed.guard_px;
-    first_drawn = ((_e161 + vec2(_e163)) - vec2(_e167));
-    let _e171 = unnamed.end_px;
-    let _e173 = unnamed.margin_px;
-    let _e177 = unnamed.guard_px;
-    last_drawn = (((_e171 + vec2(_e173)) + vec2(_e177)) - vec2(1i));
+    let _e167 = unnamed.corner_px;
+    let _e169 = unnamed.margin_px;
+    let _e173 = unnamed.guard_px;
+    first_drawn = ((_e167 + vec2(_e169)) - vec2(_e173));
+    let _e177 = unnamed.end_px;
+    let _e179 = unnamed.margin_px;
+    let _e183 = unnamed.guard_px;
+    last_drawn = (((_e177 + vec2(_e179)) + vec2(_e183)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e182 = tile_class;
-    tile_kind = (_e182 & 4294967294u);
-    let _e184 = tile_class;
-    is_short = ((_e184 & 1u) != 0u);
-    let _e187 = tile_kind;
-    let _e189 = tile_kind;
-    is_searched = ((_e187 == 4u) || (_e189 == 6u));
-    let _e192 = is_short;
-    run_length = select(4i, 2i, _e192);
-    let _e194 = taps_per_side_1;
-    spacing = (1f / f32(_e194));
+    let _e188 = tile_class;
+    tile_kind = (_e188 & 4294967294u);
+    let _e190 = tile_class;
+    is_short = ((_e190 & 1u) != 0u);
+    let _e193 = tile_kind;
+    let _e195 = tile_kind;
+    is_searched = ((_e193 == 4u) || (_e195 == 6u));
+    let _e198 = is_short;
+    run_length = select(4i, 2i, _e198);
+    let _e200 = taps_per_side_1;
+    spacing = (1f / f32(_e200));
     fastest_in_front = vec2<f32>(0f, 0f);
     fastest_hit = vec2<f32>(0f, 0f);
     fastest_of_all = 0f;
-    let _e197 = is_short;
-    source_steps = select(1f, 16f, _e197);
-    let _e199 = gl_FragCoord_1;
-    let _e202 = unnamed.margin_px;
-    pixel_8 = vec2<i32>((_e199.xy + vec2(f32(_e202))));
-    param_154 = 0i;
-    let _e207 = pixel_8;
-    param_155 = _e207;
-    let _e208 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_154), (&param_155));
-    own_texel = _e208;
-    param_156 = 0i;
-    let _e209 = pixel_8;
-    param_157 = _e209;
-    let _e210 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_156), (&param_157));
-    own_nearness = _e210;
-    let _e211 = own_texel;
-    param_158 = _e211;
-    let _e212 = ends_of_u0028_vu4_u003b((&param_158));
-    param_159 = _e212;
-    let _e213 = moves_u0028_vf4_u003b((&param_159));
-    own_moves = _e213;
-    let _e214 = own_moves;
-    if _e214 {
-        let _e215 = pixel_8;
-        param_160 = _e215;
-        let _e216 = own_texel;
-        param_161 = _e216;
-        let _e217 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_160), (&param_161));
-        local_26 = _e217;
+    let _e203 = is_short;
+    source_steps = select(1f, 16f, _e203);
+    let _e205 = gl_FragCoord_1;
+    let _e208 = unnamed.margin_px;
+    pixel_9 = vec2<i32>((_e205.xy + vec2(f32(_e208))));
+    param_182 = 0i;
+    let _e213 = pixel_9;
+    param_183 = _e213;
+    let _e214 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_182), (&param_183));
+    own_texel = _e214;
+    param_184 = 0i;
+    let _e215 = pixel_9;
+    param_185 = _e215;
+    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_184), (&param_185));
+    own_nearness = _e216;
+    let _e217 = own_texel;
+    param_186 = _e217;
+    let _e218 = ends_of_u0028_vu4_u003b((&param_186));
+    param_187 = _e218;
+    let _e219 = moves_u0028_vf4_u003b((&param_187));
+    own_moves = _e219;
+    let _e220 = own_moves;
+    if _e220 {
+        let _e221 = pixel_9;
+        param_188 = _e221;
+        let _e222 = own_texel;
+        param_189 = _e222;
+        let _e223 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_188), (&param_189));
+        local_29 = _e223;
     } else {
-        local_26 = 0u;
+        local_29 = 0u;
     }
-    let _e218 = local_26;
-    backdrop = _e218;
+    let _e224 = local_29;
+    backdrop = _e224;
     moving = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     saw_others = false;
-    let _e219 = taps_per_side_1;
-    let _e221 = sides_1[1u];
-    let _e224 = sides_1[0u];
-    still_taps = f32((_e219 * ((1i - _e221) + _e224)));
-    let _e229 = sides_1[0u];
-    side_4 = _e229;
-    let _e230 = side_4;
-    param_162 = _e230;
-    let _e231 = first_tap_s_u0028_i1_u003b((&param_162));
-    first_s = _e231;
+    let _e225 = taps_per_side_1;
+    let _e227 = sides_1[1u];
+    let _e230 = sides_1[0u];
+    still_taps = f32((_e225 * ((1i - _e227) + _e230)));
+    let _e235 = sides_1[0u];
+    side_7 = _e235;
+    let _e236 = side_7;
+    param_190 = _e236;
+    let _e237 = first_tap_s_u0028_i1_u003b((&param_190));
+    first_s = _e237;
     loop {
         search_run_u0028_();
         i_6 = 0i;
         loop {
-            let _e232 = i_6;
-            let _e233 = run_length;
-            if (_e232 < _e233) {
-                let _e235 = own_moves;
-                if _e235 {
-                    let _e236 = backdrop;
-                    let _e237 = i_6;
-                    let _e239 = scores[_e237];
-                    local_27 = (_e236 > _e239);
+            let _e238 = i_6;
+            let _e239 = run_length;
+            if (_e238 < _e239) {
+                let _e241 = own_moves;
+                if _e241 {
+                    let _e242 = backdrop;
+                    let _e243 = i_6;
+                    let _e245 = scores[_e243];
+                    local_30 = (_e242 > _e245);
                 } else {
-                    let _e241 = i_6;
-                    let _e243 = sources[_e241];
-                    local_27 = (_e243 == 0u);
+                    let _e247 = i_6;
+                    let _e249 = sources[_e247];
+                    local_30 = (_e249 == 0u);
                 }
-                let _e245 = local_27;
-                is_still_1 = _e245;
-                let _e246 = i_6;
-                let _e247 = i_6;
-                let _e249 = sources[_e246];
-                param_163 = _e249;
-                let _e251 = scores[_e247];
-                param_164 = _e251;
-                let _e252 = colour_of_u0028_u1_u003b_u1_u003b((&param_163), (&param_164));
-                let _e253 = is_still_1;
-                let _e256 = moving;
-                param_165 = _e256;
-                param_166 = _e252;
-                param_167 = select(0f, 1f, !(_e253));
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_165), (&param_166), (&param_167));
-                let _e257 = param_165;
-                moving = _e257;
-                let _e258 = is_still_1;
-                let _e260 = still_taps;
-                still_taps = (_e260 + select(0f, 1f, _e258));
-                let _e262 = saw_others;
-                phi_2095_ = _e262;
-                if !(_e262) {
-                    let _e264 = i_6;
-                    let _e266 = scores[_e264];
-                    let _e267 = own_nearness;
-                    phi_2095_ = (_e266 != (2u + _e267));
+                let _e251 = local_30;
+                is_still_1 = _e251;
+                let _e252 = i_6;
+                let _e253 = i_6;
+                let _e255 = sources[_e252];
+                param_191 = _e255;
+                let _e257 = scores[_e253];
+                param_192 = _e257;
+                let _e258 = colour_of_u0028_u1_u003b_u1_u003b((&param_191), (&param_192));
+                let _e259 = is_still_1;
+                let _e262 = moving;
+                param_193 = _e262;
+                param_194 = _e258;
+                param_195 = select(0f, 1f, !(_e259));
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_193), (&param_194), (&param_195));
+                let _e263 = param_193;
+                moving = _e263;
+                let _e264 = is_still_1;
+                let _e266 = still_taps;
+                still_taps = (_e266 + select(0f, 1f, _e264));
+                let _e268 = saw_others;
+                phi_2331_ = _e268;
+                if !(_e268) {
+                    let _e270 = i_6;
+                    let _e272 = scores[_e270];
+                    let _e273 = own_nearness;
+                    phi_2331_ = (_e272 != (2u + _e273));
                 }
-                let _e271 = phi_2095_;
-                saw_others = _e271;
+                let _e277 = phi_2331_;
+                saw_others = _e277;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e272 = i_6;
-                i_6 = (_e272 + 1i);
+                let _e278 = i_6;
+                i_6 = (_e278 + 1i);
             }
         }
-        let _e274 = run_length;
-        let _e276 = spacing;
-        let _e278 = first_s;
-        first_s = (_e278 + (f32(_e274) * _e276));
-        let _e280 = first_s;
-        let _e283 = side_4;
-        side_4 = (_e283 + select(0i, 1i, (_e280 > 1f)));
-        let _e285 = first_s;
-        if (_e285 > 1f) {
-            let _e287 = side_4;
-            param_168 = _e287;
-            let _e288 = first_tap_s_u0028_i1_u003b((&param_168));
-            local_28 = _e288;
+        let _e280 = run_length;
+        let _e282 = spacing;
+        let _e284 = first_s;
+        first_s = (_e284 + (f32(_e280) * _e282));
+        let _e286 = first_s;
+        let _e289 = side_7;
+        side_7 = (_e289 + select(0i, 1i, (_e286 > 1f)));
+        let _e291 = first_s;
+        if (_e291 > 1f) {
+            let _e293 = side_7;
+            param_196 = _e293;
+            let _e294 = first_tap_s_u0028_i1_u003b((&param_196));
+            local_31 = _e294;
         } else {
-            let _e289 = first_s;
-            local_28 = _e289;
+            let _e295 = first_s;
+            local_31 = _e295;
         }
-        let _e290 = local_28;
-        first_s = _e290;
+        let _e296 = local_31;
+        first_s = _e296;
         continue;
         continuing {
-            let _e291 = side_4;
-            let _e293 = sides_1[1u];
-            break if !((_e291 <= _e293));
+            let _e297 = side_7;
+            let _e299 = sides_1[1u];
+            break if !((_e297 <= _e299));
         }
     }
-    let _e297 = moving.weight;
-    let _e298 = still_taps;
-    per_tap = (1f / max((_e297 + _e298), 1f));
-    let _e302 = fastest_hit;
-    param_169 = _e302;
-    let _e303 = squared_length_u0028_vf2_u003b((&param_169));
-    let _e305 = fastest_in_front;
-    param_170 = _e305;
-    let _e306 = squared_length_u0028_vf2_u003b((&param_170));
-    is_hit = ((4f * _e303) >= _e306);
-    let _e308 = is_hit;
-    let _e309 = fastest_hit;
-    let _e310 = fastest_in_front;
-    velocity_2 = select(_e310, _e309, vec2(_e308));
-    let _e313 = fastest_of_all;
-    let _e314 = velocity_2;
-    param_171 = _e314;
-    let _e315 = squared_length_u0028_vf2_u003b((&param_171));
-    is_shielded = (_e313 > (4f * _e315));
-    let _e319 = moving.colour;
-    let _e320 = per_tap;
-    let _e323 = moving.weight;
-    let _e324 = per_tap;
-    let _e326 = velocity_2;
-    let _e327 = spacing;
-    let _e329 = is_hit;
-    let _e330 = is_shielded;
-    let _e331 = saw_others;
-    let _e332 = own_moves;
-    let _e333 = backdrop;
-    param_172 = Sparse((_e319 * _e320), (_e323 * _e324), (_e326 * _e327), _e329, _e330, _e331, _e332, (_e333 != 0u));
-    let _e336 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_172));
-    result = _e336;
+    let _e303 = moving.weight;
+    let _e304 = still_taps;
+    per_tap = (1f / max((_e303 + _e304), 1f));
+    let _e308 = fastest_hit;
+    param_197 = _e308;
+    let _e309 = squared_length_u0028_vf2_u003b((&param_197));
+    let _e311 = fastest_in_front;
+    param_198 = _e311;
+    let _e312 = squared_length_u0028_vf2_u003b((&param_198));
+    is_hit = ((4f * _e309) >= _e312);
+    let _e314 = is_hit;
+    let _e315 = fastest_hit;
+    let _e316 = fastest_in_front;
+    velocity_1 = select(_e316, _e315, vec2(_e314));
+    let _e319 = fastest_of_all;
+    let _e320 = velocity_1;
+    param_199 = _e320;
+    let _e321 = squared_length_u0028_vf2_u003b((&param_199));
+    is_shielded = (_e319 > (4f * _e321));
+    let _e325 = moving.colour;
+    let _e326 = per_tap;
+    let _e329 = moving.weight;
+    let _e330 = per_tap;
+    let _e332 = velocity_1;
+    let _e333 = spacing;
+    let _e335 = is_hit;
+    let _e336 = is_shielded;
+    let _e337 = saw_others;
+    let _e338 = own_moves;
+    let _e339 = backdrop;
+    param_200 = Sparse((_e325 * _e326), (_e329 * _e330), (_e332 * _e333), _e335, _e336, _e337, _e338, (_e339 != 0u));
+    let _e342 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_200));
+    result = _e342;
     return;
 }
 

@@ -4,6 +4,19 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
+}
+
 struct Arrival {
     by_direction: vec4<u32>,
     by_speed: vec4<u32>,
@@ -27,7 +40,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -46,7 +60,7 @@ struct Tiles_1 {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override LAYER: i32 = 0i;
+@id(0) override LAYER: u32 = 0u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -55,8 +69,9 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> layer_number: u32;
 var<private> layer_3: i32;
-var<private> side_4: i32;
+var<private> side_6: i32;
 var<private> gl_WorkGroupID_1: vec3<u32>;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
@@ -78,10 +93,43 @@ var hidden_colour_image: texture_2d<f32>;
 @group(0) @binding(6) 
 var hidden_depth_image: texture_2d<f32>;
 
+fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
+    var local: u32;
+    var local_1: u32;
+    var local_2: u32;
+
+    let _e103 = (*nth);
+    if (_e103 < 2i) {
+        let _e105 = (*nth);
+        if (_e105 == 0i) {
+            let _e108 = (*entries)[0u];
+            local_1 = _e108;
+        } else {
+            let _e110 = (*entries)[1u];
+            local_1 = _e110;
+        }
+        let _e111 = local_1;
+        local = _e111;
+    } else {
+        let _e112 = (*nth);
+        if (_e112 == 2i) {
+            let _e115 = (*entries)[2u];
+            local_2 = _e115;
+        } else {
+            let _e117 = (*entries)[3u];
+            local_2 = _e117;
+        }
+        let _e118 = local_2;
+        local = _e118;
+    }
+    let _e119 = local;
+    return _e119;
+}
+
 fn slot_of_u0028_i1_u003b_i1_u003b(layer: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e88 = (*layer);
-    let _e90 = (*side);
-    return ((2i * _e88) + _e90);
+    let _e100 = (*layer);
+    let _e102 = (*side);
+    return ((2i * _e100) + _e102);
 }
 
 fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b(index: ptr<function, i32>, arrival: ptr<function, Arrival>, brings_edge: ptr<function, bool>) {
@@ -93,601 +141,757 @@ fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u0
     var param_3: i32;
     var candidates: i32;
     var i: i32;
+    var param_4: vec4<u32>;
+    var param_5: i32;
     var bands: vec4<u32>;
     var band: i32;
-    var local: i32;
-    var local_1: i32;
-    var phi_492_: bool;
-    var phi_510_: bool;
+    var local_3: i32;
+    var local_4: i32;
+    var param_6: vec4<u32>;
+    var param_7: i32;
+    var phi_772_: bool;
+    var phi_790_: bool;
 
-    let _e101 = layer_3;
-    let _e102 = (_e101 == 0i);
-    phi_492_ = _e102;
-    if !(_e102) {
-        let _e105 = (*arrival).nearest_hidden;
-        let _e106 = (*index);
-        let _e112 = atomicLoad((&unnamed_1.words[((40i + (_e106 * 128i)) + 11i)]));
-        phi_492_ = (_e105 > _e112);
+    let _e117 = layer_3;
+    let _e118 = (_e117 == 0i);
+    phi_772_ = _e118;
+    if !(_e118) {
+        let _e121 = (*arrival).nearest_hidden;
+        let _e122 = (*index);
+        let _e128 = atomicLoad((&unnamed_1.words[((40i + (_e122 * 128i)) + 11i)]));
+        phi_772_ = (_e121 > _e128);
     }
-    let _e115 = phi_492_;
-    phi_510_ = _e115;
-    if !(_e115) {
-        let _e117 = (*index);
-        let _e123 = atomicLoad((&unnamed_1.words[((40i + (_e117 * 128i)) + 48i)]));
+    let _e131 = phi_772_;
+    phi_790_ = _e131;
+    if !(_e131) {
+        let _e133 = (*index);
+        let _e139 = atomicLoad((&unnamed_1.words[((40i + (_e133 * 128i)) + 48i)]));
         param = 0i;
-        let _e124 = side_4;
-        param_1 = _e124;
-        let _e125 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-        phi_510_ = (((_e123 >> bitcast<u32>(_e125)) & 1u) != 0u);
+        let _e140 = side_6;
+        param_1 = _e140;
+        let _e141 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+        phi_790_ = (((_e139 >> bitcast<u32>(_e141)) & 1u) != 0u);
     }
-    let _e131 = phi_510_;
-    can_show = _e131;
-    let _e132 = can_show;
-    if _e132 {
-        let _e133 = layer_3;
-        param_2 = _e133;
-        let _e134 = side_4;
-        param_3 = _e134;
-        let _e135 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
-        slot = _e135;
-        let _e136 = slot;
-        candidates = (13i + (_e136 * 8i));
+    let _e147 = phi_790_;
+    can_show = _e147;
+    let _e148 = can_show;
+    if _e148 {
+        let _e149 = layer_3;
+        param_2 = _e149;
+        let _e150 = side_6;
+        param_3 = _e150;
+        let _e151 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
+        slot = _e151;
+        let _e152 = slot;
+        candidates = (13i + (_e152 * 8i));
         i = 0i;
         loop {
-            let _e139 = i;
-            if (_e139 < 4i) {
-                let _e141 = (*index);
-                let _e144 = candidates;
-                let _e145 = i;
-                let _e150 = i;
-                let _e153 = (*arrival).by_direction[_e150];
-                let _e154 = atomicMax((&unnamed_1.words[((40i + (_e141 * 128i)) + (_e144 + _e145))]), _e153);
+            let _e155 = i;
+            if (_e155 < 4i) {
+                let _e157 = (*index);
+                let _e160 = candidates;
+                let _e161 = i;
+                let _e167 = (*arrival).by_direction;
+                param_4 = _e167;
+                let _e168 = i;
+                param_5 = _e168;
+                let _e169 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
+                let _e170 = atomicMax((&unnamed_1.words[((40i + (_e157 * 128i)) + (_e160 + _e161))]), _e169);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e155 = i;
-                i = (_e155 + 1i);
+                let _e171 = i;
+                i = (_e171 + 1i);
             }
         }
-        let _e158 = (*arrival).by_speed;
-        bands = (_e158 >> bitcast<vec4<u32>>(vec4(20i)));
-        let _e163 = bands[0u];
-        if (_e163 != 0u) {
-            local = 0i;
+        let _e174 = (*arrival).by_speed;
+        bands = (_e174 >> bitcast<vec4<u32>>(vec4(20i)));
+        let _e179 = bands[0u];
+        if (_e179 != 0u) {
+            local_3 = 0i;
         } else {
-            let _e166 = bands[1u];
-            if (_e166 != 0u) {
-                local_1 = 1i;
+            let _e182 = bands[1u];
+            if (_e182 != 0u) {
+                local_4 = 1i;
             } else {
-                let _e169 = bands[2u];
-                local_1 = select(3i, 2i, (_e169 != 0u));
+                let _e185 = bands[2u];
+                local_4 = select(3i, 2i, (_e185 != 0u));
             }
-            let _e172 = local_1;
-            local = _e172;
+            let _e188 = local_4;
+            local_3 = _e188;
         }
-        let _e173 = local;
-        band = _e173;
-        let _e174 = (*index);
-        let _e177 = candidates;
-        let _e179 = band;
-        let _e184 = band;
-        let _e187 = (*arrival).by_speed[_e184];
-        let _e188 = atomicMax((&unnamed_1.words[((40i + (_e174 * 128i)) + ((_e177 + 4i) + _e179))]), _e187);
-        let _e189 = (*index);
-        let _e196 = (*arrival).speed;
-        let _e198 = atomicMax((&unnamed_1.words[((40i + (_e189 * 128i)) + 45i)]), bitcast<u32>(_e196));
-        let _e199 = (*index);
-        let _e205 = (*brings_edge);
-        let _e206 = layer_3;
-        let _e210 = slot;
-        let _e213 = atomicOr((&unnamed_1.words[((40i + (_e199 * 128i)) + 48i)]), (select(0u, 1u, (_e205 || (_e206 == 1i))) << bitcast<u32>(_e210)));
-        let _e214 = layer_3;
-        if (_e214 == 0i) {
-            let _e216 = (*index);
-            let _e223 = (*arrival).contrast;
-            let _e224 = atomicMax((&unnamed_1.words[((40i + (_e216 * 128i)) + 46i)]), _e223);
+        let _e189 = local_3;
+        band = _e189;
+        let _e190 = (*index);
+        let _e193 = candidates;
+        let _e195 = band;
+        let _e201 = (*arrival).by_speed;
+        param_6 = _e201;
+        let _e202 = band;
+        param_7 = _e202;
+        let _e203 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
+        let _e204 = atomicMax((&unnamed_1.words[((40i + (_e190 * 128i)) + ((_e193 + 4i) + _e195))]), _e203);
+        let _e205 = (*index);
+        let _e212 = (*arrival).speed;
+        let _e214 = atomicMax((&unnamed_1.words[((40i + (_e205 * 128i)) + 45i)]), bitcast<u32>(_e212));
+        let _e215 = (*index);
+        let _e221 = (*brings_edge);
+        let _e222 = layer_3;
+        let _e226 = slot;
+        let _e229 = atomicOr((&unnamed_1.words[((40i + (_e215 * 128i)) + 48i)]), (select(0u, 1u, (_e221 || (_e222 == 1i))) << bitcast<u32>(_e226)));
+        let _e230 = layer_3;
+        if (_e230 == 0i) {
+            let _e232 = (*index);
+            let _e239 = (*arrival).contrast;
+            let _e240 = atomicMax((&unnamed_1.words[((40i + (_e232 * 128i)) + 46i)]), _e239);
         } else {
-            let _e225 = (*index);
-            let _e232 = (*arrival).nearest_hidden;
-            let _e233 = atomicMax((&unnamed_1.words[((40i + (_e225 * 128i)) + 47i)]), _e232);
+            let _e241 = (*index);
+            let _e248 = (*arrival).nearest_hidden;
+            let _e249 = atomicMax((&unnamed_1.words[((40i + (_e241 * 128i)) + 47i)]), _e248);
         }
     }
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e87 = (*word);
-    let _e91 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e87 - 1u) & 65535u)), bitcast<i32>(((_e91 - 1u) >> bitcast<u32>(16i))));
+    let _e99 = (*word);
+    let _e103 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e99 - 1u) & 65535u)), bitcast<i32>(((_e103 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e88 = (*tile)[1u];
-    let _e90 = unnamed.guard_tiles;
-    let _e94 = unnamed.tile_count[0u];
-    let _e96 = unnamed.guard_tiles;
-    let _e101 = (*tile)[0u];
-    let _e104 = unnamed.guard_tiles;
-    return ((((_e88 + _e90) * (_e94 + (2i * _e96))) + _e101) + _e104);
+    let _e100 = (*tile)[1u];
+    let _e102 = unnamed.guard_tiles;
+    let _e106 = unnamed.tile_count[0u];
+    let _e108 = unnamed.guard_tiles;
+    let _e113 = (*tile)[0u];
+    let _e116 = unnamed.guard_tiles;
+    return ((((_e100 + _e102) * (_e106 + (2i * _e108))) + _e113) + _e116);
 }
 
 fn tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b(box: ptr<function, vec4<f32>>, from_: ptr<function, vec2<f32>>, to: ptr<function, vec2<f32>>) -> vec4<i32> {
-    let _e89 = (*box);
-    let _e90 = (*from_);
-    let _e91 = (*to);
-    let _e92 = min(_e90, _e91);
-    let _e93 = (*from_);
-    let _e94 = (*to);
-    let _e95 = max(_e93, _e94);
-    let _e103 = unnamed.margin_px;
-    let _e109 = unnamed.tile_px;
-    return vec4<i32>(floor((((_e89 + vec4<f32>(_e92.x, _e92.y, _e95.x, _e95.y)) + vec4((0.5f - f32(_e103)))) / vec4(f32(_e109)))));
+    let _e101 = (*box);
+    let _e102 = (*from_);
+    let _e103 = (*to);
+    let _e104 = min(_e102, _e103);
+    let _e105 = (*from_);
+    let _e106 = (*to);
+    let _e107 = max(_e105, _e106);
+    let _e115 = unnamed.margin_px;
+    let _e121 = unnamed.tile_px;
+    return vec4<i32>(floor((((_e101 + vec4<f32>(_e104.x, _e104.y, _e107.x, _e107.y)) + vec4((0.5f - f32(_e115)))) / vec4(f32(_e121)))));
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first: vec2<i32>;
 
-    let _e88 = (*tile_1);
-    let _e90 = unnamed.tile_px;
-    let _e94 = unnamed.margin_px;
-    first = ((_e88 * vec2(_e90)) + vec2(_e94));
-    let _e97 = first;
-    let _e98 = first_drawn;
-    let _e99 = max(_e97, _e98);
-    let _e100 = first;
+    let _e100 = (*tile_1);
     let _e102 = unnamed.tile_px;
-    let _e107 = last_drawn;
-    let _e108 = min(((_e100 + vec2(_e102)) - vec2(1i)), _e107);
-    return vec4<i32>(_e99.x, _e99.y, _e108.x, _e108.y);
+    let _e106 = unnamed.margin_px;
+    first = ((_e100 * vec2(_e102)) + vec2(_e106));
+    let _e109 = first;
+    let _e110 = first_drawn;
+    let _e111 = max(_e109, _e110);
+    let _e112 = first;
+    let _e114 = unnamed.tile_px;
+    let _e119 = last_drawn;
+    let _e120 = min(((_e112 + vec2(_e114)) - vec2(1i)), _e119);
+    return vec4<i32>(_e111.x, _e111.y, _e120.x, _e120.y);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e89 = (*path).start;
-    let _e91 = (*path).bend;
-    let _e92 = (*s);
-    return (_e89 + (_e91 * _e92));
+    let _e101 = (*path).start;
+    let _e103 = (*path).bend;
+    let _e104 = (*s);
+    return (_e101 + (_e103 * _e104));
 }
 
 fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b(tile_2: ptr<function, vec2<i32>>, path_1: ptr<function, Path>, times: ptr<function, vec2<f32>>, arrival_1: ptr<function, Arrival>) {
     var from_1: vec2<f32>;
-    var param_4: Path;
-    var param_5: f32;
+    var param_8: Path;
+    var param_9: f32;
     var to_1: vec2<f32>;
-    var param_6: Path;
-    var param_7: f32;
+    var param_10: Path;
+    var param_11: f32;
     var crossed: vec4<i32>;
-    var param_8: vec2<i32>;
-    var param_9: vec4<f32>;
-    var param_10: vec2<f32>;
-    var param_11: vec2<f32>;
-    var corners: vec2<u32>;
     var param_12: vec2<i32>;
-    var param_13: vec2<i32>;
+    var param_13: vec4<f32>;
+    var param_14: vec2<f32>;
+    var param_15: vec2<f32>;
+    var corners: vec2<u32>;
+    var param_16: vec2<i32>;
+    var param_17: vec2<i32>;
     var slack: f32;
     var by_edge: vec4<i32>;
-    var param_14: u32;
-    var param_15: u32;
-    var param_16: vec4<f32>;
-    var param_17: vec2<f32>;
-    var param_18: vec2<f32>;
+    var param_18: u32;
+    var param_19: u32;
+    var param_20: vec4<f32>;
+    var param_21: vec2<f32>;
+    var param_22: vec2<f32>;
     var first_1: vec2<i32>;
     var last: vec2<i32>;
     var other: vec2<i32>;
     var brings_edge_1: bool;
-    var param_19: vec2<i32>;
-    var param_20: i32;
-    var param_21: Arrival;
-    var param_22: bool;
-    var local_2: vec2<i32>;
-    var phi_780_: bool;
+    var param_23: vec2<i32>;
+    var param_24: i32;
+    var param_25: Arrival;
+    var param_26: bool;
+    var local_5: vec2<i32>;
+    var phi_1065_: bool;
 
-    let _e120 = (*path_1);
-    param_4 = _e120;
-    let _e122 = (*times)[0u];
-    param_5 = _e122;
-    let _e123 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
-    let _e125 = (*times)[0u];
-    from_1 = (_e123 * _e125);
-    let _e127 = (*path_1);
-    param_6 = _e127;
-    let _e129 = (*times)[1u];
-    param_7 = _e129;
-    let _e130 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_6), (&param_7));
-    let _e132 = (*times)[1u];
-    to_1 = (_e130 * _e132);
-    let _e134 = (*tile_2);
-    param_8 = _e134;
-    let _e135 = tile_pixels_u0028_vi2_u003b((&param_8));
-    param_9 = vec4<f32>(_e135);
-    let _e137 = from_1;
-    param_10 = _e137;
-    let _e138 = to_1;
-    param_11 = _e138;
-    let _e139 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_9), (&param_10), (&param_11));
-    crossed = _e139;
-    let _e140 = (*tile_2);
-    param_12 = _e140;
-    let _e141 = tile_index_u0028_vi2_u003b((&param_12));
-    let _e147 = atomicLoad((&unnamed_1.words[((40i + (_e141 * 128i)) + 8i)]));
-    let _e148 = (*tile_2);
-    param_13 = _e148;
-    let _e149 = tile_index_u0028_vi2_u003b((&param_13));
-    let _e155 = atomicLoad((&unnamed_1.words[((40i + (_e149 * 128i)) + 9i)]));
-    corners = vec2<u32>(_e147, _e155);
-    let _e157 = to_1;
-    slack = (0.12f * length(_e157));
-    let _e161 = corners[0u];
-    param_14 = _e161;
-    let _e162 = unpack_place_u0028_u1_u003b((&param_14));
-    let _e164 = slack;
-    let _e166 = (vec2<f32>(_e162) - vec2(_e164));
-    let _e168 = corners[1u];
-    param_15 = _e168;
-    let _e169 = unpack_place_u0028_u1_u003b((&param_15));
-    let _e171 = slack;
-    let _e173 = (vec2<f32>(_e169) + vec2(_e171));
-    param_16 = vec4<f32>(_e166.x, _e166.y, _e173.x, _e173.y);
-    let _e179 = from_1;
-    param_17 = _e179;
-    let _e180 = to_1;
-    param_18 = _e180;
-    let _e181 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_16), (&param_17), (&param_18));
-    by_edge = _e181;
-    let _e182 = crossed;
-    first_1 = max(_e182.xy, vec2(0i));
-    let _e186 = crossed;
-    let _e189 = unnamed.tile_count;
-    last = min(_e186.zw, (_e189 - vec2(1i)));
-    let _e193 = first_1;
-    other = _e193;
+    let _e132 = (*path_1);
+    param_8 = _e132;
+    let _e134 = (*times)[0u];
+    param_9 = _e134;
+    let _e135 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    let _e137 = (*times)[0u];
+    from_1 = (_e135 * _e137);
+    let _e139 = (*path_1);
+    param_10 = _e139;
+    let _e141 = (*times)[1u];
+    param_11 = _e141;
+    let _e142 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
+    let _e144 = (*times)[1u];
+    to_1 = (_e142 * _e144);
+    let _e146 = (*tile_2);
+    param_12 = _e146;
+    let _e147 = tile_pixels_u0028_vi2_u003b((&param_12));
+    param_13 = vec4<f32>(_e147);
+    let _e149 = from_1;
+    param_14 = _e149;
+    let _e150 = to_1;
+    param_15 = _e150;
+    let _e151 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
+    crossed = _e151;
+    let _e152 = (*tile_2);
+    param_16 = _e152;
+    let _e153 = tile_index_u0028_vi2_u003b((&param_16));
+    let _e159 = atomicLoad((&unnamed_1.words[((40i + (_e153 * 128i)) + 8i)]));
+    let _e160 = (*tile_2);
+    param_17 = _e160;
+    let _e161 = tile_index_u0028_vi2_u003b((&param_17));
+    let _e167 = atomicLoad((&unnamed_1.words[((40i + (_e161 * 128i)) + 9i)]));
+    corners = vec2<u32>(_e159, _e167);
+    let _e169 = to_1;
+    slack = (0.12f * length(_e169));
+    let _e173 = corners[0u];
+    param_18 = _e173;
+    let _e174 = unpack_place_u0028_u1_u003b((&param_18));
+    let _e176 = slack;
+    let _e178 = (vec2<f32>(_e174) - vec2(_e176));
+    let _e180 = corners[1u];
+    param_19 = _e180;
+    let _e181 = unpack_place_u0028_u1_u003b((&param_19));
+    let _e183 = slack;
+    let _e185 = (vec2<f32>(_e181) + vec2(_e183));
+    param_20 = vec4<f32>(_e178.x, _e178.y, _e185.x, _e185.y);
+    let _e191 = from_1;
+    param_21 = _e191;
+    let _e192 = to_1;
+    param_22 = _e192;
+    let _e193 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
+    by_edge = _e193;
+    let _e194 = crossed;
+    first_1 = max(_e194.xy, vec2(0i));
+    let _e198 = crossed;
+    let _e201 = unnamed.tile_count;
+    last = min(_e198.zw, (_e201 - vec2(1i)));
+    let _e205 = first_1;
+    other = _e205;
     loop {
-        let _e195 = corners[0u];
-        let _e196 = (_e195 != 0u);
-        phi_780_ = _e196;
-        if _e196 {
-            let _e197 = other;
-            let _e198 = other;
-            let _e199 = by_edge;
-            let _e201 = by_edge;
-            phi_780_ = all((_e197 == clamp(_e198, _e199.xy, _e201.zw)));
+        let _e207 = corners[0u];
+        let _e208 = (_e207 != 0u);
+        phi_1065_ = _e208;
+        if _e208 {
+            let _e209 = other;
+            let _e210 = other;
+            let _e211 = by_edge;
+            let _e213 = by_edge;
+            phi_1065_ = all((_e209 == clamp(_e210, _e211.xy, _e213.zw)));
         }
-        let _e207 = phi_780_;
-        brings_edge_1 = _e207;
-        let _e208 = other;
-        let _e209 = last;
-        if all((_e208 <= _e209)) {
-            let _e212 = other;
-            param_19 = _e212;
-            let _e213 = tile_index_u0028_vi2_u003b((&param_19));
-            param_20 = _e213;
-            let _e214 = (*arrival_1);
-            param_21 = _e214;
-            let _e215 = brings_edge_1;
-            param_22 = _e215;
-            tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_20), (&param_21), (&param_22));
+        let _e219 = phi_1065_;
+        brings_edge_1 = _e219;
+        let _e220 = other;
+        let _e221 = last;
+        if all((_e220 <= _e221)) {
+            let _e224 = other;
+            param_23 = _e224;
+            let _e225 = tile_index_u0028_vi2_u003b((&param_23));
+            param_24 = _e225;
+            let _e226 = (*arrival_1);
+            param_25 = _e226;
+            let _e227 = brings_edge_1;
+            param_26 = _e227;
+            tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_24), (&param_25), (&param_26));
         }
-        let _e217 = other[0u];
-        let _e219 = last[0u];
-        if (_e217 < _e219) {
-            let _e221 = other;
-            local_2 = (_e221 + vec2<i32>(1i, 0i));
+        let _e229 = other[0u];
+        let _e231 = last[0u];
+        if (_e229 < _e231) {
+            let _e233 = other;
+            local_5 = (_e233 + vec2<i32>(1i, 0i));
         } else {
-            let _e224 = first_1[0u];
-            let _e226 = other[1u];
-            local_2 = vec2<i32>(_e224, (_e226 + 1i));
+            let _e236 = first_1[0u];
+            let _e238 = other[1u];
+            local_5 = vec2<i32>(_e236, (_e238 + 1i));
         }
-        let _e229 = local_2;
-        other = _e229;
+        let _e241 = local_5;
+        other = _e241;
         continue;
         continuing {
-            let _e231 = other[1u];
-            let _e233 = last[1u];
-            break if !((_e231 <= _e233));
+            let _e243 = other[1u];
+            let _e245 = last[1u];
+            break if !((_e243 <= _e245));
         }
     }
     return;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e87 = (*v);
-    let _e88 = (*v);
-    return dot(_e87, _e88);
+    let _e99 = (*v);
+    let _e100 = (*v);
+    return dot(_e99, _e100);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
     var share: vec2<f32>;
     var bits: u32;
-    var param_23: vec2<f32>;
+    var param_27: vec2<f32>;
 
-    let _e92 = (*velocity);
-    let _e94 = unnamed.reach_px;
-    share = clamp((_e92 / vec2(_e94)), vec2(-1f), vec2(1f));
-    let _e100 = share;
-    let _e102 = share;
-    share = (sign(_e100) * sqrt(abs(_e102)));
-    let _e106 = share;
-    let _e107 = share;
-    let _e108 = -(_e107);
-    (*by_direction) = vec4<u32>(((vec4<f32>(_e106.x, _e106.y, _e108.x, _e108.y) * 2046f) + vec4(2048.5f)));
-    let _e118 = (*velocity);
-    param_23 = _e118;
-    let _e119 = squared_length_u0028_vf2_u003b((&param_23));
-    bits = bitcast<u32>(_e119);
-    let _e121 = bits;
-    let _e128 = bits;
-    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e121 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e128 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e104 = (*velocity);
+    let _e106 = unnamed.reach_px;
+    share = clamp((_e104 / vec2(_e106)), vec2(-1f), vec2(1f));
+    let _e112 = share;
+    let _e114 = share;
+    share = (sign(_e112) * sqrt(abs(_e114)));
+    let _e118 = share;
+    let _e119 = share;
+    let _e120 = -(_e119);
+    (*by_direction) = vec4<u32>(((vec4<f32>(_e118.x, _e118.y, _e120.x, _e120.y) * 2046f) + vec4(2048.5f)));
+    let _e130 = (*velocity);
+    param_27 = _e130;
+    let _e131 = squared_length_u0028_vf2_u003b((&param_27));
+    bits = bitcast<u32>(_e131);
+    let _e133 = bits;
+    let _e140 = bits;
+    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e133 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e140 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e88 = (*value);
-    let _e90 = (*limit);
-    return (bitcast<u32>(_e88) < bitcast<u32>(_e90));
+    let _e100 = (*value);
+    let _e102 = (*limit);
+    return (bitcast<u32>(_e100) < bitcast<u32>(_e102));
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
-    var param_24: vec2<f32>;
+    var param_28: vec2<f32>;
 
-    let _e89 = unnamed.reach_px;
-    let _e90 = (*offset_px);
-    param_24 = _e90;
-    let _e91 = squared_length_u0028_vf2_u003b((&param_24));
-    return min((_e89 * inverseSqrt((_e91 + 0.000000000001f))), 1f);
+    let _e101 = unnamed.reach_px;
+    let _e102 = (*offset_px);
+    param_28 = _e102;
+    let _e103 = squared_length_u0028_vf2_u003b((&param_28));
+    return min((_e101 * inverseSqrt((_e103 + 0.000000000001f))), 1f);
 }
 
-fn raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side_1: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, turn: ptr<function, f32>) -> Path {
+fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
     var bits_1: vec2<u32>;
-    var local_3: vec2<u32>;
+    var local_6: vec2<u32>;
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e93 = (*side_1);
-    if (_e93 == 0i) {
-        let _e95 = (*offsets);
-        local_3 = _e95.xy;
+    let _e105 = (*side_1);
+    if (_e105 == 0i) {
+        let _e107 = (*offsets);
+        local_6 = _e107.xy;
     } else {
-        let _e97 = (*offsets);
-        local_3 = _e97.zw;
+        let _e109 = (*offsets);
+        local_6 = _e109.zw;
     }
-    let _e99 = local_3;
-    bits_1 = _e99;
-    let _e101 = bits_1[0u];
-    half_way = unpack2x16float(_e101);
-    let _e104 = bits_1[1u];
-    end = unpack2x16float(_e104);
-    let _e106 = half_way;
-    let _e108 = end;
-    let _e110 = end;
-    let _e112 = half_way;
-    return Path(((_e106 * 4f) - _e108), ((_e110 * 2f) - (_e112 * 4f)));
+    let _e111 = local_6;
+    bits_1 = _e111;
+    let _e113 = bits_1[0u];
+    half_way = unpack2x16float(_e113);
+    let _e116 = bits_1[1u];
+    end = unpack2x16float(_e116);
+    let _e118 = half_way;
+    let _e120 = end;
+    let _e122 = end;
+    let _e124 = half_way;
+    return Path(((_e118 * 4f) - _e120), ((_e122 * 2f) - (_e124 * 4f)));
 }
 
-fn path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec4<u32>>, turn_1: ptr<function, f32>) -> Path {
+fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec4<u32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_2: Path;
-    var param_25: i32;
-    var param_26: vec4<u32>;
-    var param_27: f32;
+    var param_29: i32;
+    var param_30: vec4<u32>;
+    var param_31: Curve;
     var scale: f32;
-    var param_28: Path;
-    var param_29: f32;
-    var param_30: vec2<f32>;
-    var param_31: Path;
-    var param_32: f32;
-    var param_33: vec2<f32>;
-    var is_sound: bool;
+    var param_32: Path;
+    var param_33: f32;
     var param_34: vec2<f32>;
-    var param_35: vec2<f32>;
+    var param_35: Path;
     var param_36: f32;
-    var param_37: f32;
-    var local_4: vec2<f32>;
-    var local_5: vec2<f32>;
+    var param_37: vec2<f32>;
+    var is_sound: bool;
+    var param_38: vec2<f32>;
+    var param_39: vec2<f32>;
+    var param_40: f32;
+    var param_41: f32;
+    var local_7: vec2<f32>;
+    var local_8: vec2<f32>;
 
-    let _e107 = (*side_2);
-    param_25 = _e107;
-    let _e108 = (*texel);
-    param_26 = _e108;
-    let _e109 = (*turn_1);
-    param_27 = _e109;
-    let _e110 = raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    path_2 = _e110;
-    let _e111 = path_2;
-    param_28 = _e111;
-    param_29 = 0f;
-    let _e112 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_28), (&param_29));
-    param_30 = _e112;
-    let _e113 = cap_u0028_vf2_u003b((&param_30));
-    let _e114 = path_2;
-    param_31 = _e114;
-    param_32 = 1f;
-    let _e115 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_31), (&param_32));
-    param_33 = _e115;
-    let _e116 = cap_u0028_vf2_u003b((&param_33));
-    scale = min(_e113, _e116);
-    let _e119 = path_2.start;
-    param_34 = _e119;
-    let _e120 = squared_length_u0028_vf2_u003b((&param_34));
-    let _e122 = path_2.bend;
-    param_35 = _e122;
-    let _e123 = squared_length_u0028_vf2_u003b((&param_35));
-    param_36 = (_e120 + _e123);
-    param_37 = 100000000000000000000000000000f;
-    let _e125 = is_below_u0028_f1_u003b_f1_u003b((&param_36), (&param_37));
-    is_sound = _e125;
-    let _e126 = is_sound;
-    if _e126 {
-        let _e128 = path_2.start;
-        let _e129 = scale;
-        local_4 = (_e128 * _e129);
+    let _e119 = (*side_2);
+    param_29 = _e119;
+    let _e120 = (*texel);
+    param_30 = _e120;
+    let _e121 = (*curve_1);
+    param_31 = _e121;
+    let _e122 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_29), (&param_30), (&param_31));
+    path_2 = _e122;
+    let _e123 = path_2;
+    param_32 = _e123;
+    param_33 = 0f;
+    let _e124 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
+    param_34 = _e124;
+    let _e125 = cap_u0028_vf2_u003b((&param_34));
+    let _e126 = path_2;
+    param_35 = _e126;
+    param_36 = 1f;
+    let _e127 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_35), (&param_36));
+    param_37 = _e127;
+    let _e128 = cap_u0028_vf2_u003b((&param_37));
+    scale = min(_e125, _e128);
+    let _e131 = path_2.start;
+    param_38 = _e131;
+    let _e132 = squared_length_u0028_vf2_u003b((&param_38));
+    let _e134 = path_2.bend;
+    param_39 = _e134;
+    let _e135 = squared_length_u0028_vf2_u003b((&param_39));
+    param_40 = (_e132 + _e135);
+    param_41 = 100000000000000000000000000000f;
+    let _e137 = is_below_u0028_f1_u003b_f1_u003b((&param_40), (&param_41));
+    is_sound = _e137;
+    let _e138 = is_sound;
+    if _e138 {
+        let _e140 = path_2.start;
+        let _e141 = scale;
+        local_7 = (_e140 * _e141);
     } else {
-        local_4 = vec2<f32>(0f, 0f);
+        local_7 = vec2<f32>(0f, 0f);
     }
-    let _e131 = local_4;
-    let _e132 = is_sound;
-    if _e132 {
-        let _e134 = path_2.bend;
-        let _e135 = scale;
-        local_5 = (_e134 * _e135);
+    let _e143 = local_7;
+    let _e144 = is_sound;
+    if _e144 {
+        let _e146 = path_2.bend;
+        let _e147 = scale;
+        local_8 = (_e146 * _e147);
     } else {
-        local_5 = vec2<f32>(0f, 0f);
+        local_8 = vec2<f32>(0f, 0f);
     }
-    let _e137 = local_5;
-    return Path(_e131, _e137);
+    let _e149 = local_8;
+    return Path(_e143, _e149);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
-    var local_6: vec4<u32>;
+    var local_9: vec4<u32>;
 
-    let _e89 = (*layer_1);
-    if (_e89 == 0i) {
-        let _e91 = (*pixel);
-        let _e92 = textureLoad(path_image, _e91, 0i);
-        local_6 = _e92;
+    let _e101 = (*layer_1);
+    if (_e101 == 0i) {
+        let _e103 = (*pixel);
+        let _e104 = textureLoad(path_image, _e103, 0i);
+        local_9 = _e104;
     } else {
-        let _e93 = (*pixel);
-        let _e94 = textureLoad(hidden_path_image, _e93, 0i);
-        local_6 = _e94;
+        let _e105 = (*pixel);
+        let _e106 = textureLoad(hidden_path_image, _e105, 0i);
+        local_9 = _e106;
     }
-    let _e95 = local_6;
-    return _e95;
+    let _e107 = local_9;
+    return _e107;
 }
 
-fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b(layer_2: ptr<function, i32>, side_3: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, turn_2: ptr<function, f32>) -> Path {
-    var param_38: i32;
-    var param_39: vec2<i32>;
-    var param_40: i32;
-    var param_41: vec4<u32>;
-    var param_42: f32;
-
-    let _e95 = (*layer_2);
-    param_38 = _e95;
-    let _e96 = (*pixel_1);
-    param_39 = _e96;
-    let _e97 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    let _e98 = (*side_3);
-    param_40 = _e98;
-    param_41 = _e97;
-    let _e99 = (*turn_2);
-    param_42 = _e99;
-    let _e100 = path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_40), (&param_41), (&param_42));
-    return _e100;
-}
-
-fn turn_at_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> f32 {
-    return 0f;
-}
-
-fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) {
-    var index_1: i32;
+fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_2: ptr<function, i32>, side_3: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
+    var param_42: i32;
     var param_43: vec2<i32>;
+    var param_44: i32;
+    var param_45: vec4<u32>;
+    var param_46: Curve;
+
+    let _e107 = (*layer_2);
+    param_42 = _e107;
+    let _e108 = (*pixel_1);
+    param_43 = _e108;
+    let _e109 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
+    let _e110 = (*side_3);
+    param_44 = _e110;
+    param_45 = _e109;
+    let _e111 = (*curve_2);
+    param_46 = _e111;
+    let _e112 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_44), (&param_45), (&param_46));
+    return _e112;
+}
+
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e101 = (*m)[0][0u];
+    let _e104 = (*m)[1][1u];
+    let _e108 = (*m)[0][1u];
+    let _e111 = (*m)[1][0u];
+    return ((_e101 * _e104) - (_e108 * _e111));
+}
+
+fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
+    let _e101 = (*m_1)[1][1u];
+    let _e104 = (*m_1)[0][1u];
+    let _e108 = (*m_1)[1][0u];
+    let _e112 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e101, -(_e104)), vec2<f32>(-(_e108), _e112));
+}
+
+fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
+    var param_47: mat2x2<f32>;
+
+    let _e101 = (*turn).tangent_from_chord;
+    let _e103 = (*turn).tangent_from_chord;
+    param_47 = _e103;
+    let _e104 = adjugate_of_u0028_mf22_u003b((&param_47));
+    return mat2x2<f32>((_e101[0] - _e104[0]), (_e101[1] - _e104[1]));
+}
+
+fn frames_of_u0028_i1_u003b(side_4: ptr<function, i32>) -> f32 {
+    var local_10: f32;
+
+    let _e100 = (*side_4);
+    if (_e100 == 0i) {
+        let _e104 = unnamed.side_ends_frames[0u];
+        local_10 = _e104;
+    } else {
+        let _e107 = unnamed.side_ends_frames[1u];
+        local_10 = _e107;
+    }
+    let _e108 = local_10;
+    return _e108;
+}
+
+fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_5: ptr<function, i32>) -> Curve {
+    var frames: f32;
+    var param_48: i32;
+    var turned: f32;
+    var along: f32;
+    var squared_angle: f32;
+    var param_49: Turn;
+    var param_50: mat2x2<f32>;
+    var squared_arc: f32;
+    var start: f32;
+    var inwards: f32;
+    var back: f32;
+    var param_51: Turn;
+
+    let _e112 = (*side_5);
+    param_48 = _e112;
+    let _e113 = frames_of_u0028_i1_u003b((&param_48));
+    frames = _e113;
+    let _e114 = frames;
+    let _e116 = unnamed.object_amount;
+    turned = (_e114 * _e116);
+    let _e121 = (*turn_1).tangent_from_chord[0][0u];
+    let _e125 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e121 + _e125));
+    let _e128 = (*turn_1);
+    param_49 = _e128;
+    let _e129 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_49));
+    param_50 = _e129;
+    let _e130 = determinant_of_u0028_mf22_u003b((&param_50));
+    squared_angle = _e130;
+    let _e131 = squared_angle;
+    let _e132 = turned;
+    let _e134 = turned;
+    squared_arc = ((_e131 * _e132) * _e134);
+    let _e136 = squared_arc;
+    start = (1f + (_e136 / 12f));
+    let _e139 = turned;
+    let _e140 = squared_arc;
+    inwards = (_e139 * (0.5f - (_e140 / 30f)));
+    let _e144 = squared_arc;
+    back = (_e144 / 4f);
+    let _e146 = frames;
+    let _e147 = start;
+    let _e148 = along;
+    let _e150 = inwards;
+    let _e152 = squared_angle;
+    let _e154 = back;
+    let _e155 = along;
+    let _e160 = (*turn_1);
+    param_51 = _e160;
+    let _e161 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
+    let _e162 = frames;
+    let _e164 = start;
+    let _e167 = inwards;
+    let _e169 = along;
+    let _e171 = back;
+    let _e173 = start;
+    let _e176 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e147 * _e148), (((-0.5f * _e150) * _e152) - (_e154 * _e155))) * _e146), (_e161 * ((0.5f * _e162) * _e164)), ((((2f * _e167) * _e169) - _e171) / _e173), _e176);
+}
+
+fn four_words_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
+    let _e100 = (*index_1);
+    let _e103 = (*field);
+    let _e107 = atomicLoad((&unnamed_1.words[((40i + (_e100 * 128i)) + _e103)]));
+    let _e108 = (*index_1);
+    let _e111 = (*field);
+    let _e116 = atomicLoad((&unnamed_1.words[((40i + (_e108 * 128i)) + (_e111 + 1i))]));
+    let _e117 = (*index_1);
+    let _e120 = (*field);
+    let _e125 = atomicLoad((&unnamed_1.words[((40i + (_e117 * 128i)) + (_e120 + 2i))]));
+    let _e126 = (*index_1);
+    let _e129 = (*field);
+    let _e134 = atomicLoad((&unnamed_1.words[((40i + (_e126 * 128i)) + (_e129 + 3i))]));
+    return vec4<u32>(_e107, _e116, _e125, _e134);
+}
+
+fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
+    var bits_2: vec4<u32>;
+    var param_52: i32;
+    var param_53: i32;
+
+    if true {
+        return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
+    }
+    let _e103 = (*mover);
+    let _e106 = (*index_2);
+    param_52 = _e106;
+    param_53 = (29i + (4i * _e103));
+    let _e107 = four_words_u0028_i1_u003b_i1_u003b((&param_52), (&param_53));
+    bits_2 = _e107;
+    let _e109 = bits_2[0u];
+    let _e110 = unpack2x16float(_e109);
+    let _e112 = bits_2[1u];
+    let _e113 = unpack2x16float(_e112);
+    let _e122 = bits_2[2u];
+    let _e125 = bits_2[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e110.x, _e110.y), vec2<f32>(_e113.x, _e113.y)), unpack2x16float(_e122), _e125);
+}
+
+fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) {
+    var index_3: i32;
+    var param_54: vec2<i32>;
     var path_3: Path;
-    var param_44: vec2<i32>;
-    var param_45: i32;
-    var param_46: i32;
-    var param_47: vec2<i32>;
-    var param_48: f32;
-    var param_49: Path;
-    var param_50: f32;
+    var param_55: i32;
+    var param_56: i32;
+    var param_57: Turn;
+    var param_58: i32;
+    var param_59: i32;
+    var param_60: i32;
+    var param_61: vec2<i32>;
+    var param_62: Curve;
+    var param_63: Path;
+    var param_64: f32;
     var arrival_2: Arrival;
-    var param_51: vec2<f32>;
-    var param_52: vec4<u32>;
-    var param_53: vec4<u32>;
+    var param_65: vec2<f32>;
+    var param_66: vec4<u32>;
+    var param_67: vec4<u32>;
     var number: u32;
-    var param_54: Path;
-    var param_55: f32;
-    var param_56: Path;
-    var param_57: f32;
+    var param_68: Path;
+    var param_69: f32;
+    var param_70: Path;
+    var param_71: f32;
     var whole: vec2<f32>;
-    var param_58: Path;
-    var param_59: f32;
+    var param_72: Path;
+    var param_73: f32;
     var pieces: f32;
     var piece: f32;
-    var param_60: vec2<i32>;
-    var param_61: Path;
-    var param_62: vec2<f32>;
-    var param_63: Arrival;
+    var param_74: vec2<i32>;
+    var param_75: Path;
+    var param_76: vec2<f32>;
+    var param_77: Arrival;
 
-    let _e117 = (*tile_3);
-    param_43 = _e117;
-    let _e118 = tile_index_u0028_vi2_u003b((&param_43));
-    index_1 = _e118;
-    let _e119 = (*pixel_3);
-    param_44 = _e119;
-    let _e120 = turn_at_u0028_vi2_u003b((&param_44));
-    let _e121 = layer_3;
-    param_45 = _e121;
-    let _e122 = side_4;
-    param_46 = _e122;
-    let _e123 = (*pixel_3);
-    param_47 = _e123;
-    param_48 = _e120;
-    let _e124 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_45), (&param_46), (&param_47), (&param_48));
-    path_3 = _e124;
-    let _e125 = path_3;
-    param_49 = _e125;
-    param_50 = 0.5f;
-    let _e126 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_49), (&param_50));
-    param_51 = _e126;
-    rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_51), (&param_52), (&param_53));
-    let _e127 = param_52;
-    arrival_2.by_direction = _e127;
-    let _e129 = param_53;
-    arrival_2.by_speed = _e129;
-    let _e131 = index_1;
-    let _e133 = (*mover);
-    number = bitcast<u32>(((_e131 * 4i) + _e133));
-    let _e137 = arrival_2.by_direction;
-    let _e141 = number;
-    arrival_2.by_direction = ((_e137 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e141));
-    let _e146 = arrival_2.by_speed;
-    let _e150 = number;
-    arrival_2.by_speed = ((_e146 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e150));
-    let _e154 = path_3;
-    param_54 = _e154;
-    param_55 = 0.5f;
-    let _e155 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_54), (&param_55));
-    let _e157 = path_3;
-    param_56 = _e157;
-    param_57 = 1f;
-    let _e158 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_56), (&param_57));
-    arrival_2.speed = max(max(length(_e155), length(_e158)), 0.02f);
-    let _e163 = index_1;
-    let _e169 = atomicLoad((&unnamed_1.words[((40i + (_e163 * 128i)) + 10i)]));
-    arrival_2.contrast = _e169;
-    let _e171 = index_1;
-    let _e177 = atomicLoad((&unnamed_1.words[((40i + (_e171 * 128i)) + 12i)]));
-    arrival_2.nearest_hidden = _e177;
-    let _e179 = path_3;
-    param_58 = _e179;
-    param_59 = 1f;
-    let _e180 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59));
-    whole = abs(_e180);
-    let _e183 = whole[0u];
-    let _e185 = whole[1u];
-    let _e188 = path_3.bend;
-    let _e192 = unnamed.tile_px;
-    pieces = ceil((((min(_e183, _e185) + length(_e188)) / f32(_e192)) + 0.001f));
+    let _e132 = (*tile_3);
+    param_54 = _e132;
+    let _e133 = tile_index_u0028_vi2_u003b((&param_54));
+    index_3 = _e133;
+    let _e134 = index_3;
+    param_55 = _e134;
+    let _e135 = (*mover_1);
+    param_56 = _e135;
+    let _e136 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_55), (&param_56));
+    param_57 = _e136;
+    let _e137 = side_6;
+    param_58 = _e137;
+    let _e138 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_57), (&param_58));
+    let _e139 = layer_3;
+    param_59 = _e139;
+    let _e140 = side_6;
+    param_60 = _e140;
+    let _e141 = (*pixel_2);
+    param_61 = _e141;
+    param_62 = _e138;
+    let _e142 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_59), (&param_60), (&param_61), (&param_62));
+    path_3 = _e142;
+    let _e143 = path_3;
+    param_63 = _e143;
+    param_64 = 0.5f;
+    let _e144 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_63), (&param_64));
+    param_65 = _e144;
+    rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_65), (&param_66), (&param_67));
+    let _e145 = param_66;
+    arrival_2.by_direction = _e145;
+    let _e147 = param_67;
+    arrival_2.by_speed = _e147;
+    let _e149 = index_3;
+    let _e151 = (*mover_1);
+    number = bitcast<u32>(((_e149 * 4i) + _e151));
+    let _e155 = arrival_2.by_direction;
+    let _e159 = number;
+    arrival_2.by_direction = ((_e155 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e159));
+    let _e164 = arrival_2.by_speed;
+    let _e168 = number;
+    arrival_2.by_speed = ((_e164 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e168));
+    let _e172 = path_3;
+    param_68 = _e172;
+    param_69 = 0.5f;
+    let _e173 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_68), (&param_69));
+    let _e175 = path_3;
+    param_70 = _e175;
+    param_71 = 1f;
+    let _e176 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
+    arrival_2.speed = max(max(length(_e173), length(_e176)), 0.02f);
+    let _e181 = index_3;
+    let _e187 = atomicLoad((&unnamed_1.words[((40i + (_e181 * 128i)) + 10i)]));
+    arrival_2.contrast = _e187;
+    let _e189 = index_3;
+    let _e195 = atomicLoad((&unnamed_1.words[((40i + (_e189 * 128i)) + 12i)]));
+    arrival_2.nearest_hidden = _e195;
+    let _e197 = path_3;
+    param_72 = _e197;
+    param_73 = 1f;
+    let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
+    whole = abs(_e198);
+    let _e201 = whole[0u];
+    let _e203 = whole[1u];
+    let _e206 = path_3.bend;
+    let _e210 = unnamed.tile_px;
+    pieces = ceil((((min(_e201, _e203) + length(_e206)) / f32(_e210)) + 0.001f));
     piece = 0f;
     loop {
-        let _e197 = piece;
-        let _e198 = piece;
-        let _e201 = pieces;
-        let _e204 = (*tile_3);
-        param_60 = _e204;
-        let _e205 = path_3;
-        param_61 = _e205;
-        param_62 = (vec2<f32>(_e197, (_e198 + 1f)) / vec2(_e201));
-        let _e206 = arrival_2;
-        param_63 = _e206;
-        sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_60), (&param_61), (&param_62), (&param_63));
+        let _e215 = piece;
+        let _e216 = piece;
+        let _e219 = pieces;
+        let _e222 = (*tile_3);
+        param_74 = _e222;
+        let _e223 = path_3;
+        param_75 = _e223;
+        param_76 = (vec2<f32>(_e215, (_e216 + 1f)) / vec2(_e219));
+        let _e224 = arrival_2;
+        param_77 = _e224;
+        sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_74), (&param_75), (&param_76), (&param_77));
         continue;
         continuing {
-            let _e207 = piece;
-            let _e208 = (_e207 + 1f);
-            piece = _e208;
-            let _e209 = pieces;
-            break if !((_e208 < _e209));
+            let _e225 = piece;
+            let _e226 = (_e225 + 1f);
+            piece = _e226;
+            let _e227 = pieces;
+            break if !((_e226 < _e227));
         }
     }
     return;
@@ -696,81 +900,83 @@ fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i3
 fn main_1() {
     var tile_4: vec2<i32>;
     var movers: i32;
-    var mover_1: i32;
+    var mover_2: i32;
     var place: u32;
-    var param_64: vec2<i32>;
-    var param_65: u32;
-    var param_66: vec2<i32>;
-    var param_67: i32;
-    var param_68: vec2<i32>;
-    var local_7: u32;
-    var param_69: vec2<i32>;
+    var param_78: vec2<i32>;
+    var param_79: u32;
+    var param_80: vec2<i32>;
+    var param_81: i32;
+    var param_82: vec2<i32>;
+    var local_11: u32;
+    var param_83: vec2<i32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e98 = unnamed.corner_px;
-    let _e100 = unnamed.margin_px;
-    let _e104 = unnamed.guard_px;
-    first_drawn = ((_e98 + vec2(_e100)) - vec2(_e104));
-    let _e108 = unnamed.end_px;
-    let _e110 = unnamed.margin_px;
-    let _e114 = unnamed.guard_px;
-    last_drawn = (((_e108 + vec2(_e110)) + vec2(_e114)) - vec2(1i));
+    let _e110 = unnamed.corner_px;
+    let _e112 = unnamed.margin_px;
+    let _e116 = unnamed.guard_px;
+    first_drawn = ((_e110 + vec2(_e112)) - vec2(_e116));
+    let _e120 = unnamed.end_px;
+    let _e122 = unnamed.margin_px;
+    let _e126 = unnamed.guard_px;
+    last_drawn = (((_e120 + vec2(_e122)) + vec2(_e126)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    layer_3 = LAYER;
-    let _e120 = gl_WorkGroupID_1[2u];
-    side_4 = bitcast<i32>(_e120);
-    let _e122 = gl_GlobalInvocationID_1;
-    let _e126 = unnamed.guard_tiles;
-    tile_4 = (bitcast<vec2<i32>>(_e122.xy) - vec2(_e126));
-    let _e129 = tile_4;
-    let _e131 = unnamed.tile_count;
-    let _e133 = unnamed.guard_tiles;
-    if any((_e129 >= (_e131 + vec2(_e133)))) {
+    layer_number = LAYER;
+    let _e131 = layer_number;
+    layer_3 = bitcast<i32>(_e131);
+    let _e134 = gl_WorkGroupID_1[2u];
+    side_6 = bitcast<i32>(_e134);
+    let _e136 = gl_GlobalInvocationID_1;
+    let _e140 = unnamed.guard_tiles;
+    tile_4 = (bitcast<vec2<i32>>(_e136.xy) - vec2(_e140));
+    let _e143 = tile_4;
+    let _e145 = unnamed.tile_count;
+    let _e147 = unnamed.guard_tiles;
+    if any((_e143 >= (_e145 + vec2(_e147)))) {
         return;
     }
-    let _e138 = layer_3;
-    movers = (0i + (_e138 * 4i));
-    mover_1 = 0i;
-    let _e141 = tile_4;
-    param_64 = _e141;
-    let _e142 = tile_index_u0028_vi2_u003b((&param_64));
-    let _e145 = movers;
-    let _e149 = atomicLoad((&unnamed_1.words[((40i + (_e142 * 128i)) + _e145)]));
-    place = _e149;
+    let _e152 = layer_3;
+    movers = (0i + (_e152 * 4i));
+    mover_2 = 0i;
+    let _e155 = tile_4;
+    param_78 = _e155;
+    let _e156 = tile_index_u0028_vi2_u003b((&param_78));
+    let _e159 = movers;
+    let _e163 = atomicLoad((&unnamed_1.words[((40i + (_e156 * 128i)) + _e159)]));
+    place = _e163;
     loop {
-        let _e150 = place;
-        if (_e150 != 0u) {
-            let _e152 = place;
-            param_65 = _e152;
-            let _e153 = unpack_place_u0028_u1_u003b((&param_65));
-            let _e154 = tile_4;
-            param_66 = _e154;
-            let _e155 = mover_1;
-            param_67 = _e155;
-            param_68 = _e153;
-            spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_66), (&param_67), (&param_68));
+        let _e164 = place;
+        if (_e164 != 0u) {
+            let _e166 = place;
+            param_79 = _e166;
+            let _e167 = unpack_place_u0028_u1_u003b((&param_79));
+            let _e168 = tile_4;
+            param_80 = _e168;
+            let _e169 = mover_2;
+            param_81 = _e169;
+            param_82 = _e167;
+            spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_80), (&param_81), (&param_82));
         }
-        let _e156 = mover_1;
-        let _e157 = (_e156 + 1i);
-        mover_1 = _e157;
-        if (_e157 < 4i) {
-            let _e159 = tile_4;
-            param_69 = _e159;
-            let _e160 = tile_index_u0028_vi2_u003b((&param_69));
-            let _e163 = movers;
-            let _e164 = mover_1;
-            let _e169 = atomicLoad((&unnamed_1.words[((40i + (_e160 * 128i)) + (_e163 + _e164))]));
-            local_7 = _e169;
+        let _e170 = mover_2;
+        let _e171 = (_e170 + 1i);
+        mover_2 = _e171;
+        if (_e171 < 4i) {
+            let _e173 = tile_4;
+            param_83 = _e173;
+            let _e174 = tile_index_u0028_vi2_u003b((&param_83));
+            let _e177 = movers;
+            let _e178 = mover_2;
+            let _e183 = atomicLoad((&unnamed_1.words[((40i + (_e174 * 128i)) + (_e177 + _e178))]));
+            local_11 = _e183;
         } else {
-            local_7 = 0u;
+            local_11 = 0u;
         }
-        let _e170 = local_7;
-        place = _e170;
+        let _e184 = local_11;
+        place = _e184;
         continue;
         continuing {
-            let _e171 = place;
-            break if !((_e171 != 0u));
+            let _e185 = place;
+            break if !((_e185 != 0u));
         }
     }
     return;

@@ -35,7 +35,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 @id(2) override BLURS_ALPHA: bool = false;
@@ -91,63 +92,63 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e94 = (*sparse).colour;
-    size = abs(_e94.xyz);
-    let _e97 = blurs_alpha;
-    if _e97 {
-        let _e99 = size[0u];
-        let _e101 = size[1u];
-        let _e103 = size[2u];
-        local = max((max(_e99, max(_e101, _e103)) / 65504f), 1f);
+    let _e93 = (*sparse).colour;
+    size = abs(_e93.xyz);
+    let _e96 = blurs_alpha;
+    if _e96 {
+        let _e98 = size[0u];
+        let _e100 = size[1u];
+        let _e102 = size[2u];
+        local = max((max(_e98, max(_e100, _e102)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e108 = local;
-    scale = _e108;
-    let _e110 = (*sparse).colour;
-    let _e112 = scale;
-    colour = clamp((_e110.xyz / vec3(_e112)), vec3(-65504f), vec3(65504f));
-    let _e119 = (*sparse).gap_px;
-    let _e122 = (*sparse).gap_px[1u];
-    let _e126 = widest_gap_px_1;
-    gap = ((_e119 * select(1f, -1f, (_e122 < 0f))) / vec2(_e126));
-    let _e129 = gap;
-    steps = vec2<u32>(((clamp(_e129, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e136 = colour;
-    let _e141 = (*sparse).is_hit;
-    let _e145 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e136.xy) & 4294901758u) | select(0u, 1u, _e141)) | (select(0u, 1u, _e145) << bitcast<u32>(16i)));
-    let _e151 = colour[2u];
-    let _e156 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e151, 0f)) & 65534u) | select(0u, 1u, _e156));
-    let _e160 = (*sparse).coverage;
-    let _e165 = (*sparse).coverage;
-    coverage = max(u32(((_e160 * 96f) + 0.5f)), select(0u, 1u, (_e165 > 0f)));
-    let _e169 = coverage;
-    let _e171 = (*sparse).saw_others;
-    let _e177 = steps[0u];
-    let _e182 = steps[1u];
-    let _e187 = (*sparse).surface_moves;
-    rest = ((((_e169 | (select(0u, 1u, _e171) << bitcast<u32>(7i))) | (_e177 << bitcast<u32>(8i))) | (_e182 << bitcast<u32>(12i))) | (select(0u, 1u, _e187) << bitcast<u32>(15i)));
-    let _e194 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e194, 0f)) & 65534u);
-    let _e198 = red_green;
-    let _e199 = blue;
-    let _e200 = rest;
-    let _e204 = alpha;
-    let _e205 = scale;
-    return vec4<u32>(_e198, (_e199 | (_e200 << bitcast<u32>(16i))), _e204, bitcast<u32>(_e205));
+    let _e107 = local;
+    scale = _e107;
+    let _e109 = (*sparse).colour;
+    let _e111 = scale;
+    colour = clamp((_e109.xyz / vec3(_e111)), vec3(-65504f), vec3(65504f));
+    let _e118 = (*sparse).gap_px;
+    let _e121 = (*sparse).gap_px[1u];
+    let _e125 = widest_gap_px_1;
+    gap = ((_e118 * select(1f, -1f, (_e121 < 0f))) / vec2(_e125));
+    let _e128 = gap;
+    steps = vec2<u32>(((clamp(_e128, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e135 = colour;
+    let _e140 = (*sparse).is_hit;
+    let _e144 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e135.xy) & 4294901758u) | select(0u, 1u, _e140)) | (select(0u, 1u, _e144) << bitcast<u32>(16i)));
+    let _e150 = colour[2u];
+    let _e155 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e150, 0f)) & 65534u) | select(0u, 1u, _e155));
+    let _e159 = (*sparse).coverage;
+    let _e164 = (*sparse).coverage;
+    coverage = max(u32(((_e159 * 96f) + 0.5f)), select(0u, 1u, (_e164 > 0f)));
+    let _e168 = coverage;
+    let _e170 = (*sparse).saw_others;
+    let _e176 = steps[0u];
+    let _e181 = steps[1u];
+    let _e186 = (*sparse).surface_moves;
+    rest = ((((_e168 | (select(0u, 1u, _e170) << bitcast<u32>(7i))) | (_e176 << bitcast<u32>(8i))) | (_e181 << bitcast<u32>(12i))) | (select(0u, 1u, _e186) << bitcast<u32>(15i)));
+    let _e193 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e193, 0f)) & 65534u);
+    let _e197 = red_green;
+    let _e198 = blue;
+    let _e199 = rest;
+    let _e203 = alpha;
+    let _e204 = scale;
+    return vec4<u32>(_e197, (_e198 | (_e199 << bitcast<u32>(16i))), _e203, bitcast<u32>(_e204));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e81 = (*v);
     let _e82 = (*v);
-    let _e83 = (*v);
-    return dot(_e82, _e83);
+    return dot(_e81, _e82);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e82 = (*value);
-    return ((bitcast<u32>(_e82) & 2139095040u) != 2139095040u);
+    let _e81 = (*value);
+    return ((bitcast<u32>(_e81) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -156,35 +157,35 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e89 = (*colour_1)[0u];
-    let _e91 = (*colour_1)[1u];
-    let _e94 = (*colour_1)[2u];
-    let _e96 = blurs_alpha;
-    if _e96 {
-        let _e98 = (*colour_1)[3u];
-        local_1 = _e98;
+    let _e88 = (*colour_1)[0u];
+    let _e90 = (*colour_1)[1u];
+    let _e93 = (*colour_1)[2u];
+    let _e95 = blurs_alpha;
+    if _e95 {
+        let _e97 = (*colour_1)[3u];
+        local_1 = _e97;
     } else {
         local_1 = 0f;
     }
-    let _e99 = local_1;
-    param = (((_e89 + _e91) + _e94) + _e99);
-    let _e101 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e101;
-    let _e102 = is_sound;
-    if _e102 {
-        let _e103 = (*colour_1);
-        let _e104 = (*weight);
-        local_2 = (_e103 * _e104);
+    let _e98 = local_1;
+    param = (((_e88 + _e90) + _e93) + _e98);
+    let _e100 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e100;
+    let _e101 = is_sound;
+    if _e101 {
+        let _e102 = (*colour_1);
+        let _e103 = (*weight);
+        local_2 = (_e102 * _e103);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e106 = local_2;
-    let _e108 = (*sum).colour;
-    (*sum).colour = (_e108 + _e106);
-    let _e111 = is_sound;
-    let _e112 = (*weight);
-    let _e115 = (*sum).weight;
-    (*sum).weight = (_e115 + select(0f, _e112, _e111));
+    let _e105 = local_2;
+    let _e107 = (*sum).colour;
+    (*sum).colour = (_e107 + _e105);
+    let _e110 = is_sound;
+    let _e111 = (*weight);
+    let _e114 = (*sum).weight;
+    (*sum).weight = (_e114 + select(0f, _e111, _e110));
     return;
 }
 
@@ -194,9 +195,9 @@ fn find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b(source: ptr<function, 
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e83 = (*pixel);
-    let _e84 = textureLoad(image, _e83, 0i);
-    return _e84;
+    let _e82 = (*pixel);
+    let _e83 = textureLoad(image, _e82, 0i);
+    return _e83;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -204,69 +205,69 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fu
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e86 = (*layer);
-    if (_e86 == 0i) {
-        let _e88 = (*pixel_1);
-        param_1 = _e88;
-        let _e89 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-        local_3 = _e89;
+    let _e85 = (*layer);
+    if (_e85 == 0i) {
+        let _e87 = (*pixel_1);
+        param_1 = _e87;
+        let _e88 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+        local_3 = _e88;
     } else {
-        let _e90 = (*pixel_1);
-        param_2 = _e90;
-        let _e91 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
-        local_3 = _e91;
+        let _e89 = (*pixel_1);
+        param_2 = _e89;
+        let _e90 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
+        local_3 = _e90;
     }
-    let _e92 = local_3;
-    return _e92;
+    let _e91 = local_3;
+    return _e91;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e82 = (*position);
-    let _e84 = first_drawn;
-    let _e85 = last_drawn;
-    return clamp(vec2<i32>(_e82), _e84, _e85);
+    let _e81 = (*position);
+    let _e83 = first_drawn;
+    let _e84 = last_drawn;
+    return clamp(vec2<i32>(_e81), _e83, _e84);
 }
 
 fn within_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e82 = (*position_1);
-    let _e83 = first_drawn;
-    let _e87 = last_drawn;
-    return clamp(_e82, (vec2<f32>(_e83) + vec2(0.502f)), (vec2<f32>(_e87) + vec2(0.498f)));
+    let _e81 = (*position_1);
+    let _e82 = first_drawn;
+    let _e86 = last_drawn;
+    return clamp(_e81, (vec2<f32>(_e82) + vec2(0.502f)), (vec2<f32>(_e86) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_2: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_3: vec2<f32>;
 
-    let _e85 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e85)));
-    let _e90 = (*position_2);
-    param_3 = _e90;
-    let _e91 = within_drawn_u0028_vf2_u003b((&param_3));
-    let _e92 = uv_from_px;
-    let _e94 = textureSampleLevel(image_1, linear_sampler, (_e91 * _e92), 0f);
-    return _e94;
+    let _e84 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e84)));
+    let _e89 = (*position_2);
+    param_3 = _e89;
+    let _e90 = within_drawn_u0028_vf2_u003b((&param_3));
+    let _e91 = uv_from_px;
+    let _e93 = textureSampleLevel(image_1, linear_sampler, (_e90 * _e91), 0f);
+    return _e93;
 }
 
 fn blended_colour_u0028_vf2_u003b(source_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var corner: vec2<f32>;
     var param_4: vec2<f32>;
 
-    let _e84 = (*source_1);
-    corner = (floor((_e84 - vec2(0.5f))) + vec2(0.5f));
-    let _e90 = corner;
-    let _e91 = (*source_1);
-    let _e92 = corner;
-    param_4 = (_e90 + clamp(((((_e91 - _e92) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f)));
-    let _e103 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_4));
-    return _e103;
+    let _e83 = (*source_1);
+    corner = (floor((_e83 - vec2(0.5f))) + vec2(0.5f));
+    let _e89 = corner;
+    let _e90 = (*source_1);
+    let _e91 = corner;
+    param_4 = (_e89 + clamp(((((_e90 - _e91) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f)));
+    let _e102 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_4));
+    return _e102;
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e84 = (*path).start;
-    let _e86 = (*path).bend;
-    let _e87 = (*s);
-    return (_e84 + (_e86 * _e87));
+    let _e83 = (*path).start;
+    let _e85 = (*path).bend;
+    let _e86 = (*s);
+    return (_e83 + (_e85 * _e86));
 }
 
 fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>>, s_1: ptr<function, f32>, looks_back: ptr<function, bool>) -> vec4<f32> {
@@ -286,53 +287,53 @@ fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>
     var param_13: vec4<f32>;
     var phi_576_: bool;
 
-    let _e98 = gl_FragCoord_1;
-    let _e101 = unnamed.margin_px;
-    let _e105 = (*path_1);
-    let _e107 = (*path_1);
-    param_5 = Path(_e105.xy, _e107.zw);
-    let _e110 = (*s_1);
-    param_6 = _e110;
-    let _e111 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    let _e112 = (*s_1);
-    source_2 = ((_e98.xy + vec2(f32(_e101))) - (_e111 * _e112));
-    let _e115 = is_short;
-    if (_e115 || true) {
-        let _e117 = source_2;
-        param_7 = _e117;
-        let _e118 = blended_colour_u0028_vf2_u003b((&param_7));
-        local_4 = _e118;
+    let _e97 = gl_FragCoord_1;
+    let _e100 = unnamed.margin_px;
+    let _e104 = (*path_1);
+    let _e106 = (*path_1);
+    param_5 = Path(_e104.xy, _e106.zw);
+    let _e109 = (*s_1);
+    param_6 = _e109;
+    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    let _e111 = (*s_1);
+    source_2 = ((_e97.xy + vec2(f32(_e100))) - (_e110 * _e111));
+    let _e114 = is_short;
+    if (_e114 || true) {
+        let _e116 = source_2;
+        param_7 = _e116;
+        let _e117 = blended_colour_u0028_vf2_u003b((&param_7));
+        local_4 = _e117;
     } else {
-        let _e119 = source_2;
-        param_8 = _e119;
-        let _e120 = pixel_at_u0028_vf2_u003b((&param_8));
+        let _e118 = source_2;
+        param_8 = _e118;
+        let _e119 = pixel_at_u0028_vf2_u003b((&param_8));
         param_9 = 0i;
-        param_10 = _e120;
-        let _e121 = colour_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-        local_4 = _e121;
+        param_10 = _e119;
+        let _e120 = colour_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+        local_4 = _e120;
     }
-    let _e122 = local_4;
-    colour_3 = _e122;
-    let _e123 = tile_kind;
-    let _e124 = (_e123 == 8u);
-    phi_576_ = _e124;
-    if _e124 {
-        let _e125 = source_2;
-        param_11 = _e125;
-        let _e126 = path_after_1;
-        param_12 = _e126.xy;
-        let _e128 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_11), (&param_12), (&param_13));
-        let _e129 = param_13;
-        earlier = _e129;
-        phi_576_ = _e128;
+    let _e121 = local_4;
+    colour_3 = _e121;
+    let _e122 = tile_kind;
+    let _e123 = (_e122 == 8u);
+    phi_576_ = _e123;
+    if _e123 {
+        let _e124 = source_2;
+        param_11 = _e124;
+        let _e125 = path_after_1;
+        param_12 = _e125.xy;
+        let _e127 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_11), (&param_12), (&param_13));
+        let _e128 = param_13;
+        earlier = _e128;
+        phi_576_ = _e127;
     }
-    let _e131 = phi_576_;
-    is_found = _e131;
-    let _e132 = is_found;
-    let _e133 = (*looks_back);
-    let _e135 = earlier;
-    let _e136 = colour_3;
-    return select(_e136, _e135, vec4((_e132 && _e133)));
+    let _e130 = phi_576_;
+    is_found = _e130;
+    let _e131 = is_found;
+    let _e132 = (*looks_back);
+    let _e134 = earlier;
+    let _e135 = colour_3;
+    return select(_e135, _e134, vec4((_e131 && _e132)));
 }
 
 fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
@@ -342,33 +343,33 @@ fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local_5: f32;
     var local_6: f32;
 
-    let _e87 = gl_FragCoord_1;
-    let _e91 = unnamed.corner_px;
-    pixel_2 = (floor(_e87.xy) - vec2<f32>(_e91));
-    let _e94 = pixel_2;
-    dither = (fract((52.982918f * fract(dot(_e94, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e100 = is_short;
-    if _e100 {
+    let _e86 = gl_FragCoord_1;
+    let _e90 = unnamed.corner_px;
+    pixel_2 = (floor(_e86.xy) - vec2<f32>(_e90));
+    let _e93 = pixel_2;
+    dither = (fract((52.982918f * fract(dot(_e93, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e99 = is_short;
+    if _e99 {
         local_5 = 0f;
     } else {
-        let _e101 = dither_px_1;
-        let _e102 = dither;
-        let _e104 = widest_gap_px_1;
-        local_5 = ((_e101 * _e102) / max(_e104, 1f));
+        let _e100 = dither_px_1;
+        let _e101 = dither;
+        let _e103 = widest_gap_px_1;
+        local_5 = ((_e100 * _e101) / max(_e103, 1f));
     }
-    let _e107 = local_5;
-    shift = _e107;
-    let _e108 = (*side);
-    if (_e108 == 0i) {
-        let _e110 = shift;
-        local_6 = -(_e110);
+    let _e106 = local_5;
+    shift = _e106;
+    let _e107 = (*side);
+    if (_e107 == 0i) {
+        let _e109 = shift;
+        local_6 = -(_e109);
     } else {
-        let _e112 = shift;
-        local_6 = _e112;
+        let _e111 = shift;
+        local_6 = _e111;
     }
-    let _e113 = local_6;
-    let _e115 = taps_per_side_1;
-    return ((0.5f + _e113) / f32(_e115));
+    let _e112 = local_6;
+    let _e114 = taps_per_side_1;
+    return ((0.5f + _e112) / f32(_e114));
 }
 
 fn trusts_beyond_border_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> bool {
@@ -410,135 +411,135 @@ fn main_1() {
     var phi_676_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e111 = unnamed.corner_px;
-    let _e113 = unnamed.margin_px;
-    let _e117 = unnamed.guard_px;
-    first_drawn = ((_e111 + vec2(_e113)) - vec2(_e117));
-    let _e121 = unnamed.end_px;
-    let _e123 = unnamed.margin_px;
-    let _e127 = unnamed.guard_px;
-    last_drawn = (((_e121 + vec2(_e123)) + vec2(_e127)) - vec2(1i));
+    let _e110 = unnamed.corner_px;
+    let _e112 = unnamed.margin_px;
+    let _e116 = unnamed.guard_px;
+    first_drawn = ((_e110 + vec2(_e112)) - vec2(_e116));
+    let _e120 = unnamed.end_px;
+    let _e122 = unnamed.margin_px;
+    let _e126 = unnamed.guard_px;
+    last_drawn = (((_e120 + vec2(_e122)) + vec2(_e126)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e132 = tile_class;
-    tile_kind = (_e132 & 4294967294u);
-    let _e134 = tile_class;
-    is_short = ((_e134 & 1u) != 0u);
-    let _e137 = tile_kind;
-    let _e139 = tile_kind;
-    is_searched = ((_e137 == 4u) || (_e139 == 6u));
-    let _e142 = tile_kind;
-    let _e143 = (_e142 == 8u);
-    phi_602_ = _e143;
-    if _e143 {
-        let _e144 = gl_FragCoord_1;
-        let _e147 = unnamed.margin_px;
-        param_14 = vec2<i32>((_e144.xy + vec2(f32(_e147))));
-        let _e152 = trusts_beyond_border_u0028_vi2_u003b((&param_14));
-        phi_602_ = _e152;
+    let _e131 = tile_class;
+    tile_kind = (_e131 & 4294967294u);
+    let _e133 = tile_class;
+    is_short = ((_e133 & 1u) != 0u);
+    let _e136 = tile_kind;
+    let _e138 = tile_kind;
+    is_searched = ((_e136 == 4u) || (_e138 == 6u));
+    let _e141 = tile_kind;
+    let _e142 = (_e141 == 8u);
+    phi_602_ = _e142;
+    if _e142 {
+        let _e143 = gl_FragCoord_1;
+        let _e146 = unnamed.margin_px;
+        param_14 = vec2<i32>((_e143.xy + vec2(f32(_e146))));
+        let _e151 = trusts_beyond_border_u0028_vi2_u003b((&param_14));
+        phi_602_ = _e151;
     }
-    let _e154 = phi_602_;
-    looks_back_1 = _e154;
-    let _e155 = taps_per_side_1;
-    spacing = (1f / f32(_e155));
+    let _e153 = phi_602_;
+    looks_back_1 = _e153;
+    let _e154 = taps_per_side_1;
+    spacing = (1f / f32(_e154));
     param_15 = 0i;
-    let _e158 = first_tap_s_u0028_i1_u003b((&param_15));
-    before = _e158;
+    let _e157 = first_tap_s_u0028_i1_u003b((&param_15));
+    before = _e157;
     param_16 = 1i;
-    let _e159 = first_tap_s_u0028_i1_u003b((&param_16));
-    after = _e159;
+    let _e158 = first_tap_s_u0028_i1_u003b((&param_16));
+    after = _e158;
     tap = 0i;
     sum_1 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     loop {
-        let _e160 = before;
-        let _e161 = tap;
-        let _e163 = spacing;
-        let _e166 = path_before_1;
-        param_17 = _e166;
-        param_18 = (_e160 + (f32(_e161) * _e163));
-        let _e167 = looks_back_1;
-        param_19 = _e167;
-        let _e168 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
-        let _e169 = sum_1;
-        param_20 = _e169;
-        param_21 = _e168;
+        let _e159 = before;
+        let _e160 = tap;
+        let _e162 = spacing;
+        let _e165 = path_before_1;
+        param_17 = _e165;
+        param_18 = (_e159 + (f32(_e160) * _e162));
+        let _e166 = looks_back_1;
+        param_19 = _e166;
+        let _e167 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
+        let _e168 = sum_1;
+        param_20 = _e168;
+        param_21 = _e167;
         param_22 = 1f;
         add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
-        let _e170 = param_20;
-        sum_1 = _e170;
-        let _e171 = after;
-        let _e172 = tap;
-        let _e174 = spacing;
-        let _e177 = path_after_1;
-        param_23 = _e177;
-        param_24 = (_e171 + (f32(_e172) * _e174));
+        let _e169 = param_20;
+        sum_1 = _e169;
+        let _e170 = after;
+        let _e171 = tap;
+        let _e173 = spacing;
+        let _e176 = path_after_1;
+        param_23 = _e176;
+        param_24 = (_e170 + (f32(_e171) * _e173));
         param_25 = false;
-        let _e178 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_23), (&param_24), (&param_25));
-        let _e179 = sum_1;
-        param_26 = _e179;
-        param_27 = _e178;
+        let _e177 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_23), (&param_24), (&param_25));
+        let _e178 = sum_1;
+        param_26 = _e178;
+        param_27 = _e177;
         param_28 = 1f;
         add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
-        let _e180 = param_26;
-        sum_1 = _e180;
+        let _e179 = param_26;
+        sum_1 = _e179;
         continue;
         continuing {
-            let _e181 = tap;
-            let _e182 = (_e181 + 1i);
-            tap = _e182;
-            let _e183 = taps_per_side_1;
-            break if !((_e182 < _e183));
+            let _e180 = tap;
+            let _e181 = (_e180 + 1i);
+            tap = _e181;
+            let _e182 = taps_per_side_1;
+            break if !((_e181 < _e182));
         }
     }
-    let _e186 = path_before_1;
-    let _e188 = any((_e186 != vec4<f32>(0f, 0f, 0f, 0f)));
-    phi_670_ = _e188;
-    if !(_e188) {
-        let _e190 = path_after_1;
-        phi_670_ = any((_e190 != vec4<f32>(0f, 0f, 0f, 0f)));
+    let _e185 = path_before_1;
+    let _e187 = any((_e185 != vec4<f32>(0f, 0f, 0f, 0f)));
+    phi_670_ = _e187;
+    if !(_e187) {
+        let _e189 = path_after_1;
+        phi_670_ = any((_e189 != vec4<f32>(0f, 0f, 0f, 0f)));
     }
-    let _e194 = phi_670_;
-    phi_676_ = _e194;
-    if _e194 {
-        let _e196 = sum_1.weight;
-        phi_676_ = (_e196 > 0f);
+    let _e193 = phi_670_;
+    phi_676_ = _e193;
+    if _e193 {
+        let _e195 = sum_1.weight;
+        phi_676_ = (_e195 > 0f);
     }
-    let _e199 = phi_676_;
-    is_blurred = _e199;
-    let _e200 = path_after_1;
-    param_29 = _e200.xy;
-    let _e202 = squared_length_u0028_vf2_u003b((&param_29));
-    let _e203 = path_before_1;
-    param_30 = _e203.xy;
-    let _e205 = squared_length_u0028_vf2_u003b((&param_30));
-    if (_e202 > _e205) {
-        let _e207 = path_after_1;
-        local_7 = _e207.xy;
+    let _e198 = phi_676_;
+    is_blurred = _e198;
+    let _e199 = path_after_1;
+    param_29 = _e199.xy;
+    let _e201 = squared_length_u0028_vf2_u003b((&param_29));
+    let _e202 = path_before_1;
+    param_30 = _e202.xy;
+    let _e204 = squared_length_u0028_vf2_u003b((&param_30));
+    if (_e201 > _e204) {
+        let _e206 = path_after_1;
+        local_7 = _e206.xy;
     } else {
-        let _e209 = path_before_1;
-        local_7 = _e209.xy;
+        let _e208 = path_before_1;
+        local_7 = _e208.xy;
     }
-    let _e211 = local_7;
-    velocity_1 = _e211;
-    let _e212 = is_blurred;
-    if _e212 {
-        let _e214 = sum_1.colour;
-        let _e216 = sum_1.weight;
-        local_8 = (_e214 / vec4(_e216));
+    let _e210 = local_7;
+    velocity_1 = _e210;
+    let _e211 = is_blurred;
+    if _e211 {
+        let _e213 = sum_1.colour;
+        let _e215 = sum_1.weight;
+        local_8 = (_e213 / vec4(_e215));
     } else {
         local_8 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e219 = local_8;
-    colour_4 = _e219;
-    let _e220 = colour_4;
-    let _e221 = is_blurred;
-    let _e223 = velocity_1;
-    let _e224 = spacing;
-    let _e226 = is_blurred;
-    param_31 = Sparse(_e220, select(0f, 1f, _e221), (_e223 * _e224), true, false, false, _e226, false);
-    let _e228 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_31));
-    result = _e228;
+    let _e218 = local_8;
+    colour_4 = _e218;
+    let _e219 = colour_4;
+    let _e220 = is_blurred;
+    let _e222 = velocity_1;
+    let _e223 = spacing;
+    let _e225 = is_blurred;
+    param_31 = Sparse(_e219, select(0f, 1f, _e220), (_e222 * _e223), true, false, false, _e225, false);
+    let _e227 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_31));
+    result = _e227;
     return;
 }
 

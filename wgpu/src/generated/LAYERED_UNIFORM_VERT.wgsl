@@ -4,6 +4,19 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
+}
+
 struct BlurConstants {
     previous_clip_from_clip: mat3x4<f32>,
     side_ends_frames: vec2<f32>,
@@ -19,7 +32,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -67,9 +81,9 @@ var<private> is_searched: bool;
 var path_image: texture_2d<u32>;
 @group(0) @binding(7) 
 var hidden_path_image: texture_2d<u32>;
-var<private> gl_VertexIndex_1: i32;
 @group(0) @binding(10) 
 var<storage> unnamed_1: Tiles;
+var<private> gl_VertexIndex_1: i32;
 var<private> unnamed_2: gl_PerVertex = gl_PerVertex(vec4<f32>(0f, 0f, 0f, 1f), 1f, array<f32, 1>(), array<f32, 1>());
 var<private> taps_per_side: i32;
 var<private> widest_gap_px: f32;
@@ -90,73 +104,73 @@ var hidden_colour_image: texture_2d<f32>;
 var hidden_depth_image: texture_2d<f32>;
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e86 = (*position);
-    let _e88 = first_drawn;
-    let _e89 = last_drawn;
-    return clamp(vec2<i32>(_e86), _e88, _e89);
+    let _e98 = (*position);
+    let _e100 = first_drawn;
+    let _e101 = last_drawn;
+    return clamp(vec2<i32>(_e98), _e100, _e101);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e88 = (*path).start;
-    let _e90 = (*path).bend;
-    let _e91 = (*s);
-    return (_e88 + (_e90 * _e91));
+    let _e100 = (*path).start;
+    let _e102 = (*path).bend;
+    let _e103 = (*s);
+    return (_e100 + (_e102 * _e103));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e87 = (*value);
-    let _e89 = (*limit);
-    return (bitcast<u32>(_e87) < bitcast<u32>(_e89));
+    let _e99 = (*value);
+    let _e101 = (*limit);
+    return (bitcast<u32>(_e99) < bitcast<u32>(_e101));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e86 = (*v);
-    let _e87 = (*v);
-    return dot(_e86, _e87);
+    let _e98 = (*v);
+    let _e99 = (*v);
+    return dot(_e98, _e99);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param: vec2<f32>;
 
-    let _e88 = unnamed.reach_px;
-    let _e89 = (*offset_px);
-    param = _e89;
-    let _e90 = squared_length_u0028_vf2_u003b((&param));
-    return min((_e88 * inverseSqrt((_e90 + 0.000000000001f))), 1f);
+    let _e100 = unnamed.reach_px;
+    let _e101 = (*offset_px);
+    param = _e101;
+    let _e102 = squared_length_u0028_vf2_u003b((&param));
+    return min((_e100 * inverseSqrt((_e102 + 0.000000000001f))), 1f);
 }
 
-fn raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, turn: ptr<function, f32>) -> Path {
+fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
     var bits: vec2<u32>;
     var local: vec2<u32>;
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e92 = (*side);
-    if (_e92 == 0i) {
-        let _e94 = (*offsets);
-        local = _e94.xy;
+    let _e104 = (*side);
+    if (_e104 == 0i) {
+        let _e106 = (*offsets);
+        local = _e106.xy;
     } else {
-        let _e96 = (*offsets);
-        local = _e96.zw;
+        let _e108 = (*offsets);
+        local = _e108.zw;
     }
-    let _e98 = local;
-    bits = _e98;
-    let _e100 = bits[0u];
-    half_way = unpack2x16float(_e100);
-    let _e103 = bits[1u];
-    end = unpack2x16float(_e103);
-    let _e105 = half_way;
-    let _e107 = end;
-    let _e109 = end;
-    let _e111 = half_way;
-    return Path(((_e105 * 4f) - _e107), ((_e109 * 2f) - (_e111 * 4f)));
+    let _e110 = local;
+    bits = _e110;
+    let _e112 = bits[0u];
+    half_way = unpack2x16float(_e112);
+    let _e115 = bits[1u];
+    end = unpack2x16float(_e115);
+    let _e117 = half_way;
+    let _e119 = end;
+    let _e121 = end;
+    let _e123 = half_way;
+    return Path(((_e117 * 4f) - _e119), ((_e121 * 2f) - (_e123 * 4f)));
 }
 
-fn path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side_1: ptr<function, i32>, texel: ptr<function, vec4<u32>>, turn_1: ptr<function, f32>) -> Path {
+fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, texel: ptr<function, vec4<u32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_1: Path;
     var param_1: i32;
     var param_2: vec4<u32>;
-    var param_3: f32;
+    var param_3: Curve;
     var scale: f32;
     var param_4: Path;
     var param_5: f32;
@@ -172,302 +186,456 @@ fn path_of_u0028_i1_u003b_vu4_u003b_f1_u003b(side_1: ptr<function, i32>, texel: 
     var local_1: vec2<f32>;
     var local_2: vec2<f32>;
 
-    let _e106 = (*side_1);
-    param_1 = _e106;
-    let _e107 = (*texel);
-    param_2 = _e107;
-    let _e108 = (*turn_1);
-    param_3 = _e108;
-    let _e109 = raw_path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_1), (&param_2), (&param_3));
-    path_1 = _e109;
-    let _e110 = path_1;
-    param_4 = _e110;
+    let _e118 = (*side_1);
+    param_1 = _e118;
+    let _e119 = (*texel);
+    param_2 = _e119;
+    let _e120 = (*curve_1);
+    param_3 = _e120;
+    let _e121 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_1), (&param_2), (&param_3));
+    path_1 = _e121;
+    let _e122 = path_1;
+    param_4 = _e122;
     param_5 = 0f;
-    let _e111 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
-    param_6 = _e111;
-    let _e112 = cap_u0028_vf2_u003b((&param_6));
-    let _e113 = path_1;
-    param_7 = _e113;
+    let _e123 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
+    param_6 = _e123;
+    let _e124 = cap_u0028_vf2_u003b((&param_6));
+    let _e125 = path_1;
+    param_7 = _e125;
     param_8 = 1f;
-    let _e114 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_7), (&param_8));
-    param_9 = _e114;
-    let _e115 = cap_u0028_vf2_u003b((&param_9));
-    scale = min(_e112, _e115);
-    let _e118 = path_1.start;
-    param_10 = _e118;
-    let _e119 = squared_length_u0028_vf2_u003b((&param_10));
-    let _e121 = path_1.bend;
-    param_11 = _e121;
-    let _e122 = squared_length_u0028_vf2_u003b((&param_11));
-    param_12 = (_e119 + _e122);
+    let _e126 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_7), (&param_8));
+    param_9 = _e126;
+    let _e127 = cap_u0028_vf2_u003b((&param_9));
+    scale = min(_e124, _e127);
+    let _e130 = path_1.start;
+    param_10 = _e130;
+    let _e131 = squared_length_u0028_vf2_u003b((&param_10));
+    let _e133 = path_1.bend;
+    param_11 = _e133;
+    let _e134 = squared_length_u0028_vf2_u003b((&param_11));
+    param_12 = (_e131 + _e134);
     param_13 = 100000000000000000000000000000f;
-    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    is_sound = _e124;
-    let _e125 = is_sound;
-    if _e125 {
-        let _e127 = path_1.start;
-        let _e128 = scale;
-        local_1 = (_e127 * _e128);
+    let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    is_sound = _e136;
+    let _e137 = is_sound;
+    if _e137 {
+        let _e139 = path_1.start;
+        let _e140 = scale;
+        local_1 = (_e139 * _e140);
     } else {
         local_1 = vec2<f32>(0f, 0f);
     }
-    let _e130 = local_1;
-    let _e131 = is_sound;
-    if _e131 {
-        let _e133 = path_1.bend;
-        let _e134 = scale;
-        local_2 = (_e133 * _e134);
+    let _e142 = local_1;
+    let _e143 = is_sound;
+    if _e143 {
+        let _e145 = path_1.bend;
+        let _e146 = scale;
+        local_2 = (_e145 * _e146);
     } else {
         local_2 = vec2<f32>(0f, 0f);
     }
-    let _e136 = local_2;
-    return Path(_e130, _e136);
+    let _e148 = local_2;
+    return Path(_e142, _e148);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_3: vec4<u32>;
 
-    let _e88 = (*layer);
-    if (_e88 == 0i) {
-        let _e90 = (*pixel);
-        let _e91 = textureLoad(path_image, _e90, 0i);
-        local_3 = _e91;
+    let _e100 = (*layer);
+    if (_e100 == 0i) {
+        let _e102 = (*pixel);
+        let _e103 = textureLoad(path_image, _e102, 0i);
+        local_3 = _e103;
     } else {
-        let _e92 = (*pixel);
-        let _e93 = textureLoad(hidden_path_image, _e92, 0i);
-        local_3 = _e93;
+        let _e104 = (*pixel);
+        let _e105 = textureLoad(hidden_path_image, _e104, 0i);
+        local_3 = _e105;
     }
-    let _e94 = local_3;
-    return _e94;
+    let _e106 = local_3;
+    return _e106;
 }
 
-fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b(layer_1: ptr<function, i32>, side_2: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, turn_2: ptr<function, f32>) -> Path {
+fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_1: ptr<function, i32>, side_2: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
     var param_14: i32;
     var param_15: vec2<i32>;
     var param_16: i32;
     var param_17: vec4<u32>;
-    var param_18: f32;
+    var param_18: Curve;
 
-    let _e94 = (*layer_1);
-    param_14 = _e94;
-    let _e95 = (*pixel_1);
-    param_15 = _e95;
-    let _e96 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
-    let _e97 = (*side_2);
-    param_16 = _e97;
-    param_17 = _e96;
-    let _e98 = (*turn_2);
-    param_18 = _e98;
-    let _e99 = path_of_u0028_i1_u003b_vu4_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-    return _e99;
+    let _e106 = (*layer_1);
+    param_14 = _e106;
+    let _e107 = (*pixel_1);
+    param_15 = _e107;
+    let _e108 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+    let _e109 = (*side_2);
+    param_16 = _e109;
+    param_17 = _e108;
+    let _e110 = (*curve_2);
+    param_18 = _e110;
+    let _e111 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
+    return _e111;
 }
 
-fn arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b(side_3: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, turn_3: ptr<function, f32>) -> vec4<f32> {
-    var own: Path;
-    var param_19: i32;
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e100 = (*m)[0][0u];
+    let _e103 = (*m)[1][1u];
+    let _e107 = (*m)[0][1u];
+    let _e110 = (*m)[1][0u];
+    return ((_e100 * _e103) - (_e107 * _e110));
+}
+
+fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
+    let _e100 = (*m_1)[1][1u];
+    let _e103 = (*m_1)[0][1u];
+    let _e107 = (*m_1)[1][0u];
+    let _e111 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e100, -(_e103)), vec2<f32>(-(_e107), _e111));
+}
+
+fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
+    var param_19: mat2x2<f32>;
+
+    let _e100 = (*turn).tangent_from_chord;
+    let _e102 = (*turn).tangent_from_chord;
+    param_19 = _e102;
+    let _e103 = adjugate_of_u0028_mf22_u003b((&param_19));
+    return mat2x2<f32>((_e100[0] - _e103[0]), (_e100[1] - _e103[1]));
+}
+
+fn frames_of_u0028_i1_u003b(side_3: ptr<function, i32>) -> f32 {
+    var local_4: f32;
+
+    let _e99 = (*side_3);
+    if (_e99 == 0i) {
+        let _e103 = unnamed.side_ends_frames[0u];
+        local_4 = _e103;
+    } else {
+        let _e106 = unnamed.side_ends_frames[1u];
+        local_4 = _e106;
+    }
+    let _e107 = local_4;
+    return _e107;
+}
+
+fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_4: ptr<function, i32>) -> Curve {
+    var frames: f32;
     var param_20: i32;
-    var param_21: vec2<i32>;
-    var param_22: f32;
-    var offset_px_1: vec2<f32>;
-    var param_23: Path;
-    var param_24: f32;
-    var i: i32;
-    var param_25: vec2<f32>;
+    var turned: f32;
+    var along: f32;
+    var squared_angle: f32;
+    var param_21: Turn;
+    var param_22: mat2x2<f32>;
+    var squared_arc: f32;
+    var start: f32;
+    var inwards: f32;
+    var back: f32;
+    var param_23: Turn;
+
+    let _e111 = (*side_4);
+    param_20 = _e111;
+    let _e112 = frames_of_u0028_i1_u003b((&param_20));
+    frames = _e112;
+    let _e113 = frames;
+    let _e115 = unnamed.object_amount;
+    turned = (_e113 * _e115);
+    let _e120 = (*turn_1).tangent_from_chord[0][0u];
+    let _e124 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e120 + _e124));
+    let _e127 = (*turn_1);
+    param_21 = _e127;
+    let _e128 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_21));
+    param_22 = _e128;
+    let _e129 = determinant_of_u0028_mf22_u003b((&param_22));
+    squared_angle = _e129;
+    let _e130 = squared_angle;
+    let _e131 = turned;
+    let _e133 = turned;
+    squared_arc = ((_e130 * _e131) * _e133);
+    let _e135 = squared_arc;
+    start = (1f + (_e135 / 12f));
+    let _e138 = turned;
+    let _e139 = squared_arc;
+    inwards = (_e138 * (0.5f - (_e139 / 30f)));
+    let _e143 = squared_arc;
+    back = (_e143 / 4f);
+    let _e145 = frames;
+    let _e146 = start;
+    let _e147 = along;
+    let _e149 = inwards;
+    let _e151 = squared_angle;
+    let _e153 = back;
+    let _e154 = along;
+    let _e159 = (*turn_1);
+    param_23 = _e159;
+    let _e160 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
+    let _e161 = frames;
+    let _e163 = start;
+    let _e166 = inwards;
+    let _e168 = along;
+    let _e170 = back;
+    let _e172 = start;
+    let _e175 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e146 * _e147), (((-0.5f * _e149) * _e151) - (_e153 * _e154))) * _e145), (_e160 * ((0.5f * _e161) * _e163)), ((((2f * _e166) * _e168) - _e170) / _e172), _e175);
+}
+
+fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(side_5: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, turn_2: ptr<function, Turn>) -> vec4<f32> {
+    var curve_3: Curve;
+    var param_24: Turn;
+    var param_25: i32;
+    var own: Path;
     var param_26: i32;
     var param_27: i32;
     var param_28: vec2<i32>;
-    var param_29: f32;
+    var param_29: Curve;
+    var offset_px_1: vec2<f32>;
     var param_30: Path;
     var param_31: f32;
+    var i: i32;
+    var param_32: vec2<f32>;
+    var param_33: i32;
+    var param_34: i32;
+    var param_35: vec2<i32>;
+    var param_36: Curve;
+    var param_37: Path;
+    var param_38: f32;
 
-    param_19 = 0i;
-    let _e104 = (*side_3);
-    param_20 = _e104;
-    let _e105 = (*pixel_2);
-    param_21 = _e105;
-    let _e106 = (*turn_3);
-    param_22 = _e106;
-    let _e107 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_19), (&param_20), (&param_21), (&param_22));
-    own = _e107;
-    let _e108 = own;
-    param_23 = _e108;
-    param_24 = 1f;
-    let _e109 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_23), (&param_24));
-    offset_px_1 = _e109;
+    let _e119 = (*turn_2);
+    param_24 = _e119;
+    let _e120 = (*side_5);
+    param_25 = _e120;
+    let _e121 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_24), (&param_25));
+    curve_3 = _e121;
+    param_26 = 0i;
+    let _e122 = (*side_5);
+    param_27 = _e122;
+    let _e123 = (*pixel_2);
+    param_28 = _e123;
+    let _e124 = curve_3;
+    param_29 = _e124;
+    let _e125 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_26), (&param_27), (&param_28), (&param_29));
+    own = _e125;
+    let _e126 = own;
+    param_30 = _e126;
+    param_31 = 1f;
+    let _e127 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_30), (&param_31));
+    offset_px_1 = _e127;
     i = 0i;
     loop {
-        let _e110 = i;
-        if (_e110 < 2i) {
-            let _e112 = (*pixel_2);
-            let _e116 = offset_px_1;
-            param_25 = ((vec2<f32>(_e112) + vec2(0.5f)) - _e116);
-            let _e118 = pixel_at_u0028_vf2_u003b((&param_25));
-            param_26 = 0i;
-            let _e119 = (*side_3);
-            param_27 = _e119;
-            param_28 = _e118;
-            let _e120 = (*turn_3);
-            param_29 = _e120;
-            let _e121 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_26), (&param_27), (&param_28), (&param_29));
-            param_30 = _e121;
-            param_31 = 1f;
-            let _e122 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_30), (&param_31));
-            offset_px_1 = _e122;
+        let _e128 = i;
+        if (_e128 < 2i) {
+            let _e130 = (*pixel_2);
+            let _e134 = offset_px_1;
+            param_32 = ((vec2<f32>(_e130) + vec2(0.5f)) - _e134);
+            let _e136 = pixel_at_u0028_vf2_u003b((&param_32));
+            param_33 = 0i;
+            let _e137 = (*side_5);
+            param_34 = _e137;
+            param_35 = _e136;
+            let _e138 = curve_3;
+            param_36 = _e138;
+            let _e139 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_33), (&param_34), (&param_35), (&param_36));
+            param_37 = _e139;
+            param_38 = 1f;
+            let _e140 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_37), (&param_38));
+            offset_px_1 = _e140;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e123 = i;
-            i = (_e123 + 1i);
+            let _e141 = i;
+            i = (_e141 + 1i);
         }
     }
-    let _e126 = own.start;
-    let _e127 = offset_px_1;
-    let _e129 = own.start;
-    let _e130 = (_e127 - _e129);
-    return vec4<f32>(_e126.x, _e126.y, _e130.x, _e130.y);
+    let _e144 = own.start;
+    let _e145 = offset_px_1;
+    let _e147 = own.start;
+    let _e148 = (_e145 - _e147);
+    return vec4<f32>(_e144.x, _e144.y, _e148.x, _e148.y);
 }
 
-fn turn_at_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> f32 {
-    return 0f;
+fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
+    let _e99 = (*index);
+    let _e102 = (*field);
+    let _e106 = unnamed_1.words[((40i + (_e99 * 128i)) + _e102)];
+    let _e107 = (*index);
+    let _e110 = (*field);
+    let _e115 = unnamed_1.words[((40i + (_e107 * 128i)) + (_e110 + 1i))];
+    let _e116 = (*index);
+    let _e119 = (*field);
+    let _e124 = unnamed_1.words[((40i + (_e116 * 128i)) + (_e119 + 2i))];
+    let _e125 = (*index);
+    let _e128 = (*field);
+    let _e133 = unnamed_1.words[((40i + (_e125 * 128i)) + (_e128 + 3i))];
+    return vec4<u32>(_e106, _e115, _e124, _e133);
+}
+
+fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
+    var bits_1: vec4<u32>;
+    var param_39: i32;
+    var param_40: i32;
+
+    if true {
+        return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
+    }
+    let _e102 = (*mover);
+    let _e105 = (*index_1);
+    param_39 = _e105;
+    param_40 = (29i + (4i * _e102));
+    let _e106 = four_words_u0028_i1_u003b_i1_u003b((&param_39), (&param_40));
+    bits_1 = _e106;
+    let _e108 = bits_1[0u];
+    let _e109 = unpack2x16float(_e108);
+    let _e111 = bits_1[1u];
+    let _e112 = unpack2x16float(_e111);
+    let _e121 = bits_1[2u];
+    let _e124 = bits_1[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e109.x, _e109.y), vec2<f32>(_e112.x, _e112.y)), unpack2x16float(_e121), _e124);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e87 = (*tile)[1u];
-    let _e89 = unnamed.guard_tiles;
-    let _e93 = unnamed.tile_count[0u];
-    let _e95 = unnamed.guard_tiles;
-    let _e100 = (*tile)[0u];
-    let _e103 = unnamed.guard_tiles;
-    return ((((_e87 + _e89) * (_e93 + (2i * _e95))) + _e100) + _e103);
+    let _e99 = (*tile)[1u];
+    let _e101 = unnamed.guard_tiles;
+    let _e105 = unnamed.tile_count[0u];
+    let _e107 = unnamed.guard_tiles;
+    let _e112 = (*tile)[0u];
+    let _e115 = unnamed.guard_tiles;
+    return ((((_e99 + _e101) * (_e105 + (2i * _e107))) + _e112) + _e115);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
-    var param_32: vec2<i32>;
-    var param_33: vec2<i32>;
-    var param_34: vec2<i32>;
+    var param_41: vec2<i32>;
+    var param_42: vec2<i32>;
+    var param_43: vec2<i32>;
 
-    let _e89 = (*tile_1);
-    param_32 = _e89;
-    let _e90 = tile_index_u0028_vi2_u003b((&param_32));
-    let _e96 = unnamed_1.words[((40i + (_e90 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e96);
-    let _e98 = (*tile_1);
-    param_33 = _e98;
-    let _e99 = tile_index_u0028_vi2_u003b((&param_33));
-    let _e105 = unnamed_1.words[((40i + (_e99 * 128i)) + 45i)];
-    let _e108 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e105), 0.02f) / f32(_e108));
-    let _e111 = (*tile_1);
-    param_34 = _e111;
-    let _e112 = tile_index_u0028_vi2_u003b((&param_34));
-    let _e118 = unnamed_1.words[((40i + (_e112 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e118)));
+    let _e101 = (*tile_1);
+    param_41 = _e101;
+    let _e102 = tile_index_u0028_vi2_u003b((&param_41));
+    let _e108 = unnamed_1.words[((40i + (_e102 * 128i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e108);
+    let _e110 = (*tile_1);
+    param_42 = _e110;
+    let _e111 = tile_index_u0028_vi2_u003b((&param_42));
+    let _e117 = unnamed_1.words[((40i + (_e111 * 128i)) + 45i)];
+    let _e120 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e117), 0.02f) / f32(_e120));
+    let _e123 = (*tile_1);
+    param_43 = _e123;
+    let _e124 = tile_index_u0028_vi2_u003b((&param_43));
+    let _e130 = unnamed_1.words[((40i + (_e124 * 128i)) + 46i)];
+    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e130)));
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e86 = (*word);
-    let _e90 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e86 - 1u) & 65535u)), bitcast<i32>(((_e90 - 1u) >> bitcast<u32>(16i))));
+    let _e98 = (*word);
+    let _e102 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e98 - 1u) & 65535u)), bitcast<i32>(((_e102 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position_1: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_2: vec2<i32>;
-    var param_35: u32;
+    var param_44: u32;
 
-    let _e90 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e90) % 6u);
-    let _e93 = gl_VertexIndex_1;
-    let _e98 = tile_class;
-    let _e103 = unnamed_1.words[(bitcast<u32>((40i + ((_e93 / 6i) * 128i))) + (118u + _e98))];
-    param_35 = _e103;
-    let _e104 = unpack_place_u0028_u1_u003b((&param_35));
-    tile_2 = _e104;
-    let _e105 = nth;
-    let _e110 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e105)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e110)) & 1u)));
-    let _e116 = tile_2;
-    let _e117 = (*corner);
-    let _e118 = tile_class;
-    let _e125 = unnamed.tile_px;
-    let _e129 = unnamed.end_px;
-    (*position_1) = min(((_e116 + (_e117 * vec2(select(1i, 4i, (_e118 == 0u))))) * vec2(_e125)), _e129);
-    let _e131 = (*position_1);
-    let _e134 = unnamed.end_px;
-    let _e139 = (((vec2<f32>(_e131) / vec2<f32>(_e134)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e139.x, _e139.y, 0f, 1f);
-    let _e144 = tile_2;
-    return _e144;
+    let _e102 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e102) % 6u);
+    let _e105 = gl_VertexIndex_1;
+    let _e110 = tile_class;
+    let _e115 = unnamed_1.words[(bitcast<u32>((40i + ((_e105 / 6i) * 128i))) + (118u + _e110))];
+    param_44 = _e115;
+    let _e116 = unpack_place_u0028_u1_u003b((&param_44));
+    tile_2 = _e116;
+    let _e117 = nth;
+    let _e122 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e117)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e122)) & 1u)));
+    let _e128 = tile_2;
+    let _e129 = (*corner);
+    let _e130 = tile_class;
+    let _e137 = unnamed.tile_px;
+    let _e141 = unnamed.end_px;
+    (*position_1) = min(((_e128 + (_e129 * vec2(select(1i, 4i, (_e130 == 0u))))) * vec2(_e137)), _e141);
+    let _e143 = (*position_1);
+    let _e146 = unnamed.end_px;
+    let _e151 = (((vec2<f32>(_e143) / vec2<f32>(_e146)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e151.x, _e151.y, 0f, 1f);
+    let _e156 = tile_2;
+    return _e156;
 }
 
 fn main_1() {
+    var tile_3: vec2<i32>;
     var position_2: vec2<i32>;
     var corner_1: vec2<i32>;
-    var param_36: vec2<i32>;
-    var param_37: vec2<i32>;
-    var param_38: vec2<i32>;
-    var pixel_4: vec2<i32>;
-    var turn_4: f32;
-    var param_39: vec2<i32>;
-    var param_40: i32;
-    var param_41: vec2<i32>;
-    var param_42: f32;
-    var param_43: i32;
-    var param_44: vec2<i32>;
-    var param_45: f32;
+    var param_45: vec2<i32>;
+    var param_46: vec2<i32>;
+    var param_47: vec2<i32>;
+    var pixel_3: vec2<i32>;
+    var turn_3: Turn;
+    var param_48: vec2<i32>;
+    var param_49: i32;
+    var param_50: i32;
+    var param_51: i32;
+    var param_52: vec2<i32>;
+    var param_53: Turn;
+    var param_54: i32;
+    var param_55: vec2<i32>;
+    var param_56: Turn;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e100 = unnamed.corner_px;
-    let _e102 = unnamed.margin_px;
-    let _e106 = unnamed.guard_px;
-    first_drawn = ((_e100 + vec2(_e102)) - vec2(_e106));
-    let _e110 = unnamed.end_px;
-    let _e112 = unnamed.margin_px;
-    let _e116 = unnamed.guard_px;
-    last_drawn = (((_e110 + vec2(_e112)) + vec2(_e116)) - vec2(1i));
+    let _e115 = unnamed.corner_px;
+    let _e117 = unnamed.margin_px;
+    let _e121 = unnamed.guard_px;
+    first_drawn = ((_e115 + vec2(_e117)) - vec2(_e121));
+    let _e125 = unnamed.end_px;
+    let _e127 = unnamed.margin_px;
+    let _e131 = unnamed.guard_px;
+    last_drawn = (((_e125 + vec2(_e127)) + vec2(_e131)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e121 = tile_class;
-    tile_kind = (_e121 & 4294967294u);
-    let _e123 = tile_class;
-    is_short = ((_e123 & 1u) != 0u);
-    let _e126 = tile_kind;
-    let _e128 = tile_kind;
-    is_searched = ((_e126 == 4u) || (_e128 == 6u));
-    let _e131 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_36), (&param_37));
-    let _e132 = param_36;
-    position_2 = _e132;
-    let _e133 = param_37;
-    corner_1 = _e133;
-    param_38 = _e131;
-    describe_taps_u0028_vi2_u003b((&param_38));
-    let _e134 = position_2;
-    let _e135 = corner_1;
-    let _e138 = unnamed.corner_px;
-    let _e141 = unnamed.margin_px;
-    pixel_4 = (max((_e134 - _e135), _e138) + vec2(_e141));
-    let _e144 = pixel_4;
-    param_39 = _e144;
-    let _e145 = turn_at_u0028_vi2_u003b((&param_39));
-    turn_4 = _e145;
-    param_40 = 0i;
-    let _e146 = pixel_4;
-    param_41 = _e146;
-    let _e147 = turn_4;
-    param_42 = _e147;
-    let _e148 = arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b((&param_40), (&param_41), (&param_42));
-    path_before = _e148;
-    param_43 = 1i;
-    let _e149 = pixel_4;
-    param_44 = _e149;
-    let _e150 = turn_4;
-    param_45 = _e150;
-    let _e151 = arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b((&param_43), (&param_44), (&param_45));
-    path_after = _e151;
+    let _e136 = tile_class;
+    tile_kind = (_e136 & 4294967294u);
+    let _e138 = tile_class;
+    is_short = ((_e138 & 1u) != 0u);
+    let _e141 = tile_kind;
+    let _e143 = tile_kind;
+    is_searched = ((_e141 == 4u) || (_e143 == 6u));
+    let _e146 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_45), (&param_46));
+    let _e147 = param_45;
+    position_2 = _e147;
+    let _e148 = param_46;
+    corner_1 = _e148;
+    tile_3 = _e146;
+    let _e149 = tile_3;
+    param_47 = _e149;
+    describe_taps_u0028_vi2_u003b((&param_47));
+    let _e150 = position_2;
+    let _e151 = corner_1;
+    let _e154 = unnamed.corner_px;
+    let _e157 = unnamed.margin_px;
+    pixel_3 = (max((_e150 - _e151), _e154) + vec2(_e157));
+    let _e160 = tile_3;
+    param_48 = _e160;
+    let _e161 = tile_index_u0028_vi2_u003b((&param_48));
+    param_49 = _e161;
+    param_50 = 0i;
+    let _e162 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_49), (&param_50));
+    turn_3 = _e162;
+    param_51 = 0i;
+    let _e163 = pixel_3;
+    param_52 = _e163;
+    let _e164 = turn_3;
+    param_53 = _e164;
+    let _e165 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51), (&param_52), (&param_53));
+    path_before = _e165;
+    param_54 = 1i;
+    let _e166 = pixel_3;
+    param_55 = _e166;
+    let _e167 = turn_3;
+    param_56 = _e167;
+    let _e168 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_54), (&param_55), (&param_56));
+    path_after = _e168;
     return;
 }
 

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -58,21 +59,21 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e79 = (*index);
-    let _e85 = atomicLoad((&unnamed_1.words[((40i + (_e79 * 128i)) + 0i)]));
-    let _e86 = (*index);
-    let _e92 = atomicLoad((&unnamed_1.words[((40i + (_e86 * 128i)) + 48i)]));
-    return ((_e85 | _e92) == 0u);
+    let _e82 = (*index);
+    let _e88 = atomicLoad((&unnamed_1.words[((40i + (_e82 * 128i)) + 0i)]));
+    let _e89 = (*index);
+    let _e95 = atomicLoad((&unnamed_1.words[((40i + (_e89 * 128i)) + 48i)]));
+    return ((_e88 | _e95) == 0u);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e80 = (*tile)[1u];
-    let _e82 = unnamed.guard_tiles;
-    let _e86 = unnamed.tile_count[0u];
-    let _e88 = unnamed.guard_tiles;
-    let _e93 = (*tile)[0u];
-    let _e96 = unnamed.guard_tiles;
-    return ((((_e80 + _e82) * (_e86 + (2i * _e88))) + _e93) + _e96);
+    let _e83 = (*tile)[1u];
+    let _e85 = unnamed.guard_tiles;
+    let _e89 = unnamed.tile_count[0u];
+    let _e91 = unnamed.guard_tiles;
+    let _e96 = (*tile)[0u];
+    let _e99 = unnamed.guard_tiles;
+    return ((((_e83 + _e85) * (_e89 + (2i * _e91))) + _e96) + _e99);
 }
 
 fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> bool {
@@ -83,57 +84,57 @@ fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>
     var param_1: i32;
 
     i = 0u;
-    let _e84 = (*tile_1);
-    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e84) % vec2(4u)) == vec2<u32>(0u, 0u))));
+    let _e87 = (*tile_1);
+    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e87) % vec2(4u)) == vec2<u32>(0u, 0u))));
     found = false;
     loop {
-        let _e91 = (*tile_1);
-        let _e92 = i;
+        let _e94 = (*tile_1);
         let _e95 = i;
-        let _e101 = unnamed.tile_count;
-        param = min((_e91 + vec2<i32>(bitcast<i32>((_e92 % 4u)), bitcast<i32>((_e95 / 4u)))), (_e101 - vec2(1i)));
-        let _e105 = tile_index_u0028_vi2_u003b((&param));
-        param_1 = _e105;
-        let _e106 = is_still_u0028_i1_u003b((&param_1));
-        found = _e106;
+        let _e98 = i;
+        let _e104 = unnamed.tile_count;
+        param = min((_e94 + vec2<i32>(bitcast<i32>((_e95 % 4u)), bitcast<i32>((_e98 / 4u)))), (_e104 - vec2(1i)));
+        let _e108 = tile_index_u0028_vi2_u003b((&param));
+        param_1 = _e108;
+        let _e109 = is_still_u0028_i1_u003b((&param_1));
+        found = _e109;
         continue;
         continuing {
-            let _e107 = i;
-            let _e109 = (_e107 + bitcast<u32>(1i));
-            i = _e109;
-            let _e110 = count;
-            let _e112 = found;
-            break if !(((_e109 < _e110) && !(_e112)));
+            let _e110 = i;
+            let _e112 = (_e110 + bitcast<u32>(1i));
+            i = _e112;
+            let _e113 = count;
+            let _e115 = found;
+            break if !(((_e112 < _e113) && !(_e115)));
         }
     }
-    let _e116 = found;
-    let _e117 = count;
-    return (_e116 && (_e117 > 0u));
+    let _e119 = found;
+    let _e120 = count;
+    return (_e119 && (_e120 > 0u));
 }
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e80 = (*place)[1u];
-    let _e84 = (*place)[0u];
-    return (bitcast<u32>(((_e80 << bitcast<u32>(16i)) | _e84)) + 1u);
+    let _e83 = (*place)[1u];
+    let _e87 = (*place)[0u];
+    return (bitcast<u32>(((_e83 << bitcast<u32>(16i)) | _e87)) + 1u);
 }
 
 fn join_draw_u0028_u1_u003b_vi2_u003b(tile_class: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>) {
     var place_1: u32;
     var param_2: vec2<i32>;
 
-    let _e82 = (*tile_class);
-    let _e87 = atomicAdd((&unnamed_1.words[((4u * _e82) + 0u)]), 6u);
-    place_1 = (_e87 / 6u);
-    let _e89 = place_1;
-    let _e92 = (*tile_class);
-    let _e95 = (*tile_2);
-    param_2 = _e95;
-    let _e96 = pack_place_u0028_vi2_u003b((&param_2));
-    atomicStore((&unnamed_1.words[((40u + (_e89 * 128u)) + (118u + _e92))]), _e96);
-    let _e99 = place_1;
-    if (_e99 == 0u) {
-        let _e101 = (*tile_class);
-        atomicStore((&unnamed_1.words[((4u * _e101) + 1u)]), 1u);
+    let _e85 = (*tile_class);
+    let _e90 = atomicAdd((&unnamed_1.words[((4u * _e85) + 0u)]), 6u);
+    place_1 = (_e90 / 6u);
+    let _e92 = place_1;
+    let _e95 = (*tile_class);
+    let _e98 = (*tile_2);
+    param_2 = _e98;
+    let _e99 = pack_place_u0028_vi2_u003b((&param_2));
+    atomicStore((&unnamed_1.words[((40u + (_e92 * 128u)) + (118u + _e95))]), _e99);
+    let _e102 = place_1;
+    if (_e102 == 0u) {
+        let _e104 = (*tile_class);
+        atomicStore((&unnamed_1.words[((4u * _e104) + 1u)]), 1u);
     }
     return;
 }
@@ -143,50 +144,50 @@ fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b(streak_px: ptr<function, f32>, con
     var local: f32;
     var local_1: f32;
 
-    let _e84 = (*streak_px);
-    let _e86 = unnamed.tap_spacing;
-    taps = (_e84 / (5.5f * _e86));
-    let _e89 = (*is_short);
-    let _e90 = (*contrast);
-    if (_e89 && (_e90 > 0.7f)) {
-        let _e93 = taps;
-        let _e94 = (*streak_px);
-        local = max(_e93, min((3f * _e94), 8f));
+    let _e87 = (*streak_px);
+    let _e89 = unnamed.tap_spacing;
+    taps = (_e87 / (5.5f * _e89));
+    let _e92 = (*is_short);
+    let _e93 = (*contrast);
+    if (_e92 && (_e93 > 0.7f)) {
+        let _e96 = taps;
+        let _e97 = (*streak_px);
+        local = max(_e96, min((3f * _e97), 8f));
     } else {
-        let _e98 = taps;
-        local = _e98;
+        let _e101 = taps;
+        local = _e101;
     }
-    let _e99 = local;
-    taps = _e99;
-    let _e100 = taps;
-    let _e102 = unnamed.samples;
-    taps = min(_e100, (1.5f * f32(_e102)));
-    let _e106 = (*contrast);
-    if (_e106 > 1.1f) {
-        let _e108 = taps;
-        let _e109 = (*contrast);
-        let _e110 = taps;
-        let _e112 = (*streak_px);
-        local_1 = max(_e108, min(min((_e109 * _e110), (4f * _e112)), 256f));
+    let _e102 = local;
+    taps = _e102;
+    let _e103 = taps;
+    let _e105 = unnamed.samples;
+    taps = min(_e103, (1.5f * f32(_e105)));
+    let _e109 = (*contrast);
+    if (_e109 > 1.1f) {
+        let _e111 = taps;
+        let _e112 = (*contrast);
+        let _e113 = taps;
+        let _e115 = (*streak_px);
+        local_1 = max(_e111, min(min((_e112 * _e113), (4f * _e115)), 256f));
     } else {
-        let _e117 = taps;
-        local_1 = _e117;
+        let _e120 = taps;
+        local_1 = _e120;
     }
-    let _e118 = local_1;
-    return _e118;
+    let _e121 = local_1;
+    return _e121;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e80 = (*value);
-    let _e82 = (*limit);
-    return (bitcast<u32>(_e80) < bitcast<u32>(_e82));
+    let _e83 = (*value);
+    let _e85 = (*limit);
+    return (bitcast<u32>(_e83) < bitcast<u32>(_e85));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e79 = (*stored);
-    let _e81 = unnamed.px_from_velocity;
-    let _e85 = unnamed.side_ends_frames;
-    return ((_e79 * _e81).xyxy * _e85.xxyy);
+    let _e82 = (*stored);
+    let _e84 = unnamed.px_from_velocity;
+    let _e88 = unnamed.side_ends_frames;
+    return ((_e82 * _e84).xyxy * _e88.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -195,32 +196,32 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e83 = (*texel);
-    param_3 = _e83;
-    let _e84 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e84;
-    let _e85 = ends;
-    let _e86 = ends;
-    param_4 = dot(_e85, _e86);
-    param_5 = 100000000000000000000000000000f;
-    let _e88 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e86 = (*texel);
+    param_3 = _e86;
+    let _e87 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e87;
+    let _e88 = ends;
     let _e89 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e89, vec4(_e88));
+    param_4 = dot(_e88, _e89);
+    param_5 = 100000000000000000000000000000f;
+    let _e91 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e92 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e92, vec4(_e91));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e80 = (*pixel);
-    let _e81 = textureLoad(image, _e80, 0i);
-    return _e81;
+    let _e83 = (*pixel);
+    let _e84 = textureLoad(image, _e83, 0i);
+    return _e84;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_6: vec2<i32>;
 
-    let _e81 = (*pixel_1);
-    param_6 = _e81;
-    let _e82 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e82.xy;
+    let _e84 = (*pixel_1);
+    param_6 = _e84;
+    let _e85 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
+    return _e85.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -228,28 +229,28 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec2<f32>;
 
-    let _e83 = (*layer_1);
-    param_7 = _e83;
-    let _e84 = (*pixel_2);
-    param_8 = _e84;
-    let _e85 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e85;
-    let _e86 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e86;
+    let _e86 = (*layer_1);
+    param_7 = _e86;
+    let _e87 = (*pixel_2);
+    param_8 = _e87;
+    let _e88 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e88;
+    let _e89 = ends_of_u0028_vf2_u003b((&param_9));
+    return _e89;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e79 = (*position);
-    let _e81 = first_drawn;
-    let _e82 = last_drawn;
-    return clamp(vec2<i32>(_e79), _e81, _e82);
+    let _e82 = (*position);
+    let _e84 = first_drawn;
+    let _e85 = last_drawn;
+    return clamp(vec2<i32>(_e82), _e84, _e85);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e79 = (*tile_3);
-    let _e84 = unnamed.tile_px;
-    let _e88 = unnamed.margin_px;
-    return (((vec2<f32>(_e79) + vec2(0.5f)) * f32(_e84)) + vec2(f32(_e88)));
+    let _e82 = (*tile_3);
+    let _e87 = unnamed.tile_px;
+    let _e91 = unnamed.margin_px;
+    return (((vec2<f32>(_e82) + vec2(0.5f)) * f32(_e87)) + vec2(f32(_e91)));
 }
 
 fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
@@ -262,44 +263,44 @@ fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
     var high: vec2<f32>;
     var phi_436_: bool;
 
-    let _e86 = (*tile_4);
-    param_10 = _e86;
-    let _e87 = tile_centre_u0028_vi2_u003b((&param_10));
-    param_11 = _e87;
-    let _e88 = pixel_at_u0028_vf2_u003b((&param_11));
+    let _e89 = (*tile_4);
+    param_10 = _e89;
+    let _e90 = tile_centre_u0028_vi2_u003b((&param_10));
+    param_11 = _e90;
+    let _e91 = pixel_at_u0028_vf2_u003b((&param_11));
     param_12 = 0i;
-    param_13 = _e88;
-    let _e89 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-    let _e93 = unnamed.side_ends_frames[0u];
-    offset_px = (_e89.xy * select(0f, 1f, (_e93 < 0f)));
-    let _e97 = (*tile_4);
-    let _e99 = unnamed.tile_px;
-    let _e103 = unnamed.corner_px;
-    let _e106 = offset_px;
-    low = (vec2<f32>(max((_e97 * vec2(_e99)), _e103)) - _e106);
-    let _e108 = (*tile_4);
-    let _e110 = unnamed.tile_px;
-    let _e114 = unnamed.tile_px;
-    let _e118 = unnamed.end_px;
-    let _e121 = offset_px;
-    high = (vec2<f32>(min(((_e108 * vec2(_e110)) + vec2(_e114)), _e118)) - _e121);
-    let _e123 = low;
-    let _e125 = unnamed.corner_px;
-    let _e130 = any((_e123 < (vec2<f32>(_e125) - vec2(1f))));
-    phi_436_ = _e130;
-    if !(_e130) {
-        let _e132 = high;
-        let _e134 = unnamed.end_px;
-        phi_436_ = any((_e132 > (vec2<f32>(_e134) + vec2(1f))));
+    param_13 = _e91;
+    let _e92 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+    let _e96 = unnamed.side_ends_frames[0u];
+    offset_px = (_e92.xy * select(0f, 1f, (_e96 < 0f)));
+    let _e100 = (*tile_4);
+    let _e102 = unnamed.tile_px;
+    let _e106 = unnamed.corner_px;
+    let _e109 = offset_px;
+    low = (vec2<f32>(max((_e100 * vec2(_e102)), _e106)) - _e109);
+    let _e111 = (*tile_4);
+    let _e113 = unnamed.tile_px;
+    let _e117 = unnamed.tile_px;
+    let _e121 = unnamed.end_px;
+    let _e124 = offset_px;
+    high = (vec2<f32>(min(((_e111 * vec2(_e113)) + vec2(_e117)), _e121)) - _e124);
+    let _e126 = low;
+    let _e128 = unnamed.corner_px;
+    let _e133 = any((_e126 < (vec2<f32>(_e128) - vec2(1f))));
+    phi_436_ = _e133;
+    if !(_e133) {
+        let _e135 = high;
+        let _e137 = unnamed.end_px;
+        phi_436_ = any((_e135 > (vec2<f32>(_e137) + vec2(1f))));
     }
-    let _e141 = phi_436_;
-    return _e141;
+    let _e144 = phi_436_;
+    return _e144;
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e80 = (*layer_2);
-    let _e82 = (*side);
-    return ((2i * _e80) + _e82);
+    let _e83 = (*layer_2);
+    let _e85 = (*side);
+    return ((2i * _e83) + _e85);
 }
 
 fn main_1() {
@@ -330,106 +331,106 @@ fn main_1() {
     var phi_547_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e102 = unnamed.corner_px;
-    let _e104 = unnamed.margin_px;
-    let _e108 = unnamed.guard_px;
-    first_drawn = ((_e102 + vec2(_e104)) - vec2(_e108));
-    let _e112 = unnamed.end_px;
-    let _e114 = unnamed.margin_px;
-    let _e118 = unnamed.guard_px;
-    last_drawn = (((_e112 + vec2(_e114)) + vec2(_e118)) - vec2(1i));
+    let _e105 = unnamed.corner_px;
+    let _e107 = unnamed.margin_px;
+    let _e111 = unnamed.guard_px;
+    first_drawn = ((_e105 + vec2(_e107)) - vec2(_e111));
+    let _e115 = unnamed.end_px;
+    let _e117 = unnamed.margin_px;
+    let _e121 = unnamed.guard_px;
+    last_drawn = (((_e115 + vec2(_e117)) + vec2(_e121)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e123 = gl_GlobalInvocationID_1;
-    tile_5 = bitcast<vec2<i32>>(_e123.xy);
-    let _e126 = tile_5;
-    let _e128 = unnamed.tile_count;
-    if any((_e126 >= _e128)) {
+    let _e126 = gl_GlobalInvocationID_1;
+    tile_5 = bitcast<vec2<i32>>(_e126.xy);
+    let _e129 = tile_5;
+    let _e131 = unnamed.tile_count;
+    if any((_e129 >= _e131)) {
         return;
     }
-    let _e131 = tile_5;
-    param_14 = _e131;
-    let _e132 = tile_index_u0028_vi2_u003b((&param_14));
-    index_1 = _e132;
-    let _e133 = index_1;
-    let _e139 = atomicLoad((&unnamed_1.words[((40i + (_e133 * 128i)) + 48i)]));
-    contested = _e139;
-    let _e140 = contested;
+    let _e134 = tile_5;
+    param_14 = _e134;
+    let _e135 = tile_index_u0028_vi2_u003b((&param_14));
+    index_1 = _e135;
+    let _e136 = index_1;
+    let _e142 = atomicLoad((&unnamed_1.words[((40i + (_e136 * 128i)) + 48i)]));
+    contested = _e142;
+    let _e143 = contested;
     param_15 = 1i;
     param_16 = 0i;
-    let _e141 = slot_of_u0028_i1_u003b_i1_u003b((&param_15), (&param_16));
-    shows_hidden = ((_e140 >> bitcast<u32>(_e141)) != 0u);
-    let _e145 = shows_hidden;
-    if _e145 {
+    let _e144 = slot_of_u0028_i1_u003b_i1_u003b((&param_15), (&param_16));
+    shows_hidden = ((_e143 >> bitcast<u32>(_e144)) != 0u);
+    let _e148 = shows_hidden;
+    if _e148 {
         local_2 = 6i;
     } else {
-        let _e146 = contested;
-        local_2 = select(2i, 4i, (_e146 != 0u));
+        let _e149 = contested;
+        local_2 = select(2i, 4i, (_e149 != 0u));
     }
-    let _e149 = local_2;
-    kind = bitcast<u32>(_e149);
-    let _e151 = kind;
-    let _e152 = (_e151 == 2u);
-    phi_541_ = _e152;
-    if _e152 {
-        let _e154 = unnamed.has_history;
-        phi_541_ = (_e154 != 0i);
+    let _e152 = local_2;
+    kind = bitcast<u32>(_e152);
+    let _e154 = kind;
+    let _e155 = (_e154 == 2u);
+    phi_541_ = _e155;
+    if _e155 {
+        let _e157 = unnamed.has_history;
+        phi_541_ = (_e157 != 0i);
     }
-    let _e157 = phi_541_;
-    phi_547_ = _e157;
-    if _e157 {
-        let _e158 = tile_5;
-        param_17 = _e158;
-        let _e159 = flows_out_u0028_vi2_u003b((&param_17));
-        phi_547_ = _e159;
+    let _e160 = phi_541_;
+    phi_547_ = _e160;
+    if _e160 {
+        let _e161 = tile_5;
+        param_17 = _e161;
+        let _e162 = flows_out_u0028_vi2_u003b((&param_17));
+        phi_547_ = _e162;
     }
-    let _e161 = phi_547_;
-    let _e162 = kind;
-    kind = select(_e162, 8u, _e161);
-    let _e164 = index_1;
-    let _e170 = atomicLoad((&unnamed_1.words[((40i + (_e164 * 128i)) + 45i)]));
-    streak_px_1 = (2f * bitcast<f32>(_e170));
-    let _e173 = streak_px_1;
-    let _e175 = unnamed.end_px;
-    let _e177 = unnamed.corner_px;
-    let _e181 = unnamed.end_px;
-    let _e183 = unnamed.corner_px;
-    is_short_1 = (_e173 < (10f * max((f32(max((_e175 - _e177).x, (_e181 - _e183).y)) / 1280f), 1f)));
-    let _e192 = index_1;
-    let _e198 = atomicLoad((&unnamed_1.words[((40i + (_e192 * 128i)) + 46i)]));
-    let _e200 = streak_px_1;
-    param_18 = _e200;
-    param_19 = bitcast<f32>(_e198);
-    let _e201 = is_short_1;
-    param_20 = _e201;
-    let _e202 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_18), (&param_19), (&param_20));
-    taps_1 = _e202;
-    let _e203 = contested;
-    let _e205 = is_short_1;
-    run = f32(select(2i, 4i, ((_e203 != 0u) && !(_e205))));
-    let _e210 = index_1;
-    let _e214 = taps_1;
-    let _e216 = run;
-    let _e220 = run;
-    atomicStore((&unnamed_1.words[((40i + (_e210 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e214) / _e216)), 1f) * _e220)));
-    let _e225 = index_1;
-    param_21 = _e225;
-    let _e226 = is_still_u0028_i1_u003b((&param_21));
-    if !(_e226) {
-        let _e228 = kind;
-        let _e229 = is_short_1;
-        param_22 = (_e228 | bitcast<u32>(select(0i, 1i, _e229)));
-        let _e233 = tile_5;
-        param_23 = _e233;
+    let _e164 = phi_547_;
+    let _e165 = kind;
+    kind = select(_e165, 8u, _e164);
+    let _e167 = index_1;
+    let _e173 = atomicLoad((&unnamed_1.words[((40i + (_e167 * 128i)) + 45i)]));
+    streak_px_1 = (2f * bitcast<f32>(_e173));
+    let _e176 = streak_px_1;
+    let _e178 = unnamed.end_px;
+    let _e180 = unnamed.corner_px;
+    let _e184 = unnamed.end_px;
+    let _e186 = unnamed.corner_px;
+    is_short_1 = (_e176 < max(10f, (0.0078125f * f32(max((_e178 - _e180).x, (_e184 - _e186).y)))));
+    let _e194 = index_1;
+    let _e200 = atomicLoad((&unnamed_1.words[((40i + (_e194 * 128i)) + 46i)]));
+    let _e202 = streak_px_1;
+    param_18 = _e202;
+    param_19 = bitcast<f32>(_e200);
+    let _e203 = is_short_1;
+    param_20 = _e203;
+    let _e204 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_18), (&param_19), (&param_20));
+    taps_1 = _e204;
+    let _e205 = contested;
+    let _e207 = is_short_1;
+    run = f32(select(2i, 4i, ((_e205 != 0u) && !(_e207))));
+    let _e212 = index_1;
+    let _e216 = taps_1;
+    let _e218 = run;
+    let _e222 = run;
+    atomicStore((&unnamed_1.words[((40i + (_e212 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e216) / _e218)), 1f) * _e222)));
+    let _e227 = index_1;
+    param_21 = _e227;
+    let _e228 = is_still_u0028_i1_u003b((&param_21));
+    if !(_e228) {
+        let _e230 = kind;
+        let _e231 = is_short_1;
+        param_22 = (_e230 | bitcast<u32>(select(0i, 1i, _e231)));
+        let _e235 = tile_5;
+        param_23 = _e235;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_22), (&param_23));
     }
-    let _e234 = tile_5;
-    param_24 = _e234;
-    let _e235 = starts_block_with_still_tile_u0028_vi2_u003b((&param_24));
-    if _e235 {
+    let _e236 = tile_5;
+    param_24 = _e236;
+    let _e237 = starts_block_with_still_tile_u0028_vi2_u003b((&param_24));
+    if _e237 {
         param_25 = 0u;
-        let _e236 = tile_5;
-        param_26 = _e236;
+        let _e238 = tile_5;
+        param_26 = _e238;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_25), (&param_26));
     }
     return;

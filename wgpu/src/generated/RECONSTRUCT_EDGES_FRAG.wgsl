@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Sum {
@@ -56,70 +57,70 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e63 = (*pixel);
-    let _e64 = textureLoad(image, _e63, 0i);
-    return _e64;
+    let _e65 = (*pixel);
+    let _e66 = textureLoad(image, _e65, 0i);
+    return _e66;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param: vec2<i32>;
 
-    let _e64 = (*pixel_1);
-    param = _e64;
-    let _e65 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-    return _e65.x;
+    let _e66 = (*pixel_1);
+    param = _e66;
+    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+    return _e67.x;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_1: vec2<i32>;
 
-    let _e64 = (*pixel_2);
-    param_1 = _e64;
-    let _e65 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
-    return _e65.xy;
+    let _e66 = (*pixel_2);
+    param_1 = _e66;
+    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
+    return _e67.xy;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e62 = (*value);
-    return ((bitcast<u32>(_e62) & 2139095040u) != 2139095040u);
+    let _e64 = (*value);
+    return ((bitcast<u32>(_e64) & 2139095040u) != 2139095040u);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_2: vec2<i32>;
 
-    let _e64 = (*pixel_3);
-    param_2 = _e64;
-    let _e65 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-    return _e65;
+    let _e66 = (*pixel_3);
+    param_2 = _e66;
+    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
+    return _e67;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e65 = (*share);
-    let _e66 = (*share);
-    let _e68 = (*a);
-    let _e69 = (*a);
-    allowed = (0.36f + ((_e65 * _e66) * dot(_e68, _e69)));
-    let _e73 = (*a);
-    let _e74 = (*b);
-    let _e76 = (*a);
-    let _e77 = (*b);
-    let _e81 = allowed;
-    return (bitcast<u32>(dot((_e73 - _e74), (_e76 - _e77))) < bitcast<u32>(_e81));
+    let _e67 = (*share);
+    let _e68 = (*share);
+    let _e70 = (*a);
+    let _e71 = (*a);
+    allowed = (0.36f + ((_e67 * _e68) * dot(_e70, _e71)));
+    let _e75 = (*a);
+    let _e76 = (*b);
+    let _e78 = (*a);
+    let _e79 = (*b);
+    let _e83 = allowed;
+    return (bitcast<u32>(dot((_e75 - _e76), (_e78 - _e79))) < bitcast<u32>(_e83));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e63 = (*value_1);
-    let _e65 = (*limit);
-    return (bitcast<u32>(_e63) < bitcast<u32>(_e65));
+    let _e65 = (*value_1);
+    let _e67 = (*limit);
+    return (bitcast<u32>(_e65) < bitcast<u32>(_e67));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e62 = (*stored);
-    let _e64 = unnamed.px_from_velocity;
-    let _e68 = unnamed.side_ends_frames;
-    return ((_e62 * _e64).xyxy * _e68.xxyy);
+    let _e64 = (*stored);
+    let _e66 = unnamed.px_from_velocity;
+    let _e70 = unnamed.side_ends_frames;
+    return ((_e64 * _e66).xyxy * _e70.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -128,17 +129,17 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e66 = (*texel);
-    param_3 = _e66;
-    let _e67 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e67;
-    let _e68 = ends;
-    let _e69 = ends;
-    param_4 = dot(_e68, _e69);
+    let _e68 = (*texel);
+    param_3 = _e68;
+    let _e69 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e69;
+    let _e70 = ends;
+    let _e71 = ends;
+    param_4 = dot(_e70, _e71);
     param_5 = 100000000000000000000000000000f;
-    let _e71 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e72 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e72, vec4(_e71));
+    let _e73 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e74 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e74, vec4(_e73));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -146,20 +147,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec2<f32>;
 
-    let _e66 = (*layer_3);
-    param_6 = _e66;
-    let _e67 = (*pixel_4);
-    param_7 = _e67;
-    let _e68 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e68;
-    let _e69 = ends_of_u0028_vf2_u003b((&param_8));
-    return _e69;
+    let _e68 = (*layer_3);
+    param_6 = _e68;
+    let _e69 = (*pixel_4);
+    param_7 = _e69;
+    let _e70 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e70;
+    let _e71 = ends_of_u0028_vf2_u003b((&param_8));
+    return _e71;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e62 = (*depth);
-    let _e65 = reversed_depth;
-    return ((bitcast<u32>(_e62) & 1073741823u) ^ select(1073741823u, 0u, _e65));
+    var order: u32;
+    var local: u32;
+
+    let _e66 = (*depth);
+    let _e68 = (*depth);
+    order = (bitcast<u32>(_e66) ^ (bitcast<u32>((bitcast<i32>(_e68) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e75 = reversed_depth;
+    if _e75 {
+        let _e76 = order;
+        local = _e76;
+    } else {
+        let _e77 = order;
+        local = ~(_e77);
+    }
+    let _e79 = local;
+    return _e79;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -167,22 +181,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_10: vec2<i32>;
     var param_11: f32;
 
-    let _e66 = (*layer_4);
-    param_9 = _e66;
-    let _e67 = (*pixel_5);
-    param_10 = _e67;
-    let _e68 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-    param_11 = _e68;
-    let _e69 = nearness_of_u0028_f1_u003b((&param_11));
-    return _e69;
+    let _e68 = (*layer_4);
+    param_9 = _e68;
+    let _e69 = (*pixel_5);
+    param_10 = _e69;
+    let _e70 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+    param_11 = _e70;
+    let _e71 = nearness_of_u0028_f1_u003b((&param_11));
+    return _e71;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e62 = pixel_6;
-    let _e63 = (*offset);
-    let _e65 = first_drawn;
-    let _e66 = last_drawn;
-    return clamp((_e62 + _e63), _e65, _e66);
+    let _e64 = pixel_6;
+    let _e65 = (*offset);
+    let _e67 = first_drawn;
+    let _e68 = last_drawn;
+    return clamp((_e64 + _e65), _e67, _e68);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -193,54 +207,54 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var param_12: vec2<i32>;
     var param_13: i32;
     var param_14: vec2<i32>;
-    var local: vec2<i32>;
+    var local_1: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e73 = (*own_nearness);
-    nearest = _e73;
+    let _e75 = (*own_nearness);
+    nearest = _e75;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e74 = i;
-        if (_e74 < 4i) {
-            let _e76 = i;
+        let _e76 = i;
+        if (_e76 < 4i) {
+            let _e78 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e78 = indexable[_e76];
-            let _e79 = (*distance_px);
-            param_12 = (_e78 * vec2(_e79));
-            let _e82 = beside_u0028_vi2_u003b((&param_12));
+            let _e80 = indexable[_e78];
+            let _e81 = (*distance_px);
+            param_12 = (_e80 * vec2(_e81));
+            let _e84 = beside_u0028_vi2_u003b((&param_12));
             param_13 = 0i;
-            param_14 = _e82;
-            let _e83 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-            nearness = _e83;
-            let _e84 = nearness;
-            let _e85 = nearest;
-            if (_e84 > _e85) {
-                let _e87 = i;
+            param_14 = _e84;
+            let _e85 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+            nearness = _e85;
+            let _e86 = nearness;
+            let _e87 = nearest;
+            if (_e86 > _e87) {
+                let _e89 = i;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e89 = indexable_1[_e87];
-                local = _e89;
+                let _e91 = indexable_1[_e89];
+                local_1 = _e91;
             } else {
-                let _e90 = (*way);
-                local = _e90;
+                let _e92 = (*way);
+                local_1 = _e92;
             }
-            let _e91 = local;
-            (*way) = _e91;
-            let _e92 = nearest;
-            let _e93 = nearness;
-            nearest = max(_e92, _e93);
+            let _e93 = local_1;
+            (*way) = _e93;
+            let _e94 = nearest;
+            let _e95 = nearness;
+            nearest = max(_e94, _e95);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e95 = i;
-            i = (_e95 + 1i);
+            let _e97 = i;
+            i = (_e97 + 1i);
         }
     }
-    let _e97 = nearest;
-    let _e98 = (*own_nearness);
-    return (_e97 - _e98);
+    let _e99 = nearest;
+    let _e100 = (*own_nearness);
+    return (_e99 - _e100);
 }
 
 fn main_1() {
@@ -296,185 +310,185 @@ fn main_1() {
     var param_43: vec2<i32>;
     var param_44: i32;
     var param_45: vec2<i32>;
-    var phi_496_: bool;
-    var phi_508_: bool;
-    var phi_517_: bool;
-    var phi_518_: bool;
-    var phi_526_: bool;
+    var phi_509_: bool;
+    var phi_521_: bool;
+    var phi_530_: bool;
+    var phi_531_: bool;
+    var phi_539_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e114 = unnamed.corner_px;
-    let _e116 = unnamed.margin_px;
-    let _e120 = unnamed.guard_px;
-    first_drawn = ((_e114 + vec2(_e116)) - vec2(_e120));
-    let _e124 = unnamed.end_px;
-    let _e126 = unnamed.margin_px;
-    let _e130 = unnamed.guard_px;
-    last_drawn = (((_e124 + vec2(_e126)) + vec2(_e130)) - vec2(1i));
+    let _e116 = unnamed.corner_px;
+    let _e118 = unnamed.margin_px;
+    let _e122 = unnamed.guard_px;
+    first_drawn = ((_e116 + vec2(_e118)) - vec2(_e122));
+    let _e126 = unnamed.end_px;
+    let _e128 = unnamed.margin_px;
+    let _e132 = unnamed.guard_px;
+    last_drawn = (((_e126 + vec2(_e128)) + vec2(_e132)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e135 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e135.xy);
+    let _e137 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e137.xy);
     param_15 = vec2<i32>(0i, 0i);
-    let _e138 = beside_u0028_vi2_u003b((&param_15));
-    own = _e138;
+    let _e140 = beside_u0028_vi2_u003b((&param_15));
+    own = _e140;
     param_16 = 0i;
-    let _e139 = own;
-    param_17 = _e139;
-    let _e140 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    nearness_1 = _e140;
+    let _e141 = own;
+    param_17 = _e141;
+    let _e142 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    nearness_1 = _e142;
     param_18 = 1i;
-    let _e141 = nearness_1;
-    param_19 = _e141;
-    let _e142 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
-    let _e143 = param_20;
-    near_way = _e143;
+    let _e143 = nearness_1;
+    param_19 = _e143;
+    let _e144 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
+    let _e145 = param_20;
+    near_way = _e145;
     param_21 = 2i;
-    let _e144 = nearness_1;
-    param_22 = _e144;
-    let _e145 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
-    let _e146 = param_23;
-    far_way = _e146;
-    touches = (_e142 > (_e145 / 4u));
-    let _e149 = touches;
-    distance_px_1 = select(2i, 1i, _e149);
+    let _e146 = nearness_1;
+    param_22 = _e146;
+    let _e147 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
+    let _e148 = param_23;
+    far_way = _e148;
+    touches = (_e144 > (_e147 / 4u));
     let _e151 = touches;
-    let _e152 = near_way;
-    let _e153 = far_way;
-    way_1 = select(_e153, _e152, vec2(_e151));
-    let _e156 = way_1;
-    let _e157 = distance_px_1;
-    param_24 = (_e156 * vec2(_e157));
-    let _e160 = beside_u0028_vi2_u003b((&param_24));
-    front = _e160;
-    let _e161 = way_1;
-    param_25 = -(_e161);
-    let _e163 = beside_u0028_vi2_u003b((&param_25));
-    back = _e163;
+    distance_px_1 = select(2i, 1i, _e151);
+    let _e153 = touches;
+    let _e154 = near_way;
+    let _e155 = far_way;
+    way_1 = select(_e155, _e154, vec2(_e153));
+    let _e158 = way_1;
+    let _e159 = distance_px_1;
+    param_24 = (_e158 * vec2(_e159));
+    let _e162 = beside_u0028_vi2_u003b((&param_24));
+    front = _e162;
+    let _e163 = way_1;
+    param_25 = -(_e163);
+    let _e165 = beside_u0028_vi2_u003b((&param_25));
+    back = _e165;
     param_26 = 0i;
-    let _e164 = own;
-    param_27 = _e164;
-    let _e165 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
-    ends_1 = _e165;
+    let _e166 = own;
+    param_27 = _e166;
+    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
+    ends_1 = _e167;
     param_28 = 0i;
-    let _e166 = front;
-    param_29 = _e166;
-    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
-    let _e168 = ends_1;
-    slip = (_e167 - _e168);
+    let _e168 = front;
+    param_29 = _e168;
+    let _e169 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
+    let _e170 = ends_1;
+    slip = (_e169 - _e170);
     param_30 = 0i;
-    let _e170 = back;
-    param_31 = _e170;
-    let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
-    let _e172 = ends_1;
-    slope = (_e171 - _e172);
-    let _e174 = slope;
-    let _e175 = distance_px_1;
-    let _e177 = slope;
-    by_slope = (_e174 * (f32(_e175) / max(length(_e177), 1f)));
-    let _e182 = by_slope;
+    let _e172 = back;
+    param_31 = _e172;
+    let _e173 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
+    let _e174 = ends_1;
+    slope = (_e173 - _e174);
+    let _e176 = slope;
+    let _e177 = distance_px_1;
+    let _e179 = slope;
+    by_slope = (_e176 * (f32(_e177) / max(length(_e179), 1f)));
     let _e184 = by_slope;
-    let _e185 = slip;
-    param_32 = (_e182 * 2f);
-    param_33 = ((_e184 + _e185) * 2f);
+    let _e186 = by_slope;
+    let _e187 = slip;
+    param_32 = (_e184 * 2f);
+    param_33 = ((_e186 + _e187) * 2f);
     param_34 = 2f;
-    let _e188 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
-    is_edge = !(_e188);
+    let _e190 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
+    is_edge = !(_e190);
     param_35 = 0i;
-    let _e190 = back;
-    param_36 = _e190;
-    let _e191 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
-    behind = _e191;
+    let _e192 = back;
+    param_36 = _e192;
+    let _e193 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
+    behind = _e193;
     param_37 = 0i;
-    let _e192 = own;
-    param_38 = _e192;
-    let _e193 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    let _e194 = behind;
-    change = (_e193 - _e194);
+    let _e194 = own;
+    param_38 = _e194;
+    let _e195 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    let _e196 = behind;
+    change = (_e195 - _e196);
     param_39 = 0i;
-    let _e196 = front;
-    param_40 = _e196;
-    let _e197 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
-    let _e198 = behind;
-    span = (_e197 - _e198);
-    let _e200 = change;
-    let _e202 = span;
-    let _e205 = span;
+    let _e198 = front;
+    param_40 = _e198;
+    let _e199 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
+    let _e200 = behind;
+    span = (_e199 - _e200);
+    let _e202 = change;
+    let _e204 = span;
     let _e207 = span;
-    share_1 = (dot(_e200.xyz, _e202.xyz) / (dot(_e205.xyz, _e207.xyz) + 0.000001f));
-    let _e212 = span;
-    contrast = length(_e212.xyz);
-    let _e215 = ends_1;
-    let _e216 = slip;
-    let _e219 = ends_1;
-    if (length((_e215 + _e216)) < (0.5f * length(_e219))) {
-        let _e223 = touches;
-        let _e224 = share_1;
-        is_mixed = (_e223 && (_e224 > 0.2f));
+    let _e209 = span;
+    share_1 = (dot(_e202.xyz, _e204.xyz) / (dot(_e207.xyz, _e209.xyz) + 0.000001f));
+    let _e214 = span;
+    contrast = length(_e214.xyz);
+    let _e217 = ends_1;
+    let _e218 = slip;
+    let _e221 = ends_1;
+    if (length((_e217 + _e218)) < (0.5f * length(_e221))) {
+        let _e225 = touches;
+        let _e226 = share_1;
+        is_mixed = (_e225 && (_e226 > 0.2f));
     } else {
-        let _e227 = touches;
-        if _e227 {
-            let _e228 = change;
-            let _e231 = contrast;
-            is_mixed = (length(_e228.xyz) > (0.08f * _e231));
+        let _e229 = touches;
+        if _e229 {
+            let _e230 = change;
+            let _e233 = contrast;
+            is_mixed = (length(_e230.xyz) > (0.08f * _e233));
         } else {
-            let _e234 = share_1;
-            let _e235 = (_e234 < 0.12f);
-            phi_496_ = _e235;
-            if _e235 {
-                let _e236 = share_1;
-                let _e237 = contrast;
-                let _e239 = behind;
-                phi_496_ = ((_e236 * _e237) > (0.3f * (length(_e239.xyz) + 0.05f)));
+            let _e236 = share_1;
+            let _e237 = (_e236 < 0.12f);
+            phi_509_ = _e237;
+            if _e237 {
+                let _e238 = share_1;
+                let _e239 = contrast;
+                let _e241 = behind;
+                phi_509_ = ((_e238 * _e239) > (0.3f * (length(_e241.xyz) + 0.05f)));
             }
-            let _e246 = phi_496_;
-            is_mixed = _e246;
+            let _e248 = phi_509_;
+            is_mixed = _e248;
         }
     }
-    let _e247 = is_mixed;
-    phi_518_ = _e247;
-    if !(_e247) {
-        let _e249 = blurs_alpha;
-        phi_508_ = _e249;
-        if _e249 {
-            let _e251 = behind[3u];
-            phi_508_ = (_e251 >= 0f);
+    let _e249 = is_mixed;
+    phi_531_ = _e249;
+    if !(_e249) {
+        let _e251 = blurs_alpha;
+        phi_521_ = _e251;
+        if _e251 {
+            let _e253 = behind[3u];
+            phi_521_ = (_e253 >= 0f);
         }
-        let _e254 = phi_508_;
-        phi_517_ = _e254;
-        if _e254 {
-            let _e256 = change[3u];
-            let _e258 = span[3u];
-            phi_517_ = ((_e256 * _e258) > 0f);
+        let _e256 = phi_521_;
+        phi_530_ = _e256;
+        if _e256 {
+            let _e258 = change[3u];
+            let _e260 = span[3u];
+            phi_530_ = ((_e258 * _e260) > 0f);
         }
-        let _e262 = phi_517_;
-        phi_518_ = _e262;
+        let _e264 = phi_530_;
+        phi_531_ = _e264;
     }
-    let _e264 = phi_518_;
-    is_mixed = _e264;
-    let _e265 = is_edge;
-    phi_526_ = _e265;
-    if _e265 {
-        let _e266 = share_1;
-        param_41 = _e266;
-        let _e267 = is_finite_u0028_f1_u003b((&param_41));
-        phi_526_ = _e267;
+    let _e266 = phi_531_;
+    is_mixed = _e266;
+    let _e267 = is_edge;
+    phi_539_ = _e267;
+    if _e267 {
+        let _e268 = share_1;
+        param_41 = _e268;
+        let _e269 = is_finite_u0028_f1_u003b((&param_41));
+        phi_539_ = _e269;
     }
-    let _e269 = phi_526_;
-    let _e270 = is_mixed;
-    let _e272 = front;
-    let _e273 = own;
-    owner = select(_e273, _e272, vec2((_e269 && _e270)));
+    let _e271 = phi_539_;
+    let _e272 = is_mixed;
+    let _e274 = front;
+    let _e275 = own;
+    owner = select(_e275, _e274, vec2((_e271 && _e272)));
     param_42 = 0i;
-    let _e276 = owner;
-    param_43 = _e276;
-    let _e277 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
-    motion_target = _e277;
-    param_44 = 0i;
     let _e278 = owner;
-    param_45 = _e278;
-    let _e279 = depth_at_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
-    depth_target = _e279;
+    param_43 = _e278;
+    let _e279 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
+    motion_target = _e279;
+    param_44 = 0i;
+    let _e280 = owner;
+    param_45 = _e280;
+    let _e281 = depth_at_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
+    depth_target = _e281;
     return;
 }
 

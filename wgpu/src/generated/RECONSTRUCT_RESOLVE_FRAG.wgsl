@@ -30,14 +30,15 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
-@id(5) override SHOWN_PASS: i32 = 0i;
+@id(5) override SHOWN_PASS: u32 = 0u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -50,7 +51,7 @@ var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
 var<private> is_searched: bool;
-var<private> shown_pass: i32;
+var<private> shown_pass: u32;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
 @group(0) @binding(8) 
@@ -82,33 +83,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e90 = (*sum).weight;
-    if (_e90 > 0f) {
-        let _e93 = (*sum).colour;
-        let _e96 = (*sum).weight;
-        let _e98 = (_e93.xyz / vec3(_e96));
-        let _e99 = blurs_alpha;
-        if _e99 {
-            let _e102 = (*sum).colour[3u];
-            let _e104 = (*sum).weight;
-            local_1 = (_e102 / _e104);
+    let _e91 = (*sum).weight;
+    if (_e91 > 0f) {
+        let _e94 = (*sum).colour;
+        let _e97 = (*sum).weight;
+        let _e99 = (_e94.xyz / vec3(_e97));
+        let _e100 = blurs_alpha;
+        if _e100 {
+            let _e103 = (*sum).colour[3u];
+            let _e105 = (*sum).weight;
+            local_1 = (_e103 / _e105);
         } else {
-            let _e107 = (*own)[3u];
-            local_1 = _e107;
+            let _e108 = (*own)[3u];
+            local_1 = _e108;
         }
-        let _e108 = local_1;
-        local = vec4<f32>(_e98.x, _e98.y, _e98.z, _e108);
+        let _e109 = local_1;
+        local = vec4<f32>(_e99.x, _e99.y, _e99.z, _e109);
     } else {
-        let _e113 = (*own);
-        local = _e113;
+        let _e114 = (*own);
+        local = _e114;
     }
-    let _e114 = local;
-    return _e114;
+    let _e115 = local;
+    return _e115;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e86 = (*value);
-    return ((bitcast<u32>(_e86) & 2139095040u) != 2139095040u);
+    let _e87 = (*value);
+    return ((bitcast<u32>(_e87) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -117,81 +118,81 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e93 = (*colour)[0u];
-    let _e95 = (*colour)[1u];
-    let _e98 = (*colour)[2u];
-    let _e100 = blurs_alpha;
-    if _e100 {
-        let _e102 = (*colour)[3u];
-        local_2 = _e102;
+    let _e94 = (*colour)[0u];
+    let _e96 = (*colour)[1u];
+    let _e99 = (*colour)[2u];
+    let _e101 = blurs_alpha;
+    if _e101 {
+        let _e103 = (*colour)[3u];
+        local_2 = _e103;
     } else {
         local_2 = 0f;
     }
-    let _e103 = local_2;
-    param = (((_e93 + _e95) + _e98) + _e103);
-    let _e105 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e105;
-    let _e106 = is_sound;
-    if _e106 {
-        let _e107 = (*colour);
-        let _e108 = (*weight);
-        local_3 = (_e107 * _e108);
+    let _e104 = local_2;
+    param = (((_e94 + _e96) + _e99) + _e104);
+    let _e106 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e106;
+    let _e107 = is_sound;
+    if _e107 {
+        let _e108 = (*colour);
+        let _e109 = (*weight);
+        local_3 = (_e108 * _e109);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e110 = local_3;
-    let _e112 = (*sum_1).colour;
-    (*sum_1).colour = (_e112 + _e110);
-    let _e115 = is_sound;
-    let _e116 = (*weight);
-    let _e119 = (*sum_1).weight;
-    (*sum_1).weight = (_e119 + select(0f, _e116, _e115));
+    let _e111 = local_3;
+    let _e113 = (*sum_1).colour;
+    (*sum_1).colour = (_e113 + _e111);
+    let _e116 = is_sound;
+    let _e117 = (*weight);
+    let _e120 = (*sum_1).weight;
+    (*sum_1).weight = (_e120 + select(0f, _e117, _e116));
     return;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e87 = (*pixel);
-    let _e88 = textureLoad(image, _e87, 0i);
-    return _e88;
+    let _e88 = (*pixel);
+    let _e89 = textureLoad(image, _e88, 0i);
+    return _e89;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e86 = (*position);
-    let _e88 = first_drawn;
-    let _e89 = last_drawn;
-    return clamp(vec2<i32>(_e86), _e88, _e89);
+    let _e87 = (*position);
+    let _e89 = first_drawn;
+    let _e90 = last_drawn;
+    return clamp(vec2<i32>(_e87), _e89, _e90);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e86 = (*v);
     let _e87 = (*v);
-    return dot(_e86, _e87);
+    let _e88 = (*v);
+    return dot(_e87, _e88);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_1: vec2<f32>;
     var param_2: f32;
 
-    let _e88 = (*v_1);
-    param_1 = _e88;
-    let _e89 = squared_length_u0028_vf2_u003b((&param_1));
-    param_2 = _e89;
-    let _e90 = is_finite_u0028_f1_u003b((&param_2));
-    let _e91 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e91, vec2(_e90));
+    let _e89 = (*v_1);
+    param_1 = _e89;
+    let _e90 = squared_length_u0028_vf2_u003b((&param_1));
+    param_2 = _e90;
+    let _e91 = is_finite_u0028_f1_u003b((&param_2));
+    let _e92 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e92, vec2(_e91));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_3: vec2<i32>;
     var param_4: vec2<f32>;
 
-    let _e89 = (*pixel_1);
-    param_3 = _e89;
-    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_3));
-    let _e93 = unnamed.px_from_velocity;
-    param_4 = (_e90.xy * _e93);
-    let _e95 = finite_or_zero_u0028_vf2_u003b((&param_4));
-    return _e95;
+    let _e90 = (*pixel_1);
+    param_3 = _e90;
+    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_3));
+    let _e94 = unnamed.px_from_velocity;
+    param_4 = (_e91.xy * _e94);
+    let _e96 = finite_or_zero_u0028_vf2_u003b((&param_4));
+    return _e96;
 }
 
 fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -199,24 +200,24 @@ fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f3
     var param_6: vec2<f32>;
     var param_7: vec2<i32>;
 
-    let _e89 = (*pixel_2);
-    let _e93 = (*pixel_2);
-    param_5 = _e93;
-    let _e94 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_5));
-    param_6 = ((vec2<f32>(_e89) + vec2(0.5f)) - _e94);
-    let _e96 = pixel_at_u0028_vf2_u003b((&param_6));
-    param_7 = _e96;
-    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_7));
-    return _e97;
+    let _e90 = (*pixel_2);
+    let _e94 = (*pixel_2);
+    param_5 = _e94;
+    let _e95 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_5));
+    param_6 = ((vec2<f32>(_e90) + vec2(0.5f)) - _e95);
+    let _e97 = pixel_at_u0028_vf2_u003b((&param_6));
+    param_7 = _e97;
+    let _e98 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_7));
+    return _e98;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_8: vec2<i32>;
 
-    let _e88 = (*pixel_3);
-    param_8 = _e88;
-    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_8));
-    return _e89;
+    let _e89 = (*pixel_3);
+    param_8 = _e89;
+    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_8));
+    return _e90;
 }
 
 fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
@@ -225,36 +226,36 @@ fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
     var gap: vec2<f32>;
     var local_4: vec4<f32>;
 
-    let _e91 = (*bits)[0u];
-    let _e93 = unpack2x16float((_e91 & 4294901758u));
-    let _e95 = (*bits)[1u];
-    colour_1 = vec3<f32>(_e93.x, _e93.y, unpack2x16float((_e95 & 65534u)).x);
-    let _e103 = (*bits)[1u];
-    rest = (_e103 >> bitcast<u32>(16i));
-    let _e106 = rest;
-    let _e112 = rest;
-    let _e120 = widest_gap_px_1;
-    gap = ((vec2<f32>(f32(bitcast<i32>(((_e106 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e112 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e120 / 7f));
-    let _e123 = blurs_alpha;
-    if _e123 {
-        let _e124 = colour_1;
-        let _e126 = (*bits)[3u];
-        let _e128 = (_e124 * bitcast<f32>(_e126));
-        let _e130 = (*bits)[2u];
-        local_4 = vec4<f32>(_e128.x, _e128.y, _e128.z, unpack2x16float(_e130).x);
+    let _e92 = (*bits)[0u];
+    let _e94 = unpack2x16float((_e92 & 4294901758u));
+    let _e96 = (*bits)[1u];
+    colour_1 = vec3<f32>(_e94.x, _e94.y, unpack2x16float((_e96 & 65534u)).x);
+    let _e104 = (*bits)[1u];
+    rest = (_e104 >> bitcast<u32>(16i));
+    let _e107 = rest;
+    let _e113 = rest;
+    let _e121 = widest_gap_px_1;
+    gap = ((vec2<f32>(f32(bitcast<i32>(((_e107 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e113 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e121 / 7f));
+    let _e124 = blurs_alpha;
+    if _e124 {
+        let _e125 = colour_1;
+        let _e127 = (*bits)[3u];
+        let _e129 = (_e125 * bitcast<f32>(_e127));
+        let _e131 = (*bits)[2u];
+        local_4 = vec4<f32>(_e129.x, _e129.y, _e129.z, unpack2x16float(_e131).x);
     } else {
-        let _e137 = colour_1;
-        local_4 = vec4<f32>(_e137.x, _e137.y, _e137.z, 0f);
+        let _e138 = colour_1;
+        local_4 = vec4<f32>(_e138.x, _e138.y, _e138.z, 0f);
     }
-    let _e142 = local_4;
-    let _e143 = rest;
-    let _e148 = gap;
-    let _e150 = (*bits)[0u];
-    let _e154 = (*bits)[0u];
-    let _e159 = rest;
-    let _e164 = rest;
-    let _e169 = (*bits)[1u];
-    return Sparse(_e142, (f32(bitcast<i32>((_e143 & 127u))) / 96f), _e148, ((_e150 & 1u) != 0u), (((_e154 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e159 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e164 >> bitcast<u32>(15i)) != 0u), ((_e169 & 1u) != 0u));
+    let _e143 = local_4;
+    let _e144 = rest;
+    let _e149 = gap;
+    let _e151 = (*bits)[0u];
+    let _e155 = (*bits)[0u];
+    let _e160 = rest;
+    let _e165 = rest;
+    let _e170 = (*bits)[1u];
+    return Sparse(_e143, (f32(bitcast<i32>((_e144 & 127u))) / 96f), _e149, ((_e151 & 1u) != 0u), (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e160 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e165 >> bitcast<u32>(15i)) != 0u), ((_e170 & 1u) != 0u));
 }
 
 fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share: ptr<function, f32>) {
@@ -263,38 +264,38 @@ fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share
     var param_9: vec4<u32>;
     var difference: f32;
 
-    let _e91 = gl_FragCoord_1;
-    let _e94 = (*offset);
-    let _e97 = unnamed.corner_px;
-    let _e99 = unnamed.end_px;
-    pixel_4 = clamp((vec2<i32>(_e91.xy) + _e94), _e97, (_e99 - vec2(1i)));
-    let _e103 = pixel_4;
-    let _e104 = textureLoad(sparse_image, _e103, 0i);
-    param_9 = _e104;
-    let _e105 = unpack_sparse_u0028_vu4_u003b((&param_9));
-    other = _e105;
-    let _e107 = own_1.saw_others;
-    let _e109 = other.saw_others;
-    let _e112 = (*share);
-    (*share) = (_e112 * select(0f, 1f, (_e107 && _e109)));
-    let _e115 = other.coverage;
-    let _e117 = own_1.coverage;
-    let _e122 = other.colour[3u];
-    let _e126 = own_1.colour[3u];
-    difference = max(abs((_e115 - _e117)), abs((max(_e122, 0f) - max(_e126, 0f))));
-    let _e131 = difference;
-    let _e134 = (*share);
-    (*share) = (_e134 * (0.1f / max(_e131, 0.1f)));
-    let _e137 = other.colour;
-    let _e139 = own_1.colour;
-    let _e141 = (*share);
-    let _e143 = colour_2;
-    colour_2 = (_e143 + ((_e137 - _e139) * _e141));
-    let _e146 = other.coverage;
-    let _e148 = own_1.coverage;
-    let _e150 = (*share);
-    let _e152 = coverage;
-    coverage = (_e152 + ((_e146 - _e148) * _e150));
+    let _e92 = gl_FragCoord_1;
+    let _e95 = (*offset);
+    let _e98 = unnamed.corner_px;
+    let _e100 = unnamed.end_px;
+    pixel_4 = clamp((vec2<i32>(_e92.xy) + _e95), _e98, (_e100 - vec2(1i)));
+    let _e104 = pixel_4;
+    let _e105 = textureLoad(sparse_image, _e104, 0i);
+    param_9 = _e105;
+    let _e106 = unpack_sparse_u0028_vu4_u003b((&param_9));
+    other = _e106;
+    let _e108 = own_1.saw_others;
+    let _e110 = other.saw_others;
+    let _e113 = (*share);
+    (*share) = (_e113 * select(0f, 1f, (_e108 && _e110)));
+    let _e116 = other.coverage;
+    let _e118 = own_1.coverage;
+    let _e123 = other.colour[3u];
+    let _e127 = own_1.colour[3u];
+    difference = max(abs((_e116 - _e118)), abs((max(_e123, 0f) - max(_e127, 0f))));
+    let _e132 = difference;
+    let _e135 = (*share);
+    (*share) = (_e135 * (0.1f / max(_e132, 0.1f)));
+    let _e138 = other.colour;
+    let _e140 = own_1.colour;
+    let _e142 = (*share);
+    let _e144 = colour_2;
+    colour_2 = (_e144 + ((_e138 - _e140) * _e142));
+    let _e147 = other.coverage;
+    let _e149 = own_1.coverage;
+    let _e151 = (*share);
+    let _e153 = coverage;
+    coverage = (_e153 + ((_e147 - _e149) * _e151));
     return;
 }
 
@@ -308,100 +309,100 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     var local_6: f32;
     var lends: bool;
     var local_7: bool;
-    var phi_448_: bool;
-    var phi_505_: bool;
-    var phi_516_: bool;
+    var phi_447_: bool;
+    var phi_504_: bool;
+    var phi_515_: bool;
 
-    let _e96 = gl_FragCoord_1;
-    let _e99 = (*offset_1);
-    wanted = (vec2<i32>(_e96.xy) + _e99);
-    let _e101 = wanted;
-    let _e103 = unnamed.corner_px;
-    let _e105 = unnamed.end_px;
-    pixel_5 = clamp(_e101, _e103, (_e105 - vec2(1i)));
-    let _e109 = pixel_5;
-    let _e110 = textureLoad(sparse_image, _e109, 0i);
-    param_10 = _e110;
-    let _e111 = unpack_sparse_u0028_vu4_u003b((&param_10));
-    other_1 = _e111;
-    let _e112 = pixel_5;
-    let _e113 = wanted;
-    let _e115 = all((_e112 == _e113));
-    phi_448_ = _e115;
-    if _e115 {
-        let _e117 = other_1.is_shielded;
-        let _e119 = own_1.is_shielded;
-        phi_448_ = (_e117 == _e119);
+    let _e97 = gl_FragCoord_1;
+    let _e100 = (*offset_1);
+    wanted = (vec2<i32>(_e97.xy) + _e100);
+    let _e102 = wanted;
+    let _e104 = unnamed.corner_px;
+    let _e106 = unnamed.end_px;
+    pixel_5 = clamp(_e102, _e104, (_e106 - vec2(1i)));
+    let _e110 = pixel_5;
+    let _e111 = textureLoad(sparse_image, _e110, 0i);
+    param_10 = _e111;
+    let _e112 = unpack_sparse_u0028_vu4_u003b((&param_10));
+    other_1 = _e112;
+    let _e113 = pixel_5;
+    let _e114 = wanted;
+    let _e116 = all((_e113 == _e114));
+    phi_447_ = _e116;
+    if _e116 {
+        let _e118 = other_1.is_shielded;
+        let _e120 = own_1.is_shielded;
+        phi_447_ = (_e118 == _e120);
     }
-    let _e122 = phi_448_;
-    let _e124 = (*weight_1);
-    (*weight_1) = (_e124 * select(0f, 1f, _e122));
-    let _e127 = own_1.is_hit;
-    let _e129 = other_1.is_hit;
-    is_mixed = (_e127 || _e129);
-    let _e131 = is_mixed;
-    if _e131 {
-        let _e133 = other_1.colour;
-        local_5 = _e133;
+    let _e123 = phi_447_;
+    let _e125 = (*weight_1);
+    (*weight_1) = (_e125 * select(0f, 1f, _e123));
+    let _e128 = own_1.is_hit;
+    let _e130 = other_1.is_hit;
+    is_mixed = (_e128 || _e130);
+    let _e132 = is_mixed;
+    if _e132 {
+        let _e134 = other_1.colour;
+        local_5 = _e134;
     } else {
-        let _e135 = own_1.colour;
-        local_5 = _e135;
+        let _e136 = own_1.colour;
+        local_5 = _e136;
     }
-    let _e136 = local_5;
-    let _e137 = (*weight_1);
-    let _e139 = colour_2;
-    colour_2 = (_e139 + (_e136 * _e137));
-    let _e141 = is_mixed;
-    if _e141 {
-        let _e143 = other_1.coverage;
-        local_6 = _e143;
+    let _e137 = local_5;
+    let _e138 = (*weight_1);
+    let _e140 = colour_2;
+    colour_2 = (_e140 + (_e137 * _e138));
+    let _e142 = is_mixed;
+    if _e142 {
+        let _e144 = other_1.coverage;
+        local_6 = _e144;
     } else {
-        let _e145 = own_1.coverage;
-        local_6 = _e145;
+        let _e146 = own_1.coverage;
+        local_6 = _e146;
     }
-    let _e146 = local_6;
-    let _e147 = (*weight_1);
-    let _e149 = coverage;
-    coverage = (_e149 + (_e146 * _e147));
-    let _e151 = (*weight_1);
-    let _e152 = total_weight;
-    total_weight = (_e152 + _e151);
-    let _e154 = is_searched;
-    let _e156 = own_1.surface_moves;
-    let _e157 = (_e154 && _e156);
-    phi_505_ = _e157;
-    if _e157 {
-        let _e159 = own_1.has_backdrop;
-        phi_505_ = !(_e159);
+    let _e147 = local_6;
+    let _e148 = (*weight_1);
+    let _e150 = coverage;
+    coverage = (_e150 + (_e147 * _e148));
+    let _e152 = (*weight_1);
+    let _e153 = total_weight;
+    total_weight = (_e153 + _e152);
+    let _e155 = is_searched;
+    let _e157 = own_1.surface_moves;
+    let _e158 = (_e155 && _e157);
+    phi_504_ = _e158;
+    if _e158 {
+        let _e160 = own_1.has_backdrop;
+        phi_504_ = !(_e160);
     }
-    let _e162 = phi_505_;
-    let _e163 = is_mixed;
-    let _e165 = (*weight_1);
-    let _e167 = ((_e162 && _e163) && (_e165 > 0f));
-    phi_516_ = _e167;
-    if _e167 {
-        let _e169 = other_1.coverage;
-        phi_516_ = (_e169 < 1f);
+    let _e163 = phi_504_;
+    let _e164 = is_mixed;
+    let _e166 = (*weight_1);
+    let _e168 = ((_e163 && _e164) && (_e166 > 0f));
+    phi_515_ = _e168;
+    if _e168 {
+        let _e170 = other_1.coverage;
+        phi_515_ = (_e170 < 1f);
     }
-    let _e172 = phi_516_;
-    lends = _e172;
-    let _e173 = lends;
-    let _e174 = pixel_5;
-    let _e175 = still_pixel;
-    still_pixel = select(_e175, _e174, vec2(_e173));
-    let _e178 = lends;
-    if _e178 {
-        let _e180 = other_1.surface_moves;
-        local_7 = _e180;
-    } else {
-        let _e181 = still_is_backdrop;
+    let _e173 = phi_515_;
+    lends = _e173;
+    let _e174 = lends;
+    let _e175 = pixel_5;
+    let _e176 = still_pixel;
+    still_pixel = select(_e176, _e175, vec2(_e174));
+    let _e179 = lends;
+    if _e179 {
+        let _e181 = other_1.surface_moves;
         local_7 = _e181;
+    } else {
+        let _e182 = still_is_backdrop;
+        local_7 = _e182;
     }
-    let _e182 = local_7;
-    still_is_backdrop = _e182;
-    let _e183 = knows_still;
-    let _e184 = lends;
-    knows_still = (_e183 || _e184);
+    let _e183 = local_7;
+    still_is_backdrop = _e183;
+    let _e184 = knows_still;
+    let _e185 = lends;
+    knows_still = (_e184 || _e185);
     return;
 }
 
@@ -443,186 +444,186 @@ fn main_1() {
     var local_10: vec4<f32>;
     var param_28: Sum;
     var param_29: vec4<f32>;
-    var phi_630_: bool;
+    var phi_629_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e123 = unnamed.corner_px;
-    let _e125 = unnamed.margin_px;
-    let _e129 = unnamed.guard_px;
-    first_drawn = ((_e123 + vec2(_e125)) - vec2(_e129));
-    let _e133 = unnamed.end_px;
-    let _e135 = unnamed.margin_px;
-    let _e139 = unnamed.guard_px;
-    last_drawn = (((_e133 + vec2(_e135)) + vec2(_e139)) - vec2(1i));
+    let _e124 = unnamed.corner_px;
+    let _e126 = unnamed.margin_px;
+    let _e130 = unnamed.guard_px;
+    first_drawn = ((_e124 + vec2(_e126)) - vec2(_e130));
+    let _e134 = unnamed.end_px;
+    let _e136 = unnamed.margin_px;
+    let _e140 = unnamed.guard_px;
+    last_drawn = (((_e134 + vec2(_e136)) + vec2(_e140)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e144 = tile_class;
-    tile_kind = (_e144 & 4294967294u);
-    let _e146 = tile_class;
-    is_short = ((_e146 & 1u) != 0u);
-    let _e149 = tile_kind;
-    let _e151 = tile_kind;
-    is_searched = ((_e149 == 4u) || (_e151 == 6u));
+    let _e145 = tile_class;
+    tile_kind = (_e145 & 4294967294u);
+    let _e147 = tile_class;
+    is_short = ((_e147 & 1u) != 0u);
+    let _e150 = tile_kind;
+    let _e152 = tile_kind;
+    is_searched = ((_e150 == 4u) || (_e152 == 6u));
     shown_pass = SHOWN_PASS;
-    let _e154 = gl_FragCoord_1;
-    let _e157 = textureLoad(sparse_image, vec2<i32>(_e154.xy), 0i);
-    param_11 = _e157;
-    let _e158 = unpack_sparse_u0028_vu4_u003b((&param_11));
-    own_1 = _e158;
-    let _e160 = own_1.colour;
-    colour_2 = _e160;
-    let _e162 = own_1.coverage;
-    coverage = _e162;
+    let _e155 = gl_FragCoord_1;
+    let _e158 = textureLoad(sparse_image, vec2<i32>(_e155.xy), 0i);
+    param_11 = _e158;
+    let _e159 = unpack_sparse_u0028_vu4_u003b((&param_11));
+    own_1 = _e159;
+    let _e161 = own_1.colour;
+    colour_2 = _e161;
+    let _e163 = own_1.coverage;
+    coverage = _e163;
     total_weight = 1f;
-    let _e163 = gl_FragCoord_1;
-    still_pixel = vec2<i32>(_e163.xy);
-    let _e167 = own_1.surface_moves;
-    still_is_backdrop = _e167;
-    let _e169 = own_1.surface_moves;
-    let _e170 = !(_e169);
-    phi_630_ = _e170;
-    if !(_e170) {
-        let _e172 = is_searched;
-        let _e174 = own_1.has_backdrop;
-        phi_630_ = (_e172 && _e174);
+    let _e164 = gl_FragCoord_1;
+    still_pixel = vec2<i32>(_e164.xy);
+    let _e168 = own_1.surface_moves;
+    still_is_backdrop = _e168;
+    let _e170 = own_1.surface_moves;
+    let _e171 = !(_e170);
+    phi_629_ = _e171;
+    if !(_e171) {
+        let _e173 = is_searched;
+        let _e175 = own_1.has_backdrop;
+        phi_629_ = (_e173 && _e175);
     }
-    let _e177 = phi_630_;
-    knows_still = _e177;
-    let _e179 = own_1.gap_px;
-    let _e180 = shown_pass;
-    gap_px = (_e179 * select(0f, 1f, (_e180 != 4i)));
-    let _e184 = is_short;
-    taps_each_way = select(2i, 1i, _e184);
-    let _e187 = gap_px[0u];
-    let _e190 = gap_px[1u];
-    length_px = max(max(abs(_e187), abs(_e190)), 0.001f);
-    let _e194 = length_px;
-    let _e195 = taps_each_way;
-    stride = max(ceil(((_e194 / f32(((2i * _e195) + 1i))) - 0.3f)), 1f);
-    let _e203 = length_px;
-    let _e205 = stride;
-    reach = (((0.5f * _e203) / _e205) + 0.5f);
-    let _e208 = gap_px;
-    let _e209 = stride;
-    let _e210 = length_px;
-    direction = (_e208 * (_e209 / _e210));
+    let _e178 = phi_629_;
+    knows_still = _e178;
+    let _e180 = own_1.gap_px;
+    let _e181 = shown_pass;
+    gap_px = (_e180 * select(0f, 1f, (_e181 != 4u)));
+    let _e185 = is_short;
+    taps_each_way = select(2i, 1i, _e185);
+    let _e188 = gap_px[0u];
+    let _e191 = gap_px[1u];
+    length_px = max(max(abs(_e188), abs(_e191)), 0.001f);
+    let _e195 = length_px;
+    let _e196 = taps_each_way;
+    stride = max(ceil(((_e195 / f32(((2i * _e196) + 1i))) - 0.3f)), 1f);
+    let _e204 = length_px;
+    let _e206 = stride;
+    reach = (((0.5f * _e204) / _e206) + 0.5f);
+    let _e209 = gap_px;
+    let _e210 = stride;
+    let _e211 = length_px;
+    direction = (_e209 * (_e210 / _e211));
     nth = 1i;
     loop {
-        let _e213 = nth;
-        let _e214 = taps_each_way;
-        if (_e213 <= _e214) {
-            let _e216 = direction;
-            let _e217 = nth;
-            offset_2 = vec2<i32>(floor(((_e216 * f32(_e217)) + vec2(0.5f))));
-            let _e224 = reach;
-            let _e225 = nth;
-            let _e228 = nth;
-            let _e229 = taps_each_way;
-            weight_2 = clamp((_e224 - f32(_e225)), 0f, select(1f, 2f, (_e228 == _e229)));
-            let _e233 = offset_2;
-            param_12 = _e233;
-            let _e234 = weight_2;
-            param_13 = _e234;
+        let _e214 = nth;
+        let _e215 = taps_each_way;
+        if (_e214 <= _e215) {
+            let _e217 = direction;
+            let _e218 = nth;
+            offset_2 = vec2<i32>(floor(((_e217 * f32(_e218)) + vec2(0.5f))));
+            let _e225 = reach;
+            let _e226 = nth;
+            let _e229 = nth;
+            let _e230 = taps_each_way;
+            weight_2 = clamp((_e225 - f32(_e226)), 0f, select(1f, 2f, (_e229 == _e230)));
+            let _e234 = offset_2;
+            param_12 = _e234;
+            let _e235 = weight_2;
+            param_13 = _e235;
             add_neighbour_u0028_vi2_u003b_f1_u003b((&param_12), (&param_13));
-            let _e235 = offset_2;
-            param_14 = -(_e235);
-            let _e237 = weight_2;
-            param_15 = _e237;
+            let _e236 = offset_2;
+            param_14 = -(_e236);
+            let _e238 = weight_2;
+            param_15 = _e238;
             add_neighbour_u0028_vi2_u003b_f1_u003b((&param_14), (&param_15));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e238 = nth;
-            nth = (_e238 + 1i);
+            let _e239 = nth;
+            nth = (_e239 + 1i);
         }
     }
-    let _e240 = is_searched;
-    let _e241 = is_short;
-    if (_e240 && !(_e241)) {
-        let _e245 = gap_px[0u];
-        let _e248 = gap_px[1u];
-        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e245) > abs(_e248))));
-        let _e253 = total_weight;
-        let _e255 = length_px;
-        share_1 = min(((0.2f * _e253) * min(_e255, 1f)), 0.25f);
-        let _e259 = across;
-        param_16 = _e259;
-        let _e260 = share_1;
-        param_17 = _e260;
+    let _e241 = is_searched;
+    let _e242 = is_short;
+    if (_e241 && !(_e242)) {
+        let _e246 = gap_px[0u];
+        let _e249 = gap_px[1u];
+        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e246) > abs(_e249))));
+        let _e254 = total_weight;
+        let _e256 = length_px;
+        share_1 = min(((0.2f * _e254) * min(_e256, 1f)), 0.25f);
+        let _e260 = across;
+        param_16 = _e260;
+        let _e261 = share_1;
+        param_17 = _e261;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_16), (&param_17));
-        let _e261 = across;
-        param_18 = -(_e261);
-        let _e263 = share_1;
-        param_19 = _e263;
+        let _e262 = across;
+        param_18 = -(_e262);
+        let _e264 = share_1;
+        param_19 = _e264;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_18), (&param_19));
     }
-    let _e264 = gl_FragCoord_1;
-    let _e267 = unnamed.margin_px;
+    let _e265 = gl_FragCoord_1;
+    let _e268 = unnamed.margin_px;
     param_20 = 0i;
-    param_21 = vec2<i32>((_e264.xy + vec2(f32(_e267))));
-    let _e272 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-    sharp = _e272;
-    let _e273 = sharp;
-    still = _e273;
-    let _e274 = is_searched;
-    if _e274 {
-        let _e275 = still_pixel;
-        let _e277 = unnamed.margin_px;
-        pixel_6 = (_e275 + vec2(_e277));
-        let _e280 = still_is_backdrop;
-        if _e280 {
-            let _e281 = pixel_6;
-            param_22 = _e281;
-            let _e282 = backdrop_colour_u0028_vi2_u003b((&param_22));
-            local_8 = _e282;
+    param_21 = vec2<i32>((_e265.xy + vec2(f32(_e268))));
+    let _e273 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
+    sharp = _e273;
+    let _e274 = sharp;
+    still = _e274;
+    let _e275 = is_searched;
+    if _e275 {
+        let _e276 = still_pixel;
+        let _e278 = unnamed.margin_px;
+        pixel_6 = (_e276 + vec2(_e278));
+        let _e281 = still_is_backdrop;
+        if _e281 {
+            let _e282 = pixel_6;
+            param_22 = _e282;
+            let _e283 = backdrop_colour_u0028_vi2_u003b((&param_22));
+            local_8 = _e283;
         } else {
             param_23 = 0i;
-            let _e283 = pixel_6;
-            param_24 = _e283;
-            let _e284 = colour_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-            local_8 = _e284;
+            let _e284 = pixel_6;
+            param_24 = _e284;
+            let _e285 = colour_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+            local_8 = _e285;
         }
-        let _e285 = local_8;
-        still = _e285;
+        let _e286 = local_8;
+        still = _e286;
     }
-    let _e286 = colour_2;
-    let _e287 = coverage;
-    sum_2 = Sum(_e286, _e287);
-    let _e289 = knows_still;
-    if _e289 {
-        let _e290 = total_weight;
-        let _e291 = coverage;
-        local_9 = (_e290 - _e291);
+    let _e287 = colour_2;
+    let _e288 = coverage;
+    sum_2 = Sum(_e287, _e288);
+    let _e290 = knows_still;
+    if _e290 {
+        let _e291 = total_weight;
+        let _e292 = coverage;
+        local_9 = (_e291 - _e292);
     } else {
         local_9 = 0f;
     }
-    let _e293 = sum_2;
-    param_25 = _e293;
-    let _e294 = still;
-    param_26 = _e294;
-    let _e295 = local_9;
-    param_27 = _e295;
+    let _e294 = sum_2;
+    param_25 = _e294;
+    let _e295 = still;
+    param_26 = _e295;
+    let _e296 = local_9;
+    param_27 = _e296;
     add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    let _e296 = param_25;
-    sum_2 = _e296;
-    let _e297 = coverage;
-    let _e300 = own_1.surface_moves;
-    if ((_e297 > 0f) || _e300) {
-        let _e302 = sum_2;
-        param_28 = _e302;
-        let _e303 = sharp;
-        param_29 = _e303;
-        let _e304 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_28), (&param_29));
-        local_10 = _e304;
-    } else {
-        let _e305 = sharp;
+    let _e297 = param_25;
+    sum_2 = _e297;
+    let _e298 = coverage;
+    let _e301 = own_1.surface_moves;
+    if ((_e298 > 0f) || _e301) {
+        let _e303 = sum_2;
+        param_28 = _e303;
+        let _e304 = sharp;
+        param_29 = _e304;
+        let _e305 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_28), (&param_29));
         local_10 = _e305;
+    } else {
+        let _e306 = sharp;
+        local_10 = _e306;
     }
-    let _e306 = local_10;
-    result = _e306;
+    let _e307 = local_10;
+    result = _e307;
     return;
 }
 

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -29,7 +30,7 @@ struct Sum {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override LAYER: i32 = 0i;
+@id(0) override LAYER: u32 = 0u;
 @id(3) override SHARES_TILE: bool = true;
 
 var<private> blurs_alpha: bool;
@@ -39,6 +40,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> layer_number: u32;
 var<private> layer_4: i32;
 var<private> shares_tile: bool;
 var<private> lane: vec2<i32>;
@@ -66,25 +68,25 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e110 = (*place)[1u];
-    let _e114 = (*place)[0u];
-    return (bitcast<u32>(((_e110 << bitcast<u32>(16i)) | _e114)) + 1u);
+    let _e113 = (*place)[1u];
+    let _e117 = (*place)[0u];
+    return (bitcast<u32>(((_e113 << bitcast<u32>(16i)) | _e117)) + 1u);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e112 = (*share);
-    let _e113 = (*share);
-    let _e115 = (*a);
-    let _e116 = (*a);
-    allowed = (0.36f + ((_e112 * _e113) * dot(_e115, _e116)));
-    let _e120 = (*a);
-    let _e121 = (*b);
+    let _e115 = (*share);
+    let _e116 = (*share);
+    let _e118 = (*a);
+    let _e119 = (*a);
+    allowed = (0.36f + ((_e115 * _e116) * dot(_e118, _e119)));
     let _e123 = (*a);
     let _e124 = (*b);
-    let _e128 = allowed;
-    return (bitcast<u32>(dot((_e120 - _e121), (_e123 - _e124))) < bitcast<u32>(_e128));
+    let _e126 = (*a);
+    let _e127 = (*b);
+    let _e131 = allowed;
+    return (bitcast<u32>(dot((_e123 - _e124), (_e126 - _e127))) < bitcast<u32>(_e131));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -92,50 +94,50 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e114 = (*a_1);
-    let _e118 = (*b_1);
-    param = vec4<f32>(_e114.x, _e114.y, 0f, 0f);
-    param_1 = vec4<f32>(_e118.x, _e118.y, 0f, 0f);
-    let _e122 = (*share_1);
-    param_2 = _e122;
-    let _e123 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e123;
+    let _e117 = (*a_1);
+    let _e121 = (*b_1);
+    param = vec4<f32>(_e117.x, _e117.y, 0f, 0f);
+    param_1 = vec4<f32>(_e121.x, _e121.y, 0f, 0f);
+    let _e125 = (*share_1);
+    param_2 = _e125;
+    let _e126 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e126;
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e109 = (*ranking);
-    return select(0.22f, 0.12f, (_e109 < 4i));
+    let _e112 = (*ranking);
+    return select(0.22f, 0.12f, (_e112 < 4i));
 }
 
 fn streak_of_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> vec2<f32> {
     var local: vec2<f32>;
 
-    let _e110 = (*ends);
-    let _e112 = (*ends);
-    if (dot(_e110.xy, _e112.zw) > 0f) {
-        let _e116 = (*ends);
-        let _e118 = (*ends);
-        local = (_e116.zw + _e118.xy);
-    } else {
+    let _e113 = (*ends);
+    let _e115 = (*ends);
+    if (dot(_e113.xy, _e115.zw) > 0f) {
+        let _e119 = (*ends);
         let _e121 = (*ends);
-        let _e123 = (*ends);
-        local = (_e121.zw - _e123.xy);
+        local = (_e119.zw + _e121.xy);
+    } else {
+        let _e124 = (*ends);
+        let _e126 = (*ends);
+        local = (_e124.zw - _e126.xy);
     }
-    let _e126 = local;
-    return (_e126 * 0.5f);
+    let _e129 = local;
+    return (_e129 * 0.5f);
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e110 = (*value);
-    let _e112 = (*limit);
-    return (bitcast<u32>(_e110) < bitcast<u32>(_e112));
+    let _e113 = (*value);
+    let _e115 = (*limit);
+    return (bitcast<u32>(_e113) < bitcast<u32>(_e115));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e109 = (*stored);
-    let _e111 = unnamed.px_from_velocity;
-    let _e115 = unnamed.side_ends_frames;
-    return ((_e109 * _e111).xyxy * _e115.xxyy);
+    let _e112 = (*stored);
+    let _e114 = unnamed.px_from_velocity;
+    let _e118 = unnamed.side_ends_frames;
+    return ((_e112 * _e114).xyxy * _e118.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -144,32 +146,32 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e113 = (*texel);
-    param_3 = _e113;
-    let _e114 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends_1 = _e114;
-    let _e115 = ends_1;
-    let _e116 = ends_1;
-    param_4 = dot(_e115, _e116);
-    param_5 = 100000000000000000000000000000f;
-    let _e118 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e116 = (*texel);
+    param_3 = _e116;
+    let _e117 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends_1 = _e117;
+    let _e118 = ends_1;
     let _e119 = ends_1;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e119, vec4(_e118));
+    param_4 = dot(_e118, _e119);
+    param_5 = 100000000000000000000000000000f;
+    let _e121 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e122 = ends_1;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e122, vec4(_e121));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e110 = (*pixel);
-    let _e111 = textureLoad(image, _e110, 0i);
-    return _e111;
+    let _e113 = (*pixel);
+    let _e114 = textureLoad(image, _e113, 0i);
+    return _e114;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_6: vec2<i32>;
 
-    let _e111 = (*pixel_1);
-    param_6 = _e111;
-    let _e112 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e112.xy;
+    let _e114 = (*pixel_1);
+    param_6 = _e114;
+    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
+    return _e115.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -177,21 +179,54 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec2<f32>;
 
-    let _e113 = (*layer_1);
-    param_7 = _e113;
-    let _e114 = (*pixel_2);
-    param_8 = _e114;
-    let _e115 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e115;
-    let _e116 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e116;
+    let _e116 = (*layer_1);
+    param_7 = _e116;
+    let _e117 = (*pixel_2);
+    param_8 = _e117;
+    let _e118 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e118;
+    let _e119 = ends_of_u0028_vf2_u003b((&param_9));
+    return _e119;
 }
 
 fn pixel_of_u0028_u1_u003b(entry: ptr<function, u32>) -> vec2<i32> {
-    let _e109 = low;
-    let _e110 = (*entry);
+    let _e112 = low;
     let _e113 = (*entry);
-    return (_e109 + vec2<i32>(bitcast<i32>((_e110 & 127u)), bitcast<i32>(((_e113 >> bitcast<u32>(7i)) & 127u))));
+    let _e116 = (*entry);
+    return (_e112 + vec2<i32>(bitcast<i32>((_e113 & 127u)), bitcast<i32>(((_e116 >> bitcast<u32>(7i)) & 127u))));
+}
+
+fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
+    var local_1: u32;
+    var local_2: u32;
+    var local_3: u32;
+
+    let _e116 = (*nth);
+    if (_e116 < 2i) {
+        let _e118 = (*nth);
+        if (_e118 == 0i) {
+            let _e121 = (*entries)[0u];
+            local_2 = _e121;
+        } else {
+            let _e123 = (*entries)[1u];
+            local_2 = _e123;
+        }
+        let _e124 = local_2;
+        local_1 = _e124;
+    } else {
+        let _e125 = (*nth);
+        if (_e125 == 2i) {
+            let _e128 = (*entries)[2u];
+            local_3 = _e128;
+        } else {
+            let _e130 = (*entries)[3u];
+            local_3 = _e130;
+        }
+        let _e131 = local_3;
+        local_1 = _e131;
+    }
+    let _e132 = local_1;
+    return _e132;
 }
 
 fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -199,460 +234,456 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var count: i32;
     var ranking_1: i32;
     var entry_1: u32;
-    var local_1: u32;
-    var streak: vec2<f32>;
-    var param_10: u32;
+    var param_10: vec4<u32>;
     var param_11: i32;
-    var param_12: vec2<i32>;
-    var param_13: vec4<f32>;
+    var streak: vec2<f32>;
+    var param_12: u32;
+    var param_13: i32;
+    var param_14: vec2<i32>;
+    var param_15: vec4<f32>;
     var is_new: bool;
     var i: i32;
-    var param_14: i32;
-    var param_15: vec2<f32>;
-    var param_16: vec2<f32>;
-    var param_17: f32;
-    var local_2: vec2<f32>;
-    var param_18: u32;
-    var param_19: vec2<i32>;
-    var phi_1318_: bool;
-    var phi_1320_: bool;
-    var phi_1371_: bool;
+    var param_16: i32;
+    var param_17: vec2<f32>;
+    var param_18: vec2<f32>;
+    var param_19: f32;
+    var local_4: vec2<f32>;
+    var param_20: u32;
+    var param_21: vec2<i32>;
+    var phi_1372_: bool;
+    var phi_1374_: bool;
+    var phi_1425_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
     ranking_1 = 0i;
     loop {
-        let _e130 = ranking_1;
-        if (_e130 < 4i) {
-            let _e132 = ranking_1;
-            let _e135 = (*by_direction)[(_e132 & 3i)];
-            local_1 = _e135;
-        } else {
-            let _e136 = ranking_1;
-            let _e139 = (*by_speed)[(_e136 & 3i)];
-            local_1 = _e139;
-        }
-        let _e140 = local_1;
-        entry_1 = _e140;
-        let _e141 = entry_1;
-        param_10 = _e141;
-        let _e142 = pixel_of_u0028_u1_u003b((&param_10));
-        let _e143 = layer_4;
-        param_11 = _e143;
-        param_12 = _e142;
-        let _e144 = ends_at_u0028_i1_u003b_vi2_u003b((&param_11), (&param_12));
-        param_13 = _e144;
-        let _e145 = streak_of_u0028_vf4_u003b((&param_13));
-        streak = _e145;
-        let _e146 = entry_1;
-        let _e150 = count;
-        is_new = (((_e146 >> bitcast<u32>(14i)) != 0u) && (_e150 < 4i));
+        let _e134 = ranking_1;
+        let _e136 = (*by_direction);
+        let _e137 = (*by_speed);
+        let _e140 = ranking_1;
+        param_10 = select(_e137, _e136, vec4((_e134 < 4i)));
+        param_11 = (_e140 & 3i);
+        let _e142 = component_of_u0028_vu4_u003b_i1_u003b((&param_10), (&param_11));
+        entry_1 = _e142;
+        let _e143 = entry_1;
+        param_12 = _e143;
+        let _e144 = pixel_of_u0028_u1_u003b((&param_12));
+        let _e145 = layer_4;
+        param_13 = _e145;
+        param_14 = _e144;
+        let _e146 = ends_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+        param_15 = _e146;
+        let _e147 = streak_of_u0028_vf4_u003b((&param_15));
+        streak = _e147;
+        let _e148 = entry_1;
+        let _e152 = count;
+        is_new = (((_e148 >> bitcast<u32>(14i)) != 0u) && (_e152 < 4i));
         i = 0i;
         loop {
-            let _e153 = i;
-            if (_e153 < 4i) {
-                let _e155 = is_new;
-                phi_1320_ = _e155;
-                if _e155 {
-                    let _e156 = i;
-                    let _e157 = count;
-                    let _e158 = (_e156 < _e157);
-                    phi_1318_ = _e158;
-                    if _e158 {
-                        let _e159 = i;
-                        let _e160 = ranking_1;
-                        param_14 = _e160;
-                        let _e161 = share_to_drop_u0028_i1_u003b((&param_14));
-                        let _e162 = streak;
-                        param_15 = _e162;
-                        let _e164 = kept[_e159];
-                        param_16 = _e164;
-                        param_17 = _e161;
-                        let _e165 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_15), (&param_16), (&param_17));
-                        phi_1318_ = _e165;
+            let _e155 = i;
+            if (_e155 < 4i) {
+                let _e157 = is_new;
+                phi_1374_ = _e157;
+                if _e157 {
+                    let _e158 = i;
+                    let _e159 = count;
+                    let _e160 = (_e158 < _e159);
+                    phi_1372_ = _e160;
+                    if _e160 {
+                        let _e161 = i;
+                        let _e162 = ranking_1;
+                        param_16 = _e162;
+                        let _e163 = share_to_drop_u0028_i1_u003b((&param_16));
+                        let _e164 = streak;
+                        param_17 = _e164;
+                        let _e166 = kept[_e161];
+                        param_18 = _e166;
+                        param_19 = _e163;
+                        let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_17), (&param_18), (&param_19));
+                        phi_1372_ = _e167;
                     }
-                    let _e167 = phi_1318_;
-                    phi_1320_ = !(_e167);
+                    let _e169 = phi_1372_;
+                    phi_1374_ = !(_e169);
                 }
-                let _e170 = phi_1320_;
-                is_new = _e170;
-                let _e171 = i;
-                let _e172 = i;
-                let _e173 = count;
-                if (_e172 == _e173) {
-                    let _e175 = streak;
-                    local_2 = _e175;
+                let _e172 = phi_1374_;
+                is_new = _e172;
+                let _e173 = i;
+                let _e174 = i;
+                let _e175 = count;
+                if (_e174 == _e175) {
+                    let _e177 = streak;
+                    local_4 = _e177;
                 } else {
-                    let _e176 = i;
-                    let _e178 = kept[_e176];
-                    local_2 = _e178;
+                    let _e178 = i;
+                    let _e180 = kept[_e178];
+                    local_4 = _e180;
                 }
-                let _e179 = local_2;
-                kept[_e171] = _e179;
+                let _e181 = local_4;
+                kept[_e173] = _e181;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e181 = i;
-                i = (_e181 + 1i);
+                let _e183 = i;
+                i = (_e183 + 1i);
             }
         }
-        let _e183 = is_new;
-        if _e183 {
-            let _e184 = (*index);
-            let _e187 = layer_4;
-            let _e190 = count;
-            count = (_e190 + 1i);
-            let _e194 = entry_1;
-            param_18 = _e194;
-            let _e195 = pixel_of_u0028_u1_u003b((&param_18));
-            param_19 = _e195;
-            let _e196 = pack_place_u0028_vi2_u003b((&param_19));
-            unnamed_1.words[((40i + (_e184 * 128i)) + ((0i + (_e187 * 4i)) + _e190))] = _e196;
+        let _e185 = is_new;
+        if _e185 {
+            let _e186 = (*index);
+            let _e189 = layer_4;
+            let _e192 = count;
+            count = (_e192 + 1i);
+            let _e196 = entry_1;
+            param_20 = _e196;
+            let _e197 = pixel_of_u0028_u1_u003b((&param_20));
+            param_21 = _e197;
+            let _e198 = pack_place_u0028_vi2_u003b((&param_21));
+            unnamed_1.words[((40i + (_e186 * 128i)) + ((0i + (_e189 * 4i)) + _e192))] = _e198;
         }
         continue;
         continuing {
-            let _e199 = ranking_1;
-            let _e200 = (_e199 + 1i);
-            ranking_1 = _e200;
-            let _e201 = (_e200 < 8i);
-            phi_1371_ = _e201;
-            if _e201 {
-                let _e203 = (*by_direction)[0u];
-                phi_1371_ = (_e203 != 0u);
+            let _e201 = ranking_1;
+            let _e202 = (_e201 + 1i);
+            ranking_1 = _e202;
+            let _e203 = (_e202 < 8i);
+            phi_1425_ = _e203;
+            if _e203 {
+                let _e205 = (*by_direction)[0u];
+                phi_1425_ = (_e205 != 0u);
             }
-            let _e206 = phi_1371_;
-            break if !(_e206);
+            let _e208 = phi_1425_;
+            break if !(_e208);
         }
     }
     return;
 }
 
 fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduction: ptr<function, i32>) -> vec4<u32> {
-    var i_1: i32;
-    var i_2: i32;
+    var first: i32;
 
     if SHARES_TILE {
-        i_1 = 0i;
-        loop {
-            let _e112 = i_1;
-            if (_e112 < 4i) {
-                let _e114 = (*reduction);
-                let _e116 = i_1;
-                let _e119 = i_1;
-                let _e121 = (*found)[_e119];
-                let _e122 = atomicMax((&maxima[((4i * _e114) + _e116)]), _e121);
-                continue;
-            } else {
-                break;
-            }
-            continuing {
-                let _e123 = i_1;
-                i_1 = (_e123 + 1i);
-            }
-        }
+        let _e114 = (*reduction);
+        first = (4i * _e114);
+        let _e116 = first;
+        let _e119 = (*found)[0u];
+        let _e120 = atomicMax((&maxima[_e116]), _e119);
+        let _e121 = first;
+        let _e125 = (*found)[1u];
+        let _e126 = atomicMax((&maxima[(_e121 + 1i)]), _e125);
+        let _e127 = first;
+        let _e131 = (*found)[2u];
+        let _e132 = atomicMax((&maxima[(_e127 + 2i)]), _e131);
+        let _e133 = first;
+        let _e137 = (*found)[3u];
+        let _e138 = atomicMax((&maxima[(_e133 + 3i)]), _e137);
         workgroupBarrier();
-        i_2 = 0i;
-        loop {
-            let _e125 = i_2;
-            if (_e125 < 4i) {
-                let _e127 = i_2;
-                let _e128 = (*reduction);
-                let _e130 = i_2;
-                let _e133 = atomicLoad((&maxima[((4i * _e128) + _e130)]));
-                (*found)[_e127] = _e133;
-                continue;
-            } else {
-                break;
-            }
-            continuing {
-                let _e135 = i_2;
-                i_2 = (_e135 + 1i);
-            }
-        }
+        let _e139 = first;
+        let _e141 = atomicLoad((&maxima[_e139]));
+        let _e142 = first;
+        let _e145 = atomicLoad((&maxima[(_e142 + 1i)]));
+        let _e146 = first;
+        let _e149 = atomicLoad((&maxima[(_e146 + 2i)]));
+        let _e150 = first;
+        let _e153 = atomicLoad((&maxima[(_e150 + 3i)]));
+        (*found) = vec4<u32>(_e141, _e145, _e149, _e153);
     }
-    let _e137 = (*found);
-    return _e137;
+    let _e155 = (*found);
+    return _e155;
 }
 
-fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_3: ptr<function, vec2<i32>>, first: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
-    var local_3: vec2<i32>;
+fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_3: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
+    var local_5: vec2<i32>;
 
-    let _e113 = lanes;
-    let _e114 = (*spacing);
-    let _e117 = (*pixel_3)[0u];
-    (*pixel_3)[0u] = (_e117 + (_e113 * _e114));
-    let _e121 = (*pixel_3)[0u];
-    let _e123 = (*last)[0u];
-    if (_e121 > _e123) {
-        let _e126 = (*first)[0u];
-        let _e128 = lane[0u];
-        let _e129 = (*spacing);
-        let _e133 = (*pixel_3)[1u];
-        let _e134 = lanes;
-        let _e135 = (*spacing);
-        local_3 = vec2<i32>((_e126 + (_e128 * _e129)), (_e133 + (_e134 * _e135)));
+    let _e116 = lanes;
+    let _e117 = (*spacing);
+    let _e120 = (*pixel_3)[0u];
+    (*pixel_3)[0u] = (_e120 + (_e116 * _e117));
+    let _e124 = (*pixel_3)[0u];
+    let _e126 = (*last)[0u];
+    if (_e124 > _e126) {
+        let _e129 = (*first_1)[0u];
+        let _e131 = lane[0u];
+        let _e132 = (*spacing);
+        let _e136 = (*pixel_3)[1u];
+        let _e137 = lanes;
+        let _e138 = (*spacing);
+        local_5 = vec2<i32>((_e129 + (_e131 * _e132)), (_e136 + (_e137 * _e138)));
     } else {
-        let _e139 = (*pixel_3);
-        local_3 = _e139;
+        let _e142 = (*pixel_3);
+        local_5 = _e142;
     }
-    let _e140 = local_3;
-    (*pixel_3) = _e140;
-    let _e142 = (*pixel_3)[1u];
-    let _e144 = (*last)[1u];
-    return (_e142 <= _e144);
+    let _e143 = local_5;
+    (*pixel_3) = _e143;
+    let _e145 = (*pixel_3)[1u];
+    let _e147 = (*last)[1u];
+    return (_e145 <= _e147);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e109 = (*depth);
-    let _e112 = reversed_depth;
-    return ((bitcast<u32>(_e109) & 1073741823u) ^ select(1073741823u, 0u, _e112));
+    var order: u32;
+    var local_6: u32;
+
+    let _e114 = (*depth);
+    let _e116 = (*depth);
+    order = (bitcast<u32>(_e114) ^ (bitcast<u32>((bitcast<i32>(_e116) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e123 = reversed_depth;
+    if _e123 {
+        let _e124 = order;
+        local_6 = _e124;
+    } else {
+        let _e125 = order;
+        local_6 = ~(_e125);
+    }
+    let _e127 = local_6;
+    return _e127;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
-    var param_20: vec2<i32>;
+    var param_22: vec2<i32>;
 
-    let _e111 = (*pixel_4);
-    param_20 = _e111;
-    let _e112 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_20));
-    return _e112.x;
+    let _e114 = (*pixel_4);
+    param_22 = _e114;
+    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_22));
+    return _e115.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
-    var param_21: i32;
-    var param_22: vec2<i32>;
-    var param_23: f32;
+    var param_23: i32;
+    var param_24: vec2<i32>;
+    var param_25: f32;
 
-    let _e113 = (*layer_3);
-    param_21 = _e113;
-    let _e114 = (*pixel_5);
-    param_22 = _e114;
-    let _e115 = depth_at_u0028_i1_u003b_vi2_u003b((&param_21), (&param_22));
-    param_23 = _e115;
-    let _e116 = nearness_of_u0028_f1_u003b((&param_23));
-    return _e116;
+    let _e116 = (*layer_3);
+    param_23 = _e116;
+    let _e117 = (*pixel_5);
+    param_24 = _e117;
+    let _e118 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    param_25 = _e118;
+    let _e119 = nearness_of_u0028_f1_u003b((&param_25));
+    return _e119;
 }
 
 fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    let _e109 = (*ends_2);
-    let _e110 = (*ends_2);
-    return (dot(_e109, _e110) > 0.0008f);
+    let _e112 = (*ends_2);
+    let _e113 = (*ends_2);
+    return (dot(_e112, _e113) > 0.0008f);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e109 = (*v);
-    let _e110 = (*v);
-    return dot(_e109, _e110);
+    let _e112 = (*v);
+    let _e113 = (*v);
+    return dot(_e112, _e113);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction_1: ptr<function, vec4<u32>>, by_speed_1: ptr<function, vec4<u32>>) {
     var share_2: vec2<f32>;
     var bits: u32;
-    var param_24: vec2<f32>;
+    var param_26: vec2<f32>;
 
-    let _e114 = (*velocity);
-    let _e116 = unnamed.reach_px;
-    share_2 = clamp((_e114 / vec2(_e116)), vec2(-1f), vec2(1f));
-    let _e122 = share_2;
-    let _e124 = share_2;
-    share_2 = (sign(_e122) * sqrt(abs(_e124)));
-    let _e128 = share_2;
-    let _e129 = share_2;
-    let _e130 = -(_e129);
-    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e128.x, _e128.y, _e130.x, _e130.y) * 2046f) + vec4(2048.5f)));
-    let _e140 = (*velocity);
-    param_24 = _e140;
-    let _e141 = squared_length_u0028_vf2_u003b((&param_24));
-    bits = bitcast<u32>(_e141);
-    let _e143 = bits;
-    let _e150 = bits;
-    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e143 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e150 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e117 = (*velocity);
+    let _e119 = unnamed.reach_px;
+    share_2 = clamp((_e117 / vec2(_e119)), vec2(-1f), vec2(1f));
+    let _e125 = share_2;
+    let _e127 = share_2;
+    share_2 = (sign(_e125) * sqrt(abs(_e127)));
+    let _e131 = share_2;
+    let _e132 = share_2;
+    let _e133 = -(_e132);
+    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e131.x, _e131.y, _e133.x, _e133.y) * 2046f) + vec4(2048.5f)));
+    let _e143 = (*velocity);
+    param_26 = _e143;
+    let _e144 = squared_length_u0028_vf2_u003b((&param_26));
+    bits = bitcast<u32>(_e144);
+    let _e146 = bits;
+    let _e153 = bits;
+    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e146 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e153 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<function, bool>, by_direction_2: ptr<function, vec4<u32>>, by_speed_2: ptr<function, vec4<u32>>, nearest: ptr<function, u32>) {
     var spacing_1: i32;
-    var first_1: vec2<i32>;
-    var local_4: vec2<i32>;
+    var first_2: vec2<i32>;
+    var local_7: vec2<i32>;
     var last_1: vec2<i32>;
     var pixel_6: vec2<i32>;
     var ends_3: vec4<f32>;
-    var param_25: i32;
-    var param_26: vec2<i32>;
-    var param_27: vec4<f32>;
+    var param_27: i32;
+    var param_28: vec2<i32>;
+    var param_29: vec4<f32>;
     var directions: vec4<u32>;
     var speeds: vec4<u32>;
-    var param_28: vec2<f32>;
-    var param_29: vec4<u32>;
-    var param_30: vec4<u32>;
+    var param_30: vec2<f32>;
+    var param_31: vec4<u32>;
+    var param_32: vec4<u32>;
     var place_1: u32;
     var counts: bool;
-    var param_31: vec4<f32>;
-    var local_5: vec4<u32>;
-    var local_6: vec4<u32>;
-    var local_7: u32;
-    var param_32: i32;
-    var param_33: vec2<i32>;
-    var param_34: vec2<i32>;
+    var param_33: vec4<f32>;
+    var local_8: vec4<u32>;
+    var local_9: vec4<u32>;
+    var local_10: u32;
+    var param_34: i32;
     var param_35: vec2<i32>;
     var param_36: vec2<i32>;
-    var param_37: i32;
-    var param_38: vec4<u32>;
+    var param_37: vec2<i32>;
+    var param_38: vec2<i32>;
     var param_39: i32;
     var param_40: vec4<u32>;
     var param_41: i32;
-    var phi_1180_: bool;
+    var param_42: vec4<u32>;
+    var param_43: i32;
+    var phi_1238_: bool;
 
-    let _e142 = layer_4;
-    spacing_1 = select(1i, 2i, (_e142 == 1i));
-    let _e145 = (*has_edge);
-    if _e145 {
-        let _e146 = low;
-        local_4 = _e146;
+    let _e145 = layer_4;
+    spacing_1 = select(1i, 2i, (_e145 == 1i));
+    let _e148 = (*has_edge);
+    if _e148 {
+        let _e149 = low;
+        local_7 = _e149;
     } else {
-        let _e147 = low;
-        let _e148 = high;
-        local_4 = ((_e147 + _e148) / vec2(2i));
+        let _e150 = low;
+        let _e151 = high;
+        local_7 = ((_e150 + _e151) / vec2(2i));
     }
-    let _e152 = local_4;
-    first_1 = _e152;
-    let _e153 = (*has_edge);
-    let _e154 = high;
-    let _e155 = first_1;
-    last_1 = select(_e155, _e154, vec2(_e153));
-    let _e158 = first_1;
-    let _e159 = lane;
-    let _e160 = spacing_1;
-    pixel_6 = (_e158 + (_e159 * vec2(_e160)));
+    let _e155 = local_7;
+    first_2 = _e155;
+    let _e156 = (*has_edge);
+    let _e157 = high;
+    let _e158 = first_2;
+    last_1 = select(_e158, _e157, vec2(_e156));
+    let _e161 = first_2;
+    let _e162 = lane;
+    let _e163 = spacing_1;
+    pixel_6 = (_e161 + (_e162 * vec2(_e163)));
     (*by_speed_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*by_direction_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*nearest) = 0u;
     loop {
-        let _e164 = pixel_6;
-        let _e165 = high;
-        let _e167 = layer_4;
-        param_25 = _e167;
-        param_26 = min(_e164, _e165);
-        let _e168 = ends_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
-        ends_3 = _e168;
-        let _e169 = ends_3;
-        param_27 = _e169;
-        let _e170 = streak_of_u0028_vf4_u003b((&param_27));
-        param_28 = _e170;
-        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_28), (&param_29), (&param_30));
-        let _e171 = param_29;
-        directions = _e171;
-        let _e172 = param_30;
-        speeds = _e172;
-        let _e174 = pixel_6[1u];
-        let _e176 = low[1u];
-        let _e181 = pixel_6[0u];
-        let _e183 = low[0u];
-        place_1 = bitcast<u32>((((_e174 - _e176) << bitcast<u32>(7i)) | (_e181 - _e183)));
-        let _e187 = ends_3;
-        param_31 = _e187;
-        let _e188 = moves_u0028_vf4_u003b((&param_31));
-        phi_1180_ = _e188;
-        if _e188 {
-            let _e189 = pixel_6;
-            let _e190 = last_1;
-            phi_1180_ = all((_e189 <= _e190));
+        let _e167 = pixel_6;
+        let _e168 = high;
+        let _e170 = layer_4;
+        param_27 = _e170;
+        param_28 = min(_e167, _e168);
+        let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+        ends_3 = _e171;
+        let _e172 = ends_3;
+        param_29 = _e172;
+        let _e173 = streak_of_u0028_vf4_u003b((&param_29));
+        param_30 = _e173;
+        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_30), (&param_31), (&param_32));
+        let _e174 = param_31;
+        directions = _e174;
+        let _e175 = param_32;
+        speeds = _e175;
+        let _e177 = pixel_6[1u];
+        let _e179 = low[1u];
+        let _e184 = pixel_6[0u];
+        let _e186 = low[0u];
+        place_1 = bitcast<u32>((((_e177 - _e179) << bitcast<u32>(7i)) | (_e184 - _e186)));
+        let _e190 = ends_3;
+        param_33 = _e190;
+        let _e191 = moves_u0028_vf4_u003b((&param_33));
+        phi_1238_ = _e191;
+        if _e191 {
+            let _e192 = pixel_6;
+            let _e193 = last_1;
+            phi_1238_ = all((_e192 <= _e193));
         }
-        let _e194 = phi_1180_;
-        counts = _e194;
-        let _e195 = (*by_direction_2);
-        let _e196 = counts;
-        if _e196 {
-            let _e197 = directions;
-            let _e201 = place_1;
-            local_5 = ((_e197 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e201));
+        let _e197 = phi_1238_;
+        counts = _e197;
+        let _e198 = (*by_direction_2);
+        let _e199 = counts;
+        if _e199 {
+            let _e200 = directions;
+            let _e204 = place_1;
+            local_8 = ((_e200 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e204));
         } else {
-            local_5 = vec4<u32>(0u, 0u, 0u, 0u);
+            local_8 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e204 = local_5;
-        (*by_direction_2) = max(_e195, _e204);
-        let _e206 = (*by_speed_2);
-        let _e207 = counts;
-        if _e207 {
-            let _e208 = speeds;
-            let _e212 = place_1;
-            local_6 = ((_e208 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e212));
+        let _e207 = local_8;
+        (*by_direction_2) = max(_e198, _e207);
+        let _e209 = (*by_speed_2);
+        let _e210 = counts;
+        if _e210 {
+            let _e211 = speeds;
+            let _e215 = place_1;
+            local_9 = ((_e211 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e215));
         } else {
-            local_6 = vec4<u32>(0u, 0u, 0u, 0u);
+            local_9 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e215 = local_6;
-        (*by_speed_2) = max(_e206, _e215);
-        let _e217 = layer_4;
-        if (_e217 == 1i) {
-            let _e219 = (*nearest);
-            let _e220 = counts;
-            if _e220 {
-                let _e221 = pixel_6;
-                let _e222 = high;
-                param_32 = 1i;
-                param_33 = min(_e221, _e222);
-                let _e224 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_32), (&param_33));
-                local_7 = _e224;
+        let _e218 = local_9;
+        (*by_speed_2) = max(_e209, _e218);
+        let _e220 = layer_4;
+        if (_e220 == 1i) {
+            let _e222 = (*nearest);
+            let _e223 = counts;
+            if _e223 {
+                let _e224 = pixel_6;
+                let _e225 = high;
+                param_34 = 1i;
+                param_35 = min(_e224, _e225);
+                let _e227 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
+                local_10 = _e227;
             } else {
-                local_7 = 0u;
+                local_10 = 0u;
             }
-            let _e225 = local_7;
-            (*nearest) = max(_e219, _e225);
+            let _e228 = local_10;
+            (*nearest) = max(_e222, _e228);
         }
         continue;
         continuing {
-            let _e227 = pixel_6;
-            param_34 = _e227;
-            let _e228 = first_1;
-            param_35 = _e228;
-            let _e229 = last_1;
-            param_36 = _e229;
-            let _e230 = spacing_1;
-            param_37 = _e230;
-            let _e231 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_34), (&param_35), (&param_36), (&param_37));
-            let _e232 = param_34;
-            pixel_6 = _e232;
-            break if !(_e231);
+            let _e230 = pixel_6;
+            param_36 = _e230;
+            let _e231 = first_2;
+            param_37 = _e231;
+            let _e232 = last_1;
+            param_38 = _e232;
+            let _e233 = spacing_1;
+            param_39 = _e233;
+            let _e234 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_36), (&param_37), (&param_38), (&param_39));
+            let _e235 = param_36;
+            pixel_6 = _e235;
+            break if !(_e234);
         }
     }
-    let _e234 = (*by_direction_2);
-    param_38 = _e234;
-    param_39 = 4i;
-    let _e235 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_38), (&param_39));
-    (*by_direction_2) = _e235;
-    let _e236 = (*by_speed_2);
-    param_40 = _e236;
-    param_41 = 5i;
-    let _e237 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
-    (*by_speed_2) = _e237;
+    let _e237 = (*by_direction_2);
+    param_40 = _e237;
+    param_41 = 4i;
+    let _e238 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
+    (*by_direction_2) = _e238;
+    let _e239 = (*by_speed_2);
+    param_42 = _e239;
+    param_43 = 5i;
+    let _e240 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
+    (*by_speed_2) = _e240;
     return;
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e109 = (*value_1);
-    return ((bitcast<u32>(_e109) & 2139095040u) != 2139095040u);
+    let _e112 = (*value_1);
+    return ((bitcast<u32>(_e112) & 2139095040u) != 2139095040u);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e109 = (*position);
-    let _e110 = first_drawn;
-    let _e114 = last_drawn;
-    return clamp(_e109, (vec2<f32>(_e110) + vec2(0.502f)), (vec2<f32>(_e114) + vec2(0.498f)));
+    let _e112 = (*position);
+    let _e113 = first_drawn;
+    let _e117 = last_drawn;
+    return clamp(_e112, (vec2<f32>(_e113) + vec2(0.502f)), (vec2<f32>(_e117) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
-    var param_42: vec2<f32>;
+    var param_44: vec2<f32>;
 
-    let _e112 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e112)));
-    let _e117 = (*position_1);
-    param_42 = _e117;
-    let _e118 = within_drawn_u0028_vf2_u003b((&param_42));
-    let _e119 = uv_from_px;
-    let _e121 = textureSampleLevel(image_1, linear_sampler, (_e118 * _e119), 0f);
-    return _e121;
+    let _e115 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e115)));
+    let _e120 = (*position_1);
+    param_44 = _e120;
+    let _e121 = within_drawn_u0028_vf2_u003b((&param_44));
+    let _e122 = uv_from_px;
+    let _e124 = textureSampleLevel(image_1, linear_sampler, (_e121 * _e122), 0f);
+    return _e124;
 }
 
 fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthest: ptr<function, u32>) -> f32 {
@@ -662,161 +693,161 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var brightest: vec3<f32>;
     var inverted_nearness: u32;
     var colour: vec3<f32>;
-    var param_43: vec2<f32>;
+    var param_45: vec2<f32>;
     var is_inside: bool;
     var counts_1: bool;
-    var param_44: f32;
-    var local_8: vec3<f32>;
-    var local_9: vec3<f32>;
-    var local_10: u32;
-    var param_45: i32;
-    var param_46: vec2<i32>;
-    var param_47: vec2<i32>;
+    var param_46: f32;
+    var local_11: vec3<f32>;
+    var local_12: vec3<f32>;
+    var local_13: u32;
+    var param_47: i32;
     var param_48: vec2<i32>;
     var param_49: vec2<i32>;
-    var param_50: i32;
-    var param_51: vec4<u32>;
+    var param_50: vec2<i32>;
+    var param_51: vec2<i32>;
     var param_52: i32;
-    var least: vec4<u32>;
     var param_53: vec4<u32>;
     var param_54: i32;
+    var least: vec4<u32>;
+    var param_55: vec4<u32>;
+    var param_56: i32;
     var range: vec3<f32>;
-    var phi_960_: bool;
+    var phi_1018_: bool;
 
-    let _e135 = (*is_wanted);
-    let _e136 = has_hidden_layer;
-    let _e138 = high;
-    let _e139 = low;
-    last_2 = select(_e139, _e138, vec2((_e135 || _e136)));
+    let _e138 = (*is_wanted);
+    let _e139 = has_hidden_layer;
+    let _e141 = high;
     let _e142 = low;
-    let _e143 = lane;
-    pixel_7 = (_e142 + (vec2(2i) * _e143));
+    last_2 = select(_e142, _e141, vec2((_e138 || _e139)));
+    let _e145 = low;
+    let _e146 = lane;
+    pixel_7 = (_e145 + (vec2(2i) * _e146));
     darkest = vec3<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     brightest = vec3<f32>(0f, 0f, 0f);
     inverted_nearness = 0u;
     loop {
-        let _e147 = pixel_7;
-        param_43 = (vec2<f32>(_e147) + vec2(1f));
-        let _e151 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_43));
-        colour = max(_e151.xyz, vec3(0f));
-        let _e155 = pixel_7;
-        let _e156 = last_2;
-        is_inside = all((_e155 <= _e156));
-        let _e159 = is_inside;
-        phi_960_ = _e159;
-        if _e159 {
-            let _e161 = colour[0u];
-            let _e163 = colour[1u];
-            let _e166 = colour[2u];
-            param_44 = ((_e161 + _e163) + _e166);
-            let _e168 = is_finite_u0028_f1_u003b((&param_44));
-            phi_960_ = _e168;
+        let _e150 = pixel_7;
+        param_45 = (vec2<f32>(_e150) + vec2(1f));
+        let _e154 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_45));
+        colour = max(_e154.xyz, vec3(0f));
+        let _e158 = pixel_7;
+        let _e159 = last_2;
+        is_inside = all((_e158 <= _e159));
+        let _e162 = is_inside;
+        phi_1018_ = _e162;
+        if _e162 {
+            let _e164 = colour[0u];
+            let _e166 = colour[1u];
+            let _e169 = colour[2u];
+            param_46 = ((_e164 + _e166) + _e169);
+            let _e171 = is_finite_u0028_f1_u003b((&param_46));
+            phi_1018_ = _e171;
         }
-        let _e170 = phi_960_;
-        counts_1 = _e170;
-        let _e171 = counts_1;
-        if _e171 {
-            let _e172 = darkest;
-            let _e173 = colour;
-            local_8 = min(_e172, _e173);
-        } else {
+        let _e173 = phi_1018_;
+        counts_1 = _e173;
+        let _e174 = counts_1;
+        if _e174 {
             let _e175 = darkest;
-            local_8 = _e175;
-        }
-        let _e176 = local_8;
-        darkest = _e176;
-        let _e177 = counts_1;
-        if _e177 {
-            let _e178 = brightest;
-            let _e179 = colour;
-            local_9 = max(_e178, _e179);
+            let _e176 = colour;
+            local_11 = min(_e175, _e176);
         } else {
-            let _e181 = brightest;
-            local_9 = _e181;
+            let _e178 = darkest;
+            local_11 = _e178;
         }
-        let _e182 = local_9;
-        brightest = _e182;
-        let _e183 = has_hidden_layer;
-        if _e183 {
-            let _e184 = inverted_nearness;
-            let _e185 = is_inside;
-            if _e185 {
-                let _e186 = pixel_7;
-                let _e189 = high;
-                param_45 = 0i;
-                param_46 = min((_e186 + vec2(1i)), _e189);
-                let _e191 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-                local_10 = ~(_e191);
+        let _e179 = local_11;
+        darkest = _e179;
+        let _e180 = counts_1;
+        if _e180 {
+            let _e181 = brightest;
+            let _e182 = colour;
+            local_12 = max(_e181, _e182);
+        } else {
+            let _e184 = brightest;
+            local_12 = _e184;
+        }
+        let _e185 = local_12;
+        brightest = _e185;
+        let _e186 = has_hidden_layer;
+        if _e186 {
+            let _e187 = inverted_nearness;
+            let _e188 = is_inside;
+            if _e188 {
+                let _e189 = pixel_7;
+                let _e192 = high;
+                param_47 = 0i;
+                param_48 = min((_e189 + vec2(1i)), _e192);
+                let _e194 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
+                local_13 = ~(_e194);
             } else {
-                local_10 = 0u;
+                local_13 = 0u;
             }
-            let _e193 = local_10;
-            inverted_nearness = max(_e184, _e193);
+            let _e196 = local_13;
+            inverted_nearness = max(_e187, _e196);
         }
         continue;
         continuing {
-            let _e195 = pixel_7;
-            param_47 = _e195;
-            let _e196 = low;
-            param_48 = _e196;
-            let _e197 = last_2;
-            param_49 = _e197;
-            param_50 = 2i;
-            let _e198 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_47), (&param_48), (&param_49), (&param_50));
-            let _e199 = param_47;
-            pixel_7 = _e199;
-            break if !(_e198);
+            let _e198 = pixel_7;
+            param_49 = _e198;
+            let _e199 = low;
+            param_50 = _e199;
+            let _e200 = last_2;
+            param_51 = _e200;
+            param_52 = 2i;
+            let _e201 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_49), (&param_50), (&param_51), (&param_52));
+            let _e202 = param_49;
+            pixel_7 = _e202;
+            break if !(_e201);
         }
     }
-    let _e201 = brightest;
-    let _e202 = bitcast<vec3<u32>>(_e201);
-    param_51 = vec4<u32>(_e202.x, _e202.y, _e202.z, 0u);
-    param_52 = 2i;
-    let _e207 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_51), (&param_52));
-    brightest = bitcast<vec3<f32>>(_e207.xyz);
-    let _e210 = darkest;
-    let _e212 = ~(bitcast<vec3<u32>>(_e210));
-    let _e213 = inverted_nearness;
-    param_53 = vec4<u32>(_e212.x, _e212.y, _e212.z, _e213);
-    param_54 = 3i;
-    let _e218 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
-    least = ~(_e218);
-    let _e220 = least;
-    let _e223 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e220.xyz), _e223);
-    let _e226 = least[3u];
-    (*farthest) = _e226;
-    let _e227 = brightest;
-    let _e231 = darkest;
-    let _e236 = brightest;
-    let _e237 = darkest;
-    range = max((sqrt(min(_e227, vec3(1f))) - sqrt(min(_e231, vec3(1f)))), (_e236 - _e237));
-    let _e241 = range[0u];
-    let _e243 = range[1u];
-    let _e245 = range[2u];
-    return max(_e241, max(_e243, _e245));
+    let _e204 = brightest;
+    let _e205 = bitcast<vec3<u32>>(_e204);
+    param_53 = vec4<u32>(_e205.x, _e205.y, _e205.z, 0u);
+    param_54 = 2i;
+    let _e210 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
+    brightest = bitcast<vec3<f32>>(_e210.xyz);
+    let _e213 = darkest;
+    let _e215 = ~(bitcast<vec3<u32>>(_e213));
+    let _e216 = inverted_nearness;
+    param_55 = vec4<u32>(_e215.x, _e215.y, _e215.z, _e216);
+    param_56 = 3i;
+    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
+    least = ~(_e221);
+    let _e223 = least;
+    let _e226 = brightest;
+    darkest = min(bitcast<vec3<f32>>(_e223.xyz), _e226);
+    let _e229 = least[3u];
+    (*farthest) = _e229;
+    let _e230 = brightest;
+    let _e234 = darkest;
+    let _e239 = brightest;
+    let _e240 = darkest;
+    range = max((sqrt(min(_e230, vec3(1f))) - sqrt(min(_e234, vec3(1f)))), (_e239 - _e240));
+    let _e244 = range[0u];
+    let _e246 = range[1u];
+    let _e248 = range[2u];
+    return max(_e244, max(_e246, _e248));
 }
 
 fn is_edge_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<function, vec4<f32>>) -> bool {
-    var param_55: vec4<f32>;
-    var param_56: vec4<f32>;
-    var param_57: f32;
+    var param_57: vec4<f32>;
     var param_58: vec4<f32>;
-    var param_59: vec4<f32>;
+    var param_59: f32;
+    var param_60: vec4<f32>;
+    var param_61: vec4<f32>;
 
-    let _e115 = (*a_2);
-    param_55 = _e115;
-    let _e116 = (*b_2);
-    param_56 = _e116;
-    param_57 = 0.12f;
-    let _e117 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_55), (&param_56), (&param_57));
-    let _e119 = (*a_2);
+    let _e118 = (*a_2);
+    param_57 = _e118;
+    let _e119 = (*b_2);
     param_58 = _e119;
-    let _e120 = moves_u0028_vf4_u003b((&param_58));
-    let _e121 = (*b_2);
-    param_59 = _e121;
-    let _e122 = moves_u0028_vf4_u003b((&param_59));
-    return any(vec2<bool>(!(_e117), (_e120 != _e122)));
+    param_59 = 0.12f;
+    let _e120 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_57), (&param_58), (&param_59));
+    let _e122 = (*a_2);
+    param_60 = _e122;
+    let _e123 = moves_u0028_vf4_u003b((&param_60));
+    let _e124 = (*b_2);
+    param_61 = _e124;
+    let _e125 = moves_u0028_vf4_u003b((&param_61));
+    return any(vec2<bool>(!(_e120), (_e123 != _e125)));
 }
 
 fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, has_motion: ptr<function, bool>) -> vec2<i32> {
@@ -825,110 +856,110 @@ fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>
     var end: i32;
     var span: vec2<i32>;
     var before: vec4<f32>;
-    var param_60: i32;
-    var param_61: vec2<i32>;
-    var param_62: vec4<f32>;
-    var i_3: i32;
+    var param_62: i32;
+    var param_63: vec2<i32>;
+    var param_64: vec4<f32>;
+    var i_1: i32;
     var ends_4: vec4<f32>;
-    var param_63: i32;
-    var param_64: vec2<i32>;
-    var param_65: vec4<f32>;
-    var param_66: vec4<f32>;
-    var local_11: vec2<i32>;
+    var param_65: i32;
+    var param_66: vec2<i32>;
     var param_67: vec4<f32>;
-    var phi_658_: bool;
-    var phi_709_: bool;
+    var param_68: vec4<f32>;
+    var local_14: vec2<i32>;
+    var param_69: vec4<f32>;
+    var phi_716_: bool;
+    var phi_767_: bool;
 
-    let _e128 = unnamed.tile_px;
-    let _e129 = lanes;
-    count_1 = (((_e128 / _e129) + 2i) & -2i);
-    let _e134 = lane[0u];
-    let _e135 = count_1;
-    at = (_e134 * _e135);
-    let _e137 = at;
+    let _e131 = unnamed.tile_px;
+    let _e132 = lanes;
+    count_1 = (((_e131 / _e132) + 2i) & -2i);
+    let _e137 = lane[0u];
     let _e138 = count_1;
-    end = (_e137 + _e138);
-    let _e140 = end;
-    span = vec2<i32>(_e140, -1i);
-    let _e142 = (*start);
-    let _e143 = (*direction);
-    let _e144 = at;
-    let _e148 = high;
-    param_60 = 0i;
-    param_61 = min((_e142 + (_e143 * vec2(_e144))), _e148);
-    let _e150 = ends_at_u0028_i1_u003b_vi2_u003b((&param_60), (&param_61));
-    before = _e150;
-    let _e151 = (*has_motion);
-    phi_658_ = _e151;
-    if !(_e151) {
-        let _e153 = before;
-        param_62 = _e153;
-        let _e154 = moves_u0028_vf4_u003b((&param_62));
-        phi_658_ = _e154;
+    at = (_e137 * _e138);
+    let _e140 = at;
+    let _e141 = count_1;
+    end = (_e140 + _e141);
+    let _e143 = end;
+    span = vec2<i32>(_e143, -1i);
+    let _e145 = (*start);
+    let _e146 = (*direction);
+    let _e147 = at;
+    let _e151 = high;
+    param_62 = 0i;
+    param_63 = min((_e145 + (_e146 * vec2(_e147))), _e151);
+    let _e153 = ends_at_u0028_i1_u003b_vi2_u003b((&param_62), (&param_63));
+    before = _e153;
+    let _e154 = (*has_motion);
+    phi_716_ = _e154;
+    if !(_e154) {
+        let _e156 = before;
+        param_64 = _e156;
+        let _e157 = moves_u0028_vf4_u003b((&param_64));
+        phi_716_ = _e157;
     }
-    let _e156 = phi_658_;
-    (*has_motion) = _e156;
+    let _e159 = phi_716_;
+    (*has_motion) = _e159;
     loop {
-        i_3 = 0i;
+        i_1 = 0i;
         loop {
-            let _e157 = i_3;
-            if (_e157 < 2i) {
-                let _e159 = (*start);
-                let _e160 = (*direction);
-                let _e161 = at;
-                let _e162 = (_e161 + 1i);
-                at = _e162;
-                let _e166 = high;
-                param_63 = 0i;
-                param_64 = min((_e159 + (_e160 * vec2(_e162))), _e166);
-                let _e168 = ends_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
-                ends_4 = _e168;
-                let _e169 = ends_4;
-                param_65 = _e169;
-                let _e170 = before;
-                param_66 = _e170;
-                let _e171 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_65), (&param_66));
-                if _e171 {
-                    let _e173 = span[0u];
-                    let _e174 = at;
+            let _e160 = i_1;
+            if (_e160 < 2i) {
+                let _e162 = (*start);
+                let _e163 = (*direction);
+                let _e164 = at;
+                let _e165 = (_e164 + 1i);
+                at = _e165;
+                let _e169 = high;
+                param_65 = 0i;
+                param_66 = min((_e162 + (_e163 * vec2(_e165))), _e169);
+                let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_65), (&param_66));
+                ends_4 = _e171;
+                let _e172 = ends_4;
+                param_67 = _e172;
+                let _e173 = before;
+                param_68 = _e173;
+                let _e174 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_67), (&param_68));
+                if _e174 {
+                    let _e176 = span[0u];
                     let _e177 = at;
-                    local_11 = vec2<i32>(min(_e173, (_e174 - 1i)), _e177);
+                    let _e180 = at;
+                    local_14 = vec2<i32>(min(_e176, (_e177 - 1i)), _e180);
                 } else {
-                    let _e179 = span;
-                    local_11 = _e179;
+                    let _e182 = span;
+                    local_14 = _e182;
                 }
-                let _e180 = local_11;
-                span = _e180;
-                let _e181 = (*has_motion);
-                phi_709_ = _e181;
-                if !(_e181) {
-                    let _e183 = ends_4;
-                    param_67 = _e183;
-                    let _e184 = moves_u0028_vf4_u003b((&param_67));
-                    phi_709_ = _e184;
+                let _e183 = local_14;
+                span = _e183;
+                let _e184 = (*has_motion);
+                phi_767_ = _e184;
+                if !(_e184) {
+                    let _e186 = ends_4;
+                    param_69 = _e186;
+                    let _e187 = moves_u0028_vf4_u003b((&param_69));
+                    phi_767_ = _e187;
                 }
-                let _e186 = phi_709_;
-                (*has_motion) = _e186;
-                let _e187 = ends_4;
-                before = _e187;
+                let _e189 = phi_767_;
+                (*has_motion) = _e189;
+                let _e190 = ends_4;
+                before = _e190;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e188 = i_3;
-                i_3 = (_e188 + 1i);
+                let _e191 = i_1;
+                i_1 = (_e191 + 1i);
             }
         }
         continue;
         continuing {
-            let _e190 = at;
-            let _e191 = end;
-            break if !((_e190 < _e191));
+            let _e193 = at;
+            let _e194 = end;
+            break if !((_e193 < _e194));
         }
     }
-    let _e194 = span;
-    return _e194;
+    let _e197 = span;
+    return _e197;
 }
 
 fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion_1: ptr<function, bool>) -> bool {
@@ -937,327 +968,329 @@ fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion
     var walk: i32;
     var is_row: bool;
     var start_1: vec2<i32>;
-    var local_12: vec2<i32>;
-    var local_13: i32;
+    var local_15: vec2<i32>;
+    var local_16: i32;
     var direction_1: vec2<i32>;
     var across: vec2<i32>;
     var span_1: vec2<i32>;
-    var param_68: vec2<i32>;
-    var param_69: vec2<i32>;
-    var param_70: bool;
-    var first_2: vec2<i32>;
+    var param_70: vec2<i32>;
+    var param_71: vec2<i32>;
+    var param_72: bool;
+    var first_3: vec2<i32>;
     var last_3: vec2<i32>;
-    var local_14: vec4<i32>;
-    var param_71: vec4<u32>;
-    var param_72: i32;
+    var local_17: vec4<i32>;
     var param_73: vec4<u32>;
     var param_74: i32;
+    var param_75: vec4<u32>;
+    var param_76: i32;
 
     extent = vec4<i32>(0i, 0i, 0i, 0i);
-    let _e131 = high[1u];
-    let _e133 = low[1u];
-    rows = ((_e131 - _e133) + 1i);
-    let _e137 = lane[1u];
-    walk = _e137;
+    let _e134 = high[1u];
+    let _e136 = low[1u];
+    rows = ((_e134 - _e136) + 1i);
+    let _e140 = lane[1u];
+    walk = _e140;
     (*has_motion_1) = false;
     loop {
-        let _e138 = walk;
-        let _e139 = rows;
-        is_row = (_e138 < _e139);
-        let _e141 = is_row;
-        if _e141 {
-            let _e142 = walk;
-            local_12 = vec2<i32>(0i, _e142);
+        let _e141 = walk;
+        let _e142 = rows;
+        is_row = (_e141 < _e142);
+        let _e144 = is_row;
+        if _e144 {
+            let _e145 = walk;
+            local_15 = vec2<i32>(0i, _e145);
         } else {
-            let _e144 = walk;
-            let _e145 = rows;
-            if (_e144 == _e145) {
-                local_13 = 0i;
+            let _e147 = walk;
+            let _e148 = rows;
+            if (_e147 == _e148) {
+                local_16 = 0i;
             } else {
-                let _e148 = high[0u];
-                let _e150 = low[0u];
-                local_13 = (_e148 - _e150);
+                let _e151 = high[0u];
+                let _e153 = low[0u];
+                local_16 = (_e151 - _e153);
             }
-            let _e152 = local_13;
-            local_12 = vec2<i32>(_e152, 0i);
+            let _e155 = local_16;
+            local_15 = vec2<i32>(_e155, 0i);
         }
-        let _e154 = local_12;
-        start_1 = _e154;
-        let _e155 = is_row;
-        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e155));
+        let _e157 = local_15;
+        start_1 = _e157;
         let _e158 = is_row;
-        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e158));
-        let _e161 = low;
-        let _e162 = start_1;
-        param_68 = (_e161 + _e162);
-        let _e164 = direction_1;
-        param_69 = _e164;
-        let _e165 = (*has_motion_1);
-        param_70 = _e165;
-        let _e166 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_68), (&param_69), (&param_70));
-        let _e167 = param_70;
-        (*has_motion_1) = _e167;
-        span_1 = _e166;
-        let _e168 = start_1;
-        let _e169 = direction_1;
-        let _e171 = span_1[0u];
-        let _e175 = across;
-        first_2 = ((_e168 + (_e169 * vec2(_e171))) - _e175);
-        let _e177 = start_1;
-        let _e178 = direction_1;
-        let _e180 = span_1[1u];
-        let _e184 = across;
-        last_3 = ((_e177 + (_e178 * vec2(_e180))) + _e184);
-        let _e187 = span_1[1u];
-        if (_e187 < 0i) {
-            let _e189 = extent;
-            local_14 = _e189;
+        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e158));
+        let _e161 = is_row;
+        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e161));
+        let _e164 = low;
+        let _e165 = start_1;
+        param_70 = (_e164 + _e165);
+        let _e167 = direction_1;
+        param_71 = _e167;
+        let _e168 = (*has_motion_1);
+        param_72 = _e168;
+        let _e169 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_70), (&param_71), (&param_72));
+        let _e170 = param_72;
+        (*has_motion_1) = _e170;
+        span_1 = _e169;
+        let _e171 = start_1;
+        let _e172 = direction_1;
+        let _e174 = span_1[0u];
+        let _e178 = across;
+        first_3 = ((_e171 + (_e172 * vec2(_e174))) - _e178);
+        let _e180 = start_1;
+        let _e181 = direction_1;
+        let _e183 = span_1[1u];
+        let _e187 = across;
+        last_3 = ((_e180 + (_e181 * vec2(_e183))) + _e187);
+        let _e190 = span_1[1u];
+        if (_e190 < 0i) {
+            let _e192 = extent;
+            local_17 = _e192;
         } else {
-            let _e190 = extent;
-            let _e191 = first_2;
-            let _e193 = (vec2(255i) - _e191);
-            let _e194 = last_3;
-            local_14 = max(_e190, vec4<i32>(_e193.x, _e193.y, _e194.x, _e194.y));
+            let _e193 = extent;
+            let _e194 = first_3;
+            let _e196 = (vec2(255i) - _e194);
+            let _e197 = last_3;
+            local_17 = max(_e193, vec4<i32>(_e196.x, _e196.y, _e197.x, _e197.y));
         }
-        let _e201 = local_14;
-        extent = _e201;
-        let _e202 = lanes;
-        let _e203 = walk;
-        walk = (_e203 + _e202);
+        let _e204 = local_17;
+        extent = _e204;
+        let _e205 = lanes;
+        let _e206 = walk;
+        walk = (_e206 + _e205);
         continue;
         continuing {
-            let _e205 = walk;
-            let _e206 = rows;
-            break if !((_e205 < (_e206 + 2i)));
+            let _e208 = walk;
+            let _e209 = rows;
+            break if !((_e208 < (_e209 + 2i)));
         }
     }
-    let _e210 = (*has_motion_1);
-    param_71 = vec4(select(0u, 1u, _e210));
-    param_72 = 0i;
-    let _e213 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_71), (&param_72));
-    (*has_motion_1) = (_e213.x != 0u);
-    let _e216 = extent;
-    param_73 = bitcast<vec4<u32>>(_e216);
-    param_74 = 1i;
-    let _e218 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
-    extent = bitcast<vec4<i32>>(_e218);
-    let _e220 = extent;
-    let _e223 = (vec2(255i) - _e220.xy);
-    let _e224 = extent;
-    let _e225 = _e224.zw;
-    let _e231 = low;
-    (*box) = (vec4<i32>(_e223.x, _e223.y, _e225.x, _e225.y) + _e231.xyxy);
-    let _e235 = extent[0u];
-    return (_e235 != 0i);
+    let _e213 = (*has_motion_1);
+    param_73 = vec4(select(0u, 1u, _e213));
+    param_74 = 0i;
+    let _e216 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
+    (*has_motion_1) = (_e216.x != 0u);
+    let _e219 = extent;
+    param_75 = bitcast<vec4<u32>>(_e219);
+    param_76 = 1i;
+    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_75), (&param_76));
+    extent = bitcast<vec4<i32>>(_e221);
+    let _e223 = extent;
+    let _e226 = (vec2(255i) - _e223.xy);
+    let _e227 = extent;
+    let _e228 = _e227.zw;
+    let _e234 = low;
+    (*box) = (vec4<i32>(_e226.x, _e226.y, _e228.x, _e228.y) + _e234.xyxy);
+    let _e238 = extent[0u];
+    return (_e238 != 0i);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e110 = (*tile)[1u];
-    let _e112 = unnamed.guard_tiles;
-    let _e116 = unnamed.tile_count[0u];
-    let _e118 = unnamed.guard_tiles;
-    let _e123 = (*tile)[0u];
-    let _e126 = unnamed.guard_tiles;
-    return ((((_e110 + _e112) * (_e116 + (2i * _e118))) + _e123) + _e126);
+    let _e113 = (*tile)[1u];
+    let _e115 = unnamed.guard_tiles;
+    let _e119 = unnamed.tile_count[0u];
+    let _e121 = unnamed.guard_tiles;
+    let _e126 = (*tile)[0u];
+    let _e129 = unnamed.guard_tiles;
+    return ((((_e113 + _e115) * (_e119 + (2i * _e121))) + _e126) + _e129);
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
-    var first_3: vec2<i32>;
+    var first_4: vec2<i32>;
 
-    let _e110 = (*tile_1);
-    let _e112 = unnamed.tile_px;
-    let _e116 = unnamed.margin_px;
-    first_3 = ((_e110 * vec2(_e112)) + vec2(_e116));
-    let _e119 = first_3;
-    let _e120 = first_drawn;
-    let _e121 = max(_e119, _e120);
-    let _e122 = first_3;
-    let _e124 = unnamed.tile_px;
-    let _e129 = last_drawn;
-    let _e130 = min(((_e122 + vec2(_e124)) - vec2(1i)), _e129);
-    return vec4<i32>(_e121.x, _e121.y, _e130.x, _e130.y);
+    let _e113 = (*tile_1);
+    let _e115 = unnamed.tile_px;
+    let _e119 = unnamed.margin_px;
+    first_4 = ((_e113 * vec2(_e115)) + vec2(_e119));
+    let _e122 = first_4;
+    let _e123 = first_drawn;
+    let _e124 = max(_e122, _e123);
+    let _e125 = first_4;
+    let _e127 = unnamed.tile_px;
+    let _e132 = last_drawn;
+    let _e133 = min(((_e125 + vec2(_e127)) - vec2(1i)), _e132);
+    return vec4<i32>(_e124.x, _e124.y, _e133.x, _e133.y);
 }
 
 fn main_1() {
-    var local_15: vec2<i32>;
+    var local_18: vec2<i32>;
     var tile_2: vec2<i32>;
-    var local_16: vec2<u32>;
+    var local_19: vec2<u32>;
     var pixels: vec4<i32>;
-    var param_75: vec2<i32>;
+    var param_77: vec2<i32>;
     var is_writer: bool;
     var index_1: i32;
-    var param_76: vec2<i32>;
+    var param_78: vec2<i32>;
     var has_edge_1: bool;
-    var own_layer: i32;
+    var own_layer: u32;
     var box_1: vec4<i32>;
     var has_motion_2: bool;
-    var param_77: vec4<i32>;
-    var param_78: bool;
+    var param_79: vec4<i32>;
+    var param_80: bool;
     var contrast: f32;
     var farthest_1: u32;
-    var param_79: bool;
-    var param_80: u32;
-    var local_17: u32;
-    var param_81: vec2<i32>;
-    var local_18: u32;
-    var param_82: vec2<i32>;
+    var param_81: bool;
+    var param_82: u32;
+    var local_20: u32;
+    var param_83: vec2<i32>;
+    var local_21: u32;
+    var param_84: vec2<i32>;
     var by_direction_3: vec4<u32>;
     var by_speed_3: vec4<u32>;
     var nearest_1: u32;
-    var param_83: bool;
-    var param_84: vec4<u32>;
-    var param_85: vec4<u32>;
-    var param_86: u32;
+    var param_85: bool;
+    var param_86: vec4<u32>;
     var param_87: vec4<u32>;
-    var param_88: i32;
-    var param_89: i32;
-    var param_90: vec4<u32>;
-    var param_91: vec4<u32>;
+    var param_88: u32;
+    var param_89: vec4<u32>;
+    var param_90: i32;
+    var param_91: i32;
+    var param_92: vec4<u32>;
+    var param_93: vec4<u32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e143 = unnamed.corner_px;
-    let _e145 = unnamed.margin_px;
-    let _e149 = unnamed.guard_px;
-    first_drawn = ((_e143 + vec2(_e145)) - vec2(_e149));
-    let _e153 = unnamed.end_px;
-    let _e155 = unnamed.margin_px;
-    let _e159 = unnamed.guard_px;
-    last_drawn = (((_e153 + vec2(_e155)) + vec2(_e159)) - vec2(1i));
+    let _e146 = unnamed.corner_px;
+    let _e148 = unnamed.margin_px;
+    let _e152 = unnamed.guard_px;
+    first_drawn = ((_e146 + vec2(_e148)) - vec2(_e152));
+    let _e156 = unnamed.end_px;
+    let _e158 = unnamed.margin_px;
+    let _e162 = unnamed.guard_px;
+    last_drawn = (((_e156 + vec2(_e158)) + vec2(_e162)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    layer_4 = LAYER;
+    layer_number = LAYER;
+    let _e167 = layer_number;
+    layer_4 = bitcast<i32>(_e167);
     shares_tile = SHARES_TILE;
-    let _e164 = shares_tile;
-    if _e164 {
-        let _e165 = gl_LocalInvocationID_1;
-        local_15 = bitcast<vec2<i32>>(_e165.xy);
-    } else {
-        local_15 = vec2<i32>(0i, 0i);
-    }
-    let _e168 = local_15;
-    lane = _e168;
     let _e169 = shares_tile;
-    lanes = select(1i, 8i, _e169);
-    let _e171 = shares_tile;
-    if _e171 {
-        let _e172 = gl_WorkGroupID_1;
-        local_16 = _e172.xy;
+    if _e169 {
+        let _e170 = gl_LocalInvocationID_1;
+        local_18 = bitcast<vec2<i32>>(_e170.xy);
     } else {
-        let _e174 = gl_GlobalInvocationID_1;
-        local_16 = _e174.xy;
+        local_18 = vec2<i32>(0i, 0i);
     }
-    let _e176 = local_16;
-    let _e179 = unnamed.guard_tiles;
-    tile_2 = (bitcast<vec2<i32>>(_e176) - vec2(_e179));
-    let _e182 = tile_2;
-    param_75 = _e182;
-    let _e183 = tile_pixels_u0028_vi2_u003b((&param_75));
-    pixels = _e183;
-    let _e184 = pixels;
-    let _e186 = pixels;
-    let _e190 = lane;
-    is_writer = (all((_e184.xy <= _e186.zw)) && all((_e190 == vec2<i32>(0i, 0i))));
-    let _e194 = pixels;
-    let _e198 = first_drawn;
-    let _e199 = last_drawn;
-    low = clamp((_e194.xy - vec2(1i)), _e198, _e199);
-    let _e201 = pixels;
-    let _e205 = low;
-    let _e206 = last_drawn;
-    high = clamp((_e201.zw + vec2(1i)), _e205, _e206);
+    let _e173 = local_18;
+    lane = _e173;
+    let _e174 = shares_tile;
+    lanes = select(1i, 8i, _e174);
+    let _e176 = shares_tile;
+    if _e176 {
+        let _e177 = gl_WorkGroupID_1;
+        local_19 = _e177.xy;
+    } else {
+        let _e179 = gl_GlobalInvocationID_1;
+        local_19 = _e179.xy;
+    }
+    let _e181 = local_19;
+    let _e184 = unnamed.guard_tiles;
+    tile_2 = (bitcast<vec2<i32>>(_e181) - vec2(_e184));
+    let _e187 = tile_2;
+    param_77 = _e187;
+    let _e188 = tile_pixels_u0028_vi2_u003b((&param_77));
+    pixels = _e188;
+    let _e189 = pixels;
+    let _e191 = pixels;
+    let _e195 = lane;
+    is_writer = (all((_e189.xy <= _e191.zw)) && all((_e195 == vec2<i32>(0i, 0i))));
+    let _e199 = pixels;
+    let _e203 = first_drawn;
+    let _e204 = last_drawn;
+    low = clamp((_e199.xy - vec2(1i)), _e203, _e204);
+    let _e206 = pixels;
+    let _e210 = low;
+    let _e211 = last_drawn;
+    high = clamp((_e206.zw + vec2(1i)), _e210, _e211);
     if SHARES_TILE {
-        let _e208 = gl_LocalInvocationIndex_1;
-        if (_e208 < 24u) {
-            let _e210 = gl_LocalInvocationIndex_1;
-            atomicStore((&maxima[_e210]), 0u);
+        let _e213 = gl_LocalInvocationIndex_1;
+        if (_e213 < 24u) {
+            let _e215 = gl_LocalInvocationIndex_1;
+            atomicStore((&maxima[_e215]), 0u);
         }
         workgroupBarrier();
     }
-    let _e212 = tile_2;
-    param_76 = _e212;
-    let _e213 = tile_index_u0028_vi2_u003b((&param_76));
-    index_1 = _e213;
+    let _e217 = tile_2;
+    param_78 = _e217;
+    let _e218 = tile_index_u0028_vi2_u003b((&param_78));
+    index_1 = _e218;
     has_edge_1 = true;
     own_layer = LAYER;
-    let _e214 = own_layer;
-    if (_e214 == 0i) {
-        let _e216 = find_edges_u0028_vi4_u003b_b1_u003b((&param_77), (&param_78));
-        let _e217 = param_77;
-        box_1 = _e217;
-        let _e218 = param_78;
-        has_motion_2 = _e218;
-        has_edge_1 = _e216;
-        let _e219 = has_motion_2;
-        param_79 = _e219;
-        let _e220 = find_contrast_u0028_b1_u003b_u1_u003b((&param_79), (&param_80));
-        let _e221 = param_80;
-        farthest_1 = _e221;
-        contrast = _e220;
-        let _e222 = is_writer;
-        if _e222 {
-            let _e223 = index_1;
-            let _e227 = has_edge_1;
-            if _e227 {
-                let _e228 = box_1;
-                let _e230 = pixels;
-                param_81 = max(_e228.xy, _e230.xy);
-                let _e233 = pack_place_u0028_vi2_u003b((&param_81));
-                local_17 = _e233;
+    let _e219 = own_layer;
+    if (_e219 == 0u) {
+        let _e221 = find_edges_u0028_vi4_u003b_b1_u003b((&param_79), (&param_80));
+        let _e222 = param_79;
+        box_1 = _e222;
+        let _e223 = param_80;
+        has_motion_2 = _e223;
+        has_edge_1 = _e221;
+        let _e224 = has_motion_2;
+        param_81 = _e224;
+        let _e225 = find_contrast_u0028_b1_u003b_u1_u003b((&param_81), (&param_82));
+        let _e226 = param_82;
+        farthest_1 = _e226;
+        contrast = _e225;
+        let _e227 = is_writer;
+        if _e227 {
+            let _e228 = index_1;
+            let _e232 = has_edge_1;
+            if _e232 {
+                let _e233 = box_1;
+                let _e235 = pixels;
+                param_83 = max(_e233.xy, _e235.xy);
+                let _e238 = pack_place_u0028_vi2_u003b((&param_83));
+                local_20 = _e238;
             } else {
-                local_17 = 0u;
+                local_20 = 0u;
             }
-            let _e234 = local_17;
-            unnamed_1.words[((40i + (_e223 * 128i)) + 8i)] = _e234;
-            let _e237 = index_1;
-            let _e241 = has_edge_1;
-            if _e241 {
-                let _e242 = box_1;
-                let _e244 = pixels;
-                param_82 = min(_e242.zw, _e244.zw);
-                let _e247 = pack_place_u0028_vi2_u003b((&param_82));
-                local_18 = _e247;
+            let _e239 = local_20;
+            unnamed_1.words[((40i + (_e228 * 128i)) + 8i)] = _e239;
+            let _e242 = index_1;
+            let _e246 = has_edge_1;
+            if _e246 {
+                let _e247 = box_1;
+                let _e249 = pixels;
+                param_84 = min(_e247.zw, _e249.zw);
+                let _e252 = pack_place_u0028_vi2_u003b((&param_84));
+                local_21 = _e252;
             } else {
-                local_18 = 0u;
+                local_21 = 0u;
             }
-            let _e248 = local_18;
-            unnamed_1.words[((40i + (_e237 * 128i)) + 9i)] = _e248;
-            let _e251 = index_1;
-            let _e255 = contrast;
-            unnamed_1.words[((40i + (_e251 * 128i)) + 10i)] = bitcast<u32>(_e255);
-            let _e259 = index_1;
-            let _e263 = farthest_1;
-            unnamed_1.words[((40i + (_e259 * 128i)) + 11i)] = _e263;
+            let _e253 = local_21;
+            unnamed_1.words[((40i + (_e242 * 128i)) + 9i)] = _e253;
+            let _e256 = index_1;
+            let _e260 = contrast;
+            unnamed_1.words[((40i + (_e256 * 128i)) + 10i)] = bitcast<u32>(_e260);
+            let _e264 = index_1;
+            let _e268 = farthest_1;
+            unnamed_1.words[((40i + (_e264 * 128i)) + 11i)] = _e268;
         }
     }
-    let _e266 = has_edge_1;
-    param_83 = _e266;
-    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_83), (&param_84), (&param_85), (&param_86));
-    let _e267 = param_84;
-    by_direction_3 = _e267;
-    let _e268 = param_85;
-    by_speed_3 = _e268;
-    let _e269 = param_86;
-    nearest_1 = _e269;
-    let _e270 = own_layer;
-    if (_e270 == 1i) {
-        let _e272 = nearest_1;
-        param_87 = vec4(_e272);
-        param_88 = 0i;
-        let _e274 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_87), (&param_88));
-        nearest_1 = _e274.x;
+    let _e271 = has_edge_1;
+    param_85 = _e271;
+    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_85), (&param_86), (&param_87), (&param_88));
+    let _e272 = param_86;
+    by_direction_3 = _e272;
+    let _e273 = param_87;
+    by_speed_3 = _e273;
+    let _e274 = param_88;
+    nearest_1 = _e274;
+    let _e275 = own_layer;
+    if (_e275 == 1u) {
+        let _e277 = nearest_1;
+        param_89 = vec4(_e277);
+        param_90 = 0i;
+        let _e279 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_89), (&param_90));
+        nearest_1 = _e279.x;
     }
-    let _e276 = is_writer;
-    if _e276 {
-        let _e277 = index_1;
-        let _e281 = nearest_1;
-        unnamed_1.words[((40i + (_e277 * 128i)) + 12i)] = _e281;
-        let _e284 = index_1;
-        param_89 = _e284;
-        let _e285 = by_direction_3;
-        param_90 = _e285;
-        let _e286 = by_speed_3;
-        param_91 = _e286;
-        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_89), (&param_90), (&param_91));
+    let _e281 = is_writer;
+    if _e281 {
+        let _e282 = index_1;
+        let _e286 = nearest_1;
+        unnamed_1.words[((40i + (_e282 * 128i)) + 12i)] = _e286;
+        let _e289 = index_1;
+        param_91 = _e289;
+        let _e290 = by_direction_3;
+        param_92 = _e290;
+        let _e291 = by_speed_3;
+        param_93 = _e291;
+        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_91), (&param_92), (&param_93));
     }
     return;
 }

@@ -9,6 +9,13 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
 struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
@@ -23,7 +30,6 @@ struct Sparse {
 struct Seed {
     path: Path,
     slope: mat2x2<f32>,
-    turn: f32,
     nearness: u32,
 }
 
@@ -49,11 +55,18 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
     seed_words: array<vec4<u32>>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
 }
 
 @id(2) override BLURS_ALPHA: bool = false;
@@ -95,9 +108,10 @@ var<private> widest_gap_px_1: f32;
 var<private> gl_FragCoord_1: vec4<f32>;
 var<private> dither_px_1: f32;
 var<private> own_moves: bool;
-var<private> side_4: i32;
-var<private> first_s: f32;
+var<private> side_7: i32;
+var<private> own_texel: vec2<f32>;
 var<private> own_nearness: u32;
+var<private> first_s: f32;
 var<private> scores: array<u32, 4>;
 var<private> sources: array<u32, 4>;
 var<private> seed_counts_1: u32;
@@ -105,7 +119,6 @@ var<private> seed_counts_1: u32;
 var<storage> unnamed_1: Tiles;
 var<private> index_1: i32;
 var<private> from_centre_px_1: vec2<f32>;
-var<private> own_texel: vec2<f32>;
 var<private> nearest_hidden_1: u32;
 var<private> sides_1: vec2<i32>;
 var<private> result: vec4<u32>;
@@ -123,63 +136,63 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e140 = (*sparse).colour;
-    size = abs(_e140.xyz);
-    let _e143 = blurs_alpha;
-    if _e143 {
-        let _e145 = size[0u];
-        let _e147 = size[1u];
-        let _e149 = size[2u];
-        local = max((max(_e145, max(_e147, _e149)) / 65504f), 1f);
+    let _e145 = (*sparse).colour;
+    size = abs(_e145.xyz);
+    let _e148 = blurs_alpha;
+    if _e148 {
+        let _e150 = size[0u];
+        let _e152 = size[1u];
+        let _e154 = size[2u];
+        local = max((max(_e150, max(_e152, _e154)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e154 = local;
-    scale = _e154;
-    let _e156 = (*sparse).colour;
-    let _e158 = scale;
-    colour = clamp((_e156.xyz / vec3(_e158)), vec3(-65504f), vec3(65504f));
-    let _e165 = (*sparse).gap_px;
-    let _e168 = (*sparse).gap_px[1u];
-    let _e172 = widest_gap_px_1;
-    gap = ((_e165 * select(1f, -1f, (_e168 < 0f))) / vec2(_e172));
-    let _e175 = gap;
-    steps = vec2<u32>(((clamp(_e175, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e182 = colour;
-    let _e187 = (*sparse).is_hit;
-    let _e191 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e182.xy) & 4294901758u) | select(0u, 1u, _e187)) | (select(0u, 1u, _e191) << bitcast<u32>(16i)));
-    let _e197 = colour[2u];
-    let _e202 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e197, 0f)) & 65534u) | select(0u, 1u, _e202));
-    let _e206 = (*sparse).coverage;
+    let _e159 = local;
+    scale = _e159;
+    let _e161 = (*sparse).colour;
+    let _e163 = scale;
+    colour = clamp((_e161.xyz / vec3(_e163)), vec3(-65504f), vec3(65504f));
+    let _e170 = (*sparse).gap_px;
+    let _e173 = (*sparse).gap_px[1u];
+    let _e177 = widest_gap_px_1;
+    gap = ((_e170 * select(1f, -1f, (_e173 < 0f))) / vec2(_e177));
+    let _e180 = gap;
+    steps = vec2<u32>(((clamp(_e180, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e187 = colour;
+    let _e192 = (*sparse).is_hit;
+    let _e196 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e187.xy) & 4294901758u) | select(0u, 1u, _e192)) | (select(0u, 1u, _e196) << bitcast<u32>(16i)));
+    let _e202 = colour[2u];
+    let _e207 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e202, 0f)) & 65534u) | select(0u, 1u, _e207));
     let _e211 = (*sparse).coverage;
-    coverage = max(u32(((_e206 * 96f) + 0.5f)), select(0u, 1u, (_e211 > 0f)));
-    let _e215 = coverage;
-    let _e217 = (*sparse).saw_others;
-    let _e223 = steps[0u];
-    let _e228 = steps[1u];
-    let _e233 = (*sparse).surface_moves;
-    rest = ((((_e215 | (select(0u, 1u, _e217) << bitcast<u32>(7i))) | (_e223 << bitcast<u32>(8i))) | (_e228 << bitcast<u32>(12i))) | (select(0u, 1u, _e233) << bitcast<u32>(15i)));
-    let _e240 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e240, 0f)) & 65534u);
-    let _e244 = red_green;
-    let _e245 = blue;
-    let _e246 = rest;
-    let _e250 = alpha;
-    let _e251 = scale;
-    return vec4<u32>(_e244, (_e245 | (_e246 << bitcast<u32>(16i))), _e250, bitcast<u32>(_e251));
+    let _e216 = (*sparse).coverage;
+    coverage = max(u32(((_e211 * 96f) + 0.5f)), select(0u, 1u, (_e216 > 0f)));
+    let _e220 = coverage;
+    let _e222 = (*sparse).saw_others;
+    let _e228 = steps[0u];
+    let _e233 = steps[1u];
+    let _e238 = (*sparse).surface_moves;
+    rest = ((((_e220 | (select(0u, 1u, _e222) << bitcast<u32>(7i))) | (_e228 << bitcast<u32>(8i))) | (_e233 << bitcast<u32>(12i))) | (select(0u, 1u, _e238) << bitcast<u32>(15i)));
+    let _e245 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e245, 0f)) & 65534u);
+    let _e249 = red_green;
+    let _e250 = blue;
+    let _e251 = rest;
+    let _e255 = alpha;
+    let _e256 = scale;
+    return vec4<u32>(_e249, (_e250 | (_e251 << bitcast<u32>(16i))), _e255, bitcast<u32>(_e256));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e128 = (*v);
-    let _e129 = (*v);
-    return dot(_e128, _e129);
+    let _e133 = (*v);
+    let _e134 = (*v);
+    return dot(_e133, _e134);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e128 = (*value);
-    return ((bitcast<u32>(_e128) & 2139095040u) != 2139095040u);
+    let _e133 = (*value);
+    return ((bitcast<u32>(_e133) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -188,84 +201,84 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e135 = (*colour_1)[0u];
-    let _e137 = (*colour_1)[1u];
-    let _e140 = (*colour_1)[2u];
-    let _e142 = blurs_alpha;
-    if _e142 {
-        let _e144 = (*colour_1)[3u];
-        local_1 = _e144;
+    let _e140 = (*colour_1)[0u];
+    let _e142 = (*colour_1)[1u];
+    let _e145 = (*colour_1)[2u];
+    let _e147 = blurs_alpha;
+    if _e147 {
+        let _e149 = (*colour_1)[3u];
+        local_1 = _e149;
     } else {
         local_1 = 0f;
     }
-    let _e145 = local_1;
-    param = (((_e135 + _e137) + _e140) + _e145);
-    let _e147 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e147;
-    let _e148 = is_sound;
-    if _e148 {
-        let _e149 = (*colour_1);
-        let _e150 = (*weight);
-        local_2 = (_e149 * _e150);
+    let _e150 = local_1;
+    param = (((_e140 + _e142) + _e145) + _e150);
+    let _e152 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e152;
+    let _e153 = is_sound;
+    if _e153 {
+        let _e154 = (*colour_1);
+        let _e155 = (*weight);
+        local_2 = (_e154 * _e155);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e152 = local_2;
-    let _e154 = (*sum).colour;
-    (*sum).colour = (_e154 + _e152);
-    let _e157 = is_sound;
-    let _e158 = (*weight);
-    let _e161 = (*sum).weight;
-    (*sum).weight = (_e161 + select(0f, _e158, _e157));
+    let _e157 = local_2;
+    let _e159 = (*sum).colour;
+    (*sum).colour = (_e159 + _e157);
+    let _e162 = is_sound;
+    let _e163 = (*weight);
+    let _e166 = (*sum).weight;
+    (*sum).weight = (_e166 + select(0f, _e163, _e162));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e128 = (*position);
-    let _e129 = first_drawn;
-    let _e133 = last_drawn;
-    return clamp(_e128, (vec2<f32>(_e129) + vec2(0.502f)), (vec2<f32>(_e133) + vec2(0.498f)));
+    let _e133 = (*position);
+    let _e134 = first_drawn;
+    let _e138 = last_drawn;
+    return clamp(_e133, (vec2<f32>(_e134) + vec2(0.502f)), (vec2<f32>(_e138) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e131 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e131)));
-    let _e136 = (*position_1);
-    param_1 = _e136;
-    let _e137 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e138 = uv_from_px;
-    let _e140 = textureSampleLevel(image, linear_sampler, (_e137 * _e138), 0f);
-    return _e140;
+    let _e136 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e136)));
+    let _e141 = (*position_1);
+    param_1 = _e141;
+    let _e142 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e143 = uv_from_px;
+    let _e145 = textureSampleLevel(image, linear_sampler, (_e142 * _e143), 0f);
+    return _e145;
 }
 
 fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32> {
     var corner: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e130 = (*source);
-    corner = (floor((_e130 - vec2(0.5f))) + vec2(0.5f));
-    let _e136 = corner;
-    let _e137 = (*source);
-    let _e138 = corner;
-    param_2 = (_e136 + clamp(((((_e137 - _e138) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f)));
-    let _e149 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
-    return _e149;
+    let _e135 = (*source);
+    corner = (floor((_e135 - vec2(0.5f))) + vec2(0.5f));
+    let _e141 = corner;
+    let _e142 = (*source);
+    let _e143 = corner;
+    param_2 = (_e141 + clamp(((((_e142 - _e143) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f)));
+    let _e154 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
+    return _e154;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e129 = (*value_1);
-    let _e131 = (*limit);
-    return (bitcast<u32>(_e129) < bitcast<u32>(_e131));
+    let _e134 = (*value_1);
+    let _e136 = (*limit);
+    return (bitcast<u32>(_e134) < bitcast<u32>(_e136));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e128 = (*stored);
-    let _e130 = unnamed.px_from_velocity;
-    let _e134 = unnamed.side_ends_frames;
-    return ((_e128 * _e130).xyxy * _e134.xxyy);
+    let _e133 = (*stored);
+    let _e135 = unnamed.px_from_velocity;
+    let _e139 = unnamed.side_ends_frames;
+    return ((_e133 * _e135).xyxy * _e139.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -274,32 +287,32 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e132 = (*texel);
-    param_3 = _e132;
-    let _e133 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e133;
-    let _e134 = ends;
-    let _e135 = ends;
-    param_4 = dot(_e134, _e135);
+    let _e137 = (*texel);
+    param_3 = _e137;
+    let _e138 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e138;
+    let _e139 = ends;
+    let _e140 = ends;
+    param_4 = dot(_e139, _e140);
     param_5 = 100000000000000000000000000000f;
-    let _e137 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e138 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e138, vec4(_e137));
+    let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e143 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e143, vec4(_e142));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e129 = (*pixel);
-    let _e130 = textureLoad(image_1, _e129, 0i);
-    return _e130;
+    let _e134 = (*pixel);
+    let _e135 = textureLoad(image_1, _e134, 0i);
+    return _e135;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_6: vec2<i32>;
 
-    let _e130 = (*pixel_1);
-    param_6 = _e130;
-    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e131.xy;
+    let _e135 = (*pixel_1);
+    param_6 = _e135;
+    let _e136 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
+    return _e136.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -307,32 +320,32 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec2<f32>;
 
-    let _e132 = (*layer_1);
-    param_7 = _e132;
-    let _e133 = (*pixel_2);
-    param_8 = _e133;
-    let _e134 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e134;
-    let _e135 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e135;
+    let _e137 = (*layer_1);
+    param_7 = _e137;
+    let _e138 = (*pixel_2);
+    param_8 = _e138;
+    let _e139 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e139;
+    let _e140 = ends_of_u0028_vf2_u003b((&param_9));
+    return _e140;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_10: vec2<i32>;
 
-    let _e130 = (*pixel_3);
-    param_10 = _e130;
-    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_10));
-    return _e131;
+    let _e135 = (*pixel_3);
+    param_10 = _e135;
+    let _e136 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_10));
+    return _e136;
 }
 
 fn pixel_offset_by_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e128 = gl_FragCoord_1;
-    let _e132 = unnamed.margin_px;
-    let _e135 = (*offset_px);
-    let _e141 = first_drawn;
-    let _e142 = last_drawn;
-    return clamp(((vec2<i32>(_e128.xy) + vec2(_e132)) + vec2<i32>(floor((_e135 + vec2(0.5f))))), _e141, _e142);
+    let _e133 = gl_FragCoord_1;
+    let _e137 = unnamed.margin_px;
+    let _e140 = (*offset_px);
+    let _e146 = first_drawn;
+    let _e147 = last_drawn;
+    return clamp(((vec2<i32>(_e133.xy) + vec2(_e137)) + vec2<i32>(floor((_e140 + vec2(0.5f))))), _e146, _e147);
 }
 
 fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, may_blend: ptr<function, bool>) -> vec4<f32> {
@@ -346,59 +359,59 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     var param_15: i32;
     var param_16: vec2<i32>;
     var param_17: vec2<f32>;
-    var phi_1412_: bool;
+    var phi_1517_: bool;
 
-    let _e139 = is_short;
-    if !(_e139) {
-        let _e141 = (*offset_px_1);
-        param_11 = _e141;
-        let _e142 = pixel_offset_by_u0028_vf2_u003b((&param_11));
+    let _e144 = is_short;
+    if !(_e144) {
+        let _e146 = (*offset_px_1);
+        param_11 = _e146;
+        let _e147 = pixel_offset_by_u0028_vf2_u003b((&param_11));
         param_12 = 0i;
-        param_13 = _e142;
-        let _e143 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-        return _e143;
+        param_13 = _e147;
+        let _e148 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        return _e148;
     }
-    let _e144 = (*offset_px_1);
-    whole_px = floor((_e144 + vec2(0.5f)));
-    let _e148 = (*offset_px_1);
-    let _e149 = whole_px;
-    rest_px = (_e148 - _e149);
-    let _e152 = rest_px[0u];
-    let _e155 = rest_px[1u];
-    let _e160 = rest_px;
-    rest_px = (_e160 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e152) > abs(_e155)))));
-    let _e162 = whole_px;
-    let _e163 = rest_px;
-    param_14 = (_e162 + sign(_e163));
-    let _e166 = pixel_offset_by_u0028_vf2_u003b((&param_14));
+    let _e149 = (*offset_px_1);
+    whole_px = floor((_e149 + vec2(0.5f)));
+    let _e153 = (*offset_px_1);
+    let _e154 = whole_px;
+    rest_px = (_e153 - _e154);
+    let _e157 = rest_px[0u];
+    let _e160 = rest_px[1u];
+    let _e165 = rest_px;
+    rest_px = (_e165 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e157) > abs(_e160)))));
+    let _e167 = whole_px;
+    let _e168 = rest_px;
+    param_14 = (_e167 + sign(_e168));
+    let _e171 = pixel_offset_by_u0028_vf2_u003b((&param_14));
     param_15 = 0i;
-    param_16 = _e166;
-    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
-    beside = _e167;
-    let _e168 = (*may_blend);
-    phi_1412_ = _e168;
-    if _e168 {
-        let _e169 = beside;
-        let _e170 = beside;
-        phi_1412_ = (dot(_e169, _e170) > 0.02f);
+    param_16 = _e171;
+    let _e172 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
+    beside = _e172;
+    let _e173 = (*may_blend);
+    phi_1517_ = _e173;
+    if _e173 {
+        let _e174 = beside;
+        let _e175 = beside;
+        phi_1517_ = (dot(_e174, _e175) > 0.02f);
     }
-    let _e174 = phi_1412_;
-    (*may_blend) = _e174;
-    let _e175 = gl_FragCoord_1;
-    let _e178 = unnamed.margin_px;
-    let _e182 = whole_px;
-    let _e184 = rest_px;
-    let _e185 = (*may_blend);
-    param_17 = (((_e175.xy + vec2(f32(_e178))) + _e182) + (_e184 * select(0f, 1f, _e185)));
-    let _e189 = blended_colour_u0028_vf2_u003b((&param_17));
-    return _e189;
+    let _e179 = phi_1517_;
+    (*may_blend) = _e179;
+    let _e180 = gl_FragCoord_1;
+    let _e183 = unnamed.margin_px;
+    let _e187 = whole_px;
+    let _e189 = rest_px;
+    let _e190 = (*may_blend);
+    param_17 = (((_e180.xy + vec2(f32(_e183))) + _e187) + (_e189 * select(0f, 1f, _e190)));
+    let _e194 = blended_colour_u0028_vf2_u003b((&param_17));
+    return _e194;
 }
 
 fn offset_of_u0028_u1_u003b(source_1: ptr<function, u32>) -> vec2<f32> {
-    let _e128 = (*source_1);
-    let _e135 = (*source_1);
-    let _e141 = source_steps;
-    return (vec2<f32>(f32((bitcast<i32>((_e128 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e135) >> bitcast<u32>(17i)))) / vec2(_e141));
+    let _e133 = (*source_1);
+    let _e140 = (*source_1);
+    let _e146 = source_steps;
+    return (vec2<f32>(f32((bitcast<i32>((_e133 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e140) >> bitcast<u32>(17i)))) / vec2(_e146));
 }
 
 fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<function, u32>) -> vec4<f32> {
@@ -411,53 +424,53 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     var param_21: vec2<i32>;
     var param_22: vec2<f32>;
     var param_23: bool;
-    var phi_1444_: bool;
+    var phi_1549_: bool;
 
-    let _e138 = (*source_2);
-    param_18 = _e138;
-    let _e139 = offset_of_u0028_u1_u003b((&param_18));
-    offset_px_2 = _e139;
-    let _e140 = tile_kind;
-    let _e141 = (_e140 == 6u);
-    phi_1444_ = _e141;
-    if _e141 {
-        let _e142 = (*source_2);
-        phi_1444_ = (((_e142 >> bitcast<u32>(16i)) & 1u) != 0u);
+    let _e143 = (*source_2);
+    param_18 = _e143;
+    let _e144 = offset_of_u0028_u1_u003b((&param_18));
+    offset_px_2 = _e144;
+    let _e145 = tile_kind;
+    let _e146 = (_e145 == 6u);
+    phi_1549_ = _e146;
+    if _e146 {
+        let _e147 = (*source_2);
+        phi_1549_ = (((_e147 >> bitcast<u32>(16i)) & 1u) != 0u);
     }
-    let _e148 = phi_1444_;
-    is_hidden = _e148;
-    let _e149 = is_hidden;
-    if _e149 {
-        let _e150 = offset_px_2;
-        param_19 = _e150;
-        let _e151 = pixel_offset_by_u0028_vf2_u003b((&param_19));
-        param_20 = 1i;
-        param_21 = _e151;
-        let _e152 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-        local_3 = _e152;
-    } else {
-        let _e153 = (*score);
+    let _e153 = phi_1549_;
+    is_hidden = _e153;
+    let _e154 = is_hidden;
+    if _e154 {
         let _e155 = offset_px_2;
-        param_22 = _e155;
-        param_23 = (_e153 >= 2u);
-        let _e156 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
-        local_3 = _e156;
+        param_19 = _e155;
+        let _e156 = pixel_offset_by_u0028_vf2_u003b((&param_19));
+        param_20 = 1i;
+        param_21 = _e156;
+        let _e157 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
+        local_3 = _e157;
+    } else {
+        let _e158 = (*score);
+        let _e160 = offset_px_2;
+        param_22 = _e160;
+        param_23 = (_e158 >= 2u);
+        let _e161 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
+        local_3 = _e161;
     }
-    let _e157 = local_3;
-    return _e157;
+    let _e162 = local_3;
+    return _e162;
 }
 
 fn pack_source_u0028_i1_u003b_vf2_u003b(layer_3: ptr<function, i32>, offset_px_3: ptr<function, vec2<f32>>) -> u32 {
     var steps_1: vec2<i32>;
 
-    let _e130 = (*offset_px_3);
-    let _e131 = source_steps;
-    let _e133 = is_short;
-    steps_1 = vec2<i32>(floor(((_e130 * _e131) + vec2(select(0.5f, 0f, _e133)))));
-    let _e140 = steps_1[1u];
-    let _e143 = (*layer_3);
-    let _e148 = steps_1[0u];
-    return bitcast<u32>((((_e140 << bitcast<u32>(17i)) | (_e143 << bitcast<u32>(16i))) | (_e148 & 65535i)));
+    let _e135 = (*offset_px_3);
+    let _e136 = source_steps;
+    let _e138 = is_short;
+    steps_1 = vec2<i32>(floor(((_e135 * _e136) + vec2(select(0.5f, 0f, _e138)))));
+    let _e145 = steps_1[1u];
+    let _e148 = (*layer_3);
+    let _e153 = steps_1[0u];
+    return bitcast<u32>((((_e145 << bitcast<u32>(17i)) | (_e148 << bitcast<u32>(16i))) | (_e153 & 65535i)));
 }
 
 fn has_surface_u0028_i1_u003b_vf2_u003b(layer_4: ptr<function, i32>, velocity: ptr<function, vec2<f32>>) -> bool {
@@ -466,35 +479,48 @@ fn has_surface_u0028_i1_u003b_vf2_u003b(layer_4: ptr<function, i32>, velocity: p
 
 fn score_of_hit_u0028_u1_u003b_vf2_u003b(nearness: ptr<function, u32>, offset_px_4: ptr<function, vec2<f32>>) -> u32 {
     var param_24: vec2<f32>;
-    var phi_1477_: bool;
+    var phi_1582_: bool;
 
-    let _e130 = (*nearness);
-    let _e132 = own_moves;
-    let _e133 = !(_e132);
-    phi_1477_ = _e133;
-    if _e133 {
-        let _e134 = (*offset_px_4);
-        param_24 = _e134;
-        let _e135 = squared_length_u0028_vf2_u003b((&param_24));
-        phi_1477_ = (_e135 > 1.5f);
+    let _e135 = (*nearness);
+    let _e137 = own_moves;
+    let _e138 = !(_e137);
+    phi_1582_ = _e138;
+    if _e138 {
+        let _e139 = (*offset_px_4);
+        param_24 = _e139;
+        let _e140 = squared_length_u0028_vf2_u003b((&param_24));
+        phi_1582_ = (_e140 > 1.5f);
     }
-    let _e138 = phi_1477_;
-    return ((2u + _e130) + select(0u, 1u, _e138));
+    let _e143 = phi_1582_;
+    return ((2u + _e135) + select(0u, 1u, _e143));
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e128 = (*depth);
-    let _e131 = reversed_depth;
-    return ((bitcast<u32>(_e128) & 1073741823u) ^ select(1073741823u, 0u, _e131));
+    var order: u32;
+    var local_4: u32;
+
+    let _e135 = (*depth);
+    let _e137 = (*depth);
+    order = (bitcast<u32>(_e135) ^ (bitcast<u32>((bitcast<i32>(_e137) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e144 = reversed_depth;
+    if _e144 {
+        let _e145 = order;
+        local_4 = _e145;
+    } else {
+        let _e146 = order;
+        local_4 = ~(_e146);
+    }
+    let _e148 = local_4;
+    return _e148;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_5: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
     var param_25: vec2<i32>;
 
-    let _e130 = (*pixel_4);
-    param_25 = _e130;
-    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
-    return _e131.x;
+    let _e135 = (*pixel_4);
+    param_25 = _e135;
+    let _e136 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
+    return _e136.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -502,30 +528,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: pt
     var param_27: vec2<i32>;
     var param_28: f32;
 
-    let _e132 = (*layer_6);
-    param_26 = _e132;
-    let _e133 = (*pixel_5);
-    param_27 = _e133;
-    let _e134 = depth_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
-    param_28 = _e134;
-    let _e135 = nearness_of_u0028_f1_u003b((&param_28));
-    return _e135;
+    let _e137 = (*layer_6);
+    param_26 = _e137;
+    let _e138 = (*pixel_5);
+    param_27 = _e138;
+    let _e139 = depth_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
+    param_28 = _e139;
+    let _e140 = nearness_of_u0028_f1_u003b((&param_28));
+    return _e140;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e131 = (*share);
-    let _e132 = (*share);
-    let _e134 = (*a);
-    let _e135 = (*a);
-    allowed = (0.36f + ((_e131 * _e132) * dot(_e134, _e135)));
+    let _e136 = (*share);
+    let _e137 = (*share);
     let _e139 = (*a);
-    let _e140 = (*b);
-    let _e142 = (*a);
-    let _e143 = (*b);
-    let _e147 = allowed;
-    return (bitcast<u32>(dot((_e139 - _e140), (_e142 - _e143))) < bitcast<u32>(_e147));
+    let _e140 = (*a);
+    allowed = (0.36f + ((_e136 * _e137) * dot(_e139, _e140)));
+    let _e144 = (*a);
+    let _e145 = (*b);
+    let _e147 = (*a);
+    let _e148 = (*b);
+    let _e152 = allowed;
+    return (bitcast<u32>(dot((_e144 - _e145), (_e147 - _e148))) < bitcast<u32>(_e152));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -533,942 +559,1123 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_30: vec4<f32>;
     var param_31: f32;
 
-    let _e133 = (*a_1);
-    let _e137 = (*b_1);
-    param_29 = vec4<f32>(_e133.x, _e133.y, 0f, 0f);
-    param_30 = vec4<f32>(_e137.x, _e137.y, 0f, 0f);
-    let _e141 = (*share_1);
-    param_31 = _e141;
-    let _e142 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_29), (&param_30), (&param_31));
-    return _e142;
+    let _e138 = (*a_1);
+    let _e142 = (*b_1);
+    param_29 = vec4<f32>(_e138.x, _e138.y, 0f, 0f);
+    param_30 = vec4<f32>(_e142.x, _e142.y, 0f, 0f);
+    let _e146 = (*share_1);
+    param_31 = _e146;
+    let _e147 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_29), (&param_30), (&param_31));
+    return _e147;
 }
 
 fn cap_u0028_vf2_u003b(offset_px_5: ptr<function, vec2<f32>>) -> f32 {
     var param_32: vec2<f32>;
 
-    let _e130 = unnamed.reach_px;
-    let _e131 = (*offset_px_5);
-    param_32 = _e131;
-    let _e132 = squared_length_u0028_vf2_u003b((&param_32));
-    return min((_e130 * inverseSqrt((_e132 + 0.000000000001f))), 1f);
+    let _e135 = unnamed.reach_px;
+    let _e136 = (*offset_px_5);
+    param_32 = _e136;
+    let _e137 = squared_length_u0028_vf2_u003b((&param_32));
+    return min((_e135 * inverseSqrt((_e137 + 0.000000000001f))), 1f);
 }
 
-fn quarter_turned_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e129 = (*v_1)[1u];
-    let _e132 = (*v_1)[0u];
-    return vec2<f32>(-(_e129), _e132);
-}
+fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
+    var local_5: f32;
 
-fn raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side: ptr<function, i32>, stored_1: ptr<function, vec2<f32>>, turn: ptr<function, f32>) -> Path {
-    var frames: f32;
-    var local_4: f32;
-    var chord: vec2<f32>;
-    var tangent: vec2<f32>;
-    var param_33: vec2<f32>;
-    var param_34: vec2<f32>;
-
-    let _e136 = (*side);
-    if (_e136 == 0i) {
-        let _e140 = unnamed.side_ends_frames[0u];
-        local_4 = _e140;
+    let _e134 = (*side);
+    if (_e134 == 0i) {
+        let _e138 = unnamed.side_ends_frames[0u];
+        local_5 = _e138;
     } else {
-        let _e143 = unnamed.side_ends_frames[1u];
-        local_4 = _e143;
+        let _e141 = unnamed.side_ends_frames[1u];
+        local_5 = _e141;
     }
-    let _e144 = local_4;
-    frames = _e144;
-    let _e145 = (*stored_1);
-    let _e147 = unnamed.px_from_velocity;
-    chord = (_e145 * _e147);
+    let _e142 = local_5;
+    return _e142;
+}
+
+fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, stored_1: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
+    var chord: vec2<f32>;
+    var across: vec2<f32>;
+    var param_33: i32;
+
+    let _e138 = (*stored_1);
+    let _e140 = unnamed.px_from_velocity;
+    let _e143 = (*curve).drift_px;
+    chord = ((_e138 * _e140) - _e143);
+    let _e146 = (*curve).across;
+    let _e147 = chord;
+    across = (_e146 * _e147);
     let _e149 = chord;
-    let _e150 = frames;
-    let _e151 = (*turn);
-    let _e152 = (*turn);
-    let _e158 = chord;
+    let _e152 = (*curve).along[0u];
+    let _e154 = across;
+    let _e157 = (*curve).drift_px;
+    let _e158 = (*side_1);
     param_33 = _e158;
-    let _e159 = quarter_turned_u0028_vf2_u003b((&param_33));
-    let _e160 = frames;
-    let _e162 = (*turn);
-    tangent = ((_e149 * (_e150 * (1f - ((_e151 * _e152) / 12f)))) + (_e159 * ((_e160 * 0.5f) * _e162)));
-    let _e166 = tangent;
-    let _e167 = tangent;
-    param_34 = _e167;
-    let _e168 = quarter_turned_u0028_vf2_u003b((&param_34));
-    let _e169 = (*turn);
-    let _e171 = frames;
-    return Path(_e166, (_e168 * ((0.5f * _e169) * _e171)));
+    let _e159 = frames_of_u0028_i1_u003b((&param_33));
+    let _e162 = chord;
+    let _e165 = (*curve).along[1u];
+    let _e167 = across;
+    let _e169 = (*curve).across_bend;
+    return Path((((_e149 * _e152) + _e154) + (_e157 * _e159)), ((_e162 * _e165) + (_e167 * _e169)));
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e130 = (*path).start;
-    let _e132 = (*path).bend;
-    let _e133 = (*s);
-    return (_e130 + (_e132 * _e133));
+    let _e135 = (*path).start;
+    let _e137 = (*path).bend;
+    let _e138 = (*s);
+    return (_e135 + (_e137 * _e138));
 }
 
-fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, turn_1: ptr<function, f32>, s_1: ptr<function, f32>) -> Probe {
+fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, curve_1: ptr<function, Curve>, s_1: ptr<function, f32>) -> Probe {
     var guessed: vec2<f32>;
-    var param_35: Path;
-    var param_36: f32;
+    var param_34: Path;
+    var param_35: f32;
     var texel_1: vec2<f32>;
-    var param_37: vec2<f32>;
-    var param_38: i32;
-    var param_39: vec2<i32>;
+    var param_36: vec2<f32>;
+    var param_37: i32;
+    var param_38: vec2<i32>;
     var met: vec2<f32>;
-    var param_40: i32;
-    var param_41: vec2<f32>;
-    var param_42: f32;
-    var param_43: Path;
-    var param_44: f32;
-    var param_45: vec2<f32>;
+    var param_39: i32;
+    var param_40: vec2<f32>;
+    var param_41: Curve;
+    var param_42: Path;
+    var param_43: f32;
+    var param_44: vec2<f32>;
     var hits: bool;
-    var param_46: i32;
+    var param_45: i32;
+    var param_46: vec2<f32>;
     var param_47: vec2<f32>;
     var param_48: vec2<f32>;
-    var param_49: vec2<f32>;
-    var param_50: f32;
+    var param_49: f32;
     var corrects: bool;
-    var param_51: vec2<f32>;
+    var param_50: vec2<f32>;
     var nearly_hits: bool;
+    var param_51: vec2<f32>;
     var param_52: vec2<f32>;
-    var param_53: vec2<f32>;
-    var param_54: f32;
+    var param_53: f32;
+    var param_54: vec2<f32>;
     var param_55: vec2<f32>;
-    var param_56: vec2<f32>;
-    var phi_1535_: bool;
-    var phi_1552_: bool;
-    var phi_1567_: bool;
+    var phi_1640_: bool;
+    var phi_1657_: bool;
+    var phi_1672_: bool;
 
-    let _e159 = (*guess);
-    param_35 = _e159;
-    let _e160 = (*s_1);
-    param_36 = _e160;
-    let _e161 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_35), (&param_36));
-    guessed = _e161;
-    let _e162 = guessed;
-    let _e163 = (*s_1);
-    param_37 = (_e162 * -(_e163));
-    let _e166 = pixel_offset_by_u0028_vf2_u003b((&param_37));
-    let _e167 = (*layer_7);
-    param_38 = _e167;
-    param_39 = _e166;
-    let _e168 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    texel_1 = _e168;
-    let _e169 = side_4;
-    param_40 = _e169;
-    let _e170 = texel_1;
-    param_41 = _e170;
-    let _e171 = (*turn_1);
-    param_42 = _e171;
-    let _e172 = raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_40), (&param_41), (&param_42));
-    param_43 = _e172;
-    let _e173 = (*s_1);
-    param_44 = _e173;
-    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_43), (&param_44));
-    met = _e174;
-    let _e175 = met;
-    param_45 = _e175;
-    let _e176 = cap_u0028_vf2_u003b((&param_45));
-    let _e177 = met;
-    met = (_e177 * _e176);
-    let _e179 = (*layer_7);
-    param_46 = _e179;
-    let _e180 = texel_1;
-    param_47 = _e180;
-    let _e181 = has_surface_u0028_i1_u003b_vf2_u003b((&param_46), (&param_47));
-    phi_1535_ = _e181;
-    if _e181 {
-        let _e182 = guessed;
-        let _e183 = (*s_1);
-        let _e185 = met;
-        let _e186 = (*s_1);
-        param_48 = (_e182 * _e183);
-        param_49 = (_e185 * _e186);
-        param_50 = 0.22f;
-        let _e188 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_48), (&param_49), (&param_50));
-        phi_1535_ = _e188;
+    let _e164 = (*guess);
+    param_34 = _e164;
+    let _e165 = (*s_1);
+    param_35 = _e165;
+    let _e166 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
+    guessed = _e166;
+    let _e167 = guessed;
+    let _e168 = (*s_1);
+    param_36 = (_e167 * -(_e168));
+    let _e171 = pixel_offset_by_u0028_vf2_u003b((&param_36));
+    let _e172 = (*layer_7);
+    param_37 = _e172;
+    param_38 = _e171;
+    let _e173 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    texel_1 = _e173;
+    let _e174 = side_7;
+    param_39 = _e174;
+    let _e175 = texel_1;
+    param_40 = _e175;
+    let _e176 = (*curve_1);
+    param_41 = _e176;
+    let _e177 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
+    param_42 = _e177;
+    let _e178 = (*s_1);
+    param_43 = _e178;
+    let _e179 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
+    met = _e179;
+    let _e180 = met;
+    param_44 = _e180;
+    let _e181 = cap_u0028_vf2_u003b((&param_44));
+    let _e182 = met;
+    met = (_e182 * _e181);
+    let _e184 = (*layer_7);
+    param_45 = _e184;
+    let _e185 = texel_1;
+    param_46 = _e185;
+    let _e186 = has_surface_u0028_i1_u003b_vf2_u003b((&param_45), (&param_46));
+    phi_1640_ = _e186;
+    if _e186 {
+        let _e187 = guessed;
+        let _e188 = (*s_1);
+        let _e190 = met;
+        let _e191 = (*s_1);
+        param_47 = (_e187 * _e188);
+        param_48 = (_e190 * _e191);
+        param_49 = 0.22f;
+        let _e193 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+        phi_1640_ = _e193;
     }
-    let _e190 = phi_1535_;
-    hits = _e190;
-    let _e191 = (*layer_7);
-    let _e193 = hits;
-    let _e194 = ((_e191 == 0i) && _e193);
-    phi_1552_ = _e194;
-    if _e194 {
-        let _e195 = met;
-        let _e196 = guessed;
-        let _e198 = (*s_1);
-        param_51 = ((_e195 - _e196) * _e198);
-        let _e200 = squared_length_u0028_vf2_u003b((&param_51));
-        phi_1552_ = (_e200 > 0.09f);
+    let _e195 = phi_1640_;
+    hits = _e195;
+    let _e196 = (*layer_7);
+    let _e198 = hits;
+    let _e199 = ((_e196 == 0i) && _e198);
+    phi_1657_ = _e199;
+    if _e199 {
+        let _e200 = met;
+        let _e201 = guessed;
+        let _e203 = (*s_1);
+        param_50 = ((_e200 - _e201) * _e203);
+        let _e205 = squared_length_u0028_vf2_u003b((&param_50));
+        phi_1657_ = (_e205 > 0.09f);
     }
-    let _e203 = phi_1552_;
-    corrects = _e203;
-    let _e204 = has_hidden_layer;
-    phi_1567_ = _e204;
-    if _e204 {
-        let _e205 = guessed;
-        let _e206 = (*s_1);
-        let _e208 = met;
-        let _e209 = (*s_1);
-        param_52 = (_e205 * _e206);
-        param_53 = (_e208 * _e209);
-        param_54 = 0.5f;
-        let _e211 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_52), (&param_53), (&param_54));
-        phi_1567_ = _e211;
+    let _e208 = phi_1657_;
+    corrects = _e208;
+    let _e209 = has_hidden_layer;
+    phi_1672_ = _e209;
+    if _e209 {
+        let _e210 = guessed;
+        let _e211 = (*s_1);
+        let _e213 = met;
+        let _e214 = (*s_1);
+        param_51 = (_e210 * _e211);
+        param_52 = (_e213 * _e214);
+        param_53 = 0.5f;
+        let _e216 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
+        phi_1672_ = _e216;
     }
-    let _e213 = phi_1567_;
-    nearly_hits = _e213;
-    let _e214 = corrects;
-    let _e215 = met;
-    let _e216 = guessed;
-    let _e219 = (*s_1);
-    let _e222 = hits;
-    let _e223 = nearly_hits;
-    let _e224 = met;
-    param_55 = _e224;
-    let _e225 = squared_length_u0028_vf2_u003b((&param_55));
-    let _e226 = guessed;
-    param_56 = _e226;
-    let _e227 = squared_length_u0028_vf2_u003b((&param_56));
-    return Probe((select(_e216, _e215, vec2(_e214)) * -(_e219)), _e222, _e223, (_e225 > _e227));
+    let _e218 = phi_1672_;
+    nearly_hits = _e218;
+    let _e219 = corrects;
+    let _e220 = met;
+    let _e221 = guessed;
+    let _e224 = (*s_1);
+    let _e227 = hits;
+    let _e228 = nearly_hits;
+    let _e229 = met;
+    param_54 = _e229;
+    let _e230 = squared_length_u0028_vf2_u003b((&param_54));
+    let _e231 = guessed;
+    param_55 = _e231;
+    let _e232 = squared_length_u0028_vf2_u003b((&param_55));
+    return Probe((select(_e221, _e220, vec2(_e219)) * -(_e224)), _e227, _e228, (_e230 > _e232));
+}
+
+fn straight_u0028_i1_u003b(side_2: ptr<function, i32>) -> Curve {
+    var param_56: i32;
+
+    let _e134 = (*side_2);
+    param_56 = _e134;
+    let _e135 = frames_of_u0028_i1_u003b((&param_56));
+    return Curve(vec2<f32>(_e135, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
 }
 
 fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: ptr<function, Path>) {
     var i: i32;
     var found: Probe;
     var param_57: i32;
-    var param_58: Path;
-    var param_59: f32;
-    var param_60: f32;
+    var param_58: i32;
+    var param_59: Path;
+    var param_60: Curve;
+    var param_61: f32;
     var score_1: u32;
-    var param_61: vec2<f32>;
-    var param_62: i32;
-    var param_63: vec2<i32>;
-    var param_64: u32;
-    var param_65: vec2<f32>;
+    var param_62: vec2<f32>;
+    var param_63: i32;
+    var param_64: vec2<i32>;
+    var param_65: u32;
+    var param_66: vec2<f32>;
     var wins: bool;
-    var local_5: u32;
     var local_6: u32;
-    var param_66: i32;
-    var param_67: vec2<f32>;
-    var phi_1849_: bool;
+    var local_7: u32;
+    var param_67: i32;
+    var param_68: vec2<f32>;
+    var phi_2025_: bool;
 
     i = 0i;
     loop {
-        let _e145 = i;
-        let _e146 = run_length;
-        if (_e145 < _e146) {
-            let _e148 = first_s;
-            let _e149 = i;
-            let _e151 = spacing;
-            param_57 = 1i;
-            let _e154 = (*guess_1);
-            param_58 = _e154;
-            param_59 = 0f;
-            param_60 = (_e148 + (f32(_e149) * _e151));
-            let _e155 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b((&param_57), (&param_58), (&param_59), (&param_60));
-            found = _e155;
-            let _e157 = found.offset_px;
-            param_61 = _e157;
-            let _e158 = pixel_offset_by_u0028_vf2_u003b((&param_61));
-            param_62 = 1i;
-            param_63 = _e158;
-            let _e159 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_62), (&param_63));
-            param_64 = _e159;
-            let _e161 = found.offset_px;
-            param_65 = _e161;
-            let _e162 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_64), (&param_65));
-            score_1 = _e162;
-            let _e164 = found.hits;
-            phi_1849_ = _e164;
-            if _e164 {
-                let _e165 = score_1;
-                let _e166 = i;
-                let _e168 = scores[_e166];
-                phi_1849_ = (_e165 > _e168);
+        let _e151 = i;
+        let _e152 = run_length;
+        if (_e151 < _e152) {
+            let _e154 = side_7;
+            param_57 = _e154;
+            let _e155 = straight_u0028_i1_u003b((&param_57));
+            let _e156 = first_s;
+            let _e157 = i;
+            let _e159 = spacing;
+            param_58 = 1i;
+            let _e162 = (*guess_1);
+            param_59 = _e162;
+            param_60 = _e155;
+            param_61 = (_e156 + (f32(_e157) * _e159));
+            let _e163 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
+            found = _e163;
+            let _e165 = found.offset_px;
+            param_62 = _e165;
+            let _e166 = pixel_offset_by_u0028_vf2_u003b((&param_62));
+            param_63 = 1i;
+            param_64 = _e166;
+            let _e167 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
+            param_65 = _e167;
+            let _e169 = found.offset_px;
+            param_66 = _e169;
+            let _e170 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
+            score_1 = _e170;
+            let _e172 = found.hits;
+            phi_2025_ = _e172;
+            if _e172 {
+                let _e173 = score_1;
+                let _e174 = i;
+                let _e176 = scores[_e174];
+                phi_2025_ = (_e173 > _e176);
             }
-            let _e171 = phi_1849_;
-            wins = _e171;
-            let _e172 = i;
-            let _e173 = wins;
-            if _e173 {
-                let _e174 = score_1;
-                local_5 = _e174;
-            } else {
-                let _e175 = i;
-                let _e177 = scores[_e175];
-                local_5 = _e177;
-            }
-            let _e178 = local_5;
-            scores[_e172] = _e178;
+            let _e179 = phi_2025_;
+            wins = _e179;
             let _e180 = i;
             let _e181 = wins;
             if _e181 {
-                param_66 = 1i;
-                let _e183 = found.offset_px;
-                param_67 = _e183;
-                let _e184 = pack_source_u0028_i1_u003b_vf2_u003b((&param_66), (&param_67));
-                local_6 = _e184;
+                let _e182 = score_1;
+                local_6 = _e182;
             } else {
-                let _e185 = i;
-                let _e187 = sources[_e185];
-                local_6 = _e187;
+                let _e183 = i;
+                let _e185 = scores[_e183];
+                local_6 = _e185;
             }
-            let _e188 = local_6;
-            sources[_e180] = _e188;
+            let _e186 = local_6;
+            scores[_e180] = _e186;
+            let _e188 = i;
+            let _e189 = wins;
+            if _e189 {
+                param_67 = 1i;
+                let _e191 = found.offset_px;
+                param_68 = _e191;
+                let _e192 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
+                local_7 = _e192;
+            } else {
+                let _e193 = i;
+                let _e195 = sources[_e193];
+                local_7 = _e195;
+            }
+            let _e196 = local_7;
+            sources[_e188] = _e196;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e190 = i;
-            i = (_e190 + 1i);
+            let _e198 = i;
+            i = (_e198 + 1i);
         }
     }
     return;
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e129 = (*mean)[0u];
-    let _e132 = (*mean)[1u];
-    return ((2.5f * (abs(_e129) + abs(_e132))) + 4f);
+    let _e134 = (*mean)[0u];
+    let _e137 = (*mean)[1u];
+    return ((2.5f * (abs(_e134) + abs(_e137))) + 4f);
 }
 
 fn unpack_seed_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Seed {
     var mean_1: vec2<f32>;
-    var curve: vec4<f32>;
     var slope: vec4<f32>;
     var bend: vec2<f32>;
-    var param_68: vec2<f32>;
+    var param_69: vec2<f32>;
 
-    let _e134 = (*bits)[0u];
-    mean_1 = unpack2x16float(_e134);
-    let _e137 = (*bits)[1u];
-    curve = unpack4x8snorm(_e137);
-    let _e140 = (*bits)[2u];
-    slope = (unpack4x8snorm(_e140) * 2f);
-    let _e143 = curve;
-    let _e145 = mean_1;
-    param_68 = _e145;
-    let _e146 = longest_bend_u0028_vf2_u003b((&param_68));
-    bend = (_e143.xy * _e146);
-    let _e148 = mean_1;
-    let _e149 = bend;
-    let _e152 = bend;
-    let _e154 = slope;
-    let _e155 = _e154.xy;
+    let _e138 = (*bits)[0u];
+    mean_1 = unpack2x16float(_e138);
+    let _e141 = (*bits)[2u];
+    slope = (unpack4x8snorm(_e141) * 2f);
+    let _e145 = (*bits)[1u];
+    let _e147 = mean_1;
+    param_69 = _e147;
+    let _e148 = longest_bend_u0028_vf2_u003b((&param_69));
+    bend = (unpack2x16snorm(_e145) * _e148);
+    let _e150 = mean_1;
+    let _e151 = bend;
+    let _e154 = bend;
     let _e156 = slope;
-    let _e157 = _e156.zw;
-    let _e166 = curve[2u];
-    let _e169 = (*bits)[3u];
-    return Seed(Path((_e148 - (_e149 * 0.5f)), _e152), mat2x2<f32>(vec2<f32>(_e155.x, _e155.y), vec2<f32>(_e157.x, _e157.y)), (_e166 * 2f), _e169);
+    let _e157 = _e156.xy;
+    let _e158 = slope;
+    let _e159 = _e158.zw;
+    let _e168 = (*bits)[3u];
+    return Seed(Path((_e150 - (_e151 * 0.5f)), _e154), mat2x2<f32>(vec2<f32>(_e157.x, _e157.y), vec2<f32>(_e159.x, _e159.y)), _e168);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e129 = (*slot);
-    let _e131 = (*seed);
-    return (52i + (4i * ((_e129 * 4i) + _e131)));
+    let _e134 = (*slot);
+    let _e136 = (*seed);
+    return (52i + (4i * ((_e134 * 4i) + _e136)));
 }
 
-fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_1: ptr<function, i32>) -> i32 {
-    let _e129 = (*layer_8);
-    let _e131 = (*side_1);
-    return ((2i * _e129) + _e131);
+fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_3: ptr<function, i32>) -> i32 {
+    let _e134 = (*layer_8);
+    let _e136 = (*side_3);
+    return ((2i * _e134) + _e136);
 }
 
 fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<function, i32>) -> Seed {
     var word: i32;
-    var param_69: i32;
     var param_70: i32;
     var param_71: i32;
     var param_72: i32;
+    var param_73: i32;
     var seed_1: Seed;
-    var param_73: vec4<u32>;
+    var param_74: vec4<u32>;
 
-    let _e136 = (*layer_9);
-    param_69 = _e136;
-    let _e137 = side_4;
-    param_70 = _e137;
-    let _e138 = slot_of_u0028_i1_u003b_i1_u003b((&param_69), (&param_70));
-    let _e139 = (*nth);
-    param_71 = _e138;
-    param_72 = min(_e139, 3i);
-    let _e141 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_71), (&param_72));
-    word = _e141;
-    let _e142 = index_1;
-    let _e145 = word;
-    let _e151 = unnamed_1.seed_words[(((40i + (_e142 * 128i)) + _e145) >> bitcast<u32>(2i))];
-    param_73 = _e151;
-    let _e152 = unpack_seed_u0028_vu4_u003b((&param_73));
-    seed_1 = _e152;
-    let _e154 = seed_1.slope;
-    let _e155 = from_centre_px_1;
-    let _e159 = seed_1.path.start;
-    seed_1.path.start = (_e159 + (_e154 * _e155));
-    let _e163 = seed_1;
-    return _e163;
+    let _e141 = (*layer_9);
+    param_70 = _e141;
+    let _e142 = side_7;
+    param_71 = _e142;
+    let _e143 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
+    let _e144 = (*nth);
+    param_72 = _e143;
+    param_73 = min(_e144, 3i);
+    let _e146 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
+    word = _e146;
+    let _e147 = index_1;
+    let _e150 = word;
+    let _e156 = unnamed_1.seed_words[(((40i + (_e147 * 128i)) + _e150) >> bitcast<u32>(2i))];
+    param_74 = _e156;
+    let _e157 = unpack_seed_u0028_vu4_u003b((&param_74));
+    seed_1 = _e157;
+    let _e159 = seed_1.slope;
+    let _e160 = from_centre_px_1;
+    let _e164 = seed_1.path.start;
+    seed_1.path.start = (_e164 + (_e159 * _e160));
+    let _e168 = seed_1;
+    return _e168;
 }
 
 fn seed_count_u0028_i1_u003b(layer_10: ptr<function, i32>) -> i32 {
-    var param_74: i32;
     var param_75: i32;
+    var param_76: i32;
 
-    let _e130 = seed_counts_1;
-    let _e131 = (*layer_10);
-    param_74 = _e131;
-    let _e132 = side_4;
-    param_75 = _e132;
-    let _e133 = slot_of_u0028_i1_u003b_i1_u003b((&param_74), (&param_75));
-    return bitcast<i32>(((_e130 >> bitcast<u32>((4i * _e133))) & 15u));
+    let _e135 = seed_counts_1;
+    let _e136 = (*layer_10);
+    param_75 = _e136;
+    let _e137 = side_7;
+    param_76 = _e137;
+    let _e138 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+    return bitcast<i32>(((_e135 >> bitcast<u32>((4i * _e138))) & 15u));
 }
 
 fn search_hidden_u0028_() {
     var count: i32;
-    var param_76: i32;
-    var nth_1: i32;
     var param_77: i32;
+    var nth_1: i32;
     var param_78: i32;
-    var param_79: Path;
+    var param_79: i32;
+    var param_80: Path;
 
-    param_76 = 1i;
-    let _e133 = seed_count_u0028_i1_u003b((&param_76));
-    count = _e133;
+    param_77 = 1i;
+    let _e138 = seed_count_u0028_i1_u003b((&param_77));
+    count = _e138;
     nth_1 = 0i;
     loop {
-        let _e134 = nth_1;
-        let _e135 = count;
-        if (_e134 < _e135) {
-            param_77 = 1i;
-            let _e137 = nth_1;
-            param_78 = _e137;
-            let _e138 = seed_here_u0028_i1_u003b_i1_u003b((&param_77), (&param_78));
-            param_79 = _e138.path;
-            follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_79));
+        let _e139 = nth_1;
+        let _e140 = count;
+        if (_e139 < _e140) {
+            param_78 = 1i;
+            let _e142 = nth_1;
+            param_79 = _e142;
+            let _e143 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
+            param_80 = _e143.path;
+            follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_80));
         }
         continue;
         continuing {
-            let _e140 = nth_1;
-            let _e141 = (_e140 + 1i);
-            nth_1 = _e141;
-            let _e142 = count;
-            break if !((_e141 < _e142));
+            let _e145 = nth_1;
+            let _e146 = (_e145 + 1i);
+            nth_1 = _e146;
+            let _e147 = count;
+            break if !((_e146 < _e147));
         }
     }
     return;
 }
 
 fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_80: vec2<f32>;
     var param_81: vec2<f32>;
+    var param_82: vec2<f32>;
 
-    let _e131 = (*b_2);
-    param_80 = _e131;
-    let _e132 = squared_length_u0028_vf2_u003b((&param_80));
-    let _e133 = (*a_2);
-    param_81 = _e133;
-    let _e134 = squared_length_u0028_vf2_u003b((&param_81));
     let _e136 = (*b_2);
-    let _e137 = (*a_2);
-    return select(_e137, _e136, vec2((_e132 > _e134)));
+    param_81 = _e136;
+    let _e137 = squared_length_u0028_vf2_u003b((&param_81));
+    let _e138 = (*a_2);
+    param_82 = _e138;
+    let _e139 = squared_length_u0028_vf2_u003b((&param_82));
+    let _e141 = (*b_2);
+    let _e142 = (*a_2);
+    return select(_e142, _e141, vec2((_e137 > _e139)));
 }
 
-fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_b1_u003b(guess_2: ptr<function, Path>, turn_2: ptr<function, f32>, is_own: ptr<function, bool>) {
-    var depth_s: f32;
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, is_in_hidden_layer: ptr<function, bool>) -> u32 {
+    var if_nearer: u32;
+    var local_8: u32;
+    var if_farther: u32;
+    var local_9: u32;
+
+    let _e139 = (*is_in_hidden_layer);
+    let _e140 = (*nearly_hits_1);
+    if (_e139 || _e140) {
+        let _e142 = own_nearness;
+        local_8 = ((2u + _e142) - 1u);
+    } else {
+        local_8 = 1u;
+    }
+    let _e145 = local_8;
+    if_nearer = _e145;
+    let _e146 = (*nearly_hits_1);
+    if _e146 {
+        let _e147 = (*nearness_1);
+        local_9 = ((2u + _e147) + 1u);
+    } else {
+        local_9 = 0u;
+    }
+    let _e150 = local_9;
+    if_farther = _e150;
+    let _e151 = (*nearness_1);
+    let _e152 = own_nearness;
+    let _e154 = if_nearer;
+    let _e155 = if_farther;
+    return select(_e155, _e154, (_e151 > _e152));
+}
+
+fn hidden_layer_has_own_surface_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+    var hidden: vec2<f32>;
+    var param_83: i32;
+    var param_84: vec2<i32>;
+    var is_alike: bool;
+    var param_85: vec2<f32>;
+    var param_86: vec2<f32>;
+    var param_87: vec4<f32>;
+    var param_88: vec4<f32>;
+    var param_89: f32;
+    var param_90: i32;
+    var param_91: vec2<f32>;
+    var phi_1738_: bool;
+
+    param_83 = 1i;
+    let _e144 = (*pixel_6);
+    param_84 = _e144;
+    let _e145 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_83), (&param_84));
+    hidden = _e145;
+    let _e146 = own_texel;
+    param_85 = _e146;
+    let _e147 = ends_of_u0028_vf2_u003b((&param_85));
+    let _e148 = hidden;
+    param_86 = _e148;
+    let _e149 = ends_of_u0028_vf2_u003b((&param_86));
+    param_87 = _e147;
+    param_88 = _e149;
+    param_89 = 0.5f;
+    let _e150 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_87), (&param_88), (&param_89));
+    is_alike = _e150;
+    let _e151 = has_hidden_layer;
+    phi_1738_ = _e151;
+    if _e151 {
+        param_90 = 1i;
+        let _e152 = hidden;
+        param_91 = _e152;
+        let _e153 = has_surface_u0028_i1_u003b_vf2_u003b((&param_90), (&param_91));
+        phi_1738_ = _e153;
+    }
+    let _e155 = phi_1738_;
+    let _e156 = is_alike;
+    return (_e155 && _e156);
+}
+
+fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
+    var looks_deeper: bool;
+    var param_92: i32;
+    var param_93: vec2<f32>;
+    var phi_1704_: bool;
+
+    let _e136 = tile_kind;
+    let _e139 = (*found_1).meets_faster;
+    let _e140 = ((_e136 == 6u) && _e139);
+    phi_1704_ = _e140;
+    if _e140 {
+        let _e142 = (*found_1).nearly_hits;
+        phi_1704_ = !(_e142);
+    }
+    let _e145 = phi_1704_;
+    looks_deeper = _e145;
+    let _e146 = looks_deeper;
+    param_92 = select(0i, 1i, _e146);
+    let _e149 = (*found_1).offset_px;
+    param_93 = _e149;
+    let _e150 = pack_source_u0028_i1_u003b_vf2_u003b((&param_92), (&param_93));
+    return _e150;
+}
+
+fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b(guess_2: ptr<function, Path>, curve_2: ptr<function, Curve>, is_own: ptr<function, bool>) {
+    var examined_s: f32;
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_82: i32;
-    var param_83: Path;
-    var param_84: f32;
-    var param_85: f32;
-    var looks_deeper: bool;
-    var found_1: array<u32, 4>;
-    var param_86: i32;
-    var param_87: vec2<f32>;
-    var velocity_1: vec2<f32>;
-    var param_88: Path;
-    var param_89: f32;
-    var nearness_1: u32;
-    var param_90: vec2<f32>;
-    var param_91: i32;
-    var param_92: vec2<i32>;
-    var score_2: u32;
-    var param_93: u32;
-    var param_94: vec2<f32>;
-    var leaves_filler: bool;
+    var param_94: i32;
+    var param_95: Path;
+    var param_96: Curve;
+    var param_97: f32;
+    var found_2: array<u32, 4>;
+    var param_98: Probe;
+    var offset_px_6: vec2<f32>;
+    var param_99: Path;
+    var param_100: f32;
+    var nearness_2: u32;
+    var param_101: vec2<f32>;
+    var param_102: i32;
+    var param_103: vec2<i32>;
+    var hit_score: u32;
+    var param_104: u32;
+    var param_105: vec2<f32>;
+    var is_in_hidden_layer_1: bool;
+    var param_106: vec2<f32>;
+    var param_107: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
     var wins_1: bool;
-    var local_7: bool;
-    var filler_score: u32;
-    var local_8: u32;
-    var local_9: u32;
-    var local_10: u32;
-    var local_11: vec2<f32>;
-    var param_95: Path;
-    var param_96: f32;
-    var param_97: vec2<f32>;
-    var param_98: vec2<f32>;
-    var phi_1628_: bool;
-    var phi_1635_: bool;
-    var phi_1728_: bool;
-    var phi_1779_: bool;
-    var phi_1789_: bool;
+    var local_10: bool;
+    var score_2: u32;
+    var local_11: u32;
+    var param_108: bool;
+    var param_109: u32;
+    var param_110: bool;
+    var local_12: u32;
+    var local_13: u32;
+    var local_14: vec2<f32>;
+    var param_111: Path;
+    var param_112: f32;
+    var param_113: vec2<f32>;
+    var param_114: vec2<f32>;
+    var phi_1891_: bool;
+    var phi_1932_: bool;
+    var phi_1952_: bool;
+    var phi_1962_: bool;
 
-    depth_s = 0f;
+    examined_s = 0f;
     i_1 = 0i;
     loop {
-        let _e167 = i_1;
-        let _e168 = run_length;
-        if (_e167 < _e168) {
-            let _e170 = first_s;
-            let _e171 = i_1;
-            let _e173 = spacing;
-            s_2 = (_e170 + (f32(_e171) * _e173));
-            let _e176 = i_1;
-            param_82 = 0i;
-            let _e177 = (*guess_2);
-            param_83 = _e177;
-            let _e178 = (*turn_2);
-            param_84 = _e178;
-            let _e179 = s_2;
-            param_85 = _e179;
-            let _e180 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_f1_u003b((&param_82), (&param_83), (&param_84), (&param_85));
-            probes[_e176] = _e180;
-            let _e182 = tile_kind;
-            let _e183 = (_e182 == 6u);
-            phi_1628_ = _e183;
-            if _e183 {
-                let _e184 = i_1;
-                let _e187 = probes[_e184].meets_faster;
-                phi_1628_ = _e187;
-            }
-            let _e189 = phi_1628_;
-            phi_1635_ = _e189;
-            if _e189 {
-                let _e190 = i_1;
-                let _e193 = probes[_e190].nearly_hits;
-                phi_1635_ = !(_e193);
-            }
-            let _e196 = phi_1635_;
-            looks_deeper = _e196;
-            let _e197 = i_1;
-            let _e198 = looks_deeper;
-            let _e200 = i_1;
-            param_86 = select(0i, 1i, _e198);
-            let _e203 = probes[_e200].offset_px;
-            param_87 = _e203;
-            let _e204 = pack_source_u0028_i1_u003b_vf2_u003b((&param_86), (&param_87));
-            found_1[_e197] = _e204;
-            let _e206 = i_1;
-            let _e209 = probes[_e206].hits;
-            let _e210 = (*is_own);
-            let _e212 = s_2;
-            let _e213 = depth_s;
-            depth_s = select(_e213, _e212, (_e209 != _e210));
+        let _e175 = i_1;
+        let _e176 = run_length;
+        if (_e175 < _e176) {
+            let _e178 = first_s;
+            let _e179 = i_1;
+            let _e181 = spacing;
+            s_2 = (_e178 + (f32(_e179) * _e181));
+            let _e184 = i_1;
+            param_94 = 0i;
+            let _e185 = (*guess_2);
+            param_95 = _e185;
+            let _e186 = (*curve_2);
+            param_96 = _e186;
+            let _e187 = s_2;
+            param_97 = _e187;
+            let _e188 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_94), (&param_95), (&param_96), (&param_97));
+            probes[_e184] = _e188;
+            let _e190 = i_1;
+            let _e191 = i_1;
+            let _e193 = probes[_e191];
+            param_98 = _e193;
+            let _e194 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_98));
+            found_2[_e190] = _e194;
+            let _e196 = i_1;
+            let _e199 = probes[_e196].hits;
+            let _e200 = (*is_own);
+            let _e202 = s_2;
+            let _e203 = examined_s;
+            examined_s = select(_e203, _e202, (_e199 != _e200));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e215 = i_1;
-            i_1 = (_e215 + 1i);
+            let _e205 = i_1;
+            i_1 = (_e205 + 1i);
         }
     }
-    let _e217 = (*guess_2);
-    param_88 = _e217;
-    let _e218 = depth_s;
-    param_89 = _e218;
-    let _e219 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_88), (&param_89));
-    velocity_1 = _e219;
-    let _e220 = velocity_1;
-    let _e221 = depth_s;
-    param_90 = (_e220 * -(_e221));
-    let _e224 = pixel_offset_by_u0028_vf2_u003b((&param_90));
-    param_91 = 0i;
-    param_92 = _e224;
-    let _e225 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_91), (&param_92));
-    nearness_1 = _e225;
-    let _e226 = (*is_own);
-    let _e227 = own_nearness;
-    let _e228 = nearness_1;
-    let _e230 = velocity_1;
-    let _e231 = depth_s;
-    param_93 = select(_e228, _e227, _e226);
-    param_94 = (_e230 * _e231);
-    let _e233 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_93), (&param_94));
-    score_2 = _e233;
-    let _e234 = (*is_own);
-    let _e235 = nearness_1;
-    let _e236 = own_nearness;
-    leaves_filler = (_e234 && (_e235 <= _e236));
-    let _e239 = (*is_own);
-    covers = _e239;
+    let _e207 = (*guess_2);
+    param_99 = _e207;
+    let _e208 = examined_s;
+    param_100 = _e208;
+    let _e209 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100));
+    let _e210 = examined_s;
+    offset_px_6 = (_e209 * -(_e210));
+    let _e213 = offset_px_6;
+    param_101 = _e213;
+    let _e214 = pixel_offset_by_u0028_vf2_u003b((&param_101));
+    param_102 = 0i;
+    param_103 = _e214;
+    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_102), (&param_103));
+    nearness_2 = _e215;
+    let _e216 = (*is_own);
+    let _e217 = own_nearness;
+    let _e218 = nearness_2;
+    param_104 = select(_e218, _e217, _e216);
+    let _e220 = offset_px_6;
+    param_105 = _e220;
+    let _e221 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_104), (&param_105));
+    hit_score = _e221;
+    let _e222 = offset_px_6;
+    param_106 = _e222;
+    let _e223 = pixel_offset_by_u0028_vf2_u003b((&param_106));
+    param_107 = _e223;
+    let _e224 = hidden_layer_has_own_surface_u0028_vi2_u003b((&param_107));
+    is_in_hidden_layer_1 = _e224;
+    let _e225 = (*is_own);
+    covers = _e225;
     i_2 = 0i;
     loop {
-        let _e240 = i_2;
-        let _e241 = run_length;
-        if (_e240 < _e241) {
-            let _e243 = i_2;
-            let _e246 = probes[_e243].hits;
-            hits_1 = _e246;
+        let _e226 = i_2;
+        let _e227 = run_length;
+        if (_e226 < _e227) {
+            let _e229 = i_2;
+            let _e232 = probes[_e229].hits;
+            hits_1 = _e232;
+            let _e233 = hits_1;
+            if _e233 {
+                let _e234 = hit_score;
+                let _e235 = i_2;
+                let _e237 = scores[_e235];
+                local_10 = (_e234 > _e237);
+            } else {
+                let _e239 = (*is_own);
+                phi_1891_ = _e239;
+                if _e239 {
+                    let _e240 = i_2;
+                    let _e242 = scores[_e240];
+                    phi_1891_ = (_e242 == 1u);
+                }
+                let _e245 = phi_1891_;
+                local_10 = _e245;
+            }
+            let _e246 = local_10;
+            wins_1 = _e246;
             let _e247 = hits_1;
             if _e247 {
-                let _e248 = score_2;
+                let _e248 = hit_score;
+                local_11 = _e248;
+            } else {
                 let _e249 = i_2;
-                let _e251 = scores[_e249];
-                local_7 = (_e248 > _e251);
+                let _e252 = probes[_e249].nearly_hits;
+                param_108 = _e252;
+                let _e253 = nearness_2;
+                param_109 = _e253;
+                let _e254 = is_in_hidden_layer_1;
+                param_110 = _e254;
+                let _e255 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_108), (&param_109), (&param_110));
+                local_11 = _e255;
+            }
+            let _e256 = local_11;
+            score_2 = _e256;
+            let _e257 = i_2;
+            let _e258 = wins_1;
+            if _e258 {
+                let _e259 = score_2;
+                local_12 = _e259;
             } else {
-                let _e253 = leaves_filler;
-                phi_1728_ = _e253;
-                if _e253 {
-                    let _e254 = i_2;
-                    let _e256 = scores[_e254];
-                    phi_1728_ = (_e256 == 1u);
-                }
-                let _e259 = phi_1728_;
-                local_7 = _e259;
+                let _e260 = i_2;
+                let _e262 = scores[_e260];
+                local_12 = _e262;
             }
-            let _e260 = local_7;
-            wins_1 = _e260;
-            let _e261 = i_2;
-            let _e264 = probes[_e261].nearly_hits;
-            if _e264 {
-                let _e265 = nearness_1;
-                local_8 = ((2u + _e265) + 1u);
+            let _e263 = local_12;
+            scores[_e257] = _e263;
+            let _e265 = i_2;
+            let _e266 = wins_1;
+            phi_1932_ = _e266;
+            if _e266 {
+                let _e267 = hits_1;
+                let _e268 = nearness_2;
+                let _e269 = own_nearness;
+                phi_1932_ = (_e267 || (_e268 <= _e269));
+            }
+            let _e273 = phi_1932_;
+            if _e273 {
+                let _e274 = i_2;
+                let _e276 = found_2[_e274];
+                local_13 = _e276;
             } else {
-                local_8 = 0u;
+                let _e277 = i_2;
+                let _e279 = sources[_e277];
+                local_13 = _e279;
             }
-            let _e268 = local_8;
-            filler_score = _e268;
-            let _e269 = i_2;
-            let _e270 = wins_1;
-            if _e270 {
-                let _e271 = hits_1;
-                let _e272 = score_2;
-                let _e273 = filler_score;
-                local_9 = select(_e273, _e272, _e271);
-            } else {
-                let _e275 = i_2;
-                let _e277 = scores[_e275];
-                local_9 = _e277;
+            let _e280 = local_13;
+            sources[_e265] = _e280;
+            let _e282 = covers;
+            phi_1952_ = _e282;
+            if !(_e282) {
+                let _e284 = wins_1;
+                let _e285 = hits_1;
+                phi_1952_ = (_e284 && _e285);
             }
-            let _e278 = local_9;
-            scores[_e269] = _e278;
-            let _e280 = i_2;
-            let _e281 = wins_1;
-            if _e281 {
-                let _e282 = i_2;
-                let _e284 = found_1[_e282];
-                local_10 = _e284;
-            } else {
-                let _e285 = i_2;
-                let _e287 = sources[_e285];
-                local_10 = _e287;
-            }
-            let _e288 = local_10;
-            sources[_e280] = _e288;
-            let _e290 = covers;
-            phi_1779_ = _e290;
-            if !(_e290) {
-                let _e292 = wins_1;
-                let _e293 = hits_1;
-                phi_1779_ = (_e292 && _e293);
-            }
-            let _e296 = phi_1779_;
-            covers = _e296;
+            let _e288 = phi_1952_;
+            covers = _e288;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e297 = i_2;
-            i_2 = (_e297 + 1i);
+            let _e289 = i_2;
+            i_2 = (_e289 + 1i);
         }
     }
-    let _e299 = covers;
-    phi_1789_ = _e299;
-    if _e299 {
-        let _e300 = score_2;
-        let _e301 = own_nearness;
-        phi_1789_ = (_e300 >= (2u + _e301));
+    let _e291 = covers;
+    phi_1962_ = _e291;
+    if _e291 {
+        let _e292 = hit_score;
+        let _e293 = own_nearness;
+        phi_1962_ = (_e292 >= (2u + _e293));
     }
-    let _e305 = phi_1789_;
-    covers = _e305;
-    let _e306 = covers;
-    if _e306 {
-        let _e307 = (*guess_2);
-        param_95 = _e307;
-        param_96 = 0.5f;
-        let _e308 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_95), (&param_96));
-        local_11 = _e308;
+    let _e297 = phi_1962_;
+    covers = _e297;
+    let _e298 = covers;
+    if _e298 {
+        let _e299 = (*guess_2);
+        param_111 = _e299;
+        param_112 = 0.5f;
+        let _e300 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_111), (&param_112));
+        local_14 = _e300;
     } else {
-        local_11 = vec2<f32>(0f, 0f);
+        local_14 = vec2<f32>(0f, 0f);
     }
-    let _e309 = fastest_hit;
-    param_97 = _e309;
-    let _e310 = local_11;
-    param_98 = _e310;
-    let _e311 = faster_u0028_vf2_u003b_vf2_u003b((&param_97), (&param_98));
-    fastest_hit = _e311;
+    let _e301 = fastest_hit;
+    param_113 = _e301;
+    let _e302 = local_14;
+    param_114 = _e302;
+    let _e303 = faster_u0028_vf2_u003b_vf2_u003b((&param_113), (&param_114));
+    fastest_hit = _e303;
     return;
 }
 
-fn path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side_2: ptr<function, i32>, texel_2: ptr<function, vec2<f32>>, turn_3: ptr<function, f32>) -> Path {
+fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec2<f32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_99: i32;
-    var param_100: vec2<f32>;
-    var param_101: f32;
+    var param_115: i32;
+    var param_116: vec2<f32>;
+    var param_117: Curve;
     var scale_1: f32;
-    var param_102: Path;
-    var param_103: f32;
-    var param_104: vec2<f32>;
-    var param_105: Path;
-    var param_106: f32;
-    var param_107: vec2<f32>;
+    var param_118: Path;
+    var param_119: f32;
+    var param_120: vec2<f32>;
+    var param_121: Path;
+    var param_122: f32;
+    var param_123: vec2<f32>;
     var is_sound_1: bool;
-    var param_108: vec2<f32>;
-    var param_109: vec2<f32>;
-    var param_110: f32;
-    var param_111: f32;
-    var local_12: vec2<f32>;
-    var local_13: vec2<f32>;
+    var param_124: vec2<f32>;
+    var param_125: vec2<f32>;
+    var param_126: f32;
+    var param_127: f32;
+    var local_15: vec2<f32>;
+    var local_16: vec2<f32>;
 
-    let _e148 = (*side_2);
-    param_99 = _e148;
-    let _e149 = (*texel_2);
-    param_100 = _e149;
-    let _e150 = (*turn_3);
-    param_101 = _e150;
-    let _e151 = raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_99), (&param_100), (&param_101));
-    path_1 = _e151;
-    let _e152 = path_1;
-    param_102 = _e152;
-    param_103 = 0f;
-    let _e153 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_102), (&param_103));
-    param_104 = _e153;
-    let _e154 = cap_u0028_vf2_u003b((&param_104));
-    let _e155 = path_1;
-    param_105 = _e155;
-    param_106 = 1f;
-    let _e156 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_105), (&param_106));
-    param_107 = _e156;
-    let _e157 = cap_u0028_vf2_u003b((&param_107));
-    scale_1 = min(_e154, _e157);
-    let _e160 = path_1.start;
-    param_108 = _e160;
-    let _e161 = squared_length_u0028_vf2_u003b((&param_108));
-    let _e163 = path_1.bend;
-    param_109 = _e163;
-    let _e164 = squared_length_u0028_vf2_u003b((&param_109));
-    param_110 = (_e161 + _e164);
-    param_111 = 100000000000000000000000000000f;
-    let _e166 = is_below_u0028_f1_u003b_f1_u003b((&param_110), (&param_111));
-    is_sound_1 = _e166;
-    let _e167 = is_sound_1;
-    if _e167 {
-        let _e169 = path_1.start;
-        let _e170 = scale_1;
-        local_12 = (_e169 * _e170);
+    let _e153 = (*side_4);
+    param_115 = _e153;
+    let _e154 = (*texel_2);
+    param_116 = _e154;
+    let _e155 = (*curve_3);
+    param_117 = _e155;
+    let _e156 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_115), (&param_116), (&param_117));
+    path_1 = _e156;
+    let _e157 = path_1;
+    param_118 = _e157;
+    param_119 = 0f;
+    let _e158 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
+    param_120 = _e158;
+    let _e159 = cap_u0028_vf2_u003b((&param_120));
+    let _e160 = path_1;
+    param_121 = _e160;
+    param_122 = 1f;
+    let _e161 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_121), (&param_122));
+    param_123 = _e161;
+    let _e162 = cap_u0028_vf2_u003b((&param_123));
+    scale_1 = min(_e159, _e162);
+    let _e165 = path_1.start;
+    param_124 = _e165;
+    let _e166 = squared_length_u0028_vf2_u003b((&param_124));
+    let _e168 = path_1.bend;
+    param_125 = _e168;
+    let _e169 = squared_length_u0028_vf2_u003b((&param_125));
+    param_126 = (_e166 + _e169);
+    param_127 = 100000000000000000000000000000f;
+    let _e171 = is_below_u0028_f1_u003b_f1_u003b((&param_126), (&param_127));
+    is_sound_1 = _e171;
+    let _e172 = is_sound_1;
+    if _e172 {
+        let _e174 = path_1.start;
+        let _e175 = scale_1;
+        local_15 = (_e174 * _e175);
     } else {
-        local_12 = vec2<f32>(0f, 0f);
+        local_15 = vec2<f32>(0f, 0f);
     }
-    let _e172 = local_12;
-    let _e173 = is_sound_1;
-    if _e173 {
-        let _e175 = path_1.bend;
-        let _e176 = scale_1;
-        local_13 = (_e175 * _e176);
+    let _e177 = local_15;
+    let _e178 = is_sound_1;
+    if _e178 {
+        let _e180 = path_1.bend;
+        let _e181 = scale_1;
+        local_16 = (_e180 * _e181);
     } else {
-        local_13 = vec2<f32>(0f, 0f);
+        local_16 = vec2<f32>(0f, 0f);
     }
-    let _e178 = local_13;
-    return Path(_e172, _e178);
+    let _e183 = local_16;
+    return Path(_e177, _e183);
+}
+
+fn unpack_curve_u0028_vu4_u003b(bits_1: ptr<function, vec4<u32>>) -> Curve {
+    var by_x: vec2<f32>;
+    var rest_1: vec2<f32>;
+
+    let _e136 = (*bits_1)[1u];
+    by_x = unpack2x16float(_e136);
+    let _e139 = (*bits_1)[2u];
+    rest_1 = unpack2x16float(_e139);
+    let _e142 = (*bits_1)[0u];
+    let _e144 = by_x;
+    let _e146 = rest_1[0u];
+    let _e148 = by_x[0u];
+    let _e156 = rest_1[1u];
+    let _e158 = (*bits_1)[3u];
+    return Curve(unpack2x16float(_e142), mat2x2<f32>(vec2<f32>(_e144.x, _e144.y), vec2<f32>(_e146, -(_e148))), _e156, unpack2x16float(_e158));
+}
+
+fn curves_bit_u0028_i1_u003b_i1_u003b(side_5: ptr<function, i32>, seed_2: ptr<function, i32>) -> u32 {
+    let _e134 = (*side_5);
+    let _e137 = (*seed_2);
+    return (1u << bitcast<u32>(((16i + (_e134 * 4i)) + _e137)));
+}
+
+fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
+    let _e134 = (*curve_4).along;
+    let _e138 = (*curve_4).across[0];
+    let _e143 = (*curve_4).across[1][0u];
+    let _e145 = (*curve_4).across_bend;
+    let _e149 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e134), pack2x16float(_e138), pack2x16float(vec2<f32>(_e143, _e145)), pack2x16float(_e149));
+}
+
+fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
+    var bits_2: vec4<u32>;
+    var param_128: i32;
+    var param_129: Curve;
+    var param_130: i32;
+    var param_131: i32;
+    var param_132: i32;
+    var param_133: i32;
+    var param_134: i32;
+    var param_135: i32;
+    var param_136: vec4<u32>;
+    var phi_2131_: bool;
+
+    let _e144 = side_7;
+    param_128 = _e144;
+    let _e145 = straight_u0028_i1_u003b((&param_128));
+    param_129 = _e145;
+    let _e146 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_129));
+    bits_2 = _e146;
+    phi_2131_ = true;
+    if true {
+        let _e147 = seed_counts_1;
+        let _e148 = side_7;
+        param_130 = _e148;
+        let _e149 = (*nth_2);
+        param_131 = _e149;
+        let _e150 = curves_bit_u0028_i1_u003b_i1_u003b((&param_130), (&param_131));
+        phi_2131_ = ((_e147 & _e150) != 0u);
+    }
+    let _e154 = phi_2131_;
+    let _e155 = (*is_seed);
+    if (_e154 && _e155) {
+        let _e157 = index_1;
+        param_132 = 0i;
+        let _e160 = side_7;
+        param_133 = _e160;
+        let _e161 = slot_of_u0028_i1_u003b_i1_u003b((&param_132), (&param_133));
+        param_134 = _e161;
+        let _e162 = (*nth_2);
+        param_135 = _e162;
+        let _e163 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_134), (&param_135));
+        let _e170 = unnamed_1.seed_words[(((40i + (_e157 * 128i)) + (_e163 + 32i)) >> bitcast<u32>(2i))];
+        bits_2 = _e170;
+    }
+    let _e171 = bits_2;
+    param_136 = _e171;
+    let _e172 = unpack_curve_u0028_vu4_u003b((&param_136));
+    return _e172;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_112: i32;
-    var nth_2: i32;
+    var param_137: i32;
+    var nth_3: i32;
     var own_is_left: bool;
-    var seed_2: Seed;
-    var param_113: i32;
-    var param_114: i32;
-    var is_seed: bool;
-    var turn_4: f32;
-    var local_14: f32;
+    var seed_3: Seed;
+    var param_138: i32;
+    var param_139: i32;
+    var is_seed_1: bool;
+    var curve_5: Curve;
+    var param_140: i32;
+    var param_141: bool;
     var own: Path;
-    var param_115: i32;
-    var param_116: vec2<f32>;
-    var param_117: f32;
-    var local_15: vec2<f32>;
-    var param_118: Path;
-    var param_119: f32;
-    var velocity_2: vec2<f32>;
-    var param_120: Path;
-    var param_121: f32;
-    var is_own_1: bool;
-    var param_122: Path;
-    var param_123: f32;
-    var param_124: vec2<f32>;
-    var param_125: vec2<f32>;
-    var param_126: f32;
-    var guess_3: Path;
-    var local_16: vec2<f32>;
+    var param_142: i32;
+    var param_143: vec2<f32>;
+    var param_144: Curve;
     var local_17: vec2<f32>;
-    var param_127: Path;
-    var param_128: f32;
-    var param_129: bool;
-    var param_130: Path;
-    var param_131: f32;
-    var param_132: vec2<f32>;
-    var param_133: vec2<f32>;
-    var param_134: vec2<f32>;
-    var phi_2019_: bool;
-    var phi_2020_: bool;
-    var phi_2067_: bool;
+    var param_145: Path;
+    var param_146: f32;
+    var velocity_1: vec2<f32>;
+    var param_147: Path;
+    var param_148: f32;
+    var is_own_1: bool;
+    var param_149: Path;
+    var param_150: f32;
+    var param_151: vec2<f32>;
+    var param_152: vec2<f32>;
+    var param_153: f32;
+    var guess_3: Path;
+    var local_18: vec2<f32>;
+    var local_19: vec2<f32>;
+    var param_154: Path;
+    var param_155: Curve;
+    var param_156: bool;
+    var param_157: Path;
+    var param_158: f32;
+    var param_159: vec2<f32>;
+    var param_160: vec2<f32>;
+    var param_161: vec2<f32>;
+    var phi_2233_: bool;
+    var phi_2234_: bool;
+    var phi_2281_: bool;
 
-    param_112 = 0i;
-    let _e164 = seed_count_u0028_i1_u003b((&param_112));
-    count_1 = _e164;
-    nth_2 = 0i;
-    let _e165 = own_moves;
-    own_is_left = _e165;
+    param_137 = 0i;
+    let _e170 = seed_count_u0028_i1_u003b((&param_137));
+    count_1 = _e170;
+    nth_3 = 0i;
+    let _e171 = own_moves;
+    own_is_left = _e171;
     loop {
-        param_113 = 0i;
-        let _e166 = nth_2;
-        param_114 = _e166;
-        let _e167 = seed_here_u0028_i1_u003b_i1_u003b((&param_113), (&param_114));
-        seed_2 = _e167;
-        let _e168 = nth_2;
-        let _e169 = count_1;
-        is_seed = (_e168 < _e169);
-        let _e171 = is_seed;
-        if _e171 {
-            let _e173 = seed_2.turn;
-            local_14 = _e173;
+        param_138 = 0i;
+        let _e172 = nth_3;
+        param_139 = _e172;
+        let _e173 = seed_here_u0028_i1_u003b_i1_u003b((&param_138), (&param_139));
+        seed_3 = _e173;
+        let _e174 = nth_3;
+        let _e175 = count_1;
+        is_seed_1 = (_e174 < _e175);
+        let _e177 = nth_3;
+        param_140 = _e177;
+        let _e178 = is_seed_1;
+        param_141 = _e178;
+        let _e179 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_140), (&param_141));
+        curve_5 = _e179;
+        let _e180 = side_7;
+        param_142 = _e180;
+        let _e181 = own_texel;
+        param_143 = _e181;
+        let _e182 = curve_5;
+        param_144 = _e182;
+        let _e183 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_142), (&param_143), (&param_144));
+        own = _e183;
+        let _e184 = is_seed_1;
+        if _e184 {
+            let _e186 = seed_3.slope;
+            let _e187 = own;
+            param_145 = _e187;
+            param_146 = 0.5f;
+            let _e188 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_145), (&param_146));
+            local_17 = (_e186 * _e188);
         } else {
-            local_14 = 0f;
+            local_17 = vec2<f32>(0f, 0f);
         }
-        let _e174 = local_14;
-        turn_4 = _e174;
-        let _e175 = side_4;
-        param_115 = _e175;
-        let _e176 = own_texel;
-        param_116 = _e176;
-        let _e177 = turn_4;
-        param_117 = _e177;
-        let _e178 = path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_115), (&param_116), (&param_117));
-        own = _e178;
-        let _e179 = is_seed;
-        if _e179 {
-            let _e181 = seed_2.slope;
-            let _e182 = own;
-            param_118 = _e182;
-            param_119 = 0.5f;
-            let _e183 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
-            local_15 = (_e181 * _e183);
-        } else {
-            local_15 = vec2<f32>(0f, 0f);
-        }
-        let _e185 = local_15;
-        let _e187 = own.bend;
-        own.bend = (_e187 - _e185);
-        let _e191 = seed_2.path;
-        param_120 = _e191;
-        param_121 = 0.5f;
-        let _e192 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_120), (&param_121));
-        velocity_2 = _e192;
-        let _e193 = own_is_left;
-        phi_2020_ = _e193;
-        if _e193 {
-            let _e194 = is_seed;
-            let _e195 = !(_e194);
-            phi_2019_ = _e195;
-            if !(_e195) {
-                let _e197 = own;
-                param_122 = _e197;
-                param_123 = 0.5f;
-                let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_122), (&param_123));
-                param_124 = _e198;
-                let _e199 = velocity_2;
-                param_125 = _e199;
-                param_126 = 0.12f;
-                let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_124), (&param_125), (&param_126));
-                phi_2019_ = _e200;
+        let _e190 = local_17;
+        let _e192 = own.bend;
+        own.bend = (_e192 - _e190);
+        let _e196 = seed_3.path;
+        param_147 = _e196;
+        param_148 = 0.5f;
+        let _e197 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_147), (&param_148));
+        velocity_1 = _e197;
+        let _e198 = own_is_left;
+        phi_2234_ = _e198;
+        if _e198 {
+            let _e199 = is_seed_1;
+            let _e200 = !(_e199);
+            phi_2233_ = _e200;
+            if !(_e200) {
+                let _e202 = own;
+                param_149 = _e202;
+                param_150 = 0.5f;
+                let _e203 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_149), (&param_150));
+                param_151 = _e203;
+                let _e204 = velocity_1;
+                param_152 = _e204;
+                param_153 = 0.12f;
+                let _e205 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_151), (&param_152), (&param_153));
+                phi_2233_ = _e205;
             }
-            let _e202 = phi_2019_;
-            phi_2020_ = _e202;
+            let _e207 = phi_2233_;
+            phi_2234_ = _e207;
         }
-        let _e204 = phi_2020_;
-        is_own_1 = _e204;
-        let _e205 = is_own_1;
-        if _e205 {
-            let _e207 = own.start;
-            local_16 = _e207;
+        let _e209 = phi_2234_;
+        is_own_1 = _e209;
+        let _e210 = is_own_1;
+        if _e210 {
+            let _e212 = own.start;
+            local_18 = _e212;
         } else {
-            let _e210 = seed_2.path.start;
-            local_16 = _e210;
+            let _e215 = seed_3.path.start;
+            local_18 = _e215;
         }
-        let _e211 = local_16;
-        let _e212 = is_own_1;
-        if _e212 {
-            let _e214 = own.bend;
-            local_17 = _e214;
+        let _e216 = local_18;
+        let _e217 = is_own_1;
+        if _e217 {
+            let _e219 = own.bend;
+            local_19 = _e219;
         } else {
-            let _e217 = seed_2.path.bend;
-            local_17 = _e217;
+            let _e222 = seed_3.path.bend;
+            local_19 = _e222;
         }
-        let _e218 = local_17;
-        guess_3 = Path(_e211, _e218);
-        let _e220 = is_seed;
-        let _e221 = is_own_1;
-        if (_e220 || _e221) {
-            let _e223 = guess_3;
-            param_127 = _e223;
-            let _e224 = turn_4;
-            param_128 = _e224;
-            let _e225 = is_own_1;
-            param_129 = _e225;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b_b1_u003b((&param_127), (&param_128), (&param_129));
-            let _e226 = guess_3;
-            param_130 = _e226;
-            param_131 = 0.5f;
-            let _e227 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_130), (&param_131));
-            velocity_2 = _e227;
-            let _e228 = is_own_1;
-            phi_2067_ = _e228;
-            if !(_e228) {
-                let _e231 = seed_2.nearness;
-                let _e232 = own_nearness;
-                phi_2067_ = (_e231 >= _e232);
+        let _e223 = local_19;
+        guess_3 = Path(_e216, _e223);
+        let _e225 = is_seed_1;
+        let _e226 = is_own_1;
+        if (_e225 || _e226) {
+            let _e228 = guess_3;
+            param_154 = _e228;
+            let _e229 = curve_5;
+            param_155 = _e229;
+            let _e230 = is_own_1;
+            param_156 = _e230;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_154), (&param_155), (&param_156));
+            let _e231 = guess_3;
+            param_157 = _e231;
+            param_158 = 0.5f;
+            let _e232 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_157), (&param_158));
+            velocity_1 = _e232;
+            let _e233 = is_own_1;
+            phi_2281_ = _e233;
+            if !(_e233) {
+                let _e236 = seed_3.nearness;
+                let _e237 = own_nearness;
+                phi_2281_ = (_e236 >= _e237);
             }
-            let _e235 = phi_2067_;
-            let _e236 = velocity_2;
-            let _e239 = fastest_in_front;
-            param_132 = _e239;
-            param_133 = select(vec2<f32>(0f, 0f), _e236, vec2(_e235));
-            let _e240 = faster_u0028_vf2_u003b_vf2_u003b((&param_132), (&param_133));
-            fastest_in_front = _e240;
-            let _e241 = fastest_of_all;
-            let _e242 = velocity_2;
-            param_134 = _e242;
-            let _e243 = squared_length_u0028_vf2_u003b((&param_134));
-            fastest_of_all = max(_e241, _e243);
+            let _e240 = phi_2281_;
+            let _e241 = velocity_1;
+            let _e244 = fastest_in_front;
+            param_159 = _e244;
+            param_160 = select(vec2<f32>(0f, 0f), _e241, vec2(_e240));
+            let _e245 = faster_u0028_vf2_u003b_vf2_u003b((&param_159), (&param_160));
+            fastest_in_front = _e245;
+            let _e246 = fastest_of_all;
+            let _e247 = velocity_1;
+            param_161 = _e247;
+            let _e248 = squared_length_u0028_vf2_u003b((&param_161));
+            fastest_of_all = max(_e246, _e248);
         }
-        let _e245 = own_is_left;
-        let _e246 = is_own_1;
-        own_is_left = (_e245 && !(_e246));
+        let _e250 = own_is_left;
+        let _e251 = is_own_1;
+        own_is_left = (_e250 && !(_e251));
         continue;
         continuing {
-            let _e249 = nth_2;
-            let _e250 = (_e249 + 1i);
-            nth_2 = _e250;
-            let _e251 = count_1;
-            let _e253 = own_is_left;
-            break if !(((_e250 < _e251) || _e253));
+            let _e254 = nth_3;
+            let _e255 = (_e254 + 1i);
+            nth_3 = _e255;
+            let _e256 = count_1;
+            let _e258 = own_is_left;
+            break if !(((_e255 < _e256) || _e258));
         }
     }
     return;
@@ -1476,660 +1683,660 @@ fn search_front_u0028_() {
 
 fn search_run_u0028_() {
     var i_3: i32;
-    var local_18: u32;
+    var local_20: u32;
     var weakest: u32;
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_135: u32;
-    var param_136: vec2<f32>;
-    var param_137: i32;
-    var param_138: vec2<i32>;
-    var param_139: i32;
-    var param_140: vec2<f32>;
-    var local_19: u32;
-    var param_141: i32;
-    var param_142: vec2<f32>;
-    var phi_2165_: bool;
+    var param_162: u32;
+    var param_163: vec2<f32>;
+    var param_164: i32;
+    var param_165: vec2<i32>;
+    var param_166: i32;
+    var param_167: vec2<f32>;
+    var local_21: u32;
+    var param_168: i32;
+    var param_169: vec2<f32>;
+    var phi_2379_: bool;
 
     i_3 = 0i;
     loop {
-        let _e142 = i_3;
-        let _e143 = run_length;
-        if (_e142 < _e143) {
-            let _e145 = i_3;
-            let _e146 = own_moves;
-            if _e146 {
-                local_18 = 1u;
+        let _e147 = i_3;
+        let _e148 = run_length;
+        if (_e147 < _e148) {
+            let _e150 = i_3;
+            let _e151 = own_moves;
+            if _e151 {
+                local_20 = 1u;
             } else {
-                let _e147 = own_nearness;
-                local_18 = (2u + _e147);
+                let _e152 = own_nearness;
+                local_20 = (2u + _e152);
             }
-            let _e149 = local_18;
-            scores[_e145] = _e149;
-            let _e151 = i_3;
-            sources[_e151] = 0u;
+            let _e154 = local_20;
+            scores[_e150] = _e154;
+            let _e156 = i_3;
+            sources[_e156] = 0u;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e153 = i_3;
-            i_3 = (_e153 + 1i);
+            let _e158 = i_3;
+            i_3 = (_e158 + 1i);
         }
     }
     search_front_u0028_();
     weakest = 4294967295u;
     i_4 = 0i;
     loop {
-        let _e155 = i_4;
-        let _e156 = run_length;
-        if (_e155 < _e156) {
-            let _e158 = weakest;
-            let _e159 = i_4;
-            let _e161 = scores[_e159];
-            weakest = min(_e158, _e161);
+        let _e160 = i_4;
+        let _e161 = run_length;
+        if (_e160 < _e161) {
+            let _e163 = weakest;
+            let _e164 = i_4;
+            let _e166 = scores[_e164];
+            weakest = min(_e163, _e166);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e163 = i_4;
-            i_4 = (_e163 + 1i);
+            let _e168 = i_4;
+            i_4 = (_e168 + 1i);
         }
     }
-    let _e165 = tile_kind;
-    let _e166 = (_e165 == 6u);
-    phi_2165_ = _e166;
-    if _e166 {
-        let _e167 = weakest;
-        let _e168 = nearest_hidden_1;
-        phi_2165_ = (_e167 < (2u + _e168));
+    let _e170 = tile_kind;
+    let _e171 = (_e170 == 6u);
+    phi_2379_ = _e171;
+    if _e171 {
+        let _e172 = weakest;
+        let _e173 = nearest_hidden_1;
+        phi_2379_ = (_e172 < (2u + _e173));
     }
-    let _e172 = phi_2165_;
-    if _e172 {
+    let _e177 = phi_2379_;
+    if _e177 {
         search_hidden_u0028_();
         i_5 = 0i;
         loop {
-            let _e173 = i_5;
-            let _e174 = run_length;
-            if (_e173 < _e174) {
-                let _e176 = i_5;
-                let _e178 = sources[_e176];
-                param_135 = _e178;
-                let _e179 = offset_of_u0028_u1_u003b((&param_135));
-                param_136 = _e179;
-                let _e180 = pixel_offset_by_u0028_vf2_u003b((&param_136));
-                param_137 = 1i;
-                param_138 = _e180;
-                let _e181 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_137), (&param_138));
-                param_139 = 1i;
-                param_140 = _e181;
-                let _e182 = has_surface_u0028_i1_u003b_vf2_u003b((&param_139), (&param_140));
-                has_hidden = _e182;
-                let _e183 = i_5;
-                let _e184 = has_hidden;
-                if _e184 {
-                    local_19 = 4294967295u;
+            let _e178 = i_5;
+            let _e179 = run_length;
+            if (_e178 < _e179) {
+                let _e181 = i_5;
+                let _e183 = sources[_e181];
+                param_162 = _e183;
+                let _e184 = offset_of_u0028_u1_u003b((&param_162));
+                param_163 = _e184;
+                let _e185 = pixel_offset_by_u0028_vf2_u003b((&param_163));
+                param_164 = 1i;
+                param_165 = _e185;
+                let _e186 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_164), (&param_165));
+                param_166 = 1i;
+                param_167 = _e186;
+                let _e187 = has_surface_u0028_i1_u003b_vf2_u003b((&param_166), (&param_167));
+                has_hidden = _e187;
+                let _e188 = i_5;
+                let _e189 = has_hidden;
+                if _e189 {
+                    local_21 = 4294967295u;
                 } else {
-                    param_141 = 1i;
-                    param_142 = vec2<f32>(0f, 0f);
-                    let _e185 = pack_source_u0028_i1_u003b_vf2_u003b((&param_141), (&param_142));
-                    local_19 = ~(_e185);
+                    param_168 = 1i;
+                    param_169 = vec2<f32>(0f, 0f);
+                    let _e190 = pack_source_u0028_i1_u003b_vf2_u003b((&param_168), (&param_169));
+                    local_21 = ~(_e190);
                 }
-                let _e187 = local_19;
-                let _e189 = sources[_e183];
-                sources[_e183] = (_e189 & _e187);
+                let _e192 = local_21;
+                let _e194 = sources[_e188];
+                sources[_e188] = (_e194 & _e192);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e192 = i_5;
-                i_5 = (_e192 + 1i);
+                let _e197 = i_5;
+                i_5 = (_e197 + 1i);
             }
         }
     }
     return;
 }
 
-fn first_tap_s_u0028_i1_u003b(side_3: ptr<function, i32>) -> f32 {
-    var pixel_6: vec2<f32>;
+fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
+    var pixel_7: vec2<f32>;
     var dither: f32;
     var shift: f32;
-    var local_20: f32;
-    var local_21: f32;
+    var local_22: f32;
+    var local_23: f32;
 
-    let _e133 = gl_FragCoord_1;
-    let _e137 = unnamed.corner_px;
-    pixel_6 = (floor(_e133.xy) - vec2<f32>(_e137));
-    let _e140 = pixel_6;
-    dither = (fract((52.982918f * fract(dot(_e140, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e146 = is_short;
-    if _e146 {
-        local_20 = 0f;
+    let _e138 = gl_FragCoord_1;
+    let _e142 = unnamed.corner_px;
+    pixel_7 = (floor(_e138.xy) - vec2<f32>(_e142));
+    let _e145 = pixel_7;
+    dither = (fract((52.982918f * fract(dot(_e145, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e151 = is_short;
+    if _e151 {
+        local_22 = 0f;
     } else {
-        let _e147 = dither_px_1;
-        let _e148 = dither;
-        let _e150 = widest_gap_px_1;
-        local_20 = ((_e147 * _e148) / max(_e150, 1f));
+        let _e152 = dither_px_1;
+        let _e153 = dither;
+        let _e155 = widest_gap_px_1;
+        local_22 = ((_e152 * _e153) / max(_e155, 1f));
     }
-    let _e153 = local_20;
-    shift = _e153;
-    let _e154 = (*side_3);
-    if (_e154 == 0i) {
-        let _e156 = shift;
-        local_21 = -(_e156);
+    let _e158 = local_22;
+    shift = _e158;
+    let _e159 = (*side_6);
+    if (_e159 == 0i) {
+        let _e161 = shift;
+        local_23 = -(_e161);
     } else {
-        let _e158 = shift;
-        local_21 = _e158;
+        let _e163 = shift;
+        local_23 = _e163;
     }
-    let _e159 = local_21;
-    let _e161 = taps_per_side_1;
-    return ((0.5f + _e159) / f32(_e161));
+    let _e164 = local_23;
+    let _e166 = taps_per_side_1;
+    return ((0.5f + _e164) / f32(_e166));
 }
 
 fn look_alike_u0028_vf4_u003b_vf4_u003b(a_3: ptr<function, vec4<f32>>, b_3: ptr<function, vec4<f32>>) -> bool {
     var change: vec3<f32>;
     var brighter: vec3<f32>;
-    var param_143: f32;
-    var param_144: f32;
+    var param_170: f32;
+    var param_171: f32;
 
-    let _e133 = (*a_3);
-    let _e135 = (*b_3);
-    change = abs((_e133.xyz - _e135.xyz));
-    let _e139 = (*a_3);
-    let _e142 = (*b_3);
-    brighter = max(abs(_e139.xyz), abs(_e142.xyz));
-    let _e147 = change[0u];
-    let _e149 = change[1u];
-    let _e152 = change[2u];
-    let _e155 = brighter[0u];
-    let _e157 = brighter[1u];
-    let _e160 = brighter[2u];
-    param_143 = ((_e147 + _e149) + _e152);
-    param_144 = ((0.25f * ((_e155 + _e157) + _e160)) + 0.01f);
-    let _e164 = is_below_u0028_f1_u003b_f1_u003b((&param_143), (&param_144));
-    return _e164;
+    let _e138 = (*a_3);
+    let _e140 = (*b_3);
+    change = abs((_e138.xyz - _e140.xyz));
+    let _e144 = (*a_3);
+    let _e147 = (*b_3);
+    brighter = max(abs(_e144.xyz), abs(_e147.xyz));
+    let _e152 = change[0u];
+    let _e154 = change[1u];
+    let _e157 = change[2u];
+    let _e160 = brighter[0u];
+    let _e162 = brighter[1u];
+    let _e165 = brighter[2u];
+    param_170 = ((_e152 + _e154) + _e157);
+    param_171 = ((0.25f * ((_e160 + _e162) + _e165)) + 0.01f);
+    let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_170), (&param_171));
+    return _e169;
 }
 
 fn pixel_at_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e128 = (*position_2);
-    let _e130 = first_drawn;
-    let _e131 = last_drawn;
-    return clamp(vec2<i32>(_e128), _e130, _e131);
+    let _e133 = (*position_2);
+    let _e135 = first_drawn;
+    let _e136 = last_drawn;
+    return clamp(vec2<i32>(_e133), _e135, _e136);
 }
 
-fn looks_as_before_u0028_vf2_u003b_vf2_u003b(position_3: ptr<function, vec2<f32>>, velocity_3: ptr<function, vec2<f32>>) -> bool {
+fn looks_as_before_u0028_vf2_u003b_vf2_u003b(position_3: ptr<function, vec2<f32>>, velocity_2: ptr<function, vec2<f32>>) -> bool {
     var now: vec4<f32>;
-    var param_145: vec2<f32>;
-    var param_146: i32;
-    var param_147: vec2<i32>;
-    var param_148: vec2<f32>;
-    var param_149: vec2<f32>;
-    var param_150: vec2<i32>;
-    var param_151: vec4<f32>;
-    var param_152: vec4<f32>;
+    var param_172: vec2<f32>;
+    var param_173: i32;
+    var param_174: vec2<i32>;
+    var param_175: vec2<f32>;
+    var param_176: vec2<f32>;
+    var param_177: vec2<i32>;
+    var param_178: vec4<f32>;
+    var param_179: vec4<f32>;
 
-    let _e138 = (*position_3);
-    param_145 = _e138;
-    let _e139 = pixel_at_u0028_vf2_u003b((&param_145));
-    param_146 = 0i;
-    param_147 = _e139;
-    let _e140 = colour_at_u0028_i1_u003b_vi2_u003b((&param_146), (&param_147));
-    now = _e140;
-    let _e141 = (*position_3);
-    param_148 = _e141;
-    let _e142 = pixel_at_u0028_vf2_u003b((&param_148));
-    let _e146 = (*velocity_3);
-    param_149 = ((vec2<f32>(_e142) + vec2(0.5f)) - _e146);
-    let _e148 = pixel_at_u0028_vf2_u003b((&param_149));
-    param_150 = _e148;
-    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_150));
-    param_151 = _e149;
-    let _e150 = now;
-    param_152 = _e150;
-    let _e151 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_151), (&param_152));
-    return _e151;
+    let _e143 = (*position_3);
+    param_172 = _e143;
+    let _e144 = pixel_at_u0028_vf2_u003b((&param_172));
+    param_173 = 0i;
+    param_174 = _e144;
+    let _e145 = colour_at_u0028_i1_u003b_vi2_u003b((&param_173), (&param_174));
+    now = _e145;
+    let _e146 = (*position_3);
+    param_175 = _e146;
+    let _e147 = pixel_at_u0028_vf2_u003b((&param_175));
+    let _e151 = (*velocity_2);
+    param_176 = ((vec2<f32>(_e147) + vec2(0.5f)) - _e151);
+    let _e153 = pixel_at_u0028_vf2_u003b((&param_176));
+    param_177 = _e153;
+    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_177));
+    param_178 = _e154;
+    let _e155 = now;
+    param_179 = _e155;
+    let _e156 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_178), (&param_179));
+    return _e156;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_4: ptr<function, vec2<f32>>) -> bool {
-    var param_153: vec2<f32>;
+    var param_180: vec2<f32>;
 
-    let _e129 = (*position_4);
-    let _e132 = (*position_4);
-    param_153 = _e132;
-    let _e133 = pixel_at_u0028_vf2_u003b((&param_153));
-    return all((vec2<i32>(floor(_e129)) == _e133));
+    let _e134 = (*position_4);
+    let _e137 = (*position_4);
+    param_180 = _e137;
+    let _e138 = pixel_at_u0028_vf2_u003b((&param_180));
+    return all((vec2<i32>(floor(_e134)) == _e138));
 }
 
-fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity_4: ptr<function, vec2<f32>>) -> vec2<f32> {
+fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity_3: ptr<function, vec2<f32>>) -> vec2<f32> {
     var best: vec2<f32>;
     var least: f32;
-    var param_154: vec2<f32>;
+    var param_181: vec2<f32>;
     var i_6: i32;
     var other: vec2<f32>;
-    var param_155: vec2<f32>;
-    var param_156: vec2<i32>;
+    var param_182: vec2<f32>;
+    var param_183: vec2<i32>;
     var difference: f32;
-    var param_157: vec2<f32>;
-    var param_158: vec2<f32>;
-    var param_159: f32;
-    var param_160: f32;
-    var param_161: f32;
-    var param_162: f32;
+    var param_184: vec2<f32>;
+    var param_185: vec2<f32>;
+    var param_186: f32;
+    var param_187: f32;
+    var param_188: f32;
+    var param_189: f32;
 
     best = vec2<f32>(0f, 0f);
-    let _e143 = (*velocity_4);
-    param_154 = _e143;
-    let _e144 = squared_length_u0028_vf2_u003b((&param_154));
-    least = _e144;
+    let _e148 = (*velocity_3);
+    param_181 = _e148;
+    let _e149 = squared_length_u0028_vf2_u003b((&param_181));
+    least = _e149;
     i_6 = 0i;
     loop {
-        let _e145 = i_6;
-        if (_e145 < 4i) {
-            let _e147 = (*place);
-            let _e148 = i_6;
-            let _e151 = i_6;
-            param_155 = ((_e147 + vec2<f32>(f32((_e148 & 1i)), f32((_e151 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e159 = pixel_at_u0028_vf2_u003b((&param_155));
-            param_156 = _e159;
-            let _e160 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_156));
-            let _e163 = unnamed.px_from_velocity;
-            other = (_e160.xy * _e163);
-            let _e165 = other;
-            param_157 = _e165;
-            let _e166 = squared_length_u0028_vf2_u003b((&param_157));
-            let _e167 = (*velocity_4);
-            param_158 = _e167;
-            let _e168 = squared_length_u0028_vf2_u003b((&param_158));
-            difference = abs((_e166 - _e168));
-            let _e171 = difference;
-            param_159 = _e171;
-            let _e172 = least;
-            param_160 = _e172;
-            let _e173 = is_below_u0028_f1_u003b_f1_u003b((&param_159), (&param_160));
-            let _e174 = other;
-            let _e175 = best;
-            best = select(_e175, _e174, vec2(_e173));
-            let _e178 = difference;
-            param_161 = _e178;
-            let _e179 = least;
-            param_162 = _e179;
-            let _e180 = is_below_u0028_f1_u003b_f1_u003b((&param_161), (&param_162));
-            let _e181 = difference;
-            let _e182 = least;
-            least = select(_e182, _e181, _e180);
+        let _e150 = i_6;
+        if (_e150 < 4i) {
+            let _e152 = (*place);
+            let _e153 = i_6;
+            let _e156 = i_6;
+            param_182 = ((_e152 + vec2<f32>(f32((_e153 & 1i)), f32((_e156 >> bitcast<u32>(1i))))) - vec2(0.5f));
+            let _e164 = pixel_at_u0028_vf2_u003b((&param_182));
+            param_183 = _e164;
+            let _e165 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_183));
+            let _e168 = unnamed.px_from_velocity;
+            other = (_e165.xy * _e168);
+            let _e170 = other;
+            param_184 = _e170;
+            let _e171 = squared_length_u0028_vf2_u003b((&param_184));
+            let _e172 = (*velocity_3);
+            param_185 = _e172;
+            let _e173 = squared_length_u0028_vf2_u003b((&param_185));
+            difference = abs((_e171 - _e173));
+            let _e176 = difference;
+            param_186 = _e176;
+            let _e177 = least;
+            param_187 = _e177;
+            let _e178 = is_below_u0028_f1_u003b_f1_u003b((&param_186), (&param_187));
+            let _e179 = other;
+            let _e180 = best;
+            best = select(_e180, _e179, vec2(_e178));
+            let _e183 = difference;
+            param_188 = _e183;
+            let _e184 = least;
+            param_189 = _e184;
+            let _e185 = is_below_u0028_f1_u003b_f1_u003b((&param_188), (&param_189));
+            let _e186 = difference;
+            let _e187 = least;
+            least = select(_e187, _e186, _e185);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e184 = i_6;
-            i_6 = (_e184 + 1i);
+            let _e189 = i_6;
+            i_6 = (_e189 + 1i);
         }
     }
-    let _e186 = best;
-    return _e186;
+    let _e191 = best;
+    return _e191;
 }
 
-fn finite_or_zero_u0028_vf2_u003b(v_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_163: vec2<f32>;
-    var param_164: f32;
+fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
+    var param_190: vec2<f32>;
+    var param_191: f32;
 
-    let _e130 = (*v_2);
-    param_163 = _e130;
-    let _e131 = squared_length_u0028_vf2_u003b((&param_163));
-    param_164 = _e131;
-    let _e132 = is_finite_u0028_f1_u003b((&param_164));
-    let _e133 = (*v_2);
-    return select(vec2<f32>(0f, 0f), _e133, vec2(_e132));
+    let _e135 = (*v_1);
+    param_190 = _e135;
+    let _e136 = squared_length_u0028_vf2_u003b((&param_190));
+    param_191 = _e136;
+    let _e137 = is_finite_u0028_f1_u003b((&param_191));
+    let _e138 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e138, vec2(_e137));
 }
 
-fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_7: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_165: vec2<i32>;
-    var param_166: vec2<f32>;
+fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_8: ptr<function, vec2<i32>>) -> vec2<f32> {
+    var param_192: vec2<i32>;
+    var param_193: vec2<f32>;
 
-    let _e131 = (*pixel_7);
-    param_165 = _e131;
-    let _e132 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_165));
-    let _e135 = unnamed.px_from_velocity;
-    param_166 = (_e132.xy * _e135);
-    let _e137 = finite_or_zero_u0028_vf2_u003b((&param_166));
-    return _e137;
+    let _e136 = (*pixel_8);
+    param_192 = _e136;
+    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_192));
+    let _e140 = unnamed.px_from_velocity;
+    param_193 = (_e137.xy * _e140);
+    let _e142 = finite_or_zero_u0028_vf2_u003b((&param_193));
+    return _e142;
 }
 
-fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_8: ptr<function, vec2<i32>>, stored_2: ptr<function, vec2<f32>>) -> u32 {
+fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_9: ptr<function, vec2<i32>>, stored_2: ptr<function, vec2<f32>>) -> u32 {
     var own_1: vec2<f32>;
-    var param_167: vec2<f32>;
+    var param_194: vec2<f32>;
     var behind: vec2<f32>;
-    var param_168: vec2<i32>;
+    var param_195: vec2<i32>;
     var is_slow: bool;
-    var param_169: vec2<f32>;
-    var param_170: vec2<f32>;
-    var param_171: f32;
+    var param_196: vec2<f32>;
+    var param_197: vec2<f32>;
+    var param_198: f32;
     var origin: vec2<f32>;
     var earlier: vec2<f32>;
-    var param_172: vec2<f32>;
-    var param_173: vec2<f32>;
+    var param_199: vec2<f32>;
+    var param_200: vec2<f32>;
     var was_moving: bool;
-    var param_174: vec2<f32>;
-    var param_175: vec2<f32>;
-    var param_176: f32;
-    var param_177: vec2<f32>;
+    var param_201: vec2<f32>;
+    var param_202: vec2<f32>;
+    var param_203: f32;
+    var param_204: vec2<f32>;
     var looks_same: bool;
-    var param_178: vec2<f32>;
-    var param_179: vec2<f32>;
-    var param_180: vec2<f32>;
-    var param_181: vec2<f32>;
-    var phi_832_: bool;
-    var phi_861_: bool;
+    var param_205: vec2<f32>;
+    var param_206: vec2<f32>;
+    var param_207: vec2<f32>;
+    var param_208: vec2<f32>;
+    var phi_887_: bool;
+    var phi_916_: bool;
 
-    let _e151 = (*stored_2);
-    let _e153 = unnamed.px_from_velocity;
-    param_167 = (_e151 * _e153);
-    let _e155 = finite_or_zero_u0028_vf2_u003b((&param_167));
-    own_1 = _e155;
-    let _e156 = (*pixel_8);
-    param_168 = _e156;
-    let _e157 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_168));
-    behind = _e157;
-    let _e158 = behind;
-    let _e162 = unnamed.side_ends_frames[0u];
-    let _e166 = unnamed.side_ends_frames[1u];
-    let _e169 = unnamed.side_ends_frames[0u];
-    let _e173 = ((length(_e158) * max(abs(_e162), (_e166 - _e169))) < 2f);
-    phi_832_ = _e173;
-    if _e173 {
-        let _e174 = own_1;
-        param_169 = _e174;
-        let _e175 = behind;
-        param_170 = _e175;
-        param_171 = 0.22f;
-        let _e176 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_169), (&param_170), (&param_171));
-        phi_832_ = !(_e176);
+    let _e156 = (*stored_2);
+    let _e158 = unnamed.px_from_velocity;
+    param_194 = (_e156 * _e158);
+    let _e160 = finite_or_zero_u0028_vf2_u003b((&param_194));
+    own_1 = _e160;
+    let _e161 = (*pixel_9);
+    param_195 = _e161;
+    let _e162 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_195));
+    behind = _e162;
+    let _e163 = behind;
+    let _e167 = unnamed.side_ends_frames[0u];
+    let _e171 = unnamed.side_ends_frames[1u];
+    let _e174 = unnamed.side_ends_frames[0u];
+    let _e178 = ((length(_e163) * max(abs(_e167), (_e171 - _e174))) < 2f);
+    phi_887_ = _e178;
+    if _e178 {
+        let _e179 = own_1;
+        param_196 = _e179;
+        let _e180 = behind;
+        param_197 = _e180;
+        param_198 = 0.22f;
+        let _e181 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_196), (&param_197), (&param_198));
+        phi_887_ = !(_e181);
     }
-    let _e179 = phi_832_;
-    is_slow = _e179;
-    let _e180 = (*pixel_8);
-    let _e184 = own_1;
-    origin = ((vec2<f32>(_e180) + vec2(0.5f)) - _e184);
-    let _e186 = origin;
-    param_172 = _e186;
-    let _e187 = own_1;
-    param_173 = _e187;
-    let _e188 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_172), (&param_173));
-    earlier = _e188;
-    let _e189 = earlier;
-    param_174 = _e189;
-    let _e190 = behind;
-    param_175 = _e190;
-    param_176 = 0.22f;
-    let _e191 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_174), (&param_175), (&param_176));
-    let _e192 = !(_e191);
-    phi_861_ = _e192;
-    if !(_e192) {
-        let _e194 = origin;
-        param_177 = _e194;
-        let _e195 = is_drawn_u0028_vf2_u003b((&param_177));
-        phi_861_ = !(_e195);
+    let _e184 = phi_887_;
+    is_slow = _e184;
+    let _e185 = (*pixel_9);
+    let _e189 = own_1;
+    origin = ((vec2<f32>(_e185) + vec2(0.5f)) - _e189);
+    let _e191 = origin;
+    param_199 = _e191;
+    let _e192 = own_1;
+    param_200 = _e192;
+    let _e193 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_199), (&param_200));
+    earlier = _e193;
+    let _e194 = earlier;
+    param_201 = _e194;
+    let _e195 = behind;
+    param_202 = _e195;
+    param_203 = 0.22f;
+    let _e196 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_201), (&param_202), (&param_203));
+    let _e197 = !(_e196);
+    phi_916_ = _e197;
+    if !(_e197) {
+        let _e199 = origin;
+        param_204 = _e199;
+        let _e200 = is_drawn_u0028_vf2_u003b((&param_204));
+        phi_916_ = !(_e200);
     }
-    let _e198 = phi_861_;
-    was_moving = _e198;
-    let _e199 = (*pixel_8);
-    let _e203 = own_1;
-    let _e205 = behind;
-    param_178 = (((vec2<f32>(_e199) + vec2(0.5f)) + _e203) - _e205);
-    let _e207 = behind;
-    param_179 = _e207;
-    let _e208 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_178), (&param_179));
-    looks_same = _e208;
-    let _e209 = (*pixel_8);
-    let _e213 = own_1;
-    let _e214 = behind;
-    param_180 = ((vec2<f32>(_e209) + vec2(0.5f)) + ((_e213 - _e214) * 0.5f));
-    let _e218 = behind;
-    param_181 = _e218;
-    let _e219 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_180), (&param_181));
-    let _e220 = looks_same;
-    looks_same = (_e219 || _e220);
-    let _e223 = unnamed.has_history;
-    let _e225 = is_slow;
-    let _e227 = was_moving;
-    let _e229 = looks_same;
-    return select(0u, 1u, ((((_e223 != 0i) && _e225) && _e227) && _e229));
+    let _e203 = phi_916_;
+    was_moving = _e203;
+    let _e204 = (*pixel_9);
+    let _e208 = own_1;
+    let _e210 = behind;
+    param_205 = (((vec2<f32>(_e204) + vec2(0.5f)) + _e208) - _e210);
+    let _e212 = behind;
+    param_206 = _e212;
+    let _e213 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_205), (&param_206));
+    looks_same = _e213;
+    let _e214 = (*pixel_9);
+    let _e218 = own_1;
+    let _e219 = behind;
+    param_207 = ((vec2<f32>(_e214) + vec2(0.5f)) + ((_e218 - _e219) * 0.5f));
+    let _e223 = behind;
+    param_208 = _e223;
+    let _e224 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_207), (&param_208));
+    let _e225 = looks_same;
+    looks_same = (_e224 || _e225);
+    let _e228 = unnamed.has_history;
+    let _e230 = is_slow;
+    let _e232 = was_moving;
+    let _e234 = looks_same;
+    return select(0u, 1u, ((((_e228 != 0i) && _e230) && _e232) && _e234));
 }
 
 fn moves_u0028_vf4_u003b(ends_1: ptr<function, vec4<f32>>) -> bool {
-    let _e128 = (*ends_1);
-    let _e129 = (*ends_1);
-    return (dot(_e128, _e129) > 0.0008f);
+    let _e133 = (*ends_1);
+    let _e134 = (*ends_1);
+    return (dot(_e133, _e134) > 0.0008f);
 }
 
 fn main_1() {
-    var pixel_9: vec2<i32>;
-    var param_182: i32;
-    var param_183: vec2<i32>;
-    var param_184: i32;
-    var param_185: vec2<i32>;
-    var param_186: vec2<f32>;
-    var param_187: vec4<f32>;
+    var pixel_10: vec2<i32>;
+    var param_209: i32;
+    var param_210: vec2<i32>;
+    var param_211: i32;
+    var param_212: vec2<i32>;
+    var param_213: vec2<f32>;
+    var param_214: vec4<f32>;
     var backdrop: u32;
-    var local_22: u32;
-    var param_188: vec2<i32>;
-    var param_189: vec2<f32>;
+    var local_24: u32;
+    var param_215: vec2<i32>;
+    var param_216: vec2<f32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_190: i32;
+    var param_217: i32;
     var i_7: i32;
     var is_still: bool;
-    var local_23: bool;
-    var param_191: u32;
-    var param_192: u32;
-    var param_193: Sum;
-    var param_194: vec4<f32>;
-    var param_195: f32;
-    var local_24: f32;
-    var param_196: i32;
+    var local_25: bool;
+    var param_218: u32;
+    var param_219: u32;
+    var param_220: Sum;
+    var param_221: vec4<f32>;
+    var param_222: f32;
+    var local_26: f32;
+    var param_223: i32;
     var per_tap: f32;
     var is_hit: bool;
-    var param_197: vec2<f32>;
-    var param_198: vec2<f32>;
-    var velocity_5: vec2<f32>;
+    var param_224: vec2<f32>;
+    var param_225: vec2<f32>;
+    var velocity_4: vec2<f32>;
     var is_shielded: bool;
-    var param_199: vec2<f32>;
-    var param_200: Sparse;
-    var phi_2326_: bool;
+    var param_226: vec2<f32>;
+    var param_227: Sparse;
+    var phi_2540_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e161 = unnamed.corner_px;
-    let _e163 = unnamed.margin_px;
-    let _e167 = unnamed.guard_px;
-    first_drawn = ((_e161 + vec2(_e163)) - vec2(_e167));
-    let _e171 = unnamed.end_px;
-    let _e173 = unnamed.margin_px;
-    let _e177 = unnamed.guard_px;
-    last_drawn = (((_e171 + vec2(_e173)) + vec2(_e177)) - vec2(1i));
+    let _e166 = unnamed.corner_px;
+    let _e168 = unnamed.margin_px;
+    let _e172 = unnamed.guard_px;
+    first_drawn = ((_e166 + vec2(_e168)) - vec2(_e172));
+    let _e176 = unnamed.end_px;
+    let _e178 = unnamed.margin_px;
+    let _e182 = unnamed.guard_px;
+    last_drawn = (((_e176 + vec2(_e178)) + vec2(_e182)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e182 = tile_class;
-    tile_kind = (_e182 & 4294967294u);
-    let _e184 = tile_class;
-    is_short = ((_e184 & 1u) != 0u);
-    let _e187 = tile_kind;
-    let _e189 = tile_kind;
-    is_searched = ((_e187 == 4u) || (_e189 == 6u));
-    let _e192 = is_short;
-    run_length = select(4i, 2i, _e192);
-    let _e194 = taps_per_side_1;
-    spacing = (1f / f32(_e194));
+    let _e187 = tile_class;
+    tile_kind = (_e187 & 4294967294u);
+    let _e189 = tile_class;
+    is_short = ((_e189 & 1u) != 0u);
+    let _e192 = tile_kind;
+    let _e194 = tile_kind;
+    is_searched = ((_e192 == 4u) || (_e194 == 6u));
+    let _e197 = is_short;
+    run_length = select(4i, 2i, _e197);
+    let _e199 = taps_per_side_1;
+    spacing = (1f / f32(_e199));
     fastest_in_front = vec2<f32>(0f, 0f);
     fastest_hit = vec2<f32>(0f, 0f);
     fastest_of_all = 0f;
-    let _e197 = is_short;
-    source_steps = select(1f, 16f, _e197);
-    let _e199 = gl_FragCoord_1;
-    let _e202 = unnamed.margin_px;
-    pixel_9 = vec2<i32>((_e199.xy + vec2(f32(_e202))));
-    param_182 = 0i;
-    let _e207 = pixel_9;
-    param_183 = _e207;
-    let _e208 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_182), (&param_183));
-    own_texel = _e208;
-    param_184 = 0i;
-    let _e209 = pixel_9;
-    param_185 = _e209;
-    let _e210 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_184), (&param_185));
-    own_nearness = _e210;
-    let _e211 = own_texel;
-    param_186 = _e211;
-    let _e212 = ends_of_u0028_vf2_u003b((&param_186));
-    param_187 = _e212;
-    let _e213 = moves_u0028_vf4_u003b((&param_187));
-    own_moves = _e213;
-    let _e214 = own_moves;
-    if _e214 {
-        let _e215 = pixel_9;
-        param_188 = _e215;
-        let _e216 = own_texel;
-        param_189 = _e216;
-        let _e217 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_188), (&param_189));
-        local_22 = _e217;
+    let _e202 = is_short;
+    source_steps = select(1f, 16f, _e202);
+    let _e204 = gl_FragCoord_1;
+    let _e207 = unnamed.margin_px;
+    pixel_10 = vec2<i32>((_e204.xy + vec2(f32(_e207))));
+    param_209 = 0i;
+    let _e212 = pixel_10;
+    param_210 = _e212;
+    let _e213 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_209), (&param_210));
+    own_texel = _e213;
+    param_211 = 0i;
+    let _e214 = pixel_10;
+    param_212 = _e214;
+    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_211), (&param_212));
+    own_nearness = _e215;
+    let _e216 = own_texel;
+    param_213 = _e216;
+    let _e217 = ends_of_u0028_vf2_u003b((&param_213));
+    param_214 = _e217;
+    let _e218 = moves_u0028_vf4_u003b((&param_214));
+    own_moves = _e218;
+    let _e219 = own_moves;
+    if _e219 {
+        let _e220 = pixel_10;
+        param_215 = _e220;
+        let _e221 = own_texel;
+        param_216 = _e221;
+        let _e222 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_215), (&param_216));
+        local_24 = _e222;
     } else {
-        local_22 = 0u;
+        local_24 = 0u;
     }
-    let _e218 = local_22;
-    backdrop = _e218;
+    let _e223 = local_24;
+    backdrop = _e223;
     moving = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     saw_others = false;
-    let _e219 = taps_per_side_1;
-    let _e221 = sides_1[1u];
-    let _e224 = sides_1[0u];
-    still_taps = f32((_e219 * ((1i - _e221) + _e224)));
+    let _e224 = taps_per_side_1;
+    let _e226 = sides_1[1u];
     let _e229 = sides_1[0u];
-    side_4 = _e229;
-    let _e230 = side_4;
-    param_190 = _e230;
-    let _e231 = first_tap_s_u0028_i1_u003b((&param_190));
-    first_s = _e231;
+    still_taps = f32((_e224 * ((1i - _e226) + _e229)));
+    let _e234 = sides_1[0u];
+    side_7 = _e234;
+    let _e235 = side_7;
+    param_217 = _e235;
+    let _e236 = first_tap_s_u0028_i1_u003b((&param_217));
+    first_s = _e236;
     loop {
         search_run_u0028_();
         i_7 = 0i;
         loop {
-            let _e232 = i_7;
-            let _e233 = run_length;
-            if (_e232 < _e233) {
-                let _e235 = own_moves;
-                if _e235 {
-                    let _e236 = backdrop;
-                    let _e237 = i_7;
-                    let _e239 = scores[_e237];
-                    local_23 = (_e236 > _e239);
+            let _e237 = i_7;
+            let _e238 = run_length;
+            if (_e237 < _e238) {
+                let _e240 = own_moves;
+                if _e240 {
+                    let _e241 = backdrop;
+                    let _e242 = i_7;
+                    let _e244 = scores[_e242];
+                    local_25 = (_e241 > _e244);
                 } else {
-                    let _e241 = i_7;
-                    let _e243 = sources[_e241];
-                    local_23 = (_e243 == 0u);
+                    let _e246 = i_7;
+                    let _e248 = sources[_e246];
+                    local_25 = (_e248 == 0u);
                 }
-                let _e245 = local_23;
-                is_still = _e245;
-                let _e246 = i_7;
-                let _e247 = i_7;
-                let _e249 = sources[_e246];
-                param_191 = _e249;
-                let _e251 = scores[_e247];
-                param_192 = _e251;
-                let _e252 = colour_of_u0028_u1_u003b_u1_u003b((&param_191), (&param_192));
-                let _e253 = is_still;
-                let _e256 = moving;
-                param_193 = _e256;
-                param_194 = _e252;
-                param_195 = select(0f, 1f, !(_e253));
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_193), (&param_194), (&param_195));
-                let _e257 = param_193;
-                moving = _e257;
+                let _e250 = local_25;
+                is_still = _e250;
+                let _e251 = i_7;
+                let _e252 = i_7;
+                let _e254 = sources[_e251];
+                param_218 = _e254;
+                let _e256 = scores[_e252];
+                param_219 = _e256;
+                let _e257 = colour_of_u0028_u1_u003b_u1_u003b((&param_218), (&param_219));
                 let _e258 = is_still;
-                let _e260 = still_taps;
-                still_taps = (_e260 + select(0f, 1f, _e258));
-                let _e262 = saw_others;
-                phi_2326_ = _e262;
-                if !(_e262) {
-                    let _e264 = i_7;
-                    let _e266 = scores[_e264];
-                    let _e267 = own_nearness;
-                    phi_2326_ = (_e266 != (2u + _e267));
+                let _e261 = moving;
+                param_220 = _e261;
+                param_221 = _e257;
+                param_222 = select(0f, 1f, !(_e258));
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_220), (&param_221), (&param_222));
+                let _e262 = param_220;
+                moving = _e262;
+                let _e263 = is_still;
+                let _e265 = still_taps;
+                still_taps = (_e265 + select(0f, 1f, _e263));
+                let _e267 = saw_others;
+                phi_2540_ = _e267;
+                if !(_e267) {
+                    let _e269 = i_7;
+                    let _e271 = scores[_e269];
+                    let _e272 = own_nearness;
+                    phi_2540_ = (_e271 != (2u + _e272));
                 }
-                let _e271 = phi_2326_;
-                saw_others = _e271;
+                let _e276 = phi_2540_;
+                saw_others = _e276;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e272 = i_7;
-                i_7 = (_e272 + 1i);
+                let _e277 = i_7;
+                i_7 = (_e277 + 1i);
             }
         }
-        let _e274 = run_length;
-        let _e276 = spacing;
-        let _e278 = first_s;
-        first_s = (_e278 + (f32(_e274) * _e276));
-        let _e280 = first_s;
-        let _e283 = side_4;
-        side_4 = (_e283 + select(0i, 1i, (_e280 > 1f)));
+        let _e279 = run_length;
+        let _e281 = spacing;
+        let _e283 = first_s;
+        first_s = (_e283 + (f32(_e279) * _e281));
         let _e285 = first_s;
-        if (_e285 > 1f) {
-            let _e287 = side_4;
-            param_196 = _e287;
-            let _e288 = first_tap_s_u0028_i1_u003b((&param_196));
-            local_24 = _e288;
+        let _e288 = side_7;
+        side_7 = (_e288 + select(0i, 1i, (_e285 > 1f)));
+        let _e290 = first_s;
+        if (_e290 > 1f) {
+            let _e292 = side_7;
+            param_223 = _e292;
+            let _e293 = first_tap_s_u0028_i1_u003b((&param_223));
+            local_26 = _e293;
         } else {
-            let _e289 = first_s;
-            local_24 = _e289;
+            let _e294 = first_s;
+            local_26 = _e294;
         }
-        let _e290 = local_24;
-        first_s = _e290;
+        let _e295 = local_26;
+        first_s = _e295;
         continue;
         continuing {
-            let _e291 = side_4;
-            let _e293 = sides_1[1u];
-            break if !((_e291 <= _e293));
+            let _e296 = side_7;
+            let _e298 = sides_1[1u];
+            break if !((_e296 <= _e298));
         }
     }
-    let _e297 = moving.weight;
-    let _e298 = still_taps;
-    per_tap = (1f / max((_e297 + _e298), 1f));
-    let _e302 = fastest_hit;
-    param_197 = _e302;
-    let _e303 = squared_length_u0028_vf2_u003b((&param_197));
-    let _e305 = fastest_in_front;
-    param_198 = _e305;
-    let _e306 = squared_length_u0028_vf2_u003b((&param_198));
-    is_hit = ((4f * _e303) >= _e306);
-    let _e308 = is_hit;
-    let _e309 = fastest_hit;
+    let _e302 = moving.weight;
+    let _e303 = still_taps;
+    per_tap = (1f / max((_e302 + _e303), 1f));
+    let _e307 = fastest_hit;
+    param_224 = _e307;
+    let _e308 = squared_length_u0028_vf2_u003b((&param_224));
     let _e310 = fastest_in_front;
-    velocity_5 = select(_e310, _e309, vec2(_e308));
-    let _e313 = fastest_of_all;
-    let _e314 = velocity_5;
-    param_199 = _e314;
-    let _e315 = squared_length_u0028_vf2_u003b((&param_199));
-    is_shielded = (_e313 > (4f * _e315));
-    let _e319 = moving.colour;
-    let _e320 = per_tap;
-    let _e323 = moving.weight;
-    let _e324 = per_tap;
-    let _e326 = velocity_5;
-    let _e327 = spacing;
-    let _e329 = is_hit;
-    let _e330 = is_shielded;
-    let _e331 = saw_others;
-    let _e332 = own_moves;
-    let _e333 = backdrop;
-    param_200 = Sparse((_e319 * _e320), (_e323 * _e324), (_e326 * _e327), _e329, _e330, _e331, _e332, (_e333 != 0u));
-    let _e336 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_200));
-    result = _e336;
+    param_225 = _e310;
+    let _e311 = squared_length_u0028_vf2_u003b((&param_225));
+    is_hit = ((4f * _e308) >= _e311);
+    let _e313 = is_hit;
+    let _e314 = fastest_hit;
+    let _e315 = fastest_in_front;
+    velocity_4 = select(_e315, _e314, vec2(_e313));
+    let _e318 = fastest_of_all;
+    let _e319 = velocity_4;
+    param_226 = _e319;
+    let _e320 = squared_length_u0028_vf2_u003b((&param_226));
+    is_shielded = (_e318 > (4f * _e320));
+    let _e324 = moving.colour;
+    let _e325 = per_tap;
+    let _e328 = moving.weight;
+    let _e329 = per_tap;
+    let _e331 = velocity_4;
+    let _e332 = spacing;
+    let _e334 = is_hit;
+    let _e335 = is_shielded;
+    let _e336 = saw_others;
+    let _e337 = own_moves;
+    let _e338 = backdrop;
+    param_227 = Sparse((_e324 * _e325), (_e328 * _e329), (_e331 * _e332), _e334, _e335, _e336, _e337, (_e338 != 0u));
+    let _e341 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_227));
+    result = _e341;
     return;
 }
 

@@ -4,11 +4,23 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
 struct Seed {
     path: Path,
     slope: mat2x2<f32>,
-    turn: f32,
     nearness: u32,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
 }
 
 struct BlurConstants {
@@ -26,7 +38,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -45,7 +58,7 @@ struct Tiles_1 {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override LAYER: i32 = 0i;
+@id(0) override LAYER: u32 = 0u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -54,15 +67,14 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> layer_number: u32;
 var<private> layer_5: i32;
-var<private> side_4: i32;
+var<private> side_7: i32;
 var<private> gl_WorkGroupID_1: vec3<u32>;
 @group(0) @binding(2) 
 var velocity_image: texture_2d<f32>;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
-@group(0) @binding(3) 
-var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(10) 
 var<storage, read_write> unnamed_1: Tiles_1;
 var<private> gl_GlobalInvocationID_1: vec3<u32>;
@@ -70,6 +82,8 @@ var<private> gl_GlobalInvocationID_1: vec3<u32>;
 var linear_sampler: sampler;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
+@group(0) @binding(3) 
+var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(8) 
 var previous_colour_image: texture_2d<f32>;
 
@@ -81,104 +95,109 @@ fn next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b(movers: ptr<function, arra
     next = 8i;
     i = 7i;
     loop {
-        let _e97 = i;
-        if (_e97 >= 0i) {
-            let _e99 = i;
-            let _e100 = i;
-            let _e102 = (*movers)[_e100];
-            let _e103 = (*seen);
-            let _e108 = (*seen);
-            if ((((_e102 ^ _e103) << bitcast<u32>(12i)) == 0u) && (_e108 != 0u)) {
+        let _e107 = i;
+        if (_e107 >= 0i) {
+            let _e109 = i;
+            let _e110 = i;
+            let _e112 = (*movers)[_e110];
+            let _e113 = (*seen);
+            let _e118 = (*seen);
+            if ((((_e112 ^ _e113) << bitcast<u32>(12i)) == 0u) && (_e118 != 0u)) {
                 local = 0u;
             } else {
-                let _e111 = i;
-                let _e113 = (*movers)[_e111];
-                local = _e113;
+                let _e121 = i;
+                let _e123 = (*movers)[_e121];
+                local = _e123;
             }
-            let _e114 = local;
-            (*movers)[_e99] = _e114;
-            let _e116 = i;
-            let _e118 = (*movers)[_e116];
-            let _e120 = i;
-            let _e121 = next;
-            next = select(_e121, _e120, (_e118 != 0u));
+            let _e124 = local;
+            (*movers)[_e109] = _e124;
+            let _e126 = i;
+            let _e128 = (*movers)[_e126];
+            let _e130 = i;
+            let _e131 = next;
+            next = select(_e131, _e130, (_e128 != 0u));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e123 = i;
-            i = (_e123 - 1i);
+            let _e133 = i;
+            i = (_e133 - 1i);
         }
     }
-    let _e125 = next;
-    return _e125;
+    let _e135 = next;
+    return _e135;
 }
 
-fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e94 = (*slot);
-    let _e96 = (*seed);
-    return (52i + (4i * ((_e94 * 4i) + _e96)));
+fn curves_bit_u0028_i1_u003b_i1_u003b(side: ptr<function, i32>, seed: ptr<function, i32>) -> u32 {
+    let _e104 = (*side);
+    let _e107 = (*seed);
+    return (1u << bitcast<u32>(((16i + (_e104 * 4i)) + _e107)));
+}
+
+fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed_1: ptr<function, i32>) -> i32 {
+    let _e104 = (*slot);
+    let _e106 = (*seed_1);
+    return (52i + (4i * ((_e104 * 4i) + _e106)));
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e94 = (*mean)[0u];
-    let _e97 = (*mean)[1u];
-    return ((2.5f * (abs(_e94) + abs(_e97))) + 4f);
+    let _e104 = (*mean)[0u];
+    let _e107 = (*mean)[1u];
+    return ((2.5f * (abs(_e104) + abs(_e107))) + 4f);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e95 = (*path).start;
-    let _e97 = (*path).bend;
-    let _e98 = (*s);
-    return (_e95 + (_e97 * _e98));
+    let _e105 = (*path).start;
+    let _e107 = (*path).bend;
+    let _e108 = (*s);
+    return (_e105 + (_e107 * _e108));
 }
 
-fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_f1_u002d_u11_u003b(seed_1: ptr<function, Seed>) -> vec4<u32> {
+fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b(seed_2: ptr<function, Seed>) -> vec4<u32> {
     var mean_1: vec2<f32>;
     var param: Path;
     var param_1: f32;
     var bend: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e99 = (*seed_1).path;
-    param = _e99;
+    let _e109 = (*seed_2).path;
+    param = _e109;
     param_1 = 0.5f;
-    let _e100 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
-    mean_1 = _e100;
-    let _e103 = (*seed_1).path.bend;
-    let _e104 = mean_1;
-    param_2 = _e104;
-    let _e105 = longest_bend_u0028_vf2_u003b((&param_2));
-    bend = (_e103 / vec2(_e105));
-    let _e108 = mean_1;
-    let _e110 = bend;
-    let _e112 = (*seed_1).turn;
-    let _e120 = (*seed_1).slope[0];
-    let _e123 = (*seed_1).slope[1];
-    let _e133 = (*seed_1).nearness;
-    return vec4<u32>(pack2x16float(_e108), pack4x8snorm(vec4<f32>(_e110.x, _e110.y, (_e112 / 2f), 0f)), pack4x8snorm((vec4<f32>(_e120.x, _e120.y, _e123.x, _e123.y) / vec4(2f))), _e133);
+    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
+    mean_1 = _e110;
+    let _e113 = (*seed_2).path.bend;
+    let _e114 = mean_1;
+    param_2 = _e114;
+    let _e115 = longest_bend_u0028_vf2_u003b((&param_2));
+    bend = (_e113 / vec2(_e115));
+    let _e118 = mean_1;
+    let _e120 = bend;
+    let _e124 = (*seed_2).slope[0];
+    let _e127 = (*seed_2).slope[1];
+    let _e137 = (*seed_2).nearness;
+    return vec4<u32>(pack2x16float(_e118), pack2x16snorm(_e120), pack4x8snorm((vec4<f32>(_e124.x, _e124.y, _e127.x, _e127.y) / vec4(2f))), _e137);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e96 = (*share);
-    let _e97 = (*share);
-    let _e99 = (*a);
-    let _e100 = (*a);
-    allowed = (0.36f + ((_e96 * _e97) * dot(_e99, _e100)));
-    let _e104 = (*a);
-    let _e105 = (*b);
-    let _e107 = (*a);
-    let _e108 = (*b);
-    let _e112 = allowed;
-    return (bitcast<u32>(dot((_e104 - _e105), (_e107 - _e108))) < bitcast<u32>(_e112));
+    let _e106 = (*share);
+    let _e107 = (*share);
+    let _e109 = (*a);
+    let _e110 = (*a);
+    allowed = (0.36f + ((_e106 * _e107) * dot(_e109, _e110)));
+    let _e114 = (*a);
+    let _e115 = (*b);
+    let _e117 = (*a);
+    let _e118 = (*b);
+    let _e122 = allowed;
+    return (bitcast<u32>(dot((_e114 - _e115), (_e117 - _e118))) < bitcast<u32>(_e122));
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e93 = (*ranking);
-    return select(0.22f, 0.12f, (_e93 < 4i));
+    let _e103 = (*ranking);
+    return select(0.22f, 0.12f, (_e103 < 4i));
 }
 
 fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<function, Path>) -> vec4<f32> {
@@ -187,36 +206,49 @@ fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<
     var param_5: Path;
     var param_6: f32;
 
-    let _e97 = (*path_1);
-    param_3 = _e97;
+    let _e107 = (*path_1);
+    param_3 = _e107;
     param_4 = 0.25f;
-    let _e98 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
-    let _e99 = (*path_1);
-    param_5 = _e99;
+    let _e108 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
+    let _e109 = (*path_1);
+    param_5 = _e109;
     param_6 = 0.75f;
-    let _e100 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    return vec4<f32>(_e98.x, _e98.y, _e100.x, _e100.y);
+    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    return vec4<f32>(_e108.x, _e108.y, _e110.x, _e110.y);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
-    let _e93 = (*depth);
-    let _e96 = reversed_depth;
-    return ((bitcast<u32>(_e93) & 1073741823u) ^ select(1073741823u, 0u, _e96));
+    var order: u32;
+    var local_1: u32;
+
+    let _e105 = (*depth);
+    let _e107 = (*depth);
+    order = (bitcast<u32>(_e105) ^ (bitcast<u32>((bitcast<i32>(_e107) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e114 = reversed_depth;
+    if _e114 {
+        let _e115 = order;
+        local_1 = _e115;
+    } else {
+        let _e116 = order;
+        local_1 = ~(_e116);
+    }
+    let _e118 = local_1;
+    return _e118;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e94 = (*pixel);
-    let _e95 = textureLoad(image, _e94, 0i);
-    return _e95;
+    let _e104 = (*pixel);
+    let _e105 = textureLoad(image, _e104, 0i);
+    return _e105;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param_7: vec2<i32>;
 
-    let _e95 = (*pixel_1);
-    param_7 = _e95;
-    let _e96 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
-    return _e96.x;
+    let _e105 = (*pixel_1);
+    param_7 = _e105;
+    let _e106 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
+    return _e106.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> u32 {
@@ -224,942 +256,1064 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: pt
     var param_9: vec2<i32>;
     var param_10: f32;
 
-    let _e97 = (*layer_1);
-    param_8 = _e97;
-    let _e98 = (*pixel_2);
-    param_9 = _e98;
-    let _e99 = depth_at_u0028_i1_u003b_vi2_u003b((&param_8), (&param_9));
-    param_10 = _e99;
-    let _e100 = nearness_of_u0028_f1_u003b((&param_10));
-    return _e100;
+    let _e107 = (*layer_1);
+    param_8 = _e107;
+    let _e108 = (*pixel_2);
+    param_9 = _e108;
+    let _e109 = depth_at_u0028_i1_u003b_vi2_u003b((&param_8), (&param_9));
+    param_10 = _e109;
+    let _e110 = nearness_of_u0028_f1_u003b((&param_10));
+    return _e110;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e93 = (*v);
-    let _e94 = (*v);
-    return dot(_e93, _e94);
+    let _e103 = (*v);
+    let _e104 = (*v);
+    return dot(_e103, _e104);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_11: vec2<f32>;
 
-    let _e95 = unnamed.reach_px;
-    let _e96 = (*offset_px);
-    param_11 = _e96;
-    let _e97 = squared_length_u0028_vf2_u003b((&param_11));
-    return min((_e95 * inverseSqrt((_e97 + 0.000000000001f))), 1f);
+    let _e105 = unnamed.reach_px;
+    let _e106 = (*offset_px);
+    param_11 = _e106;
+    let _e107 = squared_length_u0028_vf2_u003b((&param_11));
+    return min((_e105 * inverseSqrt((_e107 + 0.000000000001f))), 1f);
+}
+
+fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
+    let _e103 = (*tile);
+    let _e108 = unnamed.tile_px;
+    let _e112 = unnamed.margin_px;
+    return (((vec2<f32>(_e103) + vec2(0.5f)) * f32(_e108)) + vec2(f32(_e112)));
+}
+
+fn adjugate_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
+    let _e105 = (*m)[1][1u];
+    let _e108 = (*m)[0][1u];
+    let _e112 = (*m)[1][0u];
+    let _e116 = (*m)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e105, -(_e108)), vec2<f32>(-(_e112), _e116));
+}
+
+fn determinant_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e105 = (*m_1)[0][0u];
+    let _e108 = (*m_1)[1][1u];
+    let _e112 = (*m_1)[0][1u];
+    let _e115 = (*m_1)[1][0u];
+    return ((_e105 * _e108) - (_e112 * _e115));
 }
 
 fn slope_on_arrival_u0028_mf22_u003b_f1_u003b(slope: ptr<function, mat2x2<f32>>, s_1: ptr<function, f32>) -> mat2x2<f32> {
     var stretch: mat2x2<f32>;
     var area: f32;
-    var inverted: mat2x2<f32>;
-    var local_1: f32;
+    var param_12: mat2x2<f32>;
+    var param_13: mat2x2<f32>;
+    var local_2: f32;
 
-    let _e98 = (*slope);
-    let _e99 = (*s_1);
-    let _e100 = (_e98 * _e99);
-    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e100[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e100[1]));
-    let _e110 = stretch[0][0u];
-    let _e113 = stretch[1][1u];
-    let _e117 = stretch[0][1u];
-    let _e120 = stretch[1][0u];
-    area = ((_e110 * _e113) - (_e117 * _e120));
-    let _e125 = stretch[1][1u];
-    let _e128 = stretch[0][1u];
-    let _e132 = stretch[1][0u];
-    let _e136 = stretch[0][0u];
-    let _e140 = area;
-    if (_e140 > 0.3f) {
-        let _e142 = area;
-        local_1 = (1f / _e142);
+    let _e109 = (*slope);
+    let _e110 = (*s_1);
+    let _e111 = (_e109 * _e110);
+    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e111[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e111[1]));
+    let _e119 = stretch;
+    param_12 = _e119;
+    let _e120 = determinant_of_u0028_mf22_u003b((&param_12));
+    area = _e120;
+    let _e121 = (*slope);
+    let _e122 = stretch;
+    param_13 = _e122;
+    let _e123 = adjugate_of_u0028_mf22_u003b((&param_13));
+    let _e125 = area;
+    if (_e125 > 0.3f) {
+        let _e127 = area;
+        local_2 = (1f / _e127);
     } else {
-        local_1 = 0f;
+        local_2 = 0f;
     }
-    let _e144 = local_1;
-    inverted = (mat2x2<f32>(vec2<f32>(_e125, -(_e128)), vec2<f32>(-(_e132), _e136)) * _e144);
-    let _e146 = (*slope);
-    let _e147 = inverted;
-    return (_e146 * _e147);
+    let _e129 = local_2;
+    return ((_e121 * _e123) * _e129);
 }
 
 fn moves_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> bool {
-    let _e93 = (*ends);
-    let _e94 = (*ends);
-    return (dot(_e93, _e94) > 0.0008f);
+    let _e103 = (*ends);
+    let _e104 = (*ends);
+    return (dot(_e103, _e104) > 0.0008f);
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e93 = (*position);
-    let _e95 = first_drawn;
-    let _e96 = last_drawn;
-    return clamp(vec2<i32>(_e93), _e95, _e96);
+    let _e103 = (*position);
+    let _e105 = first_drawn;
+    let _e106 = last_drawn;
+    return clamp(vec2<i32>(_e103), _e105, _e106);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_12: vec2<f32>;
+    var param_14: vec2<f32>;
 
-    let _e94 = (*position_1);
-    let _e97 = (*position_1);
-    param_12 = _e97;
-    let _e98 = pixel_at_u0028_vf2_u003b((&param_12));
-    return all((vec2<i32>(floor(_e94)) == _e98));
+    let _e104 = (*position_1);
+    let _e107 = (*position_1);
+    param_14 = _e107;
+    let _e108 = pixel_at_u0028_vf2_u003b((&param_14));
+    return all((vec2<i32>(floor(_e104)) == _e108));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e94 = (*value);
-    let _e96 = (*limit);
-    return (bitcast<u32>(_e94) < bitcast<u32>(_e96));
+    let _e104 = (*value);
+    let _e106 = (*limit);
+    return (bitcast<u32>(_e104) < bitcast<u32>(_e106));
 }
 
-fn quarter_turned_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e94 = (*v_1)[1u];
-    let _e97 = (*v_1)[0u];
-    return vec2<f32>(-(_e94), _e97);
+fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
+    var local_3: f32;
+
+    let _e104 = (*side_1);
+    if (_e104 == 0i) {
+        let _e108 = unnamed.side_ends_frames[0u];
+        local_3 = _e108;
+    } else {
+        let _e111 = unnamed.side_ends_frames[1u];
+        local_3 = _e111;
+    }
+    let _e112 = local_3;
+    return _e112;
 }
 
-fn raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side: ptr<function, i32>, stored: ptr<function, vec2<f32>>, turn: ptr<function, f32>) -> Path {
-    var frames: f32;
-    var local_2: f32;
+fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
     var chord: vec2<f32>;
-    var tangent: vec2<f32>;
-    var param_13: vec2<f32>;
-    var param_14: vec2<f32>;
+    var across: vec2<f32>;
+    var param_15: i32;
 
-    let _e101 = (*side);
-    if (_e101 == 0i) {
-        let _e105 = unnamed.side_ends_frames[0u];
-        local_2 = _e105;
-    } else {
-        let _e108 = unnamed.side_ends_frames[1u];
-        local_2 = _e108;
-    }
-    let _e109 = local_2;
-    frames = _e109;
-    let _e110 = (*stored);
-    let _e112 = unnamed.px_from_velocity;
-    chord = (_e110 * _e112);
-    let _e114 = chord;
-    let _e115 = frames;
-    let _e116 = (*turn);
-    let _e117 = (*turn);
-    let _e123 = chord;
-    param_13 = _e123;
-    let _e124 = quarter_turned_u0028_vf2_u003b((&param_13));
-    let _e125 = frames;
-    let _e127 = (*turn);
-    tangent = ((_e114 * (_e115 * (1f - ((_e116 * _e117) / 12f)))) + (_e124 * ((_e125 * 0.5f) * _e127)));
-    let _e131 = tangent;
-    let _e132 = tangent;
-    param_14 = _e132;
-    let _e133 = quarter_turned_u0028_vf2_u003b((&param_14));
-    let _e134 = (*turn);
-    let _e136 = frames;
-    return Path(_e131, (_e133 * ((0.5f * _e134) * _e136)));
+    let _e108 = (*stored);
+    let _e110 = unnamed.px_from_velocity;
+    let _e113 = (*curve).drift_px;
+    chord = ((_e108 * _e110) - _e113);
+    let _e116 = (*curve).across;
+    let _e117 = chord;
+    across = (_e116 * _e117);
+    let _e119 = chord;
+    let _e122 = (*curve).along[0u];
+    let _e124 = across;
+    let _e127 = (*curve).drift_px;
+    let _e128 = (*side_2);
+    param_15 = _e128;
+    let _e129 = frames_of_u0028_i1_u003b((&param_15));
+    let _e132 = chord;
+    let _e135 = (*curve).along[1u];
+    let _e137 = across;
+    let _e139 = (*curve).across_bend;
+    return Path((((_e119 * _e122) + _e124) + (_e127 * _e129)), ((_e132 * _e135) + (_e137 * _e139)));
 }
 
-fn path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side_1: ptr<function, i32>, texel: ptr<function, vec2<f32>>, turn_1: ptr<function, f32>) -> Path {
+fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_3: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_2: Path;
-    var param_15: i32;
-    var param_16: vec2<f32>;
-    var param_17: f32;
+    var param_16: i32;
+    var param_17: vec2<f32>;
+    var param_18: Curve;
     var scale: f32;
-    var param_18: Path;
-    var param_19: f32;
-    var param_20: vec2<f32>;
-    var param_21: Path;
-    var param_22: f32;
-    var param_23: vec2<f32>;
-    var is_sound: bool;
+    var param_19: Path;
+    var param_20: f32;
+    var param_21: vec2<f32>;
+    var param_22: Path;
+    var param_23: f32;
     var param_24: vec2<f32>;
+    var is_sound: bool;
     var param_25: vec2<f32>;
-    var param_26: f32;
+    var param_26: vec2<f32>;
     var param_27: f32;
-    var local_3: vec2<f32>;
+    var param_28: f32;
     var local_4: vec2<f32>;
+    var local_5: vec2<f32>;
 
-    let _e113 = (*side_1);
-    param_15 = _e113;
-    let _e114 = (*texel);
-    param_16 = _e114;
-    let _e115 = (*turn_1);
-    param_17 = _e115;
-    let _e116 = raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_15), (&param_16), (&param_17));
-    path_2 = _e116;
-    let _e117 = path_2;
-    param_18 = _e117;
-    param_19 = 0f;
-    let _e118 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_18), (&param_19));
-    param_20 = _e118;
-    let _e119 = cap_u0028_vf2_u003b((&param_20));
-    let _e120 = path_2;
-    param_21 = _e120;
-    param_22 = 1f;
-    let _e121 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_21), (&param_22));
-    param_23 = _e121;
-    let _e122 = cap_u0028_vf2_u003b((&param_23));
-    scale = min(_e119, _e122);
-    let _e125 = path_2.start;
-    param_24 = _e125;
-    let _e126 = squared_length_u0028_vf2_u003b((&param_24));
-    let _e128 = path_2.bend;
-    param_25 = _e128;
-    let _e129 = squared_length_u0028_vf2_u003b((&param_25));
-    param_26 = (_e126 + _e129);
-    param_27 = 100000000000000000000000000000f;
-    let _e131 = is_below_u0028_f1_u003b_f1_u003b((&param_26), (&param_27));
-    is_sound = _e131;
-    let _e132 = is_sound;
-    if _e132 {
-        let _e134 = path_2.start;
-        let _e135 = scale;
-        local_3 = (_e134 * _e135);
-    } else {
-        local_3 = vec2<f32>(0f, 0f);
-    }
-    let _e137 = local_3;
-    let _e138 = is_sound;
-    if _e138 {
-        let _e140 = path_2.bend;
-        let _e141 = scale;
-        local_4 = (_e140 * _e141);
+    let _e123 = (*side_3);
+    param_16 = _e123;
+    let _e124 = (*texel);
+    param_17 = _e124;
+    let _e125 = (*curve_1);
+    param_18 = _e125;
+    let _e126 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
+    path_2 = _e126;
+    let _e127 = path_2;
+    param_19 = _e127;
+    param_20 = 0f;
+    let _e128 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_19), (&param_20));
+    param_21 = _e128;
+    let _e129 = cap_u0028_vf2_u003b((&param_21));
+    let _e130 = path_2;
+    param_22 = _e130;
+    param_23 = 1f;
+    let _e131 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_22), (&param_23));
+    param_24 = _e131;
+    let _e132 = cap_u0028_vf2_u003b((&param_24));
+    scale = min(_e129, _e132);
+    let _e135 = path_2.start;
+    param_25 = _e135;
+    let _e136 = squared_length_u0028_vf2_u003b((&param_25));
+    let _e138 = path_2.bend;
+    param_26 = _e138;
+    let _e139 = squared_length_u0028_vf2_u003b((&param_26));
+    param_27 = (_e136 + _e139);
+    param_28 = 100000000000000000000000000000f;
+    let _e141 = is_below_u0028_f1_u003b_f1_u003b((&param_27), (&param_28));
+    is_sound = _e141;
+    let _e142 = is_sound;
+    if _e142 {
+        let _e144 = path_2.start;
+        let _e145 = scale;
+        local_4 = (_e144 * _e145);
     } else {
         local_4 = vec2<f32>(0f, 0f);
     }
-    let _e143 = local_4;
-    return Path(_e137, _e143);
+    let _e147 = local_4;
+    let _e148 = is_sound;
+    if _e148 {
+        let _e150 = path_2.bend;
+        let _e151 = scale;
+        local_5 = (_e150 * _e151);
+    } else {
+        local_5 = vec2<f32>(0f, 0f);
+    }
+    let _e153 = local_5;
+    return Path(_e147, _e153);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_28: vec2<i32>;
+    var param_29: vec2<i32>;
 
-    let _e95 = (*pixel_3);
-    param_28 = _e95;
-    let _e96 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_28));
-    return _e96.xy;
+    let _e105 = (*pixel_3);
+    param_29 = _e105;
+    let _e106 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_29));
+    return _e106.xy;
 }
 
-fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b(layer_3: ptr<function, i32>, side_2: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>, turn_2: ptr<function, f32>) -> Path {
-    var param_29: i32;
-    var param_30: vec2<i32>;
-    var param_31: i32;
-    var param_32: vec2<f32>;
-    var param_33: f32;
+fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_3: ptr<function, i32>, side_4: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
+    var param_30: i32;
+    var param_31: vec2<i32>;
+    var param_32: i32;
+    var param_33: vec2<f32>;
+    var param_34: Curve;
 
-    let _e101 = (*layer_3);
-    param_29 = _e101;
-    let _e102 = (*pixel_4);
-    param_30 = _e102;
-    let _e103 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
-    let _e104 = (*side_2);
-    param_31 = _e104;
-    param_32 = _e103;
-    let _e105 = (*turn_2);
-    param_33 = _e105;
-    let _e106 = path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_31), (&param_32), (&param_33));
-    return _e106;
+    let _e111 = (*layer_3);
+    param_30 = _e111;
+    let _e112 = (*pixel_4);
+    param_31 = _e112;
+    let _e113 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
+    let _e114 = (*side_4);
+    param_32 = _e114;
+    param_33 = _e113;
+    let _e115 = (*curve_2);
+    param_34 = _e115;
+    let _e116 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_32), (&param_33), (&param_34));
+    return _e116;
 }
 
-fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_f1_u003b(axis: ptr<function, vec2<i32>>, pixel_5: ptr<function, vec2<i32>>, own: ptr<function, vec4<f32>>, turn_3: ptr<function, f32>) -> vec4<f32> {
+fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(axis: ptr<function, vec2<i32>>, pixel_5: ptr<function, vec2<i32>>, own: ptr<function, vec4<f32>>, curve_3: ptr<function, Curve>) -> vec4<f32> {
     var gentler: vec4<f32>;
     var way: i32;
     var i_1: i32;
     var reach: i32;
-    var local_5: i32;
+    var local_6: i32;
     var place: vec2<f32>;
     var there: vec4<f32>;
-    var param_34: vec2<f32>;
-    var param_35: i32;
+    var param_35: vec2<f32>;
     var param_36: i32;
-    var param_37: vec2<i32>;
-    var param_38: f32;
-    var param_39: Path;
+    var param_37: i32;
+    var param_38: vec2<i32>;
+    var param_39: Curve;
+    var param_40: Path;
     var slope_1: vec4<f32>;
-    var param_40: vec2<f32>;
-    var param_41: vec4<f32>;
-    var local_6: vec4<f32>;
+    var param_41: vec2<f32>;
+    var param_42: vec4<f32>;
+    var local_7: vec4<f32>;
     var is_gentler: bool;
-    var local_7: i32;
+    var local_8: i32;
     var steepness: f32;
-    var phi_889_: bool;
-    var phi_915_: bool;
-    var phi_951_: bool;
+    var phi_971_: bool;
+    var phi_997_: bool;
+    var phi_1033_: bool;
 
     gentler = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     way = 1i;
     i_1 = 0i;
     loop {
-        let _e116 = i_1;
-        if (_e116 < 3i) {
-            let _e118 = i_1;
-            if (_e118 < 2i) {
-                let _e120 = i_1;
-                local_5 = (((2i * _e120) - 1i) * 3i);
+        let _e126 = i_1;
+        if (_e126 < 3i) {
+            let _e128 = i_1;
+            if (_e128 < 2i) {
+                let _e130 = i_1;
+                local_6 = (((2i * _e130) - 1i) * 3i);
             } else {
-                let _e124 = way;
-                local_5 = _e124;
+                let _e134 = way;
+                local_6 = _e134;
             }
-            let _e125 = local_5;
-            reach = _e125;
-            let _e126 = (*pixel_5);
-            let _e127 = (*axis);
-            let _e128 = reach;
-            place = (vec2<f32>((_e126 + (_e127 * vec2(_e128)))) + vec2(0.5f));
-            let _e135 = place;
-            param_34 = _e135;
-            let _e136 = pixel_at_u0028_vf2_u003b((&param_34));
-            let _e137 = layer_5;
-            param_35 = _e137;
-            let _e138 = side_4;
-            param_36 = _e138;
-            param_37 = _e136;
-            let _e139 = (*turn_3);
-            param_38 = _e139;
-            let _e140 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_35), (&param_36), (&param_37), (&param_38));
-            param_39 = _e140;
-            let _e141 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_39));
-            there = _e141;
-            let _e142 = place;
-            param_40 = _e142;
-            let _e143 = is_drawn_u0028_vf2_u003b((&param_40));
-            phi_889_ = _e143;
-            if _e143 {
-                let _e144 = there;
-                param_41 = _e144;
-                let _e145 = moves_u0028_vf4_u003b((&param_41));
-                phi_889_ = _e145;
+            let _e135 = local_6;
+            reach = _e135;
+            let _e136 = (*pixel_5);
+            let _e137 = (*axis);
+            let _e138 = reach;
+            place = (vec2<f32>((_e136 + (_e137 * vec2(_e138)))) + vec2(0.5f));
+            let _e145 = place;
+            param_35 = _e145;
+            let _e146 = pixel_at_u0028_vf2_u003b((&param_35));
+            let _e147 = layer_5;
+            param_36 = _e147;
+            let _e148 = side_7;
+            param_37 = _e148;
+            param_38 = _e146;
+            let _e149 = (*curve_3);
+            param_39 = _e149;
+            let _e150 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_36), (&param_37), (&param_38), (&param_39));
+            param_40 = _e150;
+            let _e151 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_40));
+            there = _e151;
+            let _e152 = place;
+            param_41 = _e152;
+            let _e153 = is_drawn_u0028_vf2_u003b((&param_41));
+            phi_971_ = _e153;
+            if _e153 {
+                let _e154 = there;
+                param_42 = _e154;
+                let _e155 = moves_u0028_vf4_u003b((&param_42));
+                phi_971_ = _e155;
             }
-            let _e147 = phi_889_;
-            if _e147 {
-                let _e148 = there;
-                let _e149 = (*own);
-                let _e151 = reach;
-                local_6 = ((_e148 - _e149) / vec4(f32(_e151)));
-            } else {
-                local_6 = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
-            }
-            let _e155 = local_6;
-            slope_1 = _e155;
-            let _e156 = i_1;
-            let _e157 = (_e156 < 2i);
-            phi_915_ = _e157;
+            let _e157 = phi_971_;
             if _e157 {
-                let _e158 = slope_1;
-                let _e161 = gentler;
-                phi_915_ = (dot(abs(_e158), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e161), vec4<f32>(1f, 1f, 1f, 1f)));
-            }
-            let _e166 = phi_915_;
-            is_gentler = _e166;
-            let _e167 = is_gentler;
-            let _e168 = slope_1;
-            let _e169 = gentler;
-            gentler = select(_e169, _e168, vec4(_e167));
-            let _e172 = is_gentler;
-            if _e172 {
-                let _e173 = reach;
-                local_7 = sign(_e173);
+                let _e158 = there;
+                let _e159 = (*own);
+                let _e161 = reach;
+                local_7 = ((_e158 - _e159) / vec4(f32(_e161)));
             } else {
-                let _e175 = way;
-                local_7 = _e175;
+                local_7 = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
             }
-            let _e176 = local_7;
-            way = _e176;
+            let _e165 = local_7;
+            slope_1 = _e165;
+            let _e166 = i_1;
+            let _e167 = (_e166 < 2i);
+            phi_997_ = _e167;
+            if _e167 {
+                let _e168 = slope_1;
+                let _e171 = gentler;
+                phi_997_ = (dot(abs(_e168), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e171), vec4<f32>(1f, 1f, 1f, 1f)));
+            }
+            let _e176 = phi_997_;
+            is_gentler = _e176;
+            let _e177 = is_gentler;
+            let _e178 = slope_1;
+            let _e179 = gentler;
+            gentler = select(_e179, _e178, vec4(_e177));
+            let _e182 = is_gentler;
+            if _e182 {
+                let _e183 = reach;
+                local_8 = sign(_e183);
+            } else {
+                let _e185 = way;
+                local_8 = _e185;
+            }
+            let _e186 = local_8;
+            way = _e186;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e177 = i_1;
-            i_1 = (_e177 + 1i);
+            let _e187 = i_1;
+            i_1 = (_e187 + 1i);
         }
     }
-    let _e179 = gentler;
-    steepness = dot(abs(_e179), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
-    let _e182 = steepness;
-    let _e183 = (_e182 < 2f);
-    phi_951_ = _e183;
-    if _e183 {
-        let _e184 = slope_1;
-        let _e185 = gentler;
-        let _e189 = steepness;
-        phi_951_ = (dot(abs((_e184 - _e185)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e189));
+    let _e189 = gentler;
+    steepness = dot(abs(_e189), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
+    let _e192 = steepness;
+    let _e193 = (_e192 < 2f);
+    phi_1033_ = _e193;
+    if _e193 {
+        let _e194 = slope_1;
+        let _e195 = gentler;
+        let _e199 = steepness;
+        phi_1033_ = (dot(abs((_e194 - _e195)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e199));
     }
-    let _e193 = phi_951_;
-    let _e194 = gentler;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e194, vec4(_e193));
+    let _e203 = phi_1033_;
+    let _e204 = gentler;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e204, vec4(_e203));
 }
 
-fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param_42: vec4<f32>;
-    var param_43: vec4<f32>;
-    var param_44: f32;
+fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
+    var param_43: mat2x2<f32>;
 
-    let _e98 = (*a_1);
-    let _e102 = (*b_1);
-    param_42 = vec4<f32>(_e98.x, _e98.y, 0f, 0f);
-    param_43 = vec4<f32>(_e102.x, _e102.y, 0f, 0f);
-    let _e106 = (*share_1);
-    param_44 = _e106;
-    let _e107 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
-    return _e107;
+    let _e105 = (*turn).tangent_from_chord;
+    let _e107 = (*turn).tangent_from_chord;
+    param_43 = _e107;
+    let _e108 = adjugate_of_u0028_mf22_u003b((&param_43));
+    return mat2x2<f32>((_e105[0] - _e108[0]), (_e105[1] - _e108[1]));
 }
 
-fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place_1: ptr<function, vec2<f32>>, velocity: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var best: vec2<f32>;
-    var least: f32;
-    var param_45: vec2<f32>;
-    var i_2: i32;
-    var other: vec2<f32>;
-    var param_46: vec2<f32>;
-    var param_47: vec2<i32>;
-    var difference: f32;
-    var param_48: vec2<f32>;
-    var param_49: vec2<f32>;
-    var param_50: f32;
-    var param_51: f32;
-    var param_52: f32;
-    var param_53: f32;
+fn slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(axis_1: ptr<function, vec2<f32>>, turn_1: ptr<function, Turn>) -> vec4<f32> {
+    var turning: mat2x2<f32>;
+    var param_44: Turn;
+    var param_45: i32;
+    var squared_arc: f32;
+    var param_46: mat2x2<f32>;
+    var start: vec2<f32>;
+    var param_47: Path;
 
-    best = vec2<f32>(0f, 0f);
-    let _e108 = (*velocity);
-    param_45 = _e108;
-    let _e109 = squared_length_u0028_vf2_u003b((&param_45));
-    least = _e109;
-    i_2 = 0i;
-    loop {
-        let _e110 = i_2;
-        if (_e110 < 4i) {
-            let _e112 = (*place_1);
-            let _e113 = i_2;
-            let _e116 = i_2;
-            param_46 = ((_e112 + vec2<f32>(f32((_e113 & 1i)), f32((_e116 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e124 = pixel_at_u0028_vf2_u003b((&param_46));
-            param_47 = _e124;
-            let _e125 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_47));
-            let _e128 = unnamed.px_from_velocity;
-            other = (_e125.xy * _e128);
-            let _e130 = other;
-            param_48 = _e130;
-            let _e131 = squared_length_u0028_vf2_u003b((&param_48));
-            let _e132 = (*velocity);
-            param_49 = _e132;
-            let _e133 = squared_length_u0028_vf2_u003b((&param_49));
-            difference = abs((_e131 - _e133));
-            let _e136 = difference;
-            param_50 = _e136;
-            let _e137 = least;
-            param_51 = _e137;
-            let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_50), (&param_51));
-            let _e139 = other;
-            let _e140 = best;
-            best = select(_e140, _e139, vec2(_e138));
-            let _e143 = difference;
-            param_52 = _e143;
-            let _e144 = least;
-            param_53 = _e144;
-            let _e145 = is_below_u0028_f1_u003b_f1_u003b((&param_52), (&param_53));
-            let _e146 = difference;
-            let _e147 = least;
-            least = select(_e147, _e146, _e145);
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e149 = i_2;
-            i_2 = (_e149 + 1i);
-        }
-    }
-    let _e151 = best;
-    return _e151;
-}
-
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e93 = (*value_1);
-    return ((bitcast<u32>(_e93) & 2139095040u) != 2139095040u);
-}
-
-fn finite_or_zero_u0028_vf2_u003b(v_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_54: vec2<f32>;
-    var param_55: f32;
-
-    let _e95 = (*v_2);
-    param_54 = _e95;
-    let _e96 = squared_length_u0028_vf2_u003b((&param_54));
-    param_55 = _e96;
-    let _e97 = is_finite_u0028_f1_u003b((&param_55));
-    let _e98 = (*v_2);
-    return select(vec2<f32>(0f, 0f), _e98, vec2(_e97));
-}
-
-fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_6: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_56: vec2<i32>;
-    var param_57: vec2<f32>;
-
-    let _e96 = (*pixel_6);
-    param_56 = _e96;
-    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_56));
-    let _e100 = unnamed.px_from_velocity;
-    param_57 = (_e97.xy * _e100);
-    let _e102 = finite_or_zero_u0028_vf2_u003b((&param_57));
-    return _e102;
-}
-
-fn turn_at_u0028_vi2_u003b(pixel_7: ptr<function, vec2<i32>>) -> f32 {
-    var current: vec2<f32>;
-    var param_58: vec2<i32>;
-    var origin: vec2<f32>;
-    var previous: vec2<f32>;
-    var param_59: vec2<f32>;
-    var param_60: vec2<f32>;
-    var turn_4: f32;
-    var keeps_speed: bool;
-    var param_61: vec2<f32>;
-    var param_62: vec2<f32>;
-    var param_63: f32;
-    var param_64: vec2<f32>;
-    var phi_539_: bool;
-    var phi_548_: bool;
-
-    let _e105 = (*pixel_7);
-    param_58 = _e105;
-    let _e106 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_58));
-    current = _e106;
-    let _e107 = (*pixel_7);
-    let _e111 = current;
-    origin = ((vec2<f32>(_e107) + vec2(0.5f)) - _e111);
-    let _e113 = origin;
-    param_59 = _e113;
-    let _e114 = current;
-    param_60 = _e114;
-    let _e115 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_59), (&param_60));
-    previous = _e115;
-    let _e117 = previous[0u];
-    let _e119 = current[1u];
-    let _e122 = previous[1u];
-    let _e124 = current[0u];
-    let _e127 = previous;
-    let _e128 = current;
-    turn_4 = atan2(((_e117 * _e119) - (_e122 * _e124)), (dot(_e127, _e128) + 0.000000001f));
-    let _e132 = current;
-    let _e135 = previous;
-    param_61 = vec2<f32>(length(_e132), 0f);
-    param_62 = vec2<f32>(length(_e135), 0f);
-    param_63 = 0.12f;
-    let _e138 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_61), (&param_62), (&param_63));
-    keeps_speed = _e138;
-    let _e140 = unnamed.has_history;
-    let _e141 = (_e140 != 0i);
-    phi_539_ = _e141;
-    if _e141 {
-        let _e142 = origin;
-        param_64 = _e142;
-        let _e143 = is_drawn_u0028_vf2_u003b((&param_64));
-        phi_539_ = _e143;
-    }
-    let _e145 = phi_539_;
-    let _e146 = keeps_speed;
-    let _e147 = (_e145 && _e146);
-    phi_548_ = _e147;
-    if _e147 {
-        let _e148 = turn_4;
-        phi_548_ = (abs(_e148) < 2f);
-    }
-    let _e152 = phi_548_;
-    let _e153 = turn_4;
-    return select(0f, _e153, _e152);
-}
-
-fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e93 = (*word);
-    let _e97 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e93 - 1u) & 65535u)), bitcast<i32>(((_e97 - 1u) >> bitcast<u32>(16i))));
-}
-
-fn seed_from_u0028_u1_u003b_vf2_u003b(candidate: ptr<function, u32>, centre: ptr<function, vec2<f32>>) -> Seed {
-    var mover: i32;
-    var place_2: u32;
-    var pixel_8: vec2<i32>;
-    var param_65: u32;
-    var param_66: vec2<f32>;
-    var turn_5: f32;
-    var param_67: vec2<i32>;
-    var own_1: vec4<f32>;
-    var param_68: i32;
-    var param_69: i32;
-    var param_70: vec2<i32>;
-    var param_71: f32;
-    var param_72: Path;
-    var by_x: vec4<f32>;
-    var param_73: vec2<i32>;
-    var param_74: vec2<i32>;
-    var param_75: vec4<f32>;
-    var param_76: f32;
-    var by_y: vec4<f32>;
-    var param_77: vec2<i32>;
-    var param_78: vec2<i32>;
-    var param_79: vec4<f32>;
-    var param_80: f32;
-    var early_slope: mat2x2<f32>;
-    var param_81: mat2x2<f32>;
-    var param_82: f32;
-    var late_slope: mat2x2<f32>;
-    var param_83: mat2x2<f32>;
-    var param_84: f32;
-    var early: vec2<f32>;
-    var late: vec2<f32>;
-    var param_85: vec2<f32>;
-    var param_86: vec2<f32>;
-    var bend_1: vec2<f32>;
-    var param_87: i32;
-    var param_88: vec2<i32>;
-
-    let _e130 = (*candidate);
-    mover = bitcast<i32>((_e130 & 1048575u));
-    let _e133 = mover;
-    let _e137 = layer_5;
-    let _e140 = mover;
-    let _e146 = atomicLoad((&unnamed_1.words[((40i + ((_e133 / 4i) * 128i)) + ((0i + (_e137 * 4i)) + (_e140 & 3i)))]));
-    place_2 = _e146;
-    let _e147 = place_2;
-    param_65 = _e147;
-    let _e148 = unpack_place_u0028_u1_u003b((&param_65));
-    param_66 = vec2<f32>(_e148);
-    let _e150 = pixel_at_u0028_vf2_u003b((&param_66));
-    pixel_8 = _e150;
-    let _e151 = pixel_8;
-    param_67 = _e151;
-    let _e152 = turn_at_u0028_vi2_u003b((&param_67));
-    turn_5 = _e152;
-    let _e153 = layer_5;
-    param_68 = _e153;
-    let _e154 = side_4;
-    param_69 = _e154;
-    let _e155 = pixel_8;
-    param_70 = _e155;
-    let _e156 = turn_5;
-    param_71 = _e156;
-    let _e157 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_68), (&param_69), (&param_70), (&param_71));
-    param_72 = _e157;
-    let _e158 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_72));
-    own_1 = _e158;
-    param_73 = vec2<i32>(1i, 0i);
-    let _e159 = pixel_8;
-    param_74 = _e159;
-    let _e160 = own_1;
-    param_75 = _e160;
-    let _e161 = turn_5;
-    param_76 = _e161;
-    let _e162 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_f1_u003b((&param_73), (&param_74), (&param_75), (&param_76));
-    by_x = _e162;
-    param_77 = vec2<i32>(0i, 1i);
-    let _e163 = pixel_8;
-    param_78 = _e163;
-    let _e164 = own_1;
-    param_79 = _e164;
-    let _e165 = turn_5;
-    param_80 = _e165;
-    let _e166 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_f1_u003b((&param_77), (&param_78), (&param_79), (&param_80));
-    by_y = _e166;
-    let _e167 = by_x;
-    let _e168 = _e167.xy;
-    let _e169 = by_y;
-    let _e170 = _e169.xy;
-    param_81 = mat2x2<f32>(vec2<f32>(_e168.x, _e168.y), vec2<f32>(_e170.x, _e170.y));
-    param_82 = 0.25f;
-    let _e178 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_81), (&param_82));
-    early_slope = _e178;
-    let _e179 = by_x;
-    let _e180 = _e179.zw;
-    let _e181 = by_y;
-    let _e182 = _e181.zw;
-    param_83 = mat2x2<f32>(vec2<f32>(_e180.x, _e180.y), vec2<f32>(_e182.x, _e182.y));
-    param_84 = 0.75f;
-    let _e190 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_83), (&param_84));
-    late_slope = _e190;
-    let _e191 = own_1;
-    let _e193 = early_slope;
-    let _e194 = (*centre);
-    let _e195 = pixel_8;
-    let _e199 = own_1;
-    early = (_e191.xy + (_e193 * (_e194 - ((vec2<f32>(_e195) + vec2(0.5f)) + (_e199.xy * 0.25f)))));
-    let _e206 = own_1;
-    let _e208 = late_slope;
-    let _e209 = (*centre);
-    let _e210 = pixel_8;
-    let _e214 = own_1;
-    late = (_e206.zw + (_e208 * (_e209 - ((vec2<f32>(_e210) + vec2(0.5f)) + (_e214.zw * 0.75f)))));
-    let _e221 = early;
-    param_85 = _e221;
-    let _e222 = cap_u0028_vf2_u003b((&param_85));
-    let _e223 = early;
-    early = (_e223 * _e222);
-    let _e225 = late;
-    param_86 = _e225;
-    let _e226 = cap_u0028_vf2_u003b((&param_86));
-    let _e227 = late;
-    late = (_e227 * _e226);
-    let _e229 = late;
-    let _e230 = early;
-    bend_1 = ((_e229 - _e230) / vec2(0.5f));
-    let _e234 = early;
-    let _e235 = bend_1;
-    let _e238 = bend_1;
-    let _e240 = early_slope;
-    let _e241 = late_slope;
-    let _e250 = turn_5;
-    let _e251 = layer_5;
-    param_87 = _e251;
-    let _e252 = pixel_8;
-    param_88 = _e252;
-    let _e253 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_87), (&param_88));
-    return Seed(Path((_e234 - (_e235 * 0.25f)), _e238), (mat2x2<f32>((_e240[0] + _e241[0]), (_e240[1] + _e241[1])) * 0.5f), _e250, _e253);
-}
-
-fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e93 = (*tile);
-    let _e98 = unnamed.tile_px;
-    let _e102 = unnamed.margin_px;
-    return (((vec2<f32>(_e93) + vec2(0.5f)) * f32(_e98)) + vec2(f32(_e102)));
+    let _e111 = (*turn_1);
+    param_44 = _e111;
+    let _e112 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_44));
+    let _e113 = side_7;
+    param_45 = _e113;
+    let _e114 = frames_of_u0028_i1_u003b((&param_45));
+    let _e116 = unnamed.object_amount;
+    turning = (_e112 * (_e114 * _e116));
+    let _e119 = turning;
+    param_46 = _e119;
+    let _e120 = determinant_of_u0028_mf22_u003b((&param_46));
+    squared_arc = _e120;
+    let _e121 = turning;
+    let _e122 = (*axis_1);
+    start = (_e121 * _e122);
+    let _e124 = start;
+    let _e125 = squared_arc;
+    let _e129 = turning;
+    let _e131 = start;
+    let _e133 = start;
+    let _e134 = squared_arc;
+    param_47 = Path((_e124 * (1f + (_e125 / 12f))), (((_e129 * 0.5f) * _e131) - (_e133 * (_e134 / 4f))));
+    let _e139 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_47));
+    return _e139;
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e94 = (*tile_1)[1u];
-    let _e96 = unnamed.guard_tiles;
-    let _e100 = unnamed.tile_count[0u];
-    let _e102 = unnamed.guard_tiles;
-    let _e107 = (*tile_1)[0u];
-    let _e110 = unnamed.guard_tiles;
-    return ((((_e94 + _e96) * (_e100 + (2i * _e102))) + _e107) + _e110);
+    let _e104 = (*tile_1)[1u];
+    let _e106 = unnamed.guard_tiles;
+    let _e110 = unnamed.tile_count[0u];
+    let _e112 = unnamed.guard_tiles;
+    let _e117 = (*tile_1)[0u];
+    let _e120 = unnamed.guard_tiles;
+    return ((((_e104 + _e106) * (_e110 + (2i * _e112))) + _e117) + _e120);
 }
 
-fn slot_of_u0028_i1_u003b_i1_u003b(layer_4: ptr<function, i32>, side_3: ptr<function, i32>) -> i32 {
-    let _e94 = (*layer_4);
-    let _e96 = (*side_3);
-    return ((2i * _e94) + _e96);
+fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
+    let _e104 = (*curve_4).along;
+    let _e108 = (*curve_4).across[0];
+    let _e113 = (*curve_4).across[1][0u];
+    let _e115 = (*curve_4).across_bend;
+    let _e119 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e104), pack2x16float(_e108), pack2x16float(vec2<f32>(_e113, _e115)), pack2x16float(_e119));
+}
+
+fn slot_of_u0028_i1_u003b_i1_u003b(layer_4: ptr<function, i32>, side_5: ptr<function, i32>) -> i32 {
+    let _e104 = (*layer_4);
+    let _e106 = (*side_5);
+    return ((2i * _e104) + _e106);
+}
+
+fn is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_5: ptr<function, Curve>) -> bool {
+    var change: vec4<f32>;
+    var param_48: i32;
+    var param_49: i32;
+
+    let _e108 = (*curve_5).along[0u];
+    let _e109 = side_7;
+    param_48 = _e109;
+    let _e110 = frames_of_u0028_i1_u003b((&param_48));
+    let _e114 = (*curve_5).across[0];
+    let _e118 = (*curve_5).across[1][0u];
+    change = abs(vec4<f32>((_e108 - _e110), _e114.x, _e114.y, _e118));
+    let _e123 = change;
+    let _e125 = side_7;
+    param_49 = _e125;
+    let _e126 = frames_of_u0028_i1_u003b((&param_49));
+    return (dot(_e123, vec4<f32>(1f, 1f, 1f, 1f)) > (0.004f * abs(_e126)));
+}
+
+fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_2: ptr<function, Turn>, side_6: ptr<function, i32>) -> Curve {
+    var frames: f32;
+    var param_50: i32;
+    var turned: f32;
+    var along: f32;
+    var squared_angle: f32;
+    var param_51: Turn;
+    var param_52: mat2x2<f32>;
+    var squared_arc_1: f32;
+    var start_1: f32;
+    var inwards: f32;
+    var back: f32;
+    var param_53: Turn;
+
+    let _e116 = (*side_6);
+    param_50 = _e116;
+    let _e117 = frames_of_u0028_i1_u003b((&param_50));
+    frames = _e117;
+    let _e118 = frames;
+    let _e120 = unnamed.object_amount;
+    turned = (_e118 * _e120);
+    let _e125 = (*turn_2).tangent_from_chord[0][0u];
+    let _e129 = (*turn_2).tangent_from_chord[1][1u];
+    along = (0.5f * (_e125 + _e129));
+    let _e132 = (*turn_2);
+    param_51 = _e132;
+    let _e133 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
+    param_52 = _e133;
+    let _e134 = determinant_of_u0028_mf22_u003b((&param_52));
+    squared_angle = _e134;
+    let _e135 = squared_angle;
+    let _e136 = turned;
+    let _e138 = turned;
+    squared_arc_1 = ((_e135 * _e136) * _e138);
+    let _e140 = squared_arc_1;
+    start_1 = (1f + (_e140 / 12f));
+    let _e143 = turned;
+    let _e144 = squared_arc_1;
+    inwards = (_e143 * (0.5f - (_e144 / 30f)));
+    let _e148 = squared_arc_1;
+    back = (_e148 / 4f);
+    let _e150 = frames;
+    let _e151 = start_1;
+    let _e152 = along;
+    let _e154 = inwards;
+    let _e156 = squared_angle;
+    let _e158 = back;
+    let _e159 = along;
+    let _e164 = (*turn_2);
+    param_53 = _e164;
+    let _e165 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
+    let _e166 = frames;
+    let _e168 = start_1;
+    let _e171 = inwards;
+    let _e173 = along;
+    let _e175 = back;
+    let _e177 = start_1;
+    let _e180 = (*turn_2).drift_px;
+    return Curve((vec2<f32>((_e151 * _e152), (((-0.5f * _e154) * _e156) - (_e158 * _e159))) * _e150), (_e165 * ((0.5f * _e166) * _e168)), ((((2f * _e171) * _e173) - _e175) / _e177), _e180);
+}
+
+fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
+    let _e104 = (*index);
+    let _e107 = (*field);
+    let _e111 = atomicLoad((&unnamed_1.words[((40i + (_e104 * 128i)) + _e107)]));
+    let _e112 = (*index);
+    let _e115 = (*field);
+    let _e120 = atomicLoad((&unnamed_1.words[((40i + (_e112 * 128i)) + (_e115 + 1i))]));
+    let _e121 = (*index);
+    let _e124 = (*field);
+    let _e129 = atomicLoad((&unnamed_1.words[((40i + (_e121 * 128i)) + (_e124 + 2i))]));
+    let _e130 = (*index);
+    let _e133 = (*field);
+    let _e138 = atomicLoad((&unnamed_1.words[((40i + (_e130 * 128i)) + (_e133 + 3i))]));
+    return vec4<u32>(_e111, _e120, _e129, _e138);
+}
+
+fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
+    var bits: vec4<u32>;
+    var param_54: i32;
+    var param_55: i32;
+
+    if false {
+        return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
+    }
+    let _e107 = (*mover);
+    let _e110 = (*index_1);
+    param_54 = _e110;
+    param_55 = (29i + (4i * _e107));
+    let _e111 = four_words_u0028_i1_u003b_i1_u003b((&param_54), (&param_55));
+    bits = _e111;
+    let _e113 = bits[0u];
+    let _e114 = unpack2x16float(_e113);
+    let _e116 = bits[1u];
+    let _e117 = unpack2x16float(_e116);
+    let _e126 = bits[2u];
+    let _e129 = bits[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e114.x, _e114.y), vec2<f32>(_e117.x, _e117.y)), unpack2x16float(_e126), _e129);
+}
+
+fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
+    let _e103 = (*word);
+    let _e107 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e103 - 1u) & 65535u)), bitcast<i32>(((_e107 - 1u) >> bitcast<u32>(16i))));
+}
+
+fn seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b(candidate: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>, nth: ptr<function, i32>, curves: ptr<function, bool>) -> Seed {
+    var number: i32;
+    var index_2: i32;
+    var mover_1: i32;
+    var pixel_6: vec2<i32>;
+    var param_56: u32;
+    var param_57: vec2<f32>;
+    var turn_3: Turn;
+    var param_58: i32;
+    var param_59: i32;
+    var curve_6: Curve;
+    var param_60: Turn;
+    var param_61: i32;
+    var param_62: Curve;
+    var word_1: i32;
+    var param_63: i32;
+    var param_64: i32;
+    var param_65: i32;
+    var param_66: i32;
+    var four: vec4<u32>;
+    var param_67: Curve;
+    var first: i32;
+    var param_68: vec2<i32>;
+    var own_1: vec4<f32>;
+    var param_69: i32;
+    var param_70: i32;
+    var param_71: vec2<i32>;
+    var param_72: Curve;
+    var param_73: Path;
+    var by_x: vec4<f32>;
+    var param_74: vec2<f32>;
+    var param_75: Turn;
+    var by_y: vec4<f32>;
+    var param_76: vec2<f32>;
+    var param_77: Turn;
+    var param_78: vec2<i32>;
+    var param_79: vec2<i32>;
+    var param_80: vec4<f32>;
+    var param_81: Curve;
+    var param_82: vec2<i32>;
+    var param_83: vec2<i32>;
+    var param_84: vec4<f32>;
+    var param_85: Curve;
+    var early_slope: mat2x2<f32>;
+    var param_86: mat2x2<f32>;
+    var param_87: f32;
+    var late_slope: mat2x2<f32>;
+    var param_88: mat2x2<f32>;
+    var param_89: f32;
+    var centre: vec2<f32>;
+    var param_90: vec2<i32>;
+    var early: vec2<f32>;
+    var late: vec2<f32>;
+    var param_91: vec2<f32>;
+    var param_92: vec2<f32>;
+    var bend_1: vec2<f32>;
+    var param_93: i32;
+    var param_94: vec2<i32>;
+    var phi_1183_: bool;
+
+    let _e163 = (*candidate);
+    number = bitcast<i32>((_e163 & 1048575u));
+    let _e166 = number;
+    index_2 = (_e166 / 4i);
+    let _e168 = number;
+    mover_1 = (_e168 & 3i);
+    let _e170 = index_2;
+    let _e173 = layer_5;
+    let _e176 = mover_1;
+    let _e181 = atomicLoad((&unnamed_1.words[((40i + (_e170 * 128i)) + ((0i + (_e173 * 4i)) + _e176))]));
+    param_56 = _e181;
+    let _e182 = unpack_place_u0028_u1_u003b((&param_56));
+    param_57 = vec2<f32>(_e182);
+    let _e184 = pixel_at_u0028_vf2_u003b((&param_57));
+    pixel_6 = _e184;
+    let _e185 = index_2;
+    param_58 = _e185;
+    let _e186 = mover_1;
+    param_59 = _e186;
+    let _e187 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_58), (&param_59));
+    turn_3 = _e187;
+    let _e188 = turn_3;
+    param_60 = _e188;
+    let _e189 = side_7;
+    param_61 = _e189;
+    let _e190 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_60), (&param_61));
+    curve_6 = _e190;
+    phi_1183_ = true;
+    if true {
+        let _e191 = curve_6;
+        param_62 = _e191;
+        let _e192 = is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_62));
+        phi_1183_ = _e192;
+    }
+    let _e194 = phi_1183_;
+    (*curves) = _e194;
+    let _e195 = (*curves);
+    if _e195 {
+        let _e196 = layer_5;
+        param_63 = _e196;
+        let _e197 = side_7;
+        param_64 = _e197;
+        let _e198 = slot_of_u0028_i1_u003b_i1_u003b((&param_63), (&param_64));
+        param_65 = _e198;
+        let _e199 = (*nth);
+        param_66 = _e199;
+        let _e200 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_65), (&param_66));
+        word_1 = (_e200 + 32i);
+        let _e202 = curve_6;
+        param_67 = _e202;
+        let _e203 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_67));
+        four = _e203;
+        let _e204 = (*tile_2);
+        param_68 = _e204;
+        let _e205 = tile_index_u0028_vi2_u003b((&param_68));
+        let _e208 = word_1;
+        first = ((40i + (_e205 * 128i)) + _e208);
+        let _e210 = first;
+        let _e212 = four[0u];
+        atomicStore((&unnamed_1.words[_e210]), _e212);
+        let _e215 = first;
+        let _e218 = four[1u];
+        atomicStore((&unnamed_1.words[(_e215 + 1i)]), _e218);
+        let _e221 = first;
+        let _e224 = four[2u];
+        atomicStore((&unnamed_1.words[(_e221 + 2i)]), _e224);
+        let _e227 = first;
+        let _e230 = four[3u];
+        atomicStore((&unnamed_1.words[(_e227 + 3i)]), _e230);
+    }
+    let _e233 = layer_5;
+    param_69 = _e233;
+    let _e234 = side_7;
+    param_70 = _e234;
+    let _e235 = pixel_6;
+    param_71 = _e235;
+    let _e236 = curve_6;
+    param_72 = _e236;
+    let _e237 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_69), (&param_70), (&param_71), (&param_72));
+    param_73 = _e237;
+    let _e238 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_73));
+    own_1 = _e238;
+    let _e240 = turn_3.kind;
+    if (_e240 >= 2u) {
+        param_74 = vec2<f32>(1f, 0f);
+        let _e242 = turn_3;
+        param_75 = _e242;
+        let _e243 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_74), (&param_75));
+        by_x = _e243;
+        param_76 = vec2<f32>(0f, 1f);
+        let _e244 = turn_3;
+        param_77 = _e244;
+        let _e245 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_76), (&param_77));
+        by_y = _e245;
+    } else {
+        param_78 = vec2<i32>(1i, 0i);
+        let _e246 = pixel_6;
+        param_79 = _e246;
+        let _e247 = own_1;
+        param_80 = _e247;
+        let _e248 = curve_6;
+        param_81 = _e248;
+        let _e249 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_78), (&param_79), (&param_80), (&param_81));
+        by_x = _e249;
+        param_82 = vec2<i32>(0i, 1i);
+        let _e250 = pixel_6;
+        param_83 = _e250;
+        let _e251 = own_1;
+        param_84 = _e251;
+        let _e252 = curve_6;
+        param_85 = _e252;
+        let _e253 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_82), (&param_83), (&param_84), (&param_85));
+        by_y = _e253;
+    }
+    let _e254 = by_x;
+    let _e255 = _e254.xy;
+    let _e256 = by_y;
+    let _e257 = _e256.xy;
+    param_86 = mat2x2<f32>(vec2<f32>(_e255.x, _e255.y), vec2<f32>(_e257.x, _e257.y));
+    param_87 = 0.25f;
+    let _e265 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_86), (&param_87));
+    early_slope = _e265;
+    let _e266 = by_x;
+    let _e267 = _e266.zw;
+    let _e268 = by_y;
+    let _e269 = _e268.zw;
+    param_88 = mat2x2<f32>(vec2<f32>(_e267.x, _e267.y), vec2<f32>(_e269.x, _e269.y));
+    param_89 = 0.75f;
+    let _e277 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_88), (&param_89));
+    late_slope = _e277;
+    let _e278 = (*tile_2);
+    param_90 = _e278;
+    let _e279 = tile_centre_u0028_vi2_u003b((&param_90));
+    centre = _e279;
+    let _e280 = own_1;
+    let _e282 = early_slope;
+    let _e283 = centre;
+    let _e284 = pixel_6;
+    let _e288 = own_1;
+    early = (_e280.xy + (_e282 * (_e283 - ((vec2<f32>(_e284) + vec2(0.5f)) + (_e288.xy * 0.25f)))));
+    let _e295 = own_1;
+    let _e297 = late_slope;
+    let _e298 = centre;
+    let _e299 = pixel_6;
+    let _e303 = own_1;
+    late = (_e295.zw + (_e297 * (_e298 - ((vec2<f32>(_e299) + vec2(0.5f)) + (_e303.zw * 0.75f)))));
+    let _e310 = early;
+    param_91 = _e310;
+    let _e311 = cap_u0028_vf2_u003b((&param_91));
+    let _e312 = early;
+    early = (_e312 * _e311);
+    let _e314 = late;
+    param_92 = _e314;
+    let _e315 = cap_u0028_vf2_u003b((&param_92));
+    let _e316 = late;
+    late = (_e316 * _e315);
+    let _e318 = late;
+    let _e319 = early;
+    bend_1 = ((_e318 - _e319) / vec2(0.5f));
+    let _e323 = early;
+    let _e324 = bend_1;
+    let _e327 = bend_1;
+    let _e329 = early_slope;
+    let _e330 = late_slope;
+    let _e339 = layer_5;
+    param_93 = _e339;
+    let _e340 = pixel_6;
+    param_94 = _e340;
+    let _e341 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_93), (&param_94));
+    return Seed(Path((_e323 - (_e324 * 0.25f)), _e327), (mat2x2<f32>((_e329[0] + _e330[0]), (_e329[1] + _e330[1])) * 0.5f), _e341);
 }
 
 fn main_1() {
-    var tile_2: vec2<i32>;
+    var tile_3: vec2<i32>;
     var slot_1: i32;
-    var param_89: i32;
-    var param_90: i32;
-    var index: i32;
-    var param_91: vec2<i32>;
-    var i_3: i32;
+    var param_95: i32;
+    var param_96: i32;
+    var index_3: i32;
+    var param_97: vec2<i32>;
+    var i_2: i32;
     var candidates: array<u32, 8>;
-    var kept: array<vec4<f32>, 4>;
+    var kept: array<vec2<u32>, 4>;
     var count: i32;
     var ranking_1: i32;
+    var curved: u32;
     var candidate_1: u32;
-    var seed_2: Seed;
-    var param_92: vec2<i32>;
-    var param_93: u32;
-    var param_94: vec2<f32>;
+    var seed_3: Seed;
+    var curves_1: bool;
+    var param_98: u32;
+    var param_99: vec2<i32>;
+    var param_100: i32;
+    var param_101: bool;
     var velocities: vec4<f32>;
-    var param_95: Path;
+    var param_102: Path;
     var is_new: bool;
-    var i_4: i32;
-    var param_96: i32;
-    var param_97: vec4<f32>;
-    var param_98: vec4<f32>;
-    var param_99: f32;
-    var local_8: vec4<f32>;
-    var bits: vec4<u32>;
-    var param_100: Seed;
-    var i_5: i32;
-    var param_101: i32;
-    var param_102: i32;
-    var param_103: array<u32, 8>;
-    var param_104: u32;
-    var phi_1264_: bool;
-    var phi_1358_: bool;
-    var phi_1360_: bool;
+    var i_3: i32;
+    var other: vec4<f32>;
+    var param_103: i32;
+    var param_104: vec4<f32>;
+    var param_105: vec4<f32>;
+    var param_106: f32;
+    var local_9: vec2<u32>;
+    var four_1: vec4<u32>;
+    var param_107: Seed;
+    var first_1: i32;
+    var param_108: i32;
+    var param_109: i32;
+    var local_10: u32;
+    var param_110: i32;
+    var param_111: i32;
+    var param_112: array<u32, 8>;
+    var param_113: u32;
+    var phi_1461_: bool;
+    var phi_1572_: bool;
+    var phi_1574_: bool;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e125 = unnamed.corner_px;
-    let _e127 = unnamed.margin_px;
-    let _e131 = unnamed.guard_px;
-    first_drawn = ((_e125 + vec2(_e127)) - vec2(_e131));
-    let _e135 = unnamed.end_px;
-    let _e137 = unnamed.margin_px;
-    let _e141 = unnamed.guard_px;
-    last_drawn = (((_e135 + vec2(_e137)) + vec2(_e141)) - vec2(1i));
+    let _e142 = unnamed.corner_px;
+    let _e144 = unnamed.margin_px;
+    let _e148 = unnamed.guard_px;
+    first_drawn = ((_e142 + vec2(_e144)) - vec2(_e148));
+    let _e152 = unnamed.end_px;
+    let _e154 = unnamed.margin_px;
+    let _e158 = unnamed.guard_px;
+    last_drawn = (((_e152 + vec2(_e154)) + vec2(_e158)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    layer_5 = LAYER;
-    let _e147 = gl_WorkGroupID_1[2u];
-    side_4 = bitcast<i32>(_e147);
-    let _e149 = gl_GlobalInvocationID_1;
-    tile_2 = bitcast<vec2<i32>>(_e149.xy);
-    let _e152 = layer_5;
-    param_89 = _e152;
-    let _e153 = side_4;
-    param_90 = _e153;
-    let _e154 = slot_of_u0028_i1_u003b_i1_u003b((&param_89), (&param_90));
-    slot_1 = _e154;
-    let _e155 = tile_2;
-    let _e157 = unnamed.tile_count;
-    param_91 = min(_e155, (_e157 - vec2(1i)));
-    let _e161 = tile_index_u0028_vi2_u003b((&param_91));
-    index = _e161;
-    let _e162 = tile_2;
-    let _e164 = unnamed.tile_count;
-    let _e166 = any((_e162 >= _e164));
-    phi_1264_ = _e166;
-    if !(_e166) {
-        let _e168 = index;
-        let _e174 = atomicLoad((&unnamed_1.words[((40i + (_e168 * 128i)) + 48i)]));
-        phi_1264_ = (_e174 == 0u);
+    layer_number = LAYER;
+    let _e163 = layer_number;
+    layer_5 = bitcast<i32>(_e163);
+    let _e166 = gl_WorkGroupID_1[2u];
+    side_7 = bitcast<i32>(_e166);
+    let _e168 = gl_GlobalInvocationID_1;
+    tile_3 = bitcast<vec2<i32>>(_e168.xy);
+    let _e171 = layer_5;
+    param_95 = _e171;
+    let _e172 = side_7;
+    param_96 = _e172;
+    let _e173 = slot_of_u0028_i1_u003b_i1_u003b((&param_95), (&param_96));
+    slot_1 = _e173;
+    let _e174 = tile_3;
+    let _e176 = unnamed.tile_count;
+    param_97 = min(_e174, (_e176 - vec2(1i)));
+    let _e180 = tile_index_u0028_vi2_u003b((&param_97));
+    index_3 = _e180;
+    let _e181 = tile_3;
+    let _e183 = unnamed.tile_count;
+    let _e185 = any((_e181 >= _e183));
+    phi_1461_ = _e185;
+    if !(_e185) {
+        let _e187 = index_3;
+        let _e193 = atomicLoad((&unnamed_1.words[((40i + (_e187 * 128i)) + 48i)]));
+        phi_1461_ = (_e193 == 0u);
     }
-    let _e177 = phi_1264_;
-    if _e177 {
+    let _e196 = phi_1461_;
+    if _e196 {
         return;
     }
-    i_3 = 0i;
+    i_2 = 0i;
     loop {
-        let _e178 = i_3;
-        if (_e178 < 8i) {
-            let _e180 = i_3;
-            let _e181 = index;
-            let _e184 = slot_1;
-            let _e187 = i_3;
-            let _e192 = atomicLoad((&unnamed_1.words[((40i + (_e181 * 128i)) + ((13i + (_e184 * 8i)) + _e187))]));
-            candidates[_e180] = _e192;
+        let _e197 = i_2;
+        if (_e197 < 8i) {
+            let _e199 = i_2;
+            let _e200 = index_3;
+            let _e203 = slot_1;
+            let _e206 = i_2;
+            let _e211 = atomicLoad((&unnamed_1.words[((40i + (_e200 * 128i)) + ((13i + (_e203 * 8i)) + _e206))]));
+            candidates[_e199] = _e211;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e194 = i_3;
-            i_3 = (_e194 + 1i);
+            let _e213 = i_2;
+            i_2 = (_e213 + 1i);
         }
     }
-    kept = array<vec4<f32>, 4>(vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f), vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f), vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f), vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f));
+    kept = array<vec2<u32>, 4>(vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u));
     count = 0i;
     ranking_1 = 0i;
+    curved = 0u;
     loop {
-        let _e196 = index;
-        let _e199 = slot_1;
-        let _e202 = ranking_1;
-        let _e207 = atomicLoad((&unnamed_1.words[((40i + (_e196 * 128i)) + ((13i + (_e199 * 8i)) + _e202))]));
-        candidate_1 = _e207;
-        let _e208 = tile_2;
-        param_92 = _e208;
-        let _e209 = tile_centre_u0028_vi2_u003b((&param_92));
-        let _e210 = candidate_1;
-        param_93 = _e210;
-        param_94 = _e209;
-        let _e211 = seed_from_u0028_u1_u003b_vf2_u003b((&param_93), (&param_94));
-        seed_2 = _e211;
-        let _e213 = seed_2.path;
-        param_95 = _e213;
-        let _e214 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_95));
-        velocities = _e214;
-        let _e215 = candidate_1;
-        is_new = (_e215 != 0u);
-        i_4 = 0i;
+        let _e215 = index_3;
+        let _e218 = slot_1;
+        let _e221 = ranking_1;
+        let _e226 = atomicLoad((&unnamed_1.words[((40i + (_e215 * 128i)) + ((13i + (_e218 * 8i)) + _e221))]));
+        candidate_1 = _e226;
+        let _e227 = candidate_1;
+        param_98 = _e227;
+        let _e228 = tile_3;
+        param_99 = _e228;
+        let _e229 = count;
+        param_100 = _e229;
+        let _e230 = seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b((&param_98), (&param_99), (&param_100), (&param_101));
+        let _e231 = param_101;
+        curves_1 = _e231;
+        seed_3 = _e230;
+        let _e233 = seed_3.path;
+        param_102 = _e233;
+        let _e234 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_102));
+        velocities = _e234;
+        let _e235 = candidate_1;
+        is_new = (_e235 != 0u);
+        i_3 = 0i;
         loop {
-            let _e217 = i_4;
-            if (_e217 < 4i) {
-                let _e219 = is_new;
-                phi_1360_ = _e219;
-                if _e219 {
-                    let _e220 = i_4;
-                    let _e221 = count;
-                    let _e222 = (_e220 < _e221);
-                    phi_1358_ = _e222;
-                    if _e222 {
-                        let _e223 = i_4;
-                        let _e224 = ranking_1;
-                        param_96 = _e224;
-                        let _e225 = share_to_drop_u0028_i1_u003b((&param_96));
-                        let _e226 = velocities;
-                        param_97 = _e226;
-                        let _e228 = kept[_e223];
-                        param_98 = _e228;
-                        param_99 = _e225;
-                        let _e229 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_97), (&param_98), (&param_99));
-                        phi_1358_ = _e229;
+            let _e237 = i_3;
+            if (_e237 < 4i) {
+                let _e239 = i_3;
+                let _e242 = kept[_e239][0u];
+                let _e243 = unpack2x16float(_e242);
+                let _e244 = i_3;
+                let _e247 = kept[_e244][1u];
+                let _e248 = unpack2x16float(_e247);
+                other = vec4<f32>(_e243.x, _e243.y, _e248.x, _e248.y);
+                let _e254 = is_new;
+                phi_1574_ = _e254;
+                if _e254 {
+                    let _e255 = i_3;
+                    let _e256 = count;
+                    let _e257 = (_e255 < _e256);
+                    phi_1572_ = _e257;
+                    if _e257 {
+                        let _e258 = ranking_1;
+                        param_103 = _e258;
+                        let _e259 = share_to_drop_u0028_i1_u003b((&param_103));
+                        let _e260 = velocities;
+                        param_104 = _e260;
+                        let _e261 = other;
+                        param_105 = _e261;
+                        param_106 = _e259;
+                        let _e262 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_104), (&param_105), (&param_106));
+                        phi_1572_ = _e262;
                     }
-                    let _e231 = phi_1358_;
-                    phi_1360_ = !(_e231);
+                    let _e264 = phi_1572_;
+                    phi_1574_ = !(_e264);
                 }
-                let _e234 = phi_1360_;
-                is_new = _e234;
-                let _e235 = i_4;
-                let _e236 = i_4;
-                let _e237 = count;
-                if (_e236 == _e237) {
-                    let _e239 = velocities;
-                    local_8 = _e239;
+                let _e267 = phi_1574_;
+                is_new = _e267;
+                let _e268 = i_3;
+                let _e269 = i_3;
+                let _e270 = count;
+                if (_e269 == _e270) {
+                    let _e272 = velocities;
+                    let _e275 = velocities;
+                    local_9 = vec2<u32>(pack2x16float(_e272.xy), pack2x16float(_e275.zw));
                 } else {
-                    let _e240 = i_4;
-                    let _e242 = kept[_e240];
-                    local_8 = _e242;
+                    let _e279 = i_3;
+                    let _e281 = kept[_e279];
+                    local_9 = _e281;
                 }
-                let _e243 = local_8;
-                kept[_e235] = _e243;
+                let _e282 = local_9;
+                kept[_e268] = _e282;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e245 = i_4;
-                i_4 = (_e245 + 1i);
+                let _e284 = i_3;
+                i_3 = (_e284 + 1i);
             }
         }
-        let _e247 = is_new;
-        if _e247 {
-            let _e248 = seed_2;
-            param_100 = _e248;
-            let _e249 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_f1_u002d_u11_u003b((&param_100));
-            bits = _e249;
-            i_5 = 0i;
-            loop {
-                let _e250 = i_5;
-                if (_e250 < 4i) {
-                    let _e252 = index;
-                    let _e255 = slot_1;
-                    param_101 = _e255;
-                    let _e256 = count;
-                    param_102 = _e256;
-                    let _e257 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_101), (&param_102));
-                    let _e258 = i_5;
-                    let _e261 = i_5;
-                    let _e263 = bits[_e261];
-                    atomicStore((&unnamed_1.words[((40i + (_e252 * 128i)) + (_e257 + _e258))]), _e263);
-                    continue;
-                } else {
-                    break;
-                }
-                continuing {
-                    let _e266 = i_5;
-                    i_5 = (_e266 + 1i);
-                }
+        let _e286 = is_new;
+        if _e286 {
+            let _e287 = seed_3;
+            param_107 = _e287;
+            let _e288 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b((&param_107));
+            four_1 = _e288;
+            let _e289 = index_3;
+            let _e292 = slot_1;
+            param_108 = _e292;
+            let _e293 = count;
+            param_109 = _e293;
+            let _e294 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_108), (&param_109));
+            first_1 = ((40i + (_e289 * 128i)) + _e294);
+            let _e296 = first_1;
+            let _e298 = four_1[0u];
+            atomicStore((&unnamed_1.words[_e296]), _e298);
+            let _e301 = first_1;
+            let _e304 = four_1[1u];
+            atomicStore((&unnamed_1.words[(_e301 + 1i)]), _e304);
+            let _e307 = first_1;
+            let _e310 = four_1[2u];
+            atomicStore((&unnamed_1.words[(_e307 + 2i)]), _e310);
+            let _e313 = first_1;
+            let _e316 = four_1[3u];
+            atomicStore((&unnamed_1.words[(_e313 + 3i)]), _e316);
+            let _e319 = curves_1;
+            if _e319 {
+                let _e320 = side_7;
+                param_110 = _e320;
+                let _e321 = count;
+                param_111 = _e321;
+                let _e322 = curves_bit_u0028_i1_u003b_i1_u003b((&param_110), (&param_111));
+                local_10 = _e322;
+            } else {
+                local_10 = 0u;
             }
-            let _e268 = count;
-            count = (_e268 + 1i);
+            let _e323 = local_10;
+            let _e324 = curved;
+            curved = (_e324 | _e323);
+            let _e326 = count;
+            count = (_e326 + 1i);
         }
-        let _e270 = candidates;
-        param_103 = _e270;
-        let _e271 = candidate_1;
-        param_104 = _e271;
-        let _e272 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_103), (&param_104));
-        let _e273 = param_103;
-        candidates = _e273;
-        ranking_1 = _e272;
+        let _e328 = candidates;
+        param_112 = _e328;
+        let _e329 = candidate_1;
+        param_113 = _e329;
+        let _e330 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_112), (&param_113));
+        let _e331 = param_112;
+        candidates = _e331;
+        ranking_1 = _e330;
         continue;
         continuing {
-            let _e274 = ranking_1;
-            let _e276 = count;
-            break if !(((_e274 < 8i) && (_e276 < 4i)));
+            let _e332 = ranking_1;
+            let _e334 = count;
+            break if !(((_e332 < 8i) && (_e334 < 4i)));
         }
     }
-    let _e280 = index;
-    let _e286 = count;
-    let _e288 = slot_1;
-    let _e292 = atomicOr((&unnamed_1.words[((40i + (_e280 * 128i)) + 116i)]), (bitcast<u32>(_e286) << bitcast<u32>((4i * _e288))));
+    let _e338 = index_3;
+    let _e344 = count;
+    let _e346 = slot_1;
+    let _e350 = curved;
+    let _e352 = atomicOr((&unnamed_1.words[((40i + (_e338 * 128i)) + 116i)]), ((bitcast<u32>(_e344) << bitcast<u32>((4i * _e346))) | _e350));
     return;
 }
 

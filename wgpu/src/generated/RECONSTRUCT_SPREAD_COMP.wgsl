@@ -4,6 +4,19 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
+}
+
 struct Arrival {
     by_direction: vec4<u32>,
     by_speed: vec4<u32>,
@@ -27,7 +40,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -46,7 +60,7 @@ struct Tiles_1 {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override LAYER: i32 = 0i;
+@id(0) override LAYER: u32 = 0u;
 
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
@@ -55,13 +69,12 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> layer_number: u32;
 var<private> layer_3: i32;
-var<private> side_4: i32;
+var<private> side_6: i32;
 var<private> gl_WorkGroupID_1: vec3<u32>;
 @group(0) @binding(2) 
 var velocity_image: texture_2d<f32>;
-@group(0) @binding(3) 
-var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(10) 
 var<storage, read_write> unnamed_1: Tiles_1;
 var<private> gl_GlobalInvocationID_1: vec3<u32>;
@@ -71,13 +84,48 @@ var linear_sampler: sampler;
 var colour_image: texture_2d<f32>;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
+@group(0) @binding(3) 
+var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(8) 
 var previous_colour_image: texture_2d<f32>;
 
+fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
+    var local: u32;
+    var local_1: u32;
+    var local_2: u32;
+
+    let _e101 = (*nth);
+    if (_e101 < 2i) {
+        let _e103 = (*nth);
+        if (_e103 == 0i) {
+            let _e106 = (*entries)[0u];
+            local_1 = _e106;
+        } else {
+            let _e108 = (*entries)[1u];
+            local_1 = _e108;
+        }
+        let _e109 = local_1;
+        local = _e109;
+    } else {
+        let _e110 = (*nth);
+        if (_e110 == 2i) {
+            let _e113 = (*entries)[2u];
+            local_2 = _e113;
+        } else {
+            let _e115 = (*entries)[3u];
+            local_2 = _e115;
+        }
+        let _e116 = local_2;
+        local = _e116;
+    }
+    let _e117 = local;
+    return _e117;
+}
+
 fn slot_of_u0028_i1_u003b_i1_u003b(layer: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e89 = (*layer);
-    let _e91 = (*side);
-    return ((2i * _e89) + _e91);
+    let _e98 = (*layer);
+    let _e100 = (*side);
+    return ((2i * _e98) + _e100);
 }
 
 fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b(index: ptr<function, i32>, arrival: ptr<function, Arrival>, brings_edge: ptr<function, bool>) {
@@ -89,828 +137,754 @@ fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u0
     var param_3: i32;
     var candidates: i32;
     var i: i32;
+    var param_4: vec4<u32>;
+    var param_5: i32;
     var bands: vec4<u32>;
     var band: i32;
-    var local: i32;
-    var local_1: i32;
-    var phi_774_: bool;
-    var phi_792_: bool;
+    var local_3: i32;
+    var local_4: i32;
+    var param_6: vec4<u32>;
+    var param_7: i32;
+    var phi_778_: bool;
+    var phi_796_: bool;
 
-    let _e102 = layer_3;
-    let _e103 = (_e102 == 0i);
-    phi_774_ = _e103;
-    if !(_e103) {
-        let _e106 = (*arrival).nearest_hidden;
-        let _e107 = (*index);
-        let _e113 = atomicLoad((&unnamed_1.words[((40i + (_e107 * 128i)) + 11i)]));
-        phi_774_ = (_e106 > _e113);
-    }
-    let _e116 = phi_774_;
-    phi_792_ = _e116;
+    let _e115 = layer_3;
+    let _e116 = (_e115 == 0i);
+    phi_778_ = _e116;
     if !(_e116) {
-        let _e118 = (*index);
-        let _e124 = atomicLoad((&unnamed_1.words[((40i + (_e118 * 128i)) + 48i)]));
-        param = 0i;
-        let _e125 = side_4;
-        param_1 = _e125;
-        let _e126 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-        phi_792_ = (((_e124 >> bitcast<u32>(_e126)) & 1u) != 0u);
+        let _e119 = (*arrival).nearest_hidden;
+        let _e120 = (*index);
+        let _e126 = atomicLoad((&unnamed_1.words[((40i + (_e120 * 128i)) + 11i)]));
+        phi_778_ = (_e119 > _e126);
     }
-    let _e132 = phi_792_;
-    can_show = _e132;
-    let _e133 = can_show;
-    if _e133 {
-        let _e134 = layer_3;
-        param_2 = _e134;
-        let _e135 = side_4;
-        param_3 = _e135;
-        let _e136 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
-        slot = _e136;
-        let _e137 = slot;
-        candidates = (13i + (_e137 * 8i));
+    let _e129 = phi_778_;
+    phi_796_ = _e129;
+    if !(_e129) {
+        let _e131 = (*index);
+        let _e137 = atomicLoad((&unnamed_1.words[((40i + (_e131 * 128i)) + 48i)]));
+        param = 0i;
+        let _e138 = side_6;
+        param_1 = _e138;
+        let _e139 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+        phi_796_ = (((_e137 >> bitcast<u32>(_e139)) & 1u) != 0u);
+    }
+    let _e145 = phi_796_;
+    can_show = _e145;
+    let _e146 = can_show;
+    if _e146 {
+        let _e147 = layer_3;
+        param_2 = _e147;
+        let _e148 = side_6;
+        param_3 = _e148;
+        let _e149 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
+        slot = _e149;
+        let _e150 = slot;
+        candidates = (13i + (_e150 * 8i));
         i = 0i;
         loop {
-            let _e140 = i;
-            if (_e140 < 4i) {
-                let _e142 = (*index);
-                let _e145 = candidates;
-                let _e146 = i;
-                let _e151 = i;
-                let _e154 = (*arrival).by_direction[_e151];
-                let _e155 = atomicMax((&unnamed_1.words[((40i + (_e142 * 128i)) + (_e145 + _e146))]), _e154);
+            let _e153 = i;
+            if (_e153 < 4i) {
+                let _e155 = (*index);
+                let _e158 = candidates;
+                let _e159 = i;
+                let _e165 = (*arrival).by_direction;
+                param_4 = _e165;
+                let _e166 = i;
+                param_5 = _e166;
+                let _e167 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
+                let _e168 = atomicMax((&unnamed_1.words[((40i + (_e155 * 128i)) + (_e158 + _e159))]), _e167);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e156 = i;
-                i = (_e156 + 1i);
+                let _e169 = i;
+                i = (_e169 + 1i);
             }
         }
-        let _e159 = (*arrival).by_speed;
-        bands = (_e159 >> bitcast<vec4<u32>>(vec4(20i)));
-        let _e164 = bands[0u];
-        if (_e164 != 0u) {
-            local = 0i;
+        let _e172 = (*arrival).by_speed;
+        bands = (_e172 >> bitcast<vec4<u32>>(vec4(20i)));
+        let _e177 = bands[0u];
+        if (_e177 != 0u) {
+            local_3 = 0i;
         } else {
-            let _e167 = bands[1u];
-            if (_e167 != 0u) {
-                local_1 = 1i;
+            let _e180 = bands[1u];
+            if (_e180 != 0u) {
+                local_4 = 1i;
             } else {
-                let _e170 = bands[2u];
-                local_1 = select(3i, 2i, (_e170 != 0u));
+                let _e183 = bands[2u];
+                local_4 = select(3i, 2i, (_e183 != 0u));
             }
-            let _e173 = local_1;
-            local = _e173;
+            let _e186 = local_4;
+            local_3 = _e186;
         }
-        let _e174 = local;
-        band = _e174;
-        let _e175 = (*index);
-        let _e178 = candidates;
-        let _e180 = band;
-        let _e185 = band;
-        let _e188 = (*arrival).by_speed[_e185];
-        let _e189 = atomicMax((&unnamed_1.words[((40i + (_e175 * 128i)) + ((_e178 + 4i) + _e180))]), _e188);
-        let _e190 = (*index);
-        let _e197 = (*arrival).speed;
-        let _e199 = atomicMax((&unnamed_1.words[((40i + (_e190 * 128i)) + 45i)]), bitcast<u32>(_e197));
-        let _e200 = (*index);
-        let _e206 = (*brings_edge);
-        let _e207 = layer_3;
-        let _e211 = slot;
-        let _e214 = atomicOr((&unnamed_1.words[((40i + (_e200 * 128i)) + 48i)]), (select(0u, 1u, (_e206 || (_e207 == 1i))) << bitcast<u32>(_e211)));
-        let _e215 = layer_3;
-        if (_e215 == 0i) {
-            let _e217 = (*index);
-            let _e224 = (*arrival).contrast;
-            let _e225 = atomicMax((&unnamed_1.words[((40i + (_e217 * 128i)) + 46i)]), _e224);
+        let _e187 = local_3;
+        band = _e187;
+        let _e188 = (*index);
+        let _e191 = candidates;
+        let _e193 = band;
+        let _e199 = (*arrival).by_speed;
+        param_6 = _e199;
+        let _e200 = band;
+        param_7 = _e200;
+        let _e201 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
+        let _e202 = atomicMax((&unnamed_1.words[((40i + (_e188 * 128i)) + ((_e191 + 4i) + _e193))]), _e201);
+        let _e203 = (*index);
+        let _e210 = (*arrival).speed;
+        let _e212 = atomicMax((&unnamed_1.words[((40i + (_e203 * 128i)) + 45i)]), bitcast<u32>(_e210));
+        let _e213 = (*index);
+        let _e219 = (*brings_edge);
+        let _e220 = layer_3;
+        let _e224 = slot;
+        let _e227 = atomicOr((&unnamed_1.words[((40i + (_e213 * 128i)) + 48i)]), (select(0u, 1u, (_e219 || (_e220 == 1i))) << bitcast<u32>(_e224)));
+        let _e228 = layer_3;
+        if (_e228 == 0i) {
+            let _e230 = (*index);
+            let _e237 = (*arrival).contrast;
+            let _e238 = atomicMax((&unnamed_1.words[((40i + (_e230 * 128i)) + 46i)]), _e237);
         } else {
-            let _e226 = (*index);
-            let _e233 = (*arrival).nearest_hidden;
-            let _e234 = atomicMax((&unnamed_1.words[((40i + (_e226 * 128i)) + 47i)]), _e233);
+            let _e239 = (*index);
+            let _e246 = (*arrival).nearest_hidden;
+            let _e247 = atomicMax((&unnamed_1.words[((40i + (_e239 * 128i)) + 47i)]), _e246);
         }
     }
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e88 = (*word);
-    let _e92 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e88 - 1u) & 65535u)), bitcast<i32>(((_e92 - 1u) >> bitcast<u32>(16i))));
+    let _e97 = (*word);
+    let _e101 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e97 - 1u) & 65535u)), bitcast<i32>(((_e101 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e89 = (*tile)[1u];
-    let _e91 = unnamed.guard_tiles;
-    let _e95 = unnamed.tile_count[0u];
-    let _e97 = unnamed.guard_tiles;
-    let _e102 = (*tile)[0u];
-    let _e105 = unnamed.guard_tiles;
-    return ((((_e89 + _e91) * (_e95 + (2i * _e97))) + _e102) + _e105);
+    let _e98 = (*tile)[1u];
+    let _e100 = unnamed.guard_tiles;
+    let _e104 = unnamed.tile_count[0u];
+    let _e106 = unnamed.guard_tiles;
+    let _e111 = (*tile)[0u];
+    let _e114 = unnamed.guard_tiles;
+    return ((((_e98 + _e100) * (_e104 + (2i * _e106))) + _e111) + _e114);
 }
 
 fn tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b(box: ptr<function, vec4<f32>>, from_: ptr<function, vec2<f32>>, to: ptr<function, vec2<f32>>) -> vec4<i32> {
-    let _e90 = (*box);
-    let _e91 = (*from_);
-    let _e92 = (*to);
-    let _e93 = min(_e91, _e92);
-    let _e94 = (*from_);
-    let _e95 = (*to);
-    let _e96 = max(_e94, _e95);
-    let _e104 = unnamed.margin_px;
-    let _e110 = unnamed.tile_px;
-    return vec4<i32>(floor((((_e90 + vec4<f32>(_e93.x, _e93.y, _e96.x, _e96.y)) + vec4((0.5f - f32(_e104)))) / vec4(f32(_e110)))));
+    let _e99 = (*box);
+    let _e100 = (*from_);
+    let _e101 = (*to);
+    let _e102 = min(_e100, _e101);
+    let _e103 = (*from_);
+    let _e104 = (*to);
+    let _e105 = max(_e103, _e104);
+    let _e113 = unnamed.margin_px;
+    let _e119 = unnamed.tile_px;
+    return vec4<i32>(floor((((_e99 + vec4<f32>(_e102.x, _e102.y, _e105.x, _e105.y)) + vec4((0.5f - f32(_e113)))) / vec4(f32(_e119)))));
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first: vec2<i32>;
 
-    let _e89 = (*tile_1);
-    let _e91 = unnamed.tile_px;
-    let _e95 = unnamed.margin_px;
-    first = ((_e89 * vec2(_e91)) + vec2(_e95));
-    let _e98 = first;
-    let _e99 = first_drawn;
-    let _e100 = max(_e98, _e99);
-    let _e101 = first;
-    let _e103 = unnamed.tile_px;
-    let _e108 = last_drawn;
-    let _e109 = min(((_e101 + vec2(_e103)) - vec2(1i)), _e108);
-    return vec4<i32>(_e100.x, _e100.y, _e109.x, _e109.y);
+    let _e98 = (*tile_1);
+    let _e100 = unnamed.tile_px;
+    let _e104 = unnamed.margin_px;
+    first = ((_e98 * vec2(_e100)) + vec2(_e104));
+    let _e107 = first;
+    let _e108 = first_drawn;
+    let _e109 = max(_e107, _e108);
+    let _e110 = first;
+    let _e112 = unnamed.tile_px;
+    let _e117 = last_drawn;
+    let _e118 = min(((_e110 + vec2(_e112)) - vec2(1i)), _e117);
+    return vec4<i32>(_e109.x, _e109.y, _e118.x, _e118.y);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e90 = (*path).start;
-    let _e92 = (*path).bend;
-    let _e93 = (*s);
-    return (_e90 + (_e92 * _e93));
+    let _e99 = (*path).start;
+    let _e101 = (*path).bend;
+    let _e102 = (*s);
+    return (_e99 + (_e101 * _e102));
 }
 
 fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b(tile_2: ptr<function, vec2<i32>>, path_1: ptr<function, Path>, times: ptr<function, vec2<f32>>, arrival_1: ptr<function, Arrival>) {
     var from_1: vec2<f32>;
-    var param_4: Path;
-    var param_5: f32;
+    var param_8: Path;
+    var param_9: f32;
     var to_1: vec2<f32>;
-    var param_6: Path;
-    var param_7: f32;
+    var param_10: Path;
+    var param_11: f32;
     var crossed: vec4<i32>;
-    var param_8: vec2<i32>;
-    var param_9: vec4<f32>;
-    var param_10: vec2<f32>;
-    var param_11: vec2<f32>;
-    var corners: vec2<u32>;
     var param_12: vec2<i32>;
-    var param_13: vec2<i32>;
+    var param_13: vec4<f32>;
+    var param_14: vec2<f32>;
+    var param_15: vec2<f32>;
+    var corners: vec2<u32>;
+    var param_16: vec2<i32>;
+    var param_17: vec2<i32>;
     var slack: f32;
     var by_edge: vec4<i32>;
-    var param_14: u32;
-    var param_15: u32;
-    var param_16: vec4<f32>;
-    var param_17: vec2<f32>;
-    var param_18: vec2<f32>;
+    var param_18: u32;
+    var param_19: u32;
+    var param_20: vec4<f32>;
+    var param_21: vec2<f32>;
+    var param_22: vec2<f32>;
     var first_1: vec2<i32>;
     var last: vec2<i32>;
     var other: vec2<i32>;
     var brings_edge_1: bool;
-    var param_19: vec2<i32>;
-    var param_20: i32;
-    var param_21: Arrival;
-    var param_22: bool;
-    var local_2: vec2<i32>;
-    var phi_1061_: bool;
+    var param_23: vec2<i32>;
+    var param_24: i32;
+    var param_25: Arrival;
+    var param_26: bool;
+    var local_5: vec2<i32>;
+    var phi_1073_: bool;
 
-    let _e121 = (*path_1);
-    param_4 = _e121;
-    let _e123 = (*times)[0u];
-    param_5 = _e123;
-    let _e124 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
-    let _e126 = (*times)[0u];
-    from_1 = (_e124 * _e126);
-    let _e128 = (*path_1);
-    param_6 = _e128;
-    let _e130 = (*times)[1u];
-    param_7 = _e130;
-    let _e131 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_6), (&param_7));
-    let _e133 = (*times)[1u];
-    to_1 = (_e131 * _e133);
-    let _e135 = (*tile_2);
-    param_8 = _e135;
-    let _e136 = tile_pixels_u0028_vi2_u003b((&param_8));
-    param_9 = vec4<f32>(_e136);
-    let _e138 = from_1;
-    param_10 = _e138;
-    let _e139 = to_1;
+    let _e130 = (*path_1);
+    param_8 = _e130;
+    let _e132 = (*times)[0u];
+    param_9 = _e132;
+    let _e133 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    let _e135 = (*times)[0u];
+    from_1 = (_e133 * _e135);
+    let _e137 = (*path_1);
+    param_10 = _e137;
+    let _e139 = (*times)[1u];
     param_11 = _e139;
-    let _e140 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_9), (&param_10), (&param_11));
-    crossed = _e140;
-    let _e141 = (*tile_2);
-    param_12 = _e141;
-    let _e142 = tile_index_u0028_vi2_u003b((&param_12));
-    let _e148 = atomicLoad((&unnamed_1.words[((40i + (_e142 * 128i)) + 8i)]));
-    let _e149 = (*tile_2);
-    param_13 = _e149;
-    let _e150 = tile_index_u0028_vi2_u003b((&param_13));
-    let _e156 = atomicLoad((&unnamed_1.words[((40i + (_e150 * 128i)) + 9i)]));
-    corners = vec2<u32>(_e148, _e156);
-    let _e158 = to_1;
-    slack = (0.12f * length(_e158));
-    let _e162 = corners[0u];
-    param_14 = _e162;
-    let _e163 = unpack_place_u0028_u1_u003b((&param_14));
-    let _e165 = slack;
-    let _e167 = (vec2<f32>(_e163) - vec2(_e165));
-    let _e169 = corners[1u];
-    param_15 = _e169;
-    let _e170 = unpack_place_u0028_u1_u003b((&param_15));
-    let _e172 = slack;
-    let _e174 = (vec2<f32>(_e170) + vec2(_e172));
-    param_16 = vec4<f32>(_e167.x, _e167.y, _e174.x, _e174.y);
-    let _e180 = from_1;
-    param_17 = _e180;
-    let _e181 = to_1;
-    param_18 = _e181;
-    let _e182 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_16), (&param_17), (&param_18));
-    by_edge = _e182;
-    let _e183 = crossed;
-    first_1 = max(_e183.xy, vec2(0i));
-    let _e187 = crossed;
-    let _e190 = unnamed.tile_count;
-    last = min(_e187.zw, (_e190 - vec2(1i)));
-    let _e194 = first_1;
-    other = _e194;
+    let _e140 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
+    let _e142 = (*times)[1u];
+    to_1 = (_e140 * _e142);
+    let _e144 = (*tile_2);
+    param_12 = _e144;
+    let _e145 = tile_pixels_u0028_vi2_u003b((&param_12));
+    param_13 = vec4<f32>(_e145);
+    let _e147 = from_1;
+    param_14 = _e147;
+    let _e148 = to_1;
+    param_15 = _e148;
+    let _e149 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
+    crossed = _e149;
+    let _e150 = (*tile_2);
+    param_16 = _e150;
+    let _e151 = tile_index_u0028_vi2_u003b((&param_16));
+    let _e157 = atomicLoad((&unnamed_1.words[((40i + (_e151 * 128i)) + 8i)]));
+    let _e158 = (*tile_2);
+    param_17 = _e158;
+    let _e159 = tile_index_u0028_vi2_u003b((&param_17));
+    let _e165 = atomicLoad((&unnamed_1.words[((40i + (_e159 * 128i)) + 9i)]));
+    corners = vec2<u32>(_e157, _e165);
+    let _e167 = to_1;
+    slack = (0.12f * length(_e167));
+    let _e171 = corners[0u];
+    param_18 = _e171;
+    let _e172 = unpack_place_u0028_u1_u003b((&param_18));
+    let _e174 = slack;
+    let _e176 = (vec2<f32>(_e172) - vec2(_e174));
+    let _e178 = corners[1u];
+    param_19 = _e178;
+    let _e179 = unpack_place_u0028_u1_u003b((&param_19));
+    let _e181 = slack;
+    let _e183 = (vec2<f32>(_e179) + vec2(_e181));
+    param_20 = vec4<f32>(_e176.x, _e176.y, _e183.x, _e183.y);
+    let _e189 = from_1;
+    param_21 = _e189;
+    let _e190 = to_1;
+    param_22 = _e190;
+    let _e191 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
+    by_edge = _e191;
+    let _e192 = crossed;
+    first_1 = max(_e192.xy, vec2(0i));
+    let _e196 = crossed;
+    let _e199 = unnamed.tile_count;
+    last = min(_e196.zw, (_e199 - vec2(1i)));
+    let _e203 = first_1;
+    other = _e203;
     loop {
-        let _e196 = corners[0u];
-        let _e197 = (_e196 != 0u);
-        phi_1061_ = _e197;
-        if _e197 {
-            let _e198 = other;
-            let _e199 = other;
-            let _e200 = by_edge;
-            let _e202 = by_edge;
-            phi_1061_ = all((_e198 == clamp(_e199, _e200.xy, _e202.zw)));
+        let _e205 = corners[0u];
+        let _e206 = (_e205 != 0u);
+        phi_1073_ = _e206;
+        if _e206 {
+            let _e207 = other;
+            let _e208 = other;
+            let _e209 = by_edge;
+            let _e211 = by_edge;
+            phi_1073_ = all((_e207 == clamp(_e208, _e209.xy, _e211.zw)));
         }
-        let _e208 = phi_1061_;
-        brings_edge_1 = _e208;
-        let _e209 = other;
-        let _e210 = last;
-        if all((_e209 <= _e210)) {
-            let _e213 = other;
-            param_19 = _e213;
-            let _e214 = tile_index_u0028_vi2_u003b((&param_19));
-            param_20 = _e214;
-            let _e215 = (*arrival_1);
-            param_21 = _e215;
-            let _e216 = brings_edge_1;
-            param_22 = _e216;
-            tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_20), (&param_21), (&param_22));
-        }
-        let _e218 = other[0u];
-        let _e220 = last[0u];
-        if (_e218 < _e220) {
+        let _e217 = phi_1073_;
+        brings_edge_1 = _e217;
+        let _e218 = other;
+        let _e219 = last;
+        if all((_e218 <= _e219)) {
             let _e222 = other;
-            local_2 = (_e222 + vec2<i32>(1i, 0i));
-        } else {
-            let _e225 = first_1[0u];
-            let _e227 = other[1u];
-            local_2 = vec2<i32>(_e225, (_e227 + 1i));
+            param_23 = _e222;
+            let _e223 = tile_index_u0028_vi2_u003b((&param_23));
+            param_24 = _e223;
+            let _e224 = (*arrival_1);
+            param_25 = _e224;
+            let _e225 = brings_edge_1;
+            param_26 = _e225;
+            tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_24), (&param_25), (&param_26));
         }
-        let _e230 = local_2;
-        other = _e230;
+        let _e227 = other[0u];
+        let _e229 = last[0u];
+        if (_e227 < _e229) {
+            let _e231 = other;
+            local_5 = (_e231 + vec2<i32>(1i, 0i));
+        } else {
+            let _e234 = first_1[0u];
+            let _e236 = other[1u];
+            local_5 = vec2<i32>(_e234, (_e236 + 1i));
+        }
+        let _e239 = local_5;
+        other = _e239;
         continue;
         continuing {
-            let _e232 = other[1u];
-            let _e234 = last[1u];
-            break if !((_e232 <= _e234));
+            let _e241 = other[1u];
+            let _e243 = last[1u];
+            break if !((_e241 <= _e243));
         }
     }
     return;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e88 = (*v);
-    let _e89 = (*v);
-    return dot(_e88, _e89);
+    let _e97 = (*v);
+    let _e98 = (*v);
+    return dot(_e97, _e98);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
     var share: vec2<f32>;
     var bits: u32;
-    var param_23: vec2<f32>;
+    var param_27: vec2<f32>;
 
-    let _e93 = (*velocity);
-    let _e95 = unnamed.reach_px;
-    share = clamp((_e93 / vec2(_e95)), vec2(-1f), vec2(1f));
-    let _e101 = share;
-    let _e103 = share;
-    share = (sign(_e101) * sqrt(abs(_e103)));
-    let _e107 = share;
-    let _e108 = share;
-    let _e109 = -(_e108);
-    (*by_direction) = vec4<u32>(((vec4<f32>(_e107.x, _e107.y, _e109.x, _e109.y) * 2046f) + vec4(2048.5f)));
-    let _e119 = (*velocity);
-    param_23 = _e119;
-    let _e120 = squared_length_u0028_vf2_u003b((&param_23));
-    bits = bitcast<u32>(_e120);
-    let _e122 = bits;
-    let _e129 = bits;
-    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e122 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e129 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e102 = (*velocity);
+    let _e104 = unnamed.reach_px;
+    share = clamp((_e102 / vec2(_e104)), vec2(-1f), vec2(1f));
+    let _e110 = share;
+    let _e112 = share;
+    share = (sign(_e110) * sqrt(abs(_e112)));
+    let _e116 = share;
+    let _e117 = share;
+    let _e118 = -(_e117);
+    (*by_direction) = vec4<u32>(((vec4<f32>(_e116.x, _e116.y, _e118.x, _e118.y) * 2046f) + vec4(2048.5f)));
+    let _e128 = (*velocity);
+    param_27 = _e128;
+    let _e129 = squared_length_u0028_vf2_u003b((&param_27));
+    bits = bitcast<u32>(_e129);
+    let _e131 = bits;
+    let _e138 = bits;
+    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e131 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e138 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e89 = (*value);
-    let _e91 = (*limit);
-    return (bitcast<u32>(_e89) < bitcast<u32>(_e91));
+    let _e98 = (*value);
+    let _e100 = (*limit);
+    return (bitcast<u32>(_e98) < bitcast<u32>(_e100));
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
-    var param_24: vec2<f32>;
-
-    let _e90 = unnamed.reach_px;
-    let _e91 = (*offset_px);
-    param_24 = _e91;
-    let _e92 = squared_length_u0028_vf2_u003b((&param_24));
-    return min((_e90 * inverseSqrt((_e92 + 0.000000000001f))), 1f);
-}
-
-fn quarter_turned_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e89 = (*v_1)[1u];
-    let _e92 = (*v_1)[0u];
-    return vec2<f32>(-(_e89), _e92);
-}
-
-fn raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side_1: ptr<function, i32>, stored: ptr<function, vec2<f32>>, turn: ptr<function, f32>) -> Path {
-    var frames: f32;
-    var local_3: f32;
-    var chord: vec2<f32>;
-    var tangent: vec2<f32>;
-    var param_25: vec2<f32>;
-    var param_26: vec2<f32>;
-
-    let _e96 = (*side_1);
-    if (_e96 == 0i) {
-        let _e100 = unnamed.side_ends_frames[0u];
-        local_3 = _e100;
-    } else {
-        let _e103 = unnamed.side_ends_frames[1u];
-        local_3 = _e103;
-    }
-    let _e104 = local_3;
-    frames = _e104;
-    let _e105 = (*stored);
-    let _e107 = unnamed.px_from_velocity;
-    chord = (_e105 * _e107);
-    let _e109 = chord;
-    let _e110 = frames;
-    let _e111 = (*turn);
-    let _e112 = (*turn);
-    let _e118 = chord;
-    param_25 = _e118;
-    let _e119 = quarter_turned_u0028_vf2_u003b((&param_25));
-    let _e120 = frames;
-    let _e122 = (*turn);
-    tangent = ((_e109 * (_e110 * (1f - ((_e111 * _e112) / 12f)))) + (_e119 * ((_e120 * 0.5f) * _e122)));
-    let _e126 = tangent;
-    let _e127 = tangent;
-    param_26 = _e127;
-    let _e128 = quarter_turned_u0028_vf2_u003b((&param_26));
-    let _e129 = (*turn);
-    let _e131 = frames;
-    return Path(_e126, (_e128 * ((0.5f * _e129) * _e131)));
-}
-
-fn path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec2<f32>>, turn_1: ptr<function, f32>) -> Path {
-    var path_2: Path;
-    var param_27: i32;
     var param_28: vec2<f32>;
-    var param_29: f32;
+
+    let _e99 = unnamed.reach_px;
+    let _e100 = (*offset_px);
+    param_28 = _e100;
+    let _e101 = squared_length_u0028_vf2_u003b((&param_28));
+    return min((_e99 * inverseSqrt((_e101 + 0.000000000001f))), 1f);
+}
+
+fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
+    var local_6: f32;
+
+    let _e98 = (*side_1);
+    if (_e98 == 0i) {
+        let _e102 = unnamed.side_ends_frames[0u];
+        local_6 = _e102;
+    } else {
+        let _e105 = unnamed.side_ends_frames[1u];
+        local_6 = _e105;
+    }
+    let _e106 = local_6;
+    return _e106;
+}
+
+fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
+    var chord: vec2<f32>;
+    var across: vec2<f32>;
+    var param_29: i32;
+
+    let _e102 = (*stored);
+    let _e104 = unnamed.px_from_velocity;
+    let _e107 = (*curve).drift_px;
+    chord = ((_e102 * _e104) - _e107);
+    let _e110 = (*curve).across;
+    let _e111 = chord;
+    across = (_e110 * _e111);
+    let _e113 = chord;
+    let _e116 = (*curve).along[0u];
+    let _e118 = across;
+    let _e121 = (*curve).drift_px;
+    let _e122 = (*side_2);
+    param_29 = _e122;
+    let _e123 = frames_of_u0028_i1_u003b((&param_29));
+    let _e126 = chord;
+    let _e129 = (*curve).along[1u];
+    let _e131 = across;
+    let _e133 = (*curve).across_bend;
+    return Path((((_e113 * _e116) + _e118) + (_e121 * _e123)), ((_e126 * _e129) + (_e131 * _e133)));
+}
+
+fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_3: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
+    var path_2: Path;
+    var param_30: i32;
+    var param_31: vec2<f32>;
+    var param_32: Curve;
     var scale: f32;
-    var param_30: Path;
-    var param_31: f32;
-    var param_32: vec2<f32>;
     var param_33: Path;
     var param_34: f32;
     var param_35: vec2<f32>;
+    var param_36: Path;
+    var param_37: f32;
+    var param_38: vec2<f32>;
     var is_sound: bool;
-    var param_36: vec2<f32>;
-    var param_37: vec2<f32>;
-    var param_38: f32;
-    var param_39: f32;
-    var local_4: vec2<f32>;
-    var local_5: vec2<f32>;
+    var param_39: vec2<f32>;
+    var param_40: vec2<f32>;
+    var param_41: f32;
+    var param_42: f32;
+    var local_7: vec2<f32>;
+    var local_8: vec2<f32>;
 
-    let _e108 = (*side_2);
-    param_27 = _e108;
-    let _e109 = (*texel);
-    param_28 = _e109;
-    let _e110 = (*turn_1);
-    param_29 = _e110;
-    let _e111 = raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
-    path_2 = _e111;
-    let _e112 = path_2;
-    param_30 = _e112;
-    param_31 = 0f;
-    let _e113 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_30), (&param_31));
-    param_32 = _e113;
-    let _e114 = cap_u0028_vf2_u003b((&param_32));
-    let _e115 = path_2;
-    param_33 = _e115;
-    param_34 = 1f;
-    let _e116 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_33), (&param_34));
-    param_35 = _e116;
-    let _e117 = cap_u0028_vf2_u003b((&param_35));
-    scale = min(_e114, _e117);
-    let _e120 = path_2.start;
-    param_36 = _e120;
-    let _e121 = squared_length_u0028_vf2_u003b((&param_36));
-    let _e123 = path_2.bend;
-    param_37 = _e123;
-    let _e124 = squared_length_u0028_vf2_u003b((&param_37));
-    param_38 = (_e121 + _e124);
-    param_39 = 100000000000000000000000000000f;
-    let _e126 = is_below_u0028_f1_u003b_f1_u003b((&param_38), (&param_39));
-    is_sound = _e126;
-    let _e127 = is_sound;
-    if _e127 {
-        let _e129 = path_2.start;
-        let _e130 = scale;
-        local_4 = (_e129 * _e130);
+    let _e117 = (*side_3);
+    param_30 = _e117;
+    let _e118 = (*texel);
+    param_31 = _e118;
+    let _e119 = (*curve_1);
+    param_32 = _e119;
+    let _e120 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_30), (&param_31), (&param_32));
+    path_2 = _e120;
+    let _e121 = path_2;
+    param_33 = _e121;
+    param_34 = 0f;
+    let _e122 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_33), (&param_34));
+    param_35 = _e122;
+    let _e123 = cap_u0028_vf2_u003b((&param_35));
+    let _e124 = path_2;
+    param_36 = _e124;
+    param_37 = 1f;
+    let _e125 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_36), (&param_37));
+    param_38 = _e125;
+    let _e126 = cap_u0028_vf2_u003b((&param_38));
+    scale = min(_e123, _e126);
+    let _e129 = path_2.start;
+    param_39 = _e129;
+    let _e130 = squared_length_u0028_vf2_u003b((&param_39));
+    let _e132 = path_2.bend;
+    param_40 = _e132;
+    let _e133 = squared_length_u0028_vf2_u003b((&param_40));
+    param_41 = (_e130 + _e133);
+    param_42 = 100000000000000000000000000000f;
+    let _e135 = is_below_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
+    is_sound = _e135;
+    let _e136 = is_sound;
+    if _e136 {
+        let _e138 = path_2.start;
+        let _e139 = scale;
+        local_7 = (_e138 * _e139);
     } else {
-        local_4 = vec2<f32>(0f, 0f);
+        local_7 = vec2<f32>(0f, 0f);
     }
-    let _e132 = local_4;
-    let _e133 = is_sound;
-    if _e133 {
-        let _e135 = path_2.bend;
-        let _e136 = scale;
-        local_5 = (_e135 * _e136);
+    let _e141 = local_7;
+    let _e142 = is_sound;
+    if _e142 {
+        let _e144 = path_2.bend;
+        let _e145 = scale;
+        local_8 = (_e144 * _e145);
     } else {
-        local_5 = vec2<f32>(0f, 0f);
+        local_8 = vec2<f32>(0f, 0f);
     }
-    let _e138 = local_5;
-    return Path(_e132, _e138);
+    let _e147 = local_8;
+    return Path(_e141, _e147);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e89 = (*pixel);
-    let _e90 = textureLoad(image, _e89, 0i);
-    return _e90;
+    let _e98 = (*pixel);
+    let _e99 = textureLoad(image, _e98, 0i);
+    return _e99;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_40: vec2<i32>;
+    var param_43: vec2<i32>;
 
-    let _e90 = (*pixel_1);
-    param_40 = _e90;
-    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_40));
-    return _e91.xy;
-}
-
-fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b(layer_2: ptr<function, i32>, side_3: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, turn_2: ptr<function, f32>) -> Path {
-    var param_41: i32;
-    var param_42: vec2<i32>;
-    var param_43: i32;
-    var param_44: vec2<f32>;
-    var param_45: f32;
-
-    let _e96 = (*layer_2);
-    param_41 = _e96;
-    let _e97 = (*pixel_2);
-    param_42 = _e97;
-    let _e98 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_41), (&param_42));
-    let _e99 = (*side_3);
+    let _e99 = (*pixel_1);
     param_43 = _e99;
-    param_44 = _e98;
-    let _e100 = (*turn_2);
-    param_45 = _e100;
-    let _e101 = path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_43), (&param_44), (&param_45));
-    return _e101;
+    let _e100 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_43));
+    return _e100.xy;
 }
 
-fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e88 = (*position);
-    let _e90 = first_drawn;
-    let _e91 = last_drawn;
-    return clamp(vec2<i32>(_e88), _e90, _e91);
+fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_2: ptr<function, i32>, side_4: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
+    var param_44: i32;
+    var param_45: vec2<i32>;
+    var param_46: i32;
+    var param_47: vec2<f32>;
+    var param_48: Curve;
+
+    let _e105 = (*layer_2);
+    param_44 = _e105;
+    let _e106 = (*pixel_2);
+    param_45 = _e106;
+    let _e107 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
+    let _e108 = (*side_4);
+    param_46 = _e108;
+    param_47 = _e107;
+    let _e109 = (*curve_2);
+    param_48 = _e109;
+    let _e110 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_46), (&param_47), (&param_48));
+    return _e110;
 }
 
-fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_46: vec2<f32>;
-
-    let _e89 = (*position_1);
-    let _e92 = (*position_1);
-    param_46 = _e92;
-    let _e93 = pixel_at_u0028_vf2_u003b((&param_46));
-    return all((vec2<i32>(floor(_e89)) == _e93));
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e99 = (*m)[0][0u];
+    let _e102 = (*m)[1][1u];
+    let _e106 = (*m)[0][1u];
+    let _e109 = (*m)[1][0u];
+    return ((_e99 * _e102) - (_e106 * _e109));
 }
 
-fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
-    var allowed: f32;
-
-    let _e91 = (*share_1);
-    let _e92 = (*share_1);
-    let _e94 = (*a);
-    let _e95 = (*a);
-    allowed = (0.36f + ((_e91 * _e92) * dot(_e94, _e95)));
-    let _e99 = (*a);
-    let _e100 = (*b);
-    let _e102 = (*a);
-    let _e103 = (*b);
-    let _e107 = allowed;
-    return (bitcast<u32>(dot((_e99 - _e100), (_e102 - _e103))) < bitcast<u32>(_e107));
+fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
+    let _e99 = (*m_1)[1][1u];
+    let _e102 = (*m_1)[0][1u];
+    let _e106 = (*m_1)[1][0u];
+    let _e110 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e99, -(_e102)), vec2<f32>(-(_e106), _e110));
 }
 
-fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_47: vec4<f32>;
-    var param_48: vec4<f32>;
-    var param_49: f32;
+fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
+    var param_49: mat2x2<f32>;
 
-    let _e93 = (*a_1);
-    let _e97 = (*b_1);
-    param_47 = vec4<f32>(_e93.x, _e93.y, 0f, 0f);
-    param_48 = vec4<f32>(_e97.x, _e97.y, 0f, 0f);
-    let _e101 = (*share_2);
+    let _e99 = (*turn).tangent_from_chord;
+    let _e101 = (*turn).tangent_from_chord;
     param_49 = _e101;
-    let _e102 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-    return _e102;
+    let _e102 = adjugate_of_u0028_mf22_u003b((&param_49));
+    return mat2x2<f32>((_e99[0] - _e102[0]), (_e99[1] - _e102[1]));
 }
 
-fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var best: vec2<f32>;
-    var least: f32;
-    var param_50: vec2<f32>;
-    var i_1: i32;
-    var other_1: vec2<f32>;
-    var param_51: vec2<f32>;
-    var param_52: vec2<i32>;
-    var difference: f32;
-    var param_53: vec2<f32>;
-    var param_54: vec2<f32>;
-    var param_55: f32;
-    var param_56: f32;
-    var param_57: f32;
-    var param_58: f32;
+fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_5: ptr<function, i32>) -> Curve {
+    var frames: f32;
+    var param_50: i32;
+    var turned: f32;
+    var along: f32;
+    var squared_angle: f32;
+    var param_51: Turn;
+    var param_52: mat2x2<f32>;
+    var squared_arc: f32;
+    var start: f32;
+    var inwards: f32;
+    var back: f32;
+    var param_53: Turn;
 
-    best = vec2<f32>(0f, 0f);
-    let _e103 = (*velocity_1);
-    param_50 = _e103;
-    let _e104 = squared_length_u0028_vf2_u003b((&param_50));
-    least = _e104;
-    i_1 = 0i;
-    loop {
-        let _e105 = i_1;
-        if (_e105 < 4i) {
-            let _e107 = (*place);
-            let _e108 = i_1;
-            let _e111 = i_1;
-            param_51 = ((_e107 + vec2<f32>(f32((_e108 & 1i)), f32((_e111 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e119 = pixel_at_u0028_vf2_u003b((&param_51));
-            param_52 = _e119;
-            let _e120 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_52));
-            let _e123 = unnamed.px_from_velocity;
-            other_1 = (_e120.xy * _e123);
-            let _e125 = other_1;
-            param_53 = _e125;
-            let _e126 = squared_length_u0028_vf2_u003b((&param_53));
-            let _e127 = (*velocity_1);
-            param_54 = _e127;
-            let _e128 = squared_length_u0028_vf2_u003b((&param_54));
-            difference = abs((_e126 - _e128));
-            let _e131 = difference;
-            param_55 = _e131;
-            let _e132 = least;
-            param_56 = _e132;
-            let _e133 = is_below_u0028_f1_u003b_f1_u003b((&param_55), (&param_56));
-            let _e134 = other_1;
-            let _e135 = best;
-            best = select(_e135, _e134, vec2(_e133));
-            let _e138 = difference;
-            param_57 = _e138;
-            let _e139 = least;
-            param_58 = _e139;
-            let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
-            let _e141 = difference;
-            let _e142 = least;
-            least = select(_e142, _e141, _e140);
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e144 = i_1;
-            i_1 = (_e144 + 1i);
-        }
+    let _e110 = (*side_5);
+    param_50 = _e110;
+    let _e111 = frames_of_u0028_i1_u003b((&param_50));
+    frames = _e111;
+    let _e112 = frames;
+    let _e114 = unnamed.object_amount;
+    turned = (_e112 * _e114);
+    let _e119 = (*turn_1).tangent_from_chord[0][0u];
+    let _e123 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e119 + _e123));
+    let _e126 = (*turn_1);
+    param_51 = _e126;
+    let _e127 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
+    param_52 = _e127;
+    let _e128 = determinant_of_u0028_mf22_u003b((&param_52));
+    squared_angle = _e128;
+    let _e129 = squared_angle;
+    let _e130 = turned;
+    let _e132 = turned;
+    squared_arc = ((_e129 * _e130) * _e132);
+    let _e134 = squared_arc;
+    start = (1f + (_e134 / 12f));
+    let _e137 = turned;
+    let _e138 = squared_arc;
+    inwards = (_e137 * (0.5f - (_e138 / 30f)));
+    let _e142 = squared_arc;
+    back = (_e142 / 4f);
+    let _e144 = frames;
+    let _e145 = start;
+    let _e146 = along;
+    let _e148 = inwards;
+    let _e150 = squared_angle;
+    let _e152 = back;
+    let _e153 = along;
+    let _e158 = (*turn_1);
+    param_53 = _e158;
+    let _e159 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
+    let _e160 = frames;
+    let _e162 = start;
+    let _e165 = inwards;
+    let _e167 = along;
+    let _e169 = back;
+    let _e171 = start;
+    let _e174 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e145 * _e146), (((-0.5f * _e148) * _e150) - (_e152 * _e153))) * _e144), (_e159 * ((0.5f * _e160) * _e162)), ((((2f * _e165) * _e167) - _e169) / _e171), _e174);
+}
+
+fn four_words_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
+    let _e98 = (*index_1);
+    let _e101 = (*field);
+    let _e105 = atomicLoad((&unnamed_1.words[((40i + (_e98 * 128i)) + _e101)]));
+    let _e106 = (*index_1);
+    let _e109 = (*field);
+    let _e114 = atomicLoad((&unnamed_1.words[((40i + (_e106 * 128i)) + (_e109 + 1i))]));
+    let _e115 = (*index_1);
+    let _e118 = (*field);
+    let _e123 = atomicLoad((&unnamed_1.words[((40i + (_e115 * 128i)) + (_e118 + 2i))]));
+    let _e124 = (*index_1);
+    let _e127 = (*field);
+    let _e132 = atomicLoad((&unnamed_1.words[((40i + (_e124 * 128i)) + (_e127 + 3i))]));
+    return vec4<u32>(_e105, _e114, _e123, _e132);
+}
+
+fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
+    var bits_1: vec4<u32>;
+    var param_54: i32;
+    var param_55: i32;
+
+    if false {
+        return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e146 = best;
-    return _e146;
+    let _e101 = (*mover);
+    let _e104 = (*index_2);
+    param_54 = _e104;
+    param_55 = (29i + (4i * _e101));
+    let _e105 = four_words_u0028_i1_u003b_i1_u003b((&param_54), (&param_55));
+    bits_1 = _e105;
+    let _e107 = bits_1[0u];
+    let _e108 = unpack2x16float(_e107);
+    let _e110 = bits_1[1u];
+    let _e111 = unpack2x16float(_e110);
+    let _e120 = bits_1[2u];
+    let _e123 = bits_1[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e108.x, _e108.y), vec2<f32>(_e111.x, _e111.y)), unpack2x16float(_e120), _e123);
 }
 
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e88 = (*value_1);
-    return ((bitcast<u32>(_e88) & 2139095040u) != 2139095040u);
-}
-
-fn finite_or_zero_u0028_vf2_u003b(v_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_59: vec2<f32>;
-    var param_60: f32;
-
-    let _e90 = (*v_2);
-    param_59 = _e90;
-    let _e91 = squared_length_u0028_vf2_u003b((&param_59));
-    param_60 = _e91;
-    let _e92 = is_finite_u0028_f1_u003b((&param_60));
-    let _e93 = (*v_2);
-    return select(vec2<f32>(0f, 0f), _e93, vec2(_e92));
-}
-
-fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_61: vec2<i32>;
-    var param_62: vec2<f32>;
-
-    let _e91 = (*pixel_3);
-    param_61 = _e91;
-    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_61));
-    let _e95 = unnamed.px_from_velocity;
-    param_62 = (_e92.xy * _e95);
-    let _e97 = finite_or_zero_u0028_vf2_u003b((&param_62));
-    return _e97;
-}
-
-fn turn_at_u0028_vi2_u003b(pixel_4: ptr<function, vec2<i32>>) -> f32 {
-    var current: vec2<f32>;
-    var param_63: vec2<i32>;
-    var origin: vec2<f32>;
-    var previous: vec2<f32>;
-    var param_64: vec2<f32>;
-    var param_65: vec2<f32>;
-    var turn_3: f32;
-    var keeps_speed: bool;
-    var param_66: vec2<f32>;
-    var param_67: vec2<f32>;
-    var param_68: f32;
-    var param_69: vec2<f32>;
-    var phi_492_: bool;
-    var phi_501_: bool;
-
-    let _e100 = (*pixel_4);
-    param_63 = _e100;
-    let _e101 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_63));
-    current = _e101;
-    let _e102 = (*pixel_4);
-    let _e106 = current;
-    origin = ((vec2<f32>(_e102) + vec2(0.5f)) - _e106);
-    let _e108 = origin;
-    param_64 = _e108;
-    let _e109 = current;
-    param_65 = _e109;
-    let _e110 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_64), (&param_65));
-    previous = _e110;
-    let _e112 = previous[0u];
-    let _e114 = current[1u];
-    let _e117 = previous[1u];
-    let _e119 = current[0u];
-    let _e122 = previous;
-    let _e123 = current;
-    turn_3 = atan2(((_e112 * _e114) - (_e117 * _e119)), (dot(_e122, _e123) + 0.000000001f));
-    let _e127 = current;
-    let _e130 = previous;
-    param_66 = vec2<f32>(length(_e127), 0f);
-    param_67 = vec2<f32>(length(_e130), 0f);
-    param_68 = 0.12f;
-    let _e133 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_66), (&param_67), (&param_68));
-    keeps_speed = _e133;
-    let _e135 = unnamed.has_history;
-    let _e136 = (_e135 != 0i);
-    phi_492_ = _e136;
-    if _e136 {
-        let _e137 = origin;
-        param_69 = _e137;
-        let _e138 = is_drawn_u0028_vf2_u003b((&param_69));
-        phi_492_ = _e138;
-    }
-    let _e140 = phi_492_;
-    let _e141 = keeps_speed;
-    let _e142 = (_e140 && _e141);
-    phi_501_ = _e142;
-    if _e142 {
-        let _e143 = turn_3;
-        phi_501_ = (abs(_e143) < 2f);
-    }
-    let _e147 = phi_501_;
-    let _e148 = turn_3;
-    return select(0f, _e148, _e147);
-}
-
-fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) {
-    var index_1: i32;
-    var param_70: vec2<i32>;
+fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover_1: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) {
+    var index_3: i32;
+    var param_56: vec2<i32>;
     var path_3: Path;
-    var param_71: vec2<i32>;
-    var param_72: i32;
-    var param_73: i32;
-    var param_74: vec2<i32>;
-    var param_75: f32;
-    var param_76: Path;
-    var param_77: f32;
+    var param_57: i32;
+    var param_58: i32;
+    var param_59: Turn;
+    var param_60: i32;
+    var param_61: i32;
+    var param_62: i32;
+    var param_63: vec2<i32>;
+    var param_64: Curve;
+    var param_65: Path;
+    var param_66: f32;
     var arrival_2: Arrival;
-    var param_78: vec2<f32>;
-    var param_79: vec4<u32>;
-    var param_80: vec4<u32>;
+    var param_67: vec2<f32>;
+    var param_68: vec4<u32>;
+    var param_69: vec4<u32>;
     var number: u32;
-    var param_81: Path;
-    var param_82: f32;
-    var param_83: Path;
-    var param_84: f32;
+    var param_70: Path;
+    var param_71: f32;
+    var param_72: Path;
+    var param_73: f32;
     var whole: vec2<f32>;
-    var param_85: Path;
-    var param_86: f32;
+    var param_74: Path;
+    var param_75: f32;
     var pieces: f32;
     var piece: f32;
-    var param_87: vec2<i32>;
-    var param_88: Path;
-    var param_89: vec2<f32>;
-    var param_90: Arrival;
+    var param_76: vec2<i32>;
+    var param_77: Path;
+    var param_78: vec2<f32>;
+    var param_79: Arrival;
 
-    let _e118 = (*tile_3);
-    param_70 = _e118;
-    let _e119 = tile_index_u0028_vi2_u003b((&param_70));
-    index_1 = _e119;
-    let _e120 = (*pixel_5);
-    param_71 = _e120;
-    let _e121 = turn_at_u0028_vi2_u003b((&param_71));
-    let _e122 = layer_3;
-    param_72 = _e122;
-    let _e123 = side_4;
-    param_73 = _e123;
-    let _e124 = (*pixel_5);
-    param_74 = _e124;
-    param_75 = _e121;
-    let _e125 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_72), (&param_73), (&param_74), (&param_75));
-    path_3 = _e125;
-    let _e126 = path_3;
-    param_76 = _e126;
-    param_77 = 0.5f;
-    let _e127 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_76), (&param_77));
-    param_78 = _e127;
-    rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_78), (&param_79), (&param_80));
-    let _e128 = param_79;
-    arrival_2.by_direction = _e128;
-    let _e130 = param_80;
-    arrival_2.by_speed = _e130;
-    let _e132 = index_1;
-    let _e134 = (*mover);
-    number = bitcast<u32>(((_e132 * 4i) + _e134));
-    let _e138 = arrival_2.by_direction;
-    let _e142 = number;
-    arrival_2.by_direction = ((_e138 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e142));
-    let _e147 = arrival_2.by_speed;
-    let _e151 = number;
-    arrival_2.by_speed = ((_e147 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e151));
-    let _e155 = path_3;
-    param_81 = _e155;
-    param_82 = 0.5f;
-    let _e156 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_81), (&param_82));
-    let _e158 = path_3;
-    param_83 = _e158;
-    param_84 = 1f;
-    let _e159 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_83), (&param_84));
-    arrival_2.speed = max(max(length(_e156), length(_e159)), 0.02f);
-    let _e164 = index_1;
-    let _e170 = atomicLoad((&unnamed_1.words[((40i + (_e164 * 128i)) + 10i)]));
-    arrival_2.contrast = _e170;
-    let _e172 = index_1;
-    let _e178 = atomicLoad((&unnamed_1.words[((40i + (_e172 * 128i)) + 12i)]));
-    arrival_2.nearest_hidden = _e178;
-    let _e180 = path_3;
-    param_85 = _e180;
-    param_86 = 1f;
-    let _e181 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_85), (&param_86));
-    whole = abs(_e181);
-    let _e184 = whole[0u];
-    let _e186 = whole[1u];
-    let _e189 = path_3.bend;
-    let _e193 = unnamed.tile_px;
-    pieces = ceil((((min(_e184, _e186) + length(_e189)) / f32(_e193)) + 0.001f));
+    let _e130 = (*tile_3);
+    param_56 = _e130;
+    let _e131 = tile_index_u0028_vi2_u003b((&param_56));
+    index_3 = _e131;
+    let _e132 = index_3;
+    param_57 = _e132;
+    let _e133 = (*mover_1);
+    param_58 = _e133;
+    let _e134 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_57), (&param_58));
+    param_59 = _e134;
+    let _e135 = side_6;
+    param_60 = _e135;
+    let _e136 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_59), (&param_60));
+    let _e137 = layer_3;
+    param_61 = _e137;
+    let _e138 = side_6;
+    param_62 = _e138;
+    let _e139 = (*pixel_3);
+    param_63 = _e139;
+    param_64 = _e136;
+    let _e140 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_61), (&param_62), (&param_63), (&param_64));
+    path_3 = _e140;
+    let _e141 = path_3;
+    param_65 = _e141;
+    param_66 = 0.5f;
+    let _e142 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_65), (&param_66));
+    param_67 = _e142;
+    rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_67), (&param_68), (&param_69));
+    let _e143 = param_68;
+    arrival_2.by_direction = _e143;
+    let _e145 = param_69;
+    arrival_2.by_speed = _e145;
+    let _e147 = index_3;
+    let _e149 = (*mover_1);
+    number = bitcast<u32>(((_e147 * 4i) + _e149));
+    let _e153 = arrival_2.by_direction;
+    let _e157 = number;
+    arrival_2.by_direction = ((_e153 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e157));
+    let _e162 = arrival_2.by_speed;
+    let _e166 = number;
+    arrival_2.by_speed = ((_e162 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e166));
+    let _e170 = path_3;
+    param_70 = _e170;
+    param_71 = 0.5f;
+    let _e171 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
+    let _e173 = path_3;
+    param_72 = _e173;
+    param_73 = 1f;
+    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
+    arrival_2.speed = max(max(length(_e171), length(_e174)), 0.02f);
+    let _e179 = index_3;
+    let _e185 = atomicLoad((&unnamed_1.words[((40i + (_e179 * 128i)) + 10i)]));
+    arrival_2.contrast = _e185;
+    let _e187 = index_3;
+    let _e193 = atomicLoad((&unnamed_1.words[((40i + (_e187 * 128i)) + 12i)]));
+    arrival_2.nearest_hidden = _e193;
+    let _e195 = path_3;
+    param_74 = _e195;
+    param_75 = 1f;
+    let _e196 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_74), (&param_75));
+    whole = abs(_e196);
+    let _e199 = whole[0u];
+    let _e201 = whole[1u];
+    let _e204 = path_3.bend;
+    let _e208 = unnamed.tile_px;
+    pieces = ceil((((min(_e199, _e201) + length(_e204)) / f32(_e208)) + 0.001f));
     piece = 0f;
     loop {
-        let _e198 = piece;
-        let _e199 = piece;
-        let _e202 = pieces;
-        let _e205 = (*tile_3);
-        param_87 = _e205;
-        let _e206 = path_3;
-        param_88 = _e206;
-        param_89 = (vec2<f32>(_e198, (_e199 + 1f)) / vec2(_e202));
-        let _e207 = arrival_2;
-        param_90 = _e207;
-        sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_87), (&param_88), (&param_89), (&param_90));
+        let _e213 = piece;
+        let _e214 = piece;
+        let _e217 = pieces;
+        let _e220 = (*tile_3);
+        param_76 = _e220;
+        let _e221 = path_3;
+        param_77 = _e221;
+        param_78 = (vec2<f32>(_e213, (_e214 + 1f)) / vec2(_e217));
+        let _e222 = arrival_2;
+        param_79 = _e222;
+        sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_76), (&param_77), (&param_78), (&param_79));
         continue;
         continuing {
-            let _e208 = piece;
-            let _e209 = (_e208 + 1f);
-            piece = _e209;
-            let _e210 = pieces;
-            break if !((_e209 < _e210));
+            let _e223 = piece;
+            let _e224 = (_e223 + 1f);
+            piece = _e224;
+            let _e225 = pieces;
+            break if !((_e224 < _e225));
         }
     }
     return;
@@ -919,81 +893,83 @@ fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i3
 fn main_1() {
     var tile_4: vec2<i32>;
     var movers: i32;
-    var mover_1: i32;
-    var place_1: u32;
-    var param_91: vec2<i32>;
-    var param_92: u32;
-    var param_93: vec2<i32>;
-    var param_94: i32;
-    var param_95: vec2<i32>;
-    var local_6: u32;
-    var param_96: vec2<i32>;
+    var mover_2: i32;
+    var place: u32;
+    var param_80: vec2<i32>;
+    var param_81: u32;
+    var param_82: vec2<i32>;
+    var param_83: i32;
+    var param_84: vec2<i32>;
+    var local_9: u32;
+    var param_85: vec2<i32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e99 = unnamed.corner_px;
-    let _e101 = unnamed.margin_px;
-    let _e105 = unnamed.guard_px;
-    first_drawn = ((_e99 + vec2(_e101)) - vec2(_e105));
-    let _e109 = unnamed.end_px;
-    let _e111 = unnamed.margin_px;
-    let _e115 = unnamed.guard_px;
-    last_drawn = (((_e109 + vec2(_e111)) + vec2(_e115)) - vec2(1i));
+    let _e108 = unnamed.corner_px;
+    let _e110 = unnamed.margin_px;
+    let _e114 = unnamed.guard_px;
+    first_drawn = ((_e108 + vec2(_e110)) - vec2(_e114));
+    let _e118 = unnamed.end_px;
+    let _e120 = unnamed.margin_px;
+    let _e124 = unnamed.guard_px;
+    last_drawn = (((_e118 + vec2(_e120)) + vec2(_e124)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    layer_3 = LAYER;
-    let _e121 = gl_WorkGroupID_1[2u];
-    side_4 = bitcast<i32>(_e121);
-    let _e123 = gl_GlobalInvocationID_1;
-    let _e127 = unnamed.guard_tiles;
-    tile_4 = (bitcast<vec2<i32>>(_e123.xy) - vec2(_e127));
-    let _e130 = tile_4;
-    let _e132 = unnamed.tile_count;
-    let _e134 = unnamed.guard_tiles;
-    if any((_e130 >= (_e132 + vec2(_e134)))) {
+    layer_number = LAYER;
+    let _e129 = layer_number;
+    layer_3 = bitcast<i32>(_e129);
+    let _e132 = gl_WorkGroupID_1[2u];
+    side_6 = bitcast<i32>(_e132);
+    let _e134 = gl_GlobalInvocationID_1;
+    let _e138 = unnamed.guard_tiles;
+    tile_4 = (bitcast<vec2<i32>>(_e134.xy) - vec2(_e138));
+    let _e141 = tile_4;
+    let _e143 = unnamed.tile_count;
+    let _e145 = unnamed.guard_tiles;
+    if any((_e141 >= (_e143 + vec2(_e145)))) {
         return;
     }
-    let _e139 = layer_3;
-    movers = (0i + (_e139 * 4i));
-    mover_1 = 0i;
-    let _e142 = tile_4;
-    param_91 = _e142;
-    let _e143 = tile_index_u0028_vi2_u003b((&param_91));
-    let _e146 = movers;
-    let _e150 = atomicLoad((&unnamed_1.words[((40i + (_e143 * 128i)) + _e146)]));
-    place_1 = _e150;
+    let _e150 = layer_3;
+    movers = (0i + (_e150 * 4i));
+    mover_2 = 0i;
+    let _e153 = tile_4;
+    param_80 = _e153;
+    let _e154 = tile_index_u0028_vi2_u003b((&param_80));
+    let _e157 = movers;
+    let _e161 = atomicLoad((&unnamed_1.words[((40i + (_e154 * 128i)) + _e157)]));
+    place = _e161;
     loop {
-        let _e151 = place_1;
-        if (_e151 != 0u) {
-            let _e153 = place_1;
-            param_92 = _e153;
-            let _e154 = unpack_place_u0028_u1_u003b((&param_92));
-            let _e155 = tile_4;
-            param_93 = _e155;
-            let _e156 = mover_1;
-            param_94 = _e156;
-            param_95 = _e154;
-            spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_93), (&param_94), (&param_95));
+        let _e162 = place;
+        if (_e162 != 0u) {
+            let _e164 = place;
+            param_81 = _e164;
+            let _e165 = unpack_place_u0028_u1_u003b((&param_81));
+            let _e166 = tile_4;
+            param_82 = _e166;
+            let _e167 = mover_2;
+            param_83 = _e167;
+            param_84 = _e165;
+            spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_82), (&param_83), (&param_84));
         }
-        let _e157 = mover_1;
-        let _e158 = (_e157 + 1i);
-        mover_1 = _e158;
-        if (_e158 < 4i) {
-            let _e160 = tile_4;
-            param_96 = _e160;
-            let _e161 = tile_index_u0028_vi2_u003b((&param_96));
-            let _e164 = movers;
-            let _e165 = mover_1;
-            let _e170 = atomicLoad((&unnamed_1.words[((40i + (_e161 * 128i)) + (_e164 + _e165))]));
-            local_6 = _e170;
+        let _e168 = mover_2;
+        let _e169 = (_e168 + 1i);
+        mover_2 = _e169;
+        if (_e169 < 4i) {
+            let _e171 = tile_4;
+            param_85 = _e171;
+            let _e172 = tile_index_u0028_vi2_u003b((&param_85));
+            let _e175 = movers;
+            let _e176 = mover_2;
+            let _e181 = atomicLoad((&unnamed_1.words[((40i + (_e172 * 128i)) + (_e175 + _e176))]));
+            local_9 = _e181;
         } else {
-            local_6 = 0u;
+            local_9 = 0u;
         }
-        let _e171 = local_6;
-        place_1 = _e171;
+        let _e182 = local_9;
+        place = _e182;
         continue;
         continuing {
-            let _e172 = place_1;
-            break if !((_e172 != 0u));
+            let _e183 = place;
+            break if !((_e183 != 0u));
         }
     }
     return;

@@ -4,6 +4,19 @@ struct Path {
     bend: vec2<f32>,
 }
 
+struct Curve {
+    along: vec2<f32>,
+    across: mat2x2<f32>,
+    across_bend: f32,
+    drift_px: vec2<f32>,
+}
+
+struct Turn {
+    tangent_from_chord: mat2x2<f32>,
+    drift_px: vec2<f32>,
+    kind: u32,
+}
+
 struct BlurConstants {
     previous_clip_from_clip: mat3x4<f32>,
     side_ends_frames: vec2<f32>,
@@ -19,7 +32,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -65,11 +79,9 @@ var<private> is_short: bool;
 var<private> is_searched: bool;
 @group(0) @binding(2) 
 var velocity_image: texture_2d<f32>;
-@group(0) @binding(3) 
-var previous_velocity_image: texture_2d<f32>;
-var<private> gl_VertexIndex_1: i32;
 @group(0) @binding(10) 
 var<storage> unnamed_1: Tiles;
+var<private> gl_VertexIndex_1: i32;
 var<private> unnamed_2: gl_PerVertex = gl_PerVertex(vec4<f32>(0f, 0f, 0f, 1f), 1f, array<f32, 1>(), array<f32, 1>());
 var<private> taps_per_side: i32;
 var<private> widest_gap_px: f32;
@@ -82,608 +94,541 @@ var linear_sampler: sampler;
 var colour_image: texture_2d<f32>;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
+@group(0) @binding(3) 
+var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(8) 
 var previous_colour_image: texture_2d<f32>;
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e87 = (*position);
-    let _e89 = first_drawn;
-    let _e90 = last_drawn;
-    return clamp(vec2<i32>(_e87), _e89, _e90);
+    let _e97 = (*position);
+    let _e99 = first_drawn;
+    let _e100 = last_drawn;
+    return clamp(vec2<i32>(_e97), _e99, _e100);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e89 = (*path).start;
-    let _e91 = (*path).bend;
-    let _e92 = (*s);
-    return (_e89 + (_e91 * _e92));
+    let _e99 = (*path).start;
+    let _e101 = (*path).bend;
+    let _e102 = (*s);
+    return (_e99 + (_e101 * _e102));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e88 = (*value);
-    let _e90 = (*limit);
-    return (bitcast<u32>(_e88) < bitcast<u32>(_e90));
+    let _e98 = (*value);
+    let _e100 = (*limit);
+    return (bitcast<u32>(_e98) < bitcast<u32>(_e100));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e87 = (*v);
-    let _e88 = (*v);
-    return dot(_e87, _e88);
+    let _e97 = (*v);
+    let _e98 = (*v);
+    return dot(_e97, _e98);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param: vec2<f32>;
 
-    let _e89 = unnamed.reach_px;
-    let _e90 = (*offset_px);
-    param = _e90;
-    let _e91 = squared_length_u0028_vf2_u003b((&param));
-    return min((_e89 * inverseSqrt((_e91 + 0.000000000001f))), 1f);
+    let _e99 = unnamed.reach_px;
+    let _e100 = (*offset_px);
+    param = _e100;
+    let _e101 = squared_length_u0028_vf2_u003b((&param));
+    return min((_e99 * inverseSqrt((_e101 + 0.000000000001f))), 1f);
 }
 
-fn quarter_turned_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e88 = (*v_1)[1u];
-    let _e91 = (*v_1)[0u];
-    return vec2<f32>(-(_e88), _e91);
-}
-
-fn raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side: ptr<function, i32>, stored: ptr<function, vec2<f32>>, turn: ptr<function, f32>) -> Path {
-    var frames: f32;
+fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local: f32;
-    var chord: vec2<f32>;
-    var tangent: vec2<f32>;
-    var param_1: vec2<f32>;
-    var param_2: vec2<f32>;
 
-    let _e95 = (*side);
-    if (_e95 == 0i) {
-        let _e99 = unnamed.side_ends_frames[0u];
-        local = _e99;
-    } else {
-        let _e102 = unnamed.side_ends_frames[1u];
+    let _e98 = (*side);
+    if (_e98 == 0i) {
+        let _e102 = unnamed.side_ends_frames[0u];
         local = _e102;
+    } else {
+        let _e105 = unnamed.side_ends_frames[1u];
+        local = _e105;
     }
-    let _e103 = local;
-    frames = _e103;
-    let _e104 = (*stored);
-    let _e106 = unnamed.px_from_velocity;
-    chord = (_e104 * _e106);
-    let _e108 = chord;
-    let _e109 = frames;
-    let _e110 = (*turn);
-    let _e111 = (*turn);
-    let _e117 = chord;
-    param_1 = _e117;
-    let _e118 = quarter_turned_u0028_vf2_u003b((&param_1));
-    let _e119 = frames;
-    let _e121 = (*turn);
-    tangent = ((_e108 * (_e109 * (1f - ((_e110 * _e111) / 12f)))) + (_e118 * ((_e119 * 0.5f) * _e121)));
-    let _e125 = tangent;
-    let _e126 = tangent;
-    param_2 = _e126;
-    let _e127 = quarter_turned_u0028_vf2_u003b((&param_2));
-    let _e128 = (*turn);
-    let _e130 = frames;
-    return Path(_e125, (_e127 * ((0.5f * _e128) * _e130)));
+    let _e106 = local;
+    return _e106;
 }
 
-fn path_of_u0028_i1_u003b_vf2_u003b_f1_u003b(side_1: ptr<function, i32>, texel: ptr<function, vec2<f32>>, turn_1: ptr<function, f32>) -> Path {
+fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
+    var chord: vec2<f32>;
+    var across: vec2<f32>;
+    var param_1: i32;
+
+    let _e102 = (*stored);
+    let _e104 = unnamed.px_from_velocity;
+    let _e107 = (*curve).drift_px;
+    chord = ((_e102 * _e104) - _e107);
+    let _e110 = (*curve).across;
+    let _e111 = chord;
+    across = (_e110 * _e111);
+    let _e113 = chord;
+    let _e116 = (*curve).along[0u];
+    let _e118 = across;
+    let _e121 = (*curve).drift_px;
+    let _e122 = (*side_1);
+    param_1 = _e122;
+    let _e123 = frames_of_u0028_i1_u003b((&param_1));
+    let _e126 = chord;
+    let _e129 = (*curve).along[1u];
+    let _e131 = across;
+    let _e133 = (*curve).across_bend;
+    return Path((((_e113 * _e116) + _e118) + (_e121 * _e123)), ((_e126 * _e129) + (_e131 * _e133)));
+}
+
+fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_3: i32;
-    var param_4: vec2<f32>;
-    var param_5: f32;
+    var param_2: i32;
+    var param_3: vec2<f32>;
+    var param_4: Curve;
     var scale: f32;
-    var param_6: Path;
-    var param_7: f32;
-    var param_8: vec2<f32>;
-    var param_9: Path;
-    var param_10: f32;
-    var param_11: vec2<f32>;
+    var param_5: Path;
+    var param_6: f32;
+    var param_7: vec2<f32>;
+    var param_8: Path;
+    var param_9: f32;
+    var param_10: vec2<f32>;
     var is_sound: bool;
+    var param_11: vec2<f32>;
     var param_12: vec2<f32>;
-    var param_13: vec2<f32>;
+    var param_13: f32;
     var param_14: f32;
-    var param_15: f32;
     var local_1: vec2<f32>;
     var local_2: vec2<f32>;
 
-    let _e107 = (*side_1);
-    param_3 = _e107;
-    let _e108 = (*texel);
-    param_4 = _e108;
-    let _e109 = (*turn_1);
-    param_5 = _e109;
-    let _e110 = raw_path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_3), (&param_4), (&param_5));
-    path_1 = _e110;
-    let _e111 = path_1;
-    param_6 = _e111;
-    param_7 = 0f;
-    let _e112 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_6), (&param_7));
-    param_8 = _e112;
-    let _e113 = cap_u0028_vf2_u003b((&param_8));
-    let _e114 = path_1;
-    param_9 = _e114;
-    param_10 = 1f;
-    let _e115 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_9), (&param_10));
-    param_11 = _e115;
-    let _e116 = cap_u0028_vf2_u003b((&param_11));
-    scale = min(_e113, _e116);
-    let _e119 = path_1.start;
-    param_12 = _e119;
-    let _e120 = squared_length_u0028_vf2_u003b((&param_12));
-    let _e122 = path_1.bend;
-    param_13 = _e122;
-    let _e123 = squared_length_u0028_vf2_u003b((&param_13));
-    param_14 = (_e120 + _e123);
-    param_15 = 100000000000000000000000000000f;
-    let _e125 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-    is_sound = _e125;
-    let _e126 = is_sound;
-    if _e126 {
-        let _e128 = path_1.start;
-        let _e129 = scale;
-        local_1 = (_e128 * _e129);
+    let _e117 = (*side_2);
+    param_2 = _e117;
+    let _e118 = (*texel);
+    param_3 = _e118;
+    let _e119 = (*curve_1);
+    param_4 = _e119;
+    let _e120 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_2), (&param_3), (&param_4));
+    path_1 = _e120;
+    let _e121 = path_1;
+    param_5 = _e121;
+    param_6 = 0f;
+    let _e122 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    param_7 = _e122;
+    let _e123 = cap_u0028_vf2_u003b((&param_7));
+    let _e124 = path_1;
+    param_8 = _e124;
+    param_9 = 1f;
+    let _e125 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e125;
+    let _e126 = cap_u0028_vf2_u003b((&param_10));
+    scale = min(_e123, _e126);
+    let _e129 = path_1.start;
+    param_11 = _e129;
+    let _e130 = squared_length_u0028_vf2_u003b((&param_11));
+    let _e132 = path_1.bend;
+    param_12 = _e132;
+    let _e133 = squared_length_u0028_vf2_u003b((&param_12));
+    param_13 = (_e130 + _e133);
+    param_14 = 100000000000000000000000000000f;
+    let _e135 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    is_sound = _e135;
+    let _e136 = is_sound;
+    if _e136 {
+        let _e138 = path_1.start;
+        let _e139 = scale;
+        local_1 = (_e138 * _e139);
     } else {
         local_1 = vec2<f32>(0f, 0f);
     }
-    let _e131 = local_1;
-    let _e132 = is_sound;
-    if _e132 {
-        let _e134 = path_1.bend;
-        let _e135 = scale;
-        local_2 = (_e134 * _e135);
+    let _e141 = local_1;
+    let _e142 = is_sound;
+    if _e142 {
+        let _e144 = path_1.bend;
+        let _e145 = scale;
+        local_2 = (_e144 * _e145);
     } else {
         local_2 = vec2<f32>(0f, 0f);
     }
-    let _e137 = local_2;
-    return Path(_e131, _e137);
+    let _e147 = local_2;
+    return Path(_e141, _e147);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e88 = (*pixel);
-    let _e89 = textureLoad(image, _e88, 0i);
-    return _e89;
+    let _e98 = (*pixel);
+    let _e99 = textureLoad(image, _e98, 0i);
+    return _e99;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_16: vec2<i32>;
+    var param_15: vec2<i32>;
 
-    let _e89 = (*pixel_1);
-    param_16 = _e89;
-    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
-    return _e90.xy;
+    let _e99 = (*pixel_1);
+    param_15 = _e99;
+    let _e100 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_15));
+    return _e100.xy;
 }
 
-fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b(layer_1: ptr<function, i32>, side_2: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, turn_2: ptr<function, f32>) -> Path {
-    var param_17: i32;
-    var param_18: vec2<i32>;
-    var param_19: i32;
-    var param_20: vec2<f32>;
-    var param_21: f32;
+fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_1: ptr<function, i32>, side_3: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
+    var param_16: i32;
+    var param_17: vec2<i32>;
+    var param_18: i32;
+    var param_19: vec2<f32>;
+    var param_20: Curve;
 
-    let _e95 = (*layer_1);
-    param_17 = _e95;
-    let _e96 = (*pixel_2);
-    param_18 = _e96;
-    let _e97 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
-    let _e98 = (*side_2);
-    param_19 = _e98;
-    param_20 = _e97;
-    let _e99 = (*turn_2);
-    param_21 = _e99;
-    let _e100 = path_of_u0028_i1_u003b_vf2_u003b_f1_u003b((&param_19), (&param_20), (&param_21));
-    return _e100;
+    let _e105 = (*layer_1);
+    param_16 = _e105;
+    let _e106 = (*pixel_2);
+    param_17 = _e106;
+    let _e107 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    let _e108 = (*side_3);
+    param_18 = _e108;
+    param_19 = _e107;
+    let _e109 = (*curve_2);
+    param_20 = _e109;
+    let _e110 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_18), (&param_19), (&param_20));
+    return _e110;
 }
 
-fn arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b(side_3: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>, turn_3: ptr<function, f32>) -> vec4<f32> {
-    var own: Path;
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e99 = (*m)[0][0u];
+    let _e102 = (*m)[1][1u];
+    let _e106 = (*m)[0][1u];
+    let _e109 = (*m)[1][0u];
+    return ((_e99 * _e102) - (_e106 * _e109));
+}
+
+fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
+    let _e99 = (*m_1)[1][1u];
+    let _e102 = (*m_1)[0][1u];
+    let _e106 = (*m_1)[1][0u];
+    let _e110 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e99, -(_e102)), vec2<f32>(-(_e106), _e110));
+}
+
+fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
+    var param_21: mat2x2<f32>;
+
+    let _e99 = (*turn).tangent_from_chord;
+    let _e101 = (*turn).tangent_from_chord;
+    param_21 = _e101;
+    let _e102 = adjugate_of_u0028_mf22_u003b((&param_21));
+    return mat2x2<f32>((_e99[0] - _e102[0]), (_e99[1] - _e102[1]));
+}
+
+fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_4: ptr<function, i32>) -> Curve {
+    var frames: f32;
     var param_22: i32;
-    var param_23: i32;
-    var param_24: vec2<i32>;
-    var param_25: f32;
-    var offset_px_1: vec2<f32>;
-    var param_26: Path;
-    var param_27: f32;
-    var i: i32;
-    var param_28: vec2<f32>;
-    var param_29: i32;
-    var param_30: i32;
-    var param_31: vec2<i32>;
-    var param_32: f32;
-    var param_33: Path;
-    var param_34: f32;
+    var turned: f32;
+    var along: f32;
+    var squared_angle: f32;
+    var param_23: Turn;
+    var param_24: mat2x2<f32>;
+    var squared_arc: f32;
+    var start: f32;
+    var inwards: f32;
+    var back: f32;
+    var param_25: Turn;
 
-    param_22 = 0i;
-    let _e105 = (*side_3);
-    param_23 = _e105;
-    let _e106 = (*pixel_3);
-    param_24 = _e106;
-    let _e107 = (*turn_3);
-    param_25 = _e107;
-    let _e108 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_22), (&param_23), (&param_24), (&param_25));
-    own = _e108;
-    let _e109 = own;
-    param_26 = _e109;
-    param_27 = 1f;
-    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_26), (&param_27));
-    offset_px_1 = _e110;
+    let _e110 = (*side_4);
+    param_22 = _e110;
+    let _e111 = frames_of_u0028_i1_u003b((&param_22));
+    frames = _e111;
+    let _e112 = frames;
+    let _e114 = unnamed.object_amount;
+    turned = (_e112 * _e114);
+    let _e119 = (*turn_1).tangent_from_chord[0][0u];
+    let _e123 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e119 + _e123));
+    let _e126 = (*turn_1);
+    param_23 = _e126;
+    let _e127 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
+    param_24 = _e127;
+    let _e128 = determinant_of_u0028_mf22_u003b((&param_24));
+    squared_angle = _e128;
+    let _e129 = squared_angle;
+    let _e130 = turned;
+    let _e132 = turned;
+    squared_arc = ((_e129 * _e130) * _e132);
+    let _e134 = squared_arc;
+    start = (1f + (_e134 / 12f));
+    let _e137 = turned;
+    let _e138 = squared_arc;
+    inwards = (_e137 * (0.5f - (_e138 / 30f)));
+    let _e142 = squared_arc;
+    back = (_e142 / 4f);
+    let _e144 = frames;
+    let _e145 = start;
+    let _e146 = along;
+    let _e148 = inwards;
+    let _e150 = squared_angle;
+    let _e152 = back;
+    let _e153 = along;
+    let _e158 = (*turn_1);
+    param_25 = _e158;
+    let _e159 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_25));
+    let _e160 = frames;
+    let _e162 = start;
+    let _e165 = inwards;
+    let _e167 = along;
+    let _e169 = back;
+    let _e171 = start;
+    let _e174 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e145 * _e146), (((-0.5f * _e148) * _e150) - (_e152 * _e153))) * _e144), (_e159 * ((0.5f * _e160) * _e162)), ((((2f * _e165) * _e167) - _e169) / _e171), _e174);
+}
+
+fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(side_5: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>, turn_2: ptr<function, Turn>) -> vec4<f32> {
+    var curve_3: Curve;
+    var param_26: Turn;
+    var param_27: i32;
+    var own: Path;
+    var param_28: i32;
+    var param_29: i32;
+    var param_30: vec2<i32>;
+    var param_31: Curve;
+    var offset_px_1: vec2<f32>;
+    var param_32: Path;
+    var param_33: f32;
+    var i: i32;
+    var param_34: vec2<f32>;
+    var param_35: i32;
+    var param_36: i32;
+    var param_37: vec2<i32>;
+    var param_38: Curve;
+    var param_39: Path;
+    var param_40: f32;
+
+    let _e118 = (*turn_2);
+    param_26 = _e118;
+    let _e119 = (*side_5);
+    param_27 = _e119;
+    let _e120 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_26), (&param_27));
+    curve_3 = _e120;
+    param_28 = 0i;
+    let _e121 = (*side_5);
+    param_29 = _e121;
+    let _e122 = (*pixel_3);
+    param_30 = _e122;
+    let _e123 = curve_3;
+    param_31 = _e123;
+    let _e124 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_28), (&param_29), (&param_30), (&param_31));
+    own = _e124;
+    let _e125 = own;
+    param_32 = _e125;
+    param_33 = -1f;
+    let _e126 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
+    offset_px_1 = _e126;
     i = 0i;
     loop {
-        let _e111 = i;
-        if (_e111 < 2i) {
-            let _e113 = (*pixel_3);
-            let _e117 = offset_px_1;
-            param_28 = ((vec2<f32>(_e113) + vec2(0.5f)) - _e117);
-            let _e119 = pixel_at_u0028_vf2_u003b((&param_28));
-            param_29 = 0i;
-            let _e120 = (*side_3);
-            param_30 = _e120;
-            param_31 = _e119;
-            let _e121 = (*turn_3);
-            param_32 = _e121;
-            let _e122 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_f1_u003b((&param_29), (&param_30), (&param_31), (&param_32));
-            param_33 = _e122;
-            param_34 = 1f;
-            let _e123 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_33), (&param_34));
-            offset_px_1 = _e123;
+        let _e127 = i;
+        if (_e127 < 2i) {
+            let _e129 = (*pixel_3);
+            let _e133 = offset_px_1;
+            param_34 = ((vec2<f32>(_e129) + vec2(0.5f)) - _e133);
+            let _e135 = pixel_at_u0028_vf2_u003b((&param_34));
+            param_35 = 0i;
+            let _e136 = (*side_5);
+            param_36 = _e136;
+            param_37 = _e135;
+            let _e137 = curve_3;
+            param_38 = _e137;
+            let _e138 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_35), (&param_36), (&param_37), (&param_38));
+            param_39 = _e138;
+            param_40 = 1f;
+            let _e139 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_39), (&param_40));
+            offset_px_1 = _e139;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e124 = i;
-            i = (_e124 + 1i);
+            let _e140 = i;
+            i = (_e140 + 1i);
         }
     }
-    let _e127 = own.start;
-    let _e128 = offset_px_1;
-    let _e130 = own.start;
-    let _e131 = (_e128 - _e130);
-    return vec4<f32>(_e127.x, _e127.y, _e131.x, _e131.y);
+    let _e143 = own.start;
+    let _e144 = offset_px_1;
+    let _e146 = own.start;
+    let _e147 = (_e144 - _e146);
+    return vec4<f32>(_e143.x, _e143.y, _e147.x, _e147.y);
 }
 
-fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_35: vec2<f32>;
-
-    let _e88 = (*position_1);
-    let _e91 = (*position_1);
-    param_35 = _e91;
-    let _e92 = pixel_at_u0028_vf2_u003b((&param_35));
-    return all((vec2<i32>(floor(_e88)) == _e92));
+fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
+    let _e98 = (*index);
+    let _e101 = (*field);
+    let _e105 = unnamed_1.words[((40i + (_e98 * 128i)) + _e101)];
+    let _e106 = (*index);
+    let _e109 = (*field);
+    let _e114 = unnamed_1.words[((40i + (_e106 * 128i)) + (_e109 + 1i))];
+    let _e115 = (*index);
+    let _e118 = (*field);
+    let _e123 = unnamed_1.words[((40i + (_e115 * 128i)) + (_e118 + 2i))];
+    let _e124 = (*index);
+    let _e127 = (*field);
+    let _e132 = unnamed_1.words[((40i + (_e124 * 128i)) + (_e127 + 3i))];
+    return vec4<u32>(_e105, _e114, _e123, _e132);
 }
 
-fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
-    var allowed: f32;
+fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
+    var bits: vec4<u32>;
+    var param_41: i32;
+    var param_42: i32;
 
-    let _e90 = (*share);
-    let _e91 = (*share);
-    let _e93 = (*a);
-    let _e94 = (*a);
-    allowed = (0.36f + ((_e90 * _e91) * dot(_e93, _e94)));
-    let _e98 = (*a);
-    let _e99 = (*b);
-    let _e101 = (*a);
-    let _e102 = (*b);
-    let _e106 = allowed;
-    return (bitcast<u32>(dot((_e98 - _e99), (_e101 - _e102))) < bitcast<u32>(_e106));
-}
-
-fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param_36: vec4<f32>;
-    var param_37: vec4<f32>;
-    var param_38: f32;
-
-    let _e92 = (*a_1);
-    let _e96 = (*b_1);
-    param_36 = vec4<f32>(_e92.x, _e92.y, 0f, 0f);
-    param_37 = vec4<f32>(_e96.x, _e96.y, 0f, 0f);
-    let _e100 = (*share_1);
-    param_38 = _e100;
-    let _e101 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
-    return _e101;
-}
-
-fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var best: vec2<f32>;
-    var least: f32;
-    var param_39: vec2<f32>;
-    var i_1: i32;
-    var other: vec2<f32>;
-    var param_40: vec2<f32>;
-    var param_41: vec2<i32>;
-    var difference: f32;
-    var param_42: vec2<f32>;
-    var param_43: vec2<f32>;
-    var param_44: f32;
-    var param_45: f32;
-    var param_46: f32;
-    var param_47: f32;
-
-    best = vec2<f32>(0f, 0f);
-    let _e102 = (*velocity);
-    param_39 = _e102;
-    let _e103 = squared_length_u0028_vf2_u003b((&param_39));
-    least = _e103;
-    i_1 = 0i;
-    loop {
-        let _e104 = i_1;
-        if (_e104 < 4i) {
-            let _e106 = (*place);
-            let _e107 = i_1;
-            let _e110 = i_1;
-            param_40 = ((_e106 + vec2<f32>(f32((_e107 & 1i)), f32((_e110 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e118 = pixel_at_u0028_vf2_u003b((&param_40));
-            param_41 = _e118;
-            let _e119 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_41));
-            let _e122 = unnamed.px_from_velocity;
-            other = (_e119.xy * _e122);
-            let _e124 = other;
-            param_42 = _e124;
-            let _e125 = squared_length_u0028_vf2_u003b((&param_42));
-            let _e126 = (*velocity);
-            param_43 = _e126;
-            let _e127 = squared_length_u0028_vf2_u003b((&param_43));
-            difference = abs((_e125 - _e127));
-            let _e130 = difference;
-            param_44 = _e130;
-            let _e131 = least;
-            param_45 = _e131;
-            let _e132 = is_below_u0028_f1_u003b_f1_u003b((&param_44), (&param_45));
-            let _e133 = other;
-            let _e134 = best;
-            best = select(_e134, _e133, vec2(_e132));
-            let _e137 = difference;
-            param_46 = _e137;
-            let _e138 = least;
-            param_47 = _e138;
-            let _e139 = is_below_u0028_f1_u003b_f1_u003b((&param_46), (&param_47));
-            let _e140 = difference;
-            let _e141 = least;
-            least = select(_e141, _e140, _e139);
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e143 = i_1;
-            i_1 = (_e143 + 1i);
-        }
+    if false {
+        return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e145 = best;
-    return _e145;
-}
-
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e87 = (*value_1);
-    return ((bitcast<u32>(_e87) & 2139095040u) != 2139095040u);
-}
-
-fn finite_or_zero_u0028_vf2_u003b(v_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_48: vec2<f32>;
-    var param_49: f32;
-
-    let _e89 = (*v_2);
-    param_48 = _e89;
-    let _e90 = squared_length_u0028_vf2_u003b((&param_48));
-    param_49 = _e90;
-    let _e91 = is_finite_u0028_f1_u003b((&param_49));
-    let _e92 = (*v_2);
-    return select(vec2<f32>(0f, 0f), _e92, vec2(_e91));
-}
-
-fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_4: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_50: vec2<i32>;
-    var param_51: vec2<f32>;
-
-    let _e90 = (*pixel_4);
-    param_50 = _e90;
-    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_50));
-    let _e94 = unnamed.px_from_velocity;
-    param_51 = (_e91.xy * _e94);
-    let _e96 = finite_or_zero_u0028_vf2_u003b((&param_51));
-    return _e96;
-}
-
-fn turn_at_u0028_vi2_u003b(pixel_5: ptr<function, vec2<i32>>) -> f32 {
-    var current: vec2<f32>;
-    var param_52: vec2<i32>;
-    var origin: vec2<f32>;
-    var previous: vec2<f32>;
-    var param_53: vec2<f32>;
-    var param_54: vec2<f32>;
-    var turn_4: f32;
-    var keeps_speed: bool;
-    var param_55: vec2<f32>;
-    var param_56: vec2<f32>;
-    var param_57: f32;
-    var param_58: vec2<f32>;
-    var phi_469_: bool;
-    var phi_478_: bool;
-
-    let _e99 = (*pixel_5);
-    param_52 = _e99;
-    let _e100 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_52));
-    current = _e100;
-    let _e101 = (*pixel_5);
-    let _e105 = current;
-    origin = ((vec2<f32>(_e101) + vec2(0.5f)) - _e105);
-    let _e107 = origin;
-    param_53 = _e107;
-    let _e108 = current;
-    param_54 = _e108;
-    let _e109 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_53), (&param_54));
-    previous = _e109;
-    let _e111 = previous[0u];
-    let _e113 = current[1u];
-    let _e116 = previous[1u];
-    let _e118 = current[0u];
-    let _e121 = previous;
-    let _e122 = current;
-    turn_4 = atan2(((_e111 * _e113) - (_e116 * _e118)), (dot(_e121, _e122) + 0.000000001f));
-    let _e126 = current;
-    let _e129 = previous;
-    param_55 = vec2<f32>(length(_e126), 0f);
-    param_56 = vec2<f32>(length(_e129), 0f);
-    param_57 = 0.12f;
-    let _e132 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_55), (&param_56), (&param_57));
-    keeps_speed = _e132;
-    let _e134 = unnamed.has_history;
-    let _e135 = (_e134 != 0i);
-    phi_469_ = _e135;
-    if _e135 {
-        let _e136 = origin;
-        param_58 = _e136;
-        let _e137 = is_drawn_u0028_vf2_u003b((&param_58));
-        phi_469_ = _e137;
-    }
-    let _e139 = phi_469_;
-    let _e140 = keeps_speed;
-    let _e141 = (_e139 && _e140);
-    phi_478_ = _e141;
-    if _e141 {
-        let _e142 = turn_4;
-        phi_478_ = (abs(_e142) < 2f);
-    }
-    let _e146 = phi_478_;
-    let _e147 = turn_4;
-    return select(0f, _e147, _e146);
+    let _e101 = (*mover);
+    let _e104 = (*index_1);
+    param_41 = _e104;
+    param_42 = (29i + (4i * _e101));
+    let _e105 = four_words_u0028_i1_u003b_i1_u003b((&param_41), (&param_42));
+    bits = _e105;
+    let _e107 = bits[0u];
+    let _e108 = unpack2x16float(_e107);
+    let _e110 = bits[1u];
+    let _e111 = unpack2x16float(_e110);
+    let _e120 = bits[2u];
+    let _e123 = bits[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e108.x, _e108.y), vec2<f32>(_e111.x, _e111.y)), unpack2x16float(_e120), _e123);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e88 = (*tile)[1u];
-    let _e90 = unnamed.guard_tiles;
-    let _e94 = unnamed.tile_count[0u];
-    let _e96 = unnamed.guard_tiles;
-    let _e101 = (*tile)[0u];
-    let _e104 = unnamed.guard_tiles;
-    return ((((_e88 + _e90) * (_e94 + (2i * _e96))) + _e101) + _e104);
+    let _e98 = (*tile)[1u];
+    let _e100 = unnamed.guard_tiles;
+    let _e104 = unnamed.tile_count[0u];
+    let _e106 = unnamed.guard_tiles;
+    let _e111 = (*tile)[0u];
+    let _e114 = unnamed.guard_tiles;
+    return ((((_e98 + _e100) * (_e104 + (2i * _e106))) + _e111) + _e114);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
-    var param_59: vec2<i32>;
-    var param_60: vec2<i32>;
-    var param_61: vec2<i32>;
+    var param_43: vec2<i32>;
+    var param_44: vec2<i32>;
+    var param_45: vec2<i32>;
 
-    let _e90 = (*tile_1);
-    param_59 = _e90;
-    let _e91 = tile_index_u0028_vi2_u003b((&param_59));
-    let _e97 = unnamed_1.words[((40i + (_e91 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e97);
-    let _e99 = (*tile_1);
-    param_60 = _e99;
-    let _e100 = tile_index_u0028_vi2_u003b((&param_60));
-    let _e106 = unnamed_1.words[((40i + (_e100 * 128i)) + 45i)];
-    let _e109 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e106), 0.02f) / f32(_e109));
-    let _e112 = (*tile_1);
-    param_61 = _e112;
-    let _e113 = tile_index_u0028_vi2_u003b((&param_61));
-    let _e119 = unnamed_1.words[((40i + (_e113 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e119)));
+    let _e100 = (*tile_1);
+    param_43 = _e100;
+    let _e101 = tile_index_u0028_vi2_u003b((&param_43));
+    let _e107 = unnamed_1.words[((40i + (_e101 * 128i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e107);
+    let _e109 = (*tile_1);
+    param_44 = _e109;
+    let _e110 = tile_index_u0028_vi2_u003b((&param_44));
+    let _e116 = unnamed_1.words[((40i + (_e110 * 128i)) + 45i)];
+    let _e119 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e116), 0.02f) / f32(_e119));
+    let _e122 = (*tile_1);
+    param_45 = _e122;
+    let _e123 = tile_index_u0028_vi2_u003b((&param_45));
+    let _e129 = unnamed_1.words[((40i + (_e123 * 128i)) + 46i)];
+    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e129)));
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e87 = (*word);
-    let _e91 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e87 - 1u) & 65535u)), bitcast<i32>(((_e91 - 1u) >> bitcast<u32>(16i))));
+    let _e97 = (*word);
+    let _e101 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e97 - 1u) & 65535u)), bitcast<i32>(((_e101 - 1u) >> bitcast<u32>(16i))));
 }
 
-fn place_corner_u0028_vi2_u003b_vi2_u003b(position_2: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
+fn place_corner_u0028_vi2_u003b_vi2_u003b(position_1: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_2: vec2<i32>;
-    var param_62: u32;
+    var param_46: u32;
 
-    let _e91 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e91) % 6u);
-    let _e94 = gl_VertexIndex_1;
-    let _e99 = tile_class;
-    let _e104 = unnamed_1.words[(bitcast<u32>((40i + ((_e94 / 6i) * 128i))) + (118u + _e99))];
-    param_62 = _e104;
-    let _e105 = unpack_place_u0028_u1_u003b((&param_62));
-    tile_2 = _e105;
-    let _e106 = nth;
-    let _e111 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e106)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e111)) & 1u)));
-    let _e117 = tile_2;
-    let _e118 = (*corner);
-    let _e119 = tile_class;
-    let _e126 = unnamed.tile_px;
-    let _e130 = unnamed.end_px;
-    (*position_2) = min(((_e117 + (_e118 * vec2(select(1i, 4i, (_e119 == 0u))))) * vec2(_e126)), _e130);
-    let _e132 = (*position_2);
-    let _e135 = unnamed.end_px;
-    let _e140 = (((vec2<f32>(_e132) / vec2<f32>(_e135)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e140.x, _e140.y, 0f, 1f);
-    let _e145 = tile_2;
-    return _e145;
+    let _e101 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e101) % 6u);
+    let _e104 = gl_VertexIndex_1;
+    let _e109 = tile_class;
+    let _e114 = unnamed_1.words[(bitcast<u32>((40i + ((_e104 / 6i) * 128i))) + (118u + _e109))];
+    param_46 = _e114;
+    let _e115 = unpack_place_u0028_u1_u003b((&param_46));
+    tile_2 = _e115;
+    let _e116 = nth;
+    let _e121 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e116)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e121)) & 1u)));
+    let _e127 = tile_2;
+    let _e128 = (*corner);
+    let _e129 = tile_class;
+    let _e136 = unnamed.tile_px;
+    let _e140 = unnamed.end_px;
+    (*position_1) = min(((_e127 + (_e128 * vec2(select(1i, 4i, (_e129 == 0u))))) * vec2(_e136)), _e140);
+    let _e142 = (*position_1);
+    let _e145 = unnamed.end_px;
+    let _e150 = (((vec2<f32>(_e142) / vec2<f32>(_e145)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e150.x, _e150.y, 0f, 1f);
+    let _e155 = tile_2;
+    return _e155;
 }
 
 fn main_1() {
-    var position_3: vec2<i32>;
+    var tile_3: vec2<i32>;
+    var position_2: vec2<i32>;
     var corner_1: vec2<i32>;
-    var param_63: vec2<i32>;
-    var param_64: vec2<i32>;
-    var param_65: vec2<i32>;
-    var pixel_6: vec2<i32>;
-    var turn_5: f32;
-    var param_66: vec2<i32>;
-    var param_67: i32;
-    var param_68: vec2<i32>;
-    var param_69: f32;
-    var param_70: i32;
-    var param_71: vec2<i32>;
-    var param_72: f32;
+    var param_47: vec2<i32>;
+    var param_48: vec2<i32>;
+    var param_49: vec2<i32>;
+    var pixel_4: vec2<i32>;
+    var turn_3: Turn;
+    var param_50: vec2<i32>;
+    var param_51: i32;
+    var param_52: i32;
+    var param_53: i32;
+    var param_54: vec2<i32>;
+    var param_55: Turn;
+    var param_56: i32;
+    var param_57: vec2<i32>;
+    var param_58: Turn;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e101 = unnamed.corner_px;
-    let _e103 = unnamed.margin_px;
-    let _e107 = unnamed.guard_px;
-    first_drawn = ((_e101 + vec2(_e103)) - vec2(_e107));
-    let _e111 = unnamed.end_px;
-    let _e113 = unnamed.margin_px;
-    let _e117 = unnamed.guard_px;
-    last_drawn = (((_e111 + vec2(_e113)) + vec2(_e117)) - vec2(1i));
+    let _e114 = unnamed.corner_px;
+    let _e116 = unnamed.margin_px;
+    let _e120 = unnamed.guard_px;
+    first_drawn = ((_e114 + vec2(_e116)) - vec2(_e120));
+    let _e124 = unnamed.end_px;
+    let _e126 = unnamed.margin_px;
+    let _e130 = unnamed.guard_px;
+    last_drawn = (((_e124 + vec2(_e126)) + vec2(_e130)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e122 = tile_class;
-    tile_kind = (_e122 & 4294967294u);
-    let _e124 = tile_class;
-    is_short = ((_e124 & 1u) != 0u);
-    let _e127 = tile_kind;
-    let _e129 = tile_kind;
-    is_searched = ((_e127 == 4u) || (_e129 == 6u));
-    let _e132 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_63), (&param_64));
-    let _e133 = param_63;
-    position_3 = _e133;
-    let _e134 = param_64;
-    corner_1 = _e134;
-    param_65 = _e132;
-    describe_taps_u0028_vi2_u003b((&param_65));
-    let _e135 = position_3;
-    let _e136 = corner_1;
-    let _e139 = unnamed.corner_px;
-    let _e142 = unnamed.margin_px;
-    pixel_6 = (max((_e135 - _e136), _e139) + vec2(_e142));
-    let _e145 = pixel_6;
-    param_66 = _e145;
-    let _e146 = turn_at_u0028_vi2_u003b((&param_66));
-    turn_5 = _e146;
-    param_67 = 0i;
-    let _e147 = pixel_6;
-    param_68 = _e147;
-    let _e148 = turn_5;
-    param_69 = _e148;
-    let _e149 = arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
-    path_before = _e149;
-    param_70 = 1i;
-    let _e150 = pixel_6;
-    param_71 = _e150;
-    let _e151 = turn_5;
-    param_72 = _e151;
-    let _e152 = arriving_path_u0028_i1_u003b_vi2_u003b_f1_u003b((&param_70), (&param_71), (&param_72));
-    path_after = _e152;
+    let _e135 = tile_class;
+    tile_kind = (_e135 & 4294967294u);
+    let _e137 = tile_class;
+    is_short = ((_e137 & 1u) != 0u);
+    let _e140 = tile_kind;
+    let _e142 = tile_kind;
+    is_searched = ((_e140 == 4u) || (_e142 == 6u));
+    let _e145 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_47), (&param_48));
+    let _e146 = param_47;
+    position_2 = _e146;
+    let _e147 = param_48;
+    corner_1 = _e147;
+    tile_3 = _e145;
+    let _e148 = tile_3;
+    param_49 = _e148;
+    describe_taps_u0028_vi2_u003b((&param_49));
+    let _e149 = position_2;
+    let _e150 = corner_1;
+    let _e153 = unnamed.corner_px;
+    let _e156 = unnamed.margin_px;
+    pixel_4 = (max((_e149 - _e150), _e153) + vec2(_e156));
+    let _e159 = tile_3;
+    param_50 = _e159;
+    let _e160 = tile_index_u0028_vi2_u003b((&param_50));
+    param_51 = _e160;
+    param_52 = 0i;
+    let _e161 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_51), (&param_52));
+    turn_3 = _e161;
+    param_53 = 0i;
+    let _e162 = pixel_4;
+    param_54 = _e162;
+    let _e163 = turn_3;
+    param_55 = _e163;
+    let _e164 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53), (&param_54), (&param_55));
+    path_before = _e164;
+    param_56 = 1i;
+    let _e165 = pixel_4;
+    param_57 = _e165;
+    let _e166 = turn_3;
+    param_58 = _e166;
+    let _e167 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_56), (&param_57), (&param_58));
+    path_after = _e167;
     return;
 }
 

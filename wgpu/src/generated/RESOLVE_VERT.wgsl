@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -69,13 +70,13 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e65 = (*tile)[1u];
-    let _e67 = unnamed.guard_tiles;
-    let _e71 = unnamed.tile_count[0u];
-    let _e73 = unnamed.guard_tiles;
-    let _e78 = (*tile)[0u];
-    let _e81 = unnamed.guard_tiles;
-    return ((((_e65 + _e67) * (_e71 + (2i * _e73))) + _e78) + _e81);
+    let _e67 = (*tile)[1u];
+    let _e69 = unnamed.guard_tiles;
+    let _e73 = unnamed.tile_count[0u];
+    let _e75 = unnamed.guard_tiles;
+    let _e80 = (*tile)[0u];
+    let _e83 = unnamed.guard_tiles;
+    return ((((_e67 + _e69) * (_e73 + (2i * _e75))) + _e80) + _e83);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
@@ -83,29 +84,29 @@ fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e67 = (*tile_1);
-    param = _e67;
-    let _e68 = tile_index_u0028_vi2_u003b((&param));
-    let _e74 = unnamed_1.words[((40i + (_e68 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e74);
-    let _e76 = (*tile_1);
-    param_1 = _e76;
-    let _e77 = tile_index_u0028_vi2_u003b((&param_1));
-    let _e83 = unnamed_1.words[((40i + (_e77 * 128i)) + 45i)];
-    let _e86 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e83), 0.02f) / f32(_e86));
-    let _e89 = (*tile_1);
-    param_2 = _e89;
-    let _e90 = tile_index_u0028_vi2_u003b((&param_2));
-    let _e96 = unnamed_1.words[((40i + (_e90 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e96)));
+    let _e69 = (*tile_1);
+    param = _e69;
+    let _e70 = tile_index_u0028_vi2_u003b((&param));
+    let _e76 = unnamed_1.words[((40i + (_e70 * 128i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e76);
+    let _e78 = (*tile_1);
+    param_1 = _e78;
+    let _e79 = tile_index_u0028_vi2_u003b((&param_1));
+    let _e85 = unnamed_1.words[((40i + (_e79 * 128i)) + 45i)];
+    let _e88 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e85), 0.02f) / f32(_e88));
+    let _e91 = (*tile_1);
+    param_2 = _e91;
+    let _e92 = tile_index_u0028_vi2_u003b((&param_2));
+    let _e98 = unnamed_1.words[((40i + (_e92 * 128i)) + 46i)];
+    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e98)));
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e64 = (*word);
-    let _e68 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e64 - 1u) & 65535u)), bitcast<i32>(((_e68 - 1u) >> bitcast<u32>(16i))));
+    let _e66 = (*word);
+    let _e70 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e66 - 1u) & 65535u)), bitcast<i32>(((_e70 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
@@ -113,29 +114,29 @@ fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, co
     var tile_2: vec2<i32>;
     var param_3: u32;
 
-    let _e68 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e68) % 6u);
-    let _e71 = gl_VertexIndex_1;
-    let _e76 = tile_class;
-    let _e81 = unnamed_1.words[(bitcast<u32>((40i + ((_e71 / 6i) * 128i))) + (118u + _e76))];
-    param_3 = _e81;
-    let _e82 = unpack_place_u0028_u1_u003b((&param_3));
-    tile_2 = _e82;
-    let _e83 = nth;
-    let _e88 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e83)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e88)) & 1u)));
-    let _e94 = tile_2;
-    let _e95 = (*corner);
-    let _e96 = tile_class;
-    let _e103 = unnamed.tile_px;
-    let _e107 = unnamed.end_px;
-    (*position) = min(((_e94 + (_e95 * vec2(select(1i, 4i, (_e96 == 0u))))) * vec2(_e103)), _e107);
-    let _e109 = (*position);
-    let _e112 = unnamed.end_px;
-    let _e117 = (((vec2<f32>(_e109) / vec2<f32>(_e112)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e117.x, _e117.y, 0f, 1f);
-    let _e122 = tile_2;
-    return _e122;
+    let _e70 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e70) % 6u);
+    let _e73 = gl_VertexIndex_1;
+    let _e78 = tile_class;
+    let _e83 = unnamed_1.words[(bitcast<u32>((40i + ((_e73 / 6i) * 128i))) + (118u + _e78))];
+    param_3 = _e83;
+    let _e84 = unpack_place_u0028_u1_u003b((&param_3));
+    tile_2 = _e84;
+    let _e85 = nth;
+    let _e90 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e85)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e90)) & 1u)));
+    let _e96 = tile_2;
+    let _e97 = (*corner);
+    let _e98 = tile_class;
+    let _e105 = unnamed.tile_px;
+    let _e109 = unnamed.end_px;
+    (*position) = min(((_e96 + (_e97 * vec2(select(1i, 4i, (_e98 == 0u))))) * vec2(_e105)), _e109);
+    let _e111 = (*position);
+    let _e114 = unnamed.end_px;
+    let _e119 = (((vec2<f32>(_e111) / vec2<f32>(_e114)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e119.x, _e119.y, 0f, 1f);
+    let _e124 = tile_2;
+    return _e124;
 }
 
 fn main_1() {
@@ -147,30 +148,30 @@ fn main_1() {
     var param_6: vec2<i32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e70 = unnamed.corner_px;
-    let _e72 = unnamed.margin_px;
-    let _e76 = unnamed.guard_px;
-    first_drawn = ((_e70 + vec2(_e72)) - vec2(_e76));
-    let _e80 = unnamed.end_px;
-    let _e82 = unnamed.margin_px;
-    let _e86 = unnamed.guard_px;
-    last_drawn = (((_e80 + vec2(_e82)) + vec2(_e86)) - vec2(1i));
+    let _e72 = unnamed.corner_px;
+    let _e74 = unnamed.margin_px;
+    let _e78 = unnamed.guard_px;
+    first_drawn = ((_e72 + vec2(_e74)) - vec2(_e78));
+    let _e82 = unnamed.end_px;
+    let _e84 = unnamed.margin_px;
+    let _e88 = unnamed.guard_px;
+    last_drawn = (((_e82 + vec2(_e84)) + vec2(_e88)) - vec2(1i));
     tile_class = CLASS;
-    let _e91 = tile_class;
-    tile_kind = (_e91 & 4294967294u);
     let _e93 = tile_class;
-    is_short = ((_e93 & 1u) != 0u);
-    let _e96 = tile_kind;
+    tile_kind = (_e93 & 4294967294u);
+    let _e95 = tile_class;
+    is_short = ((_e95 & 1u) != 0u);
     let _e98 = tile_kind;
-    is_searched = ((_e96 == 4u) || (_e98 == 6u));
-    let _e101 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
-    let _e102 = param_4;
-    position_1 = _e102;
-    let _e103 = param_5;
-    corner_1 = _e103;
-    tile_3 = _e101;
-    let _e104 = tile_3;
-    param_6 = _e104;
+    let _e100 = tile_kind;
+    is_searched = ((_e98 == 4u) || (_e100 == 6u));
+    let _e103 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
+    let _e104 = param_4;
+    position_1 = _e104;
+    let _e105 = param_5;
+    corner_1 = _e105;
+    tile_3 = _e103;
+    let _e106 = tile_3;
+    param_6 = _e106;
     describe_taps_u0028_vi2_u003b((&param_6));
     return;
 }

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -79,20 +80,20 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e73 = (*tile);
-    let _e78 = unnamed.tile_px;
-    let _e82 = unnamed.margin_px;
-    return (((vec2<f32>(_e73) + vec2(0.5f)) * f32(_e78)) + vec2(f32(_e82)));
+    let _e75 = (*tile);
+    let _e80 = unnamed.tile_px;
+    let _e84 = unnamed.margin_px;
+    return (((vec2<f32>(_e75) + vec2(0.5f)) * f32(_e80)) + vec2(f32(_e84)));
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e74 = (*tile_1)[1u];
-    let _e76 = unnamed.guard_tiles;
-    let _e80 = unnamed.tile_count[0u];
-    let _e82 = unnamed.guard_tiles;
-    let _e87 = (*tile_1)[0u];
-    let _e90 = unnamed.guard_tiles;
-    return ((((_e74 + _e76) * (_e80 + (2i * _e82))) + _e87) + _e90);
+    let _e76 = (*tile_1)[1u];
+    let _e78 = unnamed.guard_tiles;
+    let _e82 = unnamed.tile_count[0u];
+    let _e84 = unnamed.guard_tiles;
+    let _e89 = (*tile_1)[0u];
+    let _e92 = unnamed.guard_tiles;
+    return ((((_e76 + _e78) * (_e82 + (2i * _e84))) + _e89) + _e92);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_2: ptr<function, vec2<i32>>) {
@@ -100,29 +101,29 @@ fn describe_taps_u0028_vi2_u003b(tile_2: ptr<function, vec2<i32>>) {
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e76 = (*tile_2);
-    param = _e76;
-    let _e77 = tile_index_u0028_vi2_u003b((&param));
-    let _e83 = unnamed_1.words[((40i + (_e77 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e83);
-    let _e85 = (*tile_2);
-    param_1 = _e85;
-    let _e86 = tile_index_u0028_vi2_u003b((&param_1));
-    let _e92 = unnamed_1.words[((40i + (_e86 * 128i)) + 45i)];
-    let _e95 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e92), 0.02f) / f32(_e95));
-    let _e98 = (*tile_2);
-    param_2 = _e98;
-    let _e99 = tile_index_u0028_vi2_u003b((&param_2));
-    let _e105 = unnamed_1.words[((40i + (_e99 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e105)));
+    let _e78 = (*tile_2);
+    param = _e78;
+    let _e79 = tile_index_u0028_vi2_u003b((&param));
+    let _e85 = unnamed_1.words[((40i + (_e79 * 128i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e85);
+    let _e87 = (*tile_2);
+    param_1 = _e87;
+    let _e88 = tile_index_u0028_vi2_u003b((&param_1));
+    let _e94 = unnamed_1.words[((40i + (_e88 * 128i)) + 45i)];
+    let _e97 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e94), 0.02f) / f32(_e97));
+    let _e100 = (*tile_2);
+    param_2 = _e100;
+    let _e101 = tile_index_u0028_vi2_u003b((&param_2));
+    let _e107 = unnamed_1.words[((40i + (_e101 * 128i)) + 46i)];
+    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e107)));
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e73 = (*word);
-    let _e77 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e73 - 1u) & 65535u)), bitcast<i32>(((_e77 - 1u) >> bitcast<u32>(16i))));
+    let _e75 = (*word);
+    let _e79 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e75 - 1u) & 65535u)), bitcast<i32>(((_e79 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
@@ -130,29 +131,29 @@ fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, co
     var tile_3: vec2<i32>;
     var param_3: u32;
 
-    let _e77 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e77) % 6u);
-    let _e80 = gl_VertexIndex_1;
-    let _e85 = tile_class;
-    let _e90 = unnamed_1.words[(bitcast<u32>((40i + ((_e80 / 6i) * 128i))) + (118u + _e85))];
-    param_3 = _e90;
-    let _e91 = unpack_place_u0028_u1_u003b((&param_3));
-    tile_3 = _e91;
-    let _e92 = nth;
-    let _e97 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e92)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e97)) & 1u)));
-    let _e103 = tile_3;
-    let _e104 = (*corner);
-    let _e105 = tile_class;
-    let _e112 = unnamed.tile_px;
-    let _e116 = unnamed.end_px;
-    (*position) = min(((_e103 + (_e104 * vec2(select(1i, 4i, (_e105 == 0u))))) * vec2(_e112)), _e116);
-    let _e118 = (*position);
-    let _e121 = unnamed.end_px;
-    let _e126 = (((vec2<f32>(_e118) / vec2<f32>(_e121)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e126.x, _e126.y, 0f, 1f);
-    let _e131 = tile_3;
-    return _e131;
+    let _e79 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e79) % 6u);
+    let _e82 = gl_VertexIndex_1;
+    let _e87 = tile_class;
+    let _e92 = unnamed_1.words[(bitcast<u32>((40i + ((_e82 / 6i) * 128i))) + (118u + _e87))];
+    param_3 = _e92;
+    let _e93 = unpack_place_u0028_u1_u003b((&param_3));
+    tile_3 = _e93;
+    let _e94 = nth;
+    let _e99 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e94)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e99)) & 1u)));
+    let _e105 = tile_3;
+    let _e106 = (*corner);
+    let _e107 = tile_class;
+    let _e114 = unnamed.tile_px;
+    let _e118 = unnamed.end_px;
+    (*position) = min(((_e105 + (_e106 * vec2(select(1i, 4i, (_e107 == 0u))))) * vec2(_e114)), _e118);
+    let _e120 = (*position);
+    let _e123 = unnamed.end_px;
+    let _e128 = (((vec2<f32>(_e120) / vec2<f32>(_e123)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e128.x, _e128.y, 0f, 1f);
+    let _e133 = tile_3;
+    return _e133;
 }
 
 fn main_1() {
@@ -168,61 +169,61 @@ fn main_1() {
     var param_8: vec2<i32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e83 = unnamed.corner_px;
-    let _e85 = unnamed.margin_px;
-    let _e89 = unnamed.guard_px;
-    first_drawn = ((_e83 + vec2(_e85)) - vec2(_e89));
-    let _e93 = unnamed.end_px;
-    let _e95 = unnamed.margin_px;
-    let _e99 = unnamed.guard_px;
-    last_drawn = (((_e93 + vec2(_e95)) + vec2(_e99)) - vec2(1i));
+    let _e85 = unnamed.corner_px;
+    let _e87 = unnamed.margin_px;
+    let _e91 = unnamed.guard_px;
+    first_drawn = ((_e85 + vec2(_e87)) - vec2(_e91));
+    let _e95 = unnamed.end_px;
+    let _e97 = unnamed.margin_px;
+    let _e101 = unnamed.guard_px;
+    last_drawn = (((_e95 + vec2(_e97)) + vec2(_e101)) - vec2(1i));
     tile_class = CLASS;
-    let _e104 = tile_class;
-    tile_kind = (_e104 & 4294967294u);
     let _e106 = tile_class;
-    is_short = ((_e106 & 1u) != 0u);
-    let _e109 = tile_kind;
+    tile_kind = (_e106 & 4294967294u);
+    let _e108 = tile_class;
+    is_short = ((_e108 & 1u) != 0u);
     let _e111 = tile_kind;
-    is_searched = ((_e109 == 4u) || (_e111 == 6u));
-    let _e114 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
-    let _e115 = param_4;
-    position_1 = _e115;
-    let _e116 = param_5;
-    corner_1 = _e116;
-    tile_4 = _e114;
-    let _e117 = tile_4;
-    param_6 = _e117;
+    let _e113 = tile_kind;
+    is_searched = ((_e111 == 4u) || (_e113 == 6u));
+    let _e116 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
+    let _e117 = param_4;
+    position_1 = _e117;
+    let _e118 = param_5;
+    corner_1 = _e118;
+    tile_4 = _e116;
+    let _e119 = tile_4;
+    param_6 = _e119;
     describe_taps_u0028_vi2_u003b((&param_6));
-    let _e118 = tile_4;
-    param_7 = _e118;
-    let _e119 = tile_index_u0028_vi2_u003b((&param_7));
-    index = _e119;
-    let _e120 = index;
-    let _e126 = unnamed_1.words[((40i + (_e120 * 128i)) + 116i)];
-    seed_counts = _e126;
-    let _e127 = index;
-    let _e133 = unnamed_1.words[((40i + (_e127 * 128i)) + 47i)];
-    nearest_hidden = _e133;
-    let _e134 = index;
-    let _e140 = unnamed_1.words[((40i + (_e134 * 128i)) + 0i)];
-    if (_e140 != 0u) {
+    let _e120 = tile_4;
+    param_7 = _e120;
+    let _e121 = tile_index_u0028_vi2_u003b((&param_7));
+    index = _e121;
+    let _e122 = index;
+    let _e128 = unnamed_1.words[((40i + (_e122 * 128i)) + 116i)];
+    seed_counts = _e128;
+    let _e129 = index;
+    let _e135 = unnamed_1.words[((40i + (_e129 * 128i)) + 47i)];
+    nearest_hidden = _e135;
+    let _e136 = index;
+    let _e142 = unnamed_1.words[((40i + (_e136 * 128i)) + 0i)];
+    if (_e142 != 0u) {
         local = 255u;
     } else {
-        let _e142 = seed_counts;
-        let _e143 = seed_counts;
-        local = (_e142 | (_e143 >> bitcast<u32>(8i)));
+        let _e144 = seed_counts;
+        let _e145 = seed_counts;
+        local = (_e144 | (_e145 >> bitcast<u32>(8i)));
     }
-    let _e147 = local;
-    busy = _e147;
-    let _e148 = busy;
-    let _e152 = busy;
-    sides = vec2<i32>(select(0i, 1i, ((_e148 & 15u) == 0u)), select(0i, 1i, ((_e152 & 240u) != 0u)));
-    let _e157 = position_1;
-    let _e159 = unnamed.margin_px;
-    let _e163 = tile_4;
-    param_8 = _e163;
-    let _e164 = tile_centre_u0028_vi2_u003b((&param_8));
-    from_centre_px = (vec2<f32>((_e157 + vec2(_e159))) - _e164);
+    let _e149 = local;
+    busy = _e149;
+    let _e150 = busy;
+    let _e154 = busy;
+    sides = vec2<i32>(select(0i, 1i, ((_e150 & 15u) == 0u)), select(0i, 1i, ((_e154 & 240u) != 0u)));
+    let _e159 = position_1;
+    let _e161 = unnamed.margin_px;
+    let _e165 = tile_4;
+    param_8 = _e165;
+    let _e166 = tile_centre_u0028_vi2_u003b((&param_8));
+    from_centre_px = (vec2<f32>((_e159 + vec2(_e161))) - _e166);
     return;
 }
 

@@ -14,7 +14,8 @@ struct BlurConstants {
     reach_px: f32,
     has_history: i32,
     guard_tiles: i32,
-    padding: vec2<f32>,
+    object_amount: f32,
+    padding: f32,
 }
 
 struct Tiles {
@@ -59,9 +60,9 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e59 = (*word);
-    let _e63 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e59 - 1u) & 65535u)), bitcast<i32>(((_e63 - 1u) >> bitcast<u32>(16i))));
+    let _e61 = (*word);
+    let _e65 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e61 - 1u) & 65535u)), bitcast<i32>(((_e65 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
@@ -69,29 +70,29 @@ fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, co
     var tile: vec2<i32>;
     var param: u32;
 
-    let _e63 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e63) % 6u);
-    let _e66 = gl_VertexIndex_1;
-    let _e71 = tile_class;
-    let _e76 = unnamed_1.words[(bitcast<u32>((40i + ((_e66 / 6i) * 128i))) + (118u + _e71))];
-    param = _e76;
-    let _e77 = unpack_place_u0028_u1_u003b((&param));
-    tile = _e77;
-    let _e78 = nth;
-    let _e83 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e78)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e83)) & 1u)));
-    let _e89 = tile;
-    let _e90 = (*corner);
-    let _e91 = tile_class;
-    let _e98 = unnamed.tile_px;
-    let _e102 = unnamed.end_px;
-    (*position) = min(((_e89 + (_e90 * vec2(select(1i, 4i, (_e91 == 0u))))) * vec2(_e98)), _e102);
-    let _e104 = (*position);
-    let _e107 = unnamed.end_px;
-    let _e112 = (((vec2<f32>(_e104) / vec2<f32>(_e107)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e112.x, _e112.y, 0f, 1f);
-    let _e117 = tile;
-    return _e117;
+    let _e65 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e65) % 6u);
+    let _e68 = gl_VertexIndex_1;
+    let _e73 = tile_class;
+    let _e78 = unnamed_1.words[(bitcast<u32>((40i + ((_e68 / 6i) * 128i))) + (118u + _e73))];
+    param = _e78;
+    let _e79 = unpack_place_u0028_u1_u003b((&param));
+    tile = _e79;
+    let _e80 = nth;
+    let _e85 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e80)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e85)) & 1u)));
+    let _e91 = tile;
+    let _e92 = (*corner);
+    let _e93 = tile_class;
+    let _e100 = unnamed.tile_px;
+    let _e104 = unnamed.end_px;
+    (*position) = min(((_e91 + (_e92 * vec2(select(1i, 4i, (_e93 == 0u))))) * vec2(_e100)), _e104);
+    let _e106 = (*position);
+    let _e109 = unnamed.end_px;
+    let _e114 = (((vec2<f32>(_e106) / vec2<f32>(_e109)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e114.x, _e114.y, 0f, 1f);
+    let _e119 = tile;
+    return _e119;
 }
 
 fn main_1() {
@@ -102,28 +103,28 @@ fn main_1() {
     var param_2: vec2<i32>;
 
     blurs_alpha = BLURS_ALPHA;
-    let _e64 = unnamed.corner_px;
-    let _e66 = unnamed.margin_px;
-    let _e70 = unnamed.guard_px;
-    first_drawn = ((_e64 + vec2(_e66)) - vec2(_e70));
-    let _e74 = unnamed.end_px;
-    let _e76 = unnamed.margin_px;
-    let _e80 = unnamed.guard_px;
-    last_drawn = (((_e74 + vec2(_e76)) + vec2(_e80)) - vec2(1i));
+    let _e66 = unnamed.corner_px;
+    let _e68 = unnamed.margin_px;
+    let _e72 = unnamed.guard_px;
+    first_drawn = ((_e66 + vec2(_e68)) - vec2(_e72));
+    let _e76 = unnamed.end_px;
+    let _e78 = unnamed.margin_px;
+    let _e82 = unnamed.guard_px;
+    last_drawn = (((_e76 + vec2(_e78)) + vec2(_e82)) - vec2(1i));
     tile_class = CLASS;
-    let _e85 = tile_class;
-    tile_kind = (_e85 & 4294967294u);
     let _e87 = tile_class;
-    is_short = ((_e87 & 1u) != 0u);
-    let _e90 = tile_kind;
+    tile_kind = (_e87 & 4294967294u);
+    let _e89 = tile_class;
+    is_short = ((_e89 & 1u) != 0u);
     let _e92 = tile_kind;
-    is_searched = ((_e90 == 4u) || (_e92 == 6u));
-    let _e95 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_1), (&param_2));
-    let _e96 = param_1;
-    position_1 = _e96;
-    let _e97 = param_2;
-    corner_1 = _e97;
-    tile_1 = _e95;
+    let _e94 = tile_kind;
+    is_searched = ((_e92 == 4u) || (_e94 == 6u));
+    let _e97 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_1), (&param_2));
+    let _e98 = param_1;
+    position_1 = _e98;
+    let _e99 = param_2;
+    corner_1 = _e99;
+    tile_1 = _e97;
     return;
 }
 
