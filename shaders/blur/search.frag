@@ -114,17 +114,19 @@ uint source_of(Probe found) {
     return pack_source(looks_deeper ? HIDDEN : FRONT, found.offset_px);
 }
 
-bool hidden_layer_has_own_surface(ivec2 pixel) {
+// Whether the pixel's own surface is known to go on behind a nearer pixel. Either the hidden layer shows it there, or
+// that pixel moves so like it as to keep it out of that layer.
+bool is_known_behind(ivec2 pixel) {
+    vec4 own = ends_of(own_texel);
     MotionTexel hidden = motion_texel(HIDDEN, pixel);
-    bool is_alike = move_alike(ends_of(own_texel), ends_of(hidden), NEIGHBOURLY);
-    return has_hidden_layer && has_surface(HIDDEN, hidden) && is_alike;
+    bool is_shown = has_surface(HIDDEN, hidden) && move_alike(own, ends_of(hidden), NEIGHBOURLY);
+    return has_hidden_layer && (is_shown || move_alike(own, ends_at(FRONT, pixel), PREDICTED));
 }
 
 // The pixel's own guess met another surface, of this nearness.
-uint score_of_own_miss(bool nearly_hits, uint nearness, bool is_in_hidden_layer) {
-    // If that is nearer, the pixel's surface probably goes on behind it. Where this is certain, no backdrop may show.
-    // What moves nearly as the pixel does keeps it out of the hidden layer.
-    uint if_nearer = is_in_hidden_layer || nearly_hits ? FOUND + own_nearness - 1u : LIKELY;
+uint score_of_own_miss(bool nearly_hits, uint nearness, bool goes_on_behind) {
+    // If that is nearer, the pixel's surface probably goes on behind it. Where this is known, no backdrop may show.
+    uint if_nearer = goes_on_behind ? FOUND + own_nearness - 1u : LIKELY;
     // Otherwise the surface has left, and what the guess met fills the gap. If that nearly hits, it is really there.
     uint if_farther = nearly_hits ? FOUND + nearness + 1u : FILLER;
     return nearness > own_nearness ? if_nearer : if_farther;
@@ -146,12 +148,12 @@ void follow_in_front(Path guess, Curve curve, bool is_own) {
     vec2 offset_px = velocity_until(guess, examined_s) * -examined_s;
     uint nearness = nearness_at(FRONT, pixel_offset_by(offset_px));
     uint hit_score = score_of_hit(is_own ? own_nearness : nearness, offset_px);
-    bool is_in_hidden_layer = hidden_layer_has_own_surface(pixel_offset_by(offset_px));
+    bool goes_on_behind = is_known_behind(pixel_offset_by(offset_px));
 
     bool covers = is_own;
     [[unroll]] for (int i = 0; i < run_length; i++) {
         bool hits = probes[i].hits, wins = hits ? hit_score > scores[i] : is_own && scores[i] == LIKELY;
-        uint score = hits ? hit_score : score_of_own_miss(probes[i].nearly_hits, nearness, is_in_hidden_layer);
+        uint score = hits ? hit_score : score_of_own_miss(probes[i].nearly_hits, nearness, goes_on_behind);
         scores[i] = wins ? score : scores[i];
         // A surface that goes on behind a nearer one keeps the pixel's own colour.
         sources[i] = wins && (hits || nearness <= own_nearness) ? found[i] : sources[i];

@@ -1,11 +1,12 @@
 //! Inputs as engines have them, each held against the plain case.
 
 use ash::vk::{self, Format, ImageLayout as Layout};
-use glam::{UVec2, Vec2};
+use glam::{Mat4, UVec2, Vec2};
 use half::f16;
 
 use super::world::*;
-use super::{FILTERS, Rig, in_pixels, with_rig};
+use super::{FILTERS, Rig, SHOT, in_pixels, with_rig};
+use crate::gpu::download::download;
 use crate::gpu::memory::Image;
 use crate::*;
 use vblur_plan::given::Area;
@@ -375,6 +376,32 @@ fn what_cannot_work_is_refused_by_name() {
             // SAFETY: the device outlives the blur.
             let made = unsafe { Blur::new(&BlurDesc { output_format, ..BlurDesc::on_own(rig.frames.device()) }) };
             assert!(made.is_err_and(|error| error.to_string().contains(&format!("{output_format:?}"))));
+        }
+    });
+}
+
+#[test]
+fn a_wheel_keeps_its_outline_when_the_objects_motion_is_weighed() {
+    let from_hub = |at: UVec2| at.as_vec2() + 0.5 - Vec2::splat(32.0);
+    let is_tyre = |at: UVec2| (16.0..28.0).contains(&from_hub(at).length());
+    with_rig(in_pixels(), |rig| {
+        let (mut inputs, output) = rig.inputs(SHOT);
+        // Two radians a frame.
+        let velocity =
+            |at: UVec2| (from_hub(at) - Vec2::from_angle(-2.0).rotate(from_hub(at))) * f32::from(is_tyre(at));
+        inputs.velocity = rig.image(SHOT.size, Format::R32G32_SFLOAT, velocity);
+        inputs.depth = rig.image(SHOT.size, Format::R32_SFLOAT, |at| if is_tyre(at) { 0.25f32 } else { 0.75 });
+        inputs.colour = rig.image(SHOT.size, Format::R16G16B16A16_SFLOAT, |at| [f16::from_f32(is_tyre(at).into()); 4]);
+        inputs.previous_clip_from_clip = Some(Mat4::IDENTITY.to_cols_array_2d());
+        for amounts in [(0.5, 1.0), (1.0, 0.5), (2.0, 2.0)] {
+            (rig.settings.camera_amount, rig.settings.object_amount) = amounts;
+            rig.submit(Filter::Reconstruct, &inputs, &output).unwrap();
+            let picture = download::<[f32; 4]>(&mut rig.frames, &output).unwrap();
+            for (index, pixel) in (0..).zip(picture) {
+                let at = UVec2::new(index % SHOT.size.x, index / SHOT.size.x);
+                let is_rim = [16.0, 28.0].iter().any(|rim| (from_hub(at).length() - rim).abs() < 2.5);
+                assert!(is_rim || (pixel[0] - f32::from(is_tyre(at))).abs() < 0.1, "{amounts:?}: {pixel:?} at {at}");
+            }
         }
     });
 }

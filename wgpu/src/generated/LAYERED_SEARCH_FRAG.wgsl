@@ -831,7 +831,7 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
     var local_11: u32;
     var param_67: i32;
     var param_68: vec2<f32>;
-    var phi_1815_: bool;
+    var phi_1830_: bool;
 
     i = 0i;
     loop {
@@ -863,14 +863,14 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
             let _e171 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
             score_1 = _e171;
             let _e173 = found.hits;
-            phi_1815_ = _e173;
+            phi_1830_ = _e173;
             if _e173 {
                 let _e174 = score_1;
                 let _e175 = i;
                 let _e177 = scores[_e175];
-                phi_1815_ = (_e174 > _e177);
+                phi_1830_ = (_e174 > _e177);
             }
-            let _e180 = phi_1815_;
+            let _e180 = phi_1830_;
             wins = _e180;
             let _e181 = i;
             let _e182 = wins;
@@ -1051,86 +1051,114 @@ fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<func
     return select(_e143, _e142, vec2((_e138 > _e140)));
 }
 
-fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, is_in_hidden_layer: ptr<function, bool>) -> u32 {
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on_behind: ptr<function, bool>) -> u32 {
     var if_nearer: u32;
     var local_12: u32;
     var if_farther: u32;
     var local_13: u32;
 
-    let _e140 = (*is_in_hidden_layer);
-    let _e141 = (*nearly_hits_1);
-    if (_e140 || _e141) {
-        let _e143 = own_nearness;
-        local_12 = ((2u + _e143) - 1u);
+    let _e140 = (*goes_on_behind);
+    if _e140 {
+        let _e141 = own_nearness;
+        local_12 = ((2u + _e141) - 1u);
     } else {
         local_12 = 1u;
     }
-    let _e146 = local_12;
-    if_nearer = _e146;
-    let _e147 = (*nearly_hits_1);
-    if _e147 {
-        let _e148 = (*nearness_1);
-        local_13 = ((2u + _e148) + 1u);
+    let _e144 = local_12;
+    if_nearer = _e144;
+    let _e145 = (*nearly_hits_1);
+    if _e145 {
+        let _e146 = (*nearness_1);
+        local_13 = ((2u + _e146) + 1u);
     } else {
         local_13 = 0u;
     }
-    let _e151 = local_13;
-    if_farther = _e151;
-    let _e152 = (*nearness_1);
-    let _e153 = own_nearness;
-    let _e155 = if_nearer;
-    let _e156 = if_farther;
-    return select(_e156, _e155, (_e152 > _e153));
+    let _e149 = local_13;
+    if_farther = _e149;
+    let _e150 = (*nearness_1);
+    let _e151 = own_nearness;
+    let _e153 = if_nearer;
+    let _e154 = if_farther;
+    return select(_e154, _e153, (_e150 > _e151));
 }
 
-fn hidden_layer_has_own_surface_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+fn is_known_behind_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+    var own: vec4<f32>;
+    var param_83: vec4<u32>;
     var hidden: vec4<u32>;
-    var param_83: i32;
-    var param_84: vec2<i32>;
-    var is_alike: bool;
-    var param_85: vec4<u32>;
-    var param_86: vec4<u32>;
-    var param_87: vec4<f32>;
-    var param_88: vec4<f32>;
-    var param_89: f32;
-    var param_90: i32;
-    var param_91: vec4<u32>;
-    var phi_1528_: bool;
+    var param_84: i32;
+    var param_85: vec2<i32>;
+    var is_shown: bool;
+    var param_86: i32;
+    var param_87: vec4<u32>;
+    var param_88: vec4<u32>;
+    var param_89: vec4<f32>;
+    var param_90: vec4<f32>;
+    var param_91: f32;
+    var param_92: i32;
+    var param_93: vec2<i32>;
+    var param_94: vec4<f32>;
+    var param_95: vec4<f32>;
+    var param_96: f32;
+    var phi_1529_: bool;
+    var phi_1546_: bool;
+    var phi_1547_: bool;
 
-    param_83 = 1i;
-    let _e145 = (*pixel_6);
-    param_84 = _e145;
-    let _e146 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_83), (&param_84));
-    hidden = _e146;
-    let _e147 = own_texel;
-    param_85 = _e147;
-    let _e148 = ends_of_u0028_vu4_u003b((&param_85));
-    let _e149 = hidden;
-    param_86 = _e149;
-    let _e150 = ends_of_u0028_vu4_u003b((&param_86));
-    param_87 = _e148;
-    param_88 = _e150;
-    param_89 = 0.5f;
-    let _e151 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_87), (&param_88), (&param_89));
-    is_alike = _e151;
-    let _e152 = has_hidden_layer;
-    phi_1528_ = _e152;
-    if _e152 {
-        param_90 = 1i;
-        let _e153 = hidden;
-        param_91 = _e153;
-        let _e154 = has_surface_u0028_i1_u003b_vu4_u003b((&param_90), (&param_91));
-        phi_1528_ = _e154;
+    let _e151 = own_texel;
+    param_83 = _e151;
+    let _e152 = ends_of_u0028_vu4_u003b((&param_83));
+    own = _e152;
+    param_84 = 1i;
+    let _e153 = (*pixel_6);
+    param_85 = _e153;
+    let _e154 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
+    hidden = _e154;
+    param_86 = 1i;
+    let _e155 = hidden;
+    param_87 = _e155;
+    let _e156 = has_surface_u0028_i1_u003b_vu4_u003b((&param_86), (&param_87));
+    phi_1529_ = _e156;
+    if _e156 {
+        let _e157 = hidden;
+        param_88 = _e157;
+        let _e158 = ends_of_u0028_vu4_u003b((&param_88));
+        let _e159 = own;
+        param_89 = _e159;
+        param_90 = _e158;
+        param_91 = 0.5f;
+        let _e160 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+        phi_1529_ = _e160;
     }
-    let _e156 = phi_1528_;
-    let _e157 = is_alike;
-    return (_e156 && _e157);
+    let _e162 = phi_1529_;
+    is_shown = _e162;
+    let _e163 = has_hidden_layer;
+    phi_1547_ = _e163;
+    if _e163 {
+        let _e164 = is_shown;
+        phi_1546_ = _e164;
+        if !(_e164) {
+            param_92 = 0i;
+            let _e166 = (*pixel_6);
+            param_93 = _e166;
+            let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_92), (&param_93));
+            let _e168 = own;
+            param_94 = _e168;
+            param_95 = _e167;
+            param_96 = 0.22f;
+            let _e169 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_94), (&param_95), (&param_96));
+            phi_1546_ = _e169;
+        }
+        let _e171 = phi_1546_;
+        phi_1547_ = _e171;
+    }
+    let _e173 = phi_1547_;
+    return _e173;
 }
 
 fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
     var looks_deeper: bool;
-    var param_92: i32;
-    var param_93: vec2<f32>;
+    var param_97: i32;
+    var param_98: vec2<f32>;
     var phi_1493_: bool;
 
     let _e137 = tile_kind;
@@ -1144,10 +1172,10 @@ fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003
     let _e146 = phi_1493_;
     looks_deeper = _e146;
     let _e147 = looks_deeper;
-    param_92 = select(0i, 1i, _e147);
+    param_97 = select(0i, 1i, _e147);
     let _e150 = (*found_1).offset_px;
-    param_93 = _e150;
-    let _e151 = pack_source_u0028_i1_u003b_vf2_u003b((&param_92), (&param_93));
+    param_98 = _e150;
+    let _e151 = pack_source_u0028_i1_u003b_vf2_u003b((&param_97), (&param_98));
     return _e151;
 }
 
@@ -1156,25 +1184,25 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_94: i32;
-    var param_95: Path;
-    var param_96: Curve;
-    var param_97: f32;
+    var param_99: i32;
+    var param_100: Path;
+    var param_101: Curve;
+    var param_102: f32;
     var found_2: array<u32, 4>;
-    var param_98: Probe;
+    var param_103: Probe;
     var offset_px_6: vec2<f32>;
-    var param_99: Path;
-    var param_100: f32;
+    var param_104: Path;
+    var param_105: f32;
     var nearness_2: u32;
-    var param_101: vec2<f32>;
-    var param_102: i32;
-    var param_103: vec2<i32>;
-    var hit_score: u32;
-    var param_104: u32;
-    var param_105: vec2<f32>;
-    var is_in_hidden_layer_1: bool;
     var param_106: vec2<f32>;
-    var param_107: vec2<i32>;
+    var param_107: i32;
+    var param_108: vec2<i32>;
+    var hit_score: u32;
+    var param_109: u32;
+    var param_110: vec2<f32>;
+    var goes_on_behind_1: bool;
+    var param_111: vec2<f32>;
+    var param_112: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
@@ -1182,20 +1210,20 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var local_14: bool;
     var score_2: u32;
     var local_15: u32;
-    var param_108: bool;
-    var param_109: u32;
-    var param_110: bool;
+    var param_113: bool;
+    var param_114: u32;
+    var param_115: bool;
     var local_16: u32;
     var local_17: u32;
     var local_18: vec2<f32>;
-    var param_111: Path;
-    var param_112: f32;
-    var param_113: vec2<f32>;
-    var param_114: vec2<f32>;
-    var phi_1681_: bool;
-    var phi_1722_: bool;
-    var phi_1742_: bool;
-    var phi_1752_: bool;
+    var param_116: Path;
+    var param_117: f32;
+    var param_118: vec2<f32>;
+    var param_119: vec2<f32>;
+    var phi_1696_: bool;
+    var phi_1737_: bool;
+    var phi_1757_: bool;
+    var phi_1767_: bool;
 
     examined_s = 0f;
     i_1 = 0i;
@@ -1208,20 +1236,20 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             let _e182 = spacing;
             s_2 = (_e179 + (f32(_e180) * _e182));
             let _e185 = i_1;
-            param_94 = 0i;
+            param_99 = 0i;
             let _e186 = (*guess_2);
-            param_95 = _e186;
+            param_100 = _e186;
             let _e187 = (*curve_2);
-            param_96 = _e187;
+            param_101 = _e187;
             let _e188 = s_2;
-            param_97 = _e188;
-            let _e189 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_94), (&param_95), (&param_96), (&param_97));
+            param_102 = _e188;
+            let _e189 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100), (&param_101), (&param_102));
             probes[_e185] = _e189;
             let _e191 = i_1;
             let _e192 = i_1;
             let _e194 = probes[_e192];
-            param_98 = _e194;
-            let _e195 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_98));
+            param_103 = _e194;
+            let _e195 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_103));
             found_2[_e191] = _e195;
             let _e197 = i_1;
             let _e200 = probes[_e197].hits;
@@ -1239,33 +1267,33 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
         }
     }
     let _e208 = (*guess_2);
-    param_99 = _e208;
+    param_104 = _e208;
     let _e209 = examined_s;
-    param_100 = _e209;
-    let _e210 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100));
+    param_105 = _e209;
+    let _e210 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_104), (&param_105));
     let _e211 = examined_s;
     offset_px_6 = (_e210 * -(_e211));
     let _e214 = offset_px_6;
-    param_101 = _e214;
-    let _e215 = pixel_offset_by_u0028_vf2_u003b((&param_101));
-    param_102 = 0i;
-    param_103 = _e215;
-    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_102), (&param_103));
+    param_106 = _e214;
+    let _e215 = pixel_offset_by_u0028_vf2_u003b((&param_106));
+    param_107 = 0i;
+    param_108 = _e215;
+    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_107), (&param_108));
     nearness_2 = _e216;
     let _e217 = (*is_own);
     let _e218 = own_nearness;
     let _e219 = nearness_2;
-    param_104 = select(_e219, _e218, _e217);
+    param_109 = select(_e219, _e218, _e217);
     let _e221 = offset_px_6;
-    param_105 = _e221;
-    let _e222 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_104), (&param_105));
+    param_110 = _e221;
+    let _e222 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_109), (&param_110));
     hit_score = _e222;
     let _e223 = offset_px_6;
-    param_106 = _e223;
-    let _e224 = pixel_offset_by_u0028_vf2_u003b((&param_106));
-    param_107 = _e224;
-    let _e225 = hidden_layer_has_own_surface_u0028_vi2_u003b((&param_107));
-    is_in_hidden_layer_1 = _e225;
+    param_111 = _e223;
+    let _e224 = pixel_offset_by_u0028_vf2_u003b((&param_111));
+    param_112 = _e224;
+    let _e225 = is_known_behind_u0028_vi2_u003b((&param_112));
+    goes_on_behind_1 = _e225;
     let _e226 = (*is_own);
     covers = _e226;
     i_2 = 0i;
@@ -1284,13 +1312,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
                 local_14 = (_e235 > _e238);
             } else {
                 let _e240 = (*is_own);
-                phi_1681_ = _e240;
+                phi_1696_ = _e240;
                 if _e240 {
                     let _e241 = i_2;
                     let _e243 = scores[_e241];
-                    phi_1681_ = (_e243 == 1u);
+                    phi_1696_ = (_e243 == 1u);
                 }
-                let _e246 = phi_1681_;
+                let _e246 = phi_1696_;
                 local_14 = _e246;
             }
             let _e247 = local_14;
@@ -1302,12 +1330,12 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             } else {
                 let _e250 = i_2;
                 let _e253 = probes[_e250].nearly_hits;
-                param_108 = _e253;
+                param_113 = _e253;
                 let _e254 = nearness_2;
-                param_109 = _e254;
-                let _e255 = is_in_hidden_layer_1;
-                param_110 = _e255;
-                let _e256 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_108), (&param_109), (&param_110));
+                param_114 = _e254;
+                let _e255 = goes_on_behind_1;
+                param_115 = _e255;
+                let _e256 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_113), (&param_114), (&param_115));
                 local_15 = _e256;
             }
             let _e257 = local_15;
@@ -1326,14 +1354,14 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             scores[_e258] = _e264;
             let _e266 = i_2;
             let _e267 = wins_1;
-            phi_1722_ = _e267;
+            phi_1737_ = _e267;
             if _e267 {
                 let _e268 = hits_1;
                 let _e269 = nearness_2;
                 let _e270 = own_nearness;
-                phi_1722_ = (_e268 || (_e269 <= _e270));
+                phi_1737_ = (_e268 || (_e269 <= _e270));
             }
-            let _e274 = phi_1722_;
+            let _e274 = phi_1737_;
             if _e274 {
                 let _e275 = i_2;
                 let _e277 = found_2[_e275];
@@ -1346,13 +1374,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             let _e281 = local_17;
             sources[_e266] = _e281;
             let _e283 = covers;
-            phi_1742_ = _e283;
+            phi_1757_ = _e283;
             if !(_e283) {
                 let _e285 = wins_1;
                 let _e286 = hits_1;
-                phi_1742_ = (_e285 && _e286);
+                phi_1757_ = (_e285 && _e286);
             }
-            let _e289 = phi_1742_;
+            let _e289 = phi_1757_;
             covers = _e289;
             continue;
         } else {
@@ -1364,83 +1392,83 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
         }
     }
     let _e292 = covers;
-    phi_1752_ = _e292;
+    phi_1767_ = _e292;
     if _e292 {
         let _e293 = hit_score;
         let _e294 = own_nearness;
-        phi_1752_ = (_e293 >= (2u + _e294));
+        phi_1767_ = (_e293 >= (2u + _e294));
     }
-    let _e298 = phi_1752_;
+    let _e298 = phi_1767_;
     covers = _e298;
     let _e299 = covers;
     if _e299 {
         let _e300 = (*guess_2);
-        param_111 = _e300;
-        param_112 = 0.5f;
-        let _e301 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_111), (&param_112));
+        param_116 = _e300;
+        param_117 = 0.5f;
+        let _e301 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_116), (&param_117));
         local_18 = _e301;
     } else {
         local_18 = vec2<f32>(0f, 0f);
     }
     let _e302 = fastest_hit;
-    param_113 = _e302;
+    param_118 = _e302;
     let _e303 = local_18;
-    param_114 = _e303;
-    let _e304 = faster_u0028_vf2_u003b_vf2_u003b((&param_113), (&param_114));
+    param_119 = _e303;
+    let _e304 = faster_u0028_vf2_u003b_vf2_u003b((&param_118), (&param_119));
     fastest_hit = _e304;
     return;
 }
 
 fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec4<u32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_115: i32;
-    var param_116: vec4<u32>;
-    var param_117: Curve;
+    var param_120: i32;
+    var param_121: vec4<u32>;
+    var param_122: Curve;
     var scale_1: f32;
-    var param_118: Path;
-    var param_119: f32;
-    var param_120: vec2<f32>;
-    var param_121: Path;
-    var param_122: f32;
-    var param_123: vec2<f32>;
-    var is_sound_1: bool;
-    var param_124: vec2<f32>;
+    var param_123: Path;
+    var param_124: f32;
     var param_125: vec2<f32>;
-    var param_126: f32;
+    var param_126: Path;
     var param_127: f32;
+    var param_128: vec2<f32>;
+    var is_sound_1: bool;
+    var param_129: vec2<f32>;
+    var param_130: vec2<f32>;
+    var param_131: f32;
+    var param_132: f32;
     var local_19: vec2<f32>;
     var local_20: vec2<f32>;
 
     let _e154 = (*side_4);
-    param_115 = _e154;
+    param_120 = _e154;
     let _e155 = (*texel_2);
-    param_116 = _e155;
+    param_121 = _e155;
     let _e156 = (*curve_3);
-    param_117 = _e156;
-    let _e157 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_115), (&param_116), (&param_117));
+    param_122 = _e156;
+    let _e157 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_120), (&param_121), (&param_122));
     path_1 = _e157;
     let _e158 = path_1;
-    param_118 = _e158;
-    param_119 = 0f;
-    let _e159 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
-    param_120 = _e159;
-    let _e160 = cap_u0028_vf2_u003b((&param_120));
+    param_123 = _e158;
+    param_124 = 0f;
+    let _e159 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_123), (&param_124));
+    param_125 = _e159;
+    let _e160 = cap_u0028_vf2_u003b((&param_125));
     let _e161 = path_1;
-    param_121 = _e161;
-    param_122 = 1f;
-    let _e162 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_121), (&param_122));
-    param_123 = _e162;
-    let _e163 = cap_u0028_vf2_u003b((&param_123));
+    param_126 = _e161;
+    param_127 = 1f;
+    let _e162 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_126), (&param_127));
+    param_128 = _e162;
+    let _e163 = cap_u0028_vf2_u003b((&param_128));
     scale_1 = min(_e160, _e163);
     let _e166 = path_1.start;
-    param_124 = _e166;
-    let _e167 = squared_length_u0028_vf2_u003b((&param_124));
+    param_129 = _e166;
+    let _e167 = squared_length_u0028_vf2_u003b((&param_129));
     let _e169 = path_1.bend;
-    param_125 = _e169;
-    let _e170 = squared_length_u0028_vf2_u003b((&param_125));
-    param_126 = (_e167 + _e170);
-    param_127 = 100000000000000000000000000000f;
-    let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_126), (&param_127));
+    param_130 = _e169;
+    let _e170 = squared_length_u0028_vf2_u003b((&param_130));
+    param_131 = (_e167 + _e170);
+    param_132 = 100000000000000000000000000000f;
+    let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_131), (&param_132));
     is_sound_1 = _e172;
     let _e173 = is_sound_1;
     if _e173 {
@@ -1497,171 +1525,171 @@ fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_
 
 fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
     var bits_3: vec4<u32>;
-    var param_128: i32;
-    var param_129: Curve;
-    var param_130: i32;
-    var param_131: i32;
-    var param_132: i32;
     var param_133: i32;
-    var param_134: i32;
+    var param_134: Curve;
     var param_135: i32;
-    var param_136: vec4<u32>;
-    var phi_1923_: bool;
+    var param_136: i32;
+    var param_137: i32;
+    var param_138: i32;
+    var param_139: i32;
+    var param_140: i32;
+    var param_141: vec4<u32>;
+    var phi_1938_: bool;
 
     let _e145 = side_7;
-    param_128 = _e145;
-    let _e146 = straight_u0028_i1_u003b((&param_128));
-    param_129 = _e146;
-    let _e147 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_129));
+    param_133 = _e145;
+    let _e146 = straight_u0028_i1_u003b((&param_133));
+    param_134 = _e146;
+    let _e147 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_134));
     bits_3 = _e147;
-    phi_1923_ = false;
+    phi_1938_ = false;
     if false {
         let _e148 = seed_counts_1;
         let _e149 = side_7;
-        param_130 = _e149;
+        param_135 = _e149;
         let _e150 = (*nth_2);
-        param_131 = _e150;
-        let _e151 = curves_bit_u0028_i1_u003b_i1_u003b((&param_130), (&param_131));
-        phi_1923_ = ((_e148 & _e151) != 0u);
+        param_136 = _e150;
+        let _e151 = curves_bit_u0028_i1_u003b_i1_u003b((&param_135), (&param_136));
+        phi_1938_ = ((_e148 & _e151) != 0u);
     }
-    let _e155 = phi_1923_;
+    let _e155 = phi_1938_;
     let _e156 = (*is_seed);
     if (_e155 && _e156) {
         let _e158 = index_1;
-        param_132 = 0i;
+        param_137 = 0i;
         let _e161 = side_7;
-        param_133 = _e161;
-        let _e162 = slot_of_u0028_i1_u003b_i1_u003b((&param_132), (&param_133));
-        param_134 = _e162;
+        param_138 = _e161;
+        let _e162 = slot_of_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
+        param_139 = _e162;
         let _e163 = (*nth_2);
-        param_135 = _e163;
-        let _e164 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_134), (&param_135));
+        param_140 = _e163;
+        let _e164 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
         let _e171 = unnamed_1.seed_words[(((40i + (_e158 * 128i)) + (_e164 + 32i)) >> bitcast<u32>(2i))];
         bits_3 = _e171;
     }
     let _e172 = bits_3;
-    param_136 = _e172;
-    let _e173 = unpack_curve_u0028_vu4_u003b((&param_136));
+    param_141 = _e172;
+    let _e173 = unpack_curve_u0028_vu4_u003b((&param_141));
     return _e173;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_137: i32;
+    var param_142: i32;
     var nth_3: i32;
     var own_is_left: bool;
     var seed_3: Seed;
-    var param_138: i32;
-    var param_139: i32;
+    var param_143: i32;
+    var param_144: i32;
     var is_seed_1: bool;
     var curve_5: Curve;
-    var param_140: i32;
-    var param_141: bool;
-    var own: Path;
-    var param_142: i32;
-    var param_143: vec4<u32>;
-    var param_144: Curve;
+    var param_145: i32;
+    var param_146: bool;
+    var own_1: Path;
+    var param_147: i32;
+    var param_148: vec4<u32>;
+    var param_149: Curve;
     var local_21: vec2<f32>;
-    var param_145: Path;
-    var param_146: f32;
+    var param_150: Path;
+    var param_151: f32;
     var velocity: vec2<f32>;
-    var param_147: Path;
-    var param_148: f32;
-    var is_own_1: bool;
-    var param_149: Path;
-    var param_150: f32;
-    var param_151: vec2<f32>;
-    var param_152: vec2<f32>;
+    var param_152: Path;
     var param_153: f32;
+    var is_own_1: bool;
+    var param_154: Path;
+    var param_155: f32;
+    var param_156: vec2<f32>;
+    var param_157: vec2<f32>;
+    var param_158: f32;
     var guess_3: Path;
     var local_22: vec2<f32>;
     var local_23: vec2<f32>;
-    var param_154: Path;
-    var param_155: Curve;
-    var param_156: bool;
-    var param_157: Path;
-    var param_158: f32;
-    var param_159: vec2<f32>;
-    var param_160: vec2<f32>;
-    var param_161: vec2<f32>;
-    var phi_2025_: bool;
-    var phi_2026_: bool;
-    var phi_2073_: bool;
+    var param_159: Path;
+    var param_160: Curve;
+    var param_161: bool;
+    var param_162: Path;
+    var param_163: f32;
+    var param_164: vec2<f32>;
+    var param_165: vec2<f32>;
+    var param_166: vec2<f32>;
+    var phi_2040_: bool;
+    var phi_2041_: bool;
+    var phi_2088_: bool;
 
-    param_137 = 0i;
-    let _e171 = seed_count_u0028_i1_u003b((&param_137));
+    param_142 = 0i;
+    let _e171 = seed_count_u0028_i1_u003b((&param_142));
     count_1 = _e171;
     nth_3 = 0i;
     let _e172 = own_moves;
     own_is_left = _e172;
     loop {
-        param_138 = 0i;
+        param_143 = 0i;
         let _e173 = nth_3;
-        param_139 = _e173;
-        let _e174 = seed_here_u0028_i1_u003b_i1_u003b((&param_138), (&param_139));
+        param_144 = _e173;
+        let _e174 = seed_here_u0028_i1_u003b_i1_u003b((&param_143), (&param_144));
         seed_3 = _e174;
         let _e175 = nth_3;
         let _e176 = count_1;
         is_seed_1 = (_e175 < _e176);
         let _e178 = nth_3;
-        param_140 = _e178;
+        param_145 = _e178;
         let _e179 = is_seed_1;
-        param_141 = _e179;
-        let _e180 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_140), (&param_141));
+        param_146 = _e179;
+        let _e180 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_145), (&param_146));
         curve_5 = _e180;
         let _e181 = side_7;
-        param_142 = _e181;
+        param_147 = _e181;
         let _e182 = own_texel;
-        param_143 = _e182;
+        param_148 = _e182;
         let _e183 = curve_5;
-        param_144 = _e183;
-        let _e184 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_142), (&param_143), (&param_144));
-        own = _e184;
+        param_149 = _e183;
+        let _e184 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_147), (&param_148), (&param_149));
+        own_1 = _e184;
         let _e185 = is_seed_1;
         if _e185 {
             let _e187 = seed_3.slope;
-            let _e188 = own;
-            param_145 = _e188;
-            param_146 = 0.5f;
-            let _e189 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_145), (&param_146));
+            let _e188 = own_1;
+            param_150 = _e188;
+            param_151 = 0.5f;
+            let _e189 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_150), (&param_151));
             local_21 = (_e187 * _e189);
         } else {
             local_21 = vec2<f32>(0f, 0f);
         }
         let _e191 = local_21;
-        let _e193 = own.bend;
-        own.bend = (_e193 - _e191);
+        let _e193 = own_1.bend;
+        own_1.bend = (_e193 - _e191);
         let _e197 = seed_3.path;
-        param_147 = _e197;
-        param_148 = 0.5f;
-        let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_147), (&param_148));
+        param_152 = _e197;
+        param_153 = 0.5f;
+        let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
         velocity = _e198;
         let _e199 = own_is_left;
-        phi_2026_ = _e199;
+        phi_2041_ = _e199;
         if _e199 {
             let _e200 = is_seed_1;
             let _e201 = !(_e200);
-            phi_2025_ = _e201;
+            phi_2040_ = _e201;
             if !(_e201) {
-                let _e203 = own;
-                param_149 = _e203;
-                param_150 = 0.5f;
-                let _e204 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_149), (&param_150));
-                param_151 = _e204;
+                let _e203 = own_1;
+                param_154 = _e203;
+                param_155 = 0.5f;
+                let _e204 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+                param_156 = _e204;
                 let _e205 = velocity;
-                param_152 = _e205;
-                param_153 = 0.12f;
-                let _e206 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_151), (&param_152), (&param_153));
-                phi_2025_ = _e206;
+                param_157 = _e205;
+                param_158 = 0.12f;
+                let _e206 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_156), (&param_157), (&param_158));
+                phi_2040_ = _e206;
             }
-            let _e208 = phi_2025_;
-            phi_2026_ = _e208;
+            let _e208 = phi_2040_;
+            phi_2041_ = _e208;
         }
-        let _e210 = phi_2026_;
+        let _e210 = phi_2041_;
         is_own_1 = _e210;
         let _e211 = is_own_1;
         if _e211 {
-            let _e213 = own.start;
+            let _e213 = own_1.start;
             local_22 = _e213;
         } else {
             let _e216 = seed_3.path.start;
@@ -1670,7 +1698,7 @@ fn search_front_u0028_() {
         let _e217 = local_22;
         let _e218 = is_own_1;
         if _e218 {
-            let _e220 = own.bend;
+            let _e220 = own_1.bend;
             local_23 = _e220;
         } else {
             let _e223 = seed_3.path.bend;
@@ -1682,35 +1710,35 @@ fn search_front_u0028_() {
         let _e227 = is_own_1;
         if (_e226 || _e227) {
             let _e229 = guess_3;
-            param_154 = _e229;
+            param_159 = _e229;
             let _e230 = curve_5;
-            param_155 = _e230;
+            param_160 = _e230;
             let _e231 = is_own_1;
-            param_156 = _e231;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_154), (&param_155), (&param_156));
+            param_161 = _e231;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_159), (&param_160), (&param_161));
             let _e232 = guess_3;
-            param_157 = _e232;
-            param_158 = 0.5f;
-            let _e233 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_157), (&param_158));
+            param_162 = _e232;
+            param_163 = 0.5f;
+            let _e233 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_162), (&param_163));
             velocity = _e233;
             let _e234 = is_own_1;
-            phi_2073_ = _e234;
+            phi_2088_ = _e234;
             if !(_e234) {
                 let _e237 = seed_3.nearness;
                 let _e238 = own_nearness;
-                phi_2073_ = (_e237 >= _e238);
+                phi_2088_ = (_e237 >= _e238);
             }
-            let _e241 = phi_2073_;
+            let _e241 = phi_2088_;
             let _e242 = velocity;
             let _e245 = fastest_in_front;
-            param_159 = _e245;
-            param_160 = select(vec2<f32>(0f, 0f), _e242, vec2(_e241));
-            let _e246 = faster_u0028_vf2_u003b_vf2_u003b((&param_159), (&param_160));
+            param_164 = _e245;
+            param_165 = select(vec2<f32>(0f, 0f), _e242, vec2(_e241));
+            let _e246 = faster_u0028_vf2_u003b_vf2_u003b((&param_164), (&param_165));
             fastest_in_front = _e246;
             let _e247 = fastest_of_all;
             let _e248 = velocity;
-            param_161 = _e248;
-            let _e249 = squared_length_u0028_vf2_u003b((&param_161));
+            param_166 = _e248;
+            let _e249 = squared_length_u0028_vf2_u003b((&param_166));
             fastest_of_all = max(_e247, _e249);
         }
         let _e251 = own_is_left;
@@ -1736,16 +1764,16 @@ fn search_run_u0028_() {
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_162: u32;
-    var param_163: vec2<f32>;
-    var param_164: i32;
-    var param_165: vec2<i32>;
-    var param_166: i32;
-    var param_167: vec4<u32>;
+    var param_167: u32;
+    var param_168: vec2<f32>;
+    var param_169: i32;
+    var param_170: vec2<i32>;
+    var param_171: i32;
+    var param_172: vec4<u32>;
     var local_25: u32;
-    var param_168: i32;
-    var param_169: vec2<f32>;
-    var phi_2171_: bool;
+    var param_173: i32;
+    var param_174: vec2<f32>;
+    var phi_2186_: bool;
 
     i_3 = 0i;
     loop {
@@ -1795,13 +1823,13 @@ fn search_run_u0028_() {
     }
     let _e171 = tile_kind;
     let _e172 = (_e171 == 6u);
-    phi_2171_ = _e172;
+    phi_2186_ = _e172;
     if _e172 {
         let _e173 = weakest;
         let _e174 = nearest_hidden_1;
-        phi_2171_ = (_e173 < (2u + _e174));
+        phi_2186_ = (_e173 < (2u + _e174));
     }
-    let _e178 = phi_2171_;
+    let _e178 = phi_2186_;
     if _e178 {
         search_hidden_u0028_();
         i_5 = 0i;
@@ -1811,25 +1839,25 @@ fn search_run_u0028_() {
             if (_e179 < _e180) {
                 let _e182 = i_5;
                 let _e184 = sources[_e182];
-                param_162 = _e184;
-                let _e185 = offset_of_u0028_u1_u003b((&param_162));
-                param_163 = _e185;
-                let _e186 = pixel_offset_by_u0028_vf2_u003b((&param_163));
-                param_164 = 1i;
-                param_165 = _e186;
-                let _e187 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_164), (&param_165));
-                param_166 = 1i;
-                param_167 = _e187;
-                let _e188 = has_surface_u0028_i1_u003b_vu4_u003b((&param_166), (&param_167));
+                param_167 = _e184;
+                let _e185 = offset_of_u0028_u1_u003b((&param_167));
+                param_168 = _e185;
+                let _e186 = pixel_offset_by_u0028_vf2_u003b((&param_168));
+                param_169 = 1i;
+                param_170 = _e186;
+                let _e187 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_169), (&param_170));
+                param_171 = 1i;
+                param_172 = _e187;
+                let _e188 = has_surface_u0028_i1_u003b_vu4_u003b((&param_171), (&param_172));
                 has_hidden = _e188;
                 let _e189 = i_5;
                 let _e190 = has_hidden;
                 if _e190 {
                     local_25 = 4294967295u;
                 } else {
-                    param_168 = 1i;
-                    param_169 = vec2<f32>(0f, 0f);
-                    let _e191 = pack_source_u0028_i1_u003b_vf2_u003b((&param_168), (&param_169));
+                    param_173 = 1i;
+                    param_174 = vec2<f32>(0f, 0f);
+                    let _e191 = pack_source_u0028_i1_u003b_vf2_u003b((&param_173), (&param_174));
                     local_25 = ~(_e191);
                 }
                 let _e193 = local_25;
@@ -1884,59 +1912,59 @@ fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
     return ((0.5f + _e165) / f32(_e167));
 }
 
-fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_8: ptr<function, vec2<i32>>, own_1: ptr<function, vec4<u32>>) -> u32 {
+fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_8: ptr<function, vec2<i32>>, own_2: ptr<function, vec4<u32>>) -> u32 {
     var hidden_1: vec4<u32>;
-    var param_170: i32;
-    var param_171: vec2<i32>;
+    var param_175: i32;
+    var param_176: vec2<i32>;
     var ends_1: vec4<f32>;
-    var param_172: vec4<u32>;
+    var param_177: vec4<u32>;
     var is_still: bool;
-    var param_173: f32;
-    var param_174: f32;
+    var param_178: f32;
+    var param_179: f32;
     var is_slow: bool;
-    var param_175: f32;
-    var param_176: f32;
+    var param_180: f32;
+    var param_181: f32;
     var score_3: u32;
     var local_28: u32;
-    var param_177: i32;
-    var param_178: vec2<i32>;
-    var param_179: f32;
-    var param_180: i32;
-    var param_181: vec4<u32>;
+    var param_182: i32;
+    var param_183: vec2<i32>;
+    var param_184: f32;
+    var param_185: i32;
+    var param_186: vec4<u32>;
 
     let _e153 = has_hidden_layer;
     if !(_e153) {
         return 0u;
     }
-    param_170 = 1i;
+    param_175 = 1i;
     let _e155 = (*pixel_8);
-    param_171 = _e155;
-    let _e156 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_170), (&param_171));
+    param_176 = _e155;
+    let _e156 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_175), (&param_176));
     hidden_1 = _e156;
     let _e157 = hidden_1;
-    param_172 = _e157;
-    let _e158 = raw_ends_of_u0028_vu4_u003b((&param_172));
+    param_177 = _e157;
+    let _e158 = raw_ends_of_u0028_vu4_u003b((&param_177));
     ends_1 = _e158;
     let _e159 = ends_1;
     let _e160 = ends_1;
-    param_173 = dot(_e159, _e160);
-    param_174 = 0.0008f;
-    let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_173), (&param_174));
+    param_178 = dot(_e159, _e160);
+    param_179 = 0.0008f;
+    let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_178), (&param_179));
     is_still = _e162;
     let _e163 = ends_1;
     let _e164 = ends_1;
-    param_175 = dot(_e163, _e164);
-    param_176 = 18f;
-    let _e166 = is_below_u0028_f1_u003b_f1_u003b((&param_175), (&param_176));
+    param_180 = dot(_e163, _e164);
+    param_181 = 18f;
+    let _e166 = is_below_u0028_f1_u003b_f1_u003b((&param_180), (&param_181));
     is_slow = _e166;
     let _e167 = is_still;
     if _e167 {
-        param_177 = 1i;
+        param_182 = 1i;
         let _e168 = (*pixel_8);
-        param_178 = _e168;
-        let _e169 = depth_at_u0028_i1_u003b_vi2_u003b((&param_177), (&param_178));
-        param_179 = _e169;
-        let _e170 = nearness_of_u0028_f1_u003b((&param_179));
+        param_183 = _e168;
+        let _e169 = depth_at_u0028_i1_u003b_vi2_u003b((&param_182), (&param_183));
+        param_184 = _e169;
+        let _e170 = nearness_of_u0028_f1_u003b((&param_184));
         local_28 = (2u + _e170);
     } else {
         let _e172 = is_slow;
@@ -1944,10 +1972,10 @@ fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_8: ptr<function, vec2<i32>>, o
     }
     let _e174 = local_28;
     score_3 = _e174;
-    param_180 = 1i;
+    param_185 = 1i;
     let _e175 = hidden_1;
-    param_181 = _e175;
-    let _e176 = has_surface_u0028_i1_u003b_vu4_u003b((&param_180), (&param_181));
+    param_186 = _e175;
+    let _e176 = has_surface_u0028_i1_u003b_vu4_u003b((&param_185), (&param_186));
     let _e177 = score_3;
     return select(0u, _e177, _e176);
 }
@@ -1960,39 +1988,39 @@ fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
 
 fn main_1() {
     var pixel_9: vec2<i32>;
-    var param_182: i32;
-    var param_183: vec2<i32>;
-    var param_184: i32;
-    var param_185: vec2<i32>;
-    var param_186: vec4<u32>;
-    var param_187: vec4<f32>;
+    var param_187: i32;
+    var param_188: vec2<i32>;
+    var param_189: i32;
+    var param_190: vec2<i32>;
+    var param_191: vec4<u32>;
+    var param_192: vec4<f32>;
     var backdrop: u32;
     var local_29: u32;
-    var param_188: vec2<i32>;
-    var param_189: vec4<u32>;
+    var param_193: vec2<i32>;
+    var param_194: vec4<u32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_190: i32;
+    var param_195: i32;
     var i_6: i32;
     var is_still_1: bool;
     var local_30: bool;
-    var param_191: u32;
-    var param_192: u32;
-    var param_193: Sum;
-    var param_194: vec4<f32>;
-    var param_195: f32;
+    var param_196: u32;
+    var param_197: u32;
+    var param_198: Sum;
+    var param_199: vec4<f32>;
+    var param_200: f32;
     var local_31: f32;
-    var param_196: i32;
+    var param_201: i32;
     var per_tap: f32;
     var is_hit: bool;
-    var param_197: vec2<f32>;
-    var param_198: vec2<f32>;
+    var param_202: vec2<f32>;
+    var param_203: vec2<f32>;
     var velocity_1: vec2<f32>;
     var is_shielded: bool;
-    var param_199: vec2<f32>;
-    var param_200: Sparse;
-    var phi_2331_: bool;
+    var param_204: vec2<f32>;
+    var param_205: Sparse;
+    var phi_2346_: bool;
 
     blurs_alpha = BLURS_ALPHA;
     let _e167 = unnamed.corner_px;
@@ -2025,29 +2053,29 @@ fn main_1() {
     let _e205 = gl_FragCoord_1;
     let _e208 = unnamed.margin_px;
     pixel_9 = vec2<i32>((_e205.xy + vec2(f32(_e208))));
-    param_182 = 0i;
+    param_187 = 0i;
     let _e213 = pixel_9;
-    param_183 = _e213;
-    let _e214 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_182), (&param_183));
+    param_188 = _e213;
+    let _e214 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_187), (&param_188));
     own_texel = _e214;
-    param_184 = 0i;
+    param_189 = 0i;
     let _e215 = pixel_9;
-    param_185 = _e215;
-    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_184), (&param_185));
+    param_190 = _e215;
+    let _e216 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_189), (&param_190));
     own_nearness = _e216;
     let _e217 = own_texel;
-    param_186 = _e217;
-    let _e218 = ends_of_u0028_vu4_u003b((&param_186));
-    param_187 = _e218;
-    let _e219 = moves_u0028_vf4_u003b((&param_187));
+    param_191 = _e217;
+    let _e218 = ends_of_u0028_vu4_u003b((&param_191));
+    param_192 = _e218;
+    let _e219 = moves_u0028_vf4_u003b((&param_192));
     own_moves = _e219;
     let _e220 = own_moves;
     if _e220 {
         let _e221 = pixel_9;
-        param_188 = _e221;
+        param_193 = _e221;
         let _e222 = own_texel;
-        param_189 = _e222;
-        let _e223 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_188), (&param_189));
+        param_194 = _e222;
+        let _e223 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_193), (&param_194));
         local_29 = _e223;
     } else {
         local_29 = 0u;
@@ -2063,8 +2091,8 @@ fn main_1() {
     let _e235 = sides_1[0u];
     side_7 = _e235;
     let _e236 = side_7;
-    param_190 = _e236;
-    let _e237 = first_tap_s_u0028_i1_u003b((&param_190));
+    param_195 = _e236;
+    let _e237 = first_tap_s_u0028_i1_u003b((&param_195));
     first_s = _e237;
     loop {
         search_run_u0028_();
@@ -2089,30 +2117,30 @@ fn main_1() {
                 let _e252 = i_6;
                 let _e253 = i_6;
                 let _e255 = sources[_e252];
-                param_191 = _e255;
+                param_196 = _e255;
                 let _e257 = scores[_e253];
-                param_192 = _e257;
-                let _e258 = colour_of_u0028_u1_u003b_u1_u003b((&param_191), (&param_192));
+                param_197 = _e257;
+                let _e258 = colour_of_u0028_u1_u003b_u1_u003b((&param_196), (&param_197));
                 let _e259 = is_still_1;
                 let _e262 = moving;
-                param_193 = _e262;
-                param_194 = _e258;
-                param_195 = select(0f, 1f, !(_e259));
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_193), (&param_194), (&param_195));
-                let _e263 = param_193;
+                param_198 = _e262;
+                param_199 = _e258;
+                param_200 = select(0f, 1f, !(_e259));
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_198), (&param_199), (&param_200));
+                let _e263 = param_198;
                 moving = _e263;
                 let _e264 = is_still_1;
                 let _e266 = still_taps;
                 still_taps = (_e266 + select(0f, 1f, _e264));
                 let _e268 = saw_others;
-                phi_2331_ = _e268;
+                phi_2346_ = _e268;
                 if !(_e268) {
                     let _e270 = i_6;
                     let _e272 = scores[_e270];
                     let _e273 = own_nearness;
-                    phi_2331_ = (_e272 != (2u + _e273));
+                    phi_2346_ = (_e272 != (2u + _e273));
                 }
-                let _e277 = phi_2331_;
+                let _e277 = phi_2346_;
                 saw_others = _e277;
                 continue;
             } else {
@@ -2133,8 +2161,8 @@ fn main_1() {
         let _e291 = first_s;
         if (_e291 > 1f) {
             let _e293 = side_7;
-            param_196 = _e293;
-            let _e294 = first_tap_s_u0028_i1_u003b((&param_196));
+            param_201 = _e293;
+            let _e294 = first_tap_s_u0028_i1_u003b((&param_201));
             local_31 = _e294;
         } else {
             let _e295 = first_s;
@@ -2153,11 +2181,11 @@ fn main_1() {
     let _e304 = still_taps;
     per_tap = (1f / max((_e303 + _e304), 1f));
     let _e308 = fastest_hit;
-    param_197 = _e308;
-    let _e309 = squared_length_u0028_vf2_u003b((&param_197));
+    param_202 = _e308;
+    let _e309 = squared_length_u0028_vf2_u003b((&param_202));
     let _e311 = fastest_in_front;
-    param_198 = _e311;
-    let _e312 = squared_length_u0028_vf2_u003b((&param_198));
+    param_203 = _e311;
+    let _e312 = squared_length_u0028_vf2_u003b((&param_203));
     is_hit = ((4f * _e309) >= _e312);
     let _e314 = is_hit;
     let _e315 = fastest_hit;
@@ -2165,8 +2193,8 @@ fn main_1() {
     velocity_1 = select(_e316, _e315, vec2(_e314));
     let _e319 = fastest_of_all;
     let _e320 = velocity_1;
-    param_199 = _e320;
-    let _e321 = squared_length_u0028_vf2_u003b((&param_199));
+    param_204 = _e320;
+    let _e321 = squared_length_u0028_vf2_u003b((&param_204));
     is_shielded = (_e319 > (4f * _e321));
     let _e325 = moving.colour;
     let _e326 = per_tap;
@@ -2179,8 +2207,8 @@ fn main_1() {
     let _e337 = saw_others;
     let _e338 = own_moves;
     let _e339 = backdrop;
-    param_200 = Sparse((_e325 * _e326), (_e329 * _e330), (_e332 * _e333), _e335, _e336, _e337, _e338, (_e339 != 0u));
-    let _e342 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_200));
+    param_205 = Sparse((_e325 * _e326), (_e329 * _e330), (_e332 * _e333), _e335, _e336, _e337, _e338, (_e339 != 0u));
+    let _e342 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_205));
     result = _e342;
     return;
 }

@@ -783,7 +783,7 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
     var local_7: u32;
     var param_67: i32;
     var param_68: vec2<f32>;
-    var phi_2025_: bool;
+    var phi_2040_: bool;
 
     i = 0i;
     loop {
@@ -815,14 +815,14 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
             let _e170 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
             score_1 = _e170;
             let _e172 = found.hits;
-            phi_2025_ = _e172;
+            phi_2040_ = _e172;
             if _e172 {
                 let _e173 = score_1;
                 let _e174 = i;
                 let _e176 = scores[_e174];
-                phi_2025_ = (_e173 > _e176);
+                phi_2040_ = (_e173 > _e176);
             }
-            let _e179 = phi_2025_;
+            let _e179 = phi_2040_;
             wins = _e179;
             let _e180 = i;
             let _e181 = wins;
@@ -1003,86 +1003,114 @@ fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<func
     return select(_e142, _e141, vec2((_e137 > _e139)));
 }
 
-fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, is_in_hidden_layer: ptr<function, bool>) -> u32 {
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on_behind: ptr<function, bool>) -> u32 {
     var if_nearer: u32;
     var local_8: u32;
     var if_farther: u32;
     var local_9: u32;
 
-    let _e139 = (*is_in_hidden_layer);
-    let _e140 = (*nearly_hits_1);
-    if (_e139 || _e140) {
-        let _e142 = own_nearness;
-        local_8 = ((2u + _e142) - 1u);
+    let _e139 = (*goes_on_behind);
+    if _e139 {
+        let _e140 = own_nearness;
+        local_8 = ((2u + _e140) - 1u);
     } else {
         local_8 = 1u;
     }
-    let _e145 = local_8;
-    if_nearer = _e145;
-    let _e146 = (*nearly_hits_1);
-    if _e146 {
-        let _e147 = (*nearness_1);
-        local_9 = ((2u + _e147) + 1u);
+    let _e143 = local_8;
+    if_nearer = _e143;
+    let _e144 = (*nearly_hits_1);
+    if _e144 {
+        let _e145 = (*nearness_1);
+        local_9 = ((2u + _e145) + 1u);
     } else {
         local_9 = 0u;
     }
-    let _e150 = local_9;
-    if_farther = _e150;
-    let _e151 = (*nearness_1);
-    let _e152 = own_nearness;
-    let _e154 = if_nearer;
-    let _e155 = if_farther;
-    return select(_e155, _e154, (_e151 > _e152));
+    let _e148 = local_9;
+    if_farther = _e148;
+    let _e149 = (*nearness_1);
+    let _e150 = own_nearness;
+    let _e152 = if_nearer;
+    let _e153 = if_farther;
+    return select(_e153, _e152, (_e149 > _e150));
 }
 
-fn hidden_layer_has_own_surface_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+fn is_known_behind_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+    var own: vec4<f32>;
+    var param_83: vec2<f32>;
     var hidden: vec2<f32>;
-    var param_83: i32;
-    var param_84: vec2<i32>;
-    var is_alike: bool;
-    var param_85: vec2<f32>;
-    var param_86: vec2<f32>;
-    var param_87: vec4<f32>;
-    var param_88: vec4<f32>;
-    var param_89: f32;
-    var param_90: i32;
-    var param_91: vec2<f32>;
-    var phi_1738_: bool;
+    var param_84: i32;
+    var param_85: vec2<i32>;
+    var is_shown: bool;
+    var param_86: i32;
+    var param_87: vec2<f32>;
+    var param_88: vec2<f32>;
+    var param_89: vec4<f32>;
+    var param_90: vec4<f32>;
+    var param_91: f32;
+    var param_92: i32;
+    var param_93: vec2<i32>;
+    var param_94: vec4<f32>;
+    var param_95: vec4<f32>;
+    var param_96: f32;
+    var phi_1739_: bool;
+    var phi_1756_: bool;
+    var phi_1757_: bool;
 
-    param_83 = 1i;
-    let _e144 = (*pixel_6);
-    param_84 = _e144;
-    let _e145 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_83), (&param_84));
-    hidden = _e145;
-    let _e146 = own_texel;
-    param_85 = _e146;
-    let _e147 = ends_of_u0028_vf2_u003b((&param_85));
-    let _e148 = hidden;
-    param_86 = _e148;
-    let _e149 = ends_of_u0028_vf2_u003b((&param_86));
-    param_87 = _e147;
-    param_88 = _e149;
-    param_89 = 0.5f;
-    let _e150 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_87), (&param_88), (&param_89));
-    is_alike = _e150;
-    let _e151 = has_hidden_layer;
-    phi_1738_ = _e151;
-    if _e151 {
-        param_90 = 1i;
-        let _e152 = hidden;
-        param_91 = _e152;
-        let _e153 = has_surface_u0028_i1_u003b_vf2_u003b((&param_90), (&param_91));
-        phi_1738_ = _e153;
+    let _e150 = own_texel;
+    param_83 = _e150;
+    let _e151 = ends_of_u0028_vf2_u003b((&param_83));
+    own = _e151;
+    param_84 = 1i;
+    let _e152 = (*pixel_6);
+    param_85 = _e152;
+    let _e153 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
+    hidden = _e153;
+    param_86 = 1i;
+    let _e154 = hidden;
+    param_87 = _e154;
+    let _e155 = has_surface_u0028_i1_u003b_vf2_u003b((&param_86), (&param_87));
+    phi_1739_ = _e155;
+    if _e155 {
+        let _e156 = hidden;
+        param_88 = _e156;
+        let _e157 = ends_of_u0028_vf2_u003b((&param_88));
+        let _e158 = own;
+        param_89 = _e158;
+        param_90 = _e157;
+        param_91 = 0.5f;
+        let _e159 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+        phi_1739_ = _e159;
     }
-    let _e155 = phi_1738_;
-    let _e156 = is_alike;
-    return (_e155 && _e156);
+    let _e161 = phi_1739_;
+    is_shown = _e161;
+    let _e162 = has_hidden_layer;
+    phi_1757_ = _e162;
+    if _e162 {
+        let _e163 = is_shown;
+        phi_1756_ = _e163;
+        if !(_e163) {
+            param_92 = 0i;
+            let _e165 = (*pixel_6);
+            param_93 = _e165;
+            let _e166 = ends_at_u0028_i1_u003b_vi2_u003b((&param_92), (&param_93));
+            let _e167 = own;
+            param_94 = _e167;
+            param_95 = _e166;
+            param_96 = 0.22f;
+            let _e168 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_94), (&param_95), (&param_96));
+            phi_1756_ = _e168;
+        }
+        let _e170 = phi_1756_;
+        phi_1757_ = _e170;
+    }
+    let _e172 = phi_1757_;
+    return _e172;
 }
 
 fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
     var looks_deeper: bool;
-    var param_92: i32;
-    var param_93: vec2<f32>;
+    var param_97: i32;
+    var param_98: vec2<f32>;
     var phi_1704_: bool;
 
     let _e136 = tile_kind;
@@ -1096,10 +1124,10 @@ fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003
     let _e145 = phi_1704_;
     looks_deeper = _e145;
     let _e146 = looks_deeper;
-    param_92 = select(0i, 1i, _e146);
+    param_97 = select(0i, 1i, _e146);
     let _e149 = (*found_1).offset_px;
-    param_93 = _e149;
-    let _e150 = pack_source_u0028_i1_u003b_vf2_u003b((&param_92), (&param_93));
+    param_98 = _e149;
+    let _e150 = pack_source_u0028_i1_u003b_vf2_u003b((&param_97), (&param_98));
     return _e150;
 }
 
@@ -1108,25 +1136,25 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_94: i32;
-    var param_95: Path;
-    var param_96: Curve;
-    var param_97: f32;
+    var param_99: i32;
+    var param_100: Path;
+    var param_101: Curve;
+    var param_102: f32;
     var found_2: array<u32, 4>;
-    var param_98: Probe;
+    var param_103: Probe;
     var offset_px_6: vec2<f32>;
-    var param_99: Path;
-    var param_100: f32;
+    var param_104: Path;
+    var param_105: f32;
     var nearness_2: u32;
-    var param_101: vec2<f32>;
-    var param_102: i32;
-    var param_103: vec2<i32>;
-    var hit_score: u32;
-    var param_104: u32;
-    var param_105: vec2<f32>;
-    var is_in_hidden_layer_1: bool;
     var param_106: vec2<f32>;
-    var param_107: vec2<i32>;
+    var param_107: i32;
+    var param_108: vec2<i32>;
+    var hit_score: u32;
+    var param_109: u32;
+    var param_110: vec2<f32>;
+    var goes_on_behind_1: bool;
+    var param_111: vec2<f32>;
+    var param_112: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
@@ -1134,20 +1162,20 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var local_10: bool;
     var score_2: u32;
     var local_11: u32;
-    var param_108: bool;
-    var param_109: u32;
-    var param_110: bool;
+    var param_113: bool;
+    var param_114: u32;
+    var param_115: bool;
     var local_12: u32;
     var local_13: u32;
     var local_14: vec2<f32>;
-    var param_111: Path;
-    var param_112: f32;
-    var param_113: vec2<f32>;
-    var param_114: vec2<f32>;
-    var phi_1891_: bool;
-    var phi_1932_: bool;
-    var phi_1952_: bool;
-    var phi_1962_: bool;
+    var param_116: Path;
+    var param_117: f32;
+    var param_118: vec2<f32>;
+    var param_119: vec2<f32>;
+    var phi_1906_: bool;
+    var phi_1947_: bool;
+    var phi_1967_: bool;
+    var phi_1977_: bool;
 
     examined_s = 0f;
     i_1 = 0i;
@@ -1160,20 +1188,20 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             let _e181 = spacing;
             s_2 = (_e178 + (f32(_e179) * _e181));
             let _e184 = i_1;
-            param_94 = 0i;
+            param_99 = 0i;
             let _e185 = (*guess_2);
-            param_95 = _e185;
+            param_100 = _e185;
             let _e186 = (*curve_2);
-            param_96 = _e186;
+            param_101 = _e186;
             let _e187 = s_2;
-            param_97 = _e187;
-            let _e188 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_94), (&param_95), (&param_96), (&param_97));
+            param_102 = _e187;
+            let _e188 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100), (&param_101), (&param_102));
             probes[_e184] = _e188;
             let _e190 = i_1;
             let _e191 = i_1;
             let _e193 = probes[_e191];
-            param_98 = _e193;
-            let _e194 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_98));
+            param_103 = _e193;
+            let _e194 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_103));
             found_2[_e190] = _e194;
             let _e196 = i_1;
             let _e199 = probes[_e196].hits;
@@ -1191,33 +1219,33 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
         }
     }
     let _e207 = (*guess_2);
-    param_99 = _e207;
+    param_104 = _e207;
     let _e208 = examined_s;
-    param_100 = _e208;
-    let _e209 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100));
+    param_105 = _e208;
+    let _e209 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_104), (&param_105));
     let _e210 = examined_s;
     offset_px_6 = (_e209 * -(_e210));
     let _e213 = offset_px_6;
-    param_101 = _e213;
-    let _e214 = pixel_offset_by_u0028_vf2_u003b((&param_101));
-    param_102 = 0i;
-    param_103 = _e214;
-    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_102), (&param_103));
+    param_106 = _e213;
+    let _e214 = pixel_offset_by_u0028_vf2_u003b((&param_106));
+    param_107 = 0i;
+    param_108 = _e214;
+    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_107), (&param_108));
     nearness_2 = _e215;
     let _e216 = (*is_own);
     let _e217 = own_nearness;
     let _e218 = nearness_2;
-    param_104 = select(_e218, _e217, _e216);
+    param_109 = select(_e218, _e217, _e216);
     let _e220 = offset_px_6;
-    param_105 = _e220;
-    let _e221 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_104), (&param_105));
+    param_110 = _e220;
+    let _e221 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_109), (&param_110));
     hit_score = _e221;
     let _e222 = offset_px_6;
-    param_106 = _e222;
-    let _e223 = pixel_offset_by_u0028_vf2_u003b((&param_106));
-    param_107 = _e223;
-    let _e224 = hidden_layer_has_own_surface_u0028_vi2_u003b((&param_107));
-    is_in_hidden_layer_1 = _e224;
+    param_111 = _e222;
+    let _e223 = pixel_offset_by_u0028_vf2_u003b((&param_111));
+    param_112 = _e223;
+    let _e224 = is_known_behind_u0028_vi2_u003b((&param_112));
+    goes_on_behind_1 = _e224;
     let _e225 = (*is_own);
     covers = _e225;
     i_2 = 0i;
@@ -1236,13 +1264,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
                 local_10 = (_e234 > _e237);
             } else {
                 let _e239 = (*is_own);
-                phi_1891_ = _e239;
+                phi_1906_ = _e239;
                 if _e239 {
                     let _e240 = i_2;
                     let _e242 = scores[_e240];
-                    phi_1891_ = (_e242 == 1u);
+                    phi_1906_ = (_e242 == 1u);
                 }
-                let _e245 = phi_1891_;
+                let _e245 = phi_1906_;
                 local_10 = _e245;
             }
             let _e246 = local_10;
@@ -1254,12 +1282,12 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             } else {
                 let _e249 = i_2;
                 let _e252 = probes[_e249].nearly_hits;
-                param_108 = _e252;
+                param_113 = _e252;
                 let _e253 = nearness_2;
-                param_109 = _e253;
-                let _e254 = is_in_hidden_layer_1;
-                param_110 = _e254;
-                let _e255 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_108), (&param_109), (&param_110));
+                param_114 = _e253;
+                let _e254 = goes_on_behind_1;
+                param_115 = _e254;
+                let _e255 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_113), (&param_114), (&param_115));
                 local_11 = _e255;
             }
             let _e256 = local_11;
@@ -1278,14 +1306,14 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             scores[_e257] = _e263;
             let _e265 = i_2;
             let _e266 = wins_1;
-            phi_1932_ = _e266;
+            phi_1947_ = _e266;
             if _e266 {
                 let _e267 = hits_1;
                 let _e268 = nearness_2;
                 let _e269 = own_nearness;
-                phi_1932_ = (_e267 || (_e268 <= _e269));
+                phi_1947_ = (_e267 || (_e268 <= _e269));
             }
-            let _e273 = phi_1932_;
+            let _e273 = phi_1947_;
             if _e273 {
                 let _e274 = i_2;
                 let _e276 = found_2[_e274];
@@ -1298,13 +1326,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             let _e280 = local_13;
             sources[_e265] = _e280;
             let _e282 = covers;
-            phi_1952_ = _e282;
+            phi_1967_ = _e282;
             if !(_e282) {
                 let _e284 = wins_1;
                 let _e285 = hits_1;
-                phi_1952_ = (_e284 && _e285);
+                phi_1967_ = (_e284 && _e285);
             }
-            let _e288 = phi_1952_;
+            let _e288 = phi_1967_;
             covers = _e288;
             continue;
         } else {
@@ -1316,83 +1344,83 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
         }
     }
     let _e291 = covers;
-    phi_1962_ = _e291;
+    phi_1977_ = _e291;
     if _e291 {
         let _e292 = hit_score;
         let _e293 = own_nearness;
-        phi_1962_ = (_e292 >= (2u + _e293));
+        phi_1977_ = (_e292 >= (2u + _e293));
     }
-    let _e297 = phi_1962_;
+    let _e297 = phi_1977_;
     covers = _e297;
     let _e298 = covers;
     if _e298 {
         let _e299 = (*guess_2);
-        param_111 = _e299;
-        param_112 = 0.5f;
-        let _e300 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_111), (&param_112));
+        param_116 = _e299;
+        param_117 = 0.5f;
+        let _e300 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_116), (&param_117));
         local_14 = _e300;
     } else {
         local_14 = vec2<f32>(0f, 0f);
     }
     let _e301 = fastest_hit;
-    param_113 = _e301;
+    param_118 = _e301;
     let _e302 = local_14;
-    param_114 = _e302;
-    let _e303 = faster_u0028_vf2_u003b_vf2_u003b((&param_113), (&param_114));
+    param_119 = _e302;
+    let _e303 = faster_u0028_vf2_u003b_vf2_u003b((&param_118), (&param_119));
     fastest_hit = _e303;
     return;
 }
 
 fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec2<f32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_115: i32;
-    var param_116: vec2<f32>;
-    var param_117: Curve;
+    var param_120: i32;
+    var param_121: vec2<f32>;
+    var param_122: Curve;
     var scale_1: f32;
-    var param_118: Path;
-    var param_119: f32;
-    var param_120: vec2<f32>;
-    var param_121: Path;
-    var param_122: f32;
-    var param_123: vec2<f32>;
-    var is_sound_1: bool;
-    var param_124: vec2<f32>;
+    var param_123: Path;
+    var param_124: f32;
     var param_125: vec2<f32>;
-    var param_126: f32;
+    var param_126: Path;
     var param_127: f32;
+    var param_128: vec2<f32>;
+    var is_sound_1: bool;
+    var param_129: vec2<f32>;
+    var param_130: vec2<f32>;
+    var param_131: f32;
+    var param_132: f32;
     var local_15: vec2<f32>;
     var local_16: vec2<f32>;
 
     let _e153 = (*side_4);
-    param_115 = _e153;
+    param_120 = _e153;
     let _e154 = (*texel_2);
-    param_116 = _e154;
+    param_121 = _e154;
     let _e155 = (*curve_3);
-    param_117 = _e155;
-    let _e156 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_115), (&param_116), (&param_117));
+    param_122 = _e155;
+    let _e156 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_120), (&param_121), (&param_122));
     path_1 = _e156;
     let _e157 = path_1;
-    param_118 = _e157;
-    param_119 = 0f;
-    let _e158 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
-    param_120 = _e158;
-    let _e159 = cap_u0028_vf2_u003b((&param_120));
+    param_123 = _e157;
+    param_124 = 0f;
+    let _e158 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_123), (&param_124));
+    param_125 = _e158;
+    let _e159 = cap_u0028_vf2_u003b((&param_125));
     let _e160 = path_1;
-    param_121 = _e160;
-    param_122 = 1f;
-    let _e161 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_121), (&param_122));
-    param_123 = _e161;
-    let _e162 = cap_u0028_vf2_u003b((&param_123));
+    param_126 = _e160;
+    param_127 = 1f;
+    let _e161 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_126), (&param_127));
+    param_128 = _e161;
+    let _e162 = cap_u0028_vf2_u003b((&param_128));
     scale_1 = min(_e159, _e162);
     let _e165 = path_1.start;
-    param_124 = _e165;
-    let _e166 = squared_length_u0028_vf2_u003b((&param_124));
+    param_129 = _e165;
+    let _e166 = squared_length_u0028_vf2_u003b((&param_129));
     let _e168 = path_1.bend;
-    param_125 = _e168;
-    let _e169 = squared_length_u0028_vf2_u003b((&param_125));
-    param_126 = (_e166 + _e169);
-    param_127 = 100000000000000000000000000000f;
-    let _e171 = is_below_u0028_f1_u003b_f1_u003b((&param_126), (&param_127));
+    param_130 = _e168;
+    let _e169 = squared_length_u0028_vf2_u003b((&param_130));
+    param_131 = (_e166 + _e169);
+    param_132 = 100000000000000000000000000000f;
+    let _e171 = is_below_u0028_f1_u003b_f1_u003b((&param_131), (&param_132));
     is_sound_1 = _e171;
     let _e172 = is_sound_1;
     if _e172 {
@@ -1449,171 +1477,171 @@ fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_
 
 fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
     var bits_2: vec4<u32>;
-    var param_128: i32;
-    var param_129: Curve;
-    var param_130: i32;
-    var param_131: i32;
-    var param_132: i32;
     var param_133: i32;
-    var param_134: i32;
+    var param_134: Curve;
     var param_135: i32;
-    var param_136: vec4<u32>;
-    var phi_2131_: bool;
+    var param_136: i32;
+    var param_137: i32;
+    var param_138: i32;
+    var param_139: i32;
+    var param_140: i32;
+    var param_141: vec4<u32>;
+    var phi_2146_: bool;
 
     let _e144 = side_7;
-    param_128 = _e144;
-    let _e145 = straight_u0028_i1_u003b((&param_128));
-    param_129 = _e145;
-    let _e146 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_129));
+    param_133 = _e144;
+    let _e145 = straight_u0028_i1_u003b((&param_133));
+    param_134 = _e145;
+    let _e146 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_134));
     bits_2 = _e146;
-    phi_2131_ = true;
+    phi_2146_ = true;
     if true {
         let _e147 = seed_counts_1;
         let _e148 = side_7;
-        param_130 = _e148;
+        param_135 = _e148;
         let _e149 = (*nth_2);
-        param_131 = _e149;
-        let _e150 = curves_bit_u0028_i1_u003b_i1_u003b((&param_130), (&param_131));
-        phi_2131_ = ((_e147 & _e150) != 0u);
+        param_136 = _e149;
+        let _e150 = curves_bit_u0028_i1_u003b_i1_u003b((&param_135), (&param_136));
+        phi_2146_ = ((_e147 & _e150) != 0u);
     }
-    let _e154 = phi_2131_;
+    let _e154 = phi_2146_;
     let _e155 = (*is_seed);
     if (_e154 && _e155) {
         let _e157 = index_1;
-        param_132 = 0i;
+        param_137 = 0i;
         let _e160 = side_7;
-        param_133 = _e160;
-        let _e161 = slot_of_u0028_i1_u003b_i1_u003b((&param_132), (&param_133));
-        param_134 = _e161;
+        param_138 = _e160;
+        let _e161 = slot_of_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
+        param_139 = _e161;
         let _e162 = (*nth_2);
-        param_135 = _e162;
-        let _e163 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_134), (&param_135));
+        param_140 = _e162;
+        let _e163 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
         let _e170 = unnamed_1.seed_words[(((40i + (_e157 * 128i)) + (_e163 + 32i)) >> bitcast<u32>(2i))];
         bits_2 = _e170;
     }
     let _e171 = bits_2;
-    param_136 = _e171;
-    let _e172 = unpack_curve_u0028_vu4_u003b((&param_136));
+    param_141 = _e171;
+    let _e172 = unpack_curve_u0028_vu4_u003b((&param_141));
     return _e172;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_137: i32;
+    var param_142: i32;
     var nth_3: i32;
     var own_is_left: bool;
     var seed_3: Seed;
-    var param_138: i32;
-    var param_139: i32;
+    var param_143: i32;
+    var param_144: i32;
     var is_seed_1: bool;
     var curve_5: Curve;
-    var param_140: i32;
-    var param_141: bool;
-    var own: Path;
-    var param_142: i32;
-    var param_143: vec2<f32>;
-    var param_144: Curve;
+    var param_145: i32;
+    var param_146: bool;
+    var own_1: Path;
+    var param_147: i32;
+    var param_148: vec2<f32>;
+    var param_149: Curve;
     var local_17: vec2<f32>;
-    var param_145: Path;
-    var param_146: f32;
+    var param_150: Path;
+    var param_151: f32;
     var velocity_1: vec2<f32>;
-    var param_147: Path;
-    var param_148: f32;
-    var is_own_1: bool;
-    var param_149: Path;
-    var param_150: f32;
-    var param_151: vec2<f32>;
-    var param_152: vec2<f32>;
+    var param_152: Path;
     var param_153: f32;
+    var is_own_1: bool;
+    var param_154: Path;
+    var param_155: f32;
+    var param_156: vec2<f32>;
+    var param_157: vec2<f32>;
+    var param_158: f32;
     var guess_3: Path;
     var local_18: vec2<f32>;
     var local_19: vec2<f32>;
-    var param_154: Path;
-    var param_155: Curve;
-    var param_156: bool;
-    var param_157: Path;
-    var param_158: f32;
-    var param_159: vec2<f32>;
-    var param_160: vec2<f32>;
-    var param_161: vec2<f32>;
-    var phi_2233_: bool;
-    var phi_2234_: bool;
-    var phi_2281_: bool;
+    var param_159: Path;
+    var param_160: Curve;
+    var param_161: bool;
+    var param_162: Path;
+    var param_163: f32;
+    var param_164: vec2<f32>;
+    var param_165: vec2<f32>;
+    var param_166: vec2<f32>;
+    var phi_2248_: bool;
+    var phi_2249_: bool;
+    var phi_2296_: bool;
 
-    param_137 = 0i;
-    let _e170 = seed_count_u0028_i1_u003b((&param_137));
+    param_142 = 0i;
+    let _e170 = seed_count_u0028_i1_u003b((&param_142));
     count_1 = _e170;
     nth_3 = 0i;
     let _e171 = own_moves;
     own_is_left = _e171;
     loop {
-        param_138 = 0i;
+        param_143 = 0i;
         let _e172 = nth_3;
-        param_139 = _e172;
-        let _e173 = seed_here_u0028_i1_u003b_i1_u003b((&param_138), (&param_139));
+        param_144 = _e172;
+        let _e173 = seed_here_u0028_i1_u003b_i1_u003b((&param_143), (&param_144));
         seed_3 = _e173;
         let _e174 = nth_3;
         let _e175 = count_1;
         is_seed_1 = (_e174 < _e175);
         let _e177 = nth_3;
-        param_140 = _e177;
+        param_145 = _e177;
         let _e178 = is_seed_1;
-        param_141 = _e178;
-        let _e179 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_140), (&param_141));
+        param_146 = _e178;
+        let _e179 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_145), (&param_146));
         curve_5 = _e179;
         let _e180 = side_7;
-        param_142 = _e180;
+        param_147 = _e180;
         let _e181 = own_texel;
-        param_143 = _e181;
+        param_148 = _e181;
         let _e182 = curve_5;
-        param_144 = _e182;
-        let _e183 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_142), (&param_143), (&param_144));
-        own = _e183;
+        param_149 = _e182;
+        let _e183 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_147), (&param_148), (&param_149));
+        own_1 = _e183;
         let _e184 = is_seed_1;
         if _e184 {
             let _e186 = seed_3.slope;
-            let _e187 = own;
-            param_145 = _e187;
-            param_146 = 0.5f;
-            let _e188 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_145), (&param_146));
+            let _e187 = own_1;
+            param_150 = _e187;
+            param_151 = 0.5f;
+            let _e188 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_150), (&param_151));
             local_17 = (_e186 * _e188);
         } else {
             local_17 = vec2<f32>(0f, 0f);
         }
         let _e190 = local_17;
-        let _e192 = own.bend;
-        own.bend = (_e192 - _e190);
+        let _e192 = own_1.bend;
+        own_1.bend = (_e192 - _e190);
         let _e196 = seed_3.path;
-        param_147 = _e196;
-        param_148 = 0.5f;
-        let _e197 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_147), (&param_148));
+        param_152 = _e196;
+        param_153 = 0.5f;
+        let _e197 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
         velocity_1 = _e197;
         let _e198 = own_is_left;
-        phi_2234_ = _e198;
+        phi_2249_ = _e198;
         if _e198 {
             let _e199 = is_seed_1;
             let _e200 = !(_e199);
-            phi_2233_ = _e200;
+            phi_2248_ = _e200;
             if !(_e200) {
-                let _e202 = own;
-                param_149 = _e202;
-                param_150 = 0.5f;
-                let _e203 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_149), (&param_150));
-                param_151 = _e203;
+                let _e202 = own_1;
+                param_154 = _e202;
+                param_155 = 0.5f;
+                let _e203 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+                param_156 = _e203;
                 let _e204 = velocity_1;
-                param_152 = _e204;
-                param_153 = 0.12f;
-                let _e205 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_151), (&param_152), (&param_153));
-                phi_2233_ = _e205;
+                param_157 = _e204;
+                param_158 = 0.12f;
+                let _e205 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_156), (&param_157), (&param_158));
+                phi_2248_ = _e205;
             }
-            let _e207 = phi_2233_;
-            phi_2234_ = _e207;
+            let _e207 = phi_2248_;
+            phi_2249_ = _e207;
         }
-        let _e209 = phi_2234_;
+        let _e209 = phi_2249_;
         is_own_1 = _e209;
         let _e210 = is_own_1;
         if _e210 {
-            let _e212 = own.start;
+            let _e212 = own_1.start;
             local_18 = _e212;
         } else {
             let _e215 = seed_3.path.start;
@@ -1622,7 +1650,7 @@ fn search_front_u0028_() {
         let _e216 = local_18;
         let _e217 = is_own_1;
         if _e217 {
-            let _e219 = own.bend;
+            let _e219 = own_1.bend;
             local_19 = _e219;
         } else {
             let _e222 = seed_3.path.bend;
@@ -1634,35 +1662,35 @@ fn search_front_u0028_() {
         let _e226 = is_own_1;
         if (_e225 || _e226) {
             let _e228 = guess_3;
-            param_154 = _e228;
+            param_159 = _e228;
             let _e229 = curve_5;
-            param_155 = _e229;
+            param_160 = _e229;
             let _e230 = is_own_1;
-            param_156 = _e230;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_154), (&param_155), (&param_156));
+            param_161 = _e230;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_159), (&param_160), (&param_161));
             let _e231 = guess_3;
-            param_157 = _e231;
-            param_158 = 0.5f;
-            let _e232 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_157), (&param_158));
+            param_162 = _e231;
+            param_163 = 0.5f;
+            let _e232 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_162), (&param_163));
             velocity_1 = _e232;
             let _e233 = is_own_1;
-            phi_2281_ = _e233;
+            phi_2296_ = _e233;
             if !(_e233) {
                 let _e236 = seed_3.nearness;
                 let _e237 = own_nearness;
-                phi_2281_ = (_e236 >= _e237);
+                phi_2296_ = (_e236 >= _e237);
             }
-            let _e240 = phi_2281_;
+            let _e240 = phi_2296_;
             let _e241 = velocity_1;
             let _e244 = fastest_in_front;
-            param_159 = _e244;
-            param_160 = select(vec2<f32>(0f, 0f), _e241, vec2(_e240));
-            let _e245 = faster_u0028_vf2_u003b_vf2_u003b((&param_159), (&param_160));
+            param_164 = _e244;
+            param_165 = select(vec2<f32>(0f, 0f), _e241, vec2(_e240));
+            let _e245 = faster_u0028_vf2_u003b_vf2_u003b((&param_164), (&param_165));
             fastest_in_front = _e245;
             let _e246 = fastest_of_all;
             let _e247 = velocity_1;
-            param_161 = _e247;
-            let _e248 = squared_length_u0028_vf2_u003b((&param_161));
+            param_166 = _e247;
+            let _e248 = squared_length_u0028_vf2_u003b((&param_166));
             fastest_of_all = max(_e246, _e248);
         }
         let _e250 = own_is_left;
@@ -1688,16 +1716,16 @@ fn search_run_u0028_() {
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_162: u32;
-    var param_163: vec2<f32>;
-    var param_164: i32;
-    var param_165: vec2<i32>;
-    var param_166: i32;
-    var param_167: vec2<f32>;
+    var param_167: u32;
+    var param_168: vec2<f32>;
+    var param_169: i32;
+    var param_170: vec2<i32>;
+    var param_171: i32;
+    var param_172: vec2<f32>;
     var local_21: u32;
-    var param_168: i32;
-    var param_169: vec2<f32>;
-    var phi_2379_: bool;
+    var param_173: i32;
+    var param_174: vec2<f32>;
+    var phi_2394_: bool;
 
     i_3 = 0i;
     loop {
@@ -1747,13 +1775,13 @@ fn search_run_u0028_() {
     }
     let _e170 = tile_kind;
     let _e171 = (_e170 == 6u);
-    phi_2379_ = _e171;
+    phi_2394_ = _e171;
     if _e171 {
         let _e172 = weakest;
         let _e173 = nearest_hidden_1;
-        phi_2379_ = (_e172 < (2u + _e173));
+        phi_2394_ = (_e172 < (2u + _e173));
     }
-    let _e177 = phi_2379_;
+    let _e177 = phi_2394_;
     if _e177 {
         search_hidden_u0028_();
         i_5 = 0i;
@@ -1763,25 +1791,25 @@ fn search_run_u0028_() {
             if (_e178 < _e179) {
                 let _e181 = i_5;
                 let _e183 = sources[_e181];
-                param_162 = _e183;
-                let _e184 = offset_of_u0028_u1_u003b((&param_162));
-                param_163 = _e184;
-                let _e185 = pixel_offset_by_u0028_vf2_u003b((&param_163));
-                param_164 = 1i;
-                param_165 = _e185;
-                let _e186 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_164), (&param_165));
-                param_166 = 1i;
-                param_167 = _e186;
-                let _e187 = has_surface_u0028_i1_u003b_vf2_u003b((&param_166), (&param_167));
+                param_167 = _e183;
+                let _e184 = offset_of_u0028_u1_u003b((&param_167));
+                param_168 = _e184;
+                let _e185 = pixel_offset_by_u0028_vf2_u003b((&param_168));
+                param_169 = 1i;
+                param_170 = _e185;
+                let _e186 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_169), (&param_170));
+                param_171 = 1i;
+                param_172 = _e186;
+                let _e187 = has_surface_u0028_i1_u003b_vf2_u003b((&param_171), (&param_172));
                 has_hidden = _e187;
                 let _e188 = i_5;
                 let _e189 = has_hidden;
                 if _e189 {
                     local_21 = 4294967295u;
                 } else {
-                    param_168 = 1i;
-                    param_169 = vec2<f32>(0f, 0f);
-                    let _e190 = pack_source_u0028_i1_u003b_vf2_u003b((&param_168), (&param_169));
+                    param_173 = 1i;
+                    param_174 = vec2<f32>(0f, 0f);
+                    let _e190 = pack_source_u0028_i1_u003b_vf2_u003b((&param_173), (&param_174));
                     local_21 = ~(_e190);
                 }
                 let _e192 = local_21;
@@ -1839,8 +1867,8 @@ fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
 fn look_alike_u0028_vf4_u003b_vf4_u003b(a_3: ptr<function, vec4<f32>>, b_3: ptr<function, vec4<f32>>) -> bool {
     var change: vec3<f32>;
     var brighter: vec3<f32>;
-    var param_170: f32;
-    var param_171: f32;
+    var param_175: f32;
+    var param_176: f32;
 
     let _e138 = (*a_3);
     let _e140 = (*b_3);
@@ -1854,9 +1882,9 @@ fn look_alike_u0028_vf4_u003b_vf4_u003b(a_3: ptr<function, vec4<f32>>, b_3: ptr<
     let _e160 = brighter[0u];
     let _e162 = brighter[1u];
     let _e165 = brighter[2u];
-    param_170 = ((_e152 + _e154) + _e157);
-    param_171 = ((0.25f * ((_e160 + _e162) + _e165)) + 0.01f);
-    let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_170), (&param_171));
+    param_175 = ((_e152 + _e154) + _e157);
+    param_176 = ((0.25f * ((_e160 + _e162) + _e165)) + 0.01f);
+    let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_175), (&param_176));
     return _e169;
 }
 
@@ -1869,67 +1897,67 @@ fn pixel_at_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<i32> {
 
 fn looks_as_before_u0028_vf2_u003b_vf2_u003b(position_3: ptr<function, vec2<f32>>, velocity_2: ptr<function, vec2<f32>>) -> bool {
     var now: vec4<f32>;
-    var param_172: vec2<f32>;
-    var param_173: i32;
-    var param_174: vec2<i32>;
-    var param_175: vec2<f32>;
-    var param_176: vec2<f32>;
-    var param_177: vec2<i32>;
-    var param_178: vec4<f32>;
-    var param_179: vec4<f32>;
+    var param_177: vec2<f32>;
+    var param_178: i32;
+    var param_179: vec2<i32>;
+    var param_180: vec2<f32>;
+    var param_181: vec2<f32>;
+    var param_182: vec2<i32>;
+    var param_183: vec4<f32>;
+    var param_184: vec4<f32>;
 
     let _e143 = (*position_3);
-    param_172 = _e143;
-    let _e144 = pixel_at_u0028_vf2_u003b((&param_172));
-    param_173 = 0i;
-    param_174 = _e144;
-    let _e145 = colour_at_u0028_i1_u003b_vi2_u003b((&param_173), (&param_174));
+    param_177 = _e143;
+    let _e144 = pixel_at_u0028_vf2_u003b((&param_177));
+    param_178 = 0i;
+    param_179 = _e144;
+    let _e145 = colour_at_u0028_i1_u003b_vi2_u003b((&param_178), (&param_179));
     now = _e145;
     let _e146 = (*position_3);
-    param_175 = _e146;
-    let _e147 = pixel_at_u0028_vf2_u003b((&param_175));
+    param_180 = _e146;
+    let _e147 = pixel_at_u0028_vf2_u003b((&param_180));
     let _e151 = (*velocity_2);
-    param_176 = ((vec2<f32>(_e147) + vec2(0.5f)) - _e151);
-    let _e153 = pixel_at_u0028_vf2_u003b((&param_176));
-    param_177 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_177));
-    param_178 = _e154;
+    param_181 = ((vec2<f32>(_e147) + vec2(0.5f)) - _e151);
+    let _e153 = pixel_at_u0028_vf2_u003b((&param_181));
+    param_182 = _e153;
+    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_182));
+    param_183 = _e154;
     let _e155 = now;
-    param_179 = _e155;
-    let _e156 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_178), (&param_179));
+    param_184 = _e155;
+    let _e156 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_183), (&param_184));
     return _e156;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_4: ptr<function, vec2<f32>>) -> bool {
-    var param_180: vec2<f32>;
+    var param_185: vec2<f32>;
 
     let _e134 = (*position_4);
     let _e137 = (*position_4);
-    param_180 = _e137;
-    let _e138 = pixel_at_u0028_vf2_u003b((&param_180));
+    param_185 = _e137;
+    let _e138 = pixel_at_u0028_vf2_u003b((&param_185));
     return all((vec2<i32>(floor(_e134)) == _e138));
 }
 
 fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity_3: ptr<function, vec2<f32>>) -> vec2<f32> {
     var best: vec2<f32>;
     var least: f32;
-    var param_181: vec2<f32>;
+    var param_186: vec2<f32>;
     var i_6: i32;
     var other: vec2<f32>;
-    var param_182: vec2<f32>;
-    var param_183: vec2<i32>;
+    var param_187: vec2<f32>;
+    var param_188: vec2<i32>;
     var difference: f32;
-    var param_184: vec2<f32>;
-    var param_185: vec2<f32>;
-    var param_186: f32;
-    var param_187: f32;
-    var param_188: f32;
-    var param_189: f32;
+    var param_189: vec2<f32>;
+    var param_190: vec2<f32>;
+    var param_191: f32;
+    var param_192: f32;
+    var param_193: f32;
+    var param_194: f32;
 
     best = vec2<f32>(0f, 0f);
     let _e148 = (*velocity_3);
-    param_181 = _e148;
-    let _e149 = squared_length_u0028_vf2_u003b((&param_181));
+    param_186 = _e148;
+    let _e149 = squared_length_u0028_vf2_u003b((&param_186));
     least = _e149;
     i_6 = 0i;
     loop {
@@ -1938,32 +1966,32 @@ fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f3
             let _e152 = (*place);
             let _e153 = i_6;
             let _e156 = i_6;
-            param_182 = ((_e152 + vec2<f32>(f32((_e153 & 1i)), f32((_e156 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e164 = pixel_at_u0028_vf2_u003b((&param_182));
-            param_183 = _e164;
-            let _e165 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_183));
+            param_187 = ((_e152 + vec2<f32>(f32((_e153 & 1i)), f32((_e156 >> bitcast<u32>(1i))))) - vec2(0.5f));
+            let _e164 = pixel_at_u0028_vf2_u003b((&param_187));
+            param_188 = _e164;
+            let _e165 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_188));
             let _e168 = unnamed.px_from_velocity;
             other = (_e165.xy * _e168);
             let _e170 = other;
-            param_184 = _e170;
-            let _e171 = squared_length_u0028_vf2_u003b((&param_184));
+            param_189 = _e170;
+            let _e171 = squared_length_u0028_vf2_u003b((&param_189));
             let _e172 = (*velocity_3);
-            param_185 = _e172;
-            let _e173 = squared_length_u0028_vf2_u003b((&param_185));
+            param_190 = _e172;
+            let _e173 = squared_length_u0028_vf2_u003b((&param_190));
             difference = abs((_e171 - _e173));
             let _e176 = difference;
-            param_186 = _e176;
+            param_191 = _e176;
             let _e177 = least;
-            param_187 = _e177;
-            let _e178 = is_below_u0028_f1_u003b_f1_u003b((&param_186), (&param_187));
+            param_192 = _e177;
+            let _e178 = is_below_u0028_f1_u003b_f1_u003b((&param_191), (&param_192));
             let _e179 = other;
             let _e180 = best;
             best = select(_e180, _e179, vec2(_e178));
             let _e183 = difference;
-            param_188 = _e183;
+            param_193 = _e183;
             let _e184 = least;
-            param_189 = _e184;
-            let _e185 = is_below_u0028_f1_u003b_f1_u003b((&param_188), (&param_189));
+            param_194 = _e184;
+            let _e185 = is_below_u0028_f1_u003b_f1_u003b((&param_193), (&param_194));
             let _e186 = difference;
             let _e187 = least;
             least = select(_e187, _e186, _e185);
@@ -1981,65 +2009,65 @@ fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f3
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_190: vec2<f32>;
-    var param_191: f32;
+    var param_195: vec2<f32>;
+    var param_196: f32;
 
     let _e135 = (*v_1);
-    param_190 = _e135;
-    let _e136 = squared_length_u0028_vf2_u003b((&param_190));
-    param_191 = _e136;
-    let _e137 = is_finite_u0028_f1_u003b((&param_191));
+    param_195 = _e135;
+    let _e136 = squared_length_u0028_vf2_u003b((&param_195));
+    param_196 = _e136;
+    let _e137 = is_finite_u0028_f1_u003b((&param_196));
     let _e138 = (*v_1);
     return select(vec2<f32>(0f, 0f), _e138, vec2(_e137));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_8: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_192: vec2<i32>;
-    var param_193: vec2<f32>;
+    var param_197: vec2<i32>;
+    var param_198: vec2<f32>;
 
     let _e136 = (*pixel_8);
-    param_192 = _e136;
-    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_192));
+    param_197 = _e136;
+    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_197));
     let _e140 = unnamed.px_from_velocity;
-    param_193 = (_e137.xy * _e140);
-    let _e142 = finite_or_zero_u0028_vf2_u003b((&param_193));
+    param_198 = (_e137.xy * _e140);
+    let _e142 = finite_or_zero_u0028_vf2_u003b((&param_198));
     return _e142;
 }
 
 fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_9: ptr<function, vec2<i32>>, stored_2: ptr<function, vec2<f32>>) -> u32 {
-    var own_1: vec2<f32>;
-    var param_194: vec2<f32>;
-    var behind: vec2<f32>;
-    var param_195: vec2<i32>;
-    var is_slow: bool;
-    var param_196: vec2<f32>;
-    var param_197: vec2<f32>;
-    var param_198: f32;
-    var origin: vec2<f32>;
-    var earlier: vec2<f32>;
+    var own_2: vec2<f32>;
     var param_199: vec2<f32>;
-    var param_200: vec2<f32>;
-    var was_moving: bool;
+    var behind: vec2<f32>;
+    var param_200: vec2<i32>;
+    var is_slow: bool;
     var param_201: vec2<f32>;
     var param_202: vec2<f32>;
     var param_203: f32;
+    var origin: vec2<f32>;
+    var earlier: vec2<f32>;
     var param_204: vec2<f32>;
-    var looks_same: bool;
     var param_205: vec2<f32>;
+    var was_moving: bool;
     var param_206: vec2<f32>;
     var param_207: vec2<f32>;
-    var param_208: vec2<f32>;
+    var param_208: f32;
+    var param_209: vec2<f32>;
+    var looks_same: bool;
+    var param_210: vec2<f32>;
+    var param_211: vec2<f32>;
+    var param_212: vec2<f32>;
+    var param_213: vec2<f32>;
     var phi_887_: bool;
     var phi_916_: bool;
 
     let _e156 = (*stored_2);
     let _e158 = unnamed.px_from_velocity;
-    param_194 = (_e156 * _e158);
-    let _e160 = finite_or_zero_u0028_vf2_u003b((&param_194));
-    own_1 = _e160;
+    param_199 = (_e156 * _e158);
+    let _e160 = finite_or_zero_u0028_vf2_u003b((&param_199));
+    own_2 = _e160;
     let _e161 = (*pixel_9);
-    param_195 = _e161;
-    let _e162 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_195));
+    param_200 = _e161;
+    let _e162 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_200));
     behind = _e162;
     let _e163 = behind;
     let _e167 = unnamed.side_ends_frames[0u];
@@ -2048,56 +2076,56 @@ fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_9: ptr<function, vec2<i32>>, s
     let _e178 = ((length(_e163) * max(abs(_e167), (_e171 - _e174))) < 2f);
     phi_887_ = _e178;
     if _e178 {
-        let _e179 = own_1;
-        param_196 = _e179;
+        let _e179 = own_2;
+        param_201 = _e179;
         let _e180 = behind;
-        param_197 = _e180;
-        param_198 = 0.22f;
-        let _e181 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_196), (&param_197), (&param_198));
+        param_202 = _e180;
+        param_203 = 0.22f;
+        let _e181 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_201), (&param_202), (&param_203));
         phi_887_ = !(_e181);
     }
     let _e184 = phi_887_;
     is_slow = _e184;
     let _e185 = (*pixel_9);
-    let _e189 = own_1;
+    let _e189 = own_2;
     origin = ((vec2<f32>(_e185) + vec2(0.5f)) - _e189);
     let _e191 = origin;
-    param_199 = _e191;
-    let _e192 = own_1;
-    param_200 = _e192;
-    let _e193 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_199), (&param_200));
+    param_204 = _e191;
+    let _e192 = own_2;
+    param_205 = _e192;
+    let _e193 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_204), (&param_205));
     earlier = _e193;
     let _e194 = earlier;
-    param_201 = _e194;
+    param_206 = _e194;
     let _e195 = behind;
-    param_202 = _e195;
-    param_203 = 0.22f;
-    let _e196 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_201), (&param_202), (&param_203));
+    param_207 = _e195;
+    param_208 = 0.22f;
+    let _e196 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_206), (&param_207), (&param_208));
     let _e197 = !(_e196);
     phi_916_ = _e197;
     if !(_e197) {
         let _e199 = origin;
-        param_204 = _e199;
-        let _e200 = is_drawn_u0028_vf2_u003b((&param_204));
+        param_209 = _e199;
+        let _e200 = is_drawn_u0028_vf2_u003b((&param_209));
         phi_916_ = !(_e200);
     }
     let _e203 = phi_916_;
     was_moving = _e203;
     let _e204 = (*pixel_9);
-    let _e208 = own_1;
+    let _e208 = own_2;
     let _e210 = behind;
-    param_205 = (((vec2<f32>(_e204) + vec2(0.5f)) + _e208) - _e210);
+    param_210 = (((vec2<f32>(_e204) + vec2(0.5f)) + _e208) - _e210);
     let _e212 = behind;
-    param_206 = _e212;
-    let _e213 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_205), (&param_206));
+    param_211 = _e212;
+    let _e213 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_210), (&param_211));
     looks_same = _e213;
     let _e214 = (*pixel_9);
-    let _e218 = own_1;
+    let _e218 = own_2;
     let _e219 = behind;
-    param_207 = ((vec2<f32>(_e214) + vec2(0.5f)) + ((_e218 - _e219) * 0.5f));
+    param_212 = ((vec2<f32>(_e214) + vec2(0.5f)) + ((_e218 - _e219) * 0.5f));
     let _e223 = behind;
-    param_208 = _e223;
-    let _e224 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_207), (&param_208));
+    param_213 = _e223;
+    let _e224 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_212), (&param_213));
     let _e225 = looks_same;
     looks_same = (_e224 || _e225);
     let _e228 = unnamed.has_history;
@@ -2115,39 +2143,39 @@ fn moves_u0028_vf4_u003b(ends_1: ptr<function, vec4<f32>>) -> bool {
 
 fn main_1() {
     var pixel_10: vec2<i32>;
-    var param_209: i32;
-    var param_210: vec2<i32>;
-    var param_211: i32;
-    var param_212: vec2<i32>;
-    var param_213: vec2<f32>;
-    var param_214: vec4<f32>;
+    var param_214: i32;
+    var param_215: vec2<i32>;
+    var param_216: i32;
+    var param_217: vec2<i32>;
+    var param_218: vec2<f32>;
+    var param_219: vec4<f32>;
     var backdrop: u32;
     var local_24: u32;
-    var param_215: vec2<i32>;
-    var param_216: vec2<f32>;
+    var param_220: vec2<i32>;
+    var param_221: vec2<f32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_217: i32;
+    var param_222: i32;
     var i_7: i32;
     var is_still: bool;
     var local_25: bool;
-    var param_218: u32;
-    var param_219: u32;
-    var param_220: Sum;
-    var param_221: vec4<f32>;
-    var param_222: f32;
+    var param_223: u32;
+    var param_224: u32;
+    var param_225: Sum;
+    var param_226: vec4<f32>;
+    var param_227: f32;
     var local_26: f32;
-    var param_223: i32;
+    var param_228: i32;
     var per_tap: f32;
     var is_hit: bool;
-    var param_224: vec2<f32>;
-    var param_225: vec2<f32>;
+    var param_229: vec2<f32>;
+    var param_230: vec2<f32>;
     var velocity_4: vec2<f32>;
     var is_shielded: bool;
-    var param_226: vec2<f32>;
-    var param_227: Sparse;
-    var phi_2540_: bool;
+    var param_231: vec2<f32>;
+    var param_232: Sparse;
+    var phi_2555_: bool;
 
     blurs_alpha = BLURS_ALPHA;
     let _e166 = unnamed.corner_px;
@@ -2180,29 +2208,29 @@ fn main_1() {
     let _e204 = gl_FragCoord_1;
     let _e207 = unnamed.margin_px;
     pixel_10 = vec2<i32>((_e204.xy + vec2(f32(_e207))));
-    param_209 = 0i;
+    param_214 = 0i;
     let _e212 = pixel_10;
-    param_210 = _e212;
-    let _e213 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_209), (&param_210));
+    param_215 = _e212;
+    let _e213 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_214), (&param_215));
     own_texel = _e213;
-    param_211 = 0i;
+    param_216 = 0i;
     let _e214 = pixel_10;
-    param_212 = _e214;
-    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_211), (&param_212));
+    param_217 = _e214;
+    let _e215 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_216), (&param_217));
     own_nearness = _e215;
     let _e216 = own_texel;
-    param_213 = _e216;
-    let _e217 = ends_of_u0028_vf2_u003b((&param_213));
-    param_214 = _e217;
-    let _e218 = moves_u0028_vf4_u003b((&param_214));
+    param_218 = _e216;
+    let _e217 = ends_of_u0028_vf2_u003b((&param_218));
+    param_219 = _e217;
+    let _e218 = moves_u0028_vf4_u003b((&param_219));
     own_moves = _e218;
     let _e219 = own_moves;
     if _e219 {
         let _e220 = pixel_10;
-        param_215 = _e220;
+        param_220 = _e220;
         let _e221 = own_texel;
-        param_216 = _e221;
-        let _e222 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_215), (&param_216));
+        param_221 = _e221;
+        let _e222 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_220), (&param_221));
         local_24 = _e222;
     } else {
         local_24 = 0u;
@@ -2218,8 +2246,8 @@ fn main_1() {
     let _e234 = sides_1[0u];
     side_7 = _e234;
     let _e235 = side_7;
-    param_217 = _e235;
-    let _e236 = first_tap_s_u0028_i1_u003b((&param_217));
+    param_222 = _e235;
+    let _e236 = first_tap_s_u0028_i1_u003b((&param_222));
     first_s = _e236;
     loop {
         search_run_u0028_();
@@ -2244,30 +2272,30 @@ fn main_1() {
                 let _e251 = i_7;
                 let _e252 = i_7;
                 let _e254 = sources[_e251];
-                param_218 = _e254;
+                param_223 = _e254;
                 let _e256 = scores[_e252];
-                param_219 = _e256;
-                let _e257 = colour_of_u0028_u1_u003b_u1_u003b((&param_218), (&param_219));
+                param_224 = _e256;
+                let _e257 = colour_of_u0028_u1_u003b_u1_u003b((&param_223), (&param_224));
                 let _e258 = is_still;
                 let _e261 = moving;
-                param_220 = _e261;
-                param_221 = _e257;
-                param_222 = select(0f, 1f, !(_e258));
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_220), (&param_221), (&param_222));
-                let _e262 = param_220;
+                param_225 = _e261;
+                param_226 = _e257;
+                param_227 = select(0f, 1f, !(_e258));
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_225), (&param_226), (&param_227));
+                let _e262 = param_225;
                 moving = _e262;
                 let _e263 = is_still;
                 let _e265 = still_taps;
                 still_taps = (_e265 + select(0f, 1f, _e263));
                 let _e267 = saw_others;
-                phi_2540_ = _e267;
+                phi_2555_ = _e267;
                 if !(_e267) {
                     let _e269 = i_7;
                     let _e271 = scores[_e269];
                     let _e272 = own_nearness;
-                    phi_2540_ = (_e271 != (2u + _e272));
+                    phi_2555_ = (_e271 != (2u + _e272));
                 }
-                let _e276 = phi_2540_;
+                let _e276 = phi_2555_;
                 saw_others = _e276;
                 continue;
             } else {
@@ -2288,8 +2316,8 @@ fn main_1() {
         let _e290 = first_s;
         if (_e290 > 1f) {
             let _e292 = side_7;
-            param_223 = _e292;
-            let _e293 = first_tap_s_u0028_i1_u003b((&param_223));
+            param_228 = _e292;
+            let _e293 = first_tap_s_u0028_i1_u003b((&param_228));
             local_26 = _e293;
         } else {
             let _e294 = first_s;
@@ -2308,11 +2336,11 @@ fn main_1() {
     let _e303 = still_taps;
     per_tap = (1f / max((_e302 + _e303), 1f));
     let _e307 = fastest_hit;
-    param_224 = _e307;
-    let _e308 = squared_length_u0028_vf2_u003b((&param_224));
+    param_229 = _e307;
+    let _e308 = squared_length_u0028_vf2_u003b((&param_229));
     let _e310 = fastest_in_front;
-    param_225 = _e310;
-    let _e311 = squared_length_u0028_vf2_u003b((&param_225));
+    param_230 = _e310;
+    let _e311 = squared_length_u0028_vf2_u003b((&param_230));
     is_hit = ((4f * _e308) >= _e311);
     let _e313 = is_hit;
     let _e314 = fastest_hit;
@@ -2320,8 +2348,8 @@ fn main_1() {
     velocity_4 = select(_e315, _e314, vec2(_e313));
     let _e318 = fastest_of_all;
     let _e319 = velocity_4;
-    param_226 = _e319;
-    let _e320 = squared_length_u0028_vf2_u003b((&param_226));
+    param_231 = _e319;
+    let _e320 = squared_length_u0028_vf2_u003b((&param_231));
     is_shielded = (_e318 > (4f * _e320));
     let _e324 = moving.colour;
     let _e325 = per_tap;
@@ -2334,8 +2362,8 @@ fn main_1() {
     let _e336 = saw_others;
     let _e337 = own_moves;
     let _e338 = backdrop;
-    param_227 = Sparse((_e324 * _e325), (_e328 * _e329), (_e331 * _e332), _e334, _e335, _e336, _e337, (_e338 != 0u));
-    let _e341 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_227));
+    param_232 = Sparse((_e324 * _e325), (_e328 * _e329), (_e331 * _e332), _e334, _e335, _e336, _e337, (_e338 != 0u));
+    let _e341 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_232));
     result = _e341;
     return;
 }
