@@ -71,7 +71,7 @@ def methods(*names: str) -> dict[str, str]:
 
 def wheels() -> None:
     cells = methods("object", "reconstruct", "reference")
-    strip("wheels", DATA / "wheels/oblique.gltf", (90, 180, 560, 340), cells, "640x360")
+    strip("wheels", DATA / "wheels/oblique.gltf", (76, 180, 560, 340), cells, "640x360")
 
 
 def window() -> None:
