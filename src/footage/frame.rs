@@ -110,6 +110,17 @@ impl Frame {
         &self.chosen.format
     }
 
+    /// A pixel's vector as its file would hold it.
+    pub fn stored_vector(&self, pixel: IVec2) -> Vec2 {
+        let convention = self.chosen.convention;
+        convention.encode(convention.direction.side().of(self.layer.motion[pixel]))
+    }
+
+    /// The frame moves, but all its vectors to this neighbour are zero.
+    pub fn is_blank_towards(&self, side: Side) -> bool {
+        self.moves && self.layer.motion.values.iter().all(|&motion| side.of(motion) == Vec2::ZERO)
+    }
+
     pub fn is_mixed(&self, pixel: IVec2) -> bool {
         self.mixed.binary_search_by_key(&(pixel.y, pixel.x), |(mixed, _)| (mixed.y, mixed.x)).is_ok()
     }

@@ -101,8 +101,8 @@ impl Review {
         if frame.borrowed_from.is_some() {
             self.note(format!("{name}: this frame has no vectors of its own, so it takes its neighbour's"));
         }
-        let is_at_rest = || frame.layer.motion.values.iter().all(|&motion| Side::Previous.of(motion) == Vec2::ZERO);
-        if self.looks_back && frame.moves && around.beside[Side::Previous as usize].is_none() && is_at_rest() {
+        if self.looks_back && around.beside[Side::Previous as usize].is_none() && frame.is_blank_towards(Side::Previous)
+        {
             self.warn(format!("{name}: its backward vectors are all zero, so it stays sharp; --method layered reads the forward ones too"));
         }
     }

@@ -46,7 +46,7 @@ pub fn better_convention(around: &Neighbourhood<'_>) -> Option<Convention> {
     search(around).filter(|found| {
         around.pairs().any(|(side, other)| {
             let sign = if found.direction.side() == side { 1.0 } else { -1.0 };
-            let offset_px = |pixel: IVec2| sign * found.decode(stored_at(frame, pixel));
+            let offset_px = |pixel: IVec2| sign * found.decode(frame.stored_vector(pixel));
             Votes::between(frame, other, offset_px, |pixel| side.of(frame.layer.motion[pixel])).is_won()
                 && Votes::between(frame, other, offset_px, |_| Vec2::ZERO).is_won()
         })
@@ -104,15 +104,11 @@ pub fn likelier_convention(frame: &Frame) -> Option<Convention> {
     is_unscaled.then(|| Convention { scale: size, offset: rest_value(frame), ..given })
 }
 
-fn stored_at(frame: &Frame, pixel: IVec2) -> Vec2 {
-    frame.chosen.convention.encode(frame.chosen.convention.direction.side().of(frame.layer.motion[pixel]))
-}
-
 /// Picks visible pixels that have motion. Half are those with the most detail around them, and half are arbitrary.
 fn samples(frame: &Frame) -> Vec<Sample> {
     let (layer, rest) = (&frame.layer, rest_value(frame));
     let counts = |&pixel: &IVec2| {
-        let stored = stored_at(frame, pixel);
+        let stored = frame.stored_vector(pixel);
         layer.colour[pixel].w > 0.5
             && !frame.fringe[pixel]
             && !frame.is_mixed(pixel)
@@ -125,7 +121,7 @@ fn samples(frame: &Frame) -> Vec<Sample> {
     let mut pixels: Vec<IVec2> = layer.window().scatter(200_000).filter(counts).take(8 * SAMPLES).collect();
     let any = (SAMPLES / 2).min(pixels.len());
     pixels[any..].sort_by_cached_key(|&pixel| std::cmp::Reverse(detail(pixel).to_bits()));
-    let sample = |pixel: IVec2| Sample { pixel, colour: layer.colour[pixel], stored: stored_at(frame, pixel) };
+    let sample = |pixel: IVec2| Sample { pixel, colour: layer.colour[pixel], stored: frame.stored_vector(pixel) };
     pixels.into_iter().take(SAMPLES).map(sample).collect()
 }
 
@@ -133,7 +129,7 @@ fn samples(frame: &Frame) -> Vec<Sample> {
 /// mid-grey, which is 128 in an 8-bit file.
 fn rest_value(frame: &Frame) -> f32 {
     let covered = frame.layer.window().scatter(20_000).filter(|&pixel| frame.layer.colour[pixel].w > 0.99);
-    let stored: Vec<Vec2> = covered.take(2000).map(|pixel| stored_at(frame, pixel)).collect();
+    let stored: Vec<Vec2> = covered.take(2000).map(|pixel| frame.stored_vector(pixel)).collect();
     let is_grey = stored.iter().all(|value| value.min_element() > -1e-4 && value.max_element() < 1.0001)
         && stored.iter().filter(|value| value.abs_diff_eq(Vec2::splat(0.5), 0.3)).count() > stored.len() / 2;
     let is_still = |value: &&Vec2| value.x == value.y && (value.x - 0.5).abs() < 0.003;

@@ -112,10 +112,10 @@ pub fn of(around: &Neighbourhood<'_>) -> Fit {
 
 /// The picture itself was given for the vectors. Those are too short for any vote to tell.
 fn is_the_picture(frame: &Frame) -> bool {
-    let (layer, convention) = (&frame.layer, frame.chosen.convention);
+    let layer = &frame.layer;
     let lit = layer.window().scatter(SAMPLES).filter(|&pixel| layer.colour[pixel].xy().min_element() > 0.02);
     let is_copy = |&pixel: &IVec2| {
-        let stored = convention.encode(convention.direction.side().of(layer.motion[pixel]));
+        let stored = frame.stored_vector(pixel);
         stored.distance(layer.colour[pixel].xy()) < 0.1 * stored.length()
     };
     2 * lit.clone().filter(is_copy).count() > lit.count().max(LEAST_VOTES)

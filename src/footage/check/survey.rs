@@ -69,7 +69,8 @@ fn find_remedy(sequence: &Sequence, number: i64) -> Option<(Remedy, String)> {
     let around = sequence.around(number).ok()?;
     let (frame, paths) = (around.frame, &around.frame.paths);
     let has_doubts = around.pairs().any(|(side, other)| Votes::against_no_motion(frame, side, other).has_doubts());
-    if !has_doubts && !has_blank_side(&around) {
+    let has_blank_side = around.pairs().any(|(side, _)| frame.is_blank_towards(side));
+    if !has_doubts && !has_blank_side {
         return None;
     }
     let (are_apart, has_back) = (paths.vectors != paths.colour, paths.vectors_back.is_some());
@@ -99,15 +100,21 @@ fn find_remedy(sequence: &Sequence, number: i64) -> Option<(Remedy, String)> {
     let tried = candidates.into_iter().filter(|(applies, ..)| *applies).filter_map(|(_, remedy, fault)| {
         let reading = Reading { remedy: Some(remedy), passes: Wanted::None, ..sequence.reading().clone() };
         let cured = sequence.read(number, &reading).ok().filter(|cured| cured.borrowed_from.is_none())?;
+        if !around.pairs().all(|(side, other)| Votes::against_no_motion(&cured, side, other).is_won()) {
+            return None;
+        }
         // The depth's order has not been checked yet, so either may be the true one.
-        let leads = [false, true].map(|is_reversed| lead(&cured, &around, is_reversed));
-        Some((leads.into_iter().max()??, remedy, fault))
+        let votes = [false, true].map(|is_reversed| votes_for(&cured, &around, is_reversed));
+        // Where a side has no vectors at all, there is nothing to lose.
+        let is_clear = |votes: &Votes| votes.is_won() && (votes.wins > 8 * votes.losses || has_blank_side);
+        let lead = votes.into_iter().filter(is_clear).map(|votes| votes.wins - votes.losses).max()?;
+        Some((lead, remedy, fault))
     });
     tried.min_by_key(|(lead, ..)| std::cmp::Reverse(*lead)).map(|(_, remedy, fault)| (remedy, fault))
 }
 
-/// By how many votes the cured frame's vectors beat the frame's own, if they do so clearly, and beat no motion too.
-fn lead(cured: &Frame, around: &Neighbourhood<'_>, is_reversed: bool) -> Option<usize> {
+/// The cured frame's vectors against the frame's own, over both neighbours.
+fn votes_for(cured: &Frame, around: &Neighbourhood<'_>, is_reversed: bool) -> Votes {
     /// One surface seldom comes nearer by this factor in a frame.
     const NEARER: f32 = 1.25;
     let (frame, mut total) = (around.frame, Votes::default());
@@ -125,14 +132,5 @@ fn lead(cured: &Frame, around: &Neighbourhood<'_>, is_reversed: bool) -> Option<
         let Votes { wins, losses, failures } = Votes::between(frame, other, seen, rival);
         total = Votes { wins: total.wins + wins, losses: total.losses + losses, failures: total.failures + failures };
     }
-    let explains_both = around.pairs().all(|(side, other)| Votes::against_no_motion(cured, side, other).is_won());
-    // Where a side has no vectors at all, there is nothing to lose.
-    let is_clear = total.wins > 8 * total.losses || has_blank_side(around);
-    (explains_both && total.is_won() && is_clear).then(|| total.wins - total.losses)
-}
-
-/// The frame moves, but all its vectors to one neighbour are zero.
-fn has_blank_side(around: &Neighbourhood<'_>) -> bool {
-    let motions = &around.frame.layer.motion.values;
-    around.frame.moves && around.pairs().any(|(side, _)| motions.iter().all(|&motion| side.of(motion) == Vec2::ZERO))
+    total
 }
