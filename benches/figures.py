@@ -11,14 +11,16 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean
+from typing import Any
 
 import numpy as np
 import OpenEXR
-from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, finishes, output_of, psnr, render, score
+from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, false_detail, finishes, output_of, psnr, render, score
 from model import write_windmill
 from PIL import Image
 
 TILED = ["reconstruct", "layered"]
+QUALITIES = ["full", "fast"]
 BEVY = ROOT / "benches/bevy/target/release/bevy-peer"
 BEVY_OPTIONS = "--fps 30 --shutter 180 --samples 8"
 
@@ -103,21 +105,41 @@ def flicker(bevy: Path) -> None:
     table(["scene", *methods, *(f"{method}, worst" for method in methods)], with_mean(rows))
 
 
+def large() -> None:
+    def row(name: str, scene: Path) -> list[object]:
+        options = ["reference", *(f"reconstruct --quality {quality}" for quality in QUALITIES)]
+        truth, *ours = (render(scene, f"--size 1920x1080 --method {option}") for option in options)
+        return [name, *(measure(picture, truth) for measure in [psnr, false_detail] for picture in ours)]
+
+    for scenes in [generated("held_out"), SCENES]:
+        header = ["scene", *(f"`{quality}`, {unit}" for unit in ["dB", "false detail"] for quality in QUALITIES)]
+        table(header, with_mean([row(name, scene) for name, scene in scenes.items()]))
+
+
 def speed(bevy: Path) -> None:
     def one_round(scene: Path, frame: int) -> list[float]:
+        def ours(options: str) -> dict[str, Any]:
+            return bench(scene, f"--size 1920x1080 --frame {frame} --method {options}", 1)
+
         with tempfile.TemporaryDirectory() as folder:
-            options = f"--size 1280x720 --frame 15 {BEVY_OPTIONS} --bench 6".split()
+            options = f"--size 1920x1080 --frame 15 {BEVY_OPTIONS} --bench 2".split()
             theirs = json.loads(output_of(bevy, scene, *options, "--out", Path(folder) / "a.png"))["blur_ms"]
-        return [theirs, *(bench(scene, f"--method {method} --frame {frame}")["blur_ms"] for method in TILED)]
+        plain = [ours(method)["blur_ms"] for method in ["reconstruct --quality fast", *TILED]]
+        fast, full = (ours(f"reconstruct --antialias --quality {quality}")["passes"] for quality in ["fast", "full"])
+        # The program keeps the previous colour itself. For an engine, the blur would copy it, as `off` does.
+        full["keep colour"] = ours("off")["passes"]["copy"]
+        filtering = [sum(times.values()) - times["geometry"] - times["velocity"] for times in [fast, full]]
+        return [theirs, *filtering, *plain]
 
     def row(label: str, scene: Path, frame: int) -> list[object]:
         theirs, *ours = least_of_three(lambda: one_round(scene, frame))
         return [label, round(theirs), *(ms / theirs for ms in ours)]
 
+    header = ["scene", "Bevy, ms", "`fast` in an engine", "`full` in an engine", "`fast`", "`full`", "`layered`"]
     for scenes, extra in [(generated("held_out"), []), (SCENES, [("nothing moving", SCENES["slide"], 0)])]:
         rows = [row(name, path, 15) for name, path in scenes.items()]
         rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
-        table(["scene", "Bevy, ms", "`reconstruct`", "`layered`"], [*rows, *(row(*case) for case in extra)], 2)
+        table(header, [*rows, *(row(*case) for case in extra)], 2)
 
 
 def shots(folder: Path) -> None:
@@ -195,17 +217,21 @@ def swarm() -> None:
 
 
 def pixels() -> None:
+    methods = {"`fast`": "reconstruct --quality fast", "`full`": "reconstruct", "`layered`": "layered"}
+
     def costs(size: str) -> list[float]:
         width, height = map(int, size.split("x"))
-        return [bench(SCENES["chase"], f"--method {m} --size {size}")["blur_ms"] / (width * height) for m in TILED]
+        times = (bench(SCENES["chase"], f"--method {method} --size {size}")["blur_ms"] for method in methods.values())
+        return [ms / (width * height) for ms in times]
 
     sizes = {size: costs(size) for size in ["640x360", "1280x720", "1920x1080", "3840x2160"]}
     rows = [[size, *(a / b for a, b in zip(own, sizes["640x360"]))] for size, own in sizes.items()]
-    table(["size", "`reconstruct`", "`layered`"], rows, 2)
+    table(["size", *methods], rows, 2)
     off, *ours = (
-        bench(SCENES["chase"], f"--method {m} --size 1920x1080", 1)["gpu_memory_bytes"] for m in ["off", *TILED]
+        bench(SCENES["chase"], f"--method {method} --size 1920x1080", 1)["gpu_memory_bytes"]
+        for method in ["off", *methods.values()]
     )
-    table(["", "`reconstruct`", "`layered`"], [["MB beyond `off` at 1920x1080", *((b - off) / 1e6 for b in ours)]])
+    table(["", *methods], [["MB beyond `off` at 1920x1080", *((taken - off) / 1e6 for taken in ours)]])
 
 
 def write_load(path: Path, triangles: int, nodes: int) -> None:
@@ -278,7 +304,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
-    plain = [quality, lit, steps, swarm, pixels, growth, sequence]
+    plain = [quality, large, lit, steps, swarm, pixels, growth, sequence]
     with_bevy, with_shots = [others, flicker, speed], [shots, estimates, footage]
     tables: dict[str, Callable[..., None]] = {
         function.__name__: function for function in plain + with_bevy + with_shots

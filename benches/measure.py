@@ -52,6 +52,20 @@ def worst_patch(picture: Image.Image, truth: Image.Image) -> float:
     return float(np.sqrt(patches.mean((2, 3)).max()))
 
 
+def false_detail(picture: Image.Image, truth: Image.Image) -> float:
+    """As in tests/suite/worst_spots.rs: the worst 16x16 patch of roughness that the truth has nowhere near."""
+    windows = np.lib.stride_tricks.sliding_window_view
+
+    def roughness(image: Image.Image) -> np.ndarray:
+        levels = np.pad(np.asarray(image, float), [(1, 1), (1, 1), (0, 0)], "edge")
+        around = sum(np.roll(levels, step, axis) for step in [-1, 1] for axis in [0, 1]) / 4
+        return np.abs(levels - around)[1:-1, 1:-1].max(2)
+
+    allowed = windows(np.pad(roughness(truth), 2, "edge"), (5, 5)).max((2, 3))
+    squares = (roughness(picture) - allowed).clip(0) ** 2
+    return float(np.sqrt(windows(squares, (16, 16))[::4, ::4].mean((2, 3)).max()))
+
+
 def finishes(options: list[str]) -> dict[str, list[tuple[float, float]]]:
     """For each hard scene under `--studio`, and each of the options: the worst patch, and the frame's time."""
     cases = {path.stem: (path, 10) for path in sorted((DATA / "moving").glob("*.gltf"))}

@@ -74,6 +74,11 @@ def wheels() -> None:
     strip("wheels", DATA / "wheels/oblique.gltf", (76, 180, 560, 340), cells, "640x360")
 
 
+def fast() -> None:
+    cells = {quality: f"--method reconstruct --quality {quality}" for quality in ["full", "fast"]}
+    strip("fast", SCENES["chase"], (980, 300, 1240, 540), cells | methods("reference"), "1920x1080", 2)
+
+
 def window() -> None:
     with subprocess.Popen([VBLUR], env={**os.environ, "WAYLAND_DISPLAY": ""}) as program:
         time.sleep(12)
@@ -178,6 +183,7 @@ def main() -> None:
     )
     strip("reconstruct", SCENES["cross"], (230, 100, 430, 280), methods("reconstruct", "reference"), "640x360", 2)
     wheels()
+    fast()
     strip(
         "layered",
         SCENES["chase"],

@@ -13,6 +13,16 @@ bool move_alike(vec2 a, vec2 b, float share) {
     return move_alike(vec4(a, 0.0, 0.0), vec4(b, 0.0, 0.0), share);
 }
 
+// The same, but what is still is never one with what moves, so that it can stay exact.
+bool move_as_one(vec2 a, vec2 b, float share) {
+    return move_alike(a, b, share) && (a == vec2(0.0)) == (b == vec2(0.0));
+}
+
+// Less than half as fast. Both speeds are squared.
+bool is_much_slower(float speed, float other) {
+    return 4.0 * speed < other;
+}
+
 // The share for two motions that were both measured, as in neighbouring pixels of one surface.
 const float MEASURED = 0.12;
 // The share where one is only predicted, from a tile's seed or from the previous frame.

@@ -57,8 +57,8 @@ mod viewer;
 pub use ash;
 
 pub use self::blur::{
-    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Layouts, ShutterPosition, VELOCITY_GLSL,
-    VELOCITY_HLSL, VelocityCoverage, VelocityUnit,
+    Blur, BlurDesc, BlurSettings, Conventions, Filter, HiddenLayer, Inputs, Layouts, Quality, ShutterPosition,
+    VELOCITY_GLSL, VELOCITY_HLSL, VelocityCoverage, VelocityUnit,
 };
 /// The `vblur` program's entry point; not part of the library's API.
 #[cfg(feature = "app")]

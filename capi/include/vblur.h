@@ -124,6 +124,9 @@ typedef uint32_t VblurFilter;
 // Where in the exposure the frame's own instant lies.
 typedef uint32_t VblurShutterPosition;
 
+// How much RECONSTRUCT spends on a picture.
+typedef uint32_t VblurQuality;
+
 // How to blur one frame.
 typedef struct VblurSettings {
     size_t struct_size;
@@ -154,6 +157,10 @@ typedef struct VblurSettings {
     VkBool32 show_check;
     // Leave it zero.
     uint32_t reserved;
+    // Default: FULL.
+    VblurQuality quality;
+    // Leave it zero.
+    uint32_t reserved_2;
 } VblurSettings;
 
 #define VBLUR_SUCCESS 0
@@ -206,6 +213,11 @@ typedef struct VblurSettings {
 
 // Like RECONSTRUCT, but follows true curved paths and can show a hidden layer. Reads depth and paths.
 #define VBLUR_FILTER_LAYERED 4
+
+#define VBLUR_QUALITY_FULL 0
+
+// Filters long streaks at a reduced size, from 1280x720 up. It then ignores previous_colour and previous_velocity.
+#define VBLUR_QUALITY_FAST 1
 
 #define VBLUR_SHUTTER_POSITION_CENTRE 0
 

@@ -2,8 +2,8 @@
 
 use ash::vk::{self, Handle};
 use blur::{
-    BlurDesc, BlurSettings, Error, Filter, HiddenLayer, Inputs, Layouts, Result, ShutterPosition, VelocityCoverage,
-    VelocityUnit,
+    BlurDesc, BlurSettings, Error, Filter, HiddenLayer, Inputs, Layouts, Quality, Result, ShutterPosition,
+    VelocityCoverage, VelocityUnit,
 };
 
 use crate::growable::Growable;
@@ -42,6 +42,12 @@ pub const VBLUR_FILTER_OBJECT: VblurFilter = 2;
 pub const VBLUR_FILTER_RECONSTRUCT: VblurFilter = 3;
 /// Like RECONSTRUCT, but follows true curved paths and can show a hidden layer. Reads depth and paths.
 pub const VBLUR_FILTER_LAYERED: VblurFilter = 4;
+
+/// How much RECONSTRUCT spends on a picture.
+pub type VblurQuality = u32;
+pub const VBLUR_QUALITY_FULL: VblurQuality = 0;
+/// Filters long streaks at a reduced size, from 1280x720 up. It then ignores previous_colour and previous_velocity.
+pub const VBLUR_QUALITY_FAST: VblurQuality = 1;
 
 /// Where in the exposure the frame's own instant lies.
 pub type VblurShutterPosition = u32;
@@ -181,6 +187,10 @@ pub struct VblurSettings {
     pub show_check: VkBool32,
     /// Leave it zero.
     pub reserved: u32,
+    /// Default: FULL.
+    pub quality: VblurQuality,
+    /// Leave it zero.
+    pub reserved_2: u32,
 }
 
 macro_rules! growable {
@@ -197,7 +207,7 @@ macro_rules! growable {
 growable! {
     VblurDesc: first had 5 words and 56 bytes, ends in outer_barriers;
     VblurInputs: first had 2 words and 176 bytes, ends in reserved;
-    VblurSettings: first had 1 words and 48 bytes, ends in reserved;
+    VblurSettings: first had 1 words and 48 bytes, ends in reserved_2;
 }
 
 /// `values` is in the order of the C constants.
@@ -319,6 +329,7 @@ impl VblurSettings {
         let positions = [ShutterPosition::Centre, ShutterPosition::Start, ShutterPosition::End];
         let mut settings = BlurSettings::default();
         settings.filter = one_of("filter", self.filter, &filters)?;
+        settings.quality = one_of("quality", self.quality, &[Quality::Full, Quality::Fast])?;
         settings.shutter_degrees = self.shutter_degrees;
         settings.shutter_position = one_of("shutter_position", self.shutter_position, &positions)?;
         settings.samples = unless_zero(self.samples);

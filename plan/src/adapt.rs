@@ -6,7 +6,7 @@ use glam::{IVec2, UVec2, Vec2, Vec4};
 
 use crate::block::block;
 use crate::constants::{
-    ADAPTS_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY,
+    ADAPTS_CAMERA, ADAPTS_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY,
     COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING, COVERS_OWN_MOTION,
 };
 use crate::conventions::VelocityCoverage;
@@ -63,21 +63,7 @@ pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size
         Filter::Object => (Format::Rgba16Float, Some((BIND_VELOCITY, sources.velocity))),
         Filter::Off | Filter::Reconstruct => (Format::Rg16Float, Some((BIND_VELOCITY, sources.velocity))),
     };
-    // `Object` reads depth only to work out the camera's motion.
-    let skips_depth = settings.filter == Filter::Object
-        && constants.coverage == COVERS_EVERYTHING
-        && settings.camera_amount == settings.object_amount;
-    let has_depth = !given.without_depth && !skips_depth;
-    let has_mask = given.has(Input::SharpMask) && !settings.show_check;
-    let images = [
-        Some((BIND_COLOUR, sources.colour)),
-        has_depth.then_some((BIND_DEPTH, sources.depth)),
-        given_motion,
-        has_mask.then_some((BIND_MASK, Image::Given(Input::SharpMask))),
-    ];
-    let images = &images.into_iter().flatten().collect::<Vec<_>>();
-    let own = if has_depth { 0 } else { ADAPTS_WITHOUT_DEPTH } | if has_mask { ADAPTS_MASK } else { 0 };
-
+    let (images, own) = inputs(passes, sources, given_motion, &constants);
     let [motion, depth] =
         [passes.own_image("adapted motion", format), passes.own_image("adapted depth", Format::R32Float)];
     // With `antialiased`, `Reconstruct` takes its history from the velocity widened at edges instead.
@@ -85,11 +71,15 @@ pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size
         || (settings.filter == Filter::Reconstruct && !settings.antialiased)
         || settings.show_check;
     sources.previous_velocity = looks_back.then(|| passes.set_aside(motion, "previous adapted motion"));
-    passes.draw_own(
-        &Pass { name: "adapt", shader: shader(passes, has_depth), images, own },
-        &constants,
-        &[motion, depth],
-    );
+    let shaders = [
+        Shader::AdaptVelocityFrag,
+        Shader::AdaptDepthSamplesFrag,
+        Shader::AdaptVelocitySamplesFrag,
+        Shader::AdaptSamplesFrag,
+    ];
+    let shader =
+        if settings.filter == Filter::Layered { Shader::AdaptPathsFrag } else { shaders[samples(passes, own)] };
+    passes.draw_own(&Pass { name: "adapt", shader, images: &images, own }, &constants, &[motion, depth]);
     passes.constants.px_from_velocity = Vec2::ONE;
     [sources.velocity, sources.paths, sources.depth] = [motion, motion, depth].map(Image::Own);
 
@@ -98,15 +88,38 @@ pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size
     }
 }
 
-fn shader(passes: &Passes<'_>, has_depth: bool) -> Shader {
-    let (given, filter) = (passes.given, passes.settings.filter);
-    match (given.multisampled_depth && has_depth, given.multisampled_velocity && filter != Filter::Camera) {
-        _ if filter == Filter::Layered => Shader::AdaptPathsFrag,
-        (false, false) => Shader::AdaptVelocityFrag,
-        (true, false) => Shader::AdaptDepthSamplesFrag,
-        (false, true) => Shader::AdaptVelocitySamplesFrag,
-        (true, true) => Shader::AdaptSamplesFrag,
-    }
+/// The images that the pass reads, and its `ADAPTS_` options.
+pub fn inputs(
+    passes: &Passes<'_>,
+    sources: &Sources,
+    motion: Option<(u32, Image)>,
+    constants: &AdaptConstants,
+) -> (Vec<(u32, Image)>, u32) {
+    let (given, settings) = (passes.given, passes.settings);
+    let needs_camera = constants.coverage != COVERS_EVERYTHING || settings.camera_amount != settings.object_amount;
+    // `Object` reads depth only to work out the camera's motion.
+    let has_depth = !given.without_depth && (needs_camera || settings.filter != Filter::Object);
+    let has_mask = given.has(Input::SharpMask) && !settings.show_check;
+    let images = [
+        Some((BIND_COLOUR, sources.colour)),
+        has_depth.then_some((BIND_DEPTH, sources.depth)),
+        motion,
+        has_mask.then_some((BIND_MASK, Image::Given(Input::SharpMask))),
+    ];
+    let options = [
+        (ADAPTS_WITHOUT_DEPTH, !has_depth),
+        (ADAPTS_MASK, has_mask),
+        // Made-up depth tells objects from the camera's motion.
+        (ADAPTS_CAMERA, needs_camera || given.without_depth),
+    ];
+    (images.into_iter().flatten().collect(), options.iter().map(|&(bit, is_on)| bit * u32::from(is_on)).sum())
+}
+
+/// Which variant of a shader reads the inputs: 1 if depth is multisampled, plus 2 if velocity is.
+pub fn samples(passes: &Passes<'_>, options: u32) -> usize {
+    let of_depth = passes.given.multisampled_depth && options & ADAPTS_WITHOUT_DEPTH == 0;
+    let of_velocity = passes.given.multisampled_velocity && passes.settings.filter != Filter::Camera;
+    usize::from(of_depth) + 2 * usize::from(of_velocity)
 }
 
 fn plan_hidden(passes: &mut Passes<'_>, [colour, depth, paths]: [Image; 3], constants: &AdaptConstants) -> [Image; 3] {
@@ -121,8 +134,9 @@ fn plan_hidden(passes: &mut Passes<'_>, [colour, depth, paths]: [Image; 3], cons
     targets.map(Image::Own)
 }
 
-fn constants(passes: &Passes<'_>, previous_render_size: UVec2) -> AdaptConstants {
-    let (given, conventions, picture) = (passes.given, passes.setup.conventions, passes.picture);
+pub fn constants(passes: &Passes<'_>, previous_render_size: UVec2) -> AdaptConstants {
+    let (given, conventions, picture) =
+        (passes.given, passes.setup.conventions, passes.given.picture(passes.setup.size));
     let (settings, render) = (passes.settings, given.render(passes.setup.size));
     let px_from_texels = |render_size: UVec2| picture.size.as_vec2() / render_size.as_vec2();
     let texels_from_stored = match settings.filter {

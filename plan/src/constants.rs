@@ -22,6 +22,8 @@ shared_constants! {
     BIND_PREVIOUS_COLOUR = 8;
     BIND_MASK = BIND_PREVIOUS_COLOUR;
     BIND_SPARSE = 9;
+    BIND_STREAKS = BIND_SPARSE;
+    BIND_MEMBERS = BIND_PATH;
     /// The one buffer; every binding before it is an image.
     BIND_TILES = 10;
     BIND_LINEAR_SAMPLER = 11;
@@ -33,7 +35,8 @@ shared_constants! {
     SPEC_SHARES_TILES = 3;
     SPEC_REVERSED_DEPTH = 4;
     SPEC_SHOWN_PASS = 5;
-    SPEC_COUNT = 6;
+    SPEC_REDUCTION = 6;
+    SPEC_COUNT = 7;
 
     // The pass of a tiled filter whose result is shown.
     SHOWS_RESOLVE = 0;
@@ -51,6 +54,9 @@ shared_constants! {
     // The bits of the adapting pass's own specialization constant.
     ADAPTS_MASK = 1;
     ADAPTS_WITHOUT_DEPTH = 2;
+    ADAPTS_ANTIALIASED = 4;
+    /// The camera's motion has to be worked out.
+    ADAPTS_CAMERA = 8;
 
     /// The check looks at a grid with this many pixels a side.
     CHECK_GRID = 96;
@@ -73,7 +79,7 @@ shared_constants! {
     MOVERS_PER_TILE = 4;
     SEEDS_PER_SLOT = 4;
     /// The 32-bit words that a tile takes; `tiles.glsl` lays them out.
-    TILE_WORDS = 128;
+    TILE_WORDS = 136;
     // A tile's class is its kind, plus `TILE_SHORT` where its streaks are short.
     TILE_STILL = 0;
     TILE_SHORT = 1;
@@ -83,5 +89,10 @@ shared_constants! {
     TILE_LAYERED = 6;
     /// Uniform, with taps that fall outside the picture and into the previous frame's.
     TILE_BORDER = 8;
-    TILE_CLASSES = 10;
+    /// To be composed at full size, a tile has a second class: this, plus the sum of what it has.
+    TILE_COMPOSED = 10;
+    HAS_SLOW_PIXELS = 1;
+    HAS_STREAKS = 2;
+    HAS_EDGES = 4;
+    TILE_CLASSES = TILE_COMPOSED + 8;
 }

@@ -26,6 +26,7 @@ mod camera;
 mod check;
 mod edges;
 mod error;
+mod fast;
 mod history;
 mod layered;
 mod object;

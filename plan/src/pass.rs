@@ -4,13 +4,15 @@ use glam::{IVec2, UVec2, Vec2, Vec4};
 
 use crate::block::{Constants, block};
 use crate::constants::{
-    SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES, SPEC_SHOWN_PASS,
+    SPEC_BLURS_ALPHA, SPEC_HAS_HIDDEN_LAYER, SPEC_OWN, SPEC_REDUCTION, SPEC_REVERSED_DEPTH, SPEC_SHARES_TILES,
+    SPEC_SHOWN_PASS,
 };
 use crate::given::{Area, Given, Input};
 use crate::request::{Request, Setup};
 use crate::settings::{BlurSettings, Filter};
 use crate::shaders::Shader;
 use crate::steps::{Bindings, DrawPipeline, Format, Image, OwnImage, Plan, Render, Specialization, Step, Vertices};
+use crate::tiling::reduced;
 
 block! {
     struct BlurConstants in CameraFrag {
@@ -81,6 +83,9 @@ pub struct Passes<'a> {
     pub setup: &'a Setup,
     pub given: &'a Given,
     pub settings: &'a BlurSettings,
+    pub reduction: u32,
+    /// The size of the images that the filter works on, without their margin, and where the picture lies in them.
+    pub size: UVec2,
     pub picture: Area,
     pub constants: BlurConstants,
     /// The specialization constants that all of this frame's shaders share.
@@ -90,12 +95,13 @@ pub struct Passes<'a> {
 
 impl<'a> Passes<'a> {
     pub fn new(Request { setup, given, settings, tiling }: &'a Request) -> Self {
-        let picture = given.picture(setup.size);
+        let reduction = tiling.reduction;
+        let [whole, picture] = [Area::whole(setup.size), given.picture(setup.size)].map(|it| reduced(it, reduction));
         let constants = BlurConstants {
             corner_px: picture.corner.as_ivec2(),
             end_px: picture.end().as_ivec2(),
             px_from_velocity: setup.conventions.px_from_velocity(picture.size) * Vec2::from(given.velocity_scale),
-            margin_px: given.margin,
+            margin_px: if reduction == 1 { given.margin } else { 0 },
             samples: settings.samples(),
             side_ends_frames: settings.side_ends_frames(),
             tile_px: tiling.tile_px,
@@ -114,8 +120,9 @@ impl<'a> Passes<'a> {
         switches[SPEC_SHOWN_PASS as usize] = given.extras.shown_pass;
         switches[SPEC_SHARES_TILES as usize] = setup.shares_tiles.into();
         switches[SPEC_REVERSED_DEPTH as usize] = setup.conventions.reversed_depth.into();
+        switches[SPEC_REDUCTION as usize] = reduction;
         let plan = Plan { tile_bytes: tiling.buffer_bytes, ..Plan::default() };
-        Self { setup, given, settings, picture, constants, switches, plan }
+        Self { setup, given, settings, reduction, size: whole.size, picture, constants, switches, plan }
     }
 
     pub fn is_on(&self, switch: u32) -> bool {
@@ -128,9 +135,9 @@ impl<'a> Passes<'a> {
         values
     }
 
-    /// An image as large as the colour input.
+    /// An image as large as the colour that the filter works on.
     pub fn own_image(&mut self, name: &'static str, format: Format) -> OwnImage {
-        self.own_image_of_size(name, format, self.setup.size + 2 * self.given.margin)
+        self.own_image_of_size(name, format, self.size + 2 * self.constants.margin_px)
     }
 
     pub fn own_image_of_size(&mut self, name: &'static str, format: Format, size: UVec2) -> OwnImage {
@@ -173,7 +180,7 @@ impl<'a> Passes<'a> {
 
     /// Over the picture and its margin.
     pub fn draw_own(&mut self, pass: &Pass<'_>, constants: &impl Constants, targets: &[OwnImage]) {
-        let area = Area { size: self.picture.size + 2 * self.given.margin, ..self.picture };
+        let area = Area { size: self.picture.size + 2 * self.constants.margin_px, ..self.picture };
         let targets = targets.iter().copied().map(Image::Own).collect();
         let bindings = bindings_with(pass.images, constants);
         self.plan.steps.push(Step::Render(Render {
@@ -186,7 +193,7 @@ impl<'a> Passes<'a> {
     }
 }
 
-fn bindings_with<C: Constants>(images: &[(u32, Image)], constants: &C) -> Bindings {
+pub fn bindings_with<C: Constants>(images: &[(u32, Image)], constants: &C) -> Bindings {
     Bindings {
         images: images.to_vec(),
         buffer: None,

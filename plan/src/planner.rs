@@ -9,13 +9,13 @@ use crate::request::Request;
 use crate::settings::Filter;
 use crate::shaders::Shader;
 use crate::steps::Plan;
-use crate::{adapt, camera, check, layered, object, reconstruct};
+use crate::{adapt, camera, check, fast, layered, object, reconstruct};
 
 /// What one view's blur remembers from frame to frame.
 #[derive(Default)]
 pub struct Planner {
-    /// The filter, size, margin and `antialiased` setting that the host's images were made for.
-    purpose: Option<(Filter, UVec2, u32, bool)>,
+    /// The filter, size, margin, `antialiased` setting and reduction that the host's images were made for.
+    purpose: Option<(Filter, UVec2, u32, bool, u32)>,
     /// The previous frame's render size, needed because that frame's jitter is in pixels of that size.
     previous_render_size: Option<UVec2>,
     /// Whether that frame's motion was adapted, and whether it was weighed.
@@ -32,7 +32,7 @@ impl Planner {
     /// One frame: adapt the inputs if they need it, run the filter, and remember what the next will want.
     pub fn plan(&mut self, request: &Request) -> Plan {
         let (Request { setup, given, settings, .. }, mut passes) = (request, Passes::new(request));
-        let purpose = Some((settings.filter, setup.size, given.margin, settings.antialiased));
+        let purpose = Some((settings.filter, setup.size, given.margin, settings.antialiased, passes.reduction));
         passes.plan.starts_afresh = std::mem::replace(&mut self.purpose, purpose) != purpose;
         let (is_adapted, is_weighed) = (adapt::is_needed(&passes), settings.weighs_motion());
         let is_treated_alike =
@@ -47,7 +47,7 @@ impl Planner {
         let render_size = given.render(setup.size).size;
         let previous_render_size = self.previous_render_size.replace(render_size).unwrap_or(render_size);
         let mut sources = Sources::of(given);
-        if is_adapted {
+        if is_adapted && passes.reduction == 1 {
             adapt::plan(&mut passes, &mut sources, previous_render_size);
         }
         let (passes, history) = (&mut passes, &mut self.history);
@@ -59,6 +59,7 @@ impl Planner {
             }
             Filter::Camera => camera::plan(passes, &sources, is_adapted),
             Filter::Object => object::plan(passes, &sources, history, is_adapted),
+            Filter::Reconstruct if passes.reduction > 1 => fast::plan(passes, &sources, history, previous_render_size),
             Filter::Reconstruct => reconstruct::plan(passes, &sources, history),
             Filter::Layered => layered::plan(passes, &sources),
         }

@@ -17,13 +17,15 @@ pub struct Setup {
     pub max_side: u32,
     /// Whether a whole workgroup searches each tile, as suits a GPU.
     pub shares_tiles: bool,
+    /// Tests set this, to have `Quality::Fast` reduce a picture of any size.
+    pub forced_reduction: Option<u32>,
 }
 
 impl Setup {
     /// A CPU driver is quicker with one thread for each tile. Tests make it work as a GPU does, in debug builds.
     pub fn new(size: UVec2, conventions: Conventions, max_side: u32, is_cpu: bool) -> Self {
         let acts_as_gpu = cfg!(debug_assertions) && std::env::var_os("VBLUR_GPU_WORKGROUPS").is_some();
-        Self { size, conventions, max_side, shares_tiles: !is_cpu || acts_as_gpu }
+        Self { size, conventions, max_side, shares_tiles: !is_cpu || acts_as_gpu, forced_reduction: None }
     }
 }
 
@@ -47,7 +49,7 @@ impl Request {
         settings.check()?;
         given.check_numbers(setup.size, setup.max_side)?;
         let settings = settings.as_planned();
-        Ok(Self { setup: *setup, tiling: Tiling::new(setup.size, &given, &settings)?, given, settings })
+        Ok(Self { setup: *setup, tiling: Tiling::new(setup, &given, &settings)?, given, settings })
     }
 }
 

@@ -24,6 +24,24 @@ pub enum Filter {
     Layered,
 }
 
+/// How much [`Filter::Reconstruct`] spends on a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quality {
+    /// Filters every pixel.
+    #[default]
+    Full,
+    /// Filters long streaks at half size, or at a quarter for 4K, and lays them over the full-size frame. What is still
+    /// or slow stays as sharp. A blur with fewer pixels than 1280x720 works as `Full` does.
+    Fast,
+}
+
+impl std::fmt::Display for Quality {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(["full", "fast"][*self as usize])
+    }
+}
+
 /// Where in the exposure the frame's own instant lies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -61,6 +79,9 @@ impl ShutterPosition {
 pub struct BlurSettings {
     /// Which filter runs.
     pub filter: Filter,
+    /// `Reconstruct` only. At a reduced size, `Fast` keeps a small history of its own, and ignores
+    /// `Inputs::previous_colour` and `Inputs::previous_velocity`. Default: `Full`.
+    pub quality: Quality,
     /// The shutter angle: 360 × the exposure time ÷ the frame time that velocity covers. To keep the exposure time
     /// constant as the frame rate varies, recompute it each frame; it may exceed 360. `Layered` ignores it, because its
     /// paths already span the exposure. Default: 180.
@@ -103,6 +124,7 @@ impl Default for BlurSettings {
     fn default() -> Self {
         Self {
             filter: Filter::default(),
+            quality: Quality::default(),
             shutter_degrees: 180.0,
             samples: None,
             taps_each_way: None,

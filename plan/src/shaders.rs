@@ -37,6 +37,12 @@ shaders! {
     ReconstructUniformFrag = "blur/uniform.frag";
     ReconstructSearchFrag = "blur/search.frag";
     ReconstructResolveFrag = "blur/resolve.frag";
+    ReduceFrag = "blur/fast/reduce.frag";
+    ReduceDepthSamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_DEPTH;
+    ReduceVelocitySamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_VELOCITY;
+    ReduceSamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_DEPTH MULTISAMPLED_VELOCITY;
+    ResolveStreaksFrag = "blur/resolve.frag" with REDUCED;
+    ComposeFrag = "blur/fast/compose.frag";
     LayeredEdgesFrag = "blur/edges.frag" with LAYERED;
     LayeredScanComp = "blur/scan.comp" with LAYERED;
     LayeredSpreadComp = "blur/spread.comp" with LAYERED;

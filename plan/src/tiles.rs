@@ -30,25 +30,46 @@ pub struct TiledFilter {
 type Draw = (DrawPipeline, Vertices);
 
 pub fn plan(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Image)]) {
+    let with_sparse = gather(passes, filter, images);
+    let mut draws = vec![copy_still_tiles(passes)];
+    if matches!(passes.given.extras.shown_pass, SHOWS_SCAN | SHOWS_SPREAD | SHOWS_SEEDS) {
+        draws.extend(on_moving_tiles(passes, [Shader::TileVert, Shader::CopyFrag], false));
+        draws.extend(on_moving_tiles(passes, [Shader::TileVert, Shader::FindingsFrag], true));
+    } else {
+        draws.extend(on_moving_tiles(passes, [Shader::ResolveVert, filter.resolve], false));
+    }
+    draws.extend(tints(passes));
+    let resolve = over_tiles(passes, "resolve", &with_sparse, Image::Given(Input::Output), draws);
+    passes.plan.steps.push(Step::Render(resolve));
+}
+
+/// All passes before the resolve. Returns the images that it reads.
+pub fn gather(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Image)]) -> Vec<(u32, Image)> {
     if !passes.given.extras.keeps_weights {
         classify(passes, filter, images);
     }
-    let format = if passes.settings.blurs_alpha { Format::Rgba32Uint } else { Format::Rg32Uint };
-    let sparse = Image::Own(passes.own_image_of_size("sparse taps", format, passes.setup.size));
-    let over_tiles = |name: &'static str, images: &[(u32, Image)], target: Image, draws: Vec<Draw>| Render {
-        name,
-        bindings: bindings(passes, images),
-        targets: vec![target],
-        clears: false,
-        area: passes.picture,
-        viewport: Area::whole(passes.picture.end()),
-        draws,
-    };
+    let sparse = packed_image(passes, "sparse taps");
     // The resolve reads a little way into still tiles, where nothing is drawn.
-    let gather = Render { clears: true, ..over_tiles("gather", images, sparse, gathers(passes, filter)) };
-    let with_sparse = [images, &[(BIND_SPARSE, sparse)]].concat();
-    let resolve = over_tiles("resolve", &with_sparse, Image::Given(Input::Output), resolves(passes, filter));
-    passes.plan.steps.extend([gather, resolve].map(Step::Render));
+    let gather = Render { clears: true, ..over_tiles(passes, "gather", images, sparse, gathers(passes, filter)) };
+    passes.plan.steps.push(Step::Render(gather));
+    [images, &[(BIND_SPARSE, sparse)]].concat()
+}
+
+/// For a colour with its coverage and some flags.
+pub fn packed_image(passes: &mut Passes<'_>, name: &'static str) -> Image {
+    let format = if passes.settings.blurs_alpha { Format::Rgba32Uint } else { Format::Rg32Uint };
+    Image::Own(passes.own_image_of_size(name, format, passes.size))
+}
+
+pub fn over_tiles(
+    passes: &Passes<'_>,
+    name: &'static str,
+    images: &[(u32, Image)],
+    target: Image,
+    draws: Vec<Draw>,
+) -> Render {
+    let (bindings, area, viewport) = (bindings(passes, images), passes.picture, Area::whole(passes.picture.end()));
+    Render { name, bindings, targets: vec![target], clears: false, area, viewport, draws }
 }
 
 /// The compute passes, which fill the tile buffer.
@@ -95,7 +116,7 @@ fn moving_classes(passes: &Passes<'_>) -> impl Iterator<Item = u32> {
     kinds.into_iter().filter(|(_, can_occur)| *can_occur).flat_map(|(kind, _)| [kind, kind | TILE_SHORT])
 }
 
-fn draw(passes: &Passes<'_>, class: u32, [vertex, fragment]: [Shader; 2], blends: bool) -> Draw {
+pub fn draw(passes: &Passes<'_>, class: u32, [vertex, fragment]: [Shader; 2], blends: bool) -> Draw {
     (DrawPipeline { vertex, fragment, specialization: passes.specialization(class), blends }, Vertices::OfClass(class))
 }
 
@@ -107,20 +128,16 @@ fn gathers(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Draw> {
     moving_classes(passes).map(|class| draw(passes, class, shaders(class), false)).collect()
 }
 
-/// Still tiles come first, because they are copied in blocks that the others are drawn over.
-fn resolves(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Draw> {
-    let mut draws = vec![draw(passes, TILE_STILL, [Shader::TileVert, Shader::CopyFrag], false)];
-    let mut draw_moving_tiles = |shaders: [Shader; 2], blends: bool| {
-        draws.extend(moving_classes(passes).map(|class| draw(passes, class, shaders, blends)));
-    };
-    if matches!(passes.given.extras.shown_pass, SHOWS_SCAN | SHOWS_SPREAD | SHOWS_SEEDS) {
-        draw_moving_tiles([Shader::TileVert, Shader::CopyFrag], false);
-        draw_moving_tiles([Shader::TileVert, Shader::FindingsFrag], true);
-    } else {
-        draw_moving_tiles([Shader::ResolveVert, filter.resolve], false);
-    }
-    if passes.settings.show_tiles {
-        draw_moving_tiles([Shader::TileVert, Shader::TintFrag], true);
-    }
-    draws
+/// This comes first, because still tiles are copied in blocks that the others are drawn over.
+pub fn copy_still_tiles(passes: &Passes<'_>) -> Draw {
+    draw(passes, TILE_STILL, [Shader::TileVert, Shader::CopyFrag], false)
+}
+
+pub fn on_moving_tiles(passes: &Passes<'_>, shaders: [Shader; 2], blends: bool) -> Vec<Draw> {
+    moving_classes(passes).map(|class| draw(passes, class, shaders, blends)).collect()
+}
+
+pub fn tints(passes: &Passes<'_>) -> Vec<Draw> {
+    let shaders = [Shader::TileVert, Shader::TintFrag];
+    if passes.settings.show_tiles { on_moving_tiles(passes, shaders, true) } else { Vec::new() }
 }

@@ -2,10 +2,11 @@
 
 use glam::UVec2;
 
-use crate::constants::{MOVERS_PER_TILE, TILE_CLASSES, TILE_WORDS};
+use crate::constants::{MOVERS_PER_TILE, SHOWS_RESOLVE, TILE_CLASSES, TILE_WORDS};
 use crate::error::{Error, Result};
-use crate::given::Given;
-use crate::settings::{BlurSettings, Filter, ShutterPosition};
+use crate::given::{Area, Given};
+use crate::request::Setup;
+use crate::settings::{BlurSettings, Filter, Quality, ShutterPosition};
 use crate::steps::DRAW_BYTES;
 
 const TILE_BYTES: u64 = 4 * TILE_WORDS as u64;
@@ -15,12 +16,20 @@ const TILE_BYTES: u64 = 4 * TILE_WORDS as u64;
 const BASE_SIDE_PX: u32 = 640;
 /// `scan.comp` has seven bits for each coordinate of a pixel in a tile or on its border.
 const LARGEST_TILE_PX: u32 = 64;
+/// At a reduced size, smaller tiles would cost more to find and to draw than they save.
+const LEAST_REDUCED_TILE_PX: u32 = 16;
 /// `spread.comp` has twenty bits to number the movers of all tiles.
 const MOST_TILES: u32 = (1 << 20) / MOVERS_PER_TILE;
 
-/// The fields but the last go to those of `BlurConstants`.
+/// The pixels of a picture from which `Quality::Fast` works at half size, and at a quarter.
+const HALVED_FROM: u32 = 1280 * 720;
+const QUARTERED_FROM: u32 = 3840 * 1600;
+
+/// Lengths are in the pixels that the filter works on. Most fields go to those of `BlurConstants`.
 #[derive(Clone, Copy, Default)]
 pub struct Tiling {
+    /// Each of those pixels stands for a block of the picture with this many a side.
+    pub reduction: u32,
     pub tile_px: u32,
     pub tile_count: UVec2,
     pub guard_px: u32,
@@ -33,17 +42,21 @@ pub struct Tiling {
 impl Tiling {
     /// The tile size and the buffer depend only on the blur's own size, so the picture's rectangle can change without
     /// reallocating. The other filters have no tiles.
-    pub fn new(size: UVec2, given: &Given, settings: &BlurSettings) -> Result<Self> {
+    pub fn new(setup: &Setup, given: &Given, settings: &BlurSettings) -> Result<Self> {
         if !matches!(settings.filter, Filter::Reconstruct | Filter::Layered) && !settings.show_check {
-            return Ok(Self { reach_px: settings.longest_streak_px(), ..Self::default() });
+            return Ok(Self { reduction: 1, reach_px: settings.longest_streak_px(), ..Self::default() });
         }
-        let (picture, is_layered) = (given.picture(size), settings.filter == Filter::Layered);
+        let (reduction, is_layered) = (reduction(setup, given, settings), settings.filter == Filter::Layered);
+        let [Area { size, .. }, picture] =
+            [Area::whole(setup.size), given.picture(setup.size)].map(|area| reduced(area, reduction));
         let side = picture.size.max_element() as f32;
-        let tile_px = (8 * size.max_element().div_ceil(BASE_SIDE_PX * 3 / 2)).min(LARGEST_TILE_PX);
+        let least_tile_px = if reduction == 1 { 0 } else { LEAST_REDUCED_TILE_PX };
+        let tile_px = (8 * size.max_element().div_ceil(BASE_SIDE_PX * 3 / 2)).clamp(least_tile_px, LARGEST_TILE_PX);
         let count = |size: UVec2| size.map(|side| side.div_ceil(tile_px));
         let furthest_px = (side / 4.0).max(16.0);
         let is_centred = is_layered || settings.shutter_position == ShutterPosition::Centre;
-        let reach_px = furthest_px.min(settings.longest_streak_px() * if is_centred { 0.5 } else { 1.0 });
+        let longest_streak_px = settings.longest_streak_px() / reduction as f32;
+        let reach_px = furthest_px.min(longest_streak_px * if is_centred { 0.5 } else { 1.0 });
         let guard_px = if is_layered { given.margin.min(furthest_px as u32) } else { 0 };
         let guard_tiles = guard_px.div_ceil(tile_px);
         let density = settings.samples() as f32 / settings.default_samples() as f32;
@@ -52,10 +65,12 @@ impl Tiling {
 
         let most_tiles = (count(size) + 2 * guard_tiles).element_product();
         if most_tiles > MOST_TILES {
-            return Err(Error(format!("a size of {}x{} is more than the tiled filters take", size.x, size.y)));
+            let UVec2 { x, y } = setup.size;
+            return Err(Error(format!("a size of {x}x{y} is more than the tiled filters take")));
         }
         let buffer_bytes = u64::from(TILE_CLASSES) * DRAW_BYTES + u64::from(most_tiles) * TILE_BYTES;
         Ok(Self {
+            reduction,
             tile_px,
             tile_count: count(picture.end()),
             guard_px,
@@ -65,4 +80,22 @@ impl Tiling {
             buffer_bytes,
         })
     }
+}
+
+/// The views of single passes, and the check, are drawn at full size.
+fn reduction(setup: &Setup, given: &Given, settings: &BlurSettings) -> u32 {
+    let is_fast = settings.filter == Filter::Reconstruct && settings.quality == Quality::Fast;
+    if !is_fast || settings.show_check || given.extras.shown_pass != SHOWS_RESOLVE {
+        return 1;
+    }
+    setup.forced_reduction.unwrap_or(match setup.size.x.saturating_mul(setup.size.y) {
+        QUARTERED_FROM.. => 4,
+        HALVED_FROM.. => 2,
+        _ => 1,
+    })
+}
+
+/// Where a picture lies in the images that the filter works on. A reduced one starts in their corner.
+pub fn reduced(picture: Area, reduction: u32) -> Area {
+    if reduction == 1 { picture } else { Area::whole(picture.size.map(|side| side.div_ceil(reduction))) }
 }

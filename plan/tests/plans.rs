@@ -6,8 +6,10 @@ use glam::UVec2;
 use vblur_plan::barriers::{Barrier, Use};
 use vblur_plan::constants::{TILE_CLASSES, TILE_WORDS};
 use vblur_plan::given::{Area, Given, Input};
-use vblur_plan::settings::{BlurSettings, Filter};
-use vblur_plan::steps::{Bindings, Buffer, Compute, DRAW_BYTES, Image, OwnImage, Plan, Render, Step};
+use vblur_plan::settings::{BlurSettings, Filter, Quality};
+use vblur_plan::steps::{
+    Bindings, Buffer, Compute, DRAW_BYTES, Format, Image, OwnImage, Plan, Render, Specialization, Step,
+};
 use vblur_plan::{Planner, Request, Setup, Shader};
 
 const SIZE: UVec2 = UVec2::new(640, 360);
@@ -37,7 +39,9 @@ impl Frame {
     /// Each bit of `choices` turns one option on.
     fn chosen(filter: Filter, choices: u32) -> Self {
         let is_on = |bit: u32| choices >> bit & 1 == 1;
-        Self::with(|Self { given, settings, .. }| {
+        Self::with(|Self { setup, given, settings }| {
+            settings.quality = if is_on(13) { Quality::Fast } else { Quality::Full };
+            setup.forced_reduction = Some(2);
             (settings.filter, settings.antialiased, settings.show_check) = (filter, is_on(0), is_on(1) && is_on(2));
             (settings.blurs_alpha, settings.show_tiles) = (is_on(3), is_on(4));
             settings.camera_amount = if is_on(5) && filter != Filter::Layered { 0.5 } else { 1.0 };
@@ -152,7 +156,7 @@ fn whatever_changes_between_frames_every_step_reads_only_what_has_been_written()
         match next() % 8 {
             0 => filter = FILTERS[next() as usize % 5],
             1 => planner.cut(),
-            2..6 => choices ^= 1 << (next() % 13),
+            2..6 => choices ^= 1 << (next() % 14),
             _ => {}
         }
         let frame = Frame::chosen(filter, choices);
@@ -160,10 +164,11 @@ fn whatever_changes_between_frames_every_step_reads_only_what_has_been_written()
         host.carry_out(&plan, &frame);
         shaders.extend(pipelines(&plan).map(|(shader, _)| shader));
     }
-    assert!(shaders.is_superset(&[Shader::AdaptHiddenFrag, Shader::CheckTrialsComp, Shader::KeepFrag].into()));
+    let rarest = [Shader::AdaptHiddenFrag, Shader::CheckTrialsComp, Shader::KeepFrag, Shader::ComposeFrag];
+    assert!(shaders.is_superset(&rarest.into()));
 }
 
-fn pipelines(plan: &Plan) -> impl Iterator<Item = (Shader, [u32; 6])> {
+fn pipelines(plan: &Plan) -> impl Iterator<Item = (Shader, Specialization)> {
     plan.steps.iter().flat_map(|step| match step {
         Step::Swap(..) => Vec::new(),
         Step::Compute(pass) => pass.dispatches.iter().map(|(it, _)| (it.shader, it.specialization)).collect(),
@@ -173,7 +178,7 @@ fn pipelines(plan: &Plan) -> impl Iterator<Item = (Shader, [u32; 6])> {
 
 #[test]
 fn a_rehearsal_has_every_image_and_pipeline_of_later_frames() {
-    for (filter, choices) in FILTERS.into_iter().flat_map(|filter| (0..1 << 13).step_by(7).map(move |it| (filter, it)))
+    for (filter, choices) in FILTERS.into_iter().flat_map(|filter| (0..1 << 14).step_by(11).map(move |it| (filter, it)))
     {
         let rehearsed = Planner::rehearse(&Frame::chosen(filter, choices).request().unwrap());
         let (known, mut planner) = (HashSet::<_>::from_iter(rehearsed.iter().flat_map(pipelines)), Planner::default());
@@ -210,6 +215,29 @@ fn only_the_passes_that_the_inputs_need_are_planned() {
     assert_eq!(names(|it| it.given.images.push(Input::PreviousColour)), "edges, tiles, gather, resolve");
     assert_eq!(names(|it| it.given.extras.keeps_weights = true), "gather, resolve, keep colour");
     assert_eq!(names(|it| it.settings.filter = Filter::Camera), "camera blur");
+    let fast_in_an_engine = |it: &mut Frame| {
+        (it.settings.quality, it.setup.size, it.given.jitter_px) = (Quality::Fast, SIZE * 2, [0.5; 2]);
+    };
+    assert_eq!(names(fast_in_an_engine), "reduce, tiles, gather, resolve, compose");
+}
+
+#[test]
+fn fast_reduces_large_pictures_and_then_needs_under_half_of_the_memory() {
+    for ([width, height], widest, most_share) in
+        [([1279, 720], 1279, 1.0), ([1281, 720], 641, 0.43), ([1920, 1080], 960, 0.43), ([3840, 2160], 960, 0.12)]
+    {
+        let [full, fast] = [Quality::Full, Quality::Fast].map(|quality| {
+            let frame = Frame::with(|it| (it.setup.size, it.settings.quality) = (UVec2::new(width, height), quality));
+            frame.plan(&mut Planner::default())
+        });
+        let bytes = |plan: &Plan| {
+            let texel = |format| if matches!(format, Format::Rg16Float | Format::R32Float) { 4 } else { 8 };
+            plan.tile_bytes as u32
+                + plan.images.iter().map(|it| it.size.element_product() * texel(it.format)).sum::<u32>()
+        };
+        assert_eq!(fast.images.iter().map(|image| image.size.x).max(), Some(widest));
+        assert!(bytes(&fast) as f32 <= most_share * bytes(&full) as f32, "{} {}", bytes(&fast), bytes(&full));
+    }
 }
 
 #[test]

@@ -20,11 +20,14 @@ const float MOST_TAPS_FOR_A_GLINT = 256.0;
 
 // Enough taps that the resolve can fill the gaps between them. Something much brighter than white would show the
 // smallest unevenness in that, so there the taps close up.
-float tap_count(float streak_px, float contrast, bool is_short) {
-    float taps = streak_px / (WIDEST_GAP_PX * tap_spacing);
+float tap_count(float streak_px, float contrast, bool is_short, bool is_searched) {
+    float gap_px = WIDEST_GAP_PX * tap_spacing;
+    bool has_long_gaps = is_searched && !is_short && gap_px > LONG_GAP_PX;
+    float density = is_reduced ? DENSITY_IF_REDUCED : has_long_gaps ? DENSITY_WITH_LONG_GAPS : 1.0;
+    float taps = density * streak_px / gap_px;
     // Across a stark edge, the few taps of a short streak would show as bands.
     taps = is_short && contrast > STARK ? max(taps, min(3.0 * streak_px, STARK_TAPS)) : taps;
-    taps = min(taps, MOST_TAPS_PER_SAMPLE * samples);
+    taps = min(taps, density * MOST_TAPS_PER_SAMPLE * samples);
     return contrast > GLINT ? max(taps, min(min(contrast * taps, 4.0 * streak_px), MOST_TAPS_FOR_A_GLINT)) : taps;
 }
 
@@ -45,13 +48,19 @@ bool flows_out(ivec2 tile) {
     return any(lessThan(low, corner_px - 1.0)) || any(greaterThan(high, end_px + 1.0));
 }
 
+// What compose.frag has to do in a tile. Nothing but a copy if that is 0.
+uint contents_of(int index) {
+    uint has = (TILE(index, SLOW) != 0u ? HAS_SLOW_PIXELS : 0u) | (is_still(index) ? 0u : HAS_STREAKS);
+    return has != 0u && (TILE(index, CONTESTED) | TILE(index, EDGE_BOX)) != 0u ? has | HAS_EDGES : has;
+}
+
 // Whether this is the first tile of a block that has a still tile in it.
 bool starts_block_with_still_tile(ivec2 tile) {
-    const uint SIDE = uint(STILL_BLOCK_TILES);
-    uint i = 0u, count = uvec2(tile) % SIDE == uvec2(0u) ? SIDE * SIDE : 0u;
+    uint side = uint(still_block_tiles), i = 0u, count = uvec2(tile) % side == uvec2(0u) ? side * side : 0u;
     bool found = false;
     do {
-        found = is_still(tile_index(min(tile + ivec2(i % SIDE, i / SIDE), tile_count - 1)));
+        int index = tile_index(min(tile + ivec2(i % side, i / side), tile_count - 1));
+        found = is_reduced ? contents_of(index) == 0u : is_still(index);
     } while (++i < count && !found);
     return found && count > 0u;
 }
@@ -69,13 +78,16 @@ void main() {
 
     float streak_px = 2.0 * uintBitsToFloat(TILE(index, LONGEST_OFFSET));
     bool is_short = streak_px < max(SHORT_STREAK_PX, SHORT_STREAK_SHARE * LONGER_SIDE_PX);
-    float taps = tap_count(streak_px, uintBitsToFloat(TILE(index, CONTRAST)), is_short);
+    float taps = tap_count(streak_px, uintBitsToFloat(TILE(index, CONTRAST)), is_short, contested != 0u);
     // Neighbouring tiles mostly round to the same count, and so take the same instants on both sides of their border.
     float run = contested != 0u && !is_short ? LONG_RUN : SHORT_RUN;
     TILE(index, TAPS_PER_SIDE) = uint(max(ceil(0.5 * taps / run), 1.0) * run);
 
     if (!is_still(index)) {
         join_draw(kind | (is_short ? TILE_SHORT : 0), tile);
+    }
+    if (is_reduced && contents_of(index) != 0u) {
+        join_draw(TILE_COMPOSED + contents_of(index), tile);
     }
     if (starts_block_with_still_tile(tile)) {
         join_draw(TILE_STILL, tile);

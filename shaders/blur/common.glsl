@@ -36,10 +36,19 @@ ivec2 last_drawn = end_px + margin_px + guard_px - 1;
 #define CENTRE (gl_FragCoord.xy + margin_px)
 #define SIZE_PX (end_px - corner_px)
 #define LONGER_SIDE_PX max(SIZE_PX.x, SIZE_PX.y)
-#define SHUTTER_FRAMES max(abs(side_ends_frames.x), side_ends_frames.y - side_ends_frames.x)
+#define SIDE_FRAMES abs(side_ends_frames.x)
+#define SHUTTER_FRAMES max(SIDE_FRAMES, side_ends_frames.y - side_ends_frames.x)
 
 // An offset shorter than this is no motion.
 const float STILL_PX = 0.02;
+// At a reduced size, an offset shorter than the first of these is slow: the search takes it to be still, and
+// compose.frag blurs it at full size. Up to the second, one gives way to the other. Both are in reduced pixels.
+const float SLOW_PX = 1.0, FAST_PX = 2.0;
+
+// How much of the blur of an offset comes from the reduced size.
+float reduced_share(float offset_px) {
+    return smoothstep(SLOW_PX, FAST_PX, offset_px);
+}
 
 // The nearest pixel that the inputs have drawn.
 ivec2 pixel_at(vec2 position) {

@@ -9,7 +9,9 @@ ivec2 place_corner(out ivec2 position, out ivec2 corner) {
     ivec2 tile = unpack_place(TILE(gl_VertexIndex / 6, LISTED + tile_class));
     // Bit n of these is the x, or the y, of vertex n.
     corner = ivec2(0x32u >> nth & 1u, 0x2cu >> nth & 1u);
-    position = min((tile + corner * (tile_class == TILE_STILL ? STILL_BLOCK_TILES : 1)) * tile_px, end_px);
+    position = (tile + corner * (tile_class == TILE_STILL ? still_block_tiles : 1)) * tile_px;
+    // The tiles of a reduced picture are counted from its own corner.
+    position = min(position + (is_reduced ? corner_px : ivec2(0)), end_px);
     gl_Position = vec4(vec2(position) / end_px * 2.0 - 1.0, 0.0, 1.0);
     return tile;
 }
@@ -24,6 +26,9 @@ layout(location = 7) flat out float dither_px;
 void describe_taps(ivec2 tile) {
     taps_per_side = int(TILE(tile_index(tile), TAPS_PER_SIDE));
     widest_gap_px = max(uintBitsToFloat(TILE(tile_index(tile), LONGEST_OFFSET)), STILL_PX) / taps_per_side;
-    dither_px = 0.6 * smoothstep(0.9, 1.0, uintBitsToFloat(TILE(tile_index(tile), CONTRAST)));
+    // Across a wider gap the resolve skips pixels, and so could not smooth the dither.
+    const float WIDEST_DITHERED_GAP_PX = 6.5;
+    float starkness = smoothstep(0.9, 1.0, uintBitsToFloat(TILE(tile_index(tile), CONTRAST)));
+    dither_px = widest_gap_px < WIDEST_DITHERED_GAP_PX ? 0.6 * starkness : 0.0;
 }
 #endif

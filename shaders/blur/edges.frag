@@ -2,14 +2,11 @@
 // Anti-aliased edges. Depth and motion give a pixel to one surface, but its colour may hold some of a nearer one
 // beside it, which would stay behind as an outline. Such a pixel is given the nearer surface's depth and motion.
 #include "blur/motion.glsl"
+#include "blur/mixing.glsl"
 
 layout(location = 0) out MotionTexel motion_target;
 layout(location = 1) out float depth_target;
 
-// The least share of the nearer colour that counts. A surface that is slower than what is behind it needs more, as
-// the rest of the pixel would stay as sharp as it does.
-const float LEAST_SHARE = 0.08;
-const float LEAST_SHARE_IF_SLOWER = 0.2;
 // A pixel filter's tail reaches a second pixel. There only something bright shows, by adding to the pixel's light.
 const float MOST_SHARE_IN_TAIL = 0.12;
 const float LEAST_GAIN_IN_TAIL = 0.3;
@@ -51,15 +48,9 @@ void main() {
     vec4 behind = colour_at(FRONT, back), change = colour_at(FRONT, own) - behind;
     vec4 span = colour_at(FRONT, front) - behind;
     float share = dot(change.rgb, span.rgb) / (dot(span.rgb, span.rgb) + 1e-6), contrast = length(span.rgb);
-    bool is_mixed;
-    if (length(ends + slip) < 0.5 * length(ends)) {
-        is_mixed = touches && share > LEAST_SHARE_IF_SLOWER;
-    } else if (touches) {
-        // The rim's own colour may be unlike what lies within, so a change of any hue counts.
-        is_mixed = length(change.rgb) > LEAST_SHARE * contrast;
-    } else {
-        is_mixed = share < MOST_SHARE_IN_TAIL && share * contrast > LEAST_GAIN_IN_TAIL * (length(behind.rgb) + 0.05);
-    }
+    bool is_slower = is_much_slower(dot(ends + slip, ends + slip), dot(ends, ends));
+    bool is_in_tail = share < MOST_SHARE_IN_TAIL && share * contrast > LEAST_GAIN_IN_TAIL * (length(behind.rgb) + 0.05);
+    bool is_mixed = touches ? is_mixed_with(change.rgb, span.rgb, is_slower) : is_in_tail && !is_slower;
     // Only alpha from 0 up is coverage. Below that it is just a value to blur.
     is_mixed = is_mixed || (blurs_alpha && behind.a >= 0.0 && change.a * span.a > 0.0);
 

@@ -5,20 +5,6 @@ layout(binding = BIND_HIDDEN_COLOUR) uniform texture2D hidden_colour_image;
 layout(binding = BIND_HIDDEN_DEPTH) uniform texture2D hidden_depth_image;
 layout(binding = BIND_HIDDEN_PATH) uniform utexture2D hidden_path_image;
 
-// The widest gap between sparse taps, in a picture 640 pixels wide.
-const float WIDEST_GAP_PX = 3.5;
-// The taps that a short streak may take where its contrast is stark.
-const float STARK_TAPS = 16.0;
-// Whether long streaks in uniform tiles also take their colour from between pixels.
-const bool ALWAYS_BLENDS = true;
-// How much steeper than bilinear the blend between two pixels is.
-const float BLEND_STEEPNESS = 1.4;
-// How much the resolve smooths across a streak, against 1 along it.
-const float ACROSS_WEIGHT = 0.04;
-
-// True paths need no estimate of how they turn.
-const bool HAS_TURNS = false;
-
 #define MotionTexel uvec4
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {
@@ -51,14 +37,14 @@ vec4 raw_ends_of(MotionTexel offsets) {
 // The backdrop is a still surface directly behind the pixel's own. A slow one is probably still there
 // too, even where the search misses it, as at the rim of a turning body. Returns FILLER if there is none.
 uint backdrop_score(ivec2 pixel, MotionTexel own) {
-    const float SLOW_PX = 3.0;
+    const float DRIFT_PX = 3.0;
     if (!has_hidden_layer) {
         return FILLER;
     }
     MotionTexel hidden = motion_texel(HIDDEN, pixel);
     vec4 ends = raw_ends_of(hidden);
     bool is_still = is_below(dot(ends, ends), 2.0 * STILL_PX * STILL_PX);
-    bool is_slow = is_below(dot(ends, ends), 2.0 * SLOW_PX * SLOW_PX);
+    bool is_slow = is_below(dot(ends, ends), 2.0 * DRIFT_PX * DRIFT_PX);
     uint score = is_still ? FOUND + nearness_of(depth_at(HIDDEN, pixel)) : is_slow ? LIKELY : FILLER;
     return has_surface(HIDDEN, hidden) ? score : FILLER;
 }

@@ -58,7 +58,8 @@ uint nearness_of(float depth) {
     return reversed_depth ? order : ~order;
 }
 
-// All that differs between the two filters. Both files define the same names.
+// The two filters differ in some constants, and in how they read their inputs. Both files define the same names.
+#include "blur/tuning.glsl"
 #ifdef LAYERED
 #include "blur/layered.glsl"
 #else
@@ -91,6 +92,10 @@ vec4 ends_at(int layer, ivec2 pixel) {
     return ends_of(motion_texel(layer, pixel));
 }
 
+bool goes_beyond(vec4 ends, float offset_px) {
+    return dot(ends, ends) > 2.0 * offset_px * offset_px;
+}
+
 bool moves(vec4 ends) {
-    return dot(ends, ends) > 2.0 * STILL_PX * STILL_PX;
+    return goes_beyond(ends, is_reduced ? SLOW_PX : STILL_PX);
 }

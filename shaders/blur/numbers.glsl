@@ -5,6 +5,12 @@
 #extension GL_EXT_control_flow_attributes : require
 layout(binding = BIND_LINEAR_SAMPLER) uniform sampler linear_sampler;
 
+// `Quality::Fast` searches small images, in which a pixel stands for a block of the picture with this many a side.
+layout(constant_id = SPEC_REDUCTION) const uint REDUCTION = 1u;
+uint block_side = REDUCTION;
+int reduction = int(block_side);
+bool is_reduced = reduction > 1;
+
 const float LARGEST_HALF = 65504.0;
 
 float squared_length(vec2 v) {

@@ -4,19 +4,6 @@
 layout(binding = BIND_PREVIOUS_VELOCITY) uniform texture2D previous_velocity_image;
 layout(binding = BIND_PREVIOUS_COLOUR) uniform texture2D previous_colour_image;
 
-// The widest gap between sparse taps, in a picture 640 pixels wide.
-const float WIDEST_GAP_PX = 5.5;
-// The taps that a short streak may take where its contrast is stark.
-const float STARK_TAPS = 8.0;
-// Whether long streaks in uniform tiles also take their colour from between pixels.
-const bool ALWAYS_BLENDS = false;
-// How much steeper than bilinear the blend between two pixels is.
-const float BLEND_STEEPNESS = 1.0;
-// How much the resolve smooths across a streak, against 1 along it.
-const float ACROSS_WEIGHT = 0.2;
-
-const bool HAS_TURNS = true;
-
 #define MotionTexel vec2
 
 MotionTexel motion_texel(int layer, ivec2 pixel) {

@@ -39,24 +39,33 @@ uvec4 max_over_tile(uvec4 found, int reduction) {
     return found;
 }
 
+// Kinds of motion, as bits. The first and last are told only at a reduced size, where what is slow is not searched for.
+const uint ANY_MOTION = 1u, SEARCHED_MOTION = 2u, SLOW_MOTION = 4u;
+
+uint motion_kinds(vec4 ends) {
+    bool has_any = is_reduced && goes_beyond(ends, STILL_PX);
+    bool is_slow = has_any && (!goes_beyond(ends, FAST_PX) || reach_px < FAST_PX);
+    return (has_any ? ANY_MOTION : 0u) | (moves(ends) ? SEARCHED_MOTION : 0u) | (is_slow ? SLOW_MOTION : 0u);
+}
+
 // The outline of a moving object is an edge however slowly it goes, so that what is still stays exact.
 bool is_edge(vec4 a, vec4 b) {
-    return any(bvec2(!move_alike(a, b, MEASURED), moves(a) != moves(b)));
+    return any(bvec2(!move_alike(a, b, MEASURED), ((motion_kinds(a) ^ motion_kinds(b)) & ~SLOW_MOTION) != 0u));
 }
 
 // Walks this invocation's share of a row or a column. Returns the first and last step on which an edge lies; the last
 // is negative if there is none.
-ivec2 edges_along(ivec2 start, ivec2 direction, inout bool has_motion) {
+ivec2 edges_along(ivec2 start, ivec2 direction, inout uint kinds) {
     int count = (tile_px / lanes + 2) & ~1, at = lane.x * count, end = at + count;
     ivec2 span = ivec2(end, -1);
     vec4 before = ends_at(FRONT, min(start + direction * at, high));
-    has_motion = has_motion || moves(before);
+    kinds |= motion_kinds(before);
     do {
         // Two steps a turn halve the loop's own cost.
         for (int i = 0; i < 2; i++) {
             vec4 ends = ends_at(FRONT, min(start + direction * ++at, high));
             span = is_edge(ends, before) ? ivec2(min(span.x, at - 1), at) : span;
-            has_motion = has_motion || moves(ends);
+            kinds |= motion_kinds(ends);
             before = ends;
         }
     } while (at < end);
@@ -65,22 +74,24 @@ ivec2 edges_along(ivec2 start, ivec2 direction, inout bool has_motion) {
 
 // The box around the pixels on either side of any edge: its lowest corner, then its highest. Rows alone would miss a
 // level edge, but that must end either at an edge that they do see, or in the first or last column.
-bool find_edges(out ivec4 box, out bool has_motion) {
+bool find_edges(out ivec4 box, out bool has_motion, out bool has_slow_motion) {
     // The lowest corner is counted down from FAR, so that it is a maximum too.
     const int FAR = 255;
     ivec4 extent = ivec4(0);
     int rows = high.y - low.y + 1, walk = lane.y;
-    has_motion = false;
+    uint kinds = 0u;
     do {
         bool is_row = walk < rows;
         ivec2 start = is_row ? ivec2(0, walk) : ivec2(walk == rows ? 0 : high.x - low.x, 0);
         ivec2 direction = is_row ? ivec2(1, 0) : ivec2(0, 1), across = is_row ? ivec2(0, 1) : ivec2(0);
-        ivec2 span = edges_along(low + start, direction, has_motion);
+        ivec2 span = edges_along(low + start, direction, kinds);
         ivec2 first = start + direction * span.x - across, last = start + direction * span.y + across;
         extent = span.y < 0 ? extent : max(extent, ivec4(FAR - first, last));
         walk += lanes;
     } while (walk < rows + 2);
-    has_motion = max_over_tile(uvec4(has_motion), 0).x != 0u;
+    uvec4 found = max_over_tile(uvec4(kinds & SEARCHED_MOTION, kinds & SLOW_MOTION, 0u, 0u), 0);
+    has_motion = found.x != 0u;
+    has_slow_motion = found.y != 0u;
     extent = ivec4(max_over_tile(uvec4(extent), 1));
     box = ivec4(FAR - extent.xy, extent.zw) + low.xyxy;
     return extent.x != 0;
@@ -189,16 +200,18 @@ void main() {
     uint own_layer = LAYER;
     if (own_layer == FRONT) {
         ivec4 box;
-        bool has_motion;
+        bool has_motion, has_slow_motion;
         uint farthest;
-        has_edge = find_edges(box, has_motion);
+        has_edge = find_edges(box, has_motion, has_slow_motion);
         float contrast = find_contrast(has_motion, farthest);
         if (is_writer) {
             TILE(index, EDGE_BOX) = has_edge ? pack_place(max(box.xy, pixels.xy)) : 0u;
             TILE(index, EDGE_BOX + 1) = has_edge ? pack_place(min(box.zw, pixels.zw)) : 0u;
             TILE(index, OWN_CONTRAST) = floatBitsToUint(contrast);
             TILE(index, FARTHEST) = farthest;
+            TILE(index, SLOW) = uint(has_slow_motion);
         }
+        has_edge = has_edge && has_motion;
     }
     uvec4 by_direction, by_speed;
     uint nearest;

@@ -265,7 +265,8 @@ void main() {
         search_run();
         [[unroll]] for (int i = 0; i < run_length; i++) {
             bool is_still = own_moves ? backdrop > scores[i] : sources[i] == 0u;
-            add_tap(moving, colour_of(sources[i], scores[i]), float(!is_still));
+            float weight = is_still ? 0.0 : scores[i] == LIKELY ? LIKELY_WEIGHT : 1.0;
+            add_tap(moving, colour_of(sources[i], scores[i]), weight);
             still_taps += float(is_still);
             saw_others = saw_others || scores[i] != FOUND + own_nearness;
         }
@@ -275,10 +276,9 @@ void main() {
     } while (side <= sides.y);
 
     float per_tap = 1.0 / max(moving.weight + still_taps, 1.0);
-    // For the resolve, one speed is much faster than another if it is more than twice as fast.
-    bool is_hit = 4.0 * squared_length(fastest_hit) >= squared_length(fastest_in_front);
-    vec2 velocity = is_hit ? fastest_hit : fastest_in_front;
-    bool is_shielded = fastest_of_all > 4.0 * squared_length(velocity);
-    result = pack_sparse(Sparse(moving.colour * per_tap, moving.weight * per_tap, velocity * spacing, is_hit,
+    bool saw_fastest = !is_much_slower(squared_length(fastest_hit), squared_length(fastest_in_front));
+    vec2 velocity = saw_fastest ? fastest_hit : fastest_in_front;
+    bool is_shielded = is_much_slower(squared_length(velocity), fastest_of_all);
+    result = pack_sparse(Sparse(moving.colour * per_tap, moving.weight * per_tap, velocity * spacing, saw_fastest,
                                 is_shielded, saw_others, own_moves, backdrop != FILLER));
 }

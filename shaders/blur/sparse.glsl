@@ -16,17 +16,27 @@ struct Sparse {
     float coverage;
     // From one copy to the next, of the fastest thing that can cover this pixel.
     vec2 gap_px;
-    // Whether any tap saw that thing.
-    bool is_hit;
-    // Whether the pixel's surface is in front of something much faster, whose streak must not spread onto it.
+
+    // The first three flags tell the resolve which neighbours to average with. Take a ball that passes behind a post
+    // and in front of a wall.
+    //
+    // Whether a tap saw that fastest thing. On the wall, this is so in each copy of the ball and not between them. Two
+    // pixels are averaged only if one of them did, so a slowly moving wall is not blurred along the ball's gap.
+    bool saw_fastest;
+    // Whether the pixel's surface is in front of something much faster, as the post is. It is not averaged with a pixel
+    // that is not, so the streak does not spread onto the post, nor the post into the streak.
     bool is_shielded;
-    // Whether any tap saw something other than the pixel's own surface.
+    // Whether a tap saw anything but the pixel's own surface, as at the ball's outline. Only such pixels are smoothed
+    // across the streak, so fine lines within the ball stay.
     bool saw_others;
+
+    // The last two say what shows where coverage is less than 1: the pixel's own colour if its surface is still; else
+    // its backdrop, if it has one; else what a neighbour has there.
     bool surface_moves;
     bool has_backdrop;
 };
 
-// Any usual number of taps divides this.
+// Most usual numbers of taps divide this.
 const float COVERAGE_STEPS = 96.0;
 const float GAP_STEPS = 7.0;
 
@@ -39,7 +49,7 @@ uvec4 pack_sparse(Sparse sparse) {
     // A gap has no sign, so its y can be made positive.
     vec2 gap = sparse.gap_px * (sparse.gap_px.y < 0.0 ? -1.0 : 1.0) / widest_gap_px;
     uvec2 steps = uvec2(clamp(gap, -1.0, 1.0) * GAP_STEPS + vec2(GAP_STEPS + 0.5, 0.5));
-    uint red_green = packHalf2x16(colour.rg) & 0xfffefffeu | uint(sparse.is_hit) | uint(sparse.is_shielded) << 16;
+    uint red_green = packHalf2x16(colour.rg) & 0xfffefffeu | uint(sparse.saw_fastest) | uint(sparse.is_shielded) << 16;
     uint blue = packHalf2x16(vec2(colour.b, 0.0)) & 0xfffeu | uint(sparse.has_backdrop);
     // The faintest trace of something bright still counts as coverage.
     uint coverage = max(uint(sparse.coverage * COVERAGE_STEPS + 0.5), uint(sparse.coverage > 0.0));
@@ -72,5 +82,6 @@ float first_tap_s(int side) {
 // Colour from between pixels, for short streaks. A blend steeper than bilinear adds less blur of its own.
 vec4 blended_colour(vec2 source) {
     vec2 corner = floor(source - 0.5) + 0.5;
-    return colour_between_pixels(colour_image, corner + clamp((source - corner - 0.5) * BLEND_STEEPNESS + 0.5, 0.0, 1.0));
+    vec2 rest = clamp((source - corner - 0.5) * BLEND_STEEPNESS + 0.5, 0.0, 1.0);
+    return colour_between_pixels(colour_image, corner + rest);
 }

@@ -23,7 +23,8 @@ const int RANKINGS = 8;
 const int MOVERS = 0;                                        // for each layer, the pixels that stand for its motions
 const int EDGE_BOX = MOVERS + 2 * MOVERS_PER_TILE;           // two corners of the box around its edges, or zeros
 const int OWN_CONTRAST = EDGE_BOX + 2;
-const int FARTHEST = OWN_CONTRAST + 1;                       // the nearness of the farthest visible surface
+const int SLOW = OWN_CONTRAST + 1;                           // whether anything is to be blurred at full size
+const int FARTHEST = SLOW + 1;                               // the nearness of the farthest visible surface
 const int OWN_NEAREST_HIDDEN = FARTHEST + 1;                 // and that of the nearest hidden one that moves
 // Written by spread.comp, about all that crosses the tile:
 const int CANDIDATES = OWN_NEAREST_HIDDEN + 1;               // for each slot, the winner of each ranking
@@ -45,7 +46,7 @@ const int SEED_TO_CURVE = 2 * 4 * SEEDS_PER_SLOT;
 const int FIELDS_FIT[LISTED + TILE_CLASSES <= TILE_WORDS ? 1 : -1] = {0};
 
 // Still tiles are copied in square blocks with this many a side.
-const int STILL_BLOCK_TILES = 4;
+int still_block_tiles = is_reduced ? 2 : 4;
 
 // The search follows this many taps at a time, where streaks are short and elsewhere.
 const int SHORT_RUN = 2;

@@ -41,7 +41,7 @@ float share_trusted(float angle, float scale, mat2 quarter_turn) {
     float narrowness = length(vec4(quarter_turn[0], quarter_turn[1])) - sqrt(2.0);
     // The sine of the angle must exceed this, which was fitted to wheels of many shapes and speeds.
     float least_sine = 0.25 + 4.0 * abs(log(scale)) + 0.4 * narrowness;
-    float arc = angle * object_amount * max(abs(side_ends_frames.x), abs(side_ends_frames.y));
+    float arc = angle * object_amount * SIDE_FRAMES;
     return min(cos(angle) < 0.0 ? sin(angle) / least_sine : 1.0, LONGEST_ARC / max(arc, LONGEST_ARC));
 }
 

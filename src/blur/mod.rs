@@ -14,7 +14,7 @@ use ash::vk;
 use glam::UVec2;
 pub use vblur_plan::conventions::{VelocityCoverage, VelocityUnit};
 use vblur_plan::given::{Extras, Given};
-pub use vblur_plan::settings::{BlurSettings, Filter, ShutterPosition};
+pub use vblur_plan::settings::{BlurSettings, Filter, Quality, ShutterPosition};
 use vblur_plan::steps::Plan;
 use vblur_plan::{Planner, Request, Setup};
 

@@ -13,11 +13,11 @@ use super::look::Look;
 use super::shutter::{self, Shutter};
 use crate::error::check_range;
 use crate::render::environment::Environment;
-use crate::render::settings::{Parameter, SpriteEffect, View};
+use crate::render::settings::{Parameter, QUALITIES, SpriteEffect, View};
 use crate::scene::animator::default_camera;
 use crate::scene::camera::Eye;
 use crate::{
-    Error, Method, RenderSettings, Renderer, RendererOptions, Scene, ShutterCurve, ShutterPosition, Validation,
+    Error, Method, Quality, RenderSettings, Renderer, RendererOptions, Scene, ShutterCurve, ShutterPosition, Validation,
 };
 
 #[derive(Args)]
@@ -41,6 +41,9 @@ pub struct Options {
     /// Taps for a filter, or sub-frames for reference [default: 12; reconstruct 16, layered 36, reference 64]
     #[arg(long, value_name = "N", help_heading = "Blur")]
     samples: Option<u32>,
+    /// reconstruct: `fast` filters long streaks at half size, or a quarter for 4K; from 1280x720 up
+    #[arg(long, value_parser = one_of(&QUALITIES), default_value = "full", help_heading = "Blur")]
+    quality: Quality,
     /// layered: split the exposure into N parts, each drawn and filtered separately; `auto` uses no filter, and
     /// averages as many sharp sub-frames as the motion needs [default: 1; auto with --studio]
     #[arg(long, value_name = "N|auto", value_parser = parse_steps, help_heading = "Blur")]
@@ -123,6 +126,7 @@ impl Options {
                 .map_or(Ok(RenderSettings::default().shutter_degrees), |shutter| shutter.degrees(Some(self.fps)))?,
             shutter_position: self.shutter_position,
             samples: self.samples,
+            quality: self.quality,
             shutter_curve: self.shutter_curve,
             rolling_shutter: self.rolling_shutter,
             steps: if let Some(Steps::Exactly(steps)) = self.steps { steps } else { 1 },
@@ -148,6 +152,7 @@ impl Options {
         let options = [
             ("steps", self.steps.is_some_and(|steps| steps != Steps::Exactly(1)), Parameter::Steps),
             ("samples", self.samples.is_some(), Parameter::Samples),
+            ("quality", self.quality != usual.quality, Parameter::Quality),
             ("two-pass", self.two_pass, Parameter::TwoPass),
             ("taps-each-way", self.taps_each_way.is_some(), Parameter::CameraTaps),
             ("separation", self.separation.is_some(), Parameter::CameraTaps),

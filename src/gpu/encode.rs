@@ -88,6 +88,7 @@ impl Encoding {
             self.keeps_glow.into(),
             (output.format == DEEP_FORMAT).into(),
             0,
+            0,
         ];
         let (targets, area) = (&[Target::new(output, Load::Discard)], rect(glam::UVec2::ZERO, output.size));
         screen.draw(

@@ -214,7 +214,7 @@ fn specialization_info(values: &Specialization) -> vk::SpecializationInfo<'_> {
         vk::SpecializationMapEntry { constant_id, offset: 4 * constant_id, size: 4 }
     }
     static ENTRIES: [vk::SpecializationMapEntry; SPEC_COUNT as usize] =
-        [entry(0), entry(1), entry(2), entry(3), entry(4), entry(5)];
+        [entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6)];
     vk::SpecializationInfo::default().map_entries(&ENTRIES).data(bytemuck::bytes_of(values))
 }
 

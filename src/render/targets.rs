@@ -8,6 +8,7 @@ use glam::UVec2;
 
 use super::settings::{Method, RenderSettings, View};
 use super::size::TargetSize;
+use crate::blur::Quality;
 use crate::error::Result;
 use crate::gpu::commands::{Load, Target};
 use crate::gpu::device::Device;
@@ -20,7 +21,7 @@ pub const COLOUR_FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 pub struct Plan {
     size: UVec2,
     supersample: u32,
-    velocity: bool,
+    velocity_images: u32,
     previous_colour: bool,
     layers: bool,
     multisamples: bool,
@@ -34,11 +35,14 @@ impl Plan {
     pub fn new(settings: &RenderSettings) -> Self {
         let (method, sub_frames) = (settings.method, settings.draws_sub_frames());
         let may_have_base = sub_frames && (method != Method::Reference || settings.rolling_shutter > 0.0);
+        // `Quality::Fast` has a history of its own, but a view may show the previous velocity.
+        let is_fast = method == Method::Reconstruct && settings.quality == Quality::Fast;
+        let keeps_velocity = !is_fast || !settings.view.shows_picture();
         Self {
             size: settings.size.into(),
             supersample: settings.supersample,
-            velocity: method.looks_back(),
-            previous_colour: method == Method::Reconstruct,
+            velocity_images: if method.looks_back() { 1 + u32::from(keeps_velocity) } else { 0 },
+            previous_colour: method == Method::Reconstruct && !is_fast,
             layers: method == Method::Layered && !sub_frames,
             multisamples: settings.antialias && (!sub_frames || may_have_base),
             blurs: !sub_frames,
@@ -94,7 +98,7 @@ pub struct Targets {
     pub multisampled: Option<Layer>,
     /// For `reconstruct`; it swaps with the front colour each frame.
     pub previous_colour: Option<Image>,
-    /// This frame's and the last frame's, which swap each frame; or none.
+    /// This frame's, and then the last frame's if that is kept. They swap each frame.
     pub velocity: Vec<Image>,
     /// One blurred part of the exposure, before it is added to the sum.
     pub part: Option<Image>,
@@ -114,8 +118,8 @@ impl Targets {
         let optional = |wanted: bool, name: &str, size: UVec2, format: Format| {
             wanted.then(|| Image::target(device, name, size, format)).transpose()
         };
-        let velocity = (0..if plan.velocity { 2 } else { 0 })
-            .map(|_| Image::target(device, "velocity", size.whole(), Format::R16G16_SFLOAT));
+        let velocity =
+            (0..plan.velocity_images).map(|_| Image::target(device, "velocity", size.whole(), Format::R16G16_SFLOAT));
         let sums = (0..plan.sums).map(|_| Image::target(device, "sum", plan.size, Format::R32G32B32A32_SFLOAT));
         Ok(Self {
             plan,

@@ -37,6 +37,7 @@ pub fn command_line(controls: &Controls, has_cameras: bool) -> String {
         "samples",
         settings.samples.filter(|_| settings.uses(Parameter::Samples) && !is_auto).map(|samples| samples.to_string()),
     );
+    option("quality", changed(settings.quality, default.quality).filter(|_| settings.uses(Parameter::Quality)));
     option("shutter-curve", changed(settings.shutter_curve, default.shutter_curve));
     option("rolling-shutter", changed(tidy(settings.rolling_shutter), default.rolling_shutter));
     let names_steps = settings.uses(Parameter::Steps) && (is_auto || is_studio || settings.steps != default.steps);

@@ -240,7 +240,10 @@ fn views_and_samples_work_as_in_render() {
     assert!(velocity[wall].min_element() > 0.99 && velocity[mover].x > 0.5 && velocity[mover].y < 0.01);
     assert!(depth[mover].x > 2.0 * depth[wall].x);
     assert!(tiles[mover + 14].x > 1.5 * tiles[mover + 14].z && tiles[wall].x == tiles[wall].z);
-    // The resolve hides most of a lack of samples, and on a shorter streak all of it.
+    // The resolve hides a lack of samples, except on the long streak of something thin.
+    let wire = Card { half: Vec2::new(0.5, 30.0), ..Card::square([80.5, 48.0], 0.5, [78.0, 0.0], WHITE) };
+    let shot = Cards(vec![wire, Card::wall([0.1; 3]).plain()]);
+    shot.save(folder.path(), [15]);
     let truth = shot.truth(-0.5, 0.5);
     let [few, many] = [4, 64].map(|samples| rms(&with(&format!("--shutter 360 --samples {samples}")), &truth));
     assert!(few > 1.2 * many, "{few} with 4 samples, and {many} with 64");

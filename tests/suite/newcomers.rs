@@ -122,6 +122,7 @@ fn a_slip_says_what_to_type() {
     for (options, words) in [
         ("--shutter 0.5 -o a.png", "give 180"),
         ("--method object --steps 4 -o a.png", "object ignores --steps"),
+        ("--quality fast -o a.png", "layered ignores --quality; it is for --method reconstruct"),
         ("--animation walking -o ####.png", "%04d"),
     ] {
         let said = succeed(folder.path(), &format!("render a.glb --frame 15 {SMALL} {options}")).stderr;

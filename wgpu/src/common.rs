@@ -3,7 +3,7 @@
 use glam::UVec2;
 pub use vblur_plan::conventions::{VelocityCoverage, VelocityUnit};
 use vblur_plan::given::Area;
-pub use vblur_plan::settings::{BlurSettings, Filter, ShutterPosition};
+pub use vblur_plan::settings::{BlurSettings, Filter, Quality, ShutterPosition};
 
 /// How a renderer stores velocity and depth. By default, clip space has y pointing up, as in wgpu.
 pub type Conventions = vblur_plan::conventions::Conventions<true>;

@@ -30,7 +30,7 @@ fn plan(size: [u32; 2], mut settings: BlurSettings, is_multisampled: bool, image
     let mut conventions = Conventions::default();
     (conventions.velocity_points_back, conventions.reversed_depth) = (true, true);
     conventions.velocity_coverage = VelocityCoverage::AllButSky;
-    let setup = Setup { size: size.into(), conventions, max_side: 16384, shares_tiles: true };
+    let setup = Setup::new(size.into(), conventions, 16384, false);
     let given = Given {
         images: images.to_vec(),
         multisampled_depth: is_multisampled,

@@ -10,27 +10,13 @@
 #include "blur/adapt/whole_motion.glsl"
 #endif
 
-layout(binding = BIND_MASK) uniform texture2D mask_image;
+#include "blur/adapt/surface.glsl"
+
 layout(location = 0) out MotionTexel motion_target;
 layout(location = 1) out float depth_target;
 
 // How much being the nearest texel counts, where the most unlike colours count 1.
 const float NEARNESS_WEIGHT = 0.3;
-
-struct Surface {
-    Motion motion;
-    float depth;
-    float blur_share;
-};
-
-Surface surface_at(ivec2 texel) {
-    int nearest_sample = 0;
-    float depth = has_depth ? depth_at(texel, nearest_sample) : 0.0;
-    Motion motion = motion_at(texel, nearest_sample, depth);
-    float mask = has_mask ? fetch(mask_image, render_corner + texel).r : 0.0;
-    float blur_share = is_finite(mask) ? 1.0 - clamp(mask, 0.0, 1.0) : 1.0;
-    return Surface(motion * blur_share, depth, blur_share);
-}
 
 // Something still is never blended with what moves, so that it stays exact.
 bool is_one_surface(Motion a, Motion b) {
@@ -51,7 +37,7 @@ float unlikeness(ivec2 texel) {
 // The colour has finer edges than the motion. Of the four texels round the pixel, the one that looks most like it
 // says which surface it shows, and those on that surface are blended.
 Surface resampled() {
-    vec2 place = place_in_render() - 0.5, rest = fract(place);
+    vec2 place = place_in_render(gl_FragCoord.xy) - 0.5, rest = fract(place);
     Surface surfaces[4];
     ivec2 texels[4];
     float weights[4];

@@ -23,13 +23,14 @@ layout(binding = BIND_COLOUR) uniform texture2D colour_image;
 layout(constant_id = SPEC_OWN) const uint OPTIONS = 0u;
 uint options = OPTIONS;
 bool has_mask = (options & ADAPTS_MASK) != 0u, has_depth = (options & ADAPTS_WITHOUT_DEPTH) == 0u;
+bool needs_camera = (options & ADAPTS_CAMERA) != 0u, is_antialiased = (options & ADAPTS_ANTIALIASED) != 0u;
 
 // Where in the picture a texel's centre shows, from 0 to 1.
 vec2 uv_of(ivec2 texel) {
     return (texel + 0.5 - jitter_texels) / render_size;
 }
 
-// Where this pixel's centre is among the texels.
-vec2 place_in_render() {
-    return (gl_FragCoord.xy - picture_corner) / picture_size * render_size + jitter_texels;
+// Where a place in the colour image is among the texels.
+vec2 place_in_render(vec2 place) {
+    return (place - picture_corner) / picture_size * render_size + jitter_texels;
 }

@@ -9,7 +9,7 @@ layout(location = 1) out float depth_target;
 layout(location = 2) out uvec4 path_target;
 
 void main() {
-    ivec2 texel = clamp(ivec2(place_in_render()), ivec2(0), render_size - 1);
+    ivec2 texel = clamp(ivec2(place_in_render(gl_FragCoord.xy)), ivec2(0), render_size - 1);
     bool has_surface = texelFetch(path_image, render_corner + texel, 0).x != 0u;
     colour_target = fetch(colour_image, render_corner + texel);
     float depth = fetch(depth_image, render_corner + texel).r;

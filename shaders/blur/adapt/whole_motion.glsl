@@ -30,6 +30,7 @@ Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
     bool is_sky = has_depth && depth == (reversed_depth ? 0.0 : 1.0);
     vec4 projected = vec4(uv_of(texel) * 2.0 - 1.0, is_sky ? sky_depth : depth, 1.0);
     vec2 camera = vblur_velocity_uv(projected, (projected * previous_clip_from_clip).xyzz) * picture_size;
+    camera = needs_camera ? camera : vec2(0.0);
     vec2 stored = stored_velocity_at(texel, nth_sample);
     uint covered = coverage != COVERS_ALL_BUT_SKY ? coverage : is_sky ? COVERS_NOTHING : COVERS_EVERYTHING;
     bool has_own = covered != COVERS_NOTHING && is_written(stored);
@@ -40,12 +41,19 @@ Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
 
     // On what the camera follows, the two parts cancel, and taking away one must not let the other show.
     vec2 weighed = whole * object_amount + camera * (camera_amount - object_amount);
-    float longest = min(length(whole) * max(camera_amount, object_amount), LARGEST_HALF), size = length(weighed);
+    float most_amount = max(camera_amount, object_amount), squared = squared_length(weighed);
+    float most_squared = needs_camera ? squared_length(whole * most_amount) : squared;
     // What rounding leaves of the jitter, or of the camera's part, is no motion.
-    bool moves = is_finite(size) && size > 0.01 + 0.004 * longest && longest > 0.01;
-    return moves ? weighed * min(longest / size, 1.0) : vec2(0.0);
+    const float LEAST_PX = 0.01, LEAST_SHARE = 0.005;
+    bool moves = is_finite(squared) && min(squared, most_squared) > LEAST_PX * LEAST_PX;
+    if (needs_camera) {
+        moves = moves && squared > LEAST_PX * LEAST_PX + LEAST_SHARE * LEAST_SHARE * most_squared;
+        weighed *= sqrt(min(most_squared / squared, 1.0));
+    }
+    return moves ? weighed : vec2(0.0);
 }
 
 MotionTexel texel_of(Motion velocity, float blur_share) {
-    return vec4(velocity, blur_share, 0.0);
+    float longer = max(abs(velocity.x), abs(velocity.y));
+    return vec4(longer > LARGEST_HALF ? velocity * (LARGEST_HALF / longer) : velocity, blur_share, 0.0);
 }

@@ -1,6 +1,7 @@
 //! The public interface on made-up images: a striped box that moves before a still background.
 
 mod engines;
+mod fast;
 mod mistakes;
 mod world;
 

@@ -39,6 +39,10 @@ impl Path {
             return path;
         }
         path.spin = Spin::at(&shot.frame.layer, pixel, shot.unknown_side());
+        let known = shot.unknown_side().map(Side::other);
+        if let Some(motion) = path.spin.zip(known).and_then(|(spin, side)| spin.on_ellipse(layer.motion[pixel], side)) {
+            return Self { spin: path.spin, ..Self::through(motion) };
+        }
         // Where a path bends more than it advances, the frames are too far apart to refine it, so fade the correction
         // out.
         let jerkiness = (path.bend.length_squared() / (path.velocity.length_squared() + 1.0)).powi(2);

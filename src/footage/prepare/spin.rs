@@ -23,6 +23,8 @@ pub struct Spin {
     pub quarter_turn: Mat2,
     /// The share of the spin that is blurred. Near half a turn, the step hardly shows which way the points went.
     pub trust: f32,
+    /// The step that it was found from; with two, the one to the previous frame.
+    step: Mat2,
 }
 
 impl Spin {
@@ -35,15 +37,15 @@ impl Spin {
         let forwards = if side == Side::Next { 1.0 } else { -1.0 };
         let quarter_turn = (rotation - Mat2::IDENTITY * cosine) * (forwards / sine);
         let narrowness = flat(quarter_turn).length() - std::f32::consts::SQRT_2;
-        // A narrow ellipse makes the doubt worse. So does perspective, unless the two steps even that out.
-        let least_sine = 0.25 + 0.4 * narrowness + if is_alone { 2.0 * area.ln().abs() } else { 0.0 };
+        // A narrow ellipse makes the doubt worse. So do perspective and noise, unless two steps even those out.
+        let least_sine = if is_alone { 0.45 + 0.6 * narrowness + area.ln().abs() } else { 0.25 + 0.4 * narrowness };
         let trust = if cosine < 0.0 { (sine / least_sine).clamp(0.0, 1.0) } else { 1.0 };
-        (angle > LEAST_ANGLE).then_some(Self { angle, quarter_turn, trust })
+        (angle > LEAST_ANGLE).then_some(Self { angle, quarter_turn, trust, step })
     }
 
     /// The spin that the steps to both neighbours agree on. A side that is `unknown` has no say.
     pub fn at(layer: &Layer, pixel: IVec2, unknown: Option<Side>) -> Option<Self> {
-        let steps = steps(layer, pixel)?;
+        let steps = steps(layer, pixel, unknown.is_some())?;
         let known = Side::BOTH.map(|side| if unknown == Some(side) { side.other() } else { side });
         let fitted = |side: Side| {
             let step = steps[side as usize];
@@ -55,7 +57,27 @@ impl Spin {
         let agree = before.quarter_turn.x_axis.y * after.quarter_turn.x_axis.y > 0.0;
         let trust = before.trust.min(after.trust);
         let quarter_turn = (before.quarter_turn + after.quarter_turn) / 2.0;
-        (agree || trust < 1.0).then_some(Self { angle: before.angle.min(after.angle), quarter_turn, trust })
+        (agree || trust < 1.0).then_some(Self { angle: before.angle.min(after.angle), quarter_turn, trust, ..before })
+    }
+
+    /// With vectors to the `known` side only, returns offsets to both that lie on the ellipse which the point sets off
+    /// along. In perspective its true places lie on no such curve, and one through them strays from the rim. There are
+    /// none for a wheel that travels.
+    pub fn on_ellipse(&self, motion: Vec4, known: Side) -> Option<Vec4> {
+        /// The share of a step that perspective may account for.
+        const MOST_DRIFT: f32 = 0.3;
+        /// Below this, the ellipse's shape is mostly noise.
+        const LEAST_TRUST: f32 = 0.05;
+        let (offset, forwards) = (known.of(motion), if known == Side::Next { 1.0 } else { -1.0 });
+        let drift = known.other().of(motion) + self.step.inverse() * offset;
+        let from_hub = (self.step - Mat2::IDENTITY).inverse() * offset;
+        // The step's logarithm gives the tangent.
+        let growth = forwards * 0.5 * self.step.determinant().ln();
+        let tangent = self.quarter_turn * from_hub + from_hub * (growth / self.angle);
+        let (along, inwards) = (tangent * self.angle.sin(), self.quarter_turn * tangent * (1.0 - self.angle.cos()));
+        let is_measured = self.angle > FAST_ANGLE && self.trust > LEAST_TRUST;
+        (is_measured && drift.length() < MOST_DRIFT * offset.length())
+            .then(|| Side::Next.motion(inwards + along, inwards - along))
     }
 }
 
@@ -79,7 +101,8 @@ pub fn course(layer: &Layer, pixel: IVec2, known: Side) -> Course {
     const MOST_FADE: f32 = 0.7;
     let offset = |pixel: IVec2| known.of(layer.motion.clamped(pixel));
     let is_steep = AROUND[..4].iter().any(|&step| offset(pixel + step).distance(offset(pixel)) > FAST_ANGLE);
-    let step = is_steep.then(|| steps(layer, pixel)).flatten().map_or(Mat2::IDENTITY, |steps| steps[known as usize]);
+    let step =
+        is_steep.then(|| steps(layer, pixel, true)).flatten().map_or(Mat2::IDENTITY, |steps| steps[known as usize]);
     if is_steep && Spin::of(step, known, true).is_some_and(|spin| spin.angle > FAST_ANGLE) {
         return Course::Spins(step);
     }
@@ -92,8 +115,8 @@ fn flat(matrix: Mat2) -> Vec4 {
 }
 
 /// The matrix of the step to each neighbour. The slope of the vectors is fitted, by least squares, to those pixels of a
-/// square that may lie on the same surface.
-fn steps(layer: &Layer, pixel: IVec2) -> Option<[Mat2; 2]> {
+/// square that may lie on the same surface. It is larger for a step that `is_alone`, as nothing else checks that.
+fn steps(layer: &Layer, pixel: IVec2, is_alone: bool) -> Option<[Mat2; 2]> {
     /// A facing wheel's slope is at most 2, and one that is seen from 60 degrees has up to twice that.
     const STEEPEST: f32 = 4.0;
     /// The relative difference of depth within the square.
@@ -105,7 +128,7 @@ fn steps(layer: &Layer, pixel: IVec2) -> Option<[Mat2; 2]> {
     const QUARTER_TURN: Mat2 = Mat2::from_cols(Vec2::Y, Vec2::NEG_X);
     let (own, nearness) = (layer.motion[pixel], layer.nearness[pixel]);
     let (mut by_x, mut by_y, mut spread, mut squares) = (Vec4::ZERO, Vec4::ZERO, Mat2::ZERO, 0.0);
-    for other in Window::around(pixel, 3).intersection(layer.window()).pixels() {
+    for other in Window::around(pixel, if is_alone { 5 } else { 3 }).intersection(layer.window()).pixels() {
         let (way, change) = ((other - pixel).as_vec2(), layer.motion[other] - own);
         let allowed = (STEEPEST * way.length()).min(0.5 * length(own));
         if length(change) < allowed && depth_gap(layer.nearness[other], nearness) < NEAR_IN_DEPTH {

@@ -25,7 +25,7 @@ pub fn draw(passes: &mut FramePasses<'_, '_>) -> Result<()> {
     //    so the place that an object has just left is blurred too.
     let mut inputs = passes.colour_and_depth();
     inputs.velocity = passes.targets.velocity[0].view();
-    inputs.previous_velocity = Some(passes.targets.velocity[1].view());
+    inputs.previous_velocity = passes.targets.velocity.get(1).map(|image| image.view());
     // Only `reconstruct` keeps the previous colour.
     inputs.previous_colour = passes.targets.previous_colour.as_ref().map(|image| image.view());
 

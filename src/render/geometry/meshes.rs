@@ -99,7 +99,7 @@ impl Meshes<'_> {
         };
         let is_antialiased =
             self.targets[0].is_multisampled() || self.kind == PassKind::Hidden { is_antialiased: true };
-        [features, cover, lights, is_antialiased.into(), 0, 0]
+        [features, cover, lights, is_antialiased.into(), 0, 0, 0]
     }
 
     fn mesh_pipeline(&self, batch: &Batch, cover: u32) -> Graphics {

@@ -147,7 +147,7 @@ impl Geometry {
         let set = self.pass_set(frame, assets, [draws.view, draws.poses], resources)?;
         let (commands, area, targets) =
             (frame.commands, rect(UVec2::ZERO, picture.size), &[Target::new(picture, Load::Discard)]);
-        let specialization = [DRAW_SWEPT_SHADOWS, COVER_ALL, lights, 0, 0, 0];
+        let specialization = [DRAW_SWEPT_SHADOWS, COVER_ALL, lights, 0, 0, 0, 0];
         let pipeline = self.pipelines.graphics(&covering_pipeline(&FLOOR_SHADOWS_FRAG, specialization, targets))?;
         commands.render(targets, area, || {
             commands.viewport(area);

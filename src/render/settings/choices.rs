@@ -3,7 +3,7 @@
 use glam::UVec2;
 use vblur_plan::given::Extras;
 
-use crate::blur::Filter;
+use crate::blur::{Filter, Quality};
 use crate::error::{Error, Result};
 use crate::gpu::constants::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 use crate::gpu::encode::ToneMap;
@@ -69,6 +69,7 @@ impl Method {
 #[derive(Clone, Copy)]
 pub enum Parameter {
     Samples,
+    Quality,
     Steps,
     TwoPass,
     /// Taps each way, and their separation.
@@ -83,6 +84,7 @@ impl Parameter {
     pub fn applies_to(self, method: Method) -> bool {
         match self {
             Self::Samples => !matches!(method, Method::Off | Method::Stretch),
+            Self::Quality => method == Method::Reconstruct,
             Self::Steps => method == Method::Layered,
             Self::TwoPass => method.looks_back(),
             Self::CameraTaps => method == Method::Camera,
@@ -91,6 +93,8 @@ impl Parameter {
         }
     }
 }
+
+pub const QUALITIES: [Quality; 2] = [Quality::Full, Quality::Fast];
 
 /// What lights the scene besides its lights, and what is seen behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

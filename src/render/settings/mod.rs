@@ -4,10 +4,10 @@ mod choices;
 
 use glam::Vec3;
 
-pub use self::choices::{Method, Parameter, SpriteEffect, Surroundings, View};
+pub use self::choices::{Method, Parameter, QUALITIES, SpriteEffect, Surroundings, View};
 use super::environment::Sun;
 use super::shutter::{Shutter, ShutterCurve};
-use crate::blur::{BlurSettings, ShutterPosition};
+use crate::blur::{BlurSettings, Quality, ShutterPosition};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
 use crate::scene::data::SceneData;
@@ -18,6 +18,8 @@ use crate::scene::data::SceneData;
 pub struct RenderSettings {
     /// Default: [`Method::Layered`].
     pub method: Method,
+    /// For [`Method::Reconstruct`]. Default: [`Quality::Full`].
+    pub quality: Quality,
     /// Width and height. Default: 1280 by 720.
     pub size: [u32; 2],
     /// Frame k shows time k / fps. Default: 30.
@@ -85,6 +87,7 @@ impl Default for RenderSettings {
     fn default() -> Self {
         Self {
             method: Method::Layered,
+            quality: Quality::Full,
             size: [1280, 720],
             fps: 30.0,
             shutter_degrees: 180.0,
@@ -226,6 +229,7 @@ impl RenderSettings {
         changed!(
             BlurSettings::default(),
             filter = self.method.filter(),
+            quality = self.quality,
             shutter_degrees = (360.0 * shutter_frames).min(1e6) as f32,
             samples = self.samples.filter(|_| self.method != Method::Reference),
             taps_each_way = self.taps_each_way,

@@ -3,7 +3,7 @@
 use egui::{RichText, Ui};
 
 use super::widgets::{choice, optional, slider};
-use crate::render::settings::{Parameter, SpriteEffect, View};
+use crate::render::settings::{Parameter, QUALITIES, SpriteEffect, View};
 use crate::viewer::controls::Controls;
 use crate::{Method, RenderSettings, ShutterCurve};
 
@@ -50,6 +50,9 @@ fn own_parameters(ui: &mut Ui, settings: &mut RenderSettings, [done, total]: [u3
         }
     } else if settings.uses(Parameter::Samples) {
         optional(ui, &mut settings.samples, samples, [1, most], "samples");
+    }
+    if settings.uses(Parameter::Quality) {
+        choice(ui, "quality", &mut settings.quality, &QUALITIES);
     }
     if settings.uses(Parameter::Sprites) {
         ui.horizontal(|ui| {

@@ -21,18 +21,24 @@ struct FragmentOutput {
     @location(2) member_2: vec4<u32>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(0) override OPTIONS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> reversed_depth: bool;
 var<private> options: u32;
 var<private> has_mask: bool;
 var<private> has_depth: bool;
-var<private> gl_FragCoord_1: vec4<f32>;
+var<private> needs_camera: bool;
+var<private> is_antialiased: bool;
 @group(0) @binding(12) 
 var<uniform> unnamed: AdaptConstants;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
+var<private> gl_FragCoord_1: vec4<f32>;
 var<private> colour_target: vec4<f32>;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
@@ -49,28 +55,28 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e41 = (*path)[0];
-    before = clamp(_e41, vec4(-65504f), vec4(65504f));
-    let _e46 = (*path)[1];
-    after = clamp(_e46, vec4(-65504f), vec4(65504f));
-    let _e50 = before;
-    let _e54 = before;
-    let _e57 = after;
-    let _e61 = after;
-    return vec4<u32>((pack2x16float(_e50.xy) | 1u), pack2x16float(_e54.zw), (pack2x16float(_e57.xy) | 1u), pack2x16float(_e61.zw));
+    let _e49 = (*path)[0];
+    before = clamp(_e49, vec4(-65504f), vec4(65504f));
+    let _e54 = (*path)[1];
+    after = clamp(_e54, vec4(-65504f), vec4(65504f));
+    let _e58 = before;
+    let _e62 = before;
+    let _e65 = after;
+    let _e69 = after;
+    return vec4<u32>((pack2x16float(_e58.xy) | 1u), pack2x16float(_e62.zw), (pack2x16float(_e65.xy) | 1u), pack2x16float(_e69.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e37 = (*value);
-    return ((bitcast<u32>(_e37) & 2139095040u) != 2139095040u);
+    let _e45 = (*value);
+    return ((bitcast<u32>(_e45) & 2139095040u) != 2139095040u);
 }
 
 fn size_squared_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e38 = (*path_1)[0];
-    let _e40 = (*path_1)[0];
-    let _e43 = (*path_1)[1];
-    let _e45 = (*path_1)[1];
-    return (dot(_e38, _e40) + dot(_e43, _e45));
+    let _e46 = (*path_1)[0];
+    let _e48 = (*path_1)[0];
+    let _e51 = (*path_1)[1];
+    let _e53 = (*path_1)[1];
+    return (dot(_e46, _e48) + dot(_e51, _e53));
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
@@ -82,120 +88,132 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, 
     var local: vec4<f32>;
     var local_1: vec4<f32>;
 
-    let _e47 = unnamed.render_corner;
-    let _e48 = (*texel);
-    let _e50 = textureLoad(path_image, (_e47 + _e48), 0i);
-    bits = _e50;
-    let _e52 = bits[0u];
-    let _e53 = unpack2x16float(_e52);
-    let _e55 = bits[1u];
-    let _e56 = unpack2x16float(_e55);
-    let _e63 = unnamed.px_from_stored;
-    let _e65 = (vec4<f32>(_e53.x, _e53.y, _e56.x, _e56.y) * _e63.xyxy);
-    let _e67 = bits[2u];
-    let _e68 = unpack2x16float(_e67);
-    let _e70 = bits[3u];
-    let _e71 = unpack2x16float(_e70);
-    let _e78 = unnamed.px_from_stored;
-    let _e80 = (vec4<f32>(_e68.x, _e68.y, _e71.x, _e71.y) * _e78.xyxy);
-    path_2 = mat2x4<f32>(vec4<f32>(_e65.x, _e65.y, _e65.z, _e65.w), vec4<f32>(_e80.x, _e80.y, _e80.z, _e80.w));
-    let _e92 = path_2;
-    param = _e92;
-    let _e93 = size_squared_u0028_mf24_u003b((&param));
-    param_1 = _e93;
-    let _e94 = is_finite_u0028_f1_u003b((&param_1));
-    is_sound = _e94;
-    let _e95 = is_sound;
-    if _e95 {
-        let _e97 = path_2[0];
-        local = _e97;
+    let _e55 = unnamed.render_corner;
+    let _e56 = (*texel);
+    let _e58 = textureLoad(path_image, (_e55 + _e56), 0i);
+    bits = _e58;
+    let _e60 = bits[0u];
+    let _e61 = unpack2x16float(_e60);
+    let _e63 = bits[1u];
+    let _e64 = unpack2x16float(_e63);
+    let _e71 = unnamed.px_from_stored;
+    let _e73 = (vec4<f32>(_e61.x, _e61.y, _e64.x, _e64.y) * _e71.xyxy);
+    let _e75 = bits[2u];
+    let _e76 = unpack2x16float(_e75);
+    let _e78 = bits[3u];
+    let _e79 = unpack2x16float(_e78);
+    let _e86 = unnamed.px_from_stored;
+    let _e88 = (vec4<f32>(_e76.x, _e76.y, _e79.x, _e79.y) * _e86.xyxy);
+    path_2 = mat2x4<f32>(vec4<f32>(_e73.x, _e73.y, _e73.z, _e73.w), vec4<f32>(_e88.x, _e88.y, _e88.z, _e88.w));
+    let _e100 = path_2;
+    param = _e100;
+    let _e101 = size_squared_u0028_mf24_u003b((&param));
+    param_1 = _e101;
+    let _e102 = is_finite_u0028_f1_u003b((&param_1));
+    is_sound = _e102;
+    let _e103 = is_sound;
+    if _e103 {
+        let _e105 = path_2[0];
+        local = _e105;
     } else {
         local = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e98 = local;
-    let _e99 = is_sound;
-    if _e99 {
-        let _e101 = path_2[1];
-        local_1 = _e101;
+    let _e106 = local;
+    let _e107 = is_sound;
+    if _e107 {
+        let _e109 = path_2[1];
+        local_1 = _e109;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e102 = local_1;
-    return mat2x4<f32>(vec4<f32>(_e98.x, _e98.y, _e98.z, _e98.w), vec4<f32>(_e102.x, _e102.y, _e102.z, _e102.w));
+    let _e110 = local_1;
+    return mat2x4<f32>(vec4<f32>(_e106.x, _e106.y, _e106.z, _e106.w), vec4<f32>(_e110.x, _e110.y, _e110.z, _e110.w));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e38 = (*pixel);
-    let _e39 = textureLoad(image, _e38, 0i);
-    return _e39;
+    let _e46 = (*pixel);
+    let _e47 = textureLoad(image, _e46, 0i);
+    return _e47;
 }
 
-fn place_in_render_u0028_() -> vec2<f32> {
-    let _e36 = gl_FragCoord_1;
-    let _e39 = unnamed.picture_corner;
-    let _e43 = unnamed.picture_size;
-    let _e47 = unnamed.render_size;
-    let _e51 = unnamed.jitter_texels;
-    return ((((_e36.xy - vec2<f32>(_e39)) / vec2<f32>(_e43)) * vec2<f32>(_e47)) + _e51);
+fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
+    let _e45 = (*place);
+    let _e47 = unnamed.picture_corner;
+    let _e51 = unnamed.picture_size;
+    let _e55 = unnamed.render_size;
+    let _e59 = unnamed.jitter_texels;
+    return ((((_e45 - vec2<f32>(_e47)) / vec2<f32>(_e51)) * vec2<f32>(_e55)) + _e59);
 }
 
 fn main_1() {
     var texel_1: vec2<i32>;
+    var param_2: vec2<f32>;
     var has_surface: bool;
-    var param_2: vec2<i32>;
-    var depth_1: f32;
     var param_3: vec2<i32>;
-    var local_2: vec4<u32>;
+    var depth_1: f32;
     var param_4: vec2<i32>;
-    var param_5: i32;
-    var param_6: f32;
-    var param_7: mat2x4<f32>;
-    var param_8: f32;
+    var local_2: vec4<u32>;
+    var param_5: vec2<i32>;
+    var param_6: i32;
+    var param_7: f32;
+    var param_8: mat2x4<f32>;
+    var param_9: f32;
 
+    block_side = REDUCTION;
+    let _e56 = block_side;
+    reduction = bitcast<i32>(_e56);
+    let _e58 = reduction;
+    is_reduced = (_e58 > 1i);
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e47 = options;
-    has_mask = ((_e47 & 1u) != 0u);
-    let _e50 = options;
-    has_depth = ((_e50 & 2u) == 0u);
-    let _e53 = place_in_render_u0028_();
-    let _e56 = unnamed.render_size;
-    texel_1 = clamp(vec2<i32>(_e53), vec2<i32>(0i, 0i), (_e56 - vec2(1i)));
-    let _e61 = unnamed.render_corner;
-    let _e62 = texel_1;
-    let _e64 = textureLoad(path_image, (_e61 + _e62), 0i);
-    has_surface = (_e64.x != 0u);
-    let _e68 = unnamed.render_corner;
-    let _e69 = texel_1;
-    param_2 = (_e68 + _e69);
-    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-    colour_target = _e71;
-    let _e73 = unnamed.render_corner;
-    let _e74 = texel_1;
-    param_3 = (_e73 + _e74);
-    let _e76 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_3));
-    depth_1 = _e76.x;
-    let _e78 = depth_1;
-    depth_target = _e78;
-    let _e79 = has_surface;
-    if _e79 {
-        let _e80 = texel_1;
-        param_4 = _e80;
-        param_5 = 0i;
-        let _e81 = depth_1;
-        param_6 = _e81;
-        let _e82 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_4), (&param_5), (&param_6));
-        let _e83 = param_6;
-        depth_1 = _e83;
-        param_7 = _e82;
-        param_8 = 1f;
-        let _e84 = texel_of_u0028_mf24_u003b_f1_u003b((&param_7), (&param_8));
-        local_2 = _e84;
+    let _e60 = options;
+    has_mask = ((_e60 & 1u) != 0u);
+    let _e63 = options;
+    has_depth = ((_e63 & 2u) == 0u);
+    let _e66 = options;
+    needs_camera = ((_e66 & 8u) != 0u);
+    let _e69 = options;
+    is_antialiased = ((_e69 & 4u) != 0u);
+    let _e72 = gl_FragCoord_1;
+    param_2 = _e72.xy;
+    let _e74 = place_in_render_u0028_vf2_u003b((&param_2));
+    let _e77 = unnamed.render_size;
+    texel_1 = clamp(vec2<i32>(_e74), vec2<i32>(0i, 0i), (_e77 - vec2(1i)));
+    let _e82 = unnamed.render_corner;
+    let _e83 = texel_1;
+    let _e85 = textureLoad(path_image, (_e82 + _e83), 0i);
+    has_surface = (_e85.x != 0u);
+    let _e89 = unnamed.render_corner;
+    let _e90 = texel_1;
+    param_3 = (_e89 + _e90);
+    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_3));
+    colour_target = _e92;
+    let _e94 = unnamed.render_corner;
+    let _e95 = texel_1;
+    param_4 = (_e94 + _e95);
+    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_4));
+    depth_1 = _e97.x;
+    let _e99 = depth_1;
+    depth_target = _e99;
+    let _e100 = has_surface;
+    if _e100 {
+        let _e101 = texel_1;
+        param_5 = _e101;
+        param_6 = 0i;
+        let _e102 = depth_1;
+        param_7 = _e102;
+        let _e103 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_5), (&param_6), (&param_7));
+        let _e104 = param_7;
+        depth_1 = _e104;
+        param_8 = _e103;
+        param_9 = 1f;
+        let _e105 = texel_of_u0028_mf24_u003b_f1_u003b((&param_8), (&param_9));
+        local_2 = _e105;
     } else {
         local_2 = vec4<u32>(0u, 0u, 0u, 0u);
     }
-    let _e85 = local_2;
-    path_target = _e85;
+    let _e106 = local_2;
+    path_target = _e106;
     return;
 }
 

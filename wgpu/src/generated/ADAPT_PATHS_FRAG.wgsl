@@ -26,24 +26,30 @@ struct FragmentOutput {
     @location(1) member_1: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(0) override OPTIONS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> reversed_depth: bool;
 var<private> options: u32;
 var<private> has_mask: bool;
 var<private> has_depth: bool;
+var<private> needs_camera: bool;
+var<private> is_antialiased: bool;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
 @group(0) @binding(12) 
 var<uniform> unnamed: AdaptConstants;
-var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
 @group(0) @binding(8) 
 var mask_image: texture_2d<f32>;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
+var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
 var<private> motion_target: vec4<u32>;
@@ -55,33 +61,33 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e53 = (*path)[0];
-    before = clamp(_e53, vec4(-65504f), vec4(65504f));
-    let _e58 = (*path)[1];
-    after = clamp(_e58, vec4(-65504f), vec4(65504f));
-    let _e62 = before;
-    let _e66 = before;
-    let _e69 = after;
-    let _e73 = after;
-    return vec4<u32>((pack2x16float(_e62.xy) | 1u), pack2x16float(_e66.zw), (pack2x16float(_e69.xy) | 1u), pack2x16float(_e73.zw));
+    let _e60 = (*path)[0];
+    before = clamp(_e60, vec4(-65504f), vec4(65504f));
+    let _e65 = (*path)[1];
+    after = clamp(_e65, vec4(-65504f), vec4(65504f));
+    let _e69 = before;
+    let _e73 = before;
+    let _e76 = after;
+    let _e80 = after;
+    return vec4<u32>((pack2x16float(_e69.xy) | 1u), pack2x16float(_e73.zw), (pack2x16float(_e76.xy) | 1u), pack2x16float(_e80.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e49 = (*value);
-    return ((bitcast<u32>(_e49) & 2139095040u) != 2139095040u);
+    let _e56 = (*value);
+    return ((bitcast<u32>(_e56) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e50 = (*pixel);
-    let _e51 = textureLoad(image, _e50, 0i);
-    return _e51;
+    let _e57 = (*pixel);
+    let _e58 = textureLoad(image, _e57, 0i);
+    return _e58;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e49 = (*texel);
-    let _e54 = unnamed.jitter_texels;
-    let _e57 = unnamed.render_size;
-    return (((vec2<f32>(_e49) + vec2(0.5f)) - _e54) / vec2<f32>(_e57));
+    let _e56 = (*texel);
+    let _e61 = unnamed.jitter_texels;
+    let _e64 = unnamed.render_size;
+    return (((vec2<f32>(_e56) + vec2(0.5f)) - _e61) / vec2<f32>(_e64));
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -93,63 +99,63 @@ fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
     var share: f32;
     var param_2: f32;
 
-    let _e57 = unnamed.picture_corner;
-    let _e59 = (*texel_1);
-    param = _e59;
-    let _e60 = uv_of_u0028_vi2_u003b((&param));
-    let _e62 = unnamed.picture_size;
-    let _e66 = unnamed.picture_size;
-    place = (vec2<f32>(_e57) + clamp((_e60 * vec2<f32>(_e62)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e66) - vec2(0.502f))));
-    let _e72 = gl_FragCoord_1;
-    param_1 = vec2<i32>(_e72.xy);
-    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-    own = _e75.xyz;
-    let _e77 = place;
-    let _e78 = textureDimensions(colour_image, 0i);
-    let _e82 = textureSampleLevel(colour_image, linear_sampler, (_e77 / vec2<f32>(vec2<i32>(_e78))), 0f);
-    there = _e82.xyz;
-    let _e84 = own;
-    let _e85 = there;
-    let _e88 = own;
-    let _e90 = there;
-    share = (length((_e84 - _e85)) / ((length(_e88) + length(_e90)) + 0.0001f));
-    let _e95 = share;
-    param_2 = _e95;
-    let _e96 = is_finite_u0028_f1_u003b((&param_2));
-    let _e97 = share;
-    return select(1f, _e97, _e96);
+    let _e64 = unnamed.picture_corner;
+    let _e66 = (*texel_1);
+    param = _e66;
+    let _e67 = uv_of_u0028_vi2_u003b((&param));
+    let _e69 = unnamed.picture_size;
+    let _e73 = unnamed.picture_size;
+    place = (vec2<f32>(_e64) + clamp((_e67 * vec2<f32>(_e69)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e73) - vec2(0.502f))));
+    let _e79 = gl_FragCoord_1;
+    param_1 = vec2<i32>(_e79.xy);
+    let _e82 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+    own = _e82.xyz;
+    let _e84 = place;
+    let _e85 = textureDimensions(colour_image, 0i);
+    let _e89 = textureSampleLevel(colour_image, linear_sampler, (_e84 / vec2<f32>(vec2<i32>(_e85))), 0f);
+    there = _e89.xyz;
+    let _e91 = own;
+    let _e92 = there;
+    let _e95 = own;
+    let _e97 = there;
+    share = (length((_e91 - _e92)) / ((length(_e95) + length(_e97)) + 0.0001f));
+    let _e102 = share;
+    param_2 = _e102;
+    let _e103 = is_finite_u0028_f1_u003b((&param_2));
+    let _e104 = share;
+    return select(1f, _e104, _e103);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e52 = (*share_1);
-    let _e53 = (*share_1);
-    let _e55 = (*a);
-    let _e56 = (*a);
-    allowed = (0.36f + ((_e52 * _e53) * dot(_e55, _e56)));
-    let _e60 = (*a);
-    let _e61 = (*b);
+    let _e59 = (*share_1);
+    let _e60 = (*share_1);
+    let _e62 = (*a);
     let _e63 = (*a);
-    let _e64 = (*b);
-    let _e68 = allowed;
-    return (bitcast<u32>(dot((_e60 - _e61), (_e63 - _e64))) < bitcast<u32>(_e68));
+    allowed = (0.36f + ((_e59 * _e60) * dot(_e62, _e63)));
+    let _e67 = (*a);
+    let _e68 = (*b);
+    let _e70 = (*a);
+    let _e71 = (*b);
+    let _e75 = allowed;
+    return (bitcast<u32>(dot((_e67 - _e68), (_e70 - _e71))) < bitcast<u32>(_e75));
 }
 
 fn offsets_of_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> vec4<f32> {
-    let _e50 = (*path_1)[0];
-    let _e51 = _e50.zw;
-    let _e53 = (*path_1)[1];
-    let _e54 = _e53.zw;
-    return vec4<f32>(_e51.x, _e51.y, _e54.x, _e54.y);
+    let _e57 = (*path_1)[0];
+    let _e58 = _e57.zw;
+    let _e60 = (*path_1)[1];
+    let _e61 = _e60.zw;
+    return vec4<f32>(_e58.x, _e58.y, _e61.x, _e61.y);
 }
 
 fn size_squared_u0028_mf24_u003b(path_2: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e50 = (*path_2)[0];
-    let _e52 = (*path_2)[0];
-    let _e55 = (*path_2)[1];
-    let _e57 = (*path_2)[1];
-    return (dot(_e50, _e52) + dot(_e55, _e57));
+    let _e57 = (*path_2)[0];
+    let _e59 = (*path_2)[0];
+    let _e62 = (*path_2)[1];
+    let _e64 = (*path_2)[1];
+    return (dot(_e57, _e59) + dot(_e62, _e64));
 }
 
 fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b_1: ptr<function, mat2x4<f32>>) -> bool {
@@ -162,37 +168,37 @@ fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b
     var param_7: vec4<f32>;
     var param_8: vec4<f32>;
     var param_9: f32;
-    var phi_443_: bool;
+    var phi_461_: bool;
 
-    let _e61 = unnamed.render_size[0u];
-    let _e65 = unnamed.picture_size[0u];
-    texels_per_px = (f32(_e61) / f32(_e65));
-    let _e68 = (*a_1);
-    param_3 = _e68;
-    let _e69 = size_squared_u0028_mf24_u003b((&param_3));
-    let _e71 = (*b_1);
-    param_4 = _e71;
-    let _e72 = size_squared_u0028_mf24_u003b((&param_4));
-    both_or_neither = ((_e69 > 0.000001f) == (_e72 > 0.000001f));
-    let _e75 = both_or_neither;
-    phi_443_ = _e75;
-    if _e75 {
-        let _e76 = (*a_1);
-        param_5 = _e76;
-        let _e77 = offsets_of_u0028_mf24_u003b((&param_5));
-        let _e78 = texels_per_px;
-        let _e80 = (*b_1);
-        param_6 = _e80;
-        let _e81 = offsets_of_u0028_mf24_u003b((&param_6));
-        let _e82 = texels_per_px;
-        param_7 = (_e77 * _e78);
-        param_8 = (_e81 * _e82);
+    let _e68 = unnamed.render_size[0u];
+    let _e72 = unnamed.picture_size[0u];
+    texels_per_px = (f32(_e68) / f32(_e72));
+    let _e75 = (*a_1);
+    param_3 = _e75;
+    let _e76 = size_squared_u0028_mf24_u003b((&param_3));
+    let _e78 = (*b_1);
+    param_4 = _e78;
+    let _e79 = size_squared_u0028_mf24_u003b((&param_4));
+    both_or_neither = ((_e76 > 0.000001f) == (_e79 > 0.000001f));
+    let _e82 = both_or_neither;
+    phi_461_ = _e82;
+    if _e82 {
+        let _e83 = (*a_1);
+        param_5 = _e83;
+        let _e84 = offsets_of_u0028_mf24_u003b((&param_5));
+        let _e85 = texels_per_px;
+        let _e87 = (*b_1);
+        param_6 = _e87;
+        let _e88 = offsets_of_u0028_mf24_u003b((&param_6));
+        let _e89 = texels_per_px;
+        param_7 = (_e84 * _e85);
+        param_8 = (_e88 * _e89);
         param_9 = 0.12f;
-        let _e84 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_7), (&param_8), (&param_9));
-        phi_443_ = _e84;
+        let _e91 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_7), (&param_8), (&param_9));
+        phi_461_ = _e91;
     }
-    let _e86 = phi_443_;
-    return _e86;
+    let _e93 = phi_461_;
+    return _e93;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
@@ -204,58 +210,58 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>
     var local: vec4<f32>;
     var local_1: vec4<f32>;
 
-    let _e59 = unnamed.render_corner;
-    let _e60 = (*texel_2);
-    let _e62 = textureLoad(path_image, (_e59 + _e60), 0i);
-    bits = _e62;
-    let _e64 = bits[0u];
-    let _e65 = unpack2x16float(_e64);
-    let _e67 = bits[1u];
-    let _e68 = unpack2x16float(_e67);
-    let _e75 = unnamed.px_from_stored;
-    let _e77 = (vec4<f32>(_e65.x, _e65.y, _e68.x, _e68.y) * _e75.xyxy);
-    let _e79 = bits[2u];
-    let _e80 = unpack2x16float(_e79);
-    let _e82 = bits[3u];
-    let _e83 = unpack2x16float(_e82);
-    let _e90 = unnamed.px_from_stored;
-    let _e92 = (vec4<f32>(_e80.x, _e80.y, _e83.x, _e83.y) * _e90.xyxy);
-    path_3 = mat2x4<f32>(vec4<f32>(_e77.x, _e77.y, _e77.z, _e77.w), vec4<f32>(_e92.x, _e92.y, _e92.z, _e92.w));
-    let _e104 = path_3;
-    param_10 = _e104;
-    let _e105 = size_squared_u0028_mf24_u003b((&param_10));
-    param_11 = _e105;
-    let _e106 = is_finite_u0028_f1_u003b((&param_11));
-    is_sound = _e106;
-    let _e107 = is_sound;
-    if _e107 {
-        let _e109 = path_3[0];
-        local = _e109;
+    let _e66 = unnamed.render_corner;
+    let _e67 = (*texel_2);
+    let _e69 = textureLoad(path_image, (_e66 + _e67), 0i);
+    bits = _e69;
+    let _e71 = bits[0u];
+    let _e72 = unpack2x16float(_e71);
+    let _e74 = bits[1u];
+    let _e75 = unpack2x16float(_e74);
+    let _e82 = unnamed.px_from_stored;
+    let _e84 = (vec4<f32>(_e72.x, _e72.y, _e75.x, _e75.y) * _e82.xyxy);
+    let _e86 = bits[2u];
+    let _e87 = unpack2x16float(_e86);
+    let _e89 = bits[3u];
+    let _e90 = unpack2x16float(_e89);
+    let _e97 = unnamed.px_from_stored;
+    let _e99 = (vec4<f32>(_e87.x, _e87.y, _e90.x, _e90.y) * _e97.xyxy);
+    path_3 = mat2x4<f32>(vec4<f32>(_e84.x, _e84.y, _e84.z, _e84.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w));
+    let _e111 = path_3;
+    param_10 = _e111;
+    let _e112 = size_squared_u0028_mf24_u003b((&param_10));
+    param_11 = _e112;
+    let _e113 = is_finite_u0028_f1_u003b((&param_11));
+    is_sound = _e113;
+    let _e114 = is_sound;
+    if _e114 {
+        let _e116 = path_3[0];
+        local = _e116;
     } else {
         local = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e110 = local;
-    let _e111 = is_sound;
-    if _e111 {
-        let _e113 = path_3[1];
-        local_1 = _e113;
+    let _e117 = local;
+    let _e118 = is_sound;
+    if _e118 {
+        let _e120 = path_3[1];
+        local_1 = _e120;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e114 = local_1;
-    return mat2x4<f32>(vec4<f32>(_e110.x, _e110.y, _e110.z, _e110.w), vec4<f32>(_e114.x, _e114.y, _e114.z, _e114.w));
+    let _e121 = local_1;
+    return mat2x4<f32>(vec4<f32>(_e117.x, _e117.y, _e117.z, _e117.w), vec4<f32>(_e121.x, _e121.y, _e121.z, _e121.w));
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e52 = unnamed.render_corner;
-    let _e53 = (*texel_3);
-    let _e55 = textureLoad(depth_image, (_e52 + _e53), 0i);
-    nearest = _e55.x;
+    let _e59 = unnamed.render_corner;
+    let _e60 = (*texel_3);
+    let _e62 = textureLoad(depth_image, (_e59 + _e60), 0i);
+    nearest = _e62.x;
     (*nearest_sample) = 0i;
-    let _e57 = nearest;
-    return _e57;
+    let _e64 = nearest;
+    return _e64;
 }
 
 fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
@@ -276,70 +282,71 @@ fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
     var local_4: f32;
 
     nearest_sample_1 = 0i;
-    let _e64 = has_depth;
-    if _e64 {
-        let _e65 = (*texel_4);
-        param_12 = _e65;
-        let _e66 = depth_at_u0028_vi2_u003b_i1_u003b((&param_12), (&param_13));
-        let _e67 = param_13;
-        nearest_sample_1 = _e67;
-        local_2 = _e66;
+    let _e71 = has_depth;
+    if _e71 {
+        let _e72 = (*texel_4);
+        param_12 = _e72;
+        let _e73 = depth_at_u0028_vi2_u003b_i1_u003b((&param_12), (&param_13));
+        let _e74 = param_13;
+        nearest_sample_1 = _e74;
+        local_2 = _e73;
     } else {
         local_2 = 0f;
     }
-    let _e68 = local_2;
-    depth_1 = _e68;
-    let _e69 = (*texel_4);
-    param_14 = _e69;
-    let _e70 = nearest_sample_1;
-    param_15 = _e70;
-    let _e71 = depth_1;
-    param_16 = _e71;
-    let _e72 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_14), (&param_15), (&param_16));
-    let _e73 = param_16;
-    depth_1 = _e73;
-    motion = _e72;
-    let _e74 = has_mask;
-    if _e74 {
-        let _e76 = unnamed.render_corner;
-        let _e77 = (*texel_4);
-        param_17 = (_e76 + _e77);
-        let _e79 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_17));
-        local_3 = _e79.x;
+    let _e75 = local_2;
+    depth_1 = _e75;
+    let _e76 = (*texel_4);
+    param_14 = _e76;
+    let _e77 = nearest_sample_1;
+    param_15 = _e77;
+    let _e78 = depth_1;
+    param_16 = _e78;
+    let _e79 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_14), (&param_15), (&param_16));
+    let _e80 = param_16;
+    depth_1 = _e80;
+    motion = _e79;
+    let _e81 = has_mask;
+    if _e81 {
+        let _e83 = unnamed.render_corner;
+        let _e84 = (*texel_4);
+        param_17 = (_e83 + _e84);
+        let _e86 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_17));
+        local_3 = _e86.x;
     } else {
         local_3 = 0f;
     }
-    let _e81 = local_3;
-    mask = _e81;
-    let _e82 = mask;
-    param_18 = _e82;
-    let _e83 = is_finite_u0028_f1_u003b((&param_18));
-    if _e83 {
-        let _e84 = mask;
-        local_4 = (1f - clamp(_e84, 0f, 1f));
+    let _e88 = local_3;
+    mask = _e88;
+    let _e89 = mask;
+    param_18 = _e89;
+    let _e90 = is_finite_u0028_f1_u003b((&param_18));
+    if _e90 {
+        let _e91 = mask;
+        local_4 = (1f - clamp(_e91, 0f, 1f));
     } else {
         local_4 = 1f;
     }
-    let _e87 = local_4;
-    blur_share_1 = _e87;
-    let _e88 = motion;
-    let _e89 = blur_share_1;
-    let _e91 = depth_1;
-    let _e92 = blur_share_1;
-    return Surface((_e88 * _e89), _e91, _e92);
+    let _e94 = local_4;
+    blur_share_1 = _e94;
+    let _e95 = motion;
+    let _e96 = blur_share_1;
+    let _e98 = depth_1;
+    let _e99 = blur_share_1;
+    return Surface((_e95 * _e96), _e98, _e99);
 }
 
-fn place_in_render_u0028_() -> vec2<f32> {
-    let _e48 = gl_FragCoord_1;
-    let _e51 = unnamed.picture_corner;
-    let _e55 = unnamed.picture_size;
-    let _e59 = unnamed.render_size;
-    let _e63 = unnamed.jitter_texels;
-    return ((((_e48.xy - vec2<f32>(_e51)) / vec2<f32>(_e55)) * vec2<f32>(_e59)) + _e63);
+fn place_in_render_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<f32> {
+    let _e56 = (*place_1);
+    let _e58 = unnamed.picture_corner;
+    let _e62 = unnamed.picture_size;
+    let _e66 = unnamed.render_size;
+    let _e70 = unnamed.jitter_texels;
+    return ((((_e56 - vec2<f32>(_e58)) / vec2<f32>(_e62)) * vec2<f32>(_e66)) + _e70);
 }
 
 fn resampled_u0028_() -> Surface {
-    var place_1: vec2<f32>;
+    var place_2: vec2<f32>;
+    var param_19: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i: i32;
@@ -347,201 +354,212 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_19: vec2<i32>;
+    var param_20: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_20: mat2x4<f32>;
     var param_21: mat2x4<f32>;
+    var param_22: mat2x4<f32>;
     var own_1: Surface;
     var best: f32;
     var i_1: i32;
     var score: f32;
     var local_5: f32;
-    var param_22: vec2<i32>;
+    var param_23: vec2<i32>;
     var change: mat2x4<f32>;
     var weight: f32;
     var i_2: i32;
     var share_2: f32;
-    var param_23: mat2x4<f32>;
     var param_24: mat2x4<f32>;
+    var param_25: mat2x4<f32>;
     var local_6: f32;
-    var phi_595_: bool;
+    var phi_616_: bool;
 
-    let _e73 = place_in_render_u0028_();
-    place_1 = (_e73 - vec2(0.5f));
-    let _e76 = place_1;
-    rest = fract(_e76);
+    let _e81 = gl_FragCoord_1;
+    param_19 = _e81.xy;
+    let _e83 = place_in_render_u0028_vf2_u003b((&param_19));
+    place_2 = (_e83 - vec2(0.5f));
+    let _e86 = place_2;
+    rest = fract(_e86);
     has_edge = false;
     i = 0i;
     loop {
-        let _e78 = i;
-        if (_e78 < 4i) {
-            let _e80 = i;
-            let _e82 = i;
-            corner = vec2<i32>((_e80 & 1i), (_e82 >> bitcast<u32>(1i)));
-            let _e86 = rest;
-            let _e89 = rest;
-            let _e90 = corner;
-            shares = mix((vec2(1f) - _e86), _e89, vec2<f32>(_e90));
-            let _e93 = i;
-            let _e94 = place_1;
-            let _e97 = corner;
-            let _e100 = unnamed.render_size;
-            texels[_e93] = clamp((vec2<i32>(floor(_e94)) + _e97), vec2<i32>(0i, 0i), (_e100 - vec2(1i)));
-            let _e105 = i;
-            let _e106 = i;
-            let _e108 = texels[_e106];
-            param_19 = _e108;
-            let _e109 = surface_at_u0028_vi2_u003b((&param_19));
-            surfaces[_e105] = _e109;
-            let _e111 = i;
-            let _e113 = shares[0u];
-            let _e115 = shares[1u];
-            weights[_e111] = ((_e113 * _e115) + 0.0001f);
-            let _e119 = has_edge;
-            phi_595_ = _e119;
-            if !(_e119) {
-                let _e121 = i;
-                let _e124 = surfaces[0i].motion;
-                param_20 = _e124;
-                let _e127 = surfaces[_e121].motion;
-                param_21 = _e127;
-                let _e128 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_20), (&param_21));
-                phi_595_ = !(_e128);
+        let _e88 = i;
+        if (_e88 < 4i) {
+            let _e90 = i;
+            let _e92 = i;
+            corner = vec2<i32>((_e90 & 1i), (_e92 >> bitcast<u32>(1i)));
+            let _e96 = rest;
+            let _e99 = rest;
+            let _e100 = corner;
+            shares = mix((vec2(1f) - _e96), _e99, vec2<f32>(_e100));
+            let _e103 = i;
+            let _e104 = place_2;
+            let _e107 = corner;
+            let _e110 = unnamed.render_size;
+            texels[_e103] = clamp((vec2<i32>(floor(_e104)) + _e107), vec2<i32>(0i, 0i), (_e110 - vec2(1i)));
+            let _e115 = i;
+            let _e116 = i;
+            let _e118 = texels[_e116];
+            param_20 = _e118;
+            let _e119 = surface_at_u0028_vi2_u003b((&param_20));
+            surfaces[_e115] = _e119;
+            let _e121 = i;
+            let _e123 = shares[0u];
+            let _e125 = shares[1u];
+            weights[_e121] = ((_e123 * _e125) + 0.0001f);
+            let _e129 = has_edge;
+            phi_616_ = _e129;
+            if !(_e129) {
+                let _e131 = i;
+                let _e134 = surfaces[0i].motion;
+                param_21 = _e134;
+                let _e137 = surfaces[_e131].motion;
+                param_22 = _e137;
+                let _e138 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_21), (&param_22));
+                phi_616_ = !(_e138);
             }
-            let _e131 = phi_595_;
-            has_edge = _e131;
+            let _e141 = phi_616_;
+            has_edge = _e141;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e132 = i;
-            i = (_e132 + 1i);
+            let _e142 = i;
+            i = (_e142 + 1i);
         }
     }
-    let _e135 = surfaces[0i];
-    own_1 = _e135;
+    let _e145 = surfaces[0i];
+    own_1 = _e145;
     best = -100000000000000000000000000000f;
     i_1 = 0i;
     loop {
-        let _e136 = i_1;
-        if (_e136 < 4i) {
-            let _e138 = i_1;
-            let _e140 = weights[_e138];
-            let _e142 = has_edge;
-            if _e142 {
-                let _e143 = i_1;
-                let _e145 = texels[_e143];
-                param_22 = _e145;
-                let _e146 = unlikeness_u0028_vi2_u003b((&param_22));
-                local_5 = _e146;
+        let _e146 = i_1;
+        if (_e146 < 4i) {
+            let _e148 = i_1;
+            let _e150 = weights[_e148];
+            let _e152 = has_edge;
+            if _e152 {
+                let _e153 = i_1;
+                let _e155 = texels[_e153];
+                param_23 = _e155;
+                let _e156 = unlikeness_u0028_vi2_u003b((&param_23));
+                local_5 = _e156;
             } else {
                 local_5 = 0f;
             }
-            let _e147 = local_5;
-            score = ((0.3f * _e140) - _e147);
-            let _e149 = score;
-            let _e150 = best;
-            if (_e149 > _e150) {
-                let _e152 = i_1;
-                let _e154 = surfaces[_e152];
-                own_1 = _e154;
-                let _e155 = score;
-                best = _e155;
+            let _e157 = local_5;
+            score = ((0.3f * _e150) - _e157);
+            let _e159 = score;
+            let _e160 = best;
+            if (_e159 > _e160) {
+                let _e162 = i_1;
+                let _e164 = surfaces[_e162];
+                own_1 = _e164;
+                let _e165 = score;
+                best = _e165;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e156 = i_1;
-            i_1 = (_e156 + 1i);
+            let _e166 = i_1;
+            i_1 = (_e166 + 1i);
         }
     }
     change = mat2x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     weight = 0f;
     i_2 = 0i;
     loop {
-        let _e158 = i_2;
-        if (_e158 < 4i) {
-            let _e160 = i_2;
-            let _e162 = own_1.motion;
-            param_23 = _e162;
-            let _e165 = surfaces[_e160].motion;
-            param_24 = _e165;
-            let _e166 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
-            if _e166 {
-                let _e167 = i_2;
-                let _e169 = weights[_e167];
-                local_6 = _e169;
+        let _e168 = i_2;
+        if (_e168 < 4i) {
+            let _e170 = i_2;
+            let _e172 = own_1.motion;
+            param_24 = _e172;
+            let _e175 = surfaces[_e170].motion;
+            param_25 = _e175;
+            let _e176 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_24), (&param_25));
+            if _e176 {
+                let _e177 = i_2;
+                let _e179 = weights[_e177];
+                local_6 = _e179;
             } else {
                 local_6 = 0f;
             }
-            let _e170 = local_6;
-            share_2 = _e170;
-            let _e171 = i_2;
-            let _e174 = surfaces[_e171].motion;
-            let _e176 = own_1.motion;
-            let _e184 = share_2;
-            let _e185 = (mat2x4<f32>((_e174[0] - _e176[0]), (_e174[1] - _e176[1])) * _e184);
-            let _e186 = change;
-            change = mat2x4<f32>((_e186[0] + _e185[0]), (_e186[1] + _e185[1]));
+            let _e180 = local_6;
+            share_2 = _e180;
+            let _e181 = i_2;
+            let _e184 = surfaces[_e181].motion;
+            let _e186 = own_1.motion;
             let _e194 = share_2;
-            let _e195 = weight;
-            weight = (_e195 + _e194);
+            let _e195 = (mat2x4<f32>((_e184[0] - _e186[0]), (_e184[1] - _e186[1])) * _e194);
+            let _e196 = change;
+            change = mat2x4<f32>((_e196[0] + _e195[0]), (_e196[1] + _e195[1]));
+            let _e204 = share_2;
+            let _e205 = weight;
+            weight = (_e205 + _e204);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e197 = i_2;
-            i_2 = (_e197 + 1i);
+            let _e207 = i_2;
+            i_2 = (_e207 + 1i);
         }
     }
-    let _e199 = change;
-    let _e200 = weight;
-    let _e202 = (_e199 * (1f / _e200));
-    let _e204 = own_1.motion;
-    own_1.motion = mat2x4<f32>((_e204[0] + _e202[0]), (_e204[1] + _e202[1]));
-    let _e213 = own_1;
-    return _e213;
+    let _e209 = change;
+    let _e210 = weight;
+    let _e212 = (_e209 * (1f / _e210));
+    let _e214 = own_1.motion;
+    own_1.motion = mat2x4<f32>((_e214[0] + _e212[0]), (_e214[1] + _e212[1]));
+    let _e223 = own_1;
+    return _e223;
 }
 
 fn main_1() {
     var surface: Surface;
     var local_7: Surface;
-    var param_25: vec2<i32>;
-    var param_26: mat2x4<f32>;
-    var param_27: f32;
+    var param_26: vec2<i32>;
+    var param_27: mat2x4<f32>;
+    var param_28: f32;
 
+    block_side = REDUCTION;
+    let _e60 = block_side;
+    reduction = bitcast<i32>(_e60);
+    let _e62 = reduction;
+    is_reduced = (_e62 > 1i);
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e53 = options;
-    has_mask = ((_e53 & 1u) != 0u);
-    let _e56 = options;
-    has_depth = ((_e56 & 2u) == 0u);
-    let _e60 = unnamed.render_size;
-    let _e62 = unnamed.picture_size;
-    if all((_e60 == _e62)) {
-        let _e65 = gl_FragCoord_1;
-        let _e69 = unnamed.picture_corner;
-        param_25 = (vec2<i32>(_e65.xy) - _e69);
-        let _e71 = surface_at_u0028_vi2_u003b((&param_25));
-        local_7 = _e71;
+    let _e64 = options;
+    has_mask = ((_e64 & 1u) != 0u);
+    let _e67 = options;
+    has_depth = ((_e67 & 2u) == 0u);
+    let _e70 = options;
+    needs_camera = ((_e70 & 8u) != 0u);
+    let _e73 = options;
+    is_antialiased = ((_e73 & 4u) != 0u);
+    let _e77 = unnamed.render_size;
+    let _e79 = unnamed.picture_size;
+    if all((_e77 == _e79)) {
+        let _e82 = gl_FragCoord_1;
+        let _e86 = unnamed.picture_corner;
+        param_26 = (vec2<i32>(_e82.xy) - _e86);
+        let _e88 = surface_at_u0028_vi2_u003b((&param_26));
+        local_7 = _e88;
     } else {
-        let _e72 = resampled_u0028_();
-        local_7 = _e72;
+        let _e89 = resampled_u0028_();
+        local_7 = _e89;
     }
-    let _e73 = local_7;
-    surface = _e73;
-    let _e75 = surface.motion;
-    param_26 = _e75;
-    let _e77 = surface.blur_share;
-    param_27 = _e77;
-    let _e78 = texel_of_u0028_mf24_u003b_f1_u003b((&param_26), (&param_27));
-    motion_target = _e78;
-    let _e80 = surface.depth;
-    depth_target = _e80;
+    let _e90 = local_7;
+    surface = _e90;
+    let _e92 = surface.motion;
+    param_27 = _e92;
+    let _e94 = surface.blur_share;
+    param_28 = _e94;
+    let _e95 = texel_of_u0028_mf24_u003b_f1_u003b((&param_27), (&param_28));
+    motion_target = _e95;
+    let _e97 = surface.depth;
+    depth_target = _e97;
     return;
 }
 

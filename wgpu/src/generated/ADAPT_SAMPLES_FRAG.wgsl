@@ -26,51 +26,72 @@ struct FragmentOutput {
     @location(1) member_1: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(0) override OPTIONS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> reversed_depth: bool;
 var<private> options: u32;
 var<private> has_mask: bool;
 var<private> has_depth: bool;
+var<private> needs_camera: bool;
+var<private> is_antialiased: bool;
 @group(0) @binding(1) 
 var depth_image: texture_multisampled_2d<f32>;
 @group(0) @binding(12) 
 var<uniform> unnamed: AdaptConstants;
 @group(0) @binding(2) 
 var velocity_image: texture_multisampled_2d<f32>;
-var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(8) 
 var mask_image: texture_2d<f32>;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
+var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
 var<private> motion_target: vec4<f32>;
 var<private> depth_target: f32;
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
-    let _e62 = (*velocity);
-    let _e63 = (*blur_share);
-    return vec4<f32>(_e62.x, _e62.y, _e63, 0f);
+    var longer: f32;
+    var local: vec2<f32>;
+
+    let _e71 = (*velocity)[0u];
+    let _e74 = (*velocity)[1u];
+    longer = max(abs(_e71), abs(_e74));
+    let _e77 = longer;
+    if (_e77 > 65504f) {
+        let _e79 = (*velocity);
+        let _e80 = longer;
+        local = (_e79 * (65504f / _e80));
+    } else {
+        let _e83 = (*velocity);
+        local = _e83;
+    }
+    let _e84 = local;
+    let _e85 = (*blur_share);
+    return vec4<f32>(_e84.x, _e84.y, _e85, 0f);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e61 = (*value);
-    return ((bitcast<u32>(_e61) & 2139095040u) != 2139095040u);
+    let _e67 = (*value);
+    return ((bitcast<u32>(_e67) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e62 = (*pixel);
-    let _e63 = textureLoad(image, _e62, 0i);
-    return _e63;
+    let _e68 = (*pixel);
+    let _e69 = textureLoad(image, _e68, 0i);
+    return _e69;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e61 = (*texel);
-    let _e66 = unnamed.jitter_texels;
-    let _e69 = unnamed.render_size;
-    return (((vec2<f32>(_e61) + vec2(0.5f)) - _e66) / vec2<f32>(_e69));
+    let _e67 = (*texel);
+    let _e72 = unnamed.jitter_texels;
+    let _e75 = unnamed.render_size;
+    return (((vec2<f32>(_e67) + vec2(0.5f)) - _e72) / vec2<f32>(_e75));
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -82,67 +103,67 @@ fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
     var share: f32;
     var param_2: f32;
 
-    let _e69 = unnamed.picture_corner;
-    let _e71 = (*texel_1);
-    param = _e71;
-    let _e72 = uv_of_u0028_vi2_u003b((&param));
-    let _e74 = unnamed.picture_size;
-    let _e78 = unnamed.picture_size;
-    place = (vec2<f32>(_e69) + clamp((_e72 * vec2<f32>(_e74)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e78) - vec2(0.502f))));
-    let _e84 = gl_FragCoord_1;
-    param_1 = vec2<i32>(_e84.xy);
-    let _e87 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-    own = _e87.xyz;
-    let _e89 = place;
-    let _e90 = textureDimensions(colour_image, 0i);
-    let _e94 = textureSampleLevel(colour_image, linear_sampler, (_e89 / vec2<f32>(vec2<i32>(_e90))), 0f);
-    there = _e94.xyz;
-    let _e96 = own;
-    let _e97 = there;
-    let _e100 = own;
-    let _e102 = there;
-    share = (length((_e96 - _e97)) / ((length(_e100) + length(_e102)) + 0.0001f));
-    let _e107 = share;
-    param_2 = _e107;
-    let _e108 = is_finite_u0028_f1_u003b((&param_2));
-    let _e109 = share;
-    return select(1f, _e109, _e108);
+    let _e75 = unnamed.picture_corner;
+    let _e77 = (*texel_1);
+    param = _e77;
+    let _e78 = uv_of_u0028_vi2_u003b((&param));
+    let _e80 = unnamed.picture_size;
+    let _e84 = unnamed.picture_size;
+    place = (vec2<f32>(_e75) + clamp((_e78 * vec2<f32>(_e80)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e84) - vec2(0.502f))));
+    let _e90 = gl_FragCoord_1;
+    param_1 = vec2<i32>(_e90.xy);
+    let _e93 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+    own = _e93.xyz;
+    let _e95 = place;
+    let _e96 = textureDimensions(colour_image, 0i);
+    let _e100 = textureSampleLevel(colour_image, linear_sampler, (_e95 / vec2<f32>(vec2<i32>(_e96))), 0f);
+    there = _e100.xyz;
+    let _e102 = own;
+    let _e103 = there;
+    let _e106 = own;
+    let _e108 = there;
+    share = (length((_e102 - _e103)) / ((length(_e106) + length(_e108)) + 0.0001f));
+    let _e113 = share;
+    param_2 = _e113;
+    let _e114 = is_finite_u0028_f1_u003b((&param_2));
+    let _e115 = share;
+    return select(1f, _e115, _e114);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e64 = (*share_1);
-    let _e65 = (*share_1);
-    let _e67 = (*a);
-    let _e68 = (*a);
-    allowed = (0.36f + ((_e64 * _e65) * dot(_e67, _e68)));
-    let _e72 = (*a);
-    let _e73 = (*b);
-    let _e75 = (*a);
-    let _e76 = (*b);
-    let _e80 = allowed;
-    return (bitcast<u32>(dot((_e72 - _e73), (_e75 - _e76))) < bitcast<u32>(_e80));
+    let _e70 = (*share_1);
+    let _e71 = (*share_1);
+    let _e73 = (*a);
+    let _e74 = (*a);
+    allowed = (0.36f + ((_e70 * _e71) * dot(_e73, _e74)));
+    let _e78 = (*a);
+    let _e79 = (*b);
+    let _e81 = (*a);
+    let _e82 = (*b);
+    let _e86 = allowed;
+    return (bitcast<u32>(dot((_e78 - _e79), (_e81 - _e82))) < bitcast<u32>(_e86));
 }
 
 fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e61 = (*velocity_1);
-    return vec4<f32>(_e61.x, _e61.y, 0f, 0f);
+    let _e67 = (*velocity_1);
+    return vec4<f32>(_e67.x, _e67.y, 0f, 0f);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e61 = (*v);
-    let _e62 = (*v);
-    return dot(_e61, _e62);
+    let _e67 = (*v);
+    let _e68 = (*v);
+    return dot(_e67, _e68);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
     var param_3: vec2<f32>;
 
-    let _e62 = (*velocity_2);
-    param_3 = _e62;
-    let _e63 = squared_length_u0028_vf2_u003b((&param_3));
-    return _e63;
+    let _e68 = (*velocity_2);
+    param_3 = _e68;
+    let _e69 = squared_length_u0028_vf2_u003b((&param_3));
+    return _e69;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>) -> bool {
@@ -155,61 +176,61 @@ fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_1: ptr<function, vec2<f32>>, b_1: 
     var param_8: vec4<f32>;
     var param_9: vec4<f32>;
     var param_10: f32;
-    var phi_715_: bool;
+    var phi_771_: bool;
 
-    let _e73 = unnamed.render_size[0u];
-    let _e77 = unnamed.picture_size[0u];
-    texels_per_px = (f32(_e73) / f32(_e77));
-    let _e80 = (*a_1);
-    param_4 = _e80;
-    let _e81 = size_squared_u0028_vf2_u003b((&param_4));
-    let _e83 = (*b_1);
-    param_5 = _e83;
-    let _e84 = size_squared_u0028_vf2_u003b((&param_5));
-    both_or_neither = ((_e81 > 0.000001f) == (_e84 > 0.000001f));
-    let _e87 = both_or_neither;
-    phi_715_ = _e87;
-    if _e87 {
-        let _e88 = (*a_1);
-        param_6 = _e88;
-        let _e89 = offsets_of_u0028_vf2_u003b((&param_6));
-        let _e90 = texels_per_px;
-        let _e92 = (*b_1);
-        param_7 = _e92;
-        let _e93 = offsets_of_u0028_vf2_u003b((&param_7));
-        let _e94 = texels_per_px;
-        param_8 = (_e89 * _e90);
-        param_9 = (_e93 * _e94);
+    let _e79 = unnamed.render_size[0u];
+    let _e83 = unnamed.picture_size[0u];
+    texels_per_px = (f32(_e79) / f32(_e83));
+    let _e86 = (*a_1);
+    param_4 = _e86;
+    let _e87 = size_squared_u0028_vf2_u003b((&param_4));
+    let _e89 = (*b_1);
+    param_5 = _e89;
+    let _e90 = size_squared_u0028_vf2_u003b((&param_5));
+    both_or_neither = ((_e87 > 0.000001f) == (_e90 > 0.000001f));
+    let _e93 = both_or_neither;
+    phi_771_ = _e93;
+    if _e93 {
+        let _e94 = (*a_1);
+        param_6 = _e94;
+        let _e95 = offsets_of_u0028_vf2_u003b((&param_6));
+        let _e96 = texels_per_px;
+        let _e98 = (*b_1);
+        param_7 = _e98;
+        let _e99 = offsets_of_u0028_vf2_u003b((&param_7));
+        let _e100 = texels_per_px;
+        param_8 = (_e95 * _e96);
+        param_9 = (_e99 * _e100);
         param_10 = 0.12f;
-        let _e96 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_8), (&param_9), (&param_10));
-        phi_715_ = _e96;
+        let _e102 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_8), (&param_9), (&param_10));
+        phi_771_ = _e102;
     }
-    let _e98 = phi_715_;
-    return _e98;
+    let _e104 = phi_771_;
+    return _e104;
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
-    var local: f32;
+    var local_1: f32;
 
-    let _e63 = (*own_px);
-    farness = (1f / (1f + length(_e63)));
-    let _e67 = reversed_depth;
-    if _e67 {
-        let _e68 = farness;
-        local = (1f - _e68);
+    let _e69 = (*own_px);
+    farness = (1f / (1f + length(_e69)));
+    let _e73 = reversed_depth;
+    if _e73 {
+        let _e74 = farness;
+        local_1 = (1f - _e74);
     } else {
-        let _e70 = farness;
-        local = _e70;
+        let _e76 = farness;
+        local_1 = _e76;
     }
-    let _e71 = local;
-    return _e71;
+    let _e77 = local_1;
+    return _e77;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e62 = (*value_1);
-    let _e64 = (*limit);
-    return (bitcast<u32>(_e62) < bitcast<u32>(_e64));
+    let _e68 = (*value_1);
+    let _e70 = (*limit);
+    return (bitcast<u32>(_e68) < bitcast<u32>(_e70));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -219,38 +240,38 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_13: f32;
     var param_14: f32;
     var differs: bool;
-    var phi_393_: bool;
+    var phi_410_: bool;
 
-    let _e68 = (*stored)[0u];
-    param_11 = abs(_e68);
+    let _e74 = (*stored)[0u];
+    param_11 = abs(_e74);
     param_12 = 65504f;
-    let _e70 = is_below_u0028_f1_u003b_f1_u003b((&param_11), (&param_12));
-    phi_393_ = _e70;
-    if _e70 {
-        let _e72 = (*stored)[1u];
-        param_13 = abs(_e72);
+    let _e76 = is_below_u0028_f1_u003b_f1_u003b((&param_11), (&param_12));
+    phi_410_ = _e76;
+    if _e76 {
+        let _e78 = (*stored)[1u];
+        param_13 = abs(_e78);
         param_14 = 65504f;
-        let _e74 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-        phi_393_ = _e74;
+        let _e80 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+        phi_410_ = _e80;
     }
-    let _e76 = phi_393_;
-    is_sound = _e76;
-    let _e77 = (*stored);
-    let _e79 = unnamed.unwritten_velocity;
-    let _e83 = unnamed.unwritten_velocity;
-    differs = any((abs((_e77 - _e79)) > (abs(_e83) * 0.002f)));
-    let _e88 = is_sound;
-    let _e89 = differs;
-    return (_e88 && _e89);
+    let _e82 = phi_410_;
+    is_sound = _e82;
+    let _e83 = (*stored);
+    let _e85 = unnamed.unwritten_velocity;
+    let _e89 = unnamed.unwritten_velocity;
+    differs = any((abs((_e83 - _e85)) > (abs(_e89) * 0.002f)));
+    let _e94 = is_sound;
+    let _e95 = differs;
+    return (_e94 && _e95);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e63 = unnamed.render_corner;
-    let _e64 = (*texel_2);
-    let _e66 = (*nth_sample);
-    let _e67 = textureNumSamples(velocity_image);
-    let _e71 = textureLoad(velocity_image, (_e63 + _e64), min(_e66, (i32(_e67) - 1i)));
-    return _e71.xy;
+    let _e69 = unnamed.render_corner;
+    let _e70 = (*texel_2);
+    let _e72 = (*nth_sample);
+    let _e73 = textureNumSamples(velocity_image);
+    let _e77 = textureLoad(velocity_image, (_e69 + _e70), min(_e72, (i32(_e73) - 1i)));
+    return _e77.xy;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -259,54 +280,54 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_348_: bool;
+    var phi_365_: bool;
 
-    let _e67 = (*clip_then);
-    let _e69 = (*clip_now);
-    let _e72 = (*clip_now)[3u];
-    let _e76 = (*clip_then)[3u];
-    heading = (_e67.xy - ((_e69.xy / vec2(_e72)) * _e76));
-    let _e80 = (*clip_then)[3u];
-    let _e82 = heading[0u];
-    let _e85 = heading[1u];
-    w = max(_e80, (max(abs(_e82), abs(_e85)) / 8f));
-    let _e90 = heading;
-    let _e92 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e90) / vec2(max(_e92, 0.000000000000000000000000000001f)));
-    let _e96 = offset_uv;
-    let _e97 = offset_uv;
-    size = bitcast<u32>(dot(_e96, _e97));
-    let _e100 = size;
-    let _e102 = (_e100 > bitcast<u32>(0.000000000001f));
-    phi_348_ = _e102;
-    if _e102 {
-        let _e103 = size;
-        phi_348_ = (_e103 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e73 = (*clip_then);
+    let _e75 = (*clip_now);
+    let _e78 = (*clip_now)[3u];
+    let _e82 = (*clip_then)[3u];
+    heading = (_e73.xy - ((_e75.xy / vec2(_e78)) * _e82));
+    let _e86 = (*clip_then)[3u];
+    let _e88 = heading[0u];
+    let _e91 = heading[1u];
+    w = max(_e86, (max(abs(_e88), abs(_e91)) / 8f));
+    let _e96 = heading;
+    let _e98 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e96) / vec2(max(_e98, 0.000000000000000000000000000001f)));
+    let _e102 = offset_uv;
+    let _e103 = offset_uv;
+    size = bitcast<u32>(dot(_e102, _e103));
+    let _e106 = size;
+    let _e108 = (_e106 > bitcast<u32>(0.000000000001f));
+    phi_365_ = _e108;
+    if _e108 {
+        let _e109 = size;
+        phi_365_ = (_e109 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e107 = phi_348_;
-    moves = _e107;
-    let _e108 = moves;
-    let _e109 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e109, vec2(_e108));
+    let _e113 = phi_365_;
+    moves = _e113;
+    let _e114 = moves;
+    let _e115 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e115, vec2(_e114));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_15: vec4<f32>;
     var param_16: vec4<f32>;
 
-    let _e64 = (*clip_now_1);
-    param_15 = _e64;
-    let _e65 = (*clip_previous);
-    param_16 = _e65;
-    let _e66 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_15), (&param_16));
-    return (vec2<f32>(0f, 0f) - _e66);
+    let _e70 = (*clip_now_1);
+    param_15 = _e70;
+    let _e71 = (*clip_previous);
+    param_16 = _e71;
+    let _e72 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_15), (&param_16));
+    return (vec2<f32>(0f, 0f) - _e72);
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth: ptr<function, f32>) -> vec2<f32> {
     var is_sky: bool;
     var projected: vec4<f32>;
     var param_17: vec2<i32>;
-    var local_1: f32;
+    var local_2: f32;
     var camera: vec2<f32>;
     var param_18: vec4<f32>;
     var param_19: vec4<f32>;
@@ -314,156 +335,184 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>
     var param_20: vec2<i32>;
     var param_21: i32;
     var covered: u32;
-    var local_2: u32;
+    var local_3: u32;
     var has_own: bool;
     var param_22: vec2<f32>;
     var lacks_camera: bool;
-    var local_3: bool;
+    var local_4: bool;
     var whole: vec2<f32>;
-    var local_4: vec2<f32>;
-    var local_5: f32;
+    var local_5: vec2<f32>;
+    var local_6: f32;
     var param_23: vec2<f32>;
     var weighed: vec2<f32>;
-    var longest: f32;
-    var size_1: f32;
+    var most_amount: f32;
+    var squared: f32;
+    var param_24: vec2<f32>;
+    var most_squared: f32;
+    var local_7: f32;
+    var param_25: vec2<f32>;
     var moves_1: bool;
-    var param_24: f32;
-    var local_6: vec2<f32>;
-    var phi_438_: bool;
-    var phi_508_: bool;
-    var phi_595_: bool;
+    var param_26: f32;
+    var phi_455_: bool;
+    var phi_528_: bool;
+    var phi_623_: bool;
+    var phi_636_: bool;
 
-    let _e89 = has_depth;
-    phi_438_ = _e89;
-    if _e89 {
-        let _e90 = (*depth);
-        let _e91 = reversed_depth;
-        phi_438_ = (_e90 == select(1f, 0f, _e91));
+    let _e98 = has_depth;
+    phi_455_ = _e98;
+    if _e98 {
+        let _e99 = (*depth);
+        let _e100 = reversed_depth;
+        phi_455_ = (_e99 == select(1f, 0f, _e100));
     }
-    let _e95 = phi_438_;
-    is_sky = _e95;
-    let _e96 = (*texel_3);
-    param_17 = _e96;
-    let _e97 = uv_of_u0028_vi2_u003b((&param_17));
-    let _e100 = ((_e97 * 2f) - vec2(1f));
-    let _e101 = is_sky;
-    if _e101 {
-        let _e103 = unnamed.sky_depth;
-        local_1 = _e103;
+    let _e104 = phi_455_;
+    is_sky = _e104;
+    let _e105 = (*texel_3);
+    param_17 = _e105;
+    let _e106 = uv_of_u0028_vi2_u003b((&param_17));
+    let _e109 = ((_e106 * 2f) - vec2(1f));
+    let _e110 = is_sky;
+    if _e110 {
+        let _e112 = unnamed.sky_depth;
+        local_2 = _e112;
     } else {
-        let _e104 = (*depth);
-        local_1 = _e104;
+        let _e113 = (*depth);
+        local_2 = _e113;
     }
-    let _e105 = local_1;
-    projected = vec4<f32>(_e100.x, _e100.y, _e105, 1f);
-    let _e109 = projected;
-    let _e111 = unnamed.previous_clip_from_clip;
-    let _e113 = projected;
-    param_18 = _e113;
-    param_19 = (_e109 * _e111).xyzz;
-    let _e115 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_18), (&param_19));
-    let _e117 = unnamed.picture_size;
-    camera = (_e115 * vec2<f32>(_e117));
-    let _e120 = (*texel_3);
-    param_20 = _e120;
-    let _e121 = (*nth_sample_1);
-    param_21 = _e121;
-    let _e122 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_20), (&param_21));
-    stored_1 = _e122;
-    let _e124 = unnamed.coverage;
-    if (_e124 != 4u) {
-        let _e127 = unnamed.coverage;
-        local_2 = _e127;
+    let _e114 = local_2;
+    projected = vec4<f32>(_e109.x, _e109.y, _e114, 1f);
+    let _e118 = projected;
+    let _e120 = unnamed.previous_clip_from_clip;
+    let _e122 = projected;
+    param_18 = _e122;
+    param_19 = (_e118 * _e120).xyzz;
+    let _e124 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_18), (&param_19));
+    let _e126 = unnamed.picture_size;
+    camera = (_e124 * vec2<f32>(_e126));
+    let _e129 = needs_camera;
+    let _e130 = camera;
+    camera = select(vec2<f32>(0f, 0f), _e130, vec2(_e129));
+    let _e133 = (*texel_3);
+    param_20 = _e133;
+    let _e134 = (*nth_sample_1);
+    param_21 = _e134;
+    let _e135 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_20), (&param_21));
+    stored_1 = _e135;
+    let _e137 = unnamed.coverage;
+    if (_e137 != 4u) {
+        let _e140 = unnamed.coverage;
+        local_3 = _e140;
     } else {
-        let _e128 = is_sky;
-        local_2 = bitcast<u32>(select(0i, 3i, _e128));
+        let _e141 = is_sky;
+        local_3 = bitcast<u32>(select(0i, 3i, _e141));
     }
-    let _e131 = local_2;
-    covered = _e131;
-    let _e132 = covered;
-    let _e133 = (_e132 != 3u);
-    phi_508_ = _e133;
-    if _e133 {
-        let _e134 = stored_1;
-        param_22 = _e134;
-        let _e135 = is_written_u0028_vf2_u003b((&param_22));
-        phi_508_ = _e135;
+    let _e144 = local_3;
+    covered = _e144;
+    let _e145 = covered;
+    let _e146 = (_e145 != 3u);
+    phi_528_ = _e146;
+    if _e146 {
+        let _e147 = stored_1;
+        param_22 = _e147;
+        let _e148 = is_written_u0028_vf2_u003b((&param_22));
+        phi_528_ = _e148;
     }
-    let _e137 = phi_508_;
-    has_own = _e137;
-    let _e138 = has_own;
-    if _e138 {
-        let _e139 = covered;
-        local_3 = (_e139 == 2u);
+    let _e150 = phi_528_;
+    has_own = _e150;
+    let _e151 = has_own;
+    if _e151 {
+        let _e152 = covered;
+        local_4 = (_e152 == 2u);
     } else {
-        let _e141 = covered;
-        local_3 = (_e141 != 0u);
+        let _e154 = covered;
+        local_4 = (_e154 != 0u);
     }
-    let _e143 = local_3;
-    lacks_camera = _e143;
-    let _e144 = has_own;
-    if _e144 {
-        let _e145 = stored_1;
-        let _e147 = unnamed.px_from_stored;
-        let _e150 = unnamed.jitter_motion_px;
-        local_4 = ((_e145 * _e147) - _e150);
+    let _e156 = local_4;
+    lacks_camera = _e156;
+    let _e157 = has_own;
+    if _e157 {
+        let _e158 = stored_1;
+        let _e160 = unnamed.px_from_stored;
+        let _e163 = unnamed.jitter_motion_px;
+        local_5 = ((_e158 * _e160) - _e163);
     } else {
-        local_4 = vec2<f32>(0f, 0f);
-    }
-    let _e152 = local_4;
-    whole = _e152;
-    let _e153 = lacks_camera;
-    let _e154 = camera;
-    let _e157 = whole;
-    whole = (_e157 + select(vec2<f32>(0f, 0f), _e154, vec2(_e153)));
-    let _e159 = has_depth;
-    if _e159 {
-        let _e160 = (*depth);
-        local_5 = _e160;
-    } else {
-        let _e161 = whole;
-        let _e162 = camera;
-        param_23 = (_e161 - _e162);
-        let _e164 = guessed_depth_u0028_vf2_u003b((&param_23));
-        local_5 = _e164;
+        local_5 = vec2<f32>(0f, 0f);
     }
     let _e165 = local_5;
-    (*depth) = _e165;
-    let _e166 = whole;
-    let _e168 = unnamed.object_amount;
-    let _e170 = camera;
-    let _e172 = unnamed.camera_amount;
-    let _e174 = unnamed.object_amount;
-    weighed = ((_e166 * _e168) + (_e170 * (_e172 - _e174)));
-    let _e178 = whole;
-    let _e181 = unnamed.camera_amount;
-    let _e183 = unnamed.object_amount;
-    longest = min((length(_e178) * max(_e181, _e183)), 65504f);
-    let _e187 = weighed;
-    size_1 = length(_e187);
-    let _e189 = size_1;
-    param_24 = _e189;
-    let _e190 = is_finite_u0028_f1_u003b((&param_24));
-    phi_595_ = _e190;
-    if _e190 {
-        let _e191 = size_1;
-        let _e192 = longest;
-        phi_595_ = (_e191 > (0.01f + (0.004f * _e192)));
-    }
-    let _e197 = phi_595_;
-    let _e198 = longest;
-    moves_1 = (_e197 && (_e198 > 0.01f));
-    let _e201 = moves_1;
-    if _e201 {
-        let _e202 = weighed;
-        let _e203 = longest;
-        let _e204 = size_1;
-        local_6 = (_e202 * min((_e203 / _e204), 1f));
+    whole = _e165;
+    let _e166 = lacks_camera;
+    let _e167 = camera;
+    let _e170 = whole;
+    whole = (_e170 + select(vec2<f32>(0f, 0f), _e167, vec2(_e166)));
+    let _e172 = has_depth;
+    if _e172 {
+        let _e173 = (*depth);
+        local_6 = _e173;
     } else {
-        local_6 = vec2<f32>(0f, 0f);
+        let _e174 = whole;
+        let _e175 = camera;
+        param_23 = (_e174 - _e175);
+        let _e177 = guessed_depth_u0028_vf2_u003b((&param_23));
+        local_6 = _e177;
     }
-    let _e208 = local_6;
-    return _e208;
+    let _e178 = local_6;
+    (*depth) = _e178;
+    let _e179 = whole;
+    let _e181 = unnamed.object_amount;
+    let _e183 = camera;
+    let _e185 = unnamed.camera_amount;
+    let _e187 = unnamed.object_amount;
+    weighed = ((_e179 * _e181) + (_e183 * (_e185 - _e187)));
+    let _e192 = unnamed.camera_amount;
+    let _e194 = unnamed.object_amount;
+    most_amount = max(_e192, _e194);
+    let _e196 = weighed;
+    param_24 = _e196;
+    let _e197 = squared_length_u0028_vf2_u003b((&param_24));
+    squared = _e197;
+    let _e198 = needs_camera;
+    if _e198 {
+        let _e199 = whole;
+        let _e200 = most_amount;
+        param_25 = (_e199 * _e200);
+        let _e202 = squared_length_u0028_vf2_u003b((&param_25));
+        local_7 = _e202;
+    } else {
+        let _e203 = squared;
+        local_7 = _e203;
+    }
+    let _e204 = local_7;
+    most_squared = _e204;
+    let _e205 = squared;
+    param_26 = _e205;
+    let _e206 = is_finite_u0028_f1_u003b((&param_26));
+    phi_623_ = _e206;
+    if _e206 {
+        let _e207 = squared;
+        let _e208 = most_squared;
+        phi_623_ = (min(_e207, _e208) > 0.0001f);
+    }
+    let _e212 = phi_623_;
+    moves_1 = _e212;
+    let _e213 = needs_camera;
+    if _e213 {
+        let _e214 = moves_1;
+        phi_636_ = _e214;
+        if _e214 {
+            let _e215 = squared;
+            let _e216 = most_squared;
+            phi_636_ = (_e215 > (0.0001f + (0.000025f * _e216)));
+        }
+        let _e221 = phi_636_;
+        moves_1 = _e221;
+        let _e222 = most_squared;
+        let _e223 = squared;
+        let _e227 = weighed;
+        weighed = (_e227 * sqrt(min((_e222 / _e223), 1f)));
+    }
+    let _e229 = moves_1;
+    let _e230 = weighed;
+    return select(vec2<f32>(0f, 0f), _e230, vec2(_e229));
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -471,138 +520,139 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var i: i32;
     var depth_1: f32;
     var is_nearer: bool;
-    var local_7: bool;
+    var local_8: bool;
 
-    let _e68 = unnamed.render_corner;
-    let _e69 = (*texel_4);
-    let _e71 = textureLoad(depth_image, (_e68 + _e69), 0i);
-    nearest = _e71.x;
+    let _e74 = unnamed.render_corner;
+    let _e75 = (*texel_4);
+    let _e77 = textureLoad(depth_image, (_e74 + _e75), 0i);
+    nearest = _e77.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e73 = i;
-        let _e74 = textureNumSamples(depth_image);
-        if (_e73 < i32(_e74)) {
-            let _e78 = unnamed.render_corner;
-            let _e79 = (*texel_4);
-            let _e81 = i;
-            let _e82 = textureLoad(depth_image, (_e78 + _e79), _e81);
-            depth_1 = _e82.x;
-            let _e84 = reversed_depth;
-            if _e84 {
-                let _e85 = depth_1;
-                let _e86 = nearest;
-                local_7 = (_e85 > _e86);
+        let _e79 = i;
+        let _e80 = textureNumSamples(depth_image);
+        if (_e79 < i32(_e80)) {
+            let _e84 = unnamed.render_corner;
+            let _e85 = (*texel_4);
+            let _e87 = i;
+            let _e88 = textureLoad(depth_image, (_e84 + _e85), _e87);
+            depth_1 = _e88.x;
+            let _e90 = reversed_depth;
+            if _e90 {
+                let _e91 = depth_1;
+                let _e92 = nearest;
+                local_8 = (_e91 > _e92);
             } else {
-                let _e88 = depth_1;
-                let _e89 = nearest;
-                local_7 = (_e88 < _e89);
+                let _e94 = depth_1;
+                let _e95 = nearest;
+                local_8 = (_e94 < _e95);
             }
-            let _e91 = local_7;
-            is_nearer = _e91;
-            let _e92 = is_nearer;
-            let _e93 = i;
-            let _e94 = (*nearest_sample);
-            (*nearest_sample) = select(_e94, _e93, _e92);
-            let _e96 = is_nearer;
-            let _e97 = depth_1;
-            let _e98 = nearest;
-            nearest = select(_e98, _e97, _e96);
+            let _e97 = local_8;
+            is_nearer = _e97;
+            let _e98 = is_nearer;
+            let _e99 = i;
+            let _e100 = (*nearest_sample);
+            (*nearest_sample) = select(_e100, _e99, _e98);
+            let _e102 = is_nearer;
+            let _e103 = depth_1;
+            let _e104 = nearest;
+            nearest = select(_e104, _e103, _e102);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e100 = i;
-            i = (_e100 + 1i);
+            let _e106 = i;
+            i = (_e106 + 1i);
         }
     }
-    let _e102 = nearest;
-    return _e102;
+    let _e108 = nearest;
+    return _e108;
 }
 
 fn surface_at_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_1: i32;
     var depth_2: f32;
-    var local_8: f32;
-    var param_25: vec2<i32>;
-    var param_26: i32;
-    var motion: vec2<f32>;
+    var local_9: f32;
     var param_27: vec2<i32>;
     var param_28: i32;
-    var param_29: f32;
-    var mask: f32;
-    var local_9: f32;
-    var param_30: vec2<i32>;
-    var blur_share_1: f32;
+    var motion: vec2<f32>;
+    var param_29: vec2<i32>;
+    var param_30: i32;
     var param_31: f32;
+    var mask: f32;
     var local_10: f32;
+    var param_32: vec2<i32>;
+    var blur_share_1: f32;
+    var param_33: f32;
+    var local_11: f32;
 
     nearest_sample_1 = 0i;
-    let _e76 = has_depth;
-    if _e76 {
-        let _e77 = (*texel_5);
-        param_25 = _e77;
-        let _e78 = depth_at_u0028_vi2_u003b_i1_u003b((&param_25), (&param_26));
-        let _e79 = param_26;
-        nearest_sample_1 = _e79;
-        local_8 = _e78;
-    } else {
-        local_8 = 0f;
-    }
-    let _e80 = local_8;
-    depth_2 = _e80;
-    let _e81 = (*texel_5);
-    param_27 = _e81;
-    let _e82 = nearest_sample_1;
-    param_28 = _e82;
-    let _e83 = depth_2;
-    param_29 = _e83;
-    let _e84 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
-    let _e85 = param_29;
-    depth_2 = _e85;
-    motion = _e84;
-    let _e86 = has_mask;
-    if _e86 {
-        let _e88 = unnamed.render_corner;
-        let _e89 = (*texel_5);
-        param_30 = (_e88 + _e89);
-        let _e91 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_30));
-        local_9 = _e91.x;
+    let _e82 = has_depth;
+    if _e82 {
+        let _e83 = (*texel_5);
+        param_27 = _e83;
+        let _e84 = depth_at_u0028_vi2_u003b_i1_u003b((&param_27), (&param_28));
+        let _e85 = param_28;
+        nearest_sample_1 = _e85;
+        local_9 = _e84;
     } else {
         local_9 = 0f;
     }
-    let _e93 = local_9;
-    mask = _e93;
-    let _e94 = mask;
-    param_31 = _e94;
-    let _e95 = is_finite_u0028_f1_u003b((&param_31));
-    if _e95 {
-        let _e96 = mask;
-        local_10 = (1f - clamp(_e96, 0f, 1f));
+    let _e86 = local_9;
+    depth_2 = _e86;
+    let _e87 = (*texel_5);
+    param_29 = _e87;
+    let _e88 = nearest_sample_1;
+    param_30 = _e88;
+    let _e89 = depth_2;
+    param_31 = _e89;
+    let _e90 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_29), (&param_30), (&param_31));
+    let _e91 = param_31;
+    depth_2 = _e91;
+    motion = _e90;
+    let _e92 = has_mask;
+    if _e92 {
+        let _e94 = unnamed.render_corner;
+        let _e95 = (*texel_5);
+        param_32 = (_e94 + _e95);
+        let _e97 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_32));
+        local_10 = _e97.x;
     } else {
-        local_10 = 1f;
+        local_10 = 0f;
     }
     let _e99 = local_10;
-    blur_share_1 = _e99;
-    let _e100 = motion;
-    let _e101 = blur_share_1;
-    let _e103 = depth_2;
-    let _e104 = blur_share_1;
-    return Surface((_e100 * _e101), _e103, _e104);
+    mask = _e99;
+    let _e100 = mask;
+    param_33 = _e100;
+    let _e101 = is_finite_u0028_f1_u003b((&param_33));
+    if _e101 {
+        let _e102 = mask;
+        local_11 = (1f - clamp(_e102, 0f, 1f));
+    } else {
+        local_11 = 1f;
+    }
+    let _e105 = local_11;
+    blur_share_1 = _e105;
+    let _e106 = motion;
+    let _e107 = blur_share_1;
+    let _e109 = depth_2;
+    let _e110 = blur_share_1;
+    return Surface((_e106 * _e107), _e109, _e110);
 }
 
-fn place_in_render_u0028_() -> vec2<f32> {
-    let _e60 = gl_FragCoord_1;
-    let _e63 = unnamed.picture_corner;
-    let _e67 = unnamed.picture_size;
-    let _e71 = unnamed.render_size;
-    let _e75 = unnamed.jitter_texels;
-    return ((((_e60.xy - vec2<f32>(_e63)) / vec2<f32>(_e67)) * vec2<f32>(_e71)) + _e75);
+fn place_in_render_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<f32> {
+    let _e67 = (*place_1);
+    let _e69 = unnamed.picture_corner;
+    let _e73 = unnamed.picture_size;
+    let _e77 = unnamed.render_size;
+    let _e81 = unnamed.jitter_texels;
+    return ((((_e67 - vec2<f32>(_e69)) / vec2<f32>(_e73)) * vec2<f32>(_e77)) + _e81);
 }
 
 fn resampled_u0028_() -> Surface {
-    var place_1: vec2<f32>;
+    var place_2: vec2<f32>;
+    var param_34: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i_1: i32;
@@ -610,199 +660,210 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_32: vec2<i32>;
+    var param_35: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_33: vec2<f32>;
-    var param_34: vec2<f32>;
+    var param_36: vec2<f32>;
+    var param_37: vec2<f32>;
     var own_1: Surface;
     var best: f32;
     var i_2: i32;
     var score: f32;
-    var local_11: f32;
-    var param_35: vec2<i32>;
+    var local_12: f32;
+    var param_38: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
     var i_3: i32;
     var share_2: f32;
-    var param_36: vec2<f32>;
-    var param_37: vec2<f32>;
-    var local_12: f32;
-    var phi_864_: bool;
+    var param_39: vec2<f32>;
+    var param_40: vec2<f32>;
+    var local_13: f32;
+    var phi_924_: bool;
 
-    let _e85 = place_in_render_u0028_();
-    place_1 = (_e85 - vec2(0.5f));
-    let _e88 = place_1;
-    rest = fract(_e88);
+    let _e92 = gl_FragCoord_1;
+    param_34 = _e92.xy;
+    let _e94 = place_in_render_u0028_vf2_u003b((&param_34));
+    place_2 = (_e94 - vec2(0.5f));
+    let _e97 = place_2;
+    rest = fract(_e97);
     has_edge = false;
     i_1 = 0i;
     loop {
-        let _e90 = i_1;
-        if (_e90 < 4i) {
-            let _e92 = i_1;
-            let _e94 = i_1;
-            corner = vec2<i32>((_e92 & 1i), (_e94 >> bitcast<u32>(1i)));
-            let _e98 = rest;
-            let _e101 = rest;
-            let _e102 = corner;
-            shares = mix((vec2(1f) - _e98), _e101, vec2<f32>(_e102));
-            let _e105 = i_1;
-            let _e106 = place_1;
-            let _e109 = corner;
-            let _e112 = unnamed.render_size;
-            texels[_e105] = clamp((vec2<i32>(floor(_e106)) + _e109), vec2<i32>(0i, 0i), (_e112 - vec2(1i)));
-            let _e117 = i_1;
-            let _e118 = i_1;
-            let _e120 = texels[_e118];
-            param_32 = _e120;
-            let _e121 = surface_at_u0028_vi2_u003b((&param_32));
-            surfaces[_e117] = _e121;
-            let _e123 = i_1;
-            let _e125 = shares[0u];
-            let _e127 = shares[1u];
-            weights[_e123] = ((_e125 * _e127) + 0.0001f);
-            let _e131 = has_edge;
-            phi_864_ = _e131;
-            if !(_e131) {
-                let _e133 = i_1;
-                let _e136 = surfaces[0i].motion;
-                param_33 = _e136;
-                let _e139 = surfaces[_e133].motion;
-                param_34 = _e139;
-                let _e140 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_33), (&param_34));
-                phi_864_ = !(_e140);
+        let _e99 = i_1;
+        if (_e99 < 4i) {
+            let _e101 = i_1;
+            let _e103 = i_1;
+            corner = vec2<i32>((_e101 & 1i), (_e103 >> bitcast<u32>(1i)));
+            let _e107 = rest;
+            let _e110 = rest;
+            let _e111 = corner;
+            shares = mix((vec2(1f) - _e107), _e110, vec2<f32>(_e111));
+            let _e114 = i_1;
+            let _e115 = place_2;
+            let _e118 = corner;
+            let _e121 = unnamed.render_size;
+            texels[_e114] = clamp((vec2<i32>(floor(_e115)) + _e118), vec2<i32>(0i, 0i), (_e121 - vec2(1i)));
+            let _e126 = i_1;
+            let _e127 = i_1;
+            let _e129 = texels[_e127];
+            param_35 = _e129;
+            let _e130 = surface_at_u0028_vi2_u003b((&param_35));
+            surfaces[_e126] = _e130;
+            let _e132 = i_1;
+            let _e134 = shares[0u];
+            let _e136 = shares[1u];
+            weights[_e132] = ((_e134 * _e136) + 0.0001f);
+            let _e140 = has_edge;
+            phi_924_ = _e140;
+            if !(_e140) {
+                let _e142 = i_1;
+                let _e145 = surfaces[0i].motion;
+                param_36 = _e145;
+                let _e148 = surfaces[_e142].motion;
+                param_37 = _e148;
+                let _e149 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_36), (&param_37));
+                phi_924_ = !(_e149);
             }
-            let _e143 = phi_864_;
-            has_edge = _e143;
+            let _e152 = phi_924_;
+            has_edge = _e152;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e144 = i_1;
-            i_1 = (_e144 + 1i);
+            let _e153 = i_1;
+            i_1 = (_e153 + 1i);
         }
     }
-    let _e147 = surfaces[0i];
-    own_1 = _e147;
+    let _e156 = surfaces[0i];
+    own_1 = _e156;
     best = -100000000000000000000000000000f;
     i_2 = 0i;
     loop {
-        let _e148 = i_2;
-        if (_e148 < 4i) {
-            let _e150 = i_2;
-            let _e152 = weights[_e150];
-            let _e154 = has_edge;
-            if _e154 {
-                let _e155 = i_2;
-                let _e157 = texels[_e155];
-                param_35 = _e157;
-                let _e158 = unlikeness_u0028_vi2_u003b((&param_35));
-                local_11 = _e158;
-            } else {
-                local_11 = 0f;
-            }
-            let _e159 = local_11;
-            score = ((0.3f * _e152) - _e159);
-            let _e161 = score;
-            let _e162 = best;
-            if (_e161 > _e162) {
+        let _e157 = i_2;
+        if (_e157 < 4i) {
+            let _e159 = i_2;
+            let _e161 = weights[_e159];
+            let _e163 = has_edge;
+            if _e163 {
                 let _e164 = i_2;
-                let _e166 = surfaces[_e164];
-                own_1 = _e166;
-                let _e167 = score;
-                best = _e167;
+                let _e166 = texels[_e164];
+                param_38 = _e166;
+                let _e167 = unlikeness_u0028_vi2_u003b((&param_38));
+                local_12 = _e167;
+            } else {
+                local_12 = 0f;
+            }
+            let _e168 = local_12;
+            score = ((0.3f * _e161) - _e168);
+            let _e170 = score;
+            let _e171 = best;
+            if (_e170 > _e171) {
+                let _e173 = i_2;
+                let _e175 = surfaces[_e173];
+                own_1 = _e175;
+                let _e176 = score;
+                best = _e176;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e168 = i_2;
-            i_2 = (_e168 + 1i);
+            let _e177 = i_2;
+            i_2 = (_e177 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
     i_3 = 0i;
     loop {
-        let _e170 = i_3;
-        if (_e170 < 4i) {
-            let _e172 = i_3;
-            let _e174 = own_1.motion;
-            param_36 = _e174;
-            let _e177 = surfaces[_e172].motion;
-            param_37 = _e177;
-            let _e178 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_36), (&param_37));
-            if _e178 {
-                let _e179 = i_3;
-                let _e181 = weights[_e179];
-                local_12 = _e181;
+        let _e179 = i_3;
+        if (_e179 < 4i) {
+            let _e181 = i_3;
+            let _e183 = own_1.motion;
+            param_39 = _e183;
+            let _e186 = surfaces[_e181].motion;
+            param_40 = _e186;
+            let _e187 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_39), (&param_40));
+            if _e187 {
+                let _e188 = i_3;
+                let _e190 = weights[_e188];
+                local_13 = _e190;
             } else {
-                local_12 = 0f;
+                local_13 = 0f;
             }
-            let _e182 = local_12;
-            share_2 = _e182;
-            let _e183 = i_3;
-            let _e186 = surfaces[_e183].motion;
-            let _e188 = own_1.motion;
-            let _e190 = share_2;
-            let _e192 = change;
-            change = (_e192 + ((_e186 - _e188) * _e190));
-            let _e194 = share_2;
-            let _e195 = weight;
-            weight = (_e195 + _e194);
+            let _e191 = local_13;
+            share_2 = _e191;
+            let _e192 = i_3;
+            let _e195 = surfaces[_e192].motion;
+            let _e197 = own_1.motion;
+            let _e199 = share_2;
+            let _e201 = change;
+            change = (_e201 + ((_e195 - _e197) * _e199));
+            let _e203 = share_2;
+            let _e204 = weight;
+            weight = (_e204 + _e203);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e197 = i_3;
-            i_3 = (_e197 + 1i);
+            let _e206 = i_3;
+            i_3 = (_e206 + 1i);
         }
     }
-    let _e199 = change;
-    let _e200 = weight;
-    let _e204 = own_1.motion;
-    own_1.motion = (_e204 + (_e199 / vec2(_e200)));
-    let _e207 = own_1;
-    return _e207;
+    let _e208 = change;
+    let _e209 = weight;
+    let _e213 = own_1.motion;
+    own_1.motion = (_e213 + (_e208 / vec2(_e209)));
+    let _e216 = own_1;
+    return _e216;
 }
 
 fn main_1() {
     var surface: Surface;
-    var local_13: Surface;
-    var param_38: vec2<i32>;
-    var param_39: vec2<f32>;
-    var param_40: f32;
+    var local_14: Surface;
+    var param_41: vec2<i32>;
+    var param_42: vec2<f32>;
+    var param_43: f32;
 
+    block_side = REDUCTION;
+    let _e71 = block_side;
+    reduction = bitcast<i32>(_e71);
+    let _e73 = reduction;
+    is_reduced = (_e73 > 1i);
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e65 = options;
-    has_mask = ((_e65 & 1u) != 0u);
-    let _e68 = options;
-    has_depth = ((_e68 & 2u) == 0u);
-    let _e72 = unnamed.render_size;
-    let _e74 = unnamed.picture_size;
-    if all((_e72 == _e74)) {
-        let _e77 = gl_FragCoord_1;
-        let _e81 = unnamed.picture_corner;
-        param_38 = (vec2<i32>(_e77.xy) - _e81);
-        let _e83 = surface_at_u0028_vi2_u003b((&param_38));
-        local_13 = _e83;
+    let _e75 = options;
+    has_mask = ((_e75 & 1u) != 0u);
+    let _e78 = options;
+    has_depth = ((_e78 & 2u) == 0u);
+    let _e81 = options;
+    needs_camera = ((_e81 & 8u) != 0u);
+    let _e84 = options;
+    is_antialiased = ((_e84 & 4u) != 0u);
+    let _e88 = unnamed.render_size;
+    let _e90 = unnamed.picture_size;
+    if all((_e88 == _e90)) {
+        let _e93 = gl_FragCoord_1;
+        let _e97 = unnamed.picture_corner;
+        param_41 = (vec2<i32>(_e93.xy) - _e97);
+        let _e99 = surface_at_u0028_vi2_u003b((&param_41));
+        local_14 = _e99;
     } else {
-        let _e84 = resampled_u0028_();
-        local_13 = _e84;
+        let _e100 = resampled_u0028_();
+        local_14 = _e100;
     }
-    let _e85 = local_13;
-    surface = _e85;
-    let _e87 = surface.motion;
-    param_39 = _e87;
-    let _e89 = surface.blur_share;
-    param_40 = _e89;
-    let _e90 = texel_of_u0028_vf2_u003b_f1_u003b((&param_39), (&param_40));
-    motion_target = _e90;
-    let _e92 = surface.depth;
-    depth_target = _e92;
+    let _e101 = local_14;
+    surface = _e101;
+    let _e103 = surface.motion;
+    param_42 = _e103;
+    let _e105 = surface.blur_share;
+    param_43 = _e105;
+    let _e106 = texel_of_u0028_vf2_u003b_f1_u003b((&param_42), (&param_43));
+    motion_target = _e106;
+    let _e108 = surface.depth;
+    depth_target = _e108;
     return;
 }
 

@@ -23,9 +23,13 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(0) override IS_ADAPTED: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -46,33 +50,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e51 = (*sum).weight;
-    if (_e51 > 0f) {
-        let _e54 = (*sum).colour;
-        let _e57 = (*sum).weight;
-        let _e59 = (_e54.xyz / vec3(_e57));
-        let _e60 = blurs_alpha;
-        if _e60 {
-            let _e63 = (*sum).colour[3u];
-            let _e65 = (*sum).weight;
-            local_1 = (_e63 / _e65);
+    let _e55 = (*sum).weight;
+    if (_e55 > 0f) {
+        let _e58 = (*sum).colour;
+        let _e61 = (*sum).weight;
+        let _e63 = (_e58.xyz / vec3(_e61));
+        let _e64 = blurs_alpha;
+        if _e64 {
+            let _e67 = (*sum).colour[3u];
+            let _e69 = (*sum).weight;
+            local_1 = (_e67 / _e69);
         } else {
-            let _e68 = (*own)[3u];
-            local_1 = _e68;
+            let _e72 = (*own)[3u];
+            local_1 = _e72;
         }
-        let _e69 = local_1;
-        local = vec4<f32>(_e59.x, _e59.y, _e59.z, _e69);
+        let _e73 = local_1;
+        local = vec4<f32>(_e63.x, _e63.y, _e63.z, _e73);
     } else {
-        let _e74 = (*own);
-        local = _e74;
+        let _e78 = (*own);
+        local = _e78;
     }
-    let _e75 = local;
-    return _e75;
+    let _e79 = local;
+    return _e79;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e47 = (*value);
-    return ((bitcast<u32>(_e47) & 2139095040u) != 2139095040u);
+    let _e51 = (*value);
+    return ((bitcast<u32>(_e51) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -81,73 +85,73 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e54 = (*colour)[0u];
-    let _e56 = (*colour)[1u];
-    let _e59 = (*colour)[2u];
-    let _e61 = blurs_alpha;
-    if _e61 {
-        let _e63 = (*colour)[3u];
-        local_2 = _e63;
+    let _e58 = (*colour)[0u];
+    let _e60 = (*colour)[1u];
+    let _e63 = (*colour)[2u];
+    let _e65 = blurs_alpha;
+    if _e65 {
+        let _e67 = (*colour)[3u];
+        local_2 = _e67;
     } else {
         local_2 = 0f;
     }
-    let _e64 = local_2;
-    param = (((_e54 + _e56) + _e59) + _e64);
-    let _e66 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e66;
-    let _e67 = is_sound;
-    if _e67 {
-        let _e68 = (*colour);
-        let _e69 = (*weight);
-        local_3 = (_e68 * _e69);
+    let _e68 = local_2;
+    param = (((_e58 + _e60) + _e63) + _e68);
+    let _e70 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e70;
+    let _e71 = is_sound;
+    if _e71 {
+        let _e72 = (*colour);
+        let _e73 = (*weight);
+        local_3 = (_e72 * _e73);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e71 = local_3;
-    let _e73 = (*sum_1).colour;
-    (*sum_1).colour = (_e73 + _e71);
-    let _e76 = is_sound;
-    let _e77 = (*weight);
-    let _e80 = (*sum_1).weight;
-    (*sum_1).weight = (_e80 + select(0f, _e77, _e76));
+    let _e75 = local_3;
+    let _e77 = (*sum_1).colour;
+    (*sum_1).colour = (_e77 + _e75);
+    let _e80 = is_sound;
+    let _e81 = (*weight);
+    let _e84 = (*sum_1).weight;
+    (*sum_1).weight = (_e84 + select(0f, _e81, _e80));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e47 = (*position);
-    let _e48 = first_drawn;
-    let _e52 = last_drawn;
-    return clamp(_e47, (vec2<f32>(_e48) + vec2(0.502f)), (vec2<f32>(_e52) + vec2(0.498f)));
+    let _e51 = (*position);
+    let _e52 = first_drawn;
+    let _e56 = last_drawn;
+    return clamp(_e51, (vec2<f32>(_e52) + vec2(0.502f)), (vec2<f32>(_e56) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e50 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e50)));
-    let _e55 = (*position_1);
-    param_1 = _e55;
-    let _e56 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e57 = uv_from_px;
-    let _e59 = textureSampleLevel(image, linear_sampler, (_e56 * _e57), 0f);
-    return _e59;
+    let _e54 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e54)));
+    let _e59 = (*position_1);
+    param_1 = _e59;
+    let _e60 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e61 = uv_from_px;
+    let _e63 = textureSampleLevel(image, linear_sampler, (_e60 * _e61), 0f);
+    return _e63;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e47 = (*v);
-    let _e48 = (*v);
-    return dot(_e47, _e48);
+    let _e51 = (*v);
+    let _e52 = (*v);
+    return dot(_e51, _e52);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_2: vec2<f32>;
 
-    let _e49 = unnamed.reach_px;
-    let _e50 = (*offset_px);
-    param_2 = _e50;
-    let _e51 = squared_length_u0028_vf2_u003b((&param_2));
-    return min((_e49 * inverseSqrt((_e51 + 0.000000000001f))), 1f);
+    let _e53 = unnamed.reach_px;
+    let _e54 = (*offset_px);
+    param_2 = _e54;
+    let _e55 = squared_length_u0028_vf2_u003b((&param_2));
+    return min((_e53 * inverseSqrt((_e55 + 0.000000000001f))), 1f);
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -156,79 +160,79 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_341_: bool;
+    var phi_351_: bool;
 
-    let _e53 = (*clip_then);
-    let _e55 = (*clip_now);
-    let _e58 = (*clip_now)[3u];
-    let _e62 = (*clip_then)[3u];
-    heading = (_e53.xy - ((_e55.xy / vec2(_e58)) * _e62));
+    let _e57 = (*clip_then);
+    let _e59 = (*clip_now);
+    let _e62 = (*clip_now)[3u];
     let _e66 = (*clip_then)[3u];
-    let _e68 = heading[0u];
-    let _e71 = heading[1u];
-    w = max(_e66, (max(abs(_e68), abs(_e71)) / 8f));
-    let _e76 = heading;
-    let _e78 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e76) / vec2(max(_e78, 0.000000000000000000000000000001f)));
-    let _e82 = offset_uv;
-    let _e83 = offset_uv;
-    size = bitcast<u32>(dot(_e82, _e83));
-    let _e86 = size;
-    let _e88 = (_e86 > bitcast<u32>(0.000000000001f));
-    phi_341_ = _e88;
-    if _e88 {
-        let _e89 = size;
-        phi_341_ = (_e89 < bitcast<u32>(1000000000000000000000000000000f));
+    heading = (_e57.xy - ((_e59.xy / vec2(_e62)) * _e66));
+    let _e70 = (*clip_then)[3u];
+    let _e72 = heading[0u];
+    let _e75 = heading[1u];
+    w = max(_e70, (max(abs(_e72), abs(_e75)) / 8f));
+    let _e80 = heading;
+    let _e82 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e80) / vec2(max(_e82, 0.000000000000000000000000000001f)));
+    let _e86 = offset_uv;
+    let _e87 = offset_uv;
+    size = bitcast<u32>(dot(_e86, _e87));
+    let _e90 = size;
+    let _e92 = (_e90 > bitcast<u32>(0.000000000001f));
+    phi_351_ = _e92;
+    if _e92 {
+        let _e93 = size;
+        phi_351_ = (_e93 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e93 = phi_341_;
-    moves = _e93;
-    let _e94 = moves;
-    let _e95 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e95, vec2(_e94));
+    let _e97 = phi_351_;
+    moves = _e97;
+    let _e98 = moves;
+    let _e99 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e99, vec2(_e98));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_3: vec4<f32>;
     var param_4: vec4<f32>;
 
-    let _e50 = (*clip_now_1);
-    param_3 = _e50;
-    let _e51 = (*clip_previous);
-    param_4 = _e51;
-    let _e52 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
-    return (vec2<f32>(0f, 0f) - _e52);
+    let _e54 = (*clip_now_1);
+    param_3 = _e54;
+    let _e55 = (*clip_previous);
+    param_4 = _e55;
+    let _e56 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
+    return (vec2<f32>(0f, 0f) - _e56);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_5: vec2<f32>;
     var param_6: f32;
 
-    let _e49 = (*v_1);
-    param_5 = _e49;
-    let _e50 = squared_length_u0028_vf2_u003b((&param_5));
-    param_6 = _e50;
-    let _e51 = is_finite_u0028_f1_u003b((&param_6));
-    let _e52 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e52, vec2(_e51));
+    let _e53 = (*v_1);
+    param_5 = _e53;
+    let _e54 = squared_length_u0028_vf2_u003b((&param_5));
+    param_6 = _e54;
+    let _e55 = is_finite_u0028_f1_u003b((&param_6));
+    let _e56 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e56, vec2(_e55));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e48 = (*pixel);
-    let _e49 = textureLoad(image_1, _e48, 0i);
-    return _e49;
+    let _e52 = (*pixel);
+    let _e53 = textureLoad(image_1, _e52, 0i);
+    return _e53;
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_7: vec2<i32>;
     var param_8: vec2<f32>;
 
-    let _e50 = (*pixel_1);
-    param_7 = _e50;
-    let _e51 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_7));
-    let _e54 = unnamed.px_from_velocity;
-    param_8 = (_e51.xy * _e54);
-    let _e56 = finite_or_zero_u0028_vf2_u003b((&param_8));
-    return _e56;
+    let _e54 = (*pixel_1);
+    param_7 = _e54;
+    let _e55 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_7));
+    let _e58 = unnamed.px_from_velocity;
+    param_8 = (_e55.xy * _e58);
+    let _e60 = finite_or_zero_u0028_vf2_u003b((&param_8));
+    return _e60;
 }
 
 fn main_1() {
@@ -255,107 +259,112 @@ fn main_1() {
     var param_19: Sum;
     var param_20: vec4<f32>;
 
+    block_side = REDUCTION;
+    let _e72 = block_side;
+    reduction = bitcast<i32>(_e72);
+    let _e74 = reduction;
+    is_reduced = (_e74 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e69 = unnamed.corner_px;
-    let _e71 = unnamed.margin_px;
-    let _e75 = unnamed.guard_px;
-    first_drawn = ((_e69 + vec2(_e71)) - vec2(_e75));
-    let _e79 = unnamed.end_px;
-    let _e81 = unnamed.margin_px;
-    let _e85 = unnamed.guard_px;
-    last_drawn = (((_e79 + vec2(_e81)) + vec2(_e85)) - vec2(1i));
-    let _e90 = gl_FragCoord_1;
-    let _e93 = unnamed.margin_px;
-    pixel_2 = vec2<i32>((_e90.xy + vec2(f32(_e93))));
+    let _e77 = unnamed.corner_px;
+    let _e79 = unnamed.margin_px;
+    let _e83 = unnamed.guard_px;
+    first_drawn = ((_e77 + vec2(_e79)) - vec2(_e83));
+    let _e87 = unnamed.end_px;
+    let _e89 = unnamed.margin_px;
+    let _e93 = unnamed.guard_px;
+    last_drawn = (((_e87 + vec2(_e89)) + vec2(_e93)) - vec2(1i));
     let _e98 = gl_FragCoord_1;
-    let _e101 = unnamed.corner_px;
-    let _e105 = unnamed.end_px;
-    let _e107 = unnamed.corner_px;
-    let _e113 = ((((_e98.xy - vec2<f32>(_e101)) / vec2<f32>((_e105 - _e107))) * 2f) - vec2(1f));
-    let _e114 = pixel_2;
-    param_9 = _e114;
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_9));
-    projected = vec4<f32>(_e113.x, _e113.y, _e115.x, 1f);
+    let _e101 = unnamed.margin_px;
+    pixel_2 = vec2<i32>((_e98.xy + vec2(f32(_e101))));
+    let _e106 = gl_FragCoord_1;
+    let _e109 = unnamed.corner_px;
+    let _e113 = unnamed.end_px;
+    let _e115 = unnamed.corner_px;
+    let _e121 = ((((_e106.xy - vec2<f32>(_e109)) / vec2<f32>((_e113 - _e115))) * 2f) - vec2(1f));
+    let _e122 = pixel_2;
+    param_9 = _e122;
+    let _e123 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_9));
+    projected = vec4<f32>(_e121.x, _e121.y, _e123.x, 1f);
     if IS_ADAPTED {
-        let _e120 = pixel_2;
-        param_10 = _e120;
-        let _e121 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_10));
-        local_4 = _e121;
+        let _e128 = pixel_2;
+        param_10 = _e128;
+        let _e129 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_10));
+        local_4 = _e129;
     } else {
-        let _e122 = projected;
-        let _e124 = unnamed.previous_clip_from_clip;
-        let _e126 = projected;
-        param_11 = _e126;
-        param_12 = (_e122 * _e124).xyzz;
-        let _e128 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_11), (&param_12));
-        let _e130 = unnamed.end_px;
-        let _e132 = unnamed.corner_px;
-        local_4 = (_e128 * vec2<f32>((_e130 - _e132)));
+        let _e130 = projected;
+        let _e132 = unnamed.previous_clip_from_clip;
+        let _e134 = projected;
+        param_11 = _e134;
+        param_12 = (_e130 * _e132).xyzz;
+        let _e136 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_11), (&param_12));
+        let _e138 = unnamed.end_px;
+        let _e140 = unnamed.corner_px;
+        local_4 = (_e136 * vec2<f32>((_e138 - _e140)));
     }
-    let _e136 = local_4;
-    direction_px = _e136;
-    let _e137 = direction_px;
-    let _e140 = unnamed.samples;
-    let _e144 = unnamed.tap_spacing;
-    param_13 = (((_e137 * 2f) * f32(_e140)) * _e144);
-    let _e146 = cap_u0028_vf2_u003b((&param_13));
-    let _e147 = direction_px;
-    direction_px = (_e147 * _e146);
-    let _e149 = gl_FragCoord_1;
-    let _e152 = unnamed.margin_px;
-    let _e156 = direction_px;
-    let _e160 = unnamed.side_ends_frames[0u];
-    let _e163 = unnamed.side_ends_frames[1u];
-    middle = ((_e149.xy + vec2(f32(_e152))) - ((_e156 * 0.25f) * (_e160 + _e163)));
-    let _e167 = direction_px;
-    let _e169 = unnamed.tap_spacing;
-    step_px = (_e167 * _e169);
-    let _e171 = step_px;
-    let _e174 = unnamed.samples;
-    if ((length(_e171) * f32(_e174)) > 0.02f) {
-        let _e179 = unnamed.samples;
-        local_5 = _e179;
+    let _e144 = local_4;
+    direction_px = _e144;
+    let _e145 = direction_px;
+    let _e148 = unnamed.samples;
+    let _e152 = unnamed.tap_spacing;
+    param_13 = (((_e145 * 2f) * f32(_e148)) * _e152);
+    let _e154 = cap_u0028_vf2_u003b((&param_13));
+    let _e155 = direction_px;
+    direction_px = (_e155 * _e154);
+    let _e157 = gl_FragCoord_1;
+    let _e160 = unnamed.margin_px;
+    let _e164 = direction_px;
+    let _e168 = unnamed.side_ends_frames[0u];
+    let _e171 = unnamed.side_ends_frames[1u];
+    middle = ((_e157.xy + vec2(f32(_e160))) - ((_e164 * 0.25f) * (_e168 + _e171)));
+    let _e175 = direction_px;
+    let _e177 = unnamed.tap_spacing;
+    step_px = (_e175 * _e177);
+    let _e179 = step_px;
+    let _e182 = unnamed.samples;
+    if ((length(_e179) * f32(_e182)) > 0.02f) {
+        let _e187 = unnamed.samples;
+        local_5 = _e187;
     } else {
         local_5 = -1i;
     }
-    let _e180 = local_5;
-    taps_each_way = _e180;
+    let _e188 = local_5;
+    taps_each_way = _e188;
     sum_2 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
-    let _e181 = taps_each_way;
-    i = -(_e181);
+    let _e189 = taps_each_way;
+    i = -(_e189);
     loop {
-        let _e183 = i;
-        let _e184 = taps_each_way;
-        if (_e183 <= _e184) {
-            let _e186 = middle;
-            let _e187 = step_px;
-            let _e188 = i;
-            param_14 = (_e186 + (_e187 * f32(_e188)));
-            let _e192 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_14));
-            let _e193 = sum_2;
-            param_15 = _e193;
-            param_16 = _e192;
+        let _e191 = i;
+        let _e192 = taps_each_way;
+        if (_e191 <= _e192) {
+            let _e194 = middle;
+            let _e195 = step_px;
+            let _e196 = i;
+            param_14 = (_e194 + (_e195 * f32(_e196)));
+            let _e200 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_14));
+            let _e201 = sum_2;
+            param_15 = _e201;
+            param_16 = _e200;
             param_17 = 1f;
             add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_15), (&param_16), (&param_17));
-            let _e194 = param_15;
-            sum_2 = _e194;
+            let _e202 = param_15;
+            sum_2 = _e202;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e195 = i;
-            i = (_e195 + 1i);
+            let _e203 = i;
+            i = (_e203 + 1i);
         }
     }
-    let _e197 = pixel_2;
-    param_18 = _e197;
-    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_18));
-    let _e199 = sum_2;
-    param_19 = _e199;
-    param_20 = _e198;
-    let _e200 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_19), (&param_20));
-    result = _e200;
+    let _e205 = pixel_2;
+    param_18 = _e205;
+    let _e206 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_18));
+    let _e207 = sum_2;
+    param_19 = _e207;
+    param_20 = _e206;
+    let _e208 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_19), (&param_20));
+    result = _e208;
     return;
 }
 

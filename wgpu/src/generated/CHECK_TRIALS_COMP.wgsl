@@ -27,10 +27,14 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -59,34 +63,34 @@ fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local: u32;
 
-    let _e70 = (*depth);
-    let _e72 = (*depth);
-    order = (bitcast<u32>(_e70) ^ (bitcast<u32>((bitcast<i32>(_e72) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e79 = reversed_depth;
-    if _e79 {
-        let _e80 = order;
-        local = _e80;
+    let _e77 = (*depth);
+    let _e79 = (*depth);
+    order = (bitcast<u32>(_e77) ^ (bitcast<u32>((bitcast<i32>(_e79) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e86 = reversed_depth;
+    if _e86 {
+        let _e87 = order;
+        local = _e87;
     } else {
-        let _e81 = order;
-        local = ~(_e81);
+        let _e88 = order;
+        local = ~(_e88);
     }
-    let _e83 = local;
-    return _e83;
+    let _e90 = local;
+    return _e90;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e69 = (*pixel);
-    let _e70 = textureLoad(image, _e69, 0i);
-    return _e70;
+    let _e76 = (*pixel);
+    let _e77 = textureLoad(image, _e76, 0i);
+    return _e77;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param: vec2<i32>;
 
-    let _e70 = (*pixel_1);
-    param = _e70;
-    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-    return _e71.x;
+    let _e77 = (*pixel_1);
+    param = _e77;
+    let _e78 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+    return _e78.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> u32 {
@@ -94,30 +98,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: pt
     var param_2: vec2<i32>;
     var param_3: f32;
 
-    let _e72 = (*layer_1);
-    param_1 = _e72;
-    let _e73 = (*pixel_2);
-    param_2 = _e73;
-    let _e74 = depth_at_u0028_i1_u003b_vi2_u003b((&param_1), (&param_2));
-    param_3 = _e74;
-    let _e75 = nearness_of_u0028_f1_u003b((&param_3));
-    return _e75;
+    let _e79 = (*layer_1);
+    param_1 = _e79;
+    let _e80 = (*pixel_2);
+    param_2 = _e80;
+    let _e81 = depth_at_u0028_i1_u003b_vi2_u003b((&param_1), (&param_2));
+    param_3 = _e81;
+    let _e82 = nearness_of_u0028_f1_u003b((&param_3));
+    return _e82;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e71 = (*share);
-    let _e72 = (*share);
-    let _e74 = (*a);
-    let _e75 = (*a);
-    allowed = (0.36f + ((_e71 * _e72) * dot(_e74, _e75)));
-    let _e79 = (*a);
-    let _e80 = (*b);
+    let _e78 = (*share);
+    let _e79 = (*share);
+    let _e81 = (*a);
     let _e82 = (*a);
-    let _e83 = (*b);
-    let _e87 = allowed;
-    return (bitcast<u32>(dot((_e79 - _e80), (_e82 - _e83))) < bitcast<u32>(_e87));
+    allowed = (0.36f + ((_e78 * _e79) * dot(_e81, _e82)));
+    let _e86 = (*a);
+    let _e87 = (*b);
+    let _e89 = (*a);
+    let _e90 = (*b);
+    let _e94 = allowed;
+    return (bitcast<u32>(dot((_e86 - _e87), (_e89 - _e90))) < bitcast<u32>(_e94));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -125,68 +129,68 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_5: vec4<f32>;
     var param_6: f32;
 
-    let _e73 = (*a_1);
-    let _e77 = (*b_1);
-    param_4 = vec4<f32>(_e73.x, _e73.y, 0f, 0f);
-    param_5 = vec4<f32>(_e77.x, _e77.y, 0f, 0f);
-    let _e81 = (*share_1);
-    param_6 = _e81;
-    let _e82 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_4), (&param_5), (&param_6));
-    return _e82;
+    let _e80 = (*a_1);
+    let _e84 = (*b_1);
+    param_4 = vec4<f32>(_e80.x, _e80.y, 0f, 0f);
+    param_5 = vec4<f32>(_e84.x, _e84.y, 0f, 0f);
+    let _e88 = (*share_1);
+    param_6 = _e88;
+    let _e89 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_4), (&param_5), (&param_6));
+    return _e89;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e68 = (*position);
-    let _e70 = first_drawn;
-    let _e71 = last_drawn;
-    return clamp(vec2<i32>(_e68), _e70, _e71);
+    let _e75 = (*position);
+    let _e77 = first_drawn;
+    let _e78 = last_drawn;
+    return clamp(vec2<i32>(_e75), _e77, _e78);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
     var param_7: vec2<f32>;
 
-    let _e69 = (*position_1);
-    let _e72 = (*position_1);
-    param_7 = _e72;
-    let _e73 = pixel_at_u0028_vf2_u003b((&param_7));
-    return all((vec2<i32>(floor(_e69)) == _e73));
+    let _e76 = (*position_1);
+    let _e79 = (*position_1);
+    param_7 = _e79;
+    let _e80 = pixel_at_u0028_vf2_u003b((&param_7));
+    return all((vec2<i32>(floor(_e76)) == _e80));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e68 = (*value);
-    return ((bitcast<u32>(_e68) & 2139095040u) != 2139095040u);
+    let _e75 = (*value);
+    return ((bitcast<u32>(_e75) & 2139095040u) != 2139095040u);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e68 = (*v);
-    let _e69 = (*v);
-    return dot(_e68, _e69);
+    let _e75 = (*v);
+    let _e76 = (*v);
+    return dot(_e75, _e76);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_8: vec2<f32>;
     var param_9: f32;
 
-    let _e70 = (*v_1);
-    param_8 = _e70;
-    let _e71 = squared_length_u0028_vf2_u003b((&param_8));
-    param_9 = _e71;
-    let _e72 = is_finite_u0028_f1_u003b((&param_9));
-    let _e73 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e73, vec2(_e72));
+    let _e77 = (*v_1);
+    param_8 = _e77;
+    let _e78 = squared_length_u0028_vf2_u003b((&param_8));
+    param_9 = _e78;
+    let _e79 = is_finite_u0028_f1_u003b((&param_9));
+    let _e80 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e80, vec2(_e79));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_10: vec2<i32>;
     var param_11: vec2<f32>;
 
-    let _e71 = (*pixel_3);
-    param_10 = _e71;
-    let _e72 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_10));
-    let _e75 = unnamed.px_from_velocity;
-    param_11 = (_e72.xy * _e75);
-    let _e77 = finite_or_zero_u0028_vf2_u003b((&param_11));
-    return _e77;
+    let _e78 = (*pixel_3);
+    param_10 = _e78;
+    let _e79 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_10));
+    let _e82 = unnamed.px_from_velocity;
+    param_11 = (_e79.xy * _e82);
+    let _e84 = finite_or_zero_u0028_vf2_u003b((&param_11));
+    return _e84;
 }
 
 fn depth_vote_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, velocity_px: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -212,73 +216,73 @@ fn depth_vote_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, veloc
     var param_25: i32;
     var param_26: vec2<i32>;
     var local_1: vec2<f32>;
-    var phi_590_: bool;
-    var phi_603_: bool;
+    var phi_600_: bool;
+    var phi_613_: bool;
 
-    let _e91 = (*pixel_4);
-    let _e95 = (*velocity_px);
-    origin = ((vec2<f32>(_e91) + vec2(0.5f)) - _e95);
-    let _e97 = origin;
-    param_12 = _e97;
-    let _e98 = pixel_at_u0028_vf2_u003b((&param_12));
-    param_13 = _e98;
-    let _e99 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
-    shown_px = _e99;
-    let _e100 = origin;
-    let _e101 = shown_px;
-    param_14 = (_e100 + _e101);
-    let _e103 = pixel_at_u0028_vf2_u003b((&param_14));
-    coverer = _e103;
+    let _e98 = (*pixel_4);
+    let _e102 = (*velocity_px);
+    origin = ((vec2<f32>(_e98) + vec2(0.5f)) - _e102);
     let _e104 = origin;
-    param_15 = _e104;
-    let _e105 = is_drawn_u0028_vf2_u003b((&param_15));
-    phi_590_ = _e105;
-    if _e105 {
-        let _e106 = (*velocity_px);
-        param_16 = _e106;
-        let _e107 = shown_px;
-        param_17 = _e107;
-        param_18 = 0.5f;
-        let _e108 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-        phi_590_ = !(_e108);
-    }
-    let _e111 = phi_590_;
-    phi_603_ = _e111;
-    if _e111 {
-        let _e112 = coverer;
-        param_19 = _e112;
-        let _e113 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_19));
+    param_12 = _e104;
+    let _e105 = pixel_at_u0028_vf2_u003b((&param_12));
+    param_13 = _e105;
+    let _e106 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
+    shown_px = _e106;
+    let _e107 = origin;
+    let _e108 = shown_px;
+    param_14 = (_e107 + _e108);
+    let _e110 = pixel_at_u0028_vf2_u003b((&param_14));
+    coverer = _e110;
+    let _e111 = origin;
+    param_15 = _e111;
+    let _e112 = is_drawn_u0028_vf2_u003b((&param_15));
+    phi_600_ = _e112;
+    if _e112 {
+        let _e113 = (*velocity_px);
+        param_16 = _e113;
         let _e114 = shown_px;
-        param_20 = _e114;
-        param_21 = _e113;
-        param_22 = 0.12f;
-        let _e115 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
-        phi_603_ = _e115;
+        param_17 = _e114;
+        param_18 = 0.5f;
+        let _e115 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
+        phi_600_ = !(_e115);
     }
-    let _e117 = phi_603_;
-    was_covered = _e117;
+    let _e118 = phi_600_;
+    phi_613_ = _e118;
+    if _e118 {
+        let _e119 = coverer;
+        param_19 = _e119;
+        let _e120 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_19));
+        let _e121 = shown_px;
+        param_20 = _e121;
+        param_21 = _e120;
+        param_22 = 0.12f;
+        let _e122 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
+        phi_613_ = _e122;
+    }
+    let _e124 = phi_613_;
+    was_covered = _e124;
     param_23 = 0i;
-    let _e118 = (*pixel_4);
-    param_24 = _e118;
-    let _e119 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-    own = _e119;
+    let _e125 = (*pixel_4);
+    param_24 = _e125;
+    let _e126 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    own = _e126;
     param_25 = 0i;
-    let _e120 = coverer;
-    param_26 = _e120;
-    let _e121 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
-    other = _e121;
-    let _e122 = was_covered;
-    if _e122 {
-        let _e123 = other;
-        let _e124 = own;
-        let _e127 = other;
-        let _e128 = own;
-        local_1 = vec2<f32>(select(0f, 1f, (_e123 > _e124)), select(0f, 1f, (_e127 < _e128)));
+    let _e127 = coverer;
+    param_26 = _e127;
+    let _e128 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
+    other = _e128;
+    let _e129 = was_covered;
+    if _e129 {
+        let _e130 = other;
+        let _e131 = own;
+        let _e134 = other;
+        let _e135 = own;
+        local_1 = vec2<f32>(select(0f, 1f, (_e130 > _e131)), select(0f, 1f, (_e134 < _e135)));
     } else {
         local_1 = vec2<f32>(0f, 0f);
     }
-    let _e132 = local_1;
-    return _e132;
+    let _e139 = local_1;
+    return _e139;
 }
 
 fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -286,31 +290,31 @@ fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
     var param_27: f32;
     var local_2: vec3<f32>;
 
-    let _e72 = (*colour)[0u];
-    let _e74 = (*colour)[1u];
-    let _e77 = (*colour)[2u];
-    param_27 = ((_e72 + _e74) + _e77);
-    let _e79 = is_finite_u0028_f1_u003b((&param_27));
-    if _e79 {
-        let _e80 = (*colour);
-        local_2 = max(_e80, vec3(0f));
+    let _e79 = (*colour)[0u];
+    let _e81 = (*colour)[1u];
+    let _e84 = (*colour)[2u];
+    param_27 = ((_e79 + _e81) + _e84);
+    let _e86 = is_finite_u0028_f1_u003b((&param_27));
+    if _e86 {
+        let _e87 = (*colour);
+        local_2 = max(_e87, vec3(0f));
     } else {
         local_2 = vec3<f32>(0f, 0f, 0f);
     }
-    let _e83 = local_2;
-    light = _e83;
-    let _e84 = light;
-    let _e85 = light;
-    return sqrt((_e84 / (vec3(1f) + _e85)));
+    let _e90 = local_2;
+    light = _e90;
+    let _e91 = light;
+    let _e92 = light;
+    return sqrt((_e91 / (vec3(1f) + _e92)));
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_28: vec2<i32>;
 
-    let _e70 = (*pixel_5);
-    param_28 = _e70;
-    let _e71 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_28));
-    return _e71;
+    let _e77 = (*pixel_5);
+    param_28 = _e77;
+    let _e78 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_28));
+    return _e78;
 }
 
 fn perceived_before_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -324,53 +328,53 @@ fn perceived_before_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec
     var param_30: vec2<i32>;
     var param_31: vec3<f32>;
 
-    let _e77 = (*position_2);
-    first = floor((_e77 - vec2(0.5f)));
-    let _e81 = (*position_2);
-    let _e84 = first;
-    rest = ((_e81 - vec2(0.5f)) - _e84);
+    let _e84 = (*position_2);
+    first = floor((_e84 - vec2(0.5f)));
+    let _e88 = (*position_2);
+    let _e91 = first;
+    rest = ((_e88 - vec2(0.5f)) - _e91);
     blend = vec3<f32>(0f, 0f, 0f);
     i = 0i;
     loop {
-        let _e86 = i;
-        if (_e86 < 4i) {
-            let _e88 = i;
-            let _e91 = i;
-            corner = vec2<f32>(f32((_e88 & 1i)), f32((_e91 >> bitcast<u32>(1i))));
-            let _e96 = rest;
-            let _e99 = rest;
-            let _e100 = corner;
-            shares = mix((vec2(1f) - _e96), _e99, _e100);
-            let _e103 = shares[0u];
-            let _e105 = shares[1u];
-            let _e107 = first;
-            let _e108 = corner;
-            param_29 = (_e107 + _e108);
-            let _e110 = pixel_at_u0028_vf2_u003b((&param_29));
-            param_30 = _e110;
-            let _e111 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_30));
-            param_31 = _e111.xyz;
-            let _e113 = perceived_u0028_vf3_u003b((&param_31));
-            let _e115 = blend;
-            blend = (_e115 + (_e113 * (_e103 * _e105)));
+        let _e93 = i;
+        if (_e93 < 4i) {
+            let _e95 = i;
+            let _e98 = i;
+            corner = vec2<f32>(f32((_e95 & 1i)), f32((_e98 >> bitcast<u32>(1i))));
+            let _e103 = rest;
+            let _e106 = rest;
+            let _e107 = corner;
+            shares = mix((vec2(1f) - _e103), _e106, _e107);
+            let _e110 = shares[0u];
+            let _e112 = shares[1u];
+            let _e114 = first;
+            let _e115 = corner;
+            param_29 = (_e114 + _e115);
+            let _e117 = pixel_at_u0028_vf2_u003b((&param_29));
+            param_30 = _e117;
+            let _e118 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_30));
+            param_31 = _e118.xyz;
+            let _e120 = perceived_u0028_vf3_u003b((&param_31));
+            let _e122 = blend;
+            blend = (_e122 + (_e120 * (_e110 * _e112)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e117 = i;
-            i = (_e117 + 1i);
+            let _e124 = i;
+            i = (_e124 + 1i);
         }
     }
-    let _e119 = blend;
-    return _e119;
+    let _e126 = blend;
+    return _e126;
 }
 
 fn within_drawn_u0028_vf2_u003b(position_3: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e68 = (*position_3);
-    let _e69 = first_drawn;
-    let _e73 = last_drawn;
-    return clamp(_e68, (vec2<f32>(_e69) + vec2(0.502f)), (vec2<f32>(_e73) + vec2(0.498f)));
+    let _e75 = (*position_3);
+    let _e76 = first_drawn;
+    let _e80 = last_drawn;
+    return clamp(_e75, (vec2<f32>(_e76) + vec2(0.502f)), (vec2<f32>(_e80) + vec2(0.498f)));
 }
 
 fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_6: ptr<function, vec2<i32>>, velocity_px_1: ptr<function, vec2<f32>>) -> f32 {
@@ -382,53 +386,53 @@ fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_6: ptr<function, vec2<i32>>, velocit
     var param_35: vec2<i32>;
     var param_36: vec3<f32>;
 
-    let _e76 = (*pixel_6);
-    let _e80 = (*velocity_px_1);
-    param_32 = ((vec2<f32>(_e76) + vec2(0.5f)) - _e80);
-    let _e82 = within_drawn_u0028_vf2_u003b((&param_32));
-    param_33 = _e82;
-    let _e83 = perceived_before_u0028_vf2_u003b((&param_33));
-    earlier = _e83;
-    let _e85 = unnamed.has_history;
-    if (_e85 != 0i) {
-        let _e87 = earlier;
+    let _e83 = (*pixel_6);
+    let _e87 = (*velocity_px_1);
+    param_32 = ((vec2<f32>(_e83) + vec2(0.5f)) - _e87);
+    let _e89 = within_drawn_u0028_vf2_u003b((&param_32));
+    param_33 = _e89;
+    let _e90 = perceived_before_u0028_vf2_u003b((&param_33));
+    earlier = _e90;
+    let _e92 = unnamed.has_history;
+    if (_e92 != 0i) {
+        let _e94 = earlier;
         param_34 = 0i;
-        let _e88 = (*pixel_6);
-        param_35 = _e88;
-        let _e89 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
-        param_36 = _e89.xyz;
-        let _e91 = perceived_u0028_vf3_u003b((&param_36));
-        local_3 = distance(_e87, _e91);
+        let _e95 = (*pixel_6);
+        param_35 = _e95;
+        let _e96 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
+        param_36 = _e96.xyz;
+        let _e98 = perceived_u0028_vf3_u003b((&param_36));
+        local_3 = distance(_e94, _e98);
     } else {
         local_3 = 0f;
     }
-    let _e93 = local_3;
-    return _e93;
+    let _e100 = local_3;
+    return _e100;
 }
 
 fn pixel_of_u0028_u1_u003b_u1_u003b(column: ptr<function, u32>, row: ptr<function, u32>) -> vec2<i32> {
     var place: vec2<f32>;
     var param_37: vec2<f32>;
 
-    let _e71 = (*column);
-    let _e73 = (*row);
-    let _e78 = (*row);
-    let _e80 = (*column);
-    place = (vec2<f32>((f32(_e71) + fract((f32(_e73) * 0.618f))), (f32(_e78) + fract((f32(_e80) * 0.618f)))) / vec2(96f));
-    let _e89 = unnamed.corner_px;
-    let _e91 = unnamed.margin_px;
-    let _e95 = place;
-    let _e97 = unnamed.end_px;
-    let _e99 = unnamed.corner_px;
-    param_37 = (vec2<f32>((_e89 + vec2(_e91))) + (_e95 * vec2<f32>((_e97 - _e99))));
-    let _e104 = pixel_at_u0028_vf2_u003b((&param_37));
-    return _e104;
+    let _e78 = (*column);
+    let _e80 = (*row);
+    let _e85 = (*row);
+    let _e87 = (*column);
+    place = (vec2<f32>((f32(_e78) + fract((f32(_e80) * 0.618f))), (f32(_e85) + fract((f32(_e87) * 0.618f)))) / vec2(96f));
+    let _e96 = unnamed.corner_px;
+    let _e98 = unnamed.margin_px;
+    let _e102 = place;
+    let _e104 = unnamed.end_px;
+    let _e106 = unnamed.corner_px;
+    param_37 = (vec2<f32>((_e96 + vec2(_e98))) + (_e102 * vec2<f32>((_e104 - _e106))));
+    let _e111 = pixel_at_u0028_vf2_u003b((&param_37));
+    return _e111;
 }
 
 fn shift_px_of_u0028_u1_u003b(nth: ptr<function, u32>) -> vec2<f32> {
-    let _e68 = (*nth);
-    let _e71 = (*nth);
-    return ((vec2<f32>(f32((_e68 % 7u)), f32((_e71 / 7u))) - vec2(3f)) * 0.25f);
+    let _e75 = (*nth);
+    let _e78 = (*nth);
+    return ((vec2<f32>(f32((_e75 % 7u)), f32((_e78 / 7u))) - vec2(3f)) * 0.25f);
 }
 
 fn factor_of_u0028_u1_u003b(nth_1: ptr<function, u32>) -> vec2<f32> {
@@ -438,34 +442,34 @@ fn factor_of_u0028_u1_u003b(nth_1: ptr<function, u32>) -> vec2<f32> {
     var local_4: vec2<f32>;
     var local_5: vec2<f32>;
 
-    let _e73 = (*nth_1);
-    scale = bitcast<i32>((_e73 >> bitcast<u32>(2i)));
-    let _e78 = unnamed.end_px;
-    let _e80 = unnamed.corner_px;
-    let _e83 = scale;
-    unit_px = (vec2<f32>((_e78 - _e80)) * select(0.5f, 1f, (((_e83 - 29i) & 1i) == 0i)));
-    let _e89 = scale;
-    if (_e89 < 29i) {
-        let _e91 = scale;
-        local_4 = vec2(exp2((0.5f * f32((_e91 - 14i)))));
+    let _e80 = (*nth_1);
+    scale = bitcast<i32>((_e80 >> bitcast<u32>(2i)));
+    let _e85 = unnamed.end_px;
+    let _e87 = unnamed.corner_px;
+    let _e90 = scale;
+    unit_px = (vec2<f32>((_e85 - _e87)) * select(0.5f, 1f, (((_e90 - 29i) & 1i) == 0i)));
+    let _e96 = scale;
+    if (_e96 < 29i) {
+        let _e98 = scale;
+        local_4 = vec2(exp2((0.5f * f32((_e98 - 14i)))));
     } else {
-        let _e97 = scale;
-        if (_e97 < 31i) {
-            let _e99 = unit_px;
-            local_5 = _e99;
+        let _e104 = scale;
+        if (_e104 < 31i) {
+            let _e106 = unit_px;
+            local_5 = _e106;
         } else {
-            let _e100 = unit_px;
-            local_5 = (vec2(1f) / _e100);
+            let _e107 = unit_px;
+            local_5 = (vec2(1f) / _e107);
         }
-        let _e103 = local_5;
-        local_4 = _e103;
+        let _e110 = local_5;
+        local_4 = _e110;
     }
-    let _e104 = local_4;
-    size = _e104;
-    let _e105 = size;
-    let _e106 = (*nth_1);
-    let _e109 = (*nth_1);
-    return (_e105 * (vec2(1f) - (vec2<f32>(f32((_e106 & 1u)), f32(((_e109 >> bitcast<u32>(1i)) & 1u))) * 2f)));
+    let _e111 = local_4;
+    size = _e111;
+    let _e112 = size;
+    let _e113 = (*nth_1);
+    let _e116 = (*nth_1);
+    return (_e112 * (vec2(1f) - (vec2<f32>(f32((_e113 & 1u)), f32(((_e116 >> bitcast<u32>(1i)) & 1u))) * 2f)));
 }
 
 fn main_1() {
@@ -496,128 +500,133 @@ fn main_1() {
     var param_47: vec2<i32>;
     var param_48: vec2<f32>;
 
+    block_side = REDUCTION;
+    let _e100 = block_side;
+    reduction = bitcast<i32>(_e100);
+    let _e102 = reduction;
+    is_reduced = (_e102 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e94 = unnamed.corner_px;
-    let _e96 = unnamed.margin_px;
-    let _e100 = unnamed.guard_px;
-    first_drawn = ((_e94 + vec2(_e96)) - vec2(_e100));
-    let _e104 = unnamed.end_px;
-    let _e106 = unnamed.margin_px;
-    let _e110 = unnamed.guard_px;
-    last_drawn = (((_e104 + vec2(_e106)) + vec2(_e110)) - vec2(1i));
+    let _e105 = unnamed.corner_px;
+    let _e107 = unnamed.margin_px;
+    let _e111 = unnamed.guard_px;
+    first_drawn = ((_e105 + vec2(_e107)) - vec2(_e111));
+    let _e115 = unnamed.end_px;
+    let _e117 = unnamed.margin_px;
+    let _e121 = unnamed.guard_px;
+    last_drawn = (((_e115 + vec2(_e117)) + vec2(_e121)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e116 = gl_LocalInvocationID_1[0u];
-    row_1 = _e116;
-    let _e118 = gl_WorkGroupID_1[0u];
-    trial = _e118;
-    let _e119 = trial;
-    is_shift = (_e119 >= 135u);
-    let _e121 = is_shift;
-    if _e121 {
+    let _e127 = gl_LocalInvocationID_1[0u];
+    row_1 = _e127;
+    let _e129 = gl_WorkGroupID_1[0u];
+    trial = _e129;
+    let _e130 = trial;
+    is_shift = (_e130 >= 135u);
+    let _e132 = is_shift;
+    if _e132 {
         local_6 = vec2<f32>(1f, 1f);
     } else {
-        let _e122 = trial;
-        param_38 = (max(_e122, 3u) - 3u);
-        let _e125 = factor_of_u0028_u1_u003b((&param_38));
-        local_6 = _e125;
+        let _e133 = trial;
+        param_38 = (max(_e133, 3u) - 3u);
+        let _e136 = factor_of_u0028_u1_u003b((&param_38));
+        local_6 = _e136;
     }
-    let _e126 = local_6;
-    factor = _e126;
-    let _e127 = is_shift;
-    if _e127 {
-        let _e128 = trial;
-        param_39 = (_e128 - 135u);
-        let _e130 = shift_px_of_u0028_u1_u003b((&param_39));
-        local_7 = _e130;
+    let _e137 = local_6;
+    factor = _e137;
+    let _e138 = is_shift;
+    if _e138 {
+        let _e139 = trial;
+        param_39 = (_e139 - 135u);
+        let _e141 = shift_px_of_u0028_u1_u003b((&param_39));
+        local_7 = _e141;
     } else {
         local_7 = vec2<f32>(0f, 0f);
     }
-    let _e131 = local_7;
-    shift_px = _e131;
+    let _e142 = local_7;
+    shift_px = _e142;
     sums = vec4<f32>(0f, 0f, 0f, 0f);
     column_1 = 0u;
     loop {
-        let _e132 = column_1;
-        if (_e132 < 96u) {
-            let _e134 = column_1;
-            param_40 = _e134;
-            let _e135 = row_1;
-            param_41 = _e135;
-            let _e136 = pixel_of_u0028_u1_u003b_u1_u003b((&param_40), (&param_41));
-            pixel_7 = _e136;
-            let _e137 = pixel_7;
-            param_42 = _e137;
-            let _e138 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_42));
-            velocity_px_2 = _e138;
-            let _e139 = velocity_px_2;
-            moving = select(0f, 1f, any((_e139 != vec2<f32>(0f, 0f))));
-            let _e143 = trial;
-            if (_e143 == 0u) {
-                let _e145 = pixel_7;
-                param_43 = _e145;
+        let _e143 = column_1;
+        if (_e143 < 96u) {
+            let _e145 = column_1;
+            param_40 = _e145;
+            let _e146 = row_1;
+            param_41 = _e146;
+            let _e147 = pixel_of_u0028_u1_u003b_u1_u003b((&param_40), (&param_41));
+            pixel_7 = _e147;
+            let _e148 = pixel_7;
+            param_42 = _e148;
+            let _e149 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_42));
+            velocity_px_2 = _e149;
+            let _e150 = velocity_px_2;
+            moving = select(0f, 1f, any((_e150 != vec2<f32>(0f, 0f))));
+            let _e154 = trial;
+            if (_e154 == 0u) {
+                let _e156 = pixel_7;
+                param_43 = _e156;
                 param_44 = vec2<f32>(0f, 0f);
-                let _e146 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_43), (&param_44));
-                change = _e146;
-                let _e147 = moving;
-                let _e148 = change;
-                let _e150 = moving;
-                let _e151 = change;
-                let _e153 = change;
-                let _e155 = moving;
-                let _e156 = moving;
-                let _e158 = change;
-                let _e161 = sums;
-                sums = (_e161 + vec4<f32>((_e147 * _e148), ((_e150 * _e151) * _e153), _e155, ((1f - _e156) * _e158)));
+                let _e157 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_43), (&param_44));
+                change = _e157;
+                let _e158 = moving;
+                let _e159 = change;
+                let _e161 = moving;
+                let _e162 = change;
+                let _e164 = change;
+                let _e166 = moving;
+                let _e167 = moving;
+                let _e169 = change;
+                let _e172 = sums;
+                sums = (_e172 + vec4<f32>((_e158 * _e159), ((_e161 * _e162) * _e164), _e166, ((1f - _e167) * _e169)));
             } else {
-                let _e163 = trial;
-                if (_e163 == 1u) {
-                    let _e165 = velocity_px_2;
-                    if (length(_e165) < 1.5f) {
-                        let _e168 = moving;
-                        let _e169 = velocity_px_2;
-                        local_8 = vec4<f32>(_e168, _e169.x, _e169.y, 0f);
+                let _e174 = trial;
+                if (_e174 == 1u) {
+                    let _e176 = velocity_px_2;
+                    if (length(_e176) < 1.5f) {
+                        let _e179 = moving;
+                        let _e180 = velocity_px_2;
+                        local_8 = vec4<f32>(_e179, _e180.x, _e180.y, 0f);
                     } else {
                         local_8 = vec4<f32>(0f, 0f, 0f, 0f);
                     }
-                    let _e173 = local_8;
-                    let _e174 = sums;
-                    sums = (_e174 + _e173);
+                    let _e184 = local_8;
+                    let _e185 = sums;
+                    sums = (_e185 + _e184);
                 } else {
-                    let _e176 = trial;
-                    if (_e176 == 2u) {
-                        let _e178 = pixel_7;
-                        param_45 = _e178;
-                        let _e179 = velocity_px_2;
-                        param_46 = _e179;
-                        let _e180 = depth_vote_u0028_vi2_u003b_vf2_u003b((&param_45), (&param_46));
-                        let _e181 = sums;
-                        let _e183 = (_e181.xy + _e180);
-                        sums[0u] = _e183.x;
-                        sums[1u] = _e183.y;
+                    let _e187 = trial;
+                    if (_e187 == 2u) {
+                        let _e189 = pixel_7;
+                        param_45 = _e189;
+                        let _e190 = velocity_px_2;
+                        param_46 = _e190;
+                        let _e191 = depth_vote_u0028_vi2_u003b_vf2_u003b((&param_45), (&param_46));
+                        let _e192 = sums;
+                        let _e194 = (_e192.xy + _e191);
+                        sums[0u] = _e194.x;
+                        sums[1u] = _e194.y;
                     } else {
-                        let _e188 = moving;
-                        let _e189 = velocity_px_2;
-                        let _e190 = factor;
-                        let _e192 = shift_px;
-                        let _e194 = pixel_7;
-                        param_47 = _e194;
-                        param_48 = ((_e189 * _e190) + _e192);
-                        let _e195 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_47), (&param_48));
-                        left = (_e188 * _e195);
-                        let _e197 = left;
-                        let _e198 = left;
-                        let _e199 = left;
-                        let _e202 = sums;
-                        let _e204 = (_e202.xy + vec2<f32>(_e197, (_e198 * _e199)));
-                        sums[0u] = _e204.x;
-                        sums[1u] = _e204.y;
-                        let _e209 = is_shift;
-                        let _e210 = shift_px;
-                        let _e211 = factor;
-                        let _e213 = select(_e211, _e210, vec2(_e209));
-                        sums[2u] = _e213.x;
-                        sums[3u] = _e213.y;
+                        let _e199 = moving;
+                        let _e200 = velocity_px_2;
+                        let _e201 = factor;
+                        let _e203 = shift_px;
+                        let _e205 = pixel_7;
+                        param_47 = _e205;
+                        param_48 = ((_e200 * _e201) + _e203);
+                        let _e206 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_47), (&param_48));
+                        left = (_e199 * _e206);
+                        let _e208 = left;
+                        let _e209 = left;
+                        let _e210 = left;
+                        let _e213 = sums;
+                        let _e215 = (_e213.xy + vec2<f32>(_e208, (_e209 * _e210)));
+                        sums[0u] = _e215.x;
+                        sums[1u] = _e215.y;
+                        let _e220 = is_shift;
+                        let _e221 = shift_px;
+                        let _e222 = factor;
+                        let _e224 = select(_e222, _e221, vec2(_e220));
+                        sums[2u] = _e224.x;
+                        sums[3u] = _e224.y;
                     }
                 }
             }
@@ -626,14 +635,14 @@ fn main_1() {
             break;
         }
         continuing {
-            let _e218 = column_1;
-            column_1 = (_e218 + bitcast<u32>(1i));
+            let _e229 = column_1;
+            column_1 = (_e229 + bitcast<u32>(1i));
         }
     }
-    let _e221 = trial;
-    let _e223 = row_1;
-    let _e225 = sums;
-    unnamed_1.rows[((_e221 * 96u) + _e223)] = _e225;
+    let _e232 = trial;
+    let _e234 = row_1;
+    let _e236 = sums;
+    unnamed_1.rows[((_e232 * 96u) + _e234)] = _e236;
     return;
 }
 

@@ -27,10 +27,14 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -38,6 +42,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
 @group(0) @binding(0) 
@@ -58,33 +63,33 @@ var previous_velocity_image: texture_2d<f32>;
 fn tint_of_u0028_u1_u003b(kind: ptr<function, u32>) -> vec4<f32> {
     var local: vec3<f32>;
 
-    let _e112 = (*kind);
-    if (_e112 == 6u) {
+    let _e122 = (*kind);
+    if (_e122 == 6u) {
         local = vec3<f32>(0.03f, 0.06f, 0.55f);
     } else {
-        let _e114 = (*kind);
-        local = select(vec3<f32>(0.02f, 0.3f, 0.04f), vec3<f32>(0.5f, 0.02f, 0.02f), vec3((_e114 == 4u)));
+        let _e124 = (*kind);
+        local = select(vec3<f32>(0.02f, 0.3f, 0.04f), vec3<f32>(0.5f, 0.02f, 0.02f), vec3((_e124 == 4u)));
     }
-    let _e118 = local;
-    return vec4<f32>(_e118.x, _e118.y, _e118.z, 0.6f);
+    let _e128 = local;
+    return vec4<f32>(_e128.x, _e128.y, _e128.z, 0.6f);
 }
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e111 = (*index);
-    let _e117 = unnamed_1.words[((40i + (_e111 * 128i)) + 0i)];
-    let _e118 = (*index);
-    let _e124 = unnamed_1.words[((40i + (_e118 * 128i)) + 48i)];
-    return ((_e117 | _e124) == 0u);
+    let _e121 = (*index);
+    let _e127 = unnamed_1.words[((72i + (_e121 * 136i)) + 0i)];
+    let _e128 = (*index);
+    let _e134 = unnamed_1.words[((72i + (_e128 * 136i)) + 49i)];
+    return ((_e127 | _e134) == 0u);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e112 = (*tile)[1u];
-    let _e114 = unnamed.guard_tiles;
-    let _e118 = unnamed.tile_count[0u];
-    let _e120 = unnamed.guard_tiles;
-    let _e125 = (*tile)[0u];
-    let _e128 = unnamed.guard_tiles;
-    return ((((_e112 + _e114) * (_e118 + (2i * _e120))) + _e125) + _e128);
+    let _e122 = (*tile)[1u];
+    let _e124 = unnamed.guard_tiles;
+    let _e128 = unnamed.tile_count[0u];
+    let _e130 = unnamed.guard_tiles;
+    let _e135 = (*tile)[0u];
+    let _e138 = unnamed.guard_tiles;
+    return ((((_e122 + _e124) * (_e128 + (2i * _e130))) + _e135) + _e138);
 }
 
 fn tiles_panel_u0028_vi2_u003b_vf3_u003b(pixel: ptr<function, vec2<i32>>, grey: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -95,45 +100,45 @@ fn tiles_panel_u0028_vi2_u003b_vf3_u003b(pixel: ptr<function, vec2<i32>>, grey: 
     var local_1: vec4<f32>;
     var param_2: u32;
 
-    let _e118 = (*pixel);
-    let _e120 = unnamed.margin_px;
-    let _e124 = unnamed.tile_px;
-    param = ((_e118 - vec2(_e120)) / vec2(_e124));
-    let _e127 = tile_index_u0028_vi2_u003b((&param));
-    index_1 = _e127;
-    let _e128 = index_1;
-    param_1 = _e128;
-    let _e129 = is_still_u0028_i1_u003b((&param_1));
-    if _e129 {
+    let _e128 = (*pixel);
+    let _e130 = unnamed.margin_px;
+    let _e134 = unnamed.tile_px;
+    param = ((_e128 - vec2(_e130)) / vec2(_e134));
+    let _e137 = tile_index_u0028_vi2_u003b((&param));
+    index_1 = _e137;
+    let _e138 = index_1;
+    param_1 = _e138;
+    let _e139 = is_still_u0028_i1_u003b((&param_1));
+    if _e139 {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     } else {
-        let _e130 = index_1;
-        let _e136 = unnamed_1.words[((40i + (_e130 * 128i)) + 48i)];
-        param_2 = bitcast<u32>(select(2i, 4i, (_e136 != 0u)));
-        let _e140 = tint_of_u0028_u1_u003b((&param_2));
-        local_1 = _e140;
+        let _e140 = index_1;
+        let _e146 = unnamed_1.words[((72i + (_e140 * 136i)) + 49i)];
+        param_2 = bitcast<u32>(select(2i, 4i, (_e146 != 0u)));
+        let _e150 = tint_of_u0028_u1_u003b((&param_2));
+        local_1 = _e150;
     }
-    let _e141 = local_1;
-    tint = _e141;
-    let _e142 = (*grey);
-    let _e144 = tint[3u];
-    let _e147 = tint;
-    return ((_e142 * (1f - _e144)) + _e147.xyz);
+    let _e151 = local_1;
+    tint = _e151;
+    let _e152 = (*grey);
+    let _e154 = tint[3u];
+    let _e157 = tint;
+    return ((_e152 * (1f - _e154)) + _e157.xyz);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e112 = (*pixel_1);
-    let _e113 = textureLoad(image, _e112, 0i);
-    return _e113;
+    let _e122 = (*pixel_1);
+    let _e123 = textureLoad(image, _e122, 0i);
+    return _e123;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> f32 {
     var param_3: vec2<i32>;
 
-    let _e113 = (*pixel_2);
-    param_3 = _e113;
-    let _e114 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_3));
-    return _e114.x;
+    let _e123 = (*pixel_2);
+    param_3 = _e123;
+    let _e124 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_3));
+    return _e124.x;
 }
 
 fn depth_panel_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> vec3<f32> {
@@ -143,25 +148,25 @@ fn depth_panel_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> vec3<f32> {
     var local_2: f32;
 
     param_4 = 0i;
-    let _e115 = (*pixel_3);
-    param_5 = _e115;
-    let _e116 = depth_at_u0028_i1_u003b_vi2_u003b((&param_4), (&param_5));
-    depth = clamp(_e116, 0f, 1f);
-    let _e118 = reversed_depth;
-    if _e118 {
-        let _e119 = depth;
-        local_2 = _e119;
+    let _e125 = (*pixel_3);
+    param_5 = _e125;
+    let _e126 = depth_at_u0028_i1_u003b_vi2_u003b((&param_4), (&param_5));
+    depth = clamp(_e126, 0f, 1f);
+    let _e128 = reversed_depth;
+    if _e128 {
+        let _e129 = depth;
+        local_2 = _e129;
     } else {
-        let _e120 = depth;
-        local_2 = (1f - _e120);
+        let _e130 = depth;
+        local_2 = (1f - _e130);
     }
-    let _e122 = local_2;
-    return vec3(sqrt(_e122));
+    let _e132 = local_2;
+    return vec3(sqrt(_e132));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e111 = (*value);
-    return ((bitcast<u32>(_e111) & 2139095040u) != 2139095040u);
+    let _e121 = (*value);
+    return ((bitcast<u32>(_e121) & 2139095040u) != 2139095040u);
 }
 
 fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -169,38 +174,38 @@ fn perceived_u0028_vf3_u003b(colour: ptr<function, vec3<f32>>) -> vec3<f32> {
     var param_6: f32;
     var local_3: vec3<f32>;
 
-    let _e115 = (*colour)[0u];
-    let _e117 = (*colour)[1u];
-    let _e120 = (*colour)[2u];
-    param_6 = ((_e115 + _e117) + _e120);
-    let _e122 = is_finite_u0028_f1_u003b((&param_6));
-    if _e122 {
-        let _e123 = (*colour);
-        local_3 = max(_e123, vec3(0f));
+    let _e125 = (*colour)[0u];
+    let _e127 = (*colour)[1u];
+    let _e130 = (*colour)[2u];
+    param_6 = ((_e125 + _e127) + _e130);
+    let _e132 = is_finite_u0028_f1_u003b((&param_6));
+    if _e132 {
+        let _e133 = (*colour);
+        local_3 = max(_e133, vec3(0f));
     } else {
         local_3 = vec3<f32>(0f, 0f, 0f);
     }
-    let _e126 = local_3;
-    light = _e126;
-    let _e127 = light;
-    let _e128 = light;
-    return sqrt((_e127 / (vec3(1f) + _e128)));
+    let _e136 = local_3;
+    light = _e136;
+    let _e137 = light;
+    let _e138 = light;
+    return sqrt((_e137 / (vec3(1f) + _e138)));
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_7: vec2<i32>;
 
-    let _e113 = (*pixel_4);
-    param_7 = _e113;
-    let _e114 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
-    return _e114;
+    let _e123 = (*pixel_4);
+    param_7 = _e123;
+    let _e124 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
+    return _e124;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e111 = (*position);
-    let _e113 = first_drawn;
-    let _e114 = last_drawn;
-    return clamp(vec2<i32>(_e111), _e113, _e114);
+    let _e121 = (*position);
+    let _e123 = first_drawn;
+    let _e124 = last_drawn;
+    return clamp(vec2<i32>(_e121), _e123, _e124);
 }
 
 fn perceived_before_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -214,53 +219,53 @@ fn perceived_before_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec
     var param_9: vec2<i32>;
     var param_10: vec3<f32>;
 
-    let _e120 = (*position_1);
-    first = floor((_e120 - vec2(0.5f)));
-    let _e124 = (*position_1);
-    let _e127 = first;
-    rest = ((_e124 - vec2(0.5f)) - _e127);
+    let _e130 = (*position_1);
+    first = floor((_e130 - vec2(0.5f)));
+    let _e134 = (*position_1);
+    let _e137 = first;
+    rest = ((_e134 - vec2(0.5f)) - _e137);
     blend = vec3<f32>(0f, 0f, 0f);
     i = 0i;
     loop {
-        let _e129 = i;
-        if (_e129 < 4i) {
-            let _e131 = i;
-            let _e134 = i;
-            corner = vec2<f32>(f32((_e131 & 1i)), f32((_e134 >> bitcast<u32>(1i))));
-            let _e139 = rest;
-            let _e142 = rest;
-            let _e143 = corner;
-            shares = mix((vec2(1f) - _e139), _e142, _e143);
-            let _e146 = shares[0u];
-            let _e148 = shares[1u];
-            let _e150 = first;
-            let _e151 = corner;
-            param_8 = (_e150 + _e151);
-            let _e153 = pixel_at_u0028_vf2_u003b((&param_8));
-            param_9 = _e153;
-            let _e154 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_9));
-            param_10 = _e154.xyz;
-            let _e156 = perceived_u0028_vf3_u003b((&param_10));
-            let _e158 = blend;
-            blend = (_e158 + (_e156 * (_e146 * _e148)));
+        let _e139 = i;
+        if (_e139 < 4i) {
+            let _e141 = i;
+            let _e144 = i;
+            corner = vec2<f32>(f32((_e141 & 1i)), f32((_e144 >> bitcast<u32>(1i))));
+            let _e149 = rest;
+            let _e152 = rest;
+            let _e153 = corner;
+            shares = mix((vec2(1f) - _e149), _e152, _e153);
+            let _e156 = shares[0u];
+            let _e158 = shares[1u];
+            let _e160 = first;
+            let _e161 = corner;
+            param_8 = (_e160 + _e161);
+            let _e163 = pixel_at_u0028_vf2_u003b((&param_8));
+            param_9 = _e163;
+            let _e164 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_9));
+            param_10 = _e164.xyz;
+            let _e166 = perceived_u0028_vf3_u003b((&param_10));
+            let _e168 = blend;
+            blend = (_e168 + (_e166 * (_e156 * _e158)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e160 = i;
-            i = (_e160 + 1i);
+            let _e170 = i;
+            i = (_e170 + 1i);
         }
     }
-    let _e162 = blend;
-    return _e162;
+    let _e172 = blend;
+    return _e172;
 }
 
 fn within_drawn_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e111 = (*position_2);
-    let _e112 = first_drawn;
-    let _e116 = last_drawn;
-    return clamp(_e111, (vec2<f32>(_e112) + vec2(0.502f)), (vec2<f32>(_e116) + vec2(0.498f)));
+    let _e121 = (*position_2);
+    let _e122 = first_drawn;
+    let _e126 = last_drawn;
+    return clamp(_e121, (vec2<f32>(_e122) + vec2(0.502f)), (vec2<f32>(_e126) + vec2(0.498f)));
 }
 
 fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_5: ptr<function, vec2<i32>>, velocity_px: ptr<function, vec2<f32>>) -> f32 {
@@ -272,70 +277,70 @@ fn mismatch_u0028_vi2_u003b_vf2_u003b(pixel_5: ptr<function, vec2<i32>>, velocit
     var param_14: vec2<i32>;
     var param_15: vec3<f32>;
 
-    let _e119 = (*pixel_5);
-    let _e123 = (*velocity_px);
-    param_11 = ((vec2<f32>(_e119) + vec2(0.5f)) - _e123);
-    let _e125 = within_drawn_u0028_vf2_u003b((&param_11));
-    param_12 = _e125;
-    let _e126 = perceived_before_u0028_vf2_u003b((&param_12));
-    earlier = _e126;
-    let _e128 = unnamed.has_history;
-    if (_e128 != 0i) {
-        let _e130 = earlier;
+    let _e129 = (*pixel_5);
+    let _e133 = (*velocity_px);
+    param_11 = ((vec2<f32>(_e129) + vec2(0.5f)) - _e133);
+    let _e135 = within_drawn_u0028_vf2_u003b((&param_11));
+    param_12 = _e135;
+    let _e136 = perceived_before_u0028_vf2_u003b((&param_12));
+    earlier = _e136;
+    let _e138 = unnamed.has_history;
+    if (_e138 != 0i) {
+        let _e140 = earlier;
         param_13 = 0i;
-        let _e131 = (*pixel_5);
-        param_14 = _e131;
-        let _e132 = colour_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-        param_15 = _e132.xyz;
-        let _e134 = perceived_u0028_vf3_u003b((&param_15));
-        local_4 = distance(_e130, _e134);
+        let _e141 = (*pixel_5);
+        param_14 = _e141;
+        let _e142 = colour_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+        param_15 = _e142.xyz;
+        let _e144 = perceived_u0028_vf3_u003b((&param_15));
+        local_4 = distance(_e140, _e144);
     } else {
         local_4 = 0f;
     }
-    let _e136 = local_4;
-    return _e136;
+    let _e146 = local_4;
+    return _e146;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_3: ptr<function, vec2<f32>>) -> bool {
     var param_16: vec2<f32>;
 
-    let _e112 = (*position_3);
-    let _e115 = (*position_3);
-    param_16 = _e115;
-    let _e116 = pixel_at_u0028_vf2_u003b((&param_16));
-    return all((vec2<i32>(floor(_e112)) == _e116));
+    let _e122 = (*position_3);
+    let _e125 = (*position_3);
+    param_16 = _e125;
+    let _e126 = pixel_at_u0028_vf2_u003b((&param_16));
+    return all((vec2<i32>(floor(_e122)) == _e126));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e111 = (*v);
-    let _e112 = (*v);
-    return dot(_e111, _e112);
+    let _e121 = (*v);
+    let _e122 = (*v);
+    return dot(_e121, _e122);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_17: vec2<f32>;
     var param_18: f32;
 
-    let _e113 = (*v_1);
-    param_17 = _e113;
-    let _e114 = squared_length_u0028_vf2_u003b((&param_17));
-    param_18 = _e114;
-    let _e115 = is_finite_u0028_f1_u003b((&param_18));
-    let _e116 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e116, vec2(_e115));
+    let _e123 = (*v_1);
+    param_17 = _e123;
+    let _e124 = squared_length_u0028_vf2_u003b((&param_17));
+    param_18 = _e124;
+    let _e125 = is_finite_u0028_f1_u003b((&param_18));
+    let _e126 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e126, vec2(_e125));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_6: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_19: vec2<i32>;
     var param_20: vec2<f32>;
 
-    let _e114 = (*pixel_6);
-    param_19 = _e114;
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_19));
-    let _e118 = unnamed.px_from_velocity;
-    param_20 = (_e115.xy * _e118);
-    let _e120 = finite_or_zero_u0028_vf2_u003b((&param_20));
-    return _e120;
+    let _e124 = (*pixel_6);
+    param_19 = _e124;
+    let _e125 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_19));
+    let _e128 = unnamed.px_from_velocity;
+    param_20 = (_e125.xy * _e128);
+    let _e130 = finite_or_zero_u0028_vf2_u003b((&param_20));
+    return _e130;
 }
 
 fn mismatch_panel_u0028_vi2_u003b_vf3_u003b(pixel_7: ptr<function, vec2<i32>>, grey_1: ptr<function, vec3<f32>>) -> vec3<f32> {
@@ -347,36 +352,36 @@ fn mismatch_panel_u0028_vi2_u003b_vf3_u003b(pixel_7: ptr<function, vec2<i32>>, g
     var param_23: vec2<i32>;
     var param_24: vec2<f32>;
 
-    let _e119 = (*pixel_7);
-    param_21 = _e119;
-    let _e120 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_21));
-    velocity_px_1 = _e120;
-    let _e121 = (*pixel_7);
-    let _e125 = velocity_px_1;
-    param_22 = ((vec2<f32>(_e121) + vec2(0.5f)) - _e125);
-    let _e127 = is_drawn_u0028_vf2_u003b((&param_22));
-    if _e127 {
-        let _e128 = (*pixel_7);
-        param_23 = _e128;
-        let _e129 = velocity_px_1;
-        param_24 = _e129;
-        let _e130 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_23), (&param_24));
-        local_5 = smoothstep(0.02f, 0.2f, _e130);
+    let _e129 = (*pixel_7);
+    param_21 = _e129;
+    let _e130 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_21));
+    velocity_px_1 = _e130;
+    let _e131 = (*pixel_7);
+    let _e135 = velocity_px_1;
+    param_22 = ((vec2<f32>(_e131) + vec2(0.5f)) - _e135);
+    let _e137 = is_drawn_u0028_vf2_u003b((&param_22));
+    if _e137 {
+        let _e138 = (*pixel_7);
+        param_23 = _e138;
+        let _e139 = velocity_px_1;
+        param_24 = _e139;
+        let _e140 = mismatch_u0028_vi2_u003b_vf2_u003b((&param_23), (&param_24));
+        local_5 = smoothstep(0.02f, 0.2f, _e140);
     } else {
         local_5 = 0f;
     }
-    let _e132 = local_5;
-    share = _e132;
-    let _e133 = (*grey_1);
-    let _e135 = share;
-    return mix((_e133 * 0.2f), vec3<f32>(1f, 0.02f, 0f), vec3(_e135));
+    let _e142 = local_5;
+    share = _e142;
+    let _e143 = (*grey_1);
+    let _e145 = share;
+    return mix((_e143 * 0.2f), vec3<f32>(1f, 0.02f, 0f), vec3(_e145));
 }
 
 fn linear_from_srgb_u0028_vf3_u003b(srgb: ptr<function, vec3<f32>>) -> vec3<f32> {
-    let _e111 = (*srgb);
-    let _e114 = (*srgb);
-    let _e120 = (*srgb);
-    return select((_e111 / vec3(12.92f)), pow(((_e114 + vec3(0.055f)) / vec3(1.055f)), vec3<f32>(2.4f, 2.4f, 2.4f)), (_e120 > vec3<f32>(0.04045f, 0.04045f, 0.04045f)));
+    let _e121 = (*srgb);
+    let _e124 = (*srgb);
+    let _e130 = (*srgb);
+    return select((_e121 / vec3(12.92f)), pow(((_e124 + vec3(0.055f)) / vec3(1.055f)), vec3<f32>(2.4f, 2.4f, 2.4f)), (_e130 > vec3<f32>(0.04045f, 0.04045f, 0.04045f)));
 }
 
 fn flow_colour_u0028_vf2_u003b(flow: ptr<function, vec2<f32>>) -> vec3<f32> {
@@ -391,58 +396,58 @@ fn flow_colour_u0028_vf2_u003b(flow: ptr<function, vec2<f32>>) -> vec3<f32> {
     var indexable_3: array<f32, 7>;
     var local_7: vec3<f32>;
 
-    let _e121 = (*flow);
-    speed = length(_e121);
-    let _e123 = speed;
-    if (_e123 > 0f) {
-        let _e126 = (*flow)[1u];
-        let _e128 = (*flow)[0u];
-        local_6 = (fract((atan2(_e126, _e128) / 6.2831855f)) * 55f);
+    let _e131 = (*flow);
+    speed = length(_e131);
+    let _e133 = speed;
+    if (_e133 > 0f) {
+        let _e136 = (*flow)[1u];
+        let _e138 = (*flow)[0u];
+        local_6 = (fract((atan2(_e136, _e138) / 6.2831855f)) * 55f);
     } else {
         local_6 = 0f;
     }
-    let _e133 = local_6;
-    place = _e133;
+    let _e143 = local_6;
+    place = _e143;
     hue = vec3<f32>(1f, 0f, 0f);
     i_1 = 1i;
     loop {
-        let _e134 = i_1;
-        if (_e134 < 7i) {
-            let _e136 = hue;
-            let _e137 = i_1;
+        let _e144 = i_1;
+        if (_e144 < 7i) {
+            let _e146 = hue;
+            let _e147 = i_1;
             indexable = array<vec3<f32>, 7>(vec3<f32>(1f, 0f, 0f), vec3<f32>(1f, 1f, 0f), vec3<f32>(0f, 1f, 0f), vec3<f32>(0f, 1f, 1f), vec3<f32>(0f, 0f, 1f), vec3<f32>(1f, 0f, 1f), vec3<f32>(1f, 0f, 0f));
-            let _e139 = indexable[_e137];
-            let _e140 = place;
-            let _e141 = i_1;
+            let _e149 = indexable[_e147];
+            let _e150 = place;
+            let _e151 = i_1;
             indexable_1 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e144 = indexable_1[(_e141 - 1i)];
-            let _e146 = i_1;
+            let _e154 = indexable_1[(_e151 - 1i)];
+            let _e156 = i_1;
             indexable_2 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e148 = indexable_2[_e146];
-            let _e149 = i_1;
+            let _e158 = indexable_2[_e156];
+            let _e159 = i_1;
             indexable_3 = array<f32, 7>(0f, 15f, 21f, 25f, 36f, 49f, 55f);
-            let _e152 = indexable_3[(_e149 - 1i)];
-            hue = mix(_e136, _e139, vec3(clamp(((_e140 - _e144) / (_e148 - _e152)), 0f, 1f)));
+            let _e162 = indexable_3[(_e159 - 1i)];
+            hue = mix(_e146, _e149, vec3(clamp(((_e150 - _e154) / (_e158 - _e162)), 0f, 1f)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e158 = i_1;
-            i_1 = (_e158 + 1i);
+            let _e168 = i_1;
+            i_1 = (_e168 + 1i);
         }
     }
-    let _e160 = speed;
-    if (_e160 <= 1f) {
-        let _e162 = hue;
-        let _e163 = speed;
-        local_7 = mix(vec3<f32>(1f, 1f, 1f), _e162, vec3(_e163));
+    let _e170 = speed;
+    if (_e170 <= 1f) {
+        let _e172 = hue;
+        let _e173 = speed;
+        local_7 = mix(vec3<f32>(1f, 1f, 1f), _e172, vec3(_e173));
     } else {
-        let _e166 = hue;
-        local_7 = (_e166 * 0.75f);
+        let _e176 = hue;
+        local_7 = (_e176 * 0.75f);
     }
-    let _e168 = local_7;
-    return _e168;
+    let _e178 = local_7;
+    return _e178;
 }
 
 fn velocity_panel_u0028_vi2_u003b(pixel_8: ptr<function, vec2<i32>>) -> vec3<f32> {
@@ -451,21 +456,21 @@ fn velocity_panel_u0028_vi2_u003b(pixel_8: ptr<function, vec2<i32>>) -> vec3<f32
     var param_26: vec2<f32>;
     var param_27: vec3<f32>;
 
-    let _e115 = (*pixel_8);
-    param_25 = _e115;
-    let _e116 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_25));
-    velocity_px_2 = _e116;
-    let _e117 = velocity_px_2;
-    let _e119 = velocity_px_2;
-    let _e122 = unnamed.end_px;
-    let _e124 = unnamed.corner_px;
-    let _e128 = unnamed.end_px;
-    let _e130 = unnamed.corner_px;
-    param_26 = ((_e117 * 0.99f) / vec2((length(_e119) + (0.01f * f32(max((_e122 - _e124).x, (_e128 - _e130).y))))));
-    let _e139 = flow_colour_u0028_vf2_u003b((&param_26));
-    param_27 = _e139;
-    let _e140 = linear_from_srgb_u0028_vf3_u003b((&param_27));
-    return _e140;
+    let _e125 = (*pixel_8);
+    param_25 = _e125;
+    let _e126 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_25));
+    velocity_px_2 = _e126;
+    let _e127 = velocity_px_2;
+    let _e129 = velocity_px_2;
+    let _e132 = unnamed.end_px;
+    let _e134 = unnamed.corner_px;
+    let _e138 = unnamed.end_px;
+    let _e140 = unnamed.corner_px;
+    param_26 = ((_e127 * 0.99f) / vec2((length(_e129) + (0.01f * f32(max((_e132 - _e134).x, (_e138 - _e140).y))))));
+    let _e149 = flow_colour_u0028_vf2_u003b((&param_26));
+    param_27 = _e149;
+    let _e150 = linear_from_srgb_u0028_vf3_u003b((&param_27));
+    return _e150;
 }
 
 fn main_1() {
@@ -488,78 +493,85 @@ fn main_1() {
     var param_35: vec2<i32>;
     var param_36: vec3<f32>;
 
+    block_side = REDUCTION;
+    let _e138 = block_side;
+    reduction = bitcast<i32>(_e138);
+    let _e140 = reduction;
+    is_reduced = (_e140 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e129 = unnamed.corner_px;
-    let _e131 = unnamed.margin_px;
-    let _e135 = unnamed.guard_px;
-    first_drawn = ((_e129 + vec2(_e131)) - vec2(_e135));
-    let _e139 = unnamed.end_px;
-    let _e141 = unnamed.margin_px;
-    let _e145 = unnamed.guard_px;
-    last_drawn = (((_e139 + vec2(_e141)) + vec2(_e145)) - vec2(1i));
+    let _e143 = unnamed.corner_px;
+    let _e145 = unnamed.margin_px;
+    let _e149 = unnamed.guard_px;
+    first_drawn = ((_e143 + vec2(_e145)) - vec2(_e149));
+    let _e153 = unnamed.end_px;
+    let _e155 = unnamed.margin_px;
+    let _e159 = unnamed.guard_px;
+    last_drawn = (((_e153 + vec2(_e155)) + vec2(_e159)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e150 = gl_FragCoord_1;
-    let _e154 = unnamed.corner_px;
-    doubled = (vec2(2i) * (vec2<i32>(_e150.xy) - _e154));
-    let _e158 = doubled;
-    let _e160 = unnamed.end_px;
-    let _e162 = unnamed.corner_px;
-    panel = select(vec2<i32>(0i, 0i), vec2<i32>(1i, 1i), (_e158 >= (_e160 - _e162)));
-    let _e166 = doubled;
-    let _e167 = panel;
-    let _e169 = unnamed.end_px;
-    let _e171 = unnamed.corner_px;
-    let _e176 = unnamed.corner_px;
-    let _e179 = unnamed.margin_px;
-    pixel_9 = (((_e166 - (_e167 * (_e169 - _e171))) + _e176) + vec2(_e179));
+    let _e164 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e164);
+    let _e166 = gl_FragCoord_1;
+    let _e170 = unnamed.corner_px;
+    doubled = (vec2(2i) * (vec2<i32>(_e166.xy) - _e170));
+    let _e174 = doubled;
+    let _e176 = unnamed.end_px;
+    let _e178 = unnamed.corner_px;
+    panel = select(vec2<i32>(0i, 0i), vec2<i32>(1i, 1i), (_e174 >= (_e176 - _e178)));
+    let _e182 = doubled;
+    let _e183 = panel;
+    let _e185 = unnamed.end_px;
+    let _e187 = unnamed.corner_px;
+    let _e192 = unnamed.corner_px;
+    let _e195 = unnamed.margin_px;
+    pixel_9 = (((_e182 - (_e183 * (_e185 - _e187))) + _e192) + vec2(_e195));
     param_28 = 0i;
-    let _e182 = pixel_9;
-    param_29 = _e182;
-    let _e183 = colour_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
-    param_30 = _e183.xyz;
-    let _e185 = perceived_u0028_vf3_u003b((&param_30));
-    seen = _e185;
-    let _e186 = seen;
-    let _e187 = seen;
-    grey_2 = vec3((dot(_e186, _e187) / 3f));
-    let _e192 = panel[0u];
-    if (_e192 == 0i) {
-        let _e194 = pixel_9;
-        param_31 = _e194;
-        let _e195 = velocity_panel_u0028_vi2_u003b((&param_31));
-        local_8 = _e195;
+    let _e198 = pixel_9;
+    param_29 = _e198;
+    let _e199 = colour_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
+    param_30 = _e199.xyz;
+    let _e201 = perceived_u0028_vf3_u003b((&param_30));
+    seen = _e201;
+    let _e202 = seen;
+    let _e203 = seen;
+    grey_2 = vec3((dot(_e202, _e203) / 3f));
+    let _e208 = panel[0u];
+    if (_e208 == 0i) {
+        let _e210 = pixel_9;
+        param_31 = _e210;
+        let _e211 = velocity_panel_u0028_vi2_u003b((&param_31));
+        local_8 = _e211;
     } else {
-        let _e196 = pixel_9;
-        param_32 = _e196;
-        let _e197 = grey_2;
-        param_33 = _e197;
-        let _e198 = mismatch_panel_u0028_vi2_u003b_vf3_u003b((&param_32), (&param_33));
-        local_8 = _e198;
+        let _e212 = pixel_9;
+        param_32 = _e212;
+        let _e213 = grey_2;
+        param_33 = _e213;
+        let _e214 = mismatch_panel_u0028_vi2_u003b_vf3_u003b((&param_32), (&param_33));
+        local_8 = _e214;
     }
-    let _e199 = local_8;
-    upper = _e199;
-    let _e201 = panel[0u];
-    if (_e201 == 0i) {
-        let _e203 = pixel_9;
-        param_34 = _e203;
-        let _e204 = depth_panel_u0028_vi2_u003b((&param_34));
-        local_9 = _e204;
+    let _e215 = local_8;
+    upper = _e215;
+    let _e217 = panel[0u];
+    if (_e217 == 0i) {
+        let _e219 = pixel_9;
+        param_34 = _e219;
+        let _e220 = depth_panel_u0028_vi2_u003b((&param_34));
+        local_9 = _e220;
     } else {
-        let _e205 = pixel_9;
-        param_35 = _e205;
-        let _e206 = grey_2;
-        param_36 = _e206;
-        let _e207 = tiles_panel_u0028_vi2_u003b_vf3_u003b((&param_35), (&param_36));
-        local_9 = _e207;
+        let _e221 = pixel_9;
+        param_35 = _e221;
+        let _e222 = grey_2;
+        param_36 = _e222;
+        let _e223 = tiles_panel_u0028_vi2_u003b_vf3_u003b((&param_35), (&param_36));
+        local_9 = _e223;
     }
-    let _e208 = local_9;
-    lower = _e208;
-    let _e210 = panel[1u];
-    let _e212 = upper;
-    let _e213 = lower;
-    let _e215 = select(_e213, _e212, vec3((_e210 == 0i)));
-    result = vec4<f32>(_e215.x, _e215.y, _e215.z, 1f);
+    let _e224 = local_9;
+    lower = _e224;
+    let _e226 = panel[1u];
+    let _e228 = upper;
+    let _e229 = lower;
+    let _e231 = select(_e229, _e228, vec3((_e226 == 0i)));
+    result = vec4<f32>(_e231.x, _e231.y, _e231.z, 1f);
     return;
 }
 

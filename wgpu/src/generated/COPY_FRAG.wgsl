@@ -23,8 +23,12 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -42,28 +46,33 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e25 = (*pixel);
-    let _e26 = textureLoad(image, _e25, 0i);
-    return _e26;
+    let _e31 = (*pixel);
+    let _e32 = textureLoad(image, _e31, 0i);
+    return _e32;
 }
 
 fn main_1() {
     var param: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e30 = block_side;
+    reduction = bitcast<i32>(_e30);
+    let _e32 = reduction;
+    is_reduced = (_e32 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e25 = unnamed.corner_px;
-    let _e27 = unnamed.margin_px;
-    let _e31 = unnamed.guard_px;
-    first_drawn = ((_e25 + vec2(_e27)) - vec2(_e31));
-    let _e35 = unnamed.end_px;
+    let _e35 = unnamed.corner_px;
     let _e37 = unnamed.margin_px;
     let _e41 = unnamed.guard_px;
-    last_drawn = (((_e35 + vec2(_e37)) + vec2(_e41)) - vec2(1i));
-    let _e46 = gl_FragCoord_1;
-    let _e49 = unnamed.margin_px;
-    param = vec2<i32>((_e46.xy + vec2(f32(_e49))));
-    let _e54 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
-    result = _e54;
+    first_drawn = ((_e35 + vec2(_e37)) - vec2(_e41));
+    let _e45 = unnamed.end_px;
+    let _e47 = unnamed.margin_px;
+    let _e51 = unnamed.guard_px;
+    last_drawn = (((_e45 + vec2(_e47)) + vec2(_e51)) - vec2(1i));
+    let _e56 = gl_FragCoord_1;
+    let _e59 = unnamed.margin_px;
+    param = vec2<i32>((_e56.xy + vec2(f32(_e59))));
+    let _e64 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    result = _e64;
     return;
 }
 

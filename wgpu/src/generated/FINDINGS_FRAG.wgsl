@@ -27,11 +27,15 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(5) override SHOWN_PASS: u32 = 1u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -39,6 +43,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> shown_pass: u32;
 @group(0) @binding(10) 
 var<storage> unnamed_1: Tiles;
@@ -58,15 +63,15 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e81 = (*v);
-    let _e82 = (*v);
-    return dot(_e81, _e82);
+    let _e89 = (*v);
+    let _e90 = (*v);
+    return dot(_e89, _e90);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e82 = (*slot);
-    let _e84 = (*seed);
-    return (52i + (4i * ((_e82 * 4i) + _e84)));
+    let _e90 = (*slot);
+    let _e92 = (*seed);
+    return (52i + (4i * ((_e90 * 4i) + _e92)));
 }
 
 fn after_seeds_u0028_i1_u003b_vf2_u003b(index: ptr<function, i32>, from_centre_px: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -82,98 +87,98 @@ fn after_seeds_u0028_i1_u003b_vf2_u003b(index: ptr<function, i32>, from_centre_p
     var param_2: vec2<f32>;
     var is_seed: bool;
     var local: vec4<f32>;
-    var phi_381_: bool;
+    var phi_393_: bool;
 
     shown = vec4<f32>(0f, 0f, 0f, 0.7f);
     i = 0i;
     loop {
-        let _e94 = i;
-        if (_e94 < 8i) {
-            let _e96 = i;
-            side = (_e96 / 4i);
-            let _e98 = i;
-            let _e99 = side;
-            nth = (_e98 - (_e99 * 4i));
-            let _e102 = side;
-            param = _e102;
-            let _e103 = nth;
-            param_1 = _e103;
-            let _e104 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-            word = _e104;
-            let _e105 = (*index);
-            let _e108 = word;
-            let _e112 = unnamed_1.words[((40i + (_e105 * 128i)) + _e108)];
-            arrow = unpack2x16float(_e112);
-            let _e115 = unnamed.tile_px;
-            let _e118 = arrow;
-            let _e121 = unnamed.tile_px;
+        let _e102 = i;
+        if (_e102 < 8i) {
+            let _e104 = i;
+            side = (_e104 / 4i);
+            let _e106 = i;
+            let _e107 = side;
+            nth = (_e106 - (_e107 * 4i));
+            let _e110 = side;
+            param = _e110;
+            let _e111 = nth;
+            param_1 = _e111;
+            let _e112 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+            word = _e112;
+            let _e113 = (*index);
+            let _e116 = word;
+            let _e120 = unnamed_1.words[((72i + (_e113 * 136i)) + _e116)];
+            arrow = unpack2x16float(_e120);
+            let _e123 = unnamed.tile_px;
             let _e126 = arrow;
-            arrow = (_e126 * ((0.5f * f32(_e115)) / (length(_e118) + (0.25f * f32(_e121)))));
-            let _e128 = arrow;
-            let _e129 = (*from_centre_px);
-            let _e130 = arrow;
-            let _e132 = arrow;
-            param_2 = _e132;
-            let _e133 = squared_length_u0028_vf2_u003b((&param_2));
-            nearest = (_e128 * clamp((dot(_e129, _e130) / (_e133 + 0.000001f)), 0f, 1f));
-            let _e138 = nth;
-            let _e139 = (*index);
-            let _e145 = unnamed_1.words[((40i + (_e139 * 128i)) + 116i)];
-            let _e146 = side;
-            is_seed = (_e138 < bitcast<i32>(((_e145 >> bitcast<u32>((4i * _e146))) & 15u)));
-            let _e153 = is_seed;
-            phi_381_ = _e153;
-            if _e153 {
-                let _e154 = (*from_centre_px);
-                let _e155 = nearest;
-                phi_381_ = (distance(_e154, _e155) < 0.75f);
+            let _e129 = unnamed.tile_px;
+            let _e134 = arrow;
+            arrow = (_e134 * ((0.5f * f32(_e123)) / (length(_e126) + (0.25f * f32(_e129)))));
+            let _e136 = arrow;
+            let _e137 = (*from_centre_px);
+            let _e138 = arrow;
+            let _e140 = arrow;
+            param_2 = _e140;
+            let _e141 = squared_length_u0028_vf2_u003b((&param_2));
+            nearest = (_e136 * clamp((dot(_e137, _e138) / (_e141 + 0.000001f)), 0f, 1f));
+            let _e146 = nth;
+            let _e147 = (*index);
+            let _e153 = unnamed_1.words[((72i + (_e147 * 136i)) + 116i)];
+            let _e154 = side;
+            is_seed = (_e146 < bitcast<i32>(((_e153 >> bitcast<u32>((4i * _e154))) & 15u)));
+            let _e161 = is_seed;
+            phi_393_ = _e161;
+            if _e161 {
+                let _e162 = (*from_centre_px);
+                let _e163 = nearest;
+                phi_393_ = (distance(_e162, _e163) < 0.75f);
             }
-            let _e159 = phi_381_;
-            if _e159 {
-                let _e160 = side;
-                local = select(vec4<f32>(1f, 0.8f, 0f, 1f), vec4<f32>(0f, 0.8f, 1f, 1f), vec4((_e160 == 0i)));
+            let _e167 = phi_393_;
+            if _e167 {
+                let _e168 = side;
+                local = select(vec4<f32>(1f, 0.8f, 0f, 1f), vec4<f32>(0f, 0.8f, 1f, 1f), vec4((_e168 == 0i)));
             } else {
-                let _e164 = shown;
-                local = _e164;
+                let _e172 = shown;
+                local = _e172;
             }
-            let _e165 = local;
-            shown = _e165;
+            let _e173 = local;
+            shown = _e173;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e166 = i;
-            i = (_e166 + 1i);
+            let _e174 = i;
+            i = (_e174 + 1i);
         }
     }
-    let _e168 = shown;
-    return _e168;
+    let _e176 = shown;
+    return _e176;
 }
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e81 = (*tile);
-    let _e86 = unnamed.tile_px;
-    let _e90 = unnamed.margin_px;
-    return (((vec2<f32>(_e81) + vec2(0.5f)) * f32(_e86)) + vec2(f32(_e90)));
+    let _e89 = (*tile);
+    let _e94 = unnamed.tile_px;
+    let _e98 = unnamed.margin_px;
+    return (((vec2<f32>(_e89) + vec2(0.5f)) * f32(_e94)) + vec2(f32(_e98)));
 }
 
 fn after_spread_u0028_i1_u003b(index_1: ptr<function, i32>) -> vec4<f32> {
     var share: f32;
 
-    let _e82 = (*index_1);
-    let _e88 = unnamed_1.words[((40i + (_e82 * 128i)) + 45i)];
-    let _e91 = unnamed.reach_px;
-    share = min((bitcast<f32>(_e88) / (0.2f * _e91)), 1f);
-    let _e95 = share;
-    let _e96 = share;
-    return (mix(vec4<f32>(0f, 0.01f, 0.3f, 1f), vec4<f32>(1f, 0.8f, 0f, 1f), vec4((_e95 * _e96))) * 0.85f);
+    let _e90 = (*index_1);
+    let _e96 = unnamed_1.words[((72i + (_e90 * 136i)) + 46i)];
+    let _e99 = unnamed.reach_px;
+    share = min((bitcast<f32>(_e96) / (0.2f * _e99)), 1f);
+    let _e103 = share;
+    let _e104 = share;
+    return (mix(vec4<f32>(0f, 0.01f, 0.3f, 1f), vec4<f32>(1f, 0.8f, 0f, 1f), vec4((_e103 * _e104))) * 0.85f);
 }
 
 fn unpack_place_u0028_u1_u003b(word_1: ptr<function, u32>) -> vec2<i32> {
-    let _e81 = (*word_1);
-    let _e85 = (*word_1);
-    return vec2<i32>(bitcast<i32>(((_e81 - 1u) & 65535u)), bitcast<i32>(((_e85 - 1u) >> bitcast<u32>(16i))));
+    let _e89 = (*word_1);
+    let _e93 = (*word_1);
+    return vec2<i32>(bitcast<i32>(((_e89 - 1u) & 65535u)), bitcast<i32>(((_e93 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn after_scan_u0028_i1_u003b_vi2_u003b(index_2: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -184,73 +189,73 @@ fn after_scan_u0028_i1_u003b_vi2_u003b(index_2: ptr<function, i32>, pixel: ptr<f
     var i_1: i32;
     var mover: u32;
     var param_5: u32;
-    var phi_212_: bool;
-    var phi_254_: bool;
+    var phi_224_: bool;
+    var phi_266_: bool;
 
-    let _e89 = (*index_2);
-    let _e95 = unnamed_1.words[((40i + (_e89 * 128i)) + 8i)];
-    let _e96 = (*index_2);
-    let _e102 = unnamed_1.words[((40i + (_e96 * 128i)) + 9i)];
-    box = vec2<u32>(_e95, _e102);
-    let _e105 = box[0u];
-    let _e106 = (_e105 != 0u);
-    phi_212_ = _e106;
-    if _e106 {
-        let _e107 = (*pixel);
-        let _e108 = (*pixel);
-        let _e110 = box[0u];
-        param_3 = _e110;
-        let _e111 = unpack_place_u0028_u1_u003b((&param_3));
-        let _e113 = box[1u];
-        param_4 = _e113;
-        let _e114 = unpack_place_u0028_u1_u003b((&param_4));
-        phi_212_ = all((_e107 == clamp(_e108, _e111, _e114)));
+    let _e97 = (*index_2);
+    let _e103 = unnamed_1.words[((72i + (_e97 * 136i)) + 8i)];
+    let _e104 = (*index_2);
+    let _e110 = unnamed_1.words[((72i + (_e104 * 136i)) + 9i)];
+    box = vec2<u32>(_e103, _e110);
+    let _e113 = box[0u];
+    let _e114 = (_e113 != 0u);
+    phi_224_ = _e114;
+    if _e114 {
+        let _e115 = (*pixel);
+        let _e116 = (*pixel);
+        let _e118 = box[0u];
+        param_3 = _e118;
+        let _e119 = unpack_place_u0028_u1_u003b((&param_3));
+        let _e121 = box[1u];
+        param_4 = _e121;
+        let _e122 = unpack_place_u0028_u1_u003b((&param_4));
+        phi_224_ = all((_e115 == clamp(_e116, _e119, _e122)));
     }
-    let _e119 = phi_212_;
-    shown_1 = select(vec4<f32>(0f, 0f, 0f, 0.7f), vec4<f32>(0f, 0f, 0f, 0f), vec4(_e119));
+    let _e127 = phi_224_;
+    shown_1 = select(vec4<f32>(0f, 0f, 0f, 0.7f), vec4<f32>(0f, 0f, 0f, 0f), vec4(_e127));
     i_1 = 0i;
     loop {
-        let _e122 = i_1;
-        if (_e122 < 4i) {
-            let _e124 = (*index_2);
-            let _e127 = i_1;
-            let _e132 = unnamed_1.words[((40i + (_e124 * 128i)) + (0i + _e127))];
-            mover = _e132;
-            let _e133 = mover;
-            let _e134 = (_e133 != 0u);
-            phi_254_ = _e134;
-            if _e134 {
-                let _e135 = (*pixel);
-                let _e137 = mover;
-                param_5 = _e137;
-                let _e138 = unpack_place_u0028_u1_u003b((&param_5));
-                let _e142 = unnamed.tile_px;
-                phi_254_ = (distance(vec2<f32>(_e135), vec2<f32>(_e138)) < (0.12f * f32(_e142)));
+        let _e130 = i_1;
+        if (_e130 < 4i) {
+            let _e132 = (*index_2);
+            let _e135 = i_1;
+            let _e140 = unnamed_1.words[((72i + (_e132 * 136i)) + (0i + _e135))];
+            mover = _e140;
+            let _e141 = mover;
+            let _e142 = (_e141 != 0u);
+            phi_266_ = _e142;
+            if _e142 {
+                let _e143 = (*pixel);
+                let _e145 = mover;
+                param_5 = _e145;
+                let _e146 = unpack_place_u0028_u1_u003b((&param_5));
+                let _e150 = unnamed.tile_px;
+                phi_266_ = (distance(vec2<f32>(_e143), vec2<f32>(_e146)) < (0.12f * f32(_e150)));
             }
-            let _e147 = phi_254_;
-            let _e148 = shown_1;
-            shown_1 = select(_e148, vec4<f32>(1f, 0.8f, 0f, 1f), vec4(_e147));
+            let _e155 = phi_266_;
+            let _e156 = shown_1;
+            shown_1 = select(_e156, vec4<f32>(1f, 0.8f, 0f, 1f), vec4(_e155));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e151 = i_1;
-            i_1 = (_e151 + 1i);
+            let _e159 = i_1;
+            i_1 = (_e159 + 1i);
         }
     }
-    let _e153 = shown_1;
-    return _e153;
+    let _e161 = shown_1;
+    return _e161;
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e82 = (*tile_1)[1u];
-    let _e84 = unnamed.guard_tiles;
-    let _e88 = unnamed.tile_count[0u];
-    let _e90 = unnamed.guard_tiles;
-    let _e95 = (*tile_1)[0u];
+    let _e90 = (*tile_1)[1u];
+    let _e92 = unnamed.guard_tiles;
+    let _e96 = unnamed.tile_count[0u];
     let _e98 = unnamed.guard_tiles;
-    return ((((_e82 + _e84) * (_e88 + (2i * _e90))) + _e95) + _e98);
+    let _e103 = (*tile_1)[0u];
+    let _e106 = unnamed.guard_tiles;
+    return ((((_e90 + _e92) * (_e96 + (2i * _e98))) + _e103) + _e106);
 }
 
 fn main_1() {
@@ -266,58 +271,65 @@ fn main_1() {
     var param_11: i32;
     var param_12: vec2<f32>;
 
+    block_side = REDUCTION;
+    let _e99 = block_side;
+    reduction = bitcast<i32>(_e99);
+    let _e101 = reduction;
+    is_reduced = (_e101 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e92 = unnamed.corner_px;
-    let _e94 = unnamed.margin_px;
-    let _e98 = unnamed.guard_px;
-    first_drawn = ((_e92 + vec2(_e94)) - vec2(_e98));
-    let _e102 = unnamed.end_px;
-    let _e104 = unnamed.margin_px;
-    let _e108 = unnamed.guard_px;
-    last_drawn = (((_e102 + vec2(_e104)) + vec2(_e108)) - vec2(1i));
+    let _e104 = unnamed.corner_px;
+    let _e106 = unnamed.margin_px;
+    let _e110 = unnamed.guard_px;
+    first_drawn = ((_e104 + vec2(_e106)) - vec2(_e110));
+    let _e114 = unnamed.end_px;
+    let _e116 = unnamed.margin_px;
+    let _e120 = unnamed.guard_px;
+    last_drawn = (((_e114 + vec2(_e116)) + vec2(_e120)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e125 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e125);
     shown_pass = SHOWN_PASS;
-    let _e113 = gl_FragCoord_1;
-    let _e117 = unnamed.tile_px;
-    tile_2 = (vec2<i32>(_e113.xy) / vec2(_e117));
-    let _e120 = tile_2;
-    param_6 = _e120;
-    let _e121 = tile_index_u0028_vi2_u003b((&param_6));
-    index_3 = _e121;
-    let _e122 = shown_pass;
-    if (_e122 == 1u) {
-        let _e124 = gl_FragCoord_1;
-        let _e127 = unnamed.margin_px;
-        let _e132 = index_3;
-        param_7 = _e132;
-        param_8 = vec2<i32>((_e124.xy + vec2(f32(_e127))));
-        let _e133 = after_scan_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-        local_1 = _e133;
+    let _e127 = gl_FragCoord_1;
+    let _e131 = unnamed.tile_px;
+    tile_2 = (vec2<i32>(_e127.xy) / vec2(_e131));
+    let _e134 = tile_2;
+    param_6 = _e134;
+    let _e135 = tile_index_u0028_vi2_u003b((&param_6));
+    index_3 = _e135;
+    let _e136 = shown_pass;
+    if (_e136 == 1u) {
+        let _e138 = gl_FragCoord_1;
+        let _e141 = unnamed.margin_px;
+        let _e146 = index_3;
+        param_7 = _e146;
+        param_8 = vec2<i32>((_e138.xy + vec2(f32(_e141))));
+        let _e147 = after_scan_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+        local_1 = _e147;
     } else {
-        let _e134 = shown_pass;
-        if (_e134 == 2u) {
-            let _e136 = index_3;
-            param_9 = _e136;
-            let _e137 = after_spread_u0028_i1_u003b((&param_9));
-            local_2 = _e137;
+        let _e148 = shown_pass;
+        if (_e148 == 2u) {
+            let _e150 = index_3;
+            param_9 = _e150;
+            let _e151 = after_spread_u0028_i1_u003b((&param_9));
+            local_2 = _e151;
         } else {
-            let _e138 = gl_FragCoord_1;
-            let _e141 = unnamed.margin_px;
-            let _e145 = tile_2;
-            param_10 = _e145;
-            let _e146 = tile_centre_u0028_vi2_u003b((&param_10));
-            let _e148 = index_3;
-            param_11 = _e148;
-            param_12 = ((_e138.xy + vec2(f32(_e141))) - _e146);
-            let _e149 = after_seeds_u0028_i1_u003b_vf2_u003b((&param_11), (&param_12));
-            local_2 = _e149;
+            let _e152 = gl_FragCoord_1;
+            let _e155 = unnamed.margin_px;
+            let _e159 = tile_2;
+            param_10 = _e159;
+            let _e160 = tile_centre_u0028_vi2_u003b((&param_10));
+            let _e162 = index_3;
+            param_11 = _e162;
+            param_12 = ((_e152.xy + vec2(f32(_e155))) - _e160);
+            let _e163 = after_seeds_u0028_i1_u003b_vf2_u003b((&param_11), (&param_12));
+            local_2 = _e163;
         }
-        let _e150 = local_2;
-        local_1 = _e150;
+        let _e164 = local_2;
+        local_1 = _e164;
     }
-    let _e151 = local_1;
-    overlay = _e151;
+    let _e165 = local_1;
+    overlay = _e165;
     return;
 }
 

@@ -5,6 +5,11 @@ struct KeepConstants {
     source_shift_px: vec2<f32>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
+
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> kept: vec4<f32>;
 @group(0) @binding(0) 
 var image: texture_2d<f32>;
@@ -15,12 +20,17 @@ var<uniform> unnamed: KeepConstants;
 var linear_sampler: sampler;
 
 fn main_1() {
-    let _e10 = gl_FragCoord_1;
-    let _e13 = unnamed.source_scale;
-    let _e16 = unnamed.source_shift_px;
-    let _e19 = textureLoad(image, vec2<i32>(((_e10.xy * _e13) + _e16)), 0i);
-    let _e21 = unnamed.factor;
-    kept = (_e19 * _e21);
+    block_side = REDUCTION;
+    let _e14 = block_side;
+    reduction = bitcast<i32>(_e14);
+    let _e16 = reduction;
+    is_reduced = (_e16 > 1i);
+    let _e18 = gl_FragCoord_1;
+    let _e21 = unnamed.source_scale;
+    let _e24 = unnamed.source_shift_px;
+    let _e27 = textureLoad(image, vec2<i32>(((_e18.xy * _e21) + _e24)), 0i);
+    let _e29 = unnamed.factor;
+    kept = (_e27 * _e29);
     return;
 }
 

@@ -31,10 +31,14 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -42,6 +46,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
 @group(0) @binding(7) 
@@ -63,382 +68,500 @@ var hidden_colour_image: texture_2d<f32>;
 var hidden_depth_image: texture_2d<f32>;
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e85 = (*index);
-    let _e91 = atomicLoad((&unnamed_1.words[((40i + (_e85 * 128i)) + 0i)]));
-    let _e92 = (*index);
-    let _e98 = atomicLoad((&unnamed_1.words[((40i + (_e92 * 128i)) + 48i)]));
-    return ((_e91 | _e98) == 0u);
+    let _e93 = (*index);
+    let _e99 = atomicLoad((&unnamed_1.words[((72i + (_e93 * 136i)) + 0i)]));
+    let _e100 = (*index);
+    let _e106 = atomicLoad((&unnamed_1.words[((72i + (_e100 * 136i)) + 49i)]));
+    return ((_e99 | _e106) == 0u);
+}
+
+fn contents_of_u0028_i1_u003b(index_1: ptr<function, i32>) -> u32 {
+    var has: u32;
+    var param: i32;
+    var local: u32;
+    var phi_519_: bool;
+
+    let _e96 = (*index_1);
+    let _e102 = atomicLoad((&unnamed_1.words[((72i + (_e96 * 136i)) + 11i)]));
+    let _e105 = (*index_1);
+    param = _e105;
+    let _e106 = is_still_u0028_i1_u003b((&param));
+    has = (select(0u, 1u, (_e102 != 0u)) | select(2u, 0u, _e106));
+    let _e109 = has;
+    let _e110 = (_e109 != 0u);
+    phi_519_ = _e110;
+    if _e110 {
+        let _e111 = (*index_1);
+        let _e117 = atomicLoad((&unnamed_1.words[((72i + (_e111 * 136i)) + 49i)]));
+        let _e118 = (*index_1);
+        let _e124 = atomicLoad((&unnamed_1.words[((72i + (_e118 * 136i)) + 8i)]));
+        phi_519_ = ((_e117 | _e124) != 0u);
+    }
+    let _e128 = phi_519_;
+    if _e128 {
+        let _e129 = has;
+        local = (_e129 | 4u);
+    } else {
+        let _e131 = has;
+        local = _e131;
+    }
+    let _e132 = local;
+    return _e132;
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e86 = (*tile)[1u];
-    let _e88 = unnamed.guard_tiles;
-    let _e92 = unnamed.tile_count[0u];
-    let _e94 = unnamed.guard_tiles;
-    let _e99 = (*tile)[0u];
+    let _e94 = (*tile)[1u];
+    let _e96 = unnamed.guard_tiles;
+    let _e100 = unnamed.tile_count[0u];
     let _e102 = unnamed.guard_tiles;
-    return ((((_e86 + _e88) * (_e92 + (2i * _e94))) + _e99) + _e102);
+    let _e107 = (*tile)[0u];
+    let _e110 = unnamed.guard_tiles;
+    return ((((_e94 + _e96) * (_e100 + (2i * _e102))) + _e107) + _e110);
 }
 
 fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> bool {
+    var side: u32;
     var i: u32;
     var count: u32;
+    var local_1: u32;
     var found: bool;
-    var param: vec2<i32>;
-    var param_1: i32;
+    var index_2: i32;
+    var param_1: vec2<i32>;
+    var local_2: bool;
+    var param_2: i32;
+    var param_3: i32;
 
+    let _e103 = still_block_tiles;
+    side = bitcast<u32>(_e103);
     i = 0u;
-    let _e90 = (*tile_1);
-    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e90) % vec2(4u)) == vec2<u32>(0u, 0u))));
+    let _e105 = (*tile_1);
+    let _e107 = side;
+    if all(((bitcast<vec2<u32>>(_e105) % vec2(_e107)) == vec2<u32>(0u, 0u))) {
+        let _e112 = side;
+        let _e113 = side;
+        local_1 = (_e112 * _e113);
+    } else {
+        local_1 = 0u;
+    }
+    let _e115 = local_1;
+    count = _e115;
     found = false;
     loop {
-        let _e97 = (*tile_1);
-        let _e98 = i;
-        let _e101 = i;
-        let _e107 = unnamed.tile_count;
-        param = min((_e97 + vec2<i32>(bitcast<i32>((_e98 % 4u)), bitcast<i32>((_e101 / 4u)))), (_e107 - vec2(1i)));
-        let _e111 = tile_index_u0028_vi2_u003b((&param));
-        param_1 = _e111;
-        let _e112 = is_still_u0028_i1_u003b((&param_1));
-        found = _e112;
+        let _e116 = (*tile_1);
+        let _e117 = i;
+        let _e118 = side;
+        let _e121 = i;
+        let _e122 = side;
+        let _e128 = unnamed.tile_count;
+        param_1 = min((_e116 + vec2<i32>(bitcast<i32>((_e117 % _e118)), bitcast<i32>((_e121 / _e122)))), (_e128 - vec2(1i)));
+        let _e132 = tile_index_u0028_vi2_u003b((&param_1));
+        index_2 = _e132;
+        let _e133 = is_reduced;
+        if _e133 {
+            let _e134 = index_2;
+            param_2 = _e134;
+            let _e135 = contents_of_u0028_i1_u003b((&param_2));
+            local_2 = (_e135 == 0u);
+        } else {
+            let _e137 = index_2;
+            param_3 = _e137;
+            let _e138 = is_still_u0028_i1_u003b((&param_3));
+            local_2 = _e138;
+        }
+        let _e139 = local_2;
+        found = _e139;
         continue;
         continuing {
-            let _e113 = i;
-            let _e115 = (_e113 + bitcast<u32>(1i));
-            i = _e115;
-            let _e116 = count;
-            let _e118 = found;
-            break if !(((_e115 < _e116) && !(_e118)));
+            let _e140 = i;
+            let _e142 = (_e140 + bitcast<u32>(1i));
+            i = _e142;
+            let _e143 = count;
+            let _e145 = found;
+            break if !(((_e142 < _e143) && !(_e145)));
         }
     }
-    let _e122 = found;
-    let _e123 = count;
-    return (_e122 && (_e123 > 0u));
+    let _e149 = found;
+    let _e150 = count;
+    return (_e149 && (_e150 > 0u));
 }
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e86 = (*place)[1u];
-    let _e90 = (*place)[0u];
-    return (bitcast<u32>(((_e86 << bitcast<u32>(16i)) | _e90)) + 1u);
+    let _e94 = (*place)[1u];
+    let _e98 = (*place)[0u];
+    return (bitcast<u32>(((_e94 << bitcast<u32>(16i)) | _e98)) + 1u);
 }
 
 fn join_draw_u0028_u1_u003b_vi2_u003b(tile_class: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>) {
     var place_1: u32;
-    var param_2: vec2<i32>;
+    var param_4: vec2<i32>;
 
-    let _e88 = (*tile_class);
-    let _e93 = atomicAdd((&unnamed_1.words[((4u * _e88) + 0u)]), 6u);
-    place_1 = (_e93 / 6u);
-    let _e95 = place_1;
-    let _e98 = (*tile_class);
-    let _e101 = (*tile_2);
-    param_2 = _e101;
-    let _e102 = pack_place_u0028_vi2_u003b((&param_2));
-    atomicStore((&unnamed_1.words[((40u + (_e95 * 128u)) + (118u + _e98))]), _e102);
-    let _e105 = place_1;
-    if (_e105 == 0u) {
-        let _e107 = (*tile_class);
-        atomicStore((&unnamed_1.words[((4u * _e107) + 1u)]), 1u);
+    let _e96 = (*tile_class);
+    let _e101 = atomicAdd((&unnamed_1.words[((4u * _e96) + 0u)]), 6u);
+    place_1 = (_e101 / 6u);
+    let _e103 = place_1;
+    let _e106 = (*tile_class);
+    let _e109 = (*tile_2);
+    param_4 = _e109;
+    let _e110 = pack_place_u0028_vi2_u003b((&param_4));
+    atomicStore((&unnamed_1.words[((72u + (_e103 * 136u)) + (118u + _e106))]), _e110);
+    let _e113 = place_1;
+    if (_e113 == 0u) {
+        let _e115 = (*tile_class);
+        atomicStore((&unnamed_1.words[((4u * _e115) + 1u)]), 1u);
     }
     return;
 }
 
-fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b(streak_px: ptr<function, f32>, contrast: ptr<function, f32>, is_short: ptr<function, bool>) -> f32 {
+fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b_b1_u003b(streak_px: ptr<function, f32>, contrast: ptr<function, f32>, is_short: ptr<function, bool>, is_searched: ptr<function, bool>) -> f32 {
+    var gap_px: f32;
+    var has_long_gaps: bool;
+    var density: f32;
+    var local_3: f32;
     var taps: f32;
-    var local: f32;
-    var local_1: f32;
+    var local_4: f32;
+    var local_5: f32;
 
-    let _e90 = (*streak_px);
-    let _e92 = unnamed.tap_spacing;
-    taps = (_e90 / (3.5f * _e92));
-    let _e95 = (*is_short);
-    let _e96 = (*contrast);
-    if (_e95 && (_e96 > 0.7f)) {
-        let _e99 = taps;
-        let _e100 = (*streak_px);
-        local = max(_e99, min((3f * _e100), 16f));
+    let _e104 = unnamed.tap_spacing;
+    gap_px = (3.5f * _e104);
+    let _e106 = (*is_searched);
+    let _e107 = (*is_short);
+    let _e110 = gap_px;
+    has_long_gaps = ((_e106 && !(_e107)) && (_e110 > 7f));
+    let _e113 = is_reduced;
+    if _e113 {
+        local_3 = 0.66f;
     } else {
-        let _e104 = taps;
-        local = _e104;
+        let _e114 = has_long_gaps;
+        local_3 = select(1f, 1f, _e114);
     }
-    let _e105 = local;
-    taps = _e105;
-    let _e106 = taps;
-    let _e108 = unnamed.samples;
-    taps = min(_e106, (1.5f * f32(_e108)));
-    let _e112 = (*contrast);
-    if (_e112 > 1.1f) {
-        let _e114 = taps;
-        let _e115 = (*contrast);
-        let _e116 = taps;
-        let _e118 = (*streak_px);
-        local_1 = max(_e114, min(min((_e115 * _e116), (4f * _e118)), 256f));
+    let _e116 = local_3;
+    density = _e116;
+    let _e117 = density;
+    let _e118 = (*streak_px);
+    let _e120 = gap_px;
+    taps = ((_e117 * _e118) / _e120);
+    let _e122 = (*is_short);
+    let _e123 = (*contrast);
+    if (_e122 && (_e123 > 0.7f)) {
+        let _e126 = taps;
+        let _e127 = (*streak_px);
+        local_4 = max(_e126, min((3f * _e127), 16f));
     } else {
-        let _e123 = taps;
-        local_1 = _e123;
+        let _e131 = taps;
+        local_4 = _e131;
     }
-    let _e124 = local_1;
-    return _e124;
+    let _e132 = local_4;
+    taps = _e132;
+    let _e133 = taps;
+    let _e134 = density;
+    let _e137 = unnamed.samples;
+    taps = min(_e133, ((_e134 * 1.5f) * f32(_e137)));
+    let _e141 = (*contrast);
+    if (_e141 > 1.1f) {
+        let _e143 = taps;
+        let _e144 = (*contrast);
+        let _e145 = taps;
+        let _e147 = (*streak_px);
+        local_5 = max(_e143, min(min((_e144 * _e145), (4f * _e147)), 256f));
+    } else {
+        let _e152 = taps;
+        local_5 = _e152;
+    }
+    let _e153 = local_5;
+    return _e153;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e86 = (*value);
-    let _e88 = (*limit);
-    return (bitcast<u32>(_e86) < bitcast<u32>(_e88));
+    let _e94 = (*value);
+    let _e96 = (*limit);
+    return (bitcast<u32>(_e94) < bitcast<u32>(_e96));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e86 = (*offsets)[1u];
-    let _e87 = unpack2x16float(_e86);
-    let _e89 = (*offsets)[3u];
-    let _e90 = unpack2x16float(_e89);
-    return vec4<f32>(_e87.x, _e87.y, _e90.x, _e90.y);
+    let _e94 = (*offsets)[1u];
+    let _e95 = unpack2x16float(_e94);
+    let _e97 = (*offsets)[3u];
+    let _e98 = unpack2x16float(_e97);
+    return vec4<f32>(_e95.x, _e95.y, _e98.x, _e98.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var ends: vec4<f32>;
-    var param_3: vec4<u32>;
-    var param_4: f32;
-    var param_5: f32;
+    var param_5: vec4<u32>;
+    var param_6: f32;
+    var param_7: f32;
 
-    let _e89 = (*texel);
-    param_3 = _e89;
-    let _e90 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends = _e90;
-    let _e91 = ends;
-    let _e92 = ends;
-    param_4 = dot(_e91, _e92);
-    param_5 = 100000000000000000000000000000f;
-    let _e94 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e95 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e95, vec4(_e94));
+    let _e97 = (*texel);
+    param_5 = _e97;
+    let _e98 = raw_ends_of_u0028_vu4_u003b((&param_5));
+    ends = _e98;
+    let _e99 = ends;
+    let _e100 = ends;
+    param_6 = dot(_e99, _e100);
+    param_7 = 100000000000000000000000000000f;
+    let _e102 = is_below_u0028_f1_u003b_f1_u003b((&param_6), (&param_7));
+    let _e103 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e103, vec4(_e102));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
-    var local_2: vec4<u32>;
+    var local_6: vec4<u32>;
 
-    let _e87 = (*layer);
-    if (_e87 == 0i) {
-        let _e89 = (*pixel);
-        let _e90 = textureLoad(path_image, _e89, 0i);
-        local_2 = _e90;
+    let _e95 = (*layer);
+    if (_e95 == 0i) {
+        let _e97 = (*pixel);
+        let _e98 = textureLoad(path_image, _e97, 0i);
+        local_6 = _e98;
     } else {
-        let _e91 = (*pixel);
-        let _e92 = textureLoad(hidden_path_image, _e91, 0i);
-        local_2 = _e92;
+        let _e99 = (*pixel);
+        let _e100 = textureLoad(hidden_path_image, _e99, 0i);
+        local_6 = _e100;
     }
-    let _e93 = local_2;
-    return _e93;
+    let _e101 = local_6;
+    return _e101;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    var param_6: i32;
-    var param_7: vec2<i32>;
-    var param_8: vec4<u32>;
+    var param_8: i32;
+    var param_9: vec2<i32>;
+    var param_10: vec4<u32>;
 
-    let _e89 = (*layer_1);
-    param_6 = _e89;
-    let _e90 = (*pixel_1);
-    param_7 = _e90;
-    let _e91 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e91;
-    let _e92 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e92;
+    let _e97 = (*layer_1);
+    param_8 = _e97;
+    let _e98 = (*pixel_1);
+    param_9 = _e98;
+    let _e99 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_8), (&param_9));
+    param_10 = _e99;
+    let _e100 = ends_of_u0028_vu4_u003b((&param_10));
+    return _e100;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e85 = (*position);
-    let _e87 = first_drawn;
-    let _e88 = last_drawn;
-    return clamp(vec2<i32>(_e85), _e87, _e88);
+    let _e93 = (*position);
+    let _e95 = first_drawn;
+    let _e96 = last_drawn;
+    return clamp(vec2<i32>(_e93), _e95, _e96);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e85 = (*tile_3);
-    let _e90 = unnamed.tile_px;
-    let _e94 = unnamed.margin_px;
-    return (((vec2<f32>(_e85) + vec2(0.5f)) * f32(_e90)) + vec2(f32(_e94)));
+    let _e93 = (*tile_3);
+    let _e98 = unnamed.tile_px;
+    let _e102 = unnamed.margin_px;
+    return (((vec2<f32>(_e93) + vec2(0.5f)) * f32(_e98)) + vec2(f32(_e102)));
 }
 
 fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
     var offset_px: vec2<f32>;
-    var param_9: vec2<i32>;
-    var param_10: vec2<f32>;
-    var param_11: i32;
-    var param_12: vec2<i32>;
+    var param_11: vec2<i32>;
+    var param_12: vec2<f32>;
+    var param_13: i32;
+    var param_14: vec2<i32>;
     var low: vec2<f32>;
     var high: vec2<f32>;
-    var phi_439_: bool;
+    var phi_482_: bool;
 
-    let _e92 = (*tile_4);
-    param_9 = _e92;
-    let _e93 = tile_centre_u0028_vi2_u003b((&param_9));
-    param_10 = _e93;
-    let _e94 = pixel_at_u0028_vf2_u003b((&param_10));
-    param_11 = 0i;
-    param_12 = _e94;
-    let _e95 = ends_at_u0028_i1_u003b_vi2_u003b((&param_11), (&param_12));
-    let _e99 = unnamed.side_ends_frames[0u];
-    offset_px = (_e95.xy * select(0f, 1f, (_e99 < 0f)));
-    let _e103 = (*tile_4);
-    let _e105 = unnamed.tile_px;
-    let _e109 = unnamed.corner_px;
-    let _e112 = offset_px;
-    low = (vec2<f32>(max((_e103 * vec2(_e105)), _e109)) - _e112);
-    let _e114 = (*tile_4);
-    let _e116 = unnamed.tile_px;
-    let _e120 = unnamed.tile_px;
-    let _e124 = unnamed.end_px;
-    let _e127 = offset_px;
-    high = (vec2<f32>(min(((_e114 * vec2(_e116)) + vec2(_e120)), _e124)) - _e127);
-    let _e129 = low;
-    let _e131 = unnamed.corner_px;
-    let _e136 = any((_e129 < (vec2<f32>(_e131) - vec2(1f))));
-    phi_439_ = _e136;
-    if !(_e136) {
-        let _e138 = high;
-        let _e140 = unnamed.end_px;
-        phi_439_ = any((_e138 > (vec2<f32>(_e140) + vec2(1f))));
+    let _e100 = (*tile_4);
+    param_11 = _e100;
+    let _e101 = tile_centre_u0028_vi2_u003b((&param_11));
+    param_12 = _e101;
+    let _e102 = pixel_at_u0028_vf2_u003b((&param_12));
+    param_13 = 0i;
+    param_14 = _e102;
+    let _e103 = ends_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+    let _e107 = unnamed.side_ends_frames[0u];
+    offset_px = (_e103.xy * select(0f, 1f, (_e107 < 0f)));
+    let _e111 = (*tile_4);
+    let _e113 = unnamed.tile_px;
+    let _e117 = unnamed.corner_px;
+    let _e120 = offset_px;
+    low = (vec2<f32>(max((_e111 * vec2(_e113)), _e117)) - _e120);
+    let _e122 = (*tile_4);
+    let _e124 = unnamed.tile_px;
+    let _e128 = unnamed.tile_px;
+    let _e132 = unnamed.end_px;
+    let _e135 = offset_px;
+    high = (vec2<f32>(min(((_e122 * vec2(_e124)) + vec2(_e128)), _e132)) - _e135);
+    let _e137 = low;
+    let _e139 = unnamed.corner_px;
+    let _e144 = any((_e137 < (vec2<f32>(_e139) - vec2(1f))));
+    phi_482_ = _e144;
+    if !(_e144) {
+        let _e146 = high;
+        let _e148 = unnamed.end_px;
+        phi_482_ = any((_e146 > (vec2<f32>(_e148) + vec2(1f))));
     }
-    let _e147 = phi_439_;
-    return _e147;
+    let _e155 = phi_482_;
+    return _e155;
 }
 
-fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e86 = (*layer_2);
-    let _e88 = (*side);
-    return ((2i * _e86) + _e88);
+fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side_1: ptr<function, i32>) -> i32 {
+    let _e94 = (*layer_2);
+    let _e96 = (*side_1);
+    return ((2i * _e94) + _e96);
 }
 
 fn main_1() {
     var tile_5: vec2<i32>;
-    var index_1: i32;
-    var param_13: vec2<i32>;
+    var index_3: i32;
+    var param_15: vec2<i32>;
     var contested: u32;
     var shows_hidden: bool;
-    var param_14: i32;
-    var param_15: i32;
+    var param_16: i32;
+    var param_17: i32;
     var kind: u32;
-    var local_3: i32;
-    var param_16: vec2<i32>;
+    var local_7: i32;
+    var param_18: vec2<i32>;
     var streak_px_1: f32;
     var is_short_1: bool;
     var taps_1: f32;
-    var param_17: f32;
-    var param_18: f32;
-    var param_19: bool;
+    var param_19: f32;
+    var param_20: f32;
+    var param_21: bool;
+    var param_22: bool;
     var run: f32;
-    var param_20: i32;
-    var param_21: u32;
-    var param_22: vec2<i32>;
-    var param_23: vec2<i32>;
+    var param_23: i32;
     var param_24: u32;
     var param_25: vec2<i32>;
-    var phi_544_: bool;
-    var phi_550_: bool;
+    var param_26: i32;
+    var param_27: i32;
+    var param_28: u32;
+    var param_29: vec2<i32>;
+    var param_30: vec2<i32>;
+    var param_31: u32;
+    var param_32: vec2<i32>;
+    var phi_655_: bool;
+    var phi_661_: bool;
+    var phi_760_: bool;
 
+    block_side = REDUCTION;
+    let _e120 = block_side;
+    reduction = bitcast<i32>(_e120);
+    let _e122 = reduction;
+    is_reduced = (_e122 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e108 = unnamed.corner_px;
-    let _e110 = unnamed.margin_px;
-    let _e114 = unnamed.guard_px;
-    first_drawn = ((_e108 + vec2(_e110)) - vec2(_e114));
-    let _e118 = unnamed.end_px;
-    let _e120 = unnamed.margin_px;
-    let _e124 = unnamed.guard_px;
-    last_drawn = (((_e118 + vec2(_e120)) + vec2(_e124)) - vec2(1i));
+    let _e125 = unnamed.corner_px;
+    let _e127 = unnamed.margin_px;
+    let _e131 = unnamed.guard_px;
+    first_drawn = ((_e125 + vec2(_e127)) - vec2(_e131));
+    let _e135 = unnamed.end_px;
+    let _e137 = unnamed.margin_px;
+    let _e141 = unnamed.guard_px;
+    last_drawn = (((_e135 + vec2(_e137)) + vec2(_e141)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e129 = gl_GlobalInvocationID_1;
-    tile_5 = bitcast<vec2<i32>>(_e129.xy);
-    let _e132 = tile_5;
-    let _e134 = unnamed.tile_count;
-    if any((_e132 >= _e134)) {
+    let _e146 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e146);
+    let _e148 = gl_GlobalInvocationID_1;
+    tile_5 = bitcast<vec2<i32>>(_e148.xy);
+    let _e151 = tile_5;
+    let _e153 = unnamed.tile_count;
+    if any((_e151 >= _e153)) {
         return;
     }
-    let _e137 = tile_5;
-    param_13 = _e137;
-    let _e138 = tile_index_u0028_vi2_u003b((&param_13));
-    index_1 = _e138;
-    let _e139 = index_1;
-    let _e145 = atomicLoad((&unnamed_1.words[((40i + (_e139 * 128i)) + 48i)]));
-    contested = _e145;
-    let _e146 = contested;
-    param_14 = 1i;
-    param_15 = 0i;
-    let _e147 = slot_of_u0028_i1_u003b_i1_u003b((&param_14), (&param_15));
-    shows_hidden = ((_e146 >> bitcast<u32>(_e147)) != 0u);
-    let _e151 = shows_hidden;
-    if _e151 {
-        local_3 = 6i;
+    let _e156 = tile_5;
+    param_15 = _e156;
+    let _e157 = tile_index_u0028_vi2_u003b((&param_15));
+    index_3 = _e157;
+    let _e158 = index_3;
+    let _e164 = atomicLoad((&unnamed_1.words[((72i + (_e158 * 136i)) + 49i)]));
+    contested = _e164;
+    let _e165 = contested;
+    param_16 = 1i;
+    param_17 = 0i;
+    let _e166 = slot_of_u0028_i1_u003b_i1_u003b((&param_16), (&param_17));
+    shows_hidden = ((_e165 >> bitcast<u32>(_e166)) != 0u);
+    let _e170 = shows_hidden;
+    if _e170 {
+        local_7 = 6i;
     } else {
-        let _e152 = contested;
-        local_3 = select(2i, 4i, (_e152 != 0u));
+        let _e171 = contested;
+        local_7 = select(2i, 4i, (_e171 != 0u));
     }
-    let _e155 = local_3;
-    kind = bitcast<u32>(_e155);
-    let _e157 = kind;
-    let _e158 = (_e157 == 2u);
-    phi_544_ = _e158;
-    if _e158 {
-        let _e160 = unnamed.has_history;
-        phi_544_ = (_e160 != 0i);
+    let _e174 = local_7;
+    kind = bitcast<u32>(_e174);
+    let _e176 = kind;
+    let _e177 = (_e176 == 2u);
+    phi_655_ = _e177;
+    if _e177 {
+        let _e179 = unnamed.has_history;
+        phi_655_ = (_e179 != 0i);
     }
-    let _e163 = phi_544_;
-    phi_550_ = _e163;
-    if _e163 {
-        let _e164 = tile_5;
-        param_16 = _e164;
-        let _e165 = flows_out_u0028_vi2_u003b((&param_16));
-        phi_550_ = _e165;
+    let _e182 = phi_655_;
+    phi_661_ = _e182;
+    if _e182 {
+        let _e183 = tile_5;
+        param_18 = _e183;
+        let _e184 = flows_out_u0028_vi2_u003b((&param_18));
+        phi_661_ = _e184;
     }
-    let _e167 = phi_550_;
-    let _e168 = kind;
-    kind = select(_e168, 8u, _e167);
-    let _e170 = index_1;
-    let _e176 = atomicLoad((&unnamed_1.words[((40i + (_e170 * 128i)) + 45i)]));
-    streak_px_1 = (2f * bitcast<f32>(_e176));
-    let _e179 = streak_px_1;
-    let _e181 = unnamed.end_px;
-    let _e183 = unnamed.corner_px;
-    let _e187 = unnamed.end_px;
-    let _e189 = unnamed.corner_px;
-    is_short_1 = (_e179 < max(10f, (0.0078125f * f32(max((_e181 - _e183).x, (_e187 - _e189).y)))));
-    let _e197 = index_1;
-    let _e203 = atomicLoad((&unnamed_1.words[((40i + (_e197 * 128i)) + 46i)]));
-    let _e205 = streak_px_1;
-    param_17 = _e205;
-    param_18 = bitcast<f32>(_e203);
-    let _e206 = is_short_1;
-    param_19 = _e206;
-    let _e207 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
-    taps_1 = _e207;
-    let _e208 = contested;
-    let _e210 = is_short_1;
-    run = f32(select(2i, 4i, ((_e208 != 0u) && !(_e210))));
-    let _e215 = index_1;
-    let _e219 = taps_1;
-    let _e221 = run;
-    let _e225 = run;
-    atomicStore((&unnamed_1.words[((40i + (_e215 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e219) / _e221)), 1f) * _e225)));
-    let _e230 = index_1;
-    param_20 = _e230;
-    let _e231 = is_still_u0028_i1_u003b((&param_20));
-    if !(_e231) {
-        let _e233 = kind;
-        let _e234 = is_short_1;
-        param_21 = (_e233 | bitcast<u32>(select(0i, 1i, _e234)));
-        let _e238 = tile_5;
-        param_22 = _e238;
-        join_draw_u0028_u1_u003b_vi2_u003b((&param_21), (&param_22));
-    }
-    let _e239 = tile_5;
-    param_23 = _e239;
-    let _e240 = starts_block_with_still_tile_u0028_vi2_u003b((&param_23));
-    if _e240 {
-        param_24 = 0u;
-        let _e241 = tile_5;
-        param_25 = _e241;
+    let _e186 = phi_661_;
+    let _e187 = kind;
+    kind = select(_e187, 8u, _e186);
+    let _e189 = index_3;
+    let _e195 = atomicLoad((&unnamed_1.words[((72i + (_e189 * 136i)) + 46i)]));
+    streak_px_1 = (2f * bitcast<f32>(_e195));
+    let _e198 = streak_px_1;
+    let _e200 = unnamed.end_px;
+    let _e202 = unnamed.corner_px;
+    let _e206 = unnamed.end_px;
+    let _e208 = unnamed.corner_px;
+    is_short_1 = (_e198 < max(10f, (0.0078125f * f32(max((_e200 - _e202).x, (_e206 - _e208).y)))));
+    let _e216 = index_3;
+    let _e222 = atomicLoad((&unnamed_1.words[((72i + (_e216 * 136i)) + 47i)]));
+    let _e224 = contested;
+    let _e226 = streak_px_1;
+    param_19 = _e226;
+    param_20 = bitcast<f32>(_e222);
+    let _e227 = is_short_1;
+    param_21 = _e227;
+    param_22 = (_e224 != 0u);
+    let _e228 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b_b1_u003b((&param_19), (&param_20), (&param_21), (&param_22));
+    taps_1 = _e228;
+    let _e229 = contested;
+    let _e231 = is_short_1;
+    run = f32(select(2i, 4i, ((_e229 != 0u) && !(_e231))));
+    let _e236 = index_3;
+    let _e240 = taps_1;
+    let _e242 = run;
+    let _e246 = run;
+    atomicStore((&unnamed_1.words[((72i + (_e236 * 136i)) + 117i)]), u32((max(ceil(((0.5f * _e240) / _e242)), 1f) * _e246)));
+    let _e251 = index_3;
+    param_23 = _e251;
+    let _e252 = is_still_u0028_i1_u003b((&param_23));
+    if !(_e252) {
+        let _e254 = kind;
+        let _e255 = is_short_1;
+        param_24 = (_e254 | bitcast<u32>(select(0i, 1i, _e255)));
+        let _e259 = tile_5;
+        param_25 = _e259;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_24), (&param_25));
+    }
+    let _e260 = is_reduced;
+    phi_760_ = _e260;
+    if _e260 {
+        let _e261 = index_3;
+        param_26 = _e261;
+        let _e262 = contents_of_u0028_i1_u003b((&param_26));
+        phi_760_ = (_e262 != 0u);
+    }
+    let _e265 = phi_760_;
+    if _e265 {
+        let _e266 = index_3;
+        param_27 = _e266;
+        let _e267 = contents_of_u0028_i1_u003b((&param_27));
+        param_28 = (10u + _e267);
+        let _e269 = tile_5;
+        param_29 = _e269;
+        join_draw_u0028_u1_u003b_vi2_u003b((&param_28), (&param_29));
+    }
+    let _e270 = tile_5;
+    param_30 = _e270;
+    let _e271 = starts_block_with_still_tile_u0028_vi2_u003b((&param_30));
+    if _e271 {
+        param_31 = 0u;
+        let _e272 = tile_5;
+        param_32 = _e272;
+        join_draw_u0028_u1_u003b_vi2_u003b((&param_31), (&param_32));
     }
     return;
 }

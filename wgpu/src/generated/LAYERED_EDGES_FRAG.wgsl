@@ -28,10 +28,14 @@ struct FragmentOutput {
     @location(1) member_1: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -61,9 +65,9 @@ var linear_sampler: sampler;
 var velocity_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e68 = (*pixel);
-    let _e69 = textureLoad(image, _e68, 0i);
-    return _e69;
+    let _e75 = (*pixel);
+    let _e76 = textureLoad(image, _e75, 0i);
+    return _e76;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -71,93 +75,120 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fun
     var param: vec2<i32>;
     var param_1: vec2<i32>;
 
-    let _e71 = (*layer);
-    if (_e71 == 0i) {
-        let _e73 = (*pixel_1);
-        param = _e73;
-        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-        local = _e74;
+    let _e78 = (*layer);
+    if (_e78 == 0i) {
+        let _e80 = (*pixel_1);
+        param = _e80;
+        let _e81 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+        local = _e81;
     } else {
-        let _e75 = (*pixel_1);
-        param_1 = _e75;
-        let _e76 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
-        local = _e76;
+        let _e82 = (*pixel_1);
+        param_1 = _e82;
+        let _e83 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
+        local = _e83;
     }
-    let _e78 = local[0u];
-    return _e78;
+    let _e85 = local[0u];
+    return _e85;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_1: vec4<u32>;
 
-    let _e69 = (*layer_1);
-    if (_e69 == 0i) {
-        let _e71 = (*pixel_2);
-        let _e72 = textureLoad(path_image, _e71, 0i);
-        local_1 = _e72;
+    let _e76 = (*layer_1);
+    if (_e76 == 0i) {
+        let _e78 = (*pixel_2);
+        let _e79 = textureLoad(path_image, _e78, 0i);
+        local_1 = _e79;
     } else {
-        let _e73 = (*pixel_2);
-        let _e74 = textureLoad(hidden_path_image, _e73, 0i);
-        local_1 = _e74;
+        let _e80 = (*pixel_2);
+        let _e81 = textureLoad(hidden_path_image, _e80, 0i);
+        local_1 = _e81;
     }
-    let _e75 = local_1;
-    return _e75;
+    let _e82 = local_1;
+    return _e82;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e67 = (*value);
-    return ((bitcast<u32>(_e67) & 2139095040u) != 2139095040u);
+    let _e74 = (*value);
+    return ((bitcast<u32>(_e74) & 2139095040u) != 2139095040u);
+}
+
+fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
+    var local_2: bool;
+
+    let _e77 = (*nearer_is_slower);
+    if _e77 {
+        let _e78 = (*change);
+        let _e79 = (*span);
+        let _e81 = (*span);
+        let _e82 = (*span);
+        local_2 = (dot(_e78, _e79) > (0.2f * (dot(_e81, _e82) + 0.000001f)));
+    } else {
+        let _e87 = (*change);
+        let _e88 = (*change);
+        let _e90 = (*span);
+        let _e91 = (*span);
+        local_2 = (dot(_e87, _e88) > (0.0064f * dot(_e90, _e91)));
+    }
+    let _e95 = local_2;
+    return _e95;
+}
+
+fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
+    let _e75 = (*speed);
+    let _e77 = (*other);
+    return ((4f * _e75) < _e77);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
-    var local_2: vec4<f32>;
+    var local_3: vec4<f32>;
     var param_2: vec2<i32>;
     var param_3: vec2<i32>;
 
-    let _e71 = (*layer_2);
-    if (_e71 == 0i) {
-        let _e73 = (*pixel_3);
-        param_2 = _e73;
-        let _e74 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-        local_2 = _e74;
+    let _e78 = (*layer_2);
+    if (_e78 == 0i) {
+        let _e80 = (*pixel_3);
+        param_2 = _e80;
+        let _e81 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
+        local_3 = _e81;
     } else {
-        let _e75 = (*pixel_3);
-        param_3 = _e75;
-        let _e76 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
-        local_2 = _e76;
+        let _e82 = (*pixel_3);
+        param_3 = _e82;
+        let _e83 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
+        local_3 = _e83;
     }
-    let _e77 = local_2;
-    return _e77;
+    let _e84 = local_3;
+    return _e84;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e70 = (*share);
-    let _e71 = (*share);
-    let _e73 = (*a);
-    let _e74 = (*a);
-    allowed = (0.36f + ((_e70 * _e71) * dot(_e73, _e74)));
-    let _e78 = (*a);
-    let _e79 = (*b);
+    let _e77 = (*share);
+    let _e78 = (*share);
+    let _e80 = (*a);
     let _e81 = (*a);
-    let _e82 = (*b);
-    let _e86 = allowed;
-    return (bitcast<u32>(dot((_e78 - _e79), (_e81 - _e82))) < bitcast<u32>(_e86));
+    allowed = (0.36f + ((_e77 * _e78) * dot(_e80, _e81)));
+    let _e85 = (*a);
+    let _e86 = (*b);
+    let _e88 = (*a);
+    let _e89 = (*b);
+    let _e93 = allowed;
+    return (bitcast<u32>(dot((_e85 - _e86), (_e88 - _e89))) < bitcast<u32>(_e93));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e68 = (*value_1);
-    let _e70 = (*limit);
-    return (bitcast<u32>(_e68) < bitcast<u32>(_e70));
+    let _e75 = (*value_1);
+    let _e77 = (*limit);
+    return (bitcast<u32>(_e75) < bitcast<u32>(_e77));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e68 = (*offsets)[1u];
-    let _e69 = unpack2x16float(_e68);
-    let _e71 = (*offsets)[3u];
-    let _e72 = unpack2x16float(_e71);
-    return vec4<f32>(_e69.x, _e69.y, _e72.x, _e72.y);
+    let _e75 = (*offsets)[1u];
+    let _e76 = unpack2x16float(_e75);
+    let _e78 = (*offsets)[3u];
+    let _e79 = unpack2x16float(_e78);
+    return vec4<f32>(_e76.x, _e76.y, _e79.x, _e79.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -166,17 +197,17 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_5: f32;
     var param_6: f32;
 
-    let _e71 = (*texel);
-    param_4 = _e71;
-    let _e72 = raw_ends_of_u0028_vu4_u003b((&param_4));
-    ends = _e72;
-    let _e73 = ends;
-    let _e74 = ends;
-    param_5 = dot(_e73, _e74);
+    let _e78 = (*texel);
+    param_4 = _e78;
+    let _e79 = raw_ends_of_u0028_vu4_u003b((&param_4));
+    ends = _e79;
+    let _e80 = ends;
+    let _e81 = ends;
+    param_5 = dot(_e80, _e81);
     param_6 = 100000000000000000000000000000f;
-    let _e76 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-    let _e77 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e77, vec4(_e76));
+    let _e83 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+    let _e84 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e84, vec4(_e83));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -184,33 +215,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec4<u32>;
 
-    let _e71 = (*layer_3);
-    param_7 = _e71;
-    let _e72 = (*pixel_4);
-    param_8 = _e72;
-    let _e73 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e73;
-    let _e74 = ends_of_u0028_vu4_u003b((&param_9));
-    return _e74;
+    let _e78 = (*layer_3);
+    param_7 = _e78;
+    let _e79 = (*pixel_4);
+    param_8 = _e79;
+    let _e80 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e80;
+    let _e81 = ends_of_u0028_vu4_u003b((&param_9));
+    return _e81;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
-    var local_3: u32;
+    var local_4: u32;
 
-    let _e69 = (*depth);
-    let _e71 = (*depth);
-    order = (bitcast<u32>(_e69) ^ (bitcast<u32>((bitcast<i32>(_e71) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e78 = reversed_depth;
-    if _e78 {
-        let _e79 = order;
-        local_3 = _e79;
+    let _e76 = (*depth);
+    let _e78 = (*depth);
+    order = (bitcast<u32>(_e76) ^ (bitcast<u32>((bitcast<i32>(_e78) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e85 = reversed_depth;
+    if _e85 {
+        let _e86 = order;
+        local_4 = _e86;
     } else {
-        let _e80 = order;
-        local_3 = ~(_e80);
+        let _e87 = order;
+        local_4 = ~(_e87);
     }
-    let _e82 = local_3;
-    return _e82;
+    let _e89 = local_4;
+    return _e89;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -218,22 +249,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_11: vec2<i32>;
     var param_12: f32;
 
-    let _e71 = (*layer_4);
-    param_10 = _e71;
-    let _e72 = (*pixel_5);
-    param_11 = _e72;
-    let _e73 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
-    param_12 = _e73;
-    let _e74 = nearness_of_u0028_f1_u003b((&param_12));
-    return _e74;
+    let _e78 = (*layer_4);
+    param_10 = _e78;
+    let _e79 = (*pixel_5);
+    param_11 = _e79;
+    let _e80 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
+    param_12 = _e80;
+    let _e81 = nearness_of_u0028_f1_u003b((&param_12));
+    return _e81;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e67 = pixel_6;
-    let _e68 = (*offset);
-    let _e70 = first_drawn;
-    let _e71 = last_drawn;
-    return clamp((_e67 + _e68), _e70, _e71);
+    let _e74 = pixel_6;
+    let _e75 = (*offset);
+    let _e77 = first_drawn;
+    let _e78 = last_drawn;
+    return clamp((_e74 + _e75), _e77, _e78);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -244,54 +275,54 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var param_13: vec2<i32>;
     var param_14: i32;
     var param_15: vec2<i32>;
-    var local_4: vec2<i32>;
+    var local_5: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e78 = (*own_nearness);
-    nearest = _e78;
+    let _e85 = (*own_nearness);
+    nearest = _e85;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e79 = i;
-        if (_e79 < 4i) {
-            let _e81 = i;
+        let _e86 = i;
+        if (_e86 < 4i) {
+            let _e88 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e83 = indexable[_e81];
-            let _e84 = (*distance_px);
-            param_13 = (_e83 * vec2(_e84));
-            let _e87 = beside_u0028_vi2_u003b((&param_13));
+            let _e90 = indexable[_e88];
+            let _e91 = (*distance_px);
+            param_13 = (_e90 * vec2(_e91));
+            let _e94 = beside_u0028_vi2_u003b((&param_13));
             param_14 = 0i;
-            param_15 = _e87;
-            let _e88 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
-            nearness = _e88;
-            let _e89 = nearness;
-            let _e90 = nearest;
-            if (_e89 > _e90) {
-                let _e92 = i;
-                indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e94 = indexable_1[_e92];
-                local_4 = _e94;
-            } else {
-                let _e95 = (*way);
-                local_4 = _e95;
-            }
-            let _e96 = local_4;
-            (*way) = _e96;
+            param_15 = _e94;
+            let _e95 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+            nearness = _e95;
+            let _e96 = nearness;
             let _e97 = nearest;
-            let _e98 = nearness;
-            nearest = max(_e97, _e98);
+            if (_e96 > _e97) {
+                let _e99 = i;
+                indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
+                let _e101 = indexable_1[_e99];
+                local_5 = _e101;
+            } else {
+                let _e102 = (*way);
+                local_5 = _e102;
+            }
+            let _e103 = local_5;
+            (*way) = _e103;
+            let _e104 = nearest;
+            let _e105 = nearness;
+            nearest = max(_e104, _e105);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e100 = i;
-            i = (_e100 + 1i);
+            let _e107 = i;
+            i = (_e107 + 1i);
         }
     }
-    let _e102 = nearest;
-    let _e103 = (*own_nearness);
-    return (_e102 - _e103);
+    let _e109 = nearest;
+    let _e110 = (*own_nearness);
+    return (_e109 - _e110);
 }
 
 fn main_1() {
@@ -332,200 +363,224 @@ fn main_1() {
     var behind: vec4<f32>;
     var param_36: i32;
     var param_37: vec2<i32>;
-    var change: vec4<f32>;
+    var change_1: vec4<f32>;
     var param_38: i32;
     var param_39: vec2<i32>;
-    var span: vec4<f32>;
+    var span_1: vec4<f32>;
     var param_40: i32;
     var param_41: vec2<i32>;
     var share_1: f32;
     var contrast: f32;
-    var is_mixed: bool;
-    var owner: vec2<i32>;
+    var is_slower: bool;
     var param_42: f32;
-    var param_43: i32;
-    var param_44: vec2<i32>;
-    var param_45: i32;
-    var param_46: vec2<i32>;
-    var phi_546_: bool;
-    var phi_557_: bool;
-    var phi_566_: bool;
-    var phi_567_: bool;
-    var phi_575_: bool;
+    var param_43: f32;
+    var is_in_tail: bool;
+    var is_mixed: bool;
+    var local_6: bool;
+    var param_44: vec3<f32>;
+    var param_45: vec3<f32>;
+    var param_46: bool;
+    var owner: vec2<i32>;
+    var param_47: f32;
+    var param_48: i32;
+    var param_49: vec2<i32>;
+    var param_50: i32;
+    var param_51: vec2<i32>;
+    var phi_587_: bool;
+    var phi_618_: bool;
+    var phi_627_: bool;
+    var phi_628_: bool;
+    var phi_636_: bool;
 
+    block_side = REDUCTION;
+    let _e133 = block_side;
+    reduction = bitcast<i32>(_e133);
+    let _e135 = reduction;
+    is_reduced = (_e135 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e119 = unnamed.corner_px;
-    let _e121 = unnamed.margin_px;
-    let _e125 = unnamed.guard_px;
-    first_drawn = ((_e119 + vec2(_e121)) - vec2(_e125));
-    let _e129 = unnamed.end_px;
-    let _e131 = unnamed.margin_px;
-    let _e135 = unnamed.guard_px;
-    last_drawn = (((_e129 + vec2(_e131)) + vec2(_e135)) - vec2(1i));
+    let _e138 = unnamed.corner_px;
+    let _e140 = unnamed.margin_px;
+    let _e144 = unnamed.guard_px;
+    first_drawn = ((_e138 + vec2(_e140)) - vec2(_e144));
+    let _e148 = unnamed.end_px;
+    let _e150 = unnamed.margin_px;
+    let _e154 = unnamed.guard_px;
+    last_drawn = (((_e148 + vec2(_e150)) + vec2(_e154)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e140 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e140.xy);
+    let _e159 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e159.xy);
     param_16 = vec2<i32>(0i, 0i);
-    let _e143 = beside_u0028_vi2_u003b((&param_16));
-    own = _e143;
+    let _e162 = beside_u0028_vi2_u003b((&param_16));
+    own = _e162;
     param_17 = 0i;
-    let _e144 = own;
-    param_18 = _e144;
-    let _e145 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
-    nearness_1 = _e145;
+    let _e163 = own;
+    param_18 = _e163;
+    let _e164 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
+    nearness_1 = _e164;
     param_19 = 1i;
-    let _e146 = nearness_1;
-    param_20 = _e146;
-    let _e147 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
-    let _e148 = param_21;
-    near_way = _e148;
+    let _e165 = nearness_1;
+    param_20 = _e165;
+    let _e166 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
+    let _e167 = param_21;
+    near_way = _e167;
     param_22 = 2i;
-    let _e149 = nearness_1;
-    param_23 = _e149;
-    let _e150 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
-    let _e151 = param_24;
-    far_way = _e151;
-    touches = (_e147 > (_e150 / 4u));
-    let _e154 = touches;
-    distance_px_1 = select(2i, 1i, _e154);
-    let _e156 = touches;
-    let _e157 = near_way;
-    let _e158 = far_way;
-    way_1 = select(_e158, _e157, vec2(_e156));
-    let _e161 = way_1;
-    let _e162 = distance_px_1;
-    param_25 = (_e161 * vec2(_e162));
-    let _e165 = beside_u0028_vi2_u003b((&param_25));
-    front = _e165;
-    let _e166 = way_1;
-    param_26 = -(_e166);
-    let _e168 = beside_u0028_vi2_u003b((&param_26));
-    back = _e168;
+    let _e168 = nearness_1;
+    param_23 = _e168;
+    let _e169 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
+    let _e170 = param_24;
+    far_way = _e170;
+    touches = (_e166 > (_e169 / 4u));
+    let _e173 = touches;
+    distance_px_1 = select(2i, 1i, _e173);
+    let _e175 = touches;
+    let _e176 = near_way;
+    let _e177 = far_way;
+    way_1 = select(_e177, _e176, vec2(_e175));
+    let _e180 = way_1;
+    let _e181 = distance_px_1;
+    param_25 = (_e180 * vec2(_e181));
+    let _e184 = beside_u0028_vi2_u003b((&param_25));
+    front = _e184;
+    let _e185 = way_1;
+    param_26 = -(_e185);
+    let _e187 = beside_u0028_vi2_u003b((&param_26));
+    back = _e187;
     param_27 = 0i;
-    let _e169 = own;
-    param_28 = _e169;
-    let _e170 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-    ends_1 = _e170;
+    let _e188 = own;
+    param_28 = _e188;
+    let _e189 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+    ends_1 = _e189;
     param_29 = 0i;
-    let _e171 = front;
-    param_30 = _e171;
-    let _e172 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
-    let _e173 = ends_1;
-    slip = (_e172 - _e173);
+    let _e190 = front;
+    param_30 = _e190;
+    let _e191 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
+    let _e192 = ends_1;
+    slip = (_e191 - _e192);
     param_31 = 0i;
-    let _e175 = back;
-    param_32 = _e175;
-    let _e176 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
-    let _e177 = ends_1;
-    slope = (_e176 - _e177);
-    let _e179 = slope;
-    let _e180 = distance_px_1;
-    let _e182 = slope;
-    by_slope = (_e179 * (f32(_e180) / max(length(_e182), 1f)));
-    let _e187 = by_slope;
-    let _e189 = by_slope;
-    let _e190 = slip;
-    param_33 = (_e187 * 2f);
-    param_34 = ((_e189 + _e190) * 2f);
+    let _e194 = back;
+    param_32 = _e194;
+    let _e195 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
+    let _e196 = ends_1;
+    slope = (_e195 - _e196);
+    let _e198 = slope;
+    let _e199 = distance_px_1;
+    let _e201 = slope;
+    by_slope = (_e198 * (f32(_e199) / max(length(_e201), 1f)));
+    let _e206 = by_slope;
+    let _e208 = by_slope;
+    let _e209 = slip;
+    param_33 = (_e206 * 2f);
+    param_34 = ((_e208 + _e209) * 2f);
     param_35 = 2f;
-    let _e193 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
-    is_edge = !(_e193);
+    let _e212 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
+    is_edge = !(_e212);
     param_36 = 0i;
-    let _e195 = back;
-    param_37 = _e195;
-    let _e196 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
-    behind = _e196;
+    let _e214 = back;
+    param_37 = _e214;
+    let _e215 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
+    behind = _e215;
     param_38 = 0i;
-    let _e197 = own;
-    param_39 = _e197;
-    let _e198 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    let _e199 = behind;
-    change = (_e198 - _e199);
+    let _e216 = own;
+    param_39 = _e216;
+    let _e217 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
+    let _e218 = behind;
+    change_1 = (_e217 - _e218);
     param_40 = 0i;
-    let _e201 = front;
-    param_41 = _e201;
-    let _e202 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
-    let _e203 = behind;
-    span = (_e202 - _e203);
-    let _e205 = change;
-    let _e207 = span;
-    let _e210 = span;
-    let _e212 = span;
-    share_1 = (dot(_e205.xyz, _e207.xyz) / (dot(_e210.xyz, _e212.xyz) + 0.000001f));
-    let _e217 = span;
-    contrast = length(_e217.xyz);
-    let _e220 = ends_1;
-    let _e221 = slip;
-    let _e224 = ends_1;
-    if (length((_e220 + _e221)) < (0.5f * length(_e224))) {
-        let _e228 = touches;
-        let _e229 = share_1;
-        is_mixed = (_e228 && (_e229 > 0.2f));
+    let _e220 = front;
+    param_41 = _e220;
+    let _e221 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
+    let _e222 = behind;
+    span_1 = (_e221 - _e222);
+    let _e224 = change_1;
+    let _e226 = span_1;
+    let _e229 = span_1;
+    let _e231 = span_1;
+    share_1 = (dot(_e224.xyz, _e226.xyz) / (dot(_e229.xyz, _e231.xyz) + 0.000001f));
+    let _e236 = span_1;
+    contrast = length(_e236.xyz);
+    let _e239 = ends_1;
+    let _e240 = slip;
+    let _e242 = ends_1;
+    let _e243 = slip;
+    let _e246 = ends_1;
+    let _e247 = ends_1;
+    param_42 = dot((_e239 + _e240), (_e242 + _e243));
+    param_43 = dot(_e246, _e247);
+    let _e249 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_42), (&param_43));
+    is_slower = _e249;
+    let _e250 = share_1;
+    let _e251 = (_e250 < 0.12f);
+    phi_587_ = _e251;
+    if _e251 {
+        let _e252 = share_1;
+        let _e253 = contrast;
+        let _e255 = behind;
+        phi_587_ = ((_e252 * _e253) > (0.3f * (length(_e255.xyz) + 0.05f)));
+    }
+    let _e262 = phi_587_;
+    is_in_tail = _e262;
+    let _e263 = touches;
+    if _e263 {
+        let _e264 = change_1;
+        param_44 = _e264.xyz;
+        let _e266 = span_1;
+        param_45 = _e266.xyz;
+        let _e268 = is_slower;
+        param_46 = _e268;
+        let _e269 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_44), (&param_45), (&param_46));
+        local_6 = _e269;
     } else {
-        let _e232 = touches;
-        if _e232 {
-            let _e233 = change;
-            let _e236 = contrast;
-            is_mixed = (length(_e233.xyz) > (0.08f * _e236));
-        } else {
-            let _e239 = share_1;
-            let _e240 = (_e239 < 0.12f);
-            phi_546_ = _e240;
-            if _e240 {
-                let _e241 = share_1;
-                let _e242 = contrast;
-                let _e244 = behind;
-                phi_546_ = ((_e241 * _e242) > (0.3f * (length(_e244.xyz) + 0.05f)));
-            }
-            let _e251 = phi_546_;
-            is_mixed = _e251;
-        }
+        let _e270 = is_in_tail;
+        let _e271 = is_slower;
+        local_6 = (_e270 && !(_e271));
     }
-    let _e252 = is_mixed;
-    phi_567_ = _e252;
-    if !(_e252) {
-        let _e254 = blurs_alpha;
-        phi_557_ = _e254;
-        if _e254 {
-            let _e256 = behind[3u];
-            phi_557_ = (_e256 >= 0f);
-        }
-        let _e259 = phi_557_;
-        phi_566_ = _e259;
-        if _e259 {
-            let _e261 = change[3u];
-            let _e263 = span[3u];
-            phi_566_ = ((_e261 * _e263) > 0f);
-        }
-        let _e267 = phi_566_;
-        phi_567_ = _e267;
-    }
-    let _e269 = phi_567_;
-    is_mixed = _e269;
-    let _e270 = is_edge;
-    phi_575_ = _e270;
-    if _e270 {
-        let _e271 = share_1;
-        param_42 = _e271;
-        let _e272 = is_finite_u0028_f1_u003b((&param_42));
-        phi_575_ = _e272;
-    }
-    let _e274 = phi_575_;
+    let _e274 = local_6;
+    is_mixed = _e274;
     let _e275 = is_mixed;
-    let _e277 = front;
-    let _e278 = own;
-    owner = select(_e278, _e277, vec2((_e274 && _e275)));
-    param_43 = 0i;
-    let _e281 = owner;
-    param_44 = _e281;
-    let _e282 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_43), (&param_44));
-    motion_target = _e282;
-    param_45 = 0i;
-    let _e283 = owner;
-    param_46 = _e283;
-    let _e284 = depth_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-    depth_target = _e284;
+    phi_628_ = _e275;
+    if !(_e275) {
+        let _e277 = blurs_alpha;
+        phi_618_ = _e277;
+        if _e277 {
+            let _e279 = behind[3u];
+            phi_618_ = (_e279 >= 0f);
+        }
+        let _e282 = phi_618_;
+        phi_627_ = _e282;
+        if _e282 {
+            let _e284 = change_1[3u];
+            let _e286 = span_1[3u];
+            phi_627_ = ((_e284 * _e286) > 0f);
+        }
+        let _e290 = phi_627_;
+        phi_628_ = _e290;
+    }
+    let _e292 = phi_628_;
+    is_mixed = _e292;
+    let _e293 = is_edge;
+    phi_636_ = _e293;
+    if _e293 {
+        let _e294 = share_1;
+        param_47 = _e294;
+        let _e295 = is_finite_u0028_f1_u003b((&param_47));
+        phi_636_ = _e295;
+    }
+    let _e297 = phi_636_;
+    let _e298 = is_mixed;
+    let _e300 = front;
+    let _e301 = own;
+    owner = select(_e301, _e300, vec2((_e297 && _e298)));
+    param_48 = 0i;
+    let _e304 = owner;
+    param_49 = _e304;
+    let _e305 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_48), (&param_49));
+    motion_target = _e305;
+    param_50 = 0i;
+    let _e306 = owner;
+    param_51 = _e306;
+    let _e307 = depth_at_u0028_i1_u003b_vi2_u003b((&param_50), (&param_51));
+    depth_target = _e307;
     return;
 }
 

@@ -8,7 +8,7 @@ struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
     gap_px: vec2<f32>,
-    is_hit: bool,
+    saw_fastest: bool,
     is_shielded: bool,
     saw_others: bool,
     surface_moves: bool,
@@ -34,12 +34,16 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 @id(5) override SHOWN_PASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -64,6 +68,7 @@ var<private> own_1: Sparse;
 var<private> colour_2: vec4<f32>;
 var<private> coverage: f32;
 var<private> total_weight: f32;
+var<private> is_crossed: bool;
 var<private> still_pixel: vec2<i32>;
 var<private> still_is_backdrop: bool;
 var<private> knows_still: bool;
@@ -87,33 +92,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e93 = (*sum).weight;
-    if (_e93 > 0f) {
-        let _e96 = (*sum).colour;
-        let _e99 = (*sum).weight;
-        let _e101 = (_e96.xyz / vec3(_e99));
-        let _e102 = blurs_alpha;
-        if _e102 {
-            let _e105 = (*sum).colour[3u];
-            let _e107 = (*sum).weight;
-            local_1 = (_e105 / _e107);
+    let _e101 = (*sum).weight;
+    if (_e101 > 0f) {
+        let _e104 = (*sum).colour;
+        let _e107 = (*sum).weight;
+        let _e109 = (_e104.xyz / vec3(_e107));
+        let _e110 = blurs_alpha;
+        if _e110 {
+            let _e113 = (*sum).colour[3u];
+            let _e115 = (*sum).weight;
+            local_1 = (_e113 / _e115);
         } else {
-            let _e110 = (*own)[3u];
-            local_1 = _e110;
+            let _e118 = (*own)[3u];
+            local_1 = _e118;
         }
-        let _e111 = local_1;
-        local = vec4<f32>(_e101.x, _e101.y, _e101.z, _e111);
+        let _e119 = local_1;
+        local = vec4<f32>(_e109.x, _e109.y, _e109.z, _e119);
     } else {
-        let _e116 = (*own);
-        local = _e116;
+        let _e124 = (*own);
+        local = _e124;
     }
-    let _e117 = local;
-    return _e117;
+    let _e125 = local;
+    return _e125;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e89 = (*value);
-    return ((bitcast<u32>(_e89) & 2139095040u) != 2139095040u);
+    let _e97 = (*value);
+    return ((bitcast<u32>(_e97) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -122,42 +127,42 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e96 = (*colour)[0u];
-    let _e98 = (*colour)[1u];
-    let _e101 = (*colour)[2u];
-    let _e103 = blurs_alpha;
-    if _e103 {
-        let _e105 = (*colour)[3u];
-        local_2 = _e105;
+    let _e104 = (*colour)[0u];
+    let _e106 = (*colour)[1u];
+    let _e109 = (*colour)[2u];
+    let _e111 = blurs_alpha;
+    if _e111 {
+        let _e113 = (*colour)[3u];
+        local_2 = _e113;
     } else {
         local_2 = 0f;
     }
-    let _e106 = local_2;
-    param = (((_e96 + _e98) + _e101) + _e106);
-    let _e108 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e108;
-    let _e109 = is_sound;
-    if _e109 {
-        let _e110 = (*colour);
-        let _e111 = (*weight);
-        local_3 = (_e110 * _e111);
+    let _e114 = local_2;
+    param = (((_e104 + _e106) + _e109) + _e114);
+    let _e116 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e116;
+    let _e117 = is_sound;
+    if _e117 {
+        let _e118 = (*colour);
+        let _e119 = (*weight);
+        local_3 = (_e118 * _e119);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e113 = local_3;
-    let _e115 = (*sum_1).colour;
-    (*sum_1).colour = (_e115 + _e113);
-    let _e118 = is_sound;
-    let _e119 = (*weight);
-    let _e122 = (*sum_1).weight;
-    (*sum_1).weight = (_e122 + select(0f, _e119, _e118));
+    let _e121 = local_3;
+    let _e123 = (*sum_1).colour;
+    (*sum_1).colour = (_e123 + _e121);
+    let _e126 = is_sound;
+    let _e127 = (*weight);
+    let _e130 = (*sum_1).weight;
+    (*sum_1).weight = (_e130 + select(0f, _e127, _e126));
     return;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e90 = (*pixel);
-    let _e91 = textureLoad(image, _e90, 0i);
-    return _e91;
+    let _e98 = (*pixel);
+    let _e99 = textureLoad(image, _e98, 0i);
+    return _e99;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -165,20 +170,20 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fu
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e93 = (*layer);
-    if (_e93 == 0i) {
-        let _e95 = (*pixel_1);
-        param_1 = _e95;
-        let _e96 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-        local_4 = _e96;
+    let _e101 = (*layer);
+    if (_e101 == 0i) {
+        let _e103 = (*pixel_1);
+        param_1 = _e103;
+        let _e104 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+        local_4 = _e104;
     } else {
-        let _e97 = (*pixel_1);
-        param_2 = _e97;
-        let _e98 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
-        local_4 = _e98;
+        let _e105 = (*pixel_1);
+        param_2 = _e105;
+        let _e106 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
+        local_4 = _e106;
     }
-    let _e99 = local_4;
-    return _e99;
+    let _e107 = local_4;
+    return _e107;
 }
 
 fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -186,10 +191,10 @@ fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f3
     var param_4: vec2<i32>;
 
     param_3 = 1i;
-    let _e91 = (*pixel_2);
-    param_4 = _e91;
-    let _e92 = colour_at_u0028_i1_u003b_vi2_u003b((&param_3), (&param_4));
-    return _e92;
+    let _e99 = (*pixel_2);
+    param_4 = _e99;
+    let _e100 = colour_at_u0028_i1_u003b_vi2_u003b((&param_3), (&param_4));
+    return _e100;
 }
 
 fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
@@ -198,36 +203,36 @@ fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
     var gap: vec2<f32>;
     var local_5: vec4<f32>;
 
-    let _e94 = (*bits)[0u];
-    let _e96 = unpack2x16float((_e94 & 4294901758u));
-    let _e98 = (*bits)[1u];
-    colour_1 = vec3<f32>(_e96.x, _e96.y, unpack2x16float((_e98 & 65534u)).x);
+    let _e102 = (*bits)[0u];
+    let _e104 = unpack2x16float((_e102 & 4294901758u));
     let _e106 = (*bits)[1u];
-    rest = (_e106 >> bitcast<u32>(16i));
-    let _e109 = rest;
-    let _e115 = rest;
-    let _e123 = widest_gap_px_1;
-    gap = ((vec2<f32>(f32(bitcast<i32>(((_e109 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e115 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e123 / 7f));
-    let _e126 = blurs_alpha;
-    if _e126 {
-        let _e127 = colour_1;
-        let _e129 = (*bits)[3u];
-        let _e131 = (_e127 * bitcast<f32>(_e129));
-        let _e133 = (*bits)[2u];
-        local_5 = vec4<f32>(_e131.x, _e131.y, _e131.z, unpack2x16float(_e133).x);
+    colour_1 = vec3<f32>(_e104.x, _e104.y, unpack2x16float((_e106 & 65534u)).x);
+    let _e114 = (*bits)[1u];
+    rest = (_e114 >> bitcast<u32>(16i));
+    let _e117 = rest;
+    let _e123 = rest;
+    let _e131 = widest_gap_px_1;
+    gap = ((vec2<f32>(f32(bitcast<i32>(((_e117 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e123 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e131 / 7f));
+    let _e134 = blurs_alpha;
+    if _e134 {
+        let _e135 = colour_1;
+        let _e137 = (*bits)[3u];
+        let _e139 = (_e135 * bitcast<f32>(_e137));
+        let _e141 = (*bits)[2u];
+        local_5 = vec4<f32>(_e139.x, _e139.y, _e139.z, unpack2x16float(_e141).x);
     } else {
-        let _e140 = colour_1;
-        local_5 = vec4<f32>(_e140.x, _e140.y, _e140.z, 0f);
+        let _e148 = colour_1;
+        local_5 = vec4<f32>(_e148.x, _e148.y, _e148.z, 0f);
     }
-    let _e145 = local_5;
-    let _e146 = rest;
-    let _e151 = gap;
-    let _e153 = (*bits)[0u];
-    let _e157 = (*bits)[0u];
-    let _e162 = rest;
-    let _e167 = rest;
-    let _e172 = (*bits)[1u];
-    return Sparse(_e145, (f32(bitcast<i32>((_e146 & 127u))) / 96f), _e151, ((_e153 & 1u) != 0u), (((_e157 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e162 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e167 >> bitcast<u32>(15i)) != 0u), ((_e172 & 1u) != 0u));
+    let _e153 = local_5;
+    let _e154 = rest;
+    let _e159 = gap;
+    let _e161 = (*bits)[0u];
+    let _e165 = (*bits)[0u];
+    let _e170 = rest;
+    let _e175 = rest;
+    let _e180 = (*bits)[1u];
+    return Sparse(_e153, (f32(bitcast<i32>((_e154 & 127u))) / 96f), _e159, ((_e161 & 1u) != 0u), (((_e165 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e170 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e175 >> bitcast<u32>(15i)) != 0u), ((_e180 & 1u) != 0u));
 }
 
 fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share: ptr<function, f32>) {
@@ -236,39 +241,45 @@ fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share
     var param_5: vec4<u32>;
     var difference: f32;
 
-    let _e94 = gl_FragCoord_1;
-    let _e97 = (*offset);
-    let _e100 = unnamed.corner_px;
-    let _e102 = unnamed.end_px;
-    pixel_3 = clamp((vec2<i32>(_e94.xy) + _e97), _e100, (_e102 - vec2(1i)));
-    let _e106 = pixel_3;
-    let _e107 = textureLoad(sparse_image, _e106, 0i);
-    param_5 = _e107;
-    let _e108 = unpack_sparse_u0028_vu4_u003b((&param_5));
-    other = _e108;
-    let _e110 = own_1.saw_others;
-    let _e112 = other.saw_others;
-    let _e115 = (*share);
-    (*share) = (_e115 * select(0f, 1f, (_e110 && _e112)));
-    let _e118 = other.coverage;
-    let _e120 = own_1.coverage;
-    let _e125 = other.colour[3u];
-    let _e129 = own_1.colour[3u];
-    difference = max(abs((_e118 - _e120)), abs((max(_e125, 0f) - max(_e129, 0f))));
-    let _e134 = difference;
-    let _e137 = (*share);
-    (*share) = (_e137 * (0.1f / max(_e134, 0.1f)));
-    let _e140 = other.colour;
-    let _e142 = own_1.colour;
-    let _e144 = (*share);
-    let _e146 = colour_2;
-    colour_2 = (_e146 + ((_e140 - _e142) * _e144));
-    let _e149 = other.coverage;
-    let _e151 = own_1.coverage;
-    let _e153 = (*share);
-    let _e155 = coverage;
-    coverage = (_e155 + ((_e149 - _e151) * _e153));
+    let _e102 = gl_FragCoord_1;
+    let _e105 = (*offset);
+    let _e108 = unnamed.corner_px;
+    let _e110 = unnamed.end_px;
+    pixel_3 = clamp((vec2<i32>(_e102.xy) + _e105), _e108, (_e110 - vec2(1i)));
+    let _e114 = pixel_3;
+    let _e115 = textureLoad(sparse_image, _e114, 0i);
+    param_5 = _e115;
+    let _e116 = unpack_sparse_u0028_vu4_u003b((&param_5));
+    other = _e116;
+    let _e118 = own_1.saw_others;
+    let _e120 = other.saw_others;
+    let _e123 = (*share);
+    (*share) = (_e123 * select(0f, 1f, (_e118 && _e120)));
+    let _e126 = other.coverage;
+    let _e128 = own_1.coverage;
+    let _e133 = other.colour[3u];
+    let _e137 = own_1.colour[3u];
+    difference = max(abs((_e126 - _e128)), abs((max(_e133, 0f) - max(_e137, 0f))));
+    let _e142 = difference;
+    let _e145 = (*share);
+    (*share) = (_e145 * (0.1f / max(_e142, 0.1f)));
+    let _e148 = other.colour;
+    let _e150 = own_1.colour;
+    let _e152 = (*share);
+    let _e154 = colour_2;
+    colour_2 = (_e154 + ((_e148 - _e150) * _e152));
+    let _e157 = other.coverage;
+    let _e159 = own_1.coverage;
+    let _e161 = (*share);
+    let _e163 = coverage;
+    coverage = (_e163 + ((_e157 - _e159) * _e161));
     return;
+}
+
+fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e97 = (*v);
+    let _e98 = (*v);
+    return dot(_e97, _e98);
 }
 
 fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, weight_1: ptr<function, f32>) {
@@ -276,112 +287,147 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     var pixel_4: vec2<i32>;
     var other_1: Sparse;
     var param_6: vec4<u32>;
+    var both_squared: f32;
+    var param_7: vec2<f32>;
+    var param_8: vec2<f32>;
     var is_mixed: bool;
     var local_6: vec4<f32>;
     var local_7: f32;
     var lends: bool;
     var local_8: bool;
-    var phi_394_: bool;
-    var phi_451_: bool;
-    var phi_462_: bool;
+    var phi_412_: bool;
+    var phi_446_: bool;
+    var phi_503_: bool;
+    var phi_514_: bool;
+    var phi_525_: bool;
 
-    let _e99 = gl_FragCoord_1;
-    let _e102 = (*offset_1);
-    wanted = (vec2<i32>(_e99.xy) + _e102);
-    let _e104 = wanted;
-    let _e106 = unnamed.corner_px;
-    let _e108 = unnamed.end_px;
-    pixel_4 = clamp(_e104, _e106, (_e108 - vec2(1i)));
-    let _e112 = pixel_4;
-    let _e113 = textureLoad(sparse_image, _e112, 0i);
-    param_6 = _e113;
-    let _e114 = unpack_sparse_u0028_vu4_u003b((&param_6));
-    other_1 = _e114;
-    let _e115 = pixel_4;
-    let _e116 = wanted;
-    let _e118 = all((_e115 == _e116));
-    phi_394_ = _e118;
-    if _e118 {
-        let _e120 = other_1.is_shielded;
-        let _e122 = own_1.is_shielded;
-        phi_394_ = (_e120 == _e122);
+    let _e110 = gl_FragCoord_1;
+    let _e113 = (*offset_1);
+    wanted = (vec2<i32>(_e110.xy) + _e113);
+    let _e115 = wanted;
+    let _e117 = unnamed.corner_px;
+    let _e119 = unnamed.end_px;
+    pixel_4 = clamp(_e115, _e117, (_e119 - vec2(1i)));
+    let _e123 = pixel_4;
+    let _e124 = textureLoad(sparse_image, _e123, 0i);
+    param_6 = _e124;
+    let _e125 = unpack_sparse_u0028_vu4_u003b((&param_6));
+    other_1 = _e125;
+    let _e126 = pixel_4;
+    let _e127 = wanted;
+    let _e129 = all((_e126 == _e127));
+    phi_412_ = _e129;
+    if _e129 {
+        let _e131 = other_1.is_shielded;
+        let _e133 = own_1.is_shielded;
+        phi_412_ = (_e131 == _e133);
     }
-    let _e125 = phi_394_;
-    let _e127 = (*weight_1);
-    (*weight_1) = (_e127 * select(0f, 1f, _e125));
-    let _e130 = own_1.is_hit;
-    let _e132 = other_1.is_hit;
-    is_mixed = (_e130 || _e132);
-    let _e134 = is_mixed;
-    if _e134 {
-        let _e136 = other_1.colour;
-        local_6 = _e136;
+    let _e136 = phi_412_;
+    let _e138 = (*weight_1);
+    (*weight_1) = (_e138 * select(0f, 1f, _e136));
+    let _e141 = other_1.gap_px;
+    param_7 = _e141;
+    let _e142 = squared_length_u0028_vf2_u003b((&param_7));
+    let _e144 = own_1.gap_px;
+    param_8 = _e144;
+    let _e145 = squared_length_u0028_vf2_u003b((&param_8));
+    both_squared = (_e142 + _e145);
+    let _e147 = is_searched;
+    let _e150 = other_1.saw_fastest;
+    let _e151 = (!(_e147) || _e150);
+    phi_446_ = _e151;
+    if !(_e151) {
+        let _e154 = other_1.gap_px;
+        let _e156 = own_1.gap_px;
+        let _e159 = both_squared;
+        phi_446_ = (abs(dot(_e154, _e156)) > (0.35f * _e159));
+    }
+    let _e163 = phi_446_;
+    let _e165 = (*weight_1);
+    (*weight_1) = (_e165 * select(0f, 1f, _e163));
+    let _e168 = own_1.saw_fastest;
+    let _e170 = other_1.saw_fastest;
+    is_mixed = (_e168 || _e170);
+    let _e172 = is_mixed;
+    if _e172 {
+        let _e174 = other_1.colour;
+        local_6 = _e174;
     } else {
-        let _e138 = own_1.colour;
-        local_6 = _e138;
+        let _e176 = own_1.colour;
+        local_6 = _e176;
     }
-    let _e139 = local_6;
-    let _e140 = (*weight_1);
-    let _e142 = colour_2;
-    colour_2 = (_e142 + (_e139 * _e140));
-    let _e144 = is_mixed;
-    if _e144 {
-        let _e146 = other_1.coverage;
-        local_7 = _e146;
+    let _e177 = local_6;
+    let _e178 = (*weight_1);
+    let _e180 = colour_2;
+    colour_2 = (_e180 + (_e177 * _e178));
+    let _e182 = is_mixed;
+    if _e182 {
+        let _e184 = other_1.coverage;
+        local_7 = _e184;
     } else {
-        let _e148 = own_1.coverage;
-        local_7 = _e148;
+        let _e186 = own_1.coverage;
+        local_7 = _e186;
     }
-    let _e149 = local_7;
-    let _e150 = (*weight_1);
-    let _e152 = coverage;
-    coverage = (_e152 + (_e149 * _e150));
-    let _e154 = (*weight_1);
-    let _e155 = total_weight;
-    total_weight = (_e155 + _e154);
-    let _e157 = is_searched;
-    let _e159 = own_1.surface_moves;
-    let _e160 = (_e157 && _e159);
-    phi_451_ = _e160;
-    if _e160 {
-        let _e162 = own_1.has_backdrop;
-        phi_451_ = !(_e162);
+    let _e187 = local_7;
+    let _e188 = (*weight_1);
+    let _e190 = coverage;
+    coverage = (_e190 + (_e187 * _e188));
+    let _e192 = (*weight_1);
+    let _e193 = total_weight;
+    total_weight = (_e193 + _e192);
+    let _e195 = is_crossed;
+    phi_503_ = _e195;
+    if !(_e195) {
+        let _e198 = other_1.saw_others;
+        let _e199 = (*weight_1);
+        phi_503_ = (_e198 && (_e199 > 0f));
     }
-    let _e165 = phi_451_;
-    let _e166 = is_mixed;
-    let _e168 = (*weight_1);
-    let _e170 = ((_e165 && _e166) && (_e168 > 0f));
-    phi_462_ = _e170;
-    if _e170 {
-        let _e172 = other_1.coverage;
-        phi_462_ = (_e172 < 1f);
+    let _e203 = phi_503_;
+    is_crossed = _e203;
+    let _e204 = is_searched;
+    let _e206 = own_1.surface_moves;
+    let _e207 = (_e204 && _e206);
+    phi_514_ = _e207;
+    if _e207 {
+        let _e209 = own_1.has_backdrop;
+        phi_514_ = !(_e209);
     }
-    let _e175 = phi_462_;
-    lends = _e175;
-    let _e176 = lends;
-    let _e177 = pixel_4;
-    let _e178 = still_pixel;
-    still_pixel = select(_e178, _e177, vec2(_e176));
-    let _e181 = lends;
-    if _e181 {
-        let _e183 = other_1.surface_moves;
-        local_8 = _e183;
+    let _e212 = phi_514_;
+    let _e213 = is_mixed;
+    let _e215 = (*weight_1);
+    let _e217 = ((_e212 && _e213) && (_e215 > 0f));
+    phi_525_ = _e217;
+    if _e217 {
+        let _e219 = other_1.coverage;
+        phi_525_ = (_e219 < 1f);
+    }
+    let _e222 = phi_525_;
+    lends = _e222;
+    let _e223 = lends;
+    let _e224 = pixel_4;
+    let _e225 = still_pixel;
+    still_pixel = select(_e225, _e224, vec2(_e223));
+    let _e228 = lends;
+    if _e228 {
+        let _e230 = other_1.surface_moves;
+        local_8 = _e230;
     } else {
-        let _e184 = still_is_backdrop;
-        local_8 = _e184;
+        let _e231 = still_is_backdrop;
+        local_8 = _e231;
     }
-    let _e185 = local_8;
-    still_is_backdrop = _e185;
-    let _e186 = knows_still;
-    let _e187 = lends;
-    knows_still = (_e186 || _e187);
+    let _e232 = local_8;
+    still_is_backdrop = _e232;
+    let _e233 = knows_still;
+    let _e234 = lends;
+    knows_still = (_e233 || _e234);
     return;
 }
 
 fn main_1() {
-    var param_7: vec4<u32>;
+    var param_9: vec4<u32>;
     var gap_px: vec2<f32>;
     var taps_each_way: i32;
+    var local_9: i32;
     var length_px: f32;
     var stride: f32;
     var reach: f32;
@@ -389,213 +435,233 @@ fn main_1() {
     var nth: i32;
     var offset_2: vec2<i32>;
     var weight_2: f32;
-    var param_8: vec2<i32>;
-    var param_9: f32;
     var param_10: vec2<i32>;
     var param_11: f32;
-    var across: vec2<i32>;
-    var share_1: f32;
     var param_12: vec2<i32>;
     var param_13: f32;
+    var across: vec2<i32>;
+    var share_1: f32;
     var param_14: vec2<i32>;
     var param_15: f32;
+    var param_16: vec2<i32>;
+    var param_17: f32;
     var sharp: vec4<f32>;
-    var param_16: i32;
-    var param_17: vec2<i32>;
+    var param_18: i32;
+    var param_19: vec2<i32>;
     var still: vec4<f32>;
     var pixel_5: vec2<i32>;
-    var local_9: vec4<f32>;
-    var param_18: vec2<i32>;
-    var param_19: i32;
+    var local_10: vec4<f32>;
     var param_20: vec2<i32>;
+    var param_21: i32;
+    var param_22: vec2<i32>;
     var sum_2: Sum;
-    var local_10: f32;
-    var param_21: Sum;
-    var param_22: vec4<f32>;
-    var param_23: f32;
-    var local_11: vec4<f32>;
-    var param_24: Sum;
-    var param_25: vec4<f32>;
-    var phi_577_: bool;
+    var local_11: f32;
+    var param_23: Sum;
+    var param_24: vec4<f32>;
+    var param_25: f32;
+    var local_12: vec4<f32>;
+    var param_26: Sum;
+    var param_27: vec4<f32>;
+    var phi_641_: bool;
+    var phi_663_: bool;
 
+    block_side = REDUCTION;
+    let _e134 = block_side;
+    reduction = bitcast<i32>(_e134);
+    let _e136 = reduction;
+    is_reduced = (_e136 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e126 = unnamed.corner_px;
-    let _e128 = unnamed.margin_px;
-    let _e132 = unnamed.guard_px;
-    first_drawn = ((_e126 + vec2(_e128)) - vec2(_e132));
-    let _e136 = unnamed.end_px;
-    let _e138 = unnamed.margin_px;
-    let _e142 = unnamed.guard_px;
-    last_drawn = (((_e136 + vec2(_e138)) + vec2(_e142)) - vec2(1i));
+    let _e139 = unnamed.corner_px;
+    let _e141 = unnamed.margin_px;
+    let _e145 = unnamed.guard_px;
+    first_drawn = ((_e139 + vec2(_e141)) - vec2(_e145));
+    let _e149 = unnamed.end_px;
+    let _e151 = unnamed.margin_px;
+    let _e155 = unnamed.guard_px;
+    last_drawn = (((_e149 + vec2(_e151)) + vec2(_e155)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e147 = tile_class;
-    tile_kind = (_e147 & 4294967294u);
-    let _e149 = tile_class;
-    is_short = ((_e149 & 1u) != 0u);
-    let _e152 = tile_kind;
-    let _e154 = tile_kind;
-    is_searched = ((_e152 == 4u) || (_e154 == 6u));
+    let _e160 = tile_class;
+    tile_kind = (_e160 & 4294967294u);
+    let _e162 = tile_class;
+    is_short = ((_e162 & 1u) != 0u);
+    let _e165 = tile_kind;
+    let _e167 = tile_kind;
+    is_searched = ((_e165 == 4u) || (_e167 == 6u));
     shown_pass = SHOWN_PASS;
-    let _e157 = gl_FragCoord_1;
-    let _e160 = textureLoad(sparse_image, vec2<i32>(_e157.xy), 0i);
-    param_7 = _e160;
-    let _e161 = unpack_sparse_u0028_vu4_u003b((&param_7));
-    own_1 = _e161;
-    let _e163 = own_1.colour;
-    colour_2 = _e163;
-    let _e165 = own_1.coverage;
-    coverage = _e165;
+    let _e170 = gl_FragCoord_1;
+    let _e173 = textureLoad(sparse_image, vec2<i32>(_e170.xy), 0i);
+    param_9 = _e173;
+    let _e174 = unpack_sparse_u0028_vu4_u003b((&param_9));
+    own_1 = _e174;
+    let _e176 = own_1.colour;
+    colour_2 = _e176;
+    let _e178 = own_1.coverage;
+    coverage = _e178;
     total_weight = 1f;
-    let _e166 = gl_FragCoord_1;
-    still_pixel = vec2<i32>(_e166.xy);
-    let _e170 = own_1.surface_moves;
-    still_is_backdrop = _e170;
-    let _e172 = own_1.surface_moves;
-    let _e173 = !(_e172);
-    phi_577_ = _e173;
-    if !(_e173) {
-        let _e175 = is_searched;
-        let _e177 = own_1.has_backdrop;
-        phi_577_ = (_e175 && _e177);
+    let _e180 = own_1.saw_others;
+    is_crossed = _e180;
+    let _e181 = gl_FragCoord_1;
+    still_pixel = vec2<i32>(_e181.xy);
+    let _e185 = own_1.surface_moves;
+    still_is_backdrop = _e185;
+    let _e187 = own_1.surface_moves;
+    let _e188 = !(_e187);
+    phi_641_ = _e188;
+    if !(_e188) {
+        let _e190 = is_searched;
+        let _e192 = own_1.has_backdrop;
+        phi_641_ = (_e190 && _e192);
     }
-    let _e180 = phi_577_;
-    knows_still = _e180;
-    let _e182 = own_1.gap_px;
-    let _e183 = shown_pass;
-    gap_px = (_e182 * select(0f, 1f, (_e183 != 4u)));
-    let _e187 = is_short;
-    taps_each_way = select(2i, 1i, _e187);
-    let _e190 = gap_px[0u];
-    let _e193 = gap_px[1u];
-    length_px = max(max(abs(_e190), abs(_e193)), 0.001f);
-    let _e197 = length_px;
-    let _e198 = taps_each_way;
-    stride = max(ceil(((_e197 / f32(((2i * _e198) + 1i))) - 0.3f)), 1f);
-    let _e206 = length_px;
-    let _e208 = stride;
-    reach = (((0.5f * _e206) / _e208) + 0.5f);
-    let _e211 = gap_px;
-    let _e212 = stride;
-    let _e213 = length_px;
-    direction = (_e211 * (_e212 / _e213));
+    let _e195 = phi_641_;
+    knows_still = _e195;
+    let _e197 = own_1.gap_px;
+    let _e198 = shown_pass;
+    gap_px = (_e197 * select(0f, 1f, (_e198 != 4u)));
+    let _e202 = is_short;
+    if _e202 {
+        local_9 = 1i;
+    } else {
+        let _e203 = is_searched;
+        let _e204 = is_reduced;
+        let _e206 = (_e203 && !(_e204));
+        phi_663_ = _e206;
+        if _e206 {
+            let _e207 = widest_gap_px_1;
+            phi_663_ = (_e207 > 7f);
+        }
+        let _e210 = phi_663_;
+        local_9 = select(2i, 3i, _e210);
+    }
+    let _e212 = local_9;
+    taps_each_way = _e212;
+    let _e214 = gap_px[0u];
+    let _e217 = gap_px[1u];
+    length_px = max(max(abs(_e214), abs(_e217)), 0.001f);
+    let _e221 = length_px;
+    let _e222 = taps_each_way;
+    stride = max(ceil(((_e221 / f32(((2i * _e222) + 1i))) - 0.3f)), 1f);
+    let _e230 = length_px;
+    let _e232 = stride;
+    reach = (((0.5f * _e230) / _e232) + 0.5f);
+    let _e235 = gap_px;
+    let _e236 = stride;
+    let _e237 = length_px;
+    direction = (_e235 * (_e236 / _e237));
     nth = 1i;
     loop {
-        let _e216 = nth;
-        let _e217 = taps_each_way;
-        if (_e216 <= _e217) {
-            let _e219 = direction;
-            let _e220 = nth;
-            offset_2 = vec2<i32>(floor(((_e219 * f32(_e220)) + vec2(0.5f))));
-            let _e227 = reach;
-            let _e228 = nth;
-            let _e231 = nth;
-            let _e232 = taps_each_way;
-            weight_2 = clamp((_e227 - f32(_e228)), 0f, select(1f, 2f, (_e231 == _e232)));
-            let _e236 = offset_2;
-            param_8 = _e236;
-            let _e237 = weight_2;
-            param_9 = _e237;
-            add_neighbour_u0028_vi2_u003b_f1_u003b((&param_8), (&param_9));
-            let _e238 = offset_2;
-            param_10 = -(_e238);
-            let _e240 = weight_2;
-            param_11 = _e240;
-            add_neighbour_u0028_vi2_u003b_f1_u003b((&param_10), (&param_11));
-            continue;
-        } else {
-            break;
-        }
+        let _e240 = direction;
+        let _e241 = nth;
+        offset_2 = vec2<i32>(floor(((_e240 * f32(_e241)) + vec2(0.501f))));
+        let _e248 = reach;
+        let _e249 = nth;
+        let _e252 = nth;
+        let _e253 = taps_each_way;
+        weight_2 = clamp((_e248 - f32(_e249)), 0f, select(1f, 2f, (_e252 == _e253)));
+        let _e257 = offset_2;
+        param_10 = _e257;
+        let _e258 = weight_2;
+        param_11 = _e258;
+        add_neighbour_u0028_vi2_u003b_f1_u003b((&param_10), (&param_11));
+        let _e259 = offset_2;
+        param_12 = -(_e259);
+        let _e261 = weight_2;
+        param_13 = _e261;
+        add_neighbour_u0028_vi2_u003b_f1_u003b((&param_12), (&param_13));
+        continue;
         continuing {
-            let _e241 = nth;
-            nth = (_e241 + 1i);
+            let _e262 = nth;
+            let _e263 = (_e262 + 1i);
+            nth = _e263;
+            let _e264 = taps_each_way;
+            break if !((_e263 <= _e264));
         }
     }
-    let _e243 = is_searched;
-    let _e244 = is_short;
-    if (_e243 && !(_e244)) {
-        let _e248 = gap_px[0u];
-        let _e251 = gap_px[1u];
-        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e248) > abs(_e251))));
-        let _e256 = total_weight;
-        let _e258 = length_px;
-        share_1 = min(((0.04f * _e256) * min(_e258, 1f)), 0.25f);
-        let _e262 = across;
-        param_12 = _e262;
-        let _e263 = share_1;
-        param_13 = _e263;
-        trade_across_u0028_vi2_u003b_f1_u003b((&param_12), (&param_13));
-        let _e264 = across;
-        param_14 = -(_e264);
-        let _e266 = share_1;
-        param_15 = _e266;
+    let _e267 = is_searched;
+    let _e268 = is_short;
+    if (_e267 && !(_e268)) {
+        let _e272 = gap_px[0u];
+        let _e275 = gap_px[1u];
+        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e272) > abs(_e275))));
+        let _e280 = total_weight;
+        let _e282 = length_px;
+        share_1 = min(((0.04f * _e280) * min(_e282, 1f)), 0.25f);
+        let _e286 = across;
+        param_14 = _e286;
+        let _e287 = share_1;
+        param_15 = _e287;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_14), (&param_15));
+        let _e288 = across;
+        param_16 = -(_e288);
+        let _e290 = share_1;
+        param_17 = _e290;
+        trade_across_u0028_vi2_u003b_f1_u003b((&param_16), (&param_17));
     }
-    let _e267 = gl_FragCoord_1;
-    let _e270 = unnamed.margin_px;
-    param_16 = 0i;
-    param_17 = vec2<i32>((_e267.xy + vec2(f32(_e270))));
-    let _e275 = colour_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    sharp = _e275;
-    let _e276 = sharp;
-    still = _e276;
-    let _e277 = is_searched;
-    if _e277 {
-        let _e278 = still_pixel;
-        let _e280 = unnamed.margin_px;
-        pixel_5 = (_e278 + vec2(_e280));
-        let _e283 = still_is_backdrop;
-        if _e283 {
-            let _e284 = pixel_5;
-            param_18 = _e284;
-            let _e285 = backdrop_colour_u0028_vi2_u003b((&param_18));
-            local_9 = _e285;
+    let _e291 = gl_FragCoord_1;
+    let _e294 = unnamed.margin_px;
+    param_18 = 0i;
+    param_19 = vec2<i32>((_e291.xy + vec2(f32(_e294))));
+    let _e299 = colour_at_u0028_i1_u003b_vi2_u003b((&param_18), (&param_19));
+    sharp = _e299;
+    let _e300 = sharp;
+    still = _e300;
+    let _e301 = is_searched;
+    if _e301 {
+        let _e302 = still_pixel;
+        let _e304 = unnamed.margin_px;
+        pixel_5 = (_e302 + vec2(_e304));
+        let _e307 = still_is_backdrop;
+        if _e307 {
+            let _e308 = pixel_5;
+            param_20 = _e308;
+            let _e309 = backdrop_colour_u0028_vi2_u003b((&param_20));
+            local_10 = _e309;
         } else {
-            param_19 = 0i;
-            let _e286 = pixel_5;
-            param_20 = _e286;
-            let _e287 = colour_at_u0028_i1_u003b_vi2_u003b((&param_19), (&param_20));
-            local_9 = _e287;
+            param_21 = 0i;
+            let _e310 = pixel_5;
+            param_22 = _e310;
+            let _e311 = colour_at_u0028_i1_u003b_vi2_u003b((&param_21), (&param_22));
+            local_10 = _e311;
         }
-        let _e288 = local_9;
-        still = _e288;
+        let _e312 = local_10;
+        still = _e312;
     }
-    let _e289 = colour_2;
-    let _e290 = coverage;
-    sum_2 = Sum(_e289, _e290);
-    let _e292 = knows_still;
-    if _e292 {
-        let _e293 = total_weight;
-        let _e294 = coverage;
-        local_10 = (_e293 - _e294);
+    let _e313 = colour_2;
+    let _e314 = coverage;
+    sum_2 = Sum(_e313, _e314);
+    let _e316 = knows_still;
+    if _e316 {
+        let _e317 = total_weight;
+        let _e318 = coverage;
+        local_11 = (_e317 - _e318);
     } else {
-        local_10 = 0f;
+        local_11 = 0f;
     }
-    let _e296 = sum_2;
-    param_21 = _e296;
-    let _e297 = still;
-    param_22 = _e297;
-    let _e298 = local_10;
-    param_23 = _e298;
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_21), (&param_22), (&param_23));
-    let _e299 = param_21;
-    sum_2 = _e299;
-    let _e300 = coverage;
-    let _e303 = own_1.surface_moves;
-    if ((_e300 > 0f) || _e303) {
-        let _e305 = sum_2;
-        param_24 = _e305;
-        let _e306 = sharp;
-        param_25 = _e306;
-        let _e307 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_24), (&param_25));
-        local_11 = _e307;
+    let _e320 = sum_2;
+    param_23 = _e320;
+    let _e321 = still;
+    param_24 = _e321;
+    let _e322 = local_11;
+    param_25 = _e322;
+    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
+    let _e323 = param_23;
+    sum_2 = _e323;
+    let _e324 = coverage;
+    let _e327 = own_1.surface_moves;
+    if ((_e324 > 0f) || _e327) {
+        let _e329 = sum_2;
+        param_26 = _e329;
+        let _e330 = sharp;
+        param_27 = _e330;
+        let _e331 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_26), (&param_27));
+        local_12 = _e331;
     } else {
-        let _e308 = sharp;
-        local_11 = _e308;
+        let _e332 = sharp;
+        local_12 = _e332;
     }
-    let _e309 = local_11;
-    result = _e309;
+    let _e333 = local_12;
+    result = _e333;
     return;
 }
 

@@ -27,12 +27,16 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 @id(3) override SHARES_TILE: bool = true;
 
+var<private> block_side: u32;
+var<private> reduction_1: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -40,6 +44,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_4: i32;
 var<private> shares_tile: bool;
@@ -72,25 +77,25 @@ var velocity_image: texture_2d<f32>;
 var hidden_colour_image: texture_2d<f32>;
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e116 = (*place)[1u];
-    let _e120 = (*place)[0u];
-    return (bitcast<u32>(((_e116 << bitcast<u32>(16i)) | _e120)) + 1u);
+    let _e124 = (*place)[1u];
+    let _e128 = (*place)[0u];
+    return (bitcast<u32>(((_e124 << bitcast<u32>(16i)) | _e128)) + 1u);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e118 = (*share);
-    let _e119 = (*share);
-    let _e121 = (*a);
-    let _e122 = (*a);
-    allowed = (0.36f + ((_e118 * _e119) * dot(_e121, _e122)));
-    let _e126 = (*a);
-    let _e127 = (*b);
+    let _e126 = (*share);
+    let _e127 = (*share);
     let _e129 = (*a);
-    let _e130 = (*b);
-    let _e134 = allowed;
-    return (bitcast<u32>(dot((_e126 - _e127), (_e129 - _e130))) < bitcast<u32>(_e134));
+    let _e130 = (*a);
+    allowed = (0.36f + ((_e126 * _e127) * dot(_e129, _e130)));
+    let _e134 = (*a);
+    let _e135 = (*b);
+    let _e137 = (*a);
+    let _e138 = (*b);
+    let _e142 = allowed;
+    return (bitcast<u32>(dot((_e134 - _e135), (_e137 - _e138))) < bitcast<u32>(_e142));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -98,51 +103,51 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e120 = (*a_1);
-    let _e124 = (*b_1);
-    param = vec4<f32>(_e120.x, _e120.y, 0f, 0f);
-    param_1 = vec4<f32>(_e124.x, _e124.y, 0f, 0f);
-    let _e128 = (*share_1);
-    param_2 = _e128;
-    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e129;
+    let _e128 = (*a_1);
+    let _e132 = (*b_1);
+    param = vec4<f32>(_e128.x, _e128.y, 0f, 0f);
+    param_1 = vec4<f32>(_e132.x, _e132.y, 0f, 0f);
+    let _e136 = (*share_1);
+    param_2 = _e136;
+    let _e137 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e137;
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e115 = (*ranking);
-    return select(0.22f, 0.12f, (_e115 < 4i));
+    let _e123 = (*ranking);
+    return select(0.22f, 0.12f, (_e123 < 4i));
 }
 
 fn streak_of_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> vec2<f32> {
     var local: vec2<f32>;
 
-    let _e116 = (*ends);
-    let _e118 = (*ends);
-    if (dot(_e116.xy, _e118.zw) > 0f) {
-        let _e122 = (*ends);
-        let _e124 = (*ends);
-        local = (_e122.zw + _e124.xy);
+    let _e124 = (*ends);
+    let _e126 = (*ends);
+    if (dot(_e124.xy, _e126.zw) > 0f) {
+        let _e130 = (*ends);
+        let _e132 = (*ends);
+        local = (_e130.zw + _e132.xy);
     } else {
-        let _e127 = (*ends);
-        let _e129 = (*ends);
-        local = (_e127.zw - _e129.xy);
+        let _e135 = (*ends);
+        let _e137 = (*ends);
+        local = (_e135.zw - _e137.xy);
     }
-    let _e132 = local;
-    return (_e132 * 0.5f);
+    let _e140 = local;
+    return (_e140 * 0.5f);
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e116 = (*value);
-    let _e118 = (*limit);
-    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
+    let _e124 = (*value);
+    let _e126 = (*limit);
+    return (bitcast<u32>(_e124) < bitcast<u32>(_e126));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e116 = (*offsets)[1u];
-    let _e117 = unpack2x16float(_e116);
-    let _e119 = (*offsets)[3u];
-    let _e120 = unpack2x16float(_e119);
-    return vec4<f32>(_e117.x, _e117.y, _e120.x, _e120.y);
+    let _e124 = (*offsets)[1u];
+    let _e125 = unpack2x16float(_e124);
+    let _e127 = (*offsets)[3u];
+    let _e128 = unpack2x16float(_e127);
+    return vec4<f32>(_e125.x, _e125.y, _e128.x, _e128.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -151,34 +156,34 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e119 = (*texel);
-    param_3 = _e119;
-    let _e120 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends_1 = _e120;
-    let _e121 = ends_1;
-    let _e122 = ends_1;
-    param_4 = dot(_e121, _e122);
+    let _e127 = (*texel);
+    param_3 = _e127;
+    let _e128 = raw_ends_of_u0028_vu4_u003b((&param_3));
+    ends_1 = _e128;
+    let _e129 = ends_1;
+    let _e130 = ends_1;
+    param_4 = dot(_e129, _e130);
     param_5 = 100000000000000000000000000000f;
-    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e125 = ends_1;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e125, vec4(_e124));
+    let _e132 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e133 = ends_1;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e133, vec4(_e132));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_1: vec4<u32>;
 
-    let _e117 = (*layer);
-    if (_e117 == 0i) {
-        let _e119 = (*pixel);
-        let _e120 = textureLoad(path_image, _e119, 0i);
-        local_1 = _e120;
+    let _e125 = (*layer);
+    if (_e125 == 0i) {
+        let _e127 = (*pixel);
+        let _e128 = textureLoad(path_image, _e127, 0i);
+        local_1 = _e128;
     } else {
-        let _e121 = (*pixel);
-        let _e122 = textureLoad(hidden_path_image, _e121, 0i);
-        local_1 = _e122;
+        let _e129 = (*pixel);
+        let _e130 = textureLoad(hidden_path_image, _e129, 0i);
+        local_1 = _e130;
     }
-    let _e123 = local_1;
-    return _e123;
+    let _e131 = local_1;
+    return _e131;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -186,21 +191,21 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec4<u32>;
 
-    let _e119 = (*layer_1);
-    param_6 = _e119;
-    let _e120 = (*pixel_1);
-    param_7 = _e120;
-    let _e121 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e121;
-    let _e122 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e122;
+    let _e127 = (*layer_1);
+    param_6 = _e127;
+    let _e128 = (*pixel_1);
+    param_7 = _e128;
+    let _e129 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e129;
+    let _e130 = ends_of_u0028_vu4_u003b((&param_8));
+    return _e130;
 }
 
 fn pixel_of_u0028_u1_u003b(entry: ptr<function, u32>) -> vec2<i32> {
-    let _e115 = low;
-    let _e116 = (*entry);
-    let _e119 = (*entry);
-    return (_e115 + vec2<i32>(bitcast<i32>((_e116 & 127u)), bitcast<i32>(((_e119 >> bitcast<u32>(7i)) & 127u))));
+    let _e123 = low;
+    let _e124 = (*entry);
+    let _e127 = (*entry);
+    return (_e123 + vec2<i32>(bitcast<i32>((_e124 & 127u)), bitcast<i32>(((_e127 >> bitcast<u32>(7i)) & 127u))));
 }
 
 fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
@@ -208,32 +213,32 @@ fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth:
     var local_3: u32;
     var local_4: u32;
 
-    let _e119 = (*nth);
-    if (_e119 < 2i) {
-        let _e121 = (*nth);
-        if (_e121 == 0i) {
-            let _e124 = (*entries)[0u];
-            local_3 = _e124;
+    let _e127 = (*nth);
+    if (_e127 < 2i) {
+        let _e129 = (*nth);
+        if (_e129 == 0i) {
+            let _e132 = (*entries)[0u];
+            local_3 = _e132;
         } else {
-            let _e126 = (*entries)[1u];
-            local_3 = _e126;
+            let _e134 = (*entries)[1u];
+            local_3 = _e134;
         }
-        let _e127 = local_3;
-        local_2 = _e127;
+        let _e135 = local_3;
+        local_2 = _e135;
     } else {
-        let _e128 = (*nth);
-        if (_e128 == 2i) {
-            let _e131 = (*entries)[2u];
-            local_4 = _e131;
+        let _e136 = (*nth);
+        if (_e136 == 2i) {
+            let _e139 = (*entries)[2u];
+            local_4 = _e139;
         } else {
-            let _e133 = (*entries)[3u];
-            local_4 = _e133;
+            let _e141 = (*entries)[3u];
+            local_4 = _e141;
         }
-        let _e134 = local_4;
-        local_2 = _e134;
+        let _e142 = local_4;
+        local_2 = _e142;
     }
-    let _e135 = local_2;
-    return _e135;
+    let _e143 = local_2;
+    return _e143;
 }
 
 fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -257,112 +262,112 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var local_5: vec2<f32>;
     var param_19: u32;
     var param_20: vec2<i32>;
-    var phi_1396_: bool;
-    var phi_1398_: bool;
-    var phi_1449_: bool;
+    var phi_1472_: bool;
+    var phi_1474_: bool;
+    var phi_1525_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
     ranking_1 = 0i;
     loop {
-        let _e137 = ranking_1;
-        let _e139 = (*by_direction);
-        let _e140 = (*by_speed);
-        let _e143 = ranking_1;
-        param_9 = select(_e140, _e139, vec4((_e137 < 4i)));
-        param_10 = (_e143 & 3i);
-        let _e145 = component_of_u0028_vu4_u003b_i1_u003b((&param_9), (&param_10));
-        entry_1 = _e145;
-        let _e146 = entry_1;
-        param_11 = _e146;
-        let _e147 = pixel_of_u0028_u1_u003b((&param_11));
-        let _e148 = layer_4;
-        param_12 = _e148;
-        param_13 = _e147;
-        let _e149 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-        param_14 = _e149;
-        let _e150 = streak_of_u0028_vf4_u003b((&param_14));
-        streak = _e150;
-        let _e151 = entry_1;
-        let _e155 = count;
-        is_new = (((_e151 >> bitcast<u32>(14i)) != 0u) && (_e155 < 4i));
+        let _e145 = ranking_1;
+        let _e147 = (*by_direction);
+        let _e148 = (*by_speed);
+        let _e151 = ranking_1;
+        param_9 = select(_e148, _e147, vec4((_e145 < 4i)));
+        param_10 = (_e151 & 3i);
+        let _e153 = component_of_u0028_vu4_u003b_i1_u003b((&param_9), (&param_10));
+        entry_1 = _e153;
+        let _e154 = entry_1;
+        param_11 = _e154;
+        let _e155 = pixel_of_u0028_u1_u003b((&param_11));
+        let _e156 = layer_4;
+        param_12 = _e156;
+        param_13 = _e155;
+        let _e157 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        param_14 = _e157;
+        let _e158 = streak_of_u0028_vf4_u003b((&param_14));
+        streak = _e158;
+        let _e159 = entry_1;
+        let _e163 = count;
+        is_new = (((_e159 >> bitcast<u32>(14i)) != 0u) && (_e163 < 4i));
         i = 0i;
         loop {
-            let _e158 = i;
-            if (_e158 < 4i) {
-                let _e160 = is_new;
-                phi_1398_ = _e160;
-                if _e160 {
-                    let _e161 = i;
-                    let _e162 = count;
-                    let _e163 = (_e161 < _e162);
-                    phi_1396_ = _e163;
-                    if _e163 {
-                        let _e164 = i;
-                        let _e165 = ranking_1;
-                        param_15 = _e165;
-                        let _e166 = share_to_drop_u0028_i1_u003b((&param_15));
-                        let _e167 = streak;
-                        param_16 = _e167;
-                        let _e169 = kept[_e164];
-                        param_17 = _e169;
-                        param_18 = _e166;
-                        let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-                        phi_1396_ = _e170;
+            let _e166 = i;
+            if (_e166 < 4i) {
+                let _e168 = is_new;
+                phi_1474_ = _e168;
+                if _e168 {
+                    let _e169 = i;
+                    let _e170 = count;
+                    let _e171 = (_e169 < _e170);
+                    phi_1472_ = _e171;
+                    if _e171 {
+                        let _e172 = i;
+                        let _e173 = ranking_1;
+                        param_15 = _e173;
+                        let _e174 = share_to_drop_u0028_i1_u003b((&param_15));
+                        let _e175 = streak;
+                        param_16 = _e175;
+                        let _e177 = kept[_e172];
+                        param_17 = _e177;
+                        param_18 = _e174;
+                        let _e178 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
+                        phi_1472_ = _e178;
                     }
-                    let _e172 = phi_1396_;
-                    phi_1398_ = !(_e172);
+                    let _e180 = phi_1472_;
+                    phi_1474_ = !(_e180);
                 }
-                let _e175 = phi_1398_;
-                is_new = _e175;
-                let _e176 = i;
-                let _e177 = i;
-                let _e178 = count;
-                if (_e177 == _e178) {
-                    let _e180 = streak;
-                    local_5 = _e180;
+                let _e183 = phi_1474_;
+                is_new = _e183;
+                let _e184 = i;
+                let _e185 = i;
+                let _e186 = count;
+                if (_e185 == _e186) {
+                    let _e188 = streak;
+                    local_5 = _e188;
                 } else {
-                    let _e181 = i;
-                    let _e183 = kept[_e181];
-                    local_5 = _e183;
+                    let _e189 = i;
+                    let _e191 = kept[_e189];
+                    local_5 = _e191;
                 }
-                let _e184 = local_5;
-                kept[_e176] = _e184;
+                let _e192 = local_5;
+                kept[_e184] = _e192;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e186 = i;
-                i = (_e186 + 1i);
+                let _e194 = i;
+                i = (_e194 + 1i);
             }
         }
-        let _e188 = is_new;
-        if _e188 {
-            let _e189 = (*index);
-            let _e192 = layer_4;
-            let _e195 = count;
-            count = (_e195 + 1i);
-            let _e199 = entry_1;
-            param_19 = _e199;
-            let _e200 = pixel_of_u0028_u1_u003b((&param_19));
-            param_20 = _e200;
-            let _e201 = pack_place_u0028_vi2_u003b((&param_20));
-            unnamed_1.words[((40i + (_e189 * 128i)) + ((0i + (_e192 * 4i)) + _e195))] = _e201;
+        let _e196 = is_new;
+        if _e196 {
+            let _e197 = (*index);
+            let _e200 = layer_4;
+            let _e203 = count;
+            count = (_e203 + 1i);
+            let _e207 = entry_1;
+            param_19 = _e207;
+            let _e208 = pixel_of_u0028_u1_u003b((&param_19));
+            param_20 = _e208;
+            let _e209 = pack_place_u0028_vi2_u003b((&param_20));
+            unnamed_1.words[((72i + (_e197 * 136i)) + ((0i + (_e200 * 4i)) + _e203))] = _e209;
         }
         continue;
         continuing {
-            let _e204 = ranking_1;
-            let _e205 = (_e204 + 1i);
-            ranking_1 = _e205;
-            let _e206 = (_e205 < 8i);
-            phi_1449_ = _e206;
-            if _e206 {
-                let _e208 = (*by_direction)[0u];
-                phi_1449_ = (_e208 != 0u);
+            let _e212 = ranking_1;
+            let _e213 = (_e212 + 1i);
+            ranking_1 = _e213;
+            let _e214 = (_e213 < 8i);
+            phi_1525_ = _e214;
+            if _e214 {
+                let _e216 = (*by_direction)[0u];
+                phi_1525_ = (_e216 != 0u);
             }
-            let _e211 = phi_1449_;
-            break if !(_e211);
+            let _e219 = phi_1525_;
+            break if !(_e219);
         }
     }
     return;
@@ -372,86 +377,86 @@ fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduc
     var first: i32;
 
     if SHARES_TILE {
-        let _e117 = (*reduction);
-        first = (4i * _e117);
-        let _e119 = first;
-        let _e122 = (*found)[0u];
-        let _e123 = atomicMax((&maxima[_e119]), _e122);
-        let _e124 = first;
-        let _e128 = (*found)[1u];
-        let _e129 = atomicMax((&maxima[(_e124 + 1i)]), _e128);
-        let _e130 = first;
-        let _e134 = (*found)[2u];
-        let _e135 = atomicMax((&maxima[(_e130 + 2i)]), _e134);
-        let _e136 = first;
-        let _e140 = (*found)[3u];
-        let _e141 = atomicMax((&maxima[(_e136 + 3i)]), _e140);
+        let _e125 = (*reduction);
+        first = (4i * _e125);
+        let _e127 = first;
+        let _e130 = (*found)[0u];
+        let _e131 = atomicMax((&maxima[_e127]), _e130);
+        let _e132 = first;
+        let _e136 = (*found)[1u];
+        let _e137 = atomicMax((&maxima[(_e132 + 1i)]), _e136);
+        let _e138 = first;
+        let _e142 = (*found)[2u];
+        let _e143 = atomicMax((&maxima[(_e138 + 2i)]), _e142);
+        let _e144 = first;
+        let _e148 = (*found)[3u];
+        let _e149 = atomicMax((&maxima[(_e144 + 3i)]), _e148);
         workgroupBarrier();
-        let _e142 = first;
-        let _e144 = atomicLoad((&maxima[_e142]));
-        let _e145 = first;
-        let _e148 = atomicLoad((&maxima[(_e145 + 1i)]));
-        let _e149 = first;
-        let _e152 = atomicLoad((&maxima[(_e149 + 2i)]));
+        let _e150 = first;
+        let _e152 = atomicLoad((&maxima[_e150]));
         let _e153 = first;
-        let _e156 = atomicLoad((&maxima[(_e153 + 3i)]));
-        (*found) = vec4<u32>(_e144, _e148, _e152, _e156);
+        let _e156 = atomicLoad((&maxima[(_e153 + 1i)]));
+        let _e157 = first;
+        let _e160 = atomicLoad((&maxima[(_e157 + 2i)]));
+        let _e161 = first;
+        let _e164 = atomicLoad((&maxima[(_e161 + 3i)]));
+        (*found) = vec4<u32>(_e152, _e156, _e160, _e164);
     }
-    let _e158 = (*found);
-    return _e158;
+    let _e166 = (*found);
+    return _e166;
 }
 
 fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_2: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
     var local_6: vec2<i32>;
 
-    let _e119 = lanes;
-    let _e120 = (*spacing);
-    let _e123 = (*pixel_2)[0u];
-    (*pixel_2)[0u] = (_e123 + (_e119 * _e120));
-    let _e127 = (*pixel_2)[0u];
-    let _e129 = (*last)[0u];
-    if (_e127 > _e129) {
-        let _e132 = (*first_1)[0u];
-        let _e134 = lane[0u];
-        let _e135 = (*spacing);
-        let _e139 = (*pixel_2)[1u];
-        let _e140 = lanes;
-        let _e141 = (*spacing);
-        local_6 = vec2<i32>((_e132 + (_e134 * _e135)), (_e139 + (_e140 * _e141)));
+    let _e127 = lanes;
+    let _e128 = (*spacing);
+    let _e131 = (*pixel_2)[0u];
+    (*pixel_2)[0u] = (_e131 + (_e127 * _e128));
+    let _e135 = (*pixel_2)[0u];
+    let _e137 = (*last)[0u];
+    if (_e135 > _e137) {
+        let _e140 = (*first_1)[0u];
+        let _e142 = lane[0u];
+        let _e143 = (*spacing);
+        let _e147 = (*pixel_2)[1u];
+        let _e148 = lanes;
+        let _e149 = (*spacing);
+        local_6 = vec2<i32>((_e140 + (_e142 * _e143)), (_e147 + (_e148 * _e149)));
     } else {
-        let _e145 = (*pixel_2);
-        local_6 = _e145;
+        let _e153 = (*pixel_2);
+        local_6 = _e153;
     }
-    let _e146 = local_6;
-    (*pixel_2) = _e146;
-    let _e148 = (*pixel_2)[1u];
-    let _e150 = (*last)[1u];
-    return (_e148 <= _e150);
+    let _e154 = local_6;
+    (*pixel_2) = _e154;
+    let _e156 = (*pixel_2)[1u];
+    let _e158 = (*last)[1u];
+    return (_e156 <= _e158);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_7: u32;
 
-    let _e117 = (*depth);
-    let _e119 = (*depth);
-    order = (bitcast<u32>(_e117) ^ (bitcast<u32>((bitcast<i32>(_e119) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e126 = reversed_depth;
-    if _e126 {
-        let _e127 = order;
-        local_7 = _e127;
+    let _e125 = (*depth);
+    let _e127 = (*depth);
+    order = (bitcast<u32>(_e125) ^ (bitcast<u32>((bitcast<i32>(_e127) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e134 = reversed_depth;
+    if _e134 {
+        let _e135 = order;
+        local_7 = _e135;
     } else {
-        let _e128 = order;
-        local_7 = ~(_e128);
+        let _e136 = order;
+        local_7 = ~(_e136);
     }
-    let _e130 = local_7;
-    return _e130;
+    let _e138 = local_7;
+    return _e138;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e116 = (*pixel_3);
-    let _e117 = textureLoad(image, _e116, 0i);
-    return _e117;
+    let _e124 = (*pixel_3);
+    let _e125 = textureLoad(image, _e124, 0i);
+    return _e125;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
@@ -459,20 +464,20 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_4: ptr<f
     var param_21: vec2<i32>;
     var param_22: vec2<i32>;
 
-    let _e119 = (*layer_2);
-    if (_e119 == 0i) {
-        let _e121 = (*pixel_4);
-        param_21 = _e121;
-        let _e122 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_21));
-        local_8 = _e122;
+    let _e127 = (*layer_2);
+    if (_e127 == 0i) {
+        let _e129 = (*pixel_4);
+        param_21 = _e129;
+        let _e130 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_21));
+        local_8 = _e130;
     } else {
-        let _e123 = (*pixel_4);
-        param_22 = _e123;
-        let _e124 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_22));
-        local_8 = _e124;
+        let _e131 = (*pixel_4);
+        param_22 = _e131;
+        let _e132 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_22));
+        local_8 = _e132;
     }
-    let _e126 = local_8[0u];
-    return _e126;
+    let _e134 = local_8[0u];
+    return _e134;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -480,50 +485,64 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: pt
     var param_24: vec2<i32>;
     var param_25: f32;
 
-    let _e119 = (*layer_3);
-    param_23 = _e119;
-    let _e120 = (*pixel_5);
-    param_24 = _e120;
-    let _e121 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-    param_25 = _e121;
-    let _e122 = nearness_of_u0028_f1_u003b((&param_25));
-    return _e122;
+    let _e127 = (*layer_3);
+    param_23 = _e127;
+    let _e128 = (*pixel_5);
+    param_24 = _e128;
+    let _e129 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    param_25 = _e129;
+    let _e130 = nearness_of_u0028_f1_u003b((&param_25));
+    return _e130;
 }
 
-fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    let _e115 = (*ends_2);
-    let _e116 = (*ends_2);
-    return (dot(_e115, _e116) > 0.0008f);
+fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_2: ptr<function, vec4<f32>>, offset_px: ptr<function, f32>) -> bool {
+    let _e124 = (*ends_2);
+    let _e125 = (*ends_2);
+    let _e127 = (*offset_px);
+    let _e129 = (*offset_px);
+    return (dot(_e124, _e125) > ((2f * _e127) * _e129));
+}
+
+fn moves_u0028_vf4_u003b(ends_3: ptr<function, vec4<f32>>) -> bool {
+    var param_26: vec4<f32>;
+    var param_27: f32;
+
+    let _e125 = is_reduced;
+    let _e127 = (*ends_3);
+    param_26 = _e127;
+    param_27 = select(0.02f, 1f, _e125);
+    let _e128 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_26), (&param_27));
+    return _e128;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e115 = (*v);
-    let _e116 = (*v);
-    return dot(_e115, _e116);
+    let _e123 = (*v);
+    let _e124 = (*v);
+    return dot(_e123, _e124);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction_1: ptr<function, vec4<u32>>, by_speed_1: ptr<function, vec4<u32>>) {
     var share_2: vec2<f32>;
     var bits: u32;
-    var param_26: vec2<f32>;
+    var param_28: vec2<f32>;
 
-    let _e120 = (*velocity);
-    let _e122 = unnamed.reach_px;
-    share_2 = clamp((_e120 / vec2(_e122)), vec2(-1f), vec2(1f));
-    let _e128 = share_2;
-    let _e130 = share_2;
-    share_2 = (sign(_e128) * sqrt(abs(_e130)));
-    let _e134 = share_2;
-    let _e135 = share_2;
-    let _e136 = -(_e135);
-    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e134.x, _e134.y, _e136.x, _e136.y) * 2046f) + vec4(2048.5f)));
-    let _e146 = (*velocity);
-    param_26 = _e146;
-    let _e147 = squared_length_u0028_vf2_u003b((&param_26));
-    bits = bitcast<u32>(_e147);
-    let _e149 = bits;
-    let _e156 = bits;
-    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e149 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e156 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e128 = (*velocity);
+    let _e130 = unnamed.reach_px;
+    share_2 = clamp((_e128 / vec2(_e130)), vec2(-1f), vec2(1f));
+    let _e136 = share_2;
+    let _e138 = share_2;
+    share_2 = (sign(_e136) * sqrt(abs(_e138)));
+    let _e142 = share_2;
+    let _e143 = share_2;
+    let _e144 = -(_e143);
+    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e142.x, _e142.y, _e144.x, _e144.y) * 2046f) + vec4(2048.5f)));
+    let _e154 = (*velocity);
+    param_28 = _e154;
+    let _e155 = squared_length_u0028_vf2_u003b((&param_28));
+    bits = bitcast<u32>(_e155);
+    let _e157 = bits;
+    let _e164 = bits;
+    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e157 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e164 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
@@ -533,182 +552,182 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
     var local_9: vec2<i32>;
     var last_1: vec2<i32>;
     var pixel_6: vec2<i32>;
-    var ends_3: vec4<f32>;
-    var param_27: i32;
-    var param_28: vec2<i32>;
-    var param_29: vec4<f32>;
+    var ends_4: vec4<f32>;
+    var param_29: i32;
+    var param_30: vec2<i32>;
+    var param_31: vec4<f32>;
     var directions: vec4<u32>;
     var speeds: vec4<u32>;
-    var param_30: vec2<f32>;
-    var param_31: vec4<u32>;
-    var param_32: vec4<u32>;
+    var param_32: vec2<f32>;
+    var param_33: vec4<u32>;
+    var param_34: vec4<u32>;
     var place_1: u32;
     var counts: bool;
-    var param_33: vec4<f32>;
+    var param_35: vec4<f32>;
     var local_10: vec4<u32>;
     var local_11: vec4<u32>;
     var local_12: u32;
-    var param_34: i32;
-    var param_35: vec2<i32>;
-    var param_36: vec2<i32>;
+    var param_36: i32;
     var param_37: vec2<i32>;
     var param_38: vec2<i32>;
-    var param_39: i32;
-    var param_40: vec4<u32>;
+    var param_39: vec2<i32>;
+    var param_40: vec2<i32>;
     var param_41: i32;
     var param_42: vec4<u32>;
     var param_43: i32;
-    var phi_1261_: bool;
+    var param_44: vec4<u32>;
+    var param_45: i32;
+    var phi_1338_: bool;
 
-    let _e148 = layer_4;
-    spacing_1 = select(1i, 2i, (_e148 == 1i));
-    let _e151 = (*has_edge);
-    if _e151 {
-        let _e152 = low;
-        local_9 = _e152;
-    } else {
-        let _e153 = low;
-        let _e154 = high;
-        local_9 = ((_e153 + _e154) / vec2(2i));
-    }
-    let _e158 = local_9;
-    first_2 = _e158;
+    let _e156 = layer_4;
+    spacing_1 = select(1i, 2i, (_e156 == 1i));
     let _e159 = (*has_edge);
-    let _e160 = high;
-    let _e161 = first_2;
-    last_1 = select(_e161, _e160, vec2(_e159));
-    let _e164 = first_2;
-    let _e165 = lane;
-    let _e166 = spacing_1;
-    pixel_6 = (_e164 + (_e165 * vec2(_e166)));
+    if _e159 {
+        let _e160 = low;
+        local_9 = _e160;
+    } else {
+        let _e161 = low;
+        let _e162 = high;
+        local_9 = ((_e161 + _e162) / vec2(2i));
+    }
+    let _e166 = local_9;
+    first_2 = _e166;
+    let _e167 = (*has_edge);
+    let _e168 = high;
+    let _e169 = first_2;
+    last_1 = select(_e169, _e168, vec2(_e167));
+    let _e172 = first_2;
+    let _e173 = lane;
+    let _e174 = spacing_1;
+    pixel_6 = (_e172 + (_e173 * vec2(_e174)));
     (*by_speed_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*by_direction_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*nearest) = 0u;
     loop {
-        let _e170 = pixel_6;
-        let _e171 = high;
-        let _e173 = layer_4;
-        param_27 = _e173;
-        param_28 = min(_e170, _e171);
-        let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-        ends_3 = _e174;
-        let _e175 = ends_3;
-        param_29 = _e175;
-        let _e176 = streak_of_u0028_vf4_u003b((&param_29));
-        param_30 = _e176;
-        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_30), (&param_31), (&param_32));
-        let _e177 = param_31;
-        directions = _e177;
-        let _e178 = param_32;
-        speeds = _e178;
-        let _e180 = pixel_6[1u];
-        let _e182 = low[1u];
-        let _e187 = pixel_6[0u];
-        let _e189 = low[0u];
-        place_1 = bitcast<u32>((((_e180 - _e182) << bitcast<u32>(7i)) | (_e187 - _e189)));
-        let _e193 = ends_3;
-        param_33 = _e193;
-        let _e194 = moves_u0028_vf4_u003b((&param_33));
-        phi_1261_ = _e194;
-        if _e194 {
-            let _e195 = pixel_6;
-            let _e196 = last_1;
-            phi_1261_ = all((_e195 <= _e196));
-        }
-        let _e200 = phi_1261_;
-        counts = _e200;
-        let _e201 = (*by_direction_2);
-        let _e202 = counts;
+        let _e178 = pixel_6;
+        let _e179 = high;
+        let _e181 = layer_4;
+        param_29 = _e181;
+        param_30 = min(_e178, _e179);
+        let _e182 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
+        ends_4 = _e182;
+        let _e183 = ends_4;
+        param_31 = _e183;
+        let _e184 = streak_of_u0028_vf4_u003b((&param_31));
+        param_32 = _e184;
+        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_32), (&param_33), (&param_34));
+        let _e185 = param_33;
+        directions = _e185;
+        let _e186 = param_34;
+        speeds = _e186;
+        let _e188 = pixel_6[1u];
+        let _e190 = low[1u];
+        let _e195 = pixel_6[0u];
+        let _e197 = low[0u];
+        place_1 = bitcast<u32>((((_e188 - _e190) << bitcast<u32>(7i)) | (_e195 - _e197)));
+        let _e201 = ends_4;
+        param_35 = _e201;
+        let _e202 = moves_u0028_vf4_u003b((&param_35));
+        phi_1338_ = _e202;
         if _e202 {
-            let _e203 = directions;
-            let _e207 = place_1;
-            local_10 = ((_e203 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e207));
+            let _e203 = pixel_6;
+            let _e204 = last_1;
+            phi_1338_ = all((_e203 <= _e204));
+        }
+        let _e208 = phi_1338_;
+        counts = _e208;
+        let _e209 = (*by_direction_2);
+        let _e210 = counts;
+        if _e210 {
+            let _e211 = directions;
+            let _e215 = place_1;
+            local_10 = ((_e211 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e215));
         } else {
             local_10 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e210 = local_10;
-        (*by_direction_2) = max(_e201, _e210);
-        let _e212 = (*by_speed_2);
-        let _e213 = counts;
-        if _e213 {
-            let _e214 = speeds;
-            let _e218 = place_1;
-            local_11 = ((_e214 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e218));
+        let _e218 = local_10;
+        (*by_direction_2) = max(_e209, _e218);
+        let _e220 = (*by_speed_2);
+        let _e221 = counts;
+        if _e221 {
+            let _e222 = speeds;
+            let _e226 = place_1;
+            local_11 = ((_e222 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e226));
         } else {
             local_11 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e221 = local_11;
-        (*by_speed_2) = max(_e212, _e221);
-        let _e223 = layer_4;
-        if (_e223 == 1i) {
-            let _e225 = (*nearest);
-            let _e226 = counts;
-            if _e226 {
-                let _e227 = pixel_6;
-                let _e228 = high;
-                param_34 = 1i;
-                param_35 = min(_e227, _e228);
-                let _e230 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
-                local_12 = _e230;
+        let _e229 = local_11;
+        (*by_speed_2) = max(_e220, _e229);
+        let _e231 = layer_4;
+        if (_e231 == 1i) {
+            let _e233 = (*nearest);
+            let _e234 = counts;
+            if _e234 {
+                let _e235 = pixel_6;
+                let _e236 = high;
+                param_36 = 1i;
+                param_37 = min(_e235, _e236);
+                let _e238 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
+                local_12 = _e238;
             } else {
                 local_12 = 0u;
             }
-            let _e231 = local_12;
-            (*nearest) = max(_e225, _e231);
+            let _e239 = local_12;
+            (*nearest) = max(_e233, _e239);
         }
         continue;
         continuing {
-            let _e233 = pixel_6;
-            param_36 = _e233;
-            let _e234 = first_2;
-            param_37 = _e234;
-            let _e235 = last_1;
-            param_38 = _e235;
-            let _e236 = spacing_1;
-            param_39 = _e236;
-            let _e237 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_36), (&param_37), (&param_38), (&param_39));
-            let _e238 = param_36;
-            pixel_6 = _e238;
-            break if !(_e237);
+            let _e241 = pixel_6;
+            param_38 = _e241;
+            let _e242 = first_2;
+            param_39 = _e242;
+            let _e243 = last_1;
+            param_40 = _e243;
+            let _e244 = spacing_1;
+            param_41 = _e244;
+            let _e245 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_38), (&param_39), (&param_40), (&param_41));
+            let _e246 = param_38;
+            pixel_6 = _e246;
+            break if !(_e245);
         }
     }
-    let _e240 = (*by_direction_2);
-    param_40 = _e240;
-    param_41 = 4i;
-    let _e241 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
-    (*by_direction_2) = _e241;
-    let _e242 = (*by_speed_2);
-    param_42 = _e242;
-    param_43 = 5i;
-    let _e243 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
-    (*by_speed_2) = _e243;
+    let _e248 = (*by_direction_2);
+    param_42 = _e248;
+    param_43 = 4i;
+    let _e249 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
+    (*by_direction_2) = _e249;
+    let _e250 = (*by_speed_2);
+    param_44 = _e250;
+    param_45 = 5i;
+    let _e251 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_44), (&param_45));
+    (*by_speed_2) = _e251;
     return;
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e115 = (*value_1);
-    return ((bitcast<u32>(_e115) & 2139095040u) != 2139095040u);
+    let _e123 = (*value_1);
+    return ((bitcast<u32>(_e123) & 2139095040u) != 2139095040u);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e115 = (*position);
-    let _e116 = first_drawn;
-    let _e120 = last_drawn;
-    return clamp(_e115, (vec2<f32>(_e116) + vec2(0.502f)), (vec2<f32>(_e120) + vec2(0.498f)));
+    let _e123 = (*position);
+    let _e124 = first_drawn;
+    let _e128 = last_drawn;
+    return clamp(_e123, (vec2<f32>(_e124) + vec2(0.502f)), (vec2<f32>(_e128) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
-    var param_44: vec2<f32>;
+    var param_46: vec2<f32>;
 
-    let _e118 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e118)));
-    let _e123 = (*position_1);
-    param_44 = _e123;
-    let _e124 = within_drawn_u0028_vf2_u003b((&param_44));
-    let _e125 = uv_from_px;
-    let _e127 = textureSampleLevel(image_1, linear_sampler, (_e124 * _e125), 0f);
-    return _e127;
+    let _e126 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e126)));
+    let _e131 = (*position_1);
+    param_46 = _e131;
+    let _e132 = within_drawn_u0028_vf2_u003b((&param_46));
+    let _e133 = uv_from_px;
+    let _e135 = textureSampleLevel(image_1, linear_sampler, (_e132 * _e133), 0f);
+    return _e135;
 }
 
 fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthest: ptr<function, u32>) -> f32 {
@@ -718,279 +737,317 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var brightest: vec3<f32>;
     var inverted_nearness: u32;
     var colour: vec3<f32>;
-    var param_45: vec2<f32>;
+    var param_47: vec2<f32>;
     var is_inside: bool;
     var counts_1: bool;
-    var param_46: f32;
+    var param_48: f32;
     var local_13: vec3<f32>;
     var local_14: vec3<f32>;
     var local_15: u32;
-    var param_47: i32;
-    var param_48: vec2<i32>;
-    var param_49: vec2<i32>;
+    var param_49: i32;
     var param_50: vec2<i32>;
     var param_51: vec2<i32>;
-    var param_52: i32;
-    var param_53: vec4<u32>;
+    var param_52: vec2<i32>;
+    var param_53: vec2<i32>;
     var param_54: i32;
-    var least: vec4<u32>;
     var param_55: vec4<u32>;
     var param_56: i32;
+    var least: vec4<u32>;
+    var param_57: vec4<u32>;
+    var param_58: i32;
     var range: vec3<f32>;
-    var phi_1041_: bool;
+    var phi_1118_: bool;
 
-    let _e141 = (*is_wanted);
-    let _e142 = has_hidden_layer;
-    let _e144 = high;
-    let _e145 = low;
-    last_2 = select(_e145, _e144, vec2((_e141 || _e142)));
-    let _e148 = low;
-    let _e149 = lane;
-    pixel_7 = (_e148 + (vec2(2i) * _e149));
+    let _e149 = (*is_wanted);
+    let _e150 = has_hidden_layer;
+    let _e152 = high;
+    let _e153 = low;
+    last_2 = select(_e153, _e152, vec2((_e149 || _e150)));
+    let _e156 = low;
+    let _e157 = lane;
+    pixel_7 = (_e156 + (vec2(2i) * _e157));
     darkest = vec3<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     brightest = vec3<f32>(0f, 0f, 0f);
     inverted_nearness = 0u;
     loop {
-        let _e153 = pixel_7;
-        param_45 = (vec2<f32>(_e153) + vec2(1f));
-        let _e157 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_45));
-        colour = max(_e157.xyz, vec3(0f));
         let _e161 = pixel_7;
-        let _e162 = last_2;
-        is_inside = all((_e161 <= _e162));
-        let _e165 = is_inside;
-        phi_1041_ = _e165;
-        if _e165 {
-            let _e167 = colour[0u];
-            let _e169 = colour[1u];
-            let _e172 = colour[2u];
-            param_46 = ((_e167 + _e169) + _e172);
-            let _e174 = is_finite_u0028_f1_u003b((&param_46));
-            phi_1041_ = _e174;
+        param_47 = (vec2<f32>(_e161) + vec2(1f));
+        let _e165 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_47));
+        colour = max(_e165.xyz, vec3(0f));
+        let _e169 = pixel_7;
+        let _e170 = last_2;
+        is_inside = all((_e169 <= _e170));
+        let _e173 = is_inside;
+        phi_1118_ = _e173;
+        if _e173 {
+            let _e175 = colour[0u];
+            let _e177 = colour[1u];
+            let _e180 = colour[2u];
+            param_48 = ((_e175 + _e177) + _e180);
+            let _e182 = is_finite_u0028_f1_u003b((&param_48));
+            phi_1118_ = _e182;
         }
-        let _e176 = phi_1041_;
-        counts_1 = _e176;
-        let _e177 = counts_1;
-        if _e177 {
-            let _e178 = darkest;
-            let _e179 = colour;
-            local_13 = min(_e178, _e179);
+        let _e184 = phi_1118_;
+        counts_1 = _e184;
+        let _e185 = counts_1;
+        if _e185 {
+            let _e186 = darkest;
+            let _e187 = colour;
+            local_13 = min(_e186, _e187);
         } else {
-            let _e181 = darkest;
-            local_13 = _e181;
+            let _e189 = darkest;
+            local_13 = _e189;
         }
-        let _e182 = local_13;
-        darkest = _e182;
-        let _e183 = counts_1;
-        if _e183 {
-            let _e184 = brightest;
-            let _e185 = colour;
-            local_14 = max(_e184, _e185);
+        let _e190 = local_13;
+        darkest = _e190;
+        let _e191 = counts_1;
+        if _e191 {
+            let _e192 = brightest;
+            let _e193 = colour;
+            local_14 = max(_e192, _e193);
         } else {
-            let _e187 = brightest;
-            local_14 = _e187;
+            let _e195 = brightest;
+            local_14 = _e195;
         }
-        let _e188 = local_14;
-        brightest = _e188;
-        let _e189 = has_hidden_layer;
-        if _e189 {
-            let _e190 = inverted_nearness;
-            let _e191 = is_inside;
-            if _e191 {
-                let _e192 = pixel_7;
-                let _e195 = high;
-                param_47 = 0i;
-                param_48 = min((_e192 + vec2(1i)), _e195);
-                let _e197 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
-                local_15 = ~(_e197);
+        let _e196 = local_14;
+        brightest = _e196;
+        let _e197 = has_hidden_layer;
+        if _e197 {
+            let _e198 = inverted_nearness;
+            let _e199 = is_inside;
+            if _e199 {
+                let _e200 = pixel_7;
+                let _e203 = high;
+                param_49 = 0i;
+                param_50 = min((_e200 + vec2(1i)), _e203);
+                let _e205 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+                local_15 = ~(_e205);
             } else {
                 local_15 = 0u;
             }
-            let _e199 = local_15;
-            inverted_nearness = max(_e190, _e199);
+            let _e207 = local_15;
+            inverted_nearness = max(_e198, _e207);
         }
         continue;
         continuing {
-            let _e201 = pixel_7;
-            param_49 = _e201;
-            let _e202 = low;
-            param_50 = _e202;
-            let _e203 = last_2;
-            param_51 = _e203;
-            param_52 = 2i;
-            let _e204 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_49), (&param_50), (&param_51), (&param_52));
-            let _e205 = param_49;
-            pixel_7 = _e205;
-            break if !(_e204);
+            let _e209 = pixel_7;
+            param_51 = _e209;
+            let _e210 = low;
+            param_52 = _e210;
+            let _e211 = last_2;
+            param_53 = _e211;
+            param_54 = 2i;
+            let _e212 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_51), (&param_52), (&param_53), (&param_54));
+            let _e213 = param_51;
+            pixel_7 = _e213;
+            break if !(_e212);
         }
     }
-    let _e207 = brightest;
-    let _e208 = bitcast<vec3<u32>>(_e207);
-    param_53 = vec4<u32>(_e208.x, _e208.y, _e208.z, 0u);
-    param_54 = 2i;
-    let _e213 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
-    brightest = bitcast<vec3<f32>>(_e213.xyz);
-    let _e216 = darkest;
-    let _e218 = ~(bitcast<vec3<u32>>(_e216));
-    let _e219 = inverted_nearness;
-    param_55 = vec4<u32>(_e218.x, _e218.y, _e218.z, _e219);
-    param_56 = 3i;
-    let _e224 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
-    least = ~(_e224);
-    let _e226 = least;
-    let _e229 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e226.xyz), _e229);
-    let _e232 = least[3u];
-    (*farthest) = _e232;
-    let _e233 = brightest;
-    let _e237 = darkest;
-    let _e242 = brightest;
-    let _e243 = darkest;
-    range = max((sqrt(min(_e233, vec3(1f))) - sqrt(min(_e237, vec3(1f)))), (_e242 - _e243));
-    let _e247 = range[0u];
-    let _e249 = range[1u];
-    let _e251 = range[2u];
-    return max(_e247, max(_e249, _e251));
+    let _e215 = brightest;
+    let _e216 = bitcast<vec3<u32>>(_e215);
+    param_55 = vec4<u32>(_e216.x, _e216.y, _e216.z, 0u);
+    param_56 = 2i;
+    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
+    brightest = bitcast<vec3<f32>>(_e221.xyz);
+    let _e224 = darkest;
+    let _e226 = ~(bitcast<vec3<u32>>(_e224));
+    let _e227 = inverted_nearness;
+    param_57 = vec4<u32>(_e226.x, _e226.y, _e226.z, _e227);
+    param_58 = 3i;
+    let _e232 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
+    least = ~(_e232);
+    let _e234 = least;
+    let _e237 = brightest;
+    darkest = min(bitcast<vec3<f32>>(_e234.xyz), _e237);
+    let _e240 = least[3u];
+    (*farthest) = _e240;
+    let _e241 = brightest;
+    let _e245 = darkest;
+    let _e250 = brightest;
+    let _e251 = darkest;
+    range = max((sqrt(min(_e241, vec3(1f))) - sqrt(min(_e245, vec3(1f)))), (_e250 - _e251));
+    let _e255 = range[0u];
+    let _e257 = range[1u];
+    let _e259 = range[2u];
+    return max(_e255, max(_e257, _e259));
+}
+
+fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
+    var has_any: bool;
+    var param_59: vec4<f32>;
+    var param_60: f32;
+    var is_slow: bool;
+    var param_61: vec4<f32>;
+    var param_62: f32;
+    var param_63: vec4<f32>;
+    var phi_721_: bool;
+    var phi_737_: bool;
+    var phi_738_: bool;
+
+    let _e130 = is_reduced;
+    phi_721_ = _e130;
+    if _e130 {
+        let _e131 = (*ends_5);
+        param_59 = _e131;
+        param_60 = 0.02f;
+        let _e132 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_59), (&param_60));
+        phi_721_ = _e132;
+    }
+    let _e134 = phi_721_;
+    has_any = _e134;
+    let _e135 = has_any;
+    phi_738_ = _e135;
+    if _e135 {
+        let _e136 = (*ends_5);
+        param_61 = _e136;
+        param_62 = 2f;
+        let _e137 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_61), (&param_62));
+        let _e138 = !(_e137);
+        phi_737_ = _e138;
+        if !(_e138) {
+            let _e141 = unnamed.reach_px;
+            phi_737_ = (_e141 < 2f);
+        }
+        let _e144 = phi_737_;
+        phi_738_ = _e144;
+    }
+    let _e146 = phi_738_;
+    is_slow = _e146;
+    let _e147 = has_any;
+    let _e149 = (*ends_5);
+    param_63 = _e149;
+    let _e150 = moves_u0028_vf4_u003b((&param_63));
+    let _e153 = is_slow;
+    return ((select(0u, 1u, _e147) | select(0u, 2u, _e150)) | select(0u, 4u, _e153));
 }
 
 fn is_edge_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<function, vec4<f32>>) -> bool {
-    var param_57: vec4<f32>;
-    var param_58: vec4<f32>;
-    var param_59: f32;
-    var param_60: vec4<f32>;
-    var param_61: vec4<f32>;
+    var param_64: vec4<f32>;
+    var param_65: vec4<f32>;
+    var param_66: f32;
+    var param_67: vec4<f32>;
+    var param_68: vec4<f32>;
 
-    let _e121 = (*a_2);
-    param_57 = _e121;
-    let _e122 = (*b_2);
-    param_58 = _e122;
-    param_59 = 0.12f;
-    let _e123 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_57), (&param_58), (&param_59));
-    let _e125 = (*a_2);
-    param_60 = _e125;
-    let _e126 = moves_u0028_vf4_u003b((&param_60));
-    let _e127 = (*b_2);
-    param_61 = _e127;
-    let _e128 = moves_u0028_vf4_u003b((&param_61));
-    return any(vec2<bool>(!(_e123), (_e126 != _e128)));
+    let _e129 = (*a_2);
+    param_64 = _e129;
+    let _e130 = (*b_2);
+    param_65 = _e130;
+    param_66 = 0.12f;
+    let _e131 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_64), (&param_65), (&param_66));
+    let _e133 = (*a_2);
+    param_67 = _e133;
+    let _e134 = motion_kinds_u0028_vf4_u003b((&param_67));
+    let _e135 = (*b_2);
+    param_68 = _e135;
+    let _e136 = motion_kinds_u0028_vf4_u003b((&param_68));
+    return any(vec2<bool>(!(_e131), (((_e134 ^ _e136) & 4294967291u) != 0u)));
 }
 
-fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, has_motion: ptr<function, bool>) -> vec2<i32> {
+fn edges_along_u0028_vi2_u003b_vi2_u003b_u1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, kinds: ptr<function, u32>) -> vec2<i32> {
     var count_1: i32;
     var at: i32;
     var end: i32;
     var span: vec2<i32>;
     var before: vec4<f32>;
-    var param_62: i32;
-    var param_63: vec2<i32>;
-    var param_64: vec4<f32>;
+    var param_69: i32;
+    var param_70: vec2<i32>;
+    var param_71: vec4<f32>;
     var i_1: i32;
-    var ends_4: vec4<f32>;
-    var param_65: i32;
-    var param_66: vec2<i32>;
-    var param_67: vec4<f32>;
-    var param_68: vec4<f32>;
+    var ends_6: vec4<f32>;
+    var param_72: i32;
+    var param_73: vec2<i32>;
+    var param_74: vec4<f32>;
+    var param_75: vec4<f32>;
     var local_16: vec2<i32>;
-    var param_69: vec4<f32>;
-    var phi_739_: bool;
-    var phi_790_: bool;
+    var param_76: vec4<f32>;
 
-    let _e134 = unnamed.tile_px;
-    let _e135 = lanes;
-    count_1 = (((_e134 / _e135) + 2i) & -2i);
-    let _e140 = lane[0u];
-    let _e141 = count_1;
-    at = (_e140 * _e141);
-    let _e143 = at;
-    let _e144 = count_1;
-    end = (_e143 + _e144);
-    let _e146 = end;
-    span = vec2<i32>(_e146, -1i);
-    let _e148 = (*start);
-    let _e149 = (*direction);
-    let _e150 = at;
-    let _e154 = high;
-    param_62 = 0i;
-    param_63 = min((_e148 + (_e149 * vec2(_e150))), _e154);
-    let _e156 = ends_at_u0028_i1_u003b_vi2_u003b((&param_62), (&param_63));
-    before = _e156;
-    let _e157 = (*has_motion);
-    phi_739_ = _e157;
-    if !(_e157) {
-        let _e159 = before;
-        param_64 = _e159;
-        let _e160 = moves_u0028_vf4_u003b((&param_64));
-        phi_739_ = _e160;
-    }
-    let _e162 = phi_739_;
-    (*has_motion) = _e162;
+    let _e142 = unnamed.tile_px;
+    let _e143 = lanes;
+    count_1 = (((_e142 / _e143) + 2i) & -2i);
+    let _e148 = lane[0u];
+    let _e149 = count_1;
+    at = (_e148 * _e149);
+    let _e151 = at;
+    let _e152 = count_1;
+    end = (_e151 + _e152);
+    let _e154 = end;
+    span = vec2<i32>(_e154, -1i);
+    let _e156 = (*start);
+    let _e157 = (*direction);
+    let _e158 = at;
+    let _e162 = high;
+    param_69 = 0i;
+    param_70 = min((_e156 + (_e157 * vec2(_e158))), _e162);
+    let _e164 = ends_at_u0028_i1_u003b_vi2_u003b((&param_69), (&param_70));
+    before = _e164;
+    let _e165 = before;
+    param_71 = _e165;
+    let _e166 = motion_kinds_u0028_vf4_u003b((&param_71));
+    let _e167 = (*kinds);
+    (*kinds) = (_e167 | _e166);
     loop {
         i_1 = 0i;
         loop {
-            let _e163 = i_1;
-            if (_e163 < 2i) {
-                let _e165 = (*start);
-                let _e166 = (*direction);
-                let _e167 = at;
-                let _e168 = (_e167 + 1i);
-                at = _e168;
-                let _e172 = high;
-                param_65 = 0i;
-                param_66 = min((_e165 + (_e166 * vec2(_e168))), _e172);
-                let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_65), (&param_66));
-                ends_4 = _e174;
-                let _e175 = ends_4;
-                param_67 = _e175;
-                let _e176 = before;
-                param_68 = _e176;
-                let _e177 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_67), (&param_68));
-                if _e177 {
-                    let _e179 = span[0u];
-                    let _e180 = at;
-                    let _e183 = at;
-                    local_16 = vec2<i32>(min(_e179, (_e180 - 1i)), _e183);
+            let _e169 = i_1;
+            if (_e169 < 2i) {
+                let _e171 = (*start);
+                let _e172 = (*direction);
+                let _e173 = at;
+                let _e174 = (_e173 + 1i);
+                at = _e174;
+                let _e178 = high;
+                param_72 = 0i;
+                param_73 = min((_e171 + (_e172 * vec2(_e174))), _e178);
+                let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_72), (&param_73));
+                ends_6 = _e180;
+                let _e181 = ends_6;
+                param_74 = _e181;
+                let _e182 = before;
+                param_75 = _e182;
+                let _e183 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_74), (&param_75));
+                if _e183 {
+                    let _e185 = span[0u];
+                    let _e186 = at;
+                    let _e189 = at;
+                    local_16 = vec2<i32>(min(_e185, (_e186 - 1i)), _e189);
                 } else {
-                    let _e185 = span;
-                    local_16 = _e185;
+                    let _e191 = span;
+                    local_16 = _e191;
                 }
-                let _e186 = local_16;
-                span = _e186;
-                let _e187 = (*has_motion);
-                phi_790_ = _e187;
-                if !(_e187) {
-                    let _e189 = ends_4;
-                    param_69 = _e189;
-                    let _e190 = moves_u0028_vf4_u003b((&param_69));
-                    phi_790_ = _e190;
-                }
-                let _e192 = phi_790_;
-                (*has_motion) = _e192;
-                let _e193 = ends_4;
-                before = _e193;
+                let _e192 = local_16;
+                span = _e192;
+                let _e193 = ends_6;
+                param_76 = _e193;
+                let _e194 = motion_kinds_u0028_vf4_u003b((&param_76));
+                let _e195 = (*kinds);
+                (*kinds) = (_e195 | _e194);
+                let _e197 = ends_6;
+                before = _e197;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e194 = i_1;
-                i_1 = (_e194 + 1i);
+                let _e198 = i_1;
+                i_1 = (_e198 + 1i);
             }
         }
         continue;
         continuing {
-            let _e196 = at;
-            let _e197 = end;
-            break if !((_e196 < _e197));
+            let _e200 = at;
+            let _e201 = end;
+            break if !((_e200 < _e201));
         }
     }
-    let _e200 = span;
-    return _e200;
+    let _e204 = span;
+    return _e204;
 }
 
-fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion_1: ptr<function, bool>) -> bool {
+fn find_edges_u0028_vi4_u003b_b1_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion: ptr<function, bool>, has_slow_motion: ptr<function, bool>) -> bool {
     var extent: vec4<i32>;
     var rows: i32;
     var walk: i32;
+    var kinds_1: u32;
     var is_row: bool;
     var start_1: vec2<i32>;
     var local_17: vec2<i32>;
@@ -998,140 +1055,146 @@ fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion
     var direction_1: vec2<i32>;
     var across: vec2<i32>;
     var span_1: vec2<i32>;
-    var param_70: vec2<i32>;
-    var param_71: vec2<i32>;
-    var param_72: bool;
+    var param_77: vec2<i32>;
+    var param_78: vec2<i32>;
+    var param_79: u32;
     var first_3: vec2<i32>;
     var last_3: vec2<i32>;
     var local_19: vec4<i32>;
-    var param_73: vec4<u32>;
-    var param_74: i32;
-    var param_75: vec4<u32>;
-    var param_76: i32;
+    var found_1: vec4<u32>;
+    var param_80: vec4<u32>;
+    var param_81: i32;
+    var param_82: vec4<u32>;
+    var param_83: i32;
 
     extent = vec4<i32>(0i, 0i, 0i, 0i);
-    let _e137 = high[1u];
-    let _e139 = low[1u];
-    rows = ((_e137 - _e139) + 1i);
-    let _e143 = lane[1u];
-    walk = _e143;
-    (*has_motion_1) = false;
+    let _e148 = high[1u];
+    let _e150 = low[1u];
+    rows = ((_e148 - _e150) + 1i);
+    let _e154 = lane[1u];
+    walk = _e154;
+    kinds_1 = 0u;
     loop {
-        let _e144 = walk;
-        let _e145 = rows;
-        is_row = (_e144 < _e145);
-        let _e147 = is_row;
-        if _e147 {
-            let _e148 = walk;
-            local_17 = vec2<i32>(0i, _e148);
+        let _e155 = walk;
+        let _e156 = rows;
+        is_row = (_e155 < _e156);
+        let _e158 = is_row;
+        if _e158 {
+            let _e159 = walk;
+            local_17 = vec2<i32>(0i, _e159);
         } else {
-            let _e150 = walk;
-            let _e151 = rows;
-            if (_e150 == _e151) {
+            let _e161 = walk;
+            let _e162 = rows;
+            if (_e161 == _e162) {
                 local_18 = 0i;
             } else {
-                let _e154 = high[0u];
-                let _e156 = low[0u];
-                local_18 = (_e154 - _e156);
+                let _e165 = high[0u];
+                let _e167 = low[0u];
+                local_18 = (_e165 - _e167);
             }
-            let _e158 = local_18;
-            local_17 = vec2<i32>(_e158, 0i);
+            let _e169 = local_18;
+            local_17 = vec2<i32>(_e169, 0i);
         }
-        let _e160 = local_17;
-        start_1 = _e160;
-        let _e161 = is_row;
-        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e161));
-        let _e164 = is_row;
-        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e164));
-        let _e167 = low;
-        let _e168 = start_1;
-        param_70 = (_e167 + _e168);
-        let _e170 = direction_1;
-        param_71 = _e170;
-        let _e171 = (*has_motion_1);
-        param_72 = _e171;
-        let _e172 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_70), (&param_71), (&param_72));
-        let _e173 = param_72;
-        (*has_motion_1) = _e173;
-        span_1 = _e172;
-        let _e174 = start_1;
-        let _e175 = direction_1;
-        let _e177 = span_1[0u];
-        let _e181 = across;
-        first_3 = ((_e174 + (_e175 * vec2(_e177))) - _e181);
-        let _e183 = start_1;
-        let _e184 = direction_1;
-        let _e186 = span_1[1u];
-        let _e190 = across;
-        last_3 = ((_e183 + (_e184 * vec2(_e186))) + _e190);
-        let _e193 = span_1[1u];
-        if (_e193 < 0i) {
-            let _e195 = extent;
-            local_19 = _e195;
+        let _e171 = local_17;
+        start_1 = _e171;
+        let _e172 = is_row;
+        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e172));
+        let _e175 = is_row;
+        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e175));
+        let _e178 = low;
+        let _e179 = start_1;
+        param_77 = (_e178 + _e179);
+        let _e181 = direction_1;
+        param_78 = _e181;
+        let _e182 = kinds_1;
+        param_79 = _e182;
+        let _e183 = edges_along_u0028_vi2_u003b_vi2_u003b_u1_u003b((&param_77), (&param_78), (&param_79));
+        let _e184 = param_79;
+        kinds_1 = _e184;
+        span_1 = _e183;
+        let _e185 = start_1;
+        let _e186 = direction_1;
+        let _e188 = span_1[0u];
+        let _e192 = across;
+        first_3 = ((_e185 + (_e186 * vec2(_e188))) - _e192);
+        let _e194 = start_1;
+        let _e195 = direction_1;
+        let _e197 = span_1[1u];
+        let _e201 = across;
+        last_3 = ((_e194 + (_e195 * vec2(_e197))) + _e201);
+        let _e204 = span_1[1u];
+        if (_e204 < 0i) {
+            let _e206 = extent;
+            local_19 = _e206;
         } else {
-            let _e196 = extent;
-            let _e197 = first_3;
-            let _e199 = (vec2(255i) - _e197);
-            let _e200 = last_3;
-            local_19 = max(_e196, vec4<i32>(_e199.x, _e199.y, _e200.x, _e200.y));
+            let _e207 = extent;
+            let _e208 = first_3;
+            let _e210 = (vec2(255i) - _e208);
+            let _e211 = last_3;
+            local_19 = max(_e207, vec4<i32>(_e210.x, _e210.y, _e211.x, _e211.y));
         }
-        let _e207 = local_19;
-        extent = _e207;
-        let _e208 = lanes;
-        let _e209 = walk;
-        walk = (_e209 + _e208);
+        let _e218 = local_19;
+        extent = _e218;
+        let _e219 = lanes;
+        let _e220 = walk;
+        walk = (_e220 + _e219);
         continue;
         continuing {
-            let _e211 = walk;
-            let _e212 = rows;
-            break if !((_e211 < (_e212 + 2i)));
+            let _e222 = walk;
+            let _e223 = rows;
+            break if !((_e222 < (_e223 + 2i)));
         }
     }
-    let _e216 = (*has_motion_1);
-    param_73 = vec4(select(0u, 1u, _e216));
-    param_74 = 0i;
-    let _e219 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
-    (*has_motion_1) = (_e219.x != 0u);
-    let _e222 = extent;
-    param_75 = bitcast<vec4<u32>>(_e222);
-    param_76 = 1i;
-    let _e224 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_75), (&param_76));
-    extent = bitcast<vec4<i32>>(_e224);
-    let _e226 = extent;
-    let _e229 = (vec2(255i) - _e226.xy);
-    let _e230 = extent;
-    let _e231 = _e230.zw;
-    let _e237 = low;
-    (*box) = (vec4<i32>(_e229.x, _e229.y, _e231.x, _e231.y) + _e237.xyxy);
-    let _e241 = extent[0u];
-    return (_e241 != 0i);
+    let _e227 = kinds_1;
+    let _e229 = kinds_1;
+    param_80 = vec4<u32>((_e227 & 2u), (_e229 & 4u), 0u, 0u);
+    param_81 = 0i;
+    let _e232 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_80), (&param_81));
+    found_1 = _e232;
+    let _e234 = found_1[0u];
+    (*has_motion) = (_e234 != 0u);
+    let _e237 = found_1[1u];
+    (*has_slow_motion) = (_e237 != 0u);
+    let _e239 = extent;
+    param_82 = bitcast<vec4<u32>>(_e239);
+    param_83 = 1i;
+    let _e241 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_82), (&param_83));
+    extent = bitcast<vec4<i32>>(_e241);
+    let _e243 = extent;
+    let _e246 = (vec2(255i) - _e243.xy);
+    let _e247 = extent;
+    let _e248 = _e247.zw;
+    let _e254 = low;
+    (*box) = (vec4<i32>(_e246.x, _e246.y, _e248.x, _e248.y) + _e254.xyxy);
+    let _e258 = extent[0u];
+    return (_e258 != 0i);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e116 = (*tile)[1u];
-    let _e118 = unnamed.guard_tiles;
-    let _e122 = unnamed.tile_count[0u];
-    let _e124 = unnamed.guard_tiles;
-    let _e129 = (*tile)[0u];
+    let _e124 = (*tile)[1u];
+    let _e126 = unnamed.guard_tiles;
+    let _e130 = unnamed.tile_count[0u];
     let _e132 = unnamed.guard_tiles;
-    return ((((_e116 + _e118) * (_e122 + (2i * _e124))) + _e129) + _e132);
+    let _e137 = (*tile)[0u];
+    let _e140 = unnamed.guard_tiles;
+    return ((((_e124 + _e126) * (_e130 + (2i * _e132))) + _e137) + _e140);
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first_4: vec2<i32>;
 
-    let _e116 = (*tile_1);
-    let _e118 = unnamed.tile_px;
-    let _e122 = unnamed.margin_px;
-    first_4 = ((_e116 * vec2(_e118)) + vec2(_e122));
-    let _e125 = first_4;
-    let _e126 = first_drawn;
-    let _e127 = max(_e125, _e126);
-    let _e128 = first_4;
-    let _e130 = unnamed.tile_px;
-    let _e135 = last_drawn;
-    let _e136 = min(((_e128 + vec2(_e130)) - vec2(1i)), _e135);
-    return vec4<i32>(_e127.x, _e127.y, _e136.x, _e136.y);
+    let _e124 = (*tile_1);
+    let _e126 = unnamed.tile_px;
+    let _e130 = unnamed.margin_px;
+    first_4 = ((_e124 * vec2(_e126)) + vec2(_e130));
+    let _e133 = first_4;
+    let _e134 = first_drawn;
+    let _e135 = max(_e133, _e134);
+    let _e136 = first_4;
+    let _e138 = unnamed.tile_px;
+    let _e143 = last_drawn;
+    let _e144 = min(((_e136 + vec2(_e138)) - vec2(1i)), _e143);
+    return vec4<i32>(_e135.x, _e135.y, _e144.x, _e144.y);
 }
 
 fn main_1() {
@@ -1139,183 +1202,200 @@ fn main_1() {
     var tile_2: vec2<i32>;
     var local_21: vec2<u32>;
     var pixels: vec4<i32>;
-    var param_77: vec2<i32>;
+    var param_84: vec2<i32>;
     var is_writer: bool;
     var index_1: i32;
-    var param_78: vec2<i32>;
+    var param_85: vec2<i32>;
     var has_edge_1: bool;
     var own_layer: u32;
     var box_1: vec4<i32>;
-    var has_motion_2: bool;
-    var param_79: vec4<i32>;
-    var param_80: bool;
+    var has_motion_1: bool;
+    var has_slow_motion_1: bool;
+    var param_86: vec4<i32>;
+    var param_87: bool;
+    var param_88: bool;
     var contrast: f32;
     var farthest_1: u32;
-    var param_81: bool;
-    var param_82: u32;
+    var param_89: bool;
+    var param_90: u32;
     var local_22: u32;
-    var param_83: vec2<i32>;
+    var param_91: vec2<i32>;
     var local_23: u32;
-    var param_84: vec2<i32>;
+    var param_92: vec2<i32>;
     var by_direction_3: vec4<u32>;
     var by_speed_3: vec4<u32>;
     var nearest_1: u32;
-    var param_85: bool;
-    var param_86: vec4<u32>;
-    var param_87: vec4<u32>;
-    var param_88: u32;
-    var param_89: vec4<u32>;
-    var param_90: i32;
-    var param_91: i32;
-    var param_92: vec4<u32>;
-    var param_93: vec4<u32>;
+    var param_93: bool;
+    var param_94: vec4<u32>;
+    var param_95: vec4<u32>;
+    var param_96: u32;
+    var param_97: vec4<u32>;
+    var param_98: i32;
+    var param_99: i32;
+    var param_100: vec4<u32>;
+    var param_101: vec4<u32>;
 
+    block_side = REDUCTION;
+    let _e158 = block_side;
+    reduction_1 = bitcast<i32>(_e158);
+    let _e160 = reduction_1;
+    is_reduced = (_e160 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e149 = unnamed.corner_px;
-    let _e151 = unnamed.margin_px;
-    let _e155 = unnamed.guard_px;
-    first_drawn = ((_e149 + vec2(_e151)) - vec2(_e155));
-    let _e159 = unnamed.end_px;
-    let _e161 = unnamed.margin_px;
-    let _e165 = unnamed.guard_px;
-    last_drawn = (((_e159 + vec2(_e161)) + vec2(_e165)) - vec2(1i));
+    let _e163 = unnamed.corner_px;
+    let _e165 = unnamed.margin_px;
+    let _e169 = unnamed.guard_px;
+    first_drawn = ((_e163 + vec2(_e165)) - vec2(_e169));
+    let _e173 = unnamed.end_px;
+    let _e175 = unnamed.margin_px;
+    let _e179 = unnamed.guard_px;
+    last_drawn = (((_e173 + vec2(_e175)) + vec2(_e179)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e184 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e184);
     layer_number = LAYER;
-    let _e170 = layer_number;
-    layer_4 = bitcast<i32>(_e170);
+    let _e186 = layer_number;
+    layer_4 = bitcast<i32>(_e186);
     shares_tile = SHARES_TILE;
-    let _e172 = shares_tile;
-    if _e172 {
-        let _e173 = gl_LocalInvocationID_1;
-        local_20 = bitcast<vec2<i32>>(_e173.xy);
+    let _e188 = shares_tile;
+    if _e188 {
+        let _e189 = gl_LocalInvocationID_1;
+        local_20 = bitcast<vec2<i32>>(_e189.xy);
     } else {
         local_20 = vec2<i32>(0i, 0i);
     }
-    let _e176 = local_20;
-    lane = _e176;
-    let _e177 = shares_tile;
-    lanes = select(1i, 8i, _e177);
-    let _e179 = shares_tile;
-    if _e179 {
-        let _e180 = gl_WorkGroupID_1;
-        local_21 = _e180.xy;
+    let _e192 = local_20;
+    lane = _e192;
+    let _e193 = shares_tile;
+    lanes = select(1i, 8i, _e193);
+    let _e195 = shares_tile;
+    if _e195 {
+        let _e196 = gl_WorkGroupID_1;
+        local_21 = _e196.xy;
     } else {
-        let _e182 = gl_GlobalInvocationID_1;
-        local_21 = _e182.xy;
+        let _e198 = gl_GlobalInvocationID_1;
+        local_21 = _e198.xy;
     }
-    let _e184 = local_21;
-    let _e187 = unnamed.guard_tiles;
-    tile_2 = (bitcast<vec2<i32>>(_e184) - vec2(_e187));
-    let _e190 = tile_2;
-    param_77 = _e190;
-    let _e191 = tile_pixels_u0028_vi2_u003b((&param_77));
-    pixels = _e191;
-    let _e192 = pixels;
-    let _e194 = pixels;
-    let _e198 = lane;
-    is_writer = (all((_e192.xy <= _e194.zw)) && all((_e198 == vec2<i32>(0i, 0i))));
-    let _e202 = pixels;
-    let _e206 = first_drawn;
-    let _e207 = last_drawn;
-    low = clamp((_e202.xy - vec2(1i)), _e206, _e207);
-    let _e209 = pixels;
-    let _e213 = low;
-    let _e214 = last_drawn;
-    high = clamp((_e209.zw + vec2(1i)), _e213, _e214);
+    let _e200 = local_21;
+    let _e203 = unnamed.guard_tiles;
+    tile_2 = (bitcast<vec2<i32>>(_e200) - vec2(_e203));
+    let _e206 = tile_2;
+    param_84 = _e206;
+    let _e207 = tile_pixels_u0028_vi2_u003b((&param_84));
+    pixels = _e207;
+    let _e208 = pixels;
+    let _e210 = pixels;
+    let _e214 = lane;
+    is_writer = (all((_e208.xy <= _e210.zw)) && all((_e214 == vec2<i32>(0i, 0i))));
+    let _e218 = pixels;
+    let _e222 = first_drawn;
+    let _e223 = last_drawn;
+    low = clamp((_e218.xy - vec2(1i)), _e222, _e223);
+    let _e225 = pixels;
+    let _e229 = low;
+    let _e230 = last_drawn;
+    high = clamp((_e225.zw + vec2(1i)), _e229, _e230);
     if SHARES_TILE {
-        let _e216 = gl_LocalInvocationIndex_1;
-        if (_e216 < 24u) {
-            let _e218 = gl_LocalInvocationIndex_1;
-            atomicStore((&maxima[_e218]), 0u);
+        let _e232 = gl_LocalInvocationIndex_1;
+        if (_e232 < 24u) {
+            let _e234 = gl_LocalInvocationIndex_1;
+            atomicStore((&maxima[_e234]), 0u);
         }
         workgroupBarrier();
     }
-    let _e220 = tile_2;
-    param_78 = _e220;
-    let _e221 = tile_index_u0028_vi2_u003b((&param_78));
-    index_1 = _e221;
+    let _e236 = tile_2;
+    param_85 = _e236;
+    let _e237 = tile_index_u0028_vi2_u003b((&param_85));
+    index_1 = _e237;
     has_edge_1 = true;
     own_layer = LAYER;
-    let _e222 = own_layer;
-    if (_e222 == 0u) {
-        let _e224 = find_edges_u0028_vi4_u003b_b1_u003b((&param_79), (&param_80));
-        let _e225 = param_79;
-        box_1 = _e225;
-        let _e226 = param_80;
-        has_motion_2 = _e226;
-        has_edge_1 = _e224;
-        let _e227 = has_motion_2;
-        param_81 = _e227;
-        let _e228 = find_contrast_u0028_b1_u003b_u1_u003b((&param_81), (&param_82));
-        let _e229 = param_82;
-        farthest_1 = _e229;
-        contrast = _e228;
-        let _e230 = is_writer;
-        if _e230 {
-            let _e231 = index_1;
-            let _e235 = has_edge_1;
-            if _e235 {
-                let _e236 = box_1;
-                let _e238 = pixels;
-                param_83 = max(_e236.xy, _e238.xy);
-                let _e241 = pack_place_u0028_vi2_u003b((&param_83));
-                local_22 = _e241;
+    let _e238 = own_layer;
+    if (_e238 == 0u) {
+        let _e240 = find_edges_u0028_vi4_u003b_b1_u003b_b1_u003b((&param_86), (&param_87), (&param_88));
+        let _e241 = param_86;
+        box_1 = _e241;
+        let _e242 = param_87;
+        has_motion_1 = _e242;
+        let _e243 = param_88;
+        has_slow_motion_1 = _e243;
+        has_edge_1 = _e240;
+        let _e244 = has_motion_1;
+        param_89 = _e244;
+        let _e245 = find_contrast_u0028_b1_u003b_u1_u003b((&param_89), (&param_90));
+        let _e246 = param_90;
+        farthest_1 = _e246;
+        contrast = _e245;
+        let _e247 = is_writer;
+        if _e247 {
+            let _e248 = index_1;
+            let _e252 = has_edge_1;
+            if _e252 {
+                let _e253 = box_1;
+                let _e255 = pixels;
+                param_91 = max(_e253.xy, _e255.xy);
+                let _e258 = pack_place_u0028_vi2_u003b((&param_91));
+                local_22 = _e258;
             } else {
                 local_22 = 0u;
             }
-            let _e242 = local_22;
-            unnamed_1.words[((40i + (_e231 * 128i)) + 8i)] = _e242;
-            let _e245 = index_1;
-            let _e249 = has_edge_1;
-            if _e249 {
-                let _e250 = box_1;
-                let _e252 = pixels;
-                param_84 = min(_e250.zw, _e252.zw);
-                let _e255 = pack_place_u0028_vi2_u003b((&param_84));
-                local_23 = _e255;
+            let _e259 = local_22;
+            unnamed_1.words[((72i + (_e248 * 136i)) + 8i)] = _e259;
+            let _e262 = index_1;
+            let _e266 = has_edge_1;
+            if _e266 {
+                let _e267 = box_1;
+                let _e269 = pixels;
+                param_92 = min(_e267.zw, _e269.zw);
+                let _e272 = pack_place_u0028_vi2_u003b((&param_92));
+                local_23 = _e272;
             } else {
                 local_23 = 0u;
             }
-            let _e256 = local_23;
-            unnamed_1.words[((40i + (_e245 * 128i)) + 9i)] = _e256;
-            let _e259 = index_1;
-            let _e263 = contrast;
-            unnamed_1.words[((40i + (_e259 * 128i)) + 10i)] = bitcast<u32>(_e263);
-            let _e267 = index_1;
-            let _e271 = farthest_1;
-            unnamed_1.words[((40i + (_e267 * 128i)) + 11i)] = _e271;
+            let _e273 = local_23;
+            unnamed_1.words[((72i + (_e262 * 136i)) + 9i)] = _e273;
+            let _e276 = index_1;
+            let _e280 = contrast;
+            unnamed_1.words[((72i + (_e276 * 136i)) + 10i)] = bitcast<u32>(_e280);
+            let _e284 = index_1;
+            let _e288 = farthest_1;
+            unnamed_1.words[((72i + (_e284 * 136i)) + 12i)] = _e288;
+            let _e291 = index_1;
+            let _e295 = has_slow_motion_1;
+            unnamed_1.words[((72i + (_e291 * 136i)) + 11i)] = select(0u, 1u, _e295);
         }
+        let _e299 = has_edge_1;
+        let _e300 = has_motion_1;
+        has_edge_1 = (_e299 && _e300);
     }
-    let _e274 = has_edge_1;
-    param_85 = _e274;
-    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_85), (&param_86), (&param_87), (&param_88));
-    let _e275 = param_86;
-    by_direction_3 = _e275;
-    let _e276 = param_87;
-    by_speed_3 = _e276;
-    let _e277 = param_88;
-    nearest_1 = _e277;
-    let _e278 = own_layer;
-    if (_e278 == 1u) {
-        let _e280 = nearest_1;
-        param_89 = vec4(_e280);
-        param_90 = 0i;
-        let _e282 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_89), (&param_90));
-        nearest_1 = _e282.x;
+    let _e302 = has_edge_1;
+    param_93 = _e302;
+    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_93), (&param_94), (&param_95), (&param_96));
+    let _e303 = param_94;
+    by_direction_3 = _e303;
+    let _e304 = param_95;
+    by_speed_3 = _e304;
+    let _e305 = param_96;
+    nearest_1 = _e305;
+    let _e306 = own_layer;
+    if (_e306 == 1u) {
+        let _e308 = nearest_1;
+        param_97 = vec4(_e308);
+        param_98 = 0i;
+        let _e310 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_97), (&param_98));
+        nearest_1 = _e310.x;
     }
-    let _e284 = is_writer;
-    if _e284 {
-        let _e285 = index_1;
-        let _e289 = nearest_1;
-        unnamed_1.words[((40i + (_e285 * 128i)) + 12i)] = _e289;
-        let _e292 = index_1;
-        param_91 = _e292;
-        let _e293 = by_direction_3;
-        param_92 = _e293;
-        let _e294 = by_speed_3;
-        param_93 = _e294;
-        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_91), (&param_92), (&param_93));
+    let _e312 = is_writer;
+    if _e312 {
+        let _e313 = index_1;
+        let _e317 = nearest_1;
+        unnamed_1.words[((72i + (_e313 * 136i)) + 13i)] = _e317;
+        let _e320 = index_1;
+        param_99 = _e320;
+        let _e321 = by_direction_3;
+        param_100 = _e321;
+        let _e322 = by_speed_3;
+        param_101 = _e322;
+        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_99), (&param_100), (&param_101));
     }
     return;
 }

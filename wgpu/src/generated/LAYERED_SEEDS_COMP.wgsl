@@ -55,11 +55,15 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -67,6 +71,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_5: i32;
 var<private> side_7: i32;
@@ -99,63 +104,63 @@ fn next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b(movers: ptr<function, arra
     next = 8i;
     i = 7i;
     loop {
-        let _e109 = i;
-        if (_e109 >= 0i) {
-            let _e111 = i;
-            let _e112 = i;
-            let _e114 = (*movers)[_e112];
-            let _e115 = (*seen);
-            let _e120 = (*seen);
-            if ((((_e114 ^ _e115) << bitcast<u32>(12i)) == 0u) && (_e120 != 0u)) {
+        let _e115 = i;
+        if (_e115 >= 0i) {
+            let _e117 = i;
+            let _e118 = i;
+            let _e120 = (*movers)[_e118];
+            let _e121 = (*seen);
+            let _e126 = (*seen);
+            if ((((_e120 ^ _e121) << bitcast<u32>(12i)) == 0u) && (_e126 != 0u)) {
                 local = 0u;
             } else {
-                let _e123 = i;
-                let _e125 = (*movers)[_e123];
-                local = _e125;
+                let _e129 = i;
+                let _e131 = (*movers)[_e129];
+                local = _e131;
             }
-            let _e126 = local;
-            (*movers)[_e111] = _e126;
-            let _e128 = i;
-            let _e130 = (*movers)[_e128];
-            let _e132 = i;
-            let _e133 = next;
-            next = select(_e133, _e132, (_e130 != 0u));
+            let _e132 = local;
+            (*movers)[_e117] = _e132;
+            let _e134 = i;
+            let _e136 = (*movers)[_e134];
+            let _e138 = i;
+            let _e139 = next;
+            next = select(_e139, _e138, (_e136 != 0u));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e135 = i;
-            i = (_e135 - 1i);
+            let _e141 = i;
+            i = (_e141 - 1i);
         }
     }
-    let _e137 = next;
-    return _e137;
+    let _e143 = next;
+    return _e143;
 }
 
 fn curves_bit_u0028_i1_u003b_i1_u003b(side: ptr<function, i32>, seed: ptr<function, i32>) -> u32 {
-    let _e106 = (*side);
-    let _e109 = (*seed);
-    return (1u << bitcast<u32>(((16i + (_e106 * 4i)) + _e109)));
+    let _e112 = (*side);
+    let _e115 = (*seed);
+    return (1u << bitcast<u32>(((16i + (_e112 * 4i)) + _e115)));
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed_1: ptr<function, i32>) -> i32 {
-    let _e106 = (*slot);
-    let _e108 = (*seed_1);
-    return (52i + (4i * ((_e106 * 4i) + _e108)));
+    let _e112 = (*slot);
+    let _e114 = (*seed_1);
+    return (52i + (4i * ((_e112 * 4i) + _e114)));
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e106 = (*mean)[0u];
-    let _e109 = (*mean)[1u];
-    return ((2.5f * (abs(_e106) + abs(_e109))) + 4f);
+    let _e112 = (*mean)[0u];
+    let _e115 = (*mean)[1u];
+    return ((2.5f * (abs(_e112) + abs(_e115))) + 4f);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e107 = (*path).start;
-    let _e109 = (*path).bend;
-    let _e110 = (*s);
-    return (_e107 + (_e109 * _e110));
+    let _e113 = (*path).start;
+    let _e115 = (*path).bend;
+    let _e116 = (*s);
+    return (_e113 + (_e115 * _e116));
 }
 
 fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b(seed_2: ptr<function, Seed>) -> vec4<u32> {
@@ -165,43 +170,43 @@ fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf2
     var bend: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e111 = (*seed_2).path;
-    param = _e111;
+    let _e117 = (*seed_2).path;
+    param = _e117;
     param_1 = 0.5f;
-    let _e112 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
-    mean_1 = _e112;
-    let _e115 = (*seed_2).path.bend;
-    let _e116 = mean_1;
-    param_2 = _e116;
-    let _e117 = longest_bend_u0028_vf2_u003b((&param_2));
-    bend = (_e115 / vec2(_e117));
-    let _e120 = mean_1;
-    let _e122 = bend;
-    let _e126 = (*seed_2).slope[0];
-    let _e129 = (*seed_2).slope[1];
-    let _e139 = (*seed_2).nearness;
-    return vec4<u32>(pack2x16float(_e120), pack2x16snorm(_e122), pack4x8snorm((vec4<f32>(_e126.x, _e126.y, _e129.x, _e129.y) / vec4(2f))), _e139);
+    let _e118 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
+    mean_1 = _e118;
+    let _e121 = (*seed_2).path.bend;
+    let _e122 = mean_1;
+    param_2 = _e122;
+    let _e123 = longest_bend_u0028_vf2_u003b((&param_2));
+    bend = (_e121 / vec2(_e123));
+    let _e126 = mean_1;
+    let _e128 = bend;
+    let _e132 = (*seed_2).slope[0];
+    let _e135 = (*seed_2).slope[1];
+    let _e145 = (*seed_2).nearness;
+    return vec4<u32>(pack2x16float(_e126), pack2x16snorm(_e128), pack4x8snorm((vec4<f32>(_e132.x, _e132.y, _e135.x, _e135.y) / vec4(2f))), _e145);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e108 = (*share);
-    let _e109 = (*share);
-    let _e111 = (*a);
-    let _e112 = (*a);
-    allowed = (0.36f + ((_e108 * _e109) * dot(_e111, _e112)));
-    let _e116 = (*a);
-    let _e117 = (*b);
-    let _e119 = (*a);
-    let _e120 = (*b);
-    let _e124 = allowed;
-    return (bitcast<u32>(dot((_e116 - _e117), (_e119 - _e120))) < bitcast<u32>(_e124));
+    let _e114 = (*share);
+    let _e115 = (*share);
+    let _e117 = (*a);
+    let _e118 = (*a);
+    allowed = (0.36f + ((_e114 * _e115) * dot(_e117, _e118)));
+    let _e122 = (*a);
+    let _e123 = (*b);
+    let _e125 = (*a);
+    let _e126 = (*b);
+    let _e130 = allowed;
+    return (bitcast<u32>(dot((_e122 - _e123), (_e125 - _e126))) < bitcast<u32>(_e130));
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e105 = (*ranking);
-    return select(0.22f, 0.12f, (_e105 < 4i));
+    let _e111 = (*ranking);
+    return select(0.22f, 0.12f, (_e111 < 4i));
 }
 
 fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<function, Path>) -> vec4<f32> {
@@ -210,40 +215,40 @@ fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<
     var param_5: Path;
     var param_6: f32;
 
-    let _e109 = (*path_1);
-    param_3 = _e109;
+    let _e115 = (*path_1);
+    param_3 = _e115;
     param_4 = 0.25f;
-    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
-    let _e111 = (*path_1);
-    param_5 = _e111;
+    let _e116 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
+    let _e117 = (*path_1);
+    param_5 = _e117;
     param_6 = 0.75f;
-    let _e112 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    return vec4<f32>(_e110.x, _e110.y, _e112.x, _e112.y);
+    let _e118 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    return vec4<f32>(_e116.x, _e116.y, _e118.x, _e118.y);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_1: u32;
 
-    let _e107 = (*depth);
-    let _e109 = (*depth);
-    order = (bitcast<u32>(_e107) ^ (bitcast<u32>((bitcast<i32>(_e109) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e116 = reversed_depth;
-    if _e116 {
-        let _e117 = order;
-        local_1 = _e117;
+    let _e113 = (*depth);
+    let _e115 = (*depth);
+    order = (bitcast<u32>(_e113) ^ (bitcast<u32>((bitcast<i32>(_e115) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e122 = reversed_depth;
+    if _e122 {
+        let _e123 = order;
+        local_1 = _e123;
     } else {
-        let _e118 = order;
-        local_1 = ~(_e118);
+        let _e124 = order;
+        local_1 = ~(_e124);
     }
-    let _e120 = local_1;
-    return _e120;
+    let _e126 = local_1;
+    return _e126;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e106 = (*pixel);
-    let _e107 = textureLoad(image, _e106, 0i);
-    return _e107;
+    let _e112 = (*pixel);
+    let _e113 = textureLoad(image, _e112, 0i);
+    return _e113;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -251,20 +256,20 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fun
     var param_7: vec2<i32>;
     var param_8: vec2<i32>;
 
-    let _e109 = (*layer);
-    if (_e109 == 0i) {
-        let _e111 = (*pixel_1);
-        param_7 = _e111;
-        let _e112 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
-        local_2 = _e112;
+    let _e115 = (*layer);
+    if (_e115 == 0i) {
+        let _e117 = (*pixel_1);
+        param_7 = _e117;
+        let _e118 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
+        local_2 = _e118;
     } else {
-        let _e113 = (*pixel_1);
-        param_8 = _e113;
-        let _e114 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_8));
-        local_2 = _e114;
+        let _e119 = (*pixel_1);
+        param_8 = _e119;
+        let _e120 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_8));
+        local_2 = _e120;
     }
-    let _e116 = local_2[0u];
-    return _e116;
+    let _e122 = local_2[0u];
+    return _e122;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> u32 {
@@ -272,53 +277,53 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: pt
     var param_10: vec2<i32>;
     var param_11: f32;
 
-    let _e109 = (*layer_1);
-    param_9 = _e109;
-    let _e110 = (*pixel_2);
-    param_10 = _e110;
-    let _e111 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-    param_11 = _e111;
-    let _e112 = nearness_of_u0028_f1_u003b((&param_11));
-    return _e112;
+    let _e115 = (*layer_1);
+    param_9 = _e115;
+    let _e116 = (*pixel_2);
+    param_10 = _e116;
+    let _e117 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+    param_11 = _e117;
+    let _e118 = nearness_of_u0028_f1_u003b((&param_11));
+    return _e118;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e105 = (*v);
-    let _e106 = (*v);
-    return dot(_e105, _e106);
+    let _e111 = (*v);
+    let _e112 = (*v);
+    return dot(_e111, _e112);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_12: vec2<f32>;
 
-    let _e107 = unnamed.reach_px;
-    let _e108 = (*offset_px);
-    param_12 = _e108;
-    let _e109 = squared_length_u0028_vf2_u003b((&param_12));
-    return min((_e107 * inverseSqrt((_e109 + 0.000000000001f))), 1f);
+    let _e113 = unnamed.reach_px;
+    let _e114 = (*offset_px);
+    param_12 = _e114;
+    let _e115 = squared_length_u0028_vf2_u003b((&param_12));
+    return min((_e113 * inverseSqrt((_e115 + 0.000000000001f))), 1f);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e105 = (*tile);
-    let _e110 = unnamed.tile_px;
-    let _e114 = unnamed.margin_px;
-    return (((vec2<f32>(_e105) + vec2(0.5f)) * f32(_e110)) + vec2(f32(_e114)));
+    let _e111 = (*tile);
+    let _e116 = unnamed.tile_px;
+    let _e120 = unnamed.margin_px;
+    return (((vec2<f32>(_e111) + vec2(0.5f)) * f32(_e116)) + vec2(f32(_e120)));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e107 = (*m)[1][1u];
-    let _e110 = (*m)[0][1u];
-    let _e114 = (*m)[1][0u];
-    let _e118 = (*m)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e107, -(_e110)), vec2<f32>(-(_e114), _e118));
+    let _e113 = (*m)[1][1u];
+    let _e116 = (*m)[0][1u];
+    let _e120 = (*m)[1][0u];
+    let _e124 = (*m)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e113, -(_e116)), vec2<f32>(-(_e120), _e124));
 }
 
 fn determinant_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e107 = (*m_1)[0][0u];
-    let _e110 = (*m_1)[1][1u];
-    let _e114 = (*m_1)[0][1u];
-    let _e117 = (*m_1)[1][0u];
-    return ((_e107 * _e110) - (_e114 * _e117));
+    let _e113 = (*m_1)[0][0u];
+    let _e116 = (*m_1)[1][1u];
+    let _e120 = (*m_1)[0][1u];
+    let _e123 = (*m_1)[1][0u];
+    return ((_e113 * _e116) - (_e120 * _e123));
 }
 
 fn slope_on_arrival_u0028_mf22_u003b_f1_u003b(slope: ptr<function, mat2x2<f32>>, s_1: ptr<function, f32>) -> mat2x2<f32> {
@@ -328,56 +333,70 @@ fn slope_on_arrival_u0028_mf22_u003b_f1_u003b(slope: ptr<function, mat2x2<f32>>,
     var param_14: mat2x2<f32>;
     var local_3: f32;
 
-    let _e111 = (*slope);
-    let _e112 = (*s_1);
-    let _e113 = (_e111 * _e112);
-    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e113[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e113[1]));
-    let _e121 = stretch;
-    param_13 = _e121;
-    let _e122 = determinant_of_u0028_mf22_u003b((&param_13));
-    area = _e122;
-    let _e123 = (*slope);
-    let _e124 = stretch;
-    param_14 = _e124;
-    let _e125 = adjugate_of_u0028_mf22_u003b((&param_14));
-    let _e127 = area;
-    if (_e127 > 0.3f) {
-        let _e129 = area;
-        local_3 = (1f / _e129);
+    let _e117 = (*slope);
+    let _e118 = (*s_1);
+    let _e119 = (_e117 * _e118);
+    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e119[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e119[1]));
+    let _e127 = stretch;
+    param_13 = _e127;
+    let _e128 = determinant_of_u0028_mf22_u003b((&param_13));
+    area = _e128;
+    let _e129 = (*slope);
+    let _e130 = stretch;
+    param_14 = _e130;
+    let _e131 = adjugate_of_u0028_mf22_u003b((&param_14));
+    let _e133 = area;
+    if (_e133 > 0.3f) {
+        let _e135 = area;
+        local_3 = (1f / _e135);
     } else {
         local_3 = 0f;
     }
-    let _e131 = local_3;
-    return ((_e123 * _e125) * _e131);
+    let _e137 = local_3;
+    return ((_e129 * _e131) * _e137);
 }
 
-fn moves_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> bool {
-    let _e105 = (*ends);
-    let _e106 = (*ends);
-    return (dot(_e105, _e106) > 0.0008f);
+fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends: ptr<function, vec4<f32>>, offset_px_1: ptr<function, f32>) -> bool {
+    let _e112 = (*ends);
+    let _e113 = (*ends);
+    let _e115 = (*offset_px_1);
+    let _e117 = (*offset_px_1);
+    return (dot(_e112, _e113) > ((2f * _e115) * _e117));
+}
+
+fn moves_u0028_vf4_u003b(ends_1: ptr<function, vec4<f32>>) -> bool {
+    var param_15: vec4<f32>;
+    var param_16: f32;
+
+    let _e113 = is_reduced;
+    let _e115 = (*ends_1);
+    param_15 = _e115;
+    param_16 = select(0.02f, 1f, _e113);
+    let _e116 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_15), (&param_16));
+    return _e116;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e105 = (*position);
-    let _e107 = first_drawn;
-    let _e108 = last_drawn;
-    return clamp(vec2<i32>(_e105), _e107, _e108);
+    let _e111 = (*position);
+    let _e113 = first_drawn;
+    let _e114 = last_drawn;
+    return clamp(vec2<i32>(_e111), _e113, _e114);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_15: vec2<f32>;
+    var param_17: vec2<f32>;
 
-    let _e106 = (*position_1);
-    let _e109 = (*position_1);
-    param_15 = _e109;
-    let _e110 = pixel_at_u0028_vf2_u003b((&param_15));
-    return all((vec2<i32>(floor(_e106)) == _e110));
+    let _e112 = (*position_1);
+    let _e115 = (*position_1);
+    param_17 = _e115;
+    let _e116 = pixel_at_u0028_vf2_u003b((&param_17));
+    return all((vec2<i32>(floor(_e112)) == _e116));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e106 = (*value);
-    let _e108 = (*limit);
-    return (bitcast<u32>(_e106) < bitcast<u32>(_e108));
+    let _e112 = (*value);
+    let _e114 = (*limit);
+    return (bitcast<u32>(_e112) < bitcast<u32>(_e114));
 }
 
 fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
@@ -386,135 +405,135 @@ fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e111 = (*side_1);
-    if (_e111 == 0i) {
-        let _e113 = (*offsets);
-        local_4 = _e113.xy;
+    let _e117 = (*side_1);
+    if (_e117 == 0i) {
+        let _e119 = (*offsets);
+        local_4 = _e119.xy;
     } else {
-        let _e115 = (*offsets);
-        local_4 = _e115.zw;
+        let _e121 = (*offsets);
+        local_4 = _e121.zw;
     }
-    let _e117 = local_4;
-    bits = _e117;
-    let _e119 = bits[0u];
-    half_way = unpack2x16float(_e119);
-    let _e122 = bits[1u];
-    end = unpack2x16float(_e122);
-    let _e124 = half_way;
-    let _e126 = end;
-    let _e128 = end;
+    let _e123 = local_4;
+    bits = _e123;
+    let _e125 = bits[0u];
+    half_way = unpack2x16float(_e125);
+    let _e128 = bits[1u];
+    end = unpack2x16float(_e128);
     let _e130 = half_way;
-    return Path(((_e124 * 4f) - _e126), ((_e128 * 2f) - (_e130 * 4f)));
+    let _e132 = end;
+    let _e134 = end;
+    let _e136 = half_way;
+    return Path(((_e130 * 4f) - _e132), ((_e134 * 2f) - (_e136 * 4f)));
 }
 
 fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec4<u32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_2: Path;
-    var param_16: i32;
-    var param_17: vec4<u32>;
-    var param_18: Curve;
+    var param_18: i32;
+    var param_19: vec4<u32>;
+    var param_20: Curve;
     var scale: f32;
-    var param_19: Path;
-    var param_20: f32;
-    var param_21: vec2<f32>;
-    var param_22: Path;
-    var param_23: f32;
-    var param_24: vec2<f32>;
-    var is_sound: bool;
-    var param_25: vec2<f32>;
+    var param_21: Path;
+    var param_22: f32;
+    var param_23: vec2<f32>;
+    var param_24: Path;
+    var param_25: f32;
     var param_26: vec2<f32>;
-    var param_27: f32;
-    var param_28: f32;
+    var is_sound: bool;
+    var param_27: vec2<f32>;
+    var param_28: vec2<f32>;
+    var param_29: f32;
+    var param_30: f32;
     var local_5: vec2<f32>;
     var local_6: vec2<f32>;
 
-    let _e125 = (*side_2);
-    param_16 = _e125;
-    let _e126 = (*texel);
-    param_17 = _e126;
-    let _e127 = (*curve_1);
-    param_18 = _e127;
-    let _e128 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
-    path_2 = _e128;
-    let _e129 = path_2;
-    param_19 = _e129;
-    param_20 = 0f;
-    let _e130 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_19), (&param_20));
-    param_21 = _e130;
-    let _e131 = cap_u0028_vf2_u003b((&param_21));
-    let _e132 = path_2;
-    param_22 = _e132;
-    param_23 = 1f;
-    let _e133 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_22), (&param_23));
-    param_24 = _e133;
-    let _e134 = cap_u0028_vf2_u003b((&param_24));
-    scale = min(_e131, _e134);
-    let _e137 = path_2.start;
-    param_25 = _e137;
-    let _e138 = squared_length_u0028_vf2_u003b((&param_25));
-    let _e140 = path_2.bend;
-    param_26 = _e140;
-    let _e141 = squared_length_u0028_vf2_u003b((&param_26));
-    param_27 = (_e138 + _e141);
-    param_28 = 100000000000000000000000000000f;
-    let _e143 = is_below_u0028_f1_u003b_f1_u003b((&param_27), (&param_28));
-    is_sound = _e143;
-    let _e144 = is_sound;
-    if _e144 {
-        let _e146 = path_2.start;
-        let _e147 = scale;
-        local_5 = (_e146 * _e147);
+    let _e131 = (*side_2);
+    param_18 = _e131;
+    let _e132 = (*texel);
+    param_19 = _e132;
+    let _e133 = (*curve_1);
+    param_20 = _e133;
+    let _e134 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_18), (&param_19), (&param_20));
+    path_2 = _e134;
+    let _e135 = path_2;
+    param_21 = _e135;
+    param_22 = 0f;
+    let _e136 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_21), (&param_22));
+    param_23 = _e136;
+    let _e137 = cap_u0028_vf2_u003b((&param_23));
+    let _e138 = path_2;
+    param_24 = _e138;
+    param_25 = 1f;
+    let _e139 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_24), (&param_25));
+    param_26 = _e139;
+    let _e140 = cap_u0028_vf2_u003b((&param_26));
+    scale = min(_e137, _e140);
+    let _e143 = path_2.start;
+    param_27 = _e143;
+    let _e144 = squared_length_u0028_vf2_u003b((&param_27));
+    let _e146 = path_2.bend;
+    param_28 = _e146;
+    let _e147 = squared_length_u0028_vf2_u003b((&param_28));
+    param_29 = (_e144 + _e147);
+    param_30 = 100000000000000000000000000000f;
+    let _e149 = is_below_u0028_f1_u003b_f1_u003b((&param_29), (&param_30));
+    is_sound = _e149;
+    let _e150 = is_sound;
+    if _e150 {
+        let _e152 = path_2.start;
+        let _e153 = scale;
+        local_5 = (_e152 * _e153);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e149 = local_5;
-    let _e150 = is_sound;
-    if _e150 {
-        let _e152 = path_2.bend;
-        let _e153 = scale;
-        local_6 = (_e152 * _e153);
+    let _e155 = local_5;
+    let _e156 = is_sound;
+    if _e156 {
+        let _e158 = path_2.bend;
+        let _e159 = scale;
+        local_6 = (_e158 * _e159);
     } else {
         local_6 = vec2<f32>(0f, 0f);
     }
-    let _e155 = local_6;
-    return Path(_e149, _e155);
+    let _e161 = local_6;
+    return Path(_e155, _e161);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_7: vec4<u32>;
 
-    let _e107 = (*layer_2);
-    if (_e107 == 0i) {
-        let _e109 = (*pixel_3);
-        let _e110 = textureLoad(path_image, _e109, 0i);
-        local_7 = _e110;
+    let _e113 = (*layer_2);
+    if (_e113 == 0i) {
+        let _e115 = (*pixel_3);
+        let _e116 = textureLoad(path_image, _e115, 0i);
+        local_7 = _e116;
     } else {
-        let _e111 = (*pixel_3);
-        let _e112 = textureLoad(hidden_path_image, _e111, 0i);
-        local_7 = _e112;
+        let _e117 = (*pixel_3);
+        let _e118 = textureLoad(hidden_path_image, _e117, 0i);
+        local_7 = _e118;
     }
-    let _e113 = local_7;
-    return _e113;
+    let _e119 = local_7;
+    return _e119;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_3: ptr<function, i32>, side_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
-    var param_29: i32;
-    var param_30: vec2<i32>;
     var param_31: i32;
-    var param_32: vec4<u32>;
-    var param_33: Curve;
+    var param_32: vec2<i32>;
+    var param_33: i32;
+    var param_34: vec4<u32>;
+    var param_35: Curve;
 
-    let _e113 = (*layer_3);
-    param_29 = _e113;
-    let _e114 = (*pixel_4);
-    param_30 = _e114;
-    let _e115 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
-    let _e116 = (*side_3);
-    param_31 = _e116;
-    param_32 = _e115;
-    let _e117 = (*curve_2);
-    param_33 = _e117;
-    let _e118 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_31), (&param_32), (&param_33));
-    return _e118;
+    let _e119 = (*layer_3);
+    param_31 = _e119;
+    let _e120 = (*pixel_4);
+    param_32 = _e120;
+    let _e121 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
+    let _e122 = (*side_3);
+    param_33 = _e122;
+    param_34 = _e121;
+    let _e123 = (*curve_2);
+    param_35 = _e123;
+    let _e124 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_33), (&param_34), (&param_35));
+    return _e124;
 }
 
 fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(axis: ptr<function, vec2<i32>>, pixel_5: ptr<function, vec2<i32>>, own: ptr<function, vec4<f32>>, curve_3: ptr<function, Curve>) -> vec4<f32> {
@@ -525,335 +544,335 @@ fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_
     var local_8: i32;
     var place: vec2<f32>;
     var there: vec4<f32>;
-    var param_34: vec2<f32>;
-    var param_35: i32;
-    var param_36: i32;
-    var param_37: vec2<i32>;
-    var param_38: Curve;
-    var param_39: Path;
+    var param_36: vec2<f32>;
+    var param_37: i32;
+    var param_38: i32;
+    var param_39: vec2<i32>;
+    var param_40: Curve;
+    var param_41: Path;
     var slope_1: vec4<f32>;
-    var param_40: vec2<f32>;
-    var param_41: vec4<f32>;
+    var param_42: vec2<f32>;
+    var param_43: vec4<f32>;
     var local_9: vec4<f32>;
     var is_gentler: bool;
     var local_10: i32;
     var steepness: f32;
-    var phi_988_: bool;
-    var phi_1014_: bool;
-    var phi_1050_: bool;
+    var phi_1016_: bool;
+    var phi_1042_: bool;
+    var phi_1078_: bool;
 
     gentler = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     way = 1i;
     i_1 = 0i;
     loop {
-        let _e128 = i_1;
-        if (_e128 < 3i) {
-            let _e130 = i_1;
-            if (_e130 < 2i) {
-                let _e132 = i_1;
-                local_8 = (((2i * _e132) - 1i) * 3i);
+        let _e134 = i_1;
+        if (_e134 < 3i) {
+            let _e136 = i_1;
+            if (_e136 < 2i) {
+                let _e138 = i_1;
+                local_8 = (((2i * _e138) - 1i) * 3i);
             } else {
-                let _e136 = way;
-                local_8 = _e136;
+                let _e142 = way;
+                local_8 = _e142;
             }
-            let _e137 = local_8;
-            reach = _e137;
-            let _e138 = (*pixel_5);
-            let _e139 = (*axis);
-            let _e140 = reach;
-            place = (vec2<f32>((_e138 + (_e139 * vec2(_e140)))) + vec2(0.5f));
-            let _e147 = place;
-            param_34 = _e147;
-            let _e148 = pixel_at_u0028_vf2_u003b((&param_34));
-            let _e149 = layer_5;
-            param_35 = _e149;
-            let _e150 = side_7;
-            param_36 = _e150;
-            param_37 = _e148;
-            let _e151 = (*curve_3);
-            param_38 = _e151;
-            let _e152 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_35), (&param_36), (&param_37), (&param_38));
-            param_39 = _e152;
-            let _e153 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_39));
-            there = _e153;
-            let _e154 = place;
-            param_40 = _e154;
-            let _e155 = is_drawn_u0028_vf2_u003b((&param_40));
-            phi_988_ = _e155;
-            if _e155 {
-                let _e156 = there;
-                param_41 = _e156;
-                let _e157 = moves_u0028_vf4_u003b((&param_41));
-                phi_988_ = _e157;
+            let _e143 = local_8;
+            reach = _e143;
+            let _e144 = (*pixel_5);
+            let _e145 = (*axis);
+            let _e146 = reach;
+            place = (vec2<f32>((_e144 + (_e145 * vec2(_e146)))) + vec2(0.5f));
+            let _e153 = place;
+            param_36 = _e153;
+            let _e154 = pixel_at_u0028_vf2_u003b((&param_36));
+            let _e155 = layer_5;
+            param_37 = _e155;
+            let _e156 = side_7;
+            param_38 = _e156;
+            param_39 = _e154;
+            let _e157 = (*curve_3);
+            param_40 = _e157;
+            let _e158 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_37), (&param_38), (&param_39), (&param_40));
+            param_41 = _e158;
+            let _e159 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_41));
+            there = _e159;
+            let _e160 = place;
+            param_42 = _e160;
+            let _e161 = is_drawn_u0028_vf2_u003b((&param_42));
+            phi_1016_ = _e161;
+            if _e161 {
+                let _e162 = there;
+                param_43 = _e162;
+                let _e163 = moves_u0028_vf4_u003b((&param_43));
+                phi_1016_ = _e163;
             }
-            let _e159 = phi_988_;
-            if _e159 {
-                let _e160 = there;
-                let _e161 = (*own);
-                let _e163 = reach;
-                local_9 = ((_e160 - _e161) / vec4(f32(_e163)));
+            let _e165 = phi_1016_;
+            if _e165 {
+                let _e166 = there;
+                let _e167 = (*own);
+                let _e169 = reach;
+                local_9 = ((_e166 - _e167) / vec4(f32(_e169)));
             } else {
                 local_9 = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
             }
-            let _e167 = local_9;
-            slope_1 = _e167;
-            let _e168 = i_1;
-            let _e169 = (_e168 < 2i);
-            phi_1014_ = _e169;
-            if _e169 {
-                let _e170 = slope_1;
-                let _e173 = gentler;
-                phi_1014_ = (dot(abs(_e170), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e173), vec4<f32>(1f, 1f, 1f, 1f)));
+            let _e173 = local_9;
+            slope_1 = _e173;
+            let _e174 = i_1;
+            let _e175 = (_e174 < 2i);
+            phi_1042_ = _e175;
+            if _e175 {
+                let _e176 = slope_1;
+                let _e179 = gentler;
+                phi_1042_ = (dot(abs(_e176), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e179), vec4<f32>(1f, 1f, 1f, 1f)));
             }
-            let _e178 = phi_1014_;
-            is_gentler = _e178;
-            let _e179 = is_gentler;
-            let _e180 = slope_1;
-            let _e181 = gentler;
-            gentler = select(_e181, _e180, vec4(_e179));
-            let _e184 = is_gentler;
-            if _e184 {
-                let _e185 = reach;
-                local_10 = sign(_e185);
+            let _e184 = phi_1042_;
+            is_gentler = _e184;
+            let _e185 = is_gentler;
+            let _e186 = slope_1;
+            let _e187 = gentler;
+            gentler = select(_e187, _e186, vec4(_e185));
+            let _e190 = is_gentler;
+            if _e190 {
+                let _e191 = reach;
+                local_10 = sign(_e191);
             } else {
-                let _e187 = way;
-                local_10 = _e187;
+                let _e193 = way;
+                local_10 = _e193;
             }
-            let _e188 = local_10;
-            way = _e188;
+            let _e194 = local_10;
+            way = _e194;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e189 = i_1;
-            i_1 = (_e189 + 1i);
+            let _e195 = i_1;
+            i_1 = (_e195 + 1i);
         }
     }
-    let _e191 = gentler;
-    steepness = dot(abs(_e191), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
-    let _e194 = steepness;
-    let _e195 = (_e194 < 2f);
-    phi_1050_ = _e195;
-    if _e195 {
-        let _e196 = slope_1;
-        let _e197 = gentler;
-        let _e201 = steepness;
-        phi_1050_ = (dot(abs((_e196 - _e197)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e201));
+    let _e197 = gentler;
+    steepness = dot(abs(_e197), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
+    let _e200 = steepness;
+    let _e201 = (_e200 < 2f);
+    phi_1078_ = _e201;
+    if _e201 {
+        let _e202 = slope_1;
+        let _e203 = gentler;
+        let _e207 = steepness;
+        phi_1078_ = (dot(abs((_e202 - _e203)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e207));
     }
-    let _e205 = phi_1050_;
-    let _e206 = gentler;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e206, vec4(_e205));
+    let _e211 = phi_1078_;
+    let _e212 = gentler;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e212, vec4(_e211));
 }
 
 fn frames_of_u0028_i1_u003b(side_4: ptr<function, i32>) -> f32 {
     var local_11: f32;
 
-    let _e106 = (*side_4);
-    if (_e106 == 0i) {
-        let _e110 = unnamed.side_ends_frames[0u];
-        local_11 = _e110;
+    let _e112 = (*side_4);
+    if (_e112 == 0i) {
+        let _e116 = unnamed.side_ends_frames[0u];
+        local_11 = _e116;
     } else {
-        let _e113 = unnamed.side_ends_frames[1u];
-        local_11 = _e113;
+        let _e119 = unnamed.side_ends_frames[1u];
+        local_11 = _e119;
     }
-    let _e114 = local_11;
-    return _e114;
+    let _e120 = local_11;
+    return _e120;
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
-    var param_42: mat2x2<f32>;
+    var param_44: mat2x2<f32>;
 
-    let _e107 = (*turn).tangent_from_chord;
-    let _e109 = (*turn).tangent_from_chord;
-    param_42 = _e109;
-    let _e110 = adjugate_of_u0028_mf22_u003b((&param_42));
-    return mat2x2<f32>((_e107[0] - _e110[0]), (_e107[1] - _e110[1]));
+    let _e113 = (*turn).tangent_from_chord;
+    let _e115 = (*turn).tangent_from_chord;
+    param_44 = _e115;
+    let _e116 = adjugate_of_u0028_mf22_u003b((&param_44));
+    return mat2x2<f32>((_e113[0] - _e116[0]), (_e113[1] - _e116[1]));
 }
 
 fn slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(axis_1: ptr<function, vec2<f32>>, turn_1: ptr<function, Turn>) -> vec4<f32> {
     var turning: mat2x2<f32>;
-    var param_43: Turn;
-    var param_44: i32;
+    var param_45: Turn;
+    var param_46: i32;
     var squared_arc: f32;
-    var param_45: mat2x2<f32>;
+    var param_47: mat2x2<f32>;
     var start: vec2<f32>;
-    var param_46: Path;
+    var param_48: Path;
 
-    let _e113 = (*turn_1);
-    param_43 = _e113;
-    let _e114 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_43));
-    let _e115 = side_7;
-    param_44 = _e115;
-    let _e116 = frames_of_u0028_i1_u003b((&param_44));
-    let _e118 = unnamed.object_amount;
-    turning = (_e114 * (_e116 * _e118));
-    let _e121 = turning;
-    param_45 = _e121;
-    let _e122 = determinant_of_u0028_mf22_u003b((&param_45));
-    squared_arc = _e122;
-    let _e123 = turning;
-    let _e124 = (*axis_1);
-    start = (_e123 * _e124);
-    let _e126 = start;
-    let _e127 = squared_arc;
-    let _e131 = turning;
-    let _e133 = start;
-    let _e135 = start;
-    let _e136 = squared_arc;
-    param_46 = Path((_e126 * (1f + (_e127 / 12f))), (((_e131 * 0.5f) * _e133) - (_e135 * (_e136 / 4f))));
-    let _e141 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_46));
-    return _e141;
+    let _e119 = (*turn_1);
+    param_45 = _e119;
+    let _e120 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_45));
+    let _e121 = side_7;
+    param_46 = _e121;
+    let _e122 = frames_of_u0028_i1_u003b((&param_46));
+    let _e124 = unnamed.object_amount;
+    turning = (_e120 * (_e122 * _e124));
+    let _e127 = turning;
+    param_47 = _e127;
+    let _e128 = determinant_of_u0028_mf22_u003b((&param_47));
+    squared_arc = _e128;
+    let _e129 = turning;
+    let _e130 = (*axis_1);
+    start = (_e129 * _e130);
+    let _e132 = start;
+    let _e133 = squared_arc;
+    let _e137 = turning;
+    let _e139 = start;
+    let _e141 = start;
+    let _e142 = squared_arc;
+    param_48 = Path((_e132 * (1f + (_e133 / 12f))), (((_e137 * 0.5f) * _e139) - (_e141 * (_e142 / 4f))));
+    let _e147 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_48));
+    return _e147;
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e106 = (*tile_1)[1u];
-    let _e108 = unnamed.guard_tiles;
-    let _e112 = unnamed.tile_count[0u];
+    let _e112 = (*tile_1)[1u];
     let _e114 = unnamed.guard_tiles;
-    let _e119 = (*tile_1)[0u];
-    let _e122 = unnamed.guard_tiles;
-    return ((((_e106 + _e108) * (_e112 + (2i * _e114))) + _e119) + _e122);
+    let _e118 = unnamed.tile_count[0u];
+    let _e120 = unnamed.guard_tiles;
+    let _e125 = (*tile_1)[0u];
+    let _e128 = unnamed.guard_tiles;
+    return ((((_e112 + _e114) * (_e118 + (2i * _e120))) + _e125) + _e128);
 }
 
 fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
-    let _e106 = (*curve_4).along;
-    let _e110 = (*curve_4).across[0];
-    let _e115 = (*curve_4).across[1][0u];
-    let _e117 = (*curve_4).across_bend;
-    let _e121 = (*curve_4).drift_px;
-    return vec4<u32>(pack2x16float(_e106), pack2x16float(_e110), pack2x16float(vec2<f32>(_e115, _e117)), pack2x16float(_e121));
+    let _e112 = (*curve_4).along;
+    let _e116 = (*curve_4).across[0];
+    let _e121 = (*curve_4).across[1][0u];
+    let _e123 = (*curve_4).across_bend;
+    let _e127 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e112), pack2x16float(_e116), pack2x16float(vec2<f32>(_e121, _e123)), pack2x16float(_e127));
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_4: ptr<function, i32>, side_5: ptr<function, i32>) -> i32 {
-    let _e106 = (*layer_4);
-    let _e108 = (*side_5);
-    return ((2i * _e106) + _e108);
+    let _e112 = (*layer_4);
+    let _e114 = (*side_5);
+    return ((2i * _e112) + _e114);
 }
 
 fn is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_5: ptr<function, Curve>) -> bool {
     var change: vec4<f32>;
-    var param_47: i32;
-    var param_48: i32;
+    var param_49: i32;
+    var param_50: i32;
 
-    let _e110 = (*curve_5).along[0u];
-    let _e111 = side_7;
-    param_47 = _e111;
-    let _e112 = frames_of_u0028_i1_u003b((&param_47));
-    let _e116 = (*curve_5).across[0];
-    let _e120 = (*curve_5).across[1][0u];
-    change = abs(vec4<f32>((_e110 - _e112), _e116.x, _e116.y, _e120));
-    let _e125 = change;
-    let _e127 = side_7;
-    param_48 = _e127;
-    let _e128 = frames_of_u0028_i1_u003b((&param_48));
-    return (dot(_e125, vec4<f32>(1f, 1f, 1f, 1f)) > (0.004f * abs(_e128)));
+    let _e116 = (*curve_5).along[0u];
+    let _e117 = side_7;
+    param_49 = _e117;
+    let _e118 = frames_of_u0028_i1_u003b((&param_49));
+    let _e122 = (*curve_5).across[0];
+    let _e126 = (*curve_5).across[1][0u];
+    change = abs(vec4<f32>((_e116 - _e118), _e122.x, _e122.y, _e126));
+    let _e131 = change;
+    let _e133 = side_7;
+    param_50 = _e133;
+    let _e134 = frames_of_u0028_i1_u003b((&param_50));
+    return (dot(_e131, vec4<f32>(1f, 1f, 1f, 1f)) > (0.004f * abs(_e134)));
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_2: ptr<function, Turn>, side_6: ptr<function, i32>) -> Curve {
     var frames: f32;
-    var param_49: i32;
+    var param_51: i32;
     var turned: f32;
     var along: f32;
     var squared_angle: f32;
-    var param_50: Turn;
-    var param_51: mat2x2<f32>;
+    var param_52: Turn;
+    var param_53: mat2x2<f32>;
     var squared_arc_1: f32;
     var start_1: f32;
     var inwards: f32;
     var back: f32;
-    var param_52: Turn;
+    var param_54: Turn;
 
-    let _e118 = (*side_6);
-    param_49 = _e118;
-    let _e119 = frames_of_u0028_i1_u003b((&param_49));
-    frames = _e119;
-    let _e120 = frames;
-    let _e122 = unnamed.object_amount;
-    turned = (_e120 * _e122);
-    let _e127 = (*turn_2).tangent_from_chord[0][0u];
-    let _e131 = (*turn_2).tangent_from_chord[1][1u];
-    along = (0.5f * (_e127 + _e131));
-    let _e134 = (*turn_2);
-    param_50 = _e134;
-    let _e135 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_50));
-    param_51 = _e135;
-    let _e136 = determinant_of_u0028_mf22_u003b((&param_51));
-    squared_angle = _e136;
-    let _e137 = squared_angle;
-    let _e138 = turned;
-    let _e140 = turned;
-    squared_arc_1 = ((_e137 * _e138) * _e140);
-    let _e142 = squared_arc_1;
-    start_1 = (1f + (_e142 / 12f));
-    let _e145 = turned;
-    let _e146 = squared_arc_1;
-    inwards = (_e145 * (0.5f - (_e146 / 30f)));
-    let _e150 = squared_arc_1;
-    back = (_e150 / 4f);
-    let _e152 = frames;
-    let _e153 = start_1;
-    let _e154 = along;
-    let _e156 = inwards;
-    let _e158 = squared_angle;
-    let _e160 = back;
-    let _e161 = along;
-    let _e166 = (*turn_2);
-    param_52 = _e166;
-    let _e167 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_52));
-    let _e168 = frames;
-    let _e170 = start_1;
-    let _e173 = inwards;
-    let _e175 = along;
-    let _e177 = back;
-    let _e179 = start_1;
-    let _e182 = (*turn_2).drift_px;
-    return Curve((vec2<f32>((_e153 * _e154), (((-0.5f * _e156) * _e158) - (_e160 * _e161))) * _e152), (_e167 * ((0.5f * _e168) * _e170)), ((((2f * _e173) * _e175) - _e177) / _e179), _e182);
+    let _e124 = (*side_6);
+    param_51 = _e124;
+    let _e125 = frames_of_u0028_i1_u003b((&param_51));
+    frames = _e125;
+    let _e126 = frames;
+    let _e128 = unnamed.object_amount;
+    turned = (_e126 * _e128);
+    let _e133 = (*turn_2).tangent_from_chord[0][0u];
+    let _e137 = (*turn_2).tangent_from_chord[1][1u];
+    along = (0.5f * (_e133 + _e137));
+    let _e140 = (*turn_2);
+    param_52 = _e140;
+    let _e141 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_52));
+    param_53 = _e141;
+    let _e142 = determinant_of_u0028_mf22_u003b((&param_53));
+    squared_angle = _e142;
+    let _e143 = squared_angle;
+    let _e144 = turned;
+    let _e146 = turned;
+    squared_arc_1 = ((_e143 * _e144) * _e146);
+    let _e148 = squared_arc_1;
+    start_1 = (1f + (_e148 / 12f));
+    let _e151 = turned;
+    let _e152 = squared_arc_1;
+    inwards = (_e151 * (0.5f - (_e152 / 30f)));
+    let _e156 = squared_arc_1;
+    back = (_e156 / 4f);
+    let _e158 = frames;
+    let _e159 = start_1;
+    let _e160 = along;
+    let _e162 = inwards;
+    let _e164 = squared_angle;
+    let _e166 = back;
+    let _e167 = along;
+    let _e172 = (*turn_2);
+    param_54 = _e172;
+    let _e173 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_54));
+    let _e174 = frames;
+    let _e176 = start_1;
+    let _e179 = inwards;
+    let _e181 = along;
+    let _e183 = back;
+    let _e185 = start_1;
+    let _e188 = (*turn_2).drift_px;
+    return Curve((vec2<f32>((_e159 * _e160), (((-0.5f * _e162) * _e164) - (_e166 * _e167))) * _e158), (_e173 * ((0.5f * _e174) * _e176)), ((((2f * _e179) * _e181) - _e183) / _e185), _e188);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e106 = (*index);
-    let _e109 = (*field);
-    let _e113 = atomicLoad((&unnamed_1.words[((40i + (_e106 * 128i)) + _e109)]));
-    let _e114 = (*index);
-    let _e117 = (*field);
-    let _e122 = atomicLoad((&unnamed_1.words[((40i + (_e114 * 128i)) + (_e117 + 1i))]));
-    let _e123 = (*index);
-    let _e126 = (*field);
-    let _e131 = atomicLoad((&unnamed_1.words[((40i + (_e123 * 128i)) + (_e126 + 2i))]));
-    let _e132 = (*index);
-    let _e135 = (*field);
-    let _e140 = atomicLoad((&unnamed_1.words[((40i + (_e132 * 128i)) + (_e135 + 3i))]));
-    return vec4<u32>(_e113, _e122, _e131, _e140);
+    let _e112 = (*index);
+    let _e115 = (*field);
+    let _e119 = atomicLoad((&unnamed_1.words[((72i + (_e112 * 136i)) + _e115)]));
+    let _e120 = (*index);
+    let _e123 = (*field);
+    let _e128 = atomicLoad((&unnamed_1.words[((72i + (_e120 * 136i)) + (_e123 + 1i))]));
+    let _e129 = (*index);
+    let _e132 = (*field);
+    let _e137 = atomicLoad((&unnamed_1.words[((72i + (_e129 * 136i)) + (_e132 + 2i))]));
+    let _e138 = (*index);
+    let _e141 = (*field);
+    let _e146 = atomicLoad((&unnamed_1.words[((72i + (_e138 * 136i)) + (_e141 + 3i))]));
+    return vec4<u32>(_e119, _e128, _e137, _e146);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
     var bits_1: vec4<u32>;
-    var param_53: i32;
-    var param_54: i32;
+    var param_55: i32;
+    var param_56: i32;
 
     if true {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e109 = (*mover);
-    let _e112 = (*index_1);
-    param_53 = _e112;
-    param_54 = (29i + (4i * _e109));
-    let _e113 = four_words_u0028_i1_u003b_i1_u003b((&param_53), (&param_54));
-    bits_1 = _e113;
-    let _e115 = bits_1[0u];
-    let _e116 = unpack2x16float(_e115);
-    let _e118 = bits_1[1u];
-    let _e119 = unpack2x16float(_e118);
-    let _e128 = bits_1[2u];
-    let _e131 = bits_1[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e116.x, _e116.y), vec2<f32>(_e119.x, _e119.y)), unpack2x16float(_e128), _e131);
+    let _e115 = (*mover);
+    let _e118 = (*index_1);
+    param_55 = _e118;
+    param_56 = (30i + (4i * _e115));
+    let _e119 = four_words_u0028_i1_u003b_i1_u003b((&param_55), (&param_56));
+    bits_1 = _e119;
+    let _e121 = bits_1[0u];
+    let _e122 = unpack2x16float(_e121);
+    let _e124 = bits_1[1u];
+    let _e125 = unpack2x16float(_e124);
+    let _e134 = bits_1[2u];
+    let _e137 = bits_1[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e122.x, _e122.y), vec2<f32>(_e125.x, _e125.y)), unpack2x16float(_e134), _e137);
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e105 = (*word);
-    let _e109 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e105 - 1u) & 65535u)), bitcast<i32>(((_e109 - 1u) >> bitcast<u32>(16i))));
+    let _e111 = (*word);
+    let _e115 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e111 - 1u) & 65535u)), bitcast<i32>(((_e115 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b(candidate: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>, nth: ptr<function, i32>, curves: ptr<function, bool>) -> Seed {
@@ -861,240 +880,240 @@ fn seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b(candidate: ptr<function,
     var index_2: i32;
     var mover_1: i32;
     var pixel_6: vec2<i32>;
-    var param_55: u32;
-    var param_56: vec2<f32>;
+    var param_57: u32;
+    var param_58: vec2<f32>;
     var turn_3: Turn;
-    var param_57: i32;
-    var param_58: i32;
-    var curve_6: Curve;
-    var param_59: Turn;
+    var param_59: i32;
     var param_60: i32;
-    var param_61: Curve;
-    var word_1: i32;
+    var curve_6: Curve;
+    var param_61: Turn;
     var param_62: i32;
-    var param_63: i32;
+    var param_63: Curve;
+    var word_1: i32;
     var param_64: i32;
     var param_65: i32;
+    var param_66: i32;
+    var param_67: i32;
     var four: vec4<u32>;
-    var param_66: Curve;
+    var param_68: Curve;
     var first: i32;
-    var param_67: vec2<i32>;
+    var param_69: vec2<i32>;
     var own_1: vec4<f32>;
-    var param_68: i32;
-    var param_69: i32;
-    var param_70: vec2<i32>;
-    var param_71: Curve;
-    var param_72: Path;
+    var param_70: i32;
+    var param_71: i32;
+    var param_72: vec2<i32>;
+    var param_73: Curve;
+    var param_74: Path;
     var by_x: vec4<f32>;
-    var param_73: vec2<f32>;
-    var param_74: Turn;
-    var by_y: vec4<f32>;
     var param_75: vec2<f32>;
     var param_76: Turn;
-    var param_77: vec2<i32>;
-    var param_78: vec2<i32>;
-    var param_79: vec4<f32>;
-    var param_80: Curve;
-    var param_81: vec2<i32>;
-    var param_82: vec2<i32>;
-    var param_83: vec4<f32>;
-    var param_84: Curve;
+    var by_y: vec4<f32>;
+    var param_77: vec2<f32>;
+    var param_78: Turn;
+    var param_79: vec2<i32>;
+    var param_80: vec2<i32>;
+    var param_81: vec4<f32>;
+    var param_82: Curve;
+    var param_83: vec2<i32>;
+    var param_84: vec2<i32>;
+    var param_85: vec4<f32>;
+    var param_86: Curve;
     var early_slope: mat2x2<f32>;
-    var param_85: mat2x2<f32>;
-    var param_86: f32;
-    var late_slope: mat2x2<f32>;
     var param_87: mat2x2<f32>;
     var param_88: f32;
+    var late_slope: mat2x2<f32>;
+    var param_89: mat2x2<f32>;
+    var param_90: f32;
     var centre: vec2<f32>;
-    var param_89: vec2<i32>;
+    var param_91: vec2<i32>;
     var early: vec2<f32>;
     var late: vec2<f32>;
-    var param_90: vec2<f32>;
-    var param_91: vec2<f32>;
+    var param_92: vec2<f32>;
+    var param_93: vec2<f32>;
     var bend_1: vec2<f32>;
-    var param_92: i32;
-    var param_93: vec2<i32>;
-    var phi_1200_: bool;
+    var param_94: i32;
+    var param_95: vec2<i32>;
+    var phi_1228_: bool;
 
-    let _e165 = (*candidate);
-    number = bitcast<i32>((_e165 & 1048575u));
-    let _e168 = number;
-    index_2 = (_e168 / 4i);
-    let _e170 = number;
-    mover_1 = (_e170 & 3i);
-    let _e172 = index_2;
-    let _e175 = layer_5;
-    let _e178 = mover_1;
-    let _e183 = atomicLoad((&unnamed_1.words[((40i + (_e172 * 128i)) + ((0i + (_e175 * 4i)) + _e178))]));
-    param_55 = _e183;
-    let _e184 = unpack_place_u0028_u1_u003b((&param_55));
-    param_56 = vec2<f32>(_e184);
-    let _e186 = pixel_at_u0028_vf2_u003b((&param_56));
-    pixel_6 = _e186;
-    let _e187 = index_2;
-    param_57 = _e187;
-    let _e188 = mover_1;
-    param_58 = _e188;
-    let _e189 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_57), (&param_58));
-    turn_3 = _e189;
-    let _e190 = turn_3;
-    param_59 = _e190;
-    let _e191 = side_7;
-    param_60 = _e191;
-    let _e192 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_59), (&param_60));
-    curve_6 = _e192;
-    phi_1200_ = false;
+    let _e171 = (*candidate);
+    number = bitcast<i32>((_e171 & 1048575u));
+    let _e174 = number;
+    index_2 = (_e174 / 4i);
+    let _e176 = number;
+    mover_1 = (_e176 & 3i);
+    let _e178 = index_2;
+    let _e181 = layer_5;
+    let _e184 = mover_1;
+    let _e189 = atomicLoad((&unnamed_1.words[((72i + (_e178 * 136i)) + ((0i + (_e181 * 4i)) + _e184))]));
+    param_57 = _e189;
+    let _e190 = unpack_place_u0028_u1_u003b((&param_57));
+    param_58 = vec2<f32>(_e190);
+    let _e192 = pixel_at_u0028_vf2_u003b((&param_58));
+    pixel_6 = _e192;
+    let _e193 = index_2;
+    param_59 = _e193;
+    let _e194 = mover_1;
+    param_60 = _e194;
+    let _e195 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_59), (&param_60));
+    turn_3 = _e195;
+    let _e196 = turn_3;
+    param_61 = _e196;
+    let _e197 = side_7;
+    param_62 = _e197;
+    let _e198 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_61), (&param_62));
+    curve_6 = _e198;
+    phi_1228_ = false;
     if false {
-        let _e193 = curve_6;
-        param_61 = _e193;
-        let _e194 = is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_61));
-        phi_1200_ = _e194;
-    }
-    let _e196 = phi_1200_;
-    (*curves) = _e196;
-    let _e197 = (*curves);
-    if _e197 {
-        let _e198 = layer_5;
-        param_62 = _e198;
-        let _e199 = side_7;
+        let _e199 = curve_6;
         param_63 = _e199;
-        let _e200 = slot_of_u0028_i1_u003b_i1_u003b((&param_62), (&param_63));
-        param_64 = _e200;
-        let _e201 = (*nth);
-        param_65 = _e201;
-        let _e202 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_64), (&param_65));
-        word_1 = (_e202 + 32i);
-        let _e204 = curve_6;
-        param_66 = _e204;
-        let _e205 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_66));
-        four = _e205;
-        let _e206 = (*tile_2);
-        param_67 = _e206;
-        let _e207 = tile_index_u0028_vi2_u003b((&param_67));
-        let _e210 = word_1;
-        first = ((40i + (_e207 * 128i)) + _e210);
-        let _e212 = first;
-        let _e214 = four[0u];
-        atomicStore((&unnamed_1.words[_e212]), _e214);
-        let _e217 = first;
-        let _e220 = four[1u];
-        atomicStore((&unnamed_1.words[(_e217 + 1i)]), _e220);
+        let _e200 = is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_63));
+        phi_1228_ = _e200;
+    }
+    let _e202 = phi_1228_;
+    (*curves) = _e202;
+    let _e203 = (*curves);
+    if _e203 {
+        let _e204 = layer_5;
+        param_64 = _e204;
+        let _e205 = side_7;
+        param_65 = _e205;
+        let _e206 = slot_of_u0028_i1_u003b_i1_u003b((&param_64), (&param_65));
+        param_66 = _e206;
+        let _e207 = (*nth);
+        param_67 = _e207;
+        let _e208 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_66), (&param_67));
+        word_1 = (_e208 + 32i);
+        let _e210 = curve_6;
+        param_68 = _e210;
+        let _e211 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_68));
+        four = _e211;
+        let _e212 = (*tile_2);
+        param_69 = _e212;
+        let _e213 = tile_index_u0028_vi2_u003b((&param_69));
+        let _e216 = word_1;
+        first = ((72i + (_e213 * 136i)) + _e216);
+        let _e218 = first;
+        let _e220 = four[0u];
+        atomicStore((&unnamed_1.words[_e218]), _e220);
         let _e223 = first;
-        let _e226 = four[2u];
-        atomicStore((&unnamed_1.words[(_e223 + 2i)]), _e226);
+        let _e226 = four[1u];
+        atomicStore((&unnamed_1.words[(_e223 + 1i)]), _e226);
         let _e229 = first;
-        let _e232 = four[3u];
-        atomicStore((&unnamed_1.words[(_e229 + 3i)]), _e232);
+        let _e232 = four[2u];
+        atomicStore((&unnamed_1.words[(_e229 + 2i)]), _e232);
+        let _e235 = first;
+        let _e238 = four[3u];
+        atomicStore((&unnamed_1.words[(_e235 + 3i)]), _e238);
     }
-    let _e235 = layer_5;
-    param_68 = _e235;
-    let _e236 = side_7;
-    param_69 = _e236;
-    let _e237 = pixel_6;
-    param_70 = _e237;
-    let _e238 = curve_6;
-    param_71 = _e238;
-    let _e239 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_68), (&param_69), (&param_70), (&param_71));
-    param_72 = _e239;
-    let _e240 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_72));
-    own_1 = _e240;
-    let _e242 = turn_3.kind;
-    if (_e242 >= 2u) {
-        param_73 = vec2<f32>(1f, 0f);
-        let _e244 = turn_3;
-        param_74 = _e244;
-        let _e245 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_73), (&param_74));
-        by_x = _e245;
-        param_75 = vec2<f32>(0f, 1f);
-        let _e246 = turn_3;
-        param_76 = _e246;
-        let _e247 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_75), (&param_76));
-        by_y = _e247;
-    } else {
-        param_77 = vec2<i32>(1i, 0i);
-        let _e248 = pixel_6;
-        param_78 = _e248;
-        let _e249 = own_1;
-        param_79 = _e249;
-        let _e250 = curve_6;
-        param_80 = _e250;
-        let _e251 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_77), (&param_78), (&param_79), (&param_80));
+    let _e241 = layer_5;
+    param_70 = _e241;
+    let _e242 = side_7;
+    param_71 = _e242;
+    let _e243 = pixel_6;
+    param_72 = _e243;
+    let _e244 = curve_6;
+    param_73 = _e244;
+    let _e245 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_70), (&param_71), (&param_72), (&param_73));
+    param_74 = _e245;
+    let _e246 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_74));
+    own_1 = _e246;
+    let _e248 = turn_3.kind;
+    if (_e248 >= 2u) {
+        param_75 = vec2<f32>(1f, 0f);
+        let _e250 = turn_3;
+        param_76 = _e250;
+        let _e251 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_75), (&param_76));
         by_x = _e251;
-        param_81 = vec2<i32>(0i, 1i);
-        let _e252 = pixel_6;
-        param_82 = _e252;
-        let _e253 = own_1;
-        param_83 = _e253;
-        let _e254 = curve_6;
-        param_84 = _e254;
-        let _e255 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_81), (&param_82), (&param_83), (&param_84));
-        by_y = _e255;
+        param_77 = vec2<f32>(0f, 1f);
+        let _e252 = turn_3;
+        param_78 = _e252;
+        let _e253 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_77), (&param_78));
+        by_y = _e253;
+    } else {
+        param_79 = vec2<i32>(1i, 0i);
+        let _e254 = pixel_6;
+        param_80 = _e254;
+        let _e255 = own_1;
+        param_81 = _e255;
+        let _e256 = curve_6;
+        param_82 = _e256;
+        let _e257 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_79), (&param_80), (&param_81), (&param_82));
+        by_x = _e257;
+        param_83 = vec2<i32>(0i, 1i);
+        let _e258 = pixel_6;
+        param_84 = _e258;
+        let _e259 = own_1;
+        param_85 = _e259;
+        let _e260 = curve_6;
+        param_86 = _e260;
+        let _e261 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_83), (&param_84), (&param_85), (&param_86));
+        by_y = _e261;
     }
-    let _e256 = by_x;
-    let _e257 = _e256.xy;
-    let _e258 = by_y;
-    let _e259 = _e258.xy;
-    param_85 = mat2x2<f32>(vec2<f32>(_e257.x, _e257.y), vec2<f32>(_e259.x, _e259.y));
-    param_86 = 0.25f;
-    let _e267 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_85), (&param_86));
-    early_slope = _e267;
-    let _e268 = by_x;
-    let _e269 = _e268.zw;
-    let _e270 = by_y;
-    let _e271 = _e270.zw;
-    param_87 = mat2x2<f32>(vec2<f32>(_e269.x, _e269.y), vec2<f32>(_e271.x, _e271.y));
-    param_88 = 0.75f;
-    let _e279 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_87), (&param_88));
-    late_slope = _e279;
-    let _e280 = (*tile_2);
-    param_89 = _e280;
-    let _e281 = tile_centre_u0028_vi2_u003b((&param_89));
-    centre = _e281;
-    let _e282 = own_1;
-    let _e284 = early_slope;
-    let _e285 = centre;
-    let _e286 = pixel_6;
-    let _e290 = own_1;
-    early = (_e282.xy + (_e284 * (_e285 - ((vec2<f32>(_e286) + vec2(0.5f)) + (_e290.xy * 0.25f)))));
-    let _e297 = own_1;
-    let _e299 = late_slope;
-    let _e300 = centre;
-    let _e301 = pixel_6;
-    let _e305 = own_1;
-    late = (_e297.zw + (_e299 * (_e300 - ((vec2<f32>(_e301) + vec2(0.5f)) + (_e305.zw * 0.75f)))));
-    let _e312 = early;
-    param_90 = _e312;
-    let _e313 = cap_u0028_vf2_u003b((&param_90));
-    let _e314 = early;
-    early = (_e314 * _e313);
-    let _e316 = late;
-    param_91 = _e316;
-    let _e317 = cap_u0028_vf2_u003b((&param_91));
-    let _e318 = late;
-    late = (_e318 * _e317);
-    let _e320 = late;
-    let _e321 = early;
-    bend_1 = ((_e320 - _e321) / vec2(0.5f));
-    let _e325 = early;
-    let _e326 = bend_1;
-    let _e329 = bend_1;
-    let _e331 = early_slope;
-    let _e332 = late_slope;
-    let _e341 = layer_5;
-    param_92 = _e341;
-    let _e342 = pixel_6;
-    param_93 = _e342;
-    let _e343 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_92), (&param_93));
-    return Seed(Path((_e325 - (_e326 * 0.25f)), _e329), (mat2x2<f32>((_e331[0] + _e332[0]), (_e331[1] + _e332[1])) * 0.5f), _e343);
+    let _e262 = by_x;
+    let _e263 = _e262.xy;
+    let _e264 = by_y;
+    let _e265 = _e264.xy;
+    param_87 = mat2x2<f32>(vec2<f32>(_e263.x, _e263.y), vec2<f32>(_e265.x, _e265.y));
+    param_88 = 0.25f;
+    let _e273 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_87), (&param_88));
+    early_slope = _e273;
+    let _e274 = by_x;
+    let _e275 = _e274.zw;
+    let _e276 = by_y;
+    let _e277 = _e276.zw;
+    param_89 = mat2x2<f32>(vec2<f32>(_e275.x, _e275.y), vec2<f32>(_e277.x, _e277.y));
+    param_90 = 0.75f;
+    let _e285 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_89), (&param_90));
+    late_slope = _e285;
+    let _e286 = (*tile_2);
+    param_91 = _e286;
+    let _e287 = tile_centre_u0028_vi2_u003b((&param_91));
+    centre = _e287;
+    let _e288 = own_1;
+    let _e290 = early_slope;
+    let _e291 = centre;
+    let _e292 = pixel_6;
+    let _e296 = own_1;
+    early = (_e288.xy + (_e290 * (_e291 - ((vec2<f32>(_e292) + vec2(0.5f)) + (_e296.xy * 0.25f)))));
+    let _e303 = own_1;
+    let _e305 = late_slope;
+    let _e306 = centre;
+    let _e307 = pixel_6;
+    let _e311 = own_1;
+    late = (_e303.zw + (_e305 * (_e306 - ((vec2<f32>(_e307) + vec2(0.5f)) + (_e311.zw * 0.75f)))));
+    let _e318 = early;
+    param_92 = _e318;
+    let _e319 = cap_u0028_vf2_u003b((&param_92));
+    let _e320 = early;
+    early = (_e320 * _e319);
+    let _e322 = late;
+    param_93 = _e322;
+    let _e323 = cap_u0028_vf2_u003b((&param_93));
+    let _e324 = late;
+    late = (_e324 * _e323);
+    let _e326 = late;
+    let _e327 = early;
+    bend_1 = ((_e326 - _e327) / vec2(0.5f));
+    let _e331 = early;
+    let _e332 = bend_1;
+    let _e335 = bend_1;
+    let _e337 = early_slope;
+    let _e338 = late_slope;
+    let _e347 = layer_5;
+    param_94 = _e347;
+    let _e348 = pixel_6;
+    param_95 = _e348;
+    let _e349 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_94), (&param_95));
+    return Seed(Path((_e331 - (_e332 * 0.25f)), _e335), (mat2x2<f32>((_e337[0] + _e338[0]), (_e337[1] + _e338[1])) * 0.5f), _e349);
 }
 
 fn main_1() {
     var tile_3: vec2<i32>;
     var slot_1: i32;
-    var param_94: i32;
-    var param_95: i32;
+    var param_96: i32;
+    var param_97: i32;
     var index_3: i32;
-    var param_96: vec2<i32>;
+    var param_98: vec2<i32>;
     var i_2: i32;
     var candidates: array<u32, 8>;
     var kept: array<vec2<u32>, 4>;
@@ -1104,93 +1123,100 @@ fn main_1() {
     var candidate_1: u32;
     var seed_3: Seed;
     var curves_1: bool;
-    var param_97: u32;
-    var param_98: vec2<i32>;
-    var param_99: i32;
-    var param_100: bool;
+    var param_99: u32;
+    var param_100: vec2<i32>;
+    var param_101: i32;
+    var param_102: bool;
     var velocities: vec4<f32>;
-    var param_101: Path;
+    var param_103: Path;
     var is_new: bool;
     var i_3: i32;
     var other: vec4<f32>;
-    var param_102: i32;
-    var param_103: vec4<f32>;
-    var param_104: vec4<f32>;
-    var param_105: f32;
+    var param_104: i32;
+    var param_105: vec4<f32>;
+    var param_106: vec4<f32>;
+    var param_107: f32;
     var local_12: vec2<u32>;
     var four_1: vec4<u32>;
-    var param_106: Seed;
+    var param_108: Seed;
     var first_1: i32;
-    var param_107: i32;
-    var param_108: i32;
-    var local_13: u32;
     var param_109: i32;
     var param_110: i32;
-    var param_111: array<u32, 8>;
-    var param_112: u32;
-    var phi_1477_: bool;
-    var phi_1588_: bool;
-    var phi_1590_: bool;
+    var local_13: u32;
+    var param_111: i32;
+    var param_112: i32;
+    var param_113: array<u32, 8>;
+    var param_114: u32;
+    var phi_1505_: bool;
+    var phi_1616_: bool;
+    var phi_1618_: bool;
 
+    block_side = REDUCTION;
+    let _e149 = block_side;
+    reduction = bitcast<i32>(_e149);
+    let _e151 = reduction;
+    is_reduced = (_e151 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e144 = unnamed.corner_px;
-    let _e146 = unnamed.margin_px;
-    let _e150 = unnamed.guard_px;
-    first_drawn = ((_e144 + vec2(_e146)) - vec2(_e150));
-    let _e154 = unnamed.end_px;
+    let _e154 = unnamed.corner_px;
     let _e156 = unnamed.margin_px;
     let _e160 = unnamed.guard_px;
-    last_drawn = (((_e154 + vec2(_e156)) + vec2(_e160)) - vec2(1i));
+    first_drawn = ((_e154 + vec2(_e156)) - vec2(_e160));
+    let _e164 = unnamed.end_px;
+    let _e166 = unnamed.margin_px;
+    let _e170 = unnamed.guard_px;
+    last_drawn = (((_e164 + vec2(_e166)) + vec2(_e170)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e175 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e175);
     layer_number = LAYER;
-    let _e165 = layer_number;
-    layer_5 = bitcast<i32>(_e165);
-    let _e168 = gl_WorkGroupID_1[2u];
-    side_7 = bitcast<i32>(_e168);
-    let _e170 = gl_GlobalInvocationID_1;
-    tile_3 = bitcast<vec2<i32>>(_e170.xy);
-    let _e173 = layer_5;
-    param_94 = _e173;
-    let _e174 = side_7;
-    param_95 = _e174;
-    let _e175 = slot_of_u0028_i1_u003b_i1_u003b((&param_94), (&param_95));
-    slot_1 = _e175;
-    let _e176 = tile_3;
-    let _e178 = unnamed.tile_count;
-    param_96 = min(_e176, (_e178 - vec2(1i)));
-    let _e182 = tile_index_u0028_vi2_u003b((&param_96));
-    index_3 = _e182;
-    let _e183 = tile_3;
-    let _e185 = unnamed.tile_count;
-    let _e187 = any((_e183 >= _e185));
-    phi_1477_ = _e187;
-    if !(_e187) {
-        let _e189 = index_3;
-        let _e195 = atomicLoad((&unnamed_1.words[((40i + (_e189 * 128i)) + 48i)]));
-        phi_1477_ = (_e195 == 0u);
+    let _e177 = layer_number;
+    layer_5 = bitcast<i32>(_e177);
+    let _e180 = gl_WorkGroupID_1[2u];
+    side_7 = bitcast<i32>(_e180);
+    let _e182 = gl_GlobalInvocationID_1;
+    tile_3 = bitcast<vec2<i32>>(_e182.xy);
+    let _e185 = layer_5;
+    param_96 = _e185;
+    let _e186 = side_7;
+    param_97 = _e186;
+    let _e187 = slot_of_u0028_i1_u003b_i1_u003b((&param_96), (&param_97));
+    slot_1 = _e187;
+    let _e188 = tile_3;
+    let _e190 = unnamed.tile_count;
+    param_98 = min(_e188, (_e190 - vec2(1i)));
+    let _e194 = tile_index_u0028_vi2_u003b((&param_98));
+    index_3 = _e194;
+    let _e195 = tile_3;
+    let _e197 = unnamed.tile_count;
+    let _e199 = any((_e195 >= _e197));
+    phi_1505_ = _e199;
+    if !(_e199) {
+        let _e201 = index_3;
+        let _e207 = atomicLoad((&unnamed_1.words[((72i + (_e201 * 136i)) + 49i)]));
+        phi_1505_ = (_e207 == 0u);
     }
-    let _e198 = phi_1477_;
-    if _e198 {
+    let _e210 = phi_1505_;
+    if _e210 {
         return;
     }
     i_2 = 0i;
     loop {
-        let _e199 = i_2;
-        if (_e199 < 8i) {
-            let _e201 = i_2;
-            let _e202 = index_3;
-            let _e205 = slot_1;
-            let _e208 = i_2;
-            let _e213 = atomicLoad((&unnamed_1.words[((40i + (_e202 * 128i)) + ((13i + (_e205 * 8i)) + _e208))]));
-            candidates[_e201] = _e213;
+        let _e211 = i_2;
+        if (_e211 < 8i) {
+            let _e213 = i_2;
+            let _e214 = index_3;
+            let _e217 = slot_1;
+            let _e220 = i_2;
+            let _e225 = atomicLoad((&unnamed_1.words[((72i + (_e214 * 136i)) + ((14i + (_e217 * 8i)) + _e220))]));
+            candidates[_e213] = _e225;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e215 = i_2;
-            i_2 = (_e215 + 1i);
+            let _e227 = i_2;
+            i_2 = (_e227 + 1i);
         }
     }
     kept = array<vec2<u32>, 4>(vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u));
@@ -1198,147 +1224,147 @@ fn main_1() {
     ranking_1 = 0i;
     curved = 0u;
     loop {
-        let _e217 = index_3;
-        let _e220 = slot_1;
-        let _e223 = ranking_1;
-        let _e228 = atomicLoad((&unnamed_1.words[((40i + (_e217 * 128i)) + ((13i + (_e220 * 8i)) + _e223))]));
-        candidate_1 = _e228;
-        let _e229 = candidate_1;
-        param_97 = _e229;
-        let _e230 = tile_3;
-        param_98 = _e230;
-        let _e231 = count;
-        param_99 = _e231;
-        let _e232 = seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b((&param_97), (&param_98), (&param_99), (&param_100));
-        let _e233 = param_100;
-        curves_1 = _e233;
-        seed_3 = _e232;
-        let _e235 = seed_3.path;
-        param_101 = _e235;
-        let _e236 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_101));
-        velocities = _e236;
-        let _e237 = candidate_1;
-        is_new = (_e237 != 0u);
+        let _e229 = index_3;
+        let _e232 = slot_1;
+        let _e235 = ranking_1;
+        let _e240 = atomicLoad((&unnamed_1.words[((72i + (_e229 * 136i)) + ((14i + (_e232 * 8i)) + _e235))]));
+        candidate_1 = _e240;
+        let _e241 = candidate_1;
+        param_99 = _e241;
+        let _e242 = tile_3;
+        param_100 = _e242;
+        let _e243 = count;
+        param_101 = _e243;
+        let _e244 = seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b((&param_99), (&param_100), (&param_101), (&param_102));
+        let _e245 = param_102;
+        curves_1 = _e245;
+        seed_3 = _e244;
+        let _e247 = seed_3.path;
+        param_103 = _e247;
+        let _e248 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_103));
+        velocities = _e248;
+        let _e249 = candidate_1;
+        is_new = (_e249 != 0u);
         i_3 = 0i;
         loop {
-            let _e239 = i_3;
-            if (_e239 < 4i) {
-                let _e241 = i_3;
-                let _e244 = kept[_e241][0u];
-                let _e245 = unpack2x16float(_e244);
-                let _e246 = i_3;
-                let _e249 = kept[_e246][1u];
-                let _e250 = unpack2x16float(_e249);
-                other = vec4<f32>(_e245.x, _e245.y, _e250.x, _e250.y);
-                let _e256 = is_new;
-                phi_1590_ = _e256;
-                if _e256 {
-                    let _e257 = i_3;
-                    let _e258 = count;
-                    let _e259 = (_e257 < _e258);
-                    phi_1588_ = _e259;
-                    if _e259 {
-                        let _e260 = ranking_1;
-                        param_102 = _e260;
-                        let _e261 = share_to_drop_u0028_i1_u003b((&param_102));
-                        let _e262 = velocities;
-                        param_103 = _e262;
-                        let _e263 = other;
-                        param_104 = _e263;
-                        param_105 = _e261;
-                        let _e264 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_103), (&param_104), (&param_105));
-                        phi_1588_ = _e264;
+            let _e251 = i_3;
+            if (_e251 < 4i) {
+                let _e253 = i_3;
+                let _e256 = kept[_e253][0u];
+                let _e257 = unpack2x16float(_e256);
+                let _e258 = i_3;
+                let _e261 = kept[_e258][1u];
+                let _e262 = unpack2x16float(_e261);
+                other = vec4<f32>(_e257.x, _e257.y, _e262.x, _e262.y);
+                let _e268 = is_new;
+                phi_1618_ = _e268;
+                if _e268 {
+                    let _e269 = i_3;
+                    let _e270 = count;
+                    let _e271 = (_e269 < _e270);
+                    phi_1616_ = _e271;
+                    if _e271 {
+                        let _e272 = ranking_1;
+                        param_104 = _e272;
+                        let _e273 = share_to_drop_u0028_i1_u003b((&param_104));
+                        let _e274 = velocities;
+                        param_105 = _e274;
+                        let _e275 = other;
+                        param_106 = _e275;
+                        param_107 = _e273;
+                        let _e276 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_105), (&param_106), (&param_107));
+                        phi_1616_ = _e276;
                     }
-                    let _e266 = phi_1588_;
-                    phi_1590_ = !(_e266);
+                    let _e278 = phi_1616_;
+                    phi_1618_ = !(_e278);
                 }
-                let _e269 = phi_1590_;
-                is_new = _e269;
-                let _e270 = i_3;
-                let _e271 = i_3;
-                let _e272 = count;
-                if (_e271 == _e272) {
-                    let _e274 = velocities;
-                    let _e277 = velocities;
-                    local_12 = vec2<u32>(pack2x16float(_e274.xy), pack2x16float(_e277.zw));
+                let _e281 = phi_1618_;
+                is_new = _e281;
+                let _e282 = i_3;
+                let _e283 = i_3;
+                let _e284 = count;
+                if (_e283 == _e284) {
+                    let _e286 = velocities;
+                    let _e289 = velocities;
+                    local_12 = vec2<u32>(pack2x16float(_e286.xy), pack2x16float(_e289.zw));
                 } else {
-                    let _e281 = i_3;
-                    let _e283 = kept[_e281];
-                    local_12 = _e283;
+                    let _e293 = i_3;
+                    let _e295 = kept[_e293];
+                    local_12 = _e295;
                 }
-                let _e284 = local_12;
-                kept[_e270] = _e284;
+                let _e296 = local_12;
+                kept[_e282] = _e296;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e286 = i_3;
-                i_3 = (_e286 + 1i);
+                let _e298 = i_3;
+                i_3 = (_e298 + 1i);
             }
         }
-        let _e288 = is_new;
-        if _e288 {
-            let _e289 = seed_3;
-            param_106 = _e289;
-            let _e290 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b((&param_106));
-            four_1 = _e290;
-            let _e291 = index_3;
-            let _e294 = slot_1;
-            param_107 = _e294;
-            let _e295 = count;
-            param_108 = _e295;
-            let _e296 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_107), (&param_108));
-            first_1 = ((40i + (_e291 * 128i)) + _e296);
-            let _e298 = first_1;
-            let _e300 = four_1[0u];
-            atomicStore((&unnamed_1.words[_e298]), _e300);
-            let _e303 = first_1;
-            let _e306 = four_1[1u];
-            atomicStore((&unnamed_1.words[(_e303 + 1i)]), _e306);
-            let _e309 = first_1;
-            let _e312 = four_1[2u];
-            atomicStore((&unnamed_1.words[(_e309 + 2i)]), _e312);
+        let _e300 = is_new;
+        if _e300 {
+            let _e301 = seed_3;
+            param_108 = _e301;
+            let _e302 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b((&param_108));
+            four_1 = _e302;
+            let _e303 = index_3;
+            let _e306 = slot_1;
+            param_109 = _e306;
+            let _e307 = count;
+            param_110 = _e307;
+            let _e308 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_109), (&param_110));
+            first_1 = ((72i + (_e303 * 136i)) + _e308);
+            let _e310 = first_1;
+            let _e312 = four_1[0u];
+            atomicStore((&unnamed_1.words[_e310]), _e312);
             let _e315 = first_1;
-            let _e318 = four_1[3u];
-            atomicStore((&unnamed_1.words[(_e315 + 3i)]), _e318);
-            let _e321 = curves_1;
-            if _e321 {
-                let _e322 = side_7;
-                param_109 = _e322;
-                let _e323 = count;
-                param_110 = _e323;
-                let _e324 = curves_bit_u0028_i1_u003b_i1_u003b((&param_109), (&param_110));
-                local_13 = _e324;
+            let _e318 = four_1[1u];
+            atomicStore((&unnamed_1.words[(_e315 + 1i)]), _e318);
+            let _e321 = first_1;
+            let _e324 = four_1[2u];
+            atomicStore((&unnamed_1.words[(_e321 + 2i)]), _e324);
+            let _e327 = first_1;
+            let _e330 = four_1[3u];
+            atomicStore((&unnamed_1.words[(_e327 + 3i)]), _e330);
+            let _e333 = curves_1;
+            if _e333 {
+                let _e334 = side_7;
+                param_111 = _e334;
+                let _e335 = count;
+                param_112 = _e335;
+                let _e336 = curves_bit_u0028_i1_u003b_i1_u003b((&param_111), (&param_112));
+                local_13 = _e336;
             } else {
                 local_13 = 0u;
             }
-            let _e325 = local_13;
-            let _e326 = curved;
-            curved = (_e326 | _e325);
-            let _e328 = count;
-            count = (_e328 + 1i);
+            let _e337 = local_13;
+            let _e338 = curved;
+            curved = (_e338 | _e337);
+            let _e340 = count;
+            count = (_e340 + 1i);
         }
-        let _e330 = candidates;
-        param_111 = _e330;
-        let _e331 = candidate_1;
-        param_112 = _e331;
-        let _e332 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_111), (&param_112));
-        let _e333 = param_111;
-        candidates = _e333;
-        ranking_1 = _e332;
+        let _e342 = candidates;
+        param_113 = _e342;
+        let _e343 = candidate_1;
+        param_114 = _e343;
+        let _e344 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_113), (&param_114));
+        let _e345 = param_113;
+        candidates = _e345;
+        ranking_1 = _e344;
         continue;
         continuing {
-            let _e334 = ranking_1;
-            let _e336 = count;
-            break if !(((_e334 < 8i) && (_e336 < 4i)));
+            let _e346 = ranking_1;
+            let _e348 = count;
+            break if !(((_e346 < 8i) && (_e348 < 4i)));
         }
     }
-    let _e340 = index_3;
-    let _e346 = count;
-    let _e348 = slot_1;
-    let _e352 = curved;
-    let _e354 = atomicOr((&unnamed_1.words[((40i + (_e340 * 128i)) + 116i)]), ((bitcast<u32>(_e346) << bitcast<u32>((4i * _e348))) | _e352));
+    let _e352 = index_3;
+    let _e358 = count;
+    let _e360 = slot_1;
+    let _e364 = curved;
+    let _e366 = atomicOr((&unnamed_1.words[((72i + (_e352 * 136i)) + 116i)]), ((bitcast<u32>(_e358) << bitcast<u32>((4i * _e360))) | _e364));
     return;
 }
 

@@ -57,11 +57,15 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -69,6 +73,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_3: i32;
 var<private> side_6: i32;
@@ -98,38 +103,38 @@ fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth:
     var local_1: u32;
     var local_2: u32;
 
-    let _e103 = (*nth);
-    if (_e103 < 2i) {
-        let _e105 = (*nth);
-        if (_e105 == 0i) {
-            let _e108 = (*entries)[0u];
-            local_1 = _e108;
-        } else {
-            let _e110 = (*entries)[1u];
-            local_1 = _e110;
-        }
-        let _e111 = local_1;
-        local = _e111;
-    } else {
+    let _e110 = (*nth);
+    if (_e110 < 2i) {
         let _e112 = (*nth);
-        if (_e112 == 2i) {
-            let _e115 = (*entries)[2u];
-            local_2 = _e115;
+        if (_e112 == 0i) {
+            let _e115 = (*entries)[0u];
+            local_1 = _e115;
         } else {
-            let _e117 = (*entries)[3u];
-            local_2 = _e117;
+            let _e117 = (*entries)[1u];
+            local_1 = _e117;
         }
-        let _e118 = local_2;
+        let _e118 = local_1;
         local = _e118;
+    } else {
+        let _e119 = (*nth);
+        if (_e119 == 2i) {
+            let _e122 = (*entries)[2u];
+            local_2 = _e122;
+        } else {
+            let _e124 = (*entries)[3u];
+            local_2 = _e124;
+        }
+        let _e125 = local_2;
+        local = _e125;
     }
-    let _e119 = local;
-    return _e119;
+    let _e126 = local;
+    return _e126;
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e100 = (*layer);
-    let _e102 = (*side);
-    return ((2i * _e100) + _e102);
+    let _e107 = (*layer);
+    let _e109 = (*side);
+    return ((2i * _e107) + _e109);
 }
 
 fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b(index: ptr<function, i32>, arrival: ptr<function, Arrival>, brings_edge: ptr<function, bool>) {
@@ -149,163 +154,163 @@ fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u0
     var local_4: i32;
     var param_6: vec4<u32>;
     var param_7: i32;
-    var phi_772_: bool;
-    var phi_790_: bool;
+    var phi_784_: bool;
+    var phi_802_: bool;
 
-    let _e117 = layer_3;
-    let _e118 = (_e117 == 0i);
-    phi_772_ = _e118;
-    if !(_e118) {
-        let _e121 = (*arrival).nearest_hidden;
-        let _e122 = (*index);
-        let _e128 = atomicLoad((&unnamed_1.words[((40i + (_e122 * 128i)) + 11i)]));
-        phi_772_ = (_e121 > _e128);
+    let _e124 = layer_3;
+    let _e125 = (_e124 == 0i);
+    phi_784_ = _e125;
+    if !(_e125) {
+        let _e128 = (*arrival).nearest_hidden;
+        let _e129 = (*index);
+        let _e135 = atomicLoad((&unnamed_1.words[((72i + (_e129 * 136i)) + 12i)]));
+        phi_784_ = (_e128 > _e135);
     }
-    let _e131 = phi_772_;
-    phi_790_ = _e131;
-    if !(_e131) {
-        let _e133 = (*index);
-        let _e139 = atomicLoad((&unnamed_1.words[((40i + (_e133 * 128i)) + 48i)]));
+    let _e138 = phi_784_;
+    phi_802_ = _e138;
+    if !(_e138) {
+        let _e140 = (*index);
+        let _e146 = atomicLoad((&unnamed_1.words[((72i + (_e140 * 136i)) + 49i)]));
         param = 0i;
-        let _e140 = side_6;
-        param_1 = _e140;
-        let _e141 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-        phi_790_ = (((_e139 >> bitcast<u32>(_e141)) & 1u) != 0u);
+        let _e147 = side_6;
+        param_1 = _e147;
+        let _e148 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+        phi_802_ = (((_e146 >> bitcast<u32>(_e148)) & 1u) != 0u);
     }
-    let _e147 = phi_790_;
-    can_show = _e147;
-    let _e148 = can_show;
-    if _e148 {
-        let _e149 = layer_3;
-        param_2 = _e149;
-        let _e150 = side_6;
-        param_3 = _e150;
-        let _e151 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
-        slot = _e151;
-        let _e152 = slot;
-        candidates = (13i + (_e152 * 8i));
+    let _e154 = phi_802_;
+    can_show = _e154;
+    let _e155 = can_show;
+    if _e155 {
+        let _e156 = layer_3;
+        param_2 = _e156;
+        let _e157 = side_6;
+        param_3 = _e157;
+        let _e158 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
+        slot = _e158;
+        let _e159 = slot;
+        candidates = (14i + (_e159 * 8i));
         i = 0i;
         loop {
-            let _e155 = i;
-            if (_e155 < 4i) {
-                let _e157 = (*index);
-                let _e160 = candidates;
-                let _e161 = i;
-                let _e167 = (*arrival).by_direction;
-                param_4 = _e167;
+            let _e162 = i;
+            if (_e162 < 4i) {
+                let _e164 = (*index);
+                let _e167 = candidates;
                 let _e168 = i;
-                param_5 = _e168;
-                let _e169 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
-                let _e170 = atomicMax((&unnamed_1.words[((40i + (_e157 * 128i)) + (_e160 + _e161))]), _e169);
+                let _e174 = (*arrival).by_direction;
+                param_4 = _e174;
+                let _e175 = i;
+                param_5 = _e175;
+                let _e176 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
+                let _e177 = atomicMax((&unnamed_1.words[((72i + (_e164 * 136i)) + (_e167 + _e168))]), _e176);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e171 = i;
-                i = (_e171 + 1i);
+                let _e178 = i;
+                i = (_e178 + 1i);
             }
         }
-        let _e174 = (*arrival).by_speed;
-        bands = (_e174 >> bitcast<vec4<u32>>(vec4(20i)));
-        let _e179 = bands[0u];
-        if (_e179 != 0u) {
+        let _e181 = (*arrival).by_speed;
+        bands = (_e181 >> bitcast<vec4<u32>>(vec4(20i)));
+        let _e186 = bands[0u];
+        if (_e186 != 0u) {
             local_3 = 0i;
         } else {
-            let _e182 = bands[1u];
-            if (_e182 != 0u) {
+            let _e189 = bands[1u];
+            if (_e189 != 0u) {
                 local_4 = 1i;
             } else {
-                let _e185 = bands[2u];
-                local_4 = select(3i, 2i, (_e185 != 0u));
+                let _e192 = bands[2u];
+                local_4 = select(3i, 2i, (_e192 != 0u));
             }
-            let _e188 = local_4;
-            local_3 = _e188;
+            let _e195 = local_4;
+            local_3 = _e195;
         }
-        let _e189 = local_3;
-        band = _e189;
-        let _e190 = (*index);
-        let _e193 = candidates;
-        let _e195 = band;
-        let _e201 = (*arrival).by_speed;
-        param_6 = _e201;
+        let _e196 = local_3;
+        band = _e196;
+        let _e197 = (*index);
+        let _e200 = candidates;
         let _e202 = band;
-        param_7 = _e202;
-        let _e203 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
-        let _e204 = atomicMax((&unnamed_1.words[((40i + (_e190 * 128i)) + ((_e193 + 4i) + _e195))]), _e203);
-        let _e205 = (*index);
-        let _e212 = (*arrival).speed;
-        let _e214 = atomicMax((&unnamed_1.words[((40i + (_e205 * 128i)) + 45i)]), bitcast<u32>(_e212));
-        let _e215 = (*index);
-        let _e221 = (*brings_edge);
-        let _e222 = layer_3;
-        let _e226 = slot;
-        let _e229 = atomicOr((&unnamed_1.words[((40i + (_e215 * 128i)) + 48i)]), (select(0u, 1u, (_e221 || (_e222 == 1i))) << bitcast<u32>(_e226)));
-        let _e230 = layer_3;
-        if (_e230 == 0i) {
-            let _e232 = (*index);
-            let _e239 = (*arrival).contrast;
-            let _e240 = atomicMax((&unnamed_1.words[((40i + (_e232 * 128i)) + 46i)]), _e239);
+        let _e208 = (*arrival).by_speed;
+        param_6 = _e208;
+        let _e209 = band;
+        param_7 = _e209;
+        let _e210 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
+        let _e211 = atomicMax((&unnamed_1.words[((72i + (_e197 * 136i)) + ((_e200 + 4i) + _e202))]), _e210);
+        let _e212 = (*index);
+        let _e219 = (*arrival).speed;
+        let _e221 = atomicMax((&unnamed_1.words[((72i + (_e212 * 136i)) + 46i)]), bitcast<u32>(_e219));
+        let _e222 = (*index);
+        let _e228 = (*brings_edge);
+        let _e229 = layer_3;
+        let _e233 = slot;
+        let _e236 = atomicOr((&unnamed_1.words[((72i + (_e222 * 136i)) + 49i)]), (select(0u, 1u, (_e228 || (_e229 == 1i))) << bitcast<u32>(_e233)));
+        let _e237 = layer_3;
+        if (_e237 == 0i) {
+            let _e239 = (*index);
+            let _e246 = (*arrival).contrast;
+            let _e247 = atomicMax((&unnamed_1.words[((72i + (_e239 * 136i)) + 47i)]), _e246);
         } else {
-            let _e241 = (*index);
-            let _e248 = (*arrival).nearest_hidden;
-            let _e249 = atomicMax((&unnamed_1.words[((40i + (_e241 * 128i)) + 47i)]), _e248);
+            let _e248 = (*index);
+            let _e255 = (*arrival).nearest_hidden;
+            let _e256 = atomicMax((&unnamed_1.words[((72i + (_e248 * 136i)) + 48i)]), _e255);
         }
     }
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e99 = (*word);
-    let _e103 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e99 - 1u) & 65535u)), bitcast<i32>(((_e103 - 1u) >> bitcast<u32>(16i))));
+    let _e106 = (*word);
+    let _e110 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e106 - 1u) & 65535u)), bitcast<i32>(((_e110 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e100 = (*tile)[1u];
-    let _e102 = unnamed.guard_tiles;
-    let _e106 = unnamed.tile_count[0u];
-    let _e108 = unnamed.guard_tiles;
-    let _e113 = (*tile)[0u];
-    let _e116 = unnamed.guard_tiles;
-    return ((((_e100 + _e102) * (_e106 + (2i * _e108))) + _e113) + _e116);
+    let _e107 = (*tile)[1u];
+    let _e109 = unnamed.guard_tiles;
+    let _e113 = unnamed.tile_count[0u];
+    let _e115 = unnamed.guard_tiles;
+    let _e120 = (*tile)[0u];
+    let _e123 = unnamed.guard_tiles;
+    return ((((_e107 + _e109) * (_e113 + (2i * _e115))) + _e120) + _e123);
 }
 
 fn tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b(box: ptr<function, vec4<f32>>, from_: ptr<function, vec2<f32>>, to: ptr<function, vec2<f32>>) -> vec4<i32> {
-    let _e101 = (*box);
-    let _e102 = (*from_);
-    let _e103 = (*to);
-    let _e104 = min(_e102, _e103);
-    let _e105 = (*from_);
-    let _e106 = (*to);
-    let _e107 = max(_e105, _e106);
-    let _e115 = unnamed.margin_px;
-    let _e121 = unnamed.tile_px;
-    return vec4<i32>(floor((((_e101 + vec4<f32>(_e104.x, _e104.y, _e107.x, _e107.y)) + vec4((0.5f - f32(_e115)))) / vec4(f32(_e121)))));
+    let _e108 = (*box);
+    let _e109 = (*from_);
+    let _e110 = (*to);
+    let _e111 = min(_e109, _e110);
+    let _e112 = (*from_);
+    let _e113 = (*to);
+    let _e114 = max(_e112, _e113);
+    let _e122 = unnamed.margin_px;
+    let _e128 = unnamed.tile_px;
+    return vec4<i32>(floor((((_e108 + vec4<f32>(_e111.x, _e111.y, _e114.x, _e114.y)) + vec4((0.5f - f32(_e122)))) / vec4(f32(_e128)))));
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first: vec2<i32>;
 
-    let _e100 = (*tile_1);
-    let _e102 = unnamed.tile_px;
-    let _e106 = unnamed.margin_px;
-    first = ((_e100 * vec2(_e102)) + vec2(_e106));
-    let _e109 = first;
-    let _e110 = first_drawn;
-    let _e111 = max(_e109, _e110);
-    let _e112 = first;
-    let _e114 = unnamed.tile_px;
-    let _e119 = last_drawn;
-    let _e120 = min(((_e112 + vec2(_e114)) - vec2(1i)), _e119);
-    return vec4<i32>(_e111.x, _e111.y, _e120.x, _e120.y);
+    let _e107 = (*tile_1);
+    let _e109 = unnamed.tile_px;
+    let _e113 = unnamed.margin_px;
+    first = ((_e107 * vec2(_e109)) + vec2(_e113));
+    let _e116 = first;
+    let _e117 = first_drawn;
+    let _e118 = max(_e116, _e117);
+    let _e119 = first;
+    let _e121 = unnamed.tile_px;
+    let _e126 = last_drawn;
+    let _e127 = min(((_e119 + vec2(_e121)) - vec2(1i)), _e126);
+    return vec4<i32>(_e118.x, _e118.y, _e127.x, _e127.y);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e101 = (*path).start;
-    let _e103 = (*path).bend;
-    let _e104 = (*s);
-    return (_e101 + (_e103 * _e104));
+    let _e108 = (*path).start;
+    let _e110 = (*path).bend;
+    let _e111 = (*s);
+    return (_e108 + (_e110 * _e111));
 }
 
 fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b(tile_2: ptr<function, vec2<i32>>, path_1: ptr<function, Path>, times: ptr<function, vec2<f32>>, arrival_1: ptr<function, Arrival>) {
@@ -339,119 +344,119 @@ fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_
     var param_25: Arrival;
     var param_26: bool;
     var local_5: vec2<i32>;
-    var phi_1065_: bool;
+    var phi_1077_: bool;
 
-    let _e132 = (*path_1);
-    param_8 = _e132;
-    let _e134 = (*times)[0u];
-    param_9 = _e134;
-    let _e135 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
-    let _e137 = (*times)[0u];
-    from_1 = (_e135 * _e137);
     let _e139 = (*path_1);
-    param_10 = _e139;
-    let _e141 = (*times)[1u];
-    param_11 = _e141;
-    let _e142 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
-    let _e144 = (*times)[1u];
-    to_1 = (_e142 * _e144);
-    let _e146 = (*tile_2);
-    param_12 = _e146;
-    let _e147 = tile_pixels_u0028_vi2_u003b((&param_12));
-    param_13 = vec4<f32>(_e147);
-    let _e149 = from_1;
-    param_14 = _e149;
-    let _e150 = to_1;
-    param_15 = _e150;
-    let _e151 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
-    crossed = _e151;
-    let _e152 = (*tile_2);
-    param_16 = _e152;
-    let _e153 = tile_index_u0028_vi2_u003b((&param_16));
-    let _e159 = atomicLoad((&unnamed_1.words[((40i + (_e153 * 128i)) + 8i)]));
-    let _e160 = (*tile_2);
-    param_17 = _e160;
-    let _e161 = tile_index_u0028_vi2_u003b((&param_17));
-    let _e167 = atomicLoad((&unnamed_1.words[((40i + (_e161 * 128i)) + 9i)]));
-    corners = vec2<u32>(_e159, _e167);
-    let _e169 = to_1;
-    slack = (0.12f * length(_e169));
-    let _e173 = corners[0u];
-    param_18 = _e173;
-    let _e174 = unpack_place_u0028_u1_u003b((&param_18));
-    let _e176 = slack;
-    let _e178 = (vec2<f32>(_e174) - vec2(_e176));
-    let _e180 = corners[1u];
-    param_19 = _e180;
-    let _e181 = unpack_place_u0028_u1_u003b((&param_19));
+    param_8 = _e139;
+    let _e141 = (*times)[0u];
+    param_9 = _e141;
+    let _e142 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    let _e144 = (*times)[0u];
+    from_1 = (_e142 * _e144);
+    let _e146 = (*path_1);
+    param_10 = _e146;
+    let _e148 = (*times)[1u];
+    param_11 = _e148;
+    let _e149 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
+    let _e151 = (*times)[1u];
+    to_1 = (_e149 * _e151);
+    let _e153 = (*tile_2);
+    param_12 = _e153;
+    let _e154 = tile_pixels_u0028_vi2_u003b((&param_12));
+    param_13 = vec4<f32>(_e154);
+    let _e156 = from_1;
+    param_14 = _e156;
+    let _e157 = to_1;
+    param_15 = _e157;
+    let _e158 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
+    crossed = _e158;
+    let _e159 = (*tile_2);
+    param_16 = _e159;
+    let _e160 = tile_index_u0028_vi2_u003b((&param_16));
+    let _e166 = atomicLoad((&unnamed_1.words[((72i + (_e160 * 136i)) + 8i)]));
+    let _e167 = (*tile_2);
+    param_17 = _e167;
+    let _e168 = tile_index_u0028_vi2_u003b((&param_17));
+    let _e174 = atomicLoad((&unnamed_1.words[((72i + (_e168 * 136i)) + 9i)]));
+    corners = vec2<u32>(_e166, _e174);
+    let _e176 = to_1;
+    slack = (0.12f * length(_e176));
+    let _e180 = corners[0u];
+    param_18 = _e180;
+    let _e181 = unpack_place_u0028_u1_u003b((&param_18));
     let _e183 = slack;
-    let _e185 = (vec2<f32>(_e181) + vec2(_e183));
-    param_20 = vec4<f32>(_e178.x, _e178.y, _e185.x, _e185.y);
-    let _e191 = from_1;
-    param_21 = _e191;
-    let _e192 = to_1;
-    param_22 = _e192;
-    let _e193 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
-    by_edge = _e193;
-    let _e194 = crossed;
-    first_1 = max(_e194.xy, vec2(0i));
-    let _e198 = crossed;
-    let _e201 = unnamed.tile_count;
-    last = min(_e198.zw, (_e201 - vec2(1i)));
-    let _e205 = first_1;
-    other = _e205;
+    let _e185 = (vec2<f32>(_e181) - vec2(_e183));
+    let _e187 = corners[1u];
+    param_19 = _e187;
+    let _e188 = unpack_place_u0028_u1_u003b((&param_19));
+    let _e190 = slack;
+    let _e192 = (vec2<f32>(_e188) + vec2(_e190));
+    param_20 = vec4<f32>(_e185.x, _e185.y, _e192.x, _e192.y);
+    let _e198 = from_1;
+    param_21 = _e198;
+    let _e199 = to_1;
+    param_22 = _e199;
+    let _e200 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
+    by_edge = _e200;
+    let _e201 = crossed;
+    first_1 = max(_e201.xy, vec2(0i));
+    let _e205 = crossed;
+    let _e208 = unnamed.tile_count;
+    last = min(_e205.zw, (_e208 - vec2(1i)));
+    let _e212 = first_1;
+    other = _e212;
     loop {
-        let _e207 = corners[0u];
-        let _e208 = (_e207 != 0u);
-        phi_1065_ = _e208;
-        if _e208 {
-            let _e209 = other;
-            let _e210 = other;
-            let _e211 = by_edge;
-            let _e213 = by_edge;
-            phi_1065_ = all((_e209 == clamp(_e210, _e211.xy, _e213.zw)));
+        let _e214 = corners[0u];
+        let _e215 = (_e214 != 0u);
+        phi_1077_ = _e215;
+        if _e215 {
+            let _e216 = other;
+            let _e217 = other;
+            let _e218 = by_edge;
+            let _e220 = by_edge;
+            phi_1077_ = all((_e216 == clamp(_e217, _e218.xy, _e220.zw)));
         }
-        let _e219 = phi_1065_;
-        brings_edge_1 = _e219;
-        let _e220 = other;
-        let _e221 = last;
-        if all((_e220 <= _e221)) {
-            let _e224 = other;
-            param_23 = _e224;
-            let _e225 = tile_index_u0028_vi2_u003b((&param_23));
-            param_24 = _e225;
-            let _e226 = (*arrival_1);
-            param_25 = _e226;
-            let _e227 = brings_edge_1;
-            param_26 = _e227;
+        let _e226 = phi_1077_;
+        brings_edge_1 = _e226;
+        let _e227 = other;
+        let _e228 = last;
+        if all((_e227 <= _e228)) {
+            let _e231 = other;
+            param_23 = _e231;
+            let _e232 = tile_index_u0028_vi2_u003b((&param_23));
+            param_24 = _e232;
+            let _e233 = (*arrival_1);
+            param_25 = _e233;
+            let _e234 = brings_edge_1;
+            param_26 = _e234;
             tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_24), (&param_25), (&param_26));
         }
-        let _e229 = other[0u];
-        let _e231 = last[0u];
-        if (_e229 < _e231) {
-            let _e233 = other;
-            local_5 = (_e233 + vec2<i32>(1i, 0i));
+        let _e236 = other[0u];
+        let _e238 = last[0u];
+        if (_e236 < _e238) {
+            let _e240 = other;
+            local_5 = (_e240 + vec2<i32>(1i, 0i));
         } else {
-            let _e236 = first_1[0u];
-            let _e238 = other[1u];
-            local_5 = vec2<i32>(_e236, (_e238 + 1i));
+            let _e243 = first_1[0u];
+            let _e245 = other[1u];
+            local_5 = vec2<i32>(_e243, (_e245 + 1i));
         }
-        let _e241 = local_5;
-        other = _e241;
+        let _e248 = local_5;
+        other = _e248;
         continue;
         continuing {
-            let _e243 = other[1u];
-            let _e245 = last[1u];
-            break if !((_e243 <= _e245));
+            let _e250 = other[1u];
+            let _e252 = last[1u];
+            break if !((_e250 <= _e252));
         }
     }
     return;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e99 = (*v);
-    let _e100 = (*v);
-    return dot(_e99, _e100);
+    let _e106 = (*v);
+    let _e107 = (*v);
+    return dot(_e106, _e107);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -459,40 +464,40 @@ fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, 
     var bits: u32;
     var param_27: vec2<f32>;
 
-    let _e104 = (*velocity);
-    let _e106 = unnamed.reach_px;
-    share = clamp((_e104 / vec2(_e106)), vec2(-1f), vec2(1f));
-    let _e112 = share;
-    let _e114 = share;
-    share = (sign(_e112) * sqrt(abs(_e114)));
-    let _e118 = share;
+    let _e111 = (*velocity);
+    let _e113 = unnamed.reach_px;
+    share = clamp((_e111 / vec2(_e113)), vec2(-1f), vec2(1f));
     let _e119 = share;
-    let _e120 = -(_e119);
-    (*by_direction) = vec4<u32>(((vec4<f32>(_e118.x, _e118.y, _e120.x, _e120.y) * 2046f) + vec4(2048.5f)));
-    let _e130 = (*velocity);
-    param_27 = _e130;
-    let _e131 = squared_length_u0028_vf2_u003b((&param_27));
-    bits = bitcast<u32>(_e131);
-    let _e133 = bits;
+    let _e121 = share;
+    share = (sign(_e119) * sqrt(abs(_e121)));
+    let _e125 = share;
+    let _e126 = share;
+    let _e127 = -(_e126);
+    (*by_direction) = vec4<u32>(((vec4<f32>(_e125.x, _e125.y, _e127.x, _e127.y) * 2046f) + vec4(2048.5f)));
+    let _e137 = (*velocity);
+    param_27 = _e137;
+    let _e138 = squared_length_u0028_vf2_u003b((&param_27));
+    bits = bitcast<u32>(_e138);
     let _e140 = bits;
-    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e133 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e140 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e147 = bits;
+    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e140 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e147 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e100 = (*value);
-    let _e102 = (*limit);
-    return (bitcast<u32>(_e100) < bitcast<u32>(_e102));
+    let _e107 = (*value);
+    let _e109 = (*limit);
+    return (bitcast<u32>(_e107) < bitcast<u32>(_e109));
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_28: vec2<f32>;
 
-    let _e101 = unnamed.reach_px;
-    let _e102 = (*offset_px);
-    param_28 = _e102;
-    let _e103 = squared_length_u0028_vf2_u003b((&param_28));
-    return min((_e101 * inverseSqrt((_e103 + 0.000000000001f))), 1f);
+    let _e108 = unnamed.reach_px;
+    let _e109 = (*offset_px);
+    param_28 = _e109;
+    let _e110 = squared_length_u0028_vf2_u003b((&param_28));
+    return min((_e108 * inverseSqrt((_e110 + 0.000000000001f))), 1f);
 }
 
 fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
@@ -501,25 +506,25 @@ fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e105 = (*side_1);
-    if (_e105 == 0i) {
-        let _e107 = (*offsets);
-        local_6 = _e107.xy;
+    let _e112 = (*side_1);
+    if (_e112 == 0i) {
+        let _e114 = (*offsets);
+        local_6 = _e114.xy;
     } else {
-        let _e109 = (*offsets);
-        local_6 = _e109.zw;
+        let _e116 = (*offsets);
+        local_6 = _e116.zw;
     }
-    let _e111 = local_6;
-    bits_1 = _e111;
-    let _e113 = bits_1[0u];
-    half_way = unpack2x16float(_e113);
-    let _e116 = bits_1[1u];
-    end = unpack2x16float(_e116);
-    let _e118 = half_way;
-    let _e120 = end;
-    let _e122 = end;
-    let _e124 = half_way;
-    return Path(((_e118 * 4f) - _e120), ((_e122 * 2f) - (_e124 * 4f)));
+    let _e118 = local_6;
+    bits_1 = _e118;
+    let _e120 = bits_1[0u];
+    half_way = unpack2x16float(_e120);
+    let _e123 = bits_1[1u];
+    end = unpack2x16float(_e123);
+    let _e125 = half_way;
+    let _e127 = end;
+    let _e129 = end;
+    let _e131 = half_way;
+    return Path(((_e125 * 4f) - _e127), ((_e129 * 2f) - (_e131 * 4f)));
 }
 
 fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec4<u32>>, curve_1: ptr<function, Curve>) -> Path {
@@ -542,73 +547,73 @@ fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002
     var local_7: vec2<f32>;
     var local_8: vec2<f32>;
 
-    let _e119 = (*side_2);
-    param_29 = _e119;
-    let _e120 = (*texel);
-    param_30 = _e120;
-    let _e121 = (*curve_1);
-    param_31 = _e121;
-    let _e122 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_29), (&param_30), (&param_31));
-    path_2 = _e122;
-    let _e123 = path_2;
-    param_32 = _e123;
+    let _e126 = (*side_2);
+    param_29 = _e126;
+    let _e127 = (*texel);
+    param_30 = _e127;
+    let _e128 = (*curve_1);
+    param_31 = _e128;
+    let _e129 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_29), (&param_30), (&param_31));
+    path_2 = _e129;
+    let _e130 = path_2;
+    param_32 = _e130;
     param_33 = 0f;
-    let _e124 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
-    param_34 = _e124;
-    let _e125 = cap_u0028_vf2_u003b((&param_34));
-    let _e126 = path_2;
-    param_35 = _e126;
+    let _e131 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
+    param_34 = _e131;
+    let _e132 = cap_u0028_vf2_u003b((&param_34));
+    let _e133 = path_2;
+    param_35 = _e133;
     param_36 = 1f;
-    let _e127 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_35), (&param_36));
-    param_37 = _e127;
-    let _e128 = cap_u0028_vf2_u003b((&param_37));
-    scale = min(_e125, _e128);
-    let _e131 = path_2.start;
-    param_38 = _e131;
-    let _e132 = squared_length_u0028_vf2_u003b((&param_38));
-    let _e134 = path_2.bend;
-    param_39 = _e134;
-    let _e135 = squared_length_u0028_vf2_u003b((&param_39));
-    param_40 = (_e132 + _e135);
+    let _e134 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_35), (&param_36));
+    param_37 = _e134;
+    let _e135 = cap_u0028_vf2_u003b((&param_37));
+    scale = min(_e132, _e135);
+    let _e138 = path_2.start;
+    param_38 = _e138;
+    let _e139 = squared_length_u0028_vf2_u003b((&param_38));
+    let _e141 = path_2.bend;
+    param_39 = _e141;
+    let _e142 = squared_length_u0028_vf2_u003b((&param_39));
+    param_40 = (_e139 + _e142);
     param_41 = 100000000000000000000000000000f;
-    let _e137 = is_below_u0028_f1_u003b_f1_u003b((&param_40), (&param_41));
-    is_sound = _e137;
-    let _e138 = is_sound;
-    if _e138 {
-        let _e140 = path_2.start;
-        let _e141 = scale;
-        local_7 = (_e140 * _e141);
+    let _e144 = is_below_u0028_f1_u003b_f1_u003b((&param_40), (&param_41));
+    is_sound = _e144;
+    let _e145 = is_sound;
+    if _e145 {
+        let _e147 = path_2.start;
+        let _e148 = scale;
+        local_7 = (_e147 * _e148);
     } else {
         local_7 = vec2<f32>(0f, 0f);
     }
-    let _e143 = local_7;
-    let _e144 = is_sound;
-    if _e144 {
-        let _e146 = path_2.bend;
-        let _e147 = scale;
-        local_8 = (_e146 * _e147);
+    let _e150 = local_7;
+    let _e151 = is_sound;
+    if _e151 {
+        let _e153 = path_2.bend;
+        let _e154 = scale;
+        local_8 = (_e153 * _e154);
     } else {
         local_8 = vec2<f32>(0f, 0f);
     }
-    let _e149 = local_8;
-    return Path(_e143, _e149);
+    let _e156 = local_8;
+    return Path(_e150, _e156);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_9: vec4<u32>;
 
-    let _e101 = (*layer_1);
-    if (_e101 == 0i) {
-        let _e103 = (*pixel);
-        let _e104 = textureLoad(path_image, _e103, 0i);
-        local_9 = _e104;
+    let _e108 = (*layer_1);
+    if (_e108 == 0i) {
+        let _e110 = (*pixel);
+        let _e111 = textureLoad(path_image, _e110, 0i);
+        local_9 = _e111;
     } else {
-        let _e105 = (*pixel);
-        let _e106 = textureLoad(hidden_path_image, _e105, 0i);
-        local_9 = _e106;
+        let _e112 = (*pixel);
+        let _e113 = textureLoad(hidden_path_image, _e112, 0i);
+        local_9 = _e113;
     }
-    let _e107 = local_9;
-    return _e107;
+    let _e114 = local_9;
+    return _e114;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_2: ptr<function, i32>, side_3: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
@@ -618,59 +623,59 @@ fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_
     var param_45: vec4<u32>;
     var param_46: Curve;
 
-    let _e107 = (*layer_2);
-    param_42 = _e107;
-    let _e108 = (*pixel_1);
-    param_43 = _e108;
-    let _e109 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
-    let _e110 = (*side_3);
-    param_44 = _e110;
-    param_45 = _e109;
-    let _e111 = (*curve_2);
-    param_46 = _e111;
-    let _e112 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_44), (&param_45), (&param_46));
-    return _e112;
+    let _e114 = (*layer_2);
+    param_42 = _e114;
+    let _e115 = (*pixel_1);
+    param_43 = _e115;
+    let _e116 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
+    let _e117 = (*side_3);
+    param_44 = _e117;
+    param_45 = _e116;
+    let _e118 = (*curve_2);
+    param_46 = _e118;
+    let _e119 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_44), (&param_45), (&param_46));
+    return _e119;
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e101 = (*m)[0][0u];
-    let _e104 = (*m)[1][1u];
-    let _e108 = (*m)[0][1u];
-    let _e111 = (*m)[1][0u];
-    return ((_e101 * _e104) - (_e108 * _e111));
+    let _e108 = (*m)[0][0u];
+    let _e111 = (*m)[1][1u];
+    let _e115 = (*m)[0][1u];
+    let _e118 = (*m)[1][0u];
+    return ((_e108 * _e111) - (_e115 * _e118));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e101 = (*m_1)[1][1u];
-    let _e104 = (*m_1)[0][1u];
-    let _e108 = (*m_1)[1][0u];
-    let _e112 = (*m_1)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e101, -(_e104)), vec2<f32>(-(_e108), _e112));
+    let _e108 = (*m_1)[1][1u];
+    let _e111 = (*m_1)[0][1u];
+    let _e115 = (*m_1)[1][0u];
+    let _e119 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e108, -(_e111)), vec2<f32>(-(_e115), _e119));
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
     var param_47: mat2x2<f32>;
 
-    let _e101 = (*turn).tangent_from_chord;
-    let _e103 = (*turn).tangent_from_chord;
-    param_47 = _e103;
-    let _e104 = adjugate_of_u0028_mf22_u003b((&param_47));
-    return mat2x2<f32>((_e101[0] - _e104[0]), (_e101[1] - _e104[1]));
+    let _e108 = (*turn).tangent_from_chord;
+    let _e110 = (*turn).tangent_from_chord;
+    param_47 = _e110;
+    let _e111 = adjugate_of_u0028_mf22_u003b((&param_47));
+    return mat2x2<f32>((_e108[0] - _e111[0]), (_e108[1] - _e111[1]));
 }
 
 fn frames_of_u0028_i1_u003b(side_4: ptr<function, i32>) -> f32 {
     var local_10: f32;
 
-    let _e100 = (*side_4);
-    if (_e100 == 0i) {
-        let _e104 = unnamed.side_ends_frames[0u];
-        local_10 = _e104;
+    let _e107 = (*side_4);
+    if (_e107 == 0i) {
+        let _e111 = unnamed.side_ends_frames[0u];
+        local_10 = _e111;
     } else {
-        let _e107 = unnamed.side_ends_frames[1u];
-        local_10 = _e107;
+        let _e114 = unnamed.side_ends_frames[1u];
+        local_10 = _e114;
     }
-    let _e108 = local_10;
-    return _e108;
+    let _e115 = local_10;
+    return _e115;
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_5: ptr<function, i32>) -> Curve {
@@ -687,67 +692,67 @@ fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003
     var back: f32;
     var param_51: Turn;
 
-    let _e112 = (*side_5);
-    param_48 = _e112;
-    let _e113 = frames_of_u0028_i1_u003b((&param_48));
-    frames = _e113;
-    let _e114 = frames;
-    let _e116 = unnamed.object_amount;
-    turned = (_e114 * _e116);
-    let _e121 = (*turn_1).tangent_from_chord[0][0u];
-    let _e125 = (*turn_1).tangent_from_chord[1][1u];
-    along = (0.5f * (_e121 + _e125));
-    let _e128 = (*turn_1);
-    param_49 = _e128;
-    let _e129 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_49));
-    param_50 = _e129;
-    let _e130 = determinant_of_u0028_mf22_u003b((&param_50));
-    squared_angle = _e130;
-    let _e131 = squared_angle;
-    let _e132 = turned;
-    let _e134 = turned;
-    squared_arc = ((_e131 * _e132) * _e134);
-    let _e136 = squared_arc;
-    start = (1f + (_e136 / 12f));
+    let _e119 = (*side_5);
+    param_48 = _e119;
+    let _e120 = frames_of_u0028_i1_u003b((&param_48));
+    frames = _e120;
+    let _e121 = frames;
+    let _e123 = unnamed.object_amount;
+    turned = (_e121 * _e123);
+    let _e128 = (*turn_1).tangent_from_chord[0][0u];
+    let _e132 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e128 + _e132));
+    let _e135 = (*turn_1);
+    param_49 = _e135;
+    let _e136 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_49));
+    param_50 = _e136;
+    let _e137 = determinant_of_u0028_mf22_u003b((&param_50));
+    squared_angle = _e137;
+    let _e138 = squared_angle;
     let _e139 = turned;
-    let _e140 = squared_arc;
-    inwards = (_e139 * (0.5f - (_e140 / 30f)));
-    let _e144 = squared_arc;
-    back = (_e144 / 4f);
-    let _e146 = frames;
-    let _e147 = start;
-    let _e148 = along;
-    let _e150 = inwards;
-    let _e152 = squared_angle;
-    let _e154 = back;
+    let _e141 = turned;
+    squared_arc = ((_e138 * _e139) * _e141);
+    let _e143 = squared_arc;
+    start = (1f + (_e143 / 12f));
+    let _e146 = turned;
+    let _e147 = squared_arc;
+    inwards = (_e146 * (0.5f - (_e147 / 30f)));
+    let _e151 = squared_arc;
+    back = (_e151 / 4f);
+    let _e153 = frames;
+    let _e154 = start;
     let _e155 = along;
-    let _e160 = (*turn_1);
-    param_51 = _e160;
-    let _e161 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
-    let _e162 = frames;
-    let _e164 = start;
-    let _e167 = inwards;
-    let _e169 = along;
-    let _e171 = back;
-    let _e173 = start;
-    let _e176 = (*turn_1).drift_px;
-    return Curve((vec2<f32>((_e147 * _e148), (((-0.5f * _e150) * _e152) - (_e154 * _e155))) * _e146), (_e161 * ((0.5f * _e162) * _e164)), ((((2f * _e167) * _e169) - _e171) / _e173), _e176);
+    let _e157 = inwards;
+    let _e159 = squared_angle;
+    let _e161 = back;
+    let _e162 = along;
+    let _e167 = (*turn_1);
+    param_51 = _e167;
+    let _e168 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
+    let _e169 = frames;
+    let _e171 = start;
+    let _e174 = inwards;
+    let _e176 = along;
+    let _e178 = back;
+    let _e180 = start;
+    let _e183 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e154 * _e155), (((-0.5f * _e157) * _e159) - (_e161 * _e162))) * _e153), (_e168 * ((0.5f * _e169) * _e171)), ((((2f * _e174) * _e176) - _e178) / _e180), _e183);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e100 = (*index_1);
-    let _e103 = (*field);
-    let _e107 = atomicLoad((&unnamed_1.words[((40i + (_e100 * 128i)) + _e103)]));
-    let _e108 = (*index_1);
-    let _e111 = (*field);
-    let _e116 = atomicLoad((&unnamed_1.words[((40i + (_e108 * 128i)) + (_e111 + 1i))]));
-    let _e117 = (*index_1);
-    let _e120 = (*field);
-    let _e125 = atomicLoad((&unnamed_1.words[((40i + (_e117 * 128i)) + (_e120 + 2i))]));
-    let _e126 = (*index_1);
-    let _e129 = (*field);
-    let _e134 = atomicLoad((&unnamed_1.words[((40i + (_e126 * 128i)) + (_e129 + 3i))]));
-    return vec4<u32>(_e107, _e116, _e125, _e134);
+    let _e107 = (*index_1);
+    let _e110 = (*field);
+    let _e114 = atomicLoad((&unnamed_1.words[((72i + (_e107 * 136i)) + _e110)]));
+    let _e115 = (*index_1);
+    let _e118 = (*field);
+    let _e123 = atomicLoad((&unnamed_1.words[((72i + (_e115 * 136i)) + (_e118 + 1i))]));
+    let _e124 = (*index_1);
+    let _e127 = (*field);
+    let _e132 = atomicLoad((&unnamed_1.words[((72i + (_e124 * 136i)) + (_e127 + 2i))]));
+    let _e133 = (*index_1);
+    let _e136 = (*field);
+    let _e141 = atomicLoad((&unnamed_1.words[((72i + (_e133 * 136i)) + (_e136 + 3i))]));
+    return vec4<u32>(_e114, _e123, _e132, _e141);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
@@ -758,19 +763,19 @@ fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr
     if true {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e103 = (*mover);
-    let _e106 = (*index_2);
-    param_52 = _e106;
-    param_53 = (29i + (4i * _e103));
-    let _e107 = four_words_u0028_i1_u003b_i1_u003b((&param_52), (&param_53));
-    bits_2 = _e107;
-    let _e109 = bits_2[0u];
-    let _e110 = unpack2x16float(_e109);
-    let _e112 = bits_2[1u];
-    let _e113 = unpack2x16float(_e112);
-    let _e122 = bits_2[2u];
-    let _e125 = bits_2[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e110.x, _e110.y), vec2<f32>(_e113.x, _e113.y)), unpack2x16float(_e122), _e125);
+    let _e110 = (*mover);
+    let _e113 = (*index_2);
+    param_52 = _e113;
+    param_53 = (30i + (4i * _e110));
+    let _e114 = four_words_u0028_i1_u003b_i1_u003b((&param_52), (&param_53));
+    bits_2 = _e114;
+    let _e116 = bits_2[0u];
+    let _e117 = unpack2x16float(_e116);
+    let _e119 = bits_2[1u];
+    let _e120 = unpack2x16float(_e119);
+    let _e129 = bits_2[2u];
+    let _e132 = bits_2[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e117.x, _e117.y), vec2<f32>(_e120.x, _e120.y)), unpack2x16float(_e129), _e132);
 }
 
 fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) {
@@ -806,92 +811,92 @@ fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i3
     var param_76: vec2<f32>;
     var param_77: Arrival;
 
-    let _e132 = (*tile_3);
-    param_54 = _e132;
-    let _e133 = tile_index_u0028_vi2_u003b((&param_54));
-    index_3 = _e133;
-    let _e134 = index_3;
-    param_55 = _e134;
-    let _e135 = (*mover_1);
-    param_56 = _e135;
-    let _e136 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_55), (&param_56));
-    param_57 = _e136;
-    let _e137 = side_6;
-    param_58 = _e137;
-    let _e138 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_57), (&param_58));
-    let _e139 = layer_3;
-    param_59 = _e139;
-    let _e140 = side_6;
-    param_60 = _e140;
-    let _e141 = (*pixel_2);
-    param_61 = _e141;
-    param_62 = _e138;
-    let _e142 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_59), (&param_60), (&param_61), (&param_62));
-    path_3 = _e142;
-    let _e143 = path_3;
-    param_63 = _e143;
+    let _e139 = (*tile_3);
+    param_54 = _e139;
+    let _e140 = tile_index_u0028_vi2_u003b((&param_54));
+    index_3 = _e140;
+    let _e141 = index_3;
+    param_55 = _e141;
+    let _e142 = (*mover_1);
+    param_56 = _e142;
+    let _e143 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_55), (&param_56));
+    param_57 = _e143;
+    let _e144 = side_6;
+    param_58 = _e144;
+    let _e145 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_57), (&param_58));
+    let _e146 = layer_3;
+    param_59 = _e146;
+    let _e147 = side_6;
+    param_60 = _e147;
+    let _e148 = (*pixel_2);
+    param_61 = _e148;
+    param_62 = _e145;
+    let _e149 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_59), (&param_60), (&param_61), (&param_62));
+    path_3 = _e149;
+    let _e150 = path_3;
+    param_63 = _e150;
     param_64 = 0.5f;
-    let _e144 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_63), (&param_64));
-    param_65 = _e144;
+    let _e151 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_63), (&param_64));
+    param_65 = _e151;
     rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_65), (&param_66), (&param_67));
-    let _e145 = param_66;
-    arrival_2.by_direction = _e145;
-    let _e147 = param_67;
-    arrival_2.by_speed = _e147;
-    let _e149 = index_3;
-    let _e151 = (*mover_1);
-    number = bitcast<u32>(((_e149 * 4i) + _e151));
-    let _e155 = arrival_2.by_direction;
-    let _e159 = number;
-    arrival_2.by_direction = ((_e155 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e159));
-    let _e164 = arrival_2.by_speed;
-    let _e168 = number;
-    arrival_2.by_speed = ((_e164 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e168));
-    let _e172 = path_3;
-    param_68 = _e172;
+    let _e152 = param_66;
+    arrival_2.by_direction = _e152;
+    let _e154 = param_67;
+    arrival_2.by_speed = _e154;
+    let _e156 = index_3;
+    let _e158 = (*mover_1);
+    number = bitcast<u32>(((_e156 * 4i) + _e158));
+    let _e162 = arrival_2.by_direction;
+    let _e166 = number;
+    arrival_2.by_direction = ((_e162 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e166));
+    let _e171 = arrival_2.by_speed;
+    let _e175 = number;
+    arrival_2.by_speed = ((_e171 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e175));
+    let _e179 = path_3;
+    param_68 = _e179;
     param_69 = 0.5f;
-    let _e173 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_68), (&param_69));
-    let _e175 = path_3;
-    param_70 = _e175;
+    let _e180 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_68), (&param_69));
+    let _e182 = path_3;
+    param_70 = _e182;
     param_71 = 1f;
-    let _e176 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
-    arrival_2.speed = max(max(length(_e173), length(_e176)), 0.02f);
-    let _e181 = index_3;
-    let _e187 = atomicLoad((&unnamed_1.words[((40i + (_e181 * 128i)) + 10i)]));
-    arrival_2.contrast = _e187;
-    let _e189 = index_3;
-    let _e195 = atomicLoad((&unnamed_1.words[((40i + (_e189 * 128i)) + 12i)]));
-    arrival_2.nearest_hidden = _e195;
-    let _e197 = path_3;
-    param_72 = _e197;
+    let _e183 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
+    arrival_2.speed = max(max(length(_e180), length(_e183)), 0.02f);
+    let _e188 = index_3;
+    let _e194 = atomicLoad((&unnamed_1.words[((72i + (_e188 * 136i)) + 10i)]));
+    arrival_2.contrast = _e194;
+    let _e196 = index_3;
+    let _e202 = atomicLoad((&unnamed_1.words[((72i + (_e196 * 136i)) + 13i)]));
+    arrival_2.nearest_hidden = _e202;
+    let _e204 = path_3;
+    param_72 = _e204;
     param_73 = 1f;
-    let _e198 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
-    whole = abs(_e198);
-    let _e201 = whole[0u];
-    let _e203 = whole[1u];
-    let _e206 = path_3.bend;
-    let _e210 = unnamed.tile_px;
-    pieces = ceil((((min(_e201, _e203) + length(_e206)) / f32(_e210)) + 0.001f));
+    let _e205 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
+    whole = abs(_e205);
+    let _e208 = whole[0u];
+    let _e210 = whole[1u];
+    let _e213 = path_3.bend;
+    let _e217 = unnamed.tile_px;
+    pieces = ceil((((min(_e208, _e210) + length(_e213)) / f32(_e217)) + 0.001f));
     piece = 0f;
     loop {
-        let _e215 = piece;
-        let _e216 = piece;
-        let _e219 = pieces;
-        let _e222 = (*tile_3);
-        param_74 = _e222;
-        let _e223 = path_3;
-        param_75 = _e223;
-        param_76 = (vec2<f32>(_e215, (_e216 + 1f)) / vec2(_e219));
-        let _e224 = arrival_2;
-        param_77 = _e224;
+        let _e222 = piece;
+        let _e223 = piece;
+        let _e226 = pieces;
+        let _e229 = (*tile_3);
+        param_74 = _e229;
+        let _e230 = path_3;
+        param_75 = _e230;
+        param_76 = (vec2<f32>(_e222, (_e223 + 1f)) / vec2(_e226));
+        let _e231 = arrival_2;
+        param_77 = _e231;
         sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_74), (&param_75), (&param_76), (&param_77));
         continue;
         continuing {
-            let _e225 = piece;
-            let _e226 = (_e225 + 1f);
-            piece = _e226;
-            let _e227 = pieces;
-            break if !((_e226 < _e227));
+            let _e232 = piece;
+            let _e233 = (_e232 + 1f);
+            piece = _e233;
+            let _e234 = pieces;
+            break if !((_e233 < _e234));
         }
     }
     return;
@@ -910,73 +915,80 @@ fn main_1() {
     var local_11: u32;
     var param_83: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e116 = block_side;
+    reduction = bitcast<i32>(_e116);
+    let _e118 = reduction;
+    is_reduced = (_e118 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e110 = unnamed.corner_px;
-    let _e112 = unnamed.margin_px;
-    let _e116 = unnamed.guard_px;
-    first_drawn = ((_e110 + vec2(_e112)) - vec2(_e116));
-    let _e120 = unnamed.end_px;
-    let _e122 = unnamed.margin_px;
-    let _e126 = unnamed.guard_px;
-    last_drawn = (((_e120 + vec2(_e122)) + vec2(_e126)) - vec2(1i));
+    let _e121 = unnamed.corner_px;
+    let _e123 = unnamed.margin_px;
+    let _e127 = unnamed.guard_px;
+    first_drawn = ((_e121 + vec2(_e123)) - vec2(_e127));
+    let _e131 = unnamed.end_px;
+    let _e133 = unnamed.margin_px;
+    let _e137 = unnamed.guard_px;
+    last_drawn = (((_e131 + vec2(_e133)) + vec2(_e137)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e142 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e142);
     layer_number = LAYER;
-    let _e131 = layer_number;
-    layer_3 = bitcast<i32>(_e131);
-    let _e134 = gl_WorkGroupID_1[2u];
-    side_6 = bitcast<i32>(_e134);
-    let _e136 = gl_GlobalInvocationID_1;
-    let _e140 = unnamed.guard_tiles;
-    tile_4 = (bitcast<vec2<i32>>(_e136.xy) - vec2(_e140));
-    let _e143 = tile_4;
-    let _e145 = unnamed.tile_count;
-    let _e147 = unnamed.guard_tiles;
-    if any((_e143 >= (_e145 + vec2(_e147)))) {
+    let _e144 = layer_number;
+    layer_3 = bitcast<i32>(_e144);
+    let _e147 = gl_WorkGroupID_1[2u];
+    side_6 = bitcast<i32>(_e147);
+    let _e149 = gl_GlobalInvocationID_1;
+    let _e153 = unnamed.guard_tiles;
+    tile_4 = (bitcast<vec2<i32>>(_e149.xy) - vec2(_e153));
+    let _e156 = tile_4;
+    let _e158 = unnamed.tile_count;
+    let _e160 = unnamed.guard_tiles;
+    if any((_e156 >= (_e158 + vec2(_e160)))) {
         return;
     }
-    let _e152 = layer_3;
-    movers = (0i + (_e152 * 4i));
+    let _e165 = layer_3;
+    movers = (0i + (_e165 * 4i));
     mover_2 = 0i;
-    let _e155 = tile_4;
-    param_78 = _e155;
-    let _e156 = tile_index_u0028_vi2_u003b((&param_78));
-    let _e159 = movers;
-    let _e163 = atomicLoad((&unnamed_1.words[((40i + (_e156 * 128i)) + _e159)]));
-    place = _e163;
+    let _e168 = tile_4;
+    param_78 = _e168;
+    let _e169 = tile_index_u0028_vi2_u003b((&param_78));
+    let _e172 = movers;
+    let _e176 = atomicLoad((&unnamed_1.words[((72i + (_e169 * 136i)) + _e172)]));
+    place = _e176;
     loop {
-        let _e164 = place;
-        if (_e164 != 0u) {
-            let _e166 = place;
-            param_79 = _e166;
-            let _e167 = unpack_place_u0028_u1_u003b((&param_79));
-            let _e168 = tile_4;
-            param_80 = _e168;
-            let _e169 = mover_2;
-            param_81 = _e169;
-            param_82 = _e167;
+        let _e177 = place;
+        if (_e177 != 0u) {
+            let _e179 = place;
+            param_79 = _e179;
+            let _e180 = unpack_place_u0028_u1_u003b((&param_79));
+            let _e181 = tile_4;
+            param_80 = _e181;
+            let _e182 = mover_2;
+            param_81 = _e182;
+            param_82 = _e180;
             spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_80), (&param_81), (&param_82));
         }
-        let _e170 = mover_2;
-        let _e171 = (_e170 + 1i);
-        mover_2 = _e171;
-        if (_e171 < 4i) {
-            let _e173 = tile_4;
-            param_83 = _e173;
-            let _e174 = tile_index_u0028_vi2_u003b((&param_83));
-            let _e177 = movers;
-            let _e178 = mover_2;
-            let _e183 = atomicLoad((&unnamed_1.words[((40i + (_e174 * 128i)) + (_e177 + _e178))]));
-            local_11 = _e183;
+        let _e183 = mover_2;
+        let _e184 = (_e183 + 1i);
+        mover_2 = _e184;
+        if (_e184 < 4i) {
+            let _e186 = tile_4;
+            param_83 = _e186;
+            let _e187 = tile_index_u0028_vi2_u003b((&param_83));
+            let _e190 = movers;
+            let _e191 = mover_2;
+            let _e196 = atomicLoad((&unnamed_1.words[((72i + (_e187 * 136i)) + (_e190 + _e191))]));
+            local_11 = _e196;
         } else {
             local_11 = 0u;
         }
-        let _e184 = local_11;
-        place = _e184;
+        let _e197 = local_11;
+        place = _e197;
         continue;
         continuing {
-            let _e185 = place;
-            break if !((_e185 != 0u));
+            let _e198 = place;
+            break if !((_e198 != 0u));
         }
     }
     return;

@@ -13,7 +13,7 @@ struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
     gap_px: vec2<f32>,
-    is_hit: bool,
+    saw_fastest: bool,
     is_shielded: bool,
     saw_others: bool,
     surface_moves: bool,
@@ -39,11 +39,15 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -92,63 +96,63 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e93 = (*sparse).colour;
-    size = abs(_e93.xyz);
-    let _e96 = blurs_alpha;
-    if _e96 {
-        let _e98 = size[0u];
-        let _e100 = size[1u];
-        let _e102 = size[2u];
-        local = max((max(_e98, max(_e100, _e102)) / 65504f), 1f);
+    let _e99 = (*sparse).colour;
+    size = abs(_e99.xyz);
+    let _e102 = blurs_alpha;
+    if _e102 {
+        let _e104 = size[0u];
+        let _e106 = size[1u];
+        let _e108 = size[2u];
+        local = max((max(_e104, max(_e106, _e108)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e107 = local;
-    scale = _e107;
-    let _e109 = (*sparse).colour;
-    let _e111 = scale;
-    colour = clamp((_e109.xyz / vec3(_e111)), vec3(-65504f), vec3(65504f));
-    let _e118 = (*sparse).gap_px;
-    let _e121 = (*sparse).gap_px[1u];
-    let _e125 = widest_gap_px_1;
-    gap = ((_e118 * select(1f, -1f, (_e121 < 0f))) / vec2(_e125));
-    let _e128 = gap;
-    steps = vec2<u32>(((clamp(_e128, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e135 = colour;
-    let _e140 = (*sparse).is_hit;
-    let _e144 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e135.xy) & 4294901758u) | select(0u, 1u, _e140)) | (select(0u, 1u, _e144) << bitcast<u32>(16i)));
-    let _e150 = colour[2u];
-    let _e155 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e150, 0f)) & 65534u) | select(0u, 1u, _e155));
-    let _e159 = (*sparse).coverage;
-    let _e164 = (*sparse).coverage;
-    coverage = max(u32(((_e159 * 96f) + 0.5f)), select(0u, 1u, (_e164 > 0f)));
-    let _e168 = coverage;
-    let _e170 = (*sparse).saw_others;
-    let _e176 = steps[0u];
-    let _e181 = steps[1u];
-    let _e186 = (*sparse).surface_moves;
-    rest = ((((_e168 | (select(0u, 1u, _e170) << bitcast<u32>(7i))) | (_e176 << bitcast<u32>(8i))) | (_e181 << bitcast<u32>(12i))) | (select(0u, 1u, _e186) << bitcast<u32>(15i)));
-    let _e193 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e193, 0f)) & 65534u);
-    let _e197 = red_green;
-    let _e198 = blue;
-    let _e199 = rest;
-    let _e203 = alpha;
-    let _e204 = scale;
-    return vec4<u32>(_e197, (_e198 | (_e199 << bitcast<u32>(16i))), _e203, bitcast<u32>(_e204));
+    let _e113 = local;
+    scale = _e113;
+    let _e115 = (*sparse).colour;
+    let _e117 = scale;
+    colour = clamp((_e115.xyz / vec3(_e117)), vec3(-65504f), vec3(65504f));
+    let _e124 = (*sparse).gap_px;
+    let _e127 = (*sparse).gap_px[1u];
+    let _e131 = widest_gap_px_1;
+    gap = ((_e124 * select(1f, -1f, (_e127 < 0f))) / vec2(_e131));
+    let _e134 = gap;
+    steps = vec2<u32>(((clamp(_e134, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e141 = colour;
+    let _e146 = (*sparse).saw_fastest;
+    let _e150 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e141.xy) & 4294901758u) | select(0u, 1u, _e146)) | (select(0u, 1u, _e150) << bitcast<u32>(16i)));
+    let _e156 = colour[2u];
+    let _e161 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e156, 0f)) & 65534u) | select(0u, 1u, _e161));
+    let _e165 = (*sparse).coverage;
+    let _e170 = (*sparse).coverage;
+    coverage = max(u32(((_e165 * 96f) + 0.5f)), select(0u, 1u, (_e170 > 0f)));
+    let _e174 = coverage;
+    let _e176 = (*sparse).saw_others;
+    let _e182 = steps[0u];
+    let _e187 = steps[1u];
+    let _e192 = (*sparse).surface_moves;
+    rest = ((((_e174 | (select(0u, 1u, _e176) << bitcast<u32>(7i))) | (_e182 << bitcast<u32>(8i))) | (_e187 << bitcast<u32>(12i))) | (select(0u, 1u, _e192) << bitcast<u32>(15i)));
+    let _e199 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e199, 0f)) & 65534u);
+    let _e203 = red_green;
+    let _e204 = blue;
+    let _e205 = rest;
+    let _e209 = alpha;
+    let _e210 = scale;
+    return vec4<u32>(_e203, (_e204 | (_e205 << bitcast<u32>(16i))), _e209, bitcast<u32>(_e210));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e81 = (*v);
-    let _e82 = (*v);
-    return dot(_e81, _e82);
+    let _e87 = (*v);
+    let _e88 = (*v);
+    return dot(_e87, _e88);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e81 = (*value);
-    return ((bitcast<u32>(_e81) & 2139095040u) != 2139095040u);
+    let _e87 = (*value);
+    return ((bitcast<u32>(_e87) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -157,35 +161,35 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e88 = (*colour_1)[0u];
-    let _e90 = (*colour_1)[1u];
-    let _e93 = (*colour_1)[2u];
-    let _e95 = blurs_alpha;
-    if _e95 {
-        let _e97 = (*colour_1)[3u];
-        local_1 = _e97;
+    let _e94 = (*colour_1)[0u];
+    let _e96 = (*colour_1)[1u];
+    let _e99 = (*colour_1)[2u];
+    let _e101 = blurs_alpha;
+    if _e101 {
+        let _e103 = (*colour_1)[3u];
+        local_1 = _e103;
     } else {
         local_1 = 0f;
     }
-    let _e98 = local_1;
-    param = (((_e88 + _e90) + _e93) + _e98);
-    let _e100 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e100;
-    let _e101 = is_sound;
-    if _e101 {
-        let _e102 = (*colour_1);
-        let _e103 = (*weight);
-        local_2 = (_e102 * _e103);
+    let _e104 = local_1;
+    param = (((_e94 + _e96) + _e99) + _e104);
+    let _e106 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e106;
+    let _e107 = is_sound;
+    if _e107 {
+        let _e108 = (*colour_1);
+        let _e109 = (*weight);
+        local_2 = (_e108 * _e109);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e105 = local_2;
-    let _e107 = (*sum).colour;
-    (*sum).colour = (_e107 + _e105);
-    let _e110 = is_sound;
-    let _e111 = (*weight);
-    let _e114 = (*sum).weight;
-    (*sum).weight = (_e114 + select(0f, _e111, _e110));
+    let _e111 = local_2;
+    let _e113 = (*sum).colour;
+    (*sum).colour = (_e113 + _e111);
+    let _e116 = is_sound;
+    let _e117 = (*weight);
+    let _e120 = (*sum).weight;
+    (*sum).weight = (_e120 + select(0f, _e117, _e116));
     return;
 }
 
@@ -195,9 +199,9 @@ fn find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b(source: ptr<function, 
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e82 = (*pixel);
-    let _e83 = textureLoad(image, _e82, 0i);
-    return _e83;
+    let _e88 = (*pixel);
+    let _e89 = textureLoad(image, _e88, 0i);
+    return _e89;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -205,69 +209,72 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fu
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
-    let _e85 = (*layer);
-    if (_e85 == 0i) {
-        let _e87 = (*pixel_1);
-        param_1 = _e87;
-        let _e88 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-        local_3 = _e88;
+    let _e91 = (*layer);
+    if (_e91 == 0i) {
+        let _e93 = (*pixel_1);
+        param_1 = _e93;
+        let _e94 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+        local_3 = _e94;
     } else {
-        let _e89 = (*pixel_1);
-        param_2 = _e89;
-        let _e90 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
-        local_3 = _e90;
+        let _e95 = (*pixel_1);
+        param_2 = _e95;
+        let _e96 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_2));
+        local_3 = _e96;
     }
-    let _e91 = local_3;
-    return _e91;
+    let _e97 = local_3;
+    return _e97;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e81 = (*position);
-    let _e83 = first_drawn;
-    let _e84 = last_drawn;
-    return clamp(vec2<i32>(_e81), _e83, _e84);
+    let _e87 = (*position);
+    let _e89 = first_drawn;
+    let _e90 = last_drawn;
+    return clamp(vec2<i32>(_e87), _e89, _e90);
 }
 
 fn within_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e81 = (*position_1);
-    let _e82 = first_drawn;
-    let _e86 = last_drawn;
-    return clamp(_e81, (vec2<f32>(_e82) + vec2(0.502f)), (vec2<f32>(_e86) + vec2(0.498f)));
+    let _e87 = (*position_1);
+    let _e88 = first_drawn;
+    let _e92 = last_drawn;
+    return clamp(_e87, (vec2<f32>(_e88) + vec2(0.502f)), (vec2<f32>(_e92) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_2: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_3: vec2<f32>;
 
-    let _e84 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e84)));
-    let _e89 = (*position_2);
-    param_3 = _e89;
-    let _e90 = within_drawn_u0028_vf2_u003b((&param_3));
-    let _e91 = uv_from_px;
-    let _e93 = textureSampleLevel(image_1, linear_sampler, (_e90 * _e91), 0f);
-    return _e93;
+    let _e90 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e90)));
+    let _e95 = (*position_2);
+    param_3 = _e95;
+    let _e96 = within_drawn_u0028_vf2_u003b((&param_3));
+    let _e97 = uv_from_px;
+    let _e99 = textureSampleLevel(image_1, linear_sampler, (_e96 * _e97), 0f);
+    return _e99;
 }
 
 fn blended_colour_u0028_vf2_u003b(source_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var corner: vec2<f32>;
+    var rest_1: vec2<f32>;
     var param_4: vec2<f32>;
 
-    let _e83 = (*source_1);
-    corner = (floor((_e83 - vec2(0.5f))) + vec2(0.5f));
-    let _e89 = corner;
     let _e90 = (*source_1);
-    let _e91 = corner;
-    param_4 = (_e89 + clamp(((((_e90 - _e91) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f)));
-    let _e102 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_4));
-    return _e102;
+    corner = (floor((_e90 - vec2(0.5f))) + vec2(0.5f));
+    let _e96 = (*source_1);
+    let _e97 = corner;
+    rest_1 = clamp(((((_e96 - _e97) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f));
+    let _e107 = corner;
+    let _e108 = rest_1;
+    param_4 = (_e107 + _e108);
+    let _e110 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_4));
+    return _e110;
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e83 = (*path).start;
-    let _e85 = (*path).bend;
-    let _e86 = (*s);
-    return (_e83 + (_e85 * _e86));
+    let _e89 = (*path).start;
+    let _e91 = (*path).bend;
+    let _e92 = (*s);
+    return (_e89 + (_e91 * _e92));
 }
 
 fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>>, s_1: ptr<function, f32>, looks_back: ptr<function, bool>) -> vec4<f32> {
@@ -285,55 +292,55 @@ fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>
     var param_11: vec2<f32>;
     var param_12: vec2<f32>;
     var param_13: vec4<f32>;
-    var phi_576_: bool;
+    var phi_587_: bool;
 
-    let _e97 = gl_FragCoord_1;
-    let _e100 = unnamed.margin_px;
-    let _e104 = (*path_1);
-    let _e106 = (*path_1);
-    param_5 = Path(_e104.xy, _e106.zw);
-    let _e109 = (*s_1);
-    param_6 = _e109;
-    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    let _e111 = (*s_1);
-    source_2 = ((_e97.xy + vec2(f32(_e100))) - (_e110 * _e111));
-    let _e114 = is_short;
-    if (_e114 || true) {
-        let _e116 = source_2;
-        param_7 = _e116;
-        let _e117 = blended_colour_u0028_vf2_u003b((&param_7));
-        local_4 = _e117;
+    let _e103 = gl_FragCoord_1;
+    let _e106 = unnamed.margin_px;
+    let _e110 = (*path_1);
+    let _e112 = (*path_1);
+    param_5 = Path(_e110.xy, _e112.zw);
+    let _e115 = (*s_1);
+    param_6 = _e115;
+    let _e116 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    let _e117 = (*s_1);
+    source_2 = ((_e103.xy + vec2(f32(_e106))) - (_e116 * _e117));
+    let _e120 = is_short;
+    if (_e120 || true) {
+        let _e122 = source_2;
+        param_7 = _e122;
+        let _e123 = blended_colour_u0028_vf2_u003b((&param_7));
+        local_4 = _e123;
     } else {
-        let _e118 = source_2;
-        param_8 = _e118;
-        let _e119 = pixel_at_u0028_vf2_u003b((&param_8));
-        param_9 = 0i;
-        param_10 = _e119;
-        let _e120 = colour_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-        local_4 = _e120;
-    }
-    let _e121 = local_4;
-    colour_3 = _e121;
-    let _e122 = tile_kind;
-    let _e123 = (_e122 == 8u);
-    phi_576_ = _e123;
-    if _e123 {
         let _e124 = source_2;
-        param_11 = _e124;
-        let _e125 = path_after_1;
-        param_12 = _e125.xy;
-        let _e127 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_11), (&param_12), (&param_13));
-        let _e128 = param_13;
-        earlier = _e128;
-        phi_576_ = _e127;
+        param_8 = _e124;
+        let _e125 = pixel_at_u0028_vf2_u003b((&param_8));
+        param_9 = 0i;
+        param_10 = _e125;
+        let _e126 = colour_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+        local_4 = _e126;
     }
-    let _e130 = phi_576_;
-    is_found = _e130;
-    let _e131 = is_found;
-    let _e132 = (*looks_back);
-    let _e134 = earlier;
-    let _e135 = colour_3;
-    return select(_e135, _e134, vec4((_e131 && _e132)));
+    let _e127 = local_4;
+    colour_3 = _e127;
+    let _e128 = tile_kind;
+    let _e129 = (_e128 == 8u);
+    phi_587_ = _e129;
+    if _e129 {
+        let _e130 = source_2;
+        param_11 = _e130;
+        let _e131 = path_after_1;
+        param_12 = _e131.xy;
+        let _e133 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_11), (&param_12), (&param_13));
+        let _e134 = param_13;
+        earlier = _e134;
+        phi_587_ = _e133;
+    }
+    let _e136 = phi_587_;
+    is_found = _e136;
+    let _e137 = is_found;
+    let _e138 = (*looks_back);
+    let _e140 = earlier;
+    let _e141 = colour_3;
+    return select(_e141, _e140, vec4((_e137 && _e138)));
 }
 
 fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
@@ -343,33 +350,33 @@ fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local_5: f32;
     var local_6: f32;
 
-    let _e86 = gl_FragCoord_1;
-    let _e90 = unnamed.corner_px;
-    pixel_2 = (floor(_e86.xy) - vec2<f32>(_e90));
-    let _e93 = pixel_2;
-    dither = (fract((52.982918f * fract(dot(_e93, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e99 = is_short;
-    if _e99 {
+    let _e92 = gl_FragCoord_1;
+    let _e96 = unnamed.corner_px;
+    pixel_2 = (floor(_e92.xy) - vec2<f32>(_e96));
+    let _e99 = pixel_2;
+    dither = (fract((52.982918f * fract(dot(_e99, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e105 = is_short;
+    if _e105 {
         local_5 = 0f;
     } else {
-        let _e100 = dither_px_1;
-        let _e101 = dither;
-        let _e103 = widest_gap_px_1;
-        local_5 = ((_e100 * _e101) / max(_e103, 1f));
+        let _e106 = dither_px_1;
+        let _e107 = dither;
+        let _e109 = widest_gap_px_1;
+        local_5 = ((_e106 * _e107) / max(_e109, 1f));
     }
-    let _e106 = local_5;
-    shift = _e106;
-    let _e107 = (*side);
-    if (_e107 == 0i) {
-        let _e109 = shift;
-        local_6 = -(_e109);
+    let _e112 = local_5;
+    shift = _e112;
+    let _e113 = (*side);
+    if (_e113 == 0i) {
+        let _e115 = shift;
+        local_6 = -(_e115);
     } else {
-        let _e111 = shift;
-        local_6 = _e111;
+        let _e117 = shift;
+        local_6 = _e117;
     }
-    let _e112 = local_6;
-    let _e114 = taps_per_side_1;
-    return ((0.5f + _e112) / f32(_e114));
+    let _e118 = local_6;
+    let _e120 = taps_per_side_1;
+    return ((0.5f + _e118) / f32(_e120));
 }
 
 fn trusts_beyond_border_u0028_vi2_u003b(pixel_3: ptr<function, vec2<i32>>) -> bool {
@@ -406,140 +413,145 @@ fn main_1() {
     var colour_4: vec4<f32>;
     var local_8: vec4<f32>;
     var param_31: Sparse;
-    var phi_602_: bool;
-    var phi_670_: bool;
-    var phi_676_: bool;
+    var phi_613_: bool;
+    var phi_681_: bool;
+    var phi_687_: bool;
 
+    block_side = REDUCTION;
+    let _e115 = block_side;
+    reduction = bitcast<i32>(_e115);
+    let _e117 = reduction;
+    is_reduced = (_e117 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e110 = unnamed.corner_px;
-    let _e112 = unnamed.margin_px;
-    let _e116 = unnamed.guard_px;
-    first_drawn = ((_e110 + vec2(_e112)) - vec2(_e116));
-    let _e120 = unnamed.end_px;
+    let _e120 = unnamed.corner_px;
     let _e122 = unnamed.margin_px;
     let _e126 = unnamed.guard_px;
-    last_drawn = (((_e120 + vec2(_e122)) + vec2(_e126)) - vec2(1i));
+    first_drawn = ((_e120 + vec2(_e122)) - vec2(_e126));
+    let _e130 = unnamed.end_px;
+    let _e132 = unnamed.margin_px;
+    let _e136 = unnamed.guard_px;
+    last_drawn = (((_e130 + vec2(_e132)) + vec2(_e136)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e131 = tile_class;
-    tile_kind = (_e131 & 4294967294u);
-    let _e133 = tile_class;
-    is_short = ((_e133 & 1u) != 0u);
-    let _e136 = tile_kind;
-    let _e138 = tile_kind;
-    is_searched = ((_e136 == 4u) || (_e138 == 6u));
-    let _e141 = tile_kind;
-    let _e142 = (_e141 == 8u);
-    phi_602_ = _e142;
-    if _e142 {
-        let _e143 = gl_FragCoord_1;
-        let _e146 = unnamed.margin_px;
-        param_14 = vec2<i32>((_e143.xy + vec2(f32(_e146))));
-        let _e151 = trusts_beyond_border_u0028_vi2_u003b((&param_14));
-        phi_602_ = _e151;
+    let _e141 = tile_class;
+    tile_kind = (_e141 & 4294967294u);
+    let _e143 = tile_class;
+    is_short = ((_e143 & 1u) != 0u);
+    let _e146 = tile_kind;
+    let _e148 = tile_kind;
+    is_searched = ((_e146 == 4u) || (_e148 == 6u));
+    let _e151 = tile_kind;
+    let _e152 = (_e151 == 8u);
+    phi_613_ = _e152;
+    if _e152 {
+        let _e153 = gl_FragCoord_1;
+        let _e156 = unnamed.margin_px;
+        param_14 = vec2<i32>((_e153.xy + vec2(f32(_e156))));
+        let _e161 = trusts_beyond_border_u0028_vi2_u003b((&param_14));
+        phi_613_ = _e161;
     }
-    let _e153 = phi_602_;
-    looks_back_1 = _e153;
-    let _e154 = taps_per_side_1;
-    spacing = (1f / f32(_e154));
+    let _e163 = phi_613_;
+    looks_back_1 = _e163;
+    let _e164 = taps_per_side_1;
+    spacing = (1f / f32(_e164));
     param_15 = 0i;
-    let _e157 = first_tap_s_u0028_i1_u003b((&param_15));
-    before = _e157;
+    let _e167 = first_tap_s_u0028_i1_u003b((&param_15));
+    before = _e167;
     param_16 = 1i;
-    let _e158 = first_tap_s_u0028_i1_u003b((&param_16));
-    after = _e158;
+    let _e168 = first_tap_s_u0028_i1_u003b((&param_16));
+    after = _e168;
     tap = 0i;
     sum_1 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     loop {
-        let _e159 = before;
-        let _e160 = tap;
-        let _e162 = spacing;
-        let _e165 = path_before_1;
-        param_17 = _e165;
-        param_18 = (_e159 + (f32(_e160) * _e162));
-        let _e166 = looks_back_1;
-        param_19 = _e166;
-        let _e167 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
-        let _e168 = sum_1;
-        param_20 = _e168;
-        param_21 = _e167;
+        let _e169 = before;
+        let _e170 = tap;
+        let _e172 = spacing;
+        let _e175 = path_before_1;
+        param_17 = _e175;
+        param_18 = (_e169 + (f32(_e170) * _e172));
+        let _e176 = looks_back_1;
+        param_19 = _e176;
+        let _e177 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_17), (&param_18), (&param_19));
+        let _e178 = sum_1;
+        param_20 = _e178;
+        param_21 = _e177;
         param_22 = 1f;
         add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_20), (&param_21), (&param_22));
-        let _e169 = param_20;
-        sum_1 = _e169;
-        let _e170 = after;
-        let _e171 = tap;
-        let _e173 = spacing;
-        let _e176 = path_after_1;
-        param_23 = _e176;
-        param_24 = (_e170 + (f32(_e171) * _e173));
+        let _e179 = param_20;
+        sum_1 = _e179;
+        let _e180 = after;
+        let _e181 = tap;
+        let _e183 = spacing;
+        let _e186 = path_after_1;
+        param_23 = _e186;
+        param_24 = (_e180 + (f32(_e181) * _e183));
         param_25 = false;
-        let _e177 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_23), (&param_24), (&param_25));
-        let _e178 = sum_1;
-        param_26 = _e178;
-        param_27 = _e177;
+        let _e187 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_23), (&param_24), (&param_25));
+        let _e188 = sum_1;
+        param_26 = _e188;
+        param_27 = _e187;
         param_28 = 1f;
         add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
-        let _e179 = param_26;
-        sum_1 = _e179;
+        let _e189 = param_26;
+        sum_1 = _e189;
         continue;
         continuing {
-            let _e180 = tap;
-            let _e181 = (_e180 + 1i);
-            tap = _e181;
-            let _e182 = taps_per_side_1;
-            break if !((_e181 < _e182));
+            let _e190 = tap;
+            let _e191 = (_e190 + 1i);
+            tap = _e191;
+            let _e192 = taps_per_side_1;
+            break if !((_e191 < _e192));
         }
     }
-    let _e185 = path_before_1;
-    let _e187 = any((_e185 != vec4<f32>(0f, 0f, 0f, 0f)));
-    phi_670_ = _e187;
-    if !(_e187) {
-        let _e189 = path_after_1;
-        phi_670_ = any((_e189 != vec4<f32>(0f, 0f, 0f, 0f)));
+    let _e195 = path_before_1;
+    let _e197 = any((_e195 != vec4<f32>(0f, 0f, 0f, 0f)));
+    phi_681_ = _e197;
+    if !(_e197) {
+        let _e199 = path_after_1;
+        phi_681_ = any((_e199 != vec4<f32>(0f, 0f, 0f, 0f)));
     }
-    let _e193 = phi_670_;
-    phi_676_ = _e193;
-    if _e193 {
-        let _e195 = sum_1.weight;
-        phi_676_ = (_e195 > 0f);
+    let _e203 = phi_681_;
+    phi_687_ = _e203;
+    if _e203 {
+        let _e205 = sum_1.weight;
+        phi_687_ = (_e205 > 0f);
     }
-    let _e198 = phi_676_;
-    is_blurred = _e198;
-    let _e199 = path_after_1;
-    param_29 = _e199.xy;
-    let _e201 = squared_length_u0028_vf2_u003b((&param_29));
-    let _e202 = path_before_1;
-    param_30 = _e202.xy;
-    let _e204 = squared_length_u0028_vf2_u003b((&param_30));
-    if (_e201 > _e204) {
-        let _e206 = path_after_1;
-        local_7 = _e206.xy;
+    let _e208 = phi_687_;
+    is_blurred = _e208;
+    let _e209 = path_after_1;
+    param_29 = _e209.xy;
+    let _e211 = squared_length_u0028_vf2_u003b((&param_29));
+    let _e212 = path_before_1;
+    param_30 = _e212.xy;
+    let _e214 = squared_length_u0028_vf2_u003b((&param_30));
+    if (_e211 > _e214) {
+        let _e216 = path_after_1;
+        local_7 = _e216.xy;
     } else {
-        let _e208 = path_before_1;
-        local_7 = _e208.xy;
+        let _e218 = path_before_1;
+        local_7 = _e218.xy;
     }
-    let _e210 = local_7;
-    velocity_1 = _e210;
-    let _e211 = is_blurred;
-    if _e211 {
-        let _e213 = sum_1.colour;
-        let _e215 = sum_1.weight;
-        local_8 = (_e213 / vec4(_e215));
+    let _e220 = local_7;
+    velocity_1 = _e220;
+    let _e221 = is_blurred;
+    if _e221 {
+        let _e223 = sum_1.colour;
+        let _e225 = sum_1.weight;
+        local_8 = (_e223 / vec4(_e225));
     } else {
         local_8 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e218 = local_8;
-    colour_4 = _e218;
-    let _e219 = colour_4;
-    let _e220 = is_blurred;
-    let _e222 = velocity_1;
-    let _e223 = spacing;
-    let _e225 = is_blurred;
-    param_31 = Sparse(_e219, select(0f, 1f, _e220), (_e222 * _e223), true, false, false, _e225, false);
-    let _e227 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_31));
-    result = _e227;
+    let _e228 = local_8;
+    colour_4 = _e228;
+    let _e229 = colour_4;
+    let _e230 = is_blurred;
+    let _e232 = velocity_1;
+    let _e233 = spacing;
+    let _e235 = is_blurred;
+    param_31 = Sparse(_e229, select(0f, 1f, _e230), (_e232 * _e233), true, false, false, _e235, false);
+    let _e237 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_31));
+    result = _e237;
     return;
 }
 

@@ -61,11 +61,15 @@ struct VertexOutput {
     @location(3) member_4: vec4<f32>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -73,6 +77,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
@@ -104,39 +109,39 @@ var hidden_colour_image: texture_2d<f32>;
 var hidden_depth_image: texture_2d<f32>;
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e98 = (*position);
-    let _e100 = first_drawn;
-    let _e101 = last_drawn;
-    return clamp(vec2<i32>(_e98), _e100, _e101);
+    let _e107 = (*position);
+    let _e109 = first_drawn;
+    let _e110 = last_drawn;
+    return clamp(vec2<i32>(_e107), _e109, _e110);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e100 = (*path).start;
-    let _e102 = (*path).bend;
-    let _e103 = (*s);
-    return (_e100 + (_e102 * _e103));
+    let _e109 = (*path).start;
+    let _e111 = (*path).bend;
+    let _e112 = (*s);
+    return (_e109 + (_e111 * _e112));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e99 = (*value);
-    let _e101 = (*limit);
-    return (bitcast<u32>(_e99) < bitcast<u32>(_e101));
+    let _e108 = (*value);
+    let _e110 = (*limit);
+    return (bitcast<u32>(_e108) < bitcast<u32>(_e110));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e98 = (*v);
-    let _e99 = (*v);
-    return dot(_e98, _e99);
+    let _e107 = (*v);
+    let _e108 = (*v);
+    return dot(_e107, _e108);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param: vec2<f32>;
 
-    let _e100 = unnamed.reach_px;
-    let _e101 = (*offset_px);
-    param = _e101;
-    let _e102 = squared_length_u0028_vf2_u003b((&param));
-    return min((_e100 * inverseSqrt((_e102 + 0.000000000001f))), 1f);
+    let _e109 = unnamed.reach_px;
+    let _e110 = (*offset_px);
+    param = _e110;
+    let _e111 = squared_length_u0028_vf2_u003b((&param));
+    return min((_e109 * inverseSqrt((_e111 + 0.000000000001f))), 1f);
 }
 
 fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side: ptr<function, i32>, offsets: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
@@ -145,25 +150,25 @@ fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e104 = (*side);
-    if (_e104 == 0i) {
-        let _e106 = (*offsets);
-        local = _e106.xy;
+    let _e113 = (*side);
+    if (_e113 == 0i) {
+        let _e115 = (*offsets);
+        local = _e115.xy;
     } else {
-        let _e108 = (*offsets);
-        local = _e108.zw;
+        let _e117 = (*offsets);
+        local = _e117.zw;
     }
-    let _e110 = local;
-    bits = _e110;
-    let _e112 = bits[0u];
-    half_way = unpack2x16float(_e112);
-    let _e115 = bits[1u];
-    end = unpack2x16float(_e115);
-    let _e117 = half_way;
-    let _e119 = end;
-    let _e121 = end;
-    let _e123 = half_way;
-    return Path(((_e117 * 4f) - _e119), ((_e121 * 2f) - (_e123 * 4f)));
+    let _e119 = local;
+    bits = _e119;
+    let _e121 = bits[0u];
+    half_way = unpack2x16float(_e121);
+    let _e124 = bits[1u];
+    end = unpack2x16float(_e124);
+    let _e126 = half_way;
+    let _e128 = end;
+    let _e130 = end;
+    let _e132 = half_way;
+    return Path(((_e126 * 4f) - _e128), ((_e130 * 2f) - (_e132 * 4f)));
 }
 
 fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, texel: ptr<function, vec4<u32>>, curve_1: ptr<function, Curve>) -> Path {
@@ -186,73 +191,73 @@ fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002
     var local_1: vec2<f32>;
     var local_2: vec2<f32>;
 
-    let _e118 = (*side_1);
-    param_1 = _e118;
-    let _e119 = (*texel);
-    param_2 = _e119;
-    let _e120 = (*curve_1);
-    param_3 = _e120;
-    let _e121 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_1), (&param_2), (&param_3));
-    path_1 = _e121;
-    let _e122 = path_1;
-    param_4 = _e122;
+    let _e127 = (*side_1);
+    param_1 = _e127;
+    let _e128 = (*texel);
+    param_2 = _e128;
+    let _e129 = (*curve_1);
+    param_3 = _e129;
+    let _e130 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_1), (&param_2), (&param_3));
+    path_1 = _e130;
+    let _e131 = path_1;
+    param_4 = _e131;
     param_5 = 0f;
-    let _e123 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
-    param_6 = _e123;
-    let _e124 = cap_u0028_vf2_u003b((&param_6));
-    let _e125 = path_1;
-    param_7 = _e125;
+    let _e132 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_4), (&param_5));
+    param_6 = _e132;
+    let _e133 = cap_u0028_vf2_u003b((&param_6));
+    let _e134 = path_1;
+    param_7 = _e134;
     param_8 = 1f;
-    let _e126 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_7), (&param_8));
-    param_9 = _e126;
-    let _e127 = cap_u0028_vf2_u003b((&param_9));
-    scale = min(_e124, _e127);
-    let _e130 = path_1.start;
-    param_10 = _e130;
-    let _e131 = squared_length_u0028_vf2_u003b((&param_10));
-    let _e133 = path_1.bend;
-    param_11 = _e133;
-    let _e134 = squared_length_u0028_vf2_u003b((&param_11));
-    param_12 = (_e131 + _e134);
+    let _e135 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_7), (&param_8));
+    param_9 = _e135;
+    let _e136 = cap_u0028_vf2_u003b((&param_9));
+    scale = min(_e133, _e136);
+    let _e139 = path_1.start;
+    param_10 = _e139;
+    let _e140 = squared_length_u0028_vf2_u003b((&param_10));
+    let _e142 = path_1.bend;
+    param_11 = _e142;
+    let _e143 = squared_length_u0028_vf2_u003b((&param_11));
+    param_12 = (_e140 + _e143);
     param_13 = 100000000000000000000000000000f;
-    let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    is_sound = _e136;
-    let _e137 = is_sound;
-    if _e137 {
-        let _e139 = path_1.start;
-        let _e140 = scale;
-        local_1 = (_e139 * _e140);
+    let _e145 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    is_sound = _e145;
+    let _e146 = is_sound;
+    if _e146 {
+        let _e148 = path_1.start;
+        let _e149 = scale;
+        local_1 = (_e148 * _e149);
     } else {
         local_1 = vec2<f32>(0f, 0f);
     }
-    let _e142 = local_1;
-    let _e143 = is_sound;
-    if _e143 {
-        let _e145 = path_1.bend;
-        let _e146 = scale;
-        local_2 = (_e145 * _e146);
+    let _e151 = local_1;
+    let _e152 = is_sound;
+    if _e152 {
+        let _e154 = path_1.bend;
+        let _e155 = scale;
+        local_2 = (_e154 * _e155);
     } else {
         local_2 = vec2<f32>(0f, 0f);
     }
-    let _e148 = local_2;
-    return Path(_e142, _e148);
+    let _e157 = local_2;
+    return Path(_e151, _e157);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_3: vec4<u32>;
 
-    let _e100 = (*layer);
-    if (_e100 == 0i) {
-        let _e102 = (*pixel);
-        let _e103 = textureLoad(path_image, _e102, 0i);
-        local_3 = _e103;
+    let _e109 = (*layer);
+    if (_e109 == 0i) {
+        let _e111 = (*pixel);
+        let _e112 = textureLoad(path_image, _e111, 0i);
+        local_3 = _e112;
     } else {
-        let _e104 = (*pixel);
-        let _e105 = textureLoad(hidden_path_image, _e104, 0i);
-        local_3 = _e105;
+        let _e113 = (*pixel);
+        let _e114 = textureLoad(hidden_path_image, _e113, 0i);
+        local_3 = _e114;
     }
-    let _e106 = local_3;
-    return _e106;
+    let _e115 = local_3;
+    return _e115;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_1: ptr<function, i32>, side_2: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
@@ -262,59 +267,59 @@ fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_
     var param_17: vec4<u32>;
     var param_18: Curve;
 
-    let _e106 = (*layer_1);
-    param_14 = _e106;
-    let _e107 = (*pixel_1);
-    param_15 = _e107;
-    let _e108 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
-    let _e109 = (*side_2);
-    param_16 = _e109;
-    param_17 = _e108;
-    let _e110 = (*curve_2);
-    param_18 = _e110;
-    let _e111 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
-    return _e111;
+    let _e115 = (*layer_1);
+    param_14 = _e115;
+    let _e116 = (*pixel_1);
+    param_15 = _e116;
+    let _e117 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+    let _e118 = (*side_2);
+    param_16 = _e118;
+    param_17 = _e117;
+    let _e119 = (*curve_2);
+    param_18 = _e119;
+    let _e120 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
+    return _e120;
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e100 = (*m)[0][0u];
-    let _e103 = (*m)[1][1u];
-    let _e107 = (*m)[0][1u];
-    let _e110 = (*m)[1][0u];
-    return ((_e100 * _e103) - (_e107 * _e110));
+    let _e109 = (*m)[0][0u];
+    let _e112 = (*m)[1][1u];
+    let _e116 = (*m)[0][1u];
+    let _e119 = (*m)[1][0u];
+    return ((_e109 * _e112) - (_e116 * _e119));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e100 = (*m_1)[1][1u];
-    let _e103 = (*m_1)[0][1u];
-    let _e107 = (*m_1)[1][0u];
-    let _e111 = (*m_1)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e100, -(_e103)), vec2<f32>(-(_e107), _e111));
+    let _e109 = (*m_1)[1][1u];
+    let _e112 = (*m_1)[0][1u];
+    let _e116 = (*m_1)[1][0u];
+    let _e120 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e109, -(_e112)), vec2<f32>(-(_e116), _e120));
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
     var param_19: mat2x2<f32>;
 
-    let _e100 = (*turn).tangent_from_chord;
-    let _e102 = (*turn).tangent_from_chord;
-    param_19 = _e102;
-    let _e103 = adjugate_of_u0028_mf22_u003b((&param_19));
-    return mat2x2<f32>((_e100[0] - _e103[0]), (_e100[1] - _e103[1]));
+    let _e109 = (*turn).tangent_from_chord;
+    let _e111 = (*turn).tangent_from_chord;
+    param_19 = _e111;
+    let _e112 = adjugate_of_u0028_mf22_u003b((&param_19));
+    return mat2x2<f32>((_e109[0] - _e112[0]), (_e109[1] - _e112[1]));
 }
 
 fn frames_of_u0028_i1_u003b(side_3: ptr<function, i32>) -> f32 {
     var local_4: f32;
 
-    let _e99 = (*side_3);
-    if (_e99 == 0i) {
-        let _e103 = unnamed.side_ends_frames[0u];
-        local_4 = _e103;
+    let _e108 = (*side_3);
+    if (_e108 == 0i) {
+        let _e112 = unnamed.side_ends_frames[0u];
+        local_4 = _e112;
     } else {
-        let _e106 = unnamed.side_ends_frames[1u];
-        local_4 = _e106;
+        let _e115 = unnamed.side_ends_frames[1u];
+        local_4 = _e115;
     }
-    let _e107 = local_4;
-    return _e107;
+    let _e116 = local_4;
+    return _e116;
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_4: ptr<function, i32>) -> Curve {
@@ -331,51 +336,51 @@ fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003
     var back: f32;
     var param_23: Turn;
 
-    let _e111 = (*side_4);
-    param_20 = _e111;
-    let _e112 = frames_of_u0028_i1_u003b((&param_20));
-    frames = _e112;
-    let _e113 = frames;
-    let _e115 = unnamed.object_amount;
-    turned = (_e113 * _e115);
-    let _e120 = (*turn_1).tangent_from_chord[0][0u];
-    let _e124 = (*turn_1).tangent_from_chord[1][1u];
-    along = (0.5f * (_e120 + _e124));
-    let _e127 = (*turn_1);
-    param_21 = _e127;
-    let _e128 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_21));
-    param_22 = _e128;
-    let _e129 = determinant_of_u0028_mf22_u003b((&param_22));
-    squared_angle = _e129;
-    let _e130 = squared_angle;
-    let _e131 = turned;
-    let _e133 = turned;
-    squared_arc = ((_e130 * _e131) * _e133);
-    let _e135 = squared_arc;
-    start = (1f + (_e135 / 12f));
-    let _e138 = turned;
-    let _e139 = squared_arc;
-    inwards = (_e138 * (0.5f - (_e139 / 30f)));
-    let _e143 = squared_arc;
-    back = (_e143 / 4f);
-    let _e145 = frames;
-    let _e146 = start;
-    let _e147 = along;
-    let _e149 = inwards;
-    let _e151 = squared_angle;
-    let _e153 = back;
-    let _e154 = along;
-    let _e159 = (*turn_1);
-    param_23 = _e159;
-    let _e160 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
-    let _e161 = frames;
-    let _e163 = start;
-    let _e166 = inwards;
-    let _e168 = along;
-    let _e170 = back;
+    let _e120 = (*side_4);
+    param_20 = _e120;
+    let _e121 = frames_of_u0028_i1_u003b((&param_20));
+    frames = _e121;
+    let _e122 = frames;
+    let _e124 = unnamed.object_amount;
+    turned = (_e122 * _e124);
+    let _e129 = (*turn_1).tangent_from_chord[0][0u];
+    let _e133 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e129 + _e133));
+    let _e136 = (*turn_1);
+    param_21 = _e136;
+    let _e137 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_21));
+    param_22 = _e137;
+    let _e138 = determinant_of_u0028_mf22_u003b((&param_22));
+    squared_angle = _e138;
+    let _e139 = squared_angle;
+    let _e140 = turned;
+    let _e142 = turned;
+    squared_arc = ((_e139 * _e140) * _e142);
+    let _e144 = squared_arc;
+    start = (1f + (_e144 / 12f));
+    let _e147 = turned;
+    let _e148 = squared_arc;
+    inwards = (_e147 * (0.5f - (_e148 / 30f)));
+    let _e152 = squared_arc;
+    back = (_e152 / 4f);
+    let _e154 = frames;
+    let _e155 = start;
+    let _e156 = along;
+    let _e158 = inwards;
+    let _e160 = squared_angle;
+    let _e162 = back;
+    let _e163 = along;
+    let _e168 = (*turn_1);
+    param_23 = _e168;
+    let _e169 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
+    let _e170 = frames;
     let _e172 = start;
-    let _e175 = (*turn_1).drift_px;
-    return Curve((vec2<f32>((_e146 * _e147), (((-0.5f * _e149) * _e151) - (_e153 * _e154))) * _e145), (_e160 * ((0.5f * _e161) * _e163)), ((((2f * _e166) * _e168) - _e170) / _e172), _e175);
+    let _e175 = inwards;
+    let _e177 = along;
+    let _e179 = back;
+    let _e181 = start;
+    let _e184 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e155 * _e156), (((-0.5f * _e158) * _e160) - (_e162 * _e163))) * _e154), (_e169 * ((0.5f * _e170) * _e172)), ((((2f * _e175) * _e177) - _e179) / _e181), _e184);
 }
 
 fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(side_5: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, turn_2: ptr<function, Turn>) -> vec4<f32> {
@@ -399,75 +404,75 @@ fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2
     var param_37: Path;
     var param_38: f32;
 
-    let _e119 = (*turn_2);
-    param_24 = _e119;
-    let _e120 = (*side_5);
-    param_25 = _e120;
-    let _e121 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_24), (&param_25));
-    curve_3 = _e121;
+    let _e128 = (*turn_2);
+    param_24 = _e128;
+    let _e129 = (*side_5);
+    param_25 = _e129;
+    let _e130 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_24), (&param_25));
+    curve_3 = _e130;
     param_26 = 0i;
-    let _e122 = (*side_5);
-    param_27 = _e122;
-    let _e123 = (*pixel_2);
-    param_28 = _e123;
-    let _e124 = curve_3;
-    param_29 = _e124;
-    let _e125 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_26), (&param_27), (&param_28), (&param_29));
-    own = _e125;
-    let _e126 = own;
-    param_30 = _e126;
+    let _e131 = (*side_5);
+    param_27 = _e131;
+    let _e132 = (*pixel_2);
+    param_28 = _e132;
+    let _e133 = curve_3;
+    param_29 = _e133;
+    let _e134 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_26), (&param_27), (&param_28), (&param_29));
+    own = _e134;
+    let _e135 = own;
+    param_30 = _e135;
     param_31 = 1f;
-    let _e127 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_30), (&param_31));
-    offset_px_1 = _e127;
+    let _e136 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_30), (&param_31));
+    offset_px_1 = _e136;
     i = 0i;
     loop {
-        let _e128 = i;
-        if (_e128 < 2i) {
-            let _e130 = (*pixel_2);
-            let _e134 = offset_px_1;
-            param_32 = ((vec2<f32>(_e130) + vec2(0.5f)) - _e134);
-            let _e136 = pixel_at_u0028_vf2_u003b((&param_32));
+        let _e137 = i;
+        if (_e137 < 2i) {
+            let _e139 = (*pixel_2);
+            let _e143 = offset_px_1;
+            param_32 = ((vec2<f32>(_e139) + vec2(0.5f)) - _e143);
+            let _e145 = pixel_at_u0028_vf2_u003b((&param_32));
             param_33 = 0i;
-            let _e137 = (*side_5);
-            param_34 = _e137;
-            param_35 = _e136;
-            let _e138 = curve_3;
-            param_36 = _e138;
-            let _e139 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_33), (&param_34), (&param_35), (&param_36));
-            param_37 = _e139;
+            let _e146 = (*side_5);
+            param_34 = _e146;
+            param_35 = _e145;
+            let _e147 = curve_3;
+            param_36 = _e147;
+            let _e148 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_33), (&param_34), (&param_35), (&param_36));
+            param_37 = _e148;
             param_38 = 1f;
-            let _e140 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_37), (&param_38));
-            offset_px_1 = _e140;
+            let _e149 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_37), (&param_38));
+            offset_px_1 = _e149;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e141 = i;
-            i = (_e141 + 1i);
+            let _e150 = i;
+            i = (_e150 + 1i);
         }
     }
-    let _e144 = own.start;
-    let _e145 = offset_px_1;
-    let _e147 = own.start;
-    let _e148 = (_e145 - _e147);
-    return vec4<f32>(_e144.x, _e144.y, _e148.x, _e148.y);
+    let _e153 = own.start;
+    let _e154 = offset_px_1;
+    let _e156 = own.start;
+    let _e157 = (_e154 - _e156);
+    return vec4<f32>(_e153.x, _e153.y, _e157.x, _e157.y);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e99 = (*index);
-    let _e102 = (*field);
-    let _e106 = unnamed_1.words[((40i + (_e99 * 128i)) + _e102)];
-    let _e107 = (*index);
-    let _e110 = (*field);
-    let _e115 = unnamed_1.words[((40i + (_e107 * 128i)) + (_e110 + 1i))];
+    let _e108 = (*index);
+    let _e111 = (*field);
+    let _e115 = unnamed_1.words[((72i + (_e108 * 136i)) + _e111)];
     let _e116 = (*index);
     let _e119 = (*field);
-    let _e124 = unnamed_1.words[((40i + (_e116 * 128i)) + (_e119 + 2i))];
+    let _e124 = unnamed_1.words[((72i + (_e116 * 136i)) + (_e119 + 1i))];
     let _e125 = (*index);
     let _e128 = (*field);
-    let _e133 = unnamed_1.words[((40i + (_e125 * 128i)) + (_e128 + 3i))];
-    return vec4<u32>(_e106, _e115, _e124, _e133);
+    let _e133 = unnamed_1.words[((72i + (_e125 * 136i)) + (_e128 + 2i))];
+    let _e134 = (*index);
+    let _e137 = (*field);
+    let _e142 = unnamed_1.words[((72i + (_e134 * 136i)) + (_e137 + 3i))];
+    return vec4<u32>(_e115, _e124, _e133, _e142);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
@@ -478,89 +483,112 @@ fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr
     if true {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e102 = (*mover);
-    let _e105 = (*index_1);
-    param_39 = _e105;
-    param_40 = (29i + (4i * _e102));
-    let _e106 = four_words_u0028_i1_u003b_i1_u003b((&param_39), (&param_40));
-    bits_1 = _e106;
-    let _e108 = bits_1[0u];
-    let _e109 = unpack2x16float(_e108);
-    let _e111 = bits_1[1u];
-    let _e112 = unpack2x16float(_e111);
-    let _e121 = bits_1[2u];
-    let _e124 = bits_1[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e109.x, _e109.y), vec2<f32>(_e112.x, _e112.y)), unpack2x16float(_e121), _e124);
+    let _e111 = (*mover);
+    let _e114 = (*index_1);
+    param_39 = _e114;
+    param_40 = (30i + (4i * _e111));
+    let _e115 = four_words_u0028_i1_u003b_i1_u003b((&param_39), (&param_40));
+    bits_1 = _e115;
+    let _e117 = bits_1[0u];
+    let _e118 = unpack2x16float(_e117);
+    let _e120 = bits_1[1u];
+    let _e121 = unpack2x16float(_e120);
+    let _e130 = bits_1[2u];
+    let _e133 = bits_1[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e118.x, _e118.y), vec2<f32>(_e121.x, _e121.y)), unpack2x16float(_e130), _e133);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e99 = (*tile)[1u];
-    let _e101 = unnamed.guard_tiles;
-    let _e105 = unnamed.tile_count[0u];
-    let _e107 = unnamed.guard_tiles;
-    let _e112 = (*tile)[0u];
-    let _e115 = unnamed.guard_tiles;
-    return ((((_e99 + _e101) * (_e105 + (2i * _e107))) + _e112) + _e115);
+    let _e108 = (*tile)[1u];
+    let _e110 = unnamed.guard_tiles;
+    let _e114 = unnamed.tile_count[0u];
+    let _e116 = unnamed.guard_tiles;
+    let _e121 = (*tile)[0u];
+    let _e124 = unnamed.guard_tiles;
+    return ((((_e108 + _e110) * (_e114 + (2i * _e116))) + _e121) + _e124);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
     var param_41: vec2<i32>;
     var param_42: vec2<i32>;
+    var starkness: f32;
     var param_43: vec2<i32>;
+    var local_5: f32;
 
-    let _e101 = (*tile_1);
-    param_41 = _e101;
-    let _e102 = tile_index_u0028_vi2_u003b((&param_41));
-    let _e108 = unnamed_1.words[((40i + (_e102 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e108);
-    let _e110 = (*tile_1);
-    param_42 = _e110;
-    let _e111 = tile_index_u0028_vi2_u003b((&param_42));
-    let _e117 = unnamed_1.words[((40i + (_e111 * 128i)) + 45i)];
-    let _e120 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e117), 0.02f) / f32(_e120));
-    let _e123 = (*tile_1);
-    param_43 = _e123;
-    let _e124 = tile_index_u0028_vi2_u003b((&param_43));
-    let _e130 = unnamed_1.words[((40i + (_e124 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e130)));
+    let _e112 = (*tile_1);
+    param_41 = _e112;
+    let _e113 = tile_index_u0028_vi2_u003b((&param_41));
+    let _e119 = unnamed_1.words[((72i + (_e113 * 136i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e119);
+    let _e121 = (*tile_1);
+    param_42 = _e121;
+    let _e122 = tile_index_u0028_vi2_u003b((&param_42));
+    let _e128 = unnamed_1.words[((72i + (_e122 * 136i)) + 46i)];
+    let _e131 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e128), 0.02f) / f32(_e131));
+    let _e134 = (*tile_1);
+    param_43 = _e134;
+    let _e135 = tile_index_u0028_vi2_u003b((&param_43));
+    let _e141 = unnamed_1.words[((72i + (_e135 * 136i)) + 47i)];
+    starkness = smoothstep(0.9f, 1f, bitcast<f32>(_e141));
+    let _e144 = widest_gap_px;
+    if (_e144 < 6.5f) {
+        let _e146 = starkness;
+        local_5 = (0.6f * _e146);
+    } else {
+        local_5 = 0f;
+    }
+    let _e148 = local_5;
+    dither_px = _e148;
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e98 = (*word);
-    let _e102 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e98 - 1u) & 65535u)), bitcast<i32>(((_e102 - 1u) >> bitcast<u32>(16i))));
+    let _e107 = (*word);
+    let _e111 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e107 - 1u) & 65535u)), bitcast<i32>(((_e111 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position_1: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_2: vec2<i32>;
     var param_44: u32;
+    var local_6: vec2<i32>;
 
-    let _e102 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e102) % 6u);
-    let _e105 = gl_VertexIndex_1;
-    let _e110 = tile_class;
-    let _e115 = unnamed_1.words[(bitcast<u32>((40i + ((_e105 / 6i) * 128i))) + (118u + _e110))];
-    param_44 = _e115;
-    let _e116 = unpack_place_u0028_u1_u003b((&param_44));
-    tile_2 = _e116;
-    let _e117 = nth;
-    let _e122 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e117)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e122)) & 1u)));
-    let _e128 = tile_2;
-    let _e129 = (*corner);
-    let _e130 = tile_class;
-    let _e137 = unnamed.tile_px;
-    let _e141 = unnamed.end_px;
-    (*position_1) = min(((_e128 + (_e129 * vec2(select(1i, 4i, (_e130 == 0u))))) * vec2(_e137)), _e141);
-    let _e143 = (*position_1);
-    let _e146 = unnamed.end_px;
-    let _e151 = (((vec2<f32>(_e143) / vec2<f32>(_e146)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e151.x, _e151.y, 0f, 1f);
-    let _e156 = tile_2;
-    return _e156;
+    let _e112 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e112) % 6u);
+    let _e115 = gl_VertexIndex_1;
+    let _e120 = tile_class;
+    let _e125 = unnamed_1.words[(bitcast<u32>((72i + ((_e115 / 6i) * 136i))) + (118u + _e120))];
+    param_44 = _e125;
+    let _e126 = unpack_place_u0028_u1_u003b((&param_44));
+    tile_2 = _e126;
+    let _e127 = nth;
+    let _e132 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e127)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e132)) & 1u)));
+    let _e138 = tile_2;
+    let _e139 = (*corner);
+    let _e140 = tile_class;
+    let _e142 = still_block_tiles;
+    let _e148 = unnamed.tile_px;
+    (*position_1) = ((_e138 + (_e139 * vec2(select(1i, _e142, (_e140 == 0u))))) * vec2(_e148));
+    let _e151 = (*position_1);
+    let _e152 = is_reduced;
+    if _e152 {
+        let _e154 = unnamed.corner_px;
+        local_6 = _e154;
+    } else {
+        local_6 = vec2<i32>(0i, 0i);
+    }
+    let _e155 = local_6;
+    let _e158 = unnamed.end_px;
+    (*position_1) = min((_e151 + _e155), _e158);
+    let _e160 = (*position_1);
+    let _e163 = unnamed.end_px;
+    let _e168 = (((vec2<f32>(_e160) / vec2<f32>(_e163)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e168.x, _e168.y, 0f, 1f);
+    let _e173 = tile_2;
+    return _e173;
 }
 
 fn main_1() {
@@ -582,60 +610,67 @@ fn main_1() {
     var param_55: vec2<i32>;
     var param_56: Turn;
 
+    block_side = REDUCTION;
+    let _e123 = block_side;
+    reduction = bitcast<i32>(_e123);
+    let _e125 = reduction;
+    is_reduced = (_e125 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e115 = unnamed.corner_px;
-    let _e117 = unnamed.margin_px;
-    let _e121 = unnamed.guard_px;
-    first_drawn = ((_e115 + vec2(_e117)) - vec2(_e121));
-    let _e125 = unnamed.end_px;
-    let _e127 = unnamed.margin_px;
-    let _e131 = unnamed.guard_px;
-    last_drawn = (((_e125 + vec2(_e127)) + vec2(_e131)) - vec2(1i));
+    let _e128 = unnamed.corner_px;
+    let _e130 = unnamed.margin_px;
+    let _e134 = unnamed.guard_px;
+    first_drawn = ((_e128 + vec2(_e130)) - vec2(_e134));
+    let _e138 = unnamed.end_px;
+    let _e140 = unnamed.margin_px;
+    let _e144 = unnamed.guard_px;
+    last_drawn = (((_e138 + vec2(_e140)) + vec2(_e144)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e149 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e149);
     tile_class = CLASS;
-    let _e136 = tile_class;
-    tile_kind = (_e136 & 4294967294u);
-    let _e138 = tile_class;
-    is_short = ((_e138 & 1u) != 0u);
-    let _e141 = tile_kind;
-    let _e143 = tile_kind;
-    is_searched = ((_e141 == 4u) || (_e143 == 6u));
-    let _e146 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_45), (&param_46));
-    let _e147 = param_45;
-    position_2 = _e147;
-    let _e148 = param_46;
-    corner_1 = _e148;
-    tile_3 = _e146;
-    let _e149 = tile_3;
-    param_47 = _e149;
+    let _e151 = tile_class;
+    tile_kind = (_e151 & 4294967294u);
+    let _e153 = tile_class;
+    is_short = ((_e153 & 1u) != 0u);
+    let _e156 = tile_kind;
+    let _e158 = tile_kind;
+    is_searched = ((_e156 == 4u) || (_e158 == 6u));
+    let _e161 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_45), (&param_46));
+    let _e162 = param_45;
+    position_2 = _e162;
+    let _e163 = param_46;
+    corner_1 = _e163;
+    tile_3 = _e161;
+    let _e164 = tile_3;
+    param_47 = _e164;
     describe_taps_u0028_vi2_u003b((&param_47));
-    let _e150 = position_2;
-    let _e151 = corner_1;
-    let _e154 = unnamed.corner_px;
-    let _e157 = unnamed.margin_px;
-    pixel_3 = (max((_e150 - _e151), _e154) + vec2(_e157));
-    let _e160 = tile_3;
-    param_48 = _e160;
-    let _e161 = tile_index_u0028_vi2_u003b((&param_48));
-    param_49 = _e161;
+    let _e165 = position_2;
+    let _e166 = corner_1;
+    let _e169 = unnamed.corner_px;
+    let _e172 = unnamed.margin_px;
+    pixel_3 = (max((_e165 - _e166), _e169) + vec2(_e172));
+    let _e175 = tile_3;
+    param_48 = _e175;
+    let _e176 = tile_index_u0028_vi2_u003b((&param_48));
+    param_49 = _e176;
     param_50 = 0i;
-    let _e162 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_49), (&param_50));
-    turn_3 = _e162;
+    let _e177 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_49), (&param_50));
+    turn_3 = _e177;
     param_51 = 0i;
-    let _e163 = pixel_3;
-    param_52 = _e163;
-    let _e164 = turn_3;
-    param_53 = _e164;
-    let _e165 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51), (&param_52), (&param_53));
-    path_before = _e165;
+    let _e178 = pixel_3;
+    param_52 = _e178;
+    let _e179 = turn_3;
+    param_53 = _e179;
+    let _e180 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51), (&param_52), (&param_53));
+    path_before = _e180;
     param_54 = 1i;
-    let _e166 = pixel_3;
-    param_55 = _e166;
-    let _e167 = turn_3;
-    param_56 = _e167;
-    let _e168 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_54), (&param_55), (&param_56));
-    path_after = _e168;
+    let _e181 = pixel_3;
+    param_55 = _e181;
+    let _e182 = turn_3;
+    param_56 = _e182;
+    let _e183 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_54), (&param_55), (&param_56));
+    path_after = _e183;
     return;
 }
 

@@ -23,9 +23,13 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(0) override IS_ADAPTED: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -48,33 +52,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e45 = (*sum).weight;
-    if (_e45 > 0f) {
-        let _e48 = (*sum).colour;
-        let _e51 = (*sum).weight;
-        let _e53 = (_e48.xyz / vec3(_e51));
-        let _e54 = blurs_alpha;
-        if _e54 {
-            let _e57 = (*sum).colour[3u];
-            let _e59 = (*sum).weight;
-            local_1 = (_e57 / _e59);
+    let _e50 = (*sum).weight;
+    if (_e50 > 0f) {
+        let _e53 = (*sum).colour;
+        let _e56 = (*sum).weight;
+        let _e58 = (_e53.xyz / vec3(_e56));
+        let _e59 = blurs_alpha;
+        if _e59 {
+            let _e62 = (*sum).colour[3u];
+            let _e64 = (*sum).weight;
+            local_1 = (_e62 / _e64);
         } else {
-            let _e62 = (*own)[3u];
-            local_1 = _e62;
+            let _e67 = (*own)[3u];
+            local_1 = _e67;
         }
-        let _e63 = local_1;
-        local = vec4<f32>(_e53.x, _e53.y, _e53.z, _e63);
+        let _e68 = local_1;
+        local = vec4<f32>(_e58.x, _e58.y, _e58.z, _e68);
     } else {
-        let _e68 = (*own);
-        local = _e68;
+        let _e73 = (*own);
+        local = _e73;
     }
-    let _e69 = local;
-    return _e69;
+    let _e74 = local;
+    return _e74;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e41 = (*value);
-    return ((bitcast<u32>(_e41) & 2139095040u) != 2139095040u);
+    let _e46 = (*value);
+    return ((bitcast<u32>(_e46) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -83,105 +87,105 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e48 = (*colour)[0u];
-    let _e50 = (*colour)[1u];
-    let _e53 = (*colour)[2u];
-    let _e55 = blurs_alpha;
-    if _e55 {
-        let _e57 = (*colour)[3u];
-        local_2 = _e57;
+    let _e53 = (*colour)[0u];
+    let _e55 = (*colour)[1u];
+    let _e58 = (*colour)[2u];
+    let _e60 = blurs_alpha;
+    if _e60 {
+        let _e62 = (*colour)[3u];
+        local_2 = _e62;
     } else {
         local_2 = 0f;
     }
-    let _e58 = local_2;
-    param = (((_e48 + _e50) + _e53) + _e58);
-    let _e60 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e60;
-    let _e61 = is_sound;
-    if _e61 {
-        let _e62 = (*colour);
-        let _e63 = (*weight);
-        local_3 = (_e62 * _e63);
+    let _e63 = local_2;
+    param = (((_e53 + _e55) + _e58) + _e63);
+    let _e65 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e65;
+    let _e66 = is_sound;
+    if _e66 {
+        let _e67 = (*colour);
+        let _e68 = (*weight);
+        local_3 = (_e67 * _e68);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e65 = local_3;
-    let _e67 = (*sum_1).colour;
-    (*sum_1).colour = (_e67 + _e65);
-    let _e70 = is_sound;
-    let _e71 = (*weight);
-    let _e74 = (*sum_1).weight;
-    (*sum_1).weight = (_e74 + select(0f, _e71, _e70));
+    let _e70 = local_3;
+    let _e72 = (*sum_1).colour;
+    (*sum_1).colour = (_e72 + _e70);
+    let _e75 = is_sound;
+    let _e76 = (*weight);
+    let _e79 = (*sum_1).weight;
+    (*sum_1).weight = (_e79 + select(0f, _e76, _e75));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e41 = (*position);
-    let _e42 = first_drawn;
-    let _e46 = last_drawn;
-    return clamp(_e41, (vec2<f32>(_e42) + vec2(0.502f)), (vec2<f32>(_e46) + vec2(0.498f)));
+    let _e46 = (*position);
+    let _e47 = first_drawn;
+    let _e51 = last_drawn;
+    return clamp(_e46, (vec2<f32>(_e47) + vec2(0.502f)), (vec2<f32>(_e51) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e44 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e44)));
-    let _e49 = (*position_1);
-    param_1 = _e49;
-    let _e50 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e51 = uv_from_px;
-    let _e53 = textureSampleLevel(image, linear_sampler, (_e50 * _e51), 0f);
-    return _e53;
+    let _e49 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e49)));
+    let _e54 = (*position_1);
+    param_1 = _e54;
+    let _e55 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e56 = uv_from_px;
+    let _e58 = textureSampleLevel(image, linear_sampler, (_e55 * _e56), 0f);
+    return _e58;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e41 = (*v);
-    let _e42 = (*v);
-    return dot(_e41, _e42);
+    let _e46 = (*v);
+    let _e47 = (*v);
+    return dot(_e46, _e47);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_2: vec2<f32>;
 
-    let _e43 = unnamed.reach_px;
-    let _e44 = (*offset_px);
-    param_2 = _e44;
-    let _e45 = squared_length_u0028_vf2_u003b((&param_2));
-    return min((_e43 * inverseSqrt((_e45 + 0.000000000001f))), 1f);
+    let _e48 = unnamed.reach_px;
+    let _e49 = (*offset_px);
+    param_2 = _e49;
+    let _e50 = squared_length_u0028_vf2_u003b((&param_2));
+    return min((_e48 * inverseSqrt((_e50 + 0.000000000001f))), 1f);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e42 = (*pixel);
-    let _e43 = textureLoad(image_1, _e42, 0i);
-    return _e43;
+    let _e47 = (*pixel);
+    let _e48 = textureLoad(image_1, _e47, 0i);
+    return _e48;
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_3: vec2<f32>;
     var param_4: f32;
 
-    let _e43 = (*v_1);
-    param_3 = _e43;
-    let _e44 = squared_length_u0028_vf2_u003b((&param_3));
-    param_4 = _e44;
-    let _e45 = is_finite_u0028_f1_u003b((&param_4));
-    let _e46 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e46, vec2(_e45));
+    let _e48 = (*v_1);
+    param_3 = _e48;
+    let _e49 = squared_length_u0028_vf2_u003b((&param_3));
+    param_4 = _e49;
+    let _e50 = is_finite_u0028_f1_u003b((&param_4));
+    let _e51 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e51, vec2(_e50));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_5: vec2<i32>;
     var param_6: vec2<f32>;
 
-    let _e44 = (*pixel_1);
-    param_5 = _e44;
-    let _e45 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_5));
-    let _e48 = unnamed.px_from_velocity;
-    param_6 = (_e45.xy * _e48);
-    let _e50 = finite_or_zero_u0028_vf2_u003b((&param_6));
-    return _e50;
+    let _e49 = (*pixel_1);
+    param_5 = _e49;
+    let _e50 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_5));
+    let _e53 = unnamed.px_from_velocity;
+    param_6 = (_e50.xy * _e53);
+    let _e55 = finite_or_zero_u0028_vf2_u003b((&param_6));
+    return _e55;
 }
 
 fn main_1() {
@@ -209,110 +213,115 @@ fn main_1() {
     var param_18: Sum;
     var param_19: vec4<f32>;
 
+    block_side = REDUCTION;
+    let _e68 = block_side;
+    reduction = bitcast<i32>(_e68);
+    let _e70 = reduction;
+    is_reduced = (_e70 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e64 = unnamed.corner_px;
-    let _e66 = unnamed.margin_px;
-    let _e70 = unnamed.guard_px;
-    first_drawn = ((_e64 + vec2(_e66)) - vec2(_e70));
-    let _e74 = unnamed.end_px;
-    let _e76 = unnamed.margin_px;
-    let _e80 = unnamed.guard_px;
-    last_drawn = (((_e74 + vec2(_e76)) + vec2(_e80)) - vec2(1i));
-    let _e85 = gl_FragCoord_1;
-    let _e88 = unnamed.margin_px;
-    pixel_2 = vec2<i32>((_e85.xy + vec2(f32(_e88))));
-    let _e93 = pixel_2;
-    param_7 = _e93;
-    let _e94 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
-    current = _e94;
-    let _e96 = unnamed.has_history;
-    if (_e96 != 0i) {
-        let _e98 = pixel_2;
-        param_8 = _e98;
-        let _e99 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_8));
-        local_4 = _e99;
+    let _e73 = unnamed.corner_px;
+    let _e75 = unnamed.margin_px;
+    let _e79 = unnamed.guard_px;
+    first_drawn = ((_e73 + vec2(_e75)) - vec2(_e79));
+    let _e83 = unnamed.end_px;
+    let _e85 = unnamed.margin_px;
+    let _e89 = unnamed.guard_px;
+    last_drawn = (((_e83 + vec2(_e85)) + vec2(_e89)) - vec2(1i));
+    let _e94 = gl_FragCoord_1;
+    let _e97 = unnamed.margin_px;
+    pixel_2 = vec2<i32>((_e94.xy + vec2(f32(_e97))));
+    let _e102 = pixel_2;
+    param_7 = _e102;
+    let _e103 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
+    current = _e103;
+    let _e105 = unnamed.has_history;
+    if (_e105 != 0i) {
+        let _e107 = pixel_2;
+        param_8 = _e107;
+        let _e108 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_8));
+        local_4 = _e108;
     } else {
         local_4 = vec2<f32>(0f, 0f);
     }
-    let _e100 = local_4;
-    previous = _e100;
+    let _e109 = local_4;
+    previous = _e109;
     if IS_ADAPTED {
-        let _e101 = pixel_2;
-        param_9 = _e101;
-        let _e102 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_9));
-        local_5 = _e102.z;
+        let _e110 = pixel_2;
+        param_9 = _e110;
+        let _e111 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_9));
+        local_5 = _e111.z;
     } else {
         local_5 = 1f;
     }
-    let _e104 = local_5;
-    let _e105 = previous;
-    previous = (_e105 * _e104);
-    let _e107 = previous;
-    param_10 = _e107;
-    let _e108 = squared_length_u0028_vf2_u003b((&param_10));
-    let _e109 = current;
-    param_11 = _e109;
-    let _e110 = squared_length_u0028_vf2_u003b((&param_11));
-    let _e112 = previous;
-    let _e113 = current;
-    let _e118 = unnamed.side_ends_frames[0u];
-    let _e122 = unnamed.side_ends_frames[1u];
-    let _e125 = unnamed.side_ends_frames[0u];
-    streak_px = (select(_e113, _e112, vec2((_e108 > _e110))) * max(abs(_e118), (_e122 - _e125)));
-    let _e129 = streak_px;
-    param_12 = _e129;
-    let _e130 = cap_u0028_vf2_u003b((&param_12));
-    let _e131 = streak_px;
-    streak_px = (_e131 * _e130);
-    let _e135 = unnamed.side_ends_frames[0u];
+    let _e113 = local_5;
+    let _e114 = previous;
+    previous = (_e114 * _e113);
+    let _e116 = previous;
+    param_10 = _e116;
+    let _e117 = squared_length_u0028_vf2_u003b((&param_10));
+    let _e118 = current;
+    param_11 = _e118;
+    let _e119 = squared_length_u0028_vf2_u003b((&param_11));
+    let _e121 = previous;
+    let _e122 = current;
+    let _e127 = unnamed.side_ends_frames[0u];
+    let _e131 = unnamed.side_ends_frames[1u];
+    let _e134 = unnamed.side_ends_frames[0u];
+    streak_px = (select(_e122, _e121, vec2((_e117 > _e119))) * max(abs(_e127), (_e131 - _e134)));
     let _e138 = streak_px;
-    streak_px = (_e138 * select(1f, -1f, (_e135 > 0f)));
+    param_12 = _e138;
+    let _e139 = cap_u0028_vf2_u003b((&param_12));
     let _e140 = streak_px;
-    if (length(_e140) > 0.02f) {
-        let _e144 = unnamed.samples;
-        local_6 = _e144;
+    streak_px = (_e140 * _e139);
+    let _e144 = unnamed.side_ends_frames[0u];
+    let _e147 = streak_px;
+    streak_px = (_e147 * select(1f, -1f, (_e144 > 0f)));
+    let _e149 = streak_px;
+    if (length(_e149) > 0.02f) {
+        let _e153 = unnamed.samples;
+        local_6 = _e153;
     } else {
         local_6 = 0i;
     }
-    let _e145 = local_6;
-    taps = _e145;
+    let _e154 = local_6;
+    taps = _e154;
     sum_2 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     i = 0i;
     loop {
-        let _e146 = i;
-        let _e147 = taps;
-        if (_e146 < _e147) {
-            let _e149 = gl_FragCoord_1;
-            let _e152 = unnamed.margin_px;
-            let _e156 = streak_px;
-            let _e157 = i;
-            let _e161 = unnamed.samples;
-            param_13 = ((_e149.xy + vec2(f32(_e152))) + ((_e156 * f32(_e157)) / vec2(f32(_e161))));
-            let _e166 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_13));
-            let _e167 = sum_2;
-            param_14 = _e167;
-            param_15 = _e166;
+        let _e155 = i;
+        let _e156 = taps;
+        if (_e155 < _e156) {
+            let _e158 = gl_FragCoord_1;
+            let _e161 = unnamed.margin_px;
+            let _e165 = streak_px;
+            let _e166 = i;
+            let _e170 = unnamed.samples;
+            param_13 = ((_e158.xy + vec2(f32(_e161))) + ((_e165 * f32(_e166)) / vec2(f32(_e170))));
+            let _e175 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_13));
+            let _e176 = sum_2;
+            param_14 = _e176;
+            param_15 = _e175;
             param_16 = 1f;
             add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_14), (&param_15), (&param_16));
-            let _e168 = param_14;
-            sum_2 = _e168;
+            let _e177 = param_14;
+            sum_2 = _e177;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e169 = i;
-            i = (_e169 + 1i);
+            let _e178 = i;
+            i = (_e178 + 1i);
         }
     }
-    let _e171 = pixel_2;
-    param_17 = _e171;
-    let _e172 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_17));
-    let _e173 = sum_2;
-    param_18 = _e173;
-    param_19 = _e172;
-    let _e174 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_18), (&param_19));
-    result = _e174;
+    let _e180 = pixel_2;
+    param_17 = _e180;
+    let _e181 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_17));
+    let _e182 = sum_2;
+    param_18 = _e182;
+    param_19 = _e181;
+    let _e183 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_18), (&param_19));
+    result = _e183;
     return;
 }
 

@@ -31,10 +31,14 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -42,6 +46,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 @group(0) @binding(2) 
 var velocity_image: texture_2d<f32>;
 @group(0) @binding(10) 
@@ -59,379 +64,497 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn is_still_u0028_i1_u003b(index: ptr<function, i32>) -> bool {
-    let _e82 = (*index);
-    let _e88 = atomicLoad((&unnamed_1.words[((40i + (_e82 * 128i)) + 0i)]));
-    let _e89 = (*index);
-    let _e95 = atomicLoad((&unnamed_1.words[((40i + (_e89 * 128i)) + 48i)]));
-    return ((_e88 | _e95) == 0u);
+    let _e91 = (*index);
+    let _e97 = atomicLoad((&unnamed_1.words[((72i + (_e91 * 136i)) + 0i)]));
+    let _e98 = (*index);
+    let _e104 = atomicLoad((&unnamed_1.words[((72i + (_e98 * 136i)) + 49i)]));
+    return ((_e97 | _e104) == 0u);
+}
+
+fn contents_of_u0028_i1_u003b(index_1: ptr<function, i32>) -> u32 {
+    var has: u32;
+    var param: i32;
+    var local: u32;
+    var phi_517_: bool;
+
+    let _e94 = (*index_1);
+    let _e100 = atomicLoad((&unnamed_1.words[((72i + (_e94 * 136i)) + 11i)]));
+    let _e103 = (*index_1);
+    param = _e103;
+    let _e104 = is_still_u0028_i1_u003b((&param));
+    has = (select(0u, 1u, (_e100 != 0u)) | select(2u, 0u, _e104));
+    let _e107 = has;
+    let _e108 = (_e107 != 0u);
+    phi_517_ = _e108;
+    if _e108 {
+        let _e109 = (*index_1);
+        let _e115 = atomicLoad((&unnamed_1.words[((72i + (_e109 * 136i)) + 49i)]));
+        let _e116 = (*index_1);
+        let _e122 = atomicLoad((&unnamed_1.words[((72i + (_e116 * 136i)) + 8i)]));
+        phi_517_ = ((_e115 | _e122) != 0u);
+    }
+    let _e126 = phi_517_;
+    if _e126 {
+        let _e127 = has;
+        local = (_e127 | 4u);
+    } else {
+        let _e129 = has;
+        local = _e129;
+    }
+    let _e130 = local;
+    return _e130;
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e83 = (*tile)[1u];
-    let _e85 = unnamed.guard_tiles;
-    let _e89 = unnamed.tile_count[0u];
-    let _e91 = unnamed.guard_tiles;
-    let _e96 = (*tile)[0u];
-    let _e99 = unnamed.guard_tiles;
-    return ((((_e83 + _e85) * (_e89 + (2i * _e91))) + _e96) + _e99);
+    let _e92 = (*tile)[1u];
+    let _e94 = unnamed.guard_tiles;
+    let _e98 = unnamed.tile_count[0u];
+    let _e100 = unnamed.guard_tiles;
+    let _e105 = (*tile)[0u];
+    let _e108 = unnamed.guard_tiles;
+    return ((((_e92 + _e94) * (_e98 + (2i * _e100))) + _e105) + _e108);
 }
 
 fn starts_block_with_still_tile_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> bool {
+    var side: u32;
     var i: u32;
     var count: u32;
+    var local_1: u32;
     var found: bool;
-    var param: vec2<i32>;
-    var param_1: i32;
+    var index_2: i32;
+    var param_1: vec2<i32>;
+    var local_2: bool;
+    var param_2: i32;
+    var param_3: i32;
 
+    let _e101 = still_block_tiles;
+    side = bitcast<u32>(_e101);
     i = 0u;
-    let _e87 = (*tile_1);
-    count = select(0u, 16u, all(((bitcast<vec2<u32>>(_e87) % vec2(4u)) == vec2<u32>(0u, 0u))));
+    let _e103 = (*tile_1);
+    let _e105 = side;
+    if all(((bitcast<vec2<u32>>(_e103) % vec2(_e105)) == vec2<u32>(0u, 0u))) {
+        let _e110 = side;
+        let _e111 = side;
+        local_1 = (_e110 * _e111);
+    } else {
+        local_1 = 0u;
+    }
+    let _e113 = local_1;
+    count = _e113;
     found = false;
     loop {
-        let _e94 = (*tile_1);
-        let _e95 = i;
-        let _e98 = i;
-        let _e104 = unnamed.tile_count;
-        param = min((_e94 + vec2<i32>(bitcast<i32>((_e95 % 4u)), bitcast<i32>((_e98 / 4u)))), (_e104 - vec2(1i)));
-        let _e108 = tile_index_u0028_vi2_u003b((&param));
-        param_1 = _e108;
-        let _e109 = is_still_u0028_i1_u003b((&param_1));
-        found = _e109;
+        let _e114 = (*tile_1);
+        let _e115 = i;
+        let _e116 = side;
+        let _e119 = i;
+        let _e120 = side;
+        let _e126 = unnamed.tile_count;
+        param_1 = min((_e114 + vec2<i32>(bitcast<i32>((_e115 % _e116)), bitcast<i32>((_e119 / _e120)))), (_e126 - vec2(1i)));
+        let _e130 = tile_index_u0028_vi2_u003b((&param_1));
+        index_2 = _e130;
+        let _e131 = is_reduced;
+        if _e131 {
+            let _e132 = index_2;
+            param_2 = _e132;
+            let _e133 = contents_of_u0028_i1_u003b((&param_2));
+            local_2 = (_e133 == 0u);
+        } else {
+            let _e135 = index_2;
+            param_3 = _e135;
+            let _e136 = is_still_u0028_i1_u003b((&param_3));
+            local_2 = _e136;
+        }
+        let _e137 = local_2;
+        found = _e137;
         continue;
         continuing {
-            let _e110 = i;
-            let _e112 = (_e110 + bitcast<u32>(1i));
-            i = _e112;
-            let _e113 = count;
-            let _e115 = found;
-            break if !(((_e112 < _e113) && !(_e115)));
+            let _e138 = i;
+            let _e140 = (_e138 + bitcast<u32>(1i));
+            i = _e140;
+            let _e141 = count;
+            let _e143 = found;
+            break if !(((_e140 < _e141) && !(_e143)));
         }
     }
-    let _e119 = found;
-    let _e120 = count;
-    return (_e119 && (_e120 > 0u));
+    let _e147 = found;
+    let _e148 = count;
+    return (_e147 && (_e148 > 0u));
 }
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e83 = (*place)[1u];
-    let _e87 = (*place)[0u];
-    return (bitcast<u32>(((_e83 << bitcast<u32>(16i)) | _e87)) + 1u);
+    let _e92 = (*place)[1u];
+    let _e96 = (*place)[0u];
+    return (bitcast<u32>(((_e92 << bitcast<u32>(16i)) | _e96)) + 1u);
 }
 
 fn join_draw_u0028_u1_u003b_vi2_u003b(tile_class: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>) {
     var place_1: u32;
-    var param_2: vec2<i32>;
+    var param_4: vec2<i32>;
 
-    let _e85 = (*tile_class);
-    let _e90 = atomicAdd((&unnamed_1.words[((4u * _e85) + 0u)]), 6u);
-    place_1 = (_e90 / 6u);
-    let _e92 = place_1;
-    let _e95 = (*tile_class);
-    let _e98 = (*tile_2);
-    param_2 = _e98;
-    let _e99 = pack_place_u0028_vi2_u003b((&param_2));
-    atomicStore((&unnamed_1.words[((40u + (_e92 * 128u)) + (118u + _e95))]), _e99);
-    let _e102 = place_1;
-    if (_e102 == 0u) {
-        let _e104 = (*tile_class);
-        atomicStore((&unnamed_1.words[((4u * _e104) + 1u)]), 1u);
+    let _e94 = (*tile_class);
+    let _e99 = atomicAdd((&unnamed_1.words[((4u * _e94) + 0u)]), 6u);
+    place_1 = (_e99 / 6u);
+    let _e101 = place_1;
+    let _e104 = (*tile_class);
+    let _e107 = (*tile_2);
+    param_4 = _e107;
+    let _e108 = pack_place_u0028_vi2_u003b((&param_4));
+    atomicStore((&unnamed_1.words[((72u + (_e101 * 136u)) + (118u + _e104))]), _e108);
+    let _e111 = place_1;
+    if (_e111 == 0u) {
+        let _e113 = (*tile_class);
+        atomicStore((&unnamed_1.words[((4u * _e113) + 1u)]), 1u);
     }
     return;
 }
 
-fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b(streak_px: ptr<function, f32>, contrast: ptr<function, f32>, is_short: ptr<function, bool>) -> f32 {
+fn tap_count_u0028_f1_u003b_f1_u003b_b1_u003b_b1_u003b(streak_px: ptr<function, f32>, contrast: ptr<function, f32>, is_short: ptr<function, bool>, is_searched: ptr<function, bool>) -> f32 {
+    var gap_px: f32;
+    var has_long_gaps: bool;
+    var density: f32;
+    var local_3: f32;
     var taps: f32;
-    var local: f32;
-    var local_1: f32;
+    var local_4: f32;
+    var local_5: f32;
 
-    let _e87 = (*streak_px);
-    let _e89 = unnamed.tap_spacing;
-    taps = (_e87 / (5.5f * _e89));
-    let _e92 = (*is_short);
-    let _e93 = (*contrast);
-    if (_e92 && (_e93 > 0.7f)) {
-        let _e96 = taps;
-        let _e97 = (*streak_px);
-        local = max(_e96, min((3f * _e97), 8f));
+    let _e102 = unnamed.tap_spacing;
+    gap_px = (5.5f * _e102);
+    let _e104 = (*is_searched);
+    let _e105 = (*is_short);
+    let _e108 = gap_px;
+    has_long_gaps = ((_e104 && !(_e105)) && (_e108 > 7f));
+    let _e111 = is_reduced;
+    if _e111 {
+        local_3 = 0.66f;
     } else {
-        let _e101 = taps;
-        local = _e101;
+        let _e112 = has_long_gaps;
+        local_3 = select(1f, 0.85f, _e112);
     }
-    let _e102 = local;
-    taps = _e102;
-    let _e103 = taps;
-    let _e105 = unnamed.samples;
-    taps = min(_e103, (1.5f * f32(_e105)));
-    let _e109 = (*contrast);
-    if (_e109 > 1.1f) {
-        let _e111 = taps;
-        let _e112 = (*contrast);
-        let _e113 = taps;
-        let _e115 = (*streak_px);
-        local_1 = max(_e111, min(min((_e112 * _e113), (4f * _e115)), 256f));
+    let _e114 = local_3;
+    density = _e114;
+    let _e115 = density;
+    let _e116 = (*streak_px);
+    let _e118 = gap_px;
+    taps = ((_e115 * _e116) / _e118);
+    let _e120 = (*is_short);
+    let _e121 = (*contrast);
+    if (_e120 && (_e121 > 0.7f)) {
+        let _e124 = taps;
+        let _e125 = (*streak_px);
+        local_4 = max(_e124, min((3f * _e125), 8f));
     } else {
-        let _e120 = taps;
-        local_1 = _e120;
+        let _e129 = taps;
+        local_4 = _e129;
     }
-    let _e121 = local_1;
-    return _e121;
+    let _e130 = local_4;
+    taps = _e130;
+    let _e131 = taps;
+    let _e132 = density;
+    let _e135 = unnamed.samples;
+    taps = min(_e131, ((_e132 * 1.5f) * f32(_e135)));
+    let _e139 = (*contrast);
+    if (_e139 > 1.1f) {
+        let _e141 = taps;
+        let _e142 = (*contrast);
+        let _e143 = taps;
+        let _e145 = (*streak_px);
+        local_5 = max(_e141, min(min((_e142 * _e143), (4f * _e145)), 256f));
+    } else {
+        let _e150 = taps;
+        local_5 = _e150;
+    }
+    let _e151 = local_5;
+    return _e151;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e83 = (*value);
-    let _e85 = (*limit);
-    return (bitcast<u32>(_e83) < bitcast<u32>(_e85));
+    let _e92 = (*value);
+    let _e94 = (*limit);
+    return (bitcast<u32>(_e92) < bitcast<u32>(_e94));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e82 = (*stored);
-    let _e84 = unnamed.px_from_velocity;
-    let _e88 = unnamed.side_ends_frames;
-    return ((_e82 * _e84).xyxy * _e88.xxyy);
+    let _e91 = (*stored);
+    let _e93 = unnamed.px_from_velocity;
+    let _e97 = unnamed.side_ends_frames;
+    return ((_e91 * _e93).xyxy * _e97.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var ends: vec4<f32>;
-    var param_3: vec2<f32>;
-    var param_4: f32;
-    var param_5: f32;
+    var param_5: vec2<f32>;
+    var param_6: f32;
+    var param_7: f32;
 
-    let _e86 = (*texel);
-    param_3 = _e86;
-    let _e87 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e87;
-    let _e88 = ends;
-    let _e89 = ends;
-    param_4 = dot(_e88, _e89);
-    param_5 = 100000000000000000000000000000f;
-    let _e91 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e92 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e92, vec4(_e91));
+    let _e95 = (*texel);
+    param_5 = _e95;
+    let _e96 = raw_ends_of_u0028_vf2_u003b((&param_5));
+    ends = _e96;
+    let _e97 = ends;
+    let _e98 = ends;
+    param_6 = dot(_e97, _e98);
+    param_7 = 100000000000000000000000000000f;
+    let _e100 = is_below_u0028_f1_u003b_f1_u003b((&param_6), (&param_7));
+    let _e101 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e101, vec4(_e100));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e83 = (*pixel);
-    let _e84 = textureLoad(image, _e83, 0i);
-    return _e84;
+    let _e92 = (*pixel);
+    let _e93 = textureLoad(image, _e92, 0i);
+    return _e93;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_6: vec2<i32>;
+    var param_8: vec2<i32>;
 
-    let _e84 = (*pixel_1);
-    param_6 = _e84;
-    let _e85 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e85.xy;
+    let _e93 = (*pixel_1);
+    param_8 = _e93;
+    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_8));
+    return _e94.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
-    var param_7: i32;
-    var param_8: vec2<i32>;
-    var param_9: vec2<f32>;
+    var param_9: i32;
+    var param_10: vec2<i32>;
+    var param_11: vec2<f32>;
 
-    let _e86 = (*layer_1);
-    param_7 = _e86;
-    let _e87 = (*pixel_2);
-    param_8 = _e87;
-    let _e88 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e88;
-    let _e89 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e89;
+    let _e95 = (*layer_1);
+    param_9 = _e95;
+    let _e96 = (*pixel_2);
+    param_10 = _e96;
+    let _e97 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+    param_11 = _e97;
+    let _e98 = ends_of_u0028_vf2_u003b((&param_11));
+    return _e98;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e82 = (*position);
-    let _e84 = first_drawn;
-    let _e85 = last_drawn;
-    return clamp(vec2<i32>(_e82), _e84, _e85);
+    let _e91 = (*position);
+    let _e93 = first_drawn;
+    let _e94 = last_drawn;
+    return clamp(vec2<i32>(_e91), _e93, _e94);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e82 = (*tile_3);
-    let _e87 = unnamed.tile_px;
-    let _e91 = unnamed.margin_px;
-    return (((vec2<f32>(_e82) + vec2(0.5f)) * f32(_e87)) + vec2(f32(_e91)));
+    let _e91 = (*tile_3);
+    let _e96 = unnamed.tile_px;
+    let _e100 = unnamed.margin_px;
+    return (((vec2<f32>(_e91) + vec2(0.5f)) * f32(_e96)) + vec2(f32(_e100)));
 }
 
 fn flows_out_u0028_vi2_u003b(tile_4: ptr<function, vec2<i32>>) -> bool {
     var offset_px: vec2<f32>;
-    var param_10: vec2<i32>;
-    var param_11: vec2<f32>;
-    var param_12: i32;
-    var param_13: vec2<i32>;
+    var param_12: vec2<i32>;
+    var param_13: vec2<f32>;
+    var param_14: i32;
+    var param_15: vec2<i32>;
     var low: vec2<f32>;
     var high: vec2<f32>;
-    var phi_436_: bool;
+    var phi_480_: bool;
 
-    let _e89 = (*tile_4);
-    param_10 = _e89;
-    let _e90 = tile_centre_u0028_vi2_u003b((&param_10));
-    param_11 = _e90;
-    let _e91 = pixel_at_u0028_vf2_u003b((&param_11));
-    param_12 = 0i;
-    param_13 = _e91;
-    let _e92 = ends_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-    let _e96 = unnamed.side_ends_frames[0u];
-    offset_px = (_e92.xy * select(0f, 1f, (_e96 < 0f)));
-    let _e100 = (*tile_4);
-    let _e102 = unnamed.tile_px;
-    let _e106 = unnamed.corner_px;
-    let _e109 = offset_px;
-    low = (vec2<f32>(max((_e100 * vec2(_e102)), _e106)) - _e109);
-    let _e111 = (*tile_4);
-    let _e113 = unnamed.tile_px;
-    let _e117 = unnamed.tile_px;
-    let _e121 = unnamed.end_px;
-    let _e124 = offset_px;
-    high = (vec2<f32>(min(((_e111 * vec2(_e113)) + vec2(_e117)), _e121)) - _e124);
-    let _e126 = low;
-    let _e128 = unnamed.corner_px;
-    let _e133 = any((_e126 < (vec2<f32>(_e128) - vec2(1f))));
-    phi_436_ = _e133;
-    if !(_e133) {
-        let _e135 = high;
-        let _e137 = unnamed.end_px;
-        phi_436_ = any((_e135 > (vec2<f32>(_e137) + vec2(1f))));
+    let _e98 = (*tile_4);
+    param_12 = _e98;
+    let _e99 = tile_centre_u0028_vi2_u003b((&param_12));
+    param_13 = _e99;
+    let _e100 = pixel_at_u0028_vf2_u003b((&param_13));
+    param_14 = 0i;
+    param_15 = _e100;
+    let _e101 = ends_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+    let _e105 = unnamed.side_ends_frames[0u];
+    offset_px = (_e101.xy * select(0f, 1f, (_e105 < 0f)));
+    let _e109 = (*tile_4);
+    let _e111 = unnamed.tile_px;
+    let _e115 = unnamed.corner_px;
+    let _e118 = offset_px;
+    low = (vec2<f32>(max((_e109 * vec2(_e111)), _e115)) - _e118);
+    let _e120 = (*tile_4);
+    let _e122 = unnamed.tile_px;
+    let _e126 = unnamed.tile_px;
+    let _e130 = unnamed.end_px;
+    let _e133 = offset_px;
+    high = (vec2<f32>(min(((_e120 * vec2(_e122)) + vec2(_e126)), _e130)) - _e133);
+    let _e135 = low;
+    let _e137 = unnamed.corner_px;
+    let _e142 = any((_e135 < (vec2<f32>(_e137) - vec2(1f))));
+    phi_480_ = _e142;
+    if !(_e142) {
+        let _e144 = high;
+        let _e146 = unnamed.end_px;
+        phi_480_ = any((_e144 > (vec2<f32>(_e146) + vec2(1f))));
     }
-    let _e144 = phi_436_;
-    return _e144;
+    let _e153 = phi_480_;
+    return _e153;
 }
 
-fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e83 = (*layer_2);
-    let _e85 = (*side);
-    return ((2i * _e83) + _e85);
+fn slot_of_u0028_i1_u003b_i1_u003b(layer_2: ptr<function, i32>, side_1: ptr<function, i32>) -> i32 {
+    let _e92 = (*layer_2);
+    let _e94 = (*side_1);
+    return ((2i * _e92) + _e94);
 }
 
 fn main_1() {
     var tile_5: vec2<i32>;
-    var index_1: i32;
-    var param_14: vec2<i32>;
+    var index_3: i32;
+    var param_16: vec2<i32>;
     var contested: u32;
     var shows_hidden: bool;
-    var param_15: i32;
-    var param_16: i32;
+    var param_17: i32;
+    var param_18: i32;
     var kind: u32;
-    var local_2: i32;
-    var param_17: vec2<i32>;
+    var local_6: i32;
+    var param_19: vec2<i32>;
     var streak_px_1: f32;
     var is_short_1: bool;
     var taps_1: f32;
-    var param_18: f32;
-    var param_19: f32;
-    var param_20: bool;
+    var param_20: f32;
+    var param_21: f32;
+    var param_22: bool;
+    var param_23: bool;
     var run: f32;
-    var param_21: i32;
-    var param_22: u32;
-    var param_23: vec2<i32>;
-    var param_24: vec2<i32>;
+    var param_24: i32;
     var param_25: u32;
     var param_26: vec2<i32>;
-    var phi_541_: bool;
-    var phi_547_: bool;
+    var param_27: i32;
+    var param_28: i32;
+    var param_29: u32;
+    var param_30: vec2<i32>;
+    var param_31: vec2<i32>;
+    var param_32: u32;
+    var param_33: vec2<i32>;
+    var phi_653_: bool;
+    var phi_659_: bool;
+    var phi_758_: bool;
 
+    block_side = REDUCTION;
+    let _e118 = block_side;
+    reduction = bitcast<i32>(_e118);
+    let _e120 = reduction;
+    is_reduced = (_e120 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e105 = unnamed.corner_px;
-    let _e107 = unnamed.margin_px;
-    let _e111 = unnamed.guard_px;
-    first_drawn = ((_e105 + vec2(_e107)) - vec2(_e111));
-    let _e115 = unnamed.end_px;
-    let _e117 = unnamed.margin_px;
-    let _e121 = unnamed.guard_px;
-    last_drawn = (((_e115 + vec2(_e117)) + vec2(_e121)) - vec2(1i));
+    let _e123 = unnamed.corner_px;
+    let _e125 = unnamed.margin_px;
+    let _e129 = unnamed.guard_px;
+    first_drawn = ((_e123 + vec2(_e125)) - vec2(_e129));
+    let _e133 = unnamed.end_px;
+    let _e135 = unnamed.margin_px;
+    let _e139 = unnamed.guard_px;
+    last_drawn = (((_e133 + vec2(_e135)) + vec2(_e139)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e126 = gl_GlobalInvocationID_1;
-    tile_5 = bitcast<vec2<i32>>(_e126.xy);
-    let _e129 = tile_5;
-    let _e131 = unnamed.tile_count;
-    if any((_e129 >= _e131)) {
+    let _e144 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e144);
+    let _e146 = gl_GlobalInvocationID_1;
+    tile_5 = bitcast<vec2<i32>>(_e146.xy);
+    let _e149 = tile_5;
+    let _e151 = unnamed.tile_count;
+    if any((_e149 >= _e151)) {
         return;
     }
-    let _e134 = tile_5;
-    param_14 = _e134;
-    let _e135 = tile_index_u0028_vi2_u003b((&param_14));
-    index_1 = _e135;
-    let _e136 = index_1;
-    let _e142 = atomicLoad((&unnamed_1.words[((40i + (_e136 * 128i)) + 48i)]));
-    contested = _e142;
-    let _e143 = contested;
-    param_15 = 1i;
-    param_16 = 0i;
-    let _e144 = slot_of_u0028_i1_u003b_i1_u003b((&param_15), (&param_16));
-    shows_hidden = ((_e143 >> bitcast<u32>(_e144)) != 0u);
-    let _e148 = shows_hidden;
-    if _e148 {
-        local_2 = 6i;
+    let _e154 = tile_5;
+    param_16 = _e154;
+    let _e155 = tile_index_u0028_vi2_u003b((&param_16));
+    index_3 = _e155;
+    let _e156 = index_3;
+    let _e162 = atomicLoad((&unnamed_1.words[((72i + (_e156 * 136i)) + 49i)]));
+    contested = _e162;
+    let _e163 = contested;
+    param_17 = 1i;
+    param_18 = 0i;
+    let _e164 = slot_of_u0028_i1_u003b_i1_u003b((&param_17), (&param_18));
+    shows_hidden = ((_e163 >> bitcast<u32>(_e164)) != 0u);
+    let _e168 = shows_hidden;
+    if _e168 {
+        local_6 = 6i;
     } else {
-        let _e149 = contested;
-        local_2 = select(2i, 4i, (_e149 != 0u));
+        let _e169 = contested;
+        local_6 = select(2i, 4i, (_e169 != 0u));
     }
-    let _e152 = local_2;
-    kind = bitcast<u32>(_e152);
-    let _e154 = kind;
-    let _e155 = (_e154 == 2u);
-    phi_541_ = _e155;
-    if _e155 {
-        let _e157 = unnamed.has_history;
-        phi_541_ = (_e157 != 0i);
+    let _e172 = local_6;
+    kind = bitcast<u32>(_e172);
+    let _e174 = kind;
+    let _e175 = (_e174 == 2u);
+    phi_653_ = _e175;
+    if _e175 {
+        let _e177 = unnamed.has_history;
+        phi_653_ = (_e177 != 0i);
     }
-    let _e160 = phi_541_;
-    phi_547_ = _e160;
-    if _e160 {
-        let _e161 = tile_5;
-        param_17 = _e161;
-        let _e162 = flows_out_u0028_vi2_u003b((&param_17));
-        phi_547_ = _e162;
+    let _e180 = phi_653_;
+    phi_659_ = _e180;
+    if _e180 {
+        let _e181 = tile_5;
+        param_19 = _e181;
+        let _e182 = flows_out_u0028_vi2_u003b((&param_19));
+        phi_659_ = _e182;
     }
-    let _e164 = phi_547_;
-    let _e165 = kind;
-    kind = select(_e165, 8u, _e164);
-    let _e167 = index_1;
-    let _e173 = atomicLoad((&unnamed_1.words[((40i + (_e167 * 128i)) + 45i)]));
-    streak_px_1 = (2f * bitcast<f32>(_e173));
-    let _e176 = streak_px_1;
-    let _e178 = unnamed.end_px;
-    let _e180 = unnamed.corner_px;
-    let _e184 = unnamed.end_px;
-    let _e186 = unnamed.corner_px;
-    is_short_1 = (_e176 < max(10f, (0.0078125f * f32(max((_e178 - _e180).x, (_e184 - _e186).y)))));
-    let _e194 = index_1;
-    let _e200 = atomicLoad((&unnamed_1.words[((40i + (_e194 * 128i)) + 46i)]));
-    let _e202 = streak_px_1;
-    param_18 = _e202;
-    param_19 = bitcast<f32>(_e200);
-    let _e203 = is_short_1;
-    param_20 = _e203;
-    let _e204 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b((&param_18), (&param_19), (&param_20));
-    taps_1 = _e204;
-    let _e205 = contested;
-    let _e207 = is_short_1;
-    run = f32(select(2i, 4i, ((_e205 != 0u) && !(_e207))));
-    let _e212 = index_1;
-    let _e216 = taps_1;
-    let _e218 = run;
-    let _e222 = run;
-    atomicStore((&unnamed_1.words[((40i + (_e212 * 128i)) + 117i)]), u32((max(ceil(((0.5f * _e216) / _e218)), 1f) * _e222)));
-    let _e227 = index_1;
-    param_21 = _e227;
-    let _e228 = is_still_u0028_i1_u003b((&param_21));
-    if !(_e228) {
-        let _e230 = kind;
-        let _e231 = is_short_1;
-        param_22 = (_e230 | bitcast<u32>(select(0i, 1i, _e231)));
-        let _e235 = tile_5;
-        param_23 = _e235;
-        join_draw_u0028_u1_u003b_vi2_u003b((&param_22), (&param_23));
-    }
-    let _e236 = tile_5;
-    param_24 = _e236;
-    let _e237 = starts_block_with_still_tile_u0028_vi2_u003b((&param_24));
-    if _e237 {
-        param_25 = 0u;
-        let _e238 = tile_5;
-        param_26 = _e238;
+    let _e184 = phi_659_;
+    let _e185 = kind;
+    kind = select(_e185, 8u, _e184);
+    let _e187 = index_3;
+    let _e193 = atomicLoad((&unnamed_1.words[((72i + (_e187 * 136i)) + 46i)]));
+    streak_px_1 = (2f * bitcast<f32>(_e193));
+    let _e196 = streak_px_1;
+    let _e198 = unnamed.end_px;
+    let _e200 = unnamed.corner_px;
+    let _e204 = unnamed.end_px;
+    let _e206 = unnamed.corner_px;
+    is_short_1 = (_e196 < max(10f, (0.0078125f * f32(max((_e198 - _e200).x, (_e204 - _e206).y)))));
+    let _e214 = index_3;
+    let _e220 = atomicLoad((&unnamed_1.words[((72i + (_e214 * 136i)) + 47i)]));
+    let _e222 = contested;
+    let _e224 = streak_px_1;
+    param_20 = _e224;
+    param_21 = bitcast<f32>(_e220);
+    let _e225 = is_short_1;
+    param_22 = _e225;
+    param_23 = (_e222 != 0u);
+    let _e226 = tap_count_u0028_f1_u003b_f1_u003b_b1_u003b_b1_u003b((&param_20), (&param_21), (&param_22), (&param_23));
+    taps_1 = _e226;
+    let _e227 = contested;
+    let _e229 = is_short_1;
+    run = f32(select(2i, 4i, ((_e227 != 0u) && !(_e229))));
+    let _e234 = index_3;
+    let _e238 = taps_1;
+    let _e240 = run;
+    let _e244 = run;
+    atomicStore((&unnamed_1.words[((72i + (_e234 * 136i)) + 117i)]), u32((max(ceil(((0.5f * _e238) / _e240)), 1f) * _e244)));
+    let _e249 = index_3;
+    param_24 = _e249;
+    let _e250 = is_still_u0028_i1_u003b((&param_24));
+    if !(_e250) {
+        let _e252 = kind;
+        let _e253 = is_short_1;
+        param_25 = (_e252 | bitcast<u32>(select(0i, 1i, _e253)));
+        let _e257 = tile_5;
+        param_26 = _e257;
         join_draw_u0028_u1_u003b_vi2_u003b((&param_25), (&param_26));
+    }
+    let _e258 = is_reduced;
+    phi_758_ = _e258;
+    if _e258 {
+        let _e259 = index_3;
+        param_27 = _e259;
+        let _e260 = contents_of_u0028_i1_u003b((&param_27));
+        phi_758_ = (_e260 != 0u);
+    }
+    let _e263 = phi_758_;
+    if _e263 {
+        let _e264 = index_3;
+        param_28 = _e264;
+        let _e265 = contents_of_u0028_i1_u003b((&param_28));
+        param_29 = (10u + _e265);
+        let _e267 = tile_5;
+        param_30 = _e267;
+        join_draw_u0028_u1_u003b_vi2_u003b((&param_29), (&param_30));
+    }
+    let _e268 = tile_5;
+    param_31 = _e268;
+    let _e269 = starts_block_with_still_tile_u0028_vi2_u003b((&param_31));
+    if _e269 {
+        param_32 = 0u;
+        let _e270 = tile_5;
+        param_33 = _e270;
+        join_draw_u0028_u1_u003b_vi2_u003b((&param_32), (&param_33));
     }
     return;
 }

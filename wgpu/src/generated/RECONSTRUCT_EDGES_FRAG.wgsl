@@ -28,10 +28,14 @@ struct FragmentOutput {
     @location(1) member_1: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -57,70 +61,97 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e65 = (*pixel);
-    let _e66 = textureLoad(image, _e65, 0i);
-    return _e66;
+    let _e73 = (*pixel);
+    let _e74 = textureLoad(image, _e73, 0i);
+    return _e74;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param: vec2<i32>;
 
-    let _e66 = (*pixel_1);
-    param = _e66;
-    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-    return _e67.x;
+    let _e74 = (*pixel_1);
+    param = _e74;
+    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+    return _e75.x;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_1: vec2<i32>;
 
-    let _e66 = (*pixel_2);
-    param_1 = _e66;
-    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
-    return _e67.xy;
+    let _e74 = (*pixel_2);
+    param_1 = _e74;
+    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
+    return _e75.xy;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e64 = (*value);
-    return ((bitcast<u32>(_e64) & 2139095040u) != 2139095040u);
+    let _e72 = (*value);
+    return ((bitcast<u32>(_e72) & 2139095040u) != 2139095040u);
+}
+
+fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
+    var local: bool;
+
+    let _e75 = (*nearer_is_slower);
+    if _e75 {
+        let _e76 = (*change);
+        let _e77 = (*span);
+        let _e79 = (*span);
+        let _e80 = (*span);
+        local = (dot(_e76, _e77) > (0.2f * (dot(_e79, _e80) + 0.000001f)));
+    } else {
+        let _e85 = (*change);
+        let _e86 = (*change);
+        let _e88 = (*span);
+        let _e89 = (*span);
+        local = (dot(_e85, _e86) > (0.0064f * dot(_e88, _e89)));
+    }
+    let _e93 = local;
+    return _e93;
+}
+
+fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
+    let _e73 = (*speed);
+    let _e75 = (*other);
+    return ((4f * _e73) < _e75);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_2: vec2<i32>;
 
-    let _e66 = (*pixel_3);
-    param_2 = _e66;
-    let _e67 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-    return _e67;
+    let _e74 = (*pixel_3);
+    param_2 = _e74;
+    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
+    return _e75;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e67 = (*share);
-    let _e68 = (*share);
-    let _e70 = (*a);
-    let _e71 = (*a);
-    allowed = (0.36f + ((_e67 * _e68) * dot(_e70, _e71)));
-    let _e75 = (*a);
-    let _e76 = (*b);
+    let _e75 = (*share);
+    let _e76 = (*share);
     let _e78 = (*a);
-    let _e79 = (*b);
-    let _e83 = allowed;
-    return (bitcast<u32>(dot((_e75 - _e76), (_e78 - _e79))) < bitcast<u32>(_e83));
+    let _e79 = (*a);
+    allowed = (0.36f + ((_e75 * _e76) * dot(_e78, _e79)));
+    let _e83 = (*a);
+    let _e84 = (*b);
+    let _e86 = (*a);
+    let _e87 = (*b);
+    let _e91 = allowed;
+    return (bitcast<u32>(dot((_e83 - _e84), (_e86 - _e87))) < bitcast<u32>(_e91));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e65 = (*value_1);
-    let _e67 = (*limit);
-    return (bitcast<u32>(_e65) < bitcast<u32>(_e67));
+    let _e73 = (*value_1);
+    let _e75 = (*limit);
+    return (bitcast<u32>(_e73) < bitcast<u32>(_e75));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e64 = (*stored);
-    let _e66 = unnamed.px_from_velocity;
-    let _e70 = unnamed.side_ends_frames;
-    return ((_e64 * _e66).xyxy * _e70.xxyy);
+    let _e72 = (*stored);
+    let _e74 = unnamed.px_from_velocity;
+    let _e78 = unnamed.side_ends_frames;
+    return ((_e72 * _e74).xyxy * _e78.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -129,17 +160,17 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e68 = (*texel);
-    param_3 = _e68;
-    let _e69 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e69;
-    let _e70 = ends;
-    let _e71 = ends;
-    param_4 = dot(_e70, _e71);
+    let _e76 = (*texel);
+    param_3 = _e76;
+    let _e77 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e77;
+    let _e78 = ends;
+    let _e79 = ends;
+    param_4 = dot(_e78, _e79);
     param_5 = 100000000000000000000000000000f;
-    let _e73 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e74 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e74, vec4(_e73));
+    let _e81 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e82 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e82, vec4(_e81));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -147,33 +178,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec2<f32>;
 
-    let _e68 = (*layer_3);
-    param_6 = _e68;
-    let _e69 = (*pixel_4);
-    param_7 = _e69;
-    let _e70 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e70;
-    let _e71 = ends_of_u0028_vf2_u003b((&param_8));
-    return _e71;
+    let _e76 = (*layer_3);
+    param_6 = _e76;
+    let _e77 = (*pixel_4);
+    param_7 = _e77;
+    let _e78 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e78;
+    let _e79 = ends_of_u0028_vf2_u003b((&param_8));
+    return _e79;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
-    var local: u32;
+    var local_1: u32;
 
-    let _e66 = (*depth);
-    let _e68 = (*depth);
-    order = (bitcast<u32>(_e66) ^ (bitcast<u32>((bitcast<i32>(_e68) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e75 = reversed_depth;
-    if _e75 {
-        let _e76 = order;
-        local = _e76;
+    let _e74 = (*depth);
+    let _e76 = (*depth);
+    order = (bitcast<u32>(_e74) ^ (bitcast<u32>((bitcast<i32>(_e76) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e83 = reversed_depth;
+    if _e83 {
+        let _e84 = order;
+        local_1 = _e84;
     } else {
-        let _e77 = order;
-        local = ~(_e77);
+        let _e85 = order;
+        local_1 = ~(_e85);
     }
-    let _e79 = local;
-    return _e79;
+    let _e87 = local_1;
+    return _e87;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -181,22 +212,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_10: vec2<i32>;
     var param_11: f32;
 
-    let _e68 = (*layer_4);
-    param_9 = _e68;
-    let _e69 = (*pixel_5);
-    param_10 = _e69;
-    let _e70 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-    param_11 = _e70;
-    let _e71 = nearness_of_u0028_f1_u003b((&param_11));
-    return _e71;
+    let _e76 = (*layer_4);
+    param_9 = _e76;
+    let _e77 = (*pixel_5);
+    param_10 = _e77;
+    let _e78 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+    param_11 = _e78;
+    let _e79 = nearness_of_u0028_f1_u003b((&param_11));
+    return _e79;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e64 = pixel_6;
-    let _e65 = (*offset);
-    let _e67 = first_drawn;
-    let _e68 = last_drawn;
-    return clamp((_e64 + _e65), _e67, _e68);
+    let _e72 = pixel_6;
+    let _e73 = (*offset);
+    let _e75 = first_drawn;
+    let _e76 = last_drawn;
+    return clamp((_e72 + _e73), _e75, _e76);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -207,54 +238,54 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var param_12: vec2<i32>;
     var param_13: i32;
     var param_14: vec2<i32>;
-    var local_1: vec2<i32>;
+    var local_2: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e75 = (*own_nearness);
-    nearest = _e75;
+    let _e83 = (*own_nearness);
+    nearest = _e83;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e76 = i;
-        if (_e76 < 4i) {
-            let _e78 = i;
+        let _e84 = i;
+        if (_e84 < 4i) {
+            let _e86 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e80 = indexable[_e78];
-            let _e81 = (*distance_px);
-            param_12 = (_e80 * vec2(_e81));
-            let _e84 = beside_u0028_vi2_u003b((&param_12));
+            let _e88 = indexable[_e86];
+            let _e89 = (*distance_px);
+            param_12 = (_e88 * vec2(_e89));
+            let _e92 = beside_u0028_vi2_u003b((&param_12));
             param_13 = 0i;
-            param_14 = _e84;
-            let _e85 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-            nearness = _e85;
-            let _e86 = nearness;
-            let _e87 = nearest;
-            if (_e86 > _e87) {
-                let _e89 = i;
+            param_14 = _e92;
+            let _e93 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+            nearness = _e93;
+            let _e94 = nearness;
+            let _e95 = nearest;
+            if (_e94 > _e95) {
+                let _e97 = i;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e91 = indexable_1[_e89];
-                local_1 = _e91;
+                let _e99 = indexable_1[_e97];
+                local_2 = _e99;
             } else {
-                let _e92 = (*way);
-                local_1 = _e92;
+                let _e100 = (*way);
+                local_2 = _e100;
             }
-            let _e93 = local_1;
-            (*way) = _e93;
-            let _e94 = nearest;
-            let _e95 = nearness;
-            nearest = max(_e94, _e95);
+            let _e101 = local_2;
+            (*way) = _e101;
+            let _e102 = nearest;
+            let _e103 = nearness;
+            nearest = max(_e102, _e103);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e97 = i;
-            i = (_e97 + 1i);
+            let _e105 = i;
+            i = (_e105 + 1i);
         }
     }
-    let _e99 = nearest;
-    let _e100 = (*own_nearness);
-    return (_e99 - _e100);
+    let _e107 = nearest;
+    let _e108 = (*own_nearness);
+    return (_e107 - _e108);
 }
 
 fn main_1() {
@@ -295,200 +326,224 @@ fn main_1() {
     var behind: vec4<f32>;
     var param_35: i32;
     var param_36: vec2<i32>;
-    var change: vec4<f32>;
+    var change_1: vec4<f32>;
     var param_37: i32;
     var param_38: vec2<i32>;
-    var span: vec4<f32>;
+    var span_1: vec4<f32>;
     var param_39: i32;
     var param_40: vec2<i32>;
     var share_1: f32;
     var contrast: f32;
-    var is_mixed: bool;
-    var owner: vec2<i32>;
+    var is_slower: bool;
     var param_41: f32;
-    var param_42: i32;
-    var param_43: vec2<i32>;
-    var param_44: i32;
-    var param_45: vec2<i32>;
-    var phi_509_: bool;
-    var phi_521_: bool;
-    var phi_530_: bool;
-    var phi_531_: bool;
-    var phi_539_: bool;
+    var param_42: f32;
+    var is_in_tail: bool;
+    var is_mixed: bool;
+    var local_3: bool;
+    var param_43: vec3<f32>;
+    var param_44: vec3<f32>;
+    var param_45: bool;
+    var owner: vec2<i32>;
+    var param_46: f32;
+    var param_47: i32;
+    var param_48: vec2<i32>;
+    var param_49: i32;
+    var param_50: vec2<i32>;
+    var phi_550_: bool;
+    var phi_582_: bool;
+    var phi_591_: bool;
+    var phi_592_: bool;
+    var phi_600_: bool;
 
+    block_side = REDUCTION;
+    let _e131 = block_side;
+    reduction = bitcast<i32>(_e131);
+    let _e133 = reduction;
+    is_reduced = (_e133 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e116 = unnamed.corner_px;
-    let _e118 = unnamed.margin_px;
-    let _e122 = unnamed.guard_px;
-    first_drawn = ((_e116 + vec2(_e118)) - vec2(_e122));
-    let _e126 = unnamed.end_px;
-    let _e128 = unnamed.margin_px;
-    let _e132 = unnamed.guard_px;
-    last_drawn = (((_e126 + vec2(_e128)) + vec2(_e132)) - vec2(1i));
+    let _e136 = unnamed.corner_px;
+    let _e138 = unnamed.margin_px;
+    let _e142 = unnamed.guard_px;
+    first_drawn = ((_e136 + vec2(_e138)) - vec2(_e142));
+    let _e146 = unnamed.end_px;
+    let _e148 = unnamed.margin_px;
+    let _e152 = unnamed.guard_px;
+    last_drawn = (((_e146 + vec2(_e148)) + vec2(_e152)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e137 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e137.xy);
+    let _e157 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e157.xy);
     param_15 = vec2<i32>(0i, 0i);
-    let _e140 = beside_u0028_vi2_u003b((&param_15));
-    own = _e140;
+    let _e160 = beside_u0028_vi2_u003b((&param_15));
+    own = _e160;
     param_16 = 0i;
-    let _e141 = own;
-    param_17 = _e141;
-    let _e142 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    nearness_1 = _e142;
+    let _e161 = own;
+    param_17 = _e161;
+    let _e162 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    nearness_1 = _e162;
     param_18 = 1i;
-    let _e143 = nearness_1;
-    param_19 = _e143;
-    let _e144 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
-    let _e145 = param_20;
-    near_way = _e145;
+    let _e163 = nearness_1;
+    param_19 = _e163;
+    let _e164 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
+    let _e165 = param_20;
+    near_way = _e165;
     param_21 = 2i;
-    let _e146 = nearness_1;
-    param_22 = _e146;
-    let _e147 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
-    let _e148 = param_23;
-    far_way = _e148;
-    touches = (_e144 > (_e147 / 4u));
-    let _e151 = touches;
-    distance_px_1 = select(2i, 1i, _e151);
-    let _e153 = touches;
-    let _e154 = near_way;
-    let _e155 = far_way;
-    way_1 = select(_e155, _e154, vec2(_e153));
-    let _e158 = way_1;
-    let _e159 = distance_px_1;
-    param_24 = (_e158 * vec2(_e159));
-    let _e162 = beside_u0028_vi2_u003b((&param_24));
-    front = _e162;
-    let _e163 = way_1;
-    param_25 = -(_e163);
-    let _e165 = beside_u0028_vi2_u003b((&param_25));
-    back = _e165;
+    let _e166 = nearness_1;
+    param_22 = _e166;
+    let _e167 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
+    let _e168 = param_23;
+    far_way = _e168;
+    touches = (_e164 > (_e167 / 4u));
+    let _e171 = touches;
+    distance_px_1 = select(2i, 1i, _e171);
+    let _e173 = touches;
+    let _e174 = near_way;
+    let _e175 = far_way;
+    way_1 = select(_e175, _e174, vec2(_e173));
+    let _e178 = way_1;
+    let _e179 = distance_px_1;
+    param_24 = (_e178 * vec2(_e179));
+    let _e182 = beside_u0028_vi2_u003b((&param_24));
+    front = _e182;
+    let _e183 = way_1;
+    param_25 = -(_e183);
+    let _e185 = beside_u0028_vi2_u003b((&param_25));
+    back = _e185;
     param_26 = 0i;
-    let _e166 = own;
-    param_27 = _e166;
-    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
-    ends_1 = _e167;
+    let _e186 = own;
+    param_27 = _e186;
+    let _e187 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
+    ends_1 = _e187;
     param_28 = 0i;
-    let _e168 = front;
-    param_29 = _e168;
-    let _e169 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
-    let _e170 = ends_1;
-    slip = (_e169 - _e170);
+    let _e188 = front;
+    param_29 = _e188;
+    let _e189 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
+    let _e190 = ends_1;
+    slip = (_e189 - _e190);
     param_30 = 0i;
-    let _e172 = back;
-    param_31 = _e172;
-    let _e173 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
-    let _e174 = ends_1;
-    slope = (_e173 - _e174);
-    let _e176 = slope;
-    let _e177 = distance_px_1;
-    let _e179 = slope;
-    by_slope = (_e176 * (f32(_e177) / max(length(_e179), 1f)));
-    let _e184 = by_slope;
-    let _e186 = by_slope;
-    let _e187 = slip;
-    param_32 = (_e184 * 2f);
-    param_33 = ((_e186 + _e187) * 2f);
-    param_34 = 2f;
-    let _e190 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
-    is_edge = !(_e190);
-    param_35 = 0i;
     let _e192 = back;
-    param_36 = _e192;
-    let _e193 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
-    behind = _e193;
+    param_31 = _e192;
+    let _e193 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
+    let _e194 = ends_1;
+    slope = (_e193 - _e194);
+    let _e196 = slope;
+    let _e197 = distance_px_1;
+    let _e199 = slope;
+    by_slope = (_e196 * (f32(_e197) / max(length(_e199), 1f)));
+    let _e204 = by_slope;
+    let _e206 = by_slope;
+    let _e207 = slip;
+    param_32 = (_e204 * 2f);
+    param_33 = ((_e206 + _e207) * 2f);
+    param_34 = 2f;
+    let _e210 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
+    is_edge = !(_e210);
+    param_35 = 0i;
+    let _e212 = back;
+    param_36 = _e212;
+    let _e213 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
+    behind = _e213;
     param_37 = 0i;
-    let _e194 = own;
-    param_38 = _e194;
-    let _e195 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    let _e196 = behind;
-    change = (_e195 - _e196);
+    let _e214 = own;
+    param_38 = _e214;
+    let _e215 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    let _e216 = behind;
+    change_1 = (_e215 - _e216);
     param_39 = 0i;
-    let _e198 = front;
-    param_40 = _e198;
-    let _e199 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
-    let _e200 = behind;
-    span = (_e199 - _e200);
-    let _e202 = change;
-    let _e204 = span;
-    let _e207 = span;
-    let _e209 = span;
-    share_1 = (dot(_e202.xyz, _e204.xyz) / (dot(_e207.xyz, _e209.xyz) + 0.000001f));
-    let _e214 = span;
-    contrast = length(_e214.xyz);
-    let _e217 = ends_1;
-    let _e218 = slip;
-    let _e221 = ends_1;
-    if (length((_e217 + _e218)) < (0.5f * length(_e221))) {
-        let _e225 = touches;
-        let _e226 = share_1;
-        is_mixed = (_e225 && (_e226 > 0.2f));
+    let _e218 = front;
+    param_40 = _e218;
+    let _e219 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
+    let _e220 = behind;
+    span_1 = (_e219 - _e220);
+    let _e222 = change_1;
+    let _e224 = span_1;
+    let _e227 = span_1;
+    let _e229 = span_1;
+    share_1 = (dot(_e222.xyz, _e224.xyz) / (dot(_e227.xyz, _e229.xyz) + 0.000001f));
+    let _e234 = span_1;
+    contrast = length(_e234.xyz);
+    let _e237 = ends_1;
+    let _e238 = slip;
+    let _e240 = ends_1;
+    let _e241 = slip;
+    let _e244 = ends_1;
+    let _e245 = ends_1;
+    param_41 = dot((_e237 + _e238), (_e240 + _e241));
+    param_42 = dot(_e244, _e245);
+    let _e247 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
+    is_slower = _e247;
+    let _e248 = share_1;
+    let _e249 = (_e248 < 0.12f);
+    phi_550_ = _e249;
+    if _e249 {
+        let _e250 = share_1;
+        let _e251 = contrast;
+        let _e253 = behind;
+        phi_550_ = ((_e250 * _e251) > (0.3f * (length(_e253.xyz) + 0.05f)));
+    }
+    let _e260 = phi_550_;
+    is_in_tail = _e260;
+    let _e261 = touches;
+    if _e261 {
+        let _e262 = change_1;
+        param_43 = _e262.xyz;
+        let _e264 = span_1;
+        param_44 = _e264.xyz;
+        let _e266 = is_slower;
+        param_45 = _e266;
+        let _e267 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_43), (&param_44), (&param_45));
+        local_3 = _e267;
     } else {
-        let _e229 = touches;
-        if _e229 {
-            let _e230 = change;
-            let _e233 = contrast;
-            is_mixed = (length(_e230.xyz) > (0.08f * _e233));
-        } else {
-            let _e236 = share_1;
-            let _e237 = (_e236 < 0.12f);
-            phi_509_ = _e237;
-            if _e237 {
-                let _e238 = share_1;
-                let _e239 = contrast;
-                let _e241 = behind;
-                phi_509_ = ((_e238 * _e239) > (0.3f * (length(_e241.xyz) + 0.05f)));
-            }
-            let _e248 = phi_509_;
-            is_mixed = _e248;
-        }
+        let _e268 = is_in_tail;
+        let _e269 = is_slower;
+        local_3 = (_e268 && !(_e269));
     }
-    let _e249 = is_mixed;
-    phi_531_ = _e249;
-    if !(_e249) {
-        let _e251 = blurs_alpha;
-        phi_521_ = _e251;
-        if _e251 {
-            let _e253 = behind[3u];
-            phi_521_ = (_e253 >= 0f);
+    let _e272 = local_3;
+    is_mixed = _e272;
+    let _e273 = is_mixed;
+    phi_592_ = _e273;
+    if !(_e273) {
+        let _e275 = blurs_alpha;
+        phi_582_ = _e275;
+        if _e275 {
+            let _e277 = behind[3u];
+            phi_582_ = (_e277 >= 0f);
         }
-        let _e256 = phi_521_;
-        phi_530_ = _e256;
-        if _e256 {
-            let _e258 = change[3u];
-            let _e260 = span[3u];
-            phi_530_ = ((_e258 * _e260) > 0f);
+        let _e280 = phi_582_;
+        phi_591_ = _e280;
+        if _e280 {
+            let _e282 = change_1[3u];
+            let _e284 = span_1[3u];
+            phi_591_ = ((_e282 * _e284) > 0f);
         }
-        let _e264 = phi_530_;
-        phi_531_ = _e264;
+        let _e288 = phi_591_;
+        phi_592_ = _e288;
     }
-    let _e266 = phi_531_;
-    is_mixed = _e266;
-    let _e267 = is_edge;
-    phi_539_ = _e267;
-    if _e267 {
-        let _e268 = share_1;
-        param_41 = _e268;
-        let _e269 = is_finite_u0028_f1_u003b((&param_41));
-        phi_539_ = _e269;
+    let _e290 = phi_592_;
+    is_mixed = _e290;
+    let _e291 = is_edge;
+    phi_600_ = _e291;
+    if _e291 {
+        let _e292 = share_1;
+        param_46 = _e292;
+        let _e293 = is_finite_u0028_f1_u003b((&param_46));
+        phi_600_ = _e293;
     }
-    let _e271 = phi_539_;
-    let _e272 = is_mixed;
-    let _e274 = front;
-    let _e275 = own;
-    owner = select(_e275, _e274, vec2((_e271 && _e272)));
-    param_42 = 0i;
-    let _e278 = owner;
-    param_43 = _e278;
-    let _e279 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
-    motion_target = _e279;
-    param_44 = 0i;
-    let _e280 = owner;
-    param_45 = _e280;
-    let _e281 = depth_at_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
-    depth_target = _e281;
+    let _e295 = phi_600_;
+    let _e296 = is_mixed;
+    let _e298 = front;
+    let _e299 = own;
+    owner = select(_e299, _e298, vec2((_e295 && _e296)));
+    param_47 = 0i;
+    let _e302 = owner;
+    param_48 = _e302;
+    let _e303 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
+    motion_target = _e303;
+    param_49 = 0i;
+    let _e304 = owner;
+    param_50 = _e304;
+    let _e305 = depth_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+    depth_target = _e305;
     return;
 }
 

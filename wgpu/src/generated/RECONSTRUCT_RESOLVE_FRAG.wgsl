@@ -8,7 +8,7 @@ struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
     gap_px: vec2<f32>,
-    is_hit: bool,
+    saw_fastest: bool,
     is_shielded: bool,
     saw_others: bool,
     surface_moves: bool,
@@ -34,12 +34,16 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 @id(5) override SHOWN_PASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -66,6 +70,7 @@ var<private> own_1: Sparse;
 var<private> colour_2: vec4<f32>;
 var<private> coverage: f32;
 var<private> total_weight: f32;
+var<private> is_crossed: bool;
 var<private> still_pixel: vec2<i32>;
 var<private> still_is_backdrop: bool;
 var<private> knows_still: bool;
@@ -83,33 +88,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e91 = (*sum).weight;
-    if (_e91 > 0f) {
-        let _e94 = (*sum).colour;
-        let _e97 = (*sum).weight;
-        let _e99 = (_e94.xyz / vec3(_e97));
-        let _e100 = blurs_alpha;
-        if _e100 {
-            let _e103 = (*sum).colour[3u];
-            let _e105 = (*sum).weight;
-            local_1 = (_e103 / _e105);
+    let _e100 = (*sum).weight;
+    if (_e100 > 0f) {
+        let _e103 = (*sum).colour;
+        let _e106 = (*sum).weight;
+        let _e108 = (_e103.xyz / vec3(_e106));
+        let _e109 = blurs_alpha;
+        if _e109 {
+            let _e112 = (*sum).colour[3u];
+            let _e114 = (*sum).weight;
+            local_1 = (_e112 / _e114);
         } else {
-            let _e108 = (*own)[3u];
-            local_1 = _e108;
+            let _e117 = (*own)[3u];
+            local_1 = _e117;
         }
-        let _e109 = local_1;
-        local = vec4<f32>(_e99.x, _e99.y, _e99.z, _e109);
+        let _e118 = local_1;
+        local = vec4<f32>(_e108.x, _e108.y, _e108.z, _e118);
     } else {
-        let _e114 = (*own);
-        local = _e114;
+        let _e123 = (*own);
+        local = _e123;
     }
-    let _e115 = local;
-    return _e115;
+    let _e124 = local;
+    return _e124;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e87 = (*value);
-    return ((bitcast<u32>(_e87) & 2139095040u) != 2139095040u);
+    let _e96 = (*value);
+    return ((bitcast<u32>(_e96) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -118,81 +123,81 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e94 = (*colour)[0u];
-    let _e96 = (*colour)[1u];
-    let _e99 = (*colour)[2u];
-    let _e101 = blurs_alpha;
-    if _e101 {
-        let _e103 = (*colour)[3u];
-        local_2 = _e103;
+    let _e103 = (*colour)[0u];
+    let _e105 = (*colour)[1u];
+    let _e108 = (*colour)[2u];
+    let _e110 = blurs_alpha;
+    if _e110 {
+        let _e112 = (*colour)[3u];
+        local_2 = _e112;
     } else {
         local_2 = 0f;
     }
-    let _e104 = local_2;
-    param = (((_e94 + _e96) + _e99) + _e104);
-    let _e106 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e106;
-    let _e107 = is_sound;
-    if _e107 {
-        let _e108 = (*colour);
-        let _e109 = (*weight);
-        local_3 = (_e108 * _e109);
+    let _e113 = local_2;
+    param = (((_e103 + _e105) + _e108) + _e113);
+    let _e115 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e115;
+    let _e116 = is_sound;
+    if _e116 {
+        let _e117 = (*colour);
+        let _e118 = (*weight);
+        local_3 = (_e117 * _e118);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e111 = local_3;
-    let _e113 = (*sum_1).colour;
-    (*sum_1).colour = (_e113 + _e111);
-    let _e116 = is_sound;
-    let _e117 = (*weight);
-    let _e120 = (*sum_1).weight;
-    (*sum_1).weight = (_e120 + select(0f, _e117, _e116));
+    let _e120 = local_3;
+    let _e122 = (*sum_1).colour;
+    (*sum_1).colour = (_e122 + _e120);
+    let _e125 = is_sound;
+    let _e126 = (*weight);
+    let _e129 = (*sum_1).weight;
+    (*sum_1).weight = (_e129 + select(0f, _e126, _e125));
     return;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e88 = (*pixel);
-    let _e89 = textureLoad(image, _e88, 0i);
-    return _e89;
+    let _e97 = (*pixel);
+    let _e98 = textureLoad(image, _e97, 0i);
+    return _e98;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e87 = (*position);
-    let _e89 = first_drawn;
-    let _e90 = last_drawn;
-    return clamp(vec2<i32>(_e87), _e89, _e90);
+    let _e96 = (*position);
+    let _e98 = first_drawn;
+    let _e99 = last_drawn;
+    return clamp(vec2<i32>(_e96), _e98, _e99);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e87 = (*v);
-    let _e88 = (*v);
-    return dot(_e87, _e88);
+    let _e96 = (*v);
+    let _e97 = (*v);
+    return dot(_e96, _e97);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_1: vec2<f32>;
     var param_2: f32;
 
-    let _e89 = (*v_1);
-    param_1 = _e89;
-    let _e90 = squared_length_u0028_vf2_u003b((&param_1));
-    param_2 = _e90;
-    let _e91 = is_finite_u0028_f1_u003b((&param_2));
-    let _e92 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e92, vec2(_e91));
+    let _e98 = (*v_1);
+    param_1 = _e98;
+    let _e99 = squared_length_u0028_vf2_u003b((&param_1));
+    param_2 = _e99;
+    let _e100 = is_finite_u0028_f1_u003b((&param_2));
+    let _e101 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e101, vec2(_e100));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_3: vec2<i32>;
     var param_4: vec2<f32>;
 
-    let _e90 = (*pixel_1);
-    param_3 = _e90;
-    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_3));
-    let _e94 = unnamed.px_from_velocity;
-    param_4 = (_e91.xy * _e94);
-    let _e96 = finite_or_zero_u0028_vf2_u003b((&param_4));
-    return _e96;
+    let _e99 = (*pixel_1);
+    param_3 = _e99;
+    let _e100 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_3));
+    let _e103 = unnamed.px_from_velocity;
+    param_4 = (_e100.xy * _e103);
+    let _e105 = finite_or_zero_u0028_vf2_u003b((&param_4));
+    return _e105;
 }
 
 fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -200,24 +205,24 @@ fn backdrop_colour_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> vec4<f3
     var param_6: vec2<f32>;
     var param_7: vec2<i32>;
 
-    let _e90 = (*pixel_2);
-    let _e94 = (*pixel_2);
-    param_5 = _e94;
-    let _e95 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_5));
-    param_6 = ((vec2<f32>(_e90) + vec2(0.5f)) - _e95);
-    let _e97 = pixel_at_u0028_vf2_u003b((&param_6));
-    param_7 = _e97;
-    let _e98 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_7));
-    return _e98;
+    let _e99 = (*pixel_2);
+    let _e103 = (*pixel_2);
+    param_5 = _e103;
+    let _e104 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_5));
+    param_6 = ((vec2<f32>(_e99) + vec2(0.5f)) - _e104);
+    let _e106 = pixel_at_u0028_vf2_u003b((&param_6));
+    param_7 = _e106;
+    let _e107 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_7));
+    return _e107;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_8: vec2<i32>;
 
-    let _e89 = (*pixel_3);
-    param_8 = _e89;
-    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_8));
-    return _e90;
+    let _e98 = (*pixel_3);
+    param_8 = _e98;
+    let _e99 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_8));
+    return _e99;
 }
 
 fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
@@ -226,36 +231,36 @@ fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
     var gap: vec2<f32>;
     var local_4: vec4<f32>;
 
-    let _e92 = (*bits)[0u];
-    let _e94 = unpack2x16float((_e92 & 4294901758u));
-    let _e96 = (*bits)[1u];
-    colour_1 = vec3<f32>(_e94.x, _e94.y, unpack2x16float((_e96 & 65534u)).x);
-    let _e104 = (*bits)[1u];
-    rest = (_e104 >> bitcast<u32>(16i));
-    let _e107 = rest;
-    let _e113 = rest;
-    let _e121 = widest_gap_px_1;
-    gap = ((vec2<f32>(f32(bitcast<i32>(((_e107 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e113 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e121 / 7f));
-    let _e124 = blurs_alpha;
-    if _e124 {
-        let _e125 = colour_1;
-        let _e127 = (*bits)[3u];
-        let _e129 = (_e125 * bitcast<f32>(_e127));
-        let _e131 = (*bits)[2u];
-        local_4 = vec4<f32>(_e129.x, _e129.y, _e129.z, unpack2x16float(_e131).x);
+    let _e101 = (*bits)[0u];
+    let _e103 = unpack2x16float((_e101 & 4294901758u));
+    let _e105 = (*bits)[1u];
+    colour_1 = vec3<f32>(_e103.x, _e103.y, unpack2x16float((_e105 & 65534u)).x);
+    let _e113 = (*bits)[1u];
+    rest = (_e113 >> bitcast<u32>(16i));
+    let _e116 = rest;
+    let _e122 = rest;
+    let _e130 = widest_gap_px_1;
+    gap = ((vec2<f32>(f32(bitcast<i32>(((_e116 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e122 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e130 / 7f));
+    let _e133 = blurs_alpha;
+    if _e133 {
+        let _e134 = colour_1;
+        let _e136 = (*bits)[3u];
+        let _e138 = (_e134 * bitcast<f32>(_e136));
+        let _e140 = (*bits)[2u];
+        local_4 = vec4<f32>(_e138.x, _e138.y, _e138.z, unpack2x16float(_e140).x);
     } else {
-        let _e138 = colour_1;
-        local_4 = vec4<f32>(_e138.x, _e138.y, _e138.z, 0f);
+        let _e147 = colour_1;
+        local_4 = vec4<f32>(_e147.x, _e147.y, _e147.z, 0f);
     }
-    let _e143 = local_4;
-    let _e144 = rest;
-    let _e149 = gap;
-    let _e151 = (*bits)[0u];
-    let _e155 = (*bits)[0u];
-    let _e160 = rest;
-    let _e165 = rest;
-    let _e170 = (*bits)[1u];
-    return Sparse(_e143, (f32(bitcast<i32>((_e144 & 127u))) / 96f), _e149, ((_e151 & 1u) != 0u), (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e160 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e165 >> bitcast<u32>(15i)) != 0u), ((_e170 & 1u) != 0u));
+    let _e152 = local_4;
+    let _e153 = rest;
+    let _e158 = gap;
+    let _e160 = (*bits)[0u];
+    let _e164 = (*bits)[0u];
+    let _e169 = rest;
+    let _e174 = rest;
+    let _e179 = (*bits)[1u];
+    return Sparse(_e152, (f32(bitcast<i32>((_e153 & 127u))) / 96f), _e158, ((_e160 & 1u) != 0u), (((_e164 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e169 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e174 >> bitcast<u32>(15i)) != 0u), ((_e179 & 1u) != 0u));
 }
 
 fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share: ptr<function, f32>) {
@@ -264,38 +269,38 @@ fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share
     var param_9: vec4<u32>;
     var difference: f32;
 
-    let _e92 = gl_FragCoord_1;
-    let _e95 = (*offset);
-    let _e98 = unnamed.corner_px;
-    let _e100 = unnamed.end_px;
-    pixel_4 = clamp((vec2<i32>(_e92.xy) + _e95), _e98, (_e100 - vec2(1i)));
-    let _e104 = pixel_4;
-    let _e105 = textureLoad(sparse_image, _e104, 0i);
-    param_9 = _e105;
-    let _e106 = unpack_sparse_u0028_vu4_u003b((&param_9));
-    other = _e106;
-    let _e108 = own_1.saw_others;
-    let _e110 = other.saw_others;
-    let _e113 = (*share);
-    (*share) = (_e113 * select(0f, 1f, (_e108 && _e110)));
-    let _e116 = other.coverage;
-    let _e118 = own_1.coverage;
-    let _e123 = other.colour[3u];
-    let _e127 = own_1.colour[3u];
-    difference = max(abs((_e116 - _e118)), abs((max(_e123, 0f) - max(_e127, 0f))));
-    let _e132 = difference;
-    let _e135 = (*share);
-    (*share) = (_e135 * (0.1f / max(_e132, 0.1f)));
-    let _e138 = other.colour;
-    let _e140 = own_1.colour;
-    let _e142 = (*share);
-    let _e144 = colour_2;
-    colour_2 = (_e144 + ((_e138 - _e140) * _e142));
-    let _e147 = other.coverage;
-    let _e149 = own_1.coverage;
+    let _e101 = gl_FragCoord_1;
+    let _e104 = (*offset);
+    let _e107 = unnamed.corner_px;
+    let _e109 = unnamed.end_px;
+    pixel_4 = clamp((vec2<i32>(_e101.xy) + _e104), _e107, (_e109 - vec2(1i)));
+    let _e113 = pixel_4;
+    let _e114 = textureLoad(sparse_image, _e113, 0i);
+    param_9 = _e114;
+    let _e115 = unpack_sparse_u0028_vu4_u003b((&param_9));
+    other = _e115;
+    let _e117 = own_1.saw_others;
+    let _e119 = other.saw_others;
+    let _e122 = (*share);
+    (*share) = (_e122 * select(0f, 1f, (_e117 && _e119)));
+    let _e125 = other.coverage;
+    let _e127 = own_1.coverage;
+    let _e132 = other.colour[3u];
+    let _e136 = own_1.colour[3u];
+    difference = max(abs((_e125 - _e127)), abs((max(_e132, 0f) - max(_e136, 0f))));
+    let _e141 = difference;
+    let _e144 = (*share);
+    (*share) = (_e144 * (0.1f / max(_e141, 0.1f)));
+    let _e147 = other.colour;
+    let _e149 = own_1.colour;
     let _e151 = (*share);
-    let _e153 = coverage;
-    coverage = (_e153 + ((_e147 - _e149) * _e151));
+    let _e153 = colour_2;
+    colour_2 = (_e153 + ((_e147 - _e149) * _e151));
+    let _e156 = other.coverage;
+    let _e158 = own_1.coverage;
+    let _e160 = (*share);
+    let _e162 = coverage;
+    coverage = (_e162 + ((_e156 - _e158) * _e160));
     return;
 }
 
@@ -304,112 +309,147 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     var pixel_5: vec2<i32>;
     var other_1: Sparse;
     var param_10: vec4<u32>;
+    var both_squared: f32;
+    var param_11: vec2<f32>;
+    var param_12: vec2<f32>;
     var is_mixed: bool;
     var local_5: vec4<f32>;
     var local_6: f32;
     var lends: bool;
     var local_7: bool;
-    var phi_447_: bool;
-    var phi_504_: bool;
-    var phi_515_: bool;
+    var phi_456_: bool;
+    var phi_490_: bool;
+    var phi_546_: bool;
+    var phi_557_: bool;
+    var phi_568_: bool;
 
-    let _e97 = gl_FragCoord_1;
-    let _e100 = (*offset_1);
-    wanted = (vec2<i32>(_e97.xy) + _e100);
-    let _e102 = wanted;
-    let _e104 = unnamed.corner_px;
-    let _e106 = unnamed.end_px;
-    pixel_5 = clamp(_e102, _e104, (_e106 - vec2(1i)));
-    let _e110 = pixel_5;
-    let _e111 = textureLoad(sparse_image, _e110, 0i);
-    param_10 = _e111;
-    let _e112 = unpack_sparse_u0028_vu4_u003b((&param_10));
-    other_1 = _e112;
-    let _e113 = pixel_5;
+    let _e109 = gl_FragCoord_1;
+    let _e112 = (*offset_1);
+    wanted = (vec2<i32>(_e109.xy) + _e112);
     let _e114 = wanted;
-    let _e116 = all((_e113 == _e114));
-    phi_447_ = _e116;
-    if _e116 {
-        let _e118 = other_1.is_shielded;
-        let _e120 = own_1.is_shielded;
-        phi_447_ = (_e118 == _e120);
+    let _e116 = unnamed.corner_px;
+    let _e118 = unnamed.end_px;
+    pixel_5 = clamp(_e114, _e116, (_e118 - vec2(1i)));
+    let _e122 = pixel_5;
+    let _e123 = textureLoad(sparse_image, _e122, 0i);
+    param_10 = _e123;
+    let _e124 = unpack_sparse_u0028_vu4_u003b((&param_10));
+    other_1 = _e124;
+    let _e125 = pixel_5;
+    let _e126 = wanted;
+    let _e128 = all((_e125 == _e126));
+    phi_456_ = _e128;
+    if _e128 {
+        let _e130 = other_1.is_shielded;
+        let _e132 = own_1.is_shielded;
+        phi_456_ = (_e130 == _e132);
     }
-    let _e123 = phi_447_;
-    let _e125 = (*weight_1);
-    (*weight_1) = (_e125 * select(0f, 1f, _e123));
-    let _e128 = own_1.is_hit;
-    let _e130 = other_1.is_hit;
-    is_mixed = (_e128 || _e130);
-    let _e132 = is_mixed;
-    if _e132 {
-        let _e134 = other_1.colour;
-        local_5 = _e134;
+    let _e135 = phi_456_;
+    let _e137 = (*weight_1);
+    (*weight_1) = (_e137 * select(0f, 1f, _e135));
+    let _e140 = other_1.gap_px;
+    param_11 = _e140;
+    let _e141 = squared_length_u0028_vf2_u003b((&param_11));
+    let _e143 = own_1.gap_px;
+    param_12 = _e143;
+    let _e144 = squared_length_u0028_vf2_u003b((&param_12));
+    both_squared = (_e141 + _e144);
+    let _e146 = is_searched;
+    let _e149 = other_1.saw_fastest;
+    let _e150 = (!(_e146) || _e149);
+    phi_490_ = _e150;
+    if !(_e150) {
+        let _e153 = other_1.gap_px;
+        let _e155 = own_1.gap_px;
+        let _e158 = both_squared;
+        phi_490_ = (abs(dot(_e153, _e155)) > (0.35f * _e158));
+    }
+    let _e162 = phi_490_;
+    let _e164 = (*weight_1);
+    (*weight_1) = (_e164 * select(0f, 1f, _e162));
+    let _e167 = own_1.saw_fastest;
+    let _e169 = other_1.saw_fastest;
+    is_mixed = (_e167 || _e169);
+    let _e171 = is_mixed;
+    if _e171 {
+        let _e173 = other_1.colour;
+        local_5 = _e173;
     } else {
-        let _e136 = own_1.colour;
-        local_5 = _e136;
+        let _e175 = own_1.colour;
+        local_5 = _e175;
     }
-    let _e137 = local_5;
-    let _e138 = (*weight_1);
-    let _e140 = colour_2;
-    colour_2 = (_e140 + (_e137 * _e138));
-    let _e142 = is_mixed;
-    if _e142 {
-        let _e144 = other_1.coverage;
-        local_6 = _e144;
+    let _e176 = local_5;
+    let _e177 = (*weight_1);
+    let _e179 = colour_2;
+    colour_2 = (_e179 + (_e176 * _e177));
+    let _e181 = is_mixed;
+    if _e181 {
+        let _e183 = other_1.coverage;
+        local_6 = _e183;
     } else {
-        let _e146 = own_1.coverage;
-        local_6 = _e146;
+        let _e185 = own_1.coverage;
+        local_6 = _e185;
     }
-    let _e147 = local_6;
-    let _e148 = (*weight_1);
-    let _e150 = coverage;
-    coverage = (_e150 + (_e147 * _e148));
-    let _e152 = (*weight_1);
-    let _e153 = total_weight;
-    total_weight = (_e153 + _e152);
-    let _e155 = is_searched;
-    let _e157 = own_1.surface_moves;
-    let _e158 = (_e155 && _e157);
-    phi_504_ = _e158;
-    if _e158 {
-        let _e160 = own_1.has_backdrop;
-        phi_504_ = !(_e160);
+    let _e186 = local_6;
+    let _e187 = (*weight_1);
+    let _e189 = coverage;
+    coverage = (_e189 + (_e186 * _e187));
+    let _e191 = (*weight_1);
+    let _e192 = total_weight;
+    total_weight = (_e192 + _e191);
+    let _e194 = is_crossed;
+    phi_546_ = _e194;
+    if !(_e194) {
+        let _e197 = other_1.saw_others;
+        let _e198 = (*weight_1);
+        phi_546_ = (_e197 && (_e198 > 0f));
     }
-    let _e163 = phi_504_;
-    let _e164 = is_mixed;
-    let _e166 = (*weight_1);
-    let _e168 = ((_e163 && _e164) && (_e166 > 0f));
-    phi_515_ = _e168;
-    if _e168 {
-        let _e170 = other_1.coverage;
-        phi_515_ = (_e170 < 1f);
+    let _e202 = phi_546_;
+    is_crossed = _e202;
+    let _e203 = is_searched;
+    let _e205 = own_1.surface_moves;
+    let _e206 = (_e203 && _e205);
+    phi_557_ = _e206;
+    if _e206 {
+        let _e208 = own_1.has_backdrop;
+        phi_557_ = !(_e208);
     }
-    let _e173 = phi_515_;
-    lends = _e173;
-    let _e174 = lends;
-    let _e175 = pixel_5;
-    let _e176 = still_pixel;
-    still_pixel = select(_e176, _e175, vec2(_e174));
-    let _e179 = lends;
-    if _e179 {
-        let _e181 = other_1.surface_moves;
-        local_7 = _e181;
+    let _e211 = phi_557_;
+    let _e212 = is_mixed;
+    let _e214 = (*weight_1);
+    let _e216 = ((_e211 && _e212) && (_e214 > 0f));
+    phi_568_ = _e216;
+    if _e216 {
+        let _e218 = other_1.coverage;
+        phi_568_ = (_e218 < 1f);
+    }
+    let _e221 = phi_568_;
+    lends = _e221;
+    let _e222 = lends;
+    let _e223 = pixel_5;
+    let _e224 = still_pixel;
+    still_pixel = select(_e224, _e223, vec2(_e222));
+    let _e227 = lends;
+    if _e227 {
+        let _e229 = other_1.surface_moves;
+        local_7 = _e229;
     } else {
-        let _e182 = still_is_backdrop;
-        local_7 = _e182;
+        let _e230 = still_is_backdrop;
+        local_7 = _e230;
     }
-    let _e183 = local_7;
-    still_is_backdrop = _e183;
-    let _e184 = knows_still;
-    let _e185 = lends;
-    knows_still = (_e184 || _e185);
+    let _e231 = local_7;
+    still_is_backdrop = _e231;
+    let _e232 = knows_still;
+    let _e233 = lends;
+    knows_still = (_e232 || _e233);
     return;
 }
 
 fn main_1() {
-    var param_11: vec4<u32>;
+    var param_13: vec4<u32>;
     var gap_px: vec2<f32>;
     var taps_each_way: i32;
+    var local_8: i32;
     var length_px: f32;
     var stride: f32;
     var reach: f32;
@@ -417,213 +457,233 @@ fn main_1() {
     var nth: i32;
     var offset_2: vec2<i32>;
     var weight_2: f32;
-    var param_12: vec2<i32>;
-    var param_13: f32;
     var param_14: vec2<i32>;
     var param_15: f32;
-    var across: vec2<i32>;
-    var share_1: f32;
     var param_16: vec2<i32>;
     var param_17: f32;
+    var across: vec2<i32>;
+    var share_1: f32;
     var param_18: vec2<i32>;
     var param_19: f32;
+    var param_20: vec2<i32>;
+    var param_21: f32;
     var sharp: vec4<f32>;
-    var param_20: i32;
-    var param_21: vec2<i32>;
+    var param_22: i32;
+    var param_23: vec2<i32>;
     var still: vec4<f32>;
     var pixel_6: vec2<i32>;
-    var local_8: vec4<f32>;
-    var param_22: vec2<i32>;
-    var param_23: i32;
+    var local_9: vec4<f32>;
     var param_24: vec2<i32>;
+    var param_25: i32;
+    var param_26: vec2<i32>;
     var sum_2: Sum;
-    var local_9: f32;
-    var param_25: Sum;
-    var param_26: vec4<f32>;
-    var param_27: f32;
-    var local_10: vec4<f32>;
-    var param_28: Sum;
-    var param_29: vec4<f32>;
-    var phi_629_: bool;
+    var local_10: f32;
+    var param_27: Sum;
+    var param_28: vec4<f32>;
+    var param_29: f32;
+    var local_11: vec4<f32>;
+    var param_30: Sum;
+    var param_31: vec4<f32>;
+    var phi_684_: bool;
+    var phi_706_: bool;
 
+    block_side = REDUCTION;
+    let _e133 = block_side;
+    reduction = bitcast<i32>(_e133);
+    let _e135 = reduction;
+    is_reduced = (_e135 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e124 = unnamed.corner_px;
-    let _e126 = unnamed.margin_px;
-    let _e130 = unnamed.guard_px;
-    first_drawn = ((_e124 + vec2(_e126)) - vec2(_e130));
-    let _e134 = unnamed.end_px;
-    let _e136 = unnamed.margin_px;
-    let _e140 = unnamed.guard_px;
-    last_drawn = (((_e134 + vec2(_e136)) + vec2(_e140)) - vec2(1i));
+    let _e138 = unnamed.corner_px;
+    let _e140 = unnamed.margin_px;
+    let _e144 = unnamed.guard_px;
+    first_drawn = ((_e138 + vec2(_e140)) - vec2(_e144));
+    let _e148 = unnamed.end_px;
+    let _e150 = unnamed.margin_px;
+    let _e154 = unnamed.guard_px;
+    last_drawn = (((_e148 + vec2(_e150)) + vec2(_e154)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e145 = tile_class;
-    tile_kind = (_e145 & 4294967294u);
-    let _e147 = tile_class;
-    is_short = ((_e147 & 1u) != 0u);
-    let _e150 = tile_kind;
-    let _e152 = tile_kind;
-    is_searched = ((_e150 == 4u) || (_e152 == 6u));
+    let _e159 = tile_class;
+    tile_kind = (_e159 & 4294967294u);
+    let _e161 = tile_class;
+    is_short = ((_e161 & 1u) != 0u);
+    let _e164 = tile_kind;
+    let _e166 = tile_kind;
+    is_searched = ((_e164 == 4u) || (_e166 == 6u));
     shown_pass = SHOWN_PASS;
-    let _e155 = gl_FragCoord_1;
-    let _e158 = textureLoad(sparse_image, vec2<i32>(_e155.xy), 0i);
-    param_11 = _e158;
-    let _e159 = unpack_sparse_u0028_vu4_u003b((&param_11));
-    own_1 = _e159;
-    let _e161 = own_1.colour;
-    colour_2 = _e161;
-    let _e163 = own_1.coverage;
-    coverage = _e163;
+    let _e169 = gl_FragCoord_1;
+    let _e172 = textureLoad(sparse_image, vec2<i32>(_e169.xy), 0i);
+    param_13 = _e172;
+    let _e173 = unpack_sparse_u0028_vu4_u003b((&param_13));
+    own_1 = _e173;
+    let _e175 = own_1.colour;
+    colour_2 = _e175;
+    let _e177 = own_1.coverage;
+    coverage = _e177;
     total_weight = 1f;
-    let _e164 = gl_FragCoord_1;
-    still_pixel = vec2<i32>(_e164.xy);
-    let _e168 = own_1.surface_moves;
-    still_is_backdrop = _e168;
-    let _e170 = own_1.surface_moves;
-    let _e171 = !(_e170);
-    phi_629_ = _e171;
-    if !(_e171) {
-        let _e173 = is_searched;
-        let _e175 = own_1.has_backdrop;
-        phi_629_ = (_e173 && _e175);
+    let _e179 = own_1.saw_others;
+    is_crossed = _e179;
+    let _e180 = gl_FragCoord_1;
+    still_pixel = vec2<i32>(_e180.xy);
+    let _e184 = own_1.surface_moves;
+    still_is_backdrop = _e184;
+    let _e186 = own_1.surface_moves;
+    let _e187 = !(_e186);
+    phi_684_ = _e187;
+    if !(_e187) {
+        let _e189 = is_searched;
+        let _e191 = own_1.has_backdrop;
+        phi_684_ = (_e189 && _e191);
     }
-    let _e178 = phi_629_;
-    knows_still = _e178;
-    let _e180 = own_1.gap_px;
-    let _e181 = shown_pass;
-    gap_px = (_e180 * select(0f, 1f, (_e181 != 4u)));
-    let _e185 = is_short;
-    taps_each_way = select(2i, 1i, _e185);
-    let _e188 = gap_px[0u];
-    let _e191 = gap_px[1u];
-    length_px = max(max(abs(_e188), abs(_e191)), 0.001f);
-    let _e195 = length_px;
-    let _e196 = taps_each_way;
-    stride = max(ceil(((_e195 / f32(((2i * _e196) + 1i))) - 0.3f)), 1f);
-    let _e204 = length_px;
-    let _e206 = stride;
-    reach = (((0.5f * _e204) / _e206) + 0.5f);
-    let _e209 = gap_px;
-    let _e210 = stride;
-    let _e211 = length_px;
-    direction = (_e209 * (_e210 / _e211));
+    let _e194 = phi_684_;
+    knows_still = _e194;
+    let _e196 = own_1.gap_px;
+    let _e197 = shown_pass;
+    gap_px = (_e196 * select(0f, 1f, (_e197 != 4u)));
+    let _e201 = is_short;
+    if _e201 {
+        local_8 = 1i;
+    } else {
+        let _e202 = is_searched;
+        let _e203 = is_reduced;
+        let _e205 = (_e202 && !(_e203));
+        phi_706_ = _e205;
+        if _e205 {
+            let _e206 = widest_gap_px_1;
+            phi_706_ = (_e206 > 7f);
+        }
+        let _e209 = phi_706_;
+        local_8 = select(2i, 3i, _e209);
+    }
+    let _e211 = local_8;
+    taps_each_way = _e211;
+    let _e213 = gap_px[0u];
+    let _e216 = gap_px[1u];
+    length_px = max(max(abs(_e213), abs(_e216)), 0.001f);
+    let _e220 = length_px;
+    let _e221 = taps_each_way;
+    stride = max(ceil(((_e220 / f32(((2i * _e221) + 1i))) - 0.3f)), 1f);
+    let _e229 = length_px;
+    let _e231 = stride;
+    reach = (((0.5f * _e229) / _e231) + 0.5f);
+    let _e234 = gap_px;
+    let _e235 = stride;
+    let _e236 = length_px;
+    direction = (_e234 * (_e235 / _e236));
     nth = 1i;
     loop {
-        let _e214 = nth;
-        let _e215 = taps_each_way;
-        if (_e214 <= _e215) {
-            let _e217 = direction;
-            let _e218 = nth;
-            offset_2 = vec2<i32>(floor(((_e217 * f32(_e218)) + vec2(0.5f))));
-            let _e225 = reach;
-            let _e226 = nth;
-            let _e229 = nth;
-            let _e230 = taps_each_way;
-            weight_2 = clamp((_e225 - f32(_e226)), 0f, select(1f, 2f, (_e229 == _e230)));
-            let _e234 = offset_2;
-            param_12 = _e234;
-            let _e235 = weight_2;
-            param_13 = _e235;
-            add_neighbour_u0028_vi2_u003b_f1_u003b((&param_12), (&param_13));
-            let _e236 = offset_2;
-            param_14 = -(_e236);
-            let _e238 = weight_2;
-            param_15 = _e238;
-            add_neighbour_u0028_vi2_u003b_f1_u003b((&param_14), (&param_15));
-            continue;
-        } else {
-            break;
-        }
+        let _e239 = direction;
+        let _e240 = nth;
+        offset_2 = vec2<i32>(floor(((_e239 * f32(_e240)) + vec2(0.501f))));
+        let _e247 = reach;
+        let _e248 = nth;
+        let _e251 = nth;
+        let _e252 = taps_each_way;
+        weight_2 = clamp((_e247 - f32(_e248)), 0f, select(1f, 2f, (_e251 == _e252)));
+        let _e256 = offset_2;
+        param_14 = _e256;
+        let _e257 = weight_2;
+        param_15 = _e257;
+        add_neighbour_u0028_vi2_u003b_f1_u003b((&param_14), (&param_15));
+        let _e258 = offset_2;
+        param_16 = -(_e258);
+        let _e260 = weight_2;
+        param_17 = _e260;
+        add_neighbour_u0028_vi2_u003b_f1_u003b((&param_16), (&param_17));
+        continue;
         continuing {
-            let _e239 = nth;
-            nth = (_e239 + 1i);
+            let _e261 = nth;
+            let _e262 = (_e261 + 1i);
+            nth = _e262;
+            let _e263 = taps_each_way;
+            break if !((_e262 <= _e263));
         }
     }
-    let _e241 = is_searched;
-    let _e242 = is_short;
-    if (_e241 && !(_e242)) {
-        let _e246 = gap_px[0u];
-        let _e249 = gap_px[1u];
-        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e246) > abs(_e249))));
-        let _e254 = total_weight;
-        let _e256 = length_px;
-        share_1 = min(((0.2f * _e254) * min(_e256, 1f)), 0.25f);
-        let _e260 = across;
-        param_16 = _e260;
-        let _e261 = share_1;
-        param_17 = _e261;
-        trade_across_u0028_vi2_u003b_f1_u003b((&param_16), (&param_17));
-        let _e262 = across;
-        param_18 = -(_e262);
-        let _e264 = share_1;
-        param_19 = _e264;
+    let _e266 = is_searched;
+    let _e267 = is_short;
+    if (_e266 && !(_e267)) {
+        let _e271 = gap_px[0u];
+        let _e274 = gap_px[1u];
+        across = select(vec2<i32>(1i, 0i), vec2<i32>(0i, 1i), vec2((abs(_e271) > abs(_e274))));
+        let _e279 = total_weight;
+        let _e281 = length_px;
+        share_1 = min(((0.2f * _e279) * min(_e281, 1f)), 0.25f);
+        let _e285 = across;
+        param_18 = _e285;
+        let _e286 = share_1;
+        param_19 = _e286;
         trade_across_u0028_vi2_u003b_f1_u003b((&param_18), (&param_19));
+        let _e287 = across;
+        param_20 = -(_e287);
+        let _e289 = share_1;
+        param_21 = _e289;
+        trade_across_u0028_vi2_u003b_f1_u003b((&param_20), (&param_21));
     }
-    let _e265 = gl_FragCoord_1;
-    let _e268 = unnamed.margin_px;
-    param_20 = 0i;
-    param_21 = vec2<i32>((_e265.xy + vec2(f32(_e268))));
-    let _e273 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-    sharp = _e273;
-    let _e274 = sharp;
-    still = _e274;
-    let _e275 = is_searched;
-    if _e275 {
-        let _e276 = still_pixel;
-        let _e278 = unnamed.margin_px;
-        pixel_6 = (_e276 + vec2(_e278));
-        let _e281 = still_is_backdrop;
-        if _e281 {
-            let _e282 = pixel_6;
-            param_22 = _e282;
-            let _e283 = backdrop_colour_u0028_vi2_u003b((&param_22));
-            local_8 = _e283;
+    let _e290 = gl_FragCoord_1;
+    let _e293 = unnamed.margin_px;
+    param_22 = 0i;
+    param_23 = vec2<i32>((_e290.xy + vec2(f32(_e293))));
+    let _e298 = colour_at_u0028_i1_u003b_vi2_u003b((&param_22), (&param_23));
+    sharp = _e298;
+    let _e299 = sharp;
+    still = _e299;
+    let _e300 = is_searched;
+    if _e300 {
+        let _e301 = still_pixel;
+        let _e303 = unnamed.margin_px;
+        pixel_6 = (_e301 + vec2(_e303));
+        let _e306 = still_is_backdrop;
+        if _e306 {
+            let _e307 = pixel_6;
+            param_24 = _e307;
+            let _e308 = backdrop_colour_u0028_vi2_u003b((&param_24));
+            local_9 = _e308;
         } else {
-            param_23 = 0i;
-            let _e284 = pixel_6;
-            param_24 = _e284;
-            let _e285 = colour_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-            local_8 = _e285;
+            param_25 = 0i;
+            let _e309 = pixel_6;
+            param_26 = _e309;
+            let _e310 = colour_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
+            local_9 = _e310;
         }
-        let _e286 = local_8;
-        still = _e286;
+        let _e311 = local_9;
+        still = _e311;
     }
-    let _e287 = colour_2;
-    let _e288 = coverage;
-    sum_2 = Sum(_e287, _e288);
-    let _e290 = knows_still;
-    if _e290 {
-        let _e291 = total_weight;
-        let _e292 = coverage;
-        local_9 = (_e291 - _e292);
+    let _e312 = colour_2;
+    let _e313 = coverage;
+    sum_2 = Sum(_e312, _e313);
+    let _e315 = knows_still;
+    if _e315 {
+        let _e316 = total_weight;
+        let _e317 = coverage;
+        local_10 = (_e316 - _e317);
     } else {
-        local_9 = 0f;
+        local_10 = 0f;
     }
-    let _e294 = sum_2;
-    param_25 = _e294;
-    let _e295 = still;
-    param_26 = _e295;
-    let _e296 = local_9;
-    param_27 = _e296;
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    let _e297 = param_25;
-    sum_2 = _e297;
-    let _e298 = coverage;
-    let _e301 = own_1.surface_moves;
-    if ((_e298 > 0f) || _e301) {
-        let _e303 = sum_2;
-        param_28 = _e303;
-        let _e304 = sharp;
-        param_29 = _e304;
-        let _e305 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_28), (&param_29));
-        local_10 = _e305;
+    let _e319 = sum_2;
+    param_27 = _e319;
+    let _e320 = still;
+    param_28 = _e320;
+    let _e321 = local_10;
+    param_29 = _e321;
+    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
+    let _e322 = param_27;
+    sum_2 = _e322;
+    let _e323 = coverage;
+    let _e326 = own_1.surface_moves;
+    if ((_e323 > 0f) || _e326) {
+        let _e328 = sum_2;
+        param_30 = _e328;
+        let _e329 = sharp;
+        param_31 = _e329;
+        let _e330 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_30), (&param_31));
+        local_11 = _e330;
     } else {
-        let _e306 = sharp;
-        local_10 = _e306;
+        let _e331 = sharp;
+        local_11 = _e331;
     }
-    let _e307 = local_10;
-    result = _e307;
+    let _e332 = local_11;
+    result = _e332;
     return;
 }
 

@@ -27,12 +27,16 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 @id(3) override SHARES_TILE: bool = true;
 
+var<private> block_side: u32;
+var<private> reduction_1: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -40,6 +44,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_4: i32;
 var<private> shares_tile: bool;
@@ -68,25 +73,25 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn pack_place_u0028_vi2_u003b(place: ptr<function, vec2<i32>>) -> u32 {
-    let _e113 = (*place)[1u];
-    let _e117 = (*place)[0u];
-    return (bitcast<u32>(((_e113 << bitcast<u32>(16i)) | _e117)) + 1u);
+    let _e122 = (*place)[1u];
+    let _e126 = (*place)[0u];
+    return (bitcast<u32>(((_e122 << bitcast<u32>(16i)) | _e126)) + 1u);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e115 = (*share);
-    let _e116 = (*share);
-    let _e118 = (*a);
-    let _e119 = (*a);
-    allowed = (0.36f + ((_e115 * _e116) * dot(_e118, _e119)));
-    let _e123 = (*a);
-    let _e124 = (*b);
-    let _e126 = (*a);
-    let _e127 = (*b);
-    let _e131 = allowed;
-    return (bitcast<u32>(dot((_e123 - _e124), (_e126 - _e127))) < bitcast<u32>(_e131));
+    let _e124 = (*share);
+    let _e125 = (*share);
+    let _e127 = (*a);
+    let _e128 = (*a);
+    allowed = (0.36f + ((_e124 * _e125) * dot(_e127, _e128)));
+    let _e132 = (*a);
+    let _e133 = (*b);
+    let _e135 = (*a);
+    let _e136 = (*b);
+    let _e140 = allowed;
+    return (bitcast<u32>(dot((_e132 - _e133), (_e135 - _e136))) < bitcast<u32>(_e140));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -94,50 +99,50 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e117 = (*a_1);
-    let _e121 = (*b_1);
-    param = vec4<f32>(_e117.x, _e117.y, 0f, 0f);
-    param_1 = vec4<f32>(_e121.x, _e121.y, 0f, 0f);
-    let _e125 = (*share_1);
-    param_2 = _e125;
-    let _e126 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e126;
+    let _e126 = (*a_1);
+    let _e130 = (*b_1);
+    param = vec4<f32>(_e126.x, _e126.y, 0f, 0f);
+    param_1 = vec4<f32>(_e130.x, _e130.y, 0f, 0f);
+    let _e134 = (*share_1);
+    param_2 = _e134;
+    let _e135 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e135;
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e112 = (*ranking);
-    return select(0.22f, 0.12f, (_e112 < 4i));
+    let _e121 = (*ranking);
+    return select(0.22f, 0.12f, (_e121 < 4i));
 }
 
 fn streak_of_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> vec2<f32> {
     var local: vec2<f32>;
 
-    let _e113 = (*ends);
-    let _e115 = (*ends);
-    if (dot(_e113.xy, _e115.zw) > 0f) {
-        let _e119 = (*ends);
-        let _e121 = (*ends);
-        local = (_e119.zw + _e121.xy);
+    let _e122 = (*ends);
+    let _e124 = (*ends);
+    if (dot(_e122.xy, _e124.zw) > 0f) {
+        let _e128 = (*ends);
+        let _e130 = (*ends);
+        local = (_e128.zw + _e130.xy);
     } else {
-        let _e124 = (*ends);
-        let _e126 = (*ends);
-        local = (_e124.zw - _e126.xy);
+        let _e133 = (*ends);
+        let _e135 = (*ends);
+        local = (_e133.zw - _e135.xy);
     }
-    let _e129 = local;
-    return (_e129 * 0.5f);
+    let _e138 = local;
+    return (_e138 * 0.5f);
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e113 = (*value);
-    let _e115 = (*limit);
-    return (bitcast<u32>(_e113) < bitcast<u32>(_e115));
+    let _e122 = (*value);
+    let _e124 = (*limit);
+    return (bitcast<u32>(_e122) < bitcast<u32>(_e124));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e112 = (*stored);
-    let _e114 = unnamed.px_from_velocity;
-    let _e118 = unnamed.side_ends_frames;
-    return ((_e112 * _e114).xyxy * _e118.xxyy);
+    let _e121 = (*stored);
+    let _e123 = unnamed.px_from_velocity;
+    let _e127 = unnamed.side_ends_frames;
+    return ((_e121 * _e123).xyxy * _e127.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -146,32 +151,32 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e116 = (*texel);
-    param_3 = _e116;
-    let _e117 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends_1 = _e117;
-    let _e118 = ends_1;
-    let _e119 = ends_1;
-    param_4 = dot(_e118, _e119);
+    let _e125 = (*texel);
+    param_3 = _e125;
+    let _e126 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends_1 = _e126;
+    let _e127 = ends_1;
+    let _e128 = ends_1;
+    param_4 = dot(_e127, _e128);
     param_5 = 100000000000000000000000000000f;
-    let _e121 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e122 = ends_1;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e122, vec4(_e121));
+    let _e130 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e131 = ends_1;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e131, vec4(_e130));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e113 = (*pixel);
-    let _e114 = textureLoad(image, _e113, 0i);
-    return _e114;
+    let _e122 = (*pixel);
+    let _e123 = textureLoad(image, _e122, 0i);
+    return _e123;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_6: vec2<i32>;
 
-    let _e114 = (*pixel_1);
-    param_6 = _e114;
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e115.xy;
+    let _e123 = (*pixel_1);
+    param_6 = _e123;
+    let _e124 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
+    return _e124.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -179,21 +184,21 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec2<f32>;
 
-    let _e116 = (*layer_1);
-    param_7 = _e116;
-    let _e117 = (*pixel_2);
-    param_8 = _e117;
-    let _e118 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e118;
-    let _e119 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e119;
+    let _e125 = (*layer_1);
+    param_7 = _e125;
+    let _e126 = (*pixel_2);
+    param_8 = _e126;
+    let _e127 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e127;
+    let _e128 = ends_of_u0028_vf2_u003b((&param_9));
+    return _e128;
 }
 
 fn pixel_of_u0028_u1_u003b(entry: ptr<function, u32>) -> vec2<i32> {
-    let _e112 = low;
-    let _e113 = (*entry);
-    let _e116 = (*entry);
-    return (_e112 + vec2<i32>(bitcast<i32>((_e113 & 127u)), bitcast<i32>(((_e116 >> bitcast<u32>(7i)) & 127u))));
+    let _e121 = low;
+    let _e122 = (*entry);
+    let _e125 = (*entry);
+    return (_e121 + vec2<i32>(bitcast<i32>((_e122 & 127u)), bitcast<i32>(((_e125 >> bitcast<u32>(7i)) & 127u))));
 }
 
 fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth: ptr<function, i32>) -> u32 {
@@ -201,32 +206,32 @@ fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth:
     var local_2: u32;
     var local_3: u32;
 
-    let _e116 = (*nth);
-    if (_e116 < 2i) {
-        let _e118 = (*nth);
-        if (_e118 == 0i) {
-            let _e121 = (*entries)[0u];
-            local_2 = _e121;
+    let _e125 = (*nth);
+    if (_e125 < 2i) {
+        let _e127 = (*nth);
+        if (_e127 == 0i) {
+            let _e130 = (*entries)[0u];
+            local_2 = _e130;
         } else {
-            let _e123 = (*entries)[1u];
-            local_2 = _e123;
+            let _e132 = (*entries)[1u];
+            local_2 = _e132;
         }
-        let _e124 = local_2;
-        local_1 = _e124;
+        let _e133 = local_2;
+        local_1 = _e133;
     } else {
-        let _e125 = (*nth);
-        if (_e125 == 2i) {
-            let _e128 = (*entries)[2u];
-            local_3 = _e128;
+        let _e134 = (*nth);
+        if (_e134 == 2i) {
+            let _e137 = (*entries)[2u];
+            local_3 = _e137;
         } else {
-            let _e130 = (*entries)[3u];
-            local_3 = _e130;
+            let _e139 = (*entries)[3u];
+            local_3 = _e139;
         }
-        let _e131 = local_3;
-        local_1 = _e131;
+        let _e140 = local_3;
+        local_1 = _e140;
     }
-    let _e132 = local_1;
-    return _e132;
+    let _e141 = local_1;
+    return _e141;
 }
 
 fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -250,112 +255,112 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var local_4: vec2<f32>;
     var param_20: u32;
     var param_21: vec2<i32>;
-    var phi_1372_: bool;
-    var phi_1374_: bool;
-    var phi_1425_: bool;
+    var phi_1448_: bool;
+    var phi_1450_: bool;
+    var phi_1501_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
     ranking_1 = 0i;
     loop {
-        let _e134 = ranking_1;
-        let _e136 = (*by_direction);
-        let _e137 = (*by_speed);
-        let _e140 = ranking_1;
-        param_10 = select(_e137, _e136, vec4((_e134 < 4i)));
-        param_11 = (_e140 & 3i);
-        let _e142 = component_of_u0028_vu4_u003b_i1_u003b((&param_10), (&param_11));
-        entry_1 = _e142;
-        let _e143 = entry_1;
-        param_12 = _e143;
-        let _e144 = pixel_of_u0028_u1_u003b((&param_12));
-        let _e145 = layer_4;
-        param_13 = _e145;
-        param_14 = _e144;
-        let _e146 = ends_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-        param_15 = _e146;
-        let _e147 = streak_of_u0028_vf4_u003b((&param_15));
-        streak = _e147;
-        let _e148 = entry_1;
-        let _e152 = count;
-        is_new = (((_e148 >> bitcast<u32>(14i)) != 0u) && (_e152 < 4i));
+        let _e143 = ranking_1;
+        let _e145 = (*by_direction);
+        let _e146 = (*by_speed);
+        let _e149 = ranking_1;
+        param_10 = select(_e146, _e145, vec4((_e143 < 4i)));
+        param_11 = (_e149 & 3i);
+        let _e151 = component_of_u0028_vu4_u003b_i1_u003b((&param_10), (&param_11));
+        entry_1 = _e151;
+        let _e152 = entry_1;
+        param_12 = _e152;
+        let _e153 = pixel_of_u0028_u1_u003b((&param_12));
+        let _e154 = layer_4;
+        param_13 = _e154;
+        param_14 = _e153;
+        let _e155 = ends_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+        param_15 = _e155;
+        let _e156 = streak_of_u0028_vf4_u003b((&param_15));
+        streak = _e156;
+        let _e157 = entry_1;
+        let _e161 = count;
+        is_new = (((_e157 >> bitcast<u32>(14i)) != 0u) && (_e161 < 4i));
         i = 0i;
         loop {
-            let _e155 = i;
-            if (_e155 < 4i) {
-                let _e157 = is_new;
-                phi_1374_ = _e157;
-                if _e157 {
-                    let _e158 = i;
-                    let _e159 = count;
-                    let _e160 = (_e158 < _e159);
-                    phi_1372_ = _e160;
-                    if _e160 {
-                        let _e161 = i;
-                        let _e162 = ranking_1;
-                        param_16 = _e162;
-                        let _e163 = share_to_drop_u0028_i1_u003b((&param_16));
-                        let _e164 = streak;
-                        param_17 = _e164;
-                        let _e166 = kept[_e161];
-                        param_18 = _e166;
-                        param_19 = _e163;
-                        let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_17), (&param_18), (&param_19));
-                        phi_1372_ = _e167;
+            let _e164 = i;
+            if (_e164 < 4i) {
+                let _e166 = is_new;
+                phi_1450_ = _e166;
+                if _e166 {
+                    let _e167 = i;
+                    let _e168 = count;
+                    let _e169 = (_e167 < _e168);
+                    phi_1448_ = _e169;
+                    if _e169 {
+                        let _e170 = i;
+                        let _e171 = ranking_1;
+                        param_16 = _e171;
+                        let _e172 = share_to_drop_u0028_i1_u003b((&param_16));
+                        let _e173 = streak;
+                        param_17 = _e173;
+                        let _e175 = kept[_e170];
+                        param_18 = _e175;
+                        param_19 = _e172;
+                        let _e176 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_17), (&param_18), (&param_19));
+                        phi_1448_ = _e176;
                     }
-                    let _e169 = phi_1372_;
-                    phi_1374_ = !(_e169);
+                    let _e178 = phi_1448_;
+                    phi_1450_ = !(_e178);
                 }
-                let _e172 = phi_1374_;
-                is_new = _e172;
-                let _e173 = i;
-                let _e174 = i;
-                let _e175 = count;
-                if (_e174 == _e175) {
-                    let _e177 = streak;
-                    local_4 = _e177;
+                let _e181 = phi_1450_;
+                is_new = _e181;
+                let _e182 = i;
+                let _e183 = i;
+                let _e184 = count;
+                if (_e183 == _e184) {
+                    let _e186 = streak;
+                    local_4 = _e186;
                 } else {
-                    let _e178 = i;
-                    let _e180 = kept[_e178];
-                    local_4 = _e180;
+                    let _e187 = i;
+                    let _e189 = kept[_e187];
+                    local_4 = _e189;
                 }
-                let _e181 = local_4;
-                kept[_e173] = _e181;
+                let _e190 = local_4;
+                kept[_e182] = _e190;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e183 = i;
-                i = (_e183 + 1i);
+                let _e192 = i;
+                i = (_e192 + 1i);
             }
         }
-        let _e185 = is_new;
-        if _e185 {
-            let _e186 = (*index);
-            let _e189 = layer_4;
-            let _e192 = count;
-            count = (_e192 + 1i);
-            let _e196 = entry_1;
-            param_20 = _e196;
-            let _e197 = pixel_of_u0028_u1_u003b((&param_20));
-            param_21 = _e197;
-            let _e198 = pack_place_u0028_vi2_u003b((&param_21));
-            unnamed_1.words[((40i + (_e186 * 128i)) + ((0i + (_e189 * 4i)) + _e192))] = _e198;
+        let _e194 = is_new;
+        if _e194 {
+            let _e195 = (*index);
+            let _e198 = layer_4;
+            let _e201 = count;
+            count = (_e201 + 1i);
+            let _e205 = entry_1;
+            param_20 = _e205;
+            let _e206 = pixel_of_u0028_u1_u003b((&param_20));
+            param_21 = _e206;
+            let _e207 = pack_place_u0028_vi2_u003b((&param_21));
+            unnamed_1.words[((72i + (_e195 * 136i)) + ((0i + (_e198 * 4i)) + _e201))] = _e207;
         }
         continue;
         continuing {
-            let _e201 = ranking_1;
-            let _e202 = (_e201 + 1i);
-            ranking_1 = _e202;
-            let _e203 = (_e202 < 8i);
-            phi_1425_ = _e203;
-            if _e203 {
-                let _e205 = (*by_direction)[0u];
-                phi_1425_ = (_e205 != 0u);
+            let _e210 = ranking_1;
+            let _e211 = (_e210 + 1i);
+            ranking_1 = _e211;
+            let _e212 = (_e211 < 8i);
+            phi_1501_ = _e212;
+            if _e212 {
+                let _e214 = (*by_direction)[0u];
+                phi_1501_ = (_e214 != 0u);
             }
-            let _e208 = phi_1425_;
-            break if !(_e208);
+            let _e217 = phi_1501_;
+            break if !(_e217);
         }
     }
     return;
@@ -365,89 +370,89 @@ fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduc
     var first: i32;
 
     if SHARES_TILE {
-        let _e114 = (*reduction);
-        first = (4i * _e114);
-        let _e116 = first;
-        let _e119 = (*found)[0u];
-        let _e120 = atomicMax((&maxima[_e116]), _e119);
-        let _e121 = first;
-        let _e125 = (*found)[1u];
-        let _e126 = atomicMax((&maxima[(_e121 + 1i)]), _e125);
-        let _e127 = first;
-        let _e131 = (*found)[2u];
-        let _e132 = atomicMax((&maxima[(_e127 + 2i)]), _e131);
-        let _e133 = first;
-        let _e137 = (*found)[3u];
-        let _e138 = atomicMax((&maxima[(_e133 + 3i)]), _e137);
-        workgroupBarrier();
-        let _e139 = first;
-        let _e141 = atomicLoad((&maxima[_e139]));
+        let _e123 = (*reduction);
+        first = (4i * _e123);
+        let _e125 = first;
+        let _e128 = (*found)[0u];
+        let _e129 = atomicMax((&maxima[_e125]), _e128);
+        let _e130 = first;
+        let _e134 = (*found)[1u];
+        let _e135 = atomicMax((&maxima[(_e130 + 1i)]), _e134);
+        let _e136 = first;
+        let _e140 = (*found)[2u];
+        let _e141 = atomicMax((&maxima[(_e136 + 2i)]), _e140);
         let _e142 = first;
-        let _e145 = atomicLoad((&maxima[(_e142 + 1i)]));
-        let _e146 = first;
-        let _e149 = atomicLoad((&maxima[(_e146 + 2i)]));
-        let _e150 = first;
-        let _e153 = atomicLoad((&maxima[(_e150 + 3i)]));
-        (*found) = vec4<u32>(_e141, _e145, _e149, _e153);
+        let _e146 = (*found)[3u];
+        let _e147 = atomicMax((&maxima[(_e142 + 3i)]), _e146);
+        workgroupBarrier();
+        let _e148 = first;
+        let _e150 = atomicLoad((&maxima[_e148]));
+        let _e151 = first;
+        let _e154 = atomicLoad((&maxima[(_e151 + 1i)]));
+        let _e155 = first;
+        let _e158 = atomicLoad((&maxima[(_e155 + 2i)]));
+        let _e159 = first;
+        let _e162 = atomicLoad((&maxima[(_e159 + 3i)]));
+        (*found) = vec4<u32>(_e150, _e154, _e158, _e162);
     }
-    let _e155 = (*found);
-    return _e155;
+    let _e164 = (*found);
+    return _e164;
 }
 
 fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_3: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
     var local_5: vec2<i32>;
 
-    let _e116 = lanes;
-    let _e117 = (*spacing);
-    let _e120 = (*pixel_3)[0u];
-    (*pixel_3)[0u] = (_e120 + (_e116 * _e117));
-    let _e124 = (*pixel_3)[0u];
-    let _e126 = (*last)[0u];
-    if (_e124 > _e126) {
-        let _e129 = (*first_1)[0u];
-        let _e131 = lane[0u];
-        let _e132 = (*spacing);
-        let _e136 = (*pixel_3)[1u];
-        let _e137 = lanes;
-        let _e138 = (*spacing);
-        local_5 = vec2<i32>((_e129 + (_e131 * _e132)), (_e136 + (_e137 * _e138)));
+    let _e125 = lanes;
+    let _e126 = (*spacing);
+    let _e129 = (*pixel_3)[0u];
+    (*pixel_3)[0u] = (_e129 + (_e125 * _e126));
+    let _e133 = (*pixel_3)[0u];
+    let _e135 = (*last)[0u];
+    if (_e133 > _e135) {
+        let _e138 = (*first_1)[0u];
+        let _e140 = lane[0u];
+        let _e141 = (*spacing);
+        let _e145 = (*pixel_3)[1u];
+        let _e146 = lanes;
+        let _e147 = (*spacing);
+        local_5 = vec2<i32>((_e138 + (_e140 * _e141)), (_e145 + (_e146 * _e147)));
     } else {
-        let _e142 = (*pixel_3);
-        local_5 = _e142;
+        let _e151 = (*pixel_3);
+        local_5 = _e151;
     }
-    let _e143 = local_5;
-    (*pixel_3) = _e143;
-    let _e145 = (*pixel_3)[1u];
-    let _e147 = (*last)[1u];
-    return (_e145 <= _e147);
+    let _e152 = local_5;
+    (*pixel_3) = _e152;
+    let _e154 = (*pixel_3)[1u];
+    let _e156 = (*last)[1u];
+    return (_e154 <= _e156);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_6: u32;
 
-    let _e114 = (*depth);
-    let _e116 = (*depth);
-    order = (bitcast<u32>(_e114) ^ (bitcast<u32>((bitcast<i32>(_e116) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e123 = reversed_depth;
-    if _e123 {
-        let _e124 = order;
-        local_6 = _e124;
+    let _e123 = (*depth);
+    let _e125 = (*depth);
+    order = (bitcast<u32>(_e123) ^ (bitcast<u32>((bitcast<i32>(_e125) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e132 = reversed_depth;
+    if _e132 {
+        let _e133 = order;
+        local_6 = _e133;
     } else {
-        let _e125 = order;
-        local_6 = ~(_e125);
+        let _e134 = order;
+        local_6 = ~(_e134);
     }
-    let _e127 = local_6;
-    return _e127;
+    let _e136 = local_6;
+    return _e136;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
     var param_22: vec2<i32>;
 
-    let _e114 = (*pixel_4);
-    param_22 = _e114;
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_22));
-    return _e115.x;
+    let _e123 = (*pixel_4);
+    param_22 = _e123;
+    let _e124 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_22));
+    return _e124.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -455,50 +460,64 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_5: pt
     var param_24: vec2<i32>;
     var param_25: f32;
 
-    let _e116 = (*layer_3);
-    param_23 = _e116;
-    let _e117 = (*pixel_5);
-    param_24 = _e117;
-    let _e118 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
-    param_25 = _e118;
-    let _e119 = nearness_of_u0028_f1_u003b((&param_25));
-    return _e119;
+    let _e125 = (*layer_3);
+    param_23 = _e125;
+    let _e126 = (*pixel_5);
+    param_24 = _e126;
+    let _e127 = depth_at_u0028_i1_u003b_vi2_u003b((&param_23), (&param_24));
+    param_25 = _e127;
+    let _e128 = nearness_of_u0028_f1_u003b((&param_25));
+    return _e128;
 }
 
-fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    let _e112 = (*ends_2);
-    let _e113 = (*ends_2);
-    return (dot(_e112, _e113) > 0.0008f);
+fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_2: ptr<function, vec4<f32>>, offset_px: ptr<function, f32>) -> bool {
+    let _e122 = (*ends_2);
+    let _e123 = (*ends_2);
+    let _e125 = (*offset_px);
+    let _e127 = (*offset_px);
+    return (dot(_e122, _e123) > ((2f * _e125) * _e127));
+}
+
+fn moves_u0028_vf4_u003b(ends_3: ptr<function, vec4<f32>>) -> bool {
+    var param_26: vec4<f32>;
+    var param_27: f32;
+
+    let _e123 = is_reduced;
+    let _e125 = (*ends_3);
+    param_26 = _e125;
+    param_27 = select(0.02f, 1f, _e123);
+    let _e126 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_26), (&param_27));
+    return _e126;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e112 = (*v);
-    let _e113 = (*v);
-    return dot(_e112, _e113);
+    let _e121 = (*v);
+    let _e122 = (*v);
+    return dot(_e121, _e122);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction_1: ptr<function, vec4<u32>>, by_speed_1: ptr<function, vec4<u32>>) {
     var share_2: vec2<f32>;
     var bits: u32;
-    var param_26: vec2<f32>;
+    var param_28: vec2<f32>;
 
-    let _e117 = (*velocity);
-    let _e119 = unnamed.reach_px;
-    share_2 = clamp((_e117 / vec2(_e119)), vec2(-1f), vec2(1f));
-    let _e125 = share_2;
-    let _e127 = share_2;
-    share_2 = (sign(_e125) * sqrt(abs(_e127)));
-    let _e131 = share_2;
-    let _e132 = share_2;
-    let _e133 = -(_e132);
-    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e131.x, _e131.y, _e133.x, _e133.y) * 2046f) + vec4(2048.5f)));
-    let _e143 = (*velocity);
-    param_26 = _e143;
-    let _e144 = squared_length_u0028_vf2_u003b((&param_26));
-    bits = bitcast<u32>(_e144);
-    let _e146 = bits;
-    let _e153 = bits;
-    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e146 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e153 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e126 = (*velocity);
+    let _e128 = unnamed.reach_px;
+    share_2 = clamp((_e126 / vec2(_e128)), vec2(-1f), vec2(1f));
+    let _e134 = share_2;
+    let _e136 = share_2;
+    share_2 = (sign(_e134) * sqrt(abs(_e136)));
+    let _e140 = share_2;
+    let _e141 = share_2;
+    let _e142 = -(_e141);
+    (*by_direction_1) = vec4<u32>(((vec4<f32>(_e140.x, _e140.y, _e142.x, _e142.y) * 2046f) + vec4(2048.5f)));
+    let _e152 = (*velocity);
+    param_28 = _e152;
+    let _e153 = squared_length_u0028_vf2_u003b((&param_28));
+    bits = bitcast<u32>(_e153);
+    let _e155 = bits;
+    let _e162 = bits;
+    (*by_speed_1) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e155 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e162 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
@@ -508,182 +527,182 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
     var local_7: vec2<i32>;
     var last_1: vec2<i32>;
     var pixel_6: vec2<i32>;
-    var ends_3: vec4<f32>;
-    var param_27: i32;
-    var param_28: vec2<i32>;
-    var param_29: vec4<f32>;
+    var ends_4: vec4<f32>;
+    var param_29: i32;
+    var param_30: vec2<i32>;
+    var param_31: vec4<f32>;
     var directions: vec4<u32>;
     var speeds: vec4<u32>;
-    var param_30: vec2<f32>;
-    var param_31: vec4<u32>;
-    var param_32: vec4<u32>;
+    var param_32: vec2<f32>;
+    var param_33: vec4<u32>;
+    var param_34: vec4<u32>;
     var place_1: u32;
     var counts: bool;
-    var param_33: vec4<f32>;
+    var param_35: vec4<f32>;
     var local_8: vec4<u32>;
     var local_9: vec4<u32>;
     var local_10: u32;
-    var param_34: i32;
-    var param_35: vec2<i32>;
-    var param_36: vec2<i32>;
+    var param_36: i32;
     var param_37: vec2<i32>;
     var param_38: vec2<i32>;
-    var param_39: i32;
-    var param_40: vec4<u32>;
+    var param_39: vec2<i32>;
+    var param_40: vec2<i32>;
     var param_41: i32;
     var param_42: vec4<u32>;
     var param_43: i32;
-    var phi_1238_: bool;
+    var param_44: vec4<u32>;
+    var param_45: i32;
+    var phi_1315_: bool;
 
-    let _e145 = layer_4;
-    spacing_1 = select(1i, 2i, (_e145 == 1i));
-    let _e148 = (*has_edge);
-    if _e148 {
-        let _e149 = low;
-        local_7 = _e149;
+    let _e154 = layer_4;
+    spacing_1 = select(1i, 2i, (_e154 == 1i));
+    let _e157 = (*has_edge);
+    if _e157 {
+        let _e158 = low;
+        local_7 = _e158;
     } else {
-        let _e150 = low;
-        let _e151 = high;
-        local_7 = ((_e150 + _e151) / vec2(2i));
+        let _e159 = low;
+        let _e160 = high;
+        local_7 = ((_e159 + _e160) / vec2(2i));
     }
-    let _e155 = local_7;
-    first_2 = _e155;
-    let _e156 = (*has_edge);
-    let _e157 = high;
-    let _e158 = first_2;
-    last_1 = select(_e158, _e157, vec2(_e156));
-    let _e161 = first_2;
-    let _e162 = lane;
-    let _e163 = spacing_1;
-    pixel_6 = (_e161 + (_e162 * vec2(_e163)));
+    let _e164 = local_7;
+    first_2 = _e164;
+    let _e165 = (*has_edge);
+    let _e166 = high;
+    let _e167 = first_2;
+    last_1 = select(_e167, _e166, vec2(_e165));
+    let _e170 = first_2;
+    let _e171 = lane;
+    let _e172 = spacing_1;
+    pixel_6 = (_e170 + (_e171 * vec2(_e172)));
     (*by_speed_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*by_direction_2) = vec4<u32>(0u, 0u, 0u, 0u);
     (*nearest) = 0u;
     loop {
-        let _e167 = pixel_6;
-        let _e168 = high;
-        let _e170 = layer_4;
-        param_27 = _e170;
-        param_28 = min(_e167, _e168);
-        let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-        ends_3 = _e171;
-        let _e172 = ends_3;
-        param_29 = _e172;
-        let _e173 = streak_of_u0028_vf4_u003b((&param_29));
-        param_30 = _e173;
-        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_30), (&param_31), (&param_32));
-        let _e174 = param_31;
-        directions = _e174;
-        let _e175 = param_32;
-        speeds = _e175;
-        let _e177 = pixel_6[1u];
-        let _e179 = low[1u];
-        let _e184 = pixel_6[0u];
-        let _e186 = low[0u];
-        place_1 = bitcast<u32>((((_e177 - _e179) << bitcast<u32>(7i)) | (_e184 - _e186)));
-        let _e190 = ends_3;
-        param_33 = _e190;
-        let _e191 = moves_u0028_vf4_u003b((&param_33));
-        phi_1238_ = _e191;
-        if _e191 {
-            let _e192 = pixel_6;
-            let _e193 = last_1;
-            phi_1238_ = all((_e192 <= _e193));
+        let _e176 = pixel_6;
+        let _e177 = high;
+        let _e179 = layer_4;
+        param_29 = _e179;
+        param_30 = min(_e176, _e177);
+        let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
+        ends_4 = _e180;
+        let _e181 = ends_4;
+        param_31 = _e181;
+        let _e182 = streak_of_u0028_vf4_u003b((&param_31));
+        param_32 = _e182;
+        rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_32), (&param_33), (&param_34));
+        let _e183 = param_33;
+        directions = _e183;
+        let _e184 = param_34;
+        speeds = _e184;
+        let _e186 = pixel_6[1u];
+        let _e188 = low[1u];
+        let _e193 = pixel_6[0u];
+        let _e195 = low[0u];
+        place_1 = bitcast<u32>((((_e186 - _e188) << bitcast<u32>(7i)) | (_e193 - _e195)));
+        let _e199 = ends_4;
+        param_35 = _e199;
+        let _e200 = moves_u0028_vf4_u003b((&param_35));
+        phi_1315_ = _e200;
+        if _e200 {
+            let _e201 = pixel_6;
+            let _e202 = last_1;
+            phi_1315_ = all((_e201 <= _e202));
         }
-        let _e197 = phi_1238_;
-        counts = _e197;
-        let _e198 = (*by_direction_2);
-        let _e199 = counts;
-        if _e199 {
-            let _e200 = directions;
-            let _e204 = place_1;
-            local_8 = ((_e200 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e204));
+        let _e206 = phi_1315_;
+        counts = _e206;
+        let _e207 = (*by_direction_2);
+        let _e208 = counts;
+        if _e208 {
+            let _e209 = directions;
+            let _e213 = place_1;
+            local_8 = ((_e209 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e213));
         } else {
             local_8 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e207 = local_8;
-        (*by_direction_2) = max(_e198, _e207);
-        let _e209 = (*by_speed_2);
-        let _e210 = counts;
-        if _e210 {
-            let _e211 = speeds;
-            let _e215 = place_1;
-            local_9 = ((_e211 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e215));
+        let _e216 = local_8;
+        (*by_direction_2) = max(_e207, _e216);
+        let _e218 = (*by_speed_2);
+        let _e219 = counts;
+        if _e219 {
+            let _e220 = speeds;
+            let _e224 = place_1;
+            local_9 = ((_e220 << bitcast<vec4<u32>>(vec4(14i))) | vec4(_e224));
         } else {
             local_9 = vec4<u32>(0u, 0u, 0u, 0u);
         }
-        let _e218 = local_9;
-        (*by_speed_2) = max(_e209, _e218);
-        let _e220 = layer_4;
-        if (_e220 == 1i) {
-            let _e222 = (*nearest);
-            let _e223 = counts;
-            if _e223 {
-                let _e224 = pixel_6;
-                let _e225 = high;
-                param_34 = 1i;
-                param_35 = min(_e224, _e225);
-                let _e227 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
-                local_10 = _e227;
+        let _e227 = local_9;
+        (*by_speed_2) = max(_e218, _e227);
+        let _e229 = layer_4;
+        if (_e229 == 1i) {
+            let _e231 = (*nearest);
+            let _e232 = counts;
+            if _e232 {
+                let _e233 = pixel_6;
+                let _e234 = high;
+                param_36 = 1i;
+                param_37 = min(_e233, _e234);
+                let _e236 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
+                local_10 = _e236;
             } else {
                 local_10 = 0u;
             }
-            let _e228 = local_10;
-            (*nearest) = max(_e222, _e228);
+            let _e237 = local_10;
+            (*nearest) = max(_e231, _e237);
         }
         continue;
         continuing {
-            let _e230 = pixel_6;
-            param_36 = _e230;
-            let _e231 = first_2;
-            param_37 = _e231;
-            let _e232 = last_1;
-            param_38 = _e232;
-            let _e233 = spacing_1;
-            param_39 = _e233;
-            let _e234 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_36), (&param_37), (&param_38), (&param_39));
-            let _e235 = param_36;
-            pixel_6 = _e235;
-            break if !(_e234);
+            let _e239 = pixel_6;
+            param_38 = _e239;
+            let _e240 = first_2;
+            param_39 = _e240;
+            let _e241 = last_1;
+            param_40 = _e241;
+            let _e242 = spacing_1;
+            param_41 = _e242;
+            let _e243 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_38), (&param_39), (&param_40), (&param_41));
+            let _e244 = param_38;
+            pixel_6 = _e244;
+            break if !(_e243);
         }
     }
-    let _e237 = (*by_direction_2);
-    param_40 = _e237;
-    param_41 = 4i;
-    let _e238 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_40), (&param_41));
-    (*by_direction_2) = _e238;
-    let _e239 = (*by_speed_2);
-    param_42 = _e239;
-    param_43 = 5i;
-    let _e240 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
-    (*by_speed_2) = _e240;
+    let _e246 = (*by_direction_2);
+    param_42 = _e246;
+    param_43 = 4i;
+    let _e247 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_42), (&param_43));
+    (*by_direction_2) = _e247;
+    let _e248 = (*by_speed_2);
+    param_44 = _e248;
+    param_45 = 5i;
+    let _e249 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_44), (&param_45));
+    (*by_speed_2) = _e249;
     return;
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e112 = (*value_1);
-    return ((bitcast<u32>(_e112) & 2139095040u) != 2139095040u);
+    let _e121 = (*value_1);
+    return ((bitcast<u32>(_e121) & 2139095040u) != 2139095040u);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e112 = (*position);
-    let _e113 = first_drawn;
-    let _e117 = last_drawn;
-    return clamp(_e112, (vec2<f32>(_e113) + vec2(0.502f)), (vec2<f32>(_e117) + vec2(0.498f)));
+    let _e121 = (*position);
+    let _e122 = first_drawn;
+    let _e126 = last_drawn;
+    return clamp(_e121, (vec2<f32>(_e122) + vec2(0.502f)), (vec2<f32>(_e126) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
-    var param_44: vec2<f32>;
+    var param_46: vec2<f32>;
 
-    let _e115 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e115)));
-    let _e120 = (*position_1);
-    param_44 = _e120;
-    let _e121 = within_drawn_u0028_vf2_u003b((&param_44));
-    let _e122 = uv_from_px;
-    let _e124 = textureSampleLevel(image_1, linear_sampler, (_e121 * _e122), 0f);
-    return _e124;
+    let _e124 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e124)));
+    let _e129 = (*position_1);
+    param_46 = _e129;
+    let _e130 = within_drawn_u0028_vf2_u003b((&param_46));
+    let _e131 = uv_from_px;
+    let _e133 = textureSampleLevel(image_1, linear_sampler, (_e130 * _e131), 0f);
+    return _e133;
 }
 
 fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthest: ptr<function, u32>) -> f32 {
@@ -693,279 +712,317 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var brightest: vec3<f32>;
     var inverted_nearness: u32;
     var colour: vec3<f32>;
-    var param_45: vec2<f32>;
+    var param_47: vec2<f32>;
     var is_inside: bool;
     var counts_1: bool;
-    var param_46: f32;
+    var param_48: f32;
     var local_11: vec3<f32>;
     var local_12: vec3<f32>;
     var local_13: u32;
-    var param_47: i32;
-    var param_48: vec2<i32>;
-    var param_49: vec2<i32>;
+    var param_49: i32;
     var param_50: vec2<i32>;
     var param_51: vec2<i32>;
-    var param_52: i32;
-    var param_53: vec4<u32>;
+    var param_52: vec2<i32>;
+    var param_53: vec2<i32>;
     var param_54: i32;
-    var least: vec4<u32>;
     var param_55: vec4<u32>;
     var param_56: i32;
+    var least: vec4<u32>;
+    var param_57: vec4<u32>;
+    var param_58: i32;
     var range: vec3<f32>;
-    var phi_1018_: bool;
+    var phi_1095_: bool;
 
-    let _e138 = (*is_wanted);
-    let _e139 = has_hidden_layer;
-    let _e141 = high;
-    let _e142 = low;
-    last_2 = select(_e142, _e141, vec2((_e138 || _e139)));
-    let _e145 = low;
-    let _e146 = lane;
-    pixel_7 = (_e145 + (vec2(2i) * _e146));
+    let _e147 = (*is_wanted);
+    let _e148 = has_hidden_layer;
+    let _e150 = high;
+    let _e151 = low;
+    last_2 = select(_e151, _e150, vec2((_e147 || _e148)));
+    let _e154 = low;
+    let _e155 = lane;
+    pixel_7 = (_e154 + (vec2(2i) * _e155));
     darkest = vec3<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     brightest = vec3<f32>(0f, 0f, 0f);
     inverted_nearness = 0u;
     loop {
-        let _e150 = pixel_7;
-        param_45 = (vec2<f32>(_e150) + vec2(1f));
-        let _e154 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_45));
-        colour = max(_e154.xyz, vec3(0f));
-        let _e158 = pixel_7;
-        let _e159 = last_2;
-        is_inside = all((_e158 <= _e159));
-        let _e162 = is_inside;
-        phi_1018_ = _e162;
-        if _e162 {
-            let _e164 = colour[0u];
-            let _e166 = colour[1u];
-            let _e169 = colour[2u];
-            param_46 = ((_e164 + _e166) + _e169);
-            let _e171 = is_finite_u0028_f1_u003b((&param_46));
-            phi_1018_ = _e171;
+        let _e159 = pixel_7;
+        param_47 = (vec2<f32>(_e159) + vec2(1f));
+        let _e163 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_47));
+        colour = max(_e163.xyz, vec3(0f));
+        let _e167 = pixel_7;
+        let _e168 = last_2;
+        is_inside = all((_e167 <= _e168));
+        let _e171 = is_inside;
+        phi_1095_ = _e171;
+        if _e171 {
+            let _e173 = colour[0u];
+            let _e175 = colour[1u];
+            let _e178 = colour[2u];
+            param_48 = ((_e173 + _e175) + _e178);
+            let _e180 = is_finite_u0028_f1_u003b((&param_48));
+            phi_1095_ = _e180;
         }
-        let _e173 = phi_1018_;
-        counts_1 = _e173;
-        let _e174 = counts_1;
-        if _e174 {
-            let _e175 = darkest;
-            let _e176 = colour;
-            local_11 = min(_e175, _e176);
+        let _e182 = phi_1095_;
+        counts_1 = _e182;
+        let _e183 = counts_1;
+        if _e183 {
+            let _e184 = darkest;
+            let _e185 = colour;
+            local_11 = min(_e184, _e185);
         } else {
-            let _e178 = darkest;
-            local_11 = _e178;
+            let _e187 = darkest;
+            local_11 = _e187;
         }
-        let _e179 = local_11;
-        darkest = _e179;
-        let _e180 = counts_1;
-        if _e180 {
-            let _e181 = brightest;
-            let _e182 = colour;
-            local_12 = max(_e181, _e182);
+        let _e188 = local_11;
+        darkest = _e188;
+        let _e189 = counts_1;
+        if _e189 {
+            let _e190 = brightest;
+            let _e191 = colour;
+            local_12 = max(_e190, _e191);
         } else {
-            let _e184 = brightest;
-            local_12 = _e184;
+            let _e193 = brightest;
+            local_12 = _e193;
         }
-        let _e185 = local_12;
-        brightest = _e185;
-        let _e186 = has_hidden_layer;
-        if _e186 {
-            let _e187 = inverted_nearness;
-            let _e188 = is_inside;
-            if _e188 {
-                let _e189 = pixel_7;
-                let _e192 = high;
-                param_47 = 0i;
-                param_48 = min((_e189 + vec2(1i)), _e192);
-                let _e194 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
-                local_13 = ~(_e194);
+        let _e194 = local_12;
+        brightest = _e194;
+        let _e195 = has_hidden_layer;
+        if _e195 {
+            let _e196 = inverted_nearness;
+            let _e197 = is_inside;
+            if _e197 {
+                let _e198 = pixel_7;
+                let _e201 = high;
+                param_49 = 0i;
+                param_50 = min((_e198 + vec2(1i)), _e201);
+                let _e203 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+                local_13 = ~(_e203);
             } else {
                 local_13 = 0u;
             }
-            let _e196 = local_13;
-            inverted_nearness = max(_e187, _e196);
+            let _e205 = local_13;
+            inverted_nearness = max(_e196, _e205);
         }
         continue;
         continuing {
-            let _e198 = pixel_7;
-            param_49 = _e198;
-            let _e199 = low;
-            param_50 = _e199;
-            let _e200 = last_2;
-            param_51 = _e200;
-            param_52 = 2i;
-            let _e201 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_49), (&param_50), (&param_51), (&param_52));
-            let _e202 = param_49;
-            pixel_7 = _e202;
-            break if !(_e201);
+            let _e207 = pixel_7;
+            param_51 = _e207;
+            let _e208 = low;
+            param_52 = _e208;
+            let _e209 = last_2;
+            param_53 = _e209;
+            param_54 = 2i;
+            let _e210 = advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b((&param_51), (&param_52), (&param_53), (&param_54));
+            let _e211 = param_51;
+            pixel_7 = _e211;
+            break if !(_e210);
         }
     }
-    let _e204 = brightest;
-    let _e205 = bitcast<vec3<u32>>(_e204);
-    param_53 = vec4<u32>(_e205.x, _e205.y, _e205.z, 0u);
-    param_54 = 2i;
-    let _e210 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_53), (&param_54));
-    brightest = bitcast<vec3<f32>>(_e210.xyz);
-    let _e213 = darkest;
-    let _e215 = ~(bitcast<vec3<u32>>(_e213));
-    let _e216 = inverted_nearness;
-    param_55 = vec4<u32>(_e215.x, _e215.y, _e215.z, _e216);
-    param_56 = 3i;
-    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
-    least = ~(_e221);
-    let _e223 = least;
-    let _e226 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e223.xyz), _e226);
-    let _e229 = least[3u];
-    (*farthest) = _e229;
-    let _e230 = brightest;
-    let _e234 = darkest;
+    let _e213 = brightest;
+    let _e214 = bitcast<vec3<u32>>(_e213);
+    param_55 = vec4<u32>(_e214.x, _e214.y, _e214.z, 0u);
+    param_56 = 2i;
+    let _e219 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
+    brightest = bitcast<vec3<f32>>(_e219.xyz);
+    let _e222 = darkest;
+    let _e224 = ~(bitcast<vec3<u32>>(_e222));
+    let _e225 = inverted_nearness;
+    param_57 = vec4<u32>(_e224.x, _e224.y, _e224.z, _e225);
+    param_58 = 3i;
+    let _e230 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
+    least = ~(_e230);
+    let _e232 = least;
+    let _e235 = brightest;
+    darkest = min(bitcast<vec3<f32>>(_e232.xyz), _e235);
+    let _e238 = least[3u];
+    (*farthest) = _e238;
     let _e239 = brightest;
-    let _e240 = darkest;
-    range = max((sqrt(min(_e230, vec3(1f))) - sqrt(min(_e234, vec3(1f)))), (_e239 - _e240));
-    let _e244 = range[0u];
-    let _e246 = range[1u];
-    let _e248 = range[2u];
-    return max(_e244, max(_e246, _e248));
+    let _e243 = darkest;
+    let _e248 = brightest;
+    let _e249 = darkest;
+    range = max((sqrt(min(_e239, vec3(1f))) - sqrt(min(_e243, vec3(1f)))), (_e248 - _e249));
+    let _e253 = range[0u];
+    let _e255 = range[1u];
+    let _e257 = range[2u];
+    return max(_e253, max(_e255, _e257));
+}
+
+fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
+    var has_any: bool;
+    var param_59: vec4<f32>;
+    var param_60: f32;
+    var is_slow: bool;
+    var param_61: vec4<f32>;
+    var param_62: f32;
+    var param_63: vec4<f32>;
+    var phi_698_: bool;
+    var phi_714_: bool;
+    var phi_715_: bool;
+
+    let _e128 = is_reduced;
+    phi_698_ = _e128;
+    if _e128 {
+        let _e129 = (*ends_5);
+        param_59 = _e129;
+        param_60 = 0.02f;
+        let _e130 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_59), (&param_60));
+        phi_698_ = _e130;
+    }
+    let _e132 = phi_698_;
+    has_any = _e132;
+    let _e133 = has_any;
+    phi_715_ = _e133;
+    if _e133 {
+        let _e134 = (*ends_5);
+        param_61 = _e134;
+        param_62 = 2f;
+        let _e135 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_61), (&param_62));
+        let _e136 = !(_e135);
+        phi_714_ = _e136;
+        if !(_e136) {
+            let _e139 = unnamed.reach_px;
+            phi_714_ = (_e139 < 2f);
+        }
+        let _e142 = phi_714_;
+        phi_715_ = _e142;
+    }
+    let _e144 = phi_715_;
+    is_slow = _e144;
+    let _e145 = has_any;
+    let _e147 = (*ends_5);
+    param_63 = _e147;
+    let _e148 = moves_u0028_vf4_u003b((&param_63));
+    let _e151 = is_slow;
+    return ((select(0u, 1u, _e145) | select(0u, 2u, _e148)) | select(0u, 4u, _e151));
 }
 
 fn is_edge_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<function, vec4<f32>>) -> bool {
-    var param_57: vec4<f32>;
-    var param_58: vec4<f32>;
-    var param_59: f32;
-    var param_60: vec4<f32>;
-    var param_61: vec4<f32>;
+    var param_64: vec4<f32>;
+    var param_65: vec4<f32>;
+    var param_66: f32;
+    var param_67: vec4<f32>;
+    var param_68: vec4<f32>;
 
-    let _e118 = (*a_2);
-    param_57 = _e118;
-    let _e119 = (*b_2);
-    param_58 = _e119;
-    param_59 = 0.12f;
-    let _e120 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_57), (&param_58), (&param_59));
-    let _e122 = (*a_2);
-    param_60 = _e122;
-    let _e123 = moves_u0028_vf4_u003b((&param_60));
-    let _e124 = (*b_2);
-    param_61 = _e124;
-    let _e125 = moves_u0028_vf4_u003b((&param_61));
-    return any(vec2<bool>(!(_e120), (_e123 != _e125)));
+    let _e127 = (*a_2);
+    param_64 = _e127;
+    let _e128 = (*b_2);
+    param_65 = _e128;
+    param_66 = 0.12f;
+    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_64), (&param_65), (&param_66));
+    let _e131 = (*a_2);
+    param_67 = _e131;
+    let _e132 = motion_kinds_u0028_vf4_u003b((&param_67));
+    let _e133 = (*b_2);
+    param_68 = _e133;
+    let _e134 = motion_kinds_u0028_vf4_u003b((&param_68));
+    return any(vec2<bool>(!(_e129), (((_e132 ^ _e134) & 4294967291u) != 0u)));
 }
 
-fn edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, has_motion: ptr<function, bool>) -> vec2<i32> {
+fn edges_along_u0028_vi2_u003b_vi2_u003b_u1_u003b(start: ptr<function, vec2<i32>>, direction: ptr<function, vec2<i32>>, kinds: ptr<function, u32>) -> vec2<i32> {
     var count_1: i32;
     var at: i32;
     var end: i32;
     var span: vec2<i32>;
     var before: vec4<f32>;
-    var param_62: i32;
-    var param_63: vec2<i32>;
-    var param_64: vec4<f32>;
+    var param_69: i32;
+    var param_70: vec2<i32>;
+    var param_71: vec4<f32>;
     var i_1: i32;
-    var ends_4: vec4<f32>;
-    var param_65: i32;
-    var param_66: vec2<i32>;
-    var param_67: vec4<f32>;
-    var param_68: vec4<f32>;
+    var ends_6: vec4<f32>;
+    var param_72: i32;
+    var param_73: vec2<i32>;
+    var param_74: vec4<f32>;
+    var param_75: vec4<f32>;
     var local_14: vec2<i32>;
-    var param_69: vec4<f32>;
-    var phi_716_: bool;
-    var phi_767_: bool;
+    var param_76: vec4<f32>;
 
-    let _e131 = unnamed.tile_px;
-    let _e132 = lanes;
-    count_1 = (((_e131 / _e132) + 2i) & -2i);
-    let _e137 = lane[0u];
-    let _e138 = count_1;
-    at = (_e137 * _e138);
-    let _e140 = at;
-    let _e141 = count_1;
-    end = (_e140 + _e141);
-    let _e143 = end;
-    span = vec2<i32>(_e143, -1i);
-    let _e145 = (*start);
-    let _e146 = (*direction);
-    let _e147 = at;
-    let _e151 = high;
-    param_62 = 0i;
-    param_63 = min((_e145 + (_e146 * vec2(_e147))), _e151);
-    let _e153 = ends_at_u0028_i1_u003b_vi2_u003b((&param_62), (&param_63));
-    before = _e153;
-    let _e154 = (*has_motion);
-    phi_716_ = _e154;
-    if !(_e154) {
-        let _e156 = before;
-        param_64 = _e156;
-        let _e157 = moves_u0028_vf4_u003b((&param_64));
-        phi_716_ = _e157;
-    }
-    let _e159 = phi_716_;
-    (*has_motion) = _e159;
+    let _e140 = unnamed.tile_px;
+    let _e141 = lanes;
+    count_1 = (((_e140 / _e141) + 2i) & -2i);
+    let _e146 = lane[0u];
+    let _e147 = count_1;
+    at = (_e146 * _e147);
+    let _e149 = at;
+    let _e150 = count_1;
+    end = (_e149 + _e150);
+    let _e152 = end;
+    span = vec2<i32>(_e152, -1i);
+    let _e154 = (*start);
+    let _e155 = (*direction);
+    let _e156 = at;
+    let _e160 = high;
+    param_69 = 0i;
+    param_70 = min((_e154 + (_e155 * vec2(_e156))), _e160);
+    let _e162 = ends_at_u0028_i1_u003b_vi2_u003b((&param_69), (&param_70));
+    before = _e162;
+    let _e163 = before;
+    param_71 = _e163;
+    let _e164 = motion_kinds_u0028_vf4_u003b((&param_71));
+    let _e165 = (*kinds);
+    (*kinds) = (_e165 | _e164);
     loop {
         i_1 = 0i;
         loop {
-            let _e160 = i_1;
-            if (_e160 < 2i) {
-                let _e162 = (*start);
-                let _e163 = (*direction);
-                let _e164 = at;
-                let _e165 = (_e164 + 1i);
-                at = _e165;
-                let _e169 = high;
-                param_65 = 0i;
-                param_66 = min((_e162 + (_e163 * vec2(_e165))), _e169);
-                let _e171 = ends_at_u0028_i1_u003b_vi2_u003b((&param_65), (&param_66));
-                ends_4 = _e171;
-                let _e172 = ends_4;
-                param_67 = _e172;
-                let _e173 = before;
-                param_68 = _e173;
-                let _e174 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_67), (&param_68));
-                if _e174 {
-                    let _e176 = span[0u];
-                    let _e177 = at;
-                    let _e180 = at;
-                    local_14 = vec2<i32>(min(_e176, (_e177 - 1i)), _e180);
+            let _e167 = i_1;
+            if (_e167 < 2i) {
+                let _e169 = (*start);
+                let _e170 = (*direction);
+                let _e171 = at;
+                let _e172 = (_e171 + 1i);
+                at = _e172;
+                let _e176 = high;
+                param_72 = 0i;
+                param_73 = min((_e169 + (_e170 * vec2(_e172))), _e176);
+                let _e178 = ends_at_u0028_i1_u003b_vi2_u003b((&param_72), (&param_73));
+                ends_6 = _e178;
+                let _e179 = ends_6;
+                param_74 = _e179;
+                let _e180 = before;
+                param_75 = _e180;
+                let _e181 = is_edge_u0028_vf4_u003b_vf4_u003b((&param_74), (&param_75));
+                if _e181 {
+                    let _e183 = span[0u];
+                    let _e184 = at;
+                    let _e187 = at;
+                    local_14 = vec2<i32>(min(_e183, (_e184 - 1i)), _e187);
                 } else {
-                    let _e182 = span;
-                    local_14 = _e182;
+                    let _e189 = span;
+                    local_14 = _e189;
                 }
-                let _e183 = local_14;
-                span = _e183;
-                let _e184 = (*has_motion);
-                phi_767_ = _e184;
-                if !(_e184) {
-                    let _e186 = ends_4;
-                    param_69 = _e186;
-                    let _e187 = moves_u0028_vf4_u003b((&param_69));
-                    phi_767_ = _e187;
-                }
-                let _e189 = phi_767_;
-                (*has_motion) = _e189;
-                let _e190 = ends_4;
-                before = _e190;
+                let _e190 = local_14;
+                span = _e190;
+                let _e191 = ends_6;
+                param_76 = _e191;
+                let _e192 = motion_kinds_u0028_vf4_u003b((&param_76));
+                let _e193 = (*kinds);
+                (*kinds) = (_e193 | _e192);
+                let _e195 = ends_6;
+                before = _e195;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e191 = i_1;
-                i_1 = (_e191 + 1i);
+                let _e196 = i_1;
+                i_1 = (_e196 + 1i);
             }
         }
         continue;
         continuing {
-            let _e193 = at;
-            let _e194 = end;
-            break if !((_e193 < _e194));
+            let _e198 = at;
+            let _e199 = end;
+            break if !((_e198 < _e199));
         }
     }
-    let _e197 = span;
-    return _e197;
+    let _e202 = span;
+    return _e202;
 }
 
-fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion_1: ptr<function, bool>) -> bool {
+fn find_edges_u0028_vi4_u003b_b1_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion: ptr<function, bool>, has_slow_motion: ptr<function, bool>) -> bool {
     var extent: vec4<i32>;
     var rows: i32;
     var walk: i32;
+    var kinds_1: u32;
     var is_row: bool;
     var start_1: vec2<i32>;
     var local_15: vec2<i32>;
@@ -973,140 +1030,146 @@ fn find_edges_u0028_vi4_u003b_b1_u003b(box: ptr<function, vec4<i32>>, has_motion
     var direction_1: vec2<i32>;
     var across: vec2<i32>;
     var span_1: vec2<i32>;
-    var param_70: vec2<i32>;
-    var param_71: vec2<i32>;
-    var param_72: bool;
+    var param_77: vec2<i32>;
+    var param_78: vec2<i32>;
+    var param_79: u32;
     var first_3: vec2<i32>;
     var last_3: vec2<i32>;
     var local_17: vec4<i32>;
-    var param_73: vec4<u32>;
-    var param_74: i32;
-    var param_75: vec4<u32>;
-    var param_76: i32;
+    var found_1: vec4<u32>;
+    var param_80: vec4<u32>;
+    var param_81: i32;
+    var param_82: vec4<u32>;
+    var param_83: i32;
 
     extent = vec4<i32>(0i, 0i, 0i, 0i);
-    let _e134 = high[1u];
-    let _e136 = low[1u];
-    rows = ((_e134 - _e136) + 1i);
-    let _e140 = lane[1u];
-    walk = _e140;
-    (*has_motion_1) = false;
+    let _e146 = high[1u];
+    let _e148 = low[1u];
+    rows = ((_e146 - _e148) + 1i);
+    let _e152 = lane[1u];
+    walk = _e152;
+    kinds_1 = 0u;
     loop {
-        let _e141 = walk;
-        let _e142 = rows;
-        is_row = (_e141 < _e142);
-        let _e144 = is_row;
-        if _e144 {
-            let _e145 = walk;
-            local_15 = vec2<i32>(0i, _e145);
+        let _e153 = walk;
+        let _e154 = rows;
+        is_row = (_e153 < _e154);
+        let _e156 = is_row;
+        if _e156 {
+            let _e157 = walk;
+            local_15 = vec2<i32>(0i, _e157);
         } else {
-            let _e147 = walk;
-            let _e148 = rows;
-            if (_e147 == _e148) {
+            let _e159 = walk;
+            let _e160 = rows;
+            if (_e159 == _e160) {
                 local_16 = 0i;
             } else {
-                let _e151 = high[0u];
-                let _e153 = low[0u];
-                local_16 = (_e151 - _e153);
+                let _e163 = high[0u];
+                let _e165 = low[0u];
+                local_16 = (_e163 - _e165);
             }
-            let _e155 = local_16;
-            local_15 = vec2<i32>(_e155, 0i);
+            let _e167 = local_16;
+            local_15 = vec2<i32>(_e167, 0i);
         }
-        let _e157 = local_15;
-        start_1 = _e157;
-        let _e158 = is_row;
-        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e158));
-        let _e161 = is_row;
-        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e161));
-        let _e164 = low;
-        let _e165 = start_1;
-        param_70 = (_e164 + _e165);
-        let _e167 = direction_1;
-        param_71 = _e167;
-        let _e168 = (*has_motion_1);
-        param_72 = _e168;
-        let _e169 = edges_along_u0028_vi2_u003b_vi2_u003b_b1_u003b((&param_70), (&param_71), (&param_72));
-        let _e170 = param_72;
-        (*has_motion_1) = _e170;
-        span_1 = _e169;
-        let _e171 = start_1;
-        let _e172 = direction_1;
-        let _e174 = span_1[0u];
-        let _e178 = across;
-        first_3 = ((_e171 + (_e172 * vec2(_e174))) - _e178);
-        let _e180 = start_1;
-        let _e181 = direction_1;
-        let _e183 = span_1[1u];
-        let _e187 = across;
-        last_3 = ((_e180 + (_e181 * vec2(_e183))) + _e187);
-        let _e190 = span_1[1u];
-        if (_e190 < 0i) {
-            let _e192 = extent;
-            local_17 = _e192;
+        let _e169 = local_15;
+        start_1 = _e169;
+        let _e170 = is_row;
+        direction_1 = select(vec2<i32>(0i, 1i), vec2<i32>(1i, 0i), vec2(_e170));
+        let _e173 = is_row;
+        across = select(vec2<i32>(0i, 0i), vec2<i32>(0i, 1i), vec2(_e173));
+        let _e176 = low;
+        let _e177 = start_1;
+        param_77 = (_e176 + _e177);
+        let _e179 = direction_1;
+        param_78 = _e179;
+        let _e180 = kinds_1;
+        param_79 = _e180;
+        let _e181 = edges_along_u0028_vi2_u003b_vi2_u003b_u1_u003b((&param_77), (&param_78), (&param_79));
+        let _e182 = param_79;
+        kinds_1 = _e182;
+        span_1 = _e181;
+        let _e183 = start_1;
+        let _e184 = direction_1;
+        let _e186 = span_1[0u];
+        let _e190 = across;
+        first_3 = ((_e183 + (_e184 * vec2(_e186))) - _e190);
+        let _e192 = start_1;
+        let _e193 = direction_1;
+        let _e195 = span_1[1u];
+        let _e199 = across;
+        last_3 = ((_e192 + (_e193 * vec2(_e195))) + _e199);
+        let _e202 = span_1[1u];
+        if (_e202 < 0i) {
+            let _e204 = extent;
+            local_17 = _e204;
         } else {
-            let _e193 = extent;
-            let _e194 = first_3;
-            let _e196 = (vec2(255i) - _e194);
-            let _e197 = last_3;
-            local_17 = max(_e193, vec4<i32>(_e196.x, _e196.y, _e197.x, _e197.y));
+            let _e205 = extent;
+            let _e206 = first_3;
+            let _e208 = (vec2(255i) - _e206);
+            let _e209 = last_3;
+            local_17 = max(_e205, vec4<i32>(_e208.x, _e208.y, _e209.x, _e209.y));
         }
-        let _e204 = local_17;
-        extent = _e204;
-        let _e205 = lanes;
-        let _e206 = walk;
-        walk = (_e206 + _e205);
+        let _e216 = local_17;
+        extent = _e216;
+        let _e217 = lanes;
+        let _e218 = walk;
+        walk = (_e218 + _e217);
         continue;
         continuing {
-            let _e208 = walk;
-            let _e209 = rows;
-            break if !((_e208 < (_e209 + 2i)));
+            let _e220 = walk;
+            let _e221 = rows;
+            break if !((_e220 < (_e221 + 2i)));
         }
     }
-    let _e213 = (*has_motion_1);
-    param_73 = vec4(select(0u, 1u, _e213));
-    param_74 = 0i;
-    let _e216 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_73), (&param_74));
-    (*has_motion_1) = (_e216.x != 0u);
-    let _e219 = extent;
-    param_75 = bitcast<vec4<u32>>(_e219);
-    param_76 = 1i;
-    let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_75), (&param_76));
-    extent = bitcast<vec4<i32>>(_e221);
-    let _e223 = extent;
-    let _e226 = (vec2(255i) - _e223.xy);
-    let _e227 = extent;
-    let _e228 = _e227.zw;
-    let _e234 = low;
-    (*box) = (vec4<i32>(_e226.x, _e226.y, _e228.x, _e228.y) + _e234.xyxy);
-    let _e238 = extent[0u];
-    return (_e238 != 0i);
+    let _e225 = kinds_1;
+    let _e227 = kinds_1;
+    param_80 = vec4<u32>((_e225 & 2u), (_e227 & 4u), 0u, 0u);
+    param_81 = 0i;
+    let _e230 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_80), (&param_81));
+    found_1 = _e230;
+    let _e232 = found_1[0u];
+    (*has_motion) = (_e232 != 0u);
+    let _e235 = found_1[1u];
+    (*has_slow_motion) = (_e235 != 0u);
+    let _e237 = extent;
+    param_82 = bitcast<vec4<u32>>(_e237);
+    param_83 = 1i;
+    let _e239 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_82), (&param_83));
+    extent = bitcast<vec4<i32>>(_e239);
+    let _e241 = extent;
+    let _e244 = (vec2(255i) - _e241.xy);
+    let _e245 = extent;
+    let _e246 = _e245.zw;
+    let _e252 = low;
+    (*box) = (vec4<i32>(_e244.x, _e244.y, _e246.x, _e246.y) + _e252.xyxy);
+    let _e256 = extent[0u];
+    return (_e256 != 0i);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e113 = (*tile)[1u];
-    let _e115 = unnamed.guard_tiles;
-    let _e119 = unnamed.tile_count[0u];
-    let _e121 = unnamed.guard_tiles;
-    let _e126 = (*tile)[0u];
-    let _e129 = unnamed.guard_tiles;
-    return ((((_e113 + _e115) * (_e119 + (2i * _e121))) + _e126) + _e129);
+    let _e122 = (*tile)[1u];
+    let _e124 = unnamed.guard_tiles;
+    let _e128 = unnamed.tile_count[0u];
+    let _e130 = unnamed.guard_tiles;
+    let _e135 = (*tile)[0u];
+    let _e138 = unnamed.guard_tiles;
+    return ((((_e122 + _e124) * (_e128 + (2i * _e130))) + _e135) + _e138);
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first_4: vec2<i32>;
 
-    let _e113 = (*tile_1);
-    let _e115 = unnamed.tile_px;
-    let _e119 = unnamed.margin_px;
-    first_4 = ((_e113 * vec2(_e115)) + vec2(_e119));
-    let _e122 = first_4;
-    let _e123 = first_drawn;
-    let _e124 = max(_e122, _e123);
-    let _e125 = first_4;
-    let _e127 = unnamed.tile_px;
-    let _e132 = last_drawn;
-    let _e133 = min(((_e125 + vec2(_e127)) - vec2(1i)), _e132);
-    return vec4<i32>(_e124.x, _e124.y, _e133.x, _e133.y);
+    let _e122 = (*tile_1);
+    let _e124 = unnamed.tile_px;
+    let _e128 = unnamed.margin_px;
+    first_4 = ((_e122 * vec2(_e124)) + vec2(_e128));
+    let _e131 = first_4;
+    let _e132 = first_drawn;
+    let _e133 = max(_e131, _e132);
+    let _e134 = first_4;
+    let _e136 = unnamed.tile_px;
+    let _e141 = last_drawn;
+    let _e142 = min(((_e134 + vec2(_e136)) - vec2(1i)), _e141);
+    return vec4<i32>(_e133.x, _e133.y, _e142.x, _e142.y);
 }
 
 fn main_1() {
@@ -1114,183 +1177,200 @@ fn main_1() {
     var tile_2: vec2<i32>;
     var local_19: vec2<u32>;
     var pixels: vec4<i32>;
-    var param_77: vec2<i32>;
+    var param_84: vec2<i32>;
     var is_writer: bool;
     var index_1: i32;
-    var param_78: vec2<i32>;
+    var param_85: vec2<i32>;
     var has_edge_1: bool;
     var own_layer: u32;
     var box_1: vec4<i32>;
-    var has_motion_2: bool;
-    var param_79: vec4<i32>;
-    var param_80: bool;
+    var has_motion_1: bool;
+    var has_slow_motion_1: bool;
+    var param_86: vec4<i32>;
+    var param_87: bool;
+    var param_88: bool;
     var contrast: f32;
     var farthest_1: u32;
-    var param_81: bool;
-    var param_82: u32;
+    var param_89: bool;
+    var param_90: u32;
     var local_20: u32;
-    var param_83: vec2<i32>;
+    var param_91: vec2<i32>;
     var local_21: u32;
-    var param_84: vec2<i32>;
+    var param_92: vec2<i32>;
     var by_direction_3: vec4<u32>;
     var by_speed_3: vec4<u32>;
     var nearest_1: u32;
-    var param_85: bool;
-    var param_86: vec4<u32>;
-    var param_87: vec4<u32>;
-    var param_88: u32;
-    var param_89: vec4<u32>;
-    var param_90: i32;
-    var param_91: i32;
-    var param_92: vec4<u32>;
-    var param_93: vec4<u32>;
+    var param_93: bool;
+    var param_94: vec4<u32>;
+    var param_95: vec4<u32>;
+    var param_96: u32;
+    var param_97: vec4<u32>;
+    var param_98: i32;
+    var param_99: i32;
+    var param_100: vec4<u32>;
+    var param_101: vec4<u32>;
 
+    block_side = REDUCTION;
+    let _e156 = block_side;
+    reduction_1 = bitcast<i32>(_e156);
+    let _e158 = reduction_1;
+    is_reduced = (_e158 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e146 = unnamed.corner_px;
-    let _e148 = unnamed.margin_px;
-    let _e152 = unnamed.guard_px;
-    first_drawn = ((_e146 + vec2(_e148)) - vec2(_e152));
-    let _e156 = unnamed.end_px;
-    let _e158 = unnamed.margin_px;
-    let _e162 = unnamed.guard_px;
-    last_drawn = (((_e156 + vec2(_e158)) + vec2(_e162)) - vec2(1i));
+    let _e161 = unnamed.corner_px;
+    let _e163 = unnamed.margin_px;
+    let _e167 = unnamed.guard_px;
+    first_drawn = ((_e161 + vec2(_e163)) - vec2(_e167));
+    let _e171 = unnamed.end_px;
+    let _e173 = unnamed.margin_px;
+    let _e177 = unnamed.guard_px;
+    last_drawn = (((_e171 + vec2(_e173)) + vec2(_e177)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e182 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e182);
     layer_number = LAYER;
-    let _e167 = layer_number;
-    layer_4 = bitcast<i32>(_e167);
+    let _e184 = layer_number;
+    layer_4 = bitcast<i32>(_e184);
     shares_tile = SHARES_TILE;
-    let _e169 = shares_tile;
-    if _e169 {
-        let _e170 = gl_LocalInvocationID_1;
-        local_18 = bitcast<vec2<i32>>(_e170.xy);
+    let _e186 = shares_tile;
+    if _e186 {
+        let _e187 = gl_LocalInvocationID_1;
+        local_18 = bitcast<vec2<i32>>(_e187.xy);
     } else {
         local_18 = vec2<i32>(0i, 0i);
     }
-    let _e173 = local_18;
-    lane = _e173;
-    let _e174 = shares_tile;
-    lanes = select(1i, 8i, _e174);
-    let _e176 = shares_tile;
-    if _e176 {
-        let _e177 = gl_WorkGroupID_1;
-        local_19 = _e177.xy;
+    let _e190 = local_18;
+    lane = _e190;
+    let _e191 = shares_tile;
+    lanes = select(1i, 8i, _e191);
+    let _e193 = shares_tile;
+    if _e193 {
+        let _e194 = gl_WorkGroupID_1;
+        local_19 = _e194.xy;
     } else {
-        let _e179 = gl_GlobalInvocationID_1;
-        local_19 = _e179.xy;
+        let _e196 = gl_GlobalInvocationID_1;
+        local_19 = _e196.xy;
     }
-    let _e181 = local_19;
-    let _e184 = unnamed.guard_tiles;
-    tile_2 = (bitcast<vec2<i32>>(_e181) - vec2(_e184));
-    let _e187 = tile_2;
-    param_77 = _e187;
-    let _e188 = tile_pixels_u0028_vi2_u003b((&param_77));
-    pixels = _e188;
-    let _e189 = pixels;
-    let _e191 = pixels;
-    let _e195 = lane;
-    is_writer = (all((_e189.xy <= _e191.zw)) && all((_e195 == vec2<i32>(0i, 0i))));
-    let _e199 = pixels;
-    let _e203 = first_drawn;
-    let _e204 = last_drawn;
-    low = clamp((_e199.xy - vec2(1i)), _e203, _e204);
+    let _e198 = local_19;
+    let _e201 = unnamed.guard_tiles;
+    tile_2 = (bitcast<vec2<i32>>(_e198) - vec2(_e201));
+    let _e204 = tile_2;
+    param_84 = _e204;
+    let _e205 = tile_pixels_u0028_vi2_u003b((&param_84));
+    pixels = _e205;
     let _e206 = pixels;
-    let _e210 = low;
-    let _e211 = last_drawn;
-    high = clamp((_e206.zw + vec2(1i)), _e210, _e211);
+    let _e208 = pixels;
+    let _e212 = lane;
+    is_writer = (all((_e206.xy <= _e208.zw)) && all((_e212 == vec2<i32>(0i, 0i))));
+    let _e216 = pixels;
+    let _e220 = first_drawn;
+    let _e221 = last_drawn;
+    low = clamp((_e216.xy - vec2(1i)), _e220, _e221);
+    let _e223 = pixels;
+    let _e227 = low;
+    let _e228 = last_drawn;
+    high = clamp((_e223.zw + vec2(1i)), _e227, _e228);
     if SHARES_TILE {
-        let _e213 = gl_LocalInvocationIndex_1;
-        if (_e213 < 24u) {
-            let _e215 = gl_LocalInvocationIndex_1;
-            atomicStore((&maxima[_e215]), 0u);
+        let _e230 = gl_LocalInvocationIndex_1;
+        if (_e230 < 24u) {
+            let _e232 = gl_LocalInvocationIndex_1;
+            atomicStore((&maxima[_e232]), 0u);
         }
         workgroupBarrier();
     }
-    let _e217 = tile_2;
-    param_78 = _e217;
-    let _e218 = tile_index_u0028_vi2_u003b((&param_78));
-    index_1 = _e218;
+    let _e234 = tile_2;
+    param_85 = _e234;
+    let _e235 = tile_index_u0028_vi2_u003b((&param_85));
+    index_1 = _e235;
     has_edge_1 = true;
     own_layer = LAYER;
-    let _e219 = own_layer;
-    if (_e219 == 0u) {
-        let _e221 = find_edges_u0028_vi4_u003b_b1_u003b((&param_79), (&param_80));
-        let _e222 = param_79;
-        box_1 = _e222;
-        let _e223 = param_80;
-        has_motion_2 = _e223;
-        has_edge_1 = _e221;
-        let _e224 = has_motion_2;
-        param_81 = _e224;
-        let _e225 = find_contrast_u0028_b1_u003b_u1_u003b((&param_81), (&param_82));
-        let _e226 = param_82;
-        farthest_1 = _e226;
-        contrast = _e225;
-        let _e227 = is_writer;
-        if _e227 {
-            let _e228 = index_1;
-            let _e232 = has_edge_1;
-            if _e232 {
-                let _e233 = box_1;
-                let _e235 = pixels;
-                param_83 = max(_e233.xy, _e235.xy);
-                let _e238 = pack_place_u0028_vi2_u003b((&param_83));
-                local_20 = _e238;
+    let _e236 = own_layer;
+    if (_e236 == 0u) {
+        let _e238 = find_edges_u0028_vi4_u003b_b1_u003b_b1_u003b((&param_86), (&param_87), (&param_88));
+        let _e239 = param_86;
+        box_1 = _e239;
+        let _e240 = param_87;
+        has_motion_1 = _e240;
+        let _e241 = param_88;
+        has_slow_motion_1 = _e241;
+        has_edge_1 = _e238;
+        let _e242 = has_motion_1;
+        param_89 = _e242;
+        let _e243 = find_contrast_u0028_b1_u003b_u1_u003b((&param_89), (&param_90));
+        let _e244 = param_90;
+        farthest_1 = _e244;
+        contrast = _e243;
+        let _e245 = is_writer;
+        if _e245 {
+            let _e246 = index_1;
+            let _e250 = has_edge_1;
+            if _e250 {
+                let _e251 = box_1;
+                let _e253 = pixels;
+                param_91 = max(_e251.xy, _e253.xy);
+                let _e256 = pack_place_u0028_vi2_u003b((&param_91));
+                local_20 = _e256;
             } else {
                 local_20 = 0u;
             }
-            let _e239 = local_20;
-            unnamed_1.words[((40i + (_e228 * 128i)) + 8i)] = _e239;
-            let _e242 = index_1;
-            let _e246 = has_edge_1;
-            if _e246 {
-                let _e247 = box_1;
-                let _e249 = pixels;
-                param_84 = min(_e247.zw, _e249.zw);
-                let _e252 = pack_place_u0028_vi2_u003b((&param_84));
-                local_21 = _e252;
+            let _e257 = local_20;
+            unnamed_1.words[((72i + (_e246 * 136i)) + 8i)] = _e257;
+            let _e260 = index_1;
+            let _e264 = has_edge_1;
+            if _e264 {
+                let _e265 = box_1;
+                let _e267 = pixels;
+                param_92 = min(_e265.zw, _e267.zw);
+                let _e270 = pack_place_u0028_vi2_u003b((&param_92));
+                local_21 = _e270;
             } else {
                 local_21 = 0u;
             }
-            let _e253 = local_21;
-            unnamed_1.words[((40i + (_e242 * 128i)) + 9i)] = _e253;
-            let _e256 = index_1;
-            let _e260 = contrast;
-            unnamed_1.words[((40i + (_e256 * 128i)) + 10i)] = bitcast<u32>(_e260);
-            let _e264 = index_1;
-            let _e268 = farthest_1;
-            unnamed_1.words[((40i + (_e264 * 128i)) + 11i)] = _e268;
+            let _e271 = local_21;
+            unnamed_1.words[((72i + (_e260 * 136i)) + 9i)] = _e271;
+            let _e274 = index_1;
+            let _e278 = contrast;
+            unnamed_1.words[((72i + (_e274 * 136i)) + 10i)] = bitcast<u32>(_e278);
+            let _e282 = index_1;
+            let _e286 = farthest_1;
+            unnamed_1.words[((72i + (_e282 * 136i)) + 12i)] = _e286;
+            let _e289 = index_1;
+            let _e293 = has_slow_motion_1;
+            unnamed_1.words[((72i + (_e289 * 136i)) + 11i)] = select(0u, 1u, _e293);
         }
+        let _e297 = has_edge_1;
+        let _e298 = has_motion_1;
+        has_edge_1 = (_e297 && _e298);
     }
-    let _e271 = has_edge_1;
-    param_85 = _e271;
-    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_85), (&param_86), (&param_87), (&param_88));
-    let _e272 = param_86;
-    by_direction_3 = _e272;
-    let _e273 = param_87;
-    by_speed_3 = _e273;
-    let _e274 = param_88;
-    nearest_1 = _e274;
-    let _e275 = own_layer;
-    if (_e275 == 1u) {
-        let _e277 = nearest_1;
-        param_89 = vec4(_e277);
-        param_90 = 0i;
-        let _e279 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_89), (&param_90));
-        nearest_1 = _e279.x;
+    let _e300 = has_edge_1;
+    param_93 = _e300;
+    rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b((&param_93), (&param_94), (&param_95), (&param_96));
+    let _e301 = param_94;
+    by_direction_3 = _e301;
+    let _e302 = param_95;
+    by_speed_3 = _e302;
+    let _e303 = param_96;
+    nearest_1 = _e303;
+    let _e304 = own_layer;
+    if (_e304 == 1u) {
+        let _e306 = nearest_1;
+        param_97 = vec4(_e306);
+        param_98 = 0i;
+        let _e308 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_97), (&param_98));
+        nearest_1 = _e308.x;
     }
-    let _e281 = is_writer;
-    if _e281 {
-        let _e282 = index_1;
-        let _e286 = nearest_1;
-        unnamed_1.words[((40i + (_e282 * 128i)) + 12i)] = _e286;
-        let _e289 = index_1;
-        param_91 = _e289;
-        let _e290 = by_direction_3;
-        param_92 = _e290;
-        let _e291 = by_speed_3;
-        param_93 = _e291;
-        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_91), (&param_92), (&param_93));
+    let _e310 = is_writer;
+    if _e310 {
+        let _e311 = index_1;
+        let _e315 = nearest_1;
+        unnamed_1.words[((72i + (_e311 * 136i)) + 13i)] = _e315;
+        let _e318 = index_1;
+        param_99 = _e318;
+        let _e319 = by_direction_3;
+        param_100 = _e319;
+        let _e320 = by_speed_3;
+        param_101 = _e320;
+        store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b((&param_99), (&param_100), (&param_101));
     }
     return;
 }

@@ -55,11 +55,15 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -67,6 +71,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_5: i32;
 var<private> side_7: i32;
@@ -95,63 +100,63 @@ fn next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b(movers: ptr<function, arra
     next = 8i;
     i = 7i;
     loop {
-        let _e107 = i;
-        if (_e107 >= 0i) {
-            let _e109 = i;
-            let _e110 = i;
-            let _e112 = (*movers)[_e110];
-            let _e113 = (*seen);
-            let _e118 = (*seen);
-            if ((((_e112 ^ _e113) << bitcast<u32>(12i)) == 0u) && (_e118 != 0u)) {
+        let _e114 = i;
+        if (_e114 >= 0i) {
+            let _e116 = i;
+            let _e117 = i;
+            let _e119 = (*movers)[_e117];
+            let _e120 = (*seen);
+            let _e125 = (*seen);
+            if ((((_e119 ^ _e120) << bitcast<u32>(12i)) == 0u) && (_e125 != 0u)) {
                 local = 0u;
             } else {
-                let _e121 = i;
-                let _e123 = (*movers)[_e121];
-                local = _e123;
+                let _e128 = i;
+                let _e130 = (*movers)[_e128];
+                local = _e130;
             }
-            let _e124 = local;
-            (*movers)[_e109] = _e124;
-            let _e126 = i;
-            let _e128 = (*movers)[_e126];
-            let _e130 = i;
-            let _e131 = next;
-            next = select(_e131, _e130, (_e128 != 0u));
+            let _e131 = local;
+            (*movers)[_e116] = _e131;
+            let _e133 = i;
+            let _e135 = (*movers)[_e133];
+            let _e137 = i;
+            let _e138 = next;
+            next = select(_e138, _e137, (_e135 != 0u));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e133 = i;
-            i = (_e133 - 1i);
+            let _e140 = i;
+            i = (_e140 - 1i);
         }
     }
-    let _e135 = next;
-    return _e135;
+    let _e142 = next;
+    return _e142;
 }
 
 fn curves_bit_u0028_i1_u003b_i1_u003b(side: ptr<function, i32>, seed: ptr<function, i32>) -> u32 {
-    let _e104 = (*side);
-    let _e107 = (*seed);
-    return (1u << bitcast<u32>(((16i + (_e104 * 4i)) + _e107)));
+    let _e111 = (*side);
+    let _e114 = (*seed);
+    return (1u << bitcast<u32>(((16i + (_e111 * 4i)) + _e114)));
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed_1: ptr<function, i32>) -> i32 {
-    let _e104 = (*slot);
-    let _e106 = (*seed_1);
-    return (52i + (4i * ((_e104 * 4i) + _e106)));
+    let _e111 = (*slot);
+    let _e113 = (*seed_1);
+    return (52i + (4i * ((_e111 * 4i) + _e113)));
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e104 = (*mean)[0u];
-    let _e107 = (*mean)[1u];
-    return ((2.5f * (abs(_e104) + abs(_e107))) + 4f);
+    let _e111 = (*mean)[0u];
+    let _e114 = (*mean)[1u];
+    return ((2.5f * (abs(_e111) + abs(_e114))) + 4f);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e105 = (*path).start;
-    let _e107 = (*path).bend;
-    let _e108 = (*s);
-    return (_e105 + (_e107 * _e108));
+    let _e112 = (*path).start;
+    let _e114 = (*path).bend;
+    let _e115 = (*s);
+    return (_e112 + (_e114 * _e115));
 }
 
 fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b(seed_2: ptr<function, Seed>) -> vec4<u32> {
@@ -161,43 +166,43 @@ fn pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf2
     var bend: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e109 = (*seed_2).path;
-    param = _e109;
+    let _e116 = (*seed_2).path;
+    param = _e116;
     param_1 = 0.5f;
-    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
-    mean_1 = _e110;
-    let _e113 = (*seed_2).path.bend;
-    let _e114 = mean_1;
-    param_2 = _e114;
-    let _e115 = longest_bend_u0028_vf2_u003b((&param_2));
-    bend = (_e113 / vec2(_e115));
-    let _e118 = mean_1;
-    let _e120 = bend;
-    let _e124 = (*seed_2).slope[0];
-    let _e127 = (*seed_2).slope[1];
-    let _e137 = (*seed_2).nearness;
-    return vec4<u32>(pack2x16float(_e118), pack2x16snorm(_e120), pack4x8snorm((vec4<f32>(_e124.x, _e124.y, _e127.x, _e127.y) / vec4(2f))), _e137);
+    let _e117 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param), (&param_1));
+    mean_1 = _e117;
+    let _e120 = (*seed_2).path.bend;
+    let _e121 = mean_1;
+    param_2 = _e121;
+    let _e122 = longest_bend_u0028_vf2_u003b((&param_2));
+    bend = (_e120 / vec2(_e122));
+    let _e125 = mean_1;
+    let _e127 = bend;
+    let _e131 = (*seed_2).slope[0];
+    let _e134 = (*seed_2).slope[1];
+    let _e144 = (*seed_2).nearness;
+    return vec4<u32>(pack2x16float(_e125), pack2x16snorm(_e127), pack4x8snorm((vec4<f32>(_e131.x, _e131.y, _e134.x, _e134.y) / vec4(2f))), _e144);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e106 = (*share);
-    let _e107 = (*share);
-    let _e109 = (*a);
-    let _e110 = (*a);
-    allowed = (0.36f + ((_e106 * _e107) * dot(_e109, _e110)));
-    let _e114 = (*a);
-    let _e115 = (*b);
+    let _e113 = (*share);
+    let _e114 = (*share);
+    let _e116 = (*a);
     let _e117 = (*a);
-    let _e118 = (*b);
-    let _e122 = allowed;
-    return (bitcast<u32>(dot((_e114 - _e115), (_e117 - _e118))) < bitcast<u32>(_e122));
+    allowed = (0.36f + ((_e113 * _e114) * dot(_e116, _e117)));
+    let _e121 = (*a);
+    let _e122 = (*b);
+    let _e124 = (*a);
+    let _e125 = (*b);
+    let _e129 = allowed;
+    return (bitcast<u32>(dot((_e121 - _e122), (_e124 - _e125))) < bitcast<u32>(_e129));
 }
 
 fn share_to_drop_u0028_i1_u003b(ranking: ptr<function, i32>) -> f32 {
-    let _e103 = (*ranking);
-    return select(0.22f, 0.12f, (_e103 < 4i));
+    let _e110 = (*ranking);
+    return select(0.22f, 0.12f, (_e110 < 4i));
 }
 
 fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<function, Path>) -> vec4<f32> {
@@ -206,49 +211,49 @@ fn velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(path_1: ptr<
     var param_5: Path;
     var param_6: f32;
 
-    let _e107 = (*path_1);
-    param_3 = _e107;
+    let _e114 = (*path_1);
+    param_3 = _e114;
     param_4 = 0.25f;
-    let _e108 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
-    let _e109 = (*path_1);
-    param_5 = _e109;
+    let _e115 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_3), (&param_4));
+    let _e116 = (*path_1);
+    param_5 = _e116;
     param_6 = 0.75f;
-    let _e110 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    return vec4<f32>(_e108.x, _e108.y, _e110.x, _e110.y);
+    let _e117 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    return vec4<f32>(_e115.x, _e115.y, _e117.x, _e117.y);
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_1: u32;
 
-    let _e105 = (*depth);
-    let _e107 = (*depth);
-    order = (bitcast<u32>(_e105) ^ (bitcast<u32>((bitcast<i32>(_e107) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e114 = reversed_depth;
-    if _e114 {
-        let _e115 = order;
-        local_1 = _e115;
+    let _e112 = (*depth);
+    let _e114 = (*depth);
+    order = (bitcast<u32>(_e112) ^ (bitcast<u32>((bitcast<i32>(_e114) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e121 = reversed_depth;
+    if _e121 {
+        let _e122 = order;
+        local_1 = _e122;
     } else {
-        let _e116 = order;
-        local_1 = ~(_e116);
+        let _e123 = order;
+        local_1 = ~(_e123);
     }
-    let _e118 = local_1;
-    return _e118;
+    let _e125 = local_1;
+    return _e125;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e104 = (*pixel);
-    let _e105 = textureLoad(image, _e104, 0i);
-    return _e105;
+    let _e111 = (*pixel);
+    let _e112 = textureLoad(image, _e111, 0i);
+    return _e112;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param_7: vec2<i32>;
 
-    let _e105 = (*pixel_1);
-    param_7 = _e105;
-    let _e106 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
-    return _e106.x;
+    let _e112 = (*pixel_1);
+    param_7 = _e112;
+    let _e113 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_7));
+    return _e113.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> u32 {
@@ -256,53 +261,53 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: pt
     var param_9: vec2<i32>;
     var param_10: f32;
 
-    let _e107 = (*layer_1);
-    param_8 = _e107;
-    let _e108 = (*pixel_2);
-    param_9 = _e108;
-    let _e109 = depth_at_u0028_i1_u003b_vi2_u003b((&param_8), (&param_9));
-    param_10 = _e109;
-    let _e110 = nearness_of_u0028_f1_u003b((&param_10));
-    return _e110;
+    let _e114 = (*layer_1);
+    param_8 = _e114;
+    let _e115 = (*pixel_2);
+    param_9 = _e115;
+    let _e116 = depth_at_u0028_i1_u003b_vi2_u003b((&param_8), (&param_9));
+    param_10 = _e116;
+    let _e117 = nearness_of_u0028_f1_u003b((&param_10));
+    return _e117;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e103 = (*v);
-    let _e104 = (*v);
-    return dot(_e103, _e104);
+    let _e110 = (*v);
+    let _e111 = (*v);
+    return dot(_e110, _e111);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_11: vec2<f32>;
 
-    let _e105 = unnamed.reach_px;
-    let _e106 = (*offset_px);
-    param_11 = _e106;
-    let _e107 = squared_length_u0028_vf2_u003b((&param_11));
-    return min((_e105 * inverseSqrt((_e107 + 0.000000000001f))), 1f);
+    let _e112 = unnamed.reach_px;
+    let _e113 = (*offset_px);
+    param_11 = _e113;
+    let _e114 = squared_length_u0028_vf2_u003b((&param_11));
+    return min((_e112 * inverseSqrt((_e114 + 0.000000000001f))), 1f);
 }
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e103 = (*tile);
-    let _e108 = unnamed.tile_px;
-    let _e112 = unnamed.margin_px;
-    return (((vec2<f32>(_e103) + vec2(0.5f)) * f32(_e108)) + vec2(f32(_e112)));
+    let _e110 = (*tile);
+    let _e115 = unnamed.tile_px;
+    let _e119 = unnamed.margin_px;
+    return (((vec2<f32>(_e110) + vec2(0.5f)) * f32(_e115)) + vec2(f32(_e119)));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e105 = (*m)[1][1u];
-    let _e108 = (*m)[0][1u];
-    let _e112 = (*m)[1][0u];
-    let _e116 = (*m)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e105, -(_e108)), vec2<f32>(-(_e112), _e116));
+    let _e112 = (*m)[1][1u];
+    let _e115 = (*m)[0][1u];
+    let _e119 = (*m)[1][0u];
+    let _e123 = (*m)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e112, -(_e115)), vec2<f32>(-(_e119), _e123));
 }
 
 fn determinant_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e105 = (*m_1)[0][0u];
-    let _e108 = (*m_1)[1][1u];
-    let _e112 = (*m_1)[0][1u];
-    let _e115 = (*m_1)[1][0u];
-    return ((_e105 * _e108) - (_e112 * _e115));
+    let _e112 = (*m_1)[0][0u];
+    let _e115 = (*m_1)[1][1u];
+    let _e119 = (*m_1)[0][1u];
+    let _e122 = (*m_1)[1][0u];
+    return ((_e112 * _e115) - (_e119 * _e122));
 }
 
 fn slope_on_arrival_u0028_mf22_u003b_f1_u003b(slope: ptr<function, mat2x2<f32>>, s_1: ptr<function, f32>) -> mat2x2<f32> {
@@ -312,199 +317,213 @@ fn slope_on_arrival_u0028_mf22_u003b_f1_u003b(slope: ptr<function, mat2x2<f32>>,
     var param_13: mat2x2<f32>;
     var local_2: f32;
 
-    let _e109 = (*slope);
-    let _e110 = (*s_1);
-    let _e111 = (_e109 * _e110);
-    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e111[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e111[1]));
-    let _e119 = stretch;
-    param_12 = _e119;
-    let _e120 = determinant_of_u0028_mf22_u003b((&param_12));
-    area = _e120;
-    let _e121 = (*slope);
-    let _e122 = stretch;
-    param_13 = _e122;
-    let _e123 = adjugate_of_u0028_mf22_u003b((&param_13));
-    let _e125 = area;
-    if (_e125 > 0.3f) {
-        let _e127 = area;
-        local_2 = (1f / _e127);
+    let _e116 = (*slope);
+    let _e117 = (*s_1);
+    let _e118 = (_e116 * _e117);
+    stretch = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] + _e118[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] + _e118[1]));
+    let _e126 = stretch;
+    param_12 = _e126;
+    let _e127 = determinant_of_u0028_mf22_u003b((&param_12));
+    area = _e127;
+    let _e128 = (*slope);
+    let _e129 = stretch;
+    param_13 = _e129;
+    let _e130 = adjugate_of_u0028_mf22_u003b((&param_13));
+    let _e132 = area;
+    if (_e132 > 0.3f) {
+        let _e134 = area;
+        local_2 = (1f / _e134);
     } else {
         local_2 = 0f;
     }
-    let _e129 = local_2;
-    return ((_e121 * _e123) * _e129);
+    let _e136 = local_2;
+    return ((_e128 * _e130) * _e136);
 }
 
-fn moves_u0028_vf4_u003b(ends: ptr<function, vec4<f32>>) -> bool {
-    let _e103 = (*ends);
-    let _e104 = (*ends);
-    return (dot(_e103, _e104) > 0.0008f);
+fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends: ptr<function, vec4<f32>>, offset_px_1: ptr<function, f32>) -> bool {
+    let _e111 = (*ends);
+    let _e112 = (*ends);
+    let _e114 = (*offset_px_1);
+    let _e116 = (*offset_px_1);
+    return (dot(_e111, _e112) > ((2f * _e114) * _e116));
+}
+
+fn moves_u0028_vf4_u003b(ends_1: ptr<function, vec4<f32>>) -> bool {
+    var param_14: vec4<f32>;
+    var param_15: f32;
+
+    let _e112 = is_reduced;
+    let _e114 = (*ends_1);
+    param_14 = _e114;
+    param_15 = select(0.02f, 1f, _e112);
+    let _e115 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_14), (&param_15));
+    return _e115;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e103 = (*position);
-    let _e105 = first_drawn;
-    let _e106 = last_drawn;
-    return clamp(vec2<i32>(_e103), _e105, _e106);
+    let _e110 = (*position);
+    let _e112 = first_drawn;
+    let _e113 = last_drawn;
+    return clamp(vec2<i32>(_e110), _e112, _e113);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_14: vec2<f32>;
+    var param_16: vec2<f32>;
 
-    let _e104 = (*position_1);
-    let _e107 = (*position_1);
-    param_14 = _e107;
-    let _e108 = pixel_at_u0028_vf2_u003b((&param_14));
-    return all((vec2<i32>(floor(_e104)) == _e108));
+    let _e111 = (*position_1);
+    let _e114 = (*position_1);
+    param_16 = _e114;
+    let _e115 = pixel_at_u0028_vf2_u003b((&param_16));
+    return all((vec2<i32>(floor(_e111)) == _e115));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e104 = (*value);
-    let _e106 = (*limit);
-    return (bitcast<u32>(_e104) < bitcast<u32>(_e106));
+    let _e111 = (*value);
+    let _e113 = (*limit);
+    return (bitcast<u32>(_e111) < bitcast<u32>(_e113));
 }
 
 fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
     var local_3: f32;
 
-    let _e104 = (*side_1);
-    if (_e104 == 0i) {
-        let _e108 = unnamed.side_ends_frames[0u];
-        local_3 = _e108;
+    let _e111 = (*side_1);
+    if (_e111 == 0i) {
+        let _e115 = unnamed.side_ends_frames[0u];
+        local_3 = _e115;
     } else {
-        let _e111 = unnamed.side_ends_frames[1u];
-        local_3 = _e111;
+        let _e118 = unnamed.side_ends_frames[1u];
+        local_3 = _e118;
     }
-    let _e112 = local_3;
-    return _e112;
+    let _e119 = local_3;
+    return _e119;
 }
 
 fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
     var chord: vec2<f32>;
     var across: vec2<f32>;
-    var param_15: i32;
+    var param_17: i32;
 
-    let _e108 = (*stored);
-    let _e110 = unnamed.px_from_velocity;
-    let _e113 = (*curve).drift_px;
-    chord = ((_e108 * _e110) - _e113);
-    let _e116 = (*curve).across;
-    let _e117 = chord;
-    across = (_e116 * _e117);
-    let _e119 = chord;
-    let _e122 = (*curve).along[0u];
-    let _e124 = across;
-    let _e127 = (*curve).drift_px;
-    let _e128 = (*side_2);
-    param_15 = _e128;
-    let _e129 = frames_of_u0028_i1_u003b((&param_15));
-    let _e132 = chord;
-    let _e135 = (*curve).along[1u];
-    let _e137 = across;
-    let _e139 = (*curve).across_bend;
-    return Path((((_e119 * _e122) + _e124) + (_e127 * _e129)), ((_e132 * _e135) + (_e137 * _e139)));
+    let _e115 = (*stored);
+    let _e117 = unnamed.px_from_velocity;
+    let _e120 = (*curve).drift_px;
+    chord = ((_e115 * _e117) - _e120);
+    let _e123 = (*curve).across;
+    let _e124 = chord;
+    across = (_e123 * _e124);
+    let _e126 = chord;
+    let _e129 = (*curve).along[0u];
+    let _e131 = across;
+    let _e134 = (*curve).drift_px;
+    let _e135 = (*side_2);
+    param_17 = _e135;
+    let _e136 = frames_of_u0028_i1_u003b((&param_17));
+    let _e139 = chord;
+    let _e142 = (*curve).along[1u];
+    let _e144 = across;
+    let _e146 = (*curve).across_bend;
+    return Path((((_e126 * _e129) + _e131) + (_e134 * _e136)), ((_e139 * _e142) + (_e144 * _e146)));
 }
 
 fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_3: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
     var path_2: Path;
-    var param_16: i32;
-    var param_17: vec2<f32>;
-    var param_18: Curve;
+    var param_18: i32;
+    var param_19: vec2<f32>;
+    var param_20: Curve;
     var scale: f32;
-    var param_19: Path;
-    var param_20: f32;
-    var param_21: vec2<f32>;
-    var param_22: Path;
-    var param_23: f32;
-    var param_24: vec2<f32>;
-    var is_sound: bool;
-    var param_25: vec2<f32>;
+    var param_21: Path;
+    var param_22: f32;
+    var param_23: vec2<f32>;
+    var param_24: Path;
+    var param_25: f32;
     var param_26: vec2<f32>;
-    var param_27: f32;
-    var param_28: f32;
+    var is_sound: bool;
+    var param_27: vec2<f32>;
+    var param_28: vec2<f32>;
+    var param_29: f32;
+    var param_30: f32;
     var local_4: vec2<f32>;
     var local_5: vec2<f32>;
 
-    let _e123 = (*side_3);
-    param_16 = _e123;
-    let _e124 = (*texel);
-    param_17 = _e124;
-    let _e125 = (*curve_1);
-    param_18 = _e125;
-    let _e126 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_16), (&param_17), (&param_18));
-    path_2 = _e126;
-    let _e127 = path_2;
-    param_19 = _e127;
-    param_20 = 0f;
-    let _e128 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_19), (&param_20));
-    param_21 = _e128;
-    let _e129 = cap_u0028_vf2_u003b((&param_21));
-    let _e130 = path_2;
-    param_22 = _e130;
-    param_23 = 1f;
-    let _e131 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_22), (&param_23));
-    param_24 = _e131;
-    let _e132 = cap_u0028_vf2_u003b((&param_24));
-    scale = min(_e129, _e132);
-    let _e135 = path_2.start;
-    param_25 = _e135;
-    let _e136 = squared_length_u0028_vf2_u003b((&param_25));
-    let _e138 = path_2.bend;
+    let _e130 = (*side_3);
+    param_18 = _e130;
+    let _e131 = (*texel);
+    param_19 = _e131;
+    let _e132 = (*curve_1);
+    param_20 = _e132;
+    let _e133 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_18), (&param_19), (&param_20));
+    path_2 = _e133;
+    let _e134 = path_2;
+    param_21 = _e134;
+    param_22 = 0f;
+    let _e135 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_21), (&param_22));
+    param_23 = _e135;
+    let _e136 = cap_u0028_vf2_u003b((&param_23));
+    let _e137 = path_2;
+    param_24 = _e137;
+    param_25 = 1f;
+    let _e138 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_24), (&param_25));
     param_26 = _e138;
-    let _e139 = squared_length_u0028_vf2_u003b((&param_26));
-    param_27 = (_e136 + _e139);
-    param_28 = 100000000000000000000000000000f;
-    let _e141 = is_below_u0028_f1_u003b_f1_u003b((&param_27), (&param_28));
-    is_sound = _e141;
-    let _e142 = is_sound;
-    if _e142 {
-        let _e144 = path_2.start;
-        let _e145 = scale;
-        local_4 = (_e144 * _e145);
+    let _e139 = cap_u0028_vf2_u003b((&param_26));
+    scale = min(_e136, _e139);
+    let _e142 = path_2.start;
+    param_27 = _e142;
+    let _e143 = squared_length_u0028_vf2_u003b((&param_27));
+    let _e145 = path_2.bend;
+    param_28 = _e145;
+    let _e146 = squared_length_u0028_vf2_u003b((&param_28));
+    param_29 = (_e143 + _e146);
+    param_30 = 100000000000000000000000000000f;
+    let _e148 = is_below_u0028_f1_u003b_f1_u003b((&param_29), (&param_30));
+    is_sound = _e148;
+    let _e149 = is_sound;
+    if _e149 {
+        let _e151 = path_2.start;
+        let _e152 = scale;
+        local_4 = (_e151 * _e152);
     } else {
         local_4 = vec2<f32>(0f, 0f);
     }
-    let _e147 = local_4;
-    let _e148 = is_sound;
-    if _e148 {
-        let _e150 = path_2.bend;
-        let _e151 = scale;
-        local_5 = (_e150 * _e151);
+    let _e154 = local_4;
+    let _e155 = is_sound;
+    if _e155 {
+        let _e157 = path_2.bend;
+        let _e158 = scale;
+        local_5 = (_e157 * _e158);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e153 = local_5;
-    return Path(_e147, _e153);
+    let _e160 = local_5;
+    return Path(_e154, _e160);
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_29: vec2<i32>;
+    var param_31: vec2<i32>;
 
-    let _e105 = (*pixel_3);
-    param_29 = _e105;
-    let _e106 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_29));
-    return _e106.xy;
+    let _e112 = (*pixel_3);
+    param_31 = _e112;
+    let _e113 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_31));
+    return _e113.xy;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_3: ptr<function, i32>, side_4: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
-    var param_30: i32;
-    var param_31: vec2<i32>;
     var param_32: i32;
-    var param_33: vec2<f32>;
-    var param_34: Curve;
+    var param_33: vec2<i32>;
+    var param_34: i32;
+    var param_35: vec2<f32>;
+    var param_36: Curve;
 
-    let _e111 = (*layer_3);
-    param_30 = _e111;
-    let _e112 = (*pixel_4);
-    param_31 = _e112;
-    let _e113 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
-    let _e114 = (*side_4);
-    param_32 = _e114;
-    param_33 = _e113;
-    let _e115 = (*curve_2);
-    param_34 = _e115;
-    let _e116 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_32), (&param_33), (&param_34));
-    return _e116;
+    let _e118 = (*layer_3);
+    param_32 = _e118;
+    let _e119 = (*pixel_4);
+    param_33 = _e119;
+    let _e120 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_32), (&param_33));
+    let _e121 = (*side_4);
+    param_34 = _e121;
+    param_35 = _e120;
+    let _e122 = (*curve_2);
+    param_36 = _e122;
+    let _e123 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_34), (&param_35), (&param_36));
+    return _e123;
 }
 
 fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(axis: ptr<function, vec2<i32>>, pixel_5: ptr<function, vec2<i32>>, own: ptr<function, vec4<f32>>, curve_3: ptr<function, Curve>) -> vec4<f32> {
@@ -515,320 +534,320 @@ fn slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_
     var local_6: i32;
     var place: vec2<f32>;
     var there: vec4<f32>;
-    var param_35: vec2<f32>;
-    var param_36: i32;
-    var param_37: i32;
-    var param_38: vec2<i32>;
-    var param_39: Curve;
-    var param_40: Path;
+    var param_37: vec2<f32>;
+    var param_38: i32;
+    var param_39: i32;
+    var param_40: vec2<i32>;
+    var param_41: Curve;
+    var param_42: Path;
     var slope_1: vec4<f32>;
-    var param_41: vec2<f32>;
-    var param_42: vec4<f32>;
+    var param_43: vec2<f32>;
+    var param_44: vec4<f32>;
     var local_7: vec4<f32>;
     var is_gentler: bool;
     var local_8: i32;
     var steepness: f32;
-    var phi_971_: bool;
-    var phi_997_: bool;
-    var phi_1033_: bool;
+    var phi_999_: bool;
+    var phi_1025_: bool;
+    var phi_1061_: bool;
 
     gentler = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
     way = 1i;
     i_1 = 0i;
     loop {
-        let _e126 = i_1;
-        if (_e126 < 3i) {
-            let _e128 = i_1;
-            if (_e128 < 2i) {
-                let _e130 = i_1;
-                local_6 = (((2i * _e130) - 1i) * 3i);
+        let _e133 = i_1;
+        if (_e133 < 3i) {
+            let _e135 = i_1;
+            if (_e135 < 2i) {
+                let _e137 = i_1;
+                local_6 = (((2i * _e137) - 1i) * 3i);
             } else {
-                let _e134 = way;
-                local_6 = _e134;
+                let _e141 = way;
+                local_6 = _e141;
             }
-            let _e135 = local_6;
-            reach = _e135;
-            let _e136 = (*pixel_5);
-            let _e137 = (*axis);
-            let _e138 = reach;
-            place = (vec2<f32>((_e136 + (_e137 * vec2(_e138)))) + vec2(0.5f));
-            let _e145 = place;
-            param_35 = _e145;
-            let _e146 = pixel_at_u0028_vf2_u003b((&param_35));
-            let _e147 = layer_5;
-            param_36 = _e147;
-            let _e148 = side_7;
-            param_37 = _e148;
-            param_38 = _e146;
-            let _e149 = (*curve_3);
-            param_39 = _e149;
-            let _e150 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_36), (&param_37), (&param_38), (&param_39));
-            param_40 = _e150;
-            let _e151 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_40));
-            there = _e151;
+            let _e142 = local_6;
+            reach = _e142;
+            let _e143 = (*pixel_5);
+            let _e144 = (*axis);
+            let _e145 = reach;
+            place = (vec2<f32>((_e143 + (_e144 * vec2(_e145)))) + vec2(0.5f));
             let _e152 = place;
-            param_41 = _e152;
-            let _e153 = is_drawn_u0028_vf2_u003b((&param_41));
-            phi_971_ = _e153;
-            if _e153 {
-                let _e154 = there;
-                param_42 = _e154;
-                let _e155 = moves_u0028_vf4_u003b((&param_42));
-                phi_971_ = _e155;
+            param_37 = _e152;
+            let _e153 = pixel_at_u0028_vf2_u003b((&param_37));
+            let _e154 = layer_5;
+            param_38 = _e154;
+            let _e155 = side_7;
+            param_39 = _e155;
+            param_40 = _e153;
+            let _e156 = (*curve_3);
+            param_41 = _e156;
+            let _e157 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_38), (&param_39), (&param_40), (&param_41));
+            param_42 = _e157;
+            let _e158 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_42));
+            there = _e158;
+            let _e159 = place;
+            param_43 = _e159;
+            let _e160 = is_drawn_u0028_vf2_u003b((&param_43));
+            phi_999_ = _e160;
+            if _e160 {
+                let _e161 = there;
+                param_44 = _e161;
+                let _e162 = moves_u0028_vf4_u003b((&param_44));
+                phi_999_ = _e162;
             }
-            let _e157 = phi_971_;
-            if _e157 {
-                let _e158 = there;
-                let _e159 = (*own);
-                let _e161 = reach;
-                local_7 = ((_e158 - _e159) / vec4(f32(_e161)));
+            let _e164 = phi_999_;
+            if _e164 {
+                let _e165 = there;
+                let _e166 = (*own);
+                let _e168 = reach;
+                local_7 = ((_e165 - _e166) / vec4(f32(_e168)));
             } else {
                 local_7 = vec4<f32>(100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f, 100000000000000000000000000000f);
             }
-            let _e165 = local_7;
-            slope_1 = _e165;
-            let _e166 = i_1;
-            let _e167 = (_e166 < 2i);
-            phi_997_ = _e167;
-            if _e167 {
-                let _e168 = slope_1;
-                let _e171 = gentler;
-                phi_997_ = (dot(abs(_e168), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e171), vec4<f32>(1f, 1f, 1f, 1f)));
+            let _e172 = local_7;
+            slope_1 = _e172;
+            let _e173 = i_1;
+            let _e174 = (_e173 < 2i);
+            phi_1025_ = _e174;
+            if _e174 {
+                let _e175 = slope_1;
+                let _e178 = gentler;
+                phi_1025_ = (dot(abs(_e175), vec4<f32>(1f, 1f, 1f, 1f)) <= dot(abs(_e178), vec4<f32>(1f, 1f, 1f, 1f)));
             }
-            let _e176 = phi_997_;
-            is_gentler = _e176;
-            let _e177 = is_gentler;
-            let _e178 = slope_1;
-            let _e179 = gentler;
-            gentler = select(_e179, _e178, vec4(_e177));
-            let _e182 = is_gentler;
-            if _e182 {
-                let _e183 = reach;
-                local_8 = sign(_e183);
+            let _e183 = phi_1025_;
+            is_gentler = _e183;
+            let _e184 = is_gentler;
+            let _e185 = slope_1;
+            let _e186 = gentler;
+            gentler = select(_e186, _e185, vec4(_e184));
+            let _e189 = is_gentler;
+            if _e189 {
+                let _e190 = reach;
+                local_8 = sign(_e190);
             } else {
-                let _e185 = way;
-                local_8 = _e185;
+                let _e192 = way;
+                local_8 = _e192;
             }
-            let _e186 = local_8;
-            way = _e186;
+            let _e193 = local_8;
+            way = _e193;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e187 = i_1;
-            i_1 = (_e187 + 1i);
+            let _e194 = i_1;
+            i_1 = (_e194 + 1i);
         }
     }
-    let _e189 = gentler;
-    steepness = dot(abs(_e189), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
-    let _e192 = steepness;
-    let _e193 = (_e192 < 2f);
-    phi_1033_ = _e193;
-    if _e193 {
-        let _e194 = slope_1;
-        let _e195 = gentler;
-        let _e199 = steepness;
-        phi_1033_ = (dot(abs((_e194 - _e195)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e199));
+    let _e196 = gentler;
+    steepness = dot(abs(_e196), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f));
+    let _e199 = steepness;
+    let _e200 = (_e199 < 2f);
+    phi_1061_ = _e200;
+    if _e200 {
+        let _e201 = slope_1;
+        let _e202 = gentler;
+        let _e206 = steepness;
+        phi_1061_ = (dot(abs((_e201 - _e202)), vec4<f32>(0.5f, 0.5f, 0.5f, 0.5f)) < (0.6f * _e206));
     }
-    let _e203 = phi_1033_;
-    let _e204 = gentler;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e204, vec4(_e203));
+    let _e210 = phi_1061_;
+    let _e211 = gentler;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e211, vec4(_e210));
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
-    var param_43: mat2x2<f32>;
+    var param_45: mat2x2<f32>;
 
-    let _e105 = (*turn).tangent_from_chord;
-    let _e107 = (*turn).tangent_from_chord;
-    param_43 = _e107;
-    let _e108 = adjugate_of_u0028_mf22_u003b((&param_43));
-    return mat2x2<f32>((_e105[0] - _e108[0]), (_e105[1] - _e108[1]));
+    let _e112 = (*turn).tangent_from_chord;
+    let _e114 = (*turn).tangent_from_chord;
+    param_45 = _e114;
+    let _e115 = adjugate_of_u0028_mf22_u003b((&param_45));
+    return mat2x2<f32>((_e112[0] - _e115[0]), (_e112[1] - _e115[1]));
 }
 
 fn slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(axis_1: ptr<function, vec2<f32>>, turn_1: ptr<function, Turn>) -> vec4<f32> {
     var turning: mat2x2<f32>;
-    var param_44: Turn;
-    var param_45: i32;
+    var param_46: Turn;
+    var param_47: i32;
     var squared_arc: f32;
-    var param_46: mat2x2<f32>;
+    var param_48: mat2x2<f32>;
     var start: vec2<f32>;
-    var param_47: Path;
+    var param_49: Path;
 
-    let _e111 = (*turn_1);
-    param_44 = _e111;
-    let _e112 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_44));
-    let _e113 = side_7;
-    param_45 = _e113;
-    let _e114 = frames_of_u0028_i1_u003b((&param_45));
-    let _e116 = unnamed.object_amount;
-    turning = (_e112 * (_e114 * _e116));
-    let _e119 = turning;
-    param_46 = _e119;
-    let _e120 = determinant_of_u0028_mf22_u003b((&param_46));
-    squared_arc = _e120;
-    let _e121 = turning;
-    let _e122 = (*axis_1);
-    start = (_e121 * _e122);
-    let _e124 = start;
-    let _e125 = squared_arc;
-    let _e129 = turning;
+    let _e118 = (*turn_1);
+    param_46 = _e118;
+    let _e119 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_46));
+    let _e120 = side_7;
+    param_47 = _e120;
+    let _e121 = frames_of_u0028_i1_u003b((&param_47));
+    let _e123 = unnamed.object_amount;
+    turning = (_e119 * (_e121 * _e123));
+    let _e126 = turning;
+    param_48 = _e126;
+    let _e127 = determinant_of_u0028_mf22_u003b((&param_48));
+    squared_arc = _e127;
+    let _e128 = turning;
+    let _e129 = (*axis_1);
+    start = (_e128 * _e129);
     let _e131 = start;
-    let _e133 = start;
-    let _e134 = squared_arc;
-    param_47 = Path((_e124 * (1f + (_e125 / 12f))), (((_e129 * 0.5f) * _e131) - (_e133 * (_e134 / 4f))));
-    let _e139 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_47));
-    return _e139;
+    let _e132 = squared_arc;
+    let _e136 = turning;
+    let _e138 = start;
+    let _e140 = start;
+    let _e141 = squared_arc;
+    param_49 = Path((_e131 * (1f + (_e132 / 12f))), (((_e136 * 0.5f) * _e138) - (_e140 * (_e141 / 4f))));
+    let _e146 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_49));
+    return _e146;
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e104 = (*tile_1)[1u];
-    let _e106 = unnamed.guard_tiles;
-    let _e110 = unnamed.tile_count[0u];
-    let _e112 = unnamed.guard_tiles;
-    let _e117 = (*tile_1)[0u];
-    let _e120 = unnamed.guard_tiles;
-    return ((((_e104 + _e106) * (_e110 + (2i * _e112))) + _e117) + _e120);
+    let _e111 = (*tile_1)[1u];
+    let _e113 = unnamed.guard_tiles;
+    let _e117 = unnamed.tile_count[0u];
+    let _e119 = unnamed.guard_tiles;
+    let _e124 = (*tile_1)[0u];
+    let _e127 = unnamed.guard_tiles;
+    return ((((_e111 + _e113) * (_e117 + (2i * _e119))) + _e124) + _e127);
 }
 
 fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
-    let _e104 = (*curve_4).along;
-    let _e108 = (*curve_4).across[0];
-    let _e113 = (*curve_4).across[1][0u];
-    let _e115 = (*curve_4).across_bend;
-    let _e119 = (*curve_4).drift_px;
-    return vec4<u32>(pack2x16float(_e104), pack2x16float(_e108), pack2x16float(vec2<f32>(_e113, _e115)), pack2x16float(_e119));
+    let _e111 = (*curve_4).along;
+    let _e115 = (*curve_4).across[0];
+    let _e120 = (*curve_4).across[1][0u];
+    let _e122 = (*curve_4).across_bend;
+    let _e126 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e111), pack2x16float(_e115), pack2x16float(vec2<f32>(_e120, _e122)), pack2x16float(_e126));
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_4: ptr<function, i32>, side_5: ptr<function, i32>) -> i32 {
-    let _e104 = (*layer_4);
-    let _e106 = (*side_5);
-    return ((2i * _e104) + _e106);
+    let _e111 = (*layer_4);
+    let _e113 = (*side_5);
+    return ((2i * _e111) + _e113);
 }
 
 fn is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_5: ptr<function, Curve>) -> bool {
     var change: vec4<f32>;
-    var param_48: i32;
-    var param_49: i32;
+    var param_50: i32;
+    var param_51: i32;
 
-    let _e108 = (*curve_5).along[0u];
-    let _e109 = side_7;
-    param_48 = _e109;
-    let _e110 = frames_of_u0028_i1_u003b((&param_48));
-    let _e114 = (*curve_5).across[0];
-    let _e118 = (*curve_5).across[1][0u];
-    change = abs(vec4<f32>((_e108 - _e110), _e114.x, _e114.y, _e118));
-    let _e123 = change;
-    let _e125 = side_7;
-    param_49 = _e125;
-    let _e126 = frames_of_u0028_i1_u003b((&param_49));
-    return (dot(_e123, vec4<f32>(1f, 1f, 1f, 1f)) > (0.004f * abs(_e126)));
+    let _e115 = (*curve_5).along[0u];
+    let _e116 = side_7;
+    param_50 = _e116;
+    let _e117 = frames_of_u0028_i1_u003b((&param_50));
+    let _e121 = (*curve_5).across[0];
+    let _e125 = (*curve_5).across[1][0u];
+    change = abs(vec4<f32>((_e115 - _e117), _e121.x, _e121.y, _e125));
+    let _e130 = change;
+    let _e132 = side_7;
+    param_51 = _e132;
+    let _e133 = frames_of_u0028_i1_u003b((&param_51));
+    return (dot(_e130, vec4<f32>(1f, 1f, 1f, 1f)) > (0.004f * abs(_e133)));
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_2: ptr<function, Turn>, side_6: ptr<function, i32>) -> Curve {
     var frames: f32;
-    var param_50: i32;
+    var param_52: i32;
     var turned: f32;
     var along: f32;
     var squared_angle: f32;
-    var param_51: Turn;
-    var param_52: mat2x2<f32>;
+    var param_53: Turn;
+    var param_54: mat2x2<f32>;
     var squared_arc_1: f32;
     var start_1: f32;
     var inwards: f32;
     var back: f32;
-    var param_53: Turn;
+    var param_55: Turn;
 
-    let _e116 = (*side_6);
-    param_50 = _e116;
-    let _e117 = frames_of_u0028_i1_u003b((&param_50));
-    frames = _e117;
-    let _e118 = frames;
-    let _e120 = unnamed.object_amount;
-    turned = (_e118 * _e120);
-    let _e125 = (*turn_2).tangent_from_chord[0][0u];
-    let _e129 = (*turn_2).tangent_from_chord[1][1u];
-    along = (0.5f * (_e125 + _e129));
-    let _e132 = (*turn_2);
-    param_51 = _e132;
-    let _e133 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
-    param_52 = _e133;
-    let _e134 = determinant_of_u0028_mf22_u003b((&param_52));
-    squared_angle = _e134;
-    let _e135 = squared_angle;
-    let _e136 = turned;
-    let _e138 = turned;
-    squared_arc_1 = ((_e135 * _e136) * _e138);
-    let _e140 = squared_arc_1;
-    start_1 = (1f + (_e140 / 12f));
+    let _e123 = (*side_6);
+    param_52 = _e123;
+    let _e124 = frames_of_u0028_i1_u003b((&param_52));
+    frames = _e124;
+    let _e125 = frames;
+    let _e127 = unnamed.object_amount;
+    turned = (_e125 * _e127);
+    let _e132 = (*turn_2).tangent_from_chord[0][0u];
+    let _e136 = (*turn_2).tangent_from_chord[1][1u];
+    along = (0.5f * (_e132 + _e136));
+    let _e139 = (*turn_2);
+    param_53 = _e139;
+    let _e140 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
+    param_54 = _e140;
+    let _e141 = determinant_of_u0028_mf22_u003b((&param_54));
+    squared_angle = _e141;
+    let _e142 = squared_angle;
     let _e143 = turned;
-    let _e144 = squared_arc_1;
-    inwards = (_e143 * (0.5f - (_e144 / 30f)));
-    let _e148 = squared_arc_1;
-    back = (_e148 / 4f);
-    let _e150 = frames;
-    let _e151 = start_1;
-    let _e152 = along;
-    let _e154 = inwards;
-    let _e156 = squared_angle;
-    let _e158 = back;
+    let _e145 = turned;
+    squared_arc_1 = ((_e142 * _e143) * _e145);
+    let _e147 = squared_arc_1;
+    start_1 = (1f + (_e147 / 12f));
+    let _e150 = turned;
+    let _e151 = squared_arc_1;
+    inwards = (_e150 * (0.5f - (_e151 / 30f)));
+    let _e155 = squared_arc_1;
+    back = (_e155 / 4f);
+    let _e157 = frames;
+    let _e158 = start_1;
     let _e159 = along;
-    let _e164 = (*turn_2);
-    param_53 = _e164;
-    let _e165 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
-    let _e166 = frames;
-    let _e168 = start_1;
-    let _e171 = inwards;
-    let _e173 = along;
-    let _e175 = back;
-    let _e177 = start_1;
-    let _e180 = (*turn_2).drift_px;
-    return Curve((vec2<f32>((_e151 * _e152), (((-0.5f * _e154) * _e156) - (_e158 * _e159))) * _e150), (_e165 * ((0.5f * _e166) * _e168)), ((((2f * _e171) * _e173) - _e175) / _e177), _e180);
+    let _e161 = inwards;
+    let _e163 = squared_angle;
+    let _e165 = back;
+    let _e166 = along;
+    let _e171 = (*turn_2);
+    param_55 = _e171;
+    let _e172 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_55));
+    let _e173 = frames;
+    let _e175 = start_1;
+    let _e178 = inwards;
+    let _e180 = along;
+    let _e182 = back;
+    let _e184 = start_1;
+    let _e187 = (*turn_2).drift_px;
+    return Curve((vec2<f32>((_e158 * _e159), (((-0.5f * _e161) * _e163) - (_e165 * _e166))) * _e157), (_e172 * ((0.5f * _e173) * _e175)), ((((2f * _e178) * _e180) - _e182) / _e184), _e187);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e104 = (*index);
-    let _e107 = (*field);
-    let _e111 = atomicLoad((&unnamed_1.words[((40i + (_e104 * 128i)) + _e107)]));
-    let _e112 = (*index);
-    let _e115 = (*field);
-    let _e120 = atomicLoad((&unnamed_1.words[((40i + (_e112 * 128i)) + (_e115 + 1i))]));
-    let _e121 = (*index);
-    let _e124 = (*field);
-    let _e129 = atomicLoad((&unnamed_1.words[((40i + (_e121 * 128i)) + (_e124 + 2i))]));
-    let _e130 = (*index);
-    let _e133 = (*field);
-    let _e138 = atomicLoad((&unnamed_1.words[((40i + (_e130 * 128i)) + (_e133 + 3i))]));
-    return vec4<u32>(_e111, _e120, _e129, _e138);
+    let _e111 = (*index);
+    let _e114 = (*field);
+    let _e118 = atomicLoad((&unnamed_1.words[((72i + (_e111 * 136i)) + _e114)]));
+    let _e119 = (*index);
+    let _e122 = (*field);
+    let _e127 = atomicLoad((&unnamed_1.words[((72i + (_e119 * 136i)) + (_e122 + 1i))]));
+    let _e128 = (*index);
+    let _e131 = (*field);
+    let _e136 = atomicLoad((&unnamed_1.words[((72i + (_e128 * 136i)) + (_e131 + 2i))]));
+    let _e137 = (*index);
+    let _e140 = (*field);
+    let _e145 = atomicLoad((&unnamed_1.words[((72i + (_e137 * 136i)) + (_e140 + 3i))]));
+    return vec4<u32>(_e118, _e127, _e136, _e145);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
     var bits: vec4<u32>;
-    var param_54: i32;
-    var param_55: i32;
+    var param_56: i32;
+    var param_57: i32;
 
     if false {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e107 = (*mover);
-    let _e110 = (*index_1);
-    param_54 = _e110;
-    param_55 = (29i + (4i * _e107));
-    let _e111 = four_words_u0028_i1_u003b_i1_u003b((&param_54), (&param_55));
-    bits = _e111;
-    let _e113 = bits[0u];
-    let _e114 = unpack2x16float(_e113);
-    let _e116 = bits[1u];
-    let _e117 = unpack2x16float(_e116);
-    let _e126 = bits[2u];
-    let _e129 = bits[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e114.x, _e114.y), vec2<f32>(_e117.x, _e117.y)), unpack2x16float(_e126), _e129);
+    let _e114 = (*mover);
+    let _e117 = (*index_1);
+    param_56 = _e117;
+    param_57 = (30i + (4i * _e114));
+    let _e118 = four_words_u0028_i1_u003b_i1_u003b((&param_56), (&param_57));
+    bits = _e118;
+    let _e120 = bits[0u];
+    let _e121 = unpack2x16float(_e120);
+    let _e123 = bits[1u];
+    let _e124 = unpack2x16float(_e123);
+    let _e133 = bits[2u];
+    let _e136 = bits[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e121.x, _e121.y), vec2<f32>(_e124.x, _e124.y)), unpack2x16float(_e133), _e136);
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e103 = (*word);
-    let _e107 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e103 - 1u) & 65535u)), bitcast<i32>(((_e107 - 1u) >> bitcast<u32>(16i))));
+    let _e110 = (*word);
+    let _e114 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e110 - 1u) & 65535u)), bitcast<i32>(((_e114 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b(candidate: ptr<function, u32>, tile_2: ptr<function, vec2<i32>>, nth: ptr<function, i32>, curves: ptr<function, bool>) -> Seed {
@@ -836,240 +855,240 @@ fn seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b(candidate: ptr<function,
     var index_2: i32;
     var mover_1: i32;
     var pixel_6: vec2<i32>;
-    var param_56: u32;
-    var param_57: vec2<f32>;
+    var param_58: u32;
+    var param_59: vec2<f32>;
     var turn_3: Turn;
-    var param_58: i32;
-    var param_59: i32;
-    var curve_6: Curve;
-    var param_60: Turn;
+    var param_60: i32;
     var param_61: i32;
-    var param_62: Curve;
-    var word_1: i32;
+    var curve_6: Curve;
+    var param_62: Turn;
     var param_63: i32;
-    var param_64: i32;
+    var param_64: Curve;
+    var word_1: i32;
     var param_65: i32;
     var param_66: i32;
+    var param_67: i32;
+    var param_68: i32;
     var four: vec4<u32>;
-    var param_67: Curve;
+    var param_69: Curve;
     var first: i32;
-    var param_68: vec2<i32>;
+    var param_70: vec2<i32>;
     var own_1: vec4<f32>;
-    var param_69: i32;
-    var param_70: i32;
-    var param_71: vec2<i32>;
-    var param_72: Curve;
-    var param_73: Path;
+    var param_71: i32;
+    var param_72: i32;
+    var param_73: vec2<i32>;
+    var param_74: Curve;
+    var param_75: Path;
     var by_x: vec4<f32>;
-    var param_74: vec2<f32>;
-    var param_75: Turn;
-    var by_y: vec4<f32>;
     var param_76: vec2<f32>;
     var param_77: Turn;
-    var param_78: vec2<i32>;
-    var param_79: vec2<i32>;
-    var param_80: vec4<f32>;
-    var param_81: Curve;
-    var param_82: vec2<i32>;
-    var param_83: vec2<i32>;
-    var param_84: vec4<f32>;
-    var param_85: Curve;
+    var by_y: vec4<f32>;
+    var param_78: vec2<f32>;
+    var param_79: Turn;
+    var param_80: vec2<i32>;
+    var param_81: vec2<i32>;
+    var param_82: vec4<f32>;
+    var param_83: Curve;
+    var param_84: vec2<i32>;
+    var param_85: vec2<i32>;
+    var param_86: vec4<f32>;
+    var param_87: Curve;
     var early_slope: mat2x2<f32>;
-    var param_86: mat2x2<f32>;
-    var param_87: f32;
-    var late_slope: mat2x2<f32>;
     var param_88: mat2x2<f32>;
     var param_89: f32;
+    var late_slope: mat2x2<f32>;
+    var param_90: mat2x2<f32>;
+    var param_91: f32;
     var centre: vec2<f32>;
-    var param_90: vec2<i32>;
+    var param_92: vec2<i32>;
     var early: vec2<f32>;
     var late: vec2<f32>;
-    var param_91: vec2<f32>;
-    var param_92: vec2<f32>;
+    var param_93: vec2<f32>;
+    var param_94: vec2<f32>;
     var bend_1: vec2<f32>;
-    var param_93: i32;
-    var param_94: vec2<i32>;
-    var phi_1183_: bool;
+    var param_95: i32;
+    var param_96: vec2<i32>;
+    var phi_1211_: bool;
 
-    let _e163 = (*candidate);
-    number = bitcast<i32>((_e163 & 1048575u));
-    let _e166 = number;
-    index_2 = (_e166 / 4i);
-    let _e168 = number;
-    mover_1 = (_e168 & 3i);
-    let _e170 = index_2;
-    let _e173 = layer_5;
-    let _e176 = mover_1;
-    let _e181 = atomicLoad((&unnamed_1.words[((40i + (_e170 * 128i)) + ((0i + (_e173 * 4i)) + _e176))]));
-    param_56 = _e181;
-    let _e182 = unpack_place_u0028_u1_u003b((&param_56));
-    param_57 = vec2<f32>(_e182);
-    let _e184 = pixel_at_u0028_vf2_u003b((&param_57));
-    pixel_6 = _e184;
-    let _e185 = index_2;
-    param_58 = _e185;
-    let _e186 = mover_1;
-    param_59 = _e186;
-    let _e187 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_58), (&param_59));
-    turn_3 = _e187;
-    let _e188 = turn_3;
-    param_60 = _e188;
-    let _e189 = side_7;
-    param_61 = _e189;
-    let _e190 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_60), (&param_61));
-    curve_6 = _e190;
-    phi_1183_ = true;
+    let _e170 = (*candidate);
+    number = bitcast<i32>((_e170 & 1048575u));
+    let _e173 = number;
+    index_2 = (_e173 / 4i);
+    let _e175 = number;
+    mover_1 = (_e175 & 3i);
+    let _e177 = index_2;
+    let _e180 = layer_5;
+    let _e183 = mover_1;
+    let _e188 = atomicLoad((&unnamed_1.words[((72i + (_e177 * 136i)) + ((0i + (_e180 * 4i)) + _e183))]));
+    param_58 = _e188;
+    let _e189 = unpack_place_u0028_u1_u003b((&param_58));
+    param_59 = vec2<f32>(_e189);
+    let _e191 = pixel_at_u0028_vf2_u003b((&param_59));
+    pixel_6 = _e191;
+    let _e192 = index_2;
+    param_60 = _e192;
+    let _e193 = mover_1;
+    param_61 = _e193;
+    let _e194 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_60), (&param_61));
+    turn_3 = _e194;
+    let _e195 = turn_3;
+    param_62 = _e195;
+    let _e196 = side_7;
+    param_63 = _e196;
+    let _e197 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_62), (&param_63));
+    curve_6 = _e197;
+    phi_1211_ = true;
     if true {
-        let _e191 = curve_6;
-        param_62 = _e191;
-        let _e192 = is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_62));
-        phi_1183_ = _e192;
+        let _e198 = curve_6;
+        param_64 = _e198;
+        let _e199 = is_curved_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_64));
+        phi_1211_ = _e199;
     }
-    let _e194 = phi_1183_;
-    (*curves) = _e194;
-    let _e195 = (*curves);
-    if _e195 {
-        let _e196 = layer_5;
-        param_63 = _e196;
-        let _e197 = side_7;
-        param_64 = _e197;
-        let _e198 = slot_of_u0028_i1_u003b_i1_u003b((&param_63), (&param_64));
-        param_65 = _e198;
-        let _e199 = (*nth);
-        param_66 = _e199;
-        let _e200 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_65), (&param_66));
-        word_1 = (_e200 + 32i);
-        let _e202 = curve_6;
-        param_67 = _e202;
-        let _e203 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_67));
-        four = _e203;
-        let _e204 = (*tile_2);
-        param_68 = _e204;
-        let _e205 = tile_index_u0028_vi2_u003b((&param_68));
-        let _e208 = word_1;
-        first = ((40i + (_e205 * 128i)) + _e208);
-        let _e210 = first;
-        let _e212 = four[0u];
-        atomicStore((&unnamed_1.words[_e210]), _e212);
-        let _e215 = first;
-        let _e218 = four[1u];
-        atomicStore((&unnamed_1.words[(_e215 + 1i)]), _e218);
-        let _e221 = first;
-        let _e224 = four[2u];
-        atomicStore((&unnamed_1.words[(_e221 + 2i)]), _e224);
-        let _e227 = first;
-        let _e230 = four[3u];
-        atomicStore((&unnamed_1.words[(_e227 + 3i)]), _e230);
+    let _e201 = phi_1211_;
+    (*curves) = _e201;
+    let _e202 = (*curves);
+    if _e202 {
+        let _e203 = layer_5;
+        param_65 = _e203;
+        let _e204 = side_7;
+        param_66 = _e204;
+        let _e205 = slot_of_u0028_i1_u003b_i1_u003b((&param_65), (&param_66));
+        param_67 = _e205;
+        let _e206 = (*nth);
+        param_68 = _e206;
+        let _e207 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_67), (&param_68));
+        word_1 = (_e207 + 32i);
+        let _e209 = curve_6;
+        param_69 = _e209;
+        let _e210 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_69));
+        four = _e210;
+        let _e211 = (*tile_2);
+        param_70 = _e211;
+        let _e212 = tile_index_u0028_vi2_u003b((&param_70));
+        let _e215 = word_1;
+        first = ((72i + (_e212 * 136i)) + _e215);
+        let _e217 = first;
+        let _e219 = four[0u];
+        atomicStore((&unnamed_1.words[_e217]), _e219);
+        let _e222 = first;
+        let _e225 = four[1u];
+        atomicStore((&unnamed_1.words[(_e222 + 1i)]), _e225);
+        let _e228 = first;
+        let _e231 = four[2u];
+        atomicStore((&unnamed_1.words[(_e228 + 2i)]), _e231);
+        let _e234 = first;
+        let _e237 = four[3u];
+        atomicStore((&unnamed_1.words[(_e234 + 3i)]), _e237);
     }
-    let _e233 = layer_5;
-    param_69 = _e233;
-    let _e234 = side_7;
-    param_70 = _e234;
-    let _e235 = pixel_6;
-    param_71 = _e235;
-    let _e236 = curve_6;
-    param_72 = _e236;
-    let _e237 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_69), (&param_70), (&param_71), (&param_72));
-    param_73 = _e237;
-    let _e238 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_73));
-    own_1 = _e238;
-    let _e240 = turn_3.kind;
-    if (_e240 >= 2u) {
-        param_74 = vec2<f32>(1f, 0f);
-        let _e242 = turn_3;
-        param_75 = _e242;
-        let _e243 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_74), (&param_75));
-        by_x = _e243;
-        param_76 = vec2<f32>(0f, 1f);
-        let _e244 = turn_3;
-        param_77 = _e244;
-        let _e245 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_76), (&param_77));
-        by_y = _e245;
+    let _e240 = layer_5;
+    param_71 = _e240;
+    let _e241 = side_7;
+    param_72 = _e241;
+    let _e242 = pixel_6;
+    param_73 = _e242;
+    let _e243 = curve_6;
+    param_74 = _e243;
+    let _e244 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_71), (&param_72), (&param_73), (&param_74));
+    param_75 = _e244;
+    let _e245 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_75));
+    own_1 = _e245;
+    let _e247 = turn_3.kind;
+    if (_e247 >= 2u) {
+        param_76 = vec2<f32>(1f, 0f);
+        let _e249 = turn_3;
+        param_77 = _e249;
+        let _e250 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_76), (&param_77));
+        by_x = _e250;
+        param_78 = vec2<f32>(0f, 1f);
+        let _e251 = turn_3;
+        param_79 = _e251;
+        let _e252 = slope_of_spin_u0028_vf2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_78), (&param_79));
+        by_y = _e252;
     } else {
-        param_78 = vec2<i32>(1i, 0i);
-        let _e246 = pixel_6;
-        param_79 = _e246;
-        let _e247 = own_1;
-        param_80 = _e247;
-        let _e248 = curve_6;
-        param_81 = _e248;
-        let _e249 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_78), (&param_79), (&param_80), (&param_81));
-        by_x = _e249;
-        param_82 = vec2<i32>(0i, 1i);
-        let _e250 = pixel_6;
-        param_83 = _e250;
-        let _e251 = own_1;
-        param_84 = _e251;
-        let _e252 = curve_6;
-        param_85 = _e252;
-        let _e253 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_82), (&param_83), (&param_84), (&param_85));
-        by_y = _e253;
+        param_80 = vec2<i32>(1i, 0i);
+        let _e253 = pixel_6;
+        param_81 = _e253;
+        let _e254 = own_1;
+        param_82 = _e254;
+        let _e255 = curve_6;
+        param_83 = _e255;
+        let _e256 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_80), (&param_81), (&param_82), (&param_83));
+        by_x = _e256;
+        param_84 = vec2<i32>(0i, 1i);
+        let _e257 = pixel_6;
+        param_85 = _e257;
+        let _e258 = own_1;
+        param_86 = _e258;
+        let _e259 = curve_6;
+        param_87 = _e259;
+        let _e260 = slope_along_u0028_vi2_u003b_vi2_u003b_vf4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_84), (&param_85), (&param_86), (&param_87));
+        by_y = _e260;
     }
-    let _e254 = by_x;
-    let _e255 = _e254.xy;
-    let _e256 = by_y;
-    let _e257 = _e256.xy;
-    param_86 = mat2x2<f32>(vec2<f32>(_e255.x, _e255.y), vec2<f32>(_e257.x, _e257.y));
-    param_87 = 0.25f;
-    let _e265 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_86), (&param_87));
-    early_slope = _e265;
-    let _e266 = by_x;
-    let _e267 = _e266.zw;
-    let _e268 = by_y;
-    let _e269 = _e268.zw;
-    param_88 = mat2x2<f32>(vec2<f32>(_e267.x, _e267.y), vec2<f32>(_e269.x, _e269.y));
-    param_89 = 0.75f;
-    let _e277 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_88), (&param_89));
-    late_slope = _e277;
-    let _e278 = (*tile_2);
-    param_90 = _e278;
-    let _e279 = tile_centre_u0028_vi2_u003b((&param_90));
-    centre = _e279;
-    let _e280 = own_1;
-    let _e282 = early_slope;
-    let _e283 = centre;
-    let _e284 = pixel_6;
-    let _e288 = own_1;
-    early = (_e280.xy + (_e282 * (_e283 - ((vec2<f32>(_e284) + vec2(0.5f)) + (_e288.xy * 0.25f)))));
+    let _e261 = by_x;
+    let _e262 = _e261.xy;
+    let _e263 = by_y;
+    let _e264 = _e263.xy;
+    param_88 = mat2x2<f32>(vec2<f32>(_e262.x, _e262.y), vec2<f32>(_e264.x, _e264.y));
+    param_89 = 0.25f;
+    let _e272 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_88), (&param_89));
+    early_slope = _e272;
+    let _e273 = by_x;
+    let _e274 = _e273.zw;
+    let _e275 = by_y;
+    let _e276 = _e275.zw;
+    param_90 = mat2x2<f32>(vec2<f32>(_e274.x, _e274.y), vec2<f32>(_e276.x, _e276.y));
+    param_91 = 0.75f;
+    let _e284 = slope_on_arrival_u0028_mf22_u003b_f1_u003b((&param_90), (&param_91));
+    late_slope = _e284;
+    let _e285 = (*tile_2);
+    param_92 = _e285;
+    let _e286 = tile_centre_u0028_vi2_u003b((&param_92));
+    centre = _e286;
+    let _e287 = own_1;
+    let _e289 = early_slope;
+    let _e290 = centre;
+    let _e291 = pixel_6;
     let _e295 = own_1;
-    let _e297 = late_slope;
-    let _e298 = centre;
-    let _e299 = pixel_6;
-    let _e303 = own_1;
-    late = (_e295.zw + (_e297 * (_e298 - ((vec2<f32>(_e299) + vec2(0.5f)) + (_e303.zw * 0.75f)))));
-    let _e310 = early;
-    param_91 = _e310;
-    let _e311 = cap_u0028_vf2_u003b((&param_91));
-    let _e312 = early;
-    early = (_e312 * _e311);
-    let _e314 = late;
-    param_92 = _e314;
-    let _e315 = cap_u0028_vf2_u003b((&param_92));
-    let _e316 = late;
-    late = (_e316 * _e315);
-    let _e318 = late;
+    early = (_e287.xy + (_e289 * (_e290 - ((vec2<f32>(_e291) + vec2(0.5f)) + (_e295.xy * 0.25f)))));
+    let _e302 = own_1;
+    let _e304 = late_slope;
+    let _e305 = centre;
+    let _e306 = pixel_6;
+    let _e310 = own_1;
+    late = (_e302.zw + (_e304 * (_e305 - ((vec2<f32>(_e306) + vec2(0.5f)) + (_e310.zw * 0.75f)))));
+    let _e317 = early;
+    param_93 = _e317;
+    let _e318 = cap_u0028_vf2_u003b((&param_93));
     let _e319 = early;
-    bend_1 = ((_e318 - _e319) / vec2(0.5f));
-    let _e323 = early;
-    let _e324 = bend_1;
-    let _e327 = bend_1;
-    let _e329 = early_slope;
-    let _e330 = late_slope;
-    let _e339 = layer_5;
-    param_93 = _e339;
-    let _e340 = pixel_6;
-    param_94 = _e340;
-    let _e341 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_93), (&param_94));
-    return Seed(Path((_e323 - (_e324 * 0.25f)), _e327), (mat2x2<f32>((_e329[0] + _e330[0]), (_e329[1] + _e330[1])) * 0.5f), _e341);
+    early = (_e319 * _e318);
+    let _e321 = late;
+    param_94 = _e321;
+    let _e322 = cap_u0028_vf2_u003b((&param_94));
+    let _e323 = late;
+    late = (_e323 * _e322);
+    let _e325 = late;
+    let _e326 = early;
+    bend_1 = ((_e325 - _e326) / vec2(0.5f));
+    let _e330 = early;
+    let _e331 = bend_1;
+    let _e334 = bend_1;
+    let _e336 = early_slope;
+    let _e337 = late_slope;
+    let _e346 = layer_5;
+    param_95 = _e346;
+    let _e347 = pixel_6;
+    param_96 = _e347;
+    let _e348 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_95), (&param_96));
+    return Seed(Path((_e330 - (_e331 * 0.25f)), _e334), (mat2x2<f32>((_e336[0] + _e337[0]), (_e336[1] + _e337[1])) * 0.5f), _e348);
 }
 
 fn main_1() {
     var tile_3: vec2<i32>;
     var slot_1: i32;
-    var param_95: i32;
-    var param_96: i32;
+    var param_97: i32;
+    var param_98: i32;
     var index_3: i32;
-    var param_97: vec2<i32>;
+    var param_99: vec2<i32>;
     var i_2: i32;
     var candidates: array<u32, 8>;
     var kept: array<vec2<u32>, 4>;
@@ -1079,93 +1098,100 @@ fn main_1() {
     var candidate_1: u32;
     var seed_3: Seed;
     var curves_1: bool;
-    var param_98: u32;
-    var param_99: vec2<i32>;
-    var param_100: i32;
-    var param_101: bool;
+    var param_100: u32;
+    var param_101: vec2<i32>;
+    var param_102: i32;
+    var param_103: bool;
     var velocities: vec4<f32>;
-    var param_102: Path;
+    var param_104: Path;
     var is_new: bool;
     var i_3: i32;
     var other: vec4<f32>;
-    var param_103: i32;
-    var param_104: vec4<f32>;
-    var param_105: vec4<f32>;
-    var param_106: f32;
+    var param_105: i32;
+    var param_106: vec4<f32>;
+    var param_107: vec4<f32>;
+    var param_108: f32;
     var local_9: vec2<u32>;
     var four_1: vec4<u32>;
-    var param_107: Seed;
+    var param_109: Seed;
     var first_1: i32;
-    var param_108: i32;
-    var param_109: i32;
-    var local_10: u32;
     var param_110: i32;
     var param_111: i32;
-    var param_112: array<u32, 8>;
-    var param_113: u32;
-    var phi_1461_: bool;
-    var phi_1572_: bool;
-    var phi_1574_: bool;
+    var local_10: u32;
+    var param_112: i32;
+    var param_113: i32;
+    var param_114: array<u32, 8>;
+    var param_115: u32;
+    var phi_1489_: bool;
+    var phi_1600_: bool;
+    var phi_1602_: bool;
 
+    block_side = REDUCTION;
+    let _e148 = block_side;
+    reduction = bitcast<i32>(_e148);
+    let _e150 = reduction;
+    is_reduced = (_e150 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e142 = unnamed.corner_px;
-    let _e144 = unnamed.margin_px;
-    let _e148 = unnamed.guard_px;
-    first_drawn = ((_e142 + vec2(_e144)) - vec2(_e148));
-    let _e152 = unnamed.end_px;
-    let _e154 = unnamed.margin_px;
-    let _e158 = unnamed.guard_px;
-    last_drawn = (((_e152 + vec2(_e154)) + vec2(_e158)) - vec2(1i));
+    let _e153 = unnamed.corner_px;
+    let _e155 = unnamed.margin_px;
+    let _e159 = unnamed.guard_px;
+    first_drawn = ((_e153 + vec2(_e155)) - vec2(_e159));
+    let _e163 = unnamed.end_px;
+    let _e165 = unnamed.margin_px;
+    let _e169 = unnamed.guard_px;
+    last_drawn = (((_e163 + vec2(_e165)) + vec2(_e169)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e174 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e174);
     layer_number = LAYER;
-    let _e163 = layer_number;
-    layer_5 = bitcast<i32>(_e163);
-    let _e166 = gl_WorkGroupID_1[2u];
-    side_7 = bitcast<i32>(_e166);
-    let _e168 = gl_GlobalInvocationID_1;
-    tile_3 = bitcast<vec2<i32>>(_e168.xy);
-    let _e171 = layer_5;
-    param_95 = _e171;
-    let _e172 = side_7;
-    param_96 = _e172;
-    let _e173 = slot_of_u0028_i1_u003b_i1_u003b((&param_95), (&param_96));
-    slot_1 = _e173;
-    let _e174 = tile_3;
-    let _e176 = unnamed.tile_count;
-    param_97 = min(_e174, (_e176 - vec2(1i)));
-    let _e180 = tile_index_u0028_vi2_u003b((&param_97));
-    index_3 = _e180;
-    let _e181 = tile_3;
-    let _e183 = unnamed.tile_count;
-    let _e185 = any((_e181 >= _e183));
-    phi_1461_ = _e185;
-    if !(_e185) {
-        let _e187 = index_3;
-        let _e193 = atomicLoad((&unnamed_1.words[((40i + (_e187 * 128i)) + 48i)]));
-        phi_1461_ = (_e193 == 0u);
+    let _e176 = layer_number;
+    layer_5 = bitcast<i32>(_e176);
+    let _e179 = gl_WorkGroupID_1[2u];
+    side_7 = bitcast<i32>(_e179);
+    let _e181 = gl_GlobalInvocationID_1;
+    tile_3 = bitcast<vec2<i32>>(_e181.xy);
+    let _e184 = layer_5;
+    param_97 = _e184;
+    let _e185 = side_7;
+    param_98 = _e185;
+    let _e186 = slot_of_u0028_i1_u003b_i1_u003b((&param_97), (&param_98));
+    slot_1 = _e186;
+    let _e187 = tile_3;
+    let _e189 = unnamed.tile_count;
+    param_99 = min(_e187, (_e189 - vec2(1i)));
+    let _e193 = tile_index_u0028_vi2_u003b((&param_99));
+    index_3 = _e193;
+    let _e194 = tile_3;
+    let _e196 = unnamed.tile_count;
+    let _e198 = any((_e194 >= _e196));
+    phi_1489_ = _e198;
+    if !(_e198) {
+        let _e200 = index_3;
+        let _e206 = atomicLoad((&unnamed_1.words[((72i + (_e200 * 136i)) + 49i)]));
+        phi_1489_ = (_e206 == 0u);
     }
-    let _e196 = phi_1461_;
-    if _e196 {
+    let _e209 = phi_1489_;
+    if _e209 {
         return;
     }
     i_2 = 0i;
     loop {
-        let _e197 = i_2;
-        if (_e197 < 8i) {
-            let _e199 = i_2;
-            let _e200 = index_3;
-            let _e203 = slot_1;
-            let _e206 = i_2;
-            let _e211 = atomicLoad((&unnamed_1.words[((40i + (_e200 * 128i)) + ((13i + (_e203 * 8i)) + _e206))]));
-            candidates[_e199] = _e211;
+        let _e210 = i_2;
+        if (_e210 < 8i) {
+            let _e212 = i_2;
+            let _e213 = index_3;
+            let _e216 = slot_1;
+            let _e219 = i_2;
+            let _e224 = atomicLoad((&unnamed_1.words[((72i + (_e213 * 136i)) + ((14i + (_e216 * 8i)) + _e219))]));
+            candidates[_e212] = _e224;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e213 = i_2;
-            i_2 = (_e213 + 1i);
+            let _e226 = i_2;
+            i_2 = (_e226 + 1i);
         }
     }
     kept = array<vec2<u32>, 4>(vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u), vec2<u32>(0u, 0u));
@@ -1173,147 +1199,147 @@ fn main_1() {
     ranking_1 = 0i;
     curved = 0u;
     loop {
-        let _e215 = index_3;
-        let _e218 = slot_1;
-        let _e221 = ranking_1;
-        let _e226 = atomicLoad((&unnamed_1.words[((40i + (_e215 * 128i)) + ((13i + (_e218 * 8i)) + _e221))]));
-        candidate_1 = _e226;
-        let _e227 = candidate_1;
-        param_98 = _e227;
-        let _e228 = tile_3;
-        param_99 = _e228;
-        let _e229 = count;
-        param_100 = _e229;
-        let _e230 = seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b((&param_98), (&param_99), (&param_100), (&param_101));
-        let _e231 = param_101;
-        curves_1 = _e231;
-        seed_3 = _e230;
-        let _e233 = seed_3.path;
-        param_102 = _e233;
-        let _e234 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_102));
-        velocities = _e234;
-        let _e235 = candidate_1;
-        is_new = (_e235 != 0u);
+        let _e228 = index_3;
+        let _e231 = slot_1;
+        let _e234 = ranking_1;
+        let _e239 = atomicLoad((&unnamed_1.words[((72i + (_e228 * 136i)) + ((14i + (_e231 * 8i)) + _e234))]));
+        candidate_1 = _e239;
+        let _e240 = candidate_1;
+        param_100 = _e240;
+        let _e241 = tile_3;
+        param_101 = _e241;
+        let _e242 = count;
+        param_102 = _e242;
+        let _e243 = seed_from_u0028_u1_u003b_vi2_u003b_i1_u003b_b1_u003b((&param_100), (&param_101), (&param_102), (&param_103));
+        let _e244 = param_103;
+        curves_1 = _e244;
+        seed_3 = _e243;
+        let _e246 = seed_3.path;
+        param_104 = _e246;
+        let _e247 = velocities_of_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_104));
+        velocities = _e247;
+        let _e248 = candidate_1;
+        is_new = (_e248 != 0u);
         i_3 = 0i;
         loop {
-            let _e237 = i_3;
-            if (_e237 < 4i) {
-                let _e239 = i_3;
-                let _e242 = kept[_e239][0u];
-                let _e243 = unpack2x16float(_e242);
-                let _e244 = i_3;
-                let _e247 = kept[_e244][1u];
-                let _e248 = unpack2x16float(_e247);
-                other = vec4<f32>(_e243.x, _e243.y, _e248.x, _e248.y);
-                let _e254 = is_new;
-                phi_1574_ = _e254;
-                if _e254 {
-                    let _e255 = i_3;
-                    let _e256 = count;
-                    let _e257 = (_e255 < _e256);
-                    phi_1572_ = _e257;
-                    if _e257 {
-                        let _e258 = ranking_1;
-                        param_103 = _e258;
-                        let _e259 = share_to_drop_u0028_i1_u003b((&param_103));
-                        let _e260 = velocities;
-                        param_104 = _e260;
-                        let _e261 = other;
-                        param_105 = _e261;
-                        param_106 = _e259;
-                        let _e262 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_104), (&param_105), (&param_106));
-                        phi_1572_ = _e262;
+            let _e250 = i_3;
+            if (_e250 < 4i) {
+                let _e252 = i_3;
+                let _e255 = kept[_e252][0u];
+                let _e256 = unpack2x16float(_e255);
+                let _e257 = i_3;
+                let _e260 = kept[_e257][1u];
+                let _e261 = unpack2x16float(_e260);
+                other = vec4<f32>(_e256.x, _e256.y, _e261.x, _e261.y);
+                let _e267 = is_new;
+                phi_1602_ = _e267;
+                if _e267 {
+                    let _e268 = i_3;
+                    let _e269 = count;
+                    let _e270 = (_e268 < _e269);
+                    phi_1600_ = _e270;
+                    if _e270 {
+                        let _e271 = ranking_1;
+                        param_105 = _e271;
+                        let _e272 = share_to_drop_u0028_i1_u003b((&param_105));
+                        let _e273 = velocities;
+                        param_106 = _e273;
+                        let _e274 = other;
+                        param_107 = _e274;
+                        param_108 = _e272;
+                        let _e275 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_106), (&param_107), (&param_108));
+                        phi_1600_ = _e275;
                     }
-                    let _e264 = phi_1572_;
-                    phi_1574_ = !(_e264);
+                    let _e277 = phi_1600_;
+                    phi_1602_ = !(_e277);
                 }
-                let _e267 = phi_1574_;
-                is_new = _e267;
-                let _e268 = i_3;
-                let _e269 = i_3;
-                let _e270 = count;
-                if (_e269 == _e270) {
-                    let _e272 = velocities;
-                    let _e275 = velocities;
-                    local_9 = vec2<u32>(pack2x16float(_e272.xy), pack2x16float(_e275.zw));
+                let _e280 = phi_1602_;
+                is_new = _e280;
+                let _e281 = i_3;
+                let _e282 = i_3;
+                let _e283 = count;
+                if (_e282 == _e283) {
+                    let _e285 = velocities;
+                    let _e288 = velocities;
+                    local_9 = vec2<u32>(pack2x16float(_e285.xy), pack2x16float(_e288.zw));
                 } else {
-                    let _e279 = i_3;
-                    let _e281 = kept[_e279];
-                    local_9 = _e281;
+                    let _e292 = i_3;
+                    let _e294 = kept[_e292];
+                    local_9 = _e294;
                 }
-                let _e282 = local_9;
-                kept[_e268] = _e282;
+                let _e295 = local_9;
+                kept[_e281] = _e295;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e284 = i_3;
-                i_3 = (_e284 + 1i);
+                let _e297 = i_3;
+                i_3 = (_e297 + 1i);
             }
         }
-        let _e286 = is_new;
-        if _e286 {
-            let _e287 = seed_3;
-            param_107 = _e287;
-            let _e288 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b((&param_107));
-            four_1 = _e288;
-            let _e289 = index_3;
-            let _e292 = slot_1;
-            param_108 = _e292;
-            let _e293 = count;
-            param_109 = _e293;
-            let _e294 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_108), (&param_109));
-            first_1 = ((40i + (_e289 * 128i)) + _e294);
-            let _e296 = first_1;
-            let _e298 = four_1[0u];
-            atomicStore((&unnamed_1.words[_e296]), _e298);
-            let _e301 = first_1;
-            let _e304 = four_1[1u];
-            atomicStore((&unnamed_1.words[(_e301 + 1i)]), _e304);
-            let _e307 = first_1;
-            let _e310 = four_1[2u];
-            atomicStore((&unnamed_1.words[(_e307 + 2i)]), _e310);
-            let _e313 = first_1;
-            let _e316 = four_1[3u];
-            atomicStore((&unnamed_1.words[(_e313 + 3i)]), _e316);
-            let _e319 = curves_1;
-            if _e319 {
-                let _e320 = side_7;
-                param_110 = _e320;
-                let _e321 = count;
-                param_111 = _e321;
-                let _e322 = curves_bit_u0028_i1_u003b_i1_u003b((&param_110), (&param_111));
-                local_10 = _e322;
+        let _e299 = is_new;
+        if _e299 {
+            let _e300 = seed_3;
+            param_109 = _e300;
+            let _e301 = pack_seed_u0028_struct_u002d_Seed_u002d_struct_u002d_Path_u002d_vf2_u002d_vf21_u002d_mf22_u002d_u11_u003b((&param_109));
+            four_1 = _e301;
+            let _e302 = index_3;
+            let _e305 = slot_1;
+            param_110 = _e305;
+            let _e306 = count;
+            param_111 = _e306;
+            let _e307 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_110), (&param_111));
+            first_1 = ((72i + (_e302 * 136i)) + _e307);
+            let _e309 = first_1;
+            let _e311 = four_1[0u];
+            atomicStore((&unnamed_1.words[_e309]), _e311);
+            let _e314 = first_1;
+            let _e317 = four_1[1u];
+            atomicStore((&unnamed_1.words[(_e314 + 1i)]), _e317);
+            let _e320 = first_1;
+            let _e323 = four_1[2u];
+            atomicStore((&unnamed_1.words[(_e320 + 2i)]), _e323);
+            let _e326 = first_1;
+            let _e329 = four_1[3u];
+            atomicStore((&unnamed_1.words[(_e326 + 3i)]), _e329);
+            let _e332 = curves_1;
+            if _e332 {
+                let _e333 = side_7;
+                param_112 = _e333;
+                let _e334 = count;
+                param_113 = _e334;
+                let _e335 = curves_bit_u0028_i1_u003b_i1_u003b((&param_112), (&param_113));
+                local_10 = _e335;
             } else {
                 local_10 = 0u;
             }
-            let _e323 = local_10;
-            let _e324 = curved;
-            curved = (_e324 | _e323);
-            let _e326 = count;
-            count = (_e326 + 1i);
+            let _e336 = local_10;
+            let _e337 = curved;
+            curved = (_e337 | _e336);
+            let _e339 = count;
+            count = (_e339 + 1i);
         }
-        let _e328 = candidates;
-        param_112 = _e328;
-        let _e329 = candidate_1;
-        param_113 = _e329;
-        let _e330 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_112), (&param_113));
-        let _e331 = param_112;
-        candidates = _e331;
-        ranking_1 = _e330;
+        let _e341 = candidates;
+        param_114 = _e341;
+        let _e342 = candidate_1;
+        param_115 = _e342;
+        let _e343 = next_ranking_u0028_u1_u005b_8_u005d_u003b_u1_u003b((&param_114), (&param_115));
+        let _e344 = param_114;
+        candidates = _e344;
+        ranking_1 = _e343;
         continue;
         continuing {
-            let _e332 = ranking_1;
-            let _e334 = count;
-            break if !(((_e332 < 8i) && (_e334 < 4i)));
+            let _e345 = ranking_1;
+            let _e347 = count;
+            break if !(((_e345 < 8i) && (_e347 < 4i)));
         }
     }
-    let _e338 = index_3;
-    let _e344 = count;
-    let _e346 = slot_1;
-    let _e350 = curved;
-    let _e352 = atomicOr((&unnamed_1.words[((40i + (_e338 * 128i)) + 116i)]), ((bitcast<u32>(_e344) << bitcast<u32>((4i * _e346))) | _e350));
+    let _e351 = index_3;
+    let _e357 = count;
+    let _e359 = slot_1;
+    let _e363 = curved;
+    let _e365 = atomicOr((&unnamed_1.words[((72i + (_e351 * 136i)) + 116i)]), ((bitcast<u32>(_e357) << bitcast<u32>((4i * _e359))) | _e363));
     return;
 }
 

@@ -57,11 +57,15 @@ struct Tiles_1 {
     words: array<atomic<u32>>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override LAYER: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -69,6 +73,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> layer_number: u32;
 var<private> layer_3: i32;
 var<private> side_6: i32;
@@ -94,38 +99,38 @@ fn component_of_u0028_vu4_u003b_i1_u003b(entries: ptr<function, vec4<u32>>, nth:
     var local_1: u32;
     var local_2: u32;
 
-    let _e101 = (*nth);
-    if (_e101 < 2i) {
-        let _e103 = (*nth);
-        if (_e103 == 0i) {
-            let _e106 = (*entries)[0u];
-            local_1 = _e106;
+    let _e109 = (*nth);
+    if (_e109 < 2i) {
+        let _e111 = (*nth);
+        if (_e111 == 0i) {
+            let _e114 = (*entries)[0u];
+            local_1 = _e114;
         } else {
-            let _e108 = (*entries)[1u];
-            local_1 = _e108;
+            let _e116 = (*entries)[1u];
+            local_1 = _e116;
         }
-        let _e109 = local_1;
-        local = _e109;
+        let _e117 = local_1;
+        local = _e117;
     } else {
-        let _e110 = (*nth);
-        if (_e110 == 2i) {
-            let _e113 = (*entries)[2u];
-            local_2 = _e113;
+        let _e118 = (*nth);
+        if (_e118 == 2i) {
+            let _e121 = (*entries)[2u];
+            local_2 = _e121;
         } else {
-            let _e115 = (*entries)[3u];
-            local_2 = _e115;
+            let _e123 = (*entries)[3u];
+            local_2 = _e123;
         }
-        let _e116 = local_2;
-        local = _e116;
+        let _e124 = local_2;
+        local = _e124;
     }
-    let _e117 = local;
-    return _e117;
+    let _e125 = local;
+    return _e125;
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer: ptr<function, i32>, side: ptr<function, i32>) -> i32 {
-    let _e98 = (*layer);
-    let _e100 = (*side);
-    return ((2i * _e98) + _e100);
+    let _e106 = (*layer);
+    let _e108 = (*side);
+    return ((2i * _e106) + _e108);
 }
 
 fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b(index: ptr<function, i32>, arrival: ptr<function, Arrival>, brings_edge: ptr<function, bool>) {
@@ -145,163 +150,163 @@ fn tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u0
     var local_4: i32;
     var param_6: vec4<u32>;
     var param_7: i32;
-    var phi_778_: bool;
-    var phi_796_: bool;
+    var phi_790_: bool;
+    var phi_808_: bool;
 
-    let _e115 = layer_3;
-    let _e116 = (_e115 == 0i);
-    phi_778_ = _e116;
-    if !(_e116) {
-        let _e119 = (*arrival).nearest_hidden;
-        let _e120 = (*index);
-        let _e126 = atomicLoad((&unnamed_1.words[((40i + (_e120 * 128i)) + 11i)]));
-        phi_778_ = (_e119 > _e126);
+    let _e123 = layer_3;
+    let _e124 = (_e123 == 0i);
+    phi_790_ = _e124;
+    if !(_e124) {
+        let _e127 = (*arrival).nearest_hidden;
+        let _e128 = (*index);
+        let _e134 = atomicLoad((&unnamed_1.words[((72i + (_e128 * 136i)) + 12i)]));
+        phi_790_ = (_e127 > _e134);
     }
-    let _e129 = phi_778_;
-    phi_796_ = _e129;
-    if !(_e129) {
-        let _e131 = (*index);
-        let _e137 = atomicLoad((&unnamed_1.words[((40i + (_e131 * 128i)) + 48i)]));
+    let _e137 = phi_790_;
+    phi_808_ = _e137;
+    if !(_e137) {
+        let _e139 = (*index);
+        let _e145 = atomicLoad((&unnamed_1.words[((72i + (_e139 * 136i)) + 49i)]));
         param = 0i;
-        let _e138 = side_6;
-        param_1 = _e138;
-        let _e139 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-        phi_796_ = (((_e137 >> bitcast<u32>(_e139)) & 1u) != 0u);
+        let _e146 = side_6;
+        param_1 = _e146;
+        let _e147 = slot_of_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+        phi_808_ = (((_e145 >> bitcast<u32>(_e147)) & 1u) != 0u);
     }
-    let _e145 = phi_796_;
-    can_show = _e145;
-    let _e146 = can_show;
-    if _e146 {
-        let _e147 = layer_3;
-        param_2 = _e147;
-        let _e148 = side_6;
-        param_3 = _e148;
-        let _e149 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
-        slot = _e149;
-        let _e150 = slot;
-        candidates = (13i + (_e150 * 8i));
+    let _e153 = phi_808_;
+    can_show = _e153;
+    let _e154 = can_show;
+    if _e154 {
+        let _e155 = layer_3;
+        param_2 = _e155;
+        let _e156 = side_6;
+        param_3 = _e156;
+        let _e157 = slot_of_u0028_i1_u003b_i1_u003b((&param_2), (&param_3));
+        slot = _e157;
+        let _e158 = slot;
+        candidates = (14i + (_e158 * 8i));
         i = 0i;
         loop {
-            let _e153 = i;
-            if (_e153 < 4i) {
-                let _e155 = (*index);
-                let _e158 = candidates;
-                let _e159 = i;
-                let _e165 = (*arrival).by_direction;
-                param_4 = _e165;
-                let _e166 = i;
-                param_5 = _e166;
-                let _e167 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
-                let _e168 = atomicMax((&unnamed_1.words[((40i + (_e155 * 128i)) + (_e158 + _e159))]), _e167);
+            let _e161 = i;
+            if (_e161 < 4i) {
+                let _e163 = (*index);
+                let _e166 = candidates;
+                let _e167 = i;
+                let _e173 = (*arrival).by_direction;
+                param_4 = _e173;
+                let _e174 = i;
+                param_5 = _e174;
+                let _e175 = component_of_u0028_vu4_u003b_i1_u003b((&param_4), (&param_5));
+                let _e176 = atomicMax((&unnamed_1.words[((72i + (_e163 * 136i)) + (_e166 + _e167))]), _e175);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e169 = i;
-                i = (_e169 + 1i);
+                let _e177 = i;
+                i = (_e177 + 1i);
             }
         }
-        let _e172 = (*arrival).by_speed;
-        bands = (_e172 >> bitcast<vec4<u32>>(vec4(20i)));
-        let _e177 = bands[0u];
-        if (_e177 != 0u) {
+        let _e180 = (*arrival).by_speed;
+        bands = (_e180 >> bitcast<vec4<u32>>(vec4(20i)));
+        let _e185 = bands[0u];
+        if (_e185 != 0u) {
             local_3 = 0i;
         } else {
-            let _e180 = bands[1u];
-            if (_e180 != 0u) {
+            let _e188 = bands[1u];
+            if (_e188 != 0u) {
                 local_4 = 1i;
             } else {
-                let _e183 = bands[2u];
-                local_4 = select(3i, 2i, (_e183 != 0u));
+                let _e191 = bands[2u];
+                local_4 = select(3i, 2i, (_e191 != 0u));
             }
-            let _e186 = local_4;
-            local_3 = _e186;
+            let _e194 = local_4;
+            local_3 = _e194;
         }
-        let _e187 = local_3;
-        band = _e187;
-        let _e188 = (*index);
-        let _e191 = candidates;
-        let _e193 = band;
-        let _e199 = (*arrival).by_speed;
-        param_6 = _e199;
-        let _e200 = band;
-        param_7 = _e200;
-        let _e201 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
-        let _e202 = atomicMax((&unnamed_1.words[((40i + (_e188 * 128i)) + ((_e191 + 4i) + _e193))]), _e201);
-        let _e203 = (*index);
-        let _e210 = (*arrival).speed;
-        let _e212 = atomicMax((&unnamed_1.words[((40i + (_e203 * 128i)) + 45i)]), bitcast<u32>(_e210));
-        let _e213 = (*index);
-        let _e219 = (*brings_edge);
-        let _e220 = layer_3;
-        let _e224 = slot;
-        let _e227 = atomicOr((&unnamed_1.words[((40i + (_e213 * 128i)) + 48i)]), (select(0u, 1u, (_e219 || (_e220 == 1i))) << bitcast<u32>(_e224)));
+        let _e195 = local_3;
+        band = _e195;
+        let _e196 = (*index);
+        let _e199 = candidates;
+        let _e201 = band;
+        let _e207 = (*arrival).by_speed;
+        param_6 = _e207;
+        let _e208 = band;
+        param_7 = _e208;
+        let _e209 = component_of_u0028_vu4_u003b_i1_u003b((&param_6), (&param_7));
+        let _e210 = atomicMax((&unnamed_1.words[((72i + (_e196 * 136i)) + ((_e199 + 4i) + _e201))]), _e209);
+        let _e211 = (*index);
+        let _e218 = (*arrival).speed;
+        let _e220 = atomicMax((&unnamed_1.words[((72i + (_e211 * 136i)) + 46i)]), bitcast<u32>(_e218));
+        let _e221 = (*index);
+        let _e227 = (*brings_edge);
         let _e228 = layer_3;
-        if (_e228 == 0i) {
-            let _e230 = (*index);
-            let _e237 = (*arrival).contrast;
-            let _e238 = atomicMax((&unnamed_1.words[((40i + (_e230 * 128i)) + 46i)]), _e237);
+        let _e232 = slot;
+        let _e235 = atomicOr((&unnamed_1.words[((72i + (_e221 * 136i)) + 49i)]), (select(0u, 1u, (_e227 || (_e228 == 1i))) << bitcast<u32>(_e232)));
+        let _e236 = layer_3;
+        if (_e236 == 0i) {
+            let _e238 = (*index);
+            let _e245 = (*arrival).contrast;
+            let _e246 = atomicMax((&unnamed_1.words[((72i + (_e238 * 136i)) + 47i)]), _e245);
         } else {
-            let _e239 = (*index);
-            let _e246 = (*arrival).nearest_hidden;
-            let _e247 = atomicMax((&unnamed_1.words[((40i + (_e239 * 128i)) + 47i)]), _e246);
+            let _e247 = (*index);
+            let _e254 = (*arrival).nearest_hidden;
+            let _e255 = atomicMax((&unnamed_1.words[((72i + (_e247 * 136i)) + 48i)]), _e254);
         }
     }
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e97 = (*word);
-    let _e101 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e97 - 1u) & 65535u)), bitcast<i32>(((_e101 - 1u) >> bitcast<u32>(16i))));
+    let _e105 = (*word);
+    let _e109 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e105 - 1u) & 65535u)), bitcast<i32>(((_e109 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e98 = (*tile)[1u];
-    let _e100 = unnamed.guard_tiles;
-    let _e104 = unnamed.tile_count[0u];
-    let _e106 = unnamed.guard_tiles;
-    let _e111 = (*tile)[0u];
+    let _e106 = (*tile)[1u];
+    let _e108 = unnamed.guard_tiles;
+    let _e112 = unnamed.tile_count[0u];
     let _e114 = unnamed.guard_tiles;
-    return ((((_e98 + _e100) * (_e104 + (2i * _e106))) + _e111) + _e114);
+    let _e119 = (*tile)[0u];
+    let _e122 = unnamed.guard_tiles;
+    return ((((_e106 + _e108) * (_e112 + (2i * _e114))) + _e119) + _e122);
 }
 
 fn tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b(box: ptr<function, vec4<f32>>, from_: ptr<function, vec2<f32>>, to: ptr<function, vec2<f32>>) -> vec4<i32> {
-    let _e99 = (*box);
-    let _e100 = (*from_);
-    let _e101 = (*to);
-    let _e102 = min(_e100, _e101);
-    let _e103 = (*from_);
-    let _e104 = (*to);
-    let _e105 = max(_e103, _e104);
-    let _e113 = unnamed.margin_px;
-    let _e119 = unnamed.tile_px;
-    return vec4<i32>(floor((((_e99 + vec4<f32>(_e102.x, _e102.y, _e105.x, _e105.y)) + vec4((0.5f - f32(_e113)))) / vec4(f32(_e119)))));
+    let _e107 = (*box);
+    let _e108 = (*from_);
+    let _e109 = (*to);
+    let _e110 = min(_e108, _e109);
+    let _e111 = (*from_);
+    let _e112 = (*to);
+    let _e113 = max(_e111, _e112);
+    let _e121 = unnamed.margin_px;
+    let _e127 = unnamed.tile_px;
+    return vec4<i32>(floor((((_e107 + vec4<f32>(_e110.x, _e110.y, _e113.x, _e113.y)) + vec4((0.5f - f32(_e121)))) / vec4(f32(_e127)))));
 }
 
 fn tile_pixels_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> vec4<i32> {
     var first: vec2<i32>;
 
-    let _e98 = (*tile_1);
-    let _e100 = unnamed.tile_px;
-    let _e104 = unnamed.margin_px;
-    first = ((_e98 * vec2(_e100)) + vec2(_e104));
-    let _e107 = first;
-    let _e108 = first_drawn;
-    let _e109 = max(_e107, _e108);
-    let _e110 = first;
-    let _e112 = unnamed.tile_px;
-    let _e117 = last_drawn;
-    let _e118 = min(((_e110 + vec2(_e112)) - vec2(1i)), _e117);
-    return vec4<i32>(_e109.x, _e109.y, _e118.x, _e118.y);
+    let _e106 = (*tile_1);
+    let _e108 = unnamed.tile_px;
+    let _e112 = unnamed.margin_px;
+    first = ((_e106 * vec2(_e108)) + vec2(_e112));
+    let _e115 = first;
+    let _e116 = first_drawn;
+    let _e117 = max(_e115, _e116);
+    let _e118 = first;
+    let _e120 = unnamed.tile_px;
+    let _e125 = last_drawn;
+    let _e126 = min(((_e118 + vec2(_e120)) - vec2(1i)), _e125);
+    return vec4<i32>(_e117.x, _e117.y, _e126.x, _e126.y);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e99 = (*path).start;
-    let _e101 = (*path).bend;
-    let _e102 = (*s);
-    return (_e99 + (_e101 * _e102));
+    let _e107 = (*path).start;
+    let _e109 = (*path).bend;
+    let _e110 = (*s);
+    return (_e107 + (_e109 * _e110));
 }
 
 fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b(tile_2: ptr<function, vec2<i32>>, path_1: ptr<function, Path>, times: ptr<function, vec2<f32>>, arrival_1: ptr<function, Arrival>) {
@@ -335,119 +340,119 @@ fn sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_
     var param_25: Arrival;
     var param_26: bool;
     var local_5: vec2<i32>;
-    var phi_1073_: bool;
+    var phi_1085_: bool;
 
-    let _e130 = (*path_1);
-    param_8 = _e130;
-    let _e132 = (*times)[0u];
-    param_9 = _e132;
-    let _e133 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
-    let _e135 = (*times)[0u];
-    from_1 = (_e133 * _e135);
-    let _e137 = (*path_1);
-    param_10 = _e137;
-    let _e139 = (*times)[1u];
-    param_11 = _e139;
-    let _e140 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
-    let _e142 = (*times)[1u];
-    to_1 = (_e140 * _e142);
-    let _e144 = (*tile_2);
-    param_12 = _e144;
-    let _e145 = tile_pixels_u0028_vi2_u003b((&param_12));
-    param_13 = vec4<f32>(_e145);
-    let _e147 = from_1;
-    param_14 = _e147;
-    let _e148 = to_1;
-    param_15 = _e148;
-    let _e149 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
-    crossed = _e149;
-    let _e150 = (*tile_2);
-    param_16 = _e150;
-    let _e151 = tile_index_u0028_vi2_u003b((&param_16));
-    let _e157 = atomicLoad((&unnamed_1.words[((40i + (_e151 * 128i)) + 8i)]));
+    let _e138 = (*path_1);
+    param_8 = _e138;
+    let _e140 = (*times)[0u];
+    param_9 = _e140;
+    let _e141 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    let _e143 = (*times)[0u];
+    from_1 = (_e141 * _e143);
+    let _e145 = (*path_1);
+    param_10 = _e145;
+    let _e147 = (*times)[1u];
+    param_11 = _e147;
+    let _e148 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_10), (&param_11));
+    let _e150 = (*times)[1u];
+    to_1 = (_e148 * _e150);
+    let _e152 = (*tile_2);
+    param_12 = _e152;
+    let _e153 = tile_pixels_u0028_vi2_u003b((&param_12));
+    param_13 = vec4<f32>(_e153);
+    let _e155 = from_1;
+    param_14 = _e155;
+    let _e156 = to_1;
+    param_15 = _e156;
+    let _e157 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_13), (&param_14), (&param_15));
+    crossed = _e157;
     let _e158 = (*tile_2);
-    param_17 = _e158;
-    let _e159 = tile_index_u0028_vi2_u003b((&param_17));
-    let _e165 = atomicLoad((&unnamed_1.words[((40i + (_e159 * 128i)) + 9i)]));
-    corners = vec2<u32>(_e157, _e165);
-    let _e167 = to_1;
-    slack = (0.12f * length(_e167));
-    let _e171 = corners[0u];
-    param_18 = _e171;
-    let _e172 = unpack_place_u0028_u1_u003b((&param_18));
-    let _e174 = slack;
-    let _e176 = (vec2<f32>(_e172) - vec2(_e174));
-    let _e178 = corners[1u];
-    param_19 = _e178;
-    let _e179 = unpack_place_u0028_u1_u003b((&param_19));
-    let _e181 = slack;
-    let _e183 = (vec2<f32>(_e179) + vec2(_e181));
-    param_20 = vec4<f32>(_e176.x, _e176.y, _e183.x, _e183.y);
-    let _e189 = from_1;
-    param_21 = _e189;
-    let _e190 = to_1;
-    param_22 = _e190;
-    let _e191 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
-    by_edge = _e191;
-    let _e192 = crossed;
-    first_1 = max(_e192.xy, vec2(0i));
-    let _e196 = crossed;
-    let _e199 = unnamed.tile_count;
-    last = min(_e196.zw, (_e199 - vec2(1i)));
-    let _e203 = first_1;
-    other = _e203;
+    param_16 = _e158;
+    let _e159 = tile_index_u0028_vi2_u003b((&param_16));
+    let _e165 = atomicLoad((&unnamed_1.words[((72i + (_e159 * 136i)) + 8i)]));
+    let _e166 = (*tile_2);
+    param_17 = _e166;
+    let _e167 = tile_index_u0028_vi2_u003b((&param_17));
+    let _e173 = atomicLoad((&unnamed_1.words[((72i + (_e167 * 136i)) + 9i)]));
+    corners = vec2<u32>(_e165, _e173);
+    let _e175 = to_1;
+    slack = (0.12f * length(_e175));
+    let _e179 = corners[0u];
+    param_18 = _e179;
+    let _e180 = unpack_place_u0028_u1_u003b((&param_18));
+    let _e182 = slack;
+    let _e184 = (vec2<f32>(_e180) - vec2(_e182));
+    let _e186 = corners[1u];
+    param_19 = _e186;
+    let _e187 = unpack_place_u0028_u1_u003b((&param_19));
+    let _e189 = slack;
+    let _e191 = (vec2<f32>(_e187) + vec2(_e189));
+    param_20 = vec4<f32>(_e184.x, _e184.y, _e191.x, _e191.y);
+    let _e197 = from_1;
+    param_21 = _e197;
+    let _e198 = to_1;
+    param_22 = _e198;
+    let _e199 = tiles_swept_u0028_vf4_u003b_vf2_u003b_vf2_u003b((&param_20), (&param_21), (&param_22));
+    by_edge = _e199;
+    let _e200 = crossed;
+    first_1 = max(_e200.xy, vec2(0i));
+    let _e204 = crossed;
+    let _e207 = unnamed.tile_count;
+    last = min(_e204.zw, (_e207 - vec2(1i)));
+    let _e211 = first_1;
+    other = _e211;
     loop {
-        let _e205 = corners[0u];
-        let _e206 = (_e205 != 0u);
-        phi_1073_ = _e206;
-        if _e206 {
-            let _e207 = other;
-            let _e208 = other;
-            let _e209 = by_edge;
-            let _e211 = by_edge;
-            phi_1073_ = all((_e207 == clamp(_e208, _e209.xy, _e211.zw)));
+        let _e213 = corners[0u];
+        let _e214 = (_e213 != 0u);
+        phi_1085_ = _e214;
+        if _e214 {
+            let _e215 = other;
+            let _e216 = other;
+            let _e217 = by_edge;
+            let _e219 = by_edge;
+            phi_1085_ = all((_e215 == clamp(_e216, _e217.xy, _e219.zw)));
         }
-        let _e217 = phi_1073_;
-        brings_edge_1 = _e217;
-        let _e218 = other;
-        let _e219 = last;
-        if all((_e218 <= _e219)) {
-            let _e222 = other;
-            param_23 = _e222;
-            let _e223 = tile_index_u0028_vi2_u003b((&param_23));
-            param_24 = _e223;
-            let _e224 = (*arrival_1);
-            param_25 = _e224;
-            let _e225 = brings_edge_1;
-            param_26 = _e225;
+        let _e225 = phi_1085_;
+        brings_edge_1 = _e225;
+        let _e226 = other;
+        let _e227 = last;
+        if all((_e226 <= _e227)) {
+            let _e230 = other;
+            param_23 = _e230;
+            let _e231 = tile_index_u0028_vi2_u003b((&param_23));
+            param_24 = _e231;
+            let _e232 = (*arrival_1);
+            param_25 = _e232;
+            let _e233 = brings_edge_1;
+            param_26 = _e233;
             tell_tile_u0028_i1_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b_b1_u003b((&param_24), (&param_25), (&param_26));
         }
-        let _e227 = other[0u];
-        let _e229 = last[0u];
-        if (_e227 < _e229) {
-            let _e231 = other;
-            local_5 = (_e231 + vec2<i32>(1i, 0i));
+        let _e235 = other[0u];
+        let _e237 = last[0u];
+        if (_e235 < _e237) {
+            let _e239 = other;
+            local_5 = (_e239 + vec2<i32>(1i, 0i));
         } else {
-            let _e234 = first_1[0u];
-            let _e236 = other[1u];
-            local_5 = vec2<i32>(_e234, (_e236 + 1i));
+            let _e242 = first_1[0u];
+            let _e244 = other[1u];
+            local_5 = vec2<i32>(_e242, (_e244 + 1i));
         }
-        let _e239 = local_5;
-        other = _e239;
+        let _e247 = local_5;
+        other = _e247;
         continue;
         continuing {
-            let _e241 = other[1u];
-            let _e243 = last[1u];
-            break if !((_e241 <= _e243));
+            let _e249 = other[1u];
+            let _e251 = last[1u];
+            break if !((_e249 <= _e251));
         }
     }
     return;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e97 = (*v);
-    let _e98 = (*v);
-    return dot(_e97, _e98);
+    let _e105 = (*v);
+    let _e106 = (*v);
+    return dot(_e105, _e106);
 }
 
 fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, by_direction: ptr<function, vec4<u32>>, by_speed: ptr<function, vec4<u32>>) {
@@ -455,55 +460,55 @@ fn rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b(velocity: ptr<function, vec2<f32>>, 
     var bits: u32;
     var param_27: vec2<f32>;
 
-    let _e102 = (*velocity);
-    let _e104 = unnamed.reach_px;
-    share = clamp((_e102 / vec2(_e104)), vec2(-1f), vec2(1f));
-    let _e110 = share;
-    let _e112 = share;
-    share = (sign(_e110) * sqrt(abs(_e112)));
-    let _e116 = share;
-    let _e117 = share;
-    let _e118 = -(_e117);
-    (*by_direction) = vec4<u32>(((vec4<f32>(_e116.x, _e116.y, _e118.x, _e118.y) * 2046f) + vec4(2048.5f)));
-    let _e128 = (*velocity);
-    param_27 = _e128;
-    let _e129 = squared_length_u0028_vf2_u003b((&param_27));
-    bits = bitcast<u32>(_e129);
-    let _e131 = bits;
-    let _e138 = bits;
-    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e131 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e138 >> bitcast<u32>(19i)) & 4095u) | 1u)));
+    let _e110 = (*velocity);
+    let _e112 = unnamed.reach_px;
+    share = clamp((_e110 / vec2(_e112)), vec2(-1f), vec2(1f));
+    let _e118 = share;
+    let _e120 = share;
+    share = (sign(_e118) * sqrt(abs(_e120)));
+    let _e124 = share;
+    let _e125 = share;
+    let _e126 = -(_e125);
+    (*by_direction) = vec4<u32>(((vec4<f32>(_e124.x, _e124.y, _e126.x, _e126.y) * 2046f) + vec4(2048.5f)));
+    let _e136 = (*velocity);
+    param_27 = _e136;
+    let _e137 = squared_length_u0028_vf2_u003b((&param_27));
+    bits = bitcast<u32>(_e137);
+    let _e139 = bits;
+    let _e146 = bits;
+    (*by_speed) = (select(vec4<u32>(0u, 0u, 0u, 0u), vec4<u32>(1u, 1u, 1u, 1u), (vec4(((_e139 >> bitcast<u32>(23i)) & 3u)) == vec4<u32>(0u, 1u, 2u, 3u))) * vec4((((_e146 >> bitcast<u32>(19i)) & 4095u) | 1u)));
     return;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e98 = (*value);
-    let _e100 = (*limit);
-    return (bitcast<u32>(_e98) < bitcast<u32>(_e100));
+    let _e106 = (*value);
+    let _e108 = (*limit);
+    return (bitcast<u32>(_e106) < bitcast<u32>(_e108));
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param_28: vec2<f32>;
 
-    let _e99 = unnamed.reach_px;
-    let _e100 = (*offset_px);
-    param_28 = _e100;
-    let _e101 = squared_length_u0028_vf2_u003b((&param_28));
-    return min((_e99 * inverseSqrt((_e101 + 0.000000000001f))), 1f);
+    let _e107 = unnamed.reach_px;
+    let _e108 = (*offset_px);
+    param_28 = _e108;
+    let _e109 = squared_length_u0028_vf2_u003b((&param_28));
+    return min((_e107 * inverseSqrt((_e109 + 0.000000000001f))), 1f);
 }
 
 fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
     var local_6: f32;
 
-    let _e98 = (*side_1);
-    if (_e98 == 0i) {
-        let _e102 = unnamed.side_ends_frames[0u];
-        local_6 = _e102;
+    let _e106 = (*side_1);
+    if (_e106 == 0i) {
+        let _e110 = unnamed.side_ends_frames[0u];
+        local_6 = _e110;
     } else {
-        let _e105 = unnamed.side_ends_frames[1u];
-        local_6 = _e105;
+        let _e113 = unnamed.side_ends_frames[1u];
+        local_6 = _e113;
     }
-    let _e106 = local_6;
-    return _e106;
+    let _e114 = local_6;
+    return _e114;
 }
 
 fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
@@ -511,25 +516,25 @@ fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var across: vec2<f32>;
     var param_29: i32;
 
-    let _e102 = (*stored);
-    let _e104 = unnamed.px_from_velocity;
-    let _e107 = (*curve).drift_px;
-    chord = ((_e102 * _e104) - _e107);
-    let _e110 = (*curve).across;
-    let _e111 = chord;
-    across = (_e110 * _e111);
-    let _e113 = chord;
-    let _e116 = (*curve).along[0u];
-    let _e118 = across;
-    let _e121 = (*curve).drift_px;
-    let _e122 = (*side_2);
-    param_29 = _e122;
-    let _e123 = frames_of_u0028_i1_u003b((&param_29));
-    let _e126 = chord;
-    let _e129 = (*curve).along[1u];
-    let _e131 = across;
-    let _e133 = (*curve).across_bend;
-    return Path((((_e113 * _e116) + _e118) + (_e121 * _e123)), ((_e126 * _e129) + (_e131 * _e133)));
+    let _e110 = (*stored);
+    let _e112 = unnamed.px_from_velocity;
+    let _e115 = (*curve).drift_px;
+    chord = ((_e110 * _e112) - _e115);
+    let _e118 = (*curve).across;
+    let _e119 = chord;
+    across = (_e118 * _e119);
+    let _e121 = chord;
+    let _e124 = (*curve).along[0u];
+    let _e126 = across;
+    let _e129 = (*curve).drift_px;
+    let _e130 = (*side_2);
+    param_29 = _e130;
+    let _e131 = frames_of_u0028_i1_u003b((&param_29));
+    let _e134 = chord;
+    let _e137 = (*curve).along[1u];
+    let _e139 = across;
+    let _e141 = (*curve).across_bend;
+    return Path((((_e121 * _e124) + _e126) + (_e129 * _e131)), ((_e134 * _e137) + (_e139 * _e141)));
 }
 
 fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_3: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
@@ -552,71 +557,71 @@ fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002
     var local_7: vec2<f32>;
     var local_8: vec2<f32>;
 
-    let _e117 = (*side_3);
-    param_30 = _e117;
-    let _e118 = (*texel);
-    param_31 = _e118;
-    let _e119 = (*curve_1);
-    param_32 = _e119;
-    let _e120 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_30), (&param_31), (&param_32));
-    path_2 = _e120;
-    let _e121 = path_2;
-    param_33 = _e121;
+    let _e125 = (*side_3);
+    param_30 = _e125;
+    let _e126 = (*texel);
+    param_31 = _e126;
+    let _e127 = (*curve_1);
+    param_32 = _e127;
+    let _e128 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_30), (&param_31), (&param_32));
+    path_2 = _e128;
+    let _e129 = path_2;
+    param_33 = _e129;
     param_34 = 0f;
-    let _e122 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_33), (&param_34));
-    param_35 = _e122;
-    let _e123 = cap_u0028_vf2_u003b((&param_35));
-    let _e124 = path_2;
-    param_36 = _e124;
+    let _e130 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_33), (&param_34));
+    param_35 = _e130;
+    let _e131 = cap_u0028_vf2_u003b((&param_35));
+    let _e132 = path_2;
+    param_36 = _e132;
     param_37 = 1f;
-    let _e125 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_36), (&param_37));
-    param_38 = _e125;
-    let _e126 = cap_u0028_vf2_u003b((&param_38));
-    scale = min(_e123, _e126);
-    let _e129 = path_2.start;
-    param_39 = _e129;
-    let _e130 = squared_length_u0028_vf2_u003b((&param_39));
-    let _e132 = path_2.bend;
-    param_40 = _e132;
-    let _e133 = squared_length_u0028_vf2_u003b((&param_40));
-    param_41 = (_e130 + _e133);
+    let _e133 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_36), (&param_37));
+    param_38 = _e133;
+    let _e134 = cap_u0028_vf2_u003b((&param_38));
+    scale = min(_e131, _e134);
+    let _e137 = path_2.start;
+    param_39 = _e137;
+    let _e138 = squared_length_u0028_vf2_u003b((&param_39));
+    let _e140 = path_2.bend;
+    param_40 = _e140;
+    let _e141 = squared_length_u0028_vf2_u003b((&param_40));
+    param_41 = (_e138 + _e141);
     param_42 = 100000000000000000000000000000f;
-    let _e135 = is_below_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
-    is_sound = _e135;
-    let _e136 = is_sound;
-    if _e136 {
-        let _e138 = path_2.start;
-        let _e139 = scale;
-        local_7 = (_e138 * _e139);
+    let _e143 = is_below_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
+    is_sound = _e143;
+    let _e144 = is_sound;
+    if _e144 {
+        let _e146 = path_2.start;
+        let _e147 = scale;
+        local_7 = (_e146 * _e147);
     } else {
         local_7 = vec2<f32>(0f, 0f);
     }
-    let _e141 = local_7;
-    let _e142 = is_sound;
-    if _e142 {
-        let _e144 = path_2.bend;
-        let _e145 = scale;
-        local_8 = (_e144 * _e145);
+    let _e149 = local_7;
+    let _e150 = is_sound;
+    if _e150 {
+        let _e152 = path_2.bend;
+        let _e153 = scale;
+        local_8 = (_e152 * _e153);
     } else {
         local_8 = vec2<f32>(0f, 0f);
     }
-    let _e147 = local_8;
-    return Path(_e141, _e147);
+    let _e155 = local_8;
+    return Path(_e149, _e155);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e98 = (*pixel);
-    let _e99 = textureLoad(image, _e98, 0i);
-    return _e99;
+    let _e106 = (*pixel);
+    let _e107 = textureLoad(image, _e106, 0i);
+    return _e107;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_43: vec2<i32>;
 
-    let _e99 = (*pixel_1);
-    param_43 = _e99;
-    let _e100 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_43));
-    return _e100.xy;
+    let _e107 = (*pixel_1);
+    param_43 = _e107;
+    let _e108 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_43));
+    return _e108.xy;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_2: ptr<function, i32>, side_4: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
@@ -626,44 +631,44 @@ fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_
     var param_47: vec2<f32>;
     var param_48: Curve;
 
-    let _e105 = (*layer_2);
-    param_44 = _e105;
-    let _e106 = (*pixel_2);
-    param_45 = _e106;
-    let _e107 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
-    let _e108 = (*side_4);
-    param_46 = _e108;
-    param_47 = _e107;
-    let _e109 = (*curve_2);
-    param_48 = _e109;
-    let _e110 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_46), (&param_47), (&param_48));
-    return _e110;
+    let _e113 = (*layer_2);
+    param_44 = _e113;
+    let _e114 = (*pixel_2);
+    param_45 = _e114;
+    let _e115 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_44), (&param_45));
+    let _e116 = (*side_4);
+    param_46 = _e116;
+    param_47 = _e115;
+    let _e117 = (*curve_2);
+    param_48 = _e117;
+    let _e118 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_46), (&param_47), (&param_48));
+    return _e118;
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e99 = (*m)[0][0u];
-    let _e102 = (*m)[1][1u];
-    let _e106 = (*m)[0][1u];
-    let _e109 = (*m)[1][0u];
-    return ((_e99 * _e102) - (_e106 * _e109));
+    let _e107 = (*m)[0][0u];
+    let _e110 = (*m)[1][1u];
+    let _e114 = (*m)[0][1u];
+    let _e117 = (*m)[1][0u];
+    return ((_e107 * _e110) - (_e114 * _e117));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e99 = (*m_1)[1][1u];
-    let _e102 = (*m_1)[0][1u];
-    let _e106 = (*m_1)[1][0u];
-    let _e110 = (*m_1)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e99, -(_e102)), vec2<f32>(-(_e106), _e110));
+    let _e107 = (*m_1)[1][1u];
+    let _e110 = (*m_1)[0][1u];
+    let _e114 = (*m_1)[1][0u];
+    let _e118 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e107, -(_e110)), vec2<f32>(-(_e114), _e118));
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
     var param_49: mat2x2<f32>;
 
-    let _e99 = (*turn).tangent_from_chord;
-    let _e101 = (*turn).tangent_from_chord;
-    param_49 = _e101;
-    let _e102 = adjugate_of_u0028_mf22_u003b((&param_49));
-    return mat2x2<f32>((_e99[0] - _e102[0]), (_e99[1] - _e102[1]));
+    let _e107 = (*turn).tangent_from_chord;
+    let _e109 = (*turn).tangent_from_chord;
+    param_49 = _e109;
+    let _e110 = adjugate_of_u0028_mf22_u003b((&param_49));
+    return mat2x2<f32>((_e107[0] - _e110[0]), (_e107[1] - _e110[1]));
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_5: ptr<function, i32>) -> Curve {
@@ -680,67 +685,67 @@ fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003
     var back: f32;
     var param_53: Turn;
 
-    let _e110 = (*side_5);
-    param_50 = _e110;
-    let _e111 = frames_of_u0028_i1_u003b((&param_50));
-    frames = _e111;
-    let _e112 = frames;
-    let _e114 = unnamed.object_amount;
-    turned = (_e112 * _e114);
-    let _e119 = (*turn_1).tangent_from_chord[0][0u];
-    let _e123 = (*turn_1).tangent_from_chord[1][1u];
-    along = (0.5f * (_e119 + _e123));
-    let _e126 = (*turn_1);
-    param_51 = _e126;
-    let _e127 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
-    param_52 = _e127;
-    let _e128 = determinant_of_u0028_mf22_u003b((&param_52));
-    squared_angle = _e128;
-    let _e129 = squared_angle;
-    let _e130 = turned;
-    let _e132 = turned;
-    squared_arc = ((_e129 * _e130) * _e132);
-    let _e134 = squared_arc;
-    start = (1f + (_e134 / 12f));
-    let _e137 = turned;
-    let _e138 = squared_arc;
-    inwards = (_e137 * (0.5f - (_e138 / 30f)));
+    let _e118 = (*side_5);
+    param_50 = _e118;
+    let _e119 = frames_of_u0028_i1_u003b((&param_50));
+    frames = _e119;
+    let _e120 = frames;
+    let _e122 = unnamed.object_amount;
+    turned = (_e120 * _e122);
+    let _e127 = (*turn_1).tangent_from_chord[0][0u];
+    let _e131 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e127 + _e131));
+    let _e134 = (*turn_1);
+    param_51 = _e134;
+    let _e135 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_51));
+    param_52 = _e135;
+    let _e136 = determinant_of_u0028_mf22_u003b((&param_52));
+    squared_angle = _e136;
+    let _e137 = squared_angle;
+    let _e138 = turned;
+    let _e140 = turned;
+    squared_arc = ((_e137 * _e138) * _e140);
     let _e142 = squared_arc;
-    back = (_e142 / 4f);
-    let _e144 = frames;
-    let _e145 = start;
-    let _e146 = along;
-    let _e148 = inwards;
-    let _e150 = squared_angle;
-    let _e152 = back;
-    let _e153 = along;
-    let _e158 = (*turn_1);
-    param_53 = _e158;
-    let _e159 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
-    let _e160 = frames;
-    let _e162 = start;
-    let _e165 = inwards;
-    let _e167 = along;
-    let _e169 = back;
-    let _e171 = start;
-    let _e174 = (*turn_1).drift_px;
-    return Curve((vec2<f32>((_e145 * _e146), (((-0.5f * _e148) * _e150) - (_e152 * _e153))) * _e144), (_e159 * ((0.5f * _e160) * _e162)), ((((2f * _e165) * _e167) - _e169) / _e171), _e174);
+    start = (1f + (_e142 / 12f));
+    let _e145 = turned;
+    let _e146 = squared_arc;
+    inwards = (_e145 * (0.5f - (_e146 / 30f)));
+    let _e150 = squared_arc;
+    back = (_e150 / 4f);
+    let _e152 = frames;
+    let _e153 = start;
+    let _e154 = along;
+    let _e156 = inwards;
+    let _e158 = squared_angle;
+    let _e160 = back;
+    let _e161 = along;
+    let _e166 = (*turn_1);
+    param_53 = _e166;
+    let _e167 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53));
+    let _e168 = frames;
+    let _e170 = start;
+    let _e173 = inwards;
+    let _e175 = along;
+    let _e177 = back;
+    let _e179 = start;
+    let _e182 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e153 * _e154), (((-0.5f * _e156) * _e158) - (_e160 * _e161))) * _e152), (_e167 * ((0.5f * _e168) * _e170)), ((((2f * _e173) * _e175) - _e177) / _e179), _e182);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e98 = (*index_1);
-    let _e101 = (*field);
-    let _e105 = atomicLoad((&unnamed_1.words[((40i + (_e98 * 128i)) + _e101)]));
     let _e106 = (*index_1);
     let _e109 = (*field);
-    let _e114 = atomicLoad((&unnamed_1.words[((40i + (_e106 * 128i)) + (_e109 + 1i))]));
-    let _e115 = (*index_1);
-    let _e118 = (*field);
-    let _e123 = atomicLoad((&unnamed_1.words[((40i + (_e115 * 128i)) + (_e118 + 2i))]));
-    let _e124 = (*index_1);
-    let _e127 = (*field);
-    let _e132 = atomicLoad((&unnamed_1.words[((40i + (_e124 * 128i)) + (_e127 + 3i))]));
-    return vec4<u32>(_e105, _e114, _e123, _e132);
+    let _e113 = atomicLoad((&unnamed_1.words[((72i + (_e106 * 136i)) + _e109)]));
+    let _e114 = (*index_1);
+    let _e117 = (*field);
+    let _e122 = atomicLoad((&unnamed_1.words[((72i + (_e114 * 136i)) + (_e117 + 1i))]));
+    let _e123 = (*index_1);
+    let _e126 = (*field);
+    let _e131 = atomicLoad((&unnamed_1.words[((72i + (_e123 * 136i)) + (_e126 + 2i))]));
+    let _e132 = (*index_1);
+    let _e135 = (*field);
+    let _e140 = atomicLoad((&unnamed_1.words[((72i + (_e132 * 136i)) + (_e135 + 3i))]));
+    return vec4<u32>(_e113, _e122, _e131, _e140);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
@@ -751,19 +756,19 @@ fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_2: ptr<function, i32>, mover: ptr
     if false {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e101 = (*mover);
-    let _e104 = (*index_2);
-    param_54 = _e104;
-    param_55 = (29i + (4i * _e101));
-    let _e105 = four_words_u0028_i1_u003b_i1_u003b((&param_54), (&param_55));
-    bits_1 = _e105;
-    let _e107 = bits_1[0u];
-    let _e108 = unpack2x16float(_e107);
-    let _e110 = bits_1[1u];
-    let _e111 = unpack2x16float(_e110);
-    let _e120 = bits_1[2u];
-    let _e123 = bits_1[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e108.x, _e108.y), vec2<f32>(_e111.x, _e111.y)), unpack2x16float(_e120), _e123);
+    let _e109 = (*mover);
+    let _e112 = (*index_2);
+    param_54 = _e112;
+    param_55 = (30i + (4i * _e109));
+    let _e113 = four_words_u0028_i1_u003b_i1_u003b((&param_54), (&param_55));
+    bits_1 = _e113;
+    let _e115 = bits_1[0u];
+    let _e116 = unpack2x16float(_e115);
+    let _e118 = bits_1[1u];
+    let _e119 = unpack2x16float(_e118);
+    let _e128 = bits_1[2u];
+    let _e131 = bits_1[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e116.x, _e116.y), vec2<f32>(_e119.x, _e119.y)), unpack2x16float(_e128), _e131);
 }
 
 fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i32>>, mover_1: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) {
@@ -799,92 +804,92 @@ fn spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b(tile_3: ptr<function, vec2<i3
     var param_78: vec2<f32>;
     var param_79: Arrival;
 
-    let _e130 = (*tile_3);
-    param_56 = _e130;
-    let _e131 = tile_index_u0028_vi2_u003b((&param_56));
-    index_3 = _e131;
-    let _e132 = index_3;
-    param_57 = _e132;
-    let _e133 = (*mover_1);
-    param_58 = _e133;
-    let _e134 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_57), (&param_58));
-    param_59 = _e134;
-    let _e135 = side_6;
-    param_60 = _e135;
-    let _e136 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_59), (&param_60));
-    let _e137 = layer_3;
-    param_61 = _e137;
-    let _e138 = side_6;
-    param_62 = _e138;
-    let _e139 = (*pixel_3);
-    param_63 = _e139;
-    param_64 = _e136;
-    let _e140 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_61), (&param_62), (&param_63), (&param_64));
-    path_3 = _e140;
-    let _e141 = path_3;
-    param_65 = _e141;
+    let _e138 = (*tile_3);
+    param_56 = _e138;
+    let _e139 = tile_index_u0028_vi2_u003b((&param_56));
+    index_3 = _e139;
+    let _e140 = index_3;
+    param_57 = _e140;
+    let _e141 = (*mover_1);
+    param_58 = _e141;
+    let _e142 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_57), (&param_58));
+    param_59 = _e142;
+    let _e143 = side_6;
+    param_60 = _e143;
+    let _e144 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_59), (&param_60));
+    let _e145 = layer_3;
+    param_61 = _e145;
+    let _e146 = side_6;
+    param_62 = _e146;
+    let _e147 = (*pixel_3);
+    param_63 = _e147;
+    param_64 = _e144;
+    let _e148 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_61), (&param_62), (&param_63), (&param_64));
+    path_3 = _e148;
+    let _e149 = path_3;
+    param_65 = _e149;
     param_66 = 0.5f;
-    let _e142 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_65), (&param_66));
-    param_67 = _e142;
+    let _e150 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_65), (&param_66));
+    param_67 = _e150;
     rank_u0028_vf2_u003b_vu4_u003b_vu4_u003b((&param_67), (&param_68), (&param_69));
-    let _e143 = param_68;
-    arrival_2.by_direction = _e143;
-    let _e145 = param_69;
-    arrival_2.by_speed = _e145;
-    let _e147 = index_3;
-    let _e149 = (*mover_1);
-    number = bitcast<u32>(((_e147 * 4i) + _e149));
-    let _e153 = arrival_2.by_direction;
-    let _e157 = number;
-    arrival_2.by_direction = ((_e153 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e157));
-    let _e162 = arrival_2.by_speed;
-    let _e166 = number;
-    arrival_2.by_speed = ((_e162 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e166));
-    let _e170 = path_3;
-    param_70 = _e170;
+    let _e151 = param_68;
+    arrival_2.by_direction = _e151;
+    let _e153 = param_69;
+    arrival_2.by_speed = _e153;
+    let _e155 = index_3;
+    let _e157 = (*mover_1);
+    number = bitcast<u32>(((_e155 * 4i) + _e157));
+    let _e161 = arrival_2.by_direction;
+    let _e165 = number;
+    arrival_2.by_direction = ((_e161 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e165));
+    let _e170 = arrival_2.by_speed;
+    let _e174 = number;
+    arrival_2.by_speed = ((_e170 << bitcast<vec4<u32>>(vec4(20i))) | vec4(_e174));
+    let _e178 = path_3;
+    param_70 = _e178;
     param_71 = 0.5f;
-    let _e171 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
-    let _e173 = path_3;
-    param_72 = _e173;
+    let _e179 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_70), (&param_71));
+    let _e181 = path_3;
+    param_72 = _e181;
     param_73 = 1f;
-    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
-    arrival_2.speed = max(max(length(_e171), length(_e174)), 0.02f);
-    let _e179 = index_3;
-    let _e185 = atomicLoad((&unnamed_1.words[((40i + (_e179 * 128i)) + 10i)]));
-    arrival_2.contrast = _e185;
+    let _e182 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_72), (&param_73));
+    arrival_2.speed = max(max(length(_e179), length(_e182)), 0.02f);
     let _e187 = index_3;
-    let _e193 = atomicLoad((&unnamed_1.words[((40i + (_e187 * 128i)) + 12i)]));
-    arrival_2.nearest_hidden = _e193;
-    let _e195 = path_3;
-    param_74 = _e195;
+    let _e193 = atomicLoad((&unnamed_1.words[((72i + (_e187 * 136i)) + 10i)]));
+    arrival_2.contrast = _e193;
+    let _e195 = index_3;
+    let _e201 = atomicLoad((&unnamed_1.words[((72i + (_e195 * 136i)) + 13i)]));
+    arrival_2.nearest_hidden = _e201;
+    let _e203 = path_3;
+    param_74 = _e203;
     param_75 = 1f;
-    let _e196 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_74), (&param_75));
-    whole = abs(_e196);
-    let _e199 = whole[0u];
-    let _e201 = whole[1u];
-    let _e204 = path_3.bend;
-    let _e208 = unnamed.tile_px;
-    pieces = ceil((((min(_e199, _e201) + length(_e204)) / f32(_e208)) + 0.001f));
+    let _e204 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_74), (&param_75));
+    whole = abs(_e204);
+    let _e207 = whole[0u];
+    let _e209 = whole[1u];
+    let _e212 = path_3.bend;
+    let _e216 = unnamed.tile_px;
+    pieces = ceil((((min(_e207, _e209) + length(_e212)) / f32(_e216)) + 0.001f));
     piece = 0f;
     loop {
-        let _e213 = piece;
-        let _e214 = piece;
-        let _e217 = pieces;
-        let _e220 = (*tile_3);
-        param_76 = _e220;
-        let _e221 = path_3;
-        param_77 = _e221;
-        param_78 = (vec2<f32>(_e213, (_e214 + 1f)) / vec2(_e217));
-        let _e222 = arrival_2;
-        param_79 = _e222;
+        let _e221 = piece;
+        let _e222 = piece;
+        let _e225 = pieces;
+        let _e228 = (*tile_3);
+        param_76 = _e228;
+        let _e229 = path_3;
+        param_77 = _e229;
+        param_78 = (vec2<f32>(_e221, (_e222 + 1f)) / vec2(_e225));
+        let _e230 = arrival_2;
+        param_79 = _e230;
         sweep_u0028_vi2_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_vf2_u003b_struct_u002d_Arrival_u002d_vu4_u002d_vu4_u002d_f1_u002d_u1_u002d_u11_u003b((&param_76), (&param_77), (&param_78), (&param_79));
         continue;
         continuing {
-            let _e223 = piece;
-            let _e224 = (_e223 + 1f);
-            piece = _e224;
-            let _e225 = pieces;
-            break if !((_e224 < _e225));
+            let _e231 = piece;
+            let _e232 = (_e231 + 1f);
+            piece = _e232;
+            let _e233 = pieces;
+            break if !((_e232 < _e233));
         }
     }
     return;
@@ -903,73 +908,80 @@ fn main_1() {
     var local_9: u32;
     var param_85: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e115 = block_side;
+    reduction = bitcast<i32>(_e115);
+    let _e117 = reduction;
+    is_reduced = (_e117 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e108 = unnamed.corner_px;
-    let _e110 = unnamed.margin_px;
-    let _e114 = unnamed.guard_px;
-    first_drawn = ((_e108 + vec2(_e110)) - vec2(_e114));
-    let _e118 = unnamed.end_px;
-    let _e120 = unnamed.margin_px;
-    let _e124 = unnamed.guard_px;
-    last_drawn = (((_e118 + vec2(_e120)) + vec2(_e124)) - vec2(1i));
+    let _e120 = unnamed.corner_px;
+    let _e122 = unnamed.margin_px;
+    let _e126 = unnamed.guard_px;
+    first_drawn = ((_e120 + vec2(_e122)) - vec2(_e126));
+    let _e130 = unnamed.end_px;
+    let _e132 = unnamed.margin_px;
+    let _e136 = unnamed.guard_px;
+    last_drawn = (((_e130 + vec2(_e132)) + vec2(_e136)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e141 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e141);
     layer_number = LAYER;
-    let _e129 = layer_number;
-    layer_3 = bitcast<i32>(_e129);
-    let _e132 = gl_WorkGroupID_1[2u];
-    side_6 = bitcast<i32>(_e132);
-    let _e134 = gl_GlobalInvocationID_1;
-    let _e138 = unnamed.guard_tiles;
-    tile_4 = (bitcast<vec2<i32>>(_e134.xy) - vec2(_e138));
-    let _e141 = tile_4;
-    let _e143 = unnamed.tile_count;
-    let _e145 = unnamed.guard_tiles;
-    if any((_e141 >= (_e143 + vec2(_e145)))) {
+    let _e143 = layer_number;
+    layer_3 = bitcast<i32>(_e143);
+    let _e146 = gl_WorkGroupID_1[2u];
+    side_6 = bitcast<i32>(_e146);
+    let _e148 = gl_GlobalInvocationID_1;
+    let _e152 = unnamed.guard_tiles;
+    tile_4 = (bitcast<vec2<i32>>(_e148.xy) - vec2(_e152));
+    let _e155 = tile_4;
+    let _e157 = unnamed.tile_count;
+    let _e159 = unnamed.guard_tiles;
+    if any((_e155 >= (_e157 + vec2(_e159)))) {
         return;
     }
-    let _e150 = layer_3;
-    movers = (0i + (_e150 * 4i));
+    let _e164 = layer_3;
+    movers = (0i + (_e164 * 4i));
     mover_2 = 0i;
-    let _e153 = tile_4;
-    param_80 = _e153;
-    let _e154 = tile_index_u0028_vi2_u003b((&param_80));
-    let _e157 = movers;
-    let _e161 = atomicLoad((&unnamed_1.words[((40i + (_e154 * 128i)) + _e157)]));
-    place = _e161;
+    let _e167 = tile_4;
+    param_80 = _e167;
+    let _e168 = tile_index_u0028_vi2_u003b((&param_80));
+    let _e171 = movers;
+    let _e175 = atomicLoad((&unnamed_1.words[((72i + (_e168 * 136i)) + _e171)]));
+    place = _e175;
     loop {
-        let _e162 = place;
-        if (_e162 != 0u) {
-            let _e164 = place;
-            param_81 = _e164;
-            let _e165 = unpack_place_u0028_u1_u003b((&param_81));
-            let _e166 = tile_4;
-            param_82 = _e166;
-            let _e167 = mover_2;
-            param_83 = _e167;
-            param_84 = _e165;
+        let _e176 = place;
+        if (_e176 != 0u) {
+            let _e178 = place;
+            param_81 = _e178;
+            let _e179 = unpack_place_u0028_u1_u003b((&param_81));
+            let _e180 = tile_4;
+            param_82 = _e180;
+            let _e181 = mover_2;
+            param_83 = _e181;
+            param_84 = _e179;
             spread_mover_u0028_vi2_u003b_i1_u003b_vi2_u003b((&param_82), (&param_83), (&param_84));
         }
-        let _e168 = mover_2;
-        let _e169 = (_e168 + 1i);
-        mover_2 = _e169;
-        if (_e169 < 4i) {
-            let _e171 = tile_4;
-            param_85 = _e171;
-            let _e172 = tile_index_u0028_vi2_u003b((&param_85));
-            let _e175 = movers;
-            let _e176 = mover_2;
-            let _e181 = atomicLoad((&unnamed_1.words[((40i + (_e172 * 128i)) + (_e175 + _e176))]));
-            local_9 = _e181;
+        let _e182 = mover_2;
+        let _e183 = (_e182 + 1i);
+        mover_2 = _e183;
+        if (_e183 < 4i) {
+            let _e185 = tile_4;
+            param_85 = _e185;
+            let _e186 = tile_index_u0028_vi2_u003b((&param_85));
+            let _e189 = movers;
+            let _e190 = mover_2;
+            let _e195 = atomicLoad((&unnamed_1.words[((72i + (_e186 * 136i)) + (_e189 + _e190))]));
+            local_9 = _e195;
         } else {
             local_9 = 0u;
         }
-        let _e182 = local_9;
-        place = _e182;
+        let _e196 = local_9;
+        place = _e196;
         continue;
         continuing {
-            let _e183 = place;
-            break if !((_e183 != 0u));
+            let _e197 = place;
+            break if !((_e197 != 0u));
         }
     }
     return;

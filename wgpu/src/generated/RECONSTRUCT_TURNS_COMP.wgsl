@@ -42,11 +42,15 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override BORROWS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -54,6 +58,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> borrows: u32;
 @group(0) @binding(3) 
 var previous_velocity_image: texture_2d<f32>;
@@ -72,19 +77,19 @@ var depth_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e109 = (*index);
-    let _e112 = (*field);
-    let _e116 = unnamed_1.words[((40i + (_e109 * 128i)) + _e112)];
-    let _e117 = (*index);
-    let _e120 = (*field);
-    let _e125 = unnamed_1.words[((40i + (_e117 * 128i)) + (_e120 + 1i))];
+    let _e118 = (*index);
+    let _e121 = (*field);
+    let _e125 = unnamed_1.words[((72i + (_e118 * 136i)) + _e121)];
     let _e126 = (*index);
     let _e129 = (*field);
-    let _e134 = unnamed_1.words[((40i + (_e126 * 128i)) + (_e129 + 2i))];
+    let _e134 = unnamed_1.words[((72i + (_e126 * 136i)) + (_e129 + 1i))];
     let _e135 = (*index);
     let _e138 = (*field);
-    let _e143 = unnamed_1.words[((40i + (_e135 * 128i)) + (_e138 + 3i))];
-    return vec4<u32>(_e116, _e125, _e134, _e143);
+    let _e143 = unnamed_1.words[((72i + (_e135 * 136i)) + (_e138 + 2i))];
+    let _e144 = (*index);
+    let _e147 = (*field);
+    let _e152 = unnamed_1.words[((72i + (_e144 * 136i)) + (_e147 + 3i))];
+    return vec4<u32>(_e125, _e134, _e143, _e152);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
@@ -95,29 +100,29 @@ fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr
     if false {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e112 = (*mover);
-    let _e115 = (*index_1);
-    param = _e115;
-    param_1 = (29i + (4i * _e112));
-    let _e116 = four_words_u0028_i1_u003b_i1_u003b((&param), (&param_1));
-    bits = _e116;
-    let _e118 = bits[0u];
-    let _e119 = unpack2x16float(_e118);
-    let _e121 = bits[1u];
-    let _e122 = unpack2x16float(_e121);
-    let _e131 = bits[2u];
-    let _e134 = bits[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e119.x, _e119.y), vec2<f32>(_e122.x, _e122.y)), unpack2x16float(_e131), _e134);
+    let _e121 = (*mover);
+    let _e124 = (*index_1);
+    param = _e124;
+    param_1 = (30i + (4i * _e121));
+    let _e125 = four_words_u0028_i1_u003b_i1_u003b((&param), (&param_1));
+    bits = _e125;
+    let _e127 = bits[0u];
+    let _e128 = unpack2x16float(_e127);
+    let _e130 = bits[1u];
+    let _e131 = unpack2x16float(_e130);
+    let _e140 = bits[2u];
+    let _e143 = bits[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e128.x, _e128.y), vec2<f32>(_e131.x, _e131.y)), unpack2x16float(_e140), _e143);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e109 = (*tile)[1u];
-    let _e111 = unnamed.guard_tiles;
-    let _e115 = unnamed.tile_count[0u];
-    let _e117 = unnamed.guard_tiles;
-    let _e122 = (*tile)[0u];
-    let _e125 = unnamed.guard_tiles;
-    return ((((_e109 + _e111) * (_e115 + (2i * _e117))) + _e122) + _e125);
+    let _e118 = (*tile)[1u];
+    let _e120 = unnamed.guard_tiles;
+    let _e124 = unnamed.tile_count[0u];
+    let _e126 = unnamed.guard_tiles;
+    let _e131 = (*tile)[0u];
+    let _e134 = unnamed.guard_tiles;
+    return ((((_e118 + _e120) * (_e124 + (2i * _e126))) + _e131) + _e134);
 }
 
 fn borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(tile_1: ptr<function, vec2<i32>>, own: ptr<function, Turn>) -> Turn {
@@ -135,124 +140,124 @@ fn borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u1
     var lent: Turn;
     var param_3: i32;
     var param_4: i32;
-    var phi_1416_: bool;
-    var phi_1437_: bool;
+    var phi_1502_: bool;
+    var phi_1523_: bool;
 
-    let _e124 = (*own).kind;
-    let _e125 = (_e124 == 1u);
-    phi_1416_ = _e125;
-    if !(_e125) {
-        let _e128 = (*own).kind;
-        phi_1416_ = (_e128 == 2u);
+    let _e133 = (*own).kind;
+    let _e134 = (_e133 == 1u);
+    phi_1502_ = _e134;
+    if !(_e134) {
+        let _e137 = (*own).kind;
+        phi_1502_ = (_e137 == 2u);
     }
-    let _e131 = phi_1416_;
-    needs_one = _e131;
+    let _e140 = phi_1502_;
+    needs_one = _e140;
     least = 1000i;
     lender = -1i;
     at = vec3<i32>(-2i, -2i, 0i);
     loop {
-        let _e132 = needs_one;
-        phi_1437_ = _e132;
-        if _e132 {
-            let _e134 = at[1u];
-            phi_1437_ = (_e134 <= 2i);
+        let _e141 = needs_one;
+        phi_1523_ = _e141;
+        if _e141 {
+            let _e143 = at[1u];
+            phi_1523_ = (_e143 <= 2i);
         }
-        let _e137 = phi_1437_;
-        if _e137 {
-            let _e138 = (*tile_1);
-            let _e139 = at;
-            let _e143 = unnamed.tile_count;
-            param_2 = clamp((_e138 + _e139.xy), vec2<i32>(0i, 0i), (_e143 - vec2(1i)));
-            let _e147 = tile_index_u0028_vi2_u003b((&param_2));
-            index_2 = _e147;
-            let _e149 = at[0u];
-            let _e151 = at[0u];
-            let _e154 = at[1u];
-            let _e156 = at[1u];
-            apart = ((_e149 * _e151) + (_e154 * _e156));
-            let _e159 = index_2;
-            let _e163 = at[2u];
-            let _e170 = unnamed_1.words[((40i + (_e159 * 128i)) + ((29i + (4i * _e163)) + 3i))];
-            let _e172 = apart;
-            let _e173 = least;
-            is_better = ((_e170 == 3u) && (_e172 < _e173));
-            let _e176 = is_better;
-            let _e177 = apart;
-            let _e178 = least;
-            least = select(_e178, _e177, _e176);
-            let _e180 = is_better;
-            if _e180 {
-                let _e181 = index_2;
-                let _e184 = at[2u];
-                local = ((_e181 * 4i) + _e184);
+        let _e146 = phi_1523_;
+        if _e146 {
+            let _e147 = (*tile_1);
+            let _e148 = at;
+            let _e152 = unnamed.tile_count;
+            param_2 = clamp((_e147 + _e148.xy), vec2<i32>(0i, 0i), (_e152 - vec2(1i)));
+            let _e156 = tile_index_u0028_vi2_u003b((&param_2));
+            index_2 = _e156;
+            let _e158 = at[0u];
+            let _e160 = at[0u];
+            let _e163 = at[1u];
+            let _e165 = at[1u];
+            apart = ((_e158 * _e160) + (_e163 * _e165));
+            let _e168 = index_2;
+            let _e172 = at[2u];
+            let _e179 = unnamed_1.words[((72i + (_e168 * 136i)) + ((30i + (4i * _e172)) + 3i))];
+            let _e181 = apart;
+            let _e182 = least;
+            is_better = ((_e179 == 3u) && (_e181 < _e182));
+            let _e185 = is_better;
+            let _e186 = apart;
+            let _e187 = least;
+            least = select(_e187, _e186, _e185);
+            let _e189 = is_better;
+            if _e189 {
+                let _e190 = index_2;
+                let _e193 = at[2u];
+                local = ((_e190 * 4i) + _e193);
             } else {
-                let _e186 = lender;
-                local = _e186;
+                let _e195 = lender;
+                local = _e195;
             }
-            let _e187 = local;
-            lender = _e187;
-            let _e189 = at[2u];
-            if ((_e189 + 1i) < 4i) {
-                let _e192 = at;
-                local_1 = (_e192 + vec3<i32>(0i, 0i, 1i));
+            let _e196 = local;
+            lender = _e196;
+            let _e198 = at[2u];
+            if ((_e198 + 1i) < 4i) {
+                let _e201 = at;
+                local_1 = (_e201 + vec3<i32>(0i, 0i, 1i));
             } else {
-                let _e195 = at[0u];
-                if (_e195 < 2i) {
-                    let _e198 = at[0u];
-                    let _e201 = at[1u];
-                    local_2 = vec3<i32>((_e198 + 1i), _e201, 0i);
+                let _e204 = at[0u];
+                if (_e204 < 2i) {
+                    let _e207 = at[0u];
+                    let _e210 = at[1u];
+                    local_2 = vec3<i32>((_e207 + 1i), _e210, 0i);
                 } else {
-                    let _e204 = at[1u];
-                    local_2 = vec3<i32>(-2i, (_e204 + 1i), 0i);
+                    let _e213 = at[1u];
+                    local_2 = vec3<i32>(-2i, (_e213 + 1i), 0i);
                 }
-                let _e207 = local_2;
-                local_1 = _e207;
+                let _e216 = local_2;
+                local_1 = _e216;
             }
-            let _e208 = local_1;
-            at = _e208;
+            let _e217 = local_1;
+            at = _e217;
             continue;
         } else {
             break;
         }
     }
-    let _e209 = lender;
-    if (_e209 < 0i) {
-        let _e211 = (*own);
-        return _e211;
+    let _e218 = lender;
+    if (_e218 < 0i) {
+        let _e220 = (*own);
+        return _e220;
     }
-    let _e212 = lender;
-    let _e214 = lender;
-    param_3 = (_e212 / 4i);
-    param_4 = (_e214 & 3i);
-    let _e216 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_3), (&param_4));
-    lent = _e216;
-    let _e218 = lent.tangent_from_chord;
-    let _e220 = lent.drift_px;
-    return Turn(_e218, _e220, 2u);
+    let _e221 = lender;
+    let _e223 = lender;
+    param_3 = (_e221 / 4i);
+    param_4 = (_e223 & 3i);
+    let _e225 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_3), (&param_4));
+    lent = _e225;
+    let _e227 = lent.tangent_from_chord;
+    let _e229 = lent.drift_px;
+    return Turn(_e227, _e229, 2u);
 }
 
 fn pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> vec4<u32> {
-    let _e110 = (*turn).tangent_from_chord[0];
-    let _e114 = (*turn).tangent_from_chord[1];
-    let _e117 = (*turn).drift_px;
-    let _e120 = (*turn).kind;
-    return vec4<u32>(pack2x16float(_e110), pack2x16float(_e114), pack2x16float(_e117), _e120);
+    let _e119 = (*turn).tangent_from_chord[0];
+    let _e123 = (*turn).tangent_from_chord[1];
+    let _e126 = (*turn).drift_px;
+    let _e129 = (*turn).kind;
+    return vec4<u32>(pack2x16float(_e119), pack2x16float(_e123), pack2x16float(_e126), _e129);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e111 = (*share);
-    let _e112 = (*share);
-    let _e114 = (*a);
-    let _e115 = (*a);
-    allowed = (0.36f + ((_e111 * _e112) * dot(_e114, _e115)));
-    let _e119 = (*a);
-    let _e120 = (*b);
-    let _e122 = (*a);
-    let _e123 = (*b);
-    let _e127 = allowed;
-    return (bitcast<u32>(dot((_e119 - _e120), (_e122 - _e123))) < bitcast<u32>(_e127));
+    let _e120 = (*share);
+    let _e121 = (*share);
+    let _e123 = (*a);
+    let _e124 = (*a);
+    allowed = (0.36f + ((_e120 * _e121) * dot(_e123, _e124)));
+    let _e128 = (*a);
+    let _e129 = (*b);
+    let _e131 = (*a);
+    let _e132 = (*b);
+    let _e136 = allowed;
+    return (bitcast<u32>(dot((_e128 - _e129), (_e131 - _e132))) < bitcast<u32>(_e136));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -260,14 +265,14 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_6: vec4<f32>;
     var param_7: f32;
 
-    let _e113 = (*a_1);
-    let _e117 = (*b_1);
-    param_5 = vec4<f32>(_e113.x, _e113.y, 0f, 0f);
-    param_6 = vec4<f32>(_e117.x, _e117.y, 0f, 0f);
-    let _e121 = (*share_1);
-    param_7 = _e121;
-    let _e122 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_5), (&param_6), (&param_7));
-    return _e122;
+    let _e122 = (*a_1);
+    let _e126 = (*b_1);
+    param_5 = vec4<f32>(_e122.x, _e122.y, 0f, 0f);
+    param_6 = vec4<f32>(_e126.x, _e126.y, 0f, 0f);
+    let _e130 = (*share_1);
+    param_7 = _e130;
+    let _e131 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_5), (&param_6), (&param_7));
+    return _e131;
 }
 
 fn change_of_course_u0028_vf2_u003b_vf2_u003b(previous: ptr<function, vec2<f32>>, current: ptr<function, vec2<f32>>) -> mat2x2<f32> {
@@ -278,76 +283,76 @@ fn change_of_course_u0028_vf2_u003b_vf2_u003b(previous: ptr<function, vec2<f32>>
     var param_10: f32;
     var turns: bool;
     var local_3: mat2x2<f32>;
-    var phi_1260_: bool;
-    var phi_1266_: bool;
+    var phi_1346_: bool;
+    var phi_1352_: bool;
 
-    let _e117 = (*previous)[0u];
-    let _e119 = (*current)[1u];
-    let _e122 = (*previous)[1u];
-    let _e124 = (*current)[0u];
-    let _e127 = (*previous);
-    let _e128 = (*current);
-    angle = atan2(((_e117 * _e119) - (_e122 * _e124)), (dot(_e127, _e128) + 0.000000001f));
-    let _e132 = (*current);
-    let _e135 = (*previous);
-    param_8 = vec2<f32>(length(_e132), 0f);
-    param_9 = vec2<f32>(length(_e135), 0f);
+    let _e126 = (*previous)[0u];
+    let _e128 = (*current)[1u];
+    let _e131 = (*previous)[1u];
+    let _e133 = (*current)[0u];
+    let _e136 = (*previous);
+    let _e137 = (*current);
+    angle = atan2(((_e126 * _e128) - (_e131 * _e133)), (dot(_e136, _e137) + 0.000000001f));
+    let _e141 = (*current);
+    let _e144 = (*previous);
+    param_8 = vec2<f32>(length(_e141), 0f);
+    param_9 = vec2<f32>(length(_e144), 0f);
     param_10 = 0.12f;
-    let _e138 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_8), (&param_9), (&param_10));
-    keeps_speed = _e138;
-    let _e139 = keeps_speed;
-    phi_1260_ = _e139;
-    if _e139 {
-        let _e140 = angle;
-        phi_1260_ = (abs(_e140) < 2f);
+    let _e147 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_8), (&param_9), (&param_10));
+    keeps_speed = _e147;
+    let _e148 = keeps_speed;
+    phi_1346_ = _e148;
+    if _e148 {
+        let _e149 = angle;
+        phi_1346_ = (abs(_e149) < 2f);
     }
-    let _e144 = phi_1260_;
-    phi_1266_ = _e144;
-    if _e144 {
-        let _e145 = angle;
-        phi_1266_ = (abs(_e145) > 0.001f);
+    let _e153 = phi_1346_;
+    phi_1352_ = _e153;
+    if _e153 {
+        let _e154 = angle;
+        phi_1352_ = (abs(_e154) > 0.001f);
     }
-    let _e149 = phi_1266_;
-    turns = _e149;
-    let _e150 = turns;
-    if _e150 {
-        let _e151 = angle;
-        let _e153 = angle;
-        let _e156 = ((0.5f * _e151) / tan((0.5f * _e153)));
-        let _e159 = mat2x2<f32>(vec2<f32>(_e156, 0f), vec2<f32>(0f, _e156));
+    let _e158 = phi_1352_;
+    turns = _e158;
+    let _e159 = turns;
+    if _e159 {
         let _e160 = angle;
-        let _e162 = (mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * (0.5f * _e160));
-        local_3 = mat2x2<f32>((_e159[0] + _e162[0]), (_e159[1] + _e162[1]));
+        let _e162 = angle;
+        let _e165 = ((0.5f * _e160) / tan((0.5f * _e162)));
+        let _e168 = mat2x2<f32>(vec2<f32>(_e165, 0f), vec2<f32>(0f, _e165));
+        let _e169 = angle;
+        let _e171 = (mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * (0.5f * _e169));
+        local_3 = mat2x2<f32>((_e168[0] + _e171[0]), (_e168[1] + _e171[1]));
     } else {
         local_3 = mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f));
     }
-    let _e170 = local_3;
-    return _e170;
+    let _e179 = local_3;
+    return _e179;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e109 = (*value);
-    let _e111 = (*limit);
-    return (bitcast<u32>(_e109) < bitcast<u32>(_e111));
+    let _e118 = (*value);
+    let _e120 = (*limit);
+    return (bitcast<u32>(_e118) < bitcast<u32>(_e120));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e109 = (*pixel);
-    let _e110 = textureLoad(image, _e109, 0i);
-    return _e110;
+    let _e118 = (*pixel);
+    let _e119 = textureLoad(image, _e118, 0i);
+    return _e119;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e108 = (*position);
-    let _e110 = first_drawn;
-    let _e111 = last_drawn;
-    return clamp(vec2<i32>(_e108), _e110, _e111);
+    let _e117 = (*position);
+    let _e119 = first_drawn;
+    let _e120 = last_drawn;
+    return clamp(vec2<i32>(_e117), _e119, _e120);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e108 = (*v);
-    let _e109 = (*v);
-    return dot(_e108, _e109);
+    let _e117 = (*v);
+    let _e118 = (*v);
+    return dot(_e117, _e118);
 }
 
 fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -367,130 +372,131 @@ fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f3
     var param_19: f32;
 
     best = vec2<f32>(0f, 0f);
-    let _e123 = (*velocity);
-    param_11 = _e123;
-    let _e124 = squared_length_u0028_vf2_u003b((&param_11));
-    least_1 = _e124;
+    let _e132 = (*velocity);
+    param_11 = _e132;
+    let _e133 = squared_length_u0028_vf2_u003b((&param_11));
+    least_1 = _e133;
     i = 0i;
     loop {
-        let _e125 = i;
-        if (_e125 < 4i) {
-            let _e127 = (*place);
-            let _e128 = i;
-            let _e131 = i;
-            param_12 = ((_e127 + vec2<f32>(f32((_e128 & 1i)), f32((_e131 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e139 = pixel_at_u0028_vf2_u003b((&param_12));
-            param_13 = _e139;
-            let _e140 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
-            let _e143 = unnamed.px_from_velocity;
-            other = (_e140.xy * _e143);
-            let _e145 = other;
-            param_14 = _e145;
-            let _e146 = squared_length_u0028_vf2_u003b((&param_14));
-            let _e147 = (*velocity);
-            param_15 = _e147;
-            let _e148 = squared_length_u0028_vf2_u003b((&param_15));
-            difference = abs((_e146 - _e148));
-            let _e151 = difference;
-            param_16 = _e151;
-            let _e152 = least_1;
-            param_17 = _e152;
-            let _e153 = is_below_u0028_f1_u003b_f1_u003b((&param_16), (&param_17));
+        let _e134 = i;
+        if (_e134 < 4i) {
+            let _e136 = (*place);
+            let _e137 = i;
+            let _e140 = i;
+            param_12 = ((_e136 + vec2<f32>(f32((_e137 & 1i)), f32((_e140 >> bitcast<u32>(1i))))) - vec2(0.5f));
+            let _e148 = pixel_at_u0028_vf2_u003b((&param_12));
+            param_13 = _e148;
+            let _e149 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
+            let _e152 = unnamed.px_from_velocity;
+            other = (_e149.xy * _e152);
             let _e154 = other;
-            let _e155 = best;
-            best = select(_e155, _e154, vec2(_e153));
-            let _e158 = difference;
-            param_18 = _e158;
-            let _e159 = least_1;
-            param_19 = _e159;
-            let _e160 = is_below_u0028_f1_u003b_f1_u003b((&param_18), (&param_19));
-            let _e161 = difference;
-            let _e162 = least_1;
-            least_1 = select(_e162, _e161, _e160);
+            param_14 = _e154;
+            let _e155 = squared_length_u0028_vf2_u003b((&param_14));
+            let _e156 = (*velocity);
+            param_15 = _e156;
+            let _e157 = squared_length_u0028_vf2_u003b((&param_15));
+            difference = abs((_e155 - _e157));
+            let _e160 = difference;
+            param_16 = _e160;
+            let _e161 = least_1;
+            param_17 = _e161;
+            let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_16), (&param_17));
+            let _e163 = other;
+            let _e164 = best;
+            best = select(_e164, _e163, vec2(_e162));
+            let _e167 = difference;
+            param_18 = _e167;
+            let _e168 = least_1;
+            param_19 = _e168;
+            let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_18), (&param_19));
+            let _e170 = difference;
+            let _e171 = least_1;
+            least_1 = select(_e171, _e170, _e169);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e164 = i;
-            i = (_e164 + 1i);
+            let _e173 = i;
+            i = (_e173 + 1i);
         }
     }
-    let _e166 = best;
-    return _e166;
+    let _e175 = best;
+    return _e175;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
     var param_20: vec2<f32>;
 
-    let _e109 = (*position_1);
-    let _e112 = (*position_1);
-    param_20 = _e112;
-    let _e113 = pixel_at_u0028_vf2_u003b((&param_20));
-    return all((vec2<i32>(floor(_e109)) == _e113));
+    let _e118 = (*position_1);
+    let _e121 = (*position_1);
+    param_20 = _e121;
+    let _e122 = pixel_at_u0028_vf2_u003b((&param_20));
+    return all((vec2<i32>(floor(_e118)) == _e122));
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e110 = (*m)[0][0u];
-    let _e113 = (*m)[1][1u];
-    let _e117 = (*m)[0][1u];
-    let _e120 = (*m)[1][0u];
-    return ((_e110 * _e113) - (_e117 * _e120));
+    let _e119 = (*m)[0][0u];
+    let _e122 = (*m)[1][1u];
+    let _e126 = (*m)[0][1u];
+    let _e129 = (*m)[1][0u];
+    return ((_e119 * _e122) - (_e126 * _e129));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e110 = (*m_1)[1][1u];
-    let _e113 = (*m_1)[0][1u];
-    let _e117 = (*m_1)[1][0u];
-    let _e121 = (*m_1)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e110, -(_e113)), vec2<f32>(-(_e117), _e121));
+    let _e119 = (*m_1)[1][1u];
+    let _e122 = (*m_1)[0][1u];
+    let _e126 = (*m_1)[1][0u];
+    let _e130 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e119, -(_e122)), vec2<f32>(-(_e126), _e130));
 }
 
 fn inverse_of_u0028_mf22_u003b(m_2: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
     var param_21: mat2x2<f32>;
     var param_22: mat2x2<f32>;
 
-    let _e110 = (*m_2);
-    param_21 = _e110;
-    let _e111 = adjugate_of_u0028_mf22_u003b((&param_21));
-    let _e112 = (*m_2);
-    param_22 = _e112;
-    let _e113 = determinant_of_u0028_mf22_u003b((&param_22));
-    return (_e111 * (1f / _e113));
+    let _e119 = (*m_2);
+    param_21 = _e119;
+    let _e120 = adjugate_of_u0028_mf22_u003b((&param_21));
+    let _e121 = (*m_2);
+    param_22 = _e121;
+    let _e122 = determinant_of_u0028_mf22_u003b((&param_22));
+    return (_e120 * (1f / _e122));
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e108 = (*value_1);
-    return ((bitcast<u32>(_e108) & 2139095040u) != 2139095040u);
+    let _e117 = (*value_1);
+    return ((bitcast<u32>(_e117) & 2139095040u) != 2139095040u);
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_23: vec2<f32>;
     var param_24: f32;
 
-    let _e110 = (*v_1);
-    param_23 = _e110;
-    let _e111 = squared_length_u0028_vf2_u003b((&param_23));
-    param_24 = _e111;
-    let _e112 = is_finite_u0028_f1_u003b((&param_24));
-    let _e113 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e113, vec2(_e112));
+    let _e119 = (*v_1);
+    param_23 = _e119;
+    let _e120 = squared_length_u0028_vf2_u003b((&param_23));
+    param_24 = _e120;
+    let _e121 = is_finite_u0028_f1_u003b((&param_24));
+    let _e122 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e122, vec2(_e121));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_25: vec2<i32>;
     var param_26: vec2<f32>;
 
-    let _e111 = (*pixel_1);
-    param_25 = _e111;
-    let _e112 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_25));
-    let _e115 = unnamed.px_from_velocity;
-    param_26 = (_e112.xy * _e115);
-    let _e117 = finite_or_zero_u0028_vf2_u003b((&param_26));
-    return _e117;
+    let _e120 = (*pixel_1);
+    param_25 = _e120;
+    let _e121 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_25));
+    let _e124 = unnamed.px_from_velocity;
+    param_26 = (_e121.xy * _e124);
+    let _e126 = finite_or_zero_u0028_vf2_u003b((&param_26));
+    return _e126;
 }
 
 fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture_2d<f32>, place_1: ptr<function, vec2<f32>>, slope: ptr<function, mat2x2<f32>>, velocity_1: ptr<function, vec2<f32>>) -> bool {
+    var side_px: i32;
     var i_1: i32;
     var pixel_2: vec2<i32>;
     var param_27: vec2<f32>;
@@ -503,94 +509,100 @@ fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture
     var local_4: vec2<f32>;
     var param_29: vec2<f32>;
     var param_30: vec2<f32>;
-    var phi_932_: bool;
-    var phi_940_: bool;
+    var phi_1019_: bool;
+    var phi_1030_: bool;
 
+    let _e134 = unnamed.tile_px;
+    side_px = (_e134 / 8i);
     i_1 = 0i;
     loop {
-        let _e123 = i_1;
-        if (_e123 < 4i) {
-            let _e125 = (*place_1);
-            let _e126 = i_1;
-            let _e128 = i_1;
-            let _e132 = i_1;
-            param_27 = ((_e125 + vec2<f32>(select(0f, 1f, ((_e126 == 1i) || (_e128 == 2i))), select(0f, 1f, (_e132 >= 2i)))) - vec2(0.5f));
-            let _e139 = pixel_at_u0028_vf2_u003b((&param_27));
-            pixel_2 = _e139;
-            let _e140 = i_1;
-            let _e141 = pixel_2;
-            param_28 = _e141;
-            let _e142 = velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2, (&param_28));
-            let _e143 = (*slope);
-            let _e144 = (*place_1);
-            let _e145 = pixel_2;
-            carried[_e140] = (_e142 + (_e143 * ((_e144 - vec2<f32>(_e145)) - vec2(0.5f))));
+        let _e136 = i_1;
+        if (_e136 < 4i) {
+            let _e138 = (*place_1);
+            let _e139 = i_1;
+            let _e141 = i_1;
+            let _e145 = i_1;
+            let _e151 = side_px;
+            param_27 = (_e138 + ((vec2<f32>(select(0f, 1f, ((_e139 == 1i) || (_e141 == 2i))), select(0f, 1f, (_e145 >= 2i))) - vec2(0.5f)) * f32(_e151)));
+            let _e155 = pixel_at_u0028_vf2_u003b((&param_27));
+            pixel_2 = _e155;
+            let _e156 = i_1;
+            let _e157 = pixel_2;
+            param_28 = _e157;
+            let _e158 = velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2, (&param_28));
+            let _e159 = (*slope);
+            let _e160 = (*place_1);
+            let _e161 = pixel_2;
+            carried[_e156] = (_e158 + (_e159 * ((_e160 - vec2<f32>(_e161)) - vec2(0.5f))));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e153 = i_1;
-            i_1 = (_e153 + 1i);
+            let _e169 = i_1;
+            i_1 = (_e169 + 1i);
         }
     }
-    let _e156 = (*slope)[0];
-    let _e159 = (*slope)[1];
-    let _e164 = carried[0i];
-    allowed_1 = ((0.25f * min(length(_e156), length(_e159))) + (0.002f * length(_e164)));
+    let _e171 = side_px;
+    let _e175 = (*slope)[0];
+    let _e178 = (*slope)[1];
+    let _e183 = carried[0i];
+    allowed_1 = (((0.25f * f32(_e171)) * min(length(_e175), length(_e178))) + (0.002f * length(_e183)));
     is_found = false;
     (*velocity_1) = vec2<f32>(0f, 0f);
     i_2 = 0i;
     loop {
-        let _e168 = i_2;
-        if (_e168 < 4i) {
-            let _e170 = i_2;
-            let _e172 = carried[_e170];
-            let _e173 = i_2;
-            let _e177 = carried[((_e173 + 1i) & 3i)];
-            let _e179 = allowed_1;
-            agrees = (distance(_e172, _e177) < _e179);
-            let _e181 = agrees;
-            if _e181 {
-                let _e182 = i_2;
-                let _e184 = carried[_e182];
-                local_4 = _e184;
+        let _e187 = i_2;
+        if (_e187 < 4i) {
+            let _e189 = i_2;
+            let _e191 = carried[_e189];
+            let _e192 = i_2;
+            let _e196 = carried[((_e192 + 1i) & 3i)];
+            let _e198 = allowed_1;
+            agrees = (distance(_e191, _e196) < _e198);
+            let _e200 = agrees;
+            if _e200 {
+                let _e201 = i_2;
+                let _e203 = carried[_e201];
+                local_4 = _e203;
             } else {
-                let _e185 = (*velocity_1);
-                local_4 = _e185;
+                let _e204 = (*velocity_1);
+                local_4 = _e204;
             }
-            let _e186 = local_4;
-            (*velocity_1) = _e186;
-            let _e187 = is_found;
-            let _e188 = agrees;
-            is_found = (_e187 || _e188);
+            let _e205 = local_4;
+            (*velocity_1) = _e205;
+            let _e206 = is_found;
+            let _e207 = agrees;
+            is_found = (_e206 || _e207);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e190 = i_2;
-            i_2 = (_e190 + 1i);
+            let _e209 = i_2;
+            i_2 = (_e209 + 1i);
         }
     }
-    let _e192 = is_found;
-    phi_932_ = _e192;
-    if _e192 {
-        let _e193 = (*place_1);
-        param_29 = (_e193 - vec2(0.5f));
-        let _e196 = is_drawn_u0028_vf2_u003b((&param_29));
-        phi_932_ = _e196;
+    let _e211 = is_found;
+    phi_1019_ = _e211;
+    if _e211 {
+        let _e212 = (*place_1);
+        let _e213 = side_px;
+        param_29 = (_e212 - vec2((0.5f * f32(_e213))));
+        let _e218 = is_drawn_u0028_vf2_u003b((&param_29));
+        phi_1019_ = _e218;
     }
-    let _e198 = phi_932_;
-    phi_940_ = _e198;
-    if _e198 {
-        let _e199 = (*place_1);
-        param_30 = (_e199 + vec2(0.5f));
-        let _e202 = is_drawn_u0028_vf2_u003b((&param_30));
-        phi_940_ = _e202;
+    let _e220 = phi_1019_;
+    phi_1030_ = _e220;
+    if _e220 {
+        let _e221 = (*place_1);
+        let _e222 = side_px;
+        param_30 = (_e221 + vec2((0.5f * f32(_e222))));
+        let _e227 = is_drawn_u0028_vf2_u003b((&param_30));
+        phi_1030_ = _e227;
     }
-    let _e204 = phi_940_;
-    return _e204;
+    let _e229 = phi_1030_;
+    return _e229;
 }
 
 fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b(slope_1: ptr<function, Slope>) -> vec2<f32> {
@@ -617,93 +629,93 @@ fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u00
     var local_6: vec2<f32>;
     var least_px: f32;
     var local_7: f32;
-    var phi_1035_: bool;
-    var phi_1042_: bool;
+    var phi_1125_: bool;
+    var phi_1132_: bool;
 
-    let _e132 = (*slope_1).velocity;
-    here = _e132;
-    let _e134 = (*slope_1).place;
-    let _e135 = here;
-    origin = (_e134 - _e135);
-    let _e138 = (*slope_1).place;
-    param_31 = _e138;
-    let _e140 = (*slope_1).by_position;
-    param_32 = _e140;
-    let _e141 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_31), (&param_32), (&param_33));
-    let _e142 = param_33;
-    before = _e142;
-    was_here = _e141;
-    let _e143 = origin;
-    param_34 = _e143;
-    let _e145 = (*slope_1).by_position;
-    param_35 = _e145;
-    let _e146 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_34), (&param_35), (&param_36));
-    let _e147 = param_36;
-    at_origin_before = _e147;
-    was_at_origin = _e146;
-    let _e148 = origin;
-    param_37 = _e148;
-    let _e150 = (*slope_1).by_position;
-    param_38 = _e150;
-    let _e151 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(velocity_image, (&param_37), (&param_38), (&param_39));
-    let _e152 = param_39;
-    at_origin = _e152;
-    is_at_origin = _e151;
-    let _e153 = is_at_origin;
-    if _e153 {
-        let _e154 = at_origin;
-        local_5 = _e154;
-    } else {
-        let _e155 = here;
-        let _e157 = (*slope_1).by_position;
-        let _e158 = here;
-        local_5 = (_e155 - (_e157 * _e158));
-    }
-    let _e161 = local_5;
+    let _e141 = (*slope_1).velocity;
+    here = _e141;
+    let _e143 = (*slope_1).place;
+    let _e144 = here;
+    origin = (_e143 - _e144);
+    let _e147 = (*slope_1).place;
+    param_31 = _e147;
+    let _e149 = (*slope_1).by_position;
+    param_32 = _e149;
+    let _e150 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_31), (&param_32), (&param_33));
+    let _e151 = param_33;
+    before = _e151;
+    was_here = _e150;
+    let _e152 = origin;
+    param_34 = _e152;
+    let _e154 = (*slope_1).by_position;
+    param_35 = _e154;
+    let _e155 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_34), (&param_35), (&param_36));
+    let _e156 = param_36;
+    at_origin_before = _e156;
+    was_at_origin = _e155;
+    let _e157 = origin;
+    param_37 = _e157;
+    let _e159 = (*slope_1).by_position;
+    param_38 = _e159;
+    let _e160 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(velocity_image, (&param_37), (&param_38), (&param_39));
+    let _e161 = param_39;
     at_origin = _e161;
-    let _e163 = (*slope_1).by_position;
-    param_40 = _e163;
-    let _e164 = inverse_of_u0028_mf22_u003b((&param_40));
-    let _e165 = was_here;
-    if _e165 {
-        let _e166 = before;
-        let _e167 = here;
-        local_6 = (_e166 - _e167);
+    is_at_origin = _e160;
+    let _e162 = is_at_origin;
+    if _e162 {
+        let _e163 = at_origin;
+        local_5 = _e163;
     } else {
-        let _e169 = at_origin_before;
-        let _e170 = at_origin;
-        local_6 = (_e169 - _e170);
+        let _e164 = here;
+        let _e166 = (*slope_1).by_position;
+        let _e167 = here;
+        local_5 = (_e164 - (_e166 * _e167));
     }
-    let _e172 = local_6;
-    drift_px = (_e164 * _e172);
+    let _e170 = local_5;
+    at_origin = _e170;
+    let _e172 = (*slope_1).by_position;
+    param_40 = _e172;
+    let _e173 = inverse_of_u0028_mf22_u003b((&param_40));
     let _e174 = was_here;
-    let _e175 = is_at_origin;
-    if (_e174 || _e175) {
+    if _e174 {
+        let _e175 = before;
+        let _e176 = here;
+        local_6 = (_e175 - _e176);
+    } else {
+        let _e178 = at_origin_before;
+        let _e179 = at_origin;
+        local_6 = (_e178 - _e179);
+    }
+    let _e181 = local_6;
+    drift_px = (_e173 * _e181);
+    let _e183 = was_here;
+    let _e184 = is_at_origin;
+    if (_e183 || _e184) {
         local_7 = 1f;
     } else {
-        let _e177 = here;
-        local_7 = max(1f, (0.2f * length(_e177)));
+        let _e186 = here;
+        local_7 = max(1f, (0.2f * length(_e186)));
     }
-    let _e181 = local_7;
-    least_px = _e181;
-    let _e183 = unnamed.has_history;
-    let _e184 = (_e183 != 0i);
-    phi_1035_ = _e184;
-    if _e184 {
-        let _e185 = was_here;
-        let _e186 = was_at_origin;
-        phi_1035_ = (_e185 || _e186);
+    let _e190 = local_7;
+    least_px = _e190;
+    let _e192 = unnamed.has_history;
+    let _e193 = (_e192 != 0i);
+    phi_1125_ = _e193;
+    if _e193 {
+        let _e194 = was_here;
+        let _e195 = was_at_origin;
+        phi_1125_ = (_e194 || _e195);
     }
-    let _e189 = phi_1035_;
-    phi_1042_ = _e189;
-    if _e189 {
-        let _e190 = drift_px;
-        let _e192 = least_px;
-        phi_1042_ = (length(_e190) > _e192);
+    let _e198 = phi_1125_;
+    phi_1132_ = _e198;
+    if _e198 {
+        let _e199 = drift_px;
+        let _e201 = least_px;
+        phi_1132_ = (length(_e199) > _e201);
     }
-    let _e195 = phi_1042_;
-    let _e196 = drift_px;
-    return select(vec2<f32>(0f, 0f), _e196, vec2(_e195));
+    let _e204 = phi_1132_;
+    let _e205 = drift_px;
+    return select(vec2<f32>(0f, 0f), _e205, vec2(_e204));
 }
 
 fn share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b(angle_1: ptr<function, f32>, scale: ptr<function, f32>, quarter_turn: ptr<function, mat2x2<f32>>) -> f32 {
@@ -712,28 +724,27 @@ fn share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b(angle_1: ptr<function, f32>,
     var arc: f32;
     var local_8: f32;
 
-    let _e115 = (*quarter_turn)[0];
-    let _e117 = (*quarter_turn)[1];
-    narrowness = (length(vec4<f32>(_e115.x, _e115.y, _e117.x, _e117.y)) - 1.4142135f);
-    let _e125 = (*scale);
-    let _e130 = narrowness;
-    least_sine = ((0.25f + (4f * abs(log(_e125)))) + (0.4f * _e130));
-    let _e133 = (*angle_1);
-    let _e135 = unnamed.object_amount;
-    let _e139 = unnamed.side_ends_frames[0u];
-    let _e143 = unnamed.side_ends_frames[1u];
-    arc = ((_e133 * _e135) * max(abs(_e139), abs(_e143)));
-    let _e147 = (*angle_1);
-    if (cos(_e147) < 0f) {
-        let _e150 = (*angle_1);
-        let _e152 = least_sine;
-        local_8 = (sin(_e150) / _e152);
+    let _e124 = (*quarter_turn)[0];
+    let _e126 = (*quarter_turn)[1];
+    narrowness = (length(vec4<f32>(_e124.x, _e124.y, _e126.x, _e126.y)) - 1.4142135f);
+    let _e134 = (*scale);
+    let _e139 = narrowness;
+    least_sine = ((0.25f + (4f * abs(log(_e134)))) + (0.4f * _e139));
+    let _e142 = (*angle_1);
+    let _e144 = unnamed.object_amount;
+    let _e148 = unnamed.side_ends_frames[0u];
+    arc = ((_e142 * _e144) * abs(_e148));
+    let _e151 = (*angle_1);
+    if (cos(_e151) < 0f) {
+        let _e154 = (*angle_1);
+        let _e156 = least_sine;
+        local_8 = (sin(_e154) / _e156);
     } else {
         local_8 = 1f;
     }
-    let _e154 = local_8;
-    let _e155 = arc;
-    return min(_e154, (1.4f / max(_e155, 1.4f)));
+    let _e158 = local_8;
+    let _e159 = arc;
+    return min(_e158, (1.4f / max(_e159, 1.4f)));
 }
 
 fn find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(slope_2: ptr<function, Slope>, turn_1: ptr<function, Turn>) -> bool {
@@ -753,64 +764,64 @@ fn find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_45: mat2x2<f32>;
     var param_46: Slope;
 
-    let _e125 = (*slope_2).by_position;
-    let _e127 = unnamed.object_amount;
-    whole_slope = (_e125 * (1f / max(_e127, 0.001f)));
-    let _e131 = whole_slope;
-    step_back = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] - _e131[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] - _e131[1]));
-    let _e139 = step_back;
-    param_41 = _e139;
-    let _e140 = determinant_of_u0028_mf22_u003b((&param_41));
-    area = _e140;
-    let _e141 = area;
-    scale_1 = sqrt(max(_e141, 0.000001f));
-    let _e146 = step_back[0][0u];
-    let _e149 = step_back[1][1u];
-    let _e152 = scale_1;
-    cosine = ((0.5f * (_e146 + _e149)) / _e152);
-    let _e154 = cosine;
-    let _e155 = cosine;
-    sine = sqrt(max((1f - (_e154 * _e155)), 0.000001f));
-    let _e160 = sine;
-    let _e161 = cosine;
-    angle_2 = atan2(_e160, _e161);
-    let _e163 = area;
-    let _e164 = scale_1;
-    let _e165 = scale_1;
-    let _e170 = angle_2;
-    if ((max(_e163, (1f / (_e164 * _e165))) > 2f) || (_e170 < 0.2f)) {
+    let _e134 = (*slope_2).by_position;
+    let _e136 = unnamed.object_amount;
+    whole_slope = (_e134 * (1f / max(_e136, 0.001f)));
+    let _e140 = whole_slope;
+    step_back = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] - _e140[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] - _e140[1]));
+    let _e148 = step_back;
+    param_41 = _e148;
+    let _e149 = determinant_of_u0028_mf22_u003b((&param_41));
+    area = _e149;
+    let _e150 = area;
+    scale_1 = sqrt(max(_e150, 0.000001f));
+    let _e155 = step_back[0][0u];
+    let _e158 = step_back[1][1u];
+    let _e161 = scale_1;
+    cosine = ((0.5f * (_e155 + _e158)) / _e161);
+    let _e163 = cosine;
+    let _e164 = cosine;
+    sine = sqrt(max((1f - (_e163 * _e164)), 0.000001f));
+    let _e169 = sine;
+    let _e170 = cosine;
+    angle_2 = atan2(_e169, _e170);
+    let _e172 = area;
+    let _e173 = scale_1;
+    let _e174 = scale_1;
+    let _e179 = angle_2;
+    if ((max(_e172, (1f / (_e173 * _e174))) > 2f) || (_e179 < 0.2f)) {
         return false;
     }
-    let _e173 = cosine;
-    let _e176 = mat2x2<f32>(vec2<f32>(_e173, 0f), vec2<f32>(0f, _e173));
-    let _e177 = step_back;
-    let _e178 = scale_1;
-    let _e180 = (_e177 * (1f / _e178));
-    let _e188 = sine;
-    quarter_turn_1 = (mat2x2<f32>((_e176[0] - _e180[0]), (_e176[1] - _e180[1])) * (1f / _e188));
-    let _e191 = quarter_turn_1;
-    let _e192 = angle_2;
-    let _e193 = (_e191 * _e192);
-    let _e194 = scale_1;
-    let _e195 = log(_e194);
-    let _e198 = mat2x2<f32>(vec2<f32>(_e195, 0f), vec2<f32>(0f, _e195));
-    let _e206 = whole_slope;
-    param_42 = _e206;
-    let _e207 = inverse_of_u0028_mf22_u003b((&param_42));
-    tangent_from_chord = (mat2x2<f32>((_e193[0] - _e198[0]), (_e193[1] - _e198[1])) * _e207);
-    let _e209 = tangent_from_chord;
-    let _e210 = angle_2;
-    param_43 = _e210;
-    let _e211 = scale_1;
-    param_44 = _e211;
-    let _e212 = quarter_turn_1;
-    param_45 = _e212;
-    let _e213 = share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b((&param_43), (&param_44), (&param_45));
-    let _e215 = (*slope_2);
-    param_46 = _e215;
-    let _e216 = drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b((&param_46));
-    let _e218 = (*slope_2).is_clean;
-    (*turn_1) = Turn((_e209 * _e213), _e216, select(2u, 3u, _e218));
+    let _e182 = cosine;
+    let _e185 = mat2x2<f32>(vec2<f32>(_e182, 0f), vec2<f32>(0f, _e182));
+    let _e186 = step_back;
+    let _e187 = scale_1;
+    let _e189 = (_e186 * (1f / _e187));
+    let _e197 = sine;
+    quarter_turn_1 = (mat2x2<f32>((_e185[0] - _e189[0]), (_e185[1] - _e189[1])) * (1f / _e197));
+    let _e200 = quarter_turn_1;
+    let _e201 = angle_2;
+    let _e202 = (_e200 * _e201);
+    let _e203 = scale_1;
+    let _e204 = log(_e203);
+    let _e207 = mat2x2<f32>(vec2<f32>(_e204, 0f), vec2<f32>(0f, _e204));
+    let _e215 = whole_slope;
+    param_42 = _e215;
+    let _e216 = inverse_of_u0028_mf22_u003b((&param_42));
+    tangent_from_chord = (mat2x2<f32>((_e202[0] - _e207[0]), (_e202[1] - _e207[1])) * _e216);
+    let _e218 = tangent_from_chord;
+    let _e219 = angle_2;
+    param_43 = _e219;
+    let _e220 = scale_1;
+    param_44 = _e220;
+    let _e221 = quarter_turn_1;
+    param_45 = _e221;
+    let _e222 = share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b((&param_43), (&param_44), (&param_45));
+    let _e224 = (*slope_2);
+    param_46 = _e224;
+    let _e225 = drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b((&param_46));
+    let _e227 = (*slope_2).is_clean;
+    (*turn_1) = Turn((_e218 * _e222), _e225, select(2u, 3u, _e227));
     return true;
 }
 
@@ -820,6 +831,7 @@ fn slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b(pixel_3: ptr<function, vec2<i
     var changes: mat2x2<f32>;
     var spread: mat2x2<f32>;
     var sum: vec2<f32>;
+    var total_change: vec2<f32>;
     var count: f32;
     var squares: f32;
     var at_1: vec2<i32>;
@@ -837,168 +849,198 @@ fn slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b(pixel_3: ptr<function, vec2<i
     var local_9: vec2<f32>;
     var param_53: vec2<f32>;
     var local_10: vec2<i32>;
+    var inwards: vec2<f32>;
+    var mean_change: vec2<f32>;
     var slope_3: mat2x2<f32>;
     var param_54: mat2x2<f32>;
     var explained: f32;
-    var inwards: vec2<f32>;
-    var phi_622_: bool;
-    var phi_810_: bool;
-    var phi_825_: bool;
+    var phi_637_: bool;
+    var phi_883_: bool;
+    var phi_899_: bool;
 
-    let _e136 = (*has_edge);
-    reach = select(1i, 3i, _e136);
-    let _e139 = unnamed.tile_px;
-    let _e142 = (*has_edge);
-    step_px = (max((_e139 / 12i), 1i) * select(3i, 1i, _e142));
+    let _e147 = (*has_edge);
+    reach = select(1i, 3i, _e147);
+    let _e150 = unnamed.tile_px;
+    let _e151 = is_reduced;
+    let _e155 = (*has_edge);
+    step_px = (max((_e150 / select(12i, 8i, _e151)), 1i) * select(3i, 1i, _e155));
     changes = mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f));
     spread = mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f));
     sum = vec2<f32>(0f, 0f);
-    count = 0f;
+    total_change = vec2<f32>(0f, 0f);
+    count = 1f;
     squares = 0f;
-    let _e145 = reach;
-    at_1 = vec2(-(_e145));
+    let _e158 = reach;
+    at_1 = vec2(-(_e158));
     loop {
-        let _e148 = at_1;
-        let _e149 = step_px;
-        way = vec2<f32>((_e148 * vec2(_e149)));
-        let _e153 = (*pixel_3);
-        let _e155 = way;
-        param_47 = ((vec2<f32>(_e153) + _e155) + vec2(0.5f));
-        let _e159 = pixel_at_u0028_vf2_u003b((&param_47));
-        param_48 = _e159;
-        let _e160 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_48));
-        there = _e160;
-        let _e161 = way;
-        param_49 = _e161;
-        let _e162 = squared_length_u0028_vf2_u003b((&param_49));
-        let _e164 = (*own_1);
-        param_50 = _e164;
-        let _e165 = squared_length_u0028_vf2_u003b((&param_50));
-        allowed_2 = min((16f * _e162), (0.25f * _e165));
-        let _e168 = (*pixel_3);
-        let _e170 = way;
-        param_51 = ((vec2<f32>(_e168) + _e170) + vec2(0.5f));
-        let _e174 = is_drawn_u0028_vf2_u003b((&param_51));
-        phi_622_ = _e174;
-        if _e174 {
-            let _e175 = there;
-            let _e176 = (*own_1);
-            param_52 = (_e175 - _e176);
-            let _e178 = squared_length_u0028_vf2_u003b((&param_52));
-            let _e179 = allowed_2;
-            phi_622_ = (_e178 < _e179);
+        let _e161 = at_1;
+        let _e162 = step_px;
+        way = vec2<f32>((_e161 * vec2(_e162)));
+        let _e166 = (*pixel_3);
+        let _e168 = way;
+        param_47 = ((vec2<f32>(_e166) + _e168) + vec2(0.5f));
+        let _e172 = pixel_at_u0028_vf2_u003b((&param_47));
+        param_48 = _e172;
+        let _e173 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_48));
+        there = _e173;
+        let _e174 = way;
+        param_49 = _e174;
+        let _e175 = squared_length_u0028_vf2_u003b((&param_49));
+        let _e177 = (*own_1);
+        param_50 = _e177;
+        let _e178 = squared_length_u0028_vf2_u003b((&param_50));
+        allowed_2 = min((16f * _e175), (0.25f * _e178));
+        let _e181 = (*pixel_3);
+        let _e183 = way;
+        param_51 = ((vec2<f32>(_e181) + _e183) + vec2(0.5f));
+        let _e187 = is_drawn_u0028_vf2_u003b((&param_51));
+        phi_637_ = _e187;
+        if _e187 {
+            let _e188 = there;
+            let _e189 = (*own_1);
+            param_52 = (_e188 - _e189);
+            let _e191 = squared_length_u0028_vf2_u003b((&param_52));
+            let _e192 = allowed_2;
+            phi_637_ = (_e191 < _e192);
         }
-        let _e182 = phi_622_;
-        counts = _e182;
-        let _e183 = counts;
-        if _e183 {
-            let _e184 = there;
-            let _e185 = (*own_1);
-            local_9 = (_e184 - _e185);
+        let _e195 = phi_637_;
+        counts = _e195;
+        let _e196 = counts;
+        if _e196 {
+            let _e197 = there;
+            let _e198 = (*own_1);
+            local_9 = (_e197 - _e198);
         } else {
             local_9 = vec2<f32>(0f, 0f);
         }
-        let _e187 = local_9;
-        change = _e187;
-        let _e188 = counts;
-        let _e189 = way;
-        way = select(vec2<f32>(0f, 0f), _e189, vec2(_e188));
-        let _e192 = change;
-        let _e194 = way[0u];
-        let _e195 = (_e192 * _e194);
-        let _e196 = change;
-        let _e198 = way[1u];
-        let _e199 = (_e196 * _e198);
-        let _e206 = mat2x2<f32>(vec2<f32>(_e195.x, _e195.y), vec2<f32>(_e199.x, _e199.y));
-        let _e207 = changes;
-        changes = mat2x2<f32>((_e207[0] + _e206[0]), (_e207[1] + _e206[1]));
-        let _e215 = way;
-        let _e217 = way[0u];
-        let _e218 = (_e215 * _e217);
-        let _e219 = way;
-        let _e221 = way[1u];
-        let _e222 = (_e219 * _e221);
-        let _e229 = mat2x2<f32>(vec2<f32>(_e218.x, _e218.y), vec2<f32>(_e222.x, _e222.y));
-        let _e230 = spread;
-        spread = mat2x2<f32>((_e230[0] + _e229[0]), (_e230[1] + _e229[1]));
-        let _e238 = change;
-        param_53 = _e238;
-        let _e239 = squared_length_u0028_vf2_u003b((&param_53));
-        let _e240 = squares;
-        squares = (_e240 + _e239);
-        let _e242 = way;
-        let _e243 = sum;
-        sum = (_e243 + _e242);
-        let _e245 = counts;
-        let _e247 = count;
-        count = (_e247 + select(0f, 1f, _e245));
-        let _e250 = at_1[0u];
-        let _e251 = reach;
-        if (_e250 < _e251) {
-            let _e253 = at_1;
-            local_10 = (_e253 + vec2<i32>(1i, 0i));
+        let _e200 = local_9;
+        change = _e200;
+        let _e201 = counts;
+        let _e202 = way;
+        way = select(vec2<f32>(0f, 0f), _e202, vec2(_e201));
+        let _e205 = change;
+        let _e207 = way[0u];
+        let _e208 = (_e205 * _e207);
+        let _e209 = change;
+        let _e211 = way[1u];
+        let _e212 = (_e209 * _e211);
+        let _e219 = mat2x2<f32>(vec2<f32>(_e208.x, _e208.y), vec2<f32>(_e212.x, _e212.y));
+        let _e220 = changes;
+        changes = mat2x2<f32>((_e220[0] + _e219[0]), (_e220[1] + _e219[1]));
+        let _e228 = way;
+        let _e230 = way[0u];
+        let _e231 = (_e228 * _e230);
+        let _e232 = way;
+        let _e234 = way[1u];
+        let _e235 = (_e232 * _e234);
+        let _e242 = mat2x2<f32>(vec2<f32>(_e231.x, _e231.y), vec2<f32>(_e235.x, _e235.y));
+        let _e243 = spread;
+        spread = mat2x2<f32>((_e243[0] + _e242[0]), (_e243[1] + _e242[1]));
+        let _e251 = change;
+        param_53 = _e251;
+        let _e252 = squared_length_u0028_vf2_u003b((&param_53));
+        let _e253 = squares;
+        squares = (_e253 + _e252);
+        let _e255 = way;
+        let _e256 = sum;
+        sum = (_e256 + _e255);
+        let _e258 = change;
+        let _e259 = total_change;
+        total_change = (_e259 + _e258);
+        let _e261 = counts;
+        let _e263 = count;
+        count = (_e263 + select(0f, 1f, _e261));
+        let _e266 = at_1[0u];
+        let _e267 = reach;
+        if (_e266 < _e267) {
+            let _e269 = at_1;
+            local_10 = (_e269 + vec2<i32>(1i, 0i));
         } else {
-            let _e255 = reach;
-            let _e258 = at_1[1u];
-            local_10 = vec2<i32>(-(_e255), (_e258 + 1i));
+            let _e271 = reach;
+            let _e274 = at_1[1u];
+            local_10 = vec2<i32>(-(_e271), (_e274 + 1i));
         }
-        let _e261 = local_10;
-        at_1 = _e261;
+        let _e277 = local_10;
+        at_1 = _e277;
         continue;
         continuing {
-            let _e263 = at_1[1u];
-            let _e264 = reach;
-            break if !((_e263 <= _e264));
+            let _e279 = at_1[1u];
+            let _e280 = reach;
+            break if !((_e279 <= _e280));
         }
     }
-    let _e267 = changes;
-    let _e268 = changes;
-    let _e271 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e268) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
-    let _e279 = spread;
-    let _e280 = spread;
-    let _e283 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e280) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
-    let _e290 = mat2x2<f32>((_e279[0] - _e283[0]), (_e279[1] - _e283[1]));
-    param_54 = mat2x2<f32>((_e290[0] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[0]), (_e290[1] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[1]));
-    let _e298 = inverse_of_u0028_mf22_u003b((&param_54));
-    slope_3 = (mat2x2<f32>((_e267[0] - _e271[0]), (_e267[1] - _e271[1])) * _e298);
-    let _e301 = slope_3[0];
-    let _e303 = changes[0];
-    let _e306 = slope_3[1];
-    let _e308 = changes[1];
-    explained = (dot(_e301, _e303) + dot(_e306, _e308));
-    let _e311 = sum;
-    let _e312 = count;
-    inwards = (_e311 / vec2(max(_e312, 1f)));
-    let _e316 = slope_3;
-    let _e317 = (*pixel_3);
-    let _e321 = inwards;
-    let _e323 = (*own_1);
-    let _e324 = slope_3;
-    let _e325 = inwards;
-    let _e328 = squares;
-    let _e332 = spread[0][0u];
-    let _e335 = spread[1][1u];
-    let _e340 = count;
-    let _e341 = (_e340 >= 2f);
-    phi_810_ = _e341;
-    if _e341 {
-        let _e342 = explained;
-        let _e343 = squares;
-        phi_810_ = (_e342 >= (0.98f * _e343));
+    let _e283 = sum;
+    let _e284 = count;
+    inwards = (_e283 / vec2(_e284));
+    let _e287 = total_change;
+    let _e288 = count;
+    mean_change = (_e287 / vec2(_e288));
+    let _e291 = total_change;
+    let _e293 = inwards[0u];
+    let _e294 = (_e291 * _e293);
+    let _e295 = total_change;
+    let _e297 = inwards[1u];
+    let _e298 = (_e295 * _e297);
+    let _e305 = mat2x2<f32>(vec2<f32>(_e294.x, _e294.y), vec2<f32>(_e298.x, _e298.y));
+    let _e306 = changes;
+    changes = mat2x2<f32>((_e306[0] - _e305[0]), (_e306[1] - _e305[1]));
+    let _e314 = sum;
+    let _e316 = inwards[0u];
+    let _e317 = (_e314 * _e316);
+    let _e318 = sum;
+    let _e320 = inwards[1u];
+    let _e321 = (_e318 * _e320);
+    let _e328 = mat2x2<f32>(vec2<f32>(_e317.x, _e317.y), vec2<f32>(_e321.x, _e321.y));
+    let _e329 = spread;
+    spread = mat2x2<f32>((_e329[0] - _e328[0]), (_e329[1] - _e328[1]));
+    let _e337 = squares;
+    let _e338 = total_change;
+    let _e339 = mean_change;
+    squares = max((_e337 - dot(_e338, _e339)), 0f);
+    let _e343 = changes;
+    let _e344 = changes;
+    let _e347 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e344) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
+    let _e355 = spread;
+    let _e356 = spread;
+    let _e359 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e356) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
+    let _e366 = mat2x2<f32>((_e355[0] - _e359[0]), (_e355[1] - _e359[1]));
+    param_54 = mat2x2<f32>((_e366[0] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[0]), (_e366[1] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[1]));
+    let _e374 = inverse_of_u0028_mf22_u003b((&param_54));
+    slope_3 = (mat2x2<f32>((_e343[0] - _e347[0]), (_e343[1] - _e347[1])) * _e374);
+    let _e377 = slope_3[0];
+    let _e379 = changes[0];
+    let _e382 = slope_3[1];
+    let _e384 = changes[1];
+    explained = (dot(_e377, _e379) + dot(_e382, _e384));
+    let _e387 = slope_3;
+    let _e388 = (*pixel_3);
+    let _e392 = inwards;
+    let _e394 = (*own_1);
+    let _e395 = mean_change;
+    let _e397 = squares;
+    let _e401 = spread[0][0u];
+    let _e404 = spread[1][1u];
+    let _e409 = count;
+    let _e410 = (_e409 >= 3f);
+    phi_883_ = _e410;
+    if _e410 {
+        let _e411 = explained;
+        let _e412 = squares;
+        phi_883_ = (_e411 >= (0.98f * _e412));
     }
-    let _e347 = phi_810_;
-    let _e348 = count;
-    let _e349 = reach;
-    let _e350 = reach;
-    let _e354 = (_e348 > f32((_e349 * (_e350 + 1i))));
-    phi_825_ = _e354;
-    if _e354 {
-        let _e355 = explained;
-        let _e356 = squares;
-        phi_825_ = (_e355 >= (0.999f * _e356));
+    let _e416 = phi_883_;
+    let _e417 = count;
+    let _e418 = reach;
+    let _e419 = reach;
+    let _e424 = (_e417 > f32(((_e418 * (_e419 + 1i)) + 1i)));
+    phi_899_ = _e424;
+    if _e424 {
+        let _e425 = explained;
+        let _e426 = squares;
+        phi_899_ = (_e425 >= (0.999f * _e426));
     }
-    let _e360 = phi_825_;
-    return Slope(_e316, ((vec2<f32>(_e317) + vec2(0.5f)) + _e321), (_e323 + (_e324 * _e325)), sqrt(((2f * _e328) / max((_e332 + _e335), 1f))), _e347, _e360);
+    let _e430 = phi_899_;
+    return Slope(_e387, ((vec2<f32>(_e388) + vec2(0.5f)) + _e392), (_e394 + _e395), sqrt(((2f * _e397) / max((_e401 + _e404), 1f))), _e416, _e430);
 }
 
 fn measured_turn_u0028_vi2_u003b_b1_u003b(pixel_4: ptr<function, vec2<i32>>, has_edge_1: ptr<function, bool>) -> Turn {
@@ -1028,119 +1070,119 @@ fn measured_turn_u0028_vi2_u003b_b1_u003b(pixel_4: ptr<function, vec2<i32>>, has
     var local_13: f32;
     var param_68: vec2<f32>;
     var param_69: vec2<f32>;
-    var phi_1323_: bool;
-    var phi_1337_: bool;
-    var phi_1367_: bool;
-    var phi_1368_: bool;
+    var phi_1409_: bool;
+    var phi_1423_: bool;
+    var phi_1453_: bool;
+    var phi_1454_: bool;
 
-    let _e135 = (*pixel_4);
-    param_55 = _e135;
-    let _e136 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_55));
-    own_2 = _e136;
-    let _e137 = (*pixel_4);
-    let _e141 = own_2;
-    origin_1 = ((vec2<f32>(_e137) + vec2(0.5f)) - _e141);
-    let _e143 = (*pixel_4);
-    param_56 = _e143;
-    let _e144 = own_2;
-    param_57 = _e144;
-    let _e145 = (*has_edge_1);
-    param_58 = _e145;
-    let _e146 = slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b((&param_56), (&param_57), (&param_58));
-    slope_4 = _e146;
+    let _e144 = (*pixel_4);
+    param_55 = _e144;
+    let _e145 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_55));
+    own_2 = _e145;
+    let _e146 = (*pixel_4);
+    let _e150 = own_2;
+    origin_1 = ((vec2<f32>(_e146) + vec2(0.5f)) - _e150);
+    let _e152 = (*pixel_4);
+    param_56 = _e152;
+    let _e153 = own_2;
+    param_57 = _e153;
+    let _e154 = (*has_edge_1);
+    param_58 = _e154;
+    let _e155 = slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b((&param_56), (&param_57), (&param_58));
+    slope_4 = _e155;
     turn_2 = Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
-    let _e148 = slope_4.fits;
-    phi_1323_ = _e148;
-    if _e148 {
-        let _e149 = slope_4;
-        param_59 = _e149;
-        let _e150 = find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_59), (&param_60));
-        let _e151 = param_60;
-        turn_2 = _e151;
-        phi_1323_ = _e150;
-    }
-    let _e153 = phi_1323_;
-    if _e153 {
-        let _e154 = turn_2;
-        return _e154;
-    }
-    let _e156 = unnamed.has_history;
-    let _e157 = (_e156 != 0i);
-    phi_1337_ = _e157;
+    let _e157 = slope_4.fits;
+    phi_1409_ = _e157;
     if _e157 {
-        let _e158 = origin_1;
-        param_61 = _e158;
-        let _e159 = is_drawn_u0028_vf2_u003b((&param_61));
-        phi_1337_ = _e159;
+        let _e158 = slope_4;
+        param_59 = _e158;
+        let _e159 = find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_59), (&param_60));
+        let _e160 = param_60;
+        turn_2 = _e160;
+        phi_1409_ = _e159;
     }
-    let _e161 = phi_1337_;
-    if _e161 {
-        let _e162 = origin_1;
-        param_62 = _e162;
-        let _e163 = own_2;
-        param_63 = _e163;
-        let _e164 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_62), (&param_63));
-        local_11 = _e164;
+    let _e162 = phi_1409_;
+    if _e162 {
+        let _e163 = turn_2;
+        return _e163;
+    }
+    let _e165 = unnamed.has_history;
+    let _e166 = (_e165 != 0i);
+    phi_1423_ = _e166;
+    if _e166 {
+        let _e167 = origin_1;
+        param_61 = _e167;
+        let _e168 = is_drawn_u0028_vf2_u003b((&param_61));
+        phi_1423_ = _e168;
+    }
+    let _e170 = phi_1423_;
+    if _e170 {
+        let _e171 = origin_1;
+        param_62 = _e171;
+        let _e172 = own_2;
+        param_63 = _e172;
+        let _e173 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_62), (&param_63));
+        local_11 = _e173;
     } else {
         local_11 = vec2<f32>(0f, 0f);
     }
-    let _e165 = local_11;
-    previous_1 = _e165;
-    let _e167 = unnamed.has_history;
-    let _e168 = (_e167 != 0i);
-    phi_1368_ = _e168;
-    if _e168 {
-        let _e169 = origin_1;
-        param_64 = _e169;
-        let _e170 = is_drawn_u0028_vf2_u003b((&param_64));
-        let _e171 = !(_e170);
-        phi_1367_ = _e171;
-        if !(_e171) {
-            let _e173 = own_2;
-            param_65 = _e173;
-            let _e174 = previous_1;
-            param_66 = _e174;
+    let _e174 = local_11;
+    previous_1 = _e174;
+    let _e176 = unnamed.has_history;
+    let _e177 = (_e176 != 0i);
+    phi_1454_ = _e177;
+    if _e177 {
+        let _e178 = origin_1;
+        param_64 = _e178;
+        let _e179 = is_drawn_u0028_vf2_u003b((&param_64));
+        let _e180 = !(_e179);
+        phi_1453_ = _e180;
+        if !(_e180) {
+            let _e182 = own_2;
+            param_65 = _e182;
+            let _e183 = previous_1;
+            param_66 = _e183;
             param_67 = 0.5f;
-            let _e175 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_65), (&param_66), (&param_67));
-            phi_1367_ = _e175;
+            let _e184 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_65), (&param_66), (&param_67));
+            phi_1453_ = _e184;
         }
-        let _e177 = phi_1367_;
-        phi_1368_ = _e177;
+        let _e186 = phi_1453_;
+        phi_1454_ = _e186;
     }
-    let _e179 = phi_1368_;
-    keeps_course = _e179;
-    let _e180 = keeps_course;
-    if _e180 {
+    let _e188 = phi_1454_;
+    keeps_course = _e188;
+    let _e189 = keeps_course;
+    if _e189 {
         local_12 = 0f;
     } else {
-        let _e182 = slope_4.steepness;
-        local_12 = smoothstep(0.6f, 1.2f, _e182);
+        let _e191 = slope_4.steepness;
+        local_12 = smoothstep(0.6f, 1.2f, _e191);
     }
-    let _e184 = local_12;
-    doubt = _e184;
-    let _e186 = slope_4.fits;
-    if _e186 {
-        let _e187 = doubt;
-        local_13 = (0.7f * _e187);
+    let _e193 = local_12;
+    doubt = _e193;
+    let _e195 = slope_4.fits;
+    if _e195 {
+        let _e196 = doubt;
+        local_13 = (0.7f * _e196);
     } else {
         local_13 = 0f;
     }
-    let _e189 = local_13;
-    fade = _e189;
-    let _e190 = previous_1;
-    param_68 = _e190;
-    let _e191 = own_2;
-    param_69 = _e191;
-    let _e192 = change_of_course_u0028_vf2_u003b_vf2_u003b((&param_68), (&param_69));
-    let _e193 = fade;
-    let _e196 = doubt;
-    return Turn((_e192 * (1f - _e193)), vec2<f32>(0f, 0f), select(0u, 1u, (_e196 > 0f)));
+    let _e198 = local_13;
+    fade = _e198;
+    let _e199 = previous_1;
+    param_68 = _e199;
+    let _e200 = own_2;
+    param_69 = _e200;
+    let _e201 = change_of_course_u0028_vf2_u003b_vf2_u003b((&param_68), (&param_69));
+    let _e202 = fade;
+    let _e205 = doubt;
+    return Turn((_e201 * (1f - _e202)), vec2<f32>(0f, 0f), select(0u, 1u, (_e205 > 0f)));
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e108 = (*word);
-    let _e112 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e108 - 1u) & 65535u)), bitcast<i32>(((_e112 - 1u) >> bitcast<u32>(16i))));
+    let _e117 = (*word);
+    let _e121 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e117 - 1u) & 65535u)), bitcast<i32>(((_e121 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -1163,110 +1205,117 @@ fn main_1() {
     var four_1: vec4<u32>;
     var param_79: Turn;
     var first_1: i32;
-    var phi_1586_: bool;
+    var phi_1672_: bool;
 
+    block_side = REDUCTION;
+    let _e135 = block_side;
+    reduction = bitcast<i32>(_e135);
+    let _e137 = reduction;
+    is_reduced = (_e137 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e127 = unnamed.corner_px;
-    let _e129 = unnamed.margin_px;
-    let _e133 = unnamed.guard_px;
-    first_drawn = ((_e127 + vec2(_e129)) - vec2(_e133));
-    let _e137 = unnamed.end_px;
-    let _e139 = unnamed.margin_px;
-    let _e143 = unnamed.guard_px;
-    last_drawn = (((_e137 + vec2(_e139)) + vec2(_e143)) - vec2(1i));
+    let _e140 = unnamed.corner_px;
+    let _e142 = unnamed.margin_px;
+    let _e146 = unnamed.guard_px;
+    first_drawn = ((_e140 + vec2(_e142)) - vec2(_e146));
+    let _e150 = unnamed.end_px;
+    let _e152 = unnamed.margin_px;
+    let _e156 = unnamed.guard_px;
+    last_drawn = (((_e150 + vec2(_e152)) + vec2(_e156)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e161 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e161);
     borrows = BORROWS;
-    let _e148 = gl_GlobalInvocationID_1;
-    tile_2 = bitcast<vec2<i32>>(_e148.xy);
-    let _e151 = tile_2;
-    let _e153 = unnamed.tile_count;
-    if any((_e151 >= _e153)) {
+    let _e163 = gl_GlobalInvocationID_1;
+    tile_2 = bitcast<vec2<i32>>(_e163.xy);
+    let _e166 = tile_2;
+    let _e168 = unnamed.tile_count;
+    if any((_e166 >= _e168)) {
         return;
     }
-    let _e156 = tile_2;
-    param_70 = _e156;
-    let _e157 = tile_index_u0028_vi2_u003b((&param_70));
-    index_3 = _e157;
+    let _e171 = tile_2;
+    param_70 = _e171;
+    let _e172 = tile_index_u0028_vi2_u003b((&param_70));
+    index_3 = _e172;
     mover_1 = 0i;
     loop {
-        let _e158 = mover_1;
-        let _e159 = (_e158 < 4i);
-        phi_1586_ = _e159;
-        if _e159 {
-            let _e160 = index_3;
-            let _e163 = mover_1;
-            let _e168 = unnamed_1.words[((40i + (_e160 * 128i)) + (0i + _e163))];
-            phi_1586_ = (_e168 != 0u);
+        let _e173 = mover_1;
+        let _e174 = (_e173 < 4i);
+        phi_1672_ = _e174;
+        if _e174 {
+            let _e175 = index_3;
+            let _e178 = mover_1;
+            let _e183 = unnamed_1.words[((72i + (_e175 * 136i)) + (0i + _e178))];
+            phi_1672_ = (_e183 != 0u);
         }
-        let _e171 = phi_1586_;
-        if _e171 {
-            let _e172 = borrows;
-            if (_e172 == 0u) {
-                let _e174 = index_3;
-                let _e177 = mover_1;
-                let _e182 = unnamed_1.words[((40i + (_e174 * 128i)) + (0i + _e177))];
-                param_71 = _e182;
-                let _e183 = unpack_place_u0028_u1_u003b((&param_71));
-                let _e184 = index_3;
-                let _e190 = unnamed_1.words[((40i + (_e184 * 128i)) + 8i)];
-                param_72 = _e183;
-                param_73 = (_e190 != 0u);
-                let _e192 = measured_turn_u0028_vi2_u003b_b1_u003b((&param_72), (&param_73));
-                turn_3 = _e192;
-                let _e193 = turn_3;
-                param_74 = _e193;
-                let _e194 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_74));
-                four = _e194;
-                let _e195 = index_3;
-                let _e198 = mover_1;
-                first = ((40i + (_e195 * 128i)) + (29i + (4i * _e198)));
-                let _e202 = first;
-                let _e204 = four[0u];
-                unnamed_1.words[_e202] = _e204;
-                let _e207 = first;
-                let _e210 = four[1u];
-                unnamed_1.words[(_e207 + 1i)] = _e210;
-                let _e213 = first;
-                let _e216 = four[2u];
-                unnamed_1.words[(_e213 + 2i)] = _e216;
-                let _e219 = first;
-                let _e222 = four[3u];
-                unnamed_1.words[(_e219 + 3i)] = _e222;
+        let _e186 = phi_1672_;
+        if _e186 {
+            let _e187 = borrows;
+            if (_e187 == 0u) {
+                let _e189 = index_3;
+                let _e192 = mover_1;
+                let _e197 = unnamed_1.words[((72i + (_e189 * 136i)) + (0i + _e192))];
+                param_71 = _e197;
+                let _e198 = unpack_place_u0028_u1_u003b((&param_71));
+                let _e199 = index_3;
+                let _e205 = unnamed_1.words[((72i + (_e199 * 136i)) + 8i)];
+                param_72 = _e198;
+                param_73 = (_e205 != 0u);
+                let _e207 = measured_turn_u0028_vi2_u003b_b1_u003b((&param_72), (&param_73));
+                turn_3 = _e207;
+                let _e208 = turn_3;
+                param_74 = _e208;
+                let _e209 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_74));
+                four = _e209;
+                let _e210 = index_3;
+                let _e213 = mover_1;
+                first = ((72i + (_e210 * 136i)) + (30i + (4i * _e213)));
+                let _e217 = first;
+                let _e219 = four[0u];
+                unnamed_1.words[_e217] = _e219;
+                let _e222 = first;
+                let _e225 = four[1u];
+                unnamed_1.words[(_e222 + 1i)] = _e225;
+                let _e228 = first;
+                let _e231 = four[2u];
+                unnamed_1.words[(_e228 + 2i)] = _e231;
+                let _e234 = first;
+                let _e237 = four[3u];
+                unnamed_1.words[(_e234 + 3i)] = _e237;
             } else {
-                let _e225 = index_3;
-                let _e228 = mover_1;
-                let _e235 = unnamed_1.words[((40i + (_e225 * 128i)) + ((29i + (4i * _e228)) + 3i))];
-                if (_e235 != 3u) {
-                    let _e237 = index_3;
-                    param_75 = _e237;
-                    let _e238 = mover_1;
-                    param_76 = _e238;
-                    let _e239 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
-                    let _e240 = tile_2;
-                    param_77 = _e240;
-                    param_78 = _e239;
-                    let _e241 = borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_77), (&param_78));
-                    turn_4 = _e241;
-                    let _e242 = turn_4;
-                    param_79 = _e242;
-                    let _e243 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_79));
-                    four_1 = _e243;
-                    let _e244 = index_3;
-                    let _e247 = mover_1;
-                    first_1 = ((40i + (_e244 * 128i)) + (29i + (4i * _e247)));
-                    let _e251 = first_1;
-                    let _e253 = four_1[0u];
-                    unnamed_1.words[_e251] = _e253;
-                    let _e256 = first_1;
-                    let _e259 = four_1[1u];
-                    unnamed_1.words[(_e256 + 1i)] = _e259;
-                    let _e262 = first_1;
-                    let _e265 = four_1[2u];
-                    unnamed_1.words[(_e262 + 2i)] = _e265;
-                    let _e268 = first_1;
-                    let _e271 = four_1[3u];
-                    unnamed_1.words[(_e268 + 3i)] = _e271;
+                let _e240 = index_3;
+                let _e243 = mover_1;
+                let _e250 = unnamed_1.words[((72i + (_e240 * 136i)) + ((30i + (4i * _e243)) + 3i))];
+                if (_e250 != 3u) {
+                    let _e252 = index_3;
+                    param_75 = _e252;
+                    let _e253 = mover_1;
+                    param_76 = _e253;
+                    let _e254 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+                    let _e255 = tile_2;
+                    param_77 = _e255;
+                    param_78 = _e254;
+                    let _e256 = borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_77), (&param_78));
+                    turn_4 = _e256;
+                    let _e257 = turn_4;
+                    param_79 = _e257;
+                    let _e258 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_79));
+                    four_1 = _e258;
+                    let _e259 = index_3;
+                    let _e262 = mover_1;
+                    first_1 = ((72i + (_e259 * 136i)) + (30i + (4i * _e262)));
+                    let _e266 = first_1;
+                    let _e268 = four_1[0u];
+                    unnamed_1.words[_e266] = _e268;
+                    let _e271 = first_1;
+                    let _e274 = four_1[1u];
+                    unnamed_1.words[(_e271 + 1i)] = _e274;
+                    let _e277 = first_1;
+                    let _e280 = four_1[2u];
+                    unnamed_1.words[(_e277 + 2i)] = _e280;
+                    let _e283 = first_1;
+                    let _e286 = four_1[3u];
+                    unnamed_1.words[(_e283 + 3i)] = _e286;
                 }
             }
             continue;
@@ -1274,8 +1323,8 @@ fn main_1() {
             break;
         }
         continuing {
-            let _e274 = mover_1;
-            mover_1 = (_e274 + 1i);
+            let _e289 = mover_1;
+            mover_1 = (_e289 + 1i);
         }
     }
     return;

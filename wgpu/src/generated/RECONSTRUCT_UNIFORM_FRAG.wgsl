@@ -13,7 +13,7 @@ struct Sparse {
     colour: vec4<f32>,
     coverage: f32,
     gap_px: vec2<f32>,
-    is_hit: bool,
+    saw_fastest: bool,
     is_shielded: bool,
     saw_others: bool,
     surface_moves: bool,
@@ -39,11 +39,15 @@ struct BlurConstants {
     padding: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -88,63 +92,63 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e94 = (*sparse).colour;
-    size = abs(_e94.xyz);
-    let _e97 = blurs_alpha;
-    if _e97 {
-        let _e99 = size[0u];
-        let _e101 = size[1u];
-        let _e103 = size[2u];
-        local = max((max(_e99, max(_e101, _e103)) / 65504f), 1f);
+    let _e101 = (*sparse).colour;
+    size = abs(_e101.xyz);
+    let _e104 = blurs_alpha;
+    if _e104 {
+        let _e106 = size[0u];
+        let _e108 = size[1u];
+        let _e110 = size[2u];
+        local = max((max(_e106, max(_e108, _e110)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e108 = local;
-    scale = _e108;
-    let _e110 = (*sparse).colour;
-    let _e112 = scale;
-    colour = clamp((_e110.xyz / vec3(_e112)), vec3(-65504f), vec3(65504f));
-    let _e119 = (*sparse).gap_px;
-    let _e122 = (*sparse).gap_px[1u];
-    let _e126 = widest_gap_px_1;
-    gap = ((_e119 * select(1f, -1f, (_e122 < 0f))) / vec2(_e126));
-    let _e129 = gap;
-    steps = vec2<u32>(((clamp(_e129, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e136 = colour;
-    let _e141 = (*sparse).is_hit;
-    let _e145 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e136.xy) & 4294901758u) | select(0u, 1u, _e141)) | (select(0u, 1u, _e145) << bitcast<u32>(16i)));
-    let _e151 = colour[2u];
-    let _e156 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e151, 0f)) & 65534u) | select(0u, 1u, _e156));
-    let _e160 = (*sparse).coverage;
-    let _e165 = (*sparse).coverage;
-    coverage = max(u32(((_e160 * 96f) + 0.5f)), select(0u, 1u, (_e165 > 0f)));
-    let _e169 = coverage;
-    let _e171 = (*sparse).saw_others;
-    let _e177 = steps[0u];
-    let _e182 = steps[1u];
-    let _e187 = (*sparse).surface_moves;
-    rest = ((((_e169 | (select(0u, 1u, _e171) << bitcast<u32>(7i))) | (_e177 << bitcast<u32>(8i))) | (_e182 << bitcast<u32>(12i))) | (select(0u, 1u, _e187) << bitcast<u32>(15i)));
-    let _e194 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e194, 0f)) & 65534u);
-    let _e198 = red_green;
-    let _e199 = blue;
-    let _e200 = rest;
-    let _e204 = alpha;
-    let _e205 = scale;
-    return vec4<u32>(_e198, (_e199 | (_e200 << bitcast<u32>(16i))), _e204, bitcast<u32>(_e205));
+    let _e115 = local;
+    scale = _e115;
+    let _e117 = (*sparse).colour;
+    let _e119 = scale;
+    colour = clamp((_e117.xyz / vec3(_e119)), vec3(-65504f), vec3(65504f));
+    let _e126 = (*sparse).gap_px;
+    let _e129 = (*sparse).gap_px[1u];
+    let _e133 = widest_gap_px_1;
+    gap = ((_e126 * select(1f, -1f, (_e129 < 0f))) / vec2(_e133));
+    let _e136 = gap;
+    steps = vec2<u32>(((clamp(_e136, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e143 = colour;
+    let _e148 = (*sparse).saw_fastest;
+    let _e152 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e143.xy) & 4294901758u) | select(0u, 1u, _e148)) | (select(0u, 1u, _e152) << bitcast<u32>(16i)));
+    let _e158 = colour[2u];
+    let _e163 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e158, 0f)) & 65534u) | select(0u, 1u, _e163));
+    let _e167 = (*sparse).coverage;
+    let _e172 = (*sparse).coverage;
+    coverage = max(u32(((_e167 * 96f) + 0.5f)), select(0u, 1u, (_e172 > 0f)));
+    let _e176 = coverage;
+    let _e178 = (*sparse).saw_others;
+    let _e184 = steps[0u];
+    let _e189 = steps[1u];
+    let _e194 = (*sparse).surface_moves;
+    rest = ((((_e176 | (select(0u, 1u, _e178) << bitcast<u32>(7i))) | (_e184 << bitcast<u32>(8i))) | (_e189 << bitcast<u32>(12i))) | (select(0u, 1u, _e194) << bitcast<u32>(15i)));
+    let _e201 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e201, 0f)) & 65534u);
+    let _e205 = red_green;
+    let _e206 = blue;
+    let _e207 = rest;
+    let _e211 = alpha;
+    let _e212 = scale;
+    return vec4<u32>(_e205, (_e206 | (_e207 << bitcast<u32>(16i))), _e211, bitcast<u32>(_e212));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e82 = (*v);
-    let _e83 = (*v);
-    return dot(_e82, _e83);
+    let _e89 = (*v);
+    let _e90 = (*v);
+    return dot(_e89, _e90);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e82 = (*value);
-    return ((bitcast<u32>(_e82) & 2139095040u) != 2139095040u);
+    let _e89 = (*value);
+    return ((bitcast<u32>(_e89) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -153,52 +157,52 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e89 = (*colour_1)[0u];
-    let _e91 = (*colour_1)[1u];
-    let _e94 = (*colour_1)[2u];
-    let _e96 = blurs_alpha;
-    if _e96 {
-        let _e98 = (*colour_1)[3u];
-        local_1 = _e98;
+    let _e96 = (*colour_1)[0u];
+    let _e98 = (*colour_1)[1u];
+    let _e101 = (*colour_1)[2u];
+    let _e103 = blurs_alpha;
+    if _e103 {
+        let _e105 = (*colour_1)[3u];
+        local_1 = _e105;
     } else {
         local_1 = 0f;
     }
-    let _e99 = local_1;
-    param = (((_e89 + _e91) + _e94) + _e99);
-    let _e101 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e101;
-    let _e102 = is_sound;
-    if _e102 {
-        let _e103 = (*colour_1);
-        let _e104 = (*weight);
-        local_2 = (_e103 * _e104);
+    let _e106 = local_1;
+    param = (((_e96 + _e98) + _e101) + _e106);
+    let _e108 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e108;
+    let _e109 = is_sound;
+    if _e109 {
+        let _e110 = (*colour_1);
+        let _e111 = (*weight);
+        local_2 = (_e110 * _e111);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e106 = local_2;
-    let _e108 = (*sum).colour;
-    (*sum).colour = (_e108 + _e106);
-    let _e111 = is_sound;
-    let _e112 = (*weight);
-    let _e115 = (*sum).weight;
-    (*sum).weight = (_e115 + select(0f, _e112, _e111));
+    let _e113 = local_2;
+    let _e115 = (*sum).colour;
+    (*sum).colour = (_e115 + _e113);
+    let _e118 = is_sound;
+    let _e119 = (*weight);
+    let _e122 = (*sum).weight;
+    (*sum).weight = (_e122 + select(0f, _e119, _e118));
     return;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e85 = (*share);
-    let _e86 = (*share);
-    let _e88 = (*a);
-    let _e89 = (*a);
-    allowed = (0.36f + ((_e85 * _e86) * dot(_e88, _e89)));
-    let _e93 = (*a);
-    let _e94 = (*b);
+    let _e92 = (*share);
+    let _e93 = (*share);
+    let _e95 = (*a);
     let _e96 = (*a);
-    let _e97 = (*b);
-    let _e101 = allowed;
-    return (bitcast<u32>(dot((_e93 - _e94), (_e96 - _e97))) < bitcast<u32>(_e101));
+    allowed = (0.36f + ((_e92 * _e93) * dot(_e95, _e96)));
+    let _e100 = (*a);
+    let _e101 = (*b);
+    let _e103 = (*a);
+    let _e104 = (*b);
+    let _e108 = allowed;
+    return (bitcast<u32>(dot((_e100 - _e101), (_e103 - _e104))) < bitcast<u32>(_e108));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -206,63 +210,63 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_2: vec4<f32>;
     var param_3: f32;
 
-    let _e87 = (*a_1);
-    let _e91 = (*b_1);
-    param_1 = vec4<f32>(_e87.x, _e87.y, 0f, 0f);
-    param_2 = vec4<f32>(_e91.x, _e91.y, 0f, 0f);
-    let _e95 = (*share_1);
-    param_3 = _e95;
-    let _e96 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_1), (&param_2), (&param_3));
-    return _e96;
+    let _e94 = (*a_1);
+    let _e98 = (*b_1);
+    param_1 = vec4<f32>(_e94.x, _e94.y, 0f, 0f);
+    param_2 = vec4<f32>(_e98.x, _e98.y, 0f, 0f);
+    let _e102 = (*share_1);
+    param_3 = _e102;
+    let _e103 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_1), (&param_2), (&param_3));
+    return _e103;
 }
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e82 = (*position);
-    let _e84 = first_drawn;
-    let _e85 = last_drawn;
-    return clamp(vec2<i32>(_e82), _e84, _e85);
+    let _e89 = (*position);
+    let _e91 = first_drawn;
+    let _e92 = last_drawn;
+    return clamp(vec2<i32>(_e89), _e91, _e92);
 }
 
 fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
     var param_4: vec2<f32>;
 
-    let _e83 = (*position_1);
-    let _e86 = (*position_1);
-    param_4 = _e86;
-    let _e87 = pixel_at_u0028_vf2_u003b((&param_4));
-    return all((vec2<i32>(floor(_e83)) == _e87));
+    let _e90 = (*position_1);
+    let _e93 = (*position_1);
+    param_4 = _e93;
+    let _e94 = pixel_at_u0028_vf2_u003b((&param_4));
+    return all((vec2<i32>(floor(_e90)) == _e94));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e83 = (*pixel);
-    let _e84 = textureLoad(image, _e83, 0i);
-    return _e84;
+    let _e90 = (*pixel);
+    let _e91 = textureLoad(image, _e90, 0i);
+    return _e91;
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_5: vec2<f32>;
     var param_6: f32;
 
-    let _e84 = (*v_1);
-    param_5 = _e84;
-    let _e85 = squared_length_u0028_vf2_u003b((&param_5));
-    param_6 = _e85;
-    let _e86 = is_finite_u0028_f1_u003b((&param_6));
-    let _e87 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e87, vec2(_e86));
+    let _e91 = (*v_1);
+    param_5 = _e91;
+    let _e92 = squared_length_u0028_vf2_u003b((&param_5));
+    param_6 = _e92;
+    let _e93 = is_finite_u0028_f1_u003b((&param_6));
+    let _e94 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e94, vec2(_e93));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_7: vec2<i32>;
     var param_8: vec2<f32>;
 
-    let _e85 = (*pixel_1);
-    param_7 = _e85;
-    let _e86 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_7));
-    let _e89 = unnamed.px_from_velocity;
-    param_8 = (_e86.xy * _e89);
-    let _e91 = finite_or_zero_u0028_vf2_u003b((&param_8));
-    return _e91;
+    let _e92 = (*pixel_1);
+    param_7 = _e92;
+    let _e93 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_7));
+    let _e96 = unnamed.px_from_velocity;
+    param_8 = (_e93.xy * _e96);
+    let _e98 = finite_or_zero_u0028_vf2_u003b((&param_8));
+    return _e98;
 }
 
 fn find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b(source: ptr<function, vec2<f32>>, velocity: ptr<function, vec2<f32>>, colour_2: ptr<function, vec4<f32>>) -> bool {
@@ -278,102 +282,105 @@ fn find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b(source: ptr<function, 
     var param_15: vec2<f32>;
     var param_16: vec2<f32>;
     var param_17: f32;
-    var phi_494_: bool;
-    var phi_504_: bool;
+    var phi_503_: bool;
+    var phi_513_: bool;
 
-    let _e96 = (*velocity);
-    let _e99 = unnamed.side_ends_frames[1u];
-    per_frame = (_e96 / vec2(_e99));
-    let _e102 = (*source);
-    let _e103 = per_frame;
-    then = (_e102 - _e103);
-    let _e105 = then;
-    param_9 = _e105;
-    let _e106 = pixel_at_u0028_vf2_u003b((&param_9));
-    param_10 = _e106;
-    let _e107 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_10));
-    earlier = _e107;
-    let _e108 = then;
-    param_11 = _e108;
-    let _e109 = pixel_at_u0028_vf2_u003b((&param_11));
-    param_12 = _e109;
-    let _e110 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_12));
-    (*colour_2) = _e110;
-    let _e111 = (*source);
-    param_13 = _e111;
-    let _e112 = is_drawn_u0028_vf2_u003b((&param_13));
-    let _e113 = !(_e112);
-    phi_494_ = _e113;
-    if _e113 {
-        let _e114 = then;
-        param_14 = _e114;
-        let _e115 = is_drawn_u0028_vf2_u003b((&param_14));
-        phi_494_ = _e115;
+    let _e103 = (*velocity);
+    let _e106 = unnamed.side_ends_frames[1u];
+    per_frame = (_e103 / vec2(_e106));
+    let _e109 = (*source);
+    let _e110 = per_frame;
+    then = (_e109 - _e110);
+    let _e112 = then;
+    param_9 = _e112;
+    let _e113 = pixel_at_u0028_vf2_u003b((&param_9));
+    param_10 = _e113;
+    let _e114 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_10));
+    earlier = _e114;
+    let _e115 = then;
+    param_11 = _e115;
+    let _e116 = pixel_at_u0028_vf2_u003b((&param_11));
+    param_12 = _e116;
+    let _e117 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_12));
+    (*colour_2) = _e117;
+    let _e118 = (*source);
+    param_13 = _e118;
+    let _e119 = is_drawn_u0028_vf2_u003b((&param_13));
+    let _e120 = !(_e119);
+    phi_503_ = _e120;
+    if _e120 {
+        let _e121 = then;
+        param_14 = _e121;
+        let _e122 = is_drawn_u0028_vf2_u003b((&param_14));
+        phi_503_ = _e122;
     }
-    let _e117 = phi_494_;
-    phi_504_ = _e117;
-    if _e117 {
-        let _e118 = per_frame;
-        param_15 = _e118;
-        let _e119 = earlier;
-        param_16 = _e119;
+    let _e124 = phi_503_;
+    phi_513_ = _e124;
+    if _e124 {
+        let _e125 = per_frame;
+        param_15 = _e125;
+        let _e126 = earlier;
+        param_16 = _e126;
         param_17 = 0.22f;
-        let _e120 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_15), (&param_16), (&param_17));
-        phi_504_ = _e120;
+        let _e127 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_15), (&param_16), (&param_17));
+        phi_513_ = _e127;
     }
-    let _e122 = phi_504_;
-    return _e122;
+    let _e129 = phi_513_;
+    return _e129;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_18: vec2<i32>;
 
-    let _e84 = (*pixel_2);
-    param_18 = _e84;
-    let _e85 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_18));
-    return _e85;
+    let _e91 = (*pixel_2);
+    param_18 = _e91;
+    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_18));
+    return _e92;
 }
 
 fn within_drawn_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e82 = (*position_2);
-    let _e83 = first_drawn;
-    let _e87 = last_drawn;
-    return clamp(_e82, (vec2<f32>(_e83) + vec2(0.502f)), (vec2<f32>(_e87) + vec2(0.498f)));
+    let _e89 = (*position_2);
+    let _e90 = first_drawn;
+    let _e94 = last_drawn;
+    return clamp(_e89, (vec2<f32>(_e90) + vec2(0.502f)), (vec2<f32>(_e94) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_2: texture_2d<f32>, position_3: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_19: vec2<f32>;
 
-    let _e85 = textureDimensions(image_2, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e85)));
-    let _e90 = (*position_3);
-    param_19 = _e90;
-    let _e91 = within_drawn_u0028_vf2_u003b((&param_19));
-    let _e92 = uv_from_px;
-    let _e94 = textureSampleLevel(image_2, linear_sampler, (_e91 * _e92), 0f);
-    return _e94;
+    let _e92 = textureDimensions(image_2, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e92)));
+    let _e97 = (*position_3);
+    param_19 = _e97;
+    let _e98 = within_drawn_u0028_vf2_u003b((&param_19));
+    let _e99 = uv_from_px;
+    let _e101 = textureSampleLevel(image_2, linear_sampler, (_e98 * _e99), 0f);
+    return _e101;
 }
 
 fn blended_colour_u0028_vf2_u003b(source_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var corner: vec2<f32>;
+    var rest_1: vec2<f32>;
     var param_20: vec2<f32>;
 
-    let _e84 = (*source_1);
-    corner = (floor((_e84 - vec2(0.5f))) + vec2(0.5f));
-    let _e90 = corner;
-    let _e91 = (*source_1);
-    let _e92 = corner;
-    param_20 = (_e90 + clamp(((((_e91 - _e92) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f)));
-    let _e103 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_20));
-    return _e103;
+    let _e92 = (*source_1);
+    corner = (floor((_e92 - vec2(0.5f))) + vec2(0.5f));
+    let _e98 = (*source_1);
+    let _e99 = corner;
+    rest_1 = clamp(((((_e98 - _e99) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f));
+    let _e109 = corner;
+    let _e110 = rest_1;
+    param_20 = (_e109 + _e110);
+    let _e112 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_20));
+    return _e112;
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e84 = (*path).start;
-    let _e86 = (*path).bend;
-    let _e87 = (*s);
-    return (_e84 + (_e86 * _e87));
+    let _e91 = (*path).start;
+    let _e93 = (*path).bend;
+    let _e94 = (*s);
+    return (_e91 + (_e93 * _e94));
 }
 
 fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>>, s_1: ptr<function, f32>, looks_back: ptr<function, bool>) -> vec4<f32> {
@@ -391,55 +398,55 @@ fn colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b(path_1: ptr<function, vec4<f32>
     var param_27: vec2<f32>;
     var param_28: vec2<f32>;
     var param_29: vec4<f32>;
-    var phi_780_: bool;
+    var phi_791_: bool;
 
-    let _e98 = gl_FragCoord_1;
-    let _e101 = unnamed.margin_px;
-    let _e105 = (*path_1);
-    let _e107 = (*path_1);
-    param_21 = Path(_e105.xy, _e107.zw);
-    let _e110 = (*s_1);
-    param_22 = _e110;
-    let _e111 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_21), (&param_22));
-    let _e112 = (*s_1);
-    source_2 = ((_e98.xy + vec2(f32(_e101))) - (_e111 * _e112));
-    let _e115 = is_short;
-    if (_e115 || false) {
-        let _e117 = source_2;
-        param_23 = _e117;
-        let _e118 = blended_colour_u0028_vf2_u003b((&param_23));
-        local_3 = _e118;
+    let _e105 = gl_FragCoord_1;
+    let _e108 = unnamed.margin_px;
+    let _e112 = (*path_1);
+    let _e114 = (*path_1);
+    param_21 = Path(_e112.xy, _e114.zw);
+    let _e117 = (*s_1);
+    param_22 = _e117;
+    let _e118 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_21), (&param_22));
+    let _e119 = (*s_1);
+    source_2 = ((_e105.xy + vec2(f32(_e108))) - (_e118 * _e119));
+    let _e122 = is_short;
+    if (_e122 || false) {
+        let _e124 = source_2;
+        param_23 = _e124;
+        let _e125 = blended_colour_u0028_vf2_u003b((&param_23));
+        local_3 = _e125;
     } else {
-        let _e119 = source_2;
-        param_24 = _e119;
-        let _e120 = pixel_at_u0028_vf2_u003b((&param_24));
+        let _e126 = source_2;
+        param_24 = _e126;
+        let _e127 = pixel_at_u0028_vf2_u003b((&param_24));
         param_25 = 0i;
-        param_26 = _e120;
-        let _e121 = colour_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
-        local_3 = _e121;
+        param_26 = _e127;
+        let _e128 = colour_at_u0028_i1_u003b_vi2_u003b((&param_25), (&param_26));
+        local_3 = _e128;
     }
-    let _e122 = local_3;
-    colour_3 = _e122;
-    let _e123 = tile_kind;
-    let _e124 = (_e123 == 8u);
-    phi_780_ = _e124;
-    if _e124 {
-        let _e125 = source_2;
-        param_27 = _e125;
-        let _e126 = path_after_1;
-        param_28 = _e126.xy;
-        let _e128 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_27), (&param_28), (&param_29));
-        let _e129 = param_29;
-        earlier_1 = _e129;
-        phi_780_ = _e128;
+    let _e129 = local_3;
+    colour_3 = _e129;
+    let _e130 = tile_kind;
+    let _e131 = (_e130 == 8u);
+    phi_791_ = _e131;
+    if _e131 {
+        let _e132 = source_2;
+        param_27 = _e132;
+        let _e133 = path_after_1;
+        param_28 = _e133.xy;
+        let _e135 = find_beyond_border_u0028_vf2_u003b_vf2_u003b_vf4_u003b((&param_27), (&param_28), (&param_29));
+        let _e136 = param_29;
+        earlier_1 = _e136;
+        phi_791_ = _e135;
     }
-    let _e131 = phi_780_;
-    is_found = _e131;
-    let _e132 = is_found;
-    let _e133 = (*looks_back);
-    let _e135 = earlier_1;
-    let _e136 = colour_3;
-    return select(_e136, _e135, vec4((_e132 && _e133)));
+    let _e138 = phi_791_;
+    is_found = _e138;
+    let _e139 = is_found;
+    let _e140 = (*looks_back);
+    let _e142 = earlier_1;
+    let _e143 = colour_3;
+    return select(_e143, _e142, vec4((_e139 && _e140)));
 }
 
 fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
@@ -449,39 +456,39 @@ fn first_tap_s_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local_4: f32;
     var local_5: f32;
 
-    let _e87 = gl_FragCoord_1;
-    let _e91 = unnamed.corner_px;
-    pixel_3 = (floor(_e87.xy) - vec2<f32>(_e91));
-    let _e94 = pixel_3;
-    dither = (fract((52.982918f * fract(dot(_e94, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e100 = is_short;
-    if _e100 {
+    let _e94 = gl_FragCoord_1;
+    let _e98 = unnamed.corner_px;
+    pixel_3 = (floor(_e94.xy) - vec2<f32>(_e98));
+    let _e101 = pixel_3;
+    dither = (fract((52.982918f * fract(dot(_e101, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e107 = is_short;
+    if _e107 {
         local_4 = 0f;
     } else {
-        let _e101 = dither_px_1;
-        let _e102 = dither;
-        let _e104 = widest_gap_px_1;
-        local_4 = ((_e101 * _e102) / max(_e104, 1f));
+        let _e108 = dither_px_1;
+        let _e109 = dither;
+        let _e111 = widest_gap_px_1;
+        local_4 = ((_e108 * _e109) / max(_e111, 1f));
     }
-    let _e107 = local_4;
-    shift = _e107;
-    let _e108 = (*side);
-    if (_e108 == 0i) {
-        let _e110 = shift;
-        local_5 = -(_e110);
+    let _e114 = local_4;
+    shift = _e114;
+    let _e115 = (*side);
+    if (_e115 == 0i) {
+        let _e117 = shift;
+        local_5 = -(_e117);
     } else {
-        let _e112 = shift;
-        local_5 = _e112;
+        let _e119 = shift;
+        local_5 = _e119;
     }
-    let _e113 = local_5;
-    let _e115 = taps_per_side_1;
-    return ((0.5f + _e113) / f32(_e115));
+    let _e120 = local_5;
+    let _e122 = taps_per_side_1;
+    return ((0.5f + _e120) / f32(_e122));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e83 = (*value_1);
-    let _e85 = (*limit);
-    return (bitcast<u32>(_e83) < bitcast<u32>(_e85));
+    let _e90 = (*value_1);
+    let _e92 = (*limit);
+    return (bitcast<u32>(_e90) < bitcast<u32>(_e92));
 }
 
 fn look_alike_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<function, vec4<f32>>) -> bool {
@@ -490,22 +497,22 @@ fn look_alike_u0028_vf4_u003b_vf4_u003b(a_2: ptr<function, vec4<f32>>, b_2: ptr<
     var param_30: f32;
     var param_31: f32;
 
-    let _e87 = (*a_2);
-    let _e89 = (*b_2);
-    change = abs((_e87.xyz - _e89.xyz));
-    let _e93 = (*a_2);
+    let _e94 = (*a_2);
     let _e96 = (*b_2);
-    brighter = max(abs(_e93.xyz), abs(_e96.xyz));
-    let _e101 = change[0u];
-    let _e103 = change[1u];
-    let _e106 = change[2u];
-    let _e109 = brighter[0u];
-    let _e111 = brighter[1u];
-    let _e114 = brighter[2u];
-    param_30 = ((_e101 + _e103) + _e106);
-    param_31 = ((0.25f * ((_e109 + _e111) + _e114)) + 0.01f);
-    let _e118 = is_below_u0028_f1_u003b_f1_u003b((&param_30), (&param_31));
-    return _e118;
+    change = abs((_e94.xyz - _e96.xyz));
+    let _e100 = (*a_2);
+    let _e103 = (*b_2);
+    brighter = max(abs(_e100.xyz), abs(_e103.xyz));
+    let _e108 = change[0u];
+    let _e110 = change[1u];
+    let _e113 = change[2u];
+    let _e116 = brighter[0u];
+    let _e118 = brighter[1u];
+    let _e121 = brighter[2u];
+    param_30 = ((_e108 + _e110) + _e113);
+    param_31 = ((0.25f * ((_e116 + _e118) + _e121)) + 0.01f);
+    let _e125 = is_below_u0028_f1_u003b_f1_u003b((&param_30), (&param_31));
+    return _e125;
 }
 
 fn trusts_beyond_border_u0028_vi2_u003b(pixel_4: ptr<function, vec2<i32>>) -> bool {
@@ -517,22 +524,22 @@ fn trusts_beyond_border_u0028_vi2_u003b(pixel_4: ptr<function, vec2<i32>>) -> bo
     var param_36: vec4<f32>;
     var param_37: vec4<f32>;
 
-    let _e89 = (*pixel_4);
-    let _e93 = (*pixel_4);
-    param_32 = _e93;
-    let _e94 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_32));
-    origin = ((vec2<f32>(_e89) + vec2(0.5f)) - _e94);
-    let _e96 = origin;
-    param_33 = _e96;
-    let _e97 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(previous_colour_image, (&param_33));
+    let _e96 = (*pixel_4);
+    let _e100 = (*pixel_4);
+    param_32 = _e100;
+    let _e101 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_32));
+    origin = ((vec2<f32>(_e96) + vec2(0.5f)) - _e101);
+    let _e103 = origin;
+    param_33 = _e103;
+    let _e104 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(previous_colour_image, (&param_33));
     param_34 = 0i;
-    let _e98 = (*pixel_4);
-    param_35 = _e98;
-    let _e99 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
-    param_36 = _e97;
-    param_37 = _e99;
-    let _e100 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_36), (&param_37));
-    return _e100;
+    let _e105 = (*pixel_4);
+    param_35 = _e105;
+    let _e106 = colour_at_u0028_i1_u003b_vi2_u003b((&param_34), (&param_35));
+    param_36 = _e104;
+    param_37 = _e106;
+    let _e107 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_36), (&param_37));
+    return _e107;
 }
 
 fn main_1() {
@@ -565,140 +572,145 @@ fn main_1() {
     var colour_4: vec4<f32>;
     var local_7: vec4<f32>;
     var param_55: Sparse;
-    var phi_806_: bool;
-    var phi_874_: bool;
-    var phi_880_: bool;
+    var phi_817_: bool;
+    var phi_885_: bool;
+    var phi_891_: bool;
 
+    block_side = REDUCTION;
+    let _e117 = block_side;
+    reduction = bitcast<i32>(_e117);
+    let _e119 = reduction;
+    is_reduced = (_e119 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e111 = unnamed.corner_px;
-    let _e113 = unnamed.margin_px;
-    let _e117 = unnamed.guard_px;
-    first_drawn = ((_e111 + vec2(_e113)) - vec2(_e117));
-    let _e121 = unnamed.end_px;
-    let _e123 = unnamed.margin_px;
-    let _e127 = unnamed.guard_px;
-    last_drawn = (((_e121 + vec2(_e123)) + vec2(_e127)) - vec2(1i));
+    let _e122 = unnamed.corner_px;
+    let _e124 = unnamed.margin_px;
+    let _e128 = unnamed.guard_px;
+    first_drawn = ((_e122 + vec2(_e124)) - vec2(_e128));
+    let _e132 = unnamed.end_px;
+    let _e134 = unnamed.margin_px;
+    let _e138 = unnamed.guard_px;
+    last_drawn = (((_e132 + vec2(_e134)) + vec2(_e138)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e132 = tile_class;
-    tile_kind = (_e132 & 4294967294u);
-    let _e134 = tile_class;
-    is_short = ((_e134 & 1u) != 0u);
-    let _e137 = tile_kind;
-    let _e139 = tile_kind;
-    is_searched = ((_e137 == 4u) || (_e139 == 6u));
-    let _e142 = tile_kind;
-    let _e143 = (_e142 == 8u);
-    phi_806_ = _e143;
-    if _e143 {
-        let _e144 = gl_FragCoord_1;
-        let _e147 = unnamed.margin_px;
-        param_38 = vec2<i32>((_e144.xy + vec2(f32(_e147))));
-        let _e152 = trusts_beyond_border_u0028_vi2_u003b((&param_38));
-        phi_806_ = _e152;
+    let _e143 = tile_class;
+    tile_kind = (_e143 & 4294967294u);
+    let _e145 = tile_class;
+    is_short = ((_e145 & 1u) != 0u);
+    let _e148 = tile_kind;
+    let _e150 = tile_kind;
+    is_searched = ((_e148 == 4u) || (_e150 == 6u));
+    let _e153 = tile_kind;
+    let _e154 = (_e153 == 8u);
+    phi_817_ = _e154;
+    if _e154 {
+        let _e155 = gl_FragCoord_1;
+        let _e158 = unnamed.margin_px;
+        param_38 = vec2<i32>((_e155.xy + vec2(f32(_e158))));
+        let _e163 = trusts_beyond_border_u0028_vi2_u003b((&param_38));
+        phi_817_ = _e163;
     }
-    let _e154 = phi_806_;
-    looks_back_1 = _e154;
-    let _e155 = taps_per_side_1;
-    spacing = (1f / f32(_e155));
+    let _e165 = phi_817_;
+    looks_back_1 = _e165;
+    let _e166 = taps_per_side_1;
+    spacing = (1f / f32(_e166));
     param_39 = 0i;
-    let _e158 = first_tap_s_u0028_i1_u003b((&param_39));
-    before = _e158;
+    let _e169 = first_tap_s_u0028_i1_u003b((&param_39));
+    before = _e169;
     param_40 = 1i;
-    let _e159 = first_tap_s_u0028_i1_u003b((&param_40));
-    after = _e159;
+    let _e170 = first_tap_s_u0028_i1_u003b((&param_40));
+    after = _e170;
     tap = 0i;
     sum_1 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     loop {
-        let _e160 = before;
-        let _e161 = tap;
-        let _e163 = spacing;
-        let _e166 = path_before_1;
-        param_41 = _e166;
-        param_42 = (_e160 + (f32(_e161) * _e163));
-        let _e167 = looks_back_1;
-        param_43 = _e167;
-        let _e168 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_41), (&param_42), (&param_43));
-        let _e169 = sum_1;
-        param_44 = _e169;
-        param_45 = _e168;
-        param_46 = 1f;
-        add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_44), (&param_45), (&param_46));
-        let _e170 = param_44;
-        sum_1 = _e170;
-        let _e171 = after;
+        let _e171 = before;
         let _e172 = tap;
         let _e174 = spacing;
-        let _e177 = path_after_1;
-        param_47 = _e177;
-        param_48 = (_e171 + (f32(_e172) * _e174));
+        let _e177 = path_before_1;
+        param_41 = _e177;
+        param_42 = (_e171 + (f32(_e172) * _e174));
+        let _e178 = looks_back_1;
+        param_43 = _e178;
+        let _e179 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_41), (&param_42), (&param_43));
+        let _e180 = sum_1;
+        param_44 = _e180;
+        param_45 = _e179;
+        param_46 = 1f;
+        add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_44), (&param_45), (&param_46));
+        let _e181 = param_44;
+        sum_1 = _e181;
+        let _e182 = after;
+        let _e183 = tap;
+        let _e185 = spacing;
+        let _e188 = path_after_1;
+        param_47 = _e188;
+        param_48 = (_e182 + (f32(_e183) * _e185));
         param_49 = false;
-        let _e178 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_47), (&param_48), (&param_49));
-        let _e179 = sum_1;
-        param_50 = _e179;
-        param_51 = _e178;
+        let _e189 = colour_from_u0028_vf4_u003b_f1_u003b_b1_u003b((&param_47), (&param_48), (&param_49));
+        let _e190 = sum_1;
+        param_50 = _e190;
+        param_51 = _e189;
         param_52 = 1f;
         add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_50), (&param_51), (&param_52));
-        let _e180 = param_50;
-        sum_1 = _e180;
+        let _e191 = param_50;
+        sum_1 = _e191;
         continue;
         continuing {
-            let _e181 = tap;
-            let _e182 = (_e181 + 1i);
-            tap = _e182;
-            let _e183 = taps_per_side_1;
-            break if !((_e182 < _e183));
+            let _e192 = tap;
+            let _e193 = (_e192 + 1i);
+            tap = _e193;
+            let _e194 = taps_per_side_1;
+            break if !((_e193 < _e194));
         }
     }
-    let _e186 = path_before_1;
-    let _e188 = any((_e186 != vec4<f32>(0f, 0f, 0f, 0f)));
-    phi_874_ = _e188;
-    if !(_e188) {
-        let _e190 = path_after_1;
-        phi_874_ = any((_e190 != vec4<f32>(0f, 0f, 0f, 0f)));
+    let _e197 = path_before_1;
+    let _e199 = any((_e197 != vec4<f32>(0f, 0f, 0f, 0f)));
+    phi_885_ = _e199;
+    if !(_e199) {
+        let _e201 = path_after_1;
+        phi_885_ = any((_e201 != vec4<f32>(0f, 0f, 0f, 0f)));
     }
-    let _e194 = phi_874_;
-    phi_880_ = _e194;
-    if _e194 {
-        let _e196 = sum_1.weight;
-        phi_880_ = (_e196 > 0f);
+    let _e205 = phi_885_;
+    phi_891_ = _e205;
+    if _e205 {
+        let _e207 = sum_1.weight;
+        phi_891_ = (_e207 > 0f);
     }
-    let _e199 = phi_880_;
-    is_blurred = _e199;
-    let _e200 = path_after_1;
-    param_53 = _e200.xy;
-    let _e202 = squared_length_u0028_vf2_u003b((&param_53));
-    let _e203 = path_before_1;
-    param_54 = _e203.xy;
-    let _e205 = squared_length_u0028_vf2_u003b((&param_54));
-    if (_e202 > _e205) {
-        let _e207 = path_after_1;
-        local_6 = _e207.xy;
+    let _e210 = phi_891_;
+    is_blurred = _e210;
+    let _e211 = path_after_1;
+    param_53 = _e211.xy;
+    let _e213 = squared_length_u0028_vf2_u003b((&param_53));
+    let _e214 = path_before_1;
+    param_54 = _e214.xy;
+    let _e216 = squared_length_u0028_vf2_u003b((&param_54));
+    if (_e213 > _e216) {
+        let _e218 = path_after_1;
+        local_6 = _e218.xy;
     } else {
-        let _e209 = path_before_1;
-        local_6 = _e209.xy;
+        let _e220 = path_before_1;
+        local_6 = _e220.xy;
     }
-    let _e211 = local_6;
-    velocity_1 = _e211;
-    let _e212 = is_blurred;
-    if _e212 {
-        let _e214 = sum_1.colour;
-        let _e216 = sum_1.weight;
-        local_7 = (_e214 / vec4(_e216));
+    let _e222 = local_6;
+    velocity_1 = _e222;
+    let _e223 = is_blurred;
+    if _e223 {
+        let _e225 = sum_1.colour;
+        let _e227 = sum_1.weight;
+        local_7 = (_e225 / vec4(_e227));
     } else {
         local_7 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e219 = local_7;
-    colour_4 = _e219;
-    let _e220 = colour_4;
-    let _e221 = is_blurred;
-    let _e223 = velocity_1;
-    let _e224 = spacing;
-    let _e226 = is_blurred;
-    param_55 = Sparse(_e220, select(0f, 1f, _e221), (_e223 * _e224), true, false, false, _e226, false);
-    let _e228 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_55));
-    result = _e228;
+    let _e230 = local_7;
+    colour_4 = _e230;
+    let _e231 = colour_4;
+    let _e232 = is_blurred;
+    let _e234 = velocity_1;
+    let _e235 = spacing;
+    let _e237 = is_blurred;
+    param_55 = Sparse(_e231, select(0f, 1f, _e232), (_e234 * _e235), true, false, false, _e237, false);
+    let _e239 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_55));
+    result = _e239;
     return;
 }
 

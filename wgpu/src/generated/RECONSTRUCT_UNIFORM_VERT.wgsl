@@ -61,11 +61,15 @@ struct VertexOutput {
     @location(3) member_4: vec4<f32>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
@@ -73,6 +77,7 @@ var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
+var<private> still_block_tiles: i32;
 var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
@@ -100,54 +105,54 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e97 = (*position);
-    let _e99 = first_drawn;
-    let _e100 = last_drawn;
-    return clamp(vec2<i32>(_e97), _e99, _e100);
+    let _e107 = (*position);
+    let _e109 = first_drawn;
+    let _e110 = last_drawn;
+    return clamp(vec2<i32>(_e107), _e109, _e110);
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e99 = (*path).start;
-    let _e101 = (*path).bend;
-    let _e102 = (*s);
-    return (_e99 + (_e101 * _e102));
+    let _e109 = (*path).start;
+    let _e111 = (*path).bend;
+    let _e112 = (*s);
+    return (_e109 + (_e111 * _e112));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e98 = (*value);
-    let _e100 = (*limit);
-    return (bitcast<u32>(_e98) < bitcast<u32>(_e100));
+    let _e108 = (*value);
+    let _e110 = (*limit);
+    return (bitcast<u32>(_e108) < bitcast<u32>(_e110));
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e97 = (*v);
-    let _e98 = (*v);
-    return dot(_e97, _e98);
+    let _e107 = (*v);
+    let _e108 = (*v);
+    return dot(_e107, _e108);
 }
 
 fn cap_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> f32 {
     var param: vec2<f32>;
 
-    let _e99 = unnamed.reach_px;
-    let _e100 = (*offset_px);
-    param = _e100;
-    let _e101 = squared_length_u0028_vf2_u003b((&param));
-    return min((_e99 * inverseSqrt((_e101 + 0.000000000001f))), 1f);
+    let _e109 = unnamed.reach_px;
+    let _e110 = (*offset_px);
+    param = _e110;
+    let _e111 = squared_length_u0028_vf2_u003b((&param));
+    return min((_e109 * inverseSqrt((_e111 + 0.000000000001f))), 1f);
 }
 
 fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local: f32;
 
-    let _e98 = (*side);
-    if (_e98 == 0i) {
-        let _e102 = unnamed.side_ends_frames[0u];
-        local = _e102;
+    let _e108 = (*side);
+    if (_e108 == 0i) {
+        let _e112 = unnamed.side_ends_frames[0u];
+        local = _e112;
     } else {
-        let _e105 = unnamed.side_ends_frames[1u];
-        local = _e105;
+        let _e115 = unnamed.side_ends_frames[1u];
+        local = _e115;
     }
-    let _e106 = local;
-    return _e106;
+    let _e116 = local;
+    return _e116;
 }
 
 fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, stored: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
@@ -155,25 +160,25 @@ fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var across: vec2<f32>;
     var param_1: i32;
 
-    let _e102 = (*stored);
-    let _e104 = unnamed.px_from_velocity;
-    let _e107 = (*curve).drift_px;
-    chord = ((_e102 * _e104) - _e107);
-    let _e110 = (*curve).across;
-    let _e111 = chord;
-    across = (_e110 * _e111);
-    let _e113 = chord;
-    let _e116 = (*curve).along[0u];
-    let _e118 = across;
-    let _e121 = (*curve).drift_px;
-    let _e122 = (*side_1);
-    param_1 = _e122;
-    let _e123 = frames_of_u0028_i1_u003b((&param_1));
-    let _e126 = chord;
-    let _e129 = (*curve).along[1u];
-    let _e131 = across;
-    let _e133 = (*curve).across_bend;
-    return Path((((_e113 * _e116) + _e118) + (_e121 * _e123)), ((_e126 * _e129) + (_e131 * _e133)));
+    let _e112 = (*stored);
+    let _e114 = unnamed.px_from_velocity;
+    let _e117 = (*curve).drift_px;
+    chord = ((_e112 * _e114) - _e117);
+    let _e120 = (*curve).across;
+    let _e121 = chord;
+    across = (_e120 * _e121);
+    let _e123 = chord;
+    let _e126 = (*curve).along[0u];
+    let _e128 = across;
+    let _e131 = (*curve).drift_px;
+    let _e132 = (*side_1);
+    param_1 = _e132;
+    let _e133 = frames_of_u0028_i1_u003b((&param_1));
+    let _e136 = chord;
+    let _e139 = (*curve).along[1u];
+    let _e141 = across;
+    let _e143 = (*curve).across_bend;
+    return Path((((_e123 * _e126) + _e128) + (_e131 * _e133)), ((_e136 * _e139) + (_e141 * _e143)));
 }
 
 fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_2: ptr<function, i32>, texel: ptr<function, vec2<f32>>, curve_1: ptr<function, Curve>) -> Path {
@@ -196,71 +201,71 @@ fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002
     var local_1: vec2<f32>;
     var local_2: vec2<f32>;
 
-    let _e117 = (*side_2);
-    param_2 = _e117;
-    let _e118 = (*texel);
-    param_3 = _e118;
-    let _e119 = (*curve_1);
-    param_4 = _e119;
-    let _e120 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_2), (&param_3), (&param_4));
-    path_1 = _e120;
-    let _e121 = path_1;
-    param_5 = _e121;
+    let _e127 = (*side_2);
+    param_2 = _e127;
+    let _e128 = (*texel);
+    param_3 = _e128;
+    let _e129 = (*curve_1);
+    param_4 = _e129;
+    let _e130 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_2), (&param_3), (&param_4));
+    path_1 = _e130;
+    let _e131 = path_1;
+    param_5 = _e131;
     param_6 = 0f;
-    let _e122 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
-    param_7 = _e122;
-    let _e123 = cap_u0028_vf2_u003b((&param_7));
-    let _e124 = path_1;
-    param_8 = _e124;
+    let _e132 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_5), (&param_6));
+    param_7 = _e132;
+    let _e133 = cap_u0028_vf2_u003b((&param_7));
+    let _e134 = path_1;
+    param_8 = _e134;
     param_9 = 1f;
-    let _e125 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
-    param_10 = _e125;
-    let _e126 = cap_u0028_vf2_u003b((&param_10));
-    scale = min(_e123, _e126);
-    let _e129 = path_1.start;
-    param_11 = _e129;
-    let _e130 = squared_length_u0028_vf2_u003b((&param_11));
-    let _e132 = path_1.bend;
-    param_12 = _e132;
-    let _e133 = squared_length_u0028_vf2_u003b((&param_12));
-    param_13 = (_e130 + _e133);
+    let _e135 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e135;
+    let _e136 = cap_u0028_vf2_u003b((&param_10));
+    scale = min(_e133, _e136);
+    let _e139 = path_1.start;
+    param_11 = _e139;
+    let _e140 = squared_length_u0028_vf2_u003b((&param_11));
+    let _e142 = path_1.bend;
+    param_12 = _e142;
+    let _e143 = squared_length_u0028_vf2_u003b((&param_12));
+    param_13 = (_e140 + _e143);
     param_14 = 100000000000000000000000000000f;
-    let _e135 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-    is_sound = _e135;
-    let _e136 = is_sound;
-    if _e136 {
-        let _e138 = path_1.start;
-        let _e139 = scale;
-        local_1 = (_e138 * _e139);
+    let _e145 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    is_sound = _e145;
+    let _e146 = is_sound;
+    if _e146 {
+        let _e148 = path_1.start;
+        let _e149 = scale;
+        local_1 = (_e148 * _e149);
     } else {
         local_1 = vec2<f32>(0f, 0f);
     }
-    let _e141 = local_1;
-    let _e142 = is_sound;
-    if _e142 {
-        let _e144 = path_1.bend;
-        let _e145 = scale;
-        local_2 = (_e144 * _e145);
+    let _e151 = local_1;
+    let _e152 = is_sound;
+    if _e152 {
+        let _e154 = path_1.bend;
+        let _e155 = scale;
+        local_2 = (_e154 * _e155);
     } else {
         local_2 = vec2<f32>(0f, 0f);
     }
-    let _e147 = local_2;
-    return Path(_e141, _e147);
+    let _e157 = local_2;
+    return Path(_e151, _e157);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e98 = (*pixel);
-    let _e99 = textureLoad(image, _e98, 0i);
-    return _e99;
+    let _e108 = (*pixel);
+    let _e109 = textureLoad(image, _e108, 0i);
+    return _e109;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_15: vec2<i32>;
 
-    let _e99 = (*pixel_1);
-    param_15 = _e99;
-    let _e100 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_15));
-    return _e100.xy;
+    let _e109 = (*pixel_1);
+    param_15 = _e109;
+    let _e110 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_15));
+    return _e110.xy;
 }
 
 fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(layer_1: ptr<function, i32>, side_3: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>, curve_2: ptr<function, Curve>) -> Path {
@@ -270,44 +275,44 @@ fn path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_
     var param_19: vec2<f32>;
     var param_20: Curve;
 
-    let _e105 = (*layer_1);
-    param_16 = _e105;
-    let _e106 = (*pixel_2);
-    param_17 = _e106;
-    let _e107 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    let _e108 = (*side_3);
-    param_18 = _e108;
-    param_19 = _e107;
-    let _e109 = (*curve_2);
-    param_20 = _e109;
-    let _e110 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_18), (&param_19), (&param_20));
-    return _e110;
+    let _e115 = (*layer_1);
+    param_16 = _e115;
+    let _e116 = (*pixel_2);
+    param_17 = _e116;
+    let _e117 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    let _e118 = (*side_3);
+    param_18 = _e118;
+    param_19 = _e117;
+    let _e119 = (*curve_2);
+    param_20 = _e119;
+    let _e120 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_18), (&param_19), (&param_20));
+    return _e120;
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e99 = (*m)[0][0u];
-    let _e102 = (*m)[1][1u];
-    let _e106 = (*m)[0][1u];
-    let _e109 = (*m)[1][0u];
-    return ((_e99 * _e102) - (_e106 * _e109));
+    let _e109 = (*m)[0][0u];
+    let _e112 = (*m)[1][1u];
+    let _e116 = (*m)[0][1u];
+    let _e119 = (*m)[1][0u];
+    return ((_e109 * _e112) - (_e116 * _e119));
 }
 
 fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    let _e99 = (*m_1)[1][1u];
-    let _e102 = (*m_1)[0][1u];
-    let _e106 = (*m_1)[1][0u];
-    let _e110 = (*m_1)[0][0u];
-    return mat2x2<f32>(vec2<f32>(_e99, -(_e102)), vec2<f32>(-(_e106), _e110));
+    let _e109 = (*m_1)[1][1u];
+    let _e112 = (*m_1)[0][1u];
+    let _e116 = (*m_1)[1][0u];
+    let _e120 = (*m_1)[0][0u];
+    return mat2x2<f32>(vec2<f32>(_e109, -(_e112)), vec2<f32>(-(_e116), _e120));
 }
 
 fn turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(turn: ptr<function, Turn>) -> mat2x2<f32> {
     var param_21: mat2x2<f32>;
 
-    let _e99 = (*turn).tangent_from_chord;
-    let _e101 = (*turn).tangent_from_chord;
-    param_21 = _e101;
-    let _e102 = adjugate_of_u0028_mf22_u003b((&param_21));
-    return mat2x2<f32>((_e99[0] - _e102[0]), (_e99[1] - _e102[1]));
+    let _e109 = (*turn).tangent_from_chord;
+    let _e111 = (*turn).tangent_from_chord;
+    param_21 = _e111;
+    let _e112 = adjugate_of_u0028_mf22_u003b((&param_21));
+    return mat2x2<f32>((_e109[0] - _e112[0]), (_e109[1] - _e112[1]));
 }
 
 fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b(turn_1: ptr<function, Turn>, side_4: ptr<function, i32>) -> Curve {
@@ -324,51 +329,51 @@ fn curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003
     var back: f32;
     var param_25: Turn;
 
-    let _e110 = (*side_4);
-    param_22 = _e110;
-    let _e111 = frames_of_u0028_i1_u003b((&param_22));
-    frames = _e111;
-    let _e112 = frames;
-    let _e114 = unnamed.object_amount;
-    turned = (_e112 * _e114);
-    let _e119 = (*turn_1).tangent_from_chord[0][0u];
-    let _e123 = (*turn_1).tangent_from_chord[1][1u];
-    along = (0.5f * (_e119 + _e123));
-    let _e126 = (*turn_1);
-    param_23 = _e126;
-    let _e127 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
-    param_24 = _e127;
-    let _e128 = determinant_of_u0028_mf22_u003b((&param_24));
-    squared_angle = _e128;
-    let _e129 = squared_angle;
-    let _e130 = turned;
-    let _e132 = turned;
-    squared_arc = ((_e129 * _e130) * _e132);
-    let _e134 = squared_arc;
-    start = (1f + (_e134 / 12f));
-    let _e137 = turned;
-    let _e138 = squared_arc;
-    inwards = (_e137 * (0.5f - (_e138 / 30f)));
-    let _e142 = squared_arc;
-    back = (_e142 / 4f);
-    let _e144 = frames;
-    let _e145 = start;
-    let _e146 = along;
-    let _e148 = inwards;
-    let _e150 = squared_angle;
-    let _e152 = back;
-    let _e153 = along;
-    let _e158 = (*turn_1);
-    param_25 = _e158;
-    let _e159 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_25));
-    let _e160 = frames;
-    let _e162 = start;
-    let _e165 = inwards;
-    let _e167 = along;
-    let _e169 = back;
-    let _e171 = start;
-    let _e174 = (*turn_1).drift_px;
-    return Curve((vec2<f32>((_e145 * _e146), (((-0.5f * _e148) * _e150) - (_e152 * _e153))) * _e144), (_e159 * ((0.5f * _e160) * _e162)), ((((2f * _e165) * _e167) - _e169) / _e171), _e174);
+    let _e120 = (*side_4);
+    param_22 = _e120;
+    let _e121 = frames_of_u0028_i1_u003b((&param_22));
+    frames = _e121;
+    let _e122 = frames;
+    let _e124 = unnamed.object_amount;
+    turned = (_e122 * _e124);
+    let _e129 = (*turn_1).tangent_from_chord[0][0u];
+    let _e133 = (*turn_1).tangent_from_chord[1][1u];
+    along = (0.5f * (_e129 + _e133));
+    let _e136 = (*turn_1);
+    param_23 = _e136;
+    let _e137 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_23));
+    param_24 = _e137;
+    let _e138 = determinant_of_u0028_mf22_u003b((&param_24));
+    squared_angle = _e138;
+    let _e139 = squared_angle;
+    let _e140 = turned;
+    let _e142 = turned;
+    squared_arc = ((_e139 * _e140) * _e142);
+    let _e144 = squared_arc;
+    start = (1f + (_e144 / 12f));
+    let _e147 = turned;
+    let _e148 = squared_arc;
+    inwards = (_e147 * (0.5f - (_e148 / 30f)));
+    let _e152 = squared_arc;
+    back = (_e152 / 4f);
+    let _e154 = frames;
+    let _e155 = start;
+    let _e156 = along;
+    let _e158 = inwards;
+    let _e160 = squared_angle;
+    let _e162 = back;
+    let _e163 = along;
+    let _e168 = (*turn_1);
+    param_25 = _e168;
+    let _e169 = turning_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_25));
+    let _e170 = frames;
+    let _e172 = start;
+    let _e175 = inwards;
+    let _e177 = along;
+    let _e179 = back;
+    let _e181 = start;
+    let _e184 = (*turn_1).drift_px;
+    return Curve((vec2<f32>((_e155 * _e156), (((-0.5f * _e158) * _e160) - (_e162 * _e163))) * _e154), (_e169 * ((0.5f * _e170) * _e172)), ((((2f * _e175) * _e177) - _e179) / _e181), _e184);
 }
 
 fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(side_5: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>, turn_2: ptr<function, Turn>) -> vec4<f32> {
@@ -392,75 +397,75 @@ fn arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2
     var param_39: Path;
     var param_40: f32;
 
-    let _e118 = (*turn_2);
-    param_26 = _e118;
-    let _e119 = (*side_5);
-    param_27 = _e119;
-    let _e120 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_26), (&param_27));
-    curve_3 = _e120;
+    let _e128 = (*turn_2);
+    param_26 = _e128;
+    let _e129 = (*side_5);
+    param_27 = _e129;
+    let _e130 = curve_of_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_i1_u003b((&param_26), (&param_27));
+    curve_3 = _e130;
     param_28 = 0i;
-    let _e121 = (*side_5);
-    param_29 = _e121;
-    let _e122 = (*pixel_3);
-    param_30 = _e122;
-    let _e123 = curve_3;
-    param_31 = _e123;
-    let _e124 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_28), (&param_29), (&param_30), (&param_31));
-    own = _e124;
-    let _e125 = own;
-    param_32 = _e125;
+    let _e131 = (*side_5);
+    param_29 = _e131;
+    let _e132 = (*pixel_3);
+    param_30 = _e132;
+    let _e133 = curve_3;
+    param_31 = _e133;
+    let _e134 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_28), (&param_29), (&param_30), (&param_31));
+    own = _e134;
+    let _e135 = own;
+    param_32 = _e135;
     param_33 = -1f;
-    let _e126 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
-    offset_px_1 = _e126;
+    let _e136 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_32), (&param_33));
+    offset_px_1 = _e136;
     i = 0i;
     loop {
-        let _e127 = i;
-        if (_e127 < 2i) {
-            let _e129 = (*pixel_3);
-            let _e133 = offset_px_1;
-            param_34 = ((vec2<f32>(_e129) + vec2(0.5f)) - _e133);
-            let _e135 = pixel_at_u0028_vf2_u003b((&param_34));
+        let _e137 = i;
+        if (_e137 < 2i) {
+            let _e139 = (*pixel_3);
+            let _e143 = offset_px_1;
+            param_34 = ((vec2<f32>(_e139) + vec2(0.5f)) - _e143);
+            let _e145 = pixel_at_u0028_vf2_u003b((&param_34));
             param_35 = 0i;
-            let _e136 = (*side_5);
-            param_36 = _e136;
-            param_37 = _e135;
-            let _e137 = curve_3;
-            param_38 = _e137;
-            let _e138 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_35), (&param_36), (&param_37), (&param_38));
-            param_39 = _e138;
+            let _e146 = (*side_5);
+            param_36 = _e146;
+            param_37 = _e145;
+            let _e147 = curve_3;
+            param_38 = _e147;
+            let _e148 = path_at_u0028_i1_u003b_i1_u003b_vi2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_35), (&param_36), (&param_37), (&param_38));
+            param_39 = _e148;
             param_40 = 1f;
-            let _e139 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_39), (&param_40));
-            offset_px_1 = _e139;
+            let _e149 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_39), (&param_40));
+            offset_px_1 = _e149;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e140 = i;
-            i = (_e140 + 1i);
+            let _e150 = i;
+            i = (_e150 + 1i);
         }
     }
-    let _e143 = own.start;
-    let _e144 = offset_px_1;
-    let _e146 = own.start;
-    let _e147 = (_e144 - _e146);
-    return vec4<f32>(_e143.x, _e143.y, _e147.x, _e147.y);
+    let _e153 = own.start;
+    let _e154 = offset_px_1;
+    let _e156 = own.start;
+    let _e157 = (_e154 - _e156);
+    return vec4<f32>(_e153.x, _e153.y, _e157.x, _e157.y);
 }
 
 fn four_words_u0028_i1_u003b_i1_u003b(index: ptr<function, i32>, field: ptr<function, i32>) -> vec4<u32> {
-    let _e98 = (*index);
-    let _e101 = (*field);
-    let _e105 = unnamed_1.words[((40i + (_e98 * 128i)) + _e101)];
-    let _e106 = (*index);
-    let _e109 = (*field);
-    let _e114 = unnamed_1.words[((40i + (_e106 * 128i)) + (_e109 + 1i))];
-    let _e115 = (*index);
-    let _e118 = (*field);
-    let _e123 = unnamed_1.words[((40i + (_e115 * 128i)) + (_e118 + 2i))];
-    let _e124 = (*index);
-    let _e127 = (*field);
-    let _e132 = unnamed_1.words[((40i + (_e124 * 128i)) + (_e127 + 3i))];
-    return vec4<u32>(_e105, _e114, _e123, _e132);
+    let _e108 = (*index);
+    let _e111 = (*field);
+    let _e115 = unnamed_1.words[((72i + (_e108 * 136i)) + _e111)];
+    let _e116 = (*index);
+    let _e119 = (*field);
+    let _e124 = unnamed_1.words[((72i + (_e116 * 136i)) + (_e119 + 1i))];
+    let _e125 = (*index);
+    let _e128 = (*field);
+    let _e133 = unnamed_1.words[((72i + (_e125 * 136i)) + (_e128 + 2i))];
+    let _e134 = (*index);
+    let _e137 = (*field);
+    let _e142 = unnamed_1.words[((72i + (_e134 * 136i)) + (_e137 + 3i))];
+    return vec4<u32>(_e115, _e124, _e133, _e142);
 }
 
 fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr<function, i32>) -> Turn {
@@ -471,89 +476,112 @@ fn turn_of_mover_u0028_i1_u003b_i1_u003b(index_1: ptr<function, i32>, mover: ptr
     if false {
         return Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
     }
-    let _e101 = (*mover);
-    let _e104 = (*index_1);
-    param_41 = _e104;
-    param_42 = (29i + (4i * _e101));
-    let _e105 = four_words_u0028_i1_u003b_i1_u003b((&param_41), (&param_42));
-    bits = _e105;
-    let _e107 = bits[0u];
-    let _e108 = unpack2x16float(_e107);
-    let _e110 = bits[1u];
-    let _e111 = unpack2x16float(_e110);
-    let _e120 = bits[2u];
-    let _e123 = bits[3u];
-    return Turn(mat2x2<f32>(vec2<f32>(_e108.x, _e108.y), vec2<f32>(_e111.x, _e111.y)), unpack2x16float(_e120), _e123);
+    let _e111 = (*mover);
+    let _e114 = (*index_1);
+    param_41 = _e114;
+    param_42 = (30i + (4i * _e111));
+    let _e115 = four_words_u0028_i1_u003b_i1_u003b((&param_41), (&param_42));
+    bits = _e115;
+    let _e117 = bits[0u];
+    let _e118 = unpack2x16float(_e117);
+    let _e120 = bits[1u];
+    let _e121 = unpack2x16float(_e120);
+    let _e130 = bits[2u];
+    let _e133 = bits[3u];
+    return Turn(mat2x2<f32>(vec2<f32>(_e118.x, _e118.y), vec2<f32>(_e121.x, _e121.y)), unpack2x16float(_e130), _e133);
 }
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e98 = (*tile)[1u];
-    let _e100 = unnamed.guard_tiles;
-    let _e104 = unnamed.tile_count[0u];
-    let _e106 = unnamed.guard_tiles;
-    let _e111 = (*tile)[0u];
-    let _e114 = unnamed.guard_tiles;
-    return ((((_e98 + _e100) * (_e104 + (2i * _e106))) + _e111) + _e114);
+    let _e108 = (*tile)[1u];
+    let _e110 = unnamed.guard_tiles;
+    let _e114 = unnamed.tile_count[0u];
+    let _e116 = unnamed.guard_tiles;
+    let _e121 = (*tile)[0u];
+    let _e124 = unnamed.guard_tiles;
+    return ((((_e108 + _e110) * (_e114 + (2i * _e116))) + _e121) + _e124);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
     var param_43: vec2<i32>;
     var param_44: vec2<i32>;
+    var starkness: f32;
     var param_45: vec2<i32>;
+    var local_3: f32;
 
-    let _e100 = (*tile_1);
-    param_43 = _e100;
-    let _e101 = tile_index_u0028_vi2_u003b((&param_43));
-    let _e107 = unnamed_1.words[((40i + (_e101 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e107);
-    let _e109 = (*tile_1);
-    param_44 = _e109;
-    let _e110 = tile_index_u0028_vi2_u003b((&param_44));
-    let _e116 = unnamed_1.words[((40i + (_e110 * 128i)) + 45i)];
-    let _e119 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e116), 0.02f) / f32(_e119));
-    let _e122 = (*tile_1);
-    param_45 = _e122;
-    let _e123 = tile_index_u0028_vi2_u003b((&param_45));
-    let _e129 = unnamed_1.words[((40i + (_e123 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e129)));
+    let _e112 = (*tile_1);
+    param_43 = _e112;
+    let _e113 = tile_index_u0028_vi2_u003b((&param_43));
+    let _e119 = unnamed_1.words[((72i + (_e113 * 136i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e119);
+    let _e121 = (*tile_1);
+    param_44 = _e121;
+    let _e122 = tile_index_u0028_vi2_u003b((&param_44));
+    let _e128 = unnamed_1.words[((72i + (_e122 * 136i)) + 46i)];
+    let _e131 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e128), 0.02f) / f32(_e131));
+    let _e134 = (*tile_1);
+    param_45 = _e134;
+    let _e135 = tile_index_u0028_vi2_u003b((&param_45));
+    let _e141 = unnamed_1.words[((72i + (_e135 * 136i)) + 47i)];
+    starkness = smoothstep(0.9f, 1f, bitcast<f32>(_e141));
+    let _e144 = widest_gap_px;
+    if (_e144 < 6.5f) {
+        let _e146 = starkness;
+        local_3 = (0.6f * _e146);
+    } else {
+        local_3 = 0f;
+    }
+    let _e148 = local_3;
+    dither_px = _e148;
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e97 = (*word);
-    let _e101 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e97 - 1u) & 65535u)), bitcast<i32>(((_e101 - 1u) >> bitcast<u32>(16i))));
+    let _e107 = (*word);
+    let _e111 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e107 - 1u) & 65535u)), bitcast<i32>(((_e111 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position_1: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_2: vec2<i32>;
     var param_46: u32;
+    var local_4: vec2<i32>;
 
-    let _e101 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e101) % 6u);
-    let _e104 = gl_VertexIndex_1;
-    let _e109 = tile_class;
-    let _e114 = unnamed_1.words[(bitcast<u32>((40i + ((_e104 / 6i) * 128i))) + (118u + _e109))];
-    param_46 = _e114;
-    let _e115 = unpack_place_u0028_u1_u003b((&param_46));
-    tile_2 = _e115;
-    let _e116 = nth;
-    let _e121 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e116)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e121)) & 1u)));
-    let _e127 = tile_2;
-    let _e128 = (*corner);
-    let _e129 = tile_class;
-    let _e136 = unnamed.tile_px;
-    let _e140 = unnamed.end_px;
-    (*position_1) = min(((_e127 + (_e128 * vec2(select(1i, 4i, (_e129 == 0u))))) * vec2(_e136)), _e140);
-    let _e142 = (*position_1);
-    let _e145 = unnamed.end_px;
-    let _e150 = (((vec2<f32>(_e142) / vec2<f32>(_e145)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e150.x, _e150.y, 0f, 1f);
-    let _e155 = tile_2;
-    return _e155;
+    let _e112 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e112) % 6u);
+    let _e115 = gl_VertexIndex_1;
+    let _e120 = tile_class;
+    let _e125 = unnamed_1.words[(bitcast<u32>((72i + ((_e115 / 6i) * 136i))) + (118u + _e120))];
+    param_46 = _e125;
+    let _e126 = unpack_place_u0028_u1_u003b((&param_46));
+    tile_2 = _e126;
+    let _e127 = nth;
+    let _e132 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e127)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e132)) & 1u)));
+    let _e138 = tile_2;
+    let _e139 = (*corner);
+    let _e140 = tile_class;
+    let _e142 = still_block_tiles;
+    let _e148 = unnamed.tile_px;
+    (*position_1) = ((_e138 + (_e139 * vec2(select(1i, _e142, (_e140 == 0u))))) * vec2(_e148));
+    let _e151 = (*position_1);
+    let _e152 = is_reduced;
+    if _e152 {
+        let _e154 = unnamed.corner_px;
+        local_4 = _e154;
+    } else {
+        local_4 = vec2<i32>(0i, 0i);
+    }
+    let _e155 = local_4;
+    let _e158 = unnamed.end_px;
+    (*position_1) = min((_e151 + _e155), _e158);
+    let _e160 = (*position_1);
+    let _e163 = unnamed.end_px;
+    let _e168 = (((vec2<f32>(_e160) / vec2<f32>(_e163)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e168.x, _e168.y, 0f, 1f);
+    let _e173 = tile_2;
+    return _e173;
 }
 
 fn main_1() {
@@ -575,60 +603,67 @@ fn main_1() {
     var param_57: vec2<i32>;
     var param_58: Turn;
 
+    block_side = REDUCTION;
+    let _e123 = block_side;
+    reduction = bitcast<i32>(_e123);
+    let _e125 = reduction;
+    is_reduced = (_e125 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e114 = unnamed.corner_px;
-    let _e116 = unnamed.margin_px;
-    let _e120 = unnamed.guard_px;
-    first_drawn = ((_e114 + vec2(_e116)) - vec2(_e120));
-    let _e124 = unnamed.end_px;
-    let _e126 = unnamed.margin_px;
-    let _e130 = unnamed.guard_px;
-    last_drawn = (((_e124 + vec2(_e126)) + vec2(_e130)) - vec2(1i));
+    let _e128 = unnamed.corner_px;
+    let _e130 = unnamed.margin_px;
+    let _e134 = unnamed.guard_px;
+    first_drawn = ((_e128 + vec2(_e130)) - vec2(_e134));
+    let _e138 = unnamed.end_px;
+    let _e140 = unnamed.margin_px;
+    let _e144 = unnamed.guard_px;
+    last_drawn = (((_e138 + vec2(_e140)) + vec2(_e144)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
+    let _e149 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e149);
     tile_class = CLASS;
-    let _e135 = tile_class;
-    tile_kind = (_e135 & 4294967294u);
-    let _e137 = tile_class;
-    is_short = ((_e137 & 1u) != 0u);
-    let _e140 = tile_kind;
-    let _e142 = tile_kind;
-    is_searched = ((_e140 == 4u) || (_e142 == 6u));
-    let _e145 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_47), (&param_48));
-    let _e146 = param_47;
-    position_2 = _e146;
-    let _e147 = param_48;
-    corner_1 = _e147;
-    tile_3 = _e145;
-    let _e148 = tile_3;
-    param_49 = _e148;
+    let _e151 = tile_class;
+    tile_kind = (_e151 & 4294967294u);
+    let _e153 = tile_class;
+    is_short = ((_e153 & 1u) != 0u);
+    let _e156 = tile_kind;
+    let _e158 = tile_kind;
+    is_searched = ((_e156 == 4u) || (_e158 == 6u));
+    let _e161 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_47), (&param_48));
+    let _e162 = param_47;
+    position_2 = _e162;
+    let _e163 = param_48;
+    corner_1 = _e163;
+    tile_3 = _e161;
+    let _e164 = tile_3;
+    param_49 = _e164;
     describe_taps_u0028_vi2_u003b((&param_49));
-    let _e149 = position_2;
-    let _e150 = corner_1;
-    let _e153 = unnamed.corner_px;
-    let _e156 = unnamed.margin_px;
-    pixel_4 = (max((_e149 - _e150), _e153) + vec2(_e156));
-    let _e159 = tile_3;
-    param_50 = _e159;
-    let _e160 = tile_index_u0028_vi2_u003b((&param_50));
-    param_51 = _e160;
+    let _e165 = position_2;
+    let _e166 = corner_1;
+    let _e169 = unnamed.corner_px;
+    let _e172 = unnamed.margin_px;
+    pixel_4 = (max((_e165 - _e166), _e169) + vec2(_e172));
+    let _e175 = tile_3;
+    param_50 = _e175;
+    let _e176 = tile_index_u0028_vi2_u003b((&param_50));
+    param_51 = _e176;
     param_52 = 0i;
-    let _e161 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_51), (&param_52));
-    turn_3 = _e161;
+    let _e177 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_51), (&param_52));
+    turn_3 = _e177;
     param_53 = 0i;
-    let _e162 = pixel_4;
-    param_54 = _e162;
-    let _e163 = turn_3;
-    param_55 = _e163;
-    let _e164 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53), (&param_54), (&param_55));
-    path_before = _e164;
+    let _e178 = pixel_4;
+    param_54 = _e178;
+    let _e179 = turn_3;
+    param_55 = _e179;
+    let _e180 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_53), (&param_54), (&param_55));
+    path_before = _e180;
     param_56 = 1i;
-    let _e165 = pixel_4;
-    param_57 = _e165;
-    let _e166 = turn_3;
-    param_58 = _e166;
-    let _e167 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_56), (&param_57), (&param_58));
-    path_after = _e167;
+    let _e181 = pixel_4;
+    param_57 = _e181;
+    let _e182 = turn_3;
+    param_58 = _e182;
+    let _e183 = arriving_path_u0028_i1_u003b_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_56), (&param_57), (&param_58));
+    path_after = _e183;
     return;
 }
 

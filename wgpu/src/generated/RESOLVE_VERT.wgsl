@@ -41,14 +41,19 @@ struct VertexOutput {
     @location(7) @interpolate(flat) member_2: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
 var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
+var<private> still_block_tiles: i32;
 var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
@@ -70,73 +75,96 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn tile_index_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> i32 {
-    let _e67 = (*tile)[1u];
-    let _e69 = unnamed.guard_tiles;
-    let _e73 = unnamed.tile_count[0u];
-    let _e75 = unnamed.guard_tiles;
-    let _e80 = (*tile)[0u];
+    let _e75 = (*tile)[1u];
+    let _e77 = unnamed.guard_tiles;
+    let _e81 = unnamed.tile_count[0u];
     let _e83 = unnamed.guard_tiles;
-    return ((((_e67 + _e69) * (_e73 + (2i * _e75))) + _e80) + _e83);
+    let _e88 = (*tile)[0u];
+    let _e91 = unnamed.guard_tiles;
+    return ((((_e75 + _e77) * (_e81 + (2i * _e83))) + _e88) + _e91);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) {
     var param: vec2<i32>;
     var param_1: vec2<i32>;
+    var starkness: f32;
     var param_2: vec2<i32>;
+    var local: f32;
 
-    let _e69 = (*tile_1);
-    param = _e69;
-    let _e70 = tile_index_u0028_vi2_u003b((&param));
-    let _e76 = unnamed_1.words[((40i + (_e70 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e76);
-    let _e78 = (*tile_1);
-    param_1 = _e78;
-    let _e79 = tile_index_u0028_vi2_u003b((&param_1));
-    let _e85 = unnamed_1.words[((40i + (_e79 * 128i)) + 45i)];
-    let _e88 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e85), 0.02f) / f32(_e88));
-    let _e91 = (*tile_1);
-    param_2 = _e91;
-    let _e92 = tile_index_u0028_vi2_u003b((&param_2));
-    let _e98 = unnamed_1.words[((40i + (_e92 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e98)));
+    let _e79 = (*tile_1);
+    param = _e79;
+    let _e80 = tile_index_u0028_vi2_u003b((&param));
+    let _e86 = unnamed_1.words[((72i + (_e80 * 136i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e86);
+    let _e88 = (*tile_1);
+    param_1 = _e88;
+    let _e89 = tile_index_u0028_vi2_u003b((&param_1));
+    let _e95 = unnamed_1.words[((72i + (_e89 * 136i)) + 46i)];
+    let _e98 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e95), 0.02f) / f32(_e98));
+    let _e101 = (*tile_1);
+    param_2 = _e101;
+    let _e102 = tile_index_u0028_vi2_u003b((&param_2));
+    let _e108 = unnamed_1.words[((72i + (_e102 * 136i)) + 47i)];
+    starkness = smoothstep(0.9f, 1f, bitcast<f32>(_e108));
+    let _e111 = widest_gap_px;
+    if (_e111 < 6.5f) {
+        let _e113 = starkness;
+        local = (0.6f * _e113);
+    } else {
+        local = 0f;
+    }
+    let _e115 = local;
+    dither_px = _e115;
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e66 = (*word);
-    let _e70 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e66 - 1u) & 65535u)), bitcast<i32>(((_e70 - 1u) >> bitcast<u32>(16i))));
+    let _e74 = (*word);
+    let _e78 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e74 - 1u) & 65535u)), bitcast<i32>(((_e78 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_2: vec2<i32>;
     var param_3: u32;
+    var local_1: vec2<i32>;
 
-    let _e70 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e70) % 6u);
-    let _e73 = gl_VertexIndex_1;
-    let _e78 = tile_class;
-    let _e83 = unnamed_1.words[(bitcast<u32>((40i + ((_e73 / 6i) * 128i))) + (118u + _e78))];
-    param_3 = _e83;
-    let _e84 = unpack_place_u0028_u1_u003b((&param_3));
-    tile_2 = _e84;
-    let _e85 = nth;
-    let _e90 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e85)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e90)) & 1u)));
-    let _e96 = tile_2;
-    let _e97 = (*corner);
-    let _e98 = tile_class;
-    let _e105 = unnamed.tile_px;
-    let _e109 = unnamed.end_px;
-    (*position) = min(((_e96 + (_e97 * vec2(select(1i, 4i, (_e98 == 0u))))) * vec2(_e105)), _e109);
-    let _e111 = (*position);
-    let _e114 = unnamed.end_px;
-    let _e119 = (((vec2<f32>(_e111) / vec2<f32>(_e114)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e119.x, _e119.y, 0f, 1f);
-    let _e124 = tile_2;
-    return _e124;
+    let _e79 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e79) % 6u);
+    let _e82 = gl_VertexIndex_1;
+    let _e87 = tile_class;
+    let _e92 = unnamed_1.words[(bitcast<u32>((72i + ((_e82 / 6i) * 136i))) + (118u + _e87))];
+    param_3 = _e92;
+    let _e93 = unpack_place_u0028_u1_u003b((&param_3));
+    tile_2 = _e93;
+    let _e94 = nth;
+    let _e99 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e94)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e99)) & 1u)));
+    let _e105 = tile_2;
+    let _e106 = (*corner);
+    let _e107 = tile_class;
+    let _e109 = still_block_tiles;
+    let _e115 = unnamed.tile_px;
+    (*position) = ((_e105 + (_e106 * vec2(select(1i, _e109, (_e107 == 0u))))) * vec2(_e115));
+    let _e118 = (*position);
+    let _e119 = is_reduced;
+    if _e119 {
+        let _e121 = unnamed.corner_px;
+        local_1 = _e121;
+    } else {
+        local_1 = vec2<i32>(0i, 0i);
+    }
+    let _e122 = local_1;
+    let _e125 = unnamed.end_px;
+    (*position) = min((_e118 + _e122), _e125);
+    let _e127 = (*position);
+    let _e130 = unnamed.end_px;
+    let _e135 = (((vec2<f32>(_e127) / vec2<f32>(_e130)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e135.x, _e135.y, 0f, 1f);
+    let _e140 = tile_2;
+    return _e140;
 }
 
 fn main_1() {
@@ -147,31 +175,38 @@ fn main_1() {
     var param_5: vec2<i32>;
     var param_6: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e79 = block_side;
+    reduction = bitcast<i32>(_e79);
+    let _e81 = reduction;
+    is_reduced = (_e81 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e72 = unnamed.corner_px;
-    let _e74 = unnamed.margin_px;
-    let _e78 = unnamed.guard_px;
-    first_drawn = ((_e72 + vec2(_e74)) - vec2(_e78));
-    let _e82 = unnamed.end_px;
-    let _e84 = unnamed.margin_px;
-    let _e88 = unnamed.guard_px;
-    last_drawn = (((_e82 + vec2(_e84)) + vec2(_e88)) - vec2(1i));
+    let _e84 = unnamed.corner_px;
+    let _e86 = unnamed.margin_px;
+    let _e90 = unnamed.guard_px;
+    first_drawn = ((_e84 + vec2(_e86)) - vec2(_e90));
+    let _e94 = unnamed.end_px;
+    let _e96 = unnamed.margin_px;
+    let _e100 = unnamed.guard_px;
+    last_drawn = (((_e94 + vec2(_e96)) + vec2(_e100)) - vec2(1i));
+    let _e105 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e105);
     tile_class = CLASS;
-    let _e93 = tile_class;
-    tile_kind = (_e93 & 4294967294u);
-    let _e95 = tile_class;
-    is_short = ((_e95 & 1u) != 0u);
-    let _e98 = tile_kind;
-    let _e100 = tile_kind;
-    is_searched = ((_e98 == 4u) || (_e100 == 6u));
-    let _e103 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
-    let _e104 = param_4;
-    position_1 = _e104;
-    let _e105 = param_5;
-    corner_1 = _e105;
-    tile_3 = _e103;
-    let _e106 = tile_3;
-    param_6 = _e106;
+    let _e107 = tile_class;
+    tile_kind = (_e107 & 4294967294u);
+    let _e109 = tile_class;
+    is_short = ((_e109 & 1u) != 0u);
+    let _e112 = tile_kind;
+    let _e114 = tile_kind;
+    is_searched = ((_e112 == 4u) || (_e114 == 6u));
+    let _e117 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
+    let _e118 = param_4;
+    position_1 = _e118;
+    let _e119 = param_5;
+    corner_1 = _e119;
+    tile_3 = _e117;
+    let _e120 = tile_3;
+    param_6 = _e120;
     describe_taps_u0028_vi2_u003b((&param_6));
     return;
 }

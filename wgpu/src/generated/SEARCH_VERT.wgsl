@@ -46,14 +46,19 @@ struct VertexOutput {
     @location(6) member_7: vec2<f32>,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
 var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
+var<private> still_block_tiles: i32;
 var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
@@ -80,80 +85,103 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn tile_centre_u0028_vi2_u003b(tile: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e75 = (*tile);
-    let _e80 = unnamed.tile_px;
-    let _e84 = unnamed.margin_px;
-    return (((vec2<f32>(_e75) + vec2(0.5f)) * f32(_e80)) + vec2(f32(_e84)));
+    let _e83 = (*tile);
+    let _e88 = unnamed.tile_px;
+    let _e92 = unnamed.margin_px;
+    return (((vec2<f32>(_e83) + vec2(0.5f)) * f32(_e88)) + vec2(f32(_e92)));
 }
 
 fn tile_index_u0028_vi2_u003b(tile_1: ptr<function, vec2<i32>>) -> i32 {
-    let _e76 = (*tile_1)[1u];
-    let _e78 = unnamed.guard_tiles;
-    let _e82 = unnamed.tile_count[0u];
-    let _e84 = unnamed.guard_tiles;
-    let _e89 = (*tile_1)[0u];
+    let _e84 = (*tile_1)[1u];
+    let _e86 = unnamed.guard_tiles;
+    let _e90 = unnamed.tile_count[0u];
     let _e92 = unnamed.guard_tiles;
-    return ((((_e76 + _e78) * (_e82 + (2i * _e84))) + _e89) + _e92);
+    let _e97 = (*tile_1)[0u];
+    let _e100 = unnamed.guard_tiles;
+    return ((((_e84 + _e86) * (_e90 + (2i * _e92))) + _e97) + _e100);
 }
 
 fn describe_taps_u0028_vi2_u003b(tile_2: ptr<function, vec2<i32>>) {
     var param: vec2<i32>;
     var param_1: vec2<i32>;
+    var starkness: f32;
     var param_2: vec2<i32>;
+    var local: f32;
 
-    let _e78 = (*tile_2);
-    param = _e78;
-    let _e79 = tile_index_u0028_vi2_u003b((&param));
-    let _e85 = unnamed_1.words[((40i + (_e79 * 128i)) + 117i)];
-    taps_per_side = bitcast<i32>(_e85);
-    let _e87 = (*tile_2);
-    param_1 = _e87;
-    let _e88 = tile_index_u0028_vi2_u003b((&param_1));
-    let _e94 = unnamed_1.words[((40i + (_e88 * 128i)) + 45i)];
-    let _e97 = taps_per_side;
-    widest_gap_px = (max(bitcast<f32>(_e94), 0.02f) / f32(_e97));
-    let _e100 = (*tile_2);
-    param_2 = _e100;
-    let _e101 = tile_index_u0028_vi2_u003b((&param_2));
-    let _e107 = unnamed_1.words[((40i + (_e101 * 128i)) + 46i)];
-    dither_px = (0.6f * smoothstep(0.9f, 1f, bitcast<f32>(_e107)));
+    let _e88 = (*tile_2);
+    param = _e88;
+    let _e89 = tile_index_u0028_vi2_u003b((&param));
+    let _e95 = unnamed_1.words[((72i + (_e89 * 136i)) + 117i)];
+    taps_per_side = bitcast<i32>(_e95);
+    let _e97 = (*tile_2);
+    param_1 = _e97;
+    let _e98 = tile_index_u0028_vi2_u003b((&param_1));
+    let _e104 = unnamed_1.words[((72i + (_e98 * 136i)) + 46i)];
+    let _e107 = taps_per_side;
+    widest_gap_px = (max(bitcast<f32>(_e104), 0.02f) / f32(_e107));
+    let _e110 = (*tile_2);
+    param_2 = _e110;
+    let _e111 = tile_index_u0028_vi2_u003b((&param_2));
+    let _e117 = unnamed_1.words[((72i + (_e111 * 136i)) + 47i)];
+    starkness = smoothstep(0.9f, 1f, bitcast<f32>(_e117));
+    let _e120 = widest_gap_px;
+    if (_e120 < 6.5f) {
+        let _e122 = starkness;
+        local = (0.6f * _e122);
+    } else {
+        local = 0f;
+    }
+    let _e124 = local;
+    dither_px = _e124;
     return;
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e75 = (*word);
-    let _e79 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e75 - 1u) & 65535u)), bitcast<i32>(((_e79 - 1u) >> bitcast<u32>(16i))));
+    let _e83 = (*word);
+    let _e87 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e83 - 1u) & 65535u)), bitcast<i32>(((_e87 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile_3: vec2<i32>;
     var param_3: u32;
+    var local_1: vec2<i32>;
 
-    let _e79 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e79) % 6u);
-    let _e82 = gl_VertexIndex_1;
-    let _e87 = tile_class;
-    let _e92 = unnamed_1.words[(bitcast<u32>((40i + ((_e82 / 6i) * 128i))) + (118u + _e87))];
-    param_3 = _e92;
-    let _e93 = unpack_place_u0028_u1_u003b((&param_3));
-    tile_3 = _e93;
-    let _e94 = nth;
-    let _e99 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e94)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e99)) & 1u)));
-    let _e105 = tile_3;
-    let _e106 = (*corner);
-    let _e107 = tile_class;
-    let _e114 = unnamed.tile_px;
-    let _e118 = unnamed.end_px;
-    (*position) = min(((_e105 + (_e106 * vec2(select(1i, 4i, (_e107 == 0u))))) * vec2(_e114)), _e118);
-    let _e120 = (*position);
-    let _e123 = unnamed.end_px;
-    let _e128 = (((vec2<f32>(_e120) / vec2<f32>(_e123)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e128.x, _e128.y, 0f, 1f);
-    let _e133 = tile_3;
-    return _e133;
+    let _e88 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e88) % 6u);
+    let _e91 = gl_VertexIndex_1;
+    let _e96 = tile_class;
+    let _e101 = unnamed_1.words[(bitcast<u32>((72i + ((_e91 / 6i) * 136i))) + (118u + _e96))];
+    param_3 = _e101;
+    let _e102 = unpack_place_u0028_u1_u003b((&param_3));
+    tile_3 = _e102;
+    let _e103 = nth;
+    let _e108 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e103)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e108)) & 1u)));
+    let _e114 = tile_3;
+    let _e115 = (*corner);
+    let _e116 = tile_class;
+    let _e118 = still_block_tiles;
+    let _e124 = unnamed.tile_px;
+    (*position) = ((_e114 + (_e115 * vec2(select(1i, _e118, (_e116 == 0u))))) * vec2(_e124));
+    let _e127 = (*position);
+    let _e128 = is_reduced;
+    if _e128 {
+        let _e130 = unnamed.corner_px;
+        local_1 = _e130;
+    } else {
+        local_1 = vec2<i32>(0i, 0i);
+    }
+    let _e131 = local_1;
+    let _e134 = unnamed.end_px;
+    (*position) = min((_e127 + _e131), _e134);
+    let _e136 = (*position);
+    let _e139 = unnamed.end_px;
+    let _e144 = (((vec2<f32>(_e136) / vec2<f32>(_e139)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e144.x, _e144.y, 0f, 1f);
+    let _e149 = tile_3;
+    return _e149;
 }
 
 fn main_1() {
@@ -165,65 +193,72 @@ fn main_1() {
     var param_6: vec2<i32>;
     var param_7: vec2<i32>;
     var busy: u32;
-    var local: u32;
+    var local_2: u32;
     var param_8: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e92 = block_side;
+    reduction = bitcast<i32>(_e92);
+    let _e94 = reduction;
+    is_reduced = (_e94 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e85 = unnamed.corner_px;
-    let _e87 = unnamed.margin_px;
-    let _e91 = unnamed.guard_px;
-    first_drawn = ((_e85 + vec2(_e87)) - vec2(_e91));
-    let _e95 = unnamed.end_px;
-    let _e97 = unnamed.margin_px;
-    let _e101 = unnamed.guard_px;
-    last_drawn = (((_e95 + vec2(_e97)) + vec2(_e101)) - vec2(1i));
+    let _e97 = unnamed.corner_px;
+    let _e99 = unnamed.margin_px;
+    let _e103 = unnamed.guard_px;
+    first_drawn = ((_e97 + vec2(_e99)) - vec2(_e103));
+    let _e107 = unnamed.end_px;
+    let _e109 = unnamed.margin_px;
+    let _e113 = unnamed.guard_px;
+    last_drawn = (((_e107 + vec2(_e109)) + vec2(_e113)) - vec2(1i));
+    let _e118 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e118);
     tile_class = CLASS;
-    let _e106 = tile_class;
-    tile_kind = (_e106 & 4294967294u);
-    let _e108 = tile_class;
-    is_short = ((_e108 & 1u) != 0u);
-    let _e111 = tile_kind;
-    let _e113 = tile_kind;
-    is_searched = ((_e111 == 4u) || (_e113 == 6u));
-    let _e116 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
-    let _e117 = param_4;
-    position_1 = _e117;
-    let _e118 = param_5;
-    corner_1 = _e118;
-    tile_4 = _e116;
-    let _e119 = tile_4;
-    param_6 = _e119;
+    let _e120 = tile_class;
+    tile_kind = (_e120 & 4294967294u);
+    let _e122 = tile_class;
+    is_short = ((_e122 & 1u) != 0u);
+    let _e125 = tile_kind;
+    let _e127 = tile_kind;
+    is_searched = ((_e125 == 4u) || (_e127 == 6u));
+    let _e130 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_4), (&param_5));
+    let _e131 = param_4;
+    position_1 = _e131;
+    let _e132 = param_5;
+    corner_1 = _e132;
+    tile_4 = _e130;
+    let _e133 = tile_4;
+    param_6 = _e133;
     describe_taps_u0028_vi2_u003b((&param_6));
-    let _e120 = tile_4;
-    param_7 = _e120;
-    let _e121 = tile_index_u0028_vi2_u003b((&param_7));
-    index = _e121;
-    let _e122 = index;
-    let _e128 = unnamed_1.words[((40i + (_e122 * 128i)) + 116i)];
-    seed_counts = _e128;
-    let _e129 = index;
-    let _e135 = unnamed_1.words[((40i + (_e129 * 128i)) + 47i)];
-    nearest_hidden = _e135;
+    let _e134 = tile_4;
+    param_7 = _e134;
+    let _e135 = tile_index_u0028_vi2_u003b((&param_7));
+    index = _e135;
     let _e136 = index;
-    let _e142 = unnamed_1.words[((40i + (_e136 * 128i)) + 0i)];
-    if (_e142 != 0u) {
-        local = 255u;
+    let _e142 = unnamed_1.words[((72i + (_e136 * 136i)) + 116i)];
+    seed_counts = _e142;
+    let _e143 = index;
+    let _e149 = unnamed_1.words[((72i + (_e143 * 136i)) + 48i)];
+    nearest_hidden = _e149;
+    let _e150 = index;
+    let _e156 = unnamed_1.words[((72i + (_e150 * 136i)) + 0i)];
+    if (_e156 != 0u) {
+        local_2 = 255u;
     } else {
-        let _e144 = seed_counts;
-        let _e145 = seed_counts;
-        local = (_e144 | (_e145 >> bitcast<u32>(8i)));
+        let _e158 = seed_counts;
+        let _e159 = seed_counts;
+        local_2 = (_e158 | (_e159 >> bitcast<u32>(8i)));
     }
-    let _e149 = local;
-    busy = _e149;
-    let _e150 = busy;
-    let _e154 = busy;
-    sides = vec2<i32>(select(0i, 1i, ((_e150 & 15u) == 0u)), select(0i, 1i, ((_e154 & 240u) != 0u)));
-    let _e159 = position_1;
-    let _e161 = unnamed.margin_px;
-    let _e165 = tile_4;
-    param_8 = _e165;
-    let _e166 = tile_centre_u0028_vi2_u003b((&param_8));
-    from_centre_px = (vec2<f32>((_e159 + vec2(_e161))) - _e166);
+    let _e163 = local_2;
+    busy = _e163;
+    let _e164 = busy;
+    let _e168 = busy;
+    sides = vec2<i32>(select(0i, 1i, ((_e164 & 15u) == 0u)), select(0i, 1i, ((_e168 & 240u) != 0u)));
+    let _e173 = position_1;
+    let _e175 = unnamed.margin_px;
+    let _e179 = tile_4;
+    param_8 = _e179;
+    let _e180 = tile_centre_u0028_vi2_u003b((&param_8));
+    from_centre_px = (vec2<f32>((_e173 + vec2(_e175))) - _e180);
     return;
 }
 

@@ -34,14 +34,19 @@ struct Sum {
     weight: f32,
 }
 
+@id(6) override REDUCTION: u32 = 1u;
 @id(2) override BLURS_ALPHA: bool = false;
 @id(0) override CLASS: u32 = 0u;
 
+var<private> block_side: u32;
+var<private> reduction: i32;
+var<private> is_reduced: bool;
 var<private> blurs_alpha: bool;
 var<private> first_drawn: vec2<i32>;
 @group(0) @binding(12) 
 var<uniform> unnamed: BlurConstants;
 var<private> last_drawn: vec2<i32>;
+var<private> still_block_tiles: i32;
 var<private> tile_class: u32;
 var<private> tile_kind: u32;
 var<private> is_short: bool;
@@ -60,39 +65,51 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e61 = (*word);
-    let _e65 = (*word);
-    return vec2<i32>(bitcast<i32>(((_e61 - 1u) & 65535u)), bitcast<i32>(((_e65 - 1u) >> bitcast<u32>(16i))));
+    let _e68 = (*word);
+    let _e72 = (*word);
+    return vec2<i32>(bitcast<i32>(((_e68 - 1u) & 65535u)), bitcast<i32>(((_e72 - 1u) >> bitcast<u32>(16i))));
 }
 
 fn place_corner_u0028_vi2_u003b_vi2_u003b(position: ptr<function, vec2<i32>>, corner: ptr<function, vec2<i32>>) -> vec2<i32> {
     var nth: u32;
     var tile: vec2<i32>;
     var param: u32;
+    var local: vec2<i32>;
 
-    let _e65 = gl_VertexIndex_1;
-    nth = (bitcast<u32>(_e65) % 6u);
-    let _e68 = gl_VertexIndex_1;
-    let _e73 = tile_class;
-    let _e78 = unnamed_1.words[(bitcast<u32>((40i + ((_e68 / 6i) * 128i))) + (118u + _e73))];
-    param = _e78;
-    let _e79 = unpack_place_u0028_u1_u003b((&param));
-    tile = _e79;
-    let _e80 = nth;
-    let _e85 = nth;
-    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e80)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e85)) & 1u)));
-    let _e91 = tile;
-    let _e92 = (*corner);
-    let _e93 = tile_class;
-    let _e100 = unnamed.tile_px;
-    let _e104 = unnamed.end_px;
-    (*position) = min(((_e91 + (_e92 * vec2(select(1i, 4i, (_e93 == 0u))))) * vec2(_e100)), _e104);
-    let _e106 = (*position);
-    let _e109 = unnamed.end_px;
-    let _e114 = (((vec2<f32>(_e106) / vec2<f32>(_e109)) * 2f) - vec2(1f));
-    unnamed_2.gl_Position = vec4<f32>(_e114.x, _e114.y, 0f, 1f);
-    let _e119 = tile;
-    return _e119;
+    let _e73 = gl_VertexIndex_1;
+    nth = (bitcast<u32>(_e73) % 6u);
+    let _e76 = gl_VertexIndex_1;
+    let _e81 = tile_class;
+    let _e86 = unnamed_1.words[(bitcast<u32>((72i + ((_e76 / 6i) * 136i))) + (118u + _e81))];
+    param = _e86;
+    let _e87 = unpack_place_u0028_u1_u003b((&param));
+    tile = _e87;
+    let _e88 = nth;
+    let _e93 = nth;
+    (*corner) = vec2<i32>(bitcast<i32>(((50u >> bitcast<u32>(_e88)) & 1u)), bitcast<i32>(((44u >> bitcast<u32>(_e93)) & 1u)));
+    let _e99 = tile;
+    let _e100 = (*corner);
+    let _e101 = tile_class;
+    let _e103 = still_block_tiles;
+    let _e109 = unnamed.tile_px;
+    (*position) = ((_e99 + (_e100 * vec2(select(1i, _e103, (_e101 == 0u))))) * vec2(_e109));
+    let _e112 = (*position);
+    let _e113 = is_reduced;
+    if _e113 {
+        let _e115 = unnamed.corner_px;
+        local = _e115;
+    } else {
+        local = vec2<i32>(0i, 0i);
+    }
+    let _e116 = local;
+    let _e119 = unnamed.end_px;
+    (*position) = min((_e112 + _e116), _e119);
+    let _e121 = (*position);
+    let _e124 = unnamed.end_px;
+    let _e129 = (((vec2<f32>(_e121) / vec2<f32>(_e124)) * 2f) - vec2(1f));
+    unnamed_2.gl_Position = vec4<f32>(_e129.x, _e129.y, 0f, 1f);
+    let _e134 = tile;
+    return _e134;
 }
 
 fn main_1() {
@@ -102,29 +119,36 @@ fn main_1() {
     var param_1: vec2<i32>;
     var param_2: vec2<i32>;
 
+    block_side = REDUCTION;
+    let _e72 = block_side;
+    reduction = bitcast<i32>(_e72);
+    let _e74 = reduction;
+    is_reduced = (_e74 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e66 = unnamed.corner_px;
-    let _e68 = unnamed.margin_px;
-    let _e72 = unnamed.guard_px;
-    first_drawn = ((_e66 + vec2(_e68)) - vec2(_e72));
-    let _e76 = unnamed.end_px;
-    let _e78 = unnamed.margin_px;
-    let _e82 = unnamed.guard_px;
-    last_drawn = (((_e76 + vec2(_e78)) + vec2(_e82)) - vec2(1i));
+    let _e77 = unnamed.corner_px;
+    let _e79 = unnamed.margin_px;
+    let _e83 = unnamed.guard_px;
+    first_drawn = ((_e77 + vec2(_e79)) - vec2(_e83));
+    let _e87 = unnamed.end_px;
+    let _e89 = unnamed.margin_px;
+    let _e93 = unnamed.guard_px;
+    last_drawn = (((_e87 + vec2(_e89)) + vec2(_e93)) - vec2(1i));
+    let _e98 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e98);
     tile_class = CLASS;
-    let _e87 = tile_class;
-    tile_kind = (_e87 & 4294967294u);
-    let _e89 = tile_class;
-    is_short = ((_e89 & 1u) != 0u);
-    let _e92 = tile_kind;
-    let _e94 = tile_kind;
-    is_searched = ((_e92 == 4u) || (_e94 == 6u));
-    let _e97 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_1), (&param_2));
-    let _e98 = param_1;
-    position_1 = _e98;
-    let _e99 = param_2;
-    corner_1 = _e99;
-    tile_1 = _e97;
+    let _e100 = tile_class;
+    tile_kind = (_e100 & 4294967294u);
+    let _e102 = tile_class;
+    is_short = ((_e102 & 1u) != 0u);
+    let _e105 = tile_kind;
+    let _e107 = tile_kind;
+    is_searched = ((_e105 == 4u) || (_e107 == 6u));
+    let _e110 = place_corner_u0028_vi2_u003b_vi2_u003b((&param_1), (&param_2));
+    let _e111 = param_1;
+    position_1 = _e111;
+    let _e112 = param_2;
+    corner_1 = _e112;
+    tile_1 = _e110;
     return;
 }
 

@@ -53,7 +53,7 @@ fn binding_type(binding: Binding) -> wgpu::BindingType {
 }
 
 fn overrides(shader: Shader, values: Specialization) -> Vec<(&'static str, f64)> {
-    const IDS: [&str; size_of::<Specialization>() / 4] = ["0", "1", "2", "3", "4", "5"];
+    const IDS: [&str; size_of::<Specialization>() / 4] = ["0", "1", "2", "3", "4", "5", "6"];
     wgsl(shader).overrides.iter().map(|&id| (IDS[usize::from(id)], values[usize::from(id)].into())).collect()
 }
 

@@ -1,6 +1,6 @@
 //! The Vulkan library and this package blur the same textures, on one device.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec4};
 use half::f16;
 use vblur::ash::vk;
 use wgpu::TextureFormat;
@@ -41,7 +41,8 @@ macro_rules! assert_equal_pictures {
         let (conventions, their_settings) = set_up!(vblur, &mut options, vulkan_rect);
         let mut theirs = library_blur(gpu, conventions);
 
-        let output = gpu.output(SIZE);
+        let size = views.output.texture().size();
+        let output = gpu.output(UVec2::new(size.width, size.height));
         let mut inputs = vblur_wgpu::Inputs::new(&views.colour, &views.depth, &views.velocity, &output);
         (inputs.sharp_mask, inputs.paths) = (views.sharp_mask.as_ref(), views.paths.as_ref());
         let (conventions, settings) =
@@ -61,9 +62,15 @@ macro_rules! assert_equal_pictures {
             theirs.submit(&gpu.queue, encoder, views, &their_settings, set_options).unwrap();
             let (ours, theirs) = (gpu.blurred(&mut ours, &inputs, &settings), gpu.read(&views.output));
             let (db, name) = (psnr(&ours, &theirs), stringify!($filter $options));
-            // A compiler may round a wheel's slope differently in the two languages, which shifts a few tiles' taps.
-            let most = if settings.filter == vblur_wgpu::Filter::Reconstruct { ours.len() / 70 } else { 0 };
-            let differing = ours.iter().zip(&theirs).filter(|(a, b)| a != b).count();
+            // The driver orders the resolve's sums differently for the two languages. It may also round a wheel's slope
+            // differently, which shifts a few tiles' taps.
+            let (rounding, most) = match settings.filter {
+                vblur_wgpu::Filter::Reconstruct => (0.004, ours.len() / 130),
+                vblur_wgpu::Filter::Layered => (0.004, 0),
+                _ => (0.0, 0),
+            };
+            let differs = |(a, b): &(&Vec4, &Vec4)| (*a - *b).abs().cmpgt(rounding * b.abs()).any();
+            let differing = ours.iter().zip(&theirs).filter(differs).count();
             assert!(differing <= most && db > 60.0, "{differing} differ, at {db:.1} dB, in frame {frame} of {name}");
         }
         let blurred = gpu.read(&output);
@@ -76,16 +83,16 @@ macro_rules! assert_equal_pictures {
     }};
 }
 
-fn with_scene(samples: u32, test: impl FnOnce(&Gpu, &Scene, Views)) {
+fn with_scene(size: UVec2, samples: u32, test: impl FnOnce(&Gpu, &Scene, Views)) {
     with_gpu_from(
         |adapter| as_hal::request_device(adapter, &Default::default()).unwrap(),
         |gpu| {
-            let scene = Scene::new(&gpu.device, SIZE.into(), samples);
+            let scene = Scene::new(&gpu.device, size.into(), samples);
             let (colour, depth, velocity) = (scene.colour.clone(), scene.depth.clone(), scene.velocity.clone());
             test(
                 gpu,
                 &scene,
-                Views { colour, depth, velocity, output: gpu.output(SIZE), sharp_mask: None, paths: None },
+                Views { colour, depth, velocity, output: gpu.output(size), sharp_mask: None, paths: None },
             );
         },
     );
@@ -94,13 +101,13 @@ fn with_scene(samples: u32, test: impl FnOnce(&Gpu, &Scene, Views)) {
 #[test]
 fn every_filter_gives_the_librarys_picture() {
     for samples in [1, 4] {
-        with_scene(samples, |gpu, scene, views| {
+        with_scene(SIZE, samples, |gpu, scene, views| {
             assert_equal_pictures!(gpu, scene, &views, Camera, |conventions, inputs, settings, rect| {});
             assert_equal_pictures!(gpu, scene, &views, Object, |conventions, inputs, settings, rect| {});
             assert_equal_pictures!(gpu, scene, &views, Reconstruct, |conventions, inputs, settings, rect| {});
         });
     }
-    with_scene(1, |gpu, scene, views| {
+    with_scene(SIZE, 1, |gpu, scene, views| {
         let paths = Some(gpu.filled(SIZE, TextureFormat::Rgba32Uint, |pixel| {
             let motion = Vec2::from_angle((pixel.x / 50 + pixel.y / 40) as f32) * 31.3;
             [-0.125, -0.25, 0.125, 0.25].map(|frames| (motion * frames).to_array().map(f16::from_f32))
@@ -117,7 +124,7 @@ fn every_filter_gives_the_librarys_picture() {
 
 #[test]
 fn every_option_gives_the_librarys_picture() {
-    with_scene(1, |gpu, scene, views| {
+    with_scene(SIZE, 1, |gpu, scene, views| {
         assert_equal_pictures!(gpu, scene, &views, Reconstruct, |conventions, inputs, settings, rect| {
             (settings.antialiased, settings.blurs_alpha, settings.samples) = (false, true, Some(40));
             (settings.shutter_degrees, settings.longest_streak_px) = (500.0, Some(20.0));
@@ -132,6 +139,16 @@ fn every_option_gives_the_librarys_picture() {
         });
         assert_equal_pictures!(gpu, scene, &views, Reconstruct, |conventions, inputs, settings, rect| {
             settings.show_check = true;
+        });
+    });
+}
+
+#[test]
+fn the_fast_quality_gives_the_librarys_picture() {
+    with_scene(SIZE * 4, 4, |gpu, scene, views| {
+        assert_equal_pictures!(gpu, scene, &views, Reconstruct, |conventions, inputs, settings, rect| {
+            // The two crates share this type.
+            settings.quality = vblur::Quality::Fast;
         });
     });
 }

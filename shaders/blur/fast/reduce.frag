@@ -1,0 +1,101 @@
+#version 450
+// The one pass of `Quality::Fast` that reads the caller's depth and motion. A small pixel takes the mean colour of a
+// block of the picture, and the depth and motion of the nearest surface in it. So a thin mover grows wider, but also
+// fainter, and its streak has the right light. The block's pixels that show that surface are its members.
+#include "alike.glsl"
+#include "blur/adapt/common.glsl"
+#include "blur/adapt/whole_motion.glsl"
+#include "blur/adapt/surface.glsl"
+#include "blur/mixing.glsl"
+
+layout(location = 0) out vec2 motion_target;
+layout(location = 1) out float depth_target;
+layout(location = 2) out vec4 colour_target;
+// A bit for each pixel, row by row. A half float holds eight exactly.
+layout(location = 3) out vec2 members_target;
+
+const int MOST_BLOCK_PIXELS = 16;
+int block_pixels = reduction * reduction;
+
+struct Pixel {
+    vec2 motion;
+    float depth;
+    // In the colour image.
+    ivec2 place;
+};
+
+// The offset is from the block's first pixel. Motion at another resolution is taken from the nearest texel.
+Pixel pixel_at(ivec2 offset) {
+    ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) * reduction + offset, ivec2(0), picture_size - 1);
+    ivec2 place = picture_corner + pixel;
+    ivec2 texel = clamp(ivec2(place_in_render(place + 0.5)), ivec2(0), render_size - 1);
+    Surface surface = surface_at(render_size == picture_size ? pixel : texel);
+    return Pixel(surface.motion, surface.depth, place);
+}
+
+Pixel either(bool takes_a, Pixel a, Pixel b) {
+    return Pixel(takes_a ? a.motion : b.motion, takes_a ? a.depth : b.depth, takes_a ? a.place : b.place);
+}
+
+bool is_nearer(Pixel a, Pixel b) {
+    return reversed_depth ? a.depth > b.depth : a.depth < b.depth;
+}
+
+// At equal depths, as in a 2D scene, what moves is in front of what is still.
+bool is_in_front(Pixel a, Pixel b) {
+    return is_nearer(a, b) || (a.depth == b.depth && squared_length(a.motion) > squared_length(b.motion));
+}
+
+bool share_motion(Pixel a, Pixel b) {
+    return move_as_one(a.motion, b.motion, PREDICTED);
+}
+
+// Whether there is a step between the two pixels. On a slope, most of the way to the farthest lies outside the block.
+bool is_step_behind(Pixel pixel, Pixel front, Pixel farthest) {
+    return abs(pixel.depth - front.depth) > 0.9 * abs(farthest.depth - front.depth);
+}
+
+void main() {
+    Pixel block[MOST_BLOCK_PIXELS];
+    Pixel front = pixel_at(ivec2(0)), farthest = front;
+    [[unroll]] for (int i = 0; i < block_pixels; i++) {
+        block[i] = pixel_at(ivec2(uint(i) % block_side, uint(i) / block_side));
+        front = either(is_in_front(block[i], front), block[i], front);
+        farthest = either(is_nearer(farthest, block[i]), block[i], farthest);
+    }
+    // A straight edge through the block, or along its side, parts the four pixels just beyond its corners.
+    Pixel nearest = front;
+    [[unroll]] for (int i = 0; i < 4; i++) {
+        Pixel corner = pixel_at(ivec2(i & 1, i >> 1) * (reduction + 1) - 1);
+        nearest = either(is_in_front(corner, nearest), corner, nearest);
+        bool is_farther = is_antialiased ? is_in_front(farthest, corner) : is_nearer(farthest, corner);
+        farthest = either(is_farther, corner, farthest);
+    }
+
+    // At an anti-aliased edge, a pixel that holds some of the nearest surface's colour goes with that surface.
+    bool has_mixed_edge = is_antialiased && !share_motion(nearest, farthest);
+    bool is_slower = is_much_slower(squared_length(nearest.motion), squared_length(farthest.motion));
+    vec3 behind = fetch(colour_image, farthest.place).rgb, span = fetch(colour_image, nearest.place).rgb - behind;
+
+    vec4 colour_sum = vec4(0.0);
+    vec2 motion_sum = vec2(0.0);
+    float colours = 0.0, motions = 0.0;
+    uint members = 0u, mixed = 0u;
+    [[unroll]] for (int i = 0; i < block_pixels; i++) {
+        vec4 colour = fetch(colour_image, block[i].place);
+        bool is_sound = is_finite(colour.r + colour.g + colour.b), is_alike = share_motion(front, block[i]);
+        colour_sum += is_sound ? colour : vec4(0.0);
+        colours += float(is_sound);
+        motion_sum += is_alike ? block[i].motion : vec2(0.0);
+        motions += float(is_alike);
+        members |= uint(is_alike && !is_step_behind(block[i], front, farthest)) << i;
+        mixed |= uint(has_mixed_edge && is_mixed_with(colour.rgb - behind, span, is_slower)) << i;
+    }
+
+    bool joins_nearest = mixed != 0u && !share_motion(front, nearest);
+    members = joins_nearest ? mixed : members | mixed;
+    motion_target = texel_of(joins_nearest ? nearest.motion : motion_sum / max(motions, 1.0), 1.0).xy;
+    depth_target = joins_nearest ? nearest.depth : front.depth;
+    colour_target = clamp(colour_sum / max(colours, 1.0), -LARGEST_HALF, LARGEST_HALF);
+    members_target = vec2(members & 0xffu, members >> 8);
+}
