@@ -114,21 +114,25 @@ uint source_of(Probe found) {
     return pack_source(looks_deeper ? HIDDEN : FRONT, found.offset_px);
 }
 
-// Whether the pixel's own surface is known to go on behind a nearer pixel. Either the hidden layer shows it there, or
-// that pixel moves so like it as to keep it out of that layer.
-bool is_known_behind(ivec2 pixel) {
-    vec4 own = ends_of(own_texel);
+// Whether the pixel's own surface is known to reach another pixel, or to go on behind it. Either motion changes evenly
+// on the way there, as over a turning ball. Or the hidden layer shows the surface there. Or that pixel moves so like it
+// as to keep it out of that layer.
+bool is_known_at(ivec2 pixel) {
+    vec4 own = ends_of(own_texel), there = ends_at(FRONT, pixel);
+    vec4 half_way = ends_at(FRONT, (pixel + ivec2(CENTRE)) / 2);
+    bool is_even = distance(half_way, 0.5 * (own + there)) < 0.3 * distance(own, there);
     MotionTexel hidden = motion_texel(HIDDEN, pixel);
     bool is_shown = has_surface(HIDDEN, hidden) && move_alike(own, ends_of(hidden), NEIGHBOURLY);
-    return has_hidden_layer && (is_shown || move_alike(own, ends_at(FRONT, pixel), PREDICTED));
+    return has_hidden_layer && (is_even || is_shown || move_alike(own, there, PREDICTED));
 }
 
 // The pixel's own guess met another surface, of this nearness.
-uint score_of_own_miss(bool nearly_hits, uint nearness, bool goes_on_behind) {
+uint score_of_own_miss(bool nearly_hits, uint nearness, bool goes_on) {
     // If that is nearer, the pixel's surface probably goes on behind it. Where this is known, no backdrop may show.
-    uint if_nearer = goes_on_behind ? FOUND + own_nearness - 1u : LIKELY;
-    // Otherwise the surface has left, and what the guess met fills the gap. If that nearly hits, it is really there.
-    uint if_farther = nearly_hits ? FOUND + nearness + 1u : FILLER;
+    uint if_nearer = goes_on ? FOUND + own_nearness - 1u : LIKELY;
+    // Otherwise the surface has left, and what the guess met fills the gap. If that nearly hits, or is more of the same
+    // surface, it is really there.
+    uint if_farther = nearly_hits || goes_on ? FOUND + nearness + 1u : FILLER;
     return nearness > own_nearness ? if_nearer : if_farther;
 }
 
@@ -148,12 +152,12 @@ void follow_in_front(Path guess, Curve curve, bool is_own) {
     vec2 offset_px = velocity_until(guess, examined_s) * -examined_s;
     uint nearness = nearness_at(FRONT, pixel_offset_by(offset_px));
     uint hit_score = score_of_hit(is_own ? own_nearness : nearness, offset_px);
-    bool goes_on_behind = is_known_behind(pixel_offset_by(offset_px));
+    bool goes_on = is_known_at(pixel_offset_by(offset_px));
 
     bool covers = is_own;
     [[unroll]] for (int i = 0; i < run_length; i++) {
         bool hits = probes[i].hits, wins = hits ? hit_score > scores[i] : is_own && scores[i] == LIKELY;
-        uint score = hits ? hit_score : score_of_own_miss(probes[i].nearly_hits, nearness, goes_on_behind);
+        uint score = hits ? hit_score : score_of_own_miss(probes[i].nearly_hits, nearness, goes_on);
         scores[i] = wins ? score : scores[i];
         // A surface that goes on behind a nearer one keeps the pixel's own colour.
         sources[i] = wins && (hits || nearness <= own_nearness) ? found[i] : sources[i];

@@ -23,7 +23,7 @@ Slope slope_around(ivec2 pixel, vec2 own, bool has_edge) {
     const float FITS = 0.98, CLEAN = 0.999;
     // Half floats show a slope only over some distance, and velocities grow with the picture as tiles do. Where there
     // is no edge, every third pixel is enough.
-    int reach = has_edge ? 3 : 1, step_px = max(tile_px / (is_reduced ? 8 : 12), 1) * (has_edge ? 1 : 3);
+    int reach = has_edge ? 3 : 1, step_px = max(tile_px / 12, 1) * (has_edge ? 1 : 3);
     mat2 changes = mat2(0.0), spread = mat2(0.0);
     vec2 sum = vec2(0.0), total_change = vec2(0.0);
     // The pixel itself counts, and adds nothing to the sums.

@@ -68,6 +68,13 @@ bool find_spin(Slope slope, out Turn turn) {
     return true;
 }
 
+// A spin that repeats foretells the point's previous velocity. A limb that swings as it travels has the slope of a spin
+// too, but kept nearer to its course.
+bool is_refuted(Turn spin, Slope slope, vec2 velocity, vec2 previous) {
+    vec2 foretold = velocity - slope.by_position * (velocity - spin.drift_px);
+    return move_alike(velocity, previous, NEIGHBOURLY) && distance(velocity, previous) < distance(foretold, previous);
+}
+
 // What does not spin may still go round, as a ball on a string does. The previous frame shows that, if the point kept
 // its speed and did not bounce.
 mat2 change_of_course(vec2 previous, vec2 current) {
@@ -86,11 +93,11 @@ Turn measured_turn(ivec2 pixel, bool has_edge) {
     const float MOST_FADE = 0.7;
     vec2 own = velocity_px_at(velocity_image, pixel), origin = pixel + 0.5 - own;
     Slope slope = slope_around(pixel, own, has_edge);
+    vec2 previous = has_history != 0 && is_drawn(origin) ? previous_velocity_near(origin, own) : vec2(0.0);
     Turn turn = NO_TURN;
-    if (slope.fits && find_spin(slope, turn)) {
+    if (slope.fits && find_spin(slope, turn) && !is_refuted(turn, slope, own, previous)) {
         return turn;
     }
-    vec2 previous = has_history != 0 && is_drawn(origin) ? previous_velocity_near(origin, own) : vec2(0.0);
     bool keeps_course = has_history != 0 && (!is_drawn(origin) || move_alike(own, previous, NEIGHBOURLY));
     float doubt = keeps_course ? 0.0 : smoothstep(STEEP, TOO_STEEP, slope.steepness);
     // Where no slope fits, two surfaces may just have met.

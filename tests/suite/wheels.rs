@@ -80,20 +80,27 @@ fn a_rolling_wheel_streaks_along_its_road() {
 
 #[test]
 fn layered_opens_no_hole_in_a_ball_or_its_cape_in_any_frame() {
-    /// An outline may be soft, so this much of it is left out.
-    const RIM_PX: u32 = 5;
     let folder = tempdir().unwrap();
     std::fs::copy("tests/data/moving/cape.gltf", folder.path().join("in.gltf")).unwrap();
-    let render = "render in.gltf --size 640x360 --antialias --no-shadows --background transparent --frames all";
-    succeed(folder.path(), &format!("{render} -o ours%d.png"));
-    succeed(folder.path(), &format!("{render} --method reference --samples 6 -o truth%d.png"));
-    for frame in 0..20 {
-        let [ours, truth] = ["ours", "truth"]
-            .map(|name| image::open(folder.path().join(format!("{name}{frame}.png"))).unwrap().into_rgba8());
+    let render = "render in.gltf --antialias --no-shadows --background transparent";
+    // Every frame; and at twice the size, two in which a turning rim or a fold meets itself.
+    for (size, frames) in [("640x360", 0..20), ("1280x720", 4..5), ("1280x720", 17..18)] {
+        assert_no_hole(folder.path(), &format!("{render} --size {size} --frames {frames:?}"), frames);
+    }
+}
+
+fn assert_no_hole(folder: &std::path::Path, render: &str, frames: std::ops::Range<u32>) {
+    succeed(folder, &format!("{render} -o ours%d.png"));
+    succeed(folder, &format!("{render} --method reference --samples 6 -o truth%d.png"));
+    for frame in frames {
+        let [ours, truth] =
+            ["ours", "truth"].map(|name| image::open(folder.join(format!("{name}{frame}.png"))).unwrap().into_rgba8());
         let is_solid = |x: u32, y: u32| truth.get_pixel_checked(x, y).is_some_and(|pixel| pixel[3] == 255);
-        let around = |at: u32| at.saturating_sub(RIM_PX)..=at + RIM_PX;
+        // An outline may be soft, so this much of it is left out.
+        let rim_px = ours.width() / 128;
+        let around = |at: u32| at.saturating_sub(rim_px)..=at + rim_px;
         let mut open = ours.enumerate_pixels().filter(|&(x, y, pixel)| pixel[3] < 248 && is_solid(x, y));
         let hole = open.find(|&(x, y, _)| around(y).all(|y| around(x).all(|x| is_solid(x, y))));
-        assert!(hole.is_none() && is_solid(320, 180), "frame {frame}: {hole:?}");
+        assert!(hole.is_none() && is_solid(ours.width() / 2, ours.height() / 2), "frame {frame}: {hole:?}");
     }
 }

@@ -11,7 +11,7 @@
 layout(location = 0) out vec2 motion_target;
 layout(location = 1) out float depth_target;
 layout(location = 2) out vec4 colour_target;
-// A bit for each pixel, row by row. A half float holds eight exactly.
+// A bit for each pixel. A half float holds eight exactly.
 layout(location = 3) out vec2 members_target;
 
 const int MOST_BLOCK_PIXELS = 16;
@@ -55,6 +55,19 @@ bool is_step_behind(Pixel pixel, Pixel front, Pixel farthest) {
     return abs(pixel.depth - front.depth) > 0.9 * abs(farthest.depth - front.depth);
 }
 
+// Sets of the block's pixels are bits, row by row.
+uint first_row = (1u << block_side) - 1u, first_column = ((1u << block_side * block_side) - 1u) / first_row;
+uint last_row = first_row << block_side * (block_side - 1u), last_column = first_column << block_side - 1u;
+
+uint pixels_next_to(uint pixels) {
+    return (pixels & ~last_column) << 1 | (pixels & ~first_column) >> 1 | pixels << block_side | pixels >> block_side;
+}
+
+uint side_next_to(Pixel beyond) {
+    ivec2 offset = beyond.place - picture_corner - ivec2(gl_FragCoord.xy) * reduction;
+    return offset.x < 0 ? first_column : offset.y < 0 ? first_row : offset.x >= reduction ? last_column : last_row;
+}
+
 void main() {
     Pixel block[MOST_BLOCK_PIXELS];
     Pixel front = pixel_at(ivec2(0)), farthest = front;
@@ -63,19 +76,28 @@ void main() {
         front = either(is_in_front(block[i], front), block[i], front);
         farthest = either(is_nearer(farthest, block[i]), block[i], farthest);
     }
-    // A straight edge through the block, or along its side, parts the four pixels just beyond its corners.
-    Pixel nearest = front;
+    // One pixel beyond each side, set as the sails of a windmill are. An edge or a wire along the block meets one.
+    Pixel nearest = front, around[4];
+    ivec2 sail = ivec2(-1, 0);
     [[unroll]] for (int i = 0; i < 4; i++) {
-        Pixel corner = pixel_at(ivec2(i & 1, i >> 1) * (reduction + 1) - 1);
-        nearest = either(is_in_front(corner, nearest), corner, nearest);
-        bool is_farther = is_antialiased ? is_in_front(farthest, corner) : is_nearer(farthest, corner);
-        farthest = either(is_farther, corner, farthest);
+        around[i] = pixel_at(sail);
+        sail = ivec2(reduction - 1 - sail.y, sail.x);
+        nearest = either(is_in_front(around[i], nearest), around[i], nearest);
+        bool is_farther = is_antialiased ? is_in_front(farthest, around[i]) : is_nearer(farthest, around[i]);
+        farthest = either(is_farther, around[i], farthest);
     }
 
     // At an anti-aliased edge, a pixel that holds some of the nearest surface's colour goes with that surface.
     bool has_mixed_edge = is_antialiased && !share_motion(nearest, farthest);
     bool is_slower = is_much_slower(squared_length(nearest.motion), squared_length(farthest.motion));
-    vec3 behind = fetch(colour_image, farthest.place).rgb, span = fetch(colour_image, nearest.place).rgb - behind;
+    vec3 near_colour = fetch(colour_image, nearest.place).rgb, span = vec3(0.0);
+    // Beside a wire, some of the pixels around are mixed too. The one that is least like the wire is not.
+    [[unroll]] for (int i = 0; i < 4; i++) {
+        vec3 colour = fetch(colour_image, around[i].place).rgb;
+        bool is_less_like = dot(colour - near_colour, colour - near_colour) > dot(span, span);
+        span = is_less_like && !share_motion(nearest, around[i]) ? near_colour - colour : span;
+    }
+    vec3 behind = near_colour - span;
 
     vec4 colour_sum = vec4(0.0);
     vec2 motion_sum = vec2(0.0);
@@ -92,7 +114,10 @@ void main() {
         mixed |= uint(has_mixed_edge && is_mixed_with(colour.rgb - behind, span, is_slower)) << i;
     }
 
-    bool joins_nearest = mixed != 0u && !share_motion(front, nearest);
+    bool is_outside = !share_motion(front, nearest);
+    // A pixel that stays sharp by mistake shows, so it must touch the surface. One that is blurred by mistake does not.
+    mixed &= !is_slower ? ~0u : is_outside ? side_next_to(nearest) : pixels_next_to(members);
+    bool joins_nearest = is_outside && mixed != 0u;
     members = joins_nearest ? mixed : members | mixed;
     motion_target = texel_of(joins_nearest ? nearest.motion : motion_sum / max(motions, 1.0), 1.0).xy;
     depth_target = joins_nearest ? nearest.depth : front.depth;

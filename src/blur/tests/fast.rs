@@ -131,6 +131,24 @@ fn a_wire_thinner_than_a_block_keeps_its_light() {
 }
 
 #[test]
+fn a_still_wire_keeps_its_anti_aliased_edges_in_front_of_a_streak() {
+    with_fast(in_pixels(), |rig, reduction| {
+        rig.settings.antialiased = true;
+        for (slant, column) in [(0.0, 96.0), (0.0, 97.0), (1.0, 40.0), (-1.0, 141.0)] {
+            let across = |at: Vec2| at.x.floor() - column - slant * at.y.floor();
+            let surface = |at: Vec2| match across(at) {
+                0.0 => (1.0, 0.25, Vec2::ZERO),
+                other => (if other == -1.0 { 0.5 } else { 0.0 }, 0.5, Vec2::X * 80.0),
+            };
+            let picture = blurred(rig, surface);
+            let edge = Vec::from_iter(places().zip(picture).filter(|(at, _)| across(*at) == -1.0));
+            let kept = edge.iter().filter(|(_, pixel)| pixel[0] == 0.5).count() as f32 / edge.len() as f32;
+            assert!(kept > 0.95, "{kept} of the edge at {slant}, {column}, reduced by {reduction}");
+        }
+    });
+}
+
+#[test]
 fn an_engines_inputs_blur_as_plain_ones_do() {
     with_fast(in_pixels(), |rig, reduction| {
         let plain = rig.plain(FILTER, PANNING);

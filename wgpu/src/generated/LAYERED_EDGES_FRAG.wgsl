@@ -65,9 +65,9 @@ var linear_sampler: sampler;
 var velocity_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e75 = (*pixel);
-    let _e76 = textureLoad(image, _e75, 0i);
-    return _e76;
+    let _e76 = (*pixel);
+    let _e77 = textureLoad(image, _e76, 0i);
+    return _e77;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -75,69 +75,91 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<fun
     var param: vec2<i32>;
     var param_1: vec2<i32>;
 
-    let _e78 = (*layer);
-    if (_e78 == 0i) {
-        let _e80 = (*pixel_1);
-        param = _e80;
-        let _e81 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-        local = _e81;
+    let _e79 = (*layer);
+    if (_e79 == 0i) {
+        let _e81 = (*pixel_1);
+        param = _e81;
+        let _e82 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+        local = _e82;
     } else {
-        let _e82 = (*pixel_1);
-        param_1 = _e82;
-        let _e83 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
-        local = _e83;
+        let _e83 = (*pixel_1);
+        param_1 = _e83;
+        let _e84 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_1));
+        local = _e84;
     }
-    let _e85 = local[0u];
-    return _e85;
+    let _e86 = local[0u];
+    return _e86;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_1: vec4<u32>;
 
-    let _e76 = (*layer_1);
-    if (_e76 == 0i) {
-        let _e78 = (*pixel_2);
-        let _e79 = textureLoad(path_image, _e78, 0i);
-        local_1 = _e79;
+    let _e77 = (*layer_1);
+    if (_e77 == 0i) {
+        let _e79 = (*pixel_2);
+        let _e80 = textureLoad(path_image, _e79, 0i);
+        local_1 = _e80;
     } else {
-        let _e80 = (*pixel_2);
-        let _e81 = textureLoad(hidden_path_image, _e80, 0i);
-        local_1 = _e81;
+        let _e81 = (*pixel_2);
+        let _e82 = textureLoad(hidden_path_image, _e81, 0i);
+        local_1 = _e82;
     }
-    let _e82 = local_1;
-    return _e82;
+    let _e83 = local_1;
+    return _e83;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e74 = (*value);
-    return ((bitcast<u32>(_e74) & 2139095040u) != 2139095040u);
+    let _e75 = (*value);
+    return ((bitcast<u32>(_e75) & 2139095040u) != 2139095040u);
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
+    var along: f32;
+    var changed: f32;
+    var spanned: f32;
+    var holds_slower: bool;
     var local_2: bool;
+    var phi_369_: bool;
 
-    let _e77 = (*nearer_is_slower);
-    if _e77 {
-        let _e78 = (*change);
-        let _e79 = (*span);
-        let _e81 = (*span);
-        let _e82 = (*span);
-        local_2 = (dot(_e78, _e79) > (0.2f * (dot(_e81, _e82) + 0.000001f)));
-    } else {
-        let _e87 = (*change);
-        let _e88 = (*change);
-        let _e90 = (*span);
-        let _e91 = (*span);
-        local_2 = (dot(_e87, _e88) > (0.0064f * dot(_e90, _e91)));
+    let _e82 = (*change);
+    let _e83 = (*span);
+    along = dot(_e82, _e83);
+    let _e85 = (*change);
+    let _e86 = (*change);
+    changed = dot(_e85, _e86);
+    let _e88 = (*span);
+    let _e89 = (*span);
+    spanned = dot(_e88, _e89);
+    let _e91 = along;
+    let _e92 = spanned;
+    let _e95 = (_e91 > (0.2f * (_e92 + 0.000001f)));
+    phi_369_ = _e95;
+    if _e95 {
+        let _e96 = along;
+        let _e97 = along;
+        let _e99 = changed;
+        let _e101 = spanned;
+        phi_369_ = ((_e96 * _e97) > ((0.64f * _e99) * _e101));
     }
-    let _e95 = local_2;
-    return _e95;
+    let _e105 = phi_369_;
+    holds_slower = _e105;
+    let _e106 = (*nearer_is_slower);
+    if _e106 {
+        let _e107 = holds_slower;
+        local_2 = _e107;
+    } else {
+        let _e108 = changed;
+        let _e109 = spanned;
+        local_2 = (_e108 > (0.0064f * _e109));
+    }
+    let _e112 = local_2;
+    return _e112;
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e75 = (*speed);
-    let _e77 = (*other);
-    return ((4f * _e75) < _e77);
+    let _e76 = (*speed);
+    let _e78 = (*other);
+    return ((4f * _e76) < _e78);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -145,50 +167,50 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<
     var param_2: vec2<i32>;
     var param_3: vec2<i32>;
 
-    let _e78 = (*layer_2);
-    if (_e78 == 0i) {
-        let _e80 = (*pixel_3);
-        param_2 = _e80;
-        let _e81 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-        local_3 = _e81;
+    let _e79 = (*layer_2);
+    if (_e79 == 0i) {
+        let _e81 = (*pixel_3);
+        param_2 = _e81;
+        let _e82 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
+        local_3 = _e82;
     } else {
-        let _e82 = (*pixel_3);
-        param_3 = _e82;
-        let _e83 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
-        local_3 = _e83;
+        let _e83 = (*pixel_3);
+        param_3 = _e83;
+        let _e84 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_3));
+        local_3 = _e84;
     }
-    let _e84 = local_3;
-    return _e84;
+    let _e85 = local_3;
+    return _e85;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e77 = (*share);
     let _e78 = (*share);
-    let _e80 = (*a);
+    let _e79 = (*share);
     let _e81 = (*a);
-    allowed = (0.36f + ((_e77 * _e78) * dot(_e80, _e81)));
-    let _e85 = (*a);
-    let _e86 = (*b);
-    let _e88 = (*a);
-    let _e89 = (*b);
-    let _e93 = allowed;
-    return (bitcast<u32>(dot((_e85 - _e86), (_e88 - _e89))) < bitcast<u32>(_e93));
+    let _e82 = (*a);
+    allowed = (0.36f + ((_e78 * _e79) * dot(_e81, _e82)));
+    let _e86 = (*a);
+    let _e87 = (*b);
+    let _e89 = (*a);
+    let _e90 = (*b);
+    let _e94 = allowed;
+    return (bitcast<u32>(dot((_e86 - _e87), (_e89 - _e90))) < bitcast<u32>(_e94));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e75 = (*value_1);
-    let _e77 = (*limit);
-    return (bitcast<u32>(_e75) < bitcast<u32>(_e77));
+    let _e76 = (*value_1);
+    let _e78 = (*limit);
+    return (bitcast<u32>(_e76) < bitcast<u32>(_e78));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e75 = (*offsets)[1u];
-    let _e76 = unpack2x16float(_e75);
-    let _e78 = (*offsets)[3u];
-    let _e79 = unpack2x16float(_e78);
-    return vec4<f32>(_e76.x, _e76.y, _e79.x, _e79.y);
+    let _e76 = (*offsets)[1u];
+    let _e77 = unpack2x16float(_e76);
+    let _e79 = (*offsets)[3u];
+    let _e80 = unpack2x16float(_e79);
+    return vec4<f32>(_e77.x, _e77.y, _e80.x, _e80.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -197,17 +219,17 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_5: f32;
     var param_6: f32;
 
-    let _e78 = (*texel);
-    param_4 = _e78;
-    let _e79 = raw_ends_of_u0028_vu4_u003b((&param_4));
-    ends = _e79;
-    let _e80 = ends;
+    let _e79 = (*texel);
+    param_4 = _e79;
+    let _e80 = raw_ends_of_u0028_vu4_u003b((&param_4));
+    ends = _e80;
     let _e81 = ends;
-    param_5 = dot(_e80, _e81);
+    let _e82 = ends;
+    param_5 = dot(_e81, _e82);
     param_6 = 100000000000000000000000000000f;
-    let _e83 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-    let _e84 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e84, vec4(_e83));
+    let _e84 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+    let _e85 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e85, vec4(_e84));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -215,33 +237,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec4<u32>;
 
-    let _e78 = (*layer_3);
-    param_7 = _e78;
-    let _e79 = (*pixel_4);
-    param_8 = _e79;
-    let _e80 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e80;
-    let _e81 = ends_of_u0028_vu4_u003b((&param_9));
-    return _e81;
+    let _e79 = (*layer_3);
+    param_7 = _e79;
+    let _e80 = (*pixel_4);
+    param_8 = _e80;
+    let _e81 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e81;
+    let _e82 = ends_of_u0028_vu4_u003b((&param_9));
+    return _e82;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_4: u32;
 
-    let _e76 = (*depth);
-    let _e78 = (*depth);
-    order = (bitcast<u32>(_e76) ^ (bitcast<u32>((bitcast<i32>(_e78) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e85 = reversed_depth;
-    if _e85 {
-        let _e86 = order;
-        local_4 = _e86;
-    } else {
+    let _e77 = (*depth);
+    let _e79 = (*depth);
+    order = (bitcast<u32>(_e77) ^ (bitcast<u32>((bitcast<i32>(_e79) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e86 = reversed_depth;
+    if _e86 {
         let _e87 = order;
-        local_4 = ~(_e87);
+        local_4 = _e87;
+    } else {
+        let _e88 = order;
+        local_4 = ~(_e88);
     }
-    let _e89 = local_4;
-    return _e89;
+    let _e90 = local_4;
+    return _e90;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -249,22 +271,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_11: vec2<i32>;
     var param_12: f32;
 
-    let _e78 = (*layer_4);
-    param_10 = _e78;
-    let _e79 = (*pixel_5);
-    param_11 = _e79;
-    let _e80 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
-    param_12 = _e80;
-    let _e81 = nearness_of_u0028_f1_u003b((&param_12));
-    return _e81;
+    let _e79 = (*layer_4);
+    param_10 = _e79;
+    let _e80 = (*pixel_5);
+    param_11 = _e80;
+    let _e81 = depth_at_u0028_i1_u003b_vi2_u003b((&param_10), (&param_11));
+    param_12 = _e81;
+    let _e82 = nearness_of_u0028_f1_u003b((&param_12));
+    return _e82;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e74 = pixel_6;
-    let _e75 = (*offset);
-    let _e77 = first_drawn;
-    let _e78 = last_drawn;
-    return clamp((_e74 + _e75), _e77, _e78);
+    let _e75 = pixel_6;
+    let _e76 = (*offset);
+    let _e78 = first_drawn;
+    let _e79 = last_drawn;
+    return clamp((_e75 + _e76), _e78, _e79);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -278,51 +300,51 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var local_5: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e85 = (*own_nearness);
-    nearest = _e85;
+    let _e86 = (*own_nearness);
+    nearest = _e86;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e86 = i;
-        if (_e86 < 4i) {
-            let _e88 = i;
+        let _e87 = i;
+        if (_e87 < 4i) {
+            let _e89 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e90 = indexable[_e88];
-            let _e91 = (*distance_px);
-            param_13 = (_e90 * vec2(_e91));
-            let _e94 = beside_u0028_vi2_u003b((&param_13));
+            let _e91 = indexable[_e89];
+            let _e92 = (*distance_px);
+            param_13 = (_e91 * vec2(_e92));
+            let _e95 = beside_u0028_vi2_u003b((&param_13));
             param_14 = 0i;
-            param_15 = _e94;
-            let _e95 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
-            nearness = _e95;
-            let _e96 = nearness;
-            let _e97 = nearest;
-            if (_e96 > _e97) {
-                let _e99 = i;
+            param_15 = _e95;
+            let _e96 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_14), (&param_15));
+            nearness = _e96;
+            let _e97 = nearness;
+            let _e98 = nearest;
+            if (_e97 > _e98) {
+                let _e100 = i;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e101 = indexable_1[_e99];
-                local_5 = _e101;
-            } else {
-                let _e102 = (*way);
+                let _e102 = indexable_1[_e100];
                 local_5 = _e102;
+            } else {
+                let _e103 = (*way);
+                local_5 = _e103;
             }
-            let _e103 = local_5;
-            (*way) = _e103;
-            let _e104 = nearest;
-            let _e105 = nearness;
-            nearest = max(_e104, _e105);
+            let _e104 = local_5;
+            (*way) = _e104;
+            let _e105 = nearest;
+            let _e106 = nearness;
+            nearest = max(_e105, _e106);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e107 = i;
-            i = (_e107 + 1i);
+            let _e108 = i;
+            i = (_e108 + 1i);
         }
     }
-    let _e109 = nearest;
-    let _e110 = (*own_nearness);
-    return (_e109 - _e110);
+    let _e110 = nearest;
+    let _e111 = (*own_nearness);
+    return (_e110 - _e111);
 }
 
 fn main_1() {
@@ -386,201 +408,201 @@ fn main_1() {
     var param_49: vec2<i32>;
     var param_50: i32;
     var param_51: vec2<i32>;
-    var phi_587_: bool;
-    var phi_618_: bool;
-    var phi_627_: bool;
-    var phi_628_: bool;
+    var phi_605_: bool;
     var phi_636_: bool;
+    var phi_645_: bool;
+    var phi_646_: bool;
+    var phi_654_: bool;
 
     block_side = REDUCTION;
-    let _e133 = block_side;
-    reduction = bitcast<i32>(_e133);
-    let _e135 = reduction;
-    is_reduced = (_e135 > 1i);
+    let _e134 = block_side;
+    reduction = bitcast<i32>(_e134);
+    let _e136 = reduction;
+    is_reduced = (_e136 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e138 = unnamed.corner_px;
-    let _e140 = unnamed.margin_px;
-    let _e144 = unnamed.guard_px;
-    first_drawn = ((_e138 + vec2(_e140)) - vec2(_e144));
-    let _e148 = unnamed.end_px;
-    let _e150 = unnamed.margin_px;
-    let _e154 = unnamed.guard_px;
-    last_drawn = (((_e148 + vec2(_e150)) + vec2(_e154)) - vec2(1i));
+    let _e139 = unnamed.corner_px;
+    let _e141 = unnamed.margin_px;
+    let _e145 = unnamed.guard_px;
+    first_drawn = ((_e139 + vec2(_e141)) - vec2(_e145));
+    let _e149 = unnamed.end_px;
+    let _e151 = unnamed.margin_px;
+    let _e155 = unnamed.guard_px;
+    last_drawn = (((_e149 + vec2(_e151)) + vec2(_e155)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e159 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e159.xy);
+    let _e160 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e160.xy);
     param_16 = vec2<i32>(0i, 0i);
-    let _e162 = beside_u0028_vi2_u003b((&param_16));
-    own = _e162;
+    let _e163 = beside_u0028_vi2_u003b((&param_16));
+    own = _e163;
     param_17 = 0i;
-    let _e163 = own;
-    param_18 = _e163;
-    let _e164 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
-    nearness_1 = _e164;
+    let _e164 = own;
+    param_18 = _e164;
+    let _e165 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_17), (&param_18));
+    nearness_1 = _e165;
     param_19 = 1i;
-    let _e165 = nearness_1;
-    param_20 = _e165;
-    let _e166 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
-    let _e167 = param_21;
-    near_way = _e167;
+    let _e166 = nearness_1;
+    param_20 = _e166;
+    let _e167 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_19), (&param_20), (&param_21));
+    let _e168 = param_21;
+    near_way = _e168;
     param_22 = 2i;
-    let _e168 = nearness_1;
-    param_23 = _e168;
-    let _e169 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
-    let _e170 = param_24;
-    far_way = _e170;
-    touches = (_e166 > (_e169 / 4u));
-    let _e173 = touches;
-    distance_px_1 = select(2i, 1i, _e173);
-    let _e175 = touches;
-    let _e176 = near_way;
-    let _e177 = far_way;
-    way_1 = select(_e177, _e176, vec2(_e175));
-    let _e180 = way_1;
-    let _e181 = distance_px_1;
-    param_25 = (_e180 * vec2(_e181));
-    let _e184 = beside_u0028_vi2_u003b((&param_25));
-    front = _e184;
-    let _e185 = way_1;
-    param_26 = -(_e185);
-    let _e187 = beside_u0028_vi2_u003b((&param_26));
-    back = _e187;
+    let _e169 = nearness_1;
+    param_23 = _e169;
+    let _e170 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_22), (&param_23), (&param_24));
+    let _e171 = param_24;
+    far_way = _e171;
+    touches = (_e167 > (_e170 / 4u));
+    let _e174 = touches;
+    distance_px_1 = select(2i, 1i, _e174);
+    let _e176 = touches;
+    let _e177 = near_way;
+    let _e178 = far_way;
+    way_1 = select(_e178, _e177, vec2(_e176));
+    let _e181 = way_1;
+    let _e182 = distance_px_1;
+    param_25 = (_e181 * vec2(_e182));
+    let _e185 = beside_u0028_vi2_u003b((&param_25));
+    front = _e185;
+    let _e186 = way_1;
+    param_26 = -(_e186);
+    let _e188 = beside_u0028_vi2_u003b((&param_26));
+    back = _e188;
     param_27 = 0i;
-    let _e188 = own;
-    param_28 = _e188;
-    let _e189 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-    ends_1 = _e189;
+    let _e189 = own;
+    param_28 = _e189;
+    let _e190 = ends_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+    ends_1 = _e190;
     param_29 = 0i;
-    let _e190 = front;
-    param_30 = _e190;
-    let _e191 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
-    let _e192 = ends_1;
-    slip = (_e191 - _e192);
+    let _e191 = front;
+    param_30 = _e191;
+    let _e192 = ends_at_u0028_i1_u003b_vi2_u003b((&param_29), (&param_30));
+    let _e193 = ends_1;
+    slip = (_e192 - _e193);
     param_31 = 0i;
-    let _e194 = back;
-    param_32 = _e194;
-    let _e195 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
-    let _e196 = ends_1;
-    slope = (_e195 - _e196);
-    let _e198 = slope;
-    let _e199 = distance_px_1;
-    let _e201 = slope;
-    by_slope = (_e198 * (f32(_e199) / max(length(_e201), 1f)));
-    let _e206 = by_slope;
-    let _e208 = by_slope;
-    let _e209 = slip;
-    param_33 = (_e206 * 2f);
-    param_34 = ((_e208 + _e209) * 2f);
+    let _e195 = back;
+    param_32 = _e195;
+    let _e196 = ends_at_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
+    let _e197 = ends_1;
+    slope = (_e196 - _e197);
+    let _e199 = slope;
+    let _e200 = distance_px_1;
+    let _e202 = slope;
+    by_slope = (_e199 * (f32(_e200) / max(length(_e202), 1f)));
+    let _e207 = by_slope;
+    let _e209 = by_slope;
+    let _e210 = slip;
+    param_33 = (_e207 * 2f);
+    param_34 = ((_e209 + _e210) * 2f);
     param_35 = 2f;
-    let _e212 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
-    is_edge = !(_e212);
+    let _e213 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
+    is_edge = !(_e213);
     param_36 = 0i;
-    let _e214 = back;
-    param_37 = _e214;
-    let _e215 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
-    behind = _e215;
+    let _e215 = back;
+    param_37 = _e215;
+    let _e216 = colour_at_u0028_i1_u003b_vi2_u003b((&param_36), (&param_37));
+    behind = _e216;
     param_38 = 0i;
-    let _e216 = own;
-    param_39 = _e216;
-    let _e217 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    let _e218 = behind;
-    change_1 = (_e217 - _e218);
+    let _e217 = own;
+    param_39 = _e217;
+    let _e218 = colour_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
+    let _e219 = behind;
+    change_1 = (_e218 - _e219);
     param_40 = 0i;
-    let _e220 = front;
-    param_41 = _e220;
-    let _e221 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
-    let _e222 = behind;
-    span_1 = (_e221 - _e222);
-    let _e224 = change_1;
-    let _e226 = span_1;
-    let _e229 = span_1;
-    let _e231 = span_1;
-    share_1 = (dot(_e224.xyz, _e226.xyz) / (dot(_e229.xyz, _e231.xyz) + 0.000001f));
-    let _e236 = span_1;
-    contrast = length(_e236.xyz);
-    let _e239 = ends_1;
-    let _e240 = slip;
-    let _e242 = ends_1;
-    let _e243 = slip;
-    let _e246 = ends_1;
+    let _e221 = front;
+    param_41 = _e221;
+    let _e222 = colour_at_u0028_i1_u003b_vi2_u003b((&param_40), (&param_41));
+    let _e223 = behind;
+    span_1 = (_e222 - _e223);
+    let _e225 = change_1;
+    let _e227 = span_1;
+    let _e230 = span_1;
+    let _e232 = span_1;
+    share_1 = (dot(_e225.xyz, _e227.xyz) / (dot(_e230.xyz, _e232.xyz) + 0.000001f));
+    let _e237 = span_1;
+    contrast = length(_e237.xyz);
+    let _e240 = ends_1;
+    let _e241 = slip;
+    let _e243 = ends_1;
+    let _e244 = slip;
     let _e247 = ends_1;
-    param_42 = dot((_e239 + _e240), (_e242 + _e243));
-    param_43 = dot(_e246, _e247);
-    let _e249 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_42), (&param_43));
-    is_slower = _e249;
-    let _e250 = share_1;
-    let _e251 = (_e250 < 0.12f);
-    phi_587_ = _e251;
-    if _e251 {
-        let _e252 = share_1;
-        let _e253 = contrast;
-        let _e255 = behind;
-        phi_587_ = ((_e252 * _e253) > (0.3f * (length(_e255.xyz) + 0.05f)));
+    let _e248 = ends_1;
+    param_42 = dot((_e240 + _e241), (_e243 + _e244));
+    param_43 = dot(_e247, _e248);
+    let _e250 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_42), (&param_43));
+    is_slower = _e250;
+    let _e251 = share_1;
+    let _e252 = (_e251 < 0.12f);
+    phi_605_ = _e252;
+    if _e252 {
+        let _e253 = share_1;
+        let _e254 = contrast;
+        let _e256 = behind;
+        phi_605_ = ((_e253 * _e254) > (0.3f * (length(_e256.xyz) + 0.05f)));
     }
-    let _e262 = phi_587_;
-    is_in_tail = _e262;
-    let _e263 = touches;
-    if _e263 {
-        let _e264 = change_1;
-        param_44 = _e264.xyz;
-        let _e266 = span_1;
-        param_45 = _e266.xyz;
-        let _e268 = is_slower;
-        param_46 = _e268;
-        let _e269 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_44), (&param_45), (&param_46));
-        local_6 = _e269;
+    let _e263 = phi_605_;
+    is_in_tail = _e263;
+    let _e264 = touches;
+    if _e264 {
+        let _e265 = change_1;
+        param_44 = _e265.xyz;
+        let _e267 = span_1;
+        param_45 = _e267.xyz;
+        let _e269 = is_slower;
+        param_46 = _e269;
+        let _e270 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_44), (&param_45), (&param_46));
+        local_6 = _e270;
     } else {
-        let _e270 = is_in_tail;
-        let _e271 = is_slower;
-        local_6 = (_e270 && !(_e271));
+        let _e271 = is_in_tail;
+        let _e272 = is_slower;
+        local_6 = (_e271 && !(_e272));
     }
-    let _e274 = local_6;
-    is_mixed = _e274;
-    let _e275 = is_mixed;
-    phi_628_ = _e275;
-    if !(_e275) {
-        let _e277 = blurs_alpha;
-        phi_618_ = _e277;
-        if _e277 {
-            let _e279 = behind[3u];
-            phi_618_ = (_e279 >= 0f);
+    let _e275 = local_6;
+    is_mixed = _e275;
+    let _e276 = is_mixed;
+    phi_646_ = _e276;
+    if !(_e276) {
+        let _e278 = blurs_alpha;
+        phi_636_ = _e278;
+        if _e278 {
+            let _e280 = behind[3u];
+            phi_636_ = (_e280 >= 0f);
         }
-        let _e282 = phi_618_;
-        phi_627_ = _e282;
-        if _e282 {
-            let _e284 = change_1[3u];
-            let _e286 = span_1[3u];
-            phi_627_ = ((_e284 * _e286) > 0f);
+        let _e283 = phi_636_;
+        phi_645_ = _e283;
+        if _e283 {
+            let _e285 = change_1[3u];
+            let _e287 = span_1[3u];
+            phi_645_ = ((_e285 * _e287) > 0f);
         }
-        let _e290 = phi_627_;
-        phi_628_ = _e290;
+        let _e291 = phi_645_;
+        phi_646_ = _e291;
     }
-    let _e292 = phi_628_;
-    is_mixed = _e292;
-    let _e293 = is_edge;
-    phi_636_ = _e293;
-    if _e293 {
-        let _e294 = share_1;
-        param_47 = _e294;
-        let _e295 = is_finite_u0028_f1_u003b((&param_47));
-        phi_636_ = _e295;
+    let _e293 = phi_646_;
+    is_mixed = _e293;
+    let _e294 = is_edge;
+    phi_654_ = _e294;
+    if _e294 {
+        let _e295 = share_1;
+        param_47 = _e295;
+        let _e296 = is_finite_u0028_f1_u003b((&param_47));
+        phi_654_ = _e296;
     }
-    let _e297 = phi_636_;
-    let _e298 = is_mixed;
-    let _e300 = front;
-    let _e301 = own;
-    owner = select(_e301, _e300, vec2((_e297 && _e298)));
+    let _e298 = phi_654_;
+    let _e299 = is_mixed;
+    let _e301 = front;
+    let _e302 = own;
+    owner = select(_e302, _e301, vec2((_e298 && _e299)));
     param_48 = 0i;
-    let _e304 = owner;
-    param_49 = _e304;
-    let _e305 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_48), (&param_49));
-    motion_target = _e305;
+    let _e305 = owner;
+    param_49 = _e305;
+    let _e306 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_48), (&param_49));
+    motion_target = _e306;
     param_50 = 0i;
-    let _e306 = owner;
-    param_51 = _e306;
-    let _e307 = depth_at_u0028_i1_u003b_vi2_u003b((&param_50), (&param_51));
-    depth_target = _e307;
+    let _e307 = owner;
+    param_51 = _e307;
+    let _e308 = depth_at_u0028_i1_u003b_vi2_u003b((&param_50), (&param_51));
+    depth_target = _e308;
     return;
 }
 

@@ -145,69 +145,69 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e153 = (*sparse).colour;
-    size = abs(_e153.xyz);
-    let _e156 = blurs_alpha;
-    if _e156 {
-        let _e158 = size[0u];
-        let _e160 = size[1u];
-        let _e162 = size[2u];
-        local = max((max(_e158, max(_e160, _e162)) / 65504f), 1f);
+    let _e154 = (*sparse).colour;
+    size = abs(_e154.xyz);
+    let _e157 = blurs_alpha;
+    if _e157 {
+        let _e159 = size[0u];
+        let _e161 = size[1u];
+        let _e163 = size[2u];
+        local = max((max(_e159, max(_e161, _e163)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e167 = local;
-    scale = _e167;
-    let _e169 = (*sparse).colour;
-    let _e171 = scale;
-    colour = clamp((_e169.xyz / vec3(_e171)), vec3(-65504f), vec3(65504f));
-    let _e178 = (*sparse).gap_px;
-    let _e181 = (*sparse).gap_px[1u];
-    let _e185 = widest_gap_px_1;
-    gap = ((_e178 * select(1f, -1f, (_e181 < 0f))) / vec2(_e185));
-    let _e188 = gap;
-    steps = vec2<u32>(((clamp(_e188, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e195 = colour;
-    let _e200 = (*sparse).saw_fastest;
-    let _e204 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e195.xy) & 4294901758u) | select(0u, 1u, _e200)) | (select(0u, 1u, _e204) << bitcast<u32>(16i)));
-    let _e210 = colour[2u];
-    let _e215 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e210, 0f)) & 65534u) | select(0u, 1u, _e215));
-    let _e219 = (*sparse).coverage;
-    let _e224 = (*sparse).coverage;
-    coverage = max(u32(((_e219 * 96f) + 0.5f)), select(0u, 1u, (_e224 > 0f)));
-    let _e228 = coverage;
-    let _e230 = (*sparse).saw_others;
-    let _e236 = steps[0u];
-    let _e241 = steps[1u];
-    let _e246 = (*sparse).surface_moves;
-    rest = ((((_e228 | (select(0u, 1u, _e230) << bitcast<u32>(7i))) | (_e236 << bitcast<u32>(8i))) | (_e241 << bitcast<u32>(12i))) | (select(0u, 1u, _e246) << bitcast<u32>(15i)));
-    let _e253 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e253, 0f)) & 65534u);
-    let _e257 = red_green;
-    let _e258 = blue;
-    let _e259 = rest;
-    let _e263 = alpha;
-    let _e264 = scale;
-    return vec4<u32>(_e257, (_e258 | (_e259 << bitcast<u32>(16i))), _e263, bitcast<u32>(_e264));
+    let _e168 = local;
+    scale = _e168;
+    let _e170 = (*sparse).colour;
+    let _e172 = scale;
+    colour = clamp((_e170.xyz / vec3(_e172)), vec3(-65504f), vec3(65504f));
+    let _e179 = (*sparse).gap_px;
+    let _e182 = (*sparse).gap_px[1u];
+    let _e186 = widest_gap_px_1;
+    gap = ((_e179 * select(1f, -1f, (_e182 < 0f))) / vec2(_e186));
+    let _e189 = gap;
+    steps = vec2<u32>(((clamp(_e189, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e196 = colour;
+    let _e201 = (*sparse).saw_fastest;
+    let _e205 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e196.xy) & 4294901758u) | select(0u, 1u, _e201)) | (select(0u, 1u, _e205) << bitcast<u32>(16i)));
+    let _e211 = colour[2u];
+    let _e216 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e211, 0f)) & 65534u) | select(0u, 1u, _e216));
+    let _e220 = (*sparse).coverage;
+    let _e225 = (*sparse).coverage;
+    coverage = max(u32(((_e220 * 96f) + 0.5f)), select(0u, 1u, (_e225 > 0f)));
+    let _e229 = coverage;
+    let _e231 = (*sparse).saw_others;
+    let _e237 = steps[0u];
+    let _e242 = steps[1u];
+    let _e247 = (*sparse).surface_moves;
+    rest = ((((_e229 | (select(0u, 1u, _e231) << bitcast<u32>(7i))) | (_e237 << bitcast<u32>(8i))) | (_e242 << bitcast<u32>(12i))) | (select(0u, 1u, _e247) << bitcast<u32>(15i)));
+    let _e254 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e254, 0f)) & 65534u);
+    let _e258 = red_green;
+    let _e259 = blue;
+    let _e260 = rest;
+    let _e264 = alpha;
+    let _e265 = scale;
+    return vec4<u32>(_e258, (_e259 | (_e260 << bitcast<u32>(16i))), _e264, bitcast<u32>(_e265));
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e142 = (*speed);
-    let _e144 = (*other);
-    return ((4f * _e142) < _e144);
+    let _e143 = (*speed);
+    let _e145 = (*other);
+    return ((4f * _e143) < _e145);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e141 = (*v);
     let _e142 = (*v);
-    return dot(_e141, _e142);
+    let _e143 = (*v);
+    return dot(_e142, _e143);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e141 = (*value);
-    return ((bitcast<u32>(_e141) & 2139095040u) != 2139095040u);
+    let _e142 = (*value);
+    return ((bitcast<u32>(_e142) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -216,57 +216,57 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e148 = (*colour_1)[0u];
-    let _e150 = (*colour_1)[1u];
-    let _e153 = (*colour_1)[2u];
-    let _e155 = blurs_alpha;
-    if _e155 {
-        let _e157 = (*colour_1)[3u];
-        local_1 = _e157;
+    let _e149 = (*colour_1)[0u];
+    let _e151 = (*colour_1)[1u];
+    let _e154 = (*colour_1)[2u];
+    let _e156 = blurs_alpha;
+    if _e156 {
+        let _e158 = (*colour_1)[3u];
+        local_1 = _e158;
     } else {
         local_1 = 0f;
     }
-    let _e158 = local_1;
-    param = (((_e148 + _e150) + _e153) + _e158);
-    let _e160 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e160;
-    let _e161 = is_sound;
-    if _e161 {
-        let _e162 = (*colour_1);
-        let _e163 = (*weight);
-        local_2 = (_e162 * _e163);
+    let _e159 = local_1;
+    param = (((_e149 + _e151) + _e154) + _e159);
+    let _e161 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e161;
+    let _e162 = is_sound;
+    if _e162 {
+        let _e163 = (*colour_1);
+        let _e164 = (*weight);
+        local_2 = (_e163 * _e164);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e165 = local_2;
-    let _e167 = (*sum).colour;
-    (*sum).colour = (_e167 + _e165);
-    let _e170 = is_sound;
-    let _e171 = (*weight);
-    let _e174 = (*sum).weight;
-    (*sum).weight = (_e174 + select(0f, _e171, _e170));
+    let _e166 = local_2;
+    let _e168 = (*sum).colour;
+    (*sum).colour = (_e168 + _e166);
+    let _e171 = is_sound;
+    let _e172 = (*weight);
+    let _e175 = (*sum).weight;
+    (*sum).weight = (_e175 + select(0f, _e172, _e171));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e141 = (*position);
-    let _e142 = first_drawn;
-    let _e146 = last_drawn;
-    return clamp(_e141, (vec2<f32>(_e142) + vec2(0.502f)), (vec2<f32>(_e146) + vec2(0.498f)));
+    let _e142 = (*position);
+    let _e143 = first_drawn;
+    let _e147 = last_drawn;
+    return clamp(_e142, (vec2<f32>(_e143) + vec2(0.502f)), (vec2<f32>(_e147) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e144 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e144)));
-    let _e149 = (*position_1);
-    param_1 = _e149;
-    let _e150 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e151 = uv_from_px;
-    let _e153 = textureSampleLevel(image, linear_sampler, (_e150 * _e151), 0f);
-    return _e153;
+    let _e145 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e145)));
+    let _e150 = (*position_1);
+    param_1 = _e150;
+    let _e151 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e152 = uv_from_px;
+    let _e154 = textureSampleLevel(image, linear_sampler, (_e151 * _e152), 0f);
+    return _e154;
 }
 
 fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -274,30 +274,30 @@ fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32>
     var rest_1: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e144 = (*source);
-    corner = (floor((_e144 - vec2(0.5f))) + vec2(0.5f));
-    let _e150 = (*source);
-    let _e151 = corner;
-    rest_1 = clamp(((((_e150 - _e151) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f));
-    let _e161 = corner;
-    let _e162 = rest_1;
-    param_2 = (_e161 + _e162);
-    let _e164 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
-    return _e164;
+    let _e145 = (*source);
+    corner = (floor((_e145 - vec2(0.5f))) + vec2(0.5f));
+    let _e151 = (*source);
+    let _e152 = corner;
+    rest_1 = clamp(((((_e151 - _e152) - vec2(0.5f)) * 1.4f) + vec2(0.5f)), vec2(0f), vec2(1f));
+    let _e162 = corner;
+    let _e163 = rest_1;
+    param_2 = (_e162 + _e163);
+    let _e165 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
+    return _e165;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e142 = (*value_1);
-    let _e144 = (*limit);
-    return (bitcast<u32>(_e142) < bitcast<u32>(_e144));
+    let _e143 = (*value_1);
+    let _e145 = (*limit);
+    return (bitcast<u32>(_e143) < bitcast<u32>(_e145));
 }
 
 fn raw_ends_of_u0028_vu4_u003b(offsets: ptr<function, vec4<u32>>) -> vec4<f32> {
-    let _e142 = (*offsets)[1u];
-    let _e143 = unpack2x16float(_e142);
-    let _e145 = (*offsets)[3u];
-    let _e146 = unpack2x16float(_e145);
-    return vec4<f32>(_e143.x, _e143.y, _e146.x, _e146.y);
+    let _e143 = (*offsets)[1u];
+    let _e144 = unpack2x16float(_e143);
+    let _e146 = (*offsets)[3u];
+    let _e147 = unpack2x16float(_e146);
+    return vec4<f32>(_e144.x, _e144.y, _e147.x, _e147.y);
 }
 
 fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
@@ -306,34 +306,34 @@ fn ends_of_u0028_vu4_u003b(texel: ptr<function, vec4<u32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e145 = (*texel);
-    param_3 = _e145;
-    let _e146 = raw_ends_of_u0028_vu4_u003b((&param_3));
-    ends = _e146;
-    let _e147 = ends;
+    let _e146 = (*texel);
+    param_3 = _e146;
+    let _e147 = raw_ends_of_u0028_vu4_u003b((&param_3));
+    ends = _e147;
     let _e148 = ends;
-    param_4 = dot(_e147, _e148);
+    let _e149 = ends;
+    param_4 = dot(_e148, _e149);
     param_5 = 100000000000000000000000000000f;
-    let _e150 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e151 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e151, vec4(_e150));
+    let _e151 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e152 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e152, vec4(_e151));
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel: ptr<function, vec2<i32>>) -> vec4<u32> {
     var local_3: vec4<u32>;
 
-    let _e143 = (*layer);
-    if (_e143 == 0i) {
-        let _e145 = (*pixel);
-        let _e146 = textureLoad(path_image, _e145, 0i);
-        local_3 = _e146;
+    let _e144 = (*layer);
+    if (_e144 == 0i) {
+        let _e146 = (*pixel);
+        let _e147 = textureLoad(path_image, _e146, 0i);
+        local_3 = _e147;
     } else {
-        let _e147 = (*pixel);
-        let _e148 = textureLoad(hidden_path_image, _e147, 0i);
-        local_3 = _e148;
+        let _e148 = (*pixel);
+        let _e149 = textureLoad(hidden_path_image, _e148, 0i);
+        local_3 = _e149;
     }
-    let _e149 = local_3;
-    return _e149;
+    let _e150 = local_3;
+    return _e150;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -341,20 +341,20 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_1: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec4<u32>;
 
-    let _e145 = (*layer_1);
-    param_6 = _e145;
-    let _e146 = (*pixel_1);
-    param_7 = _e146;
-    let _e147 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e147;
-    let _e148 = ends_of_u0028_vu4_u003b((&param_8));
-    return _e148;
+    let _e146 = (*layer_1);
+    param_6 = _e146;
+    let _e147 = (*pixel_1);
+    param_7 = _e147;
+    let _e148 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e148;
+    let _e149 = ends_of_u0028_vu4_u003b((&param_8));
+    return _e149;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e142 = (*pixel_2);
-    let _e143 = textureLoad(image_1, _e142, 0i);
-    return _e143;
+    let _e143 = (*pixel_2);
+    let _e144 = textureLoad(image_1, _e143, 0i);
+    return _e144;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -362,29 +362,29 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<
     var param_9: vec2<i32>;
     var param_10: vec2<i32>;
 
-    let _e145 = (*layer_2);
-    if (_e145 == 0i) {
-        let _e147 = (*pixel_3);
-        param_9 = _e147;
-        let _e148 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_9));
-        local_4 = _e148;
+    let _e146 = (*layer_2);
+    if (_e146 == 0i) {
+        let _e148 = (*pixel_3);
+        param_9 = _e148;
+        let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_9));
+        local_4 = _e149;
     } else {
-        let _e149 = (*pixel_3);
-        param_10 = _e149;
-        let _e150 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_10));
-        local_4 = _e150;
+        let _e150 = (*pixel_3);
+        param_10 = _e150;
+        let _e151 = fetch_u0028_t21_u003b_vi2_u003b(hidden_colour_image, (&param_10));
+        local_4 = _e151;
     }
-    let _e151 = local_4;
-    return _e151;
+    let _e152 = local_4;
+    return _e152;
 }
 
 fn pixel_offset_by_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e141 = gl_FragCoord_1;
-    let _e145 = unnamed.margin_px;
-    let _e148 = (*offset_px);
-    let _e154 = first_drawn;
-    let _e155 = last_drawn;
-    return clamp(((vec2<i32>(_e141.xy) + vec2(_e145)) + vec2<i32>(floor((_e148 + vec2(0.5f))))), _e154, _e155);
+    let _e142 = gl_FragCoord_1;
+    let _e146 = unnamed.margin_px;
+    let _e149 = (*offset_px);
+    let _e155 = first_drawn;
+    let _e156 = last_drawn;
+    return clamp(((vec2<i32>(_e142.xy) + vec2(_e146)) + vec2<i32>(floor((_e149 + vec2(0.5f))))), _e155, _e156);
 }
 
 fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, may_blend: ptr<function, bool>) -> vec4<f32> {
@@ -400,57 +400,57 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     var param_17: vec2<f32>;
     var phi_1345_: bool;
 
-    let _e152 = is_short;
-    if !(_e152) {
-        let _e154 = (*offset_px_1);
-        param_11 = _e154;
-        let _e155 = pixel_offset_by_u0028_vf2_u003b((&param_11));
+    let _e153 = is_short;
+    if !(_e153) {
+        let _e155 = (*offset_px_1);
+        param_11 = _e155;
+        let _e156 = pixel_offset_by_u0028_vf2_u003b((&param_11));
         param_12 = 0i;
-        param_13 = _e155;
-        let _e156 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-        return _e156;
+        param_13 = _e156;
+        let _e157 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        return _e157;
     }
-    let _e157 = (*offset_px_1);
-    whole_px = floor((_e157 + vec2(0.5f)));
-    let _e161 = (*offset_px_1);
-    let _e162 = whole_px;
-    rest_px = (_e161 - _e162);
-    let _e165 = rest_px[0u];
-    let _e168 = rest_px[1u];
-    let _e173 = rest_px;
-    rest_px = (_e173 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e165) > abs(_e168)))));
-    let _e175 = whole_px;
-    let _e176 = rest_px;
-    param_14 = (_e175 + sign(_e176));
-    let _e179 = pixel_offset_by_u0028_vf2_u003b((&param_14));
+    let _e158 = (*offset_px_1);
+    whole_px = floor((_e158 + vec2(0.5f)));
+    let _e162 = (*offset_px_1);
+    let _e163 = whole_px;
+    rest_px = (_e162 - _e163);
+    let _e166 = rest_px[0u];
+    let _e169 = rest_px[1u];
+    let _e174 = rest_px;
+    rest_px = (_e174 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e166) > abs(_e169)))));
+    let _e176 = whole_px;
+    let _e177 = rest_px;
+    param_14 = (_e176 + sign(_e177));
+    let _e180 = pixel_offset_by_u0028_vf2_u003b((&param_14));
     param_15 = 0i;
-    param_16 = _e179;
-    let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
-    beside = _e180;
-    let _e181 = (*may_blend);
-    phi_1345_ = _e181;
-    if _e181 {
-        let _e182 = beside;
+    param_16 = _e180;
+    let _e181 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
+    beside = _e181;
+    let _e182 = (*may_blend);
+    phi_1345_ = _e182;
+    if _e182 {
         let _e183 = beside;
-        phi_1345_ = (dot(_e182, _e183) > 0.02f);
+        let _e184 = beside;
+        phi_1345_ = (dot(_e183, _e184) > 0.02f);
     }
-    let _e187 = phi_1345_;
-    (*may_blend) = _e187;
-    let _e188 = gl_FragCoord_1;
-    let _e191 = unnamed.margin_px;
-    let _e195 = whole_px;
-    let _e197 = rest_px;
-    let _e198 = (*may_blend);
-    param_17 = (((_e188.xy + vec2(f32(_e191))) + _e195) + (_e197 * select(0f, 1f, _e198)));
-    let _e202 = blended_colour_u0028_vf2_u003b((&param_17));
-    return _e202;
+    let _e188 = phi_1345_;
+    (*may_blend) = _e188;
+    let _e189 = gl_FragCoord_1;
+    let _e192 = unnamed.margin_px;
+    let _e196 = whole_px;
+    let _e198 = rest_px;
+    let _e199 = (*may_blend);
+    param_17 = (((_e189.xy + vec2(f32(_e192))) + _e196) + (_e198 * select(0f, 1f, _e199)));
+    let _e203 = blended_colour_u0028_vf2_u003b((&param_17));
+    return _e203;
 }
 
 fn offset_of_u0028_u1_u003b(source_1: ptr<function, u32>) -> vec2<f32> {
-    let _e141 = (*source_1);
-    let _e148 = (*source_1);
-    let _e154 = source_steps;
-    return (vec2<f32>(f32((bitcast<i32>((_e141 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e148) >> bitcast<u32>(17i)))) / vec2(_e154));
+    let _e142 = (*source_1);
+    let _e149 = (*source_1);
+    let _e155 = source_steps;
+    return (vec2<f32>(f32((bitcast<i32>((_e142 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e149) >> bitcast<u32>(17i)))) / vec2(_e155));
 }
 
 fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<function, u32>) -> vec4<f32> {
@@ -465,102 +465,102 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     var param_23: bool;
     var phi_1377_: bool;
 
-    let _e151 = (*source_2);
-    param_18 = _e151;
-    let _e152 = offset_of_u0028_u1_u003b((&param_18));
-    offset_px_2 = _e152;
-    let _e153 = tile_kind;
-    let _e154 = (_e153 == 6u);
-    phi_1377_ = _e154;
-    if _e154 {
-        let _e155 = (*source_2);
-        phi_1377_ = (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u);
+    let _e152 = (*source_2);
+    param_18 = _e152;
+    let _e153 = offset_of_u0028_u1_u003b((&param_18));
+    offset_px_2 = _e153;
+    let _e154 = tile_kind;
+    let _e155 = (_e154 == 6u);
+    phi_1377_ = _e155;
+    if _e155 {
+        let _e156 = (*source_2);
+        phi_1377_ = (((_e156 >> bitcast<u32>(16i)) & 1u) != 0u);
     }
-    let _e161 = phi_1377_;
-    is_hidden = _e161;
-    let _e162 = is_hidden;
-    if _e162 {
-        let _e163 = offset_px_2;
-        param_19 = _e163;
-        let _e164 = pixel_offset_by_u0028_vf2_u003b((&param_19));
+    let _e162 = phi_1377_;
+    is_hidden = _e162;
+    let _e163 = is_hidden;
+    if _e163 {
+        let _e164 = offset_px_2;
+        param_19 = _e164;
+        let _e165 = pixel_offset_by_u0028_vf2_u003b((&param_19));
         param_20 = 1i;
-        param_21 = _e164;
-        let _e165 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-        local_5 = _e165;
+        param_21 = _e165;
+        let _e166 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
+        local_5 = _e166;
     } else {
-        let _e166 = (*score);
-        let _e168 = offset_px_2;
-        param_22 = _e168;
-        param_23 = (_e166 >= 2u);
-        let _e169 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
-        local_5 = _e169;
+        let _e167 = (*score);
+        let _e169 = offset_px_2;
+        param_22 = _e169;
+        param_23 = (_e167 >= 2u);
+        let _e170 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
+        local_5 = _e170;
     }
-    let _e170 = local_5;
-    return _e170;
+    let _e171 = local_5;
+    return _e171;
 }
 
 fn pack_source_u0028_i1_u003b_vf2_u003b(layer_3: ptr<function, i32>, offset_px_3: ptr<function, vec2<f32>>) -> u32 {
     var steps_1: vec2<i32>;
 
-    let _e143 = (*offset_px_3);
-    let _e144 = source_steps;
-    let _e146 = is_short;
-    steps_1 = vec2<i32>(floor(((_e143 * _e144) + vec2(select(0.5f, 0f, _e146)))));
-    let _e153 = steps_1[1u];
-    let _e156 = (*layer_3);
-    let _e161 = steps_1[0u];
-    return bitcast<u32>((((_e153 << bitcast<u32>(17i)) | (_e156 << bitcast<u32>(16i))) | (_e161 & 65535i)));
+    let _e144 = (*offset_px_3);
+    let _e145 = source_steps;
+    let _e147 = is_short;
+    steps_1 = vec2<i32>(floor(((_e144 * _e145) + vec2(select(0.5f, 0f, _e147)))));
+    let _e154 = steps_1[1u];
+    let _e157 = (*layer_3);
+    let _e162 = steps_1[0u];
+    return bitcast<u32>((((_e154 << bitcast<u32>(17i)) | (_e157 << bitcast<u32>(16i))) | (_e162 & 65535i)));
 }
 
 fn has_surface_u0028_i1_u003b_vu4_u003b(layer_4: ptr<function, i32>, offsets_1: ptr<function, vec4<u32>>) -> bool {
     var phi_629_: bool;
 
-    let _e142 = (*layer_4);
-    let _e143 = (_e142 == 0i);
-    phi_629_ = _e143;
-    if !(_e143) {
-        let _e146 = (*offsets_1)[0u];
-        phi_629_ = (_e146 != 0u);
+    let _e143 = (*layer_4);
+    let _e144 = (_e143 == 0i);
+    phi_629_ = _e144;
+    if !(_e144) {
+        let _e147 = (*offsets_1)[0u];
+        phi_629_ = (_e147 != 0u);
     }
-    let _e149 = phi_629_;
-    return _e149;
+    let _e150 = phi_629_;
+    return _e150;
 }
 
 fn score_of_hit_u0028_u1_u003b_vf2_u003b(nearness: ptr<function, u32>, offset_px_4: ptr<function, vec2<f32>>) -> u32 {
     var param_24: vec2<f32>;
     var phi_1410_: bool;
 
-    let _e143 = (*nearness);
-    let _e145 = own_moves;
-    let _e146 = !(_e145);
-    phi_1410_ = _e146;
-    if _e146 {
-        let _e147 = (*offset_px_4);
-        param_24 = _e147;
-        let _e148 = squared_length_u0028_vf2_u003b((&param_24));
-        phi_1410_ = (_e148 > 1.5f);
+    let _e144 = (*nearness);
+    let _e146 = own_moves;
+    let _e147 = !(_e146);
+    phi_1410_ = _e147;
+    if _e147 {
+        let _e148 = (*offset_px_4);
+        param_24 = _e148;
+        let _e149 = squared_length_u0028_vf2_u003b((&param_24));
+        phi_1410_ = (_e149 > 1.5f);
     }
-    let _e151 = phi_1410_;
-    return ((2u + _e143) + select(0u, 1u, _e151));
+    let _e152 = phi_1410_;
+    return ((2u + _e144) + select(0u, 1u, _e152));
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_6: u32;
 
-    let _e143 = (*depth);
-    let _e145 = (*depth);
-    order = (bitcast<u32>(_e143) ^ (bitcast<u32>((bitcast<i32>(_e145) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e152 = reversed_depth;
-    if _e152 {
-        let _e153 = order;
-        local_6 = _e153;
-    } else {
+    let _e144 = (*depth);
+    let _e146 = (*depth);
+    order = (bitcast<u32>(_e144) ^ (bitcast<u32>((bitcast<i32>(_e146) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e153 = reversed_depth;
+    if _e153 {
         let _e154 = order;
-        local_6 = ~(_e154);
+        local_6 = _e154;
+    } else {
+        let _e155 = order;
+        local_6 = ~(_e155);
     }
-    let _e156 = local_6;
-    return _e156;
+    let _e157 = local_6;
+    return _e157;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_5: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
@@ -568,20 +568,20 @@ fn depth_at_u0028_i1_u003b_vi2_u003b(layer_5: ptr<function, i32>, pixel_4: ptr<f
     var param_25: vec2<i32>;
     var param_26: vec2<i32>;
 
-    let _e145 = (*layer_5);
-    if (_e145 == 0i) {
-        let _e147 = (*pixel_4);
-        param_25 = _e147;
-        let _e148 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
-        local_7 = _e148;
+    let _e146 = (*layer_5);
+    if (_e146 == 0i) {
+        let _e148 = (*pixel_4);
+        param_25 = _e148;
+        let _e149 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
+        local_7 = _e149;
     } else {
-        let _e149 = (*pixel_4);
-        param_26 = _e149;
-        let _e150 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_26));
-        local_7 = _e150;
+        let _e150 = (*pixel_4);
+        param_26 = _e150;
+        let _e151 = fetch_u0028_t21_u003b_vi2_u003b(hidden_depth_image, (&param_26));
+        local_7 = _e151;
     }
-    let _e152 = local_7[0u];
-    return _e152;
+    let _e153 = local_7[0u];
+    return _e153;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -589,30 +589,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: pt
     var param_28: vec2<i32>;
     var param_29: f32;
 
-    let _e145 = (*layer_6);
-    param_27 = _e145;
-    let _e146 = (*pixel_5);
-    param_28 = _e146;
-    let _e147 = depth_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
-    param_29 = _e147;
-    let _e148 = nearness_of_u0028_f1_u003b((&param_29));
-    return _e148;
+    let _e146 = (*layer_6);
+    param_27 = _e146;
+    let _e147 = (*pixel_5);
+    param_28 = _e147;
+    let _e148 = depth_at_u0028_i1_u003b_vi2_u003b((&param_27), (&param_28));
+    param_29 = _e148;
+    let _e149 = nearness_of_u0028_f1_u003b((&param_29));
+    return _e149;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e144 = (*share);
     let _e145 = (*share);
-    let _e147 = (*a);
+    let _e146 = (*share);
     let _e148 = (*a);
-    allowed = (0.36f + ((_e144 * _e145) * dot(_e147, _e148)));
-    let _e152 = (*a);
-    let _e153 = (*b);
-    let _e155 = (*a);
-    let _e156 = (*b);
-    let _e160 = allowed;
-    return (bitcast<u32>(dot((_e152 - _e153), (_e155 - _e156))) < bitcast<u32>(_e160));
+    let _e149 = (*a);
+    allowed = (0.36f + ((_e145 * _e146) * dot(_e148, _e149)));
+    let _e153 = (*a);
+    let _e154 = (*b);
+    let _e156 = (*a);
+    let _e157 = (*b);
+    let _e161 = allowed;
+    return (bitcast<u32>(dot((_e153 - _e154), (_e156 - _e157))) < bitcast<u32>(_e161));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -620,24 +620,24 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_31: vec4<f32>;
     var param_32: f32;
 
-    let _e146 = (*a_1);
-    let _e150 = (*b_1);
-    param_30 = vec4<f32>(_e146.x, _e146.y, 0f, 0f);
-    param_31 = vec4<f32>(_e150.x, _e150.y, 0f, 0f);
-    let _e154 = (*share_1);
-    param_32 = _e154;
-    let _e155 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_30), (&param_31), (&param_32));
-    return _e155;
+    let _e147 = (*a_1);
+    let _e151 = (*b_1);
+    param_30 = vec4<f32>(_e147.x, _e147.y, 0f, 0f);
+    param_31 = vec4<f32>(_e151.x, _e151.y, 0f, 0f);
+    let _e155 = (*share_1);
+    param_32 = _e155;
+    let _e156 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_30), (&param_31), (&param_32));
+    return _e156;
 }
 
 fn cap_u0028_vf2_u003b(offset_px_5: ptr<function, vec2<f32>>) -> f32 {
     var param_33: vec2<f32>;
 
-    let _e143 = unnamed.reach_px;
-    let _e144 = (*offset_px_5);
-    param_33 = _e144;
-    let _e145 = squared_length_u0028_vf2_u003b((&param_33));
-    return min((_e143 * inverseSqrt((_e145 + 0.000000000001f))), 1f);
+    let _e144 = unnamed.reach_px;
+    let _e145 = (*offset_px_5);
+    param_33 = _e145;
+    let _e146 = squared_length_u0028_vf2_u003b((&param_33));
+    return min((_e144 * inverseSqrt((_e146 + 0.000000000001f))), 1f);
 }
 
 fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side: ptr<function, i32>, offsets_2: ptr<function, vec4<u32>>, curve: ptr<function, Curve>) -> Path {
@@ -646,32 +646,32 @@ fn raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var half_way: vec2<f32>;
     var end: vec2<f32>;
 
-    let _e147 = (*side);
-    if (_e147 == 0i) {
-        let _e149 = (*offsets_2);
-        local_8 = _e149.xy;
+    let _e148 = (*side);
+    if (_e148 == 0i) {
+        let _e150 = (*offsets_2);
+        local_8 = _e150.xy;
     } else {
-        let _e151 = (*offsets_2);
-        local_8 = _e151.zw;
+        let _e152 = (*offsets_2);
+        local_8 = _e152.zw;
     }
-    let _e153 = local_8;
-    bits = _e153;
-    let _e155 = bits[0u];
-    half_way = unpack2x16float(_e155);
-    let _e158 = bits[1u];
-    end = unpack2x16float(_e158);
-    let _e160 = half_way;
-    let _e162 = end;
-    let _e164 = end;
-    let _e166 = half_way;
-    return Path(((_e160 * 4f) - _e162), ((_e164 * 2f) - (_e166 * 4f)));
+    let _e154 = local_8;
+    bits = _e154;
+    let _e156 = bits[0u];
+    half_way = unpack2x16float(_e156);
+    let _e159 = bits[1u];
+    end = unpack2x16float(_e159);
+    let _e161 = half_way;
+    let _e163 = end;
+    let _e165 = end;
+    let _e167 = half_way;
+    return Path(((_e161 * 4f) - _e163), ((_e165 * 2f) - (_e167 * 4f)));
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e143 = (*path).start;
-    let _e145 = (*path).bend;
-    let _e146 = (*s);
-    return (_e143 + (_e145 * _e146));
+    let _e144 = (*path).start;
+    let _e146 = (*path).bend;
+    let _e147 = (*s);
+    return (_e144 + (_e146 * _e147));
 }
 
 fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, curve_1: ptr<function, Curve>, s_1: ptr<function, f32>) -> Probe {
@@ -707,123 +707,123 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
     var phi_1486_: bool;
     var phi_1501_: bool;
 
-    let _e172 = (*guess);
-    param_34 = _e172;
-    let _e173 = (*s_1);
-    param_35 = _e173;
-    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
-    guessed = _e174;
-    let _e175 = guessed;
-    let _e176 = (*s_1);
-    param_36 = (_e175 * -(_e176));
-    let _e179 = pixel_offset_by_u0028_vf2_u003b((&param_36));
-    let _e180 = (*layer_7);
-    param_37 = _e180;
-    param_38 = _e179;
-    let _e181 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    texel_1 = _e181;
-    let _e182 = side_7;
-    param_39 = _e182;
-    let _e183 = texel_1;
-    param_40 = _e183;
-    let _e184 = (*curve_1);
-    param_41 = _e184;
-    let _e185 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
-    param_42 = _e185;
-    let _e186 = (*s_1);
-    param_43 = _e186;
-    let _e187 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
-    met = _e187;
-    let _e188 = met;
-    param_44 = _e188;
-    let _e189 = cap_u0028_vf2_u003b((&param_44));
-    let _e190 = met;
-    met = (_e190 * _e189);
-    let _e192 = (*layer_7);
-    param_45 = _e192;
-    let _e193 = texel_1;
-    param_46 = _e193;
-    let _e194 = has_surface_u0028_i1_u003b_vu4_u003b((&param_45), (&param_46));
-    phi_1469_ = _e194;
-    if _e194 {
-        let _e195 = guessed;
-        let _e196 = (*s_1);
-        let _e198 = met;
-        let _e199 = (*s_1);
-        param_47 = (_e195 * _e196);
-        param_48 = (_e198 * _e199);
+    let _e173 = (*guess);
+    param_34 = _e173;
+    let _e174 = (*s_1);
+    param_35 = _e174;
+    let _e175 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
+    guessed = _e175;
+    let _e176 = guessed;
+    let _e177 = (*s_1);
+    param_36 = (_e176 * -(_e177));
+    let _e180 = pixel_offset_by_u0028_vf2_u003b((&param_36));
+    let _e181 = (*layer_7);
+    param_37 = _e181;
+    param_38 = _e180;
+    let _e182 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    texel_1 = _e182;
+    let _e183 = side_7;
+    param_39 = _e183;
+    let _e184 = texel_1;
+    param_40 = _e184;
+    let _e185 = (*curve_1);
+    param_41 = _e185;
+    let _e186 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
+    param_42 = _e186;
+    let _e187 = (*s_1);
+    param_43 = _e187;
+    let _e188 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
+    met = _e188;
+    let _e189 = met;
+    param_44 = _e189;
+    let _e190 = cap_u0028_vf2_u003b((&param_44));
+    let _e191 = met;
+    met = (_e191 * _e190);
+    let _e193 = (*layer_7);
+    param_45 = _e193;
+    let _e194 = texel_1;
+    param_46 = _e194;
+    let _e195 = has_surface_u0028_i1_u003b_vu4_u003b((&param_45), (&param_46));
+    phi_1469_ = _e195;
+    if _e195 {
+        let _e196 = guessed;
+        let _e197 = (*s_1);
+        let _e199 = met;
+        let _e200 = (*s_1);
+        param_47 = (_e196 * _e197);
+        param_48 = (_e199 * _e200);
         param_49 = 0.22f;
-        let _e201 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-        phi_1469_ = _e201;
+        let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+        phi_1469_ = _e202;
     }
-    let _e203 = phi_1469_;
-    hits = _e203;
-    let _e204 = (*layer_7);
-    let _e206 = hits;
-    let _e207 = ((_e204 == 0i) && _e206);
-    phi_1486_ = _e207;
-    if _e207 {
-        let _e208 = met;
-        let _e209 = guessed;
-        let _e211 = (*s_1);
-        param_50 = ((_e208 - _e209) * _e211);
-        let _e213 = squared_length_u0028_vf2_u003b((&param_50));
-        phi_1486_ = (_e213 > 0.09f);
+    let _e204 = phi_1469_;
+    hits = _e204;
+    let _e205 = (*layer_7);
+    let _e207 = hits;
+    let _e208 = ((_e205 == 0i) && _e207);
+    phi_1486_ = _e208;
+    if _e208 {
+        let _e209 = met;
+        let _e210 = guessed;
+        let _e212 = (*s_1);
+        param_50 = ((_e209 - _e210) * _e212);
+        let _e214 = squared_length_u0028_vf2_u003b((&param_50));
+        phi_1486_ = (_e214 > 0.09f);
     }
-    let _e216 = phi_1486_;
-    corrects = _e216;
-    let _e217 = has_hidden_layer;
-    phi_1501_ = _e217;
-    if _e217 {
-        let _e218 = guessed;
-        let _e219 = (*s_1);
-        let _e221 = met;
-        let _e222 = (*s_1);
-        param_51 = (_e218 * _e219);
-        param_52 = (_e221 * _e222);
+    let _e217 = phi_1486_;
+    corrects = _e217;
+    let _e218 = has_hidden_layer;
+    phi_1501_ = _e218;
+    if _e218 {
+        let _e219 = guessed;
+        let _e220 = (*s_1);
+        let _e222 = met;
+        let _e223 = (*s_1);
+        param_51 = (_e219 * _e220);
+        param_52 = (_e222 * _e223);
         param_53 = 0.5f;
-        let _e224 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
-        phi_1501_ = _e224;
+        let _e225 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
+        phi_1501_ = _e225;
     }
-    let _e226 = phi_1501_;
-    nearly_hits = _e226;
-    let _e227 = corrects;
-    let _e228 = met;
-    let _e229 = guessed;
-    let _e232 = (*s_1);
-    let _e235 = hits;
-    let _e236 = nearly_hits;
-    let _e237 = met;
-    param_54 = _e237;
-    let _e238 = squared_length_u0028_vf2_u003b((&param_54));
-    let _e239 = guessed;
-    param_55 = _e239;
-    let _e240 = squared_length_u0028_vf2_u003b((&param_55));
-    return Probe((select(_e229, _e228, vec2(_e227)) * -(_e232)), _e235, _e236, (_e238 > _e240));
+    let _e227 = phi_1501_;
+    nearly_hits = _e227;
+    let _e228 = corrects;
+    let _e229 = met;
+    let _e230 = guessed;
+    let _e233 = (*s_1);
+    let _e236 = hits;
+    let _e237 = nearly_hits;
+    let _e238 = met;
+    param_54 = _e238;
+    let _e239 = squared_length_u0028_vf2_u003b((&param_54));
+    let _e240 = guessed;
+    param_55 = _e240;
+    let _e241 = squared_length_u0028_vf2_u003b((&param_55));
+    return Probe((select(_e230, _e229, vec2(_e228)) * -(_e233)), _e236, _e237, (_e239 > _e241));
 }
 
 fn frames_of_u0028_i1_u003b(side_1: ptr<function, i32>) -> f32 {
     var local_9: f32;
 
-    let _e142 = (*side_1);
-    if (_e142 == 0i) {
-        let _e146 = unnamed.side_ends_frames[0u];
-        local_9 = _e146;
+    let _e143 = (*side_1);
+    if (_e143 == 0i) {
+        let _e147 = unnamed.side_ends_frames[0u];
+        local_9 = _e147;
     } else {
-        let _e149 = unnamed.side_ends_frames[1u];
-        local_9 = _e149;
+        let _e150 = unnamed.side_ends_frames[1u];
+        local_9 = _e150;
     }
-    let _e150 = local_9;
-    return _e150;
+    let _e151 = local_9;
+    return _e151;
 }
 
 fn straight_u0028_i1_u003b(side_2: ptr<function, i32>) -> Curve {
     var param_56: i32;
 
-    let _e142 = (*side_2);
-    param_56 = _e142;
-    let _e143 = frames_of_u0028_i1_u003b((&param_56));
-    return Curve(vec2<f32>(_e143, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
+    let _e143 = (*side_2);
+    param_56 = _e143;
+    let _e144 = frames_of_u0028_i1_u003b((&param_56));
+    return Curve(vec2<f32>(_e144, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
 }
 
 fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: ptr<function, Path>) {
@@ -845,90 +845,90 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
     var local_11: u32;
     var param_67: i32;
     var param_68: vec2<f32>;
-    var phi_1870_: bool;
+    var phi_1905_: bool;
 
     i = 0i;
     loop {
-        let _e159 = i;
-        let _e160 = run_length;
-        if (_e159 < _e160) {
-            let _e162 = side_7;
-            param_57 = _e162;
-            let _e163 = straight_u0028_i1_u003b((&param_57));
-            let _e164 = first_s;
-            let _e165 = i;
-            let _e167 = spacing;
+        let _e160 = i;
+        let _e161 = run_length;
+        if (_e160 < _e161) {
+            let _e163 = side_7;
+            param_57 = _e163;
+            let _e164 = straight_u0028_i1_u003b((&param_57));
+            let _e165 = first_s;
+            let _e166 = i;
+            let _e168 = spacing;
             param_58 = 1i;
-            let _e170 = (*guess_1);
-            param_59 = _e170;
-            param_60 = _e163;
-            param_61 = (_e164 + (f32(_e165) * _e167));
-            let _e171 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
-            found = _e171;
-            let _e173 = found.offset_px;
-            param_62 = _e173;
-            let _e174 = pixel_offset_by_u0028_vf2_u003b((&param_62));
+            let _e171 = (*guess_1);
+            param_59 = _e171;
+            param_60 = _e164;
+            param_61 = (_e165 + (f32(_e166) * _e168));
+            let _e172 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
+            found = _e172;
+            let _e174 = found.offset_px;
+            param_62 = _e174;
+            let _e175 = pixel_offset_by_u0028_vf2_u003b((&param_62));
             param_63 = 1i;
-            param_64 = _e174;
-            let _e175 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
-            param_65 = _e175;
-            let _e177 = found.offset_px;
-            param_66 = _e177;
-            let _e178 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
-            score_1 = _e178;
-            let _e180 = found.hits;
-            phi_1870_ = _e180;
-            if _e180 {
-                let _e181 = score_1;
-                let _e182 = i;
-                let _e184 = scores[_e182];
-                phi_1870_ = (_e181 > _e184);
+            param_64 = _e175;
+            let _e176 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
+            param_65 = _e176;
+            let _e178 = found.offset_px;
+            param_66 = _e178;
+            let _e179 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
+            score_1 = _e179;
+            let _e181 = found.hits;
+            phi_1905_ = _e181;
+            if _e181 {
+                let _e182 = score_1;
+                let _e183 = i;
+                let _e185 = scores[_e183];
+                phi_1905_ = (_e182 > _e185);
             }
-            let _e187 = phi_1870_;
-            wins = _e187;
-            let _e188 = i;
-            let _e189 = wins;
-            if _e189 {
-                let _e190 = score_1;
-                local_10 = _e190;
+            let _e188 = phi_1905_;
+            wins = _e188;
+            let _e189 = i;
+            let _e190 = wins;
+            if _e190 {
+                let _e191 = score_1;
+                local_10 = _e191;
             } else {
-                let _e191 = i;
-                let _e193 = scores[_e191];
-                local_10 = _e193;
+                let _e192 = i;
+                let _e194 = scores[_e192];
+                local_10 = _e194;
             }
-            let _e194 = local_10;
-            scores[_e188] = _e194;
-            let _e196 = i;
-            let _e197 = wins;
-            if _e197 {
+            let _e195 = local_10;
+            scores[_e189] = _e195;
+            let _e197 = i;
+            let _e198 = wins;
+            if _e198 {
                 param_67 = 1i;
-                let _e199 = found.offset_px;
-                param_68 = _e199;
-                let _e200 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
-                local_11 = _e200;
+                let _e200 = found.offset_px;
+                param_68 = _e200;
+                let _e201 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
+                local_11 = _e201;
             } else {
-                let _e201 = i;
-                let _e203 = sources[_e201];
-                local_11 = _e203;
+                let _e202 = i;
+                let _e204 = sources[_e202];
+                local_11 = _e204;
             }
-            let _e204 = local_11;
-            sources[_e196] = _e204;
+            let _e205 = local_11;
+            sources[_e197] = _e205;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e206 = i;
-            i = (_e206 + 1i);
+            let _e207 = i;
+            i = (_e207 + 1i);
         }
     }
     return;
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e142 = (*mean)[0u];
-    let _e145 = (*mean)[1u];
-    return ((2.5f * (abs(_e142) + abs(_e145))) + 4f);
+    let _e143 = (*mean)[0u];
+    let _e146 = (*mean)[1u];
+    return ((2.5f * (abs(_e143) + abs(_e146))) + 4f);
 }
 
 fn unpack_seed_u0028_vu4_u003b(bits_1: ptr<function, vec4<u32>>) -> Seed {
@@ -937,36 +937,36 @@ fn unpack_seed_u0028_vu4_u003b(bits_1: ptr<function, vec4<u32>>) -> Seed {
     var bend: vec2<f32>;
     var param_69: vec2<f32>;
 
-    let _e146 = (*bits_1)[0u];
-    mean_1 = unpack2x16float(_e146);
-    let _e149 = (*bits_1)[2u];
-    slope = (unpack4x8snorm(_e149) * 2f);
-    let _e153 = (*bits_1)[1u];
-    let _e155 = mean_1;
-    param_69 = _e155;
-    let _e156 = longest_bend_u0028_vf2_u003b((&param_69));
-    bend = (unpack2x16snorm(_e153) * _e156);
-    let _e158 = mean_1;
-    let _e159 = bend;
-    let _e162 = bend;
-    let _e164 = slope;
-    let _e165 = _e164.xy;
-    let _e166 = slope;
-    let _e167 = _e166.zw;
-    let _e176 = (*bits_1)[3u];
-    return Seed(Path((_e158 - (_e159 * 0.5f)), _e162), mat2x2<f32>(vec2<f32>(_e165.x, _e165.y), vec2<f32>(_e167.x, _e167.y)), _e176);
+    let _e147 = (*bits_1)[0u];
+    mean_1 = unpack2x16float(_e147);
+    let _e150 = (*bits_1)[2u];
+    slope = (unpack4x8snorm(_e150) * 2f);
+    let _e154 = (*bits_1)[1u];
+    let _e156 = mean_1;
+    param_69 = _e156;
+    let _e157 = longest_bend_u0028_vf2_u003b((&param_69));
+    bend = (unpack2x16snorm(_e154) * _e157);
+    let _e159 = mean_1;
+    let _e160 = bend;
+    let _e163 = bend;
+    let _e165 = slope;
+    let _e166 = _e165.xy;
+    let _e167 = slope;
+    let _e168 = _e167.zw;
+    let _e177 = (*bits_1)[3u];
+    return Seed(Path((_e159 - (_e160 * 0.5f)), _e163), mat2x2<f32>(vec2<f32>(_e166.x, _e166.y), vec2<f32>(_e168.x, _e168.y)), _e177);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e142 = (*slot);
-    let _e144 = (*seed);
-    return (52i + (4i * ((_e142 * 4i) + _e144)));
+    let _e143 = (*slot);
+    let _e145 = (*seed);
+    return (52i + (4i * ((_e143 * 4i) + _e145)));
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_3: ptr<function, i32>) -> i32 {
-    let _e142 = (*layer_8);
-    let _e144 = (*side_3);
-    return ((2i * _e142) + _e144);
+    let _e143 = (*layer_8);
+    let _e145 = (*side_3);
+    return ((2i * _e143) + _e145);
 }
 
 fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<function, i32>) -> Seed {
@@ -978,41 +978,41 @@ fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<funct
     var seed_1: Seed;
     var param_74: vec4<u32>;
 
-    let _e149 = (*layer_9);
-    param_70 = _e149;
-    let _e150 = side_7;
-    param_71 = _e150;
-    let _e151 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
-    let _e152 = (*nth);
-    param_72 = _e151;
-    param_73 = min(_e152, 3i);
-    let _e154 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
-    word = _e154;
-    let _e155 = index_1;
-    let _e158 = word;
-    let _e164 = unnamed_1.seed_words[(((72i + (_e155 * 136i)) + _e158) >> bitcast<u32>(2i))];
-    param_74 = _e164;
-    let _e165 = unpack_seed_u0028_vu4_u003b((&param_74));
-    seed_1 = _e165;
-    let _e167 = seed_1.slope;
-    let _e168 = from_centre_px_1;
-    let _e172 = seed_1.path.start;
-    seed_1.path.start = (_e172 + (_e167 * _e168));
-    let _e176 = seed_1;
-    return _e176;
+    let _e150 = (*layer_9);
+    param_70 = _e150;
+    let _e151 = side_7;
+    param_71 = _e151;
+    let _e152 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
+    let _e153 = (*nth);
+    param_72 = _e152;
+    param_73 = min(_e153, 3i);
+    let _e155 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
+    word = _e155;
+    let _e156 = index_1;
+    let _e159 = word;
+    let _e165 = unnamed_1.seed_words[(((72i + (_e156 * 136i)) + _e159) >> bitcast<u32>(2i))];
+    param_74 = _e165;
+    let _e166 = unpack_seed_u0028_vu4_u003b((&param_74));
+    seed_1 = _e166;
+    let _e168 = seed_1.slope;
+    let _e169 = from_centre_px_1;
+    let _e173 = seed_1.path.start;
+    seed_1.path.start = (_e173 + (_e168 * _e169));
+    let _e177 = seed_1;
+    return _e177;
 }
 
 fn seed_count_u0028_i1_u003b(layer_10: ptr<function, i32>) -> i32 {
     var param_75: i32;
     var param_76: i32;
 
-    let _e143 = seed_counts_1;
-    let _e144 = (*layer_10);
-    param_75 = _e144;
-    let _e145 = side_7;
-    param_76 = _e145;
-    let _e146 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
-    return bitcast<i32>(((_e143 >> bitcast<u32>((4i * _e146))) & 15u));
+    let _e144 = seed_counts_1;
+    let _e145 = (*layer_10);
+    param_75 = _e145;
+    let _e146 = side_7;
+    param_76 = _e146;
+    let _e147 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+    return bitcast<i32>(((_e144 >> bitcast<u32>((4i * _e147))) & 15u));
 }
 
 fn search_hidden_u0028_() {
@@ -1024,27 +1024,27 @@ fn search_hidden_u0028_() {
     var param_80: Path;
 
     param_77 = 1i;
-    let _e146 = seed_count_u0028_i1_u003b((&param_77));
-    count = _e146;
+    let _e147 = seed_count_u0028_i1_u003b((&param_77));
+    count = _e147;
     nth_1 = 0i;
     loop {
-        let _e147 = nth_1;
-        let _e148 = count;
-        if (_e147 < _e148) {
+        let _e148 = nth_1;
+        let _e149 = count;
+        if (_e148 < _e149) {
             param_78 = 1i;
-            let _e150 = nth_1;
-            param_79 = _e150;
-            let _e151 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
-            param_80 = _e151.path;
+            let _e151 = nth_1;
+            param_79 = _e151;
+            let _e152 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
+            param_80 = _e152.path;
             follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_80));
         }
         continue;
         continuing {
-            let _e153 = nth_1;
-            let _e154 = (_e153 + 1i);
-            nth_1 = _e154;
-            let _e155 = count;
-            break if !((_e154 < _e155));
+            let _e154 = nth_1;
+            let _e155 = (_e154 + 1i);
+            nth_1 = _e155;
+            let _e156 = count;
+            break if !((_e155 < _e156));
         }
     }
     return;
@@ -1054,143 +1054,166 @@ fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<func
     var param_81: vec2<f32>;
     var param_82: vec2<f32>;
 
-    let _e144 = (*b_2);
-    param_81 = _e144;
-    let _e145 = squared_length_u0028_vf2_u003b((&param_81));
-    let _e146 = (*a_2);
-    param_82 = _e146;
-    let _e147 = squared_length_u0028_vf2_u003b((&param_82));
-    let _e149 = (*b_2);
-    let _e150 = (*a_2);
-    return select(_e150, _e149, vec2((_e145 > _e147)));
+    let _e145 = (*b_2);
+    param_81 = _e145;
+    let _e146 = squared_length_u0028_vf2_u003b((&param_81));
+    let _e147 = (*a_2);
+    param_82 = _e147;
+    let _e148 = squared_length_u0028_vf2_u003b((&param_82));
+    let _e150 = (*b_2);
+    let _e151 = (*a_2);
+    return select(_e151, _e150, vec2((_e146 > _e148)));
 }
 
-fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on_behind: ptr<function, bool>) -> u32 {
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on: ptr<function, bool>) -> u32 {
     var if_nearer: u32;
     var local_12: u32;
     var if_farther: u32;
     var local_13: u32;
 
-    let _e147 = (*goes_on_behind);
-    if _e147 {
-        let _e148 = own_nearness;
-        local_12 = ((2u + _e148) - 1u);
+    let _e148 = (*goes_on);
+    if _e148 {
+        let _e149 = own_nearness;
+        local_12 = ((2u + _e149) - 1u);
     } else {
         local_12 = 1u;
     }
-    let _e151 = local_12;
-    if_nearer = _e151;
-    let _e152 = (*nearly_hits_1);
-    if _e152 {
-        let _e153 = (*nearness_1);
-        local_13 = ((2u + _e153) + 1u);
+    let _e152 = local_12;
+    if_nearer = _e152;
+    let _e153 = (*nearly_hits_1);
+    let _e154 = (*goes_on);
+    if (_e153 || _e154) {
+        let _e156 = (*nearness_1);
+        local_13 = ((2u + _e156) + 1u);
     } else {
         local_13 = 0u;
     }
-    let _e156 = local_13;
-    if_farther = _e156;
-    let _e157 = (*nearness_1);
-    let _e158 = own_nearness;
-    let _e160 = if_nearer;
-    let _e161 = if_farther;
-    return select(_e161, _e160, (_e157 > _e158));
+    let _e159 = local_13;
+    if_farther = _e159;
+    let _e160 = (*nearness_1);
+    let _e161 = own_nearness;
+    let _e163 = if_nearer;
+    let _e164 = if_farther;
+    return select(_e164, _e163, (_e160 > _e161));
 }
 
-fn is_known_behind_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
     var own: vec4<f32>;
     var param_83: vec4<u32>;
-    var hidden: vec4<u32>;
+    var there: vec4<f32>;
     var param_84: i32;
     var param_85: vec2<i32>;
-    var is_shown: bool;
+    var half_way_1: vec4<f32>;
     var param_86: i32;
-    var param_87: vec4<u32>;
-    var param_88: vec4<u32>;
-    var param_89: vec4<f32>;
-    var param_90: vec4<f32>;
-    var param_91: f32;
-    var param_92: i32;
-    var param_93: vec2<i32>;
+    var param_87: vec2<i32>;
+    var is_even: bool;
+    var hidden: vec4<u32>;
+    var param_88: i32;
+    var param_89: vec2<i32>;
+    var is_shown: bool;
+    var param_90: i32;
+    var param_91: vec4<u32>;
+    var param_92: vec4<u32>;
+    var param_93: vec4<f32>;
     var param_94: vec4<f32>;
-    var param_95: vec4<f32>;
-    var param_96: f32;
-    var phi_1569_: bool;
-    var phi_1586_: bool;
-    var phi_1587_: bool;
+    var param_95: f32;
+    var param_96: vec4<f32>;
+    var param_97: vec4<f32>;
+    var param_98: f32;
+    var phi_1603_: bool;
+    var phi_1619_: bool;
+    var phi_1620_: bool;
 
-    let _e158 = own_texel;
-    param_83 = _e158;
-    let _e159 = ends_of_u0028_vu4_u003b((&param_83));
-    own = _e159;
-    param_84 = 1i;
-    let _e160 = (*pixel_6);
-    param_85 = _e160;
-    let _e161 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
-    hidden = _e161;
-    param_86 = 1i;
-    let _e162 = hidden;
-    param_87 = _e162;
-    let _e163 = has_surface_u0028_i1_u003b_vu4_u003b((&param_86), (&param_87));
-    phi_1569_ = _e163;
-    if _e163 {
-        let _e164 = hidden;
-        param_88 = _e164;
-        let _e165 = ends_of_u0028_vu4_u003b((&param_88));
-        let _e166 = own;
-        param_89 = _e166;
-        param_90 = _e165;
-        param_91 = 0.5f;
-        let _e167 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
-        phi_1569_ = _e167;
+    let _e164 = own_texel;
+    param_83 = _e164;
+    let _e165 = ends_of_u0028_vu4_u003b((&param_83));
+    own = _e165;
+    param_84 = 0i;
+    let _e166 = (*pixel_6);
+    param_85 = _e166;
+    let _e167 = ends_at_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
+    there = _e167;
+    let _e168 = (*pixel_6);
+    let _e169 = gl_FragCoord_1;
+    let _e172 = unnamed.margin_px;
+    param_86 = 0i;
+    param_87 = ((_e168 + vec2<i32>((_e169.xy + vec2(f32(_e172))))) / vec2(2i));
+    let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_86), (&param_87));
+    half_way_1 = _e180;
+    let _e181 = half_way_1;
+    let _e182 = own;
+    let _e183 = there;
+    let _e187 = own;
+    let _e188 = there;
+    is_even = (distance(_e181, ((_e182 + _e183) * 0.5f)) < (0.3f * distance(_e187, _e188)));
+    param_88 = 1i;
+    let _e192 = (*pixel_6);
+    param_89 = _e192;
+    let _e193 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_88), (&param_89));
+    hidden = _e193;
+    param_90 = 1i;
+    let _e194 = hidden;
+    param_91 = _e194;
+    let _e195 = has_surface_u0028_i1_u003b_vu4_u003b((&param_90), (&param_91));
+    phi_1603_ = _e195;
+    if _e195 {
+        let _e196 = hidden;
+        param_92 = _e196;
+        let _e197 = ends_of_u0028_vu4_u003b((&param_92));
+        let _e198 = own;
+        param_93 = _e198;
+        param_94 = _e197;
+        param_95 = 0.5f;
+        let _e199 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
+        phi_1603_ = _e199;
     }
-    let _e169 = phi_1569_;
-    is_shown = _e169;
-    let _e170 = has_hidden_layer;
-    phi_1587_ = _e170;
-    if _e170 {
-        let _e171 = is_shown;
-        phi_1586_ = _e171;
-        if !(_e171) {
-            param_92 = 0i;
-            let _e173 = (*pixel_6);
-            param_93 = _e173;
-            let _e174 = ends_at_u0028_i1_u003b_vi2_u003b((&param_92), (&param_93));
-            let _e175 = own;
-            param_94 = _e175;
-            param_95 = _e174;
-            param_96 = 0.22f;
-            let _e176 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_94), (&param_95), (&param_96));
-            phi_1586_ = _e176;
+    let _e201 = phi_1603_;
+    is_shown = _e201;
+    let _e202 = has_hidden_layer;
+    phi_1620_ = _e202;
+    if _e202 {
+        let _e203 = is_even;
+        let _e204 = is_shown;
+        let _e205 = (_e203 || _e204);
+        phi_1619_ = _e205;
+        if !(_e205) {
+            let _e207 = own;
+            param_96 = _e207;
+            let _e208 = there;
+            param_97 = _e208;
+            param_98 = 0.22f;
+            let _e209 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_96), (&param_97), (&param_98));
+            phi_1619_ = _e209;
         }
-        let _e178 = phi_1586_;
-        phi_1587_ = _e178;
+        let _e211 = phi_1619_;
+        phi_1620_ = _e211;
     }
-    let _e180 = phi_1587_;
-    return _e180;
+    let _e213 = phi_1620_;
+    return _e213;
 }
 
 fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
     var looks_deeper: bool;
-    var param_97: i32;
-    var param_98: vec2<f32>;
+    var param_99: i32;
+    var param_100: vec2<f32>;
     var phi_1533_: bool;
 
-    let _e144 = tile_kind;
-    let _e147 = (*found_1).meets_faster;
-    let _e148 = ((_e144 == 6u) && _e147);
-    phi_1533_ = _e148;
-    if _e148 {
-        let _e150 = (*found_1).nearly_hits;
-        phi_1533_ = !(_e150);
+    let _e145 = tile_kind;
+    let _e148 = (*found_1).meets_faster;
+    let _e149 = ((_e145 == 6u) && _e148);
+    phi_1533_ = _e149;
+    if _e149 {
+        let _e151 = (*found_1).nearly_hits;
+        phi_1533_ = !(_e151);
     }
-    let _e153 = phi_1533_;
-    looks_deeper = _e153;
-    let _e154 = looks_deeper;
-    param_97 = select(0i, 1i, _e154);
-    let _e157 = (*found_1).offset_px;
-    param_98 = _e157;
-    let _e158 = pack_source_u0028_i1_u003b_vf2_u003b((&param_97), (&param_98));
-    return _e158;
+    let _e154 = phi_1533_;
+    looks_deeper = _e154;
+    let _e155 = looks_deeper;
+    param_99 = select(0i, 1i, _e155);
+    let _e158 = (*found_1).offset_px;
+    param_100 = _e158;
+    let _e159 = pack_source_u0028_i1_u003b_vf2_u003b((&param_99), (&param_100));
+    return _e159;
 }
 
 fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b(guess_2: ptr<function, Path>, curve_2: ptr<function, Curve>, is_own: ptr<function, bool>) {
@@ -1198,25 +1221,25 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_99: i32;
-    var param_100: Path;
-    var param_101: Curve;
-    var param_102: f32;
+    var param_101: i32;
+    var param_102: Path;
+    var param_103: Curve;
+    var param_104: f32;
     var found_2: array<u32, 4>;
-    var param_103: Probe;
+    var param_105: Probe;
     var offset_px_6: vec2<f32>;
-    var param_104: Path;
-    var param_105: f32;
+    var param_106: Path;
+    var param_107: f32;
     var nearness_2: u32;
-    var param_106: vec2<f32>;
-    var param_107: i32;
-    var param_108: vec2<i32>;
+    var param_108: vec2<f32>;
+    var param_109: i32;
+    var param_110: vec2<i32>;
     var hit_score: u32;
-    var param_109: u32;
-    var param_110: vec2<f32>;
-    var goes_on_behind_1: bool;
-    var param_111: vec2<f32>;
-    var param_112: vec2<i32>;
+    var param_111: u32;
+    var param_112: vec2<f32>;
+    var goes_on_1: bool;
+    var param_113: vec2<f32>;
+    var param_114: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
@@ -1224,548 +1247,548 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var local_14: bool;
     var score_2: u32;
     var local_15: u32;
-    var param_113: bool;
-    var param_114: u32;
     var param_115: bool;
+    var param_116: u32;
+    var param_117: bool;
     var local_16: u32;
     var local_17: u32;
     var local_18: vec2<f32>;
-    var param_116: Path;
-    var param_117: f32;
-    var param_118: vec2<f32>;
-    var param_119: vec2<f32>;
-    var phi_1736_: bool;
-    var phi_1777_: bool;
-    var phi_1797_: bool;
-    var phi_1807_: bool;
+    var param_118: Path;
+    var param_119: f32;
+    var param_120: vec2<f32>;
+    var param_121: vec2<f32>;
+    var phi_1771_: bool;
+    var phi_1812_: bool;
+    var phi_1832_: bool;
+    var phi_1842_: bool;
 
     examined_s = 0f;
     i_1 = 0i;
     loop {
-        let _e183 = i_1;
-        let _e184 = run_length;
-        if (_e183 < _e184) {
-            let _e186 = first_s;
-            let _e187 = i_1;
-            let _e189 = spacing;
-            s_2 = (_e186 + (f32(_e187) * _e189));
-            let _e192 = i_1;
-            param_99 = 0i;
-            let _e193 = (*guess_2);
-            param_100 = _e193;
-            let _e194 = (*curve_2);
-            param_101 = _e194;
-            let _e195 = s_2;
-            param_102 = _e195;
-            let _e196 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100), (&param_101), (&param_102));
-            probes[_e192] = _e196;
-            let _e198 = i_1;
+        let _e184 = i_1;
+        let _e185 = run_length;
+        if (_e184 < _e185) {
+            let _e187 = first_s;
+            let _e188 = i_1;
+            let _e190 = spacing;
+            s_2 = (_e187 + (f32(_e188) * _e190));
+            let _e193 = i_1;
+            param_101 = 0i;
+            let _e194 = (*guess_2);
+            param_102 = _e194;
+            let _e195 = (*curve_2);
+            param_103 = _e195;
+            let _e196 = s_2;
+            param_104 = _e196;
+            let _e197 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_101), (&param_102), (&param_103), (&param_104));
+            probes[_e193] = _e197;
             let _e199 = i_1;
-            let _e201 = probes[_e199];
-            param_103 = _e201;
-            let _e202 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_103));
-            found_2[_e198] = _e202;
-            let _e204 = i_1;
-            let _e207 = probes[_e204].hits;
-            let _e208 = (*is_own);
-            let _e210 = s_2;
-            let _e211 = examined_s;
-            examined_s = select(_e211, _e210, (_e207 != _e208));
+            let _e200 = i_1;
+            let _e202 = probes[_e200];
+            param_105 = _e202;
+            let _e203 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_105));
+            found_2[_e199] = _e203;
+            let _e205 = i_1;
+            let _e208 = probes[_e205].hits;
+            let _e209 = (*is_own);
+            let _e211 = s_2;
+            let _e212 = examined_s;
+            examined_s = select(_e212, _e211, (_e208 != _e209));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e213 = i_1;
-            i_1 = (_e213 + 1i);
+            let _e214 = i_1;
+            i_1 = (_e214 + 1i);
         }
     }
-    let _e215 = (*guess_2);
-    param_104 = _e215;
-    let _e216 = examined_s;
-    param_105 = _e216;
-    let _e217 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_104), (&param_105));
-    let _e218 = examined_s;
-    offset_px_6 = (_e217 * -(_e218));
-    let _e221 = offset_px_6;
-    param_106 = _e221;
-    let _e222 = pixel_offset_by_u0028_vf2_u003b((&param_106));
-    param_107 = 0i;
+    let _e216 = (*guess_2);
+    param_106 = _e216;
+    let _e217 = examined_s;
+    param_107 = _e217;
+    let _e218 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_106), (&param_107));
+    let _e219 = examined_s;
+    offset_px_6 = (_e218 * -(_e219));
+    let _e222 = offset_px_6;
     param_108 = _e222;
-    let _e223 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_107), (&param_108));
-    nearness_2 = _e223;
-    let _e224 = (*is_own);
-    let _e225 = own_nearness;
-    let _e226 = nearness_2;
-    param_109 = select(_e226, _e225, _e224);
-    let _e228 = offset_px_6;
-    param_110 = _e228;
-    let _e229 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_109), (&param_110));
-    hit_score = _e229;
-    let _e230 = offset_px_6;
-    param_111 = _e230;
-    let _e231 = pixel_offset_by_u0028_vf2_u003b((&param_111));
-    param_112 = _e231;
-    let _e232 = is_known_behind_u0028_vi2_u003b((&param_112));
-    goes_on_behind_1 = _e232;
-    let _e233 = (*is_own);
-    covers = _e233;
+    let _e223 = pixel_offset_by_u0028_vf2_u003b((&param_108));
+    param_109 = 0i;
+    param_110 = _e223;
+    let _e224 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_109), (&param_110));
+    nearness_2 = _e224;
+    let _e225 = (*is_own);
+    let _e226 = own_nearness;
+    let _e227 = nearness_2;
+    param_111 = select(_e227, _e226, _e225);
+    let _e229 = offset_px_6;
+    param_112 = _e229;
+    let _e230 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_111), (&param_112));
+    hit_score = _e230;
+    let _e231 = offset_px_6;
+    param_113 = _e231;
+    let _e232 = pixel_offset_by_u0028_vf2_u003b((&param_113));
+    param_114 = _e232;
+    let _e233 = is_known_at_u0028_vi2_u003b((&param_114));
+    goes_on_1 = _e233;
+    let _e234 = (*is_own);
+    covers = _e234;
     i_2 = 0i;
     loop {
-        let _e234 = i_2;
-        let _e235 = run_length;
-        if (_e234 < _e235) {
-            let _e237 = i_2;
-            let _e240 = probes[_e237].hits;
-            hits_1 = _e240;
-            let _e241 = hits_1;
-            if _e241 {
-                let _e242 = hit_score;
-                let _e243 = i_2;
-                let _e245 = scores[_e243];
-                local_14 = (_e242 > _e245);
+        let _e235 = i_2;
+        let _e236 = run_length;
+        if (_e235 < _e236) {
+            let _e238 = i_2;
+            let _e241 = probes[_e238].hits;
+            hits_1 = _e241;
+            let _e242 = hits_1;
+            if _e242 {
+                let _e243 = hit_score;
+                let _e244 = i_2;
+                let _e246 = scores[_e244];
+                local_14 = (_e243 > _e246);
             } else {
-                let _e247 = (*is_own);
-                phi_1736_ = _e247;
-                if _e247 {
-                    let _e248 = i_2;
-                    let _e250 = scores[_e248];
-                    phi_1736_ = (_e250 == 1u);
+                let _e248 = (*is_own);
+                phi_1771_ = _e248;
+                if _e248 {
+                    let _e249 = i_2;
+                    let _e251 = scores[_e249];
+                    phi_1771_ = (_e251 == 1u);
                 }
-                let _e253 = phi_1736_;
-                local_14 = _e253;
+                let _e254 = phi_1771_;
+                local_14 = _e254;
             }
-            let _e254 = local_14;
-            wins_1 = _e254;
-            let _e255 = hits_1;
-            if _e255 {
-                let _e256 = hit_score;
-                local_15 = _e256;
+            let _e255 = local_14;
+            wins_1 = _e255;
+            let _e256 = hits_1;
+            if _e256 {
+                let _e257 = hit_score;
+                local_15 = _e257;
             } else {
-                let _e257 = i_2;
-                let _e260 = probes[_e257].nearly_hits;
-                param_113 = _e260;
-                let _e261 = nearness_2;
-                param_114 = _e261;
-                let _e262 = goes_on_behind_1;
-                param_115 = _e262;
-                let _e263 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_113), (&param_114), (&param_115));
-                local_15 = _e263;
+                let _e258 = i_2;
+                let _e261 = probes[_e258].nearly_hits;
+                param_115 = _e261;
+                let _e262 = nearness_2;
+                param_116 = _e262;
+                let _e263 = goes_on_1;
+                param_117 = _e263;
+                let _e264 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_115), (&param_116), (&param_117));
+                local_15 = _e264;
             }
-            let _e264 = local_15;
-            score_2 = _e264;
-            let _e265 = i_2;
-            let _e266 = wins_1;
-            if _e266 {
-                let _e267 = score_2;
-                local_16 = _e267;
+            let _e265 = local_15;
+            score_2 = _e265;
+            let _e266 = i_2;
+            let _e267 = wins_1;
+            if _e267 {
+                let _e268 = score_2;
+                local_16 = _e268;
             } else {
-                let _e268 = i_2;
-                let _e270 = scores[_e268];
-                local_16 = _e270;
+                let _e269 = i_2;
+                let _e271 = scores[_e269];
+                local_16 = _e271;
             }
-            let _e271 = local_16;
-            scores[_e265] = _e271;
-            let _e273 = i_2;
-            let _e274 = wins_1;
-            phi_1777_ = _e274;
-            if _e274 {
-                let _e275 = hits_1;
-                let _e276 = nearness_2;
-                let _e277 = own_nearness;
-                phi_1777_ = (_e275 || (_e276 <= _e277));
+            let _e272 = local_16;
+            scores[_e266] = _e272;
+            let _e274 = i_2;
+            let _e275 = wins_1;
+            phi_1812_ = _e275;
+            if _e275 {
+                let _e276 = hits_1;
+                let _e277 = nearness_2;
+                let _e278 = own_nearness;
+                phi_1812_ = (_e276 || (_e277 <= _e278));
             }
-            let _e281 = phi_1777_;
-            if _e281 {
-                let _e282 = i_2;
-                let _e284 = found_2[_e282];
-                local_17 = _e284;
+            let _e282 = phi_1812_;
+            if _e282 {
+                let _e283 = i_2;
+                let _e285 = found_2[_e283];
+                local_17 = _e285;
             } else {
-                let _e285 = i_2;
-                let _e287 = sources[_e285];
-                local_17 = _e287;
+                let _e286 = i_2;
+                let _e288 = sources[_e286];
+                local_17 = _e288;
             }
-            let _e288 = local_17;
-            sources[_e273] = _e288;
-            let _e290 = covers;
-            phi_1797_ = _e290;
-            if !(_e290) {
-                let _e292 = wins_1;
-                let _e293 = hits_1;
-                phi_1797_ = (_e292 && _e293);
+            let _e289 = local_17;
+            sources[_e274] = _e289;
+            let _e291 = covers;
+            phi_1832_ = _e291;
+            if !(_e291) {
+                let _e293 = wins_1;
+                let _e294 = hits_1;
+                phi_1832_ = (_e293 && _e294);
             }
-            let _e296 = phi_1797_;
-            covers = _e296;
+            let _e297 = phi_1832_;
+            covers = _e297;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e297 = i_2;
-            i_2 = (_e297 + 1i);
+            let _e298 = i_2;
+            i_2 = (_e298 + 1i);
         }
     }
-    let _e299 = covers;
-    phi_1807_ = _e299;
-    if _e299 {
-        let _e300 = hit_score;
-        let _e301 = own_nearness;
-        phi_1807_ = (_e300 >= (2u + _e301));
+    let _e300 = covers;
+    phi_1842_ = _e300;
+    if _e300 {
+        let _e301 = hit_score;
+        let _e302 = own_nearness;
+        phi_1842_ = (_e301 >= (2u + _e302));
     }
-    let _e305 = phi_1807_;
-    covers = _e305;
-    let _e306 = covers;
-    if _e306 {
-        let _e307 = (*guess_2);
-        param_116 = _e307;
-        param_117 = 0.5f;
-        let _e308 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_116), (&param_117));
-        local_18 = _e308;
+    let _e306 = phi_1842_;
+    covers = _e306;
+    let _e307 = covers;
+    if _e307 {
+        let _e308 = (*guess_2);
+        param_118 = _e308;
+        param_119 = 0.5f;
+        let _e309 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
+        local_18 = _e309;
     } else {
         local_18 = vec2<f32>(0f, 0f);
     }
-    let _e309 = fastest_hit;
-    param_118 = _e309;
-    let _e310 = local_18;
-    param_119 = _e310;
-    let _e311 = faster_u0028_vf2_u003b_vf2_u003b((&param_118), (&param_119));
-    fastest_hit = _e311;
+    let _e310 = fastest_hit;
+    param_120 = _e310;
+    let _e311 = local_18;
+    param_121 = _e311;
+    let _e312 = faster_u0028_vf2_u003b_vf2_u003b((&param_120), (&param_121));
+    fastest_hit = _e312;
     return;
 }
 
 fn path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec4<u32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_120: i32;
-    var param_121: vec4<u32>;
-    var param_122: Curve;
+    var param_122: i32;
+    var param_123: vec4<u32>;
+    var param_124: Curve;
     var scale_1: f32;
-    var param_123: Path;
-    var param_124: f32;
-    var param_125: vec2<f32>;
-    var param_126: Path;
-    var param_127: f32;
-    var param_128: vec2<f32>;
-    var is_sound_1: bool;
-    var param_129: vec2<f32>;
+    var param_125: Path;
+    var param_126: f32;
+    var param_127: vec2<f32>;
+    var param_128: Path;
+    var param_129: f32;
     var param_130: vec2<f32>;
-    var param_131: f32;
-    var param_132: f32;
+    var is_sound_1: bool;
+    var param_131: vec2<f32>;
+    var param_132: vec2<f32>;
+    var param_133: f32;
+    var param_134: f32;
     var local_19: vec2<f32>;
     var local_20: vec2<f32>;
 
-    let _e161 = (*side_4);
-    param_120 = _e161;
-    let _e162 = (*texel_2);
-    param_121 = _e162;
-    let _e163 = (*curve_3);
-    param_122 = _e163;
-    let _e164 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_120), (&param_121), (&param_122));
-    path_1 = _e164;
-    let _e165 = path_1;
-    param_123 = _e165;
-    param_124 = 0f;
-    let _e166 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_123), (&param_124));
+    let _e162 = (*side_4);
+    param_122 = _e162;
+    let _e163 = (*texel_2);
+    param_123 = _e163;
+    let _e164 = (*curve_3);
+    param_124 = _e164;
+    let _e165 = raw_path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_122), (&param_123), (&param_124));
+    path_1 = _e165;
+    let _e166 = path_1;
     param_125 = _e166;
-    let _e167 = cap_u0028_vf2_u003b((&param_125));
-    let _e168 = path_1;
-    param_126 = _e168;
-    param_127 = 1f;
-    let _e169 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_126), (&param_127));
+    param_126 = 0f;
+    let _e167 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_125), (&param_126));
+    param_127 = _e167;
+    let _e168 = cap_u0028_vf2_u003b((&param_127));
+    let _e169 = path_1;
     param_128 = _e169;
-    let _e170 = cap_u0028_vf2_u003b((&param_128));
-    scale_1 = min(_e167, _e170);
-    let _e173 = path_1.start;
-    param_129 = _e173;
-    let _e174 = squared_length_u0028_vf2_u003b((&param_129));
-    let _e176 = path_1.bend;
-    param_130 = _e176;
-    let _e177 = squared_length_u0028_vf2_u003b((&param_130));
-    param_131 = (_e174 + _e177);
-    param_132 = 100000000000000000000000000000f;
-    let _e179 = is_below_u0028_f1_u003b_f1_u003b((&param_131), (&param_132));
-    is_sound_1 = _e179;
-    let _e180 = is_sound_1;
-    if _e180 {
-        let _e182 = path_1.start;
-        let _e183 = scale_1;
-        local_19 = (_e182 * _e183);
+    param_129 = 1f;
+    let _e170 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_128), (&param_129));
+    param_130 = _e170;
+    let _e171 = cap_u0028_vf2_u003b((&param_130));
+    scale_1 = min(_e168, _e171);
+    let _e174 = path_1.start;
+    param_131 = _e174;
+    let _e175 = squared_length_u0028_vf2_u003b((&param_131));
+    let _e177 = path_1.bend;
+    param_132 = _e177;
+    let _e178 = squared_length_u0028_vf2_u003b((&param_132));
+    param_133 = (_e175 + _e178);
+    param_134 = 100000000000000000000000000000f;
+    let _e180 = is_below_u0028_f1_u003b_f1_u003b((&param_133), (&param_134));
+    is_sound_1 = _e180;
+    let _e181 = is_sound_1;
+    if _e181 {
+        let _e183 = path_1.start;
+        let _e184 = scale_1;
+        local_19 = (_e183 * _e184);
     } else {
         local_19 = vec2<f32>(0f, 0f);
     }
-    let _e185 = local_19;
-    let _e186 = is_sound_1;
-    if _e186 {
-        let _e188 = path_1.bend;
-        let _e189 = scale_1;
-        local_20 = (_e188 * _e189);
+    let _e186 = local_19;
+    let _e187 = is_sound_1;
+    if _e187 {
+        let _e189 = path_1.bend;
+        let _e190 = scale_1;
+        local_20 = (_e189 * _e190);
     } else {
         local_20 = vec2<f32>(0f, 0f);
     }
-    let _e191 = local_20;
-    return Path(_e185, _e191);
+    let _e192 = local_20;
+    return Path(_e186, _e192);
 }
 
 fn unpack_curve_u0028_vu4_u003b(bits_2: ptr<function, vec4<u32>>) -> Curve {
     var by_x: vec2<f32>;
     var rest_2: vec2<f32>;
 
-    let _e144 = (*bits_2)[1u];
-    by_x = unpack2x16float(_e144);
-    let _e147 = (*bits_2)[2u];
-    rest_2 = unpack2x16float(_e147);
-    let _e150 = (*bits_2)[0u];
-    let _e152 = by_x;
-    let _e154 = rest_2[0u];
-    let _e156 = by_x[0u];
-    let _e164 = rest_2[1u];
-    let _e166 = (*bits_2)[3u];
-    return Curve(unpack2x16float(_e150), mat2x2<f32>(vec2<f32>(_e152.x, _e152.y), vec2<f32>(_e154, -(_e156))), _e164, unpack2x16float(_e166));
+    let _e145 = (*bits_2)[1u];
+    by_x = unpack2x16float(_e145);
+    let _e148 = (*bits_2)[2u];
+    rest_2 = unpack2x16float(_e148);
+    let _e151 = (*bits_2)[0u];
+    let _e153 = by_x;
+    let _e155 = rest_2[0u];
+    let _e157 = by_x[0u];
+    let _e165 = rest_2[1u];
+    let _e167 = (*bits_2)[3u];
+    return Curve(unpack2x16float(_e151), mat2x2<f32>(vec2<f32>(_e153.x, _e153.y), vec2<f32>(_e155, -(_e157))), _e165, unpack2x16float(_e167));
 }
 
 fn curves_bit_u0028_i1_u003b_i1_u003b(side_5: ptr<function, i32>, seed_2: ptr<function, i32>) -> u32 {
-    let _e142 = (*side_5);
-    let _e145 = (*seed_2);
-    return (1u << bitcast<u32>(((16i + (_e142 * 4i)) + _e145)));
+    let _e143 = (*side_5);
+    let _e146 = (*seed_2);
+    return (1u << bitcast<u32>(((16i + (_e143 * 4i)) + _e146)));
 }
 
 fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
-    let _e142 = (*curve_4).along;
-    let _e146 = (*curve_4).across[0];
-    let _e151 = (*curve_4).across[1][0u];
-    let _e153 = (*curve_4).across_bend;
-    let _e157 = (*curve_4).drift_px;
-    return vec4<u32>(pack2x16float(_e142), pack2x16float(_e146), pack2x16float(vec2<f32>(_e151, _e153)), pack2x16float(_e157));
+    let _e143 = (*curve_4).along;
+    let _e147 = (*curve_4).across[0];
+    let _e152 = (*curve_4).across[1][0u];
+    let _e154 = (*curve_4).across_bend;
+    let _e158 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e143), pack2x16float(_e147), pack2x16float(vec2<f32>(_e152, _e154)), pack2x16float(_e158));
 }
 
 fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
     var bits_3: vec4<u32>;
-    var param_133: i32;
-    var param_134: Curve;
     var param_135: i32;
-    var param_136: i32;
+    var param_136: Curve;
     var param_137: i32;
     var param_138: i32;
     var param_139: i32;
     var param_140: i32;
-    var param_141: vec4<u32>;
-    var phi_1978_: bool;
+    var param_141: i32;
+    var param_142: i32;
+    var param_143: vec4<u32>;
+    var phi_2013_: bool;
 
-    let _e152 = side_7;
-    param_133 = _e152;
-    let _e153 = straight_u0028_i1_u003b((&param_133));
-    param_134 = _e153;
-    let _e154 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_134));
-    bits_3 = _e154;
-    phi_1978_ = false;
+    let _e153 = side_7;
+    param_135 = _e153;
+    let _e154 = straight_u0028_i1_u003b((&param_135));
+    param_136 = _e154;
+    let _e155 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_136));
+    bits_3 = _e155;
+    phi_2013_ = false;
     if false {
-        let _e155 = seed_counts_1;
-        let _e156 = side_7;
-        param_135 = _e156;
-        let _e157 = (*nth_2);
-        param_136 = _e157;
-        let _e158 = curves_bit_u0028_i1_u003b_i1_u003b((&param_135), (&param_136));
-        phi_1978_ = ((_e155 & _e158) != 0u);
+        let _e156 = seed_counts_1;
+        let _e157 = side_7;
+        param_137 = _e157;
+        let _e158 = (*nth_2);
+        param_138 = _e158;
+        let _e159 = curves_bit_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
+        phi_2013_ = ((_e156 & _e159) != 0u);
     }
-    let _e162 = phi_1978_;
-    let _e163 = (*is_seed);
-    if (_e162 && _e163) {
-        let _e165 = index_1;
-        param_137 = 0i;
-        let _e168 = side_7;
-        param_138 = _e168;
-        let _e169 = slot_of_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
-        param_139 = _e169;
-        let _e170 = (*nth_2);
-        param_140 = _e170;
-        let _e171 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
-        let _e178 = unnamed_1.seed_words[(((72i + (_e165 * 136i)) + (_e171 + 32i)) >> bitcast<u32>(2i))];
-        bits_3 = _e178;
+    let _e163 = phi_2013_;
+    let _e164 = (*is_seed);
+    if (_e163 && _e164) {
+        let _e166 = index_1;
+        param_139 = 0i;
+        let _e169 = side_7;
+        param_140 = _e169;
+        let _e170 = slot_of_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
+        param_141 = _e170;
+        let _e171 = (*nth_2);
+        param_142 = _e171;
+        let _e172 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_141), (&param_142));
+        let _e179 = unnamed_1.seed_words[(((72i + (_e166 * 136i)) + (_e172 + 32i)) >> bitcast<u32>(2i))];
+        bits_3 = _e179;
     }
-    let _e179 = bits_3;
-    param_141 = _e179;
-    let _e180 = unpack_curve_u0028_vu4_u003b((&param_141));
-    return _e180;
+    let _e180 = bits_3;
+    param_143 = _e180;
+    let _e181 = unpack_curve_u0028_vu4_u003b((&param_143));
+    return _e181;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_142: i32;
+    var param_144: i32;
     var nth_3: i32;
     var own_is_left: bool;
     var seed_3: Seed;
-    var param_143: i32;
-    var param_144: i32;
+    var param_145: i32;
+    var param_146: i32;
     var is_seed_1: bool;
     var curve_5: Curve;
-    var param_145: i32;
-    var param_146: bool;
-    var own_1: Path;
     var param_147: i32;
-    var param_148: vec4<u32>;
-    var param_149: Curve;
+    var param_148: bool;
+    var own_1: Path;
+    var param_149: i32;
+    var param_150: vec4<u32>;
+    var param_151: Curve;
     var local_21: vec2<f32>;
-    var param_150: Path;
-    var param_151: f32;
-    var velocity: vec2<f32>;
     var param_152: Path;
     var param_153: f32;
-    var is_own_1: bool;
+    var velocity: vec2<f32>;
     var param_154: Path;
     var param_155: f32;
-    var param_156: vec2<f32>;
-    var param_157: vec2<f32>;
-    var param_158: f32;
+    var is_own_1: bool;
+    var param_156: Path;
+    var param_157: f32;
+    var param_158: vec2<f32>;
+    var param_159: vec2<f32>;
+    var param_160: f32;
     var guess_3: Path;
     var local_22: vec2<f32>;
     var local_23: vec2<f32>;
-    var param_159: Path;
-    var param_160: Curve;
-    var param_161: bool;
-    var param_162: Path;
-    var param_163: f32;
-    var param_164: vec2<f32>;
-    var param_165: vec2<f32>;
+    var param_161: Path;
+    var param_162: Curve;
+    var param_163: bool;
+    var param_164: Path;
+    var param_165: f32;
     var param_166: vec2<f32>;
-    var phi_2080_: bool;
-    var phi_2081_: bool;
-    var phi_2128_: bool;
+    var param_167: vec2<f32>;
+    var param_168: vec2<f32>;
+    var phi_2115_: bool;
+    var phi_2116_: bool;
+    var phi_2163_: bool;
 
-    param_142 = 0i;
-    let _e178 = seed_count_u0028_i1_u003b((&param_142));
-    count_1 = _e178;
+    param_144 = 0i;
+    let _e179 = seed_count_u0028_i1_u003b((&param_144));
+    count_1 = _e179;
     nth_3 = 0i;
-    let _e179 = own_moves;
-    own_is_left = _e179;
+    let _e180 = own_moves;
+    own_is_left = _e180;
     loop {
-        param_143 = 0i;
-        let _e180 = nth_3;
-        param_144 = _e180;
-        let _e181 = seed_here_u0028_i1_u003b_i1_u003b((&param_143), (&param_144));
-        seed_3 = _e181;
-        let _e182 = nth_3;
-        let _e183 = count_1;
-        is_seed_1 = (_e182 < _e183);
-        let _e185 = nth_3;
-        param_145 = _e185;
-        let _e186 = is_seed_1;
-        param_146 = _e186;
-        let _e187 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_145), (&param_146));
-        curve_5 = _e187;
-        let _e188 = side_7;
-        param_147 = _e188;
-        let _e189 = own_texel;
-        param_148 = _e189;
-        let _e190 = curve_5;
-        param_149 = _e190;
-        let _e191 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_147), (&param_148), (&param_149));
-        own_1 = _e191;
-        let _e192 = is_seed_1;
-        if _e192 {
-            let _e194 = seed_3.slope;
-            let _e195 = own_1;
-            param_150 = _e195;
-            param_151 = 0.5f;
-            let _e196 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_150), (&param_151));
-            local_21 = (_e194 * _e196);
+        param_145 = 0i;
+        let _e181 = nth_3;
+        param_146 = _e181;
+        let _e182 = seed_here_u0028_i1_u003b_i1_u003b((&param_145), (&param_146));
+        seed_3 = _e182;
+        let _e183 = nth_3;
+        let _e184 = count_1;
+        is_seed_1 = (_e183 < _e184);
+        let _e186 = nth_3;
+        param_147 = _e186;
+        let _e187 = is_seed_1;
+        param_148 = _e187;
+        let _e188 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_147), (&param_148));
+        curve_5 = _e188;
+        let _e189 = side_7;
+        param_149 = _e189;
+        let _e190 = own_texel;
+        param_150 = _e190;
+        let _e191 = curve_5;
+        param_151 = _e191;
+        let _e192 = path_of_u0028_i1_u003b_vu4_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_149), (&param_150), (&param_151));
+        own_1 = _e192;
+        let _e193 = is_seed_1;
+        if _e193 {
+            let _e195 = seed_3.slope;
+            let _e196 = own_1;
+            param_152 = _e196;
+            param_153 = 0.5f;
+            let _e197 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
+            local_21 = (_e195 * _e197);
         } else {
             local_21 = vec2<f32>(0f, 0f);
         }
-        let _e198 = local_21;
-        let _e200 = own_1.bend;
-        own_1.bend = (_e200 - _e198);
-        let _e204 = seed_3.path;
-        param_152 = _e204;
-        param_153 = 0.5f;
-        let _e205 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
-        velocity = _e205;
-        let _e206 = own_is_left;
-        phi_2081_ = _e206;
-        if _e206 {
-            let _e207 = is_seed_1;
-            let _e208 = !(_e207);
-            phi_2080_ = _e208;
-            if !(_e208) {
-                let _e210 = own_1;
-                param_154 = _e210;
-                param_155 = 0.5f;
-                let _e211 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+        let _e199 = local_21;
+        let _e201 = own_1.bend;
+        own_1.bend = (_e201 - _e199);
+        let _e205 = seed_3.path;
+        param_154 = _e205;
+        param_155 = 0.5f;
+        let _e206 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+        velocity = _e206;
+        let _e207 = own_is_left;
+        phi_2116_ = _e207;
+        if _e207 {
+            let _e208 = is_seed_1;
+            let _e209 = !(_e208);
+            phi_2115_ = _e209;
+            if !(_e209) {
+                let _e211 = own_1;
                 param_156 = _e211;
-                let _e212 = velocity;
-                param_157 = _e212;
-                param_158 = 0.12f;
-                let _e213 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_156), (&param_157), (&param_158));
-                phi_2080_ = _e213;
+                param_157 = 0.5f;
+                let _e212 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_156), (&param_157));
+                param_158 = _e212;
+                let _e213 = velocity;
+                param_159 = _e213;
+                param_160 = 0.12f;
+                let _e214 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_158), (&param_159), (&param_160));
+                phi_2115_ = _e214;
             }
-            let _e215 = phi_2080_;
-            phi_2081_ = _e215;
+            let _e216 = phi_2115_;
+            phi_2116_ = _e216;
         }
-        let _e217 = phi_2081_;
-        is_own_1 = _e217;
-        let _e218 = is_own_1;
-        if _e218 {
-            let _e220 = own_1.start;
-            local_22 = _e220;
+        let _e218 = phi_2116_;
+        is_own_1 = _e218;
+        let _e219 = is_own_1;
+        if _e219 {
+            let _e221 = own_1.start;
+            local_22 = _e221;
         } else {
-            let _e223 = seed_3.path.start;
-            local_22 = _e223;
+            let _e224 = seed_3.path.start;
+            local_22 = _e224;
         }
-        let _e224 = local_22;
-        let _e225 = is_own_1;
-        if _e225 {
-            let _e227 = own_1.bend;
-            local_23 = _e227;
+        let _e225 = local_22;
+        let _e226 = is_own_1;
+        if _e226 {
+            let _e228 = own_1.bend;
+            local_23 = _e228;
         } else {
-            let _e230 = seed_3.path.bend;
-            local_23 = _e230;
+            let _e231 = seed_3.path.bend;
+            local_23 = _e231;
         }
-        let _e231 = local_23;
-        guess_3 = Path(_e224, _e231);
-        let _e233 = is_seed_1;
-        let _e234 = is_own_1;
-        if (_e233 || _e234) {
-            let _e236 = guess_3;
-            param_159 = _e236;
-            let _e237 = curve_5;
-            param_160 = _e237;
-            let _e238 = is_own_1;
-            param_161 = _e238;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_159), (&param_160), (&param_161));
-            let _e239 = guess_3;
-            param_162 = _e239;
-            param_163 = 0.5f;
-            let _e240 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_162), (&param_163));
-            velocity = _e240;
-            let _e241 = is_own_1;
-            phi_2128_ = _e241;
-            if !(_e241) {
-                let _e244 = seed_3.nearness;
-                let _e245 = own_nearness;
-                phi_2128_ = (_e244 >= _e245);
+        let _e232 = local_23;
+        guess_3 = Path(_e225, _e232);
+        let _e234 = is_seed_1;
+        let _e235 = is_own_1;
+        if (_e234 || _e235) {
+            let _e237 = guess_3;
+            param_161 = _e237;
+            let _e238 = curve_5;
+            param_162 = _e238;
+            let _e239 = is_own_1;
+            param_163 = _e239;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_161), (&param_162), (&param_163));
+            let _e240 = guess_3;
+            param_164 = _e240;
+            param_165 = 0.5f;
+            let _e241 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_164), (&param_165));
+            velocity = _e241;
+            let _e242 = is_own_1;
+            phi_2163_ = _e242;
+            if !(_e242) {
+                let _e245 = seed_3.nearness;
+                let _e246 = own_nearness;
+                phi_2163_ = (_e245 >= _e246);
             }
-            let _e248 = phi_2128_;
-            let _e249 = velocity;
-            let _e252 = fastest_in_front;
-            param_164 = _e252;
-            param_165 = select(vec2<f32>(0f, 0f), _e249, vec2(_e248));
-            let _e253 = faster_u0028_vf2_u003b_vf2_u003b((&param_164), (&param_165));
-            fastest_in_front = _e253;
-            let _e254 = fastest_of_all;
-            let _e255 = velocity;
-            param_166 = _e255;
-            let _e256 = squared_length_u0028_vf2_u003b((&param_166));
-            fastest_of_all = max(_e254, _e256);
+            let _e249 = phi_2163_;
+            let _e250 = velocity;
+            let _e253 = fastest_in_front;
+            param_166 = _e253;
+            param_167 = select(vec2<f32>(0f, 0f), _e250, vec2(_e249));
+            let _e254 = faster_u0028_vf2_u003b_vf2_u003b((&param_166), (&param_167));
+            fastest_in_front = _e254;
+            let _e255 = fastest_of_all;
+            let _e256 = velocity;
+            param_168 = _e256;
+            let _e257 = squared_length_u0028_vf2_u003b((&param_168));
+            fastest_of_all = max(_e255, _e257);
         }
-        let _e258 = own_is_left;
-        let _e259 = is_own_1;
-        own_is_left = (_e258 && !(_e259));
+        let _e259 = own_is_left;
+        let _e260 = is_own_1;
+        own_is_left = (_e259 && !(_e260));
         continue;
         continuing {
-            let _e262 = nth_3;
-            let _e263 = (_e262 + 1i);
-            nth_3 = _e263;
-            let _e264 = count_1;
-            let _e266 = own_is_left;
-            break if !(((_e263 < _e264) || _e266));
+            let _e263 = nth_3;
+            let _e264 = (_e263 + 1i);
+            nth_3 = _e264;
+            let _e265 = count_1;
+            let _e267 = own_is_left;
+            break if !(((_e264 < _e265) || _e267));
         }
     }
     return;
@@ -1778,112 +1801,112 @@ fn search_run_u0028_() {
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_167: u32;
-    var param_168: vec2<f32>;
-    var param_169: i32;
-    var param_170: vec2<i32>;
+    var param_169: u32;
+    var param_170: vec2<f32>;
     var param_171: i32;
-    var param_172: vec4<u32>;
-    var local_25: u32;
+    var param_172: vec2<i32>;
     var param_173: i32;
-    var param_174: vec2<f32>;
-    var phi_2226_: bool;
+    var param_174: vec4<u32>;
+    var local_25: u32;
+    var param_175: i32;
+    var param_176: vec2<f32>;
+    var phi_2261_: bool;
 
     i_3 = 0i;
     loop {
-        let _e155 = i_3;
-        let _e156 = run_length;
-        if (_e155 < _e156) {
-            let _e158 = i_3;
-            let _e159 = own_moves;
-            if _e159 {
+        let _e156 = i_3;
+        let _e157 = run_length;
+        if (_e156 < _e157) {
+            let _e159 = i_3;
+            let _e160 = own_moves;
+            if _e160 {
                 local_24 = 1u;
             } else {
-                let _e160 = own_nearness;
-                local_24 = (2u + _e160);
+                let _e161 = own_nearness;
+                local_24 = (2u + _e161);
             }
-            let _e162 = local_24;
-            scores[_e158] = _e162;
-            let _e164 = i_3;
-            sources[_e164] = 0u;
+            let _e163 = local_24;
+            scores[_e159] = _e163;
+            let _e165 = i_3;
+            sources[_e165] = 0u;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e166 = i_3;
-            i_3 = (_e166 + 1i);
+            let _e167 = i_3;
+            i_3 = (_e167 + 1i);
         }
     }
     search_front_u0028_();
     weakest = 4294967295u;
     i_4 = 0i;
     loop {
-        let _e168 = i_4;
-        let _e169 = run_length;
-        if (_e168 < _e169) {
-            let _e171 = weakest;
-            let _e172 = i_4;
-            let _e174 = scores[_e172];
-            weakest = min(_e171, _e174);
+        let _e169 = i_4;
+        let _e170 = run_length;
+        if (_e169 < _e170) {
+            let _e172 = weakest;
+            let _e173 = i_4;
+            let _e175 = scores[_e173];
+            weakest = min(_e172, _e175);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e176 = i_4;
-            i_4 = (_e176 + 1i);
+            let _e177 = i_4;
+            i_4 = (_e177 + 1i);
         }
     }
-    let _e178 = tile_kind;
-    let _e179 = (_e178 == 6u);
-    phi_2226_ = _e179;
-    if _e179 {
-        let _e180 = weakest;
-        let _e181 = nearest_hidden_1;
-        phi_2226_ = (_e180 < (2u + _e181));
+    let _e179 = tile_kind;
+    let _e180 = (_e179 == 6u);
+    phi_2261_ = _e180;
+    if _e180 {
+        let _e181 = weakest;
+        let _e182 = nearest_hidden_1;
+        phi_2261_ = (_e181 < (2u + _e182));
     }
-    let _e185 = phi_2226_;
-    if _e185 {
+    let _e186 = phi_2261_;
+    if _e186 {
         search_hidden_u0028_();
         i_5 = 0i;
         loop {
-            let _e186 = i_5;
-            let _e187 = run_length;
-            if (_e186 < _e187) {
-                let _e189 = i_5;
-                let _e191 = sources[_e189];
-                param_167 = _e191;
-                let _e192 = offset_of_u0028_u1_u003b((&param_167));
-                param_168 = _e192;
-                let _e193 = pixel_offset_by_u0028_vf2_u003b((&param_168));
-                param_169 = 1i;
+            let _e187 = i_5;
+            let _e188 = run_length;
+            if (_e187 < _e188) {
+                let _e190 = i_5;
+                let _e192 = sources[_e190];
+                param_169 = _e192;
+                let _e193 = offset_of_u0028_u1_u003b((&param_169));
                 param_170 = _e193;
-                let _e194 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_169), (&param_170));
+                let _e194 = pixel_offset_by_u0028_vf2_u003b((&param_170));
                 param_171 = 1i;
                 param_172 = _e194;
-                let _e195 = has_surface_u0028_i1_u003b_vu4_u003b((&param_171), (&param_172));
-                has_hidden = _e195;
-                let _e196 = i_5;
-                let _e197 = has_hidden;
-                if _e197 {
+                let _e195 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_171), (&param_172));
+                param_173 = 1i;
+                param_174 = _e195;
+                let _e196 = has_surface_u0028_i1_u003b_vu4_u003b((&param_173), (&param_174));
+                has_hidden = _e196;
+                let _e197 = i_5;
+                let _e198 = has_hidden;
+                if _e198 {
                     local_25 = 4294967295u;
                 } else {
-                    param_173 = 1i;
-                    param_174 = vec2<f32>(0f, 0f);
-                    let _e198 = pack_source_u0028_i1_u003b_vf2_u003b((&param_173), (&param_174));
-                    local_25 = ~(_e198);
+                    param_175 = 1i;
+                    param_176 = vec2<f32>(0f, 0f);
+                    let _e199 = pack_source_u0028_i1_u003b_vf2_u003b((&param_175), (&param_176));
+                    local_25 = ~(_e199);
                 }
-                let _e200 = local_25;
-                let _e202 = sources[_e196];
-                sources[_e196] = (_e202 & _e200);
+                let _e201 = local_25;
+                let _e203 = sources[_e197];
+                sources[_e197] = (_e203 & _e201);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e205 = i_5;
-                i_5 = (_e205 + 1i);
+                let _e206 = i_5;
+                i_5 = (_e206 + 1i);
             }
         }
     }
@@ -1897,376 +1920,376 @@ fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
     var local_26: f32;
     var local_27: f32;
 
-    let _e146 = gl_FragCoord_1;
-    let _e150 = unnamed.corner_px;
-    pixel_7 = (floor(_e146.xy) - vec2<f32>(_e150));
-    let _e153 = pixel_7;
-    dither = (fract((52.982918f * fract(dot(_e153, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e159 = is_short;
-    if _e159 {
+    let _e147 = gl_FragCoord_1;
+    let _e151 = unnamed.corner_px;
+    pixel_7 = (floor(_e147.xy) - vec2<f32>(_e151));
+    let _e154 = pixel_7;
+    dither = (fract((52.982918f * fract(dot(_e154, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e160 = is_short;
+    if _e160 {
         local_26 = 0f;
     } else {
-        let _e160 = dither_px_1;
-        let _e161 = dither;
-        let _e163 = widest_gap_px_1;
-        local_26 = ((_e160 * _e161) / max(_e163, 1f));
+        let _e161 = dither_px_1;
+        let _e162 = dither;
+        let _e164 = widest_gap_px_1;
+        local_26 = ((_e161 * _e162) / max(_e164, 1f));
     }
-    let _e166 = local_26;
-    shift = _e166;
-    let _e167 = (*side_6);
-    if (_e167 == 0i) {
-        let _e169 = shift;
-        local_27 = -(_e169);
+    let _e167 = local_26;
+    shift = _e167;
+    let _e168 = (*side_6);
+    if (_e168 == 0i) {
+        let _e170 = shift;
+        local_27 = -(_e170);
     } else {
-        let _e171 = shift;
-        local_27 = _e171;
+        let _e172 = shift;
+        local_27 = _e172;
     }
-    let _e172 = local_27;
-    let _e174 = taps_per_side_1;
-    return ((0.5f + _e172) / f32(_e174));
+    let _e173 = local_27;
+    let _e175 = taps_per_side_1;
+    return ((0.5f + _e173) / f32(_e175));
 }
 
 fn backdrop_score_u0028_vi2_u003b_vu4_u003b(pixel_8: ptr<function, vec2<i32>>, own_2: ptr<function, vec4<u32>>) -> u32 {
     var hidden_1: vec4<u32>;
-    var param_175: i32;
-    var param_176: vec2<i32>;
+    var param_177: i32;
+    var param_178: vec2<i32>;
     var ends_1: vec4<f32>;
-    var param_177: vec4<u32>;
+    var param_179: vec4<u32>;
     var is_still: bool;
-    var param_178: f32;
-    var param_179: f32;
-    var is_slow: bool;
     var param_180: f32;
     var param_181: f32;
+    var is_slow: bool;
+    var param_182: f32;
+    var param_183: f32;
     var score_3: u32;
     var local_28: u32;
-    var param_182: i32;
-    var param_183: vec2<i32>;
-    var param_184: f32;
-    var param_185: i32;
-    var param_186: vec4<u32>;
+    var param_184: i32;
+    var param_185: vec2<i32>;
+    var param_186: f32;
+    var param_187: i32;
+    var param_188: vec4<u32>;
 
-    let _e160 = has_hidden_layer;
-    if !(_e160) {
+    let _e161 = has_hidden_layer;
+    if !(_e161) {
         return 0u;
     }
-    param_175 = 1i;
-    let _e162 = (*pixel_8);
-    param_176 = _e162;
-    let _e163 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_175), (&param_176));
-    hidden_1 = _e163;
-    let _e164 = hidden_1;
-    param_177 = _e164;
-    let _e165 = raw_ends_of_u0028_vu4_u003b((&param_177));
-    ends_1 = _e165;
-    let _e166 = ends_1;
+    param_177 = 1i;
+    let _e163 = (*pixel_8);
+    param_178 = _e163;
+    let _e164 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_177), (&param_178));
+    hidden_1 = _e164;
+    let _e165 = hidden_1;
+    param_179 = _e165;
+    let _e166 = raw_ends_of_u0028_vu4_u003b((&param_179));
+    ends_1 = _e166;
     let _e167 = ends_1;
-    param_178 = dot(_e166, _e167);
-    param_179 = 0.0008f;
-    let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_178), (&param_179));
-    is_still = _e169;
-    let _e170 = ends_1;
+    let _e168 = ends_1;
+    param_180 = dot(_e167, _e168);
+    param_181 = 0.0008f;
+    let _e170 = is_below_u0028_f1_u003b_f1_u003b((&param_180), (&param_181));
+    is_still = _e170;
     let _e171 = ends_1;
-    param_180 = dot(_e170, _e171);
-    param_181 = 18f;
-    let _e173 = is_below_u0028_f1_u003b_f1_u003b((&param_180), (&param_181));
-    is_slow = _e173;
-    let _e174 = is_still;
-    if _e174 {
-        param_182 = 1i;
-        let _e175 = (*pixel_8);
-        param_183 = _e175;
-        let _e176 = depth_at_u0028_i1_u003b_vi2_u003b((&param_182), (&param_183));
-        param_184 = _e176;
-        let _e177 = nearness_of_u0028_f1_u003b((&param_184));
-        local_28 = (2u + _e177);
+    let _e172 = ends_1;
+    param_182 = dot(_e171, _e172);
+    param_183 = 18f;
+    let _e174 = is_below_u0028_f1_u003b_f1_u003b((&param_182), (&param_183));
+    is_slow = _e174;
+    let _e175 = is_still;
+    if _e175 {
+        param_184 = 1i;
+        let _e176 = (*pixel_8);
+        param_185 = _e176;
+        let _e177 = depth_at_u0028_i1_u003b_vi2_u003b((&param_184), (&param_185));
+        param_186 = _e177;
+        let _e178 = nearness_of_u0028_f1_u003b((&param_186));
+        local_28 = (2u + _e178);
     } else {
-        let _e179 = is_slow;
-        local_28 = select(0u, 1u, _e179);
+        let _e180 = is_slow;
+        local_28 = select(0u, 1u, _e180);
     }
-    let _e181 = local_28;
-    score_3 = _e181;
-    param_185 = 1i;
-    let _e182 = hidden_1;
-    param_186 = _e182;
-    let _e183 = has_surface_u0028_i1_u003b_vu4_u003b((&param_185), (&param_186));
-    let _e184 = score_3;
-    return select(0u, _e184, _e183);
+    let _e182 = local_28;
+    score_3 = _e182;
+    param_187 = 1i;
+    let _e183 = hidden_1;
+    param_188 = _e183;
+    let _e184 = has_surface_u0028_i1_u003b_vu4_u003b((&param_187), (&param_188));
+    let _e185 = score_3;
+    return select(0u, _e185, _e184);
 }
 
 fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_2: ptr<function, vec4<f32>>, offset_px_7: ptr<function, f32>) -> bool {
-    let _e142 = (*ends_2);
     let _e143 = (*ends_2);
-    let _e145 = (*offset_px_7);
-    let _e147 = (*offset_px_7);
-    return (dot(_e142, _e143) > ((2f * _e145) * _e147));
+    let _e144 = (*ends_2);
+    let _e146 = (*offset_px_7);
+    let _e148 = (*offset_px_7);
+    return (dot(_e143, _e144) > ((2f * _e146) * _e148));
 }
 
 fn moves_u0028_vf4_u003b(ends_3: ptr<function, vec4<f32>>) -> bool {
-    var param_187: vec4<f32>;
-    var param_188: f32;
+    var param_189: vec4<f32>;
+    var param_190: f32;
 
-    let _e143 = is_reduced;
-    let _e145 = (*ends_3);
-    param_187 = _e145;
-    param_188 = select(0.02f, 1f, _e143);
-    let _e146 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_187), (&param_188));
-    return _e146;
+    let _e144 = is_reduced;
+    let _e146 = (*ends_3);
+    param_189 = _e146;
+    param_190 = select(0.02f, 1f, _e144);
+    let _e147 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_189), (&param_190));
+    return _e147;
 }
 
 fn main_1() {
     var pixel_9: vec2<i32>;
-    var param_189: i32;
-    var param_190: vec2<i32>;
     var param_191: i32;
     var param_192: vec2<i32>;
-    var param_193: vec4<u32>;
-    var param_194: vec4<f32>;
+    var param_193: i32;
+    var param_194: vec2<i32>;
+    var param_195: vec4<u32>;
+    var param_196: vec4<f32>;
     var backdrop: u32;
     var local_29: u32;
-    var param_195: vec2<i32>;
-    var param_196: vec4<u32>;
+    var param_197: vec2<i32>;
+    var param_198: vec4<u32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_197: i32;
+    var param_199: i32;
     var i_6: i32;
     var is_still_1: bool;
     var local_30: bool;
     var weight_1: f32;
     var local_31: f32;
-    var param_198: u32;
-    var param_199: u32;
-    var param_200: Sum;
-    var param_201: vec4<f32>;
-    var param_202: f32;
+    var param_200: u32;
+    var param_201: u32;
+    var param_202: Sum;
+    var param_203: vec4<f32>;
+    var param_204: f32;
     var local_32: f32;
-    var param_203: i32;
+    var param_205: i32;
     var per_tap: f32;
     var saw_fastest: bool;
-    var param_204: vec2<f32>;
-    var param_205: vec2<f32>;
-    var param_206: f32;
-    var param_207: f32;
+    var param_206: vec2<f32>;
+    var param_207: vec2<f32>;
+    var param_208: f32;
+    var param_209: f32;
     var velocity_1: vec2<f32>;
     var is_shielded: bool;
-    var param_208: vec2<f32>;
-    var param_209: f32;
-    var param_210: f32;
-    var param_211: Sparse;
-    var phi_2396_: bool;
+    var param_210: vec2<f32>;
+    var param_211: f32;
+    var param_212: f32;
+    var param_213: Sparse;
+    var phi_2431_: bool;
 
     block_side = REDUCTION;
-    let _e179 = block_side;
-    reduction = bitcast<i32>(_e179);
-    let _e181 = reduction;
-    is_reduced = (_e181 > 1i);
+    let _e180 = block_side;
+    reduction = bitcast<i32>(_e180);
+    let _e182 = reduction;
+    is_reduced = (_e182 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e184 = unnamed.corner_px;
-    let _e186 = unnamed.margin_px;
-    let _e190 = unnamed.guard_px;
-    first_drawn = ((_e184 + vec2(_e186)) - vec2(_e190));
-    let _e194 = unnamed.end_px;
-    let _e196 = unnamed.margin_px;
-    let _e200 = unnamed.guard_px;
-    last_drawn = (((_e194 + vec2(_e196)) + vec2(_e200)) - vec2(1i));
+    let _e185 = unnamed.corner_px;
+    let _e187 = unnamed.margin_px;
+    let _e191 = unnamed.guard_px;
+    first_drawn = ((_e185 + vec2(_e187)) - vec2(_e191));
+    let _e195 = unnamed.end_px;
+    let _e197 = unnamed.margin_px;
+    let _e201 = unnamed.guard_px;
+    last_drawn = (((_e195 + vec2(_e197)) + vec2(_e201)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e205 = tile_class;
-    tile_kind = (_e205 & 4294967294u);
-    let _e207 = tile_class;
-    is_short = ((_e207 & 1u) != 0u);
-    let _e210 = tile_kind;
-    let _e212 = tile_kind;
-    is_searched = ((_e210 == 4u) || (_e212 == 6u));
-    let _e215 = is_reduced;
-    still_block_tiles = select(4i, 2i, _e215);
-    let _e217 = is_short;
-    run_length = select(4i, 2i, _e217);
-    let _e219 = taps_per_side_1;
-    spacing = (1f / f32(_e219));
+    let _e206 = tile_class;
+    tile_kind = (_e206 & 4294967294u);
+    let _e208 = tile_class;
+    is_short = ((_e208 & 1u) != 0u);
+    let _e211 = tile_kind;
+    let _e213 = tile_kind;
+    is_searched = ((_e211 == 4u) || (_e213 == 6u));
+    let _e216 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e216);
+    let _e218 = is_short;
+    run_length = select(4i, 2i, _e218);
+    let _e220 = taps_per_side_1;
+    spacing = (1f / f32(_e220));
     fastest_in_front = vec2<f32>(0f, 0f);
     fastest_hit = vec2<f32>(0f, 0f);
     fastest_of_all = 0f;
-    let _e222 = is_short;
-    source_steps = select(1f, 16f, _e222);
-    let _e224 = gl_FragCoord_1;
-    let _e227 = unnamed.margin_px;
-    pixel_9 = vec2<i32>((_e224.xy + vec2(f32(_e227))));
-    param_189 = 0i;
-    let _e232 = pixel_9;
-    param_190 = _e232;
-    let _e233 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_189), (&param_190));
-    own_texel = _e233;
+    let _e223 = is_short;
+    source_steps = select(1f, 16f, _e223);
+    let _e225 = gl_FragCoord_1;
+    let _e228 = unnamed.margin_px;
+    pixel_9 = vec2<i32>((_e225.xy + vec2(f32(_e228))));
     param_191 = 0i;
-    let _e234 = pixel_9;
-    param_192 = _e234;
-    let _e235 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_191), (&param_192));
-    own_nearness = _e235;
-    let _e236 = own_texel;
-    param_193 = _e236;
-    let _e237 = ends_of_u0028_vu4_u003b((&param_193));
-    param_194 = _e237;
-    let _e238 = moves_u0028_vf4_u003b((&param_194));
-    own_moves = _e238;
-    let _e239 = own_moves;
-    if _e239 {
-        let _e240 = pixel_9;
-        param_195 = _e240;
-        let _e241 = own_texel;
-        param_196 = _e241;
-        let _e242 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_195), (&param_196));
-        local_29 = _e242;
+    let _e233 = pixel_9;
+    param_192 = _e233;
+    let _e234 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_191), (&param_192));
+    own_texel = _e234;
+    param_193 = 0i;
+    let _e235 = pixel_9;
+    param_194 = _e235;
+    let _e236 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_193), (&param_194));
+    own_nearness = _e236;
+    let _e237 = own_texel;
+    param_195 = _e237;
+    let _e238 = ends_of_u0028_vu4_u003b((&param_195));
+    param_196 = _e238;
+    let _e239 = moves_u0028_vf4_u003b((&param_196));
+    own_moves = _e239;
+    let _e240 = own_moves;
+    if _e240 {
+        let _e241 = pixel_9;
+        param_197 = _e241;
+        let _e242 = own_texel;
+        param_198 = _e242;
+        let _e243 = backdrop_score_u0028_vi2_u003b_vu4_u003b((&param_197), (&param_198));
+        local_29 = _e243;
     } else {
         local_29 = 0u;
     }
-    let _e243 = local_29;
-    backdrop = _e243;
+    let _e244 = local_29;
+    backdrop = _e244;
     moving = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     saw_others = false;
-    let _e244 = taps_per_side_1;
-    let _e246 = sides_1[1u];
-    let _e249 = sides_1[0u];
-    still_taps = f32((_e244 * ((1i - _e246) + _e249)));
-    let _e254 = sides_1[0u];
-    side_7 = _e254;
-    let _e255 = side_7;
-    param_197 = _e255;
-    let _e256 = first_tap_s_u0028_i1_u003b((&param_197));
-    first_s = _e256;
+    let _e245 = taps_per_side_1;
+    let _e247 = sides_1[1u];
+    let _e250 = sides_1[0u];
+    still_taps = f32((_e245 * ((1i - _e247) + _e250)));
+    let _e255 = sides_1[0u];
+    side_7 = _e255;
+    let _e256 = side_7;
+    param_199 = _e256;
+    let _e257 = first_tap_s_u0028_i1_u003b((&param_199));
+    first_s = _e257;
     loop {
         search_run_u0028_();
         i_6 = 0i;
         loop {
-            let _e257 = i_6;
-            let _e258 = run_length;
-            if (_e257 < _e258) {
-                let _e260 = own_moves;
-                if _e260 {
-                    let _e261 = backdrop;
-                    let _e262 = i_6;
-                    let _e264 = scores[_e262];
-                    local_30 = (_e261 > _e264);
+            let _e258 = i_6;
+            let _e259 = run_length;
+            if (_e258 < _e259) {
+                let _e261 = own_moves;
+                if _e261 {
+                    let _e262 = backdrop;
+                    let _e263 = i_6;
+                    let _e265 = scores[_e263];
+                    local_30 = (_e262 > _e265);
                 } else {
-                    let _e266 = i_6;
-                    let _e268 = sources[_e266];
-                    local_30 = (_e268 == 0u);
+                    let _e267 = i_6;
+                    let _e269 = sources[_e267];
+                    local_30 = (_e269 == 0u);
                 }
-                let _e270 = local_30;
-                is_still_1 = _e270;
-                let _e271 = is_still_1;
-                if _e271 {
+                let _e271 = local_30;
+                is_still_1 = _e271;
+                let _e272 = is_still_1;
+                if _e272 {
                     local_31 = 0f;
                 } else {
-                    let _e272 = i_6;
-                    let _e274 = scores[_e272];
-                    local_31 = select(1f, 1f, (_e274 == 1u));
+                    let _e273 = i_6;
+                    let _e275 = scores[_e273];
+                    local_31 = select(1f, 1f, (_e275 == 1u));
                 }
-                let _e277 = local_31;
-                weight_1 = _e277;
-                let _e278 = i_6;
+                let _e278 = local_31;
+                weight_1 = _e278;
                 let _e279 = i_6;
-                let _e281 = sources[_e278];
-                param_198 = _e281;
-                let _e283 = scores[_e279];
-                param_199 = _e283;
-                let _e284 = colour_of_u0028_u1_u003b_u1_u003b((&param_198), (&param_199));
-                let _e285 = moving;
-                param_200 = _e285;
+                let _e280 = i_6;
+                let _e282 = sources[_e279];
+                param_200 = _e282;
+                let _e284 = scores[_e280];
                 param_201 = _e284;
-                let _e286 = weight_1;
+                let _e285 = colour_of_u0028_u1_u003b_u1_u003b((&param_200), (&param_201));
+                let _e286 = moving;
                 param_202 = _e286;
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_200), (&param_201), (&param_202));
-                let _e287 = param_200;
-                moving = _e287;
-                let _e288 = is_still_1;
-                let _e290 = still_taps;
-                still_taps = (_e290 + select(0f, 1f, _e288));
-                let _e292 = saw_others;
-                phi_2396_ = _e292;
-                if !(_e292) {
-                    let _e294 = i_6;
-                    let _e296 = scores[_e294];
-                    let _e297 = own_nearness;
-                    phi_2396_ = (_e296 != (2u + _e297));
+                param_203 = _e285;
+                let _e287 = weight_1;
+                param_204 = _e287;
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_202), (&param_203), (&param_204));
+                let _e288 = param_202;
+                moving = _e288;
+                let _e289 = is_still_1;
+                let _e291 = still_taps;
+                still_taps = (_e291 + select(0f, 1f, _e289));
+                let _e293 = saw_others;
+                phi_2431_ = _e293;
+                if !(_e293) {
+                    let _e295 = i_6;
+                    let _e297 = scores[_e295];
+                    let _e298 = own_nearness;
+                    phi_2431_ = (_e297 != (2u + _e298));
                 }
-                let _e301 = phi_2396_;
-                saw_others = _e301;
+                let _e302 = phi_2431_;
+                saw_others = _e302;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e302 = i_6;
-                i_6 = (_e302 + 1i);
+                let _e303 = i_6;
+                i_6 = (_e303 + 1i);
             }
         }
-        let _e304 = run_length;
-        let _e306 = spacing;
-        let _e308 = first_s;
-        first_s = (_e308 + (f32(_e304) * _e306));
-        let _e310 = first_s;
-        let _e313 = side_7;
-        side_7 = (_e313 + select(0i, 1i, (_e310 > 1f)));
-        let _e315 = first_s;
-        if (_e315 > 1f) {
-            let _e317 = side_7;
-            param_203 = _e317;
-            let _e318 = first_tap_s_u0028_i1_u003b((&param_203));
-            local_32 = _e318;
-        } else {
-            let _e319 = first_s;
+        let _e305 = run_length;
+        let _e307 = spacing;
+        let _e309 = first_s;
+        first_s = (_e309 + (f32(_e305) * _e307));
+        let _e311 = first_s;
+        let _e314 = side_7;
+        side_7 = (_e314 + select(0i, 1i, (_e311 > 1f)));
+        let _e316 = first_s;
+        if (_e316 > 1f) {
+            let _e318 = side_7;
+            param_205 = _e318;
+            let _e319 = first_tap_s_u0028_i1_u003b((&param_205));
             local_32 = _e319;
+        } else {
+            let _e320 = first_s;
+            local_32 = _e320;
         }
-        let _e320 = local_32;
-        first_s = _e320;
+        let _e321 = local_32;
+        first_s = _e321;
         continue;
         continuing {
-            let _e321 = side_7;
-            let _e323 = sides_1[1u];
-            break if !((_e321 <= _e323));
+            let _e322 = side_7;
+            let _e324 = sides_1[1u];
+            break if !((_e322 <= _e324));
         }
     }
-    let _e327 = moving.weight;
-    let _e328 = still_taps;
-    per_tap = (1f / max((_e327 + _e328), 1f));
-    let _e332 = fastest_hit;
-    param_204 = _e332;
-    let _e333 = squared_length_u0028_vf2_u003b((&param_204));
-    let _e334 = fastest_in_front;
-    param_205 = _e334;
-    let _e335 = squared_length_u0028_vf2_u003b((&param_205));
+    let _e328 = moving.weight;
+    let _e329 = still_taps;
+    per_tap = (1f / max((_e328 + _e329), 1f));
+    let _e333 = fastest_hit;
     param_206 = _e333;
+    let _e334 = squared_length_u0028_vf2_u003b((&param_206));
+    let _e335 = fastest_in_front;
     param_207 = _e335;
-    let _e336 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_206), (&param_207));
-    saw_fastest = !(_e336);
-    let _e338 = saw_fastest;
-    let _e339 = fastest_hit;
-    let _e340 = fastest_in_front;
-    velocity_1 = select(_e340, _e339, vec2(_e338));
-    let _e343 = velocity_1;
-    param_208 = _e343;
-    let _e344 = squared_length_u0028_vf2_u003b((&param_208));
-    param_209 = _e344;
-    let _e345 = fastest_of_all;
-    param_210 = _e345;
-    let _e346 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_209), (&param_210));
-    is_shielded = _e346;
-    let _e348 = moving.colour;
-    let _e349 = per_tap;
-    let _e352 = moving.weight;
-    let _e353 = per_tap;
-    let _e355 = velocity_1;
-    let _e356 = spacing;
-    let _e358 = saw_fastest;
-    let _e359 = is_shielded;
-    let _e360 = saw_others;
-    let _e361 = own_moves;
-    let _e362 = backdrop;
-    param_211 = Sparse((_e348 * _e349), (_e352 * _e353), (_e355 * _e356), _e358, _e359, _e360, _e361, (_e362 != 0u));
-    let _e365 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_211));
-    result = _e365;
+    let _e336 = squared_length_u0028_vf2_u003b((&param_207));
+    param_208 = _e334;
+    param_209 = _e336;
+    let _e337 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_208), (&param_209));
+    saw_fastest = !(_e337);
+    let _e339 = saw_fastest;
+    let _e340 = fastest_hit;
+    let _e341 = fastest_in_front;
+    velocity_1 = select(_e341, _e340, vec2(_e339));
+    let _e344 = velocity_1;
+    param_210 = _e344;
+    let _e345 = squared_length_u0028_vf2_u003b((&param_210));
+    param_211 = _e345;
+    let _e346 = fastest_of_all;
+    param_212 = _e346;
+    let _e347 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_211), (&param_212));
+    is_shielded = _e347;
+    let _e349 = moving.colour;
+    let _e350 = per_tap;
+    let _e353 = moving.weight;
+    let _e354 = per_tap;
+    let _e356 = velocity_1;
+    let _e357 = spacing;
+    let _e359 = saw_fastest;
+    let _e360 = is_shielded;
+    let _e361 = saw_others;
+    let _e362 = own_moves;
+    let _e363 = backdrop;
+    param_213 = Sparse((_e349 * _e350), (_e353 * _e354), (_e356 * _e357), _e359, _e360, _e361, _e362, (_e363 != 0u));
+    let _e366 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_213));
+    result = _e366;
     return;
 }
 

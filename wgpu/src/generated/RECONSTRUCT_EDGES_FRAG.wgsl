@@ -61,97 +61,119 @@ var previous_velocity_image: texture_2d<f32>;
 var previous_colour_image: texture_2d<f32>;
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e73 = (*pixel);
-    let _e74 = textureLoad(image, _e73, 0i);
-    return _e74;
+    let _e74 = (*pixel);
+    let _e75 = textureLoad(image, _e74, 0i);
+    return _e75;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> f32 {
     var param: vec2<i32>;
 
-    let _e74 = (*pixel_1);
-    param = _e74;
-    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
-    return _e75.x;
+    let _e75 = (*pixel_1);
+    param = _e75;
+    let _e76 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param));
+    return _e76.x;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_1: vec2<i32>;
 
-    let _e74 = (*pixel_2);
-    param_1 = _e74;
-    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
-    return _e75.xy;
+    let _e75 = (*pixel_2);
+    param_1 = _e75;
+    let _e76 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_1));
+    return _e76.xy;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e72 = (*value);
-    return ((bitcast<u32>(_e72) & 2139095040u) != 2139095040u);
+    let _e73 = (*value);
+    return ((bitcast<u32>(_e73) & 2139095040u) != 2139095040u);
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
+    var along: f32;
+    var changed: f32;
+    var spanned: f32;
+    var holds_slower: bool;
     var local: bool;
+    var phi_332_: bool;
 
-    let _e75 = (*nearer_is_slower);
-    if _e75 {
-        let _e76 = (*change);
-        let _e77 = (*span);
-        let _e79 = (*span);
-        let _e80 = (*span);
-        local = (dot(_e76, _e77) > (0.2f * (dot(_e79, _e80) + 0.000001f)));
-    } else {
-        let _e85 = (*change);
-        let _e86 = (*change);
-        let _e88 = (*span);
-        let _e89 = (*span);
-        local = (dot(_e85, _e86) > (0.0064f * dot(_e88, _e89)));
+    let _e80 = (*change);
+    let _e81 = (*span);
+    along = dot(_e80, _e81);
+    let _e83 = (*change);
+    let _e84 = (*change);
+    changed = dot(_e83, _e84);
+    let _e86 = (*span);
+    let _e87 = (*span);
+    spanned = dot(_e86, _e87);
+    let _e89 = along;
+    let _e90 = spanned;
+    let _e93 = (_e89 > (0.2f * (_e90 + 0.000001f)));
+    phi_332_ = _e93;
+    if _e93 {
+        let _e94 = along;
+        let _e95 = along;
+        let _e97 = changed;
+        let _e99 = spanned;
+        phi_332_ = ((_e94 * _e95) > ((0.64f * _e97) * _e99));
     }
-    let _e93 = local;
-    return _e93;
+    let _e103 = phi_332_;
+    holds_slower = _e103;
+    let _e104 = (*nearer_is_slower);
+    if _e104 {
+        let _e105 = holds_slower;
+        local = _e105;
+    } else {
+        let _e106 = changed;
+        let _e107 = spanned;
+        local = (_e106 > (0.0064f * _e107));
+    }
+    let _e110 = local;
+    return _e110;
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e73 = (*speed);
-    let _e75 = (*other);
-    return ((4f * _e73) < _e75);
+    let _e74 = (*speed);
+    let _e76 = (*other);
+    return ((4f * _e74) < _e76);
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_2: vec2<i32>;
 
-    let _e74 = (*pixel_3);
-    param_2 = _e74;
-    let _e75 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
-    return _e75;
+    let _e75 = (*pixel_3);
+    param_2 = _e75;
+    let _e76 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_2));
+    return _e76;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e75 = (*share);
     let _e76 = (*share);
-    let _e78 = (*a);
+    let _e77 = (*share);
     let _e79 = (*a);
-    allowed = (0.36f + ((_e75 * _e76) * dot(_e78, _e79)));
-    let _e83 = (*a);
-    let _e84 = (*b);
-    let _e86 = (*a);
-    let _e87 = (*b);
-    let _e91 = allowed;
-    return (bitcast<u32>(dot((_e83 - _e84), (_e86 - _e87))) < bitcast<u32>(_e91));
+    let _e80 = (*a);
+    allowed = (0.36f + ((_e76 * _e77) * dot(_e79, _e80)));
+    let _e84 = (*a);
+    let _e85 = (*b);
+    let _e87 = (*a);
+    let _e88 = (*b);
+    let _e92 = allowed;
+    return (bitcast<u32>(dot((_e84 - _e85), (_e87 - _e88))) < bitcast<u32>(_e92));
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e73 = (*value_1);
-    let _e75 = (*limit);
-    return (bitcast<u32>(_e73) < bitcast<u32>(_e75));
+    let _e74 = (*value_1);
+    let _e76 = (*limit);
+    return (bitcast<u32>(_e74) < bitcast<u32>(_e76));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e72 = (*stored);
-    let _e74 = unnamed.px_from_velocity;
-    let _e78 = unnamed.side_ends_frames;
-    return ((_e72 * _e74).xyxy * _e78.xxyy);
+    let _e73 = (*stored);
+    let _e75 = unnamed.px_from_velocity;
+    let _e79 = unnamed.side_ends_frames;
+    return ((_e73 * _e75).xyxy * _e79.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -160,17 +182,17 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e76 = (*texel);
-    param_3 = _e76;
-    let _e77 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e77;
-    let _e78 = ends;
+    let _e77 = (*texel);
+    param_3 = _e77;
+    let _e78 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e78;
     let _e79 = ends;
-    param_4 = dot(_e78, _e79);
+    let _e80 = ends;
+    param_4 = dot(_e79, _e80);
     param_5 = 100000000000000000000000000000f;
-    let _e81 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e82 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e82, vec4(_e81));
+    let _e82 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e83 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e83, vec4(_e82));
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -178,33 +200,33 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_4: ptr<fu
     var param_7: vec2<i32>;
     var param_8: vec2<f32>;
 
-    let _e76 = (*layer_3);
-    param_6 = _e76;
-    let _e77 = (*pixel_4);
-    param_7 = _e77;
-    let _e78 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
-    param_8 = _e78;
-    let _e79 = ends_of_u0028_vf2_u003b((&param_8));
-    return _e79;
+    let _e77 = (*layer_3);
+    param_6 = _e77;
+    let _e78 = (*pixel_4);
+    param_7 = _e78;
+    let _e79 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_6), (&param_7));
+    param_8 = _e79;
+    let _e80 = ends_of_u0028_vf2_u003b((&param_8));
+    return _e80;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_1: u32;
 
-    let _e74 = (*depth);
-    let _e76 = (*depth);
-    order = (bitcast<u32>(_e74) ^ (bitcast<u32>((bitcast<i32>(_e76) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e83 = reversed_depth;
-    if _e83 {
-        let _e84 = order;
-        local_1 = _e84;
-    } else {
+    let _e75 = (*depth);
+    let _e77 = (*depth);
+    order = (bitcast<u32>(_e75) ^ (bitcast<u32>((bitcast<i32>(_e77) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e84 = reversed_depth;
+    if _e84 {
         let _e85 = order;
-        local_1 = ~(_e85);
+        local_1 = _e85;
+    } else {
+        let _e86 = order;
+        local_1 = ~(_e86);
     }
-    let _e87 = local_1;
-    return _e87;
+    let _e88 = local_1;
+    return _e88;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -212,22 +234,22 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_4: ptr<function, i32>, pixel_5: pt
     var param_10: vec2<i32>;
     var param_11: f32;
 
-    let _e76 = (*layer_4);
-    param_9 = _e76;
-    let _e77 = (*pixel_5);
-    param_10 = _e77;
-    let _e78 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
-    param_11 = _e78;
-    let _e79 = nearness_of_u0028_f1_u003b((&param_11));
-    return _e79;
+    let _e77 = (*layer_4);
+    param_9 = _e77;
+    let _e78 = (*pixel_5);
+    param_10 = _e78;
+    let _e79 = depth_at_u0028_i1_u003b_vi2_u003b((&param_9), (&param_10));
+    param_11 = _e79;
+    let _e80 = nearness_of_u0028_f1_u003b((&param_11));
+    return _e80;
 }
 
 fn beside_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e72 = pixel_6;
-    let _e73 = (*offset);
-    let _e75 = first_drawn;
-    let _e76 = last_drawn;
-    return clamp((_e72 + _e73), _e75, _e76);
+    let _e73 = pixel_6;
+    let _e74 = (*offset);
+    let _e76 = first_drawn;
+    let _e77 = last_drawn;
+    return clamp((_e73 + _e74), _e76, _e77);
 }
 
 fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>, own_nearness: ptr<function, u32>, way: ptr<function, vec2<i32>>) -> u32 {
@@ -241,51 +263,51 @@ fn find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b(distance_px: ptr<function, i32>
     var local_2: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e83 = (*own_nearness);
-    nearest = _e83;
+    let _e84 = (*own_nearness);
+    nearest = _e84;
     (*way) = vec2<i32>(0i, 0i);
     i = 0i;
     loop {
-        let _e84 = i;
-        if (_e84 < 4i) {
-            let _e86 = i;
+        let _e85 = i;
+        if (_e85 < 4i) {
+            let _e87 = i;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e88 = indexable[_e86];
-            let _e89 = (*distance_px);
-            param_12 = (_e88 * vec2(_e89));
-            let _e92 = beside_u0028_vi2_u003b((&param_12));
+            let _e89 = indexable[_e87];
+            let _e90 = (*distance_px);
+            param_12 = (_e89 * vec2(_e90));
+            let _e93 = beside_u0028_vi2_u003b((&param_12));
             param_13 = 0i;
-            param_14 = _e92;
-            let _e93 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
-            nearness = _e93;
-            let _e94 = nearness;
-            let _e95 = nearest;
-            if (_e94 > _e95) {
-                let _e97 = i;
+            param_14 = _e93;
+            let _e94 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_13), (&param_14));
+            nearness = _e94;
+            let _e95 = nearness;
+            let _e96 = nearest;
+            if (_e95 > _e96) {
+                let _e98 = i;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e99 = indexable_1[_e97];
-                local_2 = _e99;
-            } else {
-                let _e100 = (*way);
+                let _e100 = indexable_1[_e98];
                 local_2 = _e100;
+            } else {
+                let _e101 = (*way);
+                local_2 = _e101;
             }
-            let _e101 = local_2;
-            (*way) = _e101;
-            let _e102 = nearest;
-            let _e103 = nearness;
-            nearest = max(_e102, _e103);
+            let _e102 = local_2;
+            (*way) = _e102;
+            let _e103 = nearest;
+            let _e104 = nearness;
+            nearest = max(_e103, _e104);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e105 = i;
-            i = (_e105 + 1i);
+            let _e106 = i;
+            i = (_e106 + 1i);
         }
     }
-    let _e107 = nearest;
-    let _e108 = (*own_nearness);
-    return (_e107 - _e108);
+    let _e108 = nearest;
+    let _e109 = (*own_nearness);
+    return (_e108 - _e109);
 }
 
 fn main_1() {
@@ -349,201 +371,201 @@ fn main_1() {
     var param_48: vec2<i32>;
     var param_49: i32;
     var param_50: vec2<i32>;
-    var phi_550_: bool;
-    var phi_582_: bool;
-    var phi_591_: bool;
-    var phi_592_: bool;
+    var phi_568_: bool;
     var phi_600_: bool;
+    var phi_609_: bool;
+    var phi_610_: bool;
+    var phi_618_: bool;
 
     block_side = REDUCTION;
-    let _e131 = block_side;
-    reduction = bitcast<i32>(_e131);
-    let _e133 = reduction;
-    is_reduced = (_e133 > 1i);
+    let _e132 = block_side;
+    reduction = bitcast<i32>(_e132);
+    let _e134 = reduction;
+    is_reduced = (_e134 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e136 = unnamed.corner_px;
-    let _e138 = unnamed.margin_px;
-    let _e142 = unnamed.guard_px;
-    first_drawn = ((_e136 + vec2(_e138)) - vec2(_e142));
-    let _e146 = unnamed.end_px;
-    let _e148 = unnamed.margin_px;
-    let _e152 = unnamed.guard_px;
-    last_drawn = (((_e146 + vec2(_e148)) + vec2(_e152)) - vec2(1i));
+    let _e137 = unnamed.corner_px;
+    let _e139 = unnamed.margin_px;
+    let _e143 = unnamed.guard_px;
+    first_drawn = ((_e137 + vec2(_e139)) - vec2(_e143));
+    let _e147 = unnamed.end_px;
+    let _e149 = unnamed.margin_px;
+    let _e153 = unnamed.guard_px;
+    last_drawn = (((_e147 + vec2(_e149)) + vec2(_e153)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
-    let _e157 = gl_FragCoord_1;
-    pixel_6 = vec2<i32>(_e157.xy);
+    let _e158 = gl_FragCoord_1;
+    pixel_6 = vec2<i32>(_e158.xy);
     param_15 = vec2<i32>(0i, 0i);
-    let _e160 = beside_u0028_vi2_u003b((&param_15));
-    own = _e160;
+    let _e161 = beside_u0028_vi2_u003b((&param_15));
+    own = _e161;
     param_16 = 0i;
-    let _e161 = own;
-    param_17 = _e161;
-    let _e162 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
-    nearness_1 = _e162;
+    let _e162 = own;
+    param_17 = _e162;
+    let _e163 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_16), (&param_17));
+    nearness_1 = _e163;
     param_18 = 1i;
-    let _e163 = nearness_1;
-    param_19 = _e163;
-    let _e164 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
-    let _e165 = param_20;
-    near_way = _e165;
+    let _e164 = nearness_1;
+    param_19 = _e164;
+    let _e165 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_18), (&param_19), (&param_20));
+    let _e166 = param_20;
+    near_way = _e166;
     param_21 = 2i;
-    let _e166 = nearness_1;
-    param_22 = _e166;
-    let _e167 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
-    let _e168 = param_23;
-    far_way = _e168;
-    touches = (_e164 > (_e167 / 4u));
-    let _e171 = touches;
-    distance_px_1 = select(2i, 1i, _e171);
-    let _e173 = touches;
-    let _e174 = near_way;
-    let _e175 = far_way;
-    way_1 = select(_e175, _e174, vec2(_e173));
-    let _e178 = way_1;
-    let _e179 = distance_px_1;
-    param_24 = (_e178 * vec2(_e179));
-    let _e182 = beside_u0028_vi2_u003b((&param_24));
-    front = _e182;
-    let _e183 = way_1;
-    param_25 = -(_e183);
-    let _e185 = beside_u0028_vi2_u003b((&param_25));
-    back = _e185;
+    let _e167 = nearness_1;
+    param_22 = _e167;
+    let _e168 = find_nearer_u0028_i1_u003b_u1_u003b_vi2_u003b((&param_21), (&param_22), (&param_23));
+    let _e169 = param_23;
+    far_way = _e169;
+    touches = (_e165 > (_e168 / 4u));
+    let _e172 = touches;
+    distance_px_1 = select(2i, 1i, _e172);
+    let _e174 = touches;
+    let _e175 = near_way;
+    let _e176 = far_way;
+    way_1 = select(_e176, _e175, vec2(_e174));
+    let _e179 = way_1;
+    let _e180 = distance_px_1;
+    param_24 = (_e179 * vec2(_e180));
+    let _e183 = beside_u0028_vi2_u003b((&param_24));
+    front = _e183;
+    let _e184 = way_1;
+    param_25 = -(_e184);
+    let _e186 = beside_u0028_vi2_u003b((&param_25));
+    back = _e186;
     param_26 = 0i;
-    let _e186 = own;
-    param_27 = _e186;
-    let _e187 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
-    ends_1 = _e187;
+    let _e187 = own;
+    param_27 = _e187;
+    let _e188 = ends_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
+    ends_1 = _e188;
     param_28 = 0i;
-    let _e188 = front;
-    param_29 = _e188;
-    let _e189 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
-    let _e190 = ends_1;
-    slip = (_e189 - _e190);
+    let _e189 = front;
+    param_29 = _e189;
+    let _e190 = ends_at_u0028_i1_u003b_vi2_u003b((&param_28), (&param_29));
+    let _e191 = ends_1;
+    slip = (_e190 - _e191);
     param_30 = 0i;
-    let _e192 = back;
-    param_31 = _e192;
-    let _e193 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
-    let _e194 = ends_1;
-    slope = (_e193 - _e194);
-    let _e196 = slope;
-    let _e197 = distance_px_1;
-    let _e199 = slope;
-    by_slope = (_e196 * (f32(_e197) / max(length(_e199), 1f)));
-    let _e204 = by_slope;
-    let _e206 = by_slope;
-    let _e207 = slip;
-    param_32 = (_e204 * 2f);
-    param_33 = ((_e206 + _e207) * 2f);
+    let _e193 = back;
+    param_31 = _e193;
+    let _e194 = ends_at_u0028_i1_u003b_vi2_u003b((&param_30), (&param_31));
+    let _e195 = ends_1;
+    slope = (_e194 - _e195);
+    let _e197 = slope;
+    let _e198 = distance_px_1;
+    let _e200 = slope;
+    by_slope = (_e197 * (f32(_e198) / max(length(_e200), 1f)));
+    let _e205 = by_slope;
+    let _e207 = by_slope;
+    let _e208 = slip;
+    param_32 = (_e205 * 2f);
+    param_33 = ((_e207 + _e208) * 2f);
     param_34 = 2f;
-    let _e210 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
-    is_edge = !(_e210);
+    let _e211 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
+    is_edge = !(_e211);
     param_35 = 0i;
-    let _e212 = back;
-    param_36 = _e212;
-    let _e213 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
-    behind = _e213;
+    let _e213 = back;
+    param_36 = _e213;
+    let _e214 = colour_at_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
+    behind = _e214;
     param_37 = 0i;
-    let _e214 = own;
-    param_38 = _e214;
-    let _e215 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    let _e216 = behind;
-    change_1 = (_e215 - _e216);
+    let _e215 = own;
+    param_38 = _e215;
+    let _e216 = colour_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    let _e217 = behind;
+    change_1 = (_e216 - _e217);
     param_39 = 0i;
-    let _e218 = front;
-    param_40 = _e218;
-    let _e219 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
-    let _e220 = behind;
-    span_1 = (_e219 - _e220);
-    let _e222 = change_1;
-    let _e224 = span_1;
-    let _e227 = span_1;
-    let _e229 = span_1;
-    share_1 = (dot(_e222.xyz, _e224.xyz) / (dot(_e227.xyz, _e229.xyz) + 0.000001f));
-    let _e234 = span_1;
-    contrast = length(_e234.xyz);
-    let _e237 = ends_1;
-    let _e238 = slip;
-    let _e240 = ends_1;
-    let _e241 = slip;
-    let _e244 = ends_1;
+    let _e219 = front;
+    param_40 = _e219;
+    let _e220 = colour_at_u0028_i1_u003b_vi2_u003b((&param_39), (&param_40));
+    let _e221 = behind;
+    span_1 = (_e220 - _e221);
+    let _e223 = change_1;
+    let _e225 = span_1;
+    let _e228 = span_1;
+    let _e230 = span_1;
+    share_1 = (dot(_e223.xyz, _e225.xyz) / (dot(_e228.xyz, _e230.xyz) + 0.000001f));
+    let _e235 = span_1;
+    contrast = length(_e235.xyz);
+    let _e238 = ends_1;
+    let _e239 = slip;
+    let _e241 = ends_1;
+    let _e242 = slip;
     let _e245 = ends_1;
-    param_41 = dot((_e237 + _e238), (_e240 + _e241));
-    param_42 = dot(_e244, _e245);
-    let _e247 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
-    is_slower = _e247;
-    let _e248 = share_1;
-    let _e249 = (_e248 < 0.12f);
-    phi_550_ = _e249;
-    if _e249 {
-        let _e250 = share_1;
-        let _e251 = contrast;
-        let _e253 = behind;
-        phi_550_ = ((_e250 * _e251) > (0.3f * (length(_e253.xyz) + 0.05f)));
+    let _e246 = ends_1;
+    param_41 = dot((_e238 + _e239), (_e241 + _e242));
+    param_42 = dot(_e245, _e246);
+    let _e248 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_41), (&param_42));
+    is_slower = _e248;
+    let _e249 = share_1;
+    let _e250 = (_e249 < 0.12f);
+    phi_568_ = _e250;
+    if _e250 {
+        let _e251 = share_1;
+        let _e252 = contrast;
+        let _e254 = behind;
+        phi_568_ = ((_e251 * _e252) > (0.3f * (length(_e254.xyz) + 0.05f)));
     }
-    let _e260 = phi_550_;
-    is_in_tail = _e260;
-    let _e261 = touches;
-    if _e261 {
-        let _e262 = change_1;
-        param_43 = _e262.xyz;
-        let _e264 = span_1;
-        param_44 = _e264.xyz;
-        let _e266 = is_slower;
-        param_45 = _e266;
-        let _e267 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_43), (&param_44), (&param_45));
-        local_3 = _e267;
+    let _e261 = phi_568_;
+    is_in_tail = _e261;
+    let _e262 = touches;
+    if _e262 {
+        let _e263 = change_1;
+        param_43 = _e263.xyz;
+        let _e265 = span_1;
+        param_44 = _e265.xyz;
+        let _e267 = is_slower;
+        param_45 = _e267;
+        let _e268 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_43), (&param_44), (&param_45));
+        local_3 = _e268;
     } else {
-        let _e268 = is_in_tail;
-        let _e269 = is_slower;
-        local_3 = (_e268 && !(_e269));
+        let _e269 = is_in_tail;
+        let _e270 = is_slower;
+        local_3 = (_e269 && !(_e270));
     }
-    let _e272 = local_3;
-    is_mixed = _e272;
-    let _e273 = is_mixed;
-    phi_592_ = _e273;
-    if !(_e273) {
-        let _e275 = blurs_alpha;
-        phi_582_ = _e275;
-        if _e275 {
-            let _e277 = behind[3u];
-            phi_582_ = (_e277 >= 0f);
+    let _e273 = local_3;
+    is_mixed = _e273;
+    let _e274 = is_mixed;
+    phi_610_ = _e274;
+    if !(_e274) {
+        let _e276 = blurs_alpha;
+        phi_600_ = _e276;
+        if _e276 {
+            let _e278 = behind[3u];
+            phi_600_ = (_e278 >= 0f);
         }
-        let _e280 = phi_582_;
-        phi_591_ = _e280;
-        if _e280 {
-            let _e282 = change_1[3u];
-            let _e284 = span_1[3u];
-            phi_591_ = ((_e282 * _e284) > 0f);
+        let _e281 = phi_600_;
+        phi_609_ = _e281;
+        if _e281 {
+            let _e283 = change_1[3u];
+            let _e285 = span_1[3u];
+            phi_609_ = ((_e283 * _e285) > 0f);
         }
-        let _e288 = phi_591_;
-        phi_592_ = _e288;
+        let _e289 = phi_609_;
+        phi_610_ = _e289;
     }
-    let _e290 = phi_592_;
-    is_mixed = _e290;
-    let _e291 = is_edge;
-    phi_600_ = _e291;
-    if _e291 {
-        let _e292 = share_1;
-        param_46 = _e292;
-        let _e293 = is_finite_u0028_f1_u003b((&param_46));
-        phi_600_ = _e293;
+    let _e291 = phi_610_;
+    is_mixed = _e291;
+    let _e292 = is_edge;
+    phi_618_ = _e292;
+    if _e292 {
+        let _e293 = share_1;
+        param_46 = _e293;
+        let _e294 = is_finite_u0028_f1_u003b((&param_46));
+        phi_618_ = _e294;
     }
-    let _e295 = phi_600_;
-    let _e296 = is_mixed;
-    let _e298 = front;
-    let _e299 = own;
-    owner = select(_e299, _e298, vec2((_e295 && _e296)));
+    let _e296 = phi_618_;
+    let _e297 = is_mixed;
+    let _e299 = front;
+    let _e300 = own;
+    owner = select(_e300, _e299, vec2((_e296 && _e297)));
     param_47 = 0i;
-    let _e302 = owner;
-    param_48 = _e302;
-    let _e303 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
-    motion_target = _e303;
+    let _e303 = owner;
+    param_48 = _e303;
+    let _e304 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_47), (&param_48));
+    motion_target = _e304;
     param_49 = 0i;
-    let _e304 = owner;
-    param_50 = _e304;
-    let _e305 = depth_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
-    depth_target = _e305;
+    let _e305 = owner;
+    param_50 = _e305;
+    let _e306 = depth_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+    depth_target = _e306;
     return;
 }
 

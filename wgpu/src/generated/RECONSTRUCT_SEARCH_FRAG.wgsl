@@ -141,69 +141,69 @@ fn pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u
     var rest: u32;
     var alpha: u32;
 
-    let _e152 = (*sparse).colour;
-    size = abs(_e152.xyz);
-    let _e155 = blurs_alpha;
-    if _e155 {
-        let _e157 = size[0u];
-        let _e159 = size[1u];
-        let _e161 = size[2u];
-        local = max((max(_e157, max(_e159, _e161)) / 65504f), 1f);
+    let _e153 = (*sparse).colour;
+    size = abs(_e153.xyz);
+    let _e156 = blurs_alpha;
+    if _e156 {
+        let _e158 = size[0u];
+        let _e160 = size[1u];
+        let _e162 = size[2u];
+        local = max((max(_e158, max(_e160, _e162)) / 65504f), 1f);
     } else {
         local = 1f;
     }
-    let _e166 = local;
-    scale = _e166;
-    let _e168 = (*sparse).colour;
-    let _e170 = scale;
-    colour = clamp((_e168.xyz / vec3(_e170)), vec3(-65504f), vec3(65504f));
-    let _e177 = (*sparse).gap_px;
-    let _e180 = (*sparse).gap_px[1u];
-    let _e184 = widest_gap_px_1;
-    gap = ((_e177 * select(1f, -1f, (_e180 < 0f))) / vec2(_e184));
-    let _e187 = gap;
-    steps = vec2<u32>(((clamp(_e187, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
-    let _e194 = colour;
-    let _e199 = (*sparse).saw_fastest;
-    let _e203 = (*sparse).is_shielded;
-    red_green = (((pack2x16float(_e194.xy) & 4294901758u) | select(0u, 1u, _e199)) | (select(0u, 1u, _e203) << bitcast<u32>(16i)));
-    let _e209 = colour[2u];
-    let _e214 = (*sparse).has_backdrop;
-    blue = ((pack2x16float(vec2<f32>(_e209, 0f)) & 65534u) | select(0u, 1u, _e214));
-    let _e218 = (*sparse).coverage;
-    let _e223 = (*sparse).coverage;
-    coverage = max(u32(((_e218 * 96f) + 0.5f)), select(0u, 1u, (_e223 > 0f)));
-    let _e227 = coverage;
-    let _e229 = (*sparse).saw_others;
-    let _e235 = steps[0u];
-    let _e240 = steps[1u];
-    let _e245 = (*sparse).surface_moves;
-    rest = ((((_e227 | (select(0u, 1u, _e229) << bitcast<u32>(7i))) | (_e235 << bitcast<u32>(8i))) | (_e240 << bitcast<u32>(12i))) | (select(0u, 1u, _e245) << bitcast<u32>(15i)));
-    let _e252 = (*sparse).colour[3u];
-    alpha = (pack2x16float(vec2<f32>(_e252, 0f)) & 65534u);
-    let _e256 = red_green;
-    let _e257 = blue;
-    let _e258 = rest;
-    let _e262 = alpha;
-    let _e263 = scale;
-    return vec4<u32>(_e256, (_e257 | (_e258 << bitcast<u32>(16i))), _e262, bitcast<u32>(_e263));
+    let _e167 = local;
+    scale = _e167;
+    let _e169 = (*sparse).colour;
+    let _e171 = scale;
+    colour = clamp((_e169.xyz / vec3(_e171)), vec3(-65504f), vec3(65504f));
+    let _e178 = (*sparse).gap_px;
+    let _e181 = (*sparse).gap_px[1u];
+    let _e185 = widest_gap_px_1;
+    gap = ((_e178 * select(1f, -1f, (_e181 < 0f))) / vec2(_e185));
+    let _e188 = gap;
+    steps = vec2<u32>(((clamp(_e188, vec2(-1f), vec2(1f)) * 7f) + vec2<f32>(7.5f, 0.5f)));
+    let _e195 = colour;
+    let _e200 = (*sparse).saw_fastest;
+    let _e204 = (*sparse).is_shielded;
+    red_green = (((pack2x16float(_e195.xy) & 4294901758u) | select(0u, 1u, _e200)) | (select(0u, 1u, _e204) << bitcast<u32>(16i)));
+    let _e210 = colour[2u];
+    let _e215 = (*sparse).has_backdrop;
+    blue = ((pack2x16float(vec2<f32>(_e210, 0f)) & 65534u) | select(0u, 1u, _e215));
+    let _e219 = (*sparse).coverage;
+    let _e224 = (*sparse).coverage;
+    coverage = max(u32(((_e219 * 96f) + 0.5f)), select(0u, 1u, (_e224 > 0f)));
+    let _e228 = coverage;
+    let _e230 = (*sparse).saw_others;
+    let _e236 = steps[0u];
+    let _e241 = steps[1u];
+    let _e246 = (*sparse).surface_moves;
+    rest = ((((_e228 | (select(0u, 1u, _e230) << bitcast<u32>(7i))) | (_e236 << bitcast<u32>(8i))) | (_e241 << bitcast<u32>(12i))) | (select(0u, 1u, _e246) << bitcast<u32>(15i)));
+    let _e253 = (*sparse).colour[3u];
+    alpha = (pack2x16float(vec2<f32>(_e253, 0f)) & 65534u);
+    let _e257 = red_green;
+    let _e258 = blue;
+    let _e259 = rest;
+    let _e263 = alpha;
+    let _e264 = scale;
+    return vec4<u32>(_e257, (_e258 | (_e259 << bitcast<u32>(16i))), _e263, bitcast<u32>(_e264));
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e141 = (*speed);
-    let _e143 = (*other);
-    return ((4f * _e141) < _e143);
+    let _e142 = (*speed);
+    let _e144 = (*other);
+    return ((4f * _e142) < _e144);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e140 = (*v);
     let _e141 = (*v);
-    return dot(_e140, _e141);
+    let _e142 = (*v);
+    return dot(_e141, _e142);
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e140 = (*value);
-    return ((bitcast<u32>(_e140) & 2139095040u) != 2139095040u);
+    let _e141 = (*value);
+    return ((bitcast<u32>(_e141) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -212,57 +212,57 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_2: vec4<f32>;
 
-    let _e147 = (*colour_1)[0u];
-    let _e149 = (*colour_1)[1u];
-    let _e152 = (*colour_1)[2u];
-    let _e154 = blurs_alpha;
-    if _e154 {
-        let _e156 = (*colour_1)[3u];
-        local_1 = _e156;
+    let _e148 = (*colour_1)[0u];
+    let _e150 = (*colour_1)[1u];
+    let _e153 = (*colour_1)[2u];
+    let _e155 = blurs_alpha;
+    if _e155 {
+        let _e157 = (*colour_1)[3u];
+        local_1 = _e157;
     } else {
         local_1 = 0f;
     }
-    let _e157 = local_1;
-    param = (((_e147 + _e149) + _e152) + _e157);
-    let _e159 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e159;
-    let _e160 = is_sound;
-    if _e160 {
-        let _e161 = (*colour_1);
-        let _e162 = (*weight);
-        local_2 = (_e161 * _e162);
+    let _e158 = local_1;
+    param = (((_e148 + _e150) + _e153) + _e158);
+    let _e160 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e160;
+    let _e161 = is_sound;
+    if _e161 {
+        let _e162 = (*colour_1);
+        let _e163 = (*weight);
+        local_2 = (_e162 * _e163);
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e164 = local_2;
-    let _e166 = (*sum).colour;
-    (*sum).colour = (_e166 + _e164);
-    let _e169 = is_sound;
-    let _e170 = (*weight);
-    let _e173 = (*sum).weight;
-    (*sum).weight = (_e173 + select(0f, _e170, _e169));
+    let _e165 = local_2;
+    let _e167 = (*sum).colour;
+    (*sum).colour = (_e167 + _e165);
+    let _e170 = is_sound;
+    let _e171 = (*weight);
+    let _e174 = (*sum).weight;
+    (*sum).weight = (_e174 + select(0f, _e171, _e170));
     return;
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e140 = (*position);
-    let _e141 = first_drawn;
-    let _e145 = last_drawn;
-    return clamp(_e140, (vec2<f32>(_e141) + vec2(0.502f)), (vec2<f32>(_e145) + vec2(0.498f)));
+    let _e141 = (*position);
+    let _e142 = first_drawn;
+    let _e146 = last_drawn;
+    return clamp(_e141, (vec2<f32>(_e142) + vec2(0.502f)), (vec2<f32>(_e146) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_1: vec2<f32>;
 
-    let _e143 = textureDimensions(image, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e143)));
-    let _e148 = (*position_1);
-    param_1 = _e148;
-    let _e149 = within_drawn_u0028_vf2_u003b((&param_1));
-    let _e150 = uv_from_px;
-    let _e152 = textureSampleLevel(image, linear_sampler, (_e149 * _e150), 0f);
-    return _e152;
+    let _e144 = textureDimensions(image, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e144)));
+    let _e149 = (*position_1);
+    param_1 = _e149;
+    let _e150 = within_drawn_u0028_vf2_u003b((&param_1));
+    let _e151 = uv_from_px;
+    let _e153 = textureSampleLevel(image, linear_sampler, (_e150 * _e151), 0f);
+    return _e153;
 }
 
 fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -270,29 +270,29 @@ fn blended_colour_u0028_vf2_u003b(source: ptr<function, vec2<f32>>) -> vec4<f32>
     var rest_1: vec2<f32>;
     var param_2: vec2<f32>;
 
-    let _e143 = (*source);
-    corner = (floor((_e143 - vec2(0.5f))) + vec2(0.5f));
-    let _e149 = (*source);
-    let _e150 = corner;
-    rest_1 = clamp(((((_e149 - _e150) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f));
-    let _e160 = corner;
-    let _e161 = rest_1;
-    param_2 = (_e160 + _e161);
-    let _e163 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
-    return _e163;
+    let _e144 = (*source);
+    corner = (floor((_e144 - vec2(0.5f))) + vec2(0.5f));
+    let _e150 = (*source);
+    let _e151 = corner;
+    rest_1 = clamp(((((_e150 - _e151) - vec2(0.5f)) * 1f) + vec2(0.5f)), vec2(0f), vec2(1f));
+    let _e161 = corner;
+    let _e162 = rest_1;
+    param_2 = (_e161 + _e162);
+    let _e164 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_2));
+    return _e164;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e141 = (*value_1);
-    let _e143 = (*limit);
-    return (bitcast<u32>(_e141) < bitcast<u32>(_e143));
+    let _e142 = (*value_1);
+    let _e144 = (*limit);
+    return (bitcast<u32>(_e142) < bitcast<u32>(_e144));
 }
 
 fn raw_ends_of_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e140 = (*stored);
-    let _e142 = unnamed.px_from_velocity;
-    let _e146 = unnamed.side_ends_frames;
-    return ((_e140 * _e142).xyxy * _e146.xxyy);
+    let _e141 = (*stored);
+    let _e143 = unnamed.px_from_velocity;
+    let _e147 = unnamed.side_ends_frames;
+    return ((_e141 * _e143).xyxy * _e147.xxyy);
 }
 
 fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
@@ -301,32 +301,32 @@ fn ends_of_u0028_vf2_u003b(texel: ptr<function, vec2<f32>>) -> vec4<f32> {
     var param_4: f32;
     var param_5: f32;
 
-    let _e144 = (*texel);
-    param_3 = _e144;
-    let _e145 = raw_ends_of_u0028_vf2_u003b((&param_3));
-    ends = _e145;
-    let _e146 = ends;
+    let _e145 = (*texel);
+    param_3 = _e145;
+    let _e146 = raw_ends_of_u0028_vf2_u003b((&param_3));
+    ends = _e146;
     let _e147 = ends;
-    param_4 = dot(_e146, _e147);
+    let _e148 = ends;
+    param_4 = dot(_e147, _e148);
     param_5 = 100000000000000000000000000000f;
-    let _e149 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
-    let _e150 = ends;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e150, vec4(_e149));
+    let _e150 = is_below_u0028_f1_u003b_f1_u003b((&param_4), (&param_5));
+    let _e151 = ends;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e151, vec4(_e150));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e141 = (*pixel);
-    let _e142 = textureLoad(image_1, _e141, 0i);
-    return _e142;
+    let _e142 = (*pixel);
+    let _e143 = textureLoad(image_1, _e142, 0i);
+    return _e143;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_6: vec2<i32>;
 
-    let _e142 = (*pixel_1);
-    param_6 = _e142;
-    let _e143 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
-    return _e143.xy;
+    let _e143 = (*pixel_1);
+    param_6 = _e143;
+    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_6));
+    return _e144.xy;
 }
 
 fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<function, vec2<i32>>) -> vec4<f32> {
@@ -334,32 +334,32 @@ fn ends_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_2: ptr<fu
     var param_8: vec2<i32>;
     var param_9: vec2<f32>;
 
-    let _e144 = (*layer_1);
-    param_7 = _e144;
-    let _e145 = (*pixel_2);
-    param_8 = _e145;
-    let _e146 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
-    param_9 = _e146;
-    let _e147 = ends_of_u0028_vf2_u003b((&param_9));
-    return _e147;
+    let _e145 = (*layer_1);
+    param_7 = _e145;
+    let _e146 = (*pixel_2);
+    param_8 = _e146;
+    let _e147 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_7), (&param_8));
+    param_9 = _e147;
+    let _e148 = ends_of_u0028_vf2_u003b((&param_9));
+    return _e148;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_10: vec2<i32>;
 
-    let _e142 = (*pixel_3);
-    param_10 = _e142;
-    let _e143 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_10));
-    return _e143;
+    let _e143 = (*pixel_3);
+    param_10 = _e143;
+    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_10));
+    return _e144;
 }
 
 fn pixel_offset_by_u0028_vf2_u003b(offset_px: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e140 = gl_FragCoord_1;
-    let _e144 = unnamed.margin_px;
-    let _e147 = (*offset_px);
-    let _e153 = first_drawn;
-    let _e154 = last_drawn;
-    return clamp(((vec2<i32>(_e140.xy) + vec2(_e144)) + vec2<i32>(floor((_e147 + vec2(0.5f))))), _e153, _e154);
+    let _e141 = gl_FragCoord_1;
+    let _e145 = unnamed.margin_px;
+    let _e148 = (*offset_px);
+    let _e154 = first_drawn;
+    let _e155 = last_drawn;
+    return clamp(((vec2<i32>(_e141.xy) + vec2(_e145)) + vec2<i32>(floor((_e148 + vec2(0.5f))))), _e154, _e155);
 }
 
 fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, may_blend: ptr<function, bool>) -> vec4<f32> {
@@ -375,57 +375,57 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     var param_17: vec2<f32>;
     var phi_1556_: bool;
 
-    let _e151 = is_short;
-    if !(_e151) {
-        let _e153 = (*offset_px_1);
-        param_11 = _e153;
-        let _e154 = pixel_offset_by_u0028_vf2_u003b((&param_11));
+    let _e152 = is_short;
+    if !(_e152) {
+        let _e154 = (*offset_px_1);
+        param_11 = _e154;
+        let _e155 = pixel_offset_by_u0028_vf2_u003b((&param_11));
         param_12 = 0i;
-        param_13 = _e154;
-        let _e155 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
-        return _e155;
+        param_13 = _e155;
+        let _e156 = colour_at_u0028_i1_u003b_vi2_u003b((&param_12), (&param_13));
+        return _e156;
     }
-    let _e156 = (*offset_px_1);
-    whole_px = floor((_e156 + vec2(0.5f)));
-    let _e160 = (*offset_px_1);
-    let _e161 = whole_px;
-    rest_px = (_e160 - _e161);
-    let _e164 = rest_px[0u];
-    let _e167 = rest_px[1u];
-    let _e172 = rest_px;
-    rest_px = (_e172 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e164) > abs(_e167)))));
-    let _e174 = whole_px;
-    let _e175 = rest_px;
-    param_14 = (_e174 + sign(_e175));
-    let _e178 = pixel_offset_by_u0028_vf2_u003b((&param_14));
+    let _e157 = (*offset_px_1);
+    whole_px = floor((_e157 + vec2(0.5f)));
+    let _e161 = (*offset_px_1);
+    let _e162 = whole_px;
+    rest_px = (_e161 - _e162);
+    let _e165 = rest_px[0u];
+    let _e168 = rest_px[1u];
+    let _e173 = rest_px;
+    rest_px = (_e173 * select(vec2<f32>(0f, 1f), vec2<f32>(1f, 0f), vec2((abs(_e165) > abs(_e168)))));
+    let _e175 = whole_px;
+    let _e176 = rest_px;
+    param_14 = (_e175 + sign(_e176));
+    let _e179 = pixel_offset_by_u0028_vf2_u003b((&param_14));
     param_15 = 0i;
-    param_16 = _e178;
-    let _e179 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
-    beside = _e179;
-    let _e180 = (*may_blend);
-    phi_1556_ = _e180;
-    if _e180 {
-        let _e181 = beside;
+    param_16 = _e179;
+    let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
+    beside = _e180;
+    let _e181 = (*may_blend);
+    phi_1556_ = _e181;
+    if _e181 {
         let _e182 = beside;
-        phi_1556_ = (dot(_e181, _e182) > 0.02f);
+        let _e183 = beside;
+        phi_1556_ = (dot(_e182, _e183) > 0.02f);
     }
-    let _e186 = phi_1556_;
-    (*may_blend) = _e186;
-    let _e187 = gl_FragCoord_1;
-    let _e190 = unnamed.margin_px;
-    let _e194 = whole_px;
-    let _e196 = rest_px;
-    let _e197 = (*may_blend);
-    param_17 = (((_e187.xy + vec2(f32(_e190))) + _e194) + (_e196 * select(0f, 1f, _e197)));
-    let _e201 = blended_colour_u0028_vf2_u003b((&param_17));
-    return _e201;
+    let _e187 = phi_1556_;
+    (*may_blend) = _e187;
+    let _e188 = gl_FragCoord_1;
+    let _e191 = unnamed.margin_px;
+    let _e195 = whole_px;
+    let _e197 = rest_px;
+    let _e198 = (*may_blend);
+    param_17 = (((_e188.xy + vec2(f32(_e191))) + _e195) + (_e197 * select(0f, 1f, _e198)));
+    let _e202 = blended_colour_u0028_vf2_u003b((&param_17));
+    return _e202;
 }
 
 fn offset_of_u0028_u1_u003b(source_1: ptr<function, u32>) -> vec2<f32> {
-    let _e140 = (*source_1);
-    let _e147 = (*source_1);
-    let _e153 = source_steps;
-    return (vec2<f32>(f32((bitcast<i32>((_e140 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e147) >> bitcast<u32>(17i)))) / vec2(_e153));
+    let _e141 = (*source_1);
+    let _e148 = (*source_1);
+    let _e154 = source_steps;
+    return (vec2<f32>(f32((bitcast<i32>((_e141 << bitcast<u32>(16i))) >> bitcast<u32>(16i))), f32((bitcast<i32>(_e148) >> bitcast<u32>(17i)))) / vec2(_e154));
 }
 
 fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<function, u32>) -> vec4<f32> {
@@ -440,51 +440,51 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     var param_23: bool;
     var phi_1588_: bool;
 
-    let _e150 = (*source_2);
-    param_18 = _e150;
-    let _e151 = offset_of_u0028_u1_u003b((&param_18));
-    offset_px_2 = _e151;
-    let _e152 = tile_kind;
-    let _e153 = (_e152 == 6u);
-    phi_1588_ = _e153;
-    if _e153 {
-        let _e154 = (*source_2);
-        phi_1588_ = (((_e154 >> bitcast<u32>(16i)) & 1u) != 0u);
+    let _e151 = (*source_2);
+    param_18 = _e151;
+    let _e152 = offset_of_u0028_u1_u003b((&param_18));
+    offset_px_2 = _e152;
+    let _e153 = tile_kind;
+    let _e154 = (_e153 == 6u);
+    phi_1588_ = _e154;
+    if _e154 {
+        let _e155 = (*source_2);
+        phi_1588_ = (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u);
     }
-    let _e160 = phi_1588_;
-    is_hidden = _e160;
-    let _e161 = is_hidden;
-    if _e161 {
-        let _e162 = offset_px_2;
-        param_19 = _e162;
-        let _e163 = pixel_offset_by_u0028_vf2_u003b((&param_19));
+    let _e161 = phi_1588_;
+    is_hidden = _e161;
+    let _e162 = is_hidden;
+    if _e162 {
+        let _e163 = offset_px_2;
+        param_19 = _e163;
+        let _e164 = pixel_offset_by_u0028_vf2_u003b((&param_19));
         param_20 = 1i;
-        param_21 = _e163;
-        let _e164 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
-        local_3 = _e164;
+        param_21 = _e164;
+        let _e165 = colour_at_u0028_i1_u003b_vi2_u003b((&param_20), (&param_21));
+        local_3 = _e165;
     } else {
-        let _e165 = (*score);
-        let _e167 = offset_px_2;
-        param_22 = _e167;
-        param_23 = (_e165 >= 2u);
-        let _e168 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
-        local_3 = _e168;
+        let _e166 = (*score);
+        let _e168 = offset_px_2;
+        param_22 = _e168;
+        param_23 = (_e166 >= 2u);
+        let _e169 = front_colour_u0028_vf2_u003b_b1_u003b((&param_22), (&param_23));
+        local_3 = _e169;
     }
-    let _e169 = local_3;
-    return _e169;
+    let _e170 = local_3;
+    return _e170;
 }
 
 fn pack_source_u0028_i1_u003b_vf2_u003b(layer_3: ptr<function, i32>, offset_px_3: ptr<function, vec2<f32>>) -> u32 {
     var steps_1: vec2<i32>;
 
-    let _e142 = (*offset_px_3);
-    let _e143 = source_steps;
-    let _e145 = is_short;
-    steps_1 = vec2<i32>(floor(((_e142 * _e143) + vec2(select(0.5f, 0f, _e145)))));
-    let _e152 = steps_1[1u];
-    let _e155 = (*layer_3);
-    let _e160 = steps_1[0u];
-    return bitcast<u32>((((_e152 << bitcast<u32>(17i)) | (_e155 << bitcast<u32>(16i))) | (_e160 & 65535i)));
+    let _e143 = (*offset_px_3);
+    let _e144 = source_steps;
+    let _e146 = is_short;
+    steps_1 = vec2<i32>(floor(((_e143 * _e144) + vec2(select(0.5f, 0f, _e146)))));
+    let _e153 = steps_1[1u];
+    let _e156 = (*layer_3);
+    let _e161 = steps_1[0u];
+    return bitcast<u32>((((_e153 << bitcast<u32>(17i)) | (_e156 << bitcast<u32>(16i))) | (_e161 & 65535i)));
 }
 
 fn has_surface_u0028_i1_u003b_vf2_u003b(layer_4: ptr<function, i32>, velocity: ptr<function, vec2<f32>>) -> bool {
@@ -495,46 +495,46 @@ fn score_of_hit_u0028_u1_u003b_vf2_u003b(nearness: ptr<function, u32>, offset_px
     var param_24: vec2<f32>;
     var phi_1621_: bool;
 
-    let _e142 = (*nearness);
-    let _e144 = own_moves;
-    let _e145 = !(_e144);
-    phi_1621_ = _e145;
-    if _e145 {
-        let _e146 = (*offset_px_4);
-        param_24 = _e146;
-        let _e147 = squared_length_u0028_vf2_u003b((&param_24));
-        phi_1621_ = (_e147 > 1.5f);
+    let _e143 = (*nearness);
+    let _e145 = own_moves;
+    let _e146 = !(_e145);
+    phi_1621_ = _e146;
+    if _e146 {
+        let _e147 = (*offset_px_4);
+        param_24 = _e147;
+        let _e148 = squared_length_u0028_vf2_u003b((&param_24));
+        phi_1621_ = (_e148 > 1.5f);
     }
-    let _e150 = phi_1621_;
-    return ((2u + _e142) + select(0u, 1u, _e150));
+    let _e151 = phi_1621_;
+    return ((2u + _e143) + select(0u, 1u, _e151));
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_4: u32;
 
-    let _e142 = (*depth);
-    let _e144 = (*depth);
-    order = (bitcast<u32>(_e142) ^ (bitcast<u32>((bitcast<i32>(_e144) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e151 = reversed_depth;
-    if _e151 {
-        let _e152 = order;
-        local_4 = _e152;
-    } else {
+    let _e143 = (*depth);
+    let _e145 = (*depth);
+    order = (bitcast<u32>(_e143) ^ (bitcast<u32>((bitcast<i32>(_e145) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e152 = reversed_depth;
+    if _e152 {
         let _e153 = order;
-        local_4 = ~(_e153);
+        local_4 = _e153;
+    } else {
+        let _e154 = order;
+        local_4 = ~(_e154);
     }
-    let _e155 = local_4;
-    return _e155;
+    let _e156 = local_4;
+    return _e156;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_5: ptr<function, i32>, pixel_4: ptr<function, vec2<i32>>) -> f32 {
     var param_25: vec2<i32>;
 
-    let _e142 = (*pixel_4);
-    param_25 = _e142;
-    let _e143 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
-    return _e143.x;
+    let _e143 = (*pixel_4);
+    param_25 = _e143;
+    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_25));
+    return _e144.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> u32 {
@@ -542,30 +542,30 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_6: ptr<function, i32>, pixel_5: pt
     var param_27: vec2<i32>;
     var param_28: f32;
 
-    let _e144 = (*layer_6);
-    param_26 = _e144;
-    let _e145 = (*pixel_5);
-    param_27 = _e145;
-    let _e146 = depth_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
-    param_28 = _e146;
-    let _e147 = nearness_of_u0028_f1_u003b((&param_28));
-    return _e147;
+    let _e145 = (*layer_6);
+    param_26 = _e145;
+    let _e146 = (*pixel_5);
+    param_27 = _e146;
+    let _e147 = depth_at_u0028_i1_u003b_vi2_u003b((&param_26), (&param_27));
+    param_28 = _e147;
+    let _e148 = nearness_of_u0028_f1_u003b((&param_28));
+    return _e148;
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e143 = (*share);
     let _e144 = (*share);
-    let _e146 = (*a);
+    let _e145 = (*share);
     let _e147 = (*a);
-    allowed = (0.36f + ((_e143 * _e144) * dot(_e146, _e147)));
-    let _e151 = (*a);
-    let _e152 = (*b);
-    let _e154 = (*a);
-    let _e155 = (*b);
-    let _e159 = allowed;
-    return (bitcast<u32>(dot((_e151 - _e152), (_e154 - _e155))) < bitcast<u32>(_e159));
+    let _e148 = (*a);
+    allowed = (0.36f + ((_e144 * _e145) * dot(_e147, _e148)));
+    let _e152 = (*a);
+    let _e153 = (*b);
+    let _e155 = (*a);
+    let _e156 = (*b);
+    let _e160 = allowed;
+    return (bitcast<u32>(dot((_e152 - _e153), (_e155 - _e156))) < bitcast<u32>(_e160));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -573,39 +573,39 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_30: vec4<f32>;
     var param_31: f32;
 
-    let _e145 = (*a_1);
-    let _e149 = (*b_1);
-    param_29 = vec4<f32>(_e145.x, _e145.y, 0f, 0f);
-    param_30 = vec4<f32>(_e149.x, _e149.y, 0f, 0f);
-    let _e153 = (*share_1);
-    param_31 = _e153;
-    let _e154 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_29), (&param_30), (&param_31));
-    return _e154;
+    let _e146 = (*a_1);
+    let _e150 = (*b_1);
+    param_29 = vec4<f32>(_e146.x, _e146.y, 0f, 0f);
+    param_30 = vec4<f32>(_e150.x, _e150.y, 0f, 0f);
+    let _e154 = (*share_1);
+    param_31 = _e154;
+    let _e155 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_29), (&param_30), (&param_31));
+    return _e155;
 }
 
 fn cap_u0028_vf2_u003b(offset_px_5: ptr<function, vec2<f32>>) -> f32 {
     var param_32: vec2<f32>;
 
-    let _e142 = unnamed.reach_px;
-    let _e143 = (*offset_px_5);
-    param_32 = _e143;
-    let _e144 = squared_length_u0028_vf2_u003b((&param_32));
-    return min((_e142 * inverseSqrt((_e144 + 0.000000000001f))), 1f);
+    let _e143 = unnamed.reach_px;
+    let _e144 = (*offset_px_5);
+    param_32 = _e144;
+    let _e145 = squared_length_u0028_vf2_u003b((&param_32));
+    return min((_e143 * inverseSqrt((_e145 + 0.000000000001f))), 1f);
 }
 
 fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local_5: f32;
 
-    let _e141 = (*side);
-    if (_e141 == 0i) {
-        let _e145 = unnamed.side_ends_frames[0u];
-        local_5 = _e145;
+    let _e142 = (*side);
+    if (_e142 == 0i) {
+        let _e146 = unnamed.side_ends_frames[0u];
+        local_5 = _e146;
     } else {
-        let _e148 = unnamed.side_ends_frames[1u];
-        local_5 = _e148;
+        let _e149 = unnamed.side_ends_frames[1u];
+        local_5 = _e149;
     }
-    let _e149 = local_5;
-    return _e149;
+    let _e150 = local_5;
+    return _e150;
 }
 
 fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_1: ptr<function, i32>, stored_1: ptr<function, vec2<f32>>, curve: ptr<function, Curve>) -> Path {
@@ -613,32 +613,32 @@ fn raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_
     var across: vec2<f32>;
     var param_33: i32;
 
-    let _e145 = (*stored_1);
-    let _e147 = unnamed.px_from_velocity;
-    let _e150 = (*curve).drift_px;
-    chord = ((_e145 * _e147) - _e150);
-    let _e153 = (*curve).across;
-    let _e154 = chord;
-    across = (_e153 * _e154);
-    let _e156 = chord;
-    let _e159 = (*curve).along[0u];
-    let _e161 = across;
-    let _e164 = (*curve).drift_px;
-    let _e165 = (*side_1);
-    param_33 = _e165;
-    let _e166 = frames_of_u0028_i1_u003b((&param_33));
-    let _e169 = chord;
-    let _e172 = (*curve).along[1u];
-    let _e174 = across;
-    let _e176 = (*curve).across_bend;
-    return Path((((_e156 * _e159) + _e161) + (_e164 * _e166)), ((_e169 * _e172) + (_e174 * _e176)));
+    let _e146 = (*stored_1);
+    let _e148 = unnamed.px_from_velocity;
+    let _e151 = (*curve).drift_px;
+    chord = ((_e146 * _e148) - _e151);
+    let _e154 = (*curve).across;
+    let _e155 = chord;
+    across = (_e154 * _e155);
+    let _e157 = chord;
+    let _e160 = (*curve).along[0u];
+    let _e162 = across;
+    let _e165 = (*curve).drift_px;
+    let _e166 = (*side_1);
+    param_33 = _e166;
+    let _e167 = frames_of_u0028_i1_u003b((&param_33));
+    let _e170 = chord;
+    let _e173 = (*curve).along[1u];
+    let _e175 = across;
+    let _e177 = (*curve).across_bend;
+    return Path((((_e157 * _e160) + _e162) + (_e165 * _e167)), ((_e170 * _e173) + (_e175 * _e177)));
 }
 
 fn velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b(path: ptr<function, Path>, s: ptr<function, f32>) -> vec2<f32> {
-    let _e142 = (*path).start;
-    let _e144 = (*path).bend;
-    let _e145 = (*s);
-    return (_e142 + (_e144 * _e145));
+    let _e143 = (*path).start;
+    let _e145 = (*path).bend;
+    let _e146 = (*s);
+    return (_e143 + (_e145 * _e146));
 }
 
 fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b(layer_7: ptr<function, i32>, guess: ptr<function, Path>, curve_1: ptr<function, Curve>, s_1: ptr<function, f32>) -> Probe {
@@ -674,108 +674,108 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
     var phi_1696_: bool;
     var phi_1711_: bool;
 
-    let _e171 = (*guess);
-    param_34 = _e171;
-    let _e172 = (*s_1);
-    param_35 = _e172;
-    let _e173 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
-    guessed = _e173;
-    let _e174 = guessed;
-    let _e175 = (*s_1);
-    param_36 = (_e174 * -(_e175));
-    let _e178 = pixel_offset_by_u0028_vf2_u003b((&param_36));
-    let _e179 = (*layer_7);
-    param_37 = _e179;
-    param_38 = _e178;
-    let _e180 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    texel_1 = _e180;
-    let _e181 = side_7;
-    param_39 = _e181;
-    let _e182 = texel_1;
-    param_40 = _e182;
-    let _e183 = (*curve_1);
-    param_41 = _e183;
-    let _e184 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
-    param_42 = _e184;
-    let _e185 = (*s_1);
-    param_43 = _e185;
-    let _e186 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
-    met = _e186;
-    let _e187 = met;
-    param_44 = _e187;
-    let _e188 = cap_u0028_vf2_u003b((&param_44));
-    let _e189 = met;
-    met = (_e189 * _e188);
-    let _e191 = (*layer_7);
-    param_45 = _e191;
-    let _e192 = texel_1;
-    param_46 = _e192;
-    let _e193 = has_surface_u0028_i1_u003b_vf2_u003b((&param_45), (&param_46));
-    phi_1679_ = _e193;
-    if _e193 {
-        let _e194 = guessed;
-        let _e195 = (*s_1);
-        let _e197 = met;
-        let _e198 = (*s_1);
-        param_47 = (_e194 * _e195);
-        param_48 = (_e197 * _e198);
+    let _e172 = (*guess);
+    param_34 = _e172;
+    let _e173 = (*s_1);
+    param_35 = _e173;
+    let _e174 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_34), (&param_35));
+    guessed = _e174;
+    let _e175 = guessed;
+    let _e176 = (*s_1);
+    param_36 = (_e175 * -(_e176));
+    let _e179 = pixel_offset_by_u0028_vf2_u003b((&param_36));
+    let _e180 = (*layer_7);
+    param_37 = _e180;
+    param_38 = _e179;
+    let _e181 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    texel_1 = _e181;
+    let _e182 = side_7;
+    param_39 = _e182;
+    let _e183 = texel_1;
+    param_40 = _e183;
+    let _e184 = (*curve_1);
+    param_41 = _e184;
+    let _e185 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_39), (&param_40), (&param_41));
+    param_42 = _e185;
+    let _e186 = (*s_1);
+    param_43 = _e186;
+    let _e187 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_42), (&param_43));
+    met = _e187;
+    let _e188 = met;
+    param_44 = _e188;
+    let _e189 = cap_u0028_vf2_u003b((&param_44));
+    let _e190 = met;
+    met = (_e190 * _e189);
+    let _e192 = (*layer_7);
+    param_45 = _e192;
+    let _e193 = texel_1;
+    param_46 = _e193;
+    let _e194 = has_surface_u0028_i1_u003b_vf2_u003b((&param_45), (&param_46));
+    phi_1679_ = _e194;
+    if _e194 {
+        let _e195 = guessed;
+        let _e196 = (*s_1);
+        let _e198 = met;
+        let _e199 = (*s_1);
+        param_47 = (_e195 * _e196);
+        param_48 = (_e198 * _e199);
         param_49 = 0.22f;
-        let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-        phi_1679_ = _e200;
+        let _e201 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+        phi_1679_ = _e201;
     }
-    let _e202 = phi_1679_;
-    hits = _e202;
-    let _e203 = (*layer_7);
-    let _e205 = hits;
-    let _e206 = ((_e203 == 0i) && _e205);
-    phi_1696_ = _e206;
-    if _e206 {
-        let _e207 = met;
-        let _e208 = guessed;
-        let _e210 = (*s_1);
-        param_50 = ((_e207 - _e208) * _e210);
-        let _e212 = squared_length_u0028_vf2_u003b((&param_50));
-        phi_1696_ = (_e212 > 0.09f);
+    let _e203 = phi_1679_;
+    hits = _e203;
+    let _e204 = (*layer_7);
+    let _e206 = hits;
+    let _e207 = ((_e204 == 0i) && _e206);
+    phi_1696_ = _e207;
+    if _e207 {
+        let _e208 = met;
+        let _e209 = guessed;
+        let _e211 = (*s_1);
+        param_50 = ((_e208 - _e209) * _e211);
+        let _e213 = squared_length_u0028_vf2_u003b((&param_50));
+        phi_1696_ = (_e213 > 0.09f);
     }
-    let _e215 = phi_1696_;
-    corrects = _e215;
-    let _e216 = has_hidden_layer;
-    phi_1711_ = _e216;
-    if _e216 {
-        let _e217 = guessed;
-        let _e218 = (*s_1);
-        let _e220 = met;
-        let _e221 = (*s_1);
-        param_51 = (_e217 * _e218);
-        param_52 = (_e220 * _e221);
+    let _e216 = phi_1696_;
+    corrects = _e216;
+    let _e217 = has_hidden_layer;
+    phi_1711_ = _e217;
+    if _e217 {
+        let _e218 = guessed;
+        let _e219 = (*s_1);
+        let _e221 = met;
+        let _e222 = (*s_1);
+        param_51 = (_e218 * _e219);
+        param_52 = (_e221 * _e222);
         param_53 = 0.5f;
-        let _e223 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
-        phi_1711_ = _e223;
+        let _e224 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
+        phi_1711_ = _e224;
     }
-    let _e225 = phi_1711_;
-    nearly_hits = _e225;
-    let _e226 = corrects;
-    let _e227 = met;
-    let _e228 = guessed;
-    let _e231 = (*s_1);
-    let _e234 = hits;
-    let _e235 = nearly_hits;
-    let _e236 = met;
-    param_54 = _e236;
-    let _e237 = squared_length_u0028_vf2_u003b((&param_54));
-    let _e238 = guessed;
-    param_55 = _e238;
-    let _e239 = squared_length_u0028_vf2_u003b((&param_55));
-    return Probe((select(_e228, _e227, vec2(_e226)) * -(_e231)), _e234, _e235, (_e237 > _e239));
+    let _e226 = phi_1711_;
+    nearly_hits = _e226;
+    let _e227 = corrects;
+    let _e228 = met;
+    let _e229 = guessed;
+    let _e232 = (*s_1);
+    let _e235 = hits;
+    let _e236 = nearly_hits;
+    let _e237 = met;
+    param_54 = _e237;
+    let _e238 = squared_length_u0028_vf2_u003b((&param_54));
+    let _e239 = guessed;
+    param_55 = _e239;
+    let _e240 = squared_length_u0028_vf2_u003b((&param_55));
+    return Probe((select(_e229, _e228, vec2(_e227)) * -(_e232)), _e235, _e236, (_e238 > _e240));
 }
 
 fn straight_u0028_i1_u003b(side_2: ptr<function, i32>) -> Curve {
     var param_56: i32;
 
-    let _e141 = (*side_2);
-    param_56 = _e141;
-    let _e142 = frames_of_u0028_i1_u003b((&param_56));
-    return Curve(vec2<f32>(_e142, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
+    let _e142 = (*side_2);
+    param_56 = _e142;
+    let _e143 = frames_of_u0028_i1_u003b((&param_56));
+    return Curve(vec2<f32>(_e143, 0f), mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f)), 0f, vec2<f32>(0f, 0f));
 }
 
 fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: ptr<function, Path>) {
@@ -797,90 +797,90 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
     var local_7: u32;
     var param_67: i32;
     var param_68: vec2<f32>;
-    var phi_2079_: bool;
+    var phi_2114_: bool;
 
     i = 0i;
     loop {
-        let _e158 = i;
-        let _e159 = run_length;
-        if (_e158 < _e159) {
-            let _e161 = side_7;
-            param_57 = _e161;
-            let _e162 = straight_u0028_i1_u003b((&param_57));
-            let _e163 = first_s;
-            let _e164 = i;
-            let _e166 = spacing;
+        let _e159 = i;
+        let _e160 = run_length;
+        if (_e159 < _e160) {
+            let _e162 = side_7;
+            param_57 = _e162;
+            let _e163 = straight_u0028_i1_u003b((&param_57));
+            let _e164 = first_s;
+            let _e165 = i;
+            let _e167 = spacing;
             param_58 = 1i;
-            let _e169 = (*guess_1);
-            param_59 = _e169;
-            param_60 = _e162;
-            param_61 = (_e163 + (f32(_e164) * _e166));
-            let _e170 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
-            found = _e170;
-            let _e172 = found.offset_px;
-            param_62 = _e172;
-            let _e173 = pixel_offset_by_u0028_vf2_u003b((&param_62));
+            let _e170 = (*guess_1);
+            param_59 = _e170;
+            param_60 = _e163;
+            param_61 = (_e164 + (f32(_e165) * _e167));
+            let _e171 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_58), (&param_59), (&param_60), (&param_61));
+            found = _e171;
+            let _e173 = found.offset_px;
+            param_62 = _e173;
+            let _e174 = pixel_offset_by_u0028_vf2_u003b((&param_62));
             param_63 = 1i;
-            param_64 = _e173;
-            let _e174 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
-            param_65 = _e174;
-            let _e176 = found.offset_px;
-            param_66 = _e176;
-            let _e177 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
-            score_1 = _e177;
-            let _e179 = found.hits;
-            phi_2079_ = _e179;
-            if _e179 {
-                let _e180 = score_1;
-                let _e181 = i;
-                let _e183 = scores[_e181];
-                phi_2079_ = (_e180 > _e183);
+            param_64 = _e174;
+            let _e175 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_63), (&param_64));
+            param_65 = _e175;
+            let _e177 = found.offset_px;
+            param_66 = _e177;
+            let _e178 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
+            score_1 = _e178;
+            let _e180 = found.hits;
+            phi_2114_ = _e180;
+            if _e180 {
+                let _e181 = score_1;
+                let _e182 = i;
+                let _e184 = scores[_e182];
+                phi_2114_ = (_e181 > _e184);
             }
-            let _e186 = phi_2079_;
-            wins = _e186;
-            let _e187 = i;
-            let _e188 = wins;
-            if _e188 {
-                let _e189 = score_1;
-                local_6 = _e189;
+            let _e187 = phi_2114_;
+            wins = _e187;
+            let _e188 = i;
+            let _e189 = wins;
+            if _e189 {
+                let _e190 = score_1;
+                local_6 = _e190;
             } else {
-                let _e190 = i;
-                let _e192 = scores[_e190];
-                local_6 = _e192;
+                let _e191 = i;
+                let _e193 = scores[_e191];
+                local_6 = _e193;
             }
-            let _e193 = local_6;
-            scores[_e187] = _e193;
-            let _e195 = i;
-            let _e196 = wins;
-            if _e196 {
+            let _e194 = local_6;
+            scores[_e188] = _e194;
+            let _e196 = i;
+            let _e197 = wins;
+            if _e197 {
                 param_67 = 1i;
-                let _e198 = found.offset_px;
-                param_68 = _e198;
-                let _e199 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
-                local_7 = _e199;
+                let _e199 = found.offset_px;
+                param_68 = _e199;
+                let _e200 = pack_source_u0028_i1_u003b_vf2_u003b((&param_67), (&param_68));
+                local_7 = _e200;
             } else {
-                let _e200 = i;
-                let _e202 = sources[_e200];
-                local_7 = _e202;
+                let _e201 = i;
+                let _e203 = sources[_e201];
+                local_7 = _e203;
             }
-            let _e203 = local_7;
-            sources[_e195] = _e203;
+            let _e204 = local_7;
+            sources[_e196] = _e204;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e205 = i;
-            i = (_e205 + 1i);
+            let _e206 = i;
+            i = (_e206 + 1i);
         }
     }
     return;
 }
 
 fn longest_bend_u0028_vf2_u003b(mean: ptr<function, vec2<f32>>) -> f32 {
-    let _e141 = (*mean)[0u];
-    let _e144 = (*mean)[1u];
-    return ((2.5f * (abs(_e141) + abs(_e144))) + 4f);
+    let _e142 = (*mean)[0u];
+    let _e145 = (*mean)[1u];
+    return ((2.5f * (abs(_e142) + abs(_e145))) + 4f);
 }
 
 fn unpack_seed_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Seed {
@@ -889,36 +889,36 @@ fn unpack_seed_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Seed {
     var bend: vec2<f32>;
     var param_69: vec2<f32>;
 
-    let _e145 = (*bits)[0u];
-    mean_1 = unpack2x16float(_e145);
-    let _e148 = (*bits)[2u];
-    slope = (unpack4x8snorm(_e148) * 2f);
-    let _e152 = (*bits)[1u];
-    let _e154 = mean_1;
-    param_69 = _e154;
-    let _e155 = longest_bend_u0028_vf2_u003b((&param_69));
-    bend = (unpack2x16snorm(_e152) * _e155);
-    let _e157 = mean_1;
-    let _e158 = bend;
-    let _e161 = bend;
-    let _e163 = slope;
-    let _e164 = _e163.xy;
-    let _e165 = slope;
-    let _e166 = _e165.zw;
-    let _e175 = (*bits)[3u];
-    return Seed(Path((_e157 - (_e158 * 0.5f)), _e161), mat2x2<f32>(vec2<f32>(_e164.x, _e164.y), vec2<f32>(_e166.x, _e166.y)), _e175);
+    let _e146 = (*bits)[0u];
+    mean_1 = unpack2x16float(_e146);
+    let _e149 = (*bits)[2u];
+    slope = (unpack4x8snorm(_e149) * 2f);
+    let _e153 = (*bits)[1u];
+    let _e155 = mean_1;
+    param_69 = _e155;
+    let _e156 = longest_bend_u0028_vf2_u003b((&param_69));
+    bend = (unpack2x16snorm(_e153) * _e156);
+    let _e158 = mean_1;
+    let _e159 = bend;
+    let _e162 = bend;
+    let _e164 = slope;
+    let _e165 = _e164.xy;
+    let _e166 = slope;
+    let _e167 = _e166.zw;
+    let _e176 = (*bits)[3u];
+    return Seed(Path((_e158 - (_e159 * 0.5f)), _e162), mat2x2<f32>(vec2<f32>(_e165.x, _e165.y), vec2<f32>(_e167.x, _e167.y)), _e176);
 }
 
 fn first_word_of_seed_u0028_i1_u003b_i1_u003b(slot: ptr<function, i32>, seed: ptr<function, i32>) -> i32 {
-    let _e141 = (*slot);
-    let _e143 = (*seed);
-    return (52i + (4i * ((_e141 * 4i) + _e143)));
+    let _e142 = (*slot);
+    let _e144 = (*seed);
+    return (52i + (4i * ((_e142 * 4i) + _e144)));
 }
 
 fn slot_of_u0028_i1_u003b_i1_u003b(layer_8: ptr<function, i32>, side_3: ptr<function, i32>) -> i32 {
-    let _e141 = (*layer_8);
-    let _e143 = (*side_3);
-    return ((2i * _e141) + _e143);
+    let _e142 = (*layer_8);
+    let _e144 = (*side_3);
+    return ((2i * _e142) + _e144);
 }
 
 fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<function, i32>) -> Seed {
@@ -930,41 +930,41 @@ fn seed_here_u0028_i1_u003b_i1_u003b(layer_9: ptr<function, i32>, nth: ptr<funct
     var seed_1: Seed;
     var param_74: vec4<u32>;
 
-    let _e148 = (*layer_9);
-    param_70 = _e148;
-    let _e149 = side_7;
-    param_71 = _e149;
-    let _e150 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
-    let _e151 = (*nth);
-    param_72 = _e150;
-    param_73 = min(_e151, 3i);
-    let _e153 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
-    word = _e153;
-    let _e154 = index_1;
-    let _e157 = word;
-    let _e163 = unnamed_1.seed_words[(((72i + (_e154 * 136i)) + _e157) >> bitcast<u32>(2i))];
-    param_74 = _e163;
-    let _e164 = unpack_seed_u0028_vu4_u003b((&param_74));
-    seed_1 = _e164;
-    let _e166 = seed_1.slope;
-    let _e167 = from_centre_px_1;
-    let _e171 = seed_1.path.start;
-    seed_1.path.start = (_e171 + (_e166 * _e167));
-    let _e175 = seed_1;
-    return _e175;
+    let _e149 = (*layer_9);
+    param_70 = _e149;
+    let _e150 = side_7;
+    param_71 = _e150;
+    let _e151 = slot_of_u0028_i1_u003b_i1_u003b((&param_70), (&param_71));
+    let _e152 = (*nth);
+    param_72 = _e151;
+    param_73 = min(_e152, 3i);
+    let _e154 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_72), (&param_73));
+    word = _e154;
+    let _e155 = index_1;
+    let _e158 = word;
+    let _e164 = unnamed_1.seed_words[(((72i + (_e155 * 136i)) + _e158) >> bitcast<u32>(2i))];
+    param_74 = _e164;
+    let _e165 = unpack_seed_u0028_vu4_u003b((&param_74));
+    seed_1 = _e165;
+    let _e167 = seed_1.slope;
+    let _e168 = from_centre_px_1;
+    let _e172 = seed_1.path.start;
+    seed_1.path.start = (_e172 + (_e167 * _e168));
+    let _e176 = seed_1;
+    return _e176;
 }
 
 fn seed_count_u0028_i1_u003b(layer_10: ptr<function, i32>) -> i32 {
     var param_75: i32;
     var param_76: i32;
 
-    let _e142 = seed_counts_1;
-    let _e143 = (*layer_10);
-    param_75 = _e143;
-    let _e144 = side_7;
-    param_76 = _e144;
-    let _e145 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
-    return bitcast<i32>(((_e142 >> bitcast<u32>((4i * _e145))) & 15u));
+    let _e143 = seed_counts_1;
+    let _e144 = (*layer_10);
+    param_75 = _e144;
+    let _e145 = side_7;
+    param_76 = _e145;
+    let _e146 = slot_of_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+    return bitcast<i32>(((_e143 >> bitcast<u32>((4i * _e146))) & 15u));
 }
 
 fn search_hidden_u0028_() {
@@ -976,27 +976,27 @@ fn search_hidden_u0028_() {
     var param_80: Path;
 
     param_77 = 1i;
-    let _e145 = seed_count_u0028_i1_u003b((&param_77));
-    count = _e145;
+    let _e146 = seed_count_u0028_i1_u003b((&param_77));
+    count = _e146;
     nth_1 = 0i;
     loop {
-        let _e146 = nth_1;
-        let _e147 = count;
-        if (_e146 < _e147) {
+        let _e147 = nth_1;
+        let _e148 = count;
+        if (_e147 < _e148) {
             param_78 = 1i;
-            let _e149 = nth_1;
-            param_79 = _e149;
-            let _e150 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
-            param_80 = _e150.path;
+            let _e150 = nth_1;
+            param_79 = _e150;
+            let _e151 = seed_here_u0028_i1_u003b_i1_u003b((&param_78), (&param_79));
+            param_80 = _e151.path;
             follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b((&param_80));
         }
         continue;
         continuing {
-            let _e152 = nth_1;
-            let _e153 = (_e152 + 1i);
-            nth_1 = _e153;
-            let _e154 = count;
-            break if !((_e153 < _e154));
+            let _e153 = nth_1;
+            let _e154 = (_e153 + 1i);
+            nth_1 = _e154;
+            let _e155 = count;
+            break if !((_e154 < _e155));
         }
     }
     return;
@@ -1006,143 +1006,166 @@ fn faster_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<func
     var param_81: vec2<f32>;
     var param_82: vec2<f32>;
 
-    let _e143 = (*b_2);
-    param_81 = _e143;
-    let _e144 = squared_length_u0028_vf2_u003b((&param_81));
-    let _e145 = (*a_2);
-    param_82 = _e145;
-    let _e146 = squared_length_u0028_vf2_u003b((&param_82));
-    let _e148 = (*b_2);
-    let _e149 = (*a_2);
-    return select(_e149, _e148, vec2((_e144 > _e146)));
+    let _e144 = (*b_2);
+    param_81 = _e144;
+    let _e145 = squared_length_u0028_vf2_u003b((&param_81));
+    let _e146 = (*a_2);
+    param_82 = _e146;
+    let _e147 = squared_length_u0028_vf2_u003b((&param_82));
+    let _e149 = (*b_2);
+    let _e150 = (*a_2);
+    return select(_e150, _e149, vec2((_e145 > _e147)));
 }
 
-fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on_behind: ptr<function, bool>) -> u32 {
+fn score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b(nearly_hits_1: ptr<function, bool>, nearness_1: ptr<function, u32>, goes_on: ptr<function, bool>) -> u32 {
     var if_nearer: u32;
     var local_8: u32;
     var if_farther: u32;
     var local_9: u32;
 
-    let _e146 = (*goes_on_behind);
-    if _e146 {
-        let _e147 = own_nearness;
-        local_8 = ((2u + _e147) - 1u);
+    let _e147 = (*goes_on);
+    if _e147 {
+        let _e148 = own_nearness;
+        local_8 = ((2u + _e148) - 1u);
     } else {
         local_8 = 1u;
     }
-    let _e150 = local_8;
-    if_nearer = _e150;
-    let _e151 = (*nearly_hits_1);
-    if _e151 {
-        let _e152 = (*nearness_1);
-        local_9 = ((2u + _e152) + 1u);
+    let _e151 = local_8;
+    if_nearer = _e151;
+    let _e152 = (*nearly_hits_1);
+    let _e153 = (*goes_on);
+    if (_e152 || _e153) {
+        let _e155 = (*nearness_1);
+        local_9 = ((2u + _e155) + 1u);
     } else {
         local_9 = 0u;
     }
-    let _e155 = local_9;
-    if_farther = _e155;
-    let _e156 = (*nearness_1);
-    let _e157 = own_nearness;
-    let _e159 = if_nearer;
-    let _e160 = if_farther;
-    return select(_e160, _e159, (_e156 > _e157));
+    let _e158 = local_9;
+    if_farther = _e158;
+    let _e159 = (*nearness_1);
+    let _e160 = own_nearness;
+    let _e162 = if_nearer;
+    let _e163 = if_farther;
+    return select(_e163, _e162, (_e159 > _e160));
 }
 
-fn is_known_behind_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
+fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
     var own: vec4<f32>;
     var param_83: vec2<f32>;
-    var hidden: vec2<f32>;
+    var there: vec4<f32>;
     var param_84: i32;
     var param_85: vec2<i32>;
-    var is_shown: bool;
+    var half_way: vec4<f32>;
     var param_86: i32;
-    var param_87: vec2<f32>;
-    var param_88: vec2<f32>;
-    var param_89: vec4<f32>;
-    var param_90: vec4<f32>;
-    var param_91: f32;
-    var param_92: i32;
-    var param_93: vec2<i32>;
+    var param_87: vec2<i32>;
+    var is_even: bool;
+    var hidden: vec2<f32>;
+    var param_88: i32;
+    var param_89: vec2<i32>;
+    var is_shown: bool;
+    var param_90: i32;
+    var param_91: vec2<f32>;
+    var param_92: vec2<f32>;
+    var param_93: vec4<f32>;
     var param_94: vec4<f32>;
-    var param_95: vec4<f32>;
-    var param_96: f32;
-    var phi_1778_: bool;
-    var phi_1795_: bool;
-    var phi_1796_: bool;
+    var param_95: f32;
+    var param_96: vec4<f32>;
+    var param_97: vec4<f32>;
+    var param_98: f32;
+    var phi_1812_: bool;
+    var phi_1828_: bool;
+    var phi_1829_: bool;
 
-    let _e157 = own_texel;
-    param_83 = _e157;
-    let _e158 = ends_of_u0028_vf2_u003b((&param_83));
-    own = _e158;
-    param_84 = 1i;
-    let _e159 = (*pixel_6);
-    param_85 = _e159;
-    let _e160 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
-    hidden = _e160;
-    param_86 = 1i;
-    let _e161 = hidden;
-    param_87 = _e161;
-    let _e162 = has_surface_u0028_i1_u003b_vf2_u003b((&param_86), (&param_87));
-    phi_1778_ = _e162;
-    if _e162 {
-        let _e163 = hidden;
-        param_88 = _e163;
-        let _e164 = ends_of_u0028_vf2_u003b((&param_88));
-        let _e165 = own;
-        param_89 = _e165;
-        param_90 = _e164;
-        param_91 = 0.5f;
-        let _e166 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
-        phi_1778_ = _e166;
+    let _e163 = own_texel;
+    param_83 = _e163;
+    let _e164 = ends_of_u0028_vf2_u003b((&param_83));
+    own = _e164;
+    param_84 = 0i;
+    let _e165 = (*pixel_6);
+    param_85 = _e165;
+    let _e166 = ends_at_u0028_i1_u003b_vi2_u003b((&param_84), (&param_85));
+    there = _e166;
+    let _e167 = (*pixel_6);
+    let _e168 = gl_FragCoord_1;
+    let _e171 = unnamed.margin_px;
+    param_86 = 0i;
+    param_87 = ((_e167 + vec2<i32>((_e168.xy + vec2(f32(_e171))))) / vec2(2i));
+    let _e179 = ends_at_u0028_i1_u003b_vi2_u003b((&param_86), (&param_87));
+    half_way = _e179;
+    let _e180 = half_way;
+    let _e181 = own;
+    let _e182 = there;
+    let _e186 = own;
+    let _e187 = there;
+    is_even = (distance(_e180, ((_e181 + _e182) * 0.5f)) < (0.3f * distance(_e186, _e187)));
+    param_88 = 1i;
+    let _e191 = (*pixel_6);
+    param_89 = _e191;
+    let _e192 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_88), (&param_89));
+    hidden = _e192;
+    param_90 = 1i;
+    let _e193 = hidden;
+    param_91 = _e193;
+    let _e194 = has_surface_u0028_i1_u003b_vf2_u003b((&param_90), (&param_91));
+    phi_1812_ = _e194;
+    if _e194 {
+        let _e195 = hidden;
+        param_92 = _e195;
+        let _e196 = ends_of_u0028_vf2_u003b((&param_92));
+        let _e197 = own;
+        param_93 = _e197;
+        param_94 = _e196;
+        param_95 = 0.5f;
+        let _e198 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
+        phi_1812_ = _e198;
     }
-    let _e168 = phi_1778_;
-    is_shown = _e168;
-    let _e169 = has_hidden_layer;
-    phi_1796_ = _e169;
-    if _e169 {
-        let _e170 = is_shown;
-        phi_1795_ = _e170;
-        if !(_e170) {
-            param_92 = 0i;
-            let _e172 = (*pixel_6);
-            param_93 = _e172;
-            let _e173 = ends_at_u0028_i1_u003b_vi2_u003b((&param_92), (&param_93));
-            let _e174 = own;
-            param_94 = _e174;
-            param_95 = _e173;
-            param_96 = 0.22f;
-            let _e175 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_94), (&param_95), (&param_96));
-            phi_1795_ = _e175;
+    let _e200 = phi_1812_;
+    is_shown = _e200;
+    let _e201 = has_hidden_layer;
+    phi_1829_ = _e201;
+    if _e201 {
+        let _e202 = is_even;
+        let _e203 = is_shown;
+        let _e204 = (_e202 || _e203);
+        phi_1828_ = _e204;
+        if !(_e204) {
+            let _e206 = own;
+            param_96 = _e206;
+            let _e207 = there;
+            param_97 = _e207;
+            param_98 = 0.22f;
+            let _e208 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_96), (&param_97), (&param_98));
+            phi_1828_ = _e208;
         }
-        let _e177 = phi_1795_;
-        phi_1796_ = _e177;
+        let _e210 = phi_1828_;
+        phi_1829_ = _e210;
     }
-    let _e179 = phi_1796_;
-    return _e179;
+    let _e212 = phi_1829_;
+    return _e212;
 }
 
 fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b(found_1: ptr<function, Probe>) -> u32 {
     var looks_deeper: bool;
-    var param_97: i32;
-    var param_98: vec2<f32>;
+    var param_99: i32;
+    var param_100: vec2<f32>;
     var phi_1743_: bool;
 
-    let _e143 = tile_kind;
-    let _e146 = (*found_1).meets_faster;
-    let _e147 = ((_e143 == 6u) && _e146);
-    phi_1743_ = _e147;
-    if _e147 {
-        let _e149 = (*found_1).nearly_hits;
-        phi_1743_ = !(_e149);
+    let _e144 = tile_kind;
+    let _e147 = (*found_1).meets_faster;
+    let _e148 = ((_e144 == 6u) && _e147);
+    phi_1743_ = _e148;
+    if _e148 {
+        let _e150 = (*found_1).nearly_hits;
+        phi_1743_ = !(_e150);
     }
-    let _e152 = phi_1743_;
-    looks_deeper = _e152;
-    let _e153 = looks_deeper;
-    param_97 = select(0i, 1i, _e153);
-    let _e156 = (*found_1).offset_px;
-    param_98 = _e156;
-    let _e157 = pack_source_u0028_i1_u003b_vf2_u003b((&param_97), (&param_98));
-    return _e157;
+    let _e153 = phi_1743_;
+    looks_deeper = _e153;
+    let _e154 = looks_deeper;
+    param_99 = select(0i, 1i, _e154);
+    let _e157 = (*found_1).offset_px;
+    param_100 = _e157;
+    let _e158 = pack_source_u0028_i1_u003b_vf2_u003b((&param_99), (&param_100));
+    return _e158;
 }
 
 fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b(guess_2: ptr<function, Path>, curve_2: ptr<function, Curve>, is_own: ptr<function, bool>) {
@@ -1150,25 +1173,25 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var i_1: i32;
     var s_2: f32;
     var probes: array<Probe, 4>;
-    var param_99: i32;
-    var param_100: Path;
-    var param_101: Curve;
-    var param_102: f32;
+    var param_101: i32;
+    var param_102: Path;
+    var param_103: Curve;
+    var param_104: f32;
     var found_2: array<u32, 4>;
-    var param_103: Probe;
+    var param_105: Probe;
     var offset_px_6: vec2<f32>;
-    var param_104: Path;
-    var param_105: f32;
+    var param_106: Path;
+    var param_107: f32;
     var nearness_2: u32;
-    var param_106: vec2<f32>;
-    var param_107: i32;
-    var param_108: vec2<i32>;
+    var param_108: vec2<f32>;
+    var param_109: i32;
+    var param_110: vec2<i32>;
     var hit_score: u32;
-    var param_109: u32;
-    var param_110: vec2<f32>;
-    var goes_on_behind_1: bool;
-    var param_111: vec2<f32>;
-    var param_112: vec2<i32>;
+    var param_111: u32;
+    var param_112: vec2<f32>;
+    var goes_on_1: bool;
+    var param_113: vec2<f32>;
+    var param_114: vec2<i32>;
     var covers: bool;
     var i_2: i32;
     var hits_1: bool;
@@ -1176,548 +1199,548 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var local_10: bool;
     var score_2: u32;
     var local_11: u32;
-    var param_113: bool;
-    var param_114: u32;
     var param_115: bool;
+    var param_116: u32;
+    var param_117: bool;
     var local_12: u32;
     var local_13: u32;
     var local_14: vec2<f32>;
-    var param_116: Path;
-    var param_117: f32;
-    var param_118: vec2<f32>;
-    var param_119: vec2<f32>;
-    var phi_1945_: bool;
-    var phi_1986_: bool;
-    var phi_2006_: bool;
-    var phi_2016_: bool;
+    var param_118: Path;
+    var param_119: f32;
+    var param_120: vec2<f32>;
+    var param_121: vec2<f32>;
+    var phi_1980_: bool;
+    var phi_2021_: bool;
+    var phi_2041_: bool;
+    var phi_2051_: bool;
 
     examined_s = 0f;
     i_1 = 0i;
     loop {
-        let _e182 = i_1;
-        let _e183 = run_length;
-        if (_e182 < _e183) {
-            let _e185 = first_s;
-            let _e186 = i_1;
-            let _e188 = spacing;
-            s_2 = (_e185 + (f32(_e186) * _e188));
-            let _e191 = i_1;
-            param_99 = 0i;
-            let _e192 = (*guess_2);
-            param_100 = _e192;
-            let _e193 = (*curve_2);
-            param_101 = _e193;
-            let _e194 = s_2;
-            param_102 = _e194;
-            let _e195 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_99), (&param_100), (&param_101), (&param_102));
-            probes[_e191] = _e195;
-            let _e197 = i_1;
+        let _e183 = i_1;
+        let _e184 = run_length;
+        if (_e183 < _e184) {
+            let _e186 = first_s;
+            let _e187 = i_1;
+            let _e189 = spacing;
+            s_2 = (_e186 + (f32(_e187) * _e189));
+            let _e192 = i_1;
+            param_101 = 0i;
+            let _e193 = (*guess_2);
+            param_102 = _e193;
+            let _e194 = (*curve_2);
+            param_103 = _e194;
+            let _e195 = s_2;
+            param_104 = _e195;
+            let _e196 = probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_f1_u003b((&param_101), (&param_102), (&param_103), (&param_104));
+            probes[_e192] = _e196;
             let _e198 = i_1;
-            let _e200 = probes[_e198];
-            param_103 = _e200;
-            let _e201 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_103));
-            found_2[_e197] = _e201;
-            let _e203 = i_1;
-            let _e206 = probes[_e203].hits;
-            let _e207 = (*is_own);
-            let _e209 = s_2;
-            let _e210 = examined_s;
-            examined_s = select(_e210, _e209, (_e206 != _e207));
+            let _e199 = i_1;
+            let _e201 = probes[_e199];
+            param_105 = _e201;
+            let _e202 = source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003b((&param_105));
+            found_2[_e198] = _e202;
+            let _e204 = i_1;
+            let _e207 = probes[_e204].hits;
+            let _e208 = (*is_own);
+            let _e210 = s_2;
+            let _e211 = examined_s;
+            examined_s = select(_e211, _e210, (_e207 != _e208));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e212 = i_1;
-            i_1 = (_e212 + 1i);
+            let _e213 = i_1;
+            i_1 = (_e213 + 1i);
         }
     }
-    let _e214 = (*guess_2);
-    param_104 = _e214;
-    let _e215 = examined_s;
-    param_105 = _e215;
-    let _e216 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_104), (&param_105));
-    let _e217 = examined_s;
-    offset_px_6 = (_e216 * -(_e217));
-    let _e220 = offset_px_6;
-    param_106 = _e220;
-    let _e221 = pixel_offset_by_u0028_vf2_u003b((&param_106));
-    param_107 = 0i;
+    let _e215 = (*guess_2);
+    param_106 = _e215;
+    let _e216 = examined_s;
+    param_107 = _e216;
+    let _e217 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_106), (&param_107));
+    let _e218 = examined_s;
+    offset_px_6 = (_e217 * -(_e218));
+    let _e221 = offset_px_6;
     param_108 = _e221;
-    let _e222 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_107), (&param_108));
-    nearness_2 = _e222;
-    let _e223 = (*is_own);
-    let _e224 = own_nearness;
-    let _e225 = nearness_2;
-    param_109 = select(_e225, _e224, _e223);
-    let _e227 = offset_px_6;
-    param_110 = _e227;
-    let _e228 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_109), (&param_110));
-    hit_score = _e228;
-    let _e229 = offset_px_6;
-    param_111 = _e229;
-    let _e230 = pixel_offset_by_u0028_vf2_u003b((&param_111));
-    param_112 = _e230;
-    let _e231 = is_known_behind_u0028_vi2_u003b((&param_112));
-    goes_on_behind_1 = _e231;
-    let _e232 = (*is_own);
-    covers = _e232;
+    let _e222 = pixel_offset_by_u0028_vf2_u003b((&param_108));
+    param_109 = 0i;
+    param_110 = _e222;
+    let _e223 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_109), (&param_110));
+    nearness_2 = _e223;
+    let _e224 = (*is_own);
+    let _e225 = own_nearness;
+    let _e226 = nearness_2;
+    param_111 = select(_e226, _e225, _e224);
+    let _e228 = offset_px_6;
+    param_112 = _e228;
+    let _e229 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_111), (&param_112));
+    hit_score = _e229;
+    let _e230 = offset_px_6;
+    param_113 = _e230;
+    let _e231 = pixel_offset_by_u0028_vf2_u003b((&param_113));
+    param_114 = _e231;
+    let _e232 = is_known_at_u0028_vi2_u003b((&param_114));
+    goes_on_1 = _e232;
+    let _e233 = (*is_own);
+    covers = _e233;
     i_2 = 0i;
     loop {
-        let _e233 = i_2;
-        let _e234 = run_length;
-        if (_e233 < _e234) {
-            let _e236 = i_2;
-            let _e239 = probes[_e236].hits;
-            hits_1 = _e239;
-            let _e240 = hits_1;
-            if _e240 {
-                let _e241 = hit_score;
-                let _e242 = i_2;
-                let _e244 = scores[_e242];
-                local_10 = (_e241 > _e244);
+        let _e234 = i_2;
+        let _e235 = run_length;
+        if (_e234 < _e235) {
+            let _e237 = i_2;
+            let _e240 = probes[_e237].hits;
+            hits_1 = _e240;
+            let _e241 = hits_1;
+            if _e241 {
+                let _e242 = hit_score;
+                let _e243 = i_2;
+                let _e245 = scores[_e243];
+                local_10 = (_e242 > _e245);
             } else {
-                let _e246 = (*is_own);
-                phi_1945_ = _e246;
-                if _e246 {
-                    let _e247 = i_2;
-                    let _e249 = scores[_e247];
-                    phi_1945_ = (_e249 == 1u);
+                let _e247 = (*is_own);
+                phi_1980_ = _e247;
+                if _e247 {
+                    let _e248 = i_2;
+                    let _e250 = scores[_e248];
+                    phi_1980_ = (_e250 == 1u);
                 }
-                let _e252 = phi_1945_;
-                local_10 = _e252;
+                let _e253 = phi_1980_;
+                local_10 = _e253;
             }
-            let _e253 = local_10;
-            wins_1 = _e253;
-            let _e254 = hits_1;
-            if _e254 {
-                let _e255 = hit_score;
-                local_11 = _e255;
+            let _e254 = local_10;
+            wins_1 = _e254;
+            let _e255 = hits_1;
+            if _e255 {
+                let _e256 = hit_score;
+                local_11 = _e256;
             } else {
-                let _e256 = i_2;
-                let _e259 = probes[_e256].nearly_hits;
-                param_113 = _e259;
-                let _e260 = nearness_2;
-                param_114 = _e260;
-                let _e261 = goes_on_behind_1;
-                param_115 = _e261;
-                let _e262 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_113), (&param_114), (&param_115));
-                local_11 = _e262;
+                let _e257 = i_2;
+                let _e260 = probes[_e257].nearly_hits;
+                param_115 = _e260;
+                let _e261 = nearness_2;
+                param_116 = _e261;
+                let _e262 = goes_on_1;
+                param_117 = _e262;
+                let _e263 = score_of_own_miss_u0028_b1_u003b_u1_u003b_b1_u003b((&param_115), (&param_116), (&param_117));
+                local_11 = _e263;
             }
-            let _e263 = local_11;
-            score_2 = _e263;
-            let _e264 = i_2;
-            let _e265 = wins_1;
-            if _e265 {
-                let _e266 = score_2;
-                local_12 = _e266;
+            let _e264 = local_11;
+            score_2 = _e264;
+            let _e265 = i_2;
+            let _e266 = wins_1;
+            if _e266 {
+                let _e267 = score_2;
+                local_12 = _e267;
             } else {
-                let _e267 = i_2;
-                let _e269 = scores[_e267];
-                local_12 = _e269;
+                let _e268 = i_2;
+                let _e270 = scores[_e268];
+                local_12 = _e270;
             }
-            let _e270 = local_12;
-            scores[_e264] = _e270;
-            let _e272 = i_2;
-            let _e273 = wins_1;
-            phi_1986_ = _e273;
-            if _e273 {
-                let _e274 = hits_1;
-                let _e275 = nearness_2;
-                let _e276 = own_nearness;
-                phi_1986_ = (_e274 || (_e275 <= _e276));
+            let _e271 = local_12;
+            scores[_e265] = _e271;
+            let _e273 = i_2;
+            let _e274 = wins_1;
+            phi_2021_ = _e274;
+            if _e274 {
+                let _e275 = hits_1;
+                let _e276 = nearness_2;
+                let _e277 = own_nearness;
+                phi_2021_ = (_e275 || (_e276 <= _e277));
             }
-            let _e280 = phi_1986_;
-            if _e280 {
-                let _e281 = i_2;
-                let _e283 = found_2[_e281];
-                local_13 = _e283;
+            let _e281 = phi_2021_;
+            if _e281 {
+                let _e282 = i_2;
+                let _e284 = found_2[_e282];
+                local_13 = _e284;
             } else {
-                let _e284 = i_2;
-                let _e286 = sources[_e284];
-                local_13 = _e286;
+                let _e285 = i_2;
+                let _e287 = sources[_e285];
+                local_13 = _e287;
             }
-            let _e287 = local_13;
-            sources[_e272] = _e287;
-            let _e289 = covers;
-            phi_2006_ = _e289;
-            if !(_e289) {
-                let _e291 = wins_1;
-                let _e292 = hits_1;
-                phi_2006_ = (_e291 && _e292);
+            let _e288 = local_13;
+            sources[_e273] = _e288;
+            let _e290 = covers;
+            phi_2041_ = _e290;
+            if !(_e290) {
+                let _e292 = wins_1;
+                let _e293 = hits_1;
+                phi_2041_ = (_e292 && _e293);
             }
-            let _e295 = phi_2006_;
-            covers = _e295;
+            let _e296 = phi_2041_;
+            covers = _e296;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e296 = i_2;
-            i_2 = (_e296 + 1i);
+            let _e297 = i_2;
+            i_2 = (_e297 + 1i);
         }
     }
-    let _e298 = covers;
-    phi_2016_ = _e298;
-    if _e298 {
-        let _e299 = hit_score;
-        let _e300 = own_nearness;
-        phi_2016_ = (_e299 >= (2u + _e300));
+    let _e299 = covers;
+    phi_2051_ = _e299;
+    if _e299 {
+        let _e300 = hit_score;
+        let _e301 = own_nearness;
+        phi_2051_ = (_e300 >= (2u + _e301));
     }
-    let _e304 = phi_2016_;
-    covers = _e304;
-    let _e305 = covers;
-    if _e305 {
-        let _e306 = (*guess_2);
-        param_116 = _e306;
-        param_117 = 0.5f;
-        let _e307 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_116), (&param_117));
-        local_14 = _e307;
+    let _e305 = phi_2051_;
+    covers = _e305;
+    let _e306 = covers;
+    if _e306 {
+        let _e307 = (*guess_2);
+        param_118 = _e307;
+        param_119 = 0.5f;
+        let _e308 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_118), (&param_119));
+        local_14 = _e308;
     } else {
         local_14 = vec2<f32>(0f, 0f);
     }
-    let _e308 = fastest_hit;
-    param_118 = _e308;
-    let _e309 = local_14;
-    param_119 = _e309;
-    let _e310 = faster_u0028_vf2_u003b_vf2_u003b((&param_118), (&param_119));
-    fastest_hit = _e310;
+    let _e309 = fastest_hit;
+    param_120 = _e309;
+    let _e310 = local_14;
+    param_121 = _e310;
+    let _e311 = faster_u0028_vf2_u003b_vf2_u003b((&param_120), (&param_121));
+    fastest_hit = _e311;
     return;
 }
 
 fn path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(side_4: ptr<function, i32>, texel_2: ptr<function, vec2<f32>>, curve_3: ptr<function, Curve>) -> Path {
     var path_1: Path;
-    var param_120: i32;
-    var param_121: vec2<f32>;
-    var param_122: Curve;
+    var param_122: i32;
+    var param_123: vec2<f32>;
+    var param_124: Curve;
     var scale_1: f32;
-    var param_123: Path;
-    var param_124: f32;
-    var param_125: vec2<f32>;
-    var param_126: Path;
-    var param_127: f32;
-    var param_128: vec2<f32>;
-    var is_sound_1: bool;
-    var param_129: vec2<f32>;
+    var param_125: Path;
+    var param_126: f32;
+    var param_127: vec2<f32>;
+    var param_128: Path;
+    var param_129: f32;
     var param_130: vec2<f32>;
-    var param_131: f32;
-    var param_132: f32;
+    var is_sound_1: bool;
+    var param_131: vec2<f32>;
+    var param_132: vec2<f32>;
+    var param_133: f32;
+    var param_134: f32;
     var local_15: vec2<f32>;
     var local_16: vec2<f32>;
 
-    let _e160 = (*side_4);
-    param_120 = _e160;
-    let _e161 = (*texel_2);
-    param_121 = _e161;
-    let _e162 = (*curve_3);
-    param_122 = _e162;
-    let _e163 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_120), (&param_121), (&param_122));
-    path_1 = _e163;
-    let _e164 = path_1;
-    param_123 = _e164;
-    param_124 = 0f;
-    let _e165 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_123), (&param_124));
+    let _e161 = (*side_4);
+    param_122 = _e161;
+    let _e162 = (*texel_2);
+    param_123 = _e162;
+    let _e163 = (*curve_3);
+    param_124 = _e163;
+    let _e164 = raw_path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_122), (&param_123), (&param_124));
+    path_1 = _e164;
+    let _e165 = path_1;
     param_125 = _e165;
-    let _e166 = cap_u0028_vf2_u003b((&param_125));
-    let _e167 = path_1;
-    param_126 = _e167;
-    param_127 = 1f;
-    let _e168 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_126), (&param_127));
+    param_126 = 0f;
+    let _e166 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_125), (&param_126));
+    param_127 = _e166;
+    let _e167 = cap_u0028_vf2_u003b((&param_127));
+    let _e168 = path_1;
     param_128 = _e168;
-    let _e169 = cap_u0028_vf2_u003b((&param_128));
-    scale_1 = min(_e166, _e169);
-    let _e172 = path_1.start;
-    param_129 = _e172;
-    let _e173 = squared_length_u0028_vf2_u003b((&param_129));
-    let _e175 = path_1.bend;
-    param_130 = _e175;
-    let _e176 = squared_length_u0028_vf2_u003b((&param_130));
-    param_131 = (_e173 + _e176);
-    param_132 = 100000000000000000000000000000f;
-    let _e178 = is_below_u0028_f1_u003b_f1_u003b((&param_131), (&param_132));
-    is_sound_1 = _e178;
-    let _e179 = is_sound_1;
-    if _e179 {
-        let _e181 = path_1.start;
-        let _e182 = scale_1;
-        local_15 = (_e181 * _e182);
+    param_129 = 1f;
+    let _e169 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_128), (&param_129));
+    param_130 = _e169;
+    let _e170 = cap_u0028_vf2_u003b((&param_130));
+    scale_1 = min(_e167, _e170);
+    let _e173 = path_1.start;
+    param_131 = _e173;
+    let _e174 = squared_length_u0028_vf2_u003b((&param_131));
+    let _e176 = path_1.bend;
+    param_132 = _e176;
+    let _e177 = squared_length_u0028_vf2_u003b((&param_132));
+    param_133 = (_e174 + _e177);
+    param_134 = 100000000000000000000000000000f;
+    let _e179 = is_below_u0028_f1_u003b_f1_u003b((&param_133), (&param_134));
+    is_sound_1 = _e179;
+    let _e180 = is_sound_1;
+    if _e180 {
+        let _e182 = path_1.start;
+        let _e183 = scale_1;
+        local_15 = (_e182 * _e183);
     } else {
         local_15 = vec2<f32>(0f, 0f);
     }
-    let _e184 = local_15;
-    let _e185 = is_sound_1;
-    if _e185 {
-        let _e187 = path_1.bend;
-        let _e188 = scale_1;
-        local_16 = (_e187 * _e188);
+    let _e185 = local_15;
+    let _e186 = is_sound_1;
+    if _e186 {
+        let _e188 = path_1.bend;
+        let _e189 = scale_1;
+        local_16 = (_e188 * _e189);
     } else {
         local_16 = vec2<f32>(0f, 0f);
     }
-    let _e190 = local_16;
-    return Path(_e184, _e190);
+    let _e191 = local_16;
+    return Path(_e185, _e191);
 }
 
 fn unpack_curve_u0028_vu4_u003b(bits_1: ptr<function, vec4<u32>>) -> Curve {
     var by_x: vec2<f32>;
     var rest_2: vec2<f32>;
 
-    let _e143 = (*bits_1)[1u];
-    by_x = unpack2x16float(_e143);
-    let _e146 = (*bits_1)[2u];
-    rest_2 = unpack2x16float(_e146);
-    let _e149 = (*bits_1)[0u];
-    let _e151 = by_x;
-    let _e153 = rest_2[0u];
-    let _e155 = by_x[0u];
-    let _e163 = rest_2[1u];
-    let _e165 = (*bits_1)[3u];
-    return Curve(unpack2x16float(_e149), mat2x2<f32>(vec2<f32>(_e151.x, _e151.y), vec2<f32>(_e153, -(_e155))), _e163, unpack2x16float(_e165));
+    let _e144 = (*bits_1)[1u];
+    by_x = unpack2x16float(_e144);
+    let _e147 = (*bits_1)[2u];
+    rest_2 = unpack2x16float(_e147);
+    let _e150 = (*bits_1)[0u];
+    let _e152 = by_x;
+    let _e154 = rest_2[0u];
+    let _e156 = by_x[0u];
+    let _e164 = rest_2[1u];
+    let _e166 = (*bits_1)[3u];
+    return Curve(unpack2x16float(_e150), mat2x2<f32>(vec2<f32>(_e152.x, _e152.y), vec2<f32>(_e154, -(_e156))), _e164, unpack2x16float(_e166));
 }
 
 fn curves_bit_u0028_i1_u003b_i1_u003b(side_5: ptr<function, i32>, seed_2: ptr<function, i32>) -> u32 {
-    let _e141 = (*side_5);
-    let _e144 = (*seed_2);
-    return (1u << bitcast<u32>(((16i + (_e141 * 4i)) + _e144)));
+    let _e142 = (*side_5);
+    let _e145 = (*seed_2);
+    return (1u << bitcast<u32>(((16i + (_e142 * 4i)) + _e145)));
 }
 
 fn pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b(curve_4: ptr<function, Curve>) -> vec4<u32> {
-    let _e141 = (*curve_4).along;
-    let _e145 = (*curve_4).across[0];
-    let _e150 = (*curve_4).across[1][0u];
-    let _e152 = (*curve_4).across_bend;
-    let _e156 = (*curve_4).drift_px;
-    return vec4<u32>(pack2x16float(_e141), pack2x16float(_e145), pack2x16float(vec2<f32>(_e150, _e152)), pack2x16float(_e156));
+    let _e142 = (*curve_4).along;
+    let _e146 = (*curve_4).across[0];
+    let _e151 = (*curve_4).across[1][0u];
+    let _e153 = (*curve_4).across_bend;
+    let _e157 = (*curve_4).drift_px;
+    return vec4<u32>(pack2x16float(_e142), pack2x16float(_e146), pack2x16float(vec2<f32>(_e151, _e153)), pack2x16float(_e157));
 }
 
 fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr<function, bool>) -> Curve {
     var bits_2: vec4<u32>;
-    var param_133: i32;
-    var param_134: Curve;
     var param_135: i32;
-    var param_136: i32;
+    var param_136: Curve;
     var param_137: i32;
     var param_138: i32;
     var param_139: i32;
     var param_140: i32;
-    var param_141: vec4<u32>;
-    var phi_2185_: bool;
+    var param_141: i32;
+    var param_142: i32;
+    var param_143: vec4<u32>;
+    var phi_2220_: bool;
 
-    let _e151 = side_7;
-    param_133 = _e151;
-    let _e152 = straight_u0028_i1_u003b((&param_133));
-    param_134 = _e152;
-    let _e153 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_134));
-    bits_2 = _e153;
-    phi_2185_ = true;
+    let _e152 = side_7;
+    param_135 = _e152;
+    let _e153 = straight_u0028_i1_u003b((&param_135));
+    param_136 = _e153;
+    let _e154 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_136));
+    bits_2 = _e154;
+    phi_2220_ = true;
     if true {
-        let _e154 = seed_counts_1;
-        let _e155 = side_7;
-        param_135 = _e155;
-        let _e156 = (*nth_2);
-        param_136 = _e156;
-        let _e157 = curves_bit_u0028_i1_u003b_i1_u003b((&param_135), (&param_136));
-        phi_2185_ = ((_e154 & _e157) != 0u);
+        let _e155 = seed_counts_1;
+        let _e156 = side_7;
+        param_137 = _e156;
+        let _e157 = (*nth_2);
+        param_138 = _e157;
+        let _e158 = curves_bit_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
+        phi_2220_ = ((_e155 & _e158) != 0u);
     }
-    let _e161 = phi_2185_;
-    let _e162 = (*is_seed);
-    if (_e161 && _e162) {
-        let _e164 = index_1;
-        param_137 = 0i;
-        let _e167 = side_7;
-        param_138 = _e167;
-        let _e168 = slot_of_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
-        param_139 = _e168;
-        let _e169 = (*nth_2);
-        param_140 = _e169;
-        let _e170 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
-        let _e177 = unnamed_1.seed_words[(((72i + (_e164 * 136i)) + (_e170 + 32i)) >> bitcast<u32>(2i))];
-        bits_2 = _e177;
+    let _e162 = phi_2220_;
+    let _e163 = (*is_seed);
+    if (_e162 && _e163) {
+        let _e165 = index_1;
+        param_139 = 0i;
+        let _e168 = side_7;
+        param_140 = _e168;
+        let _e169 = slot_of_u0028_i1_u003b_i1_u003b((&param_139), (&param_140));
+        param_141 = _e169;
+        let _e170 = (*nth_2);
+        param_142 = _e170;
+        let _e171 = first_word_of_seed_u0028_i1_u003b_i1_u003b((&param_141), (&param_142));
+        let _e178 = unnamed_1.seed_words[(((72i + (_e165 * 136i)) + (_e171 + 32i)) >> bitcast<u32>(2i))];
+        bits_2 = _e178;
     }
-    let _e178 = bits_2;
-    param_141 = _e178;
-    let _e179 = unpack_curve_u0028_vu4_u003b((&param_141));
-    return _e179;
+    let _e179 = bits_2;
+    param_143 = _e179;
+    let _e180 = unpack_curve_u0028_vu4_u003b((&param_143));
+    return _e180;
 }
 
 fn search_front_u0028_() {
     var count_1: i32;
-    var param_142: i32;
+    var param_144: i32;
     var nth_3: i32;
     var own_is_left: bool;
     var seed_3: Seed;
-    var param_143: i32;
-    var param_144: i32;
+    var param_145: i32;
+    var param_146: i32;
     var is_seed_1: bool;
     var curve_5: Curve;
-    var param_145: i32;
-    var param_146: bool;
-    var own_1: Path;
     var param_147: i32;
-    var param_148: vec2<f32>;
-    var param_149: Curve;
+    var param_148: bool;
+    var own_1: Path;
+    var param_149: i32;
+    var param_150: vec2<f32>;
+    var param_151: Curve;
     var local_17: vec2<f32>;
-    var param_150: Path;
-    var param_151: f32;
-    var velocity_1: vec2<f32>;
     var param_152: Path;
     var param_153: f32;
-    var is_own_1: bool;
+    var velocity_1: vec2<f32>;
     var param_154: Path;
     var param_155: f32;
-    var param_156: vec2<f32>;
-    var param_157: vec2<f32>;
-    var param_158: f32;
+    var is_own_1: bool;
+    var param_156: Path;
+    var param_157: f32;
+    var param_158: vec2<f32>;
+    var param_159: vec2<f32>;
+    var param_160: f32;
     var guess_3: Path;
     var local_18: vec2<f32>;
     var local_19: vec2<f32>;
-    var param_159: Path;
-    var param_160: Curve;
-    var param_161: bool;
-    var param_162: Path;
-    var param_163: f32;
-    var param_164: vec2<f32>;
-    var param_165: vec2<f32>;
+    var param_161: Path;
+    var param_162: Curve;
+    var param_163: bool;
+    var param_164: Path;
+    var param_165: f32;
     var param_166: vec2<f32>;
-    var phi_2287_: bool;
-    var phi_2288_: bool;
-    var phi_2335_: bool;
+    var param_167: vec2<f32>;
+    var param_168: vec2<f32>;
+    var phi_2322_: bool;
+    var phi_2323_: bool;
+    var phi_2370_: bool;
 
-    param_142 = 0i;
-    let _e177 = seed_count_u0028_i1_u003b((&param_142));
-    count_1 = _e177;
+    param_144 = 0i;
+    let _e178 = seed_count_u0028_i1_u003b((&param_144));
+    count_1 = _e178;
     nth_3 = 0i;
-    let _e178 = own_moves;
-    own_is_left = _e178;
+    let _e179 = own_moves;
+    own_is_left = _e179;
     loop {
-        param_143 = 0i;
-        let _e179 = nth_3;
-        param_144 = _e179;
-        let _e180 = seed_here_u0028_i1_u003b_i1_u003b((&param_143), (&param_144));
-        seed_3 = _e180;
-        let _e181 = nth_3;
-        let _e182 = count_1;
-        is_seed_1 = (_e181 < _e182);
-        let _e184 = nth_3;
-        param_145 = _e184;
-        let _e185 = is_seed_1;
-        param_146 = _e185;
-        let _e186 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_145), (&param_146));
-        curve_5 = _e186;
-        let _e187 = side_7;
-        param_147 = _e187;
-        let _e188 = own_texel;
-        param_148 = _e188;
-        let _e189 = curve_5;
-        param_149 = _e189;
-        let _e190 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_147), (&param_148), (&param_149));
-        own_1 = _e190;
-        let _e191 = is_seed_1;
-        if _e191 {
-            let _e193 = seed_3.slope;
-            let _e194 = own_1;
-            param_150 = _e194;
-            param_151 = 0.5f;
-            let _e195 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_150), (&param_151));
-            local_17 = (_e193 * _e195);
+        param_145 = 0i;
+        let _e180 = nth_3;
+        param_146 = _e180;
+        let _e181 = seed_here_u0028_i1_u003b_i1_u003b((&param_145), (&param_146));
+        seed_3 = _e181;
+        let _e182 = nth_3;
+        let _e183 = count_1;
+        is_seed_1 = (_e182 < _e183);
+        let _e185 = nth_3;
+        param_147 = _e185;
+        let _e186 = is_seed_1;
+        param_148 = _e186;
+        let _e187 = curve_of_seed_u0028_i1_u003b_b1_u003b((&param_147), (&param_148));
+        curve_5 = _e187;
+        let _e188 = side_7;
+        param_149 = _e188;
+        let _e189 = own_texel;
+        param_150 = _e189;
+        let _e190 = curve_5;
+        param_151 = _e190;
+        let _e191 = path_of_u0028_i1_u003b_vf2_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_149), (&param_150), (&param_151));
+        own_1 = _e191;
+        let _e192 = is_seed_1;
+        if _e192 {
+            let _e194 = seed_3.slope;
+            let _e195 = own_1;
+            param_152 = _e195;
+            param_153 = 0.5f;
+            let _e196 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
+            local_17 = (_e194 * _e196);
         } else {
             local_17 = vec2<f32>(0f, 0f);
         }
-        let _e197 = local_17;
-        let _e199 = own_1.bend;
-        own_1.bend = (_e199 - _e197);
-        let _e203 = seed_3.path;
-        param_152 = _e203;
-        param_153 = 0.5f;
-        let _e204 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_152), (&param_153));
-        velocity_1 = _e204;
-        let _e205 = own_is_left;
-        phi_2288_ = _e205;
-        if _e205 {
-            let _e206 = is_seed_1;
-            let _e207 = !(_e206);
-            phi_2287_ = _e207;
-            if !(_e207) {
-                let _e209 = own_1;
-                param_154 = _e209;
-                param_155 = 0.5f;
-                let _e210 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+        let _e198 = local_17;
+        let _e200 = own_1.bend;
+        own_1.bend = (_e200 - _e198);
+        let _e204 = seed_3.path;
+        param_154 = _e204;
+        param_155 = 0.5f;
+        let _e205 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
+        velocity_1 = _e205;
+        let _e206 = own_is_left;
+        phi_2323_ = _e206;
+        if _e206 {
+            let _e207 = is_seed_1;
+            let _e208 = !(_e207);
+            phi_2322_ = _e208;
+            if !(_e208) {
+                let _e210 = own_1;
                 param_156 = _e210;
-                let _e211 = velocity_1;
-                param_157 = _e211;
-                param_158 = 0.12f;
-                let _e212 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_156), (&param_157), (&param_158));
-                phi_2287_ = _e212;
+                param_157 = 0.5f;
+                let _e211 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_156), (&param_157));
+                param_158 = _e211;
+                let _e212 = velocity_1;
+                param_159 = _e212;
+                param_160 = 0.12f;
+                let _e213 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_158), (&param_159), (&param_160));
+                phi_2322_ = _e213;
             }
-            let _e214 = phi_2287_;
-            phi_2288_ = _e214;
+            let _e215 = phi_2322_;
+            phi_2323_ = _e215;
         }
-        let _e216 = phi_2288_;
-        is_own_1 = _e216;
-        let _e217 = is_own_1;
-        if _e217 {
-            let _e219 = own_1.start;
-            local_18 = _e219;
+        let _e217 = phi_2323_;
+        is_own_1 = _e217;
+        let _e218 = is_own_1;
+        if _e218 {
+            let _e220 = own_1.start;
+            local_18 = _e220;
         } else {
-            let _e222 = seed_3.path.start;
-            local_18 = _e222;
+            let _e223 = seed_3.path.start;
+            local_18 = _e223;
         }
-        let _e223 = local_18;
-        let _e224 = is_own_1;
-        if _e224 {
-            let _e226 = own_1.bend;
-            local_19 = _e226;
+        let _e224 = local_18;
+        let _e225 = is_own_1;
+        if _e225 {
+            let _e227 = own_1.bend;
+            local_19 = _e227;
         } else {
-            let _e229 = seed_3.path.bend;
-            local_19 = _e229;
+            let _e230 = seed_3.path.bend;
+            local_19 = _e230;
         }
-        let _e230 = local_19;
-        guess_3 = Path(_e223, _e230);
-        let _e232 = is_seed_1;
-        let _e233 = is_own_1;
-        if (_e232 || _e233) {
-            let _e235 = guess_3;
-            param_159 = _e235;
-            let _e236 = curve_5;
-            param_160 = _e236;
-            let _e237 = is_own_1;
-            param_161 = _e237;
-            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_159), (&param_160), (&param_161));
-            let _e238 = guess_3;
-            param_162 = _e238;
-            param_163 = 0.5f;
-            let _e239 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_162), (&param_163));
-            velocity_1 = _e239;
-            let _e240 = is_own_1;
-            phi_2335_ = _e240;
-            if !(_e240) {
-                let _e243 = seed_3.nearness;
-                let _e244 = own_nearness;
-                phi_2335_ = (_e243 >= _e244);
+        let _e231 = local_19;
+        guess_3 = Path(_e224, _e231);
+        let _e233 = is_seed_1;
+        let _e234 = is_own_1;
+        if (_e233 || _e234) {
+            let _e236 = guess_3;
+            param_161 = _e236;
+            let _e237 = curve_5;
+            param_162 = _e237;
+            let _e238 = is_own_1;
+            param_163 = _e238;
+            follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b_b1_u003b((&param_161), (&param_162), (&param_163));
+            let _e239 = guess_3;
+            param_164 = _e239;
+            param_165 = 0.5f;
+            let _e240 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_164), (&param_165));
+            velocity_1 = _e240;
+            let _e241 = is_own_1;
+            phi_2370_ = _e241;
+            if !(_e241) {
+                let _e244 = seed_3.nearness;
+                let _e245 = own_nearness;
+                phi_2370_ = (_e244 >= _e245);
             }
-            let _e247 = phi_2335_;
-            let _e248 = velocity_1;
-            let _e251 = fastest_in_front;
-            param_164 = _e251;
-            param_165 = select(vec2<f32>(0f, 0f), _e248, vec2(_e247));
-            let _e252 = faster_u0028_vf2_u003b_vf2_u003b((&param_164), (&param_165));
-            fastest_in_front = _e252;
-            let _e253 = fastest_of_all;
-            let _e254 = velocity_1;
-            param_166 = _e254;
-            let _e255 = squared_length_u0028_vf2_u003b((&param_166));
-            fastest_of_all = max(_e253, _e255);
+            let _e248 = phi_2370_;
+            let _e249 = velocity_1;
+            let _e252 = fastest_in_front;
+            param_166 = _e252;
+            param_167 = select(vec2<f32>(0f, 0f), _e249, vec2(_e248));
+            let _e253 = faster_u0028_vf2_u003b_vf2_u003b((&param_166), (&param_167));
+            fastest_in_front = _e253;
+            let _e254 = fastest_of_all;
+            let _e255 = velocity_1;
+            param_168 = _e255;
+            let _e256 = squared_length_u0028_vf2_u003b((&param_168));
+            fastest_of_all = max(_e254, _e256);
         }
-        let _e257 = own_is_left;
-        let _e258 = is_own_1;
-        own_is_left = (_e257 && !(_e258));
+        let _e258 = own_is_left;
+        let _e259 = is_own_1;
+        own_is_left = (_e258 && !(_e259));
         continue;
         continuing {
-            let _e261 = nth_3;
-            let _e262 = (_e261 + 1i);
-            nth_3 = _e262;
-            let _e263 = count_1;
-            let _e265 = own_is_left;
-            break if !(((_e262 < _e263) || _e265));
+            let _e262 = nth_3;
+            let _e263 = (_e262 + 1i);
+            nth_3 = _e263;
+            let _e264 = count_1;
+            let _e266 = own_is_left;
+            break if !(((_e263 < _e264) || _e266));
         }
     }
     return;
@@ -1730,112 +1753,112 @@ fn search_run_u0028_() {
     var i_4: i32;
     var i_5: i32;
     var has_hidden: bool;
-    var param_167: u32;
-    var param_168: vec2<f32>;
-    var param_169: i32;
-    var param_170: vec2<i32>;
+    var param_169: u32;
+    var param_170: vec2<f32>;
     var param_171: i32;
-    var param_172: vec2<f32>;
-    var local_21: u32;
+    var param_172: vec2<i32>;
     var param_173: i32;
     var param_174: vec2<f32>;
-    var phi_2433_: bool;
+    var local_21: u32;
+    var param_175: i32;
+    var param_176: vec2<f32>;
+    var phi_2468_: bool;
 
     i_3 = 0i;
     loop {
-        let _e154 = i_3;
-        let _e155 = run_length;
-        if (_e154 < _e155) {
-            let _e157 = i_3;
-            let _e158 = own_moves;
-            if _e158 {
+        let _e155 = i_3;
+        let _e156 = run_length;
+        if (_e155 < _e156) {
+            let _e158 = i_3;
+            let _e159 = own_moves;
+            if _e159 {
                 local_20 = 1u;
             } else {
-                let _e159 = own_nearness;
-                local_20 = (2u + _e159);
+                let _e160 = own_nearness;
+                local_20 = (2u + _e160);
             }
-            let _e161 = local_20;
-            scores[_e157] = _e161;
-            let _e163 = i_3;
-            sources[_e163] = 0u;
+            let _e162 = local_20;
+            scores[_e158] = _e162;
+            let _e164 = i_3;
+            sources[_e164] = 0u;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e165 = i_3;
-            i_3 = (_e165 + 1i);
+            let _e166 = i_3;
+            i_3 = (_e166 + 1i);
         }
     }
     search_front_u0028_();
     weakest = 4294967295u;
     i_4 = 0i;
     loop {
-        let _e167 = i_4;
-        let _e168 = run_length;
-        if (_e167 < _e168) {
-            let _e170 = weakest;
-            let _e171 = i_4;
-            let _e173 = scores[_e171];
-            weakest = min(_e170, _e173);
+        let _e168 = i_4;
+        let _e169 = run_length;
+        if (_e168 < _e169) {
+            let _e171 = weakest;
+            let _e172 = i_4;
+            let _e174 = scores[_e172];
+            weakest = min(_e171, _e174);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e175 = i_4;
-            i_4 = (_e175 + 1i);
+            let _e176 = i_4;
+            i_4 = (_e176 + 1i);
         }
     }
-    let _e177 = tile_kind;
-    let _e178 = (_e177 == 6u);
-    phi_2433_ = _e178;
-    if _e178 {
-        let _e179 = weakest;
-        let _e180 = nearest_hidden_1;
-        phi_2433_ = (_e179 < (2u + _e180));
+    let _e178 = tile_kind;
+    let _e179 = (_e178 == 6u);
+    phi_2468_ = _e179;
+    if _e179 {
+        let _e180 = weakest;
+        let _e181 = nearest_hidden_1;
+        phi_2468_ = (_e180 < (2u + _e181));
     }
-    let _e184 = phi_2433_;
-    if _e184 {
+    let _e185 = phi_2468_;
+    if _e185 {
         search_hidden_u0028_();
         i_5 = 0i;
         loop {
-            let _e185 = i_5;
-            let _e186 = run_length;
-            if (_e185 < _e186) {
-                let _e188 = i_5;
-                let _e190 = sources[_e188];
-                param_167 = _e190;
-                let _e191 = offset_of_u0028_u1_u003b((&param_167));
-                param_168 = _e191;
-                let _e192 = pixel_offset_by_u0028_vf2_u003b((&param_168));
-                param_169 = 1i;
+            let _e186 = i_5;
+            let _e187 = run_length;
+            if (_e186 < _e187) {
+                let _e189 = i_5;
+                let _e191 = sources[_e189];
+                param_169 = _e191;
+                let _e192 = offset_of_u0028_u1_u003b((&param_169));
                 param_170 = _e192;
-                let _e193 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_169), (&param_170));
+                let _e193 = pixel_offset_by_u0028_vf2_u003b((&param_170));
                 param_171 = 1i;
                 param_172 = _e193;
-                let _e194 = has_surface_u0028_i1_u003b_vf2_u003b((&param_171), (&param_172));
-                has_hidden = _e194;
-                let _e195 = i_5;
-                let _e196 = has_hidden;
-                if _e196 {
+                let _e194 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_171), (&param_172));
+                param_173 = 1i;
+                param_174 = _e194;
+                let _e195 = has_surface_u0028_i1_u003b_vf2_u003b((&param_173), (&param_174));
+                has_hidden = _e195;
+                let _e196 = i_5;
+                let _e197 = has_hidden;
+                if _e197 {
                     local_21 = 4294967295u;
                 } else {
-                    param_173 = 1i;
-                    param_174 = vec2<f32>(0f, 0f);
-                    let _e197 = pack_source_u0028_i1_u003b_vf2_u003b((&param_173), (&param_174));
-                    local_21 = ~(_e197);
+                    param_175 = 1i;
+                    param_176 = vec2<f32>(0f, 0f);
+                    let _e198 = pack_source_u0028_i1_u003b_vf2_u003b((&param_175), (&param_176));
+                    local_21 = ~(_e198);
                 }
-                let _e199 = local_21;
-                let _e201 = sources[_e195];
-                sources[_e195] = (_e201 & _e199);
+                let _e200 = local_21;
+                let _e202 = sources[_e196];
+                sources[_e196] = (_e202 & _e200);
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e204 = i_5;
-                i_5 = (_e204 + 1i);
+                let _e205 = i_5;
+                i_5 = (_e205 + 1i);
             }
         }
     }
@@ -1849,579 +1872,579 @@ fn first_tap_s_u0028_i1_u003b(side_6: ptr<function, i32>) -> f32 {
     var local_22: f32;
     var local_23: f32;
 
-    let _e145 = gl_FragCoord_1;
-    let _e149 = unnamed.corner_px;
-    pixel_7 = (floor(_e145.xy) - vec2<f32>(_e149));
-    let _e152 = pixel_7;
-    dither = (fract((52.982918f * fract(dot(_e152, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
-    let _e158 = is_short;
-    if _e158 {
+    let _e146 = gl_FragCoord_1;
+    let _e150 = unnamed.corner_px;
+    pixel_7 = (floor(_e146.xy) - vec2<f32>(_e150));
+    let _e153 = pixel_7;
+    dither = (fract((52.982918f * fract(dot(_e153, vec2<f32>(0.06711056f, 0.00583715f))))) - 0.5f);
+    let _e159 = is_short;
+    if _e159 {
         local_22 = 0f;
     } else {
-        let _e159 = dither_px_1;
-        let _e160 = dither;
-        let _e162 = widest_gap_px_1;
-        local_22 = ((_e159 * _e160) / max(_e162, 1f));
+        let _e160 = dither_px_1;
+        let _e161 = dither;
+        let _e163 = widest_gap_px_1;
+        local_22 = ((_e160 * _e161) / max(_e163, 1f));
     }
-    let _e165 = local_22;
-    shift = _e165;
-    let _e166 = (*side_6);
-    if (_e166 == 0i) {
-        let _e168 = shift;
-        local_23 = -(_e168);
+    let _e166 = local_22;
+    shift = _e166;
+    let _e167 = (*side_6);
+    if (_e167 == 0i) {
+        let _e169 = shift;
+        local_23 = -(_e169);
     } else {
-        let _e170 = shift;
-        local_23 = _e170;
+        let _e171 = shift;
+        local_23 = _e171;
     }
-    let _e171 = local_23;
-    let _e173 = taps_per_side_1;
-    return ((0.5f + _e171) / f32(_e173));
+    let _e172 = local_23;
+    let _e174 = taps_per_side_1;
+    return ((0.5f + _e172) / f32(_e174));
 }
 
 fn look_alike_u0028_vf4_u003b_vf4_u003b(a_3: ptr<function, vec4<f32>>, b_3: ptr<function, vec4<f32>>) -> bool {
     var change: vec3<f32>;
     var brighter: vec3<f32>;
-    var param_175: f32;
-    var param_176: f32;
+    var param_177: f32;
+    var param_178: f32;
 
-    let _e145 = (*a_3);
-    let _e147 = (*b_3);
-    change = abs((_e145.xyz - _e147.xyz));
-    let _e151 = (*a_3);
-    let _e154 = (*b_3);
-    brighter = max(abs(_e151.xyz), abs(_e154.xyz));
-    let _e159 = change[0u];
-    let _e161 = change[1u];
-    let _e164 = change[2u];
-    let _e167 = brighter[0u];
-    let _e169 = brighter[1u];
-    let _e172 = brighter[2u];
-    param_175 = ((_e159 + _e161) + _e164);
-    param_176 = ((0.25f * ((_e167 + _e169) + _e172)) + 0.01f);
-    let _e176 = is_below_u0028_f1_u003b_f1_u003b((&param_175), (&param_176));
-    return _e176;
+    let _e146 = (*a_3);
+    let _e148 = (*b_3);
+    change = abs((_e146.xyz - _e148.xyz));
+    let _e152 = (*a_3);
+    let _e155 = (*b_3);
+    brighter = max(abs(_e152.xyz), abs(_e155.xyz));
+    let _e160 = change[0u];
+    let _e162 = change[1u];
+    let _e165 = change[2u];
+    let _e168 = brighter[0u];
+    let _e170 = brighter[1u];
+    let _e173 = brighter[2u];
+    param_177 = ((_e160 + _e162) + _e165);
+    param_178 = ((0.25f * ((_e168 + _e170) + _e173)) + 0.01f);
+    let _e177 = is_below_u0028_f1_u003b_f1_u003b((&param_177), (&param_178));
+    return _e177;
 }
 
 fn pixel_at_u0028_vf2_u003b(position_2: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e140 = (*position_2);
-    let _e142 = first_drawn;
-    let _e143 = last_drawn;
-    return clamp(vec2<i32>(_e140), _e142, _e143);
+    let _e141 = (*position_2);
+    let _e143 = first_drawn;
+    let _e144 = last_drawn;
+    return clamp(vec2<i32>(_e141), _e143, _e144);
 }
 
 fn looks_as_before_u0028_vf2_u003b_vf2_u003b(position_3: ptr<function, vec2<f32>>, velocity_2: ptr<function, vec2<f32>>) -> bool {
     var now: vec4<f32>;
-    var param_177: vec2<f32>;
-    var param_178: i32;
-    var param_179: vec2<i32>;
-    var param_180: vec2<f32>;
-    var param_181: vec2<f32>;
-    var param_182: vec2<i32>;
-    var param_183: vec4<f32>;
-    var param_184: vec4<f32>;
+    var param_179: vec2<f32>;
+    var param_180: i32;
+    var param_181: vec2<i32>;
+    var param_182: vec2<f32>;
+    var param_183: vec2<f32>;
+    var param_184: vec2<i32>;
+    var param_185: vec4<f32>;
+    var param_186: vec4<f32>;
 
-    let _e150 = (*position_3);
-    param_177 = _e150;
-    let _e151 = pixel_at_u0028_vf2_u003b((&param_177));
-    param_178 = 0i;
+    let _e151 = (*position_3);
     param_179 = _e151;
-    let _e152 = colour_at_u0028_i1_u003b_vi2_u003b((&param_178), (&param_179));
-    now = _e152;
-    let _e153 = (*position_3);
-    param_180 = _e153;
-    let _e154 = pixel_at_u0028_vf2_u003b((&param_180));
-    let _e158 = (*velocity_2);
-    param_181 = ((vec2<f32>(_e154) + vec2(0.5f)) - _e158);
-    let _e160 = pixel_at_u0028_vf2_u003b((&param_181));
-    param_182 = _e160;
-    let _e161 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_182));
-    param_183 = _e161;
-    let _e162 = now;
-    param_184 = _e162;
-    let _e163 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_183), (&param_184));
-    return _e163;
+    let _e152 = pixel_at_u0028_vf2_u003b((&param_179));
+    param_180 = 0i;
+    param_181 = _e152;
+    let _e153 = colour_at_u0028_i1_u003b_vi2_u003b((&param_180), (&param_181));
+    now = _e153;
+    let _e154 = (*position_3);
+    param_182 = _e154;
+    let _e155 = pixel_at_u0028_vf2_u003b((&param_182));
+    let _e159 = (*velocity_2);
+    param_183 = ((vec2<f32>(_e155) + vec2(0.5f)) - _e159);
+    let _e161 = pixel_at_u0028_vf2_u003b((&param_183));
+    param_184 = _e161;
+    let _e162 = fetch_u0028_t21_u003b_vi2_u003b(previous_colour_image, (&param_184));
+    param_185 = _e162;
+    let _e163 = now;
+    param_186 = _e163;
+    let _e164 = look_alike_u0028_vf4_u003b_vf4_u003b((&param_185), (&param_186));
+    return _e164;
 }
 
 fn is_drawn_u0028_vf2_u003b(position_4: ptr<function, vec2<f32>>) -> bool {
-    var param_185: vec2<f32>;
+    var param_187: vec2<f32>;
 
-    let _e141 = (*position_4);
-    let _e144 = (*position_4);
-    param_185 = _e144;
-    let _e145 = pixel_at_u0028_vf2_u003b((&param_185));
-    return all((vec2<i32>(floor(_e141)) == _e145));
+    let _e142 = (*position_4);
+    let _e145 = (*position_4);
+    param_187 = _e145;
+    let _e146 = pixel_at_u0028_vf2_u003b((&param_187));
+    return all((vec2<i32>(floor(_e142)) == _e146));
 }
 
 fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity_3: ptr<function, vec2<f32>>) -> vec2<f32> {
     var best: vec2<f32>;
     var least: f32;
-    var param_186: vec2<f32>;
+    var param_188: vec2<f32>;
     var i_6: i32;
     var other_1: vec2<f32>;
-    var param_187: vec2<f32>;
-    var param_188: vec2<i32>;
-    var difference: f32;
     var param_189: vec2<f32>;
-    var param_190: vec2<f32>;
-    var param_191: f32;
-    var param_192: f32;
+    var param_190: vec2<i32>;
+    var difference: f32;
+    var param_191: vec2<f32>;
+    var param_192: vec2<f32>;
     var param_193: f32;
     var param_194: f32;
+    var param_195: f32;
+    var param_196: f32;
 
     best = vec2<f32>(0f, 0f);
-    let _e155 = (*velocity_3);
-    param_186 = _e155;
-    let _e156 = squared_length_u0028_vf2_u003b((&param_186));
-    least = _e156;
+    let _e156 = (*velocity_3);
+    param_188 = _e156;
+    let _e157 = squared_length_u0028_vf2_u003b((&param_188));
+    least = _e157;
     i_6 = 0i;
     loop {
-        let _e157 = i_6;
-        if (_e157 < 4i) {
-            let _e159 = (*place);
-            let _e160 = i_6;
-            let _e163 = i_6;
-            param_187 = ((_e159 + vec2<f32>(f32((_e160 & 1i)), f32((_e163 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e171 = pixel_at_u0028_vf2_u003b((&param_187));
-            param_188 = _e171;
-            let _e172 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_188));
-            let _e175 = unnamed.px_from_velocity;
-            other_1 = (_e172.xy * _e175);
-            let _e177 = other_1;
-            param_189 = _e177;
-            let _e178 = squared_length_u0028_vf2_u003b((&param_189));
-            let _e179 = (*velocity_3);
-            param_190 = _e179;
-            let _e180 = squared_length_u0028_vf2_u003b((&param_190));
-            difference = abs((_e178 - _e180));
-            let _e183 = difference;
-            param_191 = _e183;
-            let _e184 = least;
-            param_192 = _e184;
-            let _e185 = is_below_u0028_f1_u003b_f1_u003b((&param_191), (&param_192));
-            let _e186 = other_1;
-            let _e187 = best;
-            best = select(_e187, _e186, vec2(_e185));
-            let _e190 = difference;
-            param_193 = _e190;
-            let _e191 = least;
-            param_194 = _e191;
-            let _e192 = is_below_u0028_f1_u003b_f1_u003b((&param_193), (&param_194));
-            let _e193 = difference;
-            let _e194 = least;
-            least = select(_e194, _e193, _e192);
+        let _e158 = i_6;
+        if (_e158 < 4i) {
+            let _e160 = (*place);
+            let _e161 = i_6;
+            let _e164 = i_6;
+            param_189 = ((_e160 + vec2<f32>(f32((_e161 & 1i)), f32((_e164 >> bitcast<u32>(1i))))) - vec2(0.5f));
+            let _e172 = pixel_at_u0028_vf2_u003b((&param_189));
+            param_190 = _e172;
+            let _e173 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_190));
+            let _e176 = unnamed.px_from_velocity;
+            other_1 = (_e173.xy * _e176);
+            let _e178 = other_1;
+            param_191 = _e178;
+            let _e179 = squared_length_u0028_vf2_u003b((&param_191));
+            let _e180 = (*velocity_3);
+            param_192 = _e180;
+            let _e181 = squared_length_u0028_vf2_u003b((&param_192));
+            difference = abs((_e179 - _e181));
+            let _e184 = difference;
+            param_193 = _e184;
+            let _e185 = least;
+            param_194 = _e185;
+            let _e186 = is_below_u0028_f1_u003b_f1_u003b((&param_193), (&param_194));
+            let _e187 = other_1;
+            let _e188 = best;
+            best = select(_e188, _e187, vec2(_e186));
+            let _e191 = difference;
+            param_195 = _e191;
+            let _e192 = least;
+            param_196 = _e192;
+            let _e193 = is_below_u0028_f1_u003b_f1_u003b((&param_195), (&param_196));
+            let _e194 = difference;
+            let _e195 = least;
+            least = select(_e195, _e194, _e193);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e196 = i_6;
-            i_6 = (_e196 + 1i);
+            let _e197 = i_6;
+            i_6 = (_e197 + 1i);
         }
     }
-    let _e198 = best;
-    return _e198;
+    let _e199 = best;
+    return _e199;
 }
 
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_195: vec2<f32>;
-    var param_196: f32;
+    var param_197: vec2<f32>;
+    var param_198: f32;
 
-    let _e142 = (*v_1);
-    param_195 = _e142;
-    let _e143 = squared_length_u0028_vf2_u003b((&param_195));
-    param_196 = _e143;
-    let _e144 = is_finite_u0028_f1_u003b((&param_196));
-    let _e145 = (*v_1);
-    return select(vec2<f32>(0f, 0f), _e145, vec2(_e144));
+    let _e143 = (*v_1);
+    param_197 = _e143;
+    let _e144 = squared_length_u0028_vf2_u003b((&param_197));
+    param_198 = _e144;
+    let _e145 = is_finite_u0028_f1_u003b((&param_198));
+    let _e146 = (*v_1);
+    return select(vec2<f32>(0f, 0f), _e146, vec2(_e145));
 }
 
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2: texture_2d<f32>, pixel_8: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_197: vec2<i32>;
-    var param_198: vec2<f32>;
+    var param_199: vec2<i32>;
+    var param_200: vec2<f32>;
 
-    let _e143 = (*pixel_8);
-    param_197 = _e143;
-    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_197));
-    let _e147 = unnamed.px_from_velocity;
-    param_198 = (_e144.xy * _e147);
-    let _e149 = finite_or_zero_u0028_vf2_u003b((&param_198));
-    return _e149;
+    let _e144 = (*pixel_8);
+    param_199 = _e144;
+    let _e145 = fetch_u0028_t21_u003b_vi2_u003b(image_2, (&param_199));
+    let _e148 = unnamed.px_from_velocity;
+    param_200 = (_e145.xy * _e148);
+    let _e150 = finite_or_zero_u0028_vf2_u003b((&param_200));
+    return _e150;
 }
 
 fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_9: ptr<function, vec2<i32>>, stored_2: ptr<function, vec2<f32>>) -> u32 {
     var own_2: vec2<f32>;
-    var param_199: vec2<f32>;
-    var behind: vec2<f32>;
-    var param_200: vec2<i32>;
-    var is_slow: bool;
     var param_201: vec2<f32>;
-    var param_202: vec2<f32>;
-    var param_203: f32;
+    var behind: vec2<f32>;
+    var param_202: vec2<i32>;
+    var is_slow: bool;
+    var param_203: vec2<f32>;
+    var param_204: vec2<f32>;
+    var param_205: f32;
     var origin: vec2<f32>;
     var earlier: vec2<f32>;
-    var param_204: vec2<f32>;
-    var param_205: vec2<f32>;
-    var was_moving: bool;
     var param_206: vec2<f32>;
     var param_207: vec2<f32>;
-    var param_208: f32;
+    var was_moving: bool;
+    var param_208: vec2<f32>;
     var param_209: vec2<f32>;
-    var looks_same: bool;
-    var param_210: vec2<f32>;
+    var param_210: f32;
     var param_211: vec2<f32>;
+    var looks_same: bool;
     var param_212: vec2<f32>;
     var param_213: vec2<f32>;
+    var param_214: vec2<f32>;
+    var param_215: vec2<f32>;
     var phi_914_: bool;
     var phi_943_: bool;
 
-    let _e163 = (*stored_2);
-    let _e165 = unnamed.px_from_velocity;
-    param_199 = (_e163 * _e165);
-    let _e167 = finite_or_zero_u0028_vf2_u003b((&param_199));
-    own_2 = _e167;
-    let _e168 = (*pixel_9);
-    param_200 = _e168;
-    let _e169 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_200));
-    behind = _e169;
-    let _e170 = behind;
-    let _e174 = unnamed.side_ends_frames[0u];
-    let _e178 = unnamed.side_ends_frames[1u];
-    let _e181 = unnamed.side_ends_frames[0u];
-    let _e185 = ((length(_e170) * max(abs(_e174), (_e178 - _e181))) < 2f);
-    phi_914_ = _e185;
-    if _e185 {
-        let _e186 = own_2;
-        param_201 = _e186;
-        let _e187 = behind;
-        param_202 = _e187;
-        param_203 = 0.22f;
-        let _e188 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_201), (&param_202), (&param_203));
-        phi_914_ = !(_e188);
+    let _e164 = (*stored_2);
+    let _e166 = unnamed.px_from_velocity;
+    param_201 = (_e164 * _e166);
+    let _e168 = finite_or_zero_u0028_vf2_u003b((&param_201));
+    own_2 = _e168;
+    let _e169 = (*pixel_9);
+    param_202 = _e169;
+    let _e170 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_202));
+    behind = _e170;
+    let _e171 = behind;
+    let _e175 = unnamed.side_ends_frames[0u];
+    let _e179 = unnamed.side_ends_frames[1u];
+    let _e182 = unnamed.side_ends_frames[0u];
+    let _e186 = ((length(_e171) * max(abs(_e175), (_e179 - _e182))) < 2f);
+    phi_914_ = _e186;
+    if _e186 {
+        let _e187 = own_2;
+        param_203 = _e187;
+        let _e188 = behind;
+        param_204 = _e188;
+        param_205 = 0.22f;
+        let _e189 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_203), (&param_204), (&param_205));
+        phi_914_ = !(_e189);
     }
-    let _e191 = phi_914_;
-    is_slow = _e191;
-    let _e192 = (*pixel_9);
-    let _e196 = own_2;
-    origin = ((vec2<f32>(_e192) + vec2(0.5f)) - _e196);
-    let _e198 = origin;
-    param_204 = _e198;
-    let _e199 = own_2;
-    param_205 = _e199;
-    let _e200 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_204), (&param_205));
-    earlier = _e200;
-    let _e201 = earlier;
-    param_206 = _e201;
-    let _e202 = behind;
-    param_207 = _e202;
-    param_208 = 0.22f;
-    let _e203 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_206), (&param_207), (&param_208));
-    let _e204 = !(_e203);
-    phi_943_ = _e204;
-    if !(_e204) {
-        let _e206 = origin;
-        param_209 = _e206;
-        let _e207 = is_drawn_u0028_vf2_u003b((&param_209));
-        phi_943_ = !(_e207);
+    let _e192 = phi_914_;
+    is_slow = _e192;
+    let _e193 = (*pixel_9);
+    let _e197 = own_2;
+    origin = ((vec2<f32>(_e193) + vec2(0.5f)) - _e197);
+    let _e199 = origin;
+    param_206 = _e199;
+    let _e200 = own_2;
+    param_207 = _e200;
+    let _e201 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_206), (&param_207));
+    earlier = _e201;
+    let _e202 = earlier;
+    param_208 = _e202;
+    let _e203 = behind;
+    param_209 = _e203;
+    param_210 = 0.22f;
+    let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_208), (&param_209), (&param_210));
+    let _e205 = !(_e204);
+    phi_943_ = _e205;
+    if !(_e205) {
+        let _e207 = origin;
+        param_211 = _e207;
+        let _e208 = is_drawn_u0028_vf2_u003b((&param_211));
+        phi_943_ = !(_e208);
     }
-    let _e210 = phi_943_;
-    was_moving = _e210;
-    let _e211 = (*pixel_9);
-    let _e215 = own_2;
-    let _e217 = behind;
-    param_210 = (((vec2<f32>(_e211) + vec2(0.5f)) + _e215) - _e217);
-    let _e219 = behind;
-    param_211 = _e219;
-    let _e220 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_210), (&param_211));
-    looks_same = _e220;
-    let _e221 = (*pixel_9);
-    let _e225 = own_2;
-    let _e226 = behind;
-    param_212 = ((vec2<f32>(_e221) + vec2(0.5f)) + ((_e225 - _e226) * 0.5f));
-    let _e230 = behind;
-    param_213 = _e230;
-    let _e231 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_212), (&param_213));
-    let _e232 = looks_same;
-    looks_same = (_e231 || _e232);
-    let _e235 = unnamed.has_history;
-    let _e237 = is_slow;
-    let _e239 = was_moving;
-    let _e241 = looks_same;
-    return select(0u, 1u, ((((_e235 != 0i) && _e237) && _e239) && _e241));
+    let _e211 = phi_943_;
+    was_moving = _e211;
+    let _e212 = (*pixel_9);
+    let _e216 = own_2;
+    let _e218 = behind;
+    param_212 = (((vec2<f32>(_e212) + vec2(0.5f)) + _e216) - _e218);
+    let _e220 = behind;
+    param_213 = _e220;
+    let _e221 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_212), (&param_213));
+    looks_same = _e221;
+    let _e222 = (*pixel_9);
+    let _e226 = own_2;
+    let _e227 = behind;
+    param_214 = ((vec2<f32>(_e222) + vec2(0.5f)) + ((_e226 - _e227) * 0.5f));
+    let _e231 = behind;
+    param_215 = _e231;
+    let _e232 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_214), (&param_215));
+    let _e233 = looks_same;
+    looks_same = (_e232 || _e233);
+    let _e236 = unnamed.has_history;
+    let _e238 = is_slow;
+    let _e240 = was_moving;
+    let _e242 = looks_same;
+    return select(0u, 1u, ((((_e236 != 0i) && _e238) && _e240) && _e242));
 }
 
 fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_1: ptr<function, vec4<f32>>, offset_px_7: ptr<function, f32>) -> bool {
-    let _e141 = (*ends_1);
     let _e142 = (*ends_1);
-    let _e144 = (*offset_px_7);
-    let _e146 = (*offset_px_7);
-    return (dot(_e141, _e142) > ((2f * _e144) * _e146));
+    let _e143 = (*ends_1);
+    let _e145 = (*offset_px_7);
+    let _e147 = (*offset_px_7);
+    return (dot(_e142, _e143) > ((2f * _e145) * _e147));
 }
 
 fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    var param_214: vec4<f32>;
-    var param_215: f32;
+    var param_216: vec4<f32>;
+    var param_217: f32;
 
-    let _e142 = is_reduced;
-    let _e144 = (*ends_2);
-    param_214 = _e144;
-    param_215 = select(0.02f, 1f, _e142);
-    let _e145 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_214), (&param_215));
-    return _e145;
+    let _e143 = is_reduced;
+    let _e145 = (*ends_2);
+    param_216 = _e145;
+    param_217 = select(0.02f, 1f, _e143);
+    let _e146 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_216), (&param_217));
+    return _e146;
 }
 
 fn main_1() {
     var pixel_10: vec2<i32>;
-    var param_216: i32;
-    var param_217: vec2<i32>;
     var param_218: i32;
     var param_219: vec2<i32>;
-    var param_220: vec2<f32>;
-    var param_221: vec4<f32>;
+    var param_220: i32;
+    var param_221: vec2<i32>;
+    var param_222: vec2<f32>;
+    var param_223: vec4<f32>;
     var backdrop: u32;
     var local_24: u32;
-    var param_222: vec2<i32>;
-    var param_223: vec2<f32>;
+    var param_224: vec2<i32>;
+    var param_225: vec2<f32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_224: i32;
+    var param_226: i32;
     var i_7: i32;
     var is_still: bool;
     var local_25: bool;
     var weight_1: f32;
     var local_26: f32;
-    var param_225: u32;
-    var param_226: u32;
-    var param_227: Sum;
-    var param_228: vec4<f32>;
-    var param_229: f32;
+    var param_227: u32;
+    var param_228: u32;
+    var param_229: Sum;
+    var param_230: vec4<f32>;
+    var param_231: f32;
     var local_27: f32;
-    var param_230: i32;
+    var param_232: i32;
     var per_tap: f32;
     var saw_fastest: bool;
-    var param_231: vec2<f32>;
-    var param_232: vec2<f32>;
-    var param_233: f32;
-    var param_234: f32;
+    var param_233: vec2<f32>;
+    var param_234: vec2<f32>;
+    var param_235: f32;
+    var param_236: f32;
     var velocity_4: vec2<f32>;
     var is_shielded: bool;
-    var param_235: vec2<f32>;
-    var param_236: f32;
-    var param_237: f32;
-    var param_238: Sparse;
-    var phi_2604_: bool;
+    var param_237: vec2<f32>;
+    var param_238: f32;
+    var param_239: f32;
+    var param_240: Sparse;
+    var phi_2639_: bool;
 
     block_side = REDUCTION;
-    let _e178 = block_side;
-    reduction = bitcast<i32>(_e178);
-    let _e180 = reduction;
-    is_reduced = (_e180 > 1i);
+    let _e179 = block_side;
+    reduction = bitcast<i32>(_e179);
+    let _e181 = reduction;
+    is_reduced = (_e181 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e183 = unnamed.corner_px;
-    let _e185 = unnamed.margin_px;
-    let _e189 = unnamed.guard_px;
-    first_drawn = ((_e183 + vec2(_e185)) - vec2(_e189));
-    let _e193 = unnamed.end_px;
-    let _e195 = unnamed.margin_px;
-    let _e199 = unnamed.guard_px;
-    last_drawn = (((_e193 + vec2(_e195)) + vec2(_e199)) - vec2(1i));
+    let _e184 = unnamed.corner_px;
+    let _e186 = unnamed.margin_px;
+    let _e190 = unnamed.guard_px;
+    first_drawn = ((_e184 + vec2(_e186)) - vec2(_e190));
+    let _e194 = unnamed.end_px;
+    let _e196 = unnamed.margin_px;
+    let _e200 = unnamed.guard_px;
+    last_drawn = (((_e194 + vec2(_e196)) + vec2(_e200)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e204 = tile_class;
-    tile_kind = (_e204 & 4294967294u);
-    let _e206 = tile_class;
-    is_short = ((_e206 & 1u) != 0u);
-    let _e209 = tile_kind;
-    let _e211 = tile_kind;
-    is_searched = ((_e209 == 4u) || (_e211 == 6u));
-    let _e214 = is_reduced;
-    still_block_tiles = select(4i, 2i, _e214);
-    let _e216 = is_short;
-    run_length = select(4i, 2i, _e216);
-    let _e218 = taps_per_side_1;
-    spacing = (1f / f32(_e218));
+    let _e205 = tile_class;
+    tile_kind = (_e205 & 4294967294u);
+    let _e207 = tile_class;
+    is_short = ((_e207 & 1u) != 0u);
+    let _e210 = tile_kind;
+    let _e212 = tile_kind;
+    is_searched = ((_e210 == 4u) || (_e212 == 6u));
+    let _e215 = is_reduced;
+    still_block_tiles = select(4i, 2i, _e215);
+    let _e217 = is_short;
+    run_length = select(4i, 2i, _e217);
+    let _e219 = taps_per_side_1;
+    spacing = (1f / f32(_e219));
     fastest_in_front = vec2<f32>(0f, 0f);
     fastest_hit = vec2<f32>(0f, 0f);
     fastest_of_all = 0f;
-    let _e221 = is_short;
-    source_steps = select(1f, 16f, _e221);
-    let _e223 = gl_FragCoord_1;
-    let _e226 = unnamed.margin_px;
-    pixel_10 = vec2<i32>((_e223.xy + vec2(f32(_e226))));
-    param_216 = 0i;
-    let _e231 = pixel_10;
-    param_217 = _e231;
-    let _e232 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_216), (&param_217));
-    own_texel = _e232;
+    let _e222 = is_short;
+    source_steps = select(1f, 16f, _e222);
+    let _e224 = gl_FragCoord_1;
+    let _e227 = unnamed.margin_px;
+    pixel_10 = vec2<i32>((_e224.xy + vec2(f32(_e227))));
     param_218 = 0i;
-    let _e233 = pixel_10;
-    param_219 = _e233;
-    let _e234 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_218), (&param_219));
-    own_nearness = _e234;
-    let _e235 = own_texel;
-    param_220 = _e235;
-    let _e236 = ends_of_u0028_vf2_u003b((&param_220));
-    param_221 = _e236;
-    let _e237 = moves_u0028_vf4_u003b((&param_221));
-    own_moves = _e237;
-    let _e238 = own_moves;
-    if _e238 {
-        let _e239 = pixel_10;
-        param_222 = _e239;
-        let _e240 = own_texel;
-        param_223 = _e240;
-        let _e241 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_222), (&param_223));
-        local_24 = _e241;
+    let _e232 = pixel_10;
+    param_219 = _e232;
+    let _e233 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_218), (&param_219));
+    own_texel = _e233;
+    param_220 = 0i;
+    let _e234 = pixel_10;
+    param_221 = _e234;
+    let _e235 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_220), (&param_221));
+    own_nearness = _e235;
+    let _e236 = own_texel;
+    param_222 = _e236;
+    let _e237 = ends_of_u0028_vf2_u003b((&param_222));
+    param_223 = _e237;
+    let _e238 = moves_u0028_vf4_u003b((&param_223));
+    own_moves = _e238;
+    let _e239 = own_moves;
+    if _e239 {
+        let _e240 = pixel_10;
+        param_224 = _e240;
+        let _e241 = own_texel;
+        param_225 = _e241;
+        let _e242 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_224), (&param_225));
+        local_24 = _e242;
     } else {
         local_24 = 0u;
     }
-    let _e242 = local_24;
-    backdrop = _e242;
+    let _e243 = local_24;
+    backdrop = _e243;
     moving = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     saw_others = false;
-    let _e243 = taps_per_side_1;
-    let _e245 = sides_1[1u];
-    let _e248 = sides_1[0u];
-    still_taps = f32((_e243 * ((1i - _e245) + _e248)));
-    let _e253 = sides_1[0u];
-    side_7 = _e253;
-    let _e254 = side_7;
-    param_224 = _e254;
-    let _e255 = first_tap_s_u0028_i1_u003b((&param_224));
-    first_s = _e255;
+    let _e244 = taps_per_side_1;
+    let _e246 = sides_1[1u];
+    let _e249 = sides_1[0u];
+    still_taps = f32((_e244 * ((1i - _e246) + _e249)));
+    let _e254 = sides_1[0u];
+    side_7 = _e254;
+    let _e255 = side_7;
+    param_226 = _e255;
+    let _e256 = first_tap_s_u0028_i1_u003b((&param_226));
+    first_s = _e256;
     loop {
         search_run_u0028_();
         i_7 = 0i;
         loop {
-            let _e256 = i_7;
-            let _e257 = run_length;
-            if (_e256 < _e257) {
-                let _e259 = own_moves;
-                if _e259 {
-                    let _e260 = backdrop;
-                    let _e261 = i_7;
-                    let _e263 = scores[_e261];
-                    local_25 = (_e260 > _e263);
+            let _e257 = i_7;
+            let _e258 = run_length;
+            if (_e257 < _e258) {
+                let _e260 = own_moves;
+                if _e260 {
+                    let _e261 = backdrop;
+                    let _e262 = i_7;
+                    let _e264 = scores[_e262];
+                    local_25 = (_e261 > _e264);
                 } else {
-                    let _e265 = i_7;
-                    let _e267 = sources[_e265];
-                    local_25 = (_e267 == 0u);
+                    let _e266 = i_7;
+                    let _e268 = sources[_e266];
+                    local_25 = (_e268 == 0u);
                 }
-                let _e269 = local_25;
-                is_still = _e269;
-                let _e270 = is_still;
-                if _e270 {
+                let _e270 = local_25;
+                is_still = _e270;
+                let _e271 = is_still;
+                if _e271 {
                     local_26 = 0f;
                 } else {
-                    let _e271 = i_7;
-                    let _e273 = scores[_e271];
-                    local_26 = select(1f, 0.5f, (_e273 == 1u));
+                    let _e272 = i_7;
+                    let _e274 = scores[_e272];
+                    local_26 = select(1f, 0.5f, (_e274 == 1u));
                 }
-                let _e276 = local_26;
-                weight_1 = _e276;
-                let _e277 = i_7;
+                let _e277 = local_26;
+                weight_1 = _e277;
                 let _e278 = i_7;
-                let _e280 = sources[_e277];
-                param_225 = _e280;
-                let _e282 = scores[_e278];
-                param_226 = _e282;
-                let _e283 = colour_of_u0028_u1_u003b_u1_u003b((&param_225), (&param_226));
-                let _e284 = moving;
-                param_227 = _e284;
+                let _e279 = i_7;
+                let _e281 = sources[_e278];
+                param_227 = _e281;
+                let _e283 = scores[_e279];
                 param_228 = _e283;
-                let _e285 = weight_1;
+                let _e284 = colour_of_u0028_u1_u003b_u1_u003b((&param_227), (&param_228));
+                let _e285 = moving;
                 param_229 = _e285;
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_227), (&param_228), (&param_229));
-                let _e286 = param_227;
-                moving = _e286;
-                let _e287 = is_still;
-                let _e289 = still_taps;
-                still_taps = (_e289 + select(0f, 1f, _e287));
-                let _e291 = saw_others;
-                phi_2604_ = _e291;
-                if !(_e291) {
-                    let _e293 = i_7;
-                    let _e295 = scores[_e293];
-                    let _e296 = own_nearness;
-                    phi_2604_ = (_e295 != (2u + _e296));
+                param_230 = _e284;
+                let _e286 = weight_1;
+                param_231 = _e286;
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_229), (&param_230), (&param_231));
+                let _e287 = param_229;
+                moving = _e287;
+                let _e288 = is_still;
+                let _e290 = still_taps;
+                still_taps = (_e290 + select(0f, 1f, _e288));
+                let _e292 = saw_others;
+                phi_2639_ = _e292;
+                if !(_e292) {
+                    let _e294 = i_7;
+                    let _e296 = scores[_e294];
+                    let _e297 = own_nearness;
+                    phi_2639_ = (_e296 != (2u + _e297));
                 }
-                let _e300 = phi_2604_;
-                saw_others = _e300;
+                let _e301 = phi_2639_;
+                saw_others = _e301;
                 continue;
             } else {
                 break;
             }
             continuing {
-                let _e301 = i_7;
-                i_7 = (_e301 + 1i);
+                let _e302 = i_7;
+                i_7 = (_e302 + 1i);
             }
         }
-        let _e303 = run_length;
-        let _e305 = spacing;
-        let _e307 = first_s;
-        first_s = (_e307 + (f32(_e303) * _e305));
-        let _e309 = first_s;
-        let _e312 = side_7;
-        side_7 = (_e312 + select(0i, 1i, (_e309 > 1f)));
-        let _e314 = first_s;
-        if (_e314 > 1f) {
-            let _e316 = side_7;
-            param_230 = _e316;
-            let _e317 = first_tap_s_u0028_i1_u003b((&param_230));
-            local_27 = _e317;
-        } else {
-            let _e318 = first_s;
+        let _e304 = run_length;
+        let _e306 = spacing;
+        let _e308 = first_s;
+        first_s = (_e308 + (f32(_e304) * _e306));
+        let _e310 = first_s;
+        let _e313 = side_7;
+        side_7 = (_e313 + select(0i, 1i, (_e310 > 1f)));
+        let _e315 = first_s;
+        if (_e315 > 1f) {
+            let _e317 = side_7;
+            param_232 = _e317;
+            let _e318 = first_tap_s_u0028_i1_u003b((&param_232));
             local_27 = _e318;
+        } else {
+            let _e319 = first_s;
+            local_27 = _e319;
         }
-        let _e319 = local_27;
-        first_s = _e319;
+        let _e320 = local_27;
+        first_s = _e320;
         continue;
         continuing {
-            let _e320 = side_7;
-            let _e322 = sides_1[1u];
-            break if !((_e320 <= _e322));
+            let _e321 = side_7;
+            let _e323 = sides_1[1u];
+            break if !((_e321 <= _e323));
         }
     }
-    let _e326 = moving.weight;
-    let _e327 = still_taps;
-    per_tap = (1f / max((_e326 + _e327), 1f));
-    let _e331 = fastest_hit;
-    param_231 = _e331;
-    let _e332 = squared_length_u0028_vf2_u003b((&param_231));
-    let _e333 = fastest_in_front;
-    param_232 = _e333;
-    let _e334 = squared_length_u0028_vf2_u003b((&param_232));
+    let _e327 = moving.weight;
+    let _e328 = still_taps;
+    per_tap = (1f / max((_e327 + _e328), 1f));
+    let _e332 = fastest_hit;
     param_233 = _e332;
+    let _e333 = squared_length_u0028_vf2_u003b((&param_233));
+    let _e334 = fastest_in_front;
     param_234 = _e334;
-    let _e335 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_233), (&param_234));
-    saw_fastest = !(_e335);
-    let _e337 = saw_fastest;
-    let _e338 = fastest_hit;
-    let _e339 = fastest_in_front;
-    velocity_4 = select(_e339, _e338, vec2(_e337));
-    let _e342 = velocity_4;
-    param_235 = _e342;
-    let _e343 = squared_length_u0028_vf2_u003b((&param_235));
-    param_236 = _e343;
-    let _e344 = fastest_of_all;
-    param_237 = _e344;
-    let _e345 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_236), (&param_237));
-    is_shielded = _e345;
-    let _e347 = moving.colour;
-    let _e348 = per_tap;
-    let _e351 = moving.weight;
-    let _e352 = per_tap;
-    let _e354 = velocity_4;
-    let _e355 = spacing;
-    let _e357 = saw_fastest;
-    let _e358 = is_shielded;
-    let _e359 = saw_others;
-    let _e360 = own_moves;
-    let _e361 = backdrop;
-    param_238 = Sparse((_e347 * _e348), (_e351 * _e352), (_e354 * _e355), _e357, _e358, _e359, _e360, (_e361 != 0u));
-    let _e364 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_238));
-    result = _e364;
+    let _e335 = squared_length_u0028_vf2_u003b((&param_234));
+    param_235 = _e333;
+    param_236 = _e335;
+    let _e336 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_235), (&param_236));
+    saw_fastest = !(_e336);
+    let _e338 = saw_fastest;
+    let _e339 = fastest_hit;
+    let _e340 = fastest_in_front;
+    velocity_4 = select(_e340, _e339, vec2(_e338));
+    let _e343 = velocity_4;
+    param_237 = _e343;
+    let _e344 = squared_length_u0028_vf2_u003b((&param_237));
+    param_238 = _e344;
+    let _e345 = fastest_of_all;
+    param_239 = _e345;
+    let _e346 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_238), (&param_239));
+    is_shielded = _e346;
+    let _e348 = moving.colour;
+    let _e349 = per_tap;
+    let _e352 = moving.weight;
+    let _e353 = per_tap;
+    let _e355 = velocity_4;
+    let _e356 = spacing;
+    let _e358 = saw_fastest;
+    let _e359 = is_shielded;
+    let _e360 = saw_others;
+    let _e361 = own_moves;
+    let _e362 = backdrop;
+    param_240 = Sparse((_e348 * _e349), (_e352 * _e353), (_e355 * _e356), _e358, _e359, _e360, _e361, (_e362 != 0u));
+    let _e365 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_240));
+    result = _e365;
     return;
 }
 

@@ -140,29 +140,29 @@ fn borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u1
     var lent: Turn;
     var param_3: i32;
     var param_4: i32;
-    var phi_1502_: bool;
-    var phi_1523_: bool;
+    var phi_1548_: bool;
+    var phi_1569_: bool;
 
     let _e133 = (*own).kind;
     let _e134 = (_e133 == 1u);
-    phi_1502_ = _e134;
+    phi_1548_ = _e134;
     if !(_e134) {
         let _e137 = (*own).kind;
-        phi_1502_ = (_e137 == 2u);
+        phi_1548_ = (_e137 == 2u);
     }
-    let _e140 = phi_1502_;
+    let _e140 = phi_1548_;
     needs_one = _e140;
     least = 1000i;
     lender = -1i;
     at = vec3<i32>(-2i, -2i, 0i);
     loop {
         let _e141 = needs_one;
-        phi_1523_ = _e141;
+        phi_1569_ = _e141;
         if _e141 {
             let _e143 = at[1u];
-            phi_1523_ = (_e143 <= 2i);
+            phi_1569_ = (_e143 <= 2i);
         }
-        let _e146 = phi_1523_;
+        let _e146 = phi_1569_;
         if _e146 {
             let _e147 = (*tile_1);
             let _e148 = at;
@@ -283,8 +283,8 @@ fn change_of_course_u0028_vf2_u003b_vf2_u003b(previous: ptr<function, vec2<f32>>
     var param_10: f32;
     var turns: bool;
     var local_3: mat2x2<f32>;
-    var phi_1346_: bool;
-    var phi_1352_: bool;
+    var phi_1379_: bool;
+    var phi_1385_: bool;
 
     let _e126 = (*previous)[0u];
     let _e128 = (*current)[1u];
@@ -301,18 +301,18 @@ fn change_of_course_u0028_vf2_u003b_vf2_u003b(previous: ptr<function, vec2<f32>>
     let _e147 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_8), (&param_9), (&param_10));
     keeps_speed = _e147;
     let _e148 = keeps_speed;
-    phi_1346_ = _e148;
+    phi_1379_ = _e148;
     if _e148 {
         let _e149 = angle;
-        phi_1346_ = (abs(_e149) < 2f);
+        phi_1379_ = (abs(_e149) < 2f);
     }
-    let _e153 = phi_1346_;
-    phi_1352_ = _e153;
+    let _e153 = phi_1379_;
+    phi_1385_ = _e153;
     if _e153 {
         let _e154 = angle;
-        phi_1352_ = (abs(_e154) > 0.001f);
+        phi_1385_ = (abs(_e154) > 0.001f);
     }
-    let _e158 = phi_1352_;
+    let _e158 = phi_1385_;
     turns = _e158;
     let _e159 = turns;
     if _e159 {
@@ -330,109 +330,34 @@ fn change_of_course_u0028_vf2_u003b_vf2_u003b(previous: ptr<function, vec2<f32>>
     return _e179;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e118 = (*value);
-    let _e120 = (*limit);
-    return (bitcast<u32>(_e118) < bitcast<u32>(_e120));
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e118 = (*pixel);
-    let _e119 = textureLoad(image, _e118, 0i);
-    return _e119;
-}
-
-fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
-    let _e117 = (*position);
-    let _e119 = first_drawn;
-    let _e120 = last_drawn;
-    return clamp(vec2<i32>(_e117), _e119, _e120);
-}
-
-fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e117 = (*v);
-    let _e118 = (*v);
-    return dot(_e117, _e118);
-}
-
-fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place: ptr<function, vec2<f32>>, velocity: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var best: vec2<f32>;
-    var least_1: f32;
+fn is_refuted_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_vf2_u003b_vf2_u003b(spin: ptr<function, Turn>, slope: ptr<function, Slope>, velocity: ptr<function, vec2<f32>>, previous_1: ptr<function, vec2<f32>>) -> bool {
+    var foretold: vec2<f32>;
     var param_11: vec2<f32>;
-    var i: i32;
-    var other: vec2<f32>;
     var param_12: vec2<f32>;
-    var param_13: vec2<i32>;
-    var difference: f32;
-    var param_14: vec2<f32>;
-    var param_15: vec2<f32>;
-    var param_16: f32;
-    var param_17: f32;
-    var param_18: f32;
-    var param_19: f32;
+    var param_13: f32;
+    var phi_1339_: bool;
 
-    best = vec2<f32>(0f, 0f);
-    let _e132 = (*velocity);
-    param_11 = _e132;
-    let _e133 = squared_length_u0028_vf2_u003b((&param_11));
-    least_1 = _e133;
-    i = 0i;
-    loop {
-        let _e134 = i;
-        if (_e134 < 4i) {
-            let _e136 = (*place);
-            let _e137 = i;
-            let _e140 = i;
-            param_12 = ((_e136 + vec2<f32>(f32((_e137 & 1i)), f32((_e140 >> bitcast<u32>(1i))))) - vec2(0.5f));
-            let _e148 = pixel_at_u0028_vf2_u003b((&param_12));
-            param_13 = _e148;
-            let _e149 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_13));
-            let _e152 = unnamed.px_from_velocity;
-            other = (_e149.xy * _e152);
-            let _e154 = other;
-            param_14 = _e154;
-            let _e155 = squared_length_u0028_vf2_u003b((&param_14));
-            let _e156 = (*velocity);
-            param_15 = _e156;
-            let _e157 = squared_length_u0028_vf2_u003b((&param_15));
-            difference = abs((_e155 - _e157));
-            let _e160 = difference;
-            param_16 = _e160;
-            let _e161 = least_1;
-            param_17 = _e161;
-            let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_16), (&param_17));
-            let _e163 = other;
-            let _e164 = best;
-            best = select(_e164, _e163, vec2(_e162));
-            let _e167 = difference;
-            param_18 = _e167;
-            let _e168 = least_1;
-            param_19 = _e168;
-            let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_18), (&param_19));
-            let _e170 = difference;
-            let _e171 = least_1;
-            least_1 = select(_e171, _e170, _e169);
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e173 = i;
-            i = (_e173 + 1i);
-        }
+    let _e124 = (*velocity);
+    let _e126 = (*slope).by_position;
+    let _e127 = (*velocity);
+    let _e129 = (*spin).drift_px;
+    foretold = (_e124 - (_e126 * (_e127 - _e129)));
+    let _e133 = (*velocity);
+    param_11 = _e133;
+    let _e134 = (*previous_1);
+    param_12 = _e134;
+    param_13 = 0.5f;
+    let _e135 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_11), (&param_12), (&param_13));
+    phi_1339_ = _e135;
+    if _e135 {
+        let _e136 = (*velocity);
+        let _e137 = (*previous_1);
+        let _e139 = foretold;
+        let _e140 = (*previous_1);
+        phi_1339_ = (distance(_e136, _e137) < distance(_e139, _e140));
     }
-    let _e175 = best;
-    return _e175;
-}
-
-fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
-    var param_20: vec2<f32>;
-
-    let _e118 = (*position_1);
-    let _e121 = (*position_1);
-    param_20 = _e121;
-    let _e122 = pixel_at_u0028_vf2_u003b((&param_20));
-    return all((vec2<i32>(floor(_e118)) == _e122));
+    let _e144 = phi_1339_;
+    return _e144;
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
@@ -452,86 +377,115 @@ fn adjugate_of_u0028_mf22_u003b(m_1: ptr<function, mat2x2<f32>>) -> mat2x2<f32> 
 }
 
 fn inverse_of_u0028_mf22_u003b(m_2: ptr<function, mat2x2<f32>>) -> mat2x2<f32> {
-    var param_21: mat2x2<f32>;
-    var param_22: mat2x2<f32>;
+    var param_14: mat2x2<f32>;
+    var param_15: mat2x2<f32>;
 
     let _e119 = (*m_2);
-    param_21 = _e119;
-    let _e120 = adjugate_of_u0028_mf22_u003b((&param_21));
+    param_14 = _e119;
+    let _e120 = adjugate_of_u0028_mf22_u003b((&param_14));
     let _e121 = (*m_2);
-    param_22 = _e121;
-    let _e122 = determinant_of_u0028_mf22_u003b((&param_22));
+    param_15 = _e121;
+    let _e122 = determinant_of_u0028_mf22_u003b((&param_15));
     return (_e120 * (1f / _e122));
 }
 
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e117 = (*value_1);
+fn pixel_at_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<i32> {
+    let _e117 = (*position);
+    let _e119 = first_drawn;
+    let _e120 = last_drawn;
+    return clamp(vec2<i32>(_e117), _e119, _e120);
+}
+
+fn is_drawn_u0028_vf2_u003b(position_1: ptr<function, vec2<f32>>) -> bool {
+    var param_16: vec2<f32>;
+
+    let _e118 = (*position_1);
+    let _e121 = (*position_1);
+    param_16 = _e121;
+    let _e122 = pixel_at_u0028_vf2_u003b((&param_16));
+    return all((vec2<i32>(floor(_e118)) == _e122));
+}
+
+fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
+    let _e117 = (*value);
     return ((bitcast<u32>(_e117) & 2139095040u) != 2139095040u);
 }
 
+fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e117 = (*v);
+    let _e118 = (*v);
+    return dot(_e117, _e118);
+}
+
 fn finite_or_zero_u0028_vf2_u003b(v_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_23: vec2<f32>;
-    var param_24: f32;
+    var param_17: vec2<f32>;
+    var param_18: f32;
 
     let _e119 = (*v_1);
-    param_23 = _e119;
-    let _e120 = squared_length_u0028_vf2_u003b((&param_23));
-    param_24 = _e120;
-    let _e121 = is_finite_u0028_f1_u003b((&param_24));
+    param_17 = _e119;
+    let _e120 = squared_length_u0028_vf2_u003b((&param_17));
+    param_18 = _e120;
+    let _e121 = is_finite_u0028_f1_u003b((&param_18));
     let _e122 = (*v_1);
     return select(vec2<f32>(0f, 0f), _e122, vec2(_e121));
 }
 
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e118 = (*pixel);
+    let _e119 = textureLoad(image, _e118, 0i);
+    return _e119;
+}
+
 fn velocity_px_at_u0028_t21_u003b_vi2_u003b(image_1: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_25: vec2<i32>;
-    var param_26: vec2<f32>;
+    var param_19: vec2<i32>;
+    var param_20: vec2<f32>;
 
     let _e120 = (*pixel_1);
-    param_25 = _e120;
-    let _e121 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_25));
+    param_19 = _e120;
+    let _e121 = fetch_u0028_t21_u003b_vi2_u003b(image_1, (&param_19));
     let _e124 = unnamed.px_from_velocity;
-    param_26 = (_e121.xy * _e124);
-    let _e126 = finite_or_zero_u0028_vf2_u003b((&param_26));
+    param_20 = (_e121.xy * _e124);
+    let _e126 = finite_or_zero_u0028_vf2_u003b((&param_20));
     return _e126;
 }
 
-fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture_2d<f32>, place_1: ptr<function, vec2<f32>>, slope: ptr<function, mat2x2<f32>>, velocity_1: ptr<function, vec2<f32>>) -> bool {
+fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture_2d<f32>, place: ptr<function, vec2<f32>>, slope_1: ptr<function, mat2x2<f32>>, velocity_1: ptr<function, vec2<f32>>) -> bool {
     var side_px: i32;
-    var i_1: i32;
+    var i: i32;
     var pixel_2: vec2<i32>;
-    var param_27: vec2<f32>;
+    var param_21: vec2<f32>;
     var carried: array<vec2<f32>, 4>;
-    var param_28: vec2<i32>;
+    var param_22: vec2<i32>;
     var allowed_1: f32;
     var is_found: bool;
-    var i_2: i32;
+    var i_1: i32;
     var agrees: bool;
     var local_4: vec2<f32>;
-    var param_29: vec2<f32>;
-    var param_30: vec2<f32>;
-    var phi_1019_: bool;
-    var phi_1030_: bool;
+    var param_23: vec2<f32>;
+    var param_24: vec2<f32>;
+    var phi_1024_: bool;
+    var phi_1035_: bool;
 
     let _e134 = unnamed.tile_px;
     side_px = (_e134 / 8i);
-    i_1 = 0i;
+    i = 0i;
     loop {
-        let _e136 = i_1;
+        let _e136 = i;
         if (_e136 < 4i) {
-            let _e138 = (*place_1);
-            let _e139 = i_1;
-            let _e141 = i_1;
-            let _e145 = i_1;
+            let _e138 = (*place);
+            let _e139 = i;
+            let _e141 = i;
+            let _e145 = i;
             let _e151 = side_px;
-            param_27 = (_e138 + ((vec2<f32>(select(0f, 1f, ((_e139 == 1i) || (_e141 == 2i))), select(0f, 1f, (_e145 >= 2i))) - vec2(0.5f)) * f32(_e151)));
-            let _e155 = pixel_at_u0028_vf2_u003b((&param_27));
+            param_21 = (_e138 + ((vec2<f32>(select(0f, 1f, ((_e139 == 1i) || (_e141 == 2i))), select(0f, 1f, (_e145 >= 2i))) - vec2(0.5f)) * f32(_e151)));
+            let _e155 = pixel_at_u0028_vf2_u003b((&param_21));
             pixel_2 = _e155;
-            let _e156 = i_1;
+            let _e156 = i;
             let _e157 = pixel_2;
-            param_28 = _e157;
-            let _e158 = velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2, (&param_28));
-            let _e159 = (*slope);
-            let _e160 = (*place_1);
+            param_22 = _e157;
+            let _e158 = velocity_px_at_u0028_t21_u003b_vi2_u003b(image_2, (&param_22));
+            let _e159 = (*slope_1);
+            let _e160 = (*place);
             let _e161 = pixel_2;
             carried[_e156] = (_e158 + (_e159 * ((_e160 - vec2<f32>(_e161)) - vec2(0.5f))));
             continue;
@@ -539,30 +493,30 @@ fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture
             break;
         }
         continuing {
-            let _e169 = i_1;
-            i_1 = (_e169 + 1i);
+            let _e169 = i;
+            i = (_e169 + 1i);
         }
     }
     let _e171 = side_px;
-    let _e175 = (*slope)[0];
-    let _e178 = (*slope)[1];
+    let _e175 = (*slope_1)[0];
+    let _e178 = (*slope_1)[1];
     let _e183 = carried[0i];
     allowed_1 = (((0.25f * f32(_e171)) * min(length(_e175), length(_e178))) + (0.002f * length(_e183)));
     is_found = false;
     (*velocity_1) = vec2<f32>(0f, 0f);
-    i_2 = 0i;
+    i_1 = 0i;
     loop {
-        let _e187 = i_2;
+        let _e187 = i_1;
         if (_e187 < 4i) {
-            let _e189 = i_2;
+            let _e189 = i_1;
             let _e191 = carried[_e189];
-            let _e192 = i_2;
+            let _e192 = i_1;
             let _e196 = carried[((_e192 + 1i) & 3i)];
             let _e198 = allowed_1;
             agrees = (distance(_e191, _e196) < _e198);
             let _e200 = agrees;
             if _e200 {
-                let _e201 = i_2;
+                let _e201 = i_1;
                 let _e203 = carried[_e201];
                 local_4 = _e203;
             } else {
@@ -579,86 +533,86 @@ fn find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(image_2: texture
             break;
         }
         continuing {
-            let _e209 = i_2;
-            i_2 = (_e209 + 1i);
+            let _e209 = i_1;
+            i_1 = (_e209 + 1i);
         }
     }
     let _e211 = is_found;
-    phi_1019_ = _e211;
+    phi_1024_ = _e211;
     if _e211 {
-        let _e212 = (*place_1);
+        let _e212 = (*place);
         let _e213 = side_px;
-        param_29 = (_e212 - vec2((0.5f * f32(_e213))));
-        let _e218 = is_drawn_u0028_vf2_u003b((&param_29));
-        phi_1019_ = _e218;
+        param_23 = (_e212 - vec2((0.5f * f32(_e213))));
+        let _e218 = is_drawn_u0028_vf2_u003b((&param_23));
+        phi_1024_ = _e218;
     }
-    let _e220 = phi_1019_;
-    phi_1030_ = _e220;
+    let _e220 = phi_1024_;
+    phi_1035_ = _e220;
     if _e220 {
-        let _e221 = (*place_1);
+        let _e221 = (*place);
         let _e222 = side_px;
-        param_30 = (_e221 + vec2((0.5f * f32(_e222))));
-        let _e227 = is_drawn_u0028_vf2_u003b((&param_30));
-        phi_1030_ = _e227;
+        param_24 = (_e221 + vec2((0.5f * f32(_e222))));
+        let _e227 = is_drawn_u0028_vf2_u003b((&param_24));
+        phi_1035_ = _e227;
     }
-    let _e229 = phi_1030_;
+    let _e229 = phi_1035_;
     return _e229;
 }
 
-fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b(slope_1: ptr<function, Slope>) -> vec2<f32> {
+fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b(slope_2: ptr<function, Slope>) -> vec2<f32> {
     var here: vec2<f32>;
     var origin: vec2<f32>;
     var was_here: bool;
     var before: vec2<f32>;
+    var param_25: vec2<f32>;
+    var param_26: mat2x2<f32>;
+    var param_27: vec2<f32>;
+    var was_at_origin: bool;
+    var at_origin_before: vec2<f32>;
+    var param_28: vec2<f32>;
+    var param_29: mat2x2<f32>;
+    var param_30: vec2<f32>;
+    var is_at_origin: bool;
+    var at_origin: vec2<f32>;
     var param_31: vec2<f32>;
     var param_32: mat2x2<f32>;
     var param_33: vec2<f32>;
-    var was_at_origin: bool;
-    var at_origin_before: vec2<f32>;
-    var param_34: vec2<f32>;
-    var param_35: mat2x2<f32>;
-    var param_36: vec2<f32>;
-    var is_at_origin: bool;
-    var at_origin: vec2<f32>;
-    var param_37: vec2<f32>;
-    var param_38: mat2x2<f32>;
-    var param_39: vec2<f32>;
     var local_5: vec2<f32>;
     var drift_px: vec2<f32>;
-    var param_40: mat2x2<f32>;
+    var param_34: mat2x2<f32>;
     var local_6: vec2<f32>;
     var least_px: f32;
     var local_7: f32;
-    var phi_1125_: bool;
-    var phi_1132_: bool;
+    var phi_1130_: bool;
+    var phi_1137_: bool;
 
-    let _e141 = (*slope_1).velocity;
+    let _e141 = (*slope_2).velocity;
     here = _e141;
-    let _e143 = (*slope_1).place;
+    let _e143 = (*slope_2).place;
     let _e144 = here;
     origin = (_e143 - _e144);
-    let _e147 = (*slope_1).place;
-    param_31 = _e147;
-    let _e149 = (*slope_1).by_position;
-    param_32 = _e149;
-    let _e150 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_31), (&param_32), (&param_33));
-    let _e151 = param_33;
+    let _e147 = (*slope_2).place;
+    param_25 = _e147;
+    let _e149 = (*slope_2).by_position;
+    param_26 = _e149;
+    let _e150 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_25), (&param_26), (&param_27));
+    let _e151 = param_27;
     before = _e151;
     was_here = _e150;
     let _e152 = origin;
-    param_34 = _e152;
-    let _e154 = (*slope_1).by_position;
-    param_35 = _e154;
-    let _e155 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_34), (&param_35), (&param_36));
-    let _e156 = param_36;
+    param_28 = _e152;
+    let _e154 = (*slope_2).by_position;
+    param_29 = _e154;
+    let _e155 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(previous_velocity_image, (&param_28), (&param_29), (&param_30));
+    let _e156 = param_30;
     at_origin_before = _e156;
     was_at_origin = _e155;
     let _e157 = origin;
-    param_37 = _e157;
-    let _e159 = (*slope_1).by_position;
-    param_38 = _e159;
-    let _e160 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(velocity_image, (&param_37), (&param_38), (&param_39));
-    let _e161 = param_39;
+    param_31 = _e157;
+    let _e159 = (*slope_2).by_position;
+    param_32 = _e159;
+    let _e160 = find_velocity_u0028_t21_u003b_vf2_u003b_mf22_u003b_vf2_u003b(velocity_image, (&param_31), (&param_32), (&param_33));
+    let _e161 = param_33;
     at_origin = _e161;
     is_at_origin = _e160;
     let _e162 = is_at_origin;
@@ -667,15 +621,15 @@ fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u00
         local_5 = _e163;
     } else {
         let _e164 = here;
-        let _e166 = (*slope_1).by_position;
+        let _e166 = (*slope_2).by_position;
         let _e167 = here;
         local_5 = (_e164 - (_e166 * _e167));
     }
     let _e170 = local_5;
     at_origin = _e170;
-    let _e172 = (*slope_1).by_position;
-    param_40 = _e172;
-    let _e173 = inverse_of_u0028_mf22_u003b((&param_40));
+    let _e172 = (*slope_2).by_position;
+    param_34 = _e172;
+    let _e173 = inverse_of_u0028_mf22_u003b((&param_34));
     let _e174 = was_here;
     if _e174 {
         let _e175 = before;
@@ -700,20 +654,20 @@ fn drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u00
     least_px = _e190;
     let _e192 = unnamed.has_history;
     let _e193 = (_e192 != 0i);
-    phi_1125_ = _e193;
+    phi_1130_ = _e193;
     if _e193 {
         let _e194 = was_here;
         let _e195 = was_at_origin;
-        phi_1125_ = (_e194 || _e195);
+        phi_1130_ = (_e194 || _e195);
     }
-    let _e198 = phi_1125_;
-    phi_1132_ = _e198;
+    let _e198 = phi_1130_;
+    phi_1137_ = _e198;
     if _e198 {
         let _e199 = drift_px;
         let _e201 = least_px;
-        phi_1132_ = (length(_e199) > _e201);
+        phi_1137_ = (length(_e199) > _e201);
     }
-    let _e204 = phi_1132_;
+    let _e204 = phi_1137_;
     let _e205 = drift_px;
     return select(vec2<f32>(0f, 0f), _e205, vec2(_e204));
 }
@@ -747,31 +701,31 @@ fn share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b(angle_1: ptr<function, f32>,
     return min(_e158, (1.4f / max(_e159, 1.4f)));
 }
 
-fn find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(slope_2: ptr<function, Slope>, turn_1: ptr<function, Turn>) -> bool {
+fn find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b(slope_3: ptr<function, Slope>, turn_1: ptr<function, Turn>) -> bool {
     var whole_slope: mat2x2<f32>;
     var step_back: mat2x2<f32>;
     var area: f32;
-    var param_41: mat2x2<f32>;
+    var param_35: mat2x2<f32>;
     var scale_1: f32;
     var cosine: f32;
     var sine: f32;
     var angle_2: f32;
     var quarter_turn_1: mat2x2<f32>;
     var tangent_from_chord: mat2x2<f32>;
-    var param_42: mat2x2<f32>;
-    var param_43: f32;
-    var param_44: f32;
-    var param_45: mat2x2<f32>;
-    var param_46: Slope;
+    var param_36: mat2x2<f32>;
+    var param_37: f32;
+    var param_38: f32;
+    var param_39: mat2x2<f32>;
+    var param_40: Slope;
 
-    let _e134 = (*slope_2).by_position;
+    let _e134 = (*slope_3).by_position;
     let _e136 = unnamed.object_amount;
     whole_slope = (_e134 * (1f / max(_e136, 0.001f)));
     let _e140 = whole_slope;
     step_back = mat2x2<f32>((mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[0] - _e140[0]), (mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f))[1] - _e140[1]));
     let _e148 = step_back;
-    param_41 = _e148;
-    let _e149 = determinant_of_u0028_mf22_u003b((&param_41));
+    param_35 = _e148;
+    let _e149 = determinant_of_u0028_mf22_u003b((&param_35));
     area = _e149;
     let _e150 = area;
     scale_1 = sqrt(max(_e150, 0.000001f));
@@ -806,23 +760,99 @@ fn find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u0
     let _e204 = log(_e203);
     let _e207 = mat2x2<f32>(vec2<f32>(_e204, 0f), vec2<f32>(0f, _e204));
     let _e215 = whole_slope;
-    param_42 = _e215;
-    let _e216 = inverse_of_u0028_mf22_u003b((&param_42));
+    param_36 = _e215;
+    let _e216 = inverse_of_u0028_mf22_u003b((&param_36));
     tangent_from_chord = (mat2x2<f32>((_e202[0] - _e207[0]), (_e202[1] - _e207[1])) * _e216);
     let _e218 = tangent_from_chord;
     let _e219 = angle_2;
-    param_43 = _e219;
+    param_37 = _e219;
     let _e220 = scale_1;
-    param_44 = _e220;
+    param_38 = _e220;
     let _e221 = quarter_turn_1;
-    param_45 = _e221;
-    let _e222 = share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b((&param_43), (&param_44), (&param_45));
-    let _e224 = (*slope_2);
-    param_46 = _e224;
-    let _e225 = drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b((&param_46));
-    let _e227 = (*slope_2).is_clean;
+    param_39 = _e221;
+    let _e222 = share_trusted_u0028_f1_u003b_f1_u003b_mf22_u003b((&param_37), (&param_38), (&param_39));
+    let _e224 = (*slope_3);
+    param_40 = _e224;
+    let _e225 = drift_of_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b((&param_40));
+    let _e227 = (*slope_3).is_clean;
     (*turn_1) = Turn((_e218 * _e222), _e225, select(2u, 3u, _e227));
     return true;
+}
+
+fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e118 = (*value_1);
+    let _e120 = (*limit);
+    return (bitcast<u32>(_e118) < bitcast<u32>(_e120));
+}
+
+fn previous_velocity_near_u0028_vf2_u003b_vf2_u003b(place_1: ptr<function, vec2<f32>>, velocity_2: ptr<function, vec2<f32>>) -> vec2<f32> {
+    var best: vec2<f32>;
+    var least_1: f32;
+    var param_41: vec2<f32>;
+    var i_2: i32;
+    var other: vec2<f32>;
+    var param_42: vec2<f32>;
+    var param_43: vec2<i32>;
+    var difference: f32;
+    var param_44: vec2<f32>;
+    var param_45: vec2<f32>;
+    var param_46: f32;
+    var param_47: f32;
+    var param_48: f32;
+    var param_49: f32;
+
+    best = vec2<f32>(0f, 0f);
+    let _e132 = (*velocity_2);
+    param_41 = _e132;
+    let _e133 = squared_length_u0028_vf2_u003b((&param_41));
+    least_1 = _e133;
+    i_2 = 0i;
+    loop {
+        let _e134 = i_2;
+        if (_e134 < 4i) {
+            let _e136 = (*place_1);
+            let _e137 = i_2;
+            let _e140 = i_2;
+            param_42 = ((_e136 + vec2<f32>(f32((_e137 & 1i)), f32((_e140 >> bitcast<u32>(1i))))) - vec2(0.5f));
+            let _e148 = pixel_at_u0028_vf2_u003b((&param_42));
+            param_43 = _e148;
+            let _e149 = fetch_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_43));
+            let _e152 = unnamed.px_from_velocity;
+            other = (_e149.xy * _e152);
+            let _e154 = other;
+            param_44 = _e154;
+            let _e155 = squared_length_u0028_vf2_u003b((&param_44));
+            let _e156 = (*velocity_2);
+            param_45 = _e156;
+            let _e157 = squared_length_u0028_vf2_u003b((&param_45));
+            difference = abs((_e155 - _e157));
+            let _e160 = difference;
+            param_46 = _e160;
+            let _e161 = least_1;
+            param_47 = _e161;
+            let _e162 = is_below_u0028_f1_u003b_f1_u003b((&param_46), (&param_47));
+            let _e163 = other;
+            let _e164 = best;
+            best = select(_e164, _e163, vec2(_e162));
+            let _e167 = difference;
+            param_48 = _e167;
+            let _e168 = least_1;
+            param_49 = _e168;
+            let _e169 = is_below_u0028_f1_u003b_f1_u003b((&param_48), (&param_49));
+            let _e170 = difference;
+            let _e171 = least_1;
+            least_1 = select(_e171, _e170, _e169);
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e173 = i_2;
+            i_2 = (_e173 + 1i);
+        }
+    }
+    let _e175 = best;
+    return _e175;
 }
 
 fn slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b(pixel_3: ptr<function, vec2<i32>>, own_1: ptr<function, vec2<f32>>, has_edge: ptr<function, bool>) -> Slope {
@@ -837,346 +867,364 @@ fn slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b(pixel_3: ptr<function, vec2<i
     var at_1: vec2<i32>;
     var way: vec2<f32>;
     var there: vec2<f32>;
-    var param_47: vec2<f32>;
-    var param_48: vec2<i32>;
-    var allowed_2: f32;
-    var param_49: vec2<f32>;
     var param_50: vec2<f32>;
-    var counts: bool;
-    var param_51: vec2<f32>;
+    var param_51: vec2<i32>;
+    var allowed_2: f32;
     var param_52: vec2<f32>;
+    var param_53: vec2<f32>;
+    var counts: bool;
+    var param_54: vec2<f32>;
+    var param_55: vec2<f32>;
     var change: vec2<f32>;
     var local_9: vec2<f32>;
-    var param_53: vec2<f32>;
+    var param_56: vec2<f32>;
     var local_10: vec2<i32>;
     var inwards: vec2<f32>;
     var mean_change: vec2<f32>;
-    var slope_3: mat2x2<f32>;
-    var param_54: mat2x2<f32>;
+    var slope_4: mat2x2<f32>;
+    var param_57: mat2x2<f32>;
     var explained: f32;
-    var phi_637_: bool;
-    var phi_883_: bool;
-    var phi_899_: bool;
+    var phi_642_: bool;
+    var phi_888_: bool;
+    var phi_904_: bool;
 
     let _e147 = (*has_edge);
     reach = select(1i, 3i, _e147);
     let _e150 = unnamed.tile_px;
-    let _e151 = is_reduced;
-    let _e155 = (*has_edge);
-    step_px = (max((_e150 / select(12i, 8i, _e151)), 1i) * select(3i, 1i, _e155));
+    let _e153 = (*has_edge);
+    step_px = (max((_e150 / 12i), 1i) * select(3i, 1i, _e153));
     changes = mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f));
     spread = mat2x2<f32>(vec2<f32>(0f, 0f), vec2<f32>(0f, 0f));
     sum = vec2<f32>(0f, 0f);
     total_change = vec2<f32>(0f, 0f);
     count = 1f;
     squares = 0f;
-    let _e158 = reach;
-    at_1 = vec2(-(_e158));
+    let _e156 = reach;
+    at_1 = vec2(-(_e156));
     loop {
-        let _e161 = at_1;
-        let _e162 = step_px;
-        way = vec2<f32>((_e161 * vec2(_e162)));
-        let _e166 = (*pixel_3);
-        let _e168 = way;
-        param_47 = ((vec2<f32>(_e166) + _e168) + vec2(0.5f));
-        let _e172 = pixel_at_u0028_vf2_u003b((&param_47));
-        param_48 = _e172;
-        let _e173 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_48));
-        there = _e173;
-        let _e174 = way;
-        param_49 = _e174;
-        let _e175 = squared_length_u0028_vf2_u003b((&param_49));
-        let _e177 = (*own_1);
-        param_50 = _e177;
-        let _e178 = squared_length_u0028_vf2_u003b((&param_50));
-        allowed_2 = min((16f * _e175), (0.25f * _e178));
-        let _e181 = (*pixel_3);
-        let _e183 = way;
-        param_51 = ((vec2<f32>(_e181) + _e183) + vec2(0.5f));
-        let _e187 = is_drawn_u0028_vf2_u003b((&param_51));
-        phi_637_ = _e187;
-        if _e187 {
-            let _e188 = there;
-            let _e189 = (*own_1);
-            param_52 = (_e188 - _e189);
-            let _e191 = squared_length_u0028_vf2_u003b((&param_52));
-            let _e192 = allowed_2;
-            phi_637_ = (_e191 < _e192);
+        let _e159 = at_1;
+        let _e160 = step_px;
+        way = vec2<f32>((_e159 * vec2(_e160)));
+        let _e164 = (*pixel_3);
+        let _e166 = way;
+        param_50 = ((vec2<f32>(_e164) + _e166) + vec2(0.5f));
+        let _e170 = pixel_at_u0028_vf2_u003b((&param_50));
+        param_51 = _e170;
+        let _e171 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_51));
+        there = _e171;
+        let _e172 = way;
+        param_52 = _e172;
+        let _e173 = squared_length_u0028_vf2_u003b((&param_52));
+        let _e175 = (*own_1);
+        param_53 = _e175;
+        let _e176 = squared_length_u0028_vf2_u003b((&param_53));
+        allowed_2 = min((16f * _e173), (0.25f * _e176));
+        let _e179 = (*pixel_3);
+        let _e181 = way;
+        param_54 = ((vec2<f32>(_e179) + _e181) + vec2(0.5f));
+        let _e185 = is_drawn_u0028_vf2_u003b((&param_54));
+        phi_642_ = _e185;
+        if _e185 {
+            let _e186 = there;
+            let _e187 = (*own_1);
+            param_55 = (_e186 - _e187);
+            let _e189 = squared_length_u0028_vf2_u003b((&param_55));
+            let _e190 = allowed_2;
+            phi_642_ = (_e189 < _e190);
         }
-        let _e195 = phi_637_;
-        counts = _e195;
-        let _e196 = counts;
-        if _e196 {
-            let _e197 = there;
-            let _e198 = (*own_1);
-            local_9 = (_e197 - _e198);
+        let _e193 = phi_642_;
+        counts = _e193;
+        let _e194 = counts;
+        if _e194 {
+            let _e195 = there;
+            let _e196 = (*own_1);
+            local_9 = (_e195 - _e196);
         } else {
             local_9 = vec2<f32>(0f, 0f);
         }
-        let _e200 = local_9;
-        change = _e200;
-        let _e201 = counts;
-        let _e202 = way;
-        way = select(vec2<f32>(0f, 0f), _e202, vec2(_e201));
-        let _e205 = change;
-        let _e207 = way[0u];
-        let _e208 = (_e205 * _e207);
-        let _e209 = change;
-        let _e211 = way[1u];
-        let _e212 = (_e209 * _e211);
-        let _e219 = mat2x2<f32>(vec2<f32>(_e208.x, _e208.y), vec2<f32>(_e212.x, _e212.y));
-        let _e220 = changes;
-        changes = mat2x2<f32>((_e220[0] + _e219[0]), (_e220[1] + _e219[1]));
-        let _e228 = way;
-        let _e230 = way[0u];
-        let _e231 = (_e228 * _e230);
-        let _e232 = way;
-        let _e234 = way[1u];
-        let _e235 = (_e232 * _e234);
-        let _e242 = mat2x2<f32>(vec2<f32>(_e231.x, _e231.y), vec2<f32>(_e235.x, _e235.y));
-        let _e243 = spread;
-        spread = mat2x2<f32>((_e243[0] + _e242[0]), (_e243[1] + _e242[1]));
-        let _e251 = change;
-        param_53 = _e251;
-        let _e252 = squared_length_u0028_vf2_u003b((&param_53));
-        let _e253 = squares;
-        squares = (_e253 + _e252);
-        let _e255 = way;
-        let _e256 = sum;
-        sum = (_e256 + _e255);
-        let _e258 = change;
-        let _e259 = total_change;
-        total_change = (_e259 + _e258);
-        let _e261 = counts;
-        let _e263 = count;
-        count = (_e263 + select(0f, 1f, _e261));
-        let _e266 = at_1[0u];
-        let _e267 = reach;
-        if (_e266 < _e267) {
-            let _e269 = at_1;
-            local_10 = (_e269 + vec2<i32>(1i, 0i));
+        let _e198 = local_9;
+        change = _e198;
+        let _e199 = counts;
+        let _e200 = way;
+        way = select(vec2<f32>(0f, 0f), _e200, vec2(_e199));
+        let _e203 = change;
+        let _e205 = way[0u];
+        let _e206 = (_e203 * _e205);
+        let _e207 = change;
+        let _e209 = way[1u];
+        let _e210 = (_e207 * _e209);
+        let _e217 = mat2x2<f32>(vec2<f32>(_e206.x, _e206.y), vec2<f32>(_e210.x, _e210.y));
+        let _e218 = changes;
+        changes = mat2x2<f32>((_e218[0] + _e217[0]), (_e218[1] + _e217[1]));
+        let _e226 = way;
+        let _e228 = way[0u];
+        let _e229 = (_e226 * _e228);
+        let _e230 = way;
+        let _e232 = way[1u];
+        let _e233 = (_e230 * _e232);
+        let _e240 = mat2x2<f32>(vec2<f32>(_e229.x, _e229.y), vec2<f32>(_e233.x, _e233.y));
+        let _e241 = spread;
+        spread = mat2x2<f32>((_e241[0] + _e240[0]), (_e241[1] + _e240[1]));
+        let _e249 = change;
+        param_56 = _e249;
+        let _e250 = squared_length_u0028_vf2_u003b((&param_56));
+        let _e251 = squares;
+        squares = (_e251 + _e250);
+        let _e253 = way;
+        let _e254 = sum;
+        sum = (_e254 + _e253);
+        let _e256 = change;
+        let _e257 = total_change;
+        total_change = (_e257 + _e256);
+        let _e259 = counts;
+        let _e261 = count;
+        count = (_e261 + select(0f, 1f, _e259));
+        let _e264 = at_1[0u];
+        let _e265 = reach;
+        if (_e264 < _e265) {
+            let _e267 = at_1;
+            local_10 = (_e267 + vec2<i32>(1i, 0i));
         } else {
-            let _e271 = reach;
-            let _e274 = at_1[1u];
-            local_10 = vec2<i32>(-(_e271), (_e274 + 1i));
+            let _e269 = reach;
+            let _e272 = at_1[1u];
+            local_10 = vec2<i32>(-(_e269), (_e272 + 1i));
         }
-        let _e277 = local_10;
-        at_1 = _e277;
+        let _e275 = local_10;
+        at_1 = _e275;
         continue;
         continuing {
-            let _e279 = at_1[1u];
-            let _e280 = reach;
-            break if !((_e279 <= _e280));
+            let _e277 = at_1[1u];
+            let _e278 = reach;
+            break if !((_e277 <= _e278));
         }
     }
-    let _e283 = sum;
-    let _e284 = count;
-    inwards = (_e283 / vec2(_e284));
-    let _e287 = total_change;
-    let _e288 = count;
-    mean_change = (_e287 / vec2(_e288));
-    let _e291 = total_change;
-    let _e293 = inwards[0u];
-    let _e294 = (_e291 * _e293);
-    let _e295 = total_change;
-    let _e297 = inwards[1u];
-    let _e298 = (_e295 * _e297);
-    let _e305 = mat2x2<f32>(vec2<f32>(_e294.x, _e294.y), vec2<f32>(_e298.x, _e298.y));
-    let _e306 = changes;
-    changes = mat2x2<f32>((_e306[0] - _e305[0]), (_e306[1] - _e305[1]));
-    let _e314 = sum;
-    let _e316 = inwards[0u];
-    let _e317 = (_e314 * _e316);
-    let _e318 = sum;
-    let _e320 = inwards[1u];
-    let _e321 = (_e318 * _e320);
-    let _e328 = mat2x2<f32>(vec2<f32>(_e317.x, _e317.y), vec2<f32>(_e321.x, _e321.y));
-    let _e329 = spread;
-    spread = mat2x2<f32>((_e329[0] - _e328[0]), (_e329[1] - _e328[1]));
-    let _e337 = squares;
-    let _e338 = total_change;
-    let _e339 = mean_change;
-    squares = max((_e337 - dot(_e338, _e339)), 0f);
-    let _e343 = changes;
-    let _e344 = changes;
-    let _e347 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e344) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
-    let _e355 = spread;
-    let _e356 = spread;
-    let _e359 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e356) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
-    let _e366 = mat2x2<f32>((_e355[0] - _e359[0]), (_e355[1] - _e359[1]));
-    param_54 = mat2x2<f32>((_e366[0] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[0]), (_e366[1] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[1]));
-    let _e374 = inverse_of_u0028_mf22_u003b((&param_54));
-    slope_3 = (mat2x2<f32>((_e343[0] - _e347[0]), (_e343[1] - _e347[1])) * _e374);
-    let _e377 = slope_3[0];
-    let _e379 = changes[0];
-    let _e382 = slope_3[1];
-    let _e384 = changes[1];
-    explained = (dot(_e377, _e379) + dot(_e382, _e384));
-    let _e387 = slope_3;
-    let _e388 = (*pixel_3);
-    let _e392 = inwards;
-    let _e394 = (*own_1);
-    let _e395 = mean_change;
-    let _e397 = squares;
-    let _e401 = spread[0][0u];
-    let _e404 = spread[1][1u];
-    let _e409 = count;
-    let _e410 = (_e409 >= 3f);
-    phi_883_ = _e410;
-    if _e410 {
-        let _e411 = explained;
-        let _e412 = squares;
-        phi_883_ = (_e411 >= (0.98f * _e412));
+    let _e281 = sum;
+    let _e282 = count;
+    inwards = (_e281 / vec2(_e282));
+    let _e285 = total_change;
+    let _e286 = count;
+    mean_change = (_e285 / vec2(_e286));
+    let _e289 = total_change;
+    let _e291 = inwards[0u];
+    let _e292 = (_e289 * _e291);
+    let _e293 = total_change;
+    let _e295 = inwards[1u];
+    let _e296 = (_e293 * _e295);
+    let _e303 = mat2x2<f32>(vec2<f32>(_e292.x, _e292.y), vec2<f32>(_e296.x, _e296.y));
+    let _e304 = changes;
+    changes = mat2x2<f32>((_e304[0] - _e303[0]), (_e304[1] - _e303[1]));
+    let _e312 = sum;
+    let _e314 = inwards[0u];
+    let _e315 = (_e312 * _e314);
+    let _e316 = sum;
+    let _e318 = inwards[1u];
+    let _e319 = (_e316 * _e318);
+    let _e326 = mat2x2<f32>(vec2<f32>(_e315.x, _e315.y), vec2<f32>(_e319.x, _e319.y));
+    let _e327 = spread;
+    spread = mat2x2<f32>((_e327[0] - _e326[0]), (_e327[1] - _e326[1]));
+    let _e335 = squares;
+    let _e336 = total_change;
+    let _e337 = mean_change;
+    squares = max((_e335 - dot(_e336, _e337)), 0f);
+    let _e341 = changes;
+    let _e342 = changes;
+    let _e345 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e342) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
+    let _e353 = spread;
+    let _e354 = spread;
+    let _e357 = (((mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f)) * _e354) * mat2x2<f32>(vec2<f32>(0f, 1f), vec2<f32>(-1f, 0f))) * 0.002f);
+    let _e364 = mat2x2<f32>((_e353[0] - _e357[0]), (_e353[1] - _e357[1]));
+    param_57 = mat2x2<f32>((_e364[0] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[0]), (_e364[1] + mat2x2<f32>(vec2<f32>(0.000001f, 0f), vec2<f32>(0f, 0.000001f))[1]));
+    let _e372 = inverse_of_u0028_mf22_u003b((&param_57));
+    slope_4 = (mat2x2<f32>((_e341[0] - _e345[0]), (_e341[1] - _e345[1])) * _e372);
+    let _e375 = slope_4[0];
+    let _e377 = changes[0];
+    let _e380 = slope_4[1];
+    let _e382 = changes[1];
+    explained = (dot(_e375, _e377) + dot(_e380, _e382));
+    let _e385 = slope_4;
+    let _e386 = (*pixel_3);
+    let _e390 = inwards;
+    let _e392 = (*own_1);
+    let _e393 = mean_change;
+    let _e395 = squares;
+    let _e399 = spread[0][0u];
+    let _e402 = spread[1][1u];
+    let _e407 = count;
+    let _e408 = (_e407 >= 3f);
+    phi_888_ = _e408;
+    if _e408 {
+        let _e409 = explained;
+        let _e410 = squares;
+        phi_888_ = (_e409 >= (0.98f * _e410));
     }
-    let _e416 = phi_883_;
-    let _e417 = count;
-    let _e418 = reach;
-    let _e419 = reach;
-    let _e424 = (_e417 > f32(((_e418 * (_e419 + 1i)) + 1i)));
-    phi_899_ = _e424;
-    if _e424 {
-        let _e425 = explained;
-        let _e426 = squares;
-        phi_899_ = (_e425 >= (0.999f * _e426));
+    let _e414 = phi_888_;
+    let _e415 = count;
+    let _e416 = reach;
+    let _e417 = reach;
+    let _e422 = (_e415 > f32(((_e416 * (_e417 + 1i)) + 1i)));
+    phi_904_ = _e422;
+    if _e422 {
+        let _e423 = explained;
+        let _e424 = squares;
+        phi_904_ = (_e423 >= (0.999f * _e424));
     }
-    let _e430 = phi_899_;
-    return Slope(_e387, ((vec2<f32>(_e388) + vec2(0.5f)) + _e392), (_e394 + _e395), sqrt(((2f * _e397) / max((_e401 + _e404), 1f))), _e416, _e430);
+    let _e428 = phi_904_;
+    return Slope(_e385, ((vec2<f32>(_e386) + vec2(0.5f)) + _e390), (_e392 + _e393), sqrt(((2f * _e395) / max((_e399 + _e402), 1f))), _e414, _e428);
 }
 
 fn measured_turn_u0028_vi2_u003b_b1_u003b(pixel_4: ptr<function, vec2<i32>>, has_edge_1: ptr<function, bool>) -> Turn {
     var own_2: vec2<f32>;
-    var param_55: vec2<i32>;
+    var param_58: vec2<i32>;
     var origin_1: vec2<f32>;
-    var slope_4: Slope;
-    var param_56: vec2<i32>;
-    var param_57: vec2<f32>;
-    var param_58: bool;
-    var turn_2: Turn;
-    var param_59: Slope;
-    var param_60: Turn;
-    var previous_1: vec2<f32>;
-    var param_61: vec2<f32>;
-    var local_11: vec2<f32>;
+    var slope_5: Slope;
+    var param_59: vec2<i32>;
+    var param_60: vec2<f32>;
+    var param_61: bool;
+    var previous_2: vec2<f32>;
     var param_62: vec2<f32>;
+    var local_11: vec2<f32>;
     var param_63: vec2<f32>;
-    var keeps_course: bool;
     var param_64: vec2<f32>;
-    var param_65: vec2<f32>;
-    var param_66: vec2<f32>;
-    var param_67: f32;
+    var turn_2: Turn;
+    var param_65: Slope;
+    var param_66: Turn;
+    var param_67: Turn;
+    var param_68: Slope;
+    var param_69: vec2<f32>;
+    var param_70: vec2<f32>;
+    var keeps_course: bool;
+    var param_71: vec2<f32>;
+    var param_72: vec2<f32>;
+    var param_73: vec2<f32>;
+    var param_74: f32;
     var doubt: f32;
     var local_12: f32;
     var fade: f32;
     var local_13: f32;
-    var param_68: vec2<f32>;
-    var param_69: vec2<f32>;
-    var phi_1409_: bool;
-    var phi_1423_: bool;
-    var phi_1453_: bool;
-    var phi_1454_: bool;
+    var param_75: vec2<f32>;
+    var param_76: vec2<f32>;
+    var phi_1441_: bool;
+    var phi_1462_: bool;
+    var phi_1475_: bool;
+    var phi_1499_: bool;
+    var phi_1500_: bool;
 
-    let _e144 = (*pixel_4);
-    param_55 = _e144;
-    let _e145 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_55));
-    own_2 = _e145;
-    let _e146 = (*pixel_4);
-    let _e150 = own_2;
-    origin_1 = ((vec2<f32>(_e146) + vec2(0.5f)) - _e150);
-    let _e152 = (*pixel_4);
-    param_56 = _e152;
-    let _e153 = own_2;
-    param_57 = _e153;
-    let _e154 = (*has_edge_1);
-    param_58 = _e154;
-    let _e155 = slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b((&param_56), (&param_57), (&param_58));
-    slope_4 = _e155;
-    turn_2 = Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
-    let _e157 = slope_4.fits;
-    phi_1409_ = _e157;
-    if _e157 {
-        let _e158 = slope_4;
-        param_59 = _e158;
-        let _e159 = find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_59), (&param_60));
-        let _e160 = param_60;
-        turn_2 = _e160;
-        phi_1409_ = _e159;
-    }
-    let _e162 = phi_1409_;
+    let _e148 = (*pixel_4);
+    param_58 = _e148;
+    let _e149 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_58));
+    own_2 = _e149;
+    let _e150 = (*pixel_4);
+    let _e154 = own_2;
+    origin_1 = ((vec2<f32>(_e150) + vec2(0.5f)) - _e154);
+    let _e156 = (*pixel_4);
+    param_59 = _e156;
+    let _e157 = own_2;
+    param_60 = _e157;
+    let _e158 = (*has_edge_1);
+    param_61 = _e158;
+    let _e159 = slope_around_u0028_vi2_u003b_vf2_u003b_b1_u003b((&param_59), (&param_60), (&param_61));
+    slope_5 = _e159;
+    let _e161 = unnamed.has_history;
+    let _e162 = (_e161 != 0i);
+    phi_1441_ = _e162;
     if _e162 {
-        let _e163 = turn_2;
-        return _e163;
+        let _e163 = origin_1;
+        param_62 = _e163;
+        let _e164 = is_drawn_u0028_vf2_u003b((&param_62));
+        phi_1441_ = _e164;
     }
-    let _e165 = unnamed.has_history;
-    let _e166 = (_e165 != 0i);
-    phi_1423_ = _e166;
+    let _e166 = phi_1441_;
     if _e166 {
         let _e167 = origin_1;
-        param_61 = _e167;
-        let _e168 = is_drawn_u0028_vf2_u003b((&param_61));
-        phi_1423_ = _e168;
-    }
-    let _e170 = phi_1423_;
-    if _e170 {
-        let _e171 = origin_1;
-        param_62 = _e171;
-        let _e172 = own_2;
-        param_63 = _e172;
-        let _e173 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_62), (&param_63));
-        local_11 = _e173;
+        param_63 = _e167;
+        let _e168 = own_2;
+        param_64 = _e168;
+        let _e169 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_63), (&param_64));
+        local_11 = _e169;
     } else {
         local_11 = vec2<f32>(0f, 0f);
     }
-    let _e174 = local_11;
-    previous_1 = _e174;
-    let _e176 = unnamed.has_history;
-    let _e177 = (_e176 != 0i);
-    phi_1454_ = _e177;
-    if _e177 {
-        let _e178 = origin_1;
-        param_64 = _e178;
-        let _e179 = is_drawn_u0028_vf2_u003b((&param_64));
-        let _e180 = !(_e179);
-        phi_1453_ = _e180;
-        if !(_e180) {
-            let _e182 = own_2;
-            param_65 = _e182;
-            let _e183 = previous_1;
-            param_66 = _e183;
-            param_67 = 0.5f;
-            let _e184 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_65), (&param_66), (&param_67));
-            phi_1453_ = _e184;
-        }
-        let _e186 = phi_1453_;
-        phi_1454_ = _e186;
+    let _e170 = local_11;
+    previous_2 = _e170;
+    turn_2 = Turn(mat2x2<f32>(vec2<f32>(1f, 0f), vec2<f32>(0f, 1f)), vec2<f32>(0f, 0f), 0u);
+    let _e172 = slope_5.fits;
+    phi_1462_ = _e172;
+    if _e172 {
+        let _e173 = slope_5;
+        param_65 = _e173;
+        let _e174 = find_spin_u0028_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_65), (&param_66));
+        let _e175 = param_66;
+        turn_2 = _e175;
+        phi_1462_ = _e174;
     }
-    let _e188 = phi_1454_;
-    keeps_course = _e188;
-    let _e189 = keeps_course;
+    let _e177 = phi_1462_;
+    phi_1475_ = _e177;
+    if _e177 {
+        let _e178 = turn_2;
+        param_67 = _e178;
+        let _e179 = slope_5;
+        param_68 = _e179;
+        let _e180 = own_2;
+        param_69 = _e180;
+        let _e181 = previous_2;
+        param_70 = _e181;
+        let _e182 = is_refuted_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b_struct_u002d_Slope_u002d_mf22_u002d_vf2_u002d_vf2_u002d_f1_u002d_b1_u002d_b11_u003b_vf2_u003b_vf2_u003b((&param_67), (&param_68), (&param_69), (&param_70));
+        phi_1475_ = !(_e182);
+    }
+    let _e185 = phi_1475_;
+    if _e185 {
+        let _e186 = turn_2;
+        return _e186;
+    }
+    let _e188 = unnamed.has_history;
+    let _e189 = (_e188 != 0i);
+    phi_1500_ = _e189;
     if _e189 {
+        let _e190 = origin_1;
+        param_71 = _e190;
+        let _e191 = is_drawn_u0028_vf2_u003b((&param_71));
+        let _e192 = !(_e191);
+        phi_1499_ = _e192;
+        if !(_e192) {
+            let _e194 = own_2;
+            param_72 = _e194;
+            let _e195 = previous_2;
+            param_73 = _e195;
+            param_74 = 0.5f;
+            let _e196 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_72), (&param_73), (&param_74));
+            phi_1499_ = _e196;
+        }
+        let _e198 = phi_1499_;
+        phi_1500_ = _e198;
+    }
+    let _e200 = phi_1500_;
+    keeps_course = _e200;
+    let _e201 = keeps_course;
+    if _e201 {
         local_12 = 0f;
     } else {
-        let _e191 = slope_4.steepness;
-        local_12 = smoothstep(0.6f, 1.2f, _e191);
+        let _e203 = slope_5.steepness;
+        local_12 = smoothstep(0.6f, 1.2f, _e203);
     }
-    let _e193 = local_12;
-    doubt = _e193;
-    let _e195 = slope_4.fits;
-    if _e195 {
-        let _e196 = doubt;
-        local_13 = (0.7f * _e196);
+    let _e205 = local_12;
+    doubt = _e205;
+    let _e207 = slope_5.fits;
+    if _e207 {
+        let _e208 = doubt;
+        local_13 = (0.7f * _e208);
     } else {
         local_13 = 0f;
     }
-    let _e198 = local_13;
-    fade = _e198;
-    let _e199 = previous_1;
-    param_68 = _e199;
-    let _e200 = own_2;
-    param_69 = _e200;
-    let _e201 = change_of_course_u0028_vf2_u003b_vf2_u003b((&param_68), (&param_69));
-    let _e202 = fade;
-    let _e205 = doubt;
-    return Turn((_e201 * (1f - _e202)), vec2<f32>(0f, 0f), select(0u, 1u, (_e205 > 0f)));
+    let _e210 = local_13;
+    fade = _e210;
+    let _e211 = previous_2;
+    param_75 = _e211;
+    let _e212 = own_2;
+    param_76 = _e212;
+    let _e213 = change_of_course_u0028_vf2_u003b_vf2_u003b((&param_75), (&param_76));
+    let _e214 = fade;
+    let _e217 = doubt;
+    return Turn((_e213 * (1f - _e214)), vec2<f32>(0f, 0f), select(0u, 1u, (_e217 > 0f)));
 }
 
 fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
@@ -1188,24 +1236,24 @@ fn unpack_place_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
 fn main_1() {
     var tile_2: vec2<i32>;
     var index_3: i32;
-    var param_70: vec2<i32>;
+    var param_77: vec2<i32>;
     var mover_1: i32;
     var turn_3: Turn;
-    var param_71: u32;
-    var param_72: vec2<i32>;
-    var param_73: bool;
+    var param_78: u32;
+    var param_79: vec2<i32>;
+    var param_80: bool;
     var four: vec4<u32>;
-    var param_74: Turn;
+    var param_81: Turn;
     var first: i32;
     var turn_4: Turn;
-    var param_75: i32;
-    var param_76: i32;
-    var param_77: vec2<i32>;
-    var param_78: Turn;
+    var param_82: i32;
+    var param_83: i32;
+    var param_84: vec2<i32>;
+    var param_85: Turn;
     var four_1: vec4<u32>;
-    var param_79: Turn;
+    var param_86: Turn;
     var first_1: i32;
-    var phi_1672_: bool;
+    var phi_1718_: bool;
 
     block_side = REDUCTION;
     let _e135 = block_side;
@@ -1234,38 +1282,38 @@ fn main_1() {
         return;
     }
     let _e171 = tile_2;
-    param_70 = _e171;
-    let _e172 = tile_index_u0028_vi2_u003b((&param_70));
+    param_77 = _e171;
+    let _e172 = tile_index_u0028_vi2_u003b((&param_77));
     index_3 = _e172;
     mover_1 = 0i;
     loop {
         let _e173 = mover_1;
         let _e174 = (_e173 < 4i);
-        phi_1672_ = _e174;
+        phi_1718_ = _e174;
         if _e174 {
             let _e175 = index_3;
             let _e178 = mover_1;
             let _e183 = unnamed_1.words[((72i + (_e175 * 136i)) + (0i + _e178))];
-            phi_1672_ = (_e183 != 0u);
+            phi_1718_ = (_e183 != 0u);
         }
-        let _e186 = phi_1672_;
+        let _e186 = phi_1718_;
         if _e186 {
             let _e187 = borrows;
             if (_e187 == 0u) {
                 let _e189 = index_3;
                 let _e192 = mover_1;
                 let _e197 = unnamed_1.words[((72i + (_e189 * 136i)) + (0i + _e192))];
-                param_71 = _e197;
-                let _e198 = unpack_place_u0028_u1_u003b((&param_71));
+                param_78 = _e197;
+                let _e198 = unpack_place_u0028_u1_u003b((&param_78));
                 let _e199 = index_3;
                 let _e205 = unnamed_1.words[((72i + (_e199 * 136i)) + 8i)];
-                param_72 = _e198;
-                param_73 = (_e205 != 0u);
-                let _e207 = measured_turn_u0028_vi2_u003b_b1_u003b((&param_72), (&param_73));
+                param_79 = _e198;
+                param_80 = (_e205 != 0u);
+                let _e207 = measured_turn_u0028_vi2_u003b_b1_u003b((&param_79), (&param_80));
                 turn_3 = _e207;
                 let _e208 = turn_3;
-                param_74 = _e208;
-                let _e209 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_74));
+                param_81 = _e208;
+                let _e209 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_81));
                 four = _e209;
                 let _e210 = index_3;
                 let _e213 = mover_1;
@@ -1288,18 +1336,18 @@ fn main_1() {
                 let _e250 = unnamed_1.words[((72i + (_e240 * 136i)) + ((30i + (4i * _e243)) + 3i))];
                 if (_e250 != 3u) {
                     let _e252 = index_3;
-                    param_75 = _e252;
+                    param_82 = _e252;
                     let _e253 = mover_1;
-                    param_76 = _e253;
-                    let _e254 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_75), (&param_76));
+                    param_83 = _e253;
+                    let _e254 = turn_of_mover_u0028_i1_u003b_i1_u003b((&param_82), (&param_83));
                     let _e255 = tile_2;
-                    param_77 = _e255;
-                    param_78 = _e254;
-                    let _e256 = borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_77), (&param_78));
+                    param_84 = _e255;
+                    param_85 = _e254;
+                    let _e256 = borrowed_turn_u0028_vi2_u003b_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_84), (&param_85));
                     turn_4 = _e256;
                     let _e257 = turn_4;
-                    param_79 = _e257;
-                    let _e258 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_79));
+                    param_86 = _e257;
+                    let _e258 = pack_turn_u0028_struct_u002d_Turn_u002d_mf22_u002d_vf2_u002d_u11_u003b((&param_86));
                     four_1 = _e258;
                     let _e259 = index_3;
                     let _e262 = mover_1;

@@ -48,6 +48,10 @@ var<private> has_depth: bool;
 var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> block_pixels: i32;
+var<private> first_row: u32;
+var<private> first_column: u32;
+var<private> last_row: u32;
+var<private> last_column: u32;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
 @group(0) @binding(12) 
@@ -70,89 +74,156 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
     var longer: f32;
     var local: vec2<f32>;
 
-    let _e78 = (*velocity)[0u];
-    let _e81 = (*velocity)[1u];
-    longer = max(abs(_e78), abs(_e81));
-    let _e84 = longer;
-    if (_e84 > 65504f) {
-        let _e86 = (*velocity);
-        let _e87 = longer;
-        local = (_e86 * (65504f / _e87));
+    let _e87 = (*velocity)[0u];
+    let _e90 = (*velocity)[1u];
+    longer = max(abs(_e87), abs(_e90));
+    let _e93 = longer;
+    if (_e93 > 65504f) {
+        let _e95 = (*velocity);
+        let _e96 = longer;
+        local = (_e95 * (65504f / _e96));
     } else {
-        let _e90 = (*velocity);
-        local = _e90;
+        let _e99 = (*velocity);
+        local = _e99;
     }
-    let _e91 = local;
-    let _e92 = (*blur_share);
-    return vec4<f32>(_e91.x, _e91.y, _e92, 0f);
+    let _e100 = local;
+    let _e101 = (*blur_share);
+    return vec4<f32>(_e100.x, _e100.y, _e101, 0f);
+}
+
+fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
+    let _e83 = (*pixels);
+    let _e84 = last_column;
+    let _e89 = (*pixels);
+    let _e90 = first_column;
+    let _e96 = (*pixels);
+    let _e97 = block_side;
+    let _e101 = (*pixels);
+    let _e102 = block_side;
+    return (((((_e83 & ~(_e84)) << bitcast<u32>(1i)) | ((_e89 & ~(_e90)) >> bitcast<u32>(1i))) | (_e96 << bitcast<u32>(_e97))) | (_e101 >> bitcast<u32>(_e102)));
+}
+
+fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
+    var offset: vec2<i32>;
+    var local_1: u32;
+    var local_2: u32;
+
+    let _e87 = (*beyond).place;
+    let _e89 = unnamed.picture_corner;
+    let _e91 = gl_FragCoord_1;
+    let _e94 = reduction;
+    offset = ((_e87 - _e89) - (vec2<i32>(_e91.xy) * vec2(_e94)));
+    let _e99 = offset[0u];
+    if (_e99 < 0i) {
+        let _e101 = first_column;
+        local_1 = _e101;
+    } else {
+        let _e103 = offset[1u];
+        if (_e103 < 0i) {
+            let _e105 = first_row;
+            local_2 = _e105;
+        } else {
+            let _e107 = offset[0u];
+            let _e108 = reduction;
+            let _e110 = last_column;
+            let _e111 = last_row;
+            local_2 = select(_e111, _e110, (_e107 >= _e108));
+        }
+        let _e113 = local_2;
+        local_1 = _e113;
+    }
+    let _e114 = local_1;
+    return _e114;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
-    var local_1: bool;
+    var along: f32;
+    var changed: f32;
+    var spanned: f32;
+    var holds_slower: bool;
+    var local_3: bool;
+    var phi_822_: bool;
 
-    let _e77 = (*nearer_is_slower);
-    if _e77 {
-        let _e78 = (*change);
-        let _e79 = (*span);
-        let _e81 = (*span);
-        let _e82 = (*span);
-        local_1 = (dot(_e78, _e79) > (0.2f * (dot(_e81, _e82) + 0.000001f)));
-    } else {
-        let _e87 = (*change);
-        let _e88 = (*change);
-        let _e90 = (*span);
-        let _e91 = (*span);
-        local_1 = (dot(_e87, _e88) > (0.0064f * dot(_e90, _e91)));
+    let _e90 = (*change);
+    let _e91 = (*span);
+    along = dot(_e90, _e91);
+    let _e93 = (*change);
+    let _e94 = (*change);
+    changed = dot(_e93, _e94);
+    let _e96 = (*span);
+    let _e97 = (*span);
+    spanned = dot(_e96, _e97);
+    let _e99 = along;
+    let _e100 = spanned;
+    let _e103 = (_e99 > (0.2f * (_e100 + 0.000001f)));
+    phi_822_ = _e103;
+    if _e103 {
+        let _e104 = along;
+        let _e105 = along;
+        let _e107 = changed;
+        let _e109 = spanned;
+        phi_822_ = ((_e104 * _e105) > ((0.64f * _e107) * _e109));
     }
-    let _e95 = local_1;
-    return _e95;
+    let _e113 = phi_822_;
+    holds_slower = _e113;
+    let _e114 = (*nearer_is_slower);
+    if _e114 {
+        let _e115 = holds_slower;
+        local_3 = _e115;
+    } else {
+        let _e116 = changed;
+        let _e117 = spanned;
+        local_3 = (_e116 > (0.0064f * _e117));
+    }
+    let _e120 = local_3;
+    return _e120;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e77 = (*pixel).depth;
-    let _e79 = (*front).depth;
-    let _e83 = (*farthest).depth;
-    let _e85 = (*front).depth;
-    return (abs((_e77 - _e79)) > (0.9f * abs((_e83 - _e85))));
+    let _e86 = (*pixel).depth;
+    let _e88 = (*front).depth;
+    let _e92 = (*farthest).depth;
+    let _e94 = (*front).depth;
+    return (abs((_e86 - _e88)) > (0.9f * abs((_e92 - _e94))));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e74 = (*value);
-    return ((bitcast<u32>(_e74) & 2139095040u) != 2139095040u);
+    let _e83 = (*value);
+    return ((bitcast<u32>(_e83) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e75 = (*pixel_1);
-    let _e76 = textureLoad(image, _e75, 0i);
-    return _e76;
+    let _e84 = (*pixel_1);
+    let _e85 = textureLoad(image, _e84, 0i);
+    return _e85;
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e75 = (*speed);
-    let _e77 = (*other);
-    return ((4f * _e75) < _e77);
+    let _e84 = (*speed);
+    let _e86 = (*other);
+    return ((4f * _e84) < _e86);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e74 = (*v);
-    let _e75 = (*v);
-    return dot(_e74, _e75);
+    let _e83 = (*v);
+    let _e84 = (*v);
+    return dot(_e83, _e84);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e77 = (*share);
-    let _e78 = (*share);
-    let _e80 = (*a);
-    let _e81 = (*a);
-    allowed = (0.36f + ((_e77 * _e78) * dot(_e80, _e81)));
-    let _e85 = (*a);
-    let _e86 = (*b);
-    let _e88 = (*a);
-    let _e89 = (*b);
-    let _e93 = allowed;
-    return (bitcast<u32>(dot((_e85 - _e86), (_e88 - _e89))) < bitcast<u32>(_e93));
+    let _e86 = (*share);
+    let _e87 = (*share);
+    let _e89 = (*a);
+    let _e90 = (*a);
+    allowed = (0.36f + ((_e86 * _e87) * dot(_e89, _e90)));
+    let _e94 = (*a);
+    let _e95 = (*b);
+    let _e97 = (*a);
+    let _e98 = (*b);
+    let _e102 = allowed;
+    return (bitcast<u32>(dot((_e94 - _e95), (_e97 - _e98))) < bitcast<u32>(_e102));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -160,37 +231,37 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e79 = (*a_1);
-    let _e83 = (*b_1);
-    param = vec4<f32>(_e79.x, _e79.y, 0f, 0f);
-    param_1 = vec4<f32>(_e83.x, _e83.y, 0f, 0f);
-    let _e87 = (*share_1);
-    param_2 = _e87;
-    let _e88 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e88;
+    let _e88 = (*a_1);
+    let _e92 = (*b_1);
+    param = vec4<f32>(_e88.x, _e88.y, 0f, 0f);
+    param_1 = vec4<f32>(_e92.x, _e92.y, 0f, 0f);
+    let _e96 = (*share_1);
+    param_2 = _e96;
+    let _e97 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e97;
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
     var param_3: vec2<f32>;
     var param_4: vec2<f32>;
     var param_5: f32;
-    var phi_247_: bool;
+    var phi_280_: bool;
 
-    let _e79 = (*a_2);
-    param_3 = _e79;
-    let _e80 = (*b_2);
-    param_4 = _e80;
-    let _e81 = (*share_2);
-    param_5 = _e81;
-    let _e82 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_3), (&param_4), (&param_5));
-    phi_247_ = _e82;
-    if _e82 {
-        let _e83 = (*a_2);
-        let _e86 = (*b_2);
-        phi_247_ = (all((_e83 == vec2<f32>(0f, 0f))) == all((_e86 == vec2<f32>(0f, 0f))));
+    let _e88 = (*a_2);
+    param_3 = _e88;
+    let _e89 = (*b_2);
+    param_4 = _e89;
+    let _e90 = (*share_2);
+    param_5 = _e90;
+    let _e91 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_3), (&param_4), (&param_5));
+    phi_280_ = _e91;
+    if _e91 {
+        let _e92 = (*a_2);
+        let _e95 = (*b_2);
+        phi_280_ = (all((_e92 == vec2<f32>(0f, 0f))) == all((_e95 == vec2<f32>(0f, 0f))));
     }
-    let _e91 = phi_247_;
-    return _e91;
+    let _e100 = phi_280_;
+    return _e100;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
@@ -198,65 +269,65 @@ fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_str
     var param_7: vec2<f32>;
     var param_8: f32;
 
-    let _e79 = (*a_3).motion;
-    param_6 = _e79;
-    let _e81 = (*b_3).motion;
-    param_7 = _e81;
+    let _e88 = (*a_3).motion;
+    param_6 = _e88;
+    let _e90 = (*b_3).motion;
+    param_7 = _e90;
     param_8 = 0.22f;
-    let _e82 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
-    return _e82;
+    let _e91 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
+    return _e91;
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_2: bool;
+    var local_4: bool;
 
-    let _e76 = reversed_depth;
-    if _e76 {
-        let _e78 = (*a_4).depth;
-        let _e80 = (*b_4).depth;
-        local_2 = (_e78 > _e80);
+    let _e85 = reversed_depth;
+    if _e85 {
+        let _e87 = (*a_4).depth;
+        let _e89 = (*b_4).depth;
+        local_4 = (_e87 > _e89);
     } else {
-        let _e83 = (*a_4).depth;
-        let _e85 = (*b_4).depth;
-        local_2 = (_e83 < _e85);
+        let _e92 = (*a_4).depth;
+        let _e94 = (*b_4).depth;
+        local_4 = (_e92 < _e94);
     }
-    let _e87 = local_2;
-    return _e87;
+    let _e96 = local_4;
+    return _e96;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_3: vec2<f32>;
-    var local_4: f32;
-    var local_5: vec2<i32>;
+    var local_5: vec2<f32>;
+    var local_6: f32;
+    var local_7: vec2<i32>;
 
-    let _e79 = (*takes_a);
-    if _e79 {
-        let _e81 = (*a_5).motion;
-        local_3 = _e81;
+    let _e88 = (*takes_a);
+    if _e88 {
+        let _e90 = (*a_5).motion;
+        local_5 = _e90;
     } else {
-        let _e83 = (*b_5).motion;
-        local_3 = _e83;
+        let _e92 = (*b_5).motion;
+        local_5 = _e92;
     }
-    let _e84 = local_3;
-    let _e85 = (*takes_a);
-    if _e85 {
-        let _e87 = (*a_5).depth;
-        local_4 = _e87;
+    let _e93 = local_5;
+    let _e94 = (*takes_a);
+    if _e94 {
+        let _e96 = (*a_5).depth;
+        local_6 = _e96;
     } else {
-        let _e89 = (*b_5).depth;
-        local_4 = _e89;
+        let _e98 = (*b_5).depth;
+        local_6 = _e98;
     }
-    let _e90 = local_4;
-    let _e91 = (*takes_a);
-    if _e91 {
-        let _e93 = (*a_5).place;
-        local_5 = _e93;
+    let _e99 = local_6;
+    let _e100 = (*takes_a);
+    if _e100 {
+        let _e102 = (*a_5).place;
+        local_7 = _e102;
     } else {
-        let _e95 = (*b_5).place;
-        local_5 = _e95;
+        let _e104 = (*b_5).place;
+        local_7 = _e104;
     }
-    let _e96 = local_5;
-    return Pixel(_e84, _e90, _e96);
+    let _e105 = local_7;
+    return Pixel(_e93, _e99, _e105);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
@@ -264,58 +335,58 @@ fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_stru
     var param_10: Pixel;
     var param_11: vec2<f32>;
     var param_12: vec2<f32>;
-    var phi_919_: bool;
-    var phi_920_: bool;
+    var phi_969_: bool;
+    var phi_970_: bool;
 
-    let _e79 = (*a_6);
-    param_9 = _e79;
-    let _e80 = (*b_6);
-    param_10 = _e80;
-    let _e81 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_9), (&param_10));
-    phi_920_ = _e81;
-    if !(_e81) {
-        let _e84 = (*a_6).depth;
-        let _e86 = (*b_6).depth;
-        let _e87 = (_e84 == _e86);
-        phi_919_ = _e87;
-        if _e87 {
-            let _e89 = (*a_6).motion;
-            param_11 = _e89;
-            let _e90 = squared_length_u0028_vf2_u003b((&param_11));
-            let _e92 = (*b_6).motion;
-            param_12 = _e92;
-            let _e93 = squared_length_u0028_vf2_u003b((&param_12));
-            phi_919_ = (_e90 > _e93);
+    let _e88 = (*a_6);
+    param_9 = _e88;
+    let _e89 = (*b_6);
+    param_10 = _e89;
+    let _e90 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_9), (&param_10));
+    phi_970_ = _e90;
+    if !(_e90) {
+        let _e93 = (*a_6).depth;
+        let _e95 = (*b_6).depth;
+        let _e96 = (_e93 == _e95);
+        phi_969_ = _e96;
+        if _e96 {
+            let _e98 = (*a_6).motion;
+            param_11 = _e98;
+            let _e99 = squared_length_u0028_vf2_u003b((&param_11));
+            let _e101 = (*b_6).motion;
+            param_12 = _e101;
+            let _e102 = squared_length_u0028_vf2_u003b((&param_12));
+            phi_969_ = (_e99 > _e102);
         }
-        let _e96 = phi_919_;
-        phi_920_ = _e96;
+        let _e105 = phi_969_;
+        phi_970_ = _e105;
     }
-    let _e98 = phi_920_;
-    return _e98;
+    let _e107 = phi_970_;
+    return _e107;
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
-    var local_6: f32;
+    var local_8: f32;
 
-    let _e76 = (*own_px);
-    farness = (1f / (1f + length(_e76)));
-    let _e80 = reversed_depth;
-    if _e80 {
-        let _e81 = farness;
-        local_6 = (1f - _e81);
+    let _e85 = (*own_px);
+    farness = (1f / (1f + length(_e85)));
+    let _e89 = reversed_depth;
+    if _e89 {
+        let _e90 = farness;
+        local_8 = (1f - _e90);
     } else {
-        let _e83 = farness;
-        local_6 = _e83;
+        let _e92 = farness;
+        local_8 = _e92;
     }
-    let _e84 = local_6;
-    return _e84;
+    let _e93 = local_8;
+    return _e93;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e75 = (*value_1);
-    let _e77 = (*limit);
-    return (bitcast<u32>(_e75) < bitcast<u32>(_e77));
+    let _e84 = (*value_1);
+    let _e86 = (*limit);
+    return (bitcast<u32>(_e84) < bitcast<u32>(_e86));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -325,38 +396,38 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_15: f32;
     var param_16: f32;
     var differs: bool;
-    var phi_437_: bool;
+    var phi_469_: bool;
 
-    let _e81 = (*stored)[0u];
-    param_13 = abs(_e81);
+    let _e90 = (*stored)[0u];
+    param_13 = abs(_e90);
     param_14 = 65504f;
-    let _e83 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-    phi_437_ = _e83;
-    if _e83 {
-        let _e85 = (*stored)[1u];
-        param_15 = abs(_e85);
+    let _e92 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    phi_469_ = _e92;
+    if _e92 {
+        let _e94 = (*stored)[1u];
+        param_15 = abs(_e94);
         param_16 = 65504f;
-        let _e87 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
-        phi_437_ = _e87;
+        let _e96 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
+        phi_469_ = _e96;
     }
-    let _e89 = phi_437_;
-    is_sound = _e89;
-    let _e90 = (*stored);
-    let _e92 = unnamed.unwritten_velocity;
-    let _e96 = unnamed.unwritten_velocity;
-    differs = any((abs((_e90 - _e92)) > (abs(_e96) * 0.002f)));
-    let _e101 = is_sound;
-    let _e102 = differs;
-    return (_e101 && _e102);
+    let _e98 = phi_469_;
+    is_sound = _e98;
+    let _e99 = (*stored);
+    let _e101 = unnamed.unwritten_velocity;
+    let _e105 = unnamed.unwritten_velocity;
+    differs = any((abs((_e99 - _e101)) > (abs(_e105) * 0.002f)));
+    let _e110 = is_sound;
+    let _e111 = differs;
+    return (_e110 && _e111);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e76 = unnamed.render_corner;
-    let _e77 = (*texel);
-    let _e79 = (*nth_sample);
-    let _e80 = textureNumSamples(velocity_image);
-    let _e84 = textureLoad(velocity_image, (_e76 + _e77), min(_e79, (i32(_e80) - 1i)));
-    return _e84.xy;
+    let _e85 = unnamed.render_corner;
+    let _e86 = (*texel);
+    let _e88 = (*nth_sample);
+    let _e89 = textureNumSamples(velocity_image);
+    let _e93 = textureLoad(velocity_image, (_e85 + _e86), min(_e88, (i32(_e89) - 1i)));
+    return _e93.xy;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -365,61 +436,61 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_406_: bool;
+    var phi_438_: bool;
 
-    let _e80 = (*clip_then);
-    let _e82 = (*clip_now);
-    let _e85 = (*clip_now)[3u];
-    let _e89 = (*clip_then)[3u];
-    heading = (_e80.xy - ((_e82.xy / vec2(_e85)) * _e89));
-    let _e93 = (*clip_then)[3u];
-    let _e95 = heading[0u];
-    let _e98 = heading[1u];
-    w = max(_e93, (max(abs(_e95), abs(_e98)) / 8f));
-    let _e103 = heading;
-    let _e105 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e103) / vec2(max(_e105, 0.000000000000000000000000000001f)));
-    let _e109 = offset_uv;
-    let _e110 = offset_uv;
-    size = bitcast<u32>(dot(_e109, _e110));
-    let _e113 = size;
-    let _e115 = (_e113 > bitcast<u32>(0.000000000001f));
-    phi_406_ = _e115;
-    if _e115 {
-        let _e116 = size;
-        phi_406_ = (_e116 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e89 = (*clip_then);
+    let _e91 = (*clip_now);
+    let _e94 = (*clip_now)[3u];
+    let _e98 = (*clip_then)[3u];
+    heading = (_e89.xy - ((_e91.xy / vec2(_e94)) * _e98));
+    let _e102 = (*clip_then)[3u];
+    let _e104 = heading[0u];
+    let _e107 = heading[1u];
+    w = max(_e102, (max(abs(_e104), abs(_e107)) / 8f));
+    let _e112 = heading;
+    let _e114 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e112) / vec2(max(_e114, 0.000000000000000000000000000001f)));
+    let _e118 = offset_uv;
+    let _e119 = offset_uv;
+    size = bitcast<u32>(dot(_e118, _e119));
+    let _e122 = size;
+    let _e124 = (_e122 > bitcast<u32>(0.000000000001f));
+    phi_438_ = _e124;
+    if _e124 {
+        let _e125 = size;
+        phi_438_ = (_e125 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e120 = phi_406_;
-    moves = _e120;
-    let _e121 = moves;
-    let _e122 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e122, vec2(_e121));
+    let _e129 = phi_438_;
+    moves = _e129;
+    let _e130 = moves;
+    let _e131 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e131, vec2(_e130));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_17: vec4<f32>;
     var param_18: vec4<f32>;
 
-    let _e77 = (*clip_now_1);
-    param_17 = _e77;
-    let _e78 = (*clip_previous);
-    param_18 = _e78;
-    let _e79 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_17), (&param_18));
-    return (vec2<f32>(0f, 0f) - _e79);
+    let _e86 = (*clip_now_1);
+    param_17 = _e86;
+    let _e87 = (*clip_previous);
+    param_18 = _e87;
+    let _e88 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_17), (&param_18));
+    return (vec2<f32>(0f, 0f) - _e88);
 }
 
 fn uv_of_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e74 = (*texel_1);
-    let _e79 = unnamed.jitter_texels;
-    let _e82 = unnamed.render_size;
-    return (((vec2<f32>(_e74) + vec2(0.5f)) - _e79) / vec2<f32>(_e82));
+    let _e83 = (*texel_1);
+    let _e88 = unnamed.jitter_texels;
+    let _e91 = unnamed.render_size;
+    return (((vec2<f32>(_e83) + vec2(0.5f)) - _e88) / vec2<f32>(_e91));
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth: ptr<function, f32>) -> vec2<f32> {
     var is_sky: bool;
     var projected: vec4<f32>;
     var param_19: vec2<i32>;
-    var local_7: f32;
+    var local_9: f32;
     var camera: vec2<f32>;
     var param_20: vec4<f32>;
     var param_21: vec4<f32>;
@@ -427,202 +498,202 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>
     var param_22: vec2<i32>;
     var param_23: i32;
     var covered: u32;
-    var local_8: u32;
+    var local_10: u32;
     var has_own: bool;
     var param_24: vec2<f32>;
     var lacks_camera: bool;
-    var local_9: bool;
+    var local_11: bool;
     var whole: vec2<f32>;
-    var local_10: vec2<f32>;
-    var local_11: f32;
+    var local_12: vec2<f32>;
+    var local_13: f32;
     var param_25: vec2<f32>;
     var weighed: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
     var param_26: vec2<f32>;
     var most_squared: f32;
-    var local_12: f32;
+    var local_14: f32;
     var param_27: vec2<f32>;
     var moves_1: bool;
     var param_28: f32;
-    var phi_482_: bool;
-    var phi_554_: bool;
-    var phi_649_: bool;
-    var phi_662_: bool;
+    var phi_514_: bool;
+    var phi_586_: bool;
+    var phi_681_: bool;
+    var phi_694_: bool;
 
-    let _e105 = has_depth;
-    phi_482_ = _e105;
-    if _e105 {
-        let _e106 = (*depth);
-        let _e107 = reversed_depth;
-        phi_482_ = (_e106 == select(1f, 0f, _e107));
+    let _e114 = has_depth;
+    phi_514_ = _e114;
+    if _e114 {
+        let _e115 = (*depth);
+        let _e116 = reversed_depth;
+        phi_514_ = (_e115 == select(1f, 0f, _e116));
     }
-    let _e111 = phi_482_;
-    is_sky = _e111;
-    let _e112 = (*texel_2);
-    param_19 = _e112;
-    let _e113 = uv_of_u0028_vi2_u003b((&param_19));
-    let _e116 = ((_e113 * 2f) - vec2(1f));
-    let _e117 = is_sky;
-    if _e117 {
-        let _e119 = unnamed.sky_depth;
-        local_7 = _e119;
+    let _e120 = phi_514_;
+    is_sky = _e120;
+    let _e121 = (*texel_2);
+    param_19 = _e121;
+    let _e122 = uv_of_u0028_vi2_u003b((&param_19));
+    let _e125 = ((_e122 * 2f) - vec2(1f));
+    let _e126 = is_sky;
+    if _e126 {
+        let _e128 = unnamed.sky_depth;
+        local_9 = _e128;
     } else {
-        let _e120 = (*depth);
-        local_7 = _e120;
+        let _e129 = (*depth);
+        local_9 = _e129;
     }
-    let _e121 = local_7;
-    projected = vec4<f32>(_e116.x, _e116.y, _e121, 1f);
-    let _e125 = projected;
-    let _e127 = unnamed.previous_clip_from_clip;
-    let _e129 = projected;
-    param_20 = _e129;
-    param_21 = (_e125 * _e127).xyzz;
-    let _e131 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_20), (&param_21));
-    let _e133 = unnamed.picture_size;
-    camera = (_e131 * vec2<f32>(_e133));
-    let _e136 = needs_camera;
-    let _e137 = camera;
-    camera = select(vec2<f32>(0f, 0f), _e137, vec2(_e136));
-    let _e140 = (*texel_2);
-    param_22 = _e140;
-    let _e141 = (*nth_sample_1);
-    param_23 = _e141;
-    let _e142 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
-    stored_1 = _e142;
-    let _e144 = unnamed.coverage;
-    if (_e144 != 4u) {
-        let _e147 = unnamed.coverage;
-        local_8 = _e147;
+    let _e130 = local_9;
+    projected = vec4<f32>(_e125.x, _e125.y, _e130, 1f);
+    let _e134 = projected;
+    let _e136 = unnamed.previous_clip_from_clip;
+    let _e138 = projected;
+    param_20 = _e138;
+    param_21 = (_e134 * _e136).xyzz;
+    let _e140 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_20), (&param_21));
+    let _e142 = unnamed.picture_size;
+    camera = (_e140 * vec2<f32>(_e142));
+    let _e145 = needs_camera;
+    let _e146 = camera;
+    camera = select(vec2<f32>(0f, 0f), _e146, vec2(_e145));
+    let _e149 = (*texel_2);
+    param_22 = _e149;
+    let _e150 = (*nth_sample_1);
+    param_23 = _e150;
+    let _e151 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
+    stored_1 = _e151;
+    let _e153 = unnamed.coverage;
+    if (_e153 != 4u) {
+        let _e156 = unnamed.coverage;
+        local_10 = _e156;
     } else {
-        let _e148 = is_sky;
-        local_8 = bitcast<u32>(select(0i, 3i, _e148));
+        let _e157 = is_sky;
+        local_10 = bitcast<u32>(select(0i, 3i, _e157));
     }
-    let _e151 = local_8;
-    covered = _e151;
-    let _e152 = covered;
-    let _e153 = (_e152 != 3u);
-    phi_554_ = _e153;
-    if _e153 {
-        let _e154 = stored_1;
-        param_24 = _e154;
-        let _e155 = is_written_u0028_vf2_u003b((&param_24));
-        phi_554_ = _e155;
+    let _e160 = local_10;
+    covered = _e160;
+    let _e161 = covered;
+    let _e162 = (_e161 != 3u);
+    phi_586_ = _e162;
+    if _e162 {
+        let _e163 = stored_1;
+        param_24 = _e163;
+        let _e164 = is_written_u0028_vf2_u003b((&param_24));
+        phi_586_ = _e164;
     }
-    let _e157 = phi_554_;
-    has_own = _e157;
-    let _e158 = has_own;
-    if _e158 {
-        let _e159 = covered;
-        local_9 = (_e159 == 2u);
+    let _e166 = phi_586_;
+    has_own = _e166;
+    let _e167 = has_own;
+    if _e167 {
+        let _e168 = covered;
+        local_11 = (_e168 == 2u);
     } else {
-        let _e161 = covered;
-        local_9 = (_e161 != 0u);
+        let _e170 = covered;
+        local_11 = (_e170 != 0u);
     }
-    let _e163 = local_9;
-    lacks_camera = _e163;
-    let _e164 = has_own;
-    if _e164 {
-        let _e165 = stored_1;
-        let _e167 = unnamed.px_from_stored;
-        let _e170 = unnamed.jitter_motion_px;
-        local_10 = ((_e165 * _e167) - _e170);
+    let _e172 = local_11;
+    lacks_camera = _e172;
+    let _e173 = has_own;
+    if _e173 {
+        let _e174 = stored_1;
+        let _e176 = unnamed.px_from_stored;
+        let _e179 = unnamed.jitter_motion_px;
+        local_12 = ((_e174 * _e176) - _e179);
     } else {
-        local_10 = vec2<f32>(0f, 0f);
+        local_12 = vec2<f32>(0f, 0f);
     }
-    let _e172 = local_10;
-    whole = _e172;
-    let _e173 = lacks_camera;
-    let _e174 = camera;
-    let _e177 = whole;
-    whole = (_e177 + select(vec2<f32>(0f, 0f), _e174, vec2(_e173)));
-    let _e179 = has_depth;
-    if _e179 {
-        let _e180 = (*depth);
-        local_11 = _e180;
-    } else {
-        let _e181 = whole;
-        let _e182 = camera;
-        param_25 = (_e181 - _e182);
-        let _e184 = guessed_depth_u0028_vf2_u003b((&param_25));
-        local_11 = _e184;
-    }
-    let _e185 = local_11;
-    (*depth) = _e185;
+    let _e181 = local_12;
+    whole = _e181;
+    let _e182 = lacks_camera;
+    let _e183 = camera;
     let _e186 = whole;
-    let _e188 = unnamed.object_amount;
-    let _e190 = camera;
-    let _e192 = unnamed.camera_amount;
-    let _e194 = unnamed.object_amount;
-    weighed = ((_e186 * _e188) + (_e190 * (_e192 - _e194)));
-    let _e199 = unnamed.camera_amount;
-    let _e201 = unnamed.object_amount;
-    most_amount = max(_e199, _e201);
-    let _e203 = weighed;
-    param_26 = _e203;
-    let _e204 = squared_length_u0028_vf2_u003b((&param_26));
-    squared = _e204;
-    let _e205 = needs_camera;
-    if _e205 {
-        let _e206 = whole;
-        let _e207 = most_amount;
-        param_27 = (_e206 * _e207);
-        let _e209 = squared_length_u0028_vf2_u003b((&param_27));
-        local_12 = _e209;
+    whole = (_e186 + select(vec2<f32>(0f, 0f), _e183, vec2(_e182)));
+    let _e188 = has_depth;
+    if _e188 {
+        let _e189 = (*depth);
+        local_13 = _e189;
     } else {
-        let _e210 = squared;
-        local_12 = _e210;
+        let _e190 = whole;
+        let _e191 = camera;
+        param_25 = (_e190 - _e191);
+        let _e193 = guessed_depth_u0028_vf2_u003b((&param_25));
+        local_13 = _e193;
     }
-    let _e211 = local_12;
-    most_squared = _e211;
-    let _e212 = squared;
-    param_28 = _e212;
-    let _e213 = is_finite_u0028_f1_u003b((&param_28));
-    phi_649_ = _e213;
-    if _e213 {
-        let _e214 = squared;
-        let _e215 = most_squared;
-        phi_649_ = (min(_e214, _e215) > 0.0001f);
+    let _e194 = local_13;
+    (*depth) = _e194;
+    let _e195 = whole;
+    let _e197 = unnamed.object_amount;
+    let _e199 = camera;
+    let _e201 = unnamed.camera_amount;
+    let _e203 = unnamed.object_amount;
+    weighed = ((_e195 * _e197) + (_e199 * (_e201 - _e203)));
+    let _e208 = unnamed.camera_amount;
+    let _e210 = unnamed.object_amount;
+    most_amount = max(_e208, _e210);
+    let _e212 = weighed;
+    param_26 = _e212;
+    let _e213 = squared_length_u0028_vf2_u003b((&param_26));
+    squared = _e213;
+    let _e214 = needs_camera;
+    if _e214 {
+        let _e215 = whole;
+        let _e216 = most_amount;
+        param_27 = (_e215 * _e216);
+        let _e218 = squared_length_u0028_vf2_u003b((&param_27));
+        local_14 = _e218;
+    } else {
+        let _e219 = squared;
+        local_14 = _e219;
     }
-    let _e219 = phi_649_;
-    moves_1 = _e219;
-    let _e220 = needs_camera;
-    if _e220 {
-        let _e221 = moves_1;
-        phi_662_ = _e221;
-        if _e221 {
-            let _e222 = squared;
-            let _e223 = most_squared;
-            phi_662_ = (_e222 > (0.0001f + (0.000025f * _e223)));
+    let _e220 = local_14;
+    most_squared = _e220;
+    let _e221 = squared;
+    param_28 = _e221;
+    let _e222 = is_finite_u0028_f1_u003b((&param_28));
+    phi_681_ = _e222;
+    if _e222 {
+        let _e223 = squared;
+        let _e224 = most_squared;
+        phi_681_ = (min(_e223, _e224) > 0.0001f);
+    }
+    let _e228 = phi_681_;
+    moves_1 = _e228;
+    let _e229 = needs_camera;
+    if _e229 {
+        let _e230 = moves_1;
+        phi_694_ = _e230;
+        if _e230 {
+            let _e231 = squared;
+            let _e232 = most_squared;
+            phi_694_ = (_e231 > (0.0001f + (0.000025f * _e232)));
         }
-        let _e228 = phi_662_;
-        moves_1 = _e228;
-        let _e229 = most_squared;
-        let _e230 = squared;
-        let _e234 = weighed;
-        weighed = (_e234 * sqrt(min((_e229 / _e230), 1f)));
+        let _e237 = phi_694_;
+        moves_1 = _e237;
+        let _e238 = most_squared;
+        let _e239 = squared;
+        let _e243 = weighed;
+        weighed = (_e243 * sqrt(min((_e238 / _e239), 1f)));
     }
-    let _e236 = moves_1;
-    let _e237 = weighed;
-    return select(vec2<f32>(0f, 0f), _e237, vec2(_e236));
+    let _e245 = moves_1;
+    let _e246 = weighed;
+    return select(vec2<f32>(0f, 0f), _e246, vec2(_e245));
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e77 = unnamed.render_corner;
-    let _e78 = (*texel_3);
-    let _e80 = textureLoad(depth_image, (_e77 + _e78), 0i);
-    nearest = _e80.x;
+    let _e86 = unnamed.render_corner;
+    let _e87 = (*texel_3);
+    let _e89 = textureLoad(depth_image, (_e86 + _e87), 0i);
+    nearest = _e89.x;
     (*nearest_sample) = 0i;
-    let _e82 = nearest;
-    return _e82;
+    let _e91 = nearest;
+    return _e91;
 }
 
 fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_1: i32;
     var depth_1: f32;
-    var local_13: f32;
+    var local_15: f32;
     var param_29: vec2<i32>;
     var param_30: i32;
     var motion: vec2<f32>;
@@ -630,76 +701,76 @@ fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
     var param_32: i32;
     var param_33: f32;
     var mask: f32;
-    var local_14: f32;
+    var local_16: f32;
     var param_34: vec2<i32>;
     var blur_share_1: f32;
     var param_35: f32;
-    var local_15: f32;
+    var local_17: f32;
 
     nearest_sample_1 = 0i;
-    let _e89 = has_depth;
-    if _e89 {
-        let _e90 = (*texel_4);
-        param_29 = _e90;
-        let _e91 = depth_at_u0028_vi2_u003b_i1_u003b((&param_29), (&param_30));
-        let _e92 = param_30;
-        nearest_sample_1 = _e92;
-        local_13 = _e91;
+    let _e98 = has_depth;
+    if _e98 {
+        let _e99 = (*texel_4);
+        param_29 = _e99;
+        let _e100 = depth_at_u0028_vi2_u003b_i1_u003b((&param_29), (&param_30));
+        let _e101 = param_30;
+        nearest_sample_1 = _e101;
+        local_15 = _e100;
     } else {
-        local_13 = 0f;
+        local_15 = 0f;
     }
-    let _e93 = local_13;
-    depth_1 = _e93;
-    let _e94 = (*texel_4);
-    param_31 = _e94;
-    let _e95 = nearest_sample_1;
-    param_32 = _e95;
-    let _e96 = depth_1;
-    param_33 = _e96;
-    let _e97 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_31), (&param_32), (&param_33));
-    let _e98 = param_33;
-    depth_1 = _e98;
-    motion = _e97;
-    let _e99 = has_mask;
-    if _e99 {
-        let _e101 = unnamed.render_corner;
-        let _e102 = (*texel_4);
-        param_34 = (_e101 + _e102);
-        let _e104 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_34));
-        local_14 = _e104.x;
-    } else {
-        local_14 = 0f;
-    }
-    let _e106 = local_14;
-    mask = _e106;
-    let _e107 = mask;
-    param_35 = _e107;
-    let _e108 = is_finite_u0028_f1_u003b((&param_35));
+    let _e102 = local_15;
+    depth_1 = _e102;
+    let _e103 = (*texel_4);
+    param_31 = _e103;
+    let _e104 = nearest_sample_1;
+    param_32 = _e104;
+    let _e105 = depth_1;
+    param_33 = _e105;
+    let _e106 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_31), (&param_32), (&param_33));
+    let _e107 = param_33;
+    depth_1 = _e107;
+    motion = _e106;
+    let _e108 = has_mask;
     if _e108 {
-        let _e109 = mask;
-        local_15 = (1f - clamp(_e109, 0f, 1f));
+        let _e110 = unnamed.render_corner;
+        let _e111 = (*texel_4);
+        param_34 = (_e110 + _e111);
+        let _e113 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_34));
+        local_16 = _e113.x;
     } else {
-        local_15 = 1f;
+        local_16 = 0f;
     }
-    let _e112 = local_15;
-    blur_share_1 = _e112;
-    let _e113 = motion;
-    let _e114 = blur_share_1;
-    let _e116 = depth_1;
-    let _e117 = blur_share_1;
-    return Surface((_e113 * _e114), _e116, _e117);
+    let _e115 = local_16;
+    mask = _e115;
+    let _e116 = mask;
+    param_35 = _e116;
+    let _e117 = is_finite_u0028_f1_u003b((&param_35));
+    if _e117 {
+        let _e118 = mask;
+        local_17 = (1f - clamp(_e118, 0f, 1f));
+    } else {
+        local_17 = 1f;
+    }
+    let _e121 = local_17;
+    blur_share_1 = _e121;
+    let _e122 = motion;
+    let _e123 = blur_share_1;
+    let _e125 = depth_1;
+    let _e126 = blur_share_1;
+    return Surface((_e122 * _e123), _e125, _e126);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e74 = (*place);
-    let _e76 = unnamed.picture_corner;
-    let _e80 = unnamed.picture_size;
-    let _e84 = unnamed.render_size;
-    let _e88 = unnamed.jitter_texels;
-    return ((((_e74 - vec2<f32>(_e76)) / vec2<f32>(_e80)) * vec2<f32>(_e84)) + _e88);
+    let _e83 = (*place);
+    let _e85 = unnamed.picture_corner;
+    let _e89 = unnamed.picture_size;
+    let _e93 = unnamed.render_size;
+    let _e97 = unnamed.jitter_texels;
+    return ((((_e83 - vec2<f32>(_e85)) / vec2<f32>(_e89)) * vec2<f32>(_e93)) + _e97);
 }
 
-fn pixel_at_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> Pixel {
+fn pixel_at_u0028_vi2_u003b(offset_1: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_2: vec2<i32>;
     var place_1: vec2<i32>;
     var texel_5: vec2<i32>;
@@ -707,30 +778,30 @@ fn pixel_at_u0028_vi2_u003b(offset: ptr<function, vec2<i32>>) -> Pixel {
     var surface: Surface;
     var param_37: vec2<i32>;
 
-    let _e80 = gl_FragCoord_1;
-    let _e83 = reduction;
-    let _e86 = (*offset);
-    let _e89 = unnamed.picture_size;
-    pixel_2 = clamp(((vec2<i32>(_e80.xy) * vec2(_e83)) + _e86), vec2<i32>(0i, 0i), (_e89 - vec2(1i)));
-    let _e94 = unnamed.picture_corner;
-    let _e95 = pixel_2;
-    place_1 = (_e94 + _e95);
-    let _e97 = place_1;
-    param_36 = (vec2<f32>(_e97) + vec2(0.5f));
-    let _e101 = place_in_render_u0028_vf2_u003b((&param_36));
-    let _e104 = unnamed.render_size;
-    texel_5 = clamp(vec2<i32>(_e101), vec2<i32>(0i, 0i), (_e104 - vec2(1i)));
-    let _e109 = unnamed.render_size;
-    let _e111 = unnamed.picture_size;
-    let _e114 = pixel_2;
-    let _e115 = texel_5;
-    param_37 = select(_e115, _e114, vec2(all((_e109 == _e111))));
-    let _e118 = surface_at_u0028_vi2_u003b((&param_37));
-    surface = _e118;
-    let _e120 = surface.motion;
-    let _e122 = surface.depth;
-    let _e123 = place_1;
-    return Pixel(_e120, _e122, _e123);
+    let _e89 = gl_FragCoord_1;
+    let _e92 = reduction;
+    let _e95 = (*offset_1);
+    let _e98 = unnamed.picture_size;
+    pixel_2 = clamp(((vec2<i32>(_e89.xy) * vec2(_e92)) + _e95), vec2<i32>(0i, 0i), (_e98 - vec2(1i)));
+    let _e103 = unnamed.picture_corner;
+    let _e104 = pixel_2;
+    place_1 = (_e103 + _e104);
+    let _e106 = place_1;
+    param_36 = (vec2<f32>(_e106) + vec2(0.5f));
+    let _e110 = place_in_render_u0028_vf2_u003b((&param_36));
+    let _e113 = unnamed.render_size;
+    texel_5 = clamp(vec2<i32>(_e110), vec2<i32>(0i, 0i), (_e113 - vec2(1i)));
+    let _e118 = unnamed.render_size;
+    let _e120 = unnamed.picture_size;
+    let _e123 = pixel_2;
+    let _e124 = texel_5;
+    param_37 = select(_e124, _e123, vec2(all((_e118 == _e120))));
+    let _e127 = surface_at_u0028_vi2_u003b((&param_37));
+    surface = _e127;
+    let _e129 = surface.motion;
+    let _e131 = surface.depth;
+    let _e132 = place_1;
+    return Pixel(_e129, _e131, _e132);
 }
 
 fn main_1() {
@@ -751,8 +822,9 @@ fn main_1() {
     var param_48: Pixel;
     var param_49: Pixel;
     var nearest_1: Pixel;
+    var sail: vec2<i32>;
     var i_1: i32;
-    var corner: Pixel;
+    var around: array<Pixel, 4>;
     var param_50: vec2<i32>;
     var param_51: Pixel;
     var param_52: Pixel;
@@ -760,7 +832,7 @@ fn main_1() {
     var param_54: Pixel;
     var param_55: Pixel;
     var is_farther: bool;
-    var local_16: bool;
+    var local_18: bool;
     var param_56: Pixel;
     var param_57: Pixel;
     var param_58: Pixel;
@@ -776,354 +848,452 @@ fn main_1() {
     var param_66: vec2<f32>;
     var param_67: f32;
     var param_68: f32;
-    var behind: vec3<f32>;
+    var near_colour: vec3<f32>;
     var param_69: vec2<i32>;
     var span_1: vec3<f32>;
+    var i_2: i32;
+    var colour: vec3<f32>;
     var param_70: vec2<i32>;
+    var is_less_like: bool;
+    var param_71: Pixel;
+    var param_72: Pixel;
+    var local_19: vec3<f32>;
+    var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
     var motion_sum: vec2<f32>;
     var colours: f32;
     var motions: f32;
     var members: u32;
     var mixed: u32;
-    var i_2: i32;
-    var colour: vec4<f32>;
-    var param_71: vec2<i32>;
+    var i_3: i32;
+    var colour_1: vec4<f32>;
+    var param_73: vec2<i32>;
     var is_sound_1: bool;
-    var param_72: f32;
+    var param_74: f32;
     var is_alike: bool;
-    var param_73: Pixel;
-    var param_74: Pixel;
-    var local_17: vec2<f32>;
     var param_75: Pixel;
     var param_76: Pixel;
+    var local_20: vec2<f32>;
     var param_77: Pixel;
-    var param_78: vec3<f32>;
-    var param_79: vec3<f32>;
-    var param_80: bool;
+    var param_78: Pixel;
+    var param_79: Pixel;
+    var param_80: vec3<f32>;
+    var param_81: vec3<f32>;
+    var param_82: bool;
+    var is_outside: bool;
+    var param_83: Pixel;
+    var param_84: Pixel;
+    var local_21: u32;
+    var local_22: u32;
+    var param_85: Pixel;
+    var param_86: u32;
     var joins_nearest: bool;
-    var param_81: Pixel;
-    var param_82: Pixel;
-    var local_18: u32;
-    var local_19: vec2<f32>;
-    var param_83: vec2<f32>;
-    var param_84: f32;
-    var local_20: f32;
-    var phi_1087_: bool;
-    var phi_1195_: bool;
-    var phi_1214_: bool;
-    var phi_1233_: bool;
+    var local_23: u32;
+    var local_24: vec2<f32>;
+    var param_87: vec2<f32>;
+    var param_88: f32;
+    var local_25: f32;
+    var phi_1213_: bool;
+    var phi_1273_: bool;
+    var phi_1369_: bool;
+    var phi_1388_: bool;
 
     block_side = REDUCTION;
-    let _e148 = block_side;
-    reduction = bitcast<i32>(_e148);
-    let _e150 = reduction;
-    is_reduced = (_e150 > 1i);
+    let _e170 = block_side;
+    reduction = bitcast<i32>(_e170);
+    let _e172 = reduction;
+    is_reduced = (_e172 > 1i);
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e152 = options;
-    has_mask = ((_e152 & 1u) != 0u);
-    let _e155 = options;
-    has_depth = ((_e155 & 2u) == 0u);
-    let _e158 = options;
-    needs_camera = ((_e158 & 8u) != 0u);
-    let _e161 = options;
-    is_antialiased = ((_e161 & 4u) != 0u);
-    let _e164 = reduction;
-    let _e165 = reduction;
-    block_pixels = (_e164 * _e165);
+    let _e174 = options;
+    has_mask = ((_e174 & 1u) != 0u);
+    let _e177 = options;
+    has_depth = ((_e177 & 2u) == 0u);
+    let _e180 = options;
+    needs_camera = ((_e180 & 8u) != 0u);
+    let _e183 = options;
+    is_antialiased = ((_e183 & 4u) != 0u);
+    let _e186 = reduction;
+    let _e187 = reduction;
+    block_pixels = (_e186 * _e187);
+    let _e189 = block_side;
+    first_row = ((1u << bitcast<u32>(_e189)) - 1u);
+    let _e193 = block_side;
+    let _e194 = block_side;
+    let _e199 = first_row;
+    first_column = (((1u << bitcast<u32>((_e193 * _e194))) - 1u) / _e199);
+    let _e201 = first_row;
+    let _e202 = block_side;
+    let _e203 = block_side;
+    last_row = (_e201 << bitcast<u32>((_e202 * (_e203 - 1u))));
+    let _e208 = first_column;
+    let _e209 = block_side;
+    last_column = (_e208 << bitcast<u32>((_e209 - 1u)));
     param_38 = vec2<i32>(0i, 0i);
-    let _e167 = pixel_at_u0028_vi2_u003b((&param_38));
-    front_1 = _e167;
-    let _e168 = front_1;
-    farthest_1 = _e168;
+    let _e213 = pixel_at_u0028_vi2_u003b((&param_38));
+    front_1 = _e213;
+    let _e214 = front_1;
+    farthest_1 = _e214;
     i = 0i;
     loop {
-        let _e169 = i;
-        let _e170 = block_pixels;
-        if (_e169 < _e170) {
-            let _e172 = i;
-            let _e173 = i;
-            let _e175 = block_side;
-            let _e178 = i;
-            let _e180 = block_side;
-            param_39 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e173) % _e175)), bitcast<i32>((bitcast<u32>(_e178) / _e180)));
-            let _e184 = pixel_at_u0028_vi2_u003b((&param_39));
-            block[_e172] = _e184;
-            let _e186 = i;
-            let _e188 = block[_e186];
-            param_40 = _e188;
-            let _e189 = front_1;
-            param_41 = _e189;
-            let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_40), (&param_41));
-            let _e191 = i;
-            param_42 = _e190;
-            let _e193 = block[_e191];
-            param_43 = _e193;
-            let _e194 = front_1;
-            param_44 = _e194;
-            let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_42), (&param_43), (&param_44));
-            front_1 = _e195;
-            let _e196 = i;
-            let _e197 = farthest_1;
-            param_45 = _e197;
-            let _e199 = block[_e196];
-            param_46 = _e199;
-            let _e200 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_45), (&param_46));
-            let _e201 = i;
-            param_47 = _e200;
-            let _e203 = block[_e201];
-            param_48 = _e203;
-            let _e204 = farthest_1;
-            param_49 = _e204;
-            let _e205 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_47), (&param_48), (&param_49));
-            farthest_1 = _e205;
+        let _e215 = i;
+        let _e216 = block_pixels;
+        if (_e215 < _e216) {
+            let _e218 = i;
+            let _e219 = i;
+            let _e221 = block_side;
+            let _e224 = i;
+            let _e226 = block_side;
+            param_39 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e219) % _e221)), bitcast<i32>((bitcast<u32>(_e224) / _e226)));
+            let _e230 = pixel_at_u0028_vi2_u003b((&param_39));
+            block[_e218] = _e230;
+            let _e232 = i;
+            let _e234 = block[_e232];
+            param_40 = _e234;
+            let _e235 = front_1;
+            param_41 = _e235;
+            let _e236 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_40), (&param_41));
+            let _e237 = i;
+            param_42 = _e236;
+            let _e239 = block[_e237];
+            param_43 = _e239;
+            let _e240 = front_1;
+            param_44 = _e240;
+            let _e241 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_42), (&param_43), (&param_44));
+            front_1 = _e241;
+            let _e242 = i;
+            let _e243 = farthest_1;
+            param_45 = _e243;
+            let _e245 = block[_e242];
+            param_46 = _e245;
+            let _e246 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_45), (&param_46));
+            let _e247 = i;
+            param_47 = _e246;
+            let _e249 = block[_e247];
+            param_48 = _e249;
+            let _e250 = farthest_1;
+            param_49 = _e250;
+            let _e251 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_47), (&param_48), (&param_49));
+            farthest_1 = _e251;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e206 = i;
-            i = (_e206 + 1i);
+            let _e252 = i;
+            i = (_e252 + 1i);
         }
     }
-    let _e208 = front_1;
-    nearest_1 = _e208;
+    let _e254 = front_1;
+    nearest_1 = _e254;
+    sail = vec2<i32>(-1i, 0i);
     i_1 = 0i;
     loop {
-        let _e209 = i_1;
-        if (_e209 < 4i) {
-            let _e211 = i_1;
-            let _e213 = i_1;
-            let _e217 = reduction;
-            param_50 = ((vec2<i32>((_e211 & 1i), (_e213 >> bitcast<u32>(1i))) * vec2((_e217 + 1i))) - vec2(1i));
-            let _e223 = pixel_at_u0028_vi2_u003b((&param_50));
-            corner = _e223;
-            let _e224 = corner;
-            param_51 = _e224;
-            let _e225 = nearest_1;
-            param_52 = _e225;
-            let _e226 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_51), (&param_52));
-            param_53 = _e226;
-            let _e227 = corner;
-            param_54 = _e227;
-            let _e228 = nearest_1;
-            param_55 = _e228;
-            let _e229 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_53), (&param_54), (&param_55));
-            nearest_1 = _e229;
-            let _e230 = is_antialiased;
-            if _e230 {
-                let _e231 = farthest_1;
-                param_56 = _e231;
-                let _e232 = corner;
-                param_57 = _e232;
-                let _e233 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_56), (&param_57));
-                local_16 = _e233;
+        let _e255 = i_1;
+        if (_e255 < 4i) {
+            let _e257 = i_1;
+            let _e258 = sail;
+            param_50 = _e258;
+            let _e259 = pixel_at_u0028_vi2_u003b((&param_50));
+            around[_e257] = _e259;
+            let _e261 = reduction;
+            let _e264 = sail[1u];
+            let _e267 = sail[0u];
+            sail = vec2<i32>(((_e261 - 1i) - _e264), _e267);
+            let _e269 = i_1;
+            let _e271 = around[_e269];
+            param_51 = _e271;
+            let _e272 = nearest_1;
+            param_52 = _e272;
+            let _e273 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_51), (&param_52));
+            let _e274 = i_1;
+            param_53 = _e273;
+            let _e276 = around[_e274];
+            param_54 = _e276;
+            let _e277 = nearest_1;
+            param_55 = _e277;
+            let _e278 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_53), (&param_54), (&param_55));
+            nearest_1 = _e278;
+            let _e279 = is_antialiased;
+            if _e279 {
+                let _e280 = i_1;
+                let _e281 = farthest_1;
+                param_56 = _e281;
+                let _e283 = around[_e280];
+                param_57 = _e283;
+                let _e284 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_56), (&param_57));
+                local_18 = _e284;
             } else {
-                let _e234 = farthest_1;
-                param_58 = _e234;
-                let _e235 = corner;
-                param_59 = _e235;
-                let _e236 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_58), (&param_59));
-                local_16 = _e236;
+                let _e285 = i_1;
+                let _e286 = farthest_1;
+                param_58 = _e286;
+                let _e288 = around[_e285];
+                param_59 = _e288;
+                let _e289 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_58), (&param_59));
+                local_18 = _e289;
             }
-            let _e237 = local_16;
-            is_farther = _e237;
-            let _e238 = is_farther;
-            param_60 = _e238;
-            let _e239 = corner;
-            param_61 = _e239;
-            let _e240 = farthest_1;
-            param_62 = _e240;
-            let _e241 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_60), (&param_61), (&param_62));
-            farthest_1 = _e241;
+            let _e290 = local_18;
+            is_farther = _e290;
+            let _e291 = i_1;
+            let _e292 = is_farther;
+            param_60 = _e292;
+            let _e294 = around[_e291];
+            param_61 = _e294;
+            let _e295 = farthest_1;
+            param_62 = _e295;
+            let _e296 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_60), (&param_61), (&param_62));
+            farthest_1 = _e296;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e242 = i_1;
-            i_1 = (_e242 + 1i);
+            let _e297 = i_1;
+            i_1 = (_e297 + 1i);
         }
     }
-    let _e244 = is_antialiased;
-    phi_1087_ = _e244;
-    if _e244 {
-        let _e245 = nearest_1;
-        param_63 = _e245;
-        let _e246 = farthest_1;
-        param_64 = _e246;
-        let _e247 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_63), (&param_64));
-        phi_1087_ = !(_e247);
+    let _e299 = is_antialiased;
+    phi_1213_ = _e299;
+    if _e299 {
+        let _e300 = nearest_1;
+        param_63 = _e300;
+        let _e301 = farthest_1;
+        param_64 = _e301;
+        let _e302 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_63), (&param_64));
+        phi_1213_ = !(_e302);
     }
-    let _e250 = phi_1087_;
-    has_mixed_edge = _e250;
-    let _e252 = nearest_1.motion;
-    param_65 = _e252;
-    let _e253 = squared_length_u0028_vf2_u003b((&param_65));
-    let _e255 = farthest_1.motion;
-    param_66 = _e255;
-    let _e256 = squared_length_u0028_vf2_u003b((&param_66));
-    param_67 = _e253;
-    param_68 = _e256;
-    let _e257 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_67), (&param_68));
-    is_slower = _e257;
-    let _e259 = farthest_1.place;
-    param_69 = _e259;
-    let _e260 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_69));
-    behind = _e260.xyz;
-    let _e263 = nearest_1.place;
-    param_70 = _e263;
-    let _e264 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_70));
-    let _e266 = behind;
-    span_1 = (_e264.xyz - _e266);
+    let _e305 = phi_1213_;
+    has_mixed_edge = _e305;
+    let _e307 = nearest_1.motion;
+    param_65 = _e307;
+    let _e308 = squared_length_u0028_vf2_u003b((&param_65));
+    let _e310 = farthest_1.motion;
+    param_66 = _e310;
+    let _e311 = squared_length_u0028_vf2_u003b((&param_66));
+    param_67 = _e308;
+    param_68 = _e311;
+    let _e312 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_67), (&param_68));
+    is_slower = _e312;
+    let _e314 = nearest_1.place;
+    param_69 = _e314;
+    let _e315 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_69));
+    near_colour = _e315.xyz;
+    span_1 = vec3<f32>(0f, 0f, 0f);
+    i_2 = 0i;
+    loop {
+        let _e317 = i_2;
+        if (_e317 < 4i) {
+            let _e319 = i_2;
+            let _e322 = around[_e319].place;
+            param_70 = _e322;
+            let _e323 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_70));
+            colour = _e323.xyz;
+            let _e325 = colour;
+            let _e326 = near_colour;
+            let _e328 = colour;
+            let _e329 = near_colour;
+            let _e332 = span_1;
+            let _e333 = span_1;
+            is_less_like = (dot((_e325 - _e326), (_e328 - _e329)) > dot(_e332, _e333));
+            let _e336 = is_less_like;
+            phi_1273_ = _e336;
+            if _e336 {
+                let _e337 = i_2;
+                let _e338 = nearest_1;
+                param_71 = _e338;
+                let _e340 = around[_e337];
+                param_72 = _e340;
+                let _e341 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_71), (&param_72));
+                phi_1273_ = !(_e341);
+            }
+            let _e344 = phi_1273_;
+            if _e344 {
+                let _e345 = near_colour;
+                let _e346 = colour;
+                local_19 = (_e345 - _e346);
+            } else {
+                let _e348 = span_1;
+                local_19 = _e348;
+            }
+            let _e349 = local_19;
+            span_1 = _e349;
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e350 = i_2;
+            i_2 = (_e350 + 1i);
+        }
+    }
+    let _e352 = near_colour;
+    let _e353 = span_1;
+    behind = (_e352 - _e353);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
     motions = 0f;
     members = 0u;
     mixed = 0u;
-    i_2 = 0i;
+    i_3 = 0i;
     loop {
-        let _e268 = i_2;
-        let _e269 = block_pixels;
-        if (_e268 < _e269) {
-            let _e271 = i_2;
-            let _e274 = block[_e271].place;
-            param_71 = _e274;
-            let _e275 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_71));
-            colour = _e275;
-            let _e277 = colour[0u];
-            let _e279 = colour[1u];
-            let _e282 = colour[2u];
-            param_72 = ((_e277 + _e279) + _e282);
-            let _e284 = is_finite_u0028_f1_u003b((&param_72));
-            is_sound_1 = _e284;
-            let _e285 = i_2;
-            let _e286 = front_1;
-            param_73 = _e286;
-            let _e288 = block[_e285];
-            param_74 = _e288;
-            let _e289 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_73), (&param_74));
-            is_alike = _e289;
-            let _e290 = is_sound_1;
-            let _e291 = colour;
-            let _e294 = colour_sum;
-            colour_sum = (_e294 + select(vec4<f32>(0f, 0f, 0f, 0f), _e291, vec4(_e290)));
-            let _e296 = is_sound_1;
-            let _e298 = colours;
-            colours = (_e298 + select(0f, 1f, _e296));
-            let _e300 = is_alike;
-            if _e300 {
-                let _e301 = i_2;
-                let _e304 = block[_e301].motion;
-                local_17 = _e304;
+        let _e355 = i_3;
+        let _e356 = block_pixels;
+        if (_e355 < _e356) {
+            let _e358 = i_3;
+            let _e361 = block[_e358].place;
+            param_73 = _e361;
+            let _e362 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_73));
+            colour_1 = _e362;
+            let _e364 = colour_1[0u];
+            let _e366 = colour_1[1u];
+            let _e369 = colour_1[2u];
+            param_74 = ((_e364 + _e366) + _e369);
+            let _e371 = is_finite_u0028_f1_u003b((&param_74));
+            is_sound_1 = _e371;
+            let _e372 = i_3;
+            let _e373 = front_1;
+            param_75 = _e373;
+            let _e375 = block[_e372];
+            param_76 = _e375;
+            let _e376 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_75), (&param_76));
+            is_alike = _e376;
+            let _e377 = is_sound_1;
+            let _e378 = colour_1;
+            let _e381 = colour_sum;
+            colour_sum = (_e381 + select(vec4<f32>(0f, 0f, 0f, 0f), _e378, vec4(_e377)));
+            let _e383 = is_sound_1;
+            let _e385 = colours;
+            colours = (_e385 + select(0f, 1f, _e383));
+            let _e387 = is_alike;
+            if _e387 {
+                let _e388 = i_3;
+                let _e391 = block[_e388].motion;
+                local_20 = _e391;
             } else {
-                local_17 = vec2<f32>(0f, 0f);
+                local_20 = vec2<f32>(0f, 0f);
             }
-            let _e305 = local_17;
-            let _e306 = motion_sum;
-            motion_sum = (_e306 + _e305);
-            let _e308 = is_alike;
-            let _e310 = motions;
-            motions = (_e310 + select(0f, 1f, _e308));
-            let _e312 = is_alike;
-            phi_1195_ = _e312;
-            if _e312 {
-                let _e313 = i_2;
-                let _e315 = block[_e313];
-                param_75 = _e315;
-                let _e316 = front_1;
-                param_76 = _e316;
-                let _e317 = farthest_1;
-                param_77 = _e317;
-                let _e318 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_75), (&param_76), (&param_77));
-                phi_1195_ = !(_e318);
+            let _e392 = local_20;
+            let _e393 = motion_sum;
+            motion_sum = (_e393 + _e392);
+            let _e395 = is_alike;
+            let _e397 = motions;
+            motions = (_e397 + select(0f, 1f, _e395));
+            let _e399 = is_alike;
+            phi_1369_ = _e399;
+            if _e399 {
+                let _e400 = i_3;
+                let _e402 = block[_e400];
+                param_77 = _e402;
+                let _e403 = front_1;
+                param_78 = _e403;
+                let _e404 = farthest_1;
+                param_79 = _e404;
+                let _e405 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_77), (&param_78), (&param_79));
+                phi_1369_ = !(_e405);
             }
-            let _e321 = phi_1195_;
-            let _e323 = i_2;
-            let _e326 = members;
-            members = (_e326 | (select(0u, 1u, _e321) << bitcast<u32>(_e323)));
-            let _e328 = has_mixed_edge;
-            phi_1214_ = _e328;
-            if _e328 {
-                let _e329 = colour;
-                let _e331 = behind;
-                param_78 = (_e329.xyz - _e331);
-                let _e333 = span_1;
-                param_79 = _e333;
-                let _e334 = is_slower;
-                param_80 = _e334;
-                let _e335 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_78), (&param_79), (&param_80));
-                phi_1214_ = _e335;
+            let _e408 = phi_1369_;
+            let _e410 = i_3;
+            let _e413 = members;
+            members = (_e413 | (select(0u, 1u, _e408) << bitcast<u32>(_e410)));
+            let _e415 = has_mixed_edge;
+            phi_1388_ = _e415;
+            if _e415 {
+                let _e416 = colour_1;
+                let _e418 = behind;
+                param_80 = (_e416.xyz - _e418);
+                let _e420 = span_1;
+                param_81 = _e420;
+                let _e421 = is_slower;
+                param_82 = _e421;
+                let _e422 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_80), (&param_81), (&param_82));
+                phi_1388_ = _e422;
             }
-            let _e337 = phi_1214_;
-            let _e339 = i_2;
-            let _e342 = mixed;
-            mixed = (_e342 | (select(0u, 1u, _e337) << bitcast<u32>(_e339)));
+            let _e424 = phi_1388_;
+            let _e426 = i_3;
+            let _e429 = mixed;
+            mixed = (_e429 | (select(0u, 1u, _e424) << bitcast<u32>(_e426)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e344 = i_2;
-            i_2 = (_e344 + 1i);
+            let _e431 = i_3;
+            i_3 = (_e431 + 1i);
         }
     }
-    let _e346 = mixed;
-    let _e347 = (_e346 != 0u);
-    phi_1233_ = _e347;
-    if _e347 {
-        let _e348 = front_1;
-        param_81 = _e348;
-        let _e349 = nearest_1;
-        param_82 = _e349;
-        let _e350 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_81), (&param_82));
-        phi_1233_ = !(_e350);
-    }
-    let _e353 = phi_1233_;
-    joins_nearest = _e353;
-    let _e354 = joins_nearest;
-    if _e354 {
-        let _e355 = mixed;
-        local_18 = _e355;
+    let _e433 = front_1;
+    param_83 = _e433;
+    let _e434 = nearest_1;
+    param_84 = _e434;
+    let _e435 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_83), (&param_84));
+    is_outside = !(_e435);
+    let _e437 = is_slower;
+    if !(_e437) {
+        local_21 = 4294967295u;
     } else {
-        let _e356 = members;
-        let _e357 = mixed;
-        local_18 = (_e356 | _e357);
+        let _e439 = is_outside;
+        if _e439 {
+            let _e440 = nearest_1;
+            param_85 = _e440;
+            let _e441 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_85));
+            local_22 = _e441;
+        } else {
+            let _e442 = members;
+            param_86 = _e442;
+            let _e443 = pixels_next_to_u0028_u1_u003b((&param_86));
+            local_22 = _e443;
+        }
+        let _e444 = local_22;
+        local_21 = _e444;
     }
-    let _e359 = local_18;
-    members = _e359;
-    let _e360 = joins_nearest;
-    if _e360 {
-        let _e362 = nearest_1.motion;
-        local_19 = _e362;
+    let _e445 = local_21;
+    let _e446 = mixed;
+    mixed = (_e446 & _e445);
+    let _e448 = is_outside;
+    let _e449 = mixed;
+    joins_nearest = (_e448 && (_e449 != 0u));
+    let _e452 = joins_nearest;
+    if _e452 {
+        let _e453 = mixed;
+        local_23 = _e453;
     } else {
-        let _e363 = motion_sum;
-        let _e364 = motions;
-        local_19 = (_e363 / vec2(max(_e364, 1f)));
+        let _e454 = members;
+        let _e455 = mixed;
+        local_23 = (_e454 | _e455);
     }
-    let _e368 = local_19;
-    param_83 = _e368;
-    param_84 = 1f;
-    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_83), (&param_84));
-    motion_target = _e369.xy;
-    let _e371 = joins_nearest;
-    if _e371 {
-        let _e373 = nearest_1.depth;
-        local_20 = _e373;
+    let _e457 = local_23;
+    members = _e457;
+    let _e458 = joins_nearest;
+    if _e458 {
+        let _e460 = nearest_1.motion;
+        local_24 = _e460;
     } else {
-        let _e375 = front_1.depth;
-        local_20 = _e375;
+        let _e461 = motion_sum;
+        let _e462 = motions;
+        local_24 = (_e461 / vec2(max(_e462, 1f)));
     }
-    let _e376 = local_20;
-    depth_target = _e376;
-    let _e377 = colour_sum;
-    let _e378 = colours;
-    colour_target = clamp((_e377 / vec4(max(_e378, 1f))), vec4(-65504f), vec4(65504f));
-    let _e385 = members;
-    let _e388 = members;
-    members_target = vec2<f32>(f32((_e385 & 255u)), f32((_e388 >> bitcast<u32>(8i))));
+    let _e466 = local_24;
+    param_87 = _e466;
+    param_88 = 1f;
+    let _e467 = texel_of_u0028_vf2_u003b_f1_u003b((&param_87), (&param_88));
+    motion_target = _e467.xy;
+    let _e469 = joins_nearest;
+    if _e469 {
+        let _e471 = nearest_1.depth;
+        local_25 = _e471;
+    } else {
+        let _e473 = front_1.depth;
+        local_25 = _e473;
+    }
+    let _e474 = local_25;
+    depth_target = _e474;
+    let _e475 = colour_sum;
+    let _e476 = colours;
+    colour_target = clamp((_e475 / vec4(max(_e476, 1f))), vec4(-65504f), vec4(65504f));
+    let _e483 = members;
+    let _e486 = members;
+    members_target = vec2<f32>(f32((_e483 & 255u)), f32((_e486 >> bitcast<u32>(8i))));
     return;
 }
 
