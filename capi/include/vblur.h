@@ -117,6 +117,11 @@ typedef struct VblurInputs {
     VkBool32 multisampled_velocity;
     // Leave it zero.
     uint32_t reserved;
+    // The whole of sharp_mask, whatever its size, is stretched over the picture. Default: its texels are depth's.
+    VkBool32 stretches_mask;
+    // The time that this frame's velocity covers, not scaled by slow motion. exposure_seconds needs it, and with it a
+    // hitch does not lengthen the blur. Default: -1, which means that it is not known.
+    float frame_seconds;
 } VblurInputs;
 
 typedef uint32_t VblurFilter;
@@ -159,6 +164,15 @@ typedef struct VblurSettings {
     uint32_t reserved;
     // Default: FULL.
     VblurQuality quality;
+    // For RECONSTRUCT: leaves sharp whatever seems to have jumped, as at a spawn, a teleport or a cut. Cuts are found
+    // best with previous_clip_from_clip. Default: off.
+    VkBool32 guess_jumps;
+    // An exposure time to use in place of shutter_degrees. It needs frame_seconds. Default: 0, which uses the angle.
+    float exposure_seconds;
+    // Scales the motion from the camera's turning and zooming, on top of camera_amount, from 0 to 16. Default: 1.
+    float camera_rotation_amount;
+    // Like longest_streak_px, as a share of the picture's longer side. Default: 0, which sets no limit.
+    float longest_streak;
     // Leave it zero.
     uint32_t reserved_2;
 } VblurSettings;

@@ -154,6 +154,11 @@ pub struct VblurInputs {
     pub multisampled_velocity: VkBool32,
     /// Leave it zero.
     pub reserved: u32,
+    /// The whole of sharp_mask, whatever its size, is stretched over the picture. Default: its texels are depth's.
+    pub stretches_mask: VkBool32,
+    /// The time that this frame's velocity covers, not scaled by slow motion. exposure_seconds needs it, and with it a
+    /// hitch does not lengthen the blur. Default: -1, which means that it is not known.
+    pub frame_seconds: f32,
 }
 
 /// How to blur one frame.
@@ -189,6 +194,15 @@ pub struct VblurSettings {
     pub reserved: u32,
     /// Default: FULL.
     pub quality: VblurQuality,
+    /// For RECONSTRUCT: leaves sharp whatever seems to have jumped, as at a spawn, a teleport or a cut. Cuts are found
+    /// best with previous_clip_from_clip. Default: off.
+    pub guess_jumps: VkBool32,
+    /// An exposure time to use in place of shutter_degrees. It needs frame_seconds. Default: 0, which uses the angle.
+    pub exposure_seconds: f32,
+    /// Scales the motion from the camera's turning and zooming, on top of camera_amount, from 0 to 16. Default: 1.
+    pub camera_rotation_amount: f32,
+    /// Like longest_streak_px, as a share of the picture's longer side. Default: 0, which sets no limit.
+    pub longest_streak: f32,
     /// Leave it zero.
     pub reserved_2: u32,
 }
@@ -206,7 +220,7 @@ macro_rules! growable {
 
 growable! {
     VblurDesc: first had 5 words and 56 bytes, ends in outer_barriers;
-    VblurInputs: first had 2 words and 176 bytes, ends in reserved;
+    VblurInputs: first had 2 words and 176 bytes, ends in frame_seconds;
     VblurSettings: first had 1 words and 48 bytes, ends in reserved_2;
 }
 
@@ -254,11 +268,14 @@ impl VblurDesc {
     }
 }
 
+const UNKNOWN_SECONDS: f32 = -1.0;
+
 impl Default for VblurInputs {
     fn default() -> Self {
         let layouts = Layouts::default();
         Self {
             velocity_scale: [1.0; 2],
+            frame_seconds: UNKNOWN_SECONDS,
             colour_layout: layouts.colour,
             depth_layout: layouts.depth,
             velocity_layout: layouts.velocity,
@@ -301,6 +318,8 @@ impl VblurInputs {
         inputs.without_depth = self.without_depth != 0;
         inputs.multisampled_depth = self.multisampled_depth != 0;
         inputs.multisampled_velocity = self.multisampled_velocity != 0;
+        inputs.stretches_mask = self.stretches_mask != 0;
+        inputs.frame_seconds = Some(self.frame_seconds).filter(|&seconds| seconds != UNKNOWN_SECONDS);
         inputs
     }
 }
@@ -313,6 +332,7 @@ impl Default for VblurSettings {
             shutter_degrees: settings.shutter_degrees,
             camera_amount: settings.camera_amount,
             object_amount: settings.object_amount,
+            camera_rotation_amount: settings.camera_rotation_amount,
             antialiased: settings.antialiased.into(),
             // SAFETY: a `Growable` takes any bits.
             ..unsafe { std::mem::zeroed() }
@@ -342,6 +362,10 @@ impl VblurSettings {
         settings.show_tiles = self.show_tiles != 0;
         settings.taps_each_way = unless_zero(self.taps_each_way);
         settings.separation = unless_zero(self.separation);
+        settings.guess_jumps = self.guess_jumps != 0;
+        settings.exposure_seconds = unless_zero(self.exposure_seconds);
+        settings.camera_rotation_amount = self.camera_rotation_amount;
+        settings.longest_streak = unless_zero(self.longest_streak);
         Ok(settings)
     }
 }

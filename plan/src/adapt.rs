@@ -2,27 +2,30 @@
 //! depth or the camera's motion. One pass converts them to plain depth and motion, so that the filters need not
 //! handle these cases.
 
-use glam::{IVec2, UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 
 use crate::block::block;
 use crate::constants::{
-    ADAPTS_CAMERA, ADAPTS_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY,
-    COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING, COVERS_OWN_MOTION,
+    ADAPTS_CAMERA, ADAPTS_JUMPS, ADAPTS_MASK, ADAPTS_STRETCHED_MASK, ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH,
+    BIND_MASK, BIND_PATH, BIND_VELOCITY, COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING,
+    COVERS_OWN_MOTION,
 };
 use crate::conventions::VelocityCoverage;
-use crate::given::Input;
+use crate::given::{Area, Input};
+use crate::jumps;
 use crate::pass::{Pass, Passes, Sources};
-use crate::settings::Filter;
+use crate::settings::{BlurSettings, Filter};
 use crate::shaders::Shader;
 use crate::steps::{Format, Image};
 
 block! {
     struct AdaptConstants in AdaptVelocityFrag {
         previous_clip_from_clip: [Vec4; 3],
-        render_corner: IVec2,
-        render_size: IVec2,
-        picture_corner: IVec2,
-        picture_size: IVec2,
+        /// Each is a corner and a size, with 16 bits for each number: every device takes 128 bytes of these.
+        render_area: UVec2,
+        picture_area: UVec2,
+        /// The picture in the previous frame's notes for `guess_jumps`. It is zero if there are none.
+        noted_area: UVec2,
         /// Converts stored velocity or paths to pixels of the picture.
         px_from_stored: Vec2,
         jitter_texels: Vec2,
@@ -31,10 +34,32 @@ block! {
         unwritten_velocity: Vec2,
         camera_amount: f32,
         object_amount: f32,
+        rotation_amount: f32,
+        time_ratio: f32,
         coverage: u32,
         /// The depth at which the far plane's pixels are reprojected.
         sky_depth: f32,
     }
+}
+
+impl AdaptConstants {
+    pub fn has_previous(&self) -> bool {
+        self.noted_area != UVec2::ZERO
+    }
+}
+
+fn packed(Area { corner, size }: Area) -> UVec2 {
+    UVec2::new(corner.y << 16 | corner.x, size.y << 16 | size.x)
+}
+
+/// What the pass needs to know of the previous frame.
+#[derive(Clone, Copy)]
+pub struct Before {
+    /// That frame's jitter is in pixels of this size.
+    pub render_size: UVec2,
+    /// Where its picture was, if it left notes for `guess_jumps`.
+    pub noted_picture: Option<Area>,
+    pub time_ratio: f32,
 }
 
 pub fn is_needed(passes: &Passes<'_>) -> bool {
@@ -48,29 +73,36 @@ pub fn is_needed(passes: &Passes<'_>) -> bool {
         Filter::Off => false,
         Filter::Camera => for_any || for_depth || settings.show_check,
         Filter::Object => for_any || for_velocity,
-        Filter::Reconstruct => for_any || for_depth || for_velocity,
+        Filter::Reconstruct => for_any || for_depth || for_velocity || settings.guess_jumps,
         Filter::Layered => for_any,
     }
 }
 
 /// Puts the adapted images in the place of those in `sources`.
-pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size: UVec2) {
-    let (given, settings, constants) = (passes.given, passes.settings, constants(passes, previous_render_size));
+pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, before: Before) {
+    let (given, settings, constants) = (passes.given, passes.settings, constants(passes, before));
     let (format, given_motion) = match settings.filter {
         Filter::Layered => (Format::Rgba32Uint, Some((BIND_PATH, sources.paths))),
         Filter::Camera => (Format::Rg16Float, None),
         // The third channel carries the sharp mask, which `Object` applies to the previous velocity.
         Filter::Object => (Format::Rgba16Float, Some((BIND_VELOCITY, sources.velocity))),
-        Filter::Off | Filter::Reconstruct => (Format::Rg16Float, Some((BIND_VELOCITY, sources.velocity))),
+        Filter::Off | Filter::Reconstruct => (with_notes(settings), Some((BIND_VELOCITY, sources.velocity))),
     };
-    let (images, own) = inputs(passes, sources, given_motion, &constants);
+    let (mut images, own) = inputs(passes, sources, given_motion, &constants);
     let [motion, depth] =
         [passes.own_image("adapted motion", format), passes.own_image("adapted depth", Format::R32Float)];
     // With `antialiased`, `Reconstruct` takes its history from the velocity widened at edges instead.
     let looks_back = settings.filter == Filter::Object
         || (settings.filter == Filter::Reconstruct && !settings.antialiased)
         || settings.show_check;
-    sources.previous_velocity = looks_back.then(|| passes.set_aside(motion, "previous adapted motion"));
+    sources.previous_velocity = None;
+    if looks_back || settings.guess_jumps {
+        let previous = passes.set_aside(motion, "previous adapted motion");
+        sources.previous_velocity = Some(previous);
+        if settings.guess_jumps {
+            images.extend(jumps::plan(passes, &constants, previous, depth));
+        }
+    }
     let shaders = [
         Shader::AdaptVelocityFrag,
         Shader::AdaptDepthSamplesFrag,
@@ -88,6 +120,11 @@ pub fn plan(passes: &mut Passes<'_>, sources: &mut Sources, previous_render_size
     }
 }
 
+/// The format of an image of two channels, which also carries the notes of `guess_jumps` if that is on.
+pub fn with_notes(settings: &BlurSettings) -> Format {
+    if settings.guess_jumps { Format::Rgba16Float } else { Format::Rg16Float }
+}
+
 /// The images that the pass reads, and its `ADAPTS_` options.
 pub fn inputs(
     passes: &Passes<'_>,
@@ -96,7 +133,7 @@ pub fn inputs(
     constants: &AdaptConstants,
 ) -> (Vec<(u32, Image)>, u32) {
     let (given, settings) = (passes.given, passes.settings);
-    let needs_camera = constants.coverage != COVERS_EVERYTHING || settings.camera_amount != settings.object_amount;
+    let needs_camera = constants.coverage != COVERS_EVERYTHING || settings.weighs_camera_apart();
     // `Object` reads depth only to work out the camera's motion.
     let has_depth = !given.without_depth && (needs_camera || settings.filter != Filter::Object);
     let has_mask = given.has(Input::SharpMask) && !settings.show_check;
@@ -109,6 +146,8 @@ pub fn inputs(
     let options = [
         (ADAPTS_WITHOUT_DEPTH, !has_depth),
         (ADAPTS_MASK, has_mask),
+        (ADAPTS_STRETCHED_MASK, has_mask && given.stretches_mask),
+        (ADAPTS_JUMPS, settings.guess_jumps),
         // Made-up depth tells objects from the camera's motion.
         (ADAPTS_CAMERA, needs_camera || given.without_depth),
     ];
@@ -134,30 +173,32 @@ fn plan_hidden(passes: &mut Passes<'_>, [colour, depth, paths]: [Image; 3], cons
     targets.map(Image::Own)
 }
 
-pub fn constants(passes: &Passes<'_>, previous_render_size: UVec2) -> AdaptConstants {
+pub fn constants(passes: &Passes<'_>, before: Before) -> AdaptConstants {
     let (given, conventions, picture) =
         (passes.given, passes.setup.conventions, passes.given.picture(passes.setup.size));
     let (settings, render) = (passes.settings, given.render(passes.setup.size));
     let px_from_texels = |render_size: UVec2| picture.size.as_vec2() / render_size.as_vec2();
+    let with_margin = |area: Area| Area { corner: area.corner + given.margin, ..area };
     let texels_from_stored = match settings.filter {
         Filter::Layered => Vec2::ONE,
         _ => conventions.px_from_velocity(render.size) * Vec2::from(given.velocity_scale),
     };
     AdaptConstants {
         previous_clip_from_clip: conventions.reprojection(given.previous_clip_from_clip.as_ref()),
-        render_corner: render.corner.as_ivec2(),
-        render_size: render.size.as_ivec2(),
-        picture_corner: (picture.corner + given.margin).as_ivec2(),
-        picture_size: picture.size.as_ivec2(),
+        render_area: packed(render),
+        picture_area: packed(with_margin(picture)),
+        noted_area: before.noted_picture.map_or(UVec2::ZERO, |noted| packed(with_margin(noted))),
         px_from_stored: texels_from_stored * px_from_texels(render.size),
         jitter_texels: given.jitter_px.into(),
         jitter_motion_px: Vec2::from(given.jitter_px) * px_from_texels(render.size)
-            - Vec2::from(given.previous_jitter_px) * px_from_texels(previous_render_size),
+            - Vec2::from(given.previous_jitter_px) * px_from_texels(before.render_size),
         // The shader already treats anything but a finite half float as unwritten, and must not be given NaN or
         // infinity to compare with.
         unwritten_velocity: given.unwritten_velocity.map(|value| if value.abs() < 1e6 { value } else { 1e6 }).into(),
         camera_amount: settings.camera_amount,
         object_amount: if settings.filter == Filter::Camera { settings.camera_amount } else { settings.object_amount },
+        rotation_amount: settings.camera_rotation_amount,
+        time_ratio: before.time_ratio,
         coverage: match conventions.velocity_coverage {
             _ if settings.filter == Filter::Camera => COVERS_NOTHING,
             VelocityCoverage::Everything => COVERS_EVERYTHING,

@@ -24,6 +24,9 @@ shared_constants! {
     BIND_SPARSE = 9;
     BIND_STREAKS = BIND_SPARSE;
     BIND_MEMBERS = BIND_PATH;
+    BIND_NOTES = BIND_PREVIOUS_VELOCITY;
+    BIND_CAMERA_NOTES = BIND_HIDDEN_COLOUR;
+    BIND_PREVIOUS_DEPTH = BIND_HIDDEN_DEPTH;
     /// The one buffer; every binding before it is an image.
     BIND_TILES = 10;
     BIND_LINEAR_SAMPLER = 11;
@@ -57,6 +60,10 @@ shared_constants! {
     ADAPTS_ANTIALIASED = 4;
     /// The camera's motion has to be worked out.
     ADAPTS_CAMERA = 8;
+    ADAPTS_STRETCHED_MASK = 16;
+    ADAPTS_JUMPS = 32;
+    /// `notes.glsl` lays them out.
+    CAMERA_NOTE_TEXELS = 7;
 
     /// The check looks at a grid with this many pixels a side.
     CHECK_GRID = 96;

@@ -2,8 +2,9 @@
 //! history. The tiled search finds the long streaks in those. A last pass blurs slow motion at full size, and lays the
 //! streaks over it.
 
-use glam::{UVec2, Vec2};
+use glam::Vec2;
 
+use crate::adapt::Before;
 use crate::constants::{
     ADAPTS_ANTIALIASED, BIND_COLOUR, BIND_DEPTH, BIND_MEMBERS, BIND_STREAKS, BIND_VELOCITY, HAS_EDGES, HAS_SLOW_PIXELS,
     HAS_STREAKS, TILE_COMPOSED,
@@ -13,10 +14,11 @@ use crate::history::History;
 use crate::pass::{BlurConstants, Pass, Passes, Sources, bindings_with};
 use crate::shaders::Shader;
 use crate::steps::{Bindings, Buffer, Format, Image, Render, Step};
-use crate::{adapt, reconstruct, tiles};
+use crate::tiles::Draw;
+use crate::{adapt, jumps, reconstruct, tiles};
 
-pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, previous_render_size: UVec2) {
-    let (small, members) = reduce(passes, sources, previous_render_size);
+pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, before: Before) {
+    let (small, members) = reduce(passes, sources, before);
     let streaks = tiles::packed_image(passes, "streaks");
     reconstruct::with_history(passes, &small, history, |passes, images| {
         let with_sparse = tiles::gather(passes, &reconstruct::FILTER, images);
@@ -24,30 +26,29 @@ pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, p
         let resolve = Render { clears: true, ..tiles::over_tiles(passes, "resolve", &with_sparse, streaks, draws) };
         passes.plan.steps.push(Step::Render(resolve));
     });
-    let images = [
-        (BIND_COLOUR, sources.colour),
-        (BIND_DEPTH, small.depth),
-        (BIND_VELOCITY, small.velocity),
-        (BIND_MEMBERS, members),
-        (BIND_STREAKS, streaks),
-    ];
-    compose(passes, &images);
+    let small_images =
+        [(BIND_DEPTH, small.depth), (BIND_VELOCITY, small.velocity), (BIND_MEMBERS, members), (BIND_STREAKS, streaks)];
+    compose(passes, sources.colour, &small_images);
 }
 
 /// Does the work of the adapting pass, the edge pass and the copies for history. Returns the small images, and the one
 /// that says which of a block's pixels show its surface.
-fn reduce(passes: &mut Passes<'_>, sources: &Sources, previous_render_size: UVec2) -> (Sources, Image) {
-    let targets @ [motion, _, colour, _] = [
+fn reduce(passes: &mut Passes<'_>, sources: &Sources, before: Before) -> (Sources, Image) {
+    let targets @ [motion, depth, colour, members] = [
         passes.own_image("reduced motion", Format::Rg16Float),
         passes.own_image("reduced depth", Format::R32Float),
         passes.own_image("reduced colour", Format::Rgba16Float),
-        passes.own_image("members", Format::Rg16Float),
+        passes.own_image("members", adapt::with_notes(passes.settings)),
     ];
     let previous_velocity = Some(passes.set_aside(motion, "previous reduced motion"));
     let previous_colour = Some(passes.set_aside(colour, "previous reduced colour"));
 
-    let constants = adapt::constants(passes, previous_render_size);
-    let (images, options) = adapt::inputs(passes, sources, Some((BIND_VELOCITY, sources.velocity)), &constants);
+    let constants = adapt::constants(passes, before);
+    let (mut images, options) = adapt::inputs(passes, sources, Some((BIND_VELOCITY, sources.velocity)), &constants);
+    if passes.settings.guess_jumps {
+        let previous_notes = passes.set_aside(members, "previous members");
+        images.extend(jumps::plan(passes, &constants, previous_notes, depth));
+    }
     let shaders = [
         Shader::ReduceFrag,
         Shader::ReduceDepthSamplesFrag,
@@ -64,7 +65,34 @@ fn reduce(passes: &mut Passes<'_>, sources: &Sources, previous_render_size: UVec
     (Sources { colour, depth, velocity, previous_colour, previous_velocity, ..*sources }, members)
 }
 
-fn compose(passes: &mut Passes<'_>, images: &[(u32, Image)]) {
+fn compose(passes: &mut Passes<'_>, mut colour: Image, small_images: &[(u32, Image)]) {
+    if passes.given.extras.is_in_place {
+        // The pass cannot read the image that it draws to, so it reads a copy of the tiles that it needs.
+        let copy = Image::Own(passes.own_image_of_size("copied colour", Format::Rgba16Float, passes.setup.size));
+        let draws = on_composed_tiles(passes, [Shader::GrownTileVert, Shader::CopyFrag]);
+        draw_at_full_size(passes, "copy colour", &[(BIND_COLOUR, colour)], copy, draws);
+        colour = copy;
+    }
+    let mut draws = Vec::from_iter(tiles::copy_still_tiles(passes));
+    draws.extend(on_composed_tiles(passes, [Shader::TileVert, Shader::ComposeFrag]));
+    draws.extend(tiles::tints(passes));
+    let images = [&[(BIND_COLOUR, colour)], small_images].concat();
+    draw_at_full_size(passes, "compose", &images, Image::Given(Input::Output), draws);
+}
+
+fn on_composed_tiles(passes: &Passes<'_>, shaders: [Shader; 2]) -> Vec<Draw> {
+    let contents = [HAS_SLOW_PIXELS, HAS_STREAKS, HAS_SLOW_PIXELS | HAS_STREAKS];
+    let classes = contents.into_iter().flat_map(|has| [has, has | HAS_EDGES]).map(|has| TILE_COMPOSED + has);
+    classes.map(|class| tiles::draw(passes, class, shaders, false)).collect()
+}
+
+fn draw_at_full_size(
+    passes: &mut Passes<'_>,
+    name: &'static str,
+    images: &[(u32, Image)],
+    target: Image,
+    draws: Vec<Draw>,
+) {
     let (picture, small) = (passes.given.picture(passes.setup.size), passes.constants);
     let constants = BlurConstants {
         corner_px: picture.corner.as_ivec2(),
@@ -75,15 +103,10 @@ fn compose(passes: &mut Passes<'_>, images: &[(u32, Image)]) {
         reach_px: small.reach_px * passes.reduction as f32,
         ..small
     };
-    let contents = [HAS_SLOW_PIXELS, HAS_STREAKS, HAS_SLOW_PIXELS | HAS_STREAKS];
-    let classes = contents.into_iter().flat_map(|has| [has, has | HAS_EDGES]).map(|has| TILE_COMPOSED + has);
-    let mut draws = vec![tiles::copy_still_tiles(passes)];
-    draws.extend(classes.map(|class| tiles::draw(passes, class, [Shader::TileVert, Shader::ComposeFrag], false)));
-    draws.extend(tiles::tints(passes));
     passes.plan.steps.push(Step::Render(Render {
-        name: "compose",
+        name,
         bindings: Bindings { buffer: Some(Buffer::Tiles), ..bindings_with(images, &constants) },
-        targets: vec![Image::Given(Input::Output)],
+        targets: vec![target],
         clears: false,
         area: picture,
         viewport: Area::whole(picture.end()),

@@ -53,13 +53,15 @@ impl Area {
     }
 }
 
-/// What only the `vblur` program asks of the tiled filters.
+/// What only the `vblur` program and the Godot add-on ask of the tiled filters.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extras {
     /// The pass whose result is shown: one of the `SHOWS_` constants.
     pub shown_pass: u32,
     /// The inputs differ from the last call's only in colour, as light passes do, and are weighed as those were.
     pub keeps_weights: bool,
+    /// The output already holds the colour, and may be the same image. Only what is blurred is drawn to it.
+    pub is_in_place: bool,
 }
 
 /// Most fields mean what those of a host's `Inputs` do.
@@ -80,6 +82,8 @@ pub struct Given {
     pub previous_jitter_px: [f32; 2],
     pub velocity_scale: [f32; 2],
     pub unwritten_velocity: [f32; 2],
+    pub stretches_mask: bool,
+    pub frame_seconds: Option<f32>,
     pub extras: Extras,
 }
 

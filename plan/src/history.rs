@@ -5,7 +5,7 @@ use glam::{Vec2, Vec4};
 use crate::block::block;
 use crate::constants::BIND_COLOUR;
 use crate::given::Area;
-use crate::pass::{Pass, Passes};
+use crate::pass::{Pass, Passes, Sources};
 use crate::shaders::Shader;
 use crate::steps::{Format, Image, OwnImage};
 
@@ -16,6 +16,9 @@ block! {
         source_shift_px: Vec2,
     }
 }
+
+const UNCHANGED: KeepConstants =
+    KeepConstants { factor: Vec4::ONE, source_scale: Vec2::ONE, source_shift_px: Vec2::ZERO };
 
 /// How a frame's inputs are to be read.
 #[derive(Clone, Copy)]
@@ -92,10 +95,17 @@ impl History {
         if given.is_none() {
             let (name, _, format) = kept.images();
             let copy = *self.copies[kept as usize].insert(passes.own_image(name, format));
-            let unchanged = KeepConstants { factor: Vec4::ONE, source_scale: Vec2::ONE, source_shift_px: Vec2::ZERO };
-            draw_copy(passes, name, current, &unchanged, copy);
+            draw_copy(passes, name, current, &UNCHANGED, copy);
         }
     }
+}
+
+/// A blur in place cannot read the image that it draws to. It reads a copy, which is also the next frame's history.
+pub fn copy_colour_first(passes: &mut Passes<'_>, sources: &mut Sources) {
+    let copy = passes.own_image("copied colour", Format::Rgba16Float);
+    sources.previous_colour = Some(passes.set_aside(copy, "previous colour"));
+    draw_copy(passes, "copy colour", sources.colour, &UNCHANGED, copy);
+    sources.colour = Image::Own(copy);
 }
 
 fn draw_copy(passes: &mut Passes<'_>, name: &'static str, from: Image, constants: &KeepConstants, to: OwnImage) {

@@ -24,10 +24,12 @@ mod adapt;
 mod block;
 mod camera;
 mod check;
+mod clock;
 mod edges;
 mod error;
 mod fast;
 mod history;
+mod jumps;
 mod layered;
 mod object;
 mod pass;
@@ -44,6 +46,7 @@ pub use self::error::{Error, Result, check_range};
 pub use self::planner::Planner;
 pub use self::request::{Request, Setup};
 pub use self::shaders::Shader;
+pub use self::tiling::{HALVED_FROM, QUARTERED_FROM};
 
 /// Every block of push constants that a step can have.
 pub const BLOCKS: [&Block; 3] =

@@ -94,7 +94,8 @@ pub struct Passes<'a> {
 }
 
 impl<'a> Passes<'a> {
-    pub fn new(Request { setup, given, settings, tiling }: &'a Request) -> Self {
+    /// `settings` are the request's, with this frame's own shutter angle.
+    pub fn new(Request { setup, given, tiling, .. }: &'a Request, settings: &'a BlurSettings) -> Self {
         let reduction = tiling.reduction;
         let [whole, picture] = [Area::whole(setup.size), given.picture(setup.size)].map(|it| reduced(it, reduction));
         let constants = BlurConstants {
@@ -150,7 +151,7 @@ impl<'a> Passes<'a> {
 
     /// Keeps what an image holds under another name, so that it can be drawn to again.
     pub fn set_aside(&mut self, image: OwnImage, name: &'static str) -> Image {
-        let kept = self.own_image(name, image.format);
+        let kept = self.own_image_of_size(name, image.format, image.size);
         self.plan.steps.push(Step::Swap(image, kept));
         Image::Own(kept)
     }
@@ -181,6 +182,14 @@ impl<'a> Passes<'a> {
     /// Over the picture and its margin.
     pub fn draw_own(&mut self, pass: &Pass<'_>, constants: &impl Constants, targets: &[OwnImage]) {
         let area = Area { size: self.picture.size + 2 * self.constants.margin_px, ..self.picture };
+        self.draw_area(pass, constants, targets, area);
+    }
+
+    pub fn draw_whole(&mut self, pass: &Pass<'_>, constants: &impl Constants, target: OwnImage) {
+        self.draw_area(pass, constants, &[target], Area::whole(target.size));
+    }
+
+    fn draw_area(&mut self, pass: &Pass<'_>, constants: &impl Constants, targets: &[OwnImage], area: Area) {
         let targets = targets.iter().copied().map(Image::Own).collect();
         let bindings = bindings_with(pass.images, constants);
         self.plan.steps.push(Step::Render(Render {

@@ -56,6 +56,7 @@ impl Request {
 impl Given {
     fn check_numbers(&self, blur_size: UVec2, max_side: u32) -> Result<()> {
         check_range("the margin", self.margin, 0, 8192)?;
+        check_range("frame_seconds", self.frame_seconds.unwrap_or(0.0), 0.0, 1e6)?;
         if self.margin > 0 && self.render_rect.or(self.picture_rect).is_some() {
             return Err(Error("a margin cannot be combined with render_rect or picture_rect".into()));
         }
@@ -86,8 +87,7 @@ impl Given {
         let filter = settings.filter;
         let reads_velocity = matches!(filter, Filter::Object | Filter::Reconstruct);
         let rebuilds_camera = reads_velocity
-            && (conventions.velocity_coverage != VelocityCoverage::Everything
-                || settings.camera_amount != settings.object_amount);
+            && (conventions.velocity_coverage != VelocityCoverage::Everything || settings.weighs_camera_apart());
         let (knows_depth, has_matrix) =
             (self.has(Input::Depth) || self.without_depth, self.previous_clip_from_clip.is_some());
         let has_plain_depth = self.has(Input::Depth) && !self.without_depth && !self.multisampled_depth;
@@ -102,6 +102,7 @@ impl Given {
                 "depth and previous_clip_from_clip to work out the camera's motion",
                 (knows_depth && has_matrix) || !rebuilds_camera,
             ),
+            ("frame_seconds for exposure_seconds", self.frame_seconds.is_some() || settings.exposure_seconds.is_none()),
             ("paths", self.has(Input::Paths) || filter != Filter::Layered),
         ];
         let user = if settings.show_check { "check view".into() } else { format!("{filter:?} filter") };

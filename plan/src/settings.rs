@@ -1,8 +1,10 @@
 //! How to blur a frame.
 
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 
 use crate::error::{Error, Result, check_range};
+
+pub(crate) const MOST_DEGREES: f32 = 1e6;
 
 /// The ways of blurring a finished picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,10 +84,13 @@ pub struct BlurSettings {
     /// `Reconstruct` only. At a reduced size, `Fast` keeps a small history of its own, and ignores
     /// `Inputs::previous_colour` and `Inputs::previous_velocity`. Default: `Full`.
     pub quality: Quality,
-    /// The shutter angle: 360 × the exposure time ÷ the frame time that velocity covers. To keep the exposure time
-    /// constant as the frame rate varies, recompute it each frame; it may exceed 360. `Layered` ignores it, because its
-    /// paths already span the exposure. Default: 180.
+    /// The shutter angle: 360 × the exposure time ÷ the frame time that velocity covers; it may exceed 360. With
+    /// `Inputs::frame_seconds`, a frame that took longer than usual gets a usual frame's exposure. `Layered` ignores it,
+    /// because its paths already span the exposure. Default: 180.
     pub shutter_degrees: f32,
+    /// An exposure time to use in place of the angle, so that streaks are as long at any frame rate. It needs
+    /// `Inputs::frame_seconds`.
+    pub exposure_seconds: Option<f32>,
     /// Taps per pixel, from 1 to 256. `Reconstruct` and `Layered` take about this many on long streaks, and fewer on
     /// short ones. Default: 16 for `Reconstruct`, 36 for `Layered` and 12 for the others.
     pub samples: Option<u32>,
@@ -115,9 +120,18 @@ pub struct BlurSettings {
     /// Scales the objects' own motion, from 0 to 16. If it differs from `camera_amount`, the blur needs depth and
     /// `Inputs::previous_clip_from_clip` to separate the two. Default: 1.
     pub object_amount: f32,
+    /// Scales the motion that comes from the camera's turning and zooming, on top of `camera_amount`, from 0 to 16.
+    /// Any value but 1 needs depth and `Inputs::previous_clip_from_clip`. Default: 1.
+    pub camera_rotation_amount: f32,
     /// The longest streak allowed, in output pixels; at least 1. Longer streaks are shortened to it. `Reconstruct` and
     /// `Layered` also always limit streaks to half the picture's longer side.
     pub longest_streak_px: Option<f32>,
+    /// The same limit as a share of the picture's longer side, from 0 to 1. The shorter of the two holds.
+    pub longest_streak: Option<f32>,
+    /// `Reconstruct` only: leaves sharp whatever seems to have jumped, as at a spawn, a teleport or a cut. A real start
+    /// from rest looks the same, and so is blurred from its second frame. Cuts are found best with
+    /// `Inputs::previous_clip_from_clip`. Default: off.
+    pub guess_jumps: bool,
 }
 
 impl Default for BlurSettings {
@@ -126,6 +140,7 @@ impl Default for BlurSettings {
             filter: Filter::default(),
             quality: Quality::default(),
             shutter_degrees: 180.0,
+            exposure_seconds: None,
             samples: None,
             taps_each_way: None,
             separation: None,
@@ -136,7 +151,10 @@ impl Default for BlurSettings {
             antialiased: true,
             camera_amount: 1.0,
             object_amount: 1.0,
+            camera_rotation_amount: 1.0,
             longest_streak_px: None,
+            longest_streak: None,
+            guess_jumps: false,
         }
     }
 }
@@ -145,11 +163,14 @@ impl Default for BlurSettings {
 #[doc(hidden)]
 impl BlurSettings {
     pub fn check(&self) -> Result<()> {
-        check_range("the shutter angle", self.shutter_degrees, 0.0, 1e6)?;
+        check_range("the shutter angle", self.shutter_degrees, 0.0, MOST_DEGREES)?;
+        check_range("the exposure time", self.exposure_seconds.unwrap_or(0.0), 0.0, 1e6)?;
         check_range("samples", self.samples(), 1, 256)?;
         check_range("taps each way", self.taps_each_way.unwrap_or(1), 1, 128)?;
         check_range("the camera amount", self.camera_amount, 0.0, 16.0)?;
         check_range("the object amount", self.object_amount, 0.0, 16.0)?;
+        check_range("the camera's rotation amount", self.camera_rotation_amount, 0.0, 16.0)?;
+        check_range("the longest streak's share", self.longest_streak.unwrap_or(1.0), 0.0, 1.0)?;
         check_range("the longest streak", self.longest_streak_px.unwrap_or(1.0), 1.0, f32::INFINITY)?;
         if self.filter == Filter::Layered && self.weighs_motion() {
             let cure = "scale the motion where you write its paths";
@@ -161,19 +182,26 @@ impl BlurSettings {
     /// The check view judges the motion as it was given, whatever is to be done with it.
     pub(crate) fn as_planned(&self) -> Self {
         if !self.show_check {
-            return *self;
+            return Self { guess_jumps: self.guess_jumps && self.filter == Filter::Reconstruct, ..*self };
         }
         let filter = if self.filter == Filter::Camera { Filter::Camera } else { Filter::Reconstruct };
-        Self { filter, antialiased: false, camera_amount: 1.0, object_amount: 1.0, ..*self }
+        let unweighed = Self { camera_amount: 1.0, object_amount: 1.0, camera_rotation_amount: 1.0, ..*self };
+        Self { filter, antialiased: false, guess_jumps: false, ..unweighed }
     }
 
     pub(crate) fn weighs_motion(&self) -> bool {
-        self.camera_amount != 1.0 || (self.object_amount != 1.0 && self.filter != Filter::Camera)
+        let weighs_objects = self.object_amount != 1.0 && self.filter != Filter::Camera;
+        self.camera_amount != 1.0 || self.camera_rotation_amount != 1.0 || weighs_objects
     }
 
-    pub(crate) fn longest_streak_px(&self) -> f32 {
+    pub(crate) fn weighs_camera_apart(&self) -> bool {
+        self.camera_amount != self.object_amount || self.camera_rotation_amount != 1.0
+    }
+
+    pub(crate) fn longest_streak_px(&self, picture_size: UVec2) -> f32 {
         const NO_LIMIT: f32 = 1e9;
-        self.longest_streak_px.unwrap_or(NO_LIMIT).min(NO_LIMIT)
+        let by_share = self.longest_streak.map(|share| (share * picture_size.max_element() as f32).max(1.0));
+        [self.longest_streak_px, by_share].into_iter().flatten().fold(NO_LIMIT, f32::min)
     }
 
     /// The filters split the exposure into two sides, which both start at the frame's instant. Returns the time at

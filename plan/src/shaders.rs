@@ -24,6 +24,7 @@ shaders! {
     KeepFrag = "blur/keep.frag";
     TileVert = "blur/tile.vert" with HAS_NO_TAPS;
     ResolveVert = "blur/tile.vert";
+    GrownTileVert = "blur/tile.vert" with HAS_NO_TAPS GROWN;
     SearchVert = "blur/search.vert";
     TintFrag = "blur/tint.frag";
     FindingsFrag = "blur/findings.frag";
@@ -58,6 +59,8 @@ shaders! {
     AdaptSamplesFrag = "blur/adapt/adapt.frag" with MULTISAMPLED_DEPTH MULTISAMPLED_VELOCITY;
     AdaptPathsFrag = "blur/adapt/adapt.frag" with LAYERED;
     AdaptHiddenFrag = "blur/adapt/hidden.frag";
+    JudgeCameraFrag = "blur/jumps/camera.frag";
+    JudgeCameraSamplesFrag = "blur/jumps/camera.frag" with MULTISAMPLED_DEPTH;
     CheckTrialsComp = "blur/check/trials.comp";
     CheckViewFrag = "blur/check/view.frag";
 }

@@ -18,6 +18,7 @@ pub enum Format {
     Rg16Float,
     Rgba16Float,
     R32Float,
+    Rgba32Float,
     Rg32Uint,
     Rgba32Uint,
 }
@@ -92,7 +93,7 @@ pub struct Render {
     pub name: &'static str,
     pub bindings: Bindings,
     pub targets: Vec<Image>,
-    /// Whether the targets start as zeros. If not, the draws cover the area.
+    /// Whether the targets start as zeros. If not, the draws cover the area, or the blur is in place.
     pub clears: bool,
     /// What is drawn to. The rest of the output must be kept; the rest of an own image need not be.
     pub area: Area,

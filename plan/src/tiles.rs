@@ -27,11 +27,11 @@ pub struct TiledFilter {
     pub resolve: Shader,
 }
 
-type Draw = (DrawPipeline, Vertices);
+pub type Draw = (DrawPipeline, Vertices);
 
 pub fn plan(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Image)]) {
     let with_sparse = gather(passes, filter, images);
-    let mut draws = vec![copy_still_tiles(passes)];
+    let mut draws = Vec::from_iter(copy_still_tiles(passes));
     if matches!(passes.given.extras.shown_pass, SHOWS_SCAN | SHOWS_SPREAD | SHOWS_SEEDS) {
         draws.extend(on_moving_tiles(passes, [Shader::TileVert, Shader::CopyFrag], false));
         draws.extend(on_moving_tiles(passes, [Shader::TileVert, Shader::FindingsFrag], true));
@@ -129,8 +129,8 @@ fn gathers(passes: &Passes<'_>, filter: &TiledFilter) -> Vec<Draw> {
 }
 
 /// This comes first, because still tiles are copied in blocks that the others are drawn over.
-pub fn copy_still_tiles(passes: &Passes<'_>) -> Draw {
-    draw(passes, TILE_STILL, [Shader::TileVert, Shader::CopyFrag], false)
+pub fn copy_still_tiles(passes: &Passes<'_>) -> Option<Draw> {
+    (!passes.given.extras.is_in_place).then(|| draw(passes, TILE_STILL, [Shader::TileVert, Shader::CopyFrag], false))
 }
 
 pub fn on_moving_tiles(passes: &Passes<'_>, shaders: [Shader; 2], blends: bool) -> Vec<Draw> {

@@ -22,8 +22,8 @@ const LEAST_REDUCED_TILE_PX: u32 = 16;
 const MOST_TILES: u32 = (1 << 20) / MOVERS_PER_TILE;
 
 /// The pixels of a picture from which `Quality::Fast` works at half size, and at a quarter.
-const HALVED_FROM: u32 = 1280 * 720;
-const QUARTERED_FROM: u32 = 3840 * 1600;
+pub const HALVED_FROM: u32 = 1280 * 720;
+pub const QUARTERED_FROM: u32 = 3840 * 1600;
 
 /// Lengths are in the pixels that the filter works on. Most fields go to those of `BlurConstants`.
 #[derive(Clone, Copy, Default)]
@@ -43,8 +43,9 @@ impl Tiling {
     /// The tile size and the buffer depend only on the blur's own size, so the picture's rectangle can change without
     /// reallocating. The other filters have no tiles.
     pub fn new(setup: &Setup, given: &Given, settings: &BlurSettings) -> Result<Self> {
+        let longest_streak_px = settings.longest_streak_px(given.picture(setup.size).size);
         if !matches!(settings.filter, Filter::Reconstruct | Filter::Layered) && !settings.show_check {
-            return Ok(Self { reduction: 1, reach_px: settings.longest_streak_px(), ..Self::default() });
+            return Ok(Self { reduction: 1, reach_px: longest_streak_px, ..Self::default() });
         }
         let (reduction, is_layered) = (reduction(setup, given, settings), settings.filter == Filter::Layered);
         let [Area { size, .. }, picture] =
@@ -55,8 +56,7 @@ impl Tiling {
         let count = |size: UVec2| size.map(|side| side.div_ceil(tile_px));
         let furthest_px = (side / 4.0).max(16.0);
         let is_centred = is_layered || settings.shutter_position == ShutterPosition::Centre;
-        let longest_streak_px = settings.longest_streak_px() / reduction as f32;
-        let reach_px = furthest_px.min(longest_streak_px * if is_centred { 0.5 } else { 1.0 });
+        let reach_px = furthest_px.min(longest_streak_px / reduction as f32 * if is_centred { 0.5 } else { 1.0 });
         let guard_px = if is_layered { given.margin.min(furthest_px as u32) } else { 0 };
         let guard_tiles = guard_px.div_ceil(tile_px);
         let density = settings.samples() as f32 / settings.default_samples() as f32;

@@ -12,6 +12,10 @@ ivec2 place_corner(out ivec2 position, out ivec2 corner) {
     position = (tile + corner * (tile_class == TILE_STILL ? still_block_tiles : 1)) * tile_px;
     // The tiles of a reduced picture are counted from its own corner.
     position = min(position + (is_reduced ? corner_px : ivec2(0)), end_px);
+#ifdef GROWN
+    // By as far as the taps of compose.frag reach.
+    position += (2 * corner - 1) * int(FAST_PX) * reduction;
+#endif
     gl_Position = vec4(vec2(position) / end_px * 2.0 - 1.0, 0.0, 1.0);
     return tile;
 }

@@ -137,6 +137,11 @@ pub struct Inputs {
     pub unwritten_velocity: [f32; 2],
     /// A mask that keeps surfaces sharp. Its first channel runs from 0 for full blur to 1 for no blur.
     pub sharp_mask: Option<vk::ImageView>,
+    /// The whole of `sharp_mask`, whatever its size, is stretched over the picture. Default: its texels are depth's.
+    pub stretches_mask: bool,
+    /// The time that this frame's velocity covers, on the player's clock, so not scaled by slow motion.
+    /// `exposure_seconds` needs it, and with it a hitch does not lengthen the blur.
+    pub frame_seconds: Option<f32>,
     /// The layouts that the images are in.
     pub layouts: Layouts,
     /// The picture has no depth, as in a 2D game. What moves most is taken to be in front, after the camera's motion
@@ -173,6 +178,8 @@ impl Inputs {
             velocity_scale: [1.0; 2],
             unwritten_velocity: [0.0; 2],
             sharp_mask: None,
+            stretches_mask: false,
+            frame_seconds: None,
             layouts: Layouts::default(),
             without_depth: false,
             multisampled_depth: false,
@@ -219,6 +226,8 @@ impl Inputs {
             previous_jitter_px: self.previous_jitter_px,
             velocity_scale: self.velocity_scale,
             unwritten_velocity: self.unwritten_velocity,
+            stretches_mask: self.stretches_mask,
+            frame_seconds: self.frame_seconds,
             ..Given::default()
         }
     }

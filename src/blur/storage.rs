@@ -17,6 +17,7 @@ pub fn vulkan_format(format: Format) -> vk::Format {
         Format::Rg16Float => vk::Format::R16G16_SFLOAT,
         Format::Rgba16Float => vk::Format::R16G16B16A16_SFLOAT,
         Format::R32Float => vk::Format::R32_SFLOAT,
+        Format::Rgba32Float => vk::Format::R32G32B32A32_SFLOAT,
         Format::Rg32Uint => vk::Format::R32G32_UINT,
         Format::Rgba32Uint => vk::Format::R32G32B32A32_UINT,
     }

@@ -28,7 +28,7 @@ fn files() -> Result<Vec<(String, String)>> {
         fs::read(&path).map(|spirv| (*shader, spirv)).with_context(|| path.display().to_string())
     };
     let spirv = Shader::ALL.iter().map(read).collect::<Result<Vec<_>>>()?;
-    Ok([velocity::files(), godot::files(&spirv), wgsl::files(&spirv)?, vec![c_header()?]].concat())
+    Ok([velocity::files(), godot::files(&spirv)?, wgsl::files(&spirv)?, vec![c_header()?]].concat())
 }
 
 fn stale_files() -> Result<Vec<(String, String)>> {

@@ -8,6 +8,7 @@
 #include "blur/adapt/paths.glsl"
 #else
 #include "blur/adapt/whole_motion.glsl"
+#include "blur/jumps/guess.glsl"
 #endif
 
 #include "blur/adapt/surface.glsl"
@@ -76,4 +77,10 @@ void main() {
     Surface surface = render_size == picture_size ? surface_at(ivec2(gl_FragCoord.xy) - picture_corner) : resampled();
     motion_target = texel_of(surface.motion, surface.blur_share);
     depth_target = surface.depth;
+#ifndef LAYERED
+    if (guesses_jumps) {
+        Guess guess = guess_at(surface.texel, surface.motion);
+        motion_target = vec4(motion_target.xy * guess.trust, guess.note);
+    }
+#endif
 }

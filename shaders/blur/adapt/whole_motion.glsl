@@ -1,5 +1,5 @@
 // From velocity as an engine wrote it to the whole motion, in the picture's pixels a frame.
-#include "velocity.glsl"
+#include "blur/adapt/camera.glsl"
 
 #define Motion vec2
 #define MotionTexel vec4
@@ -25,23 +25,27 @@ float guessed_depth(vec2 own_px) {
     return reversed_depth ? 1.0 - farness : farness;
 }
 
-// Where there is no depth, this also makes one up.
-Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
-    bool is_sky = has_depth && depth == (reversed_depth ? 0.0 : 1.0);
-    vec4 projected = vec4(uv_of(texel) * 2.0 - 1.0, is_sky ? sky_depth : depth, 1.0);
-    vec2 camera = vblur_velocity_uv(projected, (projected * previous_clip_from_clip).xyzz) * picture_size;
-    camera = needs_camera ? camera : vec2(0.0);
+// Before the amounts. Where there is no depth, this also makes one up.
+vec2 whole_motion_at(ivec2 texel, int nth_sample, inout float depth, out vec2 camera) {
+    camera = camera_motion(clip_of(uv_of(texel), depth), previous_clip_from_clip);
     vec2 stored = stored_velocity_at(texel, nth_sample);
-    uint covered = coverage != COVERS_ALL_BUT_SKY ? coverage : is_sky ? COVERS_NOTHING : COVERS_EVERYTHING;
+    uint covered = coverage != COVERS_ALL_BUT_SKY ? coverage : is_sky(depth) ? COVERS_NOTHING : COVERS_EVERYTHING;
     bool has_own = covered != COVERS_NOTHING && is_written(stored);
     bool lacks_camera = has_own ? covered == COVERS_OWN_MOTION : covered != COVERS_EVERYTHING;
     vec2 whole = has_own ? stored * px_from_stored - jitter_motion_px : vec2(0.0);
-    whole += lacks_camera ? camera : vec2(0.0);
+    whole += lacks_camera && needs_camera ? camera : vec2(0.0);
     depth = has_depth ? depth : guessed_depth(whole - camera);
+    return whole;
+}
 
-    // On what the camera follows, the two parts cancel, and taking away one must not let the other show.
-    vec2 weighed = whole * object_amount + camera * (camera_amount - object_amount);
-    float most_amount = max(camera_amount, object_amount), squared = squared_length(weighed);
+Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
+    vec2 camera, whole = whole_motion_at(texel, nth_sample, depth, camera);
+    vec2 weighed = whole * object_amount + (needs_camera ? camera * (camera_amount - object_amount) : vec2(0.0));
+    if (needs_camera && rotation_amount != 1.0) {
+        weighed += turning_motion(uv_of(texel)) * camera_amount * (rotation_amount - 1.0);
+    }
+    // On what the camera follows, the parts cancel, and taking away one must not let another show.
+    float most_amount = max(camera_amount * max(rotation_amount, 1.0), object_amount), squared = squared_length(weighed);
     float most_squared = needs_camera ? squared_length(whole * most_amount) : squared;
     // What rounding leaves of the jitter, or of the camera's part, is no motion.
     const float LEAST_PX = 0.01, LEAST_SHARE = 0.005;

@@ -6,13 +6,14 @@
 #include "blur/adapt/common.glsl"
 #include "blur/adapt/whole_motion.glsl"
 #include "blur/adapt/surface.glsl"
+#include "blur/jumps/guess.glsl"
 #include "blur/mixing.glsl"
 
 layout(location = 0) out vec2 motion_target;
 layout(location = 1) out float depth_target;
 layout(location = 2) out vec4 colour_target;
-// A bit for each pixel. A half float holds eight exactly.
-layout(location = 3) out vec2 members_target;
+// A bit for each pixel. A half float holds eight exactly. The other two channels are for `guess_jumps`.
+layout(location = 3) out vec4 members_target;
 
 const int MOST_BLOCK_PIXELS = 16;
 int block_pixels = reduction * reduction;
@@ -28,8 +29,7 @@ struct Pixel {
 Pixel pixel_at(ivec2 offset) {
     ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) * reduction + offset, ivec2(0), picture_size - 1);
     ivec2 place = picture_corner + pixel;
-    ivec2 texel = clamp(ivec2(place_in_render(place + 0.5)), ivec2(0), render_size - 1);
-    Surface surface = surface_at(render_size == picture_size ? pixel : texel);
+    Surface surface = surface_at(texel_at(place + 0.5));
     return Pixel(surface.motion, surface.depth, place);
 }
 
@@ -122,5 +122,10 @@ void main() {
     motion_target = texel_of(joins_nearest ? nearest.motion : motion_sum / max(motions, 1.0), 1.0).xy;
     depth_target = joins_nearest ? nearest.depth : front.depth;
     colour_target = clamp(colour_sum / max(colours, 1.0), -LARGEST_HALF, LARGEST_HALF);
-    members_target = vec2(members & 0xffu, members >> 8);
+    members_target = vec4(members & 0xffu, members >> 8, 0.0, 0.0);
+    if (guesses_jumps) {
+        Guess guess = guess_at(texel_at((joins_nearest ? nearest.place : front.place) + 0.5), motion_target);
+        motion_target *= guess.trust;
+        members_target.zw = guess.note;
+    }
 }

@@ -3,20 +3,22 @@ struct Surface {
     motion: mat2x4<f32>,
     depth: f32,
     blur_share: f32,
+    texel: vec2<i32>,
 }
 
 struct AdaptConstants {
     previous_clip_from_clip: mat3x4<f32>,
-    render_corner: vec2<i32>,
-    render_size: vec2<i32>,
-    picture_corner: vec2<i32>,
-    picture_size: vec2<i32>,
+    render_area: vec2<u32>,
+    picture_area: vec2<u32>,
+    noted_area: vec2<u32>,
     px_from_stored: vec2<f32>,
     jitter_texels: vec2<f32>,
     jitter_motion_px: vec2<f32>,
     unwritten_velocity: vec2<f32>,
     camera_amount: f32,
     object_amount: f32,
+    rotation_amount: f32,
+    time_ratio: f32,
     coverage: u32,
     sky_depth: f32,
 }
@@ -33,16 +35,22 @@ struct FragmentOutput {
 var<private> block_side: u32;
 var<private> reduction: i32;
 var<private> is_reduced: bool;
+var<private> render_corner: vec2<i32>;
+@group(0) @binding(12) 
+var<uniform> unnamed: AdaptConstants;
+var<private> render_size: vec2<i32>;
+var<private> picture_corner: vec2<i32>;
+var<private> picture_size: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> options: u32;
 var<private> has_mask: bool;
 var<private> has_depth: bool;
 var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
+var<private> stretches_mask: bool;
+var<private> guesses_jumps: bool;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
-@group(0) @binding(12) 
-var<uniform> unnamed: AdaptConstants;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
 @group(0) @binding(8) 
@@ -61,33 +69,33 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e60 = (*path)[0];
-    before = clamp(_e60, vec4(-65504f), vec4(65504f));
-    let _e65 = (*path)[1];
-    after = clamp(_e65, vec4(-65504f), vec4(65504f));
-    let _e69 = before;
-    let _e73 = before;
-    let _e76 = after;
-    let _e80 = after;
-    return vec4<u32>((pack2x16float(_e69.xy) | 1u), pack2x16float(_e73.zw), (pack2x16float(_e76.xy) | 1u), pack2x16float(_e80.zw));
+    let _e68 = (*path)[0];
+    before = clamp(_e68, vec4(-65504f), vec4(65504f));
+    let _e73 = (*path)[1];
+    after = clamp(_e73, vec4(-65504f), vec4(65504f));
+    let _e77 = before;
+    let _e81 = before;
+    let _e84 = after;
+    let _e88 = after;
+    return vec4<u32>((pack2x16float(_e77.xy) | 1u), pack2x16float(_e81.zw), (pack2x16float(_e84.xy) | 1u), pack2x16float(_e88.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e56 = (*value);
-    return ((bitcast<u32>(_e56) & 2139095040u) != 2139095040u);
+    let _e64 = (*value);
+    return ((bitcast<u32>(_e64) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e57 = (*pixel);
-    let _e58 = textureLoad(image, _e57, 0i);
-    return _e58;
+    let _e65 = (*pixel);
+    let _e66 = textureLoad(image, _e65, 0i);
+    return _e66;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e56 = (*texel);
-    let _e61 = unnamed.jitter_texels;
-    let _e64 = unnamed.render_size;
-    return (((vec2<f32>(_e56) + vec2(0.5f)) - _e61) / vec2<f32>(_e64));
+    let _e64 = (*texel);
+    let _e69 = unnamed.jitter_texels;
+    let _e71 = render_size;
+    return (((vec2<f32>(_e64) + vec2(0.5f)) - _e69) / vec2<f32>(_e71));
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -99,63 +107,63 @@ fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
     var share: f32;
     var param_2: f32;
 
-    let _e64 = unnamed.picture_corner;
-    let _e66 = (*texel_1);
-    param = _e66;
-    let _e67 = uv_of_u0028_vi2_u003b((&param));
-    let _e69 = unnamed.picture_size;
-    let _e73 = unnamed.picture_size;
-    place = (vec2<f32>(_e64) + clamp((_e67 * vec2<f32>(_e69)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e73) - vec2(0.502f))));
-    let _e79 = gl_FragCoord_1;
-    param_1 = vec2<i32>(_e79.xy);
-    let _e82 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-    own = _e82.xyz;
-    let _e84 = place;
-    let _e85 = textureDimensions(colour_image, 0i);
-    let _e89 = textureSampleLevel(colour_image, linear_sampler, (_e84 / vec2<f32>(vec2<i32>(_e85))), 0f);
-    there = _e89.xyz;
-    let _e91 = own;
-    let _e92 = there;
-    let _e95 = own;
+    let _e71 = picture_corner;
+    let _e73 = (*texel_1);
+    param = _e73;
+    let _e74 = uv_of_u0028_vi2_u003b((&param));
+    let _e75 = picture_size;
+    let _e78 = picture_size;
+    place = (vec2<f32>(_e71) + clamp((_e74 * vec2<f32>(_e75)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e78) - vec2(0.502f))));
+    let _e84 = gl_FragCoord_1;
+    param_1 = vec2<i32>(_e84.xy);
+    let _e87 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
+    own = _e87.xyz;
+    let _e89 = place;
+    let _e90 = textureDimensions(colour_image, 0i);
+    let _e94 = textureSampleLevel(colour_image, linear_sampler, (_e89 / vec2<f32>(vec2<i32>(_e90))), 0f);
+    there = _e94.xyz;
+    let _e96 = own;
     let _e97 = there;
-    share = (length((_e91 - _e92)) / ((length(_e95) + length(_e97)) + 0.0001f));
-    let _e102 = share;
-    param_2 = _e102;
-    let _e103 = is_finite_u0028_f1_u003b((&param_2));
-    let _e104 = share;
-    return select(1f, _e104, _e103);
+    let _e100 = own;
+    let _e102 = there;
+    share = (length((_e96 - _e97)) / ((length(_e100) + length(_e102)) + 0.0001f));
+    let _e107 = share;
+    param_2 = _e107;
+    let _e108 = is_finite_u0028_f1_u003b((&param_2));
+    let _e109 = share;
+    return select(1f, _e109, _e108);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e59 = (*share_1);
-    let _e60 = (*share_1);
-    let _e62 = (*a);
-    let _e63 = (*a);
-    allowed = (0.36f + ((_e59 * _e60) * dot(_e62, _e63)));
-    let _e67 = (*a);
-    let _e68 = (*b);
+    let _e67 = (*share_1);
+    let _e68 = (*share_1);
     let _e70 = (*a);
-    let _e71 = (*b);
-    let _e75 = allowed;
-    return (bitcast<u32>(dot((_e67 - _e68), (_e70 - _e71))) < bitcast<u32>(_e75));
+    let _e71 = (*a);
+    allowed = (0.36f + ((_e67 * _e68) * dot(_e70, _e71)));
+    let _e75 = (*a);
+    let _e76 = (*b);
+    let _e78 = (*a);
+    let _e79 = (*b);
+    let _e83 = allowed;
+    return (bitcast<u32>(dot((_e75 - _e76), (_e78 - _e79))) < bitcast<u32>(_e83));
 }
 
 fn offsets_of_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> vec4<f32> {
-    let _e57 = (*path_1)[0];
-    let _e58 = _e57.zw;
-    let _e60 = (*path_1)[1];
-    let _e61 = _e60.zw;
-    return vec4<f32>(_e58.x, _e58.y, _e61.x, _e61.y);
+    let _e65 = (*path_1)[0];
+    let _e66 = _e65.zw;
+    let _e68 = (*path_1)[1];
+    let _e69 = _e68.zw;
+    return vec4<f32>(_e66.x, _e66.y, _e69.x, _e69.y);
 }
 
 fn size_squared_u0028_mf24_u003b(path_2: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e57 = (*path_2)[0];
-    let _e59 = (*path_2)[0];
-    let _e62 = (*path_2)[1];
-    let _e64 = (*path_2)[1];
-    return (dot(_e57, _e59) + dot(_e62, _e64));
+    let _e65 = (*path_2)[0];
+    let _e67 = (*path_2)[0];
+    let _e70 = (*path_2)[1];
+    let _e72 = (*path_2)[1];
+    return (dot(_e65, _e67) + dot(_e70, _e72));
 }
 
 fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b_1: ptr<function, mat2x4<f32>>) -> bool {
@@ -168,185 +176,215 @@ fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b
     var param_7: vec4<f32>;
     var param_8: vec4<f32>;
     var param_9: f32;
-    var phi_461_: bool;
+    var phi_530_: bool;
 
-    let _e68 = unnamed.render_size[0u];
-    let _e72 = unnamed.picture_size[0u];
-    texels_per_px = (f32(_e68) / f32(_e72));
-    let _e75 = (*a_1);
-    param_3 = _e75;
-    let _e76 = size_squared_u0028_mf24_u003b((&param_3));
-    let _e78 = (*b_1);
-    param_4 = _e78;
-    let _e79 = size_squared_u0028_mf24_u003b((&param_4));
-    both_or_neither = ((_e76 > 0.000001f) == (_e79 > 0.000001f));
-    let _e82 = both_or_neither;
-    phi_461_ = _e82;
-    if _e82 {
-        let _e83 = (*a_1);
-        param_5 = _e83;
-        let _e84 = offsets_of_u0028_mf24_u003b((&param_5));
-        let _e85 = texels_per_px;
-        let _e87 = (*b_1);
-        param_6 = _e87;
-        let _e88 = offsets_of_u0028_mf24_u003b((&param_6));
-        let _e89 = texels_per_px;
-        param_7 = (_e84 * _e85);
-        param_8 = (_e88 * _e89);
+    let _e75 = render_size[0u];
+    let _e78 = picture_size[0u];
+    texels_per_px = (f32(_e75) / f32(_e78));
+    let _e81 = (*a_1);
+    param_3 = _e81;
+    let _e82 = size_squared_u0028_mf24_u003b((&param_3));
+    let _e84 = (*b_1);
+    param_4 = _e84;
+    let _e85 = size_squared_u0028_mf24_u003b((&param_4));
+    both_or_neither = ((_e82 > 0.000001f) == (_e85 > 0.000001f));
+    let _e88 = both_or_neither;
+    phi_530_ = _e88;
+    if _e88 {
+        let _e89 = (*a_1);
+        param_5 = _e89;
+        let _e90 = offsets_of_u0028_mf24_u003b((&param_5));
+        let _e91 = texels_per_px;
+        let _e93 = (*b_1);
+        param_6 = _e93;
+        let _e94 = offsets_of_u0028_mf24_u003b((&param_6));
+        let _e95 = texels_per_px;
+        param_7 = (_e90 * _e91);
+        param_8 = (_e94 * _e95);
         param_9 = 0.12f;
-        let _e91 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_7), (&param_8), (&param_9));
-        phi_461_ = _e91;
+        let _e97 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_7), (&param_8), (&param_9));
+        phi_530_ = _e97;
     }
-    let _e93 = phi_461_;
-    return _e93;
+    let _e99 = phi_530_;
+    return _e99;
 }
 
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
+fn mask_at_u0028_vi2_u003b(texel_2: ptr<function, vec2<i32>>) -> f32 {
+    var size: vec2<i32>;
+    var stretched: vec2<i32>;
+    var param_10: vec2<i32>;
+    var local: vec2<i32>;
+    var param_11: vec2<i32>;
+
+    let _e69 = textureDimensions(mask_image, 0i);
+    size = vec2<i32>(_e69);
+    let _e71 = (*texel_2);
+    param_10 = _e71;
+    let _e72 = uv_of_u0028_vi2_u003b((&param_10));
+    let _e73 = size;
+    let _e77 = size;
+    stretched = clamp(vec2<i32>((_e72 * vec2<f32>(_e73))), vec2<i32>(0i, 0i), (_e77 - vec2(1i)));
+    let _e81 = stretches_mask;
+    if _e81 {
+        let _e82 = stretched;
+        local = _e82;
+    } else {
+        let _e83 = render_corner;
+        let _e84 = (*texel_2);
+        local = (_e83 + _e84);
+    }
+    let _e86 = local;
+    param_11 = _e86;
+    let _e87 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_11));
+    return _e87.x;
+}
+
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
     var bits: vec4<u32>;
     var path_3: mat2x4<f32>;
     var is_sound: bool;
-    var param_10: mat2x4<f32>;
-    var param_11: f32;
-    var local: vec4<f32>;
+    var param_12: mat2x4<f32>;
+    var param_13: f32;
     var local_1: vec4<f32>;
+    var local_2: vec4<f32>;
 
-    let _e66 = unnamed.render_corner;
-    let _e67 = (*texel_2);
-    let _e69 = textureLoad(path_image, (_e66 + _e67), 0i);
-    bits = _e69;
-    let _e71 = bits[0u];
-    let _e72 = unpack2x16float(_e71);
-    let _e74 = bits[1u];
-    let _e75 = unpack2x16float(_e74);
-    let _e82 = unnamed.px_from_stored;
-    let _e84 = (vec4<f32>(_e72.x, _e72.y, _e75.x, _e75.y) * _e82.xyxy);
-    let _e86 = bits[2u];
-    let _e87 = unpack2x16float(_e86);
-    let _e89 = bits[3u];
-    let _e90 = unpack2x16float(_e89);
-    let _e97 = unnamed.px_from_stored;
-    let _e99 = (vec4<f32>(_e87.x, _e87.y, _e90.x, _e90.y) * _e97.xyxy);
-    path_3 = mat2x4<f32>(vec4<f32>(_e84.x, _e84.y, _e84.z, _e84.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w));
-    let _e111 = path_3;
-    param_10 = _e111;
-    let _e112 = size_squared_u0028_mf24_u003b((&param_10));
-    param_11 = _e112;
-    let _e113 = is_finite_u0028_f1_u003b((&param_11));
-    is_sound = _e113;
-    let _e114 = is_sound;
-    if _e114 {
-        let _e116 = path_3[0];
-        local = _e116;
-    } else {
-        local = vec4<f32>(0f, 0f, 0f, 0f);
-    }
-    let _e117 = local;
-    let _e118 = is_sound;
-    if _e118 {
-        let _e120 = path_3[1];
-        local_1 = _e120;
+    let _e73 = render_corner;
+    let _e74 = (*texel_3);
+    let _e76 = textureLoad(path_image, (_e73 + _e74), 0i);
+    bits = _e76;
+    let _e78 = bits[0u];
+    let _e79 = unpack2x16float(_e78);
+    let _e81 = bits[1u];
+    let _e82 = unpack2x16float(_e81);
+    let _e89 = unnamed.px_from_stored;
+    let _e91 = (vec4<f32>(_e79.x, _e79.y, _e82.x, _e82.y) * _e89.xyxy);
+    let _e93 = bits[2u];
+    let _e94 = unpack2x16float(_e93);
+    let _e96 = bits[3u];
+    let _e97 = unpack2x16float(_e96);
+    let _e104 = unnamed.px_from_stored;
+    let _e106 = (vec4<f32>(_e94.x, _e94.y, _e97.x, _e97.y) * _e104.xyxy);
+    path_3 = mat2x4<f32>(vec4<f32>(_e91.x, _e91.y, _e91.z, _e91.w), vec4<f32>(_e106.x, _e106.y, _e106.z, _e106.w));
+    let _e118 = path_3;
+    param_12 = _e118;
+    let _e119 = size_squared_u0028_mf24_u003b((&param_12));
+    param_13 = _e119;
+    let _e120 = is_finite_u0028_f1_u003b((&param_13));
+    is_sound = _e120;
+    let _e121 = is_sound;
+    if _e121 {
+        let _e123 = path_3[0];
+        local_1 = _e123;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e121 = local_1;
-    return mat2x4<f32>(vec4<f32>(_e117.x, _e117.y, _e117.z, _e117.w), vec4<f32>(_e121.x, _e121.y, _e121.z, _e121.w));
+    let _e124 = local_1;
+    let _e125 = is_sound;
+    if _e125 {
+        let _e127 = path_3[1];
+        local_2 = _e127;
+    } else {
+        local_2 = vec4<f32>(0f, 0f, 0f, 0f);
+    }
+    let _e128 = local_2;
+    return mat2x4<f32>(vec4<f32>(_e124.x, _e124.y, _e124.z, _e124.w), vec4<f32>(_e128.x, _e128.y, _e128.z, _e128.w));
 }
 
-fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
+fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e59 = unnamed.render_corner;
-    let _e60 = (*texel_3);
-    let _e62 = textureLoad(depth_image, (_e59 + _e60), 0i);
-    nearest = _e62.x;
+    let _e66 = render_corner;
+    let _e67 = (*texel_4);
+    let _e69 = textureLoad(depth_image, (_e66 + _e67), 0i);
+    nearest = _e69.x;
     (*nearest_sample) = 0i;
-    let _e64 = nearest;
-    return _e64;
+    let _e71 = nearest;
+    return _e71;
 }
 
-fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
+fn surface_at_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_1: i32;
     var depth_1: f32;
-    var local_2: f32;
-    var param_12: vec2<i32>;
-    var param_13: i32;
-    var motion: mat2x4<f32>;
+    var local_3: f32;
     var param_14: vec2<i32>;
     var param_15: i32;
-    var param_16: f32;
-    var mask: f32;
-    var local_3: f32;
-    var param_17: vec2<i32>;
-    var blur_share_1: f32;
+    var motion: mat2x4<f32>;
+    var param_16: vec2<i32>;
+    var param_17: i32;
     var param_18: f32;
+    var mask: f32;
     var local_4: f32;
+    var param_19: vec2<i32>;
+    var blur_share_1: f32;
+    var param_20: f32;
+    var local_5: f32;
 
     nearest_sample_1 = 0i;
-    let _e71 = has_depth;
-    if _e71 {
-        let _e72 = (*texel_4);
-        param_12 = _e72;
-        let _e73 = depth_at_u0028_vi2_u003b_i1_u003b((&param_12), (&param_13));
-        let _e74 = param_13;
-        nearest_sample_1 = _e74;
-        local_2 = _e73;
-    } else {
-        local_2 = 0f;
-    }
-    let _e75 = local_2;
-    depth_1 = _e75;
-    let _e76 = (*texel_4);
-    param_14 = _e76;
-    let _e77 = nearest_sample_1;
-    param_15 = _e77;
-    let _e78 = depth_1;
-    param_16 = _e78;
-    let _e79 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_14), (&param_15), (&param_16));
-    let _e80 = param_16;
-    depth_1 = _e80;
-    motion = _e79;
-    let _e81 = has_mask;
-    if _e81 {
-        let _e83 = unnamed.render_corner;
-        let _e84 = (*texel_4);
-        param_17 = (_e83 + _e84);
-        let _e86 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_17));
-        local_3 = _e86.x;
+    let _e79 = has_depth;
+    if _e79 {
+        let _e80 = (*texel_5);
+        param_14 = _e80;
+        let _e81 = depth_at_u0028_vi2_u003b_i1_u003b((&param_14), (&param_15));
+        let _e82 = param_15;
+        nearest_sample_1 = _e82;
+        local_3 = _e81;
     } else {
         local_3 = 0f;
     }
-    let _e88 = local_3;
-    mask = _e88;
-    let _e89 = mask;
-    param_18 = _e89;
-    let _e90 = is_finite_u0028_f1_u003b((&param_18));
-    if _e90 {
-        let _e91 = mask;
-        local_4 = (1f - clamp(_e91, 0f, 1f));
+    let _e83 = local_3;
+    depth_1 = _e83;
+    let _e84 = (*texel_5);
+    param_16 = _e84;
+    let _e85 = nearest_sample_1;
+    param_17 = _e85;
+    let _e86 = depth_1;
+    param_18 = _e86;
+    let _e87 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
+    let _e88 = param_18;
+    depth_1 = _e88;
+    motion = _e87;
+    let _e89 = has_mask;
+    if _e89 {
+        let _e90 = (*texel_5);
+        param_19 = _e90;
+        let _e91 = mask_at_u0028_vi2_u003b((&param_19));
+        local_4 = _e91;
     } else {
-        local_4 = 1f;
+        local_4 = 0f;
     }
-    let _e94 = local_4;
-    blur_share_1 = _e94;
-    let _e95 = motion;
-    let _e96 = blur_share_1;
-    let _e98 = depth_1;
-    let _e99 = blur_share_1;
-    return Surface((_e95 * _e96), _e98, _e99);
+    let _e92 = local_4;
+    mask = _e92;
+    let _e93 = mask;
+    param_20 = _e93;
+    let _e94 = is_finite_u0028_f1_u003b((&param_20));
+    if _e94 {
+        let _e95 = mask;
+        local_5 = (1f - clamp(_e95, 0f, 1f));
+    } else {
+        local_5 = 1f;
+    }
+    let _e98 = local_5;
+    blur_share_1 = _e98;
+    let _e99 = motion;
+    let _e100 = blur_share_1;
+    let _e102 = depth_1;
+    let _e103 = blur_share_1;
+    let _e104 = (*texel_5);
+    return Surface((_e99 * _e100), _e102, _e103, _e104);
 }
 
 fn place_in_render_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e56 = (*place_1);
-    let _e58 = unnamed.picture_corner;
-    let _e62 = unnamed.picture_size;
-    let _e66 = unnamed.render_size;
-    let _e70 = unnamed.jitter_texels;
-    return ((((_e56 - vec2<f32>(_e58)) / vec2<f32>(_e62)) * vec2<f32>(_e66)) + _e70);
+    let _e64 = (*place_1);
+    let _e65 = picture_corner;
+    let _e68 = picture_size;
+    let _e71 = render_size;
+    let _e75 = unnamed.jitter_texels;
+    return ((((_e64 - vec2<f32>(_e65)) / vec2<f32>(_e68)) * vec2<f32>(_e71)) + _e75);
 }
 
 fn resampled_u0028_() -> Surface {
     var place_2: vec2<f32>;
-    var param_19: vec2<f32>;
+    var param_21: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i: i32;
@@ -354,212 +392,242 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_20: vec2<i32>;
+    var param_22: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_21: mat2x4<f32>;
-    var param_22: mat2x4<f32>;
+    var param_23: mat2x4<f32>;
+    var param_24: mat2x4<f32>;
     var own_1: Surface;
     var best: f32;
     var i_1: i32;
     var score: f32;
-    var local_5: f32;
-    var param_23: vec2<i32>;
+    var local_6: f32;
+    var param_25: vec2<i32>;
     var change: mat2x4<f32>;
     var weight: f32;
     var i_2: i32;
     var share_2: f32;
-    var param_24: mat2x4<f32>;
-    var param_25: mat2x4<f32>;
-    var local_6: f32;
-    var phi_616_: bool;
+    var param_26: mat2x4<f32>;
+    var param_27: mat2x4<f32>;
+    var local_7: f32;
+    var phi_680_: bool;
 
-    let _e81 = gl_FragCoord_1;
-    param_19 = _e81.xy;
-    let _e83 = place_in_render_u0028_vf2_u003b((&param_19));
-    place_2 = (_e83 - vec2(0.5f));
-    let _e86 = place_2;
-    rest = fract(_e86);
+    let _e89 = gl_FragCoord_1;
+    param_21 = _e89.xy;
+    let _e91 = place_in_render_u0028_vf2_u003b((&param_21));
+    place_2 = (_e91 - vec2(0.5f));
+    let _e94 = place_2;
+    rest = fract(_e94);
     has_edge = false;
     i = 0i;
     loop {
-        let _e88 = i;
-        if (_e88 < 4i) {
-            let _e90 = i;
-            let _e92 = i;
-            corner = vec2<i32>((_e90 & 1i), (_e92 >> bitcast<u32>(1i)));
-            let _e96 = rest;
-            let _e99 = rest;
-            let _e100 = corner;
-            shares = mix((vec2(1f) - _e96), _e99, vec2<f32>(_e100));
-            let _e103 = i;
-            let _e104 = place_2;
-            let _e107 = corner;
-            let _e110 = unnamed.render_size;
-            texels[_e103] = clamp((vec2<i32>(floor(_e104)) + _e107), vec2<i32>(0i, 0i), (_e110 - vec2(1i)));
-            let _e115 = i;
-            let _e116 = i;
-            let _e118 = texels[_e116];
-            param_20 = _e118;
-            let _e119 = surface_at_u0028_vi2_u003b((&param_20));
-            surfaces[_e115] = _e119;
-            let _e121 = i;
-            let _e123 = shares[0u];
-            let _e125 = shares[1u];
-            weights[_e121] = ((_e123 * _e125) + 0.0001f);
-            let _e129 = has_edge;
-            phi_616_ = _e129;
-            if !(_e129) {
-                let _e131 = i;
-                let _e134 = surfaces[0i].motion;
-                param_21 = _e134;
-                let _e137 = surfaces[_e131].motion;
-                param_22 = _e137;
-                let _e138 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_21), (&param_22));
-                phi_616_ = !(_e138);
+        let _e96 = i;
+        if (_e96 < 4i) {
+            let _e98 = i;
+            let _e100 = i;
+            corner = vec2<i32>((_e98 & 1i), (_e100 >> bitcast<u32>(1i)));
+            let _e104 = rest;
+            let _e107 = rest;
+            let _e108 = corner;
+            shares = mix((vec2(1f) - _e104), _e107, vec2<f32>(_e108));
+            let _e111 = i;
+            let _e112 = place_2;
+            let _e115 = corner;
+            let _e117 = render_size;
+            texels[_e111] = clamp((vec2<i32>(floor(_e112)) + _e115), vec2<i32>(0i, 0i), (_e117 - vec2(1i)));
+            let _e122 = i;
+            let _e123 = i;
+            let _e125 = texels[_e123];
+            param_22 = _e125;
+            let _e126 = surface_at_u0028_vi2_u003b((&param_22));
+            surfaces[_e122] = _e126;
+            let _e128 = i;
+            let _e130 = shares[0u];
+            let _e132 = shares[1u];
+            weights[_e128] = ((_e130 * _e132) + 0.0001f);
+            let _e136 = has_edge;
+            phi_680_ = _e136;
+            if !(_e136) {
+                let _e138 = i;
+                let _e141 = surfaces[0i].motion;
+                param_23 = _e141;
+                let _e144 = surfaces[_e138].motion;
+                param_24 = _e144;
+                let _e145 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
+                phi_680_ = !(_e145);
             }
-            let _e141 = phi_616_;
-            has_edge = _e141;
+            let _e148 = phi_680_;
+            has_edge = _e148;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e142 = i;
-            i = (_e142 + 1i);
+            let _e149 = i;
+            i = (_e149 + 1i);
         }
     }
-    let _e145 = surfaces[0i];
-    own_1 = _e145;
+    let _e152 = surfaces[0i];
+    own_1 = _e152;
     best = -100000000000000000000000000000f;
     i_1 = 0i;
     loop {
-        let _e146 = i_1;
-        if (_e146 < 4i) {
-            let _e148 = i_1;
-            let _e150 = weights[_e148];
-            let _e152 = has_edge;
-            if _e152 {
-                let _e153 = i_1;
-                let _e155 = texels[_e153];
-                param_23 = _e155;
-                let _e156 = unlikeness_u0028_vi2_u003b((&param_23));
-                local_5 = _e156;
+        let _e153 = i_1;
+        if (_e153 < 4i) {
+            let _e155 = i_1;
+            let _e157 = weights[_e155];
+            let _e159 = has_edge;
+            if _e159 {
+                let _e160 = i_1;
+                let _e162 = texels[_e160];
+                param_25 = _e162;
+                let _e163 = unlikeness_u0028_vi2_u003b((&param_25));
+                local_6 = _e163;
             } else {
-                local_5 = 0f;
+                local_6 = 0f;
             }
-            let _e157 = local_5;
-            score = ((0.3f * _e150) - _e157);
-            let _e159 = score;
-            let _e160 = best;
-            if (_e159 > _e160) {
-                let _e162 = i_1;
-                let _e164 = surfaces[_e162];
-                own_1 = _e164;
-                let _e165 = score;
-                best = _e165;
+            let _e164 = local_6;
+            score = ((0.3f * _e157) - _e164);
+            let _e166 = score;
+            let _e167 = best;
+            if (_e166 > _e167) {
+                let _e169 = i_1;
+                let _e171 = surfaces[_e169];
+                own_1 = _e171;
+                let _e172 = score;
+                best = _e172;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e166 = i_1;
-            i_1 = (_e166 + 1i);
+            let _e173 = i_1;
+            i_1 = (_e173 + 1i);
         }
     }
     change = mat2x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     weight = 0f;
     i_2 = 0i;
     loop {
-        let _e168 = i_2;
-        if (_e168 < 4i) {
-            let _e170 = i_2;
-            let _e172 = own_1.motion;
-            param_24 = _e172;
-            let _e175 = surfaces[_e170].motion;
-            param_25 = _e175;
-            let _e176 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_24), (&param_25));
-            if _e176 {
-                let _e177 = i_2;
-                let _e179 = weights[_e177];
-                local_6 = _e179;
+        let _e175 = i_2;
+        if (_e175 < 4i) {
+            let _e177 = i_2;
+            let _e179 = own_1.motion;
+            param_26 = _e179;
+            let _e182 = surfaces[_e177].motion;
+            param_27 = _e182;
+            let _e183 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_26), (&param_27));
+            if _e183 {
+                let _e184 = i_2;
+                let _e186 = weights[_e184];
+                local_7 = _e186;
             } else {
-                local_6 = 0f;
+                local_7 = 0f;
             }
-            let _e180 = local_6;
-            share_2 = _e180;
-            let _e181 = i_2;
-            let _e184 = surfaces[_e181].motion;
-            let _e186 = own_1.motion;
-            let _e194 = share_2;
-            let _e195 = (mat2x4<f32>((_e184[0] - _e186[0]), (_e184[1] - _e186[1])) * _e194);
-            let _e196 = change;
-            change = mat2x4<f32>((_e196[0] + _e195[0]), (_e196[1] + _e195[1]));
-            let _e204 = share_2;
-            let _e205 = weight;
-            weight = (_e205 + _e204);
+            let _e187 = local_7;
+            share_2 = _e187;
+            let _e188 = i_2;
+            let _e191 = surfaces[_e188].motion;
+            let _e193 = own_1.motion;
+            let _e201 = share_2;
+            let _e202 = (mat2x4<f32>((_e191[0] - _e193[0]), (_e191[1] - _e193[1])) * _e201);
+            let _e203 = change;
+            change = mat2x4<f32>((_e203[0] + _e202[0]), (_e203[1] + _e202[1]));
+            let _e211 = share_2;
+            let _e212 = weight;
+            weight = (_e212 + _e211);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e207 = i_2;
-            i_2 = (_e207 + 1i);
+            let _e214 = i_2;
+            i_2 = (_e214 + 1i);
         }
     }
-    let _e209 = change;
-    let _e210 = weight;
-    let _e212 = (_e209 * (1f / _e210));
-    let _e214 = own_1.motion;
-    own_1.motion = mat2x4<f32>((_e214[0] + _e212[0]), (_e214[1] + _e212[1]));
-    let _e223 = own_1;
-    return _e223;
+    let _e216 = change;
+    let _e217 = weight;
+    let _e219 = (_e216 * (1f / _e217));
+    let _e221 = own_1.motion;
+    own_1.motion = mat2x4<f32>((_e221[0] + _e219[0]), (_e221[1] + _e219[1]));
+    let _e230 = own_1;
+    return _e230;
+}
+
+fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
+    let _e64 = (*word);
+    let _e67 = (*word);
+    return vec2<i32>(bitcast<i32>((_e64 & 65535u)), bitcast<i32>((_e67 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
+    var param_28: u32;
+    var param_29: u32;
+    var param_30: u32;
+    var param_31: u32;
     var surface: Surface;
-    var local_7: Surface;
-    var param_26: vec2<i32>;
-    var param_27: mat2x4<f32>;
-    var param_28: f32;
+    var local_8: Surface;
+    var param_32: vec2<i32>;
+    var param_33: mat2x4<f32>;
+    var param_34: f32;
 
     block_side = REDUCTION;
-    let _e60 = block_side;
-    reduction = bitcast<i32>(_e60);
-    let _e62 = reduction;
-    is_reduced = (_e62 > 1i);
+    let _e72 = block_side;
+    reduction = bitcast<i32>(_e72);
+    let _e74 = reduction;
+    is_reduced = (_e74 > 1i);
+    let _e78 = unnamed.render_area[0u];
+    param_28 = _e78;
+    let _e79 = halves_of_u0028_u1_u003b((&param_28));
+    render_corner = _e79;
+    let _e82 = unnamed.render_area[1u];
+    param_29 = _e82;
+    let _e83 = halves_of_u0028_u1_u003b((&param_29));
+    render_size = _e83;
+    let _e86 = unnamed.picture_area[0u];
+    param_30 = _e86;
+    let _e87 = halves_of_u0028_u1_u003b((&param_30));
+    picture_corner = _e87;
+    let _e90 = unnamed.picture_area[1u];
+    param_31 = _e90;
+    let _e91 = halves_of_u0028_u1_u003b((&param_31));
+    picture_size = _e91;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e64 = options;
-    has_mask = ((_e64 & 1u) != 0u);
-    let _e67 = options;
-    has_depth = ((_e67 & 2u) == 0u);
-    let _e70 = options;
-    needs_camera = ((_e70 & 8u) != 0u);
-    let _e73 = options;
-    is_antialiased = ((_e73 & 4u) != 0u);
-    let _e77 = unnamed.render_size;
-    let _e79 = unnamed.picture_size;
-    if all((_e77 == _e79)) {
-        let _e82 = gl_FragCoord_1;
-        let _e86 = unnamed.picture_corner;
-        param_26 = (vec2<i32>(_e82.xy) - _e86);
-        let _e88 = surface_at_u0028_vi2_u003b((&param_26));
-        local_7 = _e88;
+    let _e92 = options;
+    has_mask = ((_e92 & 1u) != 0u);
+    let _e95 = options;
+    has_depth = ((_e95 & 2u) == 0u);
+    let _e98 = options;
+    needs_camera = ((_e98 & 8u) != 0u);
+    let _e101 = options;
+    is_antialiased = ((_e101 & 4u) != 0u);
+    let _e104 = options;
+    stretches_mask = ((_e104 & 16u) != 0u);
+    let _e107 = options;
+    guesses_jumps = ((_e107 & 32u) != 0u);
+    let _e110 = render_size;
+    let _e111 = picture_size;
+    if all((_e110 == _e111)) {
+        let _e114 = gl_FragCoord_1;
+        let _e117 = picture_corner;
+        param_32 = (vec2<i32>(_e114.xy) - _e117);
+        let _e119 = surface_at_u0028_vi2_u003b((&param_32));
+        local_8 = _e119;
     } else {
-        let _e89 = resampled_u0028_();
-        local_7 = _e89;
+        let _e120 = resampled_u0028_();
+        local_8 = _e120;
     }
-    let _e90 = local_7;
-    surface = _e90;
-    let _e92 = surface.motion;
-    param_27 = _e92;
-    let _e94 = surface.blur_share;
-    param_28 = _e94;
-    let _e95 = texel_of_u0028_mf24_u003b_f1_u003b((&param_27), (&param_28));
-    motion_target = _e95;
-    let _e97 = surface.depth;
-    depth_target = _e97;
+    let _e121 = local_8;
+    surface = _e121;
+    let _e123 = surface.motion;
+    param_33 = _e123;
+    let _e125 = surface.blur_share;
+    param_34 = _e125;
+    let _e126 = texel_of_u0028_mf24_u003b_f1_u003b((&param_33), (&param_34));
+    motion_target = _e126;
+    let _e128 = surface.depth;
+    depth_target = _e128;
     return;
 }
 

@@ -3,6 +3,26 @@ struct Surface {
     motion: vec2<f32>,
     depth: f32,
     blur_share: f32,
+    texel: vec2<i32>,
+}
+
+struct Point {
+    place: vec2<f32>,
+    motion: vec2<f32>,
+    camera: vec2<f32>,
+    nearness: f32,
+}
+
+struct Noted {
+    speed: f32,
+    was_doubted: bool,
+    brightness: f32,
+    nearness: f32,
+}
+
+struct Guess {
+    trust: f32,
+    note: vec2<f32>,
 }
 
 struct Pixel {
@@ -13,16 +33,17 @@ struct Pixel {
 
 struct AdaptConstants {
     previous_clip_from_clip: mat3x4<f32>,
-    render_corner: vec2<i32>,
-    render_size: vec2<i32>,
-    picture_corner: vec2<i32>,
-    picture_size: vec2<i32>,
+    render_area: vec2<u32>,
+    picture_area: vec2<u32>,
+    noted_area: vec2<u32>,
     px_from_stored: vec2<f32>,
     jitter_texels: vec2<f32>,
     jitter_motion_px: vec2<f32>,
     unwritten_velocity: vec2<f32>,
     camera_amount: f32,
     object_amount: f32,
+    rotation_amount: f32,
+    time_ratio: f32,
     coverage: u32,
     sky_depth: f32,
 }
@@ -31,7 +52,7 @@ struct FragmentOutput {
     @location(0) member: vec2<f32>,
     @location(1) member_1: f32,
     @location(2) member_2: vec4<f32>,
-    @location(3) member_3: vec2<f32>,
+    @location(3) member_3: vec4<f32>,
 }
 
 @id(6) override REDUCTION: u32 = 1u;
@@ -41,12 +62,22 @@ struct FragmentOutput {
 var<private> block_side: u32;
 var<private> reduction: i32;
 var<private> is_reduced: bool;
+var<private> render_corner: vec2<i32>;
+@group(0) @binding(12) 
+var<uniform> unnamed: AdaptConstants;
+var<private> render_size: vec2<i32>;
+var<private> picture_corner: vec2<i32>;
+var<private> picture_size: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> options: u32;
 var<private> has_mask: bool;
 var<private> has_depth: bool;
 var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
+var<private> stretches_mask: bool;
+var<private> guesses_jumps: bool;
+var<private> has_notes: bool;
+var<private> side_px: f32;
 var<private> block_pixels: i32;
 var<private> first_row: u32;
 var<private> first_column: u32;
@@ -54,176 +85,40 @@ var<private> last_row: u32;
 var<private> last_column: u32;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
-@group(0) @binding(12) 
-var<uniform> unnamed: AdaptConstants;
 @group(0) @binding(2) 
 var velocity_image: texture_2d<f32>;
 @group(0) @binding(8) 
 var mask_image: texture_2d<f32>;
-var<private> gl_FragCoord_1: vec4<f32>;
+@group(0) @binding(5) 
+var camera_notes: texture_2d<f32>;
+@group(0) @binding(3) 
+var notes_image: texture_2d<f32>;
+@group(0) @binding(6) 
+var previous_depth_image: texture_2d<f32>;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
+var<private> gl_FragCoord_1: vec4<f32>;
 var<private> motion_target: vec2<f32>;
 var<private> depth_target: f32;
 var<private> colour_target: vec4<f32>;
-var<private> members_target: vec2<f32>;
+var<private> members_target: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
-
-fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
-    var longer: f32;
-    var local: vec2<f32>;
-
-    let _e87 = (*velocity)[0u];
-    let _e90 = (*velocity)[1u];
-    longer = max(abs(_e87), abs(_e90));
-    let _e93 = longer;
-    if (_e93 > 65504f) {
-        let _e95 = (*velocity);
-        let _e96 = longer;
-        local = (_e95 * (65504f / _e96));
-    } else {
-        let _e99 = (*velocity);
-        local = _e99;
-    }
-    let _e100 = local;
-    let _e101 = (*blur_share);
-    return vec4<f32>(_e100.x, _e100.y, _e101, 0f);
-}
-
-fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e83 = (*pixels);
-    let _e84 = last_column;
-    let _e89 = (*pixels);
-    let _e90 = first_column;
-    let _e96 = (*pixels);
-    let _e97 = block_side;
-    let _e101 = (*pixels);
-    let _e102 = block_side;
-    return (((((_e83 & ~(_e84)) << bitcast<u32>(1i)) | ((_e89 & ~(_e90)) >> bitcast<u32>(1i))) | (_e96 << bitcast<u32>(_e97))) | (_e101 >> bitcast<u32>(_e102)));
-}
-
-fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
-    var offset: vec2<i32>;
-    var local_1: u32;
-    var local_2: u32;
-
-    let _e87 = (*beyond).place;
-    let _e89 = unnamed.picture_corner;
-    let _e91 = gl_FragCoord_1;
-    let _e94 = reduction;
-    offset = ((_e87 - _e89) - (vec2<i32>(_e91.xy) * vec2(_e94)));
-    let _e99 = offset[0u];
-    if (_e99 < 0i) {
-        let _e101 = first_column;
-        local_1 = _e101;
-    } else {
-        let _e103 = offset[1u];
-        if (_e103 < 0i) {
-            let _e105 = first_row;
-            local_2 = _e105;
-        } else {
-            let _e107 = offset[0u];
-            let _e108 = reduction;
-            let _e110 = last_column;
-            let _e111 = last_row;
-            local_2 = select(_e111, _e110, (_e107 >= _e108));
-        }
-        let _e113 = local_2;
-        local_1 = _e113;
-    }
-    let _e114 = local_1;
-    return _e114;
-}
-
-fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
-    var along: f32;
-    var changed: f32;
-    var spanned: f32;
-    var holds_slower: bool;
-    var local_3: bool;
-    var phi_815_: bool;
-
-    let _e90 = (*change);
-    let _e91 = (*span);
-    along = dot(_e90, _e91);
-    let _e93 = (*change);
-    let _e94 = (*change);
-    changed = dot(_e93, _e94);
-    let _e96 = (*span);
-    let _e97 = (*span);
-    spanned = dot(_e96, _e97);
-    let _e99 = along;
-    let _e100 = spanned;
-    let _e103 = (_e99 > (0.2f * (_e100 + 0.000001f)));
-    phi_815_ = _e103;
-    if _e103 {
-        let _e104 = along;
-        let _e105 = along;
-        let _e107 = changed;
-        let _e109 = spanned;
-        phi_815_ = ((_e104 * _e105) > ((0.64f * _e107) * _e109));
-    }
-    let _e113 = phi_815_;
-    holds_slower = _e113;
-    let _e114 = (*nearer_is_slower);
-    if _e114 {
-        let _e115 = holds_slower;
-        local_3 = _e115;
-    } else {
-        let _e116 = changed;
-        let _e117 = spanned;
-        local_3 = (_e116 > (0.0064f * _e117));
-    }
-    let _e120 = local_3;
-    return _e120;
-}
-
-fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e86 = (*pixel).depth;
-    let _e88 = (*front).depth;
-    let _e92 = (*farthest).depth;
-    let _e94 = (*front).depth;
-    return (abs((_e86 - _e88)) > (0.9f * abs((_e92 - _e94))));
-}
-
-fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e83 = (*value);
-    return ((bitcast<u32>(_e83) & 2139095040u) != 2139095040u);
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e84 = (*pixel_1);
-    let _e85 = textureLoad(image, _e84, 0i);
-    return _e85;
-}
-
-fn is_much_slower_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, other: ptr<function, f32>) -> bool {
-    let _e84 = (*speed);
-    let _e86 = (*other);
-    return ((4f * _e84) < _e86);
-}
-
-fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e83 = (*v);
-    let _e84 = (*v);
-    return dot(_e83, _e84);
-}
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e86 = (*share);
-    let _e87 = (*share);
-    let _e89 = (*a);
-    let _e90 = (*a);
-    allowed = (0.36f + ((_e86 * _e87) * dot(_e89, _e90)));
-    let _e94 = (*a);
-    let _e95 = (*b);
-    let _e97 = (*a);
-    let _e98 = (*b);
-    let _e102 = allowed;
-    return (bitcast<u32>(dot((_e94 - _e95), (_e97 - _e98))) < bitcast<u32>(_e102));
+    let _e134 = (*share);
+    let _e135 = (*share);
+    let _e137 = (*a);
+    let _e138 = (*a);
+    allowed = (0.36f + ((_e134 * _e135) * dot(_e137, _e138)));
+    let _e142 = (*a);
+    let _e143 = (*b);
+    let _e145 = (*a);
+    let _e146 = (*b);
+    let _e150 = allowed;
+    return (bitcast<u32>(dot((_e142 - _e143), (_e145 - _e146))) < bitcast<u32>(_e150));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -231,204 +126,122 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e88 = (*a_1);
-    let _e92 = (*b_1);
-    param = vec4<f32>(_e88.x, _e88.y, 0f, 0f);
-    param_1 = vec4<f32>(_e92.x, _e92.y, 0f, 0f);
-    let _e96 = (*share_1);
-    param_2 = _e96;
-    let _e97 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e97;
+    let _e136 = (*a_1);
+    let _e140 = (*b_1);
+    param = vec4<f32>(_e136.x, _e136.y, 0f, 0f);
+    param_1 = vec4<f32>(_e140.x, _e140.y, 0f, 0f);
+    let _e144 = (*share_1);
+    param_2 = _e144;
+    let _e145 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e145;
 }
 
-fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_3: vec2<f32>;
-    var param_4: vec2<f32>;
-    var param_5: f32;
-    var phi_280_: bool;
+fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
+    var local: f32;
 
-    let _e88 = (*a_2);
-    param_3 = _e88;
-    let _e89 = (*b_2);
-    param_4 = _e89;
-    let _e90 = (*share_2);
-    param_5 = _e90;
-    let _e91 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_3), (&param_4), (&param_5));
-    phi_280_ = _e91;
-    if _e91 {
-        let _e92 = (*a_2);
-        let _e95 = (*b_2);
-        phi_280_ = (all((_e92 == vec2<f32>(0f, 0f))) == all((_e95 == vec2<f32>(0f, 0f))));
-    }
-    let _e100 = phi_280_;
-    return _e100;
-}
-
-fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_6: vec2<f32>;
-    var param_7: vec2<f32>;
-    var param_8: f32;
-
-    let _e88 = (*a_3).motion;
-    param_6 = _e88;
-    let _e90 = (*b_3).motion;
-    param_7 = _e90;
-    param_8 = 0.22f;
-    let _e91 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
-    return _e91;
-}
-
-fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_4: bool;
-
-    let _e85 = reversed_depth;
-    if _e85 {
-        let _e87 = (*a_4).depth;
-        let _e89 = (*b_4).depth;
-        local_4 = (_e87 > _e89);
+    let _e132 = reversed_depth;
+    if _e132 {
+        let _e133 = (*depth);
+        local = _e133;
     } else {
-        let _e92 = (*a_4).depth;
-        let _e94 = (*b_4).depth;
-        local_4 = (_e92 < _e94);
+        let _e134 = (*depth);
+        local = (1f - _e134);
     }
-    let _e96 = local_4;
-    return _e96;
+    let _e136 = local;
+    return _e136;
 }
 
-fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_5: vec2<f32>;
-    var local_6: f32;
-    var local_7: vec2<i32>;
-
-    let _e88 = (*takes_a);
-    if _e88 {
-        let _e90 = (*a_5).motion;
-        local_5 = _e90;
-    } else {
-        let _e92 = (*b_5).motion;
-        local_5 = _e92;
-    }
-    let _e93 = local_5;
-    let _e94 = (*takes_a);
-    if _e94 {
-        let _e96 = (*a_5).depth;
-        local_6 = _e96;
-    } else {
-        let _e98 = (*b_5).depth;
-        local_6 = _e98;
-    }
-    let _e99 = local_6;
-    let _e100 = (*takes_a);
-    if _e100 {
-        let _e102 = (*a_5).place;
-        local_7 = _e102;
-    } else {
-        let _e104 = (*b_5).place;
-        local_7 = _e104;
-    }
-    let _e105 = local_7;
-    return Pixel(_e93, _e99, _e105);
-}
-
-fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_9: Pixel;
-    var param_10: Pixel;
-    var param_11: vec2<f32>;
-    var param_12: vec2<f32>;
-    var phi_962_: bool;
-    var phi_963_: bool;
-
-    let _e88 = (*a_6);
-    param_9 = _e88;
-    let _e89 = (*b_6);
-    param_10 = _e89;
-    let _e90 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_9), (&param_10));
-    phi_963_ = _e90;
-    if !(_e90) {
-        let _e93 = (*a_6).depth;
-        let _e95 = (*b_6).depth;
-        let _e96 = (_e93 == _e95);
-        phi_962_ = _e96;
-        if _e96 {
-            let _e98 = (*a_6).motion;
-            param_11 = _e98;
-            let _e99 = squared_length_u0028_vf2_u003b((&param_11));
-            let _e101 = (*b_6).motion;
-            param_12 = _e101;
-            let _e102 = squared_length_u0028_vf2_u003b((&param_12));
-            phi_962_ = (_e99 > _e102);
-        }
-        let _e105 = phi_962_;
-        phi_963_ = _e105;
-    }
-    let _e107 = phi_963_;
-    return _e107;
+fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
+    let _e131 = (*texel);
+    let _e136 = unnamed.jitter_texels;
+    let _e138 = render_size;
+    return (((vec2<f32>(_e131) + vec2(0.5f)) - _e136) / vec2<f32>(_e138));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
-    var local_8: f32;
+    var local_1: f32;
 
-    let _e85 = (*own_px);
-    farness = (1f / (1f + length(_e85)));
-    let _e89 = reversed_depth;
-    if _e89 {
-        let _e90 = farness;
-        local_8 = (1f - _e90);
+    let _e133 = (*own_px);
+    farness = (1f / (1f + length(_e133)));
+    let _e137 = reversed_depth;
+    if _e137 {
+        let _e138 = farness;
+        local_1 = (1f - _e138);
     } else {
-        let _e92 = farness;
-        local_8 = _e92;
+        let _e140 = farness;
+        local_1 = _e140;
     }
-    let _e93 = local_8;
-    return _e93;
+    let _e141 = local_1;
+    return _e141;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e84 = (*value_1);
-    let _e86 = (*limit);
-    return (bitcast<u32>(_e84) < bitcast<u32>(_e86));
+fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e132 = (*value);
+    let _e134 = (*limit);
+    return (bitcast<u32>(_e132) < bitcast<u32>(_e134));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var is_sound: bool;
-    var param_13: f32;
-    var param_14: f32;
-    var param_15: f32;
-    var param_16: f32;
+    var param_3: f32;
+    var param_4: f32;
+    var param_5: f32;
+    var param_6: f32;
     var differs: bool;
-    var phi_462_: bool;
+    var phi_729_: bool;
 
-    let _e90 = (*stored)[0u];
-    param_13 = abs(_e90);
-    param_14 = 65504f;
-    let _e92 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-    phi_462_ = _e92;
-    if _e92 {
-        let _e94 = (*stored)[1u];
-        param_15 = abs(_e94);
-        param_16 = 65504f;
-        let _e96 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
-        phi_462_ = _e96;
+    let _e138 = (*stored)[0u];
+    param_3 = abs(_e138);
+    param_4 = 65504f;
+    let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
+    phi_729_ = _e140;
+    if _e140 {
+        let _e142 = (*stored)[1u];
+        param_5 = abs(_e142);
+        param_6 = 65504f;
+        let _e144 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+        phi_729_ = _e144;
     }
-    let _e98 = phi_462_;
-    is_sound = _e98;
-    let _e99 = (*stored);
-    let _e101 = unnamed.unwritten_velocity;
-    let _e105 = unnamed.unwritten_velocity;
-    differs = any((abs((_e99 - _e101)) > (abs(_e105) * 0.002f)));
-    let _e110 = is_sound;
-    let _e111 = differs;
-    return (_e110 && _e111);
+    let _e146 = phi_729_;
+    is_sound = _e146;
+    let _e147 = (*stored);
+    let _e149 = unnamed.unwritten_velocity;
+    let _e153 = unnamed.unwritten_velocity;
+    differs = any((abs((_e147 - _e149)) > (abs(_e153) * 0.002f)));
+    let _e158 = is_sound;
+    let _e159 = differs;
+    return (_e158 && _e159);
 }
 
-fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    var param_17: vec2<i32>;
+fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
+    var phi_630_: bool;
 
-    let _e86 = unnamed.render_corner;
-    let _e87 = (*texel);
-    param_17 = (_e86 + _e87);
-    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_17));
-    return _e89.xy;
+    let _e131 = has_depth;
+    phi_630_ = _e131;
+    if _e131 {
+        let _e132 = (*depth_1);
+        let _e133 = reversed_depth;
+        phi_630_ = (_e132 == select(1f, 0f, _e133));
+    }
+    let _e137 = phi_630_;
+    return _e137;
+}
+
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e132 = (*pixel);
+    let _e133 = textureLoad(image, _e132, 0i);
+    return _e133;
+}
+
+fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_1: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
+    var param_7: vec2<i32>;
+
+    let _e133 = render_corner;
+    let _e134 = (*texel_1);
+    param_7 = (_e133 + _e134);
+    let _e136 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
+    return _e136.xy;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -437,428 +250,1556 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_431_: bool;
+    var phi_607_: bool;
 
-    let _e89 = (*clip_then);
-    let _e91 = (*clip_now);
-    let _e94 = (*clip_now)[3u];
-    let _e98 = (*clip_then)[3u];
-    heading = (_e89.xy - ((_e91.xy / vec2(_e94)) * _e98));
-    let _e102 = (*clip_then)[3u];
-    let _e104 = heading[0u];
-    let _e107 = heading[1u];
-    w = max(_e102, (max(abs(_e104), abs(_e107)) / 8f));
-    let _e112 = heading;
-    let _e114 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e112) / vec2(max(_e114, 0.000000000000000000000000000001f)));
-    let _e118 = offset_uv;
-    let _e119 = offset_uv;
-    size = bitcast<u32>(dot(_e118, _e119));
-    let _e122 = size;
-    let _e124 = (_e122 > bitcast<u32>(0.000000000001f));
-    phi_431_ = _e124;
-    if _e124 {
-        let _e125 = size;
-        phi_431_ = (_e125 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e137 = (*clip_then);
+    let _e139 = (*clip_now);
+    let _e142 = (*clip_now)[3u];
+    let _e146 = (*clip_then)[3u];
+    heading = (_e137.xy - ((_e139.xy / vec2(_e142)) * _e146));
+    let _e150 = (*clip_then)[3u];
+    let _e152 = heading[0u];
+    let _e155 = heading[1u];
+    w = max(_e150, (max(abs(_e152), abs(_e155)) / 8f));
+    let _e160 = heading;
+    let _e162 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e160) / vec2(max(_e162, 0.000000000000000000000000000001f)));
+    let _e166 = offset_uv;
+    let _e167 = offset_uv;
+    size = bitcast<u32>(dot(_e166, _e167));
+    let _e170 = size;
+    let _e172 = (_e170 > bitcast<u32>(0.000000000001f));
+    phi_607_ = _e172;
+    if _e172 {
+        let _e173 = size;
+        phi_607_ = (_e173 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e129 = phi_431_;
-    moves = _e129;
-    let _e130 = moves;
-    let _e131 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e131, vec2(_e130));
+    let _e177 = phi_607_;
+    moves = _e177;
+    let _e178 = moves;
+    let _e179 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e179, vec2(_e178));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param_18: vec4<f32>;
-    var param_19: vec4<f32>;
+    var param_8: vec4<f32>;
+    var param_9: vec4<f32>;
 
-    let _e86 = (*clip_now_1);
-    param_18 = _e86;
-    let _e87 = (*clip_previous);
-    param_19 = _e87;
-    let _e88 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_18), (&param_19));
-    return (vec2<f32>(0f, 0f) - _e88);
+    let _e134 = (*clip_now_1);
+    param_8 = _e134;
+    let _e135 = (*clip_previous);
+    param_9 = _e135;
+    let _e136 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_8), (&param_9));
+    return (vec2<f32>(0f, 0f) - _e136);
 }
 
-fn uv_of_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e83 = (*texel_1);
-    let _e88 = unnamed.jitter_texels;
-    let _e91 = unnamed.render_size;
-    return (((vec2<f32>(_e83) + vec2(0.5f)) - _e88) / vec2<f32>(_e91));
+fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+    var param_10: vec4<f32>;
+    var param_11: vec4<f32>;
+
+    let _e134 = (*clip);
+    let _e135 = (*reprojection);
+    let _e137 = (*clip);
+    param_10 = _e137;
+    param_11 = (_e134 * _e135).xyzz;
+    let _e139 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_10), (&param_11));
+    let _e140 = picture_size;
+    return (_e139 * vec2<f32>(_e140));
 }
 
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth: ptr<function, f32>) -> vec2<f32> {
-    var is_sky: bool;
-    var projected: vec4<f32>;
-    var param_20: vec2<i32>;
-    var local_9: f32;
-    var camera: vec2<f32>;
-    var param_21: vec4<f32>;
-    var param_22: vec4<f32>;
+fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
+    var param_12: f32;
+    var local_2: f32;
+
+    let _e134 = (*uv);
+    let _e137 = ((_e134 * 2f) - vec2(1f));
+    let _e138 = (*depth_2);
+    param_12 = _e138;
+    let _e139 = is_sky_u0028_f1_u003b((&param_12));
+    if _e139 {
+        let _e141 = unnamed.sky_depth;
+        local_2 = _e141;
+    } else {
+        let _e142 = (*depth_2);
+        local_2 = _e142;
+    }
+    let _e143 = local_2;
+    return vec4<f32>(_e137.x, _e137.y, _e143, 1f);
+}
+
+fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_3: ptr<function, f32>, camera: ptr<function, vec2<f32>>) -> vec2<f32> {
+    var param_13: vec2<i32>;
+    var param_14: vec2<f32>;
+    var param_15: f32;
+    var param_16: vec4<f32>;
+    var param_17: mat3x4<f32>;
     var stored_1: vec2<f32>;
-    var param_23: vec2<i32>;
-    var param_24: i32;
+    var param_18: vec2<i32>;
+    var param_19: i32;
     var covered: u32;
-    var local_10: u32;
+    var local_3: u32;
+    var param_20: f32;
     var has_own: bool;
-    var param_25: vec2<f32>;
+    var param_21: vec2<f32>;
     var lacks_camera: bool;
-    var local_11: bool;
+    var local_4: bool;
     var whole: vec2<f32>;
-    var local_12: vec2<f32>;
-    var local_13: f32;
-    var param_26: vec2<f32>;
-    var weighed: vec2<f32>;
-    var most_amount: f32;
-    var squared: f32;
-    var param_27: vec2<f32>;
-    var most_squared: f32;
-    var local_14: f32;
-    var param_28: vec2<f32>;
-    var moves_1: bool;
-    var param_29: f32;
-    var phi_507_: bool;
-    var phi_579_: bool;
-    var phi_674_: bool;
-    var phi_687_: bool;
+    var local_5: vec2<f32>;
+    var local_6: f32;
+    var param_22: vec2<f32>;
+    var phi_808_: bool;
 
-    let _e114 = has_depth;
-    phi_507_ = _e114;
-    if _e114 {
-        let _e115 = (*depth);
-        let _e116 = reversed_depth;
-        phi_507_ = (_e115 == select(1f, 0f, _e116));
-    }
-    let _e120 = phi_507_;
-    is_sky = _e120;
-    let _e121 = (*texel_2);
-    param_20 = _e121;
-    let _e122 = uv_of_u0028_vi2_u003b((&param_20));
-    let _e125 = ((_e122 * 2f) - vec2(1f));
-    let _e126 = is_sky;
-    if _e126 {
-        let _e128 = unnamed.sky_depth;
-        local_9 = _e128;
+    let _e153 = (*texel_2);
+    param_13 = _e153;
+    let _e154 = uv_of_u0028_vi2_u003b((&param_13));
+    param_14 = _e154;
+    let _e155 = (*depth_3);
+    param_15 = _e155;
+    let _e156 = clip_of_u0028_vf2_u003b_f1_u003b((&param_14), (&param_15));
+    param_16 = _e156;
+    let _e158 = unnamed.previous_clip_from_clip;
+    param_17 = _e158;
+    let _e159 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_16), (&param_17));
+    (*camera) = _e159;
+    let _e160 = (*texel_2);
+    param_18 = _e160;
+    let _e161 = (*nth_sample_1);
+    param_19 = _e161;
+    let _e162 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
+    stored_1 = _e162;
+    let _e164 = unnamed.coverage;
+    if (_e164 != 4u) {
+        let _e167 = unnamed.coverage;
+        local_3 = _e167;
     } else {
-        let _e129 = (*depth);
-        local_9 = _e129;
+        let _e168 = (*depth_3);
+        param_20 = _e168;
+        let _e169 = is_sky_u0028_f1_u003b((&param_20));
+        local_3 = bitcast<u32>(select(0i, 3i, _e169));
     }
-    let _e130 = local_9;
-    projected = vec4<f32>(_e125.x, _e125.y, _e130, 1f);
-    let _e134 = projected;
-    let _e136 = unnamed.previous_clip_from_clip;
-    let _e138 = projected;
-    param_21 = _e138;
-    param_22 = (_e134 * _e136).xyzz;
-    let _e140 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_21), (&param_22));
-    let _e142 = unnamed.picture_size;
-    camera = (_e140 * vec2<f32>(_e142));
-    let _e145 = needs_camera;
-    let _e146 = camera;
-    camera = select(vec2<f32>(0f, 0f), _e146, vec2(_e145));
-    let _e149 = (*texel_2);
-    param_23 = _e149;
-    let _e150 = (*nth_sample_1);
-    param_24 = _e150;
-    let _e151 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-    stored_1 = _e151;
-    let _e153 = unnamed.coverage;
-    if (_e153 != 4u) {
-        let _e156 = unnamed.coverage;
-        local_10 = _e156;
+    let _e172 = local_3;
+    covered = _e172;
+    let _e173 = covered;
+    let _e174 = (_e173 != 3u);
+    phi_808_ = _e174;
+    if _e174 {
+        let _e175 = stored_1;
+        param_21 = _e175;
+        let _e176 = is_written_u0028_vf2_u003b((&param_21));
+        phi_808_ = _e176;
+    }
+    let _e178 = phi_808_;
+    has_own = _e178;
+    let _e179 = has_own;
+    if _e179 {
+        let _e180 = covered;
+        local_4 = (_e180 == 2u);
     } else {
-        let _e157 = is_sky;
-        local_10 = bitcast<u32>(select(0i, 3i, _e157));
+        let _e182 = covered;
+        local_4 = (_e182 != 0u);
     }
-    let _e160 = local_10;
-    covered = _e160;
-    let _e161 = covered;
-    let _e162 = (_e161 != 3u);
-    phi_579_ = _e162;
-    if _e162 {
-        let _e163 = stored_1;
-        param_25 = _e163;
-        let _e164 = is_written_u0028_vf2_u003b((&param_25));
-        phi_579_ = _e164;
-    }
-    let _e166 = phi_579_;
-    has_own = _e166;
-    let _e167 = has_own;
-    if _e167 {
-        let _e168 = covered;
-        local_11 = (_e168 == 2u);
+    let _e184 = local_4;
+    lacks_camera = _e184;
+    let _e185 = has_own;
+    if _e185 {
+        let _e186 = stored_1;
+        let _e188 = unnamed.px_from_stored;
+        let _e191 = unnamed.jitter_motion_px;
+        local_5 = ((_e186 * _e188) - _e191);
     } else {
-        let _e170 = covered;
-        local_11 = (_e170 != 0u);
+        local_5 = vec2<f32>(0f, 0f);
     }
-    let _e172 = local_11;
-    lacks_camera = _e172;
-    let _e173 = has_own;
-    if _e173 {
-        let _e174 = stored_1;
-        let _e176 = unnamed.px_from_stored;
-        let _e179 = unnamed.jitter_motion_px;
-        local_12 = ((_e174 * _e176) - _e179);
+    let _e193 = local_5;
+    whole = _e193;
+    let _e194 = lacks_camera;
+    let _e195 = needs_camera;
+    let _e197 = (*camera);
+    let _e200 = whole;
+    whole = (_e200 + select(vec2<f32>(0f, 0f), _e197, vec2((_e194 && _e195))));
+    let _e202 = has_depth;
+    if _e202 {
+        let _e203 = (*depth_3);
+        local_6 = _e203;
     } else {
-        local_12 = vec2<f32>(0f, 0f);
+        let _e204 = whole;
+        let _e205 = (*camera);
+        param_22 = (_e204 - _e205);
+        let _e207 = guessed_depth_u0028_vf2_u003b((&param_22));
+        local_6 = _e207;
     }
-    let _e181 = local_12;
-    whole = _e181;
-    let _e182 = lacks_camera;
-    let _e183 = camera;
-    let _e186 = whole;
-    whole = (_e186 + select(vec2<f32>(0f, 0f), _e183, vec2(_e182)));
-    let _e188 = has_depth;
-    if _e188 {
-        let _e189 = (*depth);
-        local_13 = _e189;
-    } else {
-        let _e190 = whole;
-        let _e191 = camera;
-        param_26 = (_e190 - _e191);
-        let _e193 = guessed_depth_u0028_vf2_u003b((&param_26));
-        local_13 = _e193;
-    }
-    let _e194 = local_13;
-    (*depth) = _e194;
-    let _e195 = whole;
-    let _e197 = unnamed.object_amount;
-    let _e199 = camera;
-    let _e201 = unnamed.camera_amount;
-    let _e203 = unnamed.object_amount;
-    weighed = ((_e195 * _e197) + (_e199 * (_e201 - _e203)));
-    let _e208 = unnamed.camera_amount;
-    let _e210 = unnamed.object_amount;
-    most_amount = max(_e208, _e210);
-    let _e212 = weighed;
-    param_27 = _e212;
-    let _e213 = squared_length_u0028_vf2_u003b((&param_27));
-    squared = _e213;
-    let _e214 = needs_camera;
-    if _e214 {
-        let _e215 = whole;
-        let _e216 = most_amount;
-        param_28 = (_e215 * _e216);
-        let _e218 = squared_length_u0028_vf2_u003b((&param_28));
-        local_14 = _e218;
-    } else {
-        let _e219 = squared;
-        local_14 = _e219;
-    }
-    let _e220 = local_14;
-    most_squared = _e220;
-    let _e221 = squared;
-    param_29 = _e221;
-    let _e222 = is_finite_u0028_f1_u003b((&param_29));
-    phi_674_ = _e222;
-    if _e222 {
-        let _e223 = squared;
-        let _e224 = most_squared;
-        phi_674_ = (min(_e223, _e224) > 0.0001f);
-    }
-    let _e228 = phi_674_;
-    moves_1 = _e228;
-    let _e229 = needs_camera;
-    if _e229 {
-        let _e230 = moves_1;
-        phi_687_ = _e230;
-        if _e230 {
-            let _e231 = squared;
-            let _e232 = most_squared;
-            phi_687_ = (_e231 > (0.0001f + (0.000025f * _e232)));
-        }
-        let _e237 = phi_687_;
-        moves_1 = _e237;
-        let _e238 = most_squared;
-        let _e239 = squared;
-        let _e243 = weighed;
-        weighed = (_e243 * sqrt(min((_e238 / _e239), 1f)));
-    }
-    let _e245 = moves_1;
-    let _e246 = weighed;
-    return select(vec2<f32>(0f, 0f), _e246, vec2(_e245));
+    let _e208 = local_6;
+    (*depth_3) = _e208;
+    let _e209 = whole;
+    return _e209;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e86 = unnamed.render_corner;
-    let _e87 = (*texel_3);
-    let _e89 = textureLoad(depth_image, (_e86 + _e87), 0i);
-    nearest = _e89.x;
+    let _e133 = render_corner;
+    let _e134 = (*texel_3);
+    let _e136 = textureLoad(depth_image, (_e133 + _e134), 0i);
+    nearest = _e136.x;
     (*nearest_sample) = 0i;
-    let _e91 = nearest;
-    return _e91;
+    let _e138 = nearest;
+    return _e138;
 }
 
-fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
+fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
     var nearest_sample_1: i32;
-    var depth_1: f32;
-    var local_15: f32;
-    var param_30: vec2<i32>;
-    var param_31: i32;
+    var depth_4: f32;
+    var local_7: f32;
+    var param_23: vec2<i32>;
+    var param_24: i32;
     var motion: vec2<f32>;
-    var param_32: vec2<i32>;
-    var param_33: i32;
-    var param_34: f32;
-    var mask: f32;
-    var local_16: f32;
-    var param_35: vec2<i32>;
-    var blur_share_1: f32;
-    var param_36: f32;
-    var local_17: f32;
+    var camera_1: vec2<f32>;
+    var param_25: vec2<i32>;
+    var param_26: i32;
+    var param_27: f32;
+    var param_28: vec2<f32>;
+    var param_29: vec2<i32>;
+    var param_30: f32;
 
     nearest_sample_1 = 0i;
-    let _e98 = has_depth;
-    if _e98 {
-        let _e99 = (*texel_4);
-        param_30 = _e99;
-        let _e100 = depth_at_u0028_vi2_u003b_i1_u003b((&param_30), (&param_31));
-        let _e101 = param_31;
-        nearest_sample_1 = _e101;
-        local_15 = _e100;
+    let _e144 = has_depth;
+    if _e144 {
+        let _e145 = (*texel_4);
+        param_23 = _e145;
+        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e147 = param_24;
+        nearest_sample_1 = _e147;
+        local_7 = _e146;
     } else {
-        local_15 = 0f;
+        local_7 = 0f;
     }
-    let _e102 = local_15;
-    depth_1 = _e102;
-    let _e103 = (*texel_4);
-    param_32 = _e103;
-    let _e104 = nearest_sample_1;
-    param_33 = _e104;
-    let _e105 = depth_1;
-    param_34 = _e105;
-    let _e106 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_32), (&param_33), (&param_34));
-    let _e107 = param_34;
-    depth_1 = _e107;
-    motion = _e106;
-    let _e108 = has_mask;
-    if _e108 {
-        let _e110 = unnamed.render_corner;
-        let _e111 = (*texel_4);
-        param_35 = (_e110 + _e111);
-        let _e113 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_35));
-        local_16 = _e113.x;
-    } else {
-        local_16 = 0f;
-    }
-    let _e115 = local_16;
-    mask = _e115;
-    let _e116 = mask;
-    param_36 = _e116;
-    let _e117 = is_finite_u0028_f1_u003b((&param_36));
-    if _e117 {
-        let _e118 = mask;
-        local_17 = (1f - clamp(_e118, 0f, 1f));
-    } else {
-        local_17 = 1f;
-    }
-    let _e121 = local_17;
-    blur_share_1 = _e121;
-    let _e122 = motion;
-    let _e123 = blur_share_1;
-    let _e125 = depth_1;
-    let _e126 = blur_share_1;
-    return Surface((_e122 * _e123), _e125, _e126);
+    let _e148 = local_7;
+    depth_4 = _e148;
+    let _e149 = (*texel_4);
+    param_25 = _e149;
+    let _e150 = nearest_sample_1;
+    param_26 = _e150;
+    let _e151 = depth_4;
+    param_27 = _e151;
+    let _e152 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_25), (&param_26), (&param_27), (&param_28));
+    let _e153 = param_27;
+    depth_4 = _e153;
+    let _e154 = param_28;
+    camera_1 = _e154;
+    motion = _e152;
+    let _e155 = (*texel_4);
+    param_29 = _e155;
+    let _e156 = uv_of_u0028_vi2_u003b((&param_29));
+    let _e157 = picture_size;
+    let _e160 = motion;
+    let _e161 = camera_1;
+    let _e162 = depth_4;
+    param_30 = _e162;
+    let _e163 = nearness_of_u0028_f1_u003b((&param_30));
+    return Point((_e156 * vec2<f32>(_e157)), _e160, _e161, _e163);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e83 = (*place);
-    let _e85 = unnamed.picture_corner;
-    let _e89 = unnamed.picture_size;
-    let _e93 = unnamed.render_size;
-    let _e97 = unnamed.jitter_texels;
-    return ((((_e83 - vec2<f32>(_e85)) / vec2<f32>(_e89)) * vec2<f32>(_e93)) + _e97);
+    let _e131 = (*place);
+    let _e132 = picture_corner;
+    let _e135 = picture_size;
+    let _e138 = render_size;
+    let _e142 = unnamed.jitter_texels;
+    return ((((_e131 - vec2<f32>(_e132)) / vec2<f32>(_e135)) * vec2<f32>(_e138)) + _e142);
 }
 
-fn pixel_at_u0028_vi2_u003b(offset_1: ptr<function, vec2<i32>>) -> Pixel {
-    var pixel_2: vec2<i32>;
-    var place_1: vec2<i32>;
+fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
     var texel_5: vec2<i32>;
-    var param_37: vec2<f32>;
-    var surface: Surface;
-    var param_38: vec2<i32>;
+    var local_8: vec2<i32>;
+    var param_31: vec2<f32>;
 
-    let _e89 = gl_FragCoord_1;
-    let _e92 = reduction;
-    let _e95 = (*offset_1);
-    let _e98 = unnamed.picture_size;
-    pixel_2 = clamp(((vec2<i32>(_e89.xy) * vec2(_e92)) + _e95), vec2<i32>(0i, 0i), (_e98 - vec2(1i)));
-    let _e103 = unnamed.picture_corner;
-    let _e104 = pixel_2;
-    place_1 = (_e103 + _e104);
-    let _e106 = place_1;
-    param_37 = (vec2<f32>(_e106) + vec2(0.5f));
-    let _e110 = place_in_render_u0028_vf2_u003b((&param_37));
-    let _e113 = unnamed.render_size;
-    texel_5 = clamp(vec2<i32>(_e110), vec2<i32>(0i, 0i), (_e113 - vec2(1i)));
-    let _e118 = unnamed.render_size;
-    let _e120 = unnamed.picture_size;
-    let _e123 = pixel_2;
-    let _e124 = texel_5;
-    param_38 = select(_e124, _e123, vec2(all((_e118 == _e120))));
-    let _e127 = surface_at_u0028_vi2_u003b((&param_38));
-    surface = _e127;
-    let _e129 = surface.motion;
-    let _e131 = surface.depth;
-    let _e132 = place_1;
-    return Pixel(_e129, _e131, _e132);
+    let _e134 = render_size;
+    let _e135 = picture_size;
+    if all((_e134 == _e135)) {
+        let _e138 = (*place_1);
+        let _e140 = picture_corner;
+        local_8 = (vec2<i32>(_e138) - _e140);
+    } else {
+        let _e142 = (*place_1);
+        param_31 = _e142;
+        let _e143 = place_in_render_u0028_vf2_u003b((&param_31));
+        local_8 = vec2<i32>(_e143);
+    }
+    let _e145 = local_8;
+    texel_5 = _e145;
+    let _e146 = texel_5;
+    let _e147 = render_size;
+    return clamp(_e146, vec2<i32>(0i, 0i), (_e147 - vec2(1i)));
+}
+
+fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
+    var param_32: vec2<f32>;
+    var param_33: vec2<i32>;
+
+    let _e133 = picture_corner;
+    let _e135 = (*place_2);
+    param_32 = (vec2<f32>(_e133) + _e135);
+    let _e137 = texel_at_u0028_vf2_u003b((&param_32));
+    param_33 = _e137;
+    let _e138 = point_of_u0028_vi2_u003b((&param_33));
+    return _e138;
+}
+
+fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
+    var cover: Point;
+    var param_34: vec2<f32>;
+    var param_35: vec2<f32>;
+    var is_nearer: bool;
+    var param_36: vec2<f32>;
+    var param_37: vec2<f32>;
+    var param_38: f32;
+    var phi_1346_: bool;
+
+    let _e140 = (*origin);
+    let _e141 = (*origin);
+    param_34 = _e141;
+    let _e142 = point_at_u0028_vf2_u003b((&param_34));
+    param_35 = (_e140 + _e142.camera);
+    let _e145 = point_at_u0028_vf2_u003b((&param_35));
+    cover = _e145;
+    let _e147 = (*there).nearness;
+    let _e149 = cover.nearness;
+    let _e152 = (*point).nearness;
+    is_nearer = (min(_e147, _e149) > (1.01f * _e152));
+    let _e155 = is_nearer;
+    phi_1346_ = _e155;
+    if _e155 {
+        let _e157 = (*point).motion;
+        param_36 = _e157;
+        let _e159 = cover.motion;
+        param_37 = _e159;
+        param_38 = 0.22f;
+        let _e160 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
+        phi_1346_ = !(_e160);
+    }
+    let _e163 = phi_1346_;
+    return _e163;
+}
+
+fn speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point_1: ptr<function, Point>, there_1: ptr<function, Noted>) -> f32 {
+    var local_9: f32;
+
+    let _e134 = (*there_1).nearness;
+    let _e137 = (*point_1).nearness;
+    if ((_e134 * 1.5f) < _e137) {
+        local_9 = 0f;
+    } else {
+        let _e140 = (*there_1).speed;
+        local_9 = _e140;
+    }
+    let _e141 = local_9;
+    return _e141;
+}
+
+fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
+    let _e131 = (*word);
+    let _e134 = (*word);
+    return vec2<i32>(bitcast<i32>((_e131 & 65535u)), bitcast<i32>((_e134 >> bitcast<u32>(16i))));
+}
+
+fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
+    var size_1: vec2<i32>;
+    var param_39: u32;
+    var pixel_1: vec2<i32>;
+    var texel_6: vec2<i32>;
+    var local_10: vec2<i32>;
+    var param_40: u32;
+    var note: vec2<f32>;
+    var param_41: vec2<i32>;
+    var param_42: vec2<i32>;
+    var param_43: f32;
+
+    let _e143 = unnamed.noted_area[1u];
+    param_39 = _e143;
+    let _e144 = halves_of_u0028_u1_u003b((&param_39));
+    size_1 = _e144;
+    let _e145 = (*place_3);
+    let _e146 = size_1;
+    let _e149 = picture_size;
+    let _e153 = size_1;
+    pixel_1 = clamp(vec2<i32>(((_e145 * vec2<f32>(_e146)) / vec2<f32>(_e149))), vec2<i32>(0i, 0i), (_e153 - vec2(1i)));
+    let _e157 = is_reduced;
+    if _e157 {
+        let _e158 = pixel_1;
+        let _e159 = reduction;
+        local_10 = (_e158 / vec2(_e159));
+    } else {
+        let _e164 = unnamed.noted_area[0u];
+        param_40 = _e164;
+        let _e165 = halves_of_u0028_u1_u003b((&param_40));
+        let _e166 = pixel_1;
+        local_10 = (_e165 + _e166);
+    }
+    let _e168 = local_10;
+    texel_6 = _e168;
+    let _e169 = texel_6;
+    param_41 = _e169;
+    let _e170 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_41));
+    note = _e170.zw;
+    let _e173 = note[0u];
+    let _e176 = unnamed.time_ratio;
+    let _e179 = note[0u];
+    let _e182 = note[1u];
+    let _e183 = texel_6;
+    param_42 = _e183;
+    let _e184 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_42));
+    param_43 = _e184.x;
+    let _e186 = nearness_of_u0028_f1_u003b((&param_43));
+    return Noted((abs(_e173) * _e176), (_e179 < 0f), _e182, _e186);
+}
+
+fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
+    var phi_1190_: bool;
+
+    let _e131 = (*place_4);
+    let _e133 = all((_e131 >= vec2<f32>(0f, 0f)));
+    phi_1190_ = _e133;
+    if _e133 {
+        let _e134 = (*place_4);
+        let _e135 = picture_size;
+        phi_1190_ = all((_e134 < vec2<f32>(_e135)));
+    }
+    let _e140 = phi_1190_;
+    return _e140;
+}
+
+fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
+    let _e132 = (*speed);
+    let _e133 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e132 / (0.003f + (4f * _e133)))));
+}
+
+fn speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_2: ptr<function, Point>) -> f32 {
+    var own_px_1: f32;
+
+    let _e133 = (*point_2).motion;
+    let _e135 = (*point_2).camera;
+    let _e138 = (*point_2).camera;
+    own_px_1 = max((distance(_e133, _e135) - (0.02f * length(_e138))), 0f);
+    let _e144 = (*point_2).motion;
+    let _e146 = own_px_1;
+    let _e148 = side_px;
+    return min((min(length(_e144), _e146) / _e148), 1f);
+}
+
+fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(point_3: ptr<function, Point>, earlier_1: ptr<function, f32>) -> f32 {
+    var is_seen: bool;
+    var trust: f32;
+    var local_11: f32;
+    var param_44: Point;
+    var param_45: f32;
+    var param_46: f32;
+    var i: i32;
+    var other: Point;
+    var indexable: array<vec2<f32>, 8>;
+    var indexable_1: array<vec2<f32>, 8>;
+    var param_47: vec2<f32>;
+    var origin_1: vec2<f32>;
+    var is_of_body: bool;
+    var param_48: vec2<f32>;
+    var param_49: vec2<f32>;
+    var param_50: f32;
+    var param_51: Point;
+    var param_52: Point;
+    var param_53: vec2<f32>;
+    var there_2: Noted;
+    var param_54: vec2<f32>;
+    var param_55: Point;
+    var param_56: Point;
+    var param_57: Noted;
+    var param_58: f32;
+    var param_59: f32;
+    var param_60: Point;
+    var param_61: vec2<f32>;
+    var param_62: Noted;
+    var local_12: f32;
+    var param_63: Point;
+    var param_64: f32;
+    var param_65: f32;
+    var phi_1548_: bool;
+    var phi_1555_: bool;
+    var phi_1587_: bool;
+
+    let _e165 = (*earlier_1);
+    is_seen = (_e165 != -1f);
+    let _e167 = is_seen;
+    if _e167 {
+        let _e168 = (*point_3);
+        param_44 = _e168;
+        let _e169 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_44));
+        param_45 = _e169;
+        let _e170 = (*earlier_1);
+        param_46 = _e170;
+        let _e171 = trust_by_u0028_f1_u003b_f1_u003b((&param_45), (&param_46));
+        local_11 = _e171;
+    } else {
+        local_11 = 0f;
+    }
+    let _e172 = local_11;
+    trust = _e172;
+    i = 0i;
+    loop {
+        let _e173 = i;
+        let _e175 = trust;
+        if ((_e173 < 8i) && (_e175 < 1f)) {
+            let _e179 = (*point_3).place;
+            let _e180 = i;
+            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
+            let _e183 = indexable[_e180][0u];
+            let _e185 = (*point_3).motion;
+            let _e188 = i;
+            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
+            let _e191 = indexable_1[_e188][1u];
+            let _e193 = (*point_3).motion;
+            param_47 = ((_e179 + (_e185 * _e183)) + ((_e193.yx * _e191) * vec2<f32>(-1f, 1f)));
+            let _e198 = point_at_u0028_vf2_u003b((&param_47));
+            other = _e198;
+            let _e200 = other.place;
+            let _e202 = other.motion;
+            origin_1 = (_e200 - _e202);
+            let _e205 = (*point_3).motion;
+            param_48 = _e205;
+            let _e207 = other.motion;
+            param_49 = _e207;
+            param_50 = 0.5f;
+            let _e208 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_48), (&param_49), (&param_50));
+            phi_1548_ = _e208;
+            if _e208 {
+                let _e209 = other;
+                param_51 = _e209;
+                let _e210 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
+                let _e211 = (*point_3);
+                param_52 = _e211;
+                let _e212 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_52));
+                phi_1548_ = (_e210 > (0.5f * _e212));
+            }
+            let _e216 = phi_1548_;
+            is_of_body = _e216;
+            let _e217 = is_of_body;
+            phi_1555_ = _e217;
+            if _e217 {
+                let _e218 = origin_1;
+                param_53 = _e218;
+                let _e219 = is_in_picture_u0028_vf2_u003b((&param_53));
+                phi_1555_ = _e219;
+            }
+            let _e221 = phi_1555_;
+            if _e221 {
+                let _e222 = origin_1;
+                param_54 = _e222;
+                let _e223 = noted_at_u0028_vf2_u003b((&param_54));
+                there_2 = _e223;
+                let _e224 = trust;
+                let _e225 = other;
+                param_55 = _e225;
+                let _e226 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_55));
+                let _e227 = other;
+                param_56 = _e227;
+                let _e228 = there_2;
+                param_57 = _e228;
+                let _e229 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_56), (&param_57));
+                param_58 = _e226;
+                param_59 = _e229;
+                let _e230 = trust_by_u0028_f1_u003b_f1_u003b((&param_58), (&param_59));
+                trust = max(_e224, _e230);
+                let _e232 = is_seen;
+                phi_1587_ = _e232;
+                if !(_e232) {
+                    let _e234 = other;
+                    param_60 = _e234;
+                    let _e235 = origin_1;
+                    param_61 = _e235;
+                    let _e236 = there_2;
+                    param_62 = _e236;
+                    let _e237 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61), (&param_62));
+                    phi_1587_ = !(_e237);
+                }
+                let _e240 = phi_1587_;
+                is_seen = _e240;
+            }
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e241 = i;
+            i = (_e241 + 1i);
+        }
+    }
+    let _e243 = is_seen;
+    if _e243 {
+        let _e244 = trust;
+        local_12 = _e244;
+    } else {
+        let _e245 = trust;
+        let _e246 = (*point_3);
+        param_63 = _e246;
+        let _e247 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_63));
+        param_64 = _e247;
+        param_65 = 0.0375f;
+        let _e248 = trust_by_u0028_f1_u003b_f1_u003b((&param_64), (&param_65));
+        local_12 = max(_e245, _e248);
+    }
+    let _e250 = local_12;
+    return _e250;
+}
+
+fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
+    var origin_2: vec2<f32>;
+    var param_66: vec2<f32>;
+    var there_3: Noted;
+    var param_67: vec2<f32>;
+    var earlier_2: f32;
+    var param_68: Point;
+    var param_69: Noted;
+    var param_70: Point;
+    var param_71: f32;
+    var param_72: f32;
+    var i_1: u32;
+    var offset: vec2<f32>;
+    var param_73: vec2<f32>;
+    var param_74: Point;
+    var param_75: Noted;
+    var param_76: Point;
+    var param_77: f32;
+    var param_78: f32;
+    var param_79: Point;
+    var param_80: vec2<f32>;
+    var param_81: Noted;
+    var phi_1449_: bool;
+
+    let _e153 = (*point_4).place;
+    let _e155 = (*point_4).motion;
+    origin_2 = (_e153 - _e155);
+    let _e157 = origin_2;
+    param_66 = _e157;
+    let _e158 = is_in_picture_u0028_vf2_u003b((&param_66));
+    if !(_e158) {
+        return -1f;
+    }
+    let _e160 = origin_2;
+    param_67 = _e160;
+    let _e161 = noted_at_u0028_vf2_u003b((&param_67));
+    there_3 = _e161;
+    let _e162 = (*point_4);
+    param_68 = _e162;
+    let _e163 = there_3;
+    param_69 = _e163;
+    let _e164 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_68), (&param_69));
+    earlier_2 = _e164;
+    let _e165 = (*point_4);
+    param_70 = _e165;
+    let _e166 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_70));
+    param_71 = _e166;
+    let _e167 = earlier_2;
+    param_72 = _e167;
+    let _e168 = trust_by_u0028_f1_u003b_f1_u003b((&param_71), (&param_72));
+    if (_e168 == 1f) {
+        let _e170 = earlier_2;
+        return _e170;
+    }
+    i_1 = 0u;
+    loop {
+        let _e171 = i_1;
+        if (_e171 < 9u) {
+            let _e173 = i_1;
+            let _e176 = i_1;
+            let _e182 = reduction;
+            offset = ((vec2<f32>(f32((_e173 % 3u)), f32((_e176 / 3u))) - vec2(1f)) * f32(_e182));
+            let _e185 = earlier_2;
+            let _e186 = origin_2;
+            let _e187 = offset;
+            param_73 = (_e186 + _e187);
+            let _e189 = noted_at_u0028_vf2_u003b((&param_73));
+            let _e190 = (*point_4);
+            param_74 = _e190;
+            param_75 = _e189;
+            let _e191 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_74), (&param_75));
+            earlier_2 = max(_e185, _e191);
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e193 = i_1;
+            i_1 = (_e193 + bitcast<u32>(1i));
+        }
+    }
+    let _e196 = (*point_4);
+    param_76 = _e196;
+    let _e197 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_76));
+    param_77 = _e197;
+    let _e198 = earlier_2;
+    param_78 = _e198;
+    let _e199 = trust_by_u0028_f1_u003b_f1_u003b((&param_77), (&param_78));
+    let _e200 = (_e199 < 1f);
+    phi_1449_ = _e200;
+    if _e200 {
+        let _e201 = (*point_4);
+        param_79 = _e201;
+        let _e202 = origin_2;
+        param_80 = _e202;
+        let _e203 = there_3;
+        param_81 = _e203;
+        let _e204 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_79), (&param_80), (&param_81));
+        phi_1449_ = _e204;
+    }
+    let _e206 = phi_1449_;
+    let _e207 = earlier_2;
+    return select(_e207, -1f, _e206);
+}
+
+fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
+    let _e131 = (*value_1);
+    return ((bitcast<u32>(_e131) & 2139095040u) != 2139095040u);
+}
+
+fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
+    var pixel_2: vec2<i32>;
+    var light: f32;
+    var param_82: vec2<i32>;
+    var param_83: f32;
+    var local_13: f32;
+
+    let _e136 = (*place_5);
+    let _e138 = picture_size;
+    let _e142 = reduction;
+    let _e145 = reduction;
+    pixel_2 = ((clamp(vec2<i32>(_e136), vec2<i32>(0i, 0i), (_e138 - vec2(1i))) / vec2(_e142)) * vec2(_e145));
+    let _e148 = picture_corner;
+    let _e149 = pixel_2;
+    param_82 = (_e148 + _e149);
+    let _e151 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_82));
+    light = dot(abs(_e151.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e155 = light;
+    param_83 = _e155;
+    let _e156 = is_finite_u0028_f1_u003b((&param_83));
+    if _e156 {
+        let _e157 = light;
+        let _e158 = light;
+        local_13 = sqrt((_e157 / (1f + _e158)));
+    } else {
+        local_13 = 1f;
+    }
+    let _e162 = local_13;
+    return _e162;
+}
+
+fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_5: ptr<function, Point>) -> bool {
+    var error_if_stale: f32;
+    var error_if_moving: f32;
+    var has_changed: bool;
+    var i_2: i32;
+    var other_1: Point;
+    var param_84: vec2<f32>;
+    var if_stale: Noted;
+    var param_85: vec2<f32>;
+    var is_of_body_1: bool;
+    var param_86: vec2<f32>;
+    var param_87: vec2<f32>;
+    var param_88: f32;
+    var approach: f32;
+    var local_14: f32;
+    var brightness: f32;
+    var param_89: vec2<f32>;
+    var param_90: vec2<f32>;
+    var phi_1676_: bool;
+    var phi_1717_: bool;
+
+    error_if_stale = 0f;
+    error_if_moving = 0f;
+    has_changed = false;
+    i_2 = -2i;
+    loop {
+        let _e148 = i_2;
+        if (_e148 <= 2i) {
+            let _e151 = (*point_5).place;
+            let _e152 = i_2;
+            let _e156 = (*point_5).motion;
+            param_84 = (_e151 + (_e156 * (0.5f * f32(_e152))));
+            let _e159 = point_at_u0028_vf2_u003b((&param_84));
+            other_1 = _e159;
+            let _e161 = other_1.place;
+            let _e163 = other_1.camera;
+            param_85 = (_e161 - _e163);
+            let _e165 = noted_at_u0028_vf2_u003b((&param_85));
+            if_stale = _e165;
+            let _e167 = (*point_5).motion;
+            param_86 = _e167;
+            let _e169 = other_1.motion;
+            param_87 = _e169;
+            param_88 = 0.22f;
+            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_86), (&param_87), (&param_88));
+            is_of_body_1 = _e170;
+            let _e172 = other_1.nearness;
+            let _e174 = if_stale.nearness;
+            let _e177 = (*point_5).nearness;
+            approach = ((_e172 - _e174) / max(_e177, 0.000000001f));
+            let _e180 = has_changed;
+            phi_1676_ = _e180;
+            if !(_e180) {
+                let _e182 = is_of_body_1;
+                if _e182 {
+                    let _e183 = approach;
+                    local_14 = _e183;
+                } else {
+                    let _e184 = approach;
+                    local_14 = -(_e184);
+                }
+                let _e186 = local_14;
+                phi_1676_ = (_e186 > 0.1f);
+            }
+            let _e189 = phi_1676_;
+            has_changed = _e189;
+            let _e190 = is_of_body_1;
+            if _e190 {
+                let _e192 = other_1.place;
+                param_89 = _e192;
+                let _e193 = brightness_at_u0028_vf2_u003b((&param_89));
+                brightness = _e193;
+                let _e194 = brightness;
+                let _e196 = if_stale.brightness;
+                let _e199 = error_if_stale;
+                error_if_stale = (_e199 + abs((_e194 - _e196)));
+                let _e201 = brightness;
+                let _e203 = other_1.place;
+                let _e205 = other_1.motion;
+                param_90 = (_e203 - _e205);
+                let _e207 = noted_at_u0028_vf2_u003b((&param_90));
+                let _e211 = error_if_moving;
+                error_if_moving = (_e211 + abs((_e201 - _e207.brightness)));
+            }
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e213 = i_2;
+            i_2 = (_e213 + 1i);
+        }
+    }
+    let _e215 = has_changed;
+    let _e216 = !(_e215);
+    phi_1717_ = _e216;
+    if _e216 {
+        let _e217 = error_if_stale;
+        let _e218 = error_if_moving;
+        phi_1717_ = (_e217 < ((0.5f * _e218) + 0.01f));
+    }
+    let _e223 = phi_1717_;
+    return _e223;
+}
+
+fn camera_verdict_u0028_() -> f32 {
+    var param_91: vec2<i32>;
+
+    param_91 = vec2<i32>(0i, 0i);
+    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_91));
+    return _e131.x;
+}
+
+fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
+    var brightness_1: f32;
+    var local_15: vec2<f32>;
+    var param_92: vec2<f32>;
+    var point_6: Point;
+    var param_93: vec2<i32>;
+    var speed_1: f32;
+    var param_94: Point;
+    var verdict: f32;
+    var param_95: vec2<f32>;
+    var param_96: Point;
+    var earlier_3: f32;
+    var param_97: Point;
+    var trust_1: f32;
+    var param_98: Point;
+    var param_99: f32;
+    var local_16: f32;
+    var phi_1790_: bool;
+    var phi_1796_: bool;
+
+    let _e148 = is_reduced;
+    if _e148 {
+        let _e149 = gl_FragCoord_1;
+        let _e151 = reduction;
+        local_15 = (_e149.xy * f32(_e151));
+    } else {
+        let _e154 = gl_FragCoord_1;
+        let _e156 = picture_corner;
+        local_15 = (_e154.xy - vec2<f32>(_e156));
+    }
+    let _e159 = local_15;
+    param_92 = _e159;
+    let _e160 = brightness_at_u0028_vf2_u003b((&param_92));
+    brightness_1 = _e160;
+    let _e161 = (*weighed_motion);
+    if all((_e161 == vec2<f32>(0f, 0f))) {
+        let _e164 = brightness_1;
+        return Guess(1f, vec2<f32>(0f, _e164));
+    }
+    let _e167 = (*texel_7);
+    param_93 = _e167;
+    let _e168 = point_of_u0028_vi2_u003b((&param_93));
+    point_6 = _e168;
+    let _e169 = point_6;
+    param_94 = _e169;
+    let _e170 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_94));
+    speed_1 = _e170;
+    let _e171 = camera_verdict_u0028_();
+    verdict = _e171;
+    let _e172 = verdict;
+    let _e174 = speed_1;
+    if ((_e172 == 3f) || (_e174 == 0f)) {
+        let _e177 = verdict;
+        let _e180 = speed_1;
+        let _e182 = brightness_1;
+        return Guess(select(0f, 1f, (_e177 != 3f)), vec2<f32>(-(_e180), _e182));
+    }
+    let _e185 = verdict;
+    let _e186 = (_e185 == 2f);
+    phi_1790_ = _e186;
+    if !(_e186) {
+        let _e189 = point_6.place;
+        let _e191 = point_6.camera;
+        param_95 = (_e189 - _e191);
+        let _e193 = noted_at_u0028_vf2_u003b((&param_95));
+        phi_1790_ = _e193.was_doubted;
+    }
+    let _e196 = phi_1790_;
+    phi_1796_ = _e196;
+    if _e196 {
+        let _e197 = point_6;
+        param_96 = _e197;
+        let _e198 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
+        phi_1796_ = _e198;
+    }
+    let _e200 = phi_1796_;
+    if _e200 {
+        let _e201 = brightness_1;
+        return Guess(0f, vec2<f32>(0f, _e201));
+    }
+    let _e204 = point_6;
+    param_97 = _e204;
+    let _e205 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_97));
+    earlier_3 = _e205;
+    let _e206 = point_6;
+    param_98 = _e206;
+    let _e207 = earlier_3;
+    param_99 = _e207;
+    let _e208 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_98), (&param_99));
+    trust_1 = _e208;
+    let _e209 = trust_1;
+    let _e210 = trust_1;
+    if (_e210 < 0.5f) {
+        let _e212 = speed_1;
+        local_16 = -(_e212);
+    } else {
+        let _e214 = speed_1;
+        let _e215 = earlier_3;
+        local_16 = max(_e214, (0.75f * _e215));
+    }
+    let _e218 = local_16;
+    let _e219 = brightness_1;
+    return Guess(_e209, vec2<f32>(_e218, _e219));
+}
+
+fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
+    var longer: f32;
+    var local_17: vec2<f32>;
+
+    let _e135 = (*velocity)[0u];
+    let _e138 = (*velocity)[1u];
+    longer = max(abs(_e135), abs(_e138));
+    let _e141 = longer;
+    if (_e141 > 65504f) {
+        let _e143 = (*velocity);
+        let _e144 = longer;
+        local_17 = (_e143 * (65504f / _e144));
+    } else {
+        let _e147 = (*velocity);
+        local_17 = _e147;
+    }
+    let _e148 = local_17;
+    let _e149 = (*blur_share);
+    return vec4<f32>(_e148.x, _e148.y, _e149, 0f);
+}
+
+fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
+    let _e131 = (*pixels);
+    let _e132 = last_column;
+    let _e137 = (*pixels);
+    let _e138 = first_column;
+    let _e144 = (*pixels);
+    let _e145 = block_side;
+    let _e149 = (*pixels);
+    let _e150 = block_side;
+    return (((((_e131 & ~(_e132)) << bitcast<u32>(1i)) | ((_e137 & ~(_e138)) >> bitcast<u32>(1i))) | (_e144 << bitcast<u32>(_e145))) | (_e149 >> bitcast<u32>(_e150)));
+}
+
+fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
+    var offset_1: vec2<i32>;
+    var local_18: u32;
+    var local_19: u32;
+
+    let _e135 = (*beyond).place;
+    let _e136 = picture_corner;
+    let _e138 = gl_FragCoord_1;
+    let _e141 = reduction;
+    offset_1 = ((_e135 - _e136) - (vec2<i32>(_e138.xy) * vec2(_e141)));
+    let _e146 = offset_1[0u];
+    if (_e146 < 0i) {
+        let _e148 = first_column;
+        local_18 = _e148;
+    } else {
+        let _e150 = offset_1[1u];
+        if (_e150 < 0i) {
+            let _e152 = first_row;
+            local_19 = _e152;
+        } else {
+            let _e154 = offset_1[0u];
+            let _e155 = reduction;
+            let _e157 = last_column;
+            let _e158 = last_row;
+            local_19 = select(_e158, _e157, (_e154 >= _e155));
+        }
+        let _e160 = local_19;
+        local_18 = _e160;
+    }
+    let _e161 = local_18;
+    return _e161;
+}
+
+fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
+    var along: f32;
+    var changed: f32;
+    var spanned: f32;
+    var holds_slower: bool;
+    var local_20: bool;
+    var phi_1861_: bool;
+
+    let _e138 = (*change);
+    let _e139 = (*span);
+    along = dot(_e138, _e139);
+    let _e141 = (*change);
+    let _e142 = (*change);
+    changed = dot(_e141, _e142);
+    let _e144 = (*span);
+    let _e145 = (*span);
+    spanned = dot(_e144, _e145);
+    let _e147 = along;
+    let _e148 = spanned;
+    let _e151 = (_e147 > (0.2f * (_e148 + 0.000001f)));
+    phi_1861_ = _e151;
+    if _e151 {
+        let _e152 = along;
+        let _e153 = along;
+        let _e155 = changed;
+        let _e157 = spanned;
+        phi_1861_ = ((_e152 * _e153) > ((0.64f * _e155) * _e157));
+    }
+    let _e161 = phi_1861_;
+    holds_slower = _e161;
+    let _e162 = (*nearer_is_slower);
+    if _e162 {
+        let _e163 = holds_slower;
+        local_20 = _e163;
+    } else {
+        let _e164 = changed;
+        let _e165 = spanned;
+        local_20 = (_e164 > (0.0064f * _e165));
+    }
+    let _e168 = local_20;
+    return _e168;
+}
+
+fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
+    let _e134 = (*pixel_3).depth;
+    let _e136 = (*front).depth;
+    let _e140 = (*farthest).depth;
+    let _e142 = (*front).depth;
+    return (abs((_e134 - _e136)) > (0.9f * abs((_e140 - _e142))));
+}
+
+fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_2: ptr<function, f32>, other_2: ptr<function, f32>) -> bool {
+    let _e132 = (*speed_2);
+    let _e134 = (*other_2);
+    return ((4f * _e132) < _e134);
+}
+
+fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e131 = (*v);
+    let _e132 = (*v);
+    return dot(_e131, _e132);
+}
+
+fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
+    var param_100: vec2<f32>;
+    var param_101: vec2<f32>;
+    var param_102: f32;
+    var phi_433_: bool;
+
+    let _e136 = (*a_2);
+    param_100 = _e136;
+    let _e137 = (*b_2);
+    param_101 = _e137;
+    let _e138 = (*share_2);
+    param_102 = _e138;
+    let _e139 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_100), (&param_101), (&param_102));
+    phi_433_ = _e139;
+    if _e139 {
+        let _e140 = (*a_2);
+        let _e143 = (*b_2);
+        phi_433_ = (all((_e140 == vec2<f32>(0f, 0f))) == all((_e143 == vec2<f32>(0f, 0f))));
+    }
+    let _e148 = phi_433_;
+    return _e148;
+}
+
+fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
+    var param_103: vec2<f32>;
+    var param_104: vec2<f32>;
+    var param_105: f32;
+
+    let _e136 = (*a_3).motion;
+    param_103 = _e136;
+    let _e138 = (*b_3).motion;
+    param_104 = _e138;
+    param_105 = 0.22f;
+    let _e139 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_103), (&param_104), (&param_105));
+    return _e139;
+}
+
+fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
+    var local_21: bool;
+
+    let _e133 = reversed_depth;
+    if _e133 {
+        let _e135 = (*a_4).depth;
+        let _e137 = (*b_4).depth;
+        local_21 = (_e135 > _e137);
+    } else {
+        let _e140 = (*a_4).depth;
+        let _e142 = (*b_4).depth;
+        local_21 = (_e140 < _e142);
+    }
+    let _e144 = local_21;
+    return _e144;
+}
+
+fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
+    var local_22: vec2<f32>;
+    var local_23: f32;
+    var local_24: vec2<i32>;
+
+    let _e136 = (*takes_a);
+    if _e136 {
+        let _e138 = (*a_5).motion;
+        local_22 = _e138;
+    } else {
+        let _e140 = (*b_5).motion;
+        local_22 = _e140;
+    }
+    let _e141 = local_22;
+    let _e142 = (*takes_a);
+    if _e142 {
+        let _e144 = (*a_5).depth;
+        local_23 = _e144;
+    } else {
+        let _e146 = (*b_5).depth;
+        local_23 = _e146;
+    }
+    let _e147 = local_23;
+    let _e148 = (*takes_a);
+    if _e148 {
+        let _e150 = (*a_5).place;
+        local_24 = _e150;
+    } else {
+        let _e152 = (*b_5).place;
+        local_24 = _e152;
+    }
+    let _e153 = local_24;
+    return Pixel(_e141, _e147, _e153);
+}
+
+fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
+    var param_106: Pixel;
+    var param_107: Pixel;
+    var param_108: vec2<f32>;
+    var param_109: vec2<f32>;
+    var phi_1986_: bool;
+    var phi_1987_: bool;
+
+    let _e136 = (*a_6);
+    param_106 = _e136;
+    let _e137 = (*b_6);
+    param_107 = _e137;
+    let _e138 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_106), (&param_107));
+    phi_1987_ = _e138;
+    if !(_e138) {
+        let _e141 = (*a_6).depth;
+        let _e143 = (*b_6).depth;
+        let _e144 = (_e141 == _e143);
+        phi_1986_ = _e144;
+        if _e144 {
+            let _e146 = (*a_6).motion;
+            param_108 = _e146;
+            let _e147 = squared_length_u0028_vf2_u003b((&param_108));
+            let _e149 = (*b_6).motion;
+            param_109 = _e149;
+            let _e150 = squared_length_u0028_vf2_u003b((&param_109));
+            phi_1986_ = (_e147 > _e150);
+        }
+        let _e153 = phi_1986_;
+        phi_1987_ = _e153;
+    }
+    let _e155 = phi_1987_;
+    return _e155;
+}
+
+fn mask_at_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
+    var size_2: vec2<i32>;
+    var stretched: vec2<i32>;
+    var param_110: vec2<i32>;
+    var local_25: vec2<i32>;
+    var param_111: vec2<i32>;
+
+    let _e136 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e136);
+    let _e138 = (*texel_8);
+    param_110 = _e138;
+    let _e139 = uv_of_u0028_vi2_u003b((&param_110));
+    let _e140 = size_2;
+    let _e144 = size_2;
+    stretched = clamp(vec2<i32>((_e139 * vec2<f32>(_e140))), vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
+    let _e148 = stretches_mask;
+    if _e148 {
+        let _e149 = stretched;
+        local_25 = _e149;
+    } else {
+        let _e150 = render_corner;
+        let _e151 = (*texel_8);
+        local_25 = (_e150 + _e151);
+    }
+    let _e153 = local_25;
+    param_111 = _e153;
+    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_111));
+    return _e154.x;
+}
+
+fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
+    var of_sky: vec2<f32>;
+    var param_112: vec4<f32>;
+    var param_113: mat3x4<f32>;
+    var is_flat: bool;
+    var local_26: vec2<f32>;
+    var param_114: vec4<f32>;
+    var param_115: mat3x4<f32>;
+
+    let _e138 = (*uv_1);
+    let _e141 = ((_e138 * 2f) - vec2(1f));
+    let _e143 = unnamed.sky_depth;
+    param_112 = vec4<f32>(_e141.x, _e141.y, _e143, 1f);
+    let _e148 = unnamed.previous_clip_from_clip;
+    param_113 = _e148;
+    let _e149 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_112), (&param_113));
+    of_sky = _e149;
+    let _e152 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e152.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e157 = of_sky;
+    let _e158 = is_flat;
+    if _e158 {
+        let _e160 = unnamed.sky_depth;
+        param_114 = vec4<f32>(0f, 0f, _e160, 1f);
+        let _e163 = unnamed.previous_clip_from_clip;
+        param_115 = _e163;
+        let _e164 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_114), (&param_115));
+        local_26 = _e164;
+    } else {
+        local_26 = vec2<f32>(0f, 0f);
+    }
+    let _e165 = local_26;
+    return (_e157 - _e165);
+}
+
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_9: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_5: ptr<function, f32>) -> vec2<f32> {
+    var whole_1: vec2<f32>;
+    var camera_2: vec2<f32>;
+    var param_116: vec2<i32>;
+    var param_117: i32;
+    var param_118: f32;
+    var param_119: vec2<f32>;
+    var weighed: vec2<f32>;
+    var local_27: vec2<f32>;
+    var param_120: vec2<i32>;
+    var param_121: vec2<f32>;
+    var most_amount: f32;
+    var squared: f32;
+    var param_122: vec2<f32>;
+    var most_squared: f32;
+    var local_28: f32;
+    var param_123: vec2<f32>;
+    var moves_1: bool;
+    var param_124: f32;
+    var phi_899_: bool;
+    var phi_954_: bool;
+    var phi_967_: bool;
+
+    let _e151 = (*texel_9);
+    param_116 = _e151;
+    let _e152 = (*nth_sample_2);
+    param_117 = _e152;
+    let _e153 = (*depth_5);
+    param_118 = _e153;
+    let _e154 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_116), (&param_117), (&param_118), (&param_119));
+    let _e155 = param_118;
+    (*depth_5) = _e155;
+    let _e156 = param_119;
+    camera_2 = _e156;
+    whole_1 = _e154;
+    let _e157 = whole_1;
+    let _e159 = unnamed.object_amount;
+    let _e161 = needs_camera;
+    if _e161 {
+        let _e162 = camera_2;
+        let _e164 = unnamed.camera_amount;
+        let _e166 = unnamed.object_amount;
+        local_27 = (_e162 * (_e164 - _e166));
+    } else {
+        local_27 = vec2<f32>(0f, 0f);
+    }
+    let _e169 = local_27;
+    weighed = ((_e157 * _e159) + _e169);
+    let _e171 = needs_camera;
+    phi_899_ = _e171;
+    if _e171 {
+        let _e173 = unnamed.rotation_amount;
+        phi_899_ = (_e173 != 1f);
+    }
+    let _e176 = phi_899_;
+    if _e176 {
+        let _e177 = (*texel_9);
+        param_120 = _e177;
+        let _e178 = uv_of_u0028_vi2_u003b((&param_120));
+        param_121 = _e178;
+        let _e179 = turning_motion_u0028_vf2_u003b((&param_121));
+        let _e181 = unnamed.camera_amount;
+        let _e184 = unnamed.rotation_amount;
+        let _e187 = weighed;
+        weighed = (_e187 + ((_e179 * _e181) * (_e184 - 1f)));
+    }
+    let _e190 = unnamed.camera_amount;
+    let _e192 = unnamed.rotation_amount;
+    let _e196 = unnamed.object_amount;
+    most_amount = max((_e190 * max(_e192, 1f)), _e196);
+    let _e198 = weighed;
+    param_122 = _e198;
+    let _e199 = squared_length_u0028_vf2_u003b((&param_122));
+    squared = _e199;
+    let _e200 = needs_camera;
+    if _e200 {
+        let _e201 = whole_1;
+        let _e202 = most_amount;
+        param_123 = (_e201 * _e202);
+        let _e204 = squared_length_u0028_vf2_u003b((&param_123));
+        local_28 = _e204;
+    } else {
+        let _e205 = squared;
+        local_28 = _e205;
+    }
+    let _e206 = local_28;
+    most_squared = _e206;
+    let _e207 = squared;
+    param_124 = _e207;
+    let _e208 = is_finite_u0028_f1_u003b((&param_124));
+    phi_954_ = _e208;
+    if _e208 {
+        let _e209 = squared;
+        let _e210 = most_squared;
+        phi_954_ = (min(_e209, _e210) > 0.0001f);
+    }
+    let _e214 = phi_954_;
+    moves_1 = _e214;
+    let _e215 = needs_camera;
+    if _e215 {
+        let _e216 = moves_1;
+        phi_967_ = _e216;
+        if _e216 {
+            let _e217 = squared;
+            let _e218 = most_squared;
+            phi_967_ = (_e217 > (0.0001f + (0.000025f * _e218)));
+        }
+        let _e223 = phi_967_;
+        moves_1 = _e223;
+        let _e224 = most_squared;
+        let _e225 = squared;
+        let _e229 = weighed;
+        weighed = (_e229 * sqrt(min((_e224 / _e225), 1f)));
+    }
+    let _e231 = moves_1;
+    let _e232 = weighed;
+    return select(vec2<f32>(0f, 0f), _e232, vec2(_e231));
+}
+
+fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
+    var nearest_sample_2: i32;
+    var depth_6: f32;
+    var local_29: f32;
+    var param_125: vec2<i32>;
+    var param_126: i32;
+    var motion_1: vec2<f32>;
+    var param_127: vec2<i32>;
+    var param_128: i32;
+    var param_129: f32;
+    var mask: f32;
+    var local_30: f32;
+    var param_130: vec2<i32>;
+    var blur_share_1: f32;
+    var param_131: f32;
+    var local_31: f32;
+
+    nearest_sample_2 = 0i;
+    let _e146 = has_depth;
+    if _e146 {
+        let _e147 = (*texel_10);
+        param_125 = _e147;
+        let _e148 = depth_at_u0028_vi2_u003b_i1_u003b((&param_125), (&param_126));
+        let _e149 = param_126;
+        nearest_sample_2 = _e149;
+        local_29 = _e148;
+    } else {
+        local_29 = 0f;
+    }
+    let _e150 = local_29;
+    depth_6 = _e150;
+    let _e151 = (*texel_10);
+    param_127 = _e151;
+    let _e152 = nearest_sample_2;
+    param_128 = _e152;
+    let _e153 = depth_6;
+    param_129 = _e153;
+    let _e154 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_127), (&param_128), (&param_129));
+    let _e155 = param_129;
+    depth_6 = _e155;
+    motion_1 = _e154;
+    let _e156 = has_mask;
+    if _e156 {
+        let _e157 = (*texel_10);
+        param_130 = _e157;
+        let _e158 = mask_at_u0028_vi2_u003b((&param_130));
+        local_30 = _e158;
+    } else {
+        local_30 = 0f;
+    }
+    let _e159 = local_30;
+    mask = _e159;
+    let _e160 = mask;
+    param_131 = _e160;
+    let _e161 = is_finite_u0028_f1_u003b((&param_131));
+    if _e161 {
+        let _e162 = mask;
+        local_31 = (1f - clamp(_e162, 0f, 1f));
+    } else {
+        local_31 = 1f;
+    }
+    let _e165 = local_31;
+    blur_share_1 = _e165;
+    let _e166 = motion_1;
+    let _e167 = blur_share_1;
+    let _e169 = depth_6;
+    let _e170 = blur_share_1;
+    let _e171 = (*texel_10);
+    return Surface((_e166 * _e167), _e169, _e170, _e171);
+}
+
+fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
+    var pixel_4: vec2<i32>;
+    var place_6: vec2<i32>;
+    var surface: Surface;
+    var param_132: vec2<f32>;
+    var param_133: vec2<i32>;
+
+    let _e136 = gl_FragCoord_1;
+    let _e139 = reduction;
+    let _e142 = (*offset_2);
+    let _e144 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e136.xy) * vec2(_e139)) + _e142), vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
+    let _e148 = picture_corner;
+    let _e149 = pixel_4;
+    place_6 = (_e148 + _e149);
+    let _e151 = place_6;
+    param_132 = (vec2<f32>(_e151) + vec2(0.5f));
+    let _e155 = texel_at_u0028_vf2_u003b((&param_132));
+    param_133 = _e155;
+    let _e156 = surface_at_u0028_vi2_u003b((&param_133));
+    surface = _e156;
+    let _e158 = surface.motion;
+    let _e160 = surface.depth;
+    let _e161 = place_6;
+    return Pixel(_e158, _e160, _e161);
 }
 
 fn main_1() {
+    var param_134: u32;
+    var param_135: u32;
+    var param_136: u32;
+    var param_137: u32;
     var front_1: Pixel;
-    var param_39: vec2<i32>;
+    var param_138: vec2<i32>;
     var farthest_1: Pixel;
-    var i: i32;
+    var i_3: i32;
     var block: array<Pixel, 16>;
-    var param_40: vec2<i32>;
-    var param_41: Pixel;
-    var param_42: Pixel;
-    var param_43: bool;
-    var param_44: Pixel;
-    var param_45: Pixel;
-    var param_46: Pixel;
-    var param_47: Pixel;
-    var param_48: bool;
-    var param_49: Pixel;
-    var param_50: Pixel;
+    var param_139: vec2<i32>;
+    var param_140: Pixel;
+    var param_141: Pixel;
+    var param_142: bool;
+    var param_143: Pixel;
+    var param_144: Pixel;
+    var param_145: Pixel;
+    var param_146: Pixel;
+    var param_147: bool;
+    var param_148: Pixel;
+    var param_149: Pixel;
     var nearest_1: Pixel;
     var sail: vec2<i32>;
-    var i_1: i32;
+    var i_4: i32;
     var around: array<Pixel, 4>;
-    var param_51: vec2<i32>;
-    var param_52: Pixel;
-    var param_53: Pixel;
-    var param_54: bool;
-    var param_55: Pixel;
-    var param_56: Pixel;
+    var param_150: vec2<i32>;
+    var param_151: Pixel;
+    var param_152: Pixel;
+    var param_153: bool;
+    var param_154: Pixel;
+    var param_155: Pixel;
     var is_farther: bool;
-    var local_18: bool;
-    var param_57: Pixel;
-    var param_58: Pixel;
-    var param_59: Pixel;
-    var param_60: Pixel;
-    var param_61: bool;
-    var param_62: Pixel;
-    var param_63: Pixel;
+    var local_32: bool;
+    var param_156: Pixel;
+    var param_157: Pixel;
+    var param_158: Pixel;
+    var param_159: Pixel;
+    var param_160: bool;
+    var param_161: Pixel;
+    var param_162: Pixel;
     var has_mixed_edge: bool;
-    var param_64: Pixel;
-    var param_65: Pixel;
+    var param_163: Pixel;
+    var param_164: Pixel;
     var is_slower: bool;
-    var param_66: vec2<f32>;
-    var param_67: vec2<f32>;
-    var param_68: f32;
-    var param_69: f32;
+    var param_165: vec2<f32>;
+    var param_166: vec2<f32>;
+    var param_167: f32;
+    var param_168: f32;
     var near_colour: vec3<f32>;
-    var param_70: vec2<i32>;
+    var param_169: vec2<i32>;
     var span_1: vec3<f32>;
-    var i_2: i32;
+    var i_5: i32;
     var colour: vec3<f32>;
-    var param_71: vec2<i32>;
+    var param_170: vec2<i32>;
     var is_less_like: bool;
-    var param_72: Pixel;
-    var param_73: Pixel;
-    var local_19: vec3<f32>;
+    var param_171: Pixel;
+    var param_172: Pixel;
+    var local_33: vec3<f32>;
     var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
     var motion_sum: vec2<f32>;
@@ -866,435 +1807,490 @@ fn main_1() {
     var motions: f32;
     var members: u32;
     var mixed: u32;
-    var i_3: i32;
+    var i_6: i32;
     var colour_1: vec4<f32>;
-    var param_74: vec2<i32>;
+    var param_173: vec2<i32>;
     var is_sound_1: bool;
-    var param_75: f32;
+    var param_174: f32;
     var is_alike: bool;
-    var param_76: Pixel;
-    var param_77: Pixel;
-    var local_20: vec2<f32>;
-    var param_78: Pixel;
-    var param_79: Pixel;
-    var param_80: Pixel;
-    var param_81: vec3<f32>;
-    var param_82: vec3<f32>;
-    var param_83: bool;
+    var param_175: Pixel;
+    var param_176: Pixel;
+    var local_34: vec2<f32>;
+    var param_177: Pixel;
+    var param_178: Pixel;
+    var param_179: Pixel;
+    var param_180: vec3<f32>;
+    var param_181: vec3<f32>;
+    var param_182: bool;
     var is_outside: bool;
-    var param_84: Pixel;
-    var param_85: Pixel;
-    var local_21: u32;
-    var local_22: u32;
-    var param_86: Pixel;
-    var param_87: u32;
+    var param_183: Pixel;
+    var param_184: Pixel;
+    var local_35: u32;
+    var local_36: u32;
+    var param_185: Pixel;
+    var param_186: u32;
     var joins_nearest: bool;
-    var local_23: u32;
-    var local_24: vec2<f32>;
-    var param_88: vec2<f32>;
-    var param_89: f32;
-    var local_25: f32;
-    var phi_1206_: bool;
-    var phi_1266_: bool;
-    var phi_1362_: bool;
-    var phi_1381_: bool;
+    var local_37: u32;
+    var local_38: vec2<f32>;
+    var param_187: vec2<f32>;
+    var param_188: f32;
+    var local_39: f32;
+    var guess: Guess;
+    var local_40: vec2<i32>;
+    var param_189: vec2<f32>;
+    var param_190: vec2<i32>;
+    var param_191: vec2<f32>;
+    var phi_2227_: bool;
+    var phi_2286_: bool;
+    var phi_2382_: bool;
+    var phi_2401_: bool;
 
     block_side = REDUCTION;
-    let _e170 = block_side;
-    reduction = bitcast<i32>(_e170);
-    let _e172 = reduction;
-    is_reduced = (_e172 > 1i);
+    let _e227 = block_side;
+    reduction = bitcast<i32>(_e227);
+    let _e229 = reduction;
+    is_reduced = (_e229 > 1i);
+    let _e233 = unnamed.render_area[0u];
+    param_134 = _e233;
+    let _e234 = halves_of_u0028_u1_u003b((&param_134));
+    render_corner = _e234;
+    let _e237 = unnamed.render_area[1u];
+    param_135 = _e237;
+    let _e238 = halves_of_u0028_u1_u003b((&param_135));
+    render_size = _e238;
+    let _e241 = unnamed.picture_area[0u];
+    param_136 = _e241;
+    let _e242 = halves_of_u0028_u1_u003b((&param_136));
+    picture_corner = _e242;
+    let _e245 = unnamed.picture_area[1u];
+    param_137 = _e245;
+    let _e246 = halves_of_u0028_u1_u003b((&param_137));
+    picture_size = _e246;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e174 = options;
-    has_mask = ((_e174 & 1u) != 0u);
-    let _e177 = options;
-    has_depth = ((_e177 & 2u) == 0u);
-    let _e180 = options;
-    needs_camera = ((_e180 & 8u) != 0u);
-    let _e183 = options;
-    is_antialiased = ((_e183 & 4u) != 0u);
-    let _e186 = reduction;
-    let _e187 = reduction;
-    block_pixels = (_e186 * _e187);
-    let _e189 = block_side;
-    first_row = ((1u << bitcast<u32>(_e189)) - 1u);
-    let _e193 = block_side;
-    let _e194 = block_side;
-    let _e199 = first_row;
-    first_column = (((1u << bitcast<u32>((_e193 * _e194))) - 1u) / _e199);
-    let _e201 = first_row;
-    let _e202 = block_side;
-    let _e203 = block_side;
-    last_row = (_e201 << bitcast<u32>((_e202 * (_e203 - 1u))));
-    let _e208 = first_column;
-    let _e209 = block_side;
-    last_column = (_e208 << bitcast<u32>((_e209 - 1u)));
-    param_39 = vec2<i32>(0i, 0i);
-    let _e213 = pixel_at_u0028_vi2_u003b((&param_39));
-    front_1 = _e213;
-    let _e214 = front_1;
-    farthest_1 = _e214;
-    i = 0i;
+    let _e247 = options;
+    has_mask = ((_e247 & 1u) != 0u);
+    let _e250 = options;
+    has_depth = ((_e250 & 2u) == 0u);
+    let _e253 = options;
+    needs_camera = ((_e253 & 8u) != 0u);
+    let _e256 = options;
+    is_antialiased = ((_e256 & 4u) != 0u);
+    let _e259 = options;
+    stretches_mask = ((_e259 & 16u) != 0u);
+    let _e262 = options;
+    guesses_jumps = ((_e262 & 32u) != 0u);
+    let _e267 = unnamed.noted_area[1u];
+    has_notes = (_e267 != 0u);
+    let _e270 = picture_size[0u];
+    let _e272 = picture_size[1u];
+    side_px = f32(max(_e270, _e272));
+    let _e275 = reduction;
+    let _e276 = reduction;
+    block_pixels = (_e275 * _e276);
+    let _e278 = block_side;
+    first_row = ((1u << bitcast<u32>(_e278)) - 1u);
+    let _e282 = block_side;
+    let _e283 = block_side;
+    let _e288 = first_row;
+    first_column = (((1u << bitcast<u32>((_e282 * _e283))) - 1u) / _e288);
+    let _e290 = first_row;
+    let _e291 = block_side;
+    let _e292 = block_side;
+    last_row = (_e290 << bitcast<u32>((_e291 * (_e292 - 1u))));
+    let _e297 = first_column;
+    let _e298 = block_side;
+    last_column = (_e297 << bitcast<u32>((_e298 - 1u)));
+    param_138 = vec2<i32>(0i, 0i);
+    let _e302 = pixel_at_u0028_vi2_u003b((&param_138));
+    front_1 = _e302;
+    let _e303 = front_1;
+    farthest_1 = _e303;
+    i_3 = 0i;
     loop {
-        let _e215 = i;
-        let _e216 = block_pixels;
-        if (_e215 < _e216) {
-            let _e218 = i;
-            let _e219 = i;
-            let _e221 = block_side;
-            let _e224 = i;
-            let _e226 = block_side;
-            param_40 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e219) % _e221)), bitcast<i32>((bitcast<u32>(_e224) / _e226)));
-            let _e230 = pixel_at_u0028_vi2_u003b((&param_40));
-            block[_e218] = _e230;
-            let _e232 = i;
-            let _e234 = block[_e232];
-            param_41 = _e234;
-            let _e235 = front_1;
-            param_42 = _e235;
-            let _e236 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_41), (&param_42));
-            let _e237 = i;
-            param_43 = _e236;
-            let _e239 = block[_e237];
-            param_44 = _e239;
-            let _e240 = front_1;
-            param_45 = _e240;
-            let _e241 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_43), (&param_44), (&param_45));
-            front_1 = _e241;
-            let _e242 = i;
-            let _e243 = farthest_1;
-            param_46 = _e243;
-            let _e245 = block[_e242];
-            param_47 = _e245;
-            let _e246 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_46), (&param_47));
-            let _e247 = i;
-            param_48 = _e246;
-            let _e249 = block[_e247];
-            param_49 = _e249;
-            let _e250 = farthest_1;
-            param_50 = _e250;
-            let _e251 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_48), (&param_49), (&param_50));
-            farthest_1 = _e251;
+        let _e304 = i_3;
+        let _e305 = block_pixels;
+        if (_e304 < _e305) {
+            let _e307 = i_3;
+            let _e308 = i_3;
+            let _e310 = block_side;
+            let _e313 = i_3;
+            let _e315 = block_side;
+            param_139 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e308) % _e310)), bitcast<i32>((bitcast<u32>(_e313) / _e315)));
+            let _e319 = pixel_at_u0028_vi2_u003b((&param_139));
+            block[_e307] = _e319;
+            let _e321 = i_3;
+            let _e323 = block[_e321];
+            param_140 = _e323;
+            let _e324 = front_1;
+            param_141 = _e324;
+            let _e325 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_140), (&param_141));
+            let _e326 = i_3;
+            param_142 = _e325;
+            let _e328 = block[_e326];
+            param_143 = _e328;
+            let _e329 = front_1;
+            param_144 = _e329;
+            let _e330 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_142), (&param_143), (&param_144));
+            front_1 = _e330;
+            let _e331 = i_3;
+            let _e332 = farthest_1;
+            param_145 = _e332;
+            let _e334 = block[_e331];
+            param_146 = _e334;
+            let _e335 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_145), (&param_146));
+            let _e336 = i_3;
+            param_147 = _e335;
+            let _e338 = block[_e336];
+            param_148 = _e338;
+            let _e339 = farthest_1;
+            param_149 = _e339;
+            let _e340 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_147), (&param_148), (&param_149));
+            farthest_1 = _e340;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e252 = i;
-            i = (_e252 + 1i);
+            let _e341 = i_3;
+            i_3 = (_e341 + 1i);
         }
     }
-    let _e254 = front_1;
-    nearest_1 = _e254;
+    let _e343 = front_1;
+    nearest_1 = _e343;
     sail = vec2<i32>(-1i, 0i);
-    i_1 = 0i;
+    i_4 = 0i;
     loop {
-        let _e255 = i_1;
-        if (_e255 < 4i) {
-            let _e257 = i_1;
-            let _e258 = sail;
-            param_51 = _e258;
-            let _e259 = pixel_at_u0028_vi2_u003b((&param_51));
-            around[_e257] = _e259;
-            let _e261 = reduction;
-            let _e264 = sail[1u];
-            let _e267 = sail[0u];
-            sail = vec2<i32>(((_e261 - 1i) - _e264), _e267);
-            let _e269 = i_1;
-            let _e271 = around[_e269];
-            param_52 = _e271;
-            let _e272 = nearest_1;
-            param_53 = _e272;
-            let _e273 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_52), (&param_53));
-            let _e274 = i_1;
-            param_54 = _e273;
-            let _e276 = around[_e274];
-            param_55 = _e276;
-            let _e277 = nearest_1;
-            param_56 = _e277;
-            let _e278 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_54), (&param_55), (&param_56));
-            nearest_1 = _e278;
-            let _e279 = is_antialiased;
-            if _e279 {
-                let _e280 = i_1;
-                let _e281 = farthest_1;
-                param_57 = _e281;
-                let _e283 = around[_e280];
-                param_58 = _e283;
-                let _e284 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_57), (&param_58));
-                local_18 = _e284;
+        let _e344 = i_4;
+        if (_e344 < 4i) {
+            let _e346 = i_4;
+            let _e347 = sail;
+            param_150 = _e347;
+            let _e348 = pixel_at_u0028_vi2_u003b((&param_150));
+            around[_e346] = _e348;
+            let _e350 = reduction;
+            let _e353 = sail[1u];
+            let _e356 = sail[0u];
+            sail = vec2<i32>(((_e350 - 1i) - _e353), _e356);
+            let _e358 = i_4;
+            let _e360 = around[_e358];
+            param_151 = _e360;
+            let _e361 = nearest_1;
+            param_152 = _e361;
+            let _e362 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_151), (&param_152));
+            let _e363 = i_4;
+            param_153 = _e362;
+            let _e365 = around[_e363];
+            param_154 = _e365;
+            let _e366 = nearest_1;
+            param_155 = _e366;
+            let _e367 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154), (&param_155));
+            nearest_1 = _e367;
+            let _e368 = is_antialiased;
+            if _e368 {
+                let _e369 = i_4;
+                let _e370 = farthest_1;
+                param_156 = _e370;
+                let _e372 = around[_e369];
+                param_157 = _e372;
+                let _e373 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_156), (&param_157));
+                local_32 = _e373;
             } else {
-                let _e285 = i_1;
-                let _e286 = farthest_1;
-                param_59 = _e286;
-                let _e288 = around[_e285];
-                param_60 = _e288;
-                let _e289 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_59), (&param_60));
-                local_18 = _e289;
+                let _e374 = i_4;
+                let _e375 = farthest_1;
+                param_158 = _e375;
+                let _e377 = around[_e374];
+                param_159 = _e377;
+                let _e378 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159));
+                local_32 = _e378;
             }
-            let _e290 = local_18;
-            is_farther = _e290;
-            let _e291 = i_1;
-            let _e292 = is_farther;
-            param_61 = _e292;
-            let _e294 = around[_e291];
-            param_62 = _e294;
-            let _e295 = farthest_1;
-            param_63 = _e295;
-            let _e296 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_61), (&param_62), (&param_63));
-            farthest_1 = _e296;
+            let _e379 = local_32;
+            is_farther = _e379;
+            let _e380 = i_4;
+            let _e381 = is_farther;
+            param_160 = _e381;
+            let _e383 = around[_e380];
+            param_161 = _e383;
+            let _e384 = farthest_1;
+            param_162 = _e384;
+            let _e385 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161), (&param_162));
+            farthest_1 = _e385;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e297 = i_1;
-            i_1 = (_e297 + 1i);
+            let _e386 = i_4;
+            i_4 = (_e386 + 1i);
         }
     }
-    let _e299 = is_antialiased;
-    phi_1206_ = _e299;
-    if _e299 {
-        let _e300 = nearest_1;
-        param_64 = _e300;
-        let _e301 = farthest_1;
-        param_65 = _e301;
-        let _e302 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_64), (&param_65));
-        phi_1206_ = !(_e302);
+    let _e388 = is_antialiased;
+    phi_2227_ = _e388;
+    if _e388 {
+        let _e389 = nearest_1;
+        param_163 = _e389;
+        let _e390 = farthest_1;
+        param_164 = _e390;
+        let _e391 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_163), (&param_164));
+        phi_2227_ = !(_e391);
     }
-    let _e305 = phi_1206_;
-    has_mixed_edge = _e305;
-    let _e307 = nearest_1.motion;
-    param_66 = _e307;
-    let _e308 = squared_length_u0028_vf2_u003b((&param_66));
-    let _e310 = farthest_1.motion;
-    param_67 = _e310;
-    let _e311 = squared_length_u0028_vf2_u003b((&param_67));
-    param_68 = _e308;
-    param_69 = _e311;
-    let _e312 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_68), (&param_69));
-    is_slower = _e312;
-    let _e314 = nearest_1.place;
-    param_70 = _e314;
-    let _e315 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_70));
-    near_colour = _e315.xyz;
+    let _e394 = phi_2227_;
+    has_mixed_edge = _e394;
+    let _e396 = nearest_1.motion;
+    param_165 = _e396;
+    let _e397 = squared_length_u0028_vf2_u003b((&param_165));
+    let _e399 = farthest_1.motion;
+    param_166 = _e399;
+    let _e400 = squared_length_u0028_vf2_u003b((&param_166));
+    param_167 = _e397;
+    param_168 = _e400;
+    let _e401 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_167), (&param_168));
+    is_slower = _e401;
+    let _e403 = nearest_1.place;
+    param_169 = _e403;
+    let _e404 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_169));
+    near_colour = _e404.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
-    i_2 = 0i;
+    i_5 = 0i;
     loop {
-        let _e317 = i_2;
-        if (_e317 < 4i) {
-            let _e319 = i_2;
-            let _e322 = around[_e319].place;
-            param_71 = _e322;
-            let _e323 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_71));
-            colour = _e323.xyz;
-            let _e325 = colour;
-            let _e326 = near_colour;
-            let _e328 = colour;
-            let _e329 = near_colour;
-            let _e332 = span_1;
-            let _e333 = span_1;
-            is_less_like = (dot((_e325 - _e326), (_e328 - _e329)) > dot(_e332, _e333));
-            let _e336 = is_less_like;
-            phi_1266_ = _e336;
-            if _e336 {
-                let _e337 = i_2;
-                let _e338 = nearest_1;
-                param_72 = _e338;
-                let _e340 = around[_e337];
-                param_73 = _e340;
-                let _e341 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_72), (&param_73));
-                phi_1266_ = !(_e341);
+        let _e406 = i_5;
+        if (_e406 < 4i) {
+            let _e408 = i_5;
+            let _e411 = around[_e408].place;
+            param_170 = _e411;
+            let _e412 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_170));
+            colour = _e412.xyz;
+            let _e414 = colour;
+            let _e415 = near_colour;
+            let _e417 = colour;
+            let _e418 = near_colour;
+            let _e421 = span_1;
+            let _e422 = span_1;
+            is_less_like = (dot((_e414 - _e415), (_e417 - _e418)) > dot(_e421, _e422));
+            let _e425 = is_less_like;
+            phi_2286_ = _e425;
+            if _e425 {
+                let _e426 = i_5;
+                let _e427 = nearest_1;
+                param_171 = _e427;
+                let _e429 = around[_e426];
+                param_172 = _e429;
+                let _e430 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172));
+                phi_2286_ = !(_e430);
             }
-            let _e344 = phi_1266_;
-            if _e344 {
-                let _e345 = near_colour;
-                let _e346 = colour;
-                local_19 = (_e345 - _e346);
+            let _e433 = phi_2286_;
+            if _e433 {
+                let _e434 = near_colour;
+                let _e435 = colour;
+                local_33 = (_e434 - _e435);
             } else {
-                let _e348 = span_1;
-                local_19 = _e348;
+                let _e437 = span_1;
+                local_33 = _e437;
             }
-            let _e349 = local_19;
-            span_1 = _e349;
+            let _e438 = local_33;
+            span_1 = _e438;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e350 = i_2;
-            i_2 = (_e350 + 1i);
+            let _e439 = i_5;
+            i_5 = (_e439 + 1i);
         }
     }
-    let _e352 = near_colour;
-    let _e353 = span_1;
-    behind = (_e352 - _e353);
+    let _e441 = near_colour;
+    let _e442 = span_1;
+    behind = (_e441 - _e442);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
     motions = 0f;
     members = 0u;
     mixed = 0u;
-    i_3 = 0i;
+    i_6 = 0i;
     loop {
-        let _e355 = i_3;
-        let _e356 = block_pixels;
-        if (_e355 < _e356) {
-            let _e358 = i_3;
-            let _e361 = block[_e358].place;
-            param_74 = _e361;
-            let _e362 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_74));
-            colour_1 = _e362;
-            let _e364 = colour_1[0u];
-            let _e366 = colour_1[1u];
-            let _e369 = colour_1[2u];
-            param_75 = ((_e364 + _e366) + _e369);
-            let _e371 = is_finite_u0028_f1_u003b((&param_75));
-            is_sound_1 = _e371;
-            let _e372 = i_3;
-            let _e373 = front_1;
-            param_76 = _e373;
-            let _e375 = block[_e372];
-            param_77 = _e375;
-            let _e376 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_76), (&param_77));
-            is_alike = _e376;
-            let _e377 = is_sound_1;
-            let _e378 = colour_1;
-            let _e381 = colour_sum;
-            colour_sum = (_e381 + select(vec4<f32>(0f, 0f, 0f, 0f), _e378, vec4(_e377)));
-            let _e383 = is_sound_1;
-            let _e385 = colours;
-            colours = (_e385 + select(0f, 1f, _e383));
-            let _e387 = is_alike;
-            if _e387 {
-                let _e388 = i_3;
-                let _e391 = block[_e388].motion;
-                local_20 = _e391;
+        let _e444 = i_6;
+        let _e445 = block_pixels;
+        if (_e444 < _e445) {
+            let _e447 = i_6;
+            let _e450 = block[_e447].place;
+            param_173 = _e450;
+            let _e451 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_173));
+            colour_1 = _e451;
+            let _e453 = colour_1[0u];
+            let _e455 = colour_1[1u];
+            let _e458 = colour_1[2u];
+            param_174 = ((_e453 + _e455) + _e458);
+            let _e460 = is_finite_u0028_f1_u003b((&param_174));
+            is_sound_1 = _e460;
+            let _e461 = i_6;
+            let _e462 = front_1;
+            param_175 = _e462;
+            let _e464 = block[_e461];
+            param_176 = _e464;
+            let _e465 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176));
+            is_alike = _e465;
+            let _e466 = is_sound_1;
+            let _e467 = colour_1;
+            let _e470 = colour_sum;
+            colour_sum = (_e470 + select(vec4<f32>(0f, 0f, 0f, 0f), _e467, vec4(_e466)));
+            let _e472 = is_sound_1;
+            let _e474 = colours;
+            colours = (_e474 + select(0f, 1f, _e472));
+            let _e476 = is_alike;
+            if _e476 {
+                let _e477 = i_6;
+                let _e480 = block[_e477].motion;
+                local_34 = _e480;
             } else {
-                local_20 = vec2<f32>(0f, 0f);
+                local_34 = vec2<f32>(0f, 0f);
             }
-            let _e392 = local_20;
-            let _e393 = motion_sum;
-            motion_sum = (_e393 + _e392);
-            let _e395 = is_alike;
-            let _e397 = motions;
-            motions = (_e397 + select(0f, 1f, _e395));
-            let _e399 = is_alike;
-            phi_1362_ = _e399;
-            if _e399 {
-                let _e400 = i_3;
-                let _e402 = block[_e400];
-                param_78 = _e402;
-                let _e403 = front_1;
-                param_79 = _e403;
-                let _e404 = farthest_1;
-                param_80 = _e404;
-                let _e405 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_78), (&param_79), (&param_80));
-                phi_1362_ = !(_e405);
+            let _e481 = local_34;
+            let _e482 = motion_sum;
+            motion_sum = (_e482 + _e481);
+            let _e484 = is_alike;
+            let _e486 = motions;
+            motions = (_e486 + select(0f, 1f, _e484));
+            let _e488 = is_alike;
+            phi_2382_ = _e488;
+            if _e488 {
+                let _e489 = i_6;
+                let _e491 = block[_e489];
+                param_177 = _e491;
+                let _e492 = front_1;
+                param_178 = _e492;
+                let _e493 = farthest_1;
+                param_179 = _e493;
+                let _e494 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_177), (&param_178), (&param_179));
+                phi_2382_ = !(_e494);
             }
-            let _e408 = phi_1362_;
-            let _e410 = i_3;
-            let _e413 = members;
-            members = (_e413 | (select(0u, 1u, _e408) << bitcast<u32>(_e410)));
-            let _e415 = has_mixed_edge;
-            phi_1381_ = _e415;
-            if _e415 {
-                let _e416 = colour_1;
-                let _e418 = behind;
-                param_81 = (_e416.xyz - _e418);
-                let _e420 = span_1;
-                param_82 = _e420;
-                let _e421 = is_slower;
-                param_83 = _e421;
-                let _e422 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_81), (&param_82), (&param_83));
-                phi_1381_ = _e422;
+            let _e497 = phi_2382_;
+            let _e499 = i_6;
+            let _e502 = members;
+            members = (_e502 | (select(0u, 1u, _e497) << bitcast<u32>(_e499)));
+            let _e504 = has_mixed_edge;
+            phi_2401_ = _e504;
+            if _e504 {
+                let _e505 = colour_1;
+                let _e507 = behind;
+                param_180 = (_e505.xyz - _e507);
+                let _e509 = span_1;
+                param_181 = _e509;
+                let _e510 = is_slower;
+                param_182 = _e510;
+                let _e511 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_180), (&param_181), (&param_182));
+                phi_2401_ = _e511;
             }
-            let _e424 = phi_1381_;
-            let _e426 = i_3;
-            let _e429 = mixed;
-            mixed = (_e429 | (select(0u, 1u, _e424) << bitcast<u32>(_e426)));
+            let _e513 = phi_2401_;
+            let _e515 = i_6;
+            let _e518 = mixed;
+            mixed = (_e518 | (select(0u, 1u, _e513) << bitcast<u32>(_e515)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e431 = i_3;
-            i_3 = (_e431 + 1i);
+            let _e520 = i_6;
+            i_6 = (_e520 + 1i);
         }
     }
-    let _e433 = front_1;
-    param_84 = _e433;
-    let _e434 = nearest_1;
-    param_85 = _e434;
-    let _e435 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_84), (&param_85));
-    is_outside = !(_e435);
-    let _e437 = is_slower;
-    if !(_e437) {
-        local_21 = 4294967295u;
+    let _e522 = front_1;
+    param_183 = _e522;
+    let _e523 = nearest_1;
+    param_184 = _e523;
+    let _e524 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_183), (&param_184));
+    is_outside = !(_e524);
+    let _e526 = is_slower;
+    if !(_e526) {
+        local_35 = 4294967295u;
     } else {
-        let _e439 = is_outside;
-        if _e439 {
-            let _e440 = nearest_1;
-            param_86 = _e440;
-            let _e441 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_86));
-            local_22 = _e441;
+        let _e528 = is_outside;
+        if _e528 {
+            let _e529 = nearest_1;
+            param_185 = _e529;
+            let _e530 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185));
+            local_36 = _e530;
         } else {
-            let _e442 = members;
-            param_87 = _e442;
-            let _e443 = pixels_next_to_u0028_u1_u003b((&param_87));
-            local_22 = _e443;
+            let _e531 = members;
+            param_186 = _e531;
+            let _e532 = pixels_next_to_u0028_u1_u003b((&param_186));
+            local_36 = _e532;
         }
-        let _e444 = local_22;
-        local_21 = _e444;
+        let _e533 = local_36;
+        local_35 = _e533;
     }
-    let _e445 = local_21;
-    let _e446 = mixed;
-    mixed = (_e446 & _e445);
-    let _e448 = is_outside;
-    let _e449 = mixed;
-    joins_nearest = (_e448 && (_e449 != 0u));
-    let _e452 = joins_nearest;
-    if _e452 {
-        let _e453 = mixed;
-        local_23 = _e453;
+    let _e534 = local_35;
+    let _e535 = mixed;
+    mixed = (_e535 & _e534);
+    let _e537 = is_outside;
+    let _e538 = mixed;
+    joins_nearest = (_e537 && (_e538 != 0u));
+    let _e541 = joins_nearest;
+    if _e541 {
+        let _e542 = mixed;
+        local_37 = _e542;
     } else {
-        let _e454 = members;
-        let _e455 = mixed;
-        local_23 = (_e454 | _e455);
+        let _e543 = members;
+        let _e544 = mixed;
+        local_37 = (_e543 | _e544);
     }
-    let _e457 = local_23;
-    members = _e457;
-    let _e458 = joins_nearest;
-    if _e458 {
-        let _e460 = nearest_1.motion;
-        local_24 = _e460;
+    let _e546 = local_37;
+    members = _e546;
+    let _e547 = joins_nearest;
+    if _e547 {
+        let _e549 = nearest_1.motion;
+        local_38 = _e549;
     } else {
-        let _e461 = motion_sum;
-        let _e462 = motions;
-        local_24 = (_e461 / vec2(max(_e462, 1f)));
+        let _e550 = motion_sum;
+        let _e551 = motions;
+        local_38 = (_e550 / vec2(max(_e551, 1f)));
     }
-    let _e466 = local_24;
-    param_88 = _e466;
-    param_89 = 1f;
-    let _e467 = texel_of_u0028_vf2_u003b_f1_u003b((&param_88), (&param_89));
-    motion_target = _e467.xy;
-    let _e469 = joins_nearest;
-    if _e469 {
-        let _e471 = nearest_1.depth;
-        local_25 = _e471;
+    let _e555 = local_38;
+    param_187 = _e555;
+    param_188 = 1f;
+    let _e556 = texel_of_u0028_vf2_u003b_f1_u003b((&param_187), (&param_188));
+    motion_target = _e556.xy;
+    let _e558 = joins_nearest;
+    if _e558 {
+        let _e560 = nearest_1.depth;
+        local_39 = _e560;
     } else {
-        let _e473 = front_1.depth;
-        local_25 = _e473;
+        let _e562 = front_1.depth;
+        local_39 = _e562;
     }
-    let _e474 = local_25;
-    depth_target = _e474;
-    let _e475 = colour_sum;
-    let _e476 = colours;
-    colour_target = clamp((_e475 / vec4(max(_e476, 1f))), vec4(-65504f), vec4(65504f));
-    let _e483 = members;
-    let _e486 = members;
-    members_target = vec2<f32>(f32((_e483 & 255u)), f32((_e486 >> bitcast<u32>(8i))));
+    let _e563 = local_39;
+    depth_target = _e563;
+    let _e564 = colour_sum;
+    let _e565 = colours;
+    colour_target = clamp((_e564 / vec4(max(_e565, 1f))), vec4(-65504f), vec4(65504f));
+    let _e572 = members;
+    let _e575 = members;
+    members_target = vec4<f32>(f32((_e572 & 255u)), f32((_e575 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e580 = guesses_jumps;
+    if _e580 {
+        let _e581 = joins_nearest;
+        if _e581 {
+            let _e583 = nearest_1.place;
+            local_40 = _e583;
+        } else {
+            let _e585 = front_1.place;
+            local_40 = _e585;
+        }
+        let _e586 = local_40;
+        param_189 = (vec2<f32>(_e586) + vec2(0.5f));
+        let _e590 = texel_at_u0028_vf2_u003b((&param_189));
+        param_190 = _e590;
+        let _e591 = motion_target;
+        param_191 = _e591;
+        let _e592 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_190), (&param_191));
+        guess = _e592;
+        let _e594 = guess.trust;
+        let _e595 = motion_target;
+        motion_target = (_e595 * _e594);
+        let _e598 = guess.note;
+        members_target[2u] = _e598.x;
+        members_target[3u] = _e598.y;
+    }
     return;
 }
 

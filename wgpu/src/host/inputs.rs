@@ -71,6 +71,11 @@ pub struct Inputs<'a> {
     pub unwritten_velocity: [f32; 2],
     /// A mask that keeps surfaces sharp. Its first channel runs from 0 for full blur to 1 for no blur.
     pub sharp_mask: Option<&'a TextureView>,
+    /// The whole of `sharp_mask`, whatever its size, is stretched over the picture. Default: its texels are depth's.
+    pub stretches_mask: bool,
+    /// The time that this frame's velocity covers, on the player's clock, so not scaled by slow motion.
+    /// `exposure_seconds` needs it, and with it a hitch does not lengthen the blur.
+    pub frame_seconds: Option<f32>,
 }
 
 pub(crate) fn size_of_view(view: &TextureView) -> UVec2 {
@@ -114,6 +119,8 @@ impl<'a> Inputs<'a> {
             velocity_scale: [1.0; 2],
             unwritten_velocity: [0.0; 2],
             sharp_mask: None,
+            stretches_mask: false,
+            frame_seconds: None,
         }
     }
 
@@ -157,6 +164,8 @@ impl<'a> Inputs<'a> {
             previous_jitter_px: self.previous_jitter_px,
             velocity_scale: self.velocity_scale,
             unwritten_velocity: self.unwritten_velocity,
+            stretches_mask: self.stretches_mask,
+            frame_seconds: self.frame_seconds,
             ..Given::default()
         }
     }
@@ -176,6 +185,7 @@ impl<'a> Inputs<'a> {
                 Input::PreviousColour | Input::PreviousVelocity if self.picture_rect.or(self.render_rect).is_some() => {
                     UVec2::ONE
                 }
+                Input::SharpMask if self.stretches_mask => UVec2::ONE,
                 Input::Colour | Input::PreviousColour => colour_size,
                 _ => motion_size,
             };

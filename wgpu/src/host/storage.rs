@@ -13,6 +13,7 @@ pub fn texture_format(format: Format) -> TextureFormat {
         Format::Rg16Float => TextureFormat::Rg16Float,
         Format::Rgba16Float => TextureFormat::Rgba16Float,
         Format::R32Float => TextureFormat::R32Float,
+        Format::Rgba32Float => TextureFormat::Rgba32Float,
         Format::Rg32Uint => TextureFormat::Rg32Uint,
         Format::Rgba32Uint => TextureFormat::Rgba32Uint,
     }
