@@ -4,6 +4,8 @@ use crate::settings::{BlurSettings, MOST_DEGREES};
 
 /// The usual frame time follows the real one by at most this factor a frame, so one hitch hardly moves it.
 const FOLLOWING: f32 = 1.2;
+/// A frame is a hitch if it takes more than this many usual ones.
+const HITCH: f32 = 1.3;
 
 #[derive(Default)]
 pub struct Clock {
@@ -28,7 +30,8 @@ impl Clock {
         self.before = Some((seconds, seconds.clamp(usual / FOLLOWING, usual * FOLLOWING)));
         let shutter_degrees = match settings.exposure_seconds {
             Some(exposure) => (360.0 * exposure / seconds).min(MOST_DEGREES),
-            None => settings.shutter_degrees * (usual / seconds).min(1.0),
+            None if seconds > HITCH * usual => settings.shutter_degrees * usual / seconds,
+            None => settings.shutter_degrees,
         };
         Timing { shutter_degrees, time_ratio: seconds / previous }
     }

@@ -85,7 +85,7 @@ pub struct BlurSettings {
     /// `Inputs::previous_colour` and `Inputs::previous_velocity`. Default: `Full`.
     pub quality: Quality,
     /// The shutter angle: 360 × the exposure time ÷ the frame time that velocity covers; it may exceed 360. With
-    /// `Inputs::frame_seconds`, a frame that took longer than usual gets a usual frame's exposure. `Layered` ignores it,
+    /// `Inputs::frame_seconds`, a hitch gets only a usual frame's exposure. `Layered` ignores it,
     /// because its paths already span the exposure. Default: 180.
     pub shutter_degrees: f32,
     /// An exposure time to use in place of the angle, so that streaks are as long at any frame rate. It needs

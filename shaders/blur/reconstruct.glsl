@@ -65,13 +65,14 @@ uint backdrop_score(ivec2 pixel, MotionTexel stored) {
     const float LONGEST_STREAK_PX = 2.0;
     vec2 own = finite_or_zero(stored * px_from_velocity), behind = velocity_px_at(previous_velocity_image, pixel);
     bool is_slow = length(behind) * SHUTTER_FRAMES < LONGEST_STREAK_PX && !move_alike(own, behind, PREDICTED);
-    // An object that has just started from rest would be its own backdrop.
+    // An object that has just started from rest would be its own backdrop, wherever it overlaps its old place.
     vec2 origin = pixel + 0.5 - own, earlier = previous_velocity_near(origin, own);
     bool was_moving = !move_alike(earlier, behind, PREDICTED) || !is_drawn(origin);
+    bool is_new_here = move_alike(behind, velocity_px_at(velocity_image, pixel_at(pixel + 0.5 + own)), PREDICTED);
     // What lies just ahead of the object is in sight in both frames, so it shows whether the light has changed.
     bool looks_same = looks_as_before(pixel + 0.5 + own - behind, behind);
     looks_same = looks_as_before(pixel + 0.5 + 0.5 * (own - behind), behind) || looks_same;
-    return has_history != 0 && is_slow && was_moving && looks_same ? LIKELY : FILLER;
+    return has_history != 0 && is_slow && (was_moving || is_new_here) && looks_same ? LIKELY : FILLER;
 }
 
 vec4 backdrop_colour(ivec2 pixel) {

@@ -2,14 +2,13 @@
 // The last pass of `Quality::Fast`, at full size. It blurs what is slow, which would look soft if it were enlarged, and
 // lays the enlarged streaks over that. Depth and motion are still those of the small images.
 #include "blur/motion.glsl"
+#include "blur/class.glsl"
 #include "blur/fast/streak.glsl"
 
 layout(binding = BIND_MEMBERS) uniform texture2D members_image;
 layout(binding = BIND_STREAKS) uniform utexture2D streak_image;
 layout(location = 0) out vec4 result;
 
-layout(constant_id = SPEC_OWN) const uint CLASS = TILE_COMPOSED;
-uint tile_class = CLASS;
 uint contents = tile_class - TILE_COMPOSED;
 bool has_slow_pixels = (contents & HAS_SLOW_PIXELS) != 0u;
 bool has_streaks = (contents & HAS_STREAKS) != 0u;

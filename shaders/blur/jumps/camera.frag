@@ -14,6 +14,8 @@ const mat3x4 NO_MOTION = mat3x4(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0
 const float LEAST_JUMP = 0.01, LEAST_MOTION = 1e-5;
 // A doubt fades quickly, yet outlasts the frames between two ticks of a game's physics.
 const float MEMORY_OF_DOUBT = 0.6;
+// Of the mean angle between two motions that go the same way.
+const float LEAST_COSINE = 0.7;
 const int GRID = 6;
 
 mat3x4 noted_motion(int first) {
@@ -34,7 +36,7 @@ vec4 row_of(mat3x4 motion, int row) {
 void main() {
     mat3x4 motion = previous_clip_from_clip - NO_MOTION;
     mat3x4 believed = noted_motion(BELIEVED), doubted = noted_motion(DOUBTED);
-    float speed = 0.0, believed_speed = 0.0, doubted_speed = 0.0, along_doubted = 0.0;
+    float speed = 0.0, believed_speed = 0.0, doubted_speed = 0.0, agreement = 0.0;
     for (int i = 0; i < GRID * GRID; i++) {
         vec2 uv = (vec2(uint(i) % uint(GRID), i / GRID) + 0.5) / GRID;
         int nearest_sample;
@@ -43,12 +45,12 @@ void main() {
         speed += length(now) / (GRID * GRID);
         believed_speed += length(velocity_by(believed, clip)) / (GRID * GRID);
         doubted_speed += length(then) / (GRID * GRID);
-        along_doubted += dot(now, then);
+        agreement += dot(now, then) - LEAST_COSINE * length(now) * length(then);
     }
 
     bool goes_on = speed < LEAST_JUMP + MOST_GROWTH * believed_speed;
     // What seemed a jump was a start from rest.
-    bool repeats = speed < MOST_GROWTH * doubted_speed && along_doubted > 0.0;
+    bool repeats = speed < MOST_GROWTH * doubted_speed && agreement > 0.0;
     bool has_jumped = !has_notes || !(goes_on || repeats);
     float verdict = has_jumped ? JUMPED : speed > LEAST_MOTION ? MOVED : camera_verdict() == MOVED ? STOPPED : STILL;
 

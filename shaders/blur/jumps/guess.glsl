@@ -56,13 +56,14 @@ float earlier_speed(Point point) {
 // One body gets one verdict, or it would have a sharp fringe where it comes into sight. So a point in doubt asks
 // others that move as it does. Those ahead of it came into sight first.
 float trust_by_neighbours(Point point, float earlier) {
-    // Along the motion and across it, in frames.
-    const vec2 WAYS[8] = vec2[](vec2(1.0, 0.0), vec2(0.4, 0.0), vec2(0.15, 0.0), vec2(0.05, 0.0), vec2(-0.2, 0.0),
-                                vec2(0.0, 0.3), vec2(0.0, -0.3), vec2(-0.6, 0.0));
+    // Along the motion and across it, in frames, but no further than FASTEST_ENTRY.
+    const vec2 WAYS[8] = vec2[](vec2(1.0, 0.0), vec2(0.4, 0.1), vec2(0.4, -0.1), vec2(0.12, 0.1), vec2(0.12, -0.1),
+                                vec2(-0.1, 0.3), vec2(-0.1, -0.3), vec2(-0.5, 0.0));
+    vec2 along = point.motion * min(FASTEST_ENTRY * side_px / length(point.motion), 1.0);
     bool is_seen = earlier != UNSEEN;
     float trust = is_seen ? trust_by(speed_of(point), earlier) : 0.0;
     for (int i = 0; i < 8 && trust < 1.0; i++) {
-        Point other = point_at(point.place + WAYS[i].x * point.motion + WAYS[i].y * point.motion.yx * vec2(-1.0, 1.0));
+        Point other = point_at(point.place + WAYS[i].x * along + WAYS[i].y * vec2(-along.y, along.x));
         vec2 origin = other.place - other.motion;
         bool is_of_body = move_alike(point.motion, other.motion, NEIGHBOURLY) && speed_of(other) > 0.5 * speed_of(point);
         if (is_of_body && is_in_picture(origin)) {

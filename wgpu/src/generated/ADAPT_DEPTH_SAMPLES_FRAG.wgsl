@@ -93,17 +93,17 @@ var<private> depth_target: f32;
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e120 = (*share);
-    let _e121 = (*share);
-    let _e123 = (*a);
-    let _e124 = (*a);
-    allowed = (0.36f + ((_e120 * _e121) * dot(_e123, _e124)));
-    let _e128 = (*a);
-    let _e129 = (*b);
-    let _e131 = (*a);
-    let _e132 = (*b);
-    let _e136 = allowed;
-    return (bitcast<u32>(dot((_e128 - _e129), (_e131 - _e132))) < bitcast<u32>(_e136));
+    let _e118 = (*share);
+    let _e119 = (*share);
+    let _e121 = (*a);
+    let _e122 = (*a);
+    allowed = (0.36f + ((_e118 * _e119) * dot(_e121, _e122)));
+    let _e126 = (*a);
+    let _e127 = (*b);
+    let _e129 = (*a);
+    let _e130 = (*b);
+    let _e134 = allowed;
+    return (bitcast<u32>(dot((_e126 - _e127), (_e129 - _e130))) < bitcast<u32>(_e134));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -111,60 +111,60 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e122 = (*a_1);
-    let _e126 = (*b_1);
-    param = vec4<f32>(_e122.x, _e122.y, 0f, 0f);
-    param_1 = vec4<f32>(_e126.x, _e126.y, 0f, 0f);
-    let _e130 = (*share_1);
-    param_2 = _e130;
-    let _e131 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e131;
+    let _e120 = (*a_1);
+    let _e124 = (*b_1);
+    param = vec4<f32>(_e120.x, _e120.y, 0f, 0f);
+    param_1 = vec4<f32>(_e124.x, _e124.y, 0f, 0f);
+    let _e128 = (*share_1);
+    param_2 = _e128;
+    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e129;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local: f32;
 
-    let _e118 = reversed_depth;
-    if _e118 {
-        let _e119 = (*depth);
-        local = _e119;
+    let _e116 = reversed_depth;
+    if _e116 {
+        let _e117 = (*depth);
+        local = _e117;
     } else {
-        let _e120 = (*depth);
-        local = (1f - _e120);
+        let _e118 = (*depth);
+        local = (1f - _e118);
     }
-    let _e122 = local;
-    return _e122;
+    let _e120 = local;
+    return _e120;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e117 = (*texel);
-    let _e122 = unnamed.jitter_texels;
-    let _e124 = render_size;
-    return (((vec2<f32>(_e117) + vec2(0.5f)) - _e122) / vec2<f32>(_e124));
+    let _e115 = (*texel);
+    let _e120 = unnamed.jitter_texels;
+    let _e122 = render_size;
+    return (((vec2<f32>(_e115) + vec2(0.5f)) - _e120) / vec2<f32>(_e122));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_1: f32;
 
-    let _e119 = (*own_px);
-    farness = (1f / (1f + length(_e119)));
-    let _e123 = reversed_depth;
-    if _e123 {
-        let _e124 = farness;
-        local_1 = (1f - _e124);
+    let _e117 = (*own_px);
+    farness = (1f / (1f + length(_e117)));
+    let _e121 = reversed_depth;
+    if _e121 {
+        let _e122 = farness;
+        local_1 = (1f - _e122);
     } else {
-        let _e126 = farness;
-        local_1 = _e126;
+        let _e124 = farness;
+        local_1 = _e124;
     }
-    let _e127 = local_1;
-    return _e127;
+    let _e125 = local_1;
+    return _e125;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e118 = (*value);
-    let _e120 = (*limit);
-    return (bitcast<u32>(_e118) < bitcast<u32>(_e120));
+    let _e116 = (*value);
+    let _e118 = (*limit);
+    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -176,57 +176,57 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var differs: bool;
     var phi_692_: bool;
 
-    let _e124 = (*stored)[0u];
-    param_3 = abs(_e124);
+    let _e122 = (*stored)[0u];
+    param_3 = abs(_e122);
     param_4 = 65504f;
-    let _e126 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
-    phi_692_ = _e126;
-    if _e126 {
-        let _e128 = (*stored)[1u];
-        param_5 = abs(_e128);
+    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
+    phi_692_ = _e124;
+    if _e124 {
+        let _e126 = (*stored)[1u];
+        param_5 = abs(_e126);
         param_6 = 65504f;
-        let _e130 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-        phi_692_ = _e130;
+        let _e128 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+        phi_692_ = _e128;
     }
-    let _e132 = phi_692_;
-    is_sound = _e132;
-    let _e133 = (*stored);
-    let _e135 = unnamed.unwritten_velocity;
-    let _e139 = unnamed.unwritten_velocity;
-    differs = any((abs((_e133 - _e135)) > (abs(_e139) * 0.002f)));
-    let _e144 = is_sound;
-    let _e145 = differs;
-    return (_e144 && _e145);
+    let _e130 = phi_692_;
+    is_sound = _e130;
+    let _e131 = (*stored);
+    let _e133 = unnamed.unwritten_velocity;
+    let _e137 = unnamed.unwritten_velocity;
+    differs = any((abs((_e131 - _e133)) > (abs(_e137) * 0.002f)));
+    let _e142 = is_sound;
+    let _e143 = differs;
+    return (_e142 && _e143);
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
     var phi_581_: bool;
 
-    let _e117 = has_depth;
-    phi_581_ = _e117;
-    if _e117 {
-        let _e118 = (*depth_1);
-        let _e119 = reversed_depth;
-        phi_581_ = (_e118 == select(1f, 0f, _e119));
+    let _e115 = has_depth;
+    phi_581_ = _e115;
+    if _e115 {
+        let _e116 = (*depth_1);
+        let _e117 = reversed_depth;
+        phi_581_ = (_e116 == select(1f, 0f, _e117));
     }
-    let _e123 = phi_581_;
-    return _e123;
+    let _e121 = phi_581_;
+    return _e121;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e118 = (*pixel);
-    let _e119 = textureLoad(image, _e118, 0i);
-    return _e119;
+    let _e116 = (*pixel);
+    let _e117 = textureLoad(image, _e116, 0i);
+    return _e117;
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_1: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
     var param_7: vec2<i32>;
 
-    let _e119 = render_corner;
-    let _e120 = (*texel_1);
-    param_7 = (_e119 + _e120);
-    let _e122 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
-    return _e122.xy;
+    let _e117 = render_corner;
+    let _e118 = (*texel_1);
+    param_7 = (_e117 + _e118);
+    let _e120 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
+    return _e120.xy;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -237,79 +237,79 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_557_: bool;
 
-    let _e123 = (*clip_then);
-    let _e125 = (*clip_now);
-    let _e128 = (*clip_now)[3u];
-    let _e132 = (*clip_then)[3u];
-    heading = (_e123.xy - ((_e125.xy / vec2(_e128)) * _e132));
-    let _e136 = (*clip_then)[3u];
-    let _e138 = heading[0u];
-    let _e141 = heading[1u];
-    w = max(_e136, (max(abs(_e138), abs(_e141)) / 8f));
-    let _e146 = heading;
-    let _e148 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e146) / vec2(max(_e148, 0.000000000000000000000000000001f)));
-    let _e152 = offset_uv;
-    let _e153 = offset_uv;
-    size = bitcast<u32>(dot(_e152, _e153));
-    let _e156 = size;
-    let _e158 = (_e156 > bitcast<u32>(0.000000000001f));
-    phi_557_ = _e158;
-    if _e158 {
-        let _e159 = size;
-        phi_557_ = (_e159 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e121 = (*clip_then);
+    let _e123 = (*clip_now);
+    let _e126 = (*clip_now)[3u];
+    let _e130 = (*clip_then)[3u];
+    heading = (_e121.xy - ((_e123.xy / vec2(_e126)) * _e130));
+    let _e134 = (*clip_then)[3u];
+    let _e136 = heading[0u];
+    let _e139 = heading[1u];
+    w = max(_e134, (max(abs(_e136), abs(_e139)) / 8f));
+    let _e144 = heading;
+    let _e146 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e144) / vec2(max(_e146, 0.000000000000000000000000000001f)));
+    let _e150 = offset_uv;
+    let _e151 = offset_uv;
+    size = bitcast<u32>(dot(_e150, _e151));
+    let _e154 = size;
+    let _e156 = (_e154 > bitcast<u32>(0.000000000001f));
+    phi_557_ = _e156;
+    if _e156 {
+        let _e157 = size;
+        phi_557_ = (_e157 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e163 = phi_557_;
-    moves = _e163;
-    let _e164 = moves;
-    let _e165 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e165, vec2(_e164));
+    let _e161 = phi_557_;
+    moves = _e161;
+    let _e162 = moves;
+    let _e163 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e163, vec2(_e162));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_8: vec4<f32>;
     var param_9: vec4<f32>;
 
-    let _e120 = (*clip_now_1);
-    param_8 = _e120;
-    let _e121 = (*clip_previous);
-    param_9 = _e121;
-    let _e122 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_8), (&param_9));
-    return (vec2<f32>(0f, 0f) - _e122);
+    let _e118 = (*clip_now_1);
+    param_8 = _e118;
+    let _e119 = (*clip_previous);
+    param_9 = _e119;
+    let _e120 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_8), (&param_9));
+    return (vec2<f32>(0f, 0f) - _e120);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_10: vec4<f32>;
     var param_11: vec4<f32>;
 
-    let _e120 = (*clip);
-    let _e121 = (*reprojection);
-    let _e123 = (*clip);
-    param_10 = _e123;
-    param_11 = (_e120 * _e121).xyzz;
-    let _e125 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_10), (&param_11));
-    let _e126 = picture_size;
-    return (_e125 * vec2<f32>(_e126));
+    let _e118 = (*clip);
+    let _e119 = (*reprojection);
+    let _e121 = (*clip);
+    param_10 = _e121;
+    param_11 = (_e118 * _e119).xyzz;
+    let _e123 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_10), (&param_11));
+    let _e124 = picture_size;
+    return (_e123 * vec2<f32>(_e124));
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_12: f32;
     var local_2: f32;
 
-    let _e120 = (*uv);
-    let _e123 = ((_e120 * 2f) - vec2(1f));
-    let _e124 = (*depth_2);
-    param_12 = _e124;
-    let _e125 = is_sky_u0028_f1_u003b((&param_12));
-    if _e125 {
-        let _e127 = unnamed.sky_depth;
-        local_2 = _e127;
+    let _e118 = (*uv);
+    let _e121 = ((_e118 * 2f) - vec2(1f));
+    let _e122 = (*depth_2);
+    param_12 = _e122;
+    let _e123 = is_sky_u0028_f1_u003b((&param_12));
+    if _e123 {
+        let _e125 = unnamed.sky_depth;
+        local_2 = _e125;
     } else {
-        let _e128 = (*depth_2);
-        local_2 = _e128;
+        let _e126 = (*depth_2);
+        local_2 = _e126;
     }
-    let _e129 = local_2;
-    return vec4<f32>(_e123.x, _e123.y, _e129, 1f);
+    let _e127 = local_2;
+    return vec4<f32>(_e121.x, _e121.y, _e127, 1f);
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_3: ptr<function, f32>, camera: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -334,88 +334,88 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<func
     var param_22: vec2<f32>;
     var phi_771_: bool;
 
-    let _e139 = (*texel_2);
-    param_13 = _e139;
-    let _e140 = uv_of_u0028_vi2_u003b((&param_13));
-    param_14 = _e140;
-    let _e141 = (*depth_3);
-    param_15 = _e141;
-    let _e142 = clip_of_u0028_vf2_u003b_f1_u003b((&param_14), (&param_15));
-    param_16 = _e142;
-    let _e144 = unnamed.previous_clip_from_clip;
-    param_17 = _e144;
-    let _e145 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_16), (&param_17));
-    (*camera) = _e145;
-    let _e146 = (*texel_2);
-    param_18 = _e146;
-    let _e147 = (*nth_sample_1);
-    param_19 = _e147;
-    let _e148 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
-    stored_1 = _e148;
-    let _e150 = unnamed.coverage;
-    if (_e150 != 4u) {
-        let _e153 = unnamed.coverage;
-        local_3 = _e153;
+    let _e137 = (*texel_2);
+    param_13 = _e137;
+    let _e138 = uv_of_u0028_vi2_u003b((&param_13));
+    param_14 = _e138;
+    let _e139 = (*depth_3);
+    param_15 = _e139;
+    let _e140 = clip_of_u0028_vf2_u003b_f1_u003b((&param_14), (&param_15));
+    param_16 = _e140;
+    let _e142 = unnamed.previous_clip_from_clip;
+    param_17 = _e142;
+    let _e143 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_16), (&param_17));
+    (*camera) = _e143;
+    let _e144 = (*texel_2);
+    param_18 = _e144;
+    let _e145 = (*nth_sample_1);
+    param_19 = _e145;
+    let _e146 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
+    stored_1 = _e146;
+    let _e148 = unnamed.coverage;
+    if (_e148 != 4u) {
+        let _e151 = unnamed.coverage;
+        local_3 = _e151;
     } else {
-        let _e154 = (*depth_3);
-        param_20 = _e154;
-        let _e155 = is_sky_u0028_f1_u003b((&param_20));
-        local_3 = bitcast<u32>(select(0i, 3i, _e155));
+        let _e152 = (*depth_3);
+        param_20 = _e152;
+        let _e153 = is_sky_u0028_f1_u003b((&param_20));
+        local_3 = bitcast<u32>(select(0i, 3i, _e153));
     }
-    let _e158 = local_3;
-    covered = _e158;
-    let _e159 = covered;
-    let _e160 = (_e159 != 3u);
-    phi_771_ = _e160;
-    if _e160 {
-        let _e161 = stored_1;
-        param_21 = _e161;
-        let _e162 = is_written_u0028_vf2_u003b((&param_21));
-        phi_771_ = _e162;
+    let _e156 = local_3;
+    covered = _e156;
+    let _e157 = covered;
+    let _e158 = (_e157 != 3u);
+    phi_771_ = _e158;
+    if _e158 {
+        let _e159 = stored_1;
+        param_21 = _e159;
+        let _e160 = is_written_u0028_vf2_u003b((&param_21));
+        phi_771_ = _e160;
     }
-    let _e164 = phi_771_;
-    has_own = _e164;
-    let _e165 = has_own;
-    if _e165 {
+    let _e162 = phi_771_;
+    has_own = _e162;
+    let _e163 = has_own;
+    if _e163 {
+        let _e164 = covered;
+        local_4 = (_e164 == 2u);
+    } else {
         let _e166 = covered;
-        local_4 = (_e166 == 2u);
-    } else {
-        let _e168 = covered;
-        local_4 = (_e168 != 0u);
+        local_4 = (_e166 != 0u);
     }
-    let _e170 = local_4;
-    lacks_camera = _e170;
-    let _e171 = has_own;
-    if _e171 {
-        let _e172 = stored_1;
-        let _e174 = unnamed.px_from_stored;
-        let _e177 = unnamed.jitter_motion_px;
-        local_5 = ((_e172 * _e174) - _e177);
+    let _e168 = local_4;
+    lacks_camera = _e168;
+    let _e169 = has_own;
+    if _e169 {
+        let _e170 = stored_1;
+        let _e172 = unnamed.px_from_stored;
+        let _e175 = unnamed.jitter_motion_px;
+        local_5 = ((_e170 * _e172) - _e175);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e179 = local_5;
-    whole = _e179;
-    let _e180 = lacks_camera;
-    let _e181 = needs_camera;
-    let _e183 = (*camera);
-    let _e186 = whole;
-    whole = (_e186 + select(vec2<f32>(0f, 0f), _e183, vec2((_e180 && _e181))));
-    let _e188 = has_depth;
-    if _e188 {
-        let _e189 = (*depth_3);
-        local_6 = _e189;
+    let _e177 = local_5;
+    whole = _e177;
+    let _e178 = lacks_camera;
+    let _e179 = needs_camera;
+    let _e181 = (*camera);
+    let _e184 = whole;
+    whole = (_e184 + select(vec2<f32>(0f, 0f), _e181, vec2((_e178 && _e179))));
+    let _e186 = has_depth;
+    if _e186 {
+        let _e187 = (*depth_3);
+        local_6 = _e187;
     } else {
-        let _e190 = whole;
-        let _e191 = (*camera);
-        param_22 = (_e190 - _e191);
-        let _e193 = guessed_depth_u0028_vf2_u003b((&param_22));
-        local_6 = _e193;
+        let _e188 = whole;
+        let _e189 = (*camera);
+        param_22 = (_e188 - _e189);
+        let _e191 = guessed_depth_u0028_vf2_u003b((&param_22));
+        local_6 = _e191;
     }
-    let _e194 = local_6;
-    (*depth_3) = _e194;
-    let _e195 = whole;
-    return _e195;
+    let _e192 = local_6;
+    (*depth_3) = _e192;
+    let _e193 = whole;
+    return _e193;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -425,52 +425,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_7: bool;
 
-    let _e123 = render_corner;
-    let _e124 = (*texel_3);
-    let _e126 = textureLoad(depth_image, (_e123 + _e124), 0i);
-    nearest = _e126.x;
+    let _e121 = render_corner;
+    let _e122 = (*texel_3);
+    let _e124 = textureLoad(depth_image, (_e121 + _e122), 0i);
+    nearest = _e124.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e128 = i;
-        let _e129 = textureNumSamples(depth_image);
-        if (_e128 < i32(_e129)) {
-            let _e132 = render_corner;
-            let _e133 = (*texel_3);
-            let _e135 = i;
-            let _e136 = textureLoad(depth_image, (_e132 + _e133), _e135);
-            depth_4 = _e136.x;
-            let _e138 = reversed_depth;
-            if _e138 {
-                let _e139 = depth_4;
-                let _e140 = nearest;
-                local_7 = (_e139 > _e140);
+        let _e126 = i;
+        let _e127 = textureNumSamples(depth_image);
+        if (_e126 < i32(_e127)) {
+            let _e130 = render_corner;
+            let _e131 = (*texel_3);
+            let _e133 = i;
+            let _e134 = textureLoad(depth_image, (_e130 + _e131), _e133);
+            depth_4 = _e134.x;
+            let _e136 = reversed_depth;
+            if _e136 {
+                let _e137 = depth_4;
+                let _e138 = nearest;
+                local_7 = (_e137 > _e138);
             } else {
-                let _e142 = depth_4;
-                let _e143 = nearest;
-                local_7 = (_e142 < _e143);
+                let _e140 = depth_4;
+                let _e141 = nearest;
+                local_7 = (_e140 < _e141);
             }
-            let _e145 = local_7;
-            is_nearer = _e145;
-            let _e146 = is_nearer;
-            let _e147 = i;
-            let _e148 = (*nearest_sample);
-            (*nearest_sample) = select(_e148, _e147, _e146);
-            let _e150 = is_nearer;
-            let _e151 = depth_4;
-            let _e152 = nearest;
-            nearest = select(_e152, _e151, _e150);
+            let _e143 = local_7;
+            is_nearer = _e143;
+            let _e144 = is_nearer;
+            let _e145 = i;
+            let _e146 = (*nearest_sample);
+            (*nearest_sample) = select(_e146, _e145, _e144);
+            let _e148 = is_nearer;
+            let _e149 = depth_4;
+            let _e150 = nearest;
+            nearest = select(_e150, _e149, _e148);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e154 = i;
-            i = (_e154 + 1i);
+            let _e152 = i;
+            i = (_e152 + 1i);
         }
     }
-    let _e156 = nearest;
-    return _e156;
+    let _e154 = nearest;
+    return _e154;
 }
 
 fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
@@ -489,50 +489,50 @@ fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
     var param_30: f32;
 
     nearest_sample_1 = 0i;
-    let _e130 = has_depth;
-    if _e130 {
-        let _e131 = (*texel_4);
-        param_23 = _e131;
-        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e133 = param_24;
-        nearest_sample_1 = _e133;
-        local_8 = _e132;
+    let _e128 = has_depth;
+    if _e128 {
+        let _e129 = (*texel_4);
+        param_23 = _e129;
+        let _e130 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e131 = param_24;
+        nearest_sample_1 = _e131;
+        local_8 = _e130;
     } else {
         local_8 = 0f;
     }
-    let _e134 = local_8;
-    depth_5 = _e134;
-    let _e135 = (*texel_4);
-    param_25 = _e135;
-    let _e136 = nearest_sample_1;
-    param_26 = _e136;
-    let _e137 = depth_5;
-    param_27 = _e137;
-    let _e138 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_25), (&param_26), (&param_27), (&param_28));
-    let _e139 = param_27;
-    depth_5 = _e139;
-    let _e140 = param_28;
-    camera_1 = _e140;
-    motion = _e138;
-    let _e141 = (*texel_4);
-    param_29 = _e141;
-    let _e142 = uv_of_u0028_vi2_u003b((&param_29));
-    let _e143 = picture_size;
-    let _e146 = motion;
-    let _e147 = camera_1;
-    let _e148 = depth_5;
-    param_30 = _e148;
-    let _e149 = nearness_of_u0028_f1_u003b((&param_30));
-    return Point((_e142 * vec2<f32>(_e143)), _e146, _e147, _e149);
+    let _e132 = local_8;
+    depth_5 = _e132;
+    let _e133 = (*texel_4);
+    param_25 = _e133;
+    let _e134 = nearest_sample_1;
+    param_26 = _e134;
+    let _e135 = depth_5;
+    param_27 = _e135;
+    let _e136 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_25), (&param_26), (&param_27), (&param_28));
+    let _e137 = param_27;
+    depth_5 = _e137;
+    let _e138 = param_28;
+    camera_1 = _e138;
+    motion = _e136;
+    let _e139 = (*texel_4);
+    param_29 = _e139;
+    let _e140 = uv_of_u0028_vi2_u003b((&param_29));
+    let _e141 = picture_size;
+    let _e144 = motion;
+    let _e145 = camera_1;
+    let _e146 = depth_5;
+    param_30 = _e146;
+    let _e147 = nearness_of_u0028_f1_u003b((&param_30));
+    return Point((_e140 * vec2<f32>(_e141)), _e144, _e145, _e147);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e117 = (*place);
-    let _e118 = picture_corner;
-    let _e121 = picture_size;
-    let _e124 = render_size;
-    let _e128 = unnamed.jitter_texels;
-    return ((((_e117 - vec2<f32>(_e118)) / vec2<f32>(_e121)) * vec2<f32>(_e124)) + _e128);
+    let _e115 = (*place);
+    let _e116 = picture_corner;
+    let _e119 = picture_size;
+    let _e122 = render_size;
+    let _e126 = unnamed.jitter_texels;
+    return ((((_e115 - vec2<f32>(_e116)) / vec2<f32>(_e119)) * vec2<f32>(_e122)) + _e126);
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -540,36 +540,36 @@ fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_9: vec2<i32>;
     var param_31: vec2<f32>;
 
-    let _e120 = render_size;
-    let _e121 = picture_size;
-    if all((_e120 == _e121)) {
-        let _e124 = (*place_1);
-        let _e126 = picture_corner;
-        local_9 = (vec2<i32>(_e124) - _e126);
+    let _e118 = render_size;
+    let _e119 = picture_size;
+    if all((_e118 == _e119)) {
+        let _e122 = (*place_1);
+        let _e124 = picture_corner;
+        local_9 = (vec2<i32>(_e122) - _e124);
     } else {
-        let _e128 = (*place_1);
-        param_31 = _e128;
-        let _e129 = place_in_render_u0028_vf2_u003b((&param_31));
-        local_9 = vec2<i32>(_e129);
+        let _e126 = (*place_1);
+        param_31 = _e126;
+        let _e127 = place_in_render_u0028_vf2_u003b((&param_31));
+        local_9 = vec2<i32>(_e127);
     }
-    let _e131 = local_9;
-    texel_5 = _e131;
-    let _e132 = texel_5;
-    let _e133 = render_size;
-    return clamp(_e132, vec2<i32>(0i, 0i), (_e133 - vec2(1i)));
+    let _e129 = local_9;
+    texel_5 = _e129;
+    let _e130 = texel_5;
+    let _e131 = render_size;
+    return clamp(_e130, vec2<i32>(0i, 0i), (_e131 - vec2(1i)));
 }
 
 fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
     var param_32: vec2<f32>;
     var param_33: vec2<i32>;
 
-    let _e119 = picture_corner;
-    let _e121 = (*place_2);
-    param_32 = (vec2<f32>(_e119) + _e121);
-    let _e123 = texel_at_u0028_vf2_u003b((&param_32));
-    param_33 = _e123;
-    let _e124 = point_of_u0028_vi2_u003b((&param_33));
-    return _e124;
+    let _e117 = picture_corner;
+    let _e119 = (*place_2);
+    param_32 = (vec2<f32>(_e117) + _e119);
+    let _e121 = texel_at_u0028_vf2_u003b((&param_32));
+    param_33 = _e121;
+    let _e122 = point_of_u0028_vi2_u003b((&param_33));
+    return _e122;
 }
 
 fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
@@ -582,51 +582,51 @@ fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_
     var param_38: f32;
     var phi_1225_: bool;
 
-    let _e126 = (*origin);
-    let _e127 = (*origin);
-    param_34 = _e127;
-    let _e128 = point_at_u0028_vf2_u003b((&param_34));
-    param_35 = (_e126 + _e128.camera);
-    let _e131 = point_at_u0028_vf2_u003b((&param_35));
-    cover = _e131;
-    let _e133 = (*there).nearness;
-    let _e135 = cover.nearness;
-    let _e138 = (*point).nearness;
-    is_nearer_1 = (min(_e133, _e135) > (1.01f * _e138));
-    let _e141 = is_nearer_1;
-    phi_1225_ = _e141;
-    if _e141 {
-        let _e143 = (*point).motion;
-        param_36 = _e143;
-        let _e145 = cover.motion;
-        param_37 = _e145;
+    let _e124 = (*origin);
+    let _e125 = (*origin);
+    param_34 = _e125;
+    let _e126 = point_at_u0028_vf2_u003b((&param_34));
+    param_35 = (_e124 + _e126.camera);
+    let _e129 = point_at_u0028_vf2_u003b((&param_35));
+    cover = _e129;
+    let _e131 = (*there).nearness;
+    let _e133 = cover.nearness;
+    let _e136 = (*point).nearness;
+    is_nearer_1 = (min(_e131, _e133) > (1.01f * _e136));
+    let _e139 = is_nearer_1;
+    phi_1225_ = _e139;
+    if _e139 {
+        let _e141 = (*point).motion;
+        param_36 = _e141;
+        let _e143 = cover.motion;
+        param_37 = _e143;
         param_38 = 0.22f;
-        let _e146 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
-        phi_1225_ = !(_e146);
+        let _e144 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
+        phi_1225_ = !(_e144);
     }
-    let _e149 = phi_1225_;
-    return _e149;
+    let _e147 = phi_1225_;
+    return _e147;
 }
 
 fn speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point_1: ptr<function, Point>, there_1: ptr<function, Noted>) -> f32 {
     var local_10: f32;
 
-    let _e120 = (*there_1).nearness;
-    let _e123 = (*point_1).nearness;
-    if ((_e120 * 1.5f) < _e123) {
+    let _e118 = (*there_1).nearness;
+    let _e121 = (*point_1).nearness;
+    if ((_e118 * 1.5f) < _e121) {
         local_10 = 0f;
     } else {
-        let _e126 = (*there_1).speed;
-        local_10 = _e126;
+        let _e124 = (*there_1).speed;
+        local_10 = _e124;
     }
-    let _e127 = local_10;
-    return _e127;
+    let _e125 = local_10;
+    return _e125;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e117 = (*word);
-    let _e120 = (*word);
-    return vec2<i32>(bitcast<i32>((_e117 & 65535u)), bitcast<i32>((_e120 >> bitcast<u32>(16i))));
+    let _e115 = (*word);
+    let _e118 = (*word);
+    return vec2<i32>(bitcast<i32>((_e115 & 65535u)), bitcast<i32>((_e118 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
@@ -641,80 +641,81 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var param_42: vec2<i32>;
     var param_43: f32;
 
-    let _e129 = unnamed.noted_area[1u];
-    param_39 = _e129;
-    let _e130 = halves_of_u0028_u1_u003b((&param_39));
-    size_1 = _e130;
-    let _e131 = (*place_3);
-    let _e132 = size_1;
-    let _e135 = picture_size;
-    let _e139 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e131 * vec2<f32>(_e132)) / vec2<f32>(_e135))), vec2<i32>(0i, 0i), (_e139 - vec2(1i)));
-    let _e143 = is_reduced;
-    if _e143 {
-        let _e144 = pixel_1;
-        let _e145 = reduction;
-        local_11 = (_e144 / vec2(_e145));
+    let _e127 = unnamed.noted_area[1u];
+    param_39 = _e127;
+    let _e128 = halves_of_u0028_u1_u003b((&param_39));
+    size_1 = _e128;
+    let _e129 = (*place_3);
+    let _e130 = size_1;
+    let _e133 = picture_size;
+    let _e137 = size_1;
+    pixel_1 = clamp(vec2<i32>(((_e129 * vec2<f32>(_e130)) / vec2<f32>(_e133))), vec2<i32>(0i, 0i), (_e137 - vec2(1i)));
+    let _e141 = is_reduced;
+    if _e141 {
+        let _e142 = pixel_1;
+        let _e143 = reduction;
+        local_11 = (_e142 / vec2(_e143));
     } else {
-        let _e150 = unnamed.noted_area[0u];
-        param_40 = _e150;
-        let _e151 = halves_of_u0028_u1_u003b((&param_40));
-        let _e152 = pixel_1;
-        local_11 = (_e151 + _e152);
+        let _e148 = unnamed.noted_area[0u];
+        param_40 = _e148;
+        let _e149 = halves_of_u0028_u1_u003b((&param_40));
+        let _e150 = pixel_1;
+        local_11 = (_e149 + _e150);
     }
-    let _e154 = local_11;
-    texel_6 = _e154;
-    let _e155 = texel_6;
-    param_41 = _e155;
-    let _e156 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_41));
-    note = _e156.zw;
-    let _e159 = note[0u];
-    let _e162 = unnamed.time_ratio;
-    let _e165 = note[0u];
-    let _e168 = note[1u];
-    let _e169 = texel_6;
-    param_42 = _e169;
-    let _e170 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_42));
-    param_43 = _e170.x;
-    let _e172 = nearness_of_u0028_f1_u003b((&param_43));
-    return Noted((abs(_e159) * _e162), (_e165 < 0f), _e168, _e172);
+    let _e152 = local_11;
+    texel_6 = _e152;
+    let _e153 = texel_6;
+    param_41 = _e153;
+    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_41));
+    note = _e154.zw;
+    let _e157 = note[0u];
+    let _e160 = unnamed.time_ratio;
+    let _e163 = note[0u];
+    let _e166 = note[1u];
+    let _e167 = texel_6;
+    param_42 = _e167;
+    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_42));
+    param_43 = _e168.x;
+    let _e170 = nearness_of_u0028_f1_u003b((&param_43));
+    return Noted((abs(_e157) * _e160), (_e163 < 0f), _e166, _e170);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
     var phi_1069_: bool;
 
-    let _e117 = (*place_4);
-    let _e119 = all((_e117 >= vec2<f32>(0f, 0f)));
-    phi_1069_ = _e119;
-    if _e119 {
-        let _e120 = (*place_4);
-        let _e121 = picture_size;
-        phi_1069_ = all((_e120 < vec2<f32>(_e121)));
+    let _e115 = (*place_4);
+    let _e117 = all((_e115 >= vec2<f32>(0f, 0f)));
+    phi_1069_ = _e117;
+    if _e117 {
+        let _e118 = (*place_4);
+        let _e119 = picture_size;
+        phi_1069_ = all((_e118 < vec2<f32>(_e119)));
     }
-    let _e126 = phi_1069_;
-    return _e126;
+    let _e124 = phi_1069_;
+    return _e124;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e118 = (*speed);
-    let _e119 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e118 / (0.003f + (4f * _e119)))));
+    let _e116 = (*speed);
+    let _e117 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e116 / (0.003f + (4f * _e117)))));
 }
 
 fn speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_2: ptr<function, Point>) -> f32 {
     var own_px_1: f32;
 
-    let _e119 = (*point_2).motion;
-    let _e121 = (*point_2).camera;
-    let _e124 = (*point_2).camera;
-    own_px_1 = max((distance(_e119, _e121) - (0.02f * length(_e124))), 0f);
-    let _e130 = (*point_2).motion;
-    let _e132 = own_px_1;
-    let _e134 = side_px;
-    return min((min(length(_e130), _e132) / _e134), 1f);
+    let _e117 = (*point_2).motion;
+    let _e119 = (*point_2).camera;
+    let _e122 = (*point_2).camera;
+    own_px_1 = max((distance(_e117, _e119) - (0.02f * length(_e122))), 0f);
+    let _e128 = (*point_2).motion;
+    let _e130 = own_px_1;
+    let _e132 = side_px;
+    return min((min(length(_e128), _e130) / _e132), 1f);
 }
 
 fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(point_3: ptr<function, Point>, earlier_1: ptr<function, f32>) -> f32 {
+    var along: vec2<f32>;
     var is_seen: bool;
     var trust: f32;
     var local_12: f32;
@@ -748,132 +749,137 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     var param_63: Point;
     var param_64: f32;
     var param_65: f32;
-    var phi_1428_: bool;
-    var phi_1435_: bool;
-    var phi_1467_: bool;
+    var phi_1440_: bool;
+    var phi_1447_: bool;
+    var phi_1479_: bool;
 
-    let _e151 = (*earlier_1);
-    is_seen = (_e151 != -1f);
-    let _e153 = is_seen;
-    if _e153 {
-        let _e154 = (*point_3);
-        param_44 = _e154;
-        let _e155 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_44));
-        param_45 = _e155;
-        let _e156 = (*earlier_1);
-        param_46 = _e156;
-        let _e157 = trust_by_u0028_f1_u003b_f1_u003b((&param_45), (&param_46));
-        local_12 = _e157;
+    let _e151 = (*point_3).motion;
+    let _e152 = side_px;
+    let _e155 = (*point_3).motion;
+    along = (_e151 * min(((0.15f * _e152) / length(_e155)), 1f));
+    let _e160 = (*earlier_1);
+    is_seen = (_e160 != -1f);
+    let _e162 = is_seen;
+    if _e162 {
+        let _e163 = (*point_3);
+        param_44 = _e163;
+        let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_44));
+        param_45 = _e164;
+        let _e165 = (*earlier_1);
+        param_46 = _e165;
+        let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_45), (&param_46));
+        local_12 = _e166;
     } else {
         local_12 = 0f;
     }
-    let _e158 = local_12;
-    trust = _e158;
+    let _e167 = local_12;
+    trust = _e167;
     i_1 = 0i;
     loop {
-        let _e159 = i_1;
-        let _e161 = trust;
-        if ((_e159 < 8i) && (_e161 < 1f)) {
-            let _e165 = (*point_3).place;
-            let _e166 = i_1;
-            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
-            let _e169 = indexable[_e166][0u];
-            let _e171 = (*point_3).motion;
-            let _e174 = i_1;
-            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
-            let _e177 = indexable_1[_e174][1u];
-            let _e179 = (*point_3).motion;
-            param_47 = ((_e165 + (_e171 * _e169)) + ((_e179.yx * _e177) * vec2<f32>(-1f, 1f)));
-            let _e184 = point_at_u0028_vf2_u003b((&param_47));
-            other = _e184;
-            let _e186 = other.place;
-            let _e188 = other.motion;
-            origin_1 = (_e186 - _e188);
-            let _e191 = (*point_3).motion;
-            param_48 = _e191;
-            let _e193 = other.motion;
-            param_49 = _e193;
+        let _e168 = i_1;
+        let _e170 = trust;
+        if ((_e168 < 8i) && (_e170 < 1f)) {
+            let _e174 = (*point_3).place;
+            let _e175 = i_1;
+            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e178 = indexable[_e175][0u];
+            let _e179 = along;
+            let _e182 = i_1;
+            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e185 = indexable_1[_e182][1u];
+            let _e187 = along[1u];
+            let _e190 = along[0u];
+            param_47 = ((_e174 + (_e179 * _e178)) + (vec2<f32>(-(_e187), _e190) * _e185));
+            let _e194 = point_at_u0028_vf2_u003b((&param_47));
+            other = _e194;
+            let _e196 = other.place;
+            let _e198 = other.motion;
+            origin_1 = (_e196 - _e198);
+            let _e201 = (*point_3).motion;
+            param_48 = _e201;
+            let _e203 = other.motion;
+            param_49 = _e203;
             param_50 = 0.5f;
-            let _e194 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_48), (&param_49), (&param_50));
-            phi_1428_ = _e194;
-            if _e194 {
-                let _e195 = other;
-                param_51 = _e195;
-                let _e196 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
-                let _e197 = (*point_3);
-                param_52 = _e197;
-                let _e198 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_52));
-                phi_1428_ = (_e196 > (0.5f * _e198));
+            let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_48), (&param_49), (&param_50));
+            phi_1440_ = _e204;
+            if _e204 {
+                let _e205 = other;
+                param_51 = _e205;
+                let _e206 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
+                let _e207 = (*point_3);
+                param_52 = _e207;
+                let _e208 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_52));
+                phi_1440_ = (_e206 > (0.5f * _e208));
             }
-            let _e202 = phi_1428_;
-            is_of_body = _e202;
-            let _e203 = is_of_body;
-            phi_1435_ = _e203;
-            if _e203 {
-                let _e204 = origin_1;
-                param_53 = _e204;
-                let _e205 = is_in_picture_u0028_vf2_u003b((&param_53));
-                phi_1435_ = _e205;
+            let _e212 = phi_1440_;
+            is_of_body = _e212;
+            let _e213 = is_of_body;
+            phi_1447_ = _e213;
+            if _e213 {
+                let _e214 = origin_1;
+                param_53 = _e214;
+                let _e215 = is_in_picture_u0028_vf2_u003b((&param_53));
+                phi_1447_ = _e215;
             }
-            let _e207 = phi_1435_;
-            if _e207 {
-                let _e208 = origin_1;
-                param_54 = _e208;
-                let _e209 = noted_at_u0028_vf2_u003b((&param_54));
-                there_2 = _e209;
-                let _e210 = trust;
-                let _e211 = other;
-                param_55 = _e211;
-                let _e212 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_55));
-                let _e213 = other;
-                param_56 = _e213;
-                let _e214 = there_2;
-                param_57 = _e214;
-                let _e215 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_56), (&param_57));
-                param_58 = _e212;
-                param_59 = _e215;
-                let _e216 = trust_by_u0028_f1_u003b_f1_u003b((&param_58), (&param_59));
-                trust = max(_e210, _e216);
-                let _e218 = is_seen;
-                phi_1467_ = _e218;
-                if !(_e218) {
-                    let _e220 = other;
-                    param_60 = _e220;
-                    let _e221 = origin_1;
-                    param_61 = _e221;
-                    let _e222 = there_2;
-                    param_62 = _e222;
-                    let _e223 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61), (&param_62));
-                    phi_1467_ = !(_e223);
+            let _e217 = phi_1447_;
+            if _e217 {
+                let _e218 = origin_1;
+                param_54 = _e218;
+                let _e219 = noted_at_u0028_vf2_u003b((&param_54));
+                there_2 = _e219;
+                let _e220 = trust;
+                let _e221 = other;
+                param_55 = _e221;
+                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_55));
+                let _e223 = other;
+                param_56 = _e223;
+                let _e224 = there_2;
+                param_57 = _e224;
+                let _e225 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_56), (&param_57));
+                param_58 = _e222;
+                param_59 = _e225;
+                let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_58), (&param_59));
+                trust = max(_e220, _e226);
+                let _e228 = is_seen;
+                phi_1479_ = _e228;
+                if !(_e228) {
+                    let _e230 = other;
+                    param_60 = _e230;
+                    let _e231 = origin_1;
+                    param_61 = _e231;
+                    let _e232 = there_2;
+                    param_62 = _e232;
+                    let _e233 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61), (&param_62));
+                    phi_1479_ = !(_e233);
                 }
-                let _e226 = phi_1467_;
-                is_seen = _e226;
+                let _e236 = phi_1479_;
+                is_seen = _e236;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e227 = i_1;
-            i_1 = (_e227 + 1i);
+            let _e237 = i_1;
+            i_1 = (_e237 + 1i);
         }
     }
-    let _e229 = is_seen;
-    if _e229 {
-        let _e230 = trust;
-        local_13 = _e230;
+    let _e239 = is_seen;
+    if _e239 {
+        let _e240 = trust;
+        local_13 = _e240;
     } else {
-        let _e231 = trust;
-        let _e232 = (*point_3);
-        param_63 = _e232;
-        let _e233 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_63));
-        param_64 = _e233;
+        let _e241 = trust;
+        let _e242 = (*point_3);
+        param_63 = _e242;
+        let _e243 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_63));
+        param_64 = _e243;
         param_65 = 0.0375f;
-        let _e234 = trust_by_u0028_f1_u003b_f1_u003b((&param_64), (&param_65));
-        local_13 = max(_e231, _e234);
+        let _e244 = trust_by_u0028_f1_u003b_f1_u003b((&param_64), (&param_65));
+        local_13 = max(_e241, _e244);
     }
-    let _e236 = local_13;
-    return _e236;
+    let _e246 = local_13;
+    return _e246;
 }
 
 fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
@@ -900,90 +906,90 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
     var param_81: Noted;
     var phi_1329_: bool;
 
-    let _e139 = (*point_4).place;
-    let _e141 = (*point_4).motion;
-    origin_2 = (_e139 - _e141);
-    let _e143 = origin_2;
-    param_66 = _e143;
-    let _e144 = is_in_picture_u0028_vf2_u003b((&param_66));
-    if !(_e144) {
+    let _e137 = (*point_4).place;
+    let _e139 = (*point_4).motion;
+    origin_2 = (_e137 - _e139);
+    let _e141 = origin_2;
+    param_66 = _e141;
+    let _e142 = is_in_picture_u0028_vf2_u003b((&param_66));
+    if !(_e142) {
         return -1f;
     }
-    let _e146 = origin_2;
-    param_67 = _e146;
-    let _e147 = noted_at_u0028_vf2_u003b((&param_67));
-    there_3 = _e147;
-    let _e148 = (*point_4);
-    param_68 = _e148;
-    let _e149 = there_3;
-    param_69 = _e149;
-    let _e150 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_68), (&param_69));
-    earlier_2 = _e150;
-    let _e151 = (*point_4);
-    param_70 = _e151;
-    let _e152 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_70));
-    param_71 = _e152;
-    let _e153 = earlier_2;
-    param_72 = _e153;
-    let _e154 = trust_by_u0028_f1_u003b_f1_u003b((&param_71), (&param_72));
-    if (_e154 == 1f) {
-        let _e156 = earlier_2;
-        return _e156;
+    let _e144 = origin_2;
+    param_67 = _e144;
+    let _e145 = noted_at_u0028_vf2_u003b((&param_67));
+    there_3 = _e145;
+    let _e146 = (*point_4);
+    param_68 = _e146;
+    let _e147 = there_3;
+    param_69 = _e147;
+    let _e148 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_68), (&param_69));
+    earlier_2 = _e148;
+    let _e149 = (*point_4);
+    param_70 = _e149;
+    let _e150 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_70));
+    param_71 = _e150;
+    let _e151 = earlier_2;
+    param_72 = _e151;
+    let _e152 = trust_by_u0028_f1_u003b_f1_u003b((&param_71), (&param_72));
+    if (_e152 == 1f) {
+        let _e154 = earlier_2;
+        return _e154;
     }
     i_2 = 0u;
     loop {
-        let _e157 = i_2;
-        if (_e157 < 9u) {
-            let _e159 = i_2;
-            let _e162 = i_2;
-            let _e168 = reduction;
-            offset = ((vec2<f32>(f32((_e159 % 3u)), f32((_e162 / 3u))) - vec2(1f)) * f32(_e168));
-            let _e171 = earlier_2;
-            let _e172 = origin_2;
-            let _e173 = offset;
-            param_73 = (_e172 + _e173);
-            let _e175 = noted_at_u0028_vf2_u003b((&param_73));
-            let _e176 = (*point_4);
-            param_74 = _e176;
-            param_75 = _e175;
-            let _e177 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_74), (&param_75));
-            earlier_2 = max(_e171, _e177);
+        let _e155 = i_2;
+        if (_e155 < 9u) {
+            let _e157 = i_2;
+            let _e160 = i_2;
+            let _e166 = reduction;
+            offset = ((vec2<f32>(f32((_e157 % 3u)), f32((_e160 / 3u))) - vec2(1f)) * f32(_e166));
+            let _e169 = earlier_2;
+            let _e170 = origin_2;
+            let _e171 = offset;
+            param_73 = (_e170 + _e171);
+            let _e173 = noted_at_u0028_vf2_u003b((&param_73));
+            let _e174 = (*point_4);
+            param_74 = _e174;
+            param_75 = _e173;
+            let _e175 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_74), (&param_75));
+            earlier_2 = max(_e169, _e175);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e179 = i_2;
-            i_2 = (_e179 + bitcast<u32>(1i));
+            let _e177 = i_2;
+            i_2 = (_e177 + bitcast<u32>(1i));
         }
     }
-    let _e182 = (*point_4);
-    param_76 = _e182;
-    let _e183 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_76));
-    param_77 = _e183;
-    let _e184 = earlier_2;
-    param_78 = _e184;
-    let _e185 = trust_by_u0028_f1_u003b_f1_u003b((&param_77), (&param_78));
-    let _e186 = (_e185 < 1f);
-    phi_1329_ = _e186;
-    if _e186 {
-        let _e187 = (*point_4);
-        param_79 = _e187;
-        let _e188 = origin_2;
-        param_80 = _e188;
-        let _e189 = there_3;
-        param_81 = _e189;
-        let _e190 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_79), (&param_80), (&param_81));
-        phi_1329_ = _e190;
+    let _e180 = (*point_4);
+    param_76 = _e180;
+    let _e181 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_76));
+    param_77 = _e181;
+    let _e182 = earlier_2;
+    param_78 = _e182;
+    let _e183 = trust_by_u0028_f1_u003b_f1_u003b((&param_77), (&param_78));
+    let _e184 = (_e183 < 1f);
+    phi_1329_ = _e184;
+    if _e184 {
+        let _e185 = (*point_4);
+        param_79 = _e185;
+        let _e186 = origin_2;
+        param_80 = _e186;
+        let _e187 = there_3;
+        param_81 = _e187;
+        let _e188 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_79), (&param_80), (&param_81));
+        phi_1329_ = _e188;
     }
-    let _e192 = phi_1329_;
-    let _e193 = earlier_2;
-    return select(_e193, -1f, _e192);
+    let _e190 = phi_1329_;
+    let _e191 = earlier_2;
+    return select(_e191, -1f, _e190);
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e117 = (*value_1);
-    return ((bitcast<u32>(_e117) & 2139095040u) != 2139095040u);
+    let _e115 = (*value_1);
+    return ((bitcast<u32>(_e115) & 2139095040u) != 2139095040u);
 }
 
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
@@ -993,28 +999,28 @@ fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var param_83: f32;
     var local_14: f32;
 
-    let _e122 = (*place_5);
-    let _e124 = picture_size;
-    let _e128 = reduction;
-    let _e131 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e122), vec2<i32>(0i, 0i), (_e124 - vec2(1i))) / vec2(_e128)) * vec2(_e131));
-    let _e134 = picture_corner;
-    let _e135 = pixel_2;
-    param_82 = (_e134 + _e135);
-    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_82));
-    light = dot(abs(_e137.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e141 = light;
-    param_83 = _e141;
-    let _e142 = is_finite_u0028_f1_u003b((&param_83));
-    if _e142 {
-        let _e143 = light;
-        let _e144 = light;
-        local_14 = sqrt((_e143 / (1f + _e144)));
+    let _e120 = (*place_5);
+    let _e122 = picture_size;
+    let _e126 = reduction;
+    let _e129 = reduction;
+    pixel_2 = ((clamp(vec2<i32>(_e120), vec2<i32>(0i, 0i), (_e122 - vec2(1i))) / vec2(_e126)) * vec2(_e129));
+    let _e132 = picture_corner;
+    let _e133 = pixel_2;
+    param_82 = (_e132 + _e133);
+    let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_82));
+    light = dot(abs(_e135.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e139 = light;
+    param_83 = _e139;
+    let _e140 = is_finite_u0028_f1_u003b((&param_83));
+    if _e140 {
+        let _e141 = light;
+        let _e142 = light;
+        local_14 = sqrt((_e141 / (1f + _e142)));
     } else {
         local_14 = 1f;
     }
-    let _e148 = local_14;
-    return _e148;
+    let _e146 = local_14;
+    return _e146;
 }
 
 fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_5: ptr<function, Point>) -> bool {
@@ -1035,99 +1041,99 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     var brightness: f32;
     var param_89: vec2<f32>;
     var param_90: vec2<f32>;
-    var phi_1556_: bool;
-    var phi_1597_: bool;
+    var phi_1567_: bool;
+    var phi_1608_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_3 = -2i;
     loop {
-        let _e134 = i_3;
-        if (_e134 <= 2i) {
-            let _e137 = (*point_5).place;
-            let _e138 = i_3;
-            let _e142 = (*point_5).motion;
-            param_84 = (_e137 + (_e142 * (0.5f * f32(_e138))));
-            let _e145 = point_at_u0028_vf2_u003b((&param_84));
-            other_1 = _e145;
-            let _e147 = other_1.place;
-            let _e149 = other_1.camera;
-            param_85 = (_e147 - _e149);
-            let _e151 = noted_at_u0028_vf2_u003b((&param_85));
-            if_stale = _e151;
-            let _e153 = (*point_5).motion;
-            param_86 = _e153;
-            let _e155 = other_1.motion;
-            param_87 = _e155;
+        let _e132 = i_3;
+        if (_e132 <= 2i) {
+            let _e135 = (*point_5).place;
+            let _e136 = i_3;
+            let _e140 = (*point_5).motion;
+            param_84 = (_e135 + (_e140 * (0.5f * f32(_e136))));
+            let _e143 = point_at_u0028_vf2_u003b((&param_84));
+            other_1 = _e143;
+            let _e145 = other_1.place;
+            let _e147 = other_1.camera;
+            param_85 = (_e145 - _e147);
+            let _e149 = noted_at_u0028_vf2_u003b((&param_85));
+            if_stale = _e149;
+            let _e151 = (*point_5).motion;
+            param_86 = _e151;
+            let _e153 = other_1.motion;
+            param_87 = _e153;
             param_88 = 0.22f;
-            let _e156 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_86), (&param_87), (&param_88));
-            is_of_body_1 = _e156;
-            let _e158 = other_1.nearness;
-            let _e160 = if_stale.nearness;
-            let _e163 = (*point_5).nearness;
-            approach = ((_e158 - _e160) / max(_e163, 0.000000001f));
-            let _e166 = has_changed;
-            phi_1556_ = _e166;
-            if !(_e166) {
-                let _e168 = is_of_body_1;
-                if _e168 {
-                    let _e169 = approach;
-                    local_15 = _e169;
+            let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_86), (&param_87), (&param_88));
+            is_of_body_1 = _e154;
+            let _e156 = other_1.nearness;
+            let _e158 = if_stale.nearness;
+            let _e161 = (*point_5).nearness;
+            approach = ((_e156 - _e158) / max(_e161, 0.000000001f));
+            let _e164 = has_changed;
+            phi_1567_ = _e164;
+            if !(_e164) {
+                let _e166 = is_of_body_1;
+                if _e166 {
+                    let _e167 = approach;
+                    local_15 = _e167;
                 } else {
-                    let _e170 = approach;
-                    local_15 = -(_e170);
+                    let _e168 = approach;
+                    local_15 = -(_e168);
                 }
-                let _e172 = local_15;
-                phi_1556_ = (_e172 > 0.1f);
+                let _e170 = local_15;
+                phi_1567_ = (_e170 > 0.1f);
             }
-            let _e175 = phi_1556_;
-            has_changed = _e175;
-            let _e176 = is_of_body_1;
-            if _e176 {
-                let _e178 = other_1.place;
-                param_89 = _e178;
-                let _e179 = brightness_at_u0028_vf2_u003b((&param_89));
-                brightness = _e179;
-                let _e180 = brightness;
-                let _e182 = if_stale.brightness;
-                let _e185 = error_if_stale;
-                error_if_stale = (_e185 + abs((_e180 - _e182)));
-                let _e187 = brightness;
-                let _e189 = other_1.place;
-                let _e191 = other_1.motion;
-                param_90 = (_e189 - _e191);
-                let _e193 = noted_at_u0028_vf2_u003b((&param_90));
-                let _e197 = error_if_moving;
-                error_if_moving = (_e197 + abs((_e187 - _e193.brightness)));
+            let _e173 = phi_1567_;
+            has_changed = _e173;
+            let _e174 = is_of_body_1;
+            if _e174 {
+                let _e176 = other_1.place;
+                param_89 = _e176;
+                let _e177 = brightness_at_u0028_vf2_u003b((&param_89));
+                brightness = _e177;
+                let _e178 = brightness;
+                let _e180 = if_stale.brightness;
+                let _e183 = error_if_stale;
+                error_if_stale = (_e183 + abs((_e178 - _e180)));
+                let _e185 = brightness;
+                let _e187 = other_1.place;
+                let _e189 = other_1.motion;
+                param_90 = (_e187 - _e189);
+                let _e191 = noted_at_u0028_vf2_u003b((&param_90));
+                let _e195 = error_if_moving;
+                error_if_moving = (_e195 + abs((_e185 - _e191.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e199 = i_3;
-            i_3 = (_e199 + 1i);
+            let _e197 = i_3;
+            i_3 = (_e197 + 1i);
         }
     }
-    let _e201 = has_changed;
-    let _e202 = !(_e201);
-    phi_1597_ = _e202;
-    if _e202 {
-        let _e203 = error_if_stale;
-        let _e204 = error_if_moving;
-        phi_1597_ = (_e203 < ((0.5f * _e204) + 0.01f));
+    let _e199 = has_changed;
+    let _e200 = !(_e199);
+    phi_1608_ = _e200;
+    if _e200 {
+        let _e201 = error_if_stale;
+        let _e202 = error_if_moving;
+        phi_1608_ = (_e201 < ((0.5f * _e202) + 0.01f));
     }
-    let _e209 = phi_1597_;
-    return _e209;
+    let _e207 = phi_1608_;
+    return _e207;
 }
 
 fn camera_verdict_u0028_() -> f32 {
     var param_91: vec2<i32>;
 
     param_91 = vec2<i32>(0i, 0i);
-    let _e117 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_91));
-    return _e117.x;
+    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_91));
+    return _e115.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
@@ -1147,113 +1153,113 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
     var param_98: Point;
     var param_99: f32;
     var local_17: f32;
-    var phi_1670_: bool;
-    var phi_1676_: bool;
+    var phi_1681_: bool;
+    var phi_1687_: bool;
 
-    let _e134 = is_reduced;
-    if _e134 {
-        let _e135 = gl_FragCoord_1;
-        let _e137 = reduction;
-        local_16 = (_e135.xy * f32(_e137));
+    let _e132 = is_reduced;
+    if _e132 {
+        let _e133 = gl_FragCoord_1;
+        let _e135 = reduction;
+        local_16 = (_e133.xy * f32(_e135));
     } else {
-        let _e140 = gl_FragCoord_1;
-        let _e142 = picture_corner;
-        local_16 = (_e140.xy - vec2<f32>(_e142));
+        let _e138 = gl_FragCoord_1;
+        let _e140 = picture_corner;
+        local_16 = (_e138.xy - vec2<f32>(_e140));
     }
-    let _e145 = local_16;
-    param_92 = _e145;
-    let _e146 = brightness_at_u0028_vf2_u003b((&param_92));
-    brightness_1 = _e146;
-    let _e147 = (*weighed_motion);
-    if all((_e147 == vec2<f32>(0f, 0f))) {
-        let _e150 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e150));
+    let _e143 = local_16;
+    param_92 = _e143;
+    let _e144 = brightness_at_u0028_vf2_u003b((&param_92));
+    brightness_1 = _e144;
+    let _e145 = (*weighed_motion);
+    if all((_e145 == vec2<f32>(0f, 0f))) {
+        let _e148 = brightness_1;
+        return Guess(1f, vec2<f32>(0f, _e148));
     }
-    let _e153 = (*texel_7);
-    param_93 = _e153;
-    let _e154 = point_of_u0028_vi2_u003b((&param_93));
-    point_6 = _e154;
-    let _e155 = point_6;
-    param_94 = _e155;
-    let _e156 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_94));
-    speed_1 = _e156;
-    let _e157 = camera_verdict_u0028_();
-    verdict = _e157;
-    let _e158 = verdict;
-    let _e160 = speed_1;
-    if ((_e158 == 3f) || (_e160 == 0f)) {
-        let _e163 = verdict;
-        let _e166 = speed_1;
-        let _e168 = brightness_1;
-        return Guess(select(0f, 1f, (_e163 != 3f)), vec2<f32>(-(_e166), _e168));
+    let _e151 = (*texel_7);
+    param_93 = _e151;
+    let _e152 = point_of_u0028_vi2_u003b((&param_93));
+    point_6 = _e152;
+    let _e153 = point_6;
+    param_94 = _e153;
+    let _e154 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_94));
+    speed_1 = _e154;
+    let _e155 = camera_verdict_u0028_();
+    verdict = _e155;
+    let _e156 = verdict;
+    let _e158 = speed_1;
+    if ((_e156 == 3f) || (_e158 == 0f)) {
+        let _e161 = verdict;
+        let _e164 = speed_1;
+        let _e166 = brightness_1;
+        return Guess(select(0f, 1f, (_e161 != 3f)), vec2<f32>(-(_e164), _e166));
     }
-    let _e171 = verdict;
-    let _e172 = (_e171 == 2f);
-    phi_1670_ = _e172;
-    if !(_e172) {
-        let _e175 = point_6.place;
-        let _e177 = point_6.camera;
-        param_95 = (_e175 - _e177);
-        let _e179 = noted_at_u0028_vf2_u003b((&param_95));
-        phi_1670_ = _e179.was_doubted;
+    let _e169 = verdict;
+    let _e170 = (_e169 == 2f);
+    phi_1681_ = _e170;
+    if !(_e170) {
+        let _e173 = point_6.place;
+        let _e175 = point_6.camera;
+        param_95 = (_e173 - _e175);
+        let _e177 = noted_at_u0028_vf2_u003b((&param_95));
+        phi_1681_ = _e177.was_doubted;
     }
-    let _e182 = phi_1670_;
-    phi_1676_ = _e182;
-    if _e182 {
-        let _e183 = point_6;
-        param_96 = _e183;
-        let _e184 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
-        phi_1676_ = _e184;
+    let _e180 = phi_1681_;
+    phi_1687_ = _e180;
+    if _e180 {
+        let _e181 = point_6;
+        param_96 = _e181;
+        let _e182 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
+        phi_1687_ = _e182;
     }
-    let _e186 = phi_1676_;
-    if _e186 {
-        let _e187 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e187));
+    let _e184 = phi_1687_;
+    if _e184 {
+        let _e185 = brightness_1;
+        return Guess(0f, vec2<f32>(0f, _e185));
     }
+    let _e188 = point_6;
+    param_97 = _e188;
+    let _e189 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_97));
+    earlier_3 = _e189;
     let _e190 = point_6;
-    param_97 = _e190;
-    let _e191 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_97));
-    earlier_3 = _e191;
-    let _e192 = point_6;
-    param_98 = _e192;
-    let _e193 = earlier_3;
-    param_99 = _e193;
-    let _e194 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_98), (&param_99));
-    trust_1 = _e194;
-    let _e195 = trust_1;
-    let _e196 = trust_1;
-    if (_e196 < 0.5f) {
-        let _e198 = speed_1;
-        local_17 = -(_e198);
+    param_98 = _e190;
+    let _e191 = earlier_3;
+    param_99 = _e191;
+    let _e192 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_98), (&param_99));
+    trust_1 = _e192;
+    let _e193 = trust_1;
+    let _e194 = trust_1;
+    if (_e194 < 0.5f) {
+        let _e196 = speed_1;
+        local_17 = -(_e196);
     } else {
-        let _e200 = speed_1;
-        let _e201 = earlier_3;
-        local_17 = max(_e200, (0.75f * _e201));
+        let _e198 = speed_1;
+        let _e199 = earlier_3;
+        local_17 = max(_e198, (0.75f * _e199));
     }
-    let _e204 = local_17;
-    let _e205 = brightness_1;
-    return Guess(_e195, vec2<f32>(_e204, _e205));
+    let _e202 = local_17;
+    let _e203 = brightness_1;
+    return Guess(_e193, vec2<f32>(_e202, _e203));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_18: vec2<f32>;
 
-    let _e121 = (*velocity)[0u];
-    let _e124 = (*velocity)[1u];
-    longer = max(abs(_e121), abs(_e124));
-    let _e127 = longer;
-    if (_e127 > 65504f) {
-        let _e129 = (*velocity);
-        let _e130 = longer;
-        local_18 = (_e129 * (65504f / _e130));
+    let _e119 = (*velocity)[0u];
+    let _e122 = (*velocity)[1u];
+    longer = max(abs(_e119), abs(_e122));
+    let _e125 = longer;
+    if (_e125 > 65504f) {
+        let _e127 = (*velocity);
+        let _e128 = longer;
+        local_18 = (_e127 * (65504f / _e128));
     } else {
-        let _e133 = (*velocity);
-        local_18 = _e133;
+        let _e131 = (*velocity);
+        local_18 = _e131;
     }
-    let _e134 = local_18;
-    let _e135 = (*blur_share);
-    return vec4<f32>(_e134.x, _e134.y, _e135, 0f);
+    let _e132 = local_18;
+    let _e133 = (*blur_share);
+    return vec4<f32>(_e132.x, _e132.y, _e133, 0f);
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
@@ -1265,51 +1271,51 @@ fn unlikeness_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
     var share_2: f32;
     var param_102: f32;
 
-    let _e124 = picture_corner;
-    let _e126 = (*texel_8);
-    param_100 = _e126;
-    let _e127 = uv_of_u0028_vi2_u003b((&param_100));
-    let _e128 = picture_size;
-    let _e131 = picture_size;
-    place_6 = (vec2<f32>(_e124) + clamp((_e127 * vec2<f32>(_e128)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e131) - vec2(0.502f))));
-    let _e137 = gl_FragCoord_1;
-    param_101 = vec2<i32>(_e137.xy);
-    let _e140 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_101));
-    own = _e140.xyz;
-    let _e142 = place_6;
-    let _e143 = textureDimensions(colour_image, 0i);
-    let _e147 = textureSampleLevel(colour_image, linear_sampler, (_e142 / vec2<f32>(vec2<i32>(_e143))), 0f);
-    there_4 = _e147.xyz;
-    let _e149 = own;
-    let _e150 = there_4;
-    let _e153 = own;
-    let _e155 = there_4;
-    share_2 = (length((_e149 - _e150)) / ((length(_e153) + length(_e155)) + 0.0001f));
+    let _e122 = picture_corner;
+    let _e124 = (*texel_8);
+    param_100 = _e124;
+    let _e125 = uv_of_u0028_vi2_u003b((&param_100));
+    let _e126 = picture_size;
+    let _e129 = picture_size;
+    place_6 = (vec2<f32>(_e122) + clamp((_e125 * vec2<f32>(_e126)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e129) - vec2(0.502f))));
+    let _e135 = gl_FragCoord_1;
+    param_101 = vec2<i32>(_e135.xy);
+    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_101));
+    own = _e138.xyz;
+    let _e140 = place_6;
+    let _e141 = textureDimensions(colour_image, 0i);
+    let _e145 = textureSampleLevel(colour_image, linear_sampler, (_e140 / vec2<f32>(vec2<i32>(_e141))), 0f);
+    there_4 = _e145.xyz;
+    let _e147 = own;
+    let _e148 = there_4;
+    let _e151 = own;
+    let _e153 = there_4;
+    share_2 = (length((_e147 - _e148)) / ((length(_e151) + length(_e153)) + 0.0001f));
+    let _e158 = share_2;
+    param_102 = _e158;
+    let _e159 = is_finite_u0028_f1_u003b((&param_102));
     let _e160 = share_2;
-    param_102 = _e160;
-    let _e161 = is_finite_u0028_f1_u003b((&param_102));
-    let _e162 = share_2;
-    return select(1f, _e162, _e161);
+    return select(1f, _e160, _e159);
 }
 
 fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e117 = (*velocity_1);
-    return vec4<f32>(_e117.x, _e117.y, 0f, 0f);
+    let _e115 = (*velocity_1);
+    return vec4<f32>(_e115.x, _e115.y, 0f, 0f);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e117 = (*v);
-    let _e118 = (*v);
-    return dot(_e117, _e118);
+    let _e115 = (*v);
+    let _e116 = (*v);
+    return dot(_e115, _e116);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
     var param_103: vec2<f32>;
 
-    let _e118 = (*velocity_2);
-    param_103 = _e118;
-    let _e119 = squared_length_u0028_vf2_u003b((&param_103));
-    return _e119;
+    let _e116 = (*velocity_2);
+    param_103 = _e116;
+    let _e117 = squared_length_u0028_vf2_u003b((&param_103));
+    return _e117;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
@@ -1322,37 +1328,37 @@ fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: 
     var param_108: vec4<f32>;
     var param_109: vec4<f32>;
     var param_110: f32;
-    var phi_1832_: bool;
+    var phi_1842_: bool;
 
-    let _e128 = render_size[0u];
-    let _e131 = picture_size[0u];
-    texels_per_px = (f32(_e128) / f32(_e131));
-    let _e134 = (*a_2);
-    param_104 = _e134;
-    let _e135 = size_squared_u0028_vf2_u003b((&param_104));
-    let _e137 = (*b_2);
-    param_105 = _e137;
-    let _e138 = size_squared_u0028_vf2_u003b((&param_105));
-    both_or_neither = ((_e135 > 0.000001f) == (_e138 > 0.000001f));
-    let _e141 = both_or_neither;
-    phi_1832_ = _e141;
-    if _e141 {
-        let _e142 = (*a_2);
-        param_106 = _e142;
-        let _e143 = offsets_of_u0028_vf2_u003b((&param_106));
-        let _e144 = texels_per_px;
-        let _e146 = (*b_2);
-        param_107 = _e146;
-        let _e147 = offsets_of_u0028_vf2_u003b((&param_107));
-        let _e148 = texels_per_px;
-        param_108 = (_e143 * _e144);
-        param_109 = (_e147 * _e148);
+    let _e126 = render_size[0u];
+    let _e129 = picture_size[0u];
+    texels_per_px = (f32(_e126) / f32(_e129));
+    let _e132 = (*a_2);
+    param_104 = _e132;
+    let _e133 = size_squared_u0028_vf2_u003b((&param_104));
+    let _e135 = (*b_2);
+    param_105 = _e135;
+    let _e136 = size_squared_u0028_vf2_u003b((&param_105));
+    both_or_neither = ((_e133 > 0.000001f) == (_e136 > 0.000001f));
+    let _e139 = both_or_neither;
+    phi_1842_ = _e139;
+    if _e139 {
+        let _e140 = (*a_2);
+        param_106 = _e140;
+        let _e141 = offsets_of_u0028_vf2_u003b((&param_106));
+        let _e142 = texels_per_px;
+        let _e144 = (*b_2);
+        param_107 = _e144;
+        let _e145 = offsets_of_u0028_vf2_u003b((&param_107));
+        let _e146 = texels_per_px;
+        param_108 = (_e141 * _e142);
+        param_109 = (_e145 * _e146);
         param_110 = 0.12f;
-        let _e150 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_108), (&param_109), (&param_110));
-        phi_1832_ = _e150;
+        let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_108), (&param_109), (&param_110));
+        phi_1842_ = _e148;
     }
-    let _e152 = phi_1832_;
-    return _e152;
+    let _e150 = phi_1842_;
+    return _e150;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
@@ -1362,27 +1368,27 @@ fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var local_19: vec2<i32>;
     var param_112: vec2<i32>;
 
-    let _e122 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e122);
-    let _e124 = (*texel_9);
-    param_111 = _e124;
-    let _e125 = uv_of_u0028_vi2_u003b((&param_111));
-    let _e126 = size_2;
-    let _e130 = size_2;
-    stretched = clamp(vec2<i32>((_e125 * vec2<f32>(_e126))), vec2<i32>(0i, 0i), (_e130 - vec2(1i)));
-    let _e134 = stretches_mask;
-    if _e134 {
-        let _e135 = stretched;
-        local_19 = _e135;
+    let _e120 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e120);
+    let _e122 = (*texel_9);
+    param_111 = _e122;
+    let _e123 = uv_of_u0028_vi2_u003b((&param_111));
+    let _e124 = size_2;
+    let _e128 = size_2;
+    stretched = clamp(vec2<i32>((_e123 * vec2<f32>(_e124))), vec2<i32>(0i, 0i), (_e128 - vec2(1i)));
+    let _e132 = stretches_mask;
+    if _e132 {
+        let _e133 = stretched;
+        local_19 = _e133;
     } else {
-        let _e136 = render_corner;
-        let _e137 = (*texel_9);
-        local_19 = (_e136 + _e137);
+        let _e134 = render_corner;
+        let _e135 = (*texel_9);
+        local_19 = (_e134 + _e135);
     }
-    let _e139 = local_19;
-    param_112 = _e139;
-    let _e140 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_112));
-    return _e140.x;
+    let _e137 = local_19;
+    param_112 = _e137;
+    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_112));
+    return _e138.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -1394,30 +1400,30 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_115: vec4<f32>;
     var param_116: mat3x4<f32>;
 
-    let _e124 = (*uv_1);
-    let _e127 = ((_e124 * 2f) - vec2(1f));
-    let _e129 = unnamed.sky_depth;
-    param_113 = vec4<f32>(_e127.x, _e127.y, _e129, 1f);
-    let _e134 = unnamed.previous_clip_from_clip;
-    param_114 = _e134;
-    let _e135 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
-    of_sky = _e135;
-    let _e138 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e138.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e143 = of_sky;
-    let _e144 = is_flat;
-    if _e144 {
-        let _e146 = unnamed.sky_depth;
-        param_115 = vec4<f32>(0f, 0f, _e146, 1f);
-        let _e149 = unnamed.previous_clip_from_clip;
-        param_116 = _e149;
-        let _e150 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
-        local_20 = _e150;
+    let _e122 = (*uv_1);
+    let _e125 = ((_e122 * 2f) - vec2(1f));
+    let _e127 = unnamed.sky_depth;
+    param_113 = vec4<f32>(_e125.x, _e125.y, _e127, 1f);
+    let _e132 = unnamed.previous_clip_from_clip;
+    param_114 = _e132;
+    let _e133 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
+    of_sky = _e133;
+    let _e136 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e136.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e141 = of_sky;
+    let _e142 = is_flat;
+    if _e142 {
+        let _e144 = unnamed.sky_depth;
+        param_115 = vec4<f32>(0f, 0f, _e144, 1f);
+        let _e147 = unnamed.previous_clip_from_clip;
+        param_116 = _e147;
+        let _e148 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
+        local_20 = _e148;
     } else {
         local_20 = vec2<f32>(0f, 0f);
     }
-    let _e151 = local_20;
-    return (_e143 - _e151);
+    let _e149 = local_20;
+    return (_e141 - _e149);
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_10: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_6: ptr<function, f32>) -> vec2<f32> {
@@ -1443,100 +1449,100 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_10: ptr<function, vec2<i32>
     var phi_917_: bool;
     var phi_930_: bool;
 
-    let _e137 = (*texel_10);
-    param_117 = _e137;
-    let _e138 = (*nth_sample_2);
-    param_118 = _e138;
-    let _e139 = (*depth_6);
-    param_119 = _e139;
-    let _e140 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_117), (&param_118), (&param_119), (&param_120));
-    let _e141 = param_119;
-    (*depth_6) = _e141;
-    let _e142 = param_120;
-    camera_2 = _e142;
-    whole_1 = _e140;
-    let _e143 = whole_1;
-    let _e145 = unnamed.object_amount;
-    let _e147 = needs_camera;
-    if _e147 {
-        let _e148 = camera_2;
-        let _e150 = unnamed.camera_amount;
-        let _e152 = unnamed.object_amount;
-        local_21 = (_e148 * (_e150 - _e152));
+    let _e135 = (*texel_10);
+    param_117 = _e135;
+    let _e136 = (*nth_sample_2);
+    param_118 = _e136;
+    let _e137 = (*depth_6);
+    param_119 = _e137;
+    let _e138 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_117), (&param_118), (&param_119), (&param_120));
+    let _e139 = param_119;
+    (*depth_6) = _e139;
+    let _e140 = param_120;
+    camera_2 = _e140;
+    whole_1 = _e138;
+    let _e141 = whole_1;
+    let _e143 = unnamed.object_amount;
+    let _e145 = needs_camera;
+    if _e145 {
+        let _e146 = camera_2;
+        let _e148 = unnamed.camera_amount;
+        let _e150 = unnamed.object_amount;
+        local_21 = (_e146 * (_e148 - _e150));
     } else {
         local_21 = vec2<f32>(0f, 0f);
     }
-    let _e155 = local_21;
-    weighed = ((_e143 * _e145) + _e155);
-    let _e157 = needs_camera;
-    phi_862_ = _e157;
-    if _e157 {
-        let _e159 = unnamed.rotation_amount;
-        phi_862_ = (_e159 != 1f);
+    let _e153 = local_21;
+    weighed = ((_e141 * _e143) + _e153);
+    let _e155 = needs_camera;
+    phi_862_ = _e155;
+    if _e155 {
+        let _e157 = unnamed.rotation_amount;
+        phi_862_ = (_e157 != 1f);
     }
-    let _e162 = phi_862_;
-    if _e162 {
-        let _e163 = (*texel_10);
-        param_121 = _e163;
-        let _e164 = uv_of_u0028_vi2_u003b((&param_121));
-        param_122 = _e164;
-        let _e165 = turning_motion_u0028_vf2_u003b((&param_122));
-        let _e167 = unnamed.camera_amount;
-        let _e170 = unnamed.rotation_amount;
-        let _e173 = weighed;
-        weighed = (_e173 + ((_e165 * _e167) * (_e170 - 1f)));
+    let _e160 = phi_862_;
+    if _e160 {
+        let _e161 = (*texel_10);
+        param_121 = _e161;
+        let _e162 = uv_of_u0028_vi2_u003b((&param_121));
+        param_122 = _e162;
+        let _e163 = turning_motion_u0028_vf2_u003b((&param_122));
+        let _e165 = unnamed.camera_amount;
+        let _e168 = unnamed.rotation_amount;
+        let _e171 = weighed;
+        weighed = (_e171 + ((_e163 * _e165) * (_e168 - 1f)));
     }
-    let _e176 = unnamed.camera_amount;
-    let _e178 = unnamed.rotation_amount;
-    let _e182 = unnamed.object_amount;
-    most_amount = max((_e176 * max(_e178, 1f)), _e182);
-    let _e184 = weighed;
-    param_123 = _e184;
-    let _e185 = squared_length_u0028_vf2_u003b((&param_123));
-    squared = _e185;
-    let _e186 = needs_camera;
-    if _e186 {
-        let _e187 = whole_1;
-        let _e188 = most_amount;
-        param_124 = (_e187 * _e188);
-        let _e190 = squared_length_u0028_vf2_u003b((&param_124));
-        local_22 = _e190;
+    let _e174 = unnamed.camera_amount;
+    let _e176 = unnamed.rotation_amount;
+    let _e180 = unnamed.object_amount;
+    most_amount = max((_e174 * max(_e176, 1f)), _e180);
+    let _e182 = weighed;
+    param_123 = _e182;
+    let _e183 = squared_length_u0028_vf2_u003b((&param_123));
+    squared = _e183;
+    let _e184 = needs_camera;
+    if _e184 {
+        let _e185 = whole_1;
+        let _e186 = most_amount;
+        param_124 = (_e185 * _e186);
+        let _e188 = squared_length_u0028_vf2_u003b((&param_124));
+        local_22 = _e188;
     } else {
-        let _e191 = squared;
-        local_22 = _e191;
+        let _e189 = squared;
+        local_22 = _e189;
     }
-    let _e192 = local_22;
-    most_squared = _e192;
-    let _e193 = squared;
-    param_125 = _e193;
-    let _e194 = is_finite_u0028_f1_u003b((&param_125));
-    phi_917_ = _e194;
-    if _e194 {
-        let _e195 = squared;
-        let _e196 = most_squared;
-        phi_917_ = (min(_e195, _e196) > 0.0001f);
+    let _e190 = local_22;
+    most_squared = _e190;
+    let _e191 = squared;
+    param_125 = _e191;
+    let _e192 = is_finite_u0028_f1_u003b((&param_125));
+    phi_917_ = _e192;
+    if _e192 {
+        let _e193 = squared;
+        let _e194 = most_squared;
+        phi_917_ = (min(_e193, _e194) > 0.0001f);
     }
-    let _e200 = phi_917_;
-    moves_1 = _e200;
-    let _e201 = needs_camera;
-    if _e201 {
-        let _e202 = moves_1;
-        phi_930_ = _e202;
-        if _e202 {
-            let _e203 = squared;
-            let _e204 = most_squared;
-            phi_930_ = (_e203 > (0.0001f + (0.000025f * _e204)));
+    let _e198 = phi_917_;
+    moves_1 = _e198;
+    let _e199 = needs_camera;
+    if _e199 {
+        let _e200 = moves_1;
+        phi_930_ = _e200;
+        if _e200 {
+            let _e201 = squared;
+            let _e202 = most_squared;
+            phi_930_ = (_e201 > (0.0001f + (0.000025f * _e202)));
         }
-        let _e209 = phi_930_;
-        moves_1 = _e209;
-        let _e210 = most_squared;
-        let _e211 = squared;
-        let _e215 = weighed;
-        weighed = (_e215 * sqrt(min((_e210 / _e211), 1f)));
+        let _e207 = phi_930_;
+        moves_1 = _e207;
+        let _e208 = most_squared;
+        let _e209 = squared;
+        let _e213 = weighed;
+        weighed = (_e213 * sqrt(min((_e208 / _e209), 1f)));
     }
-    let _e217 = moves_1;
-    let _e218 = weighed;
-    return select(vec2<f32>(0f, 0f), _e218, vec2(_e217));
+    let _e215 = moves_1;
+    let _e216 = weighed;
+    return select(vec2<f32>(0f, 0f), _e216, vec2(_e215));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_11: ptr<function, vec2<i32>>) -> Surface {
@@ -1557,57 +1563,57 @@ fn surface_at_u0028_vi2_u003b(texel_11: ptr<function, vec2<i32>>) -> Surface {
     var local_25: f32;
 
     nearest_sample_2 = 0i;
-    let _e132 = has_depth;
-    if _e132 {
-        let _e133 = (*texel_11);
-        param_126 = _e133;
-        let _e134 = depth_at_u0028_vi2_u003b_i1_u003b((&param_126), (&param_127));
-        let _e135 = param_127;
-        nearest_sample_2 = _e135;
-        local_23 = _e134;
+    let _e130 = has_depth;
+    if _e130 {
+        let _e131 = (*texel_11);
+        param_126 = _e131;
+        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_126), (&param_127));
+        let _e133 = param_127;
+        nearest_sample_2 = _e133;
+        local_23 = _e132;
     } else {
         local_23 = 0f;
     }
-    let _e136 = local_23;
-    depth_7 = _e136;
-    let _e137 = (*texel_11);
-    param_128 = _e137;
-    let _e138 = nearest_sample_2;
-    param_129 = _e138;
-    let _e139 = depth_7;
-    param_130 = _e139;
-    let _e140 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
-    let _e141 = param_130;
-    depth_7 = _e141;
-    motion_1 = _e140;
-    let _e142 = has_mask;
-    if _e142 {
-        let _e143 = (*texel_11);
-        param_131 = _e143;
-        let _e144 = mask_at_u0028_vi2_u003b((&param_131));
-        local_24 = _e144;
+    let _e134 = local_23;
+    depth_7 = _e134;
+    let _e135 = (*texel_11);
+    param_128 = _e135;
+    let _e136 = nearest_sample_2;
+    param_129 = _e136;
+    let _e137 = depth_7;
+    param_130 = _e137;
+    let _e138 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
+    let _e139 = param_130;
+    depth_7 = _e139;
+    motion_1 = _e138;
+    let _e140 = has_mask;
+    if _e140 {
+        let _e141 = (*texel_11);
+        param_131 = _e141;
+        let _e142 = mask_at_u0028_vi2_u003b((&param_131));
+        local_24 = _e142;
     } else {
         local_24 = 0f;
     }
-    let _e145 = local_24;
-    mask = _e145;
-    let _e146 = mask;
-    param_132 = _e146;
-    let _e147 = is_finite_u0028_f1_u003b((&param_132));
-    if _e147 {
-        let _e148 = mask;
-        local_25 = (1f - clamp(_e148, 0f, 1f));
+    let _e143 = local_24;
+    mask = _e143;
+    let _e144 = mask;
+    param_132 = _e144;
+    let _e145 = is_finite_u0028_f1_u003b((&param_132));
+    if _e145 {
+        let _e146 = mask;
+        local_25 = (1f - clamp(_e146, 0f, 1f));
     } else {
         local_25 = 1f;
     }
-    let _e151 = local_25;
-    blur_share_1 = _e151;
-    let _e152 = motion_1;
-    let _e153 = blur_share_1;
-    let _e155 = depth_7;
-    let _e156 = blur_share_1;
-    let _e157 = (*texel_11);
-    return Surface((_e152 * _e153), _e155, _e156, _e157);
+    let _e149 = local_25;
+    blur_share_1 = _e149;
+    let _e150 = motion_1;
+    let _e151 = blur_share_1;
+    let _e153 = depth_7;
+    let _e154 = blur_share_1;
+    let _e155 = (*texel_11);
+    return Surface((_e150 * _e151), _e153, _e154, _e155);
 }
 
 fn resampled_u0028_() -> Surface {
@@ -1637,147 +1643,147 @@ fn resampled_u0028_() -> Surface {
     var param_138: vec2<f32>;
     var param_139: vec2<f32>;
     var local_27: f32;
-    var phi_1976_: bool;
+    var phi_1986_: bool;
 
-    let _e142 = gl_FragCoord_1;
-    param_133 = _e142.xy;
-    let _e144 = place_in_render_u0028_vf2_u003b((&param_133));
-    place_7 = (_e144 - vec2(0.5f));
-    let _e147 = place_7;
-    rest = fract(_e147);
+    let _e140 = gl_FragCoord_1;
+    param_133 = _e140.xy;
+    let _e142 = place_in_render_u0028_vf2_u003b((&param_133));
+    place_7 = (_e142 - vec2(0.5f));
+    let _e145 = place_7;
+    rest = fract(_e145);
     has_edge = false;
     i_4 = 0i;
     loop {
-        let _e149 = i_4;
-        if (_e149 < 4i) {
+        let _e147 = i_4;
+        if (_e147 < 4i) {
+            let _e149 = i_4;
             let _e151 = i_4;
-            let _e153 = i_4;
-            corner = vec2<i32>((_e151 & 1i), (_e153 >> bitcast<u32>(1i)));
-            let _e157 = rest;
-            let _e160 = rest;
-            let _e161 = corner;
-            shares = mix((vec2(1f) - _e157), _e160, vec2<f32>(_e161));
-            let _e164 = i_4;
-            let _e165 = place_7;
-            let _e168 = corner;
-            let _e170 = render_size;
-            texels[_e164] = clamp((vec2<i32>(floor(_e165)) + _e168), vec2<i32>(0i, 0i), (_e170 - vec2(1i)));
-            let _e175 = i_4;
-            let _e176 = i_4;
-            let _e178 = texels[_e176];
-            param_134 = _e178;
-            let _e179 = surface_at_u0028_vi2_u003b((&param_134));
-            surfaces[_e175] = _e179;
-            let _e181 = i_4;
-            let _e183 = shares[0u];
-            let _e185 = shares[1u];
-            weights[_e181] = ((_e183 * _e185) + 0.0001f);
-            let _e189 = has_edge;
-            phi_1976_ = _e189;
-            if !(_e189) {
-                let _e191 = i_4;
-                let _e194 = surfaces[0i].motion;
-                param_135 = _e194;
-                let _e197 = surfaces[_e191].motion;
-                param_136 = _e197;
-                let _e198 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_135), (&param_136));
-                phi_1976_ = !(_e198);
+            corner = vec2<i32>((_e149 & 1i), (_e151 >> bitcast<u32>(1i)));
+            let _e155 = rest;
+            let _e158 = rest;
+            let _e159 = corner;
+            shares = mix((vec2(1f) - _e155), _e158, vec2<f32>(_e159));
+            let _e162 = i_4;
+            let _e163 = place_7;
+            let _e166 = corner;
+            let _e168 = render_size;
+            texels[_e162] = clamp((vec2<i32>(floor(_e163)) + _e166), vec2<i32>(0i, 0i), (_e168 - vec2(1i)));
+            let _e173 = i_4;
+            let _e174 = i_4;
+            let _e176 = texels[_e174];
+            param_134 = _e176;
+            let _e177 = surface_at_u0028_vi2_u003b((&param_134));
+            surfaces[_e173] = _e177;
+            let _e179 = i_4;
+            let _e181 = shares[0u];
+            let _e183 = shares[1u];
+            weights[_e179] = ((_e181 * _e183) + 0.0001f);
+            let _e187 = has_edge;
+            phi_1986_ = _e187;
+            if !(_e187) {
+                let _e189 = i_4;
+                let _e192 = surfaces[0i].motion;
+                param_135 = _e192;
+                let _e195 = surfaces[_e189].motion;
+                param_136 = _e195;
+                let _e196 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_135), (&param_136));
+                phi_1986_ = !(_e196);
             }
-            let _e201 = phi_1976_;
-            has_edge = _e201;
+            let _e199 = phi_1986_;
+            has_edge = _e199;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e202 = i_4;
-            i_4 = (_e202 + 1i);
+            let _e200 = i_4;
+            i_4 = (_e200 + 1i);
         }
     }
-    let _e205 = surfaces[0i];
-    own_1 = _e205;
+    let _e203 = surfaces[0i];
+    own_1 = _e203;
     best = -100000000000000000000000000000f;
     i_5 = 0i;
     loop {
-        let _e206 = i_5;
-        if (_e206 < 4i) {
-            let _e208 = i_5;
-            let _e210 = weights[_e208];
-            let _e212 = has_edge;
-            if _e212 {
-                let _e213 = i_5;
-                let _e215 = texels[_e213];
-                param_137 = _e215;
-                let _e216 = unlikeness_u0028_vi2_u003b((&param_137));
-                local_26 = _e216;
+        let _e204 = i_5;
+        if (_e204 < 4i) {
+            let _e206 = i_5;
+            let _e208 = weights[_e206];
+            let _e210 = has_edge;
+            if _e210 {
+                let _e211 = i_5;
+                let _e213 = texels[_e211];
+                param_137 = _e213;
+                let _e214 = unlikeness_u0028_vi2_u003b((&param_137));
+                local_26 = _e214;
             } else {
                 local_26 = 0f;
             }
-            let _e217 = local_26;
-            score = ((0.3f * _e210) - _e217);
-            let _e219 = score;
-            let _e220 = best;
-            if (_e219 > _e220) {
-                let _e222 = i_5;
-                let _e224 = surfaces[_e222];
-                own_1 = _e224;
-                let _e225 = score;
-                best = _e225;
+            let _e215 = local_26;
+            score = ((0.3f * _e208) - _e215);
+            let _e217 = score;
+            let _e218 = best;
+            if (_e217 > _e218) {
+                let _e220 = i_5;
+                let _e222 = surfaces[_e220];
+                own_1 = _e222;
+                let _e223 = score;
+                best = _e223;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e226 = i_5;
-            i_5 = (_e226 + 1i);
+            let _e224 = i_5;
+            i_5 = (_e224 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
     i_6 = 0i;
     loop {
-        let _e228 = i_6;
-        if (_e228 < 4i) {
-            let _e230 = i_6;
-            let _e232 = own_1.motion;
-            param_138 = _e232;
-            let _e235 = surfaces[_e230].motion;
-            param_139 = _e235;
-            let _e236 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_138), (&param_139));
-            if _e236 {
-                let _e237 = i_6;
-                let _e239 = weights[_e237];
-                local_27 = _e239;
+        let _e226 = i_6;
+        if (_e226 < 4i) {
+            let _e228 = i_6;
+            let _e230 = own_1.motion;
+            param_138 = _e230;
+            let _e233 = surfaces[_e228].motion;
+            param_139 = _e233;
+            let _e234 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_138), (&param_139));
+            if _e234 {
+                let _e235 = i_6;
+                let _e237 = weights[_e235];
+                local_27 = _e237;
             } else {
                 local_27 = 0f;
             }
-            let _e240 = local_27;
-            share_3 = _e240;
-            let _e241 = i_6;
-            let _e244 = surfaces[_e241].motion;
-            let _e246 = own_1.motion;
-            let _e248 = share_3;
-            let _e250 = change;
-            change = (_e250 + ((_e244 - _e246) * _e248));
-            let _e252 = share_3;
-            let _e253 = weight;
-            weight = (_e253 + _e252);
+            let _e238 = local_27;
+            share_3 = _e238;
+            let _e239 = i_6;
+            let _e242 = surfaces[_e239].motion;
+            let _e244 = own_1.motion;
+            let _e246 = share_3;
+            let _e248 = change;
+            change = (_e248 + ((_e242 - _e244) * _e246));
+            let _e250 = share_3;
+            let _e251 = weight;
+            weight = (_e251 + _e250);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e255 = i_6;
-            i_6 = (_e255 + 1i);
+            let _e253 = i_6;
+            i_6 = (_e253 + 1i);
         }
     }
-    let _e257 = change;
-    let _e258 = weight;
-    let _e262 = own_1.motion;
-    own_1.motion = (_e262 + (_e257 / vec2(_e258)));
-    let _e265 = own_1;
-    return _e265;
+    let _e255 = change;
+    let _e256 = weight;
+    let _e260 = own_1.motion;
+    own_1.motion = (_e260 + (_e255 / vec2(_e256)));
+    let _e263 = own_1;
+    return _e263;
 }
 
 fn main_1() {
@@ -1795,80 +1801,80 @@ fn main_1() {
     var param_148: vec2<f32>;
 
     block_side = REDUCTION;
-    let _e128 = block_side;
-    reduction = bitcast<i32>(_e128);
-    let _e130 = reduction;
-    is_reduced = (_e130 > 1i);
-    let _e134 = unnamed.render_area[0u];
-    param_140 = _e134;
-    let _e135 = halves_of_u0028_u1_u003b((&param_140));
-    render_corner = _e135;
-    let _e138 = unnamed.render_area[1u];
-    param_141 = _e138;
-    let _e139 = halves_of_u0028_u1_u003b((&param_141));
-    render_size = _e139;
-    let _e142 = unnamed.picture_area[0u];
-    param_142 = _e142;
-    let _e143 = halves_of_u0028_u1_u003b((&param_142));
-    picture_corner = _e143;
-    let _e146 = unnamed.picture_area[1u];
-    param_143 = _e146;
-    let _e147 = halves_of_u0028_u1_u003b((&param_143));
-    picture_size = _e147;
+    let _e126 = block_side;
+    reduction = bitcast<i32>(_e126);
+    let _e128 = reduction;
+    is_reduced = (_e128 > 1i);
+    let _e132 = unnamed.render_area[0u];
+    param_140 = _e132;
+    let _e133 = halves_of_u0028_u1_u003b((&param_140));
+    render_corner = _e133;
+    let _e136 = unnamed.render_area[1u];
+    param_141 = _e136;
+    let _e137 = halves_of_u0028_u1_u003b((&param_141));
+    render_size = _e137;
+    let _e140 = unnamed.picture_area[0u];
+    param_142 = _e140;
+    let _e141 = halves_of_u0028_u1_u003b((&param_142));
+    picture_corner = _e141;
+    let _e144 = unnamed.picture_area[1u];
+    param_143 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_143));
+    picture_size = _e145;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e148 = options;
-    has_mask = ((_e148 & 1u) != 0u);
-    let _e151 = options;
-    has_depth = ((_e151 & 2u) == 0u);
-    let _e154 = options;
-    needs_camera = ((_e154 & 8u) != 0u);
-    let _e157 = options;
-    is_antialiased = ((_e157 & 4u) != 0u);
-    let _e160 = options;
-    stretches_mask = ((_e160 & 16u) != 0u);
-    let _e163 = options;
-    guesses_jumps = ((_e163 & 32u) != 0u);
-    let _e168 = unnamed.noted_area[1u];
-    has_notes = (_e168 != 0u);
-    let _e171 = picture_size[0u];
-    let _e173 = picture_size[1u];
-    side_px = f32(max(_e171, _e173));
-    let _e176 = render_size;
-    let _e177 = picture_size;
-    if all((_e176 == _e177)) {
-        let _e180 = gl_FragCoord_1;
-        let _e183 = picture_corner;
-        param_144 = (vec2<i32>(_e180.xy) - _e183);
-        let _e185 = surface_at_u0028_vi2_u003b((&param_144));
-        local_28 = _e185;
+    let _e146 = options;
+    has_mask = ((_e146 & 1u) != 0u);
+    let _e149 = options;
+    has_depth = ((_e149 & 2u) == 0u);
+    let _e152 = options;
+    needs_camera = ((_e152 & 8u) != 0u);
+    let _e155 = options;
+    is_antialiased = ((_e155 & 4u) != 0u);
+    let _e158 = options;
+    stretches_mask = ((_e158 & 16u) != 0u);
+    let _e161 = options;
+    guesses_jumps = ((_e161 & 32u) != 0u);
+    let _e166 = unnamed.noted_area[1u];
+    has_notes = (_e166 != 0u);
+    let _e169 = picture_size[0u];
+    let _e171 = picture_size[1u];
+    side_px = f32(max(_e169, _e171));
+    let _e174 = render_size;
+    let _e175 = picture_size;
+    if all((_e174 == _e175)) {
+        let _e178 = gl_FragCoord_1;
+        let _e181 = picture_corner;
+        param_144 = (vec2<i32>(_e178.xy) - _e181);
+        let _e183 = surface_at_u0028_vi2_u003b((&param_144));
+        local_28 = _e183;
     } else {
-        let _e186 = resampled_u0028_();
-        local_28 = _e186;
+        let _e184 = resampled_u0028_();
+        local_28 = _e184;
     }
-    let _e187 = local_28;
-    surface = _e187;
-    let _e189 = surface.motion;
-    param_145 = _e189;
-    let _e191 = surface.blur_share;
-    param_146 = _e191;
-    let _e192 = texel_of_u0028_vf2_u003b_f1_u003b((&param_145), (&param_146));
-    motion_target = _e192;
-    let _e194 = surface.depth;
-    depth_target = _e194;
-    let _e195 = guesses_jumps;
-    if _e195 {
-        let _e197 = surface.texel;
-        param_147 = _e197;
-        let _e199 = surface.motion;
-        param_148 = _e199;
-        let _e200 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_147), (&param_148));
-        guess = _e200;
-        let _e201 = motion_target;
-        let _e204 = guess.trust;
-        let _e205 = (_e201.xy * _e204);
-        let _e207 = guess.note;
-        motion_target = vec4<f32>(_e205.x, _e205.y, _e207.x, _e207.y);
+    let _e185 = local_28;
+    surface = _e185;
+    let _e187 = surface.motion;
+    param_145 = _e187;
+    let _e189 = surface.blur_share;
+    param_146 = _e189;
+    let _e190 = texel_of_u0028_vf2_u003b_f1_u003b((&param_145), (&param_146));
+    motion_target = _e190;
+    let _e192 = surface.depth;
+    depth_target = _e192;
+    let _e193 = guesses_jumps;
+    if _e193 {
+        let _e195 = surface.texel;
+        param_147 = _e195;
+        let _e197 = surface.motion;
+        param_148 = _e197;
+        let _e198 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_147), (&param_148));
+        guess = _e198;
+        let _e199 = motion_target;
+        let _e202 = guess.trust;
+        let _e203 = (_e199.xy * _e202);
+        let _e205 = guess.note;
+        motion_target = vec4<f32>(_e203.x, _e203.y, _e205.x, _e205.y);
     }
     return;
 }

@@ -33,7 +33,7 @@ struct BlurConstants {
 @id(2) override BLURS_ALPHA: bool = false;
 @id(4) override REVERSED_DEPTH: bool = false;
 @id(1) override HAS_HIDDEN_LAYER: bool = false;
-@id(0) override CLASS: u32 = 10u;
+@id(0) override CLASS: u32 = 0u;
 
 var<private> block_side: u32;
 var<private> reduction: i32;
@@ -46,6 +46,9 @@ var<private> last_drawn: vec2<i32>;
 var<private> reversed_depth: bool;
 var<private> has_hidden_layer: bool;
 var<private> tile_class: u32;
+var<private> tile_kind: u32;
+var<private> is_short: bool;
+var<private> is_searched: bool;
 var<private> contents: u32;
 var<private> has_slow_pixels: bool;
 var<private> has_streaks: bool;
@@ -74,33 +77,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e93 = (*sum).weight;
-    if (_e93 > 0f) {
-        let _e96 = (*sum).colour;
-        let _e99 = (*sum).weight;
-        let _e101 = (_e96.xyz / vec3(_e99));
-        let _e102 = blurs_alpha;
-        if _e102 {
-            let _e105 = (*sum).colour[3u];
-            let _e107 = (*sum).weight;
-            local_1 = (_e105 / _e107);
+    let _e98 = (*sum).weight;
+    if (_e98 > 0f) {
+        let _e101 = (*sum).colour;
+        let _e104 = (*sum).weight;
+        let _e106 = (_e101.xyz / vec3(_e104));
+        let _e107 = blurs_alpha;
+        if _e107 {
+            let _e110 = (*sum).colour[3u];
+            let _e112 = (*sum).weight;
+            local_1 = (_e110 / _e112);
         } else {
-            let _e110 = (*own)[3u];
-            local_1 = _e110;
+            let _e115 = (*own)[3u];
+            local_1 = _e115;
         }
-        let _e111 = local_1;
-        local = vec4<f32>(_e101.x, _e101.y, _e101.z, _e111);
+        let _e116 = local_1;
+        local = vec4<f32>(_e106.x, _e106.y, _e106.z, _e116);
     } else {
-        let _e116 = (*own);
-        local = _e116;
+        let _e121 = (*own);
+        local = _e121;
     }
-    let _e117 = local;
-    return _e117;
+    let _e122 = local;
+    return _e122;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e89 = (*value);
-    return ((bitcast<u32>(_e89) & 2139095040u) != 2139095040u);
+    let _e94 = (*value);
+    return ((bitcast<u32>(_e94) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -109,35 +112,35 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e96 = (*colour)[0u];
-    let _e98 = (*colour)[1u];
-    let _e101 = (*colour)[2u];
-    let _e103 = blurs_alpha;
-    if _e103 {
-        let _e105 = (*colour)[3u];
-        local_2 = _e105;
+    let _e101 = (*colour)[0u];
+    let _e103 = (*colour)[1u];
+    let _e106 = (*colour)[2u];
+    let _e108 = blurs_alpha;
+    if _e108 {
+        let _e110 = (*colour)[3u];
+        local_2 = _e110;
     } else {
         local_2 = 0f;
     }
-    let _e106 = local_2;
-    param = (((_e96 + _e98) + _e101) + _e106);
-    let _e108 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e108;
-    let _e109 = is_sound;
-    if _e109 {
-        let _e110 = (*colour);
-        let _e111 = (*weight);
-        local_3 = (_e110 * _e111);
+    let _e111 = local_2;
+    param = (((_e101 + _e103) + _e106) + _e111);
+    let _e113 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e113;
+    let _e114 = is_sound;
+    if _e114 {
+        let _e115 = (*colour);
+        let _e116 = (*weight);
+        local_3 = (_e115 * _e116);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e113 = local_3;
-    let _e115 = (*sum_1).colour;
-    (*sum_1).colour = (_e115 + _e113);
-    let _e118 = is_sound;
-    let _e119 = (*weight);
-    let _e122 = (*sum_1).weight;
-    (*sum_1).weight = (_e122 + select(0f, _e119, _e118));
+    let _e118 = local_3;
+    let _e120 = (*sum_1).colour;
+    (*sum_1).colour = (_e120 + _e118);
+    let _e123 = is_sound;
+    let _e124 = (*weight);
+    let _e127 = (*sum_1).weight;
+    (*sum_1).weight = (_e127 + select(0f, _e124, _e123));
     return;
 }
 
@@ -152,121 +155,121 @@ fn laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u0
     var param_4: Sum;
     var param_5: vec4<f32>;
 
-    let _e99 = has_edges;
-    let _e101 = has_slow_pixels;
-    if (!(_e99) && !(_e101)) {
-        let _e105 = (*streak).coverage;
-        if (_e105 > 0.999f) {
-            let _e108 = (*streak).colour;
-            let _e109 = _e108.xyz;
-            let _e110 = blurs_alpha;
-            if _e110 {
-                let _e113 = (*streak).colour[3u];
-                local_5 = _e113;
+    let _e104 = has_edges;
+    let _e106 = has_slow_pixels;
+    if (!(_e104) && !(_e106)) {
+        let _e110 = (*streak).coverage;
+        if (_e110 > 0.999f) {
+            let _e113 = (*streak).colour;
+            let _e114 = _e113.xyz;
+            let _e115 = blurs_alpha;
+            if _e115 {
+                let _e118 = (*streak).colour[3u];
+                local_5 = _e118;
             } else {
-                let _e115 = (*under)[3u];
-                local_5 = _e115;
+                let _e120 = (*under)[3u];
+                local_5 = _e120;
             }
-            let _e116 = local_5;
-            local_4 = vec4<f32>(_e109.x, _e109.y, _e109.z, _e116);
+            let _e121 = local_5;
+            local_4 = vec4<f32>(_e114.x, _e114.y, _e114.z, _e121);
         } else {
-            let _e121 = (*under);
-            local_4 = _e121;
+            let _e126 = (*under);
+            local_4 = _e126;
         }
-        let _e122 = local_4;
-        return _e122;
+        let _e127 = local_4;
+        return _e127;
     }
-    let _e124 = (*streak).colour;
-    let _e126 = (*streak).coverage;
-    sum_2 = Sum(_e124, _e126);
-    let _e129 = (*streak).coverage;
-    let _e131 = sum_2;
-    param_1 = _e131;
-    let _e132 = (*under);
-    param_2 = _e132;
-    param_3 = (1f - _e129);
+    let _e129 = (*streak).colour;
+    let _e131 = (*streak).coverage;
+    sum_2 = Sum(_e129, _e131);
+    let _e134 = (*streak).coverage;
+    let _e136 = sum_2;
+    param_1 = _e136;
+    let _e137 = (*under);
+    param_2 = _e137;
+    param_3 = (1f - _e134);
     add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_1), (&param_2), (&param_3));
-    let _e133 = param_1;
-    sum_2 = _e133;
-    let _e135 = (*streak).coverage;
-    if (_e135 > 0f) {
-        let _e137 = sum_2;
-        param_4 = _e137;
-        let _e138 = (*under);
-        param_5 = _e138;
-        let _e139 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_4), (&param_5));
-        local_6 = _e139;
+    let _e138 = param_1;
+    sum_2 = _e138;
+    let _e140 = (*streak).coverage;
+    if (_e140 > 0f) {
+        let _e142 = sum_2;
+        param_4 = _e142;
+        let _e143 = (*under);
+        param_5 = _e143;
+        let _e144 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_4), (&param_5));
+        local_6 = _e144;
     } else {
-        let _e140 = (*under);
-        local_6 = _e140;
+        let _e145 = (*under);
+        local_6 = _e145;
     }
-    let _e141 = local_6;
-    return _e141;
+    let _e146 = local_6;
+    return _e146;
 }
 
 fn unpack_streak_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Streak {
     var colour_1: vec4<f32>;
     var local_7: f32;
 
-    let _e92 = (*bits)[0u];
-    let _e93 = unpack2x16float(_e92);
-    let _e95 = (*bits)[1u];
-    let _e98 = blurs_alpha;
-    if _e98 {
-        let _e100 = (*bits)[2u];
-        local_7 = unpack2x16float(_e100).x;
+    let _e97 = (*bits)[0u];
+    let _e98 = unpack2x16float(_e97);
+    let _e100 = (*bits)[1u];
+    let _e103 = blurs_alpha;
+    if _e103 {
+        let _e105 = (*bits)[2u];
+        local_7 = unpack2x16float(_e105).x;
     } else {
         local_7 = 0f;
     }
-    let _e103 = local_7;
-    colour_1 = vec4<f32>(_e93.x, _e93.y, unpack2x16float(_e95).x, _e103);
-    let _e107 = colour_1;
-    let _e109 = (*bits)[1u];
-    let _e117 = (*bits)[1u];
-    return Streak(_e107, (f32(bitcast<i32>(((_e109 >> bitcast<u32>(16i)) & 16383u))) * 0.00006103888f), (bitcast<i32>(_e117) >> bitcast<u32>(30i)));
+    let _e108 = local_7;
+    colour_1 = vec4<f32>(_e98.x, _e98.y, unpack2x16float(_e100).x, _e108);
+    let _e112 = colour_1;
+    let _e114 = (*bits)[1u];
+    let _e122 = (*bits)[1u];
+    return Streak(_e112, (f32(bitcast<i32>(((_e114 >> bitcast<u32>(16i)) & 16383u))) * 0.00006103888f), (bitcast<i32>(_e122) >> bitcast<u32>(30i)));
 }
 
 fn block_of_u0028_vi2_u003b(pixel: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e89 = (*pixel);
-    let _e91 = block_side;
-    return bitcast<vec2<i32>>((bitcast<vec2<u32>>(_e89) / vec2(_e91)));
+    let _e94 = (*pixel);
+    let _e96 = block_side;
+    return bitcast<vec2<i32>>((bitcast<vec2<u32>>(_e94) / vec2(_e96)));
 }
 
 fn block_beside_u0028_vi2_u003b(way: ptr<function, vec2<i32>>) -> vec2<i32> {
     var param_6: vec2<i32>;
     var param_7: vec2<i32>;
 
-    let _e91 = own_pixel;
-    param_6 = _e91;
-    let _e92 = block_of_u0028_vi2_u003b((&param_6));
-    let _e93 = (*way);
-    let _e96 = unnamed.end_px;
-    let _e98 = unnamed.corner_px;
-    param_7 = ((_e96 - _e98) - vec2(1i));
-    let _e102 = block_of_u0028_vi2_u003b((&param_7));
-    return clamp((_e92 + _e93), vec2<i32>(0i, 0i), _e102);
+    let _e96 = own_pixel;
+    param_6 = _e96;
+    let _e97 = block_of_u0028_vi2_u003b((&param_6));
+    let _e98 = (*way);
+    let _e101 = unnamed.end_px;
+    let _e103 = unnamed.corner_px;
+    param_7 = ((_e101 - _e103) - vec2(1i));
+    let _e107 = block_of_u0028_vi2_u003b((&param_7));
+    return clamp((_e97 + _e98), vec2<i32>(0i, 0i), _e107);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e90 = (*pixel_1);
-    let _e91 = textureLoad(image, _e90, 0i);
-    return _e91;
+    let _e95 = (*pixel_1);
+    let _e96 = textureLoad(image, _e95, 0i);
+    return _e96;
 }
 
 fn has_member_u0028_vi2_u003b_vi2_u003b(block: ptr<function, vec2<i32>>, within: ptr<function, vec2<i32>>) -> bool {
     var bytes: vec2<u32>;
     var param_8: vec2<i32>;
 
-    let _e92 = (*block);
-    param_8 = _e92;
-    let _e93 = fetch_u0028_t21_u003b_vi2_u003b(members_image, (&param_8));
-    bytes = vec2<u32>(_e93.xy);
-    let _e97 = bytes[1u];
-    let _e101 = bytes[0u];
-    let _e104 = (*within)[1u];
-    let _e105 = reduction;
-    let _e108 = (*within)[0u];
-    return (((((_e97 << bitcast<u32>(8i)) | _e101) >> bitcast<u32>(bitcast<u32>(((_e104 * _e105) + _e108)))) & 1u) != 0u);
+    let _e97 = (*block);
+    param_8 = _e97;
+    let _e98 = fetch_u0028_t21_u003b_vi2_u003b(members_image, (&param_8));
+    bytes = vec2<u32>(_e98.xy);
+    let _e102 = bytes[1u];
+    let _e106 = bytes[0u];
+    let _e109 = (*within)[1u];
+    let _e110 = reduction;
+    let _e113 = (*within)[0u];
+    return (((((_e102 << bitcast<u32>(8i)) | _e106) >> bitcast<u32>(bitcast<u32>(((_e109 * _e110) + _e113)))) & 1u) != 0u);
 }
 
 fn is_member_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> bool {
@@ -275,18 +278,18 @@ fn is_member_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> bool {
     var param_11: vec2<i32>;
     var param_12: vec2<i32>;
 
-    let _e93 = (*pixel_2);
-    param_9 = _e93;
-    let _e94 = block_of_u0028_vi2_u003b((&param_9));
-    let _e95 = (*pixel_2);
-    let _e96 = (*pixel_2);
-    param_10 = _e96;
-    let _e97 = block_of_u0028_vi2_u003b((&param_10));
-    let _e98 = reduction;
-    param_11 = _e94;
-    param_12 = (_e95 - (_e97 * vec2(_e98)));
-    let _e102 = has_member_u0028_vi2_u003b_vi2_u003b((&param_11), (&param_12));
-    return _e102;
+    let _e98 = (*pixel_2);
+    param_9 = _e98;
+    let _e99 = block_of_u0028_vi2_u003b((&param_9));
+    let _e100 = (*pixel_2);
+    let _e101 = (*pixel_2);
+    param_10 = _e101;
+    let _e102 = block_of_u0028_vi2_u003b((&param_10));
+    let _e103 = reduction;
+    param_11 = _e99;
+    param_12 = (_e100 - (_e102 * vec2(_e103)));
+    let _e107 = has_member_u0028_vi2_u003b_vi2_u003b((&param_11), (&param_12));
+    return _e107;
 }
 
 fn enlarged_streak_u0028_() -> Streak {
@@ -320,259 +323,259 @@ fn enlarged_streak_u0028_() -> Streak {
     var share_if_unlike: f32;
     var local_11: vec4<f32>;
     var local_12: f32;
-    var phi_958_: bool;
-    var phi_1108_: bool;
+    var phi_973_: bool;
+    var phi_1123_: bool;
 
-    let _e118 = own_pixel;
-    param_13 = _e118;
-    let _e119 = block_of_u0028_vi2_u003b((&param_13));
-    block_1 = _e119;
-    let _e120 = own_pixel;
-    let _e121 = block_1;
-    let _e122 = reduction;
-    within_1 = (_e120 - (_e121 * vec2(_e122)));
-    let _e126 = within_1;
-    let _e130 = reduction;
-    from_centre = (((vec2<f32>(_e126) + vec2(0.5f)) / vec2(f32(_e130))) - vec2(0.5f));
-    let _e136 = from_centre;
-    rest = abs(_e136);
-    let _e138 = from_centre;
-    way_1 = vec2<i32>(sign(_e138));
-    let _e141 = way_1;
-    let _e144 = reduction;
-    border = (max(_e141, vec2(0i)) * vec2((_e144 - 1i)));
-    let _e148 = has_edges;
-    phi_958_ = _e148;
-    if _e148 {
-        let _e149 = own_pixel;
-        param_14 = _e149;
-        let _e150 = is_member_u0028_vi2_u003b((&param_14));
-        phi_958_ = !(_e150);
+    let _e123 = own_pixel;
+    param_13 = _e123;
+    let _e124 = block_of_u0028_vi2_u003b((&param_13));
+    block_1 = _e124;
+    let _e125 = own_pixel;
+    let _e126 = block_1;
+    let _e127 = reduction;
+    within_1 = (_e125 - (_e126 * vec2(_e127)));
+    let _e131 = within_1;
+    let _e135 = reduction;
+    from_centre = (((vec2<f32>(_e131) + vec2(0.5f)) / vec2(f32(_e135))) - vec2(0.5f));
+    let _e141 = from_centre;
+    rest = abs(_e141);
+    let _e143 = from_centre;
+    way_1 = vec2<i32>(sign(_e143));
+    let _e146 = way_1;
+    let _e149 = reduction;
+    border = (max(_e146, vec2(0i)) * vec2((_e149 - 1i)));
+    let _e153 = has_edges;
+    phi_973_ = _e153;
+    if _e153 {
+        let _e154 = own_pixel;
+        param_14 = _e154;
+        let _e155 = is_member_u0028_vi2_u003b((&param_14));
+        phi_973_ = !(_e155);
     }
-    let _e153 = phi_958_;
-    is_behind = _e153;
-    let _e154 = is_behind;
-    let _e155 = reduction;
-    if (_e154 && (_e155 > 2i)) {
-        let _e159 = border[0u];
-        let _e161 = within_1[1u];
-        let _e163 = block_1;
-        param_15 = _e163;
-        param_16 = vec2<i32>(_e159, _e161);
-        let _e164 = has_member_u0028_vi2_u003b_vi2_u003b((&param_15), (&param_16));
-        let _e167 = way_1[0u];
-        way_1[0u] = (_e167 * select(1i, -1i, _e164));
-        let _e171 = within_1[0u];
-        let _e173 = border[1u];
-        let _e175 = block_1;
-        param_17 = _e175;
-        param_18 = vec2<i32>(_e171, _e173);
-        let _e176 = has_member_u0028_vi2_u003b_vi2_u003b((&param_17), (&param_18));
-        let _e179 = way_1[1u];
-        way_1[1u] = (_e179 * select(1i, -1i, _e176));
+    let _e158 = phi_973_;
+    is_behind = _e158;
+    let _e159 = is_behind;
+    let _e160 = reduction;
+    if (_e159 && (_e160 > 2i)) {
+        let _e164 = border[0u];
+        let _e166 = within_1[1u];
+        let _e168 = block_1;
+        param_15 = _e168;
+        param_16 = vec2<i32>(_e164, _e166);
+        let _e169 = has_member_u0028_vi2_u003b_vi2_u003b((&param_15), (&param_16));
+        let _e172 = way_1[0u];
+        way_1[0u] = (_e172 * select(1i, -1i, _e169));
+        let _e176 = within_1[0u];
+        let _e178 = border[1u];
+        let _e180 = block_1;
+        param_17 = _e180;
+        param_18 = vec2<i32>(_e176, _e178);
+        let _e181 = has_member_u0028_vi2_u003b_vi2_u003b((&param_17), (&param_18));
+        let _e184 = way_1[1u];
+        way_1[1u] = (_e184 * select(1i, -1i, _e181));
     }
     i = 0i;
     loop {
-        let _e182 = i;
-        if (_e182 < 4i) {
-            let _e184 = i;
-            let _e185 = i;
-            let _e187 = i;
-            let _e191 = way_1;
-            param_19 = (vec2<i32>((_e185 & 1i), (_e187 >> bitcast<u32>(1i))) * _e191);
-            let _e193 = block_beside_u0028_vi2_u003b((&param_19));
-            let _e194 = textureLoad(streak_image, _e193, 0i);
-            param_20 = _e194;
-            let _e195 = unpack_streak_u0028_vu4_u003b((&param_20));
-            streaks[_e184] = _e195;
+        let _e187 = i;
+        if (_e187 < 4i) {
+            let _e189 = i;
+            let _e190 = i;
+            let _e192 = i;
+            let _e196 = way_1;
+            param_19 = (vec2<i32>((_e190 & 1i), (_e192 >> bitcast<u32>(1i))) * _e196);
+            let _e198 = block_beside_u0028_vi2_u003b((&param_19));
+            let _e199 = textureLoad(streak_image, _e198, 0i);
+            param_20 = _e199;
+            let _e200 = unpack_streak_u0028_vu4_u003b((&param_20));
+            streaks[_e189] = _e200;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e197 = i;
-            i = (_e197 + 1i);
+            let _e202 = i;
+            i = (_e202 + 1i);
         }
     }
-    let _e201 = streaks[0i].surface;
-    surface = _e201;
-    let _e202 = is_behind;
-    if _e202 {
-        let _e203 = surface;
-        let _e206 = streaks[1i].surface;
-        let _e210 = streaks[2i].surface;
-        let _e213 = streaks[3i].surface;
-        surface = max(max(_e203, _e206), max(_e210, _e213));
+    let _e206 = streaks[0i].surface;
+    surface = _e206;
+    let _e207 = is_behind;
+    if _e207 {
+        let _e208 = surface;
+        let _e211 = streaks[1i].surface;
+        let _e215 = streaks[2i].surface;
+        let _e218 = streaks[3i].surface;
+        surface = max(max(_e208, _e211), max(_e215, _e218));
     }
-    let _e216 = surface;
-    if (_e216 == 0i) {
-        let _e220 = streaks[0i].coverage;
-        local_8 = min((3f * _e220), 1f);
+    let _e221 = surface;
+    if (_e221 == 0i) {
+        let _e225 = streaks[0i].coverage;
+        local_8 = min((3f * _e225), 1f);
     } else {
         local_8 = 0f;
     }
-    let _e223 = local_8;
-    share_of_mover = _e223;
+    let _e228 = local_8;
+    share_of_mover = _e228;
     colour_2 = vec4<f32>(0f, 0f, 0f, 0f);
     coverage = 0f;
     total = 0f;
     i_1 = 0i;
     loop {
-        let _e224 = i_1;
-        if (_e224 < 4i) {
-            let _e226 = i_1;
-            if ((_e226 & 1i) != 0i) {
-                let _e230 = rest[0u];
-                local_9 = _e230;
+        let _e229 = i_1;
+        if (_e229 < 4i) {
+            let _e231 = i_1;
+            if ((_e231 & 1i) != 0i) {
+                let _e235 = rest[0u];
+                local_9 = _e235;
             } else {
-                let _e232 = rest[0u];
-                local_9 = (1f - _e232);
+                let _e237 = rest[0u];
+                local_9 = (1f - _e237);
             }
-            let _e234 = local_9;
-            let _e235 = i_1;
-            if (_e235 >= 2i) {
-                let _e238 = rest[1u];
-                local_10 = _e238;
+            let _e239 = local_9;
+            let _e240 = i_1;
+            if (_e240 >= 2i) {
+                let _e243 = rest[1u];
+                local_10 = _e243;
             } else {
-                let _e240 = rest[1u];
-                local_10 = (1f - _e240);
+                let _e245 = rest[1u];
+                local_10 = (1f - _e245);
             }
-            let _e242 = local_10;
-            weight_1 = (_e234 * _e242);
-            let _e244 = i_1;
-            let _e247 = streaks[_e244].surface;
-            let _e249 = share_of_mover;
-            share_if_unlike = select(0f, _e249, (_e247 == 1i));
-            let _e251 = has_edges;
-            let _e252 = !(_e251);
-            phi_1108_ = _e252;
-            if !(_e252) {
-                let _e254 = i_1;
-                let _e257 = streaks[_e254].surface;
-                let _e258 = surface;
-                phi_1108_ = (_e257 == _e258);
+            let _e247 = local_10;
+            weight_1 = (_e239 * _e247);
+            let _e249 = i_1;
+            let _e252 = streaks[_e249].surface;
+            let _e254 = share_of_mover;
+            share_if_unlike = select(0f, _e254, (_e252 == 1i));
+            let _e256 = has_edges;
+            let _e257 = !(_e256);
+            phi_1123_ = _e257;
+            if !(_e257) {
+                let _e259 = i_1;
+                let _e262 = streaks[_e259].surface;
+                let _e263 = surface;
+                phi_1123_ = (_e262 == _e263);
             }
-            let _e261 = phi_1108_;
-            let _e262 = share_if_unlike;
-            let _e264 = weight_1;
-            weight_1 = (_e264 * select(_e262, 1f, _e261));
-            let _e266 = i_1;
-            let _e269 = streaks[_e266].colour;
-            let _e270 = weight_1;
-            let _e272 = colour_2;
-            colour_2 = (_e272 + (_e269 * _e270));
-            let _e274 = i_1;
-            let _e277 = streaks[_e274].coverage;
-            let _e278 = weight_1;
-            let _e280 = coverage;
-            coverage = (_e280 + (_e277 * _e278));
-            let _e282 = weight_1;
-            let _e283 = total;
-            total = (_e283 + _e282);
+            let _e266 = phi_1123_;
+            let _e267 = share_if_unlike;
+            let _e269 = weight_1;
+            weight_1 = (_e269 * select(_e267, 1f, _e266));
+            let _e271 = i_1;
+            let _e274 = streaks[_e271].colour;
+            let _e275 = weight_1;
+            let _e277 = colour_2;
+            colour_2 = (_e277 + (_e274 * _e275));
+            let _e279 = i_1;
+            let _e282 = streaks[_e279].coverage;
+            let _e283 = weight_1;
+            let _e285 = coverage;
+            coverage = (_e285 + (_e282 * _e283));
+            let _e287 = weight_1;
+            let _e288 = total;
+            total = (_e288 + _e287);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e285 = i_1;
-            i_1 = (_e285 + 1i);
+            let _e290 = i_1;
+            i_1 = (_e290 + 1i);
         }
     }
-    let _e287 = has_edges;
-    if _e287 {
-        let _e288 = colour_2;
-        let _e289 = total;
-        local_11 = (_e288 / vec4(_e289));
+    let _e292 = has_edges;
+    if _e292 {
+        let _e293 = colour_2;
+        let _e294 = total;
+        local_11 = (_e293 / vec4(_e294));
     } else {
-        let _e292 = colour_2;
-        local_11 = _e292;
+        let _e297 = colour_2;
+        local_11 = _e297;
     }
-    let _e293 = local_11;
-    let _e294 = has_edges;
-    if _e294 {
-        let _e295 = coverage;
-        let _e296 = total;
-        local_12 = (_e295 / _e296);
+    let _e298 = local_11;
+    let _e299 = has_edges;
+    if _e299 {
+        let _e300 = coverage;
+        let _e301 = total;
+        local_12 = (_e300 / _e301);
     } else {
-        let _e298 = coverage;
-        local_12 = _e298;
+        let _e303 = coverage;
+        local_12 = _e303;
     }
-    let _e299 = local_12;
-    let _e300 = surface;
-    return Streak(_e293, _e299, _e300);
+    let _e304 = local_12;
+    let _e305 = surface;
+    return Streak(_e298, _e304, _e305);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e89 = (*position);
-    let _e90 = first_drawn;
-    let _e94 = last_drawn;
-    return clamp(_e89, (vec2<f32>(_e90) + vec2(0.502f)), (vec2<f32>(_e94) + vec2(0.498f)));
+    let _e94 = (*position);
+    let _e95 = first_drawn;
+    let _e99 = last_drawn;
+    return clamp(_e94, (vec2<f32>(_e95) + vec2(0.502f)), (vec2<f32>(_e99) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
     var param_21: vec2<f32>;
 
-    let _e92 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e92)));
-    let _e97 = (*position_1);
-    param_21 = _e97;
-    let _e98 = within_drawn_u0028_vf2_u003b((&param_21));
-    let _e99 = uv_from_px;
-    let _e101 = textureSampleLevel(image_1, linear_sampler, (_e98 * _e99), 0f);
-    return _e101;
+    let _e97 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e97)));
+    let _e102 = (*position_1);
+    param_21 = _e102;
+    let _e103 = within_drawn_u0028_vf2_u003b((&param_21));
+    let _e104 = uv_from_px;
+    let _e106 = textureSampleLevel(image_1, linear_sampler, (_e103 * _e104), 0f);
+    return _e106;
 }
 
 fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
     var local_13: f32;
 
-    let _e90 = (*side);
-    if (_e90 == 0i) {
-        let _e94 = unnamed.side_ends_frames[0u];
-        local_13 = _e94;
+    let _e95 = (*side);
+    if (_e95 == 0i) {
+        let _e99 = unnamed.side_ends_frames[0u];
+        local_13 = _e99;
     } else {
-        let _e97 = unnamed.side_ends_frames[1u];
-        local_13 = _e97;
+        let _e102 = unnamed.side_ends_frames[1u];
+        local_13 = _e102;
     }
-    let _e98 = local_13;
-    return _e98;
+    let _e103 = local_13;
+    return _e103;
 }
 
 fn reduced_share_u0028_f1_u003b(offset_px: ptr<function, f32>) -> f32 {
-    let _e89 = (*offset_px);
-    return smoothstep(1f, 2f, _e89);
+    let _e94 = (*offset_px);
+    return smoothstep(1f, 2f, _e94);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e89 = (*v);
-    let _e90 = (*v);
-    return dot(_e89, _e90);
+    let _e94 = (*v);
+    let _e95 = (*v);
+    return dot(_e94, _e95);
 }
 
 fn cap_u0028_vf2_u003b(offset_px_1: ptr<function, vec2<f32>>) -> f32 {
     var param_22: vec2<f32>;
 
-    let _e91 = unnamed.reach_px;
-    let _e92 = (*offset_px_1);
-    param_22 = _e92;
-    let _e93 = squared_length_u0028_vf2_u003b((&param_22));
-    return min((_e91 * inverseSqrt((_e93 + 0.000000000001f))), 1f);
+    let _e96 = unnamed.reach_px;
+    let _e97 = (*offset_px_1);
+    param_22 = _e97;
+    let _e98 = squared_length_u0028_vf2_u003b((&param_22));
+    return min((_e96 * inverseSqrt((_e98 + 0.000000000001f))), 1f);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e92 = (*share);
-    let _e93 = (*share);
-    let _e95 = (*a);
-    let _e96 = (*a);
-    allowed = (0.36f + ((_e92 * _e93) * dot(_e95, _e96)));
+    let _e97 = (*share);
+    let _e98 = (*share);
     let _e100 = (*a);
-    let _e101 = (*b);
-    let _e103 = (*a);
-    let _e104 = (*b);
-    let _e108 = allowed;
-    return (bitcast<u32>(dot((_e100 - _e101), (_e103 - _e104))) < bitcast<u32>(_e108));
+    let _e101 = (*a);
+    allowed = (0.36f + ((_e97 * _e98) * dot(_e100, _e101)));
+    let _e105 = (*a);
+    let _e106 = (*b);
+    let _e108 = (*a);
+    let _e109 = (*b);
+    let _e113 = allowed;
+    return (bitcast<u32>(dot((_e105 - _e106), (_e108 - _e109))) < bitcast<u32>(_e113));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -580,46 +583,46 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_24: vec4<f32>;
     var param_25: f32;
 
-    let _e94 = (*a_1);
-    let _e98 = (*b_1);
-    param_23 = vec4<f32>(_e94.x, _e94.y, 0f, 0f);
-    param_24 = vec4<f32>(_e98.x, _e98.y, 0f, 0f);
-    let _e102 = (*share_1);
-    param_25 = _e102;
-    let _e103 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
-    return _e103;
+    let _e99 = (*a_1);
+    let _e103 = (*b_1);
+    param_23 = vec4<f32>(_e99.x, _e99.y, 0f, 0f);
+    param_24 = vec4<f32>(_e103.x, _e103.y, 0f, 0f);
+    let _e107 = (*share_1);
+    param_25 = _e107;
+    let _e108 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
+    return _e108;
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
     var param_26: vec2<f32>;
     var param_27: vec2<f32>;
     var param_28: f32;
-    var phi_444_: bool;
+    var phi_459_: bool;
 
-    let _e94 = (*a_2);
-    param_26 = _e94;
-    let _e95 = (*b_2);
-    param_27 = _e95;
-    let _e96 = (*share_2);
-    param_28 = _e96;
-    let _e97 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
-    phi_444_ = _e97;
-    if _e97 {
-        let _e98 = (*a_2);
-        let _e101 = (*b_2);
-        phi_444_ = (all((_e98 == vec2<f32>(0f, 0f))) == all((_e101 == vec2<f32>(0f, 0f))));
+    let _e99 = (*a_2);
+    param_26 = _e99;
+    let _e100 = (*b_2);
+    param_27 = _e100;
+    let _e101 = (*share_2);
+    param_28 = _e101;
+    let _e102 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
+    phi_459_ = _e102;
+    if _e102 {
+        let _e103 = (*a_2);
+        let _e106 = (*b_2);
+        phi_459_ = (all((_e103 == vec2<f32>(0f, 0f))) == all((_e106 == vec2<f32>(0f, 0f))));
     }
-    let _e106 = phi_444_;
-    return _e106;
+    let _e111 = phi_459_;
+    return _e111;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
     var param_29: vec2<i32>;
 
-    let _e91 = (*pixel_3);
-    param_29 = _e91;
-    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_29));
-    return _e92.xy;
+    let _e96 = (*pixel_3);
+    param_29 = _e96;
+    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_29));
+    return _e97.xy;
 }
 
 fn shows_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, velocity: ptr<function, vec2<f32>>) -> bool {
@@ -631,60 +634,60 @@ fn shows_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, velocity: 
     var param_34: vec2<f32>;
     var param_35: vec2<f32>;
     var param_36: f32;
-    var phi_650_: bool;
+    var phi_665_: bool;
 
-    let _e98 = (*pixel_4);
-    param_30 = _e98;
-    let _e99 = block_of_u0028_vi2_u003b((&param_30));
+    let _e103 = (*pixel_4);
+    param_30 = _e103;
+    let _e104 = block_of_u0028_vi2_u003b((&param_30));
     param_31 = 0i;
-    param_32 = _e99;
-    let _e100 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
-    there = _e100;
-    let _e101 = (*pixel_4);
-    param_33 = _e101;
-    let _e102 = is_member_u0028_vi2_u003b((&param_33));
-    phi_650_ = _e102;
-    if _e102 {
-        let _e103 = (*velocity);
-        let _e106 = unnamed.side_ends_frames[0u];
-        let _e109 = there;
-        let _e112 = unnamed.side_ends_frames[0u];
-        param_34 = (_e103 * abs(_e106));
-        param_35 = (_e109 * abs(_e112));
+    param_32 = _e104;
+    let _e105 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
+    there = _e105;
+    let _e106 = (*pixel_4);
+    param_33 = _e106;
+    let _e107 = is_member_u0028_vi2_u003b((&param_33));
+    phi_665_ = _e107;
+    if _e107 {
+        let _e108 = (*velocity);
+        let _e111 = unnamed.side_ends_frames[0u];
+        let _e114 = there;
+        let _e117 = unnamed.side_ends_frames[0u];
+        param_34 = (_e108 * abs(_e111));
+        param_35 = (_e114 * abs(_e117));
         param_36 = 0.12f;
-        let _e115 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
-        phi_650_ = _e115;
+        let _e120 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
+        phi_665_ = _e120;
     }
-    let _e117 = phi_650_;
-    return _e117;
+    let _e122 = phi_665_;
+    return _e122;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
     var local_14: u32;
 
-    let _e91 = (*depth);
-    let _e93 = (*depth);
-    order = (bitcast<u32>(_e91) ^ (bitcast<u32>((bitcast<i32>(_e93) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e100 = reversed_depth;
-    if _e100 {
-        let _e101 = order;
-        local_14 = _e101;
+    let _e96 = (*depth);
+    let _e98 = (*depth);
+    order = (bitcast<u32>(_e96) ^ (bitcast<u32>((bitcast<i32>(_e98) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e105 = reversed_depth;
+    if _e105 {
+        let _e106 = order;
+        local_14 = _e106;
     } else {
-        let _e102 = order;
-        local_14 = ~(_e102);
+        let _e107 = order;
+        local_14 = ~(_e107);
     }
-    let _e104 = local_14;
-    return _e104;
+    let _e109 = local_14;
+    return _e109;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> f32 {
     var param_37: vec2<i32>;
 
-    let _e91 = (*pixel_5);
-    param_37 = _e91;
-    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_37));
-    return _e92.x;
+    let _e96 = (*pixel_5);
+    param_37 = _e96;
+    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_37));
+    return _e97.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_6: ptr<function, vec2<i32>>) -> u32 {
@@ -692,14 +695,14 @@ fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_6: pt
     var param_39: vec2<i32>;
     var param_40: f32;
 
-    let _e93 = (*layer_2);
-    param_38 = _e93;
-    let _e94 = (*pixel_6);
-    param_39 = _e94;
-    let _e95 = depth_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    param_40 = _e95;
-    let _e96 = nearness_of_u0028_f1_u003b((&param_40));
-    return _e96;
+    let _e98 = (*layer_2);
+    param_38 = _e98;
+    let _e99 = (*pixel_6);
+    param_39 = _e99;
+    let _e100 = depth_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
+    param_40 = _e100;
+    let _e101 = nearness_of_u0028_f1_u003b((&param_40));
+    return _e101;
 }
 
 fn nearest_block_u0028_() -> vec2<i32> {
@@ -718,57 +721,57 @@ fn nearest_block_u0028_() -> vec2<i32> {
     var param_47: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e102 = own_pixel;
-    param_41 = _e102;
-    let _e103 = block_of_u0028_vi2_u003b((&param_41));
-    nearest = _e103;
+    let _e107 = own_pixel;
+    param_41 = _e107;
+    let _e108 = block_of_u0028_vi2_u003b((&param_41));
+    nearest = _e108;
     param_42 = 0i;
-    let _e104 = nearest;
-    param_43 = _e104;
-    let _e105 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
-    most = _e105;
+    let _e109 = nearest;
+    param_43 = _e109;
+    let _e110 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
+    most = _e110;
     i_2 = 0i;
     loop {
-        let _e106 = i_2;
-        if (_e106 < 4i) {
-            let _e108 = i_2;
+        let _e111 = i_2;
+        if (_e111 < 4i) {
+            let _e113 = i_2;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e110 = indexable[_e108];
-            param_44 = _e110;
-            let _e111 = block_beside_u0028_vi2_u003b((&param_44));
+            let _e115 = indexable[_e113];
+            param_44 = _e115;
+            let _e116 = block_beside_u0028_vi2_u003b((&param_44));
             param_45 = 0i;
-            param_46 = _e111;
-            let _e112 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-            nearness = _e112;
-            let _e113 = nearness;
-            let _e114 = most;
-            if (_e113 > _e114) {
-                let _e116 = i_2;
+            param_46 = _e116;
+            let _e117 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
+            nearness = _e117;
+            let _e118 = nearness;
+            let _e119 = most;
+            if (_e118 > _e119) {
+                let _e121 = i_2;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e118 = indexable_1[_e116];
-                param_47 = _e118;
-                let _e119 = block_beside_u0028_vi2_u003b((&param_47));
-                local_15 = _e119;
+                let _e123 = indexable_1[_e121];
+                param_47 = _e123;
+                let _e124 = block_beside_u0028_vi2_u003b((&param_47));
+                local_15 = _e124;
             } else {
-                let _e120 = nearest;
-                local_15 = _e120;
+                let _e125 = nearest;
+                local_15 = _e125;
             }
-            let _e121 = local_15;
-            nearest = _e121;
-            let _e122 = most;
-            let _e123 = nearness;
-            most = max(_e122, _e123);
+            let _e126 = local_15;
+            nearest = _e126;
+            let _e127 = most;
+            let _e128 = nearness;
+            most = max(_e127, _e128);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e125 = i_2;
-            i_2 = (_e125 + 1i);
+            let _e130 = i_2;
+            i_2 = (_e130 + 1i);
         }
     }
-    let _e127 = nearest;
-    return _e127;
+    let _e132 = nearest;
+    return _e132;
 }
 
 fn slowly_blurred_u0028_vf4_u003b(sharp: ptr<function, vec4<f32>>) -> vec4<f32> {
@@ -811,160 +814,160 @@ fn slowly_blurred_u0028_vf4_u003b(sharp: ptr<function, vec4<f32>>) -> vec4<f32> 
     var local_18: vec4<f32>;
     var param_67: Sum;
     var param_68: vec4<f32>;
-    var phi_858_: bool;
+    var phi_873_: bool;
 
-    let _e128 = own_pixel;
-    param_48 = _e128;
-    let _e129 = block_of_u0028_vi2_u003b((&param_48));
+    let _e133 = own_pixel;
+    param_48 = _e133;
+    let _e134 = block_of_u0028_vi2_u003b((&param_48));
     param_49 = 0i;
-    param_50 = _e129;
-    let _e130 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
-    velocity_1 = _e130;
+    param_50 = _e134;
+    let _e135 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+    velocity_1 = _e135;
     is_in_front = true;
-    let _e131 = has_edges;
-    if _e131 {
-        let _e132 = nearest_block_u0028_();
+    let _e136 = has_edges;
+    if _e136 {
+        let _e137 = nearest_block_u0028_();
         param_51 = 0i;
-        param_52 = _e132;
-        let _e133 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_51), (&param_52));
-        nearest_1 = _e133;
-        let _e134 = own_pixel;
-        param_53 = _e134;
-        let _e135 = nearest_1;
-        param_54 = _e135;
-        let _e136 = shows_u0028_vi2_u003b_vf2_u003b((&param_53), (&param_54));
-        is_in_front = _e136;
-        let _e137 = is_in_front;
-        let _e138 = velocity_1;
-        let _e139 = nearest_1;
-        velocity_1 = select(_e139, _e138, vec2(_e137));
+        param_52 = _e137;
+        let _e138 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_51), (&param_52));
+        nearest_1 = _e138;
+        let _e139 = own_pixel;
+        param_53 = _e139;
+        let _e140 = nearest_1;
+        param_54 = _e140;
+        let _e141 = shows_u0028_vi2_u003b_vf2_u003b((&param_53), (&param_54));
+        is_in_front = _e141;
+        let _e142 = is_in_front;
+        let _e143 = velocity_1;
+        let _e144 = nearest_1;
+        velocity_1 = select(_e144, _e143, vec2(_e142));
     }
-    let _e142 = velocity_1;
-    let _e143 = velocity_1;
-    let _e146 = unnamed.side_ends_frames[0u];
-    param_55 = (_e143 * abs(_e146));
-    let _e149 = cap_u0028_vf2_u003b((&param_55));
-    capped = (_e142 * _e149);
-    let _e151 = capped;
-    let _e155 = unnamed.side_ends_frames[0u];
-    offset_px_2 = (length(_e151) * abs(_e155));
-    let _e158 = offset_px_2;
-    if (_e158 < 0.02f) {
+    let _e147 = velocity_1;
+    let _e148 = velocity_1;
+    let _e151 = unnamed.side_ends_frames[0u];
+    param_55 = (_e148 * abs(_e151));
+    let _e154 = cap_u0028_vf2_u003b((&param_55));
+    capped = (_e147 * _e154);
+    let _e156 = capped;
+    let _e160 = unnamed.side_ends_frames[0u];
+    offset_px_2 = (length(_e156) * abs(_e160));
+    let _e163 = offset_px_2;
+    if (_e163 < 0.02f) {
         local_16 = 0f;
     } else {
-        let _e160 = is_in_front;
-        if _e160 {
+        let _e165 = is_in_front;
+        if _e165 {
             local_17 = 1f;
         } else {
-            let _e161 = offset_px_2;
-            let _e162 = reduction;
-            param_56 = (_e161 / f32(_e162));
-            let _e165 = reduced_share_u0028_f1_u003b((&param_56));
-            local_17 = (1f - _e165);
+            let _e166 = offset_px_2;
+            let _e167 = reduction;
+            param_56 = (_e166 / f32(_e167));
+            let _e170 = reduced_share_u0028_f1_u003b((&param_56));
+            local_17 = (1f - _e170);
         }
-        let _e167 = local_17;
-        local_16 = _e167;
+        let _e172 = local_17;
+        local_16 = _e172;
     }
-    let _e168 = local_16;
-    weight_2 = _e168;
-    let _e169 = velocity_1;
-    let _e171 = velocity_1[0u];
-    let _e174 = velocity_1[1u];
-    half_step = (_e169 * (0.5f / max(max(abs(_e171), abs(_e174)), 0.000001f)));
-    let _e180 = reduction;
-    taps_per_side = (_e180 / 2i);
+    let _e173 = local_16;
+    weight_2 = _e173;
+    let _e174 = velocity_1;
+    let _e176 = velocity_1[0u];
+    let _e179 = velocity_1[1u];
+    half_step = (_e174 * (0.5f / max(max(abs(_e176), abs(_e179)), 0.000001f)));
+    let _e185 = reduction;
+    taps_per_side = (_e185 / 2i);
     sum_3 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     i_3 = 0i;
     loop {
-        let _e182 = i_3;
-        let _e183 = taps_per_side;
-        if (_e182 < (2i * _e183)) {
-            let _e186 = i_3;
-            param_57 = (_e186 & 1i);
-            let _e188 = frames_of_u0028_i1_u003b((&param_57));
-            let _e189 = i_3;
-            let _e194 = taps_per_side;
-            frames = ((_e188 * f32(((_e189 / 2i) + 1i))) / (f32(_e194) + 0.7f));
-            let _e198 = frames;
-            let _e200 = capped;
-            way_2 = (_e200 * -(_e198));
-            let _e202 = own_pixel;
-            let _e206 = way_2;
-            let _e208 = frames;
-            let _e210 = half_step;
-            let _e215 = unnamed.end_px;
-            let _e217 = unnamed.corner_px;
-            source = clamp(vec2<i32>((((vec2<f32>(_e202) + vec2(0.5f)) + _e206) - (_e210 * sign(_e208)))), vec2<i32>(0i, 0i), ((_e215 - _e217) - vec2(1i)));
-            let _e222 = is_in_front;
-            phi_858_ = _e222;
-            if !(_e222) {
-                let _e224 = source;
-                param_58 = _e224;
-                let _e225 = velocity_1;
-                param_59 = _e225;
-                let _e226 = shows_u0028_vi2_u003b_vf2_u003b((&param_58), (&param_59));
-                phi_858_ = _e226;
+        let _e187 = i_3;
+        let _e188 = taps_per_side;
+        if (_e187 < (2i * _e188)) {
+            let _e191 = i_3;
+            param_57 = (_e191 & 1i);
+            let _e193 = frames_of_u0028_i1_u003b((&param_57));
+            let _e194 = i_3;
+            let _e199 = taps_per_side;
+            frames = ((_e193 * f32(((_e194 / 2i) + 1i))) / (f32(_e199) + 0.7f));
+            let _e203 = frames;
+            let _e205 = capped;
+            way_2 = (_e205 * -(_e203));
+            let _e207 = own_pixel;
+            let _e211 = way_2;
+            let _e213 = frames;
+            let _e215 = half_step;
+            let _e220 = unnamed.end_px;
+            let _e222 = unnamed.corner_px;
+            source = clamp(vec2<i32>((((vec2<f32>(_e207) + vec2(0.5f)) + _e211) - (_e215 * sign(_e213)))), vec2<i32>(0i, 0i), ((_e220 - _e222) - vec2(1i)));
+            let _e227 = is_in_front;
+            phi_873_ = _e227;
+            if !(_e227) {
+                let _e229 = source;
+                param_58 = _e229;
+                let _e230 = velocity_1;
+                param_59 = _e230;
+                let _e231 = shows_u0028_vi2_u003b_vf2_u003b((&param_58), (&param_59));
+                phi_873_ = _e231;
             }
-            let _e228 = phi_858_;
-            counts = _e228;
-            let _e229 = gl_FragCoord_1;
-            let _e232 = unnamed.margin_px;
-            let _e236 = way_2;
-            param_60 = ((_e229.xy + vec2(f32(_e232))) + _e236);
-            let _e238 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_60));
-            let _e239 = counts;
-            let _e240 = weight_2;
-            let _e242 = sum_3;
-            param_61 = _e242;
-            param_62 = _e238;
-            param_63 = select(0f, _e240, _e239);
+            let _e233 = phi_873_;
+            counts = _e233;
+            let _e234 = gl_FragCoord_1;
+            let _e237 = unnamed.margin_px;
+            let _e241 = way_2;
+            param_60 = ((_e234.xy + vec2(f32(_e237))) + _e241);
+            let _e243 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_60));
+            let _e244 = counts;
+            let _e245 = weight_2;
+            let _e247 = sum_3;
+            param_61 = _e247;
+            param_62 = _e243;
+            param_63 = select(0f, _e245, _e244);
             add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_61), (&param_62), (&param_63));
-            let _e243 = param_61;
-            sum_3 = _e243;
+            let _e248 = param_61;
+            sum_3 = _e248;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e244 = i_3;
-            i_3 = (_e244 + 1i);
+            let _e249 = i_3;
+            i_3 = (_e249 + 1i);
         }
     }
-    let _e247 = sum_3.weight;
-    is_reached = (_e247 > 0f);
-    let _e249 = taps_per_side;
-    let _e254 = sum_3.weight;
-    let _e256 = sum_3;
-    param_64 = _e256;
-    let _e257 = (*sharp);
-    param_65 = _e257;
-    param_66 = ((f32((2i * _e249)) + 0.5f) - _e254);
+    let _e252 = sum_3.weight;
+    is_reached = (_e252 > 0f);
+    let _e254 = taps_per_side;
+    let _e259 = sum_3.weight;
+    let _e261 = sum_3;
+    param_64 = _e261;
+    let _e262 = (*sharp);
+    param_65 = _e262;
+    param_66 = ((f32((2i * _e254)) + 0.5f) - _e259);
     add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_64), (&param_65), (&param_66));
-    let _e258 = param_64;
-    sum_3 = _e258;
-    let _e259 = is_reached;
-    if _e259 {
-        let _e260 = sum_3;
-        param_67 = _e260;
-        let _e261 = (*sharp);
-        param_68 = _e261;
-        let _e262 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_67), (&param_68));
-        local_18 = _e262;
+    let _e263 = param_64;
+    sum_3 = _e263;
+    let _e264 = is_reached;
+    if _e264 {
+        let _e265 = sum_3;
+        param_67 = _e265;
+        let _e266 = (*sharp);
+        param_68 = _e266;
+        let _e267 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_67), (&param_68));
+        local_18 = _e267;
     } else {
-        let _e263 = (*sharp);
-        local_18 = _e263;
+        let _e268 = (*sharp);
+        local_18 = _e268;
     }
-    let _e264 = local_18;
-    return _e264;
+    let _e269 = local_18;
+    return _e269;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_7: ptr<function, vec2<i32>>) -> vec4<f32> {
     var param_69: vec2<i32>;
 
-    let _e91 = (*pixel_7);
-    param_69 = _e91;
-    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_69));
-    return _e92;
+    let _e96 = (*pixel_7);
+    param_69 = _e96;
+    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_69));
+    return _e97;
 }
 
 fn main_1() {
@@ -975,54 +978,61 @@ fn main_1() {
     var param_74: vec4<f32>;
 
     block_side = REDUCTION;
-    let _e93 = block_side;
-    reduction = bitcast<i32>(_e93);
-    let _e95 = reduction;
-    is_reduced = (_e95 > 1i);
+    let _e98 = block_side;
+    reduction = bitcast<i32>(_e98);
+    let _e100 = reduction;
+    is_reduced = (_e100 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e98 = unnamed.corner_px;
-    let _e100 = unnamed.margin_px;
-    let _e104 = unnamed.guard_px;
-    first_drawn = ((_e98 + vec2(_e100)) - vec2(_e104));
-    let _e108 = unnamed.end_px;
-    let _e110 = unnamed.margin_px;
-    let _e114 = unnamed.guard_px;
-    last_drawn = (((_e108 + vec2(_e110)) + vec2(_e114)) - vec2(1i));
+    let _e103 = unnamed.corner_px;
+    let _e105 = unnamed.margin_px;
+    let _e109 = unnamed.guard_px;
+    first_drawn = ((_e103 + vec2(_e105)) - vec2(_e109));
+    let _e113 = unnamed.end_px;
+    let _e115 = unnamed.margin_px;
+    let _e119 = unnamed.guard_px;
+    last_drawn = (((_e113 + vec2(_e115)) + vec2(_e119)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e119 = tile_class;
-    contents = (_e119 - 10u);
-    let _e121 = contents;
-    has_slow_pixels = ((_e121 & 1u) != 0u);
-    let _e124 = contents;
-    has_streaks = ((_e124 & 2u) != 0u);
-    let _e127 = contents;
-    has_edges = ((_e127 & 4u) != 0u);
-    let _e130 = gl_FragCoord_1;
-    let _e134 = unnamed.corner_px;
-    own_pixel = (vec2<i32>(_e130.xy) - _e134);
-    let _e136 = gl_FragCoord_1;
-    let _e139 = unnamed.margin_px;
+    let _e124 = tile_class;
+    tile_kind = (_e124 & 4294967294u);
+    let _e126 = tile_class;
+    is_short = ((_e126 & 1u) != 0u);
+    let _e129 = tile_kind;
+    let _e131 = tile_kind;
+    is_searched = ((_e129 == 4u) || (_e131 == 6u));
+    let _e134 = tile_class;
+    contents = (_e134 - 10u);
+    let _e136 = contents;
+    has_slow_pixels = ((_e136 & 1u) != 0u);
+    let _e139 = contents;
+    has_streaks = ((_e139 & 2u) != 0u);
+    let _e142 = contents;
+    has_edges = ((_e142 & 4u) != 0u);
+    let _e145 = gl_FragCoord_1;
+    let _e149 = unnamed.corner_px;
+    own_pixel = (vec2<i32>(_e145.xy) - _e149);
+    let _e151 = gl_FragCoord_1;
+    let _e154 = unnamed.margin_px;
     param_70 = 0i;
-    param_71 = vec2<i32>((_e136.xy + vec2(f32(_e139))));
-    let _e144 = colour_at_u0028_i1_u003b_vi2_u003b((&param_70), (&param_71));
-    result = _e144;
-    let _e145 = has_slow_pixels;
-    if _e145 {
-        let _e146 = result;
-        param_72 = _e146;
-        let _e147 = slowly_blurred_u0028_vf4_u003b((&param_72));
-        result = _e147;
+    param_71 = vec2<i32>((_e151.xy + vec2(f32(_e154))));
+    let _e159 = colour_at_u0028_i1_u003b_vi2_u003b((&param_70), (&param_71));
+    result = _e159;
+    let _e160 = has_slow_pixels;
+    if _e160 {
+        let _e161 = result;
+        param_72 = _e161;
+        let _e162 = slowly_blurred_u0028_vf4_u003b((&param_72));
+        result = _e162;
     }
-    let _e148 = has_streaks;
-    if _e148 {
-        let _e149 = enlarged_streak_u0028_();
-        param_73 = _e149;
-        let _e150 = result;
-        param_74 = _e150;
-        let _e151 = laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u003b((&param_73), (&param_74));
-        result = _e151;
+    let _e163 = has_streaks;
+    if _e163 {
+        let _e164 = enlarged_streak_u0028_();
+        param_73 = _e164;
+        let _e165 = result;
+        param_74 = _e165;
+        let _e166 = laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u003b((&param_73), (&param_74));
+        result = _e166;
     }
     return;
 }

@@ -53,8 +53,8 @@ var colour_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e77 = (*value);
-    return ((bitcast<u32>(_e77) & 2139095040u) != 2139095040u);
+    let _e78 = (*value);
+    return ((bitcast<u32>(_e78) & 2139095040u) != 2139095040u);
 }
 
 fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr<function, i32>) -> vec4<f32> {
@@ -63,44 +63,44 @@ fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr
     var local_1: vec4<f32>;
     var param: f32;
 
-    let _e82 = (*row);
-    if (_e82 == 0i) {
-        let _e85 = (*motion)[0];
-        local = _e85;
+    let _e83 = (*row);
+    if (_e83 == 0i) {
+        let _e86 = (*motion)[0];
+        local = _e86;
     } else {
-        let _e86 = (*row);
-        if (_e86 == 1i) {
-            let _e89 = (*motion)[1];
-            local_1 = _e89;
+        let _e87 = (*row);
+        if (_e87 == 1i) {
+            let _e90 = (*motion)[1];
+            local_1 = _e90;
         } else {
-            let _e91 = (*motion)[2];
-            local_1 = _e91;
+            let _e92 = (*motion)[2];
+            local_1 = _e92;
         }
-        let _e92 = local_1;
-        local = _e92;
+        let _e93 = local_1;
+        local = _e93;
     }
-    let _e93 = local;
-    numbers = _e93;
-    let _e94 = numbers;
+    let _e94 = local;
+    numbers = _e94;
     let _e95 = numbers;
-    param = dot(_e94, _e95);
-    let _e97 = is_finite_u0028_f1_u003b((&param));
-    let _e98 = numbers;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e98, vec4(_e97));
+    let _e96 = numbers;
+    param = dot(_e95, _e96);
+    let _e98 = is_finite_u0028_f1_u003b((&param));
+    let _e99 = numbers;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e99, vec4(_e98));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e78 = (*pixel);
-    let _e79 = textureLoad(image, _e78, 0i);
-    return _e79;
+    let _e79 = (*pixel);
+    let _e80 = textureLoad(image, _e79, 0i);
+    return _e80;
 }
 
 fn camera_verdict_u0028_() -> f32 {
     var param_1: vec2<i32>;
 
     param_1 = vec2<i32>(0i, 0i);
-    let _e77 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_1));
-    return _e77.x;
+    let _e78 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_1));
+    return _e78.x;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -111,59 +111,59 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_256_: bool;
 
-    let _e83 = (*clip_then);
-    let _e85 = (*clip_now);
-    let _e88 = (*clip_now)[3u];
-    let _e92 = (*clip_then)[3u];
-    heading = (_e83.xy - ((_e85.xy / vec2(_e88)) * _e92));
-    let _e96 = (*clip_then)[3u];
-    let _e98 = heading[0u];
-    let _e101 = heading[1u];
-    w = max(_e96, (max(abs(_e98), abs(_e101)) / 8f));
-    let _e106 = heading;
-    let _e108 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e106) / vec2(max(_e108, 0.000000000000000000000000000001f)));
-    let _e112 = offset_uv;
+    let _e84 = (*clip_then);
+    let _e86 = (*clip_now);
+    let _e89 = (*clip_now)[3u];
+    let _e93 = (*clip_then)[3u];
+    heading = (_e84.xy - ((_e86.xy / vec2(_e89)) * _e93));
+    let _e97 = (*clip_then)[3u];
+    let _e99 = heading[0u];
+    let _e102 = heading[1u];
+    w = max(_e97, (max(abs(_e99), abs(_e102)) / 8f));
+    let _e107 = heading;
+    let _e109 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e107) / vec2(max(_e109, 0.000000000000000000000000000001f)));
     let _e113 = offset_uv;
-    size = bitcast<u32>(dot(_e112, _e113));
-    let _e116 = size;
-    let _e118 = (_e116 > bitcast<u32>(0.000000000001f));
-    phi_256_ = _e118;
-    if _e118 {
-        let _e119 = size;
-        phi_256_ = (_e119 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e114 = offset_uv;
+    size = bitcast<u32>(dot(_e113, _e114));
+    let _e117 = size;
+    let _e119 = (_e117 > bitcast<u32>(0.000000000001f));
+    phi_256_ = _e119;
+    if _e119 {
+        let _e120 = size;
+        phi_256_ = (_e120 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e123 = phi_256_;
-    moves = _e123;
-    let _e124 = moves;
-    let _e125 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e125, vec2(_e124));
+    let _e124 = phi_256_;
+    moves = _e124;
+    let _e125 = moves;
+    let _e126 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e126, vec2(_e125));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e80 = (*clip_now_1);
-    param_2 = _e80;
-    let _e81 = (*clip_previous);
-    param_3 = _e81;
-    let _e82 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e82);
+    let _e81 = (*clip_now_1);
+    param_2 = _e81;
+    let _e82 = (*clip_previous);
+    param_3 = _e82;
+    let _e83 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e83);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e80 = (*clip);
-    let _e81 = (*reprojection);
-    let _e83 = (*clip);
-    param_4 = _e83;
-    param_5 = (_e80 * _e81).xyzz;
-    let _e85 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e86 = picture_size;
-    return (_e85 * vec2<f32>(_e86));
+    let _e81 = (*clip);
+    let _e82 = (*reprojection);
+    let _e84 = (*clip);
+    param_4 = _e84;
+    param_5 = (_e81 * _e82).xyzz;
+    let _e86 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e87 = picture_size;
+    return (_e86 * vec2<f32>(_e87));
 }
 
 fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, clip_1: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -171,62 +171,62 @@ fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, 
     var param_6: vec4<f32>;
     var param_7: mat3x4<f32>;
 
-    let _e81 = (*motion_1);
-    let _e92 = (*clip_1);
-    param_6 = _e92;
-    param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e81[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e81[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e81[2]));
-    let _e93 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
-    let _e94 = side_px;
-    velocity = (_e93 / vec2(_e94));
-    let _e97 = velocity;
+    let _e82 = (*motion_1);
+    let _e93 = (*clip_1);
+    param_6 = _e93;
+    param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e82[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e82[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e82[2]));
+    let _e94 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
+    let _e95 = side_px;
+    velocity = (_e94 / vec2(_e95));
     let _e98 = velocity;
-    return (_e97 / vec2(max(length(_e98), 1f)));
+    let _e99 = velocity;
+    return (_e98 / vec2(max(length(_e99), 1f)));
 }
 
 fn is_sky_u0028_f1_u003b(depth: ptr<function, f32>) -> bool {
     var phi_282_: bool;
 
-    let _e77 = has_depth;
-    phi_282_ = _e77;
-    if _e77 {
-        let _e78 = (*depth);
-        let _e79 = reversed_depth;
-        phi_282_ = (_e78 == select(1f, 0f, _e79));
+    let _e78 = has_depth;
+    phi_282_ = _e78;
+    if _e78 {
+        let _e79 = (*depth);
+        let _e80 = reversed_depth;
+        phi_282_ = (_e79 == select(1f, 0f, _e80));
     }
-    let _e83 = phi_282_;
-    return _e83;
+    let _e84 = phi_282_;
+    return _e84;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_1: ptr<function, f32>) -> vec4<f32> {
     var param_8: f32;
     var local_2: f32;
 
-    let _e80 = (*uv);
-    let _e83 = ((_e80 * 2f) - vec2(1f));
-    let _e84 = (*depth_1);
-    param_8 = _e84;
-    let _e85 = is_sky_u0028_f1_u003b((&param_8));
-    if _e85 {
-        let _e87 = unnamed.sky_depth;
-        local_2 = _e87;
-    } else {
-        let _e88 = (*depth_1);
+    let _e81 = (*uv);
+    let _e84 = ((_e81 * 2f) - vec2(1f));
+    let _e85 = (*depth_1);
+    param_8 = _e85;
+    let _e86 = is_sky_u0028_f1_u003b((&param_8));
+    if _e86 {
+        let _e88 = unnamed.sky_depth;
         local_2 = _e88;
+    } else {
+        let _e89 = (*depth_1);
+        local_2 = _e89;
     }
-    let _e89 = local_2;
-    return vec4<f32>(_e83.x, _e83.y, _e89, 1f);
+    let _e90 = local_2;
+    return vec4<f32>(_e84.x, _e84.y, _e90, 1f);
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e79 = render_corner;
-    let _e80 = (*texel);
-    let _e82 = textureLoad(depth_image, (_e79 + _e80), 0i);
-    nearest = _e82.x;
+    let _e80 = render_corner;
+    let _e81 = (*texel);
+    let _e83 = textureLoad(depth_image, (_e80 + _e81), 0i);
+    nearest = _e83.x;
     (*nearest_sample) = 0i;
-    let _e84 = nearest;
-    return _e84;
+    let _e85 = nearest;
+    return _e85;
 }
 
 fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
@@ -237,34 +237,34 @@ fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
     var local_3: mat3x4<f32>;
     var param_11: vec2<i32>;
 
-    let _e83 = (*first);
-    param_9 = vec2<i32>(_e83, 0i);
-    let _e85 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
-    x = _e85;
-    let _e86 = (*first);
-    param_10 = vec2<i32>((_e86 + 1i), 0i);
-    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
-    y = _e89;
-    let _e90 = has_notes;
-    if _e90 {
-        let _e91 = x;
-        let _e92 = y;
-        let _e93 = (*first);
-        param_11 = vec2<i32>((_e93 + 2i), 0i);
-        let _e96 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_11));
-        let _e114 = unnamed.time_ratio;
-        local_3 = (mat3x4<f32>(vec4<f32>(_e91.x, _e91.y, _e91.z, _e91.w), vec4<f32>(_e92.x, _e92.y, _e92.z, _e92.w), vec4<f32>(_e96.x, _e96.y, _e96.z, _e96.w)) * _e114);
+    let _e84 = (*first);
+    param_9 = vec2<i32>(_e84, 0i);
+    let _e86 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
+    x = _e86;
+    let _e87 = (*first);
+    param_10 = vec2<i32>((_e87 + 1i), 0i);
+    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
+    y = _e90;
+    let _e91 = has_notes;
+    if _e91 {
+        let _e92 = x;
+        let _e93 = y;
+        let _e94 = (*first);
+        param_11 = vec2<i32>((_e94 + 2i), 0i);
+        let _e97 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_11));
+        let _e115 = unnamed.time_ratio;
+        local_3 = (mat3x4<f32>(vec4<f32>(_e92.x, _e92.y, _e92.z, _e92.w), vec4<f32>(_e93.x, _e93.y, _e93.z, _e93.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w)) * _e115);
     } else {
         local_3 = mat3x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     }
-    let _e116 = local_3;
-    return _e116;
+    let _e117 = local_3;
+    return _e117;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e77 = (*word);
-    let _e80 = (*word);
-    return vec2<i32>(bitcast<i32>((_e77 & 65535u)), bitcast<i32>((_e80 >> bitcast<u32>(16i))));
+    let _e78 = (*word);
+    let _e81 = (*word);
+    return vec2<i32>(bitcast<i32>((_e78 & 65535u)), bitcast<i32>((_e81 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -280,7 +280,7 @@ fn main_1() {
     var speed: f32;
     var believed_speed: f32;
     var doubted_speed: f32;
-    var along_doubted: f32;
+    var agreement: f32;
     var i: i32;
     var uv_1: vec2<f32>;
     var clip_2: vec4<f32>;
@@ -313,213 +313,215 @@ fn main_1() {
     var param_29: i32;
     var param_30: mat3x4<f32>;
     var param_31: i32;
-    var phi_576_: bool;
-    var phi_605_: bool;
+    var phi_584_: bool;
+    var phi_613_: bool;
 
     block_side = REDUCTION;
-    let _e121 = block_side;
-    reduction = bitcast<i32>(_e121);
-    let _e123 = reduction;
-    is_reduced = (_e123 > 1i);
-    let _e127 = unnamed.render_area[0u];
-    param_12 = _e127;
-    let _e128 = halves_of_u0028_u1_u003b((&param_12));
-    render_corner = _e128;
-    let _e131 = unnamed.render_area[1u];
-    param_13 = _e131;
-    let _e132 = halves_of_u0028_u1_u003b((&param_13));
-    render_size = _e132;
-    let _e135 = unnamed.picture_area[0u];
-    param_14 = _e135;
-    let _e136 = halves_of_u0028_u1_u003b((&param_14));
-    picture_corner = _e136;
-    let _e139 = unnamed.picture_area[1u];
-    param_15 = _e139;
-    let _e140 = halves_of_u0028_u1_u003b((&param_15));
-    picture_size = _e140;
+    let _e122 = block_side;
+    reduction = bitcast<i32>(_e122);
+    let _e124 = reduction;
+    is_reduced = (_e124 > 1i);
+    let _e128 = unnamed.render_area[0u];
+    param_12 = _e128;
+    let _e129 = halves_of_u0028_u1_u003b((&param_12));
+    render_corner = _e129;
+    let _e132 = unnamed.render_area[1u];
+    param_13 = _e132;
+    let _e133 = halves_of_u0028_u1_u003b((&param_13));
+    render_size = _e133;
+    let _e136 = unnamed.picture_area[0u];
+    param_14 = _e136;
+    let _e137 = halves_of_u0028_u1_u003b((&param_14));
+    picture_corner = _e137;
+    let _e140 = unnamed.picture_area[1u];
+    param_15 = _e140;
+    let _e141 = halves_of_u0028_u1_u003b((&param_15));
+    picture_size = _e141;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e141 = options;
-    has_mask = ((_e141 & 1u) != 0u);
-    let _e144 = options;
-    has_depth = ((_e144 & 2u) == 0u);
-    let _e147 = options;
-    needs_camera = ((_e147 & 8u) != 0u);
-    let _e150 = options;
-    is_antialiased = ((_e150 & 4u) != 0u);
-    let _e153 = options;
-    stretches_mask = ((_e153 & 16u) != 0u);
-    let _e156 = options;
-    guesses_jumps = ((_e156 & 32u) != 0u);
-    let _e161 = unnamed.noted_area[1u];
-    has_notes = (_e161 != 0u);
-    let _e164 = picture_size[0u];
-    let _e166 = picture_size[1u];
-    side_px = f32(max(_e164, _e166));
-    let _e170 = unnamed.previous_clip_from_clip;
-    motion_2 = mat3x4<f32>((_e170[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e170[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e170[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
+    let _e142 = options;
+    has_mask = ((_e142 & 1u) != 0u);
+    let _e145 = options;
+    has_depth = ((_e145 & 2u) == 0u);
+    let _e148 = options;
+    needs_camera = ((_e148 & 8u) != 0u);
+    let _e151 = options;
+    is_antialiased = ((_e151 & 4u) != 0u);
+    let _e154 = options;
+    stretches_mask = ((_e154 & 16u) != 0u);
+    let _e157 = options;
+    guesses_jumps = ((_e157 & 32u) != 0u);
+    let _e162 = unnamed.noted_area[1u];
+    has_notes = (_e162 != 0u);
+    let _e165 = picture_size[0u];
+    let _e167 = picture_size[1u];
+    side_px = f32(max(_e165, _e167));
+    let _e171 = unnamed.previous_clip_from_clip;
+    motion_2 = mat3x4<f32>((_e171[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e171[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e171[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
     param_16 = 1i;
-    let _e181 = noted_motion_u0028_i1_u003b((&param_16));
-    believed = _e181;
+    let _e182 = noted_motion_u0028_i1_u003b((&param_16));
+    believed = _e182;
     param_17 = 4i;
-    let _e182 = noted_motion_u0028_i1_u003b((&param_17));
-    doubted = _e182;
+    let _e183 = noted_motion_u0028_i1_u003b((&param_17));
+    doubted = _e183;
     speed = 0f;
     believed_speed = 0f;
     doubted_speed = 0f;
-    along_doubted = 0f;
+    agreement = 0f;
     i = 0i;
     loop {
-        let _e183 = i;
-        if (_e183 < 36i) {
-            let _e185 = i;
-            let _e189 = i;
-            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e185) % 6u)), f32((_e189 / 6i))) + vec2(0.5f)) / vec2(6f));
-            let _e197 = has_depth;
-            if _e197 {
-                let _e198 = uv_1;
-                let _e199 = render_size;
-                param_18 = vec2<i32>((_e198 * vec2<f32>(_e199)));
-                let _e203 = depth_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
-                let _e204 = param_19;
-                nearest_sample_1 = _e204;
-                local_4 = _e203;
+        let _e184 = i;
+        if (_e184 < 36i) {
+            let _e186 = i;
+            let _e190 = i;
+            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e186) % 6u)), f32((_e190 / 6i))) + vec2(0.5f)) / vec2(6f));
+            let _e198 = has_depth;
+            if _e198 {
+                let _e199 = uv_1;
+                let _e200 = render_size;
+                param_18 = vec2<i32>((_e199 * vec2<f32>(_e200)));
+                let _e204 = depth_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
+                let _e205 = param_19;
+                nearest_sample_1 = _e205;
+                local_4 = _e204;
             } else {
                 local_4 = 0f;
             }
-            let _e205 = uv_1;
-            param_20 = _e205;
-            let _e206 = local_4;
-            param_21 = _e206;
-            let _e207 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
-            clip_2 = _e207;
-            let _e208 = motion_2;
-            param_22 = _e208;
-            let _e209 = clip_2;
-            param_23 = _e209;
-            let _e210 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
-            now = _e210;
-            let _e211 = doubted;
-            param_24 = _e211;
-            let _e212 = clip_2;
-            param_25 = _e212;
-            let _e213 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
-            then = _e213;
-            let _e214 = now;
-            let _e217 = speed;
-            speed = (_e217 + (length(_e214) / 36f));
-            let _e219 = believed;
-            param_26 = _e219;
-            let _e220 = clip_2;
-            param_27 = _e220;
-            let _e221 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
-            let _e224 = believed_speed;
-            believed_speed = (_e224 + (length(_e221) / 36f));
-            let _e226 = then;
-            let _e229 = doubted_speed;
-            doubted_speed = (_e229 + (length(_e226) / 36f));
-            let _e231 = now;
-            let _e232 = then;
-            let _e234 = along_doubted;
-            along_doubted = (_e234 + dot(_e231, _e232));
+            let _e206 = uv_1;
+            param_20 = _e206;
+            let _e207 = local_4;
+            param_21 = _e207;
+            let _e208 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
+            clip_2 = _e208;
+            let _e209 = motion_2;
+            param_22 = _e209;
+            let _e210 = clip_2;
+            param_23 = _e210;
+            let _e211 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
+            now = _e211;
+            let _e212 = doubted;
+            param_24 = _e212;
+            let _e213 = clip_2;
+            param_25 = _e213;
+            let _e214 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
+            then = _e214;
+            let _e215 = now;
+            let _e218 = speed;
+            speed = (_e218 + (length(_e215) / 36f));
+            let _e220 = believed;
+            param_26 = _e220;
+            let _e221 = clip_2;
+            param_27 = _e221;
+            let _e222 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
+            let _e225 = believed_speed;
+            believed_speed = (_e225 + (length(_e222) / 36f));
+            let _e227 = then;
+            let _e230 = doubted_speed;
+            doubted_speed = (_e230 + (length(_e227) / 36f));
+            let _e232 = now;
+            let _e233 = then;
+            let _e235 = now;
+            let _e238 = then;
+            let _e242 = agreement;
+            agreement = (_e242 + (dot(_e232, _e233) - ((0.7f * length(_e235)) * length(_e238))));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e236 = i;
-            i = (_e236 + 1i);
+            let _e244 = i;
+            i = (_e244 + 1i);
         }
     }
-    let _e238 = speed;
-    let _e239 = believed_speed;
-    goes_on = (_e238 < (0.01f + (4f * _e239)));
-    let _e243 = speed;
-    let _e244 = doubted_speed;
-    let _e247 = along_doubted;
-    repeats = ((_e243 < (4f * _e244)) && (_e247 > 0f));
-    let _e250 = has_notes;
-    let _e251 = !(_e250);
-    phi_576_ = _e251;
-    if !(_e251) {
-        let _e253 = goes_on;
-        let _e254 = repeats;
-        phi_576_ = !((_e253 || _e254));
+    let _e246 = speed;
+    let _e247 = believed_speed;
+    goes_on = (_e246 < (0.01f + (4f * _e247)));
+    let _e251 = speed;
+    let _e252 = doubted_speed;
+    let _e255 = agreement;
+    repeats = ((_e251 < (4f * _e252)) && (_e255 > 0f));
+    let _e258 = has_notes;
+    let _e259 = !(_e258);
+    phi_584_ = _e259;
+    if !(_e259) {
+        let _e261 = goes_on;
+        let _e262 = repeats;
+        phi_584_ = !((_e261 || _e262));
     }
-    let _e258 = phi_576_;
-    has_jumped = _e258;
-    let _e259 = has_jumped;
-    if _e259 {
+    let _e266 = phi_584_;
+    has_jumped = _e266;
+    let _e267 = has_jumped;
+    if _e267 {
         local_5 = 3f;
     } else {
-        let _e260 = speed;
-        if (_e260 > 0.00001f) {
+        let _e268 = speed;
+        if (_e268 > 0.00001f) {
             local_6 = 1f;
         } else {
-            let _e262 = camera_verdict_u0028_();
-            local_6 = select(0f, 2f, (_e262 == 1f));
+            let _e270 = camera_verdict_u0028_();
+            local_6 = select(0f, 2f, (_e270 == 1f));
         }
-        let _e265 = local_6;
-        local_5 = _e265;
+        let _e273 = local_6;
+        local_5 = _e273;
     }
-    let _e266 = local_5;
-    verdict = _e266;
-    let _e267 = has_jumped;
-    let _e268 = !(_e267);
-    phi_605_ = _e268;
-    if _e268 {
-        let _e269 = speed;
-        let _e270 = believed_speed;
-        phi_605_ = (_e269 > (0.75f * _e270));
+    let _e274 = local_5;
+    verdict = _e274;
+    let _e275 = has_jumped;
+    let _e276 = !(_e275);
+    phi_613_ = _e276;
+    if _e276 {
+        let _e277 = speed;
+        let _e278 = believed_speed;
+        phi_613_ = (_e277 > (0.75f * _e278));
     }
-    let _e274 = phi_605_;
-    if _e274 {
-        let _e275 = motion_2;
-        local_7 = _e275;
+    let _e282 = phi_613_;
+    if _e282 {
+        let _e283 = motion_2;
+        local_7 = _e283;
     } else {
-        let _e276 = believed;
-        local_7 = (_e276 * 0.75f);
+        let _e284 = believed;
+        local_7 = (_e284 * 0.75f);
     }
-    let _e278 = local_7;
-    believed = _e278;
-    let _e279 = has_jumped;
-    if _e279 {
-        let _e280 = motion_2;
-        local_8 = _e280;
+    let _e286 = local_7;
+    believed = _e286;
+    let _e287 = has_jumped;
+    if _e287 {
+        let _e288 = motion_2;
+        local_8 = _e288;
     } else {
-        let _e281 = doubted;
-        local_8 = (_e281 * 0.6f);
+        let _e289 = doubted;
+        local_8 = (_e289 * 0.6f);
     }
-    let _e283 = local_8;
-    doubted = _e283;
-    let _e285 = gl_FragCoord_1[0u];
-    texel_1 = i32(_e285);
-    let _e287 = texel_1;
-    if (_e287 == 0i) {
-        let _e289 = verdict;
-        local_9 = vec4(_e289);
+    let _e291 = local_8;
+    doubted = _e291;
+    let _e293 = gl_FragCoord_1[0u];
+    texel_1 = i32(_e293);
+    let _e295 = texel_1;
+    if (_e295 == 0i) {
+        let _e297 = verdict;
+        local_9 = vec4(_e297);
     } else {
-        let _e291 = texel_1;
-        if (_e291 < 4i) {
-            let _e293 = texel_1;
-            let _e295 = believed;
-            param_28 = _e295;
-            param_29 = (_e293 - 1i);
-            let _e296 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
-            local_10 = _e296;
+        let _e299 = texel_1;
+        if (_e299 < 4i) {
+            let _e301 = texel_1;
+            let _e303 = believed;
+            param_28 = _e303;
+            param_29 = (_e301 - 1i);
+            let _e304 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
+            local_10 = _e304;
         } else {
-            let _e297 = texel_1;
-            let _e299 = doubted;
-            param_30 = _e299;
-            param_31 = (_e297 - 4i);
-            let _e300 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
-            local_10 = _e300;
+            let _e305 = texel_1;
+            let _e307 = doubted;
+            param_30 = _e307;
+            param_31 = (_e305 - 4i);
+            let _e308 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
+            local_10 = _e308;
         }
-        let _e301 = local_10;
-        local_9 = _e301;
+        let _e309 = local_10;
+        local_9 = _e309;
     }
-    let _e302 = local_9;
-    note = _e302;
+    let _e310 = local_9;
+    note = _e310;
     return;
 }
 

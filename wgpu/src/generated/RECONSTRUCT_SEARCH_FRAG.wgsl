@@ -373,7 +373,7 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     var param_15: i32;
     var param_16: vec2<i32>;
     var param_17: vec2<f32>;
-    var phi_1556_: bool;
+    var phi_1576_: bool;
 
     let _e152 = is_short;
     if !(_e152) {
@@ -403,13 +403,13 @@ fn front_colour_u0028_vf2_u003b_b1_u003b(offset_px_1: ptr<function, vec2<f32>>, 
     let _e180 = ends_at_u0028_i1_u003b_vi2_u003b((&param_15), (&param_16));
     beside = _e180;
     let _e181 = (*may_blend);
-    phi_1556_ = _e181;
+    phi_1576_ = _e181;
     if _e181 {
         let _e182 = beside;
         let _e183 = beside;
-        phi_1556_ = (dot(_e182, _e183) > 0.02f);
+        phi_1576_ = (dot(_e182, _e183) > 0.02f);
     }
-    let _e187 = phi_1556_;
+    let _e187 = phi_1576_;
     (*may_blend) = _e187;
     let _e188 = gl_FragCoord_1;
     let _e191 = unnamed.margin_px;
@@ -438,7 +438,7 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     var param_21: vec2<i32>;
     var param_22: vec2<f32>;
     var param_23: bool;
-    var phi_1588_: bool;
+    var phi_1608_: bool;
 
     let _e151 = (*source_2);
     param_18 = _e151;
@@ -446,12 +446,12 @@ fn colour_of_u0028_u1_u003b_u1_u003b(source_2: ptr<function, u32>, score: ptr<fu
     offset_px_2 = _e152;
     let _e153 = tile_kind;
     let _e154 = (_e153 == 6u);
-    phi_1588_ = _e154;
+    phi_1608_ = _e154;
     if _e154 {
         let _e155 = (*source_2);
-        phi_1588_ = (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u);
+        phi_1608_ = (((_e155 >> bitcast<u32>(16i)) & 1u) != 0u);
     }
-    let _e161 = phi_1588_;
+    let _e161 = phi_1608_;
     is_hidden = _e161;
     let _e162 = is_hidden;
     if _e162 {
@@ -493,19 +493,19 @@ fn has_surface_u0028_i1_u003b_vf2_u003b(layer_4: ptr<function, i32>, velocity: p
 
 fn score_of_hit_u0028_u1_u003b_vf2_u003b(nearness: ptr<function, u32>, offset_px_4: ptr<function, vec2<f32>>) -> u32 {
     var param_24: vec2<f32>;
-    var phi_1621_: bool;
+    var phi_1641_: bool;
 
     let _e143 = (*nearness);
     let _e145 = own_moves;
     let _e146 = !(_e145);
-    phi_1621_ = _e146;
+    phi_1641_ = _e146;
     if _e146 {
         let _e147 = (*offset_px_4);
         param_24 = _e147;
         let _e148 = squared_length_u0028_vf2_u003b((&param_24));
-        phi_1621_ = (_e148 > 1.5f);
+        phi_1641_ = (_e148 > 1.5f);
     }
-    let _e151 = phi_1621_;
+    let _e151 = phi_1641_;
     return ((2u + _e143) + select(0u, 1u, _e151));
 }
 
@@ -670,9 +670,9 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
     var param_53: f32;
     var param_54: vec2<f32>;
     var param_55: vec2<f32>;
-    var phi_1679_: bool;
-    var phi_1696_: bool;
-    var phi_1711_: bool;
+    var phi_1699_: bool;
+    var phi_1716_: bool;
+    var phi_1731_: bool;
 
     let _e172 = (*guess);
     param_34 = _e172;
@@ -711,7 +711,7 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
     let _e193 = texel_1;
     param_46 = _e193;
     let _e194 = has_surface_u0028_i1_u003b_vf2_u003b((&param_45), (&param_46));
-    phi_1679_ = _e194;
+    phi_1699_ = _e194;
     if _e194 {
         let _e195 = guessed;
         let _e196 = (*s_1);
@@ -721,26 +721,26 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
         param_48 = (_e198 * _e199);
         param_49 = 0.22f;
         let _e201 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-        phi_1679_ = _e201;
+        phi_1699_ = _e201;
     }
-    let _e203 = phi_1679_;
+    let _e203 = phi_1699_;
     hits = _e203;
     let _e204 = (*layer_7);
     let _e206 = hits;
     let _e207 = ((_e204 == 0i) && _e206);
-    phi_1696_ = _e207;
+    phi_1716_ = _e207;
     if _e207 {
         let _e208 = met;
         let _e209 = guessed;
         let _e211 = (*s_1);
         param_50 = ((_e208 - _e209) * _e211);
         let _e213 = squared_length_u0028_vf2_u003b((&param_50));
-        phi_1696_ = (_e213 > 0.09f);
+        phi_1716_ = (_e213 > 0.09f);
     }
-    let _e216 = phi_1696_;
+    let _e216 = phi_1716_;
     corrects = _e216;
     let _e217 = has_hidden_layer;
-    phi_1711_ = _e217;
+    phi_1731_ = _e217;
     if _e217 {
         let _e218 = guessed;
         let _e219 = (*s_1);
@@ -750,9 +750,9 @@ fn probe_u0028_i1_u003b_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u002
         param_52 = (_e221 * _e222);
         param_53 = 0.5f;
         let _e224 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
-        phi_1711_ = _e224;
+        phi_1731_ = _e224;
     }
-    let _e226 = phi_1711_;
+    let _e226 = phi_1731_;
     nearly_hits = _e226;
     let _e227 = corrects;
     let _e228 = met;
@@ -797,7 +797,7 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
     var local_7: u32;
     var param_67: i32;
     var param_68: vec2<f32>;
-    var phi_2114_: bool;
+    var phi_2134_: bool;
 
     i = 0i;
     loop {
@@ -829,14 +829,14 @@ fn follow_in_hidden_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b(guess_1: 
             let _e178 = score_of_hit_u0028_u1_u003b_vf2_u003b((&param_65), (&param_66));
             score_1 = _e178;
             let _e180 = found.hits;
-            phi_2114_ = _e180;
+            phi_2134_ = _e180;
             if _e180 {
                 let _e181 = score_1;
                 let _e182 = i;
                 let _e184 = scores[_e182];
-                phi_2114_ = (_e181 > _e184);
+                phi_2134_ = (_e181 > _e184);
             }
-            let _e187 = phi_2114_;
+            let _e187 = phi_2134_;
             wins = _e187;
             let _e188 = i;
             let _e189 = wins;
@@ -1072,9 +1072,9 @@ fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
     var param_96: vec4<f32>;
     var param_97: vec4<f32>;
     var param_98: f32;
-    var phi_1812_: bool;
-    var phi_1828_: bool;
-    var phi_1829_: bool;
+    var phi_1832_: bool;
+    var phi_1848_: bool;
+    var phi_1849_: bool;
 
     let _e163 = own_texel;
     param_83 = _e163;
@@ -1107,7 +1107,7 @@ fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
     let _e193 = hidden;
     param_91 = _e193;
     let _e194 = has_surface_u0028_i1_u003b_vf2_u003b((&param_90), (&param_91));
-    phi_1812_ = _e194;
+    phi_1832_ = _e194;
     if _e194 {
         let _e195 = hidden;
         param_92 = _e195;
@@ -1117,17 +1117,17 @@ fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
         param_94 = _e196;
         param_95 = 0.5f;
         let _e198 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
-        phi_1812_ = _e198;
+        phi_1832_ = _e198;
     }
-    let _e200 = phi_1812_;
+    let _e200 = phi_1832_;
     is_shown = _e200;
     let _e201 = has_hidden_layer;
-    phi_1829_ = _e201;
+    phi_1849_ = _e201;
     if _e201 {
         let _e202 = is_even;
         let _e203 = is_shown;
         let _e204 = (_e202 || _e203);
-        phi_1828_ = _e204;
+        phi_1848_ = _e204;
         if !(_e204) {
             let _e206 = own;
             param_96 = _e206;
@@ -1135,12 +1135,12 @@ fn is_known_at_u0028_vi2_u003b(pixel_6: ptr<function, vec2<i32>>) -> bool {
             param_97 = _e207;
             param_98 = 0.22f;
             let _e208 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_96), (&param_97), (&param_98));
-            phi_1828_ = _e208;
+            phi_1848_ = _e208;
         }
-        let _e210 = phi_1828_;
-        phi_1829_ = _e210;
+        let _e210 = phi_1848_;
+        phi_1849_ = _e210;
     }
-    let _e212 = phi_1829_;
+    let _e212 = phi_1849_;
     return _e212;
 }
 
@@ -1148,17 +1148,17 @@ fn source_of_u0028_struct_u002d_Probe_u002d_vf2_u002d_b1_u002d_b1_u002d_b11_u003
     var looks_deeper: bool;
     var param_99: i32;
     var param_100: vec2<f32>;
-    var phi_1743_: bool;
+    var phi_1763_: bool;
 
     let _e144 = tile_kind;
     let _e147 = (*found_1).meets_faster;
     let _e148 = ((_e144 == 6u) && _e147);
-    phi_1743_ = _e148;
+    phi_1763_ = _e148;
     if _e148 {
         let _e150 = (*found_1).nearly_hits;
-        phi_1743_ = !(_e150);
+        phi_1763_ = !(_e150);
     }
-    let _e153 = phi_1743_;
+    let _e153 = phi_1763_;
     looks_deeper = _e153;
     let _e154 = looks_deeper;
     param_99 = select(0i, 1i, _e154);
@@ -1209,10 +1209,10 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
     var param_119: f32;
     var param_120: vec2<f32>;
     var param_121: vec2<f32>;
-    var phi_1980_: bool;
-    var phi_2021_: bool;
+    var phi_2000_: bool;
     var phi_2041_: bool;
-    var phi_2051_: bool;
+    var phi_2061_: bool;
+    var phi_2071_: bool;
 
     examined_s = 0f;
     i_1 = 0i;
@@ -1301,13 +1301,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
                 local_10 = (_e242 > _e245);
             } else {
                 let _e247 = (*is_own);
-                phi_1980_ = _e247;
+                phi_2000_ = _e247;
                 if _e247 {
                     let _e248 = i_2;
                     let _e250 = scores[_e248];
-                    phi_1980_ = (_e250 == 1u);
+                    phi_2000_ = (_e250 == 1u);
                 }
-                let _e253 = phi_1980_;
+                let _e253 = phi_2000_;
                 local_10 = _e253;
             }
             let _e254 = local_10;
@@ -1343,14 +1343,14 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             scores[_e265] = _e271;
             let _e273 = i_2;
             let _e274 = wins_1;
-            phi_2021_ = _e274;
+            phi_2041_ = _e274;
             if _e274 {
                 let _e275 = hits_1;
                 let _e276 = nearness_2;
                 let _e277 = own_nearness;
-                phi_2021_ = (_e275 || (_e276 <= _e277));
+                phi_2041_ = (_e275 || (_e276 <= _e277));
             }
-            let _e281 = phi_2021_;
+            let _e281 = phi_2041_;
             if _e281 {
                 let _e282 = i_2;
                 let _e284 = found_2[_e282];
@@ -1363,13 +1363,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
             let _e288 = local_13;
             sources[_e273] = _e288;
             let _e290 = covers;
-            phi_2041_ = _e290;
+            phi_2061_ = _e290;
             if !(_e290) {
                 let _e292 = wins_1;
                 let _e293 = hits_1;
-                phi_2041_ = (_e292 && _e293);
+                phi_2061_ = (_e292 && _e293);
             }
-            let _e296 = phi_2041_;
+            let _e296 = phi_2061_;
             covers = _e296;
             continue;
         } else {
@@ -1381,13 +1381,13 @@ fn follow_in_front_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_struct_u00
         }
     }
     let _e299 = covers;
-    phi_2051_ = _e299;
+    phi_2071_ = _e299;
     if _e299 {
         let _e300 = hit_score;
         let _e301 = own_nearness;
-        phi_2051_ = (_e300 >= (2u + _e301));
+        phi_2071_ = (_e300 >= (2u + _e301));
     }
-    let _e305 = phi_2051_;
+    let _e305 = phi_2071_;
     covers = _e305;
     let _e306 = covers;
     if _e306 {
@@ -1523,7 +1523,7 @@ fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr
     var param_141: i32;
     var param_142: i32;
     var param_143: vec4<u32>;
-    var phi_2220_: bool;
+    var phi_2240_: bool;
 
     let _e152 = side_7;
     param_135 = _e152;
@@ -1531,7 +1531,7 @@ fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr
     param_136 = _e153;
     let _e154 = pack_curve_u0028_struct_u002d_Curve_u002d_vf2_u002d_mf22_u002d_f1_u002d_vf21_u003b((&param_136));
     bits_2 = _e154;
-    phi_2220_ = true;
+    phi_2240_ = true;
     if true {
         let _e155 = seed_counts_1;
         let _e156 = side_7;
@@ -1539,9 +1539,9 @@ fn curve_of_seed_u0028_i1_u003b_b1_u003b(nth_2: ptr<function, i32>, is_seed: ptr
         let _e157 = (*nth_2);
         param_138 = _e157;
         let _e158 = curves_bit_u0028_i1_u003b_i1_u003b((&param_137), (&param_138));
-        phi_2220_ = ((_e155 & _e158) != 0u);
+        phi_2240_ = ((_e155 & _e158) != 0u);
     }
-    let _e162 = phi_2220_;
+    let _e162 = phi_2240_;
     let _e163 = (*is_seed);
     if (_e162 && _e163) {
         let _e165 = index_1;
@@ -1601,9 +1601,9 @@ fn search_front_u0028_() {
     var param_166: vec2<f32>;
     var param_167: vec2<f32>;
     var param_168: vec2<f32>;
-    var phi_2322_: bool;
-    var phi_2323_: bool;
-    var phi_2370_: bool;
+    var phi_2342_: bool;
+    var phi_2343_: bool;
+    var phi_2390_: bool;
 
     param_144 = 0i;
     let _e178 = seed_count_u0028_i1_u003b((&param_144));
@@ -1654,11 +1654,11 @@ fn search_front_u0028_() {
         let _e205 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_154), (&param_155));
         velocity_1 = _e205;
         let _e206 = own_is_left;
-        phi_2323_ = _e206;
+        phi_2343_ = _e206;
         if _e206 {
             let _e207 = is_seed_1;
             let _e208 = !(_e207);
-            phi_2322_ = _e208;
+            phi_2342_ = _e208;
             if !(_e208) {
                 let _e210 = own_1;
                 param_156 = _e210;
@@ -1669,12 +1669,12 @@ fn search_front_u0028_() {
                 param_159 = _e212;
                 param_160 = 0.12f;
                 let _e213 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_158), (&param_159), (&param_160));
-                phi_2322_ = _e213;
+                phi_2342_ = _e213;
             }
-            let _e215 = phi_2322_;
-            phi_2323_ = _e215;
+            let _e215 = phi_2342_;
+            phi_2343_ = _e215;
         }
-        let _e217 = phi_2323_;
+        let _e217 = phi_2343_;
         is_own_1 = _e217;
         let _e218 = is_own_1;
         if _e218 {
@@ -1711,13 +1711,13 @@ fn search_front_u0028_() {
             let _e240 = velocity_until_u0028_struct_u002d_Path_u002d_vf2_u002d_vf21_u003b_f1_u003b((&param_164), (&param_165));
             velocity_1 = _e240;
             let _e241 = is_own_1;
-            phi_2370_ = _e241;
+            phi_2390_ = _e241;
             if !(_e241) {
                 let _e244 = seed_3.nearness;
                 let _e245 = own_nearness;
-                phi_2370_ = (_e244 >= _e245);
+                phi_2390_ = (_e244 >= _e245);
             }
-            let _e248 = phi_2370_;
+            let _e248 = phi_2390_;
             let _e249 = velocity_1;
             let _e252 = fastest_in_front;
             param_166 = _e252;
@@ -1762,7 +1762,7 @@ fn search_run_u0028_() {
     var local_21: u32;
     var param_175: i32;
     var param_176: vec2<f32>;
-    var phi_2468_: bool;
+    var phi_2488_: bool;
 
     i_3 = 0i;
     loop {
@@ -1812,13 +1812,13 @@ fn search_run_u0028_() {
     }
     let _e178 = tile_kind;
     let _e179 = (_e178 == 6u);
-    phi_2468_ = _e179;
+    phi_2488_ = _e179;
     if _e179 {
         let _e180 = weakest;
         let _e181 = nearest_hidden_1;
-        phi_2468_ = (_e180 < (2u + _e181));
+        phi_2488_ = (_e180 < (2u + _e181));
     }
-    let _e185 = phi_2468_;
+    let _e185 = phi_2488_;
     if _e185 {
         search_hidden_u0028_();
         i_5 = 0i;
@@ -2089,87 +2089,113 @@ fn backdrop_score_u0028_vi2_u003b_vf2_u003b(pixel_9: ptr<function, vec2<i32>>, s
     var param_209: vec2<f32>;
     var param_210: f32;
     var param_211: vec2<f32>;
-    var looks_same: bool;
+    var is_new_here: bool;
     var param_212: vec2<f32>;
-    var param_213: vec2<f32>;
+    var param_213: vec2<i32>;
     var param_214: vec2<f32>;
     var param_215: vec2<f32>;
+    var param_216: f32;
+    var looks_same: bool;
+    var param_217: vec2<f32>;
+    var param_218: vec2<f32>;
+    var param_219: vec2<f32>;
+    var param_220: vec2<f32>;
     var phi_914_: bool;
     var phi_943_: bool;
+    var phi_999_: bool;
 
-    let _e164 = (*stored_2);
-    let _e166 = unnamed.px_from_velocity;
-    param_201 = (_e164 * _e166);
-    let _e168 = finite_or_zero_u0028_vf2_u003b((&param_201));
-    own_2 = _e168;
-    let _e169 = (*pixel_9);
-    param_202 = _e169;
-    let _e170 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_202));
-    behind = _e170;
-    let _e171 = behind;
-    let _e175 = unnamed.side_ends_frames[0u];
-    let _e179 = unnamed.side_ends_frames[1u];
-    let _e182 = unnamed.side_ends_frames[0u];
-    let _e186 = ((length(_e171) * max(abs(_e175), (_e179 - _e182))) < 2f);
-    phi_914_ = _e186;
-    if _e186 {
-        let _e187 = own_2;
-        param_203 = _e187;
-        let _e188 = behind;
-        param_204 = _e188;
+    let _e170 = (*stored_2);
+    let _e172 = unnamed.px_from_velocity;
+    param_201 = (_e170 * _e172);
+    let _e174 = finite_or_zero_u0028_vf2_u003b((&param_201));
+    own_2 = _e174;
+    let _e175 = (*pixel_9);
+    param_202 = _e175;
+    let _e176 = velocity_px_at_u0028_t21_u003b_vi2_u003b(previous_velocity_image, (&param_202));
+    behind = _e176;
+    let _e177 = behind;
+    let _e181 = unnamed.side_ends_frames[0u];
+    let _e185 = unnamed.side_ends_frames[1u];
+    let _e188 = unnamed.side_ends_frames[0u];
+    let _e192 = ((length(_e177) * max(abs(_e181), (_e185 - _e188))) < 2f);
+    phi_914_ = _e192;
+    if _e192 {
+        let _e193 = own_2;
+        param_203 = _e193;
+        let _e194 = behind;
+        param_204 = _e194;
         param_205 = 0.22f;
-        let _e189 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_203), (&param_204), (&param_205));
-        phi_914_ = !(_e189);
+        let _e195 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_203), (&param_204), (&param_205));
+        phi_914_ = !(_e195);
     }
-    let _e192 = phi_914_;
-    is_slow = _e192;
-    let _e193 = (*pixel_9);
-    let _e197 = own_2;
-    origin = ((vec2<f32>(_e193) + vec2(0.5f)) - _e197);
-    let _e199 = origin;
-    param_206 = _e199;
-    let _e200 = own_2;
-    param_207 = _e200;
-    let _e201 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_206), (&param_207));
-    earlier = _e201;
-    let _e202 = earlier;
-    param_208 = _e202;
-    let _e203 = behind;
-    param_209 = _e203;
+    let _e198 = phi_914_;
+    is_slow = _e198;
+    let _e199 = (*pixel_9);
+    let _e203 = own_2;
+    origin = ((vec2<f32>(_e199) + vec2(0.5f)) - _e203);
+    let _e205 = origin;
+    param_206 = _e205;
+    let _e206 = own_2;
+    param_207 = _e206;
+    let _e207 = previous_velocity_near_u0028_vf2_u003b_vf2_u003b((&param_206), (&param_207));
+    earlier = _e207;
+    let _e208 = earlier;
+    param_208 = _e208;
+    let _e209 = behind;
+    param_209 = _e209;
     param_210 = 0.22f;
-    let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_208), (&param_209), (&param_210));
-    let _e205 = !(_e204);
-    phi_943_ = _e205;
-    if !(_e205) {
-        let _e207 = origin;
-        param_211 = _e207;
-        let _e208 = is_drawn_u0028_vf2_u003b((&param_211));
-        phi_943_ = !(_e208);
+    let _e210 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_208), (&param_209), (&param_210));
+    let _e211 = !(_e210);
+    phi_943_ = _e211;
+    if !(_e211) {
+        let _e213 = origin;
+        param_211 = _e213;
+        let _e214 = is_drawn_u0028_vf2_u003b((&param_211));
+        phi_943_ = !(_e214);
     }
-    let _e211 = phi_943_;
-    was_moving = _e211;
-    let _e212 = (*pixel_9);
-    let _e216 = own_2;
-    let _e218 = behind;
-    param_212 = (((vec2<f32>(_e212) + vec2(0.5f)) + _e216) - _e218);
-    let _e220 = behind;
-    param_213 = _e220;
-    let _e221 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_212), (&param_213));
-    looks_same = _e221;
-    let _e222 = (*pixel_9);
-    let _e226 = own_2;
-    let _e227 = behind;
-    param_214 = ((vec2<f32>(_e222) + vec2(0.5f)) + ((_e226 - _e227) * 0.5f));
-    let _e231 = behind;
-    param_215 = _e231;
-    let _e232 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_214), (&param_215));
-    let _e233 = looks_same;
-    looks_same = (_e232 || _e233);
-    let _e236 = unnamed.has_history;
-    let _e238 = is_slow;
-    let _e240 = was_moving;
-    let _e242 = looks_same;
-    return select(0u, 1u, ((((_e236 != 0i) && _e238) && _e240) && _e242));
+    let _e217 = phi_943_;
+    was_moving = _e217;
+    let _e218 = (*pixel_9);
+    let _e222 = own_2;
+    param_212 = ((vec2<f32>(_e218) + vec2(0.5f)) + _e222);
+    let _e224 = pixel_at_u0028_vf2_u003b((&param_212));
+    param_213 = _e224;
+    let _e225 = velocity_px_at_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_213));
+    let _e226 = behind;
+    param_214 = _e226;
+    param_215 = _e225;
+    param_216 = 0.22f;
+    let _e227 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_214), (&param_215), (&param_216));
+    is_new_here = _e227;
+    let _e228 = (*pixel_9);
+    let _e232 = own_2;
+    let _e234 = behind;
+    param_217 = (((vec2<f32>(_e228) + vec2(0.5f)) + _e232) - _e234);
+    let _e236 = behind;
+    param_218 = _e236;
+    let _e237 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_217), (&param_218));
+    looks_same = _e237;
+    let _e238 = (*pixel_9);
+    let _e242 = own_2;
+    let _e243 = behind;
+    param_219 = ((vec2<f32>(_e238) + vec2(0.5f)) + ((_e242 - _e243) * 0.5f));
+    let _e247 = behind;
+    param_220 = _e247;
+    let _e248 = looks_as_before_u0028_vf2_u003b_vf2_u003b((&param_219), (&param_220));
+    let _e249 = looks_same;
+    looks_same = (_e248 || _e249);
+    let _e252 = unnamed.has_history;
+    let _e254 = is_slow;
+    let _e255 = ((_e252 != 0i) && _e254);
+    phi_999_ = _e255;
+    if _e255 {
+        let _e256 = was_moving;
+        let _e257 = is_new_here;
+        phi_999_ = (_e256 || _e257);
+    }
+    let _e260 = phi_999_;
+    let _e261 = looks_same;
+    return select(0u, 1u, (_e260 && _e261));
 }
 
 fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_1: ptr<function, vec4<f32>>, offset_px_7: ptr<function, f32>) -> bool {
@@ -2181,58 +2207,58 @@ fn goes_beyond_u0028_vf4_u003b_f1_u003b(ends_1: ptr<function, vec4<f32>>, offset
 }
 
 fn moves_u0028_vf4_u003b(ends_2: ptr<function, vec4<f32>>) -> bool {
-    var param_216: vec4<f32>;
-    var param_217: f32;
+    var param_221: vec4<f32>;
+    var param_222: f32;
 
     let _e143 = is_reduced;
     let _e145 = (*ends_2);
-    param_216 = _e145;
-    param_217 = select(0.02f, 1f, _e143);
-    let _e146 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_216), (&param_217));
+    param_221 = _e145;
+    param_222 = select(0.02f, 1f, _e143);
+    let _e146 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_221), (&param_222));
     return _e146;
 }
 
 fn main_1() {
     var pixel_10: vec2<i32>;
-    var param_218: i32;
-    var param_219: vec2<i32>;
-    var param_220: i32;
-    var param_221: vec2<i32>;
-    var param_222: vec2<f32>;
-    var param_223: vec4<f32>;
+    var param_223: i32;
+    var param_224: vec2<i32>;
+    var param_225: i32;
+    var param_226: vec2<i32>;
+    var param_227: vec2<f32>;
+    var param_228: vec4<f32>;
     var backdrop: u32;
     var local_24: u32;
-    var param_224: vec2<i32>;
-    var param_225: vec2<f32>;
+    var param_229: vec2<i32>;
+    var param_230: vec2<f32>;
     var moving: Sum;
     var saw_others: bool;
     var still_taps: f32;
-    var param_226: i32;
+    var param_231: i32;
     var i_7: i32;
     var is_still: bool;
     var local_25: bool;
     var weight_1: f32;
     var local_26: f32;
-    var param_227: u32;
-    var param_228: u32;
-    var param_229: Sum;
-    var param_230: vec4<f32>;
-    var param_231: f32;
+    var param_232: u32;
+    var param_233: u32;
+    var param_234: Sum;
+    var param_235: vec4<f32>;
+    var param_236: f32;
     var local_27: f32;
-    var param_232: i32;
+    var param_237: i32;
     var per_tap: f32;
     var saw_fastest: bool;
-    var param_233: vec2<f32>;
-    var param_234: vec2<f32>;
-    var param_235: f32;
-    var param_236: f32;
+    var param_238: vec2<f32>;
+    var param_239: vec2<f32>;
+    var param_240: f32;
+    var param_241: f32;
     var velocity_4: vec2<f32>;
     var is_shielded: bool;
-    var param_237: vec2<f32>;
-    var param_238: f32;
-    var param_239: f32;
-    var param_240: Sparse;
-    var phi_2639_: bool;
+    var param_242: vec2<f32>;
+    var param_243: f32;
+    var param_244: f32;
+    var param_245: Sparse;
+    var phi_2659_: bool;
 
     block_side = REDUCTION;
     let _e179 = block_side;
@@ -2272,29 +2298,29 @@ fn main_1() {
     let _e224 = gl_FragCoord_1;
     let _e227 = unnamed.margin_px;
     pixel_10 = vec2<i32>((_e224.xy + vec2(f32(_e227))));
-    param_218 = 0i;
+    param_223 = 0i;
     let _e232 = pixel_10;
-    param_219 = _e232;
-    let _e233 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_218), (&param_219));
+    param_224 = _e232;
+    let _e233 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_223), (&param_224));
     own_texel = _e233;
-    param_220 = 0i;
+    param_225 = 0i;
     let _e234 = pixel_10;
-    param_221 = _e234;
-    let _e235 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_220), (&param_221));
+    param_226 = _e234;
+    let _e235 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_225), (&param_226));
     own_nearness = _e235;
     let _e236 = own_texel;
-    param_222 = _e236;
-    let _e237 = ends_of_u0028_vf2_u003b((&param_222));
-    param_223 = _e237;
-    let _e238 = moves_u0028_vf4_u003b((&param_223));
+    param_227 = _e236;
+    let _e237 = ends_of_u0028_vf2_u003b((&param_227));
+    param_228 = _e237;
+    let _e238 = moves_u0028_vf4_u003b((&param_228));
     own_moves = _e238;
     let _e239 = own_moves;
     if _e239 {
         let _e240 = pixel_10;
-        param_224 = _e240;
+        param_229 = _e240;
         let _e241 = own_texel;
-        param_225 = _e241;
-        let _e242 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_224), (&param_225));
+        param_230 = _e241;
+        let _e242 = backdrop_score_u0028_vi2_u003b_vf2_u003b((&param_229), (&param_230));
         local_24 = _e242;
     } else {
         local_24 = 0u;
@@ -2310,8 +2336,8 @@ fn main_1() {
     let _e254 = sides_1[0u];
     side_7 = _e254;
     let _e255 = side_7;
-    param_226 = _e255;
-    let _e256 = first_tap_s_u0028_i1_u003b((&param_226));
+    param_231 = _e255;
+    let _e256 = first_tap_s_u0028_i1_u003b((&param_231));
     first_s = _e256;
     loop {
         search_run_u0028_();
@@ -2346,30 +2372,30 @@ fn main_1() {
                 let _e278 = i_7;
                 let _e279 = i_7;
                 let _e281 = sources[_e278];
-                param_227 = _e281;
+                param_232 = _e281;
                 let _e283 = scores[_e279];
-                param_228 = _e283;
-                let _e284 = colour_of_u0028_u1_u003b_u1_u003b((&param_227), (&param_228));
+                param_233 = _e283;
+                let _e284 = colour_of_u0028_u1_u003b_u1_u003b((&param_232), (&param_233));
                 let _e285 = moving;
-                param_229 = _e285;
-                param_230 = _e284;
+                param_234 = _e285;
+                param_235 = _e284;
                 let _e286 = weight_1;
-                param_231 = _e286;
-                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_229), (&param_230), (&param_231));
-                let _e287 = param_229;
+                param_236 = _e286;
+                add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_234), (&param_235), (&param_236));
+                let _e287 = param_234;
                 moving = _e287;
                 let _e288 = is_still;
                 let _e290 = still_taps;
                 still_taps = (_e290 + select(0f, 1f, _e288));
                 let _e292 = saw_others;
-                phi_2639_ = _e292;
+                phi_2659_ = _e292;
                 if !(_e292) {
                     let _e294 = i_7;
                     let _e296 = scores[_e294];
                     let _e297 = own_nearness;
-                    phi_2639_ = (_e296 != (2u + _e297));
+                    phi_2659_ = (_e296 != (2u + _e297));
                 }
-                let _e301 = phi_2639_;
+                let _e301 = phi_2659_;
                 saw_others = _e301;
                 continue;
             } else {
@@ -2390,8 +2416,8 @@ fn main_1() {
         let _e315 = first_s;
         if (_e315 > 1f) {
             let _e317 = side_7;
-            param_232 = _e317;
-            let _e318 = first_tap_s_u0028_i1_u003b((&param_232));
+            param_237 = _e317;
+            let _e318 = first_tap_s_u0028_i1_u003b((&param_237));
             local_27 = _e318;
         } else {
             let _e319 = first_s;
@@ -2410,26 +2436,26 @@ fn main_1() {
     let _e328 = still_taps;
     per_tap = (1f / max((_e327 + _e328), 1f));
     let _e332 = fastest_hit;
-    param_233 = _e332;
-    let _e333 = squared_length_u0028_vf2_u003b((&param_233));
+    param_238 = _e332;
+    let _e333 = squared_length_u0028_vf2_u003b((&param_238));
     let _e334 = fastest_in_front;
-    param_234 = _e334;
-    let _e335 = squared_length_u0028_vf2_u003b((&param_234));
-    param_235 = _e333;
-    param_236 = _e335;
-    let _e336 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_235), (&param_236));
+    param_239 = _e334;
+    let _e335 = squared_length_u0028_vf2_u003b((&param_239));
+    param_240 = _e333;
+    param_241 = _e335;
+    let _e336 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_240), (&param_241));
     saw_fastest = !(_e336);
     let _e338 = saw_fastest;
     let _e339 = fastest_hit;
     let _e340 = fastest_in_front;
     velocity_4 = select(_e340, _e339, vec2(_e338));
     let _e343 = velocity_4;
-    param_237 = _e343;
-    let _e344 = squared_length_u0028_vf2_u003b((&param_237));
-    param_238 = _e344;
+    param_242 = _e343;
+    let _e344 = squared_length_u0028_vf2_u003b((&param_242));
+    param_243 = _e344;
     let _e345 = fastest_of_all;
-    param_239 = _e345;
-    let _e346 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_238), (&param_239));
+    param_244 = _e345;
+    let _e346 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_243), (&param_244));
     is_shielded = _e346;
     let _e348 = moving.colour;
     let _e349 = per_tap;
@@ -2442,8 +2468,8 @@ fn main_1() {
     let _e360 = saw_others;
     let _e361 = own_moves;
     let _e362 = backdrop;
-    param_240 = Sparse((_e348 * _e349), (_e352 * _e353), (_e355 * _e356), _e358, _e359, _e360, _e361, (_e362 != 0u));
-    let _e365 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_240));
+    param_245 = Sparse((_e348 * _e349), (_e352 * _e353), (_e355 * _e356), _e358, _e359, _e360, _e361, (_e362 != 0u));
+    let _e365 = pack_sparse_u0028_struct_u002d_Sparse_u002d_vf4_u002d_f1_u002d_vf2_u002d_b1_u002d_b1_u002d_b1_u002d_b1_u002d_b11_u003b((&param_245));
     result = _e365;
     return;
 }

@@ -108,17 +108,17 @@ var linear_sampler: sampler;
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e134 = (*share);
-    let _e135 = (*share);
-    let _e137 = (*a);
-    let _e138 = (*a);
-    allowed = (0.36f + ((_e134 * _e135) * dot(_e137, _e138)));
-    let _e142 = (*a);
-    let _e143 = (*b);
-    let _e145 = (*a);
-    let _e146 = (*b);
-    let _e150 = allowed;
-    return (bitcast<u32>(dot((_e142 - _e143), (_e145 - _e146))) < bitcast<u32>(_e150));
+    let _e132 = (*share);
+    let _e133 = (*share);
+    let _e135 = (*a);
+    let _e136 = (*a);
+    allowed = (0.36f + ((_e132 * _e133) * dot(_e135, _e136)));
+    let _e140 = (*a);
+    let _e141 = (*b);
+    let _e143 = (*a);
+    let _e144 = (*b);
+    let _e148 = allowed;
+    return (bitcast<u32>(dot((_e140 - _e141), (_e143 - _e144))) < bitcast<u32>(_e148));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -126,60 +126,60 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e136 = (*a_1);
-    let _e140 = (*b_1);
-    param = vec4<f32>(_e136.x, _e136.y, 0f, 0f);
-    param_1 = vec4<f32>(_e140.x, _e140.y, 0f, 0f);
-    let _e144 = (*share_1);
-    param_2 = _e144;
-    let _e145 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e145;
+    let _e134 = (*a_1);
+    let _e138 = (*b_1);
+    param = vec4<f32>(_e134.x, _e134.y, 0f, 0f);
+    param_1 = vec4<f32>(_e138.x, _e138.y, 0f, 0f);
+    let _e142 = (*share_1);
+    param_2 = _e142;
+    let _e143 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e143;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local: f32;
 
-    let _e132 = reversed_depth;
-    if _e132 {
-        let _e133 = (*depth);
-        local = _e133;
+    let _e130 = reversed_depth;
+    if _e130 {
+        let _e131 = (*depth);
+        local = _e131;
     } else {
-        let _e134 = (*depth);
-        local = (1f - _e134);
+        let _e132 = (*depth);
+        local = (1f - _e132);
     }
-    let _e136 = local;
-    return _e136;
+    let _e134 = local;
+    return _e134;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e131 = (*texel);
-    let _e136 = unnamed.jitter_texels;
-    let _e138 = render_size;
-    return (((vec2<f32>(_e131) + vec2(0.5f)) - _e136) / vec2<f32>(_e138));
+    let _e129 = (*texel);
+    let _e134 = unnamed.jitter_texels;
+    let _e136 = render_size;
+    return (((vec2<f32>(_e129) + vec2(0.5f)) - _e134) / vec2<f32>(_e136));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_1: f32;
 
-    let _e133 = (*own_px);
-    farness = (1f / (1f + length(_e133)));
-    let _e137 = reversed_depth;
-    if _e137 {
-        let _e138 = farness;
-        local_1 = (1f - _e138);
+    let _e131 = (*own_px);
+    farness = (1f / (1f + length(_e131)));
+    let _e135 = reversed_depth;
+    if _e135 {
+        let _e136 = farness;
+        local_1 = (1f - _e136);
     } else {
-        let _e140 = farness;
-        local_1 = _e140;
+        let _e138 = farness;
+        local_1 = _e138;
     }
-    let _e141 = local_1;
-    return _e141;
+    let _e139 = local_1;
+    return _e139;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e132 = (*value);
-    let _e134 = (*limit);
-    return (bitcast<u32>(_e132) < bitcast<u32>(_e134));
+    let _e130 = (*value);
+    let _e132 = (*limit);
+    return (bitcast<u32>(_e130) < bitcast<u32>(_e132));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -191,50 +191,50 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var differs: bool;
     var phi_777_: bool;
 
-    let _e138 = (*stored)[0u];
-    param_3 = abs(_e138);
+    let _e136 = (*stored)[0u];
+    param_3 = abs(_e136);
     param_4 = 65504f;
-    let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
-    phi_777_ = _e140;
-    if _e140 {
-        let _e142 = (*stored)[1u];
-        param_5 = abs(_e142);
+    let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
+    phi_777_ = _e138;
+    if _e138 {
+        let _e140 = (*stored)[1u];
+        param_5 = abs(_e140);
         param_6 = 65504f;
-        let _e144 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-        phi_777_ = _e144;
+        let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
+        phi_777_ = _e142;
     }
-    let _e146 = phi_777_;
-    is_sound = _e146;
-    let _e147 = (*stored);
-    let _e149 = unnamed.unwritten_velocity;
-    let _e153 = unnamed.unwritten_velocity;
-    differs = any((abs((_e147 - _e149)) > (abs(_e153) * 0.002f)));
-    let _e158 = is_sound;
-    let _e159 = differs;
-    return (_e158 && _e159);
+    let _e144 = phi_777_;
+    is_sound = _e144;
+    let _e145 = (*stored);
+    let _e147 = unnamed.unwritten_velocity;
+    let _e151 = unnamed.unwritten_velocity;
+    differs = any((abs((_e145 - _e147)) > (abs(_e151) * 0.002f)));
+    let _e156 = is_sound;
+    let _e157 = differs;
+    return (_e156 && _e157);
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
     var phi_678_: bool;
 
-    let _e131 = has_depth;
-    phi_678_ = _e131;
-    if _e131 {
-        let _e132 = (*depth_1);
-        let _e133 = reversed_depth;
-        phi_678_ = (_e132 == select(1f, 0f, _e133));
+    let _e129 = has_depth;
+    phi_678_ = _e129;
+    if _e129 {
+        let _e130 = (*depth_1);
+        let _e131 = reversed_depth;
+        phi_678_ = (_e130 == select(1f, 0f, _e131));
     }
-    let _e137 = phi_678_;
-    return _e137;
+    let _e135 = phi_678_;
+    return _e135;
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_1: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e132 = render_corner;
-    let _e133 = (*texel_1);
-    let _e135 = (*nth_sample);
-    let _e136 = textureNumSamples(velocity_image);
-    let _e140 = textureLoad(velocity_image, (_e132 + _e133), min(_e135, (i32(_e136) - 1i)));
-    return _e140.xy;
+    let _e130 = render_corner;
+    let _e131 = (*texel_1);
+    let _e133 = (*nth_sample);
+    let _e134 = textureNumSamples(velocity_image);
+    let _e138 = textureLoad(velocity_image, (_e130 + _e131), min(_e133, (i32(_e134) - 1i)));
+    return _e138.xy;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -245,79 +245,79 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_655_: bool;
 
-    let _e137 = (*clip_then);
-    let _e139 = (*clip_now);
-    let _e142 = (*clip_now)[3u];
-    let _e146 = (*clip_then)[3u];
-    heading = (_e137.xy - ((_e139.xy / vec2(_e142)) * _e146));
-    let _e150 = (*clip_then)[3u];
-    let _e152 = heading[0u];
-    let _e155 = heading[1u];
-    w = max(_e150, (max(abs(_e152), abs(_e155)) / 8f));
-    let _e160 = heading;
-    let _e162 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e160) / vec2(max(_e162, 0.000000000000000000000000000001f)));
-    let _e166 = offset_uv;
-    let _e167 = offset_uv;
-    size = bitcast<u32>(dot(_e166, _e167));
-    let _e170 = size;
-    let _e172 = (_e170 > bitcast<u32>(0.000000000001f));
-    phi_655_ = _e172;
-    if _e172 {
-        let _e173 = size;
-        phi_655_ = (_e173 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e135 = (*clip_then);
+    let _e137 = (*clip_now);
+    let _e140 = (*clip_now)[3u];
+    let _e144 = (*clip_then)[3u];
+    heading = (_e135.xy - ((_e137.xy / vec2(_e140)) * _e144));
+    let _e148 = (*clip_then)[3u];
+    let _e150 = heading[0u];
+    let _e153 = heading[1u];
+    w = max(_e148, (max(abs(_e150), abs(_e153)) / 8f));
+    let _e158 = heading;
+    let _e160 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e158) / vec2(max(_e160, 0.000000000000000000000000000001f)));
+    let _e164 = offset_uv;
+    let _e165 = offset_uv;
+    size = bitcast<u32>(dot(_e164, _e165));
+    let _e168 = size;
+    let _e170 = (_e168 > bitcast<u32>(0.000000000001f));
+    phi_655_ = _e170;
+    if _e170 {
+        let _e171 = size;
+        phi_655_ = (_e171 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e177 = phi_655_;
-    moves = _e177;
-    let _e178 = moves;
-    let _e179 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e179, vec2(_e178));
+    let _e175 = phi_655_;
+    moves = _e175;
+    let _e176 = moves;
+    let _e177 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e177, vec2(_e176));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_7: vec4<f32>;
     var param_8: vec4<f32>;
 
-    let _e134 = (*clip_now_1);
-    param_7 = _e134;
-    let _e135 = (*clip_previous);
-    param_8 = _e135;
-    let _e136 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_7), (&param_8));
-    return (vec2<f32>(0f, 0f) - _e136);
+    let _e132 = (*clip_now_1);
+    param_7 = _e132;
+    let _e133 = (*clip_previous);
+    param_8 = _e133;
+    let _e134 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_7), (&param_8));
+    return (vec2<f32>(0f, 0f) - _e134);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_9: vec4<f32>;
     var param_10: vec4<f32>;
 
-    let _e134 = (*clip);
-    let _e135 = (*reprojection);
-    let _e137 = (*clip);
-    param_9 = _e137;
-    param_10 = (_e134 * _e135).xyzz;
-    let _e139 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_9), (&param_10));
-    let _e140 = picture_size;
-    return (_e139 * vec2<f32>(_e140));
+    let _e132 = (*clip);
+    let _e133 = (*reprojection);
+    let _e135 = (*clip);
+    param_9 = _e135;
+    param_10 = (_e132 * _e133).xyzz;
+    let _e137 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_9), (&param_10));
+    let _e138 = picture_size;
+    return (_e137 * vec2<f32>(_e138));
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_11: f32;
     var local_2: f32;
 
-    let _e134 = (*uv);
-    let _e137 = ((_e134 * 2f) - vec2(1f));
-    let _e138 = (*depth_2);
-    param_11 = _e138;
-    let _e139 = is_sky_u0028_f1_u003b((&param_11));
-    if _e139 {
-        let _e141 = unnamed.sky_depth;
-        local_2 = _e141;
+    let _e132 = (*uv);
+    let _e135 = ((_e132 * 2f) - vec2(1f));
+    let _e136 = (*depth_2);
+    param_11 = _e136;
+    let _e137 = is_sky_u0028_f1_u003b((&param_11));
+    if _e137 {
+        let _e139 = unnamed.sky_depth;
+        local_2 = _e139;
     } else {
-        let _e142 = (*depth_2);
-        local_2 = _e142;
+        let _e140 = (*depth_2);
+        local_2 = _e140;
     }
-    let _e143 = local_2;
-    return vec4<f32>(_e137.x, _e137.y, _e143, 1f);
+    let _e141 = local_2;
+    return vec4<f32>(_e135.x, _e135.y, _e141, 1f);
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_3: ptr<function, f32>, camera: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -342,88 +342,88 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<func
     var param_21: vec2<f32>;
     var phi_856_: bool;
 
-    let _e153 = (*texel_2);
-    param_12 = _e153;
-    let _e154 = uv_of_u0028_vi2_u003b((&param_12));
-    param_13 = _e154;
-    let _e155 = (*depth_3);
-    param_14 = _e155;
-    let _e156 = clip_of_u0028_vf2_u003b_f1_u003b((&param_13), (&param_14));
-    param_15 = _e156;
-    let _e158 = unnamed.previous_clip_from_clip;
-    param_16 = _e158;
-    let _e159 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_15), (&param_16));
-    (*camera) = _e159;
-    let _e160 = (*texel_2);
-    param_17 = _e160;
-    let _e161 = (*nth_sample_1);
-    param_18 = _e161;
-    let _e162 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e162;
-    let _e164 = unnamed.coverage;
-    if (_e164 != 4u) {
-        let _e167 = unnamed.coverage;
-        local_3 = _e167;
+    let _e151 = (*texel_2);
+    param_12 = _e151;
+    let _e152 = uv_of_u0028_vi2_u003b((&param_12));
+    param_13 = _e152;
+    let _e153 = (*depth_3);
+    param_14 = _e153;
+    let _e154 = clip_of_u0028_vf2_u003b_f1_u003b((&param_13), (&param_14));
+    param_15 = _e154;
+    let _e156 = unnamed.previous_clip_from_clip;
+    param_16 = _e156;
+    let _e157 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_15), (&param_16));
+    (*camera) = _e157;
+    let _e158 = (*texel_2);
+    param_17 = _e158;
+    let _e159 = (*nth_sample_1);
+    param_18 = _e159;
+    let _e160 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e160;
+    let _e162 = unnamed.coverage;
+    if (_e162 != 4u) {
+        let _e165 = unnamed.coverage;
+        local_3 = _e165;
     } else {
-        let _e168 = (*depth_3);
-        param_19 = _e168;
-        let _e169 = is_sky_u0028_f1_u003b((&param_19));
-        local_3 = bitcast<u32>(select(0i, 3i, _e169));
+        let _e166 = (*depth_3);
+        param_19 = _e166;
+        let _e167 = is_sky_u0028_f1_u003b((&param_19));
+        local_3 = bitcast<u32>(select(0i, 3i, _e167));
     }
-    let _e172 = local_3;
-    covered = _e172;
-    let _e173 = covered;
-    let _e174 = (_e173 != 3u);
-    phi_856_ = _e174;
-    if _e174 {
-        let _e175 = stored_1;
-        param_20 = _e175;
-        let _e176 = is_written_u0028_vf2_u003b((&param_20));
-        phi_856_ = _e176;
+    let _e170 = local_3;
+    covered = _e170;
+    let _e171 = covered;
+    let _e172 = (_e171 != 3u);
+    phi_856_ = _e172;
+    if _e172 {
+        let _e173 = stored_1;
+        param_20 = _e173;
+        let _e174 = is_written_u0028_vf2_u003b((&param_20));
+        phi_856_ = _e174;
     }
-    let _e178 = phi_856_;
-    has_own = _e178;
-    let _e179 = has_own;
-    if _e179 {
+    let _e176 = phi_856_;
+    has_own = _e176;
+    let _e177 = has_own;
+    if _e177 {
+        let _e178 = covered;
+        local_4 = (_e178 == 2u);
+    } else {
         let _e180 = covered;
-        local_4 = (_e180 == 2u);
-    } else {
-        let _e182 = covered;
-        local_4 = (_e182 != 0u);
+        local_4 = (_e180 != 0u);
     }
-    let _e184 = local_4;
-    lacks_camera = _e184;
-    let _e185 = has_own;
-    if _e185 {
-        let _e186 = stored_1;
-        let _e188 = unnamed.px_from_stored;
-        let _e191 = unnamed.jitter_motion_px;
-        local_5 = ((_e186 * _e188) - _e191);
+    let _e182 = local_4;
+    lacks_camera = _e182;
+    let _e183 = has_own;
+    if _e183 {
+        let _e184 = stored_1;
+        let _e186 = unnamed.px_from_stored;
+        let _e189 = unnamed.jitter_motion_px;
+        local_5 = ((_e184 * _e186) - _e189);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e193 = local_5;
-    whole = _e193;
-    let _e194 = lacks_camera;
-    let _e195 = needs_camera;
-    let _e197 = (*camera);
-    let _e200 = whole;
-    whole = (_e200 + select(vec2<f32>(0f, 0f), _e197, vec2((_e194 && _e195))));
-    let _e202 = has_depth;
-    if _e202 {
-        let _e203 = (*depth_3);
-        local_6 = _e203;
+    let _e191 = local_5;
+    whole = _e191;
+    let _e192 = lacks_camera;
+    let _e193 = needs_camera;
+    let _e195 = (*camera);
+    let _e198 = whole;
+    whole = (_e198 + select(vec2<f32>(0f, 0f), _e195, vec2((_e192 && _e193))));
+    let _e200 = has_depth;
+    if _e200 {
+        let _e201 = (*depth_3);
+        local_6 = _e201;
     } else {
-        let _e204 = whole;
-        let _e205 = (*camera);
-        param_21 = (_e204 - _e205);
-        let _e207 = guessed_depth_u0028_vf2_u003b((&param_21));
-        local_6 = _e207;
+        let _e202 = whole;
+        let _e203 = (*camera);
+        param_21 = (_e202 - _e203);
+        let _e205 = guessed_depth_u0028_vf2_u003b((&param_21));
+        local_6 = _e205;
     }
-    let _e208 = local_6;
-    (*depth_3) = _e208;
-    let _e209 = whole;
-    return _e209;
+    let _e206 = local_6;
+    (*depth_3) = _e206;
+    let _e207 = whole;
+    return _e207;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -433,52 +433,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_7: bool;
 
-    let _e137 = render_corner;
-    let _e138 = (*texel_3);
-    let _e140 = textureLoad(depth_image, (_e137 + _e138), 0i);
-    nearest = _e140.x;
+    let _e135 = render_corner;
+    let _e136 = (*texel_3);
+    let _e138 = textureLoad(depth_image, (_e135 + _e136), 0i);
+    nearest = _e138.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e142 = i;
-        let _e143 = textureNumSamples(depth_image);
-        if (_e142 < i32(_e143)) {
-            let _e146 = render_corner;
-            let _e147 = (*texel_3);
-            let _e149 = i;
-            let _e150 = textureLoad(depth_image, (_e146 + _e147), _e149);
-            depth_4 = _e150.x;
-            let _e152 = reversed_depth;
-            if _e152 {
-                let _e153 = depth_4;
-                let _e154 = nearest;
-                local_7 = (_e153 > _e154);
+        let _e140 = i;
+        let _e141 = textureNumSamples(depth_image);
+        if (_e140 < i32(_e141)) {
+            let _e144 = render_corner;
+            let _e145 = (*texel_3);
+            let _e147 = i;
+            let _e148 = textureLoad(depth_image, (_e144 + _e145), _e147);
+            depth_4 = _e148.x;
+            let _e150 = reversed_depth;
+            if _e150 {
+                let _e151 = depth_4;
+                let _e152 = nearest;
+                local_7 = (_e151 > _e152);
             } else {
-                let _e156 = depth_4;
-                let _e157 = nearest;
-                local_7 = (_e156 < _e157);
+                let _e154 = depth_4;
+                let _e155 = nearest;
+                local_7 = (_e154 < _e155);
             }
-            let _e159 = local_7;
-            is_nearer = _e159;
-            let _e160 = is_nearer;
-            let _e161 = i;
-            let _e162 = (*nearest_sample);
-            (*nearest_sample) = select(_e162, _e161, _e160);
-            let _e164 = is_nearer;
-            let _e165 = depth_4;
-            let _e166 = nearest;
-            nearest = select(_e166, _e165, _e164);
+            let _e157 = local_7;
+            is_nearer = _e157;
+            let _e158 = is_nearer;
+            let _e159 = i;
+            let _e160 = (*nearest_sample);
+            (*nearest_sample) = select(_e160, _e159, _e158);
+            let _e162 = is_nearer;
+            let _e163 = depth_4;
+            let _e164 = nearest;
+            nearest = select(_e164, _e163, _e162);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e168 = i;
-            i = (_e168 + 1i);
+            let _e166 = i;
+            i = (_e166 + 1i);
         }
     }
-    let _e170 = nearest;
-    return _e170;
+    let _e168 = nearest;
+    return _e168;
 }
 
 fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
@@ -497,50 +497,50 @@ fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
     var param_29: f32;
 
     nearest_sample_1 = 0i;
-    let _e144 = has_depth;
-    if _e144 {
-        let _e145 = (*texel_4);
-        param_22 = _e145;
-        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
-        let _e147 = param_23;
-        nearest_sample_1 = _e147;
-        local_8 = _e146;
+    let _e142 = has_depth;
+    if _e142 {
+        let _e143 = (*texel_4);
+        param_22 = _e143;
+        let _e144 = depth_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
+        let _e145 = param_23;
+        nearest_sample_1 = _e145;
+        local_8 = _e144;
     } else {
         local_8 = 0f;
     }
-    let _e148 = local_8;
-    depth_5 = _e148;
-    let _e149 = (*texel_4);
-    param_24 = _e149;
-    let _e150 = nearest_sample_1;
-    param_25 = _e150;
-    let _e151 = depth_5;
-    param_26 = _e151;
-    let _e152 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_24), (&param_25), (&param_26), (&param_27));
-    let _e153 = param_26;
-    depth_5 = _e153;
-    let _e154 = param_27;
-    camera_1 = _e154;
-    motion = _e152;
-    let _e155 = (*texel_4);
-    param_28 = _e155;
-    let _e156 = uv_of_u0028_vi2_u003b((&param_28));
-    let _e157 = picture_size;
-    let _e160 = motion;
-    let _e161 = camera_1;
-    let _e162 = depth_5;
-    param_29 = _e162;
-    let _e163 = nearness_of_u0028_f1_u003b((&param_29));
-    return Point((_e156 * vec2<f32>(_e157)), _e160, _e161, _e163);
+    let _e146 = local_8;
+    depth_5 = _e146;
+    let _e147 = (*texel_4);
+    param_24 = _e147;
+    let _e148 = nearest_sample_1;
+    param_25 = _e148;
+    let _e149 = depth_5;
+    param_26 = _e149;
+    let _e150 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_24), (&param_25), (&param_26), (&param_27));
+    let _e151 = param_26;
+    depth_5 = _e151;
+    let _e152 = param_27;
+    camera_1 = _e152;
+    motion = _e150;
+    let _e153 = (*texel_4);
+    param_28 = _e153;
+    let _e154 = uv_of_u0028_vi2_u003b((&param_28));
+    let _e155 = picture_size;
+    let _e158 = motion;
+    let _e159 = camera_1;
+    let _e160 = depth_5;
+    param_29 = _e160;
+    let _e161 = nearness_of_u0028_f1_u003b((&param_29));
+    return Point((_e154 * vec2<f32>(_e155)), _e158, _e159, _e161);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e131 = (*place);
-    let _e132 = picture_corner;
-    let _e135 = picture_size;
-    let _e138 = render_size;
-    let _e142 = unnamed.jitter_texels;
-    return ((((_e131 - vec2<f32>(_e132)) / vec2<f32>(_e135)) * vec2<f32>(_e138)) + _e142);
+    let _e129 = (*place);
+    let _e130 = picture_corner;
+    let _e133 = picture_size;
+    let _e136 = render_size;
+    let _e140 = unnamed.jitter_texels;
+    return ((((_e129 - vec2<f32>(_e130)) / vec2<f32>(_e133)) * vec2<f32>(_e136)) + _e140);
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -548,36 +548,36 @@ fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_9: vec2<i32>;
     var param_30: vec2<f32>;
 
-    let _e134 = render_size;
-    let _e135 = picture_size;
-    if all((_e134 == _e135)) {
-        let _e138 = (*place_1);
-        let _e140 = picture_corner;
-        local_9 = (vec2<i32>(_e138) - _e140);
+    let _e132 = render_size;
+    let _e133 = picture_size;
+    if all((_e132 == _e133)) {
+        let _e136 = (*place_1);
+        let _e138 = picture_corner;
+        local_9 = (vec2<i32>(_e136) - _e138);
     } else {
-        let _e142 = (*place_1);
-        param_30 = _e142;
-        let _e143 = place_in_render_u0028_vf2_u003b((&param_30));
-        local_9 = vec2<i32>(_e143);
+        let _e140 = (*place_1);
+        param_30 = _e140;
+        let _e141 = place_in_render_u0028_vf2_u003b((&param_30));
+        local_9 = vec2<i32>(_e141);
     }
-    let _e145 = local_9;
-    texel_5 = _e145;
-    let _e146 = texel_5;
-    let _e147 = render_size;
-    return clamp(_e146, vec2<i32>(0i, 0i), (_e147 - vec2(1i)));
+    let _e143 = local_9;
+    texel_5 = _e143;
+    let _e144 = texel_5;
+    let _e145 = render_size;
+    return clamp(_e144, vec2<i32>(0i, 0i), (_e145 - vec2(1i)));
 }
 
 fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
     var param_31: vec2<f32>;
     var param_32: vec2<i32>;
 
-    let _e133 = picture_corner;
-    let _e135 = (*place_2);
-    param_31 = (vec2<f32>(_e133) + _e135);
-    let _e137 = texel_at_u0028_vf2_u003b((&param_31));
-    param_32 = _e137;
-    let _e138 = point_of_u0028_vi2_u003b((&param_32));
-    return _e138;
+    let _e131 = picture_corner;
+    let _e133 = (*place_2);
+    param_31 = (vec2<f32>(_e131) + _e133);
+    let _e135 = texel_at_u0028_vf2_u003b((&param_31));
+    param_32 = _e135;
+    let _e136 = point_of_u0028_vi2_u003b((&param_32));
+    return _e136;
 }
 
 fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
@@ -590,57 +590,57 @@ fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_
     var param_37: f32;
     var phi_1394_: bool;
 
-    let _e140 = (*origin);
-    let _e141 = (*origin);
-    param_33 = _e141;
-    let _e142 = point_at_u0028_vf2_u003b((&param_33));
-    param_34 = (_e140 + _e142.camera);
-    let _e145 = point_at_u0028_vf2_u003b((&param_34));
-    cover = _e145;
-    let _e147 = (*there).nearness;
-    let _e149 = cover.nearness;
-    let _e152 = (*point).nearness;
-    is_nearer_1 = (min(_e147, _e149) > (1.01f * _e152));
-    let _e155 = is_nearer_1;
-    phi_1394_ = _e155;
-    if _e155 {
-        let _e157 = (*point).motion;
-        param_35 = _e157;
-        let _e159 = cover.motion;
-        param_36 = _e159;
+    let _e138 = (*origin);
+    let _e139 = (*origin);
+    param_33 = _e139;
+    let _e140 = point_at_u0028_vf2_u003b((&param_33));
+    param_34 = (_e138 + _e140.camera);
+    let _e143 = point_at_u0028_vf2_u003b((&param_34));
+    cover = _e143;
+    let _e145 = (*there).nearness;
+    let _e147 = cover.nearness;
+    let _e150 = (*point).nearness;
+    is_nearer_1 = (min(_e145, _e147) > (1.01f * _e150));
+    let _e153 = is_nearer_1;
+    phi_1394_ = _e153;
+    if _e153 {
+        let _e155 = (*point).motion;
+        param_35 = _e155;
+        let _e157 = cover.motion;
+        param_36 = _e157;
         param_37 = 0.22f;
-        let _e160 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_35), (&param_36), (&param_37));
-        phi_1394_ = !(_e160);
+        let _e158 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_35), (&param_36), (&param_37));
+        phi_1394_ = !(_e158);
     }
-    let _e163 = phi_1394_;
-    return _e163;
+    let _e161 = phi_1394_;
+    return _e161;
 }
 
 fn speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point_1: ptr<function, Point>, there_1: ptr<function, Noted>) -> f32 {
     var local_10: f32;
 
-    let _e134 = (*there_1).nearness;
-    let _e137 = (*point_1).nearness;
-    if ((_e134 * 1.5f) < _e137) {
+    let _e132 = (*there_1).nearness;
+    let _e135 = (*point_1).nearness;
+    if ((_e132 * 1.5f) < _e135) {
         local_10 = 0f;
     } else {
-        let _e140 = (*there_1).speed;
-        local_10 = _e140;
+        let _e138 = (*there_1).speed;
+        local_10 = _e138;
     }
-    let _e141 = local_10;
-    return _e141;
+    let _e139 = local_10;
+    return _e139;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e132 = (*pixel);
-    let _e133 = textureLoad(image, _e132, 0i);
-    return _e133;
+    let _e130 = (*pixel);
+    let _e131 = textureLoad(image, _e130, 0i);
+    return _e131;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e131 = (*word);
-    let _e134 = (*word);
-    return vec2<i32>(bitcast<i32>((_e131 & 65535u)), bitcast<i32>((_e134 >> bitcast<u32>(16i))));
+    let _e129 = (*word);
+    let _e132 = (*word);
+    return vec2<i32>(bitcast<i32>((_e129 & 65535u)), bitcast<i32>((_e132 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
@@ -655,80 +655,81 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var param_41: vec2<i32>;
     var param_42: f32;
 
-    let _e143 = unnamed.noted_area[1u];
-    param_38 = _e143;
-    let _e144 = halves_of_u0028_u1_u003b((&param_38));
-    size_1 = _e144;
-    let _e145 = (*place_3);
-    let _e146 = size_1;
-    let _e149 = picture_size;
-    let _e153 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e145 * vec2<f32>(_e146)) / vec2<f32>(_e149))), vec2<i32>(0i, 0i), (_e153 - vec2(1i)));
-    let _e157 = is_reduced;
-    if _e157 {
-        let _e158 = pixel_1;
-        let _e159 = reduction;
-        local_11 = (_e158 / vec2(_e159));
+    let _e141 = unnamed.noted_area[1u];
+    param_38 = _e141;
+    let _e142 = halves_of_u0028_u1_u003b((&param_38));
+    size_1 = _e142;
+    let _e143 = (*place_3);
+    let _e144 = size_1;
+    let _e147 = picture_size;
+    let _e151 = size_1;
+    pixel_1 = clamp(vec2<i32>(((_e143 * vec2<f32>(_e144)) / vec2<f32>(_e147))), vec2<i32>(0i, 0i), (_e151 - vec2(1i)));
+    let _e155 = is_reduced;
+    if _e155 {
+        let _e156 = pixel_1;
+        let _e157 = reduction;
+        local_11 = (_e156 / vec2(_e157));
     } else {
-        let _e164 = unnamed.noted_area[0u];
-        param_39 = _e164;
-        let _e165 = halves_of_u0028_u1_u003b((&param_39));
-        let _e166 = pixel_1;
-        local_11 = (_e165 + _e166);
+        let _e162 = unnamed.noted_area[0u];
+        param_39 = _e162;
+        let _e163 = halves_of_u0028_u1_u003b((&param_39));
+        let _e164 = pixel_1;
+        local_11 = (_e163 + _e164);
     }
-    let _e168 = local_11;
-    texel_6 = _e168;
-    let _e169 = texel_6;
-    param_40 = _e169;
-    let _e170 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_40));
-    note = _e170.zw;
-    let _e173 = note[0u];
-    let _e176 = unnamed.time_ratio;
-    let _e179 = note[0u];
-    let _e182 = note[1u];
-    let _e183 = texel_6;
-    param_41 = _e183;
-    let _e184 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_41));
-    param_42 = _e184.x;
-    let _e186 = nearness_of_u0028_f1_u003b((&param_42));
-    return Noted((abs(_e173) * _e176), (_e179 < 0f), _e182, _e186);
+    let _e166 = local_11;
+    texel_6 = _e166;
+    let _e167 = texel_6;
+    param_40 = _e167;
+    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_40));
+    note = _e168.zw;
+    let _e171 = note[0u];
+    let _e174 = unnamed.time_ratio;
+    let _e177 = note[0u];
+    let _e180 = note[1u];
+    let _e181 = texel_6;
+    param_41 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_41));
+    param_42 = _e182.x;
+    let _e184 = nearness_of_u0028_f1_u003b((&param_42));
+    return Noted((abs(_e171) * _e174), (_e177 < 0f), _e180, _e184);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
     var phi_1238_: bool;
 
-    let _e131 = (*place_4);
-    let _e133 = all((_e131 >= vec2<f32>(0f, 0f)));
-    phi_1238_ = _e133;
-    if _e133 {
-        let _e134 = (*place_4);
-        let _e135 = picture_size;
-        phi_1238_ = all((_e134 < vec2<f32>(_e135)));
+    let _e129 = (*place_4);
+    let _e131 = all((_e129 >= vec2<f32>(0f, 0f)));
+    phi_1238_ = _e131;
+    if _e131 {
+        let _e132 = (*place_4);
+        let _e133 = picture_size;
+        phi_1238_ = all((_e132 < vec2<f32>(_e133)));
     }
-    let _e140 = phi_1238_;
-    return _e140;
+    let _e138 = phi_1238_;
+    return _e138;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e132 = (*speed);
-    let _e133 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e132 / (0.003f + (4f * _e133)))));
+    let _e130 = (*speed);
+    let _e131 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e130 / (0.003f + (4f * _e131)))));
 }
 
 fn speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_2: ptr<function, Point>) -> f32 {
     var own_px_1: f32;
 
-    let _e133 = (*point_2).motion;
-    let _e135 = (*point_2).camera;
-    let _e138 = (*point_2).camera;
-    own_px_1 = max((distance(_e133, _e135) - (0.02f * length(_e138))), 0f);
-    let _e144 = (*point_2).motion;
-    let _e146 = own_px_1;
-    let _e148 = side_px;
-    return min((min(length(_e144), _e146) / _e148), 1f);
+    let _e131 = (*point_2).motion;
+    let _e133 = (*point_2).camera;
+    let _e136 = (*point_2).camera;
+    own_px_1 = max((distance(_e131, _e133) - (0.02f * length(_e136))), 0f);
+    let _e142 = (*point_2).motion;
+    let _e144 = own_px_1;
+    let _e146 = side_px;
+    return min((min(length(_e142), _e144) / _e146), 1f);
 }
 
 fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(point_3: ptr<function, Point>, earlier_1: ptr<function, f32>) -> f32 {
+    var along: vec2<f32>;
     var is_seen: bool;
     var trust: f32;
     var local_12: f32;
@@ -762,132 +763,137 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     var param_62: Point;
     var param_63: f32;
     var param_64: f32;
-    var phi_1596_: bool;
-    var phi_1603_: bool;
-    var phi_1635_: bool;
+    var phi_1608_: bool;
+    var phi_1615_: bool;
+    var phi_1647_: bool;
 
-    let _e165 = (*earlier_1);
-    is_seen = (_e165 != -1f);
-    let _e167 = is_seen;
-    if _e167 {
-        let _e168 = (*point_3);
-        param_43 = _e168;
-        let _e169 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_43));
-        param_44 = _e169;
-        let _e170 = (*earlier_1);
-        param_45 = _e170;
-        let _e171 = trust_by_u0028_f1_u003b_f1_u003b((&param_44), (&param_45));
-        local_12 = _e171;
+    let _e165 = (*point_3).motion;
+    let _e166 = side_px;
+    let _e169 = (*point_3).motion;
+    along = (_e165 * min(((0.15f * _e166) / length(_e169)), 1f));
+    let _e174 = (*earlier_1);
+    is_seen = (_e174 != -1f);
+    let _e176 = is_seen;
+    if _e176 {
+        let _e177 = (*point_3);
+        param_43 = _e177;
+        let _e178 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_43));
+        param_44 = _e178;
+        let _e179 = (*earlier_1);
+        param_45 = _e179;
+        let _e180 = trust_by_u0028_f1_u003b_f1_u003b((&param_44), (&param_45));
+        local_12 = _e180;
     } else {
         local_12 = 0f;
     }
-    let _e172 = local_12;
-    trust = _e172;
+    let _e181 = local_12;
+    trust = _e181;
     i_1 = 0i;
     loop {
-        let _e173 = i_1;
-        let _e175 = trust;
-        if ((_e173 < 8i) && (_e175 < 1f)) {
-            let _e179 = (*point_3).place;
-            let _e180 = i_1;
-            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
-            let _e183 = indexable[_e180][0u];
-            let _e185 = (*point_3).motion;
-            let _e188 = i_1;
-            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0f), vec2<f32>(0.15f, 0f), vec2<f32>(0.05f, 0f), vec2<f32>(-0.2f, 0f), vec2<f32>(0f, 0.3f), vec2<f32>(0f, -0.3f), vec2<f32>(-0.6f, 0f));
-            let _e191 = indexable_1[_e188][1u];
-            let _e193 = (*point_3).motion;
-            param_46 = ((_e179 + (_e185 * _e183)) + ((_e193.yx * _e191) * vec2<f32>(-1f, 1f)));
-            let _e198 = point_at_u0028_vf2_u003b((&param_46));
-            other = _e198;
-            let _e200 = other.place;
-            let _e202 = other.motion;
-            origin_1 = (_e200 - _e202);
-            let _e205 = (*point_3).motion;
-            param_47 = _e205;
-            let _e207 = other.motion;
-            param_48 = _e207;
+        let _e182 = i_1;
+        let _e184 = trust;
+        if ((_e182 < 8i) && (_e184 < 1f)) {
+            let _e188 = (*point_3).place;
+            let _e189 = i_1;
+            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e192 = indexable[_e189][0u];
+            let _e193 = along;
+            let _e196 = i_1;
+            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e199 = indexable_1[_e196][1u];
+            let _e201 = along[1u];
+            let _e204 = along[0u];
+            param_46 = ((_e188 + (_e193 * _e192)) + (vec2<f32>(-(_e201), _e204) * _e199));
+            let _e208 = point_at_u0028_vf2_u003b((&param_46));
+            other = _e208;
+            let _e210 = other.place;
+            let _e212 = other.motion;
+            origin_1 = (_e210 - _e212);
+            let _e215 = (*point_3).motion;
+            param_47 = _e215;
+            let _e217 = other.motion;
+            param_48 = _e217;
             param_49 = 0.5f;
-            let _e208 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-            phi_1596_ = _e208;
-            if _e208 {
-                let _e209 = other;
-                param_50 = _e209;
-                let _e210 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_50));
-                let _e211 = (*point_3);
-                param_51 = _e211;
-                let _e212 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
-                phi_1596_ = (_e210 > (0.5f * _e212));
+            let _e218 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+            phi_1608_ = _e218;
+            if _e218 {
+                let _e219 = other;
+                param_50 = _e219;
+                let _e220 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_50));
+                let _e221 = (*point_3);
+                param_51 = _e221;
+                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
+                phi_1608_ = (_e220 > (0.5f * _e222));
             }
-            let _e216 = phi_1596_;
-            is_of_body = _e216;
-            let _e217 = is_of_body;
-            phi_1603_ = _e217;
-            if _e217 {
-                let _e218 = origin_1;
-                param_52 = _e218;
-                let _e219 = is_in_picture_u0028_vf2_u003b((&param_52));
-                phi_1603_ = _e219;
+            let _e226 = phi_1608_;
+            is_of_body = _e226;
+            let _e227 = is_of_body;
+            phi_1615_ = _e227;
+            if _e227 {
+                let _e228 = origin_1;
+                param_52 = _e228;
+                let _e229 = is_in_picture_u0028_vf2_u003b((&param_52));
+                phi_1615_ = _e229;
             }
-            let _e221 = phi_1603_;
-            if _e221 {
-                let _e222 = origin_1;
-                param_53 = _e222;
-                let _e223 = noted_at_u0028_vf2_u003b((&param_53));
-                there_2 = _e223;
-                let _e224 = trust;
-                let _e225 = other;
-                param_54 = _e225;
-                let _e226 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
-                let _e227 = other;
-                param_55 = _e227;
-                let _e228 = there_2;
-                param_56 = _e228;
-                let _e229 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_55), (&param_56));
-                param_57 = _e226;
-                param_58 = _e229;
-                let _e230 = trust_by_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
-                trust = max(_e224, _e230);
-                let _e232 = is_seen;
-                phi_1635_ = _e232;
-                if !(_e232) {
-                    let _e234 = other;
-                    param_59 = _e234;
-                    let _e235 = origin_1;
-                    param_60 = _e235;
-                    let _e236 = there_2;
-                    param_61 = _e236;
-                    let _e237 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60), (&param_61));
-                    phi_1635_ = !(_e237);
+            let _e231 = phi_1615_;
+            if _e231 {
+                let _e232 = origin_1;
+                param_53 = _e232;
+                let _e233 = noted_at_u0028_vf2_u003b((&param_53));
+                there_2 = _e233;
+                let _e234 = trust;
+                let _e235 = other;
+                param_54 = _e235;
+                let _e236 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
+                let _e237 = other;
+                param_55 = _e237;
+                let _e238 = there_2;
+                param_56 = _e238;
+                let _e239 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_55), (&param_56));
+                param_57 = _e236;
+                param_58 = _e239;
+                let _e240 = trust_by_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
+                trust = max(_e234, _e240);
+                let _e242 = is_seen;
+                phi_1647_ = _e242;
+                if !(_e242) {
+                    let _e244 = other;
+                    param_59 = _e244;
+                    let _e245 = origin_1;
+                    param_60 = _e245;
+                    let _e246 = there_2;
+                    param_61 = _e246;
+                    let _e247 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60), (&param_61));
+                    phi_1647_ = !(_e247);
                 }
-                let _e240 = phi_1635_;
-                is_seen = _e240;
+                let _e250 = phi_1647_;
+                is_seen = _e250;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e241 = i_1;
-            i_1 = (_e241 + 1i);
+            let _e251 = i_1;
+            i_1 = (_e251 + 1i);
         }
     }
-    let _e243 = is_seen;
-    if _e243 {
-        let _e244 = trust;
-        local_13 = _e244;
+    let _e253 = is_seen;
+    if _e253 {
+        let _e254 = trust;
+        local_13 = _e254;
     } else {
-        let _e245 = trust;
-        let _e246 = (*point_3);
-        param_62 = _e246;
-        let _e247 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_62));
-        param_63 = _e247;
+        let _e255 = trust;
+        let _e256 = (*point_3);
+        param_62 = _e256;
+        let _e257 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_62));
+        param_63 = _e257;
         param_64 = 0.0375f;
-        let _e248 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
-        local_13 = max(_e245, _e248);
+        let _e258 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
+        local_13 = max(_e255, _e258);
     }
-    let _e250 = local_13;
-    return _e250;
+    let _e260 = local_13;
+    return _e260;
 }
 
 fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
@@ -914,90 +920,90 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
     var param_80: Noted;
     var phi_1497_: bool;
 
-    let _e153 = (*point_4).place;
-    let _e155 = (*point_4).motion;
-    origin_2 = (_e153 - _e155);
-    let _e157 = origin_2;
-    param_65 = _e157;
-    let _e158 = is_in_picture_u0028_vf2_u003b((&param_65));
-    if !(_e158) {
+    let _e151 = (*point_4).place;
+    let _e153 = (*point_4).motion;
+    origin_2 = (_e151 - _e153);
+    let _e155 = origin_2;
+    param_65 = _e155;
+    let _e156 = is_in_picture_u0028_vf2_u003b((&param_65));
+    if !(_e156) {
         return -1f;
     }
-    let _e160 = origin_2;
-    param_66 = _e160;
-    let _e161 = noted_at_u0028_vf2_u003b((&param_66));
-    there_3 = _e161;
-    let _e162 = (*point_4);
-    param_67 = _e162;
-    let _e163 = there_3;
-    param_68 = _e163;
-    let _e164 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_67), (&param_68));
-    earlier_2 = _e164;
-    let _e165 = (*point_4);
-    param_69 = _e165;
-    let _e166 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_69));
-    param_70 = _e166;
-    let _e167 = earlier_2;
-    param_71 = _e167;
-    let _e168 = trust_by_u0028_f1_u003b_f1_u003b((&param_70), (&param_71));
-    if (_e168 == 1f) {
-        let _e170 = earlier_2;
-        return _e170;
+    let _e158 = origin_2;
+    param_66 = _e158;
+    let _e159 = noted_at_u0028_vf2_u003b((&param_66));
+    there_3 = _e159;
+    let _e160 = (*point_4);
+    param_67 = _e160;
+    let _e161 = there_3;
+    param_68 = _e161;
+    let _e162 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_67), (&param_68));
+    earlier_2 = _e162;
+    let _e163 = (*point_4);
+    param_69 = _e163;
+    let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_69));
+    param_70 = _e164;
+    let _e165 = earlier_2;
+    param_71 = _e165;
+    let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_70), (&param_71));
+    if (_e166 == 1f) {
+        let _e168 = earlier_2;
+        return _e168;
     }
     i_2 = 0u;
     loop {
-        let _e171 = i_2;
-        if (_e171 < 9u) {
-            let _e173 = i_2;
-            let _e176 = i_2;
-            let _e182 = reduction;
-            offset = ((vec2<f32>(f32((_e173 % 3u)), f32((_e176 / 3u))) - vec2(1f)) * f32(_e182));
-            let _e185 = earlier_2;
-            let _e186 = origin_2;
-            let _e187 = offset;
-            param_72 = (_e186 + _e187);
-            let _e189 = noted_at_u0028_vf2_u003b((&param_72));
-            let _e190 = (*point_4);
-            param_73 = _e190;
-            param_74 = _e189;
-            let _e191 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_73), (&param_74));
-            earlier_2 = max(_e185, _e191);
+        let _e169 = i_2;
+        if (_e169 < 9u) {
+            let _e171 = i_2;
+            let _e174 = i_2;
+            let _e180 = reduction;
+            offset = ((vec2<f32>(f32((_e171 % 3u)), f32((_e174 / 3u))) - vec2(1f)) * f32(_e180));
+            let _e183 = earlier_2;
+            let _e184 = origin_2;
+            let _e185 = offset;
+            param_72 = (_e184 + _e185);
+            let _e187 = noted_at_u0028_vf2_u003b((&param_72));
+            let _e188 = (*point_4);
+            param_73 = _e188;
+            param_74 = _e187;
+            let _e189 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_73), (&param_74));
+            earlier_2 = max(_e183, _e189);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e193 = i_2;
-            i_2 = (_e193 + bitcast<u32>(1i));
+            let _e191 = i_2;
+            i_2 = (_e191 + bitcast<u32>(1i));
         }
     }
-    let _e196 = (*point_4);
-    param_75 = _e196;
-    let _e197 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_75));
-    param_76 = _e197;
-    let _e198 = earlier_2;
-    param_77 = _e198;
-    let _e199 = trust_by_u0028_f1_u003b_f1_u003b((&param_76), (&param_77));
-    let _e200 = (_e199 < 1f);
-    phi_1497_ = _e200;
-    if _e200 {
-        let _e201 = (*point_4);
-        param_78 = _e201;
-        let _e202 = origin_2;
-        param_79 = _e202;
-        let _e203 = there_3;
-        param_80 = _e203;
-        let _e204 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_78), (&param_79), (&param_80));
-        phi_1497_ = _e204;
+    let _e194 = (*point_4);
+    param_75 = _e194;
+    let _e195 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_75));
+    param_76 = _e195;
+    let _e196 = earlier_2;
+    param_77 = _e196;
+    let _e197 = trust_by_u0028_f1_u003b_f1_u003b((&param_76), (&param_77));
+    let _e198 = (_e197 < 1f);
+    phi_1497_ = _e198;
+    if _e198 {
+        let _e199 = (*point_4);
+        param_78 = _e199;
+        let _e200 = origin_2;
+        param_79 = _e200;
+        let _e201 = there_3;
+        param_80 = _e201;
+        let _e202 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_78), (&param_79), (&param_80));
+        phi_1497_ = _e202;
     }
-    let _e206 = phi_1497_;
-    let _e207 = earlier_2;
-    return select(_e207, -1f, _e206);
+    let _e204 = phi_1497_;
+    let _e205 = earlier_2;
+    return select(_e205, -1f, _e204);
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e131 = (*value_1);
-    return ((bitcast<u32>(_e131) & 2139095040u) != 2139095040u);
+    let _e129 = (*value_1);
+    return ((bitcast<u32>(_e129) & 2139095040u) != 2139095040u);
 }
 
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
@@ -1007,28 +1013,28 @@ fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var param_82: f32;
     var local_14: f32;
 
-    let _e136 = (*place_5);
-    let _e138 = picture_size;
-    let _e142 = reduction;
-    let _e145 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e136), vec2<i32>(0i, 0i), (_e138 - vec2(1i))) / vec2(_e142)) * vec2(_e145));
-    let _e148 = picture_corner;
-    let _e149 = pixel_2;
-    param_81 = (_e148 + _e149);
-    let _e151 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_81));
-    light = dot(abs(_e151.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e155 = light;
-    param_82 = _e155;
-    let _e156 = is_finite_u0028_f1_u003b((&param_82));
-    if _e156 {
-        let _e157 = light;
-        let _e158 = light;
-        local_14 = sqrt((_e157 / (1f + _e158)));
+    let _e134 = (*place_5);
+    let _e136 = picture_size;
+    let _e140 = reduction;
+    let _e143 = reduction;
+    pixel_2 = ((clamp(vec2<i32>(_e134), vec2<i32>(0i, 0i), (_e136 - vec2(1i))) / vec2(_e140)) * vec2(_e143));
+    let _e146 = picture_corner;
+    let _e147 = pixel_2;
+    param_81 = (_e146 + _e147);
+    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_81));
+    light = dot(abs(_e149.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e153 = light;
+    param_82 = _e153;
+    let _e154 = is_finite_u0028_f1_u003b((&param_82));
+    if _e154 {
+        let _e155 = light;
+        let _e156 = light;
+        local_14 = sqrt((_e155 / (1f + _e156)));
     } else {
         local_14 = 1f;
     }
-    let _e162 = local_14;
-    return _e162;
+    let _e160 = local_14;
+    return _e160;
 }
 
 fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_5: ptr<function, Point>) -> bool {
@@ -1049,99 +1055,99 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     var brightness: f32;
     var param_88: vec2<f32>;
     var param_89: vec2<f32>;
-    var phi_1724_: bool;
-    var phi_1765_: bool;
+    var phi_1735_: bool;
+    var phi_1776_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_3 = -2i;
     loop {
-        let _e148 = i_3;
-        if (_e148 <= 2i) {
-            let _e151 = (*point_5).place;
-            let _e152 = i_3;
-            let _e156 = (*point_5).motion;
-            param_83 = (_e151 + (_e156 * (0.5f * f32(_e152))));
-            let _e159 = point_at_u0028_vf2_u003b((&param_83));
-            other_1 = _e159;
-            let _e161 = other_1.place;
-            let _e163 = other_1.camera;
-            param_84 = (_e161 - _e163);
-            let _e165 = noted_at_u0028_vf2_u003b((&param_84));
-            if_stale = _e165;
-            let _e167 = (*point_5).motion;
-            param_85 = _e167;
-            let _e169 = other_1.motion;
-            param_86 = _e169;
+        let _e146 = i_3;
+        if (_e146 <= 2i) {
+            let _e149 = (*point_5).place;
+            let _e150 = i_3;
+            let _e154 = (*point_5).motion;
+            param_83 = (_e149 + (_e154 * (0.5f * f32(_e150))));
+            let _e157 = point_at_u0028_vf2_u003b((&param_83));
+            other_1 = _e157;
+            let _e159 = other_1.place;
+            let _e161 = other_1.camera;
+            param_84 = (_e159 - _e161);
+            let _e163 = noted_at_u0028_vf2_u003b((&param_84));
+            if_stale = _e163;
+            let _e165 = (*point_5).motion;
+            param_85 = _e165;
+            let _e167 = other_1.motion;
+            param_86 = _e167;
             param_87 = 0.22f;
-            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_85), (&param_86), (&param_87));
-            is_of_body_1 = _e170;
-            let _e172 = other_1.nearness;
-            let _e174 = if_stale.nearness;
-            let _e177 = (*point_5).nearness;
-            approach = ((_e172 - _e174) / max(_e177, 0.000000001f));
-            let _e180 = has_changed;
-            phi_1724_ = _e180;
-            if !(_e180) {
-                let _e182 = is_of_body_1;
-                if _e182 {
-                    let _e183 = approach;
-                    local_15 = _e183;
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_85), (&param_86), (&param_87));
+            is_of_body_1 = _e168;
+            let _e170 = other_1.nearness;
+            let _e172 = if_stale.nearness;
+            let _e175 = (*point_5).nearness;
+            approach = ((_e170 - _e172) / max(_e175, 0.000000001f));
+            let _e178 = has_changed;
+            phi_1735_ = _e178;
+            if !(_e178) {
+                let _e180 = is_of_body_1;
+                if _e180 {
+                    let _e181 = approach;
+                    local_15 = _e181;
                 } else {
-                    let _e184 = approach;
-                    local_15 = -(_e184);
+                    let _e182 = approach;
+                    local_15 = -(_e182);
                 }
-                let _e186 = local_15;
-                phi_1724_ = (_e186 > 0.1f);
+                let _e184 = local_15;
+                phi_1735_ = (_e184 > 0.1f);
             }
-            let _e189 = phi_1724_;
-            has_changed = _e189;
-            let _e190 = is_of_body_1;
-            if _e190 {
-                let _e192 = other_1.place;
-                param_88 = _e192;
-                let _e193 = brightness_at_u0028_vf2_u003b((&param_88));
-                brightness = _e193;
-                let _e194 = brightness;
-                let _e196 = if_stale.brightness;
-                let _e199 = error_if_stale;
-                error_if_stale = (_e199 + abs((_e194 - _e196)));
-                let _e201 = brightness;
-                let _e203 = other_1.place;
-                let _e205 = other_1.motion;
-                param_89 = (_e203 - _e205);
-                let _e207 = noted_at_u0028_vf2_u003b((&param_89));
-                let _e211 = error_if_moving;
-                error_if_moving = (_e211 + abs((_e201 - _e207.brightness)));
+            let _e187 = phi_1735_;
+            has_changed = _e187;
+            let _e188 = is_of_body_1;
+            if _e188 {
+                let _e190 = other_1.place;
+                param_88 = _e190;
+                let _e191 = brightness_at_u0028_vf2_u003b((&param_88));
+                brightness = _e191;
+                let _e192 = brightness;
+                let _e194 = if_stale.brightness;
+                let _e197 = error_if_stale;
+                error_if_stale = (_e197 + abs((_e192 - _e194)));
+                let _e199 = brightness;
+                let _e201 = other_1.place;
+                let _e203 = other_1.motion;
+                param_89 = (_e201 - _e203);
+                let _e205 = noted_at_u0028_vf2_u003b((&param_89));
+                let _e209 = error_if_moving;
+                error_if_moving = (_e209 + abs((_e199 - _e205.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e213 = i_3;
-            i_3 = (_e213 + 1i);
+            let _e211 = i_3;
+            i_3 = (_e211 + 1i);
         }
     }
-    let _e215 = has_changed;
-    let _e216 = !(_e215);
-    phi_1765_ = _e216;
-    if _e216 {
-        let _e217 = error_if_stale;
-        let _e218 = error_if_moving;
-        phi_1765_ = (_e217 < ((0.5f * _e218) + 0.01f));
+    let _e213 = has_changed;
+    let _e214 = !(_e213);
+    phi_1776_ = _e214;
+    if _e214 {
+        let _e215 = error_if_stale;
+        let _e216 = error_if_moving;
+        phi_1776_ = (_e215 < ((0.5f * _e216) + 0.01f));
     }
-    let _e223 = phi_1765_;
-    return _e223;
+    let _e221 = phi_1776_;
+    return _e221;
 }
 
 fn camera_verdict_u0028_() -> f32 {
     var param_90: vec2<i32>;
 
     param_90 = vec2<i32>(0i, 0i);
-    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
-    return _e131.x;
+    let _e129 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
+    return _e129.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
@@ -1161,125 +1167,125 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
     var param_97: Point;
     var param_98: f32;
     var local_17: f32;
-    var phi_1838_: bool;
-    var phi_1844_: bool;
+    var phi_1849_: bool;
+    var phi_1855_: bool;
 
-    let _e148 = is_reduced;
-    if _e148 {
-        let _e149 = gl_FragCoord_1;
-        let _e151 = reduction;
-        local_16 = (_e149.xy * f32(_e151));
+    let _e146 = is_reduced;
+    if _e146 {
+        let _e147 = gl_FragCoord_1;
+        let _e149 = reduction;
+        local_16 = (_e147.xy * f32(_e149));
     } else {
-        let _e154 = gl_FragCoord_1;
-        let _e156 = picture_corner;
-        local_16 = (_e154.xy - vec2<f32>(_e156));
+        let _e152 = gl_FragCoord_1;
+        let _e154 = picture_corner;
+        local_16 = (_e152.xy - vec2<f32>(_e154));
     }
-    let _e159 = local_16;
-    param_91 = _e159;
-    let _e160 = brightness_at_u0028_vf2_u003b((&param_91));
-    brightness_1 = _e160;
-    let _e161 = (*weighed_motion);
-    if all((_e161 == vec2<f32>(0f, 0f))) {
-        let _e164 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e164));
+    let _e157 = local_16;
+    param_91 = _e157;
+    let _e158 = brightness_at_u0028_vf2_u003b((&param_91));
+    brightness_1 = _e158;
+    let _e159 = (*weighed_motion);
+    if all((_e159 == vec2<f32>(0f, 0f))) {
+        let _e162 = brightness_1;
+        return Guess(1f, vec2<f32>(0f, _e162));
     }
-    let _e167 = (*texel_7);
-    param_92 = _e167;
-    let _e168 = point_of_u0028_vi2_u003b((&param_92));
-    point_6 = _e168;
-    let _e169 = point_6;
-    param_93 = _e169;
-    let _e170 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_93));
-    speed_1 = _e170;
-    let _e171 = camera_verdict_u0028_();
-    verdict = _e171;
-    let _e172 = verdict;
-    let _e174 = speed_1;
-    if ((_e172 == 3f) || (_e174 == 0f)) {
-        let _e177 = verdict;
-        let _e180 = speed_1;
-        let _e182 = brightness_1;
-        return Guess(select(0f, 1f, (_e177 != 3f)), vec2<f32>(-(_e180), _e182));
+    let _e165 = (*texel_7);
+    param_92 = _e165;
+    let _e166 = point_of_u0028_vi2_u003b((&param_92));
+    point_6 = _e166;
+    let _e167 = point_6;
+    param_93 = _e167;
+    let _e168 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_93));
+    speed_1 = _e168;
+    let _e169 = camera_verdict_u0028_();
+    verdict = _e169;
+    let _e170 = verdict;
+    let _e172 = speed_1;
+    if ((_e170 == 3f) || (_e172 == 0f)) {
+        let _e175 = verdict;
+        let _e178 = speed_1;
+        let _e180 = brightness_1;
+        return Guess(select(0f, 1f, (_e175 != 3f)), vec2<f32>(-(_e178), _e180));
     }
-    let _e185 = verdict;
-    let _e186 = (_e185 == 2f);
-    phi_1838_ = _e186;
-    if !(_e186) {
-        let _e189 = point_6.place;
-        let _e191 = point_6.camera;
-        param_94 = (_e189 - _e191);
-        let _e193 = noted_at_u0028_vf2_u003b((&param_94));
-        phi_1838_ = _e193.was_doubted;
+    let _e183 = verdict;
+    let _e184 = (_e183 == 2f);
+    phi_1849_ = _e184;
+    if !(_e184) {
+        let _e187 = point_6.place;
+        let _e189 = point_6.camera;
+        param_94 = (_e187 - _e189);
+        let _e191 = noted_at_u0028_vf2_u003b((&param_94));
+        phi_1849_ = _e191.was_doubted;
     }
-    let _e196 = phi_1838_;
-    phi_1844_ = _e196;
-    if _e196 {
-        let _e197 = point_6;
-        param_95 = _e197;
-        let _e198 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_95));
-        phi_1844_ = _e198;
+    let _e194 = phi_1849_;
+    phi_1855_ = _e194;
+    if _e194 {
+        let _e195 = point_6;
+        param_95 = _e195;
+        let _e196 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_95));
+        phi_1855_ = _e196;
     }
-    let _e200 = phi_1844_;
-    if _e200 {
-        let _e201 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e201));
+    let _e198 = phi_1855_;
+    if _e198 {
+        let _e199 = brightness_1;
+        return Guess(0f, vec2<f32>(0f, _e199));
     }
+    let _e202 = point_6;
+    param_96 = _e202;
+    let _e203 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
+    earlier_3 = _e203;
     let _e204 = point_6;
-    param_96 = _e204;
-    let _e205 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
-    earlier_3 = _e205;
-    let _e206 = point_6;
-    param_97 = _e206;
-    let _e207 = earlier_3;
-    param_98 = _e207;
-    let _e208 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_97), (&param_98));
-    trust_1 = _e208;
-    let _e209 = trust_1;
-    let _e210 = trust_1;
-    if (_e210 < 0.5f) {
-        let _e212 = speed_1;
-        local_17 = -(_e212);
+    param_97 = _e204;
+    let _e205 = earlier_3;
+    param_98 = _e205;
+    let _e206 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_97), (&param_98));
+    trust_1 = _e206;
+    let _e207 = trust_1;
+    let _e208 = trust_1;
+    if (_e208 < 0.5f) {
+        let _e210 = speed_1;
+        local_17 = -(_e210);
     } else {
-        let _e214 = speed_1;
-        let _e215 = earlier_3;
-        local_17 = max(_e214, (0.75f * _e215));
+        let _e212 = speed_1;
+        let _e213 = earlier_3;
+        local_17 = max(_e212, (0.75f * _e213));
     }
-    let _e218 = local_17;
-    let _e219 = brightness_1;
-    return Guess(_e209, vec2<f32>(_e218, _e219));
+    let _e216 = local_17;
+    let _e217 = brightness_1;
+    return Guess(_e207, vec2<f32>(_e216, _e217));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_18: vec2<f32>;
 
-    let _e135 = (*velocity)[0u];
-    let _e138 = (*velocity)[1u];
-    longer = max(abs(_e135), abs(_e138));
-    let _e141 = longer;
-    if (_e141 > 65504f) {
-        let _e143 = (*velocity);
-        let _e144 = longer;
-        local_18 = (_e143 * (65504f / _e144));
+    let _e133 = (*velocity)[0u];
+    let _e136 = (*velocity)[1u];
+    longer = max(abs(_e133), abs(_e136));
+    let _e139 = longer;
+    if (_e139 > 65504f) {
+        let _e141 = (*velocity);
+        let _e142 = longer;
+        local_18 = (_e141 * (65504f / _e142));
     } else {
-        let _e147 = (*velocity);
-        local_18 = _e147;
+        let _e145 = (*velocity);
+        local_18 = _e145;
     }
-    let _e148 = local_18;
-    let _e149 = (*blur_share);
-    return vec4<f32>(_e148.x, _e148.y, _e149, 0f);
+    let _e146 = local_18;
+    let _e147 = (*blur_share);
+    return vec4<f32>(_e146.x, _e146.y, _e147, 0f);
 }
 
 fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e131 = (*pixels);
-    let _e132 = last_column;
-    let _e137 = (*pixels);
-    let _e138 = first_column;
-    let _e144 = (*pixels);
-    let _e145 = block_side;
-    let _e149 = (*pixels);
-    let _e150 = block_side;
-    return (((((_e131 & ~(_e132)) << bitcast<u32>(1i)) | ((_e137 & ~(_e138)) >> bitcast<u32>(1i))) | (_e144 << bitcast<u32>(_e145))) | (_e149 >> bitcast<u32>(_e150)));
+    let _e129 = (*pixels);
+    let _e130 = last_column;
+    let _e135 = (*pixels);
+    let _e136 = first_column;
+    let _e142 = (*pixels);
+    let _e143 = block_side;
+    let _e147 = (*pixels);
+    let _e148 = block_side;
+    return (((((_e129 & ~(_e130)) << bitcast<u32>(1i)) | ((_e135 & ~(_e136)) >> bitcast<u32>(1i))) | (_e142 << bitcast<u32>(_e143))) | (_e147 >> bitcast<u32>(_e148)));
 }
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
@@ -1287,95 +1293,95 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     var local_19: u32;
     var local_20: u32;
 
-    let _e135 = (*beyond).place;
-    let _e136 = picture_corner;
-    let _e138 = gl_FragCoord_1;
-    let _e141 = reduction;
-    offset_1 = ((_e135 - _e136) - (vec2<i32>(_e138.xy) * vec2(_e141)));
-    let _e146 = offset_1[0u];
-    if (_e146 < 0i) {
-        let _e148 = first_column;
-        local_19 = _e148;
+    let _e133 = (*beyond).place;
+    let _e134 = picture_corner;
+    let _e136 = gl_FragCoord_1;
+    let _e139 = reduction;
+    offset_1 = ((_e133 - _e134) - (vec2<i32>(_e136.xy) * vec2(_e139)));
+    let _e144 = offset_1[0u];
+    if (_e144 < 0i) {
+        let _e146 = first_column;
+        local_19 = _e146;
     } else {
-        let _e150 = offset_1[1u];
-        if (_e150 < 0i) {
-            let _e152 = first_row;
-            local_20 = _e152;
+        let _e148 = offset_1[1u];
+        if (_e148 < 0i) {
+            let _e150 = first_row;
+            local_20 = _e150;
         } else {
-            let _e154 = offset_1[0u];
-            let _e155 = reduction;
-            let _e157 = last_column;
-            let _e158 = last_row;
-            local_20 = select(_e158, _e157, (_e154 >= _e155));
+            let _e152 = offset_1[0u];
+            let _e153 = reduction;
+            let _e155 = last_column;
+            let _e156 = last_row;
+            local_20 = select(_e156, _e155, (_e152 >= _e153));
         }
-        let _e160 = local_20;
-        local_19 = _e160;
+        let _e158 = local_20;
+        local_19 = _e158;
     }
-    let _e161 = local_19;
-    return _e161;
+    let _e159 = local_19;
+    return _e159;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
-    var along: f32;
+    var along_1: f32;
     var changed: f32;
     var spanned: f32;
     var holds_slower: bool;
     var local_21: bool;
-    var phi_1909_: bool;
+    var phi_1920_: bool;
 
-    let _e138 = (*change);
-    let _e139 = (*span);
-    along = dot(_e138, _e139);
-    let _e141 = (*change);
-    let _e142 = (*change);
-    changed = dot(_e141, _e142);
-    let _e144 = (*span);
-    let _e145 = (*span);
-    spanned = dot(_e144, _e145);
-    let _e147 = along;
-    let _e148 = spanned;
-    let _e151 = (_e147 > (0.2f * (_e148 + 0.000001f)));
-    phi_1909_ = _e151;
-    if _e151 {
-        let _e152 = along;
-        let _e153 = along;
-        let _e155 = changed;
-        let _e157 = spanned;
-        phi_1909_ = ((_e152 * _e153) > ((0.64f * _e155) * _e157));
+    let _e136 = (*change);
+    let _e137 = (*span);
+    along_1 = dot(_e136, _e137);
+    let _e139 = (*change);
+    let _e140 = (*change);
+    changed = dot(_e139, _e140);
+    let _e142 = (*span);
+    let _e143 = (*span);
+    spanned = dot(_e142, _e143);
+    let _e145 = along_1;
+    let _e146 = spanned;
+    let _e149 = (_e145 > (0.2f * (_e146 + 0.000001f)));
+    phi_1920_ = _e149;
+    if _e149 {
+        let _e150 = along_1;
+        let _e151 = along_1;
+        let _e153 = changed;
+        let _e155 = spanned;
+        phi_1920_ = ((_e150 * _e151) > ((0.64f * _e153) * _e155));
     }
-    let _e161 = phi_1909_;
-    holds_slower = _e161;
-    let _e162 = (*nearer_is_slower);
-    if _e162 {
-        let _e163 = holds_slower;
-        local_21 = _e163;
+    let _e159 = phi_1920_;
+    holds_slower = _e159;
+    let _e160 = (*nearer_is_slower);
+    if _e160 {
+        let _e161 = holds_slower;
+        local_21 = _e161;
     } else {
-        let _e164 = changed;
-        let _e165 = spanned;
-        local_21 = (_e164 > (0.0064f * _e165));
+        let _e162 = changed;
+        let _e163 = spanned;
+        local_21 = (_e162 > (0.0064f * _e163));
     }
-    let _e168 = local_21;
-    return _e168;
+    let _e166 = local_21;
+    return _e166;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e134 = (*pixel_3).depth;
-    let _e136 = (*front).depth;
-    let _e140 = (*farthest).depth;
-    let _e142 = (*front).depth;
-    return (abs((_e134 - _e136)) > (0.9f * abs((_e140 - _e142))));
+    let _e132 = (*pixel_3).depth;
+    let _e134 = (*front).depth;
+    let _e138 = (*farthest).depth;
+    let _e140 = (*front).depth;
+    return (abs((_e132 - _e134)) > (0.9f * abs((_e138 - _e140))));
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_2: ptr<function, f32>, other_2: ptr<function, f32>) -> bool {
-    let _e132 = (*speed_2);
-    let _e134 = (*other_2);
-    return ((4f * _e132) < _e134);
+    let _e130 = (*speed_2);
+    let _e132 = (*other_2);
+    return ((4f * _e130) < _e132);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e131 = (*v);
-    let _e132 = (*v);
-    return dot(_e131, _e132);
+    let _e129 = (*v);
+    let _e130 = (*v);
+    return dot(_e129, _e130);
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
@@ -1384,21 +1390,21 @@ fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>,
     var param_101: f32;
     var phi_433_: bool;
 
-    let _e136 = (*a_2);
-    param_99 = _e136;
-    let _e137 = (*b_2);
-    param_100 = _e137;
-    let _e138 = (*share_2);
-    param_101 = _e138;
-    let _e139 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_99), (&param_100), (&param_101));
-    phi_433_ = _e139;
-    if _e139 {
-        let _e140 = (*a_2);
-        let _e143 = (*b_2);
-        phi_433_ = (all((_e140 == vec2<f32>(0f, 0f))) == all((_e143 == vec2<f32>(0f, 0f))));
+    let _e134 = (*a_2);
+    param_99 = _e134;
+    let _e135 = (*b_2);
+    param_100 = _e135;
+    let _e136 = (*share_2);
+    param_101 = _e136;
+    let _e137 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_99), (&param_100), (&param_101));
+    phi_433_ = _e137;
+    if _e137 {
+        let _e138 = (*a_2);
+        let _e141 = (*b_2);
+        phi_433_ = (all((_e138 == vec2<f32>(0f, 0f))) == all((_e141 == vec2<f32>(0f, 0f))));
     }
-    let _e148 = phi_433_;
-    return _e148;
+    let _e146 = phi_433_;
+    return _e146;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
@@ -1406,30 +1412,30 @@ fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_str
     var param_103: vec2<f32>;
     var param_104: f32;
 
-    let _e136 = (*a_3).motion;
-    param_102 = _e136;
-    let _e138 = (*b_3).motion;
-    param_103 = _e138;
+    let _e134 = (*a_3).motion;
+    param_102 = _e134;
+    let _e136 = (*b_3).motion;
+    param_103 = _e136;
     param_104 = 0.22f;
-    let _e139 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_102), (&param_103), (&param_104));
-    return _e139;
+    let _e137 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_102), (&param_103), (&param_104));
+    return _e137;
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
     var local_22: bool;
 
-    let _e133 = reversed_depth;
-    if _e133 {
-        let _e135 = (*a_4).depth;
-        let _e137 = (*b_4).depth;
-        local_22 = (_e135 > _e137);
+    let _e131 = reversed_depth;
+    if _e131 {
+        let _e133 = (*a_4).depth;
+        let _e135 = (*b_4).depth;
+        local_22 = (_e133 > _e135);
     } else {
-        let _e140 = (*a_4).depth;
-        let _e142 = (*b_4).depth;
-        local_22 = (_e140 < _e142);
+        let _e138 = (*a_4).depth;
+        let _e140 = (*b_4).depth;
+        local_22 = (_e138 < _e140);
     }
-    let _e144 = local_22;
-    return _e144;
+    let _e142 = local_22;
+    return _e142;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
@@ -1437,34 +1443,34 @@ fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_
     var local_24: f32;
     var local_25: vec2<i32>;
 
-    let _e136 = (*takes_a);
-    if _e136 {
-        let _e138 = (*a_5).motion;
+    let _e134 = (*takes_a);
+    if _e134 {
+        let _e136 = (*a_5).motion;
+        local_23 = _e136;
+    } else {
+        let _e138 = (*b_5).motion;
         local_23 = _e138;
-    } else {
-        let _e140 = (*b_5).motion;
-        local_23 = _e140;
     }
-    let _e141 = local_23;
-    let _e142 = (*takes_a);
-    if _e142 {
-        let _e144 = (*a_5).depth;
+    let _e139 = local_23;
+    let _e140 = (*takes_a);
+    if _e140 {
+        let _e142 = (*a_5).depth;
+        local_24 = _e142;
+    } else {
+        let _e144 = (*b_5).depth;
         local_24 = _e144;
-    } else {
-        let _e146 = (*b_5).depth;
-        local_24 = _e146;
     }
-    let _e147 = local_24;
-    let _e148 = (*takes_a);
-    if _e148 {
-        let _e150 = (*a_5).place;
+    let _e145 = local_24;
+    let _e146 = (*takes_a);
+    if _e146 {
+        let _e148 = (*a_5).place;
+        local_25 = _e148;
+    } else {
+        let _e150 = (*b_5).place;
         local_25 = _e150;
-    } else {
-        let _e152 = (*b_5).place;
-        local_25 = _e152;
     }
-    let _e153 = local_25;
-    return Pixel(_e141, _e147, _e153);
+    let _e151 = local_25;
+    return Pixel(_e139, _e145, _e151);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
@@ -1472,34 +1478,34 @@ fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_stru
     var param_106: Pixel;
     var param_107: vec2<f32>;
     var param_108: vec2<f32>;
-    var phi_2034_: bool;
-    var phi_2035_: bool;
+    var phi_2045_: bool;
+    var phi_2046_: bool;
 
-    let _e136 = (*a_6);
-    param_105 = _e136;
-    let _e137 = (*b_6);
-    param_106 = _e137;
-    let _e138 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_105), (&param_106));
-    phi_2035_ = _e138;
-    if !(_e138) {
-        let _e141 = (*a_6).depth;
-        let _e143 = (*b_6).depth;
-        let _e144 = (_e141 == _e143);
-        phi_2034_ = _e144;
-        if _e144 {
-            let _e146 = (*a_6).motion;
-            param_107 = _e146;
-            let _e147 = squared_length_u0028_vf2_u003b((&param_107));
-            let _e149 = (*b_6).motion;
-            param_108 = _e149;
-            let _e150 = squared_length_u0028_vf2_u003b((&param_108));
-            phi_2034_ = (_e147 > _e150);
+    let _e134 = (*a_6);
+    param_105 = _e134;
+    let _e135 = (*b_6);
+    param_106 = _e135;
+    let _e136 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_105), (&param_106));
+    phi_2046_ = _e136;
+    if !(_e136) {
+        let _e139 = (*a_6).depth;
+        let _e141 = (*b_6).depth;
+        let _e142 = (_e139 == _e141);
+        phi_2045_ = _e142;
+        if _e142 {
+            let _e144 = (*a_6).motion;
+            param_107 = _e144;
+            let _e145 = squared_length_u0028_vf2_u003b((&param_107));
+            let _e147 = (*b_6).motion;
+            param_108 = _e147;
+            let _e148 = squared_length_u0028_vf2_u003b((&param_108));
+            phi_2045_ = (_e145 > _e148);
         }
-        let _e153 = phi_2034_;
-        phi_2035_ = _e153;
+        let _e151 = phi_2045_;
+        phi_2046_ = _e151;
     }
-    let _e155 = phi_2035_;
-    return _e155;
+    let _e153 = phi_2046_;
+    return _e153;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
@@ -1509,27 +1515,27 @@ fn mask_at_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
     var local_26: vec2<i32>;
     var param_110: vec2<i32>;
 
-    let _e136 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e136);
-    let _e138 = (*texel_8);
-    param_109 = _e138;
-    let _e139 = uv_of_u0028_vi2_u003b((&param_109));
-    let _e140 = size_2;
-    let _e144 = size_2;
-    stretched = clamp(vec2<i32>((_e139 * vec2<f32>(_e140))), vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
-    let _e148 = stretches_mask;
-    if _e148 {
-        let _e149 = stretched;
-        local_26 = _e149;
+    let _e134 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e134);
+    let _e136 = (*texel_8);
+    param_109 = _e136;
+    let _e137 = uv_of_u0028_vi2_u003b((&param_109));
+    let _e138 = size_2;
+    let _e142 = size_2;
+    stretched = clamp(vec2<i32>((_e137 * vec2<f32>(_e138))), vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
+    let _e146 = stretches_mask;
+    if _e146 {
+        let _e147 = stretched;
+        local_26 = _e147;
     } else {
-        let _e150 = render_corner;
-        let _e151 = (*texel_8);
-        local_26 = (_e150 + _e151);
+        let _e148 = render_corner;
+        let _e149 = (*texel_8);
+        local_26 = (_e148 + _e149);
     }
-    let _e153 = local_26;
-    param_110 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_110));
-    return _e154.x;
+    let _e151 = local_26;
+    param_110 = _e151;
+    let _e152 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_110));
+    return _e152.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -1541,30 +1547,30 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var param_113: vec4<f32>;
     var param_114: mat3x4<f32>;
 
-    let _e138 = (*uv_1);
-    let _e141 = ((_e138 * 2f) - vec2(1f));
-    let _e143 = unnamed.sky_depth;
-    param_111 = vec4<f32>(_e141.x, _e141.y, _e143, 1f);
-    let _e148 = unnamed.previous_clip_from_clip;
-    param_112 = _e148;
-    let _e149 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_111), (&param_112));
-    of_sky = _e149;
-    let _e152 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e152.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e157 = of_sky;
-    let _e158 = is_flat;
-    if _e158 {
-        let _e160 = unnamed.sky_depth;
-        param_113 = vec4<f32>(0f, 0f, _e160, 1f);
-        let _e163 = unnamed.previous_clip_from_clip;
-        param_114 = _e163;
-        let _e164 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
-        local_27 = _e164;
+    let _e136 = (*uv_1);
+    let _e139 = ((_e136 * 2f) - vec2(1f));
+    let _e141 = unnamed.sky_depth;
+    param_111 = vec4<f32>(_e139.x, _e139.y, _e141, 1f);
+    let _e146 = unnamed.previous_clip_from_clip;
+    param_112 = _e146;
+    let _e147 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_111), (&param_112));
+    of_sky = _e147;
+    let _e150 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e150.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e155 = of_sky;
+    let _e156 = is_flat;
+    if _e156 {
+        let _e158 = unnamed.sky_depth;
+        param_113 = vec4<f32>(0f, 0f, _e158, 1f);
+        let _e161 = unnamed.previous_clip_from_clip;
+        param_114 = _e161;
+        let _e162 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
+        local_27 = _e162;
     } else {
         local_27 = vec2<f32>(0f, 0f);
     }
-    let _e165 = local_27;
-    return (_e157 - _e165);
+    let _e163 = local_27;
+    return (_e155 - _e163);
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_9: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_6: ptr<function, f32>) -> vec2<f32> {
@@ -1590,100 +1596,100 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_9: ptr<function, vec2<i32>>
     var phi_1002_: bool;
     var phi_1015_: bool;
 
-    let _e151 = (*texel_9);
-    param_115 = _e151;
-    let _e152 = (*nth_sample_2);
-    param_116 = _e152;
-    let _e153 = (*depth_6);
-    param_117 = _e153;
-    let _e154 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_115), (&param_116), (&param_117), (&param_118));
-    let _e155 = param_117;
-    (*depth_6) = _e155;
-    let _e156 = param_118;
-    camera_2 = _e156;
-    whole_1 = _e154;
-    let _e157 = whole_1;
-    let _e159 = unnamed.object_amount;
-    let _e161 = needs_camera;
-    if _e161 {
-        let _e162 = camera_2;
-        let _e164 = unnamed.camera_amount;
-        let _e166 = unnamed.object_amount;
-        local_28 = (_e162 * (_e164 - _e166));
+    let _e149 = (*texel_9);
+    param_115 = _e149;
+    let _e150 = (*nth_sample_2);
+    param_116 = _e150;
+    let _e151 = (*depth_6);
+    param_117 = _e151;
+    let _e152 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_115), (&param_116), (&param_117), (&param_118));
+    let _e153 = param_117;
+    (*depth_6) = _e153;
+    let _e154 = param_118;
+    camera_2 = _e154;
+    whole_1 = _e152;
+    let _e155 = whole_1;
+    let _e157 = unnamed.object_amount;
+    let _e159 = needs_camera;
+    if _e159 {
+        let _e160 = camera_2;
+        let _e162 = unnamed.camera_amount;
+        let _e164 = unnamed.object_amount;
+        local_28 = (_e160 * (_e162 - _e164));
     } else {
         local_28 = vec2<f32>(0f, 0f);
     }
-    let _e169 = local_28;
-    weighed = ((_e157 * _e159) + _e169);
-    let _e171 = needs_camera;
-    phi_947_ = _e171;
-    if _e171 {
-        let _e173 = unnamed.rotation_amount;
-        phi_947_ = (_e173 != 1f);
+    let _e167 = local_28;
+    weighed = ((_e155 * _e157) + _e167);
+    let _e169 = needs_camera;
+    phi_947_ = _e169;
+    if _e169 {
+        let _e171 = unnamed.rotation_amount;
+        phi_947_ = (_e171 != 1f);
     }
-    let _e176 = phi_947_;
-    if _e176 {
-        let _e177 = (*texel_9);
-        param_119 = _e177;
-        let _e178 = uv_of_u0028_vi2_u003b((&param_119));
-        param_120 = _e178;
-        let _e179 = turning_motion_u0028_vf2_u003b((&param_120));
-        let _e181 = unnamed.camera_amount;
-        let _e184 = unnamed.rotation_amount;
-        let _e187 = weighed;
-        weighed = (_e187 + ((_e179 * _e181) * (_e184 - 1f)));
+    let _e174 = phi_947_;
+    if _e174 {
+        let _e175 = (*texel_9);
+        param_119 = _e175;
+        let _e176 = uv_of_u0028_vi2_u003b((&param_119));
+        param_120 = _e176;
+        let _e177 = turning_motion_u0028_vf2_u003b((&param_120));
+        let _e179 = unnamed.camera_amount;
+        let _e182 = unnamed.rotation_amount;
+        let _e185 = weighed;
+        weighed = (_e185 + ((_e177 * _e179) * (_e182 - 1f)));
     }
-    let _e190 = unnamed.camera_amount;
-    let _e192 = unnamed.rotation_amount;
-    let _e196 = unnamed.object_amount;
-    most_amount = max((_e190 * max(_e192, 1f)), _e196);
-    let _e198 = weighed;
-    param_121 = _e198;
-    let _e199 = squared_length_u0028_vf2_u003b((&param_121));
-    squared = _e199;
-    let _e200 = needs_camera;
-    if _e200 {
-        let _e201 = whole_1;
-        let _e202 = most_amount;
-        param_122 = (_e201 * _e202);
-        let _e204 = squared_length_u0028_vf2_u003b((&param_122));
-        local_29 = _e204;
+    let _e188 = unnamed.camera_amount;
+    let _e190 = unnamed.rotation_amount;
+    let _e194 = unnamed.object_amount;
+    most_amount = max((_e188 * max(_e190, 1f)), _e194);
+    let _e196 = weighed;
+    param_121 = _e196;
+    let _e197 = squared_length_u0028_vf2_u003b((&param_121));
+    squared = _e197;
+    let _e198 = needs_camera;
+    if _e198 {
+        let _e199 = whole_1;
+        let _e200 = most_amount;
+        param_122 = (_e199 * _e200);
+        let _e202 = squared_length_u0028_vf2_u003b((&param_122));
+        local_29 = _e202;
     } else {
-        let _e205 = squared;
-        local_29 = _e205;
+        let _e203 = squared;
+        local_29 = _e203;
     }
-    let _e206 = local_29;
-    most_squared = _e206;
-    let _e207 = squared;
-    param_123 = _e207;
-    let _e208 = is_finite_u0028_f1_u003b((&param_123));
-    phi_1002_ = _e208;
-    if _e208 {
-        let _e209 = squared;
-        let _e210 = most_squared;
-        phi_1002_ = (min(_e209, _e210) > 0.0001f);
+    let _e204 = local_29;
+    most_squared = _e204;
+    let _e205 = squared;
+    param_123 = _e205;
+    let _e206 = is_finite_u0028_f1_u003b((&param_123));
+    phi_1002_ = _e206;
+    if _e206 {
+        let _e207 = squared;
+        let _e208 = most_squared;
+        phi_1002_ = (min(_e207, _e208) > 0.0001f);
     }
-    let _e214 = phi_1002_;
-    moves_1 = _e214;
-    let _e215 = needs_camera;
-    if _e215 {
-        let _e216 = moves_1;
-        phi_1015_ = _e216;
-        if _e216 {
-            let _e217 = squared;
-            let _e218 = most_squared;
-            phi_1015_ = (_e217 > (0.0001f + (0.000025f * _e218)));
+    let _e212 = phi_1002_;
+    moves_1 = _e212;
+    let _e213 = needs_camera;
+    if _e213 {
+        let _e214 = moves_1;
+        phi_1015_ = _e214;
+        if _e214 {
+            let _e215 = squared;
+            let _e216 = most_squared;
+            phi_1015_ = (_e215 > (0.0001f + (0.000025f * _e216)));
         }
-        let _e223 = phi_1015_;
-        moves_1 = _e223;
-        let _e224 = most_squared;
-        let _e225 = squared;
-        let _e229 = weighed;
-        weighed = (_e229 * sqrt(min((_e224 / _e225), 1f)));
+        let _e221 = phi_1015_;
+        moves_1 = _e221;
+        let _e222 = most_squared;
+        let _e223 = squared;
+        let _e227 = weighed;
+        weighed = (_e227 * sqrt(min((_e222 / _e223), 1f)));
     }
-    let _e231 = moves_1;
-    let _e232 = weighed;
-    return select(vec2<f32>(0f, 0f), _e232, vec2(_e231));
+    let _e229 = moves_1;
+    let _e230 = weighed;
+    return select(vec2<f32>(0f, 0f), _e230, vec2(_e229));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
@@ -1704,57 +1710,57 @@ fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
     var local_32: f32;
 
     nearest_sample_2 = 0i;
-    let _e146 = has_depth;
-    if _e146 {
-        let _e147 = (*texel_10);
-        param_124 = _e147;
-        let _e148 = depth_at_u0028_vi2_u003b_i1_u003b((&param_124), (&param_125));
-        let _e149 = param_125;
-        nearest_sample_2 = _e149;
-        local_30 = _e148;
+    let _e144 = has_depth;
+    if _e144 {
+        let _e145 = (*texel_10);
+        param_124 = _e145;
+        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_124), (&param_125));
+        let _e147 = param_125;
+        nearest_sample_2 = _e147;
+        local_30 = _e146;
     } else {
         local_30 = 0f;
     }
-    let _e150 = local_30;
-    depth_7 = _e150;
-    let _e151 = (*texel_10);
-    param_126 = _e151;
-    let _e152 = nearest_sample_2;
-    param_127 = _e152;
-    let _e153 = depth_7;
-    param_128 = _e153;
-    let _e154 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_126), (&param_127), (&param_128));
-    let _e155 = param_128;
-    depth_7 = _e155;
-    motion_1 = _e154;
-    let _e156 = has_mask;
-    if _e156 {
-        let _e157 = (*texel_10);
-        param_129 = _e157;
-        let _e158 = mask_at_u0028_vi2_u003b((&param_129));
-        local_31 = _e158;
+    let _e148 = local_30;
+    depth_7 = _e148;
+    let _e149 = (*texel_10);
+    param_126 = _e149;
+    let _e150 = nearest_sample_2;
+    param_127 = _e150;
+    let _e151 = depth_7;
+    param_128 = _e151;
+    let _e152 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_126), (&param_127), (&param_128));
+    let _e153 = param_128;
+    depth_7 = _e153;
+    motion_1 = _e152;
+    let _e154 = has_mask;
+    if _e154 {
+        let _e155 = (*texel_10);
+        param_129 = _e155;
+        let _e156 = mask_at_u0028_vi2_u003b((&param_129));
+        local_31 = _e156;
     } else {
         local_31 = 0f;
     }
-    let _e159 = local_31;
-    mask = _e159;
-    let _e160 = mask;
-    param_130 = _e160;
-    let _e161 = is_finite_u0028_f1_u003b((&param_130));
-    if _e161 {
-        let _e162 = mask;
-        local_32 = (1f - clamp(_e162, 0f, 1f));
+    let _e157 = local_31;
+    mask = _e157;
+    let _e158 = mask;
+    param_130 = _e158;
+    let _e159 = is_finite_u0028_f1_u003b((&param_130));
+    if _e159 {
+        let _e160 = mask;
+        local_32 = (1f - clamp(_e160, 0f, 1f));
     } else {
         local_32 = 1f;
     }
-    let _e165 = local_32;
-    blur_share_1 = _e165;
-    let _e166 = motion_1;
-    let _e167 = blur_share_1;
-    let _e169 = depth_7;
-    let _e170 = blur_share_1;
-    let _e171 = (*texel_10);
-    return Surface((_e166 * _e167), _e169, _e170, _e171);
+    let _e163 = local_32;
+    blur_share_1 = _e163;
+    let _e164 = motion_1;
+    let _e165 = blur_share_1;
+    let _e167 = depth_7;
+    let _e168 = blur_share_1;
+    let _e169 = (*texel_10);
+    return Surface((_e164 * _e165), _e167, _e168, _e169);
 }
 
 fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
@@ -1764,24 +1770,24 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var param_131: vec2<f32>;
     var param_132: vec2<i32>;
 
-    let _e136 = gl_FragCoord_1;
-    let _e139 = reduction;
-    let _e142 = (*offset_2);
-    let _e144 = picture_size;
-    pixel_4 = clamp(((vec2<i32>(_e136.xy) * vec2(_e139)) + _e142), vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
-    let _e148 = picture_corner;
-    let _e149 = pixel_4;
-    place_6 = (_e148 + _e149);
-    let _e151 = place_6;
-    param_131 = (vec2<f32>(_e151) + vec2(0.5f));
-    let _e155 = texel_at_u0028_vf2_u003b((&param_131));
-    param_132 = _e155;
-    let _e156 = surface_at_u0028_vi2_u003b((&param_132));
-    surface = _e156;
-    let _e158 = surface.motion;
-    let _e160 = surface.depth;
-    let _e161 = place_6;
-    return Pixel(_e158, _e160, _e161);
+    let _e134 = gl_FragCoord_1;
+    let _e137 = reduction;
+    let _e140 = (*offset_2);
+    let _e142 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e134.xy) * vec2(_e137)) + _e140), vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
+    let _e146 = picture_corner;
+    let _e147 = pixel_4;
+    place_6 = (_e146 + _e147);
+    let _e149 = place_6;
+    param_131 = (vec2<f32>(_e149) + vec2(0.5f));
+    let _e153 = texel_at_u0028_vf2_u003b((&param_131));
+    param_132 = _e153;
+    let _e154 = surface_at_u0028_vi2_u003b((&param_132));
+    surface = _e154;
+    let _e156 = surface.motion;
+    let _e158 = surface.depth;
+    let _e159 = place_6;
+    return Pixel(_e156, _e158, _e159);
 }
 
 fn main_1() {
@@ -1882,267 +1888,267 @@ fn main_1() {
     var param_188: vec2<f32>;
     var param_189: vec2<i32>;
     var param_190: vec2<f32>;
-    var phi_2275_: bool;
-    var phi_2334_: bool;
-    var phi_2430_: bool;
-    var phi_2449_: bool;
+    var phi_2286_: bool;
+    var phi_2345_: bool;
+    var phi_2441_: bool;
+    var phi_2460_: bool;
 
     block_side = REDUCTION;
-    let _e227 = block_side;
-    reduction = bitcast<i32>(_e227);
-    let _e229 = reduction;
-    is_reduced = (_e229 > 1i);
-    let _e233 = unnamed.render_area[0u];
-    param_133 = _e233;
-    let _e234 = halves_of_u0028_u1_u003b((&param_133));
-    render_corner = _e234;
-    let _e237 = unnamed.render_area[1u];
-    param_134 = _e237;
-    let _e238 = halves_of_u0028_u1_u003b((&param_134));
-    render_size = _e238;
-    let _e241 = unnamed.picture_area[0u];
-    param_135 = _e241;
-    let _e242 = halves_of_u0028_u1_u003b((&param_135));
-    picture_corner = _e242;
-    let _e245 = unnamed.picture_area[1u];
-    param_136 = _e245;
-    let _e246 = halves_of_u0028_u1_u003b((&param_136));
-    picture_size = _e246;
+    let _e225 = block_side;
+    reduction = bitcast<i32>(_e225);
+    let _e227 = reduction;
+    is_reduced = (_e227 > 1i);
+    let _e231 = unnamed.render_area[0u];
+    param_133 = _e231;
+    let _e232 = halves_of_u0028_u1_u003b((&param_133));
+    render_corner = _e232;
+    let _e235 = unnamed.render_area[1u];
+    param_134 = _e235;
+    let _e236 = halves_of_u0028_u1_u003b((&param_134));
+    render_size = _e236;
+    let _e239 = unnamed.picture_area[0u];
+    param_135 = _e239;
+    let _e240 = halves_of_u0028_u1_u003b((&param_135));
+    picture_corner = _e240;
+    let _e243 = unnamed.picture_area[1u];
+    param_136 = _e243;
+    let _e244 = halves_of_u0028_u1_u003b((&param_136));
+    picture_size = _e244;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e247 = options;
-    has_mask = ((_e247 & 1u) != 0u);
-    let _e250 = options;
-    has_depth = ((_e250 & 2u) == 0u);
-    let _e253 = options;
-    needs_camera = ((_e253 & 8u) != 0u);
-    let _e256 = options;
-    is_antialiased = ((_e256 & 4u) != 0u);
-    let _e259 = options;
-    stretches_mask = ((_e259 & 16u) != 0u);
-    let _e262 = options;
-    guesses_jumps = ((_e262 & 32u) != 0u);
-    let _e267 = unnamed.noted_area[1u];
-    has_notes = (_e267 != 0u);
-    let _e270 = picture_size[0u];
-    let _e272 = picture_size[1u];
-    side_px = f32(max(_e270, _e272));
-    let _e275 = reduction;
-    let _e276 = reduction;
-    block_pixels = (_e275 * _e276);
-    let _e278 = block_side;
-    first_row = ((1u << bitcast<u32>(_e278)) - 1u);
-    let _e282 = block_side;
-    let _e283 = block_side;
+    let _e245 = options;
+    has_mask = ((_e245 & 1u) != 0u);
+    let _e248 = options;
+    has_depth = ((_e248 & 2u) == 0u);
+    let _e251 = options;
+    needs_camera = ((_e251 & 8u) != 0u);
+    let _e254 = options;
+    is_antialiased = ((_e254 & 4u) != 0u);
+    let _e257 = options;
+    stretches_mask = ((_e257 & 16u) != 0u);
+    let _e260 = options;
+    guesses_jumps = ((_e260 & 32u) != 0u);
+    let _e265 = unnamed.noted_area[1u];
+    has_notes = (_e265 != 0u);
+    let _e268 = picture_size[0u];
+    let _e270 = picture_size[1u];
+    side_px = f32(max(_e268, _e270));
+    let _e273 = reduction;
+    let _e274 = reduction;
+    block_pixels = (_e273 * _e274);
+    let _e276 = block_side;
+    first_row = ((1u << bitcast<u32>(_e276)) - 1u);
+    let _e280 = block_side;
+    let _e281 = block_side;
+    let _e286 = first_row;
+    first_column = (((1u << bitcast<u32>((_e280 * _e281))) - 1u) / _e286);
     let _e288 = first_row;
-    first_column = (((1u << bitcast<u32>((_e282 * _e283))) - 1u) / _e288);
-    let _e290 = first_row;
-    let _e291 = block_side;
-    let _e292 = block_side;
-    last_row = (_e290 << bitcast<u32>((_e291 * (_e292 - 1u))));
-    let _e297 = first_column;
-    let _e298 = block_side;
-    last_column = (_e297 << bitcast<u32>((_e298 - 1u)));
+    let _e289 = block_side;
+    let _e290 = block_side;
+    last_row = (_e288 << bitcast<u32>((_e289 * (_e290 - 1u))));
+    let _e295 = first_column;
+    let _e296 = block_side;
+    last_column = (_e295 << bitcast<u32>((_e296 - 1u)));
     param_137 = vec2<i32>(0i, 0i);
-    let _e302 = pixel_at_u0028_vi2_u003b((&param_137));
-    front_1 = _e302;
-    let _e303 = front_1;
-    farthest_1 = _e303;
+    let _e300 = pixel_at_u0028_vi2_u003b((&param_137));
+    front_1 = _e300;
+    let _e301 = front_1;
+    farthest_1 = _e301;
     i_4 = 0i;
     loop {
-        let _e304 = i_4;
-        let _e305 = block_pixels;
-        if (_e304 < _e305) {
-            let _e307 = i_4;
-            let _e308 = i_4;
-            let _e310 = block_side;
-            let _e313 = i_4;
-            let _e315 = block_side;
-            param_138 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e308) % _e310)), bitcast<i32>((bitcast<u32>(_e313) / _e315)));
-            let _e319 = pixel_at_u0028_vi2_u003b((&param_138));
-            block[_e307] = _e319;
-            let _e321 = i_4;
-            let _e323 = block[_e321];
-            param_139 = _e323;
-            let _e324 = front_1;
-            param_140 = _e324;
-            let _e325 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_139), (&param_140));
-            let _e326 = i_4;
-            param_141 = _e325;
-            let _e328 = block[_e326];
-            param_142 = _e328;
-            let _e329 = front_1;
-            param_143 = _e329;
-            let _e330 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_141), (&param_142), (&param_143));
-            front_1 = _e330;
-            let _e331 = i_4;
-            let _e332 = farthest_1;
-            param_144 = _e332;
-            let _e334 = block[_e331];
-            param_145 = _e334;
-            let _e335 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_144), (&param_145));
-            let _e336 = i_4;
-            param_146 = _e335;
-            let _e338 = block[_e336];
-            param_147 = _e338;
-            let _e339 = farthest_1;
-            param_148 = _e339;
-            let _e340 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_146), (&param_147), (&param_148));
-            farthest_1 = _e340;
+        let _e302 = i_4;
+        let _e303 = block_pixels;
+        if (_e302 < _e303) {
+            let _e305 = i_4;
+            let _e306 = i_4;
+            let _e308 = block_side;
+            let _e311 = i_4;
+            let _e313 = block_side;
+            param_138 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e306) % _e308)), bitcast<i32>((bitcast<u32>(_e311) / _e313)));
+            let _e317 = pixel_at_u0028_vi2_u003b((&param_138));
+            block[_e305] = _e317;
+            let _e319 = i_4;
+            let _e321 = block[_e319];
+            param_139 = _e321;
+            let _e322 = front_1;
+            param_140 = _e322;
+            let _e323 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_139), (&param_140));
+            let _e324 = i_4;
+            param_141 = _e323;
+            let _e326 = block[_e324];
+            param_142 = _e326;
+            let _e327 = front_1;
+            param_143 = _e327;
+            let _e328 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_141), (&param_142), (&param_143));
+            front_1 = _e328;
+            let _e329 = i_4;
+            let _e330 = farthest_1;
+            param_144 = _e330;
+            let _e332 = block[_e329];
+            param_145 = _e332;
+            let _e333 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_144), (&param_145));
+            let _e334 = i_4;
+            param_146 = _e333;
+            let _e336 = block[_e334];
+            param_147 = _e336;
+            let _e337 = farthest_1;
+            param_148 = _e337;
+            let _e338 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_146), (&param_147), (&param_148));
+            farthest_1 = _e338;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e341 = i_4;
-            i_4 = (_e341 + 1i);
+            let _e339 = i_4;
+            i_4 = (_e339 + 1i);
         }
     }
-    let _e343 = front_1;
-    nearest_1 = _e343;
+    let _e341 = front_1;
+    nearest_1 = _e341;
     sail = vec2<i32>(-1i, 0i);
     i_5 = 0i;
     loop {
-        let _e344 = i_5;
-        if (_e344 < 4i) {
-            let _e346 = i_5;
-            let _e347 = sail;
-            param_149 = _e347;
-            let _e348 = pixel_at_u0028_vi2_u003b((&param_149));
-            around[_e346] = _e348;
-            let _e350 = reduction;
-            let _e353 = sail[1u];
-            let _e356 = sail[0u];
-            sail = vec2<i32>(((_e350 - 1i) - _e353), _e356);
-            let _e358 = i_5;
-            let _e360 = around[_e358];
-            param_150 = _e360;
-            let _e361 = nearest_1;
-            param_151 = _e361;
-            let _e362 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_150), (&param_151));
-            let _e363 = i_5;
-            param_152 = _e362;
-            let _e365 = around[_e363];
-            param_153 = _e365;
-            let _e366 = nearest_1;
-            param_154 = _e366;
-            let _e367 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_152), (&param_153), (&param_154));
-            nearest_1 = _e367;
-            let _e368 = is_antialiased;
-            if _e368 {
-                let _e369 = i_5;
-                let _e370 = farthest_1;
-                param_155 = _e370;
-                let _e372 = around[_e369];
-                param_156 = _e372;
-                let _e373 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156));
-                local_33 = _e373;
+        let _e342 = i_5;
+        if (_e342 < 4i) {
+            let _e344 = i_5;
+            let _e345 = sail;
+            param_149 = _e345;
+            let _e346 = pixel_at_u0028_vi2_u003b((&param_149));
+            around[_e344] = _e346;
+            let _e348 = reduction;
+            let _e351 = sail[1u];
+            let _e354 = sail[0u];
+            sail = vec2<i32>(((_e348 - 1i) - _e351), _e354);
+            let _e356 = i_5;
+            let _e358 = around[_e356];
+            param_150 = _e358;
+            let _e359 = nearest_1;
+            param_151 = _e359;
+            let _e360 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_150), (&param_151));
+            let _e361 = i_5;
+            param_152 = _e360;
+            let _e363 = around[_e361];
+            param_153 = _e363;
+            let _e364 = nearest_1;
+            param_154 = _e364;
+            let _e365 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_152), (&param_153), (&param_154));
+            nearest_1 = _e365;
+            let _e366 = is_antialiased;
+            if _e366 {
+                let _e367 = i_5;
+                let _e368 = farthest_1;
+                param_155 = _e368;
+                let _e370 = around[_e367];
+                param_156 = _e370;
+                let _e371 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156));
+                local_33 = _e371;
             } else {
-                let _e374 = i_5;
-                let _e375 = farthest_1;
-                param_157 = _e375;
-                let _e377 = around[_e374];
-                param_158 = _e377;
-                let _e378 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_157), (&param_158));
-                local_33 = _e378;
+                let _e372 = i_5;
+                let _e373 = farthest_1;
+                param_157 = _e373;
+                let _e375 = around[_e372];
+                param_158 = _e375;
+                let _e376 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_157), (&param_158));
+                local_33 = _e376;
             }
-            let _e379 = local_33;
-            is_farther = _e379;
-            let _e380 = i_5;
-            let _e381 = is_farther;
-            param_159 = _e381;
-            let _e383 = around[_e380];
-            param_160 = _e383;
-            let _e384 = farthest_1;
-            param_161 = _e384;
-            let _e385 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_159), (&param_160), (&param_161));
-            farthest_1 = _e385;
+            let _e377 = local_33;
+            is_farther = _e377;
+            let _e378 = i_5;
+            let _e379 = is_farther;
+            param_159 = _e379;
+            let _e381 = around[_e378];
+            param_160 = _e381;
+            let _e382 = farthest_1;
+            param_161 = _e382;
+            let _e383 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_159), (&param_160), (&param_161));
+            farthest_1 = _e383;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e386 = i_5;
-            i_5 = (_e386 + 1i);
+            let _e384 = i_5;
+            i_5 = (_e384 + 1i);
         }
     }
-    let _e388 = is_antialiased;
-    phi_2275_ = _e388;
-    if _e388 {
-        let _e389 = nearest_1;
-        param_162 = _e389;
-        let _e390 = farthest_1;
-        param_163 = _e390;
-        let _e391 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163));
-        phi_2275_ = !(_e391);
+    let _e386 = is_antialiased;
+    phi_2286_ = _e386;
+    if _e386 {
+        let _e387 = nearest_1;
+        param_162 = _e387;
+        let _e388 = farthest_1;
+        param_163 = _e388;
+        let _e389 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163));
+        phi_2286_ = !(_e389);
     }
-    let _e394 = phi_2275_;
-    has_mixed_edge = _e394;
-    let _e396 = nearest_1.motion;
-    param_164 = _e396;
-    let _e397 = squared_length_u0028_vf2_u003b((&param_164));
-    let _e399 = farthest_1.motion;
-    param_165 = _e399;
-    let _e400 = squared_length_u0028_vf2_u003b((&param_165));
-    param_166 = _e397;
-    param_167 = _e400;
-    let _e401 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_166), (&param_167));
-    is_slower = _e401;
-    let _e403 = nearest_1.place;
-    param_168 = _e403;
-    let _e404 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_168));
-    near_colour = _e404.xyz;
+    let _e392 = phi_2286_;
+    has_mixed_edge = _e392;
+    let _e394 = nearest_1.motion;
+    param_164 = _e394;
+    let _e395 = squared_length_u0028_vf2_u003b((&param_164));
+    let _e397 = farthest_1.motion;
+    param_165 = _e397;
+    let _e398 = squared_length_u0028_vf2_u003b((&param_165));
+    param_166 = _e395;
+    param_167 = _e398;
+    let _e399 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_166), (&param_167));
+    is_slower = _e399;
+    let _e401 = nearest_1.place;
+    param_168 = _e401;
+    let _e402 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_168));
+    near_colour = _e402.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
     i_6 = 0i;
     loop {
-        let _e406 = i_6;
-        if (_e406 < 4i) {
-            let _e408 = i_6;
-            let _e411 = around[_e408].place;
-            param_169 = _e411;
-            let _e412 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_169));
-            colour = _e412.xyz;
-            let _e414 = colour;
-            let _e415 = near_colour;
-            let _e417 = colour;
-            let _e418 = near_colour;
-            let _e421 = span_1;
-            let _e422 = span_1;
-            is_less_like = (dot((_e414 - _e415), (_e417 - _e418)) > dot(_e421, _e422));
-            let _e425 = is_less_like;
-            phi_2334_ = _e425;
-            if _e425 {
-                let _e426 = i_6;
-                let _e427 = nearest_1;
-                param_170 = _e427;
-                let _e429 = around[_e426];
-                param_171 = _e429;
-                let _e430 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_170), (&param_171));
-                phi_2334_ = !(_e430);
+        let _e404 = i_6;
+        if (_e404 < 4i) {
+            let _e406 = i_6;
+            let _e409 = around[_e406].place;
+            param_169 = _e409;
+            let _e410 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_169));
+            colour = _e410.xyz;
+            let _e412 = colour;
+            let _e413 = near_colour;
+            let _e415 = colour;
+            let _e416 = near_colour;
+            let _e419 = span_1;
+            let _e420 = span_1;
+            is_less_like = (dot((_e412 - _e413), (_e415 - _e416)) > dot(_e419, _e420));
+            let _e423 = is_less_like;
+            phi_2345_ = _e423;
+            if _e423 {
+                let _e424 = i_6;
+                let _e425 = nearest_1;
+                param_170 = _e425;
+                let _e427 = around[_e424];
+                param_171 = _e427;
+                let _e428 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_170), (&param_171));
+                phi_2345_ = !(_e428);
             }
-            let _e433 = phi_2334_;
-            if _e433 {
-                let _e434 = near_colour;
-                let _e435 = colour;
-                local_34 = (_e434 - _e435);
+            let _e431 = phi_2345_;
+            if _e431 {
+                let _e432 = near_colour;
+                let _e433 = colour;
+                local_34 = (_e432 - _e433);
             } else {
-                let _e437 = span_1;
-                local_34 = _e437;
+                let _e435 = span_1;
+                local_34 = _e435;
             }
-            let _e438 = local_34;
-            span_1 = _e438;
+            let _e436 = local_34;
+            span_1 = _e436;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e439 = i_6;
-            i_6 = (_e439 + 1i);
+            let _e437 = i_6;
+            i_6 = (_e437 + 1i);
         }
     }
-    let _e441 = near_colour;
-    let _e442 = span_1;
-    behind = (_e441 - _e442);
+    let _e439 = near_colour;
+    let _e440 = span_1;
+    behind = (_e439 - _e440);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
@@ -2151,187 +2157,187 @@ fn main_1() {
     mixed = 0u;
     i_7 = 0i;
     loop {
-        let _e444 = i_7;
-        let _e445 = block_pixels;
-        if (_e444 < _e445) {
-            let _e447 = i_7;
-            let _e450 = block[_e447].place;
-            param_172 = _e450;
-            let _e451 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_172));
-            colour_1 = _e451;
-            let _e453 = colour_1[0u];
-            let _e455 = colour_1[1u];
-            let _e458 = colour_1[2u];
-            param_173 = ((_e453 + _e455) + _e458);
-            let _e460 = is_finite_u0028_f1_u003b((&param_173));
-            is_sound_1 = _e460;
-            let _e461 = i_7;
-            let _e462 = front_1;
-            param_174 = _e462;
-            let _e464 = block[_e461];
-            param_175 = _e464;
-            let _e465 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
-            is_alike = _e465;
-            let _e466 = is_sound_1;
-            let _e467 = colour_1;
-            let _e470 = colour_sum;
-            colour_sum = (_e470 + select(vec4<f32>(0f, 0f, 0f, 0f), _e467, vec4(_e466)));
-            let _e472 = is_sound_1;
-            let _e474 = colours;
-            colours = (_e474 + select(0f, 1f, _e472));
-            let _e476 = is_alike;
-            if _e476 {
-                let _e477 = i_7;
-                let _e480 = block[_e477].motion;
-                local_35 = _e480;
+        let _e442 = i_7;
+        let _e443 = block_pixels;
+        if (_e442 < _e443) {
+            let _e445 = i_7;
+            let _e448 = block[_e445].place;
+            param_172 = _e448;
+            let _e449 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_172));
+            colour_1 = _e449;
+            let _e451 = colour_1[0u];
+            let _e453 = colour_1[1u];
+            let _e456 = colour_1[2u];
+            param_173 = ((_e451 + _e453) + _e456);
+            let _e458 = is_finite_u0028_f1_u003b((&param_173));
+            is_sound_1 = _e458;
+            let _e459 = i_7;
+            let _e460 = front_1;
+            param_174 = _e460;
+            let _e462 = block[_e459];
+            param_175 = _e462;
+            let _e463 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
+            is_alike = _e463;
+            let _e464 = is_sound_1;
+            let _e465 = colour_1;
+            let _e468 = colour_sum;
+            colour_sum = (_e468 + select(vec4<f32>(0f, 0f, 0f, 0f), _e465, vec4(_e464)));
+            let _e470 = is_sound_1;
+            let _e472 = colours;
+            colours = (_e472 + select(0f, 1f, _e470));
+            let _e474 = is_alike;
+            if _e474 {
+                let _e475 = i_7;
+                let _e478 = block[_e475].motion;
+                local_35 = _e478;
             } else {
                 local_35 = vec2<f32>(0f, 0f);
             }
-            let _e481 = local_35;
-            let _e482 = motion_sum;
-            motion_sum = (_e482 + _e481);
-            let _e484 = is_alike;
-            let _e486 = motions;
-            motions = (_e486 + select(0f, 1f, _e484));
-            let _e488 = is_alike;
-            phi_2430_ = _e488;
-            if _e488 {
-                let _e489 = i_7;
-                let _e491 = block[_e489];
-                param_176 = _e491;
-                let _e492 = front_1;
-                param_177 = _e492;
-                let _e493 = farthest_1;
-                param_178 = _e493;
-                let _e494 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_176), (&param_177), (&param_178));
-                phi_2430_ = !(_e494);
+            let _e479 = local_35;
+            let _e480 = motion_sum;
+            motion_sum = (_e480 + _e479);
+            let _e482 = is_alike;
+            let _e484 = motions;
+            motions = (_e484 + select(0f, 1f, _e482));
+            let _e486 = is_alike;
+            phi_2441_ = _e486;
+            if _e486 {
+                let _e487 = i_7;
+                let _e489 = block[_e487];
+                param_176 = _e489;
+                let _e490 = front_1;
+                param_177 = _e490;
+                let _e491 = farthest_1;
+                param_178 = _e491;
+                let _e492 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_176), (&param_177), (&param_178));
+                phi_2441_ = !(_e492);
             }
-            let _e497 = phi_2430_;
-            let _e499 = i_7;
-            let _e502 = members;
-            members = (_e502 | (select(0u, 1u, _e497) << bitcast<u32>(_e499)));
-            let _e504 = has_mixed_edge;
-            phi_2449_ = _e504;
-            if _e504 {
-                let _e505 = colour_1;
-                let _e507 = behind;
-                param_179 = (_e505.xyz - _e507);
-                let _e509 = span_1;
-                param_180 = _e509;
-                let _e510 = is_slower;
-                param_181 = _e510;
-                let _e511 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_179), (&param_180), (&param_181));
-                phi_2449_ = _e511;
+            let _e495 = phi_2441_;
+            let _e497 = i_7;
+            let _e500 = members;
+            members = (_e500 | (select(0u, 1u, _e495) << bitcast<u32>(_e497)));
+            let _e502 = has_mixed_edge;
+            phi_2460_ = _e502;
+            if _e502 {
+                let _e503 = colour_1;
+                let _e505 = behind;
+                param_179 = (_e503.xyz - _e505);
+                let _e507 = span_1;
+                param_180 = _e507;
+                let _e508 = is_slower;
+                param_181 = _e508;
+                let _e509 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_179), (&param_180), (&param_181));
+                phi_2460_ = _e509;
             }
-            let _e513 = phi_2449_;
-            let _e515 = i_7;
-            let _e518 = mixed;
-            mixed = (_e518 | (select(0u, 1u, _e513) << bitcast<u32>(_e515)));
+            let _e511 = phi_2460_;
+            let _e513 = i_7;
+            let _e516 = mixed;
+            mixed = (_e516 | (select(0u, 1u, _e511) << bitcast<u32>(_e513)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e520 = i_7;
-            i_7 = (_e520 + 1i);
+            let _e518 = i_7;
+            i_7 = (_e518 + 1i);
         }
     }
-    let _e522 = front_1;
-    param_182 = _e522;
-    let _e523 = nearest_1;
-    param_183 = _e523;
-    let _e524 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_182), (&param_183));
-    is_outside = !(_e524);
-    let _e526 = is_slower;
-    if !(_e526) {
+    let _e520 = front_1;
+    param_182 = _e520;
+    let _e521 = nearest_1;
+    param_183 = _e521;
+    let _e522 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_182), (&param_183));
+    is_outside = !(_e522);
+    let _e524 = is_slower;
+    if !(_e524) {
         local_36 = 4294967295u;
     } else {
-        let _e528 = is_outside;
-        if _e528 {
-            let _e529 = nearest_1;
-            param_184 = _e529;
-            let _e530 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184));
+        let _e526 = is_outside;
+        if _e526 {
+            let _e527 = nearest_1;
+            param_184 = _e527;
+            let _e528 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184));
+            local_37 = _e528;
+        } else {
+            let _e529 = members;
+            param_185 = _e529;
+            let _e530 = pixels_next_to_u0028_u1_u003b((&param_185));
             local_37 = _e530;
-        } else {
-            let _e531 = members;
-            param_185 = _e531;
-            let _e532 = pixels_next_to_u0028_u1_u003b((&param_185));
-            local_37 = _e532;
         }
-        let _e533 = local_37;
-        local_36 = _e533;
+        let _e531 = local_37;
+        local_36 = _e531;
     }
-    let _e534 = local_36;
-    let _e535 = mixed;
-    mixed = (_e535 & _e534);
-    let _e537 = is_outside;
-    let _e538 = mixed;
-    joins_nearest = (_e537 && (_e538 != 0u));
-    let _e541 = joins_nearest;
-    if _e541 {
+    let _e532 = local_36;
+    let _e533 = mixed;
+    mixed = (_e533 & _e532);
+    let _e535 = is_outside;
+    let _e536 = mixed;
+    joins_nearest = (_e535 && (_e536 != 0u));
+    let _e539 = joins_nearest;
+    if _e539 {
+        let _e540 = mixed;
+        local_38 = _e540;
+    } else {
+        let _e541 = members;
         let _e542 = mixed;
-        local_38 = _e542;
-    } else {
-        let _e543 = members;
-        let _e544 = mixed;
-        local_38 = (_e543 | _e544);
+        local_38 = (_e541 | _e542);
     }
-    let _e546 = local_38;
-    members = _e546;
-    let _e547 = joins_nearest;
-    if _e547 {
-        let _e549 = nearest_1.motion;
-        local_39 = _e549;
+    let _e544 = local_38;
+    members = _e544;
+    let _e545 = joins_nearest;
+    if _e545 {
+        let _e547 = nearest_1.motion;
+        local_39 = _e547;
     } else {
-        let _e550 = motion_sum;
-        let _e551 = motions;
-        local_39 = (_e550 / vec2(max(_e551, 1f)));
+        let _e548 = motion_sum;
+        let _e549 = motions;
+        local_39 = (_e548 / vec2(max(_e549, 1f)));
     }
-    let _e555 = local_39;
-    param_186 = _e555;
+    let _e553 = local_39;
+    param_186 = _e553;
     param_187 = 1f;
-    let _e556 = texel_of_u0028_vf2_u003b_f1_u003b((&param_186), (&param_187));
-    motion_target = _e556.xy;
-    let _e558 = joins_nearest;
-    if _e558 {
-        let _e560 = nearest_1.depth;
-        local_40 = _e560;
+    let _e554 = texel_of_u0028_vf2_u003b_f1_u003b((&param_186), (&param_187));
+    motion_target = _e554.xy;
+    let _e556 = joins_nearest;
+    if _e556 {
+        let _e558 = nearest_1.depth;
+        local_40 = _e558;
     } else {
-        let _e562 = front_1.depth;
-        local_40 = _e562;
+        let _e560 = front_1.depth;
+        local_40 = _e560;
     }
-    let _e563 = local_40;
-    depth_target = _e563;
-    let _e564 = colour_sum;
-    let _e565 = colours;
-    colour_target = clamp((_e564 / vec4(max(_e565, 1f))), vec4(-65504f), vec4(65504f));
-    let _e572 = members;
-    let _e575 = members;
-    members_target = vec4<f32>(f32((_e572 & 255u)), f32((_e575 >> bitcast<u32>(8i))), 0f, 0f);
-    let _e580 = guesses_jumps;
-    if _e580 {
-        let _e581 = joins_nearest;
-        if _e581 {
-            let _e583 = nearest_1.place;
-            local_41 = _e583;
+    let _e561 = local_40;
+    depth_target = _e561;
+    let _e562 = colour_sum;
+    let _e563 = colours;
+    colour_target = clamp((_e562 / vec4(max(_e563, 1f))), vec4(-65504f), vec4(65504f));
+    let _e570 = members;
+    let _e573 = members;
+    members_target = vec4<f32>(f32((_e570 & 255u)), f32((_e573 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e578 = guesses_jumps;
+    if _e578 {
+        let _e579 = joins_nearest;
+        if _e579 {
+            let _e581 = nearest_1.place;
+            local_41 = _e581;
         } else {
-            let _e585 = front_1.place;
-            local_41 = _e585;
+            let _e583 = front_1.place;
+            local_41 = _e583;
         }
-        let _e586 = local_41;
-        param_188 = (vec2<f32>(_e586) + vec2(0.5f));
-        let _e590 = texel_at_u0028_vf2_u003b((&param_188));
-        param_189 = _e590;
-        let _e591 = motion_target;
-        param_190 = _e591;
-        let _e592 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_189), (&param_190));
-        guess = _e592;
-        let _e594 = guess.trust;
-        let _e595 = motion_target;
-        motion_target = (_e595 * _e594);
-        let _e598 = guess.note;
-        members_target[2u] = _e598.x;
-        members_target[3u] = _e598.y;
+        let _e584 = local_41;
+        param_188 = (vec2<f32>(_e584) + vec2(0.5f));
+        let _e588 = texel_at_u0028_vf2_u003b((&param_188));
+        param_189 = _e588;
+        let _e589 = motion_target;
+        param_190 = _e589;
+        let _e590 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_189), (&param_190));
+        guess = _e590;
+        let _e592 = guess.trust;
+        let _e593 = motion_target;
+        motion_target = (_e593 * _e592);
+        let _e596 = guess.note;
+        members_target[2u] = _e596.x;
+        members_target[3u] = _e596.y;
     }
     return;
 }

@@ -78,7 +78,7 @@ sums! {
     tap_spacing = maxf(side / 640.0, 1.0) / (samples / 16.0 * maxf(samples / 16.0, 1.0));
 
     usual_seconds = clampf(seconds, previous_usual_seconds / 1.2, previous_usual_seconds * 1.2);
-    by_angle = shutter_degrees * minf(previous_usual_seconds / seconds, 1.0);
+    by_angle = shutter_degrees * pick(seconds > 1.3 * previous_usual_seconds, previous_usual_seconds / seconds, 1.0);
     closing_frames = pick(exposure_seconds > 0.0, minf(360.0 * exposure_seconds / seconds, 1e6), by_angle) / 720.0;
     opening_frames = -closing_frames;
     time_ratio = seconds / previous_seconds;

@@ -64,7 +64,7 @@ pub fn trials(kind: Kind) -> Vec<Trial> {
     let mut trials = Vec::new();
     for (nth_size, [width, height]) in sizes.into_iter().enumerate() {
         let (mut planner, mut before) = (Planner::default(), None::<Vec<(&str, f64)>>);
-        for (frame, seconds) in [0.02, 0.016, 0.2, 0.011, 0.017, 0.001].into_iter().enumerate() {
+        for (frame, seconds) in [0.02, 0.016, 0.2, 0.025, 0.0315, 0.001].into_iter().enumerate() {
             let one_of = |values: &[f64]| values[(frame + nth_size) % values.len()];
             // The check view takes no amounts.
             let amount = |which: usize| {
