@@ -73,7 +73,7 @@ func for_draw(draw: Dictionary, switches: Dictionary, framebuffer: RID, targets:
 			RDPipelineRasterizationState.new(),
 			multisampling,
 			RDPipelineDepthStencilState.new(),
-			_blending(draw.blends, targets),
+			_blending(draw, targets),
 			0,
 			0,
 			_specialization(draw.own, switches)
@@ -82,9 +82,10 @@ func for_draw(draw: Dictionary, switches: Dictionary, framebuffer: RID, targets:
 	return _pipelines.get(key, RID())
 
 
-static func _blending(blends: bool, targets: int) -> RDPipelineColorBlendState:
+static func _blending(draw: Dictionary, targets: int) -> RDPipelineColorBlendState:
 	var over := RDPipelineColorBlendStateAttachment.new()
-	over.enable_blend = blends
+	over.enable_blend = draw.blends
+	over.write_a = not draw.keeps_alpha
 	over.src_color_blend_factor = RenderingDevice.BLEND_FACTOR_ONE
 	over.src_alpha_blend_factor = RenderingDevice.BLEND_FACTOR_ONE
 	over.dst_color_blend_factor = RenderingDevice.BLEND_FACTOR_ONE_MINUS_SRC_ALPHA

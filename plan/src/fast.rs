@@ -66,24 +66,28 @@ fn reduce(passes: &mut Passes<'_>, sources: &Sources, before: Before) -> (Source
 }
 
 fn compose(passes: &mut Passes<'_>, mut colour: Image, small_images: &[(u32, Image)]) {
-    if passes.given.extras.is_in_place {
-        // The pass cannot read the image that it draws to, so it reads a copy of the tiles that it needs.
+    let is_in_place = passes.given.extras.is_in_place;
+    // In place, streaks are blended over the picture, unless they need alpha for themselves. The other tiles have to
+    // read the picture, and so need a copy of it.
+    let is_blended = |has: &u32| is_in_place && !passes.settings.blurs_alpha && has & HAS_SLOW_PIXELS == 0;
+    let contents = [HAS_SLOW_PIXELS, HAS_STREAKS, HAS_SLOW_PIXELS | HAS_STREAKS].map(|has| [has, has | HAS_EDGES]);
+    let (blended, reading): (Vec<u32>, Vec<u32>) = contents.into_iter().flatten().partition(is_blended);
+    if is_in_place {
         let copy = Image::Own(passes.own_image_of_size("copied colour", Format::Rgba16Float, passes.setup.size));
-        let draws = on_composed_tiles(passes, [Shader::GrownTileVert, Shader::CopyFrag]);
+        let draws = on_tiles(passes, &reading, [Shader::GrownTileVert, Shader::CopyFrag], false);
         draw_at_full_size(passes, "copy colour", &[(BIND_COLOUR, colour)], copy, draws);
         colour = copy;
     }
     let mut draws = Vec::from_iter(tiles::copy_still_tiles(passes));
-    draws.extend(on_composed_tiles(passes, [Shader::TileVert, Shader::ComposeFrag]));
+    draws.extend(on_tiles(passes, &reading, [Shader::TileVert, Shader::ComposeFrag], false));
+    draws.extend(on_tiles(passes, &blended, [Shader::TileVert, Shader::ComposeOverFrag], true));
     draws.extend(tiles::tints(passes));
     let images = [&[(BIND_COLOUR, colour)], small_images].concat();
     draw_at_full_size(passes, "compose", &images, Image::Given(Input::Output), draws);
 }
 
-fn on_composed_tiles(passes: &Passes<'_>, shaders: [Shader; 2]) -> Vec<Draw> {
-    let contents = [HAS_SLOW_PIXELS, HAS_STREAKS, HAS_SLOW_PIXELS | HAS_STREAKS];
-    let classes = contents.into_iter().flat_map(|has| [has, has | HAS_EDGES]).map(|has| TILE_COMPOSED + has);
-    classes.map(|class| tiles::draw(passes, class, shaders, false)).collect()
+fn on_tiles(passes: &Passes<'_>, contents: &[u32], shaders: [Shader; 2], blends: bool) -> Vec<Draw> {
+    contents.iter().map(|has| tiles::draw(passes, TILE_COMPOSED + has, shaders, blends)).collect()
 }
 
 fn draw_at_full_size(

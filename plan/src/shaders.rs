@@ -44,6 +44,7 @@ shaders! {
     ReduceSamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_DEPTH MULTISAMPLED_VELOCITY;
     ResolveStreaksFrag = "blur/resolve.frag" with REDUCED;
     ComposeFrag = "blur/fast/compose.frag";
+    ComposeOverFrag = "blur/fast/compose.frag" with OVER;
     LayeredEdgesFrag = "blur/edges.frag" with LAYERED;
     LayeredScanComp = "blur/scan.comp" with LAYERED;
     LayeredSpreadComp = "blur/spread.comp" with LAYERED;
@@ -66,6 +67,11 @@ shaders! {
 }
 
 impl Shader {
+    /// Whether a host must leave the target's alpha as it is. Only a blur in place has such a shader.
+    pub fn keeps_alpha(self) -> bool {
+        self == Self::ComposeOverFrag
+    }
+
     /// The name of its compiled files, such as `COPY_FRAG`.
     pub fn name(self) -> String {
         let in_capitals = |letter: char| letter.is_uppercase().then_some('_').into_iter().chain(letter.to_uppercase());

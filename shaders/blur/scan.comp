@@ -29,10 +29,13 @@ shared uint maxima[4 * REDUCTIONS];
 uvec4 max_over_tile(uvec4 found, int reduction) {
     if (SHARES_TILE) {
         int first = 4 * reduction;
-        atomicMax(maxima[first], found.x);
-        atomicMax(maxima[first + 1], found.y);
-        atomicMax(maxima[first + 2], found.z);
-        atomicMax(maxima[first + 3], found.w);
+        // Atomics on one word take turns, and in most tiles most invocations have found nothing.
+        if (found != uvec4(0u)) {
+            atomicMax(maxima[first], found.x);
+            atomicMax(maxima[first + 1], found.y);
+            atomicMax(maxima[first + 2], found.z);
+            atomicMax(maxima[first + 3], found.w);
+        }
         barrier();
         found = uvec4(maxima[first], maxima[first + 1], maxima[first + 2], maxima[first + 3]);
     }
@@ -122,8 +125,8 @@ float find_contrast(bool is_wanted, out uint farthest) {
         }
     } while (advance(pixel, low, last, 2));
     brightest = uintBitsToFloat(max_over_tile(uvec4(floatBitsToUint(brightest), 0u), 2).xyz);
-    uvec4 least = ~max_over_tile(uvec4(~floatBitsToUint(darkest), inverted_nearness), 3);
-    darkest = min(uintBitsToFloat(least.xyz), brightest);
+    uvec4 least = ~max_over_tile(uvec4(~floatBitsToUint(darkest) * uint(darkest.r < HUGE), inverted_nearness), 3);
+    darkest = uintBitsToFloat(min(least.xyz, floatBitsToUint(brightest)));
     farthest = least.w;
     vec3 range = max(sqrt(min(brightest, 1.0)) - sqrt(min(darkest, 1.0)), brightest - darkest);
     return max(range.r, max(range.g, range.b));

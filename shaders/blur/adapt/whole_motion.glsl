@@ -25,36 +25,47 @@ float guessed_depth(vec2 own_px) {
     return reversed_depth ? 1.0 - farness : farness;
 }
 
-// Before the amounts. Where there is no depth, this also makes one up.
-vec2 whole_motion_at(ivec2 texel, int nth_sample, inout float depth, out vec2 camera) {
-    camera = camera_motion(clip_of(uv_of(texel), depth), previous_clip_from_clip);
+vec2 camera_motion_at(ivec2 texel, float depth) {
+    return camera_motion(clip_of(uv_of(texel), depth), previous_clip_from_clip);
+}
+
+// Before the amounts.
+vec2 whole_motion_at(ivec2 texel, int nth_sample, float depth) {
     vec2 stored = stored_velocity_at(texel, nth_sample);
     uint covered = coverage != COVERS_ALL_BUT_SKY ? coverage : is_sky(depth) ? COVERS_NOTHING : COVERS_EVERYTHING;
     bool has_own = covered != COVERS_NOTHING && is_written(stored);
     bool lacks_camera = has_own ? covered == COVERS_OWN_MOTION : covered != COVERS_EVERYTHING;
     vec2 whole = has_own ? stored * px_from_stored - jitter_motion_px : vec2(0.0);
-    whole += lacks_camera && needs_camera ? camera : vec2(0.0);
-    depth = has_depth ? depth : guessed_depth(whole - camera);
+    if (needs_camera && lacks_camera) {
+        whole += camera_motion_at(texel, depth);
+    }
     return whole;
 }
 
-Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
-    vec2 camera, whole = whole_motion_at(texel, nth_sample, depth, camera);
-    vec2 weighed = whole * object_amount + (needs_camera ? camera * (camera_amount - object_amount) : vec2(0.0));
-    if (needs_camera && rotation_amount != 1.0) {
+vec2 weighed_apart(vec2 whole, ivec2 texel, float depth) {
+    vec2 weighed = whole * object_amount + camera_motion_at(texel, depth) * (camera_amount - object_amount);
+    if (rotation_amount != 1.0) {
         weighed += turning_motion(uv_of(texel)) * camera_amount * (rotation_amount - 1.0);
     }
     // On what the camera follows, the parts cancel, and taking away one must not let another show.
-    float most_amount = max(camera_amount * max(rotation_amount, 1.0), object_amount), squared = squared_length(weighed);
-    float most_squared = needs_camera ? squared_length(whole * most_amount) : squared;
-    // What rounding leaves of the jitter, or of the camera's part, is no motion.
-    const float LEAST_PX = 0.01, LEAST_SHARE = 0.005;
-    bool moves = is_finite(squared) && min(squared, most_squared) > LEAST_PX * LEAST_PX;
-    if (needs_camera) {
-        moves = moves && squared > LEAST_PX * LEAST_PX + LEAST_SHARE * LEAST_SHARE * most_squared;
-        weighed *= sqrt(min(most_squared / squared, 1.0));
+    float most_amount = max(camera_amount * max(rotation_amount, 1.0), object_amount);
+    float squared = squared_length(weighed), most_squared = squared_length(whole * most_amount);
+    // What rounding leaves of a part that is taken away is no motion.
+    const float LEAST_SHARE = 0.005;
+    bool moves = is_finite(squared) && squared > LEAST_SHARE * LEAST_SHARE * most_squared;
+    return moves ? weighed * sqrt(min(most_squared / squared, 1.0)) : vec2(0.0);
+}
+
+// Where there is no depth, this also makes one up.
+Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
+    vec2 whole = whole_motion_at(texel, nth_sample, depth), weighed = whole * object_amount;
+    if (needs_camera && (camera_amount != object_amount || rotation_amount != 1.0)) {
+        weighed = weighed_apart(whole, texel, depth);
     }
-    return moves ? weighed : vec2(0.0);
+    depth = has_depth ? depth : guessed_depth(whole - camera_motion_at(texel, depth));
+    // Nor is what rounding leaves of the jitter.
+    const float LEAST_PX = 0.01;
+    return is_finite(squared_length(weighed)) && squared_length(weighed) > LEAST_PX * LEAST_PX ? weighed : vec2(0.0);
 }
 
 MotionTexel texel_of(Motion velocity, float blur_share) {

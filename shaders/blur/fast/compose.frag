@@ -133,6 +133,11 @@ vec4 laid_over(Streak streak, vec4 under) {
 }
 
 void main() {
+#ifdef OVER
+    // For a blur in place. Blending lays this over the picture, which then need not be copied to be read.
+    Streak streak = enlarged_streak();
+    result = vec4(streak.colour.rgb, !has_edges && streak.coverage > 0.999 ? 1.0 : streak.coverage);
+#else
     result = colour_at(FRONT, ivec2(CENTRE));
     if (has_slow_pixels) {
         result = slowly_blurred(result);
@@ -140,4 +145,5 @@ void main() {
     if (has_streaks) {
         result = laid_over(enlarged_streak(), result);
     }
+#endif
 }

@@ -29,7 +29,8 @@ float nearness_of(float depth) {
 Point point_of(ivec2 texel) {
     int nearest_sample = 0;
     float depth = has_depth ? depth_at(texel, nearest_sample) : 0.0;
-    vec2 camera, motion = whole_motion_at(texel, nearest_sample, depth, camera);
+    vec2 motion = whole_motion_at(texel, nearest_sample, depth), camera = camera_motion_at(texel, depth);
+    depth = has_depth ? depth : guessed_depth(motion - camera);
     return Point(uv_of(texel) * picture_size, motion, camera, nearness_of(depth));
 }
 

@@ -161,74 +161,13 @@ fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     return _e125;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e116 = (*value);
-    let _e118 = (*limit);
-    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
-}
-
-fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
-    var is_sound: bool;
-    var param_3: f32;
-    var param_4: f32;
-    var param_5: f32;
-    var param_6: f32;
-    var differs: bool;
-    var phi_697_: bool;
-
-    let _e122 = (*stored)[0u];
-    param_3 = abs(_e122);
-    param_4 = 65504f;
-    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
-    phi_697_ = _e124;
-    if _e124 {
-        let _e126 = (*stored)[1u];
-        param_5 = abs(_e126);
-        param_6 = 65504f;
-        let _e128 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-        phi_697_ = _e128;
-    }
-    let _e130 = phi_697_;
-    is_sound = _e130;
-    let _e131 = (*stored);
-    let _e133 = unnamed.unwritten_velocity;
-    let _e137 = unnamed.unwritten_velocity;
-    differs = any((abs((_e131 - _e133)) > (abs(_e137) * 0.002f)));
-    let _e142 = is_sound;
-    let _e143 = differs;
-    return (_e142 && _e143);
-}
-
-fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_586_: bool;
-
-    let _e115 = has_depth;
-    phi_586_ = _e115;
-    if _e115 {
-        let _e116 = (*depth_1);
-        let _e117 = reversed_depth;
-        phi_586_ = (_e116 == select(1f, 0f, _e117));
-    }
-    let _e121 = phi_586_;
-    return _e121;
-}
-
-fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_1: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e116 = render_corner;
-    let _e117 = (*texel_1);
-    let _e119 = (*nth_sample);
-    let _e120 = textureNumSamples(velocity_image);
-    let _e124 = textureLoad(velocity_image, (_e116 + _e117), min(_e119, (i32(_e120) - 1i)));
-    return _e124.xy;
-}
-
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
     var heading: vec2<f32>;
     var w: f32;
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_562_: bool;
+    var phi_571_: bool;
 
     let _e121 = (*clip_then);
     let _e123 = (*clip_now);
@@ -247,12 +186,12 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     size = bitcast<u32>(dot(_e150, _e151));
     let _e154 = size;
     let _e156 = (_e154 > bitcast<u32>(0.000000000001f));
-    phi_562_ = _e156;
+    phi_571_ = _e156;
     if _e156 {
         let _e157 = size;
-        phi_562_ = (_e157 < bitcast<u32>(1000000000000000000000000000000f));
+        phi_571_ = (_e157 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e161 = phi_562_;
+    let _e161 = phi_571_;
     moves = _e161;
     let _e162 = moves;
     let _e163 = offset_uv;
@@ -260,40 +199,54 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param_7: vec4<f32>;
-    var param_8: vec4<f32>;
+    var param_3: vec4<f32>;
+    var param_4: vec4<f32>;
 
     let _e118 = (*clip_now_1);
-    param_7 = _e118;
+    param_3 = _e118;
     let _e119 = (*clip_previous);
-    param_8 = _e119;
-    let _e120 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_7), (&param_8));
+    param_4 = _e119;
+    let _e120 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
     return (vec2<f32>(0f, 0f) - _e120);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
-    var param_9: vec4<f32>;
-    var param_10: vec4<f32>;
+    var param_5: vec4<f32>;
+    var param_6: vec4<f32>;
 
     let _e118 = (*clip);
     let _e119 = (*reprojection);
     let _e121 = (*clip);
-    param_9 = _e121;
-    param_10 = (_e118 * _e119).xyzz;
-    let _e123 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_9), (&param_10));
+    param_5 = _e121;
+    param_6 = (_e118 * _e119).xyzz;
+    let _e123 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_5), (&param_6));
     let _e124 = picture_size;
     return (_e123 * vec2<f32>(_e124));
 }
 
+fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
+    var phi_595_: bool;
+
+    let _e115 = has_depth;
+    phi_595_ = _e115;
+    if _e115 {
+        let _e116 = (*depth_1);
+        let _e117 = reversed_depth;
+        phi_595_ = (_e116 == select(1f, 0f, _e117));
+    }
+    let _e121 = phi_595_;
+    return _e121;
+}
+
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
-    var param_11: f32;
+    var param_7: f32;
     var local_2: f32;
 
     let _e118 = (*uv);
     let _e121 = ((_e118 * 2f) - vec2(1f));
     let _e122 = (*depth_2);
-    param_11 = _e122;
-    let _e123 = is_sky_u0028_f1_u003b((&param_11));
+    param_7 = _e122;
+    let _e123 = is_sky_u0028_f1_u003b((&param_7));
     if _e123 {
         let _e125 = unnamed.sky_depth;
         local_2 = _e125;
@@ -305,12 +258,75 @@ fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<f
     return vec4<f32>(_e121.x, _e121.y, _e127, 1f);
 }
 
-fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_3: ptr<function, f32>, camera: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_12: vec2<i32>;
-    var param_13: vec2<f32>;
+fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
+    var param_8: vec2<i32>;
+    var param_9: vec2<f32>;
+    var param_10: f32;
+    var param_11: vec4<f32>;
+    var param_12: mat3x4<f32>;
+
+    let _e121 = (*texel_1);
+    param_8 = _e121;
+    let _e122 = uv_of_u0028_vi2_u003b((&param_8));
+    param_9 = _e122;
+    let _e123 = (*depth_3);
+    param_10 = _e123;
+    let _e124 = clip_of_u0028_vf2_u003b_f1_u003b((&param_9), (&param_10));
+    param_11 = _e124;
+    let _e126 = unnamed.previous_clip_from_clip;
+    param_12 = _e126;
+    let _e127 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_11), (&param_12));
+    return _e127;
+}
+
+fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e116 = (*value);
+    let _e118 = (*limit);
+    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
+}
+
+fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
+    var is_sound: bool;
+    var param_13: f32;
     var param_14: f32;
-    var param_15: vec4<f32>;
-    var param_16: mat3x4<f32>;
+    var param_15: f32;
+    var param_16: f32;
+    var differs: bool;
+    var phi_706_: bool;
+
+    let _e122 = (*stored)[0u];
+    param_13 = abs(_e122);
+    param_14 = 65504f;
+    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    phi_706_ = _e124;
+    if _e124 {
+        let _e126 = (*stored)[1u];
+        param_15 = abs(_e126);
+        param_16 = 65504f;
+        let _e128 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
+        phi_706_ = _e128;
+    }
+    let _e130 = phi_706_;
+    is_sound = _e130;
+    let _e131 = (*stored);
+    let _e133 = unnamed.unwritten_velocity;
+    let _e137 = unnamed.unwritten_velocity;
+    differs = any((abs((_e131 - _e133)) > (abs(_e137) * 0.002f)));
+    let _e142 = is_sound;
+    let _e143 = differs;
+    return (_e142 && _e143);
+}
+
+fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
+    let _e116 = render_corner;
+    let _e117 = (*texel_2);
+    let _e119 = (*nth_sample);
+    let _e120 = textureNumSamples(velocity_image);
+    let _e124 = textureLoad(velocity_image, (_e116 + _e117), min(_e119, (i32(_e120) - 1i)));
+    return _e124.xy;
+}
+
+fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
     var stored_1: vec2<f32>;
     var param_17: vec2<i32>;
     var param_18: i32;
@@ -323,103 +339,84 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<func
     var local_4: bool;
     var whole: vec2<f32>;
     var local_5: vec2<f32>;
-    var local_6: f32;
-    var param_21: vec2<f32>;
-    var phi_776_: bool;
+    var param_21: vec2<i32>;
+    var param_22: f32;
+    var phi_787_: bool;
 
-    let _e137 = (*texel_2);
-    param_12 = _e137;
-    let _e138 = uv_of_u0028_vi2_u003b((&param_12));
-    param_13 = _e138;
-    let _e139 = (*depth_3);
-    param_14 = _e139;
-    let _e140 = clip_of_u0028_vf2_u003b_f1_u003b((&param_13), (&param_14));
-    param_15 = _e140;
-    let _e142 = unnamed.previous_clip_from_clip;
-    param_16 = _e142;
-    let _e143 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_15), (&param_16));
-    (*camera) = _e143;
-    let _e144 = (*texel_2);
-    param_17 = _e144;
-    let _e145 = (*nth_sample_1);
-    param_18 = _e145;
-    let _e146 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e146;
-    let _e148 = unnamed.coverage;
-    if (_e148 != 4u) {
-        let _e151 = unnamed.coverage;
-        local_3 = _e151;
+    let _e131 = (*texel_3);
+    param_17 = _e131;
+    let _e132 = (*nth_sample_1);
+    param_18 = _e132;
+    let _e133 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e133;
+    let _e135 = unnamed.coverage;
+    if (_e135 != 4u) {
+        let _e138 = unnamed.coverage;
+        local_3 = _e138;
     } else {
-        let _e152 = (*depth_3);
-        param_19 = _e152;
-        let _e153 = is_sky_u0028_f1_u003b((&param_19));
-        local_3 = bitcast<u32>(select(0i, 3i, _e153));
+        let _e139 = (*depth_4);
+        param_19 = _e139;
+        let _e140 = is_sky_u0028_f1_u003b((&param_19));
+        local_3 = bitcast<u32>(select(0i, 3i, _e140));
     }
-    let _e156 = local_3;
-    covered = _e156;
-    let _e157 = covered;
-    let _e158 = (_e157 != 3u);
-    phi_776_ = _e158;
-    if _e158 {
-        let _e159 = stored_1;
-        param_20 = _e159;
-        let _e160 = is_written_u0028_vf2_u003b((&param_20));
-        phi_776_ = _e160;
+    let _e143 = local_3;
+    covered = _e143;
+    let _e144 = covered;
+    let _e145 = (_e144 != 3u);
+    phi_787_ = _e145;
+    if _e145 {
+        let _e146 = stored_1;
+        param_20 = _e146;
+        let _e147 = is_written_u0028_vf2_u003b((&param_20));
+        phi_787_ = _e147;
     }
-    let _e162 = phi_776_;
-    has_own = _e162;
-    let _e163 = has_own;
-    if _e163 {
-        let _e164 = covered;
-        local_4 = (_e164 == 2u);
+    let _e149 = phi_787_;
+    has_own = _e149;
+    let _e150 = has_own;
+    if _e150 {
+        let _e151 = covered;
+        local_4 = (_e151 == 2u);
     } else {
-        let _e166 = covered;
-        local_4 = (_e166 != 0u);
+        let _e153 = covered;
+        local_4 = (_e153 != 0u);
     }
-    let _e168 = local_4;
-    lacks_camera = _e168;
-    let _e169 = has_own;
-    if _e169 {
-        let _e170 = stored_1;
-        let _e172 = unnamed.px_from_stored;
-        let _e175 = unnamed.jitter_motion_px;
-        local_5 = ((_e170 * _e172) - _e175);
+    let _e155 = local_4;
+    lacks_camera = _e155;
+    let _e156 = has_own;
+    if _e156 {
+        let _e157 = stored_1;
+        let _e159 = unnamed.px_from_stored;
+        let _e162 = unnamed.jitter_motion_px;
+        local_5 = ((_e157 * _e159) - _e162);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e177 = local_5;
-    whole = _e177;
-    let _e178 = lacks_camera;
-    let _e179 = needs_camera;
-    let _e181 = (*camera);
-    let _e184 = whole;
-    whole = (_e184 + select(vec2<f32>(0f, 0f), _e181, vec2((_e178 && _e179))));
-    let _e186 = has_depth;
-    if _e186 {
-        let _e187 = (*depth_3);
-        local_6 = _e187;
-    } else {
-        let _e188 = whole;
-        let _e189 = (*camera);
-        param_21 = (_e188 - _e189);
-        let _e191 = guessed_depth_u0028_vf2_u003b((&param_21));
-        local_6 = _e191;
+    let _e164 = local_5;
+    whole = _e164;
+    let _e165 = needs_camera;
+    let _e166 = lacks_camera;
+    if (_e165 && _e166) {
+        let _e168 = (*texel_3);
+        param_21 = _e168;
+        let _e169 = (*depth_4);
+        param_22 = _e169;
+        let _e170 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e171 = whole;
+        whole = (_e171 + _e170);
     }
-    let _e192 = local_6;
-    (*depth_3) = _e192;
-    let _e193 = whole;
-    return _e193;
+    let _e173 = whole;
+    return _e173;
 }
 
-fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
+fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
     var i: i32;
-    var depth_4: f32;
+    var depth_5: f32;
     var is_nearer: bool;
-    var local_7: bool;
+    var local_6: bool;
 
     let _e121 = render_corner;
-    let _e122 = (*texel_3);
+    let _e122 = (*texel_4);
     let _e124 = textureLoad(depth_image, (_e121 + _e122), 0i);
     nearest = _e124.x;
     (*nearest_sample) = 0i;
@@ -429,28 +426,28 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_
         let _e127 = textureNumSamples(depth_image);
         if (_e126 < i32(_e127)) {
             let _e130 = render_corner;
-            let _e131 = (*texel_3);
+            let _e131 = (*texel_4);
             let _e133 = i;
             let _e134 = textureLoad(depth_image, (_e130 + _e131), _e133);
-            depth_4 = _e134.x;
+            depth_5 = _e134.x;
             let _e136 = reversed_depth;
             if _e136 {
-                let _e137 = depth_4;
+                let _e137 = depth_5;
                 let _e138 = nearest;
-                local_7 = (_e137 > _e138);
+                local_6 = (_e137 > _e138);
             } else {
-                let _e140 = depth_4;
+                let _e140 = depth_5;
                 let _e141 = nearest;
-                local_7 = (_e140 < _e141);
+                local_6 = (_e140 < _e141);
             }
-            let _e143 = local_7;
+            let _e143 = local_6;
             is_nearer = _e143;
             let _e144 = is_nearer;
             let _e145 = i;
             let _e146 = (*nearest_sample);
             (*nearest_sample) = select(_e146, _e145, _e144);
             let _e148 = is_nearer;
-            let _e149 = depth_4;
+            let _e149 = depth_5;
             let _e150 = nearest;
             nearest = select(_e150, _e149, _e148);
             continue;
@@ -466,57 +463,75 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_
     return _e154;
 }
 
-fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
+fn point_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Point {
     var nearest_sample_1: i32;
-    var depth_5: f32;
-    var local_8: f32;
-    var param_22: vec2<i32>;
-    var param_23: i32;
+    var depth_6: f32;
+    var local_7: f32;
+    var param_23: vec2<i32>;
+    var param_24: i32;
     var motion: vec2<f32>;
-    var camera_1: vec2<f32>;
-    var param_24: vec2<i32>;
-    var param_25: i32;
-    var param_26: f32;
-    var param_27: vec2<f32>;
+    var param_25: vec2<i32>;
+    var param_26: i32;
+    var param_27: f32;
+    var camera: vec2<f32>;
     var param_28: vec2<i32>;
     var param_29: f32;
+    var local_8: f32;
+    var param_30: vec2<f32>;
+    var param_31: vec2<i32>;
+    var param_32: f32;
 
     nearest_sample_1 = 0i;
-    let _e128 = has_depth;
-    if _e128 {
-        let _e129 = (*texel_4);
-        param_22 = _e129;
-        let _e130 = depth_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
-        let _e131 = param_23;
-        nearest_sample_1 = _e131;
-        local_8 = _e130;
+    let _e131 = has_depth;
+    if _e131 {
+        let _e132 = (*texel_5);
+        param_23 = _e132;
+        let _e133 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e134 = param_24;
+        nearest_sample_1 = _e134;
+        local_7 = _e133;
     } else {
-        local_8 = 0f;
+        local_7 = 0f;
     }
-    let _e132 = local_8;
-    depth_5 = _e132;
-    let _e133 = (*texel_4);
-    param_24 = _e133;
-    let _e134 = nearest_sample_1;
-    param_25 = _e134;
-    let _e135 = depth_5;
-    param_26 = _e135;
-    let _e136 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_24), (&param_25), (&param_26), (&param_27));
-    let _e137 = param_26;
-    depth_5 = _e137;
-    let _e138 = param_27;
-    camera_1 = _e138;
-    motion = _e136;
-    let _e139 = (*texel_4);
-    param_28 = _e139;
-    let _e140 = uv_of_u0028_vi2_u003b((&param_28));
-    let _e141 = picture_size;
-    let _e144 = motion;
-    let _e145 = camera_1;
-    let _e146 = depth_5;
-    param_29 = _e146;
-    let _e147 = nearness_of_u0028_f1_u003b((&param_29));
-    return Point((_e140 * vec2<f32>(_e141)), _e144, _e145, _e147);
+    let _e135 = local_7;
+    depth_6 = _e135;
+    let _e136 = (*texel_5);
+    param_25 = _e136;
+    let _e137 = nearest_sample_1;
+    param_26 = _e137;
+    let _e138 = depth_6;
+    param_27 = _e138;
+    let _e139 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e139;
+    let _e140 = (*texel_5);
+    param_28 = _e140;
+    let _e141 = depth_6;
+    param_29 = _e141;
+    let _e142 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e142;
+    let _e143 = has_depth;
+    if _e143 {
+        let _e144 = depth_6;
+        local_8 = _e144;
+    } else {
+        let _e145 = motion;
+        let _e146 = camera;
+        param_30 = (_e145 - _e146);
+        let _e148 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_8 = _e148;
+    }
+    let _e149 = local_8;
+    depth_6 = _e149;
+    let _e150 = (*texel_5);
+    param_31 = _e150;
+    let _e151 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e152 = picture_size;
+    let _e155 = motion;
+    let _e156 = camera;
+    let _e157 = depth_6;
+    param_32 = _e157;
+    let _e158 = nearness_of_u0028_f1_u003b((&param_32));
+    return Point((_e151 * vec2<f32>(_e152)), _e155, _e156, _e158);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -529,9 +544,9 @@ fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32>
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
-    var texel_5: vec2<i32>;
+    var texel_6: vec2<i32>;
     var local_9: vec2<i32>;
-    var param_30: vec2<f32>;
+    var param_33: vec2<f32>;
 
     let _e118 = render_size;
     let _e119 = picture_size;
@@ -541,63 +556,63 @@ fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
         local_9 = (vec2<i32>(_e122) - _e124);
     } else {
         let _e126 = (*place_1);
-        param_30 = _e126;
-        let _e127 = place_in_render_u0028_vf2_u003b((&param_30));
+        param_33 = _e126;
+        let _e127 = place_in_render_u0028_vf2_u003b((&param_33));
         local_9 = vec2<i32>(_e127);
     }
     let _e129 = local_9;
-    texel_5 = _e129;
-    let _e130 = texel_5;
+    texel_6 = _e129;
+    let _e130 = texel_6;
     let _e131 = render_size;
     return clamp(_e130, vec2<i32>(0i, 0i), (_e131 - vec2(1i)));
 }
 
 fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
-    var param_31: vec2<f32>;
-    var param_32: vec2<i32>;
+    var param_34: vec2<f32>;
+    var param_35: vec2<i32>;
 
     let _e117 = picture_corner;
     let _e119 = (*place_2);
-    param_31 = (vec2<f32>(_e117) + _e119);
-    let _e121 = texel_at_u0028_vf2_u003b((&param_31));
-    param_32 = _e121;
-    let _e122 = point_of_u0028_vi2_u003b((&param_32));
+    param_34 = (vec2<f32>(_e117) + _e119);
+    let _e121 = texel_at_u0028_vf2_u003b((&param_34));
+    param_35 = _e121;
+    let _e122 = point_of_u0028_vi2_u003b((&param_35));
     return _e122;
 }
 
 fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
     var cover: Point;
-    var param_33: vec2<f32>;
-    var param_34: vec2<f32>;
-    var is_nearer_1: bool;
-    var param_35: vec2<f32>;
     var param_36: vec2<f32>;
-    var param_37: f32;
-    var phi_1230_: bool;
+    var param_37: vec2<f32>;
+    var is_nearer_1: bool;
+    var param_38: vec2<f32>;
+    var param_39: vec2<f32>;
+    var param_40: f32;
+    var phi_1283_: bool;
 
     let _e124 = (*origin);
     let _e125 = (*origin);
-    param_33 = _e125;
-    let _e126 = point_at_u0028_vf2_u003b((&param_33));
-    param_34 = (_e124 + _e126.camera);
-    let _e129 = point_at_u0028_vf2_u003b((&param_34));
+    param_36 = _e125;
+    let _e126 = point_at_u0028_vf2_u003b((&param_36));
+    param_37 = (_e124 + _e126.camera);
+    let _e129 = point_at_u0028_vf2_u003b((&param_37));
     cover = _e129;
     let _e131 = (*there).nearness;
     let _e133 = cover.nearness;
     let _e136 = (*point).nearness;
     is_nearer_1 = (min(_e131, _e133) > (1.01f * _e136));
     let _e139 = is_nearer_1;
-    phi_1230_ = _e139;
+    phi_1283_ = _e139;
     if _e139 {
         let _e141 = (*point).motion;
-        param_35 = _e141;
+        param_38 = _e141;
         let _e143 = cover.motion;
-        param_36 = _e143;
-        param_37 = 0.22f;
-        let _e144 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_35), (&param_36), (&param_37));
-        phi_1230_ = !(_e144);
+        param_39 = _e143;
+        param_40 = 0.22f;
+        let _e144 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
+        phi_1283_ = !(_e144);
     }
-    let _e147 = phi_1230_;
+    let _e147 = phi_1283_;
     return _e147;
 }
 
@@ -630,19 +645,19 @@ fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_38: u32;
+    var param_41: u32;
     var pixel_1: vec2<i32>;
-    var texel_6: vec2<i32>;
+    var texel_7: vec2<i32>;
     var local_11: vec2<i32>;
-    var param_39: u32;
+    var param_42: u32;
     var note: vec2<f32>;
-    var param_40: vec2<i32>;
-    var param_41: vec2<i32>;
-    var param_42: f32;
+    var param_43: vec2<i32>;
+    var param_44: vec2<i32>;
+    var param_45: f32;
 
     let _e127 = unnamed.noted_area[1u];
-    param_38 = _e127;
-    let _e128 = halves_of_u0028_u1_u003b((&param_38));
+    param_41 = _e127;
+    let _e128 = halves_of_u0028_u1_u003b((&param_41));
     size_1 = _e128;
     let _e129 = (*place_3);
     let _e130 = size_1;
@@ -656,41 +671,41 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
         local_11 = (_e142 / vec2(_e143));
     } else {
         let _e148 = unnamed.noted_area[0u];
-        param_39 = _e148;
-        let _e149 = halves_of_u0028_u1_u003b((&param_39));
+        param_42 = _e148;
+        let _e149 = halves_of_u0028_u1_u003b((&param_42));
         let _e150 = pixel_1;
         local_11 = (_e149 + _e150);
     }
     let _e152 = local_11;
-    texel_6 = _e152;
-    let _e153 = texel_6;
-    param_40 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_40));
+    texel_7 = _e152;
+    let _e153 = texel_7;
+    param_43 = _e153;
+    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
     note = _e154.zw;
     let _e157 = note[0u];
     let _e160 = unnamed.time_ratio;
     let _e163 = note[0u];
     let _e166 = note[1u];
-    let _e167 = texel_6;
-    param_41 = _e167;
-    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_41));
-    param_42 = _e168.x;
-    let _e170 = nearness_of_u0028_f1_u003b((&param_42));
+    let _e167 = texel_7;
+    param_44 = _e167;
+    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
+    param_45 = _e168.x;
+    let _e170 = nearness_of_u0028_f1_u003b((&param_45));
     return Noted((abs(_e157) * _e160), (_e163 < 0f), _e166, _e170);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
-    var phi_1074_: bool;
+    var phi_1127_: bool;
 
     let _e115 = (*place_4);
     let _e117 = all((_e115 >= vec2<f32>(0f, 0f)));
-    phi_1074_ = _e117;
+    phi_1127_ = _e117;
     if _e117 {
         let _e118 = (*place_4);
         let _e119 = picture_size;
-        phi_1074_ = all((_e118 < vec2<f32>(_e119)));
+        phi_1127_ = all((_e118 < vec2<f32>(_e119)));
     }
-    let _e124 = phi_1074_;
+    let _e124 = phi_1127_;
     return _e124;
 }
 
@@ -718,39 +733,39 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     var is_seen: bool;
     var trust: f32;
     var local_12: f32;
-    var param_43: Point;
-    var param_44: f32;
-    var param_45: f32;
+    var param_46: Point;
+    var param_47: f32;
+    var param_48: f32;
     var i_1: i32;
     var other: Point;
     var indexable: array<vec2<f32>, 8>;
     var indexable_1: array<vec2<f32>, 8>;
-    var param_46: vec2<f32>;
+    var param_49: vec2<f32>;
     var origin_1: vec2<f32>;
     var is_of_body: bool;
-    var param_47: vec2<f32>;
-    var param_48: vec2<f32>;
-    var param_49: f32;
-    var param_50: Point;
-    var param_51: Point;
-    var param_52: vec2<f32>;
-    var there_2: Noted;
-    var param_53: vec2<f32>;
+    var param_50: vec2<f32>;
+    var param_51: vec2<f32>;
+    var param_52: f32;
+    var param_53: Point;
     var param_54: Point;
-    var param_55: Point;
-    var param_56: Noted;
-    var param_57: f32;
-    var param_58: f32;
-    var param_59: Point;
-    var param_60: vec2<f32>;
-    var param_61: Noted;
-    var local_13: f32;
+    var param_55: vec2<f32>;
+    var there_2: Noted;
+    var param_56: vec2<f32>;
+    var param_57: Point;
+    var param_58: Point;
+    var param_59: Noted;
+    var param_60: f32;
+    var param_61: f32;
     var param_62: Point;
-    var param_63: f32;
-    var param_64: f32;
-    var phi_1445_: bool;
-    var phi_1452_: bool;
-    var phi_1484_: bool;
+    var param_63: vec2<f32>;
+    var param_64: Noted;
+    var local_13: f32;
+    var param_65: Point;
+    var param_66: f32;
+    var param_67: f32;
+    var phi_1498_: bool;
+    var phi_1505_: bool;
+    var phi_1537_: bool;
 
     let _e151 = (*point_3).motion;
     let _e152 = side_px;
@@ -761,12 +776,12 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     let _e162 = is_seen;
     if _e162 {
         let _e163 = (*point_3);
-        param_43 = _e163;
-        let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_43));
-        param_44 = _e164;
+        param_46 = _e163;
+        let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_46));
+        param_47 = _e164;
         let _e165 = (*earlier_1);
-        param_45 = _e165;
-        let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_44), (&param_45));
+        param_48 = _e165;
+        let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_47), (&param_48));
         local_12 = _e166;
     } else {
         local_12 = 0f;
@@ -788,70 +803,70 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
             let _e185 = indexable_1[_e182][1u];
             let _e187 = along[1u];
             let _e190 = along[0u];
-            param_46 = ((_e174 + (_e179 * _e178)) + (vec2<f32>(-(_e187), _e190) * _e185));
-            let _e194 = point_at_u0028_vf2_u003b((&param_46));
+            param_49 = ((_e174 + (_e179 * _e178)) + (vec2<f32>(-(_e187), _e190) * _e185));
+            let _e194 = point_at_u0028_vf2_u003b((&param_49));
             other = _e194;
             let _e196 = other.place;
             let _e198 = other.motion;
             origin_1 = (_e196 - _e198);
             let _e201 = (*point_3).motion;
-            param_47 = _e201;
+            param_50 = _e201;
             let _e203 = other.motion;
-            param_48 = _e203;
-            param_49 = 0.5f;
-            let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-            phi_1445_ = _e204;
+            param_51 = _e203;
+            param_52 = 0.5f;
+            let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_50), (&param_51), (&param_52));
+            phi_1498_ = _e204;
             if _e204 {
                 let _e205 = other;
-                param_50 = _e205;
-                let _e206 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_50));
+                param_53 = _e205;
+                let _e206 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_53));
                 let _e207 = (*point_3);
-                param_51 = _e207;
-                let _e208 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
-                phi_1445_ = (_e206 > (0.5f * _e208));
+                param_54 = _e207;
+                let _e208 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
+                phi_1498_ = (_e206 > (0.5f * _e208));
             }
-            let _e212 = phi_1445_;
+            let _e212 = phi_1498_;
             is_of_body = _e212;
             let _e213 = is_of_body;
-            phi_1452_ = _e213;
+            phi_1505_ = _e213;
             if _e213 {
                 let _e214 = origin_1;
-                param_52 = _e214;
-                let _e215 = is_in_picture_u0028_vf2_u003b((&param_52));
-                phi_1452_ = _e215;
+                param_55 = _e214;
+                let _e215 = is_in_picture_u0028_vf2_u003b((&param_55));
+                phi_1505_ = _e215;
             }
-            let _e217 = phi_1452_;
+            let _e217 = phi_1505_;
             if _e217 {
                 let _e218 = origin_1;
-                param_53 = _e218;
-                let _e219 = noted_at_u0028_vf2_u003b((&param_53));
+                param_56 = _e218;
+                let _e219 = noted_at_u0028_vf2_u003b((&param_56));
                 there_2 = _e219;
                 let _e220 = trust;
                 let _e221 = other;
-                param_54 = _e221;
-                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
+                param_57 = _e221;
+                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_57));
                 let _e223 = other;
-                param_55 = _e223;
+                param_58 = _e223;
                 let _e224 = there_2;
-                param_56 = _e224;
-                let _e225 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_55), (&param_56));
-                param_57 = _e222;
-                param_58 = _e225;
-                let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
+                param_59 = _e224;
+                let _e225 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_58), (&param_59));
+                param_60 = _e222;
+                param_61 = _e225;
+                let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_60), (&param_61));
                 trust = max(_e220, _e226);
                 let _e228 = is_seen;
-                phi_1484_ = _e228;
+                phi_1537_ = _e228;
                 if !(_e228) {
                     let _e230 = other;
-                    param_59 = _e230;
+                    param_62 = _e230;
                     let _e231 = origin_1;
-                    param_60 = _e231;
+                    param_63 = _e231;
                     let _e232 = there_2;
-                    param_61 = _e232;
-                    let _e233 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60), (&param_61));
-                    phi_1484_ = !(_e233);
+                    param_64 = _e232;
+                    let _e233 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63), (&param_64));
+                    phi_1537_ = !(_e233);
                 }
-                let _e236 = phi_1484_;
+                let _e236 = phi_1537_;
                 is_seen = _e236;
             }
             continue;
@@ -870,11 +885,11 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     } else {
         let _e241 = trust;
         let _e242 = (*point_3);
-        param_62 = _e242;
-        let _e243 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_62));
-        param_63 = _e243;
-        param_64 = 0.0375f;
-        let _e244 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
+        param_65 = _e242;
+        let _e243 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
+        param_66 = _e243;
+        param_67 = 0.0375f;
+        let _e244 = trust_by_u0028_f1_u003b_f1_u003b((&param_66), (&param_67));
         local_13 = max(_e241, _e244);
     }
     let _e246 = local_13;
@@ -883,54 +898,54 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
 
 fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
     var origin_2: vec2<f32>;
-    var param_65: vec2<f32>;
+    var param_68: vec2<f32>;
     var there_3: Noted;
-    var param_66: vec2<f32>;
+    var param_69: vec2<f32>;
     var earlier_2: f32;
-    var param_67: Point;
-    var param_68: Noted;
-    var param_69: Point;
-    var param_70: f32;
-    var param_71: f32;
+    var param_70: Point;
+    var param_71: Noted;
+    var param_72: Point;
+    var param_73: f32;
+    var param_74: f32;
     var i_2: u32;
     var offset: vec2<f32>;
-    var param_72: vec2<f32>;
-    var param_73: Point;
-    var param_74: Noted;
-    var param_75: Point;
-    var param_76: f32;
-    var param_77: f32;
+    var param_75: vec2<f32>;
+    var param_76: Point;
+    var param_77: Noted;
     var param_78: Point;
-    var param_79: vec2<f32>;
-    var param_80: Noted;
-    var phi_1334_: bool;
+    var param_79: f32;
+    var param_80: f32;
+    var param_81: Point;
+    var param_82: vec2<f32>;
+    var param_83: Noted;
+    var phi_1387_: bool;
 
     let _e137 = (*point_4).place;
     let _e139 = (*point_4).motion;
     origin_2 = (_e137 - _e139);
     let _e141 = origin_2;
-    param_65 = _e141;
-    let _e142 = is_in_picture_u0028_vf2_u003b((&param_65));
+    param_68 = _e141;
+    let _e142 = is_in_picture_u0028_vf2_u003b((&param_68));
     if !(_e142) {
         return -1f;
     }
     let _e144 = origin_2;
-    param_66 = _e144;
-    let _e145 = noted_at_u0028_vf2_u003b((&param_66));
+    param_69 = _e144;
+    let _e145 = noted_at_u0028_vf2_u003b((&param_69));
     there_3 = _e145;
     let _e146 = (*point_4);
-    param_67 = _e146;
+    param_70 = _e146;
     let _e147 = there_3;
-    param_68 = _e147;
-    let _e148 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_67), (&param_68));
+    param_71 = _e147;
+    let _e148 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
     earlier_2 = _e148;
     let _e149 = (*point_4);
-    param_69 = _e149;
-    let _e150 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_69));
-    param_70 = _e150;
+    param_72 = _e149;
+    let _e150 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
+    param_73 = _e150;
     let _e151 = earlier_2;
-    param_71 = _e151;
-    let _e152 = trust_by_u0028_f1_u003b_f1_u003b((&param_70), (&param_71));
+    param_74 = _e151;
+    let _e152 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
     if (_e152 == 1f) {
         let _e154 = earlier_2;
         return _e154;
@@ -946,12 +961,12 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
             let _e169 = earlier_2;
             let _e170 = origin_2;
             let _e171 = offset;
-            param_72 = (_e170 + _e171);
-            let _e173 = noted_at_u0028_vf2_u003b((&param_72));
+            param_75 = (_e170 + _e171);
+            let _e173 = noted_at_u0028_vf2_u003b((&param_75));
             let _e174 = (*point_4);
-            param_73 = _e174;
-            param_74 = _e173;
-            let _e175 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_73), (&param_74));
+            param_76 = _e174;
+            param_77 = _e173;
+            let _e175 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_76), (&param_77));
             earlier_2 = max(_e169, _e175);
             continue;
         } else {
@@ -963,25 +978,25 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
         }
     }
     let _e180 = (*point_4);
-    param_75 = _e180;
-    let _e181 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_75));
-    param_76 = _e181;
+    param_78 = _e180;
+    let _e181 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_78));
+    param_79 = _e181;
     let _e182 = earlier_2;
-    param_77 = _e182;
-    let _e183 = trust_by_u0028_f1_u003b_f1_u003b((&param_76), (&param_77));
+    param_80 = _e182;
+    let _e183 = trust_by_u0028_f1_u003b_f1_u003b((&param_79), (&param_80));
     let _e184 = (_e183 < 1f);
-    phi_1334_ = _e184;
+    phi_1387_ = _e184;
     if _e184 {
         let _e185 = (*point_4);
-        param_78 = _e185;
+        param_81 = _e185;
         let _e186 = origin_2;
-        param_79 = _e186;
+        param_82 = _e186;
         let _e187 = there_3;
-        param_80 = _e187;
-        let _e188 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_78), (&param_79), (&param_80));
-        phi_1334_ = _e188;
+        param_83 = _e187;
+        let _e188 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_81), (&param_82), (&param_83));
+        phi_1387_ = _e188;
     }
-    let _e190 = phi_1334_;
+    let _e190 = phi_1387_;
     let _e191 = earlier_2;
     return select(_e191, -1f, _e190);
 }
@@ -994,8 +1009,8 @@ fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var pixel_2: vec2<i32>;
     var light: f32;
-    var param_81: vec2<i32>;
-    var param_82: f32;
+    var param_84: vec2<i32>;
+    var param_85: f32;
     var local_14: f32;
 
     let _e120 = (*place_5);
@@ -1005,12 +1020,12 @@ fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     pixel_2 = ((clamp(vec2<i32>(_e120), vec2<i32>(0i, 0i), (_e122 - vec2(1i))) / vec2(_e126)) * vec2(_e129));
     let _e132 = picture_corner;
     let _e133 = pixel_2;
-    param_81 = (_e132 + _e133);
-    let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_81));
+    param_84 = (_e132 + _e133);
+    let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_84));
     light = dot(abs(_e135.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
     let _e139 = light;
-    param_82 = _e139;
-    let _e140 = is_finite_u0028_f1_u003b((&param_82));
+    param_85 = _e139;
+    let _e140 = is_finite_u0028_f1_u003b((&param_85));
     if _e140 {
         let _e141 = light;
         let _e142 = light;
@@ -1028,20 +1043,20 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     var has_changed: bool;
     var i_3: i32;
     var other_1: Point;
-    var param_83: vec2<f32>;
-    var if_stale: Noted;
-    var param_84: vec2<f32>;
-    var is_of_body_1: bool;
-    var param_85: vec2<f32>;
     var param_86: vec2<f32>;
-    var param_87: f32;
+    var if_stale: Noted;
+    var param_87: vec2<f32>;
+    var is_of_body_1: bool;
+    var param_88: vec2<f32>;
+    var param_89: vec2<f32>;
+    var param_90: f32;
     var approach: f32;
     var local_15: f32;
     var brightness: f32;
-    var param_88: vec2<f32>;
-    var param_89: vec2<f32>;
-    var phi_1572_: bool;
-    var phi_1613_: bool;
+    var param_91: vec2<f32>;
+    var param_92: vec2<f32>;
+    var phi_1625_: bool;
+    var phi_1666_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
@@ -1053,27 +1068,27 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
             let _e135 = (*point_5).place;
             let _e136 = i_3;
             let _e140 = (*point_5).motion;
-            param_83 = (_e135 + (_e140 * (0.5f * f32(_e136))));
-            let _e143 = point_at_u0028_vf2_u003b((&param_83));
+            param_86 = (_e135 + (_e140 * (0.5f * f32(_e136))));
+            let _e143 = point_at_u0028_vf2_u003b((&param_86));
             other_1 = _e143;
             let _e145 = other_1.place;
             let _e147 = other_1.camera;
-            param_84 = (_e145 - _e147);
-            let _e149 = noted_at_u0028_vf2_u003b((&param_84));
+            param_87 = (_e145 - _e147);
+            let _e149 = noted_at_u0028_vf2_u003b((&param_87));
             if_stale = _e149;
             let _e151 = (*point_5).motion;
-            param_85 = _e151;
+            param_88 = _e151;
             let _e153 = other_1.motion;
-            param_86 = _e153;
-            param_87 = 0.22f;
-            let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_85), (&param_86), (&param_87));
+            param_89 = _e153;
+            param_90 = 0.22f;
+            let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_88), (&param_89), (&param_90));
             is_of_body_1 = _e154;
             let _e156 = other_1.nearness;
             let _e158 = if_stale.nearness;
             let _e161 = (*point_5).nearness;
             approach = ((_e156 - _e158) / max(_e161, 0.000000001f));
             let _e164 = has_changed;
-            phi_1572_ = _e164;
+            phi_1625_ = _e164;
             if !(_e164) {
                 let _e166 = is_of_body_1;
                 if _e166 {
@@ -1084,15 +1099,15 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
                     local_15 = -(_e168);
                 }
                 let _e170 = local_15;
-                phi_1572_ = (_e170 > 0.1f);
+                phi_1625_ = (_e170 > 0.1f);
             }
-            let _e173 = phi_1572_;
+            let _e173 = phi_1625_;
             has_changed = _e173;
             let _e174 = is_of_body_1;
             if _e174 {
                 let _e176 = other_1.place;
-                param_88 = _e176;
-                let _e177 = brightness_at_u0028_vf2_u003b((&param_88));
+                param_91 = _e176;
+                let _e177 = brightness_at_u0028_vf2_u003b((&param_91));
                 brightness = _e177;
                 let _e178 = brightness;
                 let _e180 = if_stale.brightness;
@@ -1101,8 +1116,8 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
                 let _e185 = brightness;
                 let _e187 = other_1.place;
                 let _e189 = other_1.motion;
-                param_89 = (_e187 - _e189);
-                let _e191 = noted_at_u0028_vf2_u003b((&param_89));
+                param_92 = (_e187 - _e189);
+                let _e191 = noted_at_u0028_vf2_u003b((&param_92));
                 let _e195 = error_if_moving;
                 error_if_moving = (_e195 + abs((_e185 - _e191.brightness)));
             }
@@ -1117,43 +1132,43 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     }
     let _e199 = has_changed;
     let _e200 = !(_e199);
-    phi_1613_ = _e200;
+    phi_1666_ = _e200;
     if _e200 {
         let _e201 = error_if_stale;
         let _e202 = error_if_moving;
-        phi_1613_ = (_e201 < ((0.5f * _e202) + 0.01f));
+        phi_1666_ = (_e201 < ((0.5f * _e202) + 0.01f));
     }
-    let _e207 = phi_1613_;
+    let _e207 = phi_1666_;
     return _e207;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_90: vec2<i32>;
+    var param_93: vec2<i32>;
 
-    param_90 = vec2<i32>(0i, 0i);
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
+    param_93 = vec2<i32>(0i, 0i);
+    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_93));
     return _e115.x;
 }
 
-fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
+fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness_1: f32;
     var local_16: vec2<f32>;
-    var param_91: vec2<f32>;
-    var point_6: Point;
-    var param_92: vec2<i32>;
-    var speed_1: f32;
-    var param_93: Point;
-    var verdict: f32;
     var param_94: vec2<f32>;
-    var param_95: Point;
-    var earlier_3: f32;
+    var point_6: Point;
+    var param_95: vec2<i32>;
+    var speed_1: f32;
     var param_96: Point;
+    var verdict: f32;
+    var param_97: vec2<f32>;
+    var param_98: Point;
+    var earlier_3: f32;
+    var param_99: Point;
     var trust_1: f32;
-    var param_97: Point;
-    var param_98: f32;
+    var param_100: Point;
+    var param_101: f32;
     var local_17: f32;
-    var phi_1686_: bool;
-    var phi_1692_: bool;
+    var phi_1739_: bool;
+    var phi_1745_: bool;
 
     let _e132 = is_reduced;
     if _e132 {
@@ -1166,21 +1181,21 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
         local_16 = (_e138.xy - vec2<f32>(_e140));
     }
     let _e143 = local_16;
-    param_91 = _e143;
-    let _e144 = brightness_at_u0028_vf2_u003b((&param_91));
+    param_94 = _e143;
+    let _e144 = brightness_at_u0028_vf2_u003b((&param_94));
     brightness_1 = _e144;
     let _e145 = (*weighed_motion);
     if all((_e145 == vec2<f32>(0f, 0f))) {
         let _e148 = brightness_1;
         return Guess(1f, vec2<f32>(0f, _e148));
     }
-    let _e151 = (*texel_7);
-    param_92 = _e151;
-    let _e152 = point_of_u0028_vi2_u003b((&param_92));
+    let _e151 = (*texel_8);
+    param_95 = _e151;
+    let _e152 = point_of_u0028_vi2_u003b((&param_95));
     point_6 = _e152;
     let _e153 = point_6;
-    param_93 = _e153;
-    let _e154 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_93));
+    param_96 = _e153;
+    let _e154 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
     speed_1 = _e154;
     let _e155 = camera_verdict_u0028_();
     verdict = _e155;
@@ -1194,36 +1209,36 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
     }
     let _e169 = verdict;
     let _e170 = (_e169 == 2f);
-    phi_1686_ = _e170;
+    phi_1739_ = _e170;
     if !(_e170) {
         let _e173 = point_6.place;
         let _e175 = point_6.camera;
-        param_94 = (_e173 - _e175);
-        let _e177 = noted_at_u0028_vf2_u003b((&param_94));
-        phi_1686_ = _e177.was_doubted;
+        param_97 = (_e173 - _e175);
+        let _e177 = noted_at_u0028_vf2_u003b((&param_97));
+        phi_1739_ = _e177.was_doubted;
     }
-    let _e180 = phi_1686_;
-    phi_1692_ = _e180;
+    let _e180 = phi_1739_;
+    phi_1745_ = _e180;
     if _e180 {
         let _e181 = point_6;
-        param_95 = _e181;
-        let _e182 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_95));
-        phi_1692_ = _e182;
+        param_98 = _e181;
+        let _e182 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_98));
+        phi_1745_ = _e182;
     }
-    let _e184 = phi_1692_;
+    let _e184 = phi_1745_;
     if _e184 {
         let _e185 = brightness_1;
         return Guess(0f, vec2<f32>(0f, _e185));
     }
     let _e188 = point_6;
-    param_96 = _e188;
-    let _e189 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
+    param_99 = _e188;
+    let _e189 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_99));
     earlier_3 = _e189;
     let _e190 = point_6;
-    param_97 = _e190;
+    param_100 = _e190;
     let _e191 = earlier_3;
-    param_98 = _e191;
-    let _e192 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_97), (&param_98));
+    param_101 = _e191;
+    let _e192 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_100), (&param_101));
     trust_1 = _e192;
     let _e193 = trust_1;
     let _e194 = trust_1;
@@ -1261,25 +1276,25 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
     return vec4<f32>(_e132.x, _e132.y, _e133, 0f);
 }
 
-fn unlikeness_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
+fn unlikeness_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var place_6: vec2<f32>;
-    var param_99: vec2<i32>;
+    var param_102: vec2<i32>;
     var own: vec3<f32>;
-    var param_100: vec2<i32>;
+    var param_103: vec2<i32>;
     var there_4: vec3<f32>;
     var share_2: f32;
-    var param_101: f32;
+    var param_104: f32;
 
     let _e122 = picture_corner;
-    let _e124 = (*texel_8);
-    param_99 = _e124;
-    let _e125 = uv_of_u0028_vi2_u003b((&param_99));
+    let _e124 = (*texel_9);
+    param_102 = _e124;
+    let _e125 = uv_of_u0028_vi2_u003b((&param_102));
     let _e126 = picture_size;
     let _e129 = picture_size;
     place_6 = (vec2<f32>(_e122) + clamp((_e125 * vec2<f32>(_e126)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e129) - vec2(0.502f))));
     let _e135 = gl_FragCoord_1;
-    param_100 = vec2<i32>(_e135.xy);
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_100));
+    param_103 = vec2<i32>(_e135.xy);
+    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_103));
     own = _e138.xyz;
     let _e140 = place_6;
     let _e141 = textureDimensions(colour_image, 0i);
@@ -1291,8 +1306,8 @@ fn unlikeness_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
     let _e153 = there_4;
     share_2 = (length((_e147 - _e148)) / ((length(_e151) + length(_e153)) + 0.0001f));
     let _e158 = share_2;
-    param_101 = _e158;
-    let _e159 = is_finite_u0028_f1_u003b((&param_101));
+    param_104 = _e158;
+    let _e159 = is_finite_u0028_f1_u003b((&param_104));
     let _e160 = share_2;
     return select(1f, _e160, _e159);
 }
@@ -1309,69 +1324,69 @@ fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_102: vec2<f32>;
+    var param_105: vec2<f32>;
 
     let _e116 = (*velocity_2);
-    param_102 = _e116;
-    let _e117 = squared_length_u0028_vf2_u003b((&param_102));
+    param_105 = _e116;
+    let _e117 = squared_length_u0028_vf2_u003b((&param_105));
     return _e117;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_103: vec2<f32>;
-    var param_104: vec2<f32>;
-    var param_105: vec2<f32>;
     var param_106: vec2<f32>;
-    var param_107: vec4<f32>;
-    var param_108: vec4<f32>;
-    var param_109: f32;
-    var phi_1847_: bool;
+    var param_107: vec2<f32>;
+    var param_108: vec2<f32>;
+    var param_109: vec2<f32>;
+    var param_110: vec4<f32>;
+    var param_111: vec4<f32>;
+    var param_112: f32;
+    var phi_1900_: bool;
 
     let _e126 = render_size[0u];
     let _e129 = picture_size[0u];
     texels_per_px = (f32(_e126) / f32(_e129));
     let _e132 = (*a_2);
-    param_103 = _e132;
-    let _e133 = size_squared_u0028_vf2_u003b((&param_103));
+    param_106 = _e132;
+    let _e133 = size_squared_u0028_vf2_u003b((&param_106));
     let _e135 = (*b_2);
-    param_104 = _e135;
-    let _e136 = size_squared_u0028_vf2_u003b((&param_104));
+    param_107 = _e135;
+    let _e136 = size_squared_u0028_vf2_u003b((&param_107));
     both_or_neither = ((_e133 > 0.000001f) == (_e136 > 0.000001f));
     let _e139 = both_or_neither;
-    phi_1847_ = _e139;
+    phi_1900_ = _e139;
     if _e139 {
         let _e140 = (*a_2);
-        param_105 = _e140;
-        let _e141 = offsets_of_u0028_vf2_u003b((&param_105));
+        param_108 = _e140;
+        let _e141 = offsets_of_u0028_vf2_u003b((&param_108));
         let _e142 = texels_per_px;
         let _e144 = (*b_2);
-        param_106 = _e144;
-        let _e145 = offsets_of_u0028_vf2_u003b((&param_106));
+        param_109 = _e144;
+        let _e145 = offsets_of_u0028_vf2_u003b((&param_109));
         let _e146 = texels_per_px;
-        param_107 = (_e141 * _e142);
-        param_108 = (_e145 * _e146);
-        param_109 = 0.12f;
-        let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_107), (&param_108), (&param_109));
-        phi_1847_ = _e148;
+        param_110 = (_e141 * _e142);
+        param_111 = (_e145 * _e146);
+        param_112 = 0.12f;
+        let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_110), (&param_111), (&param_112));
+        phi_1900_ = _e148;
     }
-    let _e150 = phi_1847_;
+    let _e150 = phi_1900_;
     return _e150;
 }
 
-fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
+fn mask_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_110: vec2<i32>;
+    var param_113: vec2<i32>;
     var local_19: vec2<i32>;
-    var param_111: vec2<i32>;
+    var param_114: vec2<i32>;
 
     let _e120 = textureDimensions(mask_image, 0i);
     size_2 = vec2<i32>(_e120);
-    let _e122 = (*texel_9);
-    param_110 = _e122;
-    let _e123 = uv_of_u0028_vi2_u003b((&param_110));
+    let _e122 = (*texel_10);
+    param_113 = _e122;
+    let _e123 = uv_of_u0028_vi2_u003b((&param_113));
     let _e124 = size_2;
     let _e128 = size_2;
     stretched = clamp(vec2<i32>((_e123 * vec2<f32>(_e124))), vec2<i32>(0i, 0i), (_e128 - vec2(1i)));
@@ -1381,31 +1396,31 @@ fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
         local_19 = _e133;
     } else {
         let _e134 = render_corner;
-        let _e135 = (*texel_9);
+        let _e135 = (*texel_10);
         local_19 = (_e134 + _e135);
     }
     let _e137 = local_19;
-    param_111 = _e137;
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_111));
+    param_114 = _e137;
+    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_114));
     return _e138.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_112: vec4<f32>;
-    var param_113: mat3x4<f32>;
+    var param_115: vec4<f32>;
+    var param_116: mat3x4<f32>;
     var is_flat: bool;
     var local_20: vec2<f32>;
-    var param_114: vec4<f32>;
-    var param_115: mat3x4<f32>;
+    var param_117: vec4<f32>;
+    var param_118: mat3x4<f32>;
 
     let _e122 = (*uv_1);
     let _e125 = ((_e122 * 2f) - vec2(1f));
     let _e127 = unnamed.sky_depth;
-    param_112 = vec4<f32>(_e125.x, _e125.y, _e127, 1f);
+    param_115 = vec4<f32>(_e125.x, _e125.y, _e127, 1f);
     let _e132 = unnamed.previous_clip_from_clip;
-    param_113 = _e132;
-    let _e133 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_112), (&param_113));
+    param_116 = _e132;
+    let _e133 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
     of_sky = _e133;
     let _e136 = unnamed.previous_clip_from_clip[2];
     is_flat = all((abs(_e136.xy) < vec2<f32>(0.000001f, 0.000001f)));
@@ -1413,10 +1428,10 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     let _e142 = is_flat;
     if _e142 {
         let _e144 = unnamed.sky_depth;
-        param_114 = vec4<f32>(0f, 0f, _e144, 1f);
+        param_117 = vec4<f32>(0f, 0f, _e144, 1f);
         let _e147 = unnamed.previous_clip_from_clip;
-        param_115 = _e147;
-        let _e148 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_114), (&param_115));
+        param_118 = _e147;
+        let _e148 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_117), (&param_118));
         local_20 = _e148;
     } else {
         local_20 = vec2<f32>(0f, 0f);
@@ -1425,171 +1440,217 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     return (_e141 - _e149);
 }
 
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_10: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_6: ptr<function, f32>) -> vec2<f32> {
-    var whole_1: vec2<f32>;
-    var camera_2: vec2<f32>;
-    var param_116: vec2<i32>;
-    var param_117: i32;
-    var param_118: f32;
-    var param_119: vec2<f32>;
+fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_11: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var local_21: vec2<f32>;
-    var param_120: vec2<i32>;
-    var param_121: vec2<f32>;
+    var param_119: vec2<i32>;
+    var param_120: f32;
+    var param_121: vec2<i32>;
+    var param_122: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_122: vec2<f32>;
-    var most_squared: f32;
-    var local_22: f32;
     var param_123: vec2<f32>;
+    var most_squared: f32;
+    var param_124: vec2<f32>;
     var moves_1: bool;
-    var param_124: f32;
-    var phi_867_: bool;
-    var phi_922_: bool;
-    var phi_935_: bool;
+    var param_125: f32;
+    var local_21: vec2<f32>;
+    var phi_900_: bool;
 
-    let _e135 = (*texel_10);
-    param_116 = _e135;
-    let _e136 = (*nth_sample_2);
-    param_117 = _e136;
-    let _e137 = (*depth_6);
-    param_118 = _e137;
-    let _e138 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_116), (&param_117), (&param_118), (&param_119));
-    let _e139 = param_118;
-    (*depth_6) = _e139;
-    let _e140 = param_119;
-    camera_2 = _e140;
-    whole_1 = _e138;
-    let _e141 = whole_1;
-    let _e143 = unnamed.object_amount;
-    let _e145 = needs_camera;
-    if _e145 {
-        let _e146 = camera_2;
-        let _e148 = unnamed.camera_amount;
-        let _e150 = unnamed.object_amount;
-        local_21 = (_e146 * (_e148 - _e150));
+    let _e130 = (*whole_1);
+    let _e132 = unnamed.object_amount;
+    let _e134 = (*texel_11);
+    param_119 = _e134;
+    let _e135 = (*depth_7);
+    param_120 = _e135;
+    let _e136 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_119), (&param_120));
+    let _e138 = unnamed.camera_amount;
+    let _e140 = unnamed.object_amount;
+    weighed = ((_e130 * _e132) + (_e136 * (_e138 - _e140)));
+    let _e145 = unnamed.rotation_amount;
+    if (_e145 != 1f) {
+        let _e147 = (*texel_11);
+        param_121 = _e147;
+        let _e148 = uv_of_u0028_vi2_u003b((&param_121));
+        param_122 = _e148;
+        let _e149 = turning_motion_u0028_vf2_u003b((&param_122));
+        let _e151 = unnamed.camera_amount;
+        let _e154 = unnamed.rotation_amount;
+        let _e157 = weighed;
+        weighed = (_e157 + ((_e149 * _e151) * (_e154 - 1f)));
+    }
+    let _e160 = unnamed.camera_amount;
+    let _e162 = unnamed.rotation_amount;
+    let _e166 = unnamed.object_amount;
+    most_amount = max((_e160 * max(_e162, 1f)), _e166);
+    let _e168 = weighed;
+    param_123 = _e168;
+    let _e169 = squared_length_u0028_vf2_u003b((&param_123));
+    squared = _e169;
+    let _e170 = (*whole_1);
+    let _e171 = most_amount;
+    param_124 = (_e170 * _e171);
+    let _e173 = squared_length_u0028_vf2_u003b((&param_124));
+    most_squared = _e173;
+    let _e174 = squared;
+    param_125 = _e174;
+    let _e175 = is_finite_u0028_f1_u003b((&param_125));
+    phi_900_ = _e175;
+    if _e175 {
+        let _e176 = squared;
+        let _e177 = most_squared;
+        phi_900_ = (_e176 > (0.000025f * _e177));
+    }
+    let _e181 = phi_900_;
+    moves_1 = _e181;
+    let _e182 = moves_1;
+    if _e182 {
+        let _e183 = weighed;
+        let _e184 = most_squared;
+        let _e185 = squared;
+        local_21 = (_e183 * sqrt(min((_e184 / _e185), 1f)));
     } else {
         local_21 = vec2<f32>(0f, 0f);
     }
-    let _e153 = local_21;
-    weighed = ((_e141 * _e143) + _e153);
-    let _e155 = needs_camera;
-    phi_867_ = _e155;
-    if _e155 {
-        let _e157 = unnamed.rotation_amount;
-        phi_867_ = (_e157 != 1f);
-    }
-    let _e160 = phi_867_;
-    if _e160 {
-        let _e161 = (*texel_10);
-        param_120 = _e161;
-        let _e162 = uv_of_u0028_vi2_u003b((&param_120));
-        param_121 = _e162;
-        let _e163 = turning_motion_u0028_vf2_u003b((&param_121));
-        let _e165 = unnamed.camera_amount;
-        let _e168 = unnamed.rotation_amount;
-        let _e171 = weighed;
-        weighed = (_e171 + ((_e163 * _e165) * (_e168 - 1f)));
-    }
-    let _e174 = unnamed.camera_amount;
-    let _e176 = unnamed.rotation_amount;
-    let _e180 = unnamed.object_amount;
-    most_amount = max((_e174 * max(_e176, 1f)), _e180);
-    let _e182 = weighed;
-    param_122 = _e182;
-    let _e183 = squared_length_u0028_vf2_u003b((&param_122));
-    squared = _e183;
-    let _e184 = needs_camera;
-    if _e184 {
-        let _e185 = whole_1;
-        let _e186 = most_amount;
-        param_123 = (_e185 * _e186);
-        let _e188 = squared_length_u0028_vf2_u003b((&param_123));
-        local_22 = _e188;
-    } else {
-        let _e189 = squared;
-        local_22 = _e189;
-    }
-    let _e190 = local_22;
-    most_squared = _e190;
-    let _e191 = squared;
-    param_124 = _e191;
-    let _e192 = is_finite_u0028_f1_u003b((&param_124));
-    phi_922_ = _e192;
-    if _e192 {
-        let _e193 = squared;
-        let _e194 = most_squared;
-        phi_922_ = (min(_e193, _e194) > 0.0001f);
-    }
-    let _e198 = phi_922_;
-    moves_1 = _e198;
-    let _e199 = needs_camera;
-    if _e199 {
-        let _e200 = moves_1;
-        phi_935_ = _e200;
-        if _e200 {
-            let _e201 = squared;
-            let _e202 = most_squared;
-            phi_935_ = (_e201 > (0.0001f + (0.000025f * _e202)));
-        }
-        let _e207 = phi_935_;
-        moves_1 = _e207;
-        let _e208 = most_squared;
-        let _e209 = squared;
-        let _e213 = weighed;
-        weighed = (_e213 * sqrt(min((_e208 / _e209), 1f)));
-    }
-    let _e215 = moves_1;
-    let _e216 = weighed;
-    return select(vec2<f32>(0f, 0f), _e216, vec2(_e215));
+    let _e190 = local_21;
+    return _e190;
 }
 
-fn surface_at_u0028_vi2_u003b(texel_11: ptr<function, vec2<i32>>) -> Surface {
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_12: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
+    var whole_2: vec2<f32>;
+    var param_126: vec2<i32>;
+    var param_127: i32;
+    var param_128: f32;
+    var weighed_1: vec2<f32>;
+    var param_129: vec2<f32>;
+    var param_130: vec2<i32>;
+    var param_131: f32;
+    var local_22: f32;
+    var param_132: vec2<i32>;
+    var param_133: f32;
+    var param_134: vec2<f32>;
+    var param_135: vec2<f32>;
+    var param_136: f32;
+    var param_137: vec2<f32>;
+    var phi_943_: bool;
+    var phi_944_: bool;
+    var phi_982_: bool;
+
+    let _e132 = (*texel_12);
+    param_126 = _e132;
+    let _e133 = (*nth_sample_2);
+    param_127 = _e133;
+    let _e134 = (*depth_8);
+    param_128 = _e134;
+    let _e135 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_126), (&param_127), (&param_128));
+    whole_2 = _e135;
+    let _e136 = whole_2;
+    let _e138 = unnamed.object_amount;
+    weighed_1 = (_e136 * _e138);
+    let _e140 = needs_camera;
+    phi_944_ = _e140;
+    if _e140 {
+        let _e142 = unnamed.camera_amount;
+        let _e144 = unnamed.object_amount;
+        let _e145 = (_e142 != _e144);
+        phi_943_ = _e145;
+        if !(_e145) {
+            let _e148 = unnamed.rotation_amount;
+            phi_943_ = (_e148 != 1f);
+        }
+        let _e151 = phi_943_;
+        phi_944_ = _e151;
+    }
+    let _e153 = phi_944_;
+    if _e153 {
+        let _e154 = whole_2;
+        param_129 = _e154;
+        let _e155 = (*texel_12);
+        param_130 = _e155;
+        let _e156 = (*depth_8);
+        param_131 = _e156;
+        let _e157 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
+        weighed_1 = _e157;
+    }
+    let _e158 = has_depth;
+    if _e158 {
+        let _e159 = (*depth_8);
+        local_22 = _e159;
+    } else {
+        let _e160 = whole_2;
+        let _e161 = (*texel_12);
+        param_132 = _e161;
+        let _e162 = (*depth_8);
+        param_133 = _e162;
+        let _e163 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_132), (&param_133));
+        param_134 = (_e160 - _e163);
+        let _e165 = guessed_depth_u0028_vf2_u003b((&param_134));
+        local_22 = _e165;
+    }
+    let _e166 = local_22;
+    (*depth_8) = _e166;
+    let _e167 = weighed_1;
+    param_135 = _e167;
+    let _e168 = squared_length_u0028_vf2_u003b((&param_135));
+    param_136 = _e168;
+    let _e169 = is_finite_u0028_f1_u003b((&param_136));
+    phi_982_ = _e169;
+    if _e169 {
+        let _e170 = weighed_1;
+        param_137 = _e170;
+        let _e171 = squared_length_u0028_vf2_u003b((&param_137));
+        phi_982_ = (_e171 > 0.0001f);
+    }
+    let _e174 = phi_982_;
+    let _e175 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e175, vec2(_e174));
+}
+
+fn surface_at_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
-    var depth_7: f32;
+    var depth_9: f32;
     var local_23: f32;
-    var param_125: vec2<i32>;
-    var param_126: i32;
+    var param_138: vec2<i32>;
+    var param_139: i32;
     var motion_1: vec2<f32>;
-    var param_127: vec2<i32>;
-    var param_128: i32;
-    var param_129: f32;
+    var param_140: vec2<i32>;
+    var param_141: i32;
+    var param_142: f32;
     var mask: f32;
     var local_24: f32;
-    var param_130: vec2<i32>;
+    var param_143: vec2<i32>;
     var blur_share_1: f32;
-    var param_131: f32;
+    var param_144: f32;
     var local_25: f32;
 
     nearest_sample_2 = 0i;
     let _e130 = has_depth;
     if _e130 {
-        let _e131 = (*texel_11);
-        param_125 = _e131;
-        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_125), (&param_126));
-        let _e133 = param_126;
+        let _e131 = (*texel_13);
+        param_138 = _e131;
+        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_138), (&param_139));
+        let _e133 = param_139;
         nearest_sample_2 = _e133;
         local_23 = _e132;
     } else {
         local_23 = 0f;
     }
     let _e134 = local_23;
-    depth_7 = _e134;
-    let _e135 = (*texel_11);
-    param_127 = _e135;
+    depth_9 = _e134;
+    let _e135 = (*texel_13);
+    param_140 = _e135;
     let _e136 = nearest_sample_2;
-    param_128 = _e136;
-    let _e137 = depth_7;
-    param_129 = _e137;
-    let _e138 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_127), (&param_128), (&param_129));
-    let _e139 = param_129;
-    depth_7 = _e139;
+    param_141 = _e136;
+    let _e137 = depth_9;
+    param_142 = _e137;
+    let _e138 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_140), (&param_141), (&param_142));
+    let _e139 = param_142;
+    depth_9 = _e139;
     motion_1 = _e138;
     let _e140 = has_mask;
     if _e140 {
-        let _e141 = (*texel_11);
-        param_130 = _e141;
-        let _e142 = mask_at_u0028_vi2_u003b((&param_130));
+        let _e141 = (*texel_13);
+        param_143 = _e141;
+        let _e142 = mask_at_u0028_vi2_u003b((&param_143));
         local_24 = _e142;
     } else {
         local_24 = 0f;
@@ -1597,8 +1658,8 @@ fn surface_at_u0028_vi2_u003b(texel_11: ptr<function, vec2<i32>>) -> Surface {
     let _e143 = local_24;
     mask = _e143;
     let _e144 = mask;
-    param_131 = _e144;
-    let _e145 = is_finite_u0028_f1_u003b((&param_131));
+    param_144 = _e144;
+    let _e145 = is_finite_u0028_f1_u003b((&param_144));
     if _e145 {
         let _e146 = mask;
         local_25 = (1f - clamp(_e146, 0f, 1f));
@@ -1609,15 +1670,15 @@ fn surface_at_u0028_vi2_u003b(texel_11: ptr<function, vec2<i32>>) -> Surface {
     blur_share_1 = _e149;
     let _e150 = motion_1;
     let _e151 = blur_share_1;
-    let _e153 = depth_7;
+    let _e153 = depth_9;
     let _e154 = blur_share_1;
-    let _e155 = (*texel_11);
+    let _e155 = (*texel_13);
     return Surface((_e150 * _e151), _e153, _e154, _e155);
 }
 
 fn resampled_u0028_() -> Surface {
     var place_7: vec2<f32>;
-    var param_132: vec2<f32>;
+    var param_145: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i_4: i32;
@@ -1625,28 +1686,28 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_133: vec2<i32>;
+    var param_146: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_134: vec2<f32>;
-    var param_135: vec2<f32>;
+    var param_147: vec2<f32>;
+    var param_148: vec2<f32>;
     var own_1: Surface;
     var best: f32;
     var i_5: i32;
     var score: f32;
     var local_26: f32;
-    var param_136: vec2<i32>;
+    var param_149: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
     var i_6: i32;
     var share_3: f32;
-    var param_137: vec2<f32>;
-    var param_138: vec2<f32>;
+    var param_150: vec2<f32>;
+    var param_151: vec2<f32>;
     var local_27: f32;
-    var phi_1991_: bool;
+    var phi_2044_: bool;
 
     let _e140 = gl_FragCoord_1;
-    param_132 = _e140.xy;
-    let _e142 = place_in_render_u0028_vf2_u003b((&param_132));
+    param_145 = _e140.xy;
+    let _e142 = place_in_render_u0028_vf2_u003b((&param_145));
     place_7 = (_e142 - vec2(0.5f));
     let _e145 = place_7;
     rest = fract(_e145);
@@ -1670,25 +1731,25 @@ fn resampled_u0028_() -> Surface {
             let _e173 = i_4;
             let _e174 = i_4;
             let _e176 = texels[_e174];
-            param_133 = _e176;
-            let _e177 = surface_at_u0028_vi2_u003b((&param_133));
+            param_146 = _e176;
+            let _e177 = surface_at_u0028_vi2_u003b((&param_146));
             surfaces[_e173] = _e177;
             let _e179 = i_4;
             let _e181 = shares[0u];
             let _e183 = shares[1u];
             weights[_e179] = ((_e181 * _e183) + 0.0001f);
             let _e187 = has_edge;
-            phi_1991_ = _e187;
+            phi_2044_ = _e187;
             if !(_e187) {
                 let _e189 = i_4;
                 let _e192 = surfaces[0i].motion;
-                param_134 = _e192;
+                param_147 = _e192;
                 let _e195 = surfaces[_e189].motion;
-                param_135 = _e195;
-                let _e196 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_134), (&param_135));
-                phi_1991_ = !(_e196);
+                param_148 = _e195;
+                let _e196 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_147), (&param_148));
+                phi_2044_ = !(_e196);
             }
-            let _e199 = phi_1991_;
+            let _e199 = phi_2044_;
             has_edge = _e199;
             continue;
         } else {
@@ -1712,8 +1773,8 @@ fn resampled_u0028_() -> Surface {
             if _e210 {
                 let _e211 = i_5;
                 let _e213 = texels[_e211];
-                param_136 = _e213;
-                let _e214 = unlikeness_u0028_vi2_u003b((&param_136));
+                param_149 = _e213;
+                let _e214 = unlikeness_u0028_vi2_u003b((&param_149));
                 local_26 = _e214;
             } else {
                 local_26 = 0f;
@@ -1746,10 +1807,10 @@ fn resampled_u0028_() -> Surface {
         if (_e226 < 4i) {
             let _e228 = i_6;
             let _e230 = own_1.motion;
-            param_137 = _e230;
+            param_150 = _e230;
             let _e233 = surfaces[_e228].motion;
-            param_138 = _e233;
-            let _e234 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_137), (&param_138));
+            param_151 = _e233;
+            let _e234 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_150), (&param_151));
             if _e234 {
                 let _e235 = i_6;
                 let _e237 = weights[_e235];
@@ -1786,18 +1847,18 @@ fn resampled_u0028_() -> Surface {
 }
 
 fn main_1() {
-    var param_139: u32;
-    var param_140: u32;
-    var param_141: u32;
-    var param_142: u32;
+    var param_152: u32;
+    var param_153: u32;
+    var param_154: u32;
+    var param_155: u32;
     var surface: Surface;
     var local_28: Surface;
-    var param_143: vec2<i32>;
-    var param_144: vec2<f32>;
-    var param_145: f32;
+    var param_156: vec2<i32>;
+    var param_157: vec2<f32>;
+    var param_158: f32;
     var guess: Guess;
-    var param_146: vec2<i32>;
-    var param_147: vec2<f32>;
+    var param_159: vec2<i32>;
+    var param_160: vec2<f32>;
 
     block_side = REDUCTION;
     let _e126 = block_side;
@@ -1805,20 +1866,20 @@ fn main_1() {
     let _e128 = reduction;
     is_reduced = (_e128 > 1i);
     let _e132 = unnamed.render_area[0u];
-    param_139 = _e132;
-    let _e133 = halves_of_u0028_u1_u003b((&param_139));
+    param_152 = _e132;
+    let _e133 = halves_of_u0028_u1_u003b((&param_152));
     render_corner = _e133;
     let _e136 = unnamed.render_area[1u];
-    param_140 = _e136;
-    let _e137 = halves_of_u0028_u1_u003b((&param_140));
+    param_153 = _e136;
+    let _e137 = halves_of_u0028_u1_u003b((&param_153));
     render_size = _e137;
     let _e140 = unnamed.picture_area[0u];
-    param_141 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_141));
+    param_154 = _e140;
+    let _e141 = halves_of_u0028_u1_u003b((&param_154));
     picture_corner = _e141;
     let _e144 = unnamed.picture_area[1u];
-    param_142 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_142));
+    param_155 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_155));
     picture_size = _e145;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
@@ -1844,8 +1905,8 @@ fn main_1() {
     if all((_e174 == _e175)) {
         let _e178 = gl_FragCoord_1;
         let _e181 = picture_corner;
-        param_143 = (vec2<i32>(_e178.xy) - _e181);
-        let _e183 = surface_at_u0028_vi2_u003b((&param_143));
+        param_156 = (vec2<i32>(_e178.xy) - _e181);
+        let _e183 = surface_at_u0028_vi2_u003b((&param_156));
         local_28 = _e183;
     } else {
         let _e184 = resampled_u0028_();
@@ -1854,20 +1915,20 @@ fn main_1() {
     let _e185 = local_28;
     surface = _e185;
     let _e187 = surface.motion;
-    param_144 = _e187;
+    param_157 = _e187;
     let _e189 = surface.blur_share;
-    param_145 = _e189;
-    let _e190 = texel_of_u0028_vf2_u003b_f1_u003b((&param_144), (&param_145));
+    param_158 = _e189;
+    let _e190 = texel_of_u0028_vf2_u003b_f1_u003b((&param_157), (&param_158));
     motion_target = _e190;
     let _e192 = surface.depth;
     depth_target = _e192;
     let _e193 = guesses_jumps;
     if _e193 {
         let _e195 = surface.texel;
-        param_146 = _e195;
+        param_159 = _e195;
         let _e197 = surface.motion;
-        param_147 = _e197;
-        let _e198 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_146), (&param_147));
+        param_160 = _e197;
+        let _e198 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_159), (&param_160));
         guess = _e198;
         let _e199 = motion_target;
         let _e202 = guess.trust;

@@ -262,9 +262,9 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var local_5: vec2<f32>;
     var param_19: u32;
     var param_20: vec2<i32>;
-    var phi_1472_: bool;
-    var phi_1474_: bool;
-    var phi_1525_: bool;
+    var phi_1484_: bool;
+    var phi_1486_: bool;
+    var phi_1537_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
@@ -296,12 +296,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
             let _e166 = i;
             if (_e166 < 4i) {
                 let _e168 = is_new;
-                phi_1474_ = _e168;
+                phi_1486_ = _e168;
                 if _e168 {
                     let _e169 = i;
                     let _e170 = count;
                     let _e171 = (_e169 < _e170);
-                    phi_1472_ = _e171;
+                    phi_1484_ = _e171;
                     if _e171 {
                         let _e172 = i;
                         let _e173 = ranking_1;
@@ -313,12 +313,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
                         param_17 = _e177;
                         param_18 = _e174;
                         let _e178 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-                        phi_1472_ = _e178;
+                        phi_1484_ = _e178;
                     }
-                    let _e180 = phi_1472_;
-                    phi_1474_ = !(_e180);
+                    let _e180 = phi_1484_;
+                    phi_1486_ = !(_e180);
                 }
-                let _e183 = phi_1474_;
+                let _e183 = phi_1486_;
                 is_new = _e183;
                 let _e184 = i;
                 let _e185 = i;
@@ -361,12 +361,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
             let _e213 = (_e212 + 1i);
             ranking_1 = _e213;
             let _e214 = (_e213 < 8i);
-            phi_1525_ = _e214;
+            phi_1537_ = _e214;
             if _e214 {
                 let _e216 = (*by_direction)[0u];
-                phi_1525_ = (_e216 != 0u);
+                phi_1537_ = (_e216 != 0u);
             }
-            let _e219 = phi_1525_;
+            let _e219 = phi_1537_;
             break if !(_e219);
         }
     }
@@ -379,31 +379,34 @@ fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduc
     if SHARES_TILE {
         let _e125 = (*reduction);
         first = (4i * _e125);
-        let _e127 = first;
-        let _e130 = (*found)[0u];
-        let _e131 = atomicMax((&maxima[_e127]), _e130);
-        let _e132 = first;
-        let _e136 = (*found)[1u];
-        let _e137 = atomicMax((&maxima[(_e132 + 1i)]), _e136);
-        let _e138 = first;
-        let _e142 = (*found)[2u];
-        let _e143 = atomicMax((&maxima[(_e138 + 2i)]), _e142);
-        let _e144 = first;
-        let _e148 = (*found)[3u];
-        let _e149 = atomicMax((&maxima[(_e144 + 3i)]), _e148);
+        let _e127 = (*found);
+        if any((_e127 != vec4<u32>(0u, 0u, 0u, 0u))) {
+            let _e130 = first;
+            let _e133 = (*found)[0u];
+            let _e134 = atomicMax((&maxima[_e130]), _e133);
+            let _e135 = first;
+            let _e139 = (*found)[1u];
+            let _e140 = atomicMax((&maxima[(_e135 + 1i)]), _e139);
+            let _e141 = first;
+            let _e145 = (*found)[2u];
+            let _e146 = atomicMax((&maxima[(_e141 + 2i)]), _e145);
+            let _e147 = first;
+            let _e151 = (*found)[3u];
+            let _e152 = atomicMax((&maxima[(_e147 + 3i)]), _e151);
+        }
         workgroupBarrier();
-        let _e150 = first;
-        let _e152 = atomicLoad((&maxima[_e150]));
         let _e153 = first;
-        let _e156 = atomicLoad((&maxima[(_e153 + 1i)]));
-        let _e157 = first;
-        let _e160 = atomicLoad((&maxima[(_e157 + 2i)]));
-        let _e161 = first;
-        let _e164 = atomicLoad((&maxima[(_e161 + 3i)]));
-        (*found) = vec4<u32>(_e152, _e156, _e160, _e164);
+        let _e155 = atomicLoad((&maxima[_e153]));
+        let _e156 = first;
+        let _e159 = atomicLoad((&maxima[(_e156 + 1i)]));
+        let _e160 = first;
+        let _e163 = atomicLoad((&maxima[(_e160 + 2i)]));
+        let _e164 = first;
+        let _e167 = atomicLoad((&maxima[(_e164 + 3i)]));
+        (*found) = vec4<u32>(_e155, _e159, _e163, _e167);
     }
-    let _e166 = (*found);
-    return _e166;
+    let _e169 = (*found);
+    return _e169;
 }
 
 fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_2: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
@@ -577,7 +580,7 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
     var param_43: i32;
     var param_44: vec4<u32>;
     var param_45: i32;
-    var phi_1338_: bool;
+    var phi_1350_: bool;
 
     let _e156 = layer_4;
     spacing_1 = select(1i, 2i, (_e156 == 1i));
@@ -628,13 +631,13 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
         let _e201 = ends_4;
         param_35 = _e201;
         let _e202 = moves_u0028_vf4_u003b((&param_35));
-        phi_1338_ = _e202;
+        phi_1350_ = _e202;
         if _e202 {
             let _e203 = pixel_6;
             let _e204 = last_1;
-            phi_1338_ = all((_e203 <= _e204));
+            phi_1350_ = all((_e203 <= _e204));
         }
-        let _e208 = phi_1338_;
+        let _e208 = phi_1350_;
         counts = _e208;
         let _e209 = (*by_direction_2);
         let _e210 = counts;
@@ -756,7 +759,7 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var param_57: vec4<u32>;
     var param_58: i32;
     var range: vec3<f32>;
-    var phi_1118_: bool;
+    var phi_1123_: bool;
 
     let _e149 = (*is_wanted);
     let _e150 = has_hidden_layer;
@@ -778,16 +781,16 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
         let _e170 = last_2;
         is_inside = all((_e169 <= _e170));
         let _e173 = is_inside;
-        phi_1118_ = _e173;
+        phi_1123_ = _e173;
         if _e173 {
             let _e175 = colour[0u];
             let _e177 = colour[1u];
             let _e180 = colour[2u];
             param_48 = ((_e175 + _e177) + _e180);
             let _e182 = is_finite_u0028_f1_u003b((&param_48));
-            phi_1118_ = _e182;
+            phi_1123_ = _e182;
         }
-        let _e184 = phi_1118_;
+        let _e184 = phi_1123_;
         counts_1 = _e184;
         let _e185 = counts_1;
         if _e185 {
@@ -850,26 +853,27 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     let _e221 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
     brightest = bitcast<vec3<f32>>(_e221.xyz);
     let _e224 = darkest;
-    let _e226 = ~(bitcast<vec3<u32>>(_e224));
-    let _e227 = inverted_nearness;
-    param_57 = vec4<u32>(_e226.x, _e226.y, _e226.z, _e227);
+    let _e228 = darkest[0u];
+    let _e232 = (~(bitcast<vec3<u32>>(_e224)) * vec3(select(0u, 1u, (_e228 < 100000000000000000000000000000f))));
+    let _e233 = inverted_nearness;
+    param_57 = vec4<u32>(_e232.x, _e232.y, _e232.z, _e233);
     param_58 = 3i;
-    let _e232 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
-    least = ~(_e232);
-    let _e234 = least;
-    let _e237 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e234.xyz), _e237);
-    let _e240 = least[3u];
-    (*farthest) = _e240;
-    let _e241 = brightest;
-    let _e245 = darkest;
-    let _e250 = brightest;
-    let _e251 = darkest;
-    range = max((sqrt(min(_e241, vec3(1f))) - sqrt(min(_e245, vec3(1f)))), (_e250 - _e251));
-    let _e255 = range[0u];
-    let _e257 = range[1u];
-    let _e259 = range[2u];
-    return max(_e255, max(_e257, _e259));
+    let _e238 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
+    least = ~(_e238);
+    let _e240 = least;
+    let _e242 = brightest;
+    darkest = bitcast<vec3<f32>>(min(_e240.xyz, bitcast<vec3<u32>>(_e242)));
+    let _e247 = least[3u];
+    (*farthest) = _e247;
+    let _e248 = brightest;
+    let _e252 = darkest;
+    let _e257 = brightest;
+    let _e258 = darkest;
+    range = max((sqrt(min(_e248, vec3(1f))) - sqrt(min(_e252, vec3(1f)))), (_e257 - _e258));
+    let _e262 = range[0u];
+    let _e264 = range[1u];
+    let _e266 = range[2u];
+    return max(_e262, max(_e264, _e266));
 }
 
 fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
@@ -880,38 +884,38 @@ fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
     var param_61: vec4<f32>;
     var param_62: f32;
     var param_63: vec4<f32>;
-    var phi_721_: bool;
-    var phi_737_: bool;
-    var phi_738_: bool;
+    var phi_726_: bool;
+    var phi_742_: bool;
+    var phi_743_: bool;
 
     let _e130 = is_reduced;
-    phi_721_ = _e130;
+    phi_726_ = _e130;
     if _e130 {
         let _e131 = (*ends_5);
         param_59 = _e131;
         param_60 = 0.02f;
         let _e132 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_59), (&param_60));
-        phi_721_ = _e132;
+        phi_726_ = _e132;
     }
-    let _e134 = phi_721_;
+    let _e134 = phi_726_;
     has_any = _e134;
     let _e135 = has_any;
-    phi_738_ = _e135;
+    phi_743_ = _e135;
     if _e135 {
         let _e136 = (*ends_5);
         param_61 = _e136;
         param_62 = 2f;
         let _e137 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_61), (&param_62));
         let _e138 = !(_e137);
-        phi_737_ = _e138;
+        phi_742_ = _e138;
         if !(_e138) {
             let _e141 = unnamed.reach_px;
-            phi_737_ = (_e141 < 2f);
+            phi_742_ = (_e141 < 2f);
         }
-        let _e144 = phi_737_;
-        phi_738_ = _e144;
+        let _e144 = phi_742_;
+        phi_743_ = _e144;
     }
-    let _e146 = phi_738_;
+    let _e146 = phi_743_;
     is_slow = _e146;
     let _e147 = has_any;
     let _e149 = (*ends_5);

@@ -255,9 +255,9 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
     var local_4: vec2<f32>;
     var param_20: u32;
     var param_21: vec2<i32>;
-    var phi_1448_: bool;
-    var phi_1450_: bool;
-    var phi_1501_: bool;
+    var phi_1460_: bool;
+    var phi_1462_: bool;
+    var phi_1513_: bool;
 
     kept = array<vec2<f32>, 4>(vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f), vec2<f32>(100000000000000000000000000000f, 100000000000000000000000000000f));
     count = 0i;
@@ -289,12 +289,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
             let _e164 = i;
             if (_e164 < 4i) {
                 let _e166 = is_new;
-                phi_1450_ = _e166;
+                phi_1462_ = _e166;
                 if _e166 {
                     let _e167 = i;
                     let _e168 = count;
                     let _e169 = (_e167 < _e168);
-                    phi_1448_ = _e169;
+                    phi_1460_ = _e169;
                     if _e169 {
                         let _e170 = i;
                         let _e171 = ranking_1;
@@ -306,12 +306,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
                         param_18 = _e175;
                         param_19 = _e172;
                         let _e176 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_17), (&param_18), (&param_19));
-                        phi_1448_ = _e176;
+                        phi_1460_ = _e176;
                     }
-                    let _e178 = phi_1448_;
-                    phi_1450_ = !(_e178);
+                    let _e178 = phi_1460_;
+                    phi_1462_ = !(_e178);
                 }
-                let _e181 = phi_1450_;
+                let _e181 = phi_1462_;
                 is_new = _e181;
                 let _e182 = i;
                 let _e183 = i;
@@ -354,12 +354,12 @@ fn store_movers_u0028_i1_u003b_vu4_u003b_vu4_u003b(index: ptr<function, i32>, by
             let _e211 = (_e210 + 1i);
             ranking_1 = _e211;
             let _e212 = (_e211 < 8i);
-            phi_1501_ = _e212;
+            phi_1513_ = _e212;
             if _e212 {
                 let _e214 = (*by_direction)[0u];
-                phi_1501_ = (_e214 != 0u);
+                phi_1513_ = (_e214 != 0u);
             }
-            let _e217 = phi_1501_;
+            let _e217 = phi_1513_;
             break if !(_e217);
         }
     }
@@ -372,31 +372,34 @@ fn max_over_tile_u0028_vu4_u003b_i1_u003b(found: ptr<function, vec4<u32>>, reduc
     if SHARES_TILE {
         let _e123 = (*reduction);
         first = (4i * _e123);
-        let _e125 = first;
-        let _e128 = (*found)[0u];
-        let _e129 = atomicMax((&maxima[_e125]), _e128);
-        let _e130 = first;
-        let _e134 = (*found)[1u];
-        let _e135 = atomicMax((&maxima[(_e130 + 1i)]), _e134);
-        let _e136 = first;
-        let _e140 = (*found)[2u];
-        let _e141 = atomicMax((&maxima[(_e136 + 2i)]), _e140);
-        let _e142 = first;
-        let _e146 = (*found)[3u];
-        let _e147 = atomicMax((&maxima[(_e142 + 3i)]), _e146);
+        let _e125 = (*found);
+        if any((_e125 != vec4<u32>(0u, 0u, 0u, 0u))) {
+            let _e128 = first;
+            let _e131 = (*found)[0u];
+            let _e132 = atomicMax((&maxima[_e128]), _e131);
+            let _e133 = first;
+            let _e137 = (*found)[1u];
+            let _e138 = atomicMax((&maxima[(_e133 + 1i)]), _e137);
+            let _e139 = first;
+            let _e143 = (*found)[2u];
+            let _e144 = atomicMax((&maxima[(_e139 + 2i)]), _e143);
+            let _e145 = first;
+            let _e149 = (*found)[3u];
+            let _e150 = atomicMax((&maxima[(_e145 + 3i)]), _e149);
+        }
         workgroupBarrier();
-        let _e148 = first;
-        let _e150 = atomicLoad((&maxima[_e148]));
         let _e151 = first;
-        let _e154 = atomicLoad((&maxima[(_e151 + 1i)]));
-        let _e155 = first;
-        let _e158 = atomicLoad((&maxima[(_e155 + 2i)]));
-        let _e159 = first;
-        let _e162 = atomicLoad((&maxima[(_e159 + 3i)]));
-        (*found) = vec4<u32>(_e150, _e154, _e158, _e162);
+        let _e153 = atomicLoad((&maxima[_e151]));
+        let _e154 = first;
+        let _e157 = atomicLoad((&maxima[(_e154 + 1i)]));
+        let _e158 = first;
+        let _e161 = atomicLoad((&maxima[(_e158 + 2i)]));
+        let _e162 = first;
+        let _e165 = atomicLoad((&maxima[(_e162 + 3i)]));
+        (*found) = vec4<u32>(_e153, _e157, _e161, _e165);
     }
-    let _e164 = (*found);
-    return _e164;
+    let _e167 = (*found);
+    return _e167;
 }
 
 fn advance_u0028_vi2_u003b_vi2_u003b_vi2_u003b_i1_u003b(pixel_3: ptr<function, vec2<i32>>, first_1: ptr<function, vec2<i32>>, last: ptr<function, vec2<i32>>, spacing: ptr<function, i32>) -> bool {
@@ -552,7 +555,7 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
     var param_43: i32;
     var param_44: vec4<u32>;
     var param_45: i32;
-    var phi_1315_: bool;
+    var phi_1327_: bool;
 
     let _e154 = layer_4;
     spacing_1 = select(1i, 2i, (_e154 == 1i));
@@ -603,13 +606,13 @@ fn rank_pixels_u0028_b1_u003b_vu4_u003b_vu4_u003b_u1_u003b(has_edge: ptr<functio
         let _e199 = ends_4;
         param_35 = _e199;
         let _e200 = moves_u0028_vf4_u003b((&param_35));
-        phi_1315_ = _e200;
+        phi_1327_ = _e200;
         if _e200 {
             let _e201 = pixel_6;
             let _e202 = last_1;
-            phi_1315_ = all((_e201 <= _e202));
+            phi_1327_ = all((_e201 <= _e202));
         }
-        let _e206 = phi_1315_;
+        let _e206 = phi_1327_;
         counts = _e206;
         let _e207 = (*by_direction_2);
         let _e208 = counts;
@@ -731,7 +734,7 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     var param_57: vec4<u32>;
     var param_58: i32;
     var range: vec3<f32>;
-    var phi_1095_: bool;
+    var phi_1100_: bool;
 
     let _e147 = (*is_wanted);
     let _e148 = has_hidden_layer;
@@ -753,16 +756,16 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
         let _e168 = last_2;
         is_inside = all((_e167 <= _e168));
         let _e171 = is_inside;
-        phi_1095_ = _e171;
+        phi_1100_ = _e171;
         if _e171 {
             let _e173 = colour[0u];
             let _e175 = colour[1u];
             let _e178 = colour[2u];
             param_48 = ((_e173 + _e175) + _e178);
             let _e180 = is_finite_u0028_f1_u003b((&param_48));
-            phi_1095_ = _e180;
+            phi_1100_ = _e180;
         }
-        let _e182 = phi_1095_;
+        let _e182 = phi_1100_;
         counts_1 = _e182;
         let _e183 = counts_1;
         if _e183 {
@@ -825,26 +828,27 @@ fn find_contrast_u0028_b1_u003b_u1_u003b(is_wanted: ptr<function, bool>, farthes
     let _e219 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_55), (&param_56));
     brightest = bitcast<vec3<f32>>(_e219.xyz);
     let _e222 = darkest;
-    let _e224 = ~(bitcast<vec3<u32>>(_e222));
-    let _e225 = inverted_nearness;
-    param_57 = vec4<u32>(_e224.x, _e224.y, _e224.z, _e225);
+    let _e226 = darkest[0u];
+    let _e230 = (~(bitcast<vec3<u32>>(_e222)) * vec3(select(0u, 1u, (_e226 < 100000000000000000000000000000f))));
+    let _e231 = inverted_nearness;
+    param_57 = vec4<u32>(_e230.x, _e230.y, _e230.z, _e231);
     param_58 = 3i;
-    let _e230 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
-    least = ~(_e230);
-    let _e232 = least;
-    let _e235 = brightest;
-    darkest = min(bitcast<vec3<f32>>(_e232.xyz), _e235);
-    let _e238 = least[3u];
-    (*farthest) = _e238;
-    let _e239 = brightest;
-    let _e243 = darkest;
-    let _e248 = brightest;
-    let _e249 = darkest;
-    range = max((sqrt(min(_e239, vec3(1f))) - sqrt(min(_e243, vec3(1f)))), (_e248 - _e249));
-    let _e253 = range[0u];
-    let _e255 = range[1u];
-    let _e257 = range[2u];
-    return max(_e253, max(_e255, _e257));
+    let _e236 = max_over_tile_u0028_vu4_u003b_i1_u003b((&param_57), (&param_58));
+    least = ~(_e236);
+    let _e238 = least;
+    let _e240 = brightest;
+    darkest = bitcast<vec3<f32>>(min(_e238.xyz, bitcast<vec3<u32>>(_e240)));
+    let _e245 = least[3u];
+    (*farthest) = _e245;
+    let _e246 = brightest;
+    let _e250 = darkest;
+    let _e255 = brightest;
+    let _e256 = darkest;
+    range = max((sqrt(min(_e246, vec3(1f))) - sqrt(min(_e250, vec3(1f)))), (_e255 - _e256));
+    let _e260 = range[0u];
+    let _e262 = range[1u];
+    let _e264 = range[2u];
+    return max(_e260, max(_e262, _e264));
 }
 
 fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
@@ -855,38 +859,38 @@ fn motion_kinds_u0028_vf4_u003b(ends_5: ptr<function, vec4<f32>>) -> u32 {
     var param_61: vec4<f32>;
     var param_62: f32;
     var param_63: vec4<f32>;
-    var phi_698_: bool;
-    var phi_714_: bool;
-    var phi_715_: bool;
+    var phi_703_: bool;
+    var phi_719_: bool;
+    var phi_720_: bool;
 
     let _e128 = is_reduced;
-    phi_698_ = _e128;
+    phi_703_ = _e128;
     if _e128 {
         let _e129 = (*ends_5);
         param_59 = _e129;
         param_60 = 0.02f;
         let _e130 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_59), (&param_60));
-        phi_698_ = _e130;
+        phi_703_ = _e130;
     }
-    let _e132 = phi_698_;
+    let _e132 = phi_703_;
     has_any = _e132;
     let _e133 = has_any;
-    phi_715_ = _e133;
+    phi_720_ = _e133;
     if _e133 {
         let _e134 = (*ends_5);
         param_61 = _e134;
         param_62 = 2f;
         let _e135 = goes_beyond_u0028_vf4_u003b_f1_u003b((&param_61), (&param_62));
         let _e136 = !(_e135);
-        phi_714_ = _e136;
+        phi_719_ = _e136;
         if !(_e136) {
             let _e139 = unnamed.reach_px;
-            phi_714_ = (_e139 < 2f);
+            phi_719_ = (_e139 < 2f);
         }
-        let _e142 = phi_714_;
-        phi_715_ = _e142;
+        let _e142 = phi_719_;
+        phi_720_ = _e142;
     }
-    let _e144 = phi_715_;
+    let _e144 = phi_720_;
     is_slow = _e144;
     let _e145 = has_any;
     let _e147 = (*ends_5);

@@ -176,81 +176,13 @@ fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     return _e139;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e130 = (*value);
-    let _e132 = (*limit);
-    return (bitcast<u32>(_e130) < bitcast<u32>(_e132));
-}
-
-fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
-    var is_sound: bool;
-    var param_3: f32;
-    var param_4: f32;
-    var param_5: f32;
-    var param_6: f32;
-    var differs: bool;
-    var phi_729_: bool;
-
-    let _e136 = (*stored)[0u];
-    param_3 = abs(_e136);
-    param_4 = 65504f;
-    let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_3), (&param_4));
-    phi_729_ = _e138;
-    if _e138 {
-        let _e140 = (*stored)[1u];
-        param_5 = abs(_e140);
-        param_6 = 65504f;
-        let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_5), (&param_6));
-        phi_729_ = _e142;
-    }
-    let _e144 = phi_729_;
-    is_sound = _e144;
-    let _e145 = (*stored);
-    let _e147 = unnamed.unwritten_velocity;
-    let _e151 = unnamed.unwritten_velocity;
-    differs = any((abs((_e145 - _e147)) > (abs(_e151) * 0.002f)));
-    let _e156 = is_sound;
-    let _e157 = differs;
-    return (_e156 && _e157);
-}
-
-fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_630_: bool;
-
-    let _e129 = has_depth;
-    phi_630_ = _e129;
-    if _e129 {
-        let _e130 = (*depth_1);
-        let _e131 = reversed_depth;
-        phi_630_ = (_e130 == select(1f, 0f, _e131));
-    }
-    let _e135 = phi_630_;
-    return _e135;
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e130 = (*pixel);
-    let _e131 = textureLoad(image, _e130, 0i);
-    return _e131;
-}
-
-fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_1: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    var param_7: vec2<i32>;
-
-    let _e131 = render_corner;
-    let _e132 = (*texel_1);
-    param_7 = (_e131 + _e132);
-    let _e134 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_7));
-    return _e134.xy;
-}
-
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
     var heading: vec2<f32>;
     var w: f32;
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_607_: bool;
+    var phi_616_: bool;
 
     let _e135 = (*clip_then);
     let _e137 = (*clip_now);
@@ -269,12 +201,12 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     size = bitcast<u32>(dot(_e164, _e165));
     let _e168 = size;
     let _e170 = (_e168 > bitcast<u32>(0.000000000001f));
-    phi_607_ = _e170;
+    phi_616_ = _e170;
     if _e170 {
         let _e171 = size;
-        phi_607_ = (_e171 < bitcast<u32>(1000000000000000000000000000000f));
+        phi_616_ = (_e171 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e175 = phi_607_;
+    let _e175 = phi_616_;
     moves = _e175;
     let _e176 = moves;
     let _e177 = offset_uv;
@@ -282,40 +214,54 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param_8: vec4<f32>;
-    var param_9: vec4<f32>;
+    var param_3: vec4<f32>;
+    var param_4: vec4<f32>;
 
     let _e132 = (*clip_now_1);
-    param_8 = _e132;
+    param_3 = _e132;
     let _e133 = (*clip_previous);
-    param_9 = _e133;
-    let _e134 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_8), (&param_9));
+    param_4 = _e133;
+    let _e134 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
     return (vec2<f32>(0f, 0f) - _e134);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
-    var param_10: vec4<f32>;
-    var param_11: vec4<f32>;
+    var param_5: vec4<f32>;
+    var param_6: vec4<f32>;
 
     let _e132 = (*clip);
     let _e133 = (*reprojection);
     let _e135 = (*clip);
-    param_10 = _e135;
-    param_11 = (_e132 * _e133).xyzz;
-    let _e137 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_10), (&param_11));
+    param_5 = _e135;
+    param_6 = (_e132 * _e133).xyzz;
+    let _e137 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_5), (&param_6));
     let _e138 = picture_size;
     return (_e137 * vec2<f32>(_e138));
 }
 
+fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
+    var phi_639_: bool;
+
+    let _e129 = has_depth;
+    phi_639_ = _e129;
+    if _e129 {
+        let _e130 = (*depth_1);
+        let _e131 = reversed_depth;
+        phi_639_ = (_e130 == select(1f, 0f, _e131));
+    }
+    let _e135 = phi_639_;
+    return _e135;
+}
+
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
-    var param_12: f32;
+    var param_7: f32;
     var local_2: f32;
 
     let _e132 = (*uv);
     let _e135 = ((_e132 * 2f) - vec2(1f));
     let _e136 = (*depth_2);
-    param_12 = _e136;
-    let _e137 = is_sky_u0028_f1_u003b((&param_12));
+    param_7 = _e136;
+    let _e137 = is_sky_u0028_f1_u003b((&param_7));
     if _e137 {
         let _e139 = unnamed.sky_depth;
         local_2 = _e139;
@@ -327,12 +273,82 @@ fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<f
     return vec4<f32>(_e135.x, _e135.y, _e141, 1f);
 }
 
-fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_3: ptr<function, f32>, camera: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var param_13: vec2<i32>;
-    var param_14: vec2<f32>;
+fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
+    var param_8: vec2<i32>;
+    var param_9: vec2<f32>;
+    var param_10: f32;
+    var param_11: vec4<f32>;
+    var param_12: mat3x4<f32>;
+
+    let _e135 = (*texel_1);
+    param_8 = _e135;
+    let _e136 = uv_of_u0028_vi2_u003b((&param_8));
+    param_9 = _e136;
+    let _e137 = (*depth_3);
+    param_10 = _e137;
+    let _e138 = clip_of_u0028_vf2_u003b_f1_u003b((&param_9), (&param_10));
+    param_11 = _e138;
+    let _e140 = unnamed.previous_clip_from_clip;
+    param_12 = _e140;
+    let _e141 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_11), (&param_12));
+    return _e141;
+}
+
+fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e130 = (*value);
+    let _e132 = (*limit);
+    return (bitcast<u32>(_e130) < bitcast<u32>(_e132));
+}
+
+fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
+    var is_sound: bool;
+    var param_13: f32;
+    var param_14: f32;
     var param_15: f32;
-    var param_16: vec4<f32>;
-    var param_17: mat3x4<f32>;
+    var param_16: f32;
+    var differs: bool;
+    var phi_738_: bool;
+
+    let _e136 = (*stored)[0u];
+    param_13 = abs(_e136);
+    param_14 = 65504f;
+    let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    phi_738_ = _e138;
+    if _e138 {
+        let _e140 = (*stored)[1u];
+        param_15 = abs(_e140);
+        param_16 = 65504f;
+        let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
+        phi_738_ = _e142;
+    }
+    let _e144 = phi_738_;
+    is_sound = _e144;
+    let _e145 = (*stored);
+    let _e147 = unnamed.unwritten_velocity;
+    let _e151 = unnamed.unwritten_velocity;
+    differs = any((abs((_e145 - _e147)) > (abs(_e151) * 0.002f)));
+    let _e156 = is_sound;
+    let _e157 = differs;
+    return (_e156 && _e157);
+}
+
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e130 = (*pixel);
+    let _e131 = textureLoad(image, _e130, 0i);
+    return _e131;
+}
+
+fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
+    var param_17: vec2<i32>;
+
+    let _e131 = render_corner;
+    let _e132 = (*texel_2);
+    param_17 = (_e131 + _e132);
+    let _e134 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_17));
+    return _e134.xy;
+}
+
+fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
     var stored_1: vec2<f32>;
     var param_18: vec2<i32>;
     var param_19: i32;
@@ -345,99 +361,80 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b(texel_2: ptr<func
     var local_4: bool;
     var whole: vec2<f32>;
     var local_5: vec2<f32>;
-    var local_6: f32;
-    var param_22: vec2<f32>;
-    var phi_808_: bool;
+    var param_22: vec2<i32>;
+    var param_23: f32;
+    var phi_819_: bool;
 
-    let _e151 = (*texel_2);
-    param_13 = _e151;
-    let _e152 = uv_of_u0028_vi2_u003b((&param_13));
-    param_14 = _e152;
-    let _e153 = (*depth_3);
-    param_15 = _e153;
-    let _e154 = clip_of_u0028_vf2_u003b_f1_u003b((&param_14), (&param_15));
-    param_16 = _e154;
-    let _e156 = unnamed.previous_clip_from_clip;
-    param_17 = _e156;
-    let _e157 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_16), (&param_17));
-    (*camera) = _e157;
-    let _e158 = (*texel_2);
-    param_18 = _e158;
-    let _e159 = (*nth_sample_1);
-    param_19 = _e159;
-    let _e160 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
-    stored_1 = _e160;
-    let _e162 = unnamed.coverage;
-    if (_e162 != 4u) {
-        let _e165 = unnamed.coverage;
-        local_3 = _e165;
+    let _e145 = (*texel_3);
+    param_18 = _e145;
+    let _e146 = (*nth_sample_1);
+    param_19 = _e146;
+    let _e147 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
+    stored_1 = _e147;
+    let _e149 = unnamed.coverage;
+    if (_e149 != 4u) {
+        let _e152 = unnamed.coverage;
+        local_3 = _e152;
     } else {
-        let _e166 = (*depth_3);
-        param_20 = _e166;
-        let _e167 = is_sky_u0028_f1_u003b((&param_20));
-        local_3 = bitcast<u32>(select(0i, 3i, _e167));
+        let _e153 = (*depth_4);
+        param_20 = _e153;
+        let _e154 = is_sky_u0028_f1_u003b((&param_20));
+        local_3 = bitcast<u32>(select(0i, 3i, _e154));
     }
-    let _e170 = local_3;
-    covered = _e170;
-    let _e171 = covered;
-    let _e172 = (_e171 != 3u);
-    phi_808_ = _e172;
-    if _e172 {
-        let _e173 = stored_1;
-        param_21 = _e173;
-        let _e174 = is_written_u0028_vf2_u003b((&param_21));
-        phi_808_ = _e174;
+    let _e157 = local_3;
+    covered = _e157;
+    let _e158 = covered;
+    let _e159 = (_e158 != 3u);
+    phi_819_ = _e159;
+    if _e159 {
+        let _e160 = stored_1;
+        param_21 = _e160;
+        let _e161 = is_written_u0028_vf2_u003b((&param_21));
+        phi_819_ = _e161;
     }
-    let _e176 = phi_808_;
-    has_own = _e176;
-    let _e177 = has_own;
-    if _e177 {
-        let _e178 = covered;
-        local_4 = (_e178 == 2u);
+    let _e163 = phi_819_;
+    has_own = _e163;
+    let _e164 = has_own;
+    if _e164 {
+        let _e165 = covered;
+        local_4 = (_e165 == 2u);
     } else {
-        let _e180 = covered;
-        local_4 = (_e180 != 0u);
+        let _e167 = covered;
+        local_4 = (_e167 != 0u);
     }
-    let _e182 = local_4;
-    lacks_camera = _e182;
-    let _e183 = has_own;
-    if _e183 {
-        let _e184 = stored_1;
-        let _e186 = unnamed.px_from_stored;
-        let _e189 = unnamed.jitter_motion_px;
-        local_5 = ((_e184 * _e186) - _e189);
+    let _e169 = local_4;
+    lacks_camera = _e169;
+    let _e170 = has_own;
+    if _e170 {
+        let _e171 = stored_1;
+        let _e173 = unnamed.px_from_stored;
+        let _e176 = unnamed.jitter_motion_px;
+        local_5 = ((_e171 * _e173) - _e176);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e191 = local_5;
-    whole = _e191;
-    let _e192 = lacks_camera;
-    let _e193 = needs_camera;
-    let _e195 = (*camera);
-    let _e198 = whole;
-    whole = (_e198 + select(vec2<f32>(0f, 0f), _e195, vec2((_e192 && _e193))));
-    let _e200 = has_depth;
-    if _e200 {
-        let _e201 = (*depth_3);
-        local_6 = _e201;
-    } else {
-        let _e202 = whole;
-        let _e203 = (*camera);
-        param_22 = (_e202 - _e203);
-        let _e205 = guessed_depth_u0028_vf2_u003b((&param_22));
-        local_6 = _e205;
+    let _e178 = local_5;
+    whole = _e178;
+    let _e179 = needs_camera;
+    let _e180 = lacks_camera;
+    if (_e179 && _e180) {
+        let _e182 = (*texel_3);
+        param_22 = _e182;
+        let _e183 = (*depth_4);
+        param_23 = _e183;
+        let _e184 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_22), (&param_23));
+        let _e185 = whole;
+        whole = (_e185 + _e184);
     }
-    let _e206 = local_6;
-    (*depth_3) = _e206;
-    let _e207 = whole;
-    return _e207;
+    let _e187 = whole;
+    return _e187;
 }
 
-fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
+fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
     let _e131 = render_corner;
-    let _e132 = (*texel_3);
+    let _e132 = (*texel_4);
     let _e134 = textureLoad(depth_image, (_e131 + _e132), 0i);
     nearest = _e134.x;
     (*nearest_sample) = 0i;
@@ -445,57 +442,75 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_
     return _e136;
 }
 
-fn point_of_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Point {
+fn point_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Point {
     var nearest_sample_1: i32;
-    var depth_4: f32;
-    var local_7: f32;
-    var param_23: vec2<i32>;
-    var param_24: i32;
+    var depth_5: f32;
+    var local_6: f32;
+    var param_24: vec2<i32>;
+    var param_25: i32;
     var motion: vec2<f32>;
-    var camera_1: vec2<f32>;
-    var param_25: vec2<i32>;
-    var param_26: i32;
-    var param_27: f32;
-    var param_28: vec2<f32>;
+    var param_26: vec2<i32>;
+    var param_27: i32;
+    var param_28: f32;
+    var camera: vec2<f32>;
     var param_29: vec2<i32>;
     var param_30: f32;
+    var local_7: f32;
+    var param_31: vec2<f32>;
+    var param_32: vec2<i32>;
+    var param_33: f32;
 
     nearest_sample_1 = 0i;
-    let _e142 = has_depth;
-    if _e142 {
-        let _e143 = (*texel_4);
-        param_23 = _e143;
-        let _e144 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e145 = param_24;
-        nearest_sample_1 = _e145;
-        local_7 = _e144;
+    let _e145 = has_depth;
+    if _e145 {
+        let _e146 = (*texel_5);
+        param_24 = _e146;
+        let _e147 = depth_at_u0028_vi2_u003b_i1_u003b((&param_24), (&param_25));
+        let _e148 = param_25;
+        nearest_sample_1 = _e148;
+        local_6 = _e147;
     } else {
-        local_7 = 0f;
+        local_6 = 0f;
     }
-    let _e146 = local_7;
-    depth_4 = _e146;
-    let _e147 = (*texel_4);
-    param_25 = _e147;
-    let _e148 = nearest_sample_1;
-    param_26 = _e148;
-    let _e149 = depth_4;
-    param_27 = _e149;
-    let _e150 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_25), (&param_26), (&param_27), (&param_28));
-    let _e151 = param_27;
-    depth_4 = _e151;
-    let _e152 = param_28;
-    camera_1 = _e152;
-    motion = _e150;
-    let _e153 = (*texel_4);
-    param_29 = _e153;
-    let _e154 = uv_of_u0028_vi2_u003b((&param_29));
-    let _e155 = picture_size;
-    let _e158 = motion;
-    let _e159 = camera_1;
-    let _e160 = depth_4;
-    param_30 = _e160;
-    let _e161 = nearness_of_u0028_f1_u003b((&param_30));
-    return Point((_e154 * vec2<f32>(_e155)), _e158, _e159, _e161);
+    let _e149 = local_6;
+    depth_5 = _e149;
+    let _e150 = (*texel_5);
+    param_26 = _e150;
+    let _e151 = nearest_sample_1;
+    param_27 = _e151;
+    let _e152 = depth_5;
+    param_28 = _e152;
+    let _e153 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
+    motion = _e153;
+    let _e154 = (*texel_5);
+    param_29 = _e154;
+    let _e155 = depth_5;
+    param_30 = _e155;
+    let _e156 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_29), (&param_30));
+    camera = _e156;
+    let _e157 = has_depth;
+    if _e157 {
+        let _e158 = depth_5;
+        local_7 = _e158;
+    } else {
+        let _e159 = motion;
+        let _e160 = camera;
+        param_31 = (_e159 - _e160);
+        let _e162 = guessed_depth_u0028_vf2_u003b((&param_31));
+        local_7 = _e162;
+    }
+    let _e163 = local_7;
+    depth_5 = _e163;
+    let _e164 = (*texel_5);
+    param_32 = _e164;
+    let _e165 = uv_of_u0028_vi2_u003b((&param_32));
+    let _e166 = picture_size;
+    let _e169 = motion;
+    let _e170 = camera;
+    let _e171 = depth_5;
+    param_33 = _e171;
+    let _e172 = nearness_of_u0028_f1_u003b((&param_33));
+    return Point((_e165 * vec2<f32>(_e166)), _e169, _e170, _e172);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
@@ -508,9 +523,9 @@ fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32>
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
-    var texel_5: vec2<i32>;
+    var texel_6: vec2<i32>;
     var local_8: vec2<i32>;
-    var param_31: vec2<f32>;
+    var param_34: vec2<f32>;
 
     let _e132 = render_size;
     let _e133 = picture_size;
@@ -520,63 +535,63 @@ fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
         local_8 = (vec2<i32>(_e136) - _e138);
     } else {
         let _e140 = (*place_1);
-        param_31 = _e140;
-        let _e141 = place_in_render_u0028_vf2_u003b((&param_31));
+        param_34 = _e140;
+        let _e141 = place_in_render_u0028_vf2_u003b((&param_34));
         local_8 = vec2<i32>(_e141);
     }
     let _e143 = local_8;
-    texel_5 = _e143;
-    let _e144 = texel_5;
+    texel_6 = _e143;
+    let _e144 = texel_6;
     let _e145 = render_size;
     return clamp(_e144, vec2<i32>(0i, 0i), (_e145 - vec2(1i)));
 }
 
 fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
-    var param_32: vec2<f32>;
-    var param_33: vec2<i32>;
+    var param_35: vec2<f32>;
+    var param_36: vec2<i32>;
 
     let _e131 = picture_corner;
     let _e133 = (*place_2);
-    param_32 = (vec2<f32>(_e131) + _e133);
-    let _e135 = texel_at_u0028_vf2_u003b((&param_32));
-    param_33 = _e135;
-    let _e136 = point_of_u0028_vi2_u003b((&param_33));
+    param_35 = (vec2<f32>(_e131) + _e133);
+    let _e135 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e135;
+    let _e136 = point_of_u0028_vi2_u003b((&param_36));
     return _e136;
 }
 
 fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
     var cover: Point;
-    var param_34: vec2<f32>;
-    var param_35: vec2<f32>;
-    var is_nearer: bool;
-    var param_36: vec2<f32>;
     var param_37: vec2<f32>;
-    var param_38: f32;
-    var phi_1346_: bool;
+    var param_38: vec2<f32>;
+    var is_nearer: bool;
+    var param_39: vec2<f32>;
+    var param_40: vec2<f32>;
+    var param_41: f32;
+    var phi_1399_: bool;
 
     let _e138 = (*origin);
     let _e139 = (*origin);
-    param_34 = _e139;
-    let _e140 = point_at_u0028_vf2_u003b((&param_34));
-    param_35 = (_e138 + _e140.camera);
-    let _e143 = point_at_u0028_vf2_u003b((&param_35));
+    param_37 = _e139;
+    let _e140 = point_at_u0028_vf2_u003b((&param_37));
+    param_38 = (_e138 + _e140.camera);
+    let _e143 = point_at_u0028_vf2_u003b((&param_38));
     cover = _e143;
     let _e145 = (*there).nearness;
     let _e147 = cover.nearness;
     let _e150 = (*point).nearness;
     is_nearer = (min(_e145, _e147) > (1.01f * _e150));
     let _e153 = is_nearer;
-    phi_1346_ = _e153;
+    phi_1399_ = _e153;
     if _e153 {
         let _e155 = (*point).motion;
-        param_36 = _e155;
+        param_39 = _e155;
         let _e157 = cover.motion;
-        param_37 = _e157;
-        param_38 = 0.22f;
-        let _e158 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
-        phi_1346_ = !(_e158);
+        param_40 = _e157;
+        param_41 = 0.22f;
+        let _e158 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_39), (&param_40), (&param_41));
+        phi_1399_ = !(_e158);
     }
-    let _e161 = phi_1346_;
+    let _e161 = phi_1399_;
     return _e161;
 }
 
@@ -603,19 +618,19 @@ fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_39: u32;
+    var param_42: u32;
     var pixel_1: vec2<i32>;
-    var texel_6: vec2<i32>;
+    var texel_7: vec2<i32>;
     var local_10: vec2<i32>;
-    var param_40: u32;
+    var param_43: u32;
     var note: vec2<f32>;
-    var param_41: vec2<i32>;
-    var param_42: vec2<i32>;
-    var param_43: f32;
+    var param_44: vec2<i32>;
+    var param_45: vec2<i32>;
+    var param_46: f32;
 
     let _e141 = unnamed.noted_area[1u];
-    param_39 = _e141;
-    let _e142 = halves_of_u0028_u1_u003b((&param_39));
+    param_42 = _e141;
+    let _e142 = halves_of_u0028_u1_u003b((&param_42));
     size_1 = _e142;
     let _e143 = (*place_3);
     let _e144 = size_1;
@@ -629,41 +644,41 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
         local_10 = (_e156 / vec2(_e157));
     } else {
         let _e162 = unnamed.noted_area[0u];
-        param_40 = _e162;
-        let _e163 = halves_of_u0028_u1_u003b((&param_40));
+        param_43 = _e162;
+        let _e163 = halves_of_u0028_u1_u003b((&param_43));
         let _e164 = pixel_1;
         local_10 = (_e163 + _e164);
     }
     let _e166 = local_10;
-    texel_6 = _e166;
-    let _e167 = texel_6;
-    param_41 = _e167;
-    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_41));
+    texel_7 = _e166;
+    let _e167 = texel_7;
+    param_44 = _e167;
+    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_44));
     note = _e168.zw;
     let _e171 = note[0u];
     let _e174 = unnamed.time_ratio;
     let _e177 = note[0u];
     let _e180 = note[1u];
-    let _e181 = texel_6;
-    param_42 = _e181;
-    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_42));
-    param_43 = _e182.x;
-    let _e184 = nearness_of_u0028_f1_u003b((&param_43));
+    let _e181 = texel_7;
+    param_45 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_45));
+    param_46 = _e182.x;
+    let _e184 = nearness_of_u0028_f1_u003b((&param_46));
     return Noted((abs(_e171) * _e174), (_e177 < 0f), _e180, _e184);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
-    var phi_1190_: bool;
+    var phi_1243_: bool;
 
     let _e129 = (*place_4);
     let _e131 = all((_e129 >= vec2<f32>(0f, 0f)));
-    phi_1190_ = _e131;
+    phi_1243_ = _e131;
     if _e131 {
         let _e132 = (*place_4);
         let _e133 = picture_size;
-        phi_1190_ = all((_e132 < vec2<f32>(_e133)));
+        phi_1243_ = all((_e132 < vec2<f32>(_e133)));
     }
-    let _e138 = phi_1190_;
+    let _e138 = phi_1243_;
     return _e138;
 }
 
@@ -691,39 +706,39 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     var is_seen: bool;
     var trust: f32;
     var local_11: f32;
-    var param_44: Point;
-    var param_45: f32;
-    var param_46: f32;
+    var param_47: Point;
+    var param_48: f32;
+    var param_49: f32;
     var i: i32;
     var other: Point;
     var indexable: array<vec2<f32>, 8>;
     var indexable_1: array<vec2<f32>, 8>;
-    var param_47: vec2<f32>;
+    var param_50: vec2<f32>;
     var origin_1: vec2<f32>;
     var is_of_body: bool;
-    var param_48: vec2<f32>;
-    var param_49: vec2<f32>;
-    var param_50: f32;
-    var param_51: Point;
-    var param_52: Point;
-    var param_53: vec2<f32>;
-    var there_2: Noted;
-    var param_54: vec2<f32>;
+    var param_51: vec2<f32>;
+    var param_52: vec2<f32>;
+    var param_53: f32;
+    var param_54: Point;
     var param_55: Point;
-    var param_56: Point;
-    var param_57: Noted;
-    var param_58: f32;
-    var param_59: f32;
-    var param_60: Point;
-    var param_61: vec2<f32>;
-    var param_62: Noted;
-    var local_12: f32;
+    var param_56: vec2<f32>;
+    var there_2: Noted;
+    var param_57: vec2<f32>;
+    var param_58: Point;
+    var param_59: Point;
+    var param_60: Noted;
+    var param_61: f32;
+    var param_62: f32;
     var param_63: Point;
-    var param_64: f32;
-    var param_65: f32;
-    var phi_1560_: bool;
-    var phi_1567_: bool;
-    var phi_1599_: bool;
+    var param_64: vec2<f32>;
+    var param_65: Noted;
+    var local_12: f32;
+    var param_66: Point;
+    var param_67: f32;
+    var param_68: f32;
+    var phi_1613_: bool;
+    var phi_1620_: bool;
+    var phi_1652_: bool;
 
     let _e165 = (*point_3).motion;
     let _e166 = side_px;
@@ -734,12 +749,12 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     let _e176 = is_seen;
     if _e176 {
         let _e177 = (*point_3);
-        param_44 = _e177;
-        let _e178 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_44));
-        param_45 = _e178;
+        param_47 = _e177;
+        let _e178 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_47));
+        param_48 = _e178;
         let _e179 = (*earlier_1);
-        param_46 = _e179;
-        let _e180 = trust_by_u0028_f1_u003b_f1_u003b((&param_45), (&param_46));
+        param_49 = _e179;
+        let _e180 = trust_by_u0028_f1_u003b_f1_u003b((&param_48), (&param_49));
         local_11 = _e180;
     } else {
         local_11 = 0f;
@@ -761,70 +776,70 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
             let _e199 = indexable_1[_e196][1u];
             let _e201 = along[1u];
             let _e204 = along[0u];
-            param_47 = ((_e188 + (_e193 * _e192)) + (vec2<f32>(-(_e201), _e204) * _e199));
-            let _e208 = point_at_u0028_vf2_u003b((&param_47));
+            param_50 = ((_e188 + (_e193 * _e192)) + (vec2<f32>(-(_e201), _e204) * _e199));
+            let _e208 = point_at_u0028_vf2_u003b((&param_50));
             other = _e208;
             let _e210 = other.place;
             let _e212 = other.motion;
             origin_1 = (_e210 - _e212);
             let _e215 = (*point_3).motion;
-            param_48 = _e215;
+            param_51 = _e215;
             let _e217 = other.motion;
-            param_49 = _e217;
-            param_50 = 0.5f;
-            let _e218 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_48), (&param_49), (&param_50));
-            phi_1560_ = _e218;
+            param_52 = _e217;
+            param_53 = 0.5f;
+            let _e218 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_51), (&param_52), (&param_53));
+            phi_1613_ = _e218;
             if _e218 {
                 let _e219 = other;
-                param_51 = _e219;
-                let _e220 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
+                param_54 = _e219;
+                let _e220 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
                 let _e221 = (*point_3);
-                param_52 = _e221;
-                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_52));
-                phi_1560_ = (_e220 > (0.5f * _e222));
+                param_55 = _e221;
+                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_55));
+                phi_1613_ = (_e220 > (0.5f * _e222));
             }
-            let _e226 = phi_1560_;
+            let _e226 = phi_1613_;
             is_of_body = _e226;
             let _e227 = is_of_body;
-            phi_1567_ = _e227;
+            phi_1620_ = _e227;
             if _e227 {
                 let _e228 = origin_1;
-                param_53 = _e228;
-                let _e229 = is_in_picture_u0028_vf2_u003b((&param_53));
-                phi_1567_ = _e229;
+                param_56 = _e228;
+                let _e229 = is_in_picture_u0028_vf2_u003b((&param_56));
+                phi_1620_ = _e229;
             }
-            let _e231 = phi_1567_;
+            let _e231 = phi_1620_;
             if _e231 {
                 let _e232 = origin_1;
-                param_54 = _e232;
-                let _e233 = noted_at_u0028_vf2_u003b((&param_54));
+                param_57 = _e232;
+                let _e233 = noted_at_u0028_vf2_u003b((&param_57));
                 there_2 = _e233;
                 let _e234 = trust;
                 let _e235 = other;
-                param_55 = _e235;
-                let _e236 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_55));
+                param_58 = _e235;
+                let _e236 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_58));
                 let _e237 = other;
-                param_56 = _e237;
+                param_59 = _e237;
                 let _e238 = there_2;
-                param_57 = _e238;
-                let _e239 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_56), (&param_57));
-                param_58 = _e236;
-                param_59 = _e239;
-                let _e240 = trust_by_u0028_f1_u003b_f1_u003b((&param_58), (&param_59));
+                param_60 = _e238;
+                let _e239 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
+                param_61 = _e236;
+                param_62 = _e239;
+                let _e240 = trust_by_u0028_f1_u003b_f1_u003b((&param_61), (&param_62));
                 trust = max(_e234, _e240);
                 let _e242 = is_seen;
-                phi_1599_ = _e242;
+                phi_1652_ = _e242;
                 if !(_e242) {
                     let _e244 = other;
-                    param_60 = _e244;
+                    param_63 = _e244;
                     let _e245 = origin_1;
-                    param_61 = _e245;
+                    param_64 = _e245;
                     let _e246 = there_2;
-                    param_62 = _e246;
-                    let _e247 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61), (&param_62));
-                    phi_1599_ = !(_e247);
+                    param_65 = _e246;
+                    let _e247 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_63), (&param_64), (&param_65));
+                    phi_1652_ = !(_e247);
                 }
-                let _e250 = phi_1599_;
+                let _e250 = phi_1652_;
                 is_seen = _e250;
             }
             continue;
@@ -843,11 +858,11 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     } else {
         let _e255 = trust;
         let _e256 = (*point_3);
-        param_63 = _e256;
-        let _e257 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_63));
-        param_64 = _e257;
-        param_65 = 0.0375f;
-        let _e258 = trust_by_u0028_f1_u003b_f1_u003b((&param_64), (&param_65));
+        param_66 = _e256;
+        let _e257 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_66));
+        param_67 = _e257;
+        param_68 = 0.0375f;
+        let _e258 = trust_by_u0028_f1_u003b_f1_u003b((&param_67), (&param_68));
         local_12 = max(_e255, _e258);
     }
     let _e260 = local_12;
@@ -856,54 +871,54 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
 
 fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
     var origin_2: vec2<f32>;
-    var param_66: vec2<f32>;
+    var param_69: vec2<f32>;
     var there_3: Noted;
-    var param_67: vec2<f32>;
+    var param_70: vec2<f32>;
     var earlier_2: f32;
-    var param_68: Point;
-    var param_69: Noted;
-    var param_70: Point;
-    var param_71: f32;
-    var param_72: f32;
+    var param_71: Point;
+    var param_72: Noted;
+    var param_73: Point;
+    var param_74: f32;
+    var param_75: f32;
     var i_1: u32;
     var offset: vec2<f32>;
-    var param_73: vec2<f32>;
-    var param_74: Point;
-    var param_75: Noted;
-    var param_76: Point;
-    var param_77: f32;
-    var param_78: f32;
+    var param_76: vec2<f32>;
+    var param_77: Point;
+    var param_78: Noted;
     var param_79: Point;
-    var param_80: vec2<f32>;
-    var param_81: Noted;
-    var phi_1449_: bool;
+    var param_80: f32;
+    var param_81: f32;
+    var param_82: Point;
+    var param_83: vec2<f32>;
+    var param_84: Noted;
+    var phi_1502_: bool;
 
     let _e151 = (*point_4).place;
     let _e153 = (*point_4).motion;
     origin_2 = (_e151 - _e153);
     let _e155 = origin_2;
-    param_66 = _e155;
-    let _e156 = is_in_picture_u0028_vf2_u003b((&param_66));
+    param_69 = _e155;
+    let _e156 = is_in_picture_u0028_vf2_u003b((&param_69));
     if !(_e156) {
         return -1f;
     }
     let _e158 = origin_2;
-    param_67 = _e158;
-    let _e159 = noted_at_u0028_vf2_u003b((&param_67));
+    param_70 = _e158;
+    let _e159 = noted_at_u0028_vf2_u003b((&param_70));
     there_3 = _e159;
     let _e160 = (*point_4);
-    param_68 = _e160;
+    param_71 = _e160;
     let _e161 = there_3;
-    param_69 = _e161;
-    let _e162 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_68), (&param_69));
+    param_72 = _e161;
+    let _e162 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_71), (&param_72));
     earlier_2 = _e162;
     let _e163 = (*point_4);
-    param_70 = _e163;
-    let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_70));
-    param_71 = _e164;
+    param_73 = _e163;
+    let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_73));
+    param_74 = _e164;
     let _e165 = earlier_2;
-    param_72 = _e165;
-    let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_71), (&param_72));
+    param_75 = _e165;
+    let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
     if (_e166 == 1f) {
         let _e168 = earlier_2;
         return _e168;
@@ -919,12 +934,12 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
             let _e183 = earlier_2;
             let _e184 = origin_2;
             let _e185 = offset;
-            param_73 = (_e184 + _e185);
-            let _e187 = noted_at_u0028_vf2_u003b((&param_73));
+            param_76 = (_e184 + _e185);
+            let _e187 = noted_at_u0028_vf2_u003b((&param_76));
             let _e188 = (*point_4);
-            param_74 = _e188;
-            param_75 = _e187;
-            let _e189 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_74), (&param_75));
+            param_77 = _e188;
+            param_78 = _e187;
+            let _e189 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_77), (&param_78));
             earlier_2 = max(_e183, _e189);
             continue;
         } else {
@@ -936,25 +951,25 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
         }
     }
     let _e194 = (*point_4);
-    param_76 = _e194;
-    let _e195 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_76));
-    param_77 = _e195;
+    param_79 = _e194;
+    let _e195 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_79));
+    param_80 = _e195;
     let _e196 = earlier_2;
-    param_78 = _e196;
-    let _e197 = trust_by_u0028_f1_u003b_f1_u003b((&param_77), (&param_78));
+    param_81 = _e196;
+    let _e197 = trust_by_u0028_f1_u003b_f1_u003b((&param_80), (&param_81));
     let _e198 = (_e197 < 1f);
-    phi_1449_ = _e198;
+    phi_1502_ = _e198;
     if _e198 {
         let _e199 = (*point_4);
-        param_79 = _e199;
+        param_82 = _e199;
         let _e200 = origin_2;
-        param_80 = _e200;
+        param_83 = _e200;
         let _e201 = there_3;
-        param_81 = _e201;
-        let _e202 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_79), (&param_80), (&param_81));
-        phi_1449_ = _e202;
+        param_84 = _e201;
+        let _e202 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_82), (&param_83), (&param_84));
+        phi_1502_ = _e202;
     }
-    let _e204 = phi_1449_;
+    let _e204 = phi_1502_;
     let _e205 = earlier_2;
     return select(_e205, -1f, _e204);
 }
@@ -967,8 +982,8 @@ fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var pixel_2: vec2<i32>;
     var light: f32;
-    var param_82: vec2<i32>;
-    var param_83: f32;
+    var param_85: vec2<i32>;
+    var param_86: f32;
     var local_13: f32;
 
     let _e134 = (*place_5);
@@ -978,12 +993,12 @@ fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     pixel_2 = ((clamp(vec2<i32>(_e134), vec2<i32>(0i, 0i), (_e136 - vec2(1i))) / vec2(_e140)) * vec2(_e143));
     let _e146 = picture_corner;
     let _e147 = pixel_2;
-    param_82 = (_e146 + _e147);
-    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_82));
+    param_85 = (_e146 + _e147);
+    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_85));
     light = dot(abs(_e149.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
     let _e153 = light;
-    param_83 = _e153;
-    let _e154 = is_finite_u0028_f1_u003b((&param_83));
+    param_86 = _e153;
+    let _e154 = is_finite_u0028_f1_u003b((&param_86));
     if _e154 {
         let _e155 = light;
         let _e156 = light;
@@ -1001,20 +1016,20 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     var has_changed: bool;
     var i_2: i32;
     var other_1: Point;
-    var param_84: vec2<f32>;
-    var if_stale: Noted;
-    var param_85: vec2<f32>;
-    var is_of_body_1: bool;
-    var param_86: vec2<f32>;
     var param_87: vec2<f32>;
-    var param_88: f32;
+    var if_stale: Noted;
+    var param_88: vec2<f32>;
+    var is_of_body_1: bool;
+    var param_89: vec2<f32>;
+    var param_90: vec2<f32>;
+    var param_91: f32;
     var approach: f32;
     var local_14: f32;
     var brightness: f32;
-    var param_89: vec2<f32>;
-    var param_90: vec2<f32>;
-    var phi_1687_: bool;
-    var phi_1728_: bool;
+    var param_92: vec2<f32>;
+    var param_93: vec2<f32>;
+    var phi_1740_: bool;
+    var phi_1781_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
@@ -1026,27 +1041,27 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
             let _e149 = (*point_5).place;
             let _e150 = i_2;
             let _e154 = (*point_5).motion;
-            param_84 = (_e149 + (_e154 * (0.5f * f32(_e150))));
-            let _e157 = point_at_u0028_vf2_u003b((&param_84));
+            param_87 = (_e149 + (_e154 * (0.5f * f32(_e150))));
+            let _e157 = point_at_u0028_vf2_u003b((&param_87));
             other_1 = _e157;
             let _e159 = other_1.place;
             let _e161 = other_1.camera;
-            param_85 = (_e159 - _e161);
-            let _e163 = noted_at_u0028_vf2_u003b((&param_85));
+            param_88 = (_e159 - _e161);
+            let _e163 = noted_at_u0028_vf2_u003b((&param_88));
             if_stale = _e163;
             let _e165 = (*point_5).motion;
-            param_86 = _e165;
+            param_89 = _e165;
             let _e167 = other_1.motion;
-            param_87 = _e167;
-            param_88 = 0.22f;
-            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_86), (&param_87), (&param_88));
+            param_90 = _e167;
+            param_91 = 0.22f;
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
             is_of_body_1 = _e168;
             let _e170 = other_1.nearness;
             let _e172 = if_stale.nearness;
             let _e175 = (*point_5).nearness;
             approach = ((_e170 - _e172) / max(_e175, 0.000000001f));
             let _e178 = has_changed;
-            phi_1687_ = _e178;
+            phi_1740_ = _e178;
             if !(_e178) {
                 let _e180 = is_of_body_1;
                 if _e180 {
@@ -1057,15 +1072,15 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
                     local_14 = -(_e182);
                 }
                 let _e184 = local_14;
-                phi_1687_ = (_e184 > 0.1f);
+                phi_1740_ = (_e184 > 0.1f);
             }
-            let _e187 = phi_1687_;
+            let _e187 = phi_1740_;
             has_changed = _e187;
             let _e188 = is_of_body_1;
             if _e188 {
                 let _e190 = other_1.place;
-                param_89 = _e190;
-                let _e191 = brightness_at_u0028_vf2_u003b((&param_89));
+                param_92 = _e190;
+                let _e191 = brightness_at_u0028_vf2_u003b((&param_92));
                 brightness = _e191;
                 let _e192 = brightness;
                 let _e194 = if_stale.brightness;
@@ -1074,8 +1089,8 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
                 let _e199 = brightness;
                 let _e201 = other_1.place;
                 let _e203 = other_1.motion;
-                param_90 = (_e201 - _e203);
-                let _e205 = noted_at_u0028_vf2_u003b((&param_90));
+                param_93 = (_e201 - _e203);
+                let _e205 = noted_at_u0028_vf2_u003b((&param_93));
                 let _e209 = error_if_moving;
                 error_if_moving = (_e209 + abs((_e199 - _e205.brightness)));
             }
@@ -1090,43 +1105,43 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     }
     let _e213 = has_changed;
     let _e214 = !(_e213);
-    phi_1728_ = _e214;
+    phi_1781_ = _e214;
     if _e214 {
         let _e215 = error_if_stale;
         let _e216 = error_if_moving;
-        phi_1728_ = (_e215 < ((0.5f * _e216) + 0.01f));
+        phi_1781_ = (_e215 < ((0.5f * _e216) + 0.01f));
     }
-    let _e221 = phi_1728_;
+    let _e221 = phi_1781_;
     return _e221;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_91: vec2<i32>;
+    var param_94: vec2<i32>;
 
-    param_91 = vec2<i32>(0i, 0i);
-    let _e129 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_91));
+    param_94 = vec2<i32>(0i, 0i);
+    let _e129 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_94));
     return _e129.x;
 }
 
-fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
+fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness_1: f32;
     var local_15: vec2<f32>;
-    var param_92: vec2<f32>;
-    var point_6: Point;
-    var param_93: vec2<i32>;
-    var speed_1: f32;
-    var param_94: Point;
-    var verdict: f32;
     var param_95: vec2<f32>;
-    var param_96: Point;
-    var earlier_3: f32;
+    var point_6: Point;
+    var param_96: vec2<i32>;
+    var speed_1: f32;
     var param_97: Point;
+    var verdict: f32;
+    var param_98: vec2<f32>;
+    var param_99: Point;
+    var earlier_3: f32;
+    var param_100: Point;
     var trust_1: f32;
-    var param_98: Point;
-    var param_99: f32;
+    var param_101: Point;
+    var param_102: f32;
     var local_16: f32;
-    var phi_1801_: bool;
-    var phi_1807_: bool;
+    var phi_1854_: bool;
+    var phi_1860_: bool;
 
     let _e146 = is_reduced;
     if _e146 {
@@ -1139,21 +1154,21 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
         local_15 = (_e152.xy - vec2<f32>(_e154));
     }
     let _e157 = local_15;
-    param_92 = _e157;
-    let _e158 = brightness_at_u0028_vf2_u003b((&param_92));
+    param_95 = _e157;
+    let _e158 = brightness_at_u0028_vf2_u003b((&param_95));
     brightness_1 = _e158;
     let _e159 = (*weighed_motion);
     if all((_e159 == vec2<f32>(0f, 0f))) {
         let _e162 = brightness_1;
         return Guess(1f, vec2<f32>(0f, _e162));
     }
-    let _e165 = (*texel_7);
-    param_93 = _e165;
-    let _e166 = point_of_u0028_vi2_u003b((&param_93));
+    let _e165 = (*texel_8);
+    param_96 = _e165;
+    let _e166 = point_of_u0028_vi2_u003b((&param_96));
     point_6 = _e166;
     let _e167 = point_6;
-    param_94 = _e167;
-    let _e168 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_94));
+    param_97 = _e167;
+    let _e168 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_97));
     speed_1 = _e168;
     let _e169 = camera_verdict_u0028_();
     verdict = _e169;
@@ -1167,36 +1182,36 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_7: ptr<function, vec2<i32>>, weighed
     }
     let _e183 = verdict;
     let _e184 = (_e183 == 2f);
-    phi_1801_ = _e184;
+    phi_1854_ = _e184;
     if !(_e184) {
         let _e187 = point_6.place;
         let _e189 = point_6.camera;
-        param_95 = (_e187 - _e189);
-        let _e191 = noted_at_u0028_vf2_u003b((&param_95));
-        phi_1801_ = _e191.was_doubted;
+        param_98 = (_e187 - _e189);
+        let _e191 = noted_at_u0028_vf2_u003b((&param_98));
+        phi_1854_ = _e191.was_doubted;
     }
-    let _e194 = phi_1801_;
-    phi_1807_ = _e194;
+    let _e194 = phi_1854_;
+    phi_1860_ = _e194;
     if _e194 {
         let _e195 = point_6;
-        param_96 = _e195;
-        let _e196 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
-        phi_1807_ = _e196;
+        param_99 = _e195;
+        let _e196 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_99));
+        phi_1860_ = _e196;
     }
-    let _e198 = phi_1807_;
+    let _e198 = phi_1860_;
     if _e198 {
         let _e199 = brightness_1;
         return Guess(0f, vec2<f32>(0f, _e199));
     }
     let _e202 = point_6;
-    param_97 = _e202;
-    let _e203 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_97));
+    param_100 = _e202;
+    let _e203 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_100));
     earlier_3 = _e203;
     let _e204 = point_6;
-    param_98 = _e204;
+    param_101 = _e204;
     let _e205 = earlier_3;
-    param_99 = _e205;
-    let _e206 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_98), (&param_99));
+    param_102 = _e205;
+    let _e206 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_101), (&param_102));
     trust_1 = _e206;
     let _e207 = trust_1;
     let _e208 = trust_1;
@@ -1285,7 +1300,7 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var spanned: f32;
     var holds_slower: bool;
     var local_20: bool;
-    var phi_1872_: bool;
+    var phi_1925_: bool;
 
     let _e136 = (*change);
     let _e137 = (*span);
@@ -1299,15 +1314,15 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     let _e145 = along_1;
     let _e146 = spanned;
     let _e149 = (_e145 > (0.2f * (_e146 + 0.000001f)));
-    phi_1872_ = _e149;
+    phi_1925_ = _e149;
     if _e149 {
         let _e150 = along_1;
         let _e151 = along_1;
         let _e153 = changed;
         let _e155 = spanned;
-        phi_1872_ = ((_e150 * _e151) > ((0.64f * _e153) * _e155));
+        phi_1925_ = ((_e150 * _e151) > ((0.64f * _e153) * _e155));
     }
-    let _e159 = phi_1872_;
+    let _e159 = phi_1925_;
     holds_slower = _e159;
     let _e160 = (*nearer_is_slower);
     if _e160 {
@@ -1343,39 +1358,39 @@ fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_100: vec2<f32>;
-    var param_101: vec2<f32>;
-    var param_102: f32;
-    var phi_433_: bool;
+    var param_103: vec2<f32>;
+    var param_104: vec2<f32>;
+    var param_105: f32;
+    var phi_442_: bool;
 
     let _e134 = (*a_2);
-    param_100 = _e134;
+    param_103 = _e134;
     let _e135 = (*b_2);
-    param_101 = _e135;
+    param_104 = _e135;
     let _e136 = (*share_2);
-    param_102 = _e136;
-    let _e137 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_100), (&param_101), (&param_102));
-    phi_433_ = _e137;
+    param_105 = _e136;
+    let _e137 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_103), (&param_104), (&param_105));
+    phi_442_ = _e137;
     if _e137 {
         let _e138 = (*a_2);
         let _e141 = (*b_2);
-        phi_433_ = (all((_e138 == vec2<f32>(0f, 0f))) == all((_e141 == vec2<f32>(0f, 0f))));
+        phi_442_ = (all((_e138 == vec2<f32>(0f, 0f))) == all((_e141 == vec2<f32>(0f, 0f))));
     }
-    let _e146 = phi_433_;
+    let _e146 = phi_442_;
     return _e146;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_103: vec2<f32>;
-    var param_104: vec2<f32>;
-    var param_105: f32;
+    var param_106: vec2<f32>;
+    var param_107: vec2<f32>;
+    var param_108: f32;
 
     let _e134 = (*a_3).motion;
-    param_103 = _e134;
+    param_106 = _e134;
     let _e136 = (*b_3).motion;
-    param_104 = _e136;
-    param_105 = 0.22f;
-    let _e137 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_103), (&param_104), (&param_105));
+    param_107 = _e136;
+    param_108 = 0.22f;
+    let _e137 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_106), (&param_107), (&param_108));
     return _e137;
 }
 
@@ -1432,52 +1447,52 @@ fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_106: Pixel;
-    var param_107: Pixel;
-    var param_108: vec2<f32>;
-    var param_109: vec2<f32>;
-    var phi_1997_: bool;
-    var phi_1998_: bool;
+    var param_109: Pixel;
+    var param_110: Pixel;
+    var param_111: vec2<f32>;
+    var param_112: vec2<f32>;
+    var phi_2050_: bool;
+    var phi_2051_: bool;
 
     let _e134 = (*a_6);
-    param_106 = _e134;
+    param_109 = _e134;
     let _e135 = (*b_6);
-    param_107 = _e135;
-    let _e136 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_106), (&param_107));
-    phi_1998_ = _e136;
+    param_110 = _e135;
+    let _e136 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_109), (&param_110));
+    phi_2051_ = _e136;
     if !(_e136) {
         let _e139 = (*a_6).depth;
         let _e141 = (*b_6).depth;
         let _e142 = (_e139 == _e141);
-        phi_1997_ = _e142;
+        phi_2050_ = _e142;
         if _e142 {
             let _e144 = (*a_6).motion;
-            param_108 = _e144;
-            let _e145 = squared_length_u0028_vf2_u003b((&param_108));
+            param_111 = _e144;
+            let _e145 = squared_length_u0028_vf2_u003b((&param_111));
             let _e147 = (*b_6).motion;
-            param_109 = _e147;
-            let _e148 = squared_length_u0028_vf2_u003b((&param_109));
-            phi_1997_ = (_e145 > _e148);
+            param_112 = _e147;
+            let _e148 = squared_length_u0028_vf2_u003b((&param_112));
+            phi_2050_ = (_e145 > _e148);
         }
-        let _e151 = phi_1997_;
-        phi_1998_ = _e151;
+        let _e151 = phi_2050_;
+        phi_2051_ = _e151;
     }
-    let _e153 = phi_1998_;
+    let _e153 = phi_2051_;
     return _e153;
 }
 
-fn mask_at_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
+fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_110: vec2<i32>;
+    var param_113: vec2<i32>;
     var local_25: vec2<i32>;
-    var param_111: vec2<i32>;
+    var param_114: vec2<i32>;
 
     let _e134 = textureDimensions(mask_image, 0i);
     size_2 = vec2<i32>(_e134);
-    let _e136 = (*texel_8);
-    param_110 = _e136;
-    let _e137 = uv_of_u0028_vi2_u003b((&param_110));
+    let _e136 = (*texel_9);
+    param_113 = _e136;
+    let _e137 = uv_of_u0028_vi2_u003b((&param_113));
     let _e138 = size_2;
     let _e142 = size_2;
     stretched = clamp(vec2<i32>((_e137 * vec2<f32>(_e138))), vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
@@ -1487,31 +1502,31 @@ fn mask_at_u0028_vi2_u003b(texel_8: ptr<function, vec2<i32>>) -> f32 {
         local_25 = _e147;
     } else {
         let _e148 = render_corner;
-        let _e149 = (*texel_8);
+        let _e149 = (*texel_9);
         local_25 = (_e148 + _e149);
     }
     let _e151 = local_25;
-    param_111 = _e151;
-    let _e152 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_111));
+    param_114 = _e151;
+    let _e152 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_114));
     return _e152.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_112: vec4<f32>;
-    var param_113: mat3x4<f32>;
+    var param_115: vec4<f32>;
+    var param_116: mat3x4<f32>;
     var is_flat: bool;
     var local_26: vec2<f32>;
-    var param_114: vec4<f32>;
-    var param_115: mat3x4<f32>;
+    var param_117: vec4<f32>;
+    var param_118: mat3x4<f32>;
 
     let _e136 = (*uv_1);
     let _e139 = ((_e136 * 2f) - vec2(1f));
     let _e141 = unnamed.sky_depth;
-    param_112 = vec4<f32>(_e139.x, _e139.y, _e141, 1f);
+    param_115 = vec4<f32>(_e139.x, _e139.y, _e141, 1f);
     let _e146 = unnamed.previous_clip_from_clip;
-    param_113 = _e146;
-    let _e147 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_112), (&param_113));
+    param_116 = _e146;
+    let _e147 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
     of_sky = _e147;
     let _e150 = unnamed.previous_clip_from_clip[2];
     is_flat = all((abs(_e150.xy) < vec2<f32>(0.000001f, 0.000001f)));
@@ -1519,10 +1534,10 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     let _e156 = is_flat;
     if _e156 {
         let _e158 = unnamed.sky_depth;
-        param_114 = vec4<f32>(0f, 0f, _e158, 1f);
+        param_117 = vec4<f32>(0f, 0f, _e158, 1f);
         let _e161 = unnamed.previous_clip_from_clip;
-        param_115 = _e161;
-        let _e162 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_114), (&param_115));
+        param_118 = _e161;
+        let _e162 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_117), (&param_118));
         local_26 = _e162;
     } else {
         local_26 = vec2<f32>(0f, 0f);
@@ -1531,171 +1546,217 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     return (_e155 - _e163);
 }
 
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_9: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_5: ptr<function, f32>) -> vec2<f32> {
-    var whole_1: vec2<f32>;
-    var camera_2: vec2<f32>;
-    var param_116: vec2<i32>;
-    var param_117: i32;
-    var param_118: f32;
-    var param_119: vec2<f32>;
+fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var local_27: vec2<f32>;
-    var param_120: vec2<i32>;
-    var param_121: vec2<f32>;
+    var param_119: vec2<i32>;
+    var param_120: f32;
+    var param_121: vec2<i32>;
+    var param_122: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_122: vec2<f32>;
-    var most_squared: f32;
-    var local_28: f32;
     var param_123: vec2<f32>;
+    var most_squared: f32;
+    var param_124: vec2<f32>;
     var moves_1: bool;
-    var param_124: f32;
-    var phi_899_: bool;
-    var phi_954_: bool;
-    var phi_967_: bool;
+    var param_125: f32;
+    var local_27: vec2<f32>;
+    var phi_932_: bool;
 
-    let _e149 = (*texel_9);
-    param_116 = _e149;
-    let _e150 = (*nth_sample_2);
-    param_117 = _e150;
-    let _e151 = (*depth_5);
-    param_118 = _e151;
-    let _e152 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b_vf2_u003b((&param_116), (&param_117), (&param_118), (&param_119));
-    let _e153 = param_118;
-    (*depth_5) = _e153;
-    let _e154 = param_119;
-    camera_2 = _e154;
-    whole_1 = _e152;
-    let _e155 = whole_1;
-    let _e157 = unnamed.object_amount;
-    let _e159 = needs_camera;
-    if _e159 {
-        let _e160 = camera_2;
-        let _e162 = unnamed.camera_amount;
-        let _e164 = unnamed.object_amount;
-        local_27 = (_e160 * (_e162 - _e164));
+    let _e144 = (*whole_1);
+    let _e146 = unnamed.object_amount;
+    let _e148 = (*texel_10);
+    param_119 = _e148;
+    let _e149 = (*depth_6);
+    param_120 = _e149;
+    let _e150 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_119), (&param_120));
+    let _e152 = unnamed.camera_amount;
+    let _e154 = unnamed.object_amount;
+    weighed = ((_e144 * _e146) + (_e150 * (_e152 - _e154)));
+    let _e159 = unnamed.rotation_amount;
+    if (_e159 != 1f) {
+        let _e161 = (*texel_10);
+        param_121 = _e161;
+        let _e162 = uv_of_u0028_vi2_u003b((&param_121));
+        param_122 = _e162;
+        let _e163 = turning_motion_u0028_vf2_u003b((&param_122));
+        let _e165 = unnamed.camera_amount;
+        let _e168 = unnamed.rotation_amount;
+        let _e171 = weighed;
+        weighed = (_e171 + ((_e163 * _e165) * (_e168 - 1f)));
+    }
+    let _e174 = unnamed.camera_amount;
+    let _e176 = unnamed.rotation_amount;
+    let _e180 = unnamed.object_amount;
+    most_amount = max((_e174 * max(_e176, 1f)), _e180);
+    let _e182 = weighed;
+    param_123 = _e182;
+    let _e183 = squared_length_u0028_vf2_u003b((&param_123));
+    squared = _e183;
+    let _e184 = (*whole_1);
+    let _e185 = most_amount;
+    param_124 = (_e184 * _e185);
+    let _e187 = squared_length_u0028_vf2_u003b((&param_124));
+    most_squared = _e187;
+    let _e188 = squared;
+    param_125 = _e188;
+    let _e189 = is_finite_u0028_f1_u003b((&param_125));
+    phi_932_ = _e189;
+    if _e189 {
+        let _e190 = squared;
+        let _e191 = most_squared;
+        phi_932_ = (_e190 > (0.000025f * _e191));
+    }
+    let _e195 = phi_932_;
+    moves_1 = _e195;
+    let _e196 = moves_1;
+    if _e196 {
+        let _e197 = weighed;
+        let _e198 = most_squared;
+        let _e199 = squared;
+        local_27 = (_e197 * sqrt(min((_e198 / _e199), 1f)));
     } else {
         local_27 = vec2<f32>(0f, 0f);
     }
-    let _e167 = local_27;
-    weighed = ((_e155 * _e157) + _e167);
-    let _e169 = needs_camera;
-    phi_899_ = _e169;
-    if _e169 {
-        let _e171 = unnamed.rotation_amount;
-        phi_899_ = (_e171 != 1f);
-    }
-    let _e174 = phi_899_;
-    if _e174 {
-        let _e175 = (*texel_9);
-        param_120 = _e175;
-        let _e176 = uv_of_u0028_vi2_u003b((&param_120));
-        param_121 = _e176;
-        let _e177 = turning_motion_u0028_vf2_u003b((&param_121));
-        let _e179 = unnamed.camera_amount;
-        let _e182 = unnamed.rotation_amount;
-        let _e185 = weighed;
-        weighed = (_e185 + ((_e177 * _e179) * (_e182 - 1f)));
-    }
-    let _e188 = unnamed.camera_amount;
-    let _e190 = unnamed.rotation_amount;
-    let _e194 = unnamed.object_amount;
-    most_amount = max((_e188 * max(_e190, 1f)), _e194);
-    let _e196 = weighed;
-    param_122 = _e196;
-    let _e197 = squared_length_u0028_vf2_u003b((&param_122));
-    squared = _e197;
-    let _e198 = needs_camera;
-    if _e198 {
-        let _e199 = whole_1;
-        let _e200 = most_amount;
-        param_123 = (_e199 * _e200);
-        let _e202 = squared_length_u0028_vf2_u003b((&param_123));
-        local_28 = _e202;
-    } else {
-        let _e203 = squared;
-        local_28 = _e203;
-    }
-    let _e204 = local_28;
-    most_squared = _e204;
-    let _e205 = squared;
-    param_124 = _e205;
-    let _e206 = is_finite_u0028_f1_u003b((&param_124));
-    phi_954_ = _e206;
-    if _e206 {
-        let _e207 = squared;
-        let _e208 = most_squared;
-        phi_954_ = (min(_e207, _e208) > 0.0001f);
-    }
-    let _e212 = phi_954_;
-    moves_1 = _e212;
-    let _e213 = needs_camera;
-    if _e213 {
-        let _e214 = moves_1;
-        phi_967_ = _e214;
-        if _e214 {
-            let _e215 = squared;
-            let _e216 = most_squared;
-            phi_967_ = (_e215 > (0.0001f + (0.000025f * _e216)));
-        }
-        let _e221 = phi_967_;
-        moves_1 = _e221;
-        let _e222 = most_squared;
-        let _e223 = squared;
-        let _e227 = weighed;
-        weighed = (_e227 * sqrt(min((_e222 / _e223), 1f)));
-    }
-    let _e229 = moves_1;
-    let _e230 = weighed;
-    return select(vec2<f32>(0f, 0f), _e230, vec2(_e229));
+    let _e204 = local_27;
+    return _e204;
 }
 
-fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
+    var whole_2: vec2<f32>;
+    var param_126: vec2<i32>;
+    var param_127: i32;
+    var param_128: f32;
+    var weighed_1: vec2<f32>;
+    var param_129: vec2<f32>;
+    var param_130: vec2<i32>;
+    var param_131: f32;
+    var local_28: f32;
+    var param_132: vec2<i32>;
+    var param_133: f32;
+    var param_134: vec2<f32>;
+    var param_135: vec2<f32>;
+    var param_136: f32;
+    var param_137: vec2<f32>;
+    var phi_975_: bool;
+    var phi_976_: bool;
+    var phi_1014_: bool;
+
+    let _e146 = (*texel_11);
+    param_126 = _e146;
+    let _e147 = (*nth_sample_2);
+    param_127 = _e147;
+    let _e148 = (*depth_7);
+    param_128 = _e148;
+    let _e149 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_126), (&param_127), (&param_128));
+    whole_2 = _e149;
+    let _e150 = whole_2;
+    let _e152 = unnamed.object_amount;
+    weighed_1 = (_e150 * _e152);
+    let _e154 = needs_camera;
+    phi_976_ = _e154;
+    if _e154 {
+        let _e156 = unnamed.camera_amount;
+        let _e158 = unnamed.object_amount;
+        let _e159 = (_e156 != _e158);
+        phi_975_ = _e159;
+        if !(_e159) {
+            let _e162 = unnamed.rotation_amount;
+            phi_975_ = (_e162 != 1f);
+        }
+        let _e165 = phi_975_;
+        phi_976_ = _e165;
+    }
+    let _e167 = phi_976_;
+    if _e167 {
+        let _e168 = whole_2;
+        param_129 = _e168;
+        let _e169 = (*texel_11);
+        param_130 = _e169;
+        let _e170 = (*depth_7);
+        param_131 = _e170;
+        let _e171 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
+        weighed_1 = _e171;
+    }
+    let _e172 = has_depth;
+    if _e172 {
+        let _e173 = (*depth_7);
+        local_28 = _e173;
+    } else {
+        let _e174 = whole_2;
+        let _e175 = (*texel_11);
+        param_132 = _e175;
+        let _e176 = (*depth_7);
+        param_133 = _e176;
+        let _e177 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_132), (&param_133));
+        param_134 = (_e174 - _e177);
+        let _e179 = guessed_depth_u0028_vf2_u003b((&param_134));
+        local_28 = _e179;
+    }
+    let _e180 = local_28;
+    (*depth_7) = _e180;
+    let _e181 = weighed_1;
+    param_135 = _e181;
+    let _e182 = squared_length_u0028_vf2_u003b((&param_135));
+    param_136 = _e182;
+    let _e183 = is_finite_u0028_f1_u003b((&param_136));
+    phi_1014_ = _e183;
+    if _e183 {
+        let _e184 = weighed_1;
+        param_137 = _e184;
+        let _e185 = squared_length_u0028_vf2_u003b((&param_137));
+        phi_1014_ = (_e185 > 0.0001f);
+    }
+    let _e188 = phi_1014_;
+    let _e189 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e189, vec2(_e188));
+}
+
+fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
-    var depth_6: f32;
+    var depth_8: f32;
     var local_29: f32;
-    var param_125: vec2<i32>;
-    var param_126: i32;
+    var param_138: vec2<i32>;
+    var param_139: i32;
     var motion_1: vec2<f32>;
-    var param_127: vec2<i32>;
-    var param_128: i32;
-    var param_129: f32;
+    var param_140: vec2<i32>;
+    var param_141: i32;
+    var param_142: f32;
     var mask: f32;
     var local_30: f32;
-    var param_130: vec2<i32>;
+    var param_143: vec2<i32>;
     var blur_share_1: f32;
-    var param_131: f32;
+    var param_144: f32;
     var local_31: f32;
 
     nearest_sample_2 = 0i;
     let _e144 = has_depth;
     if _e144 {
-        let _e145 = (*texel_10);
-        param_125 = _e145;
-        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_125), (&param_126));
-        let _e147 = param_126;
+        let _e145 = (*texel_12);
+        param_138 = _e145;
+        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_138), (&param_139));
+        let _e147 = param_139;
         nearest_sample_2 = _e147;
         local_29 = _e146;
     } else {
         local_29 = 0f;
     }
     let _e148 = local_29;
-    depth_6 = _e148;
-    let _e149 = (*texel_10);
-    param_127 = _e149;
+    depth_8 = _e148;
+    let _e149 = (*texel_12);
+    param_140 = _e149;
     let _e150 = nearest_sample_2;
-    param_128 = _e150;
-    let _e151 = depth_6;
-    param_129 = _e151;
-    let _e152 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_127), (&param_128), (&param_129));
-    let _e153 = param_129;
-    depth_6 = _e153;
+    param_141 = _e150;
+    let _e151 = depth_8;
+    param_142 = _e151;
+    let _e152 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_140), (&param_141), (&param_142));
+    let _e153 = param_142;
+    depth_8 = _e153;
     motion_1 = _e152;
     let _e154 = has_mask;
     if _e154 {
-        let _e155 = (*texel_10);
-        param_130 = _e155;
-        let _e156 = mask_at_u0028_vi2_u003b((&param_130));
+        let _e155 = (*texel_12);
+        param_143 = _e155;
+        let _e156 = mask_at_u0028_vi2_u003b((&param_143));
         local_30 = _e156;
     } else {
         local_30 = 0f;
@@ -1703,8 +1764,8 @@ fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
     let _e157 = local_30;
     mask = _e157;
     let _e158 = mask;
-    param_131 = _e158;
-    let _e159 = is_finite_u0028_f1_u003b((&param_131));
+    param_144 = _e158;
+    let _e159 = is_finite_u0028_f1_u003b((&param_144));
     if _e159 {
         let _e160 = mask;
         local_31 = (1f - clamp(_e160, 0f, 1f));
@@ -1715,9 +1776,9 @@ fn surface_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> Surface {
     blur_share_1 = _e163;
     let _e164 = motion_1;
     let _e165 = blur_share_1;
-    let _e167 = depth_6;
+    let _e167 = depth_8;
     let _e168 = blur_share_1;
-    let _e169 = (*texel_10);
+    let _e169 = (*texel_12);
     return Surface((_e164 * _e165), _e167, _e168, _e169);
 }
 
@@ -1725,8 +1786,8 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
     var place_6: vec2<i32>;
     var surface: Surface;
-    var param_132: vec2<f32>;
-    var param_133: vec2<i32>;
+    var param_145: vec2<f32>;
+    var param_146: vec2<i32>;
 
     let _e134 = gl_FragCoord_1;
     let _e137 = reduction;
@@ -1737,10 +1798,10 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     let _e147 = pixel_4;
     place_6 = (_e146 + _e147);
     let _e149 = place_6;
-    param_132 = (vec2<f32>(_e149) + vec2(0.5f));
-    let _e153 = texel_at_u0028_vf2_u003b((&param_132));
-    param_133 = _e153;
-    let _e154 = surface_at_u0028_vi2_u003b((&param_133));
+    param_145 = (vec2<f32>(_e149) + vec2(0.5f));
+    let _e153 = texel_at_u0028_vf2_u003b((&param_145));
+    param_146 = _e153;
+    let _e154 = surface_at_u0028_vi2_u003b((&param_146));
     surface = _e154;
     let _e156 = surface.motion;
     let _e158 = surface.depth;
@@ -1749,38 +1810,19 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
 }
 
 fn main_1() {
-    var param_134: u32;
-    var param_135: u32;
-    var param_136: u32;
-    var param_137: u32;
+    var param_147: u32;
+    var param_148: u32;
+    var param_149: u32;
+    var param_150: u32;
     var front_1: Pixel;
-    var param_138: vec2<i32>;
+    var param_151: vec2<i32>;
     var farthest_1: Pixel;
     var i_3: i32;
     var block: array<Pixel, 16>;
-    var param_139: vec2<i32>;
-    var param_140: Pixel;
-    var param_141: Pixel;
-    var param_142: bool;
-    var param_143: Pixel;
-    var param_144: Pixel;
-    var param_145: Pixel;
-    var param_146: Pixel;
-    var param_147: bool;
-    var param_148: Pixel;
-    var param_149: Pixel;
-    var nearest_1: Pixel;
-    var sail: vec2<i32>;
-    var i_4: i32;
-    var around: array<Pixel, 4>;
-    var param_150: vec2<i32>;
-    var param_151: Pixel;
-    var param_152: Pixel;
-    var param_153: bool;
+    var param_152: vec2<i32>;
+    var param_153: Pixel;
     var param_154: Pixel;
-    var param_155: Pixel;
-    var is_farther: bool;
-    var local_32: bool;
+    var param_155: bool;
     var param_156: Pixel;
     var param_157: Pixel;
     var param_158: Pixel;
@@ -1788,23 +1830,42 @@ fn main_1() {
     var param_160: bool;
     var param_161: Pixel;
     var param_162: Pixel;
-    var has_mixed_edge: bool;
-    var param_163: Pixel;
+    var nearest_1: Pixel;
+    var sail: vec2<i32>;
+    var i_4: i32;
+    var around: array<Pixel, 4>;
+    var param_163: vec2<i32>;
     var param_164: Pixel;
+    var param_165: Pixel;
+    var param_166: bool;
+    var param_167: Pixel;
+    var param_168: Pixel;
+    var is_farther: bool;
+    var local_32: bool;
+    var param_169: Pixel;
+    var param_170: Pixel;
+    var param_171: Pixel;
+    var param_172: Pixel;
+    var param_173: bool;
+    var param_174: Pixel;
+    var param_175: Pixel;
+    var has_mixed_edge: bool;
+    var param_176: Pixel;
+    var param_177: Pixel;
     var is_slower: bool;
-    var param_165: vec2<f32>;
-    var param_166: vec2<f32>;
-    var param_167: f32;
-    var param_168: f32;
+    var param_178: vec2<f32>;
+    var param_179: vec2<f32>;
+    var param_180: f32;
+    var param_181: f32;
     var near_colour: vec3<f32>;
-    var param_169: vec2<i32>;
+    var param_182: vec2<i32>;
     var span_1: vec3<f32>;
     var i_5: i32;
     var colour: vec3<f32>;
-    var param_170: vec2<i32>;
+    var param_183: vec2<i32>;
     var is_less_like: bool;
-    var param_171: Pixel;
-    var param_172: Pixel;
+    var param_184: Pixel;
+    var param_185: Pixel;
     var local_33: vec3<f32>;
     var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
@@ -1815,41 +1876,41 @@ fn main_1() {
     var mixed: u32;
     var i_6: i32;
     var colour_1: vec4<f32>;
-    var param_173: vec2<i32>;
+    var param_186: vec2<i32>;
     var is_sound_1: bool;
-    var param_174: f32;
+    var param_187: f32;
     var is_alike: bool;
-    var param_175: Pixel;
-    var param_176: Pixel;
+    var param_188: Pixel;
+    var param_189: Pixel;
     var local_34: vec2<f32>;
-    var param_177: Pixel;
-    var param_178: Pixel;
-    var param_179: Pixel;
-    var param_180: vec3<f32>;
-    var param_181: vec3<f32>;
-    var param_182: bool;
+    var param_190: Pixel;
+    var param_191: Pixel;
+    var param_192: Pixel;
+    var param_193: vec3<f32>;
+    var param_194: vec3<f32>;
+    var param_195: bool;
     var is_outside: bool;
-    var param_183: Pixel;
-    var param_184: Pixel;
+    var param_196: Pixel;
+    var param_197: Pixel;
     var local_35: u32;
     var local_36: u32;
-    var param_185: Pixel;
-    var param_186: u32;
+    var param_198: Pixel;
+    var param_199: u32;
     var joins_nearest: bool;
     var local_37: u32;
     var local_38: vec2<f32>;
-    var param_187: vec2<f32>;
-    var param_188: f32;
+    var param_200: vec2<f32>;
+    var param_201: f32;
     var local_39: f32;
     var guess: Guess;
     var local_40: vec2<i32>;
-    var param_189: vec2<f32>;
-    var param_190: vec2<i32>;
-    var param_191: vec2<f32>;
-    var phi_2238_: bool;
-    var phi_2297_: bool;
-    var phi_2393_: bool;
-    var phi_2412_: bool;
+    var param_202: vec2<f32>;
+    var param_203: vec2<i32>;
+    var param_204: vec2<f32>;
+    var phi_2291_: bool;
+    var phi_2350_: bool;
+    var phi_2446_: bool;
+    var phi_2465_: bool;
 
     block_side = REDUCTION;
     let _e225 = block_side;
@@ -1857,20 +1918,20 @@ fn main_1() {
     let _e227 = reduction;
     is_reduced = (_e227 > 1i);
     let _e231 = unnamed.render_area[0u];
-    param_134 = _e231;
-    let _e232 = halves_of_u0028_u1_u003b((&param_134));
+    param_147 = _e231;
+    let _e232 = halves_of_u0028_u1_u003b((&param_147));
     render_corner = _e232;
     let _e235 = unnamed.render_area[1u];
-    param_135 = _e235;
-    let _e236 = halves_of_u0028_u1_u003b((&param_135));
+    param_148 = _e235;
+    let _e236 = halves_of_u0028_u1_u003b((&param_148));
     render_size = _e236;
     let _e239 = unnamed.picture_area[0u];
-    param_136 = _e239;
-    let _e240 = halves_of_u0028_u1_u003b((&param_136));
+    param_149 = _e239;
+    let _e240 = halves_of_u0028_u1_u003b((&param_149));
     picture_corner = _e240;
     let _e243 = unnamed.picture_area[1u];
-    param_137 = _e243;
-    let _e244 = halves_of_u0028_u1_u003b((&param_137));
+    param_150 = _e243;
+    let _e244 = halves_of_u0028_u1_u003b((&param_150));
     picture_size = _e244;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
@@ -1907,8 +1968,8 @@ fn main_1() {
     let _e295 = first_column;
     let _e296 = block_side;
     last_column = (_e295 << bitcast<u32>((_e296 - 1u)));
-    param_138 = vec2<i32>(0i, 0i);
-    let _e300 = pixel_at_u0028_vi2_u003b((&param_138));
+    param_151 = vec2<i32>(0i, 0i);
+    let _e300 = pixel_at_u0028_vi2_u003b((&param_151));
     front_1 = _e300;
     let _e301 = front_1;
     farthest_1 = _e301;
@@ -1922,36 +1983,36 @@ fn main_1() {
             let _e308 = block_side;
             let _e311 = i_3;
             let _e313 = block_side;
-            param_139 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e306) % _e308)), bitcast<i32>((bitcast<u32>(_e311) / _e313)));
-            let _e317 = pixel_at_u0028_vi2_u003b((&param_139));
+            param_152 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e306) % _e308)), bitcast<i32>((bitcast<u32>(_e311) / _e313)));
+            let _e317 = pixel_at_u0028_vi2_u003b((&param_152));
             block[_e305] = _e317;
             let _e319 = i_3;
             let _e321 = block[_e319];
-            param_140 = _e321;
+            param_153 = _e321;
             let _e322 = front_1;
-            param_141 = _e322;
-            let _e323 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_140), (&param_141));
+            param_154 = _e322;
+            let _e323 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154));
             let _e324 = i_3;
-            param_142 = _e323;
+            param_155 = _e323;
             let _e326 = block[_e324];
-            param_143 = _e326;
+            param_156 = _e326;
             let _e327 = front_1;
-            param_144 = _e327;
-            let _e328 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_142), (&param_143), (&param_144));
+            param_157 = _e327;
+            let _e328 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156), (&param_157));
             front_1 = _e328;
             let _e329 = i_3;
             let _e330 = farthest_1;
-            param_145 = _e330;
+            param_158 = _e330;
             let _e332 = block[_e329];
-            param_146 = _e332;
-            let _e333 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_145), (&param_146));
+            param_159 = _e332;
+            let _e333 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159));
             let _e334 = i_3;
-            param_147 = _e333;
+            param_160 = _e333;
             let _e336 = block[_e334];
-            param_148 = _e336;
+            param_161 = _e336;
             let _e337 = farthest_1;
-            param_149 = _e337;
-            let _e338 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_147), (&param_148), (&param_149));
+            param_162 = _e337;
+            let _e338 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161), (&param_162));
             farthest_1 = _e338;
             continue;
         } else {
@@ -1971,8 +2032,8 @@ fn main_1() {
         if (_e342 < 4i) {
             let _e344 = i_4;
             let _e345 = sail;
-            param_150 = _e345;
-            let _e346 = pixel_at_u0028_vi2_u003b((&param_150));
+            param_163 = _e345;
+            let _e346 = pixel_at_u0028_vi2_u003b((&param_163));
             around[_e344] = _e346;
             let _e348 = reduction;
             let _e351 = sail[1u];
@@ -1980,46 +2041,46 @@ fn main_1() {
             sail = vec2<i32>(((_e348 - 1i) - _e351), _e354);
             let _e356 = i_4;
             let _e358 = around[_e356];
-            param_151 = _e358;
+            param_164 = _e358;
             let _e359 = nearest_1;
-            param_152 = _e359;
-            let _e360 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_151), (&param_152));
+            param_165 = _e359;
+            let _e360 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_164), (&param_165));
             let _e361 = i_4;
-            param_153 = _e360;
+            param_166 = _e360;
             let _e363 = around[_e361];
-            param_154 = _e363;
+            param_167 = _e363;
             let _e364 = nearest_1;
-            param_155 = _e364;
-            let _e365 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154), (&param_155));
+            param_168 = _e364;
+            let _e365 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_166), (&param_167), (&param_168));
             nearest_1 = _e365;
             let _e366 = is_antialiased;
             if _e366 {
                 let _e367 = i_4;
                 let _e368 = farthest_1;
-                param_156 = _e368;
+                param_169 = _e368;
                 let _e370 = around[_e367];
-                param_157 = _e370;
-                let _e371 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_156), (&param_157));
+                param_170 = _e370;
+                let _e371 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_169), (&param_170));
                 local_32 = _e371;
             } else {
                 let _e372 = i_4;
                 let _e373 = farthest_1;
-                param_158 = _e373;
+                param_171 = _e373;
                 let _e375 = around[_e372];
-                param_159 = _e375;
-                let _e376 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159));
+                param_172 = _e375;
+                let _e376 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172));
                 local_32 = _e376;
             }
             let _e377 = local_32;
             is_farther = _e377;
             let _e378 = i_4;
             let _e379 = is_farther;
-            param_160 = _e379;
+            param_173 = _e379;
             let _e381 = around[_e378];
-            param_161 = _e381;
+            param_174 = _e381;
             let _e382 = farthest_1;
-            param_162 = _e382;
-            let _e383 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161), (&param_162));
+            param_175 = _e382;
+            let _e383 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_173), (&param_174), (&param_175));
             farthest_1 = _e383;
             continue;
         } else {
@@ -2031,30 +2092,30 @@ fn main_1() {
         }
     }
     let _e386 = is_antialiased;
-    phi_2238_ = _e386;
+    phi_2291_ = _e386;
     if _e386 {
         let _e387 = nearest_1;
-        param_163 = _e387;
+        param_176 = _e387;
         let _e388 = farthest_1;
-        param_164 = _e388;
-        let _e389 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_163), (&param_164));
-        phi_2238_ = !(_e389);
+        param_177 = _e388;
+        let _e389 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_176), (&param_177));
+        phi_2291_ = !(_e389);
     }
-    let _e392 = phi_2238_;
+    let _e392 = phi_2291_;
     has_mixed_edge = _e392;
     let _e394 = nearest_1.motion;
-    param_165 = _e394;
-    let _e395 = squared_length_u0028_vf2_u003b((&param_165));
+    param_178 = _e394;
+    let _e395 = squared_length_u0028_vf2_u003b((&param_178));
     let _e397 = farthest_1.motion;
-    param_166 = _e397;
-    let _e398 = squared_length_u0028_vf2_u003b((&param_166));
-    param_167 = _e395;
-    param_168 = _e398;
-    let _e399 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_167), (&param_168));
+    param_179 = _e397;
+    let _e398 = squared_length_u0028_vf2_u003b((&param_179));
+    param_180 = _e395;
+    param_181 = _e398;
+    let _e399 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_180), (&param_181));
     is_slower = _e399;
     let _e401 = nearest_1.place;
-    param_169 = _e401;
-    let _e402 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_169));
+    param_182 = _e401;
+    let _e402 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_182));
     near_colour = _e402.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
     i_5 = 0i;
@@ -2063,8 +2124,8 @@ fn main_1() {
         if (_e404 < 4i) {
             let _e406 = i_5;
             let _e409 = around[_e406].place;
-            param_170 = _e409;
-            let _e410 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_170));
+            param_183 = _e409;
+            let _e410 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_183));
             colour = _e410.xyz;
             let _e412 = colour;
             let _e413 = near_colour;
@@ -2074,17 +2135,17 @@ fn main_1() {
             let _e420 = span_1;
             is_less_like = (dot((_e412 - _e413), (_e415 - _e416)) > dot(_e419, _e420));
             let _e423 = is_less_like;
-            phi_2297_ = _e423;
+            phi_2350_ = _e423;
             if _e423 {
                 let _e424 = i_5;
                 let _e425 = nearest_1;
-                param_171 = _e425;
+                param_184 = _e425;
                 let _e427 = around[_e424];
-                param_172 = _e427;
-                let _e428 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172));
-                phi_2297_ = !(_e428);
+                param_185 = _e427;
+                let _e428 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184), (&param_185));
+                phi_2350_ = !(_e428);
             }
-            let _e431 = phi_2297_;
+            let _e431 = phi_2350_;
             if _e431 {
                 let _e432 = near_colour;
                 let _e433 = colour;
@@ -2120,21 +2181,21 @@ fn main_1() {
         if (_e442 < _e443) {
             let _e445 = i_6;
             let _e448 = block[_e445].place;
-            param_173 = _e448;
-            let _e449 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_173));
+            param_186 = _e448;
+            let _e449 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_186));
             colour_1 = _e449;
             let _e451 = colour_1[0u];
             let _e453 = colour_1[1u];
             let _e456 = colour_1[2u];
-            param_174 = ((_e451 + _e453) + _e456);
-            let _e458 = is_finite_u0028_f1_u003b((&param_174));
+            param_187 = ((_e451 + _e453) + _e456);
+            let _e458 = is_finite_u0028_f1_u003b((&param_187));
             is_sound_1 = _e458;
             let _e459 = i_6;
             let _e460 = front_1;
-            param_175 = _e460;
+            param_188 = _e460;
             let _e462 = block[_e459];
-            param_176 = _e462;
-            let _e463 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176));
+            param_189 = _e462;
+            let _e463 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_188), (&param_189));
             is_alike = _e463;
             let _e464 = is_sound_1;
             let _e465 = colour_1;
@@ -2158,36 +2219,36 @@ fn main_1() {
             let _e484 = motions;
             motions = (_e484 + select(0f, 1f, _e482));
             let _e486 = is_alike;
-            phi_2393_ = _e486;
+            phi_2446_ = _e486;
             if _e486 {
                 let _e487 = i_6;
                 let _e489 = block[_e487];
-                param_177 = _e489;
+                param_190 = _e489;
                 let _e490 = front_1;
-                param_178 = _e490;
+                param_191 = _e490;
                 let _e491 = farthest_1;
-                param_179 = _e491;
-                let _e492 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_177), (&param_178), (&param_179));
-                phi_2393_ = !(_e492);
+                param_192 = _e491;
+                let _e492 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_190), (&param_191), (&param_192));
+                phi_2446_ = !(_e492);
             }
-            let _e495 = phi_2393_;
+            let _e495 = phi_2446_;
             let _e497 = i_6;
             let _e500 = members;
             members = (_e500 | (select(0u, 1u, _e495) << bitcast<u32>(_e497)));
             let _e502 = has_mixed_edge;
-            phi_2412_ = _e502;
+            phi_2465_ = _e502;
             if _e502 {
                 let _e503 = colour_1;
                 let _e505 = behind;
-                param_180 = (_e503.xyz - _e505);
+                param_193 = (_e503.xyz - _e505);
                 let _e507 = span_1;
-                param_181 = _e507;
+                param_194 = _e507;
                 let _e508 = is_slower;
-                param_182 = _e508;
-                let _e509 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_180), (&param_181), (&param_182));
-                phi_2412_ = _e509;
+                param_195 = _e508;
+                let _e509 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_193), (&param_194), (&param_195));
+                phi_2465_ = _e509;
             }
-            let _e511 = phi_2412_;
+            let _e511 = phi_2465_;
             let _e513 = i_6;
             let _e516 = mixed;
             mixed = (_e516 | (select(0u, 1u, _e511) << bitcast<u32>(_e513)));
@@ -2201,10 +2262,10 @@ fn main_1() {
         }
     }
     let _e520 = front_1;
-    param_183 = _e520;
+    param_196 = _e520;
     let _e521 = nearest_1;
-    param_184 = _e521;
-    let _e522 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_183), (&param_184));
+    param_197 = _e521;
+    let _e522 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_196), (&param_197));
     is_outside = !(_e522);
     let _e524 = is_slower;
     if !(_e524) {
@@ -2213,13 +2274,13 @@ fn main_1() {
         let _e526 = is_outside;
         if _e526 {
             let _e527 = nearest_1;
-            param_185 = _e527;
-            let _e528 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185));
+            param_198 = _e527;
+            let _e528 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_198));
             local_36 = _e528;
         } else {
             let _e529 = members;
-            param_186 = _e529;
-            let _e530 = pixels_next_to_u0028_u1_u003b((&param_186));
+            param_199 = _e529;
+            let _e530 = pixels_next_to_u0028_u1_u003b((&param_199));
             local_36 = _e530;
         }
         let _e531 = local_36;
@@ -2252,9 +2313,9 @@ fn main_1() {
         local_38 = (_e548 / vec2(max(_e549, 1f)));
     }
     let _e553 = local_38;
-    param_187 = _e553;
-    param_188 = 1f;
-    let _e554 = texel_of_u0028_vf2_u003b_f1_u003b((&param_187), (&param_188));
+    param_200 = _e553;
+    param_201 = 1f;
+    let _e554 = texel_of_u0028_vf2_u003b_f1_u003b((&param_200), (&param_201));
     motion_target = _e554.xy;
     let _e556 = joins_nearest;
     if _e556 {
@@ -2283,12 +2344,12 @@ fn main_1() {
             local_40 = _e583;
         }
         let _e584 = local_40;
-        param_189 = (vec2<f32>(_e584) + vec2(0.5f));
-        let _e588 = texel_at_u0028_vf2_u003b((&param_189));
-        param_190 = _e588;
+        param_202 = (vec2<f32>(_e584) + vec2(0.5f));
+        let _e588 = texel_at_u0028_vf2_u003b((&param_202));
+        param_203 = _e588;
         let _e589 = motion_target;
-        param_191 = _e589;
-        let _e590 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_190), (&param_191));
+        param_204 = _e589;
+        let _e590 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_203), (&param_204));
         guess = _e590;
         let _e592 = guess.trust;
         let _e593 = motion_target;

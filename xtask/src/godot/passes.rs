@@ -156,6 +156,7 @@ impl Description {
                     let shaders = [pipeline.vertex, pipeline.fragment].map(|shader| self.shader(shader));
                     let own = pipeline.specialization[SPEC_OWN as usize];
                     let mut draw = json!({ "shaders": shaders, "own": own, "blends": pipeline.blends });
+                    draw["keeps_alpha"] = pipeline.fragment.keeps_alpha().into();
                     if let Vertices::OfClass(class) = vertices {
                         draw["indirect_at"] = (u64::from(*class) * DRAW_BYTES).into();
                     }
