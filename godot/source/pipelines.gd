@@ -3,6 +3,8 @@ extends RefCounted
 
 var device: RenderingDevice = RenderingServer.get_rendering_device()
 var base64_spirv: Dictionary = Spirv.BASE64
+## A whole workgroup searches each tile, as suits a GPU. A CPU driver is quicker with one thread for each.
+var shares_tiles: bool = RenderingServer.get_video_adapter_type() != RenderingDevice.DEVICE_TYPE_CPU
 ## Once something could not be made, the effect leaves every picture as it is.
 var has_failed: bool = false
 

@@ -89,6 +89,7 @@ func _blur(buffers: RenderSceneBuffersRD, layer: int, settings: Settings, second
 	_switches = {
 		Passes.SPEC_BLURS_ALPHA: settings.blurs_alpha,
 		Passes.SPEC_REVERSED_DEPTH: true,
+		Passes.SPEC_SHARES_TILES: _pipelines.shares_tiles,
 		Passes.SPEC_REDUCTION: settings.reduction,
 	}
 	var kind := "%s %d" % [settings.view, settings.reduction]
@@ -112,6 +113,7 @@ func _work_out_sums(buffers: RenderSceneBuffersRD, settings: Settings, seconds: 
 		width = buffers.get_internal_size().x,
 		height = buffers.get_internal_size().y,
 		reduction = settings.reduction,
+		shares_tiles = float(_pipelines.shares_tiles),
 		# FSR 2 leaves a marker as the velocity of everything that has no motion of its own.
 		has_fsr2_marker = float(buffers.get_scaling_3d_mode() == RenderingServer.VIEWPORT_SCALING_3D_MODE_FSR2),
 		has_previous = float(_has_previous),

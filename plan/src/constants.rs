@@ -62,6 +62,7 @@ shared_constants! {
     ADAPTS_CAMERA = 8;
     ADAPTS_STRETCHED_MASK = 16;
     ADAPTS_JUMPS = 32;
+    ADAPTS_RENDER_RECT = 64;
     /// `notes.glsl` lays them out.
     CAMERA_NOTE_TEXELS = 7;
 

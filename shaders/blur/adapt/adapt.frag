@@ -74,7 +74,7 @@ Surface resampled() {
 }
 
 void main() {
-    Surface surface = render_size == picture_size ? surface_at(ivec2(gl_FragCoord.xy) - picture_corner) : resampled();
+    Surface surface = is_resampled ? resampled() : surface_at(ivec2(gl_FragCoord.xy) - picture_corner);
     motion_target = texel_of(surface.motion, surface.blur_share);
     depth_target = surface.depth;
 #ifndef LAYERED

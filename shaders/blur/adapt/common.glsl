@@ -33,6 +33,7 @@ uint options = OPTIONS;
 bool has_mask = (options & ADAPTS_MASK) != 0u, has_depth = (options & ADAPTS_WITHOUT_DEPTH) == 0u;
 bool needs_camera = (options & ADAPTS_CAMERA) != 0u, is_antialiased = (options & ADAPTS_ANTIALIASED) != 0u;
 bool stretches_mask = (options & ADAPTS_STRETCHED_MASK) != 0u, guesses_jumps = (options & ADAPTS_JUMPS) != 0u;
+bool is_resampled = (options & ADAPTS_RENDER_RECT) != 0u && render_size != picture_size;
 
 // Where in the picture a texel's centre shows, from 0 to 1.
 vec2 uv_of(ivec2 texel) {
@@ -46,6 +47,6 @@ vec2 place_in_render(vec2 place) {
 
 // The texel that is nearest to a place in the colour image.
 ivec2 texel_at(vec2 place) {
-    ivec2 texel = render_size == picture_size ? ivec2(place) - picture_corner : ivec2(place_in_render(place));
+    ivec2 texel = is_resampled ? ivec2(place_in_render(place)) : ivec2(place) - picture_corner;
     return clamp(texel, ivec2(0), render_size - 1);
 }

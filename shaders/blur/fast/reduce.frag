@@ -29,7 +29,7 @@ struct Pixel {
 Pixel pixel_at(ivec2 offset) {
     ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) * reduction + offset, ivec2(0), picture_size - 1);
     ivec2 place = picture_corner + pixel;
-    Surface surface = surface_at(texel_at(place + 0.5));
+    Surface surface = surface_at(is_resampled ? texel_at(place + 0.5) : pixel);
     return Pixel(surface.motion, surface.depth, place);
 }
 

@@ -43,6 +43,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> is_resampled: bool;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
 var<private> gl_FragCoord_1: vec4<f32>;
@@ -62,28 +63,28 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e57 = (*path)[0];
-    before = clamp(_e57, vec4(-65504f), vec4(65504f));
-    let _e62 = (*path)[1];
-    after = clamp(_e62, vec4(-65504f), vec4(65504f));
-    let _e66 = before;
-    let _e70 = before;
-    let _e73 = after;
-    let _e77 = after;
-    return vec4<u32>((pack2x16float(_e66.xy) | 1u), pack2x16float(_e70.zw), (pack2x16float(_e73.xy) | 1u), pack2x16float(_e77.zw));
+    let _e59 = (*path)[0];
+    before = clamp(_e59, vec4(-65504f), vec4(65504f));
+    let _e64 = (*path)[1];
+    after = clamp(_e64, vec4(-65504f), vec4(65504f));
+    let _e68 = before;
+    let _e72 = before;
+    let _e75 = after;
+    let _e79 = after;
+    return vec4<u32>((pack2x16float(_e68.xy) | 1u), pack2x16float(_e72.zw), (pack2x16float(_e75.xy) | 1u), pack2x16float(_e79.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e53 = (*value);
-    return ((bitcast<u32>(_e53) & 2139095040u) != 2139095040u);
+    let _e55 = (*value);
+    return ((bitcast<u32>(_e55) & 2139095040u) != 2139095040u);
 }
 
 fn size_squared_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e54 = (*path_1)[0];
     let _e56 = (*path_1)[0];
-    let _e59 = (*path_1)[1];
+    let _e58 = (*path_1)[0];
     let _e61 = (*path_1)[1];
-    return (dot(_e54, _e56) + dot(_e59, _e61));
+    let _e63 = (*path_1)[1];
+    return (dot(_e56, _e58) + dot(_e61, _e63));
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
@@ -95,67 +96,67 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, 
     var local: vec4<f32>;
     var local_1: vec4<f32>;
 
-    let _e62 = render_corner;
-    let _e63 = (*texel);
-    let _e65 = textureLoad(path_image, (_e62 + _e63), 0i);
-    bits = _e65;
-    let _e67 = bits[0u];
-    let _e68 = unpack2x16float(_e67);
-    let _e70 = bits[1u];
-    let _e71 = unpack2x16float(_e70);
-    let _e78 = unnamed.px_from_stored;
-    let _e80 = (vec4<f32>(_e68.x, _e68.y, _e71.x, _e71.y) * _e78.xyxy);
-    let _e82 = bits[2u];
-    let _e83 = unpack2x16float(_e82);
-    let _e85 = bits[3u];
-    let _e86 = unpack2x16float(_e85);
-    let _e93 = unnamed.px_from_stored;
-    let _e95 = (vec4<f32>(_e83.x, _e83.y, _e86.x, _e86.y) * _e93.xyxy);
-    path_2 = mat2x4<f32>(vec4<f32>(_e80.x, _e80.y, _e80.z, _e80.w), vec4<f32>(_e95.x, _e95.y, _e95.z, _e95.w));
-    let _e107 = path_2;
-    param = _e107;
-    let _e108 = size_squared_u0028_mf24_u003b((&param));
-    param_1 = _e108;
-    let _e109 = is_finite_u0028_f1_u003b((&param_1));
-    is_sound = _e109;
-    let _e110 = is_sound;
-    if _e110 {
-        let _e112 = path_2[0];
-        local = _e112;
+    let _e64 = render_corner;
+    let _e65 = (*texel);
+    let _e67 = textureLoad(path_image, (_e64 + _e65), 0i);
+    bits = _e67;
+    let _e69 = bits[0u];
+    let _e70 = unpack2x16float(_e69);
+    let _e72 = bits[1u];
+    let _e73 = unpack2x16float(_e72);
+    let _e80 = unnamed.px_from_stored;
+    let _e82 = (vec4<f32>(_e70.x, _e70.y, _e73.x, _e73.y) * _e80.xyxy);
+    let _e84 = bits[2u];
+    let _e85 = unpack2x16float(_e84);
+    let _e87 = bits[3u];
+    let _e88 = unpack2x16float(_e87);
+    let _e95 = unnamed.px_from_stored;
+    let _e97 = (vec4<f32>(_e85.x, _e85.y, _e88.x, _e88.y) * _e95.xyxy);
+    path_2 = mat2x4<f32>(vec4<f32>(_e82.x, _e82.y, _e82.z, _e82.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w));
+    let _e109 = path_2;
+    param = _e109;
+    let _e110 = size_squared_u0028_mf24_u003b((&param));
+    param_1 = _e110;
+    let _e111 = is_finite_u0028_f1_u003b((&param_1));
+    is_sound = _e111;
+    let _e112 = is_sound;
+    if _e112 {
+        let _e114 = path_2[0];
+        local = _e114;
     } else {
         local = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e113 = local;
-    let _e114 = is_sound;
-    if _e114 {
-        let _e116 = path_2[1];
-        local_1 = _e116;
+    let _e115 = local;
+    let _e116 = is_sound;
+    if _e116 {
+        let _e118 = path_2[1];
+        local_1 = _e118;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e117 = local_1;
-    return mat2x4<f32>(vec4<f32>(_e113.x, _e113.y, _e113.z, _e113.w), vec4<f32>(_e117.x, _e117.y, _e117.z, _e117.w));
+    let _e119 = local_1;
+    return mat2x4<f32>(vec4<f32>(_e115.x, _e115.y, _e115.z, _e115.w), vec4<f32>(_e119.x, _e119.y, _e119.z, _e119.w));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e54 = (*pixel);
-    let _e55 = textureLoad(image, _e54, 0i);
-    return _e55;
+    let _e56 = (*pixel);
+    let _e57 = textureLoad(image, _e56, 0i);
+    return _e57;
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e53 = (*place);
-    let _e54 = picture_corner;
-    let _e57 = picture_size;
-    let _e60 = render_size;
-    let _e64 = unnamed.jitter_texels;
-    return ((((_e53 - vec2<f32>(_e54)) / vec2<f32>(_e57)) * vec2<f32>(_e60)) + _e64);
+    let _e55 = (*place);
+    let _e56 = picture_corner;
+    let _e59 = picture_size;
+    let _e62 = render_size;
+    let _e66 = unnamed.jitter_texels;
+    return ((((_e55 - vec2<f32>(_e56)) / vec2<f32>(_e59)) * vec2<f32>(_e62)) + _e66);
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e53 = (*word);
-    let _e56 = (*word);
-    return vec2<i32>(bitcast<i32>((_e53 & 65535u)), bitcast<i32>((_e56 >> bitcast<u32>(16i))));
+    let _e55 = (*word);
+    let _e58 = (*word);
+    return vec2<i32>(bitcast<i32>((_e55 & 65535u)), bitcast<i32>((_e58 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -177,80 +178,84 @@ fn main_1() {
     var param_13: f32;
 
     block_side = REDUCTION;
-    let _e68 = block_side;
-    reduction = bitcast<i32>(_e68);
-    let _e70 = reduction;
-    is_reduced = (_e70 > 1i);
-    let _e74 = unnamed.render_area[0u];
-    param_2 = _e74;
-    let _e75 = halves_of_u0028_u1_u003b((&param_2));
-    render_corner = _e75;
-    let _e78 = unnamed.render_area[1u];
-    param_3 = _e78;
-    let _e79 = halves_of_u0028_u1_u003b((&param_3));
-    render_size = _e79;
-    let _e82 = unnamed.picture_area[0u];
-    param_4 = _e82;
-    let _e83 = halves_of_u0028_u1_u003b((&param_4));
-    picture_corner = _e83;
-    let _e86 = unnamed.picture_area[1u];
-    param_5 = _e86;
-    let _e87 = halves_of_u0028_u1_u003b((&param_5));
-    picture_size = _e87;
+    let _e70 = block_side;
+    reduction = bitcast<i32>(_e70);
+    let _e72 = reduction;
+    is_reduced = (_e72 > 1i);
+    let _e76 = unnamed.render_area[0u];
+    param_2 = _e76;
+    let _e77 = halves_of_u0028_u1_u003b((&param_2));
+    render_corner = _e77;
+    let _e80 = unnamed.render_area[1u];
+    param_3 = _e80;
+    let _e81 = halves_of_u0028_u1_u003b((&param_3));
+    render_size = _e81;
+    let _e84 = unnamed.picture_area[0u];
+    param_4 = _e84;
+    let _e85 = halves_of_u0028_u1_u003b((&param_4));
+    picture_corner = _e85;
+    let _e88 = unnamed.picture_area[1u];
+    param_5 = _e88;
+    let _e89 = halves_of_u0028_u1_u003b((&param_5));
+    picture_size = _e89;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e88 = options;
-    has_mask = ((_e88 & 1u) != 0u);
-    let _e91 = options;
-    has_depth = ((_e91 & 2u) == 0u);
-    let _e94 = options;
-    needs_camera = ((_e94 & 8u) != 0u);
-    let _e97 = options;
-    is_antialiased = ((_e97 & 4u) != 0u);
-    let _e100 = options;
-    stretches_mask = ((_e100 & 16u) != 0u);
-    let _e103 = options;
-    guesses_jumps = ((_e103 & 32u) != 0u);
-    let _e106 = gl_FragCoord_1;
-    param_6 = _e106.xy;
-    let _e108 = place_in_render_u0028_vf2_u003b((&param_6));
-    let _e110 = render_size;
-    texel_1 = clamp(vec2<i32>(_e108), vec2<i32>(0i, 0i), (_e110 - vec2(1i)));
-    let _e114 = render_corner;
-    let _e115 = texel_1;
-    let _e117 = textureLoad(path_image, (_e114 + _e115), 0i);
-    has_surface = (_e117.x != 0u);
-    let _e120 = render_corner;
-    let _e121 = texel_1;
-    param_7 = (_e120 + _e121);
-    let _e123 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
-    colour_target = _e123;
+    let _e90 = options;
+    has_mask = ((_e90 & 1u) != 0u);
+    let _e93 = options;
+    has_depth = ((_e93 & 2u) == 0u);
+    let _e96 = options;
+    needs_camera = ((_e96 & 8u) != 0u);
+    let _e99 = options;
+    is_antialiased = ((_e99 & 4u) != 0u);
+    let _e102 = options;
+    stretches_mask = ((_e102 & 16u) != 0u);
+    let _e105 = options;
+    guesses_jumps = ((_e105 & 32u) != 0u);
+    let _e108 = options;
+    let _e111 = render_size;
+    let _e112 = picture_size;
+    is_resampled = (((_e108 & 64u) != 0u) && any((_e111 != _e112)));
+    let _e116 = gl_FragCoord_1;
+    param_6 = _e116.xy;
+    let _e118 = place_in_render_u0028_vf2_u003b((&param_6));
+    let _e120 = render_size;
+    texel_1 = clamp(vec2<i32>(_e118), vec2<i32>(0i, 0i), (_e120 - vec2(1i)));
     let _e124 = render_corner;
     let _e125 = texel_1;
-    param_8 = (_e124 + _e125);
-    let _e127 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_8));
-    depth_1 = _e127.x;
-    let _e129 = depth_1;
-    depth_target = _e129;
-    let _e130 = has_surface;
-    if _e130 {
-        let _e131 = texel_1;
-        param_9 = _e131;
+    let _e127 = textureLoad(path_image, (_e124 + _e125), 0i);
+    has_surface = (_e127.x != 0u);
+    let _e130 = render_corner;
+    let _e131 = texel_1;
+    param_7 = (_e130 + _e131);
+    let _e133 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
+    colour_target = _e133;
+    let _e134 = render_corner;
+    let _e135 = texel_1;
+    param_8 = (_e134 + _e135);
+    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_8));
+    depth_1 = _e137.x;
+    let _e139 = depth_1;
+    depth_target = _e139;
+    let _e140 = has_surface;
+    if _e140 {
+        let _e141 = texel_1;
+        param_9 = _e141;
         param_10 = 0i;
-        let _e132 = depth_1;
-        param_11 = _e132;
-        let _e133 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_9), (&param_10), (&param_11));
-        let _e134 = param_11;
-        depth_1 = _e134;
-        param_12 = _e133;
+        let _e142 = depth_1;
+        param_11 = _e142;
+        let _e143 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_9), (&param_10), (&param_11));
+        let _e144 = param_11;
+        depth_1 = _e144;
+        param_12 = _e143;
         param_13 = 1f;
-        let _e135 = texel_of_u0028_mf24_u003b_f1_u003b((&param_12), (&param_13));
-        local_2 = _e135;
+        let _e145 = texel_of_u0028_mf24_u003b_f1_u003b((&param_12), (&param_13));
+        local_2 = _e145;
     } else {
         local_2 = vec4<u32>(0u, 0u, 0u, 0u);
     }
-    let _e136 = local_2;
-    path_target = _e136;
+    let _e146 = local_2;
+    path_target = _e146;
     return;
 }
 

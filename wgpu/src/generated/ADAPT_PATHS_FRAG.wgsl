@@ -49,6 +49,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> is_resampled: bool;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
 @group(0) @binding(4) 
@@ -69,317 +70,317 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e68 = (*path)[0];
-    before = clamp(_e68, vec4(-65504f), vec4(65504f));
-    let _e73 = (*path)[1];
-    after = clamp(_e73, vec4(-65504f), vec4(65504f));
-    let _e77 = before;
-    let _e81 = before;
-    let _e84 = after;
-    let _e88 = after;
-    return vec4<u32>((pack2x16float(_e77.xy) | 1u), pack2x16float(_e81.zw), (pack2x16float(_e84.xy) | 1u), pack2x16float(_e88.zw));
+    let _e70 = (*path)[0];
+    before = clamp(_e70, vec4(-65504f), vec4(65504f));
+    let _e75 = (*path)[1];
+    after = clamp(_e75, vec4(-65504f), vec4(65504f));
+    let _e79 = before;
+    let _e83 = before;
+    let _e86 = after;
+    let _e90 = after;
+    return vec4<u32>((pack2x16float(_e79.xy) | 1u), pack2x16float(_e83.zw), (pack2x16float(_e86.xy) | 1u), pack2x16float(_e90.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e64 = (*value);
-    return ((bitcast<u32>(_e64) & 2139095040u) != 2139095040u);
+    let _e66 = (*value);
+    return ((bitcast<u32>(_e66) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e65 = (*pixel);
-    let _e66 = textureLoad(image, _e65, 0i);
-    return _e66;
+    let _e67 = (*pixel);
+    let _e68 = textureLoad(image, _e67, 0i);
+    return _e68;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e64 = (*texel);
-    let _e69 = unnamed.jitter_texels;
-    let _e71 = render_size;
-    return (((vec2<f32>(_e64) + vec2(0.5f)) - _e69) / vec2<f32>(_e71));
+    let _e66 = (*texel);
+    let _e71 = unnamed.jitter_texels;
+    let _e73 = render_size;
+    return (((vec2<f32>(_e66) + vec2(0.5f)) - _e71) / vec2<f32>(_e73));
 }
 
-fn unlikeness_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
-    var place: vec2<f32>;
+fn mask_at_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
+    var size: vec2<i32>;
+    var stretched: vec2<i32>;
     var param: vec2<i32>;
-    var own: vec3<f32>;
+    var local: vec2<i32>;
     var param_1: vec2<i32>;
-    var there: vec3<f32>;
-    var share: f32;
-    var param_2: f32;
 
-    let _e71 = picture_corner;
+    let _e71 = textureDimensions(mask_image, 0i);
+    size = vec2<i32>(_e71);
     let _e73 = (*texel_1);
     param = _e73;
     let _e74 = uv_of_u0028_vi2_u003b((&param));
-    let _e75 = picture_size;
-    let _e78 = picture_size;
-    place = (vec2<f32>(_e71) + clamp((_e74 * vec2<f32>(_e75)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e78) - vec2(0.502f))));
-    let _e84 = gl_FragCoord_1;
-    param_1 = vec2<i32>(_e84.xy);
-    let _e87 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_1));
-    own = _e87.xyz;
-    let _e89 = place;
-    let _e90 = textureDimensions(colour_image, 0i);
-    let _e94 = textureSampleLevel(colour_image, linear_sampler, (_e89 / vec2<f32>(vec2<i32>(_e90))), 0f);
-    there = _e94.xyz;
-    let _e96 = own;
-    let _e97 = there;
-    let _e100 = own;
-    let _e102 = there;
-    share = (length((_e96 - _e97)) / ((length(_e100) + length(_e102)) + 0.0001f));
-    let _e107 = share;
-    param_2 = _e107;
-    let _e108 = is_finite_u0028_f1_u003b((&param_2));
+    let _e75 = size;
+    let _e79 = size;
+    stretched = clamp(vec2<i32>((_e74 * vec2<f32>(_e75))), vec2<i32>(0i, 0i), (_e79 - vec2(1i)));
+    let _e83 = stretches_mask;
+    if _e83 {
+        let _e84 = stretched;
+        local = _e84;
+    } else {
+        let _e85 = render_corner;
+        let _e86 = (*texel_1);
+        local = (_e85 + _e86);
+    }
+    let _e88 = local;
+    param_1 = _e88;
+    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_1));
+    return _e89.x;
+}
+
+fn size_squared_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> f32 {
+    let _e67 = (*path_1)[0];
+    let _e69 = (*path_1)[0];
+    let _e72 = (*path_1)[1];
+    let _e74 = (*path_1)[1];
+    return (dot(_e67, _e69) + dot(_e72, _e74));
+}
+
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
+    var bits: vec4<u32>;
+    var path_2: mat2x4<f32>;
+    var is_sound: bool;
+    var param_2: mat2x4<f32>;
+    var param_3: f32;
+    var local_1: vec4<f32>;
+    var local_2: vec4<f32>;
+
+    let _e75 = render_corner;
+    let _e76 = (*texel_2);
+    let _e78 = textureLoad(path_image, (_e75 + _e76), 0i);
+    bits = _e78;
+    let _e80 = bits[0u];
+    let _e81 = unpack2x16float(_e80);
+    let _e83 = bits[1u];
+    let _e84 = unpack2x16float(_e83);
+    let _e91 = unnamed.px_from_stored;
+    let _e93 = (vec4<f32>(_e81.x, _e81.y, _e84.x, _e84.y) * _e91.xyxy);
+    let _e95 = bits[2u];
+    let _e96 = unpack2x16float(_e95);
+    let _e98 = bits[3u];
+    let _e99 = unpack2x16float(_e98);
+    let _e106 = unnamed.px_from_stored;
+    let _e108 = (vec4<f32>(_e96.x, _e96.y, _e99.x, _e99.y) * _e106.xyxy);
+    path_2 = mat2x4<f32>(vec4<f32>(_e93.x, _e93.y, _e93.z, _e93.w), vec4<f32>(_e108.x, _e108.y, _e108.z, _e108.w));
+    let _e120 = path_2;
+    param_2 = _e120;
+    let _e121 = size_squared_u0028_mf24_u003b((&param_2));
+    param_3 = _e121;
+    let _e122 = is_finite_u0028_f1_u003b((&param_3));
+    is_sound = _e122;
+    let _e123 = is_sound;
+    if _e123 {
+        let _e125 = path_2[0];
+        local_1 = _e125;
+    } else {
+        local_1 = vec4<f32>(0f, 0f, 0f, 0f);
+    }
+    let _e126 = local_1;
+    let _e127 = is_sound;
+    if _e127 {
+        let _e129 = path_2[1];
+        local_2 = _e129;
+    } else {
+        local_2 = vec4<f32>(0f, 0f, 0f, 0f);
+    }
+    let _e130 = local_2;
+    return mat2x4<f32>(vec4<f32>(_e126.x, _e126.y, _e126.z, _e126.w), vec4<f32>(_e130.x, _e130.y, _e130.z, _e130.w));
+}
+
+fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
+    var nearest: f32;
+
+    let _e68 = render_corner;
+    let _e69 = (*texel_3);
+    let _e71 = textureLoad(depth_image, (_e68 + _e69), 0i);
+    nearest = _e71.x;
+    (*nearest_sample) = 0i;
+    let _e73 = nearest;
+    return _e73;
+}
+
+fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
+    var nearest_sample_1: i32;
+    var depth_1: f32;
+    var local_3: f32;
+    var param_4: vec2<i32>;
+    var param_5: i32;
+    var motion: mat2x4<f32>;
+    var param_6: vec2<i32>;
+    var param_7: i32;
+    var param_8: f32;
+    var mask: f32;
+    var local_4: f32;
+    var param_9: vec2<i32>;
+    var blur_share_1: f32;
+    var param_10: f32;
+    var local_5: f32;
+
+    nearest_sample_1 = 0i;
+    let _e81 = has_depth;
+    if _e81 {
+        let _e82 = (*texel_4);
+        param_4 = _e82;
+        let _e83 = depth_at_u0028_vi2_u003b_i1_u003b((&param_4), (&param_5));
+        let _e84 = param_5;
+        nearest_sample_1 = _e84;
+        local_3 = _e83;
+    } else {
+        local_3 = 0f;
+    }
+    let _e85 = local_3;
+    depth_1 = _e85;
+    let _e86 = (*texel_4);
+    param_6 = _e86;
+    let _e87 = nearest_sample_1;
+    param_7 = _e87;
+    let _e88 = depth_1;
+    param_8 = _e88;
+    let _e89 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
+    let _e90 = param_8;
+    depth_1 = _e90;
+    motion = _e89;
+    let _e91 = has_mask;
+    if _e91 {
+        let _e92 = (*texel_4);
+        param_9 = _e92;
+        let _e93 = mask_at_u0028_vi2_u003b((&param_9));
+        local_4 = _e93;
+    } else {
+        local_4 = 0f;
+    }
+    let _e94 = local_4;
+    mask = _e94;
+    let _e95 = mask;
+    param_10 = _e95;
+    let _e96 = is_finite_u0028_f1_u003b((&param_10));
+    if _e96 {
+        let _e97 = mask;
+        local_5 = (1f - clamp(_e97, 0f, 1f));
+    } else {
+        local_5 = 1f;
+    }
+    let _e100 = local_5;
+    blur_share_1 = _e100;
+    let _e101 = motion;
+    let _e102 = blur_share_1;
+    let _e104 = depth_1;
+    let _e105 = blur_share_1;
+    let _e106 = (*texel_4);
+    return Surface((_e101 * _e102), _e104, _e105, _e106);
+}
+
+fn unlikeness_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> f32 {
+    var place: vec2<f32>;
+    var param_11: vec2<i32>;
+    var own: vec3<f32>;
+    var param_12: vec2<i32>;
+    var there: vec3<f32>;
+    var share: f32;
+    var param_13: f32;
+
+    let _e73 = picture_corner;
+    let _e75 = (*texel_5);
+    param_11 = _e75;
+    let _e76 = uv_of_u0028_vi2_u003b((&param_11));
+    let _e77 = picture_size;
+    let _e80 = picture_size;
+    place = (vec2<f32>(_e73) + clamp((_e76 * vec2<f32>(_e77)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e80) - vec2(0.502f))));
+    let _e86 = gl_FragCoord_1;
+    param_12 = vec2<i32>(_e86.xy);
+    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_12));
+    own = _e89.xyz;
+    let _e91 = place;
+    let _e92 = textureDimensions(colour_image, 0i);
+    let _e96 = textureSampleLevel(colour_image, linear_sampler, (_e91 / vec2<f32>(vec2<i32>(_e92))), 0f);
+    there = _e96.xyz;
+    let _e98 = own;
+    let _e99 = there;
+    let _e102 = own;
+    let _e104 = there;
+    share = (length((_e98 - _e99)) / ((length(_e102) + length(_e104)) + 0.0001f));
     let _e109 = share;
-    return select(1f, _e109, _e108);
+    param_13 = _e109;
+    let _e110 = is_finite_u0028_f1_u003b((&param_13));
+    let _e111 = share;
+    return select(1f, _e111, _e110);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e67 = (*share_1);
-    let _e68 = (*share_1);
-    let _e70 = (*a);
-    let _e71 = (*a);
-    allowed = (0.36f + ((_e67 * _e68) * dot(_e70, _e71)));
-    let _e75 = (*a);
-    let _e76 = (*b);
-    let _e78 = (*a);
-    let _e79 = (*b);
-    let _e83 = allowed;
-    return (bitcast<u32>(dot((_e75 - _e76), (_e78 - _e79))) < bitcast<u32>(_e83));
+    let _e69 = (*share_1);
+    let _e70 = (*share_1);
+    let _e72 = (*a);
+    let _e73 = (*a);
+    allowed = (0.36f + ((_e69 * _e70) * dot(_e72, _e73)));
+    let _e77 = (*a);
+    let _e78 = (*b);
+    let _e80 = (*a);
+    let _e81 = (*b);
+    let _e85 = allowed;
+    return (bitcast<u32>(dot((_e77 - _e78), (_e80 - _e81))) < bitcast<u32>(_e85));
 }
 
-fn offsets_of_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> vec4<f32> {
-    let _e65 = (*path_1)[0];
-    let _e66 = _e65.zw;
-    let _e68 = (*path_1)[1];
-    let _e69 = _e68.zw;
-    return vec4<f32>(_e66.x, _e66.y, _e69.x, _e69.y);
-}
-
-fn size_squared_u0028_mf24_u003b(path_2: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e65 = (*path_2)[0];
-    let _e67 = (*path_2)[0];
-    let _e70 = (*path_2)[1];
-    let _e72 = (*path_2)[1];
-    return (dot(_e65, _e67) + dot(_e70, _e72));
+fn offsets_of_u0028_mf24_u003b(path_3: ptr<function, mat2x4<f32>>) -> vec4<f32> {
+    let _e67 = (*path_3)[0];
+    let _e68 = _e67.zw;
+    let _e70 = (*path_3)[1];
+    let _e71 = _e70.zw;
+    return vec4<f32>(_e68.x, _e68.y, _e71.x, _e71.y);
 }
 
 fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b_1: ptr<function, mat2x4<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_3: mat2x4<f32>;
-    var param_4: mat2x4<f32>;
-    var param_5: mat2x4<f32>;
-    var param_6: mat2x4<f32>;
-    var param_7: vec4<f32>;
-    var param_8: vec4<f32>;
-    var param_9: f32;
-    var phi_530_: bool;
-
-    let _e75 = render_size[0u];
-    let _e78 = picture_size[0u];
-    texels_per_px = (f32(_e75) / f32(_e78));
-    let _e81 = (*a_1);
-    param_3 = _e81;
-    let _e82 = size_squared_u0028_mf24_u003b((&param_3));
-    let _e84 = (*b_1);
-    param_4 = _e84;
-    let _e85 = size_squared_u0028_mf24_u003b((&param_4));
-    both_or_neither = ((_e82 > 0.000001f) == (_e85 > 0.000001f));
-    let _e88 = both_or_neither;
-    phi_530_ = _e88;
-    if _e88 {
-        let _e89 = (*a_1);
-        param_5 = _e89;
-        let _e90 = offsets_of_u0028_mf24_u003b((&param_5));
-        let _e91 = texels_per_px;
-        let _e93 = (*b_1);
-        param_6 = _e93;
-        let _e94 = offsets_of_u0028_mf24_u003b((&param_6));
-        let _e95 = texels_per_px;
-        param_7 = (_e90 * _e91);
-        param_8 = (_e94 * _e95);
-        param_9 = 0.12f;
-        let _e97 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_7), (&param_8), (&param_9));
-        phi_530_ = _e97;
-    }
-    let _e99 = phi_530_;
-    return _e99;
-}
-
-fn mask_at_u0028_vi2_u003b(texel_2: ptr<function, vec2<i32>>) -> f32 {
-    var size: vec2<i32>;
-    var stretched: vec2<i32>;
-    var param_10: vec2<i32>;
-    var local: vec2<i32>;
-    var param_11: vec2<i32>;
-
-    let _e69 = textureDimensions(mask_image, 0i);
-    size = vec2<i32>(_e69);
-    let _e71 = (*texel_2);
-    param_10 = _e71;
-    let _e72 = uv_of_u0028_vi2_u003b((&param_10));
-    let _e73 = size;
-    let _e77 = size;
-    stretched = clamp(vec2<i32>((_e72 * vec2<f32>(_e73))), vec2<i32>(0i, 0i), (_e77 - vec2(1i)));
-    let _e81 = stretches_mask;
-    if _e81 {
-        let _e82 = stretched;
-        local = _e82;
-    } else {
-        let _e83 = render_corner;
-        let _e84 = (*texel_2);
-        local = (_e83 + _e84);
-    }
-    let _e86 = local;
-    param_11 = _e86;
-    let _e87 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_11));
-    return _e87.x;
-}
-
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
-    var bits: vec4<u32>;
-    var path_3: mat2x4<f32>;
-    var is_sound: bool;
-    var param_12: mat2x4<f32>;
-    var param_13: f32;
-    var local_1: vec4<f32>;
-    var local_2: vec4<f32>;
-
-    let _e73 = render_corner;
-    let _e74 = (*texel_3);
-    let _e76 = textureLoad(path_image, (_e73 + _e74), 0i);
-    bits = _e76;
-    let _e78 = bits[0u];
-    let _e79 = unpack2x16float(_e78);
-    let _e81 = bits[1u];
-    let _e82 = unpack2x16float(_e81);
-    let _e89 = unnamed.px_from_stored;
-    let _e91 = (vec4<f32>(_e79.x, _e79.y, _e82.x, _e82.y) * _e89.xyxy);
-    let _e93 = bits[2u];
-    let _e94 = unpack2x16float(_e93);
-    let _e96 = bits[3u];
-    let _e97 = unpack2x16float(_e96);
-    let _e104 = unnamed.px_from_stored;
-    let _e106 = (vec4<f32>(_e94.x, _e94.y, _e97.x, _e97.y) * _e104.xyxy);
-    path_3 = mat2x4<f32>(vec4<f32>(_e91.x, _e91.y, _e91.z, _e91.w), vec4<f32>(_e106.x, _e106.y, _e106.z, _e106.w));
-    let _e118 = path_3;
-    param_12 = _e118;
-    let _e119 = size_squared_u0028_mf24_u003b((&param_12));
-    param_13 = _e119;
-    let _e120 = is_finite_u0028_f1_u003b((&param_13));
-    is_sound = _e120;
-    let _e121 = is_sound;
-    if _e121 {
-        let _e123 = path_3[0];
-        local_1 = _e123;
-    } else {
-        local_1 = vec4<f32>(0f, 0f, 0f, 0f);
-    }
-    let _e124 = local_1;
-    let _e125 = is_sound;
-    if _e125 {
-        let _e127 = path_3[1];
-        local_2 = _e127;
-    } else {
-        local_2 = vec4<f32>(0f, 0f, 0f, 0f);
-    }
-    let _e128 = local_2;
-    return mat2x4<f32>(vec4<f32>(_e124.x, _e124.y, _e124.z, _e124.w), vec4<f32>(_e128.x, _e128.y, _e128.z, _e128.w));
-}
-
-fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
-    var nearest: f32;
-
-    let _e66 = render_corner;
-    let _e67 = (*texel_4);
-    let _e69 = textureLoad(depth_image, (_e66 + _e67), 0i);
-    nearest = _e69.x;
-    (*nearest_sample) = 0i;
-    let _e71 = nearest;
-    return _e71;
-}
-
-fn surface_at_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Surface {
-    var nearest_sample_1: i32;
-    var depth_1: f32;
-    var local_3: f32;
-    var param_14: vec2<i32>;
-    var param_15: i32;
-    var motion: mat2x4<f32>;
-    var param_16: vec2<i32>;
-    var param_17: i32;
-    var param_18: f32;
-    var mask: f32;
-    var local_4: f32;
-    var param_19: vec2<i32>;
-    var blur_share_1: f32;
+    var param_14: mat2x4<f32>;
+    var param_15: mat2x4<f32>;
+    var param_16: mat2x4<f32>;
+    var param_17: mat2x4<f32>;
+    var param_18: vec4<f32>;
+    var param_19: vec4<f32>;
     var param_20: f32;
-    var local_5: f32;
+    var phi_541_: bool;
 
-    nearest_sample_1 = 0i;
-    let _e79 = has_depth;
-    if _e79 {
-        let _e80 = (*texel_5);
-        param_14 = _e80;
-        let _e81 = depth_at_u0028_vi2_u003b_i1_u003b((&param_14), (&param_15));
-        let _e82 = param_15;
-        nearest_sample_1 = _e82;
-        local_3 = _e81;
-    } else {
-        local_3 = 0f;
+    let _e77 = render_size[0u];
+    let _e80 = picture_size[0u];
+    texels_per_px = (f32(_e77) / f32(_e80));
+    let _e83 = (*a_1);
+    param_14 = _e83;
+    let _e84 = size_squared_u0028_mf24_u003b((&param_14));
+    let _e86 = (*b_1);
+    param_15 = _e86;
+    let _e87 = size_squared_u0028_mf24_u003b((&param_15));
+    both_or_neither = ((_e84 > 0.000001f) == (_e87 > 0.000001f));
+    let _e90 = both_or_neither;
+    phi_541_ = _e90;
+    if _e90 {
+        let _e91 = (*a_1);
+        param_16 = _e91;
+        let _e92 = offsets_of_u0028_mf24_u003b((&param_16));
+        let _e93 = texels_per_px;
+        let _e95 = (*b_1);
+        param_17 = _e95;
+        let _e96 = offsets_of_u0028_mf24_u003b((&param_17));
+        let _e97 = texels_per_px;
+        param_18 = (_e92 * _e93);
+        param_19 = (_e96 * _e97);
+        param_20 = 0.12f;
+        let _e99 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_18), (&param_19), (&param_20));
+        phi_541_ = _e99;
     }
-    let _e83 = local_3;
-    depth_1 = _e83;
-    let _e84 = (*texel_5);
-    param_16 = _e84;
-    let _e85 = nearest_sample_1;
-    param_17 = _e85;
-    let _e86 = depth_1;
-    param_18 = _e86;
-    let _e87 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_16), (&param_17), (&param_18));
-    let _e88 = param_18;
-    depth_1 = _e88;
-    motion = _e87;
-    let _e89 = has_mask;
-    if _e89 {
-        let _e90 = (*texel_5);
-        param_19 = _e90;
-        let _e91 = mask_at_u0028_vi2_u003b((&param_19));
-        local_4 = _e91;
-    } else {
-        local_4 = 0f;
-    }
-    let _e92 = local_4;
-    mask = _e92;
-    let _e93 = mask;
-    param_20 = _e93;
-    let _e94 = is_finite_u0028_f1_u003b((&param_20));
-    if _e94 {
-        let _e95 = mask;
-        local_5 = (1f - clamp(_e95, 0f, 1f));
-    } else {
-        local_5 = 1f;
-    }
-    let _e98 = local_5;
-    blur_share_1 = _e98;
-    let _e99 = motion;
-    let _e100 = blur_share_1;
-    let _e102 = depth_1;
-    let _e103 = blur_share_1;
-    let _e104 = (*texel_5);
-    return Surface((_e99 * _e100), _e102, _e103, _e104);
+    let _e101 = phi_541_;
+    return _e101;
 }
 
 fn place_in_render_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e64 = (*place_1);
-    let _e65 = picture_corner;
-    let _e68 = picture_size;
-    let _e71 = render_size;
-    let _e75 = unnamed.jitter_texels;
-    return ((((_e64 - vec2<f32>(_e65)) / vec2<f32>(_e68)) * vec2<f32>(_e71)) + _e75);
+    let _e66 = (*place_1);
+    let _e67 = picture_corner;
+    let _e70 = picture_size;
+    let _e73 = render_size;
+    let _e77 = unnamed.jitter_texels;
+    return ((((_e66 - vec2<f32>(_e67)) / vec2<f32>(_e70)) * vec2<f32>(_e73)) + _e77);
 }
 
 fn resampled_u0028_() -> Surface {
@@ -409,155 +410,155 @@ fn resampled_u0028_() -> Surface {
     var param_26: mat2x4<f32>;
     var param_27: mat2x4<f32>;
     var local_7: f32;
-    var phi_680_: bool;
+    var phi_691_: bool;
 
-    let _e89 = gl_FragCoord_1;
-    param_21 = _e89.xy;
-    let _e91 = place_in_render_u0028_vf2_u003b((&param_21));
-    place_2 = (_e91 - vec2(0.5f));
-    let _e94 = place_2;
-    rest = fract(_e94);
+    let _e91 = gl_FragCoord_1;
+    param_21 = _e91.xy;
+    let _e93 = place_in_render_u0028_vf2_u003b((&param_21));
+    place_2 = (_e93 - vec2(0.5f));
+    let _e96 = place_2;
+    rest = fract(_e96);
     has_edge = false;
     i = 0i;
     loop {
-        let _e96 = i;
-        if (_e96 < 4i) {
-            let _e98 = i;
+        let _e98 = i;
+        if (_e98 < 4i) {
             let _e100 = i;
-            corner = vec2<i32>((_e98 & 1i), (_e100 >> bitcast<u32>(1i)));
-            let _e104 = rest;
-            let _e107 = rest;
-            let _e108 = corner;
-            shares = mix((vec2(1f) - _e104), _e107, vec2<f32>(_e108));
-            let _e111 = i;
-            let _e112 = place_2;
-            let _e115 = corner;
-            let _e117 = render_size;
-            texels[_e111] = clamp((vec2<i32>(floor(_e112)) + _e115), vec2<i32>(0i, 0i), (_e117 - vec2(1i)));
-            let _e122 = i;
-            let _e123 = i;
-            let _e125 = texels[_e123];
-            param_22 = _e125;
-            let _e126 = surface_at_u0028_vi2_u003b((&param_22));
-            surfaces[_e122] = _e126;
-            let _e128 = i;
-            let _e130 = shares[0u];
-            let _e132 = shares[1u];
-            weights[_e128] = ((_e130 * _e132) + 0.0001f);
-            let _e136 = has_edge;
-            phi_680_ = _e136;
-            if !(_e136) {
-                let _e138 = i;
-                let _e141 = surfaces[0i].motion;
-                param_23 = _e141;
-                let _e144 = surfaces[_e138].motion;
-                param_24 = _e144;
-                let _e145 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
-                phi_680_ = !(_e145);
+            let _e102 = i;
+            corner = vec2<i32>((_e100 & 1i), (_e102 >> bitcast<u32>(1i)));
+            let _e106 = rest;
+            let _e109 = rest;
+            let _e110 = corner;
+            shares = mix((vec2(1f) - _e106), _e109, vec2<f32>(_e110));
+            let _e113 = i;
+            let _e114 = place_2;
+            let _e117 = corner;
+            let _e119 = render_size;
+            texels[_e113] = clamp((vec2<i32>(floor(_e114)) + _e117), vec2<i32>(0i, 0i), (_e119 - vec2(1i)));
+            let _e124 = i;
+            let _e125 = i;
+            let _e127 = texels[_e125];
+            param_22 = _e127;
+            let _e128 = surface_at_u0028_vi2_u003b((&param_22));
+            surfaces[_e124] = _e128;
+            let _e130 = i;
+            let _e132 = shares[0u];
+            let _e134 = shares[1u];
+            weights[_e130] = ((_e132 * _e134) + 0.0001f);
+            let _e138 = has_edge;
+            phi_691_ = _e138;
+            if !(_e138) {
+                let _e140 = i;
+                let _e143 = surfaces[0i].motion;
+                param_23 = _e143;
+                let _e146 = surfaces[_e140].motion;
+                param_24 = _e146;
+                let _e147 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
+                phi_691_ = !(_e147);
             }
-            let _e148 = phi_680_;
-            has_edge = _e148;
+            let _e150 = phi_691_;
+            has_edge = _e150;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e149 = i;
-            i = (_e149 + 1i);
+            let _e151 = i;
+            i = (_e151 + 1i);
         }
     }
-    let _e152 = surfaces[0i];
-    own_1 = _e152;
+    let _e154 = surfaces[0i];
+    own_1 = _e154;
     best = -100000000000000000000000000000f;
     i_1 = 0i;
     loop {
-        let _e153 = i_1;
-        if (_e153 < 4i) {
-            let _e155 = i_1;
-            let _e157 = weights[_e155];
-            let _e159 = has_edge;
-            if _e159 {
-                let _e160 = i_1;
-                let _e162 = texels[_e160];
-                param_25 = _e162;
-                let _e163 = unlikeness_u0028_vi2_u003b((&param_25));
-                local_6 = _e163;
+        let _e155 = i_1;
+        if (_e155 < 4i) {
+            let _e157 = i_1;
+            let _e159 = weights[_e157];
+            let _e161 = has_edge;
+            if _e161 {
+                let _e162 = i_1;
+                let _e164 = texels[_e162];
+                param_25 = _e164;
+                let _e165 = unlikeness_u0028_vi2_u003b((&param_25));
+                local_6 = _e165;
             } else {
                 local_6 = 0f;
             }
-            let _e164 = local_6;
-            score = ((0.3f * _e157) - _e164);
-            let _e166 = score;
-            let _e167 = best;
-            if (_e166 > _e167) {
-                let _e169 = i_1;
-                let _e171 = surfaces[_e169];
-                own_1 = _e171;
-                let _e172 = score;
-                best = _e172;
+            let _e166 = local_6;
+            score = ((0.3f * _e159) - _e166);
+            let _e168 = score;
+            let _e169 = best;
+            if (_e168 > _e169) {
+                let _e171 = i_1;
+                let _e173 = surfaces[_e171];
+                own_1 = _e173;
+                let _e174 = score;
+                best = _e174;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e173 = i_1;
-            i_1 = (_e173 + 1i);
+            let _e175 = i_1;
+            i_1 = (_e175 + 1i);
         }
     }
     change = mat2x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     weight = 0f;
     i_2 = 0i;
     loop {
-        let _e175 = i_2;
-        if (_e175 < 4i) {
-            let _e177 = i_2;
-            let _e179 = own_1.motion;
-            param_26 = _e179;
-            let _e182 = surfaces[_e177].motion;
-            param_27 = _e182;
-            let _e183 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_26), (&param_27));
-            if _e183 {
-                let _e184 = i_2;
-                let _e186 = weights[_e184];
-                local_7 = _e186;
+        let _e177 = i_2;
+        if (_e177 < 4i) {
+            let _e179 = i_2;
+            let _e181 = own_1.motion;
+            param_26 = _e181;
+            let _e184 = surfaces[_e179].motion;
+            param_27 = _e184;
+            let _e185 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_26), (&param_27));
+            if _e185 {
+                let _e186 = i_2;
+                let _e188 = weights[_e186];
+                local_7 = _e188;
             } else {
                 local_7 = 0f;
             }
-            let _e187 = local_7;
-            share_2 = _e187;
-            let _e188 = i_2;
-            let _e191 = surfaces[_e188].motion;
-            let _e193 = own_1.motion;
-            let _e201 = share_2;
-            let _e202 = (mat2x4<f32>((_e191[0] - _e193[0]), (_e191[1] - _e193[1])) * _e201);
-            let _e203 = change;
-            change = mat2x4<f32>((_e203[0] + _e202[0]), (_e203[1] + _e202[1]));
-            let _e211 = share_2;
-            let _e212 = weight;
-            weight = (_e212 + _e211);
+            let _e189 = local_7;
+            share_2 = _e189;
+            let _e190 = i_2;
+            let _e193 = surfaces[_e190].motion;
+            let _e195 = own_1.motion;
+            let _e203 = share_2;
+            let _e204 = (mat2x4<f32>((_e193[0] - _e195[0]), (_e193[1] - _e195[1])) * _e203);
+            let _e205 = change;
+            change = mat2x4<f32>((_e205[0] + _e204[0]), (_e205[1] + _e204[1]));
+            let _e213 = share_2;
+            let _e214 = weight;
+            weight = (_e214 + _e213);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e214 = i_2;
-            i_2 = (_e214 + 1i);
+            let _e216 = i_2;
+            i_2 = (_e216 + 1i);
         }
     }
-    let _e216 = change;
-    let _e217 = weight;
-    let _e219 = (_e216 * (1f / _e217));
-    let _e221 = own_1.motion;
-    own_1.motion = mat2x4<f32>((_e221[0] + _e219[0]), (_e221[1] + _e219[1]));
-    let _e230 = own_1;
-    return _e230;
+    let _e218 = change;
+    let _e219 = weight;
+    let _e221 = (_e218 * (1f / _e219));
+    let _e223 = own_1.motion;
+    own_1.motion = mat2x4<f32>((_e223[0] + _e221[0]), (_e223[1] + _e221[1]));
+    let _e232 = own_1;
+    return _e232;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e64 = (*word);
-    let _e67 = (*word);
-    return vec2<i32>(bitcast<i32>((_e64 & 65535u)), bitcast<i32>((_e67 >> bitcast<u32>(16i))));
+    let _e66 = (*word);
+    let _e69 = (*word);
+    return vec2<i32>(bitcast<i32>((_e66 & 65535u)), bitcast<i32>((_e69 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -572,62 +573,65 @@ fn main_1() {
     var param_34: f32;
 
     block_side = REDUCTION;
-    let _e72 = block_side;
-    reduction = bitcast<i32>(_e72);
-    let _e74 = reduction;
-    is_reduced = (_e74 > 1i);
-    let _e78 = unnamed.render_area[0u];
-    param_28 = _e78;
-    let _e79 = halves_of_u0028_u1_u003b((&param_28));
-    render_corner = _e79;
-    let _e82 = unnamed.render_area[1u];
-    param_29 = _e82;
-    let _e83 = halves_of_u0028_u1_u003b((&param_29));
-    render_size = _e83;
-    let _e86 = unnamed.picture_area[0u];
-    param_30 = _e86;
-    let _e87 = halves_of_u0028_u1_u003b((&param_30));
-    picture_corner = _e87;
-    let _e90 = unnamed.picture_area[1u];
-    param_31 = _e90;
-    let _e91 = halves_of_u0028_u1_u003b((&param_31));
-    picture_size = _e91;
+    let _e74 = block_side;
+    reduction = bitcast<i32>(_e74);
+    let _e76 = reduction;
+    is_reduced = (_e76 > 1i);
+    let _e80 = unnamed.render_area[0u];
+    param_28 = _e80;
+    let _e81 = halves_of_u0028_u1_u003b((&param_28));
+    render_corner = _e81;
+    let _e84 = unnamed.render_area[1u];
+    param_29 = _e84;
+    let _e85 = halves_of_u0028_u1_u003b((&param_29));
+    render_size = _e85;
+    let _e88 = unnamed.picture_area[0u];
+    param_30 = _e88;
+    let _e89 = halves_of_u0028_u1_u003b((&param_30));
+    picture_corner = _e89;
+    let _e92 = unnamed.picture_area[1u];
+    param_31 = _e92;
+    let _e93 = halves_of_u0028_u1_u003b((&param_31));
+    picture_size = _e93;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e92 = options;
-    has_mask = ((_e92 & 1u) != 0u);
-    let _e95 = options;
-    has_depth = ((_e95 & 2u) == 0u);
-    let _e98 = options;
-    needs_camera = ((_e98 & 8u) != 0u);
-    let _e101 = options;
-    is_antialiased = ((_e101 & 4u) != 0u);
-    let _e104 = options;
-    stretches_mask = ((_e104 & 16u) != 0u);
-    let _e107 = options;
-    guesses_jumps = ((_e107 & 32u) != 0u);
-    let _e110 = render_size;
-    let _e111 = picture_size;
-    if all((_e110 == _e111)) {
-        let _e114 = gl_FragCoord_1;
-        let _e117 = picture_corner;
-        param_32 = (vec2<i32>(_e114.xy) - _e117);
-        let _e119 = surface_at_u0028_vi2_u003b((&param_32));
-        local_8 = _e119;
+    let _e94 = options;
+    has_mask = ((_e94 & 1u) != 0u);
+    let _e97 = options;
+    has_depth = ((_e97 & 2u) == 0u);
+    let _e100 = options;
+    needs_camera = ((_e100 & 8u) != 0u);
+    let _e103 = options;
+    is_antialiased = ((_e103 & 4u) != 0u);
+    let _e106 = options;
+    stretches_mask = ((_e106 & 16u) != 0u);
+    let _e109 = options;
+    guesses_jumps = ((_e109 & 32u) != 0u);
+    let _e112 = options;
+    let _e115 = render_size;
+    let _e116 = picture_size;
+    is_resampled = (((_e112 & 64u) != 0u) && any((_e115 != _e116)));
+    let _e120 = is_resampled;
+    if _e120 {
+        let _e121 = resampled_u0028_();
+        local_8 = _e121;
     } else {
-        let _e120 = resampled_u0028_();
-        local_8 = _e120;
+        let _e122 = gl_FragCoord_1;
+        let _e125 = picture_corner;
+        param_32 = (vec2<i32>(_e122.xy) - _e125);
+        let _e127 = surface_at_u0028_vi2_u003b((&param_32));
+        local_8 = _e127;
     }
-    let _e121 = local_8;
-    surface = _e121;
-    let _e123 = surface.motion;
-    param_33 = _e123;
-    let _e125 = surface.blur_share;
-    param_34 = _e125;
-    let _e126 = texel_of_u0028_mf24_u003b_f1_u003b((&param_33), (&param_34));
-    motion_target = _e126;
-    let _e128 = surface.depth;
-    depth_target = _e128;
+    let _e128 = local_8;
+    surface = _e128;
+    let _e130 = surface.motion;
+    param_33 = _e130;
+    let _e132 = surface.blur_share;
+    param_34 = _e132;
+    let _e133 = texel_of_u0028_mf24_u003b_f1_u003b((&param_33), (&param_34));
+    motion_target = _e133;
+    let _e135 = surface.depth;
+    depth_target = _e135;
     return;
 }
 

@@ -68,6 +68,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> is_resampled: bool;
 var<private> has_notes: bool;
 var<private> side_px: f32;
 @group(0) @binding(1) 
@@ -93,17 +94,17 @@ var<private> depth_target: f32;
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e118 = (*share);
-    let _e119 = (*share);
-    let _e121 = (*a);
-    let _e122 = (*a);
-    allowed = (0.36f + ((_e118 * _e119) * dot(_e121, _e122)));
-    let _e126 = (*a);
-    let _e127 = (*b);
-    let _e129 = (*a);
-    let _e130 = (*b);
-    let _e134 = allowed;
-    return (bitcast<u32>(dot((_e126 - _e127), (_e129 - _e130))) < bitcast<u32>(_e134));
+    let _e120 = (*share);
+    let _e121 = (*share);
+    let _e123 = (*a);
+    let _e124 = (*a);
+    allowed = (0.36f + ((_e120 * _e121) * dot(_e123, _e124)));
+    let _e128 = (*a);
+    let _e129 = (*b);
+    let _e131 = (*a);
+    let _e132 = (*b);
+    let _e136 = allowed;
+    return (bitcast<u32>(dot((_e128 - _e129), (_e131 - _e132))) < bitcast<u32>(_e136));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -111,54 +112,54 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_1: vec4<f32>;
     var param_2: f32;
 
-    let _e120 = (*a_1);
-    let _e124 = (*b_1);
-    param = vec4<f32>(_e120.x, _e120.y, 0f, 0f);
-    param_1 = vec4<f32>(_e124.x, _e124.y, 0f, 0f);
-    let _e128 = (*share_1);
-    param_2 = _e128;
-    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e129;
+    let _e122 = (*a_1);
+    let _e126 = (*b_1);
+    param = vec4<f32>(_e122.x, _e122.y, 0f, 0f);
+    param_1 = vec4<f32>(_e126.x, _e126.y, 0f, 0f);
+    let _e130 = (*share_1);
+    param_2 = _e130;
+    let _e131 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
+    return _e131;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local: f32;
 
-    let _e116 = reversed_depth;
-    if _e116 {
-        let _e117 = (*depth);
-        local = _e117;
+    let _e118 = reversed_depth;
+    if _e118 {
+        let _e119 = (*depth);
+        local = _e119;
     } else {
-        let _e118 = (*depth);
-        local = (1f - _e118);
+        let _e120 = (*depth);
+        local = (1f - _e120);
     }
-    let _e120 = local;
-    return _e120;
+    let _e122 = local;
+    return _e122;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e115 = (*texel);
-    let _e120 = unnamed.jitter_texels;
-    let _e122 = render_size;
-    return (((vec2<f32>(_e115) + vec2(0.5f)) - _e120) / vec2<f32>(_e122));
+    let _e117 = (*texel);
+    let _e122 = unnamed.jitter_texels;
+    let _e124 = render_size;
+    return (((vec2<f32>(_e117) + vec2(0.5f)) - _e122) / vec2<f32>(_e124));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_1: f32;
 
-    let _e117 = (*own_px);
-    farness = (1f / (1f + length(_e117)));
-    let _e121 = reversed_depth;
-    if _e121 {
-        let _e122 = farness;
-        local_1 = (1f - _e122);
-    } else {
+    let _e119 = (*own_px);
+    farness = (1f / (1f + length(_e119)));
+    let _e123 = reversed_depth;
+    if _e123 {
         let _e124 = farness;
-        local_1 = _e124;
+        local_1 = (1f - _e124);
+    } else {
+        let _e126 = farness;
+        local_1 = _e126;
     }
-    let _e125 = local_1;
-    return _e125;
+    let _e127 = local_1;
+    return _e127;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -167,95 +168,95 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_571_: bool;
+    var phi_578_: bool;
 
-    let _e121 = (*clip_then);
-    let _e123 = (*clip_now);
-    let _e126 = (*clip_now)[3u];
-    let _e130 = (*clip_then)[3u];
-    heading = (_e121.xy - ((_e123.xy / vec2(_e126)) * _e130));
-    let _e134 = (*clip_then)[3u];
-    let _e136 = heading[0u];
-    let _e139 = heading[1u];
-    w = max(_e134, (max(abs(_e136), abs(_e139)) / 8f));
-    let _e144 = heading;
-    let _e146 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e144) / vec2(max(_e146, 0.000000000000000000000000000001f)));
-    let _e150 = offset_uv;
-    let _e151 = offset_uv;
-    size = bitcast<u32>(dot(_e150, _e151));
-    let _e154 = size;
-    let _e156 = (_e154 > bitcast<u32>(0.000000000001f));
-    phi_571_ = _e156;
-    if _e156 {
-        let _e157 = size;
-        phi_571_ = (_e157 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e123 = (*clip_then);
+    let _e125 = (*clip_now);
+    let _e128 = (*clip_now)[3u];
+    let _e132 = (*clip_then)[3u];
+    heading = (_e123.xy - ((_e125.xy / vec2(_e128)) * _e132));
+    let _e136 = (*clip_then)[3u];
+    let _e138 = heading[0u];
+    let _e141 = heading[1u];
+    w = max(_e136, (max(abs(_e138), abs(_e141)) / 8f));
+    let _e146 = heading;
+    let _e148 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e146) / vec2(max(_e148, 0.000000000000000000000000000001f)));
+    let _e152 = offset_uv;
+    let _e153 = offset_uv;
+    size = bitcast<u32>(dot(_e152, _e153));
+    let _e156 = size;
+    let _e158 = (_e156 > bitcast<u32>(0.000000000001f));
+    phi_578_ = _e158;
+    if _e158 {
+        let _e159 = size;
+        phi_578_ = (_e159 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e161 = phi_571_;
-    moves = _e161;
-    let _e162 = moves;
-    let _e163 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e163, vec2(_e162));
+    let _e163 = phi_578_;
+    moves = _e163;
+    let _e164 = moves;
+    let _e165 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e165, vec2(_e164));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_3: vec4<f32>;
     var param_4: vec4<f32>;
 
-    let _e118 = (*clip_now_1);
-    param_3 = _e118;
-    let _e119 = (*clip_previous);
-    param_4 = _e119;
-    let _e120 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
-    return (vec2<f32>(0f, 0f) - _e120);
+    let _e120 = (*clip_now_1);
+    param_3 = _e120;
+    let _e121 = (*clip_previous);
+    param_4 = _e121;
+    let _e122 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
+    return (vec2<f32>(0f, 0f) - _e122);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_5: vec4<f32>;
     var param_6: vec4<f32>;
 
-    let _e118 = (*clip);
-    let _e119 = (*reprojection);
-    let _e121 = (*clip);
-    param_5 = _e121;
-    param_6 = (_e118 * _e119).xyzz;
-    let _e123 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_5), (&param_6));
-    let _e124 = picture_size;
-    return (_e123 * vec2<f32>(_e124));
+    let _e120 = (*clip);
+    let _e121 = (*reprojection);
+    let _e123 = (*clip);
+    param_5 = _e123;
+    param_6 = (_e120 * _e121).xyzz;
+    let _e125 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_5), (&param_6));
+    let _e126 = picture_size;
+    return (_e125 * vec2<f32>(_e126));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_595_: bool;
+    var phi_602_: bool;
 
-    let _e115 = has_depth;
-    phi_595_ = _e115;
-    if _e115 {
-        let _e116 = (*depth_1);
-        let _e117 = reversed_depth;
-        phi_595_ = (_e116 == select(1f, 0f, _e117));
+    let _e117 = has_depth;
+    phi_602_ = _e117;
+    if _e117 {
+        let _e118 = (*depth_1);
+        let _e119 = reversed_depth;
+        phi_602_ = (_e118 == select(1f, 0f, _e119));
     }
-    let _e121 = phi_595_;
-    return _e121;
+    let _e123 = phi_602_;
+    return _e123;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_7: f32;
     var local_2: f32;
 
-    let _e118 = (*uv);
-    let _e121 = ((_e118 * 2f) - vec2(1f));
-    let _e122 = (*depth_2);
-    param_7 = _e122;
-    let _e123 = is_sky_u0028_f1_u003b((&param_7));
-    if _e123 {
-        let _e125 = unnamed.sky_depth;
-        local_2 = _e125;
+    let _e120 = (*uv);
+    let _e123 = ((_e120 * 2f) - vec2(1f));
+    let _e124 = (*depth_2);
+    param_7 = _e124;
+    let _e125 = is_sky_u0028_f1_u003b((&param_7));
+    if _e125 {
+        let _e127 = unnamed.sky_depth;
+        local_2 = _e127;
     } else {
-        let _e126 = (*depth_2);
-        local_2 = _e126;
+        let _e128 = (*depth_2);
+        local_2 = _e128;
     }
-    let _e127 = local_2;
-    return vec4<f32>(_e121.x, _e121.y, _e127, 1f);
+    let _e129 = local_2;
+    return vec4<f32>(_e123.x, _e123.y, _e129, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
@@ -265,24 +266,24 @@ fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, 
     var param_11: vec4<f32>;
     var param_12: mat3x4<f32>;
 
-    let _e121 = (*texel_1);
-    param_8 = _e121;
-    let _e122 = uv_of_u0028_vi2_u003b((&param_8));
-    param_9 = _e122;
-    let _e123 = (*depth_3);
-    param_10 = _e123;
-    let _e124 = clip_of_u0028_vf2_u003b_f1_u003b((&param_9), (&param_10));
-    param_11 = _e124;
-    let _e126 = unnamed.previous_clip_from_clip;
-    param_12 = _e126;
-    let _e127 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_11), (&param_12));
-    return _e127;
+    let _e123 = (*texel_1);
+    param_8 = _e123;
+    let _e124 = uv_of_u0028_vi2_u003b((&param_8));
+    param_9 = _e124;
+    let _e125 = (*depth_3);
+    param_10 = _e125;
+    let _e126 = clip_of_u0028_vf2_u003b_f1_u003b((&param_9), (&param_10));
+    param_11 = _e126;
+    let _e128 = unnamed.previous_clip_from_clip;
+    param_12 = _e128;
+    let _e129 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_11), (&param_12));
+    return _e129;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e116 = (*value);
-    let _e118 = (*limit);
-    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
+    let _e118 = (*value);
+    let _e120 = (*limit);
+    return (bitcast<u32>(_e118) < bitcast<u32>(_e120));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -292,38 +293,38 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_15: f32;
     var param_16: f32;
     var differs: bool;
-    var phi_706_: bool;
+    var phi_713_: bool;
 
-    let _e122 = (*stored)[0u];
-    param_13 = abs(_e122);
+    let _e124 = (*stored)[0u];
+    param_13 = abs(_e124);
     param_14 = 65504f;
-    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-    phi_706_ = _e124;
-    if _e124 {
-        let _e126 = (*stored)[1u];
-        param_15 = abs(_e126);
+    let _e126 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
+    phi_713_ = _e126;
+    if _e126 {
+        let _e128 = (*stored)[1u];
+        param_15 = abs(_e128);
         param_16 = 65504f;
-        let _e128 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
-        phi_706_ = _e128;
+        let _e130 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
+        phi_713_ = _e130;
     }
-    let _e130 = phi_706_;
-    is_sound = _e130;
-    let _e131 = (*stored);
-    let _e133 = unnamed.unwritten_velocity;
-    let _e137 = unnamed.unwritten_velocity;
-    differs = any((abs((_e131 - _e133)) > (abs(_e137) * 0.002f)));
-    let _e142 = is_sound;
-    let _e143 = differs;
-    return (_e142 && _e143);
+    let _e132 = phi_713_;
+    is_sound = _e132;
+    let _e133 = (*stored);
+    let _e135 = unnamed.unwritten_velocity;
+    let _e139 = unnamed.unwritten_velocity;
+    differs = any((abs((_e133 - _e135)) > (abs(_e139) * 0.002f)));
+    let _e144 = is_sound;
+    let _e145 = differs;
+    return (_e144 && _e145);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e116 = render_corner;
-    let _e117 = (*texel_2);
-    let _e119 = (*nth_sample);
-    let _e120 = textureNumSamples(velocity_image);
-    let _e124 = textureLoad(velocity_image, (_e116 + _e117), min(_e119, (i32(_e120) - 1i)));
-    return _e124.xy;
+    let _e118 = render_corner;
+    let _e119 = (*texel_2);
+    let _e121 = (*nth_sample);
+    let _e122 = textureNumSamples(velocity_image);
+    let _e126 = textureLoad(velocity_image, (_e118 + _e119), min(_e121, (i32(_e122) - 1i)));
+    return _e126.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
@@ -341,71 +342,71 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_5: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_787_: bool;
+    var phi_794_: bool;
 
-    let _e131 = (*texel_3);
-    param_17 = _e131;
-    let _e132 = (*nth_sample_1);
-    param_18 = _e132;
-    let _e133 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e133;
-    let _e135 = unnamed.coverage;
-    if (_e135 != 4u) {
-        let _e138 = unnamed.coverage;
-        local_3 = _e138;
+    let _e133 = (*texel_3);
+    param_17 = _e133;
+    let _e134 = (*nth_sample_1);
+    param_18 = _e134;
+    let _e135 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e135;
+    let _e137 = unnamed.coverage;
+    if (_e137 != 4u) {
+        let _e140 = unnamed.coverage;
+        local_3 = _e140;
     } else {
-        let _e139 = (*depth_4);
-        param_19 = _e139;
-        let _e140 = is_sky_u0028_f1_u003b((&param_19));
-        local_3 = bitcast<u32>(select(0i, 3i, _e140));
+        let _e141 = (*depth_4);
+        param_19 = _e141;
+        let _e142 = is_sky_u0028_f1_u003b((&param_19));
+        local_3 = bitcast<u32>(select(0i, 3i, _e142));
     }
-    let _e143 = local_3;
-    covered = _e143;
-    let _e144 = covered;
-    let _e145 = (_e144 != 3u);
-    phi_787_ = _e145;
-    if _e145 {
-        let _e146 = stored_1;
-        param_20 = _e146;
-        let _e147 = is_written_u0028_vf2_u003b((&param_20));
-        phi_787_ = _e147;
+    let _e145 = local_3;
+    covered = _e145;
+    let _e146 = covered;
+    let _e147 = (_e146 != 3u);
+    phi_794_ = _e147;
+    if _e147 {
+        let _e148 = stored_1;
+        param_20 = _e148;
+        let _e149 = is_written_u0028_vf2_u003b((&param_20));
+        phi_794_ = _e149;
     }
-    let _e149 = phi_787_;
-    has_own = _e149;
-    let _e150 = has_own;
-    if _e150 {
-        let _e151 = covered;
-        local_4 = (_e151 == 2u);
-    } else {
+    let _e151 = phi_794_;
+    has_own = _e151;
+    let _e152 = has_own;
+    if _e152 {
         let _e153 = covered;
-        local_4 = (_e153 != 0u);
+        local_4 = (_e153 == 2u);
+    } else {
+        let _e155 = covered;
+        local_4 = (_e155 != 0u);
     }
-    let _e155 = local_4;
-    lacks_camera = _e155;
-    let _e156 = has_own;
-    if _e156 {
-        let _e157 = stored_1;
-        let _e159 = unnamed.px_from_stored;
-        let _e162 = unnamed.jitter_motion_px;
-        local_5 = ((_e157 * _e159) - _e162);
+    let _e157 = local_4;
+    lacks_camera = _e157;
+    let _e158 = has_own;
+    if _e158 {
+        let _e159 = stored_1;
+        let _e161 = unnamed.px_from_stored;
+        let _e164 = unnamed.jitter_motion_px;
+        local_5 = ((_e159 * _e161) - _e164);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e164 = local_5;
-    whole = _e164;
-    let _e165 = needs_camera;
-    let _e166 = lacks_camera;
-    if (_e165 && _e166) {
-        let _e168 = (*texel_3);
-        param_21 = _e168;
-        let _e169 = (*depth_4);
-        param_22 = _e169;
-        let _e170 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e171 = whole;
-        whole = (_e171 + _e170);
+    let _e166 = local_5;
+    whole = _e166;
+    let _e167 = needs_camera;
+    let _e168 = lacks_camera;
+    if (_e167 && _e168) {
+        let _e170 = (*texel_3);
+        param_21 = _e170;
+        let _e171 = (*depth_4);
+        param_22 = _e171;
+        let _e172 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e173 = whole;
+        whole = (_e173 + _e172);
     }
-    let _e173 = whole;
-    return _e173;
+    let _e175 = whole;
+    return _e175;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -415,52 +416,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_6: bool;
 
-    let _e121 = render_corner;
-    let _e122 = (*texel_4);
-    let _e124 = textureLoad(depth_image, (_e121 + _e122), 0i);
-    nearest = _e124.x;
+    let _e123 = render_corner;
+    let _e124 = (*texel_4);
+    let _e126 = textureLoad(depth_image, (_e123 + _e124), 0i);
+    nearest = _e126.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e126 = i;
-        let _e127 = textureNumSamples(depth_image);
-        if (_e126 < i32(_e127)) {
-            let _e130 = render_corner;
-            let _e131 = (*texel_4);
-            let _e133 = i;
-            let _e134 = textureLoad(depth_image, (_e130 + _e131), _e133);
-            depth_5 = _e134.x;
-            let _e136 = reversed_depth;
-            if _e136 {
-                let _e137 = depth_5;
-                let _e138 = nearest;
-                local_6 = (_e137 > _e138);
+        let _e128 = i;
+        let _e129 = textureNumSamples(depth_image);
+        if (_e128 < i32(_e129)) {
+            let _e132 = render_corner;
+            let _e133 = (*texel_4);
+            let _e135 = i;
+            let _e136 = textureLoad(depth_image, (_e132 + _e133), _e135);
+            depth_5 = _e136.x;
+            let _e138 = reversed_depth;
+            if _e138 {
+                let _e139 = depth_5;
+                let _e140 = nearest;
+                local_6 = (_e139 > _e140);
             } else {
-                let _e140 = depth_5;
-                let _e141 = nearest;
-                local_6 = (_e140 < _e141);
+                let _e142 = depth_5;
+                let _e143 = nearest;
+                local_6 = (_e142 < _e143);
             }
-            let _e143 = local_6;
-            is_nearer = _e143;
-            let _e144 = is_nearer;
-            let _e145 = i;
-            let _e146 = (*nearest_sample);
-            (*nearest_sample) = select(_e146, _e145, _e144);
-            let _e148 = is_nearer;
-            let _e149 = depth_5;
-            let _e150 = nearest;
-            nearest = select(_e150, _e149, _e148);
+            let _e145 = local_6;
+            is_nearer = _e145;
+            let _e146 = is_nearer;
+            let _e147 = i;
+            let _e148 = (*nearest_sample);
+            (*nearest_sample) = select(_e148, _e147, _e146);
+            let _e150 = is_nearer;
+            let _e151 = depth_5;
+            let _e152 = nearest;
+            nearest = select(_e152, _e151, _e150);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e152 = i;
-            i = (_e152 + 1i);
+            let _e154 = i;
+            i = (_e154 + 1i);
         }
     }
-    let _e154 = nearest;
-    return _e154;
+    let _e156 = nearest;
+    return _e156;
 }
 
 fn point_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Point {
@@ -482,65 +483,65 @@ fn point_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Point {
     var param_32: f32;
 
     nearest_sample_1 = 0i;
-    let _e131 = has_depth;
-    if _e131 {
-        let _e132 = (*texel_5);
-        param_23 = _e132;
-        let _e133 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e134 = param_24;
-        nearest_sample_1 = _e134;
-        local_7 = _e133;
+    let _e133 = has_depth;
+    if _e133 {
+        let _e134 = (*texel_5);
+        param_23 = _e134;
+        let _e135 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e136 = param_24;
+        nearest_sample_1 = _e136;
+        local_7 = _e135;
     } else {
         local_7 = 0f;
     }
-    let _e135 = local_7;
-    depth_6 = _e135;
-    let _e136 = (*texel_5);
-    param_25 = _e136;
-    let _e137 = nearest_sample_1;
-    param_26 = _e137;
-    let _e138 = depth_6;
-    param_27 = _e138;
-    let _e139 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e139;
-    let _e140 = (*texel_5);
-    param_28 = _e140;
-    let _e141 = depth_6;
-    param_29 = _e141;
-    let _e142 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e142;
-    let _e143 = has_depth;
-    if _e143 {
-        let _e144 = depth_6;
-        local_8 = _e144;
+    let _e137 = local_7;
+    depth_6 = _e137;
+    let _e138 = (*texel_5);
+    param_25 = _e138;
+    let _e139 = nearest_sample_1;
+    param_26 = _e139;
+    let _e140 = depth_6;
+    param_27 = _e140;
+    let _e141 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e141;
+    let _e142 = (*texel_5);
+    param_28 = _e142;
+    let _e143 = depth_6;
+    param_29 = _e143;
+    let _e144 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e144;
+    let _e145 = has_depth;
+    if _e145 {
+        let _e146 = depth_6;
+        local_8 = _e146;
     } else {
-        let _e145 = motion;
-        let _e146 = camera;
-        param_30 = (_e145 - _e146);
-        let _e148 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_8 = _e148;
+        let _e147 = motion;
+        let _e148 = camera;
+        param_30 = (_e147 - _e148);
+        let _e150 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_8 = _e150;
     }
-    let _e149 = local_8;
-    depth_6 = _e149;
-    let _e150 = (*texel_5);
-    param_31 = _e150;
-    let _e151 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e152 = picture_size;
-    let _e155 = motion;
-    let _e156 = camera;
-    let _e157 = depth_6;
-    param_32 = _e157;
-    let _e158 = nearness_of_u0028_f1_u003b((&param_32));
-    return Point((_e151 * vec2<f32>(_e152)), _e155, _e156, _e158);
+    let _e151 = local_8;
+    depth_6 = _e151;
+    let _e152 = (*texel_5);
+    param_31 = _e152;
+    let _e153 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e154 = picture_size;
+    let _e157 = motion;
+    let _e158 = camera;
+    let _e159 = depth_6;
+    param_32 = _e159;
+    let _e160 = nearness_of_u0028_f1_u003b((&param_32));
+    return Point((_e153 * vec2<f32>(_e154)), _e157, _e158, _e160);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e115 = (*place);
-    let _e116 = picture_corner;
-    let _e119 = picture_size;
-    let _e122 = render_size;
-    let _e126 = unnamed.jitter_texels;
-    return ((((_e115 - vec2<f32>(_e116)) / vec2<f32>(_e119)) * vec2<f32>(_e122)) + _e126);
+    let _e117 = (*place);
+    let _e118 = picture_corner;
+    let _e121 = picture_size;
+    let _e124 = render_size;
+    let _e128 = unnamed.jitter_texels;
+    return ((((_e117 - vec2<f32>(_e118)) / vec2<f32>(_e121)) * vec2<f32>(_e124)) + _e128);
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -548,36 +549,35 @@ fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_9: vec2<i32>;
     var param_33: vec2<f32>;
 
-    let _e118 = render_size;
-    let _e119 = picture_size;
-    if all((_e118 == _e119)) {
-        let _e122 = (*place_1);
-        let _e124 = picture_corner;
-        local_9 = (vec2<i32>(_e122) - _e124);
+    let _e120 = is_resampled;
+    if _e120 {
+        let _e121 = (*place_1);
+        param_33 = _e121;
+        let _e122 = place_in_render_u0028_vf2_u003b((&param_33));
+        local_9 = vec2<i32>(_e122);
     } else {
-        let _e126 = (*place_1);
-        param_33 = _e126;
-        let _e127 = place_in_render_u0028_vf2_u003b((&param_33));
-        local_9 = vec2<i32>(_e127);
+        let _e124 = (*place_1);
+        let _e126 = picture_corner;
+        local_9 = (vec2<i32>(_e124) - _e126);
     }
-    let _e129 = local_9;
-    texel_6 = _e129;
-    let _e130 = texel_6;
-    let _e131 = render_size;
-    return clamp(_e130, vec2<i32>(0i, 0i), (_e131 - vec2(1i)));
+    let _e128 = local_9;
+    texel_6 = _e128;
+    let _e129 = texel_6;
+    let _e130 = render_size;
+    return clamp(_e129, vec2<i32>(0i, 0i), (_e130 - vec2(1i)));
 }
 
 fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
     var param_34: vec2<f32>;
     var param_35: vec2<i32>;
 
-    let _e117 = picture_corner;
-    let _e119 = (*place_2);
-    param_34 = (vec2<f32>(_e117) + _e119);
-    let _e121 = texel_at_u0028_vf2_u003b((&param_34));
-    param_35 = _e121;
-    let _e122 = point_of_u0028_vi2_u003b((&param_35));
-    return _e122;
+    let _e119 = picture_corner;
+    let _e121 = (*place_2);
+    param_34 = (vec2<f32>(_e119) + _e121);
+    let _e123 = texel_at_u0028_vf2_u003b((&param_34));
+    param_35 = _e123;
+    let _e124 = point_of_u0028_vi2_u003b((&param_35));
+    return _e124;
 }
 
 fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
@@ -588,59 +588,59 @@ fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_
     var param_38: vec2<f32>;
     var param_39: vec2<f32>;
     var param_40: f32;
-    var phi_1283_: bool;
+    var phi_1290_: bool;
 
-    let _e124 = (*origin);
-    let _e125 = (*origin);
-    param_36 = _e125;
-    let _e126 = point_at_u0028_vf2_u003b((&param_36));
-    param_37 = (_e124 + _e126.camera);
-    let _e129 = point_at_u0028_vf2_u003b((&param_37));
-    cover = _e129;
-    let _e131 = (*there).nearness;
-    let _e133 = cover.nearness;
-    let _e136 = (*point).nearness;
-    is_nearer_1 = (min(_e131, _e133) > (1.01f * _e136));
-    let _e139 = is_nearer_1;
-    phi_1283_ = _e139;
-    if _e139 {
-        let _e141 = (*point).motion;
-        param_38 = _e141;
-        let _e143 = cover.motion;
-        param_39 = _e143;
+    let _e126 = (*origin);
+    let _e127 = (*origin);
+    param_36 = _e127;
+    let _e128 = point_at_u0028_vf2_u003b((&param_36));
+    param_37 = (_e126 + _e128.camera);
+    let _e131 = point_at_u0028_vf2_u003b((&param_37));
+    cover = _e131;
+    let _e133 = (*there).nearness;
+    let _e135 = cover.nearness;
+    let _e138 = (*point).nearness;
+    is_nearer_1 = (min(_e133, _e135) > (1.01f * _e138));
+    let _e141 = is_nearer_1;
+    phi_1290_ = _e141;
+    if _e141 {
+        let _e143 = (*point).motion;
+        param_38 = _e143;
+        let _e145 = cover.motion;
+        param_39 = _e145;
         param_40 = 0.22f;
-        let _e144 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
-        phi_1283_ = !(_e144);
+        let _e146 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
+        phi_1290_ = !(_e146);
     }
-    let _e147 = phi_1283_;
-    return _e147;
+    let _e149 = phi_1290_;
+    return _e149;
 }
 
 fn speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point_1: ptr<function, Point>, there_1: ptr<function, Noted>) -> f32 {
     var local_10: f32;
 
-    let _e118 = (*there_1).nearness;
-    let _e121 = (*point_1).nearness;
-    if ((_e118 * 1.5f) < _e121) {
+    let _e120 = (*there_1).nearness;
+    let _e123 = (*point_1).nearness;
+    if ((_e120 * 1.5f) < _e123) {
         local_10 = 0f;
     } else {
-        let _e124 = (*there_1).speed;
-        local_10 = _e124;
+        let _e126 = (*there_1).speed;
+        local_10 = _e126;
     }
-    let _e125 = local_10;
-    return _e125;
+    let _e127 = local_10;
+    return _e127;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e116 = (*pixel);
-    let _e117 = textureLoad(image, _e116, 0i);
-    return _e117;
+    let _e118 = (*pixel);
+    let _e119 = textureLoad(image, _e118, 0i);
+    return _e119;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e115 = (*word);
-    let _e118 = (*word);
-    return vec2<i32>(bitcast<i32>((_e115 & 65535u)), bitcast<i32>((_e118 >> bitcast<u32>(16i))));
+    let _e117 = (*word);
+    let _e120 = (*word);
+    return vec2<i32>(bitcast<i32>((_e117 & 65535u)), bitcast<i32>((_e120 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
@@ -655,77 +655,77 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var param_44: vec2<i32>;
     var param_45: f32;
 
-    let _e127 = unnamed.noted_area[1u];
-    param_41 = _e127;
-    let _e128 = halves_of_u0028_u1_u003b((&param_41));
-    size_1 = _e128;
-    let _e129 = (*place_3);
-    let _e130 = size_1;
-    let _e133 = picture_size;
-    let _e137 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e129 * vec2<f32>(_e130)) / vec2<f32>(_e133))), vec2<i32>(0i, 0i), (_e137 - vec2(1i)));
-    let _e141 = is_reduced;
-    if _e141 {
-        let _e142 = pixel_1;
-        let _e143 = reduction;
-        local_11 = (_e142 / vec2(_e143));
+    let _e129 = unnamed.noted_area[1u];
+    param_41 = _e129;
+    let _e130 = halves_of_u0028_u1_u003b((&param_41));
+    size_1 = _e130;
+    let _e131 = (*place_3);
+    let _e132 = size_1;
+    let _e135 = picture_size;
+    let _e139 = size_1;
+    pixel_1 = clamp(vec2<i32>(((_e131 * vec2<f32>(_e132)) / vec2<f32>(_e135))), vec2<i32>(0i, 0i), (_e139 - vec2(1i)));
+    let _e143 = is_reduced;
+    if _e143 {
+        let _e144 = pixel_1;
+        let _e145 = reduction;
+        local_11 = (_e144 / vec2(_e145));
     } else {
-        let _e148 = unnamed.noted_area[0u];
-        param_42 = _e148;
-        let _e149 = halves_of_u0028_u1_u003b((&param_42));
-        let _e150 = pixel_1;
-        local_11 = (_e149 + _e150);
+        let _e150 = unnamed.noted_area[0u];
+        param_42 = _e150;
+        let _e151 = halves_of_u0028_u1_u003b((&param_42));
+        let _e152 = pixel_1;
+        local_11 = (_e151 + _e152);
     }
-    let _e152 = local_11;
-    texel_7 = _e152;
-    let _e153 = texel_7;
-    param_43 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
-    note = _e154.zw;
-    let _e157 = note[0u];
-    let _e160 = unnamed.time_ratio;
-    let _e163 = note[0u];
-    let _e166 = note[1u];
-    let _e167 = texel_7;
-    param_44 = _e167;
-    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
-    param_45 = _e168.x;
-    let _e170 = nearness_of_u0028_f1_u003b((&param_45));
-    return Noted((abs(_e157) * _e160), (_e163 < 0f), _e166, _e170);
+    let _e154 = local_11;
+    texel_7 = _e154;
+    let _e155 = texel_7;
+    param_43 = _e155;
+    let _e156 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
+    note = _e156.zw;
+    let _e159 = note[0u];
+    let _e162 = unnamed.time_ratio;
+    let _e165 = note[0u];
+    let _e168 = note[1u];
+    let _e169 = texel_7;
+    param_44 = _e169;
+    let _e170 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
+    param_45 = _e170.x;
+    let _e172 = nearness_of_u0028_f1_u003b((&param_45));
+    return Noted((abs(_e159) * _e162), (_e165 < 0f), _e168, _e172);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
-    var phi_1127_: bool;
+    var phi_1134_: bool;
 
-    let _e115 = (*place_4);
-    let _e117 = all((_e115 >= vec2<f32>(0f, 0f)));
-    phi_1127_ = _e117;
-    if _e117 {
-        let _e118 = (*place_4);
-        let _e119 = picture_size;
-        phi_1127_ = all((_e118 < vec2<f32>(_e119)));
+    let _e117 = (*place_4);
+    let _e119 = all((_e117 >= vec2<f32>(0f, 0f)));
+    phi_1134_ = _e119;
+    if _e119 {
+        let _e120 = (*place_4);
+        let _e121 = picture_size;
+        phi_1134_ = all((_e120 < vec2<f32>(_e121)));
     }
-    let _e124 = phi_1127_;
-    return _e124;
+    let _e126 = phi_1134_;
+    return _e126;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e116 = (*speed);
-    let _e117 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e116 / (0.003f + (4f * _e117)))));
+    let _e118 = (*speed);
+    let _e119 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e118 / (0.003f + (4f * _e119)))));
 }
 
 fn speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_2: ptr<function, Point>) -> f32 {
     var own_px_1: f32;
 
-    let _e117 = (*point_2).motion;
-    let _e119 = (*point_2).camera;
-    let _e122 = (*point_2).camera;
-    own_px_1 = max((distance(_e117, _e119) - (0.02f * length(_e122))), 0f);
-    let _e128 = (*point_2).motion;
-    let _e130 = own_px_1;
-    let _e132 = side_px;
-    return min((min(length(_e128), _e130) / _e132), 1f);
+    let _e119 = (*point_2).motion;
+    let _e121 = (*point_2).camera;
+    let _e124 = (*point_2).camera;
+    own_px_1 = max((distance(_e119, _e121) - (0.02f * length(_e124))), 0f);
+    let _e130 = (*point_2).motion;
+    let _e132 = own_px_1;
+    let _e134 = side_px;
+    return min((min(length(_e130), _e132) / _e134), 1f);
 }
 
 fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(point_3: ptr<function, Point>, earlier_1: ptr<function, f32>) -> f32 {
@@ -763,137 +763,137 @@ fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u0
     var param_65: Point;
     var param_66: f32;
     var param_67: f32;
-    var phi_1498_: bool;
     var phi_1505_: bool;
-    var phi_1537_: bool;
+    var phi_1512_: bool;
+    var phi_1544_: bool;
 
-    let _e151 = (*point_3).motion;
-    let _e152 = side_px;
-    let _e155 = (*point_3).motion;
-    along = (_e151 * min(((0.15f * _e152) / length(_e155)), 1f));
-    let _e160 = (*earlier_1);
-    is_seen = (_e160 != -1f);
-    let _e162 = is_seen;
-    if _e162 {
-        let _e163 = (*point_3);
-        param_46 = _e163;
-        let _e164 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_46));
-        param_47 = _e164;
-        let _e165 = (*earlier_1);
-        param_48 = _e165;
-        let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_47), (&param_48));
-        local_12 = _e166;
+    let _e153 = (*point_3).motion;
+    let _e154 = side_px;
+    let _e157 = (*point_3).motion;
+    along = (_e153 * min(((0.15f * _e154) / length(_e157)), 1f));
+    let _e162 = (*earlier_1);
+    is_seen = (_e162 != -1f);
+    let _e164 = is_seen;
+    if _e164 {
+        let _e165 = (*point_3);
+        param_46 = _e165;
+        let _e166 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_46));
+        param_47 = _e166;
+        let _e167 = (*earlier_1);
+        param_48 = _e167;
+        let _e168 = trust_by_u0028_f1_u003b_f1_u003b((&param_47), (&param_48));
+        local_12 = _e168;
     } else {
         local_12 = 0f;
     }
-    let _e167 = local_12;
-    trust = _e167;
+    let _e169 = local_12;
+    trust = _e169;
     i_1 = 0i;
     loop {
-        let _e168 = i_1;
-        let _e170 = trust;
-        if ((_e168 < 8i) && (_e170 < 1f)) {
-            let _e174 = (*point_3).place;
-            let _e175 = i_1;
+        let _e170 = i_1;
+        let _e172 = trust;
+        if ((_e170 < 8i) && (_e172 < 1f)) {
+            let _e176 = (*point_3).place;
+            let _e177 = i_1;
             indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e178 = indexable[_e175][0u];
-            let _e179 = along;
-            let _e182 = i_1;
+            let _e180 = indexable[_e177][0u];
+            let _e181 = along;
+            let _e184 = i_1;
             indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e185 = indexable_1[_e182][1u];
-            let _e187 = along[1u];
-            let _e190 = along[0u];
-            param_49 = ((_e174 + (_e179 * _e178)) + (vec2<f32>(-(_e187), _e190) * _e185));
-            let _e194 = point_at_u0028_vf2_u003b((&param_49));
-            other = _e194;
-            let _e196 = other.place;
-            let _e198 = other.motion;
-            origin_1 = (_e196 - _e198);
-            let _e201 = (*point_3).motion;
-            param_50 = _e201;
-            let _e203 = other.motion;
-            param_51 = _e203;
+            let _e187 = indexable_1[_e184][1u];
+            let _e189 = along[1u];
+            let _e192 = along[0u];
+            param_49 = ((_e176 + (_e181 * _e180)) + (vec2<f32>(-(_e189), _e192) * _e187));
+            let _e196 = point_at_u0028_vf2_u003b((&param_49));
+            other = _e196;
+            let _e198 = other.place;
+            let _e200 = other.motion;
+            origin_1 = (_e198 - _e200);
+            let _e203 = (*point_3).motion;
+            param_50 = _e203;
+            let _e205 = other.motion;
+            param_51 = _e205;
             param_52 = 0.5f;
-            let _e204 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_50), (&param_51), (&param_52));
-            phi_1498_ = _e204;
-            if _e204 {
-                let _e205 = other;
-                param_53 = _e205;
-                let _e206 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_53));
-                let _e207 = (*point_3);
-                param_54 = _e207;
-                let _e208 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
-                phi_1498_ = (_e206 > (0.5f * _e208));
+            let _e206 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_50), (&param_51), (&param_52));
+            phi_1505_ = _e206;
+            if _e206 {
+                let _e207 = other;
+                param_53 = _e207;
+                let _e208 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_53));
+                let _e209 = (*point_3);
+                param_54 = _e209;
+                let _e210 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
+                phi_1505_ = (_e208 > (0.5f * _e210));
             }
-            let _e212 = phi_1498_;
-            is_of_body = _e212;
-            let _e213 = is_of_body;
-            phi_1505_ = _e213;
-            if _e213 {
-                let _e214 = origin_1;
-                param_55 = _e214;
-                let _e215 = is_in_picture_u0028_vf2_u003b((&param_55));
-                phi_1505_ = _e215;
+            let _e214 = phi_1505_;
+            is_of_body = _e214;
+            let _e215 = is_of_body;
+            phi_1512_ = _e215;
+            if _e215 {
+                let _e216 = origin_1;
+                param_55 = _e216;
+                let _e217 = is_in_picture_u0028_vf2_u003b((&param_55));
+                phi_1512_ = _e217;
             }
-            let _e217 = phi_1505_;
-            if _e217 {
-                let _e218 = origin_1;
-                param_56 = _e218;
-                let _e219 = noted_at_u0028_vf2_u003b((&param_56));
-                there_2 = _e219;
-                let _e220 = trust;
-                let _e221 = other;
-                param_57 = _e221;
-                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_57));
+            let _e219 = phi_1512_;
+            if _e219 {
+                let _e220 = origin_1;
+                param_56 = _e220;
+                let _e221 = noted_at_u0028_vf2_u003b((&param_56));
+                there_2 = _e221;
+                let _e222 = trust;
                 let _e223 = other;
-                param_58 = _e223;
-                let _e224 = there_2;
-                param_59 = _e224;
-                let _e225 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_58), (&param_59));
-                param_60 = _e222;
-                param_61 = _e225;
-                let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_60), (&param_61));
-                trust = max(_e220, _e226);
-                let _e228 = is_seen;
-                phi_1537_ = _e228;
-                if !(_e228) {
-                    let _e230 = other;
-                    param_62 = _e230;
-                    let _e231 = origin_1;
-                    param_63 = _e231;
-                    let _e232 = there_2;
-                    param_64 = _e232;
-                    let _e233 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63), (&param_64));
-                    phi_1537_ = !(_e233);
+                param_57 = _e223;
+                let _e224 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_57));
+                let _e225 = other;
+                param_58 = _e225;
+                let _e226 = there_2;
+                param_59 = _e226;
+                let _e227 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_58), (&param_59));
+                param_60 = _e224;
+                param_61 = _e227;
+                let _e228 = trust_by_u0028_f1_u003b_f1_u003b((&param_60), (&param_61));
+                trust = max(_e222, _e228);
+                let _e230 = is_seen;
+                phi_1544_ = _e230;
+                if !(_e230) {
+                    let _e232 = other;
+                    param_62 = _e232;
+                    let _e233 = origin_1;
+                    param_63 = _e233;
+                    let _e234 = there_2;
+                    param_64 = _e234;
+                    let _e235 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63), (&param_64));
+                    phi_1544_ = !(_e235);
                 }
-                let _e236 = phi_1537_;
-                is_seen = _e236;
+                let _e238 = phi_1544_;
+                is_seen = _e238;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e237 = i_1;
-            i_1 = (_e237 + 1i);
+            let _e239 = i_1;
+            i_1 = (_e239 + 1i);
         }
     }
-    let _e239 = is_seen;
-    if _e239 {
-        let _e240 = trust;
-        local_13 = _e240;
+    let _e241 = is_seen;
+    if _e241 {
+        let _e242 = trust;
+        local_13 = _e242;
     } else {
-        let _e241 = trust;
-        let _e242 = (*point_3);
-        param_65 = _e242;
-        let _e243 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
-        param_66 = _e243;
+        let _e243 = trust;
+        let _e244 = (*point_3);
+        param_65 = _e244;
+        let _e245 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
+        param_66 = _e245;
         param_67 = 0.0375f;
-        let _e244 = trust_by_u0028_f1_u003b_f1_u003b((&param_66), (&param_67));
-        local_13 = max(_e241, _e244);
+        let _e246 = trust_by_u0028_f1_u003b_f1_u003b((&param_66), (&param_67));
+        local_13 = max(_e243, _e246);
     }
-    let _e246 = local_13;
-    return _e246;
+    let _e248 = local_13;
+    return _e248;
 }
 
 fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
@@ -918,92 +918,92 @@ fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1
     var param_81: Point;
     var param_82: vec2<f32>;
     var param_83: Noted;
-    var phi_1387_: bool;
+    var phi_1394_: bool;
 
-    let _e137 = (*point_4).place;
-    let _e139 = (*point_4).motion;
-    origin_2 = (_e137 - _e139);
-    let _e141 = origin_2;
-    param_68 = _e141;
-    let _e142 = is_in_picture_u0028_vf2_u003b((&param_68));
-    if !(_e142) {
+    let _e139 = (*point_4).place;
+    let _e141 = (*point_4).motion;
+    origin_2 = (_e139 - _e141);
+    let _e143 = origin_2;
+    param_68 = _e143;
+    let _e144 = is_in_picture_u0028_vf2_u003b((&param_68));
+    if !(_e144) {
         return -1f;
     }
-    let _e144 = origin_2;
-    param_69 = _e144;
-    let _e145 = noted_at_u0028_vf2_u003b((&param_69));
-    there_3 = _e145;
-    let _e146 = (*point_4);
-    param_70 = _e146;
-    let _e147 = there_3;
-    param_71 = _e147;
-    let _e148 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
-    earlier_2 = _e148;
-    let _e149 = (*point_4);
-    param_72 = _e149;
-    let _e150 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
-    param_73 = _e150;
-    let _e151 = earlier_2;
-    param_74 = _e151;
-    let _e152 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
-    if (_e152 == 1f) {
-        let _e154 = earlier_2;
-        return _e154;
+    let _e146 = origin_2;
+    param_69 = _e146;
+    let _e147 = noted_at_u0028_vf2_u003b((&param_69));
+    there_3 = _e147;
+    let _e148 = (*point_4);
+    param_70 = _e148;
+    let _e149 = there_3;
+    param_71 = _e149;
+    let _e150 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
+    earlier_2 = _e150;
+    let _e151 = (*point_4);
+    param_72 = _e151;
+    let _e152 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
+    param_73 = _e152;
+    let _e153 = earlier_2;
+    param_74 = _e153;
+    let _e154 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
+    if (_e154 == 1f) {
+        let _e156 = earlier_2;
+        return _e156;
     }
     i_2 = 0u;
     loop {
-        let _e155 = i_2;
-        if (_e155 < 9u) {
-            let _e157 = i_2;
-            let _e160 = i_2;
-            let _e166 = reduction;
-            offset = ((vec2<f32>(f32((_e157 % 3u)), f32((_e160 / 3u))) - vec2(1f)) * f32(_e166));
-            let _e169 = earlier_2;
-            let _e170 = origin_2;
-            let _e171 = offset;
-            param_75 = (_e170 + _e171);
-            let _e173 = noted_at_u0028_vf2_u003b((&param_75));
-            let _e174 = (*point_4);
-            param_76 = _e174;
-            param_77 = _e173;
-            let _e175 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_76), (&param_77));
-            earlier_2 = max(_e169, _e175);
+        let _e157 = i_2;
+        if (_e157 < 9u) {
+            let _e159 = i_2;
+            let _e162 = i_2;
+            let _e168 = reduction;
+            offset = ((vec2<f32>(f32((_e159 % 3u)), f32((_e162 / 3u))) - vec2(1f)) * f32(_e168));
+            let _e171 = earlier_2;
+            let _e172 = origin_2;
+            let _e173 = offset;
+            param_75 = (_e172 + _e173);
+            let _e175 = noted_at_u0028_vf2_u003b((&param_75));
+            let _e176 = (*point_4);
+            param_76 = _e176;
+            param_77 = _e175;
+            let _e177 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_76), (&param_77));
+            earlier_2 = max(_e171, _e177);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e177 = i_2;
-            i_2 = (_e177 + bitcast<u32>(1i));
+            let _e179 = i_2;
+            i_2 = (_e179 + bitcast<u32>(1i));
         }
     }
-    let _e180 = (*point_4);
-    param_78 = _e180;
-    let _e181 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_78));
-    param_79 = _e181;
-    let _e182 = earlier_2;
-    param_80 = _e182;
-    let _e183 = trust_by_u0028_f1_u003b_f1_u003b((&param_79), (&param_80));
-    let _e184 = (_e183 < 1f);
-    phi_1387_ = _e184;
-    if _e184 {
-        let _e185 = (*point_4);
-        param_81 = _e185;
-        let _e186 = origin_2;
-        param_82 = _e186;
-        let _e187 = there_3;
-        param_83 = _e187;
-        let _e188 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_81), (&param_82), (&param_83));
-        phi_1387_ = _e188;
+    let _e182 = (*point_4);
+    param_78 = _e182;
+    let _e183 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_78));
+    param_79 = _e183;
+    let _e184 = earlier_2;
+    param_80 = _e184;
+    let _e185 = trust_by_u0028_f1_u003b_f1_u003b((&param_79), (&param_80));
+    let _e186 = (_e185 < 1f);
+    phi_1394_ = _e186;
+    if _e186 {
+        let _e187 = (*point_4);
+        param_81 = _e187;
+        let _e188 = origin_2;
+        param_82 = _e188;
+        let _e189 = there_3;
+        param_83 = _e189;
+        let _e190 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_81), (&param_82), (&param_83));
+        phi_1394_ = _e190;
     }
-    let _e190 = phi_1387_;
-    let _e191 = earlier_2;
-    return select(_e191, -1f, _e190);
+    let _e192 = phi_1394_;
+    let _e193 = earlier_2;
+    return select(_e193, -1f, _e192);
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e115 = (*value_1);
-    return ((bitcast<u32>(_e115) & 2139095040u) != 2139095040u);
+    let _e117 = (*value_1);
+    return ((bitcast<u32>(_e117) & 2139095040u) != 2139095040u);
 }
 
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
@@ -1013,28 +1013,28 @@ fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var param_85: f32;
     var local_14: f32;
 
-    let _e120 = (*place_5);
-    let _e122 = picture_size;
-    let _e126 = reduction;
-    let _e129 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e120), vec2<i32>(0i, 0i), (_e122 - vec2(1i))) / vec2(_e126)) * vec2(_e129));
-    let _e132 = picture_corner;
-    let _e133 = pixel_2;
-    param_84 = (_e132 + _e133);
-    let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_84));
-    light = dot(abs(_e135.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e139 = light;
-    param_85 = _e139;
-    let _e140 = is_finite_u0028_f1_u003b((&param_85));
-    if _e140 {
-        let _e141 = light;
-        let _e142 = light;
-        local_14 = sqrt((_e141 / (1f + _e142)));
+    let _e122 = (*place_5);
+    let _e124 = picture_size;
+    let _e128 = reduction;
+    let _e131 = reduction;
+    pixel_2 = ((clamp(vec2<i32>(_e122), vec2<i32>(0i, 0i), (_e124 - vec2(1i))) / vec2(_e128)) * vec2(_e131));
+    let _e134 = picture_corner;
+    let _e135 = pixel_2;
+    param_84 = (_e134 + _e135);
+    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_84));
+    light = dot(abs(_e137.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e141 = light;
+    param_85 = _e141;
+    let _e142 = is_finite_u0028_f1_u003b((&param_85));
+    if _e142 {
+        let _e143 = light;
+        let _e144 = light;
+        local_14 = sqrt((_e143 / (1f + _e144)));
     } else {
         local_14 = 1f;
     }
-    let _e146 = local_14;
-    return _e146;
+    let _e148 = local_14;
+    return _e148;
 }
 
 fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_5: ptr<function, Point>) -> bool {
@@ -1055,99 +1055,99 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     var brightness: f32;
     var param_91: vec2<f32>;
     var param_92: vec2<f32>;
-    var phi_1625_: bool;
-    var phi_1666_: bool;
+    var phi_1632_: bool;
+    var phi_1673_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_3 = -2i;
     loop {
-        let _e132 = i_3;
-        if (_e132 <= 2i) {
-            let _e135 = (*point_5).place;
-            let _e136 = i_3;
-            let _e140 = (*point_5).motion;
-            param_86 = (_e135 + (_e140 * (0.5f * f32(_e136))));
-            let _e143 = point_at_u0028_vf2_u003b((&param_86));
-            other_1 = _e143;
-            let _e145 = other_1.place;
-            let _e147 = other_1.camera;
-            param_87 = (_e145 - _e147);
-            let _e149 = noted_at_u0028_vf2_u003b((&param_87));
-            if_stale = _e149;
-            let _e151 = (*point_5).motion;
-            param_88 = _e151;
-            let _e153 = other_1.motion;
-            param_89 = _e153;
+        let _e134 = i_3;
+        if (_e134 <= 2i) {
+            let _e137 = (*point_5).place;
+            let _e138 = i_3;
+            let _e142 = (*point_5).motion;
+            param_86 = (_e137 + (_e142 * (0.5f * f32(_e138))));
+            let _e145 = point_at_u0028_vf2_u003b((&param_86));
+            other_1 = _e145;
+            let _e147 = other_1.place;
+            let _e149 = other_1.camera;
+            param_87 = (_e147 - _e149);
+            let _e151 = noted_at_u0028_vf2_u003b((&param_87));
+            if_stale = _e151;
+            let _e153 = (*point_5).motion;
+            param_88 = _e153;
+            let _e155 = other_1.motion;
+            param_89 = _e155;
             param_90 = 0.22f;
-            let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_88), (&param_89), (&param_90));
-            is_of_body_1 = _e154;
-            let _e156 = other_1.nearness;
-            let _e158 = if_stale.nearness;
-            let _e161 = (*point_5).nearness;
-            approach = ((_e156 - _e158) / max(_e161, 0.000000001f));
-            let _e164 = has_changed;
-            phi_1625_ = _e164;
-            if !(_e164) {
-                let _e166 = is_of_body_1;
-                if _e166 {
-                    let _e167 = approach;
-                    local_15 = _e167;
+            let _e156 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_88), (&param_89), (&param_90));
+            is_of_body_1 = _e156;
+            let _e158 = other_1.nearness;
+            let _e160 = if_stale.nearness;
+            let _e163 = (*point_5).nearness;
+            approach = ((_e158 - _e160) / max(_e163, 0.000000001f));
+            let _e166 = has_changed;
+            phi_1632_ = _e166;
+            if !(_e166) {
+                let _e168 = is_of_body_1;
+                if _e168 {
+                    let _e169 = approach;
+                    local_15 = _e169;
                 } else {
-                    let _e168 = approach;
-                    local_15 = -(_e168);
+                    let _e170 = approach;
+                    local_15 = -(_e170);
                 }
-                let _e170 = local_15;
-                phi_1625_ = (_e170 > 0.1f);
+                let _e172 = local_15;
+                phi_1632_ = (_e172 > 0.1f);
             }
-            let _e173 = phi_1625_;
-            has_changed = _e173;
-            let _e174 = is_of_body_1;
-            if _e174 {
-                let _e176 = other_1.place;
-                param_91 = _e176;
-                let _e177 = brightness_at_u0028_vf2_u003b((&param_91));
-                brightness = _e177;
-                let _e178 = brightness;
-                let _e180 = if_stale.brightness;
-                let _e183 = error_if_stale;
-                error_if_stale = (_e183 + abs((_e178 - _e180)));
-                let _e185 = brightness;
-                let _e187 = other_1.place;
-                let _e189 = other_1.motion;
-                param_92 = (_e187 - _e189);
-                let _e191 = noted_at_u0028_vf2_u003b((&param_92));
-                let _e195 = error_if_moving;
-                error_if_moving = (_e195 + abs((_e185 - _e191.brightness)));
+            let _e175 = phi_1632_;
+            has_changed = _e175;
+            let _e176 = is_of_body_1;
+            if _e176 {
+                let _e178 = other_1.place;
+                param_91 = _e178;
+                let _e179 = brightness_at_u0028_vf2_u003b((&param_91));
+                brightness = _e179;
+                let _e180 = brightness;
+                let _e182 = if_stale.brightness;
+                let _e185 = error_if_stale;
+                error_if_stale = (_e185 + abs((_e180 - _e182)));
+                let _e187 = brightness;
+                let _e189 = other_1.place;
+                let _e191 = other_1.motion;
+                param_92 = (_e189 - _e191);
+                let _e193 = noted_at_u0028_vf2_u003b((&param_92));
+                let _e197 = error_if_moving;
+                error_if_moving = (_e197 + abs((_e187 - _e193.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e197 = i_3;
-            i_3 = (_e197 + 1i);
+            let _e199 = i_3;
+            i_3 = (_e199 + 1i);
         }
     }
-    let _e199 = has_changed;
-    let _e200 = !(_e199);
-    phi_1666_ = _e200;
-    if _e200 {
-        let _e201 = error_if_stale;
-        let _e202 = error_if_moving;
-        phi_1666_ = (_e201 < ((0.5f * _e202) + 0.01f));
+    let _e201 = has_changed;
+    let _e202 = !(_e201);
+    phi_1673_ = _e202;
+    if _e202 {
+        let _e203 = error_if_stale;
+        let _e204 = error_if_moving;
+        phi_1673_ = (_e203 < ((0.5f * _e204) + 0.01f));
     }
-    let _e207 = phi_1666_;
-    return _e207;
+    let _e209 = phi_1673_;
+    return _e209;
 }
 
 fn camera_verdict_u0028_() -> f32 {
     var param_93: vec2<i32>;
 
     param_93 = vec2<i32>(0i, 0i);
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_93));
-    return _e115.x;
+    let _e117 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_93));
+    return _e117.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
@@ -1167,513 +1167,513 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
     var param_100: Point;
     var param_101: f32;
     var local_17: f32;
-    var phi_1739_: bool;
-    var phi_1745_: bool;
+    var phi_1746_: bool;
+    var phi_1752_: bool;
 
-    let _e132 = is_reduced;
-    if _e132 {
-        let _e133 = gl_FragCoord_1;
-        let _e135 = reduction;
-        local_16 = (_e133.xy * f32(_e135));
+    let _e134 = is_reduced;
+    if _e134 {
+        let _e135 = gl_FragCoord_1;
+        let _e137 = reduction;
+        local_16 = (_e135.xy * f32(_e137));
     } else {
-        let _e138 = gl_FragCoord_1;
-        let _e140 = picture_corner;
-        local_16 = (_e138.xy - vec2<f32>(_e140));
+        let _e140 = gl_FragCoord_1;
+        let _e142 = picture_corner;
+        local_16 = (_e140.xy - vec2<f32>(_e142));
     }
-    let _e143 = local_16;
-    param_94 = _e143;
-    let _e144 = brightness_at_u0028_vf2_u003b((&param_94));
-    brightness_1 = _e144;
-    let _e145 = (*weighed_motion);
-    if all((_e145 == vec2<f32>(0f, 0f))) {
-        let _e148 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e148));
+    let _e145 = local_16;
+    param_94 = _e145;
+    let _e146 = brightness_at_u0028_vf2_u003b((&param_94));
+    brightness_1 = _e146;
+    let _e147 = (*weighed_motion);
+    if all((_e147 == vec2<f32>(0f, 0f))) {
+        let _e150 = brightness_1;
+        return Guess(1f, vec2<f32>(0f, _e150));
     }
-    let _e151 = (*texel_8);
-    param_95 = _e151;
-    let _e152 = point_of_u0028_vi2_u003b((&param_95));
-    point_6 = _e152;
-    let _e153 = point_6;
-    param_96 = _e153;
-    let _e154 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
-    speed_1 = _e154;
-    let _e155 = camera_verdict_u0028_();
-    verdict = _e155;
-    let _e156 = verdict;
-    let _e158 = speed_1;
-    if ((_e156 == 3f) || (_e158 == 0f)) {
-        let _e161 = verdict;
-        let _e164 = speed_1;
-        let _e166 = brightness_1;
-        return Guess(select(0f, 1f, (_e161 != 3f)), vec2<f32>(-(_e164), _e166));
+    let _e153 = (*texel_8);
+    param_95 = _e153;
+    let _e154 = point_of_u0028_vi2_u003b((&param_95));
+    point_6 = _e154;
+    let _e155 = point_6;
+    param_96 = _e155;
+    let _e156 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
+    speed_1 = _e156;
+    let _e157 = camera_verdict_u0028_();
+    verdict = _e157;
+    let _e158 = verdict;
+    let _e160 = speed_1;
+    if ((_e158 == 3f) || (_e160 == 0f)) {
+        let _e163 = verdict;
+        let _e166 = speed_1;
+        let _e168 = brightness_1;
+        return Guess(select(0f, 1f, (_e163 != 3f)), vec2<f32>(-(_e166), _e168));
     }
-    let _e169 = verdict;
-    let _e170 = (_e169 == 2f);
-    phi_1739_ = _e170;
-    if !(_e170) {
-        let _e173 = point_6.place;
-        let _e175 = point_6.camera;
-        param_97 = (_e173 - _e175);
-        let _e177 = noted_at_u0028_vf2_u003b((&param_97));
-        phi_1739_ = _e177.was_doubted;
+    let _e171 = verdict;
+    let _e172 = (_e171 == 2f);
+    phi_1746_ = _e172;
+    if !(_e172) {
+        let _e175 = point_6.place;
+        let _e177 = point_6.camera;
+        param_97 = (_e175 - _e177);
+        let _e179 = noted_at_u0028_vf2_u003b((&param_97));
+        phi_1746_ = _e179.was_doubted;
     }
-    let _e180 = phi_1739_;
-    phi_1745_ = _e180;
-    if _e180 {
-        let _e181 = point_6;
-        param_98 = _e181;
-        let _e182 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_98));
-        phi_1745_ = _e182;
+    let _e182 = phi_1746_;
+    phi_1752_ = _e182;
+    if _e182 {
+        let _e183 = point_6;
+        param_98 = _e183;
+        let _e184 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_98));
+        phi_1752_ = _e184;
     }
-    let _e184 = phi_1745_;
-    if _e184 {
-        let _e185 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e185));
+    let _e186 = phi_1752_;
+    if _e186 {
+        let _e187 = brightness_1;
+        return Guess(0f, vec2<f32>(0f, _e187));
     }
-    let _e188 = point_6;
-    param_99 = _e188;
-    let _e189 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_99));
-    earlier_3 = _e189;
     let _e190 = point_6;
-    param_100 = _e190;
-    let _e191 = earlier_3;
-    param_101 = _e191;
-    let _e192 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_100), (&param_101));
-    trust_1 = _e192;
-    let _e193 = trust_1;
-    let _e194 = trust_1;
-    if (_e194 < 0.5f) {
-        let _e196 = speed_1;
-        local_17 = -(_e196);
-    } else {
+    param_99 = _e190;
+    let _e191 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_99));
+    earlier_3 = _e191;
+    let _e192 = point_6;
+    param_100 = _e192;
+    let _e193 = earlier_3;
+    param_101 = _e193;
+    let _e194 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_100), (&param_101));
+    trust_1 = _e194;
+    let _e195 = trust_1;
+    let _e196 = trust_1;
+    if (_e196 < 0.5f) {
         let _e198 = speed_1;
-        let _e199 = earlier_3;
-        local_17 = max(_e198, (0.75f * _e199));
+        local_17 = -(_e198);
+    } else {
+        let _e200 = speed_1;
+        let _e201 = earlier_3;
+        local_17 = max(_e200, (0.75f * _e201));
     }
-    let _e202 = local_17;
-    let _e203 = brightness_1;
-    return Guess(_e193, vec2<f32>(_e202, _e203));
+    let _e204 = local_17;
+    let _e205 = brightness_1;
+    return Guess(_e195, vec2<f32>(_e204, _e205));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_18: vec2<f32>;
 
-    let _e119 = (*velocity)[0u];
-    let _e122 = (*velocity)[1u];
-    longer = max(abs(_e119), abs(_e122));
-    let _e125 = longer;
-    if (_e125 > 65504f) {
-        let _e127 = (*velocity);
-        let _e128 = longer;
-        local_18 = (_e127 * (65504f / _e128));
+    let _e121 = (*velocity)[0u];
+    let _e124 = (*velocity)[1u];
+    longer = max(abs(_e121), abs(_e124));
+    let _e127 = longer;
+    if (_e127 > 65504f) {
+        let _e129 = (*velocity);
+        let _e130 = longer;
+        local_18 = (_e129 * (65504f / _e130));
     } else {
-        let _e131 = (*velocity);
-        local_18 = _e131;
+        let _e133 = (*velocity);
+        local_18 = _e133;
     }
-    let _e132 = local_18;
-    let _e133 = (*blur_share);
-    return vec4<f32>(_e132.x, _e132.y, _e133, 0f);
+    let _e134 = local_18;
+    let _e135 = (*blur_share);
+    return vec4<f32>(_e134.x, _e134.y, _e135, 0f);
 }
 
-fn unlikeness_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
-    var place_6: vec2<f32>;
+fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
+    var size_2: vec2<i32>;
+    var stretched: vec2<i32>;
     var param_102: vec2<i32>;
-    var own: vec3<f32>;
+    var local_19: vec2<i32>;
     var param_103: vec2<i32>;
-    var there_4: vec3<f32>;
-    var share_2: f32;
-    var param_104: f32;
 
-    let _e122 = picture_corner;
+    let _e122 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e122);
     let _e124 = (*texel_9);
     param_102 = _e124;
     let _e125 = uv_of_u0028_vi2_u003b((&param_102));
-    let _e126 = picture_size;
-    let _e129 = picture_size;
-    place_6 = (vec2<f32>(_e122) + clamp((_e125 * vec2<f32>(_e126)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e129) - vec2(0.502f))));
-    let _e135 = gl_FragCoord_1;
-    param_103 = vec2<i32>(_e135.xy);
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_103));
-    own = _e138.xyz;
-    let _e140 = place_6;
-    let _e141 = textureDimensions(colour_image, 0i);
-    let _e145 = textureSampleLevel(colour_image, linear_sampler, (_e140 / vec2<f32>(vec2<i32>(_e141))), 0f);
-    there_4 = _e145.xyz;
-    let _e147 = own;
-    let _e148 = there_4;
-    let _e151 = own;
-    let _e153 = there_4;
-    share_2 = (length((_e147 - _e148)) / ((length(_e151) + length(_e153)) + 0.0001f));
-    let _e158 = share_2;
-    param_104 = _e158;
-    let _e159 = is_finite_u0028_f1_u003b((&param_104));
-    let _e160 = share_2;
-    return select(1f, _e160, _e159);
-}
-
-fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e115 = (*velocity_1);
-    return vec4<f32>(_e115.x, _e115.y, 0f, 0f);
+    let _e126 = size_2;
+    let _e130 = size_2;
+    stretched = clamp(vec2<i32>((_e125 * vec2<f32>(_e126))), vec2<i32>(0i, 0i), (_e130 - vec2(1i)));
+    let _e134 = stretches_mask;
+    if _e134 {
+        let _e135 = stretched;
+        local_19 = _e135;
+    } else {
+        let _e136 = render_corner;
+        let _e137 = (*texel_9);
+        local_19 = (_e136 + _e137);
+    }
+    let _e139 = local_19;
+    param_103 = _e139;
+    let _e140 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_103));
+    return _e140.x;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e115 = (*v);
-    let _e116 = (*v);
-    return dot(_e115, _e116);
+    let _e117 = (*v);
+    let _e118 = (*v);
+    return dot(_e117, _e118);
+}
+
+fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
+    var of_sky: vec2<f32>;
+    var param_104: vec4<f32>;
+    var param_105: mat3x4<f32>;
+    var is_flat: bool;
+    var local_20: vec2<f32>;
+    var param_106: vec4<f32>;
+    var param_107: mat3x4<f32>;
+
+    let _e124 = (*uv_1);
+    let _e127 = ((_e124 * 2f) - vec2(1f));
+    let _e129 = unnamed.sky_depth;
+    param_104 = vec4<f32>(_e127.x, _e127.y, _e129, 1f);
+    let _e134 = unnamed.previous_clip_from_clip;
+    param_105 = _e134;
+    let _e135 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_104), (&param_105));
+    of_sky = _e135;
+    let _e138 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e138.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e143 = of_sky;
+    let _e144 = is_flat;
+    if _e144 {
+        let _e146 = unnamed.sky_depth;
+        param_106 = vec4<f32>(0f, 0f, _e146, 1f);
+        let _e149 = unnamed.previous_clip_from_clip;
+        param_107 = _e149;
+        let _e150 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_106), (&param_107));
+        local_20 = _e150;
+    } else {
+        local_20 = vec2<f32>(0f, 0f);
+    }
+    let _e151 = local_20;
+    return (_e143 - _e151);
+}
+
+fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
+    var weighed: vec2<f32>;
+    var param_108: vec2<i32>;
+    var param_109: f32;
+    var param_110: vec2<i32>;
+    var param_111: vec2<f32>;
+    var most_amount: f32;
+    var squared: f32;
+    var param_112: vec2<f32>;
+    var most_squared: f32;
+    var param_113: vec2<f32>;
+    var moves_1: bool;
+    var param_114: f32;
+    var local_21: vec2<f32>;
+    var phi_907_: bool;
+
+    let _e132 = (*whole_1);
+    let _e134 = unnamed.object_amount;
+    let _e136 = (*texel_10);
+    param_108 = _e136;
+    let _e137 = (*depth_7);
+    param_109 = _e137;
+    let _e138 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_108), (&param_109));
+    let _e140 = unnamed.camera_amount;
+    let _e142 = unnamed.object_amount;
+    weighed = ((_e132 * _e134) + (_e138 * (_e140 - _e142)));
+    let _e147 = unnamed.rotation_amount;
+    if (_e147 != 1f) {
+        let _e149 = (*texel_10);
+        param_110 = _e149;
+        let _e150 = uv_of_u0028_vi2_u003b((&param_110));
+        param_111 = _e150;
+        let _e151 = turning_motion_u0028_vf2_u003b((&param_111));
+        let _e153 = unnamed.camera_amount;
+        let _e156 = unnamed.rotation_amount;
+        let _e159 = weighed;
+        weighed = (_e159 + ((_e151 * _e153) * (_e156 - 1f)));
+    }
+    let _e162 = unnamed.camera_amount;
+    let _e164 = unnamed.rotation_amount;
+    let _e168 = unnamed.object_amount;
+    most_amount = max((_e162 * max(_e164, 1f)), _e168);
+    let _e170 = weighed;
+    param_112 = _e170;
+    let _e171 = squared_length_u0028_vf2_u003b((&param_112));
+    squared = _e171;
+    let _e172 = (*whole_1);
+    let _e173 = most_amount;
+    param_113 = (_e172 * _e173);
+    let _e175 = squared_length_u0028_vf2_u003b((&param_113));
+    most_squared = _e175;
+    let _e176 = squared;
+    param_114 = _e176;
+    let _e177 = is_finite_u0028_f1_u003b((&param_114));
+    phi_907_ = _e177;
+    if _e177 {
+        let _e178 = squared;
+        let _e179 = most_squared;
+        phi_907_ = (_e178 > (0.000025f * _e179));
+    }
+    let _e183 = phi_907_;
+    moves_1 = _e183;
+    let _e184 = moves_1;
+    if _e184 {
+        let _e185 = weighed;
+        let _e186 = most_squared;
+        let _e187 = squared;
+        local_21 = (_e185 * sqrt(min((_e186 / _e187), 1f)));
+    } else {
+        local_21 = vec2<f32>(0f, 0f);
+    }
+    let _e192 = local_21;
+    return _e192;
+}
+
+fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
+    var whole_2: vec2<f32>;
+    var param_115: vec2<i32>;
+    var param_116: i32;
+    var param_117: f32;
+    var weighed_1: vec2<f32>;
+    var param_118: vec2<f32>;
+    var param_119: vec2<i32>;
+    var param_120: f32;
+    var local_22: f32;
+    var param_121: vec2<i32>;
+    var param_122: f32;
+    var param_123: vec2<f32>;
+    var param_124: vec2<f32>;
+    var param_125: f32;
+    var param_126: vec2<f32>;
+    var phi_950_: bool;
+    var phi_951_: bool;
+    var phi_989_: bool;
+
+    let _e134 = (*texel_11);
+    param_115 = _e134;
+    let _e135 = (*nth_sample_2);
+    param_116 = _e135;
+    let _e136 = (*depth_8);
+    param_117 = _e136;
+    let _e137 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_115), (&param_116), (&param_117));
+    whole_2 = _e137;
+    let _e138 = whole_2;
+    let _e140 = unnamed.object_amount;
+    weighed_1 = (_e138 * _e140);
+    let _e142 = needs_camera;
+    phi_951_ = _e142;
+    if _e142 {
+        let _e144 = unnamed.camera_amount;
+        let _e146 = unnamed.object_amount;
+        let _e147 = (_e144 != _e146);
+        phi_950_ = _e147;
+        if !(_e147) {
+            let _e150 = unnamed.rotation_amount;
+            phi_950_ = (_e150 != 1f);
+        }
+        let _e153 = phi_950_;
+        phi_951_ = _e153;
+    }
+    let _e155 = phi_951_;
+    if _e155 {
+        let _e156 = whole_2;
+        param_118 = _e156;
+        let _e157 = (*texel_11);
+        param_119 = _e157;
+        let _e158 = (*depth_8);
+        param_120 = _e158;
+        let _e159 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_118), (&param_119), (&param_120));
+        weighed_1 = _e159;
+    }
+    let _e160 = has_depth;
+    if _e160 {
+        let _e161 = (*depth_8);
+        local_22 = _e161;
+    } else {
+        let _e162 = whole_2;
+        let _e163 = (*texel_11);
+        param_121 = _e163;
+        let _e164 = (*depth_8);
+        param_122 = _e164;
+        let _e165 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_121), (&param_122));
+        param_123 = (_e162 - _e165);
+        let _e167 = guessed_depth_u0028_vf2_u003b((&param_123));
+        local_22 = _e167;
+    }
+    let _e168 = local_22;
+    (*depth_8) = _e168;
+    let _e169 = weighed_1;
+    param_124 = _e169;
+    let _e170 = squared_length_u0028_vf2_u003b((&param_124));
+    param_125 = _e170;
+    let _e171 = is_finite_u0028_f1_u003b((&param_125));
+    phi_989_ = _e171;
+    if _e171 {
+        let _e172 = weighed_1;
+        param_126 = _e172;
+        let _e173 = squared_length_u0028_vf2_u003b((&param_126));
+        phi_989_ = (_e173 > 0.0001f);
+    }
+    let _e176 = phi_989_;
+    let _e177 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e177, vec2(_e176));
+}
+
+fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
+    var nearest_sample_2: i32;
+    var depth_9: f32;
+    var local_23: f32;
+    var param_127: vec2<i32>;
+    var param_128: i32;
+    var motion_1: vec2<f32>;
+    var param_129: vec2<i32>;
+    var param_130: i32;
+    var param_131: f32;
+    var mask: f32;
+    var local_24: f32;
+    var param_132: vec2<i32>;
+    var blur_share_1: f32;
+    var param_133: f32;
+    var local_25: f32;
+
+    nearest_sample_2 = 0i;
+    let _e132 = has_depth;
+    if _e132 {
+        let _e133 = (*texel_12);
+        param_127 = _e133;
+        let _e134 = depth_at_u0028_vi2_u003b_i1_u003b((&param_127), (&param_128));
+        let _e135 = param_128;
+        nearest_sample_2 = _e135;
+        local_23 = _e134;
+    } else {
+        local_23 = 0f;
+    }
+    let _e136 = local_23;
+    depth_9 = _e136;
+    let _e137 = (*texel_12);
+    param_129 = _e137;
+    let _e138 = nearest_sample_2;
+    param_130 = _e138;
+    let _e139 = depth_9;
+    param_131 = _e139;
+    let _e140 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
+    let _e141 = param_131;
+    depth_9 = _e141;
+    motion_1 = _e140;
+    let _e142 = has_mask;
+    if _e142 {
+        let _e143 = (*texel_12);
+        param_132 = _e143;
+        let _e144 = mask_at_u0028_vi2_u003b((&param_132));
+        local_24 = _e144;
+    } else {
+        local_24 = 0f;
+    }
+    let _e145 = local_24;
+    mask = _e145;
+    let _e146 = mask;
+    param_133 = _e146;
+    let _e147 = is_finite_u0028_f1_u003b((&param_133));
+    if _e147 {
+        let _e148 = mask;
+        local_25 = (1f - clamp(_e148, 0f, 1f));
+    } else {
+        local_25 = 1f;
+    }
+    let _e151 = local_25;
+    blur_share_1 = _e151;
+    let _e152 = motion_1;
+    let _e153 = blur_share_1;
+    let _e155 = depth_9;
+    let _e156 = blur_share_1;
+    let _e157 = (*texel_12);
+    return Surface((_e152 * _e153), _e155, _e156, _e157);
+}
+
+fn unlikeness_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> f32 {
+    var place_6: vec2<f32>;
+    var param_134: vec2<i32>;
+    var own: vec3<f32>;
+    var param_135: vec2<i32>;
+    var there_4: vec3<f32>;
+    var share_2: f32;
+    var param_136: f32;
+
+    let _e124 = picture_corner;
+    let _e126 = (*texel_13);
+    param_134 = _e126;
+    let _e127 = uv_of_u0028_vi2_u003b((&param_134));
+    let _e128 = picture_size;
+    let _e131 = picture_size;
+    place_6 = (vec2<f32>(_e124) + clamp((_e127 * vec2<f32>(_e128)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e131) - vec2(0.502f))));
+    let _e137 = gl_FragCoord_1;
+    param_135 = vec2<i32>(_e137.xy);
+    let _e140 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_135));
+    own = _e140.xyz;
+    let _e142 = place_6;
+    let _e143 = textureDimensions(colour_image, 0i);
+    let _e147 = textureSampleLevel(colour_image, linear_sampler, (_e142 / vec2<f32>(vec2<i32>(_e143))), 0f);
+    there_4 = _e147.xyz;
+    let _e149 = own;
+    let _e150 = there_4;
+    let _e153 = own;
+    let _e155 = there_4;
+    share_2 = (length((_e149 - _e150)) / ((length(_e153) + length(_e155)) + 0.0001f));
+    let _e160 = share_2;
+    param_136 = _e160;
+    let _e161 = is_finite_u0028_f1_u003b((&param_136));
+    let _e162 = share_2;
+    return select(1f, _e162, _e161);
+}
+
+fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
+    let _e117 = (*velocity_1);
+    return vec4<f32>(_e117.x, _e117.y, 0f, 0f);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_105: vec2<f32>;
+    var param_137: vec2<f32>;
 
-    let _e116 = (*velocity_2);
-    param_105 = _e116;
-    let _e117 = squared_length_u0028_vf2_u003b((&param_105));
-    return _e117;
+    let _e118 = (*velocity_2);
+    param_137 = _e118;
+    let _e119 = squared_length_u0028_vf2_u003b((&param_137));
+    return _e119;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_106: vec2<f32>;
-    var param_107: vec2<f32>;
-    var param_108: vec2<f32>;
-    var param_109: vec2<f32>;
-    var param_110: vec4<f32>;
-    var param_111: vec4<f32>;
-    var param_112: f32;
-    var phi_1900_: bool;
-
-    let _e126 = render_size[0u];
-    let _e129 = picture_size[0u];
-    texels_per_px = (f32(_e126) / f32(_e129));
-    let _e132 = (*a_2);
-    param_106 = _e132;
-    let _e133 = size_squared_u0028_vf2_u003b((&param_106));
-    let _e135 = (*b_2);
-    param_107 = _e135;
-    let _e136 = size_squared_u0028_vf2_u003b((&param_107));
-    both_or_neither = ((_e133 > 0.000001f) == (_e136 > 0.000001f));
-    let _e139 = both_or_neither;
-    phi_1900_ = _e139;
-    if _e139 {
-        let _e140 = (*a_2);
-        param_108 = _e140;
-        let _e141 = offsets_of_u0028_vf2_u003b((&param_108));
-        let _e142 = texels_per_px;
-        let _e144 = (*b_2);
-        param_109 = _e144;
-        let _e145 = offsets_of_u0028_vf2_u003b((&param_109));
-        let _e146 = texels_per_px;
-        param_110 = (_e141 * _e142);
-        param_111 = (_e145 * _e146);
-        param_112 = 0.12f;
-        let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_110), (&param_111), (&param_112));
-        phi_1900_ = _e148;
-    }
-    let _e150 = phi_1900_;
-    return _e150;
-}
-
-fn mask_at_u0028_vi2_u003b(texel_10: ptr<function, vec2<i32>>) -> f32 {
-    var size_2: vec2<i32>;
-    var stretched: vec2<i32>;
-    var param_113: vec2<i32>;
-    var local_19: vec2<i32>;
-    var param_114: vec2<i32>;
-
-    let _e120 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e120);
-    let _e122 = (*texel_10);
-    param_113 = _e122;
-    let _e123 = uv_of_u0028_vi2_u003b((&param_113));
-    let _e124 = size_2;
-    let _e128 = size_2;
-    stretched = clamp(vec2<i32>((_e123 * vec2<f32>(_e124))), vec2<i32>(0i, 0i), (_e128 - vec2(1i)));
-    let _e132 = stretches_mask;
-    if _e132 {
-        let _e133 = stretched;
-        local_19 = _e133;
-    } else {
-        let _e134 = render_corner;
-        let _e135 = (*texel_10);
-        local_19 = (_e134 + _e135);
-    }
-    let _e137 = local_19;
-    param_114 = _e137;
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_114));
-    return _e138.x;
-}
-
-fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    var of_sky: vec2<f32>;
-    var param_115: vec4<f32>;
-    var param_116: mat3x4<f32>;
-    var is_flat: bool;
-    var local_20: vec2<f32>;
-    var param_117: vec4<f32>;
-    var param_118: mat3x4<f32>;
-
-    let _e122 = (*uv_1);
-    let _e125 = ((_e122 * 2f) - vec2(1f));
-    let _e127 = unnamed.sky_depth;
-    param_115 = vec4<f32>(_e125.x, _e125.y, _e127, 1f);
-    let _e132 = unnamed.previous_clip_from_clip;
-    param_116 = _e132;
-    let _e133 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
-    of_sky = _e133;
-    let _e136 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e136.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e141 = of_sky;
-    let _e142 = is_flat;
-    if _e142 {
-        let _e144 = unnamed.sky_depth;
-        param_117 = vec4<f32>(0f, 0f, _e144, 1f);
-        let _e147 = unnamed.previous_clip_from_clip;
-        param_118 = _e147;
-        let _e148 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_117), (&param_118));
-        local_20 = _e148;
-    } else {
-        local_20 = vec2<f32>(0f, 0f);
-    }
-    let _e149 = local_20;
-    return (_e141 - _e149);
-}
-
-fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_11: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
-    var weighed: vec2<f32>;
-    var param_119: vec2<i32>;
-    var param_120: f32;
-    var param_121: vec2<i32>;
-    var param_122: vec2<f32>;
-    var most_amount: f32;
-    var squared: f32;
-    var param_123: vec2<f32>;
-    var most_squared: f32;
-    var param_124: vec2<f32>;
-    var moves_1: bool;
-    var param_125: f32;
-    var local_21: vec2<f32>;
-    var phi_900_: bool;
-
-    let _e130 = (*whole_1);
-    let _e132 = unnamed.object_amount;
-    let _e134 = (*texel_11);
-    param_119 = _e134;
-    let _e135 = (*depth_7);
-    param_120 = _e135;
-    let _e136 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_119), (&param_120));
-    let _e138 = unnamed.camera_amount;
-    let _e140 = unnamed.object_amount;
-    weighed = ((_e130 * _e132) + (_e136 * (_e138 - _e140)));
-    let _e145 = unnamed.rotation_amount;
-    if (_e145 != 1f) {
-        let _e147 = (*texel_11);
-        param_121 = _e147;
-        let _e148 = uv_of_u0028_vi2_u003b((&param_121));
-        param_122 = _e148;
-        let _e149 = turning_motion_u0028_vf2_u003b((&param_122));
-        let _e151 = unnamed.camera_amount;
-        let _e154 = unnamed.rotation_amount;
-        let _e157 = weighed;
-        weighed = (_e157 + ((_e149 * _e151) * (_e154 - 1f)));
-    }
-    let _e160 = unnamed.camera_amount;
-    let _e162 = unnamed.rotation_amount;
-    let _e166 = unnamed.object_amount;
-    most_amount = max((_e160 * max(_e162, 1f)), _e166);
-    let _e168 = weighed;
-    param_123 = _e168;
-    let _e169 = squared_length_u0028_vf2_u003b((&param_123));
-    squared = _e169;
-    let _e170 = (*whole_1);
-    let _e171 = most_amount;
-    param_124 = (_e170 * _e171);
-    let _e173 = squared_length_u0028_vf2_u003b((&param_124));
-    most_squared = _e173;
-    let _e174 = squared;
-    param_125 = _e174;
-    let _e175 = is_finite_u0028_f1_u003b((&param_125));
-    phi_900_ = _e175;
-    if _e175 {
-        let _e176 = squared;
-        let _e177 = most_squared;
-        phi_900_ = (_e176 > (0.000025f * _e177));
-    }
-    let _e181 = phi_900_;
-    moves_1 = _e181;
-    let _e182 = moves_1;
-    if _e182 {
-        let _e183 = weighed;
-        let _e184 = most_squared;
-        let _e185 = squared;
-        local_21 = (_e183 * sqrt(min((_e184 / _e185), 1f)));
-    } else {
-        local_21 = vec2<f32>(0f, 0f);
-    }
-    let _e190 = local_21;
-    return _e190;
-}
-
-fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_12: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
-    var whole_2: vec2<f32>;
-    var param_126: vec2<i32>;
-    var param_127: i32;
-    var param_128: f32;
-    var weighed_1: vec2<f32>;
-    var param_129: vec2<f32>;
-    var param_130: vec2<i32>;
-    var param_131: f32;
-    var local_22: f32;
-    var param_132: vec2<i32>;
-    var param_133: f32;
-    var param_134: vec2<f32>;
-    var param_135: vec2<f32>;
-    var param_136: f32;
-    var param_137: vec2<f32>;
-    var phi_943_: bool;
-    var phi_944_: bool;
-    var phi_982_: bool;
-
-    let _e132 = (*texel_12);
-    param_126 = _e132;
-    let _e133 = (*nth_sample_2);
-    param_127 = _e133;
-    let _e134 = (*depth_8);
-    param_128 = _e134;
-    let _e135 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_126), (&param_127), (&param_128));
-    whole_2 = _e135;
-    let _e136 = whole_2;
-    let _e138 = unnamed.object_amount;
-    weighed_1 = (_e136 * _e138);
-    let _e140 = needs_camera;
-    phi_944_ = _e140;
-    if _e140 {
-        let _e142 = unnamed.camera_amount;
-        let _e144 = unnamed.object_amount;
-        let _e145 = (_e142 != _e144);
-        phi_943_ = _e145;
-        if !(_e145) {
-            let _e148 = unnamed.rotation_amount;
-            phi_943_ = (_e148 != 1f);
-        }
-        let _e151 = phi_943_;
-        phi_944_ = _e151;
-    }
-    let _e153 = phi_944_;
-    if _e153 {
-        let _e154 = whole_2;
-        param_129 = _e154;
-        let _e155 = (*texel_12);
-        param_130 = _e155;
-        let _e156 = (*depth_8);
-        param_131 = _e156;
-        let _e157 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
-        weighed_1 = _e157;
-    }
-    let _e158 = has_depth;
-    if _e158 {
-        let _e159 = (*depth_8);
-        local_22 = _e159;
-    } else {
-        let _e160 = whole_2;
-        let _e161 = (*texel_12);
-        param_132 = _e161;
-        let _e162 = (*depth_8);
-        param_133 = _e162;
-        let _e163 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_132), (&param_133));
-        param_134 = (_e160 - _e163);
-        let _e165 = guessed_depth_u0028_vf2_u003b((&param_134));
-        local_22 = _e165;
-    }
-    let _e166 = local_22;
-    (*depth_8) = _e166;
-    let _e167 = weighed_1;
-    param_135 = _e167;
-    let _e168 = squared_length_u0028_vf2_u003b((&param_135));
-    param_136 = _e168;
-    let _e169 = is_finite_u0028_f1_u003b((&param_136));
-    phi_982_ = _e169;
-    if _e169 {
-        let _e170 = weighed_1;
-        param_137 = _e170;
-        let _e171 = squared_length_u0028_vf2_u003b((&param_137));
-        phi_982_ = (_e171 > 0.0001f);
-    }
-    let _e174 = phi_982_;
-    let _e175 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e175, vec2(_e174));
-}
-
-fn surface_at_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> Surface {
-    var nearest_sample_2: i32;
-    var depth_9: f32;
-    var local_23: f32;
-    var param_138: vec2<i32>;
-    var param_139: i32;
-    var motion_1: vec2<f32>;
-    var param_140: vec2<i32>;
-    var param_141: i32;
-    var param_142: f32;
-    var mask: f32;
-    var local_24: f32;
-    var param_143: vec2<i32>;
-    var blur_share_1: f32;
+    var param_138: vec2<f32>;
+    var param_139: vec2<f32>;
+    var param_140: vec2<f32>;
+    var param_141: vec2<f32>;
+    var param_142: vec4<f32>;
+    var param_143: vec4<f32>;
     var param_144: f32;
-    var local_25: f32;
+    var phi_1907_: bool;
 
-    nearest_sample_2 = 0i;
-    let _e130 = has_depth;
-    if _e130 {
-        let _e131 = (*texel_13);
-        param_138 = _e131;
-        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_138), (&param_139));
-        let _e133 = param_139;
-        nearest_sample_2 = _e133;
-        local_23 = _e132;
-    } else {
-        local_23 = 0f;
+    let _e128 = render_size[0u];
+    let _e131 = picture_size[0u];
+    texels_per_px = (f32(_e128) / f32(_e131));
+    let _e134 = (*a_2);
+    param_138 = _e134;
+    let _e135 = size_squared_u0028_vf2_u003b((&param_138));
+    let _e137 = (*b_2);
+    param_139 = _e137;
+    let _e138 = size_squared_u0028_vf2_u003b((&param_139));
+    both_or_neither = ((_e135 > 0.000001f) == (_e138 > 0.000001f));
+    let _e141 = both_or_neither;
+    phi_1907_ = _e141;
+    if _e141 {
+        let _e142 = (*a_2);
+        param_140 = _e142;
+        let _e143 = offsets_of_u0028_vf2_u003b((&param_140));
+        let _e144 = texels_per_px;
+        let _e146 = (*b_2);
+        param_141 = _e146;
+        let _e147 = offsets_of_u0028_vf2_u003b((&param_141));
+        let _e148 = texels_per_px;
+        param_142 = (_e143 * _e144);
+        param_143 = (_e147 * _e148);
+        param_144 = 0.12f;
+        let _e150 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_142), (&param_143), (&param_144));
+        phi_1907_ = _e150;
     }
-    let _e134 = local_23;
-    depth_9 = _e134;
-    let _e135 = (*texel_13);
-    param_140 = _e135;
-    let _e136 = nearest_sample_2;
-    param_141 = _e136;
-    let _e137 = depth_9;
-    param_142 = _e137;
-    let _e138 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_140), (&param_141), (&param_142));
-    let _e139 = param_142;
-    depth_9 = _e139;
-    motion_1 = _e138;
-    let _e140 = has_mask;
-    if _e140 {
-        let _e141 = (*texel_13);
-        param_143 = _e141;
-        let _e142 = mask_at_u0028_vi2_u003b((&param_143));
-        local_24 = _e142;
-    } else {
-        local_24 = 0f;
-    }
-    let _e143 = local_24;
-    mask = _e143;
-    let _e144 = mask;
-    param_144 = _e144;
-    let _e145 = is_finite_u0028_f1_u003b((&param_144));
-    if _e145 {
-        let _e146 = mask;
-        local_25 = (1f - clamp(_e146, 0f, 1f));
-    } else {
-        local_25 = 1f;
-    }
-    let _e149 = local_25;
-    blur_share_1 = _e149;
-    let _e150 = motion_1;
-    let _e151 = blur_share_1;
-    let _e153 = depth_9;
-    let _e154 = blur_share_1;
-    let _e155 = (*texel_13);
-    return Surface((_e150 * _e151), _e153, _e154, _e155);
+    let _e152 = phi_1907_;
+    return _e152;
 }
 
 fn resampled_u0028_() -> Surface {
@@ -1703,147 +1703,147 @@ fn resampled_u0028_() -> Surface {
     var param_150: vec2<f32>;
     var param_151: vec2<f32>;
     var local_27: f32;
-    var phi_2044_: bool;
+    var phi_2051_: bool;
 
-    let _e140 = gl_FragCoord_1;
-    param_145 = _e140.xy;
-    let _e142 = place_in_render_u0028_vf2_u003b((&param_145));
-    place_7 = (_e142 - vec2(0.5f));
-    let _e145 = place_7;
-    rest = fract(_e145);
+    let _e142 = gl_FragCoord_1;
+    param_145 = _e142.xy;
+    let _e144 = place_in_render_u0028_vf2_u003b((&param_145));
+    place_7 = (_e144 - vec2(0.5f));
+    let _e147 = place_7;
+    rest = fract(_e147);
     has_edge = false;
     i_4 = 0i;
     loop {
-        let _e147 = i_4;
-        if (_e147 < 4i) {
-            let _e149 = i_4;
+        let _e149 = i_4;
+        if (_e149 < 4i) {
             let _e151 = i_4;
-            corner = vec2<i32>((_e149 & 1i), (_e151 >> bitcast<u32>(1i)));
-            let _e155 = rest;
-            let _e158 = rest;
-            let _e159 = corner;
-            shares = mix((vec2(1f) - _e155), _e158, vec2<f32>(_e159));
-            let _e162 = i_4;
-            let _e163 = place_7;
-            let _e166 = corner;
-            let _e168 = render_size;
-            texels[_e162] = clamp((vec2<i32>(floor(_e163)) + _e166), vec2<i32>(0i, 0i), (_e168 - vec2(1i)));
-            let _e173 = i_4;
-            let _e174 = i_4;
-            let _e176 = texels[_e174];
-            param_146 = _e176;
-            let _e177 = surface_at_u0028_vi2_u003b((&param_146));
-            surfaces[_e173] = _e177;
-            let _e179 = i_4;
-            let _e181 = shares[0u];
-            let _e183 = shares[1u];
-            weights[_e179] = ((_e181 * _e183) + 0.0001f);
-            let _e187 = has_edge;
-            phi_2044_ = _e187;
-            if !(_e187) {
-                let _e189 = i_4;
-                let _e192 = surfaces[0i].motion;
-                param_147 = _e192;
-                let _e195 = surfaces[_e189].motion;
-                param_148 = _e195;
-                let _e196 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_147), (&param_148));
-                phi_2044_ = !(_e196);
+            let _e153 = i_4;
+            corner = vec2<i32>((_e151 & 1i), (_e153 >> bitcast<u32>(1i)));
+            let _e157 = rest;
+            let _e160 = rest;
+            let _e161 = corner;
+            shares = mix((vec2(1f) - _e157), _e160, vec2<f32>(_e161));
+            let _e164 = i_4;
+            let _e165 = place_7;
+            let _e168 = corner;
+            let _e170 = render_size;
+            texels[_e164] = clamp((vec2<i32>(floor(_e165)) + _e168), vec2<i32>(0i, 0i), (_e170 - vec2(1i)));
+            let _e175 = i_4;
+            let _e176 = i_4;
+            let _e178 = texels[_e176];
+            param_146 = _e178;
+            let _e179 = surface_at_u0028_vi2_u003b((&param_146));
+            surfaces[_e175] = _e179;
+            let _e181 = i_4;
+            let _e183 = shares[0u];
+            let _e185 = shares[1u];
+            weights[_e181] = ((_e183 * _e185) + 0.0001f);
+            let _e189 = has_edge;
+            phi_2051_ = _e189;
+            if !(_e189) {
+                let _e191 = i_4;
+                let _e194 = surfaces[0i].motion;
+                param_147 = _e194;
+                let _e197 = surfaces[_e191].motion;
+                param_148 = _e197;
+                let _e198 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_147), (&param_148));
+                phi_2051_ = !(_e198);
             }
-            let _e199 = phi_2044_;
-            has_edge = _e199;
+            let _e201 = phi_2051_;
+            has_edge = _e201;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e200 = i_4;
-            i_4 = (_e200 + 1i);
+            let _e202 = i_4;
+            i_4 = (_e202 + 1i);
         }
     }
-    let _e203 = surfaces[0i];
-    own_1 = _e203;
+    let _e205 = surfaces[0i];
+    own_1 = _e205;
     best = -100000000000000000000000000000f;
     i_5 = 0i;
     loop {
-        let _e204 = i_5;
-        if (_e204 < 4i) {
-            let _e206 = i_5;
-            let _e208 = weights[_e206];
-            let _e210 = has_edge;
-            if _e210 {
-                let _e211 = i_5;
-                let _e213 = texels[_e211];
-                param_149 = _e213;
-                let _e214 = unlikeness_u0028_vi2_u003b((&param_149));
-                local_26 = _e214;
+        let _e206 = i_5;
+        if (_e206 < 4i) {
+            let _e208 = i_5;
+            let _e210 = weights[_e208];
+            let _e212 = has_edge;
+            if _e212 {
+                let _e213 = i_5;
+                let _e215 = texels[_e213];
+                param_149 = _e215;
+                let _e216 = unlikeness_u0028_vi2_u003b((&param_149));
+                local_26 = _e216;
             } else {
                 local_26 = 0f;
             }
-            let _e215 = local_26;
-            score = ((0.3f * _e208) - _e215);
-            let _e217 = score;
-            let _e218 = best;
-            if (_e217 > _e218) {
-                let _e220 = i_5;
-                let _e222 = surfaces[_e220];
-                own_1 = _e222;
-                let _e223 = score;
-                best = _e223;
+            let _e217 = local_26;
+            score = ((0.3f * _e210) - _e217);
+            let _e219 = score;
+            let _e220 = best;
+            if (_e219 > _e220) {
+                let _e222 = i_5;
+                let _e224 = surfaces[_e222];
+                own_1 = _e224;
+                let _e225 = score;
+                best = _e225;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e224 = i_5;
-            i_5 = (_e224 + 1i);
+            let _e226 = i_5;
+            i_5 = (_e226 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
     i_6 = 0i;
     loop {
-        let _e226 = i_6;
-        if (_e226 < 4i) {
-            let _e228 = i_6;
-            let _e230 = own_1.motion;
-            param_150 = _e230;
-            let _e233 = surfaces[_e228].motion;
-            param_151 = _e233;
-            let _e234 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_150), (&param_151));
-            if _e234 {
-                let _e235 = i_6;
-                let _e237 = weights[_e235];
-                local_27 = _e237;
+        let _e228 = i_6;
+        if (_e228 < 4i) {
+            let _e230 = i_6;
+            let _e232 = own_1.motion;
+            param_150 = _e232;
+            let _e235 = surfaces[_e230].motion;
+            param_151 = _e235;
+            let _e236 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_150), (&param_151));
+            if _e236 {
+                let _e237 = i_6;
+                let _e239 = weights[_e237];
+                local_27 = _e239;
             } else {
                 local_27 = 0f;
             }
-            let _e238 = local_27;
-            share_3 = _e238;
-            let _e239 = i_6;
-            let _e242 = surfaces[_e239].motion;
-            let _e244 = own_1.motion;
-            let _e246 = share_3;
-            let _e248 = change;
-            change = (_e248 + ((_e242 - _e244) * _e246));
-            let _e250 = share_3;
-            let _e251 = weight;
-            weight = (_e251 + _e250);
+            let _e240 = local_27;
+            share_3 = _e240;
+            let _e241 = i_6;
+            let _e244 = surfaces[_e241].motion;
+            let _e246 = own_1.motion;
+            let _e248 = share_3;
+            let _e250 = change;
+            change = (_e250 + ((_e244 - _e246) * _e248));
+            let _e252 = share_3;
+            let _e253 = weight;
+            weight = (_e253 + _e252);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e253 = i_6;
-            i_6 = (_e253 + 1i);
+            let _e255 = i_6;
+            i_6 = (_e255 + 1i);
         }
     }
-    let _e255 = change;
-    let _e256 = weight;
-    let _e260 = own_1.motion;
-    own_1.motion = (_e260 + (_e255 / vec2(_e256)));
-    let _e263 = own_1;
-    return _e263;
+    let _e257 = change;
+    let _e258 = weight;
+    let _e262 = own_1.motion;
+    own_1.motion = (_e262 + (_e257 / vec2(_e258)));
+    let _e265 = own_1;
+    return _e265;
 }
 
 fn main_1() {
@@ -1861,80 +1861,83 @@ fn main_1() {
     var param_160: vec2<f32>;
 
     block_side = REDUCTION;
-    let _e126 = block_side;
-    reduction = bitcast<i32>(_e126);
-    let _e128 = reduction;
-    is_reduced = (_e128 > 1i);
-    let _e132 = unnamed.render_area[0u];
-    param_152 = _e132;
-    let _e133 = halves_of_u0028_u1_u003b((&param_152));
-    render_corner = _e133;
-    let _e136 = unnamed.render_area[1u];
-    param_153 = _e136;
-    let _e137 = halves_of_u0028_u1_u003b((&param_153));
-    render_size = _e137;
-    let _e140 = unnamed.picture_area[0u];
-    param_154 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_154));
-    picture_corner = _e141;
-    let _e144 = unnamed.picture_area[1u];
-    param_155 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_155));
-    picture_size = _e145;
+    let _e128 = block_side;
+    reduction = bitcast<i32>(_e128);
+    let _e130 = reduction;
+    is_reduced = (_e130 > 1i);
+    let _e134 = unnamed.render_area[0u];
+    param_152 = _e134;
+    let _e135 = halves_of_u0028_u1_u003b((&param_152));
+    render_corner = _e135;
+    let _e138 = unnamed.render_area[1u];
+    param_153 = _e138;
+    let _e139 = halves_of_u0028_u1_u003b((&param_153));
+    render_size = _e139;
+    let _e142 = unnamed.picture_area[0u];
+    param_154 = _e142;
+    let _e143 = halves_of_u0028_u1_u003b((&param_154));
+    picture_corner = _e143;
+    let _e146 = unnamed.picture_area[1u];
+    param_155 = _e146;
+    let _e147 = halves_of_u0028_u1_u003b((&param_155));
+    picture_size = _e147;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e146 = options;
-    has_mask = ((_e146 & 1u) != 0u);
-    let _e149 = options;
-    has_depth = ((_e149 & 2u) == 0u);
-    let _e152 = options;
-    needs_camera = ((_e152 & 8u) != 0u);
-    let _e155 = options;
-    is_antialiased = ((_e155 & 4u) != 0u);
-    let _e158 = options;
-    stretches_mask = ((_e158 & 16u) != 0u);
-    let _e161 = options;
-    guesses_jumps = ((_e161 & 32u) != 0u);
-    let _e166 = unnamed.noted_area[1u];
-    has_notes = (_e166 != 0u);
-    let _e169 = picture_size[0u];
-    let _e171 = picture_size[1u];
-    side_px = f32(max(_e169, _e171));
-    let _e174 = render_size;
-    let _e175 = picture_size;
-    if all((_e174 == _e175)) {
-        let _e178 = gl_FragCoord_1;
-        let _e181 = picture_corner;
-        param_156 = (vec2<i32>(_e178.xy) - _e181);
-        let _e183 = surface_at_u0028_vi2_u003b((&param_156));
-        local_28 = _e183;
+    let _e148 = options;
+    has_mask = ((_e148 & 1u) != 0u);
+    let _e151 = options;
+    has_depth = ((_e151 & 2u) == 0u);
+    let _e154 = options;
+    needs_camera = ((_e154 & 8u) != 0u);
+    let _e157 = options;
+    is_antialiased = ((_e157 & 4u) != 0u);
+    let _e160 = options;
+    stretches_mask = ((_e160 & 16u) != 0u);
+    let _e163 = options;
+    guesses_jumps = ((_e163 & 32u) != 0u);
+    let _e166 = options;
+    let _e169 = render_size;
+    let _e170 = picture_size;
+    is_resampled = (((_e166 & 64u) != 0u) && any((_e169 != _e170)));
+    let _e176 = unnamed.noted_area[1u];
+    has_notes = (_e176 != 0u);
+    let _e179 = picture_size[0u];
+    let _e181 = picture_size[1u];
+    side_px = f32(max(_e179, _e181));
+    let _e184 = is_resampled;
+    if _e184 {
+        let _e185 = resampled_u0028_();
+        local_28 = _e185;
     } else {
-        let _e184 = resampled_u0028_();
-        local_28 = _e184;
+        let _e186 = gl_FragCoord_1;
+        let _e189 = picture_corner;
+        param_156 = (vec2<i32>(_e186.xy) - _e189);
+        let _e191 = surface_at_u0028_vi2_u003b((&param_156));
+        local_28 = _e191;
     }
-    let _e185 = local_28;
-    surface = _e185;
-    let _e187 = surface.motion;
-    param_157 = _e187;
-    let _e189 = surface.blur_share;
-    param_158 = _e189;
-    let _e190 = texel_of_u0028_vf2_u003b_f1_u003b((&param_157), (&param_158));
-    motion_target = _e190;
-    let _e192 = surface.depth;
-    depth_target = _e192;
-    let _e193 = guesses_jumps;
-    if _e193 {
-        let _e195 = surface.texel;
-        param_159 = _e195;
-        let _e197 = surface.motion;
-        param_160 = _e197;
-        let _e198 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_159), (&param_160));
-        guess = _e198;
-        let _e199 = motion_target;
-        let _e202 = guess.trust;
-        let _e203 = (_e199.xy * _e202);
-        let _e205 = guess.note;
-        motion_target = vec4<f32>(_e203.x, _e203.y, _e205.x, _e205.y);
+    let _e192 = local_28;
+    surface = _e192;
+    let _e194 = surface.motion;
+    param_157 = _e194;
+    let _e196 = surface.blur_share;
+    param_158 = _e196;
+    let _e197 = texel_of_u0028_vf2_u003b_f1_u003b((&param_157), (&param_158));
+    motion_target = _e197;
+    let _e199 = surface.depth;
+    depth_target = _e199;
+    let _e200 = guesses_jumps;
+    if _e200 {
+        let _e202 = surface.texel;
+        param_159 = _e202;
+        let _e204 = surface.motion;
+        param_160 = _e204;
+        let _e205 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_159), (&param_160));
+        guess = _e205;
+        let _e206 = motion_target;
+        let _e209 = guess.trust;
+        let _e210 = (_e206.xy * _e209);
+        let _e212 = guess.note;
+        motion_target = vec4<f32>(_e210.x, _e210.y, _e212.x, _e212.y);
     }
     return;
 }

@@ -37,6 +37,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> is_resampled: bool;
 var<private> has_notes: bool;
 var<private> side_px: f32;
 @group(0) @binding(1) 
@@ -53,8 +54,8 @@ var colour_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e78 = (*value);
-    return ((bitcast<u32>(_e78) & 2139095040u) != 2139095040u);
+    let _e80 = (*value);
+    return ((bitcast<u32>(_e80) & 2139095040u) != 2139095040u);
 }
 
 fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr<function, i32>) -> vec4<f32> {
@@ -63,44 +64,44 @@ fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr
     var local_1: vec4<f32>;
     var param: f32;
 
-    let _e83 = (*row);
-    if (_e83 == 0i) {
-        let _e86 = (*motion)[0];
-        local = _e86;
+    let _e85 = (*row);
+    if (_e85 == 0i) {
+        let _e88 = (*motion)[0];
+        local = _e88;
     } else {
-        let _e87 = (*row);
-        if (_e87 == 1i) {
-            let _e90 = (*motion)[1];
-            local_1 = _e90;
-        } else {
-            let _e92 = (*motion)[2];
+        let _e89 = (*row);
+        if (_e89 == 1i) {
+            let _e92 = (*motion)[1];
             local_1 = _e92;
+        } else {
+            let _e94 = (*motion)[2];
+            local_1 = _e94;
         }
-        let _e93 = local_1;
-        local = _e93;
+        let _e95 = local_1;
+        local = _e95;
     }
-    let _e94 = local;
-    numbers = _e94;
-    let _e95 = numbers;
-    let _e96 = numbers;
-    param = dot(_e95, _e96);
-    let _e98 = is_finite_u0028_f1_u003b((&param));
-    let _e99 = numbers;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e99, vec4(_e98));
+    let _e96 = local;
+    numbers = _e96;
+    let _e97 = numbers;
+    let _e98 = numbers;
+    param = dot(_e97, _e98);
+    let _e100 = is_finite_u0028_f1_u003b((&param));
+    let _e101 = numbers;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e101, vec4(_e100));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e79 = (*pixel);
-    let _e80 = textureLoad(image, _e79, 0i);
-    return _e80;
+    let _e81 = (*pixel);
+    let _e82 = textureLoad(image, _e81, 0i);
+    return _e82;
 }
 
 fn camera_verdict_u0028_() -> f32 {
     var param_1: vec2<i32>;
 
     param_1 = vec2<i32>(0i, 0i);
-    let _e78 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_1));
-    return _e78.x;
+    let _e80 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_1));
+    return _e80.x;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -109,61 +110,61 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_256_: bool;
+    var phi_267_: bool;
 
-    let _e84 = (*clip_then);
-    let _e86 = (*clip_now);
-    let _e89 = (*clip_now)[3u];
-    let _e93 = (*clip_then)[3u];
-    heading = (_e84.xy - ((_e86.xy / vec2(_e89)) * _e93));
-    let _e97 = (*clip_then)[3u];
-    let _e99 = heading[0u];
-    let _e102 = heading[1u];
-    w = max(_e97, (max(abs(_e99), abs(_e102)) / 8f));
-    let _e107 = heading;
-    let _e109 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e107) / vec2(max(_e109, 0.000000000000000000000000000001f)));
-    let _e113 = offset_uv;
-    let _e114 = offset_uv;
-    size = bitcast<u32>(dot(_e113, _e114));
-    let _e117 = size;
-    let _e119 = (_e117 > bitcast<u32>(0.000000000001f));
-    phi_256_ = _e119;
-    if _e119 {
-        let _e120 = size;
-        phi_256_ = (_e120 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e86 = (*clip_then);
+    let _e88 = (*clip_now);
+    let _e91 = (*clip_now)[3u];
+    let _e95 = (*clip_then)[3u];
+    heading = (_e86.xy - ((_e88.xy / vec2(_e91)) * _e95));
+    let _e99 = (*clip_then)[3u];
+    let _e101 = heading[0u];
+    let _e104 = heading[1u];
+    w = max(_e99, (max(abs(_e101), abs(_e104)) / 8f));
+    let _e109 = heading;
+    let _e111 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e109) / vec2(max(_e111, 0.000000000000000000000000000001f)));
+    let _e115 = offset_uv;
+    let _e116 = offset_uv;
+    size = bitcast<u32>(dot(_e115, _e116));
+    let _e119 = size;
+    let _e121 = (_e119 > bitcast<u32>(0.000000000001f));
+    phi_267_ = _e121;
+    if _e121 {
+        let _e122 = size;
+        phi_267_ = (_e122 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e124 = phi_256_;
-    moves = _e124;
-    let _e125 = moves;
-    let _e126 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e126, vec2(_e125));
+    let _e126 = phi_267_;
+    moves = _e126;
+    let _e127 = moves;
+    let _e128 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e128, vec2(_e127));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e81 = (*clip_now_1);
-    param_2 = _e81;
-    let _e82 = (*clip_previous);
-    param_3 = _e82;
-    let _e83 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e83);
+    let _e83 = (*clip_now_1);
+    param_2 = _e83;
+    let _e84 = (*clip_previous);
+    param_3 = _e84;
+    let _e85 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e85);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e81 = (*clip);
-    let _e82 = (*reprojection);
-    let _e84 = (*clip);
-    param_4 = _e84;
-    param_5 = (_e81 * _e82).xyzz;
-    let _e86 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e87 = picture_size;
-    return (_e86 * vec2<f32>(_e87));
+    let _e83 = (*clip);
+    let _e84 = (*reprojection);
+    let _e86 = (*clip);
+    param_4 = _e86;
+    param_5 = (_e83 * _e84).xyzz;
+    let _e88 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e89 = picture_size;
+    return (_e88 * vec2<f32>(_e89));
 }
 
 fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, clip_1: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -171,62 +172,62 @@ fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, 
     var param_6: vec4<f32>;
     var param_7: mat3x4<f32>;
 
-    let _e82 = (*motion_1);
-    let _e93 = (*clip_1);
-    param_6 = _e93;
-    param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e82[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e82[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e82[2]));
-    let _e94 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
-    let _e95 = side_px;
-    velocity = (_e94 / vec2(_e95));
-    let _e98 = velocity;
-    let _e99 = velocity;
-    return (_e98 / vec2(max(length(_e99), 1f)));
+    let _e84 = (*motion_1);
+    let _e95 = (*clip_1);
+    param_6 = _e95;
+    param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e84[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e84[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e84[2]));
+    let _e96 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
+    let _e97 = side_px;
+    velocity = (_e96 / vec2(_e97));
+    let _e100 = velocity;
+    let _e101 = velocity;
+    return (_e100 / vec2(max(length(_e101), 1f)));
 }
 
 fn is_sky_u0028_f1_u003b(depth: ptr<function, f32>) -> bool {
-    var phi_282_: bool;
+    var phi_292_: bool;
 
-    let _e78 = has_depth;
-    phi_282_ = _e78;
-    if _e78 {
-        let _e79 = (*depth);
-        let _e80 = reversed_depth;
-        phi_282_ = (_e79 == select(1f, 0f, _e80));
+    let _e80 = has_depth;
+    phi_292_ = _e80;
+    if _e80 {
+        let _e81 = (*depth);
+        let _e82 = reversed_depth;
+        phi_292_ = (_e81 == select(1f, 0f, _e82));
     }
-    let _e84 = phi_282_;
-    return _e84;
+    let _e86 = phi_292_;
+    return _e86;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_1: ptr<function, f32>) -> vec4<f32> {
     var param_8: f32;
     var local_2: f32;
 
-    let _e81 = (*uv);
-    let _e84 = ((_e81 * 2f) - vec2(1f));
-    let _e85 = (*depth_1);
-    param_8 = _e85;
-    let _e86 = is_sky_u0028_f1_u003b((&param_8));
-    if _e86 {
-        let _e88 = unnamed.sky_depth;
-        local_2 = _e88;
+    let _e83 = (*uv);
+    let _e86 = ((_e83 * 2f) - vec2(1f));
+    let _e87 = (*depth_1);
+    param_8 = _e87;
+    let _e88 = is_sky_u0028_f1_u003b((&param_8));
+    if _e88 {
+        let _e90 = unnamed.sky_depth;
+        local_2 = _e90;
     } else {
-        let _e89 = (*depth_1);
-        local_2 = _e89;
+        let _e91 = (*depth_1);
+        local_2 = _e91;
     }
-    let _e90 = local_2;
-    return vec4<f32>(_e84.x, _e84.y, _e90, 1f);
+    let _e92 = local_2;
+    return vec4<f32>(_e86.x, _e86.y, _e92, 1f);
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e80 = render_corner;
-    let _e81 = (*texel);
-    let _e83 = textureLoad(depth_image, (_e80 + _e81), 0i);
-    nearest = _e83.x;
+    let _e82 = render_corner;
+    let _e83 = (*texel);
+    let _e85 = textureLoad(depth_image, (_e82 + _e83), 0i);
+    nearest = _e85.x;
     (*nearest_sample) = 0i;
-    let _e85 = nearest;
-    return _e85;
+    let _e87 = nearest;
+    return _e87;
 }
 
 fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
@@ -237,34 +238,34 @@ fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
     var local_3: mat3x4<f32>;
     var param_11: vec2<i32>;
 
-    let _e84 = (*first);
-    param_9 = vec2<i32>(_e84, 0i);
-    let _e86 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
-    x = _e86;
-    let _e87 = (*first);
-    param_10 = vec2<i32>((_e87 + 1i), 0i);
-    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
-    y = _e90;
-    let _e91 = has_notes;
-    if _e91 {
-        let _e92 = x;
-        let _e93 = y;
-        let _e94 = (*first);
-        param_11 = vec2<i32>((_e94 + 2i), 0i);
-        let _e97 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_11));
-        let _e115 = unnamed.time_ratio;
-        local_3 = (mat3x4<f32>(vec4<f32>(_e92.x, _e92.y, _e92.z, _e92.w), vec4<f32>(_e93.x, _e93.y, _e93.z, _e93.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w)) * _e115);
+    let _e86 = (*first);
+    param_9 = vec2<i32>(_e86, 0i);
+    let _e88 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
+    x = _e88;
+    let _e89 = (*first);
+    param_10 = vec2<i32>((_e89 + 1i), 0i);
+    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
+    y = _e92;
+    let _e93 = has_notes;
+    if _e93 {
+        let _e94 = x;
+        let _e95 = y;
+        let _e96 = (*first);
+        param_11 = vec2<i32>((_e96 + 2i), 0i);
+        let _e99 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_11));
+        let _e117 = unnamed.time_ratio;
+        local_3 = (mat3x4<f32>(vec4<f32>(_e94.x, _e94.y, _e94.z, _e94.w), vec4<f32>(_e95.x, _e95.y, _e95.z, _e95.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w)) * _e117);
     } else {
         local_3 = mat3x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     }
-    let _e117 = local_3;
-    return _e117;
+    let _e119 = local_3;
+    return _e119;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e78 = (*word);
-    let _e81 = (*word);
-    return vec2<i32>(bitcast<i32>((_e78 & 65535u)), bitcast<i32>((_e81 >> bitcast<u32>(16i))));
+    let _e80 = (*word);
+    let _e83 = (*word);
+    return vec2<i32>(bitcast<i32>((_e80 & 65535u)), bitcast<i32>((_e83 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -313,215 +314,219 @@ fn main_1() {
     var param_29: i32;
     var param_30: mat3x4<f32>;
     var param_31: i32;
-    var phi_584_: bool;
-    var phi_613_: bool;
+    var phi_594_: bool;
+    var phi_623_: bool;
 
     block_side = REDUCTION;
-    let _e122 = block_side;
-    reduction = bitcast<i32>(_e122);
-    let _e124 = reduction;
-    is_reduced = (_e124 > 1i);
-    let _e128 = unnamed.render_area[0u];
-    param_12 = _e128;
-    let _e129 = halves_of_u0028_u1_u003b((&param_12));
-    render_corner = _e129;
-    let _e132 = unnamed.render_area[1u];
-    param_13 = _e132;
-    let _e133 = halves_of_u0028_u1_u003b((&param_13));
-    render_size = _e133;
-    let _e136 = unnamed.picture_area[0u];
-    param_14 = _e136;
-    let _e137 = halves_of_u0028_u1_u003b((&param_14));
-    picture_corner = _e137;
-    let _e140 = unnamed.picture_area[1u];
-    param_15 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_15));
-    picture_size = _e141;
+    let _e124 = block_side;
+    reduction = bitcast<i32>(_e124);
+    let _e126 = reduction;
+    is_reduced = (_e126 > 1i);
+    let _e130 = unnamed.render_area[0u];
+    param_12 = _e130;
+    let _e131 = halves_of_u0028_u1_u003b((&param_12));
+    render_corner = _e131;
+    let _e134 = unnamed.render_area[1u];
+    param_13 = _e134;
+    let _e135 = halves_of_u0028_u1_u003b((&param_13));
+    render_size = _e135;
+    let _e138 = unnamed.picture_area[0u];
+    param_14 = _e138;
+    let _e139 = halves_of_u0028_u1_u003b((&param_14));
+    picture_corner = _e139;
+    let _e142 = unnamed.picture_area[1u];
+    param_15 = _e142;
+    let _e143 = halves_of_u0028_u1_u003b((&param_15));
+    picture_size = _e143;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e142 = options;
-    has_mask = ((_e142 & 1u) != 0u);
-    let _e145 = options;
-    has_depth = ((_e145 & 2u) == 0u);
-    let _e148 = options;
-    needs_camera = ((_e148 & 8u) != 0u);
-    let _e151 = options;
-    is_antialiased = ((_e151 & 4u) != 0u);
-    let _e154 = options;
-    stretches_mask = ((_e154 & 16u) != 0u);
-    let _e157 = options;
-    guesses_jumps = ((_e157 & 32u) != 0u);
-    let _e162 = unnamed.noted_area[1u];
-    has_notes = (_e162 != 0u);
-    let _e165 = picture_size[0u];
-    let _e167 = picture_size[1u];
-    side_px = f32(max(_e165, _e167));
-    let _e171 = unnamed.previous_clip_from_clip;
-    motion_2 = mat3x4<f32>((_e171[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e171[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e171[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
+    let _e144 = options;
+    has_mask = ((_e144 & 1u) != 0u);
+    let _e147 = options;
+    has_depth = ((_e147 & 2u) == 0u);
+    let _e150 = options;
+    needs_camera = ((_e150 & 8u) != 0u);
+    let _e153 = options;
+    is_antialiased = ((_e153 & 4u) != 0u);
+    let _e156 = options;
+    stretches_mask = ((_e156 & 16u) != 0u);
+    let _e159 = options;
+    guesses_jumps = ((_e159 & 32u) != 0u);
+    let _e162 = options;
+    let _e165 = render_size;
+    let _e166 = picture_size;
+    is_resampled = (((_e162 & 64u) != 0u) && any((_e165 != _e166)));
+    let _e172 = unnamed.noted_area[1u];
+    has_notes = (_e172 != 0u);
+    let _e175 = picture_size[0u];
+    let _e177 = picture_size[1u];
+    side_px = f32(max(_e175, _e177));
+    let _e181 = unnamed.previous_clip_from_clip;
+    motion_2 = mat3x4<f32>((_e181[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e181[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e181[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
     param_16 = 1i;
-    let _e182 = noted_motion_u0028_i1_u003b((&param_16));
-    believed = _e182;
+    let _e192 = noted_motion_u0028_i1_u003b((&param_16));
+    believed = _e192;
     param_17 = 4i;
-    let _e183 = noted_motion_u0028_i1_u003b((&param_17));
-    doubted = _e183;
+    let _e193 = noted_motion_u0028_i1_u003b((&param_17));
+    doubted = _e193;
     speed = 0f;
     believed_speed = 0f;
     doubted_speed = 0f;
     agreement = 0f;
     i = 0i;
     loop {
-        let _e184 = i;
-        if (_e184 < 36i) {
-            let _e186 = i;
-            let _e190 = i;
-            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e186) % 6u)), f32((_e190 / 6i))) + vec2(0.5f)) / vec2(6f));
-            let _e198 = has_depth;
-            if _e198 {
-                let _e199 = uv_1;
-                let _e200 = render_size;
-                param_18 = vec2<i32>((_e199 * vec2<f32>(_e200)));
-                let _e204 = depth_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
-                let _e205 = param_19;
-                nearest_sample_1 = _e205;
-                local_4 = _e204;
+        let _e194 = i;
+        if (_e194 < 36i) {
+            let _e196 = i;
+            let _e200 = i;
+            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e196) % 6u)), f32((_e200 / 6i))) + vec2(0.5f)) / vec2(6f));
+            let _e208 = has_depth;
+            if _e208 {
+                let _e209 = uv_1;
+                let _e210 = render_size;
+                param_18 = vec2<i32>((_e209 * vec2<f32>(_e210)));
+                let _e214 = depth_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
+                let _e215 = param_19;
+                nearest_sample_1 = _e215;
+                local_4 = _e214;
             } else {
                 local_4 = 0f;
             }
-            let _e206 = uv_1;
-            param_20 = _e206;
-            let _e207 = local_4;
-            param_21 = _e207;
-            let _e208 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
-            clip_2 = _e208;
-            let _e209 = motion_2;
-            param_22 = _e209;
-            let _e210 = clip_2;
-            param_23 = _e210;
-            let _e211 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
-            now = _e211;
-            let _e212 = doubted;
-            param_24 = _e212;
-            let _e213 = clip_2;
-            param_25 = _e213;
-            let _e214 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
-            then = _e214;
-            let _e215 = now;
-            let _e218 = speed;
-            speed = (_e218 + (length(_e215) / 36f));
-            let _e220 = believed;
-            param_26 = _e220;
-            let _e221 = clip_2;
-            param_27 = _e221;
-            let _e222 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
-            let _e225 = believed_speed;
-            believed_speed = (_e225 + (length(_e222) / 36f));
-            let _e227 = then;
-            let _e230 = doubted_speed;
-            doubted_speed = (_e230 + (length(_e227) / 36f));
-            let _e232 = now;
-            let _e233 = then;
-            let _e235 = now;
-            let _e238 = then;
-            let _e242 = agreement;
-            agreement = (_e242 + (dot(_e232, _e233) - ((0.7f * length(_e235)) * length(_e238))));
+            let _e216 = uv_1;
+            param_20 = _e216;
+            let _e217 = local_4;
+            param_21 = _e217;
+            let _e218 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
+            clip_2 = _e218;
+            let _e219 = motion_2;
+            param_22 = _e219;
+            let _e220 = clip_2;
+            param_23 = _e220;
+            let _e221 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
+            now = _e221;
+            let _e222 = doubted;
+            param_24 = _e222;
+            let _e223 = clip_2;
+            param_25 = _e223;
+            let _e224 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
+            then = _e224;
+            let _e225 = now;
+            let _e228 = speed;
+            speed = (_e228 + (length(_e225) / 36f));
+            let _e230 = believed;
+            param_26 = _e230;
+            let _e231 = clip_2;
+            param_27 = _e231;
+            let _e232 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
+            let _e235 = believed_speed;
+            believed_speed = (_e235 + (length(_e232) / 36f));
+            let _e237 = then;
+            let _e240 = doubted_speed;
+            doubted_speed = (_e240 + (length(_e237) / 36f));
+            let _e242 = now;
+            let _e243 = then;
+            let _e245 = now;
+            let _e248 = then;
+            let _e252 = agreement;
+            agreement = (_e252 + (dot(_e242, _e243) - ((0.7f * length(_e245)) * length(_e248))));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e244 = i;
-            i = (_e244 + 1i);
+            let _e254 = i;
+            i = (_e254 + 1i);
         }
     }
-    let _e246 = speed;
-    let _e247 = believed_speed;
-    goes_on = (_e246 < (0.01f + (4f * _e247)));
-    let _e251 = speed;
-    let _e252 = doubted_speed;
-    let _e255 = agreement;
-    repeats = ((_e251 < (4f * _e252)) && (_e255 > 0f));
-    let _e258 = has_notes;
-    let _e259 = !(_e258);
-    phi_584_ = _e259;
-    if !(_e259) {
-        let _e261 = goes_on;
-        let _e262 = repeats;
-        phi_584_ = !((_e261 || _e262));
+    let _e256 = speed;
+    let _e257 = believed_speed;
+    goes_on = (_e256 < (0.01f + (4f * _e257)));
+    let _e261 = speed;
+    let _e262 = doubted_speed;
+    let _e265 = agreement;
+    repeats = ((_e261 < (4f * _e262)) && (_e265 > 0f));
+    let _e268 = has_notes;
+    let _e269 = !(_e268);
+    phi_594_ = _e269;
+    if !(_e269) {
+        let _e271 = goes_on;
+        let _e272 = repeats;
+        phi_594_ = !((_e271 || _e272));
     }
-    let _e266 = phi_584_;
-    has_jumped = _e266;
-    let _e267 = has_jumped;
-    if _e267 {
+    let _e276 = phi_594_;
+    has_jumped = _e276;
+    let _e277 = has_jumped;
+    if _e277 {
         local_5 = 3f;
     } else {
-        let _e268 = speed;
-        if (_e268 > 0.00001f) {
+        let _e278 = speed;
+        if (_e278 > 0.00001f) {
             local_6 = 1f;
         } else {
-            let _e270 = camera_verdict_u0028_();
-            local_6 = select(0f, 2f, (_e270 == 1f));
+            let _e280 = camera_verdict_u0028_();
+            local_6 = select(0f, 2f, (_e280 == 1f));
         }
-        let _e273 = local_6;
-        local_5 = _e273;
+        let _e283 = local_6;
+        local_5 = _e283;
     }
-    let _e274 = local_5;
-    verdict = _e274;
-    let _e275 = has_jumped;
-    let _e276 = !(_e275);
-    phi_613_ = _e276;
-    if _e276 {
-        let _e277 = speed;
-        let _e278 = believed_speed;
-        phi_613_ = (_e277 > (0.75f * _e278));
+    let _e284 = local_5;
+    verdict = _e284;
+    let _e285 = has_jumped;
+    let _e286 = !(_e285);
+    phi_623_ = _e286;
+    if _e286 {
+        let _e287 = speed;
+        let _e288 = believed_speed;
+        phi_623_ = (_e287 > (0.75f * _e288));
     }
-    let _e282 = phi_613_;
-    if _e282 {
-        let _e283 = motion_2;
-        local_7 = _e283;
+    let _e292 = phi_623_;
+    if _e292 {
+        let _e293 = motion_2;
+        local_7 = _e293;
     } else {
-        let _e284 = believed;
-        local_7 = (_e284 * 0.75f);
+        let _e294 = believed;
+        local_7 = (_e294 * 0.75f);
     }
-    let _e286 = local_7;
-    believed = _e286;
-    let _e287 = has_jumped;
-    if _e287 {
-        let _e288 = motion_2;
-        local_8 = _e288;
+    let _e296 = local_7;
+    believed = _e296;
+    let _e297 = has_jumped;
+    if _e297 {
+        let _e298 = motion_2;
+        local_8 = _e298;
     } else {
-        let _e289 = doubted;
-        local_8 = (_e289 * 0.6f);
+        let _e299 = doubted;
+        local_8 = (_e299 * 0.6f);
     }
-    let _e291 = local_8;
-    doubted = _e291;
-    let _e293 = gl_FragCoord_1[0u];
-    texel_1 = i32(_e293);
-    let _e295 = texel_1;
-    if (_e295 == 0i) {
-        let _e297 = verdict;
-        local_9 = vec4(_e297);
+    let _e301 = local_8;
+    doubted = _e301;
+    let _e303 = gl_FragCoord_1[0u];
+    texel_1 = i32(_e303);
+    let _e305 = texel_1;
+    if (_e305 == 0i) {
+        let _e307 = verdict;
+        local_9 = vec4(_e307);
     } else {
-        let _e299 = texel_1;
-        if (_e299 < 4i) {
-            let _e301 = texel_1;
-            let _e303 = believed;
-            param_28 = _e303;
-            param_29 = (_e301 - 1i);
-            let _e304 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
-            local_10 = _e304;
+        let _e309 = texel_1;
+        if (_e309 < 4i) {
+            let _e311 = texel_1;
+            let _e313 = believed;
+            param_28 = _e313;
+            param_29 = (_e311 - 1i);
+            let _e314 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
+            local_10 = _e314;
         } else {
-            let _e305 = texel_1;
-            let _e307 = doubted;
-            param_30 = _e307;
-            param_31 = (_e305 - 4i);
-            let _e308 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
-            local_10 = _e308;
+            let _e315 = texel_1;
+            let _e317 = doubted;
+            param_30 = _e317;
+            param_31 = (_e315 - 4i);
+            let _e318 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
+            local_10 = _e318;
         }
-        let _e309 = local_10;
-        local_9 = _e309;
+        let _e319 = local_10;
+        local_9 = _e319;
     }
-    let _e310 = local_9;
-    note = _e310;
+    let _e320 = local_9;
+    note = _e320;
     return;
 }
 

@@ -57,7 +57,7 @@ fn clampf(value: f64, least: f64, most: f64) -> f64 {
 // The plan's `tiling`, `clock` and `adapt` give the reasons.
 sums! {
     given width, height, reduction, samples, shutter_degrees, exposure_seconds, longest_streak, camera_amount,
-        object_amount, camera_rotation_amount, has_fsr2_marker, has_previous, seconds, previous_seconds,
+        object_amount, camera_rotation_amount, shares_tiles, has_fsr2_marker, has_previous, seconds, previous_seconds,
         previous_usual_seconds, was_weighed;
     known constants::COVERS_ALL_BUT_SKY, constants::COVERS_MOVERS, constants::TILE_CLASSES, constants::TILE_GROUP_SIDE,
         constants::TILE_WORDS, steps::DRAW_BYTES;
@@ -72,6 +72,8 @@ sums! {
     tiles_y = ceilf(small_height / tile_px);
     groups_x = ceilf(tiles_x / TILE_GROUP_SIDE);
     groups_y = ceilf(tiles_y / TILE_GROUP_SIDE);
+    scans_x = pick(shares_tiles > 0.0, tiles_x, groups_x);
+    scans_y = pick(shares_tiles > 0.0, tiles_y, groups_y);
     tile_bytes = TILE_CLASSES * DRAW_BYTES + tiles_x * tiles_y * 4.0 * TILE_WORDS;
     reach_px = minf(maxf(side / 4.0, 16.0), 0.5 * maxf(longest_streak * maxf(width, height), 1.0) / reduction);
     full_reach_px = reach_px * reduction;

@@ -33,7 +33,7 @@ fn request(kind: Kind, facts: Facts) -> Request {
     let has_marker = facts.has_fsr2_marker > 0.0;
     conventions.velocity_coverage = if has_marker { VelocityCoverage::Movers } else { VelocityCoverage::AllButSky };
     let mut setup = Setup::new(UVec2::new(facts.width as u32, facts.height as u32), conventions, 16384, false);
-    setup.forced_reduction = Some(kind.reduction);
+    (setup.forced_reduction, setup.shares_tiles) = (Some(kind.reduction), facts.shares_tiles > 0.0);
     let mut given = Given {
         images: Vec::from_iter(has_mask.then_some(Input::SharpMask)),
         multisampled_depth: is_multisampled,
@@ -83,6 +83,7 @@ pub fn trials(kind: Kind) -> Vec<Trial> {
                 camera_amount: amount(0),
                 object_amount: amount(1),
                 camera_rotation_amount: amount(2),
+                shares_tiles: (frame % 2) as f64,
                 has_fsr2_marker: (nth_size % 2) as f64,
                 has_previous: f64::from(frame > 0),
                 seconds,
