@@ -228,7 +228,8 @@ func _render(step: Dictionary, uniforms: Array[RDUniform], constants: PackedByte
 	var flags := RenderingDevice.DRAW_CLEAR_COLOR_ALL if step.clears else RenderingDevice.DRAW_IGNORE_COLOR_ALL
 	if step.targets == ["output"]:
 		flags = RenderingDevice.DRAW_DEFAULT_ALL
-	var list := _device.draw_list_begin(framebuffer, flags, PackedColorArray([Color(0.0, 0.0, 0.0, 0.0)]))
+	var zeros := PackedColorArray(targets.map(func(_target: RID) -> Color: return Color(0.0, 0.0, 0.0, 0.0)))
+	var list := _device.draw_list_begin(framebuffer, flags, zeros)
 	for nth in pipelines.size():
 		var each: Dictionary = step.draws[nth]
 		_device.draw_list_bind_render_pipeline(list, pipelines[nth])

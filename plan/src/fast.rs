@@ -6,8 +6,8 @@ use glam::Vec2;
 
 use crate::adapt::Before;
 use crate::constants::{
-    ADAPTS_ANTIALIASED, BIND_COLOUR, BIND_DEPTH, BIND_MEMBERS, BIND_STREAKS, BIND_VELOCITY, HAS_EDGES, HAS_SLOW_PIXELS,
-    HAS_STREAKS, TILE_COMPOSED,
+    ADAPTS_ANTIALIASED, BIND_COLOUR, BIND_DEPTH, BIND_MEMBERS, BIND_STREAK_ALPHA, BIND_STREAKS, BIND_VELOCITY,
+    HAS_EDGES, HAS_SLOW_PIXELS, HAS_STREAKS, TILE_COMPOSED,
 };
 use crate::given::{Area, Input};
 use crate::history::History;
@@ -19,15 +19,21 @@ use crate::{adapt, jumps, reconstruct, tiles};
 
 pub fn plan(passes: &mut Passes<'_>, sources: &Sources, history: &mut History, before: Before) {
     let (small, members) = reduce(passes, sources, before);
-    let streaks = tiles::packed_image(passes, "streaks");
+    let mut streaks = vec![(BIND_STREAKS, Image::Own(passes.own_image("streaks", Format::Rgba16Float)))];
+    let mut shader = Shader::ResolveStreaksFrag;
+    if passes.settings.blurs_alpha {
+        streaks.push((BIND_STREAK_ALPHA, Image::Own(passes.own_image("streak alpha", Format::Rg16Float))));
+        shader = Shader::ResolveStreaksAlphaFrag;
+    }
     reconstruct::with_history(passes, &small, history, |passes, images| {
         let with_sparse = tiles::gather(passes, &reconstruct::FILTER, images);
-        let draws = tiles::on_moving_tiles(passes, [Shader::ResolveVert, Shader::ResolveStreaksFrag], false);
-        let resolve = Render { clears: true, ..tiles::over_tiles(passes, "resolve", &with_sparse, streaks, draws) };
-        passes.plan.steps.push(Step::Render(resolve));
+        let draws = tiles::on_moving_tiles(passes, [Shader::ResolveVert, shader], false);
+        let resolve = tiles::over_tiles(passes, "resolve", &with_sparse, streaks[0].1, draws);
+        let targets = streaks.iter().map(|(_, image)| *image).collect();
+        passes.plan.steps.push(Step::Render(Render { clears: true, targets, ..resolve }));
     });
     let small_images =
-        [(BIND_DEPTH, small.depth), (BIND_VELOCITY, small.velocity), (BIND_MEMBERS, members), (BIND_STREAKS, streaks)];
+        [&streaks[..], &[(BIND_DEPTH, small.depth), (BIND_VELOCITY, small.velocity), (BIND_MEMBERS, members)]].concat();
     compose(passes, sources.colour, &small_images);
 }
 

@@ -43,6 +43,7 @@ shaders! {
     ReduceVelocitySamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_VELOCITY;
     ReduceSamplesFrag = "blur/fast/reduce.frag" with MULTISAMPLED_DEPTH MULTISAMPLED_VELOCITY;
     ResolveStreaksFrag = "blur/resolve.frag" with REDUCED;
+    ResolveStreaksAlphaFrag = "blur/resolve.frag" with REDUCED WITH_ALPHA;
     ComposeFrag = "blur/fast/compose.frag";
     ComposeOverFrag = "blur/fast/compose.frag" with OVER;
     LayeredEdgesFrag = "blur/edges.frag" with LAYERED;

@@ -56,7 +56,7 @@ pub fn gather(passes: &mut Passes<'_>, filter: &TiledFilter, images: &[(u32, Ima
 }
 
 /// For a colour with its coverage and some flags.
-pub fn packed_image(passes: &mut Passes<'_>, name: &'static str) -> Image {
+fn packed_image(passes: &mut Passes<'_>, name: &'static str) -> Image {
     let format = if passes.settings.blurs_alpha { Format::Rgba32Uint } else { Format::Rg32Uint };
     Image::Own(passes.own_image_of_size(name, format, passes.size))
 }

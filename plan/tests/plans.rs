@@ -42,6 +42,7 @@ impl Frame {
         Self::with(|Self { setup, given, settings }| {
             settings.quality = if is_on(13) { Quality::Fast } else { Quality::Full };
             setup.forced_reduction = Some(2);
+            settings.guess_jumps = is_on(14);
             (settings.filter, settings.antialiased, settings.show_check) = (filter, is_on(0), is_on(1) && is_on(2));
             (settings.blurs_alpha, settings.show_tiles) = (is_on(3), is_on(4));
             settings.camera_amount = if is_on(5) && filter != Filter::Layered { 0.5 } else { 1.0 };
@@ -156,7 +157,7 @@ fn whatever_changes_between_frames_every_step_reads_only_what_has_been_written()
         match next() % 8 {
             0 => filter = FILTERS[next() as usize % 5],
             1 => planner.cut(),
-            2..6 => choices ^= 1 << (next() % 14),
+            2..6 => choices ^= 1 << (next() % 15),
             _ => {}
         }
         let frame = Frame::chosen(filter, choices);
@@ -164,7 +165,7 @@ fn whatever_changes_between_frames_every_step_reads_only_what_has_been_written()
         host.carry_out(&plan, &frame);
         shaders.extend(pipelines(&plan).map(|(shader, _)| shader));
     }
-    let rarest = [Shader::AdaptHiddenFrag, Shader::CheckTrialsComp, Shader::KeepFrag, Shader::ComposeFrag];
+    let rarest = [Shader::AdaptHiddenFrag, Shader::CheckTrialsComp, Shader::JudgeCameraFrag, Shader::ComposeFrag];
     assert!(shaders.is_superset(&rarest.into()));
 }
 
@@ -178,7 +179,7 @@ fn pipelines(plan: &Plan) -> impl Iterator<Item = (Shader, Specialization)> {
 
 #[test]
 fn a_rehearsal_has_every_image_and_pipeline_of_later_frames() {
-    for (filter, choices) in FILTERS.into_iter().flat_map(|filter| (0..1 << 14).step_by(11).map(move |it| (filter, it)))
+    for (filter, choices) in FILTERS.into_iter().flat_map(|filter| (0..1 << 15).step_by(23).map(move |it| (filter, it)))
     {
         let rehearsed = Planner::rehearse(&Frame::chosen(filter, choices).request().unwrap());
         let (known, mut planner) = (HashSet::<_>::from_iter(rehearsed.iter().flat_map(pipelines)), Planner::default());
@@ -240,6 +241,36 @@ fn fast_reduces_large_pictures_and_then_needs_under_half_of_the_memory() {
     }
 }
 
+/// The shutter angle of each frame of a sequence.
+fn angles<const N: usize>(exposure_seconds: Option<f32>, times: [f32; N]) -> [f32; N] {
+    let mut planner = Planner::default();
+    times.map(|seconds| {
+        let frame = Frame::with(|it| {
+            (it.settings.exposure_seconds, it.given.frame_seconds) = (exposure_seconds, Some(seconds))
+        });
+        let opening = constant(passes(&frame.plan(&mut planner)).next().unwrap().1, "side_ends_frames").unwrap();
+        (f32::from_bits(opening) * -720.0).round()
+    })
+}
+
+#[test]
+fn an_exposure_time_holds_at_any_frame_rate_and_a_hitch_gets_a_usual_frames() {
+    assert_eq!(angles(Some(0.01), [0.0, 0.02, 0.005, 0.1]), [0.0, 180.0, 720.0, 36.0]);
+    assert_eq!(angles(None, [0.0, 0.02, 0.02, 0.2, 0.02, 0.022]), [180.0, 180.0, 180.0, 18.0, 180.0, 180.0]);
+    // A lasting drop in the frame rate soon counts as usual.
+    assert_eq!(angles(None, [0.01, 0.02, 0.02, 0.02, 0.02]), [180.0, 90.0, 108.0, 130.0, 180.0]);
+}
+
+#[test]
+fn the_shorter_of_the_two_longest_streaks_holds() {
+    for (share, px, reach_px) in [(0.1, 1000.0, 32.0), (0.1, 20.0, 10.0), (0.0, 20.0, 0.5)] {
+        let frame =
+            Frame::with(|it| (it.settings.longest_streak, it.settings.longest_streak_px) = (Some(share), Some(px)));
+        let bits = constant(passes(&frame.plan(&mut Planner::default())).next().unwrap().1, "reach_px");
+        assert_eq!(bits.map(f32::from_bits), Some(reach_px));
+    }
+}
+
 #[test]
 fn tiles_cover_the_picture_and_fit_their_buffer() {
     for ([width, height], tile_px, tiles) in
@@ -258,6 +289,9 @@ fn one_call_names_whatever_is_wrong() {
         assert!(message.contains(words), "{message}");
     };
     refuses("the shutter angle is NaN", |it| it.settings.shutter_degrees = f32::NAN);
+    refuses("needs frame_seconds", |it| it.settings.exposure_seconds = Some(0.01));
+    refuses("frame_seconds is -1", |it| it.given.frame_seconds = Some(-1.0));
+    refuses("share is 2", |it| it.settings.longest_streak = Some(2.0));
     refuses("samples is 257", |it| it.settings.samples = Some(257));
     refuses("jitter_px is 17", |it| it.given.jitter_px[1] = 17.0);
     refuses("picture_rect is 641x361", |it| it.given.picture_rect = Some(Area::whole(SIZE + 1)));

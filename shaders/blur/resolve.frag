@@ -8,9 +8,10 @@ layout(constant_id = SPEC_SHOWN_PASS) const uint SHOWN_PASS = SHOWS_RESOLVE;
 uint shown_pass = SHOWN_PASS;
 #ifdef REDUCED
 #include "blur/fast/streak.glsl"
-layout(location = 0) out uvec4 result;
-#else
+#endif
 layout(location = 0) out vec4 result;
+#ifdef WITH_ALPHA
+layout(location = 1) out vec2 alpha_result;
 #endif
 
 Sparse own;
@@ -99,7 +100,10 @@ void main() {
     }
     // Where nothing is known to lie behind a moving surface, the streak fills the pixel.
     Sum sum = Sum(colour, coverage);
-    add_tap(sum, still, knows_still ? total_weight - coverage : 0.0);
+    // At a reduced size, only a moving surface's pixel needs it, and only the search knows what lies behind those.
+    if (is_searched || !is_reduced) {
+        add_tap(sum, still, knows_still ? total_weight - coverage : 0.0);
+    }
 #ifdef REDUCED
     // What is still is left out, for compose.frag to add at full size. So is part of what is nearly slow.
     float own_px = min(length(ends_at(FRONT, ivec2(CENTRE)).xy), reach_px);
@@ -109,6 +113,9 @@ void main() {
     float scale = shown.weight > 0.0 ? share / shown.weight : 0.0;
     result = pack_streak(Streak(shown.colour * scale, (own.surface_moves ? sum.weight : coverage) * scale,
                                 own.surface_moves ? MOVING : own.is_shielded ? SHIELDED : OPEN));
+#ifdef WITH_ALPHA
+    alpha_result = vec2(shown.colour.a * scale, 0.0);
+#endif
 #else
     // A pixel that nothing reaches keeps its exact value.
     result = coverage > 0.0 || own.surface_moves ? mean_or_own(sum, sharp) : sharp;

@@ -6,7 +6,8 @@
 #include "blur/fast/streak.glsl"
 
 layout(binding = BIND_MEMBERS) uniform texture2D members_image;
-layout(binding = BIND_STREAKS) uniform utexture2D streak_image;
+layout(binding = BIND_STREAKS) uniform texture2D streak_image;
+layout(binding = BIND_STREAK_ALPHA) uniform texture2D streak_alpha_image;
 layout(location = 0) out vec4 result;
 
 uint contents = tile_class - TILE_COMPOSED;
@@ -86,21 +87,34 @@ vec4 slowly_blurred(vec4 sharp) {
     return is_reached ? mean_or_own(sum, sharp) : sharp;
 }
 
+// In a tile with no edges, every block moves.
+Streak evenly_enlarged_streak() {
+    vec2 place = clamp((own_pixel + 0.5) / reduction, vec2(0.502), block_of(SIZE_PX - 1) + 0.498);
+    vec2 uv = place / textureSize(streak_image, 0);
+    vec4 texel = textureLod(sampler2D(streak_image, linear_sampler), uv, 0.0);
+    float alpha = blurs_alpha ? textureLod(sampler2D(streak_alpha_image, linear_sampler), uv, 0.0).r : 0.0;
+    return Streak(vec4(texel.rgb, alpha), max(texel.a - 2.0 * MOVING, 0.0), MOVING);
+}
+
 // Bilinear, but only over the blocks whose surface is of this pixel's kind. Otherwise the sharp frame's outlines would
 // show as seams.
 Streak enlarged_streak() {
+    if (!has_edges) {
+        return evenly_enlarged_streak();
+    }
     ivec2 block = block_of(own_pixel), within = own_pixel - block * reduction;
     vec2 from_centre = (within + 0.5) / reduction - 0.5, rest = abs(from_centre);
     ivec2 way = ivec2(sign(from_centre)), border = max(way, 0) * (reduction - 1);
     // A pixel that lies behind its block's surface shows what the blocks beside it do. It looks away from that surface.
-    bool is_behind = has_edges && !is_member(own_pixel);
+    bool is_behind = !is_member(own_pixel);
     if (is_behind && reduction > 2) {
         way.x *= has_member(block, ivec2(border.x, within.y)) ? -1 : 1;
         way.y *= has_member(block, ivec2(within.x, border.y)) ? -1 : 1;
     }
     Streak streaks[4];
     [[unroll]] for (int i = 0; i < 4; i++) {
-        streaks[i] = unpack_streak(texelFetch(streak_image, block_beside(ivec2(i & 1, i >> 1) * way), 0));
+        ivec2 other = block_beside(ivec2(i & 1, i >> 1) * way);
+        streaks[i] = unpack_streak(fetch(streak_image, other), blurs_alpha ? fetch(streak_alpha_image, other).r : 0.0);
     }
     int surface = streaks[0].surface;
     if (is_behind) {
@@ -113,18 +127,18 @@ Streak enlarged_streak() {
     [[unroll]] for (int i = 0; i < 4; i++) {
         float weight = ((i & 1) != 0 ? rest.x : 1.0 - rest.x) * (i >= 2 ? rest.y : 1.0 - rest.y);
         float share_if_unlike = streaks[i].surface == MOVING ? share_of_mover : 0.0;
-        weight *= !has_edges || streaks[i].surface == surface ? 1.0 : share_if_unlike;
+        weight *= streaks[i].surface == surface ? 1.0 : share_if_unlike;
         colour += streaks[i].colour * weight;
         coverage += streaks[i].coverage * weight;
         total += weight;
     }
-    return Streak(has_edges ? colour / total : colour, has_edges ? coverage / total : coverage, surface);
+    return Streak(colour / total, coverage / total, surface);
 }
 
 vec4 laid_over(Streak streak, vec4 under) {
     if (!has_edges && !has_slow_pixels) {
         // The streak covers all of such a tile, except where it has met nothing but NaN.
-        return streak.coverage > 0.999 ? vec4(streak.colour.rgb, blurs_alpha ? streak.colour.a : under.a) : under;
+        return streak.coverage > 0.99 ? vec4(streak.colour.rgb, blurs_alpha ? streak.colour.a : under.a) : under;
     }
     Sum sum = Sum(streak.colour, streak.coverage);
     add_tap(sum, under, 1.0 - streak.coverage);
@@ -136,7 +150,7 @@ void main() {
 #ifdef OVER
     // For a blur in place. Blending lays this over the picture, which then need not be copied to be read.
     Streak streak = enlarged_streak();
-    result = vec4(streak.colour.rgb, !has_edges && streak.coverage > 0.999 ? 1.0 : streak.coverage);
+    result = vec4(streak.colour.rgb, !has_edges && streak.coverage > 0.99 ? 1.0 : streak.coverage);
 #else
     result = colour_at(FRONT, ivec2(CENTRE));
     if (has_slow_pixels) {

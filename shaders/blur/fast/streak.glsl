@@ -10,17 +10,16 @@ struct Streak {
 // is still; or it moves, and the colour is then complete.
 const int SHIELDED = -1, OPEN = 0, MOVING = 1;
 
-const float STREAK_COVERAGE_STEPS = 16383.0;
-
-// 64 bits, or 128 where alpha is blurred. A texel of zeros is an open surface with no streak.
-uvec4 pack_streak(Streak streak) {
-    vec4 colour = clamp(streak.colour, -LARGEST_HALF, LARGEST_HALF);
-    uint rest = uint(ceil(streak.coverage * STREAK_COVERAGE_STEPS - 1e-3)) | uint(streak.surface) << 14;
-    uint blue = packHalf2x16(vec2(colour.b, 0.0)), alpha = packHalf2x16(vec2(colour.a, 0.0));
-    return uvec4(packHalf2x16(colour.rg), blue | rest << 16, alpha, 0u);
+// A streak is stored as its colour, and one half float for the rest: twice the surface, plus the coverage. So a texel
+// of zeros is an open surface with no streak, and the sampler can blend texels of one surface. Alpha has its own image.
+vec4 pack_streak(Streak streak) {
+    // The faintest trace of something bright still counts as coverage.
+    const float STEPS = 512.0;
+    float coverage = ceil(min(streak.coverage, 1.0) * STEPS - 1e-4) / STEPS;
+    return vec4(clamp(streak.colour.rgb, -LARGEST_HALF, LARGEST_HALF), 2.0 * streak.surface + coverage);
 }
 
-Streak unpack_streak(uvec4 bits) {
-    vec4 colour = vec4(unpackHalf2x16(bits.x), unpackHalf2x16(bits.y).x, blurs_alpha ? unpackHalf2x16(bits.z).x : 0.0);
-    return Streak(colour, int(bits.y >> 16 & 0x3fffu) * (1.0 / STREAK_COVERAGE_STEPS), int(bits.y) >> 30);
+Streak unpack_streak(vec4 texel, float alpha) {
+    float surface = floor(0.5 * texel.a);
+    return Streak(vec4(texel.rgb, alpha), texel.a - 2.0 * surface, int(surface));
 }

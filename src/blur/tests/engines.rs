@@ -191,6 +191,26 @@ fn camera_and_object_amounts_scale_their_own_parts_and_never_lengthen_a_streak()
 }
 
 #[test]
+fn the_rotation_amount_scales_the_cameras_turn_and_leaves_its_travel() {
+    let perspective = Mat4::perspective_infinite_rh(0.8, 2.0, 1.0);
+    let orthographic = Mat4::orthographic_rh(-4.0, 4.0, -2.0, 2.0, 0.0, 1.0);
+    with_rig(in_pixels(), |rig| {
+        for (projection, axis) in [(perspective, glam::Vec3::Y), (orthographic, glam::Vec3::Z)] {
+            let mut run = |angle: f32, amount: f32| {
+                let moved = Mat4::from_translation(glam::Vec3::new(0.1, 0.3, 0.0)) * Mat4::from_axis_angle(axis, angle);
+                let mut inputs = rig.inputs_of(WORLD);
+                inputs.previous_clip_from_clip = Some((projection * moved * projection.inverse()).to_cols_array_2d());
+                rig.settings.camera_rotation_amount = amount;
+                rig.blurred(Filter::Camera, inputs)
+            };
+            let (whole, halved) = (run(0.06, 1.0), run(0.03, 1.0));
+            let [scaled, unscaled] = [run(0.06, 0.5), whole].map(|picture| psnr(&picture, &halved));
+            assert!(scaled > 45.0 && scaled > unscaled + 6.0, "{scaled} dB against {unscaled} dB about {axis}");
+        }
+    });
+}
+
+#[test]
 fn a_mask_keeps_its_surface_exact_or_shortens_its_streak() {
     let masked = |level: u8| {
         move |rig: &mut Rig, world: World, inputs: &mut Inputs| {
@@ -208,6 +228,14 @@ fn a_mask_keeps_its_surface_exact_or_shortens_its_streak() {
             assert!(on_disc.is_empty() && on_wall.len() > 15_000, "{filter:?}: {}, {}", on_disc.len(), on_wall.len());
             assert_like(&rig.shot(filter, PANNING, masked(0)), &rig.plain(filter, PANNING), 60.0, filter);
         }
+        let left_half = |size: UVec2| {
+            move |rig: &mut Rig, _: World, inputs: &mut Inputs| {
+                inputs.sharp_mask = Some(rig.image(size, Format::R8_UNORM, |at| 255 * u8::from(at.x < size.x / 2)));
+                inputs.stretches_mask = size != SIZE;
+            }
+        };
+        let [whole, tiny] = [SIZE, UVec2::new(2, 1)].map(|size| rig.shot(Filter::Camera, PANNING, left_half(size)));
+        assert!(whole == tiny && whole != sharp);
         for filter in [Filter::Object, Filter::Reconstruct, Filter::Layered] {
             let mut inputs = rig.inputs_of(WORLD);
             masked(153)(rig, WORLD, &mut inputs);

@@ -2,6 +2,7 @@
 
 mod engines;
 mod fast;
+mod jumps;
 mod mistakes;
 mod world;
 

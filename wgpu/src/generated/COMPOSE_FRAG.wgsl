@@ -65,8 +65,10 @@ var depth_image: texture_2d<f32>;
 var colour_image: texture_2d<f32>;
 @group(0) @binding(4) 
 var members_image: texture_2d<f32>;
-@group(0) @binding(9) 
-var streak_image: texture_2d<u32>;
+@group(0) @binding(5) 
+var streak_image: texture_2d<f32>;
+@group(0) @binding(6) 
+var streak_alpha_image: texture_2d<f32>;
 var<private> result: vec4<f32>;
 @group(0) @binding(3) 
 var previous_velocity_image: texture_2d<f32>;
@@ -77,33 +79,33 @@ fn mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b(sum: p
     var local: vec4<f32>;
     var local_1: f32;
 
-    let _e98 = (*sum).weight;
-    if (_e98 > 0f) {
-        let _e101 = (*sum).colour;
-        let _e104 = (*sum).weight;
-        let _e106 = (_e101.xyz / vec3(_e104));
-        let _e107 = blurs_alpha;
-        if _e107 {
-            let _e110 = (*sum).colour[3u];
-            let _e112 = (*sum).weight;
-            local_1 = (_e110 / _e112);
+    let _e95 = (*sum).weight;
+    if (_e95 > 0f) {
+        let _e98 = (*sum).colour;
+        let _e101 = (*sum).weight;
+        let _e103 = (_e98.xyz / vec3(_e101));
+        let _e104 = blurs_alpha;
+        if _e104 {
+            let _e107 = (*sum).colour[3u];
+            let _e109 = (*sum).weight;
+            local_1 = (_e107 / _e109);
         } else {
-            let _e115 = (*own)[3u];
-            local_1 = _e115;
+            let _e112 = (*own)[3u];
+            local_1 = _e112;
         }
-        let _e116 = local_1;
-        local = vec4<f32>(_e106.x, _e106.y, _e106.z, _e116);
+        let _e113 = local_1;
+        local = vec4<f32>(_e103.x, _e103.y, _e103.z, _e113);
     } else {
-        let _e121 = (*own);
-        local = _e121;
+        let _e118 = (*own);
+        local = _e118;
     }
-    let _e122 = local;
-    return _e122;
+    let _e119 = local;
+    return _e119;
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e94 = (*value);
-    return ((bitcast<u32>(_e94) & 2139095040u) != 2139095040u);
+    let _e91 = (*value);
+    return ((bitcast<u32>(_e91) & 2139095040u) != 2139095040u);
 }
 
 fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum_1: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
@@ -112,35 +114,35 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     var param: f32;
     var local_3: vec4<f32>;
 
-    let _e101 = (*colour)[0u];
-    let _e103 = (*colour)[1u];
-    let _e106 = (*colour)[2u];
-    let _e108 = blurs_alpha;
-    if _e108 {
-        let _e110 = (*colour)[3u];
-        local_2 = _e110;
+    let _e98 = (*colour)[0u];
+    let _e100 = (*colour)[1u];
+    let _e103 = (*colour)[2u];
+    let _e105 = blurs_alpha;
+    if _e105 {
+        let _e107 = (*colour)[3u];
+        local_2 = _e107;
     } else {
         local_2 = 0f;
     }
-    let _e111 = local_2;
-    param = (((_e101 + _e103) + _e106) + _e111);
-    let _e113 = is_finite_u0028_f1_u003b((&param));
-    is_sound = _e113;
-    let _e114 = is_sound;
-    if _e114 {
-        let _e115 = (*colour);
-        let _e116 = (*weight);
-        local_3 = (_e115 * _e116);
+    let _e108 = local_2;
+    param = (((_e98 + _e100) + _e103) + _e108);
+    let _e110 = is_finite_u0028_f1_u003b((&param));
+    is_sound = _e110;
+    let _e111 = is_sound;
+    if _e111 {
+        let _e112 = (*colour);
+        let _e113 = (*weight);
+        local_3 = (_e112 * _e113);
     } else {
         local_3 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e118 = local_3;
-    let _e120 = (*sum_1).colour;
-    (*sum_1).colour = (_e120 + _e118);
-    let _e123 = is_sound;
-    let _e124 = (*weight);
-    let _e127 = (*sum_1).weight;
-    (*sum_1).weight = (_e127 + select(0f, _e124, _e123));
+    let _e115 = local_3;
+    let _e117 = (*sum_1).colour;
+    (*sum_1).colour = (_e117 + _e115);
+    let _e120 = is_sound;
+    let _e121 = (*weight);
+    let _e124 = (*sum_1).weight;
+    (*sum_1).weight = (_e124 + select(0f, _e121, _e120));
     return;
 }
 
@@ -155,121 +157,113 @@ fn laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u0
     var param_4: Sum;
     var param_5: vec4<f32>;
 
-    let _e104 = has_edges;
-    let _e106 = has_slow_pixels;
-    if (!(_e104) && !(_e106)) {
-        let _e110 = (*streak).coverage;
-        if (_e110 > 0.999f) {
-            let _e113 = (*streak).colour;
-            let _e114 = _e113.xyz;
-            let _e115 = blurs_alpha;
-            if _e115 {
-                let _e118 = (*streak).colour[3u];
-                local_5 = _e118;
+    let _e101 = has_edges;
+    let _e103 = has_slow_pixels;
+    if (!(_e101) && !(_e103)) {
+        let _e107 = (*streak).coverage;
+        if (_e107 > 0.99f) {
+            let _e110 = (*streak).colour;
+            let _e111 = _e110.xyz;
+            let _e112 = blurs_alpha;
+            if _e112 {
+                let _e115 = (*streak).colour[3u];
+                local_5 = _e115;
             } else {
-                let _e120 = (*under)[3u];
-                local_5 = _e120;
+                let _e117 = (*under)[3u];
+                local_5 = _e117;
             }
-            let _e121 = local_5;
-            local_4 = vec4<f32>(_e114.x, _e114.y, _e114.z, _e121);
+            let _e118 = local_5;
+            local_4 = vec4<f32>(_e111.x, _e111.y, _e111.z, _e118);
         } else {
-            let _e126 = (*under);
-            local_4 = _e126;
+            let _e123 = (*under);
+            local_4 = _e123;
         }
-        let _e127 = local_4;
-        return _e127;
+        let _e124 = local_4;
+        return _e124;
     }
-    let _e129 = (*streak).colour;
+    let _e126 = (*streak).colour;
+    let _e128 = (*streak).coverage;
+    sum_2 = Sum(_e126, _e128);
     let _e131 = (*streak).coverage;
-    sum_2 = Sum(_e129, _e131);
-    let _e134 = (*streak).coverage;
-    let _e136 = sum_2;
-    param_1 = _e136;
-    let _e137 = (*under);
-    param_2 = _e137;
-    param_3 = (1f - _e134);
+    let _e133 = sum_2;
+    param_1 = _e133;
+    let _e134 = (*under);
+    param_2 = _e134;
+    param_3 = (1f - _e131);
     add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_1), (&param_2), (&param_3));
-    let _e138 = param_1;
-    sum_2 = _e138;
-    let _e140 = (*streak).coverage;
-    if (_e140 > 0f) {
-        let _e142 = sum_2;
-        param_4 = _e142;
-        let _e143 = (*under);
-        param_5 = _e143;
-        let _e144 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_4), (&param_5));
-        local_6 = _e144;
+    let _e135 = param_1;
+    sum_2 = _e135;
+    let _e137 = (*streak).coverage;
+    if (_e137 > 0f) {
+        let _e139 = sum_2;
+        param_4 = _e139;
+        let _e140 = (*under);
+        param_5 = _e140;
+        let _e141 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_4), (&param_5));
+        local_6 = _e141;
     } else {
-        let _e145 = (*under);
-        local_6 = _e145;
+        let _e142 = (*under);
+        local_6 = _e142;
     }
-    let _e146 = local_6;
-    return _e146;
+    let _e143 = local_6;
+    return _e143;
 }
 
-fn unpack_streak_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Streak {
-    var colour_1: vec4<f32>;
-    var local_7: f32;
+fn unpack_streak_u0028_vf4_u003b_f1_u003b(texel: ptr<function, vec4<f32>>, alpha: ptr<function, f32>) -> Streak {
+    var surface: f32;
 
-    let _e97 = (*bits)[0u];
-    let _e98 = unpack2x16float(_e97);
-    let _e100 = (*bits)[1u];
-    let _e103 = blurs_alpha;
-    if _e103 {
-        let _e105 = (*bits)[2u];
-        local_7 = unpack2x16float(_e105).x;
-    } else {
-        local_7 = 0f;
-    }
-    let _e108 = local_7;
-    colour_1 = vec4<f32>(_e98.x, _e98.y, unpack2x16float(_e100).x, _e108);
-    let _e112 = colour_1;
-    let _e114 = (*bits)[1u];
-    let _e122 = (*bits)[1u];
-    return Streak(_e112, (f32(bitcast<i32>(((_e114 >> bitcast<u32>(16i)) & 16383u))) * 0.00006103888f), (bitcast<i32>(_e122) >> bitcast<u32>(30i)));
+    let _e94 = (*texel)[3u];
+    surface = floor((0.5f * _e94));
+    let _e97 = (*texel);
+    let _e98 = _e97.xyz;
+    let _e99 = (*alpha);
+    let _e105 = (*texel)[3u];
+    let _e106 = surface;
+    let _e109 = surface;
+    return Streak(vec4<f32>(_e98.x, _e98.y, _e98.z, _e99), (_e105 - (2f * _e106)), i32(_e109));
 }
 
-fn block_of_u0028_vi2_u003b(pixel: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e94 = (*pixel);
-    let _e96 = block_side;
-    return bitcast<vec2<i32>>((bitcast<vec2<u32>>(_e94) / vec2(_e96)));
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e92 = (*pixel);
+    let _e93 = textureLoad(image, _e92, 0i);
+    return _e93;
+}
+
+fn block_of_u0028_vi2_u003b(pixel_1: ptr<function, vec2<i32>>) -> vec2<i32> {
+    let _e91 = (*pixel_1);
+    let _e93 = block_side;
+    return bitcast<vec2<i32>>((bitcast<vec2<u32>>(_e91) / vec2(_e93)));
 }
 
 fn block_beside_u0028_vi2_u003b(way: ptr<function, vec2<i32>>) -> vec2<i32> {
     var param_6: vec2<i32>;
     var param_7: vec2<i32>;
 
-    let _e96 = own_pixel;
-    param_6 = _e96;
-    let _e97 = block_of_u0028_vi2_u003b((&param_6));
-    let _e98 = (*way);
-    let _e101 = unnamed.end_px;
-    let _e103 = unnamed.corner_px;
-    param_7 = ((_e101 - _e103) - vec2(1i));
-    let _e107 = block_of_u0028_vi2_u003b((&param_7));
-    return clamp((_e97 + _e98), vec2<i32>(0i, 0i), _e107);
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e95 = (*pixel_1);
-    let _e96 = textureLoad(image, _e95, 0i);
-    return _e96;
+    let _e93 = own_pixel;
+    param_6 = _e93;
+    let _e94 = block_of_u0028_vi2_u003b((&param_6));
+    let _e95 = (*way);
+    let _e98 = unnamed.end_px;
+    let _e100 = unnamed.corner_px;
+    param_7 = ((_e98 - _e100) - vec2(1i));
+    let _e104 = block_of_u0028_vi2_u003b((&param_7));
+    return clamp((_e94 + _e95), vec2<i32>(0i, 0i), _e104);
 }
 
 fn has_member_u0028_vi2_u003b_vi2_u003b(block: ptr<function, vec2<i32>>, within: ptr<function, vec2<i32>>) -> bool {
     var bytes: vec2<u32>;
     var param_8: vec2<i32>;
 
-    let _e97 = (*block);
-    param_8 = _e97;
-    let _e98 = fetch_u0028_t21_u003b_vi2_u003b(members_image, (&param_8));
-    bytes = vec2<u32>(_e98.xy);
-    let _e102 = bytes[1u];
-    let _e106 = bytes[0u];
-    let _e109 = (*within)[1u];
-    let _e110 = reduction;
-    let _e113 = (*within)[0u];
-    return (((((_e102 << bitcast<u32>(8i)) | _e106) >> bitcast<u32>(bitcast<u32>(((_e109 * _e110) + _e113)))) & 1u) != 0u);
+    let _e94 = (*block);
+    param_8 = _e94;
+    let _e95 = fetch_u0028_t21_u003b_vi2_u003b(members_image, (&param_8));
+    bytes = vec2<u32>(_e95.xy);
+    let _e99 = bytes[1u];
+    let _e103 = bytes[0u];
+    let _e106 = (*within)[1u];
+    let _e107 = reduction;
+    let _e110 = (*within)[0u];
+    return (((((_e99 << bitcast<u32>(8i)) | _e103) >> bitcast<u32>(bitcast<u32>(((_e106 * _e107) + _e110)))) & 1u) != 0u);
 }
 
 fn is_member_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> bool {
@@ -278,99 +272,137 @@ fn is_member_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> bool {
     var param_11: vec2<i32>;
     var param_12: vec2<i32>;
 
+    let _e95 = (*pixel_2);
+    param_9 = _e95;
+    let _e96 = block_of_u0028_vi2_u003b((&param_9));
+    let _e97 = (*pixel_2);
     let _e98 = (*pixel_2);
-    param_9 = _e98;
-    let _e99 = block_of_u0028_vi2_u003b((&param_9));
-    let _e100 = (*pixel_2);
-    let _e101 = (*pixel_2);
-    param_10 = _e101;
-    let _e102 = block_of_u0028_vi2_u003b((&param_10));
-    let _e103 = reduction;
-    param_11 = _e99;
-    param_12 = (_e100 - (_e102 * vec2(_e103)));
-    let _e107 = has_member_u0028_vi2_u003b_vi2_u003b((&param_11), (&param_12));
-    return _e107;
+    param_10 = _e98;
+    let _e99 = block_of_u0028_vi2_u003b((&param_10));
+    let _e100 = reduction;
+    param_11 = _e96;
+    param_12 = (_e97 - (_e99 * vec2(_e100)));
+    let _e104 = has_member_u0028_vi2_u003b_vi2_u003b((&param_11), (&param_12));
+    return _e104;
+}
+
+fn evenly_enlarged_streak_u0028_() -> Streak {
+    var place: vec2<f32>;
+    var param_13: vec2<i32>;
+    var uv: vec2<f32>;
+    var texel_1: vec4<f32>;
+    var alpha_1: f32;
+    var local_7: f32;
+
+    let _e96 = own_pixel;
+    let _e100 = reduction;
+    let _e105 = unnamed.end_px;
+    let _e107 = unnamed.corner_px;
+    param_13 = ((_e105 - _e107) - vec2(1i));
+    let _e111 = block_of_u0028_vi2_u003b((&param_13));
+    place = clamp(((vec2<f32>(_e96) + vec2(0.5f)) / vec2(f32(_e100))), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e111) + vec2(0.498f)));
+    let _e116 = place;
+    let _e117 = textureDimensions(streak_image, 0i);
+    uv = (_e116 / vec2<f32>(vec2<i32>(_e117)));
+    let _e121 = uv;
+    let _e122 = textureSampleLevel(streak_image, linear_sampler, _e121, 0f);
+    texel_1 = _e122;
+    let _e123 = blurs_alpha;
+    if _e123 {
+        let _e124 = uv;
+        let _e125 = textureSampleLevel(streak_alpha_image, linear_sampler, _e124, 0f);
+        local_7 = _e125.x;
+    } else {
+        local_7 = 0f;
+    }
+    let _e127 = local_7;
+    alpha_1 = _e127;
+    let _e128 = texel_1;
+    let _e129 = _e128.xyz;
+    let _e130 = alpha_1;
+    let _e136 = texel_1[3u];
+    return Streak(vec4<f32>(_e129.x, _e129.y, _e129.z, _e130), max((_e136 - 2f), 0f), 1i);
 }
 
 fn enlarged_streak_u0028_() -> Streak {
     var block_1: vec2<i32>;
-    var param_13: vec2<i32>;
+    var param_14: vec2<i32>;
     var within_1: vec2<i32>;
     var from_centre: vec2<f32>;
     var rest: vec2<f32>;
     var way_1: vec2<i32>;
     var border: vec2<i32>;
     var is_behind: bool;
-    var param_14: vec2<i32>;
     var param_15: vec2<i32>;
     var param_16: vec2<i32>;
     var param_17: vec2<i32>;
     var param_18: vec2<i32>;
-    var i: i32;
-    var streaks: array<Streak, 4>;
     var param_19: vec2<i32>;
-    var param_20: vec4<u32>;
-    var surface: i32;
-    var share_of_mover: f32;
+    var i: i32;
+    var other: vec2<i32>;
+    var param_20: vec2<i32>;
+    var streaks: array<Streak, 4>;
+    var param_21: vec2<i32>;
     var local_8: f32;
-    var colour_2: vec4<f32>;
+    var param_22: vec2<i32>;
+    var param_23: vec4<f32>;
+    var param_24: f32;
+    var surface_1: i32;
+    var share_of_mover: f32;
+    var local_9: f32;
+    var colour_1: vec4<f32>;
     var coverage: f32;
     var total: f32;
     var i_1: i32;
     var weight_1: f32;
-    var local_9: f32;
     var local_10: f32;
+    var local_11: f32;
     var share_if_unlike: f32;
-    var local_11: vec4<f32>;
-    var local_12: f32;
-    var phi_973_: bool;
-    var phi_1123_: bool;
 
-    let _e123 = own_pixel;
-    param_13 = _e123;
-    let _e124 = block_of_u0028_vi2_u003b((&param_13));
-    block_1 = _e124;
-    let _e125 = own_pixel;
-    let _e126 = block_1;
-    let _e127 = reduction;
-    within_1 = (_e125 - (_e126 * vec2(_e127)));
-    let _e131 = within_1;
-    let _e135 = reduction;
-    from_centre = (((vec2<f32>(_e131) + vec2(0.5f)) / vec2(f32(_e135))) - vec2(0.5f));
-    let _e141 = from_centre;
-    rest = abs(_e141);
-    let _e143 = from_centre;
-    way_1 = vec2<i32>(sign(_e143));
-    let _e146 = way_1;
-    let _e149 = reduction;
-    border = (max(_e146, vec2(0i)) * vec2((_e149 - 1i)));
-    let _e153 = has_edges;
-    phi_973_ = _e153;
-    if _e153 {
-        let _e154 = own_pixel;
-        param_14 = _e154;
-        let _e155 = is_member_u0028_vi2_u003b((&param_14));
-        phi_973_ = !(_e155);
+    let _e123 = has_edges;
+    if !(_e123) {
+        let _e125 = evenly_enlarged_streak_u0028_();
+        return _e125;
     }
-    let _e158 = phi_973_;
-    is_behind = _e158;
+    let _e126 = own_pixel;
+    param_14 = _e126;
+    let _e127 = block_of_u0028_vi2_u003b((&param_14));
+    block_1 = _e127;
+    let _e128 = own_pixel;
+    let _e129 = block_1;
+    let _e130 = reduction;
+    within_1 = (_e128 - (_e129 * vec2(_e130)));
+    let _e134 = within_1;
+    let _e138 = reduction;
+    from_centre = (((vec2<f32>(_e134) + vec2(0.5f)) / vec2(f32(_e138))) - vec2(0.5f));
+    let _e144 = from_centre;
+    rest = abs(_e144);
+    let _e146 = from_centre;
+    way_1 = vec2<i32>(sign(_e146));
+    let _e149 = way_1;
+    let _e152 = reduction;
+    border = (max(_e149, vec2(0i)) * vec2((_e152 - 1i)));
+    let _e156 = own_pixel;
+    param_15 = _e156;
+    let _e157 = is_member_u0028_vi2_u003b((&param_15));
+    is_behind = !(_e157);
     let _e159 = is_behind;
     let _e160 = reduction;
     if (_e159 && (_e160 > 2i)) {
         let _e164 = border[0u];
         let _e166 = within_1[1u];
         let _e168 = block_1;
-        param_15 = _e168;
-        param_16 = vec2<i32>(_e164, _e166);
-        let _e169 = has_member_u0028_vi2_u003b_vi2_u003b((&param_15), (&param_16));
+        param_16 = _e168;
+        param_17 = vec2<i32>(_e164, _e166);
+        let _e169 = has_member_u0028_vi2_u003b_vi2_u003b((&param_16), (&param_17));
         let _e172 = way_1[0u];
         way_1[0u] = (_e172 * select(1i, -1i, _e169));
         let _e176 = within_1[0u];
         let _e178 = border[1u];
         let _e180 = block_1;
-        param_17 = _e180;
-        param_18 = vec2<i32>(_e176, _e178);
-        let _e181 = has_member_u0028_vi2_u003b_vi2_u003b((&param_17), (&param_18));
+        param_18 = _e180;
+        param_19 = vec2<i32>(_e176, _e178);
+        let _e181 = has_member_u0028_vi2_u003b_vi2_u003b((&param_18), (&param_19));
         let _e184 = way_1[1u];
         way_1[1u] = (_e184 * select(1i, -1i, _e181));
     }
@@ -379,660 +411,651 @@ fn enlarged_streak_u0028_() -> Streak {
         let _e187 = i;
         if (_e187 < 4i) {
             let _e189 = i;
-            let _e190 = i;
-            let _e192 = i;
-            let _e196 = way_1;
-            param_19 = (vec2<i32>((_e190 & 1i), (_e192 >> bitcast<u32>(1i))) * _e196);
-            let _e198 = block_beside_u0028_vi2_u003b((&param_19));
-            let _e199 = textureLoad(streak_image, _e198, 0i);
-            param_20 = _e199;
-            let _e200 = unpack_streak_u0028_vu4_u003b((&param_20));
-            streaks[_e189] = _e200;
+            let _e191 = i;
+            let _e195 = way_1;
+            param_20 = (vec2<i32>((_e189 & 1i), (_e191 >> bitcast<u32>(1i))) * _e195);
+            let _e197 = block_beside_u0028_vi2_u003b((&param_20));
+            other = _e197;
+            let _e198 = i;
+            let _e199 = other;
+            param_21 = _e199;
+            let _e200 = fetch_u0028_t21_u003b_vi2_u003b(streak_image, (&param_21));
+            let _e201 = blurs_alpha;
+            if _e201 {
+                let _e202 = other;
+                param_22 = _e202;
+                let _e203 = fetch_u0028_t21_u003b_vi2_u003b(streak_alpha_image, (&param_22));
+                local_8 = _e203.x;
+            } else {
+                local_8 = 0f;
+            }
+            param_23 = _e200;
+            let _e205 = local_8;
+            param_24 = _e205;
+            let _e206 = unpack_streak_u0028_vf4_u003b_f1_u003b((&param_23), (&param_24));
+            streaks[_e198] = _e206;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e202 = i;
-            i = (_e202 + 1i);
+            let _e208 = i;
+            i = (_e208 + 1i);
         }
     }
-    let _e206 = streaks[0i].surface;
-    surface = _e206;
-    let _e207 = is_behind;
-    if _e207 {
-        let _e208 = surface;
-        let _e211 = streaks[1i].surface;
-        let _e215 = streaks[2i].surface;
-        let _e218 = streaks[3i].surface;
-        surface = max(max(_e208, _e211), max(_e215, _e218));
+    let _e212 = streaks[0i].surface;
+    surface_1 = _e212;
+    let _e213 = is_behind;
+    if _e213 {
+        let _e214 = surface_1;
+        let _e217 = streaks[1i].surface;
+        let _e221 = streaks[2i].surface;
+        let _e224 = streaks[3i].surface;
+        surface_1 = max(max(_e214, _e217), max(_e221, _e224));
     }
-    let _e221 = surface;
-    if (_e221 == 0i) {
-        let _e225 = streaks[0i].coverage;
-        local_8 = min((3f * _e225), 1f);
+    let _e227 = surface_1;
+    if (_e227 == 0i) {
+        let _e231 = streaks[0i].coverage;
+        local_9 = min((3f * _e231), 1f);
     } else {
-        local_8 = 0f;
+        local_9 = 0f;
     }
-    let _e228 = local_8;
-    share_of_mover = _e228;
-    colour_2 = vec4<f32>(0f, 0f, 0f, 0f);
+    let _e234 = local_9;
+    share_of_mover = _e234;
+    colour_1 = vec4<f32>(0f, 0f, 0f, 0f);
     coverage = 0f;
     total = 0f;
     i_1 = 0i;
     loop {
-        let _e229 = i_1;
-        if (_e229 < 4i) {
-            let _e231 = i_1;
-            if ((_e231 & 1i) != 0i) {
-                let _e235 = rest[0u];
-                local_9 = _e235;
+        let _e235 = i_1;
+        if (_e235 < 4i) {
+            let _e237 = i_1;
+            if ((_e237 & 1i) != 0i) {
+                let _e241 = rest[0u];
+                local_10 = _e241;
             } else {
-                let _e237 = rest[0u];
-                local_9 = (1f - _e237);
+                let _e243 = rest[0u];
+                local_10 = (1f - _e243);
             }
-            let _e239 = local_9;
-            let _e240 = i_1;
-            if (_e240 >= 2i) {
-                let _e243 = rest[1u];
-                local_10 = _e243;
+            let _e245 = local_10;
+            let _e246 = i_1;
+            if (_e246 >= 2i) {
+                let _e249 = rest[1u];
+                local_11 = _e249;
             } else {
-                let _e245 = rest[1u];
-                local_10 = (1f - _e245);
+                let _e251 = rest[1u];
+                local_11 = (1f - _e251);
             }
-            let _e247 = local_10;
-            weight_1 = (_e239 * _e247);
-            let _e249 = i_1;
-            let _e252 = streaks[_e249].surface;
-            let _e254 = share_of_mover;
-            share_if_unlike = select(0f, _e254, (_e252 == 1i));
-            let _e256 = has_edges;
-            let _e257 = !(_e256);
-            phi_1123_ = _e257;
-            if !(_e257) {
-                let _e259 = i_1;
-                let _e262 = streaks[_e259].surface;
-                let _e263 = surface;
-                phi_1123_ = (_e262 == _e263);
-            }
-            let _e266 = phi_1123_;
-            let _e267 = share_if_unlike;
-            let _e269 = weight_1;
-            weight_1 = (_e269 * select(_e267, 1f, _e266));
-            let _e271 = i_1;
-            let _e274 = streaks[_e271].colour;
-            let _e275 = weight_1;
-            let _e277 = colour_2;
-            colour_2 = (_e277 + (_e274 * _e275));
-            let _e279 = i_1;
-            let _e282 = streaks[_e279].coverage;
-            let _e283 = weight_1;
-            let _e285 = coverage;
-            coverage = (_e285 + (_e282 * _e283));
-            let _e287 = weight_1;
-            let _e288 = total;
-            total = (_e288 + _e287);
+            let _e253 = local_11;
+            weight_1 = (_e245 * _e253);
+            let _e255 = i_1;
+            let _e258 = streaks[_e255].surface;
+            let _e260 = share_of_mover;
+            share_if_unlike = select(0f, _e260, (_e258 == 1i));
+            let _e262 = i_1;
+            let _e265 = streaks[_e262].surface;
+            let _e266 = surface_1;
+            let _e268 = share_if_unlike;
+            let _e270 = weight_1;
+            weight_1 = (_e270 * select(_e268, 1f, (_e265 == _e266)));
+            let _e272 = i_1;
+            let _e275 = streaks[_e272].colour;
+            let _e276 = weight_1;
+            let _e278 = colour_1;
+            colour_1 = (_e278 + (_e275 * _e276));
+            let _e280 = i_1;
+            let _e283 = streaks[_e280].coverage;
+            let _e284 = weight_1;
+            let _e286 = coverage;
+            coverage = (_e286 + (_e283 * _e284));
+            let _e288 = weight_1;
+            let _e289 = total;
+            total = (_e289 + _e288);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e290 = i_1;
-            i_1 = (_e290 + 1i);
+            let _e291 = i_1;
+            i_1 = (_e291 + 1i);
         }
     }
-    let _e292 = has_edges;
-    if _e292 {
-        let _e293 = colour_2;
-        let _e294 = total;
-        local_11 = (_e293 / vec4(_e294));
-    } else {
-        let _e297 = colour_2;
-        local_11 = _e297;
-    }
-    let _e298 = local_11;
-    let _e299 = has_edges;
-    if _e299 {
-        let _e300 = coverage;
-        let _e301 = total;
-        local_12 = (_e300 / _e301);
-    } else {
-        let _e303 = coverage;
-        local_12 = _e303;
-    }
-    let _e304 = local_12;
-    let _e305 = surface;
-    return Streak(_e298, _e304, _e305);
+    let _e293 = colour_1;
+    let _e294 = total;
+    let _e297 = coverage;
+    let _e298 = total;
+    let _e300 = surface_1;
+    return Streak((_e293 / vec4(_e294)), (_e297 / _e298), _e300);
 }
 
 fn within_drawn_u0028_vf2_u003b(position: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e94 = (*position);
-    let _e95 = first_drawn;
-    let _e99 = last_drawn;
-    return clamp(_e94, (vec2<f32>(_e95) + vec2(0.502f)), (vec2<f32>(_e99) + vec2(0.498f)));
+    let _e91 = (*position);
+    let _e92 = first_drawn;
+    let _e96 = last_drawn;
+    return clamp(_e91, (vec2<f32>(_e92) + vec2(0.502f)), (vec2<f32>(_e96) + vec2(0.498f)));
 }
 
 fn colour_between_pixels_u0028_t21_u003b_vf2_u003b(image_1: texture_2d<f32>, position_1: ptr<function, vec2<f32>>) -> vec4<f32> {
     var uv_from_px: vec2<f32>;
-    var param_21: vec2<f32>;
+    var param_25: vec2<f32>;
 
-    let _e97 = textureDimensions(image_1, 0i);
-    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e97)));
-    let _e102 = (*position_1);
-    param_21 = _e102;
-    let _e103 = within_drawn_u0028_vf2_u003b((&param_21));
-    let _e104 = uv_from_px;
-    let _e106 = textureSampleLevel(image_1, linear_sampler, (_e103 * _e104), 0f);
-    return _e106;
-}
-
-fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
-    var local_13: f32;
-
-    let _e95 = (*side);
-    if (_e95 == 0i) {
-        let _e99 = unnamed.side_ends_frames[0u];
-        local_13 = _e99;
-    } else {
-        let _e102 = unnamed.side_ends_frames[1u];
-        local_13 = _e102;
-    }
-    let _e103 = local_13;
+    let _e94 = textureDimensions(image_1, 0i);
+    uv_from_px = (vec2(1f) / vec2<f32>(vec2<i32>(_e94)));
+    let _e99 = (*position_1);
+    param_25 = _e99;
+    let _e100 = within_drawn_u0028_vf2_u003b((&param_25));
+    let _e101 = uv_from_px;
+    let _e103 = textureSampleLevel(image_1, linear_sampler, (_e100 * _e101), 0f);
     return _e103;
 }
 
+fn frames_of_u0028_i1_u003b(side: ptr<function, i32>) -> f32 {
+    var local_12: f32;
+
+    let _e92 = (*side);
+    if (_e92 == 0i) {
+        let _e96 = unnamed.side_ends_frames[0u];
+        local_12 = _e96;
+    } else {
+        let _e99 = unnamed.side_ends_frames[1u];
+        local_12 = _e99;
+    }
+    let _e100 = local_12;
+    return _e100;
+}
+
 fn reduced_share_u0028_f1_u003b(offset_px: ptr<function, f32>) -> f32 {
-    let _e94 = (*offset_px);
-    return smoothstep(1f, 2f, _e94);
+    let _e91 = (*offset_px);
+    return smoothstep(1f, 2f, _e91);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e94 = (*v);
-    let _e95 = (*v);
-    return dot(_e94, _e95);
+    let _e91 = (*v);
+    let _e92 = (*v);
+    return dot(_e91, _e92);
 }
 
 fn cap_u0028_vf2_u003b(offset_px_1: ptr<function, vec2<f32>>) -> f32 {
-    var param_22: vec2<f32>;
+    var param_26: vec2<f32>;
 
-    let _e96 = unnamed.reach_px;
-    let _e97 = (*offset_px_1);
-    param_22 = _e97;
-    let _e98 = squared_length_u0028_vf2_u003b((&param_22));
-    return min((_e96 * inverseSqrt((_e98 + 0.000000000001f))), 1f);
+    let _e93 = unnamed.reach_px;
+    let _e94 = (*offset_px_1);
+    param_26 = _e94;
+    let _e95 = squared_length_u0028_vf2_u003b((&param_26));
+    return min((_e93 * inverseSqrt((_e95 + 0.000000000001f))), 1f);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e97 = (*share);
-    let _e98 = (*share);
-    let _e100 = (*a);
-    let _e101 = (*a);
-    allowed = (0.36f + ((_e97 * _e98) * dot(_e100, _e101)));
+    let _e94 = (*share);
+    let _e95 = (*share);
+    let _e97 = (*a);
+    let _e98 = (*a);
+    allowed = (0.36f + ((_e94 * _e95) * dot(_e97, _e98)));
+    let _e102 = (*a);
+    let _e103 = (*b);
     let _e105 = (*a);
     let _e106 = (*b);
-    let _e108 = (*a);
-    let _e109 = (*b);
-    let _e113 = allowed;
-    return (bitcast<u32>(dot((_e105 - _e106), (_e108 - _e109))) < bitcast<u32>(_e113));
+    let _e110 = allowed;
+    return (bitcast<u32>(dot((_e102 - _e103), (_e105 - _e106))) < bitcast<u32>(_e110));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param_23: vec4<f32>;
-    var param_24: vec4<f32>;
-    var param_25: f32;
+    var param_27: vec4<f32>;
+    var param_28: vec4<f32>;
+    var param_29: f32;
 
-    let _e99 = (*a_1);
-    let _e103 = (*b_1);
-    param_23 = vec4<f32>(_e99.x, _e99.y, 0f, 0f);
-    param_24 = vec4<f32>(_e103.x, _e103.y, 0f, 0f);
-    let _e107 = (*share_1);
-    param_25 = _e107;
-    let _e108 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
-    return _e108;
+    let _e96 = (*a_1);
+    let _e100 = (*b_1);
+    param_27 = vec4<f32>(_e96.x, _e96.y, 0f, 0f);
+    param_28 = vec4<f32>(_e100.x, _e100.y, 0f, 0f);
+    let _e104 = (*share_1);
+    param_29 = _e104;
+    let _e105 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
+    return _e105;
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_26: vec2<f32>;
-    var param_27: vec2<f32>;
-    var param_28: f32;
-    var phi_459_: bool;
+    var param_30: vec2<f32>;
+    var param_31: vec2<f32>;
+    var param_32: f32;
+    var phi_460_: bool;
 
-    let _e99 = (*a_2);
-    param_26 = _e99;
-    let _e100 = (*b_2);
-    param_27 = _e100;
-    let _e101 = (*share_2);
-    param_28 = _e101;
-    let _e102 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_26), (&param_27), (&param_28));
-    phi_459_ = _e102;
-    if _e102 {
-        let _e103 = (*a_2);
-        let _e106 = (*b_2);
-        phi_459_ = (all((_e103 == vec2<f32>(0f, 0f))) == all((_e106 == vec2<f32>(0f, 0f))));
+    let _e96 = (*a_2);
+    param_30 = _e96;
+    let _e97 = (*b_2);
+    param_31 = _e97;
+    let _e98 = (*share_2);
+    param_32 = _e98;
+    let _e99 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_30), (&param_31), (&param_32));
+    phi_460_ = _e99;
+    if _e99 {
+        let _e100 = (*a_2);
+        let _e103 = (*b_2);
+        phi_460_ = (all((_e100 == vec2<f32>(0f, 0f))) == all((_e103 == vec2<f32>(0f, 0f))));
     }
-    let _e111 = phi_459_;
-    return _e111;
+    let _e108 = phi_460_;
+    return _e108;
 }
 
 fn motion_texel_u0028_i1_u003b_vi2_u003b(layer: ptr<function, i32>, pixel_3: ptr<function, vec2<i32>>) -> vec2<f32> {
-    var param_29: vec2<i32>;
+    var param_33: vec2<i32>;
 
-    let _e96 = (*pixel_3);
-    param_29 = _e96;
-    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_29));
-    return _e97.xy;
+    let _e93 = (*pixel_3);
+    param_33 = _e93;
+    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_33));
+    return _e94.xy;
 }
 
 fn shows_u0028_vi2_u003b_vf2_u003b(pixel_4: ptr<function, vec2<i32>>, velocity: ptr<function, vec2<f32>>) -> bool {
     var there: vec2<f32>;
-    var param_30: vec2<i32>;
-    var param_31: i32;
-    var param_32: vec2<i32>;
-    var param_33: vec2<i32>;
-    var param_34: vec2<f32>;
-    var param_35: vec2<f32>;
-    var param_36: f32;
-    var phi_665_: bool;
+    var param_34: vec2<i32>;
+    var param_35: i32;
+    var param_36: vec2<i32>;
+    var param_37: vec2<i32>;
+    var param_38: vec2<f32>;
+    var param_39: vec2<f32>;
+    var param_40: f32;
+    var phi_649_: bool;
 
+    let _e100 = (*pixel_4);
+    param_34 = _e100;
+    let _e101 = block_of_u0028_vi2_u003b((&param_34));
+    param_35 = 0i;
+    param_36 = _e101;
+    let _e102 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_35), (&param_36));
+    there = _e102;
     let _e103 = (*pixel_4);
-    param_30 = _e103;
-    let _e104 = block_of_u0028_vi2_u003b((&param_30));
-    param_31 = 0i;
-    param_32 = _e104;
-    let _e105 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_31), (&param_32));
-    there = _e105;
-    let _e106 = (*pixel_4);
-    param_33 = _e106;
-    let _e107 = is_member_u0028_vi2_u003b((&param_33));
-    phi_665_ = _e107;
-    if _e107 {
-        let _e108 = (*velocity);
-        let _e111 = unnamed.side_ends_frames[0u];
-        let _e114 = there;
-        let _e117 = unnamed.side_ends_frames[0u];
-        param_34 = (_e108 * abs(_e111));
-        param_35 = (_e114 * abs(_e117));
-        param_36 = 0.12f;
-        let _e120 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
-        phi_665_ = _e120;
+    param_37 = _e103;
+    let _e104 = is_member_u0028_vi2_u003b((&param_37));
+    phi_649_ = _e104;
+    if _e104 {
+        let _e105 = (*velocity);
+        let _e108 = unnamed.side_ends_frames[0u];
+        let _e111 = there;
+        let _e114 = unnamed.side_ends_frames[0u];
+        param_38 = (_e105 * abs(_e108));
+        param_39 = (_e111 * abs(_e114));
+        param_40 = 0.12f;
+        let _e117 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
+        phi_649_ = _e117;
     }
-    let _e122 = phi_665_;
-    return _e122;
+    let _e119 = phi_649_;
+    return _e119;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> u32 {
     var order: u32;
-    var local_14: u32;
+    var local_13: u32;
 
-    let _e96 = (*depth);
-    let _e98 = (*depth);
-    order = (bitcast<u32>(_e96) ^ (bitcast<u32>((bitcast<i32>(_e98) >> bitcast<u32>(31i))) | 2147483648u));
-    let _e105 = reversed_depth;
-    if _e105 {
-        let _e106 = order;
-        local_14 = _e106;
+    let _e93 = (*depth);
+    let _e95 = (*depth);
+    order = (bitcast<u32>(_e93) ^ (bitcast<u32>((bitcast<i32>(_e95) >> bitcast<u32>(31i))) | 2147483648u));
+    let _e102 = reversed_depth;
+    if _e102 {
+        let _e103 = order;
+        local_13 = _e103;
     } else {
-        let _e107 = order;
-        local_14 = ~(_e107);
+        let _e104 = order;
+        local_13 = ~(_e104);
     }
-    let _e109 = local_14;
-    return _e109;
+    let _e106 = local_13;
+    return _e106;
 }
 
 fn depth_at_u0028_i1_u003b_vi2_u003b(layer_1: ptr<function, i32>, pixel_5: ptr<function, vec2<i32>>) -> f32 {
-    var param_37: vec2<i32>;
+    var param_41: vec2<i32>;
 
-    let _e96 = (*pixel_5);
-    param_37 = _e96;
-    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_37));
-    return _e97.x;
+    let _e93 = (*pixel_5);
+    param_41 = _e93;
+    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_41));
+    return _e94.x;
 }
 
 fn nearness_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_6: ptr<function, vec2<i32>>) -> u32 {
-    var param_38: i32;
-    var param_39: vec2<i32>;
-    var param_40: f32;
+    var param_42: i32;
+    var param_43: vec2<i32>;
+    var param_44: f32;
 
-    let _e98 = (*layer_2);
-    param_38 = _e98;
-    let _e99 = (*pixel_6);
-    param_39 = _e99;
-    let _e100 = depth_at_u0028_i1_u003b_vi2_u003b((&param_38), (&param_39));
-    param_40 = _e100;
-    let _e101 = nearness_of_u0028_f1_u003b((&param_40));
-    return _e101;
+    let _e95 = (*layer_2);
+    param_42 = _e95;
+    let _e96 = (*pixel_6);
+    param_43 = _e96;
+    let _e97 = depth_at_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
+    param_44 = _e97;
+    let _e98 = nearness_of_u0028_f1_u003b((&param_44));
+    return _e98;
 }
 
 fn nearest_block_u0028_() -> vec2<i32> {
     var nearest: vec2<i32>;
-    var param_41: vec2<i32>;
+    var param_45: vec2<i32>;
     var most: u32;
-    var param_42: i32;
-    var param_43: vec2<i32>;
+    var param_46: i32;
+    var param_47: vec2<i32>;
     var i_2: i32;
     var nearness: u32;
-    var param_44: vec2<i32>;
+    var param_48: vec2<i32>;
     var indexable: array<vec2<i32>, 4>;
-    var param_45: i32;
-    var param_46: vec2<i32>;
-    var local_15: vec2<i32>;
-    var param_47: vec2<i32>;
+    var param_49: i32;
+    var param_50: vec2<i32>;
+    var local_14: vec2<i32>;
+    var param_51: vec2<i32>;
     var indexable_1: array<vec2<i32>, 4>;
 
-    let _e107 = own_pixel;
-    param_41 = _e107;
-    let _e108 = block_of_u0028_vi2_u003b((&param_41));
-    nearest = _e108;
-    param_42 = 0i;
-    let _e109 = nearest;
-    param_43 = _e109;
-    let _e110 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_42), (&param_43));
-    most = _e110;
+    let _e104 = own_pixel;
+    param_45 = _e104;
+    let _e105 = block_of_u0028_vi2_u003b((&param_45));
+    nearest = _e105;
+    param_46 = 0i;
+    let _e106 = nearest;
+    param_47 = _e106;
+    let _e107 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_46), (&param_47));
+    most = _e107;
     i_2 = 0i;
     loop {
-        let _e111 = i_2;
-        if (_e111 < 4i) {
-            let _e113 = i_2;
+        let _e108 = i_2;
+        if (_e108 < 4i) {
+            let _e110 = i_2;
             indexable = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-            let _e115 = indexable[_e113];
-            param_44 = _e115;
-            let _e116 = block_beside_u0028_vi2_u003b((&param_44));
-            param_45 = 0i;
-            param_46 = _e116;
-            let _e117 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_45), (&param_46));
-            nearness = _e117;
-            let _e118 = nearness;
-            let _e119 = most;
-            if (_e118 > _e119) {
-                let _e121 = i_2;
+            let _e112 = indexable[_e110];
+            param_48 = _e112;
+            let _e113 = block_beside_u0028_vi2_u003b((&param_48));
+            param_49 = 0i;
+            param_50 = _e113;
+            let _e114 = nearness_at_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
+            nearness = _e114;
+            let _e115 = nearness;
+            let _e116 = most;
+            if (_e115 > _e116) {
+                let _e118 = i_2;
                 indexable_1 = array<vec2<i32>, 4>(vec2<i32>(-1i, 0i), vec2<i32>(1i, 0i), vec2<i32>(0i, -1i), vec2<i32>(0i, 1i));
-                let _e123 = indexable_1[_e121];
-                param_47 = _e123;
-                let _e124 = block_beside_u0028_vi2_u003b((&param_47));
-                local_15 = _e124;
+                let _e120 = indexable_1[_e118];
+                param_51 = _e120;
+                let _e121 = block_beside_u0028_vi2_u003b((&param_51));
+                local_14 = _e121;
             } else {
-                let _e125 = nearest;
-                local_15 = _e125;
+                let _e122 = nearest;
+                local_14 = _e122;
             }
-            let _e126 = local_15;
-            nearest = _e126;
-            let _e127 = most;
-            let _e128 = nearness;
-            most = max(_e127, _e128);
+            let _e123 = local_14;
+            nearest = _e123;
+            let _e124 = most;
+            let _e125 = nearness;
+            most = max(_e124, _e125);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e130 = i_2;
-            i_2 = (_e130 + 1i);
+            let _e127 = i_2;
+            i_2 = (_e127 + 1i);
         }
     }
-    let _e132 = nearest;
-    return _e132;
+    let _e129 = nearest;
+    return _e129;
 }
 
 fn slowly_blurred_u0028_vf4_u003b(sharp: ptr<function, vec4<f32>>) -> vec4<f32> {
     var velocity_1: vec2<f32>;
-    var param_48: vec2<i32>;
-    var param_49: i32;
-    var param_50: vec2<i32>;
+    var param_52: vec2<i32>;
+    var param_53: i32;
+    var param_54: vec2<i32>;
     var is_in_front: bool;
     var nearest_1: vec2<f32>;
-    var param_51: i32;
-    var param_52: vec2<i32>;
-    var param_53: vec2<i32>;
-    var param_54: vec2<f32>;
+    var param_55: i32;
+    var param_56: vec2<i32>;
+    var param_57: vec2<i32>;
+    var param_58: vec2<f32>;
     var capped: vec2<f32>;
-    var param_55: vec2<f32>;
+    var param_59: vec2<f32>;
     var offset_px_2: f32;
     var weight_2: f32;
+    var local_15: f32;
     var local_16: f32;
-    var local_17: f32;
-    var param_56: f32;
+    var param_60: f32;
     var half_step: vec2<f32>;
     var taps_per_side: i32;
     var sum_3: Sum;
     var i_3: i32;
     var frames: f32;
-    var param_57: i32;
+    var param_61: i32;
     var way_2: vec2<f32>;
     var source: vec2<i32>;
     var counts: bool;
-    var param_58: vec2<i32>;
-    var param_59: vec2<f32>;
-    var param_60: vec2<f32>;
-    var param_61: Sum;
-    var param_62: vec4<f32>;
-    var param_63: f32;
+    var param_62: vec2<i32>;
+    var param_63: vec2<f32>;
+    var param_64: vec2<f32>;
+    var param_65: Sum;
+    var param_66: vec4<f32>;
+    var param_67: f32;
     var is_reached: bool;
-    var param_64: Sum;
-    var param_65: vec4<f32>;
-    var param_66: f32;
-    var local_18: vec4<f32>;
-    var param_67: Sum;
-    var param_68: vec4<f32>;
-    var phi_873_: bool;
+    var param_68: Sum;
+    var param_69: vec4<f32>;
+    var param_70: f32;
+    var local_17: vec4<f32>;
+    var param_71: Sum;
+    var param_72: vec4<f32>;
+    var phi_856_: bool;
 
-    let _e133 = own_pixel;
-    param_48 = _e133;
-    let _e134 = block_of_u0028_vi2_u003b((&param_48));
-    param_49 = 0i;
-    param_50 = _e134;
-    let _e135 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_49), (&param_50));
-    velocity_1 = _e135;
+    let _e130 = own_pixel;
+    param_52 = _e130;
+    let _e131 = block_of_u0028_vi2_u003b((&param_52));
+    param_53 = 0i;
+    param_54 = _e131;
+    let _e132 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_53), (&param_54));
+    velocity_1 = _e132;
     is_in_front = true;
-    let _e136 = has_edges;
-    if _e136 {
-        let _e137 = nearest_block_u0028_();
-        param_51 = 0i;
-        param_52 = _e137;
-        let _e138 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_51), (&param_52));
-        nearest_1 = _e138;
-        let _e139 = own_pixel;
-        param_53 = _e139;
-        let _e140 = nearest_1;
-        param_54 = _e140;
-        let _e141 = shows_u0028_vi2_u003b_vf2_u003b((&param_53), (&param_54));
-        is_in_front = _e141;
-        let _e142 = is_in_front;
-        let _e143 = velocity_1;
-        let _e144 = nearest_1;
-        velocity_1 = select(_e144, _e143, vec2(_e142));
+    let _e133 = has_edges;
+    if _e133 {
+        let _e134 = nearest_block_u0028_();
+        param_55 = 0i;
+        param_56 = _e134;
+        let _e135 = motion_texel_u0028_i1_u003b_vi2_u003b((&param_55), (&param_56));
+        nearest_1 = _e135;
+        let _e136 = own_pixel;
+        param_57 = _e136;
+        let _e137 = nearest_1;
+        param_58 = _e137;
+        let _e138 = shows_u0028_vi2_u003b_vf2_u003b((&param_57), (&param_58));
+        is_in_front = _e138;
+        let _e139 = is_in_front;
+        let _e140 = velocity_1;
+        let _e141 = nearest_1;
+        velocity_1 = select(_e141, _e140, vec2(_e139));
     }
-    let _e147 = velocity_1;
-    let _e148 = velocity_1;
-    let _e151 = unnamed.side_ends_frames[0u];
-    param_55 = (_e148 * abs(_e151));
-    let _e154 = cap_u0028_vf2_u003b((&param_55));
-    capped = (_e147 * _e154);
-    let _e156 = capped;
-    let _e160 = unnamed.side_ends_frames[0u];
-    offset_px_2 = (length(_e156) * abs(_e160));
-    let _e163 = offset_px_2;
-    if (_e163 < 0.02f) {
-        local_16 = 0f;
+    let _e144 = velocity_1;
+    let _e145 = velocity_1;
+    let _e148 = unnamed.side_ends_frames[0u];
+    param_59 = (_e145 * abs(_e148));
+    let _e151 = cap_u0028_vf2_u003b((&param_59));
+    capped = (_e144 * _e151);
+    let _e153 = capped;
+    let _e157 = unnamed.side_ends_frames[0u];
+    offset_px_2 = (length(_e153) * abs(_e157));
+    let _e160 = offset_px_2;
+    if (_e160 < 0.02f) {
+        local_15 = 0f;
     } else {
-        let _e165 = is_in_front;
-        if _e165 {
-            local_17 = 1f;
+        let _e162 = is_in_front;
+        if _e162 {
+            local_16 = 1f;
         } else {
-            let _e166 = offset_px_2;
-            let _e167 = reduction;
-            param_56 = (_e166 / f32(_e167));
-            let _e170 = reduced_share_u0028_f1_u003b((&param_56));
-            local_17 = (1f - _e170);
+            let _e163 = offset_px_2;
+            let _e164 = reduction;
+            param_60 = (_e163 / f32(_e164));
+            let _e167 = reduced_share_u0028_f1_u003b((&param_60));
+            local_16 = (1f - _e167);
         }
-        let _e172 = local_17;
-        local_16 = _e172;
+        let _e169 = local_16;
+        local_15 = _e169;
     }
-    let _e173 = local_16;
-    weight_2 = _e173;
-    let _e174 = velocity_1;
-    let _e176 = velocity_1[0u];
-    let _e179 = velocity_1[1u];
-    half_step = (_e174 * (0.5f / max(max(abs(_e176), abs(_e179)), 0.000001f)));
-    let _e185 = reduction;
-    taps_per_side = (_e185 / 2i);
+    let _e170 = local_15;
+    weight_2 = _e170;
+    let _e171 = velocity_1;
+    let _e173 = velocity_1[0u];
+    let _e176 = velocity_1[1u];
+    half_step = (_e171 * (0.5f / max(max(abs(_e173), abs(_e176)), 0.000001f)));
+    let _e182 = reduction;
+    taps_per_side = (_e182 / 2i);
     sum_3 = Sum(vec4<f32>(0f, 0f, 0f, 0f), 0f);
     i_3 = 0i;
     loop {
-        let _e187 = i_3;
-        let _e188 = taps_per_side;
-        if (_e187 < (2i * _e188)) {
+        let _e184 = i_3;
+        let _e185 = taps_per_side;
+        if (_e184 < (2i * _e185)) {
+            let _e188 = i_3;
+            param_61 = (_e188 & 1i);
+            let _e190 = frames_of_u0028_i1_u003b((&param_61));
             let _e191 = i_3;
-            param_57 = (_e191 & 1i);
-            let _e193 = frames_of_u0028_i1_u003b((&param_57));
-            let _e194 = i_3;
-            let _e199 = taps_per_side;
-            frames = ((_e193 * f32(((_e194 / 2i) + 1i))) / (f32(_e199) + 0.7f));
-            let _e203 = frames;
-            let _e205 = capped;
-            way_2 = (_e205 * -(_e203));
-            let _e207 = own_pixel;
-            let _e211 = way_2;
-            let _e213 = frames;
-            let _e215 = half_step;
-            let _e220 = unnamed.end_px;
-            let _e222 = unnamed.corner_px;
-            source = clamp(vec2<i32>((((vec2<f32>(_e207) + vec2(0.5f)) + _e211) - (_e215 * sign(_e213)))), vec2<i32>(0i, 0i), ((_e220 - _e222) - vec2(1i)));
-            let _e227 = is_in_front;
-            phi_873_ = _e227;
-            if !(_e227) {
-                let _e229 = source;
-                param_58 = _e229;
-                let _e230 = velocity_1;
-                param_59 = _e230;
-                let _e231 = shows_u0028_vi2_u003b_vf2_u003b((&param_58), (&param_59));
-                phi_873_ = _e231;
+            let _e196 = taps_per_side;
+            frames = ((_e190 * f32(((_e191 / 2i) + 1i))) / (f32(_e196) + 0.7f));
+            let _e200 = frames;
+            let _e202 = capped;
+            way_2 = (_e202 * -(_e200));
+            let _e204 = own_pixel;
+            let _e208 = way_2;
+            let _e210 = frames;
+            let _e212 = half_step;
+            let _e217 = unnamed.end_px;
+            let _e219 = unnamed.corner_px;
+            source = clamp(vec2<i32>((((vec2<f32>(_e204) + vec2(0.5f)) + _e208) - (_e212 * sign(_e210)))), vec2<i32>(0i, 0i), ((_e217 - _e219) - vec2(1i)));
+            let _e224 = is_in_front;
+            phi_856_ = _e224;
+            if !(_e224) {
+                let _e226 = source;
+                param_62 = _e226;
+                let _e227 = velocity_1;
+                param_63 = _e227;
+                let _e228 = shows_u0028_vi2_u003b_vf2_u003b((&param_62), (&param_63));
+                phi_856_ = _e228;
             }
-            let _e233 = phi_873_;
-            counts = _e233;
-            let _e234 = gl_FragCoord_1;
-            let _e237 = unnamed.margin_px;
-            let _e241 = way_2;
-            param_60 = ((_e234.xy + vec2(f32(_e237))) + _e241);
-            let _e243 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_60));
-            let _e244 = counts;
-            let _e245 = weight_2;
-            let _e247 = sum_3;
-            param_61 = _e247;
-            param_62 = _e243;
-            param_63 = select(0f, _e245, _e244);
-            add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_61), (&param_62), (&param_63));
-            let _e248 = param_61;
-            sum_3 = _e248;
+            let _e230 = phi_856_;
+            counts = _e230;
+            let _e231 = gl_FragCoord_1;
+            let _e234 = unnamed.margin_px;
+            let _e238 = way_2;
+            param_64 = ((_e231.xy + vec2(f32(_e234))) + _e238);
+            let _e240 = colour_between_pixels_u0028_t21_u003b_vf2_u003b(colour_image, (&param_64));
+            let _e241 = counts;
+            let _e242 = weight_2;
+            let _e244 = sum_3;
+            param_65 = _e244;
+            param_66 = _e240;
+            param_67 = select(0f, _e242, _e241);
+            add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_65), (&param_66), (&param_67));
+            let _e245 = param_65;
+            sum_3 = _e245;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e249 = i_3;
-            i_3 = (_e249 + 1i);
+            let _e246 = i_3;
+            i_3 = (_e246 + 1i);
         }
     }
-    let _e252 = sum_3.weight;
-    is_reached = (_e252 > 0f);
-    let _e254 = taps_per_side;
-    let _e259 = sum_3.weight;
-    let _e261 = sum_3;
-    param_64 = _e261;
-    let _e262 = (*sharp);
-    param_65 = _e262;
-    param_66 = ((f32((2i * _e254)) + 0.5f) - _e259);
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_64), (&param_65), (&param_66));
-    let _e263 = param_64;
-    sum_3 = _e263;
-    let _e264 = is_reached;
-    if _e264 {
-        let _e265 = sum_3;
-        param_67 = _e265;
-        let _e266 = (*sharp);
-        param_68 = _e266;
-        let _e267 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_67), (&param_68));
-        local_18 = _e267;
+    let _e249 = sum_3.weight;
+    is_reached = (_e249 > 0f);
+    let _e251 = taps_per_side;
+    let _e256 = sum_3.weight;
+    let _e258 = sum_3;
+    param_68 = _e258;
+    let _e259 = (*sharp);
+    param_69 = _e259;
+    param_70 = ((f32((2i * _e251)) + 0.5f) - _e256);
+    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_68), (&param_69), (&param_70));
+    let _e260 = param_68;
+    sum_3 = _e260;
+    let _e261 = is_reached;
+    if _e261 {
+        let _e262 = sum_3;
+        param_71 = _e262;
+        let _e263 = (*sharp);
+        param_72 = _e263;
+        let _e264 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_71), (&param_72));
+        local_17 = _e264;
     } else {
-        let _e268 = (*sharp);
-        local_18 = _e268;
+        let _e265 = (*sharp);
+        local_17 = _e265;
     }
-    let _e269 = local_18;
-    return _e269;
+    let _e266 = local_17;
+    return _e266;
 }
 
 fn colour_at_u0028_i1_u003b_vi2_u003b(layer_3: ptr<function, i32>, pixel_7: ptr<function, vec2<i32>>) -> vec4<f32> {
-    var param_69: vec2<i32>;
+    var param_73: vec2<i32>;
 
-    let _e96 = (*pixel_7);
-    param_69 = _e96;
-    let _e97 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_69));
-    return _e97;
+    let _e93 = (*pixel_7);
+    param_73 = _e93;
+    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_73));
+    return _e94;
 }
 
 fn main_1() {
-    var param_70: i32;
-    var param_71: vec2<i32>;
-    var param_72: vec4<f32>;
-    var param_73: Streak;
-    var param_74: vec4<f32>;
+    var param_74: i32;
+    var param_75: vec2<i32>;
+    var param_76: vec4<f32>;
+    var param_77: Streak;
+    var param_78: vec4<f32>;
 
     block_side = REDUCTION;
-    let _e98 = block_side;
-    reduction = bitcast<i32>(_e98);
-    let _e100 = reduction;
-    is_reduced = (_e100 > 1i);
+    let _e95 = block_side;
+    reduction = bitcast<i32>(_e95);
+    let _e97 = reduction;
+    is_reduced = (_e97 > 1i);
     blurs_alpha = BLURS_ALPHA;
-    let _e103 = unnamed.corner_px;
-    let _e105 = unnamed.margin_px;
-    let _e109 = unnamed.guard_px;
-    first_drawn = ((_e103 + vec2(_e105)) - vec2(_e109));
-    let _e113 = unnamed.end_px;
-    let _e115 = unnamed.margin_px;
-    let _e119 = unnamed.guard_px;
-    last_drawn = (((_e113 + vec2(_e115)) + vec2(_e119)) - vec2(1i));
+    let _e100 = unnamed.corner_px;
+    let _e102 = unnamed.margin_px;
+    let _e106 = unnamed.guard_px;
+    first_drawn = ((_e100 + vec2(_e102)) - vec2(_e106));
+    let _e110 = unnamed.end_px;
+    let _e112 = unnamed.margin_px;
+    let _e116 = unnamed.guard_px;
+    last_drawn = (((_e110 + vec2(_e112)) + vec2(_e116)) - vec2(1i));
     reversed_depth = REVERSED_DEPTH;
     has_hidden_layer = HAS_HIDDEN_LAYER;
     tile_class = CLASS;
-    let _e124 = tile_class;
-    tile_kind = (_e124 & 4294967294u);
-    let _e126 = tile_class;
-    is_short = ((_e126 & 1u) != 0u);
-    let _e129 = tile_kind;
-    let _e131 = tile_kind;
-    is_searched = ((_e129 == 4u) || (_e131 == 6u));
-    let _e134 = tile_class;
-    contents = (_e134 - 10u);
+    let _e121 = tile_class;
+    tile_kind = (_e121 & 4294967294u);
+    let _e123 = tile_class;
+    is_short = ((_e123 & 1u) != 0u);
+    let _e126 = tile_kind;
+    let _e128 = tile_kind;
+    is_searched = ((_e126 == 4u) || (_e128 == 6u));
+    let _e131 = tile_class;
+    contents = (_e131 - 10u);
+    let _e133 = contents;
+    has_slow_pixels = ((_e133 & 1u) != 0u);
     let _e136 = contents;
-    has_slow_pixels = ((_e136 & 1u) != 0u);
+    has_streaks = ((_e136 & 2u) != 0u);
     let _e139 = contents;
-    has_streaks = ((_e139 & 2u) != 0u);
-    let _e142 = contents;
-    has_edges = ((_e142 & 4u) != 0u);
-    let _e145 = gl_FragCoord_1;
-    let _e149 = unnamed.corner_px;
-    own_pixel = (vec2<i32>(_e145.xy) - _e149);
-    let _e151 = gl_FragCoord_1;
-    let _e154 = unnamed.margin_px;
-    param_70 = 0i;
-    param_71 = vec2<i32>((_e151.xy + vec2(f32(_e154))));
-    let _e159 = colour_at_u0028_i1_u003b_vi2_u003b((&param_70), (&param_71));
-    result = _e159;
-    let _e160 = has_slow_pixels;
-    if _e160 {
-        let _e161 = result;
-        param_72 = _e161;
-        let _e162 = slowly_blurred_u0028_vf4_u003b((&param_72));
-        result = _e162;
+    has_edges = ((_e139 & 4u) != 0u);
+    let _e142 = gl_FragCoord_1;
+    let _e146 = unnamed.corner_px;
+    own_pixel = (vec2<i32>(_e142.xy) - _e146);
+    let _e148 = gl_FragCoord_1;
+    let _e151 = unnamed.margin_px;
+    param_74 = 0i;
+    param_75 = vec2<i32>((_e148.xy + vec2(f32(_e151))));
+    let _e156 = colour_at_u0028_i1_u003b_vi2_u003b((&param_74), (&param_75));
+    result = _e156;
+    let _e157 = has_slow_pixels;
+    if _e157 {
+        let _e158 = result;
+        param_76 = _e158;
+        let _e159 = slowly_blurred_u0028_vf4_u003b((&param_76));
+        result = _e159;
     }
-    let _e163 = has_streaks;
-    if _e163 {
-        let _e164 = enlarged_streak_u0028_();
-        param_73 = _e164;
-        let _e165 = result;
-        param_74 = _e165;
-        let _e166 = laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u003b((&param_73), (&param_74));
-        result = _e166;
+    let _e160 = has_streaks;
+    if _e160 {
+        let _e161 = enlarged_streak_u0028_();
+        param_77 = _e161;
+        let _e162 = result;
+        param_78 = _e162;
+        let _e163 = laid_over_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b_vf4_u003b((&param_77), (&param_78));
+        result = _e163;
     }
     return;
 }

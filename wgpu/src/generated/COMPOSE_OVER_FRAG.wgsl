@@ -57,11 +57,13 @@ var<private> own_pixel: vec2<i32>;
 var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(4) 
 var members_image: texture_2d<f32>;
-@group(0) @binding(9) 
-var streak_image: texture_2d<u32>;
-var<private> result: vec4<f32>;
+@group(0) @binding(5) 
+var streak_image: texture_2d<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
+@group(0) @binding(6) 
+var streak_alpha_image: texture_2d<f32>;
+var<private> result: vec4<f32>;
 @group(0) @binding(0) 
 var colour_image: texture_2d<f32>;
 @group(0) @binding(1) 
@@ -73,30 +75,28 @@ var previous_velocity_image: texture_2d<f32>;
 @group(0) @binding(8) 
 var previous_colour_image: texture_2d<f32>;
 
-fn unpack_streak_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Streak {
-    var colour: vec4<f32>;
-    var local: f32;
+fn unpack_streak_u0028_vf4_u003b_f1_u003b(texel: ptr<function, vec4<f32>>, alpha: ptr<function, f32>) -> Streak {
+    var surface: f32;
 
-    let _e80 = (*bits)[0u];
-    let _e81 = unpack2x16float(_e80);
-    let _e83 = (*bits)[1u];
-    let _e86 = blurs_alpha;
-    if _e86 {
-        let _e88 = (*bits)[2u];
-        local = unpack2x16float(_e88).x;
-    } else {
-        local = 0f;
-    }
-    let _e91 = local;
-    colour = vec4<f32>(_e81.x, _e81.y, unpack2x16float(_e83).x, _e91);
-    let _e95 = colour;
-    let _e97 = (*bits)[1u];
-    let _e105 = (*bits)[1u];
-    return Streak(_e95, (f32(bitcast<i32>(((_e97 >> bitcast<u32>(16i)) & 16383u))) * 0.00006103888f), (bitcast<i32>(_e105) >> bitcast<u32>(30i)));
+    let _e80 = (*texel)[3u];
+    surface = floor((0.5f * _e80));
+    let _e83 = (*texel);
+    let _e84 = _e83.xyz;
+    let _e85 = (*alpha);
+    let _e91 = (*texel)[3u];
+    let _e92 = surface;
+    let _e95 = surface;
+    return Streak(vec4<f32>(_e84.x, _e84.y, _e84.z, _e85), (_e91 - (2f * _e92)), i32(_e95));
 }
 
-fn block_of_u0028_vi2_u003b(pixel: ptr<function, vec2<i32>>) -> vec2<i32> {
-    let _e77 = (*pixel);
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e78 = (*pixel);
+    let _e79 = textureLoad(image, _e78, 0i);
+    return _e79;
+}
+
+fn block_of_u0028_vi2_u003b(pixel_1: ptr<function, vec2<i32>>) -> vec2<i32> {
+    let _e77 = (*pixel_1);
     let _e79 = block_side;
     return bitcast<vec2<i32>>((bitcast<vec2<u32>>(_e77) / vec2(_e79)));
 }
@@ -114,12 +114,6 @@ fn block_beside_u0028_vi2_u003b(way: ptr<function, vec2<i32>>) -> vec2<i32> {
     param_1 = ((_e84 - _e86) - vec2(1i));
     let _e90 = block_of_u0028_vi2_u003b((&param_1));
     return clamp((_e80 + _e81), vec2<i32>(0i, 0i), _e90);
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel_1: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e78 = (*pixel_1);
-    let _e79 = textureLoad(image, _e78, 0i);
-    return _e79;
 }
 
 fn has_member_u0028_vi2_u003b_vi2_u003b(block: ptr<function, vec2<i32>>, within: ptr<function, vec2<i32>>) -> bool {
@@ -158,223 +152,252 @@ fn is_member_u0028_vi2_u003b(pixel_2: ptr<function, vec2<i32>>) -> bool {
     return _e90;
 }
 
+fn evenly_enlarged_streak_u0028_() -> Streak {
+    var place: vec2<f32>;
+    var param_7: vec2<i32>;
+    var uv: vec2<f32>;
+    var texel_1: vec4<f32>;
+    var alpha_1: f32;
+    var local: f32;
+
+    let _e82 = own_pixel;
+    let _e86 = reduction;
+    let _e91 = unnamed.end_px;
+    let _e93 = unnamed.corner_px;
+    param_7 = ((_e91 - _e93) - vec2(1i));
+    let _e97 = block_of_u0028_vi2_u003b((&param_7));
+    place = clamp(((vec2<f32>(_e82) + vec2(0.5f)) / vec2(f32(_e86))), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e97) + vec2(0.498f)));
+    let _e102 = place;
+    let _e103 = textureDimensions(streak_image, 0i);
+    uv = (_e102 / vec2<f32>(vec2<i32>(_e103)));
+    let _e107 = uv;
+    let _e108 = textureSampleLevel(streak_image, linear_sampler, _e107, 0f);
+    texel_1 = _e108;
+    let _e109 = blurs_alpha;
+    if _e109 {
+        let _e110 = uv;
+        let _e111 = textureSampleLevel(streak_alpha_image, linear_sampler, _e110, 0f);
+        local = _e111.x;
+    } else {
+        local = 0f;
+    }
+    let _e113 = local;
+    alpha_1 = _e113;
+    let _e114 = texel_1;
+    let _e115 = _e114.xyz;
+    let _e116 = alpha_1;
+    let _e122 = texel_1[3u];
+    return Streak(vec4<f32>(_e115.x, _e115.y, _e115.z, _e116), max((_e122 - 2f), 0f), 1i);
+}
+
 fn enlarged_streak_u0028_() -> Streak {
     var block_1: vec2<i32>;
-    var param_7: vec2<i32>;
+    var param_8: vec2<i32>;
     var within_1: vec2<i32>;
     var from_centre: vec2<f32>;
     var rest: vec2<f32>;
     var way_1: vec2<i32>;
     var border: vec2<i32>;
     var is_behind: bool;
-    var param_8: vec2<i32>;
     var param_9: vec2<i32>;
     var param_10: vec2<i32>;
     var param_11: vec2<i32>;
     var param_12: vec2<i32>;
-    var i: i32;
-    var streaks: array<Streak, 4>;
     var param_13: vec2<i32>;
-    var param_14: vec4<u32>;
-    var surface: i32;
-    var share_of_mover: f32;
+    var i: i32;
+    var other: vec2<i32>;
+    var param_14: vec2<i32>;
+    var streaks: array<Streak, 4>;
+    var param_15: vec2<i32>;
     var local_1: f32;
-    var colour_1: vec4<f32>;
+    var param_16: vec2<i32>;
+    var param_17: vec4<f32>;
+    var param_18: f32;
+    var surface_1: i32;
+    var share_of_mover: f32;
+    var local_2: f32;
+    var colour: vec4<f32>;
     var coverage: f32;
     var total: f32;
     var i_1: i32;
     var weight: f32;
-    var local_2: f32;
     var local_3: f32;
+    var local_4: f32;
     var share_if_unlike: f32;
-    var local_4: vec4<f32>;
-    var local_5: f32;
-    var phi_316_: bool;
-    var phi_471_: bool;
 
-    let _e106 = own_pixel;
-    param_7 = _e106;
-    let _e107 = block_of_u0028_vi2_u003b((&param_7));
-    block_1 = _e107;
-    let _e108 = own_pixel;
-    let _e109 = block_1;
-    let _e110 = reduction;
-    within_1 = (_e108 - (_e109 * vec2(_e110)));
-    let _e114 = within_1;
-    let _e118 = reduction;
-    from_centre = (((vec2<f32>(_e114) + vec2(0.5f)) / vec2(f32(_e118))) - vec2(0.5f));
-    let _e124 = from_centre;
-    rest = abs(_e124);
-    let _e126 = from_centre;
-    way_1 = vec2<i32>(sign(_e126));
-    let _e129 = way_1;
-    let _e132 = reduction;
-    border = (max(_e129, vec2(0i)) * vec2((_e132 - 1i)));
-    let _e136 = has_edges;
-    phi_316_ = _e136;
-    if _e136 {
-        let _e137 = own_pixel;
-        param_8 = _e137;
-        let _e138 = is_member_u0028_vi2_u003b((&param_8));
-        phi_316_ = !(_e138);
+    let _e109 = has_edges;
+    if !(_e109) {
+        let _e111 = evenly_enlarged_streak_u0028_();
+        return _e111;
     }
-    let _e141 = phi_316_;
-    is_behind = _e141;
-    let _e142 = is_behind;
-    let _e143 = reduction;
-    if (_e142 && (_e143 > 2i)) {
-        let _e147 = border[0u];
-        let _e149 = within_1[1u];
-        let _e151 = block_1;
-        param_9 = _e151;
-        param_10 = vec2<i32>(_e147, _e149);
-        let _e152 = has_member_u0028_vi2_u003b_vi2_u003b((&param_9), (&param_10));
-        let _e155 = way_1[0u];
-        way_1[0u] = (_e155 * select(1i, -1i, _e152));
-        let _e159 = within_1[0u];
-        let _e161 = border[1u];
-        let _e163 = block_1;
-        param_11 = _e163;
-        param_12 = vec2<i32>(_e159, _e161);
-        let _e164 = has_member_u0028_vi2_u003b_vi2_u003b((&param_11), (&param_12));
-        let _e167 = way_1[1u];
-        way_1[1u] = (_e167 * select(1i, -1i, _e164));
+    let _e112 = own_pixel;
+    param_8 = _e112;
+    let _e113 = block_of_u0028_vi2_u003b((&param_8));
+    block_1 = _e113;
+    let _e114 = own_pixel;
+    let _e115 = block_1;
+    let _e116 = reduction;
+    within_1 = (_e114 - (_e115 * vec2(_e116)));
+    let _e120 = within_1;
+    let _e124 = reduction;
+    from_centre = (((vec2<f32>(_e120) + vec2(0.5f)) / vec2(f32(_e124))) - vec2(0.5f));
+    let _e130 = from_centre;
+    rest = abs(_e130);
+    let _e132 = from_centre;
+    way_1 = vec2<i32>(sign(_e132));
+    let _e135 = way_1;
+    let _e138 = reduction;
+    border = (max(_e135, vec2(0i)) * vec2((_e138 - 1i)));
+    let _e142 = own_pixel;
+    param_9 = _e142;
+    let _e143 = is_member_u0028_vi2_u003b((&param_9));
+    is_behind = !(_e143);
+    let _e145 = is_behind;
+    let _e146 = reduction;
+    if (_e145 && (_e146 > 2i)) {
+        let _e150 = border[0u];
+        let _e152 = within_1[1u];
+        let _e154 = block_1;
+        param_10 = _e154;
+        param_11 = vec2<i32>(_e150, _e152);
+        let _e155 = has_member_u0028_vi2_u003b_vi2_u003b((&param_10), (&param_11));
+        let _e158 = way_1[0u];
+        way_1[0u] = (_e158 * select(1i, -1i, _e155));
+        let _e162 = within_1[0u];
+        let _e164 = border[1u];
+        let _e166 = block_1;
+        param_12 = _e166;
+        param_13 = vec2<i32>(_e162, _e164);
+        let _e167 = has_member_u0028_vi2_u003b_vi2_u003b((&param_12), (&param_13));
+        let _e170 = way_1[1u];
+        way_1[1u] = (_e170 * select(1i, -1i, _e167));
     }
     i = 0i;
     loop {
-        let _e170 = i;
-        if (_e170 < 4i) {
-            let _e172 = i;
-            let _e173 = i;
+        let _e173 = i;
+        if (_e173 < 4i) {
             let _e175 = i;
-            let _e179 = way_1;
-            param_13 = (vec2<i32>((_e173 & 1i), (_e175 >> bitcast<u32>(1i))) * _e179);
-            let _e181 = block_beside_u0028_vi2_u003b((&param_13));
-            let _e182 = textureLoad(streak_image, _e181, 0i);
-            param_14 = _e182;
-            let _e183 = unpack_streak_u0028_vu4_u003b((&param_14));
-            streaks[_e172] = _e183;
+            let _e177 = i;
+            let _e181 = way_1;
+            param_14 = (vec2<i32>((_e175 & 1i), (_e177 >> bitcast<u32>(1i))) * _e181);
+            let _e183 = block_beside_u0028_vi2_u003b((&param_14));
+            other = _e183;
+            let _e184 = i;
+            let _e185 = other;
+            param_15 = _e185;
+            let _e186 = fetch_u0028_t21_u003b_vi2_u003b(streak_image, (&param_15));
+            let _e187 = blurs_alpha;
+            if _e187 {
+                let _e188 = other;
+                param_16 = _e188;
+                let _e189 = fetch_u0028_t21_u003b_vi2_u003b(streak_alpha_image, (&param_16));
+                local_1 = _e189.x;
+            } else {
+                local_1 = 0f;
+            }
+            param_17 = _e186;
+            let _e191 = local_1;
+            param_18 = _e191;
+            let _e192 = unpack_streak_u0028_vf4_u003b_f1_u003b((&param_17), (&param_18));
+            streaks[_e184] = _e192;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e185 = i;
-            i = (_e185 + 1i);
+            let _e194 = i;
+            i = (_e194 + 1i);
         }
     }
-    let _e189 = streaks[0i].surface;
-    surface = _e189;
-    let _e190 = is_behind;
-    if _e190 {
-        let _e191 = surface;
-        let _e194 = streaks[1i].surface;
-        let _e198 = streaks[2i].surface;
-        let _e201 = streaks[3i].surface;
-        surface = max(max(_e191, _e194), max(_e198, _e201));
+    let _e198 = streaks[0i].surface;
+    surface_1 = _e198;
+    let _e199 = is_behind;
+    if _e199 {
+        let _e200 = surface_1;
+        let _e203 = streaks[1i].surface;
+        let _e207 = streaks[2i].surface;
+        let _e210 = streaks[3i].surface;
+        surface_1 = max(max(_e200, _e203), max(_e207, _e210));
     }
-    let _e204 = surface;
-    if (_e204 == 0i) {
-        let _e208 = streaks[0i].coverage;
-        local_1 = min((3f * _e208), 1f);
+    let _e213 = surface_1;
+    if (_e213 == 0i) {
+        let _e217 = streaks[0i].coverage;
+        local_2 = min((3f * _e217), 1f);
     } else {
-        local_1 = 0f;
+        local_2 = 0f;
     }
-    let _e211 = local_1;
-    share_of_mover = _e211;
-    colour_1 = vec4<f32>(0f, 0f, 0f, 0f);
+    let _e220 = local_2;
+    share_of_mover = _e220;
+    colour = vec4<f32>(0f, 0f, 0f, 0f);
     coverage = 0f;
     total = 0f;
     i_1 = 0i;
     loop {
-        let _e212 = i_1;
-        if (_e212 < 4i) {
-            let _e214 = i_1;
-            if ((_e214 & 1i) != 0i) {
-                let _e218 = rest[0u];
-                local_2 = _e218;
-            } else {
-                let _e220 = rest[0u];
-                local_2 = (1f - _e220);
-            }
-            let _e222 = local_2;
+        let _e221 = i_1;
+        if (_e221 < 4i) {
             let _e223 = i_1;
-            if (_e223 >= 2i) {
-                let _e226 = rest[1u];
-                local_3 = _e226;
+            if ((_e223 & 1i) != 0i) {
+                let _e227 = rest[0u];
+                local_3 = _e227;
             } else {
-                let _e228 = rest[1u];
-                local_3 = (1f - _e228);
+                let _e229 = rest[0u];
+                local_3 = (1f - _e229);
             }
-            let _e230 = local_3;
-            weight = (_e222 * _e230);
+            let _e231 = local_3;
             let _e232 = i_1;
-            let _e235 = streaks[_e232].surface;
-            let _e237 = share_of_mover;
-            share_if_unlike = select(0f, _e237, (_e235 == 1i));
-            let _e239 = has_edges;
-            let _e240 = !(_e239);
-            phi_471_ = _e240;
-            if !(_e240) {
-                let _e242 = i_1;
-                let _e245 = streaks[_e242].surface;
-                let _e246 = surface;
-                phi_471_ = (_e245 == _e246);
+            if (_e232 >= 2i) {
+                let _e235 = rest[1u];
+                local_4 = _e235;
+            } else {
+                let _e237 = rest[1u];
+                local_4 = (1f - _e237);
             }
-            let _e249 = phi_471_;
-            let _e250 = share_if_unlike;
-            let _e252 = weight;
-            weight = (_e252 * select(_e250, 1f, _e249));
-            let _e254 = i_1;
-            let _e257 = streaks[_e254].colour;
-            let _e258 = weight;
-            let _e260 = colour_1;
-            colour_1 = (_e260 + (_e257 * _e258));
-            let _e262 = i_1;
-            let _e265 = streaks[_e262].coverage;
-            let _e266 = weight;
-            let _e268 = coverage;
-            coverage = (_e268 + (_e265 * _e266));
+            let _e239 = local_4;
+            weight = (_e231 * _e239);
+            let _e241 = i_1;
+            let _e244 = streaks[_e241].surface;
+            let _e246 = share_of_mover;
+            share_if_unlike = select(0f, _e246, (_e244 == 1i));
+            let _e248 = i_1;
+            let _e251 = streaks[_e248].surface;
+            let _e252 = surface_1;
+            let _e254 = share_if_unlike;
+            let _e256 = weight;
+            weight = (_e256 * select(_e254, 1f, (_e251 == _e252)));
+            let _e258 = i_1;
+            let _e261 = streaks[_e258].colour;
+            let _e262 = weight;
+            let _e264 = colour;
+            colour = (_e264 + (_e261 * _e262));
+            let _e266 = i_1;
+            let _e269 = streaks[_e266].coverage;
             let _e270 = weight;
-            let _e271 = total;
-            total = (_e271 + _e270);
+            let _e272 = coverage;
+            coverage = (_e272 + (_e269 * _e270));
+            let _e274 = weight;
+            let _e275 = total;
+            total = (_e275 + _e274);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e273 = i_1;
-            i_1 = (_e273 + 1i);
+            let _e277 = i_1;
+            i_1 = (_e277 + 1i);
         }
     }
-    let _e275 = has_edges;
-    if _e275 {
-        let _e276 = colour_1;
-        let _e277 = total;
-        local_4 = (_e276 / vec4(_e277));
-    } else {
-        let _e280 = colour_1;
-        local_4 = _e280;
-    }
-    let _e281 = local_4;
-    let _e282 = has_edges;
-    if _e282 {
-        let _e283 = coverage;
-        let _e284 = total;
-        local_5 = (_e283 / _e284);
-    } else {
-        let _e286 = coverage;
-        local_5 = _e286;
-    }
-    let _e287 = local_5;
-    let _e288 = surface;
-    return Streak(_e281, _e287, _e288);
+    let _e279 = colour;
+    let _e280 = total;
+    let _e283 = coverage;
+    let _e284 = total;
+    let _e286 = surface_1;
+    return Streak((_e279 / vec4(_e280)), (_e283 / _e284), _e286);
 }
 
 fn main_1() {
     var streak: Streak;
-    var local_6: f32;
-    var phi_536_: bool;
+    var local_5: f32;
+    var phi_583_: bool;
 
     block_side = REDUCTION;
     let _e78 = block_side;
@@ -417,19 +440,19 @@ fn main_1() {
     let _e134 = _e133.xyz;
     let _e135 = has_edges;
     let _e136 = !(_e135);
-    phi_536_ = _e136;
+    phi_583_ = _e136;
     if _e136 {
         let _e138 = streak.coverage;
-        phi_536_ = (_e138 > 0.999f);
+        phi_583_ = (_e138 > 0.99f);
     }
-    let _e141 = phi_536_;
+    let _e141 = phi_583_;
     if _e141 {
-        local_6 = 1f;
+        local_5 = 1f;
     } else {
         let _e143 = streak.coverage;
-        local_6 = _e143;
+        local_5 = _e143;
     }
-    let _e144 = local_6;
+    let _e144 = local_5;
     result = vec4<f32>(_e134.x, _e134.y, _e134.z, _e144);
     return;
 }

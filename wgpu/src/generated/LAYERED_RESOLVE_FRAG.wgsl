@@ -630,38 +630,42 @@ fn main_1() {
     let _e313 = colour_2;
     let _e314 = coverage;
     sum_2 = Sum(_e313, _e314);
-    let _e316 = knows_still;
-    if _e316 {
-        let _e317 = total_weight;
-        let _e318 = coverage;
-        local_11 = (_e317 - _e318);
-    } else {
-        local_11 = 0f;
+    let _e316 = is_searched;
+    let _e317 = is_reduced;
+    if (_e316 || !(_e317)) {
+        let _e320 = knows_still;
+        if _e320 {
+            let _e321 = total_weight;
+            let _e322 = coverage;
+            local_11 = (_e321 - _e322);
+        } else {
+            local_11 = 0f;
+        }
+        let _e324 = sum_2;
+        param_23 = _e324;
+        let _e325 = still;
+        param_24 = _e325;
+        let _e326 = local_11;
+        param_25 = _e326;
+        add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
+        let _e327 = param_23;
+        sum_2 = _e327;
     }
-    let _e320 = sum_2;
-    param_23 = _e320;
-    let _e321 = still;
-    param_24 = _e321;
-    let _e322 = local_11;
-    param_25 = _e322;
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
-    let _e323 = param_23;
-    sum_2 = _e323;
-    let _e324 = coverage;
-    let _e327 = own_1.surface_moves;
-    if ((_e324 > 0f) || _e327) {
-        let _e329 = sum_2;
-        param_26 = _e329;
-        let _e330 = sharp;
-        param_27 = _e330;
-        let _e331 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_26), (&param_27));
-        local_12 = _e331;
+    let _e328 = coverage;
+    let _e331 = own_1.surface_moves;
+    if ((_e328 > 0f) || _e331) {
+        let _e333 = sum_2;
+        param_26 = _e333;
+        let _e334 = sharp;
+        param_27 = _e334;
+        let _e335 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_26), (&param_27));
+        local_12 = _e335;
     } else {
-        let _e332 = sharp;
-        local_12 = _e332;
+        let _e336 = sharp;
+        local_12 = _e336;
     }
-    let _e333 = local_12;
-    result = _e333;
+    let _e337 = local_12;
+    result = _e337;
     return;
 }
 

@@ -652,38 +652,42 @@ fn main_1() {
     let _e312 = colour_2;
     let _e313 = coverage;
     sum_2 = Sum(_e312, _e313);
-    let _e315 = knows_still;
-    if _e315 {
-        let _e316 = total_weight;
-        let _e317 = coverage;
-        local_10 = (_e316 - _e317);
-    } else {
-        local_10 = 0f;
+    let _e315 = is_searched;
+    let _e316 = is_reduced;
+    if (_e315 || !(_e316)) {
+        let _e319 = knows_still;
+        if _e319 {
+            let _e320 = total_weight;
+            let _e321 = coverage;
+            local_10 = (_e320 - _e321);
+        } else {
+            local_10 = 0f;
+        }
+        let _e323 = sum_2;
+        param_27 = _e323;
+        let _e324 = still;
+        param_28 = _e324;
+        let _e325 = local_10;
+        param_29 = _e325;
+        add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
+        let _e326 = param_27;
+        sum_2 = _e326;
     }
-    let _e319 = sum_2;
-    param_27 = _e319;
-    let _e320 = still;
-    param_28 = _e320;
-    let _e321 = local_10;
-    param_29 = _e321;
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_27), (&param_28), (&param_29));
-    let _e322 = param_27;
-    sum_2 = _e322;
-    let _e323 = coverage;
-    let _e326 = own_1.surface_moves;
-    if ((_e323 > 0f) || _e326) {
-        let _e328 = sum_2;
-        param_30 = _e328;
-        let _e329 = sharp;
-        param_31 = _e329;
-        let _e330 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_30), (&param_31));
-        local_11 = _e330;
+    let _e327 = coverage;
+    let _e330 = own_1.surface_moves;
+    if ((_e327 > 0f) || _e330) {
+        let _e332 = sum_2;
+        param_30 = _e332;
+        let _e333 = sharp;
+        param_31 = _e333;
+        let _e334 = mean_or_own_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b((&param_30), (&param_31));
+        local_11 = _e334;
     } else {
-        let _e331 = sharp;
-        local_11 = _e331;
+        let _e335 = sharp;
+        local_11 = _e335;
     }
-    let _e332 = local_11;
-    result = _e332;
+    let _e336 = local_11;
+    result = _e336;
     return;
 }
 

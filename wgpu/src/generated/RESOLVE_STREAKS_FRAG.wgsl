@@ -75,41 +75,31 @@ var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(9) 
 var sparse_image: texture_2d<u32>;
 var<private> own: Sparse;
-var<private> colour_3: vec4<f32>;
-var<private> coverage: f32;
+var<private> colour_2: vec4<f32>;
+var<private> coverage_1: f32;
 var<private> total_weight: f32;
 var<private> is_crossed: bool;
 var<private> still_pixel: vec2<i32>;
 var<private> still_is_backdrop: bool;
 var<private> knows_still: bool;
 var<private> taps_per_side_1: i32;
-var<private> result: vec4<u32>;
+var<private> result: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
 var<private> dither_px_1: f32;
 
-fn pack_streak_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b(streak: ptr<function, Streak>) -> vec4<u32> {
-    var colour: vec4<f32>;
-    var rest: u32;
-    var blue: u32;
-    var alpha: u32;
+fn pack_streak_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b(streak: ptr<function, Streak>) -> vec4<f32> {
+    var coverage: f32;
 
-    let _e106 = (*streak).colour;
-    colour = clamp(_e106, vec4(-65504f), vec4(65504f));
-    let _e111 = (*streak).coverage;
-    let _e117 = (*streak).surface;
-    rest = (u32(ceil(((_e111 * 16383f) - 0.001f))) | (bitcast<u32>(_e117) << bitcast<u32>(14i)));
-    let _e123 = colour[2u];
-    blue = pack2x16float(vec2<f32>(_e123, 0f));
-    let _e127 = colour[3u];
-    alpha = pack2x16float(vec2<f32>(_e127, 0f));
-    let _e130 = colour;
-    let _e133 = blue;
-    let _e134 = rest;
-    let _e138 = alpha;
-    return vec4<u32>(pack2x16float(_e130.xy), (_e133 | (_e134 << bitcast<u32>(16i))), _e138, 0u);
+    let _e103 = (*streak).coverage;
+    coverage = (ceil(((min(_e103, 1f) * 512f) - 0.0001f)) / 512f);
+    let _e110 = (*streak).colour;
+    let _e114 = clamp(_e110.xyz, vec3(-65504f), vec3(65504f));
+    let _e116 = (*streak).surface;
+    let _e119 = coverage;
+    return vec4<f32>(_e114.x, _e114.y, _e114.z, ((2f * f32(_e116)) + _e119));
 }
 
 fn reduced_share_u0028_f1_u003b(offset_px: ptr<function, f32>) -> f32 {
@@ -184,18 +174,18 @@ fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
     return ((bitcast<u32>(_e101) & 2139095040u) != 2139095040u);
 }
 
-fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour_1: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
+fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(sum: ptr<function, Sum>, colour: ptr<function, vec4<f32>>, weight: ptr<function, f32>) {
     var is_sound: bool;
     var local: f32;
     var param_7: f32;
     var local_1: vec4<f32>;
 
-    let _e108 = (*colour_1)[0u];
-    let _e110 = (*colour_1)[1u];
-    let _e113 = (*colour_1)[2u];
+    let _e108 = (*colour)[0u];
+    let _e110 = (*colour)[1u];
+    let _e113 = (*colour)[2u];
     let _e115 = blurs_alpha;
     if _e115 {
-        let _e117 = (*colour_1)[3u];
+        let _e117 = (*colour)[3u];
         local = _e117;
     } else {
         local = 0f;
@@ -206,7 +196,7 @@ fn add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b(s
     is_sound = _e120;
     let _e121 = is_sound;
     if _e121 {
-        let _e122 = (*colour_1);
+        let _e122 = (*colour);
         let _e123 = (*weight);
         local_1 = (_e122 * _e123);
     } else {
@@ -287,39 +277,39 @@ fn colour_at_u0028_i1_u003b_vi2_u003b(layer_2: ptr<function, i32>, pixel_5: ptr<
 }
 
 fn unpack_sparse_u0028_vu4_u003b(bits: ptr<function, vec4<u32>>) -> Sparse {
-    var colour_2: vec3<f32>;
-    var rest_1: u32;
+    var colour_1: vec3<f32>;
+    var rest: u32;
     var gap: vec2<f32>;
     var local_2: vec4<f32>;
 
     let _e106 = (*bits)[0u];
     let _e108 = unpack2x16float((_e106 & 4294901758u));
     let _e110 = (*bits)[1u];
-    colour_2 = vec3<f32>(_e108.x, _e108.y, unpack2x16float((_e110 & 65534u)).x);
+    colour_1 = vec3<f32>(_e108.x, _e108.y, unpack2x16float((_e110 & 65534u)).x);
     let _e118 = (*bits)[1u];
-    rest_1 = (_e118 >> bitcast<u32>(16i));
-    let _e121 = rest_1;
-    let _e127 = rest_1;
+    rest = (_e118 >> bitcast<u32>(16i));
+    let _e121 = rest;
+    let _e127 = rest;
     let _e135 = widest_gap_px_1;
     gap = ((vec2<f32>(f32(bitcast<i32>(((_e121 >> bitcast<u32>(8i)) & 15u))), f32(bitcast<i32>(((_e127 >> bitcast<u32>(12i)) & 7u)))) - vec2<f32>(7f, 0f)) * (_e135 / 7f));
     let _e138 = blurs_alpha;
     if _e138 {
-        let _e139 = colour_2;
+        let _e139 = colour_1;
         let _e141 = (*bits)[3u];
         let _e143 = (_e139 * bitcast<f32>(_e141));
         let _e145 = (*bits)[2u];
         local_2 = vec4<f32>(_e143.x, _e143.y, _e143.z, unpack2x16float(_e145).x);
     } else {
-        let _e152 = colour_2;
+        let _e152 = colour_1;
         local_2 = vec4<f32>(_e152.x, _e152.y, _e152.z, 0f);
     }
     let _e157 = local_2;
-    let _e158 = rest_1;
+    let _e158 = rest;
     let _e163 = gap;
     let _e165 = (*bits)[0u];
     let _e169 = (*bits)[0u];
-    let _e174 = rest_1;
-    let _e179 = rest_1;
+    let _e174 = rest;
+    let _e179 = rest;
     let _e184 = (*bits)[1u];
     return Sparse(_e157, (f32(bitcast<i32>((_e158 & 127u))) / 96f), _e163, ((_e165 & 1u) != 0u), (((_e169 >> bitcast<u32>(16i)) & 1u) != 0u), (((_e174 >> bitcast<u32>(7i)) & 1u) != 0u), ((_e179 >> bitcast<u32>(15i)) != 0u), ((_e184 & 1u) != 0u));
 }
@@ -355,13 +345,13 @@ fn trade_across_u0028_vi2_u003b_f1_u003b(offset: ptr<function, vec2<i32>>, share
     let _e152 = other.colour;
     let _e154 = own.colour;
     let _e156 = (*share);
-    let _e158 = colour_3;
-    colour_3 = (_e158 + ((_e152 - _e154) * _e156));
+    let _e158 = colour_2;
+    colour_2 = (_e158 + ((_e152 - _e154) * _e156));
     let _e161 = other.coverage;
     let _e163 = own.coverage;
     let _e165 = (*share);
-    let _e167 = coverage;
-    coverage = (_e167 + ((_e161 - _e163) * _e165));
+    let _e167 = coverage_1;
+    coverage_1 = (_e167 + ((_e161 - _e163) * _e165));
     return;
 }
 
@@ -378,11 +368,11 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     var local_4: f32;
     var lends: bool;
     var local_5: bool;
-    var phi_548_: bool;
-    var phi_581_: bool;
-    var phi_637_: bool;
-    var phi_648_: bool;
-    var phi_659_: bool;
+    var phi_534_: bool;
+    var phi_567_: bool;
+    var phi_623_: bool;
+    var phi_634_: bool;
+    var phi_645_: bool;
 
     let _e114 = gl_FragCoord_1;
     let _e117 = (*offset_1);
@@ -399,13 +389,13 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     let _e130 = pixel_7;
     let _e131 = wanted;
     let _e133 = all((_e130 == _e131));
-    phi_548_ = _e133;
+    phi_534_ = _e133;
     if _e133 {
         let _e135 = other_1.is_shielded;
         let _e137 = own.is_shielded;
-        phi_548_ = (_e135 == _e137);
+        phi_534_ = (_e135 == _e137);
     }
-    let _e140 = phi_548_;
+    let _e140 = phi_534_;
     let _e142 = (*weight_1);
     (*weight_1) = (_e142 * select(0f, 1f, _e140));
     let _e145 = other_1.gap_px;
@@ -418,14 +408,14 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     let _e151 = is_searched;
     let _e154 = other_1.saw_fastest;
     let _e155 = (!(_e151) || _e154);
-    phi_581_ = _e155;
+    phi_567_ = _e155;
     if !(_e155) {
         let _e158 = other_1.gap_px;
         let _e160 = own.gap_px;
         let _e163 = both_squared;
-        phi_581_ = (abs(dot(_e158, _e160)) > (0.35f * _e163));
+        phi_567_ = (abs(dot(_e158, _e160)) > (0.35f * _e163));
     }
-    let _e167 = phi_581_;
+    let _e167 = phi_567_;
     let _e169 = (*weight_1);
     (*weight_1) = (_e169 * select(0f, 1f, _e167));
     let _e172 = own.saw_fastest;
@@ -441,8 +431,8 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     }
     let _e181 = local_3;
     let _e182 = (*weight_1);
-    let _e184 = colour_3;
-    colour_3 = (_e184 + (_e181 * _e182));
+    let _e184 = colour_2;
+    colour_2 = (_e184 + (_e181 * _e182));
     let _e186 = is_mixed;
     if _e186 {
         let _e188 = other_1.coverage;
@@ -453,38 +443,38 @@ fn add_neighbour_u0028_vi2_u003b_f1_u003b(offset_1: ptr<function, vec2<i32>>, we
     }
     let _e191 = local_4;
     let _e192 = (*weight_1);
-    let _e194 = coverage;
-    coverage = (_e194 + (_e191 * _e192));
+    let _e194 = coverage_1;
+    coverage_1 = (_e194 + (_e191 * _e192));
     let _e196 = (*weight_1);
     let _e197 = total_weight;
     total_weight = (_e197 + _e196);
     let _e199 = is_crossed;
-    phi_637_ = _e199;
+    phi_623_ = _e199;
     if !(_e199) {
         let _e202 = other_1.saw_others;
         let _e203 = (*weight_1);
-        phi_637_ = (_e202 && (_e203 > 0f));
+        phi_623_ = (_e202 && (_e203 > 0f));
     }
-    let _e207 = phi_637_;
+    let _e207 = phi_623_;
     is_crossed = _e207;
     let _e208 = is_searched;
     let _e210 = own.surface_moves;
     let _e211 = (_e208 && _e210);
-    phi_648_ = _e211;
+    phi_634_ = _e211;
     if _e211 {
         let _e213 = own.has_backdrop;
-        phi_648_ = !(_e213);
+        phi_634_ = !(_e213);
     }
-    let _e216 = phi_648_;
+    let _e216 = phi_634_;
     let _e217 = is_mixed;
     let _e219 = (*weight_1);
     let _e221 = ((_e216 && _e217) && (_e219 > 0f));
-    phi_659_ = _e221;
+    phi_645_ = _e221;
     if _e221 {
         let _e223 = other_1.coverage;
-        phi_659_ = (_e223 < 1f);
+        phi_645_ = (_e223 < 1f);
     }
-    let _e226 = phi_659_;
+    let _e226 = phi_645_;
     lends = _e226;
     let _e227 = lends;
     let _e228 = pixel_7;
@@ -556,8 +546,8 @@ fn main_1() {
     var local_12: f32;
     var local_13: i32;
     var param_40: Streak;
-    var phi_775_: bool;
-    var phi_797_: bool;
+    var phi_761_: bool;
+    var phi_783_: bool;
 
     block_side = REDUCTION;
     let _e149 = block_side;
@@ -590,9 +580,9 @@ fn main_1() {
     let _e189 = unpack_sparse_u0028_vu4_u003b((&param_20));
     own = _e189;
     let _e191 = own.colour;
-    colour_3 = _e191;
+    colour_2 = _e191;
     let _e193 = own.coverage;
-    coverage = _e193;
+    coverage_1 = _e193;
     total_weight = 1f;
     let _e195 = own.saw_others;
     is_crossed = _e195;
@@ -602,13 +592,13 @@ fn main_1() {
     still_is_backdrop = _e200;
     let _e202 = own.surface_moves;
     let _e203 = !(_e202);
-    phi_775_ = _e203;
+    phi_761_ = _e203;
     if !(_e203) {
         let _e205 = is_searched;
         let _e207 = own.has_backdrop;
-        phi_775_ = (_e205 && _e207);
+        phi_761_ = (_e205 && _e207);
     }
-    let _e210 = phi_775_;
+    let _e210 = phi_761_;
     knows_still = _e210;
     let _e212 = own.gap_px;
     let _e213 = shown_pass;
@@ -620,12 +610,12 @@ fn main_1() {
         let _e218 = is_searched;
         let _e219 = is_reduced;
         let _e221 = (_e218 && !(_e219));
-        phi_797_ = _e221;
+        phi_783_ = _e221;
         if _e221 {
             let _e222 = widest_gap_px_1;
-            phi_797_ = (_e222 > 7f);
+            phi_783_ = (_e222 > 7f);
         }
-        let _e225 = phi_797_;
+        let _e225 = phi_783_;
         local_6 = select(2i, 3i, _e225);
     }
     let _e227 = local_6;
@@ -721,98 +711,102 @@ fn main_1() {
         let _e327 = local_7;
         still = _e327;
     }
-    let _e328 = colour_3;
-    let _e329 = coverage;
+    let _e328 = colour_2;
+    let _e329 = coverage_1;
     sum_1 = Sum(_e328, _e329);
-    let _e331 = knows_still;
-    if _e331 {
-        let _e332 = total_weight;
-        let _e333 = coverage;
-        local_8 = (_e332 - _e333);
-    } else {
-        local_8 = 0f;
+    let _e331 = is_searched;
+    let _e332 = is_reduced;
+    if (_e331 || !(_e332)) {
+        let _e335 = knows_still;
+        if _e335 {
+            let _e336 = total_weight;
+            let _e337 = coverage_1;
+            local_8 = (_e336 - _e337);
+        } else {
+            local_8 = 0f;
+        }
+        let _e339 = sum_1;
+        param_34 = _e339;
+        let _e340 = still;
+        param_35 = _e340;
+        let _e341 = local_8;
+        param_36 = _e341;
+        add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
+        let _e342 = param_34;
+        sum_1 = _e342;
     }
-    let _e335 = sum_1;
-    param_34 = _e335;
-    let _e336 = still;
-    param_35 = _e336;
-    let _e337 = local_8;
-    param_36 = _e337;
-    add_tap_u0028_struct_u002d_Sum_u002d_vf4_u002d_f11_u003b_vf4_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
-    let _e338 = param_34;
-    sum_1 = _e338;
-    let _e339 = gl_FragCoord_1;
-    let _e342 = unnamed.margin_px;
+    let _e343 = gl_FragCoord_1;
+    let _e346 = unnamed.margin_px;
     param_37 = 0i;
-    param_38 = vec2<i32>((_e339.xy + vec2(f32(_e342))));
-    let _e347 = ends_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
-    let _e351 = unnamed.reach_px;
-    own_px = min(length(_e347.xy), _e351);
-    let _e353 = is_searched;
-    let _e354 = is_crossed;
-    if (_e353 && _e354) {
-        let _e357 = own.gap_px;
-        let _e359 = taps_per_side_1;
-        local_9 = (length(_e357) * f32(_e359));
+    param_38 = vec2<i32>((_e343.xy + vec2(f32(_e346))));
+    let _e351 = ends_at_u0028_i1_u003b_vi2_u003b((&param_37), (&param_38));
+    let _e355 = unnamed.reach_px;
+    own_px = min(length(_e351.xy), _e355);
+    let _e357 = is_searched;
+    let _e358 = is_crossed;
+    if (_e357 && _e358) {
+        let _e361 = own.gap_px;
+        let _e363 = taps_per_side_1;
+        local_9 = (length(_e361) * f32(_e363));
     } else {
         local_9 = 0f;
     }
-    let _e362 = local_9;
-    others_px = _e362;
-    let _e363 = own_px;
-    let _e364 = others_px;
-    param_39 = max(_e363, _e364);
-    let _e366 = reduced_share_u0028_f1_u003b((&param_39));
-    share_2 = _e366;
-    let _e368 = own.surface_moves;
-    if _e368 {
-        let _e369 = sum_1;
-        local_10 = _e369;
+    let _e366 = local_9;
+    others_px = _e366;
+    let _e367 = own_px;
+    let _e368 = others_px;
+    param_39 = max(_e367, _e368);
+    let _e370 = reduced_share_u0028_f1_u003b((&param_39));
+    share_2 = _e370;
+    let _e372 = own.surface_moves;
+    if _e372 {
+        let _e373 = sum_1;
+        local_10 = _e373;
     } else {
-        let _e370 = colour_3;
-        let _e371 = total_weight;
-        local_10 = Sum(_e370, _e371);
+        let _e374 = colour_2;
+        let _e375 = total_weight;
+        local_10 = Sum(_e374, _e375);
     }
-    let _e373 = local_10;
-    shown = _e373;
-    let _e375 = shown.weight;
-    if (_e375 > 0f) {
-        let _e377 = share_2;
-        let _e379 = shown.weight;
-        local_11 = (_e377 / _e379);
+    let _e377 = local_10;
+    shown = _e377;
+    let _e379 = shown.weight;
+    if (_e379 > 0f) {
+        let _e381 = share_2;
+        let _e383 = shown.weight;
+        local_11 = (_e381 / _e383);
     } else {
         local_11 = 0f;
     }
-    let _e381 = local_11;
-    scale = _e381;
-    let _e383 = shown.colour;
-    let _e384 = scale;
-    let _e387 = own.surface_moves;
-    if _e387 {
-        let _e389 = sum_1.weight;
-        local_12 = _e389;
+    let _e385 = local_11;
+    scale = _e385;
+    let _e387 = shown.colour;
+    let _e388 = scale;
+    let _e391 = own.surface_moves;
+    if _e391 {
+        let _e393 = sum_1.weight;
+        local_12 = _e393;
     } else {
-        let _e390 = coverage;
-        local_12 = _e390;
+        let _e394 = coverage_1;
+        local_12 = _e394;
     }
-    let _e391 = local_12;
-    let _e392 = scale;
-    let _e395 = own.surface_moves;
-    if _e395 {
+    let _e395 = local_12;
+    let _e396 = scale;
+    let _e399 = own.surface_moves;
+    if _e399 {
         local_13 = 1i;
     } else {
-        let _e397 = own.is_shielded;
-        local_13 = select(0i, -1i, _e397);
+        let _e401 = own.is_shielded;
+        local_13 = select(0i, -1i, _e401);
     }
-    let _e399 = local_13;
-    param_40 = Streak((_e383 * _e384), (_e391 * _e392), _e399);
-    let _e401 = pack_streak_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b((&param_40));
-    result = _e401;
+    let _e403 = local_13;
+    param_40 = Streak((_e387 * _e388), (_e395 * _e396), _e403);
+    let _e405 = pack_streak_u0028_struct_u002d_Streak_u002d_vf4_u002d_f1_u002d_i11_u003b((&param_40));
+    result = _e405;
     return;
 }
 
 @fragment 
-fn main(@location(1) @interpolate(flat) widest_gap_px: f32, @builtin(position) gl_FragCoord: vec4<f32>, @location(0) @interpolate(flat) taps_per_side: i32, @location(7) @interpolate(flat) dither_px: f32) -> @location(0) vec4<u32> {
+fn main(@location(1) @interpolate(flat) widest_gap_px: f32, @builtin(position) gl_FragCoord: vec4<f32>, @location(0) @interpolate(flat) taps_per_side: i32, @location(7) @interpolate(flat) dither_px: f32) -> @location(0) vec4<f32> {
     widest_gap_px_1 = widest_gap_px;
     gl_FragCoord_1 = gl_FragCoord;
     taps_per_side_1 = taps_per_side;
