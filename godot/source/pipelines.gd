@@ -48,7 +48,9 @@ func shader(names: Array) -> RID:
 		else:
 			spirv.bytecode_vertex = Marshalls.base64_to_raw(base64_spirv[names[0]])
 			spirv.bytecode_fragment = last
-		_shaders[names] = checked(device.shader_create_from_spirv(spirv, "vblur " + names[-1]), "the shader " + names[-1])
+		_shaders[names] = checked(
+			device.shader_create_from_spirv(spirv, "vblur " + names[-1]), "the shader " + names[-1]
+		)
 	return _shaders.get(names, RID())
 
 

@@ -93,7 +93,9 @@ func _blur(buffers: RenderSceneBuffersRD, layer: int, settings: Settings, second
 		Passes.SPEC_REDUCTION: settings.reduction,
 	}
 	var kind := "%s %d" % [settings.view, settings.reduction]
-	var words := {msaa = msaa, alpha = settings.blurs_alpha, guess = settings.guess_jumps, mask = settings.mask.is_valid()}
+	var words := {
+		msaa = msaa, alpha = settings.blurs_alpha, guess = settings.guess_jumps, mask = settings.mask.is_valid()
+	}
 	for word: String in words:
 		kind += " " + word if words[word] else ""
 	var frame: Dictionary = Passes.FRAMES[kind]
@@ -144,7 +146,9 @@ func _make_images(places: Array) -> void:
 		format.format = image.format
 		format.width = _integer(image.size[0])
 		format.height = _integer(image.size[1])
-		format.usage_bits = RenderingDevice.TEXTURE_USAGE_SAMPLING_BIT | RenderingDevice.TEXTURE_USAGE_COLOR_ATTACHMENT_BIT
+		format.usage_bits = (
+			RenderingDevice.TEXTURE_USAGE_SAMPLING_BIT | RenderingDevice.TEXTURE_USAGE_COLOR_ATTACHMENT_BIT
+		)
 		_owned[image.name] = _device.texture_create(format, RDTextureView.new())
 	for name in _owned:
 		if _pipelines.checked(_owned[name], "its " + name).is_valid():
@@ -187,7 +191,9 @@ func _uniforms(step: Dictionary) -> Array[RDUniform]:
 	for listed: Array in step.images:
 		uniforms[listed[0]] = _uniform(RenderingDevice.UNIFORM_TYPE_TEXTURE, listed[0], _image(listed[1]))
 	uniforms.append(_uniform(RenderingDevice.UNIFORM_TYPE_STORAGE_BUFFER, Passes.BIND_TILES, _owned["tiles"]))
-	uniforms.append(_uniform(RenderingDevice.UNIFORM_TYPE_SAMPLER, Passes.BIND_LINEAR_SAMPLER, _pipelines.linear_sampler()))
+	uniforms.append(
+		_uniform(RenderingDevice.UNIFORM_TYPE_SAMPLER, Passes.BIND_LINEAR_SAMPLER, _pipelines.linear_sampler())
+	)
 	return uniforms
 
 
@@ -213,6 +219,12 @@ func _compute(step: Dictionary, uniforms: Array[RDUniform], constants: PackedByt
 		_device.compute_list_set_push_constant(list, constants, constants.size())
 		_device.compute_list_dispatch(list, groups[0], groups[1], groups[2])
 		_device.compute_list_end()
+	if _is_rehearsal:
+		# Every class is about to draw its first tile. With these words that is the corner, so nothing reads astray.
+		var ones := PackedInt32Array()
+		ones.resize(int(Sums.TILE_WORDS))
+		ones.fill(1)
+		_device.buffer_update(_owned["tiles"], DRAWS_BYTES, 4 * ones.size(), ones.to_byte_array())
 	# Godot lets a draw list use a buffer in only one way, so the indirect draws get one of their own.
 	_device.buffer_copy(_owned["tiles"], _owned["draws"], 0, 0, DRAWS_BYTES)
 
@@ -233,7 +245,9 @@ func _render(step: Dictionary, uniforms: Array[RDUniform], constants: PackedByte
 	for nth in pipelines.size():
 		var each: Dictionary = step.draws[nth]
 		_device.draw_list_bind_render_pipeline(list, pipelines[nth])
-		_device.draw_list_bind_uniform_set(list, UniformSetCacheRD.get_cache(_pipelines.shader(each.shaders), 0, uniforms), 0)
+		_device.draw_list_bind_uniform_set(
+			list, UniformSetCacheRD.get_cache(_pipelines.shader(each.shaders), 0, uniforms), 0
+		)
 		_device.draw_list_set_push_constant(list, constants, constants.size())
 		if each.has("indirect_at") and not _is_rehearsal:
 			_device.draw_list_draw_indirect(list, false, _owned["draws"], each.indirect_at)

@@ -29,10 +29,10 @@ var time := 0.0:
 		time = value
 		camera.rotation.y = 0.11 * camera_speed * time
 		camera.position.x = -0.2 * camera_speed * time
-		_mover.position = Vector3(0.7, 0.2, 0.0) * box_speed * time + Vector3(0.0, 0.0, -4.0)
+		mover.position = Vector3(0.7, 0.2, 0.0) * box_speed * time + Vector3(0.0, 0.0, -4.0)
 var plays := false
 
-var _mover: MeshInstance3D
+var mover: MeshInstance3D
 
 
 ## `options` are properties of the viewport.
@@ -56,9 +56,9 @@ func _init(effect: CompositorEffect, options := {}) -> void:
 	if effect != null:
 		camera.compositor = Compositor.new()
 		camera.compositor.compositor_effects = [effect]
-	_add_quad(self, Vector2(30.0, 6.0), Vector3(0.0, -3.0, -6.0), Vector3(0.2, 0.8, 0.3), 7.0)
-	_add_quad(camera, Vector2(0.2, 0.2), Vector3(0.51, -0.32, -1.0), Vector3(0.9, 0.9, 0.2), 60.0)
-	_mover = _add_quad(self, Vector2(1.0, 0.8), Vector3(0.0, 0.0, -4.0), Vector3(1.0, 0.2, 0.1), 12.0)
+	add_quad(self, Vector2(30.0, 6.0), Vector3(0.0, -3.0, -6.0), Vector3(0.2, 0.8, 0.3), 7.0)
+	add_quad(camera, Vector2(0.2, 0.2), Vector3(0.51, -0.32, -1.0), Vector3(0.9, 0.9, 0.2), 60.0)
+	mover = add_quad(self, Vector2(1.0, 0.8), Vector3(0.0, 0.0, -4.0), Vector3(1.0, 0.2, 0.1), 12.0)
 
 
 func _process(_delta: float) -> void:
@@ -73,7 +73,13 @@ func picture() -> Image:
 	return image
 
 
-func _add_quad(parent: Node, extent: Vector2, place: Vector3, paint: Vector3, stripes: float) -> MeshInstance3D:
+## A striped pane that the camera carries. It hides the wall, but is drawn with the transparent things.
+func add_pane() -> void:
+	var pane := add_quad(camera, Vector2(0.5, 0.15), Vector3(0.0, -0.33, -1.0), Vector3.ONE, 80.0)
+	pane.material_override.shader.code = STRIPES.replace("{ ALBEDO", "{ ALPHA = 1.0; ALBEDO")
+
+
+func add_quad(parent: Node, extent: Vector2, place: Vector3, paint: Vector3, stripes: float) -> MeshInstance3D:
 	var quad := MeshInstance3D.new()
 	quad.mesh = QuadMesh.new()
 	quad.mesh.size = extent

@@ -9,8 +9,8 @@ vec4 clip_of(vec2 uv, float depth) {
     return vec4(uv * 2.0 - 1.0, is_sky(depth) ? sky_depth : depth, 1.0);
 }
 
-vec2 camera_motion(vec4 clip, mat3x4 reprojection) {
-    return vblur_velocity_uv(clip, (clip * reprojection).xyzz) * picture_size;
+vec2 camera_motion(vec4 projected, mat3x4 reprojection) {
+    return vblur_velocity_uv(projected, (projected * reprojection).xyzz) * picture_size;
 }
 
 // The part that comes from turning and zooming, which is all that moves the sky.

@@ -23,8 +23,8 @@ mat3x4 noted_motion(int first) {
     return has_notes ? mat3x4(x, y, fetch(camera_notes, ivec2(first + 2, 0))) * time_ratio : NO_MOTION * 0.0;
 }
 
-vec2 velocity_by(mat3x4 motion, vec4 clip) {
-    vec2 velocity = camera_motion(clip, NO_MOTION + motion) / side_px;
+vec2 velocity_by(mat3x4 motion, vec4 projected) {
+    vec2 velocity = camera_motion(projected, NO_MOTION + motion) / side_px;
     return velocity / max(length(velocity), 1.0);
 }
 
@@ -40,10 +40,10 @@ void main() {
     for (int i = 0; i < GRID * GRID; i++) {
         vec2 uv = (vec2(uint(i) % uint(GRID), i / GRID) + 0.5) / GRID;
         int nearest_sample;
-        vec4 clip = clip_of(uv, has_depth ? depth_at(ivec2(uv * render_size), nearest_sample) : 0.0);
-        vec2 now = velocity_by(motion, clip), then = velocity_by(doubted, clip);
+        vec4 projected = clip_of(uv, has_depth ? depth_at(ivec2(uv * render_size), nearest_sample) : 0.0);
+        vec2 now = velocity_by(motion, projected), then = velocity_by(doubted, projected);
         speed += length(now) / (GRID * GRID);
-        believed_speed += length(velocity_by(believed, clip)) / (GRID * GRID);
+        believed_speed += length(velocity_by(believed, projected)) / (GRID * GRID);
         doubted_speed += length(then) / (GRID * GRID);
         agreement += dot(now, then) - LEAST_COSINE * length(now) * length(then);
     }

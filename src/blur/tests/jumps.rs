@@ -118,8 +118,8 @@ fn real_motion_is_blurred_as_without_the_guess_from_its_second_frame_with_no_sha
         for (moment, width) in resized.iter_mut().zip([192, 120, 160, 96, 192]) {
             moment.picture = Some(area(192 - width, 0, width, width / 2));
         }
-        let mut hitch = steady(Moment { frame_seconds: Some(0.01), ..Moment::at(150.0, 40.0) }, slow, -slow, 4);
-        hitch.push(Moment { frame_seconds: Some(0.08), ..hitch[3].then(8.0 * slow, -8.0 * slow) });
+        let mut hitch = steady(Moment { frame_seconds: Some(0.01), ..Moment::at(60.0, 50.0) }, slow, -2.0 * slow, 4);
+        hitch.push(Moment { frame_seconds: Some(0.06), ..hitch[3].then(6.0 * slow, -12.0 * slow) });
         for (name, moments, first) in [
             ("a throw", steady(Moment::at(40.0, 40.0), quick, NONE, 4), 2),
             ("a pan", steady(Moment::at(40.0, 40.0), quick, slow, 4), 2),

@@ -153,13 +153,13 @@ fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f3
     return (vec2<f32>(0f, 0f) - _e85);
 }
 
-fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e83 = (*clip);
+    let _e83 = (*projected);
     let _e84 = (*reprojection);
-    let _e86 = (*clip);
+    let _e86 = (*projected);
     param_4 = _e86;
     param_5 = (_e83 * _e84).xyzz;
     let _e88 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
@@ -167,13 +167,13 @@ fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, repr
     return (_e88 * vec2<f32>(_e89));
 }
 
-fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, clip_1: ptr<function, vec4<f32>>) -> vec2<f32> {
+fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, projected_1: ptr<function, vec4<f32>>) -> vec2<f32> {
     var velocity: vec2<f32>;
     var param_6: vec4<f32>;
     var param_7: mat3x4<f32>;
 
     let _e84 = (*motion_1);
-    let _e95 = (*clip_1);
+    let _e95 = (*projected_1);
     param_6 = _e95;
     param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e84[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e84[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e84[2]));
     let _e96 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
@@ -284,7 +284,7 @@ fn main_1() {
     var agreement: f32;
     var i: i32;
     var uv_1: vec2<f32>;
-    var clip_2: vec4<f32>;
+    var projected_2: vec4<f32>;
     var local_4: f32;
     var nearest_sample_1: i32;
     var param_18: vec2<i32>;
@@ -397,16 +397,16 @@ fn main_1() {
             let _e217 = local_4;
             param_21 = _e217;
             let _e218 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
-            clip_2 = _e218;
+            projected_2 = _e218;
             let _e219 = motion_2;
             param_22 = _e219;
-            let _e220 = clip_2;
+            let _e220 = projected_2;
             param_23 = _e220;
             let _e221 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
             now = _e221;
             let _e222 = doubted;
             param_24 = _e222;
-            let _e223 = clip_2;
+            let _e223 = projected_2;
             param_25 = _e223;
             let _e224 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
             then = _e224;
@@ -415,7 +415,7 @@ fn main_1() {
             speed = (_e228 + (length(_e225) / 36f));
             let _e230 = believed;
             param_26 = _e230;
-            let _e231 = clip_2;
+            let _e231 = projected_2;
             param_27 = _e231;
             let _e232 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
             let _e235 = believed_speed;

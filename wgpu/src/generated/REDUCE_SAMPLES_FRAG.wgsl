@@ -6,7 +6,7 @@ struct Surface {
     texel: vec2<i32>,
 }
 
-struct Point {
+struct Spot {
     place: vec2<f32>,
     motion: vec2<f32>,
     camera: vec2<f32>,
@@ -106,75 +106,44 @@ var<private> members_target: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
 
-fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
-    var allowed: f32;
-
-    let _e134 = (*share);
-    let _e135 = (*share);
-    let _e137 = (*a);
-    let _e138 = (*a);
-    allowed = (0.36f + ((_e134 * _e135) * dot(_e137, _e138)));
-    let _e142 = (*a);
-    let _e143 = (*b);
-    let _e145 = (*a);
-    let _e146 = (*b);
-    let _e150 = allowed;
-    return (bitcast<u32>(dot((_e142 - _e143), (_e145 - _e146))) < bitcast<u32>(_e150));
-}
-
-fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param: vec4<f32>;
-    var param_1: vec4<f32>;
-    var param_2: f32;
-
-    let _e136 = (*a_1);
-    let _e140 = (*b_1);
-    param = vec4<f32>(_e136.x, _e136.y, 0f, 0f);
-    param_1 = vec4<f32>(_e140.x, _e140.y, 0f, 0f);
-    let _e144 = (*share_1);
-    param_2 = _e144;
-    let _e145 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param), (&param_1), (&param_2));
-    return _e145;
-}
-
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local: f32;
 
-    let _e132 = reversed_depth;
-    if _e132 {
-        let _e133 = (*depth);
-        local = _e133;
+    let _e130 = reversed_depth;
+    if _e130 {
+        let _e131 = (*depth);
+        local = _e131;
     } else {
-        let _e134 = (*depth);
-        local = (1f - _e134);
+        let _e132 = (*depth);
+        local = (1f - _e132);
     }
-    let _e136 = local;
-    return _e136;
+    let _e134 = local;
+    return _e134;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e131 = (*texel);
-    let _e136 = unnamed.jitter_texels;
-    let _e138 = render_size;
-    return (((vec2<f32>(_e131) + vec2(0.5f)) - _e136) / vec2<f32>(_e138));
+    let _e129 = (*texel);
+    let _e134 = unnamed.jitter_texels;
+    let _e136 = render_size;
+    return (((vec2<f32>(_e129) + vec2(0.5f)) - _e134) / vec2<f32>(_e136));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_1: f32;
 
-    let _e133 = (*own_px);
-    farness = (1f / (1f + length(_e133)));
-    let _e137 = reversed_depth;
-    if _e137 {
-        let _e138 = farness;
-        local_1 = (1f - _e138);
+    let _e131 = (*own_px);
+    farness = (1f / (1f + length(_e131)));
+    let _e135 = reversed_depth;
+    if _e135 {
+        let _e136 = farness;
+        local_1 = (1f - _e136);
     } else {
-        let _e140 = farness;
-        local_1 = _e140;
+        let _e138 = farness;
+        local_1 = _e138;
     }
-    let _e141 = local_1;
-    return _e141;
+    let _e139 = local_1;
+    return _e139;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -185,243 +154,243 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_671_: bool;
 
-    let _e137 = (*clip_then);
-    let _e139 = (*clip_now);
-    let _e142 = (*clip_now)[3u];
-    let _e146 = (*clip_then)[3u];
-    heading = (_e137.xy - ((_e139.xy / vec2(_e142)) * _e146));
-    let _e150 = (*clip_then)[3u];
-    let _e152 = heading[0u];
-    let _e155 = heading[1u];
-    w = max(_e150, (max(abs(_e152), abs(_e155)) / 8f));
-    let _e160 = heading;
-    let _e162 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e160) / vec2(max(_e162, 0.000000000000000000000000000001f)));
-    let _e166 = offset_uv;
-    let _e167 = offset_uv;
-    size = bitcast<u32>(dot(_e166, _e167));
-    let _e170 = size;
-    let _e172 = (_e170 > bitcast<u32>(0.000000000001f));
-    phi_671_ = _e172;
-    if _e172 {
-        let _e173 = size;
-        phi_671_ = (_e173 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e135 = (*clip_then);
+    let _e137 = (*clip_now);
+    let _e140 = (*clip_now)[3u];
+    let _e144 = (*clip_then)[3u];
+    heading = (_e135.xy - ((_e137.xy / vec2(_e140)) * _e144));
+    let _e148 = (*clip_then)[3u];
+    let _e150 = heading[0u];
+    let _e153 = heading[1u];
+    w = max(_e148, (max(abs(_e150), abs(_e153)) / 8f));
+    let _e158 = heading;
+    let _e160 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e158) / vec2(max(_e160, 0.000000000000000000000000000001f)));
+    let _e164 = offset_uv;
+    let _e165 = offset_uv;
+    size = bitcast<u32>(dot(_e164, _e165));
+    let _e168 = size;
+    let _e170 = (_e168 > bitcast<u32>(0.000000000001f));
+    phi_671_ = _e170;
+    if _e170 {
+        let _e171 = size;
+        phi_671_ = (_e171 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e177 = phi_671_;
-    moves = _e177;
-    let _e178 = moves;
-    let _e179 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e179, vec2(_e178));
+    let _e175 = phi_671_;
+    moves = _e175;
+    let _e176 = moves;
+    let _e177 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e177, vec2(_e176));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param_3: vec4<f32>;
-    var param_4: vec4<f32>;
+    var param: vec4<f32>;
+    var param_1: vec4<f32>;
 
-    let _e134 = (*clip_now_1);
-    param_3 = _e134;
-    let _e135 = (*clip_previous);
-    param_4 = _e135;
-    let _e136 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
-    return (vec2<f32>(0f, 0f) - _e136);
+    let _e132 = (*clip_now_1);
+    param = _e132;
+    let _e133 = (*clip_previous);
+    param_1 = _e133;
+    let _e134 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param), (&param_1));
+    return (vec2<f32>(0f, 0f) - _e134);
 }
 
-fn camera_motion_u0028_vf4_u003b_mf34_u003b(clip: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
-    var param_5: vec4<f32>;
-    var param_6: vec4<f32>;
+fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+    var param_2: vec4<f32>;
+    var param_3: vec4<f32>;
 
-    let _e134 = (*clip);
-    let _e135 = (*reprojection);
-    let _e137 = (*clip);
-    param_5 = _e137;
-    param_6 = (_e134 * _e135).xyzz;
-    let _e139 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_5), (&param_6));
-    let _e140 = picture_size;
-    return (_e139 * vec2<f32>(_e140));
+    let _e132 = (*projected);
+    let _e133 = (*reprojection);
+    let _e135 = (*projected);
+    param_2 = _e135;
+    param_3 = (_e132 * _e133).xyzz;
+    let _e137 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    let _e138 = picture_size;
+    return (_e137 * vec2<f32>(_e138));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
     var phi_694_: bool;
 
-    let _e131 = has_depth;
-    phi_694_ = _e131;
-    if _e131 {
-        let _e132 = (*depth_1);
-        let _e133 = reversed_depth;
-        phi_694_ = (_e132 == select(1f, 0f, _e133));
+    let _e129 = has_depth;
+    phi_694_ = _e129;
+    if _e129 {
+        let _e130 = (*depth_1);
+        let _e131 = reversed_depth;
+        phi_694_ = (_e130 == select(1f, 0f, _e131));
     }
-    let _e137 = phi_694_;
-    return _e137;
+    let _e135 = phi_694_;
+    return _e135;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
-    var param_7: f32;
+    var param_4: f32;
     var local_2: f32;
 
-    let _e134 = (*uv);
-    let _e137 = ((_e134 * 2f) - vec2(1f));
-    let _e138 = (*depth_2);
-    param_7 = _e138;
-    let _e139 = is_sky_u0028_f1_u003b((&param_7));
-    if _e139 {
-        let _e141 = unnamed.sky_depth;
-        local_2 = _e141;
+    let _e132 = (*uv);
+    let _e135 = ((_e132 * 2f) - vec2(1f));
+    let _e136 = (*depth_2);
+    param_4 = _e136;
+    let _e137 = is_sky_u0028_f1_u003b((&param_4));
+    if _e137 {
+        let _e139 = unnamed.sky_depth;
+        local_2 = _e139;
     } else {
-        let _e142 = (*depth_2);
-        local_2 = _e142;
+        let _e140 = (*depth_2);
+        local_2 = _e140;
     }
-    let _e143 = local_2;
-    return vec4<f32>(_e137.x, _e137.y, _e143, 1f);
+    let _e141 = local_2;
+    return vec4<f32>(_e135.x, _e135.y, _e141, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
-    var param_8: vec2<i32>;
-    var param_9: vec2<f32>;
-    var param_10: f32;
-    var param_11: vec4<f32>;
-    var param_12: mat3x4<f32>;
+    var param_5: vec2<i32>;
+    var param_6: vec2<f32>;
+    var param_7: f32;
+    var param_8: vec4<f32>;
+    var param_9: mat3x4<f32>;
 
-    let _e137 = (*texel_1);
-    param_8 = _e137;
-    let _e138 = uv_of_u0028_vi2_u003b((&param_8));
-    param_9 = _e138;
-    let _e139 = (*depth_3);
-    param_10 = _e139;
-    let _e140 = clip_of_u0028_vf2_u003b_f1_u003b((&param_9), (&param_10));
-    param_11 = _e140;
-    let _e142 = unnamed.previous_clip_from_clip;
-    param_12 = _e142;
-    let _e143 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_11), (&param_12));
-    return _e143;
+    let _e135 = (*texel_1);
+    param_5 = _e135;
+    let _e136 = uv_of_u0028_vi2_u003b((&param_5));
+    param_6 = _e136;
+    let _e137 = (*depth_3);
+    param_7 = _e137;
+    let _e138 = clip_of_u0028_vf2_u003b_f1_u003b((&param_6), (&param_7));
+    param_8 = _e138;
+    let _e140 = unnamed.previous_clip_from_clip;
+    param_9 = _e140;
+    let _e141 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_8), (&param_9));
+    return _e141;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e132 = (*value);
-    let _e134 = (*limit);
-    return (bitcast<u32>(_e132) < bitcast<u32>(_e134));
+    let _e130 = (*value);
+    let _e132 = (*limit);
+    return (bitcast<u32>(_e130) < bitcast<u32>(_e132));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var is_sound: bool;
+    var param_10: f32;
+    var param_11: f32;
+    var param_12: f32;
     var param_13: f32;
-    var param_14: f32;
-    var param_15: f32;
-    var param_16: f32;
     var differs: bool;
     var phi_793_: bool;
 
-    let _e138 = (*stored)[0u];
-    param_13 = abs(_e138);
-    param_14 = 65504f;
-    let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_13), (&param_14));
-    phi_793_ = _e140;
-    if _e140 {
-        let _e142 = (*stored)[1u];
-        param_15 = abs(_e142);
-        param_16 = 65504f;
-        let _e144 = is_below_u0028_f1_u003b_f1_u003b((&param_15), (&param_16));
-        phi_793_ = _e144;
+    let _e136 = (*stored)[0u];
+    param_10 = abs(_e136);
+    param_11 = 65504f;
+    let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_10), (&param_11));
+    phi_793_ = _e138;
+    if _e138 {
+        let _e140 = (*stored)[1u];
+        param_12 = abs(_e140);
+        param_13 = 65504f;
+        let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+        phi_793_ = _e142;
     }
-    let _e146 = phi_793_;
-    is_sound = _e146;
-    let _e147 = (*stored);
-    let _e149 = unnamed.unwritten_velocity;
-    let _e153 = unnamed.unwritten_velocity;
-    differs = any((abs((_e147 - _e149)) > (abs(_e153) * 0.002f)));
-    let _e158 = is_sound;
-    let _e159 = differs;
-    return (_e158 && _e159);
+    let _e144 = phi_793_;
+    is_sound = _e144;
+    let _e145 = (*stored);
+    let _e147 = unnamed.unwritten_velocity;
+    let _e151 = unnamed.unwritten_velocity;
+    differs = any((abs((_e145 - _e147)) > (abs(_e151) * 0.002f)));
+    let _e156 = is_sound;
+    let _e157 = differs;
+    return (_e156 && _e157);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e132 = render_corner;
-    let _e133 = (*texel_2);
-    let _e135 = (*nth_sample);
-    let _e136 = textureNumSamples(velocity_image);
-    let _e140 = textureLoad(velocity_image, (_e132 + _e133), min(_e135, (i32(_e136) - 1i)));
-    return _e140.xy;
+    let _e130 = render_corner;
+    let _e131 = (*texel_2);
+    let _e133 = (*nth_sample);
+    let _e134 = textureNumSamples(velocity_image);
+    let _e138 = textureLoad(velocity_image, (_e130 + _e131), min(_e133, (i32(_e134) - 1i)));
+    return _e138.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
     var stored_1: vec2<f32>;
-    var param_17: vec2<i32>;
-    var param_18: i32;
+    var param_14: vec2<i32>;
+    var param_15: i32;
     var covered: u32;
     var local_3: u32;
-    var param_19: f32;
+    var param_16: f32;
     var has_own: bool;
-    var param_20: vec2<f32>;
+    var param_17: vec2<f32>;
     var lacks_camera: bool;
     var local_4: bool;
     var whole: vec2<f32>;
     var local_5: vec2<f32>;
-    var param_21: vec2<i32>;
-    var param_22: f32;
+    var param_18: vec2<i32>;
+    var param_19: f32;
     var phi_874_: bool;
 
-    let _e147 = (*texel_3);
-    param_17 = _e147;
-    let _e148 = (*nth_sample_1);
-    param_18 = _e148;
-    let _e149 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e149;
-    let _e151 = unnamed.coverage;
-    if (_e151 != 4u) {
-        let _e154 = unnamed.coverage;
-        local_3 = _e154;
+    let _e145 = (*texel_3);
+    param_14 = _e145;
+    let _e146 = (*nth_sample_1);
+    param_15 = _e146;
+    let _e147 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_14), (&param_15));
+    stored_1 = _e147;
+    let _e149 = unnamed.coverage;
+    if (_e149 != 4u) {
+        let _e152 = unnamed.coverage;
+        local_3 = _e152;
     } else {
-        let _e155 = (*depth_4);
-        param_19 = _e155;
-        let _e156 = is_sky_u0028_f1_u003b((&param_19));
-        local_3 = bitcast<u32>(select(0i, 3i, _e156));
+        let _e153 = (*depth_4);
+        param_16 = _e153;
+        let _e154 = is_sky_u0028_f1_u003b((&param_16));
+        local_3 = bitcast<u32>(select(0i, 3i, _e154));
     }
-    let _e159 = local_3;
-    covered = _e159;
-    let _e160 = covered;
-    let _e161 = (_e160 != 3u);
-    phi_874_ = _e161;
-    if _e161 {
-        let _e162 = stored_1;
-        param_20 = _e162;
-        let _e163 = is_written_u0028_vf2_u003b((&param_20));
-        phi_874_ = _e163;
+    let _e157 = local_3;
+    covered = _e157;
+    let _e158 = covered;
+    let _e159 = (_e158 != 3u);
+    phi_874_ = _e159;
+    if _e159 {
+        let _e160 = stored_1;
+        param_17 = _e160;
+        let _e161 = is_written_u0028_vf2_u003b((&param_17));
+        phi_874_ = _e161;
     }
-    let _e165 = phi_874_;
-    has_own = _e165;
-    let _e166 = has_own;
-    if _e166 {
+    let _e163 = phi_874_;
+    has_own = _e163;
+    let _e164 = has_own;
+    if _e164 {
+        let _e165 = covered;
+        local_4 = (_e165 == 2u);
+    } else {
         let _e167 = covered;
-        local_4 = (_e167 == 2u);
-    } else {
-        let _e169 = covered;
-        local_4 = (_e169 != 0u);
+        local_4 = (_e167 != 0u);
     }
-    let _e171 = local_4;
-    lacks_camera = _e171;
-    let _e172 = has_own;
-    if _e172 {
-        let _e173 = stored_1;
-        let _e175 = unnamed.px_from_stored;
-        let _e178 = unnamed.jitter_motion_px;
-        local_5 = ((_e173 * _e175) - _e178);
+    let _e169 = local_4;
+    lacks_camera = _e169;
+    let _e170 = has_own;
+    if _e170 {
+        let _e171 = stored_1;
+        let _e173 = unnamed.px_from_stored;
+        let _e176 = unnamed.jitter_motion_px;
+        local_5 = ((_e171 * _e173) - _e176);
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e180 = local_5;
-    whole = _e180;
-    let _e181 = needs_camera;
-    let _e182 = lacks_camera;
-    if (_e181 && _e182) {
-        let _e184 = (*texel_3);
-        param_21 = _e184;
-        let _e185 = (*depth_4);
-        param_22 = _e185;
-        let _e186 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e187 = whole;
-        whole = (_e187 + _e186);
+    let _e178 = local_5;
+    whole = _e178;
+    let _e179 = needs_camera;
+    let _e180 = lacks_camera;
+    if (_e179 && _e180) {
+        let _e182 = (*texel_3);
+        param_18 = _e182;
+        let _e183 = (*depth_4);
+        param_19 = _e183;
+        let _e184 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_18), (&param_19));
+        let _e185 = whole;
+        whole = (_e185 + _e184);
     }
-    let _e189 = whole;
-    return _e189;
+    let _e187 = whole;
+    return _e187;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -431,172 +400,209 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_6: bool;
 
-    let _e137 = render_corner;
-    let _e138 = (*texel_4);
-    let _e140 = textureLoad(depth_image, (_e137 + _e138), 0i);
-    nearest = _e140.x;
+    let _e135 = render_corner;
+    let _e136 = (*texel_4);
+    let _e138 = textureLoad(depth_image, (_e135 + _e136), 0i);
+    nearest = _e138.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e142 = i;
-        let _e143 = textureNumSamples(depth_image);
-        if (_e142 < i32(_e143)) {
-            let _e146 = render_corner;
-            let _e147 = (*texel_4);
-            let _e149 = i;
-            let _e150 = textureLoad(depth_image, (_e146 + _e147), _e149);
-            depth_5 = _e150.x;
-            let _e152 = reversed_depth;
-            if _e152 {
-                let _e153 = depth_5;
-                let _e154 = nearest;
-                local_6 = (_e153 > _e154);
+        let _e140 = i;
+        let _e141 = textureNumSamples(depth_image);
+        if (_e140 < i32(_e141)) {
+            let _e144 = render_corner;
+            let _e145 = (*texel_4);
+            let _e147 = i;
+            let _e148 = textureLoad(depth_image, (_e144 + _e145), _e147);
+            depth_5 = _e148.x;
+            let _e150 = reversed_depth;
+            if _e150 {
+                let _e151 = depth_5;
+                let _e152 = nearest;
+                local_6 = (_e151 > _e152);
             } else {
-                let _e156 = depth_5;
-                let _e157 = nearest;
-                local_6 = (_e156 < _e157);
+                let _e154 = depth_5;
+                let _e155 = nearest;
+                local_6 = (_e154 < _e155);
             }
-            let _e159 = local_6;
-            is_nearer = _e159;
-            let _e160 = is_nearer;
-            let _e161 = i;
-            let _e162 = (*nearest_sample);
-            (*nearest_sample) = select(_e162, _e161, _e160);
-            let _e164 = is_nearer;
-            let _e165 = depth_5;
-            let _e166 = nearest;
-            nearest = select(_e166, _e165, _e164);
+            let _e157 = local_6;
+            is_nearer = _e157;
+            let _e158 = is_nearer;
+            let _e159 = i;
+            let _e160 = (*nearest_sample);
+            (*nearest_sample) = select(_e160, _e159, _e158);
+            let _e162 = is_nearer;
+            let _e163 = depth_5;
+            let _e164 = nearest;
+            nearest = select(_e164, _e163, _e162);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e168 = i;
-            i = (_e168 + 1i);
+            let _e166 = i;
+            i = (_e166 + 1i);
         }
     }
-    let _e170 = nearest;
-    return _e170;
+    let _e168 = nearest;
+    return _e168;
 }
 
-fn point_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Point {
+fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var nearest_sample_1: i32;
     var depth_6: f32;
     var local_7: f32;
-    var param_23: vec2<i32>;
-    var param_24: i32;
+    var param_20: vec2<i32>;
+    var param_21: i32;
     var motion: vec2<f32>;
-    var param_25: vec2<i32>;
-    var param_26: i32;
-    var param_27: f32;
+    var param_22: vec2<i32>;
+    var param_23: i32;
+    var param_24: f32;
     var camera: vec2<f32>;
+    var param_25: vec2<i32>;
+    var param_26: f32;
+    var local_8: f32;
+    var param_27: vec2<f32>;
     var param_28: vec2<i32>;
     var param_29: f32;
-    var local_8: f32;
-    var param_30: vec2<f32>;
-    var param_31: vec2<i32>;
-    var param_32: f32;
 
     nearest_sample_1 = 0i;
-    let _e147 = has_depth;
-    if _e147 {
-        let _e148 = (*texel_5);
-        param_23 = _e148;
-        let _e149 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e150 = param_24;
-        nearest_sample_1 = _e150;
-        local_7 = _e149;
+    let _e145 = has_depth;
+    if _e145 {
+        let _e146 = (*texel_5);
+        param_20 = _e146;
+        let _e147 = depth_at_u0028_vi2_u003b_i1_u003b((&param_20), (&param_21));
+        let _e148 = param_21;
+        nearest_sample_1 = _e148;
+        local_7 = _e147;
     } else {
         local_7 = 0f;
     }
-    let _e151 = local_7;
-    depth_6 = _e151;
-    let _e152 = (*texel_5);
-    param_25 = _e152;
-    let _e153 = nearest_sample_1;
-    param_26 = _e153;
-    let _e154 = depth_6;
-    param_27 = _e154;
-    let _e155 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e155;
-    let _e156 = (*texel_5);
-    param_28 = _e156;
-    let _e157 = depth_6;
-    param_29 = _e157;
-    let _e158 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e158;
-    let _e159 = has_depth;
-    if _e159 {
-        let _e160 = depth_6;
-        local_8 = _e160;
+    let _e149 = local_7;
+    depth_6 = _e149;
+    let _e150 = (*texel_5);
+    param_22 = _e150;
+    let _e151 = nearest_sample_1;
+    param_23 = _e151;
+    let _e152 = depth_6;
+    param_24 = _e152;
+    let _e153 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_22), (&param_23), (&param_24));
+    motion = _e153;
+    let _e154 = (*texel_5);
+    param_25 = _e154;
+    let _e155 = depth_6;
+    param_26 = _e155;
+    let _e156 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_25), (&param_26));
+    camera = _e156;
+    let _e157 = has_depth;
+    if _e157 {
+        let _e158 = depth_6;
+        local_8 = _e158;
     } else {
-        let _e161 = motion;
-        let _e162 = camera;
-        param_30 = (_e161 - _e162);
-        let _e164 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_8 = _e164;
+        let _e159 = motion;
+        let _e160 = camera;
+        param_27 = (_e159 - _e160);
+        let _e162 = guessed_depth_u0028_vf2_u003b((&param_27));
+        local_8 = _e162;
     }
-    let _e165 = local_8;
-    depth_6 = _e165;
-    let _e166 = (*texel_5);
-    param_31 = _e166;
-    let _e167 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e168 = picture_size;
-    let _e171 = motion;
-    let _e172 = camera;
-    let _e173 = depth_6;
-    param_32 = _e173;
-    let _e174 = nearness_of_u0028_f1_u003b((&param_32));
-    return Point((_e167 * vec2<f32>(_e168)), _e171, _e172, _e174);
+    let _e163 = local_8;
+    depth_6 = _e163;
+    let _e164 = (*texel_5);
+    param_28 = _e164;
+    let _e165 = uv_of_u0028_vi2_u003b((&param_28));
+    let _e166 = picture_size;
+    let _e169 = motion;
+    let _e170 = camera;
+    let _e171 = depth_6;
+    param_29 = _e171;
+    let _e172 = nearness_of_u0028_f1_u003b((&param_29));
+    return Spot((_e165 * vec2<f32>(_e166)), _e169, _e170, _e172);
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e131 = (*place);
-    let _e132 = picture_corner;
-    let _e135 = picture_size;
-    let _e138 = render_size;
-    let _e142 = unnamed.jitter_texels;
-    return ((((_e131 - vec2<f32>(_e132)) / vec2<f32>(_e135)) * vec2<f32>(_e138)) + _e142);
+    let _e129 = (*place);
+    let _e130 = picture_corner;
+    let _e133 = picture_size;
+    let _e136 = render_size;
+    let _e140 = unnamed.jitter_texels;
+    return ((((_e129 - vec2<f32>(_e130)) / vec2<f32>(_e133)) * vec2<f32>(_e136)) + _e140);
 }
 
 fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
     var texel_6: vec2<i32>;
     var local_9: vec2<i32>;
-    var param_33: vec2<f32>;
+    var param_30: vec2<f32>;
 
-    let _e134 = is_resampled;
-    if _e134 {
-        let _e135 = (*place_1);
-        param_33 = _e135;
-        let _e136 = place_in_render_u0028_vf2_u003b((&param_33));
-        local_9 = vec2<i32>(_e136);
+    let _e132 = is_resampled;
+    if _e132 {
+        let _e133 = (*place_1);
+        param_30 = _e133;
+        let _e134 = place_in_render_u0028_vf2_u003b((&param_30));
+        local_9 = vec2<i32>(_e134);
     } else {
-        let _e138 = (*place_1);
-        let _e140 = picture_corner;
-        local_9 = (vec2<i32>(_e138) - _e140);
+        let _e136 = (*place_1);
+        let _e138 = picture_corner;
+        local_9 = (vec2<i32>(_e136) - _e138);
     }
-    let _e142 = local_9;
-    texel_6 = _e142;
-    let _e143 = texel_6;
-    let _e144 = render_size;
-    return clamp(_e143, vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
+    let _e140 = local_9;
+    texel_6 = _e140;
+    let _e141 = texel_6;
+    let _e142 = render_size;
+    return clamp(_e141, vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
 }
 
-fn point_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Point {
-    var param_34: vec2<f32>;
-    var param_35: vec2<i32>;
+fn spot_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Spot {
+    var param_31: vec2<f32>;
+    var param_32: vec2<i32>;
 
-    let _e133 = picture_corner;
-    let _e135 = (*place_2);
-    param_34 = (vec2<f32>(_e133) + _e135);
-    let _e137 = texel_at_u0028_vf2_u003b((&param_34));
-    param_35 = _e137;
-    let _e138 = point_of_u0028_vi2_u003b((&param_35));
-    return _e138;
+    let _e131 = picture_corner;
+    let _e133 = (*place_2);
+    param_31 = (vec2<f32>(_e131) + _e133);
+    let _e135 = texel_at_u0028_vf2_u003b((&param_31));
+    param_32 = _e135;
+    let _e136 = spot_of_u0028_vi2_u003b((&param_32));
+    return _e136;
 }
 
-fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point: ptr<function, Point>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
-    var cover: Point;
+fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
+    let _e130 = (*speed);
+    let _e131 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e130 / (0.003f + (4f * _e131)))));
+}
+
+fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
+    var allowed: f32;
+
+    let _e132 = (*share);
+    let _e133 = (*share);
+    let _e135 = (*a);
+    let _e136 = (*a);
+    allowed = (0.36f + ((_e132 * _e133) * dot(_e135, _e136)));
+    let _e140 = (*a);
+    let _e141 = (*b);
+    let _e143 = (*a);
+    let _e144 = (*b);
+    let _e148 = allowed;
+    return (bitcast<u32>(dot((_e140 - _e141), (_e143 - _e144))) < bitcast<u32>(_e148));
+}
+
+fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
+    var param_33: vec4<f32>;
+    var param_34: vec4<f32>;
+    var param_35: f32;
+
+    let _e134 = (*a_1);
+    let _e138 = (*b_1);
+    param_33 = vec4<f32>(_e134.x, _e134.y, 0f, 0f);
+    param_34 = vec4<f32>(_e138.x, _e138.y, 0f, 0f);
+    let _e142 = (*share_1);
+    param_35 = _e142;
+    let _e143 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
+    return _e143;
+}
+
+fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
+    var cover: Spot;
     var param_36: vec2<f32>;
     var param_37: vec2<f32>;
     var is_nearer_1: bool;
@@ -605,57 +611,70 @@ fn was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_
     var param_40: f32;
     var phi_1454_: bool;
 
-    let _e140 = (*origin);
-    let _e141 = (*origin);
-    param_36 = _e141;
-    let _e142 = point_at_u0028_vf2_u003b((&param_36));
-    param_37 = (_e140 + _e142.camera);
-    let _e145 = point_at_u0028_vf2_u003b((&param_37));
-    cover = _e145;
-    let _e147 = (*there).nearness;
-    let _e149 = cover.nearness;
-    let _e152 = (*point).nearness;
-    is_nearer_1 = (min(_e147, _e149) > (1.01f * _e152));
-    let _e155 = is_nearer_1;
-    phi_1454_ = _e155;
-    if _e155 {
-        let _e157 = (*point).motion;
-        param_38 = _e157;
-        let _e159 = cover.motion;
-        param_39 = _e159;
+    let _e138 = (*origin);
+    let _e139 = (*origin);
+    param_36 = _e139;
+    let _e140 = spot_at_u0028_vf2_u003b((&param_36));
+    param_37 = (_e138 + _e140.camera);
+    let _e143 = spot_at_u0028_vf2_u003b((&param_37));
+    cover = _e143;
+    let _e145 = (*there).nearness;
+    let _e147 = cover.nearness;
+    let _e150 = (*spot).nearness;
+    is_nearer_1 = (min(_e145, _e147) > (1.01f * _e150));
+    let _e153 = is_nearer_1;
+    phi_1454_ = _e153;
+    if _e153 {
+        let _e155 = (*spot).motion;
+        param_38 = _e155;
+        let _e157 = cover.motion;
+        param_39 = _e157;
         param_40 = 0.22f;
-        let _e160 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
-        phi_1454_ = !(_e160);
+        let _e158 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
+        phi_1454_ = !(_e158);
     }
-    let _e163 = phi_1454_;
-    return _e163;
+    let _e161 = phi_1454_;
+    return _e161;
 }
 
-fn speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(point_1: ptr<function, Point>, there_1: ptr<function, Noted>) -> f32 {
+fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
+    var own_px_1: f32;
+
+    let _e131 = (*spot_1).motion;
+    let _e133 = (*spot_1).camera;
+    let _e136 = (*spot_1).camera;
+    own_px_1 = max((distance(_e131, _e133) - (0.02f * length(_e136))), 0f);
+    let _e142 = (*spot_1).motion;
+    let _e144 = own_px_1;
+    let _e146 = side_px;
+    return min((min(length(_e142), _e144) / _e146), 1f);
+}
+
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
     var local_10: f32;
 
-    let _e134 = (*there_1).nearness;
-    let _e137 = (*point_1).nearness;
-    if ((_e134 * 1.5f) < _e137) {
+    let _e132 = (*there_1).nearness;
+    let _e135 = (*spot_2).nearness;
+    if ((_e132 * 1.5f) < _e135) {
         local_10 = 0f;
     } else {
-        let _e140 = (*there_1).speed;
-        local_10 = _e140;
+        let _e138 = (*there_1).speed;
+        local_10 = _e138;
     }
-    let _e141 = local_10;
-    return _e141;
+    let _e139 = local_10;
+    return _e139;
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e132 = (*pixel);
-    let _e133 = textureLoad(image, _e132, 0i);
-    return _e133;
+    let _e130 = (*pixel);
+    let _e131 = textureLoad(image, _e130, 0i);
+    return _e131;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e131 = (*word);
-    let _e134 = (*word);
-    return vec2<i32>(bitcast<i32>((_e131 & 65535u)), bitcast<i32>((_e134 >> bitcast<u32>(16i))));
+    let _e129 = (*word);
+    let _e132 = (*word);
+    return vec2<i32>(bitcast<i32>((_e129 & 65535u)), bitcast<i32>((_e132 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
@@ -670,469 +689,406 @@ fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
     var param_44: vec2<i32>;
     var param_45: f32;
 
-    let _e143 = unnamed.noted_area[1u];
-    param_41 = _e143;
-    let _e144 = halves_of_u0028_u1_u003b((&param_41));
-    size_1 = _e144;
-    let _e145 = (*place_3);
-    let _e146 = size_1;
-    let _e149 = picture_size;
-    let _e153 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e145 * vec2<f32>(_e146)) / vec2<f32>(_e149))), vec2<i32>(0i, 0i), (_e153 - vec2(1i)));
-    let _e157 = is_reduced;
-    if _e157 {
-        let _e158 = pixel_1;
-        let _e159 = reduction;
-        local_11 = (_e158 / vec2(_e159));
+    let _e141 = unnamed.noted_area[1u];
+    param_41 = _e141;
+    let _e142 = halves_of_u0028_u1_u003b((&param_41));
+    size_1 = _e142;
+    let _e143 = (*place_3);
+    let _e144 = size_1;
+    let _e147 = picture_size;
+    let _e151 = size_1;
+    pixel_1 = clamp(vec2<i32>(((_e143 * vec2<f32>(_e144)) / vec2<f32>(_e147))), vec2<i32>(0i, 0i), (_e151 - vec2(1i)));
+    let _e155 = is_reduced;
+    if _e155 {
+        let _e156 = pixel_1;
+        let _e157 = reduction;
+        local_11 = (_e156 / vec2(_e157));
     } else {
-        let _e164 = unnamed.noted_area[0u];
-        param_42 = _e164;
-        let _e165 = halves_of_u0028_u1_u003b((&param_42));
-        let _e166 = pixel_1;
-        local_11 = (_e165 + _e166);
+        let _e162 = unnamed.noted_area[0u];
+        param_42 = _e162;
+        let _e163 = halves_of_u0028_u1_u003b((&param_42));
+        let _e164 = pixel_1;
+        local_11 = (_e163 + _e164);
     }
-    let _e168 = local_11;
-    texel_7 = _e168;
-    let _e169 = texel_7;
-    param_43 = _e169;
-    let _e170 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
-    note = _e170.zw;
-    let _e173 = note[0u];
-    let _e176 = unnamed.time_ratio;
-    let _e179 = note[0u];
-    let _e182 = note[1u];
-    let _e183 = texel_7;
-    param_44 = _e183;
-    let _e184 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
-    param_45 = _e184.x;
-    let _e186 = nearness_of_u0028_f1_u003b((&param_45));
-    return Noted((abs(_e173) * _e176), (_e179 < 0f), _e182, _e186);
+    let _e166 = local_11;
+    texel_7 = _e166;
+    let _e167 = texel_7;
+    param_43 = _e167;
+    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
+    note = _e168.zw;
+    let _e171 = note[0u];
+    let _e174 = unnamed.time_ratio;
+    let _e177 = note[0u];
+    let _e180 = note[1u];
+    let _e181 = texel_7;
+    param_44 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
+    param_45 = _e182.x;
+    let _e184 = nearness_of_u0028_f1_u003b((&param_45));
+    return Noted((abs(_e171) * _e174), (_e177 < 0f), _e180, _e184);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
     var phi_1298_: bool;
 
-    let _e131 = (*place_4);
-    let _e133 = all((_e131 >= vec2<f32>(0f, 0f)));
-    phi_1298_ = _e133;
-    if _e133 {
-        let _e134 = (*place_4);
-        let _e135 = picture_size;
-        phi_1298_ = all((_e134 < vec2<f32>(_e135)));
+    let _e129 = (*place_4);
+    let _e131 = all((_e129 >= vec2<f32>(0f, 0f)));
+    phi_1298_ = _e131;
+    if _e131 {
+        let _e132 = (*place_4);
+        let _e133 = picture_size;
+        phi_1298_ = all((_e132 < vec2<f32>(_e133)));
     }
-    let _e140 = phi_1298_;
-    return _e140;
+    let _e138 = phi_1298_;
+    return _e138;
 }
 
-fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e132 = (*speed);
-    let _e133 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e132 / (0.003f + (4f * _e133)))));
-}
-
-fn speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_2: ptr<function, Point>) -> f32 {
-    var own_px_1: f32;
-
-    let _e133 = (*point_2).motion;
-    let _e135 = (*point_2).camera;
-    let _e138 = (*point_2).camera;
-    own_px_1 = max((distance(_e133, _e135) - (0.02f * length(_e138))), 0f);
-    let _e144 = (*point_2).motion;
-    let _e146 = own_px_1;
-    let _e148 = side_px;
-    return min((min(length(_e144), _e146) / _e148), 1f);
-}
-
-fn trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(point_3: ptr<function, Point>, earlier_1: ptr<function, f32>) -> f32 {
-    var along: vec2<f32>;
-    var is_seen: bool;
-    var trust: f32;
-    var local_12: f32;
-    var param_46: Point;
-    var param_47: f32;
-    var param_48: f32;
-    var i_1: i32;
-    var other: Point;
-    var indexable: array<vec2<f32>, 8>;
-    var indexable_1: array<vec2<f32>, 8>;
-    var param_49: vec2<f32>;
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var is_of_body: bool;
-    var param_50: vec2<f32>;
-    var param_51: vec2<f32>;
-    var param_52: f32;
-    var param_53: Point;
-    var param_54: Point;
-    var param_55: vec2<f32>;
+    var param_46: vec2<f32>;
     var there_2: Noted;
-    var param_56: vec2<f32>;
-    var param_57: Point;
-    var param_58: Point;
-    var param_59: Noted;
-    var param_60: f32;
-    var param_61: f32;
-    var param_62: Point;
-    var param_63: vec2<f32>;
-    var param_64: Noted;
-    var local_13: f32;
-    var param_65: Point;
-    var param_66: f32;
-    var param_67: f32;
-    var phi_1668_: bool;
-    var phi_1675_: bool;
-    var phi_1707_: bool;
-
-    let _e167 = (*point_3).motion;
-    let _e168 = side_px;
-    let _e171 = (*point_3).motion;
-    along = (_e167 * min(((0.15f * _e168) / length(_e171)), 1f));
-    let _e176 = (*earlier_1);
-    is_seen = (_e176 != -1f);
-    let _e178 = is_seen;
-    if _e178 {
-        let _e179 = (*point_3);
-        param_46 = _e179;
-        let _e180 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_46));
-        param_47 = _e180;
-        let _e181 = (*earlier_1);
-        param_48 = _e181;
-        let _e182 = trust_by_u0028_f1_u003b_f1_u003b((&param_47), (&param_48));
-        local_12 = _e182;
-    } else {
-        local_12 = 0f;
-    }
-    let _e183 = local_12;
-    trust = _e183;
-    i_1 = 0i;
-    loop {
-        let _e184 = i_1;
-        let _e186 = trust;
-        if ((_e184 < 8i) && (_e186 < 1f)) {
-            let _e190 = (*point_3).place;
-            let _e191 = i_1;
-            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e194 = indexable[_e191][0u];
-            let _e195 = along;
-            let _e198 = i_1;
-            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e201 = indexable_1[_e198][1u];
-            let _e203 = along[1u];
-            let _e206 = along[0u];
-            param_49 = ((_e190 + (_e195 * _e194)) + (vec2<f32>(-(_e203), _e206) * _e201));
-            let _e210 = point_at_u0028_vf2_u003b((&param_49));
-            other = _e210;
-            let _e212 = other.place;
-            let _e214 = other.motion;
-            origin_1 = (_e212 - _e214);
-            let _e217 = (*point_3).motion;
-            param_50 = _e217;
-            let _e219 = other.motion;
-            param_51 = _e219;
-            param_52 = 0.5f;
-            let _e220 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_50), (&param_51), (&param_52));
-            phi_1668_ = _e220;
-            if _e220 {
-                let _e221 = other;
-                param_53 = _e221;
-                let _e222 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_53));
-                let _e223 = (*point_3);
-                param_54 = _e223;
-                let _e224 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_54));
-                phi_1668_ = (_e222 > (0.5f * _e224));
-            }
-            let _e228 = phi_1668_;
-            is_of_body = _e228;
-            let _e229 = is_of_body;
-            phi_1675_ = _e229;
-            if _e229 {
-                let _e230 = origin_1;
-                param_55 = _e230;
-                let _e231 = is_in_picture_u0028_vf2_u003b((&param_55));
-                phi_1675_ = _e231;
-            }
-            let _e233 = phi_1675_;
-            if _e233 {
-                let _e234 = origin_1;
-                param_56 = _e234;
-                let _e235 = noted_at_u0028_vf2_u003b((&param_56));
-                there_2 = _e235;
-                let _e236 = trust;
-                let _e237 = other;
-                param_57 = _e237;
-                let _e238 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_57));
-                let _e239 = other;
-                param_58 = _e239;
-                let _e240 = there_2;
-                param_59 = _e240;
-                let _e241 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_58), (&param_59));
-                param_60 = _e238;
-                param_61 = _e241;
-                let _e242 = trust_by_u0028_f1_u003b_f1_u003b((&param_60), (&param_61));
-                trust = max(_e236, _e242);
-                let _e244 = is_seen;
-                phi_1707_ = _e244;
-                if !(_e244) {
-                    let _e246 = other;
-                    param_62 = _e246;
-                    let _e247 = origin_1;
-                    param_63 = _e247;
-                    let _e248 = there_2;
-                    param_64 = _e248;
-                    let _e249 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63), (&param_64));
-                    phi_1707_ = !(_e249);
-                }
-                let _e252 = phi_1707_;
-                is_seen = _e252;
-            }
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e253 = i_1;
-            i_1 = (_e253 + 1i);
-        }
-    }
-    let _e255 = is_seen;
-    if _e255 {
-        let _e256 = trust;
-        local_13 = _e256;
-    } else {
-        let _e257 = trust;
-        let _e258 = (*point_3);
-        param_65 = _e258;
-        let _e259 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
-        param_66 = _e259;
-        param_67 = 0.0375f;
-        let _e260 = trust_by_u0028_f1_u003b_f1_u003b((&param_66), (&param_67));
-        local_13 = max(_e257, _e260);
-    }
-    let _e262 = local_13;
-    return _e262;
-}
-
-fn earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_4: ptr<function, Point>) -> f32 {
-    var origin_2: vec2<f32>;
-    var param_68: vec2<f32>;
-    var there_3: Noted;
-    var param_69: vec2<f32>;
-    var earlier_2: f32;
-    var param_70: Point;
-    var param_71: Noted;
-    var param_72: Point;
-    var param_73: f32;
-    var param_74: f32;
-    var i_2: u32;
+    var param_47: vec2<f32>;
+    var earlier_1: f32;
+    var param_48: Spot;
+    var param_49: Noted;
+    var param_50: Spot;
+    var param_51: f32;
+    var param_52: f32;
+    var i_1: u32;
     var offset: vec2<f32>;
-    var param_75: vec2<f32>;
-    var param_76: Point;
-    var param_77: Noted;
-    var param_78: Point;
-    var param_79: f32;
-    var param_80: f32;
-    var param_81: Point;
-    var param_82: vec2<f32>;
-    var param_83: Noted;
+    var param_53: vec2<f32>;
+    var param_54: Spot;
+    var param_55: Noted;
+    var param_56: Spot;
+    var param_57: f32;
+    var param_58: f32;
+    var param_59: Spot;
+    var param_60: vec2<f32>;
+    var param_61: Noted;
     var phi_1557_: bool;
 
-    let _e153 = (*point_4).place;
-    let _e155 = (*point_4).motion;
-    origin_2 = (_e153 - _e155);
-    let _e157 = origin_2;
-    param_68 = _e157;
-    let _e158 = is_in_picture_u0028_vf2_u003b((&param_68));
-    if !(_e158) {
+    let _e151 = (*spot_3).place;
+    let _e153 = (*spot_3).motion;
+    origin_1 = (_e151 - _e153);
+    let _e155 = origin_1;
+    param_46 = _e155;
+    let _e156 = is_in_picture_u0028_vf2_u003b((&param_46));
+    if !(_e156) {
         return -1f;
     }
-    let _e160 = origin_2;
-    param_69 = _e160;
-    let _e161 = noted_at_u0028_vf2_u003b((&param_69));
-    there_3 = _e161;
-    let _e162 = (*point_4);
-    param_70 = _e162;
-    let _e163 = there_3;
-    param_71 = _e163;
-    let _e164 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
-    earlier_2 = _e164;
-    let _e165 = (*point_4);
-    param_72 = _e165;
-    let _e166 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
-    param_73 = _e166;
-    let _e167 = earlier_2;
-    param_74 = _e167;
-    let _e168 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
-    if (_e168 == 1f) {
-        let _e170 = earlier_2;
-        return _e170;
+    let _e158 = origin_1;
+    param_47 = _e158;
+    let _e159 = noted_at_u0028_vf2_u003b((&param_47));
+    there_2 = _e159;
+    let _e160 = (*spot_3);
+    param_48 = _e160;
+    let _e161 = there_2;
+    param_49 = _e161;
+    let _e162 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_48), (&param_49));
+    earlier_1 = _e162;
+    let _e163 = (*spot_3);
+    param_50 = _e163;
+    let _e164 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_50));
+    param_51 = _e164;
+    let _e165 = earlier_1;
+    param_52 = _e165;
+    let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_51), (&param_52));
+    if (_e166 == 1f) {
+        let _e168 = earlier_1;
+        return _e168;
     }
-    i_2 = 0u;
+    i_1 = 0u;
     loop {
-        let _e171 = i_2;
-        if (_e171 < 9u) {
-            let _e173 = i_2;
-            let _e176 = i_2;
-            let _e182 = reduction;
-            offset = ((vec2<f32>(f32((_e173 % 3u)), f32((_e176 / 3u))) - vec2(1f)) * f32(_e182));
-            let _e185 = earlier_2;
-            let _e186 = origin_2;
-            let _e187 = offset;
-            param_75 = (_e186 + _e187);
-            let _e189 = noted_at_u0028_vf2_u003b((&param_75));
-            let _e190 = (*point_4);
-            param_76 = _e190;
-            param_77 = _e189;
-            let _e191 = speed_if_at_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_76), (&param_77));
-            earlier_2 = max(_e185, _e191);
+        let _e169 = i_1;
+        if (_e169 < 9u) {
+            let _e171 = i_1;
+            let _e174 = i_1;
+            let _e180 = reduction;
+            offset = ((vec2<f32>(f32((_e171 % 3u)), f32((_e174 / 3u))) - vec2(1f)) * f32(_e180));
+            let _e183 = earlier_1;
+            let _e184 = origin_1;
+            let _e185 = offset;
+            param_53 = (_e184 + _e185);
+            let _e187 = noted_at_u0028_vf2_u003b((&param_53));
+            let _e188 = (*spot_3);
+            param_54 = _e188;
+            param_55 = _e187;
+            let _e189 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_54), (&param_55));
+            earlier_1 = max(_e183, _e189);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e193 = i_2;
-            i_2 = (_e193 + bitcast<u32>(1i));
+            let _e191 = i_1;
+            i_1 = (_e191 + bitcast<u32>(1i));
         }
     }
-    let _e196 = (*point_4);
-    param_78 = _e196;
-    let _e197 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_78));
-    param_79 = _e197;
-    let _e198 = earlier_2;
-    param_80 = _e198;
-    let _e199 = trust_by_u0028_f1_u003b_f1_u003b((&param_79), (&param_80));
-    let _e200 = (_e199 < 1f);
-    phi_1557_ = _e200;
-    if _e200 {
-        let _e201 = (*point_4);
-        param_81 = _e201;
-        let _e202 = origin_2;
-        param_82 = _e202;
-        let _e203 = there_3;
-        param_83 = _e203;
-        let _e204 = was_covered_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_81), (&param_82), (&param_83));
-        phi_1557_ = _e204;
+    let _e194 = (*spot_3);
+    param_56 = _e194;
+    let _e195 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_56));
+    param_57 = _e195;
+    let _e196 = earlier_1;
+    param_58 = _e196;
+    let _e197 = trust_by_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
+    let _e198 = (_e197 < 1f);
+    phi_1557_ = _e198;
+    if _e198 {
+        let _e199 = (*spot_3);
+        param_59 = _e199;
+        let _e200 = origin_1;
+        param_60 = _e200;
+        let _e201 = there_2;
+        param_61 = _e201;
+        let _e202 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60), (&param_61));
+        phi_1557_ = _e202;
     }
-    let _e206 = phi_1557_;
-    let _e207 = earlier_2;
-    return select(_e207, -1f, _e206);
+    let _e204 = phi_1557_;
+    let _e205 = earlier_1;
+    return select(_e205, -1f, _e204);
+}
+
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+    var along: vec2<f32>;
+    var trust: f32;
+    var was_seen: bool;
+    var witness: Spot;
+    var i_2: i32;
+    var param_62: vec2<f32>;
+    var param_63: vec2<f32>;
+    var param_64: f32;
+    var param_65: Spot;
+    var param_66: Spot;
+    var speed_1: f32;
+    var param_67: Spot;
+    var local_12: f32;
+    var param_68: Spot;
+    var param_69: f32;
+    var param_70: f32;
+    var indexable: array<vec2<f32>, 8>;
+    var indexable_1: array<vec2<f32>, 8>;
+    var param_71: vec2<f32>;
+    var local_13: f32;
+    var param_72: Spot;
+    var param_73: f32;
+    var param_74: f32;
+    var phi_1605_: bool;
+
+    let _e154 = (*spot_4).motion;
+    let _e155 = side_px;
+    let _e158 = (*spot_4).motion;
+    along = (_e154 * min(((0.15f * _e155) / length(_e158)), 1f));
+    trust = 0f;
+    was_seen = false;
+    let _e163 = (*spot_4);
+    witness = _e163;
+    i_2 = 0i;
+    loop {
+        let _e164 = i_2;
+        if (_e164 <= 8i) {
+            let _e167 = (*spot_4).motion;
+            param_62 = _e167;
+            let _e169 = witness.motion;
+            param_63 = _e169;
+            param_64 = 0.5f;
+            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_62), (&param_63), (&param_64));
+            phi_1605_ = _e170;
+            if _e170 {
+                let _e171 = witness;
+                param_65 = _e171;
+                let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
+                let _e173 = (*spot_4);
+                param_66 = _e173;
+                let _e174 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_66));
+                phi_1605_ = (_e172 > (0.5f * _e174));
+            }
+            let _e178 = phi_1605_;
+            if _e178 {
+                let _e179 = witness;
+                param_67 = _e179;
+                let _e180 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_67));
+                speed_1 = _e180;
+                let _e181 = i_2;
+                let _e183 = speed_1;
+                let _e184 = (*earlier_2);
+                (*earlier_2) = select(_e184, _e183, (_e181 == 0i));
+                let _e186 = trust;
+                let _e187 = speed_1;
+                if (_e187 == -1f) {
+                    local_12 = 0f;
+                } else {
+                    let _e189 = witness;
+                    param_68 = _e189;
+                    let _e190 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_68));
+                    param_69 = _e190;
+                    let _e191 = speed_1;
+                    param_70 = _e191;
+                    let _e192 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
+                    local_12 = _e192;
+                }
+                let _e193 = local_12;
+                trust = max(_e186, _e193);
+                let _e195 = was_seen;
+                let _e196 = speed_1;
+                was_seen = (_e195 || (_e196 != -1f));
+            }
+            let _e199 = trust;
+            let _e201 = i_2;
+            if ((_e199 == 1f) || (_e201 == 8i)) {
+                break;
+            }
+            let _e205 = (*spot_4).place;
+            let _e206 = i_2;
+            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e209 = indexable[_e206][0u];
+            let _e210 = along;
+            let _e213 = i_2;
+            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
+            let _e216 = indexable_1[_e213][1u];
+            let _e218 = along[1u];
+            let _e221 = along[0u];
+            param_71 = ((_e205 + (_e210 * _e209)) + (vec2<f32>(-(_e218), _e221) * _e216));
+            let _e225 = spot_at_u0028_vf2_u003b((&param_71));
+            witness = _e225;
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e226 = i_2;
+            i_2 = (_e226 + 1i);
+        }
+    }
+    let _e228 = was_seen;
+    if _e228 {
+        let _e229 = trust;
+        local_13 = _e229;
+    } else {
+        let _e230 = (*spot_4);
+        param_72 = _e230;
+        let _e231 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
+        param_73 = _e231;
+        param_74 = 0.0375f;
+        let _e232 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
+        local_13 = _e232;
+    }
+    let _e233 = local_13;
+    return _e233;
 }
 
 fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e131 = (*value_1);
-    return ((bitcast<u32>(_e131) & 2139095040u) != 2139095040u);
+    let _e129 = (*value_1);
+    return ((bitcast<u32>(_e129) & 2139095040u) != 2139095040u);
 }
 
 fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
     var pixel_2: vec2<i32>;
     var light: f32;
-    var param_84: vec2<i32>;
-    var param_85: f32;
+    var param_75: vec2<i32>;
+    var param_76: f32;
     var local_14: f32;
 
-    let _e136 = (*place_5);
-    let _e138 = picture_size;
-    let _e142 = reduction;
-    let _e145 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e136), vec2<i32>(0i, 0i), (_e138 - vec2(1i))) / vec2(_e142)) * vec2(_e145));
-    let _e148 = picture_corner;
-    let _e149 = pixel_2;
-    param_84 = (_e148 + _e149);
-    let _e151 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_84));
-    light = dot(abs(_e151.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e155 = light;
-    param_85 = _e155;
-    let _e156 = is_finite_u0028_f1_u003b((&param_85));
-    if _e156 {
-        let _e157 = light;
-        let _e158 = light;
-        local_14 = sqrt((_e157 / (1f + _e158)));
+    let _e134 = (*place_5);
+    let _e136 = picture_size;
+    let _e140 = reduction;
+    let _e143 = reduction;
+    pixel_2 = ((clamp(vec2<i32>(_e134), vec2<i32>(0i, 0i), (_e136 - vec2(1i))) / vec2(_e140)) * vec2(_e143));
+    let _e146 = picture_corner;
+    let _e147 = pixel_2;
+    param_75 = (_e146 + _e147);
+    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_75));
+    light = dot(abs(_e149.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e153 = light;
+    param_76 = _e153;
+    let _e154 = is_finite_u0028_f1_u003b((&param_76));
+    if _e154 {
+        let _e155 = light;
+        let _e156 = light;
+        local_14 = sqrt((_e155 / (1f + _e156)));
     } else {
         local_14 = 1f;
     }
-    let _e162 = local_14;
-    return _e162;
+    let _e160 = local_14;
+    return _e160;
 }
 
-fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(point_5: ptr<function, Point>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_3: i32;
-    var other_1: Point;
-    var param_86: vec2<f32>;
+    var other: Spot;
+    var param_77: vec2<f32>;
     var if_stale: Noted;
-    var param_87: vec2<f32>;
-    var is_of_body_1: bool;
-    var param_88: vec2<f32>;
-    var param_89: vec2<f32>;
-    var param_90: f32;
-    var approach: f32;
-    var local_15: f32;
+    var param_78: vec2<f32>;
+    var is_of_body: bool;
+    var param_79: vec2<f32>;
+    var param_80: vec2<f32>;
+    var param_81: f32;
     var brightness: f32;
-    var param_91: vec2<f32>;
-    var param_92: vec2<f32>;
-    var phi_1795_: bool;
-    var phi_1836_: bool;
+    var param_82: vec2<f32>;
+    var error: f32;
+    var approach: f32;
+    var param_83: vec2<f32>;
+    var phi_1776_: bool;
+    var phi_1807_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_3 = -2i;
     loop {
-        let _e148 = i_3;
-        if (_e148 <= 2i) {
-            let _e151 = (*point_5).place;
-            let _e152 = i_3;
-            let _e156 = (*point_5).motion;
-            param_86 = (_e151 + (_e156 * (0.5f * f32(_e152))));
-            let _e159 = point_at_u0028_vf2_u003b((&param_86));
-            other_1 = _e159;
-            let _e161 = other_1.place;
-            let _e163 = other_1.camera;
-            param_87 = (_e161 - _e163);
-            let _e165 = noted_at_u0028_vf2_u003b((&param_87));
-            if_stale = _e165;
-            let _e167 = (*point_5).motion;
-            param_88 = _e167;
-            let _e169 = other_1.motion;
-            param_89 = _e169;
-            param_90 = 0.22f;
-            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_88), (&param_89), (&param_90));
-            is_of_body_1 = _e170;
-            let _e172 = other_1.nearness;
-            let _e174 = if_stale.nearness;
-            let _e177 = (*point_5).nearness;
-            approach = ((_e172 - _e174) / max(_e177, 0.000000001f));
-            let _e180 = has_changed;
-            phi_1795_ = _e180;
-            if !(_e180) {
-                let _e182 = is_of_body_1;
-                if _e182 {
-                    let _e183 = approach;
-                    local_15 = _e183;
-                } else {
-                    let _e184 = approach;
-                    local_15 = -(_e184);
-                }
-                let _e186 = local_15;
-                phi_1795_ = (_e186 > 0.1f);
+        let _e146 = i_3;
+        if (_e146 <= 2i) {
+            let _e149 = (*spot_5).place;
+            let _e150 = i_3;
+            let _e154 = (*spot_5).motion;
+            param_77 = (_e149 + (_e154 * (0.5f * f32(_e150))));
+            let _e157 = spot_at_u0028_vf2_u003b((&param_77));
+            other = _e157;
+            let _e159 = other.place;
+            let _e161 = other.camera;
+            param_78 = (_e159 - _e161);
+            let _e163 = noted_at_u0028_vf2_u003b((&param_78));
+            if_stale = _e163;
+            let _e165 = (*spot_5).motion;
+            param_79 = _e165;
+            let _e167 = other.motion;
+            param_80 = _e167;
+            param_81 = 0.22f;
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_79), (&param_80), (&param_81));
+            is_of_body = _e168;
+            let _e170 = other.place;
+            param_82 = _e170;
+            let _e171 = brightness_at_u0028_vf2_u003b((&param_82));
+            brightness = _e171;
+            let _e172 = brightness;
+            let _e174 = if_stale.brightness;
+            error = abs((_e172 - _e174));
+            let _e178 = other.nearness;
+            let _e180 = if_stale.nearness;
+            let _e182 = is_of_body;
+            approach = ((_e178 - _e180) * select(-1f, 1f, _e182));
+            let _e185 = has_changed;
+            phi_1776_ = _e185;
+            if !(_e185) {
+                let _e187 = approach;
+                let _e189 = (*spot_5).nearness;
+                let _e192 = error;
+                phi_1776_ = ((_e187 > (0.1f * _e189)) && (_e192 > 0.02f));
             }
-            let _e189 = phi_1795_;
-            has_changed = _e189;
-            let _e190 = is_of_body_1;
-            if _e190 {
-                let _e192 = other_1.place;
-                param_91 = _e192;
-                let _e193 = brightness_at_u0028_vf2_u003b((&param_91));
-                brightness = _e193;
-                let _e194 = brightness;
-                let _e196 = if_stale.brightness;
+            let _e196 = phi_1776_;
+            has_changed = _e196;
+            let _e197 = is_of_body;
+            if _e197 {
+                let _e198 = error;
                 let _e199 = error_if_stale;
-                error_if_stale = (_e199 + abs((_e194 - _e196)));
+                error_if_stale = (_e199 + _e198);
                 let _e201 = brightness;
-                let _e203 = other_1.place;
-                let _e205 = other_1.motion;
-                param_92 = (_e203 - _e205);
-                let _e207 = noted_at_u0028_vf2_u003b((&param_92));
+                let _e203 = other.place;
+                let _e205 = other.motion;
+                param_83 = (_e203 - _e205);
+                let _e207 = noted_at_u0028_vf2_u003b((&param_83));
                 let _e211 = error_if_moving;
                 error_if_moving = (_e211 + abs((_e201 - _e207.brightness)));
             }
@@ -1147,193 +1103,191 @@ fn is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u00
     }
     let _e215 = has_changed;
     let _e216 = !(_e215);
-    phi_1836_ = _e216;
+    phi_1807_ = _e216;
     if _e216 {
         let _e217 = error_if_stale;
         let _e218 = error_if_moving;
-        phi_1836_ = (_e217 < ((0.5f * _e218) + 0.01f));
+        phi_1807_ = (_e217 < (0.5f * (_e218 + 0.02f)));
     }
-    let _e223 = phi_1836_;
+    let _e223 = phi_1807_;
     return _e223;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_93: vec2<i32>;
+    var param_84: vec2<i32>;
 
-    param_93 = vec2<i32>(0i, 0i);
-    let _e131 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_93));
-    return _e131.x;
+    param_84 = vec2<i32>(0i, 0i);
+    let _e129 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_84));
+    return _e129.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness_1: f32;
-    var local_16: vec2<f32>;
-    var param_94: vec2<f32>;
-    var point_6: Point;
-    var param_95: vec2<i32>;
-    var speed_1: f32;
-    var param_96: Point;
+    var local_15: vec2<f32>;
+    var param_85: vec2<f32>;
+    var spot_6: Spot;
+    var param_86: vec2<i32>;
+    var speed_2: f32;
+    var param_87: Spot;
     var verdict: f32;
-    var param_97: vec2<f32>;
-    var param_98: Point;
+    var param_88: vec2<f32>;
+    var param_89: Spot;
     var earlier_3: f32;
-    var param_99: Point;
     var trust_1: f32;
-    var param_100: Point;
-    var param_101: f32;
-    var local_17: f32;
-    var phi_1909_: bool;
-    var phi_1915_: bool;
+    var param_90: Spot;
+    var param_91: f32;
+    var local_16: f32;
+    var phi_1880_: bool;
+    var phi_1886_: bool;
 
-    let _e148 = is_reduced;
-    if _e148 {
-        let _e149 = gl_FragCoord_1;
-        let _e151 = reduction;
-        local_16 = (_e149.xy * f32(_e151));
+    let _e145 = is_reduced;
+    if _e145 {
+        let _e146 = gl_FragCoord_1;
+        let _e148 = reduction;
+        local_15 = (_e146.xy * f32(_e148));
     } else {
-        let _e154 = gl_FragCoord_1;
-        let _e156 = picture_corner;
-        local_16 = (_e154.xy - vec2<f32>(_e156));
+        let _e151 = gl_FragCoord_1;
+        let _e153 = picture_corner;
+        local_15 = (_e151.xy - vec2<f32>(_e153));
     }
-    let _e159 = local_16;
-    param_94 = _e159;
-    let _e160 = brightness_at_u0028_vf2_u003b((&param_94));
-    brightness_1 = _e160;
-    let _e161 = (*weighed_motion);
-    if all((_e161 == vec2<f32>(0f, 0f))) {
-        let _e164 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e164));
+    let _e156 = local_15;
+    param_85 = _e156;
+    let _e157 = brightness_at_u0028_vf2_u003b((&param_85));
+    brightness_1 = _e157;
+    let _e158 = (*weighed_motion);
+    if all((_e158 == vec2<f32>(0f, 0f))) {
+        let _e161 = brightness_1;
+        return Guess(1f, vec2<f32>(0f, _e161));
     }
-    let _e167 = (*texel_8);
-    param_95 = _e167;
-    let _e168 = point_of_u0028_vi2_u003b((&param_95));
-    point_6 = _e168;
-    let _e169 = point_6;
-    param_96 = _e169;
-    let _e170 = speed_of_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_96));
-    speed_1 = _e170;
-    let _e171 = camera_verdict_u0028_();
-    verdict = _e171;
-    let _e172 = verdict;
-    let _e174 = speed_1;
-    if ((_e172 == 3f) || (_e174 == 0f)) {
-        let _e177 = verdict;
-        let _e180 = speed_1;
-        let _e182 = brightness_1;
-        return Guess(select(0f, 1f, (_e177 != 3f)), vec2<f32>(-(_e180), _e182));
+    let _e164 = (*texel_8);
+    param_86 = _e164;
+    let _e165 = spot_of_u0028_vi2_u003b((&param_86));
+    spot_6 = _e165;
+    let _e166 = spot_6;
+    param_87 = _e166;
+    let _e167 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_87));
+    speed_2 = _e167;
+    let _e168 = camera_verdict_u0028_();
+    verdict = _e168;
+    let _e169 = verdict;
+    let _e171 = speed_2;
+    if ((_e169 == 3f) || (_e171 == 0f)) {
+        let _e174 = verdict;
+        let _e177 = speed_2;
+        let _e179 = brightness_1;
+        return Guess(select(0f, 1f, (_e174 != 3f)), vec2<f32>(-(_e177), _e179));
     }
-    let _e185 = verdict;
-    let _e186 = (_e185 == 2f);
-    phi_1909_ = _e186;
-    if !(_e186) {
-        let _e189 = point_6.place;
-        let _e191 = point_6.camera;
-        param_97 = (_e189 - _e191);
-        let _e193 = noted_at_u0028_vf2_u003b((&param_97));
-        phi_1909_ = _e193.was_doubted;
+    let _e182 = verdict;
+    let _e183 = (_e182 == 2f);
+    phi_1880_ = _e183;
+    if !(_e183) {
+        let _e186 = spot_6.place;
+        let _e188 = spot_6.camera;
+        param_88 = (_e186 - _e188);
+        let _e190 = noted_at_u0028_vf2_u003b((&param_88));
+        phi_1880_ = _e190.was_doubted;
     }
-    let _e196 = phi_1909_;
-    phi_1915_ = _e196;
-    if _e196 {
-        let _e197 = point_6;
-        param_98 = _e197;
-        let _e198 = is_stale_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_98));
-        phi_1915_ = _e198;
+    let _e193 = phi_1880_;
+    phi_1886_ = _e193;
+    if _e193 {
+        let _e194 = spot_6;
+        param_89 = _e194;
+        let _e195 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_89));
+        phi_1886_ = _e195;
     }
-    let _e200 = phi_1915_;
-    if _e200 {
-        let _e201 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e201));
+    let _e197 = phi_1886_;
+    if _e197 {
+        let _e198 = brightness_1;
+        return Guess(0f, vec2<f32>(0f, _e198));
     }
-    let _e204 = point_6;
-    param_99 = _e204;
-    let _e205 = earlier_speed_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_99));
-    earlier_3 = _e205;
-    let _e206 = point_6;
-    param_100 = _e206;
-    let _e207 = earlier_3;
-    param_101 = _e207;
-    let _e208 = trust_by_neighbours_u0028_struct_u002d_Point_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_100), (&param_101));
-    trust_1 = _e208;
-    let _e209 = trust_1;
-    let _e210 = trust_1;
-    if (_e210 < 0.5f) {
-        let _e212 = speed_1;
-        local_17 = -(_e212);
+    earlier_3 = 0f;
+    let _e201 = spot_6;
+    param_90 = _e201;
+    let _e202 = earlier_3;
+    param_91 = _e202;
+    let _e203 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_90), (&param_91));
+    let _e204 = param_91;
+    earlier_3 = _e204;
+    trust_1 = _e203;
+    let _e205 = trust_1;
+    let _e206 = trust_1;
+    if (_e206 < 0.5f) {
+        let _e208 = speed_2;
+        local_16 = -(_e208);
     } else {
-        let _e214 = speed_1;
-        let _e215 = earlier_3;
-        local_17 = max(_e214, (0.75f * _e215));
+        let _e210 = speed_2;
+        let _e211 = earlier_3;
+        local_16 = max(_e210, (0.75f * _e211));
     }
-    let _e218 = local_17;
-    let _e219 = brightness_1;
-    return Guess(_e209, vec2<f32>(_e218, _e219));
+    let _e214 = local_16;
+    let _e215 = brightness_1;
+    return Guess(_e205, vec2<f32>(_e214, _e215));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
-    var local_18: vec2<f32>;
+    var local_17: vec2<f32>;
 
-    let _e135 = (*velocity)[0u];
-    let _e138 = (*velocity)[1u];
-    longer = max(abs(_e135), abs(_e138));
-    let _e141 = longer;
-    if (_e141 > 65504f) {
-        let _e143 = (*velocity);
-        let _e144 = longer;
-        local_18 = (_e143 * (65504f / _e144));
+    let _e133 = (*velocity)[0u];
+    let _e136 = (*velocity)[1u];
+    longer = max(abs(_e133), abs(_e136));
+    let _e139 = longer;
+    if (_e139 > 65504f) {
+        let _e141 = (*velocity);
+        let _e142 = longer;
+        local_17 = (_e141 * (65504f / _e142));
     } else {
-        let _e147 = (*velocity);
-        local_18 = _e147;
+        let _e145 = (*velocity);
+        local_17 = _e145;
     }
-    let _e148 = local_18;
-    let _e149 = (*blur_share);
-    return vec4<f32>(_e148.x, _e148.y, _e149, 0f);
+    let _e146 = local_17;
+    let _e147 = (*blur_share);
+    return vec4<f32>(_e146.x, _e146.y, _e147, 0f);
 }
 
 fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e131 = (*pixels);
-    let _e132 = last_column;
-    let _e137 = (*pixels);
-    let _e138 = first_column;
-    let _e144 = (*pixels);
-    let _e145 = block_side;
-    let _e149 = (*pixels);
-    let _e150 = block_side;
-    return (((((_e131 & ~(_e132)) << bitcast<u32>(1i)) | ((_e137 & ~(_e138)) >> bitcast<u32>(1i))) | (_e144 << bitcast<u32>(_e145))) | (_e149 >> bitcast<u32>(_e150)));
+    let _e129 = (*pixels);
+    let _e130 = last_column;
+    let _e135 = (*pixels);
+    let _e136 = first_column;
+    let _e142 = (*pixels);
+    let _e143 = block_side;
+    let _e147 = (*pixels);
+    let _e148 = block_side;
+    return (((((_e129 & ~(_e130)) << bitcast<u32>(1i)) | ((_e135 & ~(_e136)) >> bitcast<u32>(1i))) | (_e142 << bitcast<u32>(_e143))) | (_e147 >> bitcast<u32>(_e148)));
 }
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
     var offset_1: vec2<i32>;
+    var local_18: u32;
     var local_19: u32;
-    var local_20: u32;
 
-    let _e135 = (*beyond).place;
-    let _e136 = picture_corner;
-    let _e138 = gl_FragCoord_1;
-    let _e141 = reduction;
-    offset_1 = ((_e135 - _e136) - (vec2<i32>(_e138.xy) * vec2(_e141)));
-    let _e146 = offset_1[0u];
-    if (_e146 < 0i) {
-        let _e148 = first_column;
-        local_19 = _e148;
+    let _e133 = (*beyond).place;
+    let _e134 = picture_corner;
+    let _e136 = gl_FragCoord_1;
+    let _e139 = reduction;
+    offset_1 = ((_e133 - _e134) - (vec2<i32>(_e136.xy) * vec2(_e139)));
+    let _e144 = offset_1[0u];
+    if (_e144 < 0i) {
+        let _e146 = first_column;
+        local_18 = _e146;
     } else {
-        let _e150 = offset_1[1u];
-        if (_e150 < 0i) {
-            let _e152 = first_row;
-            local_20 = _e152;
+        let _e148 = offset_1[1u];
+        if (_e148 < 0i) {
+            let _e150 = first_row;
+            local_19 = _e150;
         } else {
-            let _e154 = offset_1[0u];
-            let _e155 = reduction;
-            let _e157 = last_column;
-            let _e158 = last_row;
-            local_20 = select(_e158, _e157, (_e154 >= _e155));
+            let _e152 = offset_1[0u];
+            let _e153 = reduction;
+            let _e155 = last_column;
+            let _e156 = last_row;
+            local_19 = select(_e156, _e155, (_e152 >= _e153));
         }
-        let _e160 = local_20;
-        local_19 = _e160;
+        let _e158 = local_19;
+        local_18 = _e158;
     }
-    let _e161 = local_19;
-    return _e161;
+    let _e159 = local_18;
+    return _e159;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
@@ -1341,583 +1295,583 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var changed: f32;
     var spanned: f32;
     var holds_slower: bool;
-    var local_21: bool;
-    var phi_1980_: bool;
+    var local_20: bool;
+    var phi_1949_: bool;
 
-    let _e138 = (*change);
-    let _e139 = (*span);
-    along_1 = dot(_e138, _e139);
-    let _e141 = (*change);
-    let _e142 = (*change);
-    changed = dot(_e141, _e142);
-    let _e144 = (*span);
-    let _e145 = (*span);
-    spanned = dot(_e144, _e145);
-    let _e147 = along_1;
-    let _e148 = spanned;
-    let _e151 = (_e147 > (0.2f * (_e148 + 0.000001f)));
-    phi_1980_ = _e151;
-    if _e151 {
-        let _e152 = along_1;
-        let _e153 = along_1;
-        let _e155 = changed;
-        let _e157 = spanned;
-        phi_1980_ = ((_e152 * _e153) > ((0.64f * _e155) * _e157));
+    let _e136 = (*change);
+    let _e137 = (*span);
+    along_1 = dot(_e136, _e137);
+    let _e139 = (*change);
+    let _e140 = (*change);
+    changed = dot(_e139, _e140);
+    let _e142 = (*span);
+    let _e143 = (*span);
+    spanned = dot(_e142, _e143);
+    let _e145 = along_1;
+    let _e146 = spanned;
+    let _e149 = (_e145 > (0.2f * (_e146 + 0.000001f)));
+    phi_1949_ = _e149;
+    if _e149 {
+        let _e150 = along_1;
+        let _e151 = along_1;
+        let _e153 = changed;
+        let _e155 = spanned;
+        phi_1949_ = ((_e150 * _e151) > ((0.64f * _e153) * _e155));
     }
-    let _e161 = phi_1980_;
-    holds_slower = _e161;
-    let _e162 = (*nearer_is_slower);
-    if _e162 {
-        let _e163 = holds_slower;
-        local_21 = _e163;
+    let _e159 = phi_1949_;
+    holds_slower = _e159;
+    let _e160 = (*nearer_is_slower);
+    if _e160 {
+        let _e161 = holds_slower;
+        local_20 = _e161;
     } else {
-        let _e164 = changed;
-        let _e165 = spanned;
-        local_21 = (_e164 > (0.0064f * _e165));
+        let _e162 = changed;
+        let _e163 = spanned;
+        local_20 = (_e162 > (0.0064f * _e163));
     }
-    let _e168 = local_21;
-    return _e168;
+    let _e166 = local_20;
+    return _e166;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e134 = (*pixel_3).depth;
-    let _e136 = (*front).depth;
-    let _e140 = (*farthest).depth;
-    let _e142 = (*front).depth;
-    return (abs((_e134 - _e136)) > (0.9f * abs((_e140 - _e142))));
+    let _e132 = (*pixel_3).depth;
+    let _e134 = (*front).depth;
+    let _e138 = (*farthest).depth;
+    let _e140 = (*front).depth;
+    return (abs((_e132 - _e134)) > (0.9f * abs((_e138 - _e140))));
 }
 
-fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_2: ptr<function, f32>, other_2: ptr<function, f32>) -> bool {
-    let _e132 = (*speed_2);
-    let _e134 = (*other_2);
-    return ((4f * _e132) < _e134);
+fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: ptr<function, f32>) -> bool {
+    let _e130 = (*speed_3);
+    let _e132 = (*other_1);
+    return ((4f * _e130) < _e132);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e131 = (*v);
-    let _e132 = (*v);
-    return dot(_e131, _e132);
+    let _e129 = (*v);
+    let _e130 = (*v);
+    return dot(_e129, _e130);
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_102: vec2<f32>;
-    var param_103: vec2<f32>;
-    var param_104: f32;
+    var param_92: vec2<f32>;
+    var param_93: vec2<f32>;
+    var param_94: f32;
     var phi_452_: bool;
 
-    let _e136 = (*a_2);
-    param_102 = _e136;
-    let _e137 = (*b_2);
-    param_103 = _e137;
-    let _e138 = (*share_2);
-    param_104 = _e138;
-    let _e139 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_102), (&param_103), (&param_104));
-    phi_452_ = _e139;
-    if _e139 {
-        let _e140 = (*a_2);
-        let _e143 = (*b_2);
-        phi_452_ = (all((_e140 == vec2<f32>(0f, 0f))) == all((_e143 == vec2<f32>(0f, 0f))));
+    let _e134 = (*a_2);
+    param_92 = _e134;
+    let _e135 = (*b_2);
+    param_93 = _e135;
+    let _e136 = (*share_2);
+    param_94 = _e136;
+    let _e137 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_92), (&param_93), (&param_94));
+    phi_452_ = _e137;
+    if _e137 {
+        let _e138 = (*a_2);
+        let _e141 = (*b_2);
+        phi_452_ = (all((_e138 == vec2<f32>(0f, 0f))) == all((_e141 == vec2<f32>(0f, 0f))));
     }
-    let _e148 = phi_452_;
-    return _e148;
+    let _e146 = phi_452_;
+    return _e146;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_105: vec2<f32>;
-    var param_106: vec2<f32>;
-    var param_107: f32;
+    var param_95: vec2<f32>;
+    var param_96: vec2<f32>;
+    var param_97: f32;
 
-    let _e136 = (*a_3).motion;
-    param_105 = _e136;
-    let _e138 = (*b_3).motion;
-    param_106 = _e138;
-    param_107 = 0.22f;
-    let _e139 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_105), (&param_106), (&param_107));
-    return _e139;
+    let _e134 = (*a_3).motion;
+    param_95 = _e134;
+    let _e136 = (*b_3).motion;
+    param_96 = _e136;
+    param_97 = 0.22f;
+    let _e137 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_95), (&param_96), (&param_97));
+    return _e137;
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_22: bool;
+    var local_21: bool;
 
-    let _e133 = reversed_depth;
-    if _e133 {
-        let _e135 = (*a_4).depth;
-        let _e137 = (*b_4).depth;
-        local_22 = (_e135 > _e137);
+    let _e131 = reversed_depth;
+    if _e131 {
+        let _e133 = (*a_4).depth;
+        let _e135 = (*b_4).depth;
+        local_21 = (_e133 > _e135);
     } else {
-        let _e140 = (*a_4).depth;
-        let _e142 = (*b_4).depth;
-        local_22 = (_e140 < _e142);
+        let _e138 = (*a_4).depth;
+        let _e140 = (*b_4).depth;
+        local_21 = (_e138 < _e140);
     }
-    let _e144 = local_22;
-    return _e144;
+    let _e142 = local_21;
+    return _e142;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_23: vec2<f32>;
-    var local_24: f32;
-    var local_25: vec2<i32>;
+    var local_22: vec2<f32>;
+    var local_23: f32;
+    var local_24: vec2<i32>;
 
-    let _e136 = (*takes_a);
-    if _e136 {
-        let _e138 = (*a_5).motion;
-        local_23 = _e138;
+    let _e134 = (*takes_a);
+    if _e134 {
+        let _e136 = (*a_5).motion;
+        local_22 = _e136;
     } else {
-        let _e140 = (*b_5).motion;
-        local_23 = _e140;
+        let _e138 = (*b_5).motion;
+        local_22 = _e138;
     }
-    let _e141 = local_23;
-    let _e142 = (*takes_a);
-    if _e142 {
-        let _e144 = (*a_5).depth;
-        local_24 = _e144;
+    let _e139 = local_22;
+    let _e140 = (*takes_a);
+    if _e140 {
+        let _e142 = (*a_5).depth;
+        local_23 = _e142;
     } else {
-        let _e146 = (*b_5).depth;
-        local_24 = _e146;
+        let _e144 = (*b_5).depth;
+        local_23 = _e144;
     }
-    let _e147 = local_24;
-    let _e148 = (*takes_a);
-    if _e148 {
-        let _e150 = (*a_5).place;
-        local_25 = _e150;
+    let _e145 = local_23;
+    let _e146 = (*takes_a);
+    if _e146 {
+        let _e148 = (*a_5).place;
+        local_24 = _e148;
     } else {
-        let _e152 = (*b_5).place;
-        local_25 = _e152;
+        let _e150 = (*b_5).place;
+        local_24 = _e150;
     }
-    let _e153 = local_25;
-    return Pixel(_e141, _e147, _e153);
+    let _e151 = local_24;
+    return Pixel(_e139, _e145, _e151);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_108: Pixel;
-    var param_109: Pixel;
-    var param_110: vec2<f32>;
-    var param_111: vec2<f32>;
-    var phi_2112_: bool;
-    var phi_2113_: bool;
+    var param_98: Pixel;
+    var param_99: Pixel;
+    var param_100: vec2<f32>;
+    var param_101: vec2<f32>;
+    var phi_2081_: bool;
+    var phi_2082_: bool;
 
-    let _e136 = (*a_6);
-    param_108 = _e136;
-    let _e137 = (*b_6);
-    param_109 = _e137;
-    let _e138 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_108), (&param_109));
-    phi_2113_ = _e138;
-    if !(_e138) {
-        let _e141 = (*a_6).depth;
-        let _e143 = (*b_6).depth;
-        let _e144 = (_e141 == _e143);
-        phi_2112_ = _e144;
-        if _e144 {
-            let _e146 = (*a_6).motion;
-            param_110 = _e146;
-            let _e147 = squared_length_u0028_vf2_u003b((&param_110));
-            let _e149 = (*b_6).motion;
-            param_111 = _e149;
-            let _e150 = squared_length_u0028_vf2_u003b((&param_111));
-            phi_2112_ = (_e147 > _e150);
+    let _e134 = (*a_6);
+    param_98 = _e134;
+    let _e135 = (*b_6);
+    param_99 = _e135;
+    let _e136 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_98), (&param_99));
+    phi_2082_ = _e136;
+    if !(_e136) {
+        let _e139 = (*a_6).depth;
+        let _e141 = (*b_6).depth;
+        let _e142 = (_e139 == _e141);
+        phi_2081_ = _e142;
+        if _e142 {
+            let _e144 = (*a_6).motion;
+            param_100 = _e144;
+            let _e145 = squared_length_u0028_vf2_u003b((&param_100));
+            let _e147 = (*b_6).motion;
+            param_101 = _e147;
+            let _e148 = squared_length_u0028_vf2_u003b((&param_101));
+            phi_2081_ = (_e145 > _e148);
         }
-        let _e153 = phi_2112_;
-        phi_2113_ = _e153;
+        let _e151 = phi_2081_;
+        phi_2082_ = _e151;
     }
-    let _e155 = phi_2113_;
-    return _e155;
+    let _e153 = phi_2082_;
+    return _e153;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_112: vec2<i32>;
-    var local_26: vec2<i32>;
-    var param_113: vec2<i32>;
+    var param_102: vec2<i32>;
+    var local_25: vec2<i32>;
+    var param_103: vec2<i32>;
 
-    let _e136 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e136);
-    let _e138 = (*texel_9);
-    param_112 = _e138;
-    let _e139 = uv_of_u0028_vi2_u003b((&param_112));
-    let _e140 = size_2;
-    let _e144 = size_2;
-    stretched = clamp(vec2<i32>((_e139 * vec2<f32>(_e140))), vec2<i32>(0i, 0i), (_e144 - vec2(1i)));
-    let _e148 = stretches_mask;
-    if _e148 {
-        let _e149 = stretched;
-        local_26 = _e149;
+    let _e134 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e134);
+    let _e136 = (*texel_9);
+    param_102 = _e136;
+    let _e137 = uv_of_u0028_vi2_u003b((&param_102));
+    let _e138 = size_2;
+    let _e142 = size_2;
+    stretched = clamp(vec2<i32>((_e137 * vec2<f32>(_e138))), vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
+    let _e146 = stretches_mask;
+    if _e146 {
+        let _e147 = stretched;
+        local_25 = _e147;
     } else {
-        let _e150 = render_corner;
-        let _e151 = (*texel_9);
-        local_26 = (_e150 + _e151);
+        let _e148 = render_corner;
+        let _e149 = (*texel_9);
+        local_25 = (_e148 + _e149);
     }
-    let _e153 = local_26;
-    param_113 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_113));
-    return _e154.x;
+    let _e151 = local_25;
+    param_103 = _e151;
+    let _e152 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_103));
+    return _e152.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_114: vec4<f32>;
-    var param_115: mat3x4<f32>;
+    var param_104: vec4<f32>;
+    var param_105: mat3x4<f32>;
     var is_flat: bool;
-    var local_27: vec2<f32>;
-    var param_116: vec4<f32>;
-    var param_117: mat3x4<f32>;
+    var local_26: vec2<f32>;
+    var param_106: vec4<f32>;
+    var param_107: mat3x4<f32>;
 
-    let _e138 = (*uv_1);
-    let _e141 = ((_e138 * 2f) - vec2(1f));
-    let _e143 = unnamed.sky_depth;
-    param_114 = vec4<f32>(_e141.x, _e141.y, _e143, 1f);
-    let _e148 = unnamed.previous_clip_from_clip;
-    param_115 = _e148;
-    let _e149 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_114), (&param_115));
-    of_sky = _e149;
-    let _e152 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e152.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e157 = of_sky;
-    let _e158 = is_flat;
-    if _e158 {
-        let _e160 = unnamed.sky_depth;
-        param_116 = vec4<f32>(0f, 0f, _e160, 1f);
-        let _e163 = unnamed.previous_clip_from_clip;
-        param_117 = _e163;
-        let _e164 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_116), (&param_117));
-        local_27 = _e164;
+    let _e136 = (*uv_1);
+    let _e139 = ((_e136 * 2f) - vec2(1f));
+    let _e141 = unnamed.sky_depth;
+    param_104 = vec4<f32>(_e139.x, _e139.y, _e141, 1f);
+    let _e146 = unnamed.previous_clip_from_clip;
+    param_105 = _e146;
+    let _e147 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_104), (&param_105));
+    of_sky = _e147;
+    let _e150 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e150.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e155 = of_sky;
+    let _e156 = is_flat;
+    if _e156 {
+        let _e158 = unnamed.sky_depth;
+        param_106 = vec4<f32>(0f, 0f, _e158, 1f);
+        let _e161 = unnamed.previous_clip_from_clip;
+        param_107 = _e161;
+        let _e162 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_106), (&param_107));
+        local_26 = _e162;
     } else {
-        local_27 = vec2<f32>(0f, 0f);
+        local_26 = vec2<f32>(0f, 0f);
     }
-    let _e165 = local_27;
-    return (_e157 - _e165);
+    let _e163 = local_26;
+    return (_e155 - _e163);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_118: vec2<i32>;
-    var param_119: f32;
-    var param_120: vec2<i32>;
-    var param_121: vec2<f32>;
+    var param_108: vec2<i32>;
+    var param_109: f32;
+    var param_110: vec2<i32>;
+    var param_111: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_122: vec2<f32>;
+    var param_112: vec2<f32>;
     var most_squared: f32;
-    var param_123: vec2<f32>;
+    var param_113: vec2<f32>;
     var moves_1: bool;
-    var param_124: f32;
-    var local_28: vec2<f32>;
+    var param_114: f32;
+    var local_27: vec2<f32>;
     var phi_987_: bool;
 
-    let _e146 = (*whole_1);
-    let _e148 = unnamed.object_amount;
-    let _e150 = (*texel_10);
-    param_118 = _e150;
-    let _e151 = (*depth_7);
-    param_119 = _e151;
-    let _e152 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_118), (&param_119));
-    let _e154 = unnamed.camera_amount;
-    let _e156 = unnamed.object_amount;
-    weighed = ((_e146 * _e148) + (_e152 * (_e154 - _e156)));
-    let _e161 = unnamed.rotation_amount;
-    if (_e161 != 1f) {
-        let _e163 = (*texel_10);
-        param_120 = _e163;
-        let _e164 = uv_of_u0028_vi2_u003b((&param_120));
-        param_121 = _e164;
-        let _e165 = turning_motion_u0028_vf2_u003b((&param_121));
-        let _e167 = unnamed.camera_amount;
-        let _e170 = unnamed.rotation_amount;
-        let _e173 = weighed;
-        weighed = (_e173 + ((_e165 * _e167) * (_e170 - 1f)));
+    let _e144 = (*whole_1);
+    let _e146 = unnamed.object_amount;
+    let _e148 = (*texel_10);
+    param_108 = _e148;
+    let _e149 = (*depth_7);
+    param_109 = _e149;
+    let _e150 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_108), (&param_109));
+    let _e152 = unnamed.camera_amount;
+    let _e154 = unnamed.object_amount;
+    weighed = ((_e144 * _e146) + (_e150 * (_e152 - _e154)));
+    let _e159 = unnamed.rotation_amount;
+    if (_e159 != 1f) {
+        let _e161 = (*texel_10);
+        param_110 = _e161;
+        let _e162 = uv_of_u0028_vi2_u003b((&param_110));
+        param_111 = _e162;
+        let _e163 = turning_motion_u0028_vf2_u003b((&param_111));
+        let _e165 = unnamed.camera_amount;
+        let _e168 = unnamed.rotation_amount;
+        let _e171 = weighed;
+        weighed = (_e171 + ((_e163 * _e165) * (_e168 - 1f)));
     }
-    let _e176 = unnamed.camera_amount;
-    let _e178 = unnamed.rotation_amount;
-    let _e182 = unnamed.object_amount;
-    most_amount = max((_e176 * max(_e178, 1f)), _e182);
-    let _e184 = weighed;
-    param_122 = _e184;
-    let _e185 = squared_length_u0028_vf2_u003b((&param_122));
-    squared = _e185;
-    let _e186 = (*whole_1);
-    let _e187 = most_amount;
-    param_123 = (_e186 * _e187);
-    let _e189 = squared_length_u0028_vf2_u003b((&param_123));
-    most_squared = _e189;
-    let _e190 = squared;
-    param_124 = _e190;
-    let _e191 = is_finite_u0028_f1_u003b((&param_124));
-    phi_987_ = _e191;
-    if _e191 {
-        let _e192 = squared;
-        let _e193 = most_squared;
-        phi_987_ = (_e192 > (0.000025f * _e193));
+    let _e174 = unnamed.camera_amount;
+    let _e176 = unnamed.rotation_amount;
+    let _e180 = unnamed.object_amount;
+    most_amount = max((_e174 * max(_e176, 1f)), _e180);
+    let _e182 = weighed;
+    param_112 = _e182;
+    let _e183 = squared_length_u0028_vf2_u003b((&param_112));
+    squared = _e183;
+    let _e184 = (*whole_1);
+    let _e185 = most_amount;
+    param_113 = (_e184 * _e185);
+    let _e187 = squared_length_u0028_vf2_u003b((&param_113));
+    most_squared = _e187;
+    let _e188 = squared;
+    param_114 = _e188;
+    let _e189 = is_finite_u0028_f1_u003b((&param_114));
+    phi_987_ = _e189;
+    if _e189 {
+        let _e190 = squared;
+        let _e191 = most_squared;
+        phi_987_ = (_e190 > (0.000025f * _e191));
     }
-    let _e197 = phi_987_;
-    moves_1 = _e197;
-    let _e198 = moves_1;
-    if _e198 {
-        let _e199 = weighed;
-        let _e200 = most_squared;
-        let _e201 = squared;
-        local_28 = (_e199 * sqrt(min((_e200 / _e201), 1f)));
+    let _e195 = phi_987_;
+    moves_1 = _e195;
+    let _e196 = moves_1;
+    if _e196 {
+        let _e197 = weighed;
+        let _e198 = most_squared;
+        let _e199 = squared;
+        local_27 = (_e197 * sqrt(min((_e198 / _e199), 1f)));
     } else {
-        local_28 = vec2<f32>(0f, 0f);
+        local_27 = vec2<f32>(0f, 0f);
     }
-    let _e206 = local_28;
-    return _e206;
+    let _e204 = local_27;
+    return _e204;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_125: vec2<i32>;
-    var param_126: i32;
-    var param_127: f32;
+    var param_115: vec2<i32>;
+    var param_116: i32;
+    var param_117: f32;
     var weighed_1: vec2<f32>;
-    var param_128: vec2<f32>;
-    var param_129: vec2<i32>;
-    var param_130: f32;
-    var local_29: f32;
-    var param_131: vec2<i32>;
-    var param_132: f32;
-    var param_133: vec2<f32>;
-    var param_134: vec2<f32>;
-    var param_135: f32;
-    var param_136: vec2<f32>;
+    var param_118: vec2<f32>;
+    var param_119: vec2<i32>;
+    var param_120: f32;
+    var local_28: f32;
+    var param_121: vec2<i32>;
+    var param_122: f32;
+    var param_123: vec2<f32>;
+    var param_124: vec2<f32>;
+    var param_125: f32;
+    var param_126: vec2<f32>;
     var phi_1030_: bool;
     var phi_1031_: bool;
     var phi_1069_: bool;
 
-    let _e148 = (*texel_11);
-    param_125 = _e148;
-    let _e149 = (*nth_sample_2);
-    param_126 = _e149;
-    let _e150 = (*depth_8);
-    param_127 = _e150;
-    let _e151 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_125), (&param_126), (&param_127));
-    whole_2 = _e151;
-    let _e152 = whole_2;
-    let _e154 = unnamed.object_amount;
-    weighed_1 = (_e152 * _e154);
-    let _e156 = needs_camera;
-    phi_1031_ = _e156;
-    if _e156 {
-        let _e158 = unnamed.camera_amount;
-        let _e160 = unnamed.object_amount;
-        let _e161 = (_e158 != _e160);
-        phi_1030_ = _e161;
-        if !(_e161) {
-            let _e164 = unnamed.rotation_amount;
-            phi_1030_ = (_e164 != 1f);
+    let _e146 = (*texel_11);
+    param_115 = _e146;
+    let _e147 = (*nth_sample_2);
+    param_116 = _e147;
+    let _e148 = (*depth_8);
+    param_117 = _e148;
+    let _e149 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_115), (&param_116), (&param_117));
+    whole_2 = _e149;
+    let _e150 = whole_2;
+    let _e152 = unnamed.object_amount;
+    weighed_1 = (_e150 * _e152);
+    let _e154 = needs_camera;
+    phi_1031_ = _e154;
+    if _e154 {
+        let _e156 = unnamed.camera_amount;
+        let _e158 = unnamed.object_amount;
+        let _e159 = (_e156 != _e158);
+        phi_1030_ = _e159;
+        if !(_e159) {
+            let _e162 = unnamed.rotation_amount;
+            phi_1030_ = (_e162 != 1f);
         }
-        let _e167 = phi_1030_;
-        phi_1031_ = _e167;
+        let _e165 = phi_1030_;
+        phi_1031_ = _e165;
     }
-    let _e169 = phi_1031_;
-    if _e169 {
-        let _e170 = whole_2;
-        param_128 = _e170;
-        let _e171 = (*texel_11);
-        param_129 = _e171;
-        let _e172 = (*depth_8);
-        param_130 = _e172;
-        let _e173 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
-        weighed_1 = _e173;
+    let _e167 = phi_1031_;
+    if _e167 {
+        let _e168 = whole_2;
+        param_118 = _e168;
+        let _e169 = (*texel_11);
+        param_119 = _e169;
+        let _e170 = (*depth_8);
+        param_120 = _e170;
+        let _e171 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_118), (&param_119), (&param_120));
+        weighed_1 = _e171;
     }
-    let _e174 = has_depth;
-    if _e174 {
-        let _e175 = (*depth_8);
-        local_29 = _e175;
+    let _e172 = has_depth;
+    if _e172 {
+        let _e173 = (*depth_8);
+        local_28 = _e173;
     } else {
-        let _e176 = whole_2;
-        let _e177 = (*texel_11);
-        param_131 = _e177;
-        let _e178 = (*depth_8);
-        param_132 = _e178;
-        let _e179 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_131), (&param_132));
-        param_133 = (_e176 - _e179);
-        let _e181 = guessed_depth_u0028_vf2_u003b((&param_133));
-        local_29 = _e181;
+        let _e174 = whole_2;
+        let _e175 = (*texel_11);
+        param_121 = _e175;
+        let _e176 = (*depth_8);
+        param_122 = _e176;
+        let _e177 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_121), (&param_122));
+        param_123 = (_e174 - _e177);
+        let _e179 = guessed_depth_u0028_vf2_u003b((&param_123));
+        local_28 = _e179;
     }
-    let _e182 = local_29;
-    (*depth_8) = _e182;
-    let _e183 = weighed_1;
-    param_134 = _e183;
-    let _e184 = squared_length_u0028_vf2_u003b((&param_134));
-    param_135 = _e184;
-    let _e185 = is_finite_u0028_f1_u003b((&param_135));
-    phi_1069_ = _e185;
-    if _e185 {
-        let _e186 = weighed_1;
-        param_136 = _e186;
-        let _e187 = squared_length_u0028_vf2_u003b((&param_136));
-        phi_1069_ = (_e187 > 0.0001f);
+    let _e180 = local_28;
+    (*depth_8) = _e180;
+    let _e181 = weighed_1;
+    param_124 = _e181;
+    let _e182 = squared_length_u0028_vf2_u003b((&param_124));
+    param_125 = _e182;
+    let _e183 = is_finite_u0028_f1_u003b((&param_125));
+    phi_1069_ = _e183;
+    if _e183 {
+        let _e184 = weighed_1;
+        param_126 = _e184;
+        let _e185 = squared_length_u0028_vf2_u003b((&param_126));
+        phi_1069_ = (_e185 > 0.0001f);
     }
-    let _e190 = phi_1069_;
-    let _e191 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e191, vec2(_e190));
+    let _e188 = phi_1069_;
+    let _e189 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e189, vec2(_e188));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_9: f32;
-    var local_30: f32;
-    var param_137: vec2<i32>;
-    var param_138: i32;
+    var local_29: f32;
+    var param_127: vec2<i32>;
+    var param_128: i32;
     var motion_1: vec2<f32>;
-    var param_139: vec2<i32>;
-    var param_140: i32;
-    var param_141: f32;
+    var param_129: vec2<i32>;
+    var param_130: i32;
+    var param_131: f32;
     var mask: f32;
-    var local_31: f32;
-    var param_142: vec2<i32>;
+    var local_30: f32;
+    var param_132: vec2<i32>;
     var blur_share_1: f32;
-    var param_143: f32;
-    var local_32: f32;
+    var param_133: f32;
+    var local_31: f32;
 
     nearest_sample_2 = 0i;
-    let _e146 = has_depth;
-    if _e146 {
-        let _e147 = (*texel_12);
-        param_137 = _e147;
-        let _e148 = depth_at_u0028_vi2_u003b_i1_u003b((&param_137), (&param_138));
-        let _e149 = param_138;
-        nearest_sample_2 = _e149;
-        local_30 = _e148;
+    let _e144 = has_depth;
+    if _e144 {
+        let _e145 = (*texel_12);
+        param_127 = _e145;
+        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_127), (&param_128));
+        let _e147 = param_128;
+        nearest_sample_2 = _e147;
+        local_29 = _e146;
+    } else {
+        local_29 = 0f;
+    }
+    let _e148 = local_29;
+    depth_9 = _e148;
+    let _e149 = (*texel_12);
+    param_129 = _e149;
+    let _e150 = nearest_sample_2;
+    param_130 = _e150;
+    let _e151 = depth_9;
+    param_131 = _e151;
+    let _e152 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
+    let _e153 = param_131;
+    depth_9 = _e153;
+    motion_1 = _e152;
+    let _e154 = has_mask;
+    if _e154 {
+        let _e155 = (*texel_12);
+        param_132 = _e155;
+        let _e156 = mask_at_u0028_vi2_u003b((&param_132));
+        local_30 = _e156;
     } else {
         local_30 = 0f;
     }
-    let _e150 = local_30;
-    depth_9 = _e150;
-    let _e151 = (*texel_12);
-    param_139 = _e151;
-    let _e152 = nearest_sample_2;
-    param_140 = _e152;
-    let _e153 = depth_9;
-    param_141 = _e153;
-    let _e154 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_139), (&param_140), (&param_141));
-    let _e155 = param_141;
-    depth_9 = _e155;
-    motion_1 = _e154;
-    let _e156 = has_mask;
-    if _e156 {
-        let _e157 = (*texel_12);
-        param_142 = _e157;
-        let _e158 = mask_at_u0028_vi2_u003b((&param_142));
-        local_31 = _e158;
+    let _e157 = local_30;
+    mask = _e157;
+    let _e158 = mask;
+    param_133 = _e158;
+    let _e159 = is_finite_u0028_f1_u003b((&param_133));
+    if _e159 {
+        let _e160 = mask;
+        local_31 = (1f - clamp(_e160, 0f, 1f));
     } else {
-        local_31 = 0f;
+        local_31 = 1f;
     }
-    let _e159 = local_31;
-    mask = _e159;
-    let _e160 = mask;
-    param_143 = _e160;
-    let _e161 = is_finite_u0028_f1_u003b((&param_143));
-    if _e161 {
-        let _e162 = mask;
-        local_32 = (1f - clamp(_e162, 0f, 1f));
-    } else {
-        local_32 = 1f;
-    }
-    let _e165 = local_32;
-    blur_share_1 = _e165;
-    let _e166 = motion_1;
-    let _e167 = blur_share_1;
-    let _e169 = depth_9;
-    let _e170 = blur_share_1;
-    let _e171 = (*texel_12);
-    return Surface((_e166 * _e167), _e169, _e170, _e171);
+    let _e163 = local_31;
+    blur_share_1 = _e163;
+    let _e164 = motion_1;
+    let _e165 = blur_share_1;
+    let _e167 = depth_9;
+    let _e168 = blur_share_1;
+    let _e169 = (*texel_12);
+    return Surface((_e164 * _e165), _e167, _e168, _e169);
 }
 
 fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
     var place_6: vec2<i32>;
     var surface: Surface;
-    var local_33: vec2<i32>;
-    var param_144: vec2<f32>;
-    var param_145: vec2<i32>;
+    var local_32: vec2<i32>;
+    var param_134: vec2<f32>;
+    var param_135: vec2<i32>;
 
-    let _e137 = gl_FragCoord_1;
-    let _e140 = reduction;
-    let _e143 = (*offset_2);
-    let _e145 = picture_size;
-    pixel_4 = clamp(((vec2<i32>(_e137.xy) * vec2(_e140)) + _e143), vec2<i32>(0i, 0i), (_e145 - vec2(1i)));
-    let _e149 = picture_corner;
-    let _e150 = pixel_4;
-    place_6 = (_e149 + _e150);
-    let _e152 = is_resampled;
-    if _e152 {
-        let _e153 = place_6;
-        param_144 = (vec2<f32>(_e153) + vec2(0.5f));
-        let _e157 = texel_at_u0028_vf2_u003b((&param_144));
-        local_33 = _e157;
+    let _e135 = gl_FragCoord_1;
+    let _e138 = reduction;
+    let _e141 = (*offset_2);
+    let _e143 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e135.xy) * vec2(_e138)) + _e141), vec2<i32>(0i, 0i), (_e143 - vec2(1i)));
+    let _e147 = picture_corner;
+    let _e148 = pixel_4;
+    place_6 = (_e147 + _e148);
+    let _e150 = is_resampled;
+    if _e150 {
+        let _e151 = place_6;
+        param_134 = (vec2<f32>(_e151) + vec2(0.5f));
+        let _e155 = texel_at_u0028_vf2_u003b((&param_134));
+        local_32 = _e155;
     } else {
-        let _e158 = pixel_4;
-        local_33 = _e158;
+        let _e156 = pixel_4;
+        local_32 = _e156;
     }
-    let _e159 = local_33;
-    param_145 = _e159;
-    let _e160 = surface_at_u0028_vi2_u003b((&param_145));
-    surface = _e160;
-    let _e162 = surface.motion;
-    let _e164 = surface.depth;
-    let _e165 = place_6;
-    return Pixel(_e162, _e164, _e165);
+    let _e157 = local_32;
+    param_135 = _e157;
+    let _e158 = surface_at_u0028_vi2_u003b((&param_135));
+    surface = _e158;
+    let _e160 = surface.motion;
+    let _e162 = surface.depth;
+    let _e163 = place_6;
+    return Pixel(_e160, _e162, _e163);
 }
 
 fn main_1() {
-    var param_146: u32;
-    var param_147: u32;
-    var param_148: u32;
-    var param_149: u32;
+    var param_136: u32;
+    var param_137: u32;
+    var param_138: u32;
+    var param_139: u32;
     var front_1: Pixel;
-    var param_150: vec2<i32>;
+    var param_140: vec2<i32>;
     var farthest_1: Pixel;
     var i_4: i32;
     var block: array<Pixel, 16>;
-    var param_151: vec2<i32>;
-    var param_152: Pixel;
-    var param_153: Pixel;
-    var param_154: bool;
-    var param_155: Pixel;
-    var param_156: Pixel;
-    var param_157: Pixel;
-    var param_158: Pixel;
-    var param_159: bool;
-    var param_160: Pixel;
-    var param_161: Pixel;
+    var param_141: vec2<i32>;
+    var param_142: Pixel;
+    var param_143: Pixel;
+    var param_144: bool;
+    var param_145: Pixel;
+    var param_146: Pixel;
+    var param_147: Pixel;
+    var param_148: Pixel;
+    var param_149: bool;
+    var param_150: Pixel;
+    var param_151: Pixel;
     var nearest_1: Pixel;
     var sail: vec2<i32>;
     var i_5: i32;
     var around: array<Pixel, 4>;
-    var param_162: vec2<i32>;
+    var param_152: vec2<i32>;
+    var param_153: Pixel;
+    var param_154: Pixel;
+    var param_155: bool;
+    var param_156: Pixel;
+    var param_157: Pixel;
+    var is_farther: bool;
+    var local_33: bool;
+    var param_158: Pixel;
+    var param_159: Pixel;
+    var param_160: Pixel;
+    var param_161: Pixel;
+    var param_162: bool;
     var param_163: Pixel;
     var param_164: Pixel;
-    var param_165: bool;
-    var param_166: Pixel;
-    var param_167: Pixel;
-    var is_farther: bool;
-    var local_34: bool;
-    var param_168: Pixel;
-    var param_169: Pixel;
-    var param_170: Pixel;
-    var param_171: Pixel;
-    var param_172: bool;
-    var param_173: Pixel;
-    var param_174: Pixel;
     var has_mixed_edge: bool;
-    var param_175: Pixel;
-    var param_176: Pixel;
+    var param_165: Pixel;
+    var param_166: Pixel;
     var is_slower: bool;
-    var param_177: vec2<f32>;
-    var param_178: vec2<f32>;
-    var param_179: f32;
-    var param_180: f32;
+    var param_167: vec2<f32>;
+    var param_168: vec2<f32>;
+    var param_169: f32;
+    var param_170: f32;
     var near_colour: vec3<f32>;
-    var param_181: vec2<i32>;
+    var param_171: vec2<i32>;
     var span_1: vec3<f32>;
     var i_6: i32;
     var colour: vec3<f32>;
-    var param_182: vec2<i32>;
+    var param_172: vec2<i32>;
     var is_less_like: bool;
-    var param_183: Pixel;
-    var param_184: Pixel;
-    var local_35: vec3<f32>;
+    var param_173: Pixel;
+    var param_174: Pixel;
+    var local_34: vec3<f32>;
     var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
     var motion_sum: vec2<f32>;
@@ -1927,302 +1881,302 @@ fn main_1() {
     var mixed: u32;
     var i_7: i32;
     var colour_1: vec4<f32>;
-    var param_185: vec2<i32>;
+    var param_175: vec2<i32>;
     var is_sound_1: bool;
-    var param_186: f32;
+    var param_176: f32;
     var is_alike: bool;
-    var param_187: Pixel;
-    var param_188: Pixel;
-    var local_36: vec2<f32>;
-    var param_189: Pixel;
-    var param_190: Pixel;
-    var param_191: Pixel;
-    var param_192: vec3<f32>;
-    var param_193: vec3<f32>;
-    var param_194: bool;
+    var param_177: Pixel;
+    var param_178: Pixel;
+    var local_35: vec2<f32>;
+    var param_179: Pixel;
+    var param_180: Pixel;
+    var param_181: Pixel;
+    var param_182: vec3<f32>;
+    var param_183: vec3<f32>;
+    var param_184: bool;
     var is_outside: bool;
-    var param_195: Pixel;
-    var param_196: Pixel;
+    var param_185: Pixel;
+    var param_186: Pixel;
+    var local_36: u32;
     var local_37: u32;
-    var local_38: u32;
-    var param_197: Pixel;
-    var param_198: u32;
+    var param_187: Pixel;
+    var param_188: u32;
     var joins_nearest: bool;
-    var local_39: u32;
-    var local_40: vec2<f32>;
-    var param_199: vec2<f32>;
-    var param_200: f32;
-    var local_41: f32;
+    var local_38: u32;
+    var local_39: vec2<f32>;
+    var param_189: vec2<f32>;
+    var param_190: f32;
+    var local_40: f32;
     var guess: Guess;
-    var local_42: vec2<i32>;
-    var param_201: vec2<f32>;
-    var param_202: vec2<i32>;
-    var param_203: vec2<f32>;
-    var phi_2353_: bool;
-    var phi_2412_: bool;
-    var phi_2508_: bool;
-    var phi_2527_: bool;
+    var local_41: vec2<i32>;
+    var param_191: vec2<f32>;
+    var param_192: vec2<i32>;
+    var param_193: vec2<f32>;
+    var phi_2322_: bool;
+    var phi_2381_: bool;
+    var phi_2477_: bool;
+    var phi_2496_: bool;
 
     block_side = REDUCTION;
-    let _e227 = block_side;
-    reduction = bitcast<i32>(_e227);
-    let _e229 = reduction;
-    is_reduced = (_e229 > 1i);
-    let _e233 = unnamed.render_area[0u];
-    param_146 = _e233;
-    let _e234 = halves_of_u0028_u1_u003b((&param_146));
-    render_corner = _e234;
-    let _e237 = unnamed.render_area[1u];
-    param_147 = _e237;
-    let _e238 = halves_of_u0028_u1_u003b((&param_147));
-    render_size = _e238;
-    let _e241 = unnamed.picture_area[0u];
-    param_148 = _e241;
-    let _e242 = halves_of_u0028_u1_u003b((&param_148));
-    picture_corner = _e242;
-    let _e245 = unnamed.picture_area[1u];
-    param_149 = _e245;
-    let _e246 = halves_of_u0028_u1_u003b((&param_149));
-    picture_size = _e246;
+    let _e225 = block_side;
+    reduction = bitcast<i32>(_e225);
+    let _e227 = reduction;
+    is_reduced = (_e227 > 1i);
+    let _e231 = unnamed.render_area[0u];
+    param_136 = _e231;
+    let _e232 = halves_of_u0028_u1_u003b((&param_136));
+    render_corner = _e232;
+    let _e235 = unnamed.render_area[1u];
+    param_137 = _e235;
+    let _e236 = halves_of_u0028_u1_u003b((&param_137));
+    render_size = _e236;
+    let _e239 = unnamed.picture_area[0u];
+    param_138 = _e239;
+    let _e240 = halves_of_u0028_u1_u003b((&param_138));
+    picture_corner = _e240;
+    let _e243 = unnamed.picture_area[1u];
+    param_139 = _e243;
+    let _e244 = halves_of_u0028_u1_u003b((&param_139));
+    picture_size = _e244;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e247 = options;
-    has_mask = ((_e247 & 1u) != 0u);
-    let _e250 = options;
-    has_depth = ((_e250 & 2u) == 0u);
-    let _e253 = options;
-    needs_camera = ((_e253 & 8u) != 0u);
-    let _e256 = options;
-    is_antialiased = ((_e256 & 4u) != 0u);
-    let _e259 = options;
-    stretches_mask = ((_e259 & 16u) != 0u);
-    let _e262 = options;
-    guesses_jumps = ((_e262 & 32u) != 0u);
-    let _e265 = options;
-    let _e268 = render_size;
-    let _e269 = picture_size;
-    is_resampled = (((_e265 & 64u) != 0u) && any((_e268 != _e269)));
-    let _e275 = unnamed.noted_area[1u];
-    has_notes = (_e275 != 0u);
-    let _e278 = picture_size[0u];
-    let _e280 = picture_size[1u];
-    side_px = f32(max(_e278, _e280));
-    let _e283 = reduction;
-    let _e284 = reduction;
-    block_pixels = (_e283 * _e284);
-    let _e286 = block_side;
-    first_row = ((1u << bitcast<u32>(_e286)) - 1u);
-    let _e290 = block_side;
-    let _e291 = block_side;
+    let _e245 = options;
+    has_mask = ((_e245 & 1u) != 0u);
+    let _e248 = options;
+    has_depth = ((_e248 & 2u) == 0u);
+    let _e251 = options;
+    needs_camera = ((_e251 & 8u) != 0u);
+    let _e254 = options;
+    is_antialiased = ((_e254 & 4u) != 0u);
+    let _e257 = options;
+    stretches_mask = ((_e257 & 16u) != 0u);
+    let _e260 = options;
+    guesses_jumps = ((_e260 & 32u) != 0u);
+    let _e263 = options;
+    let _e266 = render_size;
+    let _e267 = picture_size;
+    is_resampled = (((_e263 & 64u) != 0u) && any((_e266 != _e267)));
+    let _e273 = unnamed.noted_area[1u];
+    has_notes = (_e273 != 0u);
+    let _e276 = picture_size[0u];
+    let _e278 = picture_size[1u];
+    side_px = f32(max(_e276, _e278));
+    let _e281 = reduction;
+    let _e282 = reduction;
+    block_pixels = (_e281 * _e282);
+    let _e284 = block_side;
+    first_row = ((1u << bitcast<u32>(_e284)) - 1u);
+    let _e288 = block_side;
+    let _e289 = block_side;
+    let _e294 = first_row;
+    first_column = (((1u << bitcast<u32>((_e288 * _e289))) - 1u) / _e294);
     let _e296 = first_row;
-    first_column = (((1u << bitcast<u32>((_e290 * _e291))) - 1u) / _e296);
-    let _e298 = first_row;
-    let _e299 = block_side;
-    let _e300 = block_side;
-    last_row = (_e298 << bitcast<u32>((_e299 * (_e300 - 1u))));
-    let _e305 = first_column;
-    let _e306 = block_side;
-    last_column = (_e305 << bitcast<u32>((_e306 - 1u)));
-    param_150 = vec2<i32>(0i, 0i);
-    let _e310 = pixel_at_u0028_vi2_u003b((&param_150));
-    front_1 = _e310;
-    let _e311 = front_1;
-    farthest_1 = _e311;
+    let _e297 = block_side;
+    let _e298 = block_side;
+    last_row = (_e296 << bitcast<u32>((_e297 * (_e298 - 1u))));
+    let _e303 = first_column;
+    let _e304 = block_side;
+    last_column = (_e303 << bitcast<u32>((_e304 - 1u)));
+    param_140 = vec2<i32>(0i, 0i);
+    let _e308 = pixel_at_u0028_vi2_u003b((&param_140));
+    front_1 = _e308;
+    let _e309 = front_1;
+    farthest_1 = _e309;
     i_4 = 0i;
     loop {
-        let _e312 = i_4;
-        let _e313 = block_pixels;
-        if (_e312 < _e313) {
-            let _e315 = i_4;
-            let _e316 = i_4;
-            let _e318 = block_side;
-            let _e321 = i_4;
-            let _e323 = block_side;
-            param_151 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e316) % _e318)), bitcast<i32>((bitcast<u32>(_e321) / _e323)));
-            let _e327 = pixel_at_u0028_vi2_u003b((&param_151));
-            block[_e315] = _e327;
-            let _e329 = i_4;
-            let _e331 = block[_e329];
-            param_152 = _e331;
-            let _e332 = front_1;
-            param_153 = _e332;
-            let _e333 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_152), (&param_153));
-            let _e334 = i_4;
-            param_154 = _e333;
-            let _e336 = block[_e334];
-            param_155 = _e336;
-            let _e337 = front_1;
-            param_156 = _e337;
-            let _e338 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_154), (&param_155), (&param_156));
-            front_1 = _e338;
-            let _e339 = i_4;
-            let _e340 = farthest_1;
-            param_157 = _e340;
-            let _e342 = block[_e339];
-            param_158 = _e342;
-            let _e343 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_157), (&param_158));
-            let _e344 = i_4;
-            param_159 = _e343;
-            let _e346 = block[_e344];
-            param_160 = _e346;
-            let _e347 = farthest_1;
-            param_161 = _e347;
-            let _e348 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_159), (&param_160), (&param_161));
-            farthest_1 = _e348;
+        let _e310 = i_4;
+        let _e311 = block_pixels;
+        if (_e310 < _e311) {
+            let _e313 = i_4;
+            let _e314 = i_4;
+            let _e316 = block_side;
+            let _e319 = i_4;
+            let _e321 = block_side;
+            param_141 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e314) % _e316)), bitcast<i32>((bitcast<u32>(_e319) / _e321)));
+            let _e325 = pixel_at_u0028_vi2_u003b((&param_141));
+            block[_e313] = _e325;
+            let _e327 = i_4;
+            let _e329 = block[_e327];
+            param_142 = _e329;
+            let _e330 = front_1;
+            param_143 = _e330;
+            let _e331 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_142), (&param_143));
+            let _e332 = i_4;
+            param_144 = _e331;
+            let _e334 = block[_e332];
+            param_145 = _e334;
+            let _e335 = front_1;
+            param_146 = _e335;
+            let _e336 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_144), (&param_145), (&param_146));
+            front_1 = _e336;
+            let _e337 = i_4;
+            let _e338 = farthest_1;
+            param_147 = _e338;
+            let _e340 = block[_e337];
+            param_148 = _e340;
+            let _e341 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_147), (&param_148));
+            let _e342 = i_4;
+            param_149 = _e341;
+            let _e344 = block[_e342];
+            param_150 = _e344;
+            let _e345 = farthest_1;
+            param_151 = _e345;
+            let _e346 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_149), (&param_150), (&param_151));
+            farthest_1 = _e346;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e349 = i_4;
-            i_4 = (_e349 + 1i);
+            let _e347 = i_4;
+            i_4 = (_e347 + 1i);
         }
     }
-    let _e351 = front_1;
-    nearest_1 = _e351;
+    let _e349 = front_1;
+    nearest_1 = _e349;
     sail = vec2<i32>(-1i, 0i);
     i_5 = 0i;
     loop {
-        let _e352 = i_5;
-        if (_e352 < 4i) {
-            let _e354 = i_5;
-            let _e355 = sail;
-            param_162 = _e355;
-            let _e356 = pixel_at_u0028_vi2_u003b((&param_162));
-            around[_e354] = _e356;
-            let _e358 = reduction;
-            let _e361 = sail[1u];
-            let _e364 = sail[0u];
-            sail = vec2<i32>(((_e358 - 1i) - _e361), _e364);
-            let _e366 = i_5;
-            let _e368 = around[_e366];
-            param_163 = _e368;
-            let _e369 = nearest_1;
-            param_164 = _e369;
-            let _e370 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_163), (&param_164));
-            let _e371 = i_5;
-            param_165 = _e370;
-            let _e373 = around[_e371];
-            param_166 = _e373;
-            let _e374 = nearest_1;
-            param_167 = _e374;
-            let _e375 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_165), (&param_166), (&param_167));
-            nearest_1 = _e375;
-            let _e376 = is_antialiased;
-            if _e376 {
-                let _e377 = i_5;
-                let _e378 = farthest_1;
-                param_168 = _e378;
-                let _e380 = around[_e377];
-                param_169 = _e380;
-                let _e381 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_168), (&param_169));
-                local_34 = _e381;
+        let _e350 = i_5;
+        if (_e350 < 4i) {
+            let _e352 = i_5;
+            let _e353 = sail;
+            param_152 = _e353;
+            let _e354 = pixel_at_u0028_vi2_u003b((&param_152));
+            around[_e352] = _e354;
+            let _e356 = reduction;
+            let _e359 = sail[1u];
+            let _e362 = sail[0u];
+            sail = vec2<i32>(((_e356 - 1i) - _e359), _e362);
+            let _e364 = i_5;
+            let _e366 = around[_e364];
+            param_153 = _e366;
+            let _e367 = nearest_1;
+            param_154 = _e367;
+            let _e368 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154));
+            let _e369 = i_5;
+            param_155 = _e368;
+            let _e371 = around[_e369];
+            param_156 = _e371;
+            let _e372 = nearest_1;
+            param_157 = _e372;
+            let _e373 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156), (&param_157));
+            nearest_1 = _e373;
+            let _e374 = is_antialiased;
+            if _e374 {
+                let _e375 = i_5;
+                let _e376 = farthest_1;
+                param_158 = _e376;
+                let _e378 = around[_e375];
+                param_159 = _e378;
+                let _e379 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159));
+                local_33 = _e379;
             } else {
-                let _e382 = i_5;
-                let _e383 = farthest_1;
-                param_170 = _e383;
-                let _e385 = around[_e382];
-                param_171 = _e385;
-                let _e386 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_170), (&param_171));
-                local_34 = _e386;
+                let _e380 = i_5;
+                let _e381 = farthest_1;
+                param_160 = _e381;
+                let _e383 = around[_e380];
+                param_161 = _e383;
+                let _e384 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161));
+                local_33 = _e384;
             }
-            let _e387 = local_34;
-            is_farther = _e387;
-            let _e388 = i_5;
-            let _e389 = is_farther;
-            param_172 = _e389;
-            let _e391 = around[_e388];
-            param_173 = _e391;
-            let _e392 = farthest_1;
-            param_174 = _e392;
-            let _e393 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_172), (&param_173), (&param_174));
-            farthest_1 = _e393;
+            let _e385 = local_33;
+            is_farther = _e385;
+            let _e386 = i_5;
+            let _e387 = is_farther;
+            param_162 = _e387;
+            let _e389 = around[_e386];
+            param_163 = _e389;
+            let _e390 = farthest_1;
+            param_164 = _e390;
+            let _e391 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163), (&param_164));
+            farthest_1 = _e391;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e394 = i_5;
-            i_5 = (_e394 + 1i);
+            let _e392 = i_5;
+            i_5 = (_e392 + 1i);
         }
     }
-    let _e396 = is_antialiased;
-    phi_2353_ = _e396;
-    if _e396 {
-        let _e397 = nearest_1;
-        param_175 = _e397;
-        let _e398 = farthest_1;
-        param_176 = _e398;
-        let _e399 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176));
-        phi_2353_ = !(_e399);
+    let _e394 = is_antialiased;
+    phi_2322_ = _e394;
+    if _e394 {
+        let _e395 = nearest_1;
+        param_165 = _e395;
+        let _e396 = farthest_1;
+        param_166 = _e396;
+        let _e397 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_165), (&param_166));
+        phi_2322_ = !(_e397);
     }
-    let _e402 = phi_2353_;
-    has_mixed_edge = _e402;
-    let _e404 = nearest_1.motion;
-    param_177 = _e404;
-    let _e405 = squared_length_u0028_vf2_u003b((&param_177));
-    let _e407 = farthest_1.motion;
-    param_178 = _e407;
-    let _e408 = squared_length_u0028_vf2_u003b((&param_178));
-    param_179 = _e405;
-    param_180 = _e408;
-    let _e409 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_179), (&param_180));
-    is_slower = _e409;
-    let _e411 = nearest_1.place;
-    param_181 = _e411;
-    let _e412 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_181));
-    near_colour = _e412.xyz;
+    let _e400 = phi_2322_;
+    has_mixed_edge = _e400;
+    let _e402 = nearest_1.motion;
+    param_167 = _e402;
+    let _e403 = squared_length_u0028_vf2_u003b((&param_167));
+    let _e405 = farthest_1.motion;
+    param_168 = _e405;
+    let _e406 = squared_length_u0028_vf2_u003b((&param_168));
+    param_169 = _e403;
+    param_170 = _e406;
+    let _e407 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_169), (&param_170));
+    is_slower = _e407;
+    let _e409 = nearest_1.place;
+    param_171 = _e409;
+    let _e410 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_171));
+    near_colour = _e410.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
     i_6 = 0i;
     loop {
-        let _e414 = i_6;
-        if (_e414 < 4i) {
-            let _e416 = i_6;
-            let _e419 = around[_e416].place;
-            param_182 = _e419;
-            let _e420 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_182));
-            colour = _e420.xyz;
-            let _e422 = colour;
-            let _e423 = near_colour;
-            let _e425 = colour;
-            let _e426 = near_colour;
-            let _e429 = span_1;
-            let _e430 = span_1;
-            is_less_like = (dot((_e422 - _e423), (_e425 - _e426)) > dot(_e429, _e430));
-            let _e433 = is_less_like;
-            phi_2412_ = _e433;
-            if _e433 {
-                let _e434 = i_6;
-                let _e435 = nearest_1;
-                param_183 = _e435;
-                let _e437 = around[_e434];
-                param_184 = _e437;
-                let _e438 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_183), (&param_184));
-                phi_2412_ = !(_e438);
+        let _e412 = i_6;
+        if (_e412 < 4i) {
+            let _e414 = i_6;
+            let _e417 = around[_e414].place;
+            param_172 = _e417;
+            let _e418 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_172));
+            colour = _e418.xyz;
+            let _e420 = colour;
+            let _e421 = near_colour;
+            let _e423 = colour;
+            let _e424 = near_colour;
+            let _e427 = span_1;
+            let _e428 = span_1;
+            is_less_like = (dot((_e420 - _e421), (_e423 - _e424)) > dot(_e427, _e428));
+            let _e431 = is_less_like;
+            phi_2381_ = _e431;
+            if _e431 {
+                let _e432 = i_6;
+                let _e433 = nearest_1;
+                param_173 = _e433;
+                let _e435 = around[_e432];
+                param_174 = _e435;
+                let _e436 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_173), (&param_174));
+                phi_2381_ = !(_e436);
             }
-            let _e441 = phi_2412_;
-            if _e441 {
-                let _e442 = near_colour;
-                let _e443 = colour;
-                local_35 = (_e442 - _e443);
+            let _e439 = phi_2381_;
+            if _e439 {
+                let _e440 = near_colour;
+                let _e441 = colour;
+                local_34 = (_e440 - _e441);
             } else {
-                let _e445 = span_1;
-                local_35 = _e445;
+                let _e443 = span_1;
+                local_34 = _e443;
             }
-            let _e446 = local_35;
-            span_1 = _e446;
+            let _e444 = local_34;
+            span_1 = _e444;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e447 = i_6;
-            i_6 = (_e447 + 1i);
+            let _e445 = i_6;
+            i_6 = (_e445 + 1i);
         }
     }
-    let _e449 = near_colour;
-    let _e450 = span_1;
-    behind = (_e449 - _e450);
+    let _e447 = near_colour;
+    let _e448 = span_1;
+    behind = (_e447 - _e448);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
@@ -2231,187 +2185,187 @@ fn main_1() {
     mixed = 0u;
     i_7 = 0i;
     loop {
-        let _e452 = i_7;
-        let _e453 = block_pixels;
-        if (_e452 < _e453) {
-            let _e455 = i_7;
-            let _e458 = block[_e455].place;
-            param_185 = _e458;
-            let _e459 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_185));
-            colour_1 = _e459;
-            let _e461 = colour_1[0u];
-            let _e463 = colour_1[1u];
-            let _e466 = colour_1[2u];
-            param_186 = ((_e461 + _e463) + _e466);
-            let _e468 = is_finite_u0028_f1_u003b((&param_186));
-            is_sound_1 = _e468;
-            let _e469 = i_7;
-            let _e470 = front_1;
-            param_187 = _e470;
-            let _e472 = block[_e469];
-            param_188 = _e472;
-            let _e473 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_187), (&param_188));
-            is_alike = _e473;
-            let _e474 = is_sound_1;
-            let _e475 = colour_1;
-            let _e478 = colour_sum;
-            colour_sum = (_e478 + select(vec4<f32>(0f, 0f, 0f, 0f), _e475, vec4(_e474)));
-            let _e480 = is_sound_1;
-            let _e482 = colours;
-            colours = (_e482 + select(0f, 1f, _e480));
-            let _e484 = is_alike;
-            if _e484 {
-                let _e485 = i_7;
-                let _e488 = block[_e485].motion;
-                local_36 = _e488;
+        let _e450 = i_7;
+        let _e451 = block_pixels;
+        if (_e450 < _e451) {
+            let _e453 = i_7;
+            let _e456 = block[_e453].place;
+            param_175 = _e456;
+            let _e457 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_175));
+            colour_1 = _e457;
+            let _e459 = colour_1[0u];
+            let _e461 = colour_1[1u];
+            let _e464 = colour_1[2u];
+            param_176 = ((_e459 + _e461) + _e464);
+            let _e466 = is_finite_u0028_f1_u003b((&param_176));
+            is_sound_1 = _e466;
+            let _e467 = i_7;
+            let _e468 = front_1;
+            param_177 = _e468;
+            let _e470 = block[_e467];
+            param_178 = _e470;
+            let _e471 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_177), (&param_178));
+            is_alike = _e471;
+            let _e472 = is_sound_1;
+            let _e473 = colour_1;
+            let _e476 = colour_sum;
+            colour_sum = (_e476 + select(vec4<f32>(0f, 0f, 0f, 0f), _e473, vec4(_e472)));
+            let _e478 = is_sound_1;
+            let _e480 = colours;
+            colours = (_e480 + select(0f, 1f, _e478));
+            let _e482 = is_alike;
+            if _e482 {
+                let _e483 = i_7;
+                let _e486 = block[_e483].motion;
+                local_35 = _e486;
             } else {
-                local_36 = vec2<f32>(0f, 0f);
+                local_35 = vec2<f32>(0f, 0f);
             }
-            let _e489 = local_36;
-            let _e490 = motion_sum;
-            motion_sum = (_e490 + _e489);
-            let _e492 = is_alike;
-            let _e494 = motions;
-            motions = (_e494 + select(0f, 1f, _e492));
-            let _e496 = is_alike;
-            phi_2508_ = _e496;
-            if _e496 {
-                let _e497 = i_7;
-                let _e499 = block[_e497];
-                param_189 = _e499;
-                let _e500 = front_1;
-                param_190 = _e500;
-                let _e501 = farthest_1;
-                param_191 = _e501;
-                let _e502 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_189), (&param_190), (&param_191));
-                phi_2508_ = !(_e502);
+            let _e487 = local_35;
+            let _e488 = motion_sum;
+            motion_sum = (_e488 + _e487);
+            let _e490 = is_alike;
+            let _e492 = motions;
+            motions = (_e492 + select(0f, 1f, _e490));
+            let _e494 = is_alike;
+            phi_2477_ = _e494;
+            if _e494 {
+                let _e495 = i_7;
+                let _e497 = block[_e495];
+                param_179 = _e497;
+                let _e498 = front_1;
+                param_180 = _e498;
+                let _e499 = farthest_1;
+                param_181 = _e499;
+                let _e500 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180), (&param_181));
+                phi_2477_ = !(_e500);
             }
-            let _e505 = phi_2508_;
-            let _e507 = i_7;
-            let _e510 = members;
-            members = (_e510 | (select(0u, 1u, _e505) << bitcast<u32>(_e507)));
-            let _e512 = has_mixed_edge;
-            phi_2527_ = _e512;
-            if _e512 {
-                let _e513 = colour_1;
-                let _e515 = behind;
-                param_192 = (_e513.xyz - _e515);
-                let _e517 = span_1;
-                param_193 = _e517;
-                let _e518 = is_slower;
-                param_194 = _e518;
-                let _e519 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_192), (&param_193), (&param_194));
-                phi_2527_ = _e519;
+            let _e503 = phi_2477_;
+            let _e505 = i_7;
+            let _e508 = members;
+            members = (_e508 | (select(0u, 1u, _e503) << bitcast<u32>(_e505)));
+            let _e510 = has_mixed_edge;
+            phi_2496_ = _e510;
+            if _e510 {
+                let _e511 = colour_1;
+                let _e513 = behind;
+                param_182 = (_e511.xyz - _e513);
+                let _e515 = span_1;
+                param_183 = _e515;
+                let _e516 = is_slower;
+                param_184 = _e516;
+                let _e517 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_182), (&param_183), (&param_184));
+                phi_2496_ = _e517;
             }
-            let _e521 = phi_2527_;
-            let _e523 = i_7;
-            let _e526 = mixed;
-            mixed = (_e526 | (select(0u, 1u, _e521) << bitcast<u32>(_e523)));
+            let _e519 = phi_2496_;
+            let _e521 = i_7;
+            let _e524 = mixed;
+            mixed = (_e524 | (select(0u, 1u, _e519) << bitcast<u32>(_e521)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e528 = i_7;
-            i_7 = (_e528 + 1i);
+            let _e526 = i_7;
+            i_7 = (_e526 + 1i);
         }
     }
-    let _e530 = front_1;
-    param_195 = _e530;
-    let _e531 = nearest_1;
-    param_196 = _e531;
-    let _e532 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_195), (&param_196));
-    is_outside = !(_e532);
-    let _e534 = is_slower;
-    if !(_e534) {
-        local_37 = 4294967295u;
+    let _e528 = front_1;
+    param_185 = _e528;
+    let _e529 = nearest_1;
+    param_186 = _e529;
+    let _e530 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185), (&param_186));
+    is_outside = !(_e530);
+    let _e532 = is_slower;
+    if !(_e532) {
+        local_36 = 4294967295u;
     } else {
-        let _e536 = is_outside;
-        if _e536 {
-            let _e537 = nearest_1;
-            param_197 = _e537;
-            let _e538 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_197));
-            local_38 = _e538;
+        let _e534 = is_outside;
+        if _e534 {
+            let _e535 = nearest_1;
+            param_187 = _e535;
+            let _e536 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_187));
+            local_37 = _e536;
         } else {
-            let _e539 = members;
-            param_198 = _e539;
-            let _e540 = pixels_next_to_u0028_u1_u003b((&param_198));
-            local_38 = _e540;
+            let _e537 = members;
+            param_188 = _e537;
+            let _e538 = pixels_next_to_u0028_u1_u003b((&param_188));
+            local_37 = _e538;
         }
-        let _e541 = local_38;
-        local_37 = _e541;
+        let _e539 = local_37;
+        local_36 = _e539;
     }
-    let _e542 = local_37;
-    let _e543 = mixed;
-    mixed = (_e543 & _e542);
-    let _e545 = is_outside;
-    let _e546 = mixed;
-    joins_nearest = (_e545 && (_e546 != 0u));
-    let _e549 = joins_nearest;
-    if _e549 {
+    let _e540 = local_36;
+    let _e541 = mixed;
+    mixed = (_e541 & _e540);
+    let _e543 = is_outside;
+    let _e544 = mixed;
+    joins_nearest = (_e543 && (_e544 != 0u));
+    let _e547 = joins_nearest;
+    if _e547 {
+        let _e548 = mixed;
+        local_38 = _e548;
+    } else {
+        let _e549 = members;
         let _e550 = mixed;
-        local_39 = _e550;
-    } else {
-        let _e551 = members;
-        let _e552 = mixed;
-        local_39 = (_e551 | _e552);
+        local_38 = (_e549 | _e550);
     }
-    let _e554 = local_39;
-    members = _e554;
-    let _e555 = joins_nearest;
-    if _e555 {
-        let _e557 = nearest_1.motion;
-        local_40 = _e557;
+    let _e552 = local_38;
+    members = _e552;
+    let _e553 = joins_nearest;
+    if _e553 {
+        let _e555 = nearest_1.motion;
+        local_39 = _e555;
     } else {
-        let _e558 = motion_sum;
-        let _e559 = motions;
-        local_40 = (_e558 / vec2(max(_e559, 1f)));
+        let _e556 = motion_sum;
+        let _e557 = motions;
+        local_39 = (_e556 / vec2(max(_e557, 1f)));
     }
-    let _e563 = local_40;
-    param_199 = _e563;
-    param_200 = 1f;
-    let _e564 = texel_of_u0028_vf2_u003b_f1_u003b((&param_199), (&param_200));
-    motion_target = _e564.xy;
-    let _e566 = joins_nearest;
-    if _e566 {
-        let _e568 = nearest_1.depth;
-        local_41 = _e568;
+    let _e561 = local_39;
+    param_189 = _e561;
+    param_190 = 1f;
+    let _e562 = texel_of_u0028_vf2_u003b_f1_u003b((&param_189), (&param_190));
+    motion_target = _e562.xy;
+    let _e564 = joins_nearest;
+    if _e564 {
+        let _e566 = nearest_1.depth;
+        local_40 = _e566;
     } else {
-        let _e570 = front_1.depth;
-        local_41 = _e570;
+        let _e568 = front_1.depth;
+        local_40 = _e568;
     }
-    let _e571 = local_41;
-    depth_target = _e571;
-    let _e572 = colour_sum;
-    let _e573 = colours;
-    colour_target = clamp((_e572 / vec4(max(_e573, 1f))), vec4(-65504f), vec4(65504f));
-    let _e580 = members;
-    let _e583 = members;
-    members_target = vec4<f32>(f32((_e580 & 255u)), f32((_e583 >> bitcast<u32>(8i))), 0f, 0f);
-    let _e588 = guesses_jumps;
-    if _e588 {
-        let _e589 = joins_nearest;
-        if _e589 {
-            let _e591 = nearest_1.place;
-            local_42 = _e591;
+    let _e569 = local_40;
+    depth_target = _e569;
+    let _e570 = colour_sum;
+    let _e571 = colours;
+    colour_target = clamp((_e570 / vec4(max(_e571, 1f))), vec4(-65504f), vec4(65504f));
+    let _e578 = members;
+    let _e581 = members;
+    members_target = vec4<f32>(f32((_e578 & 255u)), f32((_e581 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e586 = guesses_jumps;
+    if _e586 {
+        let _e587 = joins_nearest;
+        if _e587 {
+            let _e589 = nearest_1.place;
+            local_41 = _e589;
         } else {
-            let _e593 = front_1.place;
-            local_42 = _e593;
+            let _e591 = front_1.place;
+            local_41 = _e591;
         }
-        let _e594 = local_42;
-        param_201 = (vec2<f32>(_e594) + vec2(0.5f));
-        let _e598 = texel_at_u0028_vf2_u003b((&param_201));
-        param_202 = _e598;
-        let _e599 = motion_target;
-        param_203 = _e599;
-        let _e600 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_202), (&param_203));
-        guess = _e600;
-        let _e602 = guess.trust;
-        let _e603 = motion_target;
-        motion_target = (_e603 * _e602);
-        let _e606 = guess.note;
-        members_target[2u] = _e606.x;
-        members_target[3u] = _e606.y;
+        let _e592 = local_41;
+        param_191 = (vec2<f32>(_e592) + vec2(0.5f));
+        let _e596 = texel_at_u0028_vf2_u003b((&param_191));
+        param_192 = _e596;
+        let _e597 = motion_target;
+        param_193 = _e597;
+        let _e598 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_192), (&param_193));
+        guess = _e598;
+        let _e600 = guess.trust;
+        let _e601 = motion_target;
+        motion_target = (_e601 * _e600);
+        let _e604 = guess.note;
+        members_target[2u] = _e604.x;
+        members_target[3u] = _e604.y;
     }
     return;
 }

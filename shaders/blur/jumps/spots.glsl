@@ -6,7 +6,7 @@
 layout(binding = BIND_NOTES) uniform texture2D notes_image;
 layout(binding = BIND_PREVIOUS_DEPTH) uniform texture2D previous_depth_image;
 
-struct Point {
+struct Spot {
     vec2 place;
     vec2 motion;
     // How it would move if it were scenery.
@@ -26,23 +26,23 @@ float nearness_of(float depth) {
     return reversed_depth ? depth : 1.0 - depth;
 }
 
-Point point_of(ivec2 texel) {
+Spot spot_of(ivec2 texel) {
     int nearest_sample = 0;
     float depth = has_depth ? depth_at(texel, nearest_sample) : 0.0;
     vec2 motion = whole_motion_at(texel, nearest_sample, depth), camera = camera_motion_at(texel, depth);
     depth = has_depth ? depth : guessed_depth(motion - camera);
-    return Point(uv_of(texel) * picture_size, motion, camera, nearness_of(depth));
+    return Spot(uv_of(texel) * picture_size, motion, camera, nearness_of(depth));
 }
 
-Point point_at(vec2 place) {
-    return point_of(texel_at(picture_corner + place));
+Spot spot_at(vec2 place) {
+    return spot_of(texel_at(picture_corner + place));
 }
 
 // The speed that calls for evidence. Neither scenery nor what travels with the camera has any.
-float speed_of(Point point) {
+float speed_of(Spot spot) {
     const float ROUNDING = 0.02;
-    float own_px = max(distance(point.motion, point.camera) - ROUNDING * length(point.camera), 0.0);
-    return min(min(length(point.motion), own_px) / side_px, 1.0);
+    float own_px = max(distance(spot.motion, spot.camera) - ROUNDING * length(spot.camera), 0.0);
+    return min(min(length(spot.motion), own_px) / side_px, 1.0);
 }
 
 bool is_in_picture(vec2 place) {

@@ -1,14 +1,8 @@
-extends SceneTree
-## The add-on's tests, which scripts/godot runs. The truth is the mean of many instants, drawn without the effect.
-## Arguments after `--` pick tests by name. VBLUR_PICTURES names a folder for the pictures that were scored.
+extends "suite.gd"
+## How close the add-on comes to the truth, and what its settings do.
 
-const Constants := preload("res://addons/vblur/constants.gd")
-const Effect := preload("res://addons/vblur/vblur_effect.gd")
-const Expected := preload("generated/expected.gd")
 const Shot := preload("shot.gd")
-const Stage := preload("stage.gd")
 
-const MSAA := {msaa_3d = Viewport.MSAA_4X}
 const FSR2 := {scaling_3d_mode = Viewport.SCALING_3D_MODE_FSR2, scaling_3d_scale = 0.67}
 ## Each way of rendering, with the least PSNR of the sky, the wall, the mover and the carried box. Those
 ## that jitter vary with the frame that they start in.
@@ -20,96 +14,6 @@ var modes := {
 	"fsr2 msaa": [FSR2.merged(MSAA), [32.0, 33.5, 27.0, 26.5]],
 	"scaled": [{scaling_3d_scale = 0.7}, [33.7, 33.7, 30.8, 20.2]],
 }
-var failures := 0
-
-
-func _initialize() -> void:
-	for method in get_method_list():
-		var name: String = method.name
-		if name.begins_with("test_") and Array(OS.get_cmdline_user_args()).all(name.contains):
-			print("test ", name.trim_prefix("test_"))
-			await call(name)
-			for stage in root.get_children():
-				stage.free()
-	quit(1 if failures > 0 else 0)
-
-
-func expect(is_met: bool, words: String) -> void:
-	if not is_met:
-		failures += 1
-		print("test   FAILED: ", words)
-
-
-func staged(effect: CompositorEffect, options := {}) -> Stage:
-	var stage := Stage.new(effect, options)
-	root.add_child(stage)
-	return stage
-
-
-## Draws every stage at each time.
-func show(times: Array) -> void:
-	for time: float in times:
-		await process_frame
-		for stage in root.get_children():
-			stage.time = time
-		await RenderingServer.frame_post_draw
-
-
-func truth(shutter_frames := 0.5, options := {}) -> Image:
-	const INSTANTS := 24
-	var stage := staged(null, MSAA.merged(options))
-	var sum := PackedFloat32Array()
-	sum.resize(stage.size.x * stage.size.y * 4)
-	await show([0])
-	for nth in INSTANTS:
-		await show([((nth + 0.5) / INSTANTS - 0.5) * shutter_frames])
-		var values := stage.picture().get_data().to_float32_array()
-		for at in sum.size():
-			sum[at] += values[at] / INSTANTS
-	var mean := Image.create_from_data(stage.size.x, stage.size.y, false, Image.FORMAT_RGBAF, sum.to_byte_array())
-	stage.free()
-	return mean
-
-
-func psnr(picture: Image, wanted: Image, part := Rect2(0, 0, 1, 1)) -> float:
-	var area := Rect2i(part.position * Vector2(wanted.get_size()), part.size * Vector2(wanted.get_size()))
-	var ours := picture.get_region(area).get_data().to_float32_array()
-	var theirs := wanted.get_region(area).get_data().to_float32_array()
-	var squares := 1e-12
-	for at in ours.size():
-		squares += (ours[at] - theirs[at]) ** 2
-	return -10.0 * log(squares / (3 * area.get_area())) / log(10.0)
-
-
-func expect_like(picture: Image, wanted: Image, least_db: float, name: String, part := Rect2(0, 0, 1, 1)) -> void:
-	var db := psnr(picture, wanted, part)
-	expect(db >= least_db, "%s is at %.1f dB, not %.1f" % [name, db, least_db])
-	if OS.has_environment("VBLUR_PICTURES"):
-		print("test   %s: %.1f dB" % [name, db])
-		picture.save_exr(OS.get_environment("VBLUR_PICTURES").path_join(name + ".exr"))
-		wanted.save_exr(OS.get_environment("VBLUR_PICTURES").path_join(name + " wanted.exr"))
-
-
-func are_same(a: Stage, b: Stage) -> bool:
-	return a.picture().get_data() == b.picture().get_data()
-
-
-func test_the_constants_are_those_of_the_library() -> void:
-	for case: Dictionary in Expected.CASES:
-		var size := Vector2i(case.size[0], case.size[1])
-		var settings := Constants.Settings.new()
-		for name: String in ["shutter_degrees", "samples", "camera_amount", "object_amount"]:
-			settings.set(name, case[name])
-		expect(Constants.tile_bytes(size) == case.tile_bytes, "the tile buffer at %s" % size)
-		var blocks := Constants.blocks(size, settings, Constants.CameraMotion.new(), true)
-		for block: String in blocks:
-			var wanted := Marshalls.base64_to_raw(case[block])
-			expect(blocks[block].size() == wanted.size(), "the size of " + block)
-			for at in range(0, wanted.size(), 4):
-				# Floats may differ in their rounding, and in the sign of zero.
-				var ours: float = blocks[block].decode_float(at)
-				var is_alike := absf(ours - wanted.decode_float(at)) <= 1e-6 * absf(ours)
-				expect(is_alike, "byte %d of %s at %s" % [at, block, size])
 
 
 func test_every_way_of_rendering_comes_close_to_the_truth() -> void:
@@ -151,11 +55,12 @@ func test_a_still_scene_keeps_its_bits() -> void:
 		pair.map(func(stage: Stage) -> void: stage.free())
 
 
-func test_a_cut_and_a_pause_are_sharp_and_blur_goes_on_after_them() -> void:
+func test_without_the_guess_a_cut_and_a_pause_are_sharp_and_blur_goes_on_after_them() -> void:
 	var effect := Effect.new()
+	effect.guess_jumps = false
 	var blurred := staged(effect)
 	var sharp := staged(null)
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	effect.camera_cut()
 	for frame in 3:
 		await show([-5])
@@ -177,9 +82,9 @@ func test_viewports_that_share_an_effect_or_are_resized_blur_as_new_ones_do() ->
 	var stages := [staged(shared), staged(Effect.new()), staged(shared, MSAA), staged(Effect.new(), MSAA.merged(small))]
 	stages[2].box_speed = -1.0
 	stages[3].box_speed = -1.0
-	await show([-4, -3])
+	await show([-6, -5])
 	stages[2].size = small.size
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	expect(are_same(stages[0], stages[1]), "the first viewport")
 	expect(are_same(stages[2], stages[3]), "the resized viewport")
 
@@ -194,15 +99,84 @@ func test_the_settings_do_what_they_say() -> void:
 		for each: Stage in [stage, sharp]:
 			each.camera_speed = float(not settings.has("object_amount"))
 			each.box_speed = float(not settings.has("camera_amount"))
-		await show([-2, -1, 0])
+		await show(range(-4, 1))
 		expect(are_same(stage, sharp), "%s leaves blur" % settings)
 		effect.camera_amount = 1.0
 		effect.object_amount = 1.0
 	var wanted := await truth(1.0)
 	effect.shutter_degrees = 360.0
 	effect.samples = 32
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	expect_like(stage.picture(), wanted, 30.7, "a whole frame's shutter")
+
+
+func test_fast_comes_close_to_full_and_keeps_what_is_still() -> void:
+	const LARGE := {size = Vector2i(1280, 720), transparent_bg = true}
+	for blurs_alpha: bool in [false, true]:
+		var effects: Array[Effect] = [Effect.new(), Effect.new(), null]
+		effects[1].quality = Effect.Quality.FULL
+		effects.slice(0, 2).map(func(effect: Effect) -> void: effect.blurs_alpha = blurs_alpha)
+		var stages := effects.map(staged.bind(LARGE.merged(MSAA if blurs_alpha else {})))
+		for stage: Stage in stages:
+			stage.camera_speed = 0.02
+		await show(range(-3, 1))
+		var pictures := stages.map(func(stage: Stage) -> Image: return stage.picture())
+		expect_like(pictures[0], pictures[1], 42.3, "fast mover, alpha %s" % blurs_alpha, Stage.PARTS.mover)
+		expect_like(pictures[0], pictures[1], 70.0, "fast wall, alpha %s" % blurs_alpha, Stage.PARTS.wall)
+		expect_like(pictures[0], pictures[2], 100.0, "fast carried, alpha %s" % blurs_alpha, Stage.PARTS.carried)
+		expect(not are_same(stages[0], stages[1]), "the two qualities are the same")
+		stages.map(func(stage: Stage) -> void: stage.free())
+
+
+func test_an_exposure_time_is_the_same_in_slow_motion_and_with_time_stopped() -> void:
+	var timed := Effect.new()
+	timed.shutter_degrees = 0.0
+	timed.exposure_seconds = 1.0 / 60.0
+	var pair := [staged(timed), staged(Effect.new())]
+	for scale: float in [1.0, 0.1, 0.0]:
+		Engine.time_scale = scale
+		await show(range(-12, 1))
+		expect_like(pair[0].picture(), pair[1].picture(), 80.0, "a time scale of %s" % scale)
+	Engine.time_scale = 1.0
+
+
+func test_turning_and_the_longest_streak_can_be_limited() -> void:
+	var effects := [Effect.new(), Effect.new()]
+	effects[0].camera_rotation_amount = 0.0
+	effects[1].longest_streak = 0.0
+	var stages := [staged(effects[0]), staged(effects[1]), staged(null)]
+	await show(range(-4, 1))
+	var sharp: Image = stages[2].picture()
+	expect_like(stages[0].picture(), sharp, 100.0, "the sky without turning", Stage.PARTS.sky)
+	expect(psnr(stages[0].picture(), sharp, Stage.PARTS.wall) < 35.0, "travel is not blurred")
+	expect_like(stages[1].picture(), sharp, 41.5, "streaks of one pixel")
+
+
+func test_a_mask_of_any_size_keeps_its_part_sharp() -> void:
+	var effect := Effect.new()
+	effect.sharp_mask = ImageTexture.create_from_image(Image.create_from_data(1, 2, false, Image.FORMAT_L8, [0, 255]))
+	var pair := [staged(effect), staged(null)]
+	await show(range(-4, 1))
+	expect_like(pair[0].picture(), pair[1].picture(), 100.0, "the masked wall", Stage.PARTS.wall)
+	expect(psnr(pair[0].picture(), pair[1].picture(), Stage.PARTS.sky) < 30.0, "the sky is not blurred")
+
+
+func test_transparents_stay_sharp_over_a_blurred_picture() -> void:
+	const PANE := Rect2(0.4, 0.8, 0.2, 0.1)
+	for options: Dictionary in [{}, MSAA]:
+		var effects := [Effect.new(), Effect.new(), Effect.new(), null]
+		effects[0].transparents_stay_sharp = true
+		effects[1].effect_callback_type = CompositorEffect.EFFECT_CALLBACK_TYPE_PRE_TRANSPARENT
+		var stages := effects.map(staged.bind(options))
+		for stage: Stage in stages:
+			stage.add_pane()
+		await show(range(-5, 1))
+		var pictures := stages.map(func(stage: Stage) -> Image: return stage.picture())
+		expect(psnr(pictures[2], pictures[3], PANE) < 30.0, "the pane is sharp anyway")
+		for nth in 2:
+			expect_like(pictures[nth], pictures[3], 60.0, "the pane", PANE)
+			expect_like(pictures[nth], pictures[2], 50.0, "the mover under early blur", Stage.PARTS.mover)
+		stages.map(func(stage: Stage) -> void: stage.free())
 
 
 func test_a_transparent_background_blurs_in_alpha() -> void:
@@ -210,7 +184,7 @@ func test_a_transparent_background_blurs_in_alpha() -> void:
 	effect.blurs_alpha = true
 	var wanted := await truth(0.5, {transparent_bg = true})
 	var stage := staged(effect, MSAA.merged({transparent_bg = true}))
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	expect_like(stage.picture(), wanted, 34.1, "transparent", Stage.PARTS.mover)
 
 
@@ -218,11 +192,11 @@ func test_the_debug_views_show_tiles_and_little_mismatch() -> void:
 	var effect := Effect.new()
 	var stage := staged(effect)
 	effect.debug_view = Effect.DebugView.TILES
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	var tint := stage.picture().get_pixel(128, 8)
 	expect(tint.g > tint.b and tint.g > tint.r, "the sky is not tinted green")
 	effect.debug_view = Effect.DebugView.CHECK
-	await show([-2, -1, 0])
+	await show(range(-4, 1))
 	var panels := stage.picture()
 	var reds := range(128, 256).filter(func(x: int) -> bool: return panels.get_pixel(x, 4).r > 0.3)
 	expect(reds.is_empty(), "the sky does not match the previous frame's")
