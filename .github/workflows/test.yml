@@ -28,6 +28,31 @@ jobs:
           name: linux
           path: target/packages/vblur-*.tar.gz
 
+  godot:
+    runs-on: ubuntu-latest
+    # Its driver is recent enough for Godot's own shaders.
+    container: debian:trixie
+    timeout-minutes: 60
+    env:
+      RELEASE: 4.6.3-stable
+    steps:
+      - uses: actions/checkout@v4
+      - run: |
+          apt-get update
+          apt-get install -y --no-install-recommends ca-certificates cmake curl libfontconfig1 libgl1 libxcursor1 libxi6 \
+            libxinerama1 libxkbcommon0 libxrandr2 mesa-vulkan-drivers unzip vulkan-validationlayers xauth xvfb
+          curl -fsSLo /tmp/godot.zip \
+            "https://github.com/godotengine/godot/releases/download/$RELEASE/Godot_v${RELEASE}_linux.x86_64.zip"
+          unzip /tmp/godot.zip -d /tmp
+          install "/tmp/Godot_v${RELEASE}_linux.x86_64" /usr/local/bin/godot
+      - run: scripts/godot
+      - run: scripts/package godot
+      - uses: actions/upload-artifact@v4
+        if: github.ref_type == 'tag'
+        with:
+          name: godot
+          path: target/packages/vblur-godot.zip
+
   desktop:
     strategy:
       fail-fast: false
@@ -81,7 +106,7 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: [linux, desktop]
+    needs: [linux, godot, desktop]
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -94,4 +119,4 @@ jobs:
           merge-multiple: true
       - run: |
           gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
-          gh release upload "$GITHUB_REF_NAME" vblur-*.tar.gz --clobber
+          gh release upload "$GITHUB_REF_NAME" vblur-*.tar.gz vblur-godot.zip --clobber

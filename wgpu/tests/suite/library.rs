@@ -149,6 +149,7 @@ fn the_fast_quality_gives_the_librarys_picture() {
         assert_equal_pictures!(gpu, scene, &views, Reconstruct, |conventions, inputs, settings, rect| {
             // The two crates share this type.
             settings.quality = vblur::Quality::Fast;
+            (settings.guess_jumps, settings.exposure_seconds, inputs.frame_seconds) = (true, Some(0.02), Some(0.03));
         });
     });
 }
