@@ -5,7 +5,9 @@ var _camera := Camera3D.new()
 
 
 func _init(layers: int) -> void:
+	render_target_update_mode = UPDATE_ALWAYS
 	_camera.cull_mask = layers
+	_camera.physics_interpolation_mode = PHYSICS_INTERPOLATION_MODE_OFF
 	# This picture must not be blurred by the world's own compositor.
 	_camera.compositor = Compositor.new()
 	# Thick white fog hides the meshes' own colours.
@@ -23,5 +25,5 @@ func _init(layers: int) -> void:
 func _process(_delta: float) -> void:
 	var main := get_parent().get_viewport()
 	size = main.size
-	_camera.global_transform = main.get_camera_3d().global_transform
+	_camera.global_transform = main.get_camera_3d().get_camera_transform()
 	_camera.fov = main.get_camera_3d().fov

@@ -16,10 +16,13 @@ struct Guess {
     vec2 note;
 };
 
-// The speed that the spot had, if it was at this place. It cannot have been behind something that was seen there.
+// The speed that the spot had, if it was at this place. It cannot have been behind something that was seen there. And
+// what had neither its speed nor its brightness was something else.
 float speed_if_at(Spot spot, Noted there) {
-    const float MOST_APPROACH = 1.5;
-    return there.nearness * MOST_APPROACH < spot.nearness ? 0.0 : there.speed;
+    const float MOST_APPROACH = 1.5, MOST_CHANGE_OF_SPEED = 0.3, MOST_CHANGE_OF_BRIGHTNESS = 0.15;
+    bool is_alike = abs(there.speed - speed_of(spot)) < MOST_CHANGE_OF_SPEED * there.speed ||
+                    abs(there.brightness - spot.brightness) < MOST_CHANGE_OF_BRIGHTNESS;
+    return is_alike && there.nearness * MOST_APPROACH >= spot.nearness ? there.speed : 0.0;
 }
 
 // Something that has teleported away from the camera also finds a nearer surface where it came from, namely itself.
@@ -57,20 +60,22 @@ float earlier_speed(Spot spot) {
 // others that move as it does. Those ahead of it came into sight first. `earlier` is the spot's own earlier speed.
 float trust_in(Spot spot, inout float earlier) {
     // Along the motion and across it, in frames, but no further than FASTEST_ENTRY.
-    const vec2 WAYS[8] = vec2[](vec2(1.0, 0.0), vec2(0.4, 0.1), vec2(0.4, -0.1), vec2(0.12, 0.1), vec2(0.12, -0.1),
-                                vec2(-0.1, 0.3), vec2(-0.1, -0.3), vec2(-0.5, 0.0));
+    const int WITNESSES = 12;
+    const vec2 WAYS[WITNESSES] = vec2[](vec2(1.0, 0.0), vec2(0.4, 0.1), vec2(0.4, -0.1), vec2(0.12, 0.1),
+                                        vec2(0.12, -0.1), vec2(-0.1, 0.3), vec2(-0.1, -0.3), vec2(-0.5, 0.0),
+                                        vec2(0.05, 0.02), vec2(-0.05, -0.02), vec2(-0.02, 0.05), vec2(0.02, -0.05));
     vec2 along = spot.motion * min(FASTEST_ENTRY * side_px / length(spot.motion), 1.0);
     float trust = 0.0;
     bool was_seen = false;
     Spot witness = spot;
-    for (int i = 0; i <= 8; i++) {
+    for (int i = 0; i <= WITNESSES; i++) {
         if (move_alike(spot.motion, witness.motion, NEIGHBOURLY) && speed_of(witness) > 0.5 * speed_of(spot)) {
             float speed = earlier_speed(witness);
             earlier = i == 0 ? speed : earlier;
             trust = max(trust, speed == UNSEEN ? 0.0 : trust_by(speed_of(witness), speed));
             was_seen = was_seen || speed != UNSEEN;
         }
-        if (trust == 1.0 || i == 8) {
+        if (trust == 1.0 || i == WITNESSES) {
             break;
         }
         witness = spot_at(spot.place + WAYS[i].x * along + WAYS[i].y * vec2(-along.y, along.x));
@@ -88,13 +93,13 @@ bool is_stale(Spot spot) {
         Spot other = spot_at(spot.place + 0.5 * i * spot.motion);
         Noted if_stale = noted_at(other.place - other.camera);
         bool is_of_body = move_alike(spot.motion, other.motion, PREDICTED);
-        float brightness = brightness_at(other.place), error = abs(brightness - if_stale.brightness);
+        float error = abs(other.brightness - if_stale.brightness);
         // Where the body is, was something farther? Where it is not, was something nearer?
         float approach = (other.nearness - if_stale.nearness) * (is_of_body ? 1.0 : -1.0);
         has_changed = has_changed || (approach > LEAST_APPROACH * spot.nearness && error > LEAST_CHANGE);
         if (is_of_body) {
             error_if_stale += error;
-            error_if_moving += abs(brightness - noted_at(other.place - other.motion).brightness);
+            error_if_moving += abs(other.brightness - noted_at(other.place - other.motion).brightness);
         }
     }
     return !has_changed && error_if_stale < 0.5 * (error_if_moving + LEAST_CHANGE);
@@ -111,7 +116,10 @@ Guess guess_at(ivec2 texel, vec2 weighed_motion) {
     if (verdict == JUMPED || speed == 0.0) {
         return Guess(float(verdict != JUMPED), vec2(-speed, brightness));
     }
-    if ((verdict == STOPPED || noted_at(spot.place - spot.camera).was_doubted) && is_stale(spot)) {
+    // While the camera moves, the two frames' pixels do not line up well enough to judge a short motion.
+    const float LEAST_JUDGED_IN_MOTION = 0.02;
+    bool may_be_stale = verdict == STOPPED || noted_at(spot.place - spot.camera).was_doubted;
+    if (may_be_stale && (verdict != MOVED || speed > LEAST_JUDGED_IN_MOTION) && is_stale(spot)) {
         return Guess(0.0, vec2(0.0, brightness));
     }
     float earlier = 0.0, trust = trust_in(spot, earlier);

@@ -13,6 +13,7 @@ struct Spot {
     vec2 camera;
     // Under a usual projection, this is inversely proportional to distance.
     float nearness;
+    float brightness;
 };
 
 struct Noted {
@@ -26,12 +27,20 @@ float nearness_of(float depth) {
     return reversed_depth ? depth : 1.0 - depth;
 }
 
+// From 0 to 1, of the first pixel of the place's block.
+float brightness_at(vec2 place) {
+    ivec2 pixel = clamp(ivec2(place), ivec2(0), picture_size - 1) / reduction * reduction;
+    float light = dot(abs(fetch(colour_image, picture_corner + pixel).rgb), vec3(0.3, 0.5, 0.2));
+    return is_finite(light) ? sqrt(light / (1.0 + light)) : 1.0;
+}
+
 Spot spot_of(ivec2 texel) {
     int nearest_sample = 0;
     float depth = has_depth ? depth_at(texel, nearest_sample) : 0.0;
     vec2 motion = whole_motion_at(texel, nearest_sample, depth), camera = camera_motion_at(texel, depth);
     depth = has_depth ? depth : guessed_depth(motion - camera);
-    return Spot(uv_of(texel) * picture_size, motion, camera, nearness_of(depth));
+    vec2 place = uv_of(texel) * picture_size;
+    return Spot(place, motion, camera, nearness_of(depth), brightness_at(place));
 }
 
 Spot spot_at(vec2 place) {
@@ -55,11 +64,4 @@ Noted noted_at(vec2 place) {
     ivec2 texel = is_reduced ? pixel / reduction : halves_of(noted_area.x) + pixel;
     vec2 note = fetch(notes_image, texel).zw;
     return Noted(abs(note.x) * time_ratio, note.x < 0.0, note.y, nearness_of(fetch(previous_depth_image, texel).r));
-}
-
-// From 0 to 1, of the first pixel of the place's block.
-float brightness_at(vec2 place) {
-    ivec2 pixel = clamp(ivec2(place), ivec2(0), picture_size - 1) / reduction * reduction;
-    float light = dot(abs(fetch(colour_image, picture_corner + pixel).rgb), vec3(0.3, 0.5, 0.2));
-    return is_finite(light) ? sqrt(light / (1.0 + light)) : 1.0;
 }

@@ -93,10 +93,12 @@ const NONE: Vec2 = Vec2::ZERO;
 fn a_teleport_a_spawn_and_a_cut_are_sharp_and_so_is_a_velocity_that_outlasts_them() {
     with_guess(|rig| {
         let rest = Moment::at(60.0, 48.0);
+        let half_hidden = Moment { has_post: true, ..Moment::at(58.0, 48.0) };
         let absent = Moment::at(-500.0, 0.0);
         for (name, before, jumped) in [
             ("a far teleport", rest, rest.then(Vec2::new(90.0, -11.0), NONE)),
             ("a teleport that overlaps", rest, rest.then(Vec2::new(-13.0, 9.0), NONE)),
+            ("a teleport from half behind a post", half_hidden, half_hidden.then(Vec2::new(-24.0, 3.0), NONE)),
             ("a spawn", absent, Moment { own_velocity: Vec2::new(-14.0, 16.0), ..rest }),
             ("a return from far away", absent, absent.then(Vec2::new(560.0, 48.0), NONE)),
             ("a cut", rest, rest.then(NONE, Vec2::new(25.0, 7.0))),

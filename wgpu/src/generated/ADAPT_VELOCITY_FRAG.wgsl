@@ -4,6 +4,7 @@ struct Spot {
     motion: vec2<f32>,
     camera: vec2<f32>,
     nearness: f32,
+    brightness: f32,
 }
 
 struct Noted {
@@ -77,12 +78,12 @@ var depth_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 @group(0) @binding(5) 
 var camera_notes: texture_2d<f32>;
+@group(0) @binding(0) 
+var colour_image: texture_2d<f32>;
 @group(0) @binding(3) 
 var notes_image: texture_2d<f32>;
 @group(0) @binding(6) 
 var previous_depth_image: texture_2d<f32>;
-@group(0) @binding(0) 
-var colour_image: texture_2d<f32>;
 var<private> gl_FragCoord_1: vec4<f32>;
 @group(0) @binding(8) 
 var mask_image: texture_2d<f32>;
@@ -91,44 +92,86 @@ var linear_sampler: sampler;
 var<private> motion_target: vec4<f32>;
 var<private> depth_target: f32;
 
-fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
+fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
+    let _e123 = (*value);
+    return ((bitcast<u32>(_e123) & 2139095040u) != 2139095040u);
+}
+
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e124 = (*pixel);
+    let _e125 = textureLoad(image, _e124, 0i);
+    return _e125;
+}
+
+fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
+    var pixel_1: vec2<i32>;
+    var light: f32;
+    var param: vec2<i32>;
+    var param_1: f32;
     var local: f32;
 
-    let _e116 = reversed_depth;
-    if _e116 {
-        let _e117 = (*depth);
-        local = _e117;
+    let _e128 = (*place);
+    let _e130 = picture_size;
+    let _e134 = reduction;
+    let _e137 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e128), vec2<i32>(0i, 0i), (_e130 - vec2(1i))) / vec2(_e134)) * vec2(_e137));
+    let _e140 = picture_corner;
+    let _e141 = pixel_1;
+    param = (_e140 + _e141);
+    let _e143 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e143.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e147 = light;
+    param_1 = _e147;
+    let _e148 = is_finite_u0028_f1_u003b((&param_1));
+    if _e148 {
+        let _e149 = light;
+        let _e150 = light;
+        local = sqrt((_e149 / (1f + _e150)));
     } else {
-        let _e118 = (*depth);
-        local = (1f - _e118);
+        local = 1f;
     }
-    let _e120 = local;
-    return _e120;
+    let _e154 = local;
+    return _e154;
+}
+
+fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
+    var local_1: f32;
+
+    let _e124 = reversed_depth;
+    if _e124 {
+        let _e125 = (*depth);
+        local_1 = _e125;
+    } else {
+        let _e126 = (*depth);
+        local_1 = (1f - _e126);
+    }
+    let _e128 = local_1;
+    return _e128;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e115 = (*texel);
-    let _e120 = unnamed.jitter_texels;
-    let _e122 = render_size;
-    return (((vec2<f32>(_e115) + vec2(0.5f)) - _e120) / vec2<f32>(_e122));
+    let _e123 = (*texel);
+    let _e128 = unnamed.jitter_texels;
+    let _e130 = render_size;
+    return (((vec2<f32>(_e123) + vec2(0.5f)) - _e128) / vec2<f32>(_e130));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
-    var local_1: f32;
+    var local_2: f32;
 
-    let _e117 = (*own_px);
-    farness = (1f / (1f + length(_e117)));
-    let _e121 = reversed_depth;
-    if _e121 {
-        let _e122 = farness;
-        local_1 = (1f - _e122);
+    let _e125 = (*own_px);
+    farness = (1f / (1f + length(_e125)));
+    let _e129 = reversed_depth;
+    if _e129 {
+        let _e130 = farness;
+        local_2 = (1f - _e130);
     } else {
-        let _e124 = farness;
-        local_1 = _e124;
+        let _e132 = farness;
+        local_2 = _e132;
     }
-    let _e125 = local_1;
-    return _e125;
+    let _e133 = local_2;
+    return _e133;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -139,1458 +182,1452 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_530_: bool;
 
-    let _e121 = (*clip_then);
-    let _e123 = (*clip_now);
-    let _e126 = (*clip_now)[3u];
-    let _e130 = (*clip_then)[3u];
-    heading = (_e121.xy - ((_e123.xy / vec2(_e126)) * _e130));
-    let _e134 = (*clip_then)[3u];
-    let _e136 = heading[0u];
-    let _e139 = heading[1u];
-    w = max(_e134, (max(abs(_e136), abs(_e139)) / 8f));
-    let _e144 = heading;
-    let _e146 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e144) / vec2(max(_e146, 0.000000000000000000000000000001f)));
-    let _e150 = offset_uv;
-    let _e151 = offset_uv;
-    size = bitcast<u32>(dot(_e150, _e151));
-    let _e154 = size;
-    let _e156 = (_e154 > bitcast<u32>(0.000000000001f));
-    phi_530_ = _e156;
-    if _e156 {
-        let _e157 = size;
-        phi_530_ = (_e157 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e129 = (*clip_then);
+    let _e131 = (*clip_now);
+    let _e134 = (*clip_now)[3u];
+    let _e138 = (*clip_then)[3u];
+    heading = (_e129.xy - ((_e131.xy / vec2(_e134)) * _e138));
+    let _e142 = (*clip_then)[3u];
+    let _e144 = heading[0u];
+    let _e147 = heading[1u];
+    w = max(_e142, (max(abs(_e144), abs(_e147)) / 8f));
+    let _e152 = heading;
+    let _e154 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e152) / vec2(max(_e154, 0.000000000000000000000000000001f)));
+    let _e158 = offset_uv;
+    let _e159 = offset_uv;
+    size = bitcast<u32>(dot(_e158, _e159));
+    let _e162 = size;
+    let _e164 = (_e162 > bitcast<u32>(0.000000000001f));
+    phi_530_ = _e164;
+    if _e164 {
+        let _e165 = size;
+        phi_530_ = (_e165 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e161 = phi_530_;
-    moves = _e161;
-    let _e162 = moves;
-    let _e163 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e163, vec2(_e162));
+    let _e169 = phi_530_;
+    moves = _e169;
+    let _e170 = moves;
+    let _e171 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e171, vec2(_e170));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param: vec4<f32>;
-    var param_1: vec4<f32>;
-
-    let _e118 = (*clip_now_1);
-    param = _e118;
-    let _e119 = (*clip_previous);
-    param_1 = _e119;
-    let _e120 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param), (&param_1));
-    return (vec2<f32>(0f, 0f) - _e120);
-}
-
-fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e118 = (*projected);
-    let _e119 = (*reprojection);
-    let _e121 = (*projected);
-    param_2 = _e121;
-    param_3 = (_e118 * _e119).xyzz;
-    let _e123 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    let _e124 = picture_size;
-    return (_e123 * vec2<f32>(_e124));
+    let _e126 = (*clip_now_1);
+    param_2 = _e126;
+    let _e127 = (*clip_previous);
+    param_3 = _e127;
+    let _e128 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e128);
+}
+
+fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+    var param_4: vec4<f32>;
+    var param_5: vec4<f32>;
+
+    let _e126 = (*projected);
+    let _e127 = (*reprojection);
+    let _e129 = (*projected);
+    param_4 = _e129;
+    param_5 = (_e126 * _e127).xyzz;
+    let _e131 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e132 = picture_size;
+    return (_e131 * vec2<f32>(_e132));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
     var phi_554_: bool;
 
-    let _e115 = has_depth;
-    phi_554_ = _e115;
-    if _e115 {
-        let _e116 = (*depth_1);
-        let _e117 = reversed_depth;
-        phi_554_ = (_e116 == select(1f, 0f, _e117));
+    let _e123 = has_depth;
+    phi_554_ = _e123;
+    if _e123 {
+        let _e124 = (*depth_1);
+        let _e125 = reversed_depth;
+        phi_554_ = (_e124 == select(1f, 0f, _e125));
     }
-    let _e121 = phi_554_;
-    return _e121;
+    let _e129 = phi_554_;
+    return _e129;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
-    var param_4: f32;
-    var local_2: f32;
+    var param_6: f32;
+    var local_3: f32;
 
-    let _e118 = (*uv);
-    let _e121 = ((_e118 * 2f) - vec2(1f));
-    let _e122 = (*depth_2);
-    param_4 = _e122;
-    let _e123 = is_sky_u0028_f1_u003b((&param_4));
-    if _e123 {
-        let _e125 = unnamed.sky_depth;
-        local_2 = _e125;
+    let _e126 = (*uv);
+    let _e129 = ((_e126 * 2f) - vec2(1f));
+    let _e130 = (*depth_2);
+    param_6 = _e130;
+    let _e131 = is_sky_u0028_f1_u003b((&param_6));
+    if _e131 {
+        let _e133 = unnamed.sky_depth;
+        local_3 = _e133;
     } else {
-        let _e126 = (*depth_2);
-        local_2 = _e126;
+        let _e134 = (*depth_2);
+        local_3 = _e134;
     }
-    let _e127 = local_2;
-    return vec4<f32>(_e121.x, _e121.y, _e127, 1f);
+    let _e135 = local_3;
+    return vec4<f32>(_e129.x, _e129.y, _e135, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
-    var param_5: vec2<i32>;
-    var param_6: vec2<f32>;
-    var param_7: f32;
-    var param_8: vec4<f32>;
-    var param_9: mat3x4<f32>;
+    var param_7: vec2<i32>;
+    var param_8: vec2<f32>;
+    var param_9: f32;
+    var param_10: vec4<f32>;
+    var param_11: mat3x4<f32>;
 
-    let _e121 = (*texel_1);
-    param_5 = _e121;
-    let _e122 = uv_of_u0028_vi2_u003b((&param_5));
-    param_6 = _e122;
-    let _e123 = (*depth_3);
-    param_7 = _e123;
-    let _e124 = clip_of_u0028_vf2_u003b_f1_u003b((&param_6), (&param_7));
-    param_8 = _e124;
-    let _e126 = unnamed.previous_clip_from_clip;
-    param_9 = _e126;
-    let _e127 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_8), (&param_9));
-    return _e127;
+    let _e129 = (*texel_1);
+    param_7 = _e129;
+    let _e130 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e130;
+    let _e131 = (*depth_3);
+    param_9 = _e131;
+    let _e132 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e132;
+    let _e134 = unnamed.previous_clip_from_clip;
+    param_11 = _e134;
+    let _e135 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e135;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e116 = (*value);
-    let _e118 = (*limit);
-    return (bitcast<u32>(_e116) < bitcast<u32>(_e118));
+fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e124 = (*value_1);
+    let _e126 = (*limit);
+    return (bitcast<u32>(_e124) < bitcast<u32>(_e126));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var is_sound: bool;
-    var param_10: f32;
-    var param_11: f32;
     var param_12: f32;
     var param_13: f32;
+    var param_14: f32;
+    var param_15: f32;
     var differs: bool;
     var phi_665_: bool;
 
-    let _e122 = (*stored)[0u];
-    param_10 = abs(_e122);
-    param_11 = 65504f;
-    let _e124 = is_below_u0028_f1_u003b_f1_u003b((&param_10), (&param_11));
-    phi_665_ = _e124;
-    if _e124 {
-        let _e126 = (*stored)[1u];
-        param_12 = abs(_e126);
-        param_13 = 65504f;
-        let _e128 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-        phi_665_ = _e128;
+    let _e130 = (*stored)[0u];
+    param_12 = abs(_e130);
+    param_13 = 65504f;
+    let _e132 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_665_ = _e132;
+    if _e132 {
+        let _e134 = (*stored)[1u];
+        param_14 = abs(_e134);
+        param_15 = 65504f;
+        let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_665_ = _e136;
     }
-    let _e130 = phi_665_;
-    is_sound = _e130;
-    let _e131 = (*stored);
-    let _e133 = unnamed.unwritten_velocity;
-    let _e137 = unnamed.unwritten_velocity;
-    differs = any((abs((_e131 - _e133)) > (abs(_e137) * 0.002f)));
-    let _e142 = is_sound;
-    let _e143 = differs;
-    return (_e142 && _e143);
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e116 = (*pixel);
-    let _e117 = textureLoad(image, _e116, 0i);
-    return _e117;
+    let _e138 = phi_665_;
+    is_sound = _e138;
+    let _e139 = (*stored);
+    let _e141 = unnamed.unwritten_velocity;
+    let _e145 = unnamed.unwritten_velocity;
+    differs = any((abs((_e139 - _e141)) > (abs(_e145) * 0.002f)));
+    let _e150 = is_sound;
+    let _e151 = differs;
+    return (_e150 && _e151);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    var param_14: vec2<i32>;
+    var param_16: vec2<i32>;
 
-    let _e117 = render_corner;
-    let _e118 = (*texel_2);
-    param_14 = (_e117 + _e118);
-    let _e120 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_14));
-    return _e120.xy;
+    let _e125 = render_corner;
+    let _e126 = (*texel_2);
+    param_16 = (_e125 + _e126);
+    let _e128 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
+    return _e128.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
     var stored_1: vec2<f32>;
-    var param_15: vec2<i32>;
-    var param_16: i32;
+    var param_17: vec2<i32>;
+    var param_18: i32;
     var covered: u32;
-    var local_3: u32;
-    var param_17: f32;
+    var local_4: u32;
+    var param_19: f32;
     var has_own: bool;
-    var param_18: vec2<f32>;
+    var param_20: vec2<f32>;
     var lacks_camera: bool;
-    var local_4: bool;
+    var local_5: bool;
     var whole: vec2<f32>;
-    var local_5: vec2<f32>;
-    var param_19: vec2<i32>;
-    var param_20: f32;
+    var local_6: vec2<f32>;
+    var param_21: vec2<i32>;
+    var param_22: f32;
     var phi_746_: bool;
 
-    let _e131 = (*texel_3);
-    param_15 = _e131;
-    let _e132 = (*nth_sample_1);
-    param_16 = _e132;
-    let _e133 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_15), (&param_16));
-    stored_1 = _e133;
-    let _e135 = unnamed.coverage;
-    if (_e135 != 4u) {
-        let _e138 = unnamed.coverage;
-        local_3 = _e138;
+    let _e139 = (*texel_3);
+    param_17 = _e139;
+    let _e140 = (*nth_sample_1);
+    param_18 = _e140;
+    let _e141 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e141;
+    let _e143 = unnamed.coverage;
+    if (_e143 != 4u) {
+        let _e146 = unnamed.coverage;
+        local_4 = _e146;
     } else {
-        let _e139 = (*depth_4);
-        param_17 = _e139;
-        let _e140 = is_sky_u0028_f1_u003b((&param_17));
-        local_3 = bitcast<u32>(select(0i, 3i, _e140));
+        let _e147 = (*depth_4);
+        param_19 = _e147;
+        let _e148 = is_sky_u0028_f1_u003b((&param_19));
+        local_4 = bitcast<u32>(select(0i, 3i, _e148));
     }
-    let _e143 = local_3;
-    covered = _e143;
-    let _e144 = covered;
-    let _e145 = (_e144 != 3u);
-    phi_746_ = _e145;
-    if _e145 {
-        let _e146 = stored_1;
-        param_18 = _e146;
-        let _e147 = is_written_u0028_vf2_u003b((&param_18));
-        phi_746_ = _e147;
+    let _e151 = local_4;
+    covered = _e151;
+    let _e152 = covered;
+    let _e153 = (_e152 != 3u);
+    phi_746_ = _e153;
+    if _e153 {
+        let _e154 = stored_1;
+        param_20 = _e154;
+        let _e155 = is_written_u0028_vf2_u003b((&param_20));
+        phi_746_ = _e155;
     }
-    let _e149 = phi_746_;
-    has_own = _e149;
-    let _e150 = has_own;
-    if _e150 {
-        let _e151 = covered;
-        local_4 = (_e151 == 2u);
+    let _e157 = phi_746_;
+    has_own = _e157;
+    let _e158 = has_own;
+    if _e158 {
+        let _e159 = covered;
+        local_5 = (_e159 == 2u);
     } else {
-        let _e153 = covered;
-        local_4 = (_e153 != 0u);
+        let _e161 = covered;
+        local_5 = (_e161 != 0u);
     }
-    let _e155 = local_4;
-    lacks_camera = _e155;
-    let _e156 = has_own;
-    if _e156 {
-        let _e157 = stored_1;
-        let _e159 = unnamed.px_from_stored;
-        let _e162 = unnamed.jitter_motion_px;
-        local_5 = ((_e157 * _e159) - _e162);
+    let _e163 = local_5;
+    lacks_camera = _e163;
+    let _e164 = has_own;
+    if _e164 {
+        let _e165 = stored_1;
+        let _e167 = unnamed.px_from_stored;
+        let _e170 = unnamed.jitter_motion_px;
+        local_6 = ((_e165 * _e167) - _e170);
     } else {
-        local_5 = vec2<f32>(0f, 0f);
+        local_6 = vec2<f32>(0f, 0f);
     }
-    let _e164 = local_5;
-    whole = _e164;
-    let _e165 = needs_camera;
-    let _e166 = lacks_camera;
-    if (_e165 && _e166) {
-        let _e168 = (*texel_3);
-        param_19 = _e168;
-        let _e169 = (*depth_4);
-        param_20 = _e169;
-        let _e170 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_19), (&param_20));
-        let _e171 = whole;
-        whole = (_e171 + _e170);
+    let _e172 = local_6;
+    whole = _e172;
+    let _e173 = needs_camera;
+    let _e174 = lacks_camera;
+    if (_e173 && _e174) {
+        let _e176 = (*texel_3);
+        param_21 = _e176;
+        let _e177 = (*depth_4);
+        param_22 = _e177;
+        let _e178 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e179 = whole;
+        whole = (_e179 + _e178);
     }
-    let _e173 = whole;
-    return _e173;
+    let _e181 = whole;
+    return _e181;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e117 = render_corner;
-    let _e118 = (*texel_4);
-    let _e120 = textureLoad(depth_image, (_e117 + _e118), 0i);
-    nearest = _e120.x;
+    let _e125 = render_corner;
+    let _e126 = (*texel_4);
+    let _e128 = textureLoad(depth_image, (_e125 + _e126), 0i);
+    nearest = _e128.x;
     (*nearest_sample) = 0i;
-    let _e122 = nearest;
-    return _e122;
+    let _e130 = nearest;
+    return _e130;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var nearest_sample_1: i32;
     var depth_5: f32;
-    var local_6: f32;
-    var param_21: vec2<i32>;
-    var param_22: i32;
-    var motion: vec2<f32>;
+    var local_7: f32;
     var param_23: vec2<i32>;
     var param_24: i32;
-    var param_25: f32;
-    var camera: vec2<f32>;
-    var param_26: vec2<i32>;
+    var motion: vec2<f32>;
+    var param_25: vec2<i32>;
+    var param_26: i32;
     var param_27: f32;
-    var local_7: f32;
-    var param_28: vec2<f32>;
-    var param_29: vec2<i32>;
-    var param_30: f32;
+    var camera: vec2<f32>;
+    var param_28: vec2<i32>;
+    var param_29: f32;
+    var local_8: f32;
+    var param_30: vec2<f32>;
+    var place_1: vec2<f32>;
+    var param_31: vec2<i32>;
+    var param_32: f32;
+    var param_33: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e131 = has_depth;
-    if _e131 {
-        let _e132 = (*texel_5);
-        param_21 = _e132;
-        let _e133 = depth_at_u0028_vi2_u003b_i1_u003b((&param_21), (&param_22));
-        let _e134 = param_22;
-        nearest_sample_1 = _e134;
-        local_6 = _e133;
+    let _e141 = has_depth;
+    if _e141 {
+        let _e142 = (*texel_5);
+        param_23 = _e142;
+        let _e143 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e144 = param_24;
+        nearest_sample_1 = _e144;
+        local_7 = _e143;
     } else {
-        local_6 = 0f;
+        local_7 = 0f;
     }
-    let _e135 = local_6;
-    depth_5 = _e135;
-    let _e136 = (*texel_5);
-    param_23 = _e136;
-    let _e137 = nearest_sample_1;
-    param_24 = _e137;
-    let _e138 = depth_5;
-    param_25 = _e138;
-    let _e139 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_23), (&param_24), (&param_25));
-    motion = _e139;
-    let _e140 = (*texel_5);
-    param_26 = _e140;
-    let _e141 = depth_5;
-    param_27 = _e141;
-    let _e142 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_26), (&param_27));
-    camera = _e142;
-    let _e143 = has_depth;
-    if _e143 {
-        let _e144 = depth_5;
-        local_7 = _e144;
-    } else {
-        let _e145 = motion;
-        let _e146 = camera;
-        param_28 = (_e145 - _e146);
-        let _e148 = guessed_depth_u0028_vf2_u003b((&param_28));
-        local_7 = _e148;
-    }
-    let _e149 = local_7;
-    depth_5 = _e149;
+    let _e145 = local_7;
+    depth_5 = _e145;
+    let _e146 = (*texel_5);
+    param_25 = _e146;
+    let _e147 = nearest_sample_1;
+    param_26 = _e147;
+    let _e148 = depth_5;
+    param_27 = _e148;
+    let _e149 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e149;
     let _e150 = (*texel_5);
-    param_29 = _e150;
-    let _e151 = uv_of_u0028_vi2_u003b((&param_29));
-    let _e152 = picture_size;
-    let _e155 = motion;
-    let _e156 = camera;
-    let _e157 = depth_5;
-    param_30 = _e157;
-    let _e158 = nearness_of_u0028_f1_u003b((&param_30));
-    return Spot((_e151 * vec2<f32>(_e152)), _e155, _e156, _e158);
-}
-
-fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e115 = (*place);
-    let _e116 = picture_corner;
-    let _e119 = picture_size;
-    let _e122 = render_size;
-    let _e126 = unnamed.jitter_texels;
-    return ((((_e115 - vec2<f32>(_e116)) / vec2<f32>(_e119)) * vec2<f32>(_e122)) + _e126);
-}
-
-fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
-    var texel_6: vec2<i32>;
-    var local_8: vec2<i32>;
-    var param_31: vec2<f32>;
-
-    let _e118 = is_resampled;
-    if _e118 {
-        let _e119 = (*place_1);
-        param_31 = _e119;
-        let _e120 = place_in_render_u0028_vf2_u003b((&param_31));
-        local_8 = vec2<i32>(_e120);
+    param_28 = _e150;
+    let _e151 = depth_5;
+    param_29 = _e151;
+    let _e152 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e152;
+    let _e153 = has_depth;
+    if _e153 {
+        let _e154 = depth_5;
+        local_8 = _e154;
     } else {
-        let _e122 = (*place_1);
-        let _e124 = picture_corner;
-        local_8 = (vec2<i32>(_e122) - _e124);
+        let _e155 = motion;
+        let _e156 = camera;
+        param_30 = (_e155 - _e156);
+        let _e158 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_8 = _e158;
     }
-    let _e126 = local_8;
-    texel_6 = _e126;
-    let _e127 = texel_6;
-    let _e128 = render_size;
-    return clamp(_e127, vec2<i32>(0i, 0i), (_e128 - vec2(1i)));
+    let _e159 = local_8;
+    depth_5 = _e159;
+    let _e160 = (*texel_5);
+    param_31 = _e160;
+    let _e161 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e162 = picture_size;
+    place_1 = (_e161 * vec2<f32>(_e162));
+    let _e165 = place_1;
+    let _e166 = motion;
+    let _e167 = camera;
+    let _e168 = depth_5;
+    param_32 = _e168;
+    let _e169 = nearness_of_u0028_f1_u003b((&param_32));
+    let _e170 = place_1;
+    param_33 = _e170;
+    let _e171 = brightness_at_u0028_vf2_u003b((&param_33));
+    return Spot(_e165, _e166, _e167, _e169, _e171);
 }
 
-fn spot_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Spot {
-    var param_32: vec2<f32>;
-    var param_33: vec2<i32>;
+fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
+    let _e123 = (*place_2);
+    let _e124 = picture_corner;
+    let _e127 = picture_size;
+    let _e130 = render_size;
+    let _e134 = unnamed.jitter_texels;
+    return ((((_e123 - vec2<f32>(_e124)) / vec2<f32>(_e127)) * vec2<f32>(_e130)) + _e134);
+}
 
-    let _e117 = picture_corner;
-    let _e119 = (*place_2);
-    param_32 = (vec2<f32>(_e117) + _e119);
-    let _e121 = texel_at_u0028_vf2_u003b((&param_32));
-    param_33 = _e121;
-    let _e122 = spot_of_u0028_vi2_u003b((&param_33));
-    return _e122;
+fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
+    var texel_6: vec2<i32>;
+    var local_9: vec2<i32>;
+    var param_34: vec2<f32>;
+
+    let _e126 = is_resampled;
+    if _e126 {
+        let _e127 = (*place_3);
+        param_34 = _e127;
+        let _e128 = place_in_render_u0028_vf2_u003b((&param_34));
+        local_9 = vec2<i32>(_e128);
+    } else {
+        let _e130 = (*place_3);
+        let _e132 = picture_corner;
+        local_9 = (vec2<i32>(_e130) - _e132);
+    }
+    let _e134 = local_9;
+    texel_6 = _e134;
+    let _e135 = texel_6;
+    let _e136 = render_size;
+    return clamp(_e135, vec2<i32>(0i, 0i), (_e136 - vec2(1i)));
+}
+
+fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
+    var param_35: vec2<f32>;
+    var param_36: vec2<i32>;
+
+    let _e125 = picture_corner;
+    let _e127 = (*place_4);
+    param_35 = (vec2<f32>(_e125) + _e127);
+    let _e129 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e129;
+    let _e130 = spot_of_u0028_vi2_u003b((&param_36));
+    return _e130;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e116 = (*speed);
-    let _e117 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e116 / (0.003f + (4f * _e117)))));
+    let _e124 = (*speed);
+    let _e125 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e124 / (0.003f + (4f * _e125)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e118 = (*share);
-    let _e119 = (*share);
-    let _e121 = (*a);
-    let _e122 = (*a);
-    allowed = (0.36f + ((_e118 * _e119) * dot(_e121, _e122)));
-    let _e126 = (*a);
-    let _e127 = (*b);
+    let _e126 = (*share);
+    let _e127 = (*share);
     let _e129 = (*a);
-    let _e130 = (*b);
-    let _e134 = allowed;
-    return (bitcast<u32>(dot((_e126 - _e127), (_e129 - _e130))) < bitcast<u32>(_e134));
+    let _e130 = (*a);
+    allowed = (0.36f + ((_e126 * _e127) * dot(_e129, _e130)));
+    let _e134 = (*a);
+    let _e135 = (*b);
+    let _e137 = (*a);
+    let _e138 = (*b);
+    let _e142 = allowed;
+    return (bitcast<u32>(dot((_e134 - _e135), (_e137 - _e138))) < bitcast<u32>(_e142));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param_34: vec4<f32>;
-    var param_35: vec4<f32>;
-    var param_36: f32;
+    var param_37: vec4<f32>;
+    var param_38: vec4<f32>;
+    var param_39: f32;
 
-    let _e120 = (*a_1);
-    let _e124 = (*b_1);
-    param_34 = vec4<f32>(_e120.x, _e120.y, 0f, 0f);
-    param_35 = vec4<f32>(_e124.x, _e124.y, 0f, 0f);
-    let _e128 = (*share_1);
-    param_36 = _e128;
-    let _e129 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_34), (&param_35), (&param_36));
-    return _e129;
+    let _e128 = (*a_1);
+    let _e132 = (*b_1);
+    param_37 = vec4<f32>(_e128.x, _e128.y, 0f, 0f);
+    param_38 = vec4<f32>(_e132.x, _e132.y, 0f, 0f);
+    let _e136 = (*share_1);
+    param_39 = _e136;
+    let _e137 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
+    return _e137;
 }
 
-fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
+fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
     var cover: Spot;
-    var param_37: vec2<f32>;
-    var param_38: vec2<f32>;
-    var is_nearer: bool;
-    var param_39: vec2<f32>;
     var param_40: vec2<f32>;
-    var param_41: f32;
-    var phi_1242_: bool;
+    var param_41: vec2<f32>;
+    var is_nearer: bool;
+    var param_42: vec2<f32>;
+    var param_43: vec2<f32>;
+    var param_44: f32;
+    var phi_1275_: bool;
 
-    let _e124 = (*origin);
-    let _e125 = (*origin);
-    param_37 = _e125;
-    let _e126 = spot_at_u0028_vf2_u003b((&param_37));
-    param_38 = (_e124 + _e126.camera);
-    let _e129 = spot_at_u0028_vf2_u003b((&param_38));
-    cover = _e129;
-    let _e131 = (*there).nearness;
-    let _e133 = cover.nearness;
-    let _e136 = (*spot).nearness;
-    is_nearer = (min(_e131, _e133) > (1.01f * _e136));
-    let _e139 = is_nearer;
-    phi_1242_ = _e139;
-    if _e139 {
-        let _e141 = (*spot).motion;
-        param_39 = _e141;
-        let _e143 = cover.motion;
-        param_40 = _e143;
-        param_41 = 0.22f;
-        let _e144 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_39), (&param_40), (&param_41));
-        phi_1242_ = !(_e144);
+    let _e132 = (*origin);
+    let _e133 = (*origin);
+    param_40 = _e133;
+    let _e134 = spot_at_u0028_vf2_u003b((&param_40));
+    param_41 = (_e132 + _e134.camera);
+    let _e137 = spot_at_u0028_vf2_u003b((&param_41));
+    cover = _e137;
+    let _e139 = (*there).nearness;
+    let _e141 = cover.nearness;
+    let _e144 = (*spot).nearness;
+    is_nearer = (min(_e139, _e141) > (1.01f * _e144));
+    let _e147 = is_nearer;
+    phi_1275_ = _e147;
+    if _e147 {
+        let _e149 = (*spot).motion;
+        param_42 = _e149;
+        let _e151 = cover.motion;
+        param_43 = _e151;
+        param_44 = 0.22f;
+        let _e152 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
+        phi_1275_ = !(_e152);
     }
-    let _e147 = phi_1242_;
-    return _e147;
+    let _e155 = phi_1275_;
+    return _e155;
 }
 
-fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
+fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e117 = (*spot_1).motion;
-    let _e119 = (*spot_1).camera;
-    let _e122 = (*spot_1).camera;
-    own_px_1 = max((distance(_e117, _e119) - (0.02f * length(_e122))), 0f);
-    let _e128 = (*spot_1).motion;
-    let _e130 = own_px_1;
-    let _e132 = side_px;
-    return min((min(length(_e128), _e130) / _e132), 1f);
+    let _e125 = (*spot_1).motion;
+    let _e127 = (*spot_1).camera;
+    let _e130 = (*spot_1).camera;
+    own_px_1 = max((distance(_e125, _e127) - (0.02f * length(_e130))), 0f);
+    let _e136 = (*spot_1).motion;
+    let _e138 = own_px_1;
+    let _e140 = side_px;
+    return min((min(length(_e136), _e138) / _e140), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
-    var local_9: f32;
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
+    var is_alike: bool;
+    var param_45: Spot;
+    var local_10: f32;
+    var phi_1221_: bool;
+    var phi_1232_: bool;
 
-    let _e118 = (*there_1).nearness;
-    let _e121 = (*spot_2).nearness;
-    if ((_e118 * 1.5f) < _e121) {
-        local_9 = 0f;
-    } else {
-        let _e124 = (*there_1).speed;
-        local_9 = _e124;
+    let _e128 = (*there_1).speed;
+    let _e129 = (*spot_2);
+    param_45 = _e129;
+    let _e130 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
+    let _e134 = (*there_1).speed;
+    let _e136 = (abs((_e128 - _e130)) < (0.3f * _e134));
+    phi_1221_ = _e136;
+    if !(_e136) {
+        let _e139 = (*there_1).brightness;
+        let _e141 = (*spot_2).brightness;
+        phi_1221_ = (abs((_e139 - _e141)) < 0.15f);
     }
-    let _e125 = local_9;
-    return _e125;
+    let _e146 = phi_1221_;
+    is_alike = _e146;
+    let _e147 = is_alike;
+    phi_1232_ = _e147;
+    if _e147 {
+        let _e149 = (*there_1).nearness;
+        let _e152 = (*spot_2).nearness;
+        phi_1232_ = ((_e149 * 1.5f) >= _e152);
+    }
+    let _e155 = phi_1232_;
+    if _e155 {
+        let _e157 = (*there_1).speed;
+        local_10 = _e157;
+    } else {
+        local_10 = 0f;
+    }
+    let _e158 = local_10;
+    return _e158;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e115 = (*word);
-    let _e118 = (*word);
-    return vec2<i32>(bitcast<i32>((_e115 & 65535u)), bitcast<i32>((_e118 >> bitcast<u32>(16i))));
+    let _e123 = (*word);
+    let _e126 = (*word);
+    return vec2<i32>(bitcast<i32>((_e123 & 65535u)), bitcast<i32>((_e126 >> bitcast<u32>(16i))));
 }
 
-fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
+fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_42: u32;
-    var pixel_1: vec2<i32>;
+    var param_46: u32;
+    var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
-    var local_10: vec2<i32>;
-    var param_43: u32;
+    var local_11: vec2<i32>;
+    var param_47: u32;
     var note: vec2<f32>;
-    var param_44: vec2<i32>;
-    var param_45: vec2<i32>;
-    var param_46: f32;
+    var param_48: vec2<i32>;
+    var param_49: vec2<i32>;
+    var param_50: f32;
 
-    let _e127 = unnamed.noted_area[1u];
-    param_42 = _e127;
-    let _e128 = halves_of_u0028_u1_u003b((&param_42));
-    size_1 = _e128;
-    let _e129 = (*place_3);
-    let _e130 = size_1;
-    let _e133 = picture_size;
-    let _e137 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e129 * vec2<f32>(_e130)) / vec2<f32>(_e133))), vec2<i32>(0i, 0i), (_e137 - vec2(1i)));
-    let _e141 = is_reduced;
-    if _e141 {
-        let _e142 = pixel_1;
-        let _e143 = reduction;
-        local_10 = (_e142 / vec2(_e143));
+    let _e135 = unnamed.noted_area[1u];
+    param_46 = _e135;
+    let _e136 = halves_of_u0028_u1_u003b((&param_46));
+    size_1 = _e136;
+    let _e137 = (*place_5);
+    let _e138 = size_1;
+    let _e141 = picture_size;
+    let _e145 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e137 * vec2<f32>(_e138)) / vec2<f32>(_e141))), vec2<i32>(0i, 0i), (_e145 - vec2(1i)));
+    let _e149 = is_reduced;
+    if _e149 {
+        let _e150 = pixel_2;
+        let _e151 = reduction;
+        local_11 = (_e150 / vec2(_e151));
     } else {
-        let _e148 = unnamed.noted_area[0u];
-        param_43 = _e148;
-        let _e149 = halves_of_u0028_u1_u003b((&param_43));
-        let _e150 = pixel_1;
-        local_10 = (_e149 + _e150);
+        let _e156 = unnamed.noted_area[0u];
+        param_47 = _e156;
+        let _e157 = halves_of_u0028_u1_u003b((&param_47));
+        let _e158 = pixel_2;
+        local_11 = (_e157 + _e158);
     }
-    let _e152 = local_10;
-    texel_7 = _e152;
-    let _e153 = texel_7;
-    param_44 = _e153;
-    let _e154 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_44));
-    note = _e154.zw;
-    let _e157 = note[0u];
-    let _e160 = unnamed.time_ratio;
-    let _e163 = note[0u];
-    let _e166 = note[1u];
-    let _e167 = texel_7;
-    param_45 = _e167;
-    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_45));
-    param_46 = _e168.x;
-    let _e170 = nearness_of_u0028_f1_u003b((&param_46));
-    return Noted((abs(_e157) * _e160), (_e163 < 0f), _e166, _e170);
+    let _e160 = local_11;
+    texel_7 = _e160;
+    let _e161 = texel_7;
+    param_48 = _e161;
+    let _e162 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
+    note = _e162.zw;
+    let _e165 = note[0u];
+    let _e168 = unnamed.time_ratio;
+    let _e171 = note[0u];
+    let _e174 = note[1u];
+    let _e175 = texel_7;
+    param_49 = _e175;
+    let _e176 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
+    param_50 = _e176.x;
+    let _e178 = nearness_of_u0028_f1_u003b((&param_50));
+    return Noted((abs(_e165) * _e168), (_e171 < 0f), _e174, _e178);
 }
 
-fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
-    var phi_1086_: bool;
+fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
+    var phi_1132_: bool;
 
-    let _e115 = (*place_4);
-    let _e117 = all((_e115 >= vec2<f32>(0f, 0f)));
-    phi_1086_ = _e117;
-    if _e117 {
-        let _e118 = (*place_4);
-        let _e119 = picture_size;
-        phi_1086_ = all((_e118 < vec2<f32>(_e119)));
+    let _e123 = (*place_6);
+    let _e125 = all((_e123 >= vec2<f32>(0f, 0f)));
+    phi_1132_ = _e125;
+    if _e125 {
+        let _e126 = (*place_6);
+        let _e127 = picture_size;
+        phi_1132_ = all((_e126 < vec2<f32>(_e127)));
     }
-    let _e124 = phi_1086_;
-    return _e124;
+    let _e132 = phi_1132_;
+    return _e132;
 }
 
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_47: vec2<f32>;
+    var param_51: vec2<f32>;
     var there_2: Noted;
-    var param_48: vec2<f32>;
+    var param_52: vec2<f32>;
     var earlier_1: f32;
-    var param_49: Spot;
-    var param_50: Noted;
-    var param_51: Spot;
-    var param_52: f32;
-    var param_53: f32;
+    var param_53: Spot;
+    var param_54: Noted;
+    var param_55: Spot;
+    var param_56: f32;
+    var param_57: f32;
     var i: u32;
     var offset: vec2<f32>;
-    var param_54: vec2<f32>;
-    var param_55: Spot;
-    var param_56: Noted;
-    var param_57: Spot;
-    var param_58: f32;
-    var param_59: f32;
-    var param_60: Spot;
-    var param_61: vec2<f32>;
-    var param_62: Noted;
-    var phi_1346_: bool;
+    var param_58: vec2<f32>;
+    var param_59: Spot;
+    var param_60: Noted;
+    var param_61: Spot;
+    var param_62: f32;
+    var param_63: f32;
+    var param_64: Spot;
+    var param_65: vec2<f32>;
+    var param_66: Noted;
+    var phi_1379_: bool;
 
-    let _e137 = (*spot_3).place;
-    let _e139 = (*spot_3).motion;
-    origin_1 = (_e137 - _e139);
-    let _e141 = origin_1;
-    param_47 = _e141;
-    let _e142 = is_in_picture_u0028_vf2_u003b((&param_47));
-    if !(_e142) {
+    let _e145 = (*spot_3).place;
+    let _e147 = (*spot_3).motion;
+    origin_1 = (_e145 - _e147);
+    let _e149 = origin_1;
+    param_51 = _e149;
+    let _e150 = is_in_picture_u0028_vf2_u003b((&param_51));
+    if !(_e150) {
         return -1f;
     }
-    let _e144 = origin_1;
-    param_48 = _e144;
-    let _e145 = noted_at_u0028_vf2_u003b((&param_48));
-    there_2 = _e145;
-    let _e146 = (*spot_3);
-    param_49 = _e146;
-    let _e147 = there_2;
-    param_50 = _e147;
-    let _e148 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_49), (&param_50));
-    earlier_1 = _e148;
-    let _e149 = (*spot_3);
-    param_51 = _e149;
-    let _e150 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_51));
-    param_52 = _e150;
-    let _e151 = earlier_1;
-    param_53 = _e151;
-    let _e152 = trust_by_u0028_f1_u003b_f1_u003b((&param_52), (&param_53));
-    if (_e152 == 1f) {
-        let _e154 = earlier_1;
-        return _e154;
+    let _e152 = origin_1;
+    param_52 = _e152;
+    let _e153 = noted_at_u0028_vf2_u003b((&param_52));
+    there_2 = _e153;
+    let _e154 = (*spot_3);
+    param_53 = _e154;
+    let _e155 = there_2;
+    param_54 = _e155;
+    let _e156 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
+    earlier_1 = _e156;
+    let _e157 = (*spot_3);
+    param_55 = _e157;
+    let _e158 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
+    param_56 = _e158;
+    let _e159 = earlier_1;
+    param_57 = _e159;
+    let _e160 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
+    if (_e160 == 1f) {
+        let _e162 = earlier_1;
+        return _e162;
     }
     i = 0u;
     loop {
-        let _e155 = i;
-        if (_e155 < 9u) {
-            let _e157 = i;
-            let _e160 = i;
-            let _e166 = reduction;
-            offset = ((vec2<f32>(f32((_e157 % 3u)), f32((_e160 / 3u))) - vec2(1f)) * f32(_e166));
-            let _e169 = earlier_1;
-            let _e170 = origin_1;
-            let _e171 = offset;
-            param_54 = (_e170 + _e171);
-            let _e173 = noted_at_u0028_vf2_u003b((&param_54));
-            let _e174 = (*spot_3);
-            param_55 = _e174;
-            param_56 = _e173;
-            let _e175 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_55), (&param_56));
-            earlier_1 = max(_e169, _e175);
+        let _e163 = i;
+        if (_e163 < 9u) {
+            let _e165 = i;
+            let _e168 = i;
+            let _e174 = reduction;
+            offset = ((vec2<f32>(f32((_e165 % 3u)), f32((_e168 / 3u))) - vec2(1f)) * f32(_e174));
+            let _e177 = earlier_1;
+            let _e178 = origin_1;
+            let _e179 = offset;
+            param_58 = (_e178 + _e179);
+            let _e181 = noted_at_u0028_vf2_u003b((&param_58));
+            let _e182 = (*spot_3);
+            param_59 = _e182;
+            param_60 = _e181;
+            let _e183 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
+            earlier_1 = max(_e177, _e183);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e177 = i;
-            i = (_e177 + bitcast<u32>(1i));
+            let _e185 = i;
+            i = (_e185 + bitcast<u32>(1i));
         }
     }
-    let _e180 = (*spot_3);
-    param_57 = _e180;
-    let _e181 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_57));
-    param_58 = _e181;
-    let _e182 = earlier_1;
-    param_59 = _e182;
-    let _e183 = trust_by_u0028_f1_u003b_f1_u003b((&param_58), (&param_59));
-    let _e184 = (_e183 < 1f);
-    phi_1346_ = _e184;
-    if _e184 {
-        let _e185 = (*spot_3);
-        param_60 = _e185;
-        let _e186 = origin_1;
-        param_61 = _e186;
-        let _e187 = there_2;
-        param_62 = _e187;
-        let _e188 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61), (&param_62));
-        phi_1346_ = _e188;
+    let _e188 = (*spot_3);
+    param_61 = _e188;
+    let _e189 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
+    param_62 = _e189;
+    let _e190 = earlier_1;
+    param_63 = _e190;
+    let _e191 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
+    let _e192 = (_e191 < 1f);
+    phi_1379_ = _e192;
+    if _e192 {
+        let _e193 = (*spot_3);
+        param_64 = _e193;
+        let _e194 = origin_1;
+        param_65 = _e194;
+        let _e195 = there_2;
+        param_66 = _e195;
+        let _e196 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
+        phi_1379_ = _e196;
     }
-    let _e190 = phi_1346_;
-    let _e191 = earlier_1;
-    return select(_e191, -1f, _e190);
+    let _e198 = phi_1379_;
+    let _e199 = earlier_1;
+    return select(_e199, -1f, _e198);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
     var i_1: i32;
-    var param_63: vec2<f32>;
-    var param_64: vec2<f32>;
-    var param_65: f32;
-    var param_66: Spot;
-    var param_67: Spot;
+    var param_67: vec2<f32>;
+    var param_68: vec2<f32>;
+    var param_69: f32;
+    var param_70: Spot;
+    var param_71: Spot;
     var speed_1: f32;
-    var param_68: Spot;
-    var local_11: f32;
-    var param_69: Spot;
-    var param_70: f32;
-    var param_71: f32;
-    var indexable: array<vec2<f32>, 8>;
-    var indexable_1: array<vec2<f32>, 8>;
-    var param_72: vec2<f32>;
+    var param_72: Spot;
     var local_12: f32;
     var param_73: Spot;
     var param_74: f32;
     var param_75: f32;
-    var phi_1394_: bool;
+    var indexable: array<vec2<f32>, 12>;
+    var indexable_1: array<vec2<f32>, 12>;
+    var param_76: vec2<f32>;
+    var local_13: f32;
+    var param_77: Spot;
+    var param_78: f32;
+    var param_79: f32;
+    var phi_1426_: bool;
 
-    let _e140 = (*spot_4).motion;
-    let _e141 = side_px;
-    let _e144 = (*spot_4).motion;
-    along = (_e140 * min(((0.15f * _e141) / length(_e144)), 1f));
+    let _e148 = (*spot_4).motion;
+    let _e149 = side_px;
+    let _e152 = (*spot_4).motion;
+    along = (_e148 * min(((0.15f * _e149) / length(_e152)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e149 = (*spot_4);
-    witness = _e149;
+    let _e157 = (*spot_4);
+    witness = _e157;
     i_1 = 0i;
     loop {
-        let _e150 = i_1;
-        if (_e150 <= 8i) {
-            let _e153 = (*spot_4).motion;
-            param_63 = _e153;
-            let _e155 = witness.motion;
-            param_64 = _e155;
-            param_65 = 0.5f;
-            let _e156 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_63), (&param_64), (&param_65));
-            phi_1394_ = _e156;
-            if _e156 {
-                let _e157 = witness;
-                param_66 = _e157;
-                let _e158 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_66));
-                let _e159 = (*spot_4);
-                param_67 = _e159;
-                let _e160 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_67));
-                phi_1394_ = (_e158 > (0.5f * _e160));
-            }
-            let _e164 = phi_1394_;
+        let _e158 = i_1;
+        if (_e158 <= 12i) {
+            let _e161 = (*spot_4).motion;
+            param_67 = _e161;
+            let _e163 = witness.motion;
+            param_68 = _e163;
+            param_69 = 0.5f;
+            let _e164 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
+            phi_1426_ = _e164;
             if _e164 {
                 let _e165 = witness;
-                param_68 = _e165;
-                let _e166 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_68));
-                speed_1 = _e166;
-                let _e167 = i_1;
-                let _e169 = speed_1;
-                let _e170 = (*earlier_2);
-                (*earlier_2) = select(_e170, _e169, (_e167 == 0i));
-                let _e172 = trust;
-                let _e173 = speed_1;
-                if (_e173 == -1f) {
-                    local_11 = 0f;
-                } else {
-                    let _e175 = witness;
-                    param_69 = _e175;
-                    let _e176 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_69));
-                    param_70 = _e176;
-                    let _e177 = speed_1;
-                    param_71 = _e177;
-                    let _e178 = trust_by_u0028_f1_u003b_f1_u003b((&param_70), (&param_71));
-                    local_11 = _e178;
-                }
-                let _e179 = local_11;
-                trust = max(_e172, _e179);
-                let _e181 = was_seen;
-                let _e182 = speed_1;
-                was_seen = (_e181 || (_e182 != -1f));
+                param_70 = _e165;
+                let _e166 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
+                let _e167 = (*spot_4);
+                param_71 = _e167;
+                let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
+                phi_1426_ = (_e166 > (0.5f * _e168));
             }
-            let _e185 = trust;
-            let _e187 = i_1;
-            if ((_e185 == 1f) || (_e187 == 8i)) {
+            let _e172 = phi_1426_;
+            if _e172 {
+                let _e173 = witness;
+                param_72 = _e173;
+                let _e174 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+                speed_1 = _e174;
+                let _e175 = i_1;
+                let _e177 = speed_1;
+                let _e178 = (*earlier_2);
+                (*earlier_2) = select(_e178, _e177, (_e175 == 0i));
+                let _e180 = trust;
+                let _e181 = speed_1;
+                if (_e181 == -1f) {
+                    local_12 = 0f;
+                } else {
+                    let _e183 = witness;
+                    param_73 = _e183;
+                    let _e184 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
+                    param_74 = _e184;
+                    let _e185 = speed_1;
+                    param_75 = _e185;
+                    let _e186 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
+                    local_12 = _e186;
+                }
+                let _e187 = local_12;
+                trust = max(_e180, _e187);
+                let _e189 = was_seen;
+                let _e190 = speed_1;
+                was_seen = (_e189 || (_e190 != -1f));
+            }
+            let _e193 = trust;
+            let _e195 = i_1;
+            if ((_e193 == 1f) || (_e195 == 12i)) {
                 break;
             }
-            let _e191 = (*spot_4).place;
-            let _e192 = i_1;
-            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e195 = indexable[_e192][0u];
-            let _e196 = along;
-            let _e199 = i_1;
-            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e202 = indexable_1[_e199][1u];
-            let _e204 = along[1u];
-            let _e207 = along[0u];
-            param_72 = ((_e191 + (_e196 * _e195)) + (vec2<f32>(-(_e204), _e207) * _e202));
-            let _e211 = spot_at_u0028_vf2_u003b((&param_72));
-            witness = _e211;
+            let _e199 = (*spot_4).place;
+            let _e200 = i_1;
+            indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
+            let _e203 = indexable[_e200][0u];
+            let _e204 = along;
+            let _e207 = i_1;
+            indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
+            let _e210 = indexable_1[_e207][1u];
+            let _e212 = along[1u];
+            let _e215 = along[0u];
+            param_76 = ((_e199 + (_e204 * _e203)) + (vec2<f32>(-(_e212), _e215) * _e210));
+            let _e219 = spot_at_u0028_vf2_u003b((&param_76));
+            witness = _e219;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e212 = i_1;
-            i_1 = (_e212 + 1i);
+            let _e220 = i_1;
+            i_1 = (_e220 + 1i);
         }
     }
-    let _e214 = was_seen;
-    if _e214 {
-        let _e215 = trust;
-        local_12 = _e215;
+    let _e222 = was_seen;
+    if _e222 {
+        let _e223 = trust;
+        local_13 = _e223;
     } else {
-        let _e216 = (*spot_4);
-        param_73 = _e216;
-        let _e217 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_73));
-        param_74 = _e217;
-        param_75 = 0.0375f;
-        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
-        local_12 = _e218;
+        let _e224 = (*spot_4);
+        param_77 = _e224;
+        let _e225 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
+        param_78 = _e225;
+        param_79 = 0.0375f;
+        let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
+        local_13 = _e226;
     }
-    let _e219 = local_12;
-    return _e219;
+    let _e227 = local_13;
+    return _e227;
 }
 
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e115 = (*value_1);
-    return ((bitcast<u32>(_e115) & 2139095040u) != 2139095040u);
-}
-
-fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
-    var pixel_2: vec2<i32>;
-    var light: f32;
-    var param_76: vec2<i32>;
-    var param_77: f32;
-    var local_13: f32;
-
-    let _e120 = (*place_5);
-    let _e122 = picture_size;
-    let _e126 = reduction;
-    let _e129 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e120), vec2<i32>(0i, 0i), (_e122 - vec2(1i))) / vec2(_e126)) * vec2(_e129));
-    let _e132 = picture_corner;
-    let _e133 = pixel_2;
-    param_76 = (_e132 + _e133);
-    let _e135 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_76));
-    light = dot(abs(_e135.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e139 = light;
-    param_77 = _e139;
-    let _e140 = is_finite_u0028_f1_u003b((&param_77));
-    if _e140 {
-        let _e141 = light;
-        let _e142 = light;
-        local_13 = sqrt((_e141 / (1f + _e142)));
-    } else {
-        local_13 = 1f;
-    }
-    let _e146 = local_13;
-    return _e146;
-}
-
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_2: i32;
     var other: Spot;
-    var param_78: vec2<f32>;
-    var if_stale: Noted;
-    var param_79: vec2<f32>;
-    var is_of_body: bool;
     var param_80: vec2<f32>;
+    var if_stale: Noted;
     var param_81: vec2<f32>;
-    var param_82: f32;
-    var brightness: f32;
+    var is_of_body: bool;
+    var param_82: vec2<f32>;
     var param_83: vec2<f32>;
+    var param_84: f32;
     var error: f32;
     var approach: f32;
-    var param_84: vec2<f32>;
-    var phi_1565_: bool;
-    var phi_1596_: bool;
+    var param_85: vec2<f32>;
+    var phi_1601_: bool;
+    var phi_1633_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_2 = -2i;
     loop {
-        let _e132 = i_2;
-        if (_e132 <= 2i) {
-            let _e135 = (*spot_5).place;
-            let _e136 = i_2;
-            let _e140 = (*spot_5).motion;
-            param_78 = (_e135 + (_e140 * (0.5f * f32(_e136))));
-            let _e143 = spot_at_u0028_vf2_u003b((&param_78));
-            other = _e143;
-            let _e145 = other.place;
-            let _e147 = other.camera;
-            param_79 = (_e145 - _e147);
-            let _e149 = noted_at_u0028_vf2_u003b((&param_79));
-            if_stale = _e149;
-            let _e151 = (*spot_5).motion;
-            param_80 = _e151;
-            let _e153 = other.motion;
-            param_81 = _e153;
-            param_82 = 0.22f;
-            let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_80), (&param_81), (&param_82));
-            is_of_body = _e154;
-            let _e156 = other.place;
-            param_83 = _e156;
-            let _e157 = brightness_at_u0028_vf2_u003b((&param_83));
-            brightness = _e157;
-            let _e158 = brightness;
-            let _e160 = if_stale.brightness;
-            error = abs((_e158 - _e160));
-            let _e164 = other.nearness;
-            let _e166 = if_stale.nearness;
-            let _e168 = is_of_body;
-            approach = ((_e164 - _e166) * select(-1f, 1f, _e168));
-            let _e171 = has_changed;
-            phi_1565_ = _e171;
-            if !(_e171) {
-                let _e173 = approach;
-                let _e175 = (*spot_5).nearness;
-                let _e178 = error;
-                phi_1565_ = ((_e173 > (0.1f * _e175)) && (_e178 > 0.02f));
+        let _e138 = i_2;
+        if (_e138 <= 2i) {
+            let _e141 = (*spot_5).place;
+            let _e142 = i_2;
+            let _e146 = (*spot_5).motion;
+            param_80 = (_e141 + (_e146 * (0.5f * f32(_e142))));
+            let _e149 = spot_at_u0028_vf2_u003b((&param_80));
+            other = _e149;
+            let _e151 = other.place;
+            let _e153 = other.camera;
+            param_81 = (_e151 - _e153);
+            let _e155 = noted_at_u0028_vf2_u003b((&param_81));
+            if_stale = _e155;
+            let _e157 = (*spot_5).motion;
+            param_82 = _e157;
+            let _e159 = other.motion;
+            param_83 = _e159;
+            param_84 = 0.22f;
+            let _e160 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
+            is_of_body = _e160;
+            let _e162 = other.brightness;
+            let _e164 = if_stale.brightness;
+            error = abs((_e162 - _e164));
+            let _e168 = other.nearness;
+            let _e170 = if_stale.nearness;
+            let _e172 = is_of_body;
+            approach = ((_e168 - _e170) * select(-1f, 1f, _e172));
+            let _e175 = has_changed;
+            phi_1601_ = _e175;
+            if !(_e175) {
+                let _e177 = approach;
+                let _e179 = (*spot_5).nearness;
+                let _e182 = error;
+                phi_1601_ = ((_e177 > (0.1f * _e179)) && (_e182 > 0.02f));
             }
-            let _e182 = phi_1565_;
-            has_changed = _e182;
-            let _e183 = is_of_body;
-            if _e183 {
-                let _e184 = error;
-                let _e185 = error_if_stale;
-                error_if_stale = (_e185 + _e184);
-                let _e187 = brightness;
-                let _e189 = other.place;
-                let _e191 = other.motion;
-                param_84 = (_e189 - _e191);
-                let _e193 = noted_at_u0028_vf2_u003b((&param_84));
-                let _e197 = error_if_moving;
-                error_if_moving = (_e197 + abs((_e187 - _e193.brightness)));
+            let _e186 = phi_1601_;
+            has_changed = _e186;
+            let _e187 = is_of_body;
+            if _e187 {
+                let _e188 = error;
+                let _e189 = error_if_stale;
+                error_if_stale = (_e189 + _e188);
+                let _e192 = other.brightness;
+                let _e194 = other.place;
+                let _e196 = other.motion;
+                param_85 = (_e194 - _e196);
+                let _e198 = noted_at_u0028_vf2_u003b((&param_85));
+                let _e202 = error_if_moving;
+                error_if_moving = (_e202 + abs((_e192 - _e198.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e199 = i_2;
-            i_2 = (_e199 + 1i);
+            let _e204 = i_2;
+            i_2 = (_e204 + 1i);
         }
     }
-    let _e201 = has_changed;
-    let _e202 = !(_e201);
-    phi_1596_ = _e202;
-    if _e202 {
-        let _e203 = error_if_stale;
-        let _e204 = error_if_moving;
-        phi_1596_ = (_e203 < (0.5f * (_e204 + 0.02f)));
+    let _e206 = has_changed;
+    let _e207 = !(_e206);
+    phi_1633_ = _e207;
+    if _e207 {
+        let _e208 = error_if_stale;
+        let _e209 = error_if_moving;
+        phi_1633_ = (_e208 < (0.5f * (_e209 + 0.02f)));
     }
-    let _e209 = phi_1596_;
-    return _e209;
+    let _e214 = phi_1633_;
+    return _e214;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_85: vec2<i32>;
+    var param_86: vec2<i32>;
 
-    param_85 = vec2<i32>(0i, 0i);
-    let _e115 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_85));
-    return _e115.x;
+    param_86 = vec2<i32>(0i, 0i);
+    let _e123 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_86));
+    return _e123.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
-    var brightness_1: f32;
+    var brightness: f32;
     var local_14: vec2<f32>;
-    var param_86: vec2<f32>;
+    var param_87: vec2<f32>;
     var spot_6: Spot;
-    var param_87: vec2<i32>;
+    var param_88: vec2<i32>;
     var speed_2: f32;
-    var param_88: Spot;
+    var param_89: Spot;
     var verdict: f32;
-    var param_89: vec2<f32>;
-    var param_90: Spot;
+    var may_be_stale: bool;
+    var param_90: vec2<f32>;
+    var param_91: Spot;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_91: Spot;
-    var param_92: f32;
+    var param_92: Spot;
+    var param_93: f32;
     var local_15: f32;
-    var phi_1669_: bool;
-    var phi_1675_: bool;
+    var phi_1707_: bool;
+    var phi_1716_: bool;
+    var phi_1722_: bool;
 
-    let _e131 = is_reduced;
-    if _e131 {
-        let _e132 = gl_FragCoord_1;
-        let _e134 = reduction;
-        local_14 = (_e132.xy * f32(_e134));
+    let _e140 = is_reduced;
+    if _e140 {
+        let _e141 = gl_FragCoord_1;
+        let _e143 = reduction;
+        local_14 = (_e141.xy * f32(_e143));
     } else {
-        let _e137 = gl_FragCoord_1;
-        let _e139 = picture_corner;
-        local_14 = (_e137.xy - vec2<f32>(_e139));
+        let _e146 = gl_FragCoord_1;
+        let _e148 = picture_corner;
+        local_14 = (_e146.xy - vec2<f32>(_e148));
     }
-    let _e142 = local_14;
-    param_86 = _e142;
-    let _e143 = brightness_at_u0028_vf2_u003b((&param_86));
-    brightness_1 = _e143;
-    let _e144 = (*weighed_motion);
-    if all((_e144 == vec2<f32>(0f, 0f))) {
-        let _e147 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e147));
+    let _e151 = local_14;
+    param_87 = _e151;
+    let _e152 = brightness_at_u0028_vf2_u003b((&param_87));
+    brightness = _e152;
+    let _e153 = (*weighed_motion);
+    if all((_e153 == vec2<f32>(0f, 0f))) {
+        let _e156 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e156));
     }
-    let _e150 = (*texel_8);
-    param_87 = _e150;
-    let _e151 = spot_of_u0028_vi2_u003b((&param_87));
-    spot_6 = _e151;
-    let _e152 = spot_6;
-    param_88 = _e152;
-    let _e153 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_88));
-    speed_2 = _e153;
-    let _e154 = camera_verdict_u0028_();
-    verdict = _e154;
-    let _e155 = verdict;
-    let _e157 = speed_2;
-    if ((_e155 == 3f) || (_e157 == 0f)) {
-        let _e160 = verdict;
-        let _e163 = speed_2;
-        let _e165 = brightness_1;
-        return Guess(select(0f, 1f, (_e160 != 3f)), vec2<f32>(-(_e163), _e165));
+    let _e159 = (*texel_8);
+    param_88 = _e159;
+    let _e160 = spot_of_u0028_vi2_u003b((&param_88));
+    spot_6 = _e160;
+    let _e161 = spot_6;
+    param_89 = _e161;
+    let _e162 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_89));
+    speed_2 = _e162;
+    let _e163 = camera_verdict_u0028_();
+    verdict = _e163;
+    let _e164 = verdict;
+    let _e166 = speed_2;
+    if ((_e164 == 3f) || (_e166 == 0f)) {
+        let _e169 = verdict;
+        let _e172 = speed_2;
+        let _e174 = brightness;
+        return Guess(select(0f, 1f, (_e169 != 3f)), vec2<f32>(-(_e172), _e174));
     }
-    let _e168 = verdict;
-    let _e169 = (_e168 == 2f);
-    phi_1669_ = _e169;
-    if !(_e169) {
-        let _e172 = spot_6.place;
-        let _e174 = spot_6.camera;
-        param_89 = (_e172 - _e174);
-        let _e176 = noted_at_u0028_vf2_u003b((&param_89));
-        phi_1669_ = _e176.was_doubted;
+    let _e177 = verdict;
+    let _e178 = (_e177 == 2f);
+    phi_1707_ = _e178;
+    if !(_e178) {
+        let _e181 = spot_6.place;
+        let _e183 = spot_6.camera;
+        param_90 = (_e181 - _e183);
+        let _e185 = noted_at_u0028_vf2_u003b((&param_90));
+        phi_1707_ = _e185.was_doubted;
     }
-    let _e179 = phi_1669_;
-    phi_1675_ = _e179;
-    if _e179 {
-        let _e180 = spot_6;
-        param_90 = _e180;
-        let _e181 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_90));
-        phi_1675_ = _e181;
+    let _e188 = phi_1707_;
+    may_be_stale = _e188;
+    let _e189 = may_be_stale;
+    phi_1716_ = _e189;
+    if _e189 {
+        let _e190 = verdict;
+        let _e192 = speed_2;
+        phi_1716_ = ((_e190 != 1f) || (_e192 > 0.02f));
     }
-    let _e183 = phi_1675_;
-    if _e183 {
-        let _e184 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e184));
+    let _e196 = phi_1716_;
+    phi_1722_ = _e196;
+    if _e196 {
+        let _e197 = spot_6;
+        param_91 = _e197;
+        let _e198 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_91));
+        phi_1722_ = _e198;
+    }
+    let _e200 = phi_1722_;
+    if _e200 {
+        let _e201 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e201));
     }
     earlier_3 = 0f;
-    let _e187 = spot_6;
-    param_91 = _e187;
-    let _e188 = earlier_3;
-    param_92 = _e188;
-    let _e189 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_91), (&param_92));
-    let _e190 = param_92;
-    earlier_3 = _e190;
-    trust_1 = _e189;
-    let _e191 = trust_1;
-    let _e192 = trust_1;
-    if (_e192 < 0.5f) {
-        let _e194 = speed_2;
-        local_15 = -(_e194);
+    let _e204 = spot_6;
+    param_92 = _e204;
+    let _e205 = earlier_3;
+    param_93 = _e205;
+    let _e206 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_92), (&param_93));
+    let _e207 = param_93;
+    earlier_3 = _e207;
+    trust_1 = _e206;
+    let _e208 = trust_1;
+    let _e209 = trust_1;
+    if (_e209 < 0.5f) {
+        let _e211 = speed_2;
+        local_15 = -(_e211);
     } else {
-        let _e196 = speed_2;
-        let _e197 = earlier_3;
-        local_15 = max(_e196, (0.75f * _e197));
+        let _e213 = speed_2;
+        let _e214 = earlier_3;
+        local_15 = max(_e213, (0.75f * _e214));
     }
-    let _e200 = local_15;
-    let _e201 = brightness_1;
-    return Guess(_e191, vec2<f32>(_e200, _e201));
+    let _e217 = local_15;
+    let _e218 = brightness;
+    return Guess(_e208, vec2<f32>(_e217, _e218));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_16: vec2<f32>;
 
-    let _e119 = (*velocity)[0u];
-    let _e122 = (*velocity)[1u];
-    longer = max(abs(_e119), abs(_e122));
-    let _e125 = longer;
-    if (_e125 > 65504f) {
-        let _e127 = (*velocity);
-        let _e128 = longer;
-        local_16 = (_e127 * (65504f / _e128));
+    let _e127 = (*velocity)[0u];
+    let _e130 = (*velocity)[1u];
+    longer = max(abs(_e127), abs(_e130));
+    let _e133 = longer;
+    if (_e133 > 65504f) {
+        let _e135 = (*velocity);
+        let _e136 = longer;
+        local_16 = (_e135 * (65504f / _e136));
     } else {
-        let _e131 = (*velocity);
-        local_16 = _e131;
+        let _e139 = (*velocity);
+        local_16 = _e139;
     }
-    let _e132 = local_16;
-    let _e133 = (*blur_share);
-    return vec4<f32>(_e132.x, _e132.y, _e133, 0f);
+    let _e140 = local_16;
+    let _e141 = (*blur_share);
+    return vec4<f32>(_e140.x, _e140.y, _e141, 0f);
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_93: vec2<i32>;
-    var local_17: vec2<i32>;
     var param_94: vec2<i32>;
+    var local_17: vec2<i32>;
+    var param_95: vec2<i32>;
 
-    let _e120 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e120);
-    let _e122 = (*texel_9);
-    param_93 = _e122;
-    let _e123 = uv_of_u0028_vi2_u003b((&param_93));
-    let _e124 = size_2;
-    let _e128 = size_2;
-    stretched = clamp(vec2<i32>((_e123 * vec2<f32>(_e124))), vec2<i32>(0i, 0i), (_e128 - vec2(1i)));
-    let _e132 = stretches_mask;
-    if _e132 {
-        let _e133 = stretched;
-        local_17 = _e133;
+    let _e128 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e128);
+    let _e130 = (*texel_9);
+    param_94 = _e130;
+    let _e131 = uv_of_u0028_vi2_u003b((&param_94));
+    let _e132 = size_2;
+    let _e136 = size_2;
+    stretched = clamp(vec2<i32>((_e131 * vec2<f32>(_e132))), vec2<i32>(0i, 0i), (_e136 - vec2(1i)));
+    let _e140 = stretches_mask;
+    if _e140 {
+        let _e141 = stretched;
+        local_17 = _e141;
     } else {
-        let _e134 = render_corner;
-        let _e135 = (*texel_9);
-        local_17 = (_e134 + _e135);
+        let _e142 = render_corner;
+        let _e143 = (*texel_9);
+        local_17 = (_e142 + _e143);
     }
-    let _e137 = local_17;
-    param_94 = _e137;
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_94));
-    return _e138.x;
+    let _e145 = local_17;
+    param_95 = _e145;
+    let _e146 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_95));
+    return _e146.x;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e115 = (*v);
-    let _e116 = (*v);
-    return dot(_e115, _e116);
+    let _e123 = (*v);
+    let _e124 = (*v);
+    return dot(_e123, _e124);
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_95: vec4<f32>;
-    var param_96: mat3x4<f32>;
+    var param_96: vec4<f32>;
+    var param_97: mat3x4<f32>;
     var is_flat: bool;
     var local_18: vec2<f32>;
-    var param_97: vec4<f32>;
-    var param_98: mat3x4<f32>;
+    var param_98: vec4<f32>;
+    var param_99: mat3x4<f32>;
 
-    let _e122 = (*uv_1);
-    let _e125 = ((_e122 * 2f) - vec2(1f));
-    let _e127 = unnamed.sky_depth;
-    param_95 = vec4<f32>(_e125.x, _e125.y, _e127, 1f);
-    let _e132 = unnamed.previous_clip_from_clip;
-    param_96 = _e132;
-    let _e133 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_95), (&param_96));
-    of_sky = _e133;
-    let _e136 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e136.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e141 = of_sky;
-    let _e142 = is_flat;
-    if _e142 {
-        let _e144 = unnamed.sky_depth;
-        param_97 = vec4<f32>(0f, 0f, _e144, 1f);
-        let _e147 = unnamed.previous_clip_from_clip;
-        param_98 = _e147;
-        let _e148 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_97), (&param_98));
-        local_18 = _e148;
+    let _e130 = (*uv_1);
+    let _e133 = ((_e130 * 2f) - vec2(1f));
+    let _e135 = unnamed.sky_depth;
+    param_96 = vec4<f32>(_e133.x, _e133.y, _e135, 1f);
+    let _e140 = unnamed.previous_clip_from_clip;
+    param_97 = _e140;
+    let _e141 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_96), (&param_97));
+    of_sky = _e141;
+    let _e144 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e144.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e149 = of_sky;
+    let _e150 = is_flat;
+    if _e150 {
+        let _e152 = unnamed.sky_depth;
+        param_98 = vec4<f32>(0f, 0f, _e152, 1f);
+        let _e155 = unnamed.previous_clip_from_clip;
+        param_99 = _e155;
+        let _e156 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_98), (&param_99));
+        local_18 = _e156;
     } else {
         local_18 = vec2<f32>(0f, 0f);
     }
-    let _e149 = local_18;
-    return (_e141 - _e149);
+    let _e157 = local_18;
+    return (_e149 - _e157);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_99: vec2<i32>;
-    var param_100: f32;
-    var param_101: vec2<i32>;
-    var param_102: vec2<f32>;
+    var param_100: vec2<i32>;
+    var param_101: f32;
+    var param_102: vec2<i32>;
+    var param_103: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_103: vec2<f32>;
-    var most_squared: f32;
     var param_104: vec2<f32>;
+    var most_squared: f32;
+    var param_105: vec2<f32>;
     var moves_1: bool;
-    var param_105: f32;
+    var param_106: f32;
     var local_19: vec2<f32>;
     var phi_859_: bool;
 
-    let _e130 = (*whole_1);
-    let _e132 = unnamed.object_amount;
-    let _e134 = (*texel_10);
-    param_99 = _e134;
-    let _e135 = (*depth_6);
-    param_100 = _e135;
-    let _e136 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_99), (&param_100));
-    let _e138 = unnamed.camera_amount;
+    let _e138 = (*whole_1);
     let _e140 = unnamed.object_amount;
-    weighed = ((_e130 * _e132) + (_e136 * (_e138 - _e140)));
-    let _e145 = unnamed.rotation_amount;
-    if (_e145 != 1f) {
-        let _e147 = (*texel_10);
-        param_101 = _e147;
-        let _e148 = uv_of_u0028_vi2_u003b((&param_101));
-        param_102 = _e148;
-        let _e149 = turning_motion_u0028_vf2_u003b((&param_102));
-        let _e151 = unnamed.camera_amount;
-        let _e154 = unnamed.rotation_amount;
-        let _e157 = weighed;
-        weighed = (_e157 + ((_e149 * _e151) * (_e154 - 1f)));
+    let _e142 = (*texel_10);
+    param_100 = _e142;
+    let _e143 = (*depth_6);
+    param_101 = _e143;
+    let _e144 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_100), (&param_101));
+    let _e146 = unnamed.camera_amount;
+    let _e148 = unnamed.object_amount;
+    weighed = ((_e138 * _e140) + (_e144 * (_e146 - _e148)));
+    let _e153 = unnamed.rotation_amount;
+    if (_e153 != 1f) {
+        let _e155 = (*texel_10);
+        param_102 = _e155;
+        let _e156 = uv_of_u0028_vi2_u003b((&param_102));
+        param_103 = _e156;
+        let _e157 = turning_motion_u0028_vf2_u003b((&param_103));
+        let _e159 = unnamed.camera_amount;
+        let _e162 = unnamed.rotation_amount;
+        let _e165 = weighed;
+        weighed = (_e165 + ((_e157 * _e159) * (_e162 - 1f)));
     }
-    let _e160 = unnamed.camera_amount;
-    let _e162 = unnamed.rotation_amount;
-    let _e166 = unnamed.object_amount;
-    most_amount = max((_e160 * max(_e162, 1f)), _e166);
-    let _e168 = weighed;
-    param_103 = _e168;
-    let _e169 = squared_length_u0028_vf2_u003b((&param_103));
-    squared = _e169;
-    let _e170 = (*whole_1);
-    let _e171 = most_amount;
-    param_104 = (_e170 * _e171);
-    let _e173 = squared_length_u0028_vf2_u003b((&param_104));
-    most_squared = _e173;
-    let _e174 = squared;
-    param_105 = _e174;
-    let _e175 = is_finite_u0028_f1_u003b((&param_105));
-    phi_859_ = _e175;
-    if _e175 {
-        let _e176 = squared;
-        let _e177 = most_squared;
-        phi_859_ = (_e176 > (0.000025f * _e177));
+    let _e168 = unnamed.camera_amount;
+    let _e170 = unnamed.rotation_amount;
+    let _e174 = unnamed.object_amount;
+    most_amount = max((_e168 * max(_e170, 1f)), _e174);
+    let _e176 = weighed;
+    param_104 = _e176;
+    let _e177 = squared_length_u0028_vf2_u003b((&param_104));
+    squared = _e177;
+    let _e178 = (*whole_1);
+    let _e179 = most_amount;
+    param_105 = (_e178 * _e179);
+    let _e181 = squared_length_u0028_vf2_u003b((&param_105));
+    most_squared = _e181;
+    let _e182 = squared;
+    param_106 = _e182;
+    let _e183 = is_finite_u0028_f1_u003b((&param_106));
+    phi_859_ = _e183;
+    if _e183 {
+        let _e184 = squared;
+        let _e185 = most_squared;
+        phi_859_ = (_e184 > (0.000025f * _e185));
     }
-    let _e181 = phi_859_;
-    moves_1 = _e181;
-    let _e182 = moves_1;
-    if _e182 {
-        let _e183 = weighed;
-        let _e184 = most_squared;
-        let _e185 = squared;
-        local_19 = (_e183 * sqrt(min((_e184 / _e185), 1f)));
+    let _e189 = phi_859_;
+    moves_1 = _e189;
+    let _e190 = moves_1;
+    if _e190 {
+        let _e191 = weighed;
+        let _e192 = most_squared;
+        let _e193 = squared;
+        local_19 = (_e191 * sqrt(min((_e192 / _e193), 1f)));
     } else {
         local_19 = vec2<f32>(0f, 0f);
     }
-    let _e190 = local_19;
-    return _e190;
+    let _e198 = local_19;
+    return _e198;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_106: vec2<i32>;
-    var param_107: i32;
-    var param_108: f32;
+    var param_107: vec2<i32>;
+    var param_108: i32;
+    var param_109: f32;
     var weighed_1: vec2<f32>;
-    var param_109: vec2<f32>;
-    var param_110: vec2<i32>;
-    var param_111: f32;
+    var param_110: vec2<f32>;
+    var param_111: vec2<i32>;
+    var param_112: f32;
     var local_20: f32;
-    var param_112: vec2<i32>;
-    var param_113: f32;
-    var param_114: vec2<f32>;
+    var param_113: vec2<i32>;
+    var param_114: f32;
     var param_115: vec2<f32>;
-    var param_116: f32;
-    var param_117: vec2<f32>;
+    var param_116: vec2<f32>;
+    var param_117: f32;
+    var param_118: vec2<f32>;
     var phi_902_: bool;
     var phi_903_: bool;
     var phi_941_: bool;
 
-    let _e132 = (*texel_11);
-    param_106 = _e132;
-    let _e133 = (*nth_sample_2);
-    param_107 = _e133;
-    let _e134 = (*depth_7);
-    param_108 = _e134;
-    let _e135 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_106), (&param_107), (&param_108));
-    whole_2 = _e135;
-    let _e136 = whole_2;
-    let _e138 = unnamed.object_amount;
-    weighed_1 = (_e136 * _e138);
-    let _e140 = needs_camera;
-    phi_903_ = _e140;
-    if _e140 {
-        let _e142 = unnamed.camera_amount;
-        let _e144 = unnamed.object_amount;
-        let _e145 = (_e142 != _e144);
-        phi_902_ = _e145;
-        if !(_e145) {
-            let _e148 = unnamed.rotation_amount;
-            phi_902_ = (_e148 != 1f);
+    let _e140 = (*texel_11);
+    param_107 = _e140;
+    let _e141 = (*nth_sample_2);
+    param_108 = _e141;
+    let _e142 = (*depth_7);
+    param_109 = _e142;
+    let _e143 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_107), (&param_108), (&param_109));
+    whole_2 = _e143;
+    let _e144 = whole_2;
+    let _e146 = unnamed.object_amount;
+    weighed_1 = (_e144 * _e146);
+    let _e148 = needs_camera;
+    phi_903_ = _e148;
+    if _e148 {
+        let _e150 = unnamed.camera_amount;
+        let _e152 = unnamed.object_amount;
+        let _e153 = (_e150 != _e152);
+        phi_902_ = _e153;
+        if !(_e153) {
+            let _e156 = unnamed.rotation_amount;
+            phi_902_ = (_e156 != 1f);
         }
-        let _e151 = phi_902_;
-        phi_903_ = _e151;
+        let _e159 = phi_902_;
+        phi_903_ = _e159;
     }
-    let _e153 = phi_903_;
-    if _e153 {
-        let _e154 = whole_2;
-        param_109 = _e154;
-        let _e155 = (*texel_11);
-        param_110 = _e155;
-        let _e156 = (*depth_7);
-        param_111 = _e156;
-        let _e157 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_109), (&param_110), (&param_111));
-        weighed_1 = _e157;
+    let _e161 = phi_903_;
+    if _e161 {
+        let _e162 = whole_2;
+        param_110 = _e162;
+        let _e163 = (*texel_11);
+        param_111 = _e163;
+        let _e164 = (*depth_7);
+        param_112 = _e164;
+        let _e165 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_110), (&param_111), (&param_112));
+        weighed_1 = _e165;
     }
-    let _e158 = has_depth;
-    if _e158 {
-        let _e159 = (*depth_7);
-        local_20 = _e159;
+    let _e166 = has_depth;
+    if _e166 {
+        let _e167 = (*depth_7);
+        local_20 = _e167;
     } else {
-        let _e160 = whole_2;
-        let _e161 = (*texel_11);
-        param_112 = _e161;
-        let _e162 = (*depth_7);
-        param_113 = _e162;
-        let _e163 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_112), (&param_113));
-        param_114 = (_e160 - _e163);
-        let _e165 = guessed_depth_u0028_vf2_u003b((&param_114));
-        local_20 = _e165;
+        let _e168 = whole_2;
+        let _e169 = (*texel_11);
+        param_113 = _e169;
+        let _e170 = (*depth_7);
+        param_114 = _e170;
+        let _e171 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_113), (&param_114));
+        param_115 = (_e168 - _e171);
+        let _e173 = guessed_depth_u0028_vf2_u003b((&param_115));
+        local_20 = _e173;
     }
-    let _e166 = local_20;
-    (*depth_7) = _e166;
-    let _e167 = weighed_1;
-    param_115 = _e167;
-    let _e168 = squared_length_u0028_vf2_u003b((&param_115));
-    param_116 = _e168;
-    let _e169 = is_finite_u0028_f1_u003b((&param_116));
-    phi_941_ = _e169;
-    if _e169 {
-        let _e170 = weighed_1;
-        param_117 = _e170;
-        let _e171 = squared_length_u0028_vf2_u003b((&param_117));
-        phi_941_ = (_e171 > 0.0001f);
-    }
-    let _e174 = phi_941_;
+    let _e174 = local_20;
+    (*depth_7) = _e174;
     let _e175 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e175, vec2(_e174));
+    param_116 = _e175;
+    let _e176 = squared_length_u0028_vf2_u003b((&param_116));
+    param_117 = _e176;
+    let _e177 = is_finite_u0028_f1_u003b((&param_117));
+    phi_941_ = _e177;
+    if _e177 {
+        let _e178 = weighed_1;
+        param_118 = _e178;
+        let _e179 = squared_length_u0028_vf2_u003b((&param_118));
+        phi_941_ = (_e179 > 0.0001f);
+    }
+    let _e182 = phi_941_;
+    let _e183 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e183, vec2(_e182));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_8: f32;
     var local_21: f32;
-    var param_118: vec2<i32>;
-    var param_119: i32;
+    var param_119: vec2<i32>;
+    var param_120: i32;
     var motion_1: vec2<f32>;
-    var param_120: vec2<i32>;
-    var param_121: i32;
-    var param_122: f32;
+    var param_121: vec2<i32>;
+    var param_122: i32;
+    var param_123: f32;
     var mask: f32;
     var local_22: f32;
-    var param_123: vec2<i32>;
+    var param_124: vec2<i32>;
     var blur_share_1: f32;
-    var param_124: f32;
+    var param_125: f32;
     var local_23: f32;
 
     nearest_sample_2 = 0i;
-    let _e130 = has_depth;
-    if _e130 {
-        let _e131 = (*texel_12);
-        param_118 = _e131;
-        let _e132 = depth_at_u0028_vi2_u003b_i1_u003b((&param_118), (&param_119));
-        let _e133 = param_119;
-        nearest_sample_2 = _e133;
-        local_21 = _e132;
+    let _e138 = has_depth;
+    if _e138 {
+        let _e139 = (*texel_12);
+        param_119 = _e139;
+        let _e140 = depth_at_u0028_vi2_u003b_i1_u003b((&param_119), (&param_120));
+        let _e141 = param_120;
+        nearest_sample_2 = _e141;
+        local_21 = _e140;
     } else {
         local_21 = 0f;
     }
-    let _e134 = local_21;
-    depth_8 = _e134;
-    let _e135 = (*texel_12);
-    param_120 = _e135;
-    let _e136 = nearest_sample_2;
-    param_121 = _e136;
-    let _e137 = depth_8;
-    param_122 = _e137;
-    let _e138 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_120), (&param_121), (&param_122));
-    let _e139 = param_122;
-    depth_8 = _e139;
-    motion_1 = _e138;
-    let _e140 = has_mask;
-    if _e140 {
-        let _e141 = (*texel_12);
-        param_123 = _e141;
-        let _e142 = mask_at_u0028_vi2_u003b((&param_123));
-        local_22 = _e142;
+    let _e142 = local_21;
+    depth_8 = _e142;
+    let _e143 = (*texel_12);
+    param_121 = _e143;
+    let _e144 = nearest_sample_2;
+    param_122 = _e144;
+    let _e145 = depth_8;
+    param_123 = _e145;
+    let _e146 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_121), (&param_122), (&param_123));
+    let _e147 = param_123;
+    depth_8 = _e147;
+    motion_1 = _e146;
+    let _e148 = has_mask;
+    if _e148 {
+        let _e149 = (*texel_12);
+        param_124 = _e149;
+        let _e150 = mask_at_u0028_vi2_u003b((&param_124));
+        local_22 = _e150;
     } else {
         local_22 = 0f;
     }
-    let _e143 = local_22;
-    mask = _e143;
-    let _e144 = mask;
-    param_124 = _e144;
-    let _e145 = is_finite_u0028_f1_u003b((&param_124));
-    if _e145 {
-        let _e146 = mask;
-        local_23 = (1f - clamp(_e146, 0f, 1f));
+    let _e151 = local_22;
+    mask = _e151;
+    let _e152 = mask;
+    param_125 = _e152;
+    let _e153 = is_finite_u0028_f1_u003b((&param_125));
+    if _e153 {
+        let _e154 = mask;
+        local_23 = (1f - clamp(_e154, 0f, 1f));
     } else {
         local_23 = 1f;
     }
-    let _e149 = local_23;
-    blur_share_1 = _e149;
-    let _e150 = motion_1;
-    let _e151 = blur_share_1;
-    let _e153 = depth_8;
-    let _e154 = blur_share_1;
-    let _e155 = (*texel_12);
-    return Surface((_e150 * _e151), _e153, _e154, _e155);
+    let _e157 = local_23;
+    blur_share_1 = _e157;
+    let _e158 = motion_1;
+    let _e159 = blur_share_1;
+    let _e161 = depth_8;
+    let _e162 = blur_share_1;
+    let _e163 = (*texel_12);
+    return Surface((_e158 * _e159), _e161, _e162, _e163);
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> f32 {
-    var place_6: vec2<f32>;
-    var param_125: vec2<i32>;
-    var own: vec3<f32>;
+    var place_7: vec2<f32>;
     var param_126: vec2<i32>;
+    var own: vec3<f32>;
+    var param_127: vec2<i32>;
     var there_3: vec3<f32>;
     var share_2: f32;
-    var param_127: f32;
+    var param_128: f32;
 
-    let _e122 = picture_corner;
-    let _e124 = (*texel_13);
-    param_125 = _e124;
-    let _e125 = uv_of_u0028_vi2_u003b((&param_125));
-    let _e126 = picture_size;
-    let _e129 = picture_size;
-    place_6 = (vec2<f32>(_e122) + clamp((_e125 * vec2<f32>(_e126)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e129) - vec2(0.502f))));
-    let _e135 = gl_FragCoord_1;
-    param_126 = vec2<i32>(_e135.xy);
-    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_126));
-    own = _e138.xyz;
-    let _e140 = place_6;
-    let _e141 = textureDimensions(colour_image, 0i);
-    let _e145 = textureSampleLevel(colour_image, linear_sampler, (_e140 / vec2<f32>(vec2<i32>(_e141))), 0f);
-    there_3 = _e145.xyz;
-    let _e147 = own;
-    let _e148 = there_3;
-    let _e151 = own;
-    let _e153 = there_3;
-    share_2 = (length((_e147 - _e148)) / ((length(_e151) + length(_e153)) + 0.0001f));
-    let _e158 = share_2;
-    param_127 = _e158;
-    let _e159 = is_finite_u0028_f1_u003b((&param_127));
-    let _e160 = share_2;
-    return select(1f, _e160, _e159);
+    let _e130 = picture_corner;
+    let _e132 = (*texel_13);
+    param_126 = _e132;
+    let _e133 = uv_of_u0028_vi2_u003b((&param_126));
+    let _e134 = picture_size;
+    let _e137 = picture_size;
+    place_7 = (vec2<f32>(_e130) + clamp((_e133 * vec2<f32>(_e134)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e137) - vec2(0.502f))));
+    let _e143 = gl_FragCoord_1;
+    param_127 = vec2<i32>(_e143.xy);
+    let _e146 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_127));
+    own = _e146.xyz;
+    let _e148 = place_7;
+    let _e149 = textureDimensions(colour_image, 0i);
+    let _e153 = textureSampleLevel(colour_image, linear_sampler, (_e148 / vec2<f32>(vec2<i32>(_e149))), 0f);
+    there_3 = _e153.xyz;
+    let _e155 = own;
+    let _e156 = there_3;
+    let _e159 = own;
+    let _e161 = there_3;
+    share_2 = (length((_e155 - _e156)) / ((length(_e159) + length(_e161)) + 0.0001f));
+    let _e166 = share_2;
+    param_128 = _e166;
+    let _e167 = is_finite_u0028_f1_u003b((&param_128));
+    let _e168 = share_2;
+    return select(1f, _e168, _e167);
 }
 
 fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e115 = (*velocity_1);
-    return vec4<f32>(_e115.x, _e115.y, 0f, 0f);
+    let _e123 = (*velocity_1);
+    return vec4<f32>(_e123.x, _e123.y, 0f, 0f);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_128: vec2<f32>;
+    var param_129: vec2<f32>;
 
-    let _e116 = (*velocity_2);
-    param_128 = _e116;
-    let _e117 = squared_length_u0028_vf2_u003b((&param_128));
-    return _e117;
+    let _e124 = (*velocity_2);
+    param_129 = _e124;
+    let _e125 = squared_length_u0028_vf2_u003b((&param_129));
+    return _e125;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_129: vec2<f32>;
     var param_130: vec2<f32>;
     var param_131: vec2<f32>;
     var param_132: vec2<f32>;
-    var param_133: vec4<f32>;
+    var param_133: vec2<f32>;
     var param_134: vec4<f32>;
-    var param_135: f32;
-    var phi_1828_: bool;
+    var param_135: vec4<f32>;
+    var param_136: f32;
+    var phi_1875_: bool;
 
-    let _e126 = render_size[0u];
-    let _e129 = picture_size[0u];
-    texels_per_px = (f32(_e126) / f32(_e129));
-    let _e132 = (*a_2);
-    param_129 = _e132;
-    let _e133 = size_squared_u0028_vf2_u003b((&param_129));
-    let _e135 = (*b_2);
-    param_130 = _e135;
-    let _e136 = size_squared_u0028_vf2_u003b((&param_130));
-    both_or_neither = ((_e133 > 0.000001f) == (_e136 > 0.000001f));
-    let _e139 = both_or_neither;
-    phi_1828_ = _e139;
-    if _e139 {
-        let _e140 = (*a_2);
-        param_131 = _e140;
-        let _e141 = offsets_of_u0028_vf2_u003b((&param_131));
-        let _e142 = texels_per_px;
-        let _e144 = (*b_2);
-        param_132 = _e144;
-        let _e145 = offsets_of_u0028_vf2_u003b((&param_132));
-        let _e146 = texels_per_px;
-        param_133 = (_e141 * _e142);
-        param_134 = (_e145 * _e146);
-        param_135 = 0.12f;
-        let _e148 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_133), (&param_134), (&param_135));
-        phi_1828_ = _e148;
+    let _e134 = render_size[0u];
+    let _e137 = picture_size[0u];
+    texels_per_px = (f32(_e134) / f32(_e137));
+    let _e140 = (*a_2);
+    param_130 = _e140;
+    let _e141 = size_squared_u0028_vf2_u003b((&param_130));
+    let _e143 = (*b_2);
+    param_131 = _e143;
+    let _e144 = size_squared_u0028_vf2_u003b((&param_131));
+    both_or_neither = ((_e141 > 0.000001f) == (_e144 > 0.000001f));
+    let _e147 = both_or_neither;
+    phi_1875_ = _e147;
+    if _e147 {
+        let _e148 = (*a_2);
+        param_132 = _e148;
+        let _e149 = offsets_of_u0028_vf2_u003b((&param_132));
+        let _e150 = texels_per_px;
+        let _e152 = (*b_2);
+        param_133 = _e152;
+        let _e153 = offsets_of_u0028_vf2_u003b((&param_133));
+        let _e154 = texels_per_px;
+        param_134 = (_e149 * _e150);
+        param_135 = (_e153 * _e154);
+        param_136 = 0.12f;
+        let _e156 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_134), (&param_135), (&param_136));
+        phi_1875_ = _e156;
     }
-    let _e150 = phi_1828_;
-    return _e150;
+    let _e158 = phi_1875_;
+    return _e158;
 }
 
 fn resampled_u0028_() -> Surface {
-    var place_7: vec2<f32>;
-    var param_136: vec2<f32>;
+    var place_8: vec2<f32>;
+    var param_137: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i_3: i32;
@@ -1598,258 +1635,258 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_137: vec2<i32>;
+    var param_138: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_138: vec2<f32>;
     var param_139: vec2<f32>;
+    var param_140: vec2<f32>;
     var own_1: Surface;
     var best: f32;
     var i_4: i32;
     var score: f32;
     var local_24: f32;
-    var param_140: vec2<i32>;
+    var param_141: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
     var i_5: i32;
     var share_3: f32;
-    var param_141: vec2<f32>;
     var param_142: vec2<f32>;
+    var param_143: vec2<f32>;
     var local_25: f32;
-    var phi_1972_: bool;
+    var phi_2019_: bool;
 
-    let _e140 = gl_FragCoord_1;
-    param_136 = _e140.xy;
-    let _e142 = place_in_render_u0028_vf2_u003b((&param_136));
-    place_7 = (_e142 - vec2(0.5f));
-    let _e145 = place_7;
-    rest = fract(_e145);
+    let _e148 = gl_FragCoord_1;
+    param_137 = _e148.xy;
+    let _e150 = place_in_render_u0028_vf2_u003b((&param_137));
+    place_8 = (_e150 - vec2(0.5f));
+    let _e153 = place_8;
+    rest = fract(_e153);
     has_edge = false;
     i_3 = 0i;
     loop {
-        let _e147 = i_3;
-        if (_e147 < 4i) {
-            let _e149 = i_3;
-            let _e151 = i_3;
-            corner = vec2<i32>((_e149 & 1i), (_e151 >> bitcast<u32>(1i)));
-            let _e155 = rest;
-            let _e158 = rest;
-            let _e159 = corner;
-            shares = mix((vec2(1f) - _e155), _e158, vec2<f32>(_e159));
-            let _e162 = i_3;
-            let _e163 = place_7;
-            let _e166 = corner;
-            let _e168 = render_size;
-            texels[_e162] = clamp((vec2<i32>(floor(_e163)) + _e166), vec2<i32>(0i, 0i), (_e168 - vec2(1i)));
-            let _e173 = i_3;
-            let _e174 = i_3;
-            let _e176 = texels[_e174];
-            param_137 = _e176;
-            let _e177 = surface_at_u0028_vi2_u003b((&param_137));
-            surfaces[_e173] = _e177;
-            let _e179 = i_3;
-            let _e181 = shares[0u];
-            let _e183 = shares[1u];
-            weights[_e179] = ((_e181 * _e183) + 0.0001f);
-            let _e187 = has_edge;
-            phi_1972_ = _e187;
-            if !(_e187) {
-                let _e189 = i_3;
-                let _e192 = surfaces[0i].motion;
-                param_138 = _e192;
-                let _e195 = surfaces[_e189].motion;
-                param_139 = _e195;
-                let _e196 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_138), (&param_139));
-                phi_1972_ = !(_e196);
+        let _e155 = i_3;
+        if (_e155 < 4i) {
+            let _e157 = i_3;
+            let _e159 = i_3;
+            corner = vec2<i32>((_e157 & 1i), (_e159 >> bitcast<u32>(1i)));
+            let _e163 = rest;
+            let _e166 = rest;
+            let _e167 = corner;
+            shares = mix((vec2(1f) - _e163), _e166, vec2<f32>(_e167));
+            let _e170 = i_3;
+            let _e171 = place_8;
+            let _e174 = corner;
+            let _e176 = render_size;
+            texels[_e170] = clamp((vec2<i32>(floor(_e171)) + _e174), vec2<i32>(0i, 0i), (_e176 - vec2(1i)));
+            let _e181 = i_3;
+            let _e182 = i_3;
+            let _e184 = texels[_e182];
+            param_138 = _e184;
+            let _e185 = surface_at_u0028_vi2_u003b((&param_138));
+            surfaces[_e181] = _e185;
+            let _e187 = i_3;
+            let _e189 = shares[0u];
+            let _e191 = shares[1u];
+            weights[_e187] = ((_e189 * _e191) + 0.0001f);
+            let _e195 = has_edge;
+            phi_2019_ = _e195;
+            if !(_e195) {
+                let _e197 = i_3;
+                let _e200 = surfaces[0i].motion;
+                param_139 = _e200;
+                let _e203 = surfaces[_e197].motion;
+                param_140 = _e203;
+                let _e204 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_139), (&param_140));
+                phi_2019_ = !(_e204);
             }
-            let _e199 = phi_1972_;
-            has_edge = _e199;
+            let _e207 = phi_2019_;
+            has_edge = _e207;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e200 = i_3;
-            i_3 = (_e200 + 1i);
+            let _e208 = i_3;
+            i_3 = (_e208 + 1i);
         }
     }
-    let _e203 = surfaces[0i];
-    own_1 = _e203;
+    let _e211 = surfaces[0i];
+    own_1 = _e211;
     best = -100000000000000000000000000000f;
     i_4 = 0i;
     loop {
-        let _e204 = i_4;
-        if (_e204 < 4i) {
-            let _e206 = i_4;
-            let _e208 = weights[_e206];
-            let _e210 = has_edge;
-            if _e210 {
-                let _e211 = i_4;
-                let _e213 = texels[_e211];
-                param_140 = _e213;
-                let _e214 = unlikeness_u0028_vi2_u003b((&param_140));
-                local_24 = _e214;
+        let _e212 = i_4;
+        if (_e212 < 4i) {
+            let _e214 = i_4;
+            let _e216 = weights[_e214];
+            let _e218 = has_edge;
+            if _e218 {
+                let _e219 = i_4;
+                let _e221 = texels[_e219];
+                param_141 = _e221;
+                let _e222 = unlikeness_u0028_vi2_u003b((&param_141));
+                local_24 = _e222;
             } else {
                 local_24 = 0f;
             }
-            let _e215 = local_24;
-            score = ((0.3f * _e208) - _e215);
-            let _e217 = score;
-            let _e218 = best;
-            if (_e217 > _e218) {
-                let _e220 = i_4;
-                let _e222 = surfaces[_e220];
-                own_1 = _e222;
-                let _e223 = score;
-                best = _e223;
+            let _e223 = local_24;
+            score = ((0.3f * _e216) - _e223);
+            let _e225 = score;
+            let _e226 = best;
+            if (_e225 > _e226) {
+                let _e228 = i_4;
+                let _e230 = surfaces[_e228];
+                own_1 = _e230;
+                let _e231 = score;
+                best = _e231;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e224 = i_4;
-            i_4 = (_e224 + 1i);
+            let _e232 = i_4;
+            i_4 = (_e232 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
     i_5 = 0i;
     loop {
-        let _e226 = i_5;
-        if (_e226 < 4i) {
-            let _e228 = i_5;
-            let _e230 = own_1.motion;
-            param_141 = _e230;
-            let _e233 = surfaces[_e228].motion;
-            param_142 = _e233;
-            let _e234 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_141), (&param_142));
-            if _e234 {
-                let _e235 = i_5;
-                let _e237 = weights[_e235];
-                local_25 = _e237;
+        let _e234 = i_5;
+        if (_e234 < 4i) {
+            let _e236 = i_5;
+            let _e238 = own_1.motion;
+            param_142 = _e238;
+            let _e241 = surfaces[_e236].motion;
+            param_143 = _e241;
+            let _e242 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_142), (&param_143));
+            if _e242 {
+                let _e243 = i_5;
+                let _e245 = weights[_e243];
+                local_25 = _e245;
             } else {
                 local_25 = 0f;
             }
-            let _e238 = local_25;
-            share_3 = _e238;
-            let _e239 = i_5;
-            let _e242 = surfaces[_e239].motion;
-            let _e244 = own_1.motion;
-            let _e246 = share_3;
-            let _e248 = change;
-            change = (_e248 + ((_e242 - _e244) * _e246));
-            let _e250 = share_3;
-            let _e251 = weight;
-            weight = (_e251 + _e250);
+            let _e246 = local_25;
+            share_3 = _e246;
+            let _e247 = i_5;
+            let _e250 = surfaces[_e247].motion;
+            let _e252 = own_1.motion;
+            let _e254 = share_3;
+            let _e256 = change;
+            change = (_e256 + ((_e250 - _e252) * _e254));
+            let _e258 = share_3;
+            let _e259 = weight;
+            weight = (_e259 + _e258);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e253 = i_5;
-            i_5 = (_e253 + 1i);
+            let _e261 = i_5;
+            i_5 = (_e261 + 1i);
         }
     }
-    let _e255 = change;
-    let _e256 = weight;
-    let _e260 = own_1.motion;
-    own_1.motion = (_e260 + (_e255 / vec2(_e256)));
-    let _e263 = own_1;
-    return _e263;
+    let _e263 = change;
+    let _e264 = weight;
+    let _e268 = own_1.motion;
+    own_1.motion = (_e268 + (_e263 / vec2(_e264)));
+    let _e271 = own_1;
+    return _e271;
 }
 
 fn main_1() {
-    var param_143: u32;
     var param_144: u32;
     var param_145: u32;
     var param_146: u32;
+    var param_147: u32;
     var surface: Surface;
     var local_26: Surface;
-    var param_147: vec2<i32>;
-    var param_148: vec2<f32>;
-    var param_149: f32;
+    var param_148: vec2<i32>;
+    var param_149: vec2<f32>;
+    var param_150: f32;
     var guess: Guess;
-    var param_150: vec2<i32>;
-    var param_151: vec2<f32>;
+    var param_151: vec2<i32>;
+    var param_152: vec2<f32>;
 
     block_side = REDUCTION;
-    let _e126 = block_side;
-    reduction = bitcast<i32>(_e126);
-    let _e128 = reduction;
-    is_reduced = (_e128 > 1i);
-    let _e132 = unnamed.render_area[0u];
-    param_143 = _e132;
-    let _e133 = halves_of_u0028_u1_u003b((&param_143));
-    render_corner = _e133;
-    let _e136 = unnamed.render_area[1u];
-    param_144 = _e136;
-    let _e137 = halves_of_u0028_u1_u003b((&param_144));
-    render_size = _e137;
-    let _e140 = unnamed.picture_area[0u];
-    param_145 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_145));
-    picture_corner = _e141;
-    let _e144 = unnamed.picture_area[1u];
-    param_146 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_146));
-    picture_size = _e145;
+    let _e134 = block_side;
+    reduction = bitcast<i32>(_e134);
+    let _e136 = reduction;
+    is_reduced = (_e136 > 1i);
+    let _e140 = unnamed.render_area[0u];
+    param_144 = _e140;
+    let _e141 = halves_of_u0028_u1_u003b((&param_144));
+    render_corner = _e141;
+    let _e144 = unnamed.render_area[1u];
+    param_145 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_145));
+    render_size = _e145;
+    let _e148 = unnamed.picture_area[0u];
+    param_146 = _e148;
+    let _e149 = halves_of_u0028_u1_u003b((&param_146));
+    picture_corner = _e149;
+    let _e152 = unnamed.picture_area[1u];
+    param_147 = _e152;
+    let _e153 = halves_of_u0028_u1_u003b((&param_147));
+    picture_size = _e153;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e146 = options;
-    has_mask = ((_e146 & 1u) != 0u);
-    let _e149 = options;
-    has_depth = ((_e149 & 2u) == 0u);
-    let _e152 = options;
-    needs_camera = ((_e152 & 8u) != 0u);
-    let _e155 = options;
-    is_antialiased = ((_e155 & 4u) != 0u);
-    let _e158 = options;
-    stretches_mask = ((_e158 & 16u) != 0u);
-    let _e161 = options;
-    guesses_jumps = ((_e161 & 32u) != 0u);
-    let _e164 = options;
-    let _e167 = render_size;
-    let _e168 = picture_size;
-    is_resampled = (((_e164 & 64u) != 0u) && any((_e167 != _e168)));
-    let _e174 = unnamed.noted_area[1u];
-    has_notes = (_e174 != 0u);
-    let _e177 = picture_size[0u];
-    let _e179 = picture_size[1u];
-    side_px = f32(max(_e177, _e179));
-    let _e182 = is_resampled;
-    if _e182 {
-        let _e183 = resampled_u0028_();
-        local_26 = _e183;
+    let _e154 = options;
+    has_mask = ((_e154 & 1u) != 0u);
+    let _e157 = options;
+    has_depth = ((_e157 & 2u) == 0u);
+    let _e160 = options;
+    needs_camera = ((_e160 & 8u) != 0u);
+    let _e163 = options;
+    is_antialiased = ((_e163 & 4u) != 0u);
+    let _e166 = options;
+    stretches_mask = ((_e166 & 16u) != 0u);
+    let _e169 = options;
+    guesses_jumps = ((_e169 & 32u) != 0u);
+    let _e172 = options;
+    let _e175 = render_size;
+    let _e176 = picture_size;
+    is_resampled = (((_e172 & 64u) != 0u) && any((_e175 != _e176)));
+    let _e182 = unnamed.noted_area[1u];
+    has_notes = (_e182 != 0u);
+    let _e185 = picture_size[0u];
+    let _e187 = picture_size[1u];
+    side_px = f32(max(_e185, _e187));
+    let _e190 = is_resampled;
+    if _e190 {
+        let _e191 = resampled_u0028_();
+        local_26 = _e191;
     } else {
-        let _e184 = gl_FragCoord_1;
-        let _e187 = picture_corner;
-        param_147 = (vec2<i32>(_e184.xy) - _e187);
-        let _e189 = surface_at_u0028_vi2_u003b((&param_147));
-        local_26 = _e189;
+        let _e192 = gl_FragCoord_1;
+        let _e195 = picture_corner;
+        param_148 = (vec2<i32>(_e192.xy) - _e195);
+        let _e197 = surface_at_u0028_vi2_u003b((&param_148));
+        local_26 = _e197;
     }
-    let _e190 = local_26;
-    surface = _e190;
-    let _e192 = surface.motion;
-    param_148 = _e192;
-    let _e194 = surface.blur_share;
-    param_149 = _e194;
-    let _e195 = texel_of_u0028_vf2_u003b_f1_u003b((&param_148), (&param_149));
-    motion_target = _e195;
-    let _e197 = surface.depth;
-    depth_target = _e197;
-    let _e198 = guesses_jumps;
-    if _e198 {
-        let _e200 = surface.texel;
-        param_150 = _e200;
-        let _e202 = surface.motion;
-        param_151 = _e202;
-        let _e203 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_150), (&param_151));
-        guess = _e203;
-        let _e204 = motion_target;
-        let _e207 = guess.trust;
-        let _e208 = (_e204.xy * _e207);
-        let _e210 = guess.note;
-        motion_target = vec4<f32>(_e208.x, _e208.y, _e210.x, _e210.y);
+    let _e198 = local_26;
+    surface = _e198;
+    let _e200 = surface.motion;
+    param_149 = _e200;
+    let _e202 = surface.blur_share;
+    param_150 = _e202;
+    let _e203 = texel_of_u0028_vf2_u003b_f1_u003b((&param_149), (&param_150));
+    motion_target = _e203;
+    let _e205 = surface.depth;
+    depth_target = _e205;
+    let _e206 = guesses_jumps;
+    if _e206 {
+        let _e208 = surface.texel;
+        param_151 = _e208;
+        let _e210 = surface.motion;
+        param_152 = _e210;
+        let _e211 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_151), (&param_152));
+        guess = _e211;
+        let _e212 = motion_target;
+        let _e215 = guess.trust;
+        let _e216 = (_e212.xy * _e215);
+        let _e218 = guess.note;
+        motion_target = vec4<f32>(_e216.x, _e216.y, _e218.x, _e218.y);
     }
     return;
 }

@@ -11,6 +11,7 @@ struct Spot {
     motion: vec2<f32>,
     camera: vec2<f32>,
     nearness: f32,
+    brightness: f32,
 }
 
 struct Noted {
@@ -92,12 +93,12 @@ var velocity_image: texture_multisampled_2d<f32>;
 var mask_image: texture_2d<f32>;
 @group(0) @binding(5) 
 var camera_notes: texture_2d<f32>;
+@group(0) @binding(0) 
+var colour_image: texture_2d<f32>;
 @group(0) @binding(3) 
 var notes_image: texture_2d<f32>;
 @group(0) @binding(6) 
 var previous_depth_image: texture_2d<f32>;
-@group(0) @binding(0) 
-var colour_image: texture_2d<f32>;
 var<private> gl_FragCoord_1: vec4<f32>;
 var<private> motion_target: vec2<f32>;
 var<private> depth_target: f32;
@@ -106,44 +107,86 @@ var<private> members_target: vec4<f32>;
 @group(0) @binding(11) 
 var linear_sampler: sampler;
 
-fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
+fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
+    let _e137 = (*value);
+    return ((bitcast<u32>(_e137) & 2139095040u) != 2139095040u);
+}
+
+fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
+    let _e138 = (*pixel);
+    let _e139 = textureLoad(image, _e138, 0i);
+    return _e139;
+}
+
+fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
+    var pixel_1: vec2<i32>;
+    var light: f32;
+    var param: vec2<i32>;
+    var param_1: f32;
     var local: f32;
 
-    let _e130 = reversed_depth;
-    if _e130 {
-        let _e131 = (*depth);
-        local = _e131;
+    let _e142 = (*place);
+    let _e144 = picture_size;
+    let _e148 = reduction;
+    let _e151 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e142), vec2<i32>(0i, 0i), (_e144 - vec2(1i))) / vec2(_e148)) * vec2(_e151));
+    let _e154 = picture_corner;
+    let _e155 = pixel_1;
+    param = (_e154 + _e155);
+    let _e157 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e157.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e161 = light;
+    param_1 = _e161;
+    let _e162 = is_finite_u0028_f1_u003b((&param_1));
+    if _e162 {
+        let _e163 = light;
+        let _e164 = light;
+        local = sqrt((_e163 / (1f + _e164)));
     } else {
-        let _e132 = (*depth);
-        local = (1f - _e132);
+        local = 1f;
     }
-    let _e134 = local;
-    return _e134;
+    let _e168 = local;
+    return _e168;
+}
+
+fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
+    var local_1: f32;
+
+    let _e138 = reversed_depth;
+    if _e138 {
+        let _e139 = (*depth);
+        local_1 = _e139;
+    } else {
+        let _e140 = (*depth);
+        local_1 = (1f - _e140);
+    }
+    let _e142 = local_1;
+    return _e142;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e129 = (*texel);
-    let _e134 = unnamed.jitter_texels;
-    let _e136 = render_size;
-    return (((vec2<f32>(_e129) + vec2(0.5f)) - _e134) / vec2<f32>(_e136));
+    let _e137 = (*texel);
+    let _e142 = unnamed.jitter_texels;
+    let _e144 = render_size;
+    return (((vec2<f32>(_e137) + vec2(0.5f)) - _e142) / vec2<f32>(_e144));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
-    var local_1: f32;
+    var local_2: f32;
 
-    let _e131 = (*own_px);
-    farness = (1f / (1f + length(_e131)));
-    let _e135 = reversed_depth;
-    if _e135 {
-        let _e136 = farness;
-        local_1 = (1f - _e136);
+    let _e139 = (*own_px);
+    farness = (1f / (1f + length(_e139)));
+    let _e143 = reversed_depth;
+    if _e143 {
+        let _e144 = farness;
+        local_2 = (1f - _e144);
     } else {
-        let _e138 = farness;
-        local_1 = _e138;
+        let _e146 = farness;
+        local_2 = _e146;
     }
-    let _e139 = local_1;
-    return _e139;
+    let _e147 = local_2;
+    return _e147;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -154,1064 +197,1058 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var moves: bool;
     var phi_630_: bool;
 
-    let _e135 = (*clip_then);
-    let _e137 = (*clip_now);
-    let _e140 = (*clip_now)[3u];
-    let _e144 = (*clip_then)[3u];
-    heading = (_e135.xy - ((_e137.xy / vec2(_e140)) * _e144));
-    let _e148 = (*clip_then)[3u];
-    let _e150 = heading[0u];
-    let _e153 = heading[1u];
-    w = max(_e148, (max(abs(_e150), abs(_e153)) / 8f));
-    let _e158 = heading;
-    let _e160 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e158) / vec2(max(_e160, 0.000000000000000000000000000001f)));
-    let _e164 = offset_uv;
-    let _e165 = offset_uv;
-    size = bitcast<u32>(dot(_e164, _e165));
-    let _e168 = size;
-    let _e170 = (_e168 > bitcast<u32>(0.000000000001f));
-    phi_630_ = _e170;
-    if _e170 {
-        let _e171 = size;
-        phi_630_ = (_e171 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e143 = (*clip_then);
+    let _e145 = (*clip_now);
+    let _e148 = (*clip_now)[3u];
+    let _e152 = (*clip_then)[3u];
+    heading = (_e143.xy - ((_e145.xy / vec2(_e148)) * _e152));
+    let _e156 = (*clip_then)[3u];
+    let _e158 = heading[0u];
+    let _e161 = heading[1u];
+    w = max(_e156, (max(abs(_e158), abs(_e161)) / 8f));
+    let _e166 = heading;
+    let _e168 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e166) / vec2(max(_e168, 0.000000000000000000000000000001f)));
+    let _e172 = offset_uv;
+    let _e173 = offset_uv;
+    size = bitcast<u32>(dot(_e172, _e173));
+    let _e176 = size;
+    let _e178 = (_e176 > bitcast<u32>(0.000000000001f));
+    phi_630_ = _e178;
+    if _e178 {
+        let _e179 = size;
+        phi_630_ = (_e179 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e175 = phi_630_;
-    moves = _e175;
-    let _e176 = moves;
-    let _e177 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e177, vec2(_e176));
+    let _e183 = phi_630_;
+    moves = _e183;
+    let _e184 = moves;
+    let _e185 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e185, vec2(_e184));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
-    var param: vec4<f32>;
-    var param_1: vec4<f32>;
-
-    let _e132 = (*clip_now_1);
-    param = _e132;
-    let _e133 = (*clip_previous);
-    param_1 = _e133;
-    let _e134 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param), (&param_1));
-    return (vec2<f32>(0f, 0f) - _e134);
-}
-
-fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e132 = (*projected);
-    let _e133 = (*reprojection);
-    let _e135 = (*projected);
-    param_2 = _e135;
-    param_3 = (_e132 * _e133).xyzz;
-    let _e137 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    let _e138 = picture_size;
-    return (_e137 * vec2<f32>(_e138));
+    let _e140 = (*clip_now_1);
+    param_2 = _e140;
+    let _e141 = (*clip_previous);
+    param_3 = _e141;
+    let _e142 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e142);
+}
+
+fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+    var param_4: vec4<f32>;
+    var param_5: vec4<f32>;
+
+    let _e140 = (*projected);
+    let _e141 = (*reprojection);
+    let _e143 = (*projected);
+    param_4 = _e143;
+    param_5 = (_e140 * _e141).xyzz;
+    let _e145 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e146 = picture_size;
+    return (_e145 * vec2<f32>(_e146));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
     var phi_653_: bool;
 
-    let _e129 = has_depth;
-    phi_653_ = _e129;
-    if _e129 {
-        let _e130 = (*depth_1);
-        let _e131 = reversed_depth;
-        phi_653_ = (_e130 == select(1f, 0f, _e131));
+    let _e137 = has_depth;
+    phi_653_ = _e137;
+    if _e137 {
+        let _e138 = (*depth_1);
+        let _e139 = reversed_depth;
+        phi_653_ = (_e138 == select(1f, 0f, _e139));
     }
-    let _e135 = phi_653_;
-    return _e135;
+    let _e143 = phi_653_;
+    return _e143;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
-    var param_4: f32;
-    var local_2: f32;
+    var param_6: f32;
+    var local_3: f32;
 
-    let _e132 = (*uv);
-    let _e135 = ((_e132 * 2f) - vec2(1f));
-    let _e136 = (*depth_2);
-    param_4 = _e136;
-    let _e137 = is_sky_u0028_f1_u003b((&param_4));
-    if _e137 {
-        let _e139 = unnamed.sky_depth;
-        local_2 = _e139;
+    let _e140 = (*uv);
+    let _e143 = ((_e140 * 2f) - vec2(1f));
+    let _e144 = (*depth_2);
+    param_6 = _e144;
+    let _e145 = is_sky_u0028_f1_u003b((&param_6));
+    if _e145 {
+        let _e147 = unnamed.sky_depth;
+        local_3 = _e147;
     } else {
-        let _e140 = (*depth_2);
-        local_2 = _e140;
+        let _e148 = (*depth_2);
+        local_3 = _e148;
     }
-    let _e141 = local_2;
-    return vec4<f32>(_e135.x, _e135.y, _e141, 1f);
+    let _e149 = local_3;
+    return vec4<f32>(_e143.x, _e143.y, _e149, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
-    var param_5: vec2<i32>;
-    var param_6: vec2<f32>;
-    var param_7: f32;
-    var param_8: vec4<f32>;
-    var param_9: mat3x4<f32>;
+    var param_7: vec2<i32>;
+    var param_8: vec2<f32>;
+    var param_9: f32;
+    var param_10: vec4<f32>;
+    var param_11: mat3x4<f32>;
 
-    let _e135 = (*texel_1);
-    param_5 = _e135;
-    let _e136 = uv_of_u0028_vi2_u003b((&param_5));
-    param_6 = _e136;
-    let _e137 = (*depth_3);
-    param_7 = _e137;
-    let _e138 = clip_of_u0028_vf2_u003b_f1_u003b((&param_6), (&param_7));
-    param_8 = _e138;
-    let _e140 = unnamed.previous_clip_from_clip;
-    param_9 = _e140;
-    let _e141 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_8), (&param_9));
-    return _e141;
+    let _e143 = (*texel_1);
+    param_7 = _e143;
+    let _e144 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e144;
+    let _e145 = (*depth_3);
+    param_9 = _e145;
+    let _e146 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e146;
+    let _e148 = unnamed.previous_clip_from_clip;
+    param_11 = _e148;
+    let _e149 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e149;
 }
 
-fn is_below_u0028_f1_u003b_f1_u003b(value: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e130 = (*value);
-    let _e132 = (*limit);
-    return (bitcast<u32>(_e130) < bitcast<u32>(_e132));
+fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
+    let _e138 = (*value_1);
+    let _e140 = (*limit);
+    return (bitcast<u32>(_e138) < bitcast<u32>(_e140));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var is_sound: bool;
-    var param_10: f32;
-    var param_11: f32;
     var param_12: f32;
     var param_13: f32;
+    var param_14: f32;
+    var param_15: f32;
     var differs: bool;
     var phi_752_: bool;
 
-    let _e136 = (*stored)[0u];
-    param_10 = abs(_e136);
-    param_11 = 65504f;
-    let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_10), (&param_11));
-    phi_752_ = _e138;
-    if _e138 {
-        let _e140 = (*stored)[1u];
-        param_12 = abs(_e140);
-        param_13 = 65504f;
-        let _e142 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-        phi_752_ = _e142;
+    let _e144 = (*stored)[0u];
+    param_12 = abs(_e144);
+    param_13 = 65504f;
+    let _e146 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_752_ = _e146;
+    if _e146 {
+        let _e148 = (*stored)[1u];
+        param_14 = abs(_e148);
+        param_15 = 65504f;
+        let _e150 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_752_ = _e150;
     }
-    let _e144 = phi_752_;
-    is_sound = _e144;
-    let _e145 = (*stored);
-    let _e147 = unnamed.unwritten_velocity;
-    let _e151 = unnamed.unwritten_velocity;
-    differs = any((abs((_e145 - _e147)) > (abs(_e151) * 0.002f)));
-    let _e156 = is_sound;
-    let _e157 = differs;
-    return (_e156 && _e157);
+    let _e152 = phi_752_;
+    is_sound = _e152;
+    let _e153 = (*stored);
+    let _e155 = unnamed.unwritten_velocity;
+    let _e159 = unnamed.unwritten_velocity;
+    differs = any((abs((_e153 - _e155)) > (abs(_e159) * 0.002f)));
+    let _e164 = is_sound;
+    let _e165 = differs;
+    return (_e164 && _e165);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
-    let _e130 = render_corner;
-    let _e131 = (*texel_2);
-    let _e133 = (*nth_sample);
-    let _e134 = textureNumSamples(velocity_image);
-    let _e138 = textureLoad(velocity_image, (_e130 + _e131), min(_e133, (i32(_e134) - 1i)));
-    return _e138.xy;
+    let _e138 = render_corner;
+    let _e139 = (*texel_2);
+    let _e141 = (*nth_sample);
+    let _e142 = textureNumSamples(velocity_image);
+    let _e146 = textureLoad(velocity_image, (_e138 + _e139), min(_e141, (i32(_e142) - 1i)));
+    return _e146.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
     var stored_1: vec2<f32>;
-    var param_14: vec2<i32>;
-    var param_15: i32;
+    var param_16: vec2<i32>;
+    var param_17: i32;
     var covered: u32;
-    var local_3: u32;
-    var param_16: f32;
+    var local_4: u32;
+    var param_18: f32;
     var has_own: bool;
-    var param_17: vec2<f32>;
+    var param_19: vec2<f32>;
     var lacks_camera: bool;
-    var local_4: bool;
+    var local_5: bool;
     var whole: vec2<f32>;
-    var local_5: vec2<f32>;
-    var param_18: vec2<i32>;
-    var param_19: f32;
+    var local_6: vec2<f32>;
+    var param_20: vec2<i32>;
+    var param_21: f32;
     var phi_833_: bool;
 
-    let _e145 = (*texel_3);
-    param_14 = _e145;
-    let _e146 = (*nth_sample_1);
-    param_15 = _e146;
-    let _e147 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_14), (&param_15));
-    stored_1 = _e147;
-    let _e149 = unnamed.coverage;
-    if (_e149 != 4u) {
-        let _e152 = unnamed.coverage;
-        local_3 = _e152;
+    let _e153 = (*texel_3);
+    param_16 = _e153;
+    let _e154 = (*nth_sample_1);
+    param_17 = _e154;
+    let _e155 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_16), (&param_17));
+    stored_1 = _e155;
+    let _e157 = unnamed.coverage;
+    if (_e157 != 4u) {
+        let _e160 = unnamed.coverage;
+        local_4 = _e160;
     } else {
-        let _e153 = (*depth_4);
-        param_16 = _e153;
-        let _e154 = is_sky_u0028_f1_u003b((&param_16));
-        local_3 = bitcast<u32>(select(0i, 3i, _e154));
+        let _e161 = (*depth_4);
+        param_18 = _e161;
+        let _e162 = is_sky_u0028_f1_u003b((&param_18));
+        local_4 = bitcast<u32>(select(0i, 3i, _e162));
     }
-    let _e157 = local_3;
-    covered = _e157;
-    let _e158 = covered;
-    let _e159 = (_e158 != 3u);
-    phi_833_ = _e159;
-    if _e159 {
-        let _e160 = stored_1;
-        param_17 = _e160;
-        let _e161 = is_written_u0028_vf2_u003b((&param_17));
-        phi_833_ = _e161;
+    let _e165 = local_4;
+    covered = _e165;
+    let _e166 = covered;
+    let _e167 = (_e166 != 3u);
+    phi_833_ = _e167;
+    if _e167 {
+        let _e168 = stored_1;
+        param_19 = _e168;
+        let _e169 = is_written_u0028_vf2_u003b((&param_19));
+        phi_833_ = _e169;
     }
-    let _e163 = phi_833_;
-    has_own = _e163;
-    let _e164 = has_own;
-    if _e164 {
-        let _e165 = covered;
-        local_4 = (_e165 == 2u);
+    let _e171 = phi_833_;
+    has_own = _e171;
+    let _e172 = has_own;
+    if _e172 {
+        let _e173 = covered;
+        local_5 = (_e173 == 2u);
     } else {
-        let _e167 = covered;
-        local_4 = (_e167 != 0u);
+        let _e175 = covered;
+        local_5 = (_e175 != 0u);
     }
-    let _e169 = local_4;
-    lacks_camera = _e169;
-    let _e170 = has_own;
-    if _e170 {
-        let _e171 = stored_1;
-        let _e173 = unnamed.px_from_stored;
-        let _e176 = unnamed.jitter_motion_px;
-        local_5 = ((_e171 * _e173) - _e176);
+    let _e177 = local_5;
+    lacks_camera = _e177;
+    let _e178 = has_own;
+    if _e178 {
+        let _e179 = stored_1;
+        let _e181 = unnamed.px_from_stored;
+        let _e184 = unnamed.jitter_motion_px;
+        local_6 = ((_e179 * _e181) - _e184);
     } else {
-        local_5 = vec2<f32>(0f, 0f);
+        local_6 = vec2<f32>(0f, 0f);
     }
-    let _e178 = local_5;
-    whole = _e178;
-    let _e179 = needs_camera;
-    let _e180 = lacks_camera;
-    if (_e179 && _e180) {
-        let _e182 = (*texel_3);
-        param_18 = _e182;
-        let _e183 = (*depth_4);
-        param_19 = _e183;
-        let _e184 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_18), (&param_19));
-        let _e185 = whole;
-        whole = (_e185 + _e184);
+    let _e186 = local_6;
+    whole = _e186;
+    let _e187 = needs_camera;
+    let _e188 = lacks_camera;
+    if (_e187 && _e188) {
+        let _e190 = (*texel_3);
+        param_20 = _e190;
+        let _e191 = (*depth_4);
+        param_21 = _e191;
+        let _e192 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_20), (&param_21));
+        let _e193 = whole;
+        whole = (_e193 + _e192);
     }
-    let _e187 = whole;
-    return _e187;
+    let _e195 = whole;
+    return _e195;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e131 = render_corner;
-    let _e132 = (*texel_4);
-    let _e134 = textureLoad(depth_image, (_e131 + _e132), 0i);
-    nearest = _e134.x;
+    let _e139 = render_corner;
+    let _e140 = (*texel_4);
+    let _e142 = textureLoad(depth_image, (_e139 + _e140), 0i);
+    nearest = _e142.x;
     (*nearest_sample) = 0i;
-    let _e136 = nearest;
-    return _e136;
+    let _e144 = nearest;
+    return _e144;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var nearest_sample_1: i32;
     var depth_5: f32;
-    var local_6: f32;
-    var param_20: vec2<i32>;
-    var param_21: i32;
-    var motion: vec2<f32>;
+    var local_7: f32;
     var param_22: vec2<i32>;
     var param_23: i32;
-    var param_24: f32;
-    var camera: vec2<f32>;
-    var param_25: vec2<i32>;
+    var motion: vec2<f32>;
+    var param_24: vec2<i32>;
+    var param_25: i32;
     var param_26: f32;
-    var local_7: f32;
-    var param_27: vec2<f32>;
-    var param_28: vec2<i32>;
-    var param_29: f32;
+    var camera: vec2<f32>;
+    var param_27: vec2<i32>;
+    var param_28: f32;
+    var local_8: f32;
+    var param_29: vec2<f32>;
+    var place_1: vec2<f32>;
+    var param_30: vec2<i32>;
+    var param_31: f32;
+    var param_32: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e145 = has_depth;
-    if _e145 {
-        let _e146 = (*texel_5);
-        param_20 = _e146;
-        let _e147 = depth_at_u0028_vi2_u003b_i1_u003b((&param_20), (&param_21));
-        let _e148 = param_21;
-        nearest_sample_1 = _e148;
-        local_6 = _e147;
+    let _e155 = has_depth;
+    if _e155 {
+        let _e156 = (*texel_5);
+        param_22 = _e156;
+        let _e157 = depth_at_u0028_vi2_u003b_i1_u003b((&param_22), (&param_23));
+        let _e158 = param_23;
+        nearest_sample_1 = _e158;
+        local_7 = _e157;
     } else {
-        local_6 = 0f;
+        local_7 = 0f;
     }
-    let _e149 = local_6;
-    depth_5 = _e149;
-    let _e150 = (*texel_5);
-    param_22 = _e150;
-    let _e151 = nearest_sample_1;
-    param_23 = _e151;
-    let _e152 = depth_5;
-    param_24 = _e152;
-    let _e153 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_22), (&param_23), (&param_24));
-    motion = _e153;
-    let _e154 = (*texel_5);
-    param_25 = _e154;
-    let _e155 = depth_5;
-    param_26 = _e155;
-    let _e156 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_25), (&param_26));
-    camera = _e156;
-    let _e157 = has_depth;
-    if _e157 {
-        let _e158 = depth_5;
-        local_7 = _e158;
-    } else {
-        let _e159 = motion;
-        let _e160 = camera;
-        param_27 = (_e159 - _e160);
-        let _e162 = guessed_depth_u0028_vf2_u003b((&param_27));
-        local_7 = _e162;
-    }
-    let _e163 = local_7;
-    depth_5 = _e163;
+    let _e159 = local_7;
+    depth_5 = _e159;
+    let _e160 = (*texel_5);
+    param_24 = _e160;
+    let _e161 = nearest_sample_1;
+    param_25 = _e161;
+    let _e162 = depth_5;
+    param_26 = _e162;
+    let _e163 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_24), (&param_25), (&param_26));
+    motion = _e163;
     let _e164 = (*texel_5);
-    param_28 = _e164;
-    let _e165 = uv_of_u0028_vi2_u003b((&param_28));
-    let _e166 = picture_size;
-    let _e169 = motion;
-    let _e170 = camera;
-    let _e171 = depth_5;
-    param_29 = _e171;
-    let _e172 = nearness_of_u0028_f1_u003b((&param_29));
-    return Spot((_e165 * vec2<f32>(_e166)), _e169, _e170, _e172);
-}
-
-fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e129 = (*place);
-    let _e130 = picture_corner;
-    let _e133 = picture_size;
-    let _e136 = render_size;
-    let _e140 = unnamed.jitter_texels;
-    return ((((_e129 - vec2<f32>(_e130)) / vec2<f32>(_e133)) * vec2<f32>(_e136)) + _e140);
-}
-
-fn texel_at_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<i32> {
-    var texel_6: vec2<i32>;
-    var local_8: vec2<i32>;
-    var param_30: vec2<f32>;
-
-    let _e132 = is_resampled;
-    if _e132 {
-        let _e133 = (*place_1);
-        param_30 = _e133;
-        let _e134 = place_in_render_u0028_vf2_u003b((&param_30));
-        local_8 = vec2<i32>(_e134);
+    param_27 = _e164;
+    let _e165 = depth_5;
+    param_28 = _e165;
+    let _e166 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_27), (&param_28));
+    camera = _e166;
+    let _e167 = has_depth;
+    if _e167 {
+        let _e168 = depth_5;
+        local_8 = _e168;
     } else {
-        let _e136 = (*place_1);
-        let _e138 = picture_corner;
-        local_8 = (vec2<i32>(_e136) - _e138);
+        let _e169 = motion;
+        let _e170 = camera;
+        param_29 = (_e169 - _e170);
+        let _e172 = guessed_depth_u0028_vf2_u003b((&param_29));
+        local_8 = _e172;
     }
-    let _e140 = local_8;
-    texel_6 = _e140;
-    let _e141 = texel_6;
-    let _e142 = render_size;
-    return clamp(_e141, vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
+    let _e173 = local_8;
+    depth_5 = _e173;
+    let _e174 = (*texel_5);
+    param_30 = _e174;
+    let _e175 = uv_of_u0028_vi2_u003b((&param_30));
+    let _e176 = picture_size;
+    place_1 = (_e175 * vec2<f32>(_e176));
+    let _e179 = place_1;
+    let _e180 = motion;
+    let _e181 = camera;
+    let _e182 = depth_5;
+    param_31 = _e182;
+    let _e183 = nearness_of_u0028_f1_u003b((&param_31));
+    let _e184 = place_1;
+    param_32 = _e184;
+    let _e185 = brightness_at_u0028_vf2_u003b((&param_32));
+    return Spot(_e179, _e180, _e181, _e183, _e185);
 }
 
-fn spot_at_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> Spot {
-    var param_31: vec2<f32>;
-    var param_32: vec2<i32>;
+fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
+    let _e137 = (*place_2);
+    let _e138 = picture_corner;
+    let _e141 = picture_size;
+    let _e144 = render_size;
+    let _e148 = unnamed.jitter_texels;
+    return ((((_e137 - vec2<f32>(_e138)) / vec2<f32>(_e141)) * vec2<f32>(_e144)) + _e148);
+}
 
-    let _e131 = picture_corner;
-    let _e133 = (*place_2);
-    param_31 = (vec2<f32>(_e131) + _e133);
-    let _e135 = texel_at_u0028_vf2_u003b((&param_31));
-    param_32 = _e135;
-    let _e136 = spot_of_u0028_vi2_u003b((&param_32));
-    return _e136;
+fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
+    var texel_6: vec2<i32>;
+    var local_9: vec2<i32>;
+    var param_33: vec2<f32>;
+
+    let _e140 = is_resampled;
+    if _e140 {
+        let _e141 = (*place_3);
+        param_33 = _e141;
+        let _e142 = place_in_render_u0028_vf2_u003b((&param_33));
+        local_9 = vec2<i32>(_e142);
+    } else {
+        let _e144 = (*place_3);
+        let _e146 = picture_corner;
+        local_9 = (vec2<i32>(_e144) - _e146);
+    }
+    let _e148 = local_9;
+    texel_6 = _e148;
+    let _e149 = texel_6;
+    let _e150 = render_size;
+    return clamp(_e149, vec2<i32>(0i, 0i), (_e150 - vec2(1i)));
+}
+
+fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
+    var param_34: vec2<f32>;
+    var param_35: vec2<i32>;
+
+    let _e139 = picture_corner;
+    let _e141 = (*place_4);
+    param_34 = (vec2<f32>(_e139) + _e141);
+    let _e143 = texel_at_u0028_vf2_u003b((&param_34));
+    param_35 = _e143;
+    let _e144 = spot_of_u0028_vi2_u003b((&param_35));
+    return _e144;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e130 = (*speed);
-    let _e131 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e130 / (0.003f + (4f * _e131)))));
+    let _e138 = (*speed);
+    let _e139 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e138 / (0.003f + (4f * _e139)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e132 = (*share);
-    let _e133 = (*share);
-    let _e135 = (*a);
-    let _e136 = (*a);
-    allowed = (0.36f + ((_e132 * _e133) * dot(_e135, _e136)));
-    let _e140 = (*a);
-    let _e141 = (*b);
+    let _e140 = (*share);
+    let _e141 = (*share);
     let _e143 = (*a);
-    let _e144 = (*b);
-    let _e148 = allowed;
-    return (bitcast<u32>(dot((_e140 - _e141), (_e143 - _e144))) < bitcast<u32>(_e148));
+    let _e144 = (*a);
+    allowed = (0.36f + ((_e140 * _e141) * dot(_e143, _e144)));
+    let _e148 = (*a);
+    let _e149 = (*b);
+    let _e151 = (*a);
+    let _e152 = (*b);
+    let _e156 = allowed;
+    return (bitcast<u32>(dot((_e148 - _e149), (_e151 - _e152))) < bitcast<u32>(_e156));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
-    var param_33: vec4<f32>;
-    var param_34: vec4<f32>;
-    var param_35: f32;
+    var param_36: vec4<f32>;
+    var param_37: vec4<f32>;
+    var param_38: f32;
 
-    let _e134 = (*a_1);
-    let _e138 = (*b_1);
-    param_33 = vec4<f32>(_e134.x, _e134.y, 0f, 0f);
-    param_34 = vec4<f32>(_e138.x, _e138.y, 0f, 0f);
-    let _e142 = (*share_1);
-    param_35 = _e142;
-    let _e143 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_33), (&param_34), (&param_35));
-    return _e143;
+    let _e142 = (*a_1);
+    let _e146 = (*b_1);
+    param_36 = vec4<f32>(_e142.x, _e142.y, 0f, 0f);
+    param_37 = vec4<f32>(_e146.x, _e146.y, 0f, 0f);
+    let _e150 = (*share_1);
+    param_38 = _e150;
+    let _e151 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_36), (&param_37), (&param_38));
+    return _e151;
 }
 
-fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
+fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
     var cover: Spot;
-    var param_36: vec2<f32>;
-    var param_37: vec2<f32>;
-    var is_nearer: bool;
-    var param_38: vec2<f32>;
     var param_39: vec2<f32>;
-    var param_40: f32;
-    var phi_1413_: bool;
+    var param_40: vec2<f32>;
+    var is_nearer: bool;
+    var param_41: vec2<f32>;
+    var param_42: vec2<f32>;
+    var param_43: f32;
+    var phi_1446_: bool;
 
-    let _e138 = (*origin);
-    let _e139 = (*origin);
-    param_36 = _e139;
-    let _e140 = spot_at_u0028_vf2_u003b((&param_36));
-    param_37 = (_e138 + _e140.camera);
-    let _e143 = spot_at_u0028_vf2_u003b((&param_37));
-    cover = _e143;
-    let _e145 = (*there).nearness;
-    let _e147 = cover.nearness;
-    let _e150 = (*spot).nearness;
-    is_nearer = (min(_e145, _e147) > (1.01f * _e150));
-    let _e153 = is_nearer;
-    phi_1413_ = _e153;
-    if _e153 {
-        let _e155 = (*spot).motion;
-        param_38 = _e155;
-        let _e157 = cover.motion;
-        param_39 = _e157;
-        param_40 = 0.22f;
-        let _e158 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_38), (&param_39), (&param_40));
-        phi_1413_ = !(_e158);
+    let _e146 = (*origin);
+    let _e147 = (*origin);
+    param_39 = _e147;
+    let _e148 = spot_at_u0028_vf2_u003b((&param_39));
+    param_40 = (_e146 + _e148.camera);
+    let _e151 = spot_at_u0028_vf2_u003b((&param_40));
+    cover = _e151;
+    let _e153 = (*there).nearness;
+    let _e155 = cover.nearness;
+    let _e158 = (*spot).nearness;
+    is_nearer = (min(_e153, _e155) > (1.01f * _e158));
+    let _e161 = is_nearer;
+    phi_1446_ = _e161;
+    if _e161 {
+        let _e163 = (*spot).motion;
+        param_41 = _e163;
+        let _e165 = cover.motion;
+        param_42 = _e165;
+        param_43 = 0.22f;
+        let _e166 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_41), (&param_42), (&param_43));
+        phi_1446_ = !(_e166);
     }
-    let _e161 = phi_1413_;
-    return _e161;
+    let _e169 = phi_1446_;
+    return _e169;
 }
 
-fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
+fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e131 = (*spot_1).motion;
-    let _e133 = (*spot_1).camera;
-    let _e136 = (*spot_1).camera;
-    own_px_1 = max((distance(_e131, _e133) - (0.02f * length(_e136))), 0f);
-    let _e142 = (*spot_1).motion;
-    let _e144 = own_px_1;
-    let _e146 = side_px;
-    return min((min(length(_e142), _e144) / _e146), 1f);
+    let _e139 = (*spot_1).motion;
+    let _e141 = (*spot_1).camera;
+    let _e144 = (*spot_1).camera;
+    own_px_1 = max((distance(_e139, _e141) - (0.02f * length(_e144))), 0f);
+    let _e150 = (*spot_1).motion;
+    let _e152 = own_px_1;
+    let _e154 = side_px;
+    return min((min(length(_e150), _e152) / _e154), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
-    var local_9: f32;
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
+    var is_alike: bool;
+    var param_44: Spot;
+    var local_10: f32;
+    var phi_1392_: bool;
+    var phi_1403_: bool;
 
-    let _e132 = (*there_1).nearness;
-    let _e135 = (*spot_2).nearness;
-    if ((_e132 * 1.5f) < _e135) {
-        local_9 = 0f;
-    } else {
-        let _e138 = (*there_1).speed;
-        local_9 = _e138;
+    let _e142 = (*there_1).speed;
+    let _e143 = (*spot_2);
+    param_44 = _e143;
+    let _e144 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_44));
+    let _e148 = (*there_1).speed;
+    let _e150 = (abs((_e142 - _e144)) < (0.3f * _e148));
+    phi_1392_ = _e150;
+    if !(_e150) {
+        let _e153 = (*there_1).brightness;
+        let _e155 = (*spot_2).brightness;
+        phi_1392_ = (abs((_e153 - _e155)) < 0.15f);
     }
-    let _e139 = local_9;
-    return _e139;
-}
-
-fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e130 = (*pixel);
-    let _e131 = textureLoad(image, _e130, 0i);
-    return _e131;
+    let _e160 = phi_1392_;
+    is_alike = _e160;
+    let _e161 = is_alike;
+    phi_1403_ = _e161;
+    if _e161 {
+        let _e163 = (*there_1).nearness;
+        let _e166 = (*spot_2).nearness;
+        phi_1403_ = ((_e163 * 1.5f) >= _e166);
+    }
+    let _e169 = phi_1403_;
+    if _e169 {
+        let _e171 = (*there_1).speed;
+        local_10 = _e171;
+    } else {
+        local_10 = 0f;
+    }
+    let _e172 = local_10;
+    return _e172;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e129 = (*word);
-    let _e132 = (*word);
-    return vec2<i32>(bitcast<i32>((_e129 & 65535u)), bitcast<i32>((_e132 >> bitcast<u32>(16i))));
+    let _e137 = (*word);
+    let _e140 = (*word);
+    return vec2<i32>(bitcast<i32>((_e137 & 65535u)), bitcast<i32>((_e140 >> bitcast<u32>(16i))));
 }
 
-fn noted_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> Noted {
+fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_41: u32;
-    var pixel_1: vec2<i32>;
+    var param_45: u32;
+    var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
-    var local_10: vec2<i32>;
-    var param_42: u32;
+    var local_11: vec2<i32>;
+    var param_46: u32;
     var note: vec2<f32>;
-    var param_43: vec2<i32>;
-    var param_44: vec2<i32>;
-    var param_45: f32;
+    var param_47: vec2<i32>;
+    var param_48: vec2<i32>;
+    var param_49: f32;
 
-    let _e141 = unnamed.noted_area[1u];
-    param_41 = _e141;
-    let _e142 = halves_of_u0028_u1_u003b((&param_41));
-    size_1 = _e142;
-    let _e143 = (*place_3);
-    let _e144 = size_1;
-    let _e147 = picture_size;
-    let _e151 = size_1;
-    pixel_1 = clamp(vec2<i32>(((_e143 * vec2<f32>(_e144)) / vec2<f32>(_e147))), vec2<i32>(0i, 0i), (_e151 - vec2(1i)));
-    let _e155 = is_reduced;
-    if _e155 {
-        let _e156 = pixel_1;
-        let _e157 = reduction;
-        local_10 = (_e156 / vec2(_e157));
+    let _e149 = unnamed.noted_area[1u];
+    param_45 = _e149;
+    let _e150 = halves_of_u0028_u1_u003b((&param_45));
+    size_1 = _e150;
+    let _e151 = (*place_5);
+    let _e152 = size_1;
+    let _e155 = picture_size;
+    let _e159 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e151 * vec2<f32>(_e152)) / vec2<f32>(_e155))), vec2<i32>(0i, 0i), (_e159 - vec2(1i)));
+    let _e163 = is_reduced;
+    if _e163 {
+        let _e164 = pixel_2;
+        let _e165 = reduction;
+        local_11 = (_e164 / vec2(_e165));
     } else {
-        let _e162 = unnamed.noted_area[0u];
-        param_42 = _e162;
-        let _e163 = halves_of_u0028_u1_u003b((&param_42));
-        let _e164 = pixel_1;
-        local_10 = (_e163 + _e164);
+        let _e170 = unnamed.noted_area[0u];
+        param_46 = _e170;
+        let _e171 = halves_of_u0028_u1_u003b((&param_46));
+        let _e172 = pixel_2;
+        local_11 = (_e171 + _e172);
     }
-    let _e166 = local_10;
-    texel_7 = _e166;
-    let _e167 = texel_7;
-    param_43 = _e167;
-    let _e168 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_43));
-    note = _e168.zw;
-    let _e171 = note[0u];
-    let _e174 = unnamed.time_ratio;
-    let _e177 = note[0u];
-    let _e180 = note[1u];
-    let _e181 = texel_7;
-    param_44 = _e181;
-    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_44));
-    param_45 = _e182.x;
-    let _e184 = nearness_of_u0028_f1_u003b((&param_45));
-    return Noted((abs(_e171) * _e174), (_e177 < 0f), _e180, _e184);
+    let _e174 = local_11;
+    texel_7 = _e174;
+    let _e175 = texel_7;
+    param_47 = _e175;
+    let _e176 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_47));
+    note = _e176.zw;
+    let _e179 = note[0u];
+    let _e182 = unnamed.time_ratio;
+    let _e185 = note[0u];
+    let _e188 = note[1u];
+    let _e189 = texel_7;
+    param_48 = _e189;
+    let _e190 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_48));
+    param_49 = _e190.x;
+    let _e192 = nearness_of_u0028_f1_u003b((&param_49));
+    return Noted((abs(_e179) * _e182), (_e185 < 0f), _e188, _e192);
 }
 
-fn is_in_picture_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> bool {
-    var phi_1257_: bool;
+fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
+    var phi_1303_: bool;
 
-    let _e129 = (*place_4);
-    let _e131 = all((_e129 >= vec2<f32>(0f, 0f)));
-    phi_1257_ = _e131;
-    if _e131 {
-        let _e132 = (*place_4);
-        let _e133 = picture_size;
-        phi_1257_ = all((_e132 < vec2<f32>(_e133)));
+    let _e137 = (*place_6);
+    let _e139 = all((_e137 >= vec2<f32>(0f, 0f)));
+    phi_1303_ = _e139;
+    if _e139 {
+        let _e140 = (*place_6);
+        let _e141 = picture_size;
+        phi_1303_ = all((_e140 < vec2<f32>(_e141)));
     }
-    let _e138 = phi_1257_;
-    return _e138;
+    let _e146 = phi_1303_;
+    return _e146;
 }
 
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_46: vec2<f32>;
+    var param_50: vec2<f32>;
     var there_2: Noted;
-    var param_47: vec2<f32>;
+    var param_51: vec2<f32>;
     var earlier_1: f32;
-    var param_48: Spot;
-    var param_49: Noted;
-    var param_50: Spot;
-    var param_51: f32;
-    var param_52: f32;
+    var param_52: Spot;
+    var param_53: Noted;
+    var param_54: Spot;
+    var param_55: f32;
+    var param_56: f32;
     var i: u32;
     var offset: vec2<f32>;
-    var param_53: vec2<f32>;
-    var param_54: Spot;
-    var param_55: Noted;
-    var param_56: Spot;
-    var param_57: f32;
-    var param_58: f32;
-    var param_59: Spot;
-    var param_60: vec2<f32>;
-    var param_61: Noted;
-    var phi_1516_: bool;
+    var param_57: vec2<f32>;
+    var param_58: Spot;
+    var param_59: Noted;
+    var param_60: Spot;
+    var param_61: f32;
+    var param_62: f32;
+    var param_63: Spot;
+    var param_64: vec2<f32>;
+    var param_65: Noted;
+    var phi_1549_: bool;
 
-    let _e151 = (*spot_3).place;
-    let _e153 = (*spot_3).motion;
-    origin_1 = (_e151 - _e153);
-    let _e155 = origin_1;
-    param_46 = _e155;
-    let _e156 = is_in_picture_u0028_vf2_u003b((&param_46));
-    if !(_e156) {
+    let _e159 = (*spot_3).place;
+    let _e161 = (*spot_3).motion;
+    origin_1 = (_e159 - _e161);
+    let _e163 = origin_1;
+    param_50 = _e163;
+    let _e164 = is_in_picture_u0028_vf2_u003b((&param_50));
+    if !(_e164) {
         return -1f;
     }
-    let _e158 = origin_1;
-    param_47 = _e158;
-    let _e159 = noted_at_u0028_vf2_u003b((&param_47));
-    there_2 = _e159;
-    let _e160 = (*spot_3);
-    param_48 = _e160;
-    let _e161 = there_2;
-    param_49 = _e161;
-    let _e162 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_48), (&param_49));
-    earlier_1 = _e162;
-    let _e163 = (*spot_3);
-    param_50 = _e163;
-    let _e164 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_50));
-    param_51 = _e164;
-    let _e165 = earlier_1;
-    param_52 = _e165;
-    let _e166 = trust_by_u0028_f1_u003b_f1_u003b((&param_51), (&param_52));
-    if (_e166 == 1f) {
-        let _e168 = earlier_1;
-        return _e168;
+    let _e166 = origin_1;
+    param_51 = _e166;
+    let _e167 = noted_at_u0028_vf2_u003b((&param_51));
+    there_2 = _e167;
+    let _e168 = (*spot_3);
+    param_52 = _e168;
+    let _e169 = there_2;
+    param_53 = _e169;
+    let _e170 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_52), (&param_53));
+    earlier_1 = _e170;
+    let _e171 = (*spot_3);
+    param_54 = _e171;
+    let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_54));
+    param_55 = _e172;
+    let _e173 = earlier_1;
+    param_56 = _e173;
+    let _e174 = trust_by_u0028_f1_u003b_f1_u003b((&param_55), (&param_56));
+    if (_e174 == 1f) {
+        let _e176 = earlier_1;
+        return _e176;
     }
     i = 0u;
     loop {
-        let _e169 = i;
-        if (_e169 < 9u) {
-            let _e171 = i;
-            let _e174 = i;
-            let _e180 = reduction;
-            offset = ((vec2<f32>(f32((_e171 % 3u)), f32((_e174 / 3u))) - vec2(1f)) * f32(_e180));
-            let _e183 = earlier_1;
-            let _e184 = origin_1;
-            let _e185 = offset;
-            param_53 = (_e184 + _e185);
-            let _e187 = noted_at_u0028_vf2_u003b((&param_53));
-            let _e188 = (*spot_3);
-            param_54 = _e188;
-            param_55 = _e187;
-            let _e189 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_54), (&param_55));
-            earlier_1 = max(_e183, _e189);
+        let _e177 = i;
+        if (_e177 < 9u) {
+            let _e179 = i;
+            let _e182 = i;
+            let _e188 = reduction;
+            offset = ((vec2<f32>(f32((_e179 % 3u)), f32((_e182 / 3u))) - vec2(1f)) * f32(_e188));
+            let _e191 = earlier_1;
+            let _e192 = origin_1;
+            let _e193 = offset;
+            param_57 = (_e192 + _e193);
+            let _e195 = noted_at_u0028_vf2_u003b((&param_57));
+            let _e196 = (*spot_3);
+            param_58 = _e196;
+            param_59 = _e195;
+            let _e197 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_58), (&param_59));
+            earlier_1 = max(_e191, _e197);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e191 = i;
-            i = (_e191 + bitcast<u32>(1i));
+            let _e199 = i;
+            i = (_e199 + bitcast<u32>(1i));
         }
     }
-    let _e194 = (*spot_3);
-    param_56 = _e194;
-    let _e195 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_56));
-    param_57 = _e195;
-    let _e196 = earlier_1;
-    param_58 = _e196;
-    let _e197 = trust_by_u0028_f1_u003b_f1_u003b((&param_57), (&param_58));
-    let _e198 = (_e197 < 1f);
-    phi_1516_ = _e198;
-    if _e198 {
-        let _e199 = (*spot_3);
-        param_59 = _e199;
-        let _e200 = origin_1;
-        param_60 = _e200;
-        let _e201 = there_2;
-        param_61 = _e201;
-        let _e202 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60), (&param_61));
-        phi_1516_ = _e202;
+    let _e202 = (*spot_3);
+    param_60 = _e202;
+    let _e203 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_60));
+    param_61 = _e203;
+    let _e204 = earlier_1;
+    param_62 = _e204;
+    let _e205 = trust_by_u0028_f1_u003b_f1_u003b((&param_61), (&param_62));
+    let _e206 = (_e205 < 1f);
+    phi_1549_ = _e206;
+    if _e206 {
+        let _e207 = (*spot_3);
+        param_63 = _e207;
+        let _e208 = origin_1;
+        param_64 = _e208;
+        let _e209 = there_2;
+        param_65 = _e209;
+        let _e210 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_63), (&param_64), (&param_65));
+        phi_1549_ = _e210;
     }
-    let _e204 = phi_1516_;
-    let _e205 = earlier_1;
-    return select(_e205, -1f, _e204);
+    let _e212 = phi_1549_;
+    let _e213 = earlier_1;
+    return select(_e213, -1f, _e212);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
     var i_1: i32;
-    var param_62: vec2<f32>;
-    var param_63: vec2<f32>;
-    var param_64: f32;
-    var param_65: Spot;
-    var param_66: Spot;
+    var param_66: vec2<f32>;
+    var param_67: vec2<f32>;
+    var param_68: f32;
+    var param_69: Spot;
+    var param_70: Spot;
     var speed_1: f32;
-    var param_67: Spot;
-    var local_11: f32;
-    var param_68: Spot;
-    var param_69: f32;
-    var param_70: f32;
-    var indexable: array<vec2<f32>, 8>;
-    var indexable_1: array<vec2<f32>, 8>;
-    var param_71: vec2<f32>;
+    var param_71: Spot;
     var local_12: f32;
     var param_72: Spot;
     var param_73: f32;
     var param_74: f32;
-    var phi_1564_: bool;
+    var indexable: array<vec2<f32>, 12>;
+    var indexable_1: array<vec2<f32>, 12>;
+    var param_75: vec2<f32>;
+    var local_13: f32;
+    var param_76: Spot;
+    var param_77: f32;
+    var param_78: f32;
+    var phi_1596_: bool;
 
-    let _e154 = (*spot_4).motion;
-    let _e155 = side_px;
-    let _e158 = (*spot_4).motion;
-    along = (_e154 * min(((0.15f * _e155) / length(_e158)), 1f));
+    let _e162 = (*spot_4).motion;
+    let _e163 = side_px;
+    let _e166 = (*spot_4).motion;
+    along = (_e162 * min(((0.15f * _e163) / length(_e166)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e163 = (*spot_4);
-    witness = _e163;
+    let _e171 = (*spot_4);
+    witness = _e171;
     i_1 = 0i;
     loop {
-        let _e164 = i_1;
-        if (_e164 <= 8i) {
-            let _e167 = (*spot_4).motion;
-            param_62 = _e167;
-            let _e169 = witness.motion;
-            param_63 = _e169;
-            param_64 = 0.5f;
-            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_62), (&param_63), (&param_64));
-            phi_1564_ = _e170;
-            if _e170 {
-                let _e171 = witness;
-                param_65 = _e171;
-                let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_65));
-                let _e173 = (*spot_4);
-                param_66 = _e173;
-                let _e174 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_66));
-                phi_1564_ = (_e172 > (0.5f * _e174));
-            }
-            let _e178 = phi_1564_;
+        let _e172 = i_1;
+        if (_e172 <= 12i) {
+            let _e175 = (*spot_4).motion;
+            param_66 = _e175;
+            let _e177 = witness.motion;
+            param_67 = _e177;
+            param_68 = 0.5f;
+            let _e178 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_66), (&param_67), (&param_68));
+            phi_1596_ = _e178;
             if _e178 {
                 let _e179 = witness;
-                param_67 = _e179;
-                let _e180 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_67));
-                speed_1 = _e180;
-                let _e181 = i_1;
-                let _e183 = speed_1;
-                let _e184 = (*earlier_2);
-                (*earlier_2) = select(_e184, _e183, (_e181 == 0i));
-                let _e186 = trust;
-                let _e187 = speed_1;
-                if (_e187 == -1f) {
-                    local_11 = 0f;
-                } else {
-                    let _e189 = witness;
-                    param_68 = _e189;
-                    let _e190 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_68));
-                    param_69 = _e190;
-                    let _e191 = speed_1;
-                    param_70 = _e191;
-                    let _e192 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
-                    local_11 = _e192;
-                }
-                let _e193 = local_11;
-                trust = max(_e186, _e193);
-                let _e195 = was_seen;
-                let _e196 = speed_1;
-                was_seen = (_e195 || (_e196 != -1f));
+                param_69 = _e179;
+                let _e180 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_69));
+                let _e181 = (*spot_4);
+                param_70 = _e181;
+                let _e182 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
+                phi_1596_ = (_e180 > (0.5f * _e182));
             }
-            let _e199 = trust;
-            let _e201 = i_1;
-            if ((_e199 == 1f) || (_e201 == 8i)) {
+            let _e186 = phi_1596_;
+            if _e186 {
+                let _e187 = witness;
+                param_71 = _e187;
+                let _e188 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
+                speed_1 = _e188;
+                let _e189 = i_1;
+                let _e191 = speed_1;
+                let _e192 = (*earlier_2);
+                (*earlier_2) = select(_e192, _e191, (_e189 == 0i));
+                let _e194 = trust;
+                let _e195 = speed_1;
+                if (_e195 == -1f) {
+                    local_12 = 0f;
+                } else {
+                    let _e197 = witness;
+                    param_72 = _e197;
+                    let _e198 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+                    param_73 = _e198;
+                    let _e199 = speed_1;
+                    param_74 = _e199;
+                    let _e200 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
+                    local_12 = _e200;
+                }
+                let _e201 = local_12;
+                trust = max(_e194, _e201);
+                let _e203 = was_seen;
+                let _e204 = speed_1;
+                was_seen = (_e203 || (_e204 != -1f));
+            }
+            let _e207 = trust;
+            let _e209 = i_1;
+            if ((_e207 == 1f) || (_e209 == 12i)) {
                 break;
             }
-            let _e205 = (*spot_4).place;
-            let _e206 = i_1;
-            indexable = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e209 = indexable[_e206][0u];
-            let _e210 = along;
-            let _e213 = i_1;
-            indexable_1 = array<vec2<f32>, 8>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f));
-            let _e216 = indexable_1[_e213][1u];
-            let _e218 = along[1u];
-            let _e221 = along[0u];
-            param_71 = ((_e205 + (_e210 * _e209)) + (vec2<f32>(-(_e218), _e221) * _e216));
-            let _e225 = spot_at_u0028_vf2_u003b((&param_71));
-            witness = _e225;
+            let _e213 = (*spot_4).place;
+            let _e214 = i_1;
+            indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
+            let _e217 = indexable[_e214][0u];
+            let _e218 = along;
+            let _e221 = i_1;
+            indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
+            let _e224 = indexable_1[_e221][1u];
+            let _e226 = along[1u];
+            let _e229 = along[0u];
+            param_75 = ((_e213 + (_e218 * _e217)) + (vec2<f32>(-(_e226), _e229) * _e224));
+            let _e233 = spot_at_u0028_vf2_u003b((&param_75));
+            witness = _e233;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e226 = i_1;
-            i_1 = (_e226 + 1i);
+            let _e234 = i_1;
+            i_1 = (_e234 + 1i);
         }
     }
-    let _e228 = was_seen;
-    if _e228 {
-        let _e229 = trust;
-        local_12 = _e229;
+    let _e236 = was_seen;
+    if _e236 {
+        let _e237 = trust;
+        local_13 = _e237;
     } else {
-        let _e230 = (*spot_4);
-        param_72 = _e230;
-        let _e231 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_72));
-        param_73 = _e231;
-        param_74 = 0.0375f;
-        let _e232 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
-        local_12 = _e232;
+        let _e238 = (*spot_4);
+        param_76 = _e238;
+        let _e239 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_76));
+        param_77 = _e239;
+        param_78 = 0.0375f;
+        let _e240 = trust_by_u0028_f1_u003b_f1_u003b((&param_77), (&param_78));
+        local_13 = _e240;
     }
-    let _e233 = local_12;
-    return _e233;
+    let _e241 = local_13;
+    return _e241;
 }
 
-fn is_finite_u0028_f1_u003b(value_1: ptr<function, f32>) -> bool {
-    let _e129 = (*value_1);
-    return ((bitcast<u32>(_e129) & 2139095040u) != 2139095040u);
-}
-
-fn brightness_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> f32 {
-    var pixel_2: vec2<i32>;
-    var light: f32;
-    var param_75: vec2<i32>;
-    var param_76: f32;
-    var local_13: f32;
-
-    let _e134 = (*place_5);
-    let _e136 = picture_size;
-    let _e140 = reduction;
-    let _e143 = reduction;
-    pixel_2 = ((clamp(vec2<i32>(_e134), vec2<i32>(0i, 0i), (_e136 - vec2(1i))) / vec2(_e140)) * vec2(_e143));
-    let _e146 = picture_corner;
-    let _e147 = pixel_2;
-    param_75 = (_e146 + _e147);
-    let _e149 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_75));
-    light = dot(abs(_e149.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e153 = light;
-    param_76 = _e153;
-    let _e154 = is_finite_u0028_f1_u003b((&param_76));
-    if _e154 {
-        let _e155 = light;
-        let _e156 = light;
-        local_13 = sqrt((_e155 / (1f + _e156)));
-    } else {
-        local_13 = 1f;
-    }
-    let _e160 = local_13;
-    return _e160;
-}
-
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_2: i32;
     var other: Spot;
-    var param_77: vec2<f32>;
-    var if_stale: Noted;
-    var param_78: vec2<f32>;
-    var is_of_body: bool;
     var param_79: vec2<f32>;
+    var if_stale: Noted;
     var param_80: vec2<f32>;
-    var param_81: f32;
-    var brightness: f32;
+    var is_of_body: bool;
+    var param_81: vec2<f32>;
     var param_82: vec2<f32>;
+    var param_83: f32;
     var error: f32;
     var approach: f32;
-    var param_83: vec2<f32>;
-    var phi_1735_: bool;
-    var phi_1766_: bool;
+    var param_84: vec2<f32>;
+    var phi_1771_: bool;
+    var phi_1803_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_2 = -2i;
     loop {
-        let _e146 = i_2;
-        if (_e146 <= 2i) {
-            let _e149 = (*spot_5).place;
-            let _e150 = i_2;
-            let _e154 = (*spot_5).motion;
-            param_77 = (_e149 + (_e154 * (0.5f * f32(_e150))));
-            let _e157 = spot_at_u0028_vf2_u003b((&param_77));
-            other = _e157;
-            let _e159 = other.place;
-            let _e161 = other.camera;
-            param_78 = (_e159 - _e161);
-            let _e163 = noted_at_u0028_vf2_u003b((&param_78));
-            if_stale = _e163;
-            let _e165 = (*spot_5).motion;
-            param_79 = _e165;
-            let _e167 = other.motion;
-            param_80 = _e167;
-            param_81 = 0.22f;
-            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_79), (&param_80), (&param_81));
-            is_of_body = _e168;
-            let _e170 = other.place;
-            param_82 = _e170;
-            let _e171 = brightness_at_u0028_vf2_u003b((&param_82));
-            brightness = _e171;
-            let _e172 = brightness;
-            let _e174 = if_stale.brightness;
-            error = abs((_e172 - _e174));
-            let _e178 = other.nearness;
-            let _e180 = if_stale.nearness;
-            let _e182 = is_of_body;
-            approach = ((_e178 - _e180) * select(-1f, 1f, _e182));
-            let _e185 = has_changed;
-            phi_1735_ = _e185;
-            if !(_e185) {
-                let _e187 = approach;
-                let _e189 = (*spot_5).nearness;
-                let _e192 = error;
-                phi_1735_ = ((_e187 > (0.1f * _e189)) && (_e192 > 0.02f));
+        let _e152 = i_2;
+        if (_e152 <= 2i) {
+            let _e155 = (*spot_5).place;
+            let _e156 = i_2;
+            let _e160 = (*spot_5).motion;
+            param_79 = (_e155 + (_e160 * (0.5f * f32(_e156))));
+            let _e163 = spot_at_u0028_vf2_u003b((&param_79));
+            other = _e163;
+            let _e165 = other.place;
+            let _e167 = other.camera;
+            param_80 = (_e165 - _e167);
+            let _e169 = noted_at_u0028_vf2_u003b((&param_80));
+            if_stale = _e169;
+            let _e171 = (*spot_5).motion;
+            param_81 = _e171;
+            let _e173 = other.motion;
+            param_82 = _e173;
+            param_83 = 0.22f;
+            let _e174 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_81), (&param_82), (&param_83));
+            is_of_body = _e174;
+            let _e176 = other.brightness;
+            let _e178 = if_stale.brightness;
+            error = abs((_e176 - _e178));
+            let _e182 = other.nearness;
+            let _e184 = if_stale.nearness;
+            let _e186 = is_of_body;
+            approach = ((_e182 - _e184) * select(-1f, 1f, _e186));
+            let _e189 = has_changed;
+            phi_1771_ = _e189;
+            if !(_e189) {
+                let _e191 = approach;
+                let _e193 = (*spot_5).nearness;
+                let _e196 = error;
+                phi_1771_ = ((_e191 > (0.1f * _e193)) && (_e196 > 0.02f));
             }
-            let _e196 = phi_1735_;
-            has_changed = _e196;
-            let _e197 = is_of_body;
-            if _e197 {
-                let _e198 = error;
-                let _e199 = error_if_stale;
-                error_if_stale = (_e199 + _e198);
-                let _e201 = brightness;
-                let _e203 = other.place;
-                let _e205 = other.motion;
-                param_83 = (_e203 - _e205);
-                let _e207 = noted_at_u0028_vf2_u003b((&param_83));
-                let _e211 = error_if_moving;
-                error_if_moving = (_e211 + abs((_e201 - _e207.brightness)));
+            let _e200 = phi_1771_;
+            has_changed = _e200;
+            let _e201 = is_of_body;
+            if _e201 {
+                let _e202 = error;
+                let _e203 = error_if_stale;
+                error_if_stale = (_e203 + _e202);
+                let _e206 = other.brightness;
+                let _e208 = other.place;
+                let _e210 = other.motion;
+                param_84 = (_e208 - _e210);
+                let _e212 = noted_at_u0028_vf2_u003b((&param_84));
+                let _e216 = error_if_moving;
+                error_if_moving = (_e216 + abs((_e206 - _e212.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e213 = i_2;
-            i_2 = (_e213 + 1i);
+            let _e218 = i_2;
+            i_2 = (_e218 + 1i);
         }
     }
-    let _e215 = has_changed;
-    let _e216 = !(_e215);
-    phi_1766_ = _e216;
-    if _e216 {
-        let _e217 = error_if_stale;
-        let _e218 = error_if_moving;
-        phi_1766_ = (_e217 < (0.5f * (_e218 + 0.02f)));
+    let _e220 = has_changed;
+    let _e221 = !(_e220);
+    phi_1803_ = _e221;
+    if _e221 {
+        let _e222 = error_if_stale;
+        let _e223 = error_if_moving;
+        phi_1803_ = (_e222 < (0.5f * (_e223 + 0.02f)));
     }
-    let _e223 = phi_1766_;
-    return _e223;
+    let _e228 = phi_1803_;
+    return _e228;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_84: vec2<i32>;
+    var param_85: vec2<i32>;
 
-    param_84 = vec2<i32>(0i, 0i);
-    let _e129 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_84));
-    return _e129.x;
+    param_85 = vec2<i32>(0i, 0i);
+    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_85));
+    return _e137.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
-    var brightness_1: f32;
+    var brightness: f32;
     var local_14: vec2<f32>;
-    var param_85: vec2<f32>;
+    var param_86: vec2<f32>;
     var spot_6: Spot;
-    var param_86: vec2<i32>;
+    var param_87: vec2<i32>;
     var speed_2: f32;
-    var param_87: Spot;
+    var param_88: Spot;
     var verdict: f32;
-    var param_88: vec2<f32>;
-    var param_89: Spot;
+    var may_be_stale: bool;
+    var param_89: vec2<f32>;
+    var param_90: Spot;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_90: Spot;
-    var param_91: f32;
+    var param_91: Spot;
+    var param_92: f32;
     var local_15: f32;
-    var phi_1839_: bool;
-    var phi_1845_: bool;
+    var phi_1877_: bool;
+    var phi_1886_: bool;
+    var phi_1892_: bool;
 
-    let _e145 = is_reduced;
-    if _e145 {
-        let _e146 = gl_FragCoord_1;
-        let _e148 = reduction;
-        local_14 = (_e146.xy * f32(_e148));
+    let _e154 = is_reduced;
+    if _e154 {
+        let _e155 = gl_FragCoord_1;
+        let _e157 = reduction;
+        local_14 = (_e155.xy * f32(_e157));
     } else {
-        let _e151 = gl_FragCoord_1;
-        let _e153 = picture_corner;
-        local_14 = (_e151.xy - vec2<f32>(_e153));
+        let _e160 = gl_FragCoord_1;
+        let _e162 = picture_corner;
+        local_14 = (_e160.xy - vec2<f32>(_e162));
     }
-    let _e156 = local_14;
-    param_85 = _e156;
-    let _e157 = brightness_at_u0028_vf2_u003b((&param_85));
-    brightness_1 = _e157;
-    let _e158 = (*weighed_motion);
-    if all((_e158 == vec2<f32>(0f, 0f))) {
-        let _e161 = brightness_1;
-        return Guess(1f, vec2<f32>(0f, _e161));
+    let _e165 = local_14;
+    param_86 = _e165;
+    let _e166 = brightness_at_u0028_vf2_u003b((&param_86));
+    brightness = _e166;
+    let _e167 = (*weighed_motion);
+    if all((_e167 == vec2<f32>(0f, 0f))) {
+        let _e170 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e170));
     }
-    let _e164 = (*texel_8);
-    param_86 = _e164;
-    let _e165 = spot_of_u0028_vi2_u003b((&param_86));
-    spot_6 = _e165;
-    let _e166 = spot_6;
-    param_87 = _e166;
-    let _e167 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_87));
-    speed_2 = _e167;
-    let _e168 = camera_verdict_u0028_();
-    verdict = _e168;
-    let _e169 = verdict;
-    let _e171 = speed_2;
-    if ((_e169 == 3f) || (_e171 == 0f)) {
-        let _e174 = verdict;
-        let _e177 = speed_2;
-        let _e179 = brightness_1;
-        return Guess(select(0f, 1f, (_e174 != 3f)), vec2<f32>(-(_e177), _e179));
+    let _e173 = (*texel_8);
+    param_87 = _e173;
+    let _e174 = spot_of_u0028_vi2_u003b((&param_87));
+    spot_6 = _e174;
+    let _e175 = spot_6;
+    param_88 = _e175;
+    let _e176 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
+    speed_2 = _e176;
+    let _e177 = camera_verdict_u0028_();
+    verdict = _e177;
+    let _e178 = verdict;
+    let _e180 = speed_2;
+    if ((_e178 == 3f) || (_e180 == 0f)) {
+        let _e183 = verdict;
+        let _e186 = speed_2;
+        let _e188 = brightness;
+        return Guess(select(0f, 1f, (_e183 != 3f)), vec2<f32>(-(_e186), _e188));
     }
-    let _e182 = verdict;
-    let _e183 = (_e182 == 2f);
-    phi_1839_ = _e183;
-    if !(_e183) {
-        let _e186 = spot_6.place;
-        let _e188 = spot_6.camera;
-        param_88 = (_e186 - _e188);
-        let _e190 = noted_at_u0028_vf2_u003b((&param_88));
-        phi_1839_ = _e190.was_doubted;
+    let _e191 = verdict;
+    let _e192 = (_e191 == 2f);
+    phi_1877_ = _e192;
+    if !(_e192) {
+        let _e195 = spot_6.place;
+        let _e197 = spot_6.camera;
+        param_89 = (_e195 - _e197);
+        let _e199 = noted_at_u0028_vf2_u003b((&param_89));
+        phi_1877_ = _e199.was_doubted;
     }
-    let _e193 = phi_1839_;
-    phi_1845_ = _e193;
-    if _e193 {
-        let _e194 = spot_6;
-        param_89 = _e194;
-        let _e195 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b((&param_89));
-        phi_1845_ = _e195;
+    let _e202 = phi_1877_;
+    may_be_stale = _e202;
+    let _e203 = may_be_stale;
+    phi_1886_ = _e203;
+    if _e203 {
+        let _e204 = verdict;
+        let _e206 = speed_2;
+        phi_1886_ = ((_e204 != 1f) || (_e206 > 0.02f));
     }
-    let _e197 = phi_1845_;
-    if _e197 {
-        let _e198 = brightness_1;
-        return Guess(0f, vec2<f32>(0f, _e198));
+    let _e210 = phi_1886_;
+    phi_1892_ = _e210;
+    if _e210 {
+        let _e211 = spot_6;
+        param_90 = _e211;
+        let _e212 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_90));
+        phi_1892_ = _e212;
+    }
+    let _e214 = phi_1892_;
+    if _e214 {
+        let _e215 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e215));
     }
     earlier_3 = 0f;
-    let _e201 = spot_6;
-    param_90 = _e201;
-    let _e202 = earlier_3;
-    param_91 = _e202;
-    let _e203 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f11_u003b_f1_u003b((&param_90), (&param_91));
-    let _e204 = param_91;
-    earlier_3 = _e204;
-    trust_1 = _e203;
-    let _e205 = trust_1;
-    let _e206 = trust_1;
-    if (_e206 < 0.5f) {
-        let _e208 = speed_2;
-        local_15 = -(_e208);
+    let _e218 = spot_6;
+    param_91 = _e218;
+    let _e219 = earlier_3;
+    param_92 = _e219;
+    let _e220 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_91), (&param_92));
+    let _e221 = param_92;
+    earlier_3 = _e221;
+    trust_1 = _e220;
+    let _e222 = trust_1;
+    let _e223 = trust_1;
+    if (_e223 < 0.5f) {
+        let _e225 = speed_2;
+        local_15 = -(_e225);
     } else {
-        let _e210 = speed_2;
-        let _e211 = earlier_3;
-        local_15 = max(_e210, (0.75f * _e211));
+        let _e227 = speed_2;
+        let _e228 = earlier_3;
+        local_15 = max(_e227, (0.75f * _e228));
     }
-    let _e214 = local_15;
-    let _e215 = brightness_1;
-    return Guess(_e205, vec2<f32>(_e214, _e215));
+    let _e231 = local_15;
+    let _e232 = brightness;
+    return Guess(_e222, vec2<f32>(_e231, _e232));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_16: vec2<f32>;
 
-    let _e133 = (*velocity)[0u];
-    let _e136 = (*velocity)[1u];
-    longer = max(abs(_e133), abs(_e136));
-    let _e139 = longer;
-    if (_e139 > 65504f) {
-        let _e141 = (*velocity);
-        let _e142 = longer;
-        local_16 = (_e141 * (65504f / _e142));
+    let _e141 = (*velocity)[0u];
+    let _e144 = (*velocity)[1u];
+    longer = max(abs(_e141), abs(_e144));
+    let _e147 = longer;
+    if (_e147 > 65504f) {
+        let _e149 = (*velocity);
+        let _e150 = longer;
+        local_16 = (_e149 * (65504f / _e150));
     } else {
-        let _e145 = (*velocity);
-        local_16 = _e145;
+        let _e153 = (*velocity);
+        local_16 = _e153;
     }
-    let _e146 = local_16;
-    let _e147 = (*blur_share);
-    return vec4<f32>(_e146.x, _e146.y, _e147, 0f);
+    let _e154 = local_16;
+    let _e155 = (*blur_share);
+    return vec4<f32>(_e154.x, _e154.y, _e155, 0f);
 }
 
 fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e129 = (*pixels);
-    let _e130 = last_column;
-    let _e135 = (*pixels);
-    let _e136 = first_column;
-    let _e142 = (*pixels);
-    let _e143 = block_side;
-    let _e147 = (*pixels);
-    let _e148 = block_side;
-    return (((((_e129 & ~(_e130)) << bitcast<u32>(1i)) | ((_e135 & ~(_e136)) >> bitcast<u32>(1i))) | (_e142 << bitcast<u32>(_e143))) | (_e147 >> bitcast<u32>(_e148)));
+    let _e137 = (*pixels);
+    let _e138 = last_column;
+    let _e143 = (*pixels);
+    let _e144 = first_column;
+    let _e150 = (*pixels);
+    let _e151 = block_side;
+    let _e155 = (*pixels);
+    let _e156 = block_side;
+    return (((((_e137 & ~(_e138)) << bitcast<u32>(1i)) | ((_e143 & ~(_e144)) >> bitcast<u32>(1i))) | (_e150 << bitcast<u32>(_e151))) | (_e155 >> bitcast<u32>(_e156)));
 }
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
@@ -1219,32 +1256,32 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     var local_17: u32;
     var local_18: u32;
 
-    let _e133 = (*beyond).place;
-    let _e134 = picture_corner;
-    let _e136 = gl_FragCoord_1;
-    let _e139 = reduction;
-    offset_1 = ((_e133 - _e134) - (vec2<i32>(_e136.xy) * vec2(_e139)));
-    let _e144 = offset_1[0u];
-    if (_e144 < 0i) {
-        let _e146 = first_column;
-        local_17 = _e146;
+    let _e141 = (*beyond).place;
+    let _e142 = picture_corner;
+    let _e144 = gl_FragCoord_1;
+    let _e147 = reduction;
+    offset_1 = ((_e141 - _e142) - (vec2<i32>(_e144.xy) * vec2(_e147)));
+    let _e152 = offset_1[0u];
+    if (_e152 < 0i) {
+        let _e154 = first_column;
+        local_17 = _e154;
     } else {
-        let _e148 = offset_1[1u];
-        if (_e148 < 0i) {
-            let _e150 = first_row;
-            local_18 = _e150;
+        let _e156 = offset_1[1u];
+        if (_e156 < 0i) {
+            let _e158 = first_row;
+            local_18 = _e158;
         } else {
-            let _e152 = offset_1[0u];
-            let _e153 = reduction;
-            let _e155 = last_column;
-            let _e156 = last_row;
-            local_18 = select(_e156, _e155, (_e152 >= _e153));
+            let _e160 = offset_1[0u];
+            let _e161 = reduction;
+            let _e163 = last_column;
+            let _e164 = last_row;
+            local_18 = select(_e164, _e163, (_e160 >= _e161));
         }
-        let _e158 = local_18;
-        local_17 = _e158;
+        let _e166 = local_18;
+        local_17 = _e166;
     }
-    let _e159 = local_17;
-    return _e159;
+    let _e167 = local_17;
+    return _e167;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
@@ -1253,115 +1290,115 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var spanned: f32;
     var holds_slower: bool;
     var local_19: bool;
-    var phi_1908_: bool;
+    var phi_1955_: bool;
 
-    let _e136 = (*change);
-    let _e137 = (*span);
-    along_1 = dot(_e136, _e137);
-    let _e139 = (*change);
-    let _e140 = (*change);
-    changed = dot(_e139, _e140);
-    let _e142 = (*span);
-    let _e143 = (*span);
-    spanned = dot(_e142, _e143);
-    let _e145 = along_1;
-    let _e146 = spanned;
-    let _e149 = (_e145 > (0.2f * (_e146 + 0.000001f)));
-    phi_1908_ = _e149;
-    if _e149 {
-        let _e150 = along_1;
-        let _e151 = along_1;
-        let _e153 = changed;
-        let _e155 = spanned;
-        phi_1908_ = ((_e150 * _e151) > ((0.64f * _e153) * _e155));
-    }
-    let _e159 = phi_1908_;
-    holds_slower = _e159;
-    let _e160 = (*nearer_is_slower);
-    if _e160 {
-        let _e161 = holds_slower;
-        local_19 = _e161;
-    } else {
-        let _e162 = changed;
+    let _e144 = (*change);
+    let _e145 = (*span);
+    along_1 = dot(_e144, _e145);
+    let _e147 = (*change);
+    let _e148 = (*change);
+    changed = dot(_e147, _e148);
+    let _e150 = (*span);
+    let _e151 = (*span);
+    spanned = dot(_e150, _e151);
+    let _e153 = along_1;
+    let _e154 = spanned;
+    let _e157 = (_e153 > (0.2f * (_e154 + 0.000001f)));
+    phi_1955_ = _e157;
+    if _e157 {
+        let _e158 = along_1;
+        let _e159 = along_1;
+        let _e161 = changed;
         let _e163 = spanned;
-        local_19 = (_e162 > (0.0064f * _e163));
+        phi_1955_ = ((_e158 * _e159) > ((0.64f * _e161) * _e163));
     }
-    let _e166 = local_19;
-    return _e166;
+    let _e167 = phi_1955_;
+    holds_slower = _e167;
+    let _e168 = (*nearer_is_slower);
+    if _e168 {
+        let _e169 = holds_slower;
+        local_19 = _e169;
+    } else {
+        let _e170 = changed;
+        let _e171 = spanned;
+        local_19 = (_e170 > (0.0064f * _e171));
+    }
+    let _e174 = local_19;
+    return _e174;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e132 = (*pixel_3).depth;
-    let _e134 = (*front).depth;
-    let _e138 = (*farthest).depth;
-    let _e140 = (*front).depth;
-    return (abs((_e132 - _e134)) > (0.9f * abs((_e138 - _e140))));
+    let _e140 = (*pixel_3).depth;
+    let _e142 = (*front).depth;
+    let _e146 = (*farthest).depth;
+    let _e148 = (*front).depth;
+    return (abs((_e140 - _e142)) > (0.9f * abs((_e146 - _e148))));
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: ptr<function, f32>) -> bool {
-    let _e130 = (*speed_3);
-    let _e132 = (*other_1);
-    return ((4f * _e130) < _e132);
+    let _e138 = (*speed_3);
+    let _e140 = (*other_1);
+    return ((4f * _e138) < _e140);
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e129 = (*v);
-    let _e130 = (*v);
-    return dot(_e129, _e130);
+    let _e137 = (*v);
+    let _e138 = (*v);
+    return dot(_e137, _e138);
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_92: vec2<f32>;
     var param_93: vec2<f32>;
-    var param_94: f32;
+    var param_94: vec2<f32>;
+    var param_95: f32;
     var phi_452_: bool;
 
-    let _e134 = (*a_2);
-    param_92 = _e134;
-    let _e135 = (*b_2);
-    param_93 = _e135;
-    let _e136 = (*share_2);
-    param_94 = _e136;
-    let _e137 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_92), (&param_93), (&param_94));
-    phi_452_ = _e137;
-    if _e137 {
-        let _e138 = (*a_2);
-        let _e141 = (*b_2);
-        phi_452_ = (all((_e138 == vec2<f32>(0f, 0f))) == all((_e141 == vec2<f32>(0f, 0f))));
+    let _e142 = (*a_2);
+    param_93 = _e142;
+    let _e143 = (*b_2);
+    param_94 = _e143;
+    let _e144 = (*share_2);
+    param_95 = _e144;
+    let _e145 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
+    phi_452_ = _e145;
+    if _e145 {
+        let _e146 = (*a_2);
+        let _e149 = (*b_2);
+        phi_452_ = (all((_e146 == vec2<f32>(0f, 0f))) == all((_e149 == vec2<f32>(0f, 0f))));
     }
-    let _e146 = phi_452_;
-    return _e146;
+    let _e154 = phi_452_;
+    return _e154;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_95: vec2<f32>;
     var param_96: vec2<f32>;
-    var param_97: f32;
+    var param_97: vec2<f32>;
+    var param_98: f32;
 
-    let _e134 = (*a_3).motion;
-    param_95 = _e134;
-    let _e136 = (*b_3).motion;
-    param_96 = _e136;
-    param_97 = 0.22f;
-    let _e137 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_95), (&param_96), (&param_97));
-    return _e137;
+    let _e142 = (*a_3).motion;
+    param_96 = _e142;
+    let _e144 = (*b_3).motion;
+    param_97 = _e144;
+    param_98 = 0.22f;
+    let _e145 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_96), (&param_97), (&param_98));
+    return _e145;
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
     var local_20: bool;
 
-    let _e131 = reversed_depth;
-    if _e131 {
-        let _e133 = (*a_4).depth;
-        let _e135 = (*b_4).depth;
-        local_20 = (_e133 > _e135);
+    let _e139 = reversed_depth;
+    if _e139 {
+        let _e141 = (*a_4).depth;
+        let _e143 = (*b_4).depth;
+        local_20 = (_e141 > _e143);
     } else {
-        let _e138 = (*a_4).depth;
-        let _e140 = (*b_4).depth;
-        local_20 = (_e138 < _e140);
+        let _e146 = (*a_4).depth;
+        let _e148 = (*b_4).depth;
+        local_20 = (_e146 < _e148);
     }
-    let _e142 = local_20;
-    return _e142;
+    let _e150 = local_20;
+    return _e150;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
@@ -1369,465 +1406,465 @@ fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_
     var local_22: f32;
     var local_23: vec2<i32>;
 
-    let _e134 = (*takes_a);
-    if _e134 {
-        let _e136 = (*a_5).motion;
-        local_21 = _e136;
+    let _e142 = (*takes_a);
+    if _e142 {
+        let _e144 = (*a_5).motion;
+        local_21 = _e144;
     } else {
-        let _e138 = (*b_5).motion;
-        local_21 = _e138;
+        let _e146 = (*b_5).motion;
+        local_21 = _e146;
     }
-    let _e139 = local_21;
-    let _e140 = (*takes_a);
-    if _e140 {
-        let _e142 = (*a_5).depth;
-        local_22 = _e142;
+    let _e147 = local_21;
+    let _e148 = (*takes_a);
+    if _e148 {
+        let _e150 = (*a_5).depth;
+        local_22 = _e150;
     } else {
-        let _e144 = (*b_5).depth;
-        local_22 = _e144;
+        let _e152 = (*b_5).depth;
+        local_22 = _e152;
     }
-    let _e145 = local_22;
-    let _e146 = (*takes_a);
-    if _e146 {
-        let _e148 = (*a_5).place;
-        local_23 = _e148;
+    let _e153 = local_22;
+    let _e154 = (*takes_a);
+    if _e154 {
+        let _e156 = (*a_5).place;
+        local_23 = _e156;
     } else {
-        let _e150 = (*b_5).place;
-        local_23 = _e150;
+        let _e158 = (*b_5).place;
+        local_23 = _e158;
     }
-    let _e151 = local_23;
-    return Pixel(_e139, _e145, _e151);
+    let _e159 = local_23;
+    return Pixel(_e147, _e153, _e159);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_98: Pixel;
     var param_99: Pixel;
-    var param_100: vec2<f32>;
+    var param_100: Pixel;
     var param_101: vec2<f32>;
-    var phi_2040_: bool;
-    var phi_2041_: bool;
+    var param_102: vec2<f32>;
+    var phi_2087_: bool;
+    var phi_2088_: bool;
 
-    let _e134 = (*a_6);
-    param_98 = _e134;
-    let _e135 = (*b_6);
-    param_99 = _e135;
-    let _e136 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_98), (&param_99));
-    phi_2041_ = _e136;
-    if !(_e136) {
-        let _e139 = (*a_6).depth;
-        let _e141 = (*b_6).depth;
-        let _e142 = (_e139 == _e141);
-        phi_2040_ = _e142;
-        if _e142 {
-            let _e144 = (*a_6).motion;
-            param_100 = _e144;
-            let _e145 = squared_length_u0028_vf2_u003b((&param_100));
-            let _e147 = (*b_6).motion;
-            param_101 = _e147;
-            let _e148 = squared_length_u0028_vf2_u003b((&param_101));
-            phi_2040_ = (_e145 > _e148);
+    let _e142 = (*a_6);
+    param_99 = _e142;
+    let _e143 = (*b_6);
+    param_100 = _e143;
+    let _e144 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_99), (&param_100));
+    phi_2088_ = _e144;
+    if !(_e144) {
+        let _e147 = (*a_6).depth;
+        let _e149 = (*b_6).depth;
+        let _e150 = (_e147 == _e149);
+        phi_2087_ = _e150;
+        if _e150 {
+            let _e152 = (*a_6).motion;
+            param_101 = _e152;
+            let _e153 = squared_length_u0028_vf2_u003b((&param_101));
+            let _e155 = (*b_6).motion;
+            param_102 = _e155;
+            let _e156 = squared_length_u0028_vf2_u003b((&param_102));
+            phi_2087_ = (_e153 > _e156);
         }
-        let _e151 = phi_2040_;
-        phi_2041_ = _e151;
+        let _e159 = phi_2087_;
+        phi_2088_ = _e159;
     }
-    let _e153 = phi_2041_;
-    return _e153;
+    let _e161 = phi_2088_;
+    return _e161;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_102: vec2<i32>;
-    var local_24: vec2<i32>;
     var param_103: vec2<i32>;
+    var local_24: vec2<i32>;
+    var param_104: vec2<i32>;
 
-    let _e134 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e134);
-    let _e136 = (*texel_9);
-    param_102 = _e136;
-    let _e137 = uv_of_u0028_vi2_u003b((&param_102));
-    let _e138 = size_2;
-    let _e142 = size_2;
-    stretched = clamp(vec2<i32>((_e137 * vec2<f32>(_e138))), vec2<i32>(0i, 0i), (_e142 - vec2(1i)));
-    let _e146 = stretches_mask;
-    if _e146 {
-        let _e147 = stretched;
-        local_24 = _e147;
+    let _e142 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e142);
+    let _e144 = (*texel_9);
+    param_103 = _e144;
+    let _e145 = uv_of_u0028_vi2_u003b((&param_103));
+    let _e146 = size_2;
+    let _e150 = size_2;
+    stretched = clamp(vec2<i32>((_e145 * vec2<f32>(_e146))), vec2<i32>(0i, 0i), (_e150 - vec2(1i)));
+    let _e154 = stretches_mask;
+    if _e154 {
+        let _e155 = stretched;
+        local_24 = _e155;
     } else {
-        let _e148 = render_corner;
-        let _e149 = (*texel_9);
-        local_24 = (_e148 + _e149);
+        let _e156 = render_corner;
+        let _e157 = (*texel_9);
+        local_24 = (_e156 + _e157);
     }
-    let _e151 = local_24;
-    param_103 = _e151;
-    let _e152 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_103));
-    return _e152.x;
+    let _e159 = local_24;
+    param_104 = _e159;
+    let _e160 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_104));
+    return _e160.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_104: vec4<f32>;
-    var param_105: mat3x4<f32>;
+    var param_105: vec4<f32>;
+    var param_106: mat3x4<f32>;
     var is_flat: bool;
     var local_25: vec2<f32>;
-    var param_106: vec4<f32>;
-    var param_107: mat3x4<f32>;
+    var param_107: vec4<f32>;
+    var param_108: mat3x4<f32>;
 
-    let _e136 = (*uv_1);
-    let _e139 = ((_e136 * 2f) - vec2(1f));
-    let _e141 = unnamed.sky_depth;
-    param_104 = vec4<f32>(_e139.x, _e139.y, _e141, 1f);
-    let _e146 = unnamed.previous_clip_from_clip;
-    param_105 = _e146;
-    let _e147 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_104), (&param_105));
-    of_sky = _e147;
-    let _e150 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e150.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e155 = of_sky;
-    let _e156 = is_flat;
-    if _e156 {
-        let _e158 = unnamed.sky_depth;
-        param_106 = vec4<f32>(0f, 0f, _e158, 1f);
-        let _e161 = unnamed.previous_clip_from_clip;
-        param_107 = _e161;
-        let _e162 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_106), (&param_107));
-        local_25 = _e162;
+    let _e144 = (*uv_1);
+    let _e147 = ((_e144 * 2f) - vec2(1f));
+    let _e149 = unnamed.sky_depth;
+    param_105 = vec4<f32>(_e147.x, _e147.y, _e149, 1f);
+    let _e154 = unnamed.previous_clip_from_clip;
+    param_106 = _e154;
+    let _e155 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_105), (&param_106));
+    of_sky = _e155;
+    let _e158 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e158.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e163 = of_sky;
+    let _e164 = is_flat;
+    if _e164 {
+        let _e166 = unnamed.sky_depth;
+        param_107 = vec4<f32>(0f, 0f, _e166, 1f);
+        let _e169 = unnamed.previous_clip_from_clip;
+        param_108 = _e169;
+        let _e170 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_107), (&param_108));
+        local_25 = _e170;
     } else {
         local_25 = vec2<f32>(0f, 0f);
     }
-    let _e163 = local_25;
-    return (_e155 - _e163);
+    let _e171 = local_25;
+    return (_e163 - _e171);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_108: vec2<i32>;
-    var param_109: f32;
-    var param_110: vec2<i32>;
-    var param_111: vec2<f32>;
+    var param_109: vec2<i32>;
+    var param_110: f32;
+    var param_111: vec2<i32>;
+    var param_112: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_112: vec2<f32>;
-    var most_squared: f32;
     var param_113: vec2<f32>;
+    var most_squared: f32;
+    var param_114: vec2<f32>;
     var moves_1: bool;
-    var param_114: f32;
+    var param_115: f32;
     var local_26: vec2<f32>;
     var phi_946_: bool;
 
-    let _e144 = (*whole_1);
-    let _e146 = unnamed.object_amount;
-    let _e148 = (*texel_10);
-    param_108 = _e148;
-    let _e149 = (*depth_6);
-    param_109 = _e149;
-    let _e150 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_108), (&param_109));
-    let _e152 = unnamed.camera_amount;
+    let _e152 = (*whole_1);
     let _e154 = unnamed.object_amount;
-    weighed = ((_e144 * _e146) + (_e150 * (_e152 - _e154)));
-    let _e159 = unnamed.rotation_amount;
-    if (_e159 != 1f) {
-        let _e161 = (*texel_10);
-        param_110 = _e161;
-        let _e162 = uv_of_u0028_vi2_u003b((&param_110));
-        param_111 = _e162;
-        let _e163 = turning_motion_u0028_vf2_u003b((&param_111));
-        let _e165 = unnamed.camera_amount;
-        let _e168 = unnamed.rotation_amount;
-        let _e171 = weighed;
-        weighed = (_e171 + ((_e163 * _e165) * (_e168 - 1f)));
+    let _e156 = (*texel_10);
+    param_109 = _e156;
+    let _e157 = (*depth_6);
+    param_110 = _e157;
+    let _e158 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_109), (&param_110));
+    let _e160 = unnamed.camera_amount;
+    let _e162 = unnamed.object_amount;
+    weighed = ((_e152 * _e154) + (_e158 * (_e160 - _e162)));
+    let _e167 = unnamed.rotation_amount;
+    if (_e167 != 1f) {
+        let _e169 = (*texel_10);
+        param_111 = _e169;
+        let _e170 = uv_of_u0028_vi2_u003b((&param_111));
+        param_112 = _e170;
+        let _e171 = turning_motion_u0028_vf2_u003b((&param_112));
+        let _e173 = unnamed.camera_amount;
+        let _e176 = unnamed.rotation_amount;
+        let _e179 = weighed;
+        weighed = (_e179 + ((_e171 * _e173) * (_e176 - 1f)));
     }
-    let _e174 = unnamed.camera_amount;
-    let _e176 = unnamed.rotation_amount;
-    let _e180 = unnamed.object_amount;
-    most_amount = max((_e174 * max(_e176, 1f)), _e180);
-    let _e182 = weighed;
-    param_112 = _e182;
-    let _e183 = squared_length_u0028_vf2_u003b((&param_112));
-    squared = _e183;
-    let _e184 = (*whole_1);
-    let _e185 = most_amount;
-    param_113 = (_e184 * _e185);
-    let _e187 = squared_length_u0028_vf2_u003b((&param_113));
-    most_squared = _e187;
-    let _e188 = squared;
-    param_114 = _e188;
-    let _e189 = is_finite_u0028_f1_u003b((&param_114));
-    phi_946_ = _e189;
-    if _e189 {
-        let _e190 = squared;
-        let _e191 = most_squared;
-        phi_946_ = (_e190 > (0.000025f * _e191));
+    let _e182 = unnamed.camera_amount;
+    let _e184 = unnamed.rotation_amount;
+    let _e188 = unnamed.object_amount;
+    most_amount = max((_e182 * max(_e184, 1f)), _e188);
+    let _e190 = weighed;
+    param_113 = _e190;
+    let _e191 = squared_length_u0028_vf2_u003b((&param_113));
+    squared = _e191;
+    let _e192 = (*whole_1);
+    let _e193 = most_amount;
+    param_114 = (_e192 * _e193);
+    let _e195 = squared_length_u0028_vf2_u003b((&param_114));
+    most_squared = _e195;
+    let _e196 = squared;
+    param_115 = _e196;
+    let _e197 = is_finite_u0028_f1_u003b((&param_115));
+    phi_946_ = _e197;
+    if _e197 {
+        let _e198 = squared;
+        let _e199 = most_squared;
+        phi_946_ = (_e198 > (0.000025f * _e199));
     }
-    let _e195 = phi_946_;
-    moves_1 = _e195;
-    let _e196 = moves_1;
-    if _e196 {
-        let _e197 = weighed;
-        let _e198 = most_squared;
-        let _e199 = squared;
-        local_26 = (_e197 * sqrt(min((_e198 / _e199), 1f)));
+    let _e203 = phi_946_;
+    moves_1 = _e203;
+    let _e204 = moves_1;
+    if _e204 {
+        let _e205 = weighed;
+        let _e206 = most_squared;
+        let _e207 = squared;
+        local_26 = (_e205 * sqrt(min((_e206 / _e207), 1f)));
     } else {
         local_26 = vec2<f32>(0f, 0f);
     }
-    let _e204 = local_26;
-    return _e204;
+    let _e212 = local_26;
+    return _e212;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_115: vec2<i32>;
-    var param_116: i32;
-    var param_117: f32;
+    var param_116: vec2<i32>;
+    var param_117: i32;
+    var param_118: f32;
     var weighed_1: vec2<f32>;
-    var param_118: vec2<f32>;
-    var param_119: vec2<i32>;
-    var param_120: f32;
+    var param_119: vec2<f32>;
+    var param_120: vec2<i32>;
+    var param_121: f32;
     var local_27: f32;
-    var param_121: vec2<i32>;
-    var param_122: f32;
-    var param_123: vec2<f32>;
+    var param_122: vec2<i32>;
+    var param_123: f32;
     var param_124: vec2<f32>;
-    var param_125: f32;
-    var param_126: vec2<f32>;
+    var param_125: vec2<f32>;
+    var param_126: f32;
+    var param_127: vec2<f32>;
     var phi_989_: bool;
     var phi_990_: bool;
     var phi_1028_: bool;
 
-    let _e146 = (*texel_11);
-    param_115 = _e146;
-    let _e147 = (*nth_sample_2);
-    param_116 = _e147;
-    let _e148 = (*depth_7);
-    param_117 = _e148;
-    let _e149 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_115), (&param_116), (&param_117));
-    whole_2 = _e149;
-    let _e150 = whole_2;
-    let _e152 = unnamed.object_amount;
-    weighed_1 = (_e150 * _e152);
-    let _e154 = needs_camera;
-    phi_990_ = _e154;
-    if _e154 {
-        let _e156 = unnamed.camera_amount;
-        let _e158 = unnamed.object_amount;
-        let _e159 = (_e156 != _e158);
-        phi_989_ = _e159;
-        if !(_e159) {
-            let _e162 = unnamed.rotation_amount;
-            phi_989_ = (_e162 != 1f);
+    let _e154 = (*texel_11);
+    param_116 = _e154;
+    let _e155 = (*nth_sample_2);
+    param_117 = _e155;
+    let _e156 = (*depth_7);
+    param_118 = _e156;
+    let _e157 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_116), (&param_117), (&param_118));
+    whole_2 = _e157;
+    let _e158 = whole_2;
+    let _e160 = unnamed.object_amount;
+    weighed_1 = (_e158 * _e160);
+    let _e162 = needs_camera;
+    phi_990_ = _e162;
+    if _e162 {
+        let _e164 = unnamed.camera_amount;
+        let _e166 = unnamed.object_amount;
+        let _e167 = (_e164 != _e166);
+        phi_989_ = _e167;
+        if !(_e167) {
+            let _e170 = unnamed.rotation_amount;
+            phi_989_ = (_e170 != 1f);
         }
-        let _e165 = phi_989_;
-        phi_990_ = _e165;
+        let _e173 = phi_989_;
+        phi_990_ = _e173;
     }
-    let _e167 = phi_990_;
-    if _e167 {
-        let _e168 = whole_2;
-        param_118 = _e168;
-        let _e169 = (*texel_11);
-        param_119 = _e169;
-        let _e170 = (*depth_7);
-        param_120 = _e170;
-        let _e171 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_118), (&param_119), (&param_120));
-        weighed_1 = _e171;
+    let _e175 = phi_990_;
+    if _e175 {
+        let _e176 = whole_2;
+        param_119 = _e176;
+        let _e177 = (*texel_11);
+        param_120 = _e177;
+        let _e178 = (*depth_7);
+        param_121 = _e178;
+        let _e179 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_119), (&param_120), (&param_121));
+        weighed_1 = _e179;
     }
-    let _e172 = has_depth;
-    if _e172 {
-        let _e173 = (*depth_7);
-        local_27 = _e173;
+    let _e180 = has_depth;
+    if _e180 {
+        let _e181 = (*depth_7);
+        local_27 = _e181;
     } else {
-        let _e174 = whole_2;
-        let _e175 = (*texel_11);
-        param_121 = _e175;
-        let _e176 = (*depth_7);
-        param_122 = _e176;
-        let _e177 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_121), (&param_122));
-        param_123 = (_e174 - _e177);
-        let _e179 = guessed_depth_u0028_vf2_u003b((&param_123));
-        local_27 = _e179;
+        let _e182 = whole_2;
+        let _e183 = (*texel_11);
+        param_122 = _e183;
+        let _e184 = (*depth_7);
+        param_123 = _e184;
+        let _e185 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_122), (&param_123));
+        param_124 = (_e182 - _e185);
+        let _e187 = guessed_depth_u0028_vf2_u003b((&param_124));
+        local_27 = _e187;
     }
-    let _e180 = local_27;
-    (*depth_7) = _e180;
-    let _e181 = weighed_1;
-    param_124 = _e181;
-    let _e182 = squared_length_u0028_vf2_u003b((&param_124));
-    param_125 = _e182;
-    let _e183 = is_finite_u0028_f1_u003b((&param_125));
-    phi_1028_ = _e183;
-    if _e183 {
-        let _e184 = weighed_1;
-        param_126 = _e184;
-        let _e185 = squared_length_u0028_vf2_u003b((&param_126));
-        phi_1028_ = (_e185 > 0.0001f);
-    }
-    let _e188 = phi_1028_;
+    let _e188 = local_27;
+    (*depth_7) = _e188;
     let _e189 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e189, vec2(_e188));
+    param_125 = _e189;
+    let _e190 = squared_length_u0028_vf2_u003b((&param_125));
+    param_126 = _e190;
+    let _e191 = is_finite_u0028_f1_u003b((&param_126));
+    phi_1028_ = _e191;
+    if _e191 {
+        let _e192 = weighed_1;
+        param_127 = _e192;
+        let _e193 = squared_length_u0028_vf2_u003b((&param_127));
+        phi_1028_ = (_e193 > 0.0001f);
+    }
+    let _e196 = phi_1028_;
+    let _e197 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e197, vec2(_e196));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_8: f32;
     var local_28: f32;
-    var param_127: vec2<i32>;
-    var param_128: i32;
+    var param_128: vec2<i32>;
+    var param_129: i32;
     var motion_1: vec2<f32>;
-    var param_129: vec2<i32>;
-    var param_130: i32;
-    var param_131: f32;
+    var param_130: vec2<i32>;
+    var param_131: i32;
+    var param_132: f32;
     var mask: f32;
     var local_29: f32;
-    var param_132: vec2<i32>;
+    var param_133: vec2<i32>;
     var blur_share_1: f32;
-    var param_133: f32;
+    var param_134: f32;
     var local_30: f32;
 
     nearest_sample_2 = 0i;
-    let _e144 = has_depth;
-    if _e144 {
-        let _e145 = (*texel_12);
-        param_127 = _e145;
-        let _e146 = depth_at_u0028_vi2_u003b_i1_u003b((&param_127), (&param_128));
-        let _e147 = param_128;
-        nearest_sample_2 = _e147;
-        local_28 = _e146;
+    let _e152 = has_depth;
+    if _e152 {
+        let _e153 = (*texel_12);
+        param_128 = _e153;
+        let _e154 = depth_at_u0028_vi2_u003b_i1_u003b((&param_128), (&param_129));
+        let _e155 = param_129;
+        nearest_sample_2 = _e155;
+        local_28 = _e154;
     } else {
         local_28 = 0f;
     }
-    let _e148 = local_28;
-    depth_8 = _e148;
-    let _e149 = (*texel_12);
-    param_129 = _e149;
-    let _e150 = nearest_sample_2;
-    param_130 = _e150;
-    let _e151 = depth_8;
-    param_131 = _e151;
-    let _e152 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_129), (&param_130), (&param_131));
-    let _e153 = param_131;
-    depth_8 = _e153;
-    motion_1 = _e152;
-    let _e154 = has_mask;
-    if _e154 {
-        let _e155 = (*texel_12);
-        param_132 = _e155;
-        let _e156 = mask_at_u0028_vi2_u003b((&param_132));
-        local_29 = _e156;
+    let _e156 = local_28;
+    depth_8 = _e156;
+    let _e157 = (*texel_12);
+    param_130 = _e157;
+    let _e158 = nearest_sample_2;
+    param_131 = _e158;
+    let _e159 = depth_8;
+    param_132 = _e159;
+    let _e160 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_130), (&param_131), (&param_132));
+    let _e161 = param_132;
+    depth_8 = _e161;
+    motion_1 = _e160;
+    let _e162 = has_mask;
+    if _e162 {
+        let _e163 = (*texel_12);
+        param_133 = _e163;
+        let _e164 = mask_at_u0028_vi2_u003b((&param_133));
+        local_29 = _e164;
     } else {
         local_29 = 0f;
     }
-    let _e157 = local_29;
-    mask = _e157;
-    let _e158 = mask;
-    param_133 = _e158;
-    let _e159 = is_finite_u0028_f1_u003b((&param_133));
-    if _e159 {
-        let _e160 = mask;
-        local_30 = (1f - clamp(_e160, 0f, 1f));
+    let _e165 = local_29;
+    mask = _e165;
+    let _e166 = mask;
+    param_134 = _e166;
+    let _e167 = is_finite_u0028_f1_u003b((&param_134));
+    if _e167 {
+        let _e168 = mask;
+        local_30 = (1f - clamp(_e168, 0f, 1f));
     } else {
         local_30 = 1f;
     }
-    let _e163 = local_30;
-    blur_share_1 = _e163;
-    let _e164 = motion_1;
-    let _e165 = blur_share_1;
-    let _e167 = depth_8;
-    let _e168 = blur_share_1;
-    let _e169 = (*texel_12);
-    return Surface((_e164 * _e165), _e167, _e168, _e169);
+    let _e171 = local_30;
+    blur_share_1 = _e171;
+    let _e172 = motion_1;
+    let _e173 = blur_share_1;
+    let _e175 = depth_8;
+    let _e176 = blur_share_1;
+    let _e177 = (*texel_12);
+    return Surface((_e172 * _e173), _e175, _e176, _e177);
 }
 
 fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
-    var place_6: vec2<i32>;
+    var place_7: vec2<i32>;
     var surface: Surface;
     var local_31: vec2<i32>;
-    var param_134: vec2<f32>;
-    var param_135: vec2<i32>;
+    var param_135: vec2<f32>;
+    var param_136: vec2<i32>;
 
-    let _e135 = gl_FragCoord_1;
-    let _e138 = reduction;
-    let _e141 = (*offset_2);
-    let _e143 = picture_size;
-    pixel_4 = clamp(((vec2<i32>(_e135.xy) * vec2(_e138)) + _e141), vec2<i32>(0i, 0i), (_e143 - vec2(1i)));
-    let _e147 = picture_corner;
-    let _e148 = pixel_4;
-    place_6 = (_e147 + _e148);
-    let _e150 = is_resampled;
-    if _e150 {
-        let _e151 = place_6;
-        param_134 = (vec2<f32>(_e151) + vec2(0.5f));
-        let _e155 = texel_at_u0028_vf2_u003b((&param_134));
-        local_31 = _e155;
+    let _e143 = gl_FragCoord_1;
+    let _e146 = reduction;
+    let _e149 = (*offset_2);
+    let _e151 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e143.xy) * vec2(_e146)) + _e149), vec2<i32>(0i, 0i), (_e151 - vec2(1i)));
+    let _e155 = picture_corner;
+    let _e156 = pixel_4;
+    place_7 = (_e155 + _e156);
+    let _e158 = is_resampled;
+    if _e158 {
+        let _e159 = place_7;
+        param_135 = (vec2<f32>(_e159) + vec2(0.5f));
+        let _e163 = texel_at_u0028_vf2_u003b((&param_135));
+        local_31 = _e163;
     } else {
-        let _e156 = pixel_4;
-        local_31 = _e156;
+        let _e164 = pixel_4;
+        local_31 = _e164;
     }
-    let _e157 = local_31;
-    param_135 = _e157;
-    let _e158 = surface_at_u0028_vi2_u003b((&param_135));
-    surface = _e158;
-    let _e160 = surface.motion;
-    let _e162 = surface.depth;
-    let _e163 = place_6;
-    return Pixel(_e160, _e162, _e163);
+    let _e165 = local_31;
+    param_136 = _e165;
+    let _e166 = surface_at_u0028_vi2_u003b((&param_136));
+    surface = _e166;
+    let _e168 = surface.motion;
+    let _e170 = surface.depth;
+    let _e171 = place_7;
+    return Pixel(_e168, _e170, _e171);
 }
 
 fn main_1() {
-    var param_136: u32;
     var param_137: u32;
     var param_138: u32;
     var param_139: u32;
+    var param_140: u32;
     var front_1: Pixel;
-    var param_140: vec2<i32>;
+    var param_141: vec2<i32>;
     var farthest_1: Pixel;
     var i_3: i32;
     var block: array<Pixel, 16>;
-    var param_141: vec2<i32>;
-    var param_142: Pixel;
+    var param_142: vec2<i32>;
     var param_143: Pixel;
-    var param_144: bool;
-    var param_145: Pixel;
+    var param_144: Pixel;
+    var param_145: bool;
     var param_146: Pixel;
     var param_147: Pixel;
     var param_148: Pixel;
-    var param_149: bool;
-    var param_150: Pixel;
+    var param_149: Pixel;
+    var param_150: bool;
     var param_151: Pixel;
+    var param_152: Pixel;
     var nearest_1: Pixel;
     var sail: vec2<i32>;
     var i_4: i32;
     var around: array<Pixel, 4>;
-    var param_152: vec2<i32>;
-    var param_153: Pixel;
+    var param_153: vec2<i32>;
     var param_154: Pixel;
-    var param_155: bool;
-    var param_156: Pixel;
+    var param_155: Pixel;
+    var param_156: bool;
     var param_157: Pixel;
+    var param_158: Pixel;
     var is_farther: bool;
     var local_32: bool;
-    var param_158: Pixel;
     var param_159: Pixel;
     var param_160: Pixel;
     var param_161: Pixel;
-    var param_162: bool;
-    var param_163: Pixel;
+    var param_162: Pixel;
+    var param_163: bool;
     var param_164: Pixel;
-    var has_mixed_edge: bool;
     var param_165: Pixel;
+    var has_mixed_edge: bool;
     var param_166: Pixel;
+    var param_167: Pixel;
     var is_slower: bool;
-    var param_167: vec2<f32>;
     var param_168: vec2<f32>;
-    var param_169: f32;
+    var param_169: vec2<f32>;
     var param_170: f32;
+    var param_171: f32;
     var near_colour: vec3<f32>;
-    var param_171: vec2<i32>;
+    var param_172: vec2<i32>;
     var span_1: vec3<f32>;
     var i_5: i32;
     var colour: vec3<f32>;
-    var param_172: vec2<i32>;
+    var param_173: vec2<i32>;
     var is_less_like: bool;
-    var param_173: Pixel;
     var param_174: Pixel;
+    var param_175: Pixel;
     var local_33: vec3<f32>;
     var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
@@ -1838,302 +1875,302 @@ fn main_1() {
     var mixed: u32;
     var i_6: i32;
     var colour_1: vec4<f32>;
-    var param_175: vec2<i32>;
+    var param_176: vec2<i32>;
     var is_sound_1: bool;
-    var param_176: f32;
-    var is_alike: bool;
-    var param_177: Pixel;
+    var param_177: f32;
+    var is_alike_1: bool;
     var param_178: Pixel;
-    var local_34: vec2<f32>;
     var param_179: Pixel;
+    var local_34: vec2<f32>;
     var param_180: Pixel;
     var param_181: Pixel;
-    var param_182: vec3<f32>;
+    var param_182: Pixel;
     var param_183: vec3<f32>;
-    var param_184: bool;
+    var param_184: vec3<f32>;
+    var param_185: bool;
     var is_outside: bool;
-    var param_185: Pixel;
     var param_186: Pixel;
+    var param_187: Pixel;
     var local_35: u32;
     var local_36: u32;
-    var param_187: Pixel;
-    var param_188: u32;
+    var param_188: Pixel;
+    var param_189: u32;
     var joins_nearest: bool;
     var local_37: u32;
     var local_38: vec2<f32>;
-    var param_189: vec2<f32>;
-    var param_190: f32;
+    var param_190: vec2<f32>;
+    var param_191: f32;
     var local_39: f32;
     var guess: Guess;
     var local_40: vec2<i32>;
-    var param_191: vec2<f32>;
-    var param_192: vec2<i32>;
-    var param_193: vec2<f32>;
-    var phi_2281_: bool;
-    var phi_2340_: bool;
-    var phi_2436_: bool;
-    var phi_2455_: bool;
+    var param_192: vec2<f32>;
+    var param_193: vec2<i32>;
+    var param_194: vec2<f32>;
+    var phi_2328_: bool;
+    var phi_2387_: bool;
+    var phi_2483_: bool;
+    var phi_2502_: bool;
 
     block_side = REDUCTION;
-    let _e225 = block_side;
-    reduction = bitcast<i32>(_e225);
-    let _e227 = reduction;
-    is_reduced = (_e227 > 1i);
-    let _e231 = unnamed.render_area[0u];
-    param_136 = _e231;
-    let _e232 = halves_of_u0028_u1_u003b((&param_136));
-    render_corner = _e232;
-    let _e235 = unnamed.render_area[1u];
-    param_137 = _e235;
-    let _e236 = halves_of_u0028_u1_u003b((&param_137));
-    render_size = _e236;
-    let _e239 = unnamed.picture_area[0u];
-    param_138 = _e239;
-    let _e240 = halves_of_u0028_u1_u003b((&param_138));
-    picture_corner = _e240;
-    let _e243 = unnamed.picture_area[1u];
-    param_139 = _e243;
-    let _e244 = halves_of_u0028_u1_u003b((&param_139));
-    picture_size = _e244;
+    let _e233 = block_side;
+    reduction = bitcast<i32>(_e233);
+    let _e235 = reduction;
+    is_reduced = (_e235 > 1i);
+    let _e239 = unnamed.render_area[0u];
+    param_137 = _e239;
+    let _e240 = halves_of_u0028_u1_u003b((&param_137));
+    render_corner = _e240;
+    let _e243 = unnamed.render_area[1u];
+    param_138 = _e243;
+    let _e244 = halves_of_u0028_u1_u003b((&param_138));
+    render_size = _e244;
+    let _e247 = unnamed.picture_area[0u];
+    param_139 = _e247;
+    let _e248 = halves_of_u0028_u1_u003b((&param_139));
+    picture_corner = _e248;
+    let _e251 = unnamed.picture_area[1u];
+    param_140 = _e251;
+    let _e252 = halves_of_u0028_u1_u003b((&param_140));
+    picture_size = _e252;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e245 = options;
-    has_mask = ((_e245 & 1u) != 0u);
-    let _e248 = options;
-    has_depth = ((_e248 & 2u) == 0u);
-    let _e251 = options;
-    needs_camera = ((_e251 & 8u) != 0u);
-    let _e254 = options;
-    is_antialiased = ((_e254 & 4u) != 0u);
-    let _e257 = options;
-    stretches_mask = ((_e257 & 16u) != 0u);
-    let _e260 = options;
-    guesses_jumps = ((_e260 & 32u) != 0u);
-    let _e263 = options;
-    let _e266 = render_size;
-    let _e267 = picture_size;
-    is_resampled = (((_e263 & 64u) != 0u) && any((_e266 != _e267)));
-    let _e273 = unnamed.noted_area[1u];
-    has_notes = (_e273 != 0u);
-    let _e276 = picture_size[0u];
-    let _e278 = picture_size[1u];
-    side_px = f32(max(_e276, _e278));
-    let _e281 = reduction;
-    let _e282 = reduction;
-    block_pixels = (_e281 * _e282);
-    let _e284 = block_side;
-    first_row = ((1u << bitcast<u32>(_e284)) - 1u);
-    let _e288 = block_side;
-    let _e289 = block_side;
-    let _e294 = first_row;
-    first_column = (((1u << bitcast<u32>((_e288 * _e289))) - 1u) / _e294);
-    let _e296 = first_row;
+    let _e253 = options;
+    has_mask = ((_e253 & 1u) != 0u);
+    let _e256 = options;
+    has_depth = ((_e256 & 2u) == 0u);
+    let _e259 = options;
+    needs_camera = ((_e259 & 8u) != 0u);
+    let _e262 = options;
+    is_antialiased = ((_e262 & 4u) != 0u);
+    let _e265 = options;
+    stretches_mask = ((_e265 & 16u) != 0u);
+    let _e268 = options;
+    guesses_jumps = ((_e268 & 32u) != 0u);
+    let _e271 = options;
+    let _e274 = render_size;
+    let _e275 = picture_size;
+    is_resampled = (((_e271 & 64u) != 0u) && any((_e274 != _e275)));
+    let _e281 = unnamed.noted_area[1u];
+    has_notes = (_e281 != 0u);
+    let _e284 = picture_size[0u];
+    let _e286 = picture_size[1u];
+    side_px = f32(max(_e284, _e286));
+    let _e289 = reduction;
+    let _e290 = reduction;
+    block_pixels = (_e289 * _e290);
+    let _e292 = block_side;
+    first_row = ((1u << bitcast<u32>(_e292)) - 1u);
+    let _e296 = block_side;
     let _e297 = block_side;
-    let _e298 = block_side;
-    last_row = (_e296 << bitcast<u32>((_e297 * (_e298 - 1u))));
-    let _e303 = first_column;
-    let _e304 = block_side;
-    last_column = (_e303 << bitcast<u32>((_e304 - 1u)));
-    param_140 = vec2<i32>(0i, 0i);
-    let _e308 = pixel_at_u0028_vi2_u003b((&param_140));
-    front_1 = _e308;
-    let _e309 = front_1;
-    farthest_1 = _e309;
+    let _e302 = first_row;
+    first_column = (((1u << bitcast<u32>((_e296 * _e297))) - 1u) / _e302);
+    let _e304 = first_row;
+    let _e305 = block_side;
+    let _e306 = block_side;
+    last_row = (_e304 << bitcast<u32>((_e305 * (_e306 - 1u))));
+    let _e311 = first_column;
+    let _e312 = block_side;
+    last_column = (_e311 << bitcast<u32>((_e312 - 1u)));
+    param_141 = vec2<i32>(0i, 0i);
+    let _e316 = pixel_at_u0028_vi2_u003b((&param_141));
+    front_1 = _e316;
+    let _e317 = front_1;
+    farthest_1 = _e317;
     i_3 = 0i;
     loop {
-        let _e310 = i_3;
-        let _e311 = block_pixels;
-        if (_e310 < _e311) {
-            let _e313 = i_3;
-            let _e314 = i_3;
-            let _e316 = block_side;
-            let _e319 = i_3;
-            let _e321 = block_side;
-            param_141 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e314) % _e316)), bitcast<i32>((bitcast<u32>(_e319) / _e321)));
-            let _e325 = pixel_at_u0028_vi2_u003b((&param_141));
-            block[_e313] = _e325;
+        let _e318 = i_3;
+        let _e319 = block_pixels;
+        if (_e318 < _e319) {
+            let _e321 = i_3;
+            let _e322 = i_3;
+            let _e324 = block_side;
             let _e327 = i_3;
-            let _e329 = block[_e327];
-            param_142 = _e329;
-            let _e330 = front_1;
-            param_143 = _e330;
-            let _e331 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_142), (&param_143));
-            let _e332 = i_3;
-            param_144 = _e331;
-            let _e334 = block[_e332];
-            param_145 = _e334;
-            let _e335 = front_1;
-            param_146 = _e335;
-            let _e336 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_144), (&param_145), (&param_146));
-            front_1 = _e336;
-            let _e337 = i_3;
-            let _e338 = farthest_1;
-            param_147 = _e338;
-            let _e340 = block[_e337];
-            param_148 = _e340;
-            let _e341 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_147), (&param_148));
-            let _e342 = i_3;
-            param_149 = _e341;
-            let _e344 = block[_e342];
-            param_150 = _e344;
-            let _e345 = farthest_1;
-            param_151 = _e345;
-            let _e346 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_149), (&param_150), (&param_151));
-            farthest_1 = _e346;
+            let _e329 = block_side;
+            param_142 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e322) % _e324)), bitcast<i32>((bitcast<u32>(_e327) / _e329)));
+            let _e333 = pixel_at_u0028_vi2_u003b((&param_142));
+            block[_e321] = _e333;
+            let _e335 = i_3;
+            let _e337 = block[_e335];
+            param_143 = _e337;
+            let _e338 = front_1;
+            param_144 = _e338;
+            let _e339 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_143), (&param_144));
+            let _e340 = i_3;
+            param_145 = _e339;
+            let _e342 = block[_e340];
+            param_146 = _e342;
+            let _e343 = front_1;
+            param_147 = _e343;
+            let _e344 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_145), (&param_146), (&param_147));
+            front_1 = _e344;
+            let _e345 = i_3;
+            let _e346 = farthest_1;
+            param_148 = _e346;
+            let _e348 = block[_e345];
+            param_149 = _e348;
+            let _e349 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_148), (&param_149));
+            let _e350 = i_3;
+            param_150 = _e349;
+            let _e352 = block[_e350];
+            param_151 = _e352;
+            let _e353 = farthest_1;
+            param_152 = _e353;
+            let _e354 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_150), (&param_151), (&param_152));
+            farthest_1 = _e354;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e347 = i_3;
-            i_3 = (_e347 + 1i);
+            let _e355 = i_3;
+            i_3 = (_e355 + 1i);
         }
     }
-    let _e349 = front_1;
-    nearest_1 = _e349;
+    let _e357 = front_1;
+    nearest_1 = _e357;
     sail = vec2<i32>(-1i, 0i);
     i_4 = 0i;
     loop {
-        let _e350 = i_4;
-        if (_e350 < 4i) {
-            let _e352 = i_4;
-            let _e353 = sail;
-            param_152 = _e353;
-            let _e354 = pixel_at_u0028_vi2_u003b((&param_152));
-            around[_e352] = _e354;
-            let _e356 = reduction;
-            let _e359 = sail[1u];
-            let _e362 = sail[0u];
-            sail = vec2<i32>(((_e356 - 1i) - _e359), _e362);
-            let _e364 = i_4;
-            let _e366 = around[_e364];
-            param_153 = _e366;
-            let _e367 = nearest_1;
-            param_154 = _e367;
-            let _e368 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154));
-            let _e369 = i_4;
-            param_155 = _e368;
-            let _e371 = around[_e369];
-            param_156 = _e371;
-            let _e372 = nearest_1;
-            param_157 = _e372;
-            let _e373 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156), (&param_157));
-            nearest_1 = _e373;
-            let _e374 = is_antialiased;
-            if _e374 {
-                let _e375 = i_4;
-                let _e376 = farthest_1;
-                param_158 = _e376;
-                let _e378 = around[_e375];
-                param_159 = _e378;
-                let _e379 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159));
-                local_32 = _e379;
+        let _e358 = i_4;
+        if (_e358 < 4i) {
+            let _e360 = i_4;
+            let _e361 = sail;
+            param_153 = _e361;
+            let _e362 = pixel_at_u0028_vi2_u003b((&param_153));
+            around[_e360] = _e362;
+            let _e364 = reduction;
+            let _e367 = sail[1u];
+            let _e370 = sail[0u];
+            sail = vec2<i32>(((_e364 - 1i) - _e367), _e370);
+            let _e372 = i_4;
+            let _e374 = around[_e372];
+            param_154 = _e374;
+            let _e375 = nearest_1;
+            param_155 = _e375;
+            let _e376 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_154), (&param_155));
+            let _e377 = i_4;
+            param_156 = _e376;
+            let _e379 = around[_e377];
+            param_157 = _e379;
+            let _e380 = nearest_1;
+            param_158 = _e380;
+            let _e381 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_156), (&param_157), (&param_158));
+            nearest_1 = _e381;
+            let _e382 = is_antialiased;
+            if _e382 {
+                let _e383 = i_4;
+                let _e384 = farthest_1;
+                param_159 = _e384;
+                let _e386 = around[_e383];
+                param_160 = _e386;
+                let _e387 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_159), (&param_160));
+                local_32 = _e387;
             } else {
-                let _e380 = i_4;
-                let _e381 = farthest_1;
-                param_160 = _e381;
-                let _e383 = around[_e380];
-                param_161 = _e383;
-                let _e384 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161));
-                local_32 = _e384;
+                let _e388 = i_4;
+                let _e389 = farthest_1;
+                param_161 = _e389;
+                let _e391 = around[_e388];
+                param_162 = _e391;
+                let _e392 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_161), (&param_162));
+                local_32 = _e392;
             }
-            let _e385 = local_32;
-            is_farther = _e385;
-            let _e386 = i_4;
-            let _e387 = is_farther;
-            param_162 = _e387;
-            let _e389 = around[_e386];
-            param_163 = _e389;
-            let _e390 = farthest_1;
-            param_164 = _e390;
-            let _e391 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163), (&param_164));
-            farthest_1 = _e391;
+            let _e393 = local_32;
+            is_farther = _e393;
+            let _e394 = i_4;
+            let _e395 = is_farther;
+            param_163 = _e395;
+            let _e397 = around[_e394];
+            param_164 = _e397;
+            let _e398 = farthest_1;
+            param_165 = _e398;
+            let _e399 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_163), (&param_164), (&param_165));
+            farthest_1 = _e399;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e392 = i_4;
-            i_4 = (_e392 + 1i);
+            let _e400 = i_4;
+            i_4 = (_e400 + 1i);
         }
     }
-    let _e394 = is_antialiased;
-    phi_2281_ = _e394;
-    if _e394 {
-        let _e395 = nearest_1;
-        param_165 = _e395;
-        let _e396 = farthest_1;
-        param_166 = _e396;
-        let _e397 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_165), (&param_166));
-        phi_2281_ = !(_e397);
+    let _e402 = is_antialiased;
+    phi_2328_ = _e402;
+    if _e402 {
+        let _e403 = nearest_1;
+        param_166 = _e403;
+        let _e404 = farthest_1;
+        param_167 = _e404;
+        let _e405 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_166), (&param_167));
+        phi_2328_ = !(_e405);
     }
-    let _e400 = phi_2281_;
-    has_mixed_edge = _e400;
-    let _e402 = nearest_1.motion;
-    param_167 = _e402;
-    let _e403 = squared_length_u0028_vf2_u003b((&param_167));
-    let _e405 = farthest_1.motion;
-    param_168 = _e405;
-    let _e406 = squared_length_u0028_vf2_u003b((&param_168));
-    param_169 = _e403;
-    param_170 = _e406;
-    let _e407 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_169), (&param_170));
-    is_slower = _e407;
-    let _e409 = nearest_1.place;
-    param_171 = _e409;
-    let _e410 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_171));
-    near_colour = _e410.xyz;
+    let _e408 = phi_2328_;
+    has_mixed_edge = _e408;
+    let _e410 = nearest_1.motion;
+    param_168 = _e410;
+    let _e411 = squared_length_u0028_vf2_u003b((&param_168));
+    let _e413 = farthest_1.motion;
+    param_169 = _e413;
+    let _e414 = squared_length_u0028_vf2_u003b((&param_169));
+    param_170 = _e411;
+    param_171 = _e414;
+    let _e415 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_170), (&param_171));
+    is_slower = _e415;
+    let _e417 = nearest_1.place;
+    param_172 = _e417;
+    let _e418 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_172));
+    near_colour = _e418.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
     i_5 = 0i;
     loop {
-        let _e412 = i_5;
-        if (_e412 < 4i) {
-            let _e414 = i_5;
-            let _e417 = around[_e414].place;
-            param_172 = _e417;
-            let _e418 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_172));
-            colour = _e418.xyz;
-            let _e420 = colour;
-            let _e421 = near_colour;
-            let _e423 = colour;
-            let _e424 = near_colour;
-            let _e427 = span_1;
-            let _e428 = span_1;
-            is_less_like = (dot((_e420 - _e421), (_e423 - _e424)) > dot(_e427, _e428));
-            let _e431 = is_less_like;
-            phi_2340_ = _e431;
-            if _e431 {
-                let _e432 = i_5;
-                let _e433 = nearest_1;
-                param_173 = _e433;
-                let _e435 = around[_e432];
-                param_174 = _e435;
-                let _e436 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_173), (&param_174));
-                phi_2340_ = !(_e436);
-            }
-            let _e439 = phi_2340_;
+        let _e420 = i_5;
+        if (_e420 < 4i) {
+            let _e422 = i_5;
+            let _e425 = around[_e422].place;
+            param_173 = _e425;
+            let _e426 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_173));
+            colour = _e426.xyz;
+            let _e428 = colour;
+            let _e429 = near_colour;
+            let _e431 = colour;
+            let _e432 = near_colour;
+            let _e435 = span_1;
+            let _e436 = span_1;
+            is_less_like = (dot((_e428 - _e429), (_e431 - _e432)) > dot(_e435, _e436));
+            let _e439 = is_less_like;
+            phi_2387_ = _e439;
             if _e439 {
-                let _e440 = near_colour;
-                let _e441 = colour;
-                local_33 = (_e440 - _e441);
-            } else {
-                let _e443 = span_1;
-                local_33 = _e443;
+                let _e440 = i_5;
+                let _e441 = nearest_1;
+                param_174 = _e441;
+                let _e443 = around[_e440];
+                param_175 = _e443;
+                let _e444 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
+                phi_2387_ = !(_e444);
             }
-            let _e444 = local_33;
-            span_1 = _e444;
+            let _e447 = phi_2387_;
+            if _e447 {
+                let _e448 = near_colour;
+                let _e449 = colour;
+                local_33 = (_e448 - _e449);
+            } else {
+                let _e451 = span_1;
+                local_33 = _e451;
+            }
+            let _e452 = local_33;
+            span_1 = _e452;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e445 = i_5;
-            i_5 = (_e445 + 1i);
+            let _e453 = i_5;
+            i_5 = (_e453 + 1i);
         }
     }
-    let _e447 = near_colour;
-    let _e448 = span_1;
-    behind = (_e447 - _e448);
+    let _e455 = near_colour;
+    let _e456 = span_1;
+    behind = (_e455 - _e456);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
@@ -2142,187 +2179,187 @@ fn main_1() {
     mixed = 0u;
     i_6 = 0i;
     loop {
-        let _e450 = i_6;
-        let _e451 = block_pixels;
-        if (_e450 < _e451) {
-            let _e453 = i_6;
-            let _e456 = block[_e453].place;
-            param_175 = _e456;
-            let _e457 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_175));
-            colour_1 = _e457;
-            let _e459 = colour_1[0u];
-            let _e461 = colour_1[1u];
-            let _e464 = colour_1[2u];
-            param_176 = ((_e459 + _e461) + _e464);
-            let _e466 = is_finite_u0028_f1_u003b((&param_176));
-            is_sound_1 = _e466;
-            let _e467 = i_6;
-            let _e468 = front_1;
-            param_177 = _e468;
-            let _e470 = block[_e467];
-            param_178 = _e470;
-            let _e471 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_177), (&param_178));
-            is_alike = _e471;
-            let _e472 = is_sound_1;
-            let _e473 = colour_1;
-            let _e476 = colour_sum;
-            colour_sum = (_e476 + select(vec4<f32>(0f, 0f, 0f, 0f), _e473, vec4(_e472)));
-            let _e478 = is_sound_1;
-            let _e480 = colours;
-            colours = (_e480 + select(0f, 1f, _e478));
-            let _e482 = is_alike;
-            if _e482 {
-                let _e483 = i_6;
-                let _e486 = block[_e483].motion;
-                local_34 = _e486;
+        let _e458 = i_6;
+        let _e459 = block_pixels;
+        if (_e458 < _e459) {
+            let _e461 = i_6;
+            let _e464 = block[_e461].place;
+            param_176 = _e464;
+            let _e465 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_176));
+            colour_1 = _e465;
+            let _e467 = colour_1[0u];
+            let _e469 = colour_1[1u];
+            let _e472 = colour_1[2u];
+            param_177 = ((_e467 + _e469) + _e472);
+            let _e474 = is_finite_u0028_f1_u003b((&param_177));
+            is_sound_1 = _e474;
+            let _e475 = i_6;
+            let _e476 = front_1;
+            param_178 = _e476;
+            let _e478 = block[_e475];
+            param_179 = _e478;
+            let _e479 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_178), (&param_179));
+            is_alike_1 = _e479;
+            let _e480 = is_sound_1;
+            let _e481 = colour_1;
+            let _e484 = colour_sum;
+            colour_sum = (_e484 + select(vec4<f32>(0f, 0f, 0f, 0f), _e481, vec4(_e480)));
+            let _e486 = is_sound_1;
+            let _e488 = colours;
+            colours = (_e488 + select(0f, 1f, _e486));
+            let _e490 = is_alike_1;
+            if _e490 {
+                let _e491 = i_6;
+                let _e494 = block[_e491].motion;
+                local_34 = _e494;
             } else {
                 local_34 = vec2<f32>(0f, 0f);
             }
-            let _e487 = local_34;
-            let _e488 = motion_sum;
-            motion_sum = (_e488 + _e487);
-            let _e490 = is_alike;
-            let _e492 = motions;
-            motions = (_e492 + select(0f, 1f, _e490));
-            let _e494 = is_alike;
-            phi_2436_ = _e494;
-            if _e494 {
-                let _e495 = i_6;
-                let _e497 = block[_e495];
-                param_179 = _e497;
-                let _e498 = front_1;
-                param_180 = _e498;
-                let _e499 = farthest_1;
-                param_181 = _e499;
-                let _e500 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180), (&param_181));
-                phi_2436_ = !(_e500);
+            let _e495 = local_34;
+            let _e496 = motion_sum;
+            motion_sum = (_e496 + _e495);
+            let _e498 = is_alike_1;
+            let _e500 = motions;
+            motions = (_e500 + select(0f, 1f, _e498));
+            let _e502 = is_alike_1;
+            phi_2483_ = _e502;
+            if _e502 {
+                let _e503 = i_6;
+                let _e505 = block[_e503];
+                param_180 = _e505;
+                let _e506 = front_1;
+                param_181 = _e506;
+                let _e507 = farthest_1;
+                param_182 = _e507;
+                let _e508 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_180), (&param_181), (&param_182));
+                phi_2483_ = !(_e508);
             }
-            let _e503 = phi_2436_;
-            let _e505 = i_6;
-            let _e508 = members;
-            members = (_e508 | (select(0u, 1u, _e503) << bitcast<u32>(_e505)));
-            let _e510 = has_mixed_edge;
-            phi_2455_ = _e510;
-            if _e510 {
-                let _e511 = colour_1;
-                let _e513 = behind;
-                param_182 = (_e511.xyz - _e513);
-                let _e515 = span_1;
-                param_183 = _e515;
-                let _e516 = is_slower;
-                param_184 = _e516;
-                let _e517 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_182), (&param_183), (&param_184));
-                phi_2455_ = _e517;
+            let _e511 = phi_2483_;
+            let _e513 = i_6;
+            let _e516 = members;
+            members = (_e516 | (select(0u, 1u, _e511) << bitcast<u32>(_e513)));
+            let _e518 = has_mixed_edge;
+            phi_2502_ = _e518;
+            if _e518 {
+                let _e519 = colour_1;
+                let _e521 = behind;
+                param_183 = (_e519.xyz - _e521);
+                let _e523 = span_1;
+                param_184 = _e523;
+                let _e524 = is_slower;
+                param_185 = _e524;
+                let _e525 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_183), (&param_184), (&param_185));
+                phi_2502_ = _e525;
             }
-            let _e519 = phi_2455_;
-            let _e521 = i_6;
-            let _e524 = mixed;
-            mixed = (_e524 | (select(0u, 1u, _e519) << bitcast<u32>(_e521)));
+            let _e527 = phi_2502_;
+            let _e529 = i_6;
+            let _e532 = mixed;
+            mixed = (_e532 | (select(0u, 1u, _e527) << bitcast<u32>(_e529)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e526 = i_6;
-            i_6 = (_e526 + 1i);
+            let _e534 = i_6;
+            i_6 = (_e534 + 1i);
         }
     }
-    let _e528 = front_1;
-    param_185 = _e528;
-    let _e529 = nearest_1;
-    param_186 = _e529;
-    let _e530 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185), (&param_186));
-    is_outside = !(_e530);
-    let _e532 = is_slower;
-    if !(_e532) {
+    let _e536 = front_1;
+    param_186 = _e536;
+    let _e537 = nearest_1;
+    param_187 = _e537;
+    let _e538 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_186), (&param_187));
+    is_outside = !(_e538);
+    let _e540 = is_slower;
+    if !(_e540) {
         local_35 = 4294967295u;
     } else {
-        let _e534 = is_outside;
-        if _e534 {
-            let _e535 = nearest_1;
-            param_187 = _e535;
-            let _e536 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_187));
-            local_36 = _e536;
+        let _e542 = is_outside;
+        if _e542 {
+            let _e543 = nearest_1;
+            param_188 = _e543;
+            let _e544 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_188));
+            local_36 = _e544;
         } else {
-            let _e537 = members;
-            param_188 = _e537;
-            let _e538 = pixels_next_to_u0028_u1_u003b((&param_188));
-            local_36 = _e538;
+            let _e545 = members;
+            param_189 = _e545;
+            let _e546 = pixels_next_to_u0028_u1_u003b((&param_189));
+            local_36 = _e546;
         }
-        let _e539 = local_36;
-        local_35 = _e539;
+        let _e547 = local_36;
+        local_35 = _e547;
     }
-    let _e540 = local_35;
-    let _e541 = mixed;
-    mixed = (_e541 & _e540);
-    let _e543 = is_outside;
-    let _e544 = mixed;
-    joins_nearest = (_e543 && (_e544 != 0u));
-    let _e547 = joins_nearest;
-    if _e547 {
-        let _e548 = mixed;
-        local_37 = _e548;
+    let _e548 = local_35;
+    let _e549 = mixed;
+    mixed = (_e549 & _e548);
+    let _e551 = is_outside;
+    let _e552 = mixed;
+    joins_nearest = (_e551 && (_e552 != 0u));
+    let _e555 = joins_nearest;
+    if _e555 {
+        let _e556 = mixed;
+        local_37 = _e556;
     } else {
-        let _e549 = members;
-        let _e550 = mixed;
-        local_37 = (_e549 | _e550);
+        let _e557 = members;
+        let _e558 = mixed;
+        local_37 = (_e557 | _e558);
     }
-    let _e552 = local_37;
-    members = _e552;
-    let _e553 = joins_nearest;
-    if _e553 {
-        let _e555 = nearest_1.motion;
-        local_38 = _e555;
+    let _e560 = local_37;
+    members = _e560;
+    let _e561 = joins_nearest;
+    if _e561 {
+        let _e563 = nearest_1.motion;
+        local_38 = _e563;
     } else {
-        let _e556 = motion_sum;
-        let _e557 = motions;
-        local_38 = (_e556 / vec2(max(_e557, 1f)));
+        let _e564 = motion_sum;
+        let _e565 = motions;
+        local_38 = (_e564 / vec2(max(_e565, 1f)));
     }
-    let _e561 = local_38;
-    param_189 = _e561;
-    param_190 = 1f;
-    let _e562 = texel_of_u0028_vf2_u003b_f1_u003b((&param_189), (&param_190));
-    motion_target = _e562.xy;
-    let _e564 = joins_nearest;
-    if _e564 {
-        let _e566 = nearest_1.depth;
-        local_39 = _e566;
+    let _e569 = local_38;
+    param_190 = _e569;
+    param_191 = 1f;
+    let _e570 = texel_of_u0028_vf2_u003b_f1_u003b((&param_190), (&param_191));
+    motion_target = _e570.xy;
+    let _e572 = joins_nearest;
+    if _e572 {
+        let _e574 = nearest_1.depth;
+        local_39 = _e574;
     } else {
-        let _e568 = front_1.depth;
-        local_39 = _e568;
+        let _e576 = front_1.depth;
+        local_39 = _e576;
     }
-    let _e569 = local_39;
-    depth_target = _e569;
-    let _e570 = colour_sum;
-    let _e571 = colours;
-    colour_target = clamp((_e570 / vec4(max(_e571, 1f))), vec4(-65504f), vec4(65504f));
-    let _e578 = members;
-    let _e581 = members;
-    members_target = vec4<f32>(f32((_e578 & 255u)), f32((_e581 >> bitcast<u32>(8i))), 0f, 0f);
-    let _e586 = guesses_jumps;
-    if _e586 {
-        let _e587 = joins_nearest;
-        if _e587 {
-            let _e589 = nearest_1.place;
-            local_40 = _e589;
+    let _e577 = local_39;
+    depth_target = _e577;
+    let _e578 = colour_sum;
+    let _e579 = colours;
+    colour_target = clamp((_e578 / vec4(max(_e579, 1f))), vec4(-65504f), vec4(65504f));
+    let _e586 = members;
+    let _e589 = members;
+    members_target = vec4<f32>(f32((_e586 & 255u)), f32((_e589 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e594 = guesses_jumps;
+    if _e594 {
+        let _e595 = joins_nearest;
+        if _e595 {
+            let _e597 = nearest_1.place;
+            local_40 = _e597;
         } else {
-            let _e591 = front_1.place;
-            local_40 = _e591;
+            let _e599 = front_1.place;
+            local_40 = _e599;
         }
-        let _e592 = local_40;
-        param_191 = (vec2<f32>(_e592) + vec2(0.5f));
-        let _e596 = texel_at_u0028_vf2_u003b((&param_191));
-        param_192 = _e596;
-        let _e597 = motion_target;
-        param_193 = _e597;
-        let _e598 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_192), (&param_193));
-        guess = _e598;
-        let _e600 = guess.trust;
-        let _e601 = motion_target;
-        motion_target = (_e601 * _e600);
-        let _e604 = guess.note;
-        members_target[2u] = _e604.x;
-        members_target[3u] = _e604.y;
+        let _e600 = local_40;
+        param_192 = (vec2<f32>(_e600) + vec2(0.5f));
+        let _e604 = texel_at_u0028_vf2_u003b((&param_192));
+        param_193 = _e604;
+        let _e605 = motion_target;
+        param_194 = _e605;
+        let _e606 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_193), (&param_194));
+        guess = _e606;
+        let _e608 = guess.trust;
+        let _e609 = motion_target;
+        motion_target = (_e609 * _e608);
+        let _e612 = guess.note;
+        members_target[2u] = _e612.x;
+        members_target[3u] = _e612.y;
     }
     return;
 }
