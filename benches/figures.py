@@ -36,9 +36,9 @@ def with_mean(rows: list[list[object]]) -> list[list[object]]:
     return [*rows, ["**mean**", *(mean(column) for column in list(zip(*rows))[1:])]]
 
 
-def least_of_three(one_round: Callable[[], list[float]]) -> list[float]:
+def least_of_rounds(one_round: Callable[[], list[float]], rounds: int = 3) -> list[float]:
     """Rounds interleave what is compared, so that a slow spell of the machine weighs on all of it alike."""
-    return [min(column) for column in zip(*(one_round() for _ in range(3)))]
+    return [min(column) for column in zip(*(one_round() for _ in range(rounds)))]
 
 
 def quality() -> None:
@@ -132,11 +132,11 @@ def speed(bevy: Path) -> None:
         return [theirs, *filtering, *plain]
 
     def row(label: str, scene: Path, frame: int) -> list[object]:
-        theirs, *ours = least_of_three(lambda: one_round(scene, frame))
+        theirs, *ours = least_of_rounds(lambda: one_round(scene, frame), 2)
         return [label, round(theirs), *(ms / theirs for ms in ours)]
 
     header = ["scene", "Bevy, ms", "`fast` in an engine", "`full` in an engine", "`fast`", "`full`", "`layered`"]
-    for scenes, extra in [(generated("held_out"), []), (SCENES, [("nothing moving", SCENES["slide"], 0)])]:
+    for scenes, extra in [(SCENES, [("nothing moving", SCENES["slide"], 0)]), (generated("held_out"), [])]:
         rows = [row(name, path, 15) for name, path in scenes.items()]
         rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
         table(header, [*rows, *(row(*case) for case in extra)], 2)
@@ -202,7 +202,7 @@ def footage(folder: Path) -> None:
             large = Path(name)
             for file in shot.glob("*.exr"):
                 enlarge(file, large / file.name)
-            frame, *ours = least_of_three(partial(one_round, large))
+            frame, *ours = least_of_rounds(partial(one_round, large))
         rows.append([shot.name, ours[0], *(taken / frame for taken in ours)])
     table(["shot", "seconds", "÷ `chase`'s frame", "one file ÷ `chase`'s frame"], rows)
 
@@ -210,7 +210,7 @@ def footage(folder: Path) -> None:
 def swarm() -> None:
     truth = render("swarm", "--no-shadows --method reference --samples 256")
     methods = ["layered", *(f"reference --samples {count}" for count in [4, 8, 10, 12])]
-    times = least_of_three(lambda: [bench("swarm", f"--no-shadows --method {m}", 3)["frame_ms"] for m in methods])
+    times = least_of_rounds(lambda: [bench("swarm", f"--no-shadows --method {m}", 3)["frame_ms"] for m in methods])
     scores = [psnr(render("swarm", f"--no-shadows --method {method}"), truth) for method in methods]
     rows = [[f"`{method}`", db, ms / times[0]] for method, db, ms in zip(methods, scores, times)]
     table(["method", "dB", "frame time ÷ `layered`'s"], rows)
@@ -293,7 +293,7 @@ def sequence() -> None:
             return [(time.perf_counter() - start) / 60 * 1e3, bench(model, options, 20)["frame_ms"]]
 
     def row(options: str, out: str) -> list[object]:
-        written, drawn = least_of_three(lambda: one_round(options, out))
+        written, drawn = least_of_rounds(lambda: one_round(options, out))
         return [f"`{options} --out {out}`".replace("` ", "`"), written / drawn]
 
     cases = [("", "%04d.png"), ("--studio", "%04d.png"), ("", "a.mp4")]

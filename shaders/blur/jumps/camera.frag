@@ -16,6 +16,8 @@ const float LEAST_JUMP = 0.01, LEAST_MOTION = 1e-5;
 const float MEMORY_OF_DOUBT = 0.6;
 // Of the mean angle between two motions that go the same way.
 const float LEAST_COSINE = 0.7;
+// What is left of one stop after five frames.
+const float LEAST_STOPS = 0.3;
 const int GRID = 6;
 
 mat3x4 noted_motion(int first) {
@@ -52,11 +54,16 @@ void main() {
     // What seemed a jump was a start from rest.
     bool repeats = speed < MOST_GROWTH * doubted_speed && agreement > 0.0;
     bool has_jumped = !has_notes || !(goes_on || repeats);
-    float verdict = has_jumped ? JUMPED : speed > LEAST_MOTION ? MOVED : camera_verdict() == MOVED ? STOPPED : STILL;
+    vec2 before = has_notes ? fetch(camera_notes, ivec2(VERDICT, 0)).xy : vec2(STILL, 0.0);
+    bool moves = speed > LEAST_MOTION, has_stopped = !moves && before.x == MOVED;
+    float verdict = has_jumped ? JUMPED : moves ? MOVED : has_stopped && before.y > LEAST_STOPS ? STUTTERS : STILL;
+    bool follows_cut = before.x == JUMPED && !has_jumped && !(repeats && MOST_GROWTH * speed > doubted_speed);
+    verdict = !has_notes ? BEGINS : follows_cut ? FOLLOWS_CUT : verdict;
+    float stops = before.y * MEMORY + float(has_stopped);
 
     believed = !has_jumped && speed > MEMORY * believed_speed ? motion : believed * MEMORY;
     doubted = has_jumped ? motion : doubted * MEMORY_OF_DOUBT;
     int texel = int(gl_FragCoord.x);
-    note = texel == VERDICT ? vec4(verdict)
+    note = texel == VERDICT ? vec4(verdict, stops, 0.0, 0.0)
            : texel < DOUBTED ? row_of(believed, texel - BELIEVED) : row_of(doubted, texel - DOUBTED);
 }

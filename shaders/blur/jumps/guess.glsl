@@ -85,7 +85,8 @@ float trust_in(Spot spot, inout float earlier) {
 
 // Some engines repeat a velocity for one frame after its cause. The picture shows that: along the way that the spot
 // claims to have come, nothing has arrived or left, and no motion explains the brightness better than this one does.
-bool is_stale(Spot spot) {
+// A few samples can miss a wheel's spokes, so what spins is taken to be moving unless the game stutters.
+bool is_stale(Spot spot, bool stutters) {
     const float LEAST_APPROACH = 0.1, LEAST_CHANGE = 0.02;
     float error_if_stale = 0.0, error_if_moving = 0.0;
     bool has_changed = false;
@@ -97,6 +98,8 @@ bool is_stale(Spot spot) {
         // Where the body is, was something farther? Where it is not, was something nearer?
         float approach = (other.nearness - if_stale.nearness) * (is_of_body ? 1.0 : -1.0);
         has_changed = has_changed || (approach > LEAST_APPROACH * spot.nearness && error > LEAST_CHANGE);
+        bool spins = abs(determinant_of(mat2(spot.motion, other.motion))) > PREDICTED * squared_length(spot.motion);
+        has_changed = has_changed || (spins && !stutters && speed_of(other) > 0.25 * speed_of(spot));
         if (is_of_body) {
             error_if_stale += error;
             error_if_moving += abs(other.brightness - noted_at(other.place - other.motion).brightness);
@@ -113,13 +116,17 @@ Guess guess_at(ivec2 texel, vec2 weighed_motion) {
     }
     Spot spot = spot_of(texel);
     float speed = speed_of(spot), verdict = camera_verdict();
-    if (verdict == JUMPED || speed == 0.0) {
-        return Guess(float(verdict != JUMPED), vec2(-speed, brightness));
+    if (verdict == JUMPED || verdict == BEGINS) {
+        return Guess(0.0, vec2(speed, brightness));
+    }
+    // Speeds that were measured across a cut are no evidence, so only scenery is blurred in the frame after it.
+    if (speed == 0.0 || verdict == FOLLOWS_CUT) {
+        return Guess(trust_by(speed, 0.0), vec2(-speed, brightness));
     }
     // While the camera moves, the two frames' pixels do not line up well enough to judge a short motion.
     const float LEAST_JUDGED_IN_MOTION = 0.02;
-    bool may_be_stale = verdict == STOPPED || noted_at(spot.place - spot.camera).was_doubted;
-    if (may_be_stale && (verdict != MOVED || speed > LEAST_JUDGED_IN_MOTION) && is_stale(spot)) {
+    bool may_be_stale = verdict == STUTTERS || noted_at(spot.place - spot.camera).was_doubted;
+    if (may_be_stale && (verdict != MOVED || speed > LEAST_JUDGED_IN_MOTION) && is_stale(spot, verdict == STUTTERS)) {
         return Guess(0.0, vec2(0.0, brightness));
     }
     float earlier = 0.0, trust = trust_in(spot, earlier);

@@ -12,8 +12,14 @@ float side_px = float(max(picture_size.x, picture_size.y));
 layout(binding = BIND_CAMERA_NOTES) uniform texture2D camera_notes;
 const int VERDICT = 0, BELIEVED = 1, DOUBTED = 4;
 
-// The verdict's first channel. The camera has STOPPED in its first still frame.
-const float STILL = 0.0, MOVED = 1.0, STOPPED = 2.0, JUMPED = 3.0;
+// The verdict's first channel. The second is a fading count of the camera's stops.
+const float STILL = 0.0, MOVED = 1.0, JUMPED = 2.0;
+// There is no previous frame.
+const float BEGINS = 3.0;
+// The camera jumped a frame ago, and did not go on that way.
+const float FOLLOWS_CUT = 4.0;
+// It has just stopped, for the second time in a few frames, as one does that moves only in physics ticks.
+const float STUTTERS = 5.0;
 
 float camera_verdict() {
     return fetch(camera_notes, ivec2(VERDICT, 0)).x;

@@ -93,14 +93,14 @@ var<private> motion_target: vec4<f32>;
 var<private> depth_target: f32;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e123 = (*value);
-    return ((bitcast<u32>(_e123) & 2139095040u) != 2139095040u);
+    let _e125 = (*value);
+    return ((bitcast<u32>(_e125) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e124 = (*pixel);
-    let _e125 = textureLoad(image, _e124, 0i);
-    return _e125;
+    let _e126 = (*pixel);
+    let _e127 = textureLoad(image, _e126, 0i);
+    return _e127;
 }
 
 fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
@@ -110,68 +110,68 @@ fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
     var param_1: f32;
     var local: f32;
 
-    let _e128 = (*place);
-    let _e130 = picture_size;
-    let _e134 = reduction;
-    let _e137 = reduction;
-    pixel_1 = ((clamp(vec2<i32>(_e128), vec2<i32>(0i, 0i), (_e130 - vec2(1i))) / vec2(_e134)) * vec2(_e137));
-    let _e140 = picture_corner;
-    let _e141 = pixel_1;
-    param = (_e140 + _e141);
-    let _e143 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
-    light = dot(abs(_e143.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e147 = light;
-    param_1 = _e147;
-    let _e148 = is_finite_u0028_f1_u003b((&param_1));
-    if _e148 {
-        let _e149 = light;
-        let _e150 = light;
-        local = sqrt((_e149 / (1f + _e150)));
+    let _e130 = (*place);
+    let _e132 = picture_size;
+    let _e136 = reduction;
+    let _e139 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e130), vec2<i32>(0i, 0i), (_e132 - vec2(1i))) / vec2(_e136)) * vec2(_e139));
+    let _e142 = picture_corner;
+    let _e143 = pixel_1;
+    param = (_e142 + _e143);
+    let _e145 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e145.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e149 = light;
+    param_1 = _e149;
+    let _e150 = is_finite_u0028_f1_u003b((&param_1));
+    if _e150 {
+        let _e151 = light;
+        let _e152 = light;
+        local = sqrt((_e151 / (1f + _e152)));
     } else {
         local = 1f;
     }
-    let _e154 = local;
-    return _e154;
+    let _e156 = local;
+    return _e156;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local_1: f32;
 
-    let _e124 = reversed_depth;
-    if _e124 {
-        let _e125 = (*depth);
-        local_1 = _e125;
+    let _e126 = reversed_depth;
+    if _e126 {
+        let _e127 = (*depth);
+        local_1 = _e127;
     } else {
-        let _e126 = (*depth);
-        local_1 = (1f - _e126);
+        let _e128 = (*depth);
+        local_1 = (1f - _e128);
     }
-    let _e128 = local_1;
-    return _e128;
+    let _e130 = local_1;
+    return _e130;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e123 = (*texel);
-    let _e128 = unnamed.jitter_texels;
-    let _e130 = render_size;
-    return (((vec2<f32>(_e123) + vec2(0.5f)) - _e128) / vec2<f32>(_e130));
+    let _e125 = (*texel);
+    let _e130 = unnamed.jitter_texels;
+    let _e132 = render_size;
+    return (((vec2<f32>(_e125) + vec2(0.5f)) - _e130) / vec2<f32>(_e132));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_2: f32;
 
-    let _e125 = (*own_px);
-    farness = (1f / (1f + length(_e125)));
-    let _e129 = reversed_depth;
-    if _e129 {
-        let _e130 = farness;
-        local_2 = (1f - _e130);
-    } else {
+    let _e127 = (*own_px);
+    farness = (1f / (1f + length(_e127)));
+    let _e131 = reversed_depth;
+    if _e131 {
         let _e132 = farness;
-        local_2 = _e132;
+        local_2 = (1f - _e132);
+    } else {
+        let _e134 = farness;
+        local_2 = _e134;
     }
-    let _e133 = local_2;
-    return _e133;
+    let _e135 = local_2;
+    return _e135;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -180,95 +180,95 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_573_: bool;
+    var phi_593_: bool;
 
-    let _e129 = (*clip_then);
-    let _e131 = (*clip_now);
-    let _e134 = (*clip_now)[3u];
-    let _e138 = (*clip_then)[3u];
-    heading = (_e129.xy - ((_e131.xy / vec2(_e134)) * _e138));
-    let _e142 = (*clip_then)[3u];
-    let _e144 = heading[0u];
-    let _e147 = heading[1u];
-    w = max(_e142, (max(abs(_e144), abs(_e147)) / 8f));
-    let _e152 = heading;
-    let _e154 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e152) / vec2(max(_e154, 0.000000000000000000000000000001f)));
-    let _e158 = offset_uv;
-    let _e159 = offset_uv;
-    size = bitcast<u32>(dot(_e158, _e159));
-    let _e162 = size;
-    let _e164 = (_e162 > bitcast<u32>(0.000000000001f));
-    phi_573_ = _e164;
-    if _e164 {
-        let _e165 = size;
-        phi_573_ = (_e165 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e131 = (*clip_then);
+    let _e133 = (*clip_now);
+    let _e136 = (*clip_now)[3u];
+    let _e140 = (*clip_then)[3u];
+    heading = (_e131.xy - ((_e133.xy / vec2(_e136)) * _e140));
+    let _e144 = (*clip_then)[3u];
+    let _e146 = heading[0u];
+    let _e149 = heading[1u];
+    w = max(_e144, (max(abs(_e146), abs(_e149)) / 8f));
+    let _e154 = heading;
+    let _e156 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e154) / vec2(max(_e156, 0.000000000000000000000000000001f)));
+    let _e160 = offset_uv;
+    let _e161 = offset_uv;
+    size = bitcast<u32>(dot(_e160, _e161));
+    let _e164 = size;
+    let _e166 = (_e164 > bitcast<u32>(0.000000000001f));
+    phi_593_ = _e166;
+    if _e166 {
+        let _e167 = size;
+        phi_593_ = (_e167 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e169 = phi_573_;
-    moves = _e169;
-    let _e170 = moves;
-    let _e171 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e171, vec2(_e170));
+    let _e171 = phi_593_;
+    moves = _e171;
+    let _e172 = moves;
+    let _e173 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e173, vec2(_e172));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e126 = (*clip_now_1);
-    param_2 = _e126;
-    let _e127 = (*clip_previous);
-    param_3 = _e127;
-    let _e128 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e128);
+    let _e128 = (*clip_now_1);
+    param_2 = _e128;
+    let _e129 = (*clip_previous);
+    param_3 = _e129;
+    let _e130 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e130);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e126 = (*projected);
-    let _e127 = (*reprojection);
-    let _e129 = (*projected);
-    param_4 = _e129;
-    param_5 = (_e126 * _e127).xyzz;
-    let _e131 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e132 = picture_size;
-    return (_e131 * vec2<f32>(_e132));
+    let _e128 = (*projected);
+    let _e129 = (*reprojection);
+    let _e131 = (*projected);
+    param_4 = _e131;
+    param_5 = (_e128 * _e129).xyzz;
+    let _e133 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e134 = picture_size;
+    return (_e133 * vec2<f32>(_e134));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_597_: bool;
+    var phi_617_: bool;
 
-    let _e123 = has_depth;
-    phi_597_ = _e123;
-    if _e123 {
-        let _e124 = (*depth_1);
-        let _e125 = reversed_depth;
-        phi_597_ = (_e124 == select(1f, 0f, _e125));
+    let _e125 = has_depth;
+    phi_617_ = _e125;
+    if _e125 {
+        let _e126 = (*depth_1);
+        let _e127 = reversed_depth;
+        phi_617_ = (_e126 == select(1f, 0f, _e127));
     }
-    let _e129 = phi_597_;
-    return _e129;
+    let _e131 = phi_617_;
+    return _e131;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_6: f32;
     var local_3: f32;
 
-    let _e126 = (*uv);
-    let _e129 = ((_e126 * 2f) - vec2(1f));
-    let _e130 = (*depth_2);
-    param_6 = _e130;
-    let _e131 = is_sky_u0028_f1_u003b((&param_6));
-    if _e131 {
-        let _e133 = unnamed.sky_depth;
-        local_3 = _e133;
+    let _e128 = (*uv);
+    let _e131 = ((_e128 * 2f) - vec2(1f));
+    let _e132 = (*depth_2);
+    param_6 = _e132;
+    let _e133 = is_sky_u0028_f1_u003b((&param_6));
+    if _e133 {
+        let _e135 = unnamed.sky_depth;
+        local_3 = _e135;
     } else {
-        let _e134 = (*depth_2);
-        local_3 = _e134;
+        let _e136 = (*depth_2);
+        local_3 = _e136;
     }
-    let _e135 = local_3;
-    return vec4<f32>(_e129.x, _e129.y, _e135, 1f);
+    let _e137 = local_3;
+    return vec4<f32>(_e131.x, _e131.y, _e137, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
@@ -278,24 +278,24 @@ fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, 
     var param_10: vec4<f32>;
     var param_11: mat3x4<f32>;
 
-    let _e129 = (*texel_1);
-    param_7 = _e129;
-    let _e130 = uv_of_u0028_vi2_u003b((&param_7));
-    param_8 = _e130;
-    let _e131 = (*depth_3);
-    param_9 = _e131;
-    let _e132 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
-    param_10 = _e132;
-    let _e134 = unnamed.previous_clip_from_clip;
-    param_11 = _e134;
-    let _e135 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
-    return _e135;
+    let _e131 = (*texel_1);
+    param_7 = _e131;
+    let _e132 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e132;
+    let _e133 = (*depth_3);
+    param_9 = _e133;
+    let _e134 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e134;
+    let _e136 = unnamed.previous_clip_from_clip;
+    param_11 = _e136;
+    let _e137 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e137;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e124 = (*value_1);
-    let _e126 = (*limit);
-    return (bitcast<u32>(_e124) < bitcast<u32>(_e126));
+    let _e126 = (*value_1);
+    let _e128 = (*limit);
+    return (bitcast<u32>(_e126) < bitcast<u32>(_e128));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -305,39 +305,39 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_708_: bool;
+    var phi_728_: bool;
 
-    let _e130 = (*stored)[0u];
-    param_12 = abs(_e130);
+    let _e132 = (*stored)[0u];
+    param_12 = abs(_e132);
     param_13 = 65504f;
-    let _e132 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_708_ = _e132;
-    if _e132 {
-        let _e134 = (*stored)[1u];
-        param_14 = abs(_e134);
+    let _e134 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_728_ = _e134;
+    if _e134 {
+        let _e136 = (*stored)[1u];
+        param_14 = abs(_e136);
         param_15 = 65504f;
-        let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_708_ = _e136;
+        let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_728_ = _e138;
     }
-    let _e138 = phi_708_;
-    is_sound = _e138;
-    let _e139 = (*stored);
-    let _e141 = unnamed.unwritten_velocity;
-    let _e145 = unnamed.unwritten_velocity;
-    differs = any((abs((_e139 - _e141)) > (abs(_e145) * 0.002f)));
-    let _e150 = is_sound;
-    let _e151 = differs;
-    return (_e150 && _e151);
+    let _e140 = phi_728_;
+    is_sound = _e140;
+    let _e141 = (*stored);
+    let _e143 = unnamed.unwritten_velocity;
+    let _e147 = unnamed.unwritten_velocity;
+    differs = any((abs((_e141 - _e143)) > (abs(_e147) * 0.002f)));
+    let _e152 = is_sound;
+    let _e153 = differs;
+    return (_e152 && _e153);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
     var param_16: vec2<i32>;
 
-    let _e125 = render_corner;
-    let _e126 = (*texel_2);
-    param_16 = (_e125 + _e126);
-    let _e128 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
-    return _e128.xy;
+    let _e127 = render_corner;
+    let _e128 = (*texel_2);
+    param_16 = (_e127 + _e128);
+    let _e130 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
+    return _e130.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
@@ -355,71 +355,71 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_789_: bool;
+    var phi_809_: bool;
 
-    let _e139 = (*texel_3);
-    param_17 = _e139;
-    let _e140 = (*nth_sample_1);
-    param_18 = _e140;
-    let _e141 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e141;
-    let _e143 = unnamed.coverage;
-    if (_e143 != 4u) {
-        let _e146 = unnamed.coverage;
-        local_4 = _e146;
+    let _e141 = (*texel_3);
+    param_17 = _e141;
+    let _e142 = (*nth_sample_1);
+    param_18 = _e142;
+    let _e143 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e143;
+    let _e145 = unnamed.coverage;
+    if (_e145 != 4u) {
+        let _e148 = unnamed.coverage;
+        local_4 = _e148;
     } else {
-        let _e147 = (*depth_4);
-        param_19 = _e147;
-        let _e148 = is_sky_u0028_f1_u003b((&param_19));
-        local_4 = bitcast<u32>(select(0i, 3i, _e148));
+        let _e149 = (*depth_4);
+        param_19 = _e149;
+        let _e150 = is_sky_u0028_f1_u003b((&param_19));
+        local_4 = bitcast<u32>(select(0i, 3i, _e150));
     }
-    let _e151 = local_4;
-    covered = _e151;
-    let _e152 = covered;
-    let _e153 = (_e152 != 3u);
-    phi_789_ = _e153;
-    if _e153 {
-        let _e154 = stored_1;
-        param_20 = _e154;
-        let _e155 = is_written_u0028_vf2_u003b((&param_20));
-        phi_789_ = _e155;
+    let _e153 = local_4;
+    covered = _e153;
+    let _e154 = covered;
+    let _e155 = (_e154 != 3u);
+    phi_809_ = _e155;
+    if _e155 {
+        let _e156 = stored_1;
+        param_20 = _e156;
+        let _e157 = is_written_u0028_vf2_u003b((&param_20));
+        phi_809_ = _e157;
     }
-    let _e157 = phi_789_;
-    has_own = _e157;
-    let _e158 = has_own;
-    if _e158 {
-        let _e159 = covered;
-        local_5 = (_e159 == 2u);
-    } else {
+    let _e159 = phi_809_;
+    has_own = _e159;
+    let _e160 = has_own;
+    if _e160 {
         let _e161 = covered;
-        local_5 = (_e161 != 0u);
+        local_5 = (_e161 == 2u);
+    } else {
+        let _e163 = covered;
+        local_5 = (_e163 != 0u);
     }
-    let _e163 = local_5;
-    lacks_camera = _e163;
-    let _e164 = has_own;
-    if _e164 {
-        let _e165 = stored_1;
-        let _e167 = unnamed.px_from_stored;
-        let _e170 = unnamed.jitter_motion_px;
-        local_6 = ((_e165 * _e167) - _e170);
+    let _e165 = local_5;
+    lacks_camera = _e165;
+    let _e166 = has_own;
+    if _e166 {
+        let _e167 = stored_1;
+        let _e169 = unnamed.px_from_stored;
+        let _e172 = unnamed.jitter_motion_px;
+        local_6 = ((_e167 * _e169) - _e172);
     } else {
         local_6 = vec2<f32>(0f, 0f);
     }
-    let _e172 = local_6;
-    whole = _e172;
-    let _e173 = needs_camera;
-    let _e174 = lacks_camera;
-    if (_e173 && _e174) {
-        let _e176 = (*texel_3);
-        param_21 = _e176;
-        let _e177 = (*depth_4);
-        param_22 = _e177;
-        let _e178 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e179 = whole;
-        whole = (_e179 + _e178);
+    let _e174 = local_6;
+    whole = _e174;
+    let _e175 = needs_camera;
+    let _e176 = lacks_camera;
+    if (_e175 && _e176) {
+        let _e178 = (*texel_3);
+        param_21 = _e178;
+        let _e179 = (*depth_4);
+        param_22 = _e179;
+        let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e181 = whole;
+        whole = (_e181 + _e180);
     }
-    let _e181 = whole;
-    return _e181;
+    let _e183 = whole;
+    return _e183;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -429,52 +429,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_7: bool;
 
-    let _e129 = render_corner;
-    let _e130 = (*texel_4);
-    let _e132 = textureLoad(depth_image, (_e129 + _e130), 0i);
-    nearest = _e132.x;
+    let _e131 = render_corner;
+    let _e132 = (*texel_4);
+    let _e134 = textureLoad(depth_image, (_e131 + _e132), 0i);
+    nearest = _e134.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e134 = i;
-        let _e135 = textureNumSamples(depth_image);
-        if (_e134 < i32(_e135)) {
-            let _e138 = render_corner;
-            let _e139 = (*texel_4);
-            let _e141 = i;
-            let _e142 = textureLoad(depth_image, (_e138 + _e139), _e141);
-            depth_5 = _e142.x;
-            let _e144 = reversed_depth;
-            if _e144 {
-                let _e145 = depth_5;
-                let _e146 = nearest;
-                local_7 = (_e145 > _e146);
+        let _e136 = i;
+        let _e137 = textureNumSamples(depth_image);
+        if (_e136 < i32(_e137)) {
+            let _e140 = render_corner;
+            let _e141 = (*texel_4);
+            let _e143 = i;
+            let _e144 = textureLoad(depth_image, (_e140 + _e141), _e143);
+            depth_5 = _e144.x;
+            let _e146 = reversed_depth;
+            if _e146 {
+                let _e147 = depth_5;
+                let _e148 = nearest;
+                local_7 = (_e147 > _e148);
             } else {
-                let _e148 = depth_5;
-                let _e149 = nearest;
-                local_7 = (_e148 < _e149);
+                let _e150 = depth_5;
+                let _e151 = nearest;
+                local_7 = (_e150 < _e151);
             }
-            let _e151 = local_7;
-            is_nearer = _e151;
-            let _e152 = is_nearer;
-            let _e153 = i;
-            let _e154 = (*nearest_sample);
-            (*nearest_sample) = select(_e154, _e153, _e152);
-            let _e156 = is_nearer;
-            let _e157 = depth_5;
-            let _e158 = nearest;
-            nearest = select(_e158, _e157, _e156);
+            let _e153 = local_7;
+            is_nearer = _e153;
+            let _e154 = is_nearer;
+            let _e155 = i;
+            let _e156 = (*nearest_sample);
+            (*nearest_sample) = select(_e156, _e155, _e154);
+            let _e158 = is_nearer;
+            let _e159 = depth_5;
+            let _e160 = nearest;
+            nearest = select(_e160, _e159, _e158);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e160 = i;
-            i = (_e160 + 1i);
+            let _e162 = i;
+            i = (_e162 + 1i);
         }
     }
-    let _e162 = nearest;
-    return _e162;
+    let _e164 = nearest;
+    return _e164;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
@@ -498,70 +498,70 @@ fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var param_33: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e141 = has_depth;
-    if _e141 {
-        let _e142 = (*texel_5);
-        param_23 = _e142;
-        let _e143 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e144 = param_24;
-        nearest_sample_1 = _e144;
-        local_8 = _e143;
+    let _e143 = has_depth;
+    if _e143 {
+        let _e144 = (*texel_5);
+        param_23 = _e144;
+        let _e145 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e146 = param_24;
+        nearest_sample_1 = _e146;
+        local_8 = _e145;
     } else {
         local_8 = 0f;
     }
-    let _e145 = local_8;
-    depth_6 = _e145;
-    let _e146 = (*texel_5);
-    param_25 = _e146;
-    let _e147 = nearest_sample_1;
-    param_26 = _e147;
-    let _e148 = depth_6;
-    param_27 = _e148;
-    let _e149 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e149;
-    let _e150 = (*texel_5);
-    param_28 = _e150;
-    let _e151 = depth_6;
-    param_29 = _e151;
-    let _e152 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e152;
-    let _e153 = has_depth;
-    if _e153 {
-        let _e154 = depth_6;
-        local_9 = _e154;
+    let _e147 = local_8;
+    depth_6 = _e147;
+    let _e148 = (*texel_5);
+    param_25 = _e148;
+    let _e149 = nearest_sample_1;
+    param_26 = _e149;
+    let _e150 = depth_6;
+    param_27 = _e150;
+    let _e151 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e151;
+    let _e152 = (*texel_5);
+    param_28 = _e152;
+    let _e153 = depth_6;
+    param_29 = _e153;
+    let _e154 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e154;
+    let _e155 = has_depth;
+    if _e155 {
+        let _e156 = depth_6;
+        local_9 = _e156;
     } else {
-        let _e155 = motion;
-        let _e156 = camera;
-        param_30 = (_e155 - _e156);
-        let _e158 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_9 = _e158;
+        let _e157 = motion;
+        let _e158 = camera;
+        param_30 = (_e157 - _e158);
+        let _e160 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_9 = _e160;
     }
-    let _e159 = local_9;
-    depth_6 = _e159;
-    let _e160 = (*texel_5);
-    param_31 = _e160;
-    let _e161 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e162 = picture_size;
-    place_1 = (_e161 * vec2<f32>(_e162));
-    let _e165 = place_1;
-    let _e166 = motion;
-    let _e167 = camera;
-    let _e168 = depth_6;
-    param_32 = _e168;
-    let _e169 = nearness_of_u0028_f1_u003b((&param_32));
-    let _e170 = place_1;
-    param_33 = _e170;
-    let _e171 = brightness_at_u0028_vf2_u003b((&param_33));
-    return Spot(_e165, _e166, _e167, _e169, _e171);
+    let _e161 = local_9;
+    depth_6 = _e161;
+    let _e162 = (*texel_5);
+    param_31 = _e162;
+    let _e163 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e164 = picture_size;
+    place_1 = (_e163 * vec2<f32>(_e164));
+    let _e167 = place_1;
+    let _e168 = motion;
+    let _e169 = camera;
+    let _e170 = depth_6;
+    param_32 = _e170;
+    let _e171 = nearness_of_u0028_f1_u003b((&param_32));
+    let _e172 = place_1;
+    param_33 = _e172;
+    let _e173 = brightness_at_u0028_vf2_u003b((&param_33));
+    return Spot(_e167, _e168, _e169, _e171, _e173);
 }
 
 fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e123 = (*place_2);
-    let _e124 = picture_corner;
-    let _e127 = picture_size;
-    let _e130 = render_size;
-    let _e134 = unnamed.jitter_texels;
-    return ((((_e123 - vec2<f32>(_e124)) / vec2<f32>(_e127)) * vec2<f32>(_e130)) + _e134);
+    let _e125 = (*place_2);
+    let _e126 = picture_corner;
+    let _e129 = picture_size;
+    let _e132 = render_size;
+    let _e136 = unnamed.jitter_texels;
+    return ((((_e125 - vec2<f32>(_e126)) / vec2<f32>(_e129)) * vec2<f32>(_e132)) + _e136);
 }
 
 fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -569,57 +569,57 @@ fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_10: vec2<i32>;
     var param_34: vec2<f32>;
 
-    let _e126 = is_resampled;
-    if _e126 {
-        let _e127 = (*place_3);
-        param_34 = _e127;
-        let _e128 = place_in_render_u0028_vf2_u003b((&param_34));
-        local_10 = vec2<i32>(_e128);
+    let _e128 = is_resampled;
+    if _e128 {
+        let _e129 = (*place_3);
+        param_34 = _e129;
+        let _e130 = place_in_render_u0028_vf2_u003b((&param_34));
+        local_10 = vec2<i32>(_e130);
     } else {
-        let _e130 = (*place_3);
-        let _e132 = picture_corner;
-        local_10 = (vec2<i32>(_e130) - _e132);
+        let _e132 = (*place_3);
+        let _e134 = picture_corner;
+        local_10 = (vec2<i32>(_e132) - _e134);
     }
-    let _e134 = local_10;
-    texel_6 = _e134;
-    let _e135 = texel_6;
-    let _e136 = render_size;
-    return clamp(_e135, vec2<i32>(0i, 0i), (_e136 - vec2(1i)));
+    let _e136 = local_10;
+    texel_6 = _e136;
+    let _e137 = texel_6;
+    let _e138 = render_size;
+    return clamp(_e137, vec2<i32>(0i, 0i), (_e138 - vec2(1i)));
 }
 
 fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
     var param_35: vec2<f32>;
     var param_36: vec2<i32>;
 
-    let _e125 = picture_corner;
-    let _e127 = (*place_4);
-    param_35 = (vec2<f32>(_e125) + _e127);
-    let _e129 = texel_at_u0028_vf2_u003b((&param_35));
-    param_36 = _e129;
-    let _e130 = spot_of_u0028_vi2_u003b((&param_36));
-    return _e130;
+    let _e127 = picture_corner;
+    let _e129 = (*place_4);
+    param_35 = (vec2<f32>(_e127) + _e129);
+    let _e131 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e131;
+    let _e132 = spot_of_u0028_vi2_u003b((&param_36));
+    return _e132;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e124 = (*speed);
-    let _e125 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e124 / (0.003f + (4f * _e125)))));
+    let _e126 = (*speed);
+    let _e127 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e126 / (0.003f + (4f * _e127)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e126 = (*share);
-    let _e127 = (*share);
-    let _e129 = (*a);
-    let _e130 = (*a);
-    allowed = (0.36f + ((_e126 * _e127) * dot(_e129, _e130)));
-    let _e134 = (*a);
-    let _e135 = (*b);
-    let _e137 = (*a);
-    let _e138 = (*b);
-    let _e142 = allowed;
-    return (bitcast<u32>(dot((_e134 - _e135), (_e137 - _e138))) < bitcast<u32>(_e142));
+    let _e128 = (*share);
+    let _e129 = (*share);
+    let _e131 = (*a);
+    let _e132 = (*a);
+    allowed = (0.36f + ((_e128 * _e129) * dot(_e131, _e132)));
+    let _e136 = (*a);
+    let _e137 = (*b);
+    let _e139 = (*a);
+    let _e140 = (*b);
+    let _e144 = allowed;
+    return (bitcast<u32>(dot((_e136 - _e137), (_e139 - _e140))) < bitcast<u32>(_e144));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -627,14 +627,14 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_38: vec4<f32>;
     var param_39: f32;
 
-    let _e128 = (*a_1);
-    let _e132 = (*b_1);
-    param_37 = vec4<f32>(_e128.x, _e128.y, 0f, 0f);
-    param_38 = vec4<f32>(_e132.x, _e132.y, 0f, 0f);
-    let _e136 = (*share_1);
-    param_39 = _e136;
-    let _e137 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
-    return _e137;
+    let _e130 = (*a_1);
+    let _e134 = (*b_1);
+    param_37 = vec4<f32>(_e130.x, _e130.y, 0f, 0f);
+    param_38 = vec4<f32>(_e134.x, _e134.y, 0f, 0f);
+    let _e138 = (*share_1);
+    param_39 = _e138;
+    let _e139 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
+    return _e139;
 }
 
 fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
@@ -645,90 +645,90 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_42: vec2<f32>;
     var param_43: vec2<f32>;
     var param_44: f32;
-    var phi_1318_: bool;
+    var phi_1338_: bool;
 
-    let _e132 = (*origin);
-    let _e133 = (*origin);
-    param_40 = _e133;
-    let _e134 = spot_at_u0028_vf2_u003b((&param_40));
-    param_41 = (_e132 + _e134.camera);
-    let _e137 = spot_at_u0028_vf2_u003b((&param_41));
-    cover = _e137;
-    let _e139 = (*there).nearness;
-    let _e141 = cover.nearness;
-    let _e144 = (*spot).nearness;
-    is_nearer_1 = (min(_e139, _e141) > (1.01f * _e144));
-    let _e147 = is_nearer_1;
-    phi_1318_ = _e147;
-    if _e147 {
-        let _e149 = (*spot).motion;
-        param_42 = _e149;
-        let _e151 = cover.motion;
-        param_43 = _e151;
+    let _e134 = (*origin);
+    let _e135 = (*origin);
+    param_40 = _e135;
+    let _e136 = spot_at_u0028_vf2_u003b((&param_40));
+    param_41 = (_e134 + _e136.camera);
+    let _e139 = spot_at_u0028_vf2_u003b((&param_41));
+    cover = _e139;
+    let _e141 = (*there).nearness;
+    let _e143 = cover.nearness;
+    let _e146 = (*spot).nearness;
+    is_nearer_1 = (min(_e141, _e143) > (1.01f * _e146));
+    let _e149 = is_nearer_1;
+    phi_1338_ = _e149;
+    if _e149 {
+        let _e151 = (*spot).motion;
+        param_42 = _e151;
+        let _e153 = cover.motion;
+        param_43 = _e153;
         param_44 = 0.22f;
-        let _e152 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
-        phi_1318_ = !(_e152);
+        let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
+        phi_1338_ = !(_e154);
     }
-    let _e155 = phi_1318_;
-    return _e155;
+    let _e157 = phi_1338_;
+    return _e157;
 }
 
 fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e125 = (*spot_1).motion;
-    let _e127 = (*spot_1).camera;
-    let _e130 = (*spot_1).camera;
-    own_px_1 = max((distance(_e125, _e127) - (0.02f * length(_e130))), 0f);
-    let _e136 = (*spot_1).motion;
-    let _e138 = own_px_1;
-    let _e140 = side_px;
-    return min((min(length(_e136), _e138) / _e140), 1f);
+    let _e127 = (*spot_1).motion;
+    let _e129 = (*spot_1).camera;
+    let _e132 = (*spot_1).camera;
+    own_px_1 = max((distance(_e127, _e129) - (0.02f * length(_e132))), 0f);
+    let _e138 = (*spot_1).motion;
+    let _e140 = own_px_1;
+    let _e142 = side_px;
+    return min((min(length(_e138), _e140) / _e142), 1f);
 }
 
 fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
     var is_alike: bool;
     var param_45: Spot;
     var local_11: f32;
-    var phi_1264_: bool;
-    var phi_1275_: bool;
+    var phi_1284_: bool;
+    var phi_1295_: bool;
 
-    let _e128 = (*there_1).speed;
-    let _e129 = (*spot_2);
-    param_45 = _e129;
-    let _e130 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
-    let _e134 = (*there_1).speed;
-    let _e136 = (abs((_e128 - _e130)) < (0.3f * _e134));
-    phi_1264_ = _e136;
-    if !(_e136) {
-        let _e139 = (*there_1).brightness;
-        let _e141 = (*spot_2).brightness;
-        phi_1264_ = (abs((_e139 - _e141)) < 0.15f);
+    let _e130 = (*there_1).speed;
+    let _e131 = (*spot_2);
+    param_45 = _e131;
+    let _e132 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
+    let _e136 = (*there_1).speed;
+    let _e138 = (abs((_e130 - _e132)) < (0.3f * _e136));
+    phi_1284_ = _e138;
+    if !(_e138) {
+        let _e141 = (*there_1).brightness;
+        let _e143 = (*spot_2).brightness;
+        phi_1284_ = (abs((_e141 - _e143)) < 0.15f);
     }
-    let _e146 = phi_1264_;
-    is_alike = _e146;
-    let _e147 = is_alike;
-    phi_1275_ = _e147;
-    if _e147 {
-        let _e149 = (*there_1).nearness;
-        let _e152 = (*spot_2).nearness;
-        phi_1275_ = ((_e149 * 1.5f) >= _e152);
+    let _e148 = phi_1284_;
+    is_alike = _e148;
+    let _e149 = is_alike;
+    phi_1295_ = _e149;
+    if _e149 {
+        let _e151 = (*there_1).nearness;
+        let _e154 = (*spot_2).nearness;
+        phi_1295_ = ((_e151 * 1.5f) >= _e154);
     }
-    let _e155 = phi_1275_;
-    if _e155 {
-        let _e157 = (*there_1).speed;
-        local_11 = _e157;
+    let _e157 = phi_1295_;
+    if _e157 {
+        let _e159 = (*there_1).speed;
+        local_11 = _e159;
     } else {
         local_11 = 0f;
     }
-    let _e158 = local_11;
-    return _e158;
+    let _e160 = local_11;
+    return _e160;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e123 = (*word);
-    let _e126 = (*word);
-    return vec2<i32>(bitcast<i32>((_e123 & 65535u)), bitcast<i32>((_e126 >> bitcast<u32>(16i))));
+    let _e125 = (*word);
+    let _e128 = (*word);
+    return vec2<i32>(bitcast<i32>((_e125 & 65535u)), bitcast<i32>((_e128 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
@@ -743,58 +743,58 @@ fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var param_49: vec2<i32>;
     var param_50: f32;
 
-    let _e135 = unnamed.noted_area[1u];
-    param_46 = _e135;
-    let _e136 = halves_of_u0028_u1_u003b((&param_46));
-    size_1 = _e136;
-    let _e137 = (*place_5);
-    let _e138 = size_1;
-    let _e141 = picture_size;
-    let _e145 = size_1;
-    pixel_2 = clamp(vec2<i32>(((_e137 * vec2<f32>(_e138)) / vec2<f32>(_e141))), vec2<i32>(0i, 0i), (_e145 - vec2(1i)));
-    let _e149 = is_reduced;
-    if _e149 {
-        let _e150 = pixel_2;
-        let _e151 = reduction;
-        local_12 = (_e150 / vec2(_e151));
+    let _e137 = unnamed.noted_area[1u];
+    param_46 = _e137;
+    let _e138 = halves_of_u0028_u1_u003b((&param_46));
+    size_1 = _e138;
+    let _e139 = (*place_5);
+    let _e140 = size_1;
+    let _e143 = picture_size;
+    let _e147 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e139 * vec2<f32>(_e140)) / vec2<f32>(_e143))), vec2<i32>(0i, 0i), (_e147 - vec2(1i)));
+    let _e151 = is_reduced;
+    if _e151 {
+        let _e152 = pixel_2;
+        let _e153 = reduction;
+        local_12 = (_e152 / vec2(_e153));
     } else {
-        let _e156 = unnamed.noted_area[0u];
-        param_47 = _e156;
-        let _e157 = halves_of_u0028_u1_u003b((&param_47));
-        let _e158 = pixel_2;
-        local_12 = (_e157 + _e158);
+        let _e158 = unnamed.noted_area[0u];
+        param_47 = _e158;
+        let _e159 = halves_of_u0028_u1_u003b((&param_47));
+        let _e160 = pixel_2;
+        local_12 = (_e159 + _e160);
     }
-    let _e160 = local_12;
-    texel_7 = _e160;
-    let _e161 = texel_7;
-    param_48 = _e161;
-    let _e162 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
-    note = _e162.zw;
-    let _e165 = note[0u];
-    let _e168 = unnamed.time_ratio;
-    let _e171 = note[0u];
-    let _e174 = note[1u];
-    let _e175 = texel_7;
-    param_49 = _e175;
-    let _e176 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
-    param_50 = _e176.x;
-    let _e178 = nearness_of_u0028_f1_u003b((&param_50));
-    return Noted((abs(_e165) * _e168), (_e171 < 0f), _e174, _e178);
+    let _e162 = local_12;
+    texel_7 = _e162;
+    let _e163 = texel_7;
+    param_48 = _e163;
+    let _e164 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
+    note = _e164.zw;
+    let _e167 = note[0u];
+    let _e170 = unnamed.time_ratio;
+    let _e173 = note[0u];
+    let _e176 = note[1u];
+    let _e177 = texel_7;
+    param_49 = _e177;
+    let _e178 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
+    param_50 = _e178.x;
+    let _e180 = nearness_of_u0028_f1_u003b((&param_50));
+    return Noted((abs(_e167) * _e170), (_e173 < 0f), _e176, _e180);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1175_: bool;
+    var phi_1195_: bool;
 
-    let _e123 = (*place_6);
-    let _e125 = all((_e123 >= vec2<f32>(0f, 0f)));
-    phi_1175_ = _e125;
-    if _e125 {
-        let _e126 = (*place_6);
-        let _e127 = picture_size;
-        phi_1175_ = all((_e126 < vec2<f32>(_e127)));
+    let _e125 = (*place_6);
+    let _e127 = all((_e125 >= vec2<f32>(0f, 0f)));
+    phi_1195_ = _e127;
+    if _e127 {
+        let _e128 = (*place_6);
+        let _e129 = picture_size;
+        phi_1195_ = all((_e128 < vec2<f32>(_e129)));
     }
-    let _e132 = phi_1175_;
-    return _e132;
+    let _e134 = phi_1195_;
+    return _e134;
 }
 
 fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
@@ -819,87 +819,87 @@ fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_
     var param_64: Spot;
     var param_65: vec2<f32>;
     var param_66: Noted;
-    var phi_1422_: bool;
+    var phi_1442_: bool;
 
-    let _e145 = (*spot_3).place;
-    let _e147 = (*spot_3).motion;
-    origin_1 = (_e145 - _e147);
-    let _e149 = origin_1;
-    param_51 = _e149;
-    let _e150 = is_in_picture_u0028_vf2_u003b((&param_51));
-    if !(_e150) {
+    let _e147 = (*spot_3).place;
+    let _e149 = (*spot_3).motion;
+    origin_1 = (_e147 - _e149);
+    let _e151 = origin_1;
+    param_51 = _e151;
+    let _e152 = is_in_picture_u0028_vf2_u003b((&param_51));
+    if !(_e152) {
         return -1f;
     }
-    let _e152 = origin_1;
-    param_52 = _e152;
-    let _e153 = noted_at_u0028_vf2_u003b((&param_52));
-    there_2 = _e153;
-    let _e154 = (*spot_3);
-    param_53 = _e154;
-    let _e155 = there_2;
-    param_54 = _e155;
-    let _e156 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
-    earlier_1 = _e156;
-    let _e157 = (*spot_3);
-    param_55 = _e157;
-    let _e158 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
-    param_56 = _e158;
-    let _e159 = earlier_1;
-    param_57 = _e159;
-    let _e160 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
-    if (_e160 == 1f) {
-        let _e162 = earlier_1;
-        return _e162;
+    let _e154 = origin_1;
+    param_52 = _e154;
+    let _e155 = noted_at_u0028_vf2_u003b((&param_52));
+    there_2 = _e155;
+    let _e156 = (*spot_3);
+    param_53 = _e156;
+    let _e157 = there_2;
+    param_54 = _e157;
+    let _e158 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
+    earlier_1 = _e158;
+    let _e159 = (*spot_3);
+    param_55 = _e159;
+    let _e160 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
+    param_56 = _e160;
+    let _e161 = earlier_1;
+    param_57 = _e161;
+    let _e162 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
+    if (_e162 == 1f) {
+        let _e164 = earlier_1;
+        return _e164;
     }
     i_1 = 0u;
     loop {
-        let _e163 = i_1;
-        if (_e163 < 9u) {
-            let _e165 = i_1;
-            let _e168 = i_1;
-            let _e174 = reduction;
-            offset = ((vec2<f32>(f32((_e165 % 3u)), f32((_e168 / 3u))) - vec2(1f)) * f32(_e174));
-            let _e177 = earlier_1;
-            let _e178 = origin_1;
-            let _e179 = offset;
-            param_58 = (_e178 + _e179);
-            let _e181 = noted_at_u0028_vf2_u003b((&param_58));
-            let _e182 = (*spot_3);
-            param_59 = _e182;
-            param_60 = _e181;
-            let _e183 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
-            earlier_1 = max(_e177, _e183);
+        let _e165 = i_1;
+        if (_e165 < 9u) {
+            let _e167 = i_1;
+            let _e170 = i_1;
+            let _e176 = reduction;
+            offset = ((vec2<f32>(f32((_e167 % 3u)), f32((_e170 / 3u))) - vec2(1f)) * f32(_e176));
+            let _e179 = earlier_1;
+            let _e180 = origin_1;
+            let _e181 = offset;
+            param_58 = (_e180 + _e181);
+            let _e183 = noted_at_u0028_vf2_u003b((&param_58));
+            let _e184 = (*spot_3);
+            param_59 = _e184;
+            param_60 = _e183;
+            let _e185 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
+            earlier_1 = max(_e179, _e185);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e185 = i_1;
-            i_1 = (_e185 + bitcast<u32>(1i));
+            let _e187 = i_1;
+            i_1 = (_e187 + bitcast<u32>(1i));
         }
     }
-    let _e188 = (*spot_3);
-    param_61 = _e188;
-    let _e189 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
-    param_62 = _e189;
-    let _e190 = earlier_1;
-    param_63 = _e190;
-    let _e191 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
-    let _e192 = (_e191 < 1f);
-    phi_1422_ = _e192;
-    if _e192 {
-        let _e193 = (*spot_3);
-        param_64 = _e193;
-        let _e194 = origin_1;
-        param_65 = _e194;
-        let _e195 = there_2;
-        param_66 = _e195;
-        let _e196 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
-        phi_1422_ = _e196;
+    let _e190 = (*spot_3);
+    param_61 = _e190;
+    let _e191 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
+    param_62 = _e191;
+    let _e192 = earlier_1;
+    param_63 = _e192;
+    let _e193 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
+    let _e194 = (_e193 < 1f);
+    phi_1442_ = _e194;
+    if _e194 {
+        let _e195 = (*spot_3);
+        param_64 = _e195;
+        let _e196 = origin_1;
+        param_65 = _e196;
+        let _e197 = there_2;
+        param_66 = _e197;
+        let _e198 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
+        phi_1442_ = _e198;
     }
-    let _e198 = phi_1422_;
-    let _e199 = earlier_1;
-    return select(_e199, -1f, _e198);
+    let _e200 = phi_1442_;
+    let _e201 = earlier_1;
+    return select(_e201, -1f, _e200);
 }
 
 fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
@@ -926,111 +926,125 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     var param_77: Spot;
     var param_78: f32;
     var param_79: f32;
-    var phi_1469_: bool;
+    var phi_1489_: bool;
 
-    let _e148 = (*spot_4).motion;
-    let _e149 = side_px;
-    let _e152 = (*spot_4).motion;
-    along = (_e148 * min(((0.15f * _e149) / length(_e152)), 1f));
+    let _e150 = (*spot_4).motion;
+    let _e151 = side_px;
+    let _e154 = (*spot_4).motion;
+    along = (_e150 * min(((0.15f * _e151) / length(_e154)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e157 = (*spot_4);
-    witness = _e157;
+    let _e159 = (*spot_4);
+    witness = _e159;
     i_2 = 0i;
     loop {
-        let _e158 = i_2;
-        if (_e158 <= 12i) {
-            let _e161 = (*spot_4).motion;
-            param_67 = _e161;
-            let _e163 = witness.motion;
-            param_68 = _e163;
+        let _e160 = i_2;
+        if (_e160 <= 12i) {
+            let _e163 = (*spot_4).motion;
+            param_67 = _e163;
+            let _e165 = witness.motion;
+            param_68 = _e165;
             param_69 = 0.5f;
-            let _e164 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
-            phi_1469_ = _e164;
-            if _e164 {
-                let _e165 = witness;
-                param_70 = _e165;
-                let _e166 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
-                let _e167 = (*spot_4);
-                param_71 = _e167;
-                let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
-                phi_1469_ = (_e166 > (0.5f * _e168));
+            let _e166 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
+            phi_1489_ = _e166;
+            if _e166 {
+                let _e167 = witness;
+                param_70 = _e167;
+                let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
+                let _e169 = (*spot_4);
+                param_71 = _e169;
+                let _e170 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
+                phi_1489_ = (_e168 > (0.5f * _e170));
             }
-            let _e172 = phi_1469_;
-            if _e172 {
-                let _e173 = witness;
-                param_72 = _e173;
-                let _e174 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
-                speed_1 = _e174;
-                let _e175 = i_2;
-                let _e177 = speed_1;
-                let _e178 = (*earlier_2);
-                (*earlier_2) = select(_e178, _e177, (_e175 == 0i));
-                let _e180 = trust;
-                let _e181 = speed_1;
-                if (_e181 == -1f) {
+            let _e174 = phi_1489_;
+            if _e174 {
+                let _e175 = witness;
+                param_72 = _e175;
+                let _e176 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+                speed_1 = _e176;
+                let _e177 = i_2;
+                let _e179 = speed_1;
+                let _e180 = (*earlier_2);
+                (*earlier_2) = select(_e180, _e179, (_e177 == 0i));
+                let _e182 = trust;
+                let _e183 = speed_1;
+                if (_e183 == -1f) {
                     local_13 = 0f;
                 } else {
-                    let _e183 = witness;
-                    param_73 = _e183;
-                    let _e184 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
-                    param_74 = _e184;
-                    let _e185 = speed_1;
-                    param_75 = _e185;
-                    let _e186 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
-                    local_13 = _e186;
+                    let _e185 = witness;
+                    param_73 = _e185;
+                    let _e186 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
+                    param_74 = _e186;
+                    let _e187 = speed_1;
+                    param_75 = _e187;
+                    let _e188 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
+                    local_13 = _e188;
                 }
-                let _e187 = local_13;
-                trust = max(_e180, _e187);
-                let _e189 = was_seen;
-                let _e190 = speed_1;
-                was_seen = (_e189 || (_e190 != -1f));
+                let _e189 = local_13;
+                trust = max(_e182, _e189);
+                let _e191 = was_seen;
+                let _e192 = speed_1;
+                was_seen = (_e191 || (_e192 != -1f));
             }
-            let _e193 = trust;
-            let _e195 = i_2;
-            if ((_e193 == 1f) || (_e195 == 12i)) {
+            let _e195 = trust;
+            let _e197 = i_2;
+            if ((_e195 == 1f) || (_e197 == 12i)) {
                 break;
             }
-            let _e199 = (*spot_4).place;
-            let _e200 = i_2;
+            let _e201 = (*spot_4).place;
+            let _e202 = i_2;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e203 = indexable[_e200][0u];
-            let _e204 = along;
-            let _e207 = i_2;
+            let _e205 = indexable[_e202][0u];
+            let _e206 = along;
+            let _e209 = i_2;
             indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e210 = indexable_1[_e207][1u];
-            let _e212 = along[1u];
-            let _e215 = along[0u];
-            param_76 = ((_e199 + (_e204 * _e203)) + (vec2<f32>(-(_e212), _e215) * _e210));
-            let _e219 = spot_at_u0028_vf2_u003b((&param_76));
-            witness = _e219;
+            let _e212 = indexable_1[_e209][1u];
+            let _e214 = along[1u];
+            let _e217 = along[0u];
+            param_76 = ((_e201 + (_e206 * _e205)) + (vec2<f32>(-(_e214), _e217) * _e212));
+            let _e221 = spot_at_u0028_vf2_u003b((&param_76));
+            witness = _e221;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e220 = i_2;
-            i_2 = (_e220 + 1i);
+            let _e222 = i_2;
+            i_2 = (_e222 + 1i);
         }
     }
-    let _e222 = was_seen;
-    if _e222 {
-        let _e223 = trust;
-        local_14 = _e223;
+    let _e224 = was_seen;
+    if _e224 {
+        let _e225 = trust;
+        local_14 = _e225;
     } else {
-        let _e224 = (*spot_4);
-        param_77 = _e224;
-        let _e225 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-        param_78 = _e225;
+        let _e226 = (*spot_4);
+        param_77 = _e226;
+        let _e227 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
+        param_78 = _e227;
         param_79 = 0.0375f;
-        let _e226 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
-        local_14 = _e226;
+        let _e228 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
+        local_14 = _e228;
     }
-    let _e227 = local_14;
-    return _e227;
+    let _e229 = local_14;
+    return _e229;
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
+fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e125 = (*v);
+    let _e126 = (*v);
+    return dot(_e125, _e126);
+}
+
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e127 = (*m)[0][0u];
+    let _e130 = (*m)[1][1u];
+    let _e134 = (*m)[0][1u];
+    let _e137 = (*m)[1][0u];
+    return ((_e127 * _e130) - (_e134 * _e137));
+}
+
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_5: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
@@ -1045,632 +1059,677 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     var param_84: f32;
     var error: f32;
     var approach: f32;
-    var param_85: vec2<f32>;
-    var phi_1644_: bool;
-    var phi_1676_: bool;
+    var spins: bool;
+    var param_85: mat2x2<f32>;
+    var param_86: vec2<f32>;
+    var param_87: Spot;
+    var param_88: Spot;
+    var param_89: vec2<f32>;
+    var phi_1664_: bool;
+    var phi_1705_: bool;
+    var phi_1706_: bool;
+    var phi_1738_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_3 = -2i;
     loop {
-        let _e138 = i_3;
-        if (_e138 <= 2i) {
-            let _e141 = (*spot_5).place;
-            let _e142 = i_3;
-            let _e146 = (*spot_5).motion;
-            param_80 = (_e141 + (_e146 * (0.5f * f32(_e142))));
-            let _e149 = spot_at_u0028_vf2_u003b((&param_80));
-            other = _e149;
-            let _e151 = other.place;
-            let _e153 = other.camera;
-            param_81 = (_e151 - _e153);
-            let _e155 = noted_at_u0028_vf2_u003b((&param_81));
-            if_stale = _e155;
-            let _e157 = (*spot_5).motion;
-            param_82 = _e157;
-            let _e159 = other.motion;
-            param_83 = _e159;
+        let _e146 = i_3;
+        if (_e146 <= 2i) {
+            let _e149 = (*spot_5).place;
+            let _e150 = i_3;
+            let _e154 = (*spot_5).motion;
+            param_80 = (_e149 + (_e154 * (0.5f * f32(_e150))));
+            let _e157 = spot_at_u0028_vf2_u003b((&param_80));
+            other = _e157;
+            let _e159 = other.place;
+            let _e161 = other.camera;
+            param_81 = (_e159 - _e161);
+            let _e163 = noted_at_u0028_vf2_u003b((&param_81));
+            if_stale = _e163;
+            let _e165 = (*spot_5).motion;
+            param_82 = _e165;
+            let _e167 = other.motion;
+            param_83 = _e167;
             param_84 = 0.22f;
-            let _e160 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
-            is_of_body = _e160;
-            let _e162 = other.brightness;
-            let _e164 = if_stale.brightness;
-            error = abs((_e162 - _e164));
-            let _e168 = other.nearness;
-            let _e170 = if_stale.nearness;
-            let _e172 = is_of_body;
-            approach = ((_e168 - _e170) * select(-1f, 1f, _e172));
-            let _e175 = has_changed;
-            phi_1644_ = _e175;
-            if !(_e175) {
-                let _e177 = approach;
-                let _e179 = (*spot_5).nearness;
-                let _e182 = error;
-                phi_1644_ = ((_e177 > (0.1f * _e179)) && (_e182 > 0.02f));
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
+            is_of_body = _e168;
+            let _e170 = other.brightness;
+            let _e172 = if_stale.brightness;
+            error = abs((_e170 - _e172));
+            let _e176 = other.nearness;
+            let _e178 = if_stale.nearness;
+            let _e180 = is_of_body;
+            approach = ((_e176 - _e178) * select(-1f, 1f, _e180));
+            let _e183 = has_changed;
+            phi_1664_ = _e183;
+            if !(_e183) {
+                let _e185 = approach;
+                let _e187 = (*spot_5).nearness;
+                let _e190 = error;
+                phi_1664_ = ((_e185 > (0.1f * _e187)) && (_e190 > 0.02f));
             }
-            let _e186 = phi_1644_;
-            has_changed = _e186;
-            let _e187 = is_of_body;
-            if _e187 {
-                let _e188 = error;
-                let _e189 = error_if_stale;
-                error_if_stale = (_e189 + _e188);
-                let _e192 = other.brightness;
-                let _e194 = other.place;
-                let _e196 = other.motion;
-                param_85 = (_e194 - _e196);
-                let _e198 = noted_at_u0028_vf2_u003b((&param_85));
-                let _e202 = error_if_moving;
-                error_if_moving = (_e202 + abs((_e192 - _e198.brightness)));
+            let _e194 = phi_1664_;
+            has_changed = _e194;
+            let _e196 = (*spot_5).motion;
+            let _e198 = other.motion;
+            param_85 = mat2x2<f32>(vec2<f32>(_e196.x, _e196.y), vec2<f32>(_e198.x, _e198.y));
+            let _e206 = determinant_of_u0028_mf22_u003b((&param_85));
+            let _e209 = (*spot_5).motion;
+            param_86 = _e209;
+            let _e210 = squared_length_u0028_vf2_u003b((&param_86));
+            spins = (abs(_e206) > (0.22f * _e210));
+            let _e213 = has_changed;
+            phi_1706_ = _e213;
+            if !(_e213) {
+                let _e215 = spins;
+                let _e216 = (*stutters);
+                let _e218 = (_e215 && !(_e216));
+                phi_1705_ = _e218;
+                if _e218 {
+                    let _e219 = other;
+                    param_87 = _e219;
+                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_87));
+                    let _e221 = (*spot_5);
+                    param_88 = _e221;
+                    let _e222 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
+                    phi_1705_ = (_e220 > (0.25f * _e222));
+                }
+                let _e226 = phi_1705_;
+                phi_1706_ = _e226;
+            }
+            let _e228 = phi_1706_;
+            has_changed = _e228;
+            let _e229 = is_of_body;
+            if _e229 {
+                let _e230 = error;
+                let _e231 = error_if_stale;
+                error_if_stale = (_e231 + _e230);
+                let _e234 = other.brightness;
+                let _e236 = other.place;
+                let _e238 = other.motion;
+                param_89 = (_e236 - _e238);
+                let _e240 = noted_at_u0028_vf2_u003b((&param_89));
+                let _e244 = error_if_moving;
+                error_if_moving = (_e244 + abs((_e234 - _e240.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e204 = i_3;
-            i_3 = (_e204 + 1i);
+            let _e246 = i_3;
+            i_3 = (_e246 + 1i);
         }
     }
-    let _e206 = has_changed;
-    let _e207 = !(_e206);
-    phi_1676_ = _e207;
-    if _e207 {
-        let _e208 = error_if_stale;
-        let _e209 = error_if_moving;
-        phi_1676_ = (_e208 < (0.5f * (_e209 + 0.02f)));
+    let _e248 = has_changed;
+    let _e249 = !(_e248);
+    phi_1738_ = _e249;
+    if _e249 {
+        let _e250 = error_if_stale;
+        let _e251 = error_if_moving;
+        phi_1738_ = (_e250 < (0.5f * (_e251 + 0.02f)));
     }
-    let _e214 = phi_1676_;
-    return _e214;
+    let _e256 = phi_1738_;
+    return _e256;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_86: vec2<i32>;
+    var param_90: vec2<i32>;
 
-    param_86 = vec2<i32>(0i, 0i);
-    let _e123 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_86));
-    return _e123.x;
+    param_90 = vec2<i32>(0i, 0i);
+    let _e125 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
+    return _e125.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
     var local_15: vec2<f32>;
-    var param_87: vec2<f32>;
+    var param_91: vec2<f32>;
     var spot_6: Spot;
-    var param_88: vec2<i32>;
+    var param_92: vec2<i32>;
     var speed_2: f32;
-    var param_89: Spot;
+    var param_93: Spot;
     var verdict: f32;
+    var param_94: f32;
+    var param_95: f32;
     var may_be_stale: bool;
-    var param_90: vec2<f32>;
-    var param_91: Spot;
+    var param_96: vec2<f32>;
+    var param_97: Spot;
+    var param_98: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_92: Spot;
-    var param_93: f32;
+    var param_99: Spot;
+    var param_100: f32;
     var local_16: f32;
-    var phi_1750_: bool;
-    var phi_1759_: bool;
-    var phi_1765_: bool;
+    var phi_1826_: bool;
+    var phi_1835_: bool;
+    var phi_1844_: bool;
 
-    let _e140 = is_reduced;
-    if _e140 {
-        let _e141 = gl_FragCoord_1;
-        let _e143 = reduction;
-        local_15 = (_e141.xy * f32(_e143));
-    } else {
+    let _e145 = is_reduced;
+    if _e145 {
         let _e146 = gl_FragCoord_1;
-        let _e148 = picture_corner;
-        local_15 = (_e146.xy - vec2<f32>(_e148));
+        let _e148 = reduction;
+        local_15 = (_e146.xy * f32(_e148));
+    } else {
+        let _e151 = gl_FragCoord_1;
+        let _e153 = picture_corner;
+        local_15 = (_e151.xy - vec2<f32>(_e153));
     }
-    let _e151 = local_15;
-    param_87 = _e151;
-    let _e152 = brightness_at_u0028_vf2_u003b((&param_87));
-    brightness = _e152;
-    let _e153 = (*weighed_motion);
-    if all((_e153 == vec2<f32>(0f, 0f))) {
-        let _e156 = brightness;
-        return Guess(1f, vec2<f32>(0f, _e156));
+    let _e156 = local_15;
+    param_91 = _e156;
+    let _e157 = brightness_at_u0028_vf2_u003b((&param_91));
+    brightness = _e157;
+    let _e158 = (*weighed_motion);
+    if all((_e158 == vec2<f32>(0f, 0f))) {
+        let _e161 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e161));
     }
-    let _e159 = (*texel_8);
-    param_88 = _e159;
-    let _e160 = spot_of_u0028_vi2_u003b((&param_88));
-    spot_6 = _e160;
-    let _e161 = spot_6;
-    param_89 = _e161;
-    let _e162 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_89));
-    speed_2 = _e162;
-    let _e163 = camera_verdict_u0028_();
-    verdict = _e163;
-    let _e164 = verdict;
-    let _e166 = speed_2;
-    if ((_e164 == 3f) || (_e166 == 0f)) {
-        let _e169 = verdict;
-        let _e172 = speed_2;
-        let _e174 = brightness;
-        return Guess(select(0f, 1f, (_e169 != 3f)), vec2<f32>(-(_e172), _e174));
+    let _e164 = (*texel_8);
+    param_92 = _e164;
+    let _e165 = spot_of_u0028_vi2_u003b((&param_92));
+    spot_6 = _e165;
+    let _e166 = spot_6;
+    param_93 = _e166;
+    let _e167 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_93));
+    speed_2 = _e167;
+    let _e168 = camera_verdict_u0028_();
+    verdict = _e168;
+    let _e169 = verdict;
+    let _e171 = verdict;
+    if ((_e169 == 2f) || (_e171 == 3f)) {
+        let _e174 = speed_2;
+        let _e175 = brightness;
+        return Guess(0f, vec2<f32>(_e174, _e175));
     }
-    let _e177 = verdict;
-    let _e178 = (_e177 == 2f);
-    phi_1750_ = _e178;
-    if !(_e178) {
-        let _e181 = spot_6.place;
-        let _e183 = spot_6.camera;
-        param_90 = (_e181 - _e183);
-        let _e185 = noted_at_u0028_vf2_u003b((&param_90));
-        phi_1750_ = _e185.was_doubted;
+    let _e178 = speed_2;
+    let _e180 = verdict;
+    if ((_e178 == 0f) || (_e180 == 4f)) {
+        let _e183 = speed_2;
+        param_94 = _e183;
+        param_95 = 0f;
+        let _e184 = trust_by_u0028_f1_u003b_f1_u003b((&param_94), (&param_95));
+        let _e185 = speed_2;
+        let _e187 = brightness;
+        return Guess(_e184, vec2<f32>(-(_e185), _e187));
     }
-    let _e188 = phi_1750_;
-    may_be_stale = _e188;
-    let _e189 = may_be_stale;
-    phi_1759_ = _e189;
-    if _e189 {
-        let _e190 = verdict;
-        let _e192 = speed_2;
-        phi_1759_ = ((_e190 != 1f) || (_e192 > 0.02f));
+    let _e190 = verdict;
+    let _e191 = (_e190 == 5f);
+    phi_1826_ = _e191;
+    if !(_e191) {
+        let _e194 = spot_6.place;
+        let _e196 = spot_6.camera;
+        param_96 = (_e194 - _e196);
+        let _e198 = noted_at_u0028_vf2_u003b((&param_96));
+        phi_1826_ = _e198.was_doubted;
     }
-    let _e196 = phi_1759_;
-    phi_1765_ = _e196;
-    if _e196 {
-        let _e197 = spot_6;
-        param_91 = _e197;
-        let _e198 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_91));
-        phi_1765_ = _e198;
+    let _e201 = phi_1826_;
+    may_be_stale = _e201;
+    let _e202 = may_be_stale;
+    phi_1835_ = _e202;
+    if _e202 {
+        let _e203 = verdict;
+        let _e205 = speed_2;
+        phi_1835_ = ((_e203 != 1f) || (_e205 > 0.02f));
     }
-    let _e200 = phi_1765_;
-    if _e200 {
-        let _e201 = brightness;
-        return Guess(0f, vec2<f32>(0f, _e201));
+    let _e209 = phi_1835_;
+    phi_1844_ = _e209;
+    if _e209 {
+        let _e210 = verdict;
+        let _e212 = spot_6;
+        param_97 = _e212;
+        param_98 = (_e210 == 5f);
+        let _e213 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_97), (&param_98));
+        phi_1844_ = _e213;
+    }
+    let _e215 = phi_1844_;
+    if _e215 {
+        let _e216 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e216));
     }
     earlier_3 = 0f;
-    let _e204 = spot_6;
-    param_92 = _e204;
-    let _e205 = earlier_3;
-    param_93 = _e205;
-    let _e206 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_92), (&param_93));
-    let _e207 = param_93;
-    earlier_3 = _e207;
-    trust_1 = _e206;
-    let _e208 = trust_1;
-    let _e209 = trust_1;
-    if (_e209 < 0.5f) {
-        let _e211 = speed_2;
-        local_16 = -(_e211);
+    let _e219 = spot_6;
+    param_99 = _e219;
+    let _e220 = earlier_3;
+    param_100 = _e220;
+    let _e221 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_99), (&param_100));
+    let _e222 = param_100;
+    earlier_3 = _e222;
+    trust_1 = _e221;
+    let _e223 = trust_1;
+    let _e224 = trust_1;
+    if (_e224 < 0.5f) {
+        let _e226 = speed_2;
+        local_16 = -(_e226);
     } else {
-        let _e213 = speed_2;
-        let _e214 = earlier_3;
-        local_16 = max(_e213, (0.75f * _e214));
+        let _e228 = speed_2;
+        let _e229 = earlier_3;
+        local_16 = max(_e228, (0.75f * _e229));
     }
-    let _e217 = local_16;
-    let _e218 = brightness;
-    return Guess(_e208, vec2<f32>(_e217, _e218));
+    let _e232 = local_16;
+    let _e233 = brightness;
+    return Guess(_e223, vec2<f32>(_e232, _e233));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_17: vec2<f32>;
 
-    let _e127 = (*velocity)[0u];
-    let _e130 = (*velocity)[1u];
-    longer = max(abs(_e127), abs(_e130));
-    let _e133 = longer;
-    if (_e133 > 65504f) {
-        let _e135 = (*velocity);
-        let _e136 = longer;
-        local_17 = (_e135 * (65504f / _e136));
+    let _e129 = (*velocity)[0u];
+    let _e132 = (*velocity)[1u];
+    longer = max(abs(_e129), abs(_e132));
+    let _e135 = longer;
+    if (_e135 > 65504f) {
+        let _e137 = (*velocity);
+        let _e138 = longer;
+        local_17 = (_e137 * (65504f / _e138));
     } else {
-        let _e139 = (*velocity);
-        local_17 = _e139;
+        let _e141 = (*velocity);
+        local_17 = _e141;
     }
-    let _e140 = local_17;
-    let _e141 = (*blur_share);
-    return vec4<f32>(_e140.x, _e140.y, _e141, 0f);
+    let _e142 = local_17;
+    let _e143 = (*blur_share);
+    return vec4<f32>(_e142.x, _e142.y, _e143, 0f);
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_94: vec2<i32>;
+    var param_101: vec2<i32>;
     var local_18: vec2<i32>;
-    var param_95: vec2<i32>;
+    var param_102: vec2<i32>;
 
-    let _e128 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e128);
-    let _e130 = (*texel_9);
-    param_94 = _e130;
-    let _e131 = uv_of_u0028_vi2_u003b((&param_94));
-    let _e132 = size_2;
-    let _e136 = size_2;
-    stretched = clamp(vec2<i32>((_e131 * vec2<f32>(_e132))), vec2<i32>(0i, 0i), (_e136 - vec2(1i)));
-    let _e140 = stretches_mask;
-    if _e140 {
-        let _e141 = stretched;
-        local_18 = _e141;
+    let _e130 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e130);
+    let _e132 = (*texel_9);
+    param_101 = _e132;
+    let _e133 = uv_of_u0028_vi2_u003b((&param_101));
+    let _e134 = size_2;
+    let _e138 = size_2;
+    stretched = clamp(vec2<i32>((_e133 * vec2<f32>(_e134))), vec2<i32>(0i, 0i), (_e138 - vec2(1i)));
+    let _e142 = stretches_mask;
+    if _e142 {
+        let _e143 = stretched;
+        local_18 = _e143;
     } else {
-        let _e142 = render_corner;
-        let _e143 = (*texel_9);
-        local_18 = (_e142 + _e143);
+        let _e144 = render_corner;
+        let _e145 = (*texel_9);
+        local_18 = (_e144 + _e145);
     }
-    let _e145 = local_18;
-    param_95 = _e145;
-    let _e146 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_95));
-    return _e146.x;
-}
-
-fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e123 = (*v);
-    let _e124 = (*v);
-    return dot(_e123, _e124);
+    let _e147 = local_18;
+    param_102 = _e147;
+    let _e148 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_102));
+    return _e148.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_96: vec4<f32>;
-    var param_97: mat3x4<f32>;
+    var param_103: vec4<f32>;
+    var param_104: mat3x4<f32>;
     var is_flat: bool;
     var local_19: vec2<f32>;
-    var param_98: vec4<f32>;
-    var param_99: mat3x4<f32>;
+    var param_105: vec4<f32>;
+    var param_106: mat3x4<f32>;
 
-    let _e130 = (*uv_1);
-    let _e133 = ((_e130 * 2f) - vec2(1f));
-    let _e135 = unnamed.sky_depth;
-    param_96 = vec4<f32>(_e133.x, _e133.y, _e135, 1f);
-    let _e140 = unnamed.previous_clip_from_clip;
-    param_97 = _e140;
-    let _e141 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_96), (&param_97));
-    of_sky = _e141;
-    let _e144 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e144.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e149 = of_sky;
-    let _e150 = is_flat;
-    if _e150 {
-        let _e152 = unnamed.sky_depth;
-        param_98 = vec4<f32>(0f, 0f, _e152, 1f);
-        let _e155 = unnamed.previous_clip_from_clip;
-        param_99 = _e155;
-        let _e156 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_98), (&param_99));
-        local_19 = _e156;
+    let _e132 = (*uv_1);
+    let _e135 = ((_e132 * 2f) - vec2(1f));
+    let _e137 = unnamed.sky_depth;
+    param_103 = vec4<f32>(_e135.x, _e135.y, _e137, 1f);
+    let _e142 = unnamed.previous_clip_from_clip;
+    param_104 = _e142;
+    let _e143 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_103), (&param_104));
+    of_sky = _e143;
+    let _e146 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e146.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e151 = of_sky;
+    let _e152 = is_flat;
+    if _e152 {
+        let _e154 = unnamed.sky_depth;
+        param_105 = vec4<f32>(0f, 0f, _e154, 1f);
+        let _e157 = unnamed.previous_clip_from_clip;
+        param_106 = _e157;
+        let _e158 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_105), (&param_106));
+        local_19 = _e158;
     } else {
         local_19 = vec2<f32>(0f, 0f);
     }
-    let _e157 = local_19;
-    return (_e149 - _e157);
+    let _e159 = local_19;
+    return (_e151 - _e159);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_100: vec2<i32>;
-    var param_101: f32;
-    var param_102: vec2<i32>;
-    var param_103: vec2<f32>;
+    var param_107: vec2<i32>;
+    var param_108: f32;
+    var param_109: vec2<i32>;
+    var param_110: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_104: vec2<f32>;
+    var param_111: vec2<f32>;
     var most_squared: f32;
-    var param_105: vec2<f32>;
+    var param_112: vec2<f32>;
     var moves_1: bool;
-    var param_106: f32;
+    var param_113: f32;
     var local_20: vec2<f32>;
-    var phi_902_: bool;
+    var phi_922_: bool;
 
-    let _e138 = (*whole_1);
-    let _e140 = unnamed.object_amount;
-    let _e142 = (*texel_10);
-    param_100 = _e142;
-    let _e143 = (*depth_7);
-    param_101 = _e143;
-    let _e144 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_100), (&param_101));
-    let _e146 = unnamed.camera_amount;
-    let _e148 = unnamed.object_amount;
-    weighed = ((_e138 * _e140) + (_e144 * (_e146 - _e148)));
-    let _e153 = unnamed.rotation_amount;
-    if (_e153 != 1f) {
-        let _e155 = (*texel_10);
-        param_102 = _e155;
-        let _e156 = uv_of_u0028_vi2_u003b((&param_102));
-        param_103 = _e156;
-        let _e157 = turning_motion_u0028_vf2_u003b((&param_103));
-        let _e159 = unnamed.camera_amount;
-        let _e162 = unnamed.rotation_amount;
-        let _e165 = weighed;
-        weighed = (_e165 + ((_e157 * _e159) * (_e162 - 1f)));
+    let _e140 = (*whole_1);
+    let _e142 = unnamed.object_amount;
+    let _e144 = (*texel_10);
+    param_107 = _e144;
+    let _e145 = (*depth_7);
+    param_108 = _e145;
+    let _e146 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_107), (&param_108));
+    let _e148 = unnamed.camera_amount;
+    let _e150 = unnamed.object_amount;
+    weighed = ((_e140 * _e142) + (_e146 * (_e148 - _e150)));
+    let _e155 = unnamed.rotation_amount;
+    if (_e155 != 1f) {
+        let _e157 = (*texel_10);
+        param_109 = _e157;
+        let _e158 = uv_of_u0028_vi2_u003b((&param_109));
+        param_110 = _e158;
+        let _e159 = turning_motion_u0028_vf2_u003b((&param_110));
+        let _e161 = unnamed.camera_amount;
+        let _e164 = unnamed.rotation_amount;
+        let _e167 = weighed;
+        weighed = (_e167 + ((_e159 * _e161) * (_e164 - 1f)));
     }
-    let _e168 = unnamed.camera_amount;
-    let _e170 = unnamed.rotation_amount;
-    let _e174 = unnamed.object_amount;
-    most_amount = max((_e168 * max(_e170, 1f)), _e174);
-    let _e176 = weighed;
-    param_104 = _e176;
-    let _e177 = squared_length_u0028_vf2_u003b((&param_104));
-    squared = _e177;
-    let _e178 = (*whole_1);
-    let _e179 = most_amount;
-    param_105 = (_e178 * _e179);
-    let _e181 = squared_length_u0028_vf2_u003b((&param_105));
-    most_squared = _e181;
-    let _e182 = squared;
-    param_106 = _e182;
-    let _e183 = is_finite_u0028_f1_u003b((&param_106));
-    phi_902_ = _e183;
-    if _e183 {
-        let _e184 = squared;
-        let _e185 = most_squared;
-        phi_902_ = (_e184 > (0.000025f * _e185));
+    let _e170 = unnamed.camera_amount;
+    let _e172 = unnamed.rotation_amount;
+    let _e176 = unnamed.object_amount;
+    most_amount = max((_e170 * max(_e172, 1f)), _e176);
+    let _e178 = weighed;
+    param_111 = _e178;
+    let _e179 = squared_length_u0028_vf2_u003b((&param_111));
+    squared = _e179;
+    let _e180 = (*whole_1);
+    let _e181 = most_amount;
+    param_112 = (_e180 * _e181);
+    let _e183 = squared_length_u0028_vf2_u003b((&param_112));
+    most_squared = _e183;
+    let _e184 = squared;
+    param_113 = _e184;
+    let _e185 = is_finite_u0028_f1_u003b((&param_113));
+    phi_922_ = _e185;
+    if _e185 {
+        let _e186 = squared;
+        let _e187 = most_squared;
+        phi_922_ = (_e186 > (0.000025f * _e187));
     }
-    let _e189 = phi_902_;
-    moves_1 = _e189;
-    let _e190 = moves_1;
-    if _e190 {
-        let _e191 = weighed;
-        let _e192 = most_squared;
-        let _e193 = squared;
-        local_20 = (_e191 * sqrt(min((_e192 / _e193), 1f)));
+    let _e191 = phi_922_;
+    moves_1 = _e191;
+    let _e192 = moves_1;
+    if _e192 {
+        let _e193 = weighed;
+        let _e194 = most_squared;
+        let _e195 = squared;
+        local_20 = (_e193 * sqrt(min((_e194 / _e195), 1f)));
     } else {
         local_20 = vec2<f32>(0f, 0f);
     }
-    let _e198 = local_20;
-    return _e198;
+    let _e200 = local_20;
+    return _e200;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_107: vec2<i32>;
-    var param_108: i32;
-    var param_109: f32;
+    var param_114: vec2<i32>;
+    var param_115: i32;
+    var param_116: f32;
     var weighed_1: vec2<f32>;
-    var param_110: vec2<f32>;
-    var param_111: vec2<i32>;
-    var param_112: f32;
+    var param_117: vec2<f32>;
+    var param_118: vec2<i32>;
+    var param_119: f32;
     var local_21: f32;
-    var param_113: vec2<i32>;
-    var param_114: f32;
-    var param_115: vec2<f32>;
-    var param_116: vec2<f32>;
-    var param_117: f32;
-    var param_118: vec2<f32>;
-    var phi_945_: bool;
-    var phi_946_: bool;
-    var phi_984_: bool;
+    var param_120: vec2<i32>;
+    var param_121: f32;
+    var param_122: vec2<f32>;
+    var param_123: vec2<f32>;
+    var param_124: f32;
+    var param_125: vec2<f32>;
+    var phi_965_: bool;
+    var phi_966_: bool;
+    var phi_1004_: bool;
 
-    let _e140 = (*texel_11);
-    param_107 = _e140;
-    let _e141 = (*nth_sample_2);
-    param_108 = _e141;
-    let _e142 = (*depth_8);
-    param_109 = _e142;
-    let _e143 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_107), (&param_108), (&param_109));
-    whole_2 = _e143;
-    let _e144 = whole_2;
-    let _e146 = unnamed.object_amount;
-    weighed_1 = (_e144 * _e146);
-    let _e148 = needs_camera;
-    phi_946_ = _e148;
-    if _e148 {
-        let _e150 = unnamed.camera_amount;
-        let _e152 = unnamed.object_amount;
-        let _e153 = (_e150 != _e152);
-        phi_945_ = _e153;
-        if !(_e153) {
-            let _e156 = unnamed.rotation_amount;
-            phi_945_ = (_e156 != 1f);
+    let _e142 = (*texel_11);
+    param_114 = _e142;
+    let _e143 = (*nth_sample_2);
+    param_115 = _e143;
+    let _e144 = (*depth_8);
+    param_116 = _e144;
+    let _e145 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_114), (&param_115), (&param_116));
+    whole_2 = _e145;
+    let _e146 = whole_2;
+    let _e148 = unnamed.object_amount;
+    weighed_1 = (_e146 * _e148);
+    let _e150 = needs_camera;
+    phi_966_ = _e150;
+    if _e150 {
+        let _e152 = unnamed.camera_amount;
+        let _e154 = unnamed.object_amount;
+        let _e155 = (_e152 != _e154);
+        phi_965_ = _e155;
+        if !(_e155) {
+            let _e158 = unnamed.rotation_amount;
+            phi_965_ = (_e158 != 1f);
         }
-        let _e159 = phi_945_;
-        phi_946_ = _e159;
+        let _e161 = phi_965_;
+        phi_966_ = _e161;
     }
-    let _e161 = phi_946_;
-    if _e161 {
-        let _e162 = whole_2;
-        param_110 = _e162;
-        let _e163 = (*texel_11);
-        param_111 = _e163;
-        let _e164 = (*depth_8);
-        param_112 = _e164;
-        let _e165 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_110), (&param_111), (&param_112));
-        weighed_1 = _e165;
+    let _e163 = phi_966_;
+    if _e163 {
+        let _e164 = whole_2;
+        param_117 = _e164;
+        let _e165 = (*texel_11);
+        param_118 = _e165;
+        let _e166 = (*depth_8);
+        param_119 = _e166;
+        let _e167 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_117), (&param_118), (&param_119));
+        weighed_1 = _e167;
     }
-    let _e166 = has_depth;
-    if _e166 {
-        let _e167 = (*depth_8);
-        local_21 = _e167;
+    let _e168 = has_depth;
+    if _e168 {
+        let _e169 = (*depth_8);
+        local_21 = _e169;
     } else {
-        let _e168 = whole_2;
-        let _e169 = (*texel_11);
-        param_113 = _e169;
-        let _e170 = (*depth_8);
-        param_114 = _e170;
-        let _e171 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_113), (&param_114));
-        param_115 = (_e168 - _e171);
-        let _e173 = guessed_depth_u0028_vf2_u003b((&param_115));
-        local_21 = _e173;
+        let _e170 = whole_2;
+        let _e171 = (*texel_11);
+        param_120 = _e171;
+        let _e172 = (*depth_8);
+        param_121 = _e172;
+        let _e173 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_120), (&param_121));
+        param_122 = (_e170 - _e173);
+        let _e175 = guessed_depth_u0028_vf2_u003b((&param_122));
+        local_21 = _e175;
     }
-    let _e174 = local_21;
-    (*depth_8) = _e174;
-    let _e175 = weighed_1;
-    param_116 = _e175;
-    let _e176 = squared_length_u0028_vf2_u003b((&param_116));
-    param_117 = _e176;
-    let _e177 = is_finite_u0028_f1_u003b((&param_117));
-    phi_984_ = _e177;
-    if _e177 {
-        let _e178 = weighed_1;
-        param_118 = _e178;
-        let _e179 = squared_length_u0028_vf2_u003b((&param_118));
-        phi_984_ = (_e179 > 0.0001f);
+    let _e176 = local_21;
+    (*depth_8) = _e176;
+    let _e177 = weighed_1;
+    param_123 = _e177;
+    let _e178 = squared_length_u0028_vf2_u003b((&param_123));
+    param_124 = _e178;
+    let _e179 = is_finite_u0028_f1_u003b((&param_124));
+    phi_1004_ = _e179;
+    if _e179 {
+        let _e180 = weighed_1;
+        param_125 = _e180;
+        let _e181 = squared_length_u0028_vf2_u003b((&param_125));
+        phi_1004_ = (_e181 > 0.0001f);
     }
-    let _e182 = phi_984_;
-    let _e183 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e183, vec2(_e182));
+    let _e184 = phi_1004_;
+    let _e185 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e185, vec2(_e184));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_9: f32;
     var local_22: f32;
-    var param_119: vec2<i32>;
-    var param_120: i32;
+    var param_126: vec2<i32>;
+    var param_127: i32;
     var motion_1: vec2<f32>;
-    var param_121: vec2<i32>;
-    var param_122: i32;
-    var param_123: f32;
+    var param_128: vec2<i32>;
+    var param_129: i32;
+    var param_130: f32;
     var mask: f32;
     var local_23: f32;
-    var param_124: vec2<i32>;
+    var param_131: vec2<i32>;
     var blur_share_1: f32;
-    var param_125: f32;
+    var param_132: f32;
     var local_24: f32;
 
     nearest_sample_2 = 0i;
-    let _e138 = has_depth;
-    if _e138 {
-        let _e139 = (*texel_12);
-        param_119 = _e139;
-        let _e140 = depth_at_u0028_vi2_u003b_i1_u003b((&param_119), (&param_120));
-        let _e141 = param_120;
-        nearest_sample_2 = _e141;
-        local_22 = _e140;
+    let _e140 = has_depth;
+    if _e140 {
+        let _e141 = (*texel_12);
+        param_126 = _e141;
+        let _e142 = depth_at_u0028_vi2_u003b_i1_u003b((&param_126), (&param_127));
+        let _e143 = param_127;
+        nearest_sample_2 = _e143;
+        local_22 = _e142;
     } else {
         local_22 = 0f;
     }
-    let _e142 = local_22;
-    depth_9 = _e142;
-    let _e143 = (*texel_12);
-    param_121 = _e143;
-    let _e144 = nearest_sample_2;
-    param_122 = _e144;
-    let _e145 = depth_9;
-    param_123 = _e145;
-    let _e146 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_121), (&param_122), (&param_123));
-    let _e147 = param_123;
-    depth_9 = _e147;
-    motion_1 = _e146;
-    let _e148 = has_mask;
-    if _e148 {
-        let _e149 = (*texel_12);
-        param_124 = _e149;
-        let _e150 = mask_at_u0028_vi2_u003b((&param_124));
-        local_23 = _e150;
+    let _e144 = local_22;
+    depth_9 = _e144;
+    let _e145 = (*texel_12);
+    param_128 = _e145;
+    let _e146 = nearest_sample_2;
+    param_129 = _e146;
+    let _e147 = depth_9;
+    param_130 = _e147;
+    let _e148 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
+    let _e149 = param_130;
+    depth_9 = _e149;
+    motion_1 = _e148;
+    let _e150 = has_mask;
+    if _e150 {
+        let _e151 = (*texel_12);
+        param_131 = _e151;
+        let _e152 = mask_at_u0028_vi2_u003b((&param_131));
+        local_23 = _e152;
     } else {
         local_23 = 0f;
     }
-    let _e151 = local_23;
-    mask = _e151;
-    let _e152 = mask;
-    param_125 = _e152;
-    let _e153 = is_finite_u0028_f1_u003b((&param_125));
-    if _e153 {
-        let _e154 = mask;
-        local_24 = (1f - clamp(_e154, 0f, 1f));
+    let _e153 = local_23;
+    mask = _e153;
+    let _e154 = mask;
+    param_132 = _e154;
+    let _e155 = is_finite_u0028_f1_u003b((&param_132));
+    if _e155 {
+        let _e156 = mask;
+        local_24 = (1f - clamp(_e156, 0f, 1f));
     } else {
         local_24 = 1f;
     }
-    let _e157 = local_24;
-    blur_share_1 = _e157;
-    let _e158 = motion_1;
-    let _e159 = blur_share_1;
-    let _e161 = depth_9;
-    let _e162 = blur_share_1;
-    let _e163 = (*texel_12);
-    return Surface((_e158 * _e159), _e161, _e162, _e163);
+    let _e159 = local_24;
+    blur_share_1 = _e159;
+    let _e160 = motion_1;
+    let _e161 = blur_share_1;
+    let _e163 = depth_9;
+    let _e164 = blur_share_1;
+    let _e165 = (*texel_12);
+    return Surface((_e160 * _e161), _e163, _e164, _e165);
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> f32 {
     var place_7: vec2<f32>;
-    var param_126: vec2<i32>;
+    var param_133: vec2<i32>;
     var own: vec3<f32>;
-    var param_127: vec2<i32>;
+    var param_134: vec2<i32>;
     var there_3: vec3<f32>;
     var share_2: f32;
-    var param_128: f32;
+    var param_135: f32;
 
-    let _e130 = picture_corner;
-    let _e132 = (*texel_13);
-    param_126 = _e132;
-    let _e133 = uv_of_u0028_vi2_u003b((&param_126));
-    let _e134 = picture_size;
-    let _e137 = picture_size;
-    place_7 = (vec2<f32>(_e130) + clamp((_e133 * vec2<f32>(_e134)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e137) - vec2(0.502f))));
-    let _e143 = gl_FragCoord_1;
-    param_127 = vec2<i32>(_e143.xy);
-    let _e146 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_127));
-    own = _e146.xyz;
-    let _e148 = place_7;
-    let _e149 = textureDimensions(colour_image, 0i);
-    let _e153 = textureSampleLevel(colour_image, linear_sampler, (_e148 / vec2<f32>(vec2<i32>(_e149))), 0f);
-    there_3 = _e153.xyz;
-    let _e155 = own;
-    let _e156 = there_3;
-    let _e159 = own;
-    let _e161 = there_3;
-    share_2 = (length((_e155 - _e156)) / ((length(_e159) + length(_e161)) + 0.0001f));
-    let _e166 = share_2;
-    param_128 = _e166;
-    let _e167 = is_finite_u0028_f1_u003b((&param_128));
+    let _e132 = picture_corner;
+    let _e134 = (*texel_13);
+    param_133 = _e134;
+    let _e135 = uv_of_u0028_vi2_u003b((&param_133));
+    let _e136 = picture_size;
+    let _e139 = picture_size;
+    place_7 = (vec2<f32>(_e132) + clamp((_e135 * vec2<f32>(_e136)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e139) - vec2(0.502f))));
+    let _e145 = gl_FragCoord_1;
+    param_134 = vec2<i32>(_e145.xy);
+    let _e148 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_134));
+    own = _e148.xyz;
+    let _e150 = place_7;
+    let _e151 = textureDimensions(colour_image, 0i);
+    let _e155 = textureSampleLevel(colour_image, linear_sampler, (_e150 / vec2<f32>(vec2<i32>(_e151))), 0f);
+    there_3 = _e155.xyz;
+    let _e157 = own;
+    let _e158 = there_3;
+    let _e161 = own;
+    let _e163 = there_3;
+    share_2 = (length((_e157 - _e158)) / ((length(_e161) + length(_e163)) + 0.0001f));
     let _e168 = share_2;
-    return select(1f, _e168, _e167);
+    param_135 = _e168;
+    let _e169 = is_finite_u0028_f1_u003b((&param_135));
+    let _e170 = share_2;
+    return select(1f, _e170, _e169);
 }
 
 fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e123 = (*velocity_1);
-    return vec4<f32>(_e123.x, _e123.y, 0f, 0f);
+    let _e125 = (*velocity_1);
+    return vec4<f32>(_e125.x, _e125.y, 0f, 0f);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_129: vec2<f32>;
+    var param_136: vec2<f32>;
 
-    let _e124 = (*velocity_2);
-    param_129 = _e124;
-    let _e125 = squared_length_u0028_vf2_u003b((&param_129));
-    return _e125;
+    let _e126 = (*velocity_2);
+    param_136 = _e126;
+    let _e127 = squared_length_u0028_vf2_u003b((&param_136));
+    return _e127;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_130: vec2<f32>;
-    var param_131: vec2<f32>;
-    var param_132: vec2<f32>;
-    var param_133: vec2<f32>;
-    var param_134: vec4<f32>;
-    var param_135: vec4<f32>;
-    var param_136: f32;
-    var phi_1918_: bool;
+    var param_137: vec2<f32>;
+    var param_138: vec2<f32>;
+    var param_139: vec2<f32>;
+    var param_140: vec2<f32>;
+    var param_141: vec4<f32>;
+    var param_142: vec4<f32>;
+    var param_143: f32;
+    var phi_1997_: bool;
 
-    let _e134 = render_size[0u];
-    let _e137 = picture_size[0u];
-    texels_per_px = (f32(_e134) / f32(_e137));
-    let _e140 = (*a_2);
-    param_130 = _e140;
-    let _e141 = size_squared_u0028_vf2_u003b((&param_130));
-    let _e143 = (*b_2);
-    param_131 = _e143;
-    let _e144 = size_squared_u0028_vf2_u003b((&param_131));
-    both_or_neither = ((_e141 > 0.000001f) == (_e144 > 0.000001f));
-    let _e147 = both_or_neither;
-    phi_1918_ = _e147;
-    if _e147 {
-        let _e148 = (*a_2);
-        param_132 = _e148;
-        let _e149 = offsets_of_u0028_vf2_u003b((&param_132));
-        let _e150 = texels_per_px;
-        let _e152 = (*b_2);
-        param_133 = _e152;
-        let _e153 = offsets_of_u0028_vf2_u003b((&param_133));
-        let _e154 = texels_per_px;
-        param_134 = (_e149 * _e150);
-        param_135 = (_e153 * _e154);
-        param_136 = 0.12f;
-        let _e156 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_134), (&param_135), (&param_136));
-        phi_1918_ = _e156;
+    let _e136 = render_size[0u];
+    let _e139 = picture_size[0u];
+    texels_per_px = (f32(_e136) / f32(_e139));
+    let _e142 = (*a_2);
+    param_137 = _e142;
+    let _e143 = size_squared_u0028_vf2_u003b((&param_137));
+    let _e145 = (*b_2);
+    param_138 = _e145;
+    let _e146 = size_squared_u0028_vf2_u003b((&param_138));
+    both_or_neither = ((_e143 > 0.000001f) == (_e146 > 0.000001f));
+    let _e149 = both_or_neither;
+    phi_1997_ = _e149;
+    if _e149 {
+        let _e150 = (*a_2);
+        param_139 = _e150;
+        let _e151 = offsets_of_u0028_vf2_u003b((&param_139));
+        let _e152 = texels_per_px;
+        let _e154 = (*b_2);
+        param_140 = _e154;
+        let _e155 = offsets_of_u0028_vf2_u003b((&param_140));
+        let _e156 = texels_per_px;
+        param_141 = (_e151 * _e152);
+        param_142 = (_e155 * _e156);
+        param_143 = 0.12f;
+        let _e158 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_141), (&param_142), (&param_143));
+        phi_1997_ = _e158;
     }
-    let _e158 = phi_1918_;
-    return _e158;
+    let _e160 = phi_1997_;
+    return _e160;
 }
 
 fn resampled_u0028_() -> Surface {
     var place_8: vec2<f32>;
-    var param_137: vec2<f32>;
+    var param_144: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i_4: i32;
@@ -1678,258 +1737,258 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_138: vec2<i32>;
+    var param_145: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_139: vec2<f32>;
-    var param_140: vec2<f32>;
+    var param_146: vec2<f32>;
+    var param_147: vec2<f32>;
     var own_1: Surface;
     var best: f32;
     var i_5: i32;
     var score: f32;
     var local_25: f32;
-    var param_141: vec2<i32>;
+    var param_148: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
     var i_6: i32;
     var share_3: f32;
-    var param_142: vec2<f32>;
-    var param_143: vec2<f32>;
+    var param_149: vec2<f32>;
+    var param_150: vec2<f32>;
     var local_26: f32;
-    var phi_2062_: bool;
+    var phi_2141_: bool;
 
-    let _e148 = gl_FragCoord_1;
-    param_137 = _e148.xy;
-    let _e150 = place_in_render_u0028_vf2_u003b((&param_137));
-    place_8 = (_e150 - vec2(0.5f));
-    let _e153 = place_8;
-    rest = fract(_e153);
+    let _e150 = gl_FragCoord_1;
+    param_144 = _e150.xy;
+    let _e152 = place_in_render_u0028_vf2_u003b((&param_144));
+    place_8 = (_e152 - vec2(0.5f));
+    let _e155 = place_8;
+    rest = fract(_e155);
     has_edge = false;
     i_4 = 0i;
     loop {
-        let _e155 = i_4;
-        if (_e155 < 4i) {
-            let _e157 = i_4;
+        let _e157 = i_4;
+        if (_e157 < 4i) {
             let _e159 = i_4;
-            corner = vec2<i32>((_e157 & 1i), (_e159 >> bitcast<u32>(1i)));
-            let _e163 = rest;
-            let _e166 = rest;
-            let _e167 = corner;
-            shares = mix((vec2(1f) - _e163), _e166, vec2<f32>(_e167));
-            let _e170 = i_4;
-            let _e171 = place_8;
-            let _e174 = corner;
-            let _e176 = render_size;
-            texels[_e170] = clamp((vec2<i32>(floor(_e171)) + _e174), vec2<i32>(0i, 0i), (_e176 - vec2(1i)));
-            let _e181 = i_4;
-            let _e182 = i_4;
-            let _e184 = texels[_e182];
-            param_138 = _e184;
-            let _e185 = surface_at_u0028_vi2_u003b((&param_138));
-            surfaces[_e181] = _e185;
-            let _e187 = i_4;
-            let _e189 = shares[0u];
-            let _e191 = shares[1u];
-            weights[_e187] = ((_e189 * _e191) + 0.0001f);
-            let _e195 = has_edge;
-            phi_2062_ = _e195;
-            if !(_e195) {
-                let _e197 = i_4;
-                let _e200 = surfaces[0i].motion;
-                param_139 = _e200;
-                let _e203 = surfaces[_e197].motion;
-                param_140 = _e203;
-                let _e204 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_139), (&param_140));
-                phi_2062_ = !(_e204);
+            let _e161 = i_4;
+            corner = vec2<i32>((_e159 & 1i), (_e161 >> bitcast<u32>(1i)));
+            let _e165 = rest;
+            let _e168 = rest;
+            let _e169 = corner;
+            shares = mix((vec2(1f) - _e165), _e168, vec2<f32>(_e169));
+            let _e172 = i_4;
+            let _e173 = place_8;
+            let _e176 = corner;
+            let _e178 = render_size;
+            texels[_e172] = clamp((vec2<i32>(floor(_e173)) + _e176), vec2<i32>(0i, 0i), (_e178 - vec2(1i)));
+            let _e183 = i_4;
+            let _e184 = i_4;
+            let _e186 = texels[_e184];
+            param_145 = _e186;
+            let _e187 = surface_at_u0028_vi2_u003b((&param_145));
+            surfaces[_e183] = _e187;
+            let _e189 = i_4;
+            let _e191 = shares[0u];
+            let _e193 = shares[1u];
+            weights[_e189] = ((_e191 * _e193) + 0.0001f);
+            let _e197 = has_edge;
+            phi_2141_ = _e197;
+            if !(_e197) {
+                let _e199 = i_4;
+                let _e202 = surfaces[0i].motion;
+                param_146 = _e202;
+                let _e205 = surfaces[_e199].motion;
+                param_147 = _e205;
+                let _e206 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_146), (&param_147));
+                phi_2141_ = !(_e206);
             }
-            let _e207 = phi_2062_;
-            has_edge = _e207;
+            let _e209 = phi_2141_;
+            has_edge = _e209;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e208 = i_4;
-            i_4 = (_e208 + 1i);
+            let _e210 = i_4;
+            i_4 = (_e210 + 1i);
         }
     }
-    let _e211 = surfaces[0i];
-    own_1 = _e211;
+    let _e213 = surfaces[0i];
+    own_1 = _e213;
     best = -100000000000000000000000000000f;
     i_5 = 0i;
     loop {
-        let _e212 = i_5;
-        if (_e212 < 4i) {
-            let _e214 = i_5;
-            let _e216 = weights[_e214];
-            let _e218 = has_edge;
-            if _e218 {
-                let _e219 = i_5;
-                let _e221 = texels[_e219];
-                param_141 = _e221;
-                let _e222 = unlikeness_u0028_vi2_u003b((&param_141));
-                local_25 = _e222;
+        let _e214 = i_5;
+        if (_e214 < 4i) {
+            let _e216 = i_5;
+            let _e218 = weights[_e216];
+            let _e220 = has_edge;
+            if _e220 {
+                let _e221 = i_5;
+                let _e223 = texels[_e221];
+                param_148 = _e223;
+                let _e224 = unlikeness_u0028_vi2_u003b((&param_148));
+                local_25 = _e224;
             } else {
                 local_25 = 0f;
             }
-            let _e223 = local_25;
-            score = ((0.3f * _e216) - _e223);
-            let _e225 = score;
-            let _e226 = best;
-            if (_e225 > _e226) {
-                let _e228 = i_5;
-                let _e230 = surfaces[_e228];
-                own_1 = _e230;
-                let _e231 = score;
-                best = _e231;
+            let _e225 = local_25;
+            score = ((0.3f * _e218) - _e225);
+            let _e227 = score;
+            let _e228 = best;
+            if (_e227 > _e228) {
+                let _e230 = i_5;
+                let _e232 = surfaces[_e230];
+                own_1 = _e232;
+                let _e233 = score;
+                best = _e233;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e232 = i_5;
-            i_5 = (_e232 + 1i);
+            let _e234 = i_5;
+            i_5 = (_e234 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
     i_6 = 0i;
     loop {
-        let _e234 = i_6;
-        if (_e234 < 4i) {
-            let _e236 = i_6;
-            let _e238 = own_1.motion;
-            param_142 = _e238;
-            let _e241 = surfaces[_e236].motion;
-            param_143 = _e241;
-            let _e242 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_142), (&param_143));
-            if _e242 {
-                let _e243 = i_6;
-                let _e245 = weights[_e243];
-                local_26 = _e245;
+        let _e236 = i_6;
+        if (_e236 < 4i) {
+            let _e238 = i_6;
+            let _e240 = own_1.motion;
+            param_149 = _e240;
+            let _e243 = surfaces[_e238].motion;
+            param_150 = _e243;
+            let _e244 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_149), (&param_150));
+            if _e244 {
+                let _e245 = i_6;
+                let _e247 = weights[_e245];
+                local_26 = _e247;
             } else {
                 local_26 = 0f;
             }
-            let _e246 = local_26;
-            share_3 = _e246;
-            let _e247 = i_6;
-            let _e250 = surfaces[_e247].motion;
-            let _e252 = own_1.motion;
-            let _e254 = share_3;
-            let _e256 = change;
-            change = (_e256 + ((_e250 - _e252) * _e254));
-            let _e258 = share_3;
-            let _e259 = weight;
-            weight = (_e259 + _e258);
+            let _e248 = local_26;
+            share_3 = _e248;
+            let _e249 = i_6;
+            let _e252 = surfaces[_e249].motion;
+            let _e254 = own_1.motion;
+            let _e256 = share_3;
+            let _e258 = change;
+            change = (_e258 + ((_e252 - _e254) * _e256));
+            let _e260 = share_3;
+            let _e261 = weight;
+            weight = (_e261 + _e260);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e261 = i_6;
-            i_6 = (_e261 + 1i);
+            let _e263 = i_6;
+            i_6 = (_e263 + 1i);
         }
     }
-    let _e263 = change;
-    let _e264 = weight;
-    let _e268 = own_1.motion;
-    own_1.motion = (_e268 + (_e263 / vec2(_e264)));
-    let _e271 = own_1;
-    return _e271;
+    let _e265 = change;
+    let _e266 = weight;
+    let _e270 = own_1.motion;
+    own_1.motion = (_e270 + (_e265 / vec2(_e266)));
+    let _e273 = own_1;
+    return _e273;
 }
 
 fn main_1() {
-    var param_144: u32;
-    var param_145: u32;
-    var param_146: u32;
-    var param_147: u32;
+    var param_151: u32;
+    var param_152: u32;
+    var param_153: u32;
+    var param_154: u32;
     var surface: Surface;
     var local_27: Surface;
-    var param_148: vec2<i32>;
-    var param_149: vec2<f32>;
-    var param_150: f32;
+    var param_155: vec2<i32>;
+    var param_156: vec2<f32>;
+    var param_157: f32;
     var guess: Guess;
-    var param_151: vec2<i32>;
-    var param_152: vec2<f32>;
+    var param_158: vec2<i32>;
+    var param_159: vec2<f32>;
 
     block_side = REDUCTION;
-    let _e134 = block_side;
-    reduction = bitcast<i32>(_e134);
-    let _e136 = reduction;
-    is_reduced = (_e136 > 1i);
-    let _e140 = unnamed.render_area[0u];
-    param_144 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_144));
-    render_corner = _e141;
-    let _e144 = unnamed.render_area[1u];
-    param_145 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_145));
-    render_size = _e145;
-    let _e148 = unnamed.picture_area[0u];
-    param_146 = _e148;
-    let _e149 = halves_of_u0028_u1_u003b((&param_146));
-    picture_corner = _e149;
-    let _e152 = unnamed.picture_area[1u];
-    param_147 = _e152;
-    let _e153 = halves_of_u0028_u1_u003b((&param_147));
-    picture_size = _e153;
+    let _e136 = block_side;
+    reduction = bitcast<i32>(_e136);
+    let _e138 = reduction;
+    is_reduced = (_e138 > 1i);
+    let _e142 = unnamed.render_area[0u];
+    param_151 = _e142;
+    let _e143 = halves_of_u0028_u1_u003b((&param_151));
+    render_corner = _e143;
+    let _e146 = unnamed.render_area[1u];
+    param_152 = _e146;
+    let _e147 = halves_of_u0028_u1_u003b((&param_152));
+    render_size = _e147;
+    let _e150 = unnamed.picture_area[0u];
+    param_153 = _e150;
+    let _e151 = halves_of_u0028_u1_u003b((&param_153));
+    picture_corner = _e151;
+    let _e154 = unnamed.picture_area[1u];
+    param_154 = _e154;
+    let _e155 = halves_of_u0028_u1_u003b((&param_154));
+    picture_size = _e155;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e154 = options;
-    has_mask = ((_e154 & 1u) != 0u);
-    let _e157 = options;
-    has_depth = ((_e157 & 2u) == 0u);
-    let _e160 = options;
-    needs_camera = ((_e160 & 8u) != 0u);
-    let _e163 = options;
-    is_antialiased = ((_e163 & 4u) != 0u);
-    let _e166 = options;
-    stretches_mask = ((_e166 & 16u) != 0u);
-    let _e169 = options;
-    guesses_jumps = ((_e169 & 32u) != 0u);
-    let _e172 = options;
-    let _e175 = render_size;
-    let _e176 = picture_size;
-    is_resampled = (((_e172 & 64u) != 0u) && any((_e175 != _e176)));
-    let _e182 = unnamed.noted_area[1u];
-    has_notes = (_e182 != 0u);
-    let _e185 = picture_size[0u];
-    let _e187 = picture_size[1u];
-    side_px = f32(max(_e185, _e187));
-    let _e190 = is_resampled;
-    if _e190 {
-        let _e191 = resampled_u0028_();
-        local_27 = _e191;
+    let _e156 = options;
+    has_mask = ((_e156 & 1u) != 0u);
+    let _e159 = options;
+    has_depth = ((_e159 & 2u) == 0u);
+    let _e162 = options;
+    needs_camera = ((_e162 & 8u) != 0u);
+    let _e165 = options;
+    is_antialiased = ((_e165 & 4u) != 0u);
+    let _e168 = options;
+    stretches_mask = ((_e168 & 16u) != 0u);
+    let _e171 = options;
+    guesses_jumps = ((_e171 & 32u) != 0u);
+    let _e174 = options;
+    let _e177 = render_size;
+    let _e178 = picture_size;
+    is_resampled = (((_e174 & 64u) != 0u) && any((_e177 != _e178)));
+    let _e184 = unnamed.noted_area[1u];
+    has_notes = (_e184 != 0u);
+    let _e187 = picture_size[0u];
+    let _e189 = picture_size[1u];
+    side_px = f32(max(_e187, _e189));
+    let _e192 = is_resampled;
+    if _e192 {
+        let _e193 = resampled_u0028_();
+        local_27 = _e193;
     } else {
-        let _e192 = gl_FragCoord_1;
-        let _e195 = picture_corner;
-        param_148 = (vec2<i32>(_e192.xy) - _e195);
-        let _e197 = surface_at_u0028_vi2_u003b((&param_148));
-        local_27 = _e197;
+        let _e194 = gl_FragCoord_1;
+        let _e197 = picture_corner;
+        param_155 = (vec2<i32>(_e194.xy) - _e197);
+        let _e199 = surface_at_u0028_vi2_u003b((&param_155));
+        local_27 = _e199;
     }
-    let _e198 = local_27;
-    surface = _e198;
-    let _e200 = surface.motion;
-    param_149 = _e200;
-    let _e202 = surface.blur_share;
-    param_150 = _e202;
-    let _e203 = texel_of_u0028_vf2_u003b_f1_u003b((&param_149), (&param_150));
-    motion_target = _e203;
-    let _e205 = surface.depth;
-    depth_target = _e205;
-    let _e206 = guesses_jumps;
-    if _e206 {
-        let _e208 = surface.texel;
-        param_151 = _e208;
-        let _e210 = surface.motion;
-        param_152 = _e210;
-        let _e211 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_151), (&param_152));
-        guess = _e211;
-        let _e212 = motion_target;
-        let _e215 = guess.trust;
-        let _e216 = (_e212.xy * _e215);
-        let _e218 = guess.note;
-        motion_target = vec4<f32>(_e216.x, _e216.y, _e218.x, _e218.y);
+    let _e200 = local_27;
+    surface = _e200;
+    let _e202 = surface.motion;
+    param_156 = _e202;
+    let _e204 = surface.blur_share;
+    param_157 = _e204;
+    let _e205 = texel_of_u0028_vf2_u003b_f1_u003b((&param_156), (&param_157));
+    motion_target = _e205;
+    let _e207 = surface.depth;
+    depth_target = _e207;
+    let _e208 = guesses_jumps;
+    if _e208 {
+        let _e210 = surface.texel;
+        param_158 = _e210;
+        let _e212 = surface.motion;
+        param_159 = _e212;
+        let _e213 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_158), (&param_159));
+        guess = _e213;
+        let _e214 = motion_target;
+        let _e217 = guess.trust;
+        let _e218 = (_e214.xy * _e217);
+        let _e220 = guess.note;
+        motion_target = vec4<f32>(_e218.x, _e218.y, _e220.x, _e220.y);
     }
     return;
 }

@@ -54,8 +54,8 @@ var colour_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e80 = (*value);
-    return ((bitcast<u32>(_e80) & 2139095040u) != 2139095040u);
+    let _e82 = (*value);
+    return ((bitcast<u32>(_e82) & 2139095040u) != 2139095040u);
 }
 
 fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr<function, i32>) -> vec4<f32> {
@@ -64,44 +64,36 @@ fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr
     var local_1: vec4<f32>;
     var param: f32;
 
-    let _e85 = (*row);
-    if (_e85 == 0i) {
-        let _e88 = (*motion)[0];
-        local = _e88;
+    let _e87 = (*row);
+    if (_e87 == 0i) {
+        let _e90 = (*motion)[0];
+        local = _e90;
     } else {
-        let _e89 = (*row);
-        if (_e89 == 1i) {
-            let _e92 = (*motion)[1];
-            local_1 = _e92;
-        } else {
-            let _e94 = (*motion)[2];
+        let _e91 = (*row);
+        if (_e91 == 1i) {
+            let _e94 = (*motion)[1];
             local_1 = _e94;
+        } else {
+            let _e96 = (*motion)[2];
+            local_1 = _e96;
         }
-        let _e95 = local_1;
-        local = _e95;
+        let _e97 = local_1;
+        local = _e97;
     }
-    let _e96 = local;
-    numbers = _e96;
-    let _e97 = numbers;
-    let _e98 = numbers;
-    param = dot(_e97, _e98);
-    let _e100 = is_finite_u0028_f1_u003b((&param));
-    let _e101 = numbers;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e101, vec4(_e100));
+    let _e98 = local;
+    numbers = _e98;
+    let _e99 = numbers;
+    let _e100 = numbers;
+    param = dot(_e99, _e100);
+    let _e102 = is_finite_u0028_f1_u003b((&param));
+    let _e103 = numbers;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e103, vec4(_e102));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e81 = (*pixel);
-    let _e82 = textureLoad(image, _e81, 0i);
-    return _e82;
-}
-
-fn camera_verdict_u0028_() -> f32 {
-    var param_1: vec2<i32>;
-
-    param_1 = vec2<i32>(0i, 0i);
-    let _e80 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_1));
-    return _e80.x;
+    let _e83 = (*pixel);
+    let _e84 = textureLoad(image, _e83, 0i);
+    return _e84;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -110,112 +102,112 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_310_: bool;
+    var phi_307_: bool;
 
-    let _e86 = (*clip_then);
-    let _e88 = (*clip_now);
-    let _e91 = (*clip_now)[3u];
-    let _e95 = (*clip_then)[3u];
-    heading = (_e86.xy - ((_e88.xy / vec2(_e91)) * _e95));
-    let _e99 = (*clip_then)[3u];
-    let _e101 = heading[0u];
-    let _e104 = heading[1u];
-    w = max(_e99, (max(abs(_e101), abs(_e104)) / 8f));
-    let _e109 = heading;
-    let _e111 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e109) / vec2(max(_e111, 0.000000000000000000000000000001f)));
-    let _e115 = offset_uv;
-    let _e116 = offset_uv;
-    size = bitcast<u32>(dot(_e115, _e116));
-    let _e119 = size;
-    let _e121 = (_e119 > bitcast<u32>(0.000000000001f));
-    phi_310_ = _e121;
-    if _e121 {
-        let _e122 = size;
-        phi_310_ = (_e122 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e88 = (*clip_then);
+    let _e90 = (*clip_now);
+    let _e93 = (*clip_now)[3u];
+    let _e97 = (*clip_then)[3u];
+    heading = (_e88.xy - ((_e90.xy / vec2(_e93)) * _e97));
+    let _e101 = (*clip_then)[3u];
+    let _e103 = heading[0u];
+    let _e106 = heading[1u];
+    w = max(_e101, (max(abs(_e103), abs(_e106)) / 8f));
+    let _e111 = heading;
+    let _e113 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e111) / vec2(max(_e113, 0.000000000000000000000000000001f)));
+    let _e117 = offset_uv;
+    let _e118 = offset_uv;
+    size = bitcast<u32>(dot(_e117, _e118));
+    let _e121 = size;
+    let _e123 = (_e121 > bitcast<u32>(0.000000000001f));
+    phi_307_ = _e123;
+    if _e123 {
+        let _e124 = size;
+        phi_307_ = (_e124 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e126 = phi_310_;
-    moves = _e126;
-    let _e127 = moves;
-    let _e128 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e128, vec2(_e127));
+    let _e128 = phi_307_;
+    moves = _e128;
+    let _e129 = moves;
+    let _e130 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e130, vec2(_e129));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
+    var param_1: vec4<f32>;
     var param_2: vec4<f32>;
-    var param_3: vec4<f32>;
 
-    let _e83 = (*clip_now_1);
-    param_2 = _e83;
-    let _e84 = (*clip_previous);
-    param_3 = _e84;
-    let _e85 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e85);
+    let _e85 = (*clip_now_1);
+    param_1 = _e85;
+    let _e86 = (*clip_previous);
+    param_2 = _e86;
+    let _e87 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_1), (&param_2));
+    return (vec2<f32>(0f, 0f) - _e87);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
+    var param_3: vec4<f32>;
     var param_4: vec4<f32>;
-    var param_5: vec4<f32>;
 
-    let _e83 = (*projected);
-    let _e84 = (*reprojection);
-    let _e86 = (*projected);
-    param_4 = _e86;
-    param_5 = (_e83 * _e84).xyzz;
-    let _e88 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e89 = picture_size;
-    return (_e88 * vec2<f32>(_e89));
+    let _e85 = (*projected);
+    let _e86 = (*reprojection);
+    let _e88 = (*projected);
+    param_3 = _e88;
+    param_4 = (_e85 * _e86).xyzz;
+    let _e90 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
+    let _e91 = picture_size;
+    return (_e90 * vec2<f32>(_e91));
 }
 
 fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, projected_1: ptr<function, vec4<f32>>) -> vec2<f32> {
     var velocity: vec2<f32>;
-    var param_6: vec4<f32>;
-    var param_7: mat3x4<f32>;
+    var param_5: vec4<f32>;
+    var param_6: mat3x4<f32>;
 
-    let _e84 = (*motion_1);
-    let _e95 = (*projected_1);
-    param_6 = _e95;
-    param_7 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e84[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e84[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e84[2]));
-    let _e96 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_6), (&param_7));
-    let _e97 = side_px;
-    velocity = (_e96 / vec2(_e97));
-    let _e100 = velocity;
-    let _e101 = velocity;
-    return (_e100 / vec2(max(length(_e101), 1f)));
+    let _e86 = (*motion_1);
+    let _e97 = (*projected_1);
+    param_5 = _e97;
+    param_6 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e86[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e86[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e86[2]));
+    let _e98 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_5), (&param_6));
+    let _e99 = side_px;
+    velocity = (_e98 / vec2(_e99));
+    let _e102 = velocity;
+    let _e103 = velocity;
+    return (_e102 / vec2(max(length(_e103), 1f)));
 }
 
 fn is_sky_u0028_f1_u003b(depth: ptr<function, f32>) -> bool {
-    var phi_335_: bool;
+    var phi_332_: bool;
 
-    let _e80 = has_depth;
-    phi_335_ = _e80;
-    if _e80 {
-        let _e81 = (*depth);
-        let _e82 = reversed_depth;
-        phi_335_ = (_e81 == select(1f, 0f, _e82));
+    let _e82 = has_depth;
+    phi_332_ = _e82;
+    if _e82 {
+        let _e83 = (*depth);
+        let _e84 = reversed_depth;
+        phi_332_ = (_e83 == select(1f, 0f, _e84));
     }
-    let _e86 = phi_335_;
-    return _e86;
+    let _e88 = phi_332_;
+    return _e88;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_1: ptr<function, f32>) -> vec4<f32> {
-    var param_8: f32;
+    var param_7: f32;
     var local_2: f32;
 
-    let _e83 = (*uv);
-    let _e86 = ((_e83 * 2f) - vec2(1f));
-    let _e87 = (*depth_1);
-    param_8 = _e87;
-    let _e88 = is_sky_u0028_f1_u003b((&param_8));
-    if _e88 {
-        let _e90 = unnamed.sky_depth;
-        local_2 = _e90;
+    let _e85 = (*uv);
+    let _e88 = ((_e85 * 2f) - vec2(1f));
+    let _e89 = (*depth_1);
+    param_7 = _e89;
+    let _e90 = is_sky_u0028_f1_u003b((&param_7));
+    if _e90 {
+        let _e92 = unnamed.sky_depth;
+        local_2 = _e92;
     } else {
-        let _e91 = (*depth_1);
-        local_2 = _e91;
+        let _e93 = (*depth_1);
+        local_2 = _e93;
     }
-    let _e92 = local_2;
-    return vec4<f32>(_e86.x, _e86.y, _e92, 1f);
+    let _e94 = local_2;
+    return vec4<f32>(_e88.x, _e88.y, _e94, 1f);
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -225,102 +217,102 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nearest_sa
     var is_nearer: bool;
     var local_3: bool;
 
-    let _e86 = render_corner;
-    let _e87 = (*texel);
-    let _e89 = textureLoad(depth_image, (_e86 + _e87), 0i);
-    nearest = _e89.x;
+    let _e88 = render_corner;
+    let _e89 = (*texel);
+    let _e91 = textureLoad(depth_image, (_e88 + _e89), 0i);
+    nearest = _e91.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e91 = i;
-        let _e92 = textureNumSamples(depth_image);
-        if (_e91 < i32(_e92)) {
-            let _e95 = render_corner;
-            let _e96 = (*texel);
-            let _e98 = i;
-            let _e99 = textureLoad(depth_image, (_e95 + _e96), _e98);
-            depth_2 = _e99.x;
-            let _e101 = reversed_depth;
-            if _e101 {
-                let _e102 = depth_2;
-                let _e103 = nearest;
-                local_3 = (_e102 > _e103);
+        let _e93 = i;
+        let _e94 = textureNumSamples(depth_image);
+        if (_e93 < i32(_e94)) {
+            let _e97 = render_corner;
+            let _e98 = (*texel);
+            let _e100 = i;
+            let _e101 = textureLoad(depth_image, (_e97 + _e98), _e100);
+            depth_2 = _e101.x;
+            let _e103 = reversed_depth;
+            if _e103 {
+                let _e104 = depth_2;
+                let _e105 = nearest;
+                local_3 = (_e104 > _e105);
             } else {
-                let _e105 = depth_2;
-                let _e106 = nearest;
-                local_3 = (_e105 < _e106);
+                let _e107 = depth_2;
+                let _e108 = nearest;
+                local_3 = (_e107 < _e108);
             }
-            let _e108 = local_3;
-            is_nearer = _e108;
-            let _e109 = is_nearer;
-            let _e110 = i;
-            let _e111 = (*nearest_sample);
-            (*nearest_sample) = select(_e111, _e110, _e109);
-            let _e113 = is_nearer;
-            let _e114 = depth_2;
-            let _e115 = nearest;
-            nearest = select(_e115, _e114, _e113);
+            let _e110 = local_3;
+            is_nearer = _e110;
+            let _e111 = is_nearer;
+            let _e112 = i;
+            let _e113 = (*nearest_sample);
+            (*nearest_sample) = select(_e113, _e112, _e111);
+            let _e115 = is_nearer;
+            let _e116 = depth_2;
+            let _e117 = nearest;
+            nearest = select(_e117, _e116, _e115);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e117 = i;
-            i = (_e117 + 1i);
+            let _e119 = i;
+            i = (_e119 + 1i);
         }
     }
-    let _e119 = nearest;
-    return _e119;
+    let _e121 = nearest;
+    return _e121;
 }
 
 fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
     var x: vec4<f32>;
-    var param_9: vec2<i32>;
+    var param_8: vec2<i32>;
     var y: vec4<f32>;
-    var param_10: vec2<i32>;
+    var param_9: vec2<i32>;
     var local_4: mat3x4<f32>;
-    var param_11: vec2<i32>;
+    var param_10: vec2<i32>;
 
-    let _e86 = (*first);
-    param_9 = vec2<i32>(_e86, 0i);
-    let _e88 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
-    x = _e88;
-    let _e89 = (*first);
-    param_10 = vec2<i32>((_e89 + 1i), 0i);
-    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
-    y = _e92;
-    let _e93 = has_notes;
-    if _e93 {
-        let _e94 = x;
-        let _e95 = y;
-        let _e96 = (*first);
-        param_11 = vec2<i32>((_e96 + 2i), 0i);
-        let _e99 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_11));
-        let _e117 = unnamed.time_ratio;
-        local_4 = (mat3x4<f32>(vec4<f32>(_e94.x, _e94.y, _e94.z, _e94.w), vec4<f32>(_e95.x, _e95.y, _e95.z, _e95.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w)) * _e117);
+    let _e88 = (*first);
+    param_8 = vec2<i32>(_e88, 0i);
+    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_8));
+    x = _e90;
+    let _e91 = (*first);
+    param_9 = vec2<i32>((_e91 + 1i), 0i);
+    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
+    y = _e94;
+    let _e95 = has_notes;
+    if _e95 {
+        let _e96 = x;
+        let _e97 = y;
+        let _e98 = (*first);
+        param_10 = vec2<i32>((_e98 + 2i), 0i);
+        let _e101 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
+        let _e119 = unnamed.time_ratio;
+        local_4 = (mat3x4<f32>(vec4<f32>(_e96.x, _e96.y, _e96.z, _e96.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w), vec4<f32>(_e101.x, _e101.y, _e101.z, _e101.w)) * _e119);
     } else {
         local_4 = mat3x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     }
-    let _e119 = local_4;
-    return _e119;
+    let _e121 = local_4;
+    return _e121;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e80 = (*word);
-    let _e83 = (*word);
-    return vec2<i32>(bitcast<i32>((_e80 & 65535u)), bitcast<i32>((_e83 >> bitcast<u32>(16i))));
+    let _e82 = (*word);
+    let _e85 = (*word);
+    return vec2<i32>(bitcast<i32>((_e82 & 65535u)), bitcast<i32>((_e85 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
+    var param_11: u32;
     var param_12: u32;
     var param_13: u32;
     var param_14: u32;
-    var param_15: u32;
     var motion_2: mat3x4<f32>;
     var believed: mat3x4<f32>;
-    var param_16: i32;
+    var param_15: i32;
     var doubted: mat3x4<f32>;
-    var param_17: i32;
+    var param_16: i32;
     var speed: f32;
     var believed_speed: f32;
     var doubted_speed: f32;
@@ -330,246 +322,316 @@ fn main_1() {
     var projected_2: vec4<f32>;
     var local_5: f32;
     var nearest_sample_1: i32;
-    var param_18: vec2<i32>;
-    var param_19: i32;
-    var param_20: vec2<f32>;
-    var param_21: f32;
+    var param_17: vec2<i32>;
+    var param_18: i32;
+    var param_19: vec2<f32>;
+    var param_20: f32;
     var now: vec2<f32>;
-    var param_22: mat3x4<f32>;
-    var param_23: vec4<f32>;
+    var param_21: mat3x4<f32>;
+    var param_22: vec4<f32>;
     var then: vec2<f32>;
-    var param_24: mat3x4<f32>;
-    var param_25: vec4<f32>;
-    var param_26: mat3x4<f32>;
-    var param_27: vec4<f32>;
+    var param_23: mat3x4<f32>;
+    var param_24: vec4<f32>;
+    var param_25: mat3x4<f32>;
+    var param_26: vec4<f32>;
     var goes_on: bool;
     var repeats: bool;
     var has_jumped: bool;
+    var before: vec2<f32>;
+    var local_6: vec2<f32>;
+    var param_27: vec2<i32>;
+    var moves_1: bool;
+    var has_stopped: bool;
     var verdict: f32;
-    var local_6: f32;
     var local_7: f32;
-    var local_8: mat3x4<f32>;
-    var local_9: mat3x4<f32>;
+    var local_8: f32;
+    var follows_cut: bool;
+    var local_9: f32;
+    var stops: f32;
+    var local_10: mat3x4<f32>;
+    var local_11: mat3x4<f32>;
     var texel_1: i32;
-    var local_10: vec4<f32>;
-    var local_11: vec4<f32>;
+    var local_12: vec4<f32>;
+    var local_13: vec4<f32>;
     var param_28: mat3x4<f32>;
     var param_29: i32;
     var param_30: mat3x4<f32>;
     var param_31: i32;
-    var phi_637_: bool;
-    var phi_666_: bool;
+    var phi_628_: bool;
+    var phi_652_: bool;
+    var phi_671_: bool;
+    var phi_692_: bool;
+    var phi_694_: bool;
+    var phi_722_: bool;
 
     block_side = REDUCTION;
-    let _e124 = block_side;
-    reduction = bitcast<i32>(_e124);
-    let _e126 = reduction;
-    is_reduced = (_e126 > 1i);
-    let _e130 = unnamed.render_area[0u];
-    param_12 = _e130;
-    let _e131 = halves_of_u0028_u1_u003b((&param_12));
-    render_corner = _e131;
-    let _e134 = unnamed.render_area[1u];
-    param_13 = _e134;
-    let _e135 = halves_of_u0028_u1_u003b((&param_13));
-    render_size = _e135;
-    let _e138 = unnamed.picture_area[0u];
-    param_14 = _e138;
-    let _e139 = halves_of_u0028_u1_u003b((&param_14));
-    picture_corner = _e139;
-    let _e142 = unnamed.picture_area[1u];
-    param_15 = _e142;
-    let _e143 = halves_of_u0028_u1_u003b((&param_15));
-    picture_size = _e143;
+    let _e134 = block_side;
+    reduction = bitcast<i32>(_e134);
+    let _e136 = reduction;
+    is_reduced = (_e136 > 1i);
+    let _e140 = unnamed.render_area[0u];
+    param_11 = _e140;
+    let _e141 = halves_of_u0028_u1_u003b((&param_11));
+    render_corner = _e141;
+    let _e144 = unnamed.render_area[1u];
+    param_12 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_12));
+    render_size = _e145;
+    let _e148 = unnamed.picture_area[0u];
+    param_13 = _e148;
+    let _e149 = halves_of_u0028_u1_u003b((&param_13));
+    picture_corner = _e149;
+    let _e152 = unnamed.picture_area[1u];
+    param_14 = _e152;
+    let _e153 = halves_of_u0028_u1_u003b((&param_14));
+    picture_size = _e153;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e144 = options;
-    has_mask = ((_e144 & 1u) != 0u);
-    let _e147 = options;
-    has_depth = ((_e147 & 2u) == 0u);
-    let _e150 = options;
-    needs_camera = ((_e150 & 8u) != 0u);
-    let _e153 = options;
-    is_antialiased = ((_e153 & 4u) != 0u);
-    let _e156 = options;
-    stretches_mask = ((_e156 & 16u) != 0u);
-    let _e159 = options;
-    guesses_jumps = ((_e159 & 32u) != 0u);
-    let _e162 = options;
-    let _e165 = render_size;
-    let _e166 = picture_size;
-    is_resampled = (((_e162 & 64u) != 0u) && any((_e165 != _e166)));
-    let _e172 = unnamed.noted_area[1u];
-    has_notes = (_e172 != 0u);
-    let _e175 = picture_size[0u];
-    let _e177 = picture_size[1u];
-    side_px = f32(max(_e175, _e177));
-    let _e181 = unnamed.previous_clip_from_clip;
-    motion_2 = mat3x4<f32>((_e181[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e181[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e181[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
-    param_16 = 1i;
-    let _e192 = noted_motion_u0028_i1_u003b((&param_16));
-    believed = _e192;
-    param_17 = 4i;
-    let _e193 = noted_motion_u0028_i1_u003b((&param_17));
-    doubted = _e193;
+    let _e154 = options;
+    has_mask = ((_e154 & 1u) != 0u);
+    let _e157 = options;
+    has_depth = ((_e157 & 2u) == 0u);
+    let _e160 = options;
+    needs_camera = ((_e160 & 8u) != 0u);
+    let _e163 = options;
+    is_antialiased = ((_e163 & 4u) != 0u);
+    let _e166 = options;
+    stretches_mask = ((_e166 & 16u) != 0u);
+    let _e169 = options;
+    guesses_jumps = ((_e169 & 32u) != 0u);
+    let _e172 = options;
+    let _e175 = render_size;
+    let _e176 = picture_size;
+    is_resampled = (((_e172 & 64u) != 0u) && any((_e175 != _e176)));
+    let _e182 = unnamed.noted_area[1u];
+    has_notes = (_e182 != 0u);
+    let _e185 = picture_size[0u];
+    let _e187 = picture_size[1u];
+    side_px = f32(max(_e185, _e187));
+    let _e191 = unnamed.previous_clip_from_clip;
+    motion_2 = mat3x4<f32>((_e191[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e191[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e191[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
+    param_15 = 1i;
+    let _e202 = noted_motion_u0028_i1_u003b((&param_15));
+    believed = _e202;
+    param_16 = 4i;
+    let _e203 = noted_motion_u0028_i1_u003b((&param_16));
+    doubted = _e203;
     speed = 0f;
     believed_speed = 0f;
     doubted_speed = 0f;
     agreement = 0f;
     i_1 = 0i;
     loop {
-        let _e194 = i_1;
-        if (_e194 < 36i) {
-            let _e196 = i_1;
-            let _e200 = i_1;
-            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e196) % 6u)), f32((_e200 / 6i))) + vec2(0.5f)) / vec2(6f));
-            let _e208 = has_depth;
-            if _e208 {
-                let _e209 = uv_1;
-                let _e210 = render_size;
-                param_18 = vec2<i32>((_e209 * vec2<f32>(_e210)));
-                let _e214 = depth_at_u0028_vi2_u003b_i1_u003b((&param_18), (&param_19));
-                let _e215 = param_19;
-                nearest_sample_1 = _e215;
-                local_5 = _e214;
+        let _e204 = i_1;
+        if (_e204 < 36i) {
+            let _e206 = i_1;
+            let _e210 = i_1;
+            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e206) % 6u)), f32((_e210 / 6i))) + vec2(0.5f)) / vec2(6f));
+            let _e218 = has_depth;
+            if _e218 {
+                let _e219 = uv_1;
+                let _e220 = render_size;
+                param_17 = vec2<i32>((_e219 * vec2<f32>(_e220)));
+                let _e224 = depth_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+                let _e225 = param_18;
+                nearest_sample_1 = _e225;
+                local_5 = _e224;
             } else {
                 local_5 = 0f;
             }
-            let _e216 = uv_1;
-            param_20 = _e216;
-            let _e217 = local_5;
-            param_21 = _e217;
-            let _e218 = clip_of_u0028_vf2_u003b_f1_u003b((&param_20), (&param_21));
-            projected_2 = _e218;
-            let _e219 = motion_2;
-            param_22 = _e219;
-            let _e220 = projected_2;
-            param_23 = _e220;
-            let _e221 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_22), (&param_23));
-            now = _e221;
-            let _e222 = doubted;
-            param_24 = _e222;
-            let _e223 = projected_2;
-            param_25 = _e223;
-            let _e224 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_24), (&param_25));
-            then = _e224;
-            let _e225 = now;
-            let _e228 = speed;
-            speed = (_e228 + (length(_e225) / 36f));
-            let _e230 = believed;
-            param_26 = _e230;
-            let _e231 = projected_2;
-            param_27 = _e231;
-            let _e232 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_26), (&param_27));
-            let _e235 = believed_speed;
-            believed_speed = (_e235 + (length(_e232) / 36f));
-            let _e237 = then;
-            let _e240 = doubted_speed;
-            doubted_speed = (_e240 + (length(_e237) / 36f));
-            let _e242 = now;
-            let _e243 = then;
-            let _e245 = now;
-            let _e248 = then;
-            let _e252 = agreement;
-            agreement = (_e252 + (dot(_e242, _e243) - ((0.7f * length(_e245)) * length(_e248))));
+            let _e226 = uv_1;
+            param_19 = _e226;
+            let _e227 = local_5;
+            param_20 = _e227;
+            let _e228 = clip_of_u0028_vf2_u003b_f1_u003b((&param_19), (&param_20));
+            projected_2 = _e228;
+            let _e229 = motion_2;
+            param_21 = _e229;
+            let _e230 = projected_2;
+            param_22 = _e230;
+            let _e231 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_21), (&param_22));
+            now = _e231;
+            let _e232 = doubted;
+            param_23 = _e232;
+            let _e233 = projected_2;
+            param_24 = _e233;
+            let _e234 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_23), (&param_24));
+            then = _e234;
+            let _e235 = now;
+            let _e238 = speed;
+            speed = (_e238 + (length(_e235) / 36f));
+            let _e240 = believed;
+            param_25 = _e240;
+            let _e241 = projected_2;
+            param_26 = _e241;
+            let _e242 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_25), (&param_26));
+            let _e245 = believed_speed;
+            believed_speed = (_e245 + (length(_e242) / 36f));
+            let _e247 = then;
+            let _e250 = doubted_speed;
+            doubted_speed = (_e250 + (length(_e247) / 36f));
+            let _e252 = now;
+            let _e253 = then;
+            let _e255 = now;
+            let _e258 = then;
+            let _e262 = agreement;
+            agreement = (_e262 + (dot(_e252, _e253) - ((0.7f * length(_e255)) * length(_e258))));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e254 = i_1;
-            i_1 = (_e254 + 1i);
+            let _e264 = i_1;
+            i_1 = (_e264 + 1i);
         }
     }
-    let _e256 = speed;
-    let _e257 = believed_speed;
-    goes_on = (_e256 < (0.01f + (4f * _e257)));
-    let _e261 = speed;
-    let _e262 = doubted_speed;
-    let _e265 = agreement;
-    repeats = ((_e261 < (4f * _e262)) && (_e265 > 0f));
-    let _e268 = has_notes;
-    let _e269 = !(_e268);
-    phi_637_ = _e269;
-    if !(_e269) {
-        let _e271 = goes_on;
-        let _e272 = repeats;
-        phi_637_ = !((_e271 || _e272));
+    let _e266 = speed;
+    let _e267 = believed_speed;
+    goes_on = (_e266 < (0.01f + (4f * _e267)));
+    let _e271 = speed;
+    let _e272 = doubted_speed;
+    let _e275 = agreement;
+    repeats = ((_e271 < (4f * _e272)) && (_e275 > 0f));
+    let _e278 = has_notes;
+    let _e279 = !(_e278);
+    phi_628_ = _e279;
+    if !(_e279) {
+        let _e281 = goes_on;
+        let _e282 = repeats;
+        phi_628_ = !((_e281 || _e282));
     }
-    let _e276 = phi_637_;
-    has_jumped = _e276;
-    let _e277 = has_jumped;
-    if _e277 {
-        local_6 = 3f;
+    let _e286 = phi_628_;
+    has_jumped = _e286;
+    let _e287 = has_notes;
+    if _e287 {
+        param_27 = vec2<i32>(0i, 0i);
+        let _e288 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_27));
+        local_6 = _e288.xy;
     } else {
-        let _e278 = speed;
-        if (_e278 > 0.00001f) {
-            local_7 = 1f;
+        local_6 = vec2<f32>(0f, 0f);
+    }
+    let _e290 = local_6;
+    before = _e290;
+    let _e291 = speed;
+    moves_1 = (_e291 > 0.00001f);
+    let _e293 = moves_1;
+    let _e294 = !(_e293);
+    phi_652_ = _e294;
+    if _e294 {
+        let _e296 = before[0u];
+        phi_652_ = (_e296 == 1f);
+    }
+    let _e299 = phi_652_;
+    has_stopped = _e299;
+    let _e300 = has_jumped;
+    if _e300 {
+        local_7 = 2f;
+    } else {
+        let _e301 = moves_1;
+        if _e301 {
+            local_8 = 1f;
         } else {
-            let _e280 = camera_verdict_u0028_();
-            local_7 = select(0f, 2f, (_e280 == 1f));
+            let _e302 = has_stopped;
+            phi_671_ = _e302;
+            if _e302 {
+                let _e304 = before[1u];
+                phi_671_ = (_e304 > 0.3f);
+            }
+            let _e307 = phi_671_;
+            local_8 = select(0f, 5f, _e307);
         }
-        let _e283 = local_7;
-        local_6 = _e283;
+        let _e309 = local_8;
+        local_7 = _e309;
     }
-    let _e284 = local_6;
-    verdict = _e284;
-    let _e285 = has_jumped;
-    let _e286 = !(_e285);
-    phi_666_ = _e286;
-    if _e286 {
-        let _e287 = speed;
-        let _e288 = believed_speed;
-        phi_666_ = (_e287 > (0.75f * _e288));
+    let _e310 = local_7;
+    verdict = _e310;
+    let _e312 = before[0u];
+    let _e314 = has_jumped;
+    let _e316 = ((_e312 == 2f) && !(_e314));
+    phi_694_ = _e316;
+    if _e316 {
+        let _e317 = repeats;
+        phi_692_ = _e317;
+        if _e317 {
+            let _e318 = speed;
+            let _e320 = doubted_speed;
+            phi_692_ = ((4f * _e318) > _e320);
+        }
+        let _e323 = phi_692_;
+        phi_694_ = !(_e323);
     }
-    let _e292 = phi_666_;
-    if _e292 {
-        let _e293 = motion_2;
-        local_8 = _e293;
+    let _e326 = phi_694_;
+    follows_cut = _e326;
+    let _e327 = has_notes;
+    if !(_e327) {
+        local_9 = 3f;
     } else {
-        let _e294 = believed;
-        local_8 = (_e294 * 0.75f);
+        let _e329 = follows_cut;
+        let _e330 = verdict;
+        local_9 = select(_e330, 4f, _e329);
     }
-    let _e296 = local_8;
-    believed = _e296;
-    let _e297 = has_jumped;
-    if _e297 {
-        let _e298 = motion_2;
-        local_9 = _e298;
-    } else {
-        let _e299 = doubted;
-        local_9 = (_e299 * 0.6f);
+    let _e332 = local_9;
+    verdict = _e332;
+    let _e334 = before[1u];
+    let _e336 = has_stopped;
+    stops = ((_e334 * 0.75f) + select(0f, 1f, _e336));
+    let _e339 = has_jumped;
+    let _e340 = !(_e339);
+    phi_722_ = _e340;
+    if _e340 {
+        let _e341 = speed;
+        let _e342 = believed_speed;
+        phi_722_ = (_e341 > (0.75f * _e342));
     }
-    let _e301 = local_9;
-    doubted = _e301;
-    let _e303 = gl_FragCoord_1[0u];
-    texel_1 = i32(_e303);
-    let _e305 = texel_1;
-    if (_e305 == 0i) {
-        let _e307 = verdict;
-        local_10 = vec4(_e307);
+    let _e346 = phi_722_;
+    if _e346 {
+        let _e347 = motion_2;
+        local_10 = _e347;
     } else {
-        let _e309 = texel_1;
-        if (_e309 < 4i) {
-            let _e311 = texel_1;
-            let _e313 = believed;
-            param_28 = _e313;
-            param_29 = (_e311 - 1i);
-            let _e314 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
-            local_11 = _e314;
+        let _e348 = believed;
+        local_10 = (_e348 * 0.75f);
+    }
+    let _e350 = local_10;
+    believed = _e350;
+    let _e351 = has_jumped;
+    if _e351 {
+        let _e352 = motion_2;
+        local_11 = _e352;
+    } else {
+        let _e353 = doubted;
+        local_11 = (_e353 * 0.6f);
+    }
+    let _e355 = local_11;
+    doubted = _e355;
+    let _e357 = gl_FragCoord_1[0u];
+    texel_1 = i32(_e357);
+    let _e359 = texel_1;
+    if (_e359 == 0i) {
+        let _e361 = verdict;
+        let _e362 = stops;
+        local_12 = vec4<f32>(_e361, _e362, 0f, 0f);
+    } else {
+        let _e364 = texel_1;
+        if (_e364 < 4i) {
+            let _e366 = texel_1;
+            let _e368 = believed;
+            param_28 = _e368;
+            param_29 = (_e366 - 1i);
+            let _e369 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
+            local_13 = _e369;
         } else {
-            let _e315 = texel_1;
-            let _e317 = doubted;
-            param_30 = _e317;
-            param_31 = (_e315 - 4i);
-            let _e318 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
-            local_11 = _e318;
+            let _e370 = texel_1;
+            let _e372 = doubted;
+            param_30 = _e372;
+            param_31 = (_e370 - 4i);
+            let _e373 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
+            local_13 = _e373;
         }
-        let _e319 = local_11;
-        local_10 = _e319;
+        let _e374 = local_13;
+        local_12 = _e374;
     }
-    let _e320 = local_10;
-    note = _e320;
+    let _e375 = local_12;
+    note = _e375;
     return;
 }
 

@@ -108,14 +108,14 @@ var<private> members_target: vec4<f32>;
 var linear_sampler: sampler;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e137 = (*value);
-    return ((bitcast<u32>(_e137) & 2139095040u) != 2139095040u);
+    let _e139 = (*value);
+    return ((bitcast<u32>(_e139) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e138 = (*pixel);
-    let _e139 = textureLoad(image, _e138, 0i);
-    return _e139;
+    let _e140 = (*pixel);
+    let _e141 = textureLoad(image, _e140, 0i);
+    return _e141;
 }
 
 fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
@@ -125,68 +125,68 @@ fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
     var param_1: f32;
     var local: f32;
 
-    let _e142 = (*place);
-    let _e144 = picture_size;
-    let _e148 = reduction;
-    let _e151 = reduction;
-    pixel_1 = ((clamp(vec2<i32>(_e142), vec2<i32>(0i, 0i), (_e144 - vec2(1i))) / vec2(_e148)) * vec2(_e151));
-    let _e154 = picture_corner;
-    let _e155 = pixel_1;
-    param = (_e154 + _e155);
-    let _e157 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
-    light = dot(abs(_e157.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e161 = light;
-    param_1 = _e161;
-    let _e162 = is_finite_u0028_f1_u003b((&param_1));
-    if _e162 {
-        let _e163 = light;
-        let _e164 = light;
-        local = sqrt((_e163 / (1f + _e164)));
+    let _e144 = (*place);
+    let _e146 = picture_size;
+    let _e150 = reduction;
+    let _e153 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e144), vec2<i32>(0i, 0i), (_e146 - vec2(1i))) / vec2(_e150)) * vec2(_e153));
+    let _e156 = picture_corner;
+    let _e157 = pixel_1;
+    param = (_e156 + _e157);
+    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e159.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e163 = light;
+    param_1 = _e163;
+    let _e164 = is_finite_u0028_f1_u003b((&param_1));
+    if _e164 {
+        let _e165 = light;
+        let _e166 = light;
+        local = sqrt((_e165 / (1f + _e166)));
     } else {
         local = 1f;
     }
-    let _e168 = local;
-    return _e168;
+    let _e170 = local;
+    return _e170;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local_1: f32;
 
-    let _e138 = reversed_depth;
-    if _e138 {
-        let _e139 = (*depth);
-        local_1 = _e139;
+    let _e140 = reversed_depth;
+    if _e140 {
+        let _e141 = (*depth);
+        local_1 = _e141;
     } else {
-        let _e140 = (*depth);
-        local_1 = (1f - _e140);
+        let _e142 = (*depth);
+        local_1 = (1f - _e142);
     }
-    let _e142 = local_1;
-    return _e142;
+    let _e144 = local_1;
+    return _e144;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e137 = (*texel);
-    let _e142 = unnamed.jitter_texels;
-    let _e144 = render_size;
-    return (((vec2<f32>(_e137) + vec2(0.5f)) - _e142) / vec2<f32>(_e144));
+    let _e139 = (*texel);
+    let _e144 = unnamed.jitter_texels;
+    let _e146 = render_size;
+    return (((vec2<f32>(_e139) + vec2(0.5f)) - _e144) / vec2<f32>(_e146));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_2: f32;
 
-    let _e139 = (*own_px);
-    farness = (1f / (1f + length(_e139)));
-    let _e143 = reversed_depth;
-    if _e143 {
-        let _e144 = farness;
-        local_2 = (1f - _e144);
-    } else {
+    let _e141 = (*own_px);
+    farness = (1f / (1f + length(_e141)));
+    let _e145 = reversed_depth;
+    if _e145 {
         let _e146 = farness;
-        local_2 = _e146;
+        local_2 = (1f - _e146);
+    } else {
+        let _e148 = farness;
+        local_2 = _e148;
     }
-    let _e147 = local_2;
-    return _e147;
+    let _e149 = local_2;
+    return _e149;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -195,95 +195,95 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_623_: bool;
+    var phi_643_: bool;
 
-    let _e143 = (*clip_then);
-    let _e145 = (*clip_now);
-    let _e148 = (*clip_now)[3u];
-    let _e152 = (*clip_then)[3u];
-    heading = (_e143.xy - ((_e145.xy / vec2(_e148)) * _e152));
-    let _e156 = (*clip_then)[3u];
-    let _e158 = heading[0u];
-    let _e161 = heading[1u];
-    w = max(_e156, (max(abs(_e158), abs(_e161)) / 8f));
-    let _e166 = heading;
-    let _e168 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e166) / vec2(max(_e168, 0.000000000000000000000000000001f)));
-    let _e172 = offset_uv;
-    let _e173 = offset_uv;
-    size = bitcast<u32>(dot(_e172, _e173));
-    let _e176 = size;
-    let _e178 = (_e176 > bitcast<u32>(0.000000000001f));
-    phi_623_ = _e178;
-    if _e178 {
-        let _e179 = size;
-        phi_623_ = (_e179 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e145 = (*clip_then);
+    let _e147 = (*clip_now);
+    let _e150 = (*clip_now)[3u];
+    let _e154 = (*clip_then)[3u];
+    heading = (_e145.xy - ((_e147.xy / vec2(_e150)) * _e154));
+    let _e158 = (*clip_then)[3u];
+    let _e160 = heading[0u];
+    let _e163 = heading[1u];
+    w = max(_e158, (max(abs(_e160), abs(_e163)) / 8f));
+    let _e168 = heading;
+    let _e170 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e168) / vec2(max(_e170, 0.000000000000000000000000000001f)));
+    let _e174 = offset_uv;
+    let _e175 = offset_uv;
+    size = bitcast<u32>(dot(_e174, _e175));
+    let _e178 = size;
+    let _e180 = (_e178 > bitcast<u32>(0.000000000001f));
+    phi_643_ = _e180;
+    if _e180 {
+        let _e181 = size;
+        phi_643_ = (_e181 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e183 = phi_623_;
-    moves = _e183;
-    let _e184 = moves;
-    let _e185 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e185, vec2(_e184));
+    let _e185 = phi_643_;
+    moves = _e185;
+    let _e186 = moves;
+    let _e187 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e187, vec2(_e186));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e140 = (*clip_now_1);
-    param_2 = _e140;
-    let _e141 = (*clip_previous);
-    param_3 = _e141;
-    let _e142 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e142);
+    let _e142 = (*clip_now_1);
+    param_2 = _e142;
+    let _e143 = (*clip_previous);
+    param_3 = _e143;
+    let _e144 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e144);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e140 = (*projected);
-    let _e141 = (*reprojection);
-    let _e143 = (*projected);
-    param_4 = _e143;
-    param_5 = (_e140 * _e141).xyzz;
-    let _e145 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e146 = picture_size;
-    return (_e145 * vec2<f32>(_e146));
+    let _e142 = (*projected);
+    let _e143 = (*reprojection);
+    let _e145 = (*projected);
+    param_4 = _e145;
+    param_5 = (_e142 * _e143).xyzz;
+    let _e147 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e148 = picture_size;
+    return (_e147 * vec2<f32>(_e148));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_646_: bool;
+    var phi_666_: bool;
 
-    let _e137 = has_depth;
-    phi_646_ = _e137;
-    if _e137 {
-        let _e138 = (*depth_1);
-        let _e139 = reversed_depth;
-        phi_646_ = (_e138 == select(1f, 0f, _e139));
+    let _e139 = has_depth;
+    phi_666_ = _e139;
+    if _e139 {
+        let _e140 = (*depth_1);
+        let _e141 = reversed_depth;
+        phi_666_ = (_e140 == select(1f, 0f, _e141));
     }
-    let _e143 = phi_646_;
-    return _e143;
+    let _e145 = phi_666_;
+    return _e145;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_6: f32;
     var local_3: f32;
 
-    let _e140 = (*uv);
-    let _e143 = ((_e140 * 2f) - vec2(1f));
-    let _e144 = (*depth_2);
-    param_6 = _e144;
-    let _e145 = is_sky_u0028_f1_u003b((&param_6));
-    if _e145 {
-        let _e147 = unnamed.sky_depth;
-        local_3 = _e147;
+    let _e142 = (*uv);
+    let _e145 = ((_e142 * 2f) - vec2(1f));
+    let _e146 = (*depth_2);
+    param_6 = _e146;
+    let _e147 = is_sky_u0028_f1_u003b((&param_6));
+    if _e147 {
+        let _e149 = unnamed.sky_depth;
+        local_3 = _e149;
     } else {
-        let _e148 = (*depth_2);
-        local_3 = _e148;
+        let _e150 = (*depth_2);
+        local_3 = _e150;
     }
-    let _e149 = local_3;
-    return vec4<f32>(_e143.x, _e143.y, _e149, 1f);
+    let _e151 = local_3;
+    return vec4<f32>(_e145.x, _e145.y, _e151, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
@@ -293,24 +293,24 @@ fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, 
     var param_10: vec4<f32>;
     var param_11: mat3x4<f32>;
 
-    let _e143 = (*texel_1);
-    param_7 = _e143;
-    let _e144 = uv_of_u0028_vi2_u003b((&param_7));
-    param_8 = _e144;
-    let _e145 = (*depth_3);
-    param_9 = _e145;
-    let _e146 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
-    param_10 = _e146;
-    let _e148 = unnamed.previous_clip_from_clip;
-    param_11 = _e148;
-    let _e149 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
-    return _e149;
+    let _e145 = (*texel_1);
+    param_7 = _e145;
+    let _e146 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e146;
+    let _e147 = (*depth_3);
+    param_9 = _e147;
+    let _e148 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e148;
+    let _e150 = unnamed.previous_clip_from_clip;
+    param_11 = _e150;
+    let _e151 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e151;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e138 = (*value_1);
-    let _e140 = (*limit);
-    return (bitcast<u32>(_e138) < bitcast<u32>(_e140));
+    let _e140 = (*value_1);
+    let _e142 = (*limit);
+    return (bitcast<u32>(_e140) < bitcast<u32>(_e142));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -320,39 +320,39 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_745_: bool;
+    var phi_765_: bool;
 
-    let _e144 = (*stored)[0u];
-    param_12 = abs(_e144);
+    let _e146 = (*stored)[0u];
+    param_12 = abs(_e146);
     param_13 = 65504f;
-    let _e146 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_745_ = _e146;
-    if _e146 {
-        let _e148 = (*stored)[1u];
-        param_14 = abs(_e148);
+    let _e148 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_765_ = _e148;
+    if _e148 {
+        let _e150 = (*stored)[1u];
+        param_14 = abs(_e150);
         param_15 = 65504f;
-        let _e150 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_745_ = _e150;
+        let _e152 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_765_ = _e152;
     }
-    let _e152 = phi_745_;
-    is_sound = _e152;
-    let _e153 = (*stored);
-    let _e155 = unnamed.unwritten_velocity;
-    let _e159 = unnamed.unwritten_velocity;
-    differs = any((abs((_e153 - _e155)) > (abs(_e159) * 0.002f)));
-    let _e164 = is_sound;
-    let _e165 = differs;
-    return (_e164 && _e165);
+    let _e154 = phi_765_;
+    is_sound = _e154;
+    let _e155 = (*stored);
+    let _e157 = unnamed.unwritten_velocity;
+    let _e161 = unnamed.unwritten_velocity;
+    differs = any((abs((_e155 - _e157)) > (abs(_e161) * 0.002f)));
+    let _e166 = is_sound;
+    let _e167 = differs;
+    return (_e166 && _e167);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
     var param_16: vec2<i32>;
 
-    let _e139 = render_corner;
-    let _e140 = (*texel_2);
-    param_16 = (_e139 + _e140);
-    let _e142 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
-    return _e142.xy;
+    let _e141 = render_corner;
+    let _e142 = (*texel_2);
+    param_16 = (_e141 + _e142);
+    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
+    return _e144.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
@@ -370,83 +370,83 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_826_: bool;
+    var phi_846_: bool;
 
-    let _e153 = (*texel_3);
-    param_17 = _e153;
-    let _e154 = (*nth_sample_1);
-    param_18 = _e154;
-    let _e155 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e155;
-    let _e157 = unnamed.coverage;
-    if (_e157 != 4u) {
-        let _e160 = unnamed.coverage;
-        local_4 = _e160;
+    let _e155 = (*texel_3);
+    param_17 = _e155;
+    let _e156 = (*nth_sample_1);
+    param_18 = _e156;
+    let _e157 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e157;
+    let _e159 = unnamed.coverage;
+    if (_e159 != 4u) {
+        let _e162 = unnamed.coverage;
+        local_4 = _e162;
     } else {
-        let _e161 = (*depth_4);
-        param_19 = _e161;
-        let _e162 = is_sky_u0028_f1_u003b((&param_19));
-        local_4 = bitcast<u32>(select(0i, 3i, _e162));
+        let _e163 = (*depth_4);
+        param_19 = _e163;
+        let _e164 = is_sky_u0028_f1_u003b((&param_19));
+        local_4 = bitcast<u32>(select(0i, 3i, _e164));
     }
-    let _e165 = local_4;
-    covered = _e165;
-    let _e166 = covered;
-    let _e167 = (_e166 != 3u);
-    phi_826_ = _e167;
-    if _e167 {
-        let _e168 = stored_1;
-        param_20 = _e168;
-        let _e169 = is_written_u0028_vf2_u003b((&param_20));
-        phi_826_ = _e169;
+    let _e167 = local_4;
+    covered = _e167;
+    let _e168 = covered;
+    let _e169 = (_e168 != 3u);
+    phi_846_ = _e169;
+    if _e169 {
+        let _e170 = stored_1;
+        param_20 = _e170;
+        let _e171 = is_written_u0028_vf2_u003b((&param_20));
+        phi_846_ = _e171;
     }
-    let _e171 = phi_826_;
-    has_own = _e171;
-    let _e172 = has_own;
-    if _e172 {
-        let _e173 = covered;
-        local_5 = (_e173 == 2u);
-    } else {
+    let _e173 = phi_846_;
+    has_own = _e173;
+    let _e174 = has_own;
+    if _e174 {
         let _e175 = covered;
-        local_5 = (_e175 != 0u);
+        local_5 = (_e175 == 2u);
+    } else {
+        let _e177 = covered;
+        local_5 = (_e177 != 0u);
     }
-    let _e177 = local_5;
-    lacks_camera = _e177;
-    let _e178 = has_own;
-    if _e178 {
-        let _e179 = stored_1;
-        let _e181 = unnamed.px_from_stored;
-        let _e184 = unnamed.jitter_motion_px;
-        local_6 = ((_e179 * _e181) - _e184);
+    let _e179 = local_5;
+    lacks_camera = _e179;
+    let _e180 = has_own;
+    if _e180 {
+        let _e181 = stored_1;
+        let _e183 = unnamed.px_from_stored;
+        let _e186 = unnamed.jitter_motion_px;
+        local_6 = ((_e181 * _e183) - _e186);
     } else {
         local_6 = vec2<f32>(0f, 0f);
     }
-    let _e186 = local_6;
-    whole = _e186;
-    let _e187 = needs_camera;
-    let _e188 = lacks_camera;
-    if (_e187 && _e188) {
-        let _e190 = (*texel_3);
-        param_21 = _e190;
-        let _e191 = (*depth_4);
-        param_22 = _e191;
-        let _e192 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e193 = whole;
-        whole = (_e193 + _e192);
+    let _e188 = local_6;
+    whole = _e188;
+    let _e189 = needs_camera;
+    let _e190 = lacks_camera;
+    if (_e189 && _e190) {
+        let _e192 = (*texel_3);
+        param_21 = _e192;
+        let _e193 = (*depth_4);
+        param_22 = _e193;
+        let _e194 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e195 = whole;
+        whole = (_e195 + _e194);
     }
-    let _e195 = whole;
-    return _e195;
+    let _e197 = whole;
+    return _e197;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e139 = render_corner;
-    let _e140 = (*texel_4);
-    let _e142 = textureLoad(depth_image, (_e139 + _e140), 0i);
-    nearest = _e142.x;
+    let _e141 = render_corner;
+    let _e142 = (*texel_4);
+    let _e144 = textureLoad(depth_image, (_e141 + _e142), 0i);
+    nearest = _e144.x;
     (*nearest_sample) = 0i;
-    let _e144 = nearest;
-    return _e144;
+    let _e146 = nearest;
+    return _e146;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
@@ -470,70 +470,70 @@ fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var param_33: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e155 = has_depth;
-    if _e155 {
-        let _e156 = (*texel_5);
-        param_23 = _e156;
-        let _e157 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e158 = param_24;
-        nearest_sample_1 = _e158;
-        local_7 = _e157;
+    let _e157 = has_depth;
+    if _e157 {
+        let _e158 = (*texel_5);
+        param_23 = _e158;
+        let _e159 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e160 = param_24;
+        nearest_sample_1 = _e160;
+        local_7 = _e159;
     } else {
         local_7 = 0f;
     }
-    let _e159 = local_7;
-    depth_5 = _e159;
-    let _e160 = (*texel_5);
-    param_25 = _e160;
-    let _e161 = nearest_sample_1;
-    param_26 = _e161;
-    let _e162 = depth_5;
-    param_27 = _e162;
-    let _e163 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e163;
-    let _e164 = (*texel_5);
-    param_28 = _e164;
-    let _e165 = depth_5;
-    param_29 = _e165;
-    let _e166 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e166;
-    let _e167 = has_depth;
-    if _e167 {
-        let _e168 = depth_5;
-        local_8 = _e168;
+    let _e161 = local_7;
+    depth_5 = _e161;
+    let _e162 = (*texel_5);
+    param_25 = _e162;
+    let _e163 = nearest_sample_1;
+    param_26 = _e163;
+    let _e164 = depth_5;
+    param_27 = _e164;
+    let _e165 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e165;
+    let _e166 = (*texel_5);
+    param_28 = _e166;
+    let _e167 = depth_5;
+    param_29 = _e167;
+    let _e168 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e168;
+    let _e169 = has_depth;
+    if _e169 {
+        let _e170 = depth_5;
+        local_8 = _e170;
     } else {
-        let _e169 = motion;
-        let _e170 = camera;
-        param_30 = (_e169 - _e170);
-        let _e172 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_8 = _e172;
+        let _e171 = motion;
+        let _e172 = camera;
+        param_30 = (_e171 - _e172);
+        let _e174 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_8 = _e174;
     }
-    let _e173 = local_8;
-    depth_5 = _e173;
-    let _e174 = (*texel_5);
-    param_31 = _e174;
-    let _e175 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e176 = picture_size;
-    place_1 = (_e175 * vec2<f32>(_e176));
-    let _e179 = place_1;
-    let _e180 = motion;
-    let _e181 = camera;
-    let _e182 = depth_5;
-    param_32 = _e182;
-    let _e183 = nearness_of_u0028_f1_u003b((&param_32));
-    let _e184 = place_1;
-    param_33 = _e184;
-    let _e185 = brightness_at_u0028_vf2_u003b((&param_33));
-    return Spot(_e179, _e180, _e181, _e183, _e185);
+    let _e175 = local_8;
+    depth_5 = _e175;
+    let _e176 = (*texel_5);
+    param_31 = _e176;
+    let _e177 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e178 = picture_size;
+    place_1 = (_e177 * vec2<f32>(_e178));
+    let _e181 = place_1;
+    let _e182 = motion;
+    let _e183 = camera;
+    let _e184 = depth_5;
+    param_32 = _e184;
+    let _e185 = nearness_of_u0028_f1_u003b((&param_32));
+    let _e186 = place_1;
+    param_33 = _e186;
+    let _e187 = brightness_at_u0028_vf2_u003b((&param_33));
+    return Spot(_e181, _e182, _e183, _e185, _e187);
 }
 
 fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e137 = (*place_2);
-    let _e138 = picture_corner;
-    let _e141 = picture_size;
-    let _e144 = render_size;
-    let _e148 = unnamed.jitter_texels;
-    return ((((_e137 - vec2<f32>(_e138)) / vec2<f32>(_e141)) * vec2<f32>(_e144)) + _e148);
+    let _e139 = (*place_2);
+    let _e140 = picture_corner;
+    let _e143 = picture_size;
+    let _e146 = render_size;
+    let _e150 = unnamed.jitter_texels;
+    return ((((_e139 - vec2<f32>(_e140)) / vec2<f32>(_e143)) * vec2<f32>(_e146)) + _e150);
 }
 
 fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -541,57 +541,57 @@ fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_9: vec2<i32>;
     var param_34: vec2<f32>;
 
-    let _e140 = is_resampled;
-    if _e140 {
-        let _e141 = (*place_3);
-        param_34 = _e141;
-        let _e142 = place_in_render_u0028_vf2_u003b((&param_34));
-        local_9 = vec2<i32>(_e142);
+    let _e142 = is_resampled;
+    if _e142 {
+        let _e143 = (*place_3);
+        param_34 = _e143;
+        let _e144 = place_in_render_u0028_vf2_u003b((&param_34));
+        local_9 = vec2<i32>(_e144);
     } else {
-        let _e144 = (*place_3);
-        let _e146 = picture_corner;
-        local_9 = (vec2<i32>(_e144) - _e146);
+        let _e146 = (*place_3);
+        let _e148 = picture_corner;
+        local_9 = (vec2<i32>(_e146) - _e148);
     }
-    let _e148 = local_9;
-    texel_6 = _e148;
-    let _e149 = texel_6;
-    let _e150 = render_size;
-    return clamp(_e149, vec2<i32>(0i, 0i), (_e150 - vec2(1i)));
+    let _e150 = local_9;
+    texel_6 = _e150;
+    let _e151 = texel_6;
+    let _e152 = render_size;
+    return clamp(_e151, vec2<i32>(0i, 0i), (_e152 - vec2(1i)));
 }
 
 fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
     var param_35: vec2<f32>;
     var param_36: vec2<i32>;
 
-    let _e139 = picture_corner;
-    let _e141 = (*place_4);
-    param_35 = (vec2<f32>(_e139) + _e141);
-    let _e143 = texel_at_u0028_vf2_u003b((&param_35));
-    param_36 = _e143;
-    let _e144 = spot_of_u0028_vi2_u003b((&param_36));
-    return _e144;
+    let _e141 = picture_corner;
+    let _e143 = (*place_4);
+    param_35 = (vec2<f32>(_e141) + _e143);
+    let _e145 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e145;
+    let _e146 = spot_of_u0028_vi2_u003b((&param_36));
+    return _e146;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e138 = (*speed);
-    let _e139 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e138 / (0.003f + (4f * _e139)))));
+    let _e140 = (*speed);
+    let _e141 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e140 / (0.003f + (4f * _e141)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e140 = (*share);
-    let _e141 = (*share);
-    let _e143 = (*a);
-    let _e144 = (*a);
-    allowed = (0.36f + ((_e140 * _e141) * dot(_e143, _e144)));
-    let _e148 = (*a);
-    let _e149 = (*b);
-    let _e151 = (*a);
-    let _e152 = (*b);
-    let _e156 = allowed;
-    return (bitcast<u32>(dot((_e148 - _e149), (_e151 - _e152))) < bitcast<u32>(_e156));
+    let _e142 = (*share);
+    let _e143 = (*share);
+    let _e145 = (*a);
+    let _e146 = (*a);
+    allowed = (0.36f + ((_e142 * _e143) * dot(_e145, _e146)));
+    let _e150 = (*a);
+    let _e151 = (*b);
+    let _e153 = (*a);
+    let _e154 = (*b);
+    let _e158 = allowed;
+    return (bitcast<u32>(dot((_e150 - _e151), (_e153 - _e154))) < bitcast<u32>(_e158));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -599,14 +599,14 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_38: vec4<f32>;
     var param_39: f32;
 
-    let _e142 = (*a_1);
-    let _e146 = (*b_1);
-    param_37 = vec4<f32>(_e142.x, _e142.y, 0f, 0f);
-    param_38 = vec4<f32>(_e146.x, _e146.y, 0f, 0f);
-    let _e150 = (*share_1);
-    param_39 = _e150;
-    let _e151 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
-    return _e151;
+    let _e144 = (*a_1);
+    let _e148 = (*b_1);
+    param_37 = vec4<f32>(_e144.x, _e144.y, 0f, 0f);
+    param_38 = vec4<f32>(_e148.x, _e148.y, 0f, 0f);
+    let _e152 = (*share_1);
+    param_39 = _e152;
+    let _e153 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
+    return _e153;
 }
 
 fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
@@ -617,90 +617,90 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_42: vec2<f32>;
     var param_43: vec2<f32>;
     var param_44: f32;
-    var phi_1439_: bool;
+    var phi_1459_: bool;
 
-    let _e146 = (*origin);
-    let _e147 = (*origin);
-    param_40 = _e147;
-    let _e148 = spot_at_u0028_vf2_u003b((&param_40));
-    param_41 = (_e146 + _e148.camera);
-    let _e151 = spot_at_u0028_vf2_u003b((&param_41));
-    cover = _e151;
-    let _e153 = (*there).nearness;
-    let _e155 = cover.nearness;
-    let _e158 = (*spot).nearness;
-    is_nearer = (min(_e153, _e155) > (1.01f * _e158));
-    let _e161 = is_nearer;
-    phi_1439_ = _e161;
-    if _e161 {
-        let _e163 = (*spot).motion;
-        param_42 = _e163;
-        let _e165 = cover.motion;
-        param_43 = _e165;
+    let _e148 = (*origin);
+    let _e149 = (*origin);
+    param_40 = _e149;
+    let _e150 = spot_at_u0028_vf2_u003b((&param_40));
+    param_41 = (_e148 + _e150.camera);
+    let _e153 = spot_at_u0028_vf2_u003b((&param_41));
+    cover = _e153;
+    let _e155 = (*there).nearness;
+    let _e157 = cover.nearness;
+    let _e160 = (*spot).nearness;
+    is_nearer = (min(_e155, _e157) > (1.01f * _e160));
+    let _e163 = is_nearer;
+    phi_1459_ = _e163;
+    if _e163 {
+        let _e165 = (*spot).motion;
+        param_42 = _e165;
+        let _e167 = cover.motion;
+        param_43 = _e167;
         param_44 = 0.22f;
-        let _e166 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
-        phi_1439_ = !(_e166);
+        let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
+        phi_1459_ = !(_e168);
     }
-    let _e169 = phi_1439_;
-    return _e169;
+    let _e171 = phi_1459_;
+    return _e171;
 }
 
 fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e139 = (*spot_1).motion;
-    let _e141 = (*spot_1).camera;
-    let _e144 = (*spot_1).camera;
-    own_px_1 = max((distance(_e139, _e141) - (0.02f * length(_e144))), 0f);
-    let _e150 = (*spot_1).motion;
-    let _e152 = own_px_1;
-    let _e154 = side_px;
-    return min((min(length(_e150), _e152) / _e154), 1f);
+    let _e141 = (*spot_1).motion;
+    let _e143 = (*spot_1).camera;
+    let _e146 = (*spot_1).camera;
+    own_px_1 = max((distance(_e141, _e143) - (0.02f * length(_e146))), 0f);
+    let _e152 = (*spot_1).motion;
+    let _e154 = own_px_1;
+    let _e156 = side_px;
+    return min((min(length(_e152), _e154) / _e156), 1f);
 }
 
 fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
     var is_alike: bool;
     var param_45: Spot;
     var local_10: f32;
-    var phi_1385_: bool;
-    var phi_1396_: bool;
+    var phi_1405_: bool;
+    var phi_1416_: bool;
 
-    let _e142 = (*there_1).speed;
-    let _e143 = (*spot_2);
-    param_45 = _e143;
-    let _e144 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
-    let _e148 = (*there_1).speed;
-    let _e150 = (abs((_e142 - _e144)) < (0.3f * _e148));
-    phi_1385_ = _e150;
-    if !(_e150) {
-        let _e153 = (*there_1).brightness;
-        let _e155 = (*spot_2).brightness;
-        phi_1385_ = (abs((_e153 - _e155)) < 0.15f);
+    let _e144 = (*there_1).speed;
+    let _e145 = (*spot_2);
+    param_45 = _e145;
+    let _e146 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
+    let _e150 = (*there_1).speed;
+    let _e152 = (abs((_e144 - _e146)) < (0.3f * _e150));
+    phi_1405_ = _e152;
+    if !(_e152) {
+        let _e155 = (*there_1).brightness;
+        let _e157 = (*spot_2).brightness;
+        phi_1405_ = (abs((_e155 - _e157)) < 0.15f);
     }
-    let _e160 = phi_1385_;
-    is_alike = _e160;
-    let _e161 = is_alike;
-    phi_1396_ = _e161;
-    if _e161 {
-        let _e163 = (*there_1).nearness;
-        let _e166 = (*spot_2).nearness;
-        phi_1396_ = ((_e163 * 1.5f) >= _e166);
+    let _e162 = phi_1405_;
+    is_alike = _e162;
+    let _e163 = is_alike;
+    phi_1416_ = _e163;
+    if _e163 {
+        let _e165 = (*there_1).nearness;
+        let _e168 = (*spot_2).nearness;
+        phi_1416_ = ((_e165 * 1.5f) >= _e168);
     }
-    let _e169 = phi_1396_;
-    if _e169 {
-        let _e171 = (*there_1).speed;
-        local_10 = _e171;
+    let _e171 = phi_1416_;
+    if _e171 {
+        let _e173 = (*there_1).speed;
+        local_10 = _e173;
     } else {
         local_10 = 0f;
     }
-    let _e172 = local_10;
-    return _e172;
+    let _e174 = local_10;
+    return _e174;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e137 = (*word);
-    let _e140 = (*word);
-    return vec2<i32>(bitcast<i32>((_e137 & 65535u)), bitcast<i32>((_e140 >> bitcast<u32>(16i))));
+    let _e139 = (*word);
+    let _e142 = (*word);
+    return vec2<i32>(bitcast<i32>((_e139 & 65535u)), bitcast<i32>((_e142 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
@@ -715,58 +715,58 @@ fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var param_49: vec2<i32>;
     var param_50: f32;
 
-    let _e149 = unnamed.noted_area[1u];
-    param_46 = _e149;
-    let _e150 = halves_of_u0028_u1_u003b((&param_46));
-    size_1 = _e150;
-    let _e151 = (*place_5);
-    let _e152 = size_1;
-    let _e155 = picture_size;
-    let _e159 = size_1;
-    pixel_2 = clamp(vec2<i32>(((_e151 * vec2<f32>(_e152)) / vec2<f32>(_e155))), vec2<i32>(0i, 0i), (_e159 - vec2(1i)));
-    let _e163 = is_reduced;
-    if _e163 {
-        let _e164 = pixel_2;
-        let _e165 = reduction;
-        local_11 = (_e164 / vec2(_e165));
+    let _e151 = unnamed.noted_area[1u];
+    param_46 = _e151;
+    let _e152 = halves_of_u0028_u1_u003b((&param_46));
+    size_1 = _e152;
+    let _e153 = (*place_5);
+    let _e154 = size_1;
+    let _e157 = picture_size;
+    let _e161 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e153 * vec2<f32>(_e154)) / vec2<f32>(_e157))), vec2<i32>(0i, 0i), (_e161 - vec2(1i)));
+    let _e165 = is_reduced;
+    if _e165 {
+        let _e166 = pixel_2;
+        let _e167 = reduction;
+        local_11 = (_e166 / vec2(_e167));
     } else {
-        let _e170 = unnamed.noted_area[0u];
-        param_47 = _e170;
-        let _e171 = halves_of_u0028_u1_u003b((&param_47));
-        let _e172 = pixel_2;
-        local_11 = (_e171 + _e172);
+        let _e172 = unnamed.noted_area[0u];
+        param_47 = _e172;
+        let _e173 = halves_of_u0028_u1_u003b((&param_47));
+        let _e174 = pixel_2;
+        local_11 = (_e173 + _e174);
     }
-    let _e174 = local_11;
-    texel_7 = _e174;
-    let _e175 = texel_7;
-    param_48 = _e175;
-    let _e176 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
-    note = _e176.zw;
-    let _e179 = note[0u];
-    let _e182 = unnamed.time_ratio;
-    let _e185 = note[0u];
-    let _e188 = note[1u];
-    let _e189 = texel_7;
-    param_49 = _e189;
-    let _e190 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
-    param_50 = _e190.x;
-    let _e192 = nearness_of_u0028_f1_u003b((&param_50));
-    return Noted((abs(_e179) * _e182), (_e185 < 0f), _e188, _e192);
+    let _e176 = local_11;
+    texel_7 = _e176;
+    let _e177 = texel_7;
+    param_48 = _e177;
+    let _e178 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
+    note = _e178.zw;
+    let _e181 = note[0u];
+    let _e184 = unnamed.time_ratio;
+    let _e187 = note[0u];
+    let _e190 = note[1u];
+    let _e191 = texel_7;
+    param_49 = _e191;
+    let _e192 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
+    param_50 = _e192.x;
+    let _e194 = nearness_of_u0028_f1_u003b((&param_50));
+    return Noted((abs(_e181) * _e184), (_e187 < 0f), _e190, _e194);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1296_: bool;
+    var phi_1316_: bool;
 
-    let _e137 = (*place_6);
-    let _e139 = all((_e137 >= vec2<f32>(0f, 0f)));
-    phi_1296_ = _e139;
-    if _e139 {
-        let _e140 = (*place_6);
-        let _e141 = picture_size;
-        phi_1296_ = all((_e140 < vec2<f32>(_e141)));
+    let _e139 = (*place_6);
+    let _e141 = all((_e139 >= vec2<f32>(0f, 0f)));
+    phi_1316_ = _e141;
+    if _e141 {
+        let _e142 = (*place_6);
+        let _e143 = picture_size;
+        phi_1316_ = all((_e142 < vec2<f32>(_e143)));
     }
-    let _e146 = phi_1296_;
-    return _e146;
+    let _e148 = phi_1316_;
+    return _e148;
 }
 
 fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
@@ -791,87 +791,87 @@ fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_
     var param_64: Spot;
     var param_65: vec2<f32>;
     var param_66: Noted;
-    var phi_1542_: bool;
+    var phi_1562_: bool;
 
-    let _e159 = (*spot_3).place;
-    let _e161 = (*spot_3).motion;
-    origin_1 = (_e159 - _e161);
-    let _e163 = origin_1;
-    param_51 = _e163;
-    let _e164 = is_in_picture_u0028_vf2_u003b((&param_51));
-    if !(_e164) {
+    let _e161 = (*spot_3).place;
+    let _e163 = (*spot_3).motion;
+    origin_1 = (_e161 - _e163);
+    let _e165 = origin_1;
+    param_51 = _e165;
+    let _e166 = is_in_picture_u0028_vf2_u003b((&param_51));
+    if !(_e166) {
         return -1f;
     }
-    let _e166 = origin_1;
-    param_52 = _e166;
-    let _e167 = noted_at_u0028_vf2_u003b((&param_52));
-    there_2 = _e167;
-    let _e168 = (*spot_3);
-    param_53 = _e168;
-    let _e169 = there_2;
-    param_54 = _e169;
-    let _e170 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
-    earlier_1 = _e170;
-    let _e171 = (*spot_3);
-    param_55 = _e171;
-    let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
-    param_56 = _e172;
-    let _e173 = earlier_1;
-    param_57 = _e173;
-    let _e174 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
-    if (_e174 == 1f) {
-        let _e176 = earlier_1;
-        return _e176;
+    let _e168 = origin_1;
+    param_52 = _e168;
+    let _e169 = noted_at_u0028_vf2_u003b((&param_52));
+    there_2 = _e169;
+    let _e170 = (*spot_3);
+    param_53 = _e170;
+    let _e171 = there_2;
+    param_54 = _e171;
+    let _e172 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
+    earlier_1 = _e172;
+    let _e173 = (*spot_3);
+    param_55 = _e173;
+    let _e174 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
+    param_56 = _e174;
+    let _e175 = earlier_1;
+    param_57 = _e175;
+    let _e176 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
+    if (_e176 == 1f) {
+        let _e178 = earlier_1;
+        return _e178;
     }
     i = 0u;
     loop {
-        let _e177 = i;
-        if (_e177 < 9u) {
-            let _e179 = i;
-            let _e182 = i;
-            let _e188 = reduction;
-            offset = ((vec2<f32>(f32((_e179 % 3u)), f32((_e182 / 3u))) - vec2(1f)) * f32(_e188));
-            let _e191 = earlier_1;
-            let _e192 = origin_1;
-            let _e193 = offset;
-            param_58 = (_e192 + _e193);
-            let _e195 = noted_at_u0028_vf2_u003b((&param_58));
-            let _e196 = (*spot_3);
-            param_59 = _e196;
-            param_60 = _e195;
-            let _e197 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
-            earlier_1 = max(_e191, _e197);
+        let _e179 = i;
+        if (_e179 < 9u) {
+            let _e181 = i;
+            let _e184 = i;
+            let _e190 = reduction;
+            offset = ((vec2<f32>(f32((_e181 % 3u)), f32((_e184 / 3u))) - vec2(1f)) * f32(_e190));
+            let _e193 = earlier_1;
+            let _e194 = origin_1;
+            let _e195 = offset;
+            param_58 = (_e194 + _e195);
+            let _e197 = noted_at_u0028_vf2_u003b((&param_58));
+            let _e198 = (*spot_3);
+            param_59 = _e198;
+            param_60 = _e197;
+            let _e199 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
+            earlier_1 = max(_e193, _e199);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e199 = i;
-            i = (_e199 + bitcast<u32>(1i));
+            let _e201 = i;
+            i = (_e201 + bitcast<u32>(1i));
         }
     }
-    let _e202 = (*spot_3);
-    param_61 = _e202;
-    let _e203 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
-    param_62 = _e203;
-    let _e204 = earlier_1;
-    param_63 = _e204;
-    let _e205 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
-    let _e206 = (_e205 < 1f);
-    phi_1542_ = _e206;
-    if _e206 {
-        let _e207 = (*spot_3);
-        param_64 = _e207;
-        let _e208 = origin_1;
-        param_65 = _e208;
-        let _e209 = there_2;
-        param_66 = _e209;
-        let _e210 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
-        phi_1542_ = _e210;
+    let _e204 = (*spot_3);
+    param_61 = _e204;
+    let _e205 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
+    param_62 = _e205;
+    let _e206 = earlier_1;
+    param_63 = _e206;
+    let _e207 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
+    let _e208 = (_e207 < 1f);
+    phi_1562_ = _e208;
+    if _e208 {
+        let _e209 = (*spot_3);
+        param_64 = _e209;
+        let _e210 = origin_1;
+        param_65 = _e210;
+        let _e211 = there_2;
+        param_66 = _e211;
+        let _e212 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
+        phi_1562_ = _e212;
     }
-    let _e212 = phi_1542_;
-    let _e213 = earlier_1;
-    return select(_e213, -1f, _e212);
+    let _e214 = phi_1562_;
+    let _e215 = earlier_1;
+    return select(_e215, -1f, _e214);
 }
 
 fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
@@ -898,111 +898,125 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     var param_77: Spot;
     var param_78: f32;
     var param_79: f32;
-    var phi_1589_: bool;
+    var phi_1609_: bool;
 
-    let _e162 = (*spot_4).motion;
-    let _e163 = side_px;
-    let _e166 = (*spot_4).motion;
-    along = (_e162 * min(((0.15f * _e163) / length(_e166)), 1f));
+    let _e164 = (*spot_4).motion;
+    let _e165 = side_px;
+    let _e168 = (*spot_4).motion;
+    along = (_e164 * min(((0.15f * _e165) / length(_e168)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e171 = (*spot_4);
-    witness = _e171;
+    let _e173 = (*spot_4);
+    witness = _e173;
     i_1 = 0i;
     loop {
-        let _e172 = i_1;
-        if (_e172 <= 12i) {
-            let _e175 = (*spot_4).motion;
-            param_67 = _e175;
-            let _e177 = witness.motion;
-            param_68 = _e177;
+        let _e174 = i_1;
+        if (_e174 <= 12i) {
+            let _e177 = (*spot_4).motion;
+            param_67 = _e177;
+            let _e179 = witness.motion;
+            param_68 = _e179;
             param_69 = 0.5f;
-            let _e178 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
-            phi_1589_ = _e178;
-            if _e178 {
-                let _e179 = witness;
-                param_70 = _e179;
-                let _e180 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
-                let _e181 = (*spot_4);
-                param_71 = _e181;
-                let _e182 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
-                phi_1589_ = (_e180 > (0.5f * _e182));
+            let _e180 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
+            phi_1609_ = _e180;
+            if _e180 {
+                let _e181 = witness;
+                param_70 = _e181;
+                let _e182 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
+                let _e183 = (*spot_4);
+                param_71 = _e183;
+                let _e184 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
+                phi_1609_ = (_e182 > (0.5f * _e184));
             }
-            let _e186 = phi_1589_;
-            if _e186 {
-                let _e187 = witness;
-                param_72 = _e187;
-                let _e188 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
-                speed_1 = _e188;
-                let _e189 = i_1;
-                let _e191 = speed_1;
-                let _e192 = (*earlier_2);
-                (*earlier_2) = select(_e192, _e191, (_e189 == 0i));
-                let _e194 = trust;
-                let _e195 = speed_1;
-                if (_e195 == -1f) {
+            let _e188 = phi_1609_;
+            if _e188 {
+                let _e189 = witness;
+                param_72 = _e189;
+                let _e190 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+                speed_1 = _e190;
+                let _e191 = i_1;
+                let _e193 = speed_1;
+                let _e194 = (*earlier_2);
+                (*earlier_2) = select(_e194, _e193, (_e191 == 0i));
+                let _e196 = trust;
+                let _e197 = speed_1;
+                if (_e197 == -1f) {
                     local_12 = 0f;
                 } else {
-                    let _e197 = witness;
-                    param_73 = _e197;
-                    let _e198 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
-                    param_74 = _e198;
-                    let _e199 = speed_1;
-                    param_75 = _e199;
-                    let _e200 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
-                    local_12 = _e200;
+                    let _e199 = witness;
+                    param_73 = _e199;
+                    let _e200 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
+                    param_74 = _e200;
+                    let _e201 = speed_1;
+                    param_75 = _e201;
+                    let _e202 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
+                    local_12 = _e202;
                 }
-                let _e201 = local_12;
-                trust = max(_e194, _e201);
-                let _e203 = was_seen;
-                let _e204 = speed_1;
-                was_seen = (_e203 || (_e204 != -1f));
+                let _e203 = local_12;
+                trust = max(_e196, _e203);
+                let _e205 = was_seen;
+                let _e206 = speed_1;
+                was_seen = (_e205 || (_e206 != -1f));
             }
-            let _e207 = trust;
-            let _e209 = i_1;
-            if ((_e207 == 1f) || (_e209 == 12i)) {
+            let _e209 = trust;
+            let _e211 = i_1;
+            if ((_e209 == 1f) || (_e211 == 12i)) {
                 break;
             }
-            let _e213 = (*spot_4).place;
-            let _e214 = i_1;
+            let _e215 = (*spot_4).place;
+            let _e216 = i_1;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e217 = indexable[_e214][0u];
-            let _e218 = along;
-            let _e221 = i_1;
+            let _e219 = indexable[_e216][0u];
+            let _e220 = along;
+            let _e223 = i_1;
             indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e224 = indexable_1[_e221][1u];
-            let _e226 = along[1u];
-            let _e229 = along[0u];
-            param_76 = ((_e213 + (_e218 * _e217)) + (vec2<f32>(-(_e226), _e229) * _e224));
-            let _e233 = spot_at_u0028_vf2_u003b((&param_76));
-            witness = _e233;
+            let _e226 = indexable_1[_e223][1u];
+            let _e228 = along[1u];
+            let _e231 = along[0u];
+            param_76 = ((_e215 + (_e220 * _e219)) + (vec2<f32>(-(_e228), _e231) * _e226));
+            let _e235 = spot_at_u0028_vf2_u003b((&param_76));
+            witness = _e235;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e234 = i_1;
-            i_1 = (_e234 + 1i);
+            let _e236 = i_1;
+            i_1 = (_e236 + 1i);
         }
     }
-    let _e236 = was_seen;
-    if _e236 {
-        let _e237 = trust;
-        local_13 = _e237;
+    let _e238 = was_seen;
+    if _e238 {
+        let _e239 = trust;
+        local_13 = _e239;
     } else {
-        let _e238 = (*spot_4);
-        param_77 = _e238;
-        let _e239 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-        param_78 = _e239;
+        let _e240 = (*spot_4);
+        param_77 = _e240;
+        let _e241 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
+        param_78 = _e241;
         param_79 = 0.0375f;
-        let _e240 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
-        local_13 = _e240;
+        let _e242 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
+        local_13 = _e242;
     }
-    let _e241 = local_13;
-    return _e241;
+    let _e243 = local_13;
+    return _e243;
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> bool {
+fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
+    let _e139 = (*v);
+    let _e140 = (*v);
+    return dot(_e139, _e140);
+}
+
+fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
+    let _e141 = (*m)[0][0u];
+    let _e144 = (*m)[1][1u];
+    let _e148 = (*m)[0][1u];
+    let _e151 = (*m)[1][0u];
+    return ((_e141 * _e144) - (_e148 * _e151));
+}
+
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_5: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
@@ -1017,239 +1031,290 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     var param_84: f32;
     var error: f32;
     var approach: f32;
-    var param_85: vec2<f32>;
-    var phi_1764_: bool;
-    var phi_1796_: bool;
+    var spins: bool;
+    var param_85: mat2x2<f32>;
+    var param_86: vec2<f32>;
+    var param_87: Spot;
+    var param_88: Spot;
+    var param_89: vec2<f32>;
+    var phi_1784_: bool;
+    var phi_1825_: bool;
+    var phi_1826_: bool;
+    var phi_1858_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
     i_2 = -2i;
     loop {
-        let _e152 = i_2;
-        if (_e152 <= 2i) {
-            let _e155 = (*spot_5).place;
-            let _e156 = i_2;
-            let _e160 = (*spot_5).motion;
-            param_80 = (_e155 + (_e160 * (0.5f * f32(_e156))));
-            let _e163 = spot_at_u0028_vf2_u003b((&param_80));
-            other = _e163;
-            let _e165 = other.place;
-            let _e167 = other.camera;
-            param_81 = (_e165 - _e167);
-            let _e169 = noted_at_u0028_vf2_u003b((&param_81));
-            if_stale = _e169;
-            let _e171 = (*spot_5).motion;
-            param_82 = _e171;
-            let _e173 = other.motion;
-            param_83 = _e173;
+        let _e160 = i_2;
+        if (_e160 <= 2i) {
+            let _e163 = (*spot_5).place;
+            let _e164 = i_2;
+            let _e168 = (*spot_5).motion;
+            param_80 = (_e163 + (_e168 * (0.5f * f32(_e164))));
+            let _e171 = spot_at_u0028_vf2_u003b((&param_80));
+            other = _e171;
+            let _e173 = other.place;
+            let _e175 = other.camera;
+            param_81 = (_e173 - _e175);
+            let _e177 = noted_at_u0028_vf2_u003b((&param_81));
+            if_stale = _e177;
+            let _e179 = (*spot_5).motion;
+            param_82 = _e179;
+            let _e181 = other.motion;
+            param_83 = _e181;
             param_84 = 0.22f;
-            let _e174 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
-            is_of_body = _e174;
-            let _e176 = other.brightness;
-            let _e178 = if_stale.brightness;
-            error = abs((_e176 - _e178));
-            let _e182 = other.nearness;
-            let _e184 = if_stale.nearness;
-            let _e186 = is_of_body;
-            approach = ((_e182 - _e184) * select(-1f, 1f, _e186));
-            let _e189 = has_changed;
-            phi_1764_ = _e189;
-            if !(_e189) {
-                let _e191 = approach;
-                let _e193 = (*spot_5).nearness;
-                let _e196 = error;
-                phi_1764_ = ((_e191 > (0.1f * _e193)) && (_e196 > 0.02f));
+            let _e182 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
+            is_of_body = _e182;
+            let _e184 = other.brightness;
+            let _e186 = if_stale.brightness;
+            error = abs((_e184 - _e186));
+            let _e190 = other.nearness;
+            let _e192 = if_stale.nearness;
+            let _e194 = is_of_body;
+            approach = ((_e190 - _e192) * select(-1f, 1f, _e194));
+            let _e197 = has_changed;
+            phi_1784_ = _e197;
+            if !(_e197) {
+                let _e199 = approach;
+                let _e201 = (*spot_5).nearness;
+                let _e204 = error;
+                phi_1784_ = ((_e199 > (0.1f * _e201)) && (_e204 > 0.02f));
             }
-            let _e200 = phi_1764_;
-            has_changed = _e200;
-            let _e201 = is_of_body;
-            if _e201 {
-                let _e202 = error;
-                let _e203 = error_if_stale;
-                error_if_stale = (_e203 + _e202);
-                let _e206 = other.brightness;
-                let _e208 = other.place;
-                let _e210 = other.motion;
-                param_85 = (_e208 - _e210);
-                let _e212 = noted_at_u0028_vf2_u003b((&param_85));
-                let _e216 = error_if_moving;
-                error_if_moving = (_e216 + abs((_e206 - _e212.brightness)));
+            let _e208 = phi_1784_;
+            has_changed = _e208;
+            let _e210 = (*spot_5).motion;
+            let _e212 = other.motion;
+            param_85 = mat2x2<f32>(vec2<f32>(_e210.x, _e210.y), vec2<f32>(_e212.x, _e212.y));
+            let _e220 = determinant_of_u0028_mf22_u003b((&param_85));
+            let _e223 = (*spot_5).motion;
+            param_86 = _e223;
+            let _e224 = squared_length_u0028_vf2_u003b((&param_86));
+            spins = (abs(_e220) > (0.22f * _e224));
+            let _e227 = has_changed;
+            phi_1826_ = _e227;
+            if !(_e227) {
+                let _e229 = spins;
+                let _e230 = (*stutters);
+                let _e232 = (_e229 && !(_e230));
+                phi_1825_ = _e232;
+                if _e232 {
+                    let _e233 = other;
+                    param_87 = _e233;
+                    let _e234 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_87));
+                    let _e235 = (*spot_5);
+                    param_88 = _e235;
+                    let _e236 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
+                    phi_1825_ = (_e234 > (0.25f * _e236));
+                }
+                let _e240 = phi_1825_;
+                phi_1826_ = _e240;
+            }
+            let _e242 = phi_1826_;
+            has_changed = _e242;
+            let _e243 = is_of_body;
+            if _e243 {
+                let _e244 = error;
+                let _e245 = error_if_stale;
+                error_if_stale = (_e245 + _e244);
+                let _e248 = other.brightness;
+                let _e250 = other.place;
+                let _e252 = other.motion;
+                param_89 = (_e250 - _e252);
+                let _e254 = noted_at_u0028_vf2_u003b((&param_89));
+                let _e258 = error_if_moving;
+                error_if_moving = (_e258 + abs((_e248 - _e254.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e218 = i_2;
-            i_2 = (_e218 + 1i);
+            let _e260 = i_2;
+            i_2 = (_e260 + 1i);
         }
     }
-    let _e220 = has_changed;
-    let _e221 = !(_e220);
-    phi_1796_ = _e221;
-    if _e221 {
-        let _e222 = error_if_stale;
-        let _e223 = error_if_moving;
-        phi_1796_ = (_e222 < (0.5f * (_e223 + 0.02f)));
+    let _e262 = has_changed;
+    let _e263 = !(_e262);
+    phi_1858_ = _e263;
+    if _e263 {
+        let _e264 = error_if_stale;
+        let _e265 = error_if_moving;
+        phi_1858_ = (_e264 < (0.5f * (_e265 + 0.02f)));
     }
-    let _e228 = phi_1796_;
-    return _e228;
+    let _e270 = phi_1858_;
+    return _e270;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_86: vec2<i32>;
+    var param_90: vec2<i32>;
 
-    param_86 = vec2<i32>(0i, 0i);
-    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_86));
-    return _e137.x;
+    param_90 = vec2<i32>(0i, 0i);
+    let _e139 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
+    return _e139.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
     var local_14: vec2<f32>;
-    var param_87: vec2<f32>;
+    var param_91: vec2<f32>;
     var spot_6: Spot;
-    var param_88: vec2<i32>;
+    var param_92: vec2<i32>;
     var speed_2: f32;
-    var param_89: Spot;
+    var param_93: Spot;
     var verdict: f32;
+    var param_94: f32;
+    var param_95: f32;
     var may_be_stale: bool;
-    var param_90: vec2<f32>;
-    var param_91: Spot;
+    var param_96: vec2<f32>;
+    var param_97: Spot;
+    var param_98: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_92: Spot;
-    var param_93: f32;
+    var param_99: Spot;
+    var param_100: f32;
     var local_15: f32;
-    var phi_1870_: bool;
-    var phi_1879_: bool;
-    var phi_1885_: bool;
+    var phi_1946_: bool;
+    var phi_1955_: bool;
+    var phi_1964_: bool;
 
-    let _e154 = is_reduced;
-    if _e154 {
-        let _e155 = gl_FragCoord_1;
-        let _e157 = reduction;
-        local_14 = (_e155.xy * f32(_e157));
-    } else {
+    let _e159 = is_reduced;
+    if _e159 {
         let _e160 = gl_FragCoord_1;
-        let _e162 = picture_corner;
-        local_14 = (_e160.xy - vec2<f32>(_e162));
+        let _e162 = reduction;
+        local_14 = (_e160.xy * f32(_e162));
+    } else {
+        let _e165 = gl_FragCoord_1;
+        let _e167 = picture_corner;
+        local_14 = (_e165.xy - vec2<f32>(_e167));
     }
-    let _e165 = local_14;
-    param_87 = _e165;
-    let _e166 = brightness_at_u0028_vf2_u003b((&param_87));
-    brightness = _e166;
-    let _e167 = (*weighed_motion);
-    if all((_e167 == vec2<f32>(0f, 0f))) {
-        let _e170 = brightness;
-        return Guess(1f, vec2<f32>(0f, _e170));
+    let _e170 = local_14;
+    param_91 = _e170;
+    let _e171 = brightness_at_u0028_vf2_u003b((&param_91));
+    brightness = _e171;
+    let _e172 = (*weighed_motion);
+    if all((_e172 == vec2<f32>(0f, 0f))) {
+        let _e175 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e175));
     }
-    let _e173 = (*texel_8);
-    param_88 = _e173;
-    let _e174 = spot_of_u0028_vi2_u003b((&param_88));
-    spot_6 = _e174;
-    let _e175 = spot_6;
-    param_89 = _e175;
-    let _e176 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_89));
-    speed_2 = _e176;
-    let _e177 = camera_verdict_u0028_();
-    verdict = _e177;
-    let _e178 = verdict;
-    let _e180 = speed_2;
-    if ((_e178 == 3f) || (_e180 == 0f)) {
-        let _e183 = verdict;
-        let _e186 = speed_2;
-        let _e188 = brightness;
-        return Guess(select(0f, 1f, (_e183 != 3f)), vec2<f32>(-(_e186), _e188));
+    let _e178 = (*texel_8);
+    param_92 = _e178;
+    let _e179 = spot_of_u0028_vi2_u003b((&param_92));
+    spot_6 = _e179;
+    let _e180 = spot_6;
+    param_93 = _e180;
+    let _e181 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_93));
+    speed_2 = _e181;
+    let _e182 = camera_verdict_u0028_();
+    verdict = _e182;
+    let _e183 = verdict;
+    let _e185 = verdict;
+    if ((_e183 == 2f) || (_e185 == 3f)) {
+        let _e188 = speed_2;
+        let _e189 = brightness;
+        return Guess(0f, vec2<f32>(_e188, _e189));
     }
-    let _e191 = verdict;
-    let _e192 = (_e191 == 2f);
-    phi_1870_ = _e192;
-    if !(_e192) {
-        let _e195 = spot_6.place;
-        let _e197 = spot_6.camera;
-        param_90 = (_e195 - _e197);
-        let _e199 = noted_at_u0028_vf2_u003b((&param_90));
-        phi_1870_ = _e199.was_doubted;
+    let _e192 = speed_2;
+    let _e194 = verdict;
+    if ((_e192 == 0f) || (_e194 == 4f)) {
+        let _e197 = speed_2;
+        param_94 = _e197;
+        param_95 = 0f;
+        let _e198 = trust_by_u0028_f1_u003b_f1_u003b((&param_94), (&param_95));
+        let _e199 = speed_2;
+        let _e201 = brightness;
+        return Guess(_e198, vec2<f32>(-(_e199), _e201));
     }
-    let _e202 = phi_1870_;
-    may_be_stale = _e202;
-    let _e203 = may_be_stale;
-    phi_1879_ = _e203;
-    if _e203 {
-        let _e204 = verdict;
-        let _e206 = speed_2;
-        phi_1879_ = ((_e204 != 1f) || (_e206 > 0.02f));
+    let _e204 = verdict;
+    let _e205 = (_e204 == 5f);
+    phi_1946_ = _e205;
+    if !(_e205) {
+        let _e208 = spot_6.place;
+        let _e210 = spot_6.camera;
+        param_96 = (_e208 - _e210);
+        let _e212 = noted_at_u0028_vf2_u003b((&param_96));
+        phi_1946_ = _e212.was_doubted;
     }
-    let _e210 = phi_1879_;
-    phi_1885_ = _e210;
-    if _e210 {
-        let _e211 = spot_6;
-        param_91 = _e211;
-        let _e212 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_91));
-        phi_1885_ = _e212;
+    let _e215 = phi_1946_;
+    may_be_stale = _e215;
+    let _e216 = may_be_stale;
+    phi_1955_ = _e216;
+    if _e216 {
+        let _e217 = verdict;
+        let _e219 = speed_2;
+        phi_1955_ = ((_e217 != 1f) || (_e219 > 0.02f));
     }
-    let _e214 = phi_1885_;
-    if _e214 {
-        let _e215 = brightness;
-        return Guess(0f, vec2<f32>(0f, _e215));
+    let _e223 = phi_1955_;
+    phi_1964_ = _e223;
+    if _e223 {
+        let _e224 = verdict;
+        let _e226 = spot_6;
+        param_97 = _e226;
+        param_98 = (_e224 == 5f);
+        let _e227 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_97), (&param_98));
+        phi_1964_ = _e227;
+    }
+    let _e229 = phi_1964_;
+    if _e229 {
+        let _e230 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e230));
     }
     earlier_3 = 0f;
-    let _e218 = spot_6;
-    param_92 = _e218;
-    let _e219 = earlier_3;
-    param_93 = _e219;
-    let _e220 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_92), (&param_93));
-    let _e221 = param_93;
-    earlier_3 = _e221;
-    trust_1 = _e220;
-    let _e222 = trust_1;
-    let _e223 = trust_1;
-    if (_e223 < 0.5f) {
-        let _e225 = speed_2;
-        local_15 = -(_e225);
+    let _e233 = spot_6;
+    param_99 = _e233;
+    let _e234 = earlier_3;
+    param_100 = _e234;
+    let _e235 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_99), (&param_100));
+    let _e236 = param_100;
+    earlier_3 = _e236;
+    trust_1 = _e235;
+    let _e237 = trust_1;
+    let _e238 = trust_1;
+    if (_e238 < 0.5f) {
+        let _e240 = speed_2;
+        local_15 = -(_e240);
     } else {
-        let _e227 = speed_2;
-        let _e228 = earlier_3;
-        local_15 = max(_e227, (0.75f * _e228));
+        let _e242 = speed_2;
+        let _e243 = earlier_3;
+        local_15 = max(_e242, (0.75f * _e243));
     }
-    let _e231 = local_15;
-    let _e232 = brightness;
-    return Guess(_e222, vec2<f32>(_e231, _e232));
+    let _e246 = local_15;
+    let _e247 = brightness;
+    return Guess(_e237, vec2<f32>(_e246, _e247));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_16: vec2<f32>;
 
-    let _e141 = (*velocity)[0u];
-    let _e144 = (*velocity)[1u];
-    longer = max(abs(_e141), abs(_e144));
-    let _e147 = longer;
-    if (_e147 > 65504f) {
-        let _e149 = (*velocity);
-        let _e150 = longer;
-        local_16 = (_e149 * (65504f / _e150));
+    let _e143 = (*velocity)[0u];
+    let _e146 = (*velocity)[1u];
+    longer = max(abs(_e143), abs(_e146));
+    let _e149 = longer;
+    if (_e149 > 65504f) {
+        let _e151 = (*velocity);
+        let _e152 = longer;
+        local_16 = (_e151 * (65504f / _e152));
     } else {
-        let _e153 = (*velocity);
-        local_16 = _e153;
+        let _e155 = (*velocity);
+        local_16 = _e155;
     }
-    let _e154 = local_16;
-    let _e155 = (*blur_share);
-    return vec4<f32>(_e154.x, _e154.y, _e155, 0f);
+    let _e156 = local_16;
+    let _e157 = (*blur_share);
+    return vec4<f32>(_e156.x, _e156.y, _e157, 0f);
 }
 
 fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e137 = (*pixels);
-    let _e138 = last_column;
-    let _e143 = (*pixels);
-    let _e144 = first_column;
-    let _e150 = (*pixels);
-    let _e151 = block_side;
-    let _e155 = (*pixels);
-    let _e156 = block_side;
-    return (((((_e137 & ~(_e138)) << bitcast<u32>(1i)) | ((_e143 & ~(_e144)) >> bitcast<u32>(1i))) | (_e150 << bitcast<u32>(_e151))) | (_e155 >> bitcast<u32>(_e156)));
+    let _e139 = (*pixels);
+    let _e140 = last_column;
+    let _e145 = (*pixels);
+    let _e146 = first_column;
+    let _e152 = (*pixels);
+    let _e153 = block_side;
+    let _e157 = (*pixels);
+    let _e158 = block_side;
+    return (((((_e139 & ~(_e140)) << bitcast<u32>(1i)) | ((_e145 & ~(_e146)) >> bitcast<u32>(1i))) | (_e152 << bitcast<u32>(_e153))) | (_e157 >> bitcast<u32>(_e158)));
 }
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
@@ -1257,32 +1322,32 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     var local_17: u32;
     var local_18: u32;
 
-    let _e141 = (*beyond).place;
-    let _e142 = picture_corner;
-    let _e144 = gl_FragCoord_1;
-    let _e147 = reduction;
-    offset_1 = ((_e141 - _e142) - (vec2<i32>(_e144.xy) * vec2(_e147)));
-    let _e152 = offset_1[0u];
-    if (_e152 < 0i) {
-        let _e154 = first_column;
-        local_17 = _e154;
+    let _e143 = (*beyond).place;
+    let _e144 = picture_corner;
+    let _e146 = gl_FragCoord_1;
+    let _e149 = reduction;
+    offset_1 = ((_e143 - _e144) - (vec2<i32>(_e146.xy) * vec2(_e149)));
+    let _e154 = offset_1[0u];
+    if (_e154 < 0i) {
+        let _e156 = first_column;
+        local_17 = _e156;
     } else {
-        let _e156 = offset_1[1u];
-        if (_e156 < 0i) {
-            let _e158 = first_row;
-            local_18 = _e158;
+        let _e158 = offset_1[1u];
+        if (_e158 < 0i) {
+            let _e160 = first_row;
+            local_18 = _e160;
         } else {
-            let _e160 = offset_1[0u];
-            let _e161 = reduction;
-            let _e163 = last_column;
-            let _e164 = last_row;
-            local_18 = select(_e164, _e163, (_e160 >= _e161));
+            let _e162 = offset_1[0u];
+            let _e163 = reduction;
+            let _e165 = last_column;
+            let _e166 = last_row;
+            local_18 = select(_e166, _e165, (_e162 >= _e163));
         }
-        let _e166 = local_18;
-        local_17 = _e166;
+        let _e168 = local_18;
+        local_17 = _e168;
     }
-    let _e167 = local_17;
-    return _e167;
+    let _e169 = local_17;
+    return _e169;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
@@ -1291,115 +1356,109 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var spanned: f32;
     var holds_slower: bool;
     var local_19: bool;
-    var phi_1948_: bool;
+    var phi_2027_: bool;
 
-    let _e144 = (*change);
-    let _e145 = (*span);
-    along_1 = dot(_e144, _e145);
-    let _e147 = (*change);
-    let _e148 = (*change);
-    changed = dot(_e147, _e148);
-    let _e150 = (*span);
-    let _e151 = (*span);
-    spanned = dot(_e150, _e151);
-    let _e153 = along_1;
-    let _e154 = spanned;
-    let _e157 = (_e153 > (0.2f * (_e154 + 0.000001f)));
-    phi_1948_ = _e157;
-    if _e157 {
-        let _e158 = along_1;
-        let _e159 = along_1;
-        let _e161 = changed;
-        let _e163 = spanned;
-        phi_1948_ = ((_e158 * _e159) > ((0.64f * _e161) * _e163));
+    let _e146 = (*change);
+    let _e147 = (*span);
+    along_1 = dot(_e146, _e147);
+    let _e149 = (*change);
+    let _e150 = (*change);
+    changed = dot(_e149, _e150);
+    let _e152 = (*span);
+    let _e153 = (*span);
+    spanned = dot(_e152, _e153);
+    let _e155 = along_1;
+    let _e156 = spanned;
+    let _e159 = (_e155 > (0.2f * (_e156 + 0.000001f)));
+    phi_2027_ = _e159;
+    if _e159 {
+        let _e160 = along_1;
+        let _e161 = along_1;
+        let _e163 = changed;
+        let _e165 = spanned;
+        phi_2027_ = ((_e160 * _e161) > ((0.64f * _e163) * _e165));
     }
-    let _e167 = phi_1948_;
-    holds_slower = _e167;
-    let _e168 = (*nearer_is_slower);
-    if _e168 {
-        let _e169 = holds_slower;
-        local_19 = _e169;
+    let _e169 = phi_2027_;
+    holds_slower = _e169;
+    let _e170 = (*nearer_is_slower);
+    if _e170 {
+        let _e171 = holds_slower;
+        local_19 = _e171;
     } else {
-        let _e170 = changed;
-        let _e171 = spanned;
-        local_19 = (_e170 > (0.0064f * _e171));
+        let _e172 = changed;
+        let _e173 = spanned;
+        local_19 = (_e172 > (0.0064f * _e173));
     }
-    let _e174 = local_19;
-    return _e174;
+    let _e176 = local_19;
+    return _e176;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e140 = (*pixel_3).depth;
-    let _e142 = (*front).depth;
-    let _e146 = (*farthest).depth;
-    let _e148 = (*front).depth;
-    return (abs((_e140 - _e142)) > (0.9f * abs((_e146 - _e148))));
+    let _e142 = (*pixel_3).depth;
+    let _e144 = (*front).depth;
+    let _e148 = (*farthest).depth;
+    let _e150 = (*front).depth;
+    return (abs((_e142 - _e144)) > (0.9f * abs((_e148 - _e150))));
 }
 
 fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: ptr<function, f32>) -> bool {
-    let _e138 = (*speed_3);
-    let _e140 = (*other_1);
-    return ((4f * _e138) < _e140);
-}
-
-fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e137 = (*v);
-    let _e138 = (*v);
-    return dot(_e137, _e138);
+    let _e140 = (*speed_3);
+    let _e142 = (*other_1);
+    return ((4f * _e140) < _e142);
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_94: vec2<f32>;
-    var param_95: vec2<f32>;
-    var param_96: f32;
-    var phi_452_: bool;
+    var param_101: vec2<f32>;
+    var param_102: vec2<f32>;
+    var param_103: f32;
+    var phi_459_: bool;
 
-    let _e142 = (*a_2);
-    param_94 = _e142;
-    let _e143 = (*b_2);
-    param_95 = _e143;
-    let _e144 = (*share_2);
-    param_96 = _e144;
-    let _e145 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_94), (&param_95), (&param_96));
-    phi_452_ = _e145;
-    if _e145 {
-        let _e146 = (*a_2);
-        let _e149 = (*b_2);
-        phi_452_ = (all((_e146 == vec2<f32>(0f, 0f))) == all((_e149 == vec2<f32>(0f, 0f))));
+    let _e144 = (*a_2);
+    param_101 = _e144;
+    let _e145 = (*b_2);
+    param_102 = _e145;
+    let _e146 = (*share_2);
+    param_103 = _e146;
+    let _e147 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_101), (&param_102), (&param_103));
+    phi_459_ = _e147;
+    if _e147 {
+        let _e148 = (*a_2);
+        let _e151 = (*b_2);
+        phi_459_ = (all((_e148 == vec2<f32>(0f, 0f))) == all((_e151 == vec2<f32>(0f, 0f))));
     }
-    let _e154 = phi_452_;
-    return _e154;
+    let _e156 = phi_459_;
+    return _e156;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_97: vec2<f32>;
-    var param_98: vec2<f32>;
-    var param_99: f32;
+    var param_104: vec2<f32>;
+    var param_105: vec2<f32>;
+    var param_106: f32;
 
-    let _e142 = (*a_3).motion;
-    param_97 = _e142;
-    let _e144 = (*b_3).motion;
-    param_98 = _e144;
-    param_99 = 0.22f;
-    let _e145 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_97), (&param_98), (&param_99));
-    return _e145;
+    let _e144 = (*a_3).motion;
+    param_104 = _e144;
+    let _e146 = (*b_3).motion;
+    param_105 = _e146;
+    param_106 = 0.22f;
+    let _e147 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_104), (&param_105), (&param_106));
+    return _e147;
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
     var local_20: bool;
 
-    let _e139 = reversed_depth;
-    if _e139 {
-        let _e141 = (*a_4).depth;
-        let _e143 = (*b_4).depth;
-        local_20 = (_e141 > _e143);
+    let _e141 = reversed_depth;
+    if _e141 {
+        let _e143 = (*a_4).depth;
+        let _e145 = (*b_4).depth;
+        local_20 = (_e143 > _e145);
     } else {
-        let _e146 = (*a_4).depth;
-        let _e148 = (*b_4).depth;
-        local_20 = (_e146 < _e148);
+        let _e148 = (*a_4).depth;
+        let _e150 = (*b_4).depth;
+        local_20 = (_e148 < _e150);
     }
-    let _e150 = local_20;
-    return _e150;
+    let _e152 = local_20;
+    return _e152;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
@@ -1407,370 +1466,370 @@ fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_
     var local_22: f32;
     var local_23: vec2<i32>;
 
-    let _e142 = (*takes_a);
-    if _e142 {
-        let _e144 = (*a_5).motion;
-        local_21 = _e144;
-    } else {
-        let _e146 = (*b_5).motion;
+    let _e144 = (*takes_a);
+    if _e144 {
+        let _e146 = (*a_5).motion;
         local_21 = _e146;
-    }
-    let _e147 = local_21;
-    let _e148 = (*takes_a);
-    if _e148 {
-        let _e150 = (*a_5).depth;
-        local_22 = _e150;
     } else {
-        let _e152 = (*b_5).depth;
+        let _e148 = (*b_5).motion;
+        local_21 = _e148;
+    }
+    let _e149 = local_21;
+    let _e150 = (*takes_a);
+    if _e150 {
+        let _e152 = (*a_5).depth;
         local_22 = _e152;
-    }
-    let _e153 = local_22;
-    let _e154 = (*takes_a);
-    if _e154 {
-        let _e156 = (*a_5).place;
-        local_23 = _e156;
     } else {
-        let _e158 = (*b_5).place;
-        local_23 = _e158;
+        let _e154 = (*b_5).depth;
+        local_22 = _e154;
     }
-    let _e159 = local_23;
-    return Pixel(_e147, _e153, _e159);
+    let _e155 = local_22;
+    let _e156 = (*takes_a);
+    if _e156 {
+        let _e158 = (*a_5).place;
+        local_23 = _e158;
+    } else {
+        let _e160 = (*b_5).place;
+        local_23 = _e160;
+    }
+    let _e161 = local_23;
+    return Pixel(_e149, _e155, _e161);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_100: Pixel;
-    var param_101: Pixel;
-    var param_102: vec2<f32>;
-    var param_103: vec2<f32>;
-    var phi_2080_: bool;
-    var phi_2081_: bool;
+    var param_107: Pixel;
+    var param_108: Pixel;
+    var param_109: vec2<f32>;
+    var param_110: vec2<f32>;
+    var phi_2159_: bool;
+    var phi_2160_: bool;
 
-    let _e142 = (*a_6);
-    param_100 = _e142;
-    let _e143 = (*b_6);
-    param_101 = _e143;
-    let _e144 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_100), (&param_101));
-    phi_2081_ = _e144;
-    if !(_e144) {
-        let _e147 = (*a_6).depth;
-        let _e149 = (*b_6).depth;
-        let _e150 = (_e147 == _e149);
-        phi_2080_ = _e150;
-        if _e150 {
-            let _e152 = (*a_6).motion;
-            param_102 = _e152;
-            let _e153 = squared_length_u0028_vf2_u003b((&param_102));
-            let _e155 = (*b_6).motion;
-            param_103 = _e155;
-            let _e156 = squared_length_u0028_vf2_u003b((&param_103));
-            phi_2080_ = (_e153 > _e156);
+    let _e144 = (*a_6);
+    param_107 = _e144;
+    let _e145 = (*b_6);
+    param_108 = _e145;
+    let _e146 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_107), (&param_108));
+    phi_2160_ = _e146;
+    if !(_e146) {
+        let _e149 = (*a_6).depth;
+        let _e151 = (*b_6).depth;
+        let _e152 = (_e149 == _e151);
+        phi_2159_ = _e152;
+        if _e152 {
+            let _e154 = (*a_6).motion;
+            param_109 = _e154;
+            let _e155 = squared_length_u0028_vf2_u003b((&param_109));
+            let _e157 = (*b_6).motion;
+            param_110 = _e157;
+            let _e158 = squared_length_u0028_vf2_u003b((&param_110));
+            phi_2159_ = (_e155 > _e158);
         }
-        let _e159 = phi_2080_;
-        phi_2081_ = _e159;
+        let _e161 = phi_2159_;
+        phi_2160_ = _e161;
     }
-    let _e161 = phi_2081_;
-    return _e161;
+    let _e163 = phi_2160_;
+    return _e163;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_104: vec2<i32>;
+    var param_111: vec2<i32>;
     var local_24: vec2<i32>;
-    var param_105: vec2<i32>;
+    var param_112: vec2<i32>;
 
-    let _e142 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e142);
-    let _e144 = (*texel_9);
-    param_104 = _e144;
-    let _e145 = uv_of_u0028_vi2_u003b((&param_104));
-    let _e146 = size_2;
-    let _e150 = size_2;
-    stretched = clamp(vec2<i32>((_e145 * vec2<f32>(_e146))), vec2<i32>(0i, 0i), (_e150 - vec2(1i)));
-    let _e154 = stretches_mask;
-    if _e154 {
-        let _e155 = stretched;
-        local_24 = _e155;
+    let _e144 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e144);
+    let _e146 = (*texel_9);
+    param_111 = _e146;
+    let _e147 = uv_of_u0028_vi2_u003b((&param_111));
+    let _e148 = size_2;
+    let _e152 = size_2;
+    stretched = clamp(vec2<i32>((_e147 * vec2<f32>(_e148))), vec2<i32>(0i, 0i), (_e152 - vec2(1i)));
+    let _e156 = stretches_mask;
+    if _e156 {
+        let _e157 = stretched;
+        local_24 = _e157;
     } else {
-        let _e156 = render_corner;
-        let _e157 = (*texel_9);
-        local_24 = (_e156 + _e157);
+        let _e158 = render_corner;
+        let _e159 = (*texel_9);
+        local_24 = (_e158 + _e159);
     }
-    let _e159 = local_24;
-    param_105 = _e159;
-    let _e160 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_105));
-    return _e160.x;
+    let _e161 = local_24;
+    param_112 = _e161;
+    let _e162 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_112));
+    return _e162.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_106: vec4<f32>;
-    var param_107: mat3x4<f32>;
+    var param_113: vec4<f32>;
+    var param_114: mat3x4<f32>;
     var is_flat: bool;
     var local_25: vec2<f32>;
-    var param_108: vec4<f32>;
-    var param_109: mat3x4<f32>;
+    var param_115: vec4<f32>;
+    var param_116: mat3x4<f32>;
 
-    let _e144 = (*uv_1);
-    let _e147 = ((_e144 * 2f) - vec2(1f));
-    let _e149 = unnamed.sky_depth;
-    param_106 = vec4<f32>(_e147.x, _e147.y, _e149, 1f);
-    let _e154 = unnamed.previous_clip_from_clip;
-    param_107 = _e154;
-    let _e155 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_106), (&param_107));
-    of_sky = _e155;
-    let _e158 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e158.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e163 = of_sky;
-    let _e164 = is_flat;
-    if _e164 {
-        let _e166 = unnamed.sky_depth;
-        param_108 = vec4<f32>(0f, 0f, _e166, 1f);
-        let _e169 = unnamed.previous_clip_from_clip;
-        param_109 = _e169;
-        let _e170 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_108), (&param_109));
-        local_25 = _e170;
+    let _e146 = (*uv_1);
+    let _e149 = ((_e146 * 2f) - vec2(1f));
+    let _e151 = unnamed.sky_depth;
+    param_113 = vec4<f32>(_e149.x, _e149.y, _e151, 1f);
+    let _e156 = unnamed.previous_clip_from_clip;
+    param_114 = _e156;
+    let _e157 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
+    of_sky = _e157;
+    let _e160 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e160.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e165 = of_sky;
+    let _e166 = is_flat;
+    if _e166 {
+        let _e168 = unnamed.sky_depth;
+        param_115 = vec4<f32>(0f, 0f, _e168, 1f);
+        let _e171 = unnamed.previous_clip_from_clip;
+        param_116 = _e171;
+        let _e172 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
+        local_25 = _e172;
     } else {
         local_25 = vec2<f32>(0f, 0f);
     }
-    let _e171 = local_25;
-    return (_e163 - _e171);
+    let _e173 = local_25;
+    return (_e165 - _e173);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_110: vec2<i32>;
-    var param_111: f32;
-    var param_112: vec2<i32>;
-    var param_113: vec2<f32>;
+    var param_117: vec2<i32>;
+    var param_118: f32;
+    var param_119: vec2<i32>;
+    var param_120: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_114: vec2<f32>;
+    var param_121: vec2<f32>;
     var most_squared: f32;
-    var param_115: vec2<f32>;
+    var param_122: vec2<f32>;
     var moves_1: bool;
-    var param_116: f32;
+    var param_123: f32;
     var local_26: vec2<f32>;
-    var phi_939_: bool;
+    var phi_959_: bool;
 
-    let _e152 = (*whole_1);
-    let _e154 = unnamed.object_amount;
-    let _e156 = (*texel_10);
-    param_110 = _e156;
-    let _e157 = (*depth_6);
-    param_111 = _e157;
-    let _e158 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_110), (&param_111));
-    let _e160 = unnamed.camera_amount;
-    let _e162 = unnamed.object_amount;
-    weighed = ((_e152 * _e154) + (_e158 * (_e160 - _e162)));
-    let _e167 = unnamed.rotation_amount;
-    if (_e167 != 1f) {
-        let _e169 = (*texel_10);
-        param_112 = _e169;
-        let _e170 = uv_of_u0028_vi2_u003b((&param_112));
-        param_113 = _e170;
-        let _e171 = turning_motion_u0028_vf2_u003b((&param_113));
-        let _e173 = unnamed.camera_amount;
-        let _e176 = unnamed.rotation_amount;
-        let _e179 = weighed;
-        weighed = (_e179 + ((_e171 * _e173) * (_e176 - 1f)));
+    let _e154 = (*whole_1);
+    let _e156 = unnamed.object_amount;
+    let _e158 = (*texel_10);
+    param_117 = _e158;
+    let _e159 = (*depth_6);
+    param_118 = _e159;
+    let _e160 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_117), (&param_118));
+    let _e162 = unnamed.camera_amount;
+    let _e164 = unnamed.object_amount;
+    weighed = ((_e154 * _e156) + (_e160 * (_e162 - _e164)));
+    let _e169 = unnamed.rotation_amount;
+    if (_e169 != 1f) {
+        let _e171 = (*texel_10);
+        param_119 = _e171;
+        let _e172 = uv_of_u0028_vi2_u003b((&param_119));
+        param_120 = _e172;
+        let _e173 = turning_motion_u0028_vf2_u003b((&param_120));
+        let _e175 = unnamed.camera_amount;
+        let _e178 = unnamed.rotation_amount;
+        let _e181 = weighed;
+        weighed = (_e181 + ((_e173 * _e175) * (_e178 - 1f)));
     }
-    let _e182 = unnamed.camera_amount;
-    let _e184 = unnamed.rotation_amount;
-    let _e188 = unnamed.object_amount;
-    most_amount = max((_e182 * max(_e184, 1f)), _e188);
-    let _e190 = weighed;
-    param_114 = _e190;
-    let _e191 = squared_length_u0028_vf2_u003b((&param_114));
-    squared = _e191;
-    let _e192 = (*whole_1);
-    let _e193 = most_amount;
-    param_115 = (_e192 * _e193);
-    let _e195 = squared_length_u0028_vf2_u003b((&param_115));
-    most_squared = _e195;
-    let _e196 = squared;
-    param_116 = _e196;
-    let _e197 = is_finite_u0028_f1_u003b((&param_116));
-    phi_939_ = _e197;
-    if _e197 {
-        let _e198 = squared;
-        let _e199 = most_squared;
-        phi_939_ = (_e198 > (0.000025f * _e199));
+    let _e184 = unnamed.camera_amount;
+    let _e186 = unnamed.rotation_amount;
+    let _e190 = unnamed.object_amount;
+    most_amount = max((_e184 * max(_e186, 1f)), _e190);
+    let _e192 = weighed;
+    param_121 = _e192;
+    let _e193 = squared_length_u0028_vf2_u003b((&param_121));
+    squared = _e193;
+    let _e194 = (*whole_1);
+    let _e195 = most_amount;
+    param_122 = (_e194 * _e195);
+    let _e197 = squared_length_u0028_vf2_u003b((&param_122));
+    most_squared = _e197;
+    let _e198 = squared;
+    param_123 = _e198;
+    let _e199 = is_finite_u0028_f1_u003b((&param_123));
+    phi_959_ = _e199;
+    if _e199 {
+        let _e200 = squared;
+        let _e201 = most_squared;
+        phi_959_ = (_e200 > (0.000025f * _e201));
     }
-    let _e203 = phi_939_;
-    moves_1 = _e203;
-    let _e204 = moves_1;
-    if _e204 {
-        let _e205 = weighed;
-        let _e206 = most_squared;
-        let _e207 = squared;
-        local_26 = (_e205 * sqrt(min((_e206 / _e207), 1f)));
+    let _e205 = phi_959_;
+    moves_1 = _e205;
+    let _e206 = moves_1;
+    if _e206 {
+        let _e207 = weighed;
+        let _e208 = most_squared;
+        let _e209 = squared;
+        local_26 = (_e207 * sqrt(min((_e208 / _e209), 1f)));
     } else {
         local_26 = vec2<f32>(0f, 0f);
     }
-    let _e212 = local_26;
-    return _e212;
+    let _e214 = local_26;
+    return _e214;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_117: vec2<i32>;
-    var param_118: i32;
-    var param_119: f32;
+    var param_124: vec2<i32>;
+    var param_125: i32;
+    var param_126: f32;
     var weighed_1: vec2<f32>;
-    var param_120: vec2<f32>;
-    var param_121: vec2<i32>;
-    var param_122: f32;
+    var param_127: vec2<f32>;
+    var param_128: vec2<i32>;
+    var param_129: f32;
     var local_27: f32;
-    var param_123: vec2<i32>;
-    var param_124: f32;
-    var param_125: vec2<f32>;
-    var param_126: vec2<f32>;
-    var param_127: f32;
-    var param_128: vec2<f32>;
-    var phi_982_: bool;
-    var phi_983_: bool;
-    var phi_1021_: bool;
+    var param_130: vec2<i32>;
+    var param_131: f32;
+    var param_132: vec2<f32>;
+    var param_133: vec2<f32>;
+    var param_134: f32;
+    var param_135: vec2<f32>;
+    var phi_1002_: bool;
+    var phi_1003_: bool;
+    var phi_1041_: bool;
 
-    let _e154 = (*texel_11);
-    param_117 = _e154;
-    let _e155 = (*nth_sample_2);
-    param_118 = _e155;
-    let _e156 = (*depth_7);
-    param_119 = _e156;
-    let _e157 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_117), (&param_118), (&param_119));
-    whole_2 = _e157;
-    let _e158 = whole_2;
-    let _e160 = unnamed.object_amount;
-    weighed_1 = (_e158 * _e160);
-    let _e162 = needs_camera;
-    phi_983_ = _e162;
-    if _e162 {
-        let _e164 = unnamed.camera_amount;
-        let _e166 = unnamed.object_amount;
-        let _e167 = (_e164 != _e166);
-        phi_982_ = _e167;
-        if !(_e167) {
-            let _e170 = unnamed.rotation_amount;
-            phi_982_ = (_e170 != 1f);
+    let _e156 = (*texel_11);
+    param_124 = _e156;
+    let _e157 = (*nth_sample_2);
+    param_125 = _e157;
+    let _e158 = (*depth_7);
+    param_126 = _e158;
+    let _e159 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_124), (&param_125), (&param_126));
+    whole_2 = _e159;
+    let _e160 = whole_2;
+    let _e162 = unnamed.object_amount;
+    weighed_1 = (_e160 * _e162);
+    let _e164 = needs_camera;
+    phi_1003_ = _e164;
+    if _e164 {
+        let _e166 = unnamed.camera_amount;
+        let _e168 = unnamed.object_amount;
+        let _e169 = (_e166 != _e168);
+        phi_1002_ = _e169;
+        if !(_e169) {
+            let _e172 = unnamed.rotation_amount;
+            phi_1002_ = (_e172 != 1f);
         }
-        let _e173 = phi_982_;
-        phi_983_ = _e173;
+        let _e175 = phi_1002_;
+        phi_1003_ = _e175;
     }
-    let _e175 = phi_983_;
-    if _e175 {
-        let _e176 = whole_2;
-        param_120 = _e176;
-        let _e177 = (*texel_11);
-        param_121 = _e177;
-        let _e178 = (*depth_7);
-        param_122 = _e178;
-        let _e179 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_120), (&param_121), (&param_122));
-        weighed_1 = _e179;
+    let _e177 = phi_1003_;
+    if _e177 {
+        let _e178 = whole_2;
+        param_127 = _e178;
+        let _e179 = (*texel_11);
+        param_128 = _e179;
+        let _e180 = (*depth_7);
+        param_129 = _e180;
+        let _e181 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_127), (&param_128), (&param_129));
+        weighed_1 = _e181;
     }
-    let _e180 = has_depth;
-    if _e180 {
-        let _e181 = (*depth_7);
-        local_27 = _e181;
+    let _e182 = has_depth;
+    if _e182 {
+        let _e183 = (*depth_7);
+        local_27 = _e183;
     } else {
-        let _e182 = whole_2;
-        let _e183 = (*texel_11);
-        param_123 = _e183;
-        let _e184 = (*depth_7);
-        param_124 = _e184;
-        let _e185 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_123), (&param_124));
-        param_125 = (_e182 - _e185);
-        let _e187 = guessed_depth_u0028_vf2_u003b((&param_125));
-        local_27 = _e187;
+        let _e184 = whole_2;
+        let _e185 = (*texel_11);
+        param_130 = _e185;
+        let _e186 = (*depth_7);
+        param_131 = _e186;
+        let _e187 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_130), (&param_131));
+        param_132 = (_e184 - _e187);
+        let _e189 = guessed_depth_u0028_vf2_u003b((&param_132));
+        local_27 = _e189;
     }
-    let _e188 = local_27;
-    (*depth_7) = _e188;
-    let _e189 = weighed_1;
-    param_126 = _e189;
-    let _e190 = squared_length_u0028_vf2_u003b((&param_126));
-    param_127 = _e190;
-    let _e191 = is_finite_u0028_f1_u003b((&param_127));
-    phi_1021_ = _e191;
-    if _e191 {
-        let _e192 = weighed_1;
-        param_128 = _e192;
-        let _e193 = squared_length_u0028_vf2_u003b((&param_128));
-        phi_1021_ = (_e193 > 0.0001f);
+    let _e190 = local_27;
+    (*depth_7) = _e190;
+    let _e191 = weighed_1;
+    param_133 = _e191;
+    let _e192 = squared_length_u0028_vf2_u003b((&param_133));
+    param_134 = _e192;
+    let _e193 = is_finite_u0028_f1_u003b((&param_134));
+    phi_1041_ = _e193;
+    if _e193 {
+        let _e194 = weighed_1;
+        param_135 = _e194;
+        let _e195 = squared_length_u0028_vf2_u003b((&param_135));
+        phi_1041_ = (_e195 > 0.0001f);
     }
-    let _e196 = phi_1021_;
-    let _e197 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e197, vec2(_e196));
+    let _e198 = phi_1041_;
+    let _e199 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e199, vec2(_e198));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_8: f32;
     var local_28: f32;
-    var param_129: vec2<i32>;
-    var param_130: i32;
+    var param_136: vec2<i32>;
+    var param_137: i32;
     var motion_1: vec2<f32>;
-    var param_131: vec2<i32>;
-    var param_132: i32;
-    var param_133: f32;
+    var param_138: vec2<i32>;
+    var param_139: i32;
+    var param_140: f32;
     var mask: f32;
     var local_29: f32;
-    var param_134: vec2<i32>;
+    var param_141: vec2<i32>;
     var blur_share_1: f32;
-    var param_135: f32;
+    var param_142: f32;
     var local_30: f32;
 
     nearest_sample_2 = 0i;
-    let _e152 = has_depth;
-    if _e152 {
-        let _e153 = (*texel_12);
-        param_129 = _e153;
-        let _e154 = depth_at_u0028_vi2_u003b_i1_u003b((&param_129), (&param_130));
-        let _e155 = param_130;
-        nearest_sample_2 = _e155;
-        local_28 = _e154;
+    let _e154 = has_depth;
+    if _e154 {
+        let _e155 = (*texel_12);
+        param_136 = _e155;
+        let _e156 = depth_at_u0028_vi2_u003b_i1_u003b((&param_136), (&param_137));
+        let _e157 = param_137;
+        nearest_sample_2 = _e157;
+        local_28 = _e156;
     } else {
         local_28 = 0f;
     }
-    let _e156 = local_28;
-    depth_8 = _e156;
-    let _e157 = (*texel_12);
-    param_131 = _e157;
-    let _e158 = nearest_sample_2;
-    param_132 = _e158;
-    let _e159 = depth_8;
-    param_133 = _e159;
-    let _e160 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_131), (&param_132), (&param_133));
-    let _e161 = param_133;
-    depth_8 = _e161;
-    motion_1 = _e160;
-    let _e162 = has_mask;
-    if _e162 {
-        let _e163 = (*texel_12);
-        param_134 = _e163;
-        let _e164 = mask_at_u0028_vi2_u003b((&param_134));
-        local_29 = _e164;
+    let _e158 = local_28;
+    depth_8 = _e158;
+    let _e159 = (*texel_12);
+    param_138 = _e159;
+    let _e160 = nearest_sample_2;
+    param_139 = _e160;
+    let _e161 = depth_8;
+    param_140 = _e161;
+    let _e162 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_138), (&param_139), (&param_140));
+    let _e163 = param_140;
+    depth_8 = _e163;
+    motion_1 = _e162;
+    let _e164 = has_mask;
+    if _e164 {
+        let _e165 = (*texel_12);
+        param_141 = _e165;
+        let _e166 = mask_at_u0028_vi2_u003b((&param_141));
+        local_29 = _e166;
     } else {
         local_29 = 0f;
     }
-    let _e165 = local_29;
-    mask = _e165;
-    let _e166 = mask;
-    param_135 = _e166;
-    let _e167 = is_finite_u0028_f1_u003b((&param_135));
-    if _e167 {
-        let _e168 = mask;
-        local_30 = (1f - clamp(_e168, 0f, 1f));
+    let _e167 = local_29;
+    mask = _e167;
+    let _e168 = mask;
+    param_142 = _e168;
+    let _e169 = is_finite_u0028_f1_u003b((&param_142));
+    if _e169 {
+        let _e170 = mask;
+        local_30 = (1f - clamp(_e170, 0f, 1f));
     } else {
         local_30 = 1f;
     }
-    let _e171 = local_30;
-    blur_share_1 = _e171;
-    let _e172 = motion_1;
-    let _e173 = blur_share_1;
-    let _e175 = depth_8;
-    let _e176 = blur_share_1;
-    let _e177 = (*texel_12);
-    return Surface((_e172 * _e173), _e175, _e176, _e177);
+    let _e173 = local_30;
+    blur_share_1 = _e173;
+    let _e174 = motion_1;
+    let _e175 = blur_share_1;
+    let _e177 = depth_8;
+    let _e178 = blur_share_1;
+    let _e179 = (*texel_12);
+    return Surface((_e174 * _e175), _e177, _e178, _e179);
 }
 
 fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
@@ -1778,94 +1837,94 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var place_7: vec2<i32>;
     var surface: Surface;
     var local_31: vec2<i32>;
-    var param_136: vec2<f32>;
-    var param_137: vec2<i32>;
+    var param_143: vec2<f32>;
+    var param_144: vec2<i32>;
 
-    let _e143 = gl_FragCoord_1;
-    let _e146 = reduction;
-    let _e149 = (*offset_2);
-    let _e151 = picture_size;
-    pixel_4 = clamp(((vec2<i32>(_e143.xy) * vec2(_e146)) + _e149), vec2<i32>(0i, 0i), (_e151 - vec2(1i)));
-    let _e155 = picture_corner;
-    let _e156 = pixel_4;
-    place_7 = (_e155 + _e156);
-    let _e158 = is_resampled;
-    if _e158 {
-        let _e159 = place_7;
-        param_136 = (vec2<f32>(_e159) + vec2(0.5f));
-        let _e163 = texel_at_u0028_vf2_u003b((&param_136));
-        local_31 = _e163;
+    let _e145 = gl_FragCoord_1;
+    let _e148 = reduction;
+    let _e151 = (*offset_2);
+    let _e153 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e145.xy) * vec2(_e148)) + _e151), vec2<i32>(0i, 0i), (_e153 - vec2(1i)));
+    let _e157 = picture_corner;
+    let _e158 = pixel_4;
+    place_7 = (_e157 + _e158);
+    let _e160 = is_resampled;
+    if _e160 {
+        let _e161 = place_7;
+        param_143 = (vec2<f32>(_e161) + vec2(0.5f));
+        let _e165 = texel_at_u0028_vf2_u003b((&param_143));
+        local_31 = _e165;
     } else {
-        let _e164 = pixel_4;
-        local_31 = _e164;
+        let _e166 = pixel_4;
+        local_31 = _e166;
     }
-    let _e165 = local_31;
-    param_137 = _e165;
-    let _e166 = surface_at_u0028_vi2_u003b((&param_137));
-    surface = _e166;
-    let _e168 = surface.motion;
-    let _e170 = surface.depth;
-    let _e171 = place_7;
-    return Pixel(_e168, _e170, _e171);
+    let _e167 = local_31;
+    param_144 = _e167;
+    let _e168 = surface_at_u0028_vi2_u003b((&param_144));
+    surface = _e168;
+    let _e170 = surface.motion;
+    let _e172 = surface.depth;
+    let _e173 = place_7;
+    return Pixel(_e170, _e172, _e173);
 }
 
 fn main_1() {
-    var param_138: u32;
-    var param_139: u32;
-    var param_140: u32;
-    var param_141: u32;
+    var param_145: u32;
+    var param_146: u32;
+    var param_147: u32;
+    var param_148: u32;
     var front_1: Pixel;
-    var param_142: vec2<i32>;
+    var param_149: vec2<i32>;
     var farthest_1: Pixel;
     var i_3: i32;
     var block: array<Pixel, 16>;
-    var param_143: vec2<i32>;
-    var param_144: Pixel;
-    var param_145: Pixel;
-    var param_146: bool;
-    var param_147: Pixel;
-    var param_148: Pixel;
-    var param_149: Pixel;
-    var param_150: Pixel;
-    var param_151: bool;
+    var param_150: vec2<i32>;
+    var param_151: Pixel;
     var param_152: Pixel;
-    var param_153: Pixel;
+    var param_153: bool;
+    var param_154: Pixel;
+    var param_155: Pixel;
+    var param_156: Pixel;
+    var param_157: Pixel;
+    var param_158: bool;
+    var param_159: Pixel;
+    var param_160: Pixel;
     var nearest_1: Pixel;
     var sail: vec2<i32>;
     var i_4: i32;
     var around: array<Pixel, 4>;
-    var param_154: vec2<i32>;
-    var param_155: Pixel;
-    var param_156: Pixel;
-    var param_157: bool;
-    var param_158: Pixel;
-    var param_159: Pixel;
-    var is_farther: bool;
-    var local_32: bool;
-    var param_160: Pixel;
-    var param_161: Pixel;
+    var param_161: vec2<i32>;
     var param_162: Pixel;
     var param_163: Pixel;
     var param_164: bool;
     var param_165: Pixel;
     var param_166: Pixel;
-    var has_mixed_edge: bool;
+    var is_farther: bool;
+    var local_32: bool;
     var param_167: Pixel;
     var param_168: Pixel;
+    var param_169: Pixel;
+    var param_170: Pixel;
+    var param_171: bool;
+    var param_172: Pixel;
+    var param_173: Pixel;
+    var has_mixed_edge: bool;
+    var param_174: Pixel;
+    var param_175: Pixel;
     var is_slower: bool;
-    var param_169: vec2<f32>;
-    var param_170: vec2<f32>;
-    var param_171: f32;
-    var param_172: f32;
+    var param_176: vec2<f32>;
+    var param_177: vec2<f32>;
+    var param_178: f32;
+    var param_179: f32;
     var near_colour: vec3<f32>;
-    var param_173: vec2<i32>;
+    var param_180: vec2<i32>;
     var span_1: vec3<f32>;
     var i_5: i32;
     var colour: vec3<f32>;
-    var param_174: vec2<i32>;
+    var param_181: vec2<i32>;
     var is_less_like: bool;
-    var param_175: Pixel;
-    var param_176: Pixel;
+    var param_182: Pixel;
+    var param_183: Pixel;
     var local_33: vec3<f32>;
     var behind: vec3<f32>;
     var colour_sum: vec4<f32>;
@@ -1876,302 +1935,302 @@ fn main_1() {
     var mixed: u32;
     var i_6: i32;
     var colour_1: vec4<f32>;
-    var param_177: vec2<i32>;
+    var param_184: vec2<i32>;
     var is_sound_1: bool;
-    var param_178: f32;
+    var param_185: f32;
     var is_alike_1: bool;
-    var param_179: Pixel;
-    var param_180: Pixel;
-    var local_34: vec2<f32>;
-    var param_181: Pixel;
-    var param_182: Pixel;
-    var param_183: Pixel;
-    var param_184: vec3<f32>;
-    var param_185: vec3<f32>;
-    var param_186: bool;
-    var is_outside: bool;
+    var param_186: Pixel;
     var param_187: Pixel;
+    var local_34: vec2<f32>;
     var param_188: Pixel;
+    var param_189: Pixel;
+    var param_190: Pixel;
+    var param_191: vec3<f32>;
+    var param_192: vec3<f32>;
+    var param_193: bool;
+    var is_outside: bool;
+    var param_194: Pixel;
+    var param_195: Pixel;
     var local_35: u32;
     var local_36: u32;
-    var param_189: Pixel;
-    var param_190: u32;
+    var param_196: Pixel;
+    var param_197: u32;
     var joins_nearest: bool;
     var local_37: u32;
     var local_38: vec2<f32>;
-    var param_191: vec2<f32>;
-    var param_192: f32;
+    var param_198: vec2<f32>;
+    var param_199: f32;
     var local_39: f32;
     var guess: Guess;
     var local_40: vec2<i32>;
-    var param_193: vec2<f32>;
-    var param_194: vec2<i32>;
-    var param_195: vec2<f32>;
-    var phi_2321_: bool;
-    var phi_2380_: bool;
-    var phi_2476_: bool;
-    var phi_2495_: bool;
+    var param_200: vec2<f32>;
+    var param_201: vec2<i32>;
+    var param_202: vec2<f32>;
+    var phi_2400_: bool;
+    var phi_2459_: bool;
+    var phi_2555_: bool;
+    var phi_2574_: bool;
 
     block_side = REDUCTION;
-    let _e233 = block_side;
-    reduction = bitcast<i32>(_e233);
-    let _e235 = reduction;
-    is_reduced = (_e235 > 1i);
-    let _e239 = unnamed.render_area[0u];
-    param_138 = _e239;
-    let _e240 = halves_of_u0028_u1_u003b((&param_138));
-    render_corner = _e240;
-    let _e243 = unnamed.render_area[1u];
-    param_139 = _e243;
-    let _e244 = halves_of_u0028_u1_u003b((&param_139));
-    render_size = _e244;
-    let _e247 = unnamed.picture_area[0u];
-    param_140 = _e247;
-    let _e248 = halves_of_u0028_u1_u003b((&param_140));
-    picture_corner = _e248;
-    let _e251 = unnamed.picture_area[1u];
-    param_141 = _e251;
-    let _e252 = halves_of_u0028_u1_u003b((&param_141));
-    picture_size = _e252;
+    let _e235 = block_side;
+    reduction = bitcast<i32>(_e235);
+    let _e237 = reduction;
+    is_reduced = (_e237 > 1i);
+    let _e241 = unnamed.render_area[0u];
+    param_145 = _e241;
+    let _e242 = halves_of_u0028_u1_u003b((&param_145));
+    render_corner = _e242;
+    let _e245 = unnamed.render_area[1u];
+    param_146 = _e245;
+    let _e246 = halves_of_u0028_u1_u003b((&param_146));
+    render_size = _e246;
+    let _e249 = unnamed.picture_area[0u];
+    param_147 = _e249;
+    let _e250 = halves_of_u0028_u1_u003b((&param_147));
+    picture_corner = _e250;
+    let _e253 = unnamed.picture_area[1u];
+    param_148 = _e253;
+    let _e254 = halves_of_u0028_u1_u003b((&param_148));
+    picture_size = _e254;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e253 = options;
-    has_mask = ((_e253 & 1u) != 0u);
-    let _e256 = options;
-    has_depth = ((_e256 & 2u) == 0u);
-    let _e259 = options;
-    needs_camera = ((_e259 & 8u) != 0u);
-    let _e262 = options;
-    is_antialiased = ((_e262 & 4u) != 0u);
-    let _e265 = options;
-    stretches_mask = ((_e265 & 16u) != 0u);
-    let _e268 = options;
-    guesses_jumps = ((_e268 & 32u) != 0u);
-    let _e271 = options;
-    let _e274 = render_size;
-    let _e275 = picture_size;
-    is_resampled = (((_e271 & 64u) != 0u) && any((_e274 != _e275)));
-    let _e281 = unnamed.noted_area[1u];
-    has_notes = (_e281 != 0u);
-    let _e284 = picture_size[0u];
-    let _e286 = picture_size[1u];
-    side_px = f32(max(_e284, _e286));
-    let _e289 = reduction;
-    let _e290 = reduction;
-    block_pixels = (_e289 * _e290);
-    let _e292 = block_side;
-    first_row = ((1u << bitcast<u32>(_e292)) - 1u);
-    let _e296 = block_side;
-    let _e297 = block_side;
-    let _e302 = first_row;
-    first_column = (((1u << bitcast<u32>((_e296 * _e297))) - 1u) / _e302);
+    let _e255 = options;
+    has_mask = ((_e255 & 1u) != 0u);
+    let _e258 = options;
+    has_depth = ((_e258 & 2u) == 0u);
+    let _e261 = options;
+    needs_camera = ((_e261 & 8u) != 0u);
+    let _e264 = options;
+    is_antialiased = ((_e264 & 4u) != 0u);
+    let _e267 = options;
+    stretches_mask = ((_e267 & 16u) != 0u);
+    let _e270 = options;
+    guesses_jumps = ((_e270 & 32u) != 0u);
+    let _e273 = options;
+    let _e276 = render_size;
+    let _e277 = picture_size;
+    is_resampled = (((_e273 & 64u) != 0u) && any((_e276 != _e277)));
+    let _e283 = unnamed.noted_area[1u];
+    has_notes = (_e283 != 0u);
+    let _e286 = picture_size[0u];
+    let _e288 = picture_size[1u];
+    side_px = f32(max(_e286, _e288));
+    let _e291 = reduction;
+    let _e292 = reduction;
+    block_pixels = (_e291 * _e292);
+    let _e294 = block_side;
+    first_row = ((1u << bitcast<u32>(_e294)) - 1u);
+    let _e298 = block_side;
+    let _e299 = block_side;
     let _e304 = first_row;
-    let _e305 = block_side;
-    let _e306 = block_side;
-    last_row = (_e304 << bitcast<u32>((_e305 * (_e306 - 1u))));
-    let _e311 = first_column;
-    let _e312 = block_side;
-    last_column = (_e311 << bitcast<u32>((_e312 - 1u)));
-    param_142 = vec2<i32>(0i, 0i);
-    let _e316 = pixel_at_u0028_vi2_u003b((&param_142));
-    front_1 = _e316;
-    let _e317 = front_1;
-    farthest_1 = _e317;
+    first_column = (((1u << bitcast<u32>((_e298 * _e299))) - 1u) / _e304);
+    let _e306 = first_row;
+    let _e307 = block_side;
+    let _e308 = block_side;
+    last_row = (_e306 << bitcast<u32>((_e307 * (_e308 - 1u))));
+    let _e313 = first_column;
+    let _e314 = block_side;
+    last_column = (_e313 << bitcast<u32>((_e314 - 1u)));
+    param_149 = vec2<i32>(0i, 0i);
+    let _e318 = pixel_at_u0028_vi2_u003b((&param_149));
+    front_1 = _e318;
+    let _e319 = front_1;
+    farthest_1 = _e319;
     i_3 = 0i;
     loop {
-        let _e318 = i_3;
-        let _e319 = block_pixels;
-        if (_e318 < _e319) {
-            let _e321 = i_3;
-            let _e322 = i_3;
-            let _e324 = block_side;
-            let _e327 = i_3;
-            let _e329 = block_side;
-            param_143 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e322) % _e324)), bitcast<i32>((bitcast<u32>(_e327) / _e329)));
-            let _e333 = pixel_at_u0028_vi2_u003b((&param_143));
-            block[_e321] = _e333;
-            let _e335 = i_3;
-            let _e337 = block[_e335];
-            param_144 = _e337;
-            let _e338 = front_1;
-            param_145 = _e338;
-            let _e339 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_144), (&param_145));
-            let _e340 = i_3;
-            param_146 = _e339;
-            let _e342 = block[_e340];
-            param_147 = _e342;
-            let _e343 = front_1;
-            param_148 = _e343;
-            let _e344 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_146), (&param_147), (&param_148));
-            front_1 = _e344;
-            let _e345 = i_3;
-            let _e346 = farthest_1;
-            param_149 = _e346;
-            let _e348 = block[_e345];
-            param_150 = _e348;
-            let _e349 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_149), (&param_150));
-            let _e350 = i_3;
-            param_151 = _e349;
-            let _e352 = block[_e350];
-            param_152 = _e352;
-            let _e353 = farthest_1;
-            param_153 = _e353;
-            let _e354 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_151), (&param_152), (&param_153));
-            farthest_1 = _e354;
+        let _e320 = i_3;
+        let _e321 = block_pixels;
+        if (_e320 < _e321) {
+            let _e323 = i_3;
+            let _e324 = i_3;
+            let _e326 = block_side;
+            let _e329 = i_3;
+            let _e331 = block_side;
+            param_150 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e324) % _e326)), bitcast<i32>((bitcast<u32>(_e329) / _e331)));
+            let _e335 = pixel_at_u0028_vi2_u003b((&param_150));
+            block[_e323] = _e335;
+            let _e337 = i_3;
+            let _e339 = block[_e337];
+            param_151 = _e339;
+            let _e340 = front_1;
+            param_152 = _e340;
+            let _e341 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_151), (&param_152));
+            let _e342 = i_3;
+            param_153 = _e341;
+            let _e344 = block[_e342];
+            param_154 = _e344;
+            let _e345 = front_1;
+            param_155 = _e345;
+            let _e346 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154), (&param_155));
+            front_1 = _e346;
+            let _e347 = i_3;
+            let _e348 = farthest_1;
+            param_156 = _e348;
+            let _e350 = block[_e347];
+            param_157 = _e350;
+            let _e351 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_156), (&param_157));
+            let _e352 = i_3;
+            param_158 = _e351;
+            let _e354 = block[_e352];
+            param_159 = _e354;
+            let _e355 = farthest_1;
+            param_160 = _e355;
+            let _e356 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159), (&param_160));
+            farthest_1 = _e356;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e355 = i_3;
-            i_3 = (_e355 + 1i);
+            let _e357 = i_3;
+            i_3 = (_e357 + 1i);
         }
     }
-    let _e357 = front_1;
-    nearest_1 = _e357;
+    let _e359 = front_1;
+    nearest_1 = _e359;
     sail = vec2<i32>(-1i, 0i);
     i_4 = 0i;
     loop {
-        let _e358 = i_4;
-        if (_e358 < 4i) {
-            let _e360 = i_4;
-            let _e361 = sail;
-            param_154 = _e361;
-            let _e362 = pixel_at_u0028_vi2_u003b((&param_154));
-            around[_e360] = _e362;
-            let _e364 = reduction;
-            let _e367 = sail[1u];
-            let _e370 = sail[0u];
-            sail = vec2<i32>(((_e364 - 1i) - _e367), _e370);
-            let _e372 = i_4;
-            let _e374 = around[_e372];
-            param_155 = _e374;
-            let _e375 = nearest_1;
-            param_156 = _e375;
-            let _e376 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_155), (&param_156));
-            let _e377 = i_4;
-            param_157 = _e376;
-            let _e379 = around[_e377];
-            param_158 = _e379;
-            let _e380 = nearest_1;
-            param_159 = _e380;
-            let _e381 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_157), (&param_158), (&param_159));
-            nearest_1 = _e381;
-            let _e382 = is_antialiased;
-            if _e382 {
-                let _e383 = i_4;
-                let _e384 = farthest_1;
-                param_160 = _e384;
-                let _e386 = around[_e383];
-                param_161 = _e386;
-                let _e387 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_160), (&param_161));
-                local_32 = _e387;
+        let _e360 = i_4;
+        if (_e360 < 4i) {
+            let _e362 = i_4;
+            let _e363 = sail;
+            param_161 = _e363;
+            let _e364 = pixel_at_u0028_vi2_u003b((&param_161));
+            around[_e362] = _e364;
+            let _e366 = reduction;
+            let _e369 = sail[1u];
+            let _e372 = sail[0u];
+            sail = vec2<i32>(((_e366 - 1i) - _e369), _e372);
+            let _e374 = i_4;
+            let _e376 = around[_e374];
+            param_162 = _e376;
+            let _e377 = nearest_1;
+            param_163 = _e377;
+            let _e378 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163));
+            let _e379 = i_4;
+            param_164 = _e378;
+            let _e381 = around[_e379];
+            param_165 = _e381;
+            let _e382 = nearest_1;
+            param_166 = _e382;
+            let _e383 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_164), (&param_165), (&param_166));
+            nearest_1 = _e383;
+            let _e384 = is_antialiased;
+            if _e384 {
+                let _e385 = i_4;
+                let _e386 = farthest_1;
+                param_167 = _e386;
+                let _e388 = around[_e385];
+                param_168 = _e388;
+                let _e389 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_167), (&param_168));
+                local_32 = _e389;
             } else {
-                let _e388 = i_4;
-                let _e389 = farthest_1;
-                param_162 = _e389;
-                let _e391 = around[_e388];
-                param_163 = _e391;
-                let _e392 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163));
-                local_32 = _e392;
+                let _e390 = i_4;
+                let _e391 = farthest_1;
+                param_169 = _e391;
+                let _e393 = around[_e390];
+                param_170 = _e393;
+                let _e394 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_169), (&param_170));
+                local_32 = _e394;
             }
-            let _e393 = local_32;
-            is_farther = _e393;
-            let _e394 = i_4;
-            let _e395 = is_farther;
-            param_164 = _e395;
-            let _e397 = around[_e394];
-            param_165 = _e397;
-            let _e398 = farthest_1;
-            param_166 = _e398;
-            let _e399 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_164), (&param_165), (&param_166));
-            farthest_1 = _e399;
+            let _e395 = local_32;
+            is_farther = _e395;
+            let _e396 = i_4;
+            let _e397 = is_farther;
+            param_171 = _e397;
+            let _e399 = around[_e396];
+            param_172 = _e399;
+            let _e400 = farthest_1;
+            param_173 = _e400;
+            let _e401 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172), (&param_173));
+            farthest_1 = _e401;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e400 = i_4;
-            i_4 = (_e400 + 1i);
+            let _e402 = i_4;
+            i_4 = (_e402 + 1i);
         }
     }
-    let _e402 = is_antialiased;
-    phi_2321_ = _e402;
-    if _e402 {
-        let _e403 = nearest_1;
-        param_167 = _e403;
-        let _e404 = farthest_1;
-        param_168 = _e404;
-        let _e405 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_167), (&param_168));
-        phi_2321_ = !(_e405);
+    let _e404 = is_antialiased;
+    phi_2400_ = _e404;
+    if _e404 {
+        let _e405 = nearest_1;
+        param_174 = _e405;
+        let _e406 = farthest_1;
+        param_175 = _e406;
+        let _e407 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
+        phi_2400_ = !(_e407);
     }
-    let _e408 = phi_2321_;
-    has_mixed_edge = _e408;
-    let _e410 = nearest_1.motion;
-    param_169 = _e410;
-    let _e411 = squared_length_u0028_vf2_u003b((&param_169));
-    let _e413 = farthest_1.motion;
-    param_170 = _e413;
-    let _e414 = squared_length_u0028_vf2_u003b((&param_170));
-    param_171 = _e411;
-    param_172 = _e414;
-    let _e415 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_171), (&param_172));
-    is_slower = _e415;
-    let _e417 = nearest_1.place;
-    param_173 = _e417;
-    let _e418 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_173));
-    near_colour = _e418.xyz;
+    let _e410 = phi_2400_;
+    has_mixed_edge = _e410;
+    let _e412 = nearest_1.motion;
+    param_176 = _e412;
+    let _e413 = squared_length_u0028_vf2_u003b((&param_176));
+    let _e415 = farthest_1.motion;
+    param_177 = _e415;
+    let _e416 = squared_length_u0028_vf2_u003b((&param_177));
+    param_178 = _e413;
+    param_179 = _e416;
+    let _e417 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_178), (&param_179));
+    is_slower = _e417;
+    let _e419 = nearest_1.place;
+    param_180 = _e419;
+    let _e420 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_180));
+    near_colour = _e420.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
     i_5 = 0i;
     loop {
-        let _e420 = i_5;
-        if (_e420 < 4i) {
-            let _e422 = i_5;
-            let _e425 = around[_e422].place;
-            param_174 = _e425;
-            let _e426 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_174));
-            colour = _e426.xyz;
-            let _e428 = colour;
-            let _e429 = near_colour;
-            let _e431 = colour;
-            let _e432 = near_colour;
-            let _e435 = span_1;
-            let _e436 = span_1;
-            is_less_like = (dot((_e428 - _e429), (_e431 - _e432)) > dot(_e435, _e436));
-            let _e439 = is_less_like;
-            phi_2380_ = _e439;
-            if _e439 {
-                let _e440 = i_5;
-                let _e441 = nearest_1;
-                param_175 = _e441;
-                let _e443 = around[_e440];
-                param_176 = _e443;
-                let _e444 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176));
-                phi_2380_ = !(_e444);
+        let _e422 = i_5;
+        if (_e422 < 4i) {
+            let _e424 = i_5;
+            let _e427 = around[_e424].place;
+            param_181 = _e427;
+            let _e428 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_181));
+            colour = _e428.xyz;
+            let _e430 = colour;
+            let _e431 = near_colour;
+            let _e433 = colour;
+            let _e434 = near_colour;
+            let _e437 = span_1;
+            let _e438 = span_1;
+            is_less_like = (dot((_e430 - _e431), (_e433 - _e434)) > dot(_e437, _e438));
+            let _e441 = is_less_like;
+            phi_2459_ = _e441;
+            if _e441 {
+                let _e442 = i_5;
+                let _e443 = nearest_1;
+                param_182 = _e443;
+                let _e445 = around[_e442];
+                param_183 = _e445;
+                let _e446 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_182), (&param_183));
+                phi_2459_ = !(_e446);
             }
-            let _e447 = phi_2380_;
-            if _e447 {
-                let _e448 = near_colour;
-                let _e449 = colour;
-                local_33 = (_e448 - _e449);
+            let _e449 = phi_2459_;
+            if _e449 {
+                let _e450 = near_colour;
+                let _e451 = colour;
+                local_33 = (_e450 - _e451);
             } else {
-                let _e451 = span_1;
-                local_33 = _e451;
+                let _e453 = span_1;
+                local_33 = _e453;
             }
-            let _e452 = local_33;
-            span_1 = _e452;
+            let _e454 = local_33;
+            span_1 = _e454;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e453 = i_5;
-            i_5 = (_e453 + 1i);
+            let _e455 = i_5;
+            i_5 = (_e455 + 1i);
         }
     }
-    let _e455 = near_colour;
-    let _e456 = span_1;
-    behind = (_e455 - _e456);
+    let _e457 = near_colour;
+    let _e458 = span_1;
+    behind = (_e457 - _e458);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
@@ -2180,187 +2239,187 @@ fn main_1() {
     mixed = 0u;
     i_6 = 0i;
     loop {
-        let _e458 = i_6;
-        let _e459 = block_pixels;
-        if (_e458 < _e459) {
-            let _e461 = i_6;
-            let _e464 = block[_e461].place;
-            param_177 = _e464;
-            let _e465 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_177));
-            colour_1 = _e465;
-            let _e467 = colour_1[0u];
-            let _e469 = colour_1[1u];
-            let _e472 = colour_1[2u];
-            param_178 = ((_e467 + _e469) + _e472);
-            let _e474 = is_finite_u0028_f1_u003b((&param_178));
-            is_sound_1 = _e474;
-            let _e475 = i_6;
-            let _e476 = front_1;
-            param_179 = _e476;
-            let _e478 = block[_e475];
-            param_180 = _e478;
-            let _e479 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180));
-            is_alike_1 = _e479;
-            let _e480 = is_sound_1;
-            let _e481 = colour_1;
-            let _e484 = colour_sum;
-            colour_sum = (_e484 + select(vec4<f32>(0f, 0f, 0f, 0f), _e481, vec4(_e480)));
-            let _e486 = is_sound_1;
-            let _e488 = colours;
-            colours = (_e488 + select(0f, 1f, _e486));
-            let _e490 = is_alike_1;
-            if _e490 {
-                let _e491 = i_6;
-                let _e494 = block[_e491].motion;
-                local_34 = _e494;
+        let _e460 = i_6;
+        let _e461 = block_pixels;
+        if (_e460 < _e461) {
+            let _e463 = i_6;
+            let _e466 = block[_e463].place;
+            param_184 = _e466;
+            let _e467 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_184));
+            colour_1 = _e467;
+            let _e469 = colour_1[0u];
+            let _e471 = colour_1[1u];
+            let _e474 = colour_1[2u];
+            param_185 = ((_e469 + _e471) + _e474);
+            let _e476 = is_finite_u0028_f1_u003b((&param_185));
+            is_sound_1 = _e476;
+            let _e477 = i_6;
+            let _e478 = front_1;
+            param_186 = _e478;
+            let _e480 = block[_e477];
+            param_187 = _e480;
+            let _e481 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_186), (&param_187));
+            is_alike_1 = _e481;
+            let _e482 = is_sound_1;
+            let _e483 = colour_1;
+            let _e486 = colour_sum;
+            colour_sum = (_e486 + select(vec4<f32>(0f, 0f, 0f, 0f), _e483, vec4(_e482)));
+            let _e488 = is_sound_1;
+            let _e490 = colours;
+            colours = (_e490 + select(0f, 1f, _e488));
+            let _e492 = is_alike_1;
+            if _e492 {
+                let _e493 = i_6;
+                let _e496 = block[_e493].motion;
+                local_34 = _e496;
             } else {
                 local_34 = vec2<f32>(0f, 0f);
             }
-            let _e495 = local_34;
-            let _e496 = motion_sum;
-            motion_sum = (_e496 + _e495);
-            let _e498 = is_alike_1;
-            let _e500 = motions;
-            motions = (_e500 + select(0f, 1f, _e498));
-            let _e502 = is_alike_1;
-            phi_2476_ = _e502;
-            if _e502 {
-                let _e503 = i_6;
-                let _e505 = block[_e503];
-                param_181 = _e505;
-                let _e506 = front_1;
-                param_182 = _e506;
-                let _e507 = farthest_1;
-                param_183 = _e507;
-                let _e508 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_181), (&param_182), (&param_183));
-                phi_2476_ = !(_e508);
+            let _e497 = local_34;
+            let _e498 = motion_sum;
+            motion_sum = (_e498 + _e497);
+            let _e500 = is_alike_1;
+            let _e502 = motions;
+            motions = (_e502 + select(0f, 1f, _e500));
+            let _e504 = is_alike_1;
+            phi_2555_ = _e504;
+            if _e504 {
+                let _e505 = i_6;
+                let _e507 = block[_e505];
+                param_188 = _e507;
+                let _e508 = front_1;
+                param_189 = _e508;
+                let _e509 = farthest_1;
+                param_190 = _e509;
+                let _e510 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_188), (&param_189), (&param_190));
+                phi_2555_ = !(_e510);
             }
-            let _e511 = phi_2476_;
-            let _e513 = i_6;
-            let _e516 = members;
-            members = (_e516 | (select(0u, 1u, _e511) << bitcast<u32>(_e513)));
-            let _e518 = has_mixed_edge;
-            phi_2495_ = _e518;
-            if _e518 {
-                let _e519 = colour_1;
-                let _e521 = behind;
-                param_184 = (_e519.xyz - _e521);
-                let _e523 = span_1;
-                param_185 = _e523;
-                let _e524 = is_slower;
-                param_186 = _e524;
-                let _e525 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_184), (&param_185), (&param_186));
-                phi_2495_ = _e525;
+            let _e513 = phi_2555_;
+            let _e515 = i_6;
+            let _e518 = members;
+            members = (_e518 | (select(0u, 1u, _e513) << bitcast<u32>(_e515)));
+            let _e520 = has_mixed_edge;
+            phi_2574_ = _e520;
+            if _e520 {
+                let _e521 = colour_1;
+                let _e523 = behind;
+                param_191 = (_e521.xyz - _e523);
+                let _e525 = span_1;
+                param_192 = _e525;
+                let _e526 = is_slower;
+                param_193 = _e526;
+                let _e527 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_191), (&param_192), (&param_193));
+                phi_2574_ = _e527;
             }
-            let _e527 = phi_2495_;
-            let _e529 = i_6;
-            let _e532 = mixed;
-            mixed = (_e532 | (select(0u, 1u, _e527) << bitcast<u32>(_e529)));
+            let _e529 = phi_2574_;
+            let _e531 = i_6;
+            let _e534 = mixed;
+            mixed = (_e534 | (select(0u, 1u, _e529) << bitcast<u32>(_e531)));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e534 = i_6;
-            i_6 = (_e534 + 1i);
+            let _e536 = i_6;
+            i_6 = (_e536 + 1i);
         }
     }
-    let _e536 = front_1;
-    param_187 = _e536;
-    let _e537 = nearest_1;
-    param_188 = _e537;
-    let _e538 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_187), (&param_188));
-    is_outside = !(_e538);
-    let _e540 = is_slower;
-    if !(_e540) {
+    let _e538 = front_1;
+    param_194 = _e538;
+    let _e539 = nearest_1;
+    param_195 = _e539;
+    let _e540 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_194), (&param_195));
+    is_outside = !(_e540);
+    let _e542 = is_slower;
+    if !(_e542) {
         local_35 = 4294967295u;
     } else {
-        let _e542 = is_outside;
-        if _e542 {
-            let _e543 = nearest_1;
-            param_189 = _e543;
-            let _e544 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_189));
-            local_36 = _e544;
-        } else {
-            let _e545 = members;
-            param_190 = _e545;
-            let _e546 = pixels_next_to_u0028_u1_u003b((&param_190));
+        let _e544 = is_outside;
+        if _e544 {
+            let _e545 = nearest_1;
+            param_196 = _e545;
+            let _e546 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_196));
             local_36 = _e546;
-        }
-        let _e547 = local_36;
-        local_35 = _e547;
-    }
-    let _e548 = local_35;
-    let _e549 = mixed;
-    mixed = (_e549 & _e548);
-    let _e551 = is_outside;
-    let _e552 = mixed;
-    joins_nearest = (_e551 && (_e552 != 0u));
-    let _e555 = joins_nearest;
-    if _e555 {
-        let _e556 = mixed;
-        local_37 = _e556;
-    } else {
-        let _e557 = members;
-        let _e558 = mixed;
-        local_37 = (_e557 | _e558);
-    }
-    let _e560 = local_37;
-    members = _e560;
-    let _e561 = joins_nearest;
-    if _e561 {
-        let _e563 = nearest_1.motion;
-        local_38 = _e563;
-    } else {
-        let _e564 = motion_sum;
-        let _e565 = motions;
-        local_38 = (_e564 / vec2(max(_e565, 1f)));
-    }
-    let _e569 = local_38;
-    param_191 = _e569;
-    param_192 = 1f;
-    let _e570 = texel_of_u0028_vf2_u003b_f1_u003b((&param_191), (&param_192));
-    motion_target = _e570.xy;
-    let _e572 = joins_nearest;
-    if _e572 {
-        let _e574 = nearest_1.depth;
-        local_39 = _e574;
-    } else {
-        let _e576 = front_1.depth;
-        local_39 = _e576;
-    }
-    let _e577 = local_39;
-    depth_target = _e577;
-    let _e578 = colour_sum;
-    let _e579 = colours;
-    colour_target = clamp((_e578 / vec4(max(_e579, 1f))), vec4(-65504f), vec4(65504f));
-    let _e586 = members;
-    let _e589 = members;
-    members_target = vec4<f32>(f32((_e586 & 255u)), f32((_e589 >> bitcast<u32>(8i))), 0f, 0f);
-    let _e594 = guesses_jumps;
-    if _e594 {
-        let _e595 = joins_nearest;
-        if _e595 {
-            let _e597 = nearest_1.place;
-            local_40 = _e597;
         } else {
-            let _e599 = front_1.place;
-            local_40 = _e599;
+            let _e547 = members;
+            param_197 = _e547;
+            let _e548 = pixels_next_to_u0028_u1_u003b((&param_197));
+            local_36 = _e548;
         }
-        let _e600 = local_40;
-        param_193 = (vec2<f32>(_e600) + vec2(0.5f));
-        let _e604 = texel_at_u0028_vf2_u003b((&param_193));
-        param_194 = _e604;
-        let _e605 = motion_target;
-        param_195 = _e605;
-        let _e606 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_194), (&param_195));
-        guess = _e606;
-        let _e608 = guess.trust;
-        let _e609 = motion_target;
-        motion_target = (_e609 * _e608);
-        let _e612 = guess.note;
-        members_target[2u] = _e612.x;
-        members_target[3u] = _e612.y;
+        let _e549 = local_36;
+        local_35 = _e549;
+    }
+    let _e550 = local_35;
+    let _e551 = mixed;
+    mixed = (_e551 & _e550);
+    let _e553 = is_outside;
+    let _e554 = mixed;
+    joins_nearest = (_e553 && (_e554 != 0u));
+    let _e557 = joins_nearest;
+    if _e557 {
+        let _e558 = mixed;
+        local_37 = _e558;
+    } else {
+        let _e559 = members;
+        let _e560 = mixed;
+        local_37 = (_e559 | _e560);
+    }
+    let _e562 = local_37;
+    members = _e562;
+    let _e563 = joins_nearest;
+    if _e563 {
+        let _e565 = nearest_1.motion;
+        local_38 = _e565;
+    } else {
+        let _e566 = motion_sum;
+        let _e567 = motions;
+        local_38 = (_e566 / vec2(max(_e567, 1f)));
+    }
+    let _e571 = local_38;
+    param_198 = _e571;
+    param_199 = 1f;
+    let _e572 = texel_of_u0028_vf2_u003b_f1_u003b((&param_198), (&param_199));
+    motion_target = _e572.xy;
+    let _e574 = joins_nearest;
+    if _e574 {
+        let _e576 = nearest_1.depth;
+        local_39 = _e576;
+    } else {
+        let _e578 = front_1.depth;
+        local_39 = _e578;
+    }
+    let _e579 = local_39;
+    depth_target = _e579;
+    let _e580 = colour_sum;
+    let _e581 = colours;
+    colour_target = clamp((_e580 / vec4(max(_e581, 1f))), vec4(-65504f), vec4(65504f));
+    let _e588 = members;
+    let _e591 = members;
+    members_target = vec4<f32>(f32((_e588 & 255u)), f32((_e591 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e596 = guesses_jumps;
+    if _e596 {
+        let _e597 = joins_nearest;
+        if _e597 {
+            let _e599 = nearest_1.place;
+            local_40 = _e599;
+        } else {
+            let _e601 = front_1.place;
+            local_40 = _e601;
+        }
+        let _e602 = local_40;
+        param_200 = (vec2<f32>(_e602) + vec2(0.5f));
+        let _e606 = texel_at_u0028_vf2_u003b((&param_200));
+        param_201 = _e606;
+        let _e607 = motion_target;
+        param_202 = _e607;
+        let _e608 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_201), (&param_202));
+        guess = _e608;
+        let _e610 = guess.trust;
+        let _e611 = motion_target;
+        motion_target = (_e611 * _e610);
+        let _e614 = guess.note;
+        members_target[2u] = _e614.x;
+        members_target[3u] = _e614.y;
     }
     return;
 }
