@@ -3,7 +3,7 @@
 use glam::UVec2;
 use vblur_plan::given::Extras;
 
-use crate::blur::{Filter, Quality};
+use crate::blur::Filter;
 use crate::error::{Error, Result};
 use crate::gpu::constants::{SHOWS_GATHER, SHOWS_RESOLVE, SHOWS_SCAN, SHOWS_SEEDS, SHOWS_SPREAD};
 use crate::gpu::encode::ToneMap;
@@ -93,8 +93,6 @@ impl Parameter {
         }
     }
 }
-
-pub const QUALITIES: [Quality; 2] = [Quality::Full, Quality::Fast];
 
 /// What lights the scene besides its lights, and what is seen behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,13 +4,15 @@ mod choices;
 
 use glam::Vec3;
 
-pub use self::choices::{Method, Parameter, QUALITIES, SpriteEffect, Surroundings, View};
+pub use self::choices::{Method, Parameter, SpriteEffect, Surroundings, View};
 use super::environment::Sun;
 use super::shutter::{Shutter, ShutterCurve};
 use crate::blur::{BlurSettings, Quality, ShutterPosition};
 use crate::error::{Error, Result, check_range};
 use crate::gpu::encode::{EncodedAlpha, Encoding, ToneMap};
 use crate::scene::data::SceneData;
+
+pub const QUALITIES: [Quality; 2] = [Quality::Full, Quality::Fast];
 
 /// How to render a frame. Start from the default and change fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
