@@ -75,7 +75,9 @@ int main() {
     VblurBlur *blur;
     uint64_t needed = 0, held = 0;
     EXPECT(vblur_desc_init(nullptr, sizeof desc), INVALID, "VblurDesc is null");
-    EXPECT(vblur_inputs_init(&inputs, sizeof inputs - 24), INVALID, "not the size");
+    const size_t first_inputs_size = 2 * sizeof(size_t) + 176;
+    EXPECT(vblur_inputs_init(&inputs, first_inputs_size), OK, "");
+    EXPECT(vblur_inputs_init(&inputs, first_inputs_size - 8), INVALID, "not the size");
     EXPECT(vblur_desc_init(&desc, sizeof desc), OK, "");
     EXPECT(vblur_inputs_init(&inputs, sizeof inputs), OK, "");
     EXPECT(vblur_settings_init(&settings, sizeof settings), OK, "");
