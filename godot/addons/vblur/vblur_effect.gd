@@ -232,6 +232,7 @@ class View:
 	var _clock_seconds: float = 0.0
 	var _has_previous: bool = false
 	var _is_rehearsal: bool = false
+	var _are_draws_stale: bool = false
 
 	# The kind of frame and the size that the images were made for.
 	var _purpose: Array
@@ -433,8 +434,7 @@ class View:
 			ones.resize(int(Sums.TILE_WORDS))
 			ones.fill(1)
 			_device.buffer_update(_owned["tiles"], DRAWS_BYTES, 4 * ones.size(), ones.to_byte_array())
-		# Godot lets a draw list use a buffer in only one way, so the indirect draws get one of their own.
-		_device.buffer_copy(_owned["tiles"], _owned["draws"], 0, 0, DRAWS_BYTES)
+		_are_draws_stale = true
 
 
 	func _render(step: Dictionary, uniforms: Array[RDUniform], constants: PackedByteArray) -> void:
@@ -445,6 +445,11 @@ class View:
 		var pipelines: Array = step.draws.map(_pipelines.for_draw.bind(_switches, framebuffer, targets.size()))
 		if _pipelines.has_failed:
 			return
+		# Godot lets a draw list use a buffer in only one way, so the indirect draws get one of their own. It makes a wrong
+		# barrier after a copy that no draw uses.
+		if _are_draws_stale and step.draws.any(_is_indirect):
+			_are_draws_stale = false
+			_device.buffer_copy(_owned["tiles"], _owned["draws"], 0, 0, DRAWS_BYTES)
 		var flags := RenderingDevice.DRAW_CLEAR_COLOR_ALL if step.clears else RenderingDevice.DRAW_IGNORE_COLOR_ALL
 		if step.targets == ["output"]:
 			flags = RenderingDevice.DRAW_DEFAULT_ALL
@@ -457,11 +462,15 @@ class View:
 				list, UniformSetCacheRD.get_cache(_pipelines.shader(each.shaders), 0, uniforms), 0
 			)
 			_device.draw_list_set_push_constant(list, constants, constants.size())
-			if each.has("indirect_at") and not _is_rehearsal:
+			if _is_indirect(each):
 				_device.draw_list_draw_indirect(list, false, _owned["draws"], each.indirect_at)
 			else:
 				_device.draw_list_draw(list, false, 1, 3)
 		_device.draw_list_end()
+
+
+	func _is_indirect(each: Dictionary) -> bool:
+		return each.has("indirect_at") and not _is_rehearsal
 
 
 class Camera:
