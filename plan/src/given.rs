@@ -53,7 +53,7 @@ impl Area {
     }
 }
 
-/// What only the `vblur` program and the Godot add-on ask of the tiled filters.
+/// What only some hosts ask of the tiled filters.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extras {
     /// The pass whose result is shown: one of the `SHOWS_` constants.

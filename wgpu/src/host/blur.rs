@@ -7,7 +7,7 @@ use vblur_plan::verdict::Evidence;
 use vblur_plan::{Planner, Request, Setup};
 
 use super::inputs::{Inputs, size_of_view};
-use super::pipelines::Pipelines;
+use super::pipelines::{MissingPipelines, Shared};
 use super::recording::Recording;
 use super::storage::{Storage, new_buffer};
 use super::{mapped_bytes, wgpu};
@@ -21,7 +21,7 @@ pub struct Blur {
     /// Its size is set anew for each frame.
     setup: Setup,
     sampler: wgpu::Sampler,
-    pipelines: Pipelines,
+    pipelines: Shared,
     storage: Storage,
     /// Replaced, but still used by frames that have not finished.
     retired: Vec<Storage>,
@@ -51,12 +51,17 @@ impl Blur {
             backend,
             setup: Setup::new(UVec2::ZERO, conventions.into(), max_side, device_type == wgpu::DeviceType::Cpu),
             sampler: device.create_sampler(&sampler),
-            pipelines: Pipelines::new(device),
+            pipelines: Shared::new(device),
             storage: Storage::default(),
             retired: Vec::new(),
             planner: Planner::default(),
             evidence: Arc::default(),
         }
+    }
+
+    /// A blur for another view on the same device. The two share their pipelines, and nothing else.
+    pub fn for_another_view(&self, conventions: Conventions) -> Self {
+        Self { pipelines: self.pipelines.clone(), ..Self::new(&self.device, &self.queue, conventions) }
     }
 
     /// Forgets the previous frame. Call it before the first frame of a new shot, and give that frame velocity that is
@@ -67,10 +72,14 @@ impl Blur {
 
     /// Builds every pipeline that these inputs and settings need, so that no frame stalls to build one.
     pub fn build_pipelines(&mut self, inputs: &Inputs<'_>, settings: &BlurSettings) -> Result<()> {
-        for plan in Planner::rehearse(&self.checked(inputs, settings)?) {
-            self.pipelines.build_all(&plan, inputs.output_format());
-        }
+        self.pipelines.build_missing(&Planner::rehearse(&self.checked(inputs, settings)?), inputs.output_format());
         Ok(())
+    }
+
+    /// What [`build_pipelines`](Self::build_pipelines) would build, to be built in the background. With `None`, recording
+    /// these inputs and settings builds nothing. It is cheap enough to ask in every frame.
+    pub fn missing_pipelines(&self, inputs: &Inputs<'_>, settings: &BlurSettings) -> Result<Option<MissingPipelines>> {
+        Ok(self.pipelines.missing(&Planner::rehearse(&self.checked(inputs, settings)?), inputs.output_format()))
     }
 
     /// Records one frame's blur. The next frame looks back at this one, so submit the encoders in order.
@@ -85,9 +94,9 @@ impl Blur {
         self.retired.extend(plan.starts_afresh.then(|| std::mem::take(&mut self.storage)));
         self.retired.retain(Storage::is_in_use);
         self.storage.provide(&self.device, &plan, encoder);
-        self.pipelines.build_all(&plan, inputs.output_format());
+        self.pipelines.build_missing(std::slice::from_ref(&plan), inputs.output_format());
         let Self { device, queue, sampler, pipelines, storage, .. } = self;
-        Recording { device, queue, sampler, pipelines, storage, inputs }.carry_out(&plan, encoder);
+        Recording { device, queue, sampler, pipelines: &pipelines.lock(), storage, inputs }.carry_out(&plan, encoder);
         if let Some(evidence) = self.storage.evidence.as_ref().filter(|_| plan.gathers_evidence()) {
             self.read_back(evidence, encoder);
         }
@@ -123,8 +132,9 @@ impl Blur {
         let format = inputs.output_format();
         let blends =
             format.guaranteed_format_features(features).flags.contains(wgpu::TextureFormatFeatureFlags::BLENDABLE);
-        if settings.show_tiles && !blends {
-            return Err(Error::Unsupported(format!("showing tiles needs blending, which {format:?} lacks here")));
+        if (settings.show_tiles || inputs.is_in_place) && !blends {
+            let user = if inputs.is_in_place { "a blur in place" } else { "showing tiles" };
+            return Err(Error::Unsupported(format!("{user} needs blending, which {format:?} lacks here")));
         }
         Ok(request)
     }

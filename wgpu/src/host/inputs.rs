@@ -4,7 +4,7 @@ use glam::UVec2;
 
 use super::wgpu::{Features, TextureFormat, TextureSampleType, TextureUsages, TextureView};
 use crate::{Error, Rect, Result};
-use vblur_plan::given::{Area, Given, Input};
+use vblur_plan::given::{Area, Extras, Given, Input};
 
 /// The surfaces just behind the visible ones, from a second, depth-peeled geometry pass.
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +76,7 @@ pub struct Inputs<'a> {
     /// The time that this frame's velocity covers, on the player's clock, so not scaled by slow motion.
     /// `exposure_seconds` needs it, and with it a hitch does not lengthen the blur.
     pub frame_seconds: Option<f32>,
+    pub(crate) is_in_place: bool,
 }
 
 pub(crate) fn size_of_view(view: &TextureView) -> UVec2 {
@@ -121,7 +122,18 @@ impl<'a> Inputs<'a> {
             sharp_mask: None,
             stretches_mask: false,
             frame_seconds: None,
+            is_in_place: false,
         }
+    }
+
+    /// Blurs a picture where it is, so it needs the usages of both colour and output. With `Reconstruct`, only the tiles
+    /// that are blurred are drawn to. The blur keeps the previous colour itself.
+    pub fn in_place(
+        picture: &'a TextureView,
+        depth: impl Into<Option<&'a TextureView>>,
+        velocity: impl Into<Option<&'a TextureView>>,
+    ) -> Self {
+        Self { is_in_place: true, ..Self::new(picture, depth, velocity, picture) }
     }
 
     pub(crate) fn views(&self) -> impl Iterator<Item = (Input, &'a TextureView)> {
@@ -150,7 +162,7 @@ impl<'a> Inputs<'a> {
             images: self.views().map(|(input, _)| input).collect(),
             same_as_output: self
                 .views()
-                .filter(|(_, view)| are_same_pixels(view, self.output))
+                .filter(|(_, view)| !self.is_in_place && are_same_pixels(view, self.output))
                 .map(|it| it.0)
                 .collect(),
             without_depth: self.depth.is_none(),
@@ -166,7 +178,7 @@ impl<'a> Inputs<'a> {
             unwritten_velocity: self.unwritten_velocity,
             stretches_mask: self.stretches_mask,
             frame_seconds: self.frame_seconds,
-            ..Given::default()
+            extras: Extras { is_in_place: self.is_in_place, ..Extras::default() },
         }
     }
 

@@ -8,4 +8,5 @@ mod storage;
 
 pub use self::blur::Blur;
 pub use self::inputs::{HiddenLayer, Inputs};
+pub use self::pipelines::MissingPipelines;
 use super::{mapped_bytes, texture_descriptor, wgpu};

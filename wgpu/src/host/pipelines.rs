@@ -1,10 +1,12 @@
 //! Pipelines, each made the first time that it is asked for, with a layout of just what its shaders use.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::storage::texture_format;
-use super::wgpu::{self, ShaderStages, TextureFormat};
+use super::wgpu::{self, ErrorFilter, ShaderStages, TextureFormat};
 use crate::shaders::{Binding, wgsl};
+use crate::{Error, Result};
 use vblur_plan::Shader;
 use vblur_plan::steps::{ComputePipeline, DrawPipeline, Image, Plan, Render, Specialization, Step};
 
@@ -18,11 +20,32 @@ pub struct Layout {
     pub bindings: Vec<(u32, Binding)>,
 }
 
+type DrawKey = (DrawPipeline, Vec<TextureFormat>);
+
+#[derive(Default)]
 pub struct Pipelines {
-    device: wgpu::Device,
-    modules: HashMap<Shader, wgpu::ShaderModule>,
     computing: HashMap<ComputePipeline, Built<wgpu::ComputePipeline>>,
-    drawing: HashMap<(DrawPipeline, Vec<TextureFormat>), Built<wgpu::RenderPipeline>>,
+    drawing: HashMap<DrawKey, Built<wgpu::RenderPipeline>>,
+}
+
+/// The pipelines of one or more views. It is never locked while any are built.
+#[derive(Clone)]
+pub struct Shared {
+    device: wgpu::Device,
+    pipelines: Arc<Mutex<Pipelines>>,
+}
+
+/// Pipelines that a [`Blur`](super::Blur) lacks. They can be built on another thread while it goes on recording.
+#[must_use]
+pub struct MissingPipelines {
+    shared: Shared,
+    computing: HashSet<ComputePipeline>,
+    drawing: HashSet<DrawKey>,
+}
+
+struct Builder<'a> {
+    device: &'a wgpu::Device,
+    modules: HashMap<Shader, wgpu::ShaderModule>,
 }
 
 fn target_formats(pass: &Render, output_format: TextureFormat) -> Vec<TextureFormat> {
@@ -63,29 +86,12 @@ fn options<'a>(constants: &'a [(&'a str, f64)]) -> wgpu::PipelineCompilationOpti
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device) -> Self {
-        Self { device: device.clone(), modules: HashMap::new(), computing: HashMap::new(), drawing: HashMap::new() }
-    }
-
-    pub fn build_all(&mut self, plan: &Plan, output_format: TextureFormat) {
-        for step in &plan.steps {
-            match step {
-                Step::Swap(..) => {}
-                Step::Compute(pass) => pass.dispatches.iter().for_each(|(pipeline, _)| self.build_compute(*pipeline)),
-                Step::Render(pass) => {
-                    let formats = target_formats(pass, output_format);
-                    pass.draws.iter().for_each(|(pipeline, _)| self.build_draw((*pipeline, formats.clone())));
-                }
-            }
-        }
-    }
-
-    /// For a plan that `build_all` has seen.
+    /// For a plan that has none missing.
     pub fn compute(&self, pipeline: &ComputePipeline) -> &Built<wgpu::ComputePipeline> {
         &self.computing[pipeline]
     }
 
-    /// For a plan that `build_all` has seen.
+    /// For a plan that has none missing.
     pub fn draw(
         &self,
         pass: &Render,
@@ -94,7 +100,81 @@ impl Pipelines {
     ) -> &Built<wgpu::RenderPipeline> {
         &self.drawing[&(pipeline, target_formats(pass, output_format))]
     }
+}
 
+impl Shared {
+    pub fn new(device: &wgpu::Device) -> Self {
+        Self { device: device.clone(), pipelines: Arc::default() }
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Pipelines> {
+        self.pipelines.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn missing(&self, plans: &[Plan], output_format: TextureFormat) -> Option<MissingPipelines> {
+        let (known, mut computing, mut drawing) = (self.lock(), HashSet::new(), HashSet::new());
+        for step in plans.iter().flat_map(|plan| &plan.steps) {
+            match step {
+                Step::Swap(..) => {}
+                Step::Compute(pass) => {
+                    let keys = pass.dispatches.iter().map(|(pipeline, _)| *pipeline);
+                    computing.extend(keys.filter(|key| !known.computing.contains_key(key)));
+                }
+                Step::Render(pass) => {
+                    let keys = pass.draws.iter().map(|(pipeline, _)| (*pipeline, target_formats(pass, output_format)));
+                    drawing.extend(keys.filter(|key| !known.drawing.contains_key(key)));
+                }
+            }
+        }
+        (computing.len() + drawing.len() > 0).then(|| MissingPipelines { shared: self.clone(), computing, drawing })
+    }
+
+    /// A failure goes to the caller's error scope or handler.
+    pub fn build_missing(&self, plans: &[Plan], output_format: TextureFormat) {
+        if let Some(missing) = self.missing(plans, output_format) {
+            self.add(missing.create());
+        }
+    }
+
+    fn add(&self, new: Pipelines) {
+        let mut known = self.lock();
+        known.computing.extend(new.computing);
+        known.drawing.extend(new.drawing);
+    }
+}
+
+impl std::fmt::Debug for MissingPipelines {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("MissingPipelines").finish_non_exhaustive()
+    }
+}
+
+impl MissingPipelines {
+    /// Builds them for the blur, and for those that share its pipelines. Natively, this blocks the thread that first polls
+    /// it. If the device cannot make one, the error is returned here, and does not reach the device's handler.
+    pub async fn build(self) -> Result<()> {
+        let [outer, middle, inner] = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation]
+            .map(|filter| self.shared.device.push_error_scope(filter));
+        let new = self.create();
+        for outcome in [inner, middle, outer].map(|scope| scope.pop()) {
+            if let Some(error) = outcome.await {
+                return Err(Error::Unsupported(format!("the device cannot make the blur's pipelines: {error}")));
+            }
+        }
+        self.shared.add(new);
+        Ok(())
+    }
+
+    fn create(&self) -> Pipelines {
+        let mut builder = Builder { device: &self.shared.device, modules: HashMap::new() };
+        Pipelines {
+            computing: self.computing.iter().map(|&key| (key, builder.compute(key))).collect(),
+            drawing: self.drawing.iter().map(|key| (key.clone(), builder.draw(key))).collect(),
+        }
+    }
+}
+
+impl Builder<'_> {
     fn module(&mut self, shader: Shader) -> wgpu::ShaderModule {
         let source = wgpu::ShaderSource::Wgsl(wgsl(shader).source.into());
         let create =
@@ -123,10 +203,7 @@ impl Pipelines {
         (Layout { group, bindings: bindings.into_iter().collect() }, whole)
     }
 
-    fn build_compute(&mut self, key: ComputePipeline) {
-        if self.computing.contains_key(&key) {
-            return;
-        }
+    fn compute(&mut self, key: ComputePipeline) -> Built<wgpu::ComputePipeline> {
         let (module, (layout, whole)) = (self.module(key.shader), self.layout(&[key.shader], ShaderStages::COMPUTE));
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(&key.shader.name()),
@@ -136,13 +213,10 @@ impl Pipelines {
             compilation_options: options(&overrides(key.shader, key.specialization)),
             cache: None,
         });
-        self.computing.insert(key, Built { pipeline, layout });
+        Built { pipeline, layout }
     }
 
-    fn build_draw(&mut self, key: (DrawPipeline, Vec<TextureFormat>)) {
-        if self.drawing.contains_key(&key) {
-            return;
-        }
+    fn draw(&mut self, key: &DrawKey) -> Built<wgpu::RenderPipeline> {
         let DrawPipeline { vertex, fragment, specialization, blends } = key.0;
         let modules = [vertex, fragment].map(|shader| self.module(shader));
         let (layout, whole) = self.layout(&[vertex, fragment], ShaderStages::VERTEX_FRAGMENT);
@@ -170,6 +244,6 @@ impl Pipelines {
             multiview_mask: None,
             cache: None,
         });
-        self.drawing.insert(key, Built { pipeline, layout });
+        Built { pipeline, layout }
     }
 }

@@ -105,7 +105,8 @@ impl Recording<'_> {
         let attachment = |target: &Image| {
             let view = self.view(target)?;
             // Safe wgpu cannot discard a target, and of the two other choices clearing is the cheaper on a tiling GPU.
-            let keeps_rest = matches!(target, Image::Given(_)) && step.area != Area::whole(size_of_view(view));
+            let keeps_rest = matches!(target, Image::Given(_))
+                && (self.inputs.is_in_place || step.area != Area::whole(size_of_view(view)));
             let load = if keeps_rest && !step.clears {
                 wgpu::LoadOp::Load
             } else {

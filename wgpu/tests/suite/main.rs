@@ -5,6 +5,7 @@
 mod as_hal;
 mod exact;
 mod gpu;
+mod hosting;
 #[cfg(feature = "wgpu-31")]
 mod library;
 mod mistakes;
