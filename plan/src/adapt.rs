@@ -6,9 +6,9 @@ use glam::{UVec2, Vec2, Vec4};
 
 use crate::block::block;
 use crate::constants::{
-    ADAPTS_CAMERA, ADAPTS_JUMPS, ADAPTS_MASK, ADAPTS_RENDER_RECT, ADAPTS_STRETCHED_MASK, ADAPTS_WITHOUT_DEPTH,
-    BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY, COVERS_ALL_BUT_SKY, COVERS_EVERYTHING, COVERS_MOVERS,
-    COVERS_NOTHING, COVERS_OWN_MOTION,
+    ADAPTS_APART, ADAPTS_CAMERA, ADAPTS_JUMPS, ADAPTS_MASK, ADAPTS_RENDER_RECT, ADAPTS_STRETCHED_MASK,
+    ADAPTS_WITHOUT_DEPTH, BIND_COLOUR, BIND_DEPTH, BIND_MASK, BIND_PATH, BIND_VELOCITY, COVERS_ALL_BUT_SKY,
+    COVERS_EVERYTHING, COVERS_MOVERS, COVERS_NOTHING, COVERS_OWN_MOTION,
 };
 use crate::conventions::VelocityCoverage;
 use crate::given::{Area, Input};
@@ -148,6 +148,7 @@ pub fn inputs(
         (ADAPTS_MASK, has_mask),
         (ADAPTS_STRETCHED_MASK, has_mask && given.stretches_mask),
         (ADAPTS_RENDER_RECT, given.render_rect.is_some()),
+        (ADAPTS_APART, settings.weighs_camera_apart() || given.extras.has_fixed_pipelines),
         (ADAPTS_JUMPS, settings.guess_jumps),
         // Made-up depth tells objects from the camera's motion.
         (ADAPTS_CAMERA, needs_camera || given.without_depth),

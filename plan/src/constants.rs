@@ -64,6 +64,8 @@ shared_constants! {
     ADAPTS_STRETCHED_MASK = 16;
     ADAPTS_JUMPS = 32;
     ADAPTS_RENDER_RECT = 64;
+    /// The camera's motion may get other amounts than the objects'.
+    ADAPTS_APART = 128;
     /// `notes.glsl` lays them out.
     CAMERA_NOTE_TEXELS = 7;
 

@@ -62,6 +62,8 @@ pub struct Extras {
     pub keeps_weights: bool,
     /// The output already holds the colour, and may be the same image. Only what is blurred is drawn to it.
     pub is_in_place: bool,
+    /// The same pipelines must serve any amounts.
+    pub has_fixed_pipelines: bool,
 }
 
 /// Most fields mean what those of a host's `Inputs` do.

@@ -33,6 +33,7 @@ uint options = OPTIONS;
 bool has_mask = (options & ADAPTS_MASK) != 0u, has_depth = (options & ADAPTS_WITHOUT_DEPTH) == 0u;
 bool needs_camera = (options & ADAPTS_CAMERA) != 0u, is_antialiased = (options & ADAPTS_ANTIALIASED) != 0u;
 bool stretches_mask = (options & ADAPTS_STRETCHED_MASK) != 0u, guesses_jumps = (options & ADAPTS_JUMPS) != 0u;
+bool weighs_apart = (options & ADAPTS_APART) != 0u;
 bool is_resampled = (options & ADAPTS_RENDER_RECT) != 0u && render_size != picture_size;
 
 // Where in the picture a texel's centre shows, from 0 to 1.

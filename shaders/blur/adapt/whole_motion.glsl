@@ -59,7 +59,7 @@ vec2 weighed_apart(vec2 whole, ivec2 texel, float depth) {
 // Where there is no depth, this also makes one up.
 Motion motion_at(ivec2 texel, int nth_sample, inout float depth) {
     vec2 whole = whole_motion_at(texel, nth_sample, depth), weighed = whole * object_amount;
-    if (needs_camera && (camera_amount != object_amount || rotation_amount != 1.0)) {
+    if (weighs_apart && (camera_amount != object_amount || rotation_amount != 1.0)) {
         weighed = weighed_apart(whole, texel, depth);
     }
     depth = has_depth ? depth : guessed_depth(whole - camera_motion_at(texel, depth));

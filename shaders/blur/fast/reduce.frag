@@ -15,8 +15,10 @@ layout(location = 2) out vec4 colour_target;
 // A bit for each pixel. A half float holds eight exactly. The other two channels are for `guess_jumps`.
 layout(location = 3) out vec4 members_target;
 
-const int MOST_BLOCK_PIXELS = 16;
-int block_pixels = reduction * reduction;
+// Loops would index arrays in memory: wgpu adds a counter to every loop, which keeps drivers from unrolling it.
+#define FOR_FOUR(call, first) call(first); call(first + 1); call(first + 2); call(first + 3)
+#define FOR_SIDES(call) FOR_FOUR(call, 0)
+#define FOR_BLOCK(call) FOR_FOUR(call, 0); if (reduction > 2) { FOR_FOUR(call, 4); FOR_FOUR(call, 8); FOR_FOUR(call, 12); }
 
 struct Pixel {
     vec2 motion;
@@ -68,51 +70,64 @@ uint side_next_to(Pixel beyond) {
     return offset.x < 0 ? first_column : offset.y < 0 ? first_row : offset.x >= reduction ? last_column : last_row;
 }
 
+Pixel block[16], around[4];
+// `front` is the nearest in the block. The other two may lie around it.
+Pixel front = Pixel(vec2(0.0), 0.0, ivec2(0)), nearest = front, farthest = front;
+
+void read_block(int i) {
+    block[i] = pixel_at(ivec2(uint(i) % block_side, uint(i) / block_side));
+    front = either(i == 0 || is_in_front(block[i], front), block[i], front);
+    farthest = either(i == 0 || is_nearer(farthest, block[i]), block[i], farthest);
+}
+
+// One pixel beyond each side, set as the sails of a windmill are. An edge or a wire along the block meets one.
+ivec2 sail = ivec2(-1, 0);
+
+void read_around(int i) {
+    around[i] = pixel_at(sail);
+    sail = ivec2(reduction - 1 - sail.y, sail.x);
+    nearest = either(is_in_front(around[i], nearest), around[i], nearest);
+    bool is_farther = is_antialiased ? is_in_front(farthest, around[i]) : is_nearer(farthest, around[i]);
+    farthest = either(is_farther, around[i], farthest);
+}
+
+// At an anti-aliased edge, a pixel that holds some of the nearest surface's colour goes with that surface.
+bool has_mixed_edge, is_slower;
+// `span` leads from the colour behind the nearest surface to its own.
+vec3 near_colour, span = vec3(0.0);
+
+// Beside a wire, some of the pixels around are mixed too. The one that is least like the wire is not.
+void widen_span(int i) {
+    vec3 colour = fetch(colour_image, around[i].place).rgb;
+    bool is_less_like = dot(colour - near_colour, colour - near_colour) > dot(span, span);
+    span = is_less_like && !share_motion(nearest, around[i]) ? near_colour - colour : span;
+}
+
+vec4 colour_sum = vec4(0.0);
+vec2 motion_sum = vec2(0.0);
+float colours = 0.0, motions = 0.0;
+uint members = 0u, mixed = 0u;
+
+void add_pixel(int i) {
+    vec4 colour = fetch(colour_image, block[i].place);
+    bool is_sound = is_finite(colour.r + colour.g + colour.b), is_alike = share_motion(front, block[i]);
+    colour_sum += is_sound ? colour : vec4(0.0);
+    colours += float(is_sound);
+    motion_sum += is_alike ? block[i].motion : vec2(0.0);
+    motions += float(is_alike);
+    members |= uint(is_alike && !is_step_behind(block[i], front, farthest)) << i;
+    mixed |= uint(has_mixed_edge && is_mixed_with(colour.rgb - (near_colour - span), span, is_slower)) << i;
+}
+
 void main() {
-    Pixel block[MOST_BLOCK_PIXELS];
-    Pixel front = pixel_at(ivec2(0)), farthest = front;
-    [[unroll]] for (int i = 0; i < block_pixels; i++) {
-        block[i] = pixel_at(ivec2(uint(i) % block_side, uint(i) / block_side));
-        front = either(is_in_front(block[i], front), block[i], front);
-        farthest = either(is_nearer(farthest, block[i]), block[i], farthest);
-    }
-    // One pixel beyond each side, set as the sails of a windmill are. An edge or a wire along the block meets one.
-    Pixel nearest = front, around[4];
-    ivec2 sail = ivec2(-1, 0);
-    [[unroll]] for (int i = 0; i < 4; i++) {
-        around[i] = pixel_at(sail);
-        sail = ivec2(reduction - 1 - sail.y, sail.x);
-        nearest = either(is_in_front(around[i], nearest), around[i], nearest);
-        bool is_farther = is_antialiased ? is_in_front(farthest, around[i]) : is_nearer(farthest, around[i]);
-        farthest = either(is_farther, around[i], farthest);
-    }
-
-    // At an anti-aliased edge, a pixel that holds some of the nearest surface's colour goes with that surface.
-    bool has_mixed_edge = is_antialiased && !share_motion(nearest, farthest);
-    bool is_slower = is_much_slower(squared_length(nearest.motion), squared_length(farthest.motion));
-    vec3 near_colour = fetch(colour_image, nearest.place).rgb, span = vec3(0.0);
-    // Beside a wire, some of the pixels around are mixed too. The one that is least like the wire is not.
-    [[unroll]] for (int i = 0; i < 4; i++) {
-        vec3 colour = fetch(colour_image, around[i].place).rgb;
-        bool is_less_like = dot(colour - near_colour, colour - near_colour) > dot(span, span);
-        span = is_less_like && !share_motion(nearest, around[i]) ? near_colour - colour : span;
-    }
-    vec3 behind = near_colour - span;
-
-    vec4 colour_sum = vec4(0.0);
-    vec2 motion_sum = vec2(0.0);
-    float colours = 0.0, motions = 0.0;
-    uint members = 0u, mixed = 0u;
-    [[unroll]] for (int i = 0; i < block_pixels; i++) {
-        vec4 colour = fetch(colour_image, block[i].place);
-        bool is_sound = is_finite(colour.r + colour.g + colour.b), is_alike = share_motion(front, block[i]);
-        colour_sum += is_sound ? colour : vec4(0.0);
-        colours += float(is_sound);
-        motion_sum += is_alike ? block[i].motion : vec2(0.0);
-        motions += float(is_alike);
-        members |= uint(is_alike && !is_step_behind(block[i], front, farthest)) << i;
-        mixed |= uint(has_mixed_edge && is_mixed_with(colour.rgb - behind, span, is_slower)) << i;
-    }
+    FOR_BLOCK(read_block);
+    nearest = front;
+    FOR_SIDES(read_around);
+    has_mixed_edge = is_antialiased && !share_motion(nearest, farthest);
+    is_slower = is_much_slower(squared_length(nearest.motion), squared_length(farthest.motion));
+    near_colour = fetch(colour_image, nearest.place).rgb;
+    FOR_SIDES(widen_span);
+    FOR_BLOCK(add_pixel);
 
     bool is_outside = !share_motion(front, nearest);
     // A pixel that stays sharp by mistake shows, so it must touch the surface. One that is blurred by mistake does not.

@@ -16,21 +16,31 @@ struct Guess {
     vec2 note;
 };
 
+bool looks_like(Spot spot, Noted there) {
+    const float MOST_CHANGE_OF_BRIGHTNESS = 0.15;
+    return abs(there.brightness - spot.brightness) < MOST_CHANGE_OF_BRIGHTNESS;
+}
+
 // The speed that the spot had, if it was at this place. It cannot have been behind something that was seen there. And
 // what had neither its speed nor its brightness was something else.
 float speed_if_at(Spot spot, Noted there) {
-    const float MOST_APPROACH = 1.5, MOST_CHANGE_OF_SPEED = 0.3, MOST_CHANGE_OF_BRIGHTNESS = 0.15;
-    bool is_alike = abs(there.speed - speed_of(spot)) < MOST_CHANGE_OF_SPEED * there.speed ||
-                    abs(there.brightness - spot.brightness) < MOST_CHANGE_OF_BRIGHTNESS;
+    const float MOST_APPROACH = 1.5, MOST_CHANGE_OF_SPEED = 0.3;
+    bool is_alike = abs(there.speed - speed_of(spot)) < MOST_CHANGE_OF_SPEED * there.speed || looks_like(spot, there);
     return is_alike && there.nearness * MOST_APPROACH >= spot.nearness ? there.speed : 0.0;
 }
 
 // Something that has teleported away from the camera also finds a nearer surface where it came from, namely itself.
-// A real cover is still there.
+// A real cover is still there, or where the camera's motion has taken it. Or it was moving, and looked different.
 bool was_covered(Spot spot, vec2 origin, Noted there) {
-    Spot cover = spot_at(origin + spot_at(origin).camera);
-    bool is_nearer = min(there.nearness, cover.nearness) > 1.01 * spot.nearness;
-    return is_nearer && !move_alike(spot.motion, cover.motion, PREDICTED);
+    float least_nearness = 1.01 * spot.nearness;
+    bool is_found = there.speed > LEAST_JUMP && !there.was_doubted && !looks_like(spot, there);
+    // The same sum turns nearness back into depth.
+    vec2 parallax = camera_motion_at(texel_at(picture_corner + origin), nearness_of(there.nearness));
+    for (int i = 0; i < 2 && !is_found; i++) {
+        Spot cover = spot_at(origin + i * parallax);
+        is_found = cover.nearness > least_nearness && !move_alike(spot.motion, cover.motion, PREDICTED);
+    }
+    return is_found && there.nearness > least_nearness;
 }
 
 float trust_by(float speed, float earlier) {

@@ -69,6 +69,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> weighs_apart: bool;
 var<private> is_resampled: bool;
 var<private> has_notes: bool;
 var<private> side_px: f32;
@@ -93,14 +94,14 @@ var<private> motion_target: vec4<f32>;
 var<private> depth_target: f32;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e125 = (*value);
-    return ((bitcast<u32>(_e125) & 2139095040u) != 2139095040u);
+    let _e127 = (*value);
+    return ((bitcast<u32>(_e127) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e126 = (*pixel);
-    let _e127 = textureLoad(image, _e126, 0i);
-    return _e127;
+    let _e128 = (*pixel);
+    let _e129 = textureLoad(image, _e128, 0i);
+    return _e129;
 }
 
 fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
@@ -110,68 +111,68 @@ fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
     var param_1: f32;
     var local: f32;
 
-    let _e130 = (*place);
-    let _e132 = picture_size;
-    let _e136 = reduction;
-    let _e139 = reduction;
-    pixel_1 = ((clamp(vec2<i32>(_e130), vec2<i32>(0i, 0i), (_e132 - vec2(1i))) / vec2(_e136)) * vec2(_e139));
-    let _e142 = picture_corner;
-    let _e143 = pixel_1;
-    param = (_e142 + _e143);
-    let _e145 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
-    light = dot(abs(_e145.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e149 = light;
-    param_1 = _e149;
-    let _e150 = is_finite_u0028_f1_u003b((&param_1));
-    if _e150 {
-        let _e151 = light;
-        let _e152 = light;
-        local = sqrt((_e151 / (1f + _e152)));
+    let _e132 = (*place);
+    let _e134 = picture_size;
+    let _e138 = reduction;
+    let _e141 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e132), vec2<i32>(0i, 0i), (_e134 - vec2(1i))) / vec2(_e138)) * vec2(_e141));
+    let _e144 = picture_corner;
+    let _e145 = pixel_1;
+    param = (_e144 + _e145);
+    let _e147 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e147.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e151 = light;
+    param_1 = _e151;
+    let _e152 = is_finite_u0028_f1_u003b((&param_1));
+    if _e152 {
+        let _e153 = light;
+        let _e154 = light;
+        local = sqrt((_e153 / (1f + _e154)));
     } else {
         local = 1f;
     }
-    let _e156 = local;
-    return _e156;
+    let _e158 = local;
+    return _e158;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local_1: f32;
 
-    let _e126 = reversed_depth;
-    if _e126 {
-        let _e127 = (*depth);
-        local_1 = _e127;
+    let _e128 = reversed_depth;
+    if _e128 {
+        let _e129 = (*depth);
+        local_1 = _e129;
     } else {
-        let _e128 = (*depth);
-        local_1 = (1f - _e128);
+        let _e130 = (*depth);
+        local_1 = (1f - _e130);
     }
-    let _e130 = local_1;
-    return _e130;
+    let _e132 = local_1;
+    return _e132;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e125 = (*texel);
-    let _e130 = unnamed.jitter_texels;
-    let _e132 = render_size;
-    return (((vec2<f32>(_e125) + vec2(0.5f)) - _e130) / vec2<f32>(_e132));
+    let _e127 = (*texel);
+    let _e132 = unnamed.jitter_texels;
+    let _e134 = render_size;
+    return (((vec2<f32>(_e127) + vec2(0.5f)) - _e132) / vec2<f32>(_e134));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_2: f32;
 
-    let _e127 = (*own_px);
-    farness = (1f / (1f + length(_e127)));
-    let _e131 = reversed_depth;
-    if _e131 {
-        let _e132 = farness;
-        local_2 = (1f - _e132);
-    } else {
+    let _e129 = (*own_px);
+    farness = (1f / (1f + length(_e129)));
+    let _e133 = reversed_depth;
+    if _e133 {
         let _e134 = farness;
-        local_2 = _e134;
+        local_2 = (1f - _e134);
+    } else {
+        let _e136 = farness;
+        local_2 = _e136;
     }
-    let _e135 = local_2;
-    return _e135;
+    let _e137 = local_2;
+    return _e137;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -180,95 +181,95 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_593_: bool;
+    var phi_603_: bool;
 
-    let _e131 = (*clip_then);
-    let _e133 = (*clip_now);
-    let _e136 = (*clip_now)[3u];
-    let _e140 = (*clip_then)[3u];
-    heading = (_e131.xy - ((_e133.xy / vec2(_e136)) * _e140));
-    let _e144 = (*clip_then)[3u];
-    let _e146 = heading[0u];
-    let _e149 = heading[1u];
-    w = max(_e144, (max(abs(_e146), abs(_e149)) / 8f));
-    let _e154 = heading;
-    let _e156 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e154) / vec2(max(_e156, 0.000000000000000000000000000001f)));
-    let _e160 = offset_uv;
-    let _e161 = offset_uv;
-    size = bitcast<u32>(dot(_e160, _e161));
-    let _e164 = size;
-    let _e166 = (_e164 > bitcast<u32>(0.000000000001f));
-    phi_593_ = _e166;
-    if _e166 {
-        let _e167 = size;
-        phi_593_ = (_e167 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e133 = (*clip_then);
+    let _e135 = (*clip_now);
+    let _e138 = (*clip_now)[3u];
+    let _e142 = (*clip_then)[3u];
+    heading = (_e133.xy - ((_e135.xy / vec2(_e138)) * _e142));
+    let _e146 = (*clip_then)[3u];
+    let _e148 = heading[0u];
+    let _e151 = heading[1u];
+    w = max(_e146, (max(abs(_e148), abs(_e151)) / 8f));
+    let _e156 = heading;
+    let _e158 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e156) / vec2(max(_e158, 0.000000000000000000000000000001f)));
+    let _e162 = offset_uv;
+    let _e163 = offset_uv;
+    size = bitcast<u32>(dot(_e162, _e163));
+    let _e166 = size;
+    let _e168 = (_e166 > bitcast<u32>(0.000000000001f));
+    phi_603_ = _e168;
+    if _e168 {
+        let _e169 = size;
+        phi_603_ = (_e169 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e171 = phi_593_;
-    moves = _e171;
-    let _e172 = moves;
-    let _e173 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e173, vec2(_e172));
+    let _e173 = phi_603_;
+    moves = _e173;
+    let _e174 = moves;
+    let _e175 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e175, vec2(_e174));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e128 = (*clip_now_1);
-    param_2 = _e128;
-    let _e129 = (*clip_previous);
-    param_3 = _e129;
-    let _e130 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e130);
+    let _e130 = (*clip_now_1);
+    param_2 = _e130;
+    let _e131 = (*clip_previous);
+    param_3 = _e131;
+    let _e132 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e132);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e128 = (*projected);
-    let _e129 = (*reprojection);
-    let _e131 = (*projected);
-    param_4 = _e131;
-    param_5 = (_e128 * _e129).xyzz;
-    let _e133 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e134 = picture_size;
-    return (_e133 * vec2<f32>(_e134));
+    let _e130 = (*projected);
+    let _e131 = (*reprojection);
+    let _e133 = (*projected);
+    param_4 = _e133;
+    param_5 = (_e130 * _e131).xyzz;
+    let _e135 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e136 = picture_size;
+    return (_e135 * vec2<f32>(_e136));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_617_: bool;
+    var phi_627_: bool;
 
-    let _e125 = has_depth;
-    phi_617_ = _e125;
-    if _e125 {
-        let _e126 = (*depth_1);
-        let _e127 = reversed_depth;
-        phi_617_ = (_e126 == select(1f, 0f, _e127));
+    let _e127 = has_depth;
+    phi_627_ = _e127;
+    if _e127 {
+        let _e128 = (*depth_1);
+        let _e129 = reversed_depth;
+        phi_627_ = (_e128 == select(1f, 0f, _e129));
     }
-    let _e131 = phi_617_;
-    return _e131;
+    let _e133 = phi_627_;
+    return _e133;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_6: f32;
     var local_3: f32;
 
-    let _e128 = (*uv);
-    let _e131 = ((_e128 * 2f) - vec2(1f));
-    let _e132 = (*depth_2);
-    param_6 = _e132;
-    let _e133 = is_sky_u0028_f1_u003b((&param_6));
-    if _e133 {
-        let _e135 = unnamed.sky_depth;
-        local_3 = _e135;
+    let _e130 = (*uv);
+    let _e133 = ((_e130 * 2f) - vec2(1f));
+    let _e134 = (*depth_2);
+    param_6 = _e134;
+    let _e135 = is_sky_u0028_f1_u003b((&param_6));
+    if _e135 {
+        let _e137 = unnamed.sky_depth;
+        local_3 = _e137;
     } else {
-        let _e136 = (*depth_2);
-        local_3 = _e136;
+        let _e138 = (*depth_2);
+        local_3 = _e138;
     }
-    let _e137 = local_3;
-    return vec4<f32>(_e131.x, _e131.y, _e137, 1f);
+    let _e139 = local_3;
+    return vec4<f32>(_e133.x, _e133.y, _e139, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
@@ -278,24 +279,24 @@ fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, 
     var param_10: vec4<f32>;
     var param_11: mat3x4<f32>;
 
-    let _e131 = (*texel_1);
-    param_7 = _e131;
-    let _e132 = uv_of_u0028_vi2_u003b((&param_7));
-    param_8 = _e132;
-    let _e133 = (*depth_3);
-    param_9 = _e133;
-    let _e134 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
-    param_10 = _e134;
-    let _e136 = unnamed.previous_clip_from_clip;
-    param_11 = _e136;
-    let _e137 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
-    return _e137;
+    let _e133 = (*texel_1);
+    param_7 = _e133;
+    let _e134 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e134;
+    let _e135 = (*depth_3);
+    param_9 = _e135;
+    let _e136 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e136;
+    let _e138 = unnamed.previous_clip_from_clip;
+    param_11 = _e138;
+    let _e139 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e139;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e126 = (*value_1);
-    let _e128 = (*limit);
-    return (bitcast<u32>(_e126) < bitcast<u32>(_e128));
+    let _e128 = (*value_1);
+    let _e130 = (*limit);
+    return (bitcast<u32>(_e128) < bitcast<u32>(_e130));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -305,39 +306,39 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_728_: bool;
+    var phi_738_: bool;
 
-    let _e132 = (*stored)[0u];
-    param_12 = abs(_e132);
+    let _e134 = (*stored)[0u];
+    param_12 = abs(_e134);
     param_13 = 65504f;
-    let _e134 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_728_ = _e134;
-    if _e134 {
-        let _e136 = (*stored)[1u];
-        param_14 = abs(_e136);
+    let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_738_ = _e136;
+    if _e136 {
+        let _e138 = (*stored)[1u];
+        param_14 = abs(_e138);
         param_15 = 65504f;
-        let _e138 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_728_ = _e138;
+        let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_738_ = _e140;
     }
-    let _e140 = phi_728_;
-    is_sound = _e140;
-    let _e141 = (*stored);
-    let _e143 = unnamed.unwritten_velocity;
-    let _e147 = unnamed.unwritten_velocity;
-    differs = any((abs((_e141 - _e143)) > (abs(_e147) * 0.002f)));
-    let _e152 = is_sound;
-    let _e153 = differs;
-    return (_e152 && _e153);
+    let _e142 = phi_738_;
+    is_sound = _e142;
+    let _e143 = (*stored);
+    let _e145 = unnamed.unwritten_velocity;
+    let _e149 = unnamed.unwritten_velocity;
+    differs = any((abs((_e143 - _e145)) > (abs(_e149) * 0.002f)));
+    let _e154 = is_sound;
+    let _e155 = differs;
+    return (_e154 && _e155);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
     var param_16: vec2<i32>;
 
-    let _e127 = render_corner;
-    let _e128 = (*texel_2);
-    param_16 = (_e127 + _e128);
-    let _e130 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
-    return _e130.xy;
+    let _e129 = render_corner;
+    let _e130 = (*texel_2);
+    param_16 = (_e129 + _e130);
+    let _e132 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
+    return _e132.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
@@ -355,71 +356,71 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_809_: bool;
+    var phi_819_: bool;
 
-    let _e141 = (*texel_3);
-    param_17 = _e141;
-    let _e142 = (*nth_sample_1);
-    param_18 = _e142;
-    let _e143 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e143;
-    let _e145 = unnamed.coverage;
-    if (_e145 != 4u) {
-        let _e148 = unnamed.coverage;
-        local_4 = _e148;
+    let _e143 = (*texel_3);
+    param_17 = _e143;
+    let _e144 = (*nth_sample_1);
+    param_18 = _e144;
+    let _e145 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e145;
+    let _e147 = unnamed.coverage;
+    if (_e147 != 4u) {
+        let _e150 = unnamed.coverage;
+        local_4 = _e150;
     } else {
-        let _e149 = (*depth_4);
-        param_19 = _e149;
-        let _e150 = is_sky_u0028_f1_u003b((&param_19));
-        local_4 = bitcast<u32>(select(0i, 3i, _e150));
+        let _e151 = (*depth_4);
+        param_19 = _e151;
+        let _e152 = is_sky_u0028_f1_u003b((&param_19));
+        local_4 = bitcast<u32>(select(0i, 3i, _e152));
     }
-    let _e153 = local_4;
-    covered = _e153;
-    let _e154 = covered;
-    let _e155 = (_e154 != 3u);
-    phi_809_ = _e155;
-    if _e155 {
-        let _e156 = stored_1;
-        param_20 = _e156;
-        let _e157 = is_written_u0028_vf2_u003b((&param_20));
-        phi_809_ = _e157;
+    let _e155 = local_4;
+    covered = _e155;
+    let _e156 = covered;
+    let _e157 = (_e156 != 3u);
+    phi_819_ = _e157;
+    if _e157 {
+        let _e158 = stored_1;
+        param_20 = _e158;
+        let _e159 = is_written_u0028_vf2_u003b((&param_20));
+        phi_819_ = _e159;
     }
-    let _e159 = phi_809_;
-    has_own = _e159;
-    let _e160 = has_own;
-    if _e160 {
-        let _e161 = covered;
-        local_5 = (_e161 == 2u);
-    } else {
+    let _e161 = phi_819_;
+    has_own = _e161;
+    let _e162 = has_own;
+    if _e162 {
         let _e163 = covered;
-        local_5 = (_e163 != 0u);
+        local_5 = (_e163 == 2u);
+    } else {
+        let _e165 = covered;
+        local_5 = (_e165 != 0u);
     }
-    let _e165 = local_5;
-    lacks_camera = _e165;
-    let _e166 = has_own;
-    if _e166 {
-        let _e167 = stored_1;
-        let _e169 = unnamed.px_from_stored;
-        let _e172 = unnamed.jitter_motion_px;
-        local_6 = ((_e167 * _e169) - _e172);
+    let _e167 = local_5;
+    lacks_camera = _e167;
+    let _e168 = has_own;
+    if _e168 {
+        let _e169 = stored_1;
+        let _e171 = unnamed.px_from_stored;
+        let _e174 = unnamed.jitter_motion_px;
+        local_6 = ((_e169 * _e171) - _e174);
     } else {
         local_6 = vec2<f32>(0f, 0f);
     }
-    let _e174 = local_6;
-    whole = _e174;
-    let _e175 = needs_camera;
-    let _e176 = lacks_camera;
-    if (_e175 && _e176) {
-        let _e178 = (*texel_3);
-        param_21 = _e178;
-        let _e179 = (*depth_4);
-        param_22 = _e179;
-        let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e181 = whole;
-        whole = (_e181 + _e180);
+    let _e176 = local_6;
+    whole = _e176;
+    let _e177 = needs_camera;
+    let _e178 = lacks_camera;
+    if (_e177 && _e178) {
+        let _e180 = (*texel_3);
+        param_21 = _e180;
+        let _e181 = (*depth_4);
+        param_22 = _e181;
+        let _e182 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e183 = whole;
+        whole = (_e183 + _e182);
     }
-    let _e183 = whole;
-    return _e183;
+    let _e185 = whole;
+    return _e185;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -429,52 +430,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_7: bool;
 
-    let _e131 = render_corner;
-    let _e132 = (*texel_4);
-    let _e134 = textureLoad(depth_image, (_e131 + _e132), 0i);
-    nearest = _e134.x;
+    let _e133 = render_corner;
+    let _e134 = (*texel_4);
+    let _e136 = textureLoad(depth_image, (_e133 + _e134), 0i);
+    nearest = _e136.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e136 = i;
-        let _e137 = textureNumSamples(depth_image);
-        if (_e136 < i32(_e137)) {
-            let _e140 = render_corner;
-            let _e141 = (*texel_4);
-            let _e143 = i;
-            let _e144 = textureLoad(depth_image, (_e140 + _e141), _e143);
-            depth_5 = _e144.x;
-            let _e146 = reversed_depth;
-            if _e146 {
-                let _e147 = depth_5;
-                let _e148 = nearest;
-                local_7 = (_e147 > _e148);
+        let _e138 = i;
+        let _e139 = textureNumSamples(depth_image);
+        if (_e138 < i32(_e139)) {
+            let _e142 = render_corner;
+            let _e143 = (*texel_4);
+            let _e145 = i;
+            let _e146 = textureLoad(depth_image, (_e142 + _e143), _e145);
+            depth_5 = _e146.x;
+            let _e148 = reversed_depth;
+            if _e148 {
+                let _e149 = depth_5;
+                let _e150 = nearest;
+                local_7 = (_e149 > _e150);
             } else {
-                let _e150 = depth_5;
-                let _e151 = nearest;
-                local_7 = (_e150 < _e151);
+                let _e152 = depth_5;
+                let _e153 = nearest;
+                local_7 = (_e152 < _e153);
             }
-            let _e153 = local_7;
-            is_nearer = _e153;
-            let _e154 = is_nearer;
-            let _e155 = i;
-            let _e156 = (*nearest_sample);
-            (*nearest_sample) = select(_e156, _e155, _e154);
-            let _e158 = is_nearer;
-            let _e159 = depth_5;
-            let _e160 = nearest;
-            nearest = select(_e160, _e159, _e158);
+            let _e155 = local_7;
+            is_nearer = _e155;
+            let _e156 = is_nearer;
+            let _e157 = i;
+            let _e158 = (*nearest_sample);
+            (*nearest_sample) = select(_e158, _e157, _e156);
+            let _e160 = is_nearer;
+            let _e161 = depth_5;
+            let _e162 = nearest;
+            nearest = select(_e162, _e161, _e160);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e162 = i;
-            i = (_e162 + 1i);
+            let _e164 = i;
+            i = (_e164 + 1i);
         }
     }
-    let _e164 = nearest;
-    return _e164;
+    let _e166 = nearest;
+    return _e166;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
@@ -498,70 +499,70 @@ fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var param_33: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e143 = has_depth;
-    if _e143 {
-        let _e144 = (*texel_5);
-        param_23 = _e144;
-        let _e145 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e146 = param_24;
-        nearest_sample_1 = _e146;
-        local_8 = _e145;
+    let _e145 = has_depth;
+    if _e145 {
+        let _e146 = (*texel_5);
+        param_23 = _e146;
+        let _e147 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e148 = param_24;
+        nearest_sample_1 = _e148;
+        local_8 = _e147;
     } else {
         local_8 = 0f;
     }
-    let _e147 = local_8;
-    depth_6 = _e147;
-    let _e148 = (*texel_5);
-    param_25 = _e148;
-    let _e149 = nearest_sample_1;
-    param_26 = _e149;
-    let _e150 = depth_6;
-    param_27 = _e150;
-    let _e151 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e151;
-    let _e152 = (*texel_5);
-    param_28 = _e152;
-    let _e153 = depth_6;
-    param_29 = _e153;
-    let _e154 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e154;
-    let _e155 = has_depth;
-    if _e155 {
-        let _e156 = depth_6;
-        local_9 = _e156;
+    let _e149 = local_8;
+    depth_6 = _e149;
+    let _e150 = (*texel_5);
+    param_25 = _e150;
+    let _e151 = nearest_sample_1;
+    param_26 = _e151;
+    let _e152 = depth_6;
+    param_27 = _e152;
+    let _e153 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e153;
+    let _e154 = (*texel_5);
+    param_28 = _e154;
+    let _e155 = depth_6;
+    param_29 = _e155;
+    let _e156 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e156;
+    let _e157 = has_depth;
+    if _e157 {
+        let _e158 = depth_6;
+        local_9 = _e158;
     } else {
-        let _e157 = motion;
-        let _e158 = camera;
-        param_30 = (_e157 - _e158);
-        let _e160 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_9 = _e160;
+        let _e159 = motion;
+        let _e160 = camera;
+        param_30 = (_e159 - _e160);
+        let _e162 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_9 = _e162;
     }
-    let _e161 = local_9;
-    depth_6 = _e161;
-    let _e162 = (*texel_5);
-    param_31 = _e162;
-    let _e163 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e164 = picture_size;
-    place_1 = (_e163 * vec2<f32>(_e164));
-    let _e167 = place_1;
-    let _e168 = motion;
-    let _e169 = camera;
-    let _e170 = depth_6;
-    param_32 = _e170;
-    let _e171 = nearness_of_u0028_f1_u003b((&param_32));
-    let _e172 = place_1;
-    param_33 = _e172;
-    let _e173 = brightness_at_u0028_vf2_u003b((&param_33));
-    return Spot(_e167, _e168, _e169, _e171, _e173);
+    let _e163 = local_9;
+    depth_6 = _e163;
+    let _e164 = (*texel_5);
+    param_31 = _e164;
+    let _e165 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e166 = picture_size;
+    place_1 = (_e165 * vec2<f32>(_e166));
+    let _e169 = place_1;
+    let _e170 = motion;
+    let _e171 = camera;
+    let _e172 = depth_6;
+    param_32 = _e172;
+    let _e173 = nearness_of_u0028_f1_u003b((&param_32));
+    let _e174 = place_1;
+    param_33 = _e174;
+    let _e175 = brightness_at_u0028_vf2_u003b((&param_33));
+    return Spot(_e169, _e170, _e171, _e173, _e175);
 }
 
 fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e125 = (*place_2);
-    let _e126 = picture_corner;
-    let _e129 = picture_size;
-    let _e132 = render_size;
-    let _e136 = unnamed.jitter_texels;
-    return ((((_e125 - vec2<f32>(_e126)) / vec2<f32>(_e129)) * vec2<f32>(_e132)) + _e136);
+    let _e127 = (*place_2);
+    let _e128 = picture_corner;
+    let _e131 = picture_size;
+    let _e134 = render_size;
+    let _e138 = unnamed.jitter_texels;
+    return ((((_e127 - vec2<f32>(_e128)) / vec2<f32>(_e131)) * vec2<f32>(_e134)) + _e138);
 }
 
 fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -569,57 +570,57 @@ fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_10: vec2<i32>;
     var param_34: vec2<f32>;
 
-    let _e128 = is_resampled;
-    if _e128 {
-        let _e129 = (*place_3);
-        param_34 = _e129;
-        let _e130 = place_in_render_u0028_vf2_u003b((&param_34));
-        local_10 = vec2<i32>(_e130);
+    let _e130 = is_resampled;
+    if _e130 {
+        let _e131 = (*place_3);
+        param_34 = _e131;
+        let _e132 = place_in_render_u0028_vf2_u003b((&param_34));
+        local_10 = vec2<i32>(_e132);
     } else {
-        let _e132 = (*place_3);
-        let _e134 = picture_corner;
-        local_10 = (vec2<i32>(_e132) - _e134);
+        let _e134 = (*place_3);
+        let _e136 = picture_corner;
+        local_10 = (vec2<i32>(_e134) - _e136);
     }
-    let _e136 = local_10;
-    texel_6 = _e136;
-    let _e137 = texel_6;
-    let _e138 = render_size;
-    return clamp(_e137, vec2<i32>(0i, 0i), (_e138 - vec2(1i)));
+    let _e138 = local_10;
+    texel_6 = _e138;
+    let _e139 = texel_6;
+    let _e140 = render_size;
+    return clamp(_e139, vec2<i32>(0i, 0i), (_e140 - vec2(1i)));
 }
 
 fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
     var param_35: vec2<f32>;
     var param_36: vec2<i32>;
 
-    let _e127 = picture_corner;
-    let _e129 = (*place_4);
-    param_35 = (vec2<f32>(_e127) + _e129);
-    let _e131 = texel_at_u0028_vf2_u003b((&param_35));
-    param_36 = _e131;
-    let _e132 = spot_of_u0028_vi2_u003b((&param_36));
-    return _e132;
+    let _e129 = picture_corner;
+    let _e131 = (*place_4);
+    param_35 = (vec2<f32>(_e129) + _e131);
+    let _e133 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e133;
+    let _e134 = spot_of_u0028_vi2_u003b((&param_36));
+    return _e134;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e126 = (*speed);
-    let _e127 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e126 / (0.003f + (4f * _e127)))));
+    let _e128 = (*speed);
+    let _e129 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e128 / (0.003f + (4f * _e129)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e128 = (*share);
-    let _e129 = (*share);
-    let _e131 = (*a);
-    let _e132 = (*a);
-    allowed = (0.36f + ((_e128 * _e129) * dot(_e131, _e132)));
-    let _e136 = (*a);
-    let _e137 = (*b);
-    let _e139 = (*a);
-    let _e140 = (*b);
-    let _e144 = allowed;
-    return (bitcast<u32>(dot((_e136 - _e137), (_e139 - _e140))) < bitcast<u32>(_e144));
+    let _e130 = (*share);
+    let _e131 = (*share);
+    let _e133 = (*a);
+    let _e134 = (*a);
+    allowed = (0.36f + ((_e130 * _e131) * dot(_e133, _e134)));
+    let _e138 = (*a);
+    let _e139 = (*b);
+    let _e141 = (*a);
+    let _e142 = (*b);
+    let _e146 = allowed;
+    return (bitcast<u32>(dot((_e138 - _e139), (_e141 - _e142))) < bitcast<u32>(_e146));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -627,96 +628,170 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_38: vec4<f32>;
     var param_39: f32;
 
-    let _e130 = (*a_1);
-    let _e134 = (*b_1);
-    param_37 = vec4<f32>(_e130.x, _e130.y, 0f, 0f);
-    param_38 = vec4<f32>(_e134.x, _e134.y, 0f, 0f);
-    let _e138 = (*share_1);
-    param_39 = _e138;
-    let _e139 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
-    return _e139;
+    let _e132 = (*a_1);
+    let _e136 = (*b_1);
+    param_37 = vec4<f32>(_e132.x, _e132.y, 0f, 0f);
+    param_38 = vec4<f32>(_e136.x, _e136.y, 0f, 0f);
+    let _e140 = (*share_1);
+    param_39 = _e140;
+    let _e141 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
+    return _e141;
 }
 
-fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
-    var cover: Spot;
-    var param_40: vec2<f32>;
-    var param_41: vec2<f32>;
-    var is_nearer_1: bool;
+fn looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, there: ptr<function, Noted>) -> bool {
+    let _e129 = (*there).brightness;
+    let _e131 = (*spot).brightness;
+    return (abs((_e129 - _e131)) < 0.15f);
+}
+
+fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there_1: ptr<function, Noted>) -> bool {
+    var least_nearness: f32;
+    var is_found: bool;
+    var param_40: Spot;
+    var param_41: Noted;
+    var parallax: vec2<f32>;
     var param_42: vec2<f32>;
-    var param_43: vec2<f32>;
-    var param_44: f32;
-    var phi_1338_: bool;
+    var param_43: f32;
+    var param_44: vec2<i32>;
+    var param_45: f32;
+    var i_1: i32;
+    var cover: Spot;
+    var param_46: vec2<f32>;
+    var param_47: vec2<f32>;
+    var param_48: vec2<f32>;
+    var param_49: f32;
+    var phi_1337_: bool;
+    var phi_1346_: bool;
+    var phi_1397_: bool;
+    var phi_1407_: bool;
 
-    let _e134 = (*origin);
-    let _e135 = (*origin);
-    param_40 = _e135;
-    let _e136 = spot_at_u0028_vf2_u003b((&param_40));
-    param_41 = (_e134 + _e136.camera);
-    let _e139 = spot_at_u0028_vf2_u003b((&param_41));
-    cover = _e139;
-    let _e141 = (*there).nearness;
-    let _e143 = cover.nearness;
-    let _e146 = (*spot).nearness;
-    is_nearer_1 = (min(_e141, _e143) > (1.01f * _e146));
-    let _e149 = is_nearer_1;
-    phi_1338_ = _e149;
+    let _e145 = (*spot_1).nearness;
+    least_nearness = (1.01f * _e145);
+    let _e148 = (*there_1).speed;
+    let _e149 = (_e148 > 0.003f);
+    phi_1337_ = _e149;
     if _e149 {
-        let _e151 = (*spot).motion;
-        param_42 = _e151;
-        let _e153 = cover.motion;
-        param_43 = _e153;
-        param_44 = 0.22f;
-        let _e154 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
-        phi_1338_ = !(_e154);
+        let _e151 = (*there_1).was_doubted;
+        phi_1337_ = !(_e151);
     }
-    let _e157 = phi_1338_;
-    return _e157;
+    let _e154 = phi_1337_;
+    phi_1346_ = _e154;
+    if _e154 {
+        let _e155 = (*spot_1);
+        param_40 = _e155;
+        let _e156 = (*there_1);
+        param_41 = _e156;
+        let _e157 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_40), (&param_41));
+        phi_1346_ = !(_e157);
+    }
+    let _e160 = phi_1346_;
+    is_found = _e160;
+    let _e161 = picture_corner;
+    let _e163 = (*origin);
+    param_42 = (vec2<f32>(_e161) + _e163);
+    let _e165 = texel_at_u0028_vf2_u003b((&param_42));
+    let _e167 = (*there_1).nearness;
+    param_43 = _e167;
+    let _e168 = nearness_of_u0028_f1_u003b((&param_43));
+    param_44 = _e165;
+    param_45 = _e168;
+    let _e169 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_44), (&param_45));
+    parallax = _e169;
+    i_1 = 0i;
+    loop {
+        let _e170 = i_1;
+        let _e172 = is_found;
+        if ((_e170 < 2i) && !(_e172)) {
+            let _e175 = (*origin);
+            let _e176 = i_1;
+            let _e178 = parallax;
+            param_46 = (_e175 + (_e178 * f32(_e176)));
+            let _e181 = spot_at_u0028_vf2_u003b((&param_46));
+            cover = _e181;
+            let _e183 = cover.nearness;
+            let _e184 = least_nearness;
+            let _e185 = (_e183 > _e184);
+            phi_1397_ = _e185;
+            if _e185 {
+                let _e187 = (*spot_1).motion;
+                param_47 = _e187;
+                let _e189 = cover.motion;
+                param_48 = _e189;
+                param_49 = 0.22f;
+                let _e190 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+                phi_1397_ = !(_e190);
+            }
+            let _e193 = phi_1397_;
+            is_found = _e193;
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e194 = i_1;
+            i_1 = (_e194 + 1i);
+        }
+    }
+    let _e196 = is_found;
+    phi_1407_ = _e196;
+    if _e196 {
+        let _e198 = (*there_1).nearness;
+        let _e199 = least_nearness;
+        phi_1407_ = (_e198 > _e199);
+    }
+    let _e202 = phi_1407_;
+    return _e202;
 }
 
-fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
+fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e127 = (*spot_1).motion;
-    let _e129 = (*spot_1).camera;
-    let _e132 = (*spot_1).camera;
-    own_px_1 = max((distance(_e127, _e129) - (0.02f * length(_e132))), 0f);
-    let _e138 = (*spot_1).motion;
-    let _e140 = own_px_1;
-    let _e142 = side_px;
-    return min((min(length(_e138), _e140) / _e142), 1f);
+    let _e129 = (*spot_2).motion;
+    let _e131 = (*spot_2).camera;
+    let _e134 = (*spot_2).camera;
+    own_px_1 = max((distance(_e129, _e131) - (0.02f * length(_e134))), 0f);
+    let _e140 = (*spot_2).motion;
+    let _e142 = own_px_1;
+    let _e144 = side_px;
+    return min((min(length(_e140), _e142) / _e144), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> f32 {
     var is_alike: bool;
-    var param_45: Spot;
+    var param_50: Spot;
+    var param_51: Spot;
+    var param_52: Noted;
     var local_11: f32;
-    var phi_1284_: bool;
-    var phi_1295_: bool;
+    var phi_1301_: bool;
+    var phi_1312_: bool;
 
-    let _e130 = (*there_1).speed;
-    let _e131 = (*spot_2);
-    param_45 = _e131;
-    let _e132 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
-    let _e136 = (*there_1).speed;
-    let _e138 = (abs((_e130 - _e132)) < (0.3f * _e136));
-    phi_1284_ = _e138;
-    if !(_e138) {
-        let _e141 = (*there_1).brightness;
-        let _e143 = (*spot_2).brightness;
-        phi_1284_ = (abs((_e141 - _e143)) < 0.15f);
+    let _e134 = (*there_2).speed;
+    let _e135 = (*spot_3);
+    param_50 = _e135;
+    let _e136 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
+    let _e140 = (*there_2).speed;
+    let _e142 = (abs((_e134 - _e136)) < (0.3f * _e140));
+    phi_1301_ = _e142;
+    if !(_e142) {
+        let _e144 = (*spot_3);
+        param_51 = _e144;
+        let _e145 = (*there_2);
+        param_52 = _e145;
+        let _e146 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
+        phi_1301_ = _e146;
     }
-    let _e148 = phi_1284_;
+    let _e148 = phi_1301_;
     is_alike = _e148;
     let _e149 = is_alike;
-    phi_1295_ = _e149;
+    phi_1312_ = _e149;
     if _e149 {
-        let _e151 = (*there_1).nearness;
-        let _e154 = (*spot_2).nearness;
-        phi_1295_ = ((_e151 * 1.5f) >= _e154);
+        let _e151 = (*there_2).nearness;
+        let _e154 = (*spot_3).nearness;
+        phi_1312_ = ((_e151 * 1.5f) >= _e154);
     }
-    let _e157 = phi_1295_;
+    let _e157 = phi_1312_;
     if _e157 {
-        let _e159 = (*there_1).speed;
+        let _e159 = (*there_2).speed;
         local_11 = _e159;
     } else {
         local_11 = 0f;
@@ -726,1269 +801,1271 @@ fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e125 = (*word);
-    let _e128 = (*word);
-    return vec2<i32>(bitcast<i32>((_e125 & 65535u)), bitcast<i32>((_e128 >> bitcast<u32>(16i))));
+    let _e127 = (*word);
+    let _e130 = (*word);
+    return vec2<i32>(bitcast<i32>((_e127 & 65535u)), bitcast<i32>((_e130 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_46: u32;
+    var param_53: u32;
     var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
     var local_12: vec2<i32>;
-    var param_47: u32;
+    var param_54: u32;
     var note: vec2<f32>;
-    var param_48: vec2<i32>;
-    var param_49: vec2<i32>;
-    var param_50: f32;
+    var param_55: vec2<i32>;
+    var param_56: vec2<i32>;
+    var param_57: f32;
 
-    let _e137 = unnamed.noted_area[1u];
-    param_46 = _e137;
-    let _e138 = halves_of_u0028_u1_u003b((&param_46));
-    size_1 = _e138;
-    let _e139 = (*place_5);
-    let _e140 = size_1;
-    let _e143 = picture_size;
-    let _e147 = size_1;
-    pixel_2 = clamp(vec2<i32>(((_e139 * vec2<f32>(_e140)) / vec2<f32>(_e143))), vec2<i32>(0i, 0i), (_e147 - vec2(1i)));
-    let _e151 = is_reduced;
-    if _e151 {
-        let _e152 = pixel_2;
-        let _e153 = reduction;
-        local_12 = (_e152 / vec2(_e153));
+    let _e139 = unnamed.noted_area[1u];
+    param_53 = _e139;
+    let _e140 = halves_of_u0028_u1_u003b((&param_53));
+    size_1 = _e140;
+    let _e141 = (*place_5);
+    let _e142 = size_1;
+    let _e145 = picture_size;
+    let _e149 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e141 * vec2<f32>(_e142)) / vec2<f32>(_e145))), vec2<i32>(0i, 0i), (_e149 - vec2(1i)));
+    let _e153 = is_reduced;
+    if _e153 {
+        let _e154 = pixel_2;
+        let _e155 = reduction;
+        local_12 = (_e154 / vec2(_e155));
     } else {
-        let _e158 = unnamed.noted_area[0u];
-        param_47 = _e158;
-        let _e159 = halves_of_u0028_u1_u003b((&param_47));
-        let _e160 = pixel_2;
-        local_12 = (_e159 + _e160);
+        let _e160 = unnamed.noted_area[0u];
+        param_54 = _e160;
+        let _e161 = halves_of_u0028_u1_u003b((&param_54));
+        let _e162 = pixel_2;
+        local_12 = (_e161 + _e162);
     }
-    let _e162 = local_12;
-    texel_7 = _e162;
-    let _e163 = texel_7;
-    param_48 = _e163;
-    let _e164 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
-    note = _e164.zw;
-    let _e167 = note[0u];
-    let _e170 = unnamed.time_ratio;
-    let _e173 = note[0u];
-    let _e176 = note[1u];
-    let _e177 = texel_7;
-    param_49 = _e177;
-    let _e178 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
-    param_50 = _e178.x;
-    let _e180 = nearness_of_u0028_f1_u003b((&param_50));
-    return Noted((abs(_e167) * _e170), (_e173 < 0f), _e176, _e180);
+    let _e164 = local_12;
+    texel_7 = _e164;
+    let _e165 = texel_7;
+    param_55 = _e165;
+    let _e166 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_55));
+    note = _e166.zw;
+    let _e169 = note[0u];
+    let _e172 = unnamed.time_ratio;
+    let _e175 = note[0u];
+    let _e178 = note[1u];
+    let _e179 = texel_7;
+    param_56 = _e179;
+    let _e180 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_56));
+    param_57 = _e180.x;
+    let _e182 = nearness_of_u0028_f1_u003b((&param_57));
+    return Noted((abs(_e169) * _e172), (_e175 < 0f), _e178, _e182);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1195_: bool;
+    var phi_1205_: bool;
 
-    let _e125 = (*place_6);
-    let _e127 = all((_e125 >= vec2<f32>(0f, 0f)));
-    phi_1195_ = _e127;
-    if _e127 {
-        let _e128 = (*place_6);
-        let _e129 = picture_size;
-        phi_1195_ = all((_e128 < vec2<f32>(_e129)));
+    let _e127 = (*place_6);
+    let _e129 = all((_e127 >= vec2<f32>(0f, 0f)));
+    phi_1205_ = _e129;
+    if _e129 {
+        let _e130 = (*place_6);
+        let _e131 = picture_size;
+        phi_1205_ = all((_e130 < vec2<f32>(_e131)));
     }
-    let _e134 = phi_1195_;
-    return _e134;
+    let _e136 = phi_1205_;
+    return _e136;
 }
 
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_51: vec2<f32>;
-    var there_2: Noted;
-    var param_52: vec2<f32>;
-    var earlier_1: f32;
-    var param_53: Spot;
-    var param_54: Noted;
-    var param_55: Spot;
-    var param_56: f32;
-    var param_57: f32;
-    var i_1: u32;
-    var offset: vec2<f32>;
     var param_58: vec2<f32>;
-    var param_59: Spot;
-    var param_60: Noted;
-    var param_61: Spot;
-    var param_62: f32;
+    var there_3: Noted;
+    var param_59: vec2<f32>;
+    var earlier_1: f32;
+    var param_60: Spot;
+    var param_61: Noted;
+    var param_62: Spot;
     var param_63: f32;
-    var param_64: Spot;
+    var param_64: f32;
+    var i_2: u32;
+    var offset: vec2<f32>;
     var param_65: vec2<f32>;
-    var param_66: Noted;
-    var phi_1442_: bool;
+    var param_66: Spot;
+    var param_67: Noted;
+    var param_68: Spot;
+    var param_69: f32;
+    var param_70: f32;
+    var param_71: Spot;
+    var param_72: vec2<f32>;
+    var param_73: Noted;
+    var phi_1510_: bool;
 
-    let _e147 = (*spot_3).place;
-    let _e149 = (*spot_3).motion;
-    origin_1 = (_e147 - _e149);
-    let _e151 = origin_1;
-    param_51 = _e151;
-    let _e152 = is_in_picture_u0028_vf2_u003b((&param_51));
-    if !(_e152) {
+    let _e149 = (*spot_4).place;
+    let _e151 = (*spot_4).motion;
+    origin_1 = (_e149 - _e151);
+    let _e153 = origin_1;
+    param_58 = _e153;
+    let _e154 = is_in_picture_u0028_vf2_u003b((&param_58));
+    if !(_e154) {
         return -1f;
     }
-    let _e154 = origin_1;
-    param_52 = _e154;
-    let _e155 = noted_at_u0028_vf2_u003b((&param_52));
-    there_2 = _e155;
-    let _e156 = (*spot_3);
-    param_53 = _e156;
-    let _e157 = there_2;
-    param_54 = _e157;
-    let _e158 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
-    earlier_1 = _e158;
-    let _e159 = (*spot_3);
-    param_55 = _e159;
-    let _e160 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
-    param_56 = _e160;
-    let _e161 = earlier_1;
-    param_57 = _e161;
-    let _e162 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
-    if (_e162 == 1f) {
-        let _e164 = earlier_1;
-        return _e164;
+    let _e156 = origin_1;
+    param_59 = _e156;
+    let _e157 = noted_at_u0028_vf2_u003b((&param_59));
+    there_3 = _e157;
+    let _e158 = (*spot_4);
+    param_60 = _e158;
+    let _e159 = there_3;
+    param_61 = _e159;
+    let _e160 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61));
+    earlier_1 = _e160;
+    let _e161 = (*spot_4);
+    param_62 = _e161;
+    let _e162 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_62));
+    param_63 = _e162;
+    let _e163 = earlier_1;
+    param_64 = _e163;
+    let _e164 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
+    if (_e164 == 1f) {
+        let _e166 = earlier_1;
+        return _e166;
     }
-    i_1 = 0u;
+    i_2 = 0u;
     loop {
-        let _e165 = i_1;
-        if (_e165 < 9u) {
-            let _e167 = i_1;
-            let _e170 = i_1;
-            let _e176 = reduction;
-            offset = ((vec2<f32>(f32((_e167 % 3u)), f32((_e170 / 3u))) - vec2(1f)) * f32(_e176));
-            let _e179 = earlier_1;
-            let _e180 = origin_1;
-            let _e181 = offset;
-            param_58 = (_e180 + _e181);
-            let _e183 = noted_at_u0028_vf2_u003b((&param_58));
-            let _e184 = (*spot_3);
-            param_59 = _e184;
-            param_60 = _e183;
-            let _e185 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
-            earlier_1 = max(_e179, _e185);
+        let _e167 = i_2;
+        if (_e167 < 9u) {
+            let _e169 = i_2;
+            let _e172 = i_2;
+            let _e178 = reduction;
+            offset = ((vec2<f32>(f32((_e169 % 3u)), f32((_e172 / 3u))) - vec2(1f)) * f32(_e178));
+            let _e181 = earlier_1;
+            let _e182 = origin_1;
+            let _e183 = offset;
+            param_65 = (_e182 + _e183);
+            let _e185 = noted_at_u0028_vf2_u003b((&param_65));
+            let _e186 = (*spot_4);
+            param_66 = _e186;
+            param_67 = _e185;
+            let _e187 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_66), (&param_67));
+            earlier_1 = max(_e181, _e187);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e187 = i_1;
-            i_1 = (_e187 + bitcast<u32>(1i));
+            let _e189 = i_2;
+            i_2 = (_e189 + bitcast<u32>(1i));
         }
     }
-    let _e190 = (*spot_3);
-    param_61 = _e190;
-    let _e191 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
-    param_62 = _e191;
-    let _e192 = earlier_1;
-    param_63 = _e192;
-    let _e193 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
-    let _e194 = (_e193 < 1f);
-    phi_1442_ = _e194;
-    if _e194 {
-        let _e195 = (*spot_3);
-        param_64 = _e195;
-        let _e196 = origin_1;
-        param_65 = _e196;
-        let _e197 = there_2;
-        param_66 = _e197;
-        let _e198 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
-        phi_1442_ = _e198;
+    let _e192 = (*spot_4);
+    param_68 = _e192;
+    let _e193 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_68));
+    param_69 = _e193;
+    let _e194 = earlier_1;
+    param_70 = _e194;
+    let _e195 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
+    let _e196 = (_e195 < 1f);
+    phi_1510_ = _e196;
+    if _e196 {
+        let _e197 = (*spot_4);
+        param_71 = _e197;
+        let _e198 = origin_1;
+        param_72 = _e198;
+        let _e199 = there_3;
+        param_73 = _e199;
+        let _e200 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_71), (&param_72), (&param_73));
+        phi_1510_ = _e200;
     }
-    let _e200 = phi_1442_;
-    let _e201 = earlier_1;
-    return select(_e201, -1f, _e200);
+    let _e202 = phi_1510_;
+    let _e203 = earlier_1;
+    return select(_e203, -1f, _e202);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_5: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
-    var i_2: i32;
-    var param_67: vec2<f32>;
-    var param_68: vec2<f32>;
-    var param_69: f32;
-    var param_70: Spot;
-    var param_71: Spot;
+    var i_3: i32;
+    var param_74: vec2<f32>;
+    var param_75: vec2<f32>;
+    var param_76: f32;
+    var param_77: Spot;
+    var param_78: Spot;
     var speed_1: f32;
-    var param_72: Spot;
+    var param_79: Spot;
     var local_13: f32;
-    var param_73: Spot;
-    var param_74: f32;
-    var param_75: f32;
+    var param_80: Spot;
+    var param_81: f32;
+    var param_82: f32;
     var indexable: array<vec2<f32>, 12>;
     var indexable_1: array<vec2<f32>, 12>;
-    var param_76: vec2<f32>;
+    var param_83: vec2<f32>;
     var local_14: f32;
-    var param_77: Spot;
-    var param_78: f32;
-    var param_79: f32;
-    var phi_1489_: bool;
+    var param_84: Spot;
+    var param_85: f32;
+    var param_86: f32;
+    var phi_1557_: bool;
 
-    let _e150 = (*spot_4).motion;
-    let _e151 = side_px;
-    let _e154 = (*spot_4).motion;
-    along = (_e150 * min(((0.15f * _e151) / length(_e154)), 1f));
+    let _e152 = (*spot_5).motion;
+    let _e153 = side_px;
+    let _e156 = (*spot_5).motion;
+    along = (_e152 * min(((0.15f * _e153) / length(_e156)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e159 = (*spot_4);
-    witness = _e159;
-    i_2 = 0i;
+    let _e161 = (*spot_5);
+    witness = _e161;
+    i_3 = 0i;
     loop {
-        let _e160 = i_2;
-        if (_e160 <= 12i) {
-            let _e163 = (*spot_4).motion;
-            param_67 = _e163;
-            let _e165 = witness.motion;
-            param_68 = _e165;
-            param_69 = 0.5f;
-            let _e166 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
-            phi_1489_ = _e166;
-            if _e166 {
-                let _e167 = witness;
-                param_70 = _e167;
-                let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
-                let _e169 = (*spot_4);
-                param_71 = _e169;
-                let _e170 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
-                phi_1489_ = (_e168 > (0.5f * _e170));
+        let _e162 = i_3;
+        if (_e162 <= 12i) {
+            let _e165 = (*spot_5).motion;
+            param_74 = _e165;
+            let _e167 = witness.motion;
+            param_75 = _e167;
+            param_76 = 0.5f;
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_74), (&param_75), (&param_76));
+            phi_1557_ = _e168;
+            if _e168 {
+                let _e169 = witness;
+                param_77 = _e169;
+                let _e170 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
+                let _e171 = (*spot_5);
+                param_78 = _e171;
+                let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_78));
+                phi_1557_ = (_e170 > (0.5f * _e172));
             }
-            let _e174 = phi_1489_;
-            if _e174 {
-                let _e175 = witness;
-                param_72 = _e175;
-                let _e176 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
-                speed_1 = _e176;
-                let _e177 = i_2;
-                let _e179 = speed_1;
-                let _e180 = (*earlier_2);
-                (*earlier_2) = select(_e180, _e179, (_e177 == 0i));
-                let _e182 = trust;
-                let _e183 = speed_1;
-                if (_e183 == -1f) {
+            let _e176 = phi_1557_;
+            if _e176 {
+                let _e177 = witness;
+                param_79 = _e177;
+                let _e178 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_79));
+                speed_1 = _e178;
+                let _e179 = i_3;
+                let _e181 = speed_1;
+                let _e182 = (*earlier_2);
+                (*earlier_2) = select(_e182, _e181, (_e179 == 0i));
+                let _e184 = trust;
+                let _e185 = speed_1;
+                if (_e185 == -1f) {
                     local_13 = 0f;
                 } else {
-                    let _e185 = witness;
-                    param_73 = _e185;
-                    let _e186 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
-                    param_74 = _e186;
-                    let _e187 = speed_1;
-                    param_75 = _e187;
-                    let _e188 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
-                    local_13 = _e188;
+                    let _e187 = witness;
+                    param_80 = _e187;
+                    let _e188 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_80));
+                    param_81 = _e188;
+                    let _e189 = speed_1;
+                    param_82 = _e189;
+                    let _e190 = trust_by_u0028_f1_u003b_f1_u003b((&param_81), (&param_82));
+                    local_13 = _e190;
                 }
-                let _e189 = local_13;
-                trust = max(_e182, _e189);
-                let _e191 = was_seen;
-                let _e192 = speed_1;
-                was_seen = (_e191 || (_e192 != -1f));
+                let _e191 = local_13;
+                trust = max(_e184, _e191);
+                let _e193 = was_seen;
+                let _e194 = speed_1;
+                was_seen = (_e193 || (_e194 != -1f));
             }
-            let _e195 = trust;
-            let _e197 = i_2;
-            if ((_e195 == 1f) || (_e197 == 12i)) {
+            let _e197 = trust;
+            let _e199 = i_3;
+            if ((_e197 == 1f) || (_e199 == 12i)) {
                 break;
             }
-            let _e201 = (*spot_4).place;
-            let _e202 = i_2;
+            let _e203 = (*spot_5).place;
+            let _e204 = i_3;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e205 = indexable[_e202][0u];
-            let _e206 = along;
-            let _e209 = i_2;
+            let _e207 = indexable[_e204][0u];
+            let _e208 = along;
+            let _e211 = i_3;
             indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e212 = indexable_1[_e209][1u];
-            let _e214 = along[1u];
-            let _e217 = along[0u];
-            param_76 = ((_e201 + (_e206 * _e205)) + (vec2<f32>(-(_e214), _e217) * _e212));
-            let _e221 = spot_at_u0028_vf2_u003b((&param_76));
-            witness = _e221;
+            let _e214 = indexable_1[_e211][1u];
+            let _e216 = along[1u];
+            let _e219 = along[0u];
+            param_83 = ((_e203 + (_e208 * _e207)) + (vec2<f32>(-(_e216), _e219) * _e214));
+            let _e223 = spot_at_u0028_vf2_u003b((&param_83));
+            witness = _e223;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e222 = i_2;
-            i_2 = (_e222 + 1i);
+            let _e224 = i_3;
+            i_3 = (_e224 + 1i);
         }
     }
-    let _e224 = was_seen;
-    if _e224 {
-        let _e225 = trust;
-        local_14 = _e225;
+    let _e226 = was_seen;
+    if _e226 {
+        let _e227 = trust;
+        local_14 = _e227;
     } else {
-        let _e226 = (*spot_4);
-        param_77 = _e226;
-        let _e227 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-        param_78 = _e227;
-        param_79 = 0.0375f;
-        let _e228 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
-        local_14 = _e228;
+        let _e228 = (*spot_5);
+        param_84 = _e228;
+        let _e229 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
+        param_85 = _e229;
+        param_86 = 0.0375f;
+        let _e230 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
+        local_14 = _e230;
     }
-    let _e229 = local_14;
-    return _e229;
+    let _e231 = local_14;
+    return _e231;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e125 = (*v);
-    let _e126 = (*v);
-    return dot(_e125, _e126);
+    let _e127 = (*v);
+    let _e128 = (*v);
+    return dot(_e127, _e128);
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e127 = (*m)[0][0u];
-    let _e130 = (*m)[1][1u];
-    let _e134 = (*m)[0][1u];
-    let _e137 = (*m)[1][0u];
-    return ((_e127 * _e130) - (_e134 * _e137));
+    let _e129 = (*m)[0][0u];
+    let _e132 = (*m)[1][1u];
+    let _e136 = (*m)[0][1u];
+    let _e139 = (*m)[1][0u];
+    return ((_e129 * _e132) - (_e136 * _e139));
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_5: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_6: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
-    var i_3: i32;
+    var i_4: i32;
     var other: Spot;
-    var param_80: vec2<f32>;
+    var param_87: vec2<f32>;
     var if_stale: Noted;
-    var param_81: vec2<f32>;
+    var param_88: vec2<f32>;
     var is_of_body: bool;
-    var param_82: vec2<f32>;
-    var param_83: vec2<f32>;
-    var param_84: f32;
+    var param_89: vec2<f32>;
+    var param_90: vec2<f32>;
+    var param_91: f32;
     var error: f32;
     var approach: f32;
     var spins: bool;
-    var param_85: mat2x2<f32>;
-    var param_86: vec2<f32>;
-    var param_87: Spot;
-    var param_88: Spot;
-    var param_89: vec2<f32>;
-    var phi_1664_: bool;
-    var phi_1705_: bool;
-    var phi_1706_: bool;
-    var phi_1738_: bool;
+    var param_92: mat2x2<f32>;
+    var param_93: vec2<f32>;
+    var param_94: Spot;
+    var param_95: Spot;
+    var param_96: vec2<f32>;
+    var phi_1732_: bool;
+    var phi_1773_: bool;
+    var phi_1774_: bool;
+    var phi_1806_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
-    i_3 = -2i;
+    i_4 = -2i;
     loop {
-        let _e146 = i_3;
-        if (_e146 <= 2i) {
-            let _e149 = (*spot_5).place;
-            let _e150 = i_3;
-            let _e154 = (*spot_5).motion;
-            param_80 = (_e149 + (_e154 * (0.5f * f32(_e150))));
-            let _e157 = spot_at_u0028_vf2_u003b((&param_80));
-            other = _e157;
-            let _e159 = other.place;
-            let _e161 = other.camera;
-            param_81 = (_e159 - _e161);
-            let _e163 = noted_at_u0028_vf2_u003b((&param_81));
-            if_stale = _e163;
-            let _e165 = (*spot_5).motion;
-            param_82 = _e165;
-            let _e167 = other.motion;
-            param_83 = _e167;
-            param_84 = 0.22f;
-            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
-            is_of_body = _e168;
-            let _e170 = other.brightness;
-            let _e172 = if_stale.brightness;
-            error = abs((_e170 - _e172));
-            let _e176 = other.nearness;
-            let _e178 = if_stale.nearness;
-            let _e180 = is_of_body;
-            approach = ((_e176 - _e178) * select(-1f, 1f, _e180));
-            let _e183 = has_changed;
-            phi_1664_ = _e183;
-            if !(_e183) {
-                let _e185 = approach;
-                let _e187 = (*spot_5).nearness;
-                let _e190 = error;
-                phi_1664_ = ((_e185 > (0.1f * _e187)) && (_e190 > 0.02f));
+        let _e148 = i_4;
+        if (_e148 <= 2i) {
+            let _e151 = (*spot_6).place;
+            let _e152 = i_4;
+            let _e156 = (*spot_6).motion;
+            param_87 = (_e151 + (_e156 * (0.5f * f32(_e152))));
+            let _e159 = spot_at_u0028_vf2_u003b((&param_87));
+            other = _e159;
+            let _e161 = other.place;
+            let _e163 = other.camera;
+            param_88 = (_e161 - _e163);
+            let _e165 = noted_at_u0028_vf2_u003b((&param_88));
+            if_stale = _e165;
+            let _e167 = (*spot_6).motion;
+            param_89 = _e167;
+            let _e169 = other.motion;
+            param_90 = _e169;
+            param_91 = 0.22f;
+            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+            is_of_body = _e170;
+            let _e172 = other.brightness;
+            let _e174 = if_stale.brightness;
+            error = abs((_e172 - _e174));
+            let _e178 = other.nearness;
+            let _e180 = if_stale.nearness;
+            let _e182 = is_of_body;
+            approach = ((_e178 - _e180) * select(-1f, 1f, _e182));
+            let _e185 = has_changed;
+            phi_1732_ = _e185;
+            if !(_e185) {
+                let _e187 = approach;
+                let _e189 = (*spot_6).nearness;
+                let _e192 = error;
+                phi_1732_ = ((_e187 > (0.1f * _e189)) && (_e192 > 0.02f));
             }
-            let _e194 = phi_1664_;
-            has_changed = _e194;
-            let _e196 = (*spot_5).motion;
-            let _e198 = other.motion;
-            param_85 = mat2x2<f32>(vec2<f32>(_e196.x, _e196.y), vec2<f32>(_e198.x, _e198.y));
-            let _e206 = determinant_of_u0028_mf22_u003b((&param_85));
-            let _e209 = (*spot_5).motion;
-            param_86 = _e209;
-            let _e210 = squared_length_u0028_vf2_u003b((&param_86));
-            spins = (abs(_e206) > (0.22f * _e210));
-            let _e213 = has_changed;
-            phi_1706_ = _e213;
-            if !(_e213) {
-                let _e215 = spins;
-                let _e216 = (*stutters);
-                let _e218 = (_e215 && !(_e216));
-                phi_1705_ = _e218;
-                if _e218 {
-                    let _e219 = other;
-                    param_87 = _e219;
-                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_87));
-                    let _e221 = (*spot_5);
-                    param_88 = _e221;
-                    let _e222 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
-                    phi_1705_ = (_e220 > (0.25f * _e222));
+            let _e196 = phi_1732_;
+            has_changed = _e196;
+            let _e198 = (*spot_6).motion;
+            let _e200 = other.motion;
+            param_92 = mat2x2<f32>(vec2<f32>(_e198.x, _e198.y), vec2<f32>(_e200.x, _e200.y));
+            let _e208 = determinant_of_u0028_mf22_u003b((&param_92));
+            let _e211 = (*spot_6).motion;
+            param_93 = _e211;
+            let _e212 = squared_length_u0028_vf2_u003b((&param_93));
+            spins = (abs(_e208) > (0.22f * _e212));
+            let _e215 = has_changed;
+            phi_1774_ = _e215;
+            if !(_e215) {
+                let _e217 = spins;
+                let _e218 = (*stutters);
+                let _e220 = (_e217 && !(_e218));
+                phi_1773_ = _e220;
+                if _e220 {
+                    let _e221 = other;
+                    param_94 = _e221;
+                    let _e222 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_94));
+                    let _e223 = (*spot_6);
+                    param_95 = _e223;
+                    let _e224 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_95));
+                    phi_1773_ = (_e222 > (0.25f * _e224));
                 }
-                let _e226 = phi_1705_;
-                phi_1706_ = _e226;
+                let _e228 = phi_1773_;
+                phi_1774_ = _e228;
             }
-            let _e228 = phi_1706_;
-            has_changed = _e228;
-            let _e229 = is_of_body;
-            if _e229 {
-                let _e230 = error;
-                let _e231 = error_if_stale;
-                error_if_stale = (_e231 + _e230);
-                let _e234 = other.brightness;
-                let _e236 = other.place;
-                let _e238 = other.motion;
-                param_89 = (_e236 - _e238);
-                let _e240 = noted_at_u0028_vf2_u003b((&param_89));
-                let _e244 = error_if_moving;
-                error_if_moving = (_e244 + abs((_e234 - _e240.brightness)));
+            let _e230 = phi_1774_;
+            has_changed = _e230;
+            let _e231 = is_of_body;
+            if _e231 {
+                let _e232 = error;
+                let _e233 = error_if_stale;
+                error_if_stale = (_e233 + _e232);
+                let _e236 = other.brightness;
+                let _e238 = other.place;
+                let _e240 = other.motion;
+                param_96 = (_e238 - _e240);
+                let _e242 = noted_at_u0028_vf2_u003b((&param_96));
+                let _e246 = error_if_moving;
+                error_if_moving = (_e246 + abs((_e236 - _e242.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e246 = i_3;
-            i_3 = (_e246 + 1i);
+            let _e248 = i_4;
+            i_4 = (_e248 + 1i);
         }
     }
-    let _e248 = has_changed;
-    let _e249 = !(_e248);
-    phi_1738_ = _e249;
-    if _e249 {
-        let _e250 = error_if_stale;
-        let _e251 = error_if_moving;
-        phi_1738_ = (_e250 < (0.5f * (_e251 + 0.02f)));
+    let _e250 = has_changed;
+    let _e251 = !(_e250);
+    phi_1806_ = _e251;
+    if _e251 {
+        let _e252 = error_if_stale;
+        let _e253 = error_if_moving;
+        phi_1806_ = (_e252 < (0.5f * (_e253 + 0.02f)));
     }
-    let _e256 = phi_1738_;
-    return _e256;
+    let _e258 = phi_1806_;
+    return _e258;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_90: vec2<i32>;
+    var param_97: vec2<i32>;
 
-    param_90 = vec2<i32>(0i, 0i);
-    let _e125 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
-    return _e125.x;
+    param_97 = vec2<i32>(0i, 0i);
+    let _e127 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_97));
+    return _e127.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
     var local_15: vec2<f32>;
-    var param_91: vec2<f32>;
-    var spot_6: Spot;
-    var param_92: vec2<i32>;
+    var param_98: vec2<f32>;
+    var spot_7: Spot;
+    var param_99: vec2<i32>;
     var speed_2: f32;
-    var param_93: Spot;
+    var param_100: Spot;
     var verdict: f32;
-    var param_94: f32;
-    var param_95: f32;
+    var param_101: f32;
+    var param_102: f32;
     var may_be_stale: bool;
-    var param_96: vec2<f32>;
-    var param_97: Spot;
-    var param_98: bool;
+    var param_103: vec2<f32>;
+    var param_104: Spot;
+    var param_105: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_99: Spot;
-    var param_100: f32;
+    var param_106: Spot;
+    var param_107: f32;
     var local_16: f32;
-    var phi_1826_: bool;
-    var phi_1835_: bool;
-    var phi_1844_: bool;
+    var phi_1894_: bool;
+    var phi_1903_: bool;
+    var phi_1912_: bool;
 
-    let _e145 = is_reduced;
-    if _e145 {
-        let _e146 = gl_FragCoord_1;
-        let _e148 = reduction;
-        local_15 = (_e146.xy * f32(_e148));
+    let _e147 = is_reduced;
+    if _e147 {
+        let _e148 = gl_FragCoord_1;
+        let _e150 = reduction;
+        local_15 = (_e148.xy * f32(_e150));
     } else {
-        let _e151 = gl_FragCoord_1;
-        let _e153 = picture_corner;
-        local_15 = (_e151.xy - vec2<f32>(_e153));
+        let _e153 = gl_FragCoord_1;
+        let _e155 = picture_corner;
+        local_15 = (_e153.xy - vec2<f32>(_e155));
     }
-    let _e156 = local_15;
-    param_91 = _e156;
-    let _e157 = brightness_at_u0028_vf2_u003b((&param_91));
-    brightness = _e157;
-    let _e158 = (*weighed_motion);
-    if all((_e158 == vec2<f32>(0f, 0f))) {
-        let _e161 = brightness;
-        return Guess(1f, vec2<f32>(0f, _e161));
+    let _e158 = local_15;
+    param_98 = _e158;
+    let _e159 = brightness_at_u0028_vf2_u003b((&param_98));
+    brightness = _e159;
+    let _e160 = (*weighed_motion);
+    if all((_e160 == vec2<f32>(0f, 0f))) {
+        let _e163 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e163));
     }
-    let _e164 = (*texel_8);
-    param_92 = _e164;
-    let _e165 = spot_of_u0028_vi2_u003b((&param_92));
-    spot_6 = _e165;
-    let _e166 = spot_6;
-    param_93 = _e166;
-    let _e167 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_93));
-    speed_2 = _e167;
-    let _e168 = camera_verdict_u0028_();
-    verdict = _e168;
-    let _e169 = verdict;
+    let _e166 = (*texel_8);
+    param_99 = _e166;
+    let _e167 = spot_of_u0028_vi2_u003b((&param_99));
+    spot_7 = _e167;
+    let _e168 = spot_7;
+    param_100 = _e168;
+    let _e169 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_100));
+    speed_2 = _e169;
+    let _e170 = camera_verdict_u0028_();
+    verdict = _e170;
     let _e171 = verdict;
-    if ((_e169 == 2f) || (_e171 == 3f)) {
-        let _e174 = speed_2;
-        let _e175 = brightness;
-        return Guess(0f, vec2<f32>(_e174, _e175));
+    let _e173 = verdict;
+    if ((_e171 == 2f) || (_e173 == 3f)) {
+        let _e176 = speed_2;
+        let _e177 = brightness;
+        return Guess(0f, vec2<f32>(_e176, _e177));
     }
-    let _e178 = speed_2;
-    let _e180 = verdict;
-    if ((_e178 == 0f) || (_e180 == 4f)) {
-        let _e183 = speed_2;
-        param_94 = _e183;
-        param_95 = 0f;
-        let _e184 = trust_by_u0028_f1_u003b_f1_u003b((&param_94), (&param_95));
+    let _e180 = speed_2;
+    let _e182 = verdict;
+    if ((_e180 == 0f) || (_e182 == 4f)) {
         let _e185 = speed_2;
-        let _e187 = brightness;
-        return Guess(_e184, vec2<f32>(-(_e185), _e187));
+        param_101 = _e185;
+        param_102 = 0f;
+        let _e186 = trust_by_u0028_f1_u003b_f1_u003b((&param_101), (&param_102));
+        let _e187 = speed_2;
+        let _e189 = brightness;
+        return Guess(_e186, vec2<f32>(-(_e187), _e189));
     }
-    let _e190 = verdict;
-    let _e191 = (_e190 == 5f);
-    phi_1826_ = _e191;
-    if !(_e191) {
-        let _e194 = spot_6.place;
-        let _e196 = spot_6.camera;
-        param_96 = (_e194 - _e196);
-        let _e198 = noted_at_u0028_vf2_u003b((&param_96));
-        phi_1826_ = _e198.was_doubted;
+    let _e192 = verdict;
+    let _e193 = (_e192 == 5f);
+    phi_1894_ = _e193;
+    if !(_e193) {
+        let _e196 = spot_7.place;
+        let _e198 = spot_7.camera;
+        param_103 = (_e196 - _e198);
+        let _e200 = noted_at_u0028_vf2_u003b((&param_103));
+        phi_1894_ = _e200.was_doubted;
     }
-    let _e201 = phi_1826_;
-    may_be_stale = _e201;
-    let _e202 = may_be_stale;
-    phi_1835_ = _e202;
-    if _e202 {
-        let _e203 = verdict;
-        let _e205 = speed_2;
-        phi_1835_ = ((_e203 != 1f) || (_e205 > 0.02f));
+    let _e203 = phi_1894_;
+    may_be_stale = _e203;
+    let _e204 = may_be_stale;
+    phi_1903_ = _e204;
+    if _e204 {
+        let _e205 = verdict;
+        let _e207 = speed_2;
+        phi_1903_ = ((_e205 != 1f) || (_e207 > 0.02f));
     }
-    let _e209 = phi_1835_;
-    phi_1844_ = _e209;
-    if _e209 {
-        let _e210 = verdict;
-        let _e212 = spot_6;
-        param_97 = _e212;
-        param_98 = (_e210 == 5f);
-        let _e213 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_97), (&param_98));
-        phi_1844_ = _e213;
+    let _e211 = phi_1903_;
+    phi_1912_ = _e211;
+    if _e211 {
+        let _e212 = verdict;
+        let _e214 = spot_7;
+        param_104 = _e214;
+        param_105 = (_e212 == 5f);
+        let _e215 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_104), (&param_105));
+        phi_1912_ = _e215;
     }
-    let _e215 = phi_1844_;
-    if _e215 {
-        let _e216 = brightness;
-        return Guess(0f, vec2<f32>(0f, _e216));
+    let _e217 = phi_1912_;
+    if _e217 {
+        let _e218 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e218));
     }
     earlier_3 = 0f;
-    let _e219 = spot_6;
-    param_99 = _e219;
-    let _e220 = earlier_3;
-    param_100 = _e220;
-    let _e221 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_99), (&param_100));
-    let _e222 = param_100;
-    earlier_3 = _e222;
-    trust_1 = _e221;
-    let _e223 = trust_1;
-    let _e224 = trust_1;
-    if (_e224 < 0.5f) {
-        let _e226 = speed_2;
-        local_16 = -(_e226);
-    } else {
+    let _e221 = spot_7;
+    param_106 = _e221;
+    let _e222 = earlier_3;
+    param_107 = _e222;
+    let _e223 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_106), (&param_107));
+    let _e224 = param_107;
+    earlier_3 = _e224;
+    trust_1 = _e223;
+    let _e225 = trust_1;
+    let _e226 = trust_1;
+    if (_e226 < 0.5f) {
         let _e228 = speed_2;
-        let _e229 = earlier_3;
-        local_16 = max(_e228, (0.75f * _e229));
+        local_16 = -(_e228);
+    } else {
+        let _e230 = speed_2;
+        let _e231 = earlier_3;
+        local_16 = max(_e230, (0.75f * _e231));
     }
-    let _e232 = local_16;
-    let _e233 = brightness;
-    return Guess(_e223, vec2<f32>(_e232, _e233));
+    let _e234 = local_16;
+    let _e235 = brightness;
+    return Guess(_e225, vec2<f32>(_e234, _e235));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_17: vec2<f32>;
 
-    let _e129 = (*velocity)[0u];
-    let _e132 = (*velocity)[1u];
-    longer = max(abs(_e129), abs(_e132));
-    let _e135 = longer;
-    if (_e135 > 65504f) {
-        let _e137 = (*velocity);
-        let _e138 = longer;
-        local_17 = (_e137 * (65504f / _e138));
+    let _e131 = (*velocity)[0u];
+    let _e134 = (*velocity)[1u];
+    longer = max(abs(_e131), abs(_e134));
+    let _e137 = longer;
+    if (_e137 > 65504f) {
+        let _e139 = (*velocity);
+        let _e140 = longer;
+        local_17 = (_e139 * (65504f / _e140));
     } else {
-        let _e141 = (*velocity);
-        local_17 = _e141;
+        let _e143 = (*velocity);
+        local_17 = _e143;
     }
-    let _e142 = local_17;
-    let _e143 = (*blur_share);
-    return vec4<f32>(_e142.x, _e142.y, _e143, 0f);
+    let _e144 = local_17;
+    let _e145 = (*blur_share);
+    return vec4<f32>(_e144.x, _e144.y, _e145, 0f);
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_101: vec2<i32>;
+    var param_108: vec2<i32>;
     var local_18: vec2<i32>;
-    var param_102: vec2<i32>;
+    var param_109: vec2<i32>;
 
-    let _e130 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e130);
-    let _e132 = (*texel_9);
-    param_101 = _e132;
-    let _e133 = uv_of_u0028_vi2_u003b((&param_101));
-    let _e134 = size_2;
-    let _e138 = size_2;
-    stretched = clamp(vec2<i32>((_e133 * vec2<f32>(_e134))), vec2<i32>(0i, 0i), (_e138 - vec2(1i)));
-    let _e142 = stretches_mask;
-    if _e142 {
-        let _e143 = stretched;
-        local_18 = _e143;
+    let _e132 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e132);
+    let _e134 = (*texel_9);
+    param_108 = _e134;
+    let _e135 = uv_of_u0028_vi2_u003b((&param_108));
+    let _e136 = size_2;
+    let _e140 = size_2;
+    stretched = clamp(vec2<i32>((_e135 * vec2<f32>(_e136))), vec2<i32>(0i, 0i), (_e140 - vec2(1i)));
+    let _e144 = stretches_mask;
+    if _e144 {
+        let _e145 = stretched;
+        local_18 = _e145;
     } else {
-        let _e144 = render_corner;
-        let _e145 = (*texel_9);
-        local_18 = (_e144 + _e145);
+        let _e146 = render_corner;
+        let _e147 = (*texel_9);
+        local_18 = (_e146 + _e147);
     }
-    let _e147 = local_18;
-    param_102 = _e147;
-    let _e148 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_102));
-    return _e148.x;
+    let _e149 = local_18;
+    param_109 = _e149;
+    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_109));
+    return _e150.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_103: vec4<f32>;
-    var param_104: mat3x4<f32>;
+    var param_110: vec4<f32>;
+    var param_111: mat3x4<f32>;
     var is_flat: bool;
     var local_19: vec2<f32>;
-    var param_105: vec4<f32>;
-    var param_106: mat3x4<f32>;
+    var param_112: vec4<f32>;
+    var param_113: mat3x4<f32>;
 
-    let _e132 = (*uv_1);
-    let _e135 = ((_e132 * 2f) - vec2(1f));
-    let _e137 = unnamed.sky_depth;
-    param_103 = vec4<f32>(_e135.x, _e135.y, _e137, 1f);
-    let _e142 = unnamed.previous_clip_from_clip;
-    param_104 = _e142;
-    let _e143 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_103), (&param_104));
-    of_sky = _e143;
-    let _e146 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e146.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e151 = of_sky;
-    let _e152 = is_flat;
-    if _e152 {
-        let _e154 = unnamed.sky_depth;
-        param_105 = vec4<f32>(0f, 0f, _e154, 1f);
-        let _e157 = unnamed.previous_clip_from_clip;
-        param_106 = _e157;
-        let _e158 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_105), (&param_106));
-        local_19 = _e158;
+    let _e134 = (*uv_1);
+    let _e137 = ((_e134 * 2f) - vec2(1f));
+    let _e139 = unnamed.sky_depth;
+    param_110 = vec4<f32>(_e137.x, _e137.y, _e139, 1f);
+    let _e144 = unnamed.previous_clip_from_clip;
+    param_111 = _e144;
+    let _e145 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_110), (&param_111));
+    of_sky = _e145;
+    let _e148 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e148.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e153 = of_sky;
+    let _e154 = is_flat;
+    if _e154 {
+        let _e156 = unnamed.sky_depth;
+        param_112 = vec4<f32>(0f, 0f, _e156, 1f);
+        let _e159 = unnamed.previous_clip_from_clip;
+        param_113 = _e159;
+        let _e160 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_112), (&param_113));
+        local_19 = _e160;
     } else {
         local_19 = vec2<f32>(0f, 0f);
     }
-    let _e159 = local_19;
-    return (_e151 - _e159);
+    let _e161 = local_19;
+    return (_e153 - _e161);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_107: vec2<i32>;
-    var param_108: f32;
-    var param_109: vec2<i32>;
-    var param_110: vec2<f32>;
+    var param_114: vec2<i32>;
+    var param_115: f32;
+    var param_116: vec2<i32>;
+    var param_117: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_111: vec2<f32>;
+    var param_118: vec2<f32>;
     var most_squared: f32;
-    var param_112: vec2<f32>;
+    var param_119: vec2<f32>;
     var moves_1: bool;
-    var param_113: f32;
+    var param_120: f32;
     var local_20: vec2<f32>;
-    var phi_922_: bool;
+    var phi_932_: bool;
 
-    let _e140 = (*whole_1);
-    let _e142 = unnamed.object_amount;
-    let _e144 = (*texel_10);
-    param_107 = _e144;
-    let _e145 = (*depth_7);
-    param_108 = _e145;
-    let _e146 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_107), (&param_108));
-    let _e148 = unnamed.camera_amount;
-    let _e150 = unnamed.object_amount;
-    weighed = ((_e140 * _e142) + (_e146 * (_e148 - _e150)));
-    let _e155 = unnamed.rotation_amount;
-    if (_e155 != 1f) {
-        let _e157 = (*texel_10);
-        param_109 = _e157;
-        let _e158 = uv_of_u0028_vi2_u003b((&param_109));
-        param_110 = _e158;
-        let _e159 = turning_motion_u0028_vf2_u003b((&param_110));
-        let _e161 = unnamed.camera_amount;
-        let _e164 = unnamed.rotation_amount;
-        let _e167 = weighed;
-        weighed = (_e167 + ((_e159 * _e161) * (_e164 - 1f)));
+    let _e142 = (*whole_1);
+    let _e144 = unnamed.object_amount;
+    let _e146 = (*texel_10);
+    param_114 = _e146;
+    let _e147 = (*depth_7);
+    param_115 = _e147;
+    let _e148 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_114), (&param_115));
+    let _e150 = unnamed.camera_amount;
+    let _e152 = unnamed.object_amount;
+    weighed = ((_e142 * _e144) + (_e148 * (_e150 - _e152)));
+    let _e157 = unnamed.rotation_amount;
+    if (_e157 != 1f) {
+        let _e159 = (*texel_10);
+        param_116 = _e159;
+        let _e160 = uv_of_u0028_vi2_u003b((&param_116));
+        param_117 = _e160;
+        let _e161 = turning_motion_u0028_vf2_u003b((&param_117));
+        let _e163 = unnamed.camera_amount;
+        let _e166 = unnamed.rotation_amount;
+        let _e169 = weighed;
+        weighed = (_e169 + ((_e161 * _e163) * (_e166 - 1f)));
     }
-    let _e170 = unnamed.camera_amount;
-    let _e172 = unnamed.rotation_amount;
-    let _e176 = unnamed.object_amount;
-    most_amount = max((_e170 * max(_e172, 1f)), _e176);
-    let _e178 = weighed;
-    param_111 = _e178;
-    let _e179 = squared_length_u0028_vf2_u003b((&param_111));
-    squared = _e179;
-    let _e180 = (*whole_1);
-    let _e181 = most_amount;
-    param_112 = (_e180 * _e181);
-    let _e183 = squared_length_u0028_vf2_u003b((&param_112));
-    most_squared = _e183;
-    let _e184 = squared;
-    param_113 = _e184;
-    let _e185 = is_finite_u0028_f1_u003b((&param_113));
-    phi_922_ = _e185;
-    if _e185 {
-        let _e186 = squared;
-        let _e187 = most_squared;
-        phi_922_ = (_e186 > (0.000025f * _e187));
+    let _e172 = unnamed.camera_amount;
+    let _e174 = unnamed.rotation_amount;
+    let _e178 = unnamed.object_amount;
+    most_amount = max((_e172 * max(_e174, 1f)), _e178);
+    let _e180 = weighed;
+    param_118 = _e180;
+    let _e181 = squared_length_u0028_vf2_u003b((&param_118));
+    squared = _e181;
+    let _e182 = (*whole_1);
+    let _e183 = most_amount;
+    param_119 = (_e182 * _e183);
+    let _e185 = squared_length_u0028_vf2_u003b((&param_119));
+    most_squared = _e185;
+    let _e186 = squared;
+    param_120 = _e186;
+    let _e187 = is_finite_u0028_f1_u003b((&param_120));
+    phi_932_ = _e187;
+    if _e187 {
+        let _e188 = squared;
+        let _e189 = most_squared;
+        phi_932_ = (_e188 > (0.000025f * _e189));
     }
-    let _e191 = phi_922_;
-    moves_1 = _e191;
-    let _e192 = moves_1;
-    if _e192 {
-        let _e193 = weighed;
-        let _e194 = most_squared;
-        let _e195 = squared;
-        local_20 = (_e193 * sqrt(min((_e194 / _e195), 1f)));
+    let _e193 = phi_932_;
+    moves_1 = _e193;
+    let _e194 = moves_1;
+    if _e194 {
+        let _e195 = weighed;
+        let _e196 = most_squared;
+        let _e197 = squared;
+        local_20 = (_e195 * sqrt(min((_e196 / _e197), 1f)));
     } else {
         local_20 = vec2<f32>(0f, 0f);
     }
-    let _e200 = local_20;
-    return _e200;
+    let _e202 = local_20;
+    return _e202;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_114: vec2<i32>;
-    var param_115: i32;
-    var param_116: f32;
+    var param_121: vec2<i32>;
+    var param_122: i32;
+    var param_123: f32;
     var weighed_1: vec2<f32>;
-    var param_117: vec2<f32>;
-    var param_118: vec2<i32>;
-    var param_119: f32;
+    var param_124: vec2<f32>;
+    var param_125: vec2<i32>;
+    var param_126: f32;
     var local_21: f32;
-    var param_120: vec2<i32>;
-    var param_121: f32;
-    var param_122: vec2<f32>;
-    var param_123: vec2<f32>;
-    var param_124: f32;
-    var param_125: vec2<f32>;
-    var phi_965_: bool;
-    var phi_966_: bool;
-    var phi_1004_: bool;
+    var param_127: vec2<i32>;
+    var param_128: f32;
+    var param_129: vec2<f32>;
+    var param_130: vec2<f32>;
+    var param_131: f32;
+    var param_132: vec2<f32>;
+    var phi_975_: bool;
+    var phi_976_: bool;
+    var phi_1014_: bool;
 
-    let _e142 = (*texel_11);
-    param_114 = _e142;
-    let _e143 = (*nth_sample_2);
-    param_115 = _e143;
-    let _e144 = (*depth_8);
-    param_116 = _e144;
-    let _e145 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_114), (&param_115), (&param_116));
-    whole_2 = _e145;
-    let _e146 = whole_2;
-    let _e148 = unnamed.object_amount;
-    weighed_1 = (_e146 * _e148);
-    let _e150 = needs_camera;
-    phi_966_ = _e150;
-    if _e150 {
-        let _e152 = unnamed.camera_amount;
-        let _e154 = unnamed.object_amount;
-        let _e155 = (_e152 != _e154);
-        phi_965_ = _e155;
-        if !(_e155) {
-            let _e158 = unnamed.rotation_amount;
-            phi_965_ = (_e158 != 1f);
+    let _e144 = (*texel_11);
+    param_121 = _e144;
+    let _e145 = (*nth_sample_2);
+    param_122 = _e145;
+    let _e146 = (*depth_8);
+    param_123 = _e146;
+    let _e147 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_121), (&param_122), (&param_123));
+    whole_2 = _e147;
+    let _e148 = whole_2;
+    let _e150 = unnamed.object_amount;
+    weighed_1 = (_e148 * _e150);
+    let _e152 = weighs_apart;
+    phi_976_ = _e152;
+    if _e152 {
+        let _e154 = unnamed.camera_amount;
+        let _e156 = unnamed.object_amount;
+        let _e157 = (_e154 != _e156);
+        phi_975_ = _e157;
+        if !(_e157) {
+            let _e160 = unnamed.rotation_amount;
+            phi_975_ = (_e160 != 1f);
         }
-        let _e161 = phi_965_;
-        phi_966_ = _e161;
+        let _e163 = phi_975_;
+        phi_976_ = _e163;
     }
-    let _e163 = phi_966_;
-    if _e163 {
-        let _e164 = whole_2;
-        param_117 = _e164;
-        let _e165 = (*texel_11);
-        param_118 = _e165;
-        let _e166 = (*depth_8);
-        param_119 = _e166;
-        let _e167 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_117), (&param_118), (&param_119));
-        weighed_1 = _e167;
+    let _e165 = phi_976_;
+    if _e165 {
+        let _e166 = whole_2;
+        param_124 = _e166;
+        let _e167 = (*texel_11);
+        param_125 = _e167;
+        let _e168 = (*depth_8);
+        param_126 = _e168;
+        let _e169 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_124), (&param_125), (&param_126));
+        weighed_1 = _e169;
     }
-    let _e168 = has_depth;
-    if _e168 {
-        let _e169 = (*depth_8);
-        local_21 = _e169;
+    let _e170 = has_depth;
+    if _e170 {
+        let _e171 = (*depth_8);
+        local_21 = _e171;
     } else {
-        let _e170 = whole_2;
-        let _e171 = (*texel_11);
-        param_120 = _e171;
-        let _e172 = (*depth_8);
-        param_121 = _e172;
-        let _e173 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_120), (&param_121));
-        param_122 = (_e170 - _e173);
-        let _e175 = guessed_depth_u0028_vf2_u003b((&param_122));
-        local_21 = _e175;
+        let _e172 = whole_2;
+        let _e173 = (*texel_11);
+        param_127 = _e173;
+        let _e174 = (*depth_8);
+        param_128 = _e174;
+        let _e175 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_127), (&param_128));
+        param_129 = (_e172 - _e175);
+        let _e177 = guessed_depth_u0028_vf2_u003b((&param_129));
+        local_21 = _e177;
     }
-    let _e176 = local_21;
-    (*depth_8) = _e176;
-    let _e177 = weighed_1;
-    param_123 = _e177;
-    let _e178 = squared_length_u0028_vf2_u003b((&param_123));
-    param_124 = _e178;
-    let _e179 = is_finite_u0028_f1_u003b((&param_124));
-    phi_1004_ = _e179;
-    if _e179 {
-        let _e180 = weighed_1;
-        param_125 = _e180;
-        let _e181 = squared_length_u0028_vf2_u003b((&param_125));
-        phi_1004_ = (_e181 > 0.0001f);
+    let _e178 = local_21;
+    (*depth_8) = _e178;
+    let _e179 = weighed_1;
+    param_130 = _e179;
+    let _e180 = squared_length_u0028_vf2_u003b((&param_130));
+    param_131 = _e180;
+    let _e181 = is_finite_u0028_f1_u003b((&param_131));
+    phi_1014_ = _e181;
+    if _e181 {
+        let _e182 = weighed_1;
+        param_132 = _e182;
+        let _e183 = squared_length_u0028_vf2_u003b((&param_132));
+        phi_1014_ = (_e183 > 0.0001f);
     }
-    let _e184 = phi_1004_;
-    let _e185 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e185, vec2(_e184));
+    let _e186 = phi_1014_;
+    let _e187 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e187, vec2(_e186));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_9: f32;
     var local_22: f32;
-    var param_126: vec2<i32>;
-    var param_127: i32;
+    var param_133: vec2<i32>;
+    var param_134: i32;
     var motion_1: vec2<f32>;
-    var param_128: vec2<i32>;
-    var param_129: i32;
-    var param_130: f32;
+    var param_135: vec2<i32>;
+    var param_136: i32;
+    var param_137: f32;
     var mask: f32;
     var local_23: f32;
-    var param_131: vec2<i32>;
+    var param_138: vec2<i32>;
     var blur_share_1: f32;
-    var param_132: f32;
+    var param_139: f32;
     var local_24: f32;
 
     nearest_sample_2 = 0i;
-    let _e140 = has_depth;
-    if _e140 {
-        let _e141 = (*texel_12);
-        param_126 = _e141;
-        let _e142 = depth_at_u0028_vi2_u003b_i1_u003b((&param_126), (&param_127));
-        let _e143 = param_127;
-        nearest_sample_2 = _e143;
-        local_22 = _e142;
+    let _e142 = has_depth;
+    if _e142 {
+        let _e143 = (*texel_12);
+        param_133 = _e143;
+        let _e144 = depth_at_u0028_vi2_u003b_i1_u003b((&param_133), (&param_134));
+        let _e145 = param_134;
+        nearest_sample_2 = _e145;
+        local_22 = _e144;
     } else {
         local_22 = 0f;
     }
-    let _e144 = local_22;
-    depth_9 = _e144;
-    let _e145 = (*texel_12);
-    param_128 = _e145;
-    let _e146 = nearest_sample_2;
-    param_129 = _e146;
-    let _e147 = depth_9;
-    param_130 = _e147;
-    let _e148 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
-    let _e149 = param_130;
-    depth_9 = _e149;
-    motion_1 = _e148;
-    let _e150 = has_mask;
-    if _e150 {
-        let _e151 = (*texel_12);
-        param_131 = _e151;
-        let _e152 = mask_at_u0028_vi2_u003b((&param_131));
-        local_23 = _e152;
+    let _e146 = local_22;
+    depth_9 = _e146;
+    let _e147 = (*texel_12);
+    param_135 = _e147;
+    let _e148 = nearest_sample_2;
+    param_136 = _e148;
+    let _e149 = depth_9;
+    param_137 = _e149;
+    let _e150 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_135), (&param_136), (&param_137));
+    let _e151 = param_137;
+    depth_9 = _e151;
+    motion_1 = _e150;
+    let _e152 = has_mask;
+    if _e152 {
+        let _e153 = (*texel_12);
+        param_138 = _e153;
+        let _e154 = mask_at_u0028_vi2_u003b((&param_138));
+        local_23 = _e154;
     } else {
         local_23 = 0f;
     }
-    let _e153 = local_23;
-    mask = _e153;
-    let _e154 = mask;
-    param_132 = _e154;
-    let _e155 = is_finite_u0028_f1_u003b((&param_132));
-    if _e155 {
-        let _e156 = mask;
-        local_24 = (1f - clamp(_e156, 0f, 1f));
+    let _e155 = local_23;
+    mask = _e155;
+    let _e156 = mask;
+    param_139 = _e156;
+    let _e157 = is_finite_u0028_f1_u003b((&param_139));
+    if _e157 {
+        let _e158 = mask;
+        local_24 = (1f - clamp(_e158, 0f, 1f));
     } else {
         local_24 = 1f;
     }
-    let _e159 = local_24;
-    blur_share_1 = _e159;
-    let _e160 = motion_1;
-    let _e161 = blur_share_1;
-    let _e163 = depth_9;
-    let _e164 = blur_share_1;
-    let _e165 = (*texel_12);
-    return Surface((_e160 * _e161), _e163, _e164, _e165);
+    let _e161 = local_24;
+    blur_share_1 = _e161;
+    let _e162 = motion_1;
+    let _e163 = blur_share_1;
+    let _e165 = depth_9;
+    let _e166 = blur_share_1;
+    let _e167 = (*texel_12);
+    return Surface((_e162 * _e163), _e165, _e166, _e167);
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> f32 {
     var place_7: vec2<f32>;
-    var param_133: vec2<i32>;
+    var param_140: vec2<i32>;
     var own: vec3<f32>;
-    var param_134: vec2<i32>;
-    var there_3: vec3<f32>;
+    var param_141: vec2<i32>;
+    var there_4: vec3<f32>;
     var share_2: f32;
-    var param_135: f32;
+    var param_142: f32;
 
-    let _e132 = picture_corner;
-    let _e134 = (*texel_13);
-    param_133 = _e134;
-    let _e135 = uv_of_u0028_vi2_u003b((&param_133));
-    let _e136 = picture_size;
-    let _e139 = picture_size;
-    place_7 = (vec2<f32>(_e132) + clamp((_e135 * vec2<f32>(_e136)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e139) - vec2(0.502f))));
-    let _e145 = gl_FragCoord_1;
-    param_134 = vec2<i32>(_e145.xy);
-    let _e148 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_134));
-    own = _e148.xyz;
-    let _e150 = place_7;
-    let _e151 = textureDimensions(colour_image, 0i);
-    let _e155 = textureSampleLevel(colour_image, linear_sampler, (_e150 / vec2<f32>(vec2<i32>(_e151))), 0f);
-    there_3 = _e155.xyz;
-    let _e157 = own;
-    let _e158 = there_3;
-    let _e161 = own;
-    let _e163 = there_3;
-    share_2 = (length((_e157 - _e158)) / ((length(_e161) + length(_e163)) + 0.0001f));
-    let _e168 = share_2;
-    param_135 = _e168;
-    let _e169 = is_finite_u0028_f1_u003b((&param_135));
+    let _e134 = picture_corner;
+    let _e136 = (*texel_13);
+    param_140 = _e136;
+    let _e137 = uv_of_u0028_vi2_u003b((&param_140));
+    let _e138 = picture_size;
+    let _e141 = picture_size;
+    place_7 = (vec2<f32>(_e134) + clamp((_e137 * vec2<f32>(_e138)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e141) - vec2(0.502f))));
+    let _e147 = gl_FragCoord_1;
+    param_141 = vec2<i32>(_e147.xy);
+    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_141));
+    own = _e150.xyz;
+    let _e152 = place_7;
+    let _e153 = textureDimensions(colour_image, 0i);
+    let _e157 = textureSampleLevel(colour_image, linear_sampler, (_e152 / vec2<f32>(vec2<i32>(_e153))), 0f);
+    there_4 = _e157.xyz;
+    let _e159 = own;
+    let _e160 = there_4;
+    let _e163 = own;
+    let _e165 = there_4;
+    share_2 = (length((_e159 - _e160)) / ((length(_e163) + length(_e165)) + 0.0001f));
     let _e170 = share_2;
-    return select(1f, _e170, _e169);
+    param_142 = _e170;
+    let _e171 = is_finite_u0028_f1_u003b((&param_142));
+    let _e172 = share_2;
+    return select(1f, _e172, _e171);
 }
 
 fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32> {
-    let _e125 = (*velocity_1);
-    return vec4<f32>(_e125.x, _e125.y, 0f, 0f);
+    let _e127 = (*velocity_1);
+    return vec4<f32>(_e127.x, _e127.y, 0f, 0f);
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_136: vec2<f32>;
+    var param_143: vec2<f32>;
 
-    let _e126 = (*velocity_2);
-    param_136 = _e126;
-    let _e127 = squared_length_u0028_vf2_u003b((&param_136));
-    return _e127;
+    let _e128 = (*velocity_2);
+    param_143 = _e128;
+    let _e129 = squared_length_u0028_vf2_u003b((&param_143));
+    return _e129;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_137: vec2<f32>;
-    var param_138: vec2<f32>;
-    var param_139: vec2<f32>;
-    var param_140: vec2<f32>;
-    var param_141: vec4<f32>;
-    var param_142: vec4<f32>;
-    var param_143: f32;
-    var phi_1997_: bool;
+    var param_144: vec2<f32>;
+    var param_145: vec2<f32>;
+    var param_146: vec2<f32>;
+    var param_147: vec2<f32>;
+    var param_148: vec4<f32>;
+    var param_149: vec4<f32>;
+    var param_150: f32;
+    var phi_2065_: bool;
 
-    let _e136 = render_size[0u];
-    let _e139 = picture_size[0u];
-    texels_per_px = (f32(_e136) / f32(_e139));
-    let _e142 = (*a_2);
-    param_137 = _e142;
-    let _e143 = size_squared_u0028_vf2_u003b((&param_137));
-    let _e145 = (*b_2);
-    param_138 = _e145;
-    let _e146 = size_squared_u0028_vf2_u003b((&param_138));
-    both_or_neither = ((_e143 > 0.000001f) == (_e146 > 0.000001f));
-    let _e149 = both_or_neither;
-    phi_1997_ = _e149;
-    if _e149 {
-        let _e150 = (*a_2);
-        param_139 = _e150;
-        let _e151 = offsets_of_u0028_vf2_u003b((&param_139));
-        let _e152 = texels_per_px;
-        let _e154 = (*b_2);
-        param_140 = _e154;
-        let _e155 = offsets_of_u0028_vf2_u003b((&param_140));
-        let _e156 = texels_per_px;
-        param_141 = (_e151 * _e152);
-        param_142 = (_e155 * _e156);
-        param_143 = 0.12f;
-        let _e158 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_141), (&param_142), (&param_143));
-        phi_1997_ = _e158;
+    let _e138 = render_size[0u];
+    let _e141 = picture_size[0u];
+    texels_per_px = (f32(_e138) / f32(_e141));
+    let _e144 = (*a_2);
+    param_144 = _e144;
+    let _e145 = size_squared_u0028_vf2_u003b((&param_144));
+    let _e147 = (*b_2);
+    param_145 = _e147;
+    let _e148 = size_squared_u0028_vf2_u003b((&param_145));
+    both_or_neither = ((_e145 > 0.000001f) == (_e148 > 0.000001f));
+    let _e151 = both_or_neither;
+    phi_2065_ = _e151;
+    if _e151 {
+        let _e152 = (*a_2);
+        param_146 = _e152;
+        let _e153 = offsets_of_u0028_vf2_u003b((&param_146));
+        let _e154 = texels_per_px;
+        let _e156 = (*b_2);
+        param_147 = _e156;
+        let _e157 = offsets_of_u0028_vf2_u003b((&param_147));
+        let _e158 = texels_per_px;
+        param_148 = (_e153 * _e154);
+        param_149 = (_e157 * _e158);
+        param_150 = 0.12f;
+        let _e160 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_148), (&param_149), (&param_150));
+        phi_2065_ = _e160;
     }
-    let _e160 = phi_1997_;
-    return _e160;
+    let _e162 = phi_2065_;
+    return _e162;
 }
 
 fn resampled_u0028_() -> Surface {
     var place_8: vec2<f32>;
-    var param_144: vec2<f32>;
+    var param_151: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
-    var i_4: i32;
+    var i_5: i32;
     var corner: vec2<i32>;
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_145: vec2<i32>;
+    var param_152: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_146: vec2<f32>;
-    var param_147: vec2<f32>;
+    var param_153: vec2<f32>;
+    var param_154: vec2<f32>;
     var own_1: Surface;
     var best: f32;
-    var i_5: i32;
+    var i_6: i32;
     var score: f32;
     var local_25: f32;
-    var param_148: vec2<i32>;
+    var param_155: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
-    var i_6: i32;
+    var i_7: i32;
     var share_3: f32;
-    var param_149: vec2<f32>;
-    var param_150: vec2<f32>;
+    var param_156: vec2<f32>;
+    var param_157: vec2<f32>;
     var local_26: f32;
-    var phi_2141_: bool;
+    var phi_2209_: bool;
 
-    let _e150 = gl_FragCoord_1;
-    param_144 = _e150.xy;
-    let _e152 = place_in_render_u0028_vf2_u003b((&param_144));
-    place_8 = (_e152 - vec2(0.5f));
-    let _e155 = place_8;
-    rest = fract(_e155);
+    let _e152 = gl_FragCoord_1;
+    param_151 = _e152.xy;
+    let _e154 = place_in_render_u0028_vf2_u003b((&param_151));
+    place_8 = (_e154 - vec2(0.5f));
+    let _e157 = place_8;
+    rest = fract(_e157);
     has_edge = false;
-    i_4 = 0i;
+    i_5 = 0i;
     loop {
-        let _e157 = i_4;
-        if (_e157 < 4i) {
-            let _e159 = i_4;
-            let _e161 = i_4;
-            corner = vec2<i32>((_e159 & 1i), (_e161 >> bitcast<u32>(1i)));
-            let _e165 = rest;
-            let _e168 = rest;
-            let _e169 = corner;
-            shares = mix((vec2(1f) - _e165), _e168, vec2<f32>(_e169));
-            let _e172 = i_4;
-            let _e173 = place_8;
-            let _e176 = corner;
-            let _e178 = render_size;
-            texels[_e172] = clamp((vec2<i32>(floor(_e173)) + _e176), vec2<i32>(0i, 0i), (_e178 - vec2(1i)));
-            let _e183 = i_4;
-            let _e184 = i_4;
-            let _e186 = texels[_e184];
-            param_145 = _e186;
-            let _e187 = surface_at_u0028_vi2_u003b((&param_145));
-            surfaces[_e183] = _e187;
-            let _e189 = i_4;
-            let _e191 = shares[0u];
-            let _e193 = shares[1u];
-            weights[_e189] = ((_e191 * _e193) + 0.0001f);
-            let _e197 = has_edge;
-            phi_2141_ = _e197;
-            if !(_e197) {
-                let _e199 = i_4;
-                let _e202 = surfaces[0i].motion;
-                param_146 = _e202;
-                let _e205 = surfaces[_e199].motion;
-                param_147 = _e205;
-                let _e206 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_146), (&param_147));
-                phi_2141_ = !(_e206);
+        let _e159 = i_5;
+        if (_e159 < 4i) {
+            let _e161 = i_5;
+            let _e163 = i_5;
+            corner = vec2<i32>((_e161 & 1i), (_e163 >> bitcast<u32>(1i)));
+            let _e167 = rest;
+            let _e170 = rest;
+            let _e171 = corner;
+            shares = mix((vec2(1f) - _e167), _e170, vec2<f32>(_e171));
+            let _e174 = i_5;
+            let _e175 = place_8;
+            let _e178 = corner;
+            let _e180 = render_size;
+            texels[_e174] = clamp((vec2<i32>(floor(_e175)) + _e178), vec2<i32>(0i, 0i), (_e180 - vec2(1i)));
+            let _e185 = i_5;
+            let _e186 = i_5;
+            let _e188 = texels[_e186];
+            param_152 = _e188;
+            let _e189 = surface_at_u0028_vi2_u003b((&param_152));
+            surfaces[_e185] = _e189;
+            let _e191 = i_5;
+            let _e193 = shares[0u];
+            let _e195 = shares[1u];
+            weights[_e191] = ((_e193 * _e195) + 0.0001f);
+            let _e199 = has_edge;
+            phi_2209_ = _e199;
+            if !(_e199) {
+                let _e201 = i_5;
+                let _e204 = surfaces[0i].motion;
+                param_153 = _e204;
+                let _e207 = surfaces[_e201].motion;
+                param_154 = _e207;
+                let _e208 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_153), (&param_154));
+                phi_2209_ = !(_e208);
             }
-            let _e209 = phi_2141_;
-            has_edge = _e209;
+            let _e211 = phi_2209_;
+            has_edge = _e211;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e210 = i_4;
-            i_4 = (_e210 + 1i);
+            let _e212 = i_5;
+            i_5 = (_e212 + 1i);
         }
     }
-    let _e213 = surfaces[0i];
-    own_1 = _e213;
+    let _e215 = surfaces[0i];
+    own_1 = _e215;
     best = -100000000000000000000000000000f;
-    i_5 = 0i;
+    i_6 = 0i;
     loop {
-        let _e214 = i_5;
-        if (_e214 < 4i) {
-            let _e216 = i_5;
-            let _e218 = weights[_e216];
-            let _e220 = has_edge;
-            if _e220 {
-                let _e221 = i_5;
-                let _e223 = texels[_e221];
-                param_148 = _e223;
-                let _e224 = unlikeness_u0028_vi2_u003b((&param_148));
-                local_25 = _e224;
+        let _e216 = i_6;
+        if (_e216 < 4i) {
+            let _e218 = i_6;
+            let _e220 = weights[_e218];
+            let _e222 = has_edge;
+            if _e222 {
+                let _e223 = i_6;
+                let _e225 = texels[_e223];
+                param_155 = _e225;
+                let _e226 = unlikeness_u0028_vi2_u003b((&param_155));
+                local_25 = _e226;
             } else {
                 local_25 = 0f;
             }
-            let _e225 = local_25;
-            score = ((0.3f * _e218) - _e225);
-            let _e227 = score;
-            let _e228 = best;
-            if (_e227 > _e228) {
-                let _e230 = i_5;
-                let _e232 = surfaces[_e230];
-                own_1 = _e232;
-                let _e233 = score;
-                best = _e233;
+            let _e227 = local_25;
+            score = ((0.3f * _e220) - _e227);
+            let _e229 = score;
+            let _e230 = best;
+            if (_e229 > _e230) {
+                let _e232 = i_6;
+                let _e234 = surfaces[_e232];
+                own_1 = _e234;
+                let _e235 = score;
+                best = _e235;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e234 = i_5;
-            i_5 = (_e234 + 1i);
+            let _e236 = i_6;
+            i_6 = (_e236 + 1i);
         }
     }
     change = vec2<f32>(0f, 0f);
     weight = 0f;
-    i_6 = 0i;
+    i_7 = 0i;
     loop {
-        let _e236 = i_6;
-        if (_e236 < 4i) {
-            let _e238 = i_6;
-            let _e240 = own_1.motion;
-            param_149 = _e240;
-            let _e243 = surfaces[_e238].motion;
-            param_150 = _e243;
-            let _e244 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_149), (&param_150));
-            if _e244 {
-                let _e245 = i_6;
-                let _e247 = weights[_e245];
-                local_26 = _e247;
+        let _e238 = i_7;
+        if (_e238 < 4i) {
+            let _e240 = i_7;
+            let _e242 = own_1.motion;
+            param_156 = _e242;
+            let _e245 = surfaces[_e240].motion;
+            param_157 = _e245;
+            let _e246 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_156), (&param_157));
+            if _e246 {
+                let _e247 = i_7;
+                let _e249 = weights[_e247];
+                local_26 = _e249;
             } else {
                 local_26 = 0f;
             }
-            let _e248 = local_26;
-            share_3 = _e248;
-            let _e249 = i_6;
-            let _e252 = surfaces[_e249].motion;
-            let _e254 = own_1.motion;
-            let _e256 = share_3;
-            let _e258 = change;
-            change = (_e258 + ((_e252 - _e254) * _e256));
-            let _e260 = share_3;
-            let _e261 = weight;
-            weight = (_e261 + _e260);
+            let _e250 = local_26;
+            share_3 = _e250;
+            let _e251 = i_7;
+            let _e254 = surfaces[_e251].motion;
+            let _e256 = own_1.motion;
+            let _e258 = share_3;
+            let _e260 = change;
+            change = (_e260 + ((_e254 - _e256) * _e258));
+            let _e262 = share_3;
+            let _e263 = weight;
+            weight = (_e263 + _e262);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e263 = i_6;
-            i_6 = (_e263 + 1i);
+            let _e265 = i_7;
+            i_7 = (_e265 + 1i);
         }
     }
-    let _e265 = change;
-    let _e266 = weight;
-    let _e270 = own_1.motion;
-    own_1.motion = (_e270 + (_e265 / vec2(_e266)));
-    let _e273 = own_1;
-    return _e273;
+    let _e267 = change;
+    let _e268 = weight;
+    let _e272 = own_1.motion;
+    own_1.motion = (_e272 + (_e267 / vec2(_e268)));
+    let _e275 = own_1;
+    return _e275;
 }
 
 fn main_1() {
-    var param_151: u32;
-    var param_152: u32;
-    var param_153: u32;
-    var param_154: u32;
+    var param_158: u32;
+    var param_159: u32;
+    var param_160: u32;
+    var param_161: u32;
     var surface: Surface;
     var local_27: Surface;
-    var param_155: vec2<i32>;
-    var param_156: vec2<f32>;
-    var param_157: f32;
+    var param_162: vec2<i32>;
+    var param_163: vec2<f32>;
+    var param_164: f32;
     var guess: Guess;
-    var param_158: vec2<i32>;
-    var param_159: vec2<f32>;
+    var param_165: vec2<i32>;
+    var param_166: vec2<f32>;
 
     block_side = REDUCTION;
-    let _e136 = block_side;
-    reduction = bitcast<i32>(_e136);
-    let _e138 = reduction;
-    is_reduced = (_e138 > 1i);
-    let _e142 = unnamed.render_area[0u];
-    param_151 = _e142;
-    let _e143 = halves_of_u0028_u1_u003b((&param_151));
-    render_corner = _e143;
-    let _e146 = unnamed.render_area[1u];
-    param_152 = _e146;
-    let _e147 = halves_of_u0028_u1_u003b((&param_152));
-    render_size = _e147;
-    let _e150 = unnamed.picture_area[0u];
-    param_153 = _e150;
-    let _e151 = halves_of_u0028_u1_u003b((&param_153));
-    picture_corner = _e151;
-    let _e154 = unnamed.picture_area[1u];
-    param_154 = _e154;
-    let _e155 = halves_of_u0028_u1_u003b((&param_154));
-    picture_size = _e155;
+    let _e138 = block_side;
+    reduction = bitcast<i32>(_e138);
+    let _e140 = reduction;
+    is_reduced = (_e140 > 1i);
+    let _e144 = unnamed.render_area[0u];
+    param_158 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_158));
+    render_corner = _e145;
+    let _e148 = unnamed.render_area[1u];
+    param_159 = _e148;
+    let _e149 = halves_of_u0028_u1_u003b((&param_159));
+    render_size = _e149;
+    let _e152 = unnamed.picture_area[0u];
+    param_160 = _e152;
+    let _e153 = halves_of_u0028_u1_u003b((&param_160));
+    picture_corner = _e153;
+    let _e156 = unnamed.picture_area[1u];
+    param_161 = _e156;
+    let _e157 = halves_of_u0028_u1_u003b((&param_161));
+    picture_size = _e157;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e156 = options;
-    has_mask = ((_e156 & 1u) != 0u);
-    let _e159 = options;
-    has_depth = ((_e159 & 2u) == 0u);
-    let _e162 = options;
-    needs_camera = ((_e162 & 8u) != 0u);
-    let _e165 = options;
-    is_antialiased = ((_e165 & 4u) != 0u);
-    let _e168 = options;
-    stretches_mask = ((_e168 & 16u) != 0u);
-    let _e171 = options;
-    guesses_jumps = ((_e171 & 32u) != 0u);
-    let _e174 = options;
-    let _e177 = render_size;
-    let _e178 = picture_size;
-    is_resampled = (((_e174 & 64u) != 0u) && any((_e177 != _e178)));
-    let _e184 = unnamed.noted_area[1u];
-    has_notes = (_e184 != 0u);
-    let _e187 = picture_size[0u];
-    let _e189 = picture_size[1u];
-    side_px = f32(max(_e187, _e189));
-    let _e192 = is_resampled;
-    if _e192 {
-        let _e193 = resampled_u0028_();
-        local_27 = _e193;
+    let _e158 = options;
+    has_mask = ((_e158 & 1u) != 0u);
+    let _e161 = options;
+    has_depth = ((_e161 & 2u) == 0u);
+    let _e164 = options;
+    needs_camera = ((_e164 & 8u) != 0u);
+    let _e167 = options;
+    is_antialiased = ((_e167 & 4u) != 0u);
+    let _e170 = options;
+    stretches_mask = ((_e170 & 16u) != 0u);
+    let _e173 = options;
+    guesses_jumps = ((_e173 & 32u) != 0u);
+    let _e176 = options;
+    weighs_apart = ((_e176 & 128u) != 0u);
+    let _e179 = options;
+    let _e182 = render_size;
+    let _e183 = picture_size;
+    is_resampled = (((_e179 & 64u) != 0u) && any((_e182 != _e183)));
+    let _e189 = unnamed.noted_area[1u];
+    has_notes = (_e189 != 0u);
+    let _e192 = picture_size[0u];
+    let _e194 = picture_size[1u];
+    side_px = f32(max(_e192, _e194));
+    let _e197 = is_resampled;
+    if _e197 {
+        let _e198 = resampled_u0028_();
+        local_27 = _e198;
     } else {
-        let _e194 = gl_FragCoord_1;
-        let _e197 = picture_corner;
-        param_155 = (vec2<i32>(_e194.xy) - _e197);
-        let _e199 = surface_at_u0028_vi2_u003b((&param_155));
-        local_27 = _e199;
+        let _e199 = gl_FragCoord_1;
+        let _e202 = picture_corner;
+        param_162 = (vec2<i32>(_e199.xy) - _e202);
+        let _e204 = surface_at_u0028_vi2_u003b((&param_162));
+        local_27 = _e204;
     }
-    let _e200 = local_27;
-    surface = _e200;
-    let _e202 = surface.motion;
-    param_156 = _e202;
-    let _e204 = surface.blur_share;
-    param_157 = _e204;
-    let _e205 = texel_of_u0028_vf2_u003b_f1_u003b((&param_156), (&param_157));
-    motion_target = _e205;
-    let _e207 = surface.depth;
-    depth_target = _e207;
-    let _e208 = guesses_jumps;
-    if _e208 {
-        let _e210 = surface.texel;
-        param_158 = _e210;
-        let _e212 = surface.motion;
-        param_159 = _e212;
-        let _e213 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_158), (&param_159));
-        guess = _e213;
-        let _e214 = motion_target;
-        let _e217 = guess.trust;
-        let _e218 = (_e214.xy * _e217);
-        let _e220 = guess.note;
-        motion_target = vec4<f32>(_e218.x, _e218.y, _e220.x, _e220.y);
+    let _e205 = local_27;
+    surface = _e205;
+    let _e207 = surface.motion;
+    param_163 = _e207;
+    let _e209 = surface.blur_share;
+    param_164 = _e209;
+    let _e210 = texel_of_u0028_vf2_u003b_f1_u003b((&param_163), (&param_164));
+    motion_target = _e210;
+    let _e212 = surface.depth;
+    depth_target = _e212;
+    let _e213 = guesses_jumps;
+    if _e213 {
+        let _e215 = surface.texel;
+        param_165 = _e215;
+        let _e217 = surface.motion;
+        param_166 = _e217;
+        let _e218 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_165), (&param_166));
+        guess = _e218;
+        let _e219 = motion_target;
+        let _e222 = guess.trust;
+        let _e223 = (_e219.xy * _e222);
+        let _e225 = guess.note;
+        motion_target = vec4<f32>(_e223.x, _e223.y, _e225.x, _e225.y);
     }
     return;
 }

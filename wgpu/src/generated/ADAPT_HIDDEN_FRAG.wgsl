@@ -43,6 +43,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> weighs_apart: bool;
 var<private> is_resampled: bool;
 @group(0) @binding(4) 
 var path_image: texture_2d<u32>;
@@ -63,28 +64,28 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e59 = (*path)[0];
-    before = clamp(_e59, vec4(-65504f), vec4(65504f));
-    let _e64 = (*path)[1];
-    after = clamp(_e64, vec4(-65504f), vec4(65504f));
-    let _e68 = before;
-    let _e72 = before;
-    let _e75 = after;
-    let _e79 = after;
-    return vec4<u32>((pack2x16float(_e68.xy) | 1u), pack2x16float(_e72.zw), (pack2x16float(_e75.xy) | 1u), pack2x16float(_e79.zw));
+    let _e61 = (*path)[0];
+    before = clamp(_e61, vec4(-65504f), vec4(65504f));
+    let _e66 = (*path)[1];
+    after = clamp(_e66, vec4(-65504f), vec4(65504f));
+    let _e70 = before;
+    let _e74 = before;
+    let _e77 = after;
+    let _e81 = after;
+    return vec4<u32>((pack2x16float(_e70.xy) | 1u), pack2x16float(_e74.zw), (pack2x16float(_e77.xy) | 1u), pack2x16float(_e81.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e55 = (*value);
-    return ((bitcast<u32>(_e55) & 2139095040u) != 2139095040u);
+    let _e57 = (*value);
+    return ((bitcast<u32>(_e57) & 2139095040u) != 2139095040u);
 }
 
 fn size_squared_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e56 = (*path_1)[0];
     let _e58 = (*path_1)[0];
-    let _e61 = (*path_1)[1];
+    let _e60 = (*path_1)[0];
     let _e63 = (*path_1)[1];
-    return (dot(_e56, _e58) + dot(_e61, _e63));
+    let _e65 = (*path_1)[1];
+    return (dot(_e58, _e60) + dot(_e63, _e65));
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
@@ -96,67 +97,67 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel: ptr<function, vec2<i32>>, 
     var local: vec4<f32>;
     var local_1: vec4<f32>;
 
-    let _e64 = render_corner;
-    let _e65 = (*texel);
-    let _e67 = textureLoad(path_image, (_e64 + _e65), 0i);
-    bits = _e67;
-    let _e69 = bits[0u];
-    let _e70 = unpack2x16float(_e69);
-    let _e72 = bits[1u];
-    let _e73 = unpack2x16float(_e72);
-    let _e80 = unnamed.px_from_stored;
-    let _e82 = (vec4<f32>(_e70.x, _e70.y, _e73.x, _e73.y) * _e80.xyxy);
-    let _e84 = bits[2u];
-    let _e85 = unpack2x16float(_e84);
-    let _e87 = bits[3u];
-    let _e88 = unpack2x16float(_e87);
-    let _e95 = unnamed.px_from_stored;
-    let _e97 = (vec4<f32>(_e85.x, _e85.y, _e88.x, _e88.y) * _e95.xyxy);
-    path_2 = mat2x4<f32>(vec4<f32>(_e82.x, _e82.y, _e82.z, _e82.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w));
-    let _e109 = path_2;
-    param = _e109;
-    let _e110 = size_squared_u0028_mf24_u003b((&param));
-    param_1 = _e110;
-    let _e111 = is_finite_u0028_f1_u003b((&param_1));
-    is_sound = _e111;
-    let _e112 = is_sound;
-    if _e112 {
-        let _e114 = path_2[0];
-        local = _e114;
+    let _e66 = render_corner;
+    let _e67 = (*texel);
+    let _e69 = textureLoad(path_image, (_e66 + _e67), 0i);
+    bits = _e69;
+    let _e71 = bits[0u];
+    let _e72 = unpack2x16float(_e71);
+    let _e74 = bits[1u];
+    let _e75 = unpack2x16float(_e74);
+    let _e82 = unnamed.px_from_stored;
+    let _e84 = (vec4<f32>(_e72.x, _e72.y, _e75.x, _e75.y) * _e82.xyxy);
+    let _e86 = bits[2u];
+    let _e87 = unpack2x16float(_e86);
+    let _e89 = bits[3u];
+    let _e90 = unpack2x16float(_e89);
+    let _e97 = unnamed.px_from_stored;
+    let _e99 = (vec4<f32>(_e87.x, _e87.y, _e90.x, _e90.y) * _e97.xyxy);
+    path_2 = mat2x4<f32>(vec4<f32>(_e84.x, _e84.y, _e84.z, _e84.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w));
+    let _e111 = path_2;
+    param = _e111;
+    let _e112 = size_squared_u0028_mf24_u003b((&param));
+    param_1 = _e112;
+    let _e113 = is_finite_u0028_f1_u003b((&param_1));
+    is_sound = _e113;
+    let _e114 = is_sound;
+    if _e114 {
+        let _e116 = path_2[0];
+        local = _e116;
     } else {
         local = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e115 = local;
-    let _e116 = is_sound;
-    if _e116 {
-        let _e118 = path_2[1];
-        local_1 = _e118;
+    let _e117 = local;
+    let _e118 = is_sound;
+    if _e118 {
+        let _e120 = path_2[1];
+        local_1 = _e120;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e119 = local_1;
-    return mat2x4<f32>(vec4<f32>(_e115.x, _e115.y, _e115.z, _e115.w), vec4<f32>(_e119.x, _e119.y, _e119.z, _e119.w));
+    let _e121 = local_1;
+    return mat2x4<f32>(vec4<f32>(_e117.x, _e117.y, _e117.z, _e117.w), vec4<f32>(_e121.x, _e121.y, _e121.z, _e121.w));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e56 = (*pixel);
-    let _e57 = textureLoad(image, _e56, 0i);
-    return _e57;
+    let _e58 = (*pixel);
+    let _e59 = textureLoad(image, _e58, 0i);
+    return _e59;
 }
 
 fn place_in_render_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e55 = (*place);
-    let _e56 = picture_corner;
-    let _e59 = picture_size;
-    let _e62 = render_size;
-    let _e66 = unnamed.jitter_texels;
-    return ((((_e55 - vec2<f32>(_e56)) / vec2<f32>(_e59)) * vec2<f32>(_e62)) + _e66);
+    let _e57 = (*place);
+    let _e58 = picture_corner;
+    let _e61 = picture_size;
+    let _e64 = render_size;
+    let _e68 = unnamed.jitter_texels;
+    return ((((_e57 - vec2<f32>(_e58)) / vec2<f32>(_e61)) * vec2<f32>(_e64)) + _e68);
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e55 = (*word);
-    let _e58 = (*word);
-    return vec2<i32>(bitcast<i32>((_e55 & 65535u)), bitcast<i32>((_e58 >> bitcast<u32>(16i))));
+    let _e57 = (*word);
+    let _e60 = (*word);
+    return vec2<i32>(bitcast<i32>((_e57 & 65535u)), bitcast<i32>((_e60 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -178,84 +179,86 @@ fn main_1() {
     var param_13: f32;
 
     block_side = REDUCTION;
-    let _e70 = block_side;
-    reduction = bitcast<i32>(_e70);
-    let _e72 = reduction;
-    is_reduced = (_e72 > 1i);
-    let _e76 = unnamed.render_area[0u];
-    param_2 = _e76;
-    let _e77 = halves_of_u0028_u1_u003b((&param_2));
-    render_corner = _e77;
-    let _e80 = unnamed.render_area[1u];
-    param_3 = _e80;
-    let _e81 = halves_of_u0028_u1_u003b((&param_3));
-    render_size = _e81;
-    let _e84 = unnamed.picture_area[0u];
-    param_4 = _e84;
-    let _e85 = halves_of_u0028_u1_u003b((&param_4));
-    picture_corner = _e85;
-    let _e88 = unnamed.picture_area[1u];
-    param_5 = _e88;
-    let _e89 = halves_of_u0028_u1_u003b((&param_5));
-    picture_size = _e89;
+    let _e72 = block_side;
+    reduction = bitcast<i32>(_e72);
+    let _e74 = reduction;
+    is_reduced = (_e74 > 1i);
+    let _e78 = unnamed.render_area[0u];
+    param_2 = _e78;
+    let _e79 = halves_of_u0028_u1_u003b((&param_2));
+    render_corner = _e79;
+    let _e82 = unnamed.render_area[1u];
+    param_3 = _e82;
+    let _e83 = halves_of_u0028_u1_u003b((&param_3));
+    render_size = _e83;
+    let _e86 = unnamed.picture_area[0u];
+    param_4 = _e86;
+    let _e87 = halves_of_u0028_u1_u003b((&param_4));
+    picture_corner = _e87;
+    let _e90 = unnamed.picture_area[1u];
+    param_5 = _e90;
+    let _e91 = halves_of_u0028_u1_u003b((&param_5));
+    picture_size = _e91;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e90 = options;
-    has_mask = ((_e90 & 1u) != 0u);
-    let _e93 = options;
-    has_depth = ((_e93 & 2u) == 0u);
-    let _e96 = options;
-    needs_camera = ((_e96 & 8u) != 0u);
-    let _e99 = options;
-    is_antialiased = ((_e99 & 4u) != 0u);
-    let _e102 = options;
-    stretches_mask = ((_e102 & 16u) != 0u);
-    let _e105 = options;
-    guesses_jumps = ((_e105 & 32u) != 0u);
-    let _e108 = options;
-    let _e111 = render_size;
-    let _e112 = picture_size;
-    is_resampled = (((_e108 & 64u) != 0u) && any((_e111 != _e112)));
-    let _e116 = gl_FragCoord_1;
-    param_6 = _e116.xy;
-    let _e118 = place_in_render_u0028_vf2_u003b((&param_6));
-    let _e120 = render_size;
-    texel_1 = clamp(vec2<i32>(_e118), vec2<i32>(0i, 0i), (_e120 - vec2(1i)));
-    let _e124 = render_corner;
-    let _e125 = texel_1;
-    let _e127 = textureLoad(path_image, (_e124 + _e125), 0i);
-    has_surface = (_e127.x != 0u);
-    let _e130 = render_corner;
-    let _e131 = texel_1;
-    param_7 = (_e130 + _e131);
-    let _e133 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
-    colour_target = _e133;
-    let _e134 = render_corner;
-    let _e135 = texel_1;
-    param_8 = (_e134 + _e135);
-    let _e137 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_8));
-    depth_1 = _e137.x;
-    let _e139 = depth_1;
-    depth_target = _e139;
-    let _e140 = has_surface;
-    if _e140 {
-        let _e141 = texel_1;
-        param_9 = _e141;
+    let _e92 = options;
+    has_mask = ((_e92 & 1u) != 0u);
+    let _e95 = options;
+    has_depth = ((_e95 & 2u) == 0u);
+    let _e98 = options;
+    needs_camera = ((_e98 & 8u) != 0u);
+    let _e101 = options;
+    is_antialiased = ((_e101 & 4u) != 0u);
+    let _e104 = options;
+    stretches_mask = ((_e104 & 16u) != 0u);
+    let _e107 = options;
+    guesses_jumps = ((_e107 & 32u) != 0u);
+    let _e110 = options;
+    weighs_apart = ((_e110 & 128u) != 0u);
+    let _e113 = options;
+    let _e116 = render_size;
+    let _e117 = picture_size;
+    is_resampled = (((_e113 & 64u) != 0u) && any((_e116 != _e117)));
+    let _e121 = gl_FragCoord_1;
+    param_6 = _e121.xy;
+    let _e123 = place_in_render_u0028_vf2_u003b((&param_6));
+    let _e125 = render_size;
+    texel_1 = clamp(vec2<i32>(_e123), vec2<i32>(0i, 0i), (_e125 - vec2(1i)));
+    let _e129 = render_corner;
+    let _e130 = texel_1;
+    let _e132 = textureLoad(path_image, (_e129 + _e130), 0i);
+    has_surface = (_e132.x != 0u);
+    let _e135 = render_corner;
+    let _e136 = texel_1;
+    param_7 = (_e135 + _e136);
+    let _e138 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_7));
+    colour_target = _e138;
+    let _e139 = render_corner;
+    let _e140 = texel_1;
+    param_8 = (_e139 + _e140);
+    let _e142 = fetch_u0028_t21_u003b_vi2_u003b(depth_image, (&param_8));
+    depth_1 = _e142.x;
+    let _e144 = depth_1;
+    depth_target = _e144;
+    let _e145 = has_surface;
+    if _e145 {
+        let _e146 = texel_1;
+        param_9 = _e146;
         param_10 = 0i;
-        let _e142 = depth_1;
-        param_11 = _e142;
-        let _e143 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_9), (&param_10), (&param_11));
-        let _e144 = param_11;
-        depth_1 = _e144;
-        param_12 = _e143;
+        let _e147 = depth_1;
+        param_11 = _e147;
+        let _e148 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_9), (&param_10), (&param_11));
+        let _e149 = param_11;
+        depth_1 = _e149;
+        param_12 = _e148;
         param_13 = 1f;
-        let _e145 = texel_of_u0028_mf24_u003b_f1_u003b((&param_12), (&param_13));
-        local_2 = _e145;
+        let _e150 = texel_of_u0028_mf24_u003b_f1_u003b((&param_12), (&param_13));
+        local_2 = _e150;
     } else {
         local_2 = vec4<u32>(0u, 0u, 0u, 0u);
     }
-    let _e146 = local_2;
-    path_target = _e146;
+    let _e151 = local_2;
+    path_target = _e151;
     return;
 }
 

@@ -49,6 +49,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> weighs_apart: bool;
 var<private> is_resampled: bool;
 @group(0) @binding(1) 
 var depth_image: texture_2d<f32>;
@@ -70,33 +71,33 @@ fn texel_of_u0028_mf24_u003b_f1_u003b(path: ptr<function, mat2x4<f32>>, blur_sha
     var before: vec4<f32>;
     var after: vec4<f32>;
 
-    let _e70 = (*path)[0];
-    before = clamp(_e70, vec4(-65504f), vec4(65504f));
-    let _e75 = (*path)[1];
-    after = clamp(_e75, vec4(-65504f), vec4(65504f));
-    let _e79 = before;
-    let _e83 = before;
-    let _e86 = after;
-    let _e90 = after;
-    return vec4<u32>((pack2x16float(_e79.xy) | 1u), pack2x16float(_e83.zw), (pack2x16float(_e86.xy) | 1u), pack2x16float(_e90.zw));
+    let _e72 = (*path)[0];
+    before = clamp(_e72, vec4(-65504f), vec4(65504f));
+    let _e77 = (*path)[1];
+    after = clamp(_e77, vec4(-65504f), vec4(65504f));
+    let _e81 = before;
+    let _e85 = before;
+    let _e88 = after;
+    let _e92 = after;
+    return vec4<u32>((pack2x16float(_e81.xy) | 1u), pack2x16float(_e85.zw), (pack2x16float(_e88.xy) | 1u), pack2x16float(_e92.zw));
 }
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e66 = (*value);
-    return ((bitcast<u32>(_e66) & 2139095040u) != 2139095040u);
+    let _e68 = (*value);
+    return ((bitcast<u32>(_e68) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e67 = (*pixel);
-    let _e68 = textureLoad(image, _e67, 0i);
-    return _e68;
+    let _e69 = (*pixel);
+    let _e70 = textureLoad(image, _e69, 0i);
+    return _e70;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e66 = (*texel);
-    let _e71 = unnamed.jitter_texels;
-    let _e73 = render_size;
-    return (((vec2<f32>(_e66) + vec2(0.5f)) - _e71) / vec2<f32>(_e73));
+    let _e68 = (*texel);
+    let _e73 = unnamed.jitter_texels;
+    let _e75 = render_size;
+    return (((vec2<f32>(_e68) + vec2(0.5f)) - _e73) / vec2<f32>(_e75));
 }
 
 fn mask_at_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
@@ -106,35 +107,35 @@ fn mask_at_u0028_vi2_u003b(texel_1: ptr<function, vec2<i32>>) -> f32 {
     var local: vec2<i32>;
     var param_1: vec2<i32>;
 
-    let _e71 = textureDimensions(mask_image, 0i);
-    size = vec2<i32>(_e71);
-    let _e73 = (*texel_1);
-    param = _e73;
-    let _e74 = uv_of_u0028_vi2_u003b((&param));
-    let _e75 = size;
-    let _e79 = size;
-    stretched = clamp(vec2<i32>((_e74 * vec2<f32>(_e75))), vec2<i32>(0i, 0i), (_e79 - vec2(1i)));
-    let _e83 = stretches_mask;
-    if _e83 {
-        let _e84 = stretched;
-        local = _e84;
+    let _e73 = textureDimensions(mask_image, 0i);
+    size = vec2<i32>(_e73);
+    let _e75 = (*texel_1);
+    param = _e75;
+    let _e76 = uv_of_u0028_vi2_u003b((&param));
+    let _e77 = size;
+    let _e81 = size;
+    stretched = clamp(vec2<i32>((_e76 * vec2<f32>(_e77))), vec2<i32>(0i, 0i), (_e81 - vec2(1i)));
+    let _e85 = stretches_mask;
+    if _e85 {
+        let _e86 = stretched;
+        local = _e86;
     } else {
-        let _e85 = render_corner;
-        let _e86 = (*texel_1);
-        local = (_e85 + _e86);
+        let _e87 = render_corner;
+        let _e88 = (*texel_1);
+        local = (_e87 + _e88);
     }
-    let _e88 = local;
-    param_1 = _e88;
-    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_1));
-    return _e89.x;
+    let _e90 = local;
+    param_1 = _e90;
+    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_1));
+    return _e91.x;
 }
 
 fn size_squared_u0028_mf24_u003b(path_1: ptr<function, mat2x4<f32>>) -> f32 {
-    let _e67 = (*path_1)[0];
     let _e69 = (*path_1)[0];
-    let _e72 = (*path_1)[1];
+    let _e71 = (*path_1)[0];
     let _e74 = (*path_1)[1];
-    return (dot(_e67, _e69) + dot(_e72, _e74));
+    let _e76 = (*path_1)[1];
+    return (dot(_e69, _e71) + dot(_e74, _e76));
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>, depth: ptr<function, f32>) -> mat2x4<f32> {
@@ -146,58 +147,58 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_2: ptr<function, vec2<i32>>
     var local_1: vec4<f32>;
     var local_2: vec4<f32>;
 
-    let _e75 = render_corner;
-    let _e76 = (*texel_2);
-    let _e78 = textureLoad(path_image, (_e75 + _e76), 0i);
-    bits = _e78;
-    let _e80 = bits[0u];
-    let _e81 = unpack2x16float(_e80);
-    let _e83 = bits[1u];
-    let _e84 = unpack2x16float(_e83);
-    let _e91 = unnamed.px_from_stored;
-    let _e93 = (vec4<f32>(_e81.x, _e81.y, _e84.x, _e84.y) * _e91.xyxy);
-    let _e95 = bits[2u];
-    let _e96 = unpack2x16float(_e95);
-    let _e98 = bits[3u];
-    let _e99 = unpack2x16float(_e98);
-    let _e106 = unnamed.px_from_stored;
-    let _e108 = (vec4<f32>(_e96.x, _e96.y, _e99.x, _e99.y) * _e106.xyxy);
-    path_2 = mat2x4<f32>(vec4<f32>(_e93.x, _e93.y, _e93.z, _e93.w), vec4<f32>(_e108.x, _e108.y, _e108.z, _e108.w));
-    let _e120 = path_2;
-    param_2 = _e120;
-    let _e121 = size_squared_u0028_mf24_u003b((&param_2));
-    param_3 = _e121;
-    let _e122 = is_finite_u0028_f1_u003b((&param_3));
-    is_sound = _e122;
-    let _e123 = is_sound;
-    if _e123 {
-        let _e125 = path_2[0];
-        local_1 = _e125;
+    let _e77 = render_corner;
+    let _e78 = (*texel_2);
+    let _e80 = textureLoad(path_image, (_e77 + _e78), 0i);
+    bits = _e80;
+    let _e82 = bits[0u];
+    let _e83 = unpack2x16float(_e82);
+    let _e85 = bits[1u];
+    let _e86 = unpack2x16float(_e85);
+    let _e93 = unnamed.px_from_stored;
+    let _e95 = (vec4<f32>(_e83.x, _e83.y, _e86.x, _e86.y) * _e93.xyxy);
+    let _e97 = bits[2u];
+    let _e98 = unpack2x16float(_e97);
+    let _e100 = bits[3u];
+    let _e101 = unpack2x16float(_e100);
+    let _e108 = unnamed.px_from_stored;
+    let _e110 = (vec4<f32>(_e98.x, _e98.y, _e101.x, _e101.y) * _e108.xyxy);
+    path_2 = mat2x4<f32>(vec4<f32>(_e95.x, _e95.y, _e95.z, _e95.w), vec4<f32>(_e110.x, _e110.y, _e110.z, _e110.w));
+    let _e122 = path_2;
+    param_2 = _e122;
+    let _e123 = size_squared_u0028_mf24_u003b((&param_2));
+    param_3 = _e123;
+    let _e124 = is_finite_u0028_f1_u003b((&param_3));
+    is_sound = _e124;
+    let _e125 = is_sound;
+    if _e125 {
+        let _e127 = path_2[0];
+        local_1 = _e127;
     } else {
         local_1 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e126 = local_1;
-    let _e127 = is_sound;
-    if _e127 {
-        let _e129 = path_2[1];
-        local_2 = _e129;
+    let _e128 = local_1;
+    let _e129 = is_sound;
+    if _e129 {
+        let _e131 = path_2[1];
+        local_2 = _e131;
     } else {
         local_2 = vec4<f32>(0f, 0f, 0f, 0f);
     }
-    let _e130 = local_2;
-    return mat2x4<f32>(vec4<f32>(_e126.x, _e126.y, _e126.z, _e126.w), vec4<f32>(_e130.x, _e130.y, _e130.z, _e130.w));
+    let _e132 = local_2;
+    return mat2x4<f32>(vec4<f32>(_e128.x, _e128.y, _e128.z, _e128.w), vec4<f32>(_e132.x, _e132.y, _e132.z, _e132.w));
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_3: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e68 = render_corner;
-    let _e69 = (*texel_3);
-    let _e71 = textureLoad(depth_image, (_e68 + _e69), 0i);
-    nearest = _e71.x;
+    let _e70 = render_corner;
+    let _e71 = (*texel_3);
+    let _e73 = textureLoad(depth_image, (_e70 + _e71), 0i);
+    nearest = _e73.x;
     (*nearest_sample) = 0i;
-    let _e73 = nearest;
-    return _e73;
+    let _e75 = nearest;
+    return _e75;
 }
 
 fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
@@ -218,57 +219,57 @@ fn surface_at_u0028_vi2_u003b(texel_4: ptr<function, vec2<i32>>) -> Surface {
     var local_5: f32;
 
     nearest_sample_1 = 0i;
-    let _e81 = has_depth;
-    if _e81 {
-        let _e82 = (*texel_4);
-        param_4 = _e82;
-        let _e83 = depth_at_u0028_vi2_u003b_i1_u003b((&param_4), (&param_5));
-        let _e84 = param_5;
-        nearest_sample_1 = _e84;
-        local_3 = _e83;
+    let _e83 = has_depth;
+    if _e83 {
+        let _e84 = (*texel_4);
+        param_4 = _e84;
+        let _e85 = depth_at_u0028_vi2_u003b_i1_u003b((&param_4), (&param_5));
+        let _e86 = param_5;
+        nearest_sample_1 = _e86;
+        local_3 = _e85;
     } else {
         local_3 = 0f;
     }
-    let _e85 = local_3;
-    depth_1 = _e85;
-    let _e86 = (*texel_4);
-    param_6 = _e86;
-    let _e87 = nearest_sample_1;
-    param_7 = _e87;
-    let _e88 = depth_1;
-    param_8 = _e88;
-    let _e89 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
-    let _e90 = param_8;
-    depth_1 = _e90;
-    motion = _e89;
-    let _e91 = has_mask;
-    if _e91 {
-        let _e92 = (*texel_4);
-        param_9 = _e92;
-        let _e93 = mask_at_u0028_vi2_u003b((&param_9));
-        local_4 = _e93;
+    let _e87 = local_3;
+    depth_1 = _e87;
+    let _e88 = (*texel_4);
+    param_6 = _e88;
+    let _e89 = nearest_sample_1;
+    param_7 = _e89;
+    let _e90 = depth_1;
+    param_8 = _e90;
+    let _e91 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_6), (&param_7), (&param_8));
+    let _e92 = param_8;
+    depth_1 = _e92;
+    motion = _e91;
+    let _e93 = has_mask;
+    if _e93 {
+        let _e94 = (*texel_4);
+        param_9 = _e94;
+        let _e95 = mask_at_u0028_vi2_u003b((&param_9));
+        local_4 = _e95;
     } else {
         local_4 = 0f;
     }
-    let _e94 = local_4;
-    mask = _e94;
-    let _e95 = mask;
-    param_10 = _e95;
-    let _e96 = is_finite_u0028_f1_u003b((&param_10));
-    if _e96 {
-        let _e97 = mask;
-        local_5 = (1f - clamp(_e97, 0f, 1f));
+    let _e96 = local_4;
+    mask = _e96;
+    let _e97 = mask;
+    param_10 = _e97;
+    let _e98 = is_finite_u0028_f1_u003b((&param_10));
+    if _e98 {
+        let _e99 = mask;
+        local_5 = (1f - clamp(_e99, 0f, 1f));
     } else {
         local_5 = 1f;
     }
-    let _e100 = local_5;
-    blur_share_1 = _e100;
-    let _e101 = motion;
-    let _e102 = blur_share_1;
-    let _e104 = depth_1;
-    let _e105 = blur_share_1;
-    let _e106 = (*texel_4);
-    return Surface((_e101 * _e102), _e104, _e105, _e106);
+    let _e102 = local_5;
+    blur_share_1 = _e102;
+    let _e103 = motion;
+    let _e104 = blur_share_1;
+    let _e106 = depth_1;
+    let _e107 = blur_share_1;
+    let _e108 = (*texel_4);
+    return Surface((_e103 * _e104), _e106, _e107, _e108);
 }
 
 fn unlikeness_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> f32 {
@@ -280,55 +281,55 @@ fn unlikeness_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> f32 {
     var share: f32;
     var param_13: f32;
 
-    let _e73 = picture_corner;
-    let _e75 = (*texel_5);
-    param_11 = _e75;
-    let _e76 = uv_of_u0028_vi2_u003b((&param_11));
-    let _e77 = picture_size;
-    let _e80 = picture_size;
-    place = (vec2<f32>(_e73) + clamp((_e76 * vec2<f32>(_e77)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e80) - vec2(0.502f))));
-    let _e86 = gl_FragCoord_1;
-    param_12 = vec2<i32>(_e86.xy);
-    let _e89 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_12));
-    own = _e89.xyz;
-    let _e91 = place;
-    let _e92 = textureDimensions(colour_image, 0i);
-    let _e96 = textureSampleLevel(colour_image, linear_sampler, (_e91 / vec2<f32>(vec2<i32>(_e92))), 0f);
-    there = _e96.xyz;
-    let _e98 = own;
-    let _e99 = there;
-    let _e102 = own;
-    let _e104 = there;
-    share = (length((_e98 - _e99)) / ((length(_e102) + length(_e104)) + 0.0001f));
-    let _e109 = share;
-    param_13 = _e109;
-    let _e110 = is_finite_u0028_f1_u003b((&param_13));
+    let _e75 = picture_corner;
+    let _e77 = (*texel_5);
+    param_11 = _e77;
+    let _e78 = uv_of_u0028_vi2_u003b((&param_11));
+    let _e79 = picture_size;
+    let _e82 = picture_size;
+    place = (vec2<f32>(_e75) + clamp((_e78 * vec2<f32>(_e79)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e82) - vec2(0.502f))));
+    let _e88 = gl_FragCoord_1;
+    param_12 = vec2<i32>(_e88.xy);
+    let _e91 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_12));
+    own = _e91.xyz;
+    let _e93 = place;
+    let _e94 = textureDimensions(colour_image, 0i);
+    let _e98 = textureSampleLevel(colour_image, linear_sampler, (_e93 / vec2<f32>(vec2<i32>(_e94))), 0f);
+    there = _e98.xyz;
+    let _e100 = own;
+    let _e101 = there;
+    let _e104 = own;
+    let _e106 = there;
+    share = (length((_e100 - _e101)) / ((length(_e104) + length(_e106)) + 0.0001f));
     let _e111 = share;
-    return select(1f, _e111, _e110);
+    param_13 = _e111;
+    let _e112 = is_finite_u0028_f1_u003b((&param_13));
+    let _e113 = share;
+    return select(1f, _e113, _e112);
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share_1: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e69 = (*share_1);
-    let _e70 = (*share_1);
-    let _e72 = (*a);
-    let _e73 = (*a);
-    allowed = (0.36f + ((_e69 * _e70) * dot(_e72, _e73)));
-    let _e77 = (*a);
-    let _e78 = (*b);
-    let _e80 = (*a);
-    let _e81 = (*b);
-    let _e85 = allowed;
-    return (bitcast<u32>(dot((_e77 - _e78), (_e80 - _e81))) < bitcast<u32>(_e85));
+    let _e71 = (*share_1);
+    let _e72 = (*share_1);
+    let _e74 = (*a);
+    let _e75 = (*a);
+    allowed = (0.36f + ((_e71 * _e72) * dot(_e74, _e75)));
+    let _e79 = (*a);
+    let _e80 = (*b);
+    let _e82 = (*a);
+    let _e83 = (*b);
+    let _e87 = allowed;
+    return (bitcast<u32>(dot((_e79 - _e80), (_e82 - _e83))) < bitcast<u32>(_e87));
 }
 
 fn offsets_of_u0028_mf24_u003b(path_3: ptr<function, mat2x4<f32>>) -> vec4<f32> {
-    let _e67 = (*path_3)[0];
-    let _e68 = _e67.zw;
-    let _e70 = (*path_3)[1];
-    let _e71 = _e70.zw;
-    return vec4<f32>(_e68.x, _e68.y, _e71.x, _e71.y);
+    let _e69 = (*path_3)[0];
+    let _e70 = _e69.zw;
+    let _e72 = (*path_3)[1];
+    let _e73 = _e72.zw;
+    return vec4<f32>(_e70.x, _e70.y, _e73.x, _e73.y);
 }
 
 fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b_1: ptr<function, mat2x4<f32>>) -> bool {
@@ -341,46 +342,46 @@ fn is_one_surface_u0028_mf24_u003b_mf24_u003b(a_1: ptr<function, mat2x4<f32>>, b
     var param_18: vec4<f32>;
     var param_19: vec4<f32>;
     var param_20: f32;
-    var phi_541_: bool;
+    var phi_546_: bool;
 
-    let _e77 = render_size[0u];
-    let _e80 = picture_size[0u];
-    texels_per_px = (f32(_e77) / f32(_e80));
-    let _e83 = (*a_1);
-    param_14 = _e83;
-    let _e84 = size_squared_u0028_mf24_u003b((&param_14));
-    let _e86 = (*b_1);
-    param_15 = _e86;
-    let _e87 = size_squared_u0028_mf24_u003b((&param_15));
-    both_or_neither = ((_e84 > 0.000001f) == (_e87 > 0.000001f));
-    let _e90 = both_or_neither;
-    phi_541_ = _e90;
-    if _e90 {
-        let _e91 = (*a_1);
-        param_16 = _e91;
-        let _e92 = offsets_of_u0028_mf24_u003b((&param_16));
-        let _e93 = texels_per_px;
-        let _e95 = (*b_1);
-        param_17 = _e95;
-        let _e96 = offsets_of_u0028_mf24_u003b((&param_17));
-        let _e97 = texels_per_px;
-        param_18 = (_e92 * _e93);
-        param_19 = (_e96 * _e97);
+    let _e79 = render_size[0u];
+    let _e82 = picture_size[0u];
+    texels_per_px = (f32(_e79) / f32(_e82));
+    let _e85 = (*a_1);
+    param_14 = _e85;
+    let _e86 = size_squared_u0028_mf24_u003b((&param_14));
+    let _e88 = (*b_1);
+    param_15 = _e88;
+    let _e89 = size_squared_u0028_mf24_u003b((&param_15));
+    both_or_neither = ((_e86 > 0.000001f) == (_e89 > 0.000001f));
+    let _e92 = both_or_neither;
+    phi_546_ = _e92;
+    if _e92 {
+        let _e93 = (*a_1);
+        param_16 = _e93;
+        let _e94 = offsets_of_u0028_mf24_u003b((&param_16));
+        let _e95 = texels_per_px;
+        let _e97 = (*b_1);
+        param_17 = _e97;
+        let _e98 = offsets_of_u0028_mf24_u003b((&param_17));
+        let _e99 = texels_per_px;
+        param_18 = (_e94 * _e95);
+        param_19 = (_e98 * _e99);
         param_20 = 0.12f;
-        let _e99 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_18), (&param_19), (&param_20));
-        phi_541_ = _e99;
+        let _e101 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_18), (&param_19), (&param_20));
+        phi_546_ = _e101;
     }
-    let _e101 = phi_541_;
-    return _e101;
+    let _e103 = phi_546_;
+    return _e103;
 }
 
 fn place_in_render_u0028_vf2_u003b(place_1: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e66 = (*place_1);
-    let _e67 = picture_corner;
-    let _e70 = picture_size;
-    let _e73 = render_size;
-    let _e77 = unnamed.jitter_texels;
-    return ((((_e66 - vec2<f32>(_e67)) / vec2<f32>(_e70)) * vec2<f32>(_e73)) + _e77);
+    let _e68 = (*place_1);
+    let _e69 = picture_corner;
+    let _e72 = picture_size;
+    let _e75 = render_size;
+    let _e79 = unnamed.jitter_texels;
+    return ((((_e68 - vec2<f32>(_e69)) / vec2<f32>(_e72)) * vec2<f32>(_e75)) + _e79);
 }
 
 fn resampled_u0028_() -> Surface {
@@ -410,155 +411,155 @@ fn resampled_u0028_() -> Surface {
     var param_26: mat2x4<f32>;
     var param_27: mat2x4<f32>;
     var local_7: f32;
-    var phi_691_: bool;
+    var phi_696_: bool;
 
-    let _e91 = gl_FragCoord_1;
-    param_21 = _e91.xy;
-    let _e93 = place_in_render_u0028_vf2_u003b((&param_21));
-    place_2 = (_e93 - vec2(0.5f));
-    let _e96 = place_2;
-    rest = fract(_e96);
+    let _e93 = gl_FragCoord_1;
+    param_21 = _e93.xy;
+    let _e95 = place_in_render_u0028_vf2_u003b((&param_21));
+    place_2 = (_e95 - vec2(0.5f));
+    let _e98 = place_2;
+    rest = fract(_e98);
     has_edge = false;
     i = 0i;
     loop {
-        let _e98 = i;
-        if (_e98 < 4i) {
-            let _e100 = i;
+        let _e100 = i;
+        if (_e100 < 4i) {
             let _e102 = i;
-            corner = vec2<i32>((_e100 & 1i), (_e102 >> bitcast<u32>(1i)));
-            let _e106 = rest;
-            let _e109 = rest;
-            let _e110 = corner;
-            shares = mix((vec2(1f) - _e106), _e109, vec2<f32>(_e110));
-            let _e113 = i;
-            let _e114 = place_2;
-            let _e117 = corner;
-            let _e119 = render_size;
-            texels[_e113] = clamp((vec2<i32>(floor(_e114)) + _e117), vec2<i32>(0i, 0i), (_e119 - vec2(1i)));
-            let _e124 = i;
-            let _e125 = i;
-            let _e127 = texels[_e125];
-            param_22 = _e127;
-            let _e128 = surface_at_u0028_vi2_u003b((&param_22));
-            surfaces[_e124] = _e128;
-            let _e130 = i;
-            let _e132 = shares[0u];
-            let _e134 = shares[1u];
-            weights[_e130] = ((_e132 * _e134) + 0.0001f);
-            let _e138 = has_edge;
-            phi_691_ = _e138;
-            if !(_e138) {
-                let _e140 = i;
-                let _e143 = surfaces[0i].motion;
-                param_23 = _e143;
-                let _e146 = surfaces[_e140].motion;
-                param_24 = _e146;
-                let _e147 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
-                phi_691_ = !(_e147);
+            let _e104 = i;
+            corner = vec2<i32>((_e102 & 1i), (_e104 >> bitcast<u32>(1i)));
+            let _e108 = rest;
+            let _e111 = rest;
+            let _e112 = corner;
+            shares = mix((vec2(1f) - _e108), _e111, vec2<f32>(_e112));
+            let _e115 = i;
+            let _e116 = place_2;
+            let _e119 = corner;
+            let _e121 = render_size;
+            texels[_e115] = clamp((vec2<i32>(floor(_e116)) + _e119), vec2<i32>(0i, 0i), (_e121 - vec2(1i)));
+            let _e126 = i;
+            let _e127 = i;
+            let _e129 = texels[_e127];
+            param_22 = _e129;
+            let _e130 = surface_at_u0028_vi2_u003b((&param_22));
+            surfaces[_e126] = _e130;
+            let _e132 = i;
+            let _e134 = shares[0u];
+            let _e136 = shares[1u];
+            weights[_e132] = ((_e134 * _e136) + 0.0001f);
+            let _e140 = has_edge;
+            phi_696_ = _e140;
+            if !(_e140) {
+                let _e142 = i;
+                let _e145 = surfaces[0i].motion;
+                param_23 = _e145;
+                let _e148 = surfaces[_e142].motion;
+                param_24 = _e148;
+                let _e149 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_23), (&param_24));
+                phi_696_ = !(_e149);
             }
-            let _e150 = phi_691_;
-            has_edge = _e150;
+            let _e152 = phi_696_;
+            has_edge = _e152;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e151 = i;
-            i = (_e151 + 1i);
+            let _e153 = i;
+            i = (_e153 + 1i);
         }
     }
-    let _e154 = surfaces[0i];
-    own_1 = _e154;
+    let _e156 = surfaces[0i];
+    own_1 = _e156;
     best = -100000000000000000000000000000f;
     i_1 = 0i;
     loop {
-        let _e155 = i_1;
-        if (_e155 < 4i) {
-            let _e157 = i_1;
-            let _e159 = weights[_e157];
-            let _e161 = has_edge;
-            if _e161 {
-                let _e162 = i_1;
-                let _e164 = texels[_e162];
-                param_25 = _e164;
-                let _e165 = unlikeness_u0028_vi2_u003b((&param_25));
-                local_6 = _e165;
+        let _e157 = i_1;
+        if (_e157 < 4i) {
+            let _e159 = i_1;
+            let _e161 = weights[_e159];
+            let _e163 = has_edge;
+            if _e163 {
+                let _e164 = i_1;
+                let _e166 = texels[_e164];
+                param_25 = _e166;
+                let _e167 = unlikeness_u0028_vi2_u003b((&param_25));
+                local_6 = _e167;
             } else {
                 local_6 = 0f;
             }
-            let _e166 = local_6;
-            score = ((0.3f * _e159) - _e166);
-            let _e168 = score;
-            let _e169 = best;
-            if (_e168 > _e169) {
-                let _e171 = i_1;
-                let _e173 = surfaces[_e171];
-                own_1 = _e173;
-                let _e174 = score;
-                best = _e174;
+            let _e168 = local_6;
+            score = ((0.3f * _e161) - _e168);
+            let _e170 = score;
+            let _e171 = best;
+            if (_e170 > _e171) {
+                let _e173 = i_1;
+                let _e175 = surfaces[_e173];
+                own_1 = _e175;
+                let _e176 = score;
+                best = _e176;
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e175 = i_1;
-            i_1 = (_e175 + 1i);
+            let _e177 = i_1;
+            i_1 = (_e177 + 1i);
         }
     }
     change = mat2x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     weight = 0f;
     i_2 = 0i;
     loop {
-        let _e177 = i_2;
-        if (_e177 < 4i) {
-            let _e179 = i_2;
-            let _e181 = own_1.motion;
-            param_26 = _e181;
-            let _e184 = surfaces[_e179].motion;
-            param_27 = _e184;
-            let _e185 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_26), (&param_27));
-            if _e185 {
-                let _e186 = i_2;
-                let _e188 = weights[_e186];
-                local_7 = _e188;
+        let _e179 = i_2;
+        if (_e179 < 4i) {
+            let _e181 = i_2;
+            let _e183 = own_1.motion;
+            param_26 = _e183;
+            let _e186 = surfaces[_e181].motion;
+            param_27 = _e186;
+            let _e187 = is_one_surface_u0028_mf24_u003b_mf24_u003b((&param_26), (&param_27));
+            if _e187 {
+                let _e188 = i_2;
+                let _e190 = weights[_e188];
+                local_7 = _e190;
             } else {
                 local_7 = 0f;
             }
-            let _e189 = local_7;
-            share_2 = _e189;
-            let _e190 = i_2;
-            let _e193 = surfaces[_e190].motion;
-            let _e195 = own_1.motion;
-            let _e203 = share_2;
-            let _e204 = (mat2x4<f32>((_e193[0] - _e195[0]), (_e193[1] - _e195[1])) * _e203);
-            let _e205 = change;
-            change = mat2x4<f32>((_e205[0] + _e204[0]), (_e205[1] + _e204[1]));
-            let _e213 = share_2;
-            let _e214 = weight;
-            weight = (_e214 + _e213);
+            let _e191 = local_7;
+            share_2 = _e191;
+            let _e192 = i_2;
+            let _e195 = surfaces[_e192].motion;
+            let _e197 = own_1.motion;
+            let _e205 = share_2;
+            let _e206 = (mat2x4<f32>((_e195[0] - _e197[0]), (_e195[1] - _e197[1])) * _e205);
+            let _e207 = change;
+            change = mat2x4<f32>((_e207[0] + _e206[0]), (_e207[1] + _e206[1]));
+            let _e215 = share_2;
+            let _e216 = weight;
+            weight = (_e216 + _e215);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e216 = i_2;
-            i_2 = (_e216 + 1i);
+            let _e218 = i_2;
+            i_2 = (_e218 + 1i);
         }
     }
-    let _e218 = change;
-    let _e219 = weight;
-    let _e221 = (_e218 * (1f / _e219));
-    let _e223 = own_1.motion;
-    own_1.motion = mat2x4<f32>((_e223[0] + _e221[0]), (_e223[1] + _e221[1]));
-    let _e232 = own_1;
-    return _e232;
+    let _e220 = change;
+    let _e221 = weight;
+    let _e223 = (_e220 * (1f / _e221));
+    let _e225 = own_1.motion;
+    own_1.motion = mat2x4<f32>((_e225[0] + _e223[0]), (_e225[1] + _e223[1]));
+    let _e234 = own_1;
+    return _e234;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e66 = (*word);
-    let _e69 = (*word);
-    return vec2<i32>(bitcast<i32>((_e66 & 65535u)), bitcast<i32>((_e69 >> bitcast<u32>(16i))));
+    let _e68 = (*word);
+    let _e71 = (*word);
+    return vec2<i32>(bitcast<i32>((_e68 & 65535u)), bitcast<i32>((_e71 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -573,65 +574,67 @@ fn main_1() {
     var param_34: f32;
 
     block_side = REDUCTION;
-    let _e74 = block_side;
-    reduction = bitcast<i32>(_e74);
-    let _e76 = reduction;
-    is_reduced = (_e76 > 1i);
-    let _e80 = unnamed.render_area[0u];
-    param_28 = _e80;
-    let _e81 = halves_of_u0028_u1_u003b((&param_28));
-    render_corner = _e81;
-    let _e84 = unnamed.render_area[1u];
-    param_29 = _e84;
-    let _e85 = halves_of_u0028_u1_u003b((&param_29));
-    render_size = _e85;
-    let _e88 = unnamed.picture_area[0u];
-    param_30 = _e88;
-    let _e89 = halves_of_u0028_u1_u003b((&param_30));
-    picture_corner = _e89;
-    let _e92 = unnamed.picture_area[1u];
-    param_31 = _e92;
-    let _e93 = halves_of_u0028_u1_u003b((&param_31));
-    picture_size = _e93;
+    let _e76 = block_side;
+    reduction = bitcast<i32>(_e76);
+    let _e78 = reduction;
+    is_reduced = (_e78 > 1i);
+    let _e82 = unnamed.render_area[0u];
+    param_28 = _e82;
+    let _e83 = halves_of_u0028_u1_u003b((&param_28));
+    render_corner = _e83;
+    let _e86 = unnamed.render_area[1u];
+    param_29 = _e86;
+    let _e87 = halves_of_u0028_u1_u003b((&param_29));
+    render_size = _e87;
+    let _e90 = unnamed.picture_area[0u];
+    param_30 = _e90;
+    let _e91 = halves_of_u0028_u1_u003b((&param_30));
+    picture_corner = _e91;
+    let _e94 = unnamed.picture_area[1u];
+    param_31 = _e94;
+    let _e95 = halves_of_u0028_u1_u003b((&param_31));
+    picture_size = _e95;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e94 = options;
-    has_mask = ((_e94 & 1u) != 0u);
-    let _e97 = options;
-    has_depth = ((_e97 & 2u) == 0u);
-    let _e100 = options;
-    needs_camera = ((_e100 & 8u) != 0u);
-    let _e103 = options;
-    is_antialiased = ((_e103 & 4u) != 0u);
-    let _e106 = options;
-    stretches_mask = ((_e106 & 16u) != 0u);
-    let _e109 = options;
-    guesses_jumps = ((_e109 & 32u) != 0u);
-    let _e112 = options;
-    let _e115 = render_size;
-    let _e116 = picture_size;
-    is_resampled = (((_e112 & 64u) != 0u) && any((_e115 != _e116)));
-    let _e120 = is_resampled;
-    if _e120 {
-        let _e121 = resampled_u0028_();
-        local_8 = _e121;
+    let _e96 = options;
+    has_mask = ((_e96 & 1u) != 0u);
+    let _e99 = options;
+    has_depth = ((_e99 & 2u) == 0u);
+    let _e102 = options;
+    needs_camera = ((_e102 & 8u) != 0u);
+    let _e105 = options;
+    is_antialiased = ((_e105 & 4u) != 0u);
+    let _e108 = options;
+    stretches_mask = ((_e108 & 16u) != 0u);
+    let _e111 = options;
+    guesses_jumps = ((_e111 & 32u) != 0u);
+    let _e114 = options;
+    weighs_apart = ((_e114 & 128u) != 0u);
+    let _e117 = options;
+    let _e120 = render_size;
+    let _e121 = picture_size;
+    is_resampled = (((_e117 & 64u) != 0u) && any((_e120 != _e121)));
+    let _e125 = is_resampled;
+    if _e125 {
+        let _e126 = resampled_u0028_();
+        local_8 = _e126;
     } else {
-        let _e122 = gl_FragCoord_1;
-        let _e125 = picture_corner;
-        param_32 = (vec2<i32>(_e122.xy) - _e125);
-        let _e127 = surface_at_u0028_vi2_u003b((&param_32));
-        local_8 = _e127;
+        let _e127 = gl_FragCoord_1;
+        let _e130 = picture_corner;
+        param_32 = (vec2<i32>(_e127.xy) - _e130);
+        let _e132 = surface_at_u0028_vi2_u003b((&param_32));
+        local_8 = _e132;
     }
-    let _e128 = local_8;
-    surface = _e128;
-    let _e130 = surface.motion;
-    param_33 = _e130;
-    let _e132 = surface.blur_share;
-    param_34 = _e132;
-    let _e133 = texel_of_u0028_mf24_u003b_f1_u003b((&param_33), (&param_34));
-    motion_target = _e133;
-    let _e135 = surface.depth;
-    depth_target = _e135;
+    let _e133 = local_8;
+    surface = _e133;
+    let _e135 = surface.motion;
+    param_33 = _e135;
+    let _e137 = surface.blur_share;
+    param_34 = _e137;
+    let _e138 = texel_of_u0028_mf24_u003b_f1_u003b((&param_33), (&param_34));
+    motion_target = _e138;
+    let _e140 = surface.depth;
+    depth_target = _e140;
     return;
 }
 

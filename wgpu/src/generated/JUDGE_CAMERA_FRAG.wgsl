@@ -37,6 +37,7 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> weighs_apart: bool;
 var<private> is_resampled: bool;
 var<private> has_notes: bool;
 var<private> side_px: f32;
@@ -54,8 +55,8 @@ var colour_image: texture_2d<f32>;
 var velocity_image: texture_2d<f32>;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e82 = (*value);
-    return ((bitcast<u32>(_e82) & 2139095040u) != 2139095040u);
+    let _e84 = (*value);
+    return ((bitcast<u32>(_e84) & 2139095040u) != 2139095040u);
 }
 
 fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr<function, i32>) -> vec4<f32> {
@@ -64,36 +65,36 @@ fn row_of_u0028_mf34_u003b_i1_u003b(motion: ptr<function, mat3x4<f32>>, row: ptr
     var local_1: vec4<f32>;
     var param: f32;
 
-    let _e87 = (*row);
-    if (_e87 == 0i) {
-        let _e90 = (*motion)[0];
-        local = _e90;
+    let _e89 = (*row);
+    if (_e89 == 0i) {
+        let _e92 = (*motion)[0];
+        local = _e92;
     } else {
-        let _e91 = (*row);
-        if (_e91 == 1i) {
-            let _e94 = (*motion)[1];
-            local_1 = _e94;
-        } else {
-            let _e96 = (*motion)[2];
+        let _e93 = (*row);
+        if (_e93 == 1i) {
+            let _e96 = (*motion)[1];
             local_1 = _e96;
+        } else {
+            let _e98 = (*motion)[2];
+            local_1 = _e98;
         }
-        let _e97 = local_1;
-        local = _e97;
+        let _e99 = local_1;
+        local = _e99;
     }
-    let _e98 = local;
-    numbers = _e98;
-    let _e99 = numbers;
-    let _e100 = numbers;
-    param = dot(_e99, _e100);
-    let _e102 = is_finite_u0028_f1_u003b((&param));
-    let _e103 = numbers;
-    return select(vec4<f32>(0f, 0f, 0f, 0f), _e103, vec4(_e102));
+    let _e100 = local;
+    numbers = _e100;
+    let _e101 = numbers;
+    let _e102 = numbers;
+    param = dot(_e101, _e102);
+    let _e104 = is_finite_u0028_f1_u003b((&param));
+    let _e105 = numbers;
+    return select(vec4<f32>(0f, 0f, 0f, 0f), _e105, vec4(_e104));
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e83 = (*pixel);
-    let _e84 = textureLoad(image, _e83, 0i);
-    return _e84;
+    let _e85 = (*pixel);
+    let _e86 = textureLoad(image, _e85, 0i);
+    return _e86;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -102,61 +103,61 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_264_: bool;
+    var phi_269_: bool;
 
-    let _e88 = (*clip_then);
-    let _e90 = (*clip_now);
-    let _e93 = (*clip_now)[3u];
-    let _e97 = (*clip_then)[3u];
-    heading = (_e88.xy - ((_e90.xy / vec2(_e93)) * _e97));
-    let _e101 = (*clip_then)[3u];
-    let _e103 = heading[0u];
-    let _e106 = heading[1u];
-    w = max(_e101, (max(abs(_e103), abs(_e106)) / 8f));
-    let _e111 = heading;
-    let _e113 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e111) / vec2(max(_e113, 0.000000000000000000000000000001f)));
-    let _e117 = offset_uv;
-    let _e118 = offset_uv;
-    size = bitcast<u32>(dot(_e117, _e118));
-    let _e121 = size;
-    let _e123 = (_e121 > bitcast<u32>(0.000000000001f));
-    phi_264_ = _e123;
-    if _e123 {
-        let _e124 = size;
-        phi_264_ = (_e124 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e90 = (*clip_then);
+    let _e92 = (*clip_now);
+    let _e95 = (*clip_now)[3u];
+    let _e99 = (*clip_then)[3u];
+    heading = (_e90.xy - ((_e92.xy / vec2(_e95)) * _e99));
+    let _e103 = (*clip_then)[3u];
+    let _e105 = heading[0u];
+    let _e108 = heading[1u];
+    w = max(_e103, (max(abs(_e105), abs(_e108)) / 8f));
+    let _e113 = heading;
+    let _e115 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e113) / vec2(max(_e115, 0.000000000000000000000000000001f)));
+    let _e119 = offset_uv;
+    let _e120 = offset_uv;
+    size = bitcast<u32>(dot(_e119, _e120));
+    let _e123 = size;
+    let _e125 = (_e123 > bitcast<u32>(0.000000000001f));
+    phi_269_ = _e125;
+    if _e125 {
+        let _e126 = size;
+        phi_269_ = (_e126 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e128 = phi_264_;
-    moves = _e128;
-    let _e129 = moves;
-    let _e130 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e130, vec2(_e129));
+    let _e130 = phi_269_;
+    moves = _e130;
+    let _e131 = moves;
+    let _e132 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e132, vec2(_e131));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_1: vec4<f32>;
     var param_2: vec4<f32>;
 
-    let _e85 = (*clip_now_1);
-    param_1 = _e85;
-    let _e86 = (*clip_previous);
-    param_2 = _e86;
-    let _e87 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_1), (&param_2));
-    return (vec2<f32>(0f, 0f) - _e87);
+    let _e87 = (*clip_now_1);
+    param_1 = _e87;
+    let _e88 = (*clip_previous);
+    param_2 = _e88;
+    let _e89 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_1), (&param_2));
+    return (vec2<f32>(0f, 0f) - _e89);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_3: vec4<f32>;
     var param_4: vec4<f32>;
 
-    let _e85 = (*projected);
-    let _e86 = (*reprojection);
-    let _e88 = (*projected);
-    param_3 = _e88;
-    param_4 = (_e85 * _e86).xyzz;
-    let _e90 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
-    let _e91 = picture_size;
-    return (_e90 * vec2<f32>(_e91));
+    let _e87 = (*projected);
+    let _e88 = (*reprojection);
+    let _e90 = (*projected);
+    param_3 = _e90;
+    param_4 = (_e87 * _e88).xyzz;
+    let _e92 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_3), (&param_4));
+    let _e93 = picture_size;
+    return (_e92 * vec2<f32>(_e93));
 }
 
 fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, projected_1: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -164,62 +165,62 @@ fn velocity_by_u0028_mf34_u003b_vf4_u003b(motion_1: ptr<function, mat3x4<f32>>, 
     var param_5: vec4<f32>;
     var param_6: mat3x4<f32>;
 
-    let _e86 = (*motion_1);
-    let _e97 = (*projected_1);
-    param_5 = _e97;
-    param_6 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e86[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e86[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e86[2]));
-    let _e98 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_5), (&param_6));
-    let _e99 = side_px;
-    velocity = (_e98 / vec2(_e99));
-    let _e102 = velocity;
-    let _e103 = velocity;
-    return (_e102 / vec2(max(length(_e103), 1f)));
+    let _e88 = (*motion_1);
+    let _e99 = (*projected_1);
+    param_5 = _e99;
+    param_6 = mat3x4<f32>((mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0] + _e88[0]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1] + _e88[1]), (mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2] + _e88[2]));
+    let _e100 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_5), (&param_6));
+    let _e101 = side_px;
+    velocity = (_e100 / vec2(_e101));
+    let _e104 = velocity;
+    let _e105 = velocity;
+    return (_e104 / vec2(max(length(_e105), 1f)));
 }
 
 fn is_sky_u0028_f1_u003b(depth: ptr<function, f32>) -> bool {
-    var phi_289_: bool;
+    var phi_294_: bool;
 
-    let _e82 = has_depth;
-    phi_289_ = _e82;
-    if _e82 {
-        let _e83 = (*depth);
-        let _e84 = reversed_depth;
-        phi_289_ = (_e83 == select(1f, 0f, _e84));
+    let _e84 = has_depth;
+    phi_294_ = _e84;
+    if _e84 {
+        let _e85 = (*depth);
+        let _e86 = reversed_depth;
+        phi_294_ = (_e85 == select(1f, 0f, _e86));
     }
-    let _e88 = phi_289_;
-    return _e88;
+    let _e90 = phi_294_;
+    return _e90;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_1: ptr<function, f32>) -> vec4<f32> {
     var param_7: f32;
     var local_2: f32;
 
-    let _e85 = (*uv);
-    let _e88 = ((_e85 * 2f) - vec2(1f));
-    let _e89 = (*depth_1);
-    param_7 = _e89;
-    let _e90 = is_sky_u0028_f1_u003b((&param_7));
-    if _e90 {
-        let _e92 = unnamed.sky_depth;
-        local_2 = _e92;
+    let _e87 = (*uv);
+    let _e90 = ((_e87 * 2f) - vec2(1f));
+    let _e91 = (*depth_1);
+    param_7 = _e91;
+    let _e92 = is_sky_u0028_f1_u003b((&param_7));
+    if _e92 {
+        let _e94 = unnamed.sky_depth;
+        local_2 = _e94;
     } else {
-        let _e93 = (*depth_1);
-        local_2 = _e93;
+        let _e95 = (*depth_1);
+        local_2 = _e95;
     }
-    let _e94 = local_2;
-    return vec4<f32>(_e88.x, _e88.y, _e94, 1f);
+    let _e96 = local_2;
+    return vec4<f32>(_e90.x, _e90.y, _e96, 1f);
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
     var nearest: f32;
 
-    let _e84 = render_corner;
-    let _e85 = (*texel);
-    let _e87 = textureLoad(depth_image, (_e84 + _e85), 0i);
-    nearest = _e87.x;
+    let _e86 = render_corner;
+    let _e87 = (*texel);
+    let _e89 = textureLoad(depth_image, (_e86 + _e87), 0i);
+    nearest = _e89.x;
     (*nearest_sample) = 0i;
-    let _e89 = nearest;
-    return _e89;
+    let _e91 = nearest;
+    return _e91;
 }
 
 fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
@@ -230,34 +231,34 @@ fn noted_motion_u0028_i1_u003b(first: ptr<function, i32>) -> mat3x4<f32> {
     var local_3: mat3x4<f32>;
     var param_10: vec2<i32>;
 
-    let _e88 = (*first);
-    param_8 = vec2<i32>(_e88, 0i);
-    let _e90 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_8));
-    x = _e90;
-    let _e91 = (*first);
-    param_9 = vec2<i32>((_e91 + 1i), 0i);
-    let _e94 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
-    y = _e94;
-    let _e95 = has_notes;
-    if _e95 {
-        let _e96 = x;
-        let _e97 = y;
-        let _e98 = (*first);
-        param_10 = vec2<i32>((_e98 + 2i), 0i);
-        let _e101 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
-        let _e119 = unnamed.time_ratio;
-        local_3 = (mat3x4<f32>(vec4<f32>(_e96.x, _e96.y, _e96.z, _e96.w), vec4<f32>(_e97.x, _e97.y, _e97.z, _e97.w), vec4<f32>(_e101.x, _e101.y, _e101.z, _e101.w)) * _e119);
+    let _e90 = (*first);
+    param_8 = vec2<i32>(_e90, 0i);
+    let _e92 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_8));
+    x = _e92;
+    let _e93 = (*first);
+    param_9 = vec2<i32>((_e93 + 1i), 0i);
+    let _e96 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_9));
+    y = _e96;
+    let _e97 = has_notes;
+    if _e97 {
+        let _e98 = x;
+        let _e99 = y;
+        let _e100 = (*first);
+        param_10 = vec2<i32>((_e100 + 2i), 0i);
+        let _e103 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_10));
+        let _e121 = unnamed.time_ratio;
+        local_3 = (mat3x4<f32>(vec4<f32>(_e98.x, _e98.y, _e98.z, _e98.w), vec4<f32>(_e99.x, _e99.y, _e99.z, _e99.w), vec4<f32>(_e103.x, _e103.y, _e103.z, _e103.w)) * _e121);
     } else {
         local_3 = mat3x4<f32>(vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 0f));
     }
-    let _e121 = local_3;
-    return _e121;
+    let _e123 = local_3;
+    return _e123;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e82 = (*word);
-    let _e85 = (*word);
-    return vec2<i32>(bitcast<i32>((_e82 & 65535u)), bitcast<i32>((_e85 >> bitcast<u32>(16i))));
+    let _e84 = (*word);
+    let _e87 = (*word);
+    return vec2<i32>(bitcast<i32>((_e84 & 65535u)), bitcast<i32>((_e87 >> bitcast<u32>(16i))));
 }
 
 fn main_1() {
@@ -314,281 +315,283 @@ fn main_1() {
     var param_29: i32;
     var param_30: mat3x4<f32>;
     var param_31: i32;
-    var phi_585_: bool;
-    var phi_609_: bool;
-    var phi_628_: bool;
-    var phi_649_: bool;
-    var phi_651_: bool;
-    var phi_679_: bool;
+    var phi_590_: bool;
+    var phi_614_: bool;
+    var phi_633_: bool;
+    var phi_654_: bool;
+    var phi_656_: bool;
+    var phi_684_: bool;
 
     block_side = REDUCTION;
-    let _e134 = block_side;
-    reduction = bitcast<i32>(_e134);
-    let _e136 = reduction;
-    is_reduced = (_e136 > 1i);
-    let _e140 = unnamed.render_area[0u];
-    param_11 = _e140;
-    let _e141 = halves_of_u0028_u1_u003b((&param_11));
-    render_corner = _e141;
-    let _e144 = unnamed.render_area[1u];
-    param_12 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_12));
-    render_size = _e145;
-    let _e148 = unnamed.picture_area[0u];
-    param_13 = _e148;
-    let _e149 = halves_of_u0028_u1_u003b((&param_13));
-    picture_corner = _e149;
-    let _e152 = unnamed.picture_area[1u];
-    param_14 = _e152;
-    let _e153 = halves_of_u0028_u1_u003b((&param_14));
-    picture_size = _e153;
+    let _e136 = block_side;
+    reduction = bitcast<i32>(_e136);
+    let _e138 = reduction;
+    is_reduced = (_e138 > 1i);
+    let _e142 = unnamed.render_area[0u];
+    param_11 = _e142;
+    let _e143 = halves_of_u0028_u1_u003b((&param_11));
+    render_corner = _e143;
+    let _e146 = unnamed.render_area[1u];
+    param_12 = _e146;
+    let _e147 = halves_of_u0028_u1_u003b((&param_12));
+    render_size = _e147;
+    let _e150 = unnamed.picture_area[0u];
+    param_13 = _e150;
+    let _e151 = halves_of_u0028_u1_u003b((&param_13));
+    picture_corner = _e151;
+    let _e154 = unnamed.picture_area[1u];
+    param_14 = _e154;
+    let _e155 = halves_of_u0028_u1_u003b((&param_14));
+    picture_size = _e155;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e154 = options;
-    has_mask = ((_e154 & 1u) != 0u);
-    let _e157 = options;
-    has_depth = ((_e157 & 2u) == 0u);
-    let _e160 = options;
-    needs_camera = ((_e160 & 8u) != 0u);
-    let _e163 = options;
-    is_antialiased = ((_e163 & 4u) != 0u);
-    let _e166 = options;
-    stretches_mask = ((_e166 & 16u) != 0u);
-    let _e169 = options;
-    guesses_jumps = ((_e169 & 32u) != 0u);
-    let _e172 = options;
-    let _e175 = render_size;
-    let _e176 = picture_size;
-    is_resampled = (((_e172 & 64u) != 0u) && any((_e175 != _e176)));
-    let _e182 = unnamed.noted_area[1u];
-    has_notes = (_e182 != 0u);
-    let _e185 = picture_size[0u];
-    let _e187 = picture_size[1u];
-    side_px = f32(max(_e185, _e187));
-    let _e191 = unnamed.previous_clip_from_clip;
-    motion_2 = mat3x4<f32>((_e191[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e191[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e191[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
+    let _e156 = options;
+    has_mask = ((_e156 & 1u) != 0u);
+    let _e159 = options;
+    has_depth = ((_e159 & 2u) == 0u);
+    let _e162 = options;
+    needs_camera = ((_e162 & 8u) != 0u);
+    let _e165 = options;
+    is_antialiased = ((_e165 & 4u) != 0u);
+    let _e168 = options;
+    stretches_mask = ((_e168 & 16u) != 0u);
+    let _e171 = options;
+    guesses_jumps = ((_e171 & 32u) != 0u);
+    let _e174 = options;
+    weighs_apart = ((_e174 & 128u) != 0u);
+    let _e177 = options;
+    let _e180 = render_size;
+    let _e181 = picture_size;
+    is_resampled = (((_e177 & 64u) != 0u) && any((_e180 != _e181)));
+    let _e187 = unnamed.noted_area[1u];
+    has_notes = (_e187 != 0u);
+    let _e190 = picture_size[0u];
+    let _e192 = picture_size[1u];
+    side_px = f32(max(_e190, _e192));
+    let _e196 = unnamed.previous_clip_from_clip;
+    motion_2 = mat3x4<f32>((_e196[0] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[0]), (_e196[1] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[1]), (_e196[2] - mat3x4<f32>(vec4<f32>(1f, 0f, 0f, 0f), vec4<f32>(0f, 1f, 0f, 0f), vec4<f32>(0f, 0f, 0f, 1f))[2]));
     param_15 = 1i;
-    let _e202 = noted_motion_u0028_i1_u003b((&param_15));
-    believed = _e202;
+    let _e207 = noted_motion_u0028_i1_u003b((&param_15));
+    believed = _e207;
     param_16 = 4i;
-    let _e203 = noted_motion_u0028_i1_u003b((&param_16));
-    doubted = _e203;
+    let _e208 = noted_motion_u0028_i1_u003b((&param_16));
+    doubted = _e208;
     speed = 0f;
     believed_speed = 0f;
     doubted_speed = 0f;
     agreement = 0f;
     i = 0i;
     loop {
-        let _e204 = i;
-        if (_e204 < 36i) {
-            let _e206 = i;
-            let _e210 = i;
-            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e206) % 6u)), f32((_e210 / 6i))) + vec2(0.5f)) / vec2(6f));
-            let _e218 = has_depth;
-            if _e218 {
-                let _e219 = uv_1;
-                let _e220 = render_size;
-                param_17 = vec2<i32>((_e219 * vec2<f32>(_e220)));
-                let _e224 = depth_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-                let _e225 = param_18;
-                nearest_sample_1 = _e225;
-                local_4 = _e224;
+        let _e209 = i;
+        if (_e209 < 36i) {
+            let _e211 = i;
+            let _e215 = i;
+            uv_1 = ((vec2<f32>(f32((bitcast<u32>(_e211) % 6u)), f32((_e215 / 6i))) + vec2(0.5f)) / vec2(6f));
+            let _e223 = has_depth;
+            if _e223 {
+                let _e224 = uv_1;
+                let _e225 = render_size;
+                param_17 = vec2<i32>((_e224 * vec2<f32>(_e225)));
+                let _e229 = depth_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+                let _e230 = param_18;
+                nearest_sample_1 = _e230;
+                local_4 = _e229;
             } else {
                 local_4 = 0f;
             }
-            let _e226 = uv_1;
-            param_19 = _e226;
-            let _e227 = local_4;
-            param_20 = _e227;
-            let _e228 = clip_of_u0028_vf2_u003b_f1_u003b((&param_19), (&param_20));
-            projected_2 = _e228;
-            let _e229 = motion_2;
-            param_21 = _e229;
-            let _e230 = projected_2;
-            param_22 = _e230;
-            let _e231 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_21), (&param_22));
-            now = _e231;
-            let _e232 = doubted;
-            param_23 = _e232;
-            let _e233 = projected_2;
-            param_24 = _e233;
-            let _e234 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_23), (&param_24));
-            then = _e234;
-            let _e235 = now;
-            let _e238 = speed;
-            speed = (_e238 + (length(_e235) / 36f));
-            let _e240 = believed;
-            param_25 = _e240;
-            let _e241 = projected_2;
-            param_26 = _e241;
-            let _e242 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_25), (&param_26));
-            let _e245 = believed_speed;
-            believed_speed = (_e245 + (length(_e242) / 36f));
-            let _e247 = then;
-            let _e250 = doubted_speed;
-            doubted_speed = (_e250 + (length(_e247) / 36f));
-            let _e252 = now;
-            let _e253 = then;
-            let _e255 = now;
+            let _e231 = uv_1;
+            param_19 = _e231;
+            let _e232 = local_4;
+            param_20 = _e232;
+            let _e233 = clip_of_u0028_vf2_u003b_f1_u003b((&param_19), (&param_20));
+            projected_2 = _e233;
+            let _e234 = motion_2;
+            param_21 = _e234;
+            let _e235 = projected_2;
+            param_22 = _e235;
+            let _e236 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_21), (&param_22));
+            now = _e236;
+            let _e237 = doubted;
+            param_23 = _e237;
+            let _e238 = projected_2;
+            param_24 = _e238;
+            let _e239 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_23), (&param_24));
+            then = _e239;
+            let _e240 = now;
+            let _e243 = speed;
+            speed = (_e243 + (length(_e240) / 36f));
+            let _e245 = believed;
+            param_25 = _e245;
+            let _e246 = projected_2;
+            param_26 = _e246;
+            let _e247 = velocity_by_u0028_mf34_u003b_vf4_u003b((&param_25), (&param_26));
+            let _e250 = believed_speed;
+            believed_speed = (_e250 + (length(_e247) / 36f));
+            let _e252 = then;
+            let _e255 = doubted_speed;
+            doubted_speed = (_e255 + (length(_e252) / 36f));
+            let _e257 = now;
             let _e258 = then;
-            let _e262 = agreement;
-            agreement = (_e262 + (dot(_e252, _e253) - ((0.7f * length(_e255)) * length(_e258))));
+            let _e260 = now;
+            let _e263 = then;
+            let _e267 = agreement;
+            agreement = (_e267 + (dot(_e257, _e258) - ((0.7f * length(_e260)) * length(_e263))));
             continue;
         } else {
             break;
         }
         continuing {
-            let _e264 = i;
-            i = (_e264 + 1i);
+            let _e269 = i;
+            i = (_e269 + 1i);
         }
     }
-    let _e266 = speed;
-    let _e267 = believed_speed;
-    goes_on = (_e266 < (0.01f + (4f * _e267)));
     let _e271 = speed;
-    let _e272 = doubted_speed;
-    let _e275 = agreement;
-    repeats = ((_e271 < (4f * _e272)) && (_e275 > 0f));
-    let _e278 = has_notes;
-    let _e279 = !(_e278);
-    phi_585_ = _e279;
-    if !(_e279) {
-        let _e281 = goes_on;
-        let _e282 = repeats;
-        phi_585_ = !((_e281 || _e282));
+    let _e272 = believed_speed;
+    goes_on = (_e271 < (0.01f + (4f * _e272)));
+    let _e276 = speed;
+    let _e277 = doubted_speed;
+    let _e280 = agreement;
+    repeats = ((_e276 < (4f * _e277)) && (_e280 > 0f));
+    let _e283 = has_notes;
+    let _e284 = !(_e283);
+    phi_590_ = _e284;
+    if !(_e284) {
+        let _e286 = goes_on;
+        let _e287 = repeats;
+        phi_590_ = !((_e286 || _e287));
     }
-    let _e286 = phi_585_;
-    has_jumped = _e286;
-    let _e287 = has_notes;
-    if _e287 {
+    let _e291 = phi_590_;
+    has_jumped = _e291;
+    let _e292 = has_notes;
+    if _e292 {
         param_27 = vec2<i32>(0i, 0i);
-        let _e288 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_27));
-        local_5 = _e288.xy;
+        let _e293 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_27));
+        local_5 = _e293.xy;
     } else {
         local_5 = vec2<f32>(0f, 0f);
     }
-    let _e290 = local_5;
-    before = _e290;
-    let _e291 = speed;
-    moves_1 = (_e291 > 0.00001f);
-    let _e293 = moves_1;
-    let _e294 = !(_e293);
-    phi_609_ = _e294;
-    if _e294 {
-        let _e296 = before[0u];
-        phi_609_ = (_e296 == 1f);
+    let _e295 = local_5;
+    before = _e295;
+    let _e296 = speed;
+    moves_1 = (_e296 > 0.00001f);
+    let _e298 = moves_1;
+    let _e299 = !(_e298);
+    phi_614_ = _e299;
+    if _e299 {
+        let _e301 = before[0u];
+        phi_614_ = (_e301 == 1f);
     }
-    let _e299 = phi_609_;
-    has_stopped = _e299;
-    let _e300 = has_jumped;
-    if _e300 {
+    let _e304 = phi_614_;
+    has_stopped = _e304;
+    let _e305 = has_jumped;
+    if _e305 {
         local_6 = 2f;
     } else {
-        let _e301 = moves_1;
-        if _e301 {
+        let _e306 = moves_1;
+        if _e306 {
             local_7 = 1f;
         } else {
-            let _e302 = has_stopped;
-            phi_628_ = _e302;
-            if _e302 {
-                let _e304 = before[1u];
-                phi_628_ = (_e304 > 0.3f);
+            let _e307 = has_stopped;
+            phi_633_ = _e307;
+            if _e307 {
+                let _e309 = before[1u];
+                phi_633_ = (_e309 > 0.3f);
             }
-            let _e307 = phi_628_;
-            local_7 = select(0f, 5f, _e307);
+            let _e312 = phi_633_;
+            local_7 = select(0f, 5f, _e312);
         }
-        let _e309 = local_7;
-        local_6 = _e309;
+        let _e314 = local_7;
+        local_6 = _e314;
     }
-    let _e310 = local_6;
-    verdict = _e310;
-    let _e312 = before[0u];
-    let _e314 = has_jumped;
-    let _e316 = ((_e312 == 2f) && !(_e314));
-    phi_651_ = _e316;
-    if _e316 {
-        let _e317 = repeats;
-        phi_649_ = _e317;
-        if _e317 {
-            let _e318 = speed;
-            let _e320 = doubted_speed;
-            phi_649_ = ((4f * _e318) > _e320);
+    let _e315 = local_6;
+    verdict = _e315;
+    let _e317 = before[0u];
+    let _e319 = has_jumped;
+    let _e321 = ((_e317 == 2f) && !(_e319));
+    phi_656_ = _e321;
+    if _e321 {
+        let _e322 = repeats;
+        phi_654_ = _e322;
+        if _e322 {
+            let _e323 = speed;
+            let _e325 = doubted_speed;
+            phi_654_ = ((4f * _e323) > _e325);
         }
-        let _e323 = phi_649_;
-        phi_651_ = !(_e323);
+        let _e328 = phi_654_;
+        phi_656_ = !(_e328);
     }
-    let _e326 = phi_651_;
-    follows_cut = _e326;
-    let _e327 = has_notes;
-    if !(_e327) {
+    let _e331 = phi_656_;
+    follows_cut = _e331;
+    let _e332 = has_notes;
+    if !(_e332) {
         local_8 = 3f;
     } else {
-        let _e329 = follows_cut;
-        let _e330 = verdict;
-        local_8 = select(_e330, 4f, _e329);
+        let _e334 = follows_cut;
+        let _e335 = verdict;
+        local_8 = select(_e335, 4f, _e334);
     }
-    let _e332 = local_8;
-    verdict = _e332;
-    let _e334 = before[1u];
-    let _e336 = has_stopped;
-    stops = ((_e334 * 0.75f) + select(0f, 1f, _e336));
-    let _e339 = has_jumped;
-    let _e340 = !(_e339);
-    phi_679_ = _e340;
-    if _e340 {
-        let _e341 = speed;
-        let _e342 = believed_speed;
-        phi_679_ = (_e341 > (0.75f * _e342));
+    let _e337 = local_8;
+    verdict = _e337;
+    let _e339 = before[1u];
+    let _e341 = has_stopped;
+    stops = ((_e339 * 0.75f) + select(0f, 1f, _e341));
+    let _e344 = has_jumped;
+    let _e345 = !(_e344);
+    phi_684_ = _e345;
+    if _e345 {
+        let _e346 = speed;
+        let _e347 = believed_speed;
+        phi_684_ = (_e346 > (0.75f * _e347));
     }
-    let _e346 = phi_679_;
-    if _e346 {
-        let _e347 = motion_2;
-        local_9 = _e347;
-    } else {
-        let _e348 = believed;
-        local_9 = (_e348 * 0.75f);
-    }
-    let _e350 = local_9;
-    believed = _e350;
-    let _e351 = has_jumped;
+    let _e351 = phi_684_;
     if _e351 {
         let _e352 = motion_2;
-        local_10 = _e352;
+        local_9 = _e352;
     } else {
-        let _e353 = doubted;
-        local_10 = (_e353 * 0.6f);
+        let _e353 = believed;
+        local_9 = (_e353 * 0.75f);
     }
-    let _e355 = local_10;
-    doubted = _e355;
-    let _e357 = gl_FragCoord_1[0u];
-    texel_1 = i32(_e357);
-    let _e359 = texel_1;
-    if (_e359 == 0i) {
-        let _e361 = verdict;
-        let _e362 = stops;
-        local_11 = vec4<f32>(_e361, _e362, 0f, 0f);
+    let _e355 = local_9;
+    believed = _e355;
+    let _e356 = has_jumped;
+    if _e356 {
+        let _e357 = motion_2;
+        local_10 = _e357;
     } else {
-        let _e364 = texel_1;
-        if (_e364 < 4i) {
-            let _e366 = texel_1;
-            let _e368 = believed;
-            param_28 = _e368;
-            param_29 = (_e366 - 1i);
-            let _e369 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
-            local_12 = _e369;
+        let _e358 = doubted;
+        local_10 = (_e358 * 0.6f);
+    }
+    let _e360 = local_10;
+    doubted = _e360;
+    let _e362 = gl_FragCoord_1[0u];
+    texel_1 = i32(_e362);
+    let _e364 = texel_1;
+    if (_e364 == 0i) {
+        let _e366 = verdict;
+        let _e367 = stops;
+        local_11 = vec4<f32>(_e366, _e367, 0f, 0f);
+    } else {
+        let _e369 = texel_1;
+        if (_e369 < 4i) {
+            let _e371 = texel_1;
+            let _e373 = believed;
+            param_28 = _e373;
+            param_29 = (_e371 - 1i);
+            let _e374 = row_of_u0028_mf34_u003b_i1_u003b((&param_28), (&param_29));
+            local_12 = _e374;
         } else {
-            let _e370 = texel_1;
-            let _e372 = doubted;
-            param_30 = _e372;
-            param_31 = (_e370 - 4i);
-            let _e373 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
-            local_12 = _e373;
+            let _e375 = texel_1;
+            let _e377 = doubted;
+            param_30 = _e377;
+            param_31 = (_e375 - 4i);
+            let _e378 = row_of_u0028_mf34_u003b_i1_u003b((&param_30), (&param_31));
+            local_12 = _e378;
         }
-        let _e374 = local_12;
-        local_11 = _e374;
+        let _e379 = local_12;
+        local_11 = _e379;
     }
-    let _e375 = local_11;
-    note = _e375;
+    let _e380 = local_11;
+    note = _e380;
     return;
 }
 

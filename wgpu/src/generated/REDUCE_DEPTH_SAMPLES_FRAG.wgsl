@@ -77,14 +77,25 @@ var<private> needs_camera: bool;
 var<private> is_antialiased: bool;
 var<private> stretches_mask: bool;
 var<private> guesses_jumps: bool;
+var<private> weighs_apart: bool;
 var<private> is_resampled: bool;
 var<private> has_notes: bool;
 var<private> side_px: f32;
-var<private> block_pixels: i32;
 var<private> first_row: u32;
 var<private> first_column: u32;
 var<private> last_row: u32;
 var<private> last_column: u32;
+var<private> front_1: Pixel;
+var<private> nearest_1: Pixel;
+var<private> farthest_1: Pixel;
+var<private> sail: vec2<i32>;
+var<private> span_1: vec3<f32>;
+var<private> colour_sum: vec4<f32>;
+var<private> motion_sum: vec2<f32>;
+var<private> colours: f32;
+var<private> motions: f32;
+var<private> members: u32;
+var<private> mixed: u32;
 @group(0) @binding(1) 
 var depth_image: texture_multisampled_2d<f32>;
 @group(0) @binding(2) 
@@ -100,6 +111,11 @@ var notes_image: texture_2d<f32>;
 @group(0) @binding(6) 
 var previous_depth_image: texture_2d<f32>;
 var<private> gl_FragCoord_1: vec4<f32>;
+var<private> block: array<Pixel, 16>;
+var<private> around: array<Pixel, 4>;
+var<private> near_colour: vec3<f32>;
+var<private> has_mixed_edge: bool;
+var<private> is_slower: bool;
 var<private> motion_target: vec2<f32>;
 var<private> depth_target: f32;
 var<private> colour_target: vec4<f32>;
@@ -108,14 +124,14 @@ var<private> members_target: vec4<f32>;
 var linear_sampler: sampler;
 
 fn is_finite_u0028_f1_u003b(value: ptr<function, f32>) -> bool {
-    let _e139 = (*value);
-    return ((bitcast<u32>(_e139) & 2139095040u) != 2139095040u);
+    let _e159 = (*value);
+    return ((bitcast<u32>(_e159) & 2139095040u) != 2139095040u);
 }
 
 fn fetch_u0028_t21_u003b_vi2_u003b(image: texture_2d<f32>, pixel: ptr<function, vec2<i32>>) -> vec4<f32> {
-    let _e140 = (*pixel);
-    let _e141 = textureLoad(image, _e140, 0i);
-    return _e141;
+    let _e160 = (*pixel);
+    let _e161 = textureLoad(image, _e160, 0i);
+    return _e161;
 }
 
 fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
@@ -125,68 +141,68 @@ fn brightness_at_u0028_vf2_u003b(place: ptr<function, vec2<f32>>) -> f32 {
     var param_1: f32;
     var local: f32;
 
-    let _e144 = (*place);
-    let _e146 = picture_size;
-    let _e150 = reduction;
-    let _e153 = reduction;
-    pixel_1 = ((clamp(vec2<i32>(_e144), vec2<i32>(0i, 0i), (_e146 - vec2(1i))) / vec2(_e150)) * vec2(_e153));
-    let _e156 = picture_corner;
-    let _e157 = pixel_1;
-    param = (_e156 + _e157);
-    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
-    light = dot(abs(_e159.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
-    let _e163 = light;
-    param_1 = _e163;
-    let _e164 = is_finite_u0028_f1_u003b((&param_1));
-    if _e164 {
-        let _e165 = light;
-        let _e166 = light;
-        local = sqrt((_e165 / (1f + _e166)));
+    let _e164 = (*place);
+    let _e166 = picture_size;
+    let _e170 = reduction;
+    let _e173 = reduction;
+    pixel_1 = ((clamp(vec2<i32>(_e164), vec2<i32>(0i, 0i), (_e166 - vec2(1i))) / vec2(_e170)) * vec2(_e173));
+    let _e176 = picture_corner;
+    let _e177 = pixel_1;
+    param = (_e176 + _e177);
+    let _e179 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param));
+    light = dot(abs(_e179.xyz), vec3<f32>(0.3f, 0.5f, 0.2f));
+    let _e183 = light;
+    param_1 = _e183;
+    let _e184 = is_finite_u0028_f1_u003b((&param_1));
+    if _e184 {
+        let _e185 = light;
+        let _e186 = light;
+        local = sqrt((_e185 / (1f + _e186)));
     } else {
         local = 1f;
     }
-    let _e170 = local;
-    return _e170;
+    let _e190 = local;
+    return _e190;
 }
 
 fn nearness_of_u0028_f1_u003b(depth: ptr<function, f32>) -> f32 {
     var local_1: f32;
 
-    let _e140 = reversed_depth;
-    if _e140 {
-        let _e141 = (*depth);
-        local_1 = _e141;
+    let _e160 = reversed_depth;
+    if _e160 {
+        let _e161 = (*depth);
+        local_1 = _e161;
     } else {
-        let _e142 = (*depth);
-        local_1 = (1f - _e142);
+        let _e162 = (*depth);
+        local_1 = (1f - _e162);
     }
-    let _e144 = local_1;
-    return _e144;
+    let _e164 = local_1;
+    return _e164;
 }
 
 fn uv_of_u0028_vi2_u003b(texel: ptr<function, vec2<i32>>) -> vec2<f32> {
-    let _e139 = (*texel);
-    let _e144 = unnamed.jitter_texels;
-    let _e146 = render_size;
-    return (((vec2<f32>(_e139) + vec2(0.5f)) - _e144) / vec2<f32>(_e146));
+    let _e159 = (*texel);
+    let _e164 = unnamed.jitter_texels;
+    let _e166 = render_size;
+    return (((vec2<f32>(_e159) + vec2(0.5f)) - _e164) / vec2<f32>(_e166));
 }
 
 fn guessed_depth_u0028_vf2_u003b(own_px: ptr<function, vec2<f32>>) -> f32 {
     var farness: f32;
     var local_2: f32;
 
-    let _e141 = (*own_px);
-    farness = (1f / (1f + length(_e141)));
-    let _e145 = reversed_depth;
-    if _e145 {
-        let _e146 = farness;
-        local_2 = (1f - _e146);
+    let _e161 = (*own_px);
+    farness = (1f / (1f + length(_e161)));
+    let _e165 = reversed_depth;
+    if _e165 {
+        let _e166 = farness;
+        local_2 = (1f - _e166);
     } else {
-        let _e148 = farness;
-        local_2 = _e148;
+        let _e168 = farness;
+        local_2 = _e168;
     }
-    let _e149 = local_2;
-    return _e149;
+    let _e169 = local_2;
+    return _e169;
 }
 
 fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>, clip_then: ptr<function, vec4<f32>>) -> vec2<f32> {
@@ -195,95 +211,95 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_686_: bool;
+    var phi_727_: bool;
 
-    let _e145 = (*clip_then);
-    let _e147 = (*clip_now);
-    let _e150 = (*clip_now)[3u];
-    let _e154 = (*clip_then)[3u];
-    heading = (_e145.xy - ((_e147.xy / vec2(_e150)) * _e154));
-    let _e158 = (*clip_then)[3u];
-    let _e160 = heading[0u];
-    let _e163 = heading[1u];
-    w = max(_e158, (max(abs(_e160), abs(_e163)) / 8f));
-    let _e168 = heading;
-    let _e170 = w;
-    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e168) / vec2(max(_e170, 0.000000000000000000000000000001f)));
-    let _e174 = offset_uv;
-    let _e175 = offset_uv;
-    size = bitcast<u32>(dot(_e174, _e175));
-    let _e178 = size;
-    let _e180 = (_e178 > bitcast<u32>(0.000000000001f));
-    phi_686_ = _e180;
-    if _e180 {
-        let _e181 = size;
-        phi_686_ = (_e181 < bitcast<u32>(1000000000000000000000000000000f));
+    let _e165 = (*clip_then);
+    let _e167 = (*clip_now);
+    let _e170 = (*clip_now)[3u];
+    let _e174 = (*clip_then)[3u];
+    heading = (_e165.xy - ((_e167.xy / vec2(_e170)) * _e174));
+    let _e178 = (*clip_then)[3u];
+    let _e180 = heading[0u];
+    let _e183 = heading[1u];
+    w = max(_e178, (max(abs(_e180), abs(_e183)) / 8f));
+    let _e188 = heading;
+    let _e190 = w;
+    offset_uv = ((vec2<f32>(0.5f, 0.5f) * _e188) / vec2(max(_e190, 0.000000000000000000000000000001f)));
+    let _e194 = offset_uv;
+    let _e195 = offset_uv;
+    size = bitcast<u32>(dot(_e194, _e195));
+    let _e198 = size;
+    let _e200 = (_e198 > bitcast<u32>(0.000000000001f));
+    phi_727_ = _e200;
+    if _e200 {
+        let _e201 = size;
+        phi_727_ = (_e201 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e185 = phi_686_;
-    moves = _e185;
-    let _e186 = moves;
-    let _e187 = offset_uv;
-    return select(vec2<f32>(0f, 0f), _e187, vec2(_e186));
+    let _e205 = phi_727_;
+    moves = _e205;
+    let _e206 = moves;
+    let _e207 = offset_uv;
+    return select(vec2<f32>(0f, 0f), _e207, vec2(_e206));
 }
 
 fn vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b(clip_now_1: ptr<function, vec4<f32>>, clip_previous: ptr<function, vec4<f32>>) -> vec2<f32> {
     var param_2: vec4<f32>;
     var param_3: vec4<f32>;
 
-    let _e142 = (*clip_now_1);
-    param_2 = _e142;
-    let _e143 = (*clip_previous);
-    param_3 = _e143;
-    let _e144 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
-    return (vec2<f32>(0f, 0f) - _e144);
+    let _e162 = (*clip_now_1);
+    param_2 = _e162;
+    let _e163 = (*clip_previous);
+    param_3 = _e163;
+    let _e164 = vblur_offset_uv_u0028_vf4_u003b_vf4_u003b((&param_2), (&param_3));
+    return (vec2<f32>(0f, 0f) - _e164);
 }
 
 fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>, reprojection: ptr<function, mat3x4<f32>>) -> vec2<f32> {
     var param_4: vec4<f32>;
     var param_5: vec4<f32>;
 
-    let _e142 = (*projected);
-    let _e143 = (*reprojection);
-    let _e145 = (*projected);
-    param_4 = _e145;
-    param_5 = (_e142 * _e143).xyzz;
-    let _e147 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
-    let _e148 = picture_size;
-    return (_e147 * vec2<f32>(_e148));
+    let _e162 = (*projected);
+    let _e163 = (*reprojection);
+    let _e165 = (*projected);
+    param_4 = _e165;
+    param_5 = (_e162 * _e163).xyzz;
+    let _e167 = vblur_velocity_uv_u0028_vf4_u003b_vf4_u003b((&param_4), (&param_5));
+    let _e168 = picture_size;
+    return (_e167 * vec2<f32>(_e168));
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_709_: bool;
+    var phi_750_: bool;
 
-    let _e139 = has_depth;
-    phi_709_ = _e139;
-    if _e139 {
-        let _e140 = (*depth_1);
-        let _e141 = reversed_depth;
-        phi_709_ = (_e140 == select(1f, 0f, _e141));
+    let _e159 = has_depth;
+    phi_750_ = _e159;
+    if _e159 {
+        let _e160 = (*depth_1);
+        let _e161 = reversed_depth;
+        phi_750_ = (_e160 == select(1f, 0f, _e161));
     }
-    let _e145 = phi_709_;
-    return _e145;
+    let _e165 = phi_750_;
+    return _e165;
 }
 
 fn clip_of_u0028_vf2_u003b_f1_u003b(uv: ptr<function, vec2<f32>>, depth_2: ptr<function, f32>) -> vec4<f32> {
     var param_6: f32;
     var local_3: f32;
 
-    let _e142 = (*uv);
-    let _e145 = ((_e142 * 2f) - vec2(1f));
-    let _e146 = (*depth_2);
-    param_6 = _e146;
-    let _e147 = is_sky_u0028_f1_u003b((&param_6));
-    if _e147 {
-        let _e149 = unnamed.sky_depth;
-        local_3 = _e149;
+    let _e162 = (*uv);
+    let _e165 = ((_e162 * 2f) - vec2(1f));
+    let _e166 = (*depth_2);
+    param_6 = _e166;
+    let _e167 = is_sky_u0028_f1_u003b((&param_6));
+    if _e167 {
+        let _e169 = unnamed.sky_depth;
+        local_3 = _e169;
     } else {
-        let _e150 = (*depth_2);
-        local_3 = _e150;
+        let _e170 = (*depth_2);
+        local_3 = _e170;
     }
-    let _e151 = local_3;
-    return vec4<f32>(_e145.x, _e145.y, _e151, 1f);
+    let _e171 = local_3;
+    return vec4<f32>(_e165.x, _e165.y, _e171, 1f);
 }
 
 fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, depth_3: ptr<function, f32>) -> vec2<f32> {
@@ -293,24 +309,24 @@ fn camera_motion_at_u0028_vi2_u003b_f1_u003b(texel_1: ptr<function, vec2<i32>>, 
     var param_10: vec4<f32>;
     var param_11: mat3x4<f32>;
 
-    let _e145 = (*texel_1);
-    param_7 = _e145;
-    let _e146 = uv_of_u0028_vi2_u003b((&param_7));
-    param_8 = _e146;
-    let _e147 = (*depth_3);
-    param_9 = _e147;
-    let _e148 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
-    param_10 = _e148;
-    let _e150 = unnamed.previous_clip_from_clip;
-    param_11 = _e150;
-    let _e151 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
-    return _e151;
+    let _e165 = (*texel_1);
+    param_7 = _e165;
+    let _e166 = uv_of_u0028_vi2_u003b((&param_7));
+    param_8 = _e166;
+    let _e167 = (*depth_3);
+    param_9 = _e167;
+    let _e168 = clip_of_u0028_vf2_u003b_f1_u003b((&param_8), (&param_9));
+    param_10 = _e168;
+    let _e170 = unnamed.previous_clip_from_clip;
+    param_11 = _e170;
+    let _e171 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_10), (&param_11));
+    return _e171;
 }
 
 fn is_below_u0028_f1_u003b_f1_u003b(value_1: ptr<function, f32>, limit: ptr<function, f32>) -> bool {
-    let _e140 = (*value_1);
-    let _e142 = (*limit);
-    return (bitcast<u32>(_e140) < bitcast<u32>(_e142));
+    let _e160 = (*value_1);
+    let _e162 = (*limit);
+    return (bitcast<u32>(_e160) < bitcast<u32>(_e162));
 }
 
 fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
@@ -320,39 +336,39 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_808_: bool;
+    var phi_849_: bool;
 
-    let _e146 = (*stored)[0u];
-    param_12 = abs(_e146);
+    let _e166 = (*stored)[0u];
+    param_12 = abs(_e166);
     param_13 = 65504f;
-    let _e148 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_808_ = _e148;
-    if _e148 {
-        let _e150 = (*stored)[1u];
-        param_14 = abs(_e150);
+    let _e168 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
+    phi_849_ = _e168;
+    if _e168 {
+        let _e170 = (*stored)[1u];
+        param_14 = abs(_e170);
         param_15 = 65504f;
-        let _e152 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_808_ = _e152;
+        let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
+        phi_849_ = _e172;
     }
-    let _e154 = phi_808_;
-    is_sound = _e154;
-    let _e155 = (*stored);
-    let _e157 = unnamed.unwritten_velocity;
-    let _e161 = unnamed.unwritten_velocity;
-    differs = any((abs((_e155 - _e157)) > (abs(_e161) * 0.002f)));
-    let _e166 = is_sound;
-    let _e167 = differs;
-    return (_e166 && _e167);
+    let _e174 = phi_849_;
+    is_sound = _e174;
+    let _e175 = (*stored);
+    let _e177 = unnamed.unwritten_velocity;
+    let _e181 = unnamed.unwritten_velocity;
+    differs = any((abs((_e175 - _e177)) > (abs(_e181) * 0.002f)));
+    let _e186 = is_sound;
+    let _e187 = differs;
+    return (_e186 && _e187);
 }
 
 fn stored_velocity_at_u0028_vi2_u003b_i1_u003b(texel_2: ptr<function, vec2<i32>>, nth_sample: ptr<function, i32>) -> vec2<f32> {
     var param_16: vec2<i32>;
 
-    let _e141 = render_corner;
-    let _e142 = (*texel_2);
-    param_16 = (_e141 + _e142);
-    let _e144 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
-    return _e144.xy;
+    let _e161 = render_corner;
+    let _e162 = (*texel_2);
+    param_16 = (_e161 + _e162);
+    let _e164 = fetch_u0028_t21_u003b_vi2_u003b(velocity_image, (&param_16));
+    return _e164.xy;
 }
 
 fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2<i32>>, nth_sample_1: ptr<function, i32>, depth_4: ptr<function, f32>) -> vec2<f32> {
@@ -370,71 +386,71 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_889_: bool;
+    var phi_930_: bool;
 
-    let _e155 = (*texel_3);
-    param_17 = _e155;
-    let _e156 = (*nth_sample_1);
-    param_18 = _e156;
-    let _e157 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
-    stored_1 = _e157;
-    let _e159 = unnamed.coverage;
-    if (_e159 != 4u) {
-        let _e162 = unnamed.coverage;
-        local_4 = _e162;
+    let _e175 = (*texel_3);
+    param_17 = _e175;
+    let _e176 = (*nth_sample_1);
+    param_18 = _e176;
+    let _e177 = stored_velocity_at_u0028_vi2_u003b_i1_u003b((&param_17), (&param_18));
+    stored_1 = _e177;
+    let _e179 = unnamed.coverage;
+    if (_e179 != 4u) {
+        let _e182 = unnamed.coverage;
+        local_4 = _e182;
     } else {
-        let _e163 = (*depth_4);
-        param_19 = _e163;
-        let _e164 = is_sky_u0028_f1_u003b((&param_19));
-        local_4 = bitcast<u32>(select(0i, 3i, _e164));
+        let _e183 = (*depth_4);
+        param_19 = _e183;
+        let _e184 = is_sky_u0028_f1_u003b((&param_19));
+        local_4 = bitcast<u32>(select(0i, 3i, _e184));
     }
-    let _e167 = local_4;
-    covered = _e167;
-    let _e168 = covered;
-    let _e169 = (_e168 != 3u);
-    phi_889_ = _e169;
-    if _e169 {
-        let _e170 = stored_1;
-        param_20 = _e170;
-        let _e171 = is_written_u0028_vf2_u003b((&param_20));
-        phi_889_ = _e171;
+    let _e187 = local_4;
+    covered = _e187;
+    let _e188 = covered;
+    let _e189 = (_e188 != 3u);
+    phi_930_ = _e189;
+    if _e189 {
+        let _e190 = stored_1;
+        param_20 = _e190;
+        let _e191 = is_written_u0028_vf2_u003b((&param_20));
+        phi_930_ = _e191;
     }
-    let _e173 = phi_889_;
-    has_own = _e173;
-    let _e174 = has_own;
-    if _e174 {
-        let _e175 = covered;
-        local_5 = (_e175 == 2u);
+    let _e193 = phi_930_;
+    has_own = _e193;
+    let _e194 = has_own;
+    if _e194 {
+        let _e195 = covered;
+        local_5 = (_e195 == 2u);
     } else {
-        let _e177 = covered;
-        local_5 = (_e177 != 0u);
+        let _e197 = covered;
+        local_5 = (_e197 != 0u);
     }
-    let _e179 = local_5;
-    lacks_camera = _e179;
-    let _e180 = has_own;
-    if _e180 {
-        let _e181 = stored_1;
-        let _e183 = unnamed.px_from_stored;
-        let _e186 = unnamed.jitter_motion_px;
-        local_6 = ((_e181 * _e183) - _e186);
+    let _e199 = local_5;
+    lacks_camera = _e199;
+    let _e200 = has_own;
+    if _e200 {
+        let _e201 = stored_1;
+        let _e203 = unnamed.px_from_stored;
+        let _e206 = unnamed.jitter_motion_px;
+        local_6 = ((_e201 * _e203) - _e206);
     } else {
         local_6 = vec2<f32>(0f, 0f);
     }
-    let _e188 = local_6;
-    whole = _e188;
-    let _e189 = needs_camera;
-    let _e190 = lacks_camera;
-    if (_e189 && _e190) {
-        let _e192 = (*texel_3);
-        param_21 = _e192;
-        let _e193 = (*depth_4);
-        param_22 = _e193;
-        let _e194 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
-        let _e195 = whole;
-        whole = (_e195 + _e194);
+    let _e208 = local_6;
+    whole = _e208;
+    let _e209 = needs_camera;
+    let _e210 = lacks_camera;
+    if (_e209 && _e210) {
+        let _e212 = (*texel_3);
+        param_21 = _e212;
+        let _e213 = (*depth_4);
+        param_22 = _e213;
+        let _e214 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_21), (&param_22));
+        let _e215 = whole;
+        whole = (_e215 + _e214);
     }
-    let _e197 = whole;
-    return _e197;
+    let _e217 = whole;
+    return _e217;
 }
 
 fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_sample: ptr<function, i32>) -> f32 {
@@ -444,52 +460,52 @@ fn depth_at_u0028_vi2_u003b_i1_u003b(texel_4: ptr<function, vec2<i32>>, nearest_
     var is_nearer: bool;
     var local_7: bool;
 
-    let _e145 = render_corner;
-    let _e146 = (*texel_4);
-    let _e148 = textureLoad(depth_image, (_e145 + _e146), 0i);
-    nearest = _e148.x;
+    let _e165 = render_corner;
+    let _e166 = (*texel_4);
+    let _e168 = textureLoad(depth_image, (_e165 + _e166), 0i);
+    nearest = _e168.x;
     (*nearest_sample) = 0i;
     i = 1i;
     loop {
-        let _e150 = i;
-        let _e151 = textureNumSamples(depth_image);
-        if (_e150 < i32(_e151)) {
-            let _e154 = render_corner;
-            let _e155 = (*texel_4);
-            let _e157 = i;
-            let _e158 = textureLoad(depth_image, (_e154 + _e155), _e157);
-            depth_5 = _e158.x;
-            let _e160 = reversed_depth;
-            if _e160 {
-                let _e161 = depth_5;
-                let _e162 = nearest;
-                local_7 = (_e161 > _e162);
+        let _e170 = i;
+        let _e171 = textureNumSamples(depth_image);
+        if (_e170 < i32(_e171)) {
+            let _e174 = render_corner;
+            let _e175 = (*texel_4);
+            let _e177 = i;
+            let _e178 = textureLoad(depth_image, (_e174 + _e175), _e177);
+            depth_5 = _e178.x;
+            let _e180 = reversed_depth;
+            if _e180 {
+                let _e181 = depth_5;
+                let _e182 = nearest;
+                local_7 = (_e181 > _e182);
             } else {
-                let _e164 = depth_5;
-                let _e165 = nearest;
-                local_7 = (_e164 < _e165);
+                let _e184 = depth_5;
+                let _e185 = nearest;
+                local_7 = (_e184 < _e185);
             }
-            let _e167 = local_7;
-            is_nearer = _e167;
-            let _e168 = is_nearer;
-            let _e169 = i;
-            let _e170 = (*nearest_sample);
-            (*nearest_sample) = select(_e170, _e169, _e168);
-            let _e172 = is_nearer;
-            let _e173 = depth_5;
-            let _e174 = nearest;
-            nearest = select(_e174, _e173, _e172);
+            let _e187 = local_7;
+            is_nearer = _e187;
+            let _e188 = is_nearer;
+            let _e189 = i;
+            let _e190 = (*nearest_sample);
+            (*nearest_sample) = select(_e190, _e189, _e188);
+            let _e192 = is_nearer;
+            let _e193 = depth_5;
+            let _e194 = nearest;
+            nearest = select(_e194, _e193, _e192);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e176 = i;
-            i = (_e176 + 1i);
+            let _e196 = i;
+            i = (_e196 + 1i);
         }
     }
-    let _e178 = nearest;
-    return _e178;
+    let _e198 = nearest;
+    return _e198;
 }
 
 fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
@@ -513,70 +529,70 @@ fn spot_of_u0028_vi2_u003b(texel_5: ptr<function, vec2<i32>>) -> Spot {
     var param_33: vec2<f32>;
 
     nearest_sample_1 = 0i;
-    let _e157 = has_depth;
-    if _e157 {
-        let _e158 = (*texel_5);
-        param_23 = _e158;
-        let _e159 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
-        let _e160 = param_24;
-        nearest_sample_1 = _e160;
-        local_8 = _e159;
+    let _e177 = has_depth;
+    if _e177 {
+        let _e178 = (*texel_5);
+        param_23 = _e178;
+        let _e179 = depth_at_u0028_vi2_u003b_i1_u003b((&param_23), (&param_24));
+        let _e180 = param_24;
+        nearest_sample_1 = _e180;
+        local_8 = _e179;
     } else {
         local_8 = 0f;
     }
-    let _e161 = local_8;
-    depth_6 = _e161;
-    let _e162 = (*texel_5);
-    param_25 = _e162;
-    let _e163 = nearest_sample_1;
-    param_26 = _e163;
-    let _e164 = depth_6;
-    param_27 = _e164;
-    let _e165 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
-    motion = _e165;
-    let _e166 = (*texel_5);
-    param_28 = _e166;
-    let _e167 = depth_6;
-    param_29 = _e167;
-    let _e168 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
-    camera = _e168;
-    let _e169 = has_depth;
-    if _e169 {
-        let _e170 = depth_6;
-        local_9 = _e170;
-    } else {
-        let _e171 = motion;
-        let _e172 = camera;
-        param_30 = (_e171 - _e172);
-        let _e174 = guessed_depth_u0028_vf2_u003b((&param_30));
-        local_9 = _e174;
-    }
-    let _e175 = local_9;
-    depth_6 = _e175;
-    let _e176 = (*texel_5);
-    param_31 = _e176;
-    let _e177 = uv_of_u0028_vi2_u003b((&param_31));
-    let _e178 = picture_size;
-    place_1 = (_e177 * vec2<f32>(_e178));
-    let _e181 = place_1;
-    let _e182 = motion;
-    let _e183 = camera;
+    let _e181 = local_8;
+    depth_6 = _e181;
+    let _e182 = (*texel_5);
+    param_25 = _e182;
+    let _e183 = nearest_sample_1;
+    param_26 = _e183;
     let _e184 = depth_6;
-    param_32 = _e184;
-    let _e185 = nearness_of_u0028_f1_u003b((&param_32));
-    let _e186 = place_1;
-    param_33 = _e186;
-    let _e187 = brightness_at_u0028_vf2_u003b((&param_33));
-    return Spot(_e181, _e182, _e183, _e185, _e187);
+    param_27 = _e184;
+    let _e185 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_25), (&param_26), (&param_27));
+    motion = _e185;
+    let _e186 = (*texel_5);
+    param_28 = _e186;
+    let _e187 = depth_6;
+    param_29 = _e187;
+    let _e188 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_28), (&param_29));
+    camera = _e188;
+    let _e189 = has_depth;
+    if _e189 {
+        let _e190 = depth_6;
+        local_9 = _e190;
+    } else {
+        let _e191 = motion;
+        let _e192 = camera;
+        param_30 = (_e191 - _e192);
+        let _e194 = guessed_depth_u0028_vf2_u003b((&param_30));
+        local_9 = _e194;
+    }
+    let _e195 = local_9;
+    depth_6 = _e195;
+    let _e196 = (*texel_5);
+    param_31 = _e196;
+    let _e197 = uv_of_u0028_vi2_u003b((&param_31));
+    let _e198 = picture_size;
+    place_1 = (_e197 * vec2<f32>(_e198));
+    let _e201 = place_1;
+    let _e202 = motion;
+    let _e203 = camera;
+    let _e204 = depth_6;
+    param_32 = _e204;
+    let _e205 = nearness_of_u0028_f1_u003b((&param_32));
+    let _e206 = place_1;
+    param_33 = _e206;
+    let _e207 = brightness_at_u0028_vf2_u003b((&param_33));
+    return Spot(_e201, _e202, _e203, _e205, _e207);
 }
 
 fn place_in_render_u0028_vf2_u003b(place_2: ptr<function, vec2<f32>>) -> vec2<f32> {
-    let _e139 = (*place_2);
-    let _e140 = picture_corner;
-    let _e143 = picture_size;
-    let _e146 = render_size;
-    let _e150 = unnamed.jitter_texels;
-    return ((((_e139 - vec2<f32>(_e140)) / vec2<f32>(_e143)) * vec2<f32>(_e146)) + _e150);
+    let _e159 = (*place_2);
+    let _e160 = picture_corner;
+    let _e163 = picture_size;
+    let _e166 = render_size;
+    let _e170 = unnamed.jitter_texels;
+    return ((((_e159 - vec2<f32>(_e160)) / vec2<f32>(_e163)) * vec2<f32>(_e166)) + _e170);
 }
 
 fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
@@ -584,57 +600,57 @@ fn texel_at_u0028_vf2_u003b(place_3: ptr<function, vec2<f32>>) -> vec2<i32> {
     var local_10: vec2<i32>;
     var param_34: vec2<f32>;
 
-    let _e142 = is_resampled;
-    if _e142 {
-        let _e143 = (*place_3);
-        param_34 = _e143;
-        let _e144 = place_in_render_u0028_vf2_u003b((&param_34));
-        local_10 = vec2<i32>(_e144);
+    let _e162 = is_resampled;
+    if _e162 {
+        let _e163 = (*place_3);
+        param_34 = _e163;
+        let _e164 = place_in_render_u0028_vf2_u003b((&param_34));
+        local_10 = vec2<i32>(_e164);
     } else {
-        let _e146 = (*place_3);
-        let _e148 = picture_corner;
-        local_10 = (vec2<i32>(_e146) - _e148);
+        let _e166 = (*place_3);
+        let _e168 = picture_corner;
+        local_10 = (vec2<i32>(_e166) - _e168);
     }
-    let _e150 = local_10;
-    texel_6 = _e150;
-    let _e151 = texel_6;
-    let _e152 = render_size;
-    return clamp(_e151, vec2<i32>(0i, 0i), (_e152 - vec2(1i)));
+    let _e170 = local_10;
+    texel_6 = _e170;
+    let _e171 = texel_6;
+    let _e172 = render_size;
+    return clamp(_e171, vec2<i32>(0i, 0i), (_e172 - vec2(1i)));
 }
 
 fn spot_at_u0028_vf2_u003b(place_4: ptr<function, vec2<f32>>) -> Spot {
     var param_35: vec2<f32>;
     var param_36: vec2<i32>;
 
-    let _e141 = picture_corner;
-    let _e143 = (*place_4);
-    param_35 = (vec2<f32>(_e141) + _e143);
-    let _e145 = texel_at_u0028_vf2_u003b((&param_35));
-    param_36 = _e145;
-    let _e146 = spot_of_u0028_vi2_u003b((&param_36));
-    return _e146;
+    let _e161 = picture_corner;
+    let _e163 = (*place_4);
+    param_35 = (vec2<f32>(_e161) + _e163);
+    let _e165 = texel_at_u0028_vf2_u003b((&param_35));
+    param_36 = _e165;
+    let _e166 = spot_of_u0028_vi2_u003b((&param_36));
+    return _e166;
 }
 
 fn trust_by_u0028_f1_u003b_f1_u003b(speed: ptr<function, f32>, earlier: ptr<function, f32>) -> f32 {
-    let _e140 = (*speed);
-    let _e141 = (*earlier);
-    return (1f - smoothstep(0.75f, 1.25f, (_e140 / (0.003f + (4f * _e141)))));
+    let _e160 = (*speed);
+    let _e161 = (*earlier);
+    return (1f - smoothstep(0.75f, 1.25f, (_e160 / (0.003f + (4f * _e161)))));
 }
 
 fn move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b(a: ptr<function, vec4<f32>>, b: ptr<function, vec4<f32>>, share: ptr<function, f32>) -> bool {
     var allowed: f32;
 
-    let _e142 = (*share);
-    let _e143 = (*share);
-    let _e145 = (*a);
-    let _e146 = (*a);
-    allowed = (0.36f + ((_e142 * _e143) * dot(_e145, _e146)));
-    let _e150 = (*a);
-    let _e151 = (*b);
-    let _e153 = (*a);
-    let _e154 = (*b);
-    let _e158 = allowed;
-    return (bitcast<u32>(dot((_e150 - _e151), (_e153 - _e154))) < bitcast<u32>(_e158));
+    let _e162 = (*share);
+    let _e163 = (*share);
+    let _e165 = (*a);
+    let _e166 = (*a);
+    allowed = (0.36f + ((_e162 * _e163) * dot(_e165, _e166)));
+    let _e170 = (*a);
+    let _e171 = (*b);
+    let _e173 = (*a);
+    let _e174 = (*b);
+    let _e178 = allowed;
+    return (bitcast<u32>(dot((_e170 - _e171), (_e173 - _e174))) < bitcast<u32>(_e178));
 }
 
 fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, b_1: ptr<function, vec2<f32>>, share_1: ptr<function, f32>) -> bool {
@@ -642,722 +658,796 @@ fn move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_1: ptr<function, vec2<f32>>, 
     var param_38: vec4<f32>;
     var param_39: f32;
 
-    let _e144 = (*a_1);
-    let _e148 = (*b_1);
-    param_37 = vec4<f32>(_e144.x, _e144.y, 0f, 0f);
-    param_38 = vec4<f32>(_e148.x, _e148.y, 0f, 0f);
-    let _e152 = (*share_1);
-    param_39 = _e152;
-    let _e153 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
-    return _e153;
+    let _e164 = (*a_1);
+    let _e168 = (*b_1);
+    param_37 = vec4<f32>(_e164.x, _e164.y, 0f, 0f);
+    param_38 = vec4<f32>(_e168.x, _e168.y, 0f, 0f);
+    let _e172 = (*share_1);
+    param_39 = _e172;
+    let _e173 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_37), (&param_38), (&param_39));
+    return _e173;
 }
 
-fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there: ptr<function, Noted>) -> bool {
-    var cover: Spot;
-    var param_40: vec2<f32>;
-    var param_41: vec2<f32>;
-    var is_nearer_1: bool;
+fn looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot: ptr<function, Spot>, there: ptr<function, Noted>) -> bool {
+    let _e161 = (*there).brightness;
+    let _e163 = (*spot).brightness;
+    return (abs((_e161 - _e163)) < 0.15f);
+}
+
+fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>, origin: ptr<function, vec2<f32>>, there_1: ptr<function, Noted>) -> bool {
+    var least_nearness: f32;
+    var is_found: bool;
+    var param_40: Spot;
+    var param_41: Noted;
+    var parallax: vec2<f32>;
     var param_42: vec2<f32>;
-    var param_43: vec2<f32>;
-    var param_44: f32;
-    var phi_1502_: bool;
+    var param_43: f32;
+    var param_44: vec2<i32>;
+    var param_45: f32;
+    var i_1: i32;
+    var cover: Spot;
+    var param_46: vec2<f32>;
+    var param_47: vec2<f32>;
+    var param_48: vec2<f32>;
+    var param_49: f32;
+    var phi_1532_: bool;
+    var phi_1541_: bool;
+    var phi_1592_: bool;
+    var phi_1602_: bool;
 
-    let _e148 = (*origin);
-    let _e149 = (*origin);
-    param_40 = _e149;
-    let _e150 = spot_at_u0028_vf2_u003b((&param_40));
-    param_41 = (_e148 + _e150.camera);
-    let _e153 = spot_at_u0028_vf2_u003b((&param_41));
-    cover = _e153;
-    let _e155 = (*there).nearness;
-    let _e157 = cover.nearness;
-    let _e160 = (*spot).nearness;
-    is_nearer_1 = (min(_e155, _e157) > (1.01f * _e160));
-    let _e163 = is_nearer_1;
-    phi_1502_ = _e163;
-    if _e163 {
-        let _e165 = (*spot).motion;
-        param_42 = _e165;
-        let _e167 = cover.motion;
-        param_43 = _e167;
-        param_44 = 0.22f;
-        let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_42), (&param_43), (&param_44));
-        phi_1502_ = !(_e168);
+    let _e177 = (*spot_1).nearness;
+    least_nearness = (1.01f * _e177);
+    let _e180 = (*there_1).speed;
+    let _e181 = (_e180 > 0.003f);
+    phi_1532_ = _e181;
+    if _e181 {
+        let _e183 = (*there_1).was_doubted;
+        phi_1532_ = !(_e183);
     }
-    let _e171 = phi_1502_;
-    return _e171;
+    let _e186 = phi_1532_;
+    phi_1541_ = _e186;
+    if _e186 {
+        let _e187 = (*spot_1);
+        param_40 = _e187;
+        let _e188 = (*there_1);
+        param_41 = _e188;
+        let _e189 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_40), (&param_41));
+        phi_1541_ = !(_e189);
+    }
+    let _e192 = phi_1541_;
+    is_found = _e192;
+    let _e193 = picture_corner;
+    let _e195 = (*origin);
+    param_42 = (vec2<f32>(_e193) + _e195);
+    let _e197 = texel_at_u0028_vf2_u003b((&param_42));
+    let _e199 = (*there_1).nearness;
+    param_43 = _e199;
+    let _e200 = nearness_of_u0028_f1_u003b((&param_43));
+    param_44 = _e197;
+    param_45 = _e200;
+    let _e201 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_44), (&param_45));
+    parallax = _e201;
+    i_1 = 0i;
+    loop {
+        let _e202 = i_1;
+        let _e204 = is_found;
+        if ((_e202 < 2i) && !(_e204)) {
+            let _e207 = (*origin);
+            let _e208 = i_1;
+            let _e210 = parallax;
+            param_46 = (_e207 + (_e210 * f32(_e208)));
+            let _e213 = spot_at_u0028_vf2_u003b((&param_46));
+            cover = _e213;
+            let _e215 = cover.nearness;
+            let _e216 = least_nearness;
+            let _e217 = (_e215 > _e216);
+            phi_1592_ = _e217;
+            if _e217 {
+                let _e219 = (*spot_1).motion;
+                param_47 = _e219;
+                let _e221 = cover.motion;
+                param_48 = _e221;
+                param_49 = 0.22f;
+                let _e222 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
+                phi_1592_ = !(_e222);
+            }
+            let _e225 = phi_1592_;
+            is_found = _e225;
+            continue;
+        } else {
+            break;
+        }
+        continuing {
+            let _e226 = i_1;
+            i_1 = (_e226 + 1i);
+        }
+    }
+    let _e228 = is_found;
+    phi_1602_ = _e228;
+    if _e228 {
+        let _e230 = (*there_1).nearness;
+        let _e231 = least_nearness;
+        phi_1602_ = (_e230 > _e231);
+    }
+    let _e234 = phi_1602_;
+    return _e234;
 }
 
-fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_1: ptr<function, Spot>) -> f32 {
+fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>) -> f32 {
     var own_px_1: f32;
 
-    let _e141 = (*spot_1).motion;
-    let _e143 = (*spot_1).camera;
-    let _e146 = (*spot_1).camera;
-    own_px_1 = max((distance(_e141, _e143) - (0.02f * length(_e146))), 0f);
-    let _e152 = (*spot_1).motion;
-    let _e154 = own_px_1;
-    let _e156 = side_px;
-    return min((min(length(_e152), _e154) / _e156), 1f);
+    let _e161 = (*spot_2).motion;
+    let _e163 = (*spot_2).camera;
+    let _e166 = (*spot_2).camera;
+    own_px_1 = max((distance(_e161, _e163) - (0.02f * length(_e166))), 0f);
+    let _e172 = (*spot_2).motion;
+    let _e174 = own_px_1;
+    let _e176 = side_px;
+    return min((min(length(_e172), _e174) / _e176), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_2: ptr<function, Spot>, there_1: ptr<function, Noted>) -> f32 {
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> f32 {
     var is_alike: bool;
-    var param_45: Spot;
+    var param_50: Spot;
+    var param_51: Spot;
+    var param_52: Noted;
     var local_11: f32;
-    var phi_1448_: bool;
-    var phi_1459_: bool;
+    var phi_1496_: bool;
+    var phi_1507_: bool;
 
-    let _e144 = (*there_1).speed;
-    let _e145 = (*spot_2);
-    param_45 = _e145;
-    let _e146 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_45));
-    let _e150 = (*there_1).speed;
-    let _e152 = (abs((_e144 - _e146)) < (0.3f * _e150));
-    phi_1448_ = _e152;
-    if !(_e152) {
-        let _e155 = (*there_1).brightness;
-        let _e157 = (*spot_2).brightness;
-        phi_1448_ = (abs((_e155 - _e157)) < 0.15f);
+    let _e166 = (*there_2).speed;
+    let _e167 = (*spot_3);
+    param_50 = _e167;
+    let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
+    let _e172 = (*there_2).speed;
+    let _e174 = (abs((_e166 - _e168)) < (0.3f * _e172));
+    phi_1496_ = _e174;
+    if !(_e174) {
+        let _e176 = (*spot_3);
+        param_51 = _e176;
+        let _e177 = (*there_2);
+        param_52 = _e177;
+        let _e178 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
+        phi_1496_ = _e178;
     }
-    let _e162 = phi_1448_;
-    is_alike = _e162;
-    let _e163 = is_alike;
-    phi_1459_ = _e163;
-    if _e163 {
-        let _e165 = (*there_1).nearness;
-        let _e168 = (*spot_2).nearness;
-        phi_1459_ = ((_e165 * 1.5f) >= _e168);
+    let _e180 = phi_1496_;
+    is_alike = _e180;
+    let _e181 = is_alike;
+    phi_1507_ = _e181;
+    if _e181 {
+        let _e183 = (*there_2).nearness;
+        let _e186 = (*spot_3).nearness;
+        phi_1507_ = ((_e183 * 1.5f) >= _e186);
     }
-    let _e171 = phi_1459_;
-    if _e171 {
-        let _e173 = (*there_1).speed;
-        local_11 = _e173;
+    let _e189 = phi_1507_;
+    if _e189 {
+        let _e191 = (*there_2).speed;
+        local_11 = _e191;
     } else {
         local_11 = 0f;
     }
-    let _e174 = local_11;
-    return _e174;
+    let _e192 = local_11;
+    return _e192;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
-    let _e139 = (*word);
-    let _e142 = (*word);
-    return vec2<i32>(bitcast<i32>((_e139 & 65535u)), bitcast<i32>((_e142 >> bitcast<u32>(16i))));
+    let _e159 = (*word);
+    let _e162 = (*word);
+    return vec2<i32>(bitcast<i32>((_e159 & 65535u)), bitcast<i32>((_e162 >> bitcast<u32>(16i))));
 }
 
 fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_46: u32;
+    var param_53: u32;
     var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
     var local_12: vec2<i32>;
-    var param_47: u32;
+    var param_54: u32;
     var note: vec2<f32>;
-    var param_48: vec2<i32>;
-    var param_49: vec2<i32>;
-    var param_50: f32;
+    var param_55: vec2<i32>;
+    var param_56: vec2<i32>;
+    var param_57: f32;
 
-    let _e151 = unnamed.noted_area[1u];
-    param_46 = _e151;
-    let _e152 = halves_of_u0028_u1_u003b((&param_46));
-    size_1 = _e152;
-    let _e153 = (*place_5);
-    let _e154 = size_1;
-    let _e157 = picture_size;
-    let _e161 = size_1;
-    pixel_2 = clamp(vec2<i32>(((_e153 * vec2<f32>(_e154)) / vec2<f32>(_e157))), vec2<i32>(0i, 0i), (_e161 - vec2(1i)));
-    let _e165 = is_reduced;
-    if _e165 {
-        let _e166 = pixel_2;
-        let _e167 = reduction;
-        local_12 = (_e166 / vec2(_e167));
+    let _e171 = unnamed.noted_area[1u];
+    param_53 = _e171;
+    let _e172 = halves_of_u0028_u1_u003b((&param_53));
+    size_1 = _e172;
+    let _e173 = (*place_5);
+    let _e174 = size_1;
+    let _e177 = picture_size;
+    let _e181 = size_1;
+    pixel_2 = clamp(vec2<i32>(((_e173 * vec2<f32>(_e174)) / vec2<f32>(_e177))), vec2<i32>(0i, 0i), (_e181 - vec2(1i)));
+    let _e185 = is_reduced;
+    if _e185 {
+        let _e186 = pixel_2;
+        let _e187 = reduction;
+        local_12 = (_e186 / vec2(_e187));
     } else {
-        let _e172 = unnamed.noted_area[0u];
-        param_47 = _e172;
-        let _e173 = halves_of_u0028_u1_u003b((&param_47));
-        let _e174 = pixel_2;
-        local_12 = (_e173 + _e174);
+        let _e192 = unnamed.noted_area[0u];
+        param_54 = _e192;
+        let _e193 = halves_of_u0028_u1_u003b((&param_54));
+        let _e194 = pixel_2;
+        local_12 = (_e193 + _e194);
     }
-    let _e176 = local_12;
-    texel_7 = _e176;
-    let _e177 = texel_7;
-    param_48 = _e177;
-    let _e178 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_48));
-    note = _e178.zw;
-    let _e181 = note[0u];
-    let _e184 = unnamed.time_ratio;
-    let _e187 = note[0u];
-    let _e190 = note[1u];
-    let _e191 = texel_7;
-    param_49 = _e191;
-    let _e192 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_49));
-    param_50 = _e192.x;
-    let _e194 = nearness_of_u0028_f1_u003b((&param_50));
-    return Noted((abs(_e181) * _e184), (_e187 < 0f), _e190, _e194);
+    let _e196 = local_12;
+    texel_7 = _e196;
+    let _e197 = texel_7;
+    param_55 = _e197;
+    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_55));
+    note = _e198.zw;
+    let _e201 = note[0u];
+    let _e204 = unnamed.time_ratio;
+    let _e207 = note[0u];
+    let _e210 = note[1u];
+    let _e211 = texel_7;
+    param_56 = _e211;
+    let _e212 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_56));
+    param_57 = _e212.x;
+    let _e214 = nearness_of_u0028_f1_u003b((&param_57));
+    return Noted((abs(_e201) * _e204), (_e207 < 0f), _e210, _e214);
 }
 
 fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1359_: bool;
+    var phi_1400_: bool;
 
-    let _e139 = (*place_6);
-    let _e141 = all((_e139 >= vec2<f32>(0f, 0f)));
-    phi_1359_ = _e141;
-    if _e141 {
-        let _e142 = (*place_6);
-        let _e143 = picture_size;
-        phi_1359_ = all((_e142 < vec2<f32>(_e143)));
+    let _e159 = (*place_6);
+    let _e161 = all((_e159 >= vec2<f32>(0f, 0f)));
+    phi_1400_ = _e161;
+    if _e161 {
+        let _e162 = (*place_6);
+        let _e163 = picture_size;
+        phi_1400_ = all((_e162 < vec2<f32>(_e163)));
     }
-    let _e148 = phi_1359_;
-    return _e148;
+    let _e168 = phi_1400_;
+    return _e168;
 }
 
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_51: vec2<f32>;
-    var there_2: Noted;
-    var param_52: vec2<f32>;
-    var earlier_1: f32;
-    var param_53: Spot;
-    var param_54: Noted;
-    var param_55: Spot;
-    var param_56: f32;
-    var param_57: f32;
-    var i_1: u32;
-    var offset: vec2<f32>;
     var param_58: vec2<f32>;
-    var param_59: Spot;
-    var param_60: Noted;
-    var param_61: Spot;
-    var param_62: f32;
+    var there_3: Noted;
+    var param_59: vec2<f32>;
+    var earlier_1: f32;
+    var param_60: Spot;
+    var param_61: Noted;
+    var param_62: Spot;
     var param_63: f32;
-    var param_64: Spot;
+    var param_64: f32;
+    var i_2: u32;
+    var offset: vec2<f32>;
     var param_65: vec2<f32>;
-    var param_66: Noted;
-    var phi_1605_: bool;
+    var param_66: Spot;
+    var param_67: Noted;
+    var param_68: Spot;
+    var param_69: f32;
+    var param_70: f32;
+    var param_71: Spot;
+    var param_72: vec2<f32>;
+    var param_73: Noted;
+    var phi_1704_: bool;
 
-    let _e161 = (*spot_3).place;
-    let _e163 = (*spot_3).motion;
-    origin_1 = (_e161 - _e163);
-    let _e165 = origin_1;
-    param_51 = _e165;
-    let _e166 = is_in_picture_u0028_vf2_u003b((&param_51));
-    if !(_e166) {
+    let _e181 = (*spot_4).place;
+    let _e183 = (*spot_4).motion;
+    origin_1 = (_e181 - _e183);
+    let _e185 = origin_1;
+    param_58 = _e185;
+    let _e186 = is_in_picture_u0028_vf2_u003b((&param_58));
+    if !(_e186) {
         return -1f;
     }
-    let _e168 = origin_1;
-    param_52 = _e168;
-    let _e169 = noted_at_u0028_vf2_u003b((&param_52));
-    there_2 = _e169;
-    let _e170 = (*spot_3);
-    param_53 = _e170;
-    let _e171 = there_2;
-    param_54 = _e171;
-    let _e172 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
-    earlier_1 = _e172;
-    let _e173 = (*spot_3);
-    param_55 = _e173;
-    let _e174 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_55));
-    param_56 = _e174;
-    let _e175 = earlier_1;
-    param_57 = _e175;
-    let _e176 = trust_by_u0028_f1_u003b_f1_u003b((&param_56), (&param_57));
-    if (_e176 == 1f) {
-        let _e178 = earlier_1;
-        return _e178;
+    let _e188 = origin_1;
+    param_59 = _e188;
+    let _e189 = noted_at_u0028_vf2_u003b((&param_59));
+    there_3 = _e189;
+    let _e190 = (*spot_4);
+    param_60 = _e190;
+    let _e191 = there_3;
+    param_61 = _e191;
+    let _e192 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61));
+    earlier_1 = _e192;
+    let _e193 = (*spot_4);
+    param_62 = _e193;
+    let _e194 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_62));
+    param_63 = _e194;
+    let _e195 = earlier_1;
+    param_64 = _e195;
+    let _e196 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
+    if (_e196 == 1f) {
+        let _e198 = earlier_1;
+        return _e198;
     }
-    i_1 = 0u;
+    i_2 = 0u;
     loop {
-        let _e179 = i_1;
-        if (_e179 < 9u) {
-            let _e181 = i_1;
-            let _e184 = i_1;
-            let _e190 = reduction;
-            offset = ((vec2<f32>(f32((_e181 % 3u)), f32((_e184 / 3u))) - vec2(1f)) * f32(_e190));
-            let _e193 = earlier_1;
-            let _e194 = origin_1;
-            let _e195 = offset;
-            param_58 = (_e194 + _e195);
-            let _e197 = noted_at_u0028_vf2_u003b((&param_58));
-            let _e198 = (*spot_3);
-            param_59 = _e198;
-            param_60 = _e197;
-            let _e199 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
-            earlier_1 = max(_e193, _e199);
+        let _e199 = i_2;
+        if (_e199 < 9u) {
+            let _e201 = i_2;
+            let _e204 = i_2;
+            let _e210 = reduction;
+            offset = ((vec2<f32>(f32((_e201 % 3u)), f32((_e204 / 3u))) - vec2(1f)) * f32(_e210));
+            let _e213 = earlier_1;
+            let _e214 = origin_1;
+            let _e215 = offset;
+            param_65 = (_e214 + _e215);
+            let _e217 = noted_at_u0028_vf2_u003b((&param_65));
+            let _e218 = (*spot_4);
+            param_66 = _e218;
+            param_67 = _e217;
+            let _e219 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_66), (&param_67));
+            earlier_1 = max(_e213, _e219);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e201 = i_1;
-            i_1 = (_e201 + bitcast<u32>(1i));
+            let _e221 = i_2;
+            i_2 = (_e221 + bitcast<u32>(1i));
         }
     }
-    let _e204 = (*spot_3);
-    param_61 = _e204;
-    let _e205 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
-    param_62 = _e205;
-    let _e206 = earlier_1;
-    param_63 = _e206;
-    let _e207 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
-    let _e208 = (_e207 < 1f);
-    phi_1605_ = _e208;
-    if _e208 {
-        let _e209 = (*spot_3);
-        param_64 = _e209;
-        let _e210 = origin_1;
-        param_65 = _e210;
-        let _e211 = there_2;
-        param_66 = _e211;
-        let _e212 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65), (&param_66));
-        phi_1605_ = _e212;
+    let _e224 = (*spot_4);
+    param_68 = _e224;
+    let _e225 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_68));
+    param_69 = _e225;
+    let _e226 = earlier_1;
+    param_70 = _e226;
+    let _e227 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
+    let _e228 = (_e227 < 1f);
+    phi_1704_ = _e228;
+    if _e228 {
+        let _e229 = (*spot_4);
+        param_71 = _e229;
+        let _e230 = origin_1;
+        param_72 = _e230;
+        let _e231 = there_3;
+        param_73 = _e231;
+        let _e232 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_71), (&param_72), (&param_73));
+        phi_1704_ = _e232;
     }
-    let _e214 = phi_1605_;
-    let _e215 = earlier_1;
-    return select(_e215, -1f, _e214);
+    let _e234 = phi_1704_;
+    let _e235 = earlier_1;
+    return select(_e235, -1f, _e234);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_4: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_5: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
-    var i_2: i32;
-    var param_67: vec2<f32>;
-    var param_68: vec2<f32>;
-    var param_69: f32;
-    var param_70: Spot;
-    var param_71: Spot;
+    var i_3: i32;
+    var param_74: vec2<f32>;
+    var param_75: vec2<f32>;
+    var param_76: f32;
+    var param_77: Spot;
+    var param_78: Spot;
     var speed_1: f32;
-    var param_72: Spot;
+    var param_79: Spot;
     var local_13: f32;
-    var param_73: Spot;
-    var param_74: f32;
-    var param_75: f32;
+    var param_80: Spot;
+    var param_81: f32;
+    var param_82: f32;
     var indexable: array<vec2<f32>, 12>;
     var indexable_1: array<vec2<f32>, 12>;
-    var param_76: vec2<f32>;
+    var param_83: vec2<f32>;
     var local_14: f32;
-    var param_77: Spot;
-    var param_78: f32;
-    var param_79: f32;
-    var phi_1652_: bool;
+    var param_84: Spot;
+    var param_85: f32;
+    var param_86: f32;
+    var phi_1751_: bool;
 
-    let _e164 = (*spot_4).motion;
-    let _e165 = side_px;
-    let _e168 = (*spot_4).motion;
-    along = (_e164 * min(((0.15f * _e165) / length(_e168)), 1f));
+    let _e184 = (*spot_5).motion;
+    let _e185 = side_px;
+    let _e188 = (*spot_5).motion;
+    along = (_e184 * min(((0.15f * _e185) / length(_e188)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e173 = (*spot_4);
-    witness = _e173;
-    i_2 = 0i;
+    let _e193 = (*spot_5);
+    witness = _e193;
+    i_3 = 0i;
     loop {
-        let _e174 = i_2;
-        if (_e174 <= 12i) {
-            let _e177 = (*spot_4).motion;
-            param_67 = _e177;
-            let _e179 = witness.motion;
-            param_68 = _e179;
-            param_69 = 0.5f;
-            let _e180 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_67), (&param_68), (&param_69));
-            phi_1652_ = _e180;
-            if _e180 {
-                let _e181 = witness;
-                param_70 = _e181;
-                let _e182 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_70));
-                let _e183 = (*spot_4);
-                param_71 = _e183;
-                let _e184 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
-                phi_1652_ = (_e182 > (0.5f * _e184));
+        let _e194 = i_3;
+        if (_e194 <= 12i) {
+            let _e197 = (*spot_5).motion;
+            param_74 = _e197;
+            let _e199 = witness.motion;
+            param_75 = _e199;
+            param_76 = 0.5f;
+            let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_74), (&param_75), (&param_76));
+            phi_1751_ = _e200;
+            if _e200 {
+                let _e201 = witness;
+                param_77 = _e201;
+                let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
+                let _e203 = (*spot_5);
+                param_78 = _e203;
+                let _e204 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_78));
+                phi_1751_ = (_e202 > (0.5f * _e204));
             }
-            let _e188 = phi_1652_;
-            if _e188 {
-                let _e189 = witness;
-                param_72 = _e189;
-                let _e190 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
-                speed_1 = _e190;
-                let _e191 = i_2;
-                let _e193 = speed_1;
-                let _e194 = (*earlier_2);
-                (*earlier_2) = select(_e194, _e193, (_e191 == 0i));
-                let _e196 = trust;
-                let _e197 = speed_1;
-                if (_e197 == -1f) {
+            let _e208 = phi_1751_;
+            if _e208 {
+                let _e209 = witness;
+                param_79 = _e209;
+                let _e210 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_79));
+                speed_1 = _e210;
+                let _e211 = i_3;
+                let _e213 = speed_1;
+                let _e214 = (*earlier_2);
+                (*earlier_2) = select(_e214, _e213, (_e211 == 0i));
+                let _e216 = trust;
+                let _e217 = speed_1;
+                if (_e217 == -1f) {
                     local_13 = 0f;
                 } else {
-                    let _e199 = witness;
-                    param_73 = _e199;
-                    let _e200 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_73));
-                    param_74 = _e200;
-                    let _e201 = speed_1;
-                    param_75 = _e201;
-                    let _e202 = trust_by_u0028_f1_u003b_f1_u003b((&param_74), (&param_75));
-                    local_13 = _e202;
+                    let _e219 = witness;
+                    param_80 = _e219;
+                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_80));
+                    param_81 = _e220;
+                    let _e221 = speed_1;
+                    param_82 = _e221;
+                    let _e222 = trust_by_u0028_f1_u003b_f1_u003b((&param_81), (&param_82));
+                    local_13 = _e222;
                 }
-                let _e203 = local_13;
-                trust = max(_e196, _e203);
-                let _e205 = was_seen;
-                let _e206 = speed_1;
-                was_seen = (_e205 || (_e206 != -1f));
+                let _e223 = local_13;
+                trust = max(_e216, _e223);
+                let _e225 = was_seen;
+                let _e226 = speed_1;
+                was_seen = (_e225 || (_e226 != -1f));
             }
-            let _e209 = trust;
-            let _e211 = i_2;
-            if ((_e209 == 1f) || (_e211 == 12i)) {
+            let _e229 = trust;
+            let _e231 = i_3;
+            if ((_e229 == 1f) || (_e231 == 12i)) {
                 break;
             }
-            let _e215 = (*spot_4).place;
-            let _e216 = i_2;
+            let _e235 = (*spot_5).place;
+            let _e236 = i_3;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e219 = indexable[_e216][0u];
-            let _e220 = along;
-            let _e223 = i_2;
+            let _e239 = indexable[_e236][0u];
+            let _e240 = along;
+            let _e243 = i_3;
             indexable_1 = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
-            let _e226 = indexable_1[_e223][1u];
-            let _e228 = along[1u];
-            let _e231 = along[0u];
-            param_76 = ((_e215 + (_e220 * _e219)) + (vec2<f32>(-(_e228), _e231) * _e226));
-            let _e235 = spot_at_u0028_vf2_u003b((&param_76));
-            witness = _e235;
+            let _e246 = indexable_1[_e243][1u];
+            let _e248 = along[1u];
+            let _e251 = along[0u];
+            param_83 = ((_e235 + (_e240 * _e239)) + (vec2<f32>(-(_e248), _e251) * _e246));
+            let _e255 = spot_at_u0028_vf2_u003b((&param_83));
+            witness = _e255;
             continue;
         } else {
             break;
         }
         continuing {
-            let _e236 = i_2;
-            i_2 = (_e236 + 1i);
+            let _e256 = i_3;
+            i_3 = (_e256 + 1i);
         }
     }
-    let _e238 = was_seen;
-    if _e238 {
-        let _e239 = trust;
-        local_14 = _e239;
+    let _e258 = was_seen;
+    if _e258 {
+        let _e259 = trust;
+        local_14 = _e259;
     } else {
-        let _e240 = (*spot_4);
-        param_77 = _e240;
-        let _e241 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-        param_78 = _e241;
-        param_79 = 0.0375f;
-        let _e242 = trust_by_u0028_f1_u003b_f1_u003b((&param_78), (&param_79));
-        local_14 = _e242;
+        let _e260 = (*spot_5);
+        param_84 = _e260;
+        let _e261 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
+        param_85 = _e261;
+        param_86 = 0.0375f;
+        let _e262 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
+        local_14 = _e262;
     }
-    let _e243 = local_14;
-    return _e243;
+    let _e263 = local_14;
+    return _e263;
 }
 
 fn squared_length_u0028_vf2_u003b(v: ptr<function, vec2<f32>>) -> f32 {
-    let _e139 = (*v);
-    let _e140 = (*v);
-    return dot(_e139, _e140);
+    let _e159 = (*v);
+    let _e160 = (*v);
+    return dot(_e159, _e160);
 }
 
 fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
-    let _e141 = (*m)[0][0u];
-    let _e144 = (*m)[1][1u];
-    let _e148 = (*m)[0][1u];
-    let _e151 = (*m)[1][0u];
-    return ((_e141 * _e144) - (_e148 * _e151));
+    let _e161 = (*m)[0][0u];
+    let _e164 = (*m)[1][1u];
+    let _e168 = (*m)[0][1u];
+    let _e171 = (*m)[1][0u];
+    return ((_e161 * _e164) - (_e168 * _e171));
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_5: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_6: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
-    var i_3: i32;
+    var i_4: i32;
     var other: Spot;
-    var param_80: vec2<f32>;
+    var param_87: vec2<f32>;
     var if_stale: Noted;
-    var param_81: vec2<f32>;
+    var param_88: vec2<f32>;
     var is_of_body: bool;
-    var param_82: vec2<f32>;
-    var param_83: vec2<f32>;
-    var param_84: f32;
+    var param_89: vec2<f32>;
+    var param_90: vec2<f32>;
+    var param_91: f32;
     var error: f32;
     var approach: f32;
     var spins: bool;
-    var param_85: mat2x2<f32>;
-    var param_86: vec2<f32>;
-    var param_87: Spot;
-    var param_88: Spot;
-    var param_89: vec2<f32>;
-    var phi_1827_: bool;
-    var phi_1868_: bool;
-    var phi_1869_: bool;
-    var phi_1901_: bool;
+    var param_92: mat2x2<f32>;
+    var param_93: vec2<f32>;
+    var param_94: Spot;
+    var param_95: Spot;
+    var param_96: vec2<f32>;
+    var phi_1926_: bool;
+    var phi_1967_: bool;
+    var phi_1968_: bool;
+    var phi_2000_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
     has_changed = false;
-    i_3 = -2i;
+    i_4 = -2i;
     loop {
-        let _e160 = i_3;
-        if (_e160 <= 2i) {
-            let _e163 = (*spot_5).place;
-            let _e164 = i_3;
-            let _e168 = (*spot_5).motion;
-            param_80 = (_e163 + (_e168 * (0.5f * f32(_e164))));
-            let _e171 = spot_at_u0028_vf2_u003b((&param_80));
-            other = _e171;
-            let _e173 = other.place;
-            let _e175 = other.camera;
-            param_81 = (_e173 - _e175);
-            let _e177 = noted_at_u0028_vf2_u003b((&param_81));
-            if_stale = _e177;
-            let _e179 = (*spot_5).motion;
-            param_82 = _e179;
-            let _e181 = other.motion;
-            param_83 = _e181;
-            param_84 = 0.22f;
-            let _e182 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_82), (&param_83), (&param_84));
-            is_of_body = _e182;
-            let _e184 = other.brightness;
-            let _e186 = if_stale.brightness;
-            error = abs((_e184 - _e186));
-            let _e190 = other.nearness;
-            let _e192 = if_stale.nearness;
-            let _e194 = is_of_body;
-            approach = ((_e190 - _e192) * select(-1f, 1f, _e194));
-            let _e197 = has_changed;
-            phi_1827_ = _e197;
-            if !(_e197) {
-                let _e199 = approach;
-                let _e201 = (*spot_5).nearness;
-                let _e204 = error;
-                phi_1827_ = ((_e199 > (0.1f * _e201)) && (_e204 > 0.02f));
+        let _e180 = i_4;
+        if (_e180 <= 2i) {
+            let _e183 = (*spot_6).place;
+            let _e184 = i_4;
+            let _e188 = (*spot_6).motion;
+            param_87 = (_e183 + (_e188 * (0.5f * f32(_e184))));
+            let _e191 = spot_at_u0028_vf2_u003b((&param_87));
+            other = _e191;
+            let _e193 = other.place;
+            let _e195 = other.camera;
+            param_88 = (_e193 - _e195);
+            let _e197 = noted_at_u0028_vf2_u003b((&param_88));
+            if_stale = _e197;
+            let _e199 = (*spot_6).motion;
+            param_89 = _e199;
+            let _e201 = other.motion;
+            param_90 = _e201;
+            param_91 = 0.22f;
+            let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+            is_of_body = _e202;
+            let _e204 = other.brightness;
+            let _e206 = if_stale.brightness;
+            error = abs((_e204 - _e206));
+            let _e210 = other.nearness;
+            let _e212 = if_stale.nearness;
+            let _e214 = is_of_body;
+            approach = ((_e210 - _e212) * select(-1f, 1f, _e214));
+            let _e217 = has_changed;
+            phi_1926_ = _e217;
+            if !(_e217) {
+                let _e219 = approach;
+                let _e221 = (*spot_6).nearness;
+                let _e224 = error;
+                phi_1926_ = ((_e219 > (0.1f * _e221)) && (_e224 > 0.02f));
             }
-            let _e208 = phi_1827_;
-            has_changed = _e208;
-            let _e210 = (*spot_5).motion;
-            let _e212 = other.motion;
-            param_85 = mat2x2<f32>(vec2<f32>(_e210.x, _e210.y), vec2<f32>(_e212.x, _e212.y));
-            let _e220 = determinant_of_u0028_mf22_u003b((&param_85));
-            let _e223 = (*spot_5).motion;
-            param_86 = _e223;
-            let _e224 = squared_length_u0028_vf2_u003b((&param_86));
-            spins = (abs(_e220) > (0.22f * _e224));
-            let _e227 = has_changed;
-            phi_1869_ = _e227;
-            if !(_e227) {
-                let _e229 = spins;
-                let _e230 = (*stutters);
-                let _e232 = (_e229 && !(_e230));
-                phi_1868_ = _e232;
-                if _e232 {
-                    let _e233 = other;
-                    param_87 = _e233;
-                    let _e234 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_87));
-                    let _e235 = (*spot_5);
-                    param_88 = _e235;
-                    let _e236 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
-                    phi_1868_ = (_e234 > (0.25f * _e236));
+            let _e228 = phi_1926_;
+            has_changed = _e228;
+            let _e230 = (*spot_6).motion;
+            let _e232 = other.motion;
+            param_92 = mat2x2<f32>(vec2<f32>(_e230.x, _e230.y), vec2<f32>(_e232.x, _e232.y));
+            let _e240 = determinant_of_u0028_mf22_u003b((&param_92));
+            let _e243 = (*spot_6).motion;
+            param_93 = _e243;
+            let _e244 = squared_length_u0028_vf2_u003b((&param_93));
+            spins = (abs(_e240) > (0.22f * _e244));
+            let _e247 = has_changed;
+            phi_1968_ = _e247;
+            if !(_e247) {
+                let _e249 = spins;
+                let _e250 = (*stutters);
+                let _e252 = (_e249 && !(_e250));
+                phi_1967_ = _e252;
+                if _e252 {
+                    let _e253 = other;
+                    param_94 = _e253;
+                    let _e254 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_94));
+                    let _e255 = (*spot_6);
+                    param_95 = _e255;
+                    let _e256 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_95));
+                    phi_1967_ = (_e254 > (0.25f * _e256));
                 }
-                let _e240 = phi_1868_;
-                phi_1869_ = _e240;
+                let _e260 = phi_1967_;
+                phi_1968_ = _e260;
             }
-            let _e242 = phi_1869_;
-            has_changed = _e242;
-            let _e243 = is_of_body;
-            if _e243 {
-                let _e244 = error;
-                let _e245 = error_if_stale;
-                error_if_stale = (_e245 + _e244);
-                let _e248 = other.brightness;
-                let _e250 = other.place;
-                let _e252 = other.motion;
-                param_89 = (_e250 - _e252);
-                let _e254 = noted_at_u0028_vf2_u003b((&param_89));
-                let _e258 = error_if_moving;
-                error_if_moving = (_e258 + abs((_e248 - _e254.brightness)));
+            let _e262 = phi_1968_;
+            has_changed = _e262;
+            let _e263 = is_of_body;
+            if _e263 {
+                let _e264 = error;
+                let _e265 = error_if_stale;
+                error_if_stale = (_e265 + _e264);
+                let _e268 = other.brightness;
+                let _e270 = other.place;
+                let _e272 = other.motion;
+                param_96 = (_e270 - _e272);
+                let _e274 = noted_at_u0028_vf2_u003b((&param_96));
+                let _e278 = error_if_moving;
+                error_if_moving = (_e278 + abs((_e268 - _e274.brightness)));
             }
             continue;
         } else {
             break;
         }
         continuing {
-            let _e260 = i_3;
-            i_3 = (_e260 + 1i);
+            let _e280 = i_4;
+            i_4 = (_e280 + 1i);
         }
     }
-    let _e262 = has_changed;
-    let _e263 = !(_e262);
-    phi_1901_ = _e263;
-    if _e263 {
-        let _e264 = error_if_stale;
-        let _e265 = error_if_moving;
-        phi_1901_ = (_e264 < (0.5f * (_e265 + 0.02f)));
+    let _e282 = has_changed;
+    let _e283 = !(_e282);
+    phi_2000_ = _e283;
+    if _e283 {
+        let _e284 = error_if_stale;
+        let _e285 = error_if_moving;
+        phi_2000_ = (_e284 < (0.5f * (_e285 + 0.02f)));
     }
-    let _e270 = phi_1901_;
-    return _e270;
+    let _e290 = phi_2000_;
+    return _e290;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_90: vec2<i32>;
+    var param_97: vec2<i32>;
 
-    param_90 = vec2<i32>(0i, 0i);
-    let _e139 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_90));
-    return _e139.x;
+    param_97 = vec2<i32>(0i, 0i);
+    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_97));
+    return _e159.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
     var local_15: vec2<f32>;
-    var param_91: vec2<f32>;
-    var spot_6: Spot;
-    var param_92: vec2<i32>;
+    var param_98: vec2<f32>;
+    var spot_7: Spot;
+    var param_99: vec2<i32>;
     var speed_2: f32;
-    var param_93: Spot;
+    var param_100: Spot;
     var verdict: f32;
-    var param_94: f32;
-    var param_95: f32;
+    var param_101: f32;
+    var param_102: f32;
     var may_be_stale: bool;
-    var param_96: vec2<f32>;
-    var param_97: Spot;
-    var param_98: bool;
+    var param_103: vec2<f32>;
+    var param_104: Spot;
+    var param_105: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_99: Spot;
-    var param_100: f32;
+    var param_106: Spot;
+    var param_107: f32;
     var local_16: f32;
-    var phi_1989_: bool;
-    var phi_1998_: bool;
-    var phi_2007_: bool;
+    var phi_2088_: bool;
+    var phi_2097_: bool;
+    var phi_2106_: bool;
 
-    let _e159 = is_reduced;
-    if _e159 {
-        let _e160 = gl_FragCoord_1;
-        let _e162 = reduction;
-        local_15 = (_e160.xy * f32(_e162));
+    let _e179 = is_reduced;
+    if _e179 {
+        let _e180 = gl_FragCoord_1;
+        let _e182 = reduction;
+        local_15 = (_e180.xy * f32(_e182));
     } else {
-        let _e165 = gl_FragCoord_1;
-        let _e167 = picture_corner;
-        local_15 = (_e165.xy - vec2<f32>(_e167));
+        let _e185 = gl_FragCoord_1;
+        let _e187 = picture_corner;
+        local_15 = (_e185.xy - vec2<f32>(_e187));
     }
-    let _e170 = local_15;
-    param_91 = _e170;
-    let _e171 = brightness_at_u0028_vf2_u003b((&param_91));
-    brightness = _e171;
-    let _e172 = (*weighed_motion);
-    if all((_e172 == vec2<f32>(0f, 0f))) {
-        let _e175 = brightness;
-        return Guess(1f, vec2<f32>(0f, _e175));
+    let _e190 = local_15;
+    param_98 = _e190;
+    let _e191 = brightness_at_u0028_vf2_u003b((&param_98));
+    brightness = _e191;
+    let _e192 = (*weighed_motion);
+    if all((_e192 == vec2<f32>(0f, 0f))) {
+        let _e195 = brightness;
+        return Guess(1f, vec2<f32>(0f, _e195));
     }
-    let _e178 = (*texel_8);
-    param_92 = _e178;
-    let _e179 = spot_of_u0028_vi2_u003b((&param_92));
-    spot_6 = _e179;
-    let _e180 = spot_6;
-    param_93 = _e180;
-    let _e181 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_93));
-    speed_2 = _e181;
-    let _e182 = camera_verdict_u0028_();
-    verdict = _e182;
-    let _e183 = verdict;
-    let _e185 = verdict;
-    if ((_e183 == 2f) || (_e185 == 3f)) {
-        let _e188 = speed_2;
-        let _e189 = brightness;
-        return Guess(0f, vec2<f32>(_e188, _e189));
+    let _e198 = (*texel_8);
+    param_99 = _e198;
+    let _e199 = spot_of_u0028_vi2_u003b((&param_99));
+    spot_7 = _e199;
+    let _e200 = spot_7;
+    param_100 = _e200;
+    let _e201 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_100));
+    speed_2 = _e201;
+    let _e202 = camera_verdict_u0028_();
+    verdict = _e202;
+    let _e203 = verdict;
+    let _e205 = verdict;
+    if ((_e203 == 2f) || (_e205 == 3f)) {
+        let _e208 = speed_2;
+        let _e209 = brightness;
+        return Guess(0f, vec2<f32>(_e208, _e209));
     }
-    let _e192 = speed_2;
-    let _e194 = verdict;
-    if ((_e192 == 0f) || (_e194 == 4f)) {
-        let _e197 = speed_2;
-        param_94 = _e197;
-        param_95 = 0f;
-        let _e198 = trust_by_u0028_f1_u003b_f1_u003b((&param_94), (&param_95));
-        let _e199 = speed_2;
-        let _e201 = brightness;
-        return Guess(_e198, vec2<f32>(-(_e199), _e201));
-    }
-    let _e204 = verdict;
-    let _e205 = (_e204 == 5f);
-    phi_1989_ = _e205;
-    if !(_e205) {
-        let _e208 = spot_6.place;
-        let _e210 = spot_6.camera;
-        param_96 = (_e208 - _e210);
-        let _e212 = noted_at_u0028_vf2_u003b((&param_96));
-        phi_1989_ = _e212.was_doubted;
-    }
-    let _e215 = phi_1989_;
-    may_be_stale = _e215;
-    let _e216 = may_be_stale;
-    phi_1998_ = _e216;
-    if _e216 {
-        let _e217 = verdict;
+    let _e212 = speed_2;
+    let _e214 = verdict;
+    if ((_e212 == 0f) || (_e214 == 4f)) {
+        let _e217 = speed_2;
+        param_101 = _e217;
+        param_102 = 0f;
+        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_101), (&param_102));
         let _e219 = speed_2;
-        phi_1998_ = ((_e217 != 1f) || (_e219 > 0.02f));
+        let _e221 = brightness;
+        return Guess(_e218, vec2<f32>(-(_e219), _e221));
     }
-    let _e223 = phi_1998_;
-    phi_2007_ = _e223;
-    if _e223 {
-        let _e224 = verdict;
-        let _e226 = spot_6;
-        param_97 = _e226;
-        param_98 = (_e224 == 5f);
-        let _e227 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_97), (&param_98));
-        phi_2007_ = _e227;
+    let _e224 = verdict;
+    let _e225 = (_e224 == 5f);
+    phi_2088_ = _e225;
+    if !(_e225) {
+        let _e228 = spot_7.place;
+        let _e230 = spot_7.camera;
+        param_103 = (_e228 - _e230);
+        let _e232 = noted_at_u0028_vf2_u003b((&param_103));
+        phi_2088_ = _e232.was_doubted;
     }
-    let _e229 = phi_2007_;
-    if _e229 {
-        let _e230 = brightness;
-        return Guess(0f, vec2<f32>(0f, _e230));
+    let _e235 = phi_2088_;
+    may_be_stale = _e235;
+    let _e236 = may_be_stale;
+    phi_2097_ = _e236;
+    if _e236 {
+        let _e237 = verdict;
+        let _e239 = speed_2;
+        phi_2097_ = ((_e237 != 1f) || (_e239 > 0.02f));
+    }
+    let _e243 = phi_2097_;
+    phi_2106_ = _e243;
+    if _e243 {
+        let _e244 = verdict;
+        let _e246 = spot_7;
+        param_104 = _e246;
+        param_105 = (_e244 == 5f);
+        let _e247 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_104), (&param_105));
+        phi_2106_ = _e247;
+    }
+    let _e249 = phi_2106_;
+    if _e249 {
+        let _e250 = brightness;
+        return Guess(0f, vec2<f32>(0f, _e250));
     }
     earlier_3 = 0f;
-    let _e233 = spot_6;
-    param_99 = _e233;
-    let _e234 = earlier_3;
-    param_100 = _e234;
-    let _e235 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_99), (&param_100));
-    let _e236 = param_100;
-    earlier_3 = _e236;
-    trust_1 = _e235;
-    let _e237 = trust_1;
-    let _e238 = trust_1;
-    if (_e238 < 0.5f) {
-        let _e240 = speed_2;
-        local_16 = -(_e240);
+    let _e253 = spot_7;
+    param_106 = _e253;
+    let _e254 = earlier_3;
+    param_107 = _e254;
+    let _e255 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_106), (&param_107));
+    let _e256 = param_107;
+    earlier_3 = _e256;
+    trust_1 = _e255;
+    let _e257 = trust_1;
+    let _e258 = trust_1;
+    if (_e258 < 0.5f) {
+        let _e260 = speed_2;
+        local_16 = -(_e260);
     } else {
-        let _e242 = speed_2;
-        let _e243 = earlier_3;
-        local_16 = max(_e242, (0.75f * _e243));
+        let _e262 = speed_2;
+        let _e263 = earlier_3;
+        local_16 = max(_e262, (0.75f * _e263));
     }
-    let _e246 = local_16;
-    let _e247 = brightness;
-    return Guess(_e237, vec2<f32>(_e246, _e247));
+    let _e266 = local_16;
+    let _e267 = brightness;
+    return Guess(_e257, vec2<f32>(_e266, _e267));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
     var local_17: vec2<f32>;
 
-    let _e143 = (*velocity)[0u];
-    let _e146 = (*velocity)[1u];
-    longer = max(abs(_e143), abs(_e146));
-    let _e149 = longer;
-    if (_e149 > 65504f) {
-        let _e151 = (*velocity);
-        let _e152 = longer;
-        local_17 = (_e151 * (65504f / _e152));
+    let _e163 = (*velocity)[0u];
+    let _e166 = (*velocity)[1u];
+    longer = max(abs(_e163), abs(_e166));
+    let _e169 = longer;
+    if (_e169 > 65504f) {
+        let _e171 = (*velocity);
+        let _e172 = longer;
+        local_17 = (_e171 * (65504f / _e172));
     } else {
-        let _e155 = (*velocity);
-        local_17 = _e155;
+        let _e175 = (*velocity);
+        local_17 = _e175;
     }
-    let _e156 = local_17;
-    let _e157 = (*blur_share);
-    return vec4<f32>(_e156.x, _e156.y, _e157, 0f);
+    let _e176 = local_17;
+    let _e177 = (*blur_share);
+    return vec4<f32>(_e176.x, _e176.y, _e177, 0f);
 }
 
 fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
-    let _e139 = (*pixels);
-    let _e140 = last_column;
-    let _e145 = (*pixels);
-    let _e146 = first_column;
-    let _e152 = (*pixels);
-    let _e153 = block_side;
-    let _e157 = (*pixels);
-    let _e158 = block_side;
-    return (((((_e139 & ~(_e140)) << bitcast<u32>(1i)) | ((_e145 & ~(_e146)) >> bitcast<u32>(1i))) | (_e152 << bitcast<u32>(_e153))) | (_e157 >> bitcast<u32>(_e158)));
+    let _e159 = (*pixels);
+    let _e160 = last_column;
+    let _e165 = (*pixels);
+    let _e166 = first_column;
+    let _e172 = (*pixels);
+    let _e173 = block_side;
+    let _e177 = (*pixels);
+    let _e178 = block_side;
+    return (((((_e159 & ~(_e160)) << bitcast<u32>(1i)) | ((_e165 & ~(_e166)) >> bitcast<u32>(1i))) | (_e172 << bitcast<u32>(_e173))) | (_e177 >> bitcast<u32>(_e178)));
 }
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
@@ -1365,32 +1455,32 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     var local_18: u32;
     var local_19: u32;
 
-    let _e143 = (*beyond).place;
-    let _e144 = picture_corner;
-    let _e146 = gl_FragCoord_1;
-    let _e149 = reduction;
-    offset_1 = ((_e143 - _e144) - (vec2<i32>(_e146.xy) * vec2(_e149)));
-    let _e154 = offset_1[0u];
-    if (_e154 < 0i) {
-        let _e156 = first_column;
-        local_18 = _e156;
+    let _e163 = (*beyond).place;
+    let _e164 = picture_corner;
+    let _e166 = gl_FragCoord_1;
+    let _e169 = reduction;
+    offset_1 = ((_e163 - _e164) - (vec2<i32>(_e166.xy) * vec2(_e169)));
+    let _e174 = offset_1[0u];
+    if (_e174 < 0i) {
+        let _e176 = first_column;
+        local_18 = _e176;
     } else {
-        let _e158 = offset_1[1u];
-        if (_e158 < 0i) {
-            let _e160 = first_row;
-            local_19 = _e160;
+        let _e178 = offset_1[1u];
+        if (_e178 < 0i) {
+            let _e180 = first_row;
+            local_19 = _e180;
         } else {
-            let _e162 = offset_1[0u];
-            let _e163 = reduction;
-            let _e165 = last_column;
-            let _e166 = last_row;
-            local_19 = select(_e166, _e165, (_e162 >= _e163));
+            let _e182 = offset_1[0u];
+            let _e183 = reduction;
+            let _e185 = last_column;
+            let _e186 = last_row;
+            local_19 = select(_e186, _e185, (_e182 >= _e183));
         }
-        let _e168 = local_19;
-        local_18 = _e168;
+        let _e188 = local_19;
+        local_18 = _e188;
     }
-    let _e169 = local_18;
-    return _e169;
+    let _e189 = local_18;
+    return _e189;
 }
 
 fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f32>>, span: ptr<function, vec3<f32>>, nearer_is_slower: ptr<function, bool>) -> bool {
@@ -1399,1070 +1489,1153 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var spanned: f32;
     var holds_slower: bool;
     var local_20: bool;
-    var phi_2070_: bool;
+    var phi_2169_: bool;
 
-    let _e146 = (*change);
-    let _e147 = (*span);
-    along_1 = dot(_e146, _e147);
-    let _e149 = (*change);
-    let _e150 = (*change);
-    changed = dot(_e149, _e150);
-    let _e152 = (*span);
-    let _e153 = (*span);
-    spanned = dot(_e152, _e153);
-    let _e155 = along_1;
-    let _e156 = spanned;
-    let _e159 = (_e155 > (0.2f * (_e156 + 0.000001f)));
-    phi_2070_ = _e159;
-    if _e159 {
-        let _e160 = along_1;
-        let _e161 = along_1;
-        let _e163 = changed;
-        let _e165 = spanned;
-        phi_2070_ = ((_e160 * _e161) > ((0.64f * _e163) * _e165));
+    let _e166 = (*change);
+    let _e167 = (*span);
+    along_1 = dot(_e166, _e167);
+    let _e169 = (*change);
+    let _e170 = (*change);
+    changed = dot(_e169, _e170);
+    let _e172 = (*span);
+    let _e173 = (*span);
+    spanned = dot(_e172, _e173);
+    let _e175 = along_1;
+    let _e176 = spanned;
+    let _e179 = (_e175 > (0.2f * (_e176 + 0.000001f)));
+    phi_2169_ = _e179;
+    if _e179 {
+        let _e180 = along_1;
+        let _e181 = along_1;
+        let _e183 = changed;
+        let _e185 = spanned;
+        phi_2169_ = ((_e180 * _e181) > ((0.64f * _e183) * _e185));
     }
-    let _e169 = phi_2070_;
-    holds_slower = _e169;
-    let _e170 = (*nearer_is_slower);
-    if _e170 {
-        let _e171 = holds_slower;
-        local_20 = _e171;
+    let _e189 = phi_2169_;
+    holds_slower = _e189;
+    let _e190 = (*nearer_is_slower);
+    if _e190 {
+        let _e191 = holds_slower;
+        local_20 = _e191;
     } else {
-        let _e172 = changed;
-        let _e173 = spanned;
-        local_20 = (_e172 > (0.0064f * _e173));
+        let _e192 = changed;
+        let _e193 = spanned;
+        local_20 = (_e192 > (0.0064f * _e193));
     }
-    let _e176 = local_20;
-    return _e176;
+    let _e196 = local_20;
+    return _e196;
 }
 
 fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(pixel_3: ptr<function, Pixel>, front: ptr<function, Pixel>, farthest: ptr<function, Pixel>) -> bool {
-    let _e142 = (*pixel_3).depth;
-    let _e144 = (*front).depth;
-    let _e148 = (*farthest).depth;
-    let _e150 = (*front).depth;
-    return (abs((_e142 - _e144)) > (0.9f * abs((_e148 - _e150))));
-}
-
-fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: ptr<function, f32>) -> bool {
-    let _e140 = (*speed_3);
-    let _e142 = (*other_1);
-    return ((4f * _e140) < _e142);
+    let _e162 = (*pixel_3).depth;
+    let _e164 = (*front).depth;
+    let _e168 = (*farthest).depth;
+    let _e170 = (*front).depth;
+    return (abs((_e162 - _e164)) > (0.9f * abs((_e168 - _e170))));
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_101: vec2<f32>;
-    var param_102: vec2<f32>;
-    var param_103: f32;
-    var phi_459_: bool;
+    var param_108: vec2<f32>;
+    var param_109: vec2<f32>;
+    var param_110: f32;
+    var phi_502_: bool;
 
-    let _e144 = (*a_2);
-    param_101 = _e144;
-    let _e145 = (*b_2);
-    param_102 = _e145;
-    let _e146 = (*share_2);
-    param_103 = _e146;
-    let _e147 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_101), (&param_102), (&param_103));
-    phi_459_ = _e147;
-    if _e147 {
-        let _e148 = (*a_2);
-        let _e151 = (*b_2);
-        phi_459_ = (all((_e148 == vec2<f32>(0f, 0f))) == all((_e151 == vec2<f32>(0f, 0f))));
+    let _e164 = (*a_2);
+    param_108 = _e164;
+    let _e165 = (*b_2);
+    param_109 = _e165;
+    let _e166 = (*share_2);
+    param_110 = _e166;
+    let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_108), (&param_109), (&param_110));
+    phi_502_ = _e167;
+    if _e167 {
+        let _e168 = (*a_2);
+        let _e171 = (*b_2);
+        phi_502_ = (all((_e168 == vec2<f32>(0f, 0f))) == all((_e171 == vec2<f32>(0f, 0f))));
     }
-    let _e156 = phi_459_;
-    return _e156;
+    let _e176 = phi_502_;
+    return _e176;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_104: vec2<f32>;
-    var param_105: vec2<f32>;
-    var param_106: f32;
+    var param_111: vec2<f32>;
+    var param_112: vec2<f32>;
+    var param_113: f32;
 
-    let _e144 = (*a_3).motion;
-    param_104 = _e144;
-    let _e146 = (*b_3).motion;
-    param_105 = _e146;
-    param_106 = 0.22f;
-    let _e147 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_104), (&param_105), (&param_106));
-    return _e147;
+    let _e164 = (*a_3).motion;
+    param_111 = _e164;
+    let _e166 = (*b_3).motion;
+    param_112 = _e166;
+    param_113 = 0.22f;
+    let _e167 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_111), (&param_112), (&param_113));
+    return _e167;
+}
+
+fn add_pixel_u0028_i1_u003b(i_5: ptr<function, i32>) {
+    var colour: vec4<f32>;
+    var param_114: vec2<i32>;
+    var is_sound_1: bool;
+    var param_115: f32;
+    var is_alike_1: bool;
+    var param_116: Pixel;
+    var param_117: Pixel;
+    var local_21: vec2<f32>;
+    var param_118: Pixel;
+    var param_119: Pixel;
+    var param_120: Pixel;
+    var param_121: vec3<f32>;
+    var param_122: vec3<f32>;
+    var param_123: bool;
+    var phi_2618_: bool;
+    var phi_2641_: bool;
+
+    let _e173 = (*i_5);
+    let _e176 = block[_e173].place;
+    param_114 = _e176;
+    let _e177 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_114));
+    colour = _e177;
+    let _e179 = colour[0u];
+    let _e181 = colour[1u];
+    let _e184 = colour[2u];
+    param_115 = ((_e179 + _e181) + _e184);
+    let _e186 = is_finite_u0028_f1_u003b((&param_115));
+    is_sound_1 = _e186;
+    let _e187 = (*i_5);
+    let _e188 = front_1;
+    param_116 = _e188;
+    let _e190 = block[_e187];
+    param_117 = _e190;
+    let _e191 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_116), (&param_117));
+    is_alike_1 = _e191;
+    let _e192 = is_sound_1;
+    let _e193 = colour;
+    let _e196 = colour_sum;
+    colour_sum = (_e196 + select(vec4<f32>(0f, 0f, 0f, 0f), _e193, vec4(_e192)));
+    let _e198 = is_sound_1;
+    let _e200 = colours;
+    colours = (_e200 + select(0f, 1f, _e198));
+    let _e202 = is_alike_1;
+    if _e202 {
+        let _e203 = (*i_5);
+        let _e206 = block[_e203].motion;
+        local_21 = _e206;
+    } else {
+        local_21 = vec2<f32>(0f, 0f);
+    }
+    let _e207 = local_21;
+    let _e208 = motion_sum;
+    motion_sum = (_e208 + _e207);
+    let _e210 = is_alike_1;
+    let _e212 = motions;
+    motions = (_e212 + select(0f, 1f, _e210));
+    let _e214 = is_alike_1;
+    phi_2618_ = _e214;
+    if _e214 {
+        let _e215 = (*i_5);
+        let _e217 = block[_e215];
+        param_118 = _e217;
+        let _e218 = front_1;
+        param_119 = _e218;
+        let _e219 = farthest_1;
+        param_120 = _e219;
+        let _e220 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_118), (&param_119), (&param_120));
+        phi_2618_ = !(_e220);
+    }
+    let _e223 = phi_2618_;
+    let _e225 = (*i_5);
+    let _e228 = members;
+    members = (_e228 | (select(0u, 1u, _e223) << bitcast<u32>(_e225)));
+    let _e230 = has_mixed_edge;
+    phi_2641_ = _e230;
+    if _e230 {
+        let _e231 = colour;
+        let _e233 = near_colour;
+        let _e234 = span_1;
+        param_121 = (_e231.xyz - (_e233 - _e234));
+        let _e237 = span_1;
+        param_122 = _e237;
+        let _e238 = is_slower;
+        param_123 = _e238;
+        let _e239 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_121), (&param_122), (&param_123));
+        phi_2641_ = _e239;
+    }
+    let _e241 = phi_2641_;
+    let _e243 = (*i_5);
+    let _e246 = mixed;
+    mixed = (_e246 | (select(0u, 1u, _e241) << bitcast<u32>(_e243)));
+    return;
+}
+
+fn widen_span_u0028_i1_u003b(i_6: ptr<function, i32>) {
+    var colour_1: vec3<f32>;
+    var param_124: vec2<i32>;
+    var is_less_like: bool;
+    var param_125: Pixel;
+    var param_126: Pixel;
+    var local_22: vec3<f32>;
+    var phi_2544_: bool;
+
+    let _e165 = (*i_6);
+    let _e168 = around[_e165].place;
+    param_124 = _e168;
+    let _e169 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_124));
+    colour_1 = _e169.xyz;
+    let _e171 = colour_1;
+    let _e172 = near_colour;
+    let _e174 = colour_1;
+    let _e175 = near_colour;
+    let _e178 = span_1;
+    let _e179 = span_1;
+    is_less_like = (dot((_e171 - _e172), (_e174 - _e175)) > dot(_e178, _e179));
+    let _e182 = is_less_like;
+    phi_2544_ = _e182;
+    if _e182 {
+        let _e183 = (*i_6);
+        let _e184 = nearest_1;
+        param_125 = _e184;
+        let _e186 = around[_e183];
+        param_126 = _e186;
+        let _e187 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_125), (&param_126));
+        phi_2544_ = !(_e187);
+    }
+    let _e190 = phi_2544_;
+    if _e190 {
+        let _e191 = near_colour;
+        let _e192 = colour_1;
+        local_22 = (_e191 - _e192);
+    } else {
+        let _e194 = span_1;
+        local_22 = _e194;
+    }
+    let _e195 = local_22;
+    span_1 = _e195;
+    return;
+}
+
+fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: ptr<function, f32>) -> bool {
+    let _e160 = (*speed_3);
+    let _e162 = (*other_1);
+    return ((4f * _e160) < _e162);
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_21: bool;
+    var local_23: bool;
 
-    let _e141 = reversed_depth;
-    if _e141 {
-        let _e143 = (*a_4).depth;
-        let _e145 = (*b_4).depth;
-        local_21 = (_e143 > _e145);
+    let _e161 = reversed_depth;
+    if _e161 {
+        let _e163 = (*a_4).depth;
+        let _e165 = (*b_4).depth;
+        local_23 = (_e163 > _e165);
     } else {
-        let _e148 = (*a_4).depth;
-        let _e150 = (*b_4).depth;
-        local_21 = (_e148 < _e150);
+        let _e168 = (*a_4).depth;
+        let _e170 = (*b_4).depth;
+        local_23 = (_e168 < _e170);
     }
-    let _e152 = local_21;
-    return _e152;
+    let _e172 = local_23;
+    return _e172;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_22: vec2<f32>;
-    var local_23: f32;
-    var local_24: vec2<i32>;
+    var local_24: vec2<f32>;
+    var local_25: f32;
+    var local_26: vec2<i32>;
 
-    let _e144 = (*takes_a);
-    if _e144 {
-        let _e146 = (*a_5).motion;
-        local_22 = _e146;
+    let _e164 = (*takes_a);
+    if _e164 {
+        let _e166 = (*a_5).motion;
+        local_24 = _e166;
     } else {
-        let _e148 = (*b_5).motion;
-        local_22 = _e148;
+        let _e168 = (*b_5).motion;
+        local_24 = _e168;
     }
-    let _e149 = local_22;
-    let _e150 = (*takes_a);
-    if _e150 {
-        let _e152 = (*a_5).depth;
-        local_23 = _e152;
+    let _e169 = local_24;
+    let _e170 = (*takes_a);
+    if _e170 {
+        let _e172 = (*a_5).depth;
+        local_25 = _e172;
     } else {
-        let _e154 = (*b_5).depth;
-        local_23 = _e154;
+        let _e174 = (*b_5).depth;
+        local_25 = _e174;
     }
-    let _e155 = local_23;
-    let _e156 = (*takes_a);
-    if _e156 {
-        let _e158 = (*a_5).place;
-        local_24 = _e158;
+    let _e175 = local_25;
+    let _e176 = (*takes_a);
+    if _e176 {
+        let _e178 = (*a_5).place;
+        local_26 = _e178;
     } else {
-        let _e160 = (*b_5).place;
-        local_24 = _e160;
+        let _e180 = (*b_5).place;
+        local_26 = _e180;
     }
-    let _e161 = local_24;
-    return Pixel(_e149, _e155, _e161);
+    let _e181 = local_26;
+    return Pixel(_e169, _e175, _e181);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_107: Pixel;
-    var param_108: Pixel;
-    var param_109: vec2<f32>;
-    var param_110: vec2<f32>;
-    var phi_2202_: bool;
-    var phi_2203_: bool;
+    var param_127: Pixel;
+    var param_128: Pixel;
+    var param_129: vec2<f32>;
+    var param_130: vec2<f32>;
+    var phi_2301_: bool;
+    var phi_2302_: bool;
 
-    let _e144 = (*a_6);
-    param_107 = _e144;
-    let _e145 = (*b_6);
-    param_108 = _e145;
-    let _e146 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_107), (&param_108));
-    phi_2203_ = _e146;
-    if !(_e146) {
-        let _e149 = (*a_6).depth;
-        let _e151 = (*b_6).depth;
-        let _e152 = (_e149 == _e151);
-        phi_2202_ = _e152;
-        if _e152 {
-            let _e154 = (*a_6).motion;
-            param_109 = _e154;
-            let _e155 = squared_length_u0028_vf2_u003b((&param_109));
-            let _e157 = (*b_6).motion;
-            param_110 = _e157;
-            let _e158 = squared_length_u0028_vf2_u003b((&param_110));
-            phi_2202_ = (_e155 > _e158);
+    let _e164 = (*a_6);
+    param_127 = _e164;
+    let _e165 = (*b_6);
+    param_128 = _e165;
+    let _e166 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_127), (&param_128));
+    phi_2302_ = _e166;
+    if !(_e166) {
+        let _e169 = (*a_6).depth;
+        let _e171 = (*b_6).depth;
+        let _e172 = (_e169 == _e171);
+        phi_2301_ = _e172;
+        if _e172 {
+            let _e174 = (*a_6).motion;
+            param_129 = _e174;
+            let _e175 = squared_length_u0028_vf2_u003b((&param_129));
+            let _e177 = (*b_6).motion;
+            param_130 = _e177;
+            let _e178 = squared_length_u0028_vf2_u003b((&param_130));
+            phi_2301_ = (_e175 > _e178);
         }
-        let _e161 = phi_2202_;
-        phi_2203_ = _e161;
+        let _e181 = phi_2301_;
+        phi_2302_ = _e181;
     }
-    let _e163 = phi_2203_;
-    return _e163;
+    let _e183 = phi_2302_;
+    return _e183;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_111: vec2<i32>;
-    var local_25: vec2<i32>;
-    var param_112: vec2<i32>;
+    var param_131: vec2<i32>;
+    var local_27: vec2<i32>;
+    var param_132: vec2<i32>;
 
-    let _e144 = textureDimensions(mask_image, 0i);
-    size_2 = vec2<i32>(_e144);
-    let _e146 = (*texel_9);
-    param_111 = _e146;
-    let _e147 = uv_of_u0028_vi2_u003b((&param_111));
-    let _e148 = size_2;
-    let _e152 = size_2;
-    stretched = clamp(vec2<i32>((_e147 * vec2<f32>(_e148))), vec2<i32>(0i, 0i), (_e152 - vec2(1i)));
-    let _e156 = stretches_mask;
-    if _e156 {
-        let _e157 = stretched;
-        local_25 = _e157;
+    let _e164 = textureDimensions(mask_image, 0i);
+    size_2 = vec2<i32>(_e164);
+    let _e166 = (*texel_9);
+    param_131 = _e166;
+    let _e167 = uv_of_u0028_vi2_u003b((&param_131));
+    let _e168 = size_2;
+    let _e172 = size_2;
+    stretched = clamp(vec2<i32>((_e167 * vec2<f32>(_e168))), vec2<i32>(0i, 0i), (_e172 - vec2(1i)));
+    let _e176 = stretches_mask;
+    if _e176 {
+        let _e177 = stretched;
+        local_27 = _e177;
     } else {
-        let _e158 = render_corner;
-        let _e159 = (*texel_9);
-        local_25 = (_e158 + _e159);
+        let _e178 = render_corner;
+        let _e179 = (*texel_9);
+        local_27 = (_e178 + _e179);
     }
-    let _e161 = local_25;
-    param_112 = _e161;
-    let _e162 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_112));
-    return _e162.x;
+    let _e181 = local_27;
+    param_132 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_132));
+    return _e182.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_113: vec4<f32>;
-    var param_114: mat3x4<f32>;
+    var param_133: vec4<f32>;
+    var param_134: mat3x4<f32>;
     var is_flat: bool;
-    var local_26: vec2<f32>;
-    var param_115: vec4<f32>;
-    var param_116: mat3x4<f32>;
+    var local_28: vec2<f32>;
+    var param_135: vec4<f32>;
+    var param_136: mat3x4<f32>;
 
-    let _e146 = (*uv_1);
-    let _e149 = ((_e146 * 2f) - vec2(1f));
-    let _e151 = unnamed.sky_depth;
-    param_113 = vec4<f32>(_e149.x, _e149.y, _e151, 1f);
-    let _e156 = unnamed.previous_clip_from_clip;
-    param_114 = _e156;
-    let _e157 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_113), (&param_114));
-    of_sky = _e157;
-    let _e160 = unnamed.previous_clip_from_clip[2];
-    is_flat = all((abs(_e160.xy) < vec2<f32>(0.000001f, 0.000001f)));
-    let _e165 = of_sky;
-    let _e166 = is_flat;
-    if _e166 {
-        let _e168 = unnamed.sky_depth;
-        param_115 = vec4<f32>(0f, 0f, _e168, 1f);
-        let _e171 = unnamed.previous_clip_from_clip;
-        param_116 = _e171;
-        let _e172 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_115), (&param_116));
-        local_26 = _e172;
+    let _e166 = (*uv_1);
+    let _e169 = ((_e166 * 2f) - vec2(1f));
+    let _e171 = unnamed.sky_depth;
+    param_133 = vec4<f32>(_e169.x, _e169.y, _e171, 1f);
+    let _e176 = unnamed.previous_clip_from_clip;
+    param_134 = _e176;
+    let _e177 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_133), (&param_134));
+    of_sky = _e177;
+    let _e180 = unnamed.previous_clip_from_clip[2];
+    is_flat = all((abs(_e180.xy) < vec2<f32>(0.000001f, 0.000001f)));
+    let _e185 = of_sky;
+    let _e186 = is_flat;
+    if _e186 {
+        let _e188 = unnamed.sky_depth;
+        param_135 = vec4<f32>(0f, 0f, _e188, 1f);
+        let _e191 = unnamed.previous_clip_from_clip;
+        param_136 = _e191;
+        let _e192 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_135), (&param_136));
+        local_28 = _e192;
     } else {
-        local_26 = vec2<f32>(0f, 0f);
+        local_28 = vec2<f32>(0f, 0f);
     }
-    let _e173 = local_26;
-    return (_e165 - _e173);
+    let _e193 = local_28;
+    return (_e185 - _e193);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_117: vec2<i32>;
-    var param_118: f32;
-    var param_119: vec2<i32>;
-    var param_120: vec2<f32>;
+    var param_137: vec2<i32>;
+    var param_138: f32;
+    var param_139: vec2<i32>;
+    var param_140: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_121: vec2<f32>;
+    var param_141: vec2<f32>;
     var most_squared: f32;
-    var param_122: vec2<f32>;
+    var param_142: vec2<f32>;
     var moves_1: bool;
-    var param_123: f32;
-    var local_27: vec2<f32>;
-    var phi_1002_: bool;
+    var param_143: f32;
+    var local_29: vec2<f32>;
+    var phi_1043_: bool;
 
-    let _e154 = (*whole_1);
-    let _e156 = unnamed.object_amount;
-    let _e158 = (*texel_10);
-    param_117 = _e158;
-    let _e159 = (*depth_7);
-    param_118 = _e159;
-    let _e160 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_117), (&param_118));
-    let _e162 = unnamed.camera_amount;
-    let _e164 = unnamed.object_amount;
-    weighed = ((_e154 * _e156) + (_e160 * (_e162 - _e164)));
-    let _e169 = unnamed.rotation_amount;
-    if (_e169 != 1f) {
-        let _e171 = (*texel_10);
-        param_119 = _e171;
-        let _e172 = uv_of_u0028_vi2_u003b((&param_119));
-        param_120 = _e172;
-        let _e173 = turning_motion_u0028_vf2_u003b((&param_120));
-        let _e175 = unnamed.camera_amount;
-        let _e178 = unnamed.rotation_amount;
-        let _e181 = weighed;
-        weighed = (_e181 + ((_e173 * _e175) * (_e178 - 1f)));
+    let _e174 = (*whole_1);
+    let _e176 = unnamed.object_amount;
+    let _e178 = (*texel_10);
+    param_137 = _e178;
+    let _e179 = (*depth_7);
+    param_138 = _e179;
+    let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_137), (&param_138));
+    let _e182 = unnamed.camera_amount;
+    let _e184 = unnamed.object_amount;
+    weighed = ((_e174 * _e176) + (_e180 * (_e182 - _e184)));
+    let _e189 = unnamed.rotation_amount;
+    if (_e189 != 1f) {
+        let _e191 = (*texel_10);
+        param_139 = _e191;
+        let _e192 = uv_of_u0028_vi2_u003b((&param_139));
+        param_140 = _e192;
+        let _e193 = turning_motion_u0028_vf2_u003b((&param_140));
+        let _e195 = unnamed.camera_amount;
+        let _e198 = unnamed.rotation_amount;
+        let _e201 = weighed;
+        weighed = (_e201 + ((_e193 * _e195) * (_e198 - 1f)));
     }
-    let _e184 = unnamed.camera_amount;
-    let _e186 = unnamed.rotation_amount;
-    let _e190 = unnamed.object_amount;
-    most_amount = max((_e184 * max(_e186, 1f)), _e190);
-    let _e192 = weighed;
-    param_121 = _e192;
-    let _e193 = squared_length_u0028_vf2_u003b((&param_121));
-    squared = _e193;
-    let _e194 = (*whole_1);
-    let _e195 = most_amount;
-    param_122 = (_e194 * _e195);
-    let _e197 = squared_length_u0028_vf2_u003b((&param_122));
-    most_squared = _e197;
-    let _e198 = squared;
-    param_123 = _e198;
-    let _e199 = is_finite_u0028_f1_u003b((&param_123));
-    phi_1002_ = _e199;
-    if _e199 {
-        let _e200 = squared;
-        let _e201 = most_squared;
-        phi_1002_ = (_e200 > (0.000025f * _e201));
+    let _e204 = unnamed.camera_amount;
+    let _e206 = unnamed.rotation_amount;
+    let _e210 = unnamed.object_amount;
+    most_amount = max((_e204 * max(_e206, 1f)), _e210);
+    let _e212 = weighed;
+    param_141 = _e212;
+    let _e213 = squared_length_u0028_vf2_u003b((&param_141));
+    squared = _e213;
+    let _e214 = (*whole_1);
+    let _e215 = most_amount;
+    param_142 = (_e214 * _e215);
+    let _e217 = squared_length_u0028_vf2_u003b((&param_142));
+    most_squared = _e217;
+    let _e218 = squared;
+    param_143 = _e218;
+    let _e219 = is_finite_u0028_f1_u003b((&param_143));
+    phi_1043_ = _e219;
+    if _e219 {
+        let _e220 = squared;
+        let _e221 = most_squared;
+        phi_1043_ = (_e220 > (0.000025f * _e221));
     }
-    let _e205 = phi_1002_;
-    moves_1 = _e205;
-    let _e206 = moves_1;
-    if _e206 {
-        let _e207 = weighed;
-        let _e208 = most_squared;
-        let _e209 = squared;
-        local_27 = (_e207 * sqrt(min((_e208 / _e209), 1f)));
+    let _e225 = phi_1043_;
+    moves_1 = _e225;
+    let _e226 = moves_1;
+    if _e226 {
+        let _e227 = weighed;
+        let _e228 = most_squared;
+        let _e229 = squared;
+        local_29 = (_e227 * sqrt(min((_e228 / _e229), 1f)));
     } else {
-        local_27 = vec2<f32>(0f, 0f);
+        local_29 = vec2<f32>(0f, 0f);
     }
-    let _e214 = local_27;
-    return _e214;
+    let _e234 = local_29;
+    return _e234;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_124: vec2<i32>;
-    var param_125: i32;
-    var param_126: f32;
+    var param_144: vec2<i32>;
+    var param_145: i32;
+    var param_146: f32;
     var weighed_1: vec2<f32>;
-    var param_127: vec2<f32>;
-    var param_128: vec2<i32>;
-    var param_129: f32;
-    var local_28: f32;
-    var param_130: vec2<i32>;
-    var param_131: f32;
-    var param_132: vec2<f32>;
-    var param_133: vec2<f32>;
-    var param_134: f32;
-    var param_135: vec2<f32>;
-    var phi_1045_: bool;
-    var phi_1046_: bool;
-    var phi_1084_: bool;
+    var param_147: vec2<f32>;
+    var param_148: vec2<i32>;
+    var param_149: f32;
+    var local_30: f32;
+    var param_150: vec2<i32>;
+    var param_151: f32;
+    var param_152: vec2<f32>;
+    var param_153: vec2<f32>;
+    var param_154: f32;
+    var param_155: vec2<f32>;
+    var phi_1086_: bool;
+    var phi_1087_: bool;
+    var phi_1125_: bool;
 
-    let _e156 = (*texel_11);
-    param_124 = _e156;
-    let _e157 = (*nth_sample_2);
-    param_125 = _e157;
-    let _e158 = (*depth_8);
-    param_126 = _e158;
-    let _e159 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_124), (&param_125), (&param_126));
-    whole_2 = _e159;
-    let _e160 = whole_2;
-    let _e162 = unnamed.object_amount;
-    weighed_1 = (_e160 * _e162);
-    let _e164 = needs_camera;
-    phi_1046_ = _e164;
-    if _e164 {
-        let _e166 = unnamed.camera_amount;
-        let _e168 = unnamed.object_amount;
-        let _e169 = (_e166 != _e168);
-        phi_1045_ = _e169;
-        if !(_e169) {
-            let _e172 = unnamed.rotation_amount;
-            phi_1045_ = (_e172 != 1f);
+    let _e176 = (*texel_11);
+    param_144 = _e176;
+    let _e177 = (*nth_sample_2);
+    param_145 = _e177;
+    let _e178 = (*depth_8);
+    param_146 = _e178;
+    let _e179 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_144), (&param_145), (&param_146));
+    whole_2 = _e179;
+    let _e180 = whole_2;
+    let _e182 = unnamed.object_amount;
+    weighed_1 = (_e180 * _e182);
+    let _e184 = weighs_apart;
+    phi_1087_ = _e184;
+    if _e184 {
+        let _e186 = unnamed.camera_amount;
+        let _e188 = unnamed.object_amount;
+        let _e189 = (_e186 != _e188);
+        phi_1086_ = _e189;
+        if !(_e189) {
+            let _e192 = unnamed.rotation_amount;
+            phi_1086_ = (_e192 != 1f);
         }
-        let _e175 = phi_1045_;
-        phi_1046_ = _e175;
+        let _e195 = phi_1086_;
+        phi_1087_ = _e195;
     }
-    let _e177 = phi_1046_;
-    if _e177 {
-        let _e178 = whole_2;
-        param_127 = _e178;
-        let _e179 = (*texel_11);
-        param_128 = _e179;
-        let _e180 = (*depth_8);
-        param_129 = _e180;
-        let _e181 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_127), (&param_128), (&param_129));
-        weighed_1 = _e181;
+    let _e197 = phi_1087_;
+    if _e197 {
+        let _e198 = whole_2;
+        param_147 = _e198;
+        let _e199 = (*texel_11);
+        param_148 = _e199;
+        let _e200 = (*depth_8);
+        param_149 = _e200;
+        let _e201 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_147), (&param_148), (&param_149));
+        weighed_1 = _e201;
     }
-    let _e182 = has_depth;
-    if _e182 {
-        let _e183 = (*depth_8);
-        local_28 = _e183;
+    let _e202 = has_depth;
+    if _e202 {
+        let _e203 = (*depth_8);
+        local_30 = _e203;
     } else {
-        let _e184 = whole_2;
-        let _e185 = (*texel_11);
-        param_130 = _e185;
-        let _e186 = (*depth_8);
-        param_131 = _e186;
-        let _e187 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_130), (&param_131));
-        param_132 = (_e184 - _e187);
-        let _e189 = guessed_depth_u0028_vf2_u003b((&param_132));
-        local_28 = _e189;
+        let _e204 = whole_2;
+        let _e205 = (*texel_11);
+        param_150 = _e205;
+        let _e206 = (*depth_8);
+        param_151 = _e206;
+        let _e207 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_150), (&param_151));
+        param_152 = (_e204 - _e207);
+        let _e209 = guessed_depth_u0028_vf2_u003b((&param_152));
+        local_30 = _e209;
     }
-    let _e190 = local_28;
-    (*depth_8) = _e190;
-    let _e191 = weighed_1;
-    param_133 = _e191;
-    let _e192 = squared_length_u0028_vf2_u003b((&param_133));
-    param_134 = _e192;
-    let _e193 = is_finite_u0028_f1_u003b((&param_134));
-    phi_1084_ = _e193;
-    if _e193 {
-        let _e194 = weighed_1;
-        param_135 = _e194;
-        let _e195 = squared_length_u0028_vf2_u003b((&param_135));
-        phi_1084_ = (_e195 > 0.0001f);
+    let _e210 = local_30;
+    (*depth_8) = _e210;
+    let _e211 = weighed_1;
+    param_153 = _e211;
+    let _e212 = squared_length_u0028_vf2_u003b((&param_153));
+    param_154 = _e212;
+    let _e213 = is_finite_u0028_f1_u003b((&param_154));
+    phi_1125_ = _e213;
+    if _e213 {
+        let _e214 = weighed_1;
+        param_155 = _e214;
+        let _e215 = squared_length_u0028_vf2_u003b((&param_155));
+        phi_1125_ = (_e215 > 0.0001f);
     }
-    let _e198 = phi_1084_;
-    let _e199 = weighed_1;
-    return select(vec2<f32>(0f, 0f), _e199, vec2(_e198));
+    let _e218 = phi_1125_;
+    let _e219 = weighed_1;
+    return select(vec2<f32>(0f, 0f), _e219, vec2(_e218));
 }
 
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_9: f32;
-    var local_29: f32;
-    var param_136: vec2<i32>;
-    var param_137: i32;
-    var motion_1: vec2<f32>;
-    var param_138: vec2<i32>;
-    var param_139: i32;
-    var param_140: f32;
-    var mask: f32;
-    var local_30: f32;
-    var param_141: vec2<i32>;
-    var blur_share_1: f32;
-    var param_142: f32;
     var local_31: f32;
+    var param_156: vec2<i32>;
+    var param_157: i32;
+    var motion_1: vec2<f32>;
+    var param_158: vec2<i32>;
+    var param_159: i32;
+    var param_160: f32;
+    var mask: f32;
+    var local_32: f32;
+    var param_161: vec2<i32>;
+    var blur_share_1: f32;
+    var param_162: f32;
+    var local_33: f32;
 
     nearest_sample_2 = 0i;
-    let _e154 = has_depth;
-    if _e154 {
-        let _e155 = (*texel_12);
-        param_136 = _e155;
-        let _e156 = depth_at_u0028_vi2_u003b_i1_u003b((&param_136), (&param_137));
-        let _e157 = param_137;
-        nearest_sample_2 = _e157;
-        local_29 = _e156;
+    let _e174 = has_depth;
+    if _e174 {
+        let _e175 = (*texel_12);
+        param_156 = _e175;
+        let _e176 = depth_at_u0028_vi2_u003b_i1_u003b((&param_156), (&param_157));
+        let _e177 = param_157;
+        nearest_sample_2 = _e177;
+        local_31 = _e176;
     } else {
-        local_29 = 0f;
+        local_31 = 0f;
     }
-    let _e158 = local_29;
-    depth_9 = _e158;
-    let _e159 = (*texel_12);
-    param_138 = _e159;
-    let _e160 = nearest_sample_2;
-    param_139 = _e160;
-    let _e161 = depth_9;
-    param_140 = _e161;
-    let _e162 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_138), (&param_139), (&param_140));
-    let _e163 = param_140;
-    depth_9 = _e163;
-    motion_1 = _e162;
-    let _e164 = has_mask;
-    if _e164 {
-        let _e165 = (*texel_12);
-        param_141 = _e165;
-        let _e166 = mask_at_u0028_vi2_u003b((&param_141));
-        local_30 = _e166;
-    } else {
-        local_30 = 0f;
-    }
-    let _e167 = local_30;
-    mask = _e167;
-    let _e168 = mask;
-    param_142 = _e168;
-    let _e169 = is_finite_u0028_f1_u003b((&param_142));
-    if _e169 {
-        let _e170 = mask;
-        local_31 = (1f - clamp(_e170, 0f, 1f));
-    } else {
-        local_31 = 1f;
-    }
-    let _e173 = local_31;
-    blur_share_1 = _e173;
-    let _e174 = motion_1;
-    let _e175 = blur_share_1;
-    let _e177 = depth_9;
-    let _e178 = blur_share_1;
+    let _e178 = local_31;
+    depth_9 = _e178;
     let _e179 = (*texel_12);
-    return Surface((_e174 * _e175), _e177, _e178, _e179);
+    param_158 = _e179;
+    let _e180 = nearest_sample_2;
+    param_159 = _e180;
+    let _e181 = depth_9;
+    param_160 = _e181;
+    let _e182 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_158), (&param_159), (&param_160));
+    let _e183 = param_160;
+    depth_9 = _e183;
+    motion_1 = _e182;
+    let _e184 = has_mask;
+    if _e184 {
+        let _e185 = (*texel_12);
+        param_161 = _e185;
+        let _e186 = mask_at_u0028_vi2_u003b((&param_161));
+        local_32 = _e186;
+    } else {
+        local_32 = 0f;
+    }
+    let _e187 = local_32;
+    mask = _e187;
+    let _e188 = mask;
+    param_162 = _e188;
+    let _e189 = is_finite_u0028_f1_u003b((&param_162));
+    if _e189 {
+        let _e190 = mask;
+        local_33 = (1f - clamp(_e190, 0f, 1f));
+    } else {
+        local_33 = 1f;
+    }
+    let _e193 = local_33;
+    blur_share_1 = _e193;
+    let _e194 = motion_1;
+    let _e195 = blur_share_1;
+    let _e197 = depth_9;
+    let _e198 = blur_share_1;
+    let _e199 = (*texel_12);
+    return Surface((_e194 * _e195), _e197, _e198, _e199);
 }
 
 fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
     var place_7: vec2<i32>;
     var surface: Surface;
-    var local_32: vec2<i32>;
-    var param_143: vec2<f32>;
-    var param_144: vec2<i32>;
+    var local_34: vec2<i32>;
+    var param_163: vec2<f32>;
+    var param_164: vec2<i32>;
 
-    let _e145 = gl_FragCoord_1;
-    let _e148 = reduction;
-    let _e151 = (*offset_2);
-    let _e153 = picture_size;
-    pixel_4 = clamp(((vec2<i32>(_e145.xy) * vec2(_e148)) + _e151), vec2<i32>(0i, 0i), (_e153 - vec2(1i)));
-    let _e157 = picture_corner;
-    let _e158 = pixel_4;
-    place_7 = (_e157 + _e158);
-    let _e160 = is_resampled;
-    if _e160 {
-        let _e161 = place_7;
-        param_143 = (vec2<f32>(_e161) + vec2(0.5f));
-        let _e165 = texel_at_u0028_vf2_u003b((&param_143));
-        local_32 = _e165;
+    let _e165 = gl_FragCoord_1;
+    let _e168 = reduction;
+    let _e171 = (*offset_2);
+    let _e173 = picture_size;
+    pixel_4 = clamp(((vec2<i32>(_e165.xy) * vec2(_e168)) + _e171), vec2<i32>(0i, 0i), (_e173 - vec2(1i)));
+    let _e177 = picture_corner;
+    let _e178 = pixel_4;
+    place_7 = (_e177 + _e178);
+    let _e180 = is_resampled;
+    if _e180 {
+        let _e181 = place_7;
+        param_163 = (vec2<f32>(_e181) + vec2(0.5f));
+        let _e185 = texel_at_u0028_vf2_u003b((&param_163));
+        local_34 = _e185;
     } else {
-        let _e166 = pixel_4;
-        local_32 = _e166;
+        let _e186 = pixel_4;
+        local_34 = _e186;
     }
-    let _e167 = local_32;
-    param_144 = _e167;
-    let _e168 = surface_at_u0028_vi2_u003b((&param_144));
-    surface = _e168;
-    let _e170 = surface.motion;
-    let _e172 = surface.depth;
-    let _e173 = place_7;
-    return Pixel(_e170, _e172, _e173);
+    let _e187 = local_34;
+    param_164 = _e187;
+    let _e188 = surface_at_u0028_vi2_u003b((&param_164));
+    surface = _e188;
+    let _e190 = surface.motion;
+    let _e192 = surface.depth;
+    let _e193 = place_7;
+    return Pixel(_e190, _e192, _e193);
+}
+
+fn read_around_u0028_i1_u003b(i_7: ptr<function, i32>) {
+    var param_165: vec2<i32>;
+    var param_166: Pixel;
+    var param_167: Pixel;
+    var param_168: bool;
+    var param_169: Pixel;
+    var param_170: Pixel;
+    var is_farther: bool;
+    var local_35: bool;
+    var param_171: Pixel;
+    var param_172: Pixel;
+    var param_173: Pixel;
+    var param_174: Pixel;
+    var param_175: bool;
+    var param_176: Pixel;
+    var param_177: Pixel;
+
+    let _e174 = (*i_7);
+    let _e175 = sail;
+    param_165 = _e175;
+    let _e176 = pixel_at_u0028_vi2_u003b((&param_165));
+    around[_e174] = _e176;
+    let _e178 = reduction;
+    let _e181 = sail[1u];
+    let _e184 = sail[0u];
+    sail = vec2<i32>(((_e178 - 1i) - _e181), _e184);
+    let _e186 = (*i_7);
+    let _e188 = around[_e186];
+    param_166 = _e188;
+    let _e189 = nearest_1;
+    param_167 = _e189;
+    let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_166), (&param_167));
+    let _e191 = (*i_7);
+    param_168 = _e190;
+    let _e193 = around[_e191];
+    param_169 = _e193;
+    let _e194 = nearest_1;
+    param_170 = _e194;
+    let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_168), (&param_169), (&param_170));
+    nearest_1 = _e195;
+    let _e196 = is_antialiased;
+    if _e196 {
+        let _e197 = (*i_7);
+        let _e198 = farthest_1;
+        param_171 = _e198;
+        let _e200 = around[_e197];
+        param_172 = _e200;
+        let _e201 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172));
+        local_35 = _e201;
+    } else {
+        let _e202 = (*i_7);
+        let _e203 = farthest_1;
+        param_173 = _e203;
+        let _e205 = around[_e202];
+        param_174 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_173), (&param_174));
+        local_35 = _e206;
+    }
+    let _e207 = local_35;
+    is_farther = _e207;
+    let _e208 = (*i_7);
+    let _e209 = is_farther;
+    param_175 = _e209;
+    let _e211 = around[_e208];
+    param_176 = _e211;
+    let _e212 = farthest_1;
+    param_177 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176), (&param_177));
+    farthest_1 = _e213;
+    return;
+}
+
+fn read_block_u0028_i1_u003b(i_8: ptr<function, i32>) {
+    var param_178: vec2<i32>;
+    var param_179: Pixel;
+    var param_180: Pixel;
+    var param_181: bool;
+    var param_182: Pixel;
+    var param_183: Pixel;
+    var param_184: Pixel;
+    var param_185: Pixel;
+    var param_186: bool;
+    var param_187: Pixel;
+    var param_188: Pixel;
+    var phi_2422_: bool;
+    var phi_2443_: bool;
+
+    let _e170 = (*i_8);
+    let _e171 = (*i_8);
+    let _e173 = block_side;
+    let _e176 = (*i_8);
+    let _e178 = block_side;
+    param_178 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e171) % _e173)), bitcast<i32>((bitcast<u32>(_e176) / _e178)));
+    let _e182 = pixel_at_u0028_vi2_u003b((&param_178));
+    block[_e170] = _e182;
+    let _e184 = (*i_8);
+    let _e185 = (_e184 == 0i);
+    phi_2422_ = _e185;
+    if !(_e185) {
+        let _e187 = (*i_8);
+        let _e189 = block[_e187];
+        param_179 = _e189;
+        let _e190 = front_1;
+        param_180 = _e190;
+        let _e191 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180));
+        phi_2422_ = _e191;
+    }
+    let _e193 = phi_2422_;
+    let _e194 = (*i_8);
+    param_181 = _e193;
+    let _e196 = block[_e194];
+    param_182 = _e196;
+    let _e197 = front_1;
+    param_183 = _e197;
+    let _e198 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_181), (&param_182), (&param_183));
+    front_1 = _e198;
+    let _e199 = (*i_8);
+    let _e200 = (_e199 == 0i);
+    phi_2443_ = _e200;
+    if !(_e200) {
+        let _e202 = (*i_8);
+        let _e203 = farthest_1;
+        param_184 = _e203;
+        let _e205 = block[_e202];
+        param_185 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184), (&param_185));
+        phi_2443_ = _e206;
+    }
+    let _e208 = phi_2443_;
+    let _e209 = (*i_8);
+    param_186 = _e208;
+    let _e211 = block[_e209];
+    param_187 = _e211;
+    let _e212 = farthest_1;
+    param_188 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_186), (&param_187), (&param_188));
+    farthest_1 = _e213;
+    return;
 }
 
 fn main_1() {
-    var param_145: u32;
-    var param_146: u32;
-    var param_147: u32;
-    var param_148: u32;
-    var front_1: Pixel;
-    var param_149: vec2<i32>;
-    var farthest_1: Pixel;
-    var i_4: i32;
-    var block: array<Pixel, 16>;
-    var param_150: vec2<i32>;
-    var param_151: Pixel;
-    var param_152: Pixel;
-    var param_153: bool;
-    var param_154: Pixel;
-    var param_155: Pixel;
-    var param_156: Pixel;
-    var param_157: Pixel;
-    var param_158: bool;
-    var param_159: Pixel;
-    var param_160: Pixel;
-    var nearest_1: Pixel;
-    var sail: vec2<i32>;
-    var i_5: i32;
-    var around: array<Pixel, 4>;
-    var param_161: vec2<i32>;
-    var param_162: Pixel;
-    var param_163: Pixel;
-    var param_164: bool;
-    var param_165: Pixel;
-    var param_166: Pixel;
-    var is_farther: bool;
-    var local_33: bool;
-    var param_167: Pixel;
-    var param_168: Pixel;
-    var param_169: Pixel;
-    var param_170: Pixel;
-    var param_171: bool;
-    var param_172: Pixel;
-    var param_173: Pixel;
-    var has_mixed_edge: bool;
-    var param_174: Pixel;
-    var param_175: Pixel;
-    var is_slower: bool;
-    var param_176: vec2<f32>;
-    var param_177: vec2<f32>;
-    var param_178: f32;
-    var param_179: f32;
-    var near_colour: vec3<f32>;
-    var param_180: vec2<i32>;
-    var span_1: vec3<f32>;
-    var i_6: i32;
-    var colour: vec3<f32>;
-    var param_181: vec2<i32>;
-    var is_less_like: bool;
-    var param_182: Pixel;
-    var param_183: Pixel;
-    var local_34: vec3<f32>;
-    var behind: vec3<f32>;
-    var colour_sum: vec4<f32>;
-    var motion_sum: vec2<f32>;
-    var colours: f32;
-    var motions: f32;
-    var members: u32;
-    var mixed: u32;
-    var i_7: i32;
-    var colour_1: vec4<f32>;
-    var param_184: vec2<i32>;
-    var is_sound_1: bool;
-    var param_185: f32;
-    var is_alike_1: bool;
-    var param_186: Pixel;
-    var param_187: Pixel;
-    var local_35: vec2<f32>;
-    var param_188: Pixel;
-    var param_189: Pixel;
-    var param_190: Pixel;
-    var param_191: vec3<f32>;
-    var param_192: vec3<f32>;
-    var param_193: bool;
+    var param_189: u32;
+    var param_190: u32;
+    var param_191: u32;
+    var param_192: u32;
+    var param_193: i32;
+    var param_194: i32;
+    var param_195: i32;
+    var param_196: i32;
+    var param_197: i32;
+    var param_198: i32;
+    var param_199: i32;
+    var param_200: i32;
+    var param_201: i32;
+    var param_202: i32;
+    var param_203: i32;
+    var param_204: i32;
+    var param_205: i32;
+    var param_206: i32;
+    var param_207: i32;
+    var param_208: i32;
+    var param_209: i32;
+    var param_210: i32;
+    var param_211: i32;
+    var param_212: i32;
+    var param_213: Pixel;
+    var param_214: Pixel;
+    var param_215: vec2<f32>;
+    var param_216: vec2<f32>;
+    var param_217: f32;
+    var param_218: f32;
+    var param_219: vec2<i32>;
+    var param_220: i32;
+    var param_221: i32;
+    var param_222: i32;
+    var param_223: i32;
+    var param_224: i32;
+    var param_225: i32;
+    var param_226: i32;
+    var param_227: i32;
+    var param_228: i32;
+    var param_229: i32;
+    var param_230: i32;
+    var param_231: i32;
+    var param_232: i32;
+    var param_233: i32;
+    var param_234: i32;
+    var param_235: i32;
+    var param_236: i32;
+    var param_237: i32;
+    var param_238: i32;
+    var param_239: i32;
     var is_outside: bool;
-    var param_194: Pixel;
-    var param_195: Pixel;
+    var param_240: Pixel;
+    var param_241: Pixel;
     var local_36: u32;
     var local_37: u32;
-    var param_196: Pixel;
-    var param_197: u32;
+    var param_242: Pixel;
+    var param_243: u32;
     var joins_nearest: bool;
     var local_38: u32;
     var local_39: vec2<f32>;
-    var param_198: vec2<f32>;
-    var param_199: f32;
+    var param_244: vec2<f32>;
+    var param_245: f32;
     var local_40: f32;
     var guess: Guess;
     var local_41: vec2<i32>;
-    var param_200: vec2<f32>;
-    var param_201: vec2<i32>;
-    var param_202: vec2<f32>;
-    var phi_2443_: bool;
-    var phi_2502_: bool;
-    var phi_2598_: bool;
-    var phi_2617_: bool;
+    var param_246: vec2<f32>;
+    var param_247: vec2<i32>;
+    var param_248: vec2<f32>;
+    var phi_2703_: bool;
 
     block_side = REDUCTION;
-    let _e235 = block_side;
-    reduction = bitcast<i32>(_e235);
-    let _e237 = reduction;
-    is_reduced = (_e237 > 1i);
-    let _e241 = unnamed.render_area[0u];
-    param_145 = _e241;
-    let _e242 = halves_of_u0028_u1_u003b((&param_145));
-    render_corner = _e242;
-    let _e245 = unnamed.render_area[1u];
-    param_146 = _e245;
-    let _e246 = halves_of_u0028_u1_u003b((&param_146));
-    render_size = _e246;
-    let _e249 = unnamed.picture_area[0u];
-    param_147 = _e249;
-    let _e250 = halves_of_u0028_u1_u003b((&param_147));
-    picture_corner = _e250;
-    let _e253 = unnamed.picture_area[1u];
-    param_148 = _e253;
-    let _e254 = halves_of_u0028_u1_u003b((&param_148));
-    picture_size = _e254;
+    let _e227 = block_side;
+    reduction = bitcast<i32>(_e227);
+    let _e229 = reduction;
+    is_reduced = (_e229 > 1i);
+    let _e233 = unnamed.render_area[0u];
+    param_189 = _e233;
+    let _e234 = halves_of_u0028_u1_u003b((&param_189));
+    render_corner = _e234;
+    let _e237 = unnamed.render_area[1u];
+    param_190 = _e237;
+    let _e238 = halves_of_u0028_u1_u003b((&param_190));
+    render_size = _e238;
+    let _e241 = unnamed.picture_area[0u];
+    param_191 = _e241;
+    let _e242 = halves_of_u0028_u1_u003b((&param_191));
+    picture_corner = _e242;
+    let _e245 = unnamed.picture_area[1u];
+    param_192 = _e245;
+    let _e246 = halves_of_u0028_u1_u003b((&param_192));
+    picture_size = _e246;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
-    let _e255 = options;
-    has_mask = ((_e255 & 1u) != 0u);
-    let _e258 = options;
-    has_depth = ((_e258 & 2u) == 0u);
-    let _e261 = options;
-    needs_camera = ((_e261 & 8u) != 0u);
-    let _e264 = options;
-    is_antialiased = ((_e264 & 4u) != 0u);
-    let _e267 = options;
-    stretches_mask = ((_e267 & 16u) != 0u);
-    let _e270 = options;
-    guesses_jumps = ((_e270 & 32u) != 0u);
-    let _e273 = options;
-    let _e276 = render_size;
-    let _e277 = picture_size;
-    is_resampled = (((_e273 & 64u) != 0u) && any((_e276 != _e277)));
-    let _e283 = unnamed.noted_area[1u];
-    has_notes = (_e283 != 0u);
-    let _e286 = picture_size[0u];
-    let _e288 = picture_size[1u];
-    side_px = f32(max(_e286, _e288));
-    let _e291 = reduction;
-    let _e292 = reduction;
-    block_pixels = (_e291 * _e292);
-    let _e294 = block_side;
-    first_row = ((1u << bitcast<u32>(_e294)) - 1u);
-    let _e298 = block_side;
+    let _e247 = options;
+    has_mask = ((_e247 & 1u) != 0u);
+    let _e250 = options;
+    has_depth = ((_e250 & 2u) == 0u);
+    let _e253 = options;
+    needs_camera = ((_e253 & 8u) != 0u);
+    let _e256 = options;
+    is_antialiased = ((_e256 & 4u) != 0u);
+    let _e259 = options;
+    stretches_mask = ((_e259 & 16u) != 0u);
+    let _e262 = options;
+    guesses_jumps = ((_e262 & 32u) != 0u);
+    let _e265 = options;
+    weighs_apart = ((_e265 & 128u) != 0u);
+    let _e268 = options;
+    let _e271 = render_size;
+    let _e272 = picture_size;
+    is_resampled = (((_e268 & 64u) != 0u) && any((_e271 != _e272)));
+    let _e278 = unnamed.noted_area[1u];
+    has_notes = (_e278 != 0u);
+    let _e281 = picture_size[0u];
+    let _e283 = picture_size[1u];
+    side_px = f32(max(_e281, _e283));
+    let _e286 = block_side;
+    first_row = ((1u << bitcast<u32>(_e286)) - 1u);
+    let _e290 = block_side;
+    let _e291 = block_side;
+    let _e296 = first_row;
+    first_column = (((1u << bitcast<u32>((_e290 * _e291))) - 1u) / _e296);
+    let _e298 = first_row;
     let _e299 = block_side;
-    let _e304 = first_row;
-    first_column = (((1u << bitcast<u32>((_e298 * _e299))) - 1u) / _e304);
-    let _e306 = first_row;
-    let _e307 = block_side;
-    let _e308 = block_side;
-    last_row = (_e306 << bitcast<u32>((_e307 * (_e308 - 1u))));
-    let _e313 = first_column;
-    let _e314 = block_side;
-    last_column = (_e313 << bitcast<u32>((_e314 - 1u)));
-    param_149 = vec2<i32>(0i, 0i);
-    let _e318 = pixel_at_u0028_vi2_u003b((&param_149));
-    front_1 = _e318;
-    let _e319 = front_1;
-    farthest_1 = _e319;
-    i_4 = 0i;
-    loop {
-        let _e320 = i_4;
-        let _e321 = block_pixels;
-        if (_e320 < _e321) {
-            let _e323 = i_4;
-            let _e324 = i_4;
-            let _e326 = block_side;
-            let _e329 = i_4;
-            let _e331 = block_side;
-            param_150 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e324) % _e326)), bitcast<i32>((bitcast<u32>(_e329) / _e331)));
-            let _e335 = pixel_at_u0028_vi2_u003b((&param_150));
-            block[_e323] = _e335;
-            let _e337 = i_4;
-            let _e339 = block[_e337];
-            param_151 = _e339;
-            let _e340 = front_1;
-            param_152 = _e340;
-            let _e341 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_151), (&param_152));
-            let _e342 = i_4;
-            param_153 = _e341;
-            let _e344 = block[_e342];
-            param_154 = _e344;
-            let _e345 = front_1;
-            param_155 = _e345;
-            let _e346 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_153), (&param_154), (&param_155));
-            front_1 = _e346;
-            let _e347 = i_4;
-            let _e348 = farthest_1;
-            param_156 = _e348;
-            let _e350 = block[_e347];
-            param_157 = _e350;
-            let _e351 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_156), (&param_157));
-            let _e352 = i_4;
-            param_158 = _e351;
-            let _e354 = block[_e352];
-            param_159 = _e354;
-            let _e355 = farthest_1;
-            param_160 = _e355;
-            let _e356 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_158), (&param_159), (&param_160));
-            farthest_1 = _e356;
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e357 = i_4;
-            i_4 = (_e357 + 1i);
-        }
-    }
-    let _e359 = front_1;
-    nearest_1 = _e359;
+    let _e300 = block_side;
+    last_row = (_e298 << bitcast<u32>((_e299 * (_e300 - 1u))));
+    let _e305 = first_column;
+    let _e306 = block_side;
+    last_column = (_e305 << bitcast<u32>((_e306 - 1u)));
+    front_1 = Pixel(vec2<f32>(0f, 0f), 0f, vec2<i32>(0i, 0i));
+    let _e310 = front_1;
+    nearest_1 = _e310;
+    let _e311 = front_1;
+    farthest_1 = _e311;
     sail = vec2<i32>(-1i, 0i);
-    i_5 = 0i;
-    loop {
-        let _e360 = i_5;
-        if (_e360 < 4i) {
-            let _e362 = i_5;
-            let _e363 = sail;
-            param_161 = _e363;
-            let _e364 = pixel_at_u0028_vi2_u003b((&param_161));
-            around[_e362] = _e364;
-            let _e366 = reduction;
-            let _e369 = sail[1u];
-            let _e372 = sail[0u];
-            sail = vec2<i32>(((_e366 - 1i) - _e369), _e372);
-            let _e374 = i_5;
-            let _e376 = around[_e374];
-            param_162 = _e376;
-            let _e377 = nearest_1;
-            param_163 = _e377;
-            let _e378 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_162), (&param_163));
-            let _e379 = i_5;
-            param_164 = _e378;
-            let _e381 = around[_e379];
-            param_165 = _e381;
-            let _e382 = nearest_1;
-            param_166 = _e382;
-            let _e383 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_164), (&param_165), (&param_166));
-            nearest_1 = _e383;
-            let _e384 = is_antialiased;
-            if _e384 {
-                let _e385 = i_5;
-                let _e386 = farthest_1;
-                param_167 = _e386;
-                let _e388 = around[_e385];
-                param_168 = _e388;
-                let _e389 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_167), (&param_168));
-                local_33 = _e389;
-            } else {
-                let _e390 = i_5;
-                let _e391 = farthest_1;
-                param_169 = _e391;
-                let _e393 = around[_e390];
-                param_170 = _e393;
-                let _e394 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_169), (&param_170));
-                local_33 = _e394;
-            }
-            let _e395 = local_33;
-            is_farther = _e395;
-            let _e396 = i_5;
-            let _e397 = is_farther;
-            param_171 = _e397;
-            let _e399 = around[_e396];
-            param_172 = _e399;
-            let _e400 = farthest_1;
-            param_173 = _e400;
-            let _e401 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172), (&param_173));
-            farthest_1 = _e401;
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e402 = i_5;
-            i_5 = (_e402 + 1i);
-        }
-    }
-    let _e404 = is_antialiased;
-    phi_2443_ = _e404;
-    if _e404 {
-        let _e405 = nearest_1;
-        param_174 = _e405;
-        let _e406 = farthest_1;
-        param_175 = _e406;
-        let _e407 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
-        phi_2443_ = !(_e407);
-    }
-    let _e410 = phi_2443_;
-    has_mixed_edge = _e410;
-    let _e412 = nearest_1.motion;
-    param_176 = _e412;
-    let _e413 = squared_length_u0028_vf2_u003b((&param_176));
-    let _e415 = farthest_1.motion;
-    param_177 = _e415;
-    let _e416 = squared_length_u0028_vf2_u003b((&param_177));
-    param_178 = _e413;
-    param_179 = _e416;
-    let _e417 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_178), (&param_179));
-    is_slower = _e417;
-    let _e419 = nearest_1.place;
-    param_180 = _e419;
-    let _e420 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_180));
-    near_colour = _e420.xyz;
     span_1 = vec3<f32>(0f, 0f, 0f);
-    i_6 = 0i;
-    loop {
-        let _e422 = i_6;
-        if (_e422 < 4i) {
-            let _e424 = i_6;
-            let _e427 = around[_e424].place;
-            param_181 = _e427;
-            let _e428 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_181));
-            colour = _e428.xyz;
-            let _e430 = colour;
-            let _e431 = near_colour;
-            let _e433 = colour;
-            let _e434 = near_colour;
-            let _e437 = span_1;
-            let _e438 = span_1;
-            is_less_like = (dot((_e430 - _e431), (_e433 - _e434)) > dot(_e437, _e438));
-            let _e441 = is_less_like;
-            phi_2502_ = _e441;
-            if _e441 {
-                let _e442 = i_6;
-                let _e443 = nearest_1;
-                param_182 = _e443;
-                let _e445 = around[_e442];
-                param_183 = _e445;
-                let _e446 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_182), (&param_183));
-                phi_2502_ = !(_e446);
-            }
-            let _e449 = phi_2502_;
-            if _e449 {
-                let _e450 = near_colour;
-                let _e451 = colour;
-                local_34 = (_e450 - _e451);
-            } else {
-                let _e453 = span_1;
-                local_34 = _e453;
-            }
-            let _e454 = local_34;
-            span_1 = _e454;
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e455 = i_6;
-            i_6 = (_e455 + 1i);
-        }
-    }
-    let _e457 = near_colour;
-    let _e458 = span_1;
-    behind = (_e457 - _e458);
     colour_sum = vec4<f32>(0f, 0f, 0f, 0f);
     motion_sum = vec2<f32>(0f, 0f);
     colours = 0f;
     motions = 0f;
     members = 0u;
     mixed = 0u;
-    i_7 = 0i;
-    loop {
-        let _e460 = i_7;
-        let _e461 = block_pixels;
-        if (_e460 < _e461) {
-            let _e463 = i_7;
-            let _e466 = block[_e463].place;
-            param_184 = _e466;
-            let _e467 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_184));
-            colour_1 = _e467;
-            let _e469 = colour_1[0u];
-            let _e471 = colour_1[1u];
-            let _e474 = colour_1[2u];
-            param_185 = ((_e469 + _e471) + _e474);
-            let _e476 = is_finite_u0028_f1_u003b((&param_185));
-            is_sound_1 = _e476;
-            let _e477 = i_7;
-            let _e478 = front_1;
-            param_186 = _e478;
-            let _e480 = block[_e477];
-            param_187 = _e480;
-            let _e481 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_186), (&param_187));
-            is_alike_1 = _e481;
-            let _e482 = is_sound_1;
-            let _e483 = colour_1;
-            let _e486 = colour_sum;
-            colour_sum = (_e486 + select(vec4<f32>(0f, 0f, 0f, 0f), _e483, vec4(_e482)));
-            let _e488 = is_sound_1;
-            let _e490 = colours;
-            colours = (_e490 + select(0f, 1f, _e488));
-            let _e492 = is_alike_1;
-            if _e492 {
-                let _e493 = i_7;
-                let _e496 = block[_e493].motion;
-                local_35 = _e496;
-            } else {
-                local_35 = vec2<f32>(0f, 0f);
-            }
-            let _e497 = local_35;
-            let _e498 = motion_sum;
-            motion_sum = (_e498 + _e497);
-            let _e500 = is_alike_1;
-            let _e502 = motions;
-            motions = (_e502 + select(0f, 1f, _e500));
-            let _e504 = is_alike_1;
-            phi_2598_ = _e504;
-            if _e504 {
-                let _e505 = i_7;
-                let _e507 = block[_e505];
-                param_188 = _e507;
-                let _e508 = front_1;
-                param_189 = _e508;
-                let _e509 = farthest_1;
-                param_190 = _e509;
-                let _e510 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_188), (&param_189), (&param_190));
-                phi_2598_ = !(_e510);
-            }
-            let _e513 = phi_2598_;
-            let _e515 = i_7;
-            let _e518 = members;
-            members = (_e518 | (select(0u, 1u, _e513) << bitcast<u32>(_e515)));
-            let _e520 = has_mixed_edge;
-            phi_2617_ = _e520;
-            if _e520 {
-                let _e521 = colour_1;
-                let _e523 = behind;
-                param_191 = (_e521.xyz - _e523);
-                let _e525 = span_1;
-                param_192 = _e525;
-                let _e526 = is_slower;
-                param_193 = _e526;
-                let _e527 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_191), (&param_192), (&param_193));
-                phi_2617_ = _e527;
-            }
-            let _e529 = phi_2617_;
-            let _e531 = i_7;
-            let _e534 = mixed;
-            mixed = (_e534 | (select(0u, 1u, _e529) << bitcast<u32>(_e531)));
-            continue;
-        } else {
-            break;
-        }
-        continuing {
-            let _e536 = i_7;
-            i_7 = (_e536 + 1i);
-        }
+    param_193 = 0i;
+    read_block_u0028_i1_u003b((&param_193));
+    param_194 = 1i;
+    read_block_u0028_i1_u003b((&param_194));
+    param_195 = 2i;
+    read_block_u0028_i1_u003b((&param_195));
+    param_196 = 3i;
+    read_block_u0028_i1_u003b((&param_196));
+    let _e312 = reduction;
+    if (_e312 > 2i) {
+        param_197 = 4i;
+        read_block_u0028_i1_u003b((&param_197));
+        param_198 = 5i;
+        read_block_u0028_i1_u003b((&param_198));
+        param_199 = 6i;
+        read_block_u0028_i1_u003b((&param_199));
+        param_200 = 7i;
+        read_block_u0028_i1_u003b((&param_200));
+        param_201 = 8i;
+        read_block_u0028_i1_u003b((&param_201));
+        param_202 = 9i;
+        read_block_u0028_i1_u003b((&param_202));
+        param_203 = 10i;
+        read_block_u0028_i1_u003b((&param_203));
+        param_204 = 11i;
+        read_block_u0028_i1_u003b((&param_204));
+        param_205 = 12i;
+        read_block_u0028_i1_u003b((&param_205));
+        param_206 = 13i;
+        read_block_u0028_i1_u003b((&param_206));
+        param_207 = 14i;
+        read_block_u0028_i1_u003b((&param_207));
+        param_208 = 15i;
+        read_block_u0028_i1_u003b((&param_208));
     }
-    let _e538 = front_1;
-    param_194 = _e538;
-    let _e539 = nearest_1;
-    param_195 = _e539;
-    let _e540 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_194), (&param_195));
-    is_outside = !(_e540);
-    let _e542 = is_slower;
-    if !(_e542) {
+    let _e314 = front_1;
+    nearest_1 = _e314;
+    param_209 = 0i;
+    read_around_u0028_i1_u003b((&param_209));
+    param_210 = 1i;
+    read_around_u0028_i1_u003b((&param_210));
+    param_211 = 2i;
+    read_around_u0028_i1_u003b((&param_211));
+    param_212 = 3i;
+    read_around_u0028_i1_u003b((&param_212));
+    let _e315 = is_antialiased;
+    phi_2703_ = _e315;
+    if _e315 {
+        let _e316 = nearest_1;
+        param_213 = _e316;
+        let _e317 = farthest_1;
+        param_214 = _e317;
+        let _e318 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_213), (&param_214));
+        phi_2703_ = !(_e318);
+    }
+    let _e321 = phi_2703_;
+    has_mixed_edge = _e321;
+    let _e323 = nearest_1.motion;
+    param_215 = _e323;
+    let _e324 = squared_length_u0028_vf2_u003b((&param_215));
+    let _e326 = farthest_1.motion;
+    param_216 = _e326;
+    let _e327 = squared_length_u0028_vf2_u003b((&param_216));
+    param_217 = _e324;
+    param_218 = _e327;
+    let _e328 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_217), (&param_218));
+    is_slower = _e328;
+    let _e330 = nearest_1.place;
+    param_219 = _e330;
+    let _e331 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_219));
+    near_colour = _e331.xyz;
+    param_220 = 0i;
+    widen_span_u0028_i1_u003b((&param_220));
+    param_221 = 1i;
+    widen_span_u0028_i1_u003b((&param_221));
+    param_222 = 2i;
+    widen_span_u0028_i1_u003b((&param_222));
+    param_223 = 3i;
+    widen_span_u0028_i1_u003b((&param_223));
+    param_224 = 0i;
+    add_pixel_u0028_i1_u003b((&param_224));
+    param_225 = 1i;
+    add_pixel_u0028_i1_u003b((&param_225));
+    param_226 = 2i;
+    add_pixel_u0028_i1_u003b((&param_226));
+    param_227 = 3i;
+    add_pixel_u0028_i1_u003b((&param_227));
+    let _e333 = reduction;
+    if (_e333 > 2i) {
+        param_228 = 4i;
+        add_pixel_u0028_i1_u003b((&param_228));
+        param_229 = 5i;
+        add_pixel_u0028_i1_u003b((&param_229));
+        param_230 = 6i;
+        add_pixel_u0028_i1_u003b((&param_230));
+        param_231 = 7i;
+        add_pixel_u0028_i1_u003b((&param_231));
+        param_232 = 8i;
+        add_pixel_u0028_i1_u003b((&param_232));
+        param_233 = 9i;
+        add_pixel_u0028_i1_u003b((&param_233));
+        param_234 = 10i;
+        add_pixel_u0028_i1_u003b((&param_234));
+        param_235 = 11i;
+        add_pixel_u0028_i1_u003b((&param_235));
+        param_236 = 12i;
+        add_pixel_u0028_i1_u003b((&param_236));
+        param_237 = 13i;
+        add_pixel_u0028_i1_u003b((&param_237));
+        param_238 = 14i;
+        add_pixel_u0028_i1_u003b((&param_238));
+        param_239 = 15i;
+        add_pixel_u0028_i1_u003b((&param_239));
+    }
+    let _e335 = front_1;
+    param_240 = _e335;
+    let _e336 = nearest_1;
+    param_241 = _e336;
+    let _e337 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_240), (&param_241));
+    is_outside = !(_e337);
+    let _e339 = is_slower;
+    if !(_e339) {
         local_36 = 4294967295u;
     } else {
-        let _e544 = is_outside;
-        if _e544 {
-            let _e545 = nearest_1;
-            param_196 = _e545;
-            let _e546 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_196));
-            local_37 = _e546;
+        let _e341 = is_outside;
+        if _e341 {
+            let _e342 = nearest_1;
+            param_242 = _e342;
+            let _e343 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_242));
+            local_37 = _e343;
         } else {
-            let _e547 = members;
-            param_197 = _e547;
-            let _e548 = pixels_next_to_u0028_u1_u003b((&param_197));
-            local_37 = _e548;
+            let _e344 = members;
+            param_243 = _e344;
+            let _e345 = pixels_next_to_u0028_u1_u003b((&param_243));
+            local_37 = _e345;
         }
-        let _e549 = local_37;
-        local_36 = _e549;
+        let _e346 = local_37;
+        local_36 = _e346;
     }
-    let _e550 = local_36;
-    let _e551 = mixed;
-    mixed = (_e551 & _e550);
-    let _e553 = is_outside;
-    let _e554 = mixed;
-    joins_nearest = (_e553 && (_e554 != 0u));
-    let _e557 = joins_nearest;
-    if _e557 {
-        let _e558 = mixed;
-        local_38 = _e558;
+    let _e347 = local_36;
+    let _e348 = mixed;
+    mixed = (_e348 & _e347);
+    let _e350 = is_outside;
+    let _e351 = mixed;
+    joins_nearest = (_e350 && (_e351 != 0u));
+    let _e354 = joins_nearest;
+    if _e354 {
+        let _e355 = mixed;
+        local_38 = _e355;
     } else {
-        let _e559 = members;
-        let _e560 = mixed;
-        local_38 = (_e559 | _e560);
+        let _e356 = members;
+        let _e357 = mixed;
+        local_38 = (_e356 | _e357);
     }
-    let _e562 = local_38;
-    members = _e562;
-    let _e563 = joins_nearest;
-    if _e563 {
-        let _e565 = nearest_1.motion;
-        local_39 = _e565;
+    let _e359 = local_38;
+    members = _e359;
+    let _e360 = joins_nearest;
+    if _e360 {
+        let _e362 = nearest_1.motion;
+        local_39 = _e362;
     } else {
-        let _e566 = motion_sum;
-        let _e567 = motions;
-        local_39 = (_e566 / vec2(max(_e567, 1f)));
+        let _e363 = motion_sum;
+        let _e364 = motions;
+        local_39 = (_e363 / vec2(max(_e364, 1f)));
     }
-    let _e571 = local_39;
-    param_198 = _e571;
-    param_199 = 1f;
-    let _e572 = texel_of_u0028_vf2_u003b_f1_u003b((&param_198), (&param_199));
-    motion_target = _e572.xy;
-    let _e574 = joins_nearest;
-    if _e574 {
-        let _e576 = nearest_1.depth;
-        local_40 = _e576;
+    let _e368 = local_39;
+    param_244 = _e368;
+    param_245 = 1f;
+    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_244), (&param_245));
+    motion_target = _e369.xy;
+    let _e371 = joins_nearest;
+    if _e371 {
+        let _e373 = nearest_1.depth;
+        local_40 = _e373;
     } else {
-        let _e578 = front_1.depth;
-        local_40 = _e578;
+        let _e375 = front_1.depth;
+        local_40 = _e375;
     }
-    let _e579 = local_40;
-    depth_target = _e579;
-    let _e580 = colour_sum;
-    let _e581 = colours;
-    colour_target = clamp((_e580 / vec4(max(_e581, 1f))), vec4(-65504f), vec4(65504f));
-    let _e588 = members;
-    let _e591 = members;
-    members_target = vec4<f32>(f32((_e588 & 255u)), f32((_e591 >> bitcast<u32>(8i))), 0f, 0f);
-    let _e596 = guesses_jumps;
-    if _e596 {
-        let _e597 = joins_nearest;
-        if _e597 {
-            let _e599 = nearest_1.place;
-            local_41 = _e599;
+    let _e376 = local_40;
+    depth_target = _e376;
+    let _e377 = colour_sum;
+    let _e378 = colours;
+    colour_target = clamp((_e377 / vec4(max(_e378, 1f))), vec4(-65504f), vec4(65504f));
+    let _e385 = members;
+    let _e388 = members;
+    members_target = vec4<f32>(f32((_e385 & 255u)), f32((_e388 >> bitcast<u32>(8i))), 0f, 0f);
+    let _e393 = guesses_jumps;
+    if _e393 {
+        let _e394 = joins_nearest;
+        if _e394 {
+            let _e396 = nearest_1.place;
+            local_41 = _e396;
         } else {
-            let _e601 = front_1.place;
-            local_41 = _e601;
+            let _e398 = front_1.place;
+            local_41 = _e398;
         }
-        let _e602 = local_41;
-        param_200 = (vec2<f32>(_e602) + vec2(0.5f));
-        let _e606 = texel_at_u0028_vf2_u003b((&param_200));
-        param_201 = _e606;
-        let _e607 = motion_target;
-        param_202 = _e607;
-        let _e608 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_201), (&param_202));
-        guess = _e608;
-        let _e610 = guess.trust;
-        let _e611 = motion_target;
-        motion_target = (_e611 * _e610);
-        let _e614 = guess.note;
-        members_target[2u] = _e614.x;
-        members_target[3u] = _e614.y;
+        let _e399 = local_41;
+        param_246 = (vec2<f32>(_e399) + vec2(0.5f));
+        let _e403 = texel_at_u0028_vf2_u003b((&param_246));
+        param_247 = _e403;
+        let _e404 = motion_target;
+        param_248 = _e404;
+        let _e405 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_247), (&param_248));
+        guess = _e405;
+        let _e407 = guess.trust;
+        let _e408 = motion_target;
+        motion_target = (_e408 * _e407);
+        let _e411 = guess.note;
+        members_target[2u] = _e411.x;
+        members_target[3u] = _e411.y;
     }
     return;
 }

@@ -44,7 +44,7 @@ fn request(kind: Kind, facts: Facts) -> Request {
         frame_seconds: Some(facts.seconds as f32),
         ..Given::default()
     };
-    given.extras.is_in_place = true;
+    (given.extras.is_in_place, given.extras.has_fixed_pipelines) = (true, true);
     let mut settings = BlurSettings::default();
     (settings.show_tiles, settings.show_check) = (kind.view == "tiles", kind.view == "check");
     (settings.quality, settings.blurs_alpha, settings.guess_jumps) = (Quality::Fast, blurs_alpha, guess_jumps);
