@@ -15,14 +15,28 @@ from typing import Any
 
 import numpy as np
 import OpenEXR
-from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, false_detail, finishes, output_of, psnr, render, score
+from measure import (
+    BEVY,
+    DATA,
+    ROOT,
+    SCENES,
+    VBLUR,
+    apply,
+    bench,
+    false_detail,
+    finishes,
+    output_of,
+    psnr,
+    render,
+    score,
+    truth_of,
+)
 from model import write_windmill
 from PIL import Image
 
 TILED = ["reconstruct", "layered"]
 QUALITIES = ["full", "fast"]
-BEVY = ROOT / "benches/bevy/target/release/bevy-peer"
-BEVY_OPTIONS = "--fps 30 --shutter 180 --samples 8"
+BEVY_OPTIONS = "--blur bevy --samples 8"
 
 
 def table(header: list[str], rows: Iterable[list[object]], digits: int = 1) -> None:
@@ -116,30 +130,64 @@ def large() -> None:
         table(header, with_mean([row(name, scene) for name, scene in scenes.items()]))
 
 
-def speed(bevy: Path) -> None:
-    def one_round(scene: Path, frame: int) -> list[float]:
-        def ours(options: str) -> dict[str, Any]:
-            return bench(scene, f"--size 1920x1080 --frame {frame} --method {options}", 1)
+def blur_ms_in_bevy(bevy: Path, scene: Path, options: str) -> float:
+    """The median over frames 13 to 15."""
+    return json.loads(output_of(bevy, scene, *f"--size 1920x1080 --bench 3 {options}".split()))["blur_ms"]
 
-        with tempfile.TemporaryDirectory() as folder:
-            options = f"--size 1920x1080 --frame 15 {BEVY_OPTIONS} --bench 2".split()
-            theirs = json.loads(output_of(bevy, scene, *options, "--out", Path(folder) / "a.png"))["blur_ms"]
+
+def with_geometric_mean(rows: list[list[object]]) -> list[list[object]]:
+    """The second column is Bevy's time, and those after it are ratios."""
+    return [*rows, ["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])]]
+
+
+def speed(bevy: Path) -> None:
+    def of_library(scene: Path, frame: int) -> list[float]:
+        def ours(options: str) -> dict[str, Any]:
+            return bench(scene, f"--size 1920x1080 --frame {frame} --method {options}", 3)
+
         plain = [ours(method)["blur_ms"] for method in ["reconstruct --quality fast", *TILED]]
         fast, full = (ours(f"reconstruct --antialias --quality {quality}")["passes"] for quality in ["fast", "full"])
         # The program keeps the previous colour itself. For an engine, the blur would copy it, as `off` does.
         full["keep colour"] = ours("off")["passes"]["copy"]
         filtering = [sum(times.values()) - times["geometry"] - times["velocity"] for times in [fast, full]]
-        return [theirs, *filtering, *plain]
+        return [*filtering, *plain]
 
     def row(label: str, scene: Path, frame: int) -> list[object]:
-        theirs, *ours = least_of_rounds(lambda: one_round(scene, frame), 2)
+        theirs, *ours = least_of_rounds(
+            lambda: [blur_ms_in_bevy(bevy, scene, BEVY_OPTIONS), *of_library(scene, frame)], 2
+        )
         return [label, round(theirs), *(ms / theirs for ms in ours)]
 
     header = ["scene", "Bevy, ms", "`fast` in an engine", "`full` in an engine", "`fast`", "`full`", "`layered`"]
-    for scenes, extra in [(SCENES, [("nothing moving", SCENES["slide"], 0)]), (generated("held_out"), [])]:
-        rows = [row(name, path, 15) for name, path in scenes.items()]
-        rows.append(["**geometric mean**", "", *(geometric_mean(column) for column in list(zip(*rows))[2:])])
-        table(header, [*rows, *(row(*case) for case in extra)], 2)
+    rows = with_geometric_mean([row(name, path, 15) for name, path in SCENES.items()])
+    table(header, [*rows, row("nothing moving", SCENES["slide"], 0)], 2)
+
+
+def bevy_quality(bevy: Path) -> None:
+    def scores(scene: Path, truth: Image.Image) -> list[float]:
+        blurs = [BEVY_OPTIONS, "--blur vblur --quality full", "--no-blur"]
+        return [psnr(render(scene, f"--size 640x360 {blur}", [bevy]), truth) for blur in blurs]
+
+    traced = [[name, *scores(path, truth_of(name))] for name, path in SCENES.items()]
+    others = [
+        scores(path, render(path, "--size 640x360 --method reference")) for path in generated("held_out").values()
+    ]
+    table(
+        ["scene", "Bevy's blur", "vblur", "no blur"], [*with_mean(traced), ["held-out mean", *map(mean, zip(*others))]]
+    )
+
+
+def bevy_speed(bevy: Path) -> None:
+    def row(name: str, scene: Path) -> list[object]:
+        blurs = [BEVY_OPTIONS, "--blur vblur"]
+        theirs, ours = least_of_rounds(lambda: [blur_ms_in_bevy(bevy, scene, blur) for blur in blurs], 2)
+        return [name, round(theirs), ours / theirs]
+
+    table(
+        ["scene", "Bevy's blur, ms", "vblur ÷ Bevy's"],
+        with_geometric_mean([row(*scene) for scene in SCENES.items()]),
+        2,
+    )
 
 
 def shots(folder: Path) -> None:
@@ -305,7 +353,7 @@ def main() -> None:
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
     plain = [quality, large, lit, steps, swarm, pixels, growth, sequence]
-    with_bevy, with_shots = [others, flicker, speed], [shots, estimates, footage]
+    with_bevy, with_shots = [bevy_quality, bevy_speed, others, flicker, speed], [shots, estimates, footage]
     tables: dict[str, Callable[..., None]] = {
         function.__name__: function for function in plain + with_bevy + with_shots
     }
@@ -319,7 +367,7 @@ def main() -> None:
         elif arguments.bevy.exists():
             function(arguments.bevy)
         else:
-            raise SystemExit("build Bevy first: cargo build --release --manifest-path benches/bevy/Cargo.toml")
+            raise SystemExit("build Bevy first: cargo build --manifest-path benches/bevy/Cargo.toml")
 
 
 if __name__ == "__main__":

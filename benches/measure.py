@@ -11,6 +11,7 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 VBLUR = ROOT / "target/release/vblur"
+BEVY = ROOT / "bevy/target/debug/bevy-peer"
 DATA = ROOT / "tests/data"
 SCENES = {path.stem: path for path in sorted((DATA / "scenes").glob("*.glb"))}
 
@@ -78,7 +79,10 @@ def finishes(options: list[str]) -> dict[str, list[tuple[float, float]]]:
     return results
 
 
+def truth_of(scene: str) -> Image.Image:
+    return Image.open(DATA / "truth" / f"{scene}.png").convert("RGB")
+
+
 def score(scene: str, options: str) -> float:
     """PSNR against the path-traced truth."""
-    truth = Image.open(DATA / "truth" / f"{scene}.png").convert("RGB")
-    return psnr(render(SCENES[scene], f"--size 640x360 {options}"), truth)
+    return psnr(render(SCENES[scene], f"--size 640x360 {options}"), truth_of(scene))

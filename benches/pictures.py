@@ -1,4 +1,4 @@
-"""Makes every picture in docs/images. Run it through scripts/pictures, which gives it a display."""
+"""Makes the pictures in docs/images. Build benches/bevy, and run this through scripts/pictures, which gives it a display."""
 
 import os
 import subprocess
@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 
 import matplotlib
-from measure import DATA, ROOT, SCENES, VBLUR, apply, bench, finishes, output_of, render, score
+from measure import BEVY, DATA, ROOT, SCENES, VBLUR, apply, bench, finishes, output_of, render, score, truth_of
 from model import write_windmill
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
@@ -77,6 +77,12 @@ def wheels() -> None:
 def fast() -> None:
     cells = {quality: f"--method reconstruct --quality {quality}" for quality in ["full", "fast"]}
     strip("fast", SCENES["chase"], (980, 300, 1240, 540), cells | methods("reference"), "1920x1080", 2)
+
+
+def inside_bevy() -> None:
+    blurs = {"Bevy's own blur, 16 taps": "--blur bevy --samples 8", "vblur in Bevy": "--blur vblur"}
+    pictures = {label: render(SCENES["chase"], options, [BEVY]) for label, options in blurs.items()}
+    side_by_side("bevy", (190, 60, 480, 300), pictures | {"path-traced": truth_of("chase")}, 2)
 
 
 def window() -> None:
@@ -184,6 +190,7 @@ def main() -> None:
     strip("reconstruct", SCENES["cross"], (230, 100, 430, 280), methods("reconstruct", "reference"), "640x360", 2)
     wheels()
     fast()
+    inside_bevy()
     strip(
         "layered",
         SCENES["chase"],

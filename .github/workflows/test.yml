@@ -53,6 +53,15 @@ jobs:
           name: godot
           path: target/packages/vblur-godot.zip
 
+  bevy:
+    runs-on: ubuntu-latest
+    container: rust:1.95-bookworm
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup component add clippy
+      - run: scripts/test bevy
+
   desktop:
     strategy:
       fail-fast: false
@@ -106,7 +115,7 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: [linux, godot, desktop]
+    needs: [linux, godot, bevy, desktop]
     runs-on: ubuntu-latest
     permissions:
       contents: write
