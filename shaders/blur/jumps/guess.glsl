@@ -16,6 +16,11 @@ struct Guess {
     vec2 note;
 };
 
+bool is_as_fast(Spot spot, Noted there) {
+    const float MOST_CHANGE_OF_SPEED = 0.3;
+    return abs(there.speed - speed_of(spot)) < MOST_CHANGE_OF_SPEED * there.speed;
+}
+
 bool looks_like(Spot spot, Noted there) {
     const float MOST_CHANGE_OF_BRIGHTNESS = 0.15;
     return abs(there.brightness - spot.brightness) < MOST_CHANGE_OF_BRIGHTNESS;
@@ -24,8 +29,8 @@ bool looks_like(Spot spot, Noted there) {
 // The speed that the spot had, if it was at this place. It cannot have been behind something that was seen there. And
 // what had neither its speed nor its brightness was something else.
 float speed_if_at(Spot spot, Noted there) {
-    const float MOST_APPROACH = 1.5, MOST_CHANGE_OF_SPEED = 0.3;
-    bool is_alike = abs(there.speed - speed_of(spot)) < MOST_CHANGE_OF_SPEED * there.speed || looks_like(spot, there);
+    const float MOST_APPROACH = 1.5;
+    bool is_alike = is_as_fast(spot, there) || looks_like(spot, there);
     return is_alike && there.nearness * MOST_APPROACH >= spot.nearness ? there.speed : 0.0;
 }
 
@@ -50,10 +55,11 @@ float trust_by(float speed, float earlier) {
 // The spot's speed a frame ago, or UNSEEN.
 float earlier_speed(Spot spot) {
     vec2 origin = spot.place - spot.motion;
-    if (!is_in_picture(origin)) {
-        return UNSEEN;
-    }
     Noted there = noted_at(origin);
+    // The note is then of the nearest pixel on the border, which the front of the spot's body may have reached.
+    if (!is_in_picture(origin)) {
+        return is_as_fast(spot, there) ? there.speed : UNSEEN;
+    }
     float earlier = speed_if_at(spot, there);
     if (trust_by(speed_of(spot), earlier) == 1.0) {
         return earlier;

@@ -126,6 +126,7 @@ fn real_motion_is_blurred_as_without_the_guess_from_its_second_frame_with_no_sha
             ("a throw", steady(Moment::at(40.0, 40.0), quick, NONE, 4), 2),
             ("a pan", steady(Moment::at(40.0, 40.0), quick, slow, 4), 2),
             ("an entry", steady(Moment::at(-70.0, 30.0), quick, NONE, 6), 1),
+            ("a dart whose tip was seen", steady(Moment::at(-60.0, 48.0), Vec2::new(45.0, 0.0), NONE, 4), 2),
             ("passing a post", steady(behind_post, quick, NONE, 8), 3),
             ("a rectangle that changes", resized, 3),
             ("a hitch", hitch, 3),

@@ -181,7 +181,7 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_560_: bool;
+    var phi_564_: bool;
 
     let _e133 = (*clip_then);
     let _e135 = (*clip_now);
@@ -200,12 +200,12 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     size = bitcast<u32>(dot(_e162, _e163));
     let _e166 = size;
     let _e168 = (_e166 > bitcast<u32>(0.000000000001f));
-    phi_560_ = _e168;
+    phi_564_ = _e168;
     if _e168 {
         let _e169 = size;
-        phi_560_ = (_e169 < bitcast<u32>(1000000000000000000000000000000f));
+        phi_564_ = (_e169 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e173 = phi_560_;
+    let _e173 = phi_564_;
     moves = _e173;
     let _e174 = moves;
     let _e175 = offset_uv;
@@ -239,16 +239,16 @@ fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>,
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_584_: bool;
+    var phi_588_: bool;
 
     let _e127 = has_depth;
-    phi_584_ = _e127;
+    phi_588_ = _e127;
     if _e127 {
         let _e128 = (*depth_1);
         let _e129 = reversed_depth;
-        phi_584_ = (_e128 == select(1f, 0f, _e129));
+        phi_588_ = (_e128 == select(1f, 0f, _e129));
     }
-    let _e133 = phi_584_;
+    let _e133 = phi_588_;
     return _e133;
 }
 
@@ -306,21 +306,21 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_695_: bool;
+    var phi_699_: bool;
 
     let _e134 = (*stored)[0u];
     param_12 = abs(_e134);
     param_13 = 65504f;
     let _e136 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_695_ = _e136;
+    phi_699_ = _e136;
     if _e136 {
         let _e138 = (*stored)[1u];
         param_14 = abs(_e138);
         param_15 = 65504f;
         let _e140 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_695_ = _e140;
+        phi_699_ = _e140;
     }
-    let _e142 = phi_695_;
+    let _e142 = phi_699_;
     is_sound = _e142;
     let _e143 = (*stored);
     let _e145 = unnamed.unwritten_velocity;
@@ -356,7 +356,7 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_776_: bool;
+    var phi_780_: bool;
 
     let _e143 = (*texel_3);
     param_17 = _e143;
@@ -378,14 +378,14 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     covered = _e155;
     let _e156 = covered;
     let _e157 = (_e156 != 3u);
-    phi_776_ = _e157;
+    phi_780_ = _e157;
     if _e157 {
         let _e158 = stored_1;
         param_20 = _e158;
         let _e159 = is_written_u0028_vf2_u003b((&param_20));
-        phi_776_ = _e159;
+        phi_780_ = _e159;
     }
-    let _e161 = phi_776_;
+    let _e161 = phi_780_;
     has_own = _e161;
     let _e162 = has_own;
     if _e162 {
@@ -617,31 +617,31 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_47: vec2<f32>;
     var param_48: vec2<f32>;
     var param_49: f32;
-    var phi_1294_: bool;
-    var phi_1303_: bool;
-    var phi_1354_: bool;
-    var phi_1364_: bool;
+    var phi_1305_: bool;
+    var phi_1314_: bool;
+    var phi_1365_: bool;
+    var phi_1375_: bool;
 
     let _e145 = (*spot_1).nearness;
     least_nearness = (1.01f * _e145);
     let _e148 = (*there_1).speed;
     let _e149 = (_e148 > 0.003f);
-    phi_1294_ = _e149;
+    phi_1305_ = _e149;
     if _e149 {
         let _e151 = (*there_1).was_doubted;
-        phi_1294_ = !(_e151);
+        phi_1305_ = !(_e151);
     }
-    let _e154 = phi_1294_;
-    phi_1303_ = _e154;
+    let _e154 = phi_1305_;
+    phi_1314_ = _e154;
     if _e154 {
         let _e155 = (*spot_1);
         param_40 = _e155;
         let _e156 = (*there_1);
         param_41 = _e156;
         let _e157 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_40), (&param_41));
-        phi_1303_ = !(_e157);
+        phi_1314_ = !(_e157);
     }
-    let _e160 = phi_1303_;
+    let _e160 = phi_1314_;
     is_found = _e160;
     let _e161 = picture_corner;
     let _e163 = (*origin);
@@ -668,7 +668,7 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
             let _e183 = cover.nearness;
             let _e184 = least_nearness;
             let _e185 = (_e183 > _e184);
-            phi_1354_ = _e185;
+            phi_1365_ = _e185;
             if _e185 {
                 let _e187 = (*spot_1).motion;
                 param_47 = _e187;
@@ -676,9 +676,9 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
                 param_48 = _e189;
                 param_49 = 0.22f;
                 let _e190 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-                phi_1354_ = !(_e190);
+                phi_1365_ = !(_e190);
             }
-            let _e193 = phi_1354_;
+            let _e193 = phi_1365_;
             is_found = _e193;
             continue;
         } else {
@@ -690,13 +690,13 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
         }
     }
     let _e196 = is_found;
-    phi_1364_ = _e196;
+    phi_1375_ = _e196;
     if _e196 {
         let _e198 = (*there_1).nearness;
         let _e199 = least_nearness;
-        phi_1364_ = (_e198 > _e199);
+        phi_1375_ = (_e198 > _e199);
     }
-    let _e202 = phi_1364_;
+    let _e202 = phi_1375_;
     return _e202;
 }
 
@@ -713,48 +713,74 @@ fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     return min((min(length(_e140), _e142) / _e144), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> f32 {
-    var is_alike: bool;
+fn is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> bool {
     var param_50: Spot;
+
+    let _e130 = (*there_2).speed;
+    let _e131 = (*spot_3);
+    param_50 = _e131;
+    let _e132 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
+    let _e136 = (*there_2).speed;
+    return (abs((_e130 - _e132)) < (0.3f * _e136));
+}
+
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>, there_3: ptr<function, Noted>) -> f32 {
+    var is_alike: bool;
     var param_51: Spot;
     var param_52: Noted;
+    var param_53: Spot;
+    var param_54: Noted;
     var local_10: f32;
-    var phi_1258_: bool;
     var phi_1269_: bool;
+    var phi_1280_: bool;
 
-    let _e134 = (*there_2).speed;
-    let _e135 = (*spot_3);
-    param_50 = _e135;
-    let _e136 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
-    let _e140 = (*there_2).speed;
-    let _e142 = (abs((_e134 - _e136)) < (0.3f * _e140));
-    phi_1258_ = _e142;
-    if !(_e142) {
-        let _e144 = (*spot_3);
-        param_51 = _e144;
-        let _e145 = (*there_2);
-        param_52 = _e145;
-        let _e146 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
-        phi_1258_ = _e146;
+    let _e134 = (*spot_4);
+    param_51 = _e134;
+    let _e135 = (*there_3);
+    param_52 = _e135;
+    let _e136 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
+    phi_1269_ = _e136;
+    if !(_e136) {
+        let _e138 = (*spot_4);
+        param_53 = _e138;
+        let _e139 = (*there_3);
+        param_54 = _e139;
+        let _e140 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
+        phi_1269_ = _e140;
     }
-    let _e148 = phi_1258_;
-    is_alike = _e148;
-    let _e149 = is_alike;
-    phi_1269_ = _e149;
-    if _e149 {
-        let _e151 = (*there_2).nearness;
-        let _e154 = (*spot_3).nearness;
-        phi_1269_ = ((_e151 * 1.5f) >= _e154);
+    let _e142 = phi_1269_;
+    is_alike = _e142;
+    let _e143 = is_alike;
+    phi_1280_ = _e143;
+    if _e143 {
+        let _e145 = (*there_3).nearness;
+        let _e148 = (*spot_4).nearness;
+        phi_1280_ = ((_e145 * 1.5f) >= _e148);
     }
-    let _e157 = phi_1269_;
-    if _e157 {
-        let _e159 = (*there_2).speed;
-        local_10 = _e159;
+    let _e151 = phi_1280_;
+    if _e151 {
+        let _e153 = (*there_3).speed;
+        local_10 = _e153;
     } else {
         local_10 = 0f;
     }
-    let _e160 = local_10;
-    return _e160;
+    let _e154 = local_10;
+    return _e154;
+}
+
+fn is_in_picture_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> bool {
+    var phi_1166_: bool;
+
+    let _e127 = (*place_5);
+    let _e129 = all((_e127 >= vec2<f32>(0f, 0f)));
+    phi_1166_ = _e129;
+    if _e129 {
+        let _e130 = (*place_5);
+        let _e131 = picture_size;
+        phi_1166_ = all((_e130 < vec2<f32>(_e131)));
+    }
+    let _e136 = phi_1166_;
+    return _e136;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
@@ -763,23 +789,23 @@ fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
     return vec2<i32>(bitcast<i32>((_e127 & 65535u)), bitcast<i32>((_e130 >> bitcast<u32>(16i))));
 }
 
-fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
+fn noted_at_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_53: u32;
+    var param_55: u32;
     var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
     var local_11: vec2<i32>;
-    var param_54: u32;
+    var param_56: u32;
     var note: vec2<f32>;
-    var param_55: vec2<i32>;
-    var param_56: vec2<i32>;
-    var param_57: f32;
+    var param_57: vec2<i32>;
+    var param_58: vec2<i32>;
+    var param_59: f32;
 
     let _e139 = unnamed.noted_area[1u];
-    param_53 = _e139;
-    let _e140 = halves_of_u0028_u1_u003b((&param_53));
+    param_55 = _e139;
+    let _e140 = halves_of_u0028_u1_u003b((&param_55));
     size_1 = _e140;
-    let _e141 = (*place_5);
+    let _e141 = (*place_6);
     let _e142 = size_1;
     let _e145 = picture_size;
     let _e149 = size_1;
@@ -791,208 +817,208 @@ fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
         local_11 = (_e154 / vec2(_e155));
     } else {
         let _e160 = unnamed.noted_area[0u];
-        param_54 = _e160;
-        let _e161 = halves_of_u0028_u1_u003b((&param_54));
+        param_56 = _e160;
+        let _e161 = halves_of_u0028_u1_u003b((&param_56));
         let _e162 = pixel_2;
         local_11 = (_e161 + _e162);
     }
     let _e164 = local_11;
     texel_7 = _e164;
     let _e165 = texel_7;
-    param_55 = _e165;
-    let _e166 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_55));
+    param_57 = _e165;
+    let _e166 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_57));
     note = _e166.zw;
     let _e169 = note[0u];
     let _e172 = unnamed.time_ratio;
     let _e175 = note[0u];
     let _e178 = note[1u];
     let _e179 = texel_7;
-    param_56 = _e179;
-    let _e180 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_56));
-    param_57 = _e180.x;
-    let _e182 = nearness_of_u0028_f1_u003b((&param_57));
+    param_58 = _e179;
+    let _e180 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_58));
+    param_59 = _e180.x;
+    let _e182 = nearness_of_u0028_f1_u003b((&param_59));
     return Noted((abs(_e169) * _e172), (_e175 < 0f), _e178, _e182);
 }
 
-fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1162_: bool;
-
-    let _e127 = (*place_6);
-    let _e129 = all((_e127 >= vec2<f32>(0f, 0f)));
-    phi_1162_ = _e129;
-    if _e129 {
-        let _e130 = (*place_6);
-        let _e131 = picture_size;
-        phi_1162_ = all((_e130 < vec2<f32>(_e131)));
-    }
-    let _e136 = phi_1162_;
-    return _e136;
-}
-
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_58: vec2<f32>;
-    var there_3: Noted;
-    var param_59: vec2<f32>;
-    var earlier_1: f32;
-    var param_60: Spot;
-    var param_61: Noted;
+    var there_4: Noted;
+    var param_60: vec2<f32>;
+    var param_61: vec2<f32>;
     var param_62: Spot;
-    var param_63: f32;
-    var param_64: f32;
+    var param_63: Noted;
+    var local_12: f32;
+    var earlier_1: f32;
+    var param_64: Spot;
+    var param_65: Noted;
+    var param_66: Spot;
+    var param_67: f32;
+    var param_68: f32;
     var i_1: u32;
     var offset: vec2<f32>;
-    var param_65: vec2<f32>;
-    var param_66: Spot;
-    var param_67: Noted;
-    var param_68: Spot;
-    var param_69: f32;
-    var param_70: f32;
-    var param_71: Spot;
-    var param_72: vec2<f32>;
-    var param_73: Noted;
-    var phi_1467_: bool;
+    var param_69: vec2<f32>;
+    var param_70: Spot;
+    var param_71: Noted;
+    var param_72: Spot;
+    var param_73: f32;
+    var param_74: f32;
+    var param_75: Spot;
+    var param_76: vec2<f32>;
+    var param_77: Noted;
+    var phi_1490_: bool;
 
-    let _e149 = (*spot_4).place;
-    let _e151 = (*spot_4).motion;
-    origin_1 = (_e149 - _e151);
-    let _e153 = origin_1;
-    param_58 = _e153;
-    let _e154 = is_in_picture_u0028_vf2_u003b((&param_58));
-    if !(_e154) {
-        return -1f;
-    }
+    let _e152 = (*spot_5).place;
+    let _e154 = (*spot_5).motion;
+    origin_1 = (_e152 - _e154);
     let _e156 = origin_1;
-    param_59 = _e156;
-    let _e157 = noted_at_u0028_vf2_u003b((&param_59));
-    there_3 = _e157;
-    let _e158 = (*spot_4);
-    param_60 = _e158;
-    let _e159 = there_3;
-    param_61 = _e159;
-    let _e160 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61));
-    earlier_1 = _e160;
-    let _e161 = (*spot_4);
-    param_62 = _e161;
-    let _e162 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_62));
-    param_63 = _e162;
-    let _e163 = earlier_1;
-    param_64 = _e163;
-    let _e164 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
-    if (_e164 == 1f) {
-        let _e166 = earlier_1;
+    param_60 = _e156;
+    let _e157 = noted_at_u0028_vf2_u003b((&param_60));
+    there_4 = _e157;
+    let _e158 = origin_1;
+    param_61 = _e158;
+    let _e159 = is_in_picture_u0028_vf2_u003b((&param_61));
+    if !(_e159) {
+        let _e161 = (*spot_5);
+        param_62 = _e161;
+        let _e162 = there_4;
+        param_63 = _e162;
+        let _e163 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63));
+        if _e163 {
+            let _e165 = there_4.speed;
+            local_12 = _e165;
+        } else {
+            local_12 = -1f;
+        }
+        let _e166 = local_12;
         return _e166;
+    }
+    let _e167 = (*spot_5);
+    param_64 = _e167;
+    let _e168 = there_4;
+    param_65 = _e168;
+    let _e169 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65));
+    earlier_1 = _e169;
+    let _e170 = (*spot_5);
+    param_66 = _e170;
+    let _e171 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_66));
+    param_67 = _e171;
+    let _e172 = earlier_1;
+    param_68 = _e172;
+    let _e173 = trust_by_u0028_f1_u003b_f1_u003b((&param_67), (&param_68));
+    if (_e173 == 1f) {
+        let _e175 = earlier_1;
+        return _e175;
     }
     i_1 = 0u;
     loop {
-        let _e167 = i_1;
-        if (_e167 < 9u) {
-            let _e169 = i_1;
-            let _e172 = i_1;
-            let _e178 = reduction;
-            offset = ((vec2<f32>(f32((_e169 % 3u)), f32((_e172 / 3u))) - vec2(1f)) * f32(_e178));
-            let _e181 = earlier_1;
-            let _e182 = origin_1;
-            let _e183 = offset;
-            param_65 = (_e182 + _e183);
-            let _e185 = noted_at_u0028_vf2_u003b((&param_65));
-            let _e186 = (*spot_4);
-            param_66 = _e186;
-            param_67 = _e185;
-            let _e187 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_66), (&param_67));
-            earlier_1 = max(_e181, _e187);
+        let _e176 = i_1;
+        if (_e176 < 9u) {
+            let _e178 = i_1;
+            let _e181 = i_1;
+            let _e187 = reduction;
+            offset = ((vec2<f32>(f32((_e178 % 3u)), f32((_e181 / 3u))) - vec2(1f)) * f32(_e187));
+            let _e190 = earlier_1;
+            let _e191 = origin_1;
+            let _e192 = offset;
+            param_69 = (_e191 + _e192);
+            let _e194 = noted_at_u0028_vf2_u003b((&param_69));
+            let _e195 = (*spot_5);
+            param_70 = _e195;
+            param_71 = _e194;
+            let _e196 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
+            earlier_1 = max(_e190, _e196);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e189 = i_1;
-            i_1 = (_e189 + bitcast<u32>(1i));
+            let _e198 = i_1;
+            i_1 = (_e198 + bitcast<u32>(1i));
         }
     }
-    let _e192 = (*spot_4);
-    param_68 = _e192;
-    let _e193 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_68));
-    param_69 = _e193;
-    let _e194 = earlier_1;
-    param_70 = _e194;
-    let _e195 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
-    let _e196 = (_e195 < 1f);
-    phi_1467_ = _e196;
-    if _e196 {
-        let _e197 = (*spot_4);
-        param_71 = _e197;
-        let _e198 = origin_1;
-        param_72 = _e198;
-        let _e199 = there_3;
-        param_73 = _e199;
-        let _e200 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_71), (&param_72), (&param_73));
-        phi_1467_ = _e200;
-    }
-    let _e202 = phi_1467_;
+    let _e201 = (*spot_5);
+    param_72 = _e201;
+    let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+    param_73 = _e202;
     let _e203 = earlier_1;
-    return select(_e203, -1f, _e202);
+    param_74 = _e203;
+    let _e204 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
+    let _e205 = (_e204 < 1f);
+    phi_1490_ = _e205;
+    if _e205 {
+        let _e206 = (*spot_5);
+        param_75 = _e206;
+        let _e207 = origin_1;
+        param_76 = _e207;
+        let _e208 = there_4;
+        param_77 = _e208;
+        let _e209 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_75), (&param_76), (&param_77));
+        phi_1490_ = _e209;
+    }
+    let _e211 = phi_1490_;
+    let _e212 = earlier_1;
+    return select(_e212, -1f, _e211);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_5: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_6: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
     var i_2: i32;
-    var param_74: vec2<f32>;
-    var param_75: vec2<f32>;
-    var param_76: f32;
-    var param_77: Spot;
-    var param_78: Spot;
+    var param_78: vec2<f32>;
+    var param_79: vec2<f32>;
+    var param_80: f32;
+    var param_81: Spot;
+    var param_82: Spot;
     var speed_1: f32;
-    var param_79: Spot;
-    var local_12: f32;
-    var param_80: Spot;
-    var param_81: f32;
-    var param_82: f32;
-    var indexable: array<vec2<f32>, 12>;
-    var indexable_1: array<vec2<f32>, 12>;
-    var param_83: vec2<f32>;
+    var param_83: Spot;
     var local_13: f32;
     var param_84: Spot;
     var param_85: f32;
     var param_86: f32;
-    var phi_1514_: bool;
+    var indexable: array<vec2<f32>, 12>;
+    var indexable_1: array<vec2<f32>, 12>;
+    var param_87: vec2<f32>;
+    var local_14: f32;
+    var param_88: Spot;
+    var param_89: f32;
+    var param_90: f32;
+    var phi_1537_: bool;
 
-    let _e152 = (*spot_5).motion;
+    let _e152 = (*spot_6).motion;
     let _e153 = side_px;
-    let _e156 = (*spot_5).motion;
+    let _e156 = (*spot_6).motion;
     along = (_e152 * min(((0.15f * _e153) / length(_e156)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e161 = (*spot_5);
+    let _e161 = (*spot_6);
     witness = _e161;
     i_2 = 0i;
     loop {
         let _e162 = i_2;
         if (_e162 <= 12i) {
-            let _e165 = (*spot_5).motion;
-            param_74 = _e165;
+            let _e165 = (*spot_6).motion;
+            param_78 = _e165;
             let _e167 = witness.motion;
-            param_75 = _e167;
-            param_76 = 0.5f;
-            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_74), (&param_75), (&param_76));
-            phi_1514_ = _e168;
+            param_79 = _e167;
+            param_80 = 0.5f;
+            let _e168 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_78), (&param_79), (&param_80));
+            phi_1537_ = _e168;
             if _e168 {
                 let _e169 = witness;
-                param_77 = _e169;
-                let _e170 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-                let _e171 = (*spot_5);
-                param_78 = _e171;
-                let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_78));
-                phi_1514_ = (_e170 > (0.5f * _e172));
+                param_81 = _e169;
+                let _e170 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_81));
+                let _e171 = (*spot_6);
+                param_82 = _e171;
+                let _e172 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_82));
+                phi_1537_ = (_e170 > (0.5f * _e172));
             }
-            let _e176 = phi_1514_;
+            let _e176 = phi_1537_;
             if _e176 {
                 let _e177 = witness;
-                param_79 = _e177;
-                let _e178 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_79));
+                param_83 = _e177;
+                let _e178 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_83));
                 speed_1 = _e178;
                 let _e179 = i_2;
                 let _e181 = speed_1;
@@ -1001,18 +1027,18 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e184 = trust;
                 let _e185 = speed_1;
                 if (_e185 == -1f) {
-                    local_12 = 0f;
+                    local_13 = 0f;
                 } else {
                     let _e187 = witness;
-                    param_80 = _e187;
-                    let _e188 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_80));
-                    param_81 = _e188;
+                    param_84 = _e187;
+                    let _e188 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
+                    param_85 = _e188;
                     let _e189 = speed_1;
-                    param_82 = _e189;
-                    let _e190 = trust_by_u0028_f1_u003b_f1_u003b((&param_81), (&param_82));
-                    local_12 = _e190;
+                    param_86 = _e189;
+                    let _e190 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
+                    local_13 = _e190;
                 }
-                let _e191 = local_12;
+                let _e191 = local_13;
                 trust = max(_e184, _e191);
                 let _e193 = was_seen;
                 let _e194 = speed_1;
@@ -1023,7 +1049,7 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             if ((_e197 == 1f) || (_e199 == 12i)) {
                 break;
             }
-            let _e203 = (*spot_5).place;
+            let _e203 = (*spot_6).place;
             let _e204 = i_2;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
             let _e207 = indexable[_e204][0u];
@@ -1033,8 +1059,8 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e214 = indexable_1[_e211][1u];
             let _e216 = along[1u];
             let _e219 = along[0u];
-            param_83 = ((_e203 + (_e208 * _e207)) + (vec2<f32>(-(_e216), _e219) * _e214));
-            let _e223 = spot_at_u0028_vf2_u003b((&param_83));
+            param_87 = ((_e203 + (_e208 * _e207)) + (vec2<f32>(-(_e216), _e219) * _e214));
+            let _e223 = spot_at_u0028_vf2_u003b((&param_87));
             witness = _e223;
             continue;
         } else {
@@ -1048,17 +1074,17 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     let _e226 = was_seen;
     if _e226 {
         let _e227 = trust;
-        local_13 = _e227;
+        local_14 = _e227;
     } else {
-        let _e228 = (*spot_5);
-        param_84 = _e228;
-        let _e229 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
-        param_85 = _e229;
-        param_86 = 0.0375f;
-        let _e230 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
-        local_13 = _e230;
+        let _e228 = (*spot_6);
+        param_88 = _e228;
+        let _e229 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
+        param_89 = _e229;
+        param_90 = 0.0375f;
+        let _e230 = trust_by_u0028_f1_u003b_f1_u003b((&param_89), (&param_90));
+        local_14 = _e230;
     }
-    let _e231 = local_13;
+    let _e231 = local_14;
     return _e231;
 }
 
@@ -1076,31 +1102,31 @@ fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
     return ((_e129 * _e132) - (_e136 * _e139));
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_6: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_7: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_3: i32;
     var other: Spot;
-    var param_87: vec2<f32>;
+    var param_91: vec2<f32>;
     var if_stale: Noted;
-    var param_88: vec2<f32>;
+    var param_92: vec2<f32>;
     var is_of_body: bool;
-    var param_89: vec2<f32>;
-    var param_90: vec2<f32>;
-    var param_91: f32;
+    var param_93: vec2<f32>;
+    var param_94: vec2<f32>;
+    var param_95: f32;
     var error: f32;
     var approach: f32;
     var spins: bool;
-    var param_92: mat2x2<f32>;
-    var param_93: vec2<f32>;
-    var param_94: Spot;
-    var param_95: Spot;
-    var param_96: vec2<f32>;
-    var phi_1689_: bool;
-    var phi_1730_: bool;
-    var phi_1731_: bool;
-    var phi_1763_: bool;
+    var param_96: mat2x2<f32>;
+    var param_97: vec2<f32>;
+    var param_98: Spot;
+    var param_99: Spot;
+    var param_100: vec2<f32>;
+    var phi_1712_: bool;
+    var phi_1753_: bool;
+    var phi_1754_: bool;
+    var phi_1786_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
@@ -1109,23 +1135,23 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     loop {
         let _e148 = i_3;
         if (_e148 <= 2i) {
-            let _e151 = (*spot_6).place;
+            let _e151 = (*spot_7).place;
             let _e152 = i_3;
-            let _e156 = (*spot_6).motion;
-            param_87 = (_e151 + (_e156 * (0.5f * f32(_e152))));
-            let _e159 = spot_at_u0028_vf2_u003b((&param_87));
+            let _e156 = (*spot_7).motion;
+            param_91 = (_e151 + (_e156 * (0.5f * f32(_e152))));
+            let _e159 = spot_at_u0028_vf2_u003b((&param_91));
             other = _e159;
             let _e161 = other.place;
             let _e163 = other.camera;
-            param_88 = (_e161 - _e163);
-            let _e165 = noted_at_u0028_vf2_u003b((&param_88));
+            param_92 = (_e161 - _e163);
+            let _e165 = noted_at_u0028_vf2_u003b((&param_92));
             if_stale = _e165;
-            let _e167 = (*spot_6).motion;
-            param_89 = _e167;
+            let _e167 = (*spot_7).motion;
+            param_93 = _e167;
             let _e169 = other.motion;
-            param_90 = _e169;
-            param_91 = 0.22f;
-            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+            param_94 = _e169;
+            param_95 = 0.22f;
+            let _e170 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
             is_of_body = _e170;
             let _e172 = other.brightness;
             let _e174 = if_stale.brightness;
@@ -1135,43 +1161,43 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e182 = is_of_body;
             approach = ((_e178 - _e180) * select(-1f, 1f, _e182));
             let _e185 = has_changed;
-            phi_1689_ = _e185;
+            phi_1712_ = _e185;
             if !(_e185) {
                 let _e187 = approach;
-                let _e189 = (*spot_6).nearness;
+                let _e189 = (*spot_7).nearness;
                 let _e192 = error;
-                phi_1689_ = ((_e187 > (0.1f * _e189)) && (_e192 > 0.02f));
+                phi_1712_ = ((_e187 > (0.1f * _e189)) && (_e192 > 0.02f));
             }
-            let _e196 = phi_1689_;
+            let _e196 = phi_1712_;
             has_changed = _e196;
-            let _e198 = (*spot_6).motion;
+            let _e198 = (*spot_7).motion;
             let _e200 = other.motion;
-            param_92 = mat2x2<f32>(vec2<f32>(_e198.x, _e198.y), vec2<f32>(_e200.x, _e200.y));
-            let _e208 = determinant_of_u0028_mf22_u003b((&param_92));
-            let _e211 = (*spot_6).motion;
-            param_93 = _e211;
-            let _e212 = squared_length_u0028_vf2_u003b((&param_93));
+            param_96 = mat2x2<f32>(vec2<f32>(_e198.x, _e198.y), vec2<f32>(_e200.x, _e200.y));
+            let _e208 = determinant_of_u0028_mf22_u003b((&param_96));
+            let _e211 = (*spot_7).motion;
+            param_97 = _e211;
+            let _e212 = squared_length_u0028_vf2_u003b((&param_97));
             spins = (abs(_e208) > (0.22f * _e212));
             let _e215 = has_changed;
-            phi_1731_ = _e215;
+            phi_1754_ = _e215;
             if !(_e215) {
                 let _e217 = spins;
                 let _e218 = (*stutters);
                 let _e220 = (_e217 && !(_e218));
-                phi_1730_ = _e220;
+                phi_1753_ = _e220;
                 if _e220 {
                     let _e221 = other;
-                    param_94 = _e221;
-                    let _e222 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_94));
-                    let _e223 = (*spot_6);
-                    param_95 = _e223;
-                    let _e224 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_95));
-                    phi_1730_ = (_e222 > (0.25f * _e224));
+                    param_98 = _e221;
+                    let _e222 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_98));
+                    let _e223 = (*spot_7);
+                    param_99 = _e223;
+                    let _e224 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_99));
+                    phi_1753_ = (_e222 > (0.25f * _e224));
                 }
-                let _e228 = phi_1730_;
-                phi_1731_ = _e228;
+                let _e228 = phi_1753_;
+                phi_1754_ = _e228;
             }
-            let _e230 = phi_1731_;
+            let _e230 = phi_1754_;
             has_changed = _e230;
             let _e231 = is_of_body;
             if _e231 {
@@ -1181,8 +1207,8 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e236 = other.brightness;
                 let _e238 = other.place;
                 let _e240 = other.motion;
-                param_96 = (_e238 - _e240);
-                let _e242 = noted_at_u0028_vf2_u003b((&param_96));
+                param_100 = (_e238 - _e240);
+                let _e242 = noted_at_u0028_vf2_u003b((&param_100));
                 let _e246 = error_if_moving;
                 error_if_moving = (_e246 + abs((_e236 - _e242.brightness)));
             }
@@ -1197,61 +1223,61 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     }
     let _e250 = has_changed;
     let _e251 = !(_e250);
-    phi_1763_ = _e251;
+    phi_1786_ = _e251;
     if _e251 {
         let _e252 = error_if_stale;
         let _e253 = error_if_moving;
-        phi_1763_ = (_e252 < (0.5f * (_e253 + 0.02f)));
+        phi_1786_ = (_e252 < (0.5f * (_e253 + 0.02f)));
     }
-    let _e258 = phi_1763_;
+    let _e258 = phi_1786_;
     return _e258;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_97: vec2<i32>;
+    var param_101: vec2<i32>;
 
-    param_97 = vec2<i32>(0i, 0i);
-    let _e127 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_97));
+    param_101 = vec2<i32>(0i, 0i);
+    let _e127 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_101));
     return _e127.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
-    var local_14: vec2<f32>;
-    var param_98: vec2<f32>;
-    var spot_7: Spot;
-    var param_99: vec2<i32>;
+    var local_15: vec2<f32>;
+    var param_102: vec2<f32>;
+    var spot_8: Spot;
+    var param_103: vec2<i32>;
     var speed_2: f32;
-    var param_100: Spot;
-    var verdict: f32;
-    var param_101: f32;
-    var param_102: f32;
-    var may_be_stale: bool;
-    var param_103: vec2<f32>;
     var param_104: Spot;
-    var param_105: bool;
+    var verdict: f32;
+    var param_105: f32;
+    var param_106: f32;
+    var may_be_stale: bool;
+    var param_107: vec2<f32>;
+    var param_108: Spot;
+    var param_109: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_106: Spot;
-    var param_107: f32;
-    var local_15: f32;
-    var phi_1851_: bool;
-    var phi_1860_: bool;
-    var phi_1869_: bool;
+    var param_110: Spot;
+    var param_111: f32;
+    var local_16: f32;
+    var phi_1874_: bool;
+    var phi_1883_: bool;
+    var phi_1892_: bool;
 
     let _e147 = is_reduced;
     if _e147 {
         let _e148 = gl_FragCoord_1;
         let _e150 = reduction;
-        local_14 = (_e148.xy * f32(_e150));
+        local_15 = (_e148.xy * f32(_e150));
     } else {
         let _e153 = gl_FragCoord_1;
         let _e155 = picture_corner;
-        local_14 = (_e153.xy - vec2<f32>(_e155));
+        local_15 = (_e153.xy - vec2<f32>(_e155));
     }
-    let _e158 = local_14;
-    param_98 = _e158;
-    let _e159 = brightness_at_u0028_vf2_u003b((&param_98));
+    let _e158 = local_15;
+    param_102 = _e158;
+    let _e159 = brightness_at_u0028_vf2_u003b((&param_102));
     brightness = _e159;
     let _e160 = (*weighed_motion);
     if all((_e160 == vec2<f32>(0f, 0f))) {
@@ -1259,12 +1285,12 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
         return Guess(1f, vec2<f32>(0f, _e163));
     }
     let _e166 = (*texel_8);
-    param_99 = _e166;
-    let _e167 = spot_of_u0028_vi2_u003b((&param_99));
-    spot_7 = _e167;
-    let _e168 = spot_7;
-    param_100 = _e168;
-    let _e169 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_100));
+    param_103 = _e166;
+    let _e167 = spot_of_u0028_vi2_u003b((&param_103));
+    spot_8 = _e167;
+    let _e168 = spot_8;
+    param_104 = _e168;
+    let _e169 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_104));
     speed_2 = _e169;
     let _e170 = camera_verdict_u0028_();
     verdict = _e170;
@@ -1279,74 +1305,74 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
     let _e182 = verdict;
     if ((_e180 == 0f) || (_e182 == 4f)) {
         let _e185 = speed_2;
-        param_101 = _e185;
-        param_102 = 0f;
-        let _e186 = trust_by_u0028_f1_u003b_f1_u003b((&param_101), (&param_102));
+        param_105 = _e185;
+        param_106 = 0f;
+        let _e186 = trust_by_u0028_f1_u003b_f1_u003b((&param_105), (&param_106));
         let _e187 = speed_2;
         let _e189 = brightness;
         return Guess(_e186, vec2<f32>(-(_e187), _e189));
     }
     let _e192 = verdict;
     let _e193 = (_e192 == 5f);
-    phi_1851_ = _e193;
+    phi_1874_ = _e193;
     if !(_e193) {
-        let _e196 = spot_7.place;
-        let _e198 = spot_7.camera;
-        param_103 = (_e196 - _e198);
-        let _e200 = noted_at_u0028_vf2_u003b((&param_103));
-        phi_1851_ = _e200.was_doubted;
+        let _e196 = spot_8.place;
+        let _e198 = spot_8.camera;
+        param_107 = (_e196 - _e198);
+        let _e200 = noted_at_u0028_vf2_u003b((&param_107));
+        phi_1874_ = _e200.was_doubted;
     }
-    let _e203 = phi_1851_;
+    let _e203 = phi_1874_;
     may_be_stale = _e203;
     let _e204 = may_be_stale;
-    phi_1860_ = _e204;
+    phi_1883_ = _e204;
     if _e204 {
         let _e205 = verdict;
         let _e207 = speed_2;
-        phi_1860_ = ((_e205 != 1f) || (_e207 > 0.02f));
+        phi_1883_ = ((_e205 != 1f) || (_e207 > 0.02f));
     }
-    let _e211 = phi_1860_;
-    phi_1869_ = _e211;
+    let _e211 = phi_1883_;
+    phi_1892_ = _e211;
     if _e211 {
         let _e212 = verdict;
-        let _e214 = spot_7;
-        param_104 = _e214;
-        param_105 = (_e212 == 5f);
-        let _e215 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_104), (&param_105));
-        phi_1869_ = _e215;
+        let _e214 = spot_8;
+        param_108 = _e214;
+        param_109 = (_e212 == 5f);
+        let _e215 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_108), (&param_109));
+        phi_1892_ = _e215;
     }
-    let _e217 = phi_1869_;
+    let _e217 = phi_1892_;
     if _e217 {
         let _e218 = brightness;
         return Guess(0f, vec2<f32>(0f, _e218));
     }
     earlier_3 = 0f;
-    let _e221 = spot_7;
-    param_106 = _e221;
+    let _e221 = spot_8;
+    param_110 = _e221;
     let _e222 = earlier_3;
-    param_107 = _e222;
-    let _e223 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_106), (&param_107));
-    let _e224 = param_107;
+    param_111 = _e222;
+    let _e223 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_110), (&param_111));
+    let _e224 = param_111;
     earlier_3 = _e224;
     trust_1 = _e223;
     let _e225 = trust_1;
     let _e226 = trust_1;
     if (_e226 < 0.5f) {
         let _e228 = speed_2;
-        local_15 = -(_e228);
+        local_16 = -(_e228);
     } else {
         let _e230 = speed_2;
         let _e231 = earlier_3;
-        local_15 = max(_e230, (0.75f * _e231));
+        local_16 = max(_e230, (0.75f * _e231));
     }
-    let _e234 = local_15;
+    let _e234 = local_16;
     let _e235 = brightness;
     return Guess(_e225, vec2<f32>(_e234, _e235));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
-    var local_16: vec2<f32>;
+    var local_17: vec2<f32>;
 
     let _e131 = (*velocity)[0u];
     let _e134 = (*velocity)[1u];
@@ -1355,12 +1381,12 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
     if (_e137 > 65504f) {
         let _e139 = (*velocity);
         let _e140 = longer;
-        local_16 = (_e139 * (65504f / _e140));
+        local_17 = (_e139 * (65504f / _e140));
     } else {
         let _e143 = (*velocity);
-        local_16 = _e143;
+        local_17 = _e143;
     }
-    let _e144 = local_16;
+    let _e144 = local_17;
     let _e145 = (*blur_share);
     return vec4<f32>(_e144.x, _e144.y, _e145, 0f);
 }
@@ -1368,49 +1394,49 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_108: vec2<i32>;
-    var local_17: vec2<i32>;
-    var param_109: vec2<i32>;
+    var param_112: vec2<i32>;
+    var local_18: vec2<i32>;
+    var param_113: vec2<i32>;
 
     let _e132 = textureDimensions(mask_image, 0i);
     size_2 = vec2<i32>(_e132);
     let _e134 = (*texel_9);
-    param_108 = _e134;
-    let _e135 = uv_of_u0028_vi2_u003b((&param_108));
+    param_112 = _e134;
+    let _e135 = uv_of_u0028_vi2_u003b((&param_112));
     let _e136 = size_2;
     let _e140 = size_2;
     stretched = clamp(vec2<i32>((_e135 * vec2<f32>(_e136))), vec2<i32>(0i, 0i), (_e140 - vec2(1i)));
     let _e144 = stretches_mask;
     if _e144 {
         let _e145 = stretched;
-        local_17 = _e145;
+        local_18 = _e145;
     } else {
         let _e146 = render_corner;
         let _e147 = (*texel_9);
-        local_17 = (_e146 + _e147);
+        local_18 = (_e146 + _e147);
     }
-    let _e149 = local_17;
-    param_109 = _e149;
-    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_109));
+    let _e149 = local_18;
+    param_113 = _e149;
+    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_113));
     return _e150.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_110: vec4<f32>;
-    var param_111: mat3x4<f32>;
+    var param_114: vec4<f32>;
+    var param_115: mat3x4<f32>;
     var is_flat: bool;
-    var local_18: vec2<f32>;
-    var param_112: vec4<f32>;
-    var param_113: mat3x4<f32>;
+    var local_19: vec2<f32>;
+    var param_116: vec4<f32>;
+    var param_117: mat3x4<f32>;
 
     let _e134 = (*uv_1);
     let _e137 = ((_e134 * 2f) - vec2(1f));
     let _e139 = unnamed.sky_depth;
-    param_110 = vec4<f32>(_e137.x, _e137.y, _e139, 1f);
+    param_114 = vec4<f32>(_e137.x, _e137.y, _e139, 1f);
     let _e144 = unnamed.previous_clip_from_clip;
-    param_111 = _e144;
-    let _e145 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_110), (&param_111));
+    param_115 = _e144;
+    let _e145 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_114), (&param_115));
     of_sky = _e145;
     let _e148 = unnamed.previous_clip_from_clip[2];
     is_flat = all((abs(_e148.xy) < vec2<f32>(0.000001f, 0.000001f)));
@@ -1418,51 +1444,51 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     let _e154 = is_flat;
     if _e154 {
         let _e156 = unnamed.sky_depth;
-        param_112 = vec4<f32>(0f, 0f, _e156, 1f);
+        param_116 = vec4<f32>(0f, 0f, _e156, 1f);
         let _e159 = unnamed.previous_clip_from_clip;
-        param_113 = _e159;
-        let _e160 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_112), (&param_113));
-        local_18 = _e160;
+        param_117 = _e159;
+        let _e160 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_116), (&param_117));
+        local_19 = _e160;
     } else {
-        local_18 = vec2<f32>(0f, 0f);
+        local_19 = vec2<f32>(0f, 0f);
     }
-    let _e161 = local_18;
+    let _e161 = local_19;
     return (_e153 - _e161);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_114: vec2<i32>;
-    var param_115: f32;
-    var param_116: vec2<i32>;
-    var param_117: vec2<f32>;
+    var param_118: vec2<i32>;
+    var param_119: f32;
+    var param_120: vec2<i32>;
+    var param_121: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_118: vec2<f32>;
+    var param_122: vec2<f32>;
     var most_squared: f32;
-    var param_119: vec2<f32>;
+    var param_123: vec2<f32>;
     var moves_1: bool;
-    var param_120: f32;
-    var local_19: vec2<f32>;
-    var phi_889_: bool;
+    var param_124: f32;
+    var local_20: vec2<f32>;
+    var phi_893_: bool;
 
     let _e142 = (*whole_1);
     let _e144 = unnamed.object_amount;
     let _e146 = (*texel_10);
-    param_114 = _e146;
+    param_118 = _e146;
     let _e147 = (*depth_6);
-    param_115 = _e147;
-    let _e148 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_114), (&param_115));
+    param_119 = _e147;
+    let _e148 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_118), (&param_119));
     let _e150 = unnamed.camera_amount;
     let _e152 = unnamed.object_amount;
     weighed = ((_e142 * _e144) + (_e148 * (_e150 - _e152)));
     let _e157 = unnamed.rotation_amount;
     if (_e157 != 1f) {
         let _e159 = (*texel_10);
-        param_116 = _e159;
-        let _e160 = uv_of_u0028_vi2_u003b((&param_116));
-        param_117 = _e160;
-        let _e161 = turning_motion_u0028_vf2_u003b((&param_117));
+        param_120 = _e159;
+        let _e160 = uv_of_u0028_vi2_u003b((&param_120));
+        param_121 = _e160;
+        let _e161 = turning_motion_u0028_vf2_u003b((&param_121));
         let _e163 = unnamed.camera_amount;
         let _e166 = unnamed.rotation_amount;
         let _e169 = weighed;
@@ -1473,124 +1499,124 @@ fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<
     let _e178 = unnamed.object_amount;
     most_amount = max((_e172 * max(_e174, 1f)), _e178);
     let _e180 = weighed;
-    param_118 = _e180;
-    let _e181 = squared_length_u0028_vf2_u003b((&param_118));
+    param_122 = _e180;
+    let _e181 = squared_length_u0028_vf2_u003b((&param_122));
     squared = _e181;
     let _e182 = (*whole_1);
     let _e183 = most_amount;
-    param_119 = (_e182 * _e183);
-    let _e185 = squared_length_u0028_vf2_u003b((&param_119));
+    param_123 = (_e182 * _e183);
+    let _e185 = squared_length_u0028_vf2_u003b((&param_123));
     most_squared = _e185;
     let _e186 = squared;
-    param_120 = _e186;
-    let _e187 = is_finite_u0028_f1_u003b((&param_120));
-    phi_889_ = _e187;
+    param_124 = _e186;
+    let _e187 = is_finite_u0028_f1_u003b((&param_124));
+    phi_893_ = _e187;
     if _e187 {
         let _e188 = squared;
         let _e189 = most_squared;
-        phi_889_ = (_e188 > (0.000025f * _e189));
+        phi_893_ = (_e188 > (0.000025f * _e189));
     }
-    let _e193 = phi_889_;
+    let _e193 = phi_893_;
     moves_1 = _e193;
     let _e194 = moves_1;
     if _e194 {
         let _e195 = weighed;
         let _e196 = most_squared;
         let _e197 = squared;
-        local_19 = (_e195 * sqrt(min((_e196 / _e197), 1f)));
+        local_20 = (_e195 * sqrt(min((_e196 / _e197), 1f)));
     } else {
-        local_19 = vec2<f32>(0f, 0f);
+        local_20 = vec2<f32>(0f, 0f);
     }
-    let _e202 = local_19;
+    let _e202 = local_20;
     return _e202;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_121: vec2<i32>;
-    var param_122: i32;
-    var param_123: f32;
-    var weighed_1: vec2<f32>;
-    var param_124: vec2<f32>;
     var param_125: vec2<i32>;
-    var param_126: f32;
-    var local_20: f32;
-    var param_127: vec2<i32>;
-    var param_128: f32;
-    var param_129: vec2<f32>;
-    var param_130: vec2<f32>;
-    var param_131: f32;
-    var param_132: vec2<f32>;
-    var phi_932_: bool;
-    var phi_933_: bool;
-    var phi_971_: bool;
+    var param_126: i32;
+    var param_127: f32;
+    var weighed_1: vec2<f32>;
+    var param_128: vec2<f32>;
+    var param_129: vec2<i32>;
+    var param_130: f32;
+    var local_21: f32;
+    var param_131: vec2<i32>;
+    var param_132: f32;
+    var param_133: vec2<f32>;
+    var param_134: vec2<f32>;
+    var param_135: f32;
+    var param_136: vec2<f32>;
+    var phi_936_: bool;
+    var phi_937_: bool;
+    var phi_975_: bool;
 
     let _e144 = (*texel_11);
-    param_121 = _e144;
+    param_125 = _e144;
     let _e145 = (*nth_sample_2);
-    param_122 = _e145;
+    param_126 = _e145;
     let _e146 = (*depth_7);
-    param_123 = _e146;
-    let _e147 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_121), (&param_122), (&param_123));
+    param_127 = _e146;
+    let _e147 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_125), (&param_126), (&param_127));
     whole_2 = _e147;
     let _e148 = whole_2;
     let _e150 = unnamed.object_amount;
     weighed_1 = (_e148 * _e150);
     let _e152 = weighs_apart;
-    phi_933_ = _e152;
+    phi_937_ = _e152;
     if _e152 {
         let _e154 = unnamed.camera_amount;
         let _e156 = unnamed.object_amount;
         let _e157 = (_e154 != _e156);
-        phi_932_ = _e157;
+        phi_936_ = _e157;
         if !(_e157) {
             let _e160 = unnamed.rotation_amount;
-            phi_932_ = (_e160 != 1f);
+            phi_936_ = (_e160 != 1f);
         }
-        let _e163 = phi_932_;
-        phi_933_ = _e163;
+        let _e163 = phi_936_;
+        phi_937_ = _e163;
     }
-    let _e165 = phi_933_;
+    let _e165 = phi_937_;
     if _e165 {
         let _e166 = whole_2;
-        param_124 = _e166;
+        param_128 = _e166;
         let _e167 = (*texel_11);
-        param_125 = _e167;
+        param_129 = _e167;
         let _e168 = (*depth_7);
-        param_126 = _e168;
-        let _e169 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_124), (&param_125), (&param_126));
+        param_130 = _e168;
+        let _e169 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_128), (&param_129), (&param_130));
         weighed_1 = _e169;
     }
     let _e170 = has_depth;
     if _e170 {
         let _e171 = (*depth_7);
-        local_20 = _e171;
+        local_21 = _e171;
     } else {
         let _e172 = whole_2;
         let _e173 = (*texel_11);
-        param_127 = _e173;
+        param_131 = _e173;
         let _e174 = (*depth_7);
-        param_128 = _e174;
-        let _e175 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_127), (&param_128));
-        param_129 = (_e172 - _e175);
-        let _e177 = guessed_depth_u0028_vf2_u003b((&param_129));
-        local_20 = _e177;
+        param_132 = _e174;
+        let _e175 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_131), (&param_132));
+        param_133 = (_e172 - _e175);
+        let _e177 = guessed_depth_u0028_vf2_u003b((&param_133));
+        local_21 = _e177;
     }
-    let _e178 = local_20;
+    let _e178 = local_21;
     (*depth_7) = _e178;
     let _e179 = weighed_1;
-    param_130 = _e179;
-    let _e180 = squared_length_u0028_vf2_u003b((&param_130));
-    param_131 = _e180;
-    let _e181 = is_finite_u0028_f1_u003b((&param_131));
-    phi_971_ = _e181;
+    param_134 = _e179;
+    let _e180 = squared_length_u0028_vf2_u003b((&param_134));
+    param_135 = _e180;
+    let _e181 = is_finite_u0028_f1_u003b((&param_135));
+    phi_975_ = _e181;
     if _e181 {
         let _e182 = weighed_1;
-        param_132 = _e182;
-        let _e183 = squared_length_u0028_vf2_u003b((&param_132));
-        phi_971_ = (_e183 > 0.0001f);
+        param_136 = _e182;
+        let _e183 = squared_length_u0028_vf2_u003b((&param_136));
+        phi_975_ = (_e183 > 0.0001f);
     }
-    let _e186 = phi_971_;
+    let _e186 = phi_975_;
     let _e187 = weighed_1;
     return select(vec2<f32>(0f, 0f), _e187, vec2(_e186));
 }
@@ -1598,65 +1624,65 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_8: f32;
-    var local_21: f32;
-    var param_133: vec2<i32>;
-    var param_134: i32;
-    var motion_1: vec2<f32>;
-    var param_135: vec2<i32>;
-    var param_136: i32;
-    var param_137: f32;
-    var mask: f32;
     var local_22: f32;
-    var param_138: vec2<i32>;
-    var blur_share_1: f32;
-    var param_139: f32;
+    var param_137: vec2<i32>;
+    var param_138: i32;
+    var motion_1: vec2<f32>;
+    var param_139: vec2<i32>;
+    var param_140: i32;
+    var param_141: f32;
+    var mask: f32;
     var local_23: f32;
+    var param_142: vec2<i32>;
+    var blur_share_1: f32;
+    var param_143: f32;
+    var local_24: f32;
 
     nearest_sample_2 = 0i;
     let _e142 = has_depth;
     if _e142 {
         let _e143 = (*texel_12);
-        param_133 = _e143;
-        let _e144 = depth_at_u0028_vi2_u003b_i1_u003b((&param_133), (&param_134));
-        let _e145 = param_134;
+        param_137 = _e143;
+        let _e144 = depth_at_u0028_vi2_u003b_i1_u003b((&param_137), (&param_138));
+        let _e145 = param_138;
         nearest_sample_2 = _e145;
-        local_21 = _e144;
+        local_22 = _e144;
     } else {
-        local_21 = 0f;
+        local_22 = 0f;
     }
-    let _e146 = local_21;
+    let _e146 = local_22;
     depth_8 = _e146;
     let _e147 = (*texel_12);
-    param_135 = _e147;
+    param_139 = _e147;
     let _e148 = nearest_sample_2;
-    param_136 = _e148;
+    param_140 = _e148;
     let _e149 = depth_8;
-    param_137 = _e149;
-    let _e150 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_135), (&param_136), (&param_137));
-    let _e151 = param_137;
+    param_141 = _e149;
+    let _e150 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_139), (&param_140), (&param_141));
+    let _e151 = param_141;
     depth_8 = _e151;
     motion_1 = _e150;
     let _e152 = has_mask;
     if _e152 {
         let _e153 = (*texel_12);
-        param_138 = _e153;
-        let _e154 = mask_at_u0028_vi2_u003b((&param_138));
-        local_22 = _e154;
+        param_142 = _e153;
+        let _e154 = mask_at_u0028_vi2_u003b((&param_142));
+        local_23 = _e154;
     } else {
-        local_22 = 0f;
+        local_23 = 0f;
     }
-    let _e155 = local_22;
+    let _e155 = local_23;
     mask = _e155;
     let _e156 = mask;
-    param_139 = _e156;
-    let _e157 = is_finite_u0028_f1_u003b((&param_139));
+    param_143 = _e156;
+    let _e157 = is_finite_u0028_f1_u003b((&param_143));
     if _e157 {
         let _e158 = mask;
-        local_23 = (1f - clamp(_e158, 0f, 1f));
+        local_24 = (1f - clamp(_e158, 0f, 1f));
     } else {
-        local_23 = 1f;
+        local_24 = 1f;
     }
-    let _e161 = local_23;
+    let _e161 = local_24;
     blur_share_1 = _e161;
     let _e162 = motion_1;
     let _e163 = blur_share_1;
@@ -1668,36 +1694,36 @@ fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
 
 fn unlikeness_u0028_vi2_u003b(texel_13: ptr<function, vec2<i32>>) -> f32 {
     var place_7: vec2<f32>;
-    var param_140: vec2<i32>;
+    var param_144: vec2<i32>;
     var own: vec3<f32>;
-    var param_141: vec2<i32>;
-    var there_4: vec3<f32>;
+    var param_145: vec2<i32>;
+    var there_5: vec3<f32>;
     var share_2: f32;
-    var param_142: f32;
+    var param_146: f32;
 
     let _e134 = picture_corner;
     let _e136 = (*texel_13);
-    param_140 = _e136;
-    let _e137 = uv_of_u0028_vi2_u003b((&param_140));
+    param_144 = _e136;
+    let _e137 = uv_of_u0028_vi2_u003b((&param_144));
     let _e138 = picture_size;
     let _e141 = picture_size;
     place_7 = (vec2<f32>(_e134) + clamp((_e137 * vec2<f32>(_e138)), vec2<f32>(0.502f, 0.502f), (vec2<f32>(_e141) - vec2(0.502f))));
     let _e147 = gl_FragCoord_1;
-    param_141 = vec2<i32>(_e147.xy);
-    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_141));
+    param_145 = vec2<i32>(_e147.xy);
+    let _e150 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_145));
     own = _e150.xyz;
     let _e152 = place_7;
     let _e153 = textureDimensions(colour_image, 0i);
     let _e157 = textureSampleLevel(colour_image, linear_sampler, (_e152 / vec2<f32>(vec2<i32>(_e153))), 0f);
-    there_4 = _e157.xyz;
+    there_5 = _e157.xyz;
     let _e159 = own;
-    let _e160 = there_4;
+    let _e160 = there_5;
     let _e163 = own;
-    let _e165 = there_4;
+    let _e165 = there_5;
     share_2 = (length((_e159 - _e160)) / ((length(_e163) + length(_e165)) + 0.0001f));
     let _e170 = share_2;
-    param_142 = _e170;
-    let _e171 = is_finite_u0028_f1_u003b((&param_142));
+    param_146 = _e170;
+    let _e171 = is_finite_u0028_f1_u003b((&param_146));
     let _e172 = share_2;
     return select(1f, _e172, _e171);
 }
@@ -1708,60 +1734,60 @@ fn offsets_of_u0028_vf2_u003b(velocity_1: ptr<function, vec2<f32>>) -> vec4<f32>
 }
 
 fn size_squared_u0028_vf2_u003b(velocity_2: ptr<function, vec2<f32>>) -> f32 {
-    var param_143: vec2<f32>;
+    var param_147: vec2<f32>;
 
     let _e128 = (*velocity_2);
-    param_143 = _e128;
-    let _e129 = squared_length_u0028_vf2_u003b((&param_143));
+    param_147 = _e128;
+    let _e129 = squared_length_u0028_vf2_u003b((&param_147));
     return _e129;
 }
 
 fn is_one_surface_u0028_vf2_u003b_vf2_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>) -> bool {
     var texels_per_px: f32;
     var both_or_neither: bool;
-    var param_144: vec2<f32>;
-    var param_145: vec2<f32>;
-    var param_146: vec2<f32>;
-    var param_147: vec2<f32>;
-    var param_148: vec4<f32>;
-    var param_149: vec4<f32>;
-    var param_150: f32;
-    var phi_2022_: bool;
+    var param_148: vec2<f32>;
+    var param_149: vec2<f32>;
+    var param_150: vec2<f32>;
+    var param_151: vec2<f32>;
+    var param_152: vec4<f32>;
+    var param_153: vec4<f32>;
+    var param_154: f32;
+    var phi_2045_: bool;
 
     let _e138 = render_size[0u];
     let _e141 = picture_size[0u];
     texels_per_px = (f32(_e138) / f32(_e141));
     let _e144 = (*a_2);
-    param_144 = _e144;
-    let _e145 = size_squared_u0028_vf2_u003b((&param_144));
+    param_148 = _e144;
+    let _e145 = size_squared_u0028_vf2_u003b((&param_148));
     let _e147 = (*b_2);
-    param_145 = _e147;
-    let _e148 = size_squared_u0028_vf2_u003b((&param_145));
+    param_149 = _e147;
+    let _e148 = size_squared_u0028_vf2_u003b((&param_149));
     both_or_neither = ((_e145 > 0.000001f) == (_e148 > 0.000001f));
     let _e151 = both_or_neither;
-    phi_2022_ = _e151;
+    phi_2045_ = _e151;
     if _e151 {
         let _e152 = (*a_2);
-        param_146 = _e152;
-        let _e153 = offsets_of_u0028_vf2_u003b((&param_146));
+        param_150 = _e152;
+        let _e153 = offsets_of_u0028_vf2_u003b((&param_150));
         let _e154 = texels_per_px;
         let _e156 = (*b_2);
-        param_147 = _e156;
-        let _e157 = offsets_of_u0028_vf2_u003b((&param_147));
+        param_151 = _e156;
+        let _e157 = offsets_of_u0028_vf2_u003b((&param_151));
         let _e158 = texels_per_px;
-        param_148 = (_e153 * _e154);
-        param_149 = (_e157 * _e158);
-        param_150 = 0.12f;
-        let _e160 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_148), (&param_149), (&param_150));
-        phi_2022_ = _e160;
+        param_152 = (_e153 * _e154);
+        param_153 = (_e157 * _e158);
+        param_154 = 0.12f;
+        let _e160 = move_alike_u0028_vf4_u003b_vf4_u003b_f1_u003b((&param_152), (&param_153), (&param_154));
+        phi_2045_ = _e160;
     }
-    let _e162 = phi_2022_;
+    let _e162 = phi_2045_;
     return _e162;
 }
 
 fn resampled_u0028_() -> Surface {
     var place_8: vec2<f32>;
-    var param_151: vec2<f32>;
+    var param_155: vec2<f32>;
     var rest: vec2<f32>;
     var has_edge: bool;
     var i_4: i32;
@@ -1769,28 +1795,28 @@ fn resampled_u0028_() -> Surface {
     var shares: vec2<f32>;
     var texels: array<vec2<i32>, 4>;
     var surfaces: array<Surface, 4>;
-    var param_152: vec2<i32>;
+    var param_156: vec2<i32>;
     var weights: array<f32, 4>;
-    var param_153: vec2<f32>;
-    var param_154: vec2<f32>;
+    var param_157: vec2<f32>;
+    var param_158: vec2<f32>;
     var own_1: Surface;
     var best: f32;
     var i_5: i32;
     var score: f32;
-    var local_24: f32;
-    var param_155: vec2<i32>;
+    var local_25: f32;
+    var param_159: vec2<i32>;
     var change: vec2<f32>;
     var weight: f32;
     var i_6: i32;
     var share_3: f32;
-    var param_156: vec2<f32>;
-    var param_157: vec2<f32>;
-    var local_25: f32;
-    var phi_2166_: bool;
+    var param_160: vec2<f32>;
+    var param_161: vec2<f32>;
+    var local_26: f32;
+    var phi_2189_: bool;
 
     let _e152 = gl_FragCoord_1;
-    param_151 = _e152.xy;
-    let _e154 = place_in_render_u0028_vf2_u003b((&param_151));
+    param_155 = _e152.xy;
+    let _e154 = place_in_render_u0028_vf2_u003b((&param_155));
     place_8 = (_e154 - vec2(0.5f));
     let _e157 = place_8;
     rest = fract(_e157);
@@ -1814,25 +1840,25 @@ fn resampled_u0028_() -> Surface {
             let _e185 = i_4;
             let _e186 = i_4;
             let _e188 = texels[_e186];
-            param_152 = _e188;
-            let _e189 = surface_at_u0028_vi2_u003b((&param_152));
+            param_156 = _e188;
+            let _e189 = surface_at_u0028_vi2_u003b((&param_156));
             surfaces[_e185] = _e189;
             let _e191 = i_4;
             let _e193 = shares[0u];
             let _e195 = shares[1u];
             weights[_e191] = ((_e193 * _e195) + 0.0001f);
             let _e199 = has_edge;
-            phi_2166_ = _e199;
+            phi_2189_ = _e199;
             if !(_e199) {
                 let _e201 = i_4;
                 let _e204 = surfaces[0i].motion;
-                param_153 = _e204;
+                param_157 = _e204;
                 let _e207 = surfaces[_e201].motion;
-                param_154 = _e207;
-                let _e208 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_153), (&param_154));
-                phi_2166_ = !(_e208);
+                param_158 = _e207;
+                let _e208 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_157), (&param_158));
+                phi_2189_ = !(_e208);
             }
-            let _e211 = phi_2166_;
+            let _e211 = phi_2189_;
             has_edge = _e211;
             continue;
         } else {
@@ -1856,13 +1882,13 @@ fn resampled_u0028_() -> Surface {
             if _e222 {
                 let _e223 = i_5;
                 let _e225 = texels[_e223];
-                param_155 = _e225;
-                let _e226 = unlikeness_u0028_vi2_u003b((&param_155));
-                local_24 = _e226;
+                param_159 = _e225;
+                let _e226 = unlikeness_u0028_vi2_u003b((&param_159));
+                local_25 = _e226;
             } else {
-                local_24 = 0f;
+                local_25 = 0f;
             }
-            let _e227 = local_24;
+            let _e227 = local_25;
             score = ((0.3f * _e220) - _e227);
             let _e229 = score;
             let _e230 = best;
@@ -1890,18 +1916,18 @@ fn resampled_u0028_() -> Surface {
         if (_e238 < 4i) {
             let _e240 = i_6;
             let _e242 = own_1.motion;
-            param_156 = _e242;
+            param_160 = _e242;
             let _e245 = surfaces[_e240].motion;
-            param_157 = _e245;
-            let _e246 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_156), (&param_157));
+            param_161 = _e245;
+            let _e246 = is_one_surface_u0028_vf2_u003b_vf2_u003b((&param_160), (&param_161));
             if _e246 {
                 let _e247 = i_6;
                 let _e249 = weights[_e247];
-                local_25 = _e249;
+                local_26 = _e249;
             } else {
-                local_25 = 0f;
+                local_26 = 0f;
             }
-            let _e250 = local_25;
+            let _e250 = local_26;
             share_3 = _e250;
             let _e251 = i_6;
             let _e254 = surfaces[_e251].motion;
@@ -1930,18 +1956,18 @@ fn resampled_u0028_() -> Surface {
 }
 
 fn main_1() {
-    var param_158: u32;
-    var param_159: u32;
-    var param_160: u32;
-    var param_161: u32;
+    var param_162: u32;
+    var param_163: u32;
+    var param_164: u32;
+    var param_165: u32;
     var surface: Surface;
-    var local_26: Surface;
-    var param_162: vec2<i32>;
-    var param_163: vec2<f32>;
-    var param_164: f32;
+    var local_27: Surface;
+    var param_166: vec2<i32>;
+    var param_167: vec2<f32>;
+    var param_168: f32;
     var guess: Guess;
-    var param_165: vec2<i32>;
-    var param_166: vec2<f32>;
+    var param_169: vec2<i32>;
+    var param_170: vec2<f32>;
 
     block_side = REDUCTION;
     let _e138 = block_side;
@@ -1949,20 +1975,20 @@ fn main_1() {
     let _e140 = reduction;
     is_reduced = (_e140 > 1i);
     let _e144 = unnamed.render_area[0u];
-    param_158 = _e144;
-    let _e145 = halves_of_u0028_u1_u003b((&param_158));
+    param_162 = _e144;
+    let _e145 = halves_of_u0028_u1_u003b((&param_162));
     render_corner = _e145;
     let _e148 = unnamed.render_area[1u];
-    param_159 = _e148;
-    let _e149 = halves_of_u0028_u1_u003b((&param_159));
+    param_163 = _e148;
+    let _e149 = halves_of_u0028_u1_u003b((&param_163));
     render_size = _e149;
     let _e152 = unnamed.picture_area[0u];
-    param_160 = _e152;
-    let _e153 = halves_of_u0028_u1_u003b((&param_160));
+    param_164 = _e152;
+    let _e153 = halves_of_u0028_u1_u003b((&param_164));
     picture_corner = _e153;
     let _e156 = unnamed.picture_area[1u];
-    param_161 = _e156;
-    let _e157 = halves_of_u0028_u1_u003b((&param_161));
+    param_165 = _e156;
+    let _e157 = halves_of_u0028_u1_u003b((&param_165));
     picture_size = _e157;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
@@ -1992,31 +2018,31 @@ fn main_1() {
     let _e197 = is_resampled;
     if _e197 {
         let _e198 = resampled_u0028_();
-        local_26 = _e198;
+        local_27 = _e198;
     } else {
         let _e199 = gl_FragCoord_1;
         let _e202 = picture_corner;
-        param_162 = (vec2<i32>(_e199.xy) - _e202);
-        let _e204 = surface_at_u0028_vi2_u003b((&param_162));
-        local_26 = _e204;
+        param_166 = (vec2<i32>(_e199.xy) - _e202);
+        let _e204 = surface_at_u0028_vi2_u003b((&param_166));
+        local_27 = _e204;
     }
-    let _e205 = local_26;
+    let _e205 = local_27;
     surface = _e205;
     let _e207 = surface.motion;
-    param_163 = _e207;
+    param_167 = _e207;
     let _e209 = surface.blur_share;
-    param_164 = _e209;
-    let _e210 = texel_of_u0028_vf2_u003b_f1_u003b((&param_163), (&param_164));
+    param_168 = _e209;
+    let _e210 = texel_of_u0028_vf2_u003b_f1_u003b((&param_167), (&param_168));
     motion_target = _e210;
     let _e212 = surface.depth;
     depth_target = _e212;
     let _e213 = guesses_jumps;
     if _e213 {
         let _e215 = surface.texel;
-        param_165 = _e215;
+        param_169 = _e215;
         let _e217 = surface.motion;
-        param_166 = _e217;
-        let _e218 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_165), (&param_166));
+        param_170 = _e217;
+        let _e218 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_169), (&param_170));
         guess = _e218;
         let _e219 = motion_target;
         let _e222 = guess.trust;

@@ -211,7 +211,7 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_684_: bool;
+    var phi_688_: bool;
 
     let _e165 = (*clip_then);
     let _e167 = (*clip_now);
@@ -230,12 +230,12 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     size = bitcast<u32>(dot(_e194, _e195));
     let _e198 = size;
     let _e200 = (_e198 > bitcast<u32>(0.000000000001f));
-    phi_684_ = _e200;
+    phi_688_ = _e200;
     if _e200 {
         let _e201 = size;
-        phi_684_ = (_e201 < bitcast<u32>(1000000000000000000000000000000f));
+        phi_688_ = (_e201 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e205 = phi_684_;
+    let _e205 = phi_688_;
     moves = _e205;
     let _e206 = moves;
     let _e207 = offset_uv;
@@ -269,16 +269,16 @@ fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>,
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_707_: bool;
+    var phi_711_: bool;
 
     let _e159 = has_depth;
-    phi_707_ = _e159;
+    phi_711_ = _e159;
     if _e159 {
         let _e160 = (*depth_1);
         let _e161 = reversed_depth;
-        phi_707_ = (_e160 == select(1f, 0f, _e161));
+        phi_711_ = (_e160 == select(1f, 0f, _e161));
     }
-    let _e165 = phi_707_;
+    let _e165 = phi_711_;
     return _e165;
 }
 
@@ -336,21 +336,21 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_806_: bool;
+    var phi_810_: bool;
 
     let _e166 = (*stored)[0u];
     param_12 = abs(_e166);
     param_13 = 65504f;
     let _e168 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_806_ = _e168;
+    phi_810_ = _e168;
     if _e168 {
         let _e170 = (*stored)[1u];
         param_14 = abs(_e170);
         param_15 = 65504f;
         let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_806_ = _e172;
+        phi_810_ = _e172;
     }
-    let _e174 = phi_806_;
+    let _e174 = phi_810_;
     is_sound = _e174;
     let _e175 = (*stored);
     let _e177 = unnamed.unwritten_velocity;
@@ -386,7 +386,7 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_21: vec2<i32>;
     var param_22: f32;
-    var phi_887_: bool;
+    var phi_891_: bool;
 
     let _e175 = (*texel_3);
     param_17 = _e175;
@@ -408,14 +408,14 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     covered = _e187;
     let _e188 = covered;
     let _e189 = (_e188 != 3u);
-    phi_887_ = _e189;
+    phi_891_ = _e189;
     if _e189 {
         let _e190 = stored_1;
         param_20 = _e190;
         let _e191 = is_written_u0028_vf2_u003b((&param_20));
-        phi_887_ = _e191;
+        phi_891_ = _e191;
     }
-    let _e193 = phi_887_;
+    let _e193 = phi_891_;
     has_own = _e193;
     let _e194 = has_own;
     if _e194 {
@@ -647,31 +647,31 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_47: vec2<f32>;
     var param_48: vec2<f32>;
     var param_49: f32;
-    var phi_1489_: bool;
-    var phi_1498_: bool;
-    var phi_1549_: bool;
-    var phi_1559_: bool;
+    var phi_1500_: bool;
+    var phi_1509_: bool;
+    var phi_1560_: bool;
+    var phi_1570_: bool;
 
     let _e177 = (*spot_1).nearness;
     least_nearness = (1.01f * _e177);
     let _e180 = (*there_1).speed;
     let _e181 = (_e180 > 0.003f);
-    phi_1489_ = _e181;
+    phi_1500_ = _e181;
     if _e181 {
         let _e183 = (*there_1).was_doubted;
-        phi_1489_ = !(_e183);
+        phi_1500_ = !(_e183);
     }
-    let _e186 = phi_1489_;
-    phi_1498_ = _e186;
+    let _e186 = phi_1500_;
+    phi_1509_ = _e186;
     if _e186 {
         let _e187 = (*spot_1);
         param_40 = _e187;
         let _e188 = (*there_1);
         param_41 = _e188;
         let _e189 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_40), (&param_41));
-        phi_1498_ = !(_e189);
+        phi_1509_ = !(_e189);
     }
-    let _e192 = phi_1498_;
+    let _e192 = phi_1509_;
     is_found = _e192;
     let _e193 = picture_corner;
     let _e195 = (*origin);
@@ -698,7 +698,7 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
             let _e215 = cover.nearness;
             let _e216 = least_nearness;
             let _e217 = (_e215 > _e216);
-            phi_1549_ = _e217;
+            phi_1560_ = _e217;
             if _e217 {
                 let _e219 = (*spot_1).motion;
                 param_47 = _e219;
@@ -706,9 +706,9 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
                 param_48 = _e221;
                 param_49 = 0.22f;
                 let _e222 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_47), (&param_48), (&param_49));
-                phi_1549_ = !(_e222);
+                phi_1560_ = !(_e222);
             }
-            let _e225 = phi_1549_;
+            let _e225 = phi_1560_;
             is_found = _e225;
             continue;
         } else {
@@ -720,13 +720,13 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
         }
     }
     let _e228 = is_found;
-    phi_1559_ = _e228;
+    phi_1570_ = _e228;
     if _e228 {
         let _e230 = (*there_1).nearness;
         let _e231 = least_nearness;
-        phi_1559_ = (_e230 > _e231);
+        phi_1570_ = (_e230 > _e231);
     }
-    let _e234 = phi_1559_;
+    let _e234 = phi_1570_;
     return _e234;
 }
 
@@ -743,48 +743,74 @@ fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     return min((min(length(_e172), _e174) / _e176), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> f32 {
-    var is_alike: bool;
+fn is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> bool {
     var param_50: Spot;
+
+    let _e162 = (*there_2).speed;
+    let _e163 = (*spot_3);
+    param_50 = _e163;
+    let _e164 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
+    let _e168 = (*there_2).speed;
+    return (abs((_e162 - _e164)) < (0.3f * _e168));
+}
+
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>, there_3: ptr<function, Noted>) -> f32 {
+    var is_alike: bool;
     var param_51: Spot;
     var param_52: Noted;
+    var param_53: Spot;
+    var param_54: Noted;
     var local_10: f32;
-    var phi_1453_: bool;
     var phi_1464_: bool;
+    var phi_1475_: bool;
 
-    let _e166 = (*there_2).speed;
-    let _e167 = (*spot_3);
-    param_50 = _e167;
-    let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_50));
-    let _e172 = (*there_2).speed;
-    let _e174 = (abs((_e166 - _e168)) < (0.3f * _e172));
-    phi_1453_ = _e174;
-    if !(_e174) {
-        let _e176 = (*spot_3);
-        param_51 = _e176;
-        let _e177 = (*there_2);
-        param_52 = _e177;
-        let _e178 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
-        phi_1453_ = _e178;
+    let _e166 = (*spot_4);
+    param_51 = _e166;
+    let _e167 = (*there_3);
+    param_52 = _e167;
+    let _e168 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_51), (&param_52));
+    phi_1464_ = _e168;
+    if !(_e168) {
+        let _e170 = (*spot_4);
+        param_53 = _e170;
+        let _e171 = (*there_3);
+        param_54 = _e171;
+        let _e172 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_53), (&param_54));
+        phi_1464_ = _e172;
     }
-    let _e180 = phi_1453_;
-    is_alike = _e180;
-    let _e181 = is_alike;
-    phi_1464_ = _e181;
-    if _e181 {
-        let _e183 = (*there_2).nearness;
-        let _e186 = (*spot_3).nearness;
-        phi_1464_ = ((_e183 * 1.5f) >= _e186);
+    let _e174 = phi_1464_;
+    is_alike = _e174;
+    let _e175 = is_alike;
+    phi_1475_ = _e175;
+    if _e175 {
+        let _e177 = (*there_3).nearness;
+        let _e180 = (*spot_4).nearness;
+        phi_1475_ = ((_e177 * 1.5f) >= _e180);
     }
-    let _e189 = phi_1464_;
-    if _e189 {
-        let _e191 = (*there_2).speed;
-        local_10 = _e191;
+    let _e183 = phi_1475_;
+    if _e183 {
+        let _e185 = (*there_3).speed;
+        local_10 = _e185;
     } else {
         local_10 = 0f;
     }
-    let _e192 = local_10;
-    return _e192;
+    let _e186 = local_10;
+    return _e186;
+}
+
+fn is_in_picture_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> bool {
+    var phi_1361_: bool;
+
+    let _e159 = (*place_5);
+    let _e161 = all((_e159 >= vec2<f32>(0f, 0f)));
+    phi_1361_ = _e161;
+    if _e161 {
+        let _e162 = (*place_5);
+        let _e163 = picture_size;
+        phi_1361_ = all((_e162 < vec2<f32>(_e163)));
+    }
+    let _e168 = phi_1361_;
+    return _e168;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
@@ -793,23 +819,23 @@ fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
     return vec2<i32>(bitcast<i32>((_e159 & 65535u)), bitcast<i32>((_e162 >> bitcast<u32>(16i))));
 }
 
-fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
+fn noted_at_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_53: u32;
+    var param_55: u32;
     var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
     var local_11: vec2<i32>;
-    var param_54: u32;
+    var param_56: u32;
     var note: vec2<f32>;
-    var param_55: vec2<i32>;
-    var param_56: vec2<i32>;
-    var param_57: f32;
+    var param_57: vec2<i32>;
+    var param_58: vec2<i32>;
+    var param_59: f32;
 
     let _e171 = unnamed.noted_area[1u];
-    param_53 = _e171;
-    let _e172 = halves_of_u0028_u1_u003b((&param_53));
+    param_55 = _e171;
+    let _e172 = halves_of_u0028_u1_u003b((&param_55));
     size_1 = _e172;
-    let _e173 = (*place_5);
+    let _e173 = (*place_6);
     let _e174 = size_1;
     let _e177 = picture_size;
     let _e181 = size_1;
@@ -821,208 +847,208 @@ fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
         local_11 = (_e186 / vec2(_e187));
     } else {
         let _e192 = unnamed.noted_area[0u];
-        param_54 = _e192;
-        let _e193 = halves_of_u0028_u1_u003b((&param_54));
+        param_56 = _e192;
+        let _e193 = halves_of_u0028_u1_u003b((&param_56));
         let _e194 = pixel_2;
         local_11 = (_e193 + _e194);
     }
     let _e196 = local_11;
     texel_7 = _e196;
     let _e197 = texel_7;
-    param_55 = _e197;
-    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_55));
+    param_57 = _e197;
+    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_57));
     note = _e198.zw;
     let _e201 = note[0u];
     let _e204 = unnamed.time_ratio;
     let _e207 = note[0u];
     let _e210 = note[1u];
     let _e211 = texel_7;
-    param_56 = _e211;
-    let _e212 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_56));
-    param_57 = _e212.x;
-    let _e214 = nearness_of_u0028_f1_u003b((&param_57));
+    param_58 = _e211;
+    let _e212 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_58));
+    param_59 = _e212.x;
+    let _e214 = nearness_of_u0028_f1_u003b((&param_59));
     return Noted((abs(_e201) * _e204), (_e207 < 0f), _e210, _e214);
 }
 
-fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1357_: bool;
-
-    let _e159 = (*place_6);
-    let _e161 = all((_e159 >= vec2<f32>(0f, 0f)));
-    phi_1357_ = _e161;
-    if _e161 {
-        let _e162 = (*place_6);
-        let _e163 = picture_size;
-        phi_1357_ = all((_e162 < vec2<f32>(_e163)));
-    }
-    let _e168 = phi_1357_;
-    return _e168;
-}
-
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_58: vec2<f32>;
-    var there_3: Noted;
-    var param_59: vec2<f32>;
-    var earlier_1: f32;
-    var param_60: Spot;
-    var param_61: Noted;
+    var there_4: Noted;
+    var param_60: vec2<f32>;
+    var param_61: vec2<f32>;
     var param_62: Spot;
-    var param_63: f32;
-    var param_64: f32;
+    var param_63: Noted;
+    var local_12: f32;
+    var earlier_1: f32;
+    var param_64: Spot;
+    var param_65: Noted;
+    var param_66: Spot;
+    var param_67: f32;
+    var param_68: f32;
     var i_1: u32;
     var offset: vec2<f32>;
-    var param_65: vec2<f32>;
-    var param_66: Spot;
-    var param_67: Noted;
-    var param_68: Spot;
-    var param_69: f32;
-    var param_70: f32;
-    var param_71: Spot;
-    var param_72: vec2<f32>;
-    var param_73: Noted;
-    var phi_1661_: bool;
+    var param_69: vec2<f32>;
+    var param_70: Spot;
+    var param_71: Noted;
+    var param_72: Spot;
+    var param_73: f32;
+    var param_74: f32;
+    var param_75: Spot;
+    var param_76: vec2<f32>;
+    var param_77: Noted;
+    var phi_1684_: bool;
 
-    let _e181 = (*spot_4).place;
-    let _e183 = (*spot_4).motion;
-    origin_1 = (_e181 - _e183);
-    let _e185 = origin_1;
-    param_58 = _e185;
-    let _e186 = is_in_picture_u0028_vf2_u003b((&param_58));
-    if !(_e186) {
-        return -1f;
-    }
+    let _e184 = (*spot_5).place;
+    let _e186 = (*spot_5).motion;
+    origin_1 = (_e184 - _e186);
     let _e188 = origin_1;
-    param_59 = _e188;
-    let _e189 = noted_at_u0028_vf2_u003b((&param_59));
-    there_3 = _e189;
-    let _e190 = (*spot_4);
-    param_60 = _e190;
-    let _e191 = there_3;
-    param_61 = _e191;
-    let _e192 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_60), (&param_61));
-    earlier_1 = _e192;
-    let _e193 = (*spot_4);
-    param_62 = _e193;
-    let _e194 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_62));
-    param_63 = _e194;
-    let _e195 = earlier_1;
-    param_64 = _e195;
-    let _e196 = trust_by_u0028_f1_u003b_f1_u003b((&param_63), (&param_64));
-    if (_e196 == 1f) {
-        let _e198 = earlier_1;
+    param_60 = _e188;
+    let _e189 = noted_at_u0028_vf2_u003b((&param_60));
+    there_4 = _e189;
+    let _e190 = origin_1;
+    param_61 = _e190;
+    let _e191 = is_in_picture_u0028_vf2_u003b((&param_61));
+    if !(_e191) {
+        let _e193 = (*spot_5);
+        param_62 = _e193;
+        let _e194 = there_4;
+        param_63 = _e194;
+        let _e195 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_62), (&param_63));
+        if _e195 {
+            let _e197 = there_4.speed;
+            local_12 = _e197;
+        } else {
+            local_12 = -1f;
+        }
+        let _e198 = local_12;
         return _e198;
+    }
+    let _e199 = (*spot_5);
+    param_64 = _e199;
+    let _e200 = there_4;
+    param_65 = _e200;
+    let _e201 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_64), (&param_65));
+    earlier_1 = _e201;
+    let _e202 = (*spot_5);
+    param_66 = _e202;
+    let _e203 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_66));
+    param_67 = _e203;
+    let _e204 = earlier_1;
+    param_68 = _e204;
+    let _e205 = trust_by_u0028_f1_u003b_f1_u003b((&param_67), (&param_68));
+    if (_e205 == 1f) {
+        let _e207 = earlier_1;
+        return _e207;
     }
     i_1 = 0u;
     loop {
-        let _e199 = i_1;
-        if (_e199 < 9u) {
-            let _e201 = i_1;
-            let _e204 = i_1;
-            let _e210 = reduction;
-            offset = ((vec2<f32>(f32((_e201 % 3u)), f32((_e204 / 3u))) - vec2(1f)) * f32(_e210));
-            let _e213 = earlier_1;
-            let _e214 = origin_1;
-            let _e215 = offset;
-            param_65 = (_e214 + _e215);
-            let _e217 = noted_at_u0028_vf2_u003b((&param_65));
-            let _e218 = (*spot_4);
-            param_66 = _e218;
-            param_67 = _e217;
-            let _e219 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_66), (&param_67));
-            earlier_1 = max(_e213, _e219);
+        let _e208 = i_1;
+        if (_e208 < 9u) {
+            let _e210 = i_1;
+            let _e213 = i_1;
+            let _e219 = reduction;
+            offset = ((vec2<f32>(f32((_e210 % 3u)), f32((_e213 / 3u))) - vec2(1f)) * f32(_e219));
+            let _e222 = earlier_1;
+            let _e223 = origin_1;
+            let _e224 = offset;
+            param_69 = (_e223 + _e224);
+            let _e226 = noted_at_u0028_vf2_u003b((&param_69));
+            let _e227 = (*spot_5);
+            param_70 = _e227;
+            param_71 = _e226;
+            let _e228 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71));
+            earlier_1 = max(_e222, _e228);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e221 = i_1;
-            i_1 = (_e221 + bitcast<u32>(1i));
+            let _e230 = i_1;
+            i_1 = (_e230 + bitcast<u32>(1i));
         }
     }
-    let _e224 = (*spot_4);
-    param_68 = _e224;
-    let _e225 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_68));
-    param_69 = _e225;
-    let _e226 = earlier_1;
-    param_70 = _e226;
-    let _e227 = trust_by_u0028_f1_u003b_f1_u003b((&param_69), (&param_70));
-    let _e228 = (_e227 < 1f);
-    phi_1661_ = _e228;
-    if _e228 {
-        let _e229 = (*spot_4);
-        param_71 = _e229;
-        let _e230 = origin_1;
-        param_72 = _e230;
-        let _e231 = there_3;
-        param_73 = _e231;
-        let _e232 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_71), (&param_72), (&param_73));
-        phi_1661_ = _e232;
-    }
-    let _e234 = phi_1661_;
+    let _e233 = (*spot_5);
+    param_72 = _e233;
+    let _e234 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_72));
+    param_73 = _e234;
     let _e235 = earlier_1;
-    return select(_e235, -1f, _e234);
+    param_74 = _e235;
+    let _e236 = trust_by_u0028_f1_u003b_f1_u003b((&param_73), (&param_74));
+    let _e237 = (_e236 < 1f);
+    phi_1684_ = _e237;
+    if _e237 {
+        let _e238 = (*spot_5);
+        param_75 = _e238;
+        let _e239 = origin_1;
+        param_76 = _e239;
+        let _e240 = there_4;
+        param_77 = _e240;
+        let _e241 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_75), (&param_76), (&param_77));
+        phi_1684_ = _e241;
+    }
+    let _e243 = phi_1684_;
+    let _e244 = earlier_1;
+    return select(_e244, -1f, _e243);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_5: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_6: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
     var i_2: i32;
-    var param_74: vec2<f32>;
-    var param_75: vec2<f32>;
-    var param_76: f32;
-    var param_77: Spot;
-    var param_78: Spot;
+    var param_78: vec2<f32>;
+    var param_79: vec2<f32>;
+    var param_80: f32;
+    var param_81: Spot;
+    var param_82: Spot;
     var speed_1: f32;
-    var param_79: Spot;
-    var local_12: f32;
-    var param_80: Spot;
-    var param_81: f32;
-    var param_82: f32;
-    var indexable: array<vec2<f32>, 12>;
-    var indexable_1: array<vec2<f32>, 12>;
-    var param_83: vec2<f32>;
+    var param_83: Spot;
     var local_13: f32;
     var param_84: Spot;
     var param_85: f32;
     var param_86: f32;
-    var phi_1708_: bool;
+    var indexable: array<vec2<f32>, 12>;
+    var indexable_1: array<vec2<f32>, 12>;
+    var param_87: vec2<f32>;
+    var local_14: f32;
+    var param_88: Spot;
+    var param_89: f32;
+    var param_90: f32;
+    var phi_1731_: bool;
 
-    let _e184 = (*spot_5).motion;
+    let _e184 = (*spot_6).motion;
     let _e185 = side_px;
-    let _e188 = (*spot_5).motion;
+    let _e188 = (*spot_6).motion;
     along = (_e184 * min(((0.15f * _e185) / length(_e188)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e193 = (*spot_5);
+    let _e193 = (*spot_6);
     witness = _e193;
     i_2 = 0i;
     loop {
         let _e194 = i_2;
         if (_e194 <= 12i) {
-            let _e197 = (*spot_5).motion;
-            param_74 = _e197;
+            let _e197 = (*spot_6).motion;
+            param_78 = _e197;
             let _e199 = witness.motion;
-            param_75 = _e199;
-            param_76 = 0.5f;
-            let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_74), (&param_75), (&param_76));
-            phi_1708_ = _e200;
+            param_79 = _e199;
+            param_80 = 0.5f;
+            let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_78), (&param_79), (&param_80));
+            phi_1731_ = _e200;
             if _e200 {
                 let _e201 = witness;
-                param_77 = _e201;
-                let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-                let _e203 = (*spot_5);
-                param_78 = _e203;
-                let _e204 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_78));
-                phi_1708_ = (_e202 > (0.5f * _e204));
+                param_81 = _e201;
+                let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_81));
+                let _e203 = (*spot_6);
+                param_82 = _e203;
+                let _e204 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_82));
+                phi_1731_ = (_e202 > (0.5f * _e204));
             }
-            let _e208 = phi_1708_;
+            let _e208 = phi_1731_;
             if _e208 {
                 let _e209 = witness;
-                param_79 = _e209;
-                let _e210 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_79));
+                param_83 = _e209;
+                let _e210 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_83));
                 speed_1 = _e210;
                 let _e211 = i_2;
                 let _e213 = speed_1;
@@ -1031,18 +1057,18 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e216 = trust;
                 let _e217 = speed_1;
                 if (_e217 == -1f) {
-                    local_12 = 0f;
+                    local_13 = 0f;
                 } else {
                     let _e219 = witness;
-                    param_80 = _e219;
-                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_80));
-                    param_81 = _e220;
+                    param_84 = _e219;
+                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
+                    param_85 = _e220;
                     let _e221 = speed_1;
-                    param_82 = _e221;
-                    let _e222 = trust_by_u0028_f1_u003b_f1_u003b((&param_81), (&param_82));
-                    local_12 = _e222;
+                    param_86 = _e221;
+                    let _e222 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
+                    local_13 = _e222;
                 }
-                let _e223 = local_12;
+                let _e223 = local_13;
                 trust = max(_e216, _e223);
                 let _e225 = was_seen;
                 let _e226 = speed_1;
@@ -1053,7 +1079,7 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             if ((_e229 == 1f) || (_e231 == 12i)) {
                 break;
             }
-            let _e235 = (*spot_5).place;
+            let _e235 = (*spot_6).place;
             let _e236 = i_2;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
             let _e239 = indexable[_e236][0u];
@@ -1063,8 +1089,8 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e246 = indexable_1[_e243][1u];
             let _e248 = along[1u];
             let _e251 = along[0u];
-            param_83 = ((_e235 + (_e240 * _e239)) + (vec2<f32>(-(_e248), _e251) * _e246));
-            let _e255 = spot_at_u0028_vf2_u003b((&param_83));
+            param_87 = ((_e235 + (_e240 * _e239)) + (vec2<f32>(-(_e248), _e251) * _e246));
+            let _e255 = spot_at_u0028_vf2_u003b((&param_87));
             witness = _e255;
             continue;
         } else {
@@ -1078,17 +1104,17 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     let _e258 = was_seen;
     if _e258 {
         let _e259 = trust;
-        local_13 = _e259;
+        local_14 = _e259;
     } else {
-        let _e260 = (*spot_5);
-        param_84 = _e260;
-        let _e261 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_84));
-        param_85 = _e261;
-        param_86 = 0.0375f;
-        let _e262 = trust_by_u0028_f1_u003b_f1_u003b((&param_85), (&param_86));
-        local_13 = _e262;
+        let _e260 = (*spot_6);
+        param_88 = _e260;
+        let _e261 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_88));
+        param_89 = _e261;
+        param_90 = 0.0375f;
+        let _e262 = trust_by_u0028_f1_u003b_f1_u003b((&param_89), (&param_90));
+        local_14 = _e262;
     }
-    let _e263 = local_13;
+    let _e263 = local_14;
     return _e263;
 }
 
@@ -1106,31 +1132,31 @@ fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
     return ((_e161 * _e164) - (_e168 * _e171));
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_6: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_7: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_3: i32;
     var other: Spot;
-    var param_87: vec2<f32>;
+    var param_91: vec2<f32>;
     var if_stale: Noted;
-    var param_88: vec2<f32>;
+    var param_92: vec2<f32>;
     var is_of_body: bool;
-    var param_89: vec2<f32>;
-    var param_90: vec2<f32>;
-    var param_91: f32;
+    var param_93: vec2<f32>;
+    var param_94: vec2<f32>;
+    var param_95: f32;
     var error: f32;
     var approach: f32;
     var spins: bool;
-    var param_92: mat2x2<f32>;
-    var param_93: vec2<f32>;
-    var param_94: Spot;
-    var param_95: Spot;
-    var param_96: vec2<f32>;
-    var phi_1883_: bool;
-    var phi_1924_: bool;
-    var phi_1925_: bool;
-    var phi_1957_: bool;
+    var param_96: mat2x2<f32>;
+    var param_97: vec2<f32>;
+    var param_98: Spot;
+    var param_99: Spot;
+    var param_100: vec2<f32>;
+    var phi_1906_: bool;
+    var phi_1947_: bool;
+    var phi_1948_: bool;
+    var phi_1980_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
@@ -1139,23 +1165,23 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     loop {
         let _e180 = i_3;
         if (_e180 <= 2i) {
-            let _e183 = (*spot_6).place;
+            let _e183 = (*spot_7).place;
             let _e184 = i_3;
-            let _e188 = (*spot_6).motion;
-            param_87 = (_e183 + (_e188 * (0.5f * f32(_e184))));
-            let _e191 = spot_at_u0028_vf2_u003b((&param_87));
+            let _e188 = (*spot_7).motion;
+            param_91 = (_e183 + (_e188 * (0.5f * f32(_e184))));
+            let _e191 = spot_at_u0028_vf2_u003b((&param_91));
             other = _e191;
             let _e193 = other.place;
             let _e195 = other.camera;
-            param_88 = (_e193 - _e195);
-            let _e197 = noted_at_u0028_vf2_u003b((&param_88));
+            param_92 = (_e193 - _e195);
+            let _e197 = noted_at_u0028_vf2_u003b((&param_92));
             if_stale = _e197;
-            let _e199 = (*spot_6).motion;
-            param_89 = _e199;
+            let _e199 = (*spot_7).motion;
+            param_93 = _e199;
             let _e201 = other.motion;
-            param_90 = _e201;
-            param_91 = 0.22f;
-            let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_89), (&param_90), (&param_91));
+            param_94 = _e201;
+            param_95 = 0.22f;
+            let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_93), (&param_94), (&param_95));
             is_of_body = _e202;
             let _e204 = other.brightness;
             let _e206 = if_stale.brightness;
@@ -1165,43 +1191,43 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e214 = is_of_body;
             approach = ((_e210 - _e212) * select(-1f, 1f, _e214));
             let _e217 = has_changed;
-            phi_1883_ = _e217;
+            phi_1906_ = _e217;
             if !(_e217) {
                 let _e219 = approach;
-                let _e221 = (*spot_6).nearness;
+                let _e221 = (*spot_7).nearness;
                 let _e224 = error;
-                phi_1883_ = ((_e219 > (0.1f * _e221)) && (_e224 > 0.02f));
+                phi_1906_ = ((_e219 > (0.1f * _e221)) && (_e224 > 0.02f));
             }
-            let _e228 = phi_1883_;
+            let _e228 = phi_1906_;
             has_changed = _e228;
-            let _e230 = (*spot_6).motion;
+            let _e230 = (*spot_7).motion;
             let _e232 = other.motion;
-            param_92 = mat2x2<f32>(vec2<f32>(_e230.x, _e230.y), vec2<f32>(_e232.x, _e232.y));
-            let _e240 = determinant_of_u0028_mf22_u003b((&param_92));
-            let _e243 = (*spot_6).motion;
-            param_93 = _e243;
-            let _e244 = squared_length_u0028_vf2_u003b((&param_93));
+            param_96 = mat2x2<f32>(vec2<f32>(_e230.x, _e230.y), vec2<f32>(_e232.x, _e232.y));
+            let _e240 = determinant_of_u0028_mf22_u003b((&param_96));
+            let _e243 = (*spot_7).motion;
+            param_97 = _e243;
+            let _e244 = squared_length_u0028_vf2_u003b((&param_97));
             spins = (abs(_e240) > (0.22f * _e244));
             let _e247 = has_changed;
-            phi_1925_ = _e247;
+            phi_1948_ = _e247;
             if !(_e247) {
                 let _e249 = spins;
                 let _e250 = (*stutters);
                 let _e252 = (_e249 && !(_e250));
-                phi_1924_ = _e252;
+                phi_1947_ = _e252;
                 if _e252 {
                     let _e253 = other;
-                    param_94 = _e253;
-                    let _e254 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_94));
-                    let _e255 = (*spot_6);
-                    param_95 = _e255;
-                    let _e256 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_95));
-                    phi_1924_ = (_e254 > (0.25f * _e256));
+                    param_98 = _e253;
+                    let _e254 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_98));
+                    let _e255 = (*spot_7);
+                    param_99 = _e255;
+                    let _e256 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_99));
+                    phi_1947_ = (_e254 > (0.25f * _e256));
                 }
-                let _e260 = phi_1924_;
-                phi_1925_ = _e260;
+                let _e260 = phi_1947_;
+                phi_1948_ = _e260;
             }
-            let _e262 = phi_1925_;
+            let _e262 = phi_1948_;
             has_changed = _e262;
             let _e263 = is_of_body;
             if _e263 {
@@ -1211,8 +1237,8 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e268 = other.brightness;
                 let _e270 = other.place;
                 let _e272 = other.motion;
-                param_96 = (_e270 - _e272);
-                let _e274 = noted_at_u0028_vf2_u003b((&param_96));
+                param_100 = (_e270 - _e272);
+                let _e274 = noted_at_u0028_vf2_u003b((&param_100));
                 let _e278 = error_if_moving;
                 error_if_moving = (_e278 + abs((_e268 - _e274.brightness)));
             }
@@ -1227,61 +1253,61 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     }
     let _e282 = has_changed;
     let _e283 = !(_e282);
-    phi_1957_ = _e283;
+    phi_1980_ = _e283;
     if _e283 {
         let _e284 = error_if_stale;
         let _e285 = error_if_moving;
-        phi_1957_ = (_e284 < (0.5f * (_e285 + 0.02f)));
+        phi_1980_ = (_e284 < (0.5f * (_e285 + 0.02f)));
     }
-    let _e290 = phi_1957_;
+    let _e290 = phi_1980_;
     return _e290;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_97: vec2<i32>;
+    var param_101: vec2<i32>;
 
-    param_97 = vec2<i32>(0i, 0i);
-    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_97));
+    param_101 = vec2<i32>(0i, 0i);
+    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_101));
     return _e159.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
-    var local_14: vec2<f32>;
-    var param_98: vec2<f32>;
-    var spot_7: Spot;
-    var param_99: vec2<i32>;
+    var local_15: vec2<f32>;
+    var param_102: vec2<f32>;
+    var spot_8: Spot;
+    var param_103: vec2<i32>;
     var speed_2: f32;
-    var param_100: Spot;
-    var verdict: f32;
-    var param_101: f32;
-    var param_102: f32;
-    var may_be_stale: bool;
-    var param_103: vec2<f32>;
     var param_104: Spot;
-    var param_105: bool;
+    var verdict: f32;
+    var param_105: f32;
+    var param_106: f32;
+    var may_be_stale: bool;
+    var param_107: vec2<f32>;
+    var param_108: Spot;
+    var param_109: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_106: Spot;
-    var param_107: f32;
-    var local_15: f32;
-    var phi_2045_: bool;
-    var phi_2054_: bool;
-    var phi_2063_: bool;
+    var param_110: Spot;
+    var param_111: f32;
+    var local_16: f32;
+    var phi_2068_: bool;
+    var phi_2077_: bool;
+    var phi_2086_: bool;
 
     let _e179 = is_reduced;
     if _e179 {
         let _e180 = gl_FragCoord_1;
         let _e182 = reduction;
-        local_14 = (_e180.xy * f32(_e182));
+        local_15 = (_e180.xy * f32(_e182));
     } else {
         let _e185 = gl_FragCoord_1;
         let _e187 = picture_corner;
-        local_14 = (_e185.xy - vec2<f32>(_e187));
+        local_15 = (_e185.xy - vec2<f32>(_e187));
     }
-    let _e190 = local_14;
-    param_98 = _e190;
-    let _e191 = brightness_at_u0028_vf2_u003b((&param_98));
+    let _e190 = local_15;
+    param_102 = _e190;
+    let _e191 = brightness_at_u0028_vf2_u003b((&param_102));
     brightness = _e191;
     let _e192 = (*weighed_motion);
     if all((_e192 == vec2<f32>(0f, 0f))) {
@@ -1289,12 +1315,12 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
         return Guess(1f, vec2<f32>(0f, _e195));
     }
     let _e198 = (*texel_8);
-    param_99 = _e198;
-    let _e199 = spot_of_u0028_vi2_u003b((&param_99));
-    spot_7 = _e199;
-    let _e200 = spot_7;
-    param_100 = _e200;
-    let _e201 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_100));
+    param_103 = _e198;
+    let _e199 = spot_of_u0028_vi2_u003b((&param_103));
+    spot_8 = _e199;
+    let _e200 = spot_8;
+    param_104 = _e200;
+    let _e201 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_104));
     speed_2 = _e201;
     let _e202 = camera_verdict_u0028_();
     verdict = _e202;
@@ -1309,74 +1335,74 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
     let _e214 = verdict;
     if ((_e212 == 0f) || (_e214 == 4f)) {
         let _e217 = speed_2;
-        param_101 = _e217;
-        param_102 = 0f;
-        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_101), (&param_102));
+        param_105 = _e217;
+        param_106 = 0f;
+        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_105), (&param_106));
         let _e219 = speed_2;
         let _e221 = brightness;
         return Guess(_e218, vec2<f32>(-(_e219), _e221));
     }
     let _e224 = verdict;
     let _e225 = (_e224 == 5f);
-    phi_2045_ = _e225;
+    phi_2068_ = _e225;
     if !(_e225) {
-        let _e228 = spot_7.place;
-        let _e230 = spot_7.camera;
-        param_103 = (_e228 - _e230);
-        let _e232 = noted_at_u0028_vf2_u003b((&param_103));
-        phi_2045_ = _e232.was_doubted;
+        let _e228 = spot_8.place;
+        let _e230 = spot_8.camera;
+        param_107 = (_e228 - _e230);
+        let _e232 = noted_at_u0028_vf2_u003b((&param_107));
+        phi_2068_ = _e232.was_doubted;
     }
-    let _e235 = phi_2045_;
+    let _e235 = phi_2068_;
     may_be_stale = _e235;
     let _e236 = may_be_stale;
-    phi_2054_ = _e236;
+    phi_2077_ = _e236;
     if _e236 {
         let _e237 = verdict;
         let _e239 = speed_2;
-        phi_2054_ = ((_e237 != 1f) || (_e239 > 0.02f));
+        phi_2077_ = ((_e237 != 1f) || (_e239 > 0.02f));
     }
-    let _e243 = phi_2054_;
-    phi_2063_ = _e243;
+    let _e243 = phi_2077_;
+    phi_2086_ = _e243;
     if _e243 {
         let _e244 = verdict;
-        let _e246 = spot_7;
-        param_104 = _e246;
-        param_105 = (_e244 == 5f);
-        let _e247 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_104), (&param_105));
-        phi_2063_ = _e247;
+        let _e246 = spot_8;
+        param_108 = _e246;
+        param_109 = (_e244 == 5f);
+        let _e247 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_108), (&param_109));
+        phi_2086_ = _e247;
     }
-    let _e249 = phi_2063_;
+    let _e249 = phi_2086_;
     if _e249 {
         let _e250 = brightness;
         return Guess(0f, vec2<f32>(0f, _e250));
     }
     earlier_3 = 0f;
-    let _e253 = spot_7;
-    param_106 = _e253;
+    let _e253 = spot_8;
+    param_110 = _e253;
     let _e254 = earlier_3;
-    param_107 = _e254;
-    let _e255 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_106), (&param_107));
-    let _e256 = param_107;
+    param_111 = _e254;
+    let _e255 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_110), (&param_111));
+    let _e256 = param_111;
     earlier_3 = _e256;
     trust_1 = _e255;
     let _e257 = trust_1;
     let _e258 = trust_1;
     if (_e258 < 0.5f) {
         let _e260 = speed_2;
-        local_15 = -(_e260);
+        local_16 = -(_e260);
     } else {
         let _e262 = speed_2;
         let _e263 = earlier_3;
-        local_15 = max(_e262, (0.75f * _e263));
+        local_16 = max(_e262, (0.75f * _e263));
     }
-    let _e266 = local_15;
+    let _e266 = local_16;
     let _e267 = brightness;
     return Guess(_e257, vec2<f32>(_e266, _e267));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
-    var local_16: vec2<f32>;
+    var local_17: vec2<f32>;
 
     let _e163 = (*velocity)[0u];
     let _e166 = (*velocity)[1u];
@@ -1385,12 +1411,12 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
     if (_e169 > 65504f) {
         let _e171 = (*velocity);
         let _e172 = longer;
-        local_16 = (_e171 * (65504f / _e172));
+        local_17 = (_e171 * (65504f / _e172));
     } else {
         let _e175 = (*velocity);
-        local_16 = _e175;
+        local_17 = _e175;
     }
-    let _e176 = local_16;
+    let _e176 = local_17;
     let _e177 = (*blur_share);
     return vec4<f32>(_e176.x, _e176.y, _e177, 0f);
 }
@@ -1409,8 +1435,8 @@ fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
     var offset_1: vec2<i32>;
-    var local_17: u32;
     var local_18: u32;
+    var local_19: u32;
 
     let _e163 = (*beyond).place;
     let _e164 = picture_corner;
@@ -1420,23 +1446,23 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     let _e174 = offset_1[0u];
     if (_e174 < 0i) {
         let _e176 = first_column;
-        local_17 = _e176;
+        local_18 = _e176;
     } else {
         let _e178 = offset_1[1u];
         if (_e178 < 0i) {
             let _e180 = first_row;
-            local_18 = _e180;
+            local_19 = _e180;
         } else {
             let _e182 = offset_1[0u];
             let _e183 = reduction;
             let _e185 = last_column;
             let _e186 = last_row;
-            local_18 = select(_e186, _e185, (_e182 >= _e183));
+            local_19 = select(_e186, _e185, (_e182 >= _e183));
         }
-        let _e188 = local_18;
-        local_17 = _e188;
+        let _e188 = local_19;
+        local_18 = _e188;
     }
-    let _e189 = local_17;
+    let _e189 = local_18;
     return _e189;
 }
 
@@ -1445,8 +1471,8 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var changed: f32;
     var spanned: f32;
     var holds_slower: bool;
-    var local_19: bool;
-    var phi_2126_: bool;
+    var local_20: bool;
+    var phi_2149_: bool;
 
     let _e166 = (*change);
     let _e167 = (*span);
@@ -1460,26 +1486,26 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     let _e175 = along_1;
     let _e176 = spanned;
     let _e179 = (_e175 > (0.2f * (_e176 + 0.000001f)));
-    phi_2126_ = _e179;
+    phi_2149_ = _e179;
     if _e179 {
         let _e180 = along_1;
         let _e181 = along_1;
         let _e183 = changed;
         let _e185 = spanned;
-        phi_2126_ = ((_e180 * _e181) > ((0.64f * _e183) * _e185));
+        phi_2149_ = ((_e180 * _e181) > ((0.64f * _e183) * _e185));
     }
-    let _e189 = phi_2126_;
+    let _e189 = phi_2149_;
     holds_slower = _e189;
     let _e190 = (*nearer_is_slower);
     if _e190 {
         let _e191 = holds_slower;
-        local_19 = _e191;
+        local_20 = _e191;
     } else {
         let _e192 = changed;
         let _e193 = spanned;
-        local_19 = (_e192 > (0.0064f * _e193));
+        local_20 = (_e192 > (0.0064f * _e193));
     }
-    let _e196 = local_19;
+    let _e196 = local_20;
     return _e196;
 }
 
@@ -1492,77 +1518,77 @@ fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_s
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_108: vec2<f32>;
-    var param_109: vec2<f32>;
-    var param_110: f32;
-    var phi_502_: bool;
+    var param_112: vec2<f32>;
+    var param_113: vec2<f32>;
+    var param_114: f32;
+    var phi_506_: bool;
 
     let _e164 = (*a_2);
-    param_108 = _e164;
+    param_112 = _e164;
     let _e165 = (*b_2);
-    param_109 = _e165;
+    param_113 = _e165;
     let _e166 = (*share_2);
-    param_110 = _e166;
-    let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_108), (&param_109), (&param_110));
-    phi_502_ = _e167;
+    param_114 = _e166;
+    let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_112), (&param_113), (&param_114));
+    phi_506_ = _e167;
     if _e167 {
         let _e168 = (*a_2);
         let _e171 = (*b_2);
-        phi_502_ = (all((_e168 == vec2<f32>(0f, 0f))) == all((_e171 == vec2<f32>(0f, 0f))));
+        phi_506_ = (all((_e168 == vec2<f32>(0f, 0f))) == all((_e171 == vec2<f32>(0f, 0f))));
     }
-    let _e176 = phi_502_;
+    let _e176 = phi_506_;
     return _e176;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_111: vec2<f32>;
-    var param_112: vec2<f32>;
-    var param_113: f32;
+    var param_115: vec2<f32>;
+    var param_116: vec2<f32>;
+    var param_117: f32;
 
     let _e164 = (*a_3).motion;
-    param_111 = _e164;
+    param_115 = _e164;
     let _e166 = (*b_3).motion;
-    param_112 = _e166;
-    param_113 = 0.22f;
-    let _e167 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_111), (&param_112), (&param_113));
+    param_116 = _e166;
+    param_117 = 0.22f;
+    let _e167 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_115), (&param_116), (&param_117));
     return _e167;
 }
 
 fn add_pixel_u0028_i1_u003b(i_4: ptr<function, i32>) {
     var colour: vec4<f32>;
-    var param_114: vec2<i32>;
+    var param_118: vec2<i32>;
     var is_sound_1: bool;
-    var param_115: f32;
+    var param_119: f32;
     var is_alike_1: bool;
-    var param_116: Pixel;
-    var param_117: Pixel;
-    var local_20: vec2<f32>;
-    var param_118: Pixel;
-    var param_119: Pixel;
     var param_120: Pixel;
-    var param_121: vec3<f32>;
-    var param_122: vec3<f32>;
-    var param_123: bool;
-    var phi_2575_: bool;
+    var param_121: Pixel;
+    var local_21: vec2<f32>;
+    var param_122: Pixel;
+    var param_123: Pixel;
+    var param_124: Pixel;
+    var param_125: vec3<f32>;
+    var param_126: vec3<f32>;
+    var param_127: bool;
     var phi_2598_: bool;
+    var phi_2621_: bool;
 
     let _e173 = (*i_4);
     let _e176 = block[_e173].place;
-    param_114 = _e176;
-    let _e177 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_114));
+    param_118 = _e176;
+    let _e177 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_118));
     colour = _e177;
     let _e179 = colour[0u];
     let _e181 = colour[1u];
     let _e184 = colour[2u];
-    param_115 = ((_e179 + _e181) + _e184);
-    let _e186 = is_finite_u0028_f1_u003b((&param_115));
+    param_119 = ((_e179 + _e181) + _e184);
+    let _e186 = is_finite_u0028_f1_u003b((&param_119));
     is_sound_1 = _e186;
     let _e187 = (*i_4);
     let _e188 = front_1;
-    param_116 = _e188;
+    param_120 = _e188;
     let _e190 = block[_e187];
-    param_117 = _e190;
-    let _e191 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_116), (&param_117));
+    param_121 = _e190;
+    let _e191 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_120), (&param_121));
     is_alike_1 = _e191;
     let _e192 = is_sound_1;
     let _e193 = colour;
@@ -1575,48 +1601,48 @@ fn add_pixel_u0028_i1_u003b(i_4: ptr<function, i32>) {
     if _e202 {
         let _e203 = (*i_4);
         let _e206 = block[_e203].motion;
-        local_20 = _e206;
+        local_21 = _e206;
     } else {
-        local_20 = vec2<f32>(0f, 0f);
+        local_21 = vec2<f32>(0f, 0f);
     }
-    let _e207 = local_20;
+    let _e207 = local_21;
     let _e208 = motion_sum;
     motion_sum = (_e208 + _e207);
     let _e210 = is_alike_1;
     let _e212 = motions;
     motions = (_e212 + select(0f, 1f, _e210));
     let _e214 = is_alike_1;
-    phi_2575_ = _e214;
+    phi_2598_ = _e214;
     if _e214 {
         let _e215 = (*i_4);
         let _e217 = block[_e215];
-        param_118 = _e217;
+        param_122 = _e217;
         let _e218 = front_1;
-        param_119 = _e218;
+        param_123 = _e218;
         let _e219 = farthest_1;
-        param_120 = _e219;
-        let _e220 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_118), (&param_119), (&param_120));
-        phi_2575_ = !(_e220);
+        param_124 = _e219;
+        let _e220 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_122), (&param_123), (&param_124));
+        phi_2598_ = !(_e220);
     }
-    let _e223 = phi_2575_;
+    let _e223 = phi_2598_;
     let _e225 = (*i_4);
     let _e228 = members;
     members = (_e228 | (select(0u, 1u, _e223) << bitcast<u32>(_e225)));
     let _e230 = has_mixed_edge;
-    phi_2598_ = _e230;
+    phi_2621_ = _e230;
     if _e230 {
         let _e231 = colour;
         let _e233 = near_colour;
         let _e234 = span_1;
-        param_121 = (_e231.xyz - (_e233 - _e234));
+        param_125 = (_e231.xyz - (_e233 - _e234));
         let _e237 = span_1;
-        param_122 = _e237;
+        param_126 = _e237;
         let _e238 = is_slower;
-        param_123 = _e238;
-        let _e239 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_121), (&param_122), (&param_123));
-        phi_2598_ = _e239;
+        param_127 = _e238;
+        let _e239 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_125), (&param_126), (&param_127));
+        phi_2621_ = _e239;
     }
-    let _e241 = phi_2598_;
+    let _e241 = phi_2621_;
     let _e243 = (*i_4);
     let _e246 = mixed;
     mixed = (_e246 | (select(0u, 1u, _e241) << bitcast<u32>(_e243)));
@@ -1625,17 +1651,17 @@ fn add_pixel_u0028_i1_u003b(i_4: ptr<function, i32>) {
 
 fn widen_span_u0028_i1_u003b(i_5: ptr<function, i32>) {
     var colour_1: vec3<f32>;
-    var param_124: vec2<i32>;
+    var param_128: vec2<i32>;
     var is_less_like: bool;
-    var param_125: Pixel;
-    var param_126: Pixel;
-    var local_21: vec3<f32>;
-    var phi_2501_: bool;
+    var param_129: Pixel;
+    var param_130: Pixel;
+    var local_22: vec3<f32>;
+    var phi_2524_: bool;
 
     let _e165 = (*i_5);
     let _e168 = around[_e165].place;
-    param_124 = _e168;
-    let _e169 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_124));
+    param_128 = _e168;
+    let _e169 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_128));
     colour_1 = _e169.xyz;
     let _e171 = colour_1;
     let _e172 = near_colour;
@@ -1645,26 +1671,26 @@ fn widen_span_u0028_i1_u003b(i_5: ptr<function, i32>) {
     let _e179 = span_1;
     is_less_like = (dot((_e171 - _e172), (_e174 - _e175)) > dot(_e178, _e179));
     let _e182 = is_less_like;
-    phi_2501_ = _e182;
+    phi_2524_ = _e182;
     if _e182 {
         let _e183 = (*i_5);
         let _e184 = nearest_1;
-        param_125 = _e184;
+        param_129 = _e184;
         let _e186 = around[_e183];
-        param_126 = _e186;
-        let _e187 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_125), (&param_126));
-        phi_2501_ = !(_e187);
+        param_130 = _e186;
+        let _e187 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_129), (&param_130));
+        phi_2524_ = !(_e187);
     }
-    let _e190 = phi_2501_;
+    let _e190 = phi_2524_;
     if _e190 {
         let _e191 = near_colour;
         let _e192 = colour_1;
-        local_21 = (_e191 - _e192);
+        local_22 = (_e191 - _e192);
     } else {
         let _e194 = span_1;
-        local_21 = _e194;
+        local_22 = _e194;
     }
-    let _e195 = local_21;
+    let _e195 = local_22;
     span_1 = _e195;
     return;
 }
@@ -1676,138 +1702,138 @@ fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: 
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_22: bool;
+    var local_23: bool;
 
     let _e161 = reversed_depth;
     if _e161 {
         let _e163 = (*a_4).depth;
         let _e165 = (*b_4).depth;
-        local_22 = (_e163 > _e165);
+        local_23 = (_e163 > _e165);
     } else {
         let _e168 = (*a_4).depth;
         let _e170 = (*b_4).depth;
-        local_22 = (_e168 < _e170);
+        local_23 = (_e168 < _e170);
     }
-    let _e172 = local_22;
+    let _e172 = local_23;
     return _e172;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_23: vec2<f32>;
-    var local_24: f32;
-    var local_25: vec2<i32>;
+    var local_24: vec2<f32>;
+    var local_25: f32;
+    var local_26: vec2<i32>;
 
     let _e164 = (*takes_a);
     if _e164 {
         let _e166 = (*a_5).motion;
-        local_23 = _e166;
+        local_24 = _e166;
     } else {
         let _e168 = (*b_5).motion;
-        local_23 = _e168;
+        local_24 = _e168;
     }
-    let _e169 = local_23;
+    let _e169 = local_24;
     let _e170 = (*takes_a);
     if _e170 {
         let _e172 = (*a_5).depth;
-        local_24 = _e172;
+        local_25 = _e172;
     } else {
         let _e174 = (*b_5).depth;
-        local_24 = _e174;
+        local_25 = _e174;
     }
-    let _e175 = local_24;
+    let _e175 = local_25;
     let _e176 = (*takes_a);
     if _e176 {
         let _e178 = (*a_5).place;
-        local_25 = _e178;
+        local_26 = _e178;
     } else {
         let _e180 = (*b_5).place;
-        local_25 = _e180;
+        local_26 = _e180;
     }
-    let _e181 = local_25;
+    let _e181 = local_26;
     return Pixel(_e169, _e175, _e181);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_127: Pixel;
-    var param_128: Pixel;
-    var param_129: vec2<f32>;
-    var param_130: vec2<f32>;
-    var phi_2258_: bool;
-    var phi_2259_: bool;
+    var param_131: Pixel;
+    var param_132: Pixel;
+    var param_133: vec2<f32>;
+    var param_134: vec2<f32>;
+    var phi_2281_: bool;
+    var phi_2282_: bool;
 
     let _e164 = (*a_6);
-    param_127 = _e164;
+    param_131 = _e164;
     let _e165 = (*b_6);
-    param_128 = _e165;
-    let _e166 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_127), (&param_128));
-    phi_2259_ = _e166;
+    param_132 = _e165;
+    let _e166 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_131), (&param_132));
+    phi_2282_ = _e166;
     if !(_e166) {
         let _e169 = (*a_6).depth;
         let _e171 = (*b_6).depth;
         let _e172 = (_e169 == _e171);
-        phi_2258_ = _e172;
+        phi_2281_ = _e172;
         if _e172 {
             let _e174 = (*a_6).motion;
-            param_129 = _e174;
-            let _e175 = squared_length_u0028_vf2_u003b((&param_129));
+            param_133 = _e174;
+            let _e175 = squared_length_u0028_vf2_u003b((&param_133));
             let _e177 = (*b_6).motion;
-            param_130 = _e177;
-            let _e178 = squared_length_u0028_vf2_u003b((&param_130));
-            phi_2258_ = (_e175 > _e178);
+            param_134 = _e177;
+            let _e178 = squared_length_u0028_vf2_u003b((&param_134));
+            phi_2281_ = (_e175 > _e178);
         }
-        let _e181 = phi_2258_;
-        phi_2259_ = _e181;
+        let _e181 = phi_2281_;
+        phi_2282_ = _e181;
     }
-    let _e183 = phi_2259_;
+    let _e183 = phi_2282_;
     return _e183;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_131: vec2<i32>;
-    var local_26: vec2<i32>;
-    var param_132: vec2<i32>;
+    var param_135: vec2<i32>;
+    var local_27: vec2<i32>;
+    var param_136: vec2<i32>;
 
     let _e164 = textureDimensions(mask_image, 0i);
     size_2 = vec2<i32>(_e164);
     let _e166 = (*texel_9);
-    param_131 = _e166;
-    let _e167 = uv_of_u0028_vi2_u003b((&param_131));
+    param_135 = _e166;
+    let _e167 = uv_of_u0028_vi2_u003b((&param_135));
     let _e168 = size_2;
     let _e172 = size_2;
     stretched = clamp(vec2<i32>((_e167 * vec2<f32>(_e168))), vec2<i32>(0i, 0i), (_e172 - vec2(1i)));
     let _e176 = stretches_mask;
     if _e176 {
         let _e177 = stretched;
-        local_26 = _e177;
+        local_27 = _e177;
     } else {
         let _e178 = render_corner;
         let _e179 = (*texel_9);
-        local_26 = (_e178 + _e179);
+        local_27 = (_e178 + _e179);
     }
-    let _e181 = local_26;
-    param_132 = _e181;
-    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_132));
+    let _e181 = local_27;
+    param_136 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_136));
     return _e182.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_133: vec4<f32>;
-    var param_134: mat3x4<f32>;
+    var param_137: vec4<f32>;
+    var param_138: mat3x4<f32>;
     var is_flat: bool;
-    var local_27: vec2<f32>;
-    var param_135: vec4<f32>;
-    var param_136: mat3x4<f32>;
+    var local_28: vec2<f32>;
+    var param_139: vec4<f32>;
+    var param_140: mat3x4<f32>;
 
     let _e166 = (*uv_1);
     let _e169 = ((_e166 * 2f) - vec2(1f));
     let _e171 = unnamed.sky_depth;
-    param_133 = vec4<f32>(_e169.x, _e169.y, _e171, 1f);
+    param_137 = vec4<f32>(_e169.x, _e169.y, _e171, 1f);
     let _e176 = unnamed.previous_clip_from_clip;
-    param_134 = _e176;
-    let _e177 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_133), (&param_134));
+    param_138 = _e176;
+    let _e177 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_137), (&param_138));
     of_sky = _e177;
     let _e180 = unnamed.previous_clip_from_clip[2];
     is_flat = all((abs(_e180.xy) < vec2<f32>(0.000001f, 0.000001f)));
@@ -1815,51 +1841,51 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     let _e186 = is_flat;
     if _e186 {
         let _e188 = unnamed.sky_depth;
-        param_135 = vec4<f32>(0f, 0f, _e188, 1f);
+        param_139 = vec4<f32>(0f, 0f, _e188, 1f);
         let _e191 = unnamed.previous_clip_from_clip;
-        param_136 = _e191;
-        let _e192 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_135), (&param_136));
-        local_27 = _e192;
+        param_140 = _e191;
+        let _e192 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_139), (&param_140));
+        local_28 = _e192;
     } else {
-        local_27 = vec2<f32>(0f, 0f);
+        local_28 = vec2<f32>(0f, 0f);
     }
-    let _e193 = local_27;
+    let _e193 = local_28;
     return (_e185 - _e193);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_6: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_137: vec2<i32>;
-    var param_138: f32;
-    var param_139: vec2<i32>;
-    var param_140: vec2<f32>;
+    var param_141: vec2<i32>;
+    var param_142: f32;
+    var param_143: vec2<i32>;
+    var param_144: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_141: vec2<f32>;
+    var param_145: vec2<f32>;
     var most_squared: f32;
-    var param_142: vec2<f32>;
+    var param_146: vec2<f32>;
     var moves_1: bool;
-    var param_143: f32;
-    var local_28: vec2<f32>;
-    var phi_1000_: bool;
+    var param_147: f32;
+    var local_29: vec2<f32>;
+    var phi_1004_: bool;
 
     let _e174 = (*whole_1);
     let _e176 = unnamed.object_amount;
     let _e178 = (*texel_10);
-    param_137 = _e178;
+    param_141 = _e178;
     let _e179 = (*depth_6);
-    param_138 = _e179;
-    let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_137), (&param_138));
+    param_142 = _e179;
+    let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_141), (&param_142));
     let _e182 = unnamed.camera_amount;
     let _e184 = unnamed.object_amount;
     weighed = ((_e174 * _e176) + (_e180 * (_e182 - _e184)));
     let _e189 = unnamed.rotation_amount;
     if (_e189 != 1f) {
         let _e191 = (*texel_10);
-        param_139 = _e191;
-        let _e192 = uv_of_u0028_vi2_u003b((&param_139));
-        param_140 = _e192;
-        let _e193 = turning_motion_u0028_vf2_u003b((&param_140));
+        param_143 = _e191;
+        let _e192 = uv_of_u0028_vi2_u003b((&param_143));
+        param_144 = _e192;
+        let _e193 = turning_motion_u0028_vf2_u003b((&param_144));
         let _e195 = unnamed.camera_amount;
         let _e198 = unnamed.rotation_amount;
         let _e201 = weighed;
@@ -1870,124 +1896,124 @@ fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<
     let _e210 = unnamed.object_amount;
     most_amount = max((_e204 * max(_e206, 1f)), _e210);
     let _e212 = weighed;
-    param_141 = _e212;
-    let _e213 = squared_length_u0028_vf2_u003b((&param_141));
+    param_145 = _e212;
+    let _e213 = squared_length_u0028_vf2_u003b((&param_145));
     squared = _e213;
     let _e214 = (*whole_1);
     let _e215 = most_amount;
-    param_142 = (_e214 * _e215);
-    let _e217 = squared_length_u0028_vf2_u003b((&param_142));
+    param_146 = (_e214 * _e215);
+    let _e217 = squared_length_u0028_vf2_u003b((&param_146));
     most_squared = _e217;
     let _e218 = squared;
-    param_143 = _e218;
-    let _e219 = is_finite_u0028_f1_u003b((&param_143));
-    phi_1000_ = _e219;
+    param_147 = _e218;
+    let _e219 = is_finite_u0028_f1_u003b((&param_147));
+    phi_1004_ = _e219;
     if _e219 {
         let _e220 = squared;
         let _e221 = most_squared;
-        phi_1000_ = (_e220 > (0.000025f * _e221));
+        phi_1004_ = (_e220 > (0.000025f * _e221));
     }
-    let _e225 = phi_1000_;
+    let _e225 = phi_1004_;
     moves_1 = _e225;
     let _e226 = moves_1;
     if _e226 {
         let _e227 = weighed;
         let _e228 = most_squared;
         let _e229 = squared;
-        local_28 = (_e227 * sqrt(min((_e228 / _e229), 1f)));
+        local_29 = (_e227 * sqrt(min((_e228 / _e229), 1f)));
     } else {
-        local_28 = vec2<f32>(0f, 0f);
+        local_29 = vec2<f32>(0f, 0f);
     }
-    let _e234 = local_28;
+    let _e234 = local_29;
     return _e234;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_144: vec2<i32>;
-    var param_145: i32;
-    var param_146: f32;
-    var weighed_1: vec2<f32>;
-    var param_147: vec2<f32>;
     var param_148: vec2<i32>;
-    var param_149: f32;
-    var local_29: f32;
-    var param_150: vec2<i32>;
-    var param_151: f32;
-    var param_152: vec2<f32>;
-    var param_153: vec2<f32>;
-    var param_154: f32;
-    var param_155: vec2<f32>;
-    var phi_1043_: bool;
-    var phi_1044_: bool;
-    var phi_1082_: bool;
+    var param_149: i32;
+    var param_150: f32;
+    var weighed_1: vec2<f32>;
+    var param_151: vec2<f32>;
+    var param_152: vec2<i32>;
+    var param_153: f32;
+    var local_30: f32;
+    var param_154: vec2<i32>;
+    var param_155: f32;
+    var param_156: vec2<f32>;
+    var param_157: vec2<f32>;
+    var param_158: f32;
+    var param_159: vec2<f32>;
+    var phi_1047_: bool;
+    var phi_1048_: bool;
+    var phi_1086_: bool;
 
     let _e176 = (*texel_11);
-    param_144 = _e176;
+    param_148 = _e176;
     let _e177 = (*nth_sample_2);
-    param_145 = _e177;
+    param_149 = _e177;
     let _e178 = (*depth_7);
-    param_146 = _e178;
-    let _e179 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_144), (&param_145), (&param_146));
+    param_150 = _e178;
+    let _e179 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_148), (&param_149), (&param_150));
     whole_2 = _e179;
     let _e180 = whole_2;
     let _e182 = unnamed.object_amount;
     weighed_1 = (_e180 * _e182);
     let _e184 = weighs_apart;
-    phi_1044_ = _e184;
+    phi_1048_ = _e184;
     if _e184 {
         let _e186 = unnamed.camera_amount;
         let _e188 = unnamed.object_amount;
         let _e189 = (_e186 != _e188);
-        phi_1043_ = _e189;
+        phi_1047_ = _e189;
         if !(_e189) {
             let _e192 = unnamed.rotation_amount;
-            phi_1043_ = (_e192 != 1f);
+            phi_1047_ = (_e192 != 1f);
         }
-        let _e195 = phi_1043_;
-        phi_1044_ = _e195;
+        let _e195 = phi_1047_;
+        phi_1048_ = _e195;
     }
-    let _e197 = phi_1044_;
+    let _e197 = phi_1048_;
     if _e197 {
         let _e198 = whole_2;
-        param_147 = _e198;
+        param_151 = _e198;
         let _e199 = (*texel_11);
-        param_148 = _e199;
+        param_152 = _e199;
         let _e200 = (*depth_7);
-        param_149 = _e200;
-        let _e201 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_147), (&param_148), (&param_149));
+        param_153 = _e200;
+        let _e201 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_151), (&param_152), (&param_153));
         weighed_1 = _e201;
     }
     let _e202 = has_depth;
     if _e202 {
         let _e203 = (*depth_7);
-        local_29 = _e203;
+        local_30 = _e203;
     } else {
         let _e204 = whole_2;
         let _e205 = (*texel_11);
-        param_150 = _e205;
+        param_154 = _e205;
         let _e206 = (*depth_7);
-        param_151 = _e206;
-        let _e207 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_150), (&param_151));
-        param_152 = (_e204 - _e207);
-        let _e209 = guessed_depth_u0028_vf2_u003b((&param_152));
-        local_29 = _e209;
+        param_155 = _e206;
+        let _e207 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_154), (&param_155));
+        param_156 = (_e204 - _e207);
+        let _e209 = guessed_depth_u0028_vf2_u003b((&param_156));
+        local_30 = _e209;
     }
-    let _e210 = local_29;
+    let _e210 = local_30;
     (*depth_7) = _e210;
     let _e211 = weighed_1;
-    param_153 = _e211;
-    let _e212 = squared_length_u0028_vf2_u003b((&param_153));
-    param_154 = _e212;
-    let _e213 = is_finite_u0028_f1_u003b((&param_154));
-    phi_1082_ = _e213;
+    param_157 = _e211;
+    let _e212 = squared_length_u0028_vf2_u003b((&param_157));
+    param_158 = _e212;
+    let _e213 = is_finite_u0028_f1_u003b((&param_158));
+    phi_1086_ = _e213;
     if _e213 {
         let _e214 = weighed_1;
-        param_155 = _e214;
-        let _e215 = squared_length_u0028_vf2_u003b((&param_155));
-        phi_1082_ = (_e215 > 0.0001f);
+        param_159 = _e214;
+        let _e215 = squared_length_u0028_vf2_u003b((&param_159));
+        phi_1086_ = (_e215 > 0.0001f);
     }
-    let _e218 = phi_1082_;
+    let _e218 = phi_1086_;
     let _e219 = weighed_1;
     return select(vec2<f32>(0f, 0f), _e219, vec2(_e218));
 }
@@ -1995,65 +2021,65 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_8: f32;
-    var local_30: f32;
-    var param_156: vec2<i32>;
-    var param_157: i32;
-    var motion_1: vec2<f32>;
-    var param_158: vec2<i32>;
-    var param_159: i32;
-    var param_160: f32;
-    var mask: f32;
     var local_31: f32;
-    var param_161: vec2<i32>;
-    var blur_share_1: f32;
-    var param_162: f32;
+    var param_160: vec2<i32>;
+    var param_161: i32;
+    var motion_1: vec2<f32>;
+    var param_162: vec2<i32>;
+    var param_163: i32;
+    var param_164: f32;
+    var mask: f32;
     var local_32: f32;
+    var param_165: vec2<i32>;
+    var blur_share_1: f32;
+    var param_166: f32;
+    var local_33: f32;
 
     nearest_sample_2 = 0i;
     let _e174 = has_depth;
     if _e174 {
         let _e175 = (*texel_12);
-        param_156 = _e175;
-        let _e176 = depth_at_u0028_vi2_u003b_i1_u003b((&param_156), (&param_157));
-        let _e177 = param_157;
+        param_160 = _e175;
+        let _e176 = depth_at_u0028_vi2_u003b_i1_u003b((&param_160), (&param_161));
+        let _e177 = param_161;
         nearest_sample_2 = _e177;
-        local_30 = _e176;
+        local_31 = _e176;
     } else {
-        local_30 = 0f;
+        local_31 = 0f;
     }
-    let _e178 = local_30;
+    let _e178 = local_31;
     depth_8 = _e178;
     let _e179 = (*texel_12);
-    param_158 = _e179;
+    param_162 = _e179;
     let _e180 = nearest_sample_2;
-    param_159 = _e180;
+    param_163 = _e180;
     let _e181 = depth_8;
-    param_160 = _e181;
-    let _e182 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_158), (&param_159), (&param_160));
-    let _e183 = param_160;
+    param_164 = _e181;
+    let _e182 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_162), (&param_163), (&param_164));
+    let _e183 = param_164;
     depth_8 = _e183;
     motion_1 = _e182;
     let _e184 = has_mask;
     if _e184 {
         let _e185 = (*texel_12);
-        param_161 = _e185;
-        let _e186 = mask_at_u0028_vi2_u003b((&param_161));
-        local_31 = _e186;
+        param_165 = _e185;
+        let _e186 = mask_at_u0028_vi2_u003b((&param_165));
+        local_32 = _e186;
     } else {
-        local_31 = 0f;
+        local_32 = 0f;
     }
-    let _e187 = local_31;
+    let _e187 = local_32;
     mask = _e187;
     let _e188 = mask;
-    param_162 = _e188;
-    let _e189 = is_finite_u0028_f1_u003b((&param_162));
+    param_166 = _e188;
+    let _e189 = is_finite_u0028_f1_u003b((&param_166));
     if _e189 {
         let _e190 = mask;
-        local_32 = (1f - clamp(_e190, 0f, 1f));
+        local_33 = (1f - clamp(_e190, 0f, 1f));
     } else {
-        local_32 = 1f;
+        local_33 = 1f;
     }
-    let _e193 = local_32;
+    let _e193 = local_33;
     blur_share_1 = _e193;
     let _e194 = motion_1;
     let _e195 = blur_share_1;
@@ -2067,9 +2093,9 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
     var place_7: vec2<i32>;
     var surface: Surface;
-    var local_33: vec2<i32>;
-    var param_163: vec2<f32>;
-    var param_164: vec2<i32>;
+    var local_34: vec2<i32>;
+    var param_167: vec2<f32>;
+    var param_168: vec2<i32>;
 
     let _e165 = gl_FragCoord_1;
     let _e168 = reduction;
@@ -2082,16 +2108,16 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     let _e180 = is_resampled;
     if _e180 {
         let _e181 = place_7;
-        param_163 = (vec2<f32>(_e181) + vec2(0.5f));
-        let _e185 = texel_at_u0028_vf2_u003b((&param_163));
-        local_33 = _e185;
+        param_167 = (vec2<f32>(_e181) + vec2(0.5f));
+        let _e185 = texel_at_u0028_vf2_u003b((&param_167));
+        local_34 = _e185;
     } else {
         let _e186 = pixel_4;
-        local_33 = _e186;
+        local_34 = _e186;
     }
-    let _e187 = local_33;
-    param_164 = _e187;
-    let _e188 = surface_at_u0028_vi2_u003b((&param_164));
+    let _e187 = local_34;
+    param_168 = _e187;
+    let _e188 = surface_at_u0028_vi2_u003b((&param_168));
     surface = _e188;
     let _e190 = surface.motion;
     let _e192 = surface.depth;
@@ -2100,26 +2126,26 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
 }
 
 fn read_around_u0028_i1_u003b(i_6: ptr<function, i32>) {
-    var param_165: vec2<i32>;
-    var param_166: Pixel;
-    var param_167: Pixel;
-    var param_168: bool;
-    var param_169: Pixel;
+    var param_169: vec2<i32>;
     var param_170: Pixel;
-    var is_farther: bool;
-    var local_34: bool;
     var param_171: Pixel;
-    var param_172: Pixel;
+    var param_172: bool;
     var param_173: Pixel;
     var param_174: Pixel;
-    var param_175: bool;
+    var is_farther: bool;
+    var local_35: bool;
+    var param_175: Pixel;
     var param_176: Pixel;
     var param_177: Pixel;
+    var param_178: Pixel;
+    var param_179: bool;
+    var param_180: Pixel;
+    var param_181: Pixel;
 
     let _e174 = (*i_6);
     let _e175 = sail;
-    param_165 = _e175;
-    let _e176 = pixel_at_u0028_vi2_u003b((&param_165));
+    param_169 = _e175;
+    let _e176 = pixel_at_u0028_vi2_u003b((&param_169));
     around[_e174] = _e176;
     let _e178 = reduction;
     let _e181 = sail[1u];
@@ -2127,127 +2153,123 @@ fn read_around_u0028_i1_u003b(i_6: ptr<function, i32>) {
     sail = vec2<i32>(((_e178 - 1i) - _e181), _e184);
     let _e186 = (*i_6);
     let _e188 = around[_e186];
-    param_166 = _e188;
+    param_170 = _e188;
     let _e189 = nearest_1;
-    param_167 = _e189;
-    let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_166), (&param_167));
+    param_171 = _e189;
+    let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_170), (&param_171));
     let _e191 = (*i_6);
-    param_168 = _e190;
+    param_172 = _e190;
     let _e193 = around[_e191];
-    param_169 = _e193;
+    param_173 = _e193;
     let _e194 = nearest_1;
-    param_170 = _e194;
-    let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_168), (&param_169), (&param_170));
+    param_174 = _e194;
+    let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_172), (&param_173), (&param_174));
     nearest_1 = _e195;
     let _e196 = is_antialiased;
     if _e196 {
         let _e197 = (*i_6);
         let _e198 = farthest_1;
-        param_171 = _e198;
+        param_175 = _e198;
         let _e200 = around[_e197];
-        param_172 = _e200;
-        let _e201 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172));
-        local_34 = _e201;
+        param_176 = _e200;
+        let _e201 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176));
+        local_35 = _e201;
     } else {
         let _e202 = (*i_6);
         let _e203 = farthest_1;
-        param_173 = _e203;
+        param_177 = _e203;
         let _e205 = around[_e202];
-        param_174 = _e205;
-        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_173), (&param_174));
-        local_34 = _e206;
+        param_178 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_177), (&param_178));
+        local_35 = _e206;
     }
-    let _e207 = local_34;
+    let _e207 = local_35;
     is_farther = _e207;
     let _e208 = (*i_6);
     let _e209 = is_farther;
-    param_175 = _e209;
+    param_179 = _e209;
     let _e211 = around[_e208];
-    param_176 = _e211;
+    param_180 = _e211;
     let _e212 = farthest_1;
-    param_177 = _e212;
-    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_175), (&param_176), (&param_177));
+    param_181 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180), (&param_181));
     farthest_1 = _e213;
     return;
 }
 
 fn read_block_u0028_i1_u003b(i_7: ptr<function, i32>) {
-    var param_178: vec2<i32>;
-    var param_179: Pixel;
-    var param_180: Pixel;
-    var param_181: bool;
-    var param_182: Pixel;
+    var param_182: vec2<i32>;
     var param_183: Pixel;
     var param_184: Pixel;
-    var param_185: Pixel;
-    var param_186: bool;
+    var param_185: bool;
+    var param_186: Pixel;
     var param_187: Pixel;
     var param_188: Pixel;
-    var phi_2379_: bool;
-    var phi_2400_: bool;
+    var param_189: Pixel;
+    var param_190: bool;
+    var param_191: Pixel;
+    var param_192: Pixel;
+    var phi_2402_: bool;
+    var phi_2423_: bool;
 
     let _e170 = (*i_7);
     let _e171 = (*i_7);
     let _e173 = block_side;
     let _e176 = (*i_7);
     let _e178 = block_side;
-    param_178 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e171) % _e173)), bitcast<i32>((bitcast<u32>(_e176) / _e178)));
-    let _e182 = pixel_at_u0028_vi2_u003b((&param_178));
+    param_182 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e171) % _e173)), bitcast<i32>((bitcast<u32>(_e176) / _e178)));
+    let _e182 = pixel_at_u0028_vi2_u003b((&param_182));
     block[_e170] = _e182;
     let _e184 = (*i_7);
     let _e185 = (_e184 == 0i);
-    phi_2379_ = _e185;
+    phi_2402_ = _e185;
     if !(_e185) {
         let _e187 = (*i_7);
         let _e189 = block[_e187];
-        param_179 = _e189;
+        param_183 = _e189;
         let _e190 = front_1;
-        param_180 = _e190;
-        let _e191 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_179), (&param_180));
-        phi_2379_ = _e191;
+        param_184 = _e190;
+        let _e191 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_183), (&param_184));
+        phi_2402_ = _e191;
     }
-    let _e193 = phi_2379_;
+    let _e193 = phi_2402_;
     let _e194 = (*i_7);
-    param_181 = _e193;
+    param_185 = _e193;
     let _e196 = block[_e194];
-    param_182 = _e196;
+    param_186 = _e196;
     let _e197 = front_1;
-    param_183 = _e197;
-    let _e198 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_181), (&param_182), (&param_183));
+    param_187 = _e197;
+    let _e198 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185), (&param_186), (&param_187));
     front_1 = _e198;
     let _e199 = (*i_7);
     let _e200 = (_e199 == 0i);
-    phi_2400_ = _e200;
+    phi_2423_ = _e200;
     if !(_e200) {
         let _e202 = (*i_7);
         let _e203 = farthest_1;
-        param_184 = _e203;
+        param_188 = _e203;
         let _e205 = block[_e202];
-        param_185 = _e205;
-        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184), (&param_185));
-        phi_2400_ = _e206;
+        param_189 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_188), (&param_189));
+        phi_2423_ = _e206;
     }
-    let _e208 = phi_2400_;
+    let _e208 = phi_2423_;
     let _e209 = (*i_7);
-    param_186 = _e208;
+    param_190 = _e208;
     let _e211 = block[_e209];
-    param_187 = _e211;
+    param_191 = _e211;
     let _e212 = farthest_1;
-    param_188 = _e212;
-    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_186), (&param_187), (&param_188));
+    param_192 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_190), (&param_191), (&param_192));
     farthest_1 = _e213;
     return;
 }
 
 fn main_1() {
-    var param_189: u32;
-    var param_190: u32;
-    var param_191: u32;
-    var param_192: u32;
-    var param_193: i32;
-    var param_194: i32;
-    var param_195: i32;
-    var param_196: i32;
+    var param_193: u32;
+    var param_194: u32;
+    var param_195: u32;
+    var param_196: u32;
     var param_197: i32;
     var param_198: i32;
     var param_199: i32;
@@ -2264,17 +2286,17 @@ fn main_1() {
     var param_210: i32;
     var param_211: i32;
     var param_212: i32;
-    var param_213: Pixel;
-    var param_214: Pixel;
-    var param_215: vec2<f32>;
-    var param_216: vec2<f32>;
-    var param_217: f32;
-    var param_218: f32;
-    var param_219: vec2<i32>;
-    var param_220: i32;
-    var param_221: i32;
-    var param_222: i32;
-    var param_223: i32;
+    var param_213: i32;
+    var param_214: i32;
+    var param_215: i32;
+    var param_216: i32;
+    var param_217: Pixel;
+    var param_218: Pixel;
+    var param_219: vec2<f32>;
+    var param_220: vec2<f32>;
+    var param_221: f32;
+    var param_222: f32;
+    var param_223: vec2<i32>;
     var param_224: i32;
     var param_225: i32;
     var param_226: i32;
@@ -2291,25 +2313,29 @@ fn main_1() {
     var param_237: i32;
     var param_238: i32;
     var param_239: i32;
+    var param_240: i32;
+    var param_241: i32;
+    var param_242: i32;
+    var param_243: i32;
     var is_outside: bool;
-    var param_240: Pixel;
-    var param_241: Pixel;
-    var local_35: u32;
+    var param_244: Pixel;
+    var param_245: Pixel;
     var local_36: u32;
-    var param_242: Pixel;
-    var param_243: u32;
-    var joins_nearest: bool;
     var local_37: u32;
-    var local_38: vec2<f32>;
-    var param_244: vec2<f32>;
-    var param_245: f32;
-    var local_39: f32;
-    var guess: Guess;
-    var local_40: vec2<i32>;
-    var param_246: vec2<f32>;
-    var param_247: vec2<i32>;
+    var param_246: Pixel;
+    var param_247: u32;
+    var joins_nearest: bool;
+    var local_38: u32;
+    var local_39: vec2<f32>;
     var param_248: vec2<f32>;
-    var phi_2660_: bool;
+    var param_249: f32;
+    var local_40: f32;
+    var guess: Guess;
+    var local_41: vec2<i32>;
+    var param_250: vec2<f32>;
+    var param_251: vec2<i32>;
+    var param_252: vec2<f32>;
+    var phi_2683_: bool;
 
     block_side = REDUCTION;
     let _e227 = block_side;
@@ -2317,20 +2343,20 @@ fn main_1() {
     let _e229 = reduction;
     is_reduced = (_e229 > 1i);
     let _e233 = unnamed.render_area[0u];
-    param_189 = _e233;
-    let _e234 = halves_of_u0028_u1_u003b((&param_189));
+    param_193 = _e233;
+    let _e234 = halves_of_u0028_u1_u003b((&param_193));
     render_corner = _e234;
     let _e237 = unnamed.render_area[1u];
-    param_190 = _e237;
-    let _e238 = halves_of_u0028_u1_u003b((&param_190));
+    param_194 = _e237;
+    let _e238 = halves_of_u0028_u1_u003b((&param_194));
     render_size = _e238;
     let _e241 = unnamed.picture_area[0u];
-    param_191 = _e241;
-    let _e242 = halves_of_u0028_u1_u003b((&param_191));
+    param_195 = _e241;
+    let _e242 = halves_of_u0028_u1_u003b((&param_195));
     picture_corner = _e242;
     let _e245 = unnamed.picture_area[1u];
-    param_192 = _e245;
-    let _e246 = halves_of_u0028_u1_u003b((&param_192));
+    param_196 = _e245;
+    let _e246 = halves_of_u0028_u1_u003b((&param_196));
     picture_size = _e246;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
@@ -2383,146 +2409,146 @@ fn main_1() {
     motions = 0f;
     members = 0u;
     mixed = 0u;
-    param_193 = 0i;
-    read_block_u0028_i1_u003b((&param_193));
-    param_194 = 1i;
-    read_block_u0028_i1_u003b((&param_194));
-    param_195 = 2i;
-    read_block_u0028_i1_u003b((&param_195));
-    param_196 = 3i;
-    read_block_u0028_i1_u003b((&param_196));
+    param_197 = 0i;
+    read_block_u0028_i1_u003b((&param_197));
+    param_198 = 1i;
+    read_block_u0028_i1_u003b((&param_198));
+    param_199 = 2i;
+    read_block_u0028_i1_u003b((&param_199));
+    param_200 = 3i;
+    read_block_u0028_i1_u003b((&param_200));
     let _e312 = reduction;
     if (_e312 > 2i) {
-        param_197 = 4i;
-        read_block_u0028_i1_u003b((&param_197));
-        param_198 = 5i;
-        read_block_u0028_i1_u003b((&param_198));
-        param_199 = 6i;
-        read_block_u0028_i1_u003b((&param_199));
-        param_200 = 7i;
-        read_block_u0028_i1_u003b((&param_200));
-        param_201 = 8i;
+        param_201 = 4i;
         read_block_u0028_i1_u003b((&param_201));
-        param_202 = 9i;
+        param_202 = 5i;
         read_block_u0028_i1_u003b((&param_202));
-        param_203 = 10i;
+        param_203 = 6i;
         read_block_u0028_i1_u003b((&param_203));
-        param_204 = 11i;
+        param_204 = 7i;
         read_block_u0028_i1_u003b((&param_204));
-        param_205 = 12i;
+        param_205 = 8i;
         read_block_u0028_i1_u003b((&param_205));
-        param_206 = 13i;
+        param_206 = 9i;
         read_block_u0028_i1_u003b((&param_206));
-        param_207 = 14i;
+        param_207 = 10i;
         read_block_u0028_i1_u003b((&param_207));
-        param_208 = 15i;
+        param_208 = 11i;
         read_block_u0028_i1_u003b((&param_208));
+        param_209 = 12i;
+        read_block_u0028_i1_u003b((&param_209));
+        param_210 = 13i;
+        read_block_u0028_i1_u003b((&param_210));
+        param_211 = 14i;
+        read_block_u0028_i1_u003b((&param_211));
+        param_212 = 15i;
+        read_block_u0028_i1_u003b((&param_212));
     }
     let _e314 = front_1;
     nearest_1 = _e314;
-    param_209 = 0i;
-    read_around_u0028_i1_u003b((&param_209));
-    param_210 = 1i;
-    read_around_u0028_i1_u003b((&param_210));
-    param_211 = 2i;
-    read_around_u0028_i1_u003b((&param_211));
-    param_212 = 3i;
-    read_around_u0028_i1_u003b((&param_212));
+    param_213 = 0i;
+    read_around_u0028_i1_u003b((&param_213));
+    param_214 = 1i;
+    read_around_u0028_i1_u003b((&param_214));
+    param_215 = 2i;
+    read_around_u0028_i1_u003b((&param_215));
+    param_216 = 3i;
+    read_around_u0028_i1_u003b((&param_216));
     let _e315 = is_antialiased;
-    phi_2660_ = _e315;
+    phi_2683_ = _e315;
     if _e315 {
         let _e316 = nearest_1;
-        param_213 = _e316;
+        param_217 = _e316;
         let _e317 = farthest_1;
-        param_214 = _e317;
-        let _e318 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_213), (&param_214));
-        phi_2660_ = !(_e318);
+        param_218 = _e317;
+        let _e318 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_217), (&param_218));
+        phi_2683_ = !(_e318);
     }
-    let _e321 = phi_2660_;
+    let _e321 = phi_2683_;
     has_mixed_edge = _e321;
     let _e323 = nearest_1.motion;
-    param_215 = _e323;
-    let _e324 = squared_length_u0028_vf2_u003b((&param_215));
+    param_219 = _e323;
+    let _e324 = squared_length_u0028_vf2_u003b((&param_219));
     let _e326 = farthest_1.motion;
-    param_216 = _e326;
-    let _e327 = squared_length_u0028_vf2_u003b((&param_216));
-    param_217 = _e324;
-    param_218 = _e327;
-    let _e328 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_217), (&param_218));
+    param_220 = _e326;
+    let _e327 = squared_length_u0028_vf2_u003b((&param_220));
+    param_221 = _e324;
+    param_222 = _e327;
+    let _e328 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_221), (&param_222));
     is_slower = _e328;
     let _e330 = nearest_1.place;
-    param_219 = _e330;
-    let _e331 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_219));
+    param_223 = _e330;
+    let _e331 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_223));
     near_colour = _e331.xyz;
-    param_220 = 0i;
-    widen_span_u0028_i1_u003b((&param_220));
-    param_221 = 1i;
-    widen_span_u0028_i1_u003b((&param_221));
-    param_222 = 2i;
-    widen_span_u0028_i1_u003b((&param_222));
-    param_223 = 3i;
-    widen_span_u0028_i1_u003b((&param_223));
     param_224 = 0i;
-    add_pixel_u0028_i1_u003b((&param_224));
+    widen_span_u0028_i1_u003b((&param_224));
     param_225 = 1i;
-    add_pixel_u0028_i1_u003b((&param_225));
+    widen_span_u0028_i1_u003b((&param_225));
     param_226 = 2i;
-    add_pixel_u0028_i1_u003b((&param_226));
+    widen_span_u0028_i1_u003b((&param_226));
     param_227 = 3i;
-    add_pixel_u0028_i1_u003b((&param_227));
+    widen_span_u0028_i1_u003b((&param_227));
+    param_228 = 0i;
+    add_pixel_u0028_i1_u003b((&param_228));
+    param_229 = 1i;
+    add_pixel_u0028_i1_u003b((&param_229));
+    param_230 = 2i;
+    add_pixel_u0028_i1_u003b((&param_230));
+    param_231 = 3i;
+    add_pixel_u0028_i1_u003b((&param_231));
     let _e333 = reduction;
     if (_e333 > 2i) {
-        param_228 = 4i;
-        add_pixel_u0028_i1_u003b((&param_228));
-        param_229 = 5i;
-        add_pixel_u0028_i1_u003b((&param_229));
-        param_230 = 6i;
-        add_pixel_u0028_i1_u003b((&param_230));
-        param_231 = 7i;
-        add_pixel_u0028_i1_u003b((&param_231));
-        param_232 = 8i;
+        param_232 = 4i;
         add_pixel_u0028_i1_u003b((&param_232));
-        param_233 = 9i;
+        param_233 = 5i;
         add_pixel_u0028_i1_u003b((&param_233));
-        param_234 = 10i;
+        param_234 = 6i;
         add_pixel_u0028_i1_u003b((&param_234));
-        param_235 = 11i;
+        param_235 = 7i;
         add_pixel_u0028_i1_u003b((&param_235));
-        param_236 = 12i;
+        param_236 = 8i;
         add_pixel_u0028_i1_u003b((&param_236));
-        param_237 = 13i;
+        param_237 = 9i;
         add_pixel_u0028_i1_u003b((&param_237));
-        param_238 = 14i;
+        param_238 = 10i;
         add_pixel_u0028_i1_u003b((&param_238));
-        param_239 = 15i;
+        param_239 = 11i;
         add_pixel_u0028_i1_u003b((&param_239));
+        param_240 = 12i;
+        add_pixel_u0028_i1_u003b((&param_240));
+        param_241 = 13i;
+        add_pixel_u0028_i1_u003b((&param_241));
+        param_242 = 14i;
+        add_pixel_u0028_i1_u003b((&param_242));
+        param_243 = 15i;
+        add_pixel_u0028_i1_u003b((&param_243));
     }
     let _e335 = front_1;
-    param_240 = _e335;
+    param_244 = _e335;
     let _e336 = nearest_1;
-    param_241 = _e336;
-    let _e337 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_240), (&param_241));
+    param_245 = _e336;
+    let _e337 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_244), (&param_245));
     is_outside = !(_e337);
     let _e339 = is_slower;
     if !(_e339) {
-        local_35 = 4294967295u;
+        local_36 = 4294967295u;
     } else {
         let _e341 = is_outside;
         if _e341 {
             let _e342 = nearest_1;
-            param_242 = _e342;
-            let _e343 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_242));
-            local_36 = _e343;
+            param_246 = _e342;
+            let _e343 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_246));
+            local_37 = _e343;
         } else {
             let _e344 = members;
-            param_243 = _e344;
-            let _e345 = pixels_next_to_u0028_u1_u003b((&param_243));
-            local_36 = _e345;
+            param_247 = _e344;
+            let _e345 = pixels_next_to_u0028_u1_u003b((&param_247));
+            local_37 = _e345;
         }
-        let _e346 = local_36;
-        local_35 = _e346;
+        let _e346 = local_37;
+        local_36 = _e346;
     }
-    let _e347 = local_35;
+    let _e347 = local_36;
     let _e348 = mixed;
     mixed = (_e348 & _e347);
     let _e350 = is_outside;
@@ -2531,37 +2557,37 @@ fn main_1() {
     let _e354 = joins_nearest;
     if _e354 {
         let _e355 = mixed;
-        local_37 = _e355;
+        local_38 = _e355;
     } else {
         let _e356 = members;
         let _e357 = mixed;
-        local_37 = (_e356 | _e357);
+        local_38 = (_e356 | _e357);
     }
-    let _e359 = local_37;
+    let _e359 = local_38;
     members = _e359;
     let _e360 = joins_nearest;
     if _e360 {
         let _e362 = nearest_1.motion;
-        local_38 = _e362;
+        local_39 = _e362;
     } else {
         let _e363 = motion_sum;
         let _e364 = motions;
-        local_38 = (_e363 / vec2(max(_e364, 1f)));
+        local_39 = (_e363 / vec2(max(_e364, 1f)));
     }
-    let _e368 = local_38;
-    param_244 = _e368;
-    param_245 = 1f;
-    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_244), (&param_245));
+    let _e368 = local_39;
+    param_248 = _e368;
+    param_249 = 1f;
+    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_248), (&param_249));
     motion_target = _e369.xy;
     let _e371 = joins_nearest;
     if _e371 {
         let _e373 = nearest_1.depth;
-        local_39 = _e373;
+        local_40 = _e373;
     } else {
         let _e375 = front_1.depth;
-        local_39 = _e375;
+        local_40 = _e375;
     }
-    let _e376 = local_39;
+    let _e376 = local_40;
     depth_target = _e376;
     let _e377 = colour_sum;
     let _e378 = colours;
@@ -2574,18 +2600,18 @@ fn main_1() {
         let _e394 = joins_nearest;
         if _e394 {
             let _e396 = nearest_1.place;
-            local_40 = _e396;
+            local_41 = _e396;
         } else {
             let _e398 = front_1.place;
-            local_40 = _e398;
+            local_41 = _e398;
         }
-        let _e399 = local_40;
-        param_246 = (vec2<f32>(_e399) + vec2(0.5f));
-        let _e403 = texel_at_u0028_vf2_u003b((&param_246));
-        param_247 = _e403;
+        let _e399 = local_41;
+        param_250 = (vec2<f32>(_e399) + vec2(0.5f));
+        let _e403 = texel_at_u0028_vf2_u003b((&param_250));
+        param_251 = _e403;
         let _e404 = motion_target;
-        param_248 = _e404;
-        let _e405 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_247), (&param_248));
+        param_252 = _e404;
+        let _e405 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_251), (&param_252));
         guess = _e405;
         let _e407 = guess.trust;
         let _e408 = motion_target;

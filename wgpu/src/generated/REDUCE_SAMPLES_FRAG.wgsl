@@ -211,7 +211,7 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     var offset_uv: vec2<f32>;
     var size: u32;
     var moves: bool;
-    var phi_732_: bool;
+    var phi_736_: bool;
 
     let _e165 = (*clip_then);
     let _e167 = (*clip_now);
@@ -230,12 +230,12 @@ fn vblur_offset_uv_u0028_vf4_u003b_vf4_u003b(clip_now: ptr<function, vec4<f32>>,
     size = bitcast<u32>(dot(_e194, _e195));
     let _e198 = size;
     let _e200 = (_e198 > bitcast<u32>(0.000000000001f));
-    phi_732_ = _e200;
+    phi_736_ = _e200;
     if _e200 {
         let _e201 = size;
-        phi_732_ = (_e201 < bitcast<u32>(1000000000000000000000000000000f));
+        phi_736_ = (_e201 < bitcast<u32>(1000000000000000000000000000000f));
     }
-    let _e205 = phi_732_;
+    let _e205 = phi_736_;
     moves = _e205;
     let _e206 = moves;
     let _e207 = offset_uv;
@@ -269,16 +269,16 @@ fn camera_motion_u0028_vf4_u003b_mf34_u003b(projected: ptr<function, vec4<f32>>,
 }
 
 fn is_sky_u0028_f1_u003b(depth_1: ptr<function, f32>) -> bool {
-    var phi_755_: bool;
+    var phi_759_: bool;
 
     let _e159 = has_depth;
-    phi_755_ = _e159;
+    phi_759_ = _e159;
     if _e159 {
         let _e160 = (*depth_1);
         let _e161 = reversed_depth;
-        phi_755_ = (_e160 == select(1f, 0f, _e161));
+        phi_759_ = (_e160 == select(1f, 0f, _e161));
     }
-    let _e165 = phi_755_;
+    let _e165 = phi_759_;
     return _e165;
 }
 
@@ -336,21 +336,21 @@ fn is_written_u0028_vf2_u003b(stored: ptr<function, vec2<f32>>) -> bool {
     var param_14: f32;
     var param_15: f32;
     var differs: bool;
-    var phi_854_: bool;
+    var phi_858_: bool;
 
     let _e166 = (*stored)[0u];
     param_12 = abs(_e166);
     param_13 = 65504f;
     let _e168 = is_below_u0028_f1_u003b_f1_u003b((&param_12), (&param_13));
-    phi_854_ = _e168;
+    phi_858_ = _e168;
     if _e168 {
         let _e170 = (*stored)[1u];
         param_14 = abs(_e170);
         param_15 = 65504f;
         let _e172 = is_below_u0028_f1_u003b_f1_u003b((&param_14), (&param_15));
-        phi_854_ = _e172;
+        phi_858_ = _e172;
     }
-    let _e174 = phi_854_;
+    let _e174 = phi_858_;
     is_sound = _e174;
     let _e175 = (*stored);
     let _e177 = unnamed.unwritten_velocity;
@@ -385,7 +385,7 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     var local_6: vec2<f32>;
     var param_20: vec2<i32>;
     var param_21: f32;
-    var phi_935_: bool;
+    var phi_939_: bool;
 
     let _e175 = (*texel_3);
     param_16 = _e175;
@@ -407,14 +407,14 @@ fn whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_3: ptr<function, vec2
     covered = _e187;
     let _e188 = covered;
     let _e189 = (_e188 != 3u);
-    phi_935_ = _e189;
+    phi_939_ = _e189;
     if _e189 {
         let _e190 = stored_1;
         param_19 = _e190;
         let _e191 = is_written_u0028_vf2_u003b((&param_19));
-        phi_935_ = _e191;
+        phi_939_ = _e191;
     }
-    let _e193 = phi_935_;
+    let _e193 = phi_939_;
     has_own = _e193;
     let _e194 = has_own;
     if _e194 {
@@ -689,31 +689,31 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
     var param_46: vec2<f32>;
     var param_47: vec2<f32>;
     var param_48: f32;
-    var phi_1537_: bool;
-    var phi_1546_: bool;
-    var phi_1597_: bool;
-    var phi_1607_: bool;
+    var phi_1548_: bool;
+    var phi_1557_: bool;
+    var phi_1608_: bool;
+    var phi_1618_: bool;
 
     let _e177 = (*spot_1).nearness;
     least_nearness = (1.01f * _e177);
     let _e180 = (*there_1).speed;
     let _e181 = (_e180 > 0.003f);
-    phi_1537_ = _e181;
+    phi_1548_ = _e181;
     if _e181 {
         let _e183 = (*there_1).was_doubted;
-        phi_1537_ = !(_e183);
+        phi_1548_ = !(_e183);
     }
-    let _e186 = phi_1537_;
-    phi_1546_ = _e186;
+    let _e186 = phi_1548_;
+    phi_1557_ = _e186;
     if _e186 {
         let _e187 = (*spot_1);
         param_39 = _e187;
         let _e188 = (*there_1);
         param_40 = _e188;
         let _e189 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_39), (&param_40));
-        phi_1546_ = !(_e189);
+        phi_1557_ = !(_e189);
     }
-    let _e192 = phi_1546_;
+    let _e192 = phi_1557_;
     is_found = _e192;
     let _e193 = picture_corner;
     let _e195 = (*origin);
@@ -740,7 +740,7 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
             let _e215 = cover.nearness;
             let _e216 = least_nearness;
             let _e217 = (_e215 > _e216);
-            phi_1597_ = _e217;
+            phi_1608_ = _e217;
             if _e217 {
                 let _e219 = (*spot_1).motion;
                 param_46 = _e219;
@@ -748,9 +748,9 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
                 param_47 = _e221;
                 param_48 = 0.22f;
                 let _e222 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_46), (&param_47), (&param_48));
-                phi_1597_ = !(_e222);
+                phi_1608_ = !(_e222);
             }
-            let _e225 = phi_1597_;
+            let _e225 = phi_1608_;
             is_found = _e225;
             continue;
         } else {
@@ -762,13 +762,13 @@ fn was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u0
         }
     }
     let _e228 = is_found;
-    phi_1607_ = _e228;
+    phi_1618_ = _e228;
     if _e228 {
         let _e230 = (*there_1).nearness;
         let _e231 = least_nearness;
-        phi_1607_ = (_e230 > _e231);
+        phi_1618_ = (_e230 > _e231);
     }
-    let _e234 = phi_1607_;
+    let _e234 = phi_1618_;
     return _e234;
 }
 
@@ -785,48 +785,74 @@ fn speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     return min((min(length(_e172), _e174) / _e176), 1f);
 }
 
-fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> f32 {
-    var is_alike: bool;
+fn is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_3: ptr<function, Spot>, there_2: ptr<function, Noted>) -> bool {
     var param_49: Spot;
+
+    let _e162 = (*there_2).speed;
+    let _e163 = (*spot_3);
+    param_49 = _e163;
+    let _e164 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_49));
+    let _e168 = (*there_2).speed;
+    return (abs((_e162 - _e164)) < (0.3f * _e168));
+}
+
+fn speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>, there_3: ptr<function, Noted>) -> f32 {
+    var is_alike: bool;
     var param_50: Spot;
     var param_51: Noted;
+    var param_52: Spot;
+    var param_53: Noted;
     var local_11: f32;
-    var phi_1501_: bool;
     var phi_1512_: bool;
+    var phi_1523_: bool;
 
-    let _e166 = (*there_2).speed;
-    let _e167 = (*spot_3);
-    param_49 = _e167;
-    let _e168 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_49));
-    let _e172 = (*there_2).speed;
-    let _e174 = (abs((_e166 - _e168)) < (0.3f * _e172));
-    phi_1501_ = _e174;
-    if !(_e174) {
-        let _e176 = (*spot_3);
-        param_50 = _e176;
-        let _e177 = (*there_2);
-        param_51 = _e177;
-        let _e178 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_50), (&param_51));
-        phi_1501_ = _e178;
+    let _e166 = (*spot_4);
+    param_50 = _e166;
+    let _e167 = (*there_3);
+    param_51 = _e167;
+    let _e168 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_50), (&param_51));
+    phi_1512_ = _e168;
+    if !(_e168) {
+        let _e170 = (*spot_4);
+        param_52 = _e170;
+        let _e171 = (*there_3);
+        param_53 = _e171;
+        let _e172 = looks_like_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_52), (&param_53));
+        phi_1512_ = _e172;
     }
-    let _e180 = phi_1501_;
-    is_alike = _e180;
-    let _e181 = is_alike;
-    phi_1512_ = _e181;
-    if _e181 {
-        let _e183 = (*there_2).nearness;
-        let _e186 = (*spot_3).nearness;
-        phi_1512_ = ((_e183 * 1.5f) >= _e186);
+    let _e174 = phi_1512_;
+    is_alike = _e174;
+    let _e175 = is_alike;
+    phi_1523_ = _e175;
+    if _e175 {
+        let _e177 = (*there_3).nearness;
+        let _e180 = (*spot_4).nearness;
+        phi_1523_ = ((_e177 * 1.5f) >= _e180);
     }
-    let _e189 = phi_1512_;
-    if _e189 {
-        let _e191 = (*there_2).speed;
-        local_11 = _e191;
+    let _e183 = phi_1523_;
+    if _e183 {
+        let _e185 = (*there_3).speed;
+        local_11 = _e185;
     } else {
         local_11 = 0f;
     }
-    let _e192 = local_11;
-    return _e192;
+    let _e186 = local_11;
+    return _e186;
+}
+
+fn is_in_picture_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> bool {
+    var phi_1409_: bool;
+
+    let _e159 = (*place_5);
+    let _e161 = all((_e159 >= vec2<f32>(0f, 0f)));
+    phi_1409_ = _e161;
+    if _e161 {
+        let _e162 = (*place_5);
+        let _e163 = picture_size;
+        phi_1409_ = all((_e162 < vec2<f32>(_e163)));
+    }
+    let _e168 = phi_1409_;
+    return _e168;
 }
 
 fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
@@ -835,23 +861,23 @@ fn halves_of_u0028_u1_u003b(word: ptr<function, u32>) -> vec2<i32> {
     return vec2<i32>(bitcast<i32>((_e159 & 65535u)), bitcast<i32>((_e162 >> bitcast<u32>(16i))));
 }
 
-fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
+fn noted_at_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> Noted {
     var size_1: vec2<i32>;
-    var param_52: u32;
+    var param_54: u32;
     var pixel_2: vec2<i32>;
     var texel_7: vec2<i32>;
     var local_12: vec2<i32>;
-    var param_53: u32;
+    var param_55: u32;
     var note: vec2<f32>;
-    var param_54: vec2<i32>;
-    var param_55: vec2<i32>;
-    var param_56: f32;
+    var param_56: vec2<i32>;
+    var param_57: vec2<i32>;
+    var param_58: f32;
 
     let _e171 = unnamed.noted_area[1u];
-    param_52 = _e171;
-    let _e172 = halves_of_u0028_u1_u003b((&param_52));
+    param_54 = _e171;
+    let _e172 = halves_of_u0028_u1_u003b((&param_54));
     size_1 = _e172;
-    let _e173 = (*place_5);
+    let _e173 = (*place_6);
     let _e174 = size_1;
     let _e177 = picture_size;
     let _e181 = size_1;
@@ -863,208 +889,208 @@ fn noted_at_u0028_vf2_u003b(place_5: ptr<function, vec2<f32>>) -> Noted {
         local_12 = (_e186 / vec2(_e187));
     } else {
         let _e192 = unnamed.noted_area[0u];
-        param_53 = _e192;
-        let _e193 = halves_of_u0028_u1_u003b((&param_53));
+        param_55 = _e192;
+        let _e193 = halves_of_u0028_u1_u003b((&param_55));
         let _e194 = pixel_2;
         local_12 = (_e193 + _e194);
     }
     let _e196 = local_12;
     texel_7 = _e196;
     let _e197 = texel_7;
-    param_54 = _e197;
-    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_54));
+    param_56 = _e197;
+    let _e198 = fetch_u0028_t21_u003b_vi2_u003b(notes_image, (&param_56));
     note = _e198.zw;
     let _e201 = note[0u];
     let _e204 = unnamed.time_ratio;
     let _e207 = note[0u];
     let _e210 = note[1u];
     let _e211 = texel_7;
-    param_55 = _e211;
-    let _e212 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_55));
-    param_56 = _e212.x;
-    let _e214 = nearness_of_u0028_f1_u003b((&param_56));
+    param_57 = _e211;
+    let _e212 = fetch_u0028_t21_u003b_vi2_u003b(previous_depth_image, (&param_57));
+    param_58 = _e212.x;
+    let _e214 = nearness_of_u0028_f1_u003b((&param_58));
     return Noted((abs(_e201) * _e204), (_e207 < 0f), _e210, _e214);
 }
 
-fn is_in_picture_u0028_vf2_u003b(place_6: ptr<function, vec2<f32>>) -> bool {
-    var phi_1405_: bool;
-
-    let _e159 = (*place_6);
-    let _e161 = all((_e159 >= vec2<f32>(0f, 0f)));
-    phi_1405_ = _e161;
-    if _e161 {
-        let _e162 = (*place_6);
-        let _e163 = picture_size;
-        phi_1405_ = all((_e162 < vec2<f32>(_e163)));
-    }
-    let _e168 = phi_1405_;
-    return _e168;
-}
-
-fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_4: ptr<function, Spot>) -> f32 {
+fn earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b(spot_5: ptr<function, Spot>) -> f32 {
     var origin_1: vec2<f32>;
-    var param_57: vec2<f32>;
-    var there_3: Noted;
-    var param_58: vec2<f32>;
-    var earlier_1: f32;
-    var param_59: Spot;
-    var param_60: Noted;
+    var there_4: Noted;
+    var param_59: vec2<f32>;
+    var param_60: vec2<f32>;
     var param_61: Spot;
-    var param_62: f32;
-    var param_63: f32;
+    var param_62: Noted;
+    var local_13: f32;
+    var earlier_1: f32;
+    var param_63: Spot;
+    var param_64: Noted;
+    var param_65: Spot;
+    var param_66: f32;
+    var param_67: f32;
     var i_2: u32;
     var offset: vec2<f32>;
-    var param_64: vec2<f32>;
-    var param_65: Spot;
-    var param_66: Noted;
-    var param_67: Spot;
-    var param_68: f32;
-    var param_69: f32;
-    var param_70: Spot;
-    var param_71: vec2<f32>;
-    var param_72: Noted;
-    var phi_1709_: bool;
+    var param_68: vec2<f32>;
+    var param_69: Spot;
+    var param_70: Noted;
+    var param_71: Spot;
+    var param_72: f32;
+    var param_73: f32;
+    var param_74: Spot;
+    var param_75: vec2<f32>;
+    var param_76: Noted;
+    var phi_1732_: bool;
 
-    let _e181 = (*spot_4).place;
-    let _e183 = (*spot_4).motion;
-    origin_1 = (_e181 - _e183);
-    let _e185 = origin_1;
-    param_57 = _e185;
-    let _e186 = is_in_picture_u0028_vf2_u003b((&param_57));
-    if !(_e186) {
-        return -1f;
-    }
+    let _e184 = (*spot_5).place;
+    let _e186 = (*spot_5).motion;
+    origin_1 = (_e184 - _e186);
     let _e188 = origin_1;
-    param_58 = _e188;
-    let _e189 = noted_at_u0028_vf2_u003b((&param_58));
-    there_3 = _e189;
-    let _e190 = (*spot_4);
-    param_59 = _e190;
-    let _e191 = there_3;
-    param_60 = _e191;
-    let _e192 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_59), (&param_60));
-    earlier_1 = _e192;
-    let _e193 = (*spot_4);
-    param_61 = _e193;
-    let _e194 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_61));
-    param_62 = _e194;
-    let _e195 = earlier_1;
-    param_63 = _e195;
-    let _e196 = trust_by_u0028_f1_u003b_f1_u003b((&param_62), (&param_63));
-    if (_e196 == 1f) {
-        let _e198 = earlier_1;
+    param_59 = _e188;
+    let _e189 = noted_at_u0028_vf2_u003b((&param_59));
+    there_4 = _e189;
+    let _e190 = origin_1;
+    param_60 = _e190;
+    let _e191 = is_in_picture_u0028_vf2_u003b((&param_60));
+    if !(_e191) {
+        let _e193 = (*spot_5);
+        param_61 = _e193;
+        let _e194 = there_4;
+        param_62 = _e194;
+        let _e195 = is_as_fast_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_61), (&param_62));
+        if _e195 {
+            let _e197 = there_4.speed;
+            local_13 = _e197;
+        } else {
+            local_13 = -1f;
+        }
+        let _e198 = local_13;
         return _e198;
+    }
+    let _e199 = (*spot_5);
+    param_63 = _e199;
+    let _e200 = there_4;
+    param_64 = _e200;
+    let _e201 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_63), (&param_64));
+    earlier_1 = _e201;
+    let _e202 = (*spot_5);
+    param_65 = _e202;
+    let _e203 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_65));
+    param_66 = _e203;
+    let _e204 = earlier_1;
+    param_67 = _e204;
+    let _e205 = trust_by_u0028_f1_u003b_f1_u003b((&param_66), (&param_67));
+    if (_e205 == 1f) {
+        let _e207 = earlier_1;
+        return _e207;
     }
     i_2 = 0u;
     loop {
-        let _e199 = i_2;
-        if (_e199 < 9u) {
-            let _e201 = i_2;
-            let _e204 = i_2;
-            let _e210 = reduction;
-            offset = ((vec2<f32>(f32((_e201 % 3u)), f32((_e204 / 3u))) - vec2(1f)) * f32(_e210));
-            let _e213 = earlier_1;
-            let _e214 = origin_1;
-            let _e215 = offset;
-            param_64 = (_e214 + _e215);
-            let _e217 = noted_at_u0028_vf2_u003b((&param_64));
-            let _e218 = (*spot_4);
-            param_65 = _e218;
-            param_66 = _e217;
-            let _e219 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_65), (&param_66));
-            earlier_1 = max(_e213, _e219);
+        let _e208 = i_2;
+        if (_e208 < 9u) {
+            let _e210 = i_2;
+            let _e213 = i_2;
+            let _e219 = reduction;
+            offset = ((vec2<f32>(f32((_e210 % 3u)), f32((_e213 / 3u))) - vec2(1f)) * f32(_e219));
+            let _e222 = earlier_1;
+            let _e223 = origin_1;
+            let _e224 = offset;
+            param_68 = (_e223 + _e224);
+            let _e226 = noted_at_u0028_vf2_u003b((&param_68));
+            let _e227 = (*spot_5);
+            param_69 = _e227;
+            param_70 = _e226;
+            let _e228 = speed_if_at_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_69), (&param_70));
+            earlier_1 = max(_e222, _e228);
             continue;
         } else {
             break;
         }
         continuing {
-            let _e221 = i_2;
-            i_2 = (_e221 + bitcast<u32>(1i));
+            let _e230 = i_2;
+            i_2 = (_e230 + bitcast<u32>(1i));
         }
     }
-    let _e224 = (*spot_4);
-    param_67 = _e224;
-    let _e225 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_67));
-    param_68 = _e225;
-    let _e226 = earlier_1;
-    param_69 = _e226;
-    let _e227 = trust_by_u0028_f1_u003b_f1_u003b((&param_68), (&param_69));
-    let _e228 = (_e227 < 1f);
-    phi_1709_ = _e228;
-    if _e228 {
-        let _e229 = (*spot_4);
-        param_70 = _e229;
-        let _e230 = origin_1;
-        param_71 = _e230;
-        let _e231 = there_3;
-        param_72 = _e231;
-        let _e232 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_70), (&param_71), (&param_72));
-        phi_1709_ = _e232;
-    }
-    let _e234 = phi_1709_;
+    let _e233 = (*spot_5);
+    param_71 = _e233;
+    let _e234 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_71));
+    param_72 = _e234;
     let _e235 = earlier_1;
-    return select(_e235, -1f, _e234);
+    param_73 = _e235;
+    let _e236 = trust_by_u0028_f1_u003b_f1_u003b((&param_72), (&param_73));
+    let _e237 = (_e236 < 1f);
+    phi_1732_ = _e237;
+    if _e237 {
+        let _e238 = (*spot_5);
+        param_74 = _e238;
+        let _e239 = origin_1;
+        param_75 = _e239;
+        let _e240 = there_4;
+        param_76 = _e240;
+        let _e241 = was_covered_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_vf2_u003b_struct_u002d_Noted_u002d_f1_u002d_b1_u002d_f1_u002d_f11_u003b((&param_74), (&param_75), (&param_76));
+        phi_1732_ = _e241;
+    }
+    let _e243 = phi_1732_;
+    let _e244 = earlier_1;
+    return select(_e244, -1f, _e243);
 }
 
-fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_5: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
+fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b(spot_6: ptr<function, Spot>, earlier_2: ptr<function, f32>) -> f32 {
     var along: vec2<f32>;
     var trust: f32;
     var was_seen: bool;
     var witness: Spot;
     var i_3: i32;
-    var param_73: vec2<f32>;
-    var param_74: vec2<f32>;
-    var param_75: f32;
-    var param_76: Spot;
-    var param_77: Spot;
+    var param_77: vec2<f32>;
+    var param_78: vec2<f32>;
+    var param_79: f32;
+    var param_80: Spot;
+    var param_81: Spot;
     var speed_1: f32;
-    var param_78: Spot;
-    var local_13: f32;
-    var param_79: Spot;
-    var param_80: f32;
-    var param_81: f32;
-    var indexable: array<vec2<f32>, 12>;
-    var indexable_1: array<vec2<f32>, 12>;
-    var param_82: vec2<f32>;
+    var param_82: Spot;
     var local_14: f32;
     var param_83: Spot;
     var param_84: f32;
     var param_85: f32;
-    var phi_1756_: bool;
+    var indexable: array<vec2<f32>, 12>;
+    var indexable_1: array<vec2<f32>, 12>;
+    var param_86: vec2<f32>;
+    var local_15: f32;
+    var param_87: Spot;
+    var param_88: f32;
+    var param_89: f32;
+    var phi_1779_: bool;
 
-    let _e184 = (*spot_5).motion;
+    let _e184 = (*spot_6).motion;
     let _e185 = side_px;
-    let _e188 = (*spot_5).motion;
+    let _e188 = (*spot_6).motion;
     along = (_e184 * min(((0.15f * _e185) / length(_e188)), 1f));
     trust = 0f;
     was_seen = false;
-    let _e193 = (*spot_5);
+    let _e193 = (*spot_6);
     witness = _e193;
     i_3 = 0i;
     loop {
         let _e194 = i_3;
         if (_e194 <= 12i) {
-            let _e197 = (*spot_5).motion;
-            param_73 = _e197;
+            let _e197 = (*spot_6).motion;
+            param_77 = _e197;
             let _e199 = witness.motion;
-            param_74 = _e199;
-            param_75 = 0.5f;
-            let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_73), (&param_74), (&param_75));
-            phi_1756_ = _e200;
+            param_78 = _e199;
+            param_79 = 0.5f;
+            let _e200 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_77), (&param_78), (&param_79));
+            phi_1779_ = _e200;
             if _e200 {
                 let _e201 = witness;
-                param_76 = _e201;
-                let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_76));
-                let _e203 = (*spot_5);
-                param_77 = _e203;
-                let _e204 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_77));
-                phi_1756_ = (_e202 > (0.5f * _e204));
+                param_80 = _e201;
+                let _e202 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_80));
+                let _e203 = (*spot_6);
+                param_81 = _e203;
+                let _e204 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_81));
+                phi_1779_ = (_e202 > (0.5f * _e204));
             }
-            let _e208 = phi_1756_;
+            let _e208 = phi_1779_;
             if _e208 {
                 let _e209 = witness;
-                param_78 = _e209;
-                let _e210 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_78));
+                param_82 = _e209;
+                let _e210 = earlier_speed_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_82));
                 speed_1 = _e210;
                 let _e211 = i_3;
                 let _e213 = speed_1;
@@ -1073,18 +1099,18 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e216 = trust;
                 let _e217 = speed_1;
                 if (_e217 == -1f) {
-                    local_13 = 0f;
+                    local_14 = 0f;
                 } else {
                     let _e219 = witness;
-                    param_79 = _e219;
-                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_79));
-                    param_80 = _e220;
+                    param_83 = _e219;
+                    let _e220 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_83));
+                    param_84 = _e220;
                     let _e221 = speed_1;
-                    param_81 = _e221;
-                    let _e222 = trust_by_u0028_f1_u003b_f1_u003b((&param_80), (&param_81));
-                    local_13 = _e222;
+                    param_85 = _e221;
+                    let _e222 = trust_by_u0028_f1_u003b_f1_u003b((&param_84), (&param_85));
+                    local_14 = _e222;
                 }
-                let _e223 = local_13;
+                let _e223 = local_14;
                 trust = max(_e216, _e223);
                 let _e225 = was_seen;
                 let _e226 = speed_1;
@@ -1095,7 +1121,7 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             if ((_e229 == 1f) || (_e231 == 12i)) {
                 break;
             }
-            let _e235 = (*spot_5).place;
+            let _e235 = (*spot_6).place;
             let _e236 = i_3;
             indexable = array<vec2<f32>, 12>(vec2<f32>(1f, 0f), vec2<f32>(0.4f, 0.1f), vec2<f32>(0.4f, -0.1f), vec2<f32>(0.12f, 0.1f), vec2<f32>(0.12f, -0.1f), vec2<f32>(-0.1f, 0.3f), vec2<f32>(-0.1f, -0.3f), vec2<f32>(-0.5f, 0f), vec2<f32>(0.05f, 0.02f), vec2<f32>(-0.05f, -0.02f), vec2<f32>(-0.02f, 0.05f), vec2<f32>(0.02f, -0.05f));
             let _e239 = indexable[_e236][0u];
@@ -1105,8 +1131,8 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e246 = indexable_1[_e243][1u];
             let _e248 = along[1u];
             let _e251 = along[0u];
-            param_82 = ((_e235 + (_e240 * _e239)) + (vec2<f32>(-(_e248), _e251) * _e246));
-            let _e255 = spot_at_u0028_vf2_u003b((&param_82));
+            param_86 = ((_e235 + (_e240 * _e239)) + (vec2<f32>(-(_e248), _e251) * _e246));
+            let _e255 = spot_at_u0028_vf2_u003b((&param_86));
             witness = _e255;
             continue;
         } else {
@@ -1120,17 +1146,17 @@ fn trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     let _e258 = was_seen;
     if _e258 {
         let _e259 = trust;
-        local_14 = _e259;
+        local_15 = _e259;
     } else {
-        let _e260 = (*spot_5);
-        param_83 = _e260;
-        let _e261 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_83));
-        param_84 = _e261;
-        param_85 = 0.0375f;
-        let _e262 = trust_by_u0028_f1_u003b_f1_u003b((&param_84), (&param_85));
-        local_14 = _e262;
+        let _e260 = (*spot_6);
+        param_87 = _e260;
+        let _e261 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_87));
+        param_88 = _e261;
+        param_89 = 0.0375f;
+        let _e262 = trust_by_u0028_f1_u003b_f1_u003b((&param_88), (&param_89));
+        local_15 = _e262;
     }
-    let _e263 = local_14;
+    let _e263 = local_15;
     return _e263;
 }
 
@@ -1148,31 +1174,31 @@ fn determinant_of_u0028_mf22_u003b(m: ptr<function, mat2x2<f32>>) -> f32 {
     return ((_e161 * _e164) - (_e168 * _e171));
 }
 
-fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_6: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
+fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b(spot_7: ptr<function, Spot>, stutters: ptr<function, bool>) -> bool {
     var error_if_stale: f32;
     var error_if_moving: f32;
     var has_changed: bool;
     var i_4: i32;
     var other: Spot;
-    var param_86: vec2<f32>;
+    var param_90: vec2<f32>;
     var if_stale: Noted;
-    var param_87: vec2<f32>;
+    var param_91: vec2<f32>;
     var is_of_body: bool;
-    var param_88: vec2<f32>;
-    var param_89: vec2<f32>;
-    var param_90: f32;
+    var param_92: vec2<f32>;
+    var param_93: vec2<f32>;
+    var param_94: f32;
     var error: f32;
     var approach: f32;
     var spins: bool;
-    var param_91: mat2x2<f32>;
-    var param_92: vec2<f32>;
-    var param_93: Spot;
-    var param_94: Spot;
-    var param_95: vec2<f32>;
-    var phi_1931_: bool;
-    var phi_1972_: bool;
-    var phi_1973_: bool;
-    var phi_2005_: bool;
+    var param_95: mat2x2<f32>;
+    var param_96: vec2<f32>;
+    var param_97: Spot;
+    var param_98: Spot;
+    var param_99: vec2<f32>;
+    var phi_1954_: bool;
+    var phi_1995_: bool;
+    var phi_1996_: bool;
+    var phi_2028_: bool;
 
     error_if_stale = 0f;
     error_if_moving = 0f;
@@ -1181,23 +1207,23 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     loop {
         let _e180 = i_4;
         if (_e180 <= 2i) {
-            let _e183 = (*spot_6).place;
+            let _e183 = (*spot_7).place;
             let _e184 = i_4;
-            let _e188 = (*spot_6).motion;
-            param_86 = (_e183 + (_e188 * (0.5f * f32(_e184))));
-            let _e191 = spot_at_u0028_vf2_u003b((&param_86));
+            let _e188 = (*spot_7).motion;
+            param_90 = (_e183 + (_e188 * (0.5f * f32(_e184))));
+            let _e191 = spot_at_u0028_vf2_u003b((&param_90));
             other = _e191;
             let _e193 = other.place;
             let _e195 = other.camera;
-            param_87 = (_e193 - _e195);
-            let _e197 = noted_at_u0028_vf2_u003b((&param_87));
+            param_91 = (_e193 - _e195);
+            let _e197 = noted_at_u0028_vf2_u003b((&param_91));
             if_stale = _e197;
-            let _e199 = (*spot_6).motion;
-            param_88 = _e199;
+            let _e199 = (*spot_7).motion;
+            param_92 = _e199;
             let _e201 = other.motion;
-            param_89 = _e201;
-            param_90 = 0.22f;
-            let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_88), (&param_89), (&param_90));
+            param_93 = _e201;
+            param_94 = 0.22f;
+            let _e202 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_92), (&param_93), (&param_94));
             is_of_body = _e202;
             let _e204 = other.brightness;
             let _e206 = if_stale.brightness;
@@ -1207,43 +1233,43 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
             let _e214 = is_of_body;
             approach = ((_e210 - _e212) * select(-1f, 1f, _e214));
             let _e217 = has_changed;
-            phi_1931_ = _e217;
+            phi_1954_ = _e217;
             if !(_e217) {
                 let _e219 = approach;
-                let _e221 = (*spot_6).nearness;
+                let _e221 = (*spot_7).nearness;
                 let _e224 = error;
-                phi_1931_ = ((_e219 > (0.1f * _e221)) && (_e224 > 0.02f));
+                phi_1954_ = ((_e219 > (0.1f * _e221)) && (_e224 > 0.02f));
             }
-            let _e228 = phi_1931_;
+            let _e228 = phi_1954_;
             has_changed = _e228;
-            let _e230 = (*spot_6).motion;
+            let _e230 = (*spot_7).motion;
             let _e232 = other.motion;
-            param_91 = mat2x2<f32>(vec2<f32>(_e230.x, _e230.y), vec2<f32>(_e232.x, _e232.y));
-            let _e240 = determinant_of_u0028_mf22_u003b((&param_91));
-            let _e243 = (*spot_6).motion;
-            param_92 = _e243;
-            let _e244 = squared_length_u0028_vf2_u003b((&param_92));
+            param_95 = mat2x2<f32>(vec2<f32>(_e230.x, _e230.y), vec2<f32>(_e232.x, _e232.y));
+            let _e240 = determinant_of_u0028_mf22_u003b((&param_95));
+            let _e243 = (*spot_7).motion;
+            param_96 = _e243;
+            let _e244 = squared_length_u0028_vf2_u003b((&param_96));
             spins = (abs(_e240) > (0.22f * _e244));
             let _e247 = has_changed;
-            phi_1973_ = _e247;
+            phi_1996_ = _e247;
             if !(_e247) {
                 let _e249 = spins;
                 let _e250 = (*stutters);
                 let _e252 = (_e249 && !(_e250));
-                phi_1972_ = _e252;
+                phi_1995_ = _e252;
                 if _e252 {
                     let _e253 = other;
-                    param_93 = _e253;
-                    let _e254 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_93));
-                    let _e255 = (*spot_6);
-                    param_94 = _e255;
-                    let _e256 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_94));
-                    phi_1972_ = (_e254 > (0.25f * _e256));
+                    param_97 = _e253;
+                    let _e254 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_97));
+                    let _e255 = (*spot_7);
+                    param_98 = _e255;
+                    let _e256 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_98));
+                    phi_1995_ = (_e254 > (0.25f * _e256));
                 }
-                let _e260 = phi_1972_;
-                phi_1973_ = _e260;
+                let _e260 = phi_1995_;
+                phi_1996_ = _e260;
             }
-            let _e262 = phi_1973_;
+            let _e262 = phi_1996_;
             has_changed = _e262;
             let _e263 = is_of_body;
             if _e263 {
@@ -1253,8 +1279,8 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
                 let _e268 = other.brightness;
                 let _e270 = other.place;
                 let _e272 = other.motion;
-                param_95 = (_e270 - _e272);
-                let _e274 = noted_at_u0028_vf2_u003b((&param_95));
+                param_99 = (_e270 - _e272);
+                let _e274 = noted_at_u0028_vf2_u003b((&param_99));
                 let _e278 = error_if_moving;
                 error_if_moving = (_e278 + abs((_e268 - _e274.brightness)));
             }
@@ -1269,61 +1295,61 @@ fn is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d
     }
     let _e282 = has_changed;
     let _e283 = !(_e282);
-    phi_2005_ = _e283;
+    phi_2028_ = _e283;
     if _e283 {
         let _e284 = error_if_stale;
         let _e285 = error_if_moving;
-        phi_2005_ = (_e284 < (0.5f * (_e285 + 0.02f)));
+        phi_2028_ = (_e284 < (0.5f * (_e285 + 0.02f)));
     }
-    let _e290 = phi_2005_;
+    let _e290 = phi_2028_;
     return _e290;
 }
 
 fn camera_verdict_u0028_() -> f32 {
-    var param_96: vec2<i32>;
+    var param_100: vec2<i32>;
 
-    param_96 = vec2<i32>(0i, 0i);
-    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_96));
+    param_100 = vec2<i32>(0i, 0i);
+    let _e159 = fetch_u0028_t21_u003b_vi2_u003b(camera_notes, (&param_100));
     return _e159.x;
 }
 
 fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed_motion: ptr<function, vec2<f32>>) -> Guess {
     var brightness: f32;
-    var local_15: vec2<f32>;
-    var param_97: vec2<f32>;
-    var spot_7: Spot;
-    var param_98: vec2<i32>;
+    var local_16: vec2<f32>;
+    var param_101: vec2<f32>;
+    var spot_8: Spot;
+    var param_102: vec2<i32>;
     var speed_2: f32;
-    var param_99: Spot;
-    var verdict: f32;
-    var param_100: f32;
-    var param_101: f32;
-    var may_be_stale: bool;
-    var param_102: vec2<f32>;
     var param_103: Spot;
-    var param_104: bool;
+    var verdict: f32;
+    var param_104: f32;
+    var param_105: f32;
+    var may_be_stale: bool;
+    var param_106: vec2<f32>;
+    var param_107: Spot;
+    var param_108: bool;
     var earlier_3: f32;
     var trust_1: f32;
-    var param_105: Spot;
-    var param_106: f32;
-    var local_16: f32;
-    var phi_2093_: bool;
-    var phi_2102_: bool;
-    var phi_2111_: bool;
+    var param_109: Spot;
+    var param_110: f32;
+    var local_17: f32;
+    var phi_2116_: bool;
+    var phi_2125_: bool;
+    var phi_2134_: bool;
 
     let _e179 = is_reduced;
     if _e179 {
         let _e180 = gl_FragCoord_1;
         let _e182 = reduction;
-        local_15 = (_e180.xy * f32(_e182));
+        local_16 = (_e180.xy * f32(_e182));
     } else {
         let _e185 = gl_FragCoord_1;
         let _e187 = picture_corner;
-        local_15 = (_e185.xy - vec2<f32>(_e187));
+        local_16 = (_e185.xy - vec2<f32>(_e187));
     }
-    let _e190 = local_15;
-    param_97 = _e190;
-    let _e191 = brightness_at_u0028_vf2_u003b((&param_97));
+    let _e190 = local_16;
+    param_101 = _e190;
+    let _e191 = brightness_at_u0028_vf2_u003b((&param_101));
     brightness = _e191;
     let _e192 = (*weighed_motion);
     if all((_e192 == vec2<f32>(0f, 0f))) {
@@ -1331,12 +1357,12 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
         return Guess(1f, vec2<f32>(0f, _e195));
     }
     let _e198 = (*texel_8);
-    param_98 = _e198;
-    let _e199 = spot_of_u0028_vi2_u003b((&param_98));
-    spot_7 = _e199;
-    let _e200 = spot_7;
-    param_99 = _e200;
-    let _e201 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_99));
+    param_102 = _e198;
+    let _e199 = spot_of_u0028_vi2_u003b((&param_102));
+    spot_8 = _e199;
+    let _e200 = spot_8;
+    param_103 = _e200;
+    let _e201 = speed_of_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b((&param_103));
     speed_2 = _e201;
     let _e202 = camera_verdict_u0028_();
     verdict = _e202;
@@ -1351,74 +1377,74 @@ fn guess_at_u0028_vi2_u003b_vf2_u003b(texel_8: ptr<function, vec2<i32>>, weighed
     let _e214 = verdict;
     if ((_e212 == 0f) || (_e214 == 4f)) {
         let _e217 = speed_2;
-        param_100 = _e217;
-        param_101 = 0f;
-        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_100), (&param_101));
+        param_104 = _e217;
+        param_105 = 0f;
+        let _e218 = trust_by_u0028_f1_u003b_f1_u003b((&param_104), (&param_105));
         let _e219 = speed_2;
         let _e221 = brightness;
         return Guess(_e218, vec2<f32>(-(_e219), _e221));
     }
     let _e224 = verdict;
     let _e225 = (_e224 == 5f);
-    phi_2093_ = _e225;
+    phi_2116_ = _e225;
     if !(_e225) {
-        let _e228 = spot_7.place;
-        let _e230 = spot_7.camera;
-        param_102 = (_e228 - _e230);
-        let _e232 = noted_at_u0028_vf2_u003b((&param_102));
-        phi_2093_ = _e232.was_doubted;
+        let _e228 = spot_8.place;
+        let _e230 = spot_8.camera;
+        param_106 = (_e228 - _e230);
+        let _e232 = noted_at_u0028_vf2_u003b((&param_106));
+        phi_2116_ = _e232.was_doubted;
     }
-    let _e235 = phi_2093_;
+    let _e235 = phi_2116_;
     may_be_stale = _e235;
     let _e236 = may_be_stale;
-    phi_2102_ = _e236;
+    phi_2125_ = _e236;
     if _e236 {
         let _e237 = verdict;
         let _e239 = speed_2;
-        phi_2102_ = ((_e237 != 1f) || (_e239 > 0.02f));
+        phi_2125_ = ((_e237 != 1f) || (_e239 > 0.02f));
     }
-    let _e243 = phi_2102_;
-    phi_2111_ = _e243;
+    let _e243 = phi_2125_;
+    phi_2134_ = _e243;
     if _e243 {
         let _e244 = verdict;
-        let _e246 = spot_7;
-        param_103 = _e246;
-        param_104 = (_e244 == 5f);
-        let _e247 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_103), (&param_104));
-        phi_2111_ = _e247;
+        let _e246 = spot_8;
+        param_107 = _e246;
+        param_108 = (_e244 == 5f);
+        let _e247 = is_stale_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_b1_u003b((&param_107), (&param_108));
+        phi_2134_ = _e247;
     }
-    let _e249 = phi_2111_;
+    let _e249 = phi_2134_;
     if _e249 {
         let _e250 = brightness;
         return Guess(0f, vec2<f32>(0f, _e250));
     }
     earlier_3 = 0f;
-    let _e253 = spot_7;
-    param_105 = _e253;
+    let _e253 = spot_8;
+    param_109 = _e253;
     let _e254 = earlier_3;
-    param_106 = _e254;
-    let _e255 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_105), (&param_106));
-    let _e256 = param_106;
+    param_110 = _e254;
+    let _e255 = trust_in_u0028_struct_u002d_Spot_u002d_vf2_u002d_vf2_u002d_vf2_u002d_f1_u002d_f11_u003b_f1_u003b((&param_109), (&param_110));
+    let _e256 = param_110;
     earlier_3 = _e256;
     trust_1 = _e255;
     let _e257 = trust_1;
     let _e258 = trust_1;
     if (_e258 < 0.5f) {
         let _e260 = speed_2;
-        local_16 = -(_e260);
+        local_17 = -(_e260);
     } else {
         let _e262 = speed_2;
         let _e263 = earlier_3;
-        local_16 = max(_e262, (0.75f * _e263));
+        local_17 = max(_e262, (0.75f * _e263));
     }
-    let _e266 = local_16;
+    let _e266 = local_17;
     let _e267 = brightness;
     return Guess(_e257, vec2<f32>(_e266, _e267));
 }
 
 fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_share: ptr<function, f32>) -> vec4<f32> {
     var longer: f32;
-    var local_17: vec2<f32>;
+    var local_18: vec2<f32>;
 
     let _e163 = (*velocity)[0u];
     let _e166 = (*velocity)[1u];
@@ -1427,12 +1453,12 @@ fn texel_of_u0028_vf2_u003b_f1_u003b(velocity: ptr<function, vec2<f32>>, blur_sh
     if (_e169 > 65504f) {
         let _e171 = (*velocity);
         let _e172 = longer;
-        local_17 = (_e171 * (65504f / _e172));
+        local_18 = (_e171 * (65504f / _e172));
     } else {
         let _e175 = (*velocity);
-        local_17 = _e175;
+        local_18 = _e175;
     }
-    let _e176 = local_17;
+    let _e176 = local_18;
     let _e177 = (*blur_share);
     return vec4<f32>(_e176.x, _e176.y, _e177, 0f);
 }
@@ -1451,8 +1477,8 @@ fn pixels_next_to_u0028_u1_u003b(pixels: ptr<function, u32>) -> u32 {
 
 fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(beyond: ptr<function, Pixel>) -> u32 {
     var offset_1: vec2<i32>;
-    var local_18: u32;
     var local_19: u32;
+    var local_20: u32;
 
     let _e163 = (*beyond).place;
     let _e164 = picture_corner;
@@ -1462,23 +1488,23 @@ fn side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(bey
     let _e174 = offset_1[0u];
     if (_e174 < 0i) {
         let _e176 = first_column;
-        local_18 = _e176;
+        local_19 = _e176;
     } else {
         let _e178 = offset_1[1u];
         if (_e178 < 0i) {
             let _e180 = first_row;
-            local_19 = _e180;
+            local_20 = _e180;
         } else {
             let _e182 = offset_1[0u];
             let _e183 = reduction;
             let _e185 = last_column;
             let _e186 = last_row;
-            local_19 = select(_e186, _e185, (_e182 >= _e183));
+            local_20 = select(_e186, _e185, (_e182 >= _e183));
         }
-        let _e188 = local_19;
-        local_18 = _e188;
+        let _e188 = local_20;
+        local_19 = _e188;
     }
-    let _e189 = local_18;
+    let _e189 = local_19;
     return _e189;
 }
 
@@ -1487,8 +1513,8 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     var changed: f32;
     var spanned: f32;
     var holds_slower: bool;
-    var local_20: bool;
-    var phi_2174_: bool;
+    var local_21: bool;
+    var phi_2197_: bool;
 
     let _e166 = (*change);
     let _e167 = (*span);
@@ -1502,26 +1528,26 @@ fn is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b(change: ptr<function, vec3<f
     let _e175 = along_1;
     let _e176 = spanned;
     let _e179 = (_e175 > (0.2f * (_e176 + 0.000001f)));
-    phi_2174_ = _e179;
+    phi_2197_ = _e179;
     if _e179 {
         let _e180 = along_1;
         let _e181 = along_1;
         let _e183 = changed;
         let _e185 = spanned;
-        phi_2174_ = ((_e180 * _e181) > ((0.64f * _e183) * _e185));
+        phi_2197_ = ((_e180 * _e181) > ((0.64f * _e183) * _e185));
     }
-    let _e189 = phi_2174_;
+    let _e189 = phi_2197_;
     holds_slower = _e189;
     let _e190 = (*nearer_is_slower);
     if _e190 {
         let _e191 = holds_slower;
-        local_20 = _e191;
+        local_21 = _e191;
     } else {
         let _e192 = changed;
         let _e193 = spanned;
-        local_20 = (_e192 > (0.0064f * _e193));
+        local_21 = (_e192 > (0.0064f * _e193));
     }
-    let _e196 = local_20;
+    let _e196 = local_21;
     return _e196;
 }
 
@@ -1534,77 +1560,77 @@ fn is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_s
 }
 
 fn move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b(a_2: ptr<function, vec2<f32>>, b_2: ptr<function, vec2<f32>>, share_2: ptr<function, f32>) -> bool {
-    var param_107: vec2<f32>;
-    var param_108: vec2<f32>;
-    var param_109: f32;
-    var phi_502_: bool;
+    var param_111: vec2<f32>;
+    var param_112: vec2<f32>;
+    var param_113: f32;
+    var phi_506_: bool;
 
     let _e164 = (*a_2);
-    param_107 = _e164;
+    param_111 = _e164;
     let _e165 = (*b_2);
-    param_108 = _e165;
+    param_112 = _e165;
     let _e166 = (*share_2);
-    param_109 = _e166;
-    let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_107), (&param_108), (&param_109));
-    phi_502_ = _e167;
+    param_113 = _e166;
+    let _e167 = move_alike_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_111), (&param_112), (&param_113));
+    phi_506_ = _e167;
     if _e167 {
         let _e168 = (*a_2);
         let _e171 = (*b_2);
-        phi_502_ = (all((_e168 == vec2<f32>(0f, 0f))) == all((_e171 == vec2<f32>(0f, 0f))));
+        phi_506_ = (all((_e168 == vec2<f32>(0f, 0f))) == all((_e171 == vec2<f32>(0f, 0f))));
     }
-    let _e176 = phi_502_;
+    let _e176 = phi_506_;
     return _e176;
 }
 
 fn share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_3: ptr<function, Pixel>, b_3: ptr<function, Pixel>) -> bool {
-    var param_110: vec2<f32>;
-    var param_111: vec2<f32>;
-    var param_112: f32;
+    var param_114: vec2<f32>;
+    var param_115: vec2<f32>;
+    var param_116: f32;
 
     let _e164 = (*a_3).motion;
-    param_110 = _e164;
+    param_114 = _e164;
     let _e166 = (*b_3).motion;
-    param_111 = _e166;
-    param_112 = 0.22f;
-    let _e167 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_110), (&param_111), (&param_112));
+    param_115 = _e166;
+    param_116 = 0.22f;
+    let _e167 = move_as_one_u0028_vf2_u003b_vf2_u003b_f1_u003b((&param_114), (&param_115), (&param_116));
     return _e167;
 }
 
 fn add_pixel_u0028_i1_u003b(i_5: ptr<function, i32>) {
     var colour: vec4<f32>;
-    var param_113: vec2<i32>;
+    var param_117: vec2<i32>;
     var is_sound_1: bool;
-    var param_114: f32;
+    var param_118: f32;
     var is_alike_1: bool;
-    var param_115: Pixel;
-    var param_116: Pixel;
-    var local_21: vec2<f32>;
-    var param_117: Pixel;
-    var param_118: Pixel;
     var param_119: Pixel;
-    var param_120: vec3<f32>;
-    var param_121: vec3<f32>;
-    var param_122: bool;
-    var phi_2623_: bool;
+    var param_120: Pixel;
+    var local_22: vec2<f32>;
+    var param_121: Pixel;
+    var param_122: Pixel;
+    var param_123: Pixel;
+    var param_124: vec3<f32>;
+    var param_125: vec3<f32>;
+    var param_126: bool;
     var phi_2646_: bool;
+    var phi_2669_: bool;
 
     let _e173 = (*i_5);
     let _e176 = block[_e173].place;
-    param_113 = _e176;
-    let _e177 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_113));
+    param_117 = _e176;
+    let _e177 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_117));
     colour = _e177;
     let _e179 = colour[0u];
     let _e181 = colour[1u];
     let _e184 = colour[2u];
-    param_114 = ((_e179 + _e181) + _e184);
-    let _e186 = is_finite_u0028_f1_u003b((&param_114));
+    param_118 = ((_e179 + _e181) + _e184);
+    let _e186 = is_finite_u0028_f1_u003b((&param_118));
     is_sound_1 = _e186;
     let _e187 = (*i_5);
     let _e188 = front_1;
-    param_115 = _e188;
+    param_119 = _e188;
     let _e190 = block[_e187];
-    param_116 = _e190;
-    let _e191 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_115), (&param_116));
+    param_120 = _e190;
+    let _e191 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_119), (&param_120));
     is_alike_1 = _e191;
     let _e192 = is_sound_1;
     let _e193 = colour;
@@ -1617,48 +1643,48 @@ fn add_pixel_u0028_i1_u003b(i_5: ptr<function, i32>) {
     if _e202 {
         let _e203 = (*i_5);
         let _e206 = block[_e203].motion;
-        local_21 = _e206;
+        local_22 = _e206;
     } else {
-        local_21 = vec2<f32>(0f, 0f);
+        local_22 = vec2<f32>(0f, 0f);
     }
-    let _e207 = local_21;
+    let _e207 = local_22;
     let _e208 = motion_sum;
     motion_sum = (_e208 + _e207);
     let _e210 = is_alike_1;
     let _e212 = motions;
     motions = (_e212 + select(0f, 1f, _e210));
     let _e214 = is_alike_1;
-    phi_2623_ = _e214;
+    phi_2646_ = _e214;
     if _e214 {
         let _e215 = (*i_5);
         let _e217 = block[_e215];
-        param_117 = _e217;
+        param_121 = _e217;
         let _e218 = front_1;
-        param_118 = _e218;
+        param_122 = _e218;
         let _e219 = farthest_1;
-        param_119 = _e219;
-        let _e220 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_117), (&param_118), (&param_119));
-        phi_2623_ = !(_e220);
+        param_123 = _e219;
+        let _e220 = is_step_behind_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_121), (&param_122), (&param_123));
+        phi_2646_ = !(_e220);
     }
-    let _e223 = phi_2623_;
+    let _e223 = phi_2646_;
     let _e225 = (*i_5);
     let _e228 = members;
     members = (_e228 | (select(0u, 1u, _e223) << bitcast<u32>(_e225)));
     let _e230 = has_mixed_edge;
-    phi_2646_ = _e230;
+    phi_2669_ = _e230;
     if _e230 {
         let _e231 = colour;
         let _e233 = near_colour;
         let _e234 = span_1;
-        param_120 = (_e231.xyz - (_e233 - _e234));
+        param_124 = (_e231.xyz - (_e233 - _e234));
         let _e237 = span_1;
-        param_121 = _e237;
+        param_125 = _e237;
         let _e238 = is_slower;
-        param_122 = _e238;
-        let _e239 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_120), (&param_121), (&param_122));
-        phi_2646_ = _e239;
+        param_126 = _e238;
+        let _e239 = is_mixed_with_u0028_vf3_u003b_vf3_u003b_b1_u003b((&param_124), (&param_125), (&param_126));
+        phi_2669_ = _e239;
     }
-    let _e241 = phi_2646_;
+    let _e241 = phi_2669_;
     let _e243 = (*i_5);
     let _e246 = mixed;
     mixed = (_e246 | (select(0u, 1u, _e241) << bitcast<u32>(_e243)));
@@ -1667,17 +1693,17 @@ fn add_pixel_u0028_i1_u003b(i_5: ptr<function, i32>) {
 
 fn widen_span_u0028_i1_u003b(i_6: ptr<function, i32>) {
     var colour_1: vec3<f32>;
-    var param_123: vec2<i32>;
+    var param_127: vec2<i32>;
     var is_less_like: bool;
-    var param_124: Pixel;
-    var param_125: Pixel;
-    var local_22: vec3<f32>;
-    var phi_2549_: bool;
+    var param_128: Pixel;
+    var param_129: Pixel;
+    var local_23: vec3<f32>;
+    var phi_2572_: bool;
 
     let _e165 = (*i_6);
     let _e168 = around[_e165].place;
-    param_123 = _e168;
-    let _e169 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_123));
+    param_127 = _e168;
+    let _e169 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_127));
     colour_1 = _e169.xyz;
     let _e171 = colour_1;
     let _e172 = near_colour;
@@ -1687,26 +1713,26 @@ fn widen_span_u0028_i1_u003b(i_6: ptr<function, i32>) {
     let _e179 = span_1;
     is_less_like = (dot((_e171 - _e172), (_e174 - _e175)) > dot(_e178, _e179));
     let _e182 = is_less_like;
-    phi_2549_ = _e182;
+    phi_2572_ = _e182;
     if _e182 {
         let _e183 = (*i_6);
         let _e184 = nearest_1;
-        param_124 = _e184;
+        param_128 = _e184;
         let _e186 = around[_e183];
-        param_125 = _e186;
-        let _e187 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_124), (&param_125));
-        phi_2549_ = !(_e187);
+        param_129 = _e186;
+        let _e187 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_128), (&param_129));
+        phi_2572_ = !(_e187);
     }
-    let _e190 = phi_2549_;
+    let _e190 = phi_2572_;
     if _e190 {
         let _e191 = near_colour;
         let _e192 = colour_1;
-        local_22 = (_e191 - _e192);
+        local_23 = (_e191 - _e192);
     } else {
         let _e194 = span_1;
-        local_22 = _e194;
+        local_23 = _e194;
     }
-    let _e195 = local_22;
+    let _e195 = local_23;
     span_1 = _e195;
     return;
 }
@@ -1718,138 +1744,138 @@ fn is_much_slower_u0028_f1_u003b_f1_u003b(speed_3: ptr<function, f32>, other_1: 
 }
 
 fn is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_4: ptr<function, Pixel>, b_4: ptr<function, Pixel>) -> bool {
-    var local_23: bool;
+    var local_24: bool;
 
     let _e161 = reversed_depth;
     if _e161 {
         let _e163 = (*a_4).depth;
         let _e165 = (*b_4).depth;
-        local_23 = (_e163 > _e165);
+        local_24 = (_e163 > _e165);
     } else {
         let _e168 = (*a_4).depth;
         let _e170 = (*b_4).depth;
-        local_23 = (_e168 < _e170);
+        local_24 = (_e168 < _e170);
     }
-    let _e172 = local_23;
+    let _e172 = local_24;
     return _e172;
 }
 
 fn either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(takes_a: ptr<function, bool>, a_5: ptr<function, Pixel>, b_5: ptr<function, Pixel>) -> Pixel {
-    var local_24: vec2<f32>;
-    var local_25: f32;
-    var local_26: vec2<i32>;
+    var local_25: vec2<f32>;
+    var local_26: f32;
+    var local_27: vec2<i32>;
 
     let _e164 = (*takes_a);
     if _e164 {
         let _e166 = (*a_5).motion;
-        local_24 = _e166;
+        local_25 = _e166;
     } else {
         let _e168 = (*b_5).motion;
-        local_24 = _e168;
+        local_25 = _e168;
     }
-    let _e169 = local_24;
+    let _e169 = local_25;
     let _e170 = (*takes_a);
     if _e170 {
         let _e172 = (*a_5).depth;
-        local_25 = _e172;
+        local_26 = _e172;
     } else {
         let _e174 = (*b_5).depth;
-        local_25 = _e174;
+        local_26 = _e174;
     }
-    let _e175 = local_25;
+    let _e175 = local_26;
     let _e176 = (*takes_a);
     if _e176 {
         let _e178 = (*a_5).place;
-        local_26 = _e178;
+        local_27 = _e178;
     } else {
         let _e180 = (*b_5).place;
-        local_26 = _e180;
+        local_27 = _e180;
     }
-    let _e181 = local_26;
+    let _e181 = local_27;
     return Pixel(_e169, _e175, _e181);
 }
 
 fn is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b(a_6: ptr<function, Pixel>, b_6: ptr<function, Pixel>) -> bool {
-    var param_126: Pixel;
-    var param_127: Pixel;
-    var param_128: vec2<f32>;
-    var param_129: vec2<f32>;
-    var phi_2306_: bool;
-    var phi_2307_: bool;
+    var param_130: Pixel;
+    var param_131: Pixel;
+    var param_132: vec2<f32>;
+    var param_133: vec2<f32>;
+    var phi_2329_: bool;
+    var phi_2330_: bool;
 
     let _e164 = (*a_6);
-    param_126 = _e164;
+    param_130 = _e164;
     let _e165 = (*b_6);
-    param_127 = _e165;
-    let _e166 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_126), (&param_127));
-    phi_2307_ = _e166;
+    param_131 = _e165;
+    let _e166 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_130), (&param_131));
+    phi_2330_ = _e166;
     if !(_e166) {
         let _e169 = (*a_6).depth;
         let _e171 = (*b_6).depth;
         let _e172 = (_e169 == _e171);
-        phi_2306_ = _e172;
+        phi_2329_ = _e172;
         if _e172 {
             let _e174 = (*a_6).motion;
-            param_128 = _e174;
-            let _e175 = squared_length_u0028_vf2_u003b((&param_128));
+            param_132 = _e174;
+            let _e175 = squared_length_u0028_vf2_u003b((&param_132));
             let _e177 = (*b_6).motion;
-            param_129 = _e177;
-            let _e178 = squared_length_u0028_vf2_u003b((&param_129));
-            phi_2306_ = (_e175 > _e178);
+            param_133 = _e177;
+            let _e178 = squared_length_u0028_vf2_u003b((&param_133));
+            phi_2329_ = (_e175 > _e178);
         }
-        let _e181 = phi_2306_;
-        phi_2307_ = _e181;
+        let _e181 = phi_2329_;
+        phi_2330_ = _e181;
     }
-    let _e183 = phi_2307_;
+    let _e183 = phi_2330_;
     return _e183;
 }
 
 fn mask_at_u0028_vi2_u003b(texel_9: ptr<function, vec2<i32>>) -> f32 {
     var size_2: vec2<i32>;
     var stretched: vec2<i32>;
-    var param_130: vec2<i32>;
-    var local_27: vec2<i32>;
-    var param_131: vec2<i32>;
+    var param_134: vec2<i32>;
+    var local_28: vec2<i32>;
+    var param_135: vec2<i32>;
 
     let _e164 = textureDimensions(mask_image, 0i);
     size_2 = vec2<i32>(_e164);
     let _e166 = (*texel_9);
-    param_130 = _e166;
-    let _e167 = uv_of_u0028_vi2_u003b((&param_130));
+    param_134 = _e166;
+    let _e167 = uv_of_u0028_vi2_u003b((&param_134));
     let _e168 = size_2;
     let _e172 = size_2;
     stretched = clamp(vec2<i32>((_e167 * vec2<f32>(_e168))), vec2<i32>(0i, 0i), (_e172 - vec2(1i)));
     let _e176 = stretches_mask;
     if _e176 {
         let _e177 = stretched;
-        local_27 = _e177;
+        local_28 = _e177;
     } else {
         let _e178 = render_corner;
         let _e179 = (*texel_9);
-        local_27 = (_e178 + _e179);
+        local_28 = (_e178 + _e179);
     }
-    let _e181 = local_27;
-    param_131 = _e181;
-    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_131));
+    let _e181 = local_28;
+    param_135 = _e181;
+    let _e182 = fetch_u0028_t21_u003b_vi2_u003b(mask_image, (&param_135));
     return _e182.x;
 }
 
 fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     var of_sky: vec2<f32>;
-    var param_132: vec4<f32>;
-    var param_133: mat3x4<f32>;
+    var param_136: vec4<f32>;
+    var param_137: mat3x4<f32>;
     var is_flat: bool;
-    var local_28: vec2<f32>;
-    var param_134: vec4<f32>;
-    var param_135: mat3x4<f32>;
+    var local_29: vec2<f32>;
+    var param_138: vec4<f32>;
+    var param_139: mat3x4<f32>;
 
     let _e166 = (*uv_1);
     let _e169 = ((_e166 * 2f) - vec2(1f));
     let _e171 = unnamed.sky_depth;
-    param_132 = vec4<f32>(_e169.x, _e169.y, _e171, 1f);
+    param_136 = vec4<f32>(_e169.x, _e169.y, _e171, 1f);
     let _e176 = unnamed.previous_clip_from_clip;
-    param_133 = _e176;
-    let _e177 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_132), (&param_133));
+    param_137 = _e176;
+    let _e177 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_136), (&param_137));
     of_sky = _e177;
     let _e180 = unnamed.previous_clip_from_clip[2];
     is_flat = all((abs(_e180.xy) < vec2<f32>(0.000001f, 0.000001f)));
@@ -1857,51 +1883,51 @@ fn turning_motion_u0028_vf2_u003b(uv_1: ptr<function, vec2<f32>>) -> vec2<f32> {
     let _e186 = is_flat;
     if _e186 {
         let _e188 = unnamed.sky_depth;
-        param_134 = vec4<f32>(0f, 0f, _e188, 1f);
+        param_138 = vec4<f32>(0f, 0f, _e188, 1f);
         let _e191 = unnamed.previous_clip_from_clip;
-        param_135 = _e191;
-        let _e192 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_134), (&param_135));
-        local_28 = _e192;
+        param_139 = _e191;
+        let _e192 = camera_motion_u0028_vf4_u003b_mf34_u003b((&param_138), (&param_139));
+        local_29 = _e192;
     } else {
-        local_28 = vec2<f32>(0f, 0f);
+        local_29 = vec2<f32>(0f, 0f);
     }
-    let _e193 = local_28;
+    let _e193 = local_29;
     return (_e185 - _e193);
 }
 
 fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<f32>>, texel_10: ptr<function, vec2<i32>>, depth_7: ptr<function, f32>) -> vec2<f32> {
     var weighed: vec2<f32>;
-    var param_136: vec2<i32>;
-    var param_137: f32;
-    var param_138: vec2<i32>;
-    var param_139: vec2<f32>;
+    var param_140: vec2<i32>;
+    var param_141: f32;
+    var param_142: vec2<i32>;
+    var param_143: vec2<f32>;
     var most_amount: f32;
     var squared: f32;
-    var param_140: vec2<f32>;
+    var param_144: vec2<f32>;
     var most_squared: f32;
-    var param_141: vec2<f32>;
+    var param_145: vec2<f32>;
     var moves_1: bool;
-    var param_142: f32;
-    var local_29: vec2<f32>;
-    var phi_1048_: bool;
+    var param_146: f32;
+    var local_30: vec2<f32>;
+    var phi_1052_: bool;
 
     let _e174 = (*whole_1);
     let _e176 = unnamed.object_amount;
     let _e178 = (*texel_10);
-    param_136 = _e178;
+    param_140 = _e178;
     let _e179 = (*depth_7);
-    param_137 = _e179;
-    let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_136), (&param_137));
+    param_141 = _e179;
+    let _e180 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_140), (&param_141));
     let _e182 = unnamed.camera_amount;
     let _e184 = unnamed.object_amount;
     weighed = ((_e174 * _e176) + (_e180 * (_e182 - _e184)));
     let _e189 = unnamed.rotation_amount;
     if (_e189 != 1f) {
         let _e191 = (*texel_10);
-        param_138 = _e191;
-        let _e192 = uv_of_u0028_vi2_u003b((&param_138));
-        param_139 = _e192;
-        let _e193 = turning_motion_u0028_vf2_u003b((&param_139));
+        param_142 = _e191;
+        let _e192 = uv_of_u0028_vi2_u003b((&param_142));
+        param_143 = _e192;
+        let _e193 = turning_motion_u0028_vf2_u003b((&param_143));
         let _e195 = unnamed.camera_amount;
         let _e198 = unnamed.rotation_amount;
         let _e201 = weighed;
@@ -1912,124 +1938,124 @@ fn weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b(whole_1: ptr<function, vec2<
     let _e210 = unnamed.object_amount;
     most_amount = max((_e204 * max(_e206, 1f)), _e210);
     let _e212 = weighed;
-    param_140 = _e212;
-    let _e213 = squared_length_u0028_vf2_u003b((&param_140));
+    param_144 = _e212;
+    let _e213 = squared_length_u0028_vf2_u003b((&param_144));
     squared = _e213;
     let _e214 = (*whole_1);
     let _e215 = most_amount;
-    param_141 = (_e214 * _e215);
-    let _e217 = squared_length_u0028_vf2_u003b((&param_141));
+    param_145 = (_e214 * _e215);
+    let _e217 = squared_length_u0028_vf2_u003b((&param_145));
     most_squared = _e217;
     let _e218 = squared;
-    param_142 = _e218;
-    let _e219 = is_finite_u0028_f1_u003b((&param_142));
-    phi_1048_ = _e219;
+    param_146 = _e218;
+    let _e219 = is_finite_u0028_f1_u003b((&param_146));
+    phi_1052_ = _e219;
     if _e219 {
         let _e220 = squared;
         let _e221 = most_squared;
-        phi_1048_ = (_e220 > (0.000025f * _e221));
+        phi_1052_ = (_e220 > (0.000025f * _e221));
     }
-    let _e225 = phi_1048_;
+    let _e225 = phi_1052_;
     moves_1 = _e225;
     let _e226 = moves_1;
     if _e226 {
         let _e227 = weighed;
         let _e228 = most_squared;
         let _e229 = squared;
-        local_29 = (_e227 * sqrt(min((_e228 / _e229), 1f)));
+        local_30 = (_e227 * sqrt(min((_e228 / _e229), 1f)));
     } else {
-        local_29 = vec2<f32>(0f, 0f);
+        local_30 = vec2<f32>(0f, 0f);
     }
-    let _e234 = local_29;
+    let _e234 = local_30;
     return _e234;
 }
 
 fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>>, nth_sample_2: ptr<function, i32>, depth_8: ptr<function, f32>) -> vec2<f32> {
     var whole_2: vec2<f32>;
-    var param_143: vec2<i32>;
-    var param_144: i32;
-    var param_145: f32;
-    var weighed_1: vec2<f32>;
-    var param_146: vec2<f32>;
     var param_147: vec2<i32>;
-    var param_148: f32;
-    var local_30: f32;
-    var param_149: vec2<i32>;
-    var param_150: f32;
-    var param_151: vec2<f32>;
-    var param_152: vec2<f32>;
-    var param_153: f32;
-    var param_154: vec2<f32>;
-    var phi_1091_: bool;
-    var phi_1092_: bool;
-    var phi_1130_: bool;
+    var param_148: i32;
+    var param_149: f32;
+    var weighed_1: vec2<f32>;
+    var param_150: vec2<f32>;
+    var param_151: vec2<i32>;
+    var param_152: f32;
+    var local_31: f32;
+    var param_153: vec2<i32>;
+    var param_154: f32;
+    var param_155: vec2<f32>;
+    var param_156: vec2<f32>;
+    var param_157: f32;
+    var param_158: vec2<f32>;
+    var phi_1095_: bool;
+    var phi_1096_: bool;
+    var phi_1134_: bool;
 
     let _e176 = (*texel_11);
-    param_143 = _e176;
+    param_147 = _e176;
     let _e177 = (*nth_sample_2);
-    param_144 = _e177;
+    param_148 = _e177;
     let _e178 = (*depth_8);
-    param_145 = _e178;
-    let _e179 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_143), (&param_144), (&param_145));
+    param_149 = _e178;
+    let _e179 = whole_motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_147), (&param_148), (&param_149));
     whole_2 = _e179;
     let _e180 = whole_2;
     let _e182 = unnamed.object_amount;
     weighed_1 = (_e180 * _e182);
     let _e184 = weighs_apart;
-    phi_1092_ = _e184;
+    phi_1096_ = _e184;
     if _e184 {
         let _e186 = unnamed.camera_amount;
         let _e188 = unnamed.object_amount;
         let _e189 = (_e186 != _e188);
-        phi_1091_ = _e189;
+        phi_1095_ = _e189;
         if !(_e189) {
             let _e192 = unnamed.rotation_amount;
-            phi_1091_ = (_e192 != 1f);
+            phi_1095_ = (_e192 != 1f);
         }
-        let _e195 = phi_1091_;
-        phi_1092_ = _e195;
+        let _e195 = phi_1095_;
+        phi_1096_ = _e195;
     }
-    let _e197 = phi_1092_;
+    let _e197 = phi_1096_;
     if _e197 {
         let _e198 = whole_2;
-        param_146 = _e198;
+        param_150 = _e198;
         let _e199 = (*texel_11);
-        param_147 = _e199;
+        param_151 = _e199;
         let _e200 = (*depth_8);
-        param_148 = _e200;
-        let _e201 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_146), (&param_147), (&param_148));
+        param_152 = _e200;
+        let _e201 = weighed_apart_u0028_vf2_u003b_vi2_u003b_f1_u003b((&param_150), (&param_151), (&param_152));
         weighed_1 = _e201;
     }
     let _e202 = has_depth;
     if _e202 {
         let _e203 = (*depth_8);
-        local_30 = _e203;
+        local_31 = _e203;
     } else {
         let _e204 = whole_2;
         let _e205 = (*texel_11);
-        param_149 = _e205;
+        param_153 = _e205;
         let _e206 = (*depth_8);
-        param_150 = _e206;
-        let _e207 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_149), (&param_150));
-        param_151 = (_e204 - _e207);
-        let _e209 = guessed_depth_u0028_vf2_u003b((&param_151));
-        local_30 = _e209;
+        param_154 = _e206;
+        let _e207 = camera_motion_at_u0028_vi2_u003b_f1_u003b((&param_153), (&param_154));
+        param_155 = (_e204 - _e207);
+        let _e209 = guessed_depth_u0028_vf2_u003b((&param_155));
+        local_31 = _e209;
     }
-    let _e210 = local_30;
+    let _e210 = local_31;
     (*depth_8) = _e210;
     let _e211 = weighed_1;
-    param_152 = _e211;
-    let _e212 = squared_length_u0028_vf2_u003b((&param_152));
-    param_153 = _e212;
-    let _e213 = is_finite_u0028_f1_u003b((&param_153));
-    phi_1130_ = _e213;
+    param_156 = _e211;
+    let _e212 = squared_length_u0028_vf2_u003b((&param_156));
+    param_157 = _e212;
+    let _e213 = is_finite_u0028_f1_u003b((&param_157));
+    phi_1134_ = _e213;
     if _e213 {
         let _e214 = weighed_1;
-        param_154 = _e214;
-        let _e215 = squared_length_u0028_vf2_u003b((&param_154));
-        phi_1130_ = (_e215 > 0.0001f);
+        param_158 = _e214;
+        let _e215 = squared_length_u0028_vf2_u003b((&param_158));
+        phi_1134_ = (_e215 > 0.0001f);
     }
-    let _e218 = phi_1130_;
+    let _e218 = phi_1134_;
     let _e219 = weighed_1;
     return select(vec2<f32>(0f, 0f), _e219, vec2(_e218));
 }
@@ -2037,65 +2063,65 @@ fn motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b(texel_11: ptr<function, vec2<i32>
 fn surface_at_u0028_vi2_u003b(texel_12: ptr<function, vec2<i32>>) -> Surface {
     var nearest_sample_2: i32;
     var depth_9: f32;
-    var local_31: f32;
-    var param_155: vec2<i32>;
-    var param_156: i32;
-    var motion_1: vec2<f32>;
-    var param_157: vec2<i32>;
-    var param_158: i32;
-    var param_159: f32;
-    var mask: f32;
     var local_32: f32;
-    var param_160: vec2<i32>;
-    var blur_share_1: f32;
-    var param_161: f32;
+    var param_159: vec2<i32>;
+    var param_160: i32;
+    var motion_1: vec2<f32>;
+    var param_161: vec2<i32>;
+    var param_162: i32;
+    var param_163: f32;
+    var mask: f32;
     var local_33: f32;
+    var param_164: vec2<i32>;
+    var blur_share_1: f32;
+    var param_165: f32;
+    var local_34: f32;
 
     nearest_sample_2 = 0i;
     let _e174 = has_depth;
     if _e174 {
         let _e175 = (*texel_12);
-        param_155 = _e175;
-        let _e176 = depth_at_u0028_vi2_u003b_i1_u003b((&param_155), (&param_156));
-        let _e177 = param_156;
+        param_159 = _e175;
+        let _e176 = depth_at_u0028_vi2_u003b_i1_u003b((&param_159), (&param_160));
+        let _e177 = param_160;
         nearest_sample_2 = _e177;
-        local_31 = _e176;
+        local_32 = _e176;
     } else {
-        local_31 = 0f;
+        local_32 = 0f;
     }
-    let _e178 = local_31;
+    let _e178 = local_32;
     depth_9 = _e178;
     let _e179 = (*texel_12);
-    param_157 = _e179;
+    param_161 = _e179;
     let _e180 = nearest_sample_2;
-    param_158 = _e180;
+    param_162 = _e180;
     let _e181 = depth_9;
-    param_159 = _e181;
-    let _e182 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_157), (&param_158), (&param_159));
-    let _e183 = param_159;
+    param_163 = _e181;
+    let _e182 = motion_at_u0028_vi2_u003b_i1_u003b_f1_u003b((&param_161), (&param_162), (&param_163));
+    let _e183 = param_163;
     depth_9 = _e183;
     motion_1 = _e182;
     let _e184 = has_mask;
     if _e184 {
         let _e185 = (*texel_12);
-        param_160 = _e185;
-        let _e186 = mask_at_u0028_vi2_u003b((&param_160));
-        local_32 = _e186;
+        param_164 = _e185;
+        let _e186 = mask_at_u0028_vi2_u003b((&param_164));
+        local_33 = _e186;
     } else {
-        local_32 = 0f;
+        local_33 = 0f;
     }
-    let _e187 = local_32;
+    let _e187 = local_33;
     mask = _e187;
     let _e188 = mask;
-    param_161 = _e188;
-    let _e189 = is_finite_u0028_f1_u003b((&param_161));
+    param_165 = _e188;
+    let _e189 = is_finite_u0028_f1_u003b((&param_165));
     if _e189 {
         let _e190 = mask;
-        local_33 = (1f - clamp(_e190, 0f, 1f));
+        local_34 = (1f - clamp(_e190, 0f, 1f));
     } else {
-        local_33 = 1f;
+        local_34 = 1f;
     }
-    let _e193 = local_33;
+    let _e193 = local_34;
     blur_share_1 = _e193;
     let _e194 = motion_1;
     let _e195 = blur_share_1;
@@ -2109,9 +2135,9 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     var pixel_4: vec2<i32>;
     var place_7: vec2<i32>;
     var surface: Surface;
-    var local_34: vec2<i32>;
-    var param_162: vec2<f32>;
-    var param_163: vec2<i32>;
+    var local_35: vec2<i32>;
+    var param_166: vec2<f32>;
+    var param_167: vec2<i32>;
 
     let _e165 = gl_FragCoord_1;
     let _e168 = reduction;
@@ -2124,16 +2150,16 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
     let _e180 = is_resampled;
     if _e180 {
         let _e181 = place_7;
-        param_162 = (vec2<f32>(_e181) + vec2(0.5f));
-        let _e185 = texel_at_u0028_vf2_u003b((&param_162));
-        local_34 = _e185;
+        param_166 = (vec2<f32>(_e181) + vec2(0.5f));
+        let _e185 = texel_at_u0028_vf2_u003b((&param_166));
+        local_35 = _e185;
     } else {
         let _e186 = pixel_4;
-        local_34 = _e186;
+        local_35 = _e186;
     }
-    let _e187 = local_34;
-    param_163 = _e187;
-    let _e188 = surface_at_u0028_vi2_u003b((&param_163));
+    let _e187 = local_35;
+    param_167 = _e187;
+    let _e188 = surface_at_u0028_vi2_u003b((&param_167));
     surface = _e188;
     let _e190 = surface.motion;
     let _e192 = surface.depth;
@@ -2142,26 +2168,26 @@ fn pixel_at_u0028_vi2_u003b(offset_2: ptr<function, vec2<i32>>) -> Pixel {
 }
 
 fn read_around_u0028_i1_u003b(i_7: ptr<function, i32>) {
-    var param_164: vec2<i32>;
-    var param_165: Pixel;
-    var param_166: Pixel;
-    var param_167: bool;
-    var param_168: Pixel;
+    var param_168: vec2<i32>;
     var param_169: Pixel;
-    var is_farther: bool;
-    var local_35: bool;
     var param_170: Pixel;
-    var param_171: Pixel;
+    var param_171: bool;
     var param_172: Pixel;
     var param_173: Pixel;
-    var param_174: bool;
+    var is_farther: bool;
+    var local_36: bool;
+    var param_174: Pixel;
     var param_175: Pixel;
     var param_176: Pixel;
+    var param_177: Pixel;
+    var param_178: bool;
+    var param_179: Pixel;
+    var param_180: Pixel;
 
     let _e174 = (*i_7);
     let _e175 = sail;
-    param_164 = _e175;
-    let _e176 = pixel_at_u0028_vi2_u003b((&param_164));
+    param_168 = _e175;
+    let _e176 = pixel_at_u0028_vi2_u003b((&param_168));
     around[_e174] = _e176;
     let _e178 = reduction;
     let _e181 = sail[1u];
@@ -2169,127 +2195,123 @@ fn read_around_u0028_i1_u003b(i_7: ptr<function, i32>) {
     sail = vec2<i32>(((_e178 - 1i) - _e181), _e184);
     let _e186 = (*i_7);
     let _e188 = around[_e186];
-    param_165 = _e188;
+    param_169 = _e188;
     let _e189 = nearest_1;
-    param_166 = _e189;
-    let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_165), (&param_166));
+    param_170 = _e189;
+    let _e190 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_169), (&param_170));
     let _e191 = (*i_7);
-    param_167 = _e190;
+    param_171 = _e190;
     let _e193 = around[_e191];
-    param_168 = _e193;
+    param_172 = _e193;
     let _e194 = nearest_1;
-    param_169 = _e194;
-    let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_167), (&param_168), (&param_169));
+    param_173 = _e194;
+    let _e195 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_171), (&param_172), (&param_173));
     nearest_1 = _e195;
     let _e196 = is_antialiased;
     if _e196 {
         let _e197 = (*i_7);
         let _e198 = farthest_1;
-        param_170 = _e198;
+        param_174 = _e198;
         let _e200 = around[_e197];
-        param_171 = _e200;
-        let _e201 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_170), (&param_171));
-        local_35 = _e201;
+        param_175 = _e200;
+        let _e201 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175));
+        local_36 = _e201;
     } else {
         let _e202 = (*i_7);
         let _e203 = farthest_1;
-        param_172 = _e203;
+        param_176 = _e203;
         let _e205 = around[_e202];
-        param_173 = _e205;
-        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_172), (&param_173));
-        local_35 = _e206;
+        param_177 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_176), (&param_177));
+        local_36 = _e206;
     }
-    let _e207 = local_35;
+    let _e207 = local_36;
     is_farther = _e207;
     let _e208 = (*i_7);
     let _e209 = is_farther;
-    param_174 = _e209;
+    param_178 = _e209;
     let _e211 = around[_e208];
-    param_175 = _e211;
+    param_179 = _e211;
     let _e212 = farthest_1;
-    param_176 = _e212;
-    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_174), (&param_175), (&param_176));
+    param_180 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_178), (&param_179), (&param_180));
     farthest_1 = _e213;
     return;
 }
 
 fn read_block_u0028_i1_u003b(i_8: ptr<function, i32>) {
-    var param_177: vec2<i32>;
-    var param_178: Pixel;
-    var param_179: Pixel;
-    var param_180: bool;
-    var param_181: Pixel;
+    var param_181: vec2<i32>;
     var param_182: Pixel;
     var param_183: Pixel;
-    var param_184: Pixel;
-    var param_185: bool;
+    var param_184: bool;
+    var param_185: Pixel;
     var param_186: Pixel;
     var param_187: Pixel;
-    var phi_2427_: bool;
-    var phi_2448_: bool;
+    var param_188: Pixel;
+    var param_189: bool;
+    var param_190: Pixel;
+    var param_191: Pixel;
+    var phi_2450_: bool;
+    var phi_2471_: bool;
 
     let _e170 = (*i_8);
     let _e171 = (*i_8);
     let _e173 = block_side;
     let _e176 = (*i_8);
     let _e178 = block_side;
-    param_177 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e171) % _e173)), bitcast<i32>((bitcast<u32>(_e176) / _e178)));
-    let _e182 = pixel_at_u0028_vi2_u003b((&param_177));
+    param_181 = vec2<i32>(bitcast<i32>((bitcast<u32>(_e171) % _e173)), bitcast<i32>((bitcast<u32>(_e176) / _e178)));
+    let _e182 = pixel_at_u0028_vi2_u003b((&param_181));
     block[_e170] = _e182;
     let _e184 = (*i_8);
     let _e185 = (_e184 == 0i);
-    phi_2427_ = _e185;
+    phi_2450_ = _e185;
     if !(_e185) {
         let _e187 = (*i_8);
         let _e189 = block[_e187];
-        param_178 = _e189;
+        param_182 = _e189;
         let _e190 = front_1;
-        param_179 = _e190;
-        let _e191 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_178), (&param_179));
-        phi_2427_ = _e191;
+        param_183 = _e190;
+        let _e191 = is_in_front_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_182), (&param_183));
+        phi_2450_ = _e191;
     }
-    let _e193 = phi_2427_;
+    let _e193 = phi_2450_;
     let _e194 = (*i_8);
-    param_180 = _e193;
+    param_184 = _e193;
     let _e196 = block[_e194];
-    param_181 = _e196;
+    param_185 = _e196;
     let _e197 = front_1;
-    param_182 = _e197;
-    let _e198 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_180), (&param_181), (&param_182));
+    param_186 = _e197;
+    let _e198 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_184), (&param_185), (&param_186));
     front_1 = _e198;
     let _e199 = (*i_8);
     let _e200 = (_e199 == 0i);
-    phi_2448_ = _e200;
+    phi_2471_ = _e200;
     if !(_e200) {
         let _e202 = (*i_8);
         let _e203 = farthest_1;
-        param_183 = _e203;
+        param_187 = _e203;
         let _e205 = block[_e202];
-        param_184 = _e205;
-        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_183), (&param_184));
-        phi_2448_ = _e206;
+        param_188 = _e205;
+        let _e206 = is_nearer_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_187), (&param_188));
+        phi_2471_ = _e206;
     }
-    let _e208 = phi_2448_;
+    let _e208 = phi_2471_;
     let _e209 = (*i_8);
-    param_185 = _e208;
+    param_189 = _e208;
     let _e211 = block[_e209];
-    param_186 = _e211;
+    param_190 = _e211;
     let _e212 = farthest_1;
-    param_187 = _e212;
-    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_185), (&param_186), (&param_187));
+    param_191 = _e212;
+    let _e213 = either_u0028_b1_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_189), (&param_190), (&param_191));
     farthest_1 = _e213;
     return;
 }
 
 fn main_1() {
-    var param_188: u32;
-    var param_189: u32;
-    var param_190: u32;
-    var param_191: u32;
-    var param_192: i32;
-    var param_193: i32;
-    var param_194: i32;
-    var param_195: i32;
+    var param_192: u32;
+    var param_193: u32;
+    var param_194: u32;
+    var param_195: u32;
     var param_196: i32;
     var param_197: i32;
     var param_198: i32;
@@ -2306,17 +2328,17 @@ fn main_1() {
     var param_209: i32;
     var param_210: i32;
     var param_211: i32;
-    var param_212: Pixel;
-    var param_213: Pixel;
-    var param_214: vec2<f32>;
-    var param_215: vec2<f32>;
-    var param_216: f32;
-    var param_217: f32;
-    var param_218: vec2<i32>;
-    var param_219: i32;
-    var param_220: i32;
-    var param_221: i32;
-    var param_222: i32;
+    var param_212: i32;
+    var param_213: i32;
+    var param_214: i32;
+    var param_215: i32;
+    var param_216: Pixel;
+    var param_217: Pixel;
+    var param_218: vec2<f32>;
+    var param_219: vec2<f32>;
+    var param_220: f32;
+    var param_221: f32;
+    var param_222: vec2<i32>;
     var param_223: i32;
     var param_224: i32;
     var param_225: i32;
@@ -2333,25 +2355,29 @@ fn main_1() {
     var param_236: i32;
     var param_237: i32;
     var param_238: i32;
+    var param_239: i32;
+    var param_240: i32;
+    var param_241: i32;
+    var param_242: i32;
     var is_outside: bool;
-    var param_239: Pixel;
-    var param_240: Pixel;
-    var local_36: u32;
+    var param_243: Pixel;
+    var param_244: Pixel;
     var local_37: u32;
-    var param_241: Pixel;
-    var param_242: u32;
-    var joins_nearest: bool;
     var local_38: u32;
-    var local_39: vec2<f32>;
-    var param_243: vec2<f32>;
-    var param_244: f32;
-    var local_40: f32;
-    var guess: Guess;
-    var local_41: vec2<i32>;
-    var param_245: vec2<f32>;
-    var param_246: vec2<i32>;
+    var param_245: Pixel;
+    var param_246: u32;
+    var joins_nearest: bool;
+    var local_39: u32;
+    var local_40: vec2<f32>;
     var param_247: vec2<f32>;
-    var phi_2708_: bool;
+    var param_248: f32;
+    var local_41: f32;
+    var guess: Guess;
+    var local_42: vec2<i32>;
+    var param_249: vec2<f32>;
+    var param_250: vec2<i32>;
+    var param_251: vec2<f32>;
+    var phi_2731_: bool;
 
     block_side = REDUCTION;
     let _e227 = block_side;
@@ -2359,20 +2385,20 @@ fn main_1() {
     let _e229 = reduction;
     is_reduced = (_e229 > 1i);
     let _e233 = unnamed.render_area[0u];
-    param_188 = _e233;
-    let _e234 = halves_of_u0028_u1_u003b((&param_188));
+    param_192 = _e233;
+    let _e234 = halves_of_u0028_u1_u003b((&param_192));
     render_corner = _e234;
     let _e237 = unnamed.render_area[1u];
-    param_189 = _e237;
-    let _e238 = halves_of_u0028_u1_u003b((&param_189));
+    param_193 = _e237;
+    let _e238 = halves_of_u0028_u1_u003b((&param_193));
     render_size = _e238;
     let _e241 = unnamed.picture_area[0u];
-    param_190 = _e241;
-    let _e242 = halves_of_u0028_u1_u003b((&param_190));
+    param_194 = _e241;
+    let _e242 = halves_of_u0028_u1_u003b((&param_194));
     picture_corner = _e242;
     let _e245 = unnamed.picture_area[1u];
-    param_191 = _e245;
-    let _e246 = halves_of_u0028_u1_u003b((&param_191));
+    param_195 = _e245;
+    let _e246 = halves_of_u0028_u1_u003b((&param_195));
     picture_size = _e246;
     reversed_depth = REVERSED_DEPTH;
     options = OPTIONS;
@@ -2425,146 +2451,146 @@ fn main_1() {
     motions = 0f;
     members = 0u;
     mixed = 0u;
-    param_192 = 0i;
-    read_block_u0028_i1_u003b((&param_192));
-    param_193 = 1i;
-    read_block_u0028_i1_u003b((&param_193));
-    param_194 = 2i;
-    read_block_u0028_i1_u003b((&param_194));
-    param_195 = 3i;
-    read_block_u0028_i1_u003b((&param_195));
+    param_196 = 0i;
+    read_block_u0028_i1_u003b((&param_196));
+    param_197 = 1i;
+    read_block_u0028_i1_u003b((&param_197));
+    param_198 = 2i;
+    read_block_u0028_i1_u003b((&param_198));
+    param_199 = 3i;
+    read_block_u0028_i1_u003b((&param_199));
     let _e312 = reduction;
     if (_e312 > 2i) {
-        param_196 = 4i;
-        read_block_u0028_i1_u003b((&param_196));
-        param_197 = 5i;
-        read_block_u0028_i1_u003b((&param_197));
-        param_198 = 6i;
-        read_block_u0028_i1_u003b((&param_198));
-        param_199 = 7i;
-        read_block_u0028_i1_u003b((&param_199));
-        param_200 = 8i;
+        param_200 = 4i;
         read_block_u0028_i1_u003b((&param_200));
-        param_201 = 9i;
+        param_201 = 5i;
         read_block_u0028_i1_u003b((&param_201));
-        param_202 = 10i;
+        param_202 = 6i;
         read_block_u0028_i1_u003b((&param_202));
-        param_203 = 11i;
+        param_203 = 7i;
         read_block_u0028_i1_u003b((&param_203));
-        param_204 = 12i;
+        param_204 = 8i;
         read_block_u0028_i1_u003b((&param_204));
-        param_205 = 13i;
+        param_205 = 9i;
         read_block_u0028_i1_u003b((&param_205));
-        param_206 = 14i;
+        param_206 = 10i;
         read_block_u0028_i1_u003b((&param_206));
-        param_207 = 15i;
+        param_207 = 11i;
         read_block_u0028_i1_u003b((&param_207));
+        param_208 = 12i;
+        read_block_u0028_i1_u003b((&param_208));
+        param_209 = 13i;
+        read_block_u0028_i1_u003b((&param_209));
+        param_210 = 14i;
+        read_block_u0028_i1_u003b((&param_210));
+        param_211 = 15i;
+        read_block_u0028_i1_u003b((&param_211));
     }
     let _e314 = front_1;
     nearest_1 = _e314;
-    param_208 = 0i;
-    read_around_u0028_i1_u003b((&param_208));
-    param_209 = 1i;
-    read_around_u0028_i1_u003b((&param_209));
-    param_210 = 2i;
-    read_around_u0028_i1_u003b((&param_210));
-    param_211 = 3i;
-    read_around_u0028_i1_u003b((&param_211));
+    param_212 = 0i;
+    read_around_u0028_i1_u003b((&param_212));
+    param_213 = 1i;
+    read_around_u0028_i1_u003b((&param_213));
+    param_214 = 2i;
+    read_around_u0028_i1_u003b((&param_214));
+    param_215 = 3i;
+    read_around_u0028_i1_u003b((&param_215));
     let _e315 = is_antialiased;
-    phi_2708_ = _e315;
+    phi_2731_ = _e315;
     if _e315 {
         let _e316 = nearest_1;
-        param_212 = _e316;
+        param_216 = _e316;
         let _e317 = farthest_1;
-        param_213 = _e317;
-        let _e318 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_212), (&param_213));
-        phi_2708_ = !(_e318);
+        param_217 = _e317;
+        let _e318 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_216), (&param_217));
+        phi_2731_ = !(_e318);
     }
-    let _e321 = phi_2708_;
+    let _e321 = phi_2731_;
     has_mixed_edge = _e321;
     let _e323 = nearest_1.motion;
-    param_214 = _e323;
-    let _e324 = squared_length_u0028_vf2_u003b((&param_214));
+    param_218 = _e323;
+    let _e324 = squared_length_u0028_vf2_u003b((&param_218));
     let _e326 = farthest_1.motion;
-    param_215 = _e326;
-    let _e327 = squared_length_u0028_vf2_u003b((&param_215));
-    param_216 = _e324;
-    param_217 = _e327;
-    let _e328 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_216), (&param_217));
+    param_219 = _e326;
+    let _e327 = squared_length_u0028_vf2_u003b((&param_219));
+    param_220 = _e324;
+    param_221 = _e327;
+    let _e328 = is_much_slower_u0028_f1_u003b_f1_u003b((&param_220), (&param_221));
     is_slower = _e328;
     let _e330 = nearest_1.place;
-    param_218 = _e330;
-    let _e331 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_218));
+    param_222 = _e330;
+    let _e331 = fetch_u0028_t21_u003b_vi2_u003b(colour_image, (&param_222));
     near_colour = _e331.xyz;
-    param_219 = 0i;
-    widen_span_u0028_i1_u003b((&param_219));
-    param_220 = 1i;
-    widen_span_u0028_i1_u003b((&param_220));
-    param_221 = 2i;
-    widen_span_u0028_i1_u003b((&param_221));
-    param_222 = 3i;
-    widen_span_u0028_i1_u003b((&param_222));
     param_223 = 0i;
-    add_pixel_u0028_i1_u003b((&param_223));
+    widen_span_u0028_i1_u003b((&param_223));
     param_224 = 1i;
-    add_pixel_u0028_i1_u003b((&param_224));
+    widen_span_u0028_i1_u003b((&param_224));
     param_225 = 2i;
-    add_pixel_u0028_i1_u003b((&param_225));
+    widen_span_u0028_i1_u003b((&param_225));
     param_226 = 3i;
-    add_pixel_u0028_i1_u003b((&param_226));
+    widen_span_u0028_i1_u003b((&param_226));
+    param_227 = 0i;
+    add_pixel_u0028_i1_u003b((&param_227));
+    param_228 = 1i;
+    add_pixel_u0028_i1_u003b((&param_228));
+    param_229 = 2i;
+    add_pixel_u0028_i1_u003b((&param_229));
+    param_230 = 3i;
+    add_pixel_u0028_i1_u003b((&param_230));
     let _e333 = reduction;
     if (_e333 > 2i) {
-        param_227 = 4i;
-        add_pixel_u0028_i1_u003b((&param_227));
-        param_228 = 5i;
-        add_pixel_u0028_i1_u003b((&param_228));
-        param_229 = 6i;
-        add_pixel_u0028_i1_u003b((&param_229));
-        param_230 = 7i;
-        add_pixel_u0028_i1_u003b((&param_230));
-        param_231 = 8i;
+        param_231 = 4i;
         add_pixel_u0028_i1_u003b((&param_231));
-        param_232 = 9i;
+        param_232 = 5i;
         add_pixel_u0028_i1_u003b((&param_232));
-        param_233 = 10i;
+        param_233 = 6i;
         add_pixel_u0028_i1_u003b((&param_233));
-        param_234 = 11i;
+        param_234 = 7i;
         add_pixel_u0028_i1_u003b((&param_234));
-        param_235 = 12i;
+        param_235 = 8i;
         add_pixel_u0028_i1_u003b((&param_235));
-        param_236 = 13i;
+        param_236 = 9i;
         add_pixel_u0028_i1_u003b((&param_236));
-        param_237 = 14i;
+        param_237 = 10i;
         add_pixel_u0028_i1_u003b((&param_237));
-        param_238 = 15i;
+        param_238 = 11i;
         add_pixel_u0028_i1_u003b((&param_238));
+        param_239 = 12i;
+        add_pixel_u0028_i1_u003b((&param_239));
+        param_240 = 13i;
+        add_pixel_u0028_i1_u003b((&param_240));
+        param_241 = 14i;
+        add_pixel_u0028_i1_u003b((&param_241));
+        param_242 = 15i;
+        add_pixel_u0028_i1_u003b((&param_242));
     }
     let _e335 = front_1;
-    param_239 = _e335;
+    param_243 = _e335;
     let _e336 = nearest_1;
-    param_240 = _e336;
-    let _e337 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_239), (&param_240));
+    param_244 = _e336;
+    let _e337 = share_motion_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_243), (&param_244));
     is_outside = !(_e337);
     let _e339 = is_slower;
     if !(_e339) {
-        local_36 = 4294967295u;
+        local_37 = 4294967295u;
     } else {
         let _e341 = is_outside;
         if _e341 {
             let _e342 = nearest_1;
-            param_241 = _e342;
-            let _e343 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_241));
-            local_37 = _e343;
+            param_245 = _e342;
+            let _e343 = side_next_to_u0028_struct_u002d_Pixel_u002d_vf2_u002d_f1_u002d_vi21_u003b((&param_245));
+            local_38 = _e343;
         } else {
             let _e344 = members;
-            param_242 = _e344;
-            let _e345 = pixels_next_to_u0028_u1_u003b((&param_242));
-            local_37 = _e345;
+            param_246 = _e344;
+            let _e345 = pixels_next_to_u0028_u1_u003b((&param_246));
+            local_38 = _e345;
         }
-        let _e346 = local_37;
-        local_36 = _e346;
+        let _e346 = local_38;
+        local_37 = _e346;
     }
-    let _e347 = local_36;
+    let _e347 = local_37;
     let _e348 = mixed;
     mixed = (_e348 & _e347);
     let _e350 = is_outside;
@@ -2573,37 +2599,37 @@ fn main_1() {
     let _e354 = joins_nearest;
     if _e354 {
         let _e355 = mixed;
-        local_38 = _e355;
+        local_39 = _e355;
     } else {
         let _e356 = members;
         let _e357 = mixed;
-        local_38 = (_e356 | _e357);
+        local_39 = (_e356 | _e357);
     }
-    let _e359 = local_38;
+    let _e359 = local_39;
     members = _e359;
     let _e360 = joins_nearest;
     if _e360 {
         let _e362 = nearest_1.motion;
-        local_39 = _e362;
+        local_40 = _e362;
     } else {
         let _e363 = motion_sum;
         let _e364 = motions;
-        local_39 = (_e363 / vec2(max(_e364, 1f)));
+        local_40 = (_e363 / vec2(max(_e364, 1f)));
     }
-    let _e368 = local_39;
-    param_243 = _e368;
-    param_244 = 1f;
-    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_243), (&param_244));
+    let _e368 = local_40;
+    param_247 = _e368;
+    param_248 = 1f;
+    let _e369 = texel_of_u0028_vf2_u003b_f1_u003b((&param_247), (&param_248));
     motion_target = _e369.xy;
     let _e371 = joins_nearest;
     if _e371 {
         let _e373 = nearest_1.depth;
-        local_40 = _e373;
+        local_41 = _e373;
     } else {
         let _e375 = front_1.depth;
-        local_40 = _e375;
+        local_41 = _e375;
     }
-    let _e376 = local_40;
+    let _e376 = local_41;
     depth_target = _e376;
     let _e377 = colour_sum;
     let _e378 = colours;
@@ -2616,18 +2642,18 @@ fn main_1() {
         let _e394 = joins_nearest;
         if _e394 {
             let _e396 = nearest_1.place;
-            local_41 = _e396;
+            local_42 = _e396;
         } else {
             let _e398 = front_1.place;
-            local_41 = _e398;
+            local_42 = _e398;
         }
-        let _e399 = local_41;
-        param_245 = (vec2<f32>(_e399) + vec2(0.5f));
-        let _e403 = texel_at_u0028_vf2_u003b((&param_245));
-        param_246 = _e403;
+        let _e399 = local_42;
+        param_249 = (vec2<f32>(_e399) + vec2(0.5f));
+        let _e403 = texel_at_u0028_vf2_u003b((&param_249));
+        param_250 = _e403;
         let _e404 = motion_target;
-        param_247 = _e404;
-        let _e405 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_246), (&param_247));
+        param_251 = _e404;
+        let _e405 = guess_at_u0028_vi2_u003b_vf2_u003b((&param_250), (&param_251));
         guess = _e405;
         let _e407 = guess.trust;
         let _e408 = motion_target;
