@@ -125,9 +125,9 @@ def large() -> None:
         truth, *ours = (render(scene, f"--size 1920x1080 --method {option}") for option in options)
         return [name, *(measure(picture, truth) for measure in [psnr, false_detail] for picture in ours)]
 
-    for scenes in [generated("held_out"), SCENES]:
-        header = ["scene", *(f"`{quality}`, {unit}" for unit in ["dB", "false detail"] for quality in QUALITIES)]
-        table(header, with_mean([row(name, scene) for name, scene in scenes.items()]))
+    tuned, others = (with_mean([row(*case) for case in scenes.items()]) for scenes in [SCENES, generated("held_out")])
+    header = ["scene", *(f"`{quality}`, {unit}" for unit in ["dB", "false detail"] for quality in QUALITIES)]
+    table(header, [*tuned, ["held-out mean", *others[-1][1:]]])
 
 
 def blur_ms_in_bevy(bevy: Path, scene: Path, options: str) -> float:

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy::render::camera::TemporalJitter;
 use bevy::render::diagnostic::RecordDiagnostics;
 use bevy::render::render_asset::RenderAssets;
-use bevy::render::render_resource::{PipelineCache, TextureDimension};
+use bevy::render::render_resource::{PipelineCache, TextureDimension, TextureViewDimension};
 use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::texture::GpuImage;
 use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
@@ -118,13 +118,17 @@ impl<'a> Frame<'a> {
     /// A mask that has yet to load is left out.
     fn with(&self, settings: &Vblur) -> Result<(Inputs<'a>, BlurSettings)> {
         let mask = settings.sharp_mask.as_ref().and_then(|handle| self.images.get(handle));
-        if mask
-            .is_some_and(|it| it.texture.dimension() != TextureDimension::D2 || it.texture.depth_or_array_layers() > 1)
-        {
+        if !mask.is_none_or(is_flat) {
             return Err(Error::Invalid("the sharp_mask image must be 2D, with one layer".into()));
         }
         let mut inputs = self.inputs;
         inputs.sharp_mask = mask.map(|image| &*image.texture_view);
         Ok((inputs, settings.blur_settings(self.antialiased)))
     }
+}
+
+fn is_flat(image: &GpuImage) -> bool {
+    let viewed_as = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
+    (image.texture.dimension(), image.texture.depth_or_array_layers()) == (TextureDimension::D2, 1)
+        && viewed_as.is_none_or(|dimension| dimension == TextureViewDimension::D2)
 }

@@ -12,6 +12,7 @@ use crate::stage::{SIZE, Stage};
 
 #[test]
 fn each_part_of_a_split_screen_is_as_it_would_be_alone() {
+    let on_top = |nth: u32| Camera { order: nth as isize, clear_color: ClearColorConfig::None, ..default() };
     for size in [SIZE, UVec2::new(1280, 720)] {
         let mut stage = Stage::new();
         let screen = stage.target(size * UVec2::new(3, 1));
@@ -20,10 +21,10 @@ fn each_part_of_a_split_screen_is_as_it_would_be_alone() {
         let parts = [stage.camera(size, Vblur::default()), stage.camera(size, ()), stage.camera(size, early)];
         for (nth, camera) in (0..).zip(parts) {
             let viewport = Viewport { physical_position: UVec2::X * size * nth, physical_size: size, ..default() };
-            stage
-                .entity(camera)
-                .insert((screen.clone(), Camera { viewport: Some(viewport), order: nth as isize, ..default() }));
+            stage.entity(camera).insert((screen.clone(), Camera { viewport: Some(viewport), ..on_top(nth) }));
         }
+        // A camera for the UI shows the whole target again, so each blur must have left the other parts alone.
+        stage.world().spawn((Camera2d, screen, on_top(3)));
         stage.run_up();
         let screen = stage.picture(parts[0]);
         screen.save("split");
