@@ -120,10 +120,15 @@ fn the_camera_moves_score_as_published() {
 }
 
 #[test]
-fn the_readme_headlines_the_held_out_scenes() {
-    for column in ["no blur", "Bevy", "reconstruct", "layered"] {
-        let headline = table_cell(include_str!("../../README.md"), "Figures", "PSNR at 640x360, in dB", column);
-        assert_eq!(headline, published(HELD_OUT, "mean", column), "{column}");
+fn the_readme_repeats_the_figures_from_inside_bevy() {
+    for (headline, row) in [
+        ("dB at 640x360, on ten path-traced scenes that vblur was tuned on", "mean"),
+        ("dB at 640x360, on eight held-out scenes", "held-out mean"),
+    ] {
+        for column in ["no blur", "Bevy's blur", "vblur"] {
+            let repeated = table_cell(include_str!("../../README.md"), "Figures", headline, column);
+            assert_eq!(repeated, published("Inside Bevy", row, column), "{row}, {column}");
+        }
     }
 }
 
