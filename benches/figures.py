@@ -275,11 +275,14 @@ def pixels() -> None:
     sizes = {size: costs(size) for size in ["640x360", "1280x720", "1920x1080", "3840x2160"]}
     rows = [[size, *(a / b for a, b in zip(own, sizes["640x360"]))] for size, own in sizes.items()]
     table(["size", *methods], rows, 2)
-    off, *ours = (
-        bench(SCENES["chase"], f"--method {method} --size 1920x1080", 1)["gpu_memory_bytes"]
-        for method in ["off", *methods.values()]
-    )
-    table(["", *methods], [["MB beyond `off` at 1920x1080", *((taken - off) / 1e6 for taken in ours)]])
+
+    def megabytes(more: str) -> list[float]:
+        options = (f"--size 1920x1080 --method {method} {more}" for method in ["off", *methods.values()])
+        off, *ours = (bench(SCENES["chase"], each, 1)["gpu_memory_bytes"] for each in options)
+        return [(taken - off) / 1e6 for taken in ours]
+
+    cases = {"MB beyond `off` at 1920x1080": "", "with `--antialias`": "--antialias"}
+    table(["", *methods], [[label, *megabytes(more)] for label, more in cases.items()])
 
 
 def write_load(path: Path, triangles: int, nodes: int) -> None:

@@ -77,7 +77,11 @@ fn jumps_are_sharp() {
         let mut game = Game::new(default(), msaa);
         for (name, jump) in jumps {
             game.rest();
-            let blurred = game.play(WHOLE, |stage, frame| (frame == 0).then(|| jump(stage)).unwrap_or(()));
+            let blurred = game.play(WHOLE, |stage, frame| {
+                if frame == 0 {
+                    jump(stage);
+                }
+            });
             assert_eq!(blurred, [false; 4], "{name} with {msaa:?}");
         }
     }
