@@ -97,14 +97,15 @@ impl<'a> Frame<'a> {
     /// Returns whether the frame is blurred.
     fn record(&self, view: &mut View, builder: &mut Builder, context: &mut RenderContext) -> Result<bool> {
         let (inputs, settings) = self.with(&view.wanted)?;
-        if view.blur.missing_pipelines(&inputs, &settings)?.is_none_or(|missing| builder.build(missing)) {
+        let is_ready = view.blur.missing_pipelines(&inputs, &settings)?.is_none_or(|missing| builder.build(missing));
+        if is_ready {
             view.built = Some(view.wanted.clone());
         }
         let Some(built) = view.built.as_ref().filter(|_| !view.is_cut && !view.wanted.is_off()) else {
             return Ok(false);
         };
         let (inputs, settings) = self.with(built)?;
-        if view.blur.missing_pipelines(&inputs, &settings)?.is_some() {
+        if !is_ready && view.blur.missing_pipelines(&inputs, &settings)?.is_some() {
             return Ok(false);
         }
         let diagnostics = context.diagnostic_recorder();

@@ -27,7 +27,7 @@ pub struct Options {
     pub samples: Option<u32>,
     pub out: Option<PathBuf>,
     pub blur: Blur,
-    pub quality: Option<Quality>,
+    pub quality: Quality,
     pub bench: Option<usize>,
 }
 
@@ -46,7 +46,7 @@ impl Options {
             samples: None,
             out: None,
             blur: Blur::Bevy,
-            quality: None,
+            quality: Quality::default(),
             bench: None,
         };
         let mut scene = None;
@@ -71,11 +71,11 @@ impl Options {
                     }
                 }
                 "--quality" => {
-                    options.quality = Some(match value()?.as_str() {
+                    options.quality = match value()?.as_str() {
                         "fast" => Quality::Fast,
                         "full" => Quality::Full,
                         other => return Err(format!("--quality takes fast or full, not {other}").into()),
-                    })
+                    }
                 }
                 "--no-blur" => options.blur = Blur::None,
                 "--bench" => options.bench = Some(number(&arg, &value()?)?),
