@@ -25,6 +25,8 @@ pub struct Frame {
     pub kept: Arc<Vec<Vec<Plane>>>,
     /// Pixels that may hold some colour of a nearer surface that moves differently.
     pub fringe: Grid<bool>,
+    /// The picture is not anti-aliased, so its fringe is clean.
+    pub has_hard_edges: bool,
     /// The pixels whose vectors were a mean of several surfaces', with those vectors, in row order.
     pub mixed: Vec<(IVec2, Vec4)>,
     /// The neighbour that the files have no vectors for. Motion towards it is the negated motion towards the other.
@@ -88,6 +90,7 @@ impl Frame {
             mirrored_side: chosen.back_convention.is_none().then_some(side.other()),
             chosen,
             fringe: edges::fringe(&layer, &uneven),
+            has_hard_edges: edges::are_hard(&layer, &uneven),
             layer,
             kept: kept.into(),
             mixed,

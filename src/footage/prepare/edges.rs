@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::footage::grid::{AROUND, Grid, Window};
 use crate::footage::layer::Layer;
+use crate::gpu::statistics::median;
 
 /// How far a pixel filter spreads a surface's colour.
 pub const FRINGE_PX: i32 = 2;
@@ -126,15 +127,36 @@ pub fn slides_over(layer: &Layer, front: IVec2, motion: Vec4, nearness: f32) -> 
     layer.nearness[front] > 1.002 * nearness && moves_differently(layer.motion[front], motion)
 }
 
+/// Whether the colour makes its whole change in the one step across a silhouette, as it does with no anti-aliasing.
+/// The fringe is then not tinted.
+pub fn are_hard(layer: &Layer, uneven: &[IVec2]) -> bool {
+    /// With the narrowest pixel filter, a box, the median is 0.75.
+    const LEAST_SHARE: f32 = 0.92;
+    const LEAST_VOTES: usize = 32;
+    let inner = layer.window().grown(-2);
+    let share = |front: IVec2, step: IVec2| {
+        let change = |reach: i32| layer.colour[front - step * reach].distance(layer.colour[front + step * (reach + 1)]);
+        (ends_at(layer, front, step) && change(1) > 0.02).then(|| change(0) / change(1))
+    };
+    let shares_at = |&front: &IVec2| AROUND[..4].iter().filter_map(move |&step| share(front, step));
+    let shares: Vec<f32> = uneven.par_iter().filter(|&&pixel| inner.contains(pixel)).flat_map_iter(shares_at).collect();
+    shares.len() >= LEAST_VOTES && median(shares).is_some_and(|share| share > LEAST_SHARE)
+}
+
+/// Whether the pixel is its surface's last in this direction, in front of one that moves differently.
+fn ends_at(layer: &Layer, pixel: IVec2, step: IVec2) -> bool {
+    let back = pixel + step;
+    layer.window().contains(back)
+        && slides_over(layer, pixel, layer.motion[back], layer.nearness[back])
+        && !is_smooth_along(layer, back, -step)
+}
+
 /// The pixels beside a silhouette, on its far side. Only `uneven` pixels can be on one.
 pub fn fringe(layer: &Layer, uneven: &[IVec2]) -> Grid<bool> {
     let window = layer.window();
     let is_behind = |front: IVec2, back: IVec2| slides_over(layer, front, layer.motion[back], layer.nearness[back]);
-    let ends_at = |pixel: IVec2, step: IVec2| {
-        window.contains(pixel + step) && is_behind(pixel, pixel + step) && !is_smooth_along(layer, pixel + step, -step)
-    };
-    let silhouette: Vec<IVec2> =
-        uneven.par_iter().copied().filter(|&pixel| AROUND[..4].iter().any(|&step| ends_at(pixel, step))).collect();
+    let is_on_it = |&pixel: &IVec2| AROUND[..4].iter().any(|&step| ends_at(layer, pixel, step));
+    let silhouette: Vec<IVec2> = uneven.par_iter().copied().filter(is_on_it).collect();
     let mut fringe = Grid::zeroed(window);
     for front in silhouette {
         let near = Window::around(front, FRINGE_PX).intersection(window).pixels();

@@ -39,6 +39,8 @@ pub(super) struct Cell {
     pub roughness: f32,
     /// The number of growth steps from the pixel where the surface was last visible.
     pub steps: u32,
+    /// How many of those steps, at the end, no neighbouring frame showed.
+    pub blind_steps: u32,
     pub sightings: [Option<Sighting>; 2],
     pub recipe: Recipe,
 }
@@ -48,6 +50,8 @@ pub(super) struct Cell {
 pub(super) struct Recipe {
     /// A bit for each of `AROUND`. With none, the colour is the frame's own.
     parents: u8,
+    /// The parents are this many pixels away.
+    stride: u8,
     pub borrowed: Option<Borrowed>,
 }
 
@@ -100,14 +104,14 @@ impl Grown {
 
     /// Every cell's colour, had the frame and its neighbours held these.
     pub fn recoloured(&self, own: &Grid<Vec4>, beside: Beside<'_>) -> Vec<Vec4> {
-        let made = |colours: &[Vec4], pixel: IVec2, Recipe { parents, borrowed }: Recipe| {
-            let kin = (0..AROUND.len())
-                .filter(|nth| parents >> nth & 1 != 0)
-                .filter_map(|nth| self.place(pixel + AROUND[nth]));
+        let made = |colours: &[Vec4], pixel: IVec2, Recipe { parents, stride, borrowed }: Recipe| {
+            let kin = (0..AROUND.len()).filter(|nth| parents >> nth & 1 != 0);
+            let colour = |pixel: IVec2| self.place(pixel).map_or_else(|| own[pixel], |place| colours[place]);
             let mean = if parents == 0 {
                 own[pixel]
             } else {
-                kin.map(|place| colours[place]).sum::<Vec4>() / parents.count_ones() as f32
+                kin.map(|nth| colour(pixel + AROUND[nth] * i32::from(stride))).sum::<Vec4>()
+                    / parents.count_ones() as f32
             };
             let lent = borrowed.and_then(|Borrowed { side, position, gain, trust }| {
                 Some(mean.lerp(beside[side as usize]?.bilinear(position) * gain.extend(1.0), trust))
@@ -194,6 +198,29 @@ impl Grown {
         self.revise(changed);
     }
 
+    /// The farther a cell is from any known colour, the less the nearest one says of it, and the wider the mean that
+    /// is its best guess. `visible` gives the picture's colour at a pixel that shows the cell's surface.
+    pub(super) fn soften(&mut self, visible: impl Fn(&Cell, IVec2) -> Option<Vec4> + Sync) {
+        for stride in [16, 8, 4, 2, 1] {
+            let softened = |(place, cell): (usize, &Cell)| {
+                let (mut parents, mut sum) = (0u8, Vec4::ZERO);
+                for (nth, pixel) in AROUND.map(|step| cell.pixel + step * i32::from(stride)).into_iter().enumerate() {
+                    let colour = match self.cell(pixel) {
+                        Some(other) => is_same_surface(cell, other).then_some(other.surface.colour),
+                        None => visible(cell, pixel),
+                    };
+                    (parents, sum) = (parents | u8::from(colour.is_some()) << nth, sum + colour.unwrap_or_default());
+                }
+                let recipe = Recipe { parents, stride, borrowed: None };
+                (parents != 0).then(|| ((place, recipe), sum / parents.count_ones() as f32))
+            };
+            let far_in = self.cells.par_iter().enumerate().filter(|(_, cell)| cell.blind_steps >= stride.into());
+            let (recipes, colours): (Vec<_>, Vec<_>) = far_in.filter_map(softened).unzip();
+            recipes.iter().zip(colours).for_each(|((place, _), colour)| self.cells[*place].surface.colour = colour);
+            self.revisions.push(Revision { cell_count: self.cells.len(), recipes });
+        }
+    }
+
     /// Grows in waves. Each wave reads only earlier ones, so the result does not depend on thread scheduling.
     fn grow(
         &mut self,
@@ -234,12 +261,13 @@ pub(super) fn child_of(parent: &Cell, pixel: IVec2, parents: &[&Cell]) -> Cell {
     let kin = parents.iter().filter(|other| is_same_surface(parent, other));
     let count = kin.clone().count() as f32;
     let bit = |other: &&Cell| AROUND.iter().position(|&step| pixel + step == other.pixel).map_or(0, |nth| 1 << nth);
-    let recipe = Recipe { parents: kin.clone().map(bit).sum(), borrowed: None };
+    let recipe = Recipe { parents: kin.clone().map(bit).sum(), stride: 1, borrowed: None };
     let colour = kin.map(|other| other.surface.colour / count).sum();
     Cell {
         pixel,
         surface: Surface { colour, ..parent.surface },
         steps: parent.steps + 1,
+        blind_steps: parent.blind_steps + 1,
         sightings: [None; 2],
         recipe,
         ..*parent

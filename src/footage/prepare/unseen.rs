@@ -2,8 +2,8 @@
 //! the border.
 //!
 //! Visible surfaces are grown into those areas a pixel at a time. First they grow as far as a neighbouring frame shows
-//! them continuing, and take their colour from it. Then they spread their own colour over what is left. Colour is taken
-//! from a neighbour only where it connects to a surface in this frame, which prevents ghosting.
+//! them continuing, and take their colour from it. Then they spread their own colour over what is left, ever more
+//! softly. Colour is taken from a neighbour only where it connects to a surface in this frame, which prevents ghosting.
 
 use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -20,19 +20,27 @@ use crate::footage::vectors::Side;
 /// changes quickly near the horizon.
 const OWN_DEPTH_GAP: f32 = 0.3;
 
-fn fill(grown: &mut Grown, shot: &Shot<'_>, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
+fn fill(grown: &mut Grown, shot: &Shot<'_>, layer: &Layer, may_enter: &(impl Fn(&Cell, IVec2) -> bool + Sync)) {
     grown.fill(
         may_enter,
         |pixel, parents| sighted(shot, pixel, parents),
         |pixel, parents| spread(shot, pixel, parents),
     );
+    grown.soften(|cell, pixel| {
+        let Surface { motion, nearness, .. } = cell.surface;
+        let is_own = shot.frame.fringe.get(pixel) == Some(false)
+            && !moves_differently(layer.motion[pixel], motion)
+            && depth_gap(layer.nearness[pixel], nearness) < OWN_DEPTH_GAP;
+        is_own.then(|| layer.colour[pixel])
+    });
 }
 
 /// The surfaces behind moving objects, as far in as `reach_frames` of motion can uncover.
 pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     let mut grown = Grown::new(front.window());
     let in_fringe = front.window().search(|pixel| shot.frame.fringe[pixel].then_some(pixel));
-    let (gaps, in_fringe) = gaps_and_others(shot.frame, front, in_fringe);
+    let (gaps, in_fringe) =
+        if shot.frame.has_hard_edges { (in_fringe, Vec::new()) } else { gaps_and_others(shot.frame, front, in_fringe) };
     let mut fringe = Grid::zeroed(front.window());
     in_fringe.iter().for_each(|&pixel| fringe.set(pixel, true));
     // The moving object's own edge also touches the fringe, but must not seed growth behind itself.
@@ -56,7 +64,7 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
             || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
                 && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
     };
-    fill(&mut grown, shot, &may_enter);
+    fill(&mut grown, shot, front, &may_enter);
     grown
 }
 
@@ -86,7 +94,7 @@ pub fn beyond(shot: &Shot<'_>, inner: &Layer, margin: i32, reach_frames: f32) ->
     let may_enter = |cell: &Cell, pixel: IVec2| {
         !picture.contains(pixel) && (cell.steps as f32) < length(cell.surface.motion) * reach_frames + 1.0
     };
-    fill(&mut grown, shot, &may_enter);
+    fill(&mut grown, shot, inner, &may_enter);
     grown
 }
 
@@ -126,6 +134,7 @@ fn seed(shot: &Shot<'_>, layer: &Layer, pixel: IVec2) -> Cell {
         surface: Surface::at(layer, pixel),
         roughness,
         steps: 0,
+        blind_steps: 0,
         sightings: Side::BOTH.map(sighting),
         recipe: Recipe::default(),
     }
@@ -191,6 +200,7 @@ fn sighted(shot: &Shot<'_>, pixel: IVec2, parents: &[&Cell]) -> Option<Cell> {
             let nearness = witness.surface.nearness * if step.is_normal() { step } else { 1.0 };
             // Fade the neighbour's colour out as the mismatch grows, so that no seam shows at the threshold.
             let trust = (2.0 - 2.0 * sighting.mismatch / MOST_MISMATCH).min(1.0);
+            cell.blind_steps = 0;
             cell.recipe.borrowed = Some(Borrowed { side, position, gain: sighting.gain, trust });
             (cell.surface, best_doubt) =
                 (Surface { colour: spread_colour.lerp(colour, trust), motion, nearness }, doubt);
