@@ -41,6 +41,9 @@ mod error;
 mod gpu;
 
 #[cfg(feature = "app")]
+#[doc(hidden)]
+pub mod bindings;
+#[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "footage")]
 pub mod footage;

@@ -106,6 +106,7 @@ impl Arguments {
             device: self.device.clone(),
             validation,
             shown: self.view,
+            trusts_files: false,
             display: output.display(),
         })
     }

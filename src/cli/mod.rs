@@ -12,7 +12,7 @@ mod info;
 mod inputs;
 mod look;
 mod messages;
-mod options;
+pub mod options;
 mod render;
 mod sequences;
 mod shutter;
@@ -70,13 +70,19 @@ enum Command {
 
 /// Runs the program on this process's arguments.
 pub fn run() -> ExitCode {
+    run_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program on these words, the first being its name, and returns its exit code. No other thread may be using
+/// the environment.
+pub fn run_with(words: Vec<OsString>) -> u8 {
     if cfg!(target_os = "macos") {
         for (name, folder) in crate::gpu::loader::sdk_environment() {
             // SAFETY: this is the first thing that the program does, so no other thread reads the environment.
             unsafe { std::env::set_var(name, folder) };
         }
     }
-    let words: Vec<OsString> = crate::viewer::shell::arguments().collect();
+    let words: Vec<OsString> = words.into_iter().map(crate::viewer::shell::argument).collect();
     if let Some(advice) = missing_subcommand(&words) {
         Cli::command().error(clap::error::ErrorKind::InvalidSubcommand, printable(&advice)).exit();
     }
@@ -87,7 +93,7 @@ pub fn run() -> ExitCode {
     if let Some(folder) = cache_folder() {
         crate::gpu::cache::FOLDER.get_or_init(|| folder.join("vblur"));
     }
-    let outcome = match cli.command {
+    match cli.command {
         None => validated(cli.window.options.validate, |validation| window::run(&cli.window, validation)),
         Some(Command::Render(args)) => validated(args.options.validate, |validation| render::run(&args, validation)),
         Some(Command::Apply(args)) => validated(args.validate, |validation| apply::run(&args, validation)),
@@ -99,8 +105,7 @@ pub fn run() -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "vblur", &mut script);
             exit_code(print(&String::from_utf8_lossy(&script)))
         }
-    };
-    outcome.into()
+    }
 }
 
 /// With no subcommand the first word is taken for a scene, so clap cannot tell that one was meant.

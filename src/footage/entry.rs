@@ -1,7 +1,10 @@
 //! The way in: each frame is read, reviewed, blurred and brought back from the device.
 
+use std::borrow::Borrow;
+use std::collections::BTreeMap;
+
 use super::check::survey::survey;
-use super::filter::Filters;
+use super::devices::Devices;
 use super::options::{Estimates, Options, Shown};
 use super::picture::{Picture, needs_floats};
 use super::prepare::neighbours::Neighbourhood;
@@ -40,38 +43,44 @@ pub fn apply(
     wanted: impl IntoIterator<Item = i64>,
     options: &Options,
 ) -> Result<impl ExactSizeIterator<Item = Outcome>> {
-    let (settings, wanted) = (options.blur_settings()?, Vec::from_iter(wanted));
+    apply_on(Devices::new(), frames.into_iter().collect(), wanted.into_iter().collect(), options.clone())
+}
+
+/// As `apply`, with devices that may be open already.
+pub fn apply_on(
+    devices: impl Borrow<Devices>,
+    frames: BTreeMap<i64, FramePaths>,
+    wanted: Vec<i64>,
+    options: Options,
+) -> Result<impl ExactSizeIterator<Item = Outcome>> {
+    let settings = options.blur_settings()?;
     let reads_shading = options.estimates.shadows || options.estimates.reflections;
     let reading = Reading { is_for_display: options.display.is_some(), reads_shading, ..options.reading.clone() };
-    let mut sequence = Sequence::new(frames.into_iter().collect(), reading);
-    let (mut review, mut filters, last) = (Review::new(options), None, wanted.last().copied());
-    survey(&mut sequence, options.estimates != Estimates::NONE).into_iter().for_each(|warning| review.warn(warning));
+    let mut sequence = Sequence::new(frames, reading);
+    let (mut review, last) = (Review::new(&options), wanted.last().copied());
+    if !options.trusts_files {
+        let warnings = survey(&mut sequence, options.estimates != Estimates::NONE);
+        warnings.into_iter().for_each(|warning| review.warn(warning));
+    }
     Ok(wanted.into_iter().map(move |number| {
         let mut stage = Stage::Reading;
         let picture = sequence.go_to(number).and_then(|()| {
             review.look_at(&sequence, number, last == Some(number)).inspect_err(|_| stage = Stage::Review)?;
             stage = Stage::Blur;
-            blur(&sequence.around(number)?, &mut filters, &settings, options)
+            blur(&sequence.around(number)?, devices.borrow(), &settings, &options)
         });
         Outcome { number, findings: std::mem::take(&mut review.findings), picture, stage }
     }))
 }
 
-/// The device is opened for the first frame, and again only if a later one needs another precision.
-fn blur(
-    around: &Neighbourhood<'_>,
-    kept: &mut Option<Filters>,
-    settings: &BlurSettings,
-    options: &Options,
-) -> Result<Picture> {
-    let keeps_floats = needs_floats(around.frame, options);
-    let filters = kept.take().filter(|filters| filters.keeps_floats == keeps_floats);
-    let filters = kept.insert(filters.map_or_else(|| Filters::new(options, keeps_floats), Ok)?);
-    let filtered = match options.shown {
-        Shown::Velocity => filters.view(around, settings, VIEW_VELOCITY)?,
-        Shown::Depth => filters.view(around, settings, VIEW_DEPTH)?,
-        Shown::Estimates => filters.view_estimates(around, settings)?,
-        _ => filters.blur(around, settings)?,
-    };
-    Picture::download(filters, filtered, around.frame, options)
+fn blur(around: &Neighbourhood<'_>, devices: &Devices, settings: &BlurSettings, options: &Options) -> Result<Picture> {
+    devices.with(options, needs_floats(around.frame, options), |filters| {
+        let filtered = match options.shown {
+            Shown::Velocity => filters.view(around, settings, VIEW_VELOCITY)?,
+            Shown::Depth => filters.view(around, settings, VIEW_DEPTH)?,
+            Shown::Estimates => filters.view_estimates(around, settings)?,
+            _ => filters.blur(around, settings)?,
+        };
+        Picture::download(filters, filtered, around.frame, options)
+    })
 }

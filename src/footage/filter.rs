@@ -43,7 +43,7 @@ pub struct Filters {
     blur: Blur,
     screen: ScreenPasses,
     downloads: Downloads,
-    estimates: Estimates,
+    pub estimates: Estimates,
     pub keeps_floats: bool,
 }
 

@@ -17,6 +17,7 @@
 // neighbouring frames, and `review` reports on them. `estimate` finds the motion that vectors lack, `prepare` makes what a filter reads,
 // and `filter` runs it.
 mod check;
+pub(crate) mod devices;
 mod entry;
 mod estimate;
 mod filter;
@@ -38,9 +39,9 @@ mod upload;
 pub(crate) mod vectors;
 pub(crate) mod views;
 
-#[cfg(feature = "app")]
-pub(crate) use self::entry::Stage;
 pub use self::entry::{Outcome, apply};
+#[cfg(feature = "app")]
+pub(crate) use self::entry::{Stage, apply_on};
 pub use self::options::{Estimates, Options};
 pub use self::picture::Picture;
 pub use self::read::reading::{FramePaths, Reading};

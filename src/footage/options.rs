@@ -28,6 +28,8 @@ pub struct Options {
     /// Runs under the validation layer, and counts its messages here.
     pub validation: Option<Validation>,
     pub(crate) shown: Shown,
+    /// The passes are known to be laid out rightly, so no other way to read them is tried.
+    pub(crate) trusts_files: bool,
     /// Without it, pictures stay linear, in their own colour space.
     pub(crate) display: Option<Display>,
 }
@@ -93,6 +95,7 @@ impl Default for Options {
             device: None,
             validation: None,
             shown: Shown::Result,
+            trusts_files: false,
             display: None,
         }
     }

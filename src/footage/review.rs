@@ -29,6 +29,8 @@ pub struct Finding {
 pub struct Review {
     pub findings: Vec<Finding>,
     needs_motion: bool,
+    /// The frames are arrays, whose giver knows which passes are missing, and can change the numbers.
+    are_arrays: bool,
     /// The filter reads only the vectors to the previous frame.
     looks_back: bool,
     has_begun: bool,
@@ -47,6 +49,7 @@ impl Review {
         let needs_motion = !options.allow_still && options.shown == Shown::Result;
         Self {
             needs_motion,
+            are_arrays: options.reading.arrays.is_some(),
             looks_back: matches!(options.filter, Filter::Reconstruct | Filter::Object),
             ..Self::default()
         }
@@ -66,14 +69,14 @@ impl Review {
         for error in sequence.faults_beside(number, frame) {
             self.warn(format!("frame {number} is blurred without its neighbour {error}"));
         }
-        if is_first {
+        if is_first && !self.are_arrays {
             self.introduce(frame, sequence.reading());
         }
         self.report_gaps(&around);
         self.has_seen_motion |= around.beside.iter().flatten().chain([&frame]).any(|frame| frame.moves);
         if !self.has_seen_motion && self.needs_motion && (is_first || is_last) && !around.is_held() {
             self.has_seen_motion = sequence.moves_anywhere();
-            self.report_stillness(frame, is_first, is_last)?;
+            self.report_stillness(&around, is_first, is_last)?;
         }
         if frame.moves && frame.borrowed_from.is_none() && !self.has_doubted_vectors {
             let doubt = self.doubt_about_vectors(&around);
@@ -98,7 +101,7 @@ impl Review {
                 frame.paths.vectors.display()
             ));
         }
-        if frame.borrowed_from.is_some() {
+        if frame.borrowed_from.is_some() && !self.are_arrays {
             self.note(format!("{name}: this frame has no vectors of its own, so it takes its neighbour's"));
         }
         if self.looks_back && around.beside[Side::Previous as usize].is_none() && frame.is_blank_towards(Side::Previous)
@@ -140,8 +143,16 @@ impl Review {
         }
     }
 
-    fn report_stillness(&mut self, frame: &Frame, is_first: bool, is_last: bool) -> Result<()> {
+    fn report_stillness(&mut self, around: &Neighbourhood<'_>, is_first: bool, is_last: bool) -> Result<()> {
+        let frame = around.frame;
         if self.has_seen_motion {
+            return Ok(());
+        }
+        if self.are_arrays {
+            if is_first && around.pairs().next().is_some() {
+                let name = frame.paths.vectors.display();
+                self.warn(format!("{name}: the picture changes, but the vectors are all zero, so there is no blur"));
+            }
             return Ok(());
         }
         let (path, earlier) =
@@ -162,7 +173,8 @@ impl Review {
 
     fn doubt_about_vectors(&mut self, around: &Neighbourhood<'_>) -> Option<String> {
         let (frame, fit) = (around.frame, fit::of(around));
-        let options = |better: Convention| options_for(better, frame.chosen.convention);
+        let cure = if self.are_arrays { formula_for } else { options_for };
+        let options = |better: Convention| cure(better, frame.chosen.convention);
         let searches = self.searches_made < Self::MOST_SEARCHES || fit == Fit::Bad;
         self.searches_made = if fit == Fit::Good { Self::MOST_SEARCHES } else { self.searches_made.saturating_add(1) };
         if let Some(better) = searches.then(|| better_convention(around)).flatten() {
@@ -196,4 +208,16 @@ fn options_for(wanted: Convention, usual: Convention) -> String {
     let differing = options.iter().filter(|(differs, _)| *differs);
     let unswap = (usual.swaps && !wanted.swaps).then(|| "and without --vector-swap".into());
     differing.map(|(_, option)| format!("--vector-{option}")).chain(unswap).collect::<Vec<_>>().join(" ")
+}
+
+/// The same for an array, as NumPy would write it.
+fn formula_for(wanted: Convention, usual: Convention) -> String {
+    let name = |side: Side| if side == Side::Next { "flow" } else { "back_flow" };
+    let mut values = format!("{}{}", name(usual.direction.side()), if wanted.swaps { "[..., ::-1]" } else { "" });
+    if wanted.offset != 0.0 {
+        values = format!("({values} - {})", wanted.offset);
+    }
+    let Vec2 { x, y } = wanted.px_per_unit();
+    let factor = if Vec2::new(x, y) == Vec2::ONE { String::new() } else { format!(" * ({x}, {y})") };
+    format!("{}={values}{factor}", name(wanted.direction.side()))
 }

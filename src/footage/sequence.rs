@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use super::frame::Frame;
 use super::grid::Window;
 use super::prepare::neighbours::Neighbourhood;
-use super::read::file::InputFile;
 use super::read::others::Wanted;
 use super::read::reading::{FramePaths, Reading, Remedy};
 use super::read::sources::sizes_differ;
@@ -73,11 +72,11 @@ impl Sequence {
     pub fn read(&self, number: i64, reading: &Reading) -> Result<Frame> {
         let own = self.paths.get(&number).ok_or_else(|| Error::Invalid(format!("there is no frame {number}")))?;
         let inwards = Side::BOTH.into_iter().find(|&side| self.has(side, number) && !self.has(side.other(), number));
-        let is_due = |path: &&PathBuf| inwards.is_none() || **path == own.colour || path.exists();
+        let is_due = |path: &&PathBuf| inwards.is_none() || **path == own.colour || reading.exists(path);
         let [vectors, back] = self.vector_files(number, reading.remedy).map(|path| path.filter(is_due).cloned());
         let borrow = |side: Side| {
             let [vectors, _] = self.vector_files(number_on(side, number), reading.remedy);
-            let vectors = vectors.filter(|path| path.exists())?;
+            let vectors = vectors.filter(|path| reading.exists(path))?;
             let with_them =
                 |paths: &FramePaths| FramePaths { vectors: vectors.clone(), vectors_back: None, ..paths.clone() };
             let lender = Frame::read(&with_them(&self.paths[&number_on(side, number)]), reading, None);
@@ -118,7 +117,7 @@ impl Sequence {
     fn usual_size(&self) -> Option<(&PathBuf, Window)> {
         let tried = self.paths.values().step_by(self.paths.len().div_ceil(15));
         let sizes: Vec<_> =
-            tried.filter_map(|paths| Some((&paths.colour, InputFile::open(&paths.colour).ok()?.display))).collect();
+            tried.filter_map(|paths| Some((&paths.colour, self.reading.open(&paths.colour).ok()?.display))).collect();
         sizes.iter().rev().max_by_key(|(_, own)| sizes.iter().filter(|(_, size)| size == own).count()).copied()
     }
 

@@ -88,7 +88,7 @@ impl Convention {
         if self.swaps { Vec2::new(pair.y, pair.x) } else { pair }
     }
 
-    fn px_per_unit(self) -> Vec2 {
+    pub fn px_per_unit(self) -> Vec2 {
         self.scale * Vec2::new(1.0, if self.y_up { -1.0 } else { 1.0 }) * self.direction.sign()
     }
 

@@ -13,6 +13,7 @@ use super::data::SceneData;
 use super::flight::{self, Course};
 use super::framing::{self, Outline};
 use super::pose::{Pose, lens_with, world_from_node};
+use super::shake::Shake;
 use super::spelling::closest;
 use super::survey::{self, Survey};
 use super::timeline::{Clock, Timeline, Track};
@@ -80,6 +81,7 @@ pub struct Animator {
     course: Course,
     /// The seconds in which the camera circles the subject.
     pub turntable: Option<f64>,
+    shake: Option<Shake>,
     /// One for each primitive.
     pub extents: Vec<Extent>,
     /// These two are computed lazily, because they are slow and not every picture needs them.
@@ -127,6 +129,7 @@ impl Animator {
             outline: OnceLock::new(),
             course: Course::default(),
             turntable: None,
+            shake: None,
             extents,
         };
         // A scene with its own camera needs only a rough size.
@@ -146,6 +149,12 @@ impl Animator {
         // The turn has no beginning, so frame 0 moves like any other.
         self.timeline.loops |= seconds.is_some() && self.timeline.end == 0.0;
         Self { turntable: seconds, ..self }
+    }
+
+    pub fn set_shake(&mut self, shake: Shake) {
+        // As with the turntable, frame 0 of a still model moves like any other.
+        self.timeline.loops |= self.timeline.end == 0.0;
+        self.shake = Some(shake);
     }
 
     /// The seconds of the turntable, or else of the animation.
@@ -251,7 +260,13 @@ impl Animator {
 
     /// The camera at `frames` from the span's frame.
     pub fn eye(&self, span: &Span, frames: f64, aspect: f64) -> Eye {
-        let frames = frames * span.camera_motion;
+        let (frames, clock) = (frames * span.camera_motion, span.camera_clock());
+        let steady = self.steady_eye(span, frames, aspect);
+        let turn = self.shake.map(|shake| shake.at(clock.now + frames * (clock.now - clock.previous)));
+        turn.map_or(steady, |turn| Eye { rotation: steady.rotation * turn, ..steady })
+    }
+
+    fn steady_eye(&self, span: &Span, frames: f64, aspect: f64) -> Eye {
         if let Some(flown) = span.now.eye {
             return flown.extrapolated(span.previous.eye.unwrap_or(flown), frames);
         }

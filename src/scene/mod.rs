@@ -15,6 +15,7 @@ pub mod light;
 mod notes;
 pub mod pieces;
 mod pose;
+pub mod shake;
 pub mod spelling;
 pub mod survey;
 mod takes;

@@ -53,13 +53,11 @@ pub fn typed_path(text: &str) -> PathBuf {
     path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| path.into())
 }
 
-/// This process's arguments. cmd.exe passes single quotes on, so on Windows they are taken off a file's name.
-pub fn arguments() -> impl Iterator<Item = OsString> {
-    std::env::args_os().map(|argument| {
-        let inside = argument.to_str().and_then(|text| text.strip_prefix('\'')?.strip_suffix('\''));
-        let name = inside.filter(|name| cfg!(windows) && name.contains('.') && !Path::new(&argument).exists());
-        name.map(OsString::from).unwrap_or(argument)
-    })
+/// One of the program's arguments. cmd.exe passes single quotes on, so on Windows they are taken off a file's name.
+pub fn argument(word: OsString) -> OsString {
+    let inside = word.to_str().and_then(|text| text.strip_prefix('\'')?.strip_suffix('\''));
+    let name = inside.filter(|name| cfg!(windows) && name.contains('.') && !Path::new(&word).exists());
+    name.map(OsString::from).unwrap_or(word)
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use exr::meta::attribute::AttributeValue;
 use exr::meta::header::Header;
 
+use super::arrays::Arrays;
 use super::channels::Channel;
 use super::decoding::{CUT_SHORT, MOST_PIXELS, Raster, Reason, Storage};
 use super::openexr::{DEEP, DEEP_FLAG, ExrFile};
@@ -37,8 +38,15 @@ impl InputFile {
     }
 
     pub fn open_within(path: &Path, most_exr_pixels: u64) -> Result<Self> {
-        let contents =
-            read_header(path, most_exr_pixels).map_err(|reason| Error::File { path: path.into(), reason })?;
+        Self::new(path, read_header(path, most_exr_pixels))
+    }
+
+    pub fn among(arrays: &Arrays, name: &Path) -> Result<Self> {
+        Self::new(name, arrays.open(name).map(Contents::Raster))
+    }
+
+    fn new(path: &Path, contents: std::result::Result<Contents, Reason>) -> Result<Self> {
+        let contents = contents.map_err(|reason| Error::File { path: path.into(), reason })?;
         let (channels, display) = match &contents {
             Contents::Exr(file) => (file.channels(), file.display()),
             Contents::Raster(raster) => {

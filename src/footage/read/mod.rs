@@ -1,6 +1,7 @@
 //! Reading files. `file` opens one of any kind, `choice` picks its channels by their `names`, and `sources` decodes a
 //! frame's.
 
+pub mod arrays;
 pub mod channels;
 pub mod choice;
 pub mod colour_space;

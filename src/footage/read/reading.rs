@@ -1,10 +1,14 @@
 //! Which files a frame has, and how the user wants them read.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::Vec2;
 
+use super::arrays::Arrays;
+use super::file::InputFile;
 use super::others::Wanted;
+use crate::error::Result;
 use crate::footage::vectors::{Convention, Direction};
 
 /// The places of a frame's passes in the arrays that have an item for each.
@@ -81,6 +85,8 @@ pub struct Reading {
     pub(crate) reads_shading: bool,
     /// The colour is to be displayed, and so needs sRGB's primaries.
     pub(crate) is_for_display: bool,
+    /// The paths are the names of these, and no file is read.
+    pub(crate) arrays: Option<Arc<Arrays>>,
 }
 
 /// A way to read vectors that were stored wrongly, which no option can say.
@@ -96,6 +102,14 @@ pub enum Remedy {
 }
 
 impl Reading {
+    pub(crate) fn open(&self, path: &Path) -> Result<InputFile> {
+        self.arrays.as_ref().map_or_else(|| InputFile::open(path), |arrays| InputFile::among(arrays, path))
+    }
+
+    pub(crate) fn exists(&self, path: &Path) -> bool {
+        self.arrays.as_ref().map_or_else(|| path.exists(), |arrays| arrays.has(path))
+    }
+
     pub(super) fn names(&self) -> [Option<&str>; 5] {
         [&self.colour, &self.vectors, &self.depth, &self.vectors_back, &self.sharp_mask].map(Option::as_deref)
     }

@@ -77,7 +77,7 @@ impl Sources {
         for (path, index) in paths.by_role().into_iter().zip(&mut file_of) {
             let Some(path) = path else { continue };
             *index = files.iter().position(|file| file.path == path).unwrap_or(files.len());
-            files.extend((*index == files.len()).then(|| InputFile::open(path)).transpose()?);
+            files.extend((*index == files.len()).then(|| reading.open(path)).transpose()?);
         }
         let main = &files[0];
         if let Some(other) = files.iter().find(|file| !has_same_shape(file.display, main.display)) {

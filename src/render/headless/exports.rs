@@ -47,8 +47,22 @@ impl Renderer {
     /// Returns forward optical flow: the offset from each pixel to where the next frame shows the same point, even
     /// across a jump in the animation.
     pub(crate) fn flow(&mut self, times: &[FrameTime; 2], settings: &RenderSettings) -> Result<Picture<[f32; 2]>> {
-        let surfaces = self.draw_motion(times.map(|time| (time.span(0, settings), 0.0)), settings)?;
+        let surfaces = self.draw_flow(times, settings)?;
         self.motion_px(&surfaces, -1.0)
+    }
+
+    /// The flow from the first frame to the second, and the first's depth, from one pass.
+    pub(crate) fn flow_and_depth(
+        &mut self,
+        times: &[FrameTime; 2],
+        settings: &RenderSettings,
+    ) -> Result<(Picture<[f32; 2]>, Picture<f32>)> {
+        let surfaces = self.draw_flow(times, settings)?;
+        Ok((self.motion_px(&surfaces, -1.0)?, self.depth_of(&surfaces)?))
+    }
+
+    fn draw_flow(&mut self, times: &[FrameTime; 2], settings: &RenderSettings) -> Result<Surfaces> {
+        self.draw_motion(times.map(|time| (time.span(0, settings), 0.0)), settings)
     }
 
     /// Distance along the camera's axis; infinite for the sky.

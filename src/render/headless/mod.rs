@@ -3,6 +3,7 @@
 #[cfg(feature = "app")]
 pub mod bench;
 mod exports;
+pub mod occlusion;
 mod renderer;
 
 #[cfg(feature = "app")]
