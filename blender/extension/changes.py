@@ -1,5 +1,6 @@
 """Changes to a scene that are put back afterwards, whatever happens."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
@@ -20,6 +21,11 @@ class Changes(ExitStack):
             if hasattr(owner, name):
                 self.keep(owner, name)
                 _assign(owner, name, value)
+
+    def add_handler(self, handlers: list[Callable[..., None]], handler: Callable[..., None]) -> None:
+        handlers.append(handler)
+        # Loading a file empties the list.
+        self.callback(lambda: handler in handlers and handlers.remove(handler))
 
     def keep_frame(self, scene: bpy.types.Scene) -> None:
         # A marker may change the camera with the frame.

@@ -26,15 +26,22 @@ class Run:
         self.stop: Exception | None = None
         self.changes = Changes()
         self.changes.callback(setattr, Run, "current", None)
-        self.changes.callback(bpy.app.handlers.render_cancel.remove, self.cancel)
-        bpy.app.handlers.render_cancel.append(self.cancel)
+        self.changes.add_handler(bpy.app.handlers.render_cancel, self.cancel)
         # While the settings are not the user's own, the file must not be saved or edited.
-        self.changes.set(scene.render, use_lock_interface=True)
+        self.lock = self.changes.enter_context(Changes())
+        self.lock.set(scene.render, use_lock_interface=True)
         self.changes.callback(steps.close)
         Run.current = self
 
     def cancel(self, *_: object) -> None:
         self.stop = self.stop or Cancelled()
+
+    def end_before_saving(self, *_: object) -> None:
+        """Between two renders, another window or the question on quitting can still save the file."""
+        if not bpy.app.is_job_running("RENDER"):
+            self.cancel()
+            self.steps.close()
+            self.lock.close()
 
     def advance(self, how: str) -> bool:
         """Starts the next render, if there is one."""
@@ -43,12 +50,17 @@ class Run:
             render: Render = self.steps.throw(stop) if stop else next(self.steps)
         except StopIteration:
             return False
-        self.label = f"vblur: {render.label}"
+        is_first, self.label = not self.label, f"vblur: {render.label}"
         if bpy.app.background:
             print(self.label, flush=True)
         try:
-            if "CANCELLED" in bpy.ops.render.render(how, scene=self.scene.name, **render.arguments):
-                self.stop = self.stop or Failure("Blender could not start the render")
+            with Changes() as changes:
+                if not is_first:
+                    # Otherwise the render window would take the focus at every frame.
+                    changes.keep(bpy.context.preferences, "is_dirty")
+                    changes.set(bpy.context.preferences.view, render_display_type="NONE")
+                if "CANCELLED" in bpy.ops.render.render(how, scene=self.scene.name, **render.arguments):
+                    self.stop = self.stop or Failure("Blender could not start the render")
         except RuntimeError as error:
             self.stop = Failure(str(error).removeprefix("Error: ").strip())
         except KeyboardInterrupt:
@@ -80,10 +92,14 @@ class _Job(bpy.types.Operator):
 
     def invoke(self, context: bpy.types.Context, _: bpy.types.Event) -> set[str]:
         self._run = run = Run(self.steps(context.scene), context.scene)
+        # The key may have been pressed in the render window, which the user is free to close.
         manager = context.window_manager
-        run.changes.callback(_show_progress, context.workspace, None)
-        run.changes.callback(manager.event_timer_remove, manager.event_timer_add(_POLL_SECONDS, window=context.window))
-        manager.modal_handler_add(self)
+        window = manager.windows[0]
+        run.changes.callback(_show_progress, window.workspace, None)
+        run.changes.callback(manager.event_timer_remove, manager.event_timer_add(_POLL_SECONDS, window=window))
+        run.changes.add_handler(bpy.app.handlers.save_pre, run.end_before_saving)
+        with context.temp_override(window=window):
+            manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:

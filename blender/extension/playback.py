@@ -39,8 +39,9 @@ class _Engine(bpy.types.RenderEngine):
                 self._blur(depsgraph.scene_eval, depsgraph.view_layer.name, view.name)
         except Exception as error:  # noqa: BLE001
             # Only a reported error keeps Blender from saving a black frame.
-            self.playing.stop = self.playing.stop or error
-            self.report({"ERROR"}, str(error))
+            if self.playing.stop is None:
+                self.playing.stop = error
+                self.report({"ERROR"}, str(error))
 
     def _blur(self, scene: bpy.types.Scene, layer: str, view: str) -> None:
         shot, frame, whole = self.playing.shot, scene.frame_current, self.get_result()

@@ -253,7 +253,7 @@ impl Grown {
 }
 
 pub(super) fn is_same_surface(a: &Cell, b: &Cell) -> bool {
-    length(a.surface.motion - b.surface.motion) < 4.0 + 0.03 * length(a.surface.motion)
+    (a.surface.motion - b.surface.motion).abs().cmplt(Vec4::splat(4.0 + 0.03 * length(a.surface.motion))).all()
 }
 
 /// One step on from `parent`, with the mean colour of the parents that move as it does.

@@ -1,9 +1,9 @@
 //! Finds a spin in one frame's vectors, as `shaders/blur/turns.comp` does. Over a rigid surface, the step to a
 //! neighbouring frame is nearly affine. On a wheel its matrix is a rotation, squashed if the wheel is seen from an angle.
 
-use glam::{IVec2, Mat2, Vec2, Vec4};
+use glam::{IVec2, Mat2, Vec2, Vec3A, Vec4};
 
-use super::edges::{depth_gap, length};
+use super::edges::length;
 use crate::footage::grid::{AROUND, Window};
 use crate::footage::layer::Layer;
 use crate::footage::vectors::Side;
@@ -127,18 +127,30 @@ fn steps(layer: &Layer, pixel: IVec2, is_alone: bool) -> Option<[Mat2; 2]> {
     const PRIOR: f32 = 0.002;
     const QUARTER_TURN: Mat2 = Mat2::from_cols(Vec2::Y, Vec2::NEG_X);
     let (own, nearness) = (layer.motion[pixel], layer.nearness[pixel]);
-    let (mut by_x, mut by_y, mut spread, mut squares) = (Vec4::ZERO, Vec4::ZERO, Mat2::ZERO, 0.0);
-    for other in Window::around(pixel, if is_alone { 5 } else { 3 }).intersection(layer.window()).pixels() {
-        let (way, change) = ((other - pixel).as_vec2(), layer.motion[other] - own);
-        let allowed = (STEEPEST * way.length()).min(0.5 * length(own));
-        if length(change) < allowed && depth_gap(layer.nearness[other], nearness) < NEAR_IN_DEPTH {
-            (by_x, by_y, squares) = (by_x + change * way.x, by_y + change * way.y, squares + change.length_squared());
-            spread += Mat2::from_cols(way * way.x, way * way.y);
+    let square = Window::around(pixel, if is_alone { 5 } else { 3 }).intersection(layer.window());
+    let most_change = 0.5 * length(own);
+    let near_enough = nearness * (1.0 - NEAR_IN_DEPTH)..=nearness / (1.0 - NEAR_IN_DEPTH);
+    let (mut by_x, mut by_y, mut spread, mut squares) = (Vec4::ZERO, Vec4::ZERO, Mat2::ZERO, Vec4::ZERO);
+    // Most of a frame's time can go here, so the sums are taken row by row.
+    for y in square.first.y..square.end.y {
+        let start = layer.window().offset(square.first.with_y(y));
+        let row = layer.motion.values[start..].iter().zip(&layer.nearness.values[start..]);
+        let (way_y, mut changes, mut moments) = ((y - pixel.y) as f32, Vec4::ZERO, Vec3A::ZERO);
+        for (x, (&motion, other_nearness)) in (square.first.x..square.end.x).zip(row) {
+            let (way_x, change) = ((x - pixel.x) as f32, motion - own);
+            let allowed = (STEEPEST * STEEPEST * (way_x * way_x + way_y * way_y)).min(most_change * most_change);
+            if (change * change).cmplt(Vec4::splat(allowed)).all() && near_enough.contains(other_nearness) {
+                (by_x, changes, squares) = (by_x + change * way_x, changes + change, squares + change * change);
+                moments += Vec3A::new(1.0, way_x, way_x * way_x);
+            }
         }
+        let [count, sum_x, sum_xx] = moments.to_array();
+        by_y += changes * way_y;
+        spread += Mat2::from_cols_array(&[sum_xx, sum_x * way_y, sum_x * way_y, count * way_y * way_y]);
     }
     let with_prior = |sums: Mat2| sums - QUARTER_TURN * sums * QUARTER_TURN * PRIOR;
     let changes = Side::BOTH.map(|side| Mat2::from_cols(side.of(by_x), side.of(by_y)));
     let slopes = changes.map(|changes| with_prior(changes) * with_prior(spread).inverse_or_zero());
     let explained: f32 = slopes.iter().zip(&changes).map(|(&slope, &changes)| flat(slope).dot(flat(changes))).sum();
-    (explained > FITS * squares).then(|| slopes.map(|slope| Mat2::IDENTITY + slope))
+    (explained > FITS * squares.element_sum()).then(|| slopes.map(|slope| Mat2::IDENTITY + slope))
 }
