@@ -318,3 +318,16 @@ def test_the_tick_box_and_the_settings_are_saved_with_the_file(scene, tmp_path):
     scene.render.filepath, scene.frame_end = "//beside/{blend_name}_##", 1
     bpy.ops.vblur.render_animation()
     assert list(pictures(tmp_path / "beside")) == ["shot_01.png"]
+
+
+def test_eevee_is_blurred_as_cycles_is(scene, tmp_path):
+    scene.frame_start = scene.frame_end = 2
+    scene.cycles.samples, scene.render.use_motion_blur = 128, True
+    truth = pictures(animate(scene, tmp_path / "truth", bpy.ops.render.render))["0002.png"]
+    scene.render.engine, scene.eevee.taa_render_samples = "BLENDER_EEVEE" if IS_5 else "BLENDER_EEVEE_NEXT", 16
+    ours = pictures(animate(scene, tmp_path / "ours"))["0002.png"]
+    scene.render.use_motion_blur, scene.render.motion_blur_shutter = False, 0
+    sharp = pictures(animate(scene, tmp_path / "sharp", bpy.ops.render.render))
+    assert_within_a_level(pictures(animate(scene, tmp_path / "shut")), sharp)
+    print(f"EEVEE: vblur {psnr(ours, truth):.1f} dB, no blur {psnr(sharp['0002.png'], truth):.1f} dB")
+    assert psnr(ours, truth) > 41

@@ -11,6 +11,8 @@ use crate::support::*;
 const TILED_NAMES: [&str; 2] = ["layered", "reconstruct"];
 const SEQUENCE: &str = "%04d.exr --frame 15";
 const SHOTS: &str = "Another renderer's frames";
+const PATH_TRACED: [&str; 10] =
+    ["bounce", "chase", "cross", "drive", "fan", "limb", "pan", "slide", "sparks", "streak"];
 const TEAL: [f32; 3] = [0.0, 0.5, 0.5];
 
 fn data(name: &str) -> String {
@@ -37,6 +39,18 @@ fn blenders_shots_come_out_well_ahead_of_its_own_vector_blur() {
             assert!(column == "no blur" || ours >= blender + 3.5, "{name} {input}: {ours:.1} dB");
         }
     }
+}
+
+#[test]
+fn one_picture_with_its_flow_and_depth_scores_as_published() {
+    let folder = tempdir().unwrap();
+    let scores = PATH_TRACED.map(|name| {
+        let passes = "--size 640x360 --frame 15 --method off --out a.png --flow a.flo --depth z.exr";
+        succeed_with(vblur(folder.path(), &format!("render {passes}")).arg(data(&format!("scenes/{name}.glb"))));
+        succeed(folder.path(), "apply a.png --vectors a.flo --depth z.exr --out b.png");
+        (name, psnr(&read_png(folder.path().join("b.png")), &read_png(data(&format!("truth/{name}.png")))))
+    });
+    assert_column_as_published("One picture and its flow", "vblur", &scores);
 }
 
 /// The square of the pass files along a parabola through its three places, or straight on from the first two.

@@ -200,25 +200,33 @@ impl Grown {
 
     /// The farther a cell is from any known colour, the less the nearest one says of it, and the wider the mean that
     /// is its best guess. `visible` gives the picture's colour at a pixel that shows the cell's surface.
-    pub(super) fn soften(&mut self, visible: impl Fn(&Cell, IVec2) -> Option<Vec4> + Sync) {
+    pub(super) fn soften(&mut self, visible: impl Fn(&Surface, IVec2) -> Option<Vec4> + Sync) {
+        // A cell is large, so the taps read a copy of only what they need.
+        let mut surfaces: Vec<Surface> = self.cells.iter().map(|cell| cell.surface).collect();
+        let blind_steps: Vec<u32> = self.cells.iter().map(|cell| cell.blind_steps).collect();
         for stride in [16, 8, 4, 2, 1] {
-            let softened = |(place, cell): (usize, &Cell)| {
-                let (mut parents, mut sum) = (0u8, Vec4::ZERO);
-                for (nth, pixel) in AROUND.map(|step| cell.pixel + step * i32::from(stride)).into_iter().enumerate() {
-                    let colour = match self.cell(pixel) {
-                        Some(other) => is_same_surface(cell, other).then_some(other.surface.colour),
-                        None => visible(cell, pixel),
+            let softened = |place: usize| {
+                let (centre, own, mut parents, mut sum) = (self.cells[place].pixel, &surfaces[place], 0u8, Vec4::ZERO);
+                let leeway = leeway(own.motion);
+                for (nth, step) in AROUND.iter().enumerate() {
+                    let pixel = centre + step * i32::from(stride);
+                    let colour = match self.place(pixel).map(|other| &surfaces[other]) {
+                        Some(other) => (other.motion - own.motion).abs().cmplt(leeway).all().then_some(other.colour),
+                        None => visible(own, pixel),
                     };
-                    (parents, sum) = (parents | u8::from(colour.is_some()) << nth, sum + colour.unwrap_or_default());
+                    if let Some(colour) = colour {
+                        (parents, sum) = (parents | 1 << nth, sum + colour);
+                    }
                 }
                 let recipe = Recipe { parents, stride, borrowed: None };
                 (parents != 0).then(|| ((place, recipe), sum / parents.count_ones() as f32))
             };
-            let far_in = self.cells.par_iter().enumerate().filter(|(_, cell)| cell.blind_steps >= stride.into());
+            let far_in = (0..surfaces.len()).into_par_iter().filter(|&place| blind_steps[place] >= stride.into());
             let (recipes, colours): (Vec<_>, Vec<_>) = far_in.filter_map(softened).unzip();
-            recipes.iter().zip(colours).for_each(|((place, _), colour)| self.cells[*place].surface.colour = colour);
+            recipes.iter().zip(colours).for_each(|((place, _), colour)| surfaces[*place].colour = colour);
             self.revisions.push(Revision { cell_count: self.cells.len(), recipes });
         }
+        self.cells.iter_mut().zip(surfaces).for_each(|(cell, surface)| cell.surface = surface);
     }
 
     /// Grows in waves. Each wave reads only earlier ones, so the result does not depend on thread scheduling.
@@ -253,7 +261,12 @@ impl Grown {
 }
 
 pub(super) fn is_same_surface(a: &Cell, b: &Cell) -> bool {
-    (a.surface.motion - b.surface.motion).abs().cmplt(Vec4::splat(4.0 + 0.03 * length(a.surface.motion))).all()
+    (a.surface.motion - b.surface.motion).abs().cmplt(leeway(a.surface.motion)).all()
+}
+
+/// How far from this motion that of the same surface may be.
+fn leeway(motion: Vec4) -> Vec4 {
+    Vec4::splat(4.0 + 0.03 * length(motion))
 }
 
 /// One step on from `parent`, with the mean colour of the parents that move as it does.

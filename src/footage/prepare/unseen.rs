@@ -26,8 +26,7 @@ fn fill(grown: &mut Grown, shot: &Shot<'_>, layer: &Layer, may_enter: &(impl Fn(
         |pixel, parents| sighted(shot, pixel, parents),
         |pixel, parents| spread(shot, pixel, parents),
     );
-    grown.soften(|cell, pixel| {
-        let Surface { motion, nearness, .. } = cell.surface;
+    grown.soften(|&Surface { motion, nearness, .. }, pixel| {
         let is_own = shot.frame.fringe.get(pixel) == Some(false)
             && !moves_differently(layer.motion[pixel], motion)
             && depth_gap(layer.nearness[pixel], nearness) < OWN_DEPTH_GAP;
