@@ -31,6 +31,7 @@ from measure import (
     score,
     truth_of,
 )
+from flow import one_picture_rows, warm_call_rows
 from model import write_windmill
 from PIL import Image
 
@@ -201,6 +202,18 @@ def shots(folder: Path) -> None:
     table(["shot", "no blur", "Blender", "`reconstruct`", "`layered`, one file", "`layered`"], with_mean(rows))
 
 
+def one_picture() -> None:
+    header = ["scene", "no blur", "mean along the flow", "vblur", "vblur, with neighbours"]
+    table(header, with_mean(one_picture_rows(SCENES, truth_of)))
+    others = generated("held_out")
+    rows = one_picture_rows(others, lambda name: render(others[name], "--size 640x360 --method reference"))
+    table(header, [["held-out mean", *with_mean(rows)[-1][1:]]])
+
+
+def python() -> None:
+    table(["scene", "`apply`, ms", "a warm call ÷ `apply`"], with_geometric_mean(warm_call_rows()), 2)
+
+
 def estimates(folder: Path) -> None:
     rows = []
     for shot in sorted(path.parent for path in folder.glob("*/truth.png")):
@@ -355,7 +368,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bevy", type=Path, default=BEVY, help="the program that benches/bevy builds")
     parser.add_argument("--shots", type=Path, default=DATA / "shots", help="a folder of shots like the tests' own")
-    plain = [quality, large, lit, steps, swarm, pixels, growth, sequence]
+    plain = [quality, large, lit, one_picture, python, steps, swarm, pixels, growth, sequence]
     with_bevy, with_shots = [bevy_quality, bevy_speed, others, flicker, speed], [shots, estimates, footage]
     tables: dict[str, Callable[..., None]] = {
         function.__name__: function for function in plain + with_bevy + with_shots

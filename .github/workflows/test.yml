@@ -20,13 +20,17 @@ jobs:
       - run: scripts/test
       - run: scripts/test older-wgpu
       - run: scripts/test whole-package
+      - run: scripts/test blender
       - run: scripts/package
         if: github.ref_type == 'tag'
       - uses: actions/upload-artifact@v4
         if: github.ref_type == 'tag'
         with:
           name: linux
-          path: target/packages/vblur-*.tar.gz
+          path: |
+            target/packages/vblur-*.tar.gz
+            target/packages/vblur-*.whl
+            target/packages/vblur-blender-*.zip
 
   godot:
     runs-on: ubuntu-latest
@@ -73,6 +77,9 @@ jobs:
       RUSTUP_TOOLCHAIN: "1.95"
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy
 
       - if: runner.os == 'macOS'
@@ -111,7 +118,10 @@ jobs:
         if: github.ref_type == 'tag'
         with:
           name: ${{ matrix.os }}
-          path: target/packages/vblur-*.tar.gz
+          path: |
+            target/packages/vblur-*.tar.gz
+            target/packages/vblur-*.whl
+            target/packages/vblur-blender-*.zip
 
   release:
     if: github.ref_type == 'tag'
@@ -128,4 +138,4 @@ jobs:
           merge-multiple: true
       - run: |
           gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
-          gh release upload "$GITHUB_REF_NAME" vblur-*.tar.gz vblur-godot.zip --clobber
+          gh release upload "$GITHUB_REF_NAME" vblur-*.tar.gz vblur-*.whl vblur-*.zip --clobber
