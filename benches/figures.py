@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import OpenEXR
+from flow import one_picture_rows, warm_call_rows
 from measure import (
     BEVY,
     DATA,
@@ -31,7 +32,6 @@ from measure import (
     score,
     truth_of,
 )
-from flow import one_picture_rows, warm_call_rows
 from model import write_windmill
 from PIL import Image
 

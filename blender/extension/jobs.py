@@ -6,7 +6,6 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-
 import vblur
 
 from .changes import Changes

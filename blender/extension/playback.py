@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import bpy
 import numpy as np
-
 from vblur import _native
 
 from .changes import Changes

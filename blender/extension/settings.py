@@ -5,7 +5,6 @@
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty
-
 from vblur import _native
 
 _SAMPLES = {"LOW": 16, "MEDIUM": 36, "HIGH": 96}

@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 import bpy
-
 from vblur import _native
 
 from .changes import Changes

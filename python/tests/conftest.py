@@ -4,7 +4,6 @@ import textwrap
 from pathlib import Path
 
 import pytest
-
 import vblur
 
 DATA = Path(__file__).resolve().parents[2] / "tests/data"

@@ -6,7 +6,6 @@ import numpy as np
 import OpenEXR
 import png
 import pytest
-
 import vblur
 
 

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import png
 import pytest
-
 import vblur
 
 SIZE = (160, 90)
