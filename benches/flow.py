@@ -47,7 +47,8 @@ def one_picture_rows(scenes: dict[str, Path], truth_of: Callable[[str], Image.Im
                 for n, more in [("15", ""), ("%d", "--frame 15")]
             )
         truth = truth_of(name)
-        rows.append([name, *(psnr(one, truth) for one in [colour, mean_along_flow(colour, flow), alone, beside])])
+        pictures = [colour, mean_along_flow(colour, flow), np.asarray(alone), np.asarray(beside)]
+        rows.append([name, *(psnr(picture, truth) for picture in pictures)])
     return rows
 
 
@@ -61,7 +62,7 @@ def warm_call_rows() -> list[list[object]]:
             folder = Path(temporary)
             colour, flow, depth = write_frames(scene, folder)
             files = [folder / "15.png", "--vectors", folder / "15.flo", "--depth", folder / "15.exr"]
-            ways = [
+            ways: list[Callable[[], object]] = [
                 partial(output_of, VBLUR, "apply", *files, "--out", folder / "out.png"),
                 partial(vblur.blur, colour, flow, depth=depth),
             ]

@@ -25,7 +25,7 @@ class Changes(ExitStack):
     def add_handler(self, handlers: list[Callable[..., None]], handler: Callable[..., None]) -> None:
         handlers.append(handler)
         # Loading a file empties the list.
-        self.callback(lambda: handler in handlers and handlers.remove(handler))
+        self.callback(lambda: handlers.remove(handler) if handler in handlers else None)
 
     def keep_frame(self, scene: bpy.types.Scene) -> None:
         # A marker may change the camera with the frame.

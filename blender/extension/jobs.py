@@ -10,7 +10,7 @@ import vblur
 
 from .changes import Changes
 from .playback import play
-from .sharp import Shot
+from .sharp import Shot, layout_of
 from .steps import Failure, Render, Steps
 
 # A change of engine drops Persistent Data, so with that on, pictures are saved this many at a time.
@@ -43,8 +43,23 @@ def can_blur_again(scene: bpy.types.Scene) -> bool:
 
 def blur_again(scene: bpy.types.Scene, write_still: bool = False) -> Steps:
     assert _kept
-    arguments: dict[str, bool | int] = {"animation": _kept.is_movie, "write_still": write_still and not _kept.is_movie}
-    yield from play(scene, _kept.shot, _kept.frames, Render("Blurring", arguments))
+    # Blender empties a movie's file before its first frame, so these cannot wait for the playback to find them.
+    if layout_of(scene) != _kept.shot.layout:
+        raise Failure("The picture's size or its view layers have changed since it was rendered. Render again")
+    if _kept.is_movie and not set(_frame_range(scene)) <= set(_kept.frames):
+        raise Failure(
+            f"Only frames {_kept.frames[0]} to {_kept.frames[-1]} were rendered. Set that range, or render again"
+        )
+    yield from _play_kept(scene, _kept, write_still)
+
+
+def _play_kept(scene: bpy.types.Scene, kept: _Kept, write_still: bool = False) -> Steps:
+    arguments: dict[str, bool | int] = {"animation": kept.is_movie, "write_still": write_still and not kept.is_movie}
+    yield from play(scene, kept.shot, kept.frames, Render("Blurring", arguments))
+
+
+def _frame_range(scene: bpy.types.Scene) -> range:
+    return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
 
 
 def render_image(scene: bpy.types.Scene, write_still: bool) -> Steps:
@@ -54,14 +69,14 @@ def render_image(scene: bpy.types.Scene, write_still: bool) -> Steps:
         for count, near in enumerate([frame - 1, frame, frame + 1], 1):
             yield from kept.shot.render(scene, near, f"Rendering {count} of 3 frames")
     kept.frames.append(frame)
-    yield from blur_again(scene, write_still)
+    yield from _play_kept(scene, kept, write_still)
 
 
 def render_animation(scene: bpy.types.Scene) -> Steps:
     render = scene.render
     _check_output(scene)
     kept = _begin(scene, render.is_movie_format)
-    frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
+    frames = _frame_range(scene)
     # With a step, the frames between would cost more than those that are wanted.
     reach = 1 if scene.frame_step == 1 else 0
     batch = len(frames) if kept.is_movie else _PERSISTENT_BATCH if render.use_persistent_data else 1
@@ -91,7 +106,7 @@ def _save(scene: bpy.types.Scene, kept: _Kept) -> Steps:
         return
     if kept.is_movie:
         # The range stays whole even if some frames are missing, as it is part of the file's name.
-        yield from blur_again(scene)
+        yield from _play_kept(scene, kept)
         return
     first, last = kept.frames[0], kept.frames[-1]
     arguments: dict[str, bool | int] = {"animation": True}

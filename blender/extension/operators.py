@@ -3,6 +3,8 @@
 # Blender declares a property by a call in its annotation.
 # mypy: disable-error-code="valid-type"
 
+import signal
+import threading
 import traceback
 from typing import ClassVar
 
@@ -63,8 +65,6 @@ class Run:
                     self.stop = self.stop or Failure("Blender could not start the render")
         except RuntimeError as error:
             self.stop = Failure(str(error).removeprefix("Error: ").strip())
-        except KeyboardInterrupt:
-            self.cancel()
         return True
 
 
@@ -84,6 +84,10 @@ class _Job(bpy.types.Operator):
         run = Run(self.steps(context.scene), context.scene)
         try:
             with run.changes:
+                # In Python's `bpy`, Ctrl-C would be raised inside the playback, where Blender ignores it.
+                if bpy.app.module and threading.current_thread() is threading.main_thread():
+                    earlier = signal.signal(signal.SIGINT, run.cancel)
+                    run.changes.callback(signal.signal, signal.SIGINT, earlier or signal.SIG_DFL)
                 while run.advance("EXEC_DEFAULT"):
                     pass
         except Exception as error:  # noqa: BLE001

@@ -1,7 +1,6 @@
 """A render engine that blurs a shot's sharp frames. Blender treats the result as it would that of any engine."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import bpy
 import numpy as np
@@ -21,14 +20,17 @@ class _Playing:
     stop: Exception | None = None
 
 
+# As a `ClassVar` of the engine, `typing` would cache it, and `bpy` 4.5 would then hang at exit.
+_playing: _Playing
+
+
 class _Engine(bpy.types.RenderEngine):
     bl_idname = "VBLUR_PLAYBACK"
     bl_label = "vblur"
     bl_use_postprocess = True
-    playing: ClassVar[_Playing]
 
     def update_render_passes(self, scene: bpy.types.Scene, layer: bpy.types.ViewLayer) -> None:
-        for name, letters in self.playing.shot.passes.get(layer.name, {"Combined": "RGBA"}).items():
+        for name, letters in _playing.shot.passes.get(layer.name, {"Combined": "RGBA"}).items():
             kind = "VALUE" if len(letters) == 1 else "COLOR" if letters[0] in "Rr" else "VECTOR"
             self.register_pass(scene, layer, name, len(letters), letters, kind)
 
@@ -38,23 +40,18 @@ class _Engine(bpy.types.RenderEngine):
                 self._blur(depsgraph.scene_eval, depsgraph.view_layer.name, view.name)
         except Exception as error:  # noqa: BLE001
             # Only a reported error keeps Blender from saving a black frame.
-            if self.playing.stop is None:
-                self.playing.stop = error
+            if _playing.stop is None:
+                _playing.stop = error
                 self.report({"ERROR"}, str(error))
 
     def _blur(self, scene: bpy.types.Scene, layer: str, view: str) -> None:
-        shot, frame, whole = self.playing.shot, scene.frame_current, self.get_result()
-        if frame not in self.playing.frames:
+        shot, frame, whole = _playing.shot, scene.frame_current, self.get_result()
+        if frame not in _playing.frames:
             raise Cancelled(f"Stopped before frame {frame}")
-        if layer not in shot.passes:
-            raise Failure(f'The view layer "{layer}" has not been rendered with vblur. Render again')
         self.update_stats("", "Blurring")
         files = {near: shot.path(near, view) for near in range(frame - 1, frame + 2) if near in shot.frames}
         channels, manifests = _native.blur_layer(files, frame, layer, blur_options(scene))
-        height, width, _ = channels[f"{layer}.Combined.R"].shape
-        if (width, height) != (whole.resolution_x, whole.resolution_y):
-            raise Failure("The picture's size has changed since it was rendered. Render again")
-        result = self.begin_result(0, 0, width, height, layer=layer, view=view)
+        result = self.begin_result(0, 0, whole.resolution_x, whole.resolution_y, layer=layer, view=view)
         for each in result.layers[0].passes:
             letters = shot.passes[layer].get(each.name)
             if letters:
@@ -67,15 +64,17 @@ class _Engine(bpy.types.RenderEngine):
 
 def play(scene: bpy.types.Scene, shot: Shot, frames: list[int], render: Render) -> Steps:
     """Runs this render with the blur for its engine. It stops at any frame that is not one of `frames`."""
-    _Engine.playing = playing = _Playing(shot, frames)
+    global _playing
+    _playing = playing = _Playing(shot, frames)
     with Changes() as changes:
         changes.keep_frame(scene)
         scene.frame_set(frames[0])
         # It is registered only for now, to keep it out of the list of engines.
         bpy.utils.register_class(_Engine)
         changes.callback(bpy.utils.unregister_class, _Engine)
+        # The sharp frames have these lines already.
+        changes.set(scene.render, use_freestyle=False)
         for layer in scene.view_layers:
-            # The sharp frames have it already.
             changes.set(layer, use_grease_pencil=False)
         changes.set(scene.render, engine=_Engine.bl_idname)
         try:

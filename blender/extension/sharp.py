@@ -22,6 +22,7 @@ class Shot:
         self.scene_uid: int = scene.session_uid
         self.folder = Path(tempfile.mkdtemp(prefix="vblur-", dir=bpy.app.tempdir or None))
         self.frames: set[int] = set()
+        self.layout = layout_of(scene)
         # For each view layer: the passes that the user has on, and the letters of their channels.
         self.passes: dict[str, dict[str, str]] = {}
         views = render.stereo_views if render.views_format == "STEREO_3D" else render.views
@@ -55,6 +56,14 @@ class Shot:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
+def layout_of(scene: bpy.types.Scene) -> list[object]:
+    """What must stay the same for a shot's frames to fit the scene."""
+    render = scene.render
+    border = render.use_border and [render.border_min_x, render.border_max_x, render.border_min_y, render.border_max_y]
+    size = [render.resolution_x, render.resolution_y, render.resolution_percentage, border]
+    return [size, render.use_multiview, [layer.name for layer in scene.view_layers if layer.use]]
+
+
 def _set_up(changes: Changes, scene: bpy.types.Scene, file: Path) -> None:
     render, image = scene.render, scene.render.image_settings
     for layer in scene.view_layers:
@@ -71,7 +80,11 @@ def _set_up(changes: Changes, scene: bpy.types.Scene, file: Path) -> None:
         image.media_type = "MULTI_LAYER_IMAGE"
     image.file_format, image.color_depth, image.exr_codec = "OPEN_EXR_MULTILAYER", "32", "ZIP"
     image.views_format = "INDIVIDUAL"
-    changes.set(image, color_management="FOLLOW_SCENE", use_preview=False)
+    # Blender 5.0 cannot save non-square pixels in a file of several parts.
+    changes.set(image, use_exr_interleave=True, use_preview=False)
+    # As data, colour is saved unconverted. Turning the override off and on would lose its settings.
+    if image.color_management == "OVERRIDE":
+        image.linear_colorspace_settings.is_data = True
 
 
 def _users_passes(scene: bpy.types.Scene, channels: list[str]) -> dict[str, dict[str, str]]:

@@ -1,7 +1,9 @@
 """The extension, against Blender's own renders."""
 
 import json
+import signal
 import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -95,6 +97,23 @@ def with_a_stamp_and_no_compositor(scene):
     scene.view_layers[0].use = False
 
 
+def with_the_outputs_own_colour_management(scene):
+    image = scene.render.image_settings
+    image.color_management = "OVERRIDE"
+    image.view_settings.view_transform, image.view_settings.exposure = "Standard", -1
+
+
+def with_wide_pixels(scene):
+    scene.render.pixel_aspect_x = 2
+
+
+def with_freestyle(scene):
+    scene.render.use_freestyle, scene.frame_end = True, 1
+    for layer in scene.view_layers:
+        layer.use_freestyle = True
+        layer.freestyle_settings.linesets.new("lines").linestyle.alpha = 0.5
+
+
 def with_a_cut(scene):
     scene.timeline_markers.new("first", frame=0).camera = first = scene.camera
     bpy.ops.object.camera_add(location=(2, 0, 8))
@@ -116,6 +135,9 @@ def with_a_fall_that_is_not_baked(scene):
         with_a_border,
         in_stereo,
         with_a_stamp_and_no_compositor,
+        with_the_outputs_own_colour_management,
+        with_wide_pixels,
+        with_freestyle,
         with_a_cut,
         with_a_fall_that_is_not_baked,
     ],
@@ -163,6 +185,15 @@ def test_a_movie_has_the_scenes_name_rate_and_frames(scene, tmp_path):
 
     assert nearness(ours) > nearness(own) + 6
 
+    scene.render.filepath, scene.render.motion_blur_shutter, written = str(ours), 0, ours.read_bytes()
+    scene.frame_start = 0
+    with pytest.raises(RuntimeError, match="Only frames 1 to 4"):
+        bpy.ops.vblur.blur_again()
+    assert ours.read_bytes() == written
+    scene.frame_start = 1
+    bpy.ops.vblur.blur_again()
+    assert nearness(ours) == pytest.approx(nearness(own), abs=0.5)
+
 
 def test_an_image_equals_the_animations_frame_and_takes_another_shutter_with_no_render(scene, tmp_path):
     scene.frame_start = scene.frame_end = 2
@@ -187,7 +218,7 @@ def test_an_image_equals_the_animations_frame_and_takes_another_shutter_with_no_
     assert np.array_equal(np.asarray(Image.open(tmp_path / "still.png")), wanted[1.0])
     assert not np.array_equal(wanted[0.5], wanted[1.0])
     scene.render.resolution_x = 64
-    with pytest.raises(RuntimeError, match="size has changed"):
+    with pytest.raises(RuntimeError, match="size or its view layers have changed"):
         bpy.ops.vblur.blur_again()
 
 
@@ -206,6 +237,8 @@ def test_the_users_passes_reach_the_compositor_and_the_file_and_ours_do_not(scen
     for name, socket in [("Denoising Normal", "Normal"), ("Denoising Albedo", "Albedo"), ("Mist", "Image")]:
         tree.links.new(tree.nodes[layer.name].outputs[name], denoise.inputs[socket])
     set_format(scene.render.image_settings, "OPEN_EXR_MULTILAYER")
+    scene.render.image_settings.color_management = "OVERRIDE"
+    scene.render.image_settings.linear_colorspace_settings.name = "ACEScg"
     scene.render.image_settings.color_depth, scene.frame_end, scene.render.motion_blur_shutter = "32", 1, 0
     (ours, our_manifests), (own, own_manifests) = (
         read_exr(animate(scene, tmp_path / name, operator) / "0001.exr")
@@ -254,6 +287,29 @@ def test_a_cancelled_render_keeps_its_finished_frames_and_puts_everything_back(s
     else:
         assert [file.name for file in files] == ["0001.png", "0002.png"]
         assert not list(Path(bpy.app.tempdir).glob("vblur-*"))
+
+
+def test_ctrl_c_during_the_blur_stops_the_render_and_saves_no_blank_frame(scene, tmp_path, extension, monkeypatch):
+    def interrupted(scene, options=extension.playback.blur_options):
+        signal.raise_signal(signal.SIGINT)
+        return options(scene)
+
+    monkeypatch.setattr(extension.playback, "blur_options", interrupted)
+    assert bpy.ops.vblur.render_animation() == {"CANCELLED"}
+    assert [picture.min() > 0 for picture in pictures(tmp_path / "out").values()] == [True]
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_python_ends_cleanly_after_a_render(extension):
+    code = f"""
+import bpy
+bpy.ops.preferences.addon_enable(module={extension.__name__!r})
+scene = bpy.context.scene
+scene.render.engine, scene.render.resolution_percentage, scene.cycles.samples, scene.vblur.use = "CYCLES", 2, 1, True
+bpy.ops.vblur.render_image()
+"""
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60, check=True)
+    assert "Not freed" not in ran.stdout + ran.stderr
 
 
 def with_no_camera(scene):

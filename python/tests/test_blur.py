@@ -208,3 +208,11 @@ def test_other_doubts_are_warnings_in_pythons_terms(frames):
     flows[1, 40, 40] = np.nan
     with pytest.warns(vblur.InputWarning, match="1 NaN"):
         assert np.isfinite(vblur.blur(colours[1] / 255, flows[1])).all()
+
+
+def test_unknown_disparity_is_filled_in_and_leaves_no_sharp_speck(frames):
+    colour, flow, disparity = frames[1].sharp, np.full((90, 160, 2), 12.0), np.ones((90, 160))
+    whole = vblur.blur(colour, flow, depth=disparity, inverse_depth=True)
+    disparity[5::7, 5::7] = np.inf
+    with pytest.warns(vblur.InputWarning, match="^depth: 299 NaN or infinite"):
+        assert np.array_equal(vblur.blur(colour, flow, depth=disparity, inverse_depth=True), whole)

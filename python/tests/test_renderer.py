@@ -167,6 +167,7 @@ def test_the_shake_follows_its_seed_has_its_size_and_blurs(data):
         ({"studio": "yes"}, TypeError, "studio must be True or False"),
         ({"shake": -1}, ValueError, "shake must be"),
         ({"dtype": int}, ValueError, "dtype must be"),
+        ({"no_shadows": True}, TypeError, "did you mean shadows=False"),
         ({"tonemap": "agx"}, TypeError, "did you mean 'tone_map'"),
     ],
 )

@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known:
-            meant = "".join(f"; did you mean {other!r}?" for other in difflib.get_close_matches(name, known, 1))
-            raise TypeError(f"there is no setting {name!r}{meant}")
+            meant = [repr(other) for other in difflib.get_close_matches(name, known, 1, cutoff=0.7)]
+            if name.removeprefix("no_") in known:
+                meant = [f"{name.removeprefix('no_')}=False"]
+            raise TypeError(f"there is no setting {name!r}" + "".join(f"; did you mean {one}?" for one in meant))
 
 
 def number(name: str, value: object, low: float, high: float) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypedDict
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -126,7 +126,7 @@ class Renderer:
         scene: str | os.PathLike[str],
         *,
         shake: float = 0.0,
-        seed: int = 0,
+        seed: SupportsIndex = 0,
         dtype: DTypeLike = np.uint8,
         **settings: Unpack[RenderSettings],
     ) -> None:
@@ -149,7 +149,7 @@ class Renderer:
         """The numbers of the frames that play the animation once."""
         return range(*self._native.frames)
 
-    def frame(self, number: int) -> Frame:
+    def frame(self, number: SupportsIndex) -> Frame:
         """Renders the frame that shows the time `number / fps`. It does not depend on what was rendered before."""
         number = _arguments.whole_number("number", number, 0, _MOST - 1)
         (blurred, sharp, flow, depth, hidden), intrinsics, pose, is_flat = self._native.frame(number, self._is_linear)

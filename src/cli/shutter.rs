@@ -29,7 +29,7 @@ impl Shutter {
                 if degrees > 0.0 && degrees <= 2.0 {
                     let meant = (degrees * 360e3).round() / 1e3;
                     log::warn!(
-                        "--shutter is in degrees, so {degrees} gives next to no blur; for {degrees} of a frame, as in Blender, give {meant}"
+                        "--shutter is in degrees, so {degrees} gives next to no blur; for {degrees} of a frame, as in Blender, give {meant}; for a time, give a fraction such as \"1/60\""
                     );
                 }
                 Ok(degrees)

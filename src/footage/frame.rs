@@ -39,8 +39,9 @@ pub struct Frame {
     pub sharp_mask: Option<Arc<Grid<f32>>>,
     /// The shares of the light that are emitted and glossy, if light passes tell.
     shading: Option<Arc<Grid<Vec2>>>,
-    /// Pixels whose colour or depth was NaN or infinite, and those whose vectors were unknown.
-    pub mended_pixels: usize,
+    /// Pixels whose colour was NaN or infinite, and those whose depth or vectors were unknown.
+    pub mended_colours: usize,
+    pub mended_depths: usize,
     pub unknown_vectors: usize,
     /// The neighbour whose vectors it has, for want of its own.
     pub borrowed_from: Option<Side>,
@@ -62,9 +63,11 @@ impl Frame {
             *stored =
                 side.motion(first, chosen.back_convention.map_or(-first, |back| offset_px(back, stored.zw(), size_px)));
         });
-        let mut mended_pixels = mend(&mut colour, |colour| colour.is_finite(), mean);
+        let (mended_colours, mut mended_depths) = (mend(&mut colour, |colour| colour.is_finite(), mean), 0);
         if let Some(depth) = &mut depth {
-            mended_pixels += mend(depth, |depth| !depth.is_nan(), first);
+            // Stereo datasets mark an unknown disparity as infinite.
+            mended_depths =
+                mend(depth, |depth| if reading.inverse_depth { depth.is_finite() } else { !depth.is_nan() }, first);
             depth.update(|_, stored| *stored = nearness(*stored, reading));
         }
         let unknown_vectors = fill_unknown(&mut motion, &colour, depth.as_ref());
@@ -99,7 +102,8 @@ impl Frame {
             wraps,
             sharp_mask: sharp_mask.map(|mask| mask.reframed(window).into()),
             shading: shading.map(|shares| shares.reframed(window).into()),
-            mended_pixels,
+            mended_colours,
+            mended_depths,
             unknown_vectors,
             borrowed_from: lender.map(|(side, _)| side),
         })

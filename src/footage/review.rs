@@ -89,10 +89,17 @@ impl Review {
     fn report_gaps(&mut self, around: &Neighbourhood<'_>) {
         let (frame, name) = (around.frame, around.frame.name());
         let percent_unknown = 100 * frame.unknown_vectors / frame.layer.window().area();
-        let count = frame.mended_pixels + if percent_unknown == 0 { frame.unknown_vectors } else { 0 };
-        if count > 0 && !std::mem::replace(&mut self.has_mended, true) {
+        let gaps = [
+            (frame.mended_colours, &frame.paths.colour),
+            (frame.mended_depths, &frame.paths.depth),
+            (if percent_unknown == 0 { frame.unknown_vectors } else { 0 }, &frame.paths.vectors),
+        ];
+        if let Some((_, file)) = gaps.iter().find(|(count, _)| *count > 0 && !self.has_mended) {
+            let count: usize = gaps.iter().filter(|(_, other)| other == file).map(|(count, _)| count).sum();
+            self.has_mended = true;
             self.warn(format!(
-                "{name}: {count} NaN or infinite value(s), or vectors marked unknown, were filled in from beside them"
+                "{}: {count} NaN or infinite value(s), or vectors marked unknown, were filled in from beside them",
+                file.display()
             ));
         }
         if percent_unknown > 0 && !std::mem::replace(&mut self.has_filled_in, true) {

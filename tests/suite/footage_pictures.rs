@@ -170,6 +170,16 @@ fn the_neighbours_show_what_is_behind_movers_and_beyond_the_border() {
 }
 
 #[test]
+fn what_goes_behind_a_post_does_not_spread_along_it_or_come_out_beyond_it() {
+    let folder = tempdir().unwrap();
+    passing_card::shot().save(folder.path(), [15]);
+    let (picture, _) = apply(folder.path(), "0015.exr");
+    // The card, which alone has much red, is from y 24 to 72, and is never to the right of the post.
+    let elsewhere = centres().zip(picture).filter(|(place, _)| place.x > 100.0 || !(19.0..77.0).contains(&place.y));
+    assert!(elsewhere.map(|(_, pixel)| pixel.x).fold(0.0, f32::max) < 0.11);
+}
+
+#[test]
 fn a_cut_a_flash_or_an_object_that_comes_and_goes_leaves_no_ghost() {
     // Nothing in frame 15 has any green, so any green in the result is a ghost.
     let (mover, wall) = (Card::square([80.0, 48.0], 22.0, [60.0, 0.0], RED), Card::wall([0.1, 0.0, 0.5]));

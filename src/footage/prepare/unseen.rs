@@ -53,6 +53,8 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
     starts.dedup();
     let seeds = starts.into_par_iter().map(|pixel| seed(shot, front, pixel)).collect();
     grown.add(seeds);
+    // Growth starts beyond the fringe, unless that is clean.
+    let slack_px = (FRINGE_PX * if shot.frame.has_hard_edges { 1 } else { 2 }) as f32;
     let may_enter = |cell: &Cell, pixel: IVec2| {
         let slip_px = length(front.motion[pixel] - cell.surface.motion) * reach_frames;
         // In a pan, everything that stands still moves alike, so only depth tells one such surface from another.
@@ -61,10 +63,22 @@ pub fn behind(shot: &Shot<'_>, front: &Layer, reach_frames: f32) -> Grown {
             && depth_gap(front.nearness[pixel], cell.surface.nearness) < OWN_DEPTH_GAP;
         (is_own_fringe && cell.steps <= 2 * FRINGE_PX as u32)
             || (slides_over(front, pixel, cell.surface.motion, cell.surface.nearness)
-                && (cell.steps as f32) < 1.2 * slip_px + 2.0 * FRINGE_PX as f32)
+                && (cell.steps as f32) < 1.2 * slip_px + slack_px
+                && !is_nearer_its_background(front, cell, pixel))
     };
     fill(&mut grown, shot, front, &may_enter);
     grown
+}
+
+/// Whether something that the cell's surface passes in front of is seen closer to `pixel` than that surface is. It has
+/// then more likely ended. This keeps a thing that goes behind a post from spreading along it and coming out elsewhere.
+fn is_nearer_its_background(front: &Layer, cell: &Cell, pixel: IVec2) -> bool {
+    let Surface { motion, nearness, .. } = cell.surface;
+    let is_background = |other: IVec2| {
+        front.nearness.get(other).is_some_and(|theirs| theirs < (1.0 - OWN_DEPTH_GAP) * nearness)
+            && moves_differently(motion, front.motion[other])
+    };
+    AROUND[..4].iter().any(|&step| is_background(pixel + step * cell.blind_steps as i32))
 }
 
 /// Picks out of the fringe the gaps in a net, or between spokes or hairs. They keep their own colour, which is only a
