@@ -55,8 +55,8 @@ def blur(
             sRGB, with straight alpha.
         flow: (height, width, 2), the pixels from this frame to the next: x right, then y down.
         back_flow: The same to the previous frame. Either is enough; with both, paths can curve.
-        depth: (height, width), in any unit. 0 and infinity are the sky. Without it, whatever moves unlike the
-            background is taken to be in front.
+        depth: (height, width), in any unit. 0 and infinity are the sky, and NaN is unknown. Without it, whatever
+            moves unlike the background is taken to be in front.
         sharp_mask: (height, width), true or 1 where the picture is to stay sharp.
         **settings: `shutter` in degrees, which is 180 by default, and the others of `BlurSettings`.
 

@@ -25,7 +25,7 @@ pub struct Frame {
     pub kept: Arc<Vec<Vec<Plane>>>,
     /// Pixels that may hold some colour of a nearer surface that moves differently.
     pub fringe: Grid<bool>,
-    /// The picture is not anti-aliased, so its fringe is clean.
+    /// The picture is not anti-aliased, so its fringe is clean. With guessed depth, the fringe may be on the wrong side.
     pub has_hard_edges: bool,
     /// The pixels whose vectors were a mean of several surfaces', with those vectors, in row order.
     pub mixed: Vec<(IVec2, Vec4)>,
@@ -93,7 +93,7 @@ impl Frame {
             mirrored_side: chosen.back_convention.is_none().then_some(side.other()),
             chosen,
             fringe: edges::fringe(&layer, &uneven),
-            has_hard_edges: edges::are_hard(&layer, &uneven),
+            has_hard_edges: has_depth && edges::are_hard(&layer, &uneven),
             layer,
             kept: kept.into(),
             mixed,
