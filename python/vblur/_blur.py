@@ -30,7 +30,7 @@ class BlurSettings(TypedDict, total=False):
     samples: int | None
     """Taps on a long streak. Default: 36 for "layered"."""
     estimates: str | Collection[str]
-    """Any of "sky", "strands", "shadows" and "reflections"; or "all" or "none". They need neighbours. Default: "sky"."""
+    """Any of "sky", "strands", "shadows" and "reflections"; or "all" or "none", for sequences. Default: "sky"."""
     inverse_depth: bool
     """Depth is larger when nearer, as disparity is."""
     zero_depth_is_near: bool

@@ -25,7 +25,7 @@ pub struct Frame {
     pub kept: Arc<Vec<Vec<Plane>>>,
     /// Pixels that may hold some colour of a nearer surface that moves differently.
     pub fringe: Grid<bool>,
-    /// The picture is not anti-aliased, so its fringe is clean. With guessed depth, the fringe may be on the wrong side.
+    /// The fringe is clean: the picture is not anti-aliased, and true depth says which side of an edge is behind.
     pub has_hard_edges: bool,
     /// The pixels whose vectors were a mean of several surfaces', with those vectors, in row order.
     pub mixed: Vec<(IVec2, Vec4)>,
