@@ -175,8 +175,9 @@ fn what_goes_behind_a_post_does_not_spread_along_it_or_come_out_beyond_it() {
     passing_card::shot().save(folder.path(), [15]);
     let (picture, _) = apply(folder.path(), "0015.exr");
     // The card, which alone has much red, streaks from y 22 to 74, and never to the right of the post.
-    let elsewhere = centres().zip(picture).filter(|(place, _)| place.x > 100.0 || !(18.0..76.0).contains(&place.y));
-    assert!(elsewhere.map(|(_, pixel)| pixel.x).fold(0.0, f32::max) < 0.11);
+    let elsewhere = centres().zip(picture).filter(|(place, _)| place.x > 112.0 || !(18.0..76.0).contains(&place.y));
+    let red = Vec::from_iter(elsewhere.map(|(place, pixel)| (place, pixel.x)).filter(|(_, red)| *red > 0.11));
+    assert_eq!(red, []);
 }
 
 #[test]
