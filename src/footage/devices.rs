@@ -7,7 +7,6 @@ use super::options::Options;
 use crate::error::Result;
 
 /// There is one `Filters` for each device and precision that has been asked for.
-#[derive(Default)]
 pub struct Devices(Mutex<Vec<(Option<String>, Filters)>>);
 
 impl Devices {
@@ -28,7 +27,6 @@ impl Devices {
             Some(place) => open.swap_remove(place).1,
             None => Filters::new(options, keeps_floats)?,
         };
-        filters.estimates = options.estimates;
         let done = work(&mut filters)?;
         open.push((options.device.clone(), filters));
         Ok(done)

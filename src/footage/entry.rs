@@ -5,15 +5,16 @@ use std::collections::BTreeMap;
 
 use super::check::survey::survey;
 use super::devices::Devices;
+use super::estimate::Estimated;
 use super::options::{Estimates, Options, Shown};
 use super::picture::{Picture, needs_floats};
 use super::prepare::neighbours::Neighbourhood;
 use super::read::reading::{FramePaths, Reading};
 use super::review::{Finding, Review};
 use super::sequence::Sequence;
-use crate::BlurSettings;
 use crate::error::Result;
 use crate::gpu::constants::{VIEW_DEPTH, VIEW_VELOCITY};
+use crate::{BlurSettings, Filter};
 
 /// What became of one frame.
 #[derive(Debug)]
@@ -74,12 +75,14 @@ pub fn apply_on(
 }
 
 fn blur(around: &Neighbourhood<'_>, devices: &Devices, settings: &BlurSettings, options: &Options) -> Result<Picture> {
+    let kinds = if settings.filter == Filter::Layered { options.estimates } else { Estimates::NONE };
+    let estimates = &Estimated::new(around, kinds, settings);
     devices.with(options, needs_floats(around.frame, options), |filters| {
         let filtered = match options.shown {
-            Shown::Velocity => filters.view(around, settings, VIEW_VELOCITY)?,
-            Shown::Depth => filters.view(around, settings, VIEW_DEPTH)?,
-            Shown::Estimates => filters.view_estimates(around, settings)?,
-            _ => filters.blur(around, settings)?,
+            Shown::Velocity => filters.view(around, estimates, VIEW_VELOCITY)?,
+            Shown::Depth => filters.view(around, estimates, VIEW_DEPTH)?,
+            Shown::Estimates => filters.view_estimates(around, estimates)?,
+            _ => filters.blur(around, estimates, settings)?,
         };
         Picture::download(filters, filtered, around.frame, options)
     })

@@ -9,7 +9,7 @@ use super::estimate::Estimated;
 use super::frame::Frame;
 use super::grid::{Grid, Window};
 use super::layer::{Beside, Layer};
-use super::options::{Estimates, Options};
+use super::options::Options;
 use super::plane::Plane;
 use super::prepare::front::{Front, pack, with_true_motion};
 use super::prepare::grown::Grown;
@@ -43,7 +43,6 @@ pub struct Filters {
     blur: Blur,
     screen: ScreenPasses,
     downloads: Downloads,
-    pub estimates: Estimates,
     pub keeps_floats: bool,
 }
 
@@ -72,21 +71,17 @@ impl Filters {
             blur,
             screen,
             downloads: Downloads::default(),
-            estimates: options.estimates,
             keeps_floats,
         })
     }
 
-    fn estimate<'a>(&self, around: &Neighbourhood<'a>, settings: &BlurSettings) -> Estimated<'a> {
-        Estimated::new(
-            around,
-            if settings.filter == Filter::Layered { self.estimates } else { Estimates::NONE },
-            settings,
-        )
-    }
-
-    pub fn blur(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
-        let (estimates, window) = (self.estimate(around, settings), around.frame.layer.window());
+    pub fn blur(
+        &mut self,
+        around: &Neighbourhood<'_>,
+        estimates: &Estimated<'_>,
+        settings: &BlurSettings,
+    ) -> Result<Filtered> {
+        let window = around.frame.layer.window();
         let shot = estimates.shot();
         let (layer, image) = (with_true_motion(&shot), self.output(around.frame, window.size())?);
         self.blur.resize(window.size().into())?;
@@ -260,8 +255,8 @@ impl Filters {
         self.record(&Inputs::new(colour, none, none, none), (&copy, Extras::default()), output)
     }
 
-    pub fn view_estimates(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings) -> Result<Filtered> {
-        let picture = views::estimates(&around.frame.layer.colour, &self.estimate(around, settings).acted);
+    pub fn view_estimates(&mut self, around: &Neighbourhood<'_>, estimates: &Estimated<'_>) -> Result<Filtered> {
+        let picture = views::estimates(&around.frame.layer.colour, &estimates.acted);
         let image = self.output(around.frame, picture.window.size())?;
         self.show(&picture, &image)?;
         self.uploader.next_frame();
@@ -269,8 +264,8 @@ impl Filters {
     }
 
     /// `view` is one of the `VIEW_` constants.
-    pub fn view(&mut self, around: &Neighbourhood<'_>, settings: &BlurSettings, view: u32) -> Result<Filtered> {
-        let (estimates, window) = (self.estimate(around, settings), around.frame.format().display);
+    pub fn view(&mut self, around: &Neighbourhood<'_>, estimates: &Estimated<'_>, view: u32) -> Result<Filtered> {
+        let window = around.frame.format().display;
         let image = self.output(around.frame, window.size())?;
         views::draw((&mut self.uploader, &mut self.screen), &estimates.shot().frame.layer, window, view, &image)?;
         self.uploader.next_frame();
